@@ -1,0 +1,1 @@
+"""Statistical comparison of GC-MS spectra, with signed records and court reports."""

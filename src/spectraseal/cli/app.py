@@ -1,0 +1,89 @@
+"""The `spectraseal` command. Each command's module is imported only when that command runs."""
+
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+from spectraseal.cli.index import SECTIONS
+from spectraseal.cli.output import example, one_line
+from spectraseal.errors import SpectrasealError
+from spectraseal.version import ENGINE, VERSION
+
+_MODULES = {name: module for commands in SECTIONS.values() for name, module, _ in commands}
+
+
+class _LazyGroup(TyperGroup):
+    def list_commands(self, ctx: Any) -> list[str]:
+        return list(_MODULES)
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        if cmd_name not in _MODULES:
+            self.commands = dict.fromkeys(_MODULES, self)  # Typer suggests a near name from these keys
+            return None
+        module = importlib.import_module(f"spectraseal.cli.{_MODULES[cmd_name]}")
+        return typer.main.get_group(module.app).commands[cmd_name]
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        for title, commands in SECTIONS.items():
+            with formatter.section(title):
+                formatter.write_dl([(name.ljust(11), summary) for name, _, summary in commands])
+
+
+app = typer.Typer(
+    cls=_LazyGroup,
+    rich_markup_mode=None,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
+    epilog=example("demo first-try"),
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"spectraseal {VERSION}, engine {ENGINE}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Compare GC-MS spectra statistically, keep signed records, and write reports for court.
+
+    Exit 0: it ran, whatever the verdict. Exit 1: a check failed. Exit 2: bad input or a refusal.
+    """
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command in this process and give its exit code."""
+    try:
+        app(list(arguments), prog_name="spectraseal")
+    except SpectrasealError as error:
+        print("Error: " + "\n".join(map(one_line, str(error).split("\n"))), file=sys.stderr)
+        return 2
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(one_line(f"Error: {place}{error.strerror or error}."), file=sys.stderr)
+        return 2
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    return 0
+
+
+def main() -> None:
+    # A Windows console or pipe may use a code page that lacks a character of someone's name.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # Most matrices here are small, and idle BLAS threads that spin cost more than they give.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
+    sys.exit(run(sys.argv[1:]))

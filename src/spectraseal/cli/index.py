@@ -1,0 +1,51 @@
+"""Every top-level command: its name, its module in this package, and its line in `--help`."""
+
+SECTIONS: dict[str, tuple[tuple[str, str, str], ...]] = {
+    "Start here": (
+        ("demo", "demo", "Walk every role through a case, and write a lab and a report."),
+        ("doctor", "doctor", "Check the installation."),
+    ),
+    "With no lab": (
+        ("inspect", "spectrum_files", "Show what a file holds."),
+        ("convert", "spectrum_files", "Write spectra as MSP, JCAMP-DX or CSV."),
+        ("peaks", "runs", "List the chromatographic peaks of a run."),
+        ("screen", "runs", "Look through a folder of runs for a target."),
+        ("compare", "compare", "Compare questioned and reference spectra."),
+        ("normality", "normality", "Check that replicate abundances are normally distributed."),
+        ("search", "search", "Rank a library against query spectra."),
+        ("validate", "validate", "Replay the published data and measure error rates."),
+    ),
+    "Casework": (
+        ("case", "case", "Open a case, add its spectra, and see where it stands."),
+        ("analyse", "workflow", "Run an approved method on a case."),
+        ("sign", "workflow", "Sign a case as its analyst."),
+        ("review", "workflow", "Approve a signed case, or return it."),
+        ("report", "report", "Issue a case's report, or print a draft."),
+        ("amend", "workflow", "Reopen a signed case, with a reason."),
+        ("witness", "witness", "Disclosure statement, preparation sheet and jury exhibit."),
+    ),
+    "Running the lab": (
+        ("init", "lab", "Set up a new lab."),
+        ("lab", "lab", "The lab's details, recovery and query tables."),
+        ("person", "people", "Enrol people, change roles, and revoke leavers."),
+        ("key", "keys", "Change a passphrase; rotate, recover or disown a key."),
+        ("instrument", "instruments", "Register instruments and record their maintenance."),
+        ("noise", "noise", "Fit, approve and monitor noise models."),
+        ("table", "tables", "Build, import and approve ion-frequency tables."),
+        ("library", "library", "Register, approve and evaluate spectral libraries."),
+        ("calibration", "calibration", "Fit and approve calibrations for the calibrated test."),
+        ("method", "methods", "Define and approve methods."),
+        ("validation", "lab_validation", "Validate a method on the lab's own standards."),
+    ),
+    "Proof": (
+        ("verify", "verify", "Check a lab, a disclosure bundle or a report."),
+        ("replay", "verify", "Recompute stored analyses from their raw bytes."),
+        ("checkpoint", "checkpoints", "Sign the state of the log, to keep outside the lab."),
+        ("timestamp", "checkpoints", "Have an authority time-stamp a checkpoint."),
+        ("export", "export", "Write one case as a disclosure bundle."),
+        ("audit", "audit", "List records by person, case, kind and date."),
+        ("backup", "storage", "Write a verified backup."),
+        ("restore", "storage", "Make a lab from a backup."),
+        ("copy", "storage", "Copy a lab between SQLite and PostgreSQL."),
+    ),
+}

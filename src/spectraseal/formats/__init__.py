@@ -1,0 +1,1 @@
+"""Readers and writers, one a file: bytes in, spectra out."""

@@ -1,0 +1,1 @@
+"""Spectrum and run types, binning, peaks and similarity measures. Pure: no I/O."""

@@ -1,0 +1,34 @@
+"""Nominal-mass binning: `ceil(mz - boundary)`, each bin summed.
+
+The default boundary is that of AMDIS (Khrisanfov & Samokhin 2022).
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
+
+DEFAULT_BOUNDARY = 0.649
+DEFAULT_RANGE = (40, 550)
+
+
+def nominal_mz(mz: Floats, boundary: float = DEFAULT_BOUNDARY) -> Ints:
+    """The bin of each m/z. A boundary of exactly 0.5 means the papers' rounding, halves going up."""
+    if boundary == 0.5:
+        return np.floor(mz + 0.5).astype(np.int64)
+    # The allowance keeps a value typed exactly on the boundary from crossing it by rounding error.
+    return np.ceil(mz - boundary - 1e-9).astype(np.int64)
+
+
+def nominal_matrix(
+    spectra: Sequence[Spectrum], mz_range: tuple[int, int] = DEFAULT_RANGE, boundary: float = DEFAULT_BOUNDARY
+) -> Floats:
+    """One row a spectrum and one column for each m/z of the range, ends included. An absent ion is 0."""
+    low, high = mz_range
+    matrix = np.zeros((len(spectra), high - low + 1))
+    for row, spectrum in zip(matrix, spectra, strict=True):
+        bins = nominal_mz(spectrum.mz, boundary)
+        inside = (bins >= low) & (bins <= high)
+        row[:] = np.bincount(bins[inside] - low, weights=spectrum.abundance[inside], minlength=row.size)
+    return matrix
