@@ -2,6 +2,8 @@
 
 from typing import Any, Literal
 
+from pydantic import Field
+
 from spectraseal.model import Model
 
 
@@ -21,9 +23,13 @@ class Basis(Model):
 class Rate(Model):
     events: int
     comparisons: int
-    units: int  # the independent units (compounds) behind the comparisons
+    units: int  # the compounds behind the comparisons
     upper: float  # one-sided 95% bound on events / comparisons
-    bound: Literal["resampled by compound", "exact on compounds"]
+    bound: Literal["resampled by compound", "exact on compounds", "binomial floor"]
+
+    @property
+    def rate(self) -> float:
+        return self.events / self.comparisons if self.comparisons else 0.0
 
 
 class Confusion(Model):
@@ -35,7 +41,19 @@ class Confusion(Model):
     comparisons: int
 
 
+class Band(Model):
+    """Rates for the comparisons in which the weaker side's base peak was from `low` to under `high` counts."""
+
+    low: int
+    high: int | None
+    false_association: Rate
+    false_exclusion: Rate
+    inconclusive_same: Rate
+
+
 class ErrorRates(Model):
+    """Each rate is out of all comparisons of its kind, the inconclusive ones included."""
+
     basis: Basis
     data: str  # whose data, in a phrase
     simulated: bool
@@ -49,4 +67,38 @@ class ErrorRates(Model):
     inconclusive_different: Rate
     hard_false_association: Rate | None = None  # isomers and nearest neighbours alone
     cross_series_false_exclusion: Rate | None = None
+    cross_series_inconclusive: Rate | None = None
+    by_abundance: tuple[Band, ...] = ()
     confused: tuple[Confusion, ...] = ()  # most often first
+    confused_pairs: int = 0  # in all: `confused` may hold only the first of them
+
+
+class Criteria(Model):
+    """Acceptance limits, set before the study is run. Limits are fractions: 0.05 is 5%."""
+
+    false_association: float = Field(gt=0, le=1)  # on the one-sided 95% upper bound
+    false_exclusion: float = Field(gt=0, le=1)  # on the one-sided 95% upper bound
+    inconclusive: float = Field(ge=0, le=1)  # on the observed rates, of same and of different compounds
+    compounds: int = Field(ge=2)  # the least number
+
+
+def shortfalls(criteria: Criteria, rates: ErrorRates) -> list[str]:
+    """One sentence for each criterion that the rates miss. None means that the validation passed."""
+    limited = (
+        ("upper bound on false associations", rates.false_association.upper, criteria.false_association),
+        ("upper bound on false exclusions", rates.false_exclusion.upper, criteria.false_exclusion),
+        ("inconclusive rate for the same compound", rates.inconclusive_same.rate, criteria.inconclusive),
+        (
+            "inconclusive rate for different compounds",
+            rates.inconclusive_different.rate,
+            criteria.inconclusive,
+        ),
+    )
+    missed = [
+        f"The {what} is {100 * value:.4g}%, over the limit of {100 * limit:.4g}%."
+        for what, value, limit in limited
+        if value > limit
+    ]
+    if rates.compounds < criteria.compounds:
+        missed.append(f"The study has {rates.compounds} compounds, and needs at least {criteria.compounds}.")
+    return missed

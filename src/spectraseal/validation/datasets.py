@@ -1,0 +1,122 @@
+"""Find the public datasets, check them against the manifest, and read them with the product's readers."""
+
+import csv
+import hashlib
+import io
+from collections import defaultdict
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Literal
+
+from spectraseal.errors import InputError
+from spectraseal.files import read_bytes
+from spectraseal.model import Model
+from spectraseal.progress import Progress, silent
+from spectraseal.spectra.spectrum import Spectrum
+from spectraseal.validation.shipped import shipped_text, shipped_toml
+from spectraseal.validation.standards import Standard, Standards
+
+NIST = "nist-minmax"
+MASSBANK = "massbank"
+NIST_DATA = "public NIST data (Moorthy and Sisco 2021)"
+_MASSBANK_FILES = [f"massbank_ei_{licence}.msp" for licence in ("CC-BY", "CC-BY-SA", "CC-BY-NC-SA")]
+
+
+class Dataset(Model):
+    """A manifest entry, and what was found of it."""
+
+    name: str
+    title: str
+    origin: str
+    licence: str
+    how_to_get: str
+    files: int
+    sha256: str  # of the manifest's list of checksums
+    state: Literal["verified", "not supplied", "wrong"]
+    missing: tuple[str, ...] = ()
+    altered: tuple[str, ...] = ()
+
+    @property
+    def problem(self) -> str:
+        """Why the dataset cannot be used, or nothing."""
+        if self.state == "not supplied":
+            return f"The dataset {self.name} was not supplied."
+        faults = [
+            f"{len(names)} of its {self.files} files {what} ({', '.join(names[:3])}{', ...' * (len(names) > 3)})"
+            for names, what in ((self.altered, "failed the checksum"), (self.missing, "could not be found"))
+            if names
+        ]
+        return f"The dataset {self.name} was not used: {' and '.join(faults)}." if faults else ""
+
+
+def check_datasets(data: Path | None) -> tuple[Dataset, ...]:
+    if data is not None and not data.is_dir():
+        raise InputError(f"{data} is not a folder. Give the folder that holds {NIST} and {MASSBANK}.")
+    return tuple(_check(name, entry, data) for name, entry in shipped_toml("datasets.toml").items())
+
+
+def _check(name: str, entry: Mapping[str, str], data: Path | None) -> Dataset:
+    sums = _checksums(name)
+    listing = "".join(f"{digest}  {file}\n" for file, digest in sums.items())
+    known = {**entry, "name": name, "files": len(sums), "sha256": _digest(listing.encode())}
+    if data is None or not (data / name).exists():
+        return Dataset.model_validate({**known, "state": "not supplied"})
+    paths = {file: data / name / file for file in sums}
+    found = {file: _digest(read_bytes(path)) for file, path in paths.items() if path.is_file()}
+    missing = [file for file in sums if file not in found]
+    altered = [file for file, digest in found.items() if digest != sums[file]]
+    state = "wrong" if missing or altered else "verified"
+    return Dataset.model_validate({**known, "state": state, "missing": missing, "altered": altered})
+
+
+def _checksums(name: str) -> dict[str, str]:
+    return {line[66:]: line[:64] for line in shipped_text(f"checksums/{name}.sha256").splitlines()}
+
+
+def _digest(data: bytes) -> str:
+    # Git changes line ends when it checks a text file out on Windows.
+    return hashlib.sha256(data.replace(b"\r\n", b"\n")).hexdigest()
+
+
+def read_spectra(path: Path) -> list[Spectrum]:
+    from spectraseal.formats.document import RawFile
+    from spectraseal.formats.read import read_document
+
+    return list(read_document([RawFile(path.name, read_bytes(path))]).spectra)
+
+
+def load_nist(data: Path, progress: Progress = silent) -> Standards:
+    """The 144 standards in the order of their codes, each with its 10 replicates in order."""
+    notes = shipped_toml("nist-standards.toml")
+    compound = {code: codes[0] for codes in notes["same_compound"] for code in codes}
+    family = {code: formula for formula, codes in notes["isomers"].items() for code in codes}
+    names = _names(data / NIST / "compounds.csv") | notes["names"]
+    files = list(_checksums(NIST))
+    replicates = defaultdict(list)
+    for done, file in enumerate(files, 1):
+        replicates[file.rpartition("-")[0]].append(read_spectra(data / NIST / file)[0])
+        progress("Reading the NIST standards", done, len(files))
+    members = (
+        Standard(
+            code, names.get(code, code), tuple(spectra), compound.get(code, code), family.get(code, code)
+        )
+        for code, spectra in replicates.items()
+    )
+    return Standards(tuple(members), NIST_DATA)
+
+
+def _names(path: Path) -> dict[str, str]:
+    if not path.is_file():
+        return {}
+    try:
+        rows = csv.DictReader(io.StringIO(read_bytes(path).decode("utf-8-sig")))
+        return {row["code"]: row["name"] for row in rows if row["name"]}
+    except (UnicodeError, KeyError, csv.Error):
+        raise InputError(
+            f"{path}: expected UTF-8 CSV with the columns code and name. Mend or remove it."
+        ) from None
+
+
+def load_massbank(data: Path) -> list[Spectrum]:
+    """Every record, with the files in the order CC BY, CC BY-SA, CC BY-NC-SA."""
+    return [spectrum for file in _MASSBANK_FILES for spectrum in read_spectra(data / MASSBANK / file)]

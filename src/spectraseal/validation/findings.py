@@ -1,0 +1,16 @@
+"""What a study hands to the suite."""
+
+from dataclasses import dataclass, field
+
+from spectraseal.methods.base import Plot, Table
+
+Value = bool | int | float | str | list[int] | list[float] | list[str]
+
+
+@dataclass
+class Findings:
+    """Observed values by key, which the protocol's checks judge, and exhibits for the report."""
+
+    observed: dict[str, Value] = field(default_factory=dict)
+    tables: list[Table] = field(default_factory=list)
+    plots: list[Plot] = field(default_factory=list)
