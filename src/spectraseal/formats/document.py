@@ -1,0 +1,33 @@
+"""What goes into a reader and what comes out of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from spectraseal.spectra.run import Run
+from spectraseal.spectra.spectrum import Spectrum
+
+
+@dataclass(frozen=True, slots=True)
+class RawFile:
+    """A file's bytes. The name is for messages only: it never changes what is read."""
+
+    name: str
+    data: bytes = field(repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class ReadOptions:
+    """The user's answers to what a file leaves open. None means that the file's content decides."""
+
+    encoding: str | None = None  # a Python codec name, such as "cp1251"
+    decimal: str | None = None  # "point" or "comma"
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Document:
+    """All that one file holds. For a run, `spectra` is a lazy sequence of its scans."""
+
+    format: str
+    spectra: Sequence[Spectrum]
+    run: Run | None = None
+    warnings: tuple[str, ...] = ()

@@ -1,0 +1,108 @@
+"""The one place where bytes become text. Every line end becomes "\\n".
+
+A byte-order mark decides the encoding, then the user's option, then the pattern of zero bytes that UTF-16
+leaves, then UTF-8. Bytes that are not UTF-8 are read as Windows-1252, with a warning: that can spoil a
+name, but never a number.
+"""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator
+
+from spectraseal.errors import InputError
+from spectraseal.formats.document import RawFile, ReadOptions
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_PIECE_BYTES = 1 << 20
+_ESCAPED = re.compile("[\udc80-\udcff]")
+_SURROGATE = re.compile("[\ud800-\udfff]")
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
+
+
+def decode(file: RawFile, options: ReadOptions) -> tuple[str, tuple[str, ...]]:
+    """The whole text of a file, and any warning about its encoding."""
+    warnings: list[str] = []
+    return "".join(pieces(file, options, warnings)), tuple(warnings)
+
+
+def pieces(file: RawFile, options: ReadOptions, warnings: list[str]) -> Iterator[str]:
+    """The text a piece at a time, cut anywhere, so that a large library is never held twice."""
+    encoding = _marked(file.data) or _chosen(options) or _unmarked_utf16(file.data)
+    decoder = codecs.getincrementaldecoder(encoding or "utf-8")("strict" if encoding else "surrogateescape")
+    line_ends = io.IncrementalNewlineDecoder(None, translate=True)
+    # DOS programs end a text file with Ctrl-Z.
+    size = len(file.data) - (encoding is None and file.data.endswith(b"\x1a"))
+    line, warned = 1, False
+    for start in range(0, size, _PIECE_BYTES):
+        end = min(start + _PIECE_BYTES, size)
+        try:
+            text = line_ends.decode(decoder.decode(file.data[start:end], end == size), end == size)
+        except UnicodeError as error:
+            raise InputError(
+                f"{file.name}: is not valid {encoding} text near byte {start + getattr(error, 'start', 0):,}. "
+                "It is cut short, damaged or in another encoding. Export it again, or save it as UTF-8."
+            ) from None
+        if (zero := text.find("\0")) >= 0:
+            line += text.count("\n", 0, zero)
+            raise InputError(
+                f"{file.name}, line {line}: holds binary data among the text, so the file is damaged. "
+                "Copy or export it again."
+            )
+        if not text.isascii():
+            if stray := _ESCAPED.search(text):
+                if not warned:
+                    first = line + text.count("\n", 0, stray.start())
+                    warnings.append(
+                        f"Line {first} is not UTF-8, so its letters were read as Windows-1252. Numbers are "
+                        "not affected. If names look wrong, give --encoding, such as cp1251 or cp932."
+                    )
+                    warned = True
+                text = _ESCAPED.sub(lambda match: _WINDOWS_1252[ord(match[0])], text)
+            # Files joined end to end keep a byte-order mark at each seam.
+            text = _SURROGATE.sub("\ufffd", text.replace("\ufeff", ""))
+        line += text.count("\n")
+        yield text
+
+
+def preview(data: bytes, size: int = 65536) -> str:
+    """The start of a file as text, good enough to tell its format. It never fails."""
+    text = data[:size].decode(_marked(data) or _unmarked_utf16(data) or "utf-8", "replace")
+    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def quoted(text: object) -> str:
+    """A piece of a user's file for use in a message."""
+    shown = " ".join(str(text)[:200].split())
+    return f'"{shown}"' if len(shown) <= 60 else f'"{shown[:57]}..."'
+
+
+def _marked(data: bytes) -> str | None:
+    return next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    even, odd = data[0:400:2], data[1:400:2]
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if len(zeros) >= 3 and zeros.count(0) > 0.7 * len(zeros) and 0 not in letters:
+            return encoding
+    return None
+
+
+def _chosen(options: ReadOptions) -> str | None:
+    if options.encoding is None:
+        return None
+    try:
+        "a".encode(options.encoding)
+    except (LookupError, ValueError):
+        raise InputError(
+            f"--encoding {quoted(options.encoding)} is not a known text encoding. "
+            "Try utf-8, utf-16, cp1252, cp1251 or cp932."
+        ) from None
+    return options.encoding
