@@ -1,0 +1,1 @@
+"""Library index, ranking, and the accuracy of a search."""

@@ -1,0 +1,1 @@
+"""Similarity measures on nominal spectra. Start at `registry`."""

@@ -1,0 +1,70 @@
+"""Probability-based matching, after Bodnar Willard 2013, equation 1.5 and table 1.1.
+
+It looks for an entry's most telling ions in the query, which may be a mixture. The source does not fix the
+number of ions or the window factor, so scores differ from those of any vendor's program of this name.
+"""
+
+import math
+
+import numpy as np
+
+from spectraseal.spectra.similarity.base import Parameters
+from spectraseal.spectra.similarity.table import PeakTable, places, ratio
+from spectraseal.spectra.spectrum import Floats, Ints
+
+IONS = 15
+# Table 1.1: A and D are the number of these limits that a relative abundance falls under.
+LIMITS = (0.5, 0.19, 0.071, 0.027, 0.01)
+FLOOR = 0.0038
+# W is the number of these factors within which the query's ion agrees with the abundance expected.
+WINDOWS = (1.2, 1.5, 2.0)
+
+
+def counted_uniqueness(strong: Ints, entries: int) -> Floats:
+    """U in bits, from how many entries have each m/z above half their base peak. One is added to each."""
+    return np.log2((entries + 1) / (strong + 1))
+
+
+def _uniqueness(mz: Ints, parameters: Parameters) -> Floats:
+    """With no library to count in: the source's typical 7, and one more for each 130 u past m/z 150."""
+    return 7 + np.maximum(mz - 150, 0) / 130 if parameters.uniqueness is None else parameters.uniqueness
+
+
+def pbm(x: Floats, y: Floats, mz: Ints, parameters: Parameters) -> float:
+    """The sum of U - A - D + W over the ions found, as a share of the sum that the entry itself gets."""
+    u = _uniqueness(mz, parameters)
+    telling = {j: u[j] - sum(y[j] < limit for limit in LIMITS) for j in np.flatnonzero(y >= FLOOR)}
+    ions = sorted(telling, key=lambda j: -round(telling[j], 9))[:IONS]
+    amount = x[np.argmax(y)]
+    if amount < FLOOR:
+        return 0.0
+    d = sum(amount < limit for limit in LIMITS)
+    found = 0.0
+    for j in ions:
+        expected = amount * y[j]
+        w = sum(max(x[j], expected) <= factor * min(x[j], expected) for factor in WINDOWS)
+        if w:
+            found += max(telling[j] - d + w, 0)
+    best = math.fsum(max(telling[j] + len(WINDOWS), 0) for j in ions)
+    return float(found / best)
+
+
+def pbm_fast(x: Floats, table: PeakTable, parameters: Parameters) -> Floats:
+    u = _uniqueness(table.axis, parameters)
+
+    def steps(abundance: Floats) -> Ints:
+        return len(LIMITS) - np.searchsorted(LIMITS[::-1], abundance, side="right")
+
+    def prepare() -> tuple[PeakTable, Floats, Ints]:
+        seen = table.keep(table.abundance >= FLOOR)
+        telling = u[seen.column] - steps(seen.abundance)
+        chosen = places(seen.row, telling.round(9)) < IONS
+        return seen.keep(chosen), telling[chosen], seen.column[places(seen.row, seen.abundance) == 0]
+
+    ions, telling, base_column = table.derived(("pbm", u.tobytes()), prepare)
+    amount = x[base_column]
+    facing, expected = x[ions.column], amount[ions.row] * ions.abundance
+    low, high = np.minimum(facing, expected), np.maximum(facing, expected)
+    w = np.sum([high <= factor * low for factor in WINDOWS], axis=0)
+    found = ions.sum(np.maximum(telling - steps(amount)[ions.row] + w, 0) * (w > 0))
+    return ratio(found * (amount >= FLOOR), ions.sum(np.maximum(telling + len(WINDOWS), 0)))
