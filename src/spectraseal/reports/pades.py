@@ -1,0 +1,160 @@
+"""Sign a PDF so that PDF readers can check it (PAdES B-B), and check such a signature.
+
+The check says whether the file is as its signer left it. Whose certificate that is, the lab's log says.
+"""
+
+import io
+import logging
+import warnings
+import zlib
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from functools import cache
+from typing import Any
+
+from cryptography import x509
+from cryptography.hazmat.primitives.asymmetric import ec, rsa
+from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat, pkcs12
+
+from spectraseal.errors import InputError, RefusedError
+
+MAX_ATTACHMENT = 256 * 2**20
+
+
+@dataclass(frozen=True)
+class PdfSigner:
+    key: ec.EllipticCurvePrivateKey | rsa.RSAPrivateKey = field(repr=False)
+    certificate: bytes  # DER
+    chain: tuple[bytes, ...] = ()
+
+
+@dataclass(frozen=True)
+class SignedPdf:
+    """What a PDF holds. Nothing in it can be relied on unless `problems` is empty."""
+
+    problems: tuple[str, ...]
+    certificate: bytes | None = None  # DER
+    signer: str = ""  # the certificate's subject, which anyone can choose
+    attachments: dict[str, bytes] = field(default_factory=dict)
+    unsigned: bytes = b""  # the file as it was before it was signed
+
+
+def load_pkcs12(data: bytes, passphrase: str, name: str = "The PKCS#12 file") -> PdfSigner:
+    """An agency's key and certificate."""
+    try:
+        key, certificate, others = pkcs12.load_key_and_certificates(data, passphrase.encode() or None)
+    except ValueError:
+        raise InputError(f"{name}: the passphrase is wrong, or this is not a PKCS#12 file.") from None
+    if key is None or certificate is None:
+        raise InputError(f"{name} must hold a private key and its certificate. Export it again with both.")
+    if not isinstance(key, ec.EllipticCurvePrivateKey | rsa.RSAPrivateKey):
+        raise InputError(f"{name} holds a kind of key that PDF readers do not accept. Use ECDSA or RSA.")
+    start, end = certificate.not_valid_before_utc, certificate.not_valid_after_utc
+    if not start <= datetime.now(UTC) <= end:
+        raise RefusedError(
+            f"{name}: its certificate is valid only from {start:%Y-%m-%d} to {end:%Y-%m-%d}. Use a current one."
+        )
+    chain = tuple(other.public_bytes(Encoding.DER) for other in others)
+    return PdfSigner(key, certificate.public_bytes(Encoding.DER), chain)
+
+
+def sign_pdf(pdf: bytes, signer: PdfSigner, *, name: str, reason: str) -> bytes:
+    """The PDF with a signature appended. The bytes given stay as they are, at its start."""
+    _load_pyhanko()
+    from asn1crypto import keys
+    from asn1crypto.x509 import Certificate
+    from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+    from pyhanko.sign import fields, signers
+    from pyhanko_certvalidator.registry import SimpleCertificateStore
+
+    secret = signer.key.private_bytes(Encoding.DER, PrivateFormat.PKCS8, NoEncryption())
+    simple = signers.SimpleSigner(
+        signing_cert=Certificate.load(signer.certificate),
+        signing_key=keys.PrivateKeyInfo.load(secret),
+        cert_registry=SimpleCertificateStore.from_certs([Certificate.load(der) for der in signer.chain]),
+    )
+    about = signers.PdfSignatureMetadata(
+        field_name="Signature",
+        name=name,
+        reason=reason,
+        md_algorithm="sha256",
+        subfilter=fields.SigSeedSubFilter.PADES,
+    )
+    signed: io.BytesIO = signers.sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf)), about, signer=simple)
+    return signed.getvalue()
+
+
+def check_pdf(pdf: bytes) -> SignedPdf:
+    """Check that a PDF has one signature, that it holds, and that it covers the whole file."""
+    _load_pyhanko()
+    try:
+        return _check(pdf)
+    except Exception as error:  # a damaged file can fail anywhere in the PDF and ASN.1 parsers
+        return SignedPdf((f"The PDF or its signature is damaged and cannot be read ({error}).",))
+
+
+@cache
+def _load_pyhanko() -> None:
+    """Import it quietly: it warns of algorithms not used here, and logs what `problems` already says."""
+    logging.getLogger("pyhanko").addHandler(logging.NullHandler())
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        import pyhanko.sign.validation  # noqa: F401
+
+
+def _check(pdf: bytes) -> SignedPdf:
+    from pyhanko.pdf_utils.reader import PdfFileReader
+    from pyhanko.sign.validation.generic_cms import validate_sig_integrity
+
+    reader = PdfFileReader(io.BytesIO(pdf))
+    signatures = reader.embedded_signatures
+    if len(signatures) != 1:
+        found = f"{len(signatures)} signatures" if signatures else "no signature (a draft has none)"
+        return SignedPdf((f"The PDF has {found}. An issued one has exactly one.",))
+    signature = signatures[0]
+    intact, valid = validate_sig_integrity(
+        signature.signer_info, signature.signer_cert, "data", signature.compute_digest()
+    )
+    problems = []
+    if not intact:
+        problems.append("The PDF was changed after it was signed: its digest is not the one signed.")
+    if not valid:
+        problems.append("The PDF's signature was not made by the key of its certificate.")
+    if not _covers_all(pdf, [int(number) for number in signature.byte_range], signature.pkcs7_content):
+        problems.append(
+            "The PDF's signature does not cover the whole file: something was added after signing."
+        )
+    certificate = signature.signer_cert.dump()
+    subject = x509.load_der_x509_certificate(certificate).subject.rfc4514_string()
+    if problems:
+        return SignedPdf(tuple(problems), certificate, subject)
+    end = pdf.index(b"%%EOF", reader.xrefs.get_xref_container_info(0).end_location)
+    return SignedPdf((), certificate, subject, _attachments(reader.root), pdf[: end + len(b"%%EOF\n")])
+
+
+def _covers_all(pdf: bytes, byte_range: list[int], content: bytes) -> bool:
+    """The only bytes left unsigned are the signature itself, padded with zeros."""
+    from asn1crypto import parser
+
+    if len(byte_range) != 4:
+        return False
+    start, gap, resume, length = byte_range
+    padded = content[: parser.peek(bytes(content))].hex().encode().ljust(resume - gap - 2, b"0")
+    return start == 0 and resume + length == len(pdf) and pdf[gap:resume].lower() == b"<" + padded + b">"
+
+
+def _attachments(root: Any) -> dict[str, bytes]:
+    if "/Names" not in root or "/EmbeddedFiles" not in root["/Names"]:
+        return {}
+    found = {}
+    for entry in list(root["/Names"]["/EmbeddedFiles"]["/Names"])[1::2]:
+        specification = entry.get_object()
+        stream = specification["/EF"]["/F"]
+        data = stream.encoded_data
+        if "/Filter" in stream:
+            inflater = zlib.decompressobj()
+            data = inflater.decompress(data, MAX_ATTACHMENT)
+            if not inflater.eof:
+                raise ValueError(f"an attachment is cut short or larger than {MAX_ATTACHMENT // 2**20} MB")
+        found[str(specification["/UF"])] = bytes(data)
+    return found
