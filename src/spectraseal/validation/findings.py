@@ -1,10 +1,12 @@
 """What a study hands to the suite."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from spectraseal.methods.base import Plot, Table
 
 Value = bool | int | float | str | list[int] | list[float] | list[str]
+Inputs = dict[str, Any]  # the [inputs] table of a protocol
 
 
 @dataclass

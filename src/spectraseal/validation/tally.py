@@ -1,0 +1,126 @@
+"""Count a test's verdicts over draws, and turn the counts into error rates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spectraseal.methods.base import DISTINGUISHABLE, INCONCLUSIVE, INDISTINGUISHABLE, VERDICTS
+from spectraseal.methods.error_rates import Band, Basis, Confusion, ErrorRates, Rate
+from spectraseal.spectra.spectrum import Floats, Ints
+from spectraseal.validation.bounds import compound_rate, pair_rate
+from spectraseal.validation.standards import Standards
+
+BAND_EDGES = (0, 5_000, 50_000, 500_000)  # base peaks, in counts
+MOST_CONFUSIONS = 400  # listed in one set of rates; the rest are only counted
+
+
+@dataclass(frozen=True)
+class Design:
+    questioned: int = 3  # injections
+    reference: int = 3
+    draws: int = 100
+
+    def __str__(self) -> str:
+        return f"{self.questioned} against {self.reference}"
+
+
+class Tally:
+    def __init__(self, standards: Standards, mz_range: tuple[int, int], boundary: float) -> None:
+        self._standards = standards
+        self._different = standards.different_pairs()
+        self._hard = standards.hard_pairs(mz_range, boundary)
+        self._membership = np.eye(standards.compounds.max() + 1)[standards.compounds]
+        size = len(standards)
+        self._counts = np.zeros((len(BAND_EDGES), len(VERDICTS), size, size), dtype=np.int64)
+        self._same_statistics: list[Floats] = []
+        self._different_statistics: list[Floats] = []
+
+    def add(self, verdicts: NDArray[np.int8], statistics: Floats, questioned: Floats, reference: Floats) -> None:
+        """One draw: the verdicts and statistics of every pair, and the two stacks that were compared."""
+        questioned_band, reference_band = (
+            np.searchsorted(BAND_EDGES, side.mean(axis=1).max(axis=1), side="right") - 1
+            for side in (questioned, reference)
+        )
+        rows, columns = np.indices(verdicts.shape)
+        self._counts[np.minimum.outer(questioned_band, reference_band), verdicts, rows, columns] += 1
+        self._same_statistics.append(statistics.diagonal().copy())
+        self._different_statistics.append(statistics[self._different])
+
+    def rates(self, basis: Basis, design: Design) -> ErrorRates:
+        counts = self._counts.sum(axis=0)
+        same, cross = np.eye(len(self._standards), dtype=bool), self._standards.cross_series_pairs()
+        confused = self._confusions(counts)
+        return ErrorRates(
+            basis=basis,
+            data=self._standards.data,
+            simulated=self._standards.simulated,
+            compounds=self._membership.shape[1],
+            draws=design.draws,
+            questioned_injections=design.questioned,
+            reference_injections=design.reference,
+            false_association=self._pairs(counts, INDISTINGUISHABLE, self._different),
+            false_exclusion=self._compounds(counts, DISTINGUISHABLE, same),
+            inconclusive_same=self._compounds(counts, INCONCLUSIVE, same),
+            inconclusive_different=self._pairs(counts, INCONCLUSIVE, self._different),
+            hard_false_association=self._pairs(counts, INDISTINGUISHABLE, self._hard),
+            cross_series_false_exclusion=self._compounds(counts, DISTINGUISHABLE, cross) if cross.any() else None,
+            cross_series_inconclusive=self._compounds(counts, INCONCLUSIVE, cross) if cross.any() else None,
+            by_abundance=tuple(
+                Band(
+                    low=low,
+                    high=high,
+                    false_association=self._pairs(band, INDISTINGUISHABLE, self._different),
+                    false_exclusion=self._compounds(band, DISTINGUISHABLE, same),
+                    inconclusive_same=self._compounds(band, INCONCLUSIVE, same),
+                )
+                for low, high, band in zip(BAND_EDGES, (*BAND_EDGES[1:], None), self._counts, strict=True)
+                if band.any()
+            ),
+            confused=tuple(confused[:MOST_CONFUSIONS]),
+            confused_pairs=len(confused),
+        )
+
+    def trade_off(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        """False-association and false-exclusion rates as a limit on the statistic moves: a DET curve.
+
+        Points at which either rate is zero are left out, since the axes are logarithmic.
+        """
+        same = np.sort(np.concatenate(self._same_statistics))
+        different = np.sort(np.concatenate(self._different_statistics))
+        above = np.unique(np.geomspace(1, max(1, len(same) // 2), 60).astype(int))
+        limits = np.unique(same[np.maximum(len(same) - 1 - above, 0)])
+        associated = np.searchsorted(different, limits, side="right") / len(different)
+        excluded = 1 - np.searchsorted(same, limits, side="right") / len(same)
+        shown = (associated > 0) & (excluded > 0)
+        x, y = (tuple(float(f"{rate:.4g}") for rate in rates[shown]) for rates in (associated, excluded))
+        return x, y
+
+    def _by_compound(self, counts: Ints, verdict: int, cells: NDArray[np.bool_]) -> tuple[Ints, Ints]:
+        """Comparisons with that verdict, and all comparisons, with a compound's standards taken together."""
+        events, comparisons = (
+            (self._membership.T @ (matrix * cells) @ self._membership).astype(np.int64)
+            for matrix in (counts[verdict], counts.sum(axis=0))
+        )
+        return events, comparisons
+
+    def _pairs(self, counts: Ints, verdict: int, cells: NDArray[np.bool_]) -> Rate:
+        return pair_rate(*self._by_compound(counts, verdict, cells))
+
+    def _compounds(self, counts: Ints, verdict: int, cells: NDArray[np.bool_]) -> Rate:
+        events, comparisons = self._by_compound(counts, verdict, cells)
+        return compound_rate(events.diagonal(), comparisons.diagonal())
+
+    def _confusions(self, counts: Ints) -> list[Confusion]:
+        events, comparisons = (matrix + matrix.T for matrix in (counts[INDISTINGUISHABLE], counts.sum(axis=0)))
+        members = self._standards.members
+        found = [
+            Confusion(
+                first=members[i].label,
+                second=members[j].label,
+                events=int(events[i, j]),
+                comparisons=int(comparisons[i, j]),
+            )
+            for i, j in np.argwhere(np.triu(events * self._different))
+        ]
+        return sorted(found, key=lambda confusion: -confusion.events)
