@@ -12,7 +12,9 @@ if TYPE_CHECKING:
 
 EncodingOption = Annotated[
     str | None,
-    typer.Option("--encoding", metavar="NAME", help="Encoding of text files that are not UTF-8, such as cp1251."),
+    typer.Option(
+        "--encoding", metavar="NAME", help="Encoding of text files that are not UTF-8, such as cp1251."
+    ),
 ]
 DecimalOption = Annotated[
     Literal["point", "comma"] | None,
@@ -38,4 +40,6 @@ def warn_of(spectra: Iterable["Spectrum"]) -> None:
     for text, (first, *others) in list(names.items())[:_MOST_WARNINGS]:
         warn(f"{first} and {len(others):,} more: {text}" if others else f"{first}: {text}")
     if len(names) > _MOST_WARNINGS:
-        warn(f"{len(names) - _MOST_WARNINGS:,} more warnings. `spectraseal inspect FILE --json` lists them all.")
+        warn(
+            f"{len(names) - _MOST_WARNINGS:,} more warnings. `spectraseal inspect FILE --json` lists them all."
+        )

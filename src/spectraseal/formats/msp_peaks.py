@@ -1,0 +1,143 @@
+"""The peak lines of an MSP, MSL or ELU record.
+
+Pairs may stand one or many to a line, between spaces, tabs, commas, colons, semicolons or brackets, each
+with a note after it. A comma can part two numbers or stand inside one, so both readings are tried.
+"""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from spectraseal.errors import InputError
+from spectraseal.formats import limits
+from spectraseal.formats.document import ReadOptions
+from spectraseal.formats.numbers import Cell, is_number, read_peaks, repeated_mz
+from spectraseal.formats.text import quoted
+from spectraseal.spectra.spectrum import Floats
+
+_NUMBER = r"[0-9]++(?:\.[0-9]*+)?+"
+# Lines that can be read in one way only, and so in bulk.
+PLAIN_LINES = (
+    rf"(?:{_NUMBER}[ \t]{_NUMBER}\n|(?:[ \t(]*+{_NUMBER}[ \t:]++{_NUMBER}(?:[ \t;)]++|(?=\n)))++\n)++"
+)
+_TO_SPACES = str.maketrans("():;", "    ")
+
+_QUOTED = re.compile(r'"[^"]*"')
+_GROUP_END = re.compile(r"[;()\[\]{}|]")
+_TOKEN = {True: re.compile(r"[^\s:,]+"), False: re.compile(r"[^\s:]+")}
+_INNER_COMMA = re.compile(r"[0-9],[0-9]")
+# One pair, then a note with no quotes: a formula, an ion's name or a question mark.
+_NOTED = re.compile(r"\s*([0-9][0-9.,eE+-]*+[ \t]++[0-9][0-9.,eE+-]*+)[ \t]++[A-Za-z?\[#*].*")
+_PAIR_IN_NOTE = re.compile(r"[\s;(][0-9][0-9.]*+\s++[0-9]")
+# AMDIS marks a peak that may belong to a neighbour, as in (16,15 N0.2).
+_AMDIS_FLAG = re.compile(r"(?<=[0-9]) [A-Z][0-9.]*+(?= ?\))")
+_NULL = re.compile(r"\bNULL\b")
+
+
+@dataclass(slots=True)
+class _Reading:
+    mz: list[Cell] = field(default_factory=list)
+    abundance: list[Cell] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def plain_peaks(text: str, count: int | None) -> tuple[Floats, Floats] | None:
+    """The peaks of lines that match PLAIN_LINES, or None if they need the checks of `any_peaks`."""
+    numbers = np.fromstring(text.translate(_TO_SPACES), sep=" ")
+    if numbers.size // 2 != count or count > limits.MAX_PEAKS:
+        return None
+    mz, abundance = numbers.reshape(-1, 2).T.copy()
+    if np.count_nonzero(mz[1:] <= mz[:-1]) or not 0 < mz[0] <= mz[-1] <= limits.MAX_MZ:
+        return None
+    return (mz, abundance) if abundance[abundance.argmax()] <= limits.MAX_ABUNDANCE else None
+
+
+def any_peaks(
+    lines: list[tuple[int, str]], count: int | None, options: ReadOptions, where: str, warnings: list[str]
+) -> tuple[Floats, Floats, int]:
+    """The peaks of any numbered peak lines, and how many pairs they list."""
+    if lines:
+        limits.require_within(len(lines), limits.MAX_PEAKS, "peaks in one spectrum", f"{where} {lines[0][0]}")
+    reading = _choose_reading(_without_notes(lines, warnings), count, options, where)
+    warnings += reading.warnings
+    mz, abundance = read_peaks(reading.mz, reading.abundance, options, where)
+    listed = len(reading.mz)
+    if count is not None and listed > count:
+        repeat = np.flatnonzero((mz[1:] == mz[:-1]) & (abundance[1:] == abundance[:-1]))
+        if listed - repeat.size == count:
+            warnings.append(f"The peak at m/z {mz[repeat[0]]:g} is written twice, and was read once.")
+            mz, abundance, listed = np.delete(mz, repeat), np.delete(abundance, repeat), count
+    warnings += repeated_mz(mz)
+    return mz, abundance, listed
+
+
+def _without_notes(lines: list[tuple[int, str]], warnings: list[str]) -> list[tuple[int, str]]:
+    bare, flagged, noted = [], 0, False
+    for number, line in lines:
+        line, flags = _AMDIS_FLAG.subn("", line)
+        flagged += flags
+        line, notes = _QUOTED.subn(" ", line)
+        if (match := _NOTED.fullmatch(line)) and not _PAIR_IN_NOTE.search(line, match.end(1)):
+            line, notes = match[1], 1
+        noted |= notes > 0
+        line, nulls = _NULL.subn(" ", line)
+        if nulls:
+            warnings.append(f'The word "NULL" among the peaks on line {number} was passed over.')
+        bare.append((number, line))
+    if flagged:
+        warnings.append("Peaks that AMDIS flags as uncertain are included.")
+    if noted:
+        warnings.append("The notes beside the peaks were not kept.")
+    return bare
+
+
+def _choose_reading(
+    lines: list[tuple[int, str]], count: int | None, options: ReadOptions, where: str
+) -> _Reading:
+    inner = next(((number, line) for number, line in lines if _INNER_COMMA.search(line)), None)
+    if inner is None:
+        return _pairs(lines, True, count, where)
+    readings, errors = [], []
+    for comma_parts in (True, False):
+        try:
+            readings.append(_pairs(lines, comma_parts, count, where))
+        except InputError as error:
+            errors.append((error, comma_parts))
+    if not readings:
+        # Blame the line as its writer meant it: with a space between two numbers, commas are inside them.
+        raise errors[bool(re.search(r"[0-9]\s+[0-9]", inner[1]))][0]
+    readings = [reading for reading in readings if len(reading.mz) == count] or readings
+    if len(readings) == 1:
+        return readings[0]
+    if options.decimal is None:
+        raise InputError(
+            f"{where} {inner[0]}: in {quoted(inner[1])} a comma may be a decimal mark or may part m/z from "
+            "abundance. Give --decimal comma for the first, or --decimal point for the second."
+        )
+    return readings[options.decimal == "comma"]
+
+
+def _pairs(lines: list[tuple[int, str]], comma_parts: bool, count: int | None, where: str) -> _Reading:
+    reading, find = _Reading(), _TOKEN[comma_parts].findall
+    split = [[tokens for group in _GROUP_END.split(line) if (tokens := find(group))] for _, line in lines]
+    if (
+        len(lines) == count
+        and not (comma_parts and any("," in line and len(line.split()) == 2 for _, line in lines))
+        and all(len(groups) == 1 and len(groups[0]) == 3 for groups in split)
+    ):
+        split = [[groups[0][:2]] for groups in split]
+        reading.warnings.append("Each peak has a third value, which was not read.")
+    for (number, line), groups in zip(lines, split, strict=True):
+        if len(groups) == 2 and len(groups[0]) == len(groups[1]) == 1 and ";" in line:
+            groups = [groups[0] + groups[1]]
+        for tokens in groups:
+            if len(tokens) % 2 or not (comma_parts or all(map(is_number, tokens))):
+                raise InputError(
+                    f"{where} {number}: {quoted(line)} is not pairs of m/z and abundance. "
+                    "The file is cut short or damaged here. Correct the line, or export the file again."
+                )
+            reading.mz += [(number, token) for token in tokens[::2]]
+            reading.abundance += [(number, token) for token in tokens[1::2]]
+        limits.require_within(len(reading.mz), limits.MAX_PEAKS, "peaks in one spectrum", f"{where} {number}")
+    return reading
