@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, Literal, TypeVar
+from typing import Annotated, Any, ClassVar, Generic, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
+from spectraseal.errors import RefusedError
 from spectraseal.methods.noise import NoiseModel
 from spectraseal.model import Model
 from spectraseal.spectra.spectrum import Floats, Ints
@@ -15,6 +16,31 @@ from spectraseal.spectra.spectrum import Floats, Ints
 Verdict = Literal["indistinguishable", "distinguishable", "inconclusive"]
 VERDICTS: tuple[Verdict, ...] = ("indistinguishable", "distinguishable", "inconclusive")
 INDISTINGUISHABLE, DISTINGUISHABLE, INCONCLUSIVE = range(3)  # positions in VERDICTS
+
+# A difference this small, on a scale where the base peak is 1, is rounding error and not measurement.
+ROUNDING = 1e-12
+
+
+def _confidence(level: float) -> float:
+    if 0 < level <= 1:
+        raise ValueError(f"the level is a percentage, so {level:g} is probably a slip for {100 * level:g}")
+    if not 50 <= level <= 99.9999:
+        raise ValueError("the level must be from 50 to 99.9999 percent")
+    return level
+
+
+def _split(value: object) -> object:
+    return value.replace(",", " ").split() if isinstance(value, str) else value
+
+
+def _ascending(values: tuple[int, ...]) -> tuple[int, ...]:
+    return tuple(sorted(set(values)))
+
+
+HIGHEST_MZ = 5000
+Confidence = Annotated[float, AfterValidator(_confidence)]  # in percent
+NominalMz = Annotated[int, Field(ge=1, le=HIGHEST_MZ)]
+MzList = Annotated[tuple[NominalMz, ...], BeforeValidator(_split), AfterValidator(_ascending)]  # or "73,147"
 
 
 class Note(Model):
@@ -91,6 +117,43 @@ class Explanation:
     facts: tuple[tuple[str, str], ...]  # label and value
     plots: tuple[Plot, ...] = ()
     tables: tuple[Table, ...] = ()
+
+
+def finite(value: float) -> float | None:
+    """A number for a record, where None stands for infinity."""
+    return float(value) if np.isfinite(value) else None
+
+
+def relative_mean(side: Floats) -> Floats:
+    """The mean of a side's injections over its base peak. Also takes a stack of sides."""
+    mean = side.mean(axis=-2)
+    return np.asarray(mean / mean.max(axis=-1, keepdims=True))
+
+
+def require_injections(test: str, least: int, questioned: Floats, reference: Floats) -> None:
+    """Refuse sides, or stacks of sides, with too few replicates."""
+    given = questioned.shape[-2], reference.shape[-2]
+    if min(given) < least:
+        raise RefusedError(
+            f"The {test} test needs at least {least} injections a side, and there are {given[0]} questioned "
+            f"and {given[1]} reference. Add replicates, or choose another test."
+        )
+
+
+def require_counts(reference_injections: int, context: Context) -> None:
+    """Refuse a noise model where it has no counts to work on. One scaled reference needs none."""
+    if not context.questioned_has_counts:
+        side = "questioned"
+    elif not context.reference_has_counts and reference_injections > 1:
+        side = "reference"
+    else:
+        return
+    raise RefusedError(
+        f"The {side} spectra are scaled (to a base peak such as 100 or 999), so they have no counts. "
+        "A noise model predicts the standard deviation from detector counts, and would give a meaningless "
+        "one here. Export the spectra with absolute abundances, or use a test that needs no noise model. "
+        "A single scaled library spectrum can be the reference."
+    )
 
 
 P = TypeVar("P", bound=Model)

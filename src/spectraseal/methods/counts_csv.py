@@ -1,0 +1,95 @@
+"""Read a lab's own ion counts: rows of m/z and count, under any title rows."""
+
+import codecs
+import csv
+import re
+
+from spectraseal.errors import InputError
+
+_LARGEST = 5_000_000  # bytes; a real table has a few thousand short rows
+_BOMS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_TOTAL = re.compile(r"""[#\s"]*(?:total(?: spectra)?|t)["\s]*[,;:=|\s][,;:=|\s"]*(\d.*?)[,;|\s"]*""", re.I)
+_MZ = re.compile(r"([0-9]{1,6})(?:[.,]0+)?")
+# Three zeros after the mark could be decimals or thousands, so they are not accepted.
+_COUNT = re.compile(r"([0-9]{1,12})(?:[.,](?:0{1,2}|0{4,}))?")
+_NUMERIC = re.compile(r"[-+]?[0-9][0-9.,eE+\-\s]*")
+_MZ_TITLE = re.compile(r"m/?[ze]|mass|ion", re.I)
+
+
+def read_counts(data: bytes, label: str, total: int | None) -> tuple[dict[int, int], int]:
+    """The count of each m/z, and the number of spectra in the library."""
+    if len(data) > _LARGEST:
+        raise InputError(f"{label}: too large for a table of counts. Give one row for each m/z.")
+    counts: dict[int, int] = {}
+    mz_first = True
+    for number, line in enumerate(re.split(r"\r\n|\r|\n", _text(data)), 1):
+        place = f"{label}, line {number}"
+        if match := _TOTAL.fullmatch(line[:200]):
+            stated = _whole(match[1], _COUNT, "total", place)
+            if total not in (None, stated):
+                raise InputError(f"{place}: the total is {stated} here, but was also given as {total}.")
+            total = stated
+            continue
+        cells = _cells(line, place)
+        if not cells or line.lstrip().startswith("#"):
+            continue
+        if not counts and not _starts_data(cells):
+            if len(cells) == 2:  # the column titles, which may put the count first
+                mz_first = not _MZ_TITLE.fullmatch(cells[1]) or bool(_MZ_TITLE.fullmatch(cells[0]))
+            continue
+        if len(cells) != 2:
+            raise InputError(
+                f"{place}: expected two columns, m/z and count, and found {len(cells)}. Remove other columns, "
+                "notes and thousands separators, and write 0 for an ion that never occurs."
+            )
+        mz_cell, count_cell = cells if mz_first else reversed(cells)
+        mz = _whole(mz_cell, _MZ, "m/z", place)
+        if mz in counts:
+            raise InputError(f"{place}: m/z {mz} is listed twice. Keep one row for each m/z.")
+        counts[mz] = _whole(count_cell, _COUNT, "count", place)
+    if not counts:
+        raise InputError(f"{label}: no rows of m/z and count were found. Save the table as two-column CSV.")
+    if total is None:
+        raise InputError(
+            f"{label}: the number of spectra in the library is not stated. Add a row such as 'Total,5832'."
+        )
+    return counts, total
+
+
+def _text(data: bytes) -> str:
+    """Only digits and separators are read, and every 8-bit encoding in use writes those alike."""
+    encoding = next((name for mark, name in _BOMS if data.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and data.count(0) > len(data) // 4:
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    return data.decode(encoding, errors="replace")
+
+
+def _cells(line: str, place: str) -> list[str]:
+    separator = next((mark for mark in "\t;|," if mark in line), None)
+    try:
+        cells = line.split() if separator is None else next(csv.reader([line], delimiter=separator))
+    except csv.Error as error:
+        raise InputError(f"{place}: not a CSV row ({error}).") from None
+    return [cell.strip() for cell in cells if cell.strip()]
+
+
+def _starts_data(cells: list[str]) -> bool:
+    """A title may start with a number, but a damaged first row must not pass for a title."""
+    numeric = [bool(_NUMERIC.fullmatch(cell)) for cell in cells]
+    if len(cells) == 1:
+        return bool(_MZ.fullmatch(cells[0]) or re.fullmatch(r"[0-9]+\s+[0-9]+", cells[0]))
+    return numeric[0] and (len(cells) == 2 or numeric[1])
+
+
+def _whole(cell: str, pattern: re.Pattern[str], what: str, place: str) -> int:
+    if not (match := pattern.fullmatch(cell)):
+        raise InputError(
+            f"{place}: the {what} '{cell[:40]}' is not a plain whole number. Give nominal m/z and numbers of "
+            "spectra, with no fractions, percentages or thousands separators."
+        )
+    return int(match[1])

@@ -1,0 +1,256 @@
+"""Run a method on questioned and reference spectra. Pure: the same input gives the same `Comparison`."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from spectraseal.errors import InputError, RefusedError
+from spectraseal.methods import notes as noting
+from spectraseal.methods.base import HIGHEST_MZ, Context, Note, Outcome, Verdict, require_counts
+from spectraseal.methods.comparison import Comparison, SideSummary
+from spectraseal.methods.frequency import FrequencyTable, shipped_table
+from spectraseal.methods.noise import NoiseModel
+from spectraseal.methods.normality import Normality, check_normality
+from spectraseal.methods.retention import RetentionCheck, check_retention
+from spectraseal.methods.rmp import Rmp, random_match_probability
+from spectraseal.methods.settings import Choice, Settings
+from spectraseal.methods.sides import Injections, bin_injections, require_full_scan, scanned_range
+from spectraseal.methods.welch import WEAK_BASE_PEAK
+from spectraseal.spectra.spectrum import Spectrum
+from spectraseal.version import ENGINE
+
+
+def compare(
+    questioned: Sequence[Spectrum],
+    reference: Sequence[Spectrum],
+    settings: Settings | None = None,
+    *,
+    noise_model: NoiseModel | None = None,
+    table: FrequencyTable | None = None,
+    calibration: dict[str, Any] | None = None,
+    library: Sequence[Spectrum] | None = None,
+    molecular_ion: int | None = None,
+    same_series: bool | None = None,
+    in_blank: bool | None = None,
+) -> Comparison:
+    """Compare two sets of replicate injections.
+
+    With no `table` or `calibration`, the shipped one is used. With no `same_series`, the files' instruments
+    and dates decide. `in_blank` is None where no blank was checked. Raises RefusedError where the spectra
+    cannot be compared, or the deciding test cannot be applied to them.
+    """
+    settings = settings or Settings()
+    first, second, context, series_notes = prepare(
+        questioned,
+        reference,
+        settings,
+        noise_model=noise_model,
+        calibration=calibration,
+        molecular_ion=molecular_ion,
+        same_series=same_series,
+        in_blank=in_blank,
+    )
+    deciding = _run(settings.deciding, first, second, context)
+    supporting = tuple(_support(choice, first, second, context) for choice in settings.supporting)
+    retention = None
+    if settings.retention is not None:
+        retention = check_retention(
+            [spectrum.retention_time for spectrum in questioned],
+            [spectrum.retention_time for spectrum in reference],
+            settings.retention,
+            same_instrument=all(note.code != "other-instrument" for note in series_notes),
+        )
+    verdict, reason = _conclude(deciding, retention)
+
+    notes = [*_check_notes(retention, context), *series_notes]
+    notes += _spectrum_notes(first, second, settings, context)
+    for outcome in (deciding, *supporting):
+        notes += outcome.notes
+    normality, normality_notes = _normality((first, second) if settings.normality else (), settings)
+    notes += normality_notes
+    rmp = None
+    if verdict == "indistinguishable":
+        table = table or shipped_table()
+        rmp = random_match_probability(first.mean, second.mean, table, settings.rmp, context)
+        notes += _rmp_notes(rmp, table)
+    return Comparison(
+        engine=ENGINE,
+        verdict=verdict,
+        reason=reason,
+        discriminating_mz=deciding.discriminating_mz,
+        deciding=deciding,
+        supporting=supporting,
+        disagreeing=tuple(o.test for o in supporting if o.verdict not in (deciding.verdict, "inconclusive")),
+        mz_range=(int(context.mz[0]), int(context.mz[-1])),
+        same_series=context.same_series,
+        questioned=_summary(first),
+        reference=_summary(second),
+        rmp=rmp,
+        retention=retention,
+        normality=normality,
+        notes=tuple(notes),
+    )
+
+
+class Prepared(NamedTuple):
+    questioned: Injections
+    reference: Injections
+    context: Context
+    series_notes: list[Note]
+
+
+def prepare(
+    questioned: Sequence[Spectrum],
+    reference: Sequence[Spectrum],
+    settings: Settings,
+    *,
+    noise_model: NoiseModel | None = None,
+    calibration: dict[str, Any] | None = None,
+    molecular_ion: int | None = None,
+    same_series: bool | None = None,
+    in_blank: bool | None = None,
+) -> Prepared:
+    """The binned sides and the context, exactly as `compare` gives them to each test."""
+    if molecular_ion is not None and not 1 <= molecular_ion <= HIGHEST_MZ:
+        raise InputError(
+            f"The molecular ion must be a nominal m/z from 1 to {HIGHEST_MZ}, not {molecular_ion}."
+        )
+    require_full_scan("questioned", questioned)
+    require_full_scan("reference", reference)
+    mz_range = scanned_range([*questioned, *reference], settings.mz_range)
+    first = bin_injections("questioned", questioned, mz_range, settings.bin_boundary)
+    second = bin_injections("reference", reference, mz_range, settings.bin_boundary)
+    same_series, series_notes = _series(first, second, same_series)
+    context = Context(
+        mz=first.mz,
+        threshold=settings.threshold_with(noise_model),
+        noise_model=noise_model,
+        calibration=calibration,
+        questioned_has_counts=first.has_counts,
+        reference_has_counts=second.has_counts,
+        molecular_ion=molecular_ion,
+        same_series=same_series,
+        in_blank=in_blank,
+    )
+    return Prepared(first, second, context, series_notes)
+
+
+def _run(choice: Choice, first: Injections, second: Injections, context: Context) -> Outcome:
+    test, parameters = choice.resolve()
+    if context.noise_model is not None and test.uses_noise_model(parameters, available=True):
+        require_counts(len(second.spectra), context)
+    return test.run(first.matrix, second.matrix, parameters, context)
+
+
+def _support(choice: Choice, first: Injections, second: Injections, context: Context) -> Outcome:
+    try:
+        return _run(choice, first, second, context)
+    except RefusedError as refusal:
+        note = Note(code="test-not-applied", text=f"The supporting {choice.test} test could not be applied.")
+        return Outcome(test=choice.test, verdict="inconclusive", reason=str(refusal), notes=(note,))
+
+
+def _conclude(deciding: Outcome, retention: RetentionCheck | None) -> tuple[Verdict, str]:
+    """Under a retention rule, nothing is indistinguishable unless the check was made and passed."""
+    if retention is None or retention.passed:
+        return deciding.verdict, deciding.reason
+    if deciding.verdict == "distinguishable" or (
+        retention.passed is None and deciding.verdict == "inconclusive"
+    ):
+        return deciding.verdict, f"{deciding.reason} {retention.text}"
+    verdict: Verdict = "inconclusive" if retention.passed is None else "distinguishable"
+    return verdict, f"{retention.text} The spectra alone are {deciding.verdict}."
+
+
+def _series(first: Injections, second: Injections, stated: bool | None) -> tuple[bool, list[Note]]:
+    """Whether the sides count as one series of measurements, and why not."""
+    if notes := list(noting.series_notes(first, second)):
+        return bool(stated), notes
+    if stated is False:
+        text = (
+            "The reference is from another day, tune or instrument. "
+            "Spectra of one compound differ more between series than between replicates."
+        )
+        return False, [Note(code="other-series", text=text)]
+    if not second.has_counts and len(second.spectra) == 1:
+        text = (
+            "The reference is one scaled spectrum, as from a library. Spectra of one compound differ between "
+            "instruments, so a difference from it is weak evidence of another compound."
+        )
+        return bool(stated), [Note(code="library-reference", text=text)]
+    if stated is None and not (noting.states_series(first) and noting.states_series(second)):
+        text = "The files do not state both instrument and day. The sides are taken to have been measured together."
+        return True, [Note(code="series-unknown", text=text)]
+    return True, []
+
+
+def _check_notes(retention: RetentionCheck | None, context: Context) -> Iterator[Note]:
+    if retention is not None and not retention.passed:
+        yield Note(
+            code="retention-unchecked" if retention.passed is None else "retention-differs",
+            text=retention.text,
+        )
+    if context.in_blank:
+        text = (
+            "The same peak is in the blank, so it may be carry-over or contamination and not from the item."
+        )
+        yield Note(code="peak-in-blank", text=text)
+
+
+def _spectrum_notes(
+    first: Injections, second: Injections, settings: Settings, context: Context
+) -> Iterator[Note]:
+    weak_limit = settings.deciding.parameters.get("weak_limit") or WEAK_BASE_PEAK
+    yield from noting.side_notes(first, weak_limit)
+    yield from noting.side_notes(second, weak_limit)
+    yield from noting.pair_notes(first, second)
+    yield from noting.range_notes(first, second, context.mz, settings.mz_range, settings.bin_boundary)
+    if (model := context.noise_model) is not None and settings.uses_noise_model(available=True):
+        yield from noting.noise_notes(model, first, second)
+        if model.threshold != settings.threshold:
+            text = (
+                f"The method's instrument threshold is {settings.threshold:g} counts, but the noise model's is "
+                f"{model.threshold:g}. The model's was used wherever the model was."
+            )
+            yield Note(code="threshold-differs", text=text)
+
+
+def _normality(sides: Sequence[Injections], settings: Settings) -> tuple[dict[str, Normality], list[Note]]:
+    results, notes = {}, []
+    for side in sides:
+        try:
+            result = check_normality(side.spectra, None, (side.mz[0], side.mz[-1]), settings.bin_boundary)
+        except RefusedError as refusal:
+            text = f"The {side.role} side could not be checked for normality. {refusal}"
+            notes.append(Note(code="normality-unchecked", text=text))
+            continue
+        results[side.role] = result
+        if not result.passed:
+            notes.append(Note(code="not-normal", text=f"The {side.role} replicates: {result.text}"))
+    return results, notes
+
+
+def _rmp_notes(rmp: Rmp | None, table: FrequencyTable) -> Iterator[Note]:
+    if rmp is None:
+        text = (
+            "There is no random-match probability: no ion that is present on both sides is covered by the "
+            f"frequency table ({table.name})."
+        )
+        yield Note(code="rmp-unavailable", text=text)
+    elif rmp.uncovered:
+        text = (
+            f"The frequency table ({table.name}) has no count for {len(rmp.uncovered)} of the compared m/z "
+            "values. They are left out of the random-match probability, which makes it larger."
+        )
+        yield Note(code="table-incomplete", text=text)
+
+
+def _summary(side: Injections) -> SideSummary:
+    mz, mean = side.mz, side.mean
+    return SideSummary(
+        injections=len(side.spectra),
+        has_counts=side.has_counts,
+        base_mz=int(mz[mean.argmax()]),
+        base_abundance=side.base_peak,
+        mz=mz[mean > 0].tolist(),
+        abundance=mean[mean > 0].tolist(),
+    )

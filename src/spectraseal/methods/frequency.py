@@ -1,0 +1,152 @@
+"""Ion-frequency tables: in how many of a library's spectra each m/z is above 1% of the base peak."""
+
+import json
+from collections.abc import Iterable, Sequence
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from pydantic import Field, ValidationError, model_validator
+
+from spectraseal.errors import InputError
+from spectraseal.methods.base import NominalMz
+from spectraseal.methods.counts_csv import read_counts
+from spectraseal.methods.sides import not_full_scan_ei
+from spectraseal.model import Model, explain
+from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, nominal_mz
+from spectraseal.spectra.spectrum import Spectrum
+
+PRESENT = 0.01  # of the base peak
+TABLE_RANGE = (1, 1000)
+
+
+class SourceFile(Model):
+    name: str
+    sha256: str = Field(pattern="^[0-9a-f]{64}$")
+
+    @classmethod
+    def of(cls, name: str, data: bytes) -> Self:
+        from hashlib import sha256
+
+        return cls(name=name, sha256=sha256(data).hexdigest())
+
+
+class Selection(Model):
+    """How a built table's spectra were chosen and binned."""
+
+    records: int  # read, before any was left out
+    electron_energy: float | None
+    one_per_compound: bool
+    bin_boundary: float = Field(gt=0, lt=1)
+
+
+class FrequencyTable(Model):
+    """`counts[i]` of `total` spectra have `mz[i]`. Of an m/z that is not listed, the table knows nothing."""
+
+    name: str = Field(min_length=1)
+    credit: str = ""
+    sources: tuple[SourceFile, ...] = ()
+    selection: Selection | None = None  # None for imported counts
+    total: int = Field(ge=2, le=10**12)
+    mz: tuple[NominalMz, ...] = Field(min_length=1)
+    counts: tuple[int, ...]
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if len(self.mz) != len(self.counts) or any(a >= b for a, b in pairwise(self.mz)):
+            raise ValueError("there must be one count for each m/z, in ascending m/z")
+        for mz, number in zip(self.mz, self.counts, strict=True):
+            if not 0 <= number <= self.total:
+                raise ValueError(f"m/z {mz} has a count of {number}, outside 0 to the total of {self.total}")
+        if not any(self.counts):
+            raise ValueError("every count is 0")
+        return self
+
+    def to_bytes(self) -> bytes:
+        """The table as a JSON file, one field a line."""
+        lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in self.to_json().items())
+        return ("{\n" + ",\n".join(lines) + "\n}\n").encode("ascii")
+
+
+def build_table(
+    spectra: Iterable[Spectrum],
+    name: str = "Library",
+    *,
+    electron_energy: float | None = None,
+    one_per_compound: bool = False,
+    boundary: float = DEFAULT_BOUNDARY,
+    mz_range: tuple[int, int] = TABLE_RANGE,
+    sources: Sequence[SourceFile] = (),
+    credit: str = "",
+) -> FrequencyTable:
+    """Count the ions of a library. Empty, SIM, profile and non-EI records are left out.
+
+    `electron_energy` keeps only records that state it. `one_per_compound` keeps the first record of each
+    InChIKey first block, and leaves out records with no InChIKey.
+    """
+    values = {"electron_energy": electron_energy, "one_per_compound": one_per_compound}
+    selection = Selection.parse({**values, "bin_boundary": boundary, "records": 0}, "The frequency table")
+    low, high = mz_range
+    counts = np.zeros(max(high - low + 1, 0), dtype=np.int64)
+    compounds: set[str] = set()
+    records = total = 0
+    for spectrum in spectra:
+        records += 1
+        if not spectrum.base_abundance or not_full_scan_ei(spectrum):
+            continue
+        if electron_energy is not None and spectrum.acquisition.electron_energy != electron_energy:
+            continue
+        if one_per_compound:
+            block = spectrum.fields.get("inchikey", "").strip().upper().split("-")[0]
+            if len(block) != 14 or block in compounds:
+                continue
+            compounds.add(block)
+        bins, places = np.unique(nominal_mz(spectrum.mz, boundary), return_inverse=True)
+        heights = np.bincount(places, weights=spectrum.abundance)
+        present = bins[heights > PRESENT * heights.max() * (1 + 1e-12)]
+        counts[present[(present >= low) & (present <= high)] - low] += 1
+        total += 1
+    if total < 2:
+        needs = ["full-scan EI peaks"]
+        needs += (
+            [f"a stated electron energy of {electron_energy:g} eV"] if electron_energy is not None else []
+        )
+        needs += ["an InChIKey of their own"] if one_per_compound else []
+        raise InputError(
+            f"A frequency table needs at least 2 spectra, and {total} of the {records} records have "
+            f"{' and '.join(needs)}. Give a larger library, or select less strictly."
+        )
+    table = {"name": name, "credit": credit, "sources": sources, "total": total, "counts": counts.tolist()}
+    table["selection"] = selection.model_copy(update={"records": records})
+    return FrequencyTable.parse({**table, "mz": range(low, high + 1)}, "The frequency table")
+
+
+def import_counts(
+    data: bytes, name: str, *, total: int | None = None, file_name: str | None = None, credit: str = ""
+) -> FrequencyTable:
+    """A table from a CSV file of m/z and count. The number of spectra is `total`, or a Total row."""
+    label = file_name or name
+    counts, total = read_counts(data, label, total)
+    mz = sorted(counts)
+    table = {"name": name, "credit": credit, "sources": [SourceFile.of(label, data)], "total": total}
+    return FrequencyTable.parse({**table, "mz": mz, "counts": [counts[ion] for ion in mz]}, label)
+
+
+def read_table(data: bytes, file_name: str) -> FrequencyTable:
+    """A table from its JSON file, or from CSV counts with a Total row."""
+    body = data.removeprefix(b"\xef\xbb\xbf").lstrip()
+    if not body.startswith(b"{"):
+        return import_counts(data, file_name)
+    try:
+        return FrequencyTable.model_validate_json(body)
+    except ValidationError as error:
+        raise InputError(f"{file_name}: not a frequency table ({explain(error)}).") from None
+
+
+@cache
+def shipped_table() -> FrequencyTable:
+    """The default table, from the 70 eV records of MassBank, one a compound."""
+    path = Path(__file__).with_name("data") / "massbank-ion-frequencies.json"
+    return read_table(path.read_bytes(), path.name)

@@ -1,0 +1,120 @@
+"""A method: one deciding test, any supporting ones, and how the spectra are prepared for them."""
+
+import hashlib
+from collections.abc import Mapping
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from spectraseal.errors import InputError
+from spectraseal.methods.base import ComparisonTest, NominalMz
+from spectraseal.methods.error_rates import Basis
+from spectraseal.methods.noise import NoiseModel
+from spectraseal.methods.registry import get_test
+from spectraseal.methods.retention import RetentionRule
+from spectraseal.methods.rmp import RmpParameters
+from spectraseal.model import Model
+from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, DEFAULT_RANGE
+from spectraseal.version import ENGINE
+
+
+class Choice(Model):
+    """A test and its parameters. Make one with `choose`, which writes every default out."""
+
+    test: str
+    parameters: dict[str, Any]
+
+    def resolve(self) -> tuple[ComparisonTest[Any], Any]:
+        """The test, and the parameters as its own model."""
+        test = get_test(self.test)
+        known = test.parameters.model_fields
+        for key in self.parameters:
+            if key not in known:
+                raise InputError(
+                    f"The {self.test} test has no parameter '{key}'. It has: {', '.join(known)}."
+                )
+        return test, test.parameters.parse(self.parameters, f"The {self.test} test")
+
+    def uses_noise_model(self, *, available: bool) -> bool:
+        test, parameters = self.resolve()
+        return test.uses_noise_model(parameters, available=available)
+
+    def uses_calibration(self) -> bool:
+        test, parameters = self.resolve()
+        return test.uses_calibration(parameters)
+
+
+def choose(test: str, parameters: Mapping[str, Any] | None = None) -> Choice:
+    """Check the parameters and fill in the defaults. Values may be strings, as typed on a command line."""
+    _, parsed = Choice(test=test, parameters=dict(parameters or {})).resolve()
+    return Choice(test=test, parameters=parsed.to_json())
+
+
+class Settings(Model):
+    deciding: Choice = Field(default_factory=lambda: choose("welch"))
+    supporting: tuple[Choice, ...] = ()
+    bin_boundary: float = Field(default=DEFAULT_BOUNDARY, gt=0, lt=1)
+    mz_range: tuple[NominalMz, NominalMz] = DEFAULT_RANGE
+    threshold: float = Field(default=150.0, gt=0, le=1e12)  # the instrument's, in counts
+    rmp: RmpParameters = Field(default_factory=RmpParameters)
+    retention: RetentionRule | None = None
+    normality: bool = False  # also check each side's replicates; this never changes the verdict
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.mz_range[0] >= self.mz_range[1]:
+            raise ValueError("the m/z range must run from low to high")
+        names = [choice.test for choice in self.choices]
+        if len(set(names)) < len(names):
+            raise ValueError("a test can be named only once, as deciding or as supporting")
+        return self
+
+    @property
+    def choices(self) -> tuple[Choice, ...]:
+        return (self.deciding, *self.supporting)
+
+    def uses_noise_model(self, *, available: bool) -> bool:
+        """Whether any of the tests does."""
+        return any(choice.uses_noise_model(available=available) for choice in self.choices)
+
+    def uses_calibration(self) -> bool:
+        return any(choice.uses_calibration() for choice in self.choices)
+
+    def threshold_with(self, noise_model: NoiseModel | None) -> float:
+        """The instrument threshold in force: the noise model's own, where the deciding test uses one."""
+        if noise_model is not None and self.deciding.uses_noise_model(available=True):
+            return noise_model.threshold
+        return self.threshold
+
+
+def basis_of(
+    settings: Settings, noise_model: NoiseModel | None = None, calibration: Mapping[str, Any] | None = None
+) -> Basis:
+    """What decides the deciding test's verdict, for matching an analysis to measured error rates."""
+    import rfc8785
+
+    test, parameters = settings.deciding.resolve()
+    noise = calibrated = "none"
+    if noise_model is not None and test.uses_noise_model(parameters, available=True):
+        noise = {
+            "fitted": f"fitted, n={noise_model.n}",
+            "published": f"published: {noise_model.name}",
+            "given": f"given: {noise_model.slope!r}, {noise_model.intercept!r}, n={noise_model.n}",
+        }[noise_model.origin]
+    if test.uses_calibration(parameters):
+        calibrated = (
+            "shipped" if calibration is None else hashlib.sha256(rfc8785.dumps(dict(calibration))).hexdigest()
+        )
+    values = parameters.to_json()
+    if values.get("sd") == "auto":  # so that rates match whichever way the same choice was written
+        values["sd"] = "replicates" if noise == "none" else "model"
+    return Basis(
+        engine=ENGINE,
+        test=test.name,
+        parameters=values,
+        bin_boundary=settings.bin_boundary,
+        mz_range=settings.mz_range,
+        threshold=settings.threshold_with(noise_model),
+        noise=noise,
+        calibration=calibrated,
+    )

@@ -1,0 +1,142 @@
+"""Turn one side's spectra into a matrix, refusing those that no full-scan comparison can use."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from spectraseal.errors import InputError, RefusedError
+from spectraseal.spectra.nominal import nominal_matrix
+from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
+
+
+@dataclass(frozen=True)
+class Injections:
+    """The replicates of one side, or of one group of standards."""
+
+    role: str  # "questioned", "reference", "group 2"
+    spectra: Sequence[Spectrum]
+    mz: Ints
+    matrix: Floats
+    has_counts: bool
+
+    @property
+    def mean(self) -> Floats:
+        return self.matrix.mean(axis=0)
+
+    @property
+    def base_peak(self) -> float:
+        return float(self.mean.max())
+
+
+def label(role: str, index: int, spectrum: Spectrum) -> str:
+    """Such as "questioned spectrum 2 (Fent-2.D)"."""
+    return f"{role} spectrum {index + 1}" + (f" ({spectrum.name})" if spectrum.name else "")
+
+
+def not_full_scan_ei(spectrum: Spectrum) -> str | None:
+    """Why the spectrum is not a centroided full-scan EI spectrum, as far as its file says."""
+    acquisition = spectrum.acquisition
+    if acquisition.mode == "sim":
+        return (
+            "is selected-ion (SIM) data, so ions that were not monitored would look absent. "
+            "Acquire it in full-scan mode"
+        )
+    if acquisition.mode == "profile":
+        return "is profile data, so its points are not ion abundances. Export it centroided"
+    if acquisition.ionisation not in (None, "EI"):
+        return (
+            f"was ionised by {acquisition.ionisation}, and these methods hold for electron ionisation (EI) "
+            "only. Acquire it by EI"
+        )
+    return None
+
+
+def scanned_range(spectra: Iterable[Spectrum], mz_range: tuple[int, int]) -> tuple[int, int]:
+    """The part of `mz_range` that every spectrum scanned, as far as the files say."""
+    low, high = mz_range
+    for spectrum in spectra:
+        if (scanned := spectrum.acquisition.scan_range) is not None:
+            low, high = max(low, math.ceil(scanned[0] - 1e-3)), min(high, math.floor(scanned[1] + 1e-3))
+    if low >= high:
+        raise RefusedError(
+            f"The spectra's scan ranges have nothing in common within m/z {mz_range[0]}-{mz_range[1]}. "
+            "Acquire them over one range, or change the method's."
+        )
+    return low, high
+
+
+def require_full_scan(role: str, spectra: Sequence[Spectrum]) -> None:
+    if not spectra:
+        raise InputError(f"There is no {role} spectrum. Give at least one.")
+    for index, spectrum in enumerate(spectra):
+        if cause := not_full_scan_ei(spectrum):
+            raise RefusedError(f"The {label(role, index, spectrum)} {cause}.")
+
+
+def bin_injections(
+    role: str, spectra: Sequence[Spectrum], mz_range: tuple[int, int], boundary: float
+) -> Injections:
+    require_full_scan(role, spectra)
+    matrix = nominal_matrix(spectra, mz_range, boundary)
+    first = spectra[0]
+    for index, (spectrum, row) in enumerate(zip(spectra, matrix, strict=True)):
+        name = label(role, index, spectrum)
+        if not row.any():
+            raise RefusedError(
+                f"The {name} has no ions within m/z {mz_range[0]}-{mz_range[1]}. Check the file and the range."
+            )
+        if not 1e-30 < row.max() < 1e30:
+            raise RefusedError(
+                f"The {name} has a base peak of {row.max():g}, which no detector gives. Check it."
+            )
+        if spectrum.has_counts != first.has_counts:
+            kinds = ("is in counts", "is scaled") if spectrum.has_counts else ("is scaled", "is in counts")
+            raise RefusedError(
+                f"The {name} {kinds[0]}, but the {label(role, 0, first)} {kinds[1]}, so they cannot be "
+                "averaged as replicates. Export them all with absolute abundances."
+            )
+        if not first.has_counts and not math.isclose(
+            spectrum.base_abundance, first.base_abundance, rel_tol=0.01
+        ):
+            raise RefusedError(
+                f"The {name} is scaled to {spectrum.base_abundance:g}, but the {label(role, 0, first)} to "
+                f"{first.base_abundance:g}, so they cannot be averaged as replicates. Export them alike."
+            )
+    return Injections(role, spectra, np.arange(mz_range[0], mz_range[1] + 1), matrix, first.has_counts)
+
+
+def bin_standards(
+    groups: Sequence[Sequence[Spectrum]], mz_range: tuple[int, int], boundary: float, least: int
+) -> list[Injections]:
+    """Groups of at least `least` different replicates in counts, each over the range that it scanned."""
+    if not groups:
+        raise InputError("There are no replicate groups. Give at least one.")
+    binned = []
+    seen: dict[bytes, str] = {}
+    for number, spectra in enumerate(groups, 1):
+        role = f"group {number}" if len(groups) > 1 else "replicate"
+        if len(spectra) < least:
+            raise RefusedError(
+                f"At least {least} {role} injections are needed, not {len(spectra)}. Add more."
+            )
+        group = bin_injections(role, spectra, scanned_range(spectra, mz_range), boundary)
+        if not group.has_counts:
+            raise RefusedError(
+                f"The {role} spectra are scaled (to a base peak such as 100 or 999), so they have no counts, "
+                "and noise depends on counts. Export them with absolute abundances."
+            )
+        for index, spectrum in enumerate(spectra):
+            name = label(role, index, spectrum)
+            if (earlier := seen.setdefault(peak_bytes(spectrum), name)) != name:
+                raise RefusedError(
+                    f"The {name} is the same as the {earlier}. A copy hides scatter: give each injection once."
+                )
+        binned.append(group)
+    return binned
+
+
+def peak_bytes(spectrum: Spectrum) -> bytes:
+    """Equal for two spectra exactly when their peaks are."""
+    return spectrum.mz.tobytes() + spectrum.abundance.tobytes()

@@ -1,0 +1,135 @@
+"""A stored `welch` outcome in words, a plot and tables."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from spectraseal.methods.base import Explanation, Outcome, Plot, Series, Table
+from spectraseal.methods.wording import probability, statistic
+
+_CLOSEST = 10  # passing ions that the table shows beside the failing ones
+_PLOT_RANGE = (1e-3, 1e3)
+
+
+def explain_welch(outcome: Outcome, confidence: float, df_rounding: str) -> Explanation:
+    setting = f"{confidence:g}% confidence for each ion"
+    meaning = (
+        f"If both spectra came from one compound and the scatter is as assumed, each ion would have about a "
+        f"{100 - confidence:.6g}% chance of being called different. The level applies to each ion on its own. "
+        "It is not the probability that the conclusion is right. A higher level makes it harder to find a "
+        "difference, and so easier to associate two spectra."
+    )
+    if not outcome.details:
+        return Explanation(setting, meaning, ())
+    ions = outcome.details["ions"]
+    ratios = [
+        float("inf") if t is None else t / limit for t, limit in zip(ions["t"], ions["limit"], strict=True)
+    ]
+    levels = Table(
+        "The result at other confidence levels",
+        ("Confidence", "Result", "Discriminating ions"),
+        tuple(
+            (f"{level['confidence']:g}%", level["verdict"], str(level["discriminating_ions"]))
+            for level in outcome.details["levels"]
+        ),
+    )
+    facts = tuple(_facts(outcome.details, df_rounding))
+    return Explanation(setting, meaning, facts, (_plot(ions["mz"], ratios),), (_table(ions, ratios), levels))
+
+
+def detection_limit_text(limit: Mapping[str, Any], side: str) -> str:
+    """One side's entry of `details["detection_limit"]`, in a sentence."""
+    ion = f"An ion found only in the {side} spectrum"
+    size = f"{limit['percent']:.3g}% of the base peak" if limit["percent"] is not None else ""
+    if size and limit["percent"] >= 100:
+        size = f"{limit['percent']:,.0f}% of the base peak"
+    if limit["counts"] is not None:
+        size = f"{float(format(limit['counts'], '.4g')):,.0f} counts ({size})"
+    if limit["largest_rsd_percent"] is not None:
+        if limit["percent"] is None:
+            found = "The base peak itself is not that steady"
+        elif limit["percent"] == 0:
+            found = "All its ions are that steady"
+        else:
+            found = f"All its ions above {size} are that steady"
+        rsd = f"{limit['largest_rsd_percent']:.3g}%"
+        return f"{ion} discriminates only if its relative standard deviation is under {rsd}. {found}."
+    if limit["percent"] is None:
+        return f"{ion} may fail to discriminate, however large it is."
+    if limit["percent"] == 0:
+        return f"{ion} discriminates, however small it is."
+    return f"{ion} must pass about {size} to be sure of discriminating."
+
+
+def _facts(details: Mapping[str, Any], df_rounding: str) -> Iterator[tuple[str, str]]:
+    n1, n2 = details["n"]
+    origin = "predicted by the noise model" if details["sd"] == "model" else "from the replicates"
+    if details["form"] == "one-sample":
+        yield "Form", "one-sample, against a library spectrum taken as exact"
+        yield "Standard deviations", f"{origin}, n = {n1}"
+    else:
+        rounded = "not rounded" if df_rounding == "none" else f"rounded {df_rounding}"
+        yield "Form", f"two-sample, degrees of freedom {rounded}"
+        yield "Standard deviations", f"{origin}, n = {n1} and {n2}"
+    yield "Ions tested", str(len(details["ions"]["mz"]))
+    yield "P-values", " to ".join(map(probability, details["p_range"]))
+    for label, key in (
+        ("Lowest level that associates", "lowest_associating"),
+        ("Highest level that discriminates", "highest_discriminating"),
+    ):
+        yield label, "none from 80% to 99.9%" if details[key] is None else f"{details[key]:g}%"
+    if kinds := details["discriminating"]:
+        yield (
+            "Of the discriminating ions",
+            f"{kinds['even_share']:.0%} are even, {kinds['low_abundance_share']:.0%} are at most 5% of the "
+            f"base peak, {kinds['high_mass_share']:.0%} are at m/z 130 or more",
+        )
+        answers = {True: "yes", False: "no", None: "not given, or outside the range"}
+        yield "Molecular ion among them", answers[kinds["molecular_ion"]]
+    for side in ("questioned", "reference"):
+        yield f"Detection limit, {side}", detection_limit_text(details["detection_limit"][side], side)
+
+
+def _plot(mz: list[int], ratios: list[float]) -> Plot:
+    low, high = _PLOT_RANGE
+
+    def series(label: str, failing: bool) -> Series:
+        points = [(x, y) for x, y in zip(mz, ratios, strict=True) if (y > 1) == failing]
+        x, y = tuple(float(x) for x, _ in points), tuple(min(max(y, low), high) for _, y in points)
+        return Series(label, x, y, "marked" if failing else "points")
+
+    return Plot(
+        caption="Each ion's t statistic divided by its limit. An ion above the line discriminates. "
+        f"Values beyond {low:g} to {high:,.0f} are drawn at those ends.",
+        x_label="m/z",
+        y_label="t / limit",
+        series=tuple(s for s in (series("Within the limit", False), series("Discriminating", True)) if s.x),
+        y_lines=((1.0, "limit"),),
+        log_y=True,
+    )
+
+
+def _table(ions: Mapping[str, list[Any]], ratios: list[float]) -> Table:
+    failing = sum(ratio > 1 for ratio in ratios)
+    shown = sorted(sorted(range(len(ratios)), key=lambda i: -ratios[i])[: failing + _CLOSEST])
+    rows = tuple(
+        (
+            str(ions["mz"][i]),
+            *(
+                f"{100 * ions[side][i]:.3f} ± {100 * ions[f'{side}_sd'][i]:.3f}"
+                for side in ("questioned", "reference")
+            ),
+            statistic(ions["t"][i]),
+            f"{ions['df'][i]:.3g}",
+            f"{ions['limit'][i]:.2f}",
+            probability(ions["p"][i]),
+            "differs" if ratios[i] > 1 else "passes",
+        )
+        for i in shown
+    )
+    which = "The discriminating ions, and the passing ions" if failing else "The ions"
+    return Table(
+        f"{which} closest to their limits (mean ± sd, in percent of the base peak)",
+        ("m/z", "Questioned", "Reference", "t", "df", "Limit", "P", "Result"),
+        rows,
+        frozenset(row for row, i in enumerate(shown) if ratios[i] > 1),
+    )

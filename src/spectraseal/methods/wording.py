@@ -1,0 +1,22 @@
+"""Small phrases that the tests' reasons, notes and tables share."""
+
+from collections.abc import Sequence
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def mz_list(mz: Sequence[int], most: int = 12) -> str:
+    """Such as "m/z 91, 146", or for a long list its start and how many more there are."""
+    more = f" and {len(mz) - most} more" if len(mz) > most else ""
+    return "m/z " + ", ".join(map(str, mz[:most])) + more
+
+
+def statistic(value: float | None, digits: int = 2) -> str:
+    """A recorded statistic, where None stands for infinity."""
+    return "infinite" if value is None else f"{value:.{digits}f}"
+
+
+def probability(p: float) -> str:
+    return f"{p:.4f}" if p >= 1e-4 else f"{p:.1e}" if p >= 1e-15 else "under 1e-15"
