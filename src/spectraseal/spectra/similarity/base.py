@@ -45,6 +45,7 @@ class Measure:
     # "same order" ranks exactly as that does, "shortlist" re-ranks its best, "none" scores every entry.
     screen: Literal["same order", "shortlist", "none"] = "none"
     shortlist: int = 0  # the default length
+    uses_library: bool = False  # a score depends on the library's other entries
     published: bool = True
     all_pairs: Callable[[Floats, Floats, Ints, Parameters], Floats] | None = None
 

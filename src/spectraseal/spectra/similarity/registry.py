@@ -39,6 +39,7 @@ def _composite(name: str, title: str, plain: Plain, fast: Fast, weights: Weights
         takes_weights=True,
         screen="shortlist",
         shortlist=shortlist,
+        uses_library=name == "semi-partial",
     )
 
 
@@ -105,7 +106,15 @@ _ALL = (
     _knock(2, abbreviated.KNOCK_WHOLE, ranked=True),
     _knock(3, abbreviated.KNOCK_INTERVALS, ranked=False),
     _knock(4, abbreviated.KNOCK_INTERVALS, ranked=True),
-    _index("pbm", "probability-based matching", pbm.pbm, pbm.pbm_fast, symmetric=False),
+    Measure(
+        "pbm",
+        "probability-based matching",
+        _DISSERTATION,
+        pbm.pbm,
+        pbm.pbm_fast,
+        symmetric=False,
+        uses_library=True,
+    ),
     _index("wan", "Wan's index, as a similarity", abbreviated.wan, abbreviated.wan_fast),
     _index("olson", "Fisher-transformed cosine", olson.olson, olson.olson_fast),
 )

@@ -1,0 +1,183 @@
+"""`spectraseal library evaluate`."""
+
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from spectraseal.cli.output import JsonFlag, emit_json, example, facts, progress_bars, say, table, warn
+from spectraseal.cli.reading import BackgroundOption, DecimalOption, EncodingOption, ScansOption, warn_of
+from spectraseal.cli.search_options import (
+    BoundaryOption,
+    ControlsOption,
+    MeasureOption,
+    RangeOption,
+    ShortlistOption,
+    WeightsOption,
+    WindowOption,
+    describe_measure,
+    search_options,
+)
+from spectraseal.errors import InputError
+
+if TYPE_CHECKING:
+    from spectraseal.search.evaluation import SizeCurve, TopK, WeightSearch
+
+EXAMPLE = example(
+    "library evaluate replicates.msp --library drugs.msp",
+    'library evaluate --library drugs.msp --compound "Cocaine=runs/cocaine*.D@7.41"',
+    "library evaluate all-standards.msp --grid coarse --by-size",
+)
+
+
+def evaluate(
+    sources: Annotated[
+        list[str] | None, typer.Argument(metavar="[REPLICATES]...", help="Spectra of known compounds.")
+    ] = None,
+    library: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--library",
+            metavar="FILE",
+            help="The library's file. Without it, each compound's first replicate is its entry.",
+        ),
+    ] = None,
+    compound: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--compound",
+            metavar="NAME=SOURCE",
+            help="Replicates whose files do not name the compound. Repeatable.",
+        ),
+    ] = None,
+    by: Annotated[
+        Literal["inchikey", "cas", "name"] | None,
+        typer.Option(
+            "--by", help="What tells that two spectra are one compound. Default: the first that most have."
+        ),
+    ] = None,
+    grid: Annotated[
+        Literal["coarse", "full"] | None,
+        typer.Option("--grid", help="Search for the best weights, among 36 pairs or Koo's 280."),
+    ] = None,
+    by_size: Annotated[bool, typer.Option("--by-size", help="Fit accuracy against library size.")] = False,
+    draws: Annotated[int, typer.Option("--draws", max=10_000, help="Random libraries of each size.")] = 100,
+    seed: Annotated[int, typer.Option("--seed", min=0, help="For the folds and the draws.")] = 0,
+    measure: MeasureOption = "weighted-cosine",
+    weights: WeightsOption = None,
+    ri_window: WindowOption = None,
+    bin_boundary: BoundaryOption = 0.649,
+    mz_range: RangeOption = "1-1000",
+    shortlist: ShortlistOption = None,
+    controls: ControlsOption = 50,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
+    scans: ScansOption = "apex",
+    background: BackgroundOption = True,
+    as_json: JsonFlag = False,
+) -> None:
+    """Measure how often a search finds the right compound, on replicates of known compounds."""
+    from dataclasses import asdict, replace
+
+    from spectraseal.formats.document import ReadOptions
+    from spectraseal.formats.sources import load_spectra
+    from spectraseal.search import evaluation
+    from spectraseal.search.trial import choose_identity, make_trial, split_replicates
+    from spectraseal.spectra.extraction import Extraction
+
+    options = search_options(measure, 10, weights, ri_window, bin_boundary, mz_range, shortlist, controls)
+    reading, extraction = ReadOptions(encoding=encoding, decimal=decimal), Extraction(scans, background)
+    queries = load_spectra(sources or [], reading, extraction)
+    for typed in compound or []:
+        name, _, source = typed.partition("=")
+        if not (name.strip() and source):
+            raise InputError(
+                f'--compound {typed}: write a name, = and a source, as in "Cocaine=cocaine*.csv".'
+            )
+        queries += [replace(one, name=name) for one in load_spectra([source], reading, extraction)]
+    references = load_spectra(library or [], reading, extraction)
+    if not (queries or references):
+        raise InputError("Give the replicates to search for, or a library that holds replicates.")
+    warn_of(queries)
+    by = by or ("name" if compound else choose_identity(queries, references))
+    if not (queries and references):
+        references, queries = split_replicates(queries or references, by)
+    trial = make_trial(references, queries, options, by)
+
+    with progress_bars() as progress:
+        accuracy = evaluation.top_k_accuracy(trial, options, progress=progress)
+        tuned = curve = None
+        if grid:
+            pairs = evaluation.KOO_GRID if grid == "full" else evaluation.COARSE_GRID
+            tuned = evaluation.search_weights(trial, options, pairs, seed=seed, progress=progress)
+        if by_size:
+            curve = evaluation.accuracy_by_size(trial, options, draws=draws, seed=seed, progress=progress)
+
+    for note in trial.notes:
+        warn(note)
+    compounds = len(set(trial.query_compound.tolist()))
+    if as_json:
+        result: dict[str, Any] = {
+            "entries": len(trial.index),
+            "queries": len(trial.queries),
+            "compounds": compounds,
+            "by": by,
+            "options": asdict(options.resolved()),
+            "accuracy": [asdict(row) for row in accuracy],
+            "weights": tuned and asdict(tuned),
+            "by_size": curve and asdict(curve),
+            "seed": seed,
+            "warnings": trial.notes,
+        }
+        emit_json(result)
+        return
+    facts(
+        [
+            ("Library", f"{len(trial.index):,} entries"),
+            ("Queries", f"{len(trial.queries):,}, of {compounds:,} compounds told by {by}"),
+            ("Measure", describe_measure(options)),
+        ]
+    )
+    say()
+    table(
+        ("Among the first", "Found", "Accuracy (95% interval)"),
+        ((row.k, f"{row.correct:,}", _share(row)) for row in accuracy),
+    )
+    if tuned:
+        _print_weights(tuned)
+    if curve:
+        _print_curve(curve)
+    say("\nEvery query's compound was in the library. These figures say nothing of compounds that are not.")
+
+
+def _share(row: "TopK") -> str:
+    return f"{row.accuracy:.3f} ({row.low:.3f} to {row.high:.3f})"
+
+
+def _print_weights(tuned: "WeightSearch") -> None:
+    say(f"\nWeights: the best of {len(tuned.grid)} pairs is --weights {tuned.best[0]:g},{tuned.best[1]:g}")
+    facts(
+        [
+            ("Top-1 with weights chosen on other compounds", _share(tuned.cross_validated)),
+            (f"Top-1 with {tuned.start[0]:g},{tuned.start[1]:g}", _share(tuned.at_start)),
+        ]
+    )
+    if tuned.cross_validated.correct <= tuned.at_start.correct:
+        say("Choosing weights did no better on held-out compounds. Keep the present ones.")
+
+
+def _print_curve(curve: "SizeCurve") -> None:
+    say(f"\nTop-1 against library size, over {len(curve.points[0].accuracies)} draws:")
+    table(
+        ("Compounds", "Mean", "SD", "Fitted"),
+        (
+            (
+                f"{point.compounds:,}",
+                f"{point.mean:.3f}",
+                f"{point.sd:.3f}",
+                f"{curve.fitted(point.compounds):.3f}",
+            )
+            for point in curve.points
+        ),
+    )
+    b0, b1, b2 = curve.coefficients
+    say(f"Fit: {b0:.4f} {b1:+.3e} n {b2:+.3e} n^2. It does not hold beyond these sizes.")

@@ -1,0 +1,94 @@
+"""The options that every kind of library search shares."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from spectraseal.errors import InputError
+
+if TYPE_CHECKING:
+    from spectraseal.search.options import SearchOptions
+
+MeasureOption = Annotated[
+    str,
+    typer.Option(
+        "--measure",
+        metavar="NAME",
+        help="weighted-cosine, cosine, stein-scott, fourier, wavelet, semi-partial, identity, "
+        "identity-reverse, pearson, euclidean, absolute, hertz, knock-1 to knock-4, pbm, wan or olson.",
+    ),
+]
+TopOption = Annotated[int, typer.Option("--top", metavar="K", help="How many hits to list for each query.")]
+WeightsOption = Annotated[
+    str | None,
+    typer.Option(
+        "--weights",
+        metavar="A,B",
+        help="Powers of intensity and m/z, such as 0.51,1.1, in place of the measure's own.",
+    ),
+]
+WindowOption = Annotated[
+    float | None,
+    typer.Option(
+        "--ri-window",
+        metavar="UNITS",
+        help="Pass over entries whose retention index is further than this from the query's. "
+        "Entries that state none stay in.",
+    ),
+]
+BoundaryOption = Annotated[
+    float,
+    typer.Option("--bin-boundary", metavar="B", help="Where a nominal mass ends. 0.5 is plain rounding."),
+]
+RangeOption = Annotated[str, typer.Option("--mz-range", metavar="LOW-HIGH", help="The m/z to compare.")]
+ShortlistOption = Annotated[
+    int | None,
+    typer.Option(
+        "--shortlist",
+        metavar="N",
+        help="For the composite measures: how many of the best by weighted cosine to score in full. 0 is all.",
+    ),
+]
+ControlsOption = Annotated[
+    int,
+    typer.Option(
+        "--controls", metavar="K", help="For semi-partial: how many leading entries to hold constant."
+    ),
+]
+
+
+def search_options(
+    measure: str = "weighted-cosine",
+    top: int = 10,
+    weights: str | None = None,
+    ri_window: float | None = None,
+    bin_boundary: float = 0.649,
+    mz_range: str = "1-1000",
+    shortlist: int | None = None,
+    controls: int = 50,
+) -> "SearchOptions":
+    from spectraseal.search.options import SearchOptions
+
+    try:
+        intensity, mz = (None, None) if weights is None else map(float, weights.split(","))
+    except ValueError:
+        raise InputError(
+            f"--weights {weights}: give two numbers with decimal points, such as 0.51,1.1."
+        ) from None
+    try:
+        low, high = map(int, mz_range.split("-"))
+    except ValueError:
+        raise InputError(f"--mz-range {mz_range}: give two whole numbers, such as 40-550.") from None
+    return SearchOptions(measure, top, intensity, mz, ri_window, bin_boundary, low, high, shortlist, controls)
+
+
+def describe_measure(options: "SearchOptions") -> str:
+    measure = options.similarity()
+    words = [measure.title]
+    if measure.takes_weights:
+        words.append(
+            f"intensity to the power {measure.weights.intensity:g} and m/z to {measure.weights.mz:g}"
+        )
+    if length := options.shortlist_length():
+        words.append(f"on a shortlist of {length:,}")
+    return ", ".join(words) + ("" if measure.published else " (this project's own, unpublished)")

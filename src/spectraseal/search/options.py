@@ -1,0 +1,76 @@
+"""The settings of a search. They are plain values, so `dataclasses.asdict` of them can be recorded."""
+
+import math
+from dataclasses import dataclass, replace
+
+from spectraseal.errors import InputError
+from spectraseal.spectra.nominal import DEFAULT_BOUNDARY
+from spectraseal.spectra.similarity.base import DEFAULT_CONTROLS, Measure
+from spectraseal.spectra.similarity.registry import MEASURES, get_measure
+
+MAX_MZ = 5000
+MAX_CONTROLS = 500
+
+
+@dataclass(frozen=True, slots=True)
+class SearchOptions:
+    """None means the measure's own default. Only `bin_boundary` and the m/z range shape an index."""
+
+    measure: str = "weighted-cosine"
+    top: int = 10
+    intensity_power: float | None = None
+    mz_power: float | None = None
+    ri_window: float | None = None  # retention-index units, either side of the query's
+    bin_boundary: float = DEFAULT_BOUNDARY
+    mz_low: int = 1
+    mz_high: int = 1000
+    shortlist: int | None = None  # how many of the best by weighted cosine are re-ranked; 0 is all
+    controls: int = DEFAULT_CONTROLS  # Koo's k, for the semi-partial correlation
+
+    def __post_init__(self) -> None:
+        measure = get_measure(self.measure)
+        _require("The number of hits", self.top, 1, 1_000_000)
+        _require("The bin boundary", self.bin_boundary, 0.01, 0.99)
+        _require("The lowest m/z", self.mz_low, 1, MAX_MZ - 1)
+        _require("The highest m/z", self.mz_high, self.mz_low + 1, MAX_MZ)
+        _require("The intensity power", self.intensity_power, 0.01, 5)
+        _require("The m/z power", self.mz_power, 0, 10)
+        _require("The retention-index window", self.ri_window, 0, 10_000)
+        _require("The shortlist", self.shortlist, 0, 1_000_000)
+        _require("The number of controls", self.controls, 1, MAX_CONTROLS)
+        if not measure.takes_weights and (self.intensity_power, self.mz_power) != (None, None):
+            names = ", ".join(name for name, other in MEASURES.items() if other.takes_weights)
+            raise InputError(f"{self.measure} has no weights to set. These measures do: {names}.")
+        if self.shortlist and measure.screen != "shortlist":
+            raise InputError(f"{self.measure} ranks every entry, so it takes no shortlist. Leave that out.")
+
+    def similarity(self) -> Measure:
+        """The measure, with these weights."""
+        measure = get_measure(self.measure)
+        intensity, mz = measure.weights
+        return measure.with_weights(
+            (
+                intensity if self.intensity_power is None else float(self.intensity_power),
+                mz if self.mz_power is None else float(self.mz_power),
+            )
+        )
+
+    def shortlist_length(self) -> int:
+        """How many entries get the full score, or 0 for all. Never fewer than the hits or the controls."""
+        length = get_measure(self.measure).shortlist if self.shortlist is None else self.shortlist
+        return length and max(length, self.top, self.controls if self.measure == "semi-partial" else 0)
+
+    def resolved(self) -> "SearchOptions":
+        """With the defaults written out, which is the form to record."""
+        measure = self.similarity()
+        intensity, mz = measure.weights if measure.takes_weights else (None, None)
+        return replace(self, intensity_power=intensity, mz_power=mz, shortlist=self.shortlist_length())
+
+    @property
+    def binning(self) -> tuple[float, int, int]:
+        return self.bin_boundary, self.mz_low, self.mz_high
+
+
+def _require(what: str, value: float | None, low: float, high: float) -> None:
+    if value is not None and not (math.isfinite(value) and low <= value <= high):
+        raise InputError(f"{what} must be from {low:,} to {high:,}, not {value}.")
