@@ -7,6 +7,7 @@ import re
 import secrets
 import sys
 import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
@@ -100,17 +101,18 @@ class Identity:
     @classmethod
     def generate(cls, name: str, organisation: str) -> Self:
         pdf_key = ec.generate_private_key(ec.SECP256R1())
-        return cls(SigningKey.generate(), pdf_key, to_base64(_certify(pdf_key, name, organisation)))
+        key = SigningKey.generate()
+        certificate = _certify(
+            pdf_key, _fit(name) or f"spectraseal key {key.key_id[:16]}", _fit(organisation)
+        )
+        return cls(key, pdf_key, to_base64(certificate))
 
 
 def _certify(key: ec.EllipticCurvePrivateKey, name: str, organisation: str) -> bytes:
     from cryptography import x509
     from cryptography.hazmat.primitives.serialization import Encoding
 
-    parts = [
-        (x509.NameOID.ORGANIZATION_NAME, _fit(organisation)),
-        (x509.NameOID.COMMON_NAME, _fit(name) or "Signer"),
-    ]
+    parts = [(x509.NameOID.ORGANIZATION_NAME, organisation), (x509.NameOID.COMMON_NAME, name)]
     subject = x509.Name([x509.NameAttribute(oid, text) for oid, text in parts if text])
     usage = x509.KeyUsage(
         digital_signature=True,
@@ -141,17 +143,21 @@ def _certify(key: ec.EllipticCurvePrivateKey, name: str, organisation: str) -> b
 
 
 def _fit(name: str) -> str:
-    """A name as X.509 takes it: at most 64 bytes, and only characters that RFC 4518 can compare.
+    """A name as X.509 takes it, in at most 64 bytes, or "" if it cannot be used there.
 
-    That standard stopped at Unicode 3.2, and PDF libraries fail on names with anything later.
+    PDF libraries fail on a name that RFC 4518 cannot compare, such as one that mixes writing
+    directions or has a character newer than Unicode 3.2. The log holds the full name in any case.
     """
-    known = (
-        char if unicodedata.ucd_3_2_0.category(char)[0] != "C" and char != "\ufffd" else "?"
-        for char in " ".join(unicodedata.normalize("NFC", name).split())
-        if unicodedata.category(char) != "Cf"
-    )
-    data = "".join(known).encode()
-    return data.decode() if len(data) <= 64 else data[:61].decode(errors="ignore") + "…"
+    from asn1crypto.x509 import Name
+
+    whole = " ".join(unicodedata.normalize("NFC", name).split())
+    data = whole.encode(errors="replace")
+    cut = data[:61].decode(errors="ignore").strip()
+    for text in (data.decode(),) if len(data) <= 64 else (cut + "…", cut):
+        with suppress(ValueError):
+            if Name.build({"common_name": text}).hashable:
+                return text
+    return ""
 
 
 def require_passphrase(passphrase: str) -> None:

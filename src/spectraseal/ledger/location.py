@@ -17,7 +17,9 @@ _URL = re.compile(
     re.IGNORECASE,
 )
 # A mistyped address must not become a folder's name, which messages would print, password and all.
-_MEANT_AS_ADDRESS = re.compile(r"\w\w:[/\\]{2}|^\W*postgres[\w+]*:|password\s*=|:[^/\\]+@", re.IGNORECASE)
+_MEANT_AS_ADDRESS = re.compile(
+    r"\w\w:[/\\]{2}|^\W*postgres[\w+]*:|password\s*=|^(?![a-z]:[/\\])[^/\\]*:.*@", re.IGNORECASE
+)
 _SECRET_OPTIONS = ("password", "sslpassword")
 _OPTIONS = (
     *("host", "hostaddr", "port", "dbname", "user", "passfile", "service", "options", "application_name"),

@@ -31,7 +31,8 @@ class Store:
             if place.folder:
                 place.folder.mkdir(parents=True, exist_ok=True)
         with ExitStack() as on_failure:
-            store = on_failure.enter_context(cls(Database(place, create=True)))
+            store = cls(Database(place, create=True))
+            on_failure.callback(store.close)
             with store.write() as tx:
                 schema.create_schema(tx.session)
             on_failure.pop_all()
@@ -46,7 +47,8 @@ class Store:
             if place.folder and not (place.folder / DATABASE_FILE).is_file():
                 raise no_lab
         with ExitStack() as on_failure:
-            store = on_failure.enter_context(cls(Database(place)))
+            store = cls(Database(place))
+            on_failure.callback(store.close)
             with store.read() as view:
                 revision = schema.stored_revision(view.session)
             if revision is None:
@@ -78,10 +80,10 @@ class Store:
             raise RuntimeError("A write inside a read or write of the same store would wait for itself.")
         with self._database.session(write=True) as session:
             tx = Transaction(session)
+            # A newer version on another workstation may have migrated the lab since it was opened.
+            schema.stored_revision(session)
             with self._holding(tx):
                 yield tx
-                # A newer version on another workstation may have migrated the lab since it was opened.
-                schema.stored_revision(session)
 
     @contextmanager
     def _holding(self, view: View) -> Iterator[View]:

@@ -107,17 +107,17 @@ class View:
             if record.stream_previous != expected:
                 raise damaged(f"The record before record {record.seq} in {name!r} is missing or changed.")
             expected = record.hash
-        self._require_head(name, records[-1] if records else None)
+        _require_end(name, records[-1] if records else None, self._listed_end(name))
         return records if before is None else [record for record in records if record.seq < before]
 
     def stream_head(self, name: str) -> Record | None:
-        # Two steps, since with one PostgreSQL may search backwards through the whole log.
-        row = self.session.run(select(STREAMS.c.head_seq).where(STREAMS.c.stream == _key(name)))
-        start = row[0][0] if row and isinstance(row[0][0], int) else 0
+        # Not ORDER BY seq DESC LIMIT 1, for which PostgreSQL may search backwards through the whole log.
+        listed = self._listed_end(name)
+        start = listed if isinstance(listed, int) else 0
         rows = self.session.run(_INDEXED.where(INDEX.c.stream == _key(name), INDEX.c.seq >= start))
-        if [found[0] for found in rows] != [listed[0] for listed in row]:
-            raise damaged(f"The index and the list of streams disagree on where {name!r} ends.")
-        return self._checked(rows[0]) if rows else None
+        head = self._checked(max(rows, key=lambda row: row[0])) if rows else None
+        _require_end(name, head, listed)
+        return head
 
     def query(
         self,
@@ -214,7 +214,11 @@ class View:
             raise damaged(f"Record {record.seq} does not match its index row.")
         return record
 
-    def _require_head(self, name: str, head: Record | None) -> None:
+    def _listed_end(self, name: str) -> object:
         rows = self.session.run(select(STREAMS.c.head_seq).where(STREAMS.c.stream == _key(name)))
-        if [row[0] for row in rows] != ([head.seq] if head else []):
-            raise damaged(f"The index and the list of streams disagree on where {name!r} ends.")
+        return rows[0][0] if rows else None
+
+
+def _require_end(name: str, head: Record | None, listed: object) -> None:
+    if listed != (head.seq if head else None):
+        raise damaged(f"The index and the list of streams disagree on where {name!r} ends.")
