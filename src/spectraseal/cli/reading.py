@@ -33,10 +33,14 @@ _MOST_WARNINGS = 10
 
 def warn_of(spectra: Iterable["Spectrum"]) -> None:
     """Print the spectra's warnings, each wording once."""
+    warn_each((spectrum.name, text) for spectrum in spectra for text in spectrum.warnings)
+
+
+def warn_each(warnings: Iterable[tuple[str, str]]) -> None:
+    """Print warnings that are given after their spectrum's name, each wording once."""
     names: dict[str, list[str]] = {}
-    for spectrum in spectra:
-        for text in spectrum.warnings:
-            names.setdefault(text, []).append(spectrum.name or "unnamed spectrum")
+    for name, text in warnings:
+        names.setdefault(text, []).append(name or "The spectrum")
     for text, (first, *others) in list(names.items())[:_MOST_WARNINGS]:
         warn(f"{first} and {len(others):,} more: {text}" if others else f"{first}: {text}")
     if len(names) > _MOST_WARNINGS:

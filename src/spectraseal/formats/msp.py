@@ -16,8 +16,10 @@ from spectraseal.formats.msp_peaks import PLAIN_LINES, any_peaks, plain_peaks
 from spectraseal.formats.text import pieces, preview, quoted
 from spectraseal.spectra.spectrum import Spectrum
 
-# A line of numbers starts with one, unless it is a field such as "2D structure: ...".
-_NUMBERS = r"""[^\S\n]*+[(\[{]*+[^\S\n]*+[-+\u2212]?\.?\d(?![0-9]*+[ -]?[A-Za-z][^:\n"]{1,40}:)"""
+# A line of numbers starts with one, unless that is part of a word or a key, as in "2D structure: ...".
+_NUMBERS = (
+    r"""[^\S\n]*+[(\[{]*+[^\S\n]*+[-+\u2212]?\.?\d(?![0-9]*+(?:[A-Za-z]{2}|[ -]?[A-Za-z][^:\n"]{1,40}:))"""
+)
 _EMPTY = r"[^\S\n]*+\n"
 # Words with no colon that touch the peaks are damaged peaks, unless they are a known end mark or a comment.
 _STRAY = r"(?!//|\$\$\$\$|END\b|```|#)[^\S\n]*+[^\s:=][^\n:=]*+\n"
@@ -33,7 +35,7 @@ _NIST_COUNT = re.compile(r"([0-9]+) m/z Values and Intensities", re.I)
 _LIST_IN_HEADER = re.compile(r"RE|[0-9]+ largest peaks:")
 _ELU_NAME = re.compile(r"\|SC[0-9]+\|CN[0-9]+\|.*?\|RT([0-9]+\.?[0-9]*)\|")
 
-_KEY_LINE = re.compile(r"^[^\S\n]*+([A-Za-z#][^:=\n]{0,30})[:=](.*)$", re.M)
+_KEY_LINE = re.compile(r"^[^\S\n]*+([A-Za-z#][^:=\n]{0,30})[:=](?![,;])(.*)$", re.M)
 _BARE_PAIRS = re.compile(
     r"\s*(?:(?:[0-9.]+[ \t]+[0-9.]+; *[0-9.]+[ \t]+[0-9])|\( *[0-9.]+[ ,]+[0-9.]+ *\)|[1-9][0-9.]+:[0-9.]+\s+[0-9.]+:)"
 )
@@ -247,7 +249,7 @@ class _Reader:
             warnings.append(f"The record at line {record.line} has no peaks.")
             return
         number, text = record.last_field
-        if record.last_is_text and re.fullmatch(r"\s*\S+[\s,;]+[0-9][0-9.,]*;?\s*", text):
+        if record.last_is_text and re.search(r"[\s,;][0-9][0-9.]{0,30}[;)]?$", text.rstrip()):
             raise InputError(
                 f"{self.where} {number}: {quoted(text)} is neither a field nor a peak. Correct or remove it."
             )

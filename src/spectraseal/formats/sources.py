@@ -143,13 +143,22 @@ def select(document: Document, selector: Selector, extraction: Extraction, label
 
 
 def load_spectra(
-    sources: Sequence[str | Path], options: ReadOptions = ReadOptions(), extraction: Extraction = Extraction()
+    sources: Sequence[str | Path],
+    options: ReadOptions = ReadOptions(),
+    extraction: Extraction = Extraction(),
+    *,
+    whole_runs: bool = False,
 ) -> list[Spectrum]:
-    """Every spectrum that the sources name, in order. One with no name of its own gets its file's."""
+    """Every spectrum that the sources name, in order. One with no name of its own gets its file's.
+
+    With `whole_runs`, a run with no selector gives every scan and is no error.
+    """
     spectra = []
     for typed in sources:
         for source in each_source(typed):
             document = read_document(source.files, options)
+            if whole_runs and source.selector == Selector():
+                document = replace(document, run=None)
             spectra += named(select(document, source.selector, extraction, source.label), source)
     return spectra
 

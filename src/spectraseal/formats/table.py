@@ -37,10 +37,6 @@ _UNITS = re.compile(
 )
 
 
-class NoSpectrumError(InputError):
-    """The rows hold no table that claims to be a spectrum. A workbook's other sheets may still hold one."""
-
-
 @dataclass(slots=True)
 class _Table:
     titles: list[Row]
@@ -78,36 +74,39 @@ def read_rows(rows: list[Row], options: ReadOptions, where: str, *, point_is_dec
     tables, after = _tables(_upright(rows), where)
     if not tables:
         place = where.rpartition(",")[0]
-        raise NoSpectrumError(
+        raise InputError(
             f"{place}: holds no spectrum that can be read. A table needs a column of m/z and one of abundances. "
             "`spectraseal inspect --help` lists the other formats."
         )
     spectra: list[Spectrum] = []
-    kinds, skipped = [], []
+    kinds, warnings = [], []
+    is_headed = any(table.mz_columns for table in tables)
     for table in tables:
         kind, header = read_titles(table.titles)
-        try:
-            layout = _layout(table, where)
-        except InputError as error:
-            if table.mz_columns:
-                raise
-            skipped.append((table, error))
+        if is_headed and not table.mz_columns:
+            # Where some tables say that they are spectra, the others are chromatograms or calculations.
+            warnings.append(
+                f"The numbers from {_word(where)} {table.rows[0].line} have no m/z heading, and were not read."
+            )
             continue
         kinds.append("masshunter" if table.headings and "X(" in table.headings.text.upper() else kind)
-        spectra += _spectra(table, layout, header, kinds[-1], options, where, point_is_decimal)
+        if header.count == 0 and not table.rows:
+            header.warnings.append("The spectrum has no peaks.")
+            spectra.append(header.spectrum(np.empty(0), np.empty(0)))
+        else:
+            spectra += _spectra(
+                table, _layout(table, where), header, kinds[-1], options, where, point_is_decimal
+            )
         limits.require_within(len(spectra), limits.MAX_SPECTRA, "spectra", where.rpartition(",")[0])
-    # A chromatogram beside a headed spectrum can be passed over. Beside bare numbers, the whole file is in doubt.
-    if skipped and not any(table.mz_columns for table in tables):
-        raise NoSpectrumError(str(skipped[0][1]))
-    warnings = [
-        f"The numbers from {_word(where)} {table.rows[0].line} are no spectrum, and were not read."
-        for table, _ in skipped
-    ]
     if after:
         warnings.append(
             f"The text below the table, from {_word(where)} {after[0].line}, was not read: {quoted(after[0].text)}."
         )
     return Document(kinds[0], spectra, warnings=tuple(warnings))
+
+
+def has_mz_heading(rows: list[Row]) -> bool:
+    return any(map(_mz_columns, rows))
 
 
 def _word(where: str) -> str:
@@ -169,7 +168,7 @@ def _tables(rows: list[Row], where: str) -> tuple[list[_Table], list[Row]]:
 def _mz_columns(row: Row) -> tuple[int, ...]:
     columns = tuple(column for column, cell in enumerate(row.cells) if kind_of(cell) == "mz")
     # "Mass,303.15" is a field, but "m/z,1,2,3" heads three replicates.
-    is_field = len(row.cells) == 2 and is_number(row.cells[1])
+    is_field = len(row.cells) == 2 and (is_number(row.cells[1]) or str(row.cells[0]).endswith(":"))
     return columns if len(row.cells) > 1 and not is_field else ()
 
 

@@ -9,8 +9,10 @@ import codecs
 import io
 import re
 from collections.abc import Iterator
+from itertools import chain
 
 from spectraseal.errors import InputError
+from spectraseal.formats import limits
 from spectraseal.formats.document import RawFile, ReadOptions
 
 _MARKS = (
@@ -69,6 +71,19 @@ def pieces(file: RawFile, options: ReadOptions, warnings: list[str]) -> Iterator
             text = _SURROGATE.sub("\ufffd", text.replace("\ufeff", ""))
         line += text.count("\n")
         yield text
+
+
+def numbered_lines(file: RawFile, options: ReadOptions, warnings: list[str]) -> Iterator[tuple[int, str]]:
+    """Each line that is not empty, trimmed, after its number."""
+    number, rest = 0, ""
+    for piece in chain(pieces(file, options, warnings), "\n"):
+        *lines, rest = (rest + piece).split("\n")
+        for line in lines:
+            number += 1
+            if line := line.strip():
+                yield number, line
+        place = f"{file.name}, line {number + 1}"
+        limits.require_within(len(rest), limits.MAX_RECORD_CHARACTERS, "characters in one line", place)
 
 
 def preview(data: bytes, size: int = 65536) -> str:

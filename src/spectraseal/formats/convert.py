@@ -1,0 +1,36 @@
+"""Read any sources, and write their spectra into one file."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from spectraseal.errors import InputError
+from spectraseal.files import require_new, write_bytes
+from spectraseal.formats.document import ReadOptions
+from spectraseal.formats.sources import load_spectra, locate
+from spectraseal.formats.write import OutputFormat, format_for, write_spectra
+from spectraseal.spectra.extraction import Extraction
+from spectraseal.spectra.spectrum import Spectrum
+
+
+def convert_files(
+    sources: Sequence[str | Path],
+    out: Path,
+    to: OutputFormat | None = None,
+    options: ReadOptions = ReadOptions(),
+    extraction: Extraction = Extraction(),
+    *,
+    overwrite: bool = False,
+) -> tuple[OutputFormat, list[Spectrum]]:
+    """Give the format written and the spectra in it. A run with no selector gives every scan."""
+    to = to or format_for(str(out))
+    if not overwrite:
+        require_new(out)
+    elif out.exists():
+        inputs = {path.resolve() for source in sources for path in locate(source)[0]}
+        if not inputs.isdisjoint((out.resolve(), *out.resolve().parents)):
+            raise InputError(
+                f"{out} is one of the sources, and a source is never replaced. Choose another name."
+            )
+    spectra = load_spectra(sources, options, extraction, whole_runs=True)
+    write_bytes(out, write_spectra(spectra, to), overwrite=overwrite)
+    return to, spectra

@@ -1,0 +1,90 @@
+"""Mascot generic format: KEY=value lines and peaks, between BEGIN IONS and END IONS."""
+
+import re
+from collections.abc import Sequence
+
+from spectraseal.errors import InputError
+from spectraseal.formats import limits
+from spectraseal.formats.document import Document, RawFile, ReadOptions
+from spectraseal.formats.header import TANDEM, Header
+from spectraseal.formats.numbers import Cell, read_peaks, repeated_mz, to_number
+from spectraseal.formats.text import numbered_lines, preview, quoted
+from spectraseal.spectra.spectrum import Spectrum
+
+_FIELD = re.compile(r"([A-Za-z_][^=]{0,60})=(.*)")
+# A peak may be followed by its charge or by a note.
+_PEAK = re.compile(r"""(\S+)\s+(\S+)(?:\s+(?:[0-9]{1,2}[-+]?|[-+][0-9]|["'#A-Za-z\[?].*))?""")
+
+
+def recognises(data: bytes) -> bool:
+    return bool(re.search(r"(?im)^[ \t]*BEGIN IONS[ \t]*$", preview(data)))
+
+
+def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
+    where = f"{files[0].name}, line"
+    spectra: list[Spectrum] = []
+    warnings: list[str] = []
+    shared: dict[str, str] = {}  # fields outside any block hold for every block after them
+    block: list[tuple[int, str]] = []
+    for number, line in numbered_lines(files[0], options, warnings):
+        mark = line.upper()
+        if line[0] in "#;!/":
+            if not any(text.startswith("Comment lines") for text in warnings):
+                warnings.append(f"Comment lines, such as line {number}, were not read.")
+        elif mark == "END IONS" and block:
+            spectra.append(_spectrum(block, shared, options, where))
+            limits.require_within(len(spectra), limits.MAX_SPECTRA, "spectra", files[0].name)
+            block = []
+        elif mark == "BEGIN IONS" and block:
+            break
+        elif mark == "BEGIN IONS" or block:
+            block.append((number, line))
+            limits.require_within(len(block), limits.MAX_PEAKS, "peaks in one spectrum", f"{where} {number}")
+        elif match := _FIELD.fullmatch(line):
+            shared[match[1].strip()] = match[2].strip()
+            limits.require_within(len(shared), 1000, "fields outside any spectrum", files[0].name)
+        else:
+            raise InputError(
+                f"{where} {number}: {quoted(line)} stands outside BEGIN IONS and END IONS. "
+                "The file is cut short or damaged. Export it again."
+            )
+    if block:
+        raise InputError(
+            f"{where} {block[0][0]}: this spectrum has no END IONS, so the file is cut short. Export it again."
+        )
+    return Document("mgf", spectra, warnings=tuple(warnings))
+
+
+def _spectrum(
+    block: list[tuple[int, str]], shared: dict[str, str], options: ReadOptions, where: str
+) -> Spectrum:
+    pairs: list[tuple[str, str]] = []
+    mz: list[Cell] = []
+    abundance: list[Cell] = []
+    for number, line in block[1:]:
+        if match := _FIELD.fullmatch(line):
+            pairs.append((match[1].strip(), match[2].strip()))
+        elif match := _PEAK.fullmatch(line):
+            mz.append((number, match[1]))
+            abundance.append((number, match[2]))
+        else:
+            raise InputError(
+                f"{where} {number}: {quoted(line)} is not an m/z and an abundance. Correct it, or export the file again."
+            )
+    own = {key for key, _ in pairs}
+    pairs += [pair for pair in shared.items() if pair[0] not in own]
+    given = {key.upper(): value for key, value in reversed(pairs)}
+    header = Header().add(pairs)
+    header.default(name=given.get("TITLE"))
+    # GC-MS programs fill in MSLEVEL=2 and PEPMASS only because the format's other users expect them.
+    header.values.pop("level_hint", None)
+    precursor = to_number(given.get("PEPMASS", "").partition(" ")[0].partition("\t")[0])
+    if precursor and not header.values.keys() & {"ionisation", "source_hint"}:
+        header.default(ionisation=TANDEM)
+        header.warnings.append(
+            "It has a precursor ion (PEPMASS), so it is taken as MS/MS. "
+            "If it is a full EI spectrum, add the line IONIZATION=EI."
+        )
+    peaks = read_peaks(mz, abundance, options, where)
+    header.warnings += repeated_mz(peaks[0]) if mz else [f"The spectrum at line {block[0][0]} has no peaks."]
+    return header.spectrum(*peaks)
