@@ -1,0 +1,241 @@
+"""The calibrated test: this project's own, and unpublished. docs/calibrated.md gives the mathematics."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spectraseal.methods import wording
+from spectraseal.methods.base import VERDICTS, ComparisonTest, Context, Explanation, Note, Outcome
+from spectraseal.methods.calibrated_explanation import explain_outcome
+from spectraseal.methods.calibrated_rule import (
+    LEAST_IONS,
+    MOST_DETECTION_LIMIT,
+    MOST_SCATTER,
+    CalibratedParameters,
+    Judged,
+    Rule,
+    prepare,
+)
+from spectraseal.methods.calibrated_statistic import TOP_IONS
+from spectraseal.spectra.spectrum import Floats
+
+_NOISE_MARGIN = 1.5  # three injections give the noise only to about this factor
+_COUNT_MARGIN = 2.0
+_AMOUNT_MARGIN = 1.5
+
+
+class CalibratedTest(ComparisonTest[CalibratedParameters]):
+    name = "calibrated"
+    title = "calibrated comparison of the ions that differ most"
+    summary = (
+        "The spectra are laid over each other, and each ion's difference is measured against the scatter of the "
+        "injections. The three largest differences are then set against those seen when known compounds were "
+        "compared with themselves."
+    )
+    source = "This software's own method. It has not been published or peer-reviewed"
+    publication = "unpublished"
+    parameters = CalibratedParameters
+
+    def run(
+        self, questioned: Floats, reference: Floats, parameters: CalibratedParameters, context: Context
+    ) -> Outcome:
+        first, second = _without_copies(questioned), _without_copies(reference)
+        rule = prepare(first[None], second[None], parameters, context)
+        only = np.zeros(1, dtype=np.int64)
+        ((_, pairs),) = rule.pairing.chunks(only, only)
+        judged = rule.judge(pairs)
+        verdict, statistic = VERDICTS[judged.verdict[0]], float(judged.statistic[0])
+        tolerant = judged.differences.standardised(rule.excluding)[0]
+        beyond = pairs.mz[np.abs(tolerant) > rule.exclusion].tolist() if verdict == "distinguishable" else []
+
+        outside = list(_outside_calibration(rule, context))
+        withheld = _why_no_ratio(rule, judged, outside)
+        notes = [*outside, *_rule_notes(rule, parameters, context)]
+        if len(first) + len(second) < len(questioned) + len(reference):
+            text = "Some replicates are copies of one another. The calibrated test counted each only once."
+            notes.append(Note(code="copies-counted-once", text=text))
+        curve, differences = rule.limits.likelihood, judged.differences
+        details: dict[str, Any] = {
+            "calibration": rule.calibration.name,
+            "compounds": rule.limits.compounds,
+            "injections": [len(first), len(second)],
+            "calibrated_injections": list(rule.limits.injections),
+            "association_limit": rule.association,
+            "exclusion_limit": rule.exclusion,
+            "exclusion_statistic": _rounded(judged.tolerant)[0],
+            "tolerance": [rule.tolerance.of_ion, rule.tolerance.of_base],
+            "detection_limit": _rounded(100 * judged.detection_limit)[0],
+            "tilt": _rounded(differences.tilt)[0],
+            "likelihood": {
+                "log10_ratio": None if withheld else _rounded(curve.log10_ratio(judged.statistic))[0],
+                "bound": curve.bound,
+                "reason": withheld,
+            },
+            "ions": {
+                "mz": pairs.mz.tolist(),
+                "questioned": _rounded(100 * differences.questioned[0] / pairs.q.base[0]),
+                "reference": _rounded(100 * differences.reference[0] / pairs.q.base[0]),
+                "z": _rounded(differences.standardised(rule.associating)[0]),
+                **({"z_tolerant": _rounded(tolerant)} if rule.excluding != rule.associating else {}),
+            },
+        }
+        return Outcome(
+            test=self.name,
+            verdict=verdict,
+            reason=_reason(rule, judged, beyond),
+            discriminating_mz=tuple(beyond),
+            statistic=round(statistic, 6),
+            details=details,
+            notes=tuple(notes),
+        )
+
+    def all_pairs(
+        self, questioned: Floats, reference: Floats, parameters: CalibratedParameters, context: Context
+    ) -> tuple[NDArray[np.int8], Floats]:
+        """The verdicts of `run`. A pair far past the exclusion limit may get a lower bound as its statistic."""
+        if any(len(_without_copies(side)) < len(side) for stack in (questioned, reference) for side in stack):
+            return super().all_pairs(questioned, reference, parameters, context)
+        return prepare(questioned, reference, parameters, context).judge_all()
+
+    def explain(self, outcome: Outcome, parameters: CalibratedParameters) -> Explanation:
+        return explain_outcome(outcome, parameters)
+
+    def uses_calibration(self, parameters: CalibratedParameters) -> bool:
+        return True
+
+
+def _without_copies(side: Floats) -> Floats:
+    """A copy of an injection, at any scale, would pass for a replicate with no noise."""
+    shapes = side / np.maximum(side.max(axis=1, keepdims=True), np.finfo(float).tiny)
+    alike = np.abs(shapes[:, None] - shapes).max(axis=2) < 1e-9
+    return np.asarray(side[~np.tril(alike, -1).any(axis=1)])
+
+
+def _rounded(values: Floats) -> list[float]:
+    return [round(float(value), 6) + 0.0 for value in values]
+
+
+def _too_blunt(judged: Judged) -> str | None:
+    """Why these spectra could hide a large difference, if they could."""
+    if judged.ions[0] < LEAST_IONS:
+        return f"one side has only {wording.count(int(judged.ions[0]), 'ion')}. Use whole full-scan spectra"
+    if judged.scatter[0] > MOST_SCATTER:
+        return (
+            f"one side's replicates disagree among themselves by {judged.scatter[0]:.0%} of the base peak. "
+            "Check that they are of one solution and of the same chromatographic peak"
+        )
+    if judged.detection_limit[0] > MOST_DETECTION_LIMIT:
+        return (
+            f"the noise could hide an ion of {judged.detection_limit[0]:.0%} of the base peak. "
+            "Inject more, or add replicates"
+        )
+    return None
+
+
+def _reason(rule: Rule, judged: Judged, beyond: list[int]) -> str:
+    statistic, tolerant = judged.statistic[0], judged.tolerant[0]
+    lead = f"The {TOP_IONS} ions that differ most average"
+    allowed = "other series" if rule.other_series else "unmeasured noise"
+    if beyond:
+        after = f" after allowing for {allowed}" if rule.tolerance.of_ion else ""
+        return (
+            f"{lead} {tolerant:.1f} standard errors{after}, over the exclusion limit of {rule.exclusion:.1f} "
+            f"({wording.mz_list(beyond)})."
+        )
+    lead = f"{lead} {statistic:.1f} standard errors"
+    if statistic <= rule.association:
+        within = f"{lead}, within the association limit of {rule.association:.1f}"
+        return f"{within}, but {blunt}." if (blunt := _too_blunt(judged)) else f"{within}."
+    if rule.tolerance.of_ion:
+        remedy = (
+            "Measure the reference in the same series" if rule.other_series else "Add replicates, in counts"
+        )
+        return (
+            f"{lead}, over the association limit of {rule.association:.1f}. After allowing for {allowed} that is "
+            f"{tolerant:.1f}, within the exclusion limit of {rule.exclusion:.1f}. One compound can differ this "
+            f"much, and so can two isomers. {remedy}."
+        )
+    return (
+        f"{lead}, between the association limit of {rule.association:.1f} and the exclusion limit of "
+        f"{rule.exclusion:.1f}. Check for co-elution and background, or add replicates."
+    )
+
+
+def _outside_calibration(rule: Rule, context: Context) -> Iterator[Note]:
+    calibration, pairing = rule.calibration, rule.pairing
+    least, _, most = calibration.base_peak
+    for role, side, counted in (
+        ("questioned", pairing.questioned, context.questioned_has_counts),
+        ("reference", pairing.reference, context.reference_has_counts),
+    ):
+        noise, base = side.noise[0], side.base[0, 0]
+        if side.injections > 1 and not (
+            calibration.noise[0] / _NOISE_MARGIN <= noise <= calibration.noise[1] * _NOISE_MARGIN
+        ):
+            kind = "noisier" if noise > calibration.noise[1] else "quieter"
+            text = (
+                f"The {role} replicates are {kind} than any in the calibration: an ion at a tenth of the base peak "
+                f"varies by {noise:.2%}, against {calibration.noise[0]:.2%} to {calibration.noise[1]:.2%}. The "
+                "test used their own noise, but its error rates were not measured on such spectra."
+            )
+            yield Note(code=f"{kind}-than-calibration", text=text)
+        if counted and not least / _COUNT_MARGIN <= base <= most * _COUNT_MARGIN:
+            text = (
+                f"The {role} base peak of {base:,.0f} counts is outside the calibration's {least:,.0f} to "
+                f"{most:,.0f}. Its error rates were not measured on such spectra."
+            )
+            yield Note(code="counts-outside-calibration", text=text)
+    ratio = float(pairing.questioned.total[0, 0] / pairing.reference.total[0, 0])
+    ratio = max(ratio, 1 / ratio)
+    counted = context.questioned_has_counts and context.reference_has_counts
+    if counted and ratio > _AMOUNT_MARGIN * calibration.amount_ratio:
+        text = (
+            f"The two sides differ {ratio:,.1f}-fold in total signal, and the calibration's injections of one "
+            f"compound {calibration.amount_ratio:.1f}-fold at most. A spectrum changes with the amount injected, so "
+            "a false exclusion may be likelier than stated."
+        )
+        yield Note(code="amounts-outside-calibration", text=text)
+
+
+def _rule_notes(rule: Rule, parameters: CalibratedParameters, context: Context) -> Iterator[Note]:
+    series = rule.calibration.series
+    tolerance = f"{series.of_ion:.0%} of an ion and {series.of_base:.1%} of the base peak"
+    if context.calibration is None:
+        text = (
+            "The calibrated test used the shipped calibration, from public spectra of one NIST instrument. "
+            "Its limits have not been measured on this laboratory's instrument."
+        )
+        yield Note(code="shipped-calibration", text=text)
+    if rule.other_series and series.compounds:
+        text = (
+            f"Across series, the calibrated test excludes only past a tolerance of {tolerance}, from "
+            f"{series.compounds} compounds. It also associates more readily: it did so in "
+            f"{series.nearest_associated or 0:.0%} of their comparisons with the most similar other compound."
+        )
+        yield Note(code="series-tolerance-fitted", text=text)
+    elif rule.tolerance.of_ion:
+        cause = "Across series" if rule.other_series else "With no replicates in counts to give the noise"
+        text = (
+            f"{cause}, the calibrated test excludes only past a further tolerance of {tolerance}. That is an "
+            "assumption, so the stated false-exclusion rate is not a measured one here."
+        )
+        yield Note(code="tolerance-assumed", text=text)
+    if 100 - parameters.confidence < rule.limits.measured_to:
+        text = (
+            f"The calibration can show false-exclusion rates down to {rule.limits.measured_to:.2g}% only. "
+            f"The exclusion limit for {100 - parameters.confidence:.2g}% is extrapolated."
+        )
+        yield Note(code="limit-extrapolated", text=text)
+
+
+def _why_no_ratio(rule: Rule, judged: Judged, outside: list[Note]) -> str | None:
+    """A likelihood ratio is given only for comparisons like those that calibrated it."""
+    if rule.other_series:
+        return "it is calibrated within one series only"
+    if rule.noise_unknown:
+        return "the noise of these injections is unknown"
+    if any(note.code in ("noisier-than-calibration", "amounts-outside-calibration") for note in outside):
+        return "these spectra are outside the calibration"
+    return "these spectra could hide a large difference" if _too_blunt(judged) else None

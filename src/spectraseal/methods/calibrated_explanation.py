@@ -1,0 +1,100 @@
+"""A stored outcome of the calibrated test, in words, a plot and a table."""
+
+from typing import Any
+
+from spectraseal.methods.base import Explanation, Outcome, Plot, Series, Table
+from spectraseal.methods.calibrated_rule import CalibratedParameters
+from spectraseal.methods.calibrated_statistic import TOP_IONS
+from spectraseal.methods.likelihood import describe_ratio
+
+_LISTED = 15  # ions in the table
+_LOWEST_PLOTTED = 0.1  # standard errors
+
+
+def explain_outcome(outcome: Outcome, parameters: CalibratedParameters) -> Explanation:
+    setting = f"{parameters.confidence:g}% confidence for the whole spectrum"
+    meaning = (
+        f"The limits are set so that, of the calibration's comparisons of a compound with itself, "
+        f"{100 - parameters.confidence:.4g}% end as distinguishable and {parameters.inconclusive:g}% as "
+        "inconclusive. Those were repeat injections of one solution. The level is not the probability that the "
+        "conclusion is right, and it says nothing of how often different compounds pass."
+    )
+    if not (details := outcome.details):
+        return Explanation(setting, meaning, ())
+    tolerant = "z_tolerant" in details["ions"]
+    likelihood = details["likelihood"]
+    ratio = f"not given: {likelihood['reason']}"
+    if likelihood["log10_ratio"] is not None:
+        ratio = f"this statistic is {describe_ratio(likelihood['log10_ratio'], likelihood['bound'])}"
+    of_ion, of_base = details["tolerance"]
+    allowing = (
+        f"{details['exclusion_statistic']:.2f} ({of_ion:.0%} of an ion, {of_base:.1%} of the base peak)"
+    )
+    fewer, more = details["calibrated_injections"]
+    facts = (
+        (
+            "Statistic",
+            f"{outcome.statistic:.2f} standard errors, the mean of the {TOP_IONS} largest differences",
+        ),
+        *((("With the tolerance", allowing),) if tolerant else ()),
+        ("Association limit", f"{details['association_limit']:.2f}"),
+        ("Exclusion limit", f"{details['exclusion_limit']:.2f}"),
+        ("Likelihood ratio", ratio),
+        (
+            "Detection limit",
+            f"an ion that one side lacks reaches the association limit at {details['detection_limit']:.2f}% "
+            "of the base peak",
+        ),
+        ("Tilt taken out", f"{2 ** details['tilt'] - 1:+.1%} for a doubling of m/z, near m/z 120"),
+        (
+            "Calibration",
+            f"{details['calibration']}: {details['compounds']} compounds, {fewer} against {more} injections",
+        ),
+    )
+    # An exclusion rests on the differences that remain after the tolerance, and any other verdict on the plain ones.
+    key = "z_tolerant" if tolerant and outcome.verdict == "distinguishable" else "z"
+    order = sorted(range(len(details["ions"]["mz"])), key=lambda i: -abs(details["ions"][key][i]))
+    return Explanation(setting, meaning, facts, (_plot(details, key, order),), (_table(outcome, order),))
+
+
+def _plot(details: dict[str, Any], key: str, order: list[int]) -> Plot:
+    ions = details["ions"]
+
+    def points(chosen: list[int]) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        heights = (max(abs(ions[key][i]), _LOWEST_PLOTTED) for i in chosen)
+        return tuple(float(ions["mz"][i]) for i in chosen), tuple(heights)
+
+    return Plot(
+        caption=f"Each ion's difference{', after the tolerance' * (key != 'z')}. The limits apply to the mean of "
+        f"the {TOP_IONS} largest, not to one ion. Values under {_LOWEST_PLOTTED} are drawn at {_LOWEST_PLOTTED}.",
+        x_label="m/z",
+        y_label="Difference (standard errors)",
+        series=(
+            Series("Other ions", *points(order[TOP_IONS:])),
+            Series(f"The {TOP_IONS} largest", *points(order[:TOP_IONS]), "marked"),
+        ),
+        y_lines=((details["association_limit"], "association"), (details["exclusion_limit"], "exclusion")),
+        log_y=True,
+    )
+
+
+def _table(outcome: Outcome, order: list[int]) -> Table:
+    ions = outcome.details["ions"]
+    columns = {"z": "Difference (standard errors)", "z_tolerant": "With the tolerance"}
+    columns = {key: title for key, title in columns.items() if key in ions}
+    listed = order[: max(_LISTED, len(outcome.discriminating_mz))]
+    rows = tuple(
+        (
+            str(ions["mz"][i]),
+            f"{ions['questioned'][i]:.2f}",
+            f"{ions['reference'][i]:.2f}",
+            *(f"{ions[key][i]:+.1f}" for key in columns),
+        )
+        for i in listed
+    )
+    return Table(
+        f"The {len(rows)} of {len(order)} ions that differ most, in percent of the questioned base peak",
+        ("m/z", "Questioned", "Reference, aligned", *columns.values()),
+        rows,
+        frozenset(row for row, i in enumerate(listed) if ions["mz"][i] in outcome.discriminating_mz),
+    )

@@ -1,0 +1,108 @@
+"""The noise of one side of a comparison, measured from its own injections.
+
+Injections are scaled to a common total, so that injection size is not counted as noise. Then
+`variance = a + b·I + c·I²` is fitted across the side's ions. The fit takes no unit from outside:
+multiplying every abundance by a constant changes only the units of its result.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spectraseal.spectra.spectrum import Floats, Ints
+
+_FIT_STEPS = 8
+_TAIL_DF = 4.0  # an ion's scatter is taken as heavy-tailed, so that one wild ion cannot lift the curve
+_START_WEIGHT = 0.5  # in ions; keeps a term that the data say nothing about from falling to zero
+_SMALLEST_PEAK_SD = 0.3  # a peak that is cut off or rounded away is uncertain by this share of itself
+
+
+@dataclass(frozen=True)
+class Sides:
+    """Many sides with equally many injections. The first axis of every array is the side."""
+
+    injections: int
+    mean: Floats  # (side, m/z)
+    variance: Floats  # (side, m/z), between injections; zero for a single one
+    curve: Floats  # (side, 3): a, b and c. A single injection has only the part owed to its cut-off.
+    cutoff: Floats  # (side, 1): the abundance under which this side may have lost an ion
+    total: Floats  # (side, 1)
+    base: Floats  # (side, 1)
+
+    def take(self, rows: Ints, columns: Ints) -> "Sides":
+        """The given sides at the given ions: one list of ions for all, or one list a side."""
+        at = rows[:, None], columns
+        return Sides(
+            self.injections,
+            self.mean[at],
+            self.variance[at],
+            self.curve[rows],
+            self.cutoff[rows],
+            self.total[rows],
+            self.base[rows],
+        )
+
+    @property
+    def scatter(self) -> Floats:
+        """The largest standard deviation of any ion, as a share of the base peak."""
+        return np.asarray(np.sqrt(self.variance.max(axis=1)) / self.base[:, 0])
+
+    @property
+    def noise(self) -> Floats:
+        """The relative standard deviation of an ion at a tenth of the base peak, in one injection."""
+        tenth = self.base / 10
+        return np.asarray((np.sqrt(variance_at(self.curve, tenth)) / tenth)[:, 0])
+
+
+def variance_at(curve: Floats, abundance: Floats) -> Floats:
+    return curve[:, :1] + abundance * (curve[:, 1:2] + curve[:, 2:] * abundance)
+
+
+def measure(stack: Floats, threshold: float) -> Sides:
+    """Summarise a stack shaped (side, injection, m/z), in which no injection is empty.
+
+    `threshold` is the instrument's, or 0 for spectra that are not in counts.
+    """
+    injections = stack.shape[1]
+    totals = stack.sum(axis=2, keepdims=True)
+    scaled = stack * (totals.mean(axis=1, keepdims=True) / totals)
+    mean = scaled.mean(axis=1)
+    base = mean.max(axis=1, keepdims=True)
+    smallest = np.where(stack > 0, stack, np.inf).min(axis=(1, 2))[:, None]
+    smallest = np.minimum(smallest, np.maximum(threshold, 0.01 * base))
+    if injections > 1:
+        variance = scaled.var(axis=1, ddof=1)
+        curve = _fit_curve(mean / base, variance / base**2, injections - 1) * base ** np.array([2, 1, 0])
+        # The stated threshold counts only as far as the noise of the smallest ions bears it out.
+        floor = np.sqrt(curve[:, :1])
+        cutoff = np.clip(threshold, 3 * floor, 15 * floor)
+    else:
+        variance, curve = np.zeros_like(mean), np.zeros((len(mean), 3))
+        cutoff = np.full_like(base, threshold)
+    curve[:, :1] += (_SMALLEST_PEAK_SD * smallest) ** 2
+    total = mean.sum(axis=1, keepdims=True)
+    return Sides(injections, mean, variance, curve, np.maximum(cutoff, smallest), total, base)
+
+
+def _fit_curve(mean: Floats, variance: Floats, df: int) -> Floats:
+    """Robust maximum likelihood by multiplicative steps, which keep all three terms positive."""
+    used = mean.any(axis=0)
+    mean, variance = mean[:, used], variance[:, used]
+    present = mean > 0
+    ratios = np.sort(np.where(present, variance / np.where(present, mean, 1.0), np.inf), axis=1)
+    slope = np.maximum(ratios[np.arange(len(mean)), present.sum(axis=1) // 2], 1e-12)
+    # The start: the median ion's variance per count, with a floor and a proportional term to match.
+    start = np.stack([np.minimum(10 * slope**2, 0.01 * slope), slope, np.full_like(slope, 1e-4)], axis=1)
+    curve = start
+    for _ in range(_FIT_STEPS):
+        fitted = variance_at(curve, mean)
+        expected = present / fitted
+        observed = expected * variance * (_TAIL_DF + df) / (_TAIL_DF * fitted + df * variance)
+        seen, due = _moments(observed, mean) * curve, _moments(expected, mean) * curve
+        curve = (seen * curve + _START_WEIGHT * start) / (due + _START_WEIGHT)
+    return curve
+
+
+def _moments(weight: Floats, mean: Floats) -> Floats:
+    first = weight * mean
+    return np.stack([weight.sum(axis=1), first.sum(axis=1), np.einsum("ij,ij->i", first, mean)], axis=1)

@@ -1,0 +1,201 @@
+"""The statistic of the calibrated test: the mean of the three largest standardised differences.
+
+The reference is laid over the questioned spectrum by a robust weighted scale and a smooth tilt with mass.
+Each ion's difference is then divided by its standard error. Everything here works on many pairs at once.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from spectraseal.methods.calibrated_noise import Sides, variance_at
+from spectraseal.spectra.spectrum import Floats, Ints
+
+TOP_IONS = 3
+# Air and column bleed, whose share of a spectrum depends on the run and not on the compound.
+BACKGROUND_MZ = (40, 44, 73, 207, 208, 209, 281, 282, 355, 429)
+
+_CURVE_DF = 4.0  # the weight of the fitted curve against an ion's own scatter, in degrees of freedom
+_DRIFT = 0.01  # the part of an abundance that more injections do not average away
+_BACKGROUND_SD = 0.005  # of the base peak
+_CUTOFF_SD = 0.25  # of the gap between the two sides' cut-offs
+_OUTLIER = 3.0  # standard errors at which an ion has half its weight in the alignment
+_ALIGN_STEPS = 3
+_CENTRE_MZ = 120.0
+_LEADING_IONS = 8
+_CHUNK = 48  # pairs at a time: the arrays then stay in the processor's cache
+
+
+@dataclass(frozen=True)
+class Freedom:
+    """How far the alignment may bend the reference, in ln(scale) against ln(m/z)."""
+
+    tilt: float  # prior standard deviation of the slope
+    bend: float  # and of the curvature
+    reach: float  # no ion's scale leaves the ratio of the totals by more than this factor
+
+
+WITHIN_SERIES = Freedom(tilt=0.05, bend=0.02, reach=2.0)
+ACROSS_SERIES = Freedom(tilt=0.5, bend=0.3, reach=4.0)
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """A further standard deviation: a share of the ion and a share of the base peak, in quadrature."""
+
+    of_ion: float = 0.0
+    of_base: float = 0.0
+
+    def times(self, factor: float) -> "Allowance":
+        return Allowance(self.of_ion * factor, self.of_base * factor)
+
+
+@dataclass(frozen=True)
+class Borrowing:
+    """A single injection has no noise curve of its own. It takes the other side's, or else a typical one."""
+
+    typical_curve: Floats
+    # Only where a side is scaled, so that amounts cannot be compared: the base peak to which the typical
+    # curve belongs. The single injection is then taken to be as strong as the lender.
+    typical_base: float | None = None
+
+    def curve_for(self, side: Sides, other: Sides) -> Floats:
+        if side.injections > 1:
+            return side.curve
+        curve = other.curve if other.injections > 1 else self.typical_curve
+        if self.typical_base is not None:
+            lender = other.base if other.injections > 1 else self.typical_base
+            curve = curve * (side.base / lender) ** np.array([2, 1, 0])
+        return np.maximum(side.curve, curve)
+
+
+@dataclass(frozen=True)
+class Differences:
+    """Pairs laid over each other, in the questioned side's units. Arrays are (pair, m/z)."""
+
+    questioned: Floats
+    reference: Floats
+    variance: Floats  # of their difference
+    base: Floats  # (pair, 1)
+    tilt: Floats  # (pair,): the fitted slope
+
+    def standardised(self, allowance: Allowance) -> Floats:
+        variance = self.variance
+        if allowance != Allowance():
+            level = (self.questioned + self.reference) / 2
+            variance = variance + (allowance.of_ion * level) ** 2 + (allowance.of_base * self.base) ** 2
+        return np.asarray((self.questioned - self.reference) / np.sqrt(variance))
+
+    def statistic(self, allowance: Allowance) -> Floats:
+        return _mean_of_largest(np.abs(self.standardised(allowance)))
+
+
+class Pairs:
+    """Each questioned side against the reference side in the same row."""
+
+    def __init__(self, questioned: Sides, reference: Sides, mz: Ints, borrowing: Borrowing) -> None:
+        q, r = self.q, self.r = questioned, reference
+        self.mz = mz
+        self.q_curve, self.r_curve = borrowing.curve_for(q, r), borrowing.curve_for(r, q)
+        self.ratio = q.total / r.total
+        self.base = (q.base + self.ratio * r.base) / 2
+        self.cutoff_variance = (_CUTOFF_SD * (q.cutoff - self.ratio * r.cutoff)) ** 2
+        self.fixed = self.cutoff_variance + np.isin(mz, BACKGROUND_MZ) * (_BACKGROUND_SD * self.base) ** 2
+        # How much noisier each ion is than the curves say, shrunk toward 1.
+        excess = np.full(q.mean.shape, _CURVE_DF)
+        for side in (q, r):
+            if side.injections > 1:
+                excess += (side.injections - 1) * side.variance / variance_at(side.curve, side.mean)
+        self.excess = excess / (_CURVE_DF + q.injections + r.injections - 2)
+
+    def _variance(self, level: Floats, scale: Floats) -> Floats:
+        """Of the difference, if both sides truly stood at `level`. It grows with both arguments."""
+        q, r = self.q_curve / self.q.injections, self.r_curve / self.r.injections
+        noise = q[:, :1] + scale * scale * r[:, :1]
+        noise = noise + level * (q[:, 1:2] + scale * r[:, 1:2] + level * (q[:, 2:] + r[:, 2:]))
+        return np.asarray(self.excess * noise + (_DRIFT * level) ** 2 + self.fixed)
+
+    def align(self, freedom: Freedom) -> Differences:
+        powers = np.log(np.maximum(self.mz, 1) / _CENTRE_MZ)[:, None] ** np.arange(5)
+        basis = powers[:, :3]
+        precision = np.array([1e-6, freedom.tilt**-2, freedom.bend**-2])
+        fitted = np.zeros((len(self.ratio), 3))
+        scale, most = self.ratio, np.log(freedom.reach)
+        for step in range(_ALIGN_STEPS + 1):
+            reference = scale * self.r.mean
+            level, difference = (self.q.mean + reference) / 2, self.q.mean - reference
+            variance = self._variance(level, scale)
+            if step == _ALIGN_STEPS:
+                break
+            weight = level / (variance + (difference / _OUTLIER) ** 2)
+            normal = ((weight * level) @ powers)[:, [[0, 1, 2], [1, 2, 3], [2, 3, 4]]] + np.diag(precision)
+            gradient = (weight * difference) @ basis - precision * fitted
+            fitted = fitted + np.linalg.solve(normal, gradient[..., None])[..., 0]
+            scale = self.ratio * np.exp(np.clip(fitted @ basis.T, -most, most))
+        return Differences(self.q.mean, reference, variance, self.base, fitted[:, 1])
+
+    def lower_bound(self, freedom: Freedom, allowance: Allowance) -> Floats:
+        """No alignment within reach gives a smaller statistic, on these ions or on more."""
+        high = self.ratio * freedom.reach
+        most, least = high * self.r.mean, self.ratio / freedom.reach * self.r.mean
+        gap = np.maximum(0.0, np.maximum(self.q.mean - most, least - self.q.mean))
+        level = (self.q.mean + most) / 2
+        variance = self._variance(level, high) + (allowance.of_ion * level) ** 2
+        return _mean_of_largest(gap / np.sqrt(variance + (allowance.of_base * self.base) ** 2))
+
+    def detection_limit(self, limit: float, allowance: Allowance) -> Floats:
+        """The share of the base peak at which an ion that one side lacks stands `limit` errors out."""
+        q, r = self.q_curve / self.q.injections, self.r_curve / self.r.injections
+        ratio = self.ratio[:, 0]
+        constant = q[:, 0] + ratio**2 * r[:, 0] + self.cutoff_variance[:, 0]
+        constant += (allowance.of_base * self.base[:, 0]) ** 2
+        linear = (q[:, 1] + ratio * r[:, 1]) / 2
+        square = np.maximum(limit**-2 - (q[:, 2] + r[:, 2] + _DRIFT**2 + allowance.of_ion**2) / 4, 1e-12)
+        abundance = (linear + np.sqrt(linear**2 + 4 * square * constant)) / (2 * square)
+        return np.asarray(np.minimum(abundance / self.base[:, 0], 1.0))
+
+
+@dataclass(frozen=True)
+class Pairing:
+    """Two collections of sides, from which pairs are drawn by row number."""
+
+    questioned: Sides
+    reference: Sides
+    mz: Ints
+    borrowing: Borrowing
+
+    def at(self, rows: Ints, others: Ints, columns: Ints) -> Pairs:
+        q, r = self.questioned.take(rows, columns), self.reference.take(others, columns)
+        return Pairs(q, r, self.mz[columns], self.borrowing)
+
+    def chunks(self, rows: Ints, others: Ints) -> Iterator[tuple[slice, Pairs]]:
+        """The pairs a few at a time, without the m/z at which none of them has an ion."""
+        for start in range(0, len(rows), _CHUNK):
+            part = slice(start, start + _CHUNK)
+            i, j = rows[part], others[part]
+            used = self.questioned.mean[i].any(axis=0) | self.reference.mean[j].any(axis=0)
+            yield part, self.at(i, j, np.flatnonzero(used))
+
+    def statistics(self, rows: Ints, others: Ints) -> Floats:
+        """The statistic within one series."""
+        parts = [p.align(WITHIN_SERIES).statistic(Allowance()) for _, p in self.chunks(rows, others)]
+        return np.concatenate(parts)
+
+    def lower_bounds(self, freedom: Freedom, allowance: Allowance, beyond: float) -> Floats:
+        """A lower bound for every pair, from leading ions alone. Work on a pair stops once past `beyond`."""
+        bounds = np.zeros((len(self.questioned.mean), len(self.reference.mean)))
+        for axis, side in enumerate((self.questioned, self.reference)):
+            leading = np.argsort(-side.mean, axis=1)[:, :_LEADING_IONS]
+            pending = np.argwhere(bounds <= beyond)
+            for start in range(0, len(pending), 32 * _CHUNK):
+                part = pending[start : start + 32 * _CHUNK].T
+                found = self.at(part[0], part[1], leading[part[axis]]).lower_bound(freedom, allowance)
+                bounds[part[0], part[1]] = np.maximum(bounds[part[0], part[1]], found)
+        return bounds
+
+
+def _mean_of_largest(values: Floats) -> Floats:
+    if values.shape[1] > TOP_IONS:
+        values = np.partition(values, -TOP_IONS, axis=1)[:, -TOP_IONS:]
+    return np.asarray(values.sum(axis=1) / TOP_IONS)
