@@ -3,7 +3,16 @@
 from functools import partial
 
 from spectraseal.errors import InputError
-from spectraseal.spectra.similarity import abbreviated, composites, cosine, identity, olson, pbm, semi_partial
+from spectraseal.spectra.similarity import (
+    abbreviated,
+    aligned,
+    composites,
+    cosine,
+    identity,
+    olson,
+    pbm,
+    semi_partial,
+)
 from spectraseal.spectra.similarity.base import UNWEIGHTED, Fast, Measure, Plain
 from spectraseal.spectra.similarity.table import Weights
 from spectraseal.spectra.spectrum import Floats, Ints
@@ -117,6 +126,18 @@ _ALL = (
     ),
     _index("wan", "Wan's index, as a similarity", abbreviated.wan, abbreviated.wan_fast),
     _index("olson", "Fisher-transformed cosine", olson.olson, olson.olson_fast),
+    Measure(
+        "aligned",
+        "aligned score",
+        "this project's own, unpublished",
+        aligned.aligned,
+        aligned.aligned_fast,
+        symmetric=True,
+        weights=Weights(0.51, 1.1),
+        screen="shortlist",
+        shortlist=50,
+        published=False,
+    ),
 )
 
 MEASURES: dict[str, Measure] = {measure.name: measure for measure in _ALL}
