@@ -175,3 +175,24 @@ def test_postgres_without_its_driver_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "psycopg", None)
     with pytest.raises(SetupError, match=r"spectraseal\[postgres\]"):
         Store.open("postgresql:///lab")
+
+
+def test_the_rights_that_the_manual_grants_a_workstation_are_enough(postgres_location):
+    parts = urlsplit(postgres_location)
+    role = parts.path[1:]
+    manual = (Path(__file__).parents[2] / "docs" / "storage.md").read_text(encoding="utf-8")
+    grants = [line.replace("workstation", role) for line in manual.splitlines() if line.startswith("GRANT")]
+    Store.create(postgres_location).close()
+    execute(postgres_location, f"CREATE ROLE {role} LOGIN PASSWORD '{SECRET}'")
+    try:
+        execute(postgres_location, "".join(grants))
+        address = parts._replace(netloc=f"{role}:{SECRET}@{parts.netloc.rpartition('@')[2]}").geturl()
+        with Store.open(address) as store:
+            fill(store, 6)
+            with store.write() as tx:
+                tx.rebuild({})
+            assert problems_of(store) == []
+        with pytest.raises(Exception, match="must be owner"):
+            execute(address, "DROP TRIGGER log_no_change ON log")
+    finally:
+        execute(postgres_location, f"DROP OWNED BY {role}; DROP ROLE {role}")

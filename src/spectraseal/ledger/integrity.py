@@ -40,10 +40,11 @@ def walk(view: View, report: Callable[[Problem], None], progress: Progress = sil
     """
     findings = Findings(report)
     with closing(Scratch()) as seen, closing(Scratch()) as ends, closing(Scratch()) as files:
+        check = _Walk(view, findings, progress, seen, ends, files)
         try:
-            yield from _Walk(view, findings, progress, seen, ends, files).run()
+            yield from check.run()
         except DamagedRecordError as error:
-            report(Problem(None, None, f"The check could not be finished. {error}"))
+            report(Problem(None, None, f"The check had to stop after {check.tree.size} records. {error}"))
     findings.finish()
 
 
@@ -130,9 +131,13 @@ class _Walk:
         if self.view.session.sqlite:
             # The only way to see that SQLite's own indexes, which answer look-ups, agree with its tables.
             self.progress("Checking the database file", 0, 1)
-            for (message,) in self.view.session.run("PRAGMA integrity_check(5)"):
-                if message != "ok":
-                    self._add("faults in the file", None, f"The database file is damaged: {message!r}.")
+            try:
+                rows = self.view.session.run("PRAGMA integrity_check(5)")
+                faults = [f"The database file is damaged: {row[0]!r}." for row in rows if row[0] != "ok"]
+            except DamagedRecordError as error:
+                faults = [str(error)]  # the records may still be readable, and show where
+            for text in faults:
+                self._add("faults in the file", None, text)
             self.progress("Checking the database file", 1, 1)
 
     def _hash_files(self) -> None:
