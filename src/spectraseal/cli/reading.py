@@ -45,5 +45,6 @@ def warn_each(warnings: Iterable[tuple[str, str]]) -> None:
         warn(f"{first} and {len(others):,} more: {text}" if others else f"{first}: {text}")
     if len(names) > _MOST_WARNINGS:
         warn(
-            f"{len(names) - _MOST_WARNINGS:,} more warnings. `spectraseal inspect FILE --json` lists them all."
+            f"{len(names) - _MOST_WARNINGS:,} more warnings. `spectraseal inspect FILE --json` lists them "
+            "all."
         )

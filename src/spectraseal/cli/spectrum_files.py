@@ -190,5 +190,6 @@ def convert(
         emit_json({"file": str(out), "format": written, "spectra": len(spectra), "warnings": warnings})
     else:
         say(
-            f"Wrote {len(spectra):,} {'spectrum' if len(spectra) == 1 else 'spectra'} to {one_line(out)} ({written})."
+            f"Wrote {len(spectra):,} {'spectrum' if len(spectra) == 1 else 'spectra'} to {one_line(out)} "
+            f"({written})."
         )

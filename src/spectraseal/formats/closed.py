@@ -8,8 +8,8 @@ from spectraseal.formats.text import preview
 
 _ANDI = "ANDI netCDF (.cdf)"
 _MASSHUNTER = (
-    "an Agilent MassHunter run with no data.ms, and that format is closed. Make a data.ms with Agilent's GC/MS "
-    "Translator, convert the run to mzML, or export the spectrum from MassHunter as CSV."
+    "an Agilent MassHunter run with no data.ms, and that format is closed. Make a data.ms with Agilent's "
+    "GC/MS Translator, convert the run to mzML, or export the spectrum from MassHunter as CSV."
 )
 _WATERS = f"a Waters MassLynx run, and that format is closed. Export it with DataBridge as {_ANDI}."
 _BRUKER = f"a Bruker run, and that format is closed. Export it as mzML or {_ANDI}."
@@ -27,10 +27,25 @@ FOLDER_SIGNS = {
 _SIGNATURES = (
     (
         b"\x01\xa1F\0i\0n\0n\0i\0g\0a\0n\0",
-        f"a Thermo .raw file, and that format is closed. Export it with Xcalibur's File Converter as {_ANDI}, "
-        "or convert it to mzML.",
+        "a Thermo .raw file, and that format is closed. Export it with Xcalibur's File Converter as "
+        f"{_ANDI}, or convert it to mzML.",
     ),
-    (b"\x01\x01\0\0\0\0\0\0", _MASSHUNTER),
+    *(
+        (
+            start,
+            "from an Agilent FID or UV detector, so it holds only a chromatogram. Give the run's data.ms.",
+        )
+        for start in (
+            b"\x018\0",
+            b"\x0230",
+            b"\x0231",
+            b"\x0281",
+            b"\x03130",
+            b"\x03131",
+            b"\x03179",
+            b"\x03181",
+        )
+    ),
     (b"SQLite format 3\0", "a vendor's database. Export the run as mzML, or the spectra as MSP."),
     (b"%PDF-", "a PDF document. Export the spectrum itself from the data system, as CSV or MSP."),
     (b"{\\rtf", "a formatted document. Save it as plain text."),

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from spectraseal.errors import InputError
 from spectraseal.files import require_new, write_bytes
-from spectraseal.formats.document import ReadOptions
-from spectraseal.formats.sources import load_spectra, locate
+from spectraseal.formats.document import NO_OPTIONS, ReadOptions
+from spectraseal.formats.sources import USUAL_EXTRACTION, load_spectra, locate
 from spectraseal.formats.write import OutputFormat, format_for, write_spectra
 from spectraseal.spectra.extraction import Extraction
 from spectraseal.spectra.spectrum import Spectrum
@@ -16,8 +16,8 @@ def convert_files(
     sources: Sequence[str | Path],
     out: Path,
     to: OutputFormat | None = None,
-    options: ReadOptions = ReadOptions(),
-    extraction: Extraction = Extraction(),
+    options: ReadOptions = NO_OPTIONS,
+    extraction: Extraction = USUAL_EXTRACTION,
     *,
     overwrite: bool = False,
 ) -> tuple[OutputFormat, list[Spectrum]]:

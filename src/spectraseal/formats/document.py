@@ -23,6 +23,9 @@ class ReadOptions:
     decimal: str | None = None  # "point" or "comma"
 
 
+NO_OPTIONS = ReadOptions()
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class Document:
     """All that one file holds. For a run, `spectra` is a lazy sequence of its scans."""

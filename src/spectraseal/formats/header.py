@@ -11,6 +11,7 @@ from functools import lru_cache
 from typing import Any
 
 from spectraseal.formats.numbers import to_number
+from spectraseal.formats.text import quoted
 from spectraseal.spectra.spectrum import UNKNOWN_EXTRACTION, Acquisition, Floats, Spectrum
 
 TANDEM = "MS/MS"
@@ -20,7 +21,7 @@ _NOTHING = frozenset(("", "na", "n/a", "nan", "none", "null", "unknown", "-"))
 _LONGEST_RUN_MINUTES = 200
 _NUMBER = r"([0-9]{1,9}(?:[.,][0-9]+)?(?:e[-+]?[0-9]{1,2})?)"
 _IONISATIONS = {
-    "EI": r"EI|electron[ _-](?:impact|ioni[sz]ation)",
+    "EI": r"EI|electron[ _-]?(?:impact|ioni[sz]ation)",
     "APCI": r"APCI|atmospheric pressure chemical",
     "CI": r"[PN]?I?CI|chemical ?ioni[sz]ation",
     "ESI": r"[Hn]?ESI|NSI|(?:electro|nano)spray",
@@ -129,6 +130,11 @@ def iso_date(value: str) -> str | None:
     return text
 
 
+def _level(value: str) -> str | None:
+    """The same key gives the MS level in some libraries, and centroid or profile in others."""
+    return value.lower() if re.fullmatch(r"(?i)(ms)?[2-9]|ms/?ms|msn|profile", value) else None
+
+
 def _one_of(**meanings: Any) -> Callable[[str], Any]:
     return lambda value: meanings.get(value.lower().replace(" ", ""))
 
@@ -169,7 +175,7 @@ _MEANINGS: tuple[tuple[str, Callable[[str], Any], str], ...] = (
     ("source_hint", ionisation_in, "instrumenttype sourceinstrument"),
     (
         "level_hint",
-        lambda value: re.fullmatch(r"(?i)(ms)?[2-9]|ms/?ms|msn", value),
+        _level,
         "spectrumtype mslevel mstype",
     ),
     (
@@ -231,6 +237,11 @@ class Header:
                     continue
                 elif values.setdefault(role, value) == value and not role.endswith("_hint"):
                     continue
+            elif meaning and meaning[0] == "acquired" and _text(text):
+                self.warnings.append(
+                    f"The date {quoted(text)} is not plain enough to use, so the day of measurement is "
+                    "unknown. Year-month-day, as in 2026-03-04, is always understood."
+                )
             if key in fields:
                 fields[key].append(text)
             elif text:
@@ -255,7 +266,9 @@ class Header:
             ]
             values = Header().add(pairs).values | values
         ionisation = values.get("ionisation") or values.get("source_hint")
-        if "level_hint" in values and not (ionisation or "").endswith(TANDEM):
+        if values.get("level_hint") == "profile":
+            values["mode"] = "profile"
+        elif "level_hint" in values and not (ionisation or "").endswith(TANDEM):
             ionisation = f"{ionisation} {TANDEM}" if ionisation else TANDEM
         elif "adduct_hint" in values:
             ionisation = ionisation or TANDEM

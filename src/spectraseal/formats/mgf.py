@@ -50,7 +50,8 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
             )
     if block:
         raise InputError(
-            f"{where} {block[0][0]}: this spectrum has no END IONS, so the file is cut short. Export it again."
+            f"{where} {block[0][0]}: this spectrum has no END IONS, so the file is cut short. Export it "
+            "again."
         )
     return Document("mgf", spectra, warnings=tuple(warnings))
 
@@ -69,7 +70,8 @@ def _spectrum(
             abundance.append((number, match[2]))
         else:
             raise InputError(
-                f"{where} {number}: {quoted(line)} is not an m/z and an abundance. Correct it, or export the file again."
+                f"{where} {number}: {quoted(line)} is not an m/z and an abundance. Correct it, or export "
+                "the file again."
             )
     own = {key for key, _ in pairs}
     pairs += [pair for pair in shared.items() if pair[0] not in own]

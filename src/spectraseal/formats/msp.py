@@ -7,12 +7,14 @@ It is more when a field or an empty line stands among its peaks, or when numbers
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from spectraseal.errors import InputError
 from spectraseal.formats import limits
 from spectraseal.formats.document import Document, RawFile, ReadOptions
 from spectraseal.formats.header import Header, role_of
 from spectraseal.formats.msp_peaks import PLAIN_LINES, any_peaks, plain_peaks
+from spectraseal.formats.table_columns import kind_of, refuse_times
 from spectraseal.formats.text import pieces, preview, quoted
 from spectraseal.spectra.spectrum import Spectrum
 
@@ -37,19 +39,30 @@ _ELU_NAME = re.compile(r"\|SC[0-9]+\|CN[0-9]+\|.*?\|RT([0-9]+\.?[0-9]*)\|")
 
 _KEY_LINE = re.compile(r"^[^\S\n]*+([A-Za-z#][^:=\n]{0,30})[:=](?![,;])(.*)$", re.M)
 _BARE_PAIRS = re.compile(
-    r"\s*(?:(?:[0-9.]+[ \t]+[0-9.]+; *[0-9.]+[ \t]+[0-9])|\( *[0-9.]+[ ,]+[0-9.]+ *\)|[1-9][0-9.]+:[0-9.]+\s+[0-9.]+:)"
+    r"\s*(?:[0-9.]+[ \t]+[0-9.]+;(?: *[0-9.]+[ \t]+[0-9]| *\n)"  # 41 300; 58 9000
+    r"|\( *[0-9.]+[ ,]+[0-9.]+ *\)"  # (41 300)
+    r"|[1-9][0-9.]+:[0-9.]+\s+[0-9.]+:)"  # 41:300 58:9000
 )
-_TABLE_HEADING = re.compile(
-    r"^[\W_]*(?:m/?z|mass|time|point)\b[^:=\n]*[a-z%][^:=\n]*\n[\s\"]*[0-9]", re.I | re.M
-)
+# A line with no colon, then one that may be a row of a table.
+_ABOVE_NUMBERS = re.compile(r"^([^:=\n]{1,500})\n(?=[^:=\n]*[0-9][^:=\n]*\n)", re.M)
 
 
 def recognises(data: bytes) -> bool:
     text = preview(data)
     keys = [(role_of(key.strip()), key.lower()) for key, _ in _KEY_LINE.findall(text)]
-    if any(role == "count" and "peak" in key for role, key in keys) or _BARE_PAIRS.match(text):
-        return True
-    return any(role == "name" for role, _ in keys) and not _TABLE_HEADING.search(text)
+    is_keyed = any(role == "name" or (role == "count" and "peak" in key) for role, key in keys)
+    return bool(_BARE_PAIRS.match(text)) or (is_keyed and not _has_headings(text))
+
+
+def _has_headings(text: str) -> bool:
+    """Headings say what each column is, so a table with a Name line above it is still read as a table."""
+    for line in _ABOVE_NUMBERS.findall(text):
+        cells = re.split(r"[,;\t]" if re.search(r"[,;\t]", line) else " ", line.replace('"', "").strip())
+        if len(cells) > 1 and not cells[0][:1].isdigit():
+            kinds = [kind_of(cell) for cell in cells]
+            if "mz" in kinds or kinds[0] == "time":
+                return True
+    return False
 
 
 def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
@@ -154,7 +167,8 @@ class _Reader:
         if not _LIST_IN_HEADER.fullmatch(record.last_field[1].strip()):
             record.header.add(("comment", text.strip()) for text in record.body.splitlines())
             record.header.warnings.append(
-                f"The numbers from line {record.body_line} stand above the peak count, and were kept as a comment."
+                f"The numbers from line {record.body_line} stand above the peak count, and were kept as a "
+                "comment."
             )
         record.body = ""
 
@@ -211,6 +225,8 @@ class _Reader:
             mz, abundance, listed = any_peaks(lines, count, self.options, self.where, header.warnings)
             if listed != count or not listed:
                 self._check_count(record, lines, listed, last, repeats=bool((mz[1:] == mz[:-1]).any()))
+            if count is None and mz.size:
+                refuse_times(mz, abundance, f"{self.where} {record.body_line}")
             peaks = mz, abundance
         if elu := _ELU_NAME.match(header.values.get("name", "")):
             header.default(
@@ -255,8 +271,8 @@ class _Reader:
             )
         if lines[-1][0] - lines[0][0] >= len(lines) and (repeats or _restarts(lines)):
             raise InputError(
-                f"{place}: the record {name} has an empty line among its peaks, and m/z starts again after it. "
-                "If these are two spectra, give the second a Name line."
+                f"{place}: the record {name} has an empty line among its peaks, and m/z starts again after "
+                "it. If these are two spectra, give the second a Name line."
             )
         if count is not None:
             warnings.append(f"The record at line {record.line} declares {count} peaks but lists {listed}.")
@@ -266,7 +282,7 @@ def _restarts(lines: list[tuple[int, str]]) -> bool:
     """Whether m/z falls back across an empty line."""
     starts = [(number, re.search(r"[0-9]{1,9}", text)) for number, text in lines]
     firsts = [(number, int(match[0])) for number, match in starts if match]
-    return any(b[0] - a[0] > 1 and b[1] < a[1] for a, b in zip(firsts, firsts[1:], strict=False))  # noqa: RUF007
+    return any(b[0] - a[0] > 1 and b[1] < a[1] for a, b in pairwise(firsts))
 
 
 def _field(text: str) -> tuple[str, str]:

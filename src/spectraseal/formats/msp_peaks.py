@@ -6,13 +6,14 @@ with a note after it. A comma can part two numbers or stand inside one, so both 
 
 import re
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
 from spectraseal.errors import InputError
 from spectraseal.formats import limits
 from spectraseal.formats.document import ReadOptions
-from spectraseal.formats.numbers import Cell, is_number, read_peaks, repeated_mz
+from spectraseal.formats.numbers import Cell, is_number, read_peaks, repeated_mz, to_number
 from spectraseal.formats.text import quoted
 from spectraseal.spectra.spectrum import Floats
 
@@ -63,6 +64,12 @@ def any_peaks(
     warnings += reading.warnings
     mz, abundance = read_peaks(reading.mz, reading.abundance, options, where)
     listed = len(reading.mz)
+    if (
+        listed != count
+        and listed > len(lines)
+        and not any(re.search(r"[(\[{:]|[0-9] +[0-9.]+ *[;,]", line) for _, line in lines)
+    ):
+        _require_rising(reading.mz, where)
     if count is not None and listed > count:
         repeat = np.flatnonzero((mz[1:] == mz[:-1]) & (abundance[1:] == abundance[:-1]))
         if listed - repeat.size == count:
@@ -70,6 +77,19 @@ def any_peaks(
             mz, abundance, listed = np.delete(mz, repeat), np.delete(abundance, repeat), count
     warnings += repeated_mz(mz)
     return mz, abundance, listed
+
+
+def _require_rising(mz: list[Cell], where: str) -> None:
+    """Several numbers a line, with no count and no marks between the pairs, may be columns of a table."""
+    for (_, before), (number, value) in pairwise(mz):
+        if (to_number(value) or to_number(value, ",") or 0) < (
+            to_number(before) or to_number(before, ",") or 0
+        ):
+            raise InputError(
+                f"{where} {number}: read as pairs, m/z falls from {before} to {value}, so these may be "
+                'columns. Put headings such as "m/z" above a table, or a correct Num Peaks line above '
+                "pairs."
+            )
 
 
 def _without_notes(lines: list[tuple[int, str]], warnings: list[str]) -> list[tuple[int, str]]:
@@ -125,6 +145,10 @@ def _pairs(lines: list[tuple[int, str]], comma_parts: bool, count: int | None, w
         len(lines) == count
         and not (comma_parts and any("," in line and len(line.split()) == 2 for _, line in lines))
         and all(len(groups) == 1 and len(groups[0]) == 3 for groups in split)
+        # 9 000 is one number with a space between its thousands.
+        and not all(
+            re.fullmatch(r"[0-9]{1,3} [0-9]{3}([.,][0-9]*)?", " ".join(groups[0][1:])) for groups in split
+        )
     ):
         split = [[groups[0][:2]] for groups in split]
         reading.warnings.append("Each peak has a third value, which was not read.")

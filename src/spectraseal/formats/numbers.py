@@ -42,7 +42,9 @@ def to_number(value: str | float, mark: str = ".") -> float | None:
 
 
 def is_number(value: str | float) -> bool:
-    return to_number(value, ".") is not None or to_number(value, ",") is not None
+    if not isinstance(value, str) or _PLAIN.fullmatch(value):
+        return True
+    return value != "" and (to_number(value, ".") is not None or to_number(value, ",") is not None)
 
 
 def decimal_mark(
@@ -67,8 +69,8 @@ def decimal_mark(
     if len(proof) == 2:
         (first_line, first), (line, value) = sorted(proof.values(), key=lambda cell: cell[0])
         raise InputError(
-            f"{where} {line}: {quoted(value)} and the earlier {quoted(first)} (at {first_line}) use different "
-            "decimal marks. Write every number the same way."
+            f"{where} {line}: {quoted(value)} and the earlier {quoted(first)} (at {first_line}) use "
+            "different decimal marks. Write every number the same way."
         )
     if proof:
         return next(iter(proof))

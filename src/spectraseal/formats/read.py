@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from spectraseal.errors import InputError
 from spectraseal.formats import closed, limits
-from spectraseal.formats.document import Document, RawFile, ReadOptions
+from spectraseal.formats.document import NO_OPTIONS, Document, RawFile, ReadOptions
 from spectraseal.formats.text import preview, quoted
 
 # Modules with `recognises` and `read`, the most distinctive first. Each is imported only when its turn comes.
@@ -13,7 +13,7 @@ _SIGNED = ("agilent", "andi", "mzml", "mzxml", "workbook")
 _TEXT = ("jcamp", "massbank", "mgf", "shimadzu", "xcalibur_run", "msp", "table")
 
 
-def read_document(files: Sequence[RawFile], options: ReadOptions = ReadOptions()) -> Document:
+def read_document(files: Sequence[RawFile], options: ReadOptions = NO_OPTIONS) -> Document:
     """Read the data file `files[0]`; the others are its companions from the same .D folder.
 
     The result depends on the bytes and the options alone, so a recorded analysis can be replayed.
@@ -37,10 +37,7 @@ def read_document(files: Sequence[RawFile], options: ReadOptions = ReadOptions()
 
 def _first_reader(names: Sequence[str], files: Sequence[RawFile], options: ReadOptions) -> Document | None:
     for name in names:
-        try:  # TEMPORARY
-            reader = importlib.import_module(f"spectraseal.formats.{name}")
-        except ModuleNotFoundError:
-            continue
+        reader = importlib.import_module(f"spectraseal.formats.{name}")
         if reader.recognises(files[0].data):
             document: Document = reader.read(files, options)
             return document

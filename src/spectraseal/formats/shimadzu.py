@@ -97,8 +97,9 @@ def _spectrum(rows: list[Row], header: Header, options: ReadOptions, where: str)
     for row in peaks:
         if len(row.cells) != len(headings):
             raise InputError(
-                f"{where} {row.line}: {quoted(row.text)} does not have the {len(headings)} values of a peak. "
-                "The file is cut short, or its separator also stands inside numbers. Export it again, with tabs."
+                f"{where} {row.line}: {quoted(row.text)} does not have the {len(headings)} values of a "
+                "peak. The file is cut short, or its separator also stands inside numbers. Export it "
+                "again, with tabs."
             )
     if window := _WINDOW.match(given.get("Raw Spectrum", "")):
         time = middle(window[1], window[2])

@@ -14,10 +14,12 @@ from pathlib import Path
 from spectraseal.errors import InputError
 from spectraseal.files import read_bytes
 from spectraseal.formats import closed, limits
-from spectraseal.formats.document import Document, RawFile, ReadOptions
+from spectraseal.formats.document import NO_OPTIONS, Document, RawFile, ReadOptions
 from spectraseal.formats.read import read_document
 from spectraseal.spectra.extraction import Extraction, extract
 from spectraseal.spectra.spectrum import Spectrum
+
+USUAL_EXTRACTION = Extraction()
 
 _SELECTOR = re.compile(r"(.+)(?:@([0-9]{1,6}(?:[.,][0-9]*)?|[.,][0-9]+)(?: ?min)?|#([0-9]{1,9}))", re.S)
 # Lower-case paths inside a .D folder: the data files in order of choice, and those that describe the run.
@@ -63,7 +65,7 @@ def each_source(source: str | Path) -> Iterator[Source]:
 
 
 def locate(source: str | Path) -> tuple[list[Path], Selector, tuple[str, ...]]:
-    """The files and run folders that `source` names, its selector, and what was passed over. Reads no file."""
+    """The files and run folders that `source` names, its selector, and what was passed over."""
     typed, selector = str(source), Selector()
     if not typed.strip() or "\0" in typed:
         raise InputError("A spectrum source has no usable name. Give a file, a folder or a quoted pattern.")
@@ -144,8 +146,8 @@ def select(document: Document, selector: Selector, extraction: Extraction, label
 
 def load_spectra(
     sources: Sequence[str | Path],
-    options: ReadOptions = ReadOptions(),
-    extraction: Extraction = Extraction(),
+    options: ReadOptions = NO_OPTIONS,
+    extraction: Extraction = USUAL_EXTRACTION,
     *,
     whole_runs: bool = False,
 ) -> list[Spectrum]:
@@ -193,7 +195,8 @@ def _nearest(spectra: Sequence[Spectrum], time: float, window: float, label: str
     if gap > window + 1e-9:
         nearest = spectra[position].retention_time
         raise InputError(
-            f"{label}: no spectrum is within {window:g} min of {time:g} min; the nearest is at {nearest:g}. {advice}"
+            f"{label}: no spectrum is within {window:g} min of {time:g} min; the nearest is at {nearest:g}. "
+            f"{advice}"
         )
     if len(gaps) > 1 and gaps[1][0] == gap:
         raise InputError(

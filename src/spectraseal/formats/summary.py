@@ -4,9 +4,9 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from spectraseal.formats.document import ReadOptions
+from spectraseal.formats.document import NO_OPTIONS, ReadOptions
 from spectraseal.formats.read import read_document
-from spectraseal.formats.sources import Selector, each_source, select
+from spectraseal.formats.sources import USUAL_EXTRACTION, Selector, each_source, select
 from spectraseal.spectra.extraction import Extraction
 from spectraseal.spectra.run import Run
 from spectraseal.spectra.spectrum import Acquisition, Spectrum
@@ -14,8 +14,8 @@ from spectraseal.spectra.spectrum import Acquisition, Spectrum
 
 def summarise(
     source: str | Path,
-    options: ReadOptions = ReadOptions(),
-    extraction: Extraction = Extraction(),
+    options: ReadOptions = NO_OPTIONS,
+    extraction: Extraction = USUAL_EXTRACTION,
     *,
     with_peaks: bool = False,
 ) -> dict[str, Any]:

@@ -35,7 +35,8 @@ _KINDS = (
     ("index", r"^(?:|#|point|index|idx|no\.?|nr\.?|n|row|peak ?(?:#|no\.?|number)?|unnamed: 0)$"),
     (
         "group",
-        r"^(?:name|sample|spectrum|replicate|rep|compound|id|scan|run|file|injection)(?:[ _]?(?:name|id|#|no\.?|number))?$",
+        r"^(?:name|sample|spectrum|replicate|rep|compound|id|scan|run|file|injection)"
+        r"(?:[ _]?(?:name|id|#|no\.?|number))?$",
     ),
     (
         "aside",
@@ -167,8 +168,8 @@ def from_numbers(headings: list[str], rows: list[Row], place: str) -> Layout:
     if len(series) > 1:
         if any(_cosine(values[series[0].abundance], values.get(one.abundance)) < 0.8 for one in series):
             raise InputError(
-                f"{place}: has {len(columns)} columns of numbers and no m/z heading, so it is not clear what they "
-                f"hold. Commas may be both separators and decimal marks here. {_ADD_HEADINGS}"
+                f"{place}: has {len(columns)} columns of numbers and no m/z heading, so it is not clear "
+                f"what they hold. Commas may be both separators and decimal marks here. {_ADD_HEADINGS}"
             )
         warnings.append(f"The {len(series)} columns after m/z were read as replicates.")
     return Layout(series, width, warnings=tuple(warnings))
@@ -183,14 +184,16 @@ def _rough(rows: list[Row], column: int) -> Floats:
     """A column's values, only to judge what it is. A cell that is no number is refused later."""
     cells = (row.cell(column) for row in rows)
     values = np.array([to_number(cell) or to_number(cell, ",") or 0.0 for cell in cells])
-    return np.clip(np.nan_to_num(values), 0, 1e30)
+    bounded: Floats = np.clip(np.nan_to_num(values), 0, 1e30)
+    return bounded
 
 
 def _counts_rows(values: Floats) -> bool:
     return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
 
 
-def _require_masses(first: Floats, second: Floats, place: str) -> None:
+def refuse_times(first: Floats, second: Floats, place: str) -> None:
+    """Refuse unlabelled pairs of numbers that look like time and signal."""
     steps = np.diff(first)
     why = None
     if first.max() < 12 or np.any((first < 11) & (np.abs(first - first.round()) > 0.2)):
@@ -206,7 +209,11 @@ def _require_masses(first: Floats, second: Floats, place: str) -> None:
         raise InputError(
             f"{place}: looks like a chromatogram and not a mass spectrum ({why}). {_ADD_HEADINGS}"
         )
-    if steps.size >= 2 and steps.min() < 0 and (np.diff(second) > 0).all():
+
+
+def _require_masses(first: Floats, second: Floats, place: str) -> None:
+    refuse_times(first, second, place)
+    if first.size > 2 and np.diff(first).min() < 0 and (np.diff(second) > 0).all():
         raise InputError(
             f"{place}: the second column rises and the first does not, so either may be m/z. {_ADD_HEADINGS}"
         )

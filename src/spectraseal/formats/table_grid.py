@@ -2,7 +2,6 @@
 
 import csv
 import re
-from collections.abc import Callable
 from typing import NamedTuple
 
 from spectraseal.errors import InputError
@@ -15,7 +14,11 @@ class Row(NamedTuple):
 
     line: int
     cells: list[str | float]
-    text: str
+    separator: str = "\t"
+
+    @property
+    def text(self) -> str:
+        return self.separator.join(str(cell) for cell in self.cells if cell != "")
 
     def cell(self, column: int) -> str | float:
         return self.cells[column] if column < len(self.cells) else ""
@@ -51,14 +54,11 @@ def split_rows(text: str, name: str, separator: str | None = None) -> tuple[list
         except csv.Error:
             raise InputError(f"{name}, line {number}: has a cell too long for a table of peaks.") from None
         if cells:
-            rows.append(make_row(number, [*cells], separator))
+            rows.append(Row(number, [*cells], separator))
             cells_seen += len(cells)
-            limits.require_within(cells_seen, limits.MAX_TABLE_CELLS, "cells", name)
+            if cells_seen > limits.MAX_TABLE_CELLS:
+                limits.require_within(cells_seen, limits.MAX_TABLE_CELLS, "cells", name)
     return rows, separator
-
-
-def make_row(line: int, cells: list[str | float], separator: str) -> Row:
-    return Row(line, cells, separator.join(str(cell) for cell in cells if cell != ""))
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -84,17 +84,18 @@ def _quoted_cells(line: str, separator: str) -> list[str]:
 def _split_at_spaces(line: str) -> list[str]:
     if '"' in line:
         return _quoted_cells(line.replace("\t", _SPACE), _SPACE)
-    cells = re.split(r"[ \t]+", line) if line else []
+    # A no-break space stands between thousands, and does not part two cells.
+    cells = line.split() if line.isascii() else re.findall(r"[^ \t]+", line)
     if not cells or is_number(cells[0]):
         return cells
-    find: Callable[[str], list[str]] = _HEADING.findall
+
     if re.search(r"\t|  ", line):
         return re.split(r"\s*\t\s*|\s{2,}", line)
-    return cells if sum(map(is_number, cells)) * 2 >= len(cells) > 1 and len(find(line)) < 2 else find(line)
+    return _HEADING.findall(line)
 
 
 def _find_separator(lines: list[str]) -> str:
-    """The separator that gives two numbers on most lines. A comma comes last, as it is also a decimal mark."""
+    """The separator that gives two numbers on most lines. A comma, being also a decimal mark, is last."""
     step = max(1, len(lines) // _SAMPLE_ROWS)
     sample = [line[:2000] for line in lines[::step] if _TWO_NUMBERS.search(line[:2000])]
 
@@ -102,7 +103,11 @@ def _find_separator(lines: list[str]) -> str:
     sample = [line for line in sample if re.match(r'[\s",;|]*[0-9]', line)] or sample
 
     def rows_of_numbers(separator: str) -> int:
-        return sum(sum(map(is_number, _split(line, separator))) >= 2 for line in sample)
+        return sum(
+            sum(map(is_number, _split(line, separator))) >= 2
+            for line in sample
+            if separator in line or separator == _SPACE
+        )
 
     scores = {separator: rows_of_numbers(separator) for separator in _SEPARATORS}
     best = max(scores.values())

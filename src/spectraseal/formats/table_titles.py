@@ -13,8 +13,10 @@ TABLE = "table"
 _TIME = r"([0-9]{1,4}(?:[.,][0-9]{1,12})?)"
 # +EI Scan (rt: 2.610-2.680 min, 13 scans) CM1-1-1.D  Subtract
 _MASSHUNTER = re.compile(
-    rf"(?P<source>(?:[-+][A-Za-z]{{0,6}} )?)(?P<kind>Scan|SIM|MRM|Product Ion|Precursor Ion|Neutral Loss)(?::[0-9])? "
-    rf"\((?:rt: ?)?{_TIME}(?: ?- ?{_TIME})?(?P<more>[^()]*?) min(?:[,;] *(?P<scans>[0-9]{{1,6}}) scans?)?[^()]*\)"
+    rf"(?P<source>(?:[-+][A-Za-z]{{0,6}} )?)"
+    r"(?P<kind>Scan|SIM|MRM|Product Ion|Precursor Ion|Neutral Loss)(?::[0-9])? "
+    rf"\((?:rt: ?)?{_TIME}(?: ?- ?{_TIME})?(?P<more>[^()]*?) min"
+    r"(?:[,;] *(?P<scans>[0-9]{1,6}) scans?)?[^()]*\)"
     r"(?P<rest>.*)",
     re.I,
 )

@@ -48,8 +48,9 @@ def pieces(file: RawFile, options: ReadOptions, warnings: list[str]) -> Iterator
             text = line_ends.decode(decoder.decode(file.data[start:end], end == size), end == size)
         except UnicodeError as error:
             raise InputError(
-                f"{file.name}: is not valid {encoding} text near byte {start + getattr(error, 'start', 0):,}. "
-                "It is cut short, damaged or in another encoding. Export it again, or save it as UTF-8."
+                f"{file.name}: is not valid {encoding} text near byte "
+                f"{start + getattr(error, 'start', 0):,}. It is cut short, damaged or in another encoding. "
+                "Export it again, or save it as UTF-8."
             ) from None
         if (zero := text.find("\0")) >= 0:
             line += text.count("\n", 0, zero)

@@ -13,7 +13,7 @@ from spectraseal.errors import InputError
 from spectraseal.formats import limits
 from spectraseal.formats.document import Document, RawFile, ReadOptions
 from spectraseal.formats.table import has_mz_heading, read_rows
-from spectraseal.formats.table_grid import Row, make_row
+from spectraseal.formats.table_grid import Row
 from spectraseal.formats.text import quoted
 from spectraseal.spectra.spectrum import Spectrum
 
@@ -79,7 +79,8 @@ def _check_package(file: RawFile) -> list[str]:
     if not uncalculated:
         return []
     return [
-        f"{uncalculated} formulas have no stored result, and were read as empty. Save the workbook from Excel."
+        f"{uncalculated} formulas have no stored result, and were read as empty. Save the workbook from "
+        "Excel."
     ]
 
 
@@ -135,7 +136,7 @@ def _sheets(file: RawFile, warnings: list[str]) -> dict[str, list[Row]]:
                 limits.require_within(rows_seen, limits.MAX_TABLE_ROWS, "rows", file.name)
                 limits.require_within(cells_seen, limits.MAX_TABLE_CELLS, "cells", file.name)
                 if cells := _cells(values):
-                    rows.append(make_row(number, cells, "\t"))
+                    rows.append(Row(number, cells))
             if rows:
                 sheets[sheet.title] = rows
                 if sheet.sheet_state != "visible":
