@@ -14,7 +14,7 @@ from pydantic import Field
 
 from spectraseal.errors import RefusedError
 from spectraseal.methods.base import DISTINGUISHABLE, INCONCLUSIVE, INDISTINGUISHABLE, Confidence, Context
-from spectraseal.methods.calibrated_noise import measure
+from spectraseal.methods.calibrated_noise import Sides, measure
 from spectraseal.methods.calibrated_statistic import (
     ACROSS_SERIES,
     TOP_IONS,
@@ -126,26 +126,35 @@ class Rule:
         return verdicts, statistics
 
 
-def prepare(
-    questioned: Floats,
-    reference: Floats,
-    parameters: CalibratedParameters,
-    context: Context,
-    calibration: Calibration | None = None,
-) -> Rule:
-    """The rule for two stacks shaped (side, injection, m/z). `calibration` overrides the context's."""
+def measure_sides(questioned: Floats, reference: Floats, context: Context) -> tuple[Sides, Sides]:
+    """Of two stacks shaped (side, injection, m/z). No calibration has a part in this."""
     if not (questioned.any(axis=2).all() and reference.any(axis=2).all()):
         raise RefusedError("An injection has no ions in the compared range. Check the files and the range.")
-    calibration = calibration or calibration_of(context.calibration)
-    counts = context.questioned_has_counts, context.reference_has_counts
-    single = questioned.shape[1] == 1, reference.shape[1] == 1
-    noise_unknown = all(single) or (any(single) and not all(counts))
-    sides = [
-        measure(stack, context.threshold if counted else 0.0)
-        for stack, counted in zip((questioned, reference), counts, strict=True)
-    ]
-    borrowing = Borrowing(np.array(calibration.curve), None if all(counts) else calibration.base_peak[1])
-    pairing = Pairing(sides[0], sides[1], context.mz, borrowing)
-    limits = calibration.limits_for(questioned.shape[1], reference.shape[1])
-    association, exclusion = limits_of(limits, parameters)
-    return Rule(calibration, limits, association, exclusion, not context.same_series, noise_unknown, pairing)
+    return (
+        measure(questioned, context.threshold if context.questioned_has_counts else 0.0),
+        measure(reference, context.threshold if context.reference_has_counts else 0.0),
+    )
+
+
+def rule_for(
+    sides: tuple[Sides, Sides], parameters: CalibratedParameters, context: Context, calibration: Calibration
+) -> Rule:
+    fewer, more = sorted(side.injections for side in sides)
+    counts = context.questioned_has_counts and context.reference_has_counts
+    limits = calibration.limits_for(fewer, more)
+    borrowing = Borrowing(np.array(calibration.curve), None if counts else calibration.base_peak[1])
+    return Rule(
+        calibration,
+        limits,
+        *limits_of(limits, parameters),
+        other_series=not context.same_series,
+        noise_unknown=more == 1 or (fewer == 1 and not counts),
+        pairing=Pairing(*sides, context.mz, borrowing),
+    )
+
+
+def prepare(
+    questioned: Floats, reference: Floats, parameters: CalibratedParameters, context: Context
+) -> Rule:
+    sides = measure_sides(questioned, reference, context)
+    return rule_for(sides, parameters, context, calibration_of(context.calibration))
