@@ -20,7 +20,7 @@ MIN_SCANS = 5
 _BASELINE_MINUTES = 1.0  # anything broader is baseline
 _NOISE_SCANS = 100
 _MIN_DIP = 0.05  # two maxima are two peaks if the trace dips by this share of the lower one's height
-_FOOT = 0.005  # a peak ends where it falls to this share of its height, or into the noise
+_FOOT = 0.005  # a peak ends where it falls to this share of its height or into the noise, or levels off
 _SPIKE = 0.1  # a maximum with both neighbours under this share of its height is an electrical spike
 
 
@@ -97,10 +97,8 @@ def _baseline(times: Floats, smooth: Floats, noise: Floats) -> Floats:
     step = (times[-1] - times[0]) / (len(times) - 1)
     reach = int(np.clip(_BASELINE_MINUTES / 2 / max(step, 1e-9), 15, 3000))
 
-    def windows(values: Floats) -> Floats:
-        return sliding_window_view(np.pad(values, reach, mode="edge"), 2 * reach + 1)
-
-    opened: Floats = windows(windows(smooth).min(axis=1)).max(axis=1)
+    lowest = sliding_window_view(np.pad(smooth, 2 * reach, mode="edge"), 2 * reach + 1).min(axis=1)
+    opened: Floats = sliding_window_view(lowest, 2 * reach + 1).max(axis=1)
     return opened + np.minimum(1.5 * noise, opened)
 
 
@@ -129,8 +127,10 @@ def _measure(
     times: Floats, net: Floats, level: Floats, noise: float, top: int, limits: tuple[int, int]
 ) -> Peak | None:
     foot = max(_FOOT * level[top], noise)
-    first, last = _span_above(level, foot, top, limits)
-    first, last = max(first - 1, limits[0]), min(last + 1, limits[1])
+    upper = _span_above(level, level[top] / 2, top, limits)
+    reach = max(3, upper[1] - upper[0] + 1)
+    first = upper[0] - _descent(level[limits[0] : upper[0] + 1][::-1], foot, noise, reach)
+    last = upper[1] + _descent(level[upper[1] : limits[1] + 1], foot, noise, reach)
     apex = top - 1 + int(np.argmax(net[top - 1 : top + 2]))
     height = float(net[apex])
     if not first < apex < last or height < MIN_SIGNAL_TO_NOISE * noise:
@@ -145,7 +145,8 @@ def _measure(
         return float(np.interp(height / 2, net[[outside, inside]], times[[outside, inside]]))
 
     def valley(scan: int) -> float:
-        return min(1.0, max(0.0, float(net[scan]) / height)) if level[scan] > foot else 0.0
+        cut_short = scan in limits and level[scan] > foot
+        return min(1.0, max(0.0, float(net[scan]) / height)) if cut_short else 0.0
 
     scans = slice(first, last + 1)
     return Peak(
@@ -161,6 +162,16 @@ def _measure(
         core=core,
         valleys=(valley(first), valley(last)),
     )
+
+
+def _descent(side: Floats, foot: float, noise: float, reach: int) -> int:
+    """The scans from half height down to the foot, to level ground, or to the end of `side`."""
+    for scan in range(1, len(side)):
+        if side[scan] <= foot:
+            return scan
+        if scan + reach < len(side) and side[scan] - side[scan : scan + reach + 1].min() < noise:
+            return scan
+    return len(side) - 1
 
 
 def _span_above(values: Floats, limit: float, centre: int, bounds: tuple[int, int]) -> tuple[int, int]:

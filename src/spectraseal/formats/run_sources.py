@@ -1,0 +1,48 @@
+"""From what a user types to whole runs, for the steps that need a chromatogram and not a spectrum."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from spectraseal.errors import InputError
+from spectraseal.formats.document import ReadOptions
+from spectraseal.formats.read import read_document
+from spectraseal.formats.sources import Selector, locate, open_source
+from spectraseal.spectra.run import Run
+
+
+def find_runs(sources: Sequence[str | Path]) -> tuple[list[Path], list[str]]:
+    """Each file and run folder that the sources name, once, and warnings of what was passed over."""
+    paths: dict[Path, Path] = {}
+    warnings: list[str] = []
+    for source in sources:
+        found, selector, passed_over = locate(source)
+        if selector != Selector():
+            raise InputError(f"{source}: the whole run is needed here. Leave out {selector}.")
+        for path in found:
+            paths.setdefault(path.absolute(), path)
+        warnings += passed_over
+    return list(paths.values()), warnings
+
+
+def read_run(path: Path, options: ReadOptions = ReadOptions()) -> tuple[Run, tuple[str, ...]]:
+    """The run in one file or .D folder, and the warnings that reading it gave."""
+    try:
+        source = open_source(path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+    document = read_document(source.files, options)
+    if document.run is None:
+        raise InputError(
+            f"{source.label}: holds separate spectra ({len(document.spectra):,}), not a whole run, so it has no "
+            "chromatogram. Give a .D folder, or a run as ANDI netCDF, mzML, mzXML or JCAMP-DX."
+        )
+    return document.run, source.warnings + document.warnings
+
+
+def load_run(source: str | Path, options: ReadOptions = ReadOptions()) -> tuple[Run, tuple[str, ...]]:
+    """The one run that `source` names, and any warnings."""
+    paths, warnings = find_runs([source])
+    if len(paths) > 1:
+        raise InputError(f"{source}: names {len(paths)} files. Give one run, such as {paths[0]}.")
+    run, found = read_run(paths[0], options)
+    return run, (*warnings, *found)
