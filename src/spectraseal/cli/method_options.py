@@ -17,14 +17,18 @@ MethodOption = Annotated[
     typer.Option(
         "--method",
         metavar="TEST",
-        help="The deciding test: welch, minmax, pca, calibrated, score-threshold, ion-ratio or ten-percent.",
+        help="The deciding test, such as welch, minmax, pca, calibrated, score-threshold, "
+        "ion-ratio or ten-percent.",
     ),
 ]
 SupportingOption = Annotated[
     list[str] | None, typer.Option("--supporting", metavar="TEST", help="A supporting test. Repeatable.")
 ]
 ConfidenceOption = Annotated[
-    float | None, typer.Option("--confidence", metavar="PERCENT", help="Confidence level (default 99.9).")
+    float | None,
+    typer.Option(
+        "--confidence", metavar="PERCENT", help="Confidence level (default 99.9; for calibrated 99.7)."
+    ),
 ]
 DfRoundingOption = Annotated[
     str | None,

@@ -168,6 +168,7 @@ class ComparisonTest(ABC, Generic[P]):
     source: ClassVar[str]  # the citation, or that it is this project's own
     publication: ClassVar[Literal["peer-reviewed", "not peer-reviewed", "unpublished"]]
     parameters: type[P]
+    uses_molecular_ion: ClassVar[bool] = False
 
     @abstractmethod
     def run(self, questioned: Floats, reference: Floats, parameters: P, context: Context) -> Outcome:

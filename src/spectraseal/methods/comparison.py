@@ -6,6 +6,7 @@ Prose is only in keys named `reason` or `text`. Replay compares everything else.
 from pydantic import Field
 
 from spectraseal.methods.base import Note, Outcome, Verdict
+from spectraseal.methods.empirical import EmpiricalMatch
 from spectraseal.methods.normality import Normality
 from spectraseal.methods.retention import RetentionCheck
 from spectraseal.methods.rmp import Rmp
@@ -38,6 +39,7 @@ class Comparison(Model):
     questioned: SideSummary
     reference: SideSummary
     rmp: Rmp | None = None  # None means not applicable
+    empirical: EmpiricalMatch | None = None  # beside every RMP
     retention: RetentionCheck | None = None  # None where the method has no retention rule
     normality: dict[str, Normality] = Field(default_factory=dict)  # by side, where the method asks for it
     notes: tuple[Note, ...] = ()  # all of them, the tests' too

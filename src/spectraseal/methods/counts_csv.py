@@ -44,7 +44,8 @@ def read_counts(data: bytes, label: str, total: int | None) -> tuple[dict[int, i
             continue
         if len(cells) != 2:
             raise InputError(
-                f"{place}: expected two columns, m/z and count, and found {len(cells)}. Remove other columns, "
+                f"{place}: expected two columns, m/z and count, and found {len(cells)}. Remove "
+                "other columns, "
                 "notes and thousands separators, and write 0 for an ion that never occurs."
             )
         mz_cell, count_cell = cells if mz_first else reversed(cells)

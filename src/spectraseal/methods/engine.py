@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.methods import notes as noting
 from spectraseal.methods.base import HIGHEST_MZ, Context, Note, Outcome, Verdict, require_counts
+from spectraseal.methods.calibration import calibration_notes
 from spectraseal.methods.comparison import Comparison, SideSummary
+from spectraseal.methods.empirical import empirical_match
 from spectraseal.methods.frequency import FrequencyTable, shipped_table
 from spectraseal.methods.noise import NoiseModel
 from spectraseal.methods.normality import Normality, check_normality
@@ -34,9 +36,9 @@ def compare(
 ) -> Comparison:
     """Compare two sets of replicate injections.
 
-    With no `table` or `calibration`, the shipped one is used. With no `same_series`, the files' instruments
-    and dates decide. `in_blank` is None where no blank was checked. Raises RefusedError where the spectra
-    cannot be compared, or the deciding test cannot be applied to them.
+    With no `table`, `calibration` or `library`, the shipped one is used. With no `same_series`, the files'
+    instruments and dates decide. `in_blank` is None where no blank was checked. Raises RefusedError where
+    the spectra cannot be compared, or the deciding test cannot be applied to them.
     """
     settings = settings or Settings()
     first, second, context, series_notes = prepare(
@@ -67,11 +69,14 @@ def compare(
         notes += outcome.notes
     normality, normality_notes = _normality((first, second) if settings.normality else (), settings)
     notes += normality_notes
-    rmp = None
+    rmp = empirical = None
     if verdict == "indistinguishable":
         table = table or shipped_table()
         rmp = random_match_probability(first.mean, second.mean, table, settings.rmp, context)
         notes += _rmp_notes(rmp, table)
+        empirical = empirical_match(
+            first.mean, first.mz, library=library, reference=reference, boundary=settings.bin_boundary
+        )
     return Comparison(
         engine=ENGINE,
         verdict=verdict,
@@ -85,6 +90,7 @@ def compare(
         questioned=_summary(first),
         reference=_summary(second),
         rmp=rmp,
+        empirical=empirical,
         retention=retention,
         normality=normality,
         notes=tuple(notes),
@@ -178,7 +184,10 @@ def _series(first: Injections, second: Injections, stated: bool | None) -> tuple
         )
         return bool(stated), [Note(code="library-reference", text=text)]
     if stated is None and not (noting.states_series(first) and noting.states_series(second)):
-        text = "The files do not state both instrument and day. The sides are taken to have been measured together."
+        text = (
+            "The files do not state both instrument and day. The sides are taken to have been "
+            "measured together."
+        )
         return True, [Note(code="series-unknown", text=text)]
     return True, []
 
@@ -204,11 +213,16 @@ def _spectrum_notes(
     yield from noting.side_notes(second, weak_limit)
     yield from noting.pair_notes(first, second)
     yield from noting.range_notes(first, second, context.mz, settings.mz_range, settings.bin_boundary)
+    if settings.uses_calibration():
+        ways = [spectrum.extraction for side in (first, second) for spectrum in side.spectra]
+        compared = int(context.mz[0]), int(context.mz[-1])
+        yield from calibration_notes(context.calibration, settings.bin_boundary, compared, ways)
     if (model := context.noise_model) is not None and settings.uses_noise_model(available=True):
         yield from noting.noise_notes(model, first, second)
         if model.threshold != settings.threshold:
             text = (
-                f"The method's instrument threshold is {settings.threshold:g} counts, but the noise model's is "
+                f"The method's instrument threshold is {settings.threshold:g} counts, but the "
+                "noise model's is "
                 f"{model.threshold:g}. The model's was used wherever the model was."
             )
             yield Note(code="threshold-differs", text=text)

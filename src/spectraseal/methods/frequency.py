@@ -11,8 +11,10 @@ import numpy as np
 from pydantic import Field, ValidationError, model_validator
 
 from spectraseal.errors import InputError
-from spectraseal.methods.base import NominalMz
+from spectraseal.methods.base import HIGHEST_MZ, NominalMz
 from spectraseal.methods.counts_csv import read_counts
+from spectraseal.methods.dependence import Dependence, fit_dependence
+from spectraseal.methods.empirical import compound_key
 from spectraseal.methods.sides import not_full_scan_ei
 from spectraseal.model import Model, explain
 from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, nominal_mz
@@ -52,6 +54,7 @@ class FrequencyTable(Model):
     total: int = Field(ge=2, le=10**12)
     mz: tuple[NominalMz, ...] = Field(min_length=1)
     counts: tuple[int, ...]
+    dependence: Dependence | None = None  # which ions occur together; imported counts cannot say
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -66,7 +69,10 @@ class FrequencyTable(Model):
 
     def to_bytes(self) -> bytes:
         """The table as a JSON file, one field a line."""
-        lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in self.to_json().items())
+        lines = (
+            f" {json.dumps(key)}: {json.dumps(value, separators=(',', ':'))}"
+            for key, value in self.to_json().items()
+        )
         return ("{\n" + ",\n".join(lines) + "\n}\n").encode("ascii")
 
 
@@ -89,9 +95,11 @@ def build_table(
     values = {"electron_energy": electron_energy, "one_per_compound": one_per_compound}
     selection = Selection.parse({**values, "bin_boundary": boundary, "records": 0}, "The frequency table")
     low, high = mz_range
-    counts = np.zeros(max(high - low + 1, 0), dtype=np.int64)
+    if not 1 <= low < high <= HIGHEST_MZ:
+        raise InputError(f"A table's m/z range must run upwards within 1-{HIGHEST_MZ}, not {low}-{high}.")
+    patterns = []
     compounds: set[str] = set()
-    records = total = 0
+    records = 0
     for spectrum in spectra:
         records += 1
         if not spectrum.base_abundance or not_full_scan_ei(spectrum):
@@ -99,16 +107,16 @@ def build_table(
         if electron_energy is not None and spectrum.acquisition.electron_energy != electron_energy:
             continue
         if one_per_compound:
-            block = spectrum.fields.get("inchikey", "").strip().upper().split("-")[0]
-            if len(block) != 14 or block in compounds:
+            block = compound_key(spectrum)
+            if block is None or block in compounds:
                 continue
             compounds.add(block)
         bins, places = np.unique(nominal_mz(spectrum.mz, boundary), return_inverse=True)
         heights = np.bincount(places, weights=spectrum.abundance)
         present = bins[heights > PRESENT * heights.max() * (1 + 1e-12)]
-        counts[present[(present >= low) & (present <= high)] - low] += 1
-        total += 1
-    if total < 2:
+        patterns.append(np.zeros(high - low + 1, dtype=bool))
+        patterns[-1][present[(present >= low) & (present <= high)] - low] = True
+    if (total := len(patterns)) < 2:
         needs = ["full-scan EI peaks"]
         needs += (
             [f"a stated electron energy of {electron_energy:g} eV"] if electron_energy is not None else []
@@ -118,9 +126,18 @@ def build_table(
             f"A frequency table needs at least 2 spectra, and {total} of the {records} records have "
             f"{' and '.join(needs)}. Give a larger library, or select less strictly."
         )
-    table = {"name": name, "credit": credit, "sources": sources, "total": total, "counts": counts.tolist()}
-    table["selection"] = selection.model_copy(update={"records": records})
-    return FrequencyTable.parse({**table, "mz": range(low, high + 1)}, "The frequency table")
+    matrix = np.array(patterns)
+    table = {
+        "name": name,
+        "credit": credit,
+        "sources": sources,
+        "selection": selection.model_copy(update={"records": records}),
+        "total": total,
+        "mz": range(low, high + 1),
+        "counts": matrix.sum(axis=0).tolist(),
+        "dependence": fit_dependence(matrix, low),
+    }
+    return FrequencyTable.parse(table, "The frequency table")
 
 
 def import_counts(

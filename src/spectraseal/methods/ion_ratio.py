@@ -84,8 +84,10 @@ class IonRatio(ComparisonTest[IonRatioParameters]):
         which = mz_list(parameters.mz) if parameters.mz else f"the reference's {parameters.ions} largest ions"
         setting = f"tolerance windows on {which}"
         meaning = (
-            "The relative tolerance is 10% for an ion above 50% of the base peak, 15% above 20%, 20% above 10%, "
-            "and 50% for the rest. The windows are a convention with no confidence level, and no other ion is "
+            "The relative tolerance is 10% for an ion above 50% of the base peak, 15% above 20%, "
+            "20% above 10%, "
+            "and 50% for the rest. The windows are a convention with no confidence level, and no "
+            "other ion is "
             "looked at."
         )
         if not outcome.details:

@@ -56,7 +56,8 @@ class MinMax(ComparisonTest[MinMaxParameters]):
         return Outcome(
             test=self.name,
             verdict="distinguishable" if differ else "indistinguishable",
-            reason=f"The min-max index is {_index(index)}, {position} the threshold of {parameters.threshold:g}.",
+            reason=f"The min-max index is {_index(index)}, {position} the threshold of "
+            f"{parameters.threshold:g}.",
             statistic=delta,
             details={
                 "scores": {
@@ -92,7 +93,8 @@ class MinMax(ComparisonTest[MinMaxParameters]):
         setting = f"min-max index of {parameters.score} scores, threshold {parameters.threshold:g}"
         setting += ", median variant" if parameters.within == "median" else ""
         meaning = (
-            f"The index is 1 when some questioned injection matches a reference injection at least as well as the "
+            "The index is 1 when some questioned injection matches a reference injection at "
+            "least as well as the "
             f"{word} score within a side, and falls as the sides move apart. It is not a probability. "
             "One poor replicate can make different compounds indistinguishable."
         )
@@ -120,7 +122,7 @@ class MinMax(ComparisonTest[MinMaxParameters]):
 
 
 def _own_scores(side: Floats, score: str, mz: Ints) -> Floats:
-    return score_matrix(score, side, side, mz)[~np.tri(len(side), dtype=bool)]
+    return np.asarray(score_matrix(score, side, side, mz)[~np.tri(len(side), dtype=bool)])
 
 
 def _typical(scores: Floats, parameters: MinMaxParameters) -> Floats:

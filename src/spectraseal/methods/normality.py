@@ -63,7 +63,8 @@ class Normality(Model):
         ends = (expected[0], expected[-1])
         points = (Series(f"m/z {ion.mz}", expected, ion.deviates) for ion in self.ions)
         return Plot(
-            caption=f"Normal probability plot of {self.replicates} replicates. Normal data lie along the line.",
+            caption=f"Normal probability plot of {self.replicates} replicates. Normal data lie "
+            "along the line.",
             x_label="Expected standard deviate",
             y_label="Observed standard deviate",
             series=(*points, Series("Normal", ends, ends, "dashed")),
@@ -115,7 +116,10 @@ def check_normality(
         text = f"No check rejects a normal distribution {level} for {mz_list([ion.mz for ion in ions])}."
     notes = []
     if len(replicates) < ADVISED:
-        few = f"With only {len(replicates)} replicates these checks miss most departures, so a pass says little."
+        few = (
+            f"With only {len(replicates)} replicates these checks miss most departures, so a "
+            "pass says little."
+        )
         notes.append(Note(code="few-replicates", text=few))
     return Normality(
         replicates=len(replicates),
@@ -193,7 +197,7 @@ def _statistics(deviates: Floats) -> dict[str, Floats]:
 
 @lru_cache(maxsize=8)
 def _null(n: int) -> dict[str, Floats]:
-    """The statistics of simulated normal samples. Numpy keeps PCG64's raw stream fixed, unlike its normals."""
+    """The statistics of simulated normal samples. Numpy keeps PCG64's raw bits fixed, not its normals."""
     from scipy.special import ndtri
 
     bits = np.random.PCG64(2014).random_raw(_SIMULATED * n).reshape(_SIMULATED, n)

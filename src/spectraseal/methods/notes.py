@@ -71,7 +71,8 @@ def series_notes(questioned: Injections, reference: Injections) -> Iterator[Note
             kind = code.removeprefix("other-")
             text = (
                 f"The two sides were not all measured on the same {kind} (questioned: "
-                f"{', '.join(sorted(first))}; reference: {', '.join(sorted(second))}). Spectra of one compound "
+                f"{', '.join(sorted(first))}; reference: {', '.join(sorted(second))}). Spectra of "
+                "one compound "
                 f"differ more from one {kind} to another than between replicates."
             )
             yield Note(code=code, text=text)
@@ -103,13 +104,19 @@ def range_notes(
 ) -> Iterator[Note]:
     low, high = int(mz[0]), int(mz[-1])
     if (low, high) != asked:
-        text = f"Only m/z {low}-{high} of the method's {asked[0]}-{asked[1]} was scanned on both sides and compared."
+        text = (
+            f"Only m/z {low}-{high} of the method's {asked[0]}-{asked[1]} was scanned on both "
+            "sides and compared."
+        )
         yield Note(code="range-cut", text=text)
     for side, other in ((questioned, reference), (reference, questioned)):
         bins = [nominal_mz(spectrum.mz, boundary) for spectrum in side.spectra]
         tallest = [int(ions[s.abundance.argmax()]) for ions, s in zip(bins, side.spectra, strict=True)]
         if outside := [ion for ion in tallest if not low <= ion <= high]:
-            text = f"The largest {side.role} peak, at m/z {outside[0]}, is outside the range and was not compared."
+            text = (
+                f"The largest {side.role} peak, at m/z {outside[0]}, is outside the range and "
+                "was not compared."
+            )
             yield Note(code="base-peak-outside-range", text=text)
         first = min(int(ions[0]) for ions in bins)
         unstated = any(spectrum.acquisition.scan_range is None for spectrum in side.spectra)
@@ -133,7 +140,8 @@ def noise_notes(model: NoiseModel, questioned: Injections, reference: Injections
     for side in sides:
         if len(side.spectra) < model.n:
             text = (
-                f"The {side.role} side has {count(len(side.spectra), 'injection')}, but the noise model treats it "
+                f"The {side.role} side has {count(len(side.spectra), 'injection')}, but the noise "
+                "model treats it "
                 f"as a mean of {model.n}. Its scatter is understated, which favours finding a difference."
             )
             yield Note(code="fewer-injections-than-model", text=text)
@@ -155,7 +163,8 @@ def fit_range_notes(model: NoiseModel, sides: Sequence[Injections]) -> Iterator[
         ways = {spectrum.extraction for side in sides for spectrum in side.spectra} - {model.extraction}
         if ways:
             text = (
-                f"The noise model was fitted to spectra taken from their runs as '{model.extraction}', but here "
+                "The noise model was fitted to spectra taken from their runs as "
+                f"'{model.extraction}', but here "
                 f"that is '{'; '.join(sorted(ways))}'. Noise depends on it, so the model may not fit."
             )
             yield Note(code="extraction-differs-from-model", text=text)

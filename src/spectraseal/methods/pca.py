@@ -38,7 +38,8 @@ class Pca(ComparisonTest[PcaParameters]):
         "The spectra are distinguishable if the two sides lie further apart than their scatter explains."
     )
     source = (
-        "A. S. Samokhin and I. A. Revelsky, Identification of unknown organic compounds based on comparison of "
+        "A. S. Samokhin and I. A. Revelsky, Identification of unknown organic compounds based on "
+        "comparison of "
         "electron ionization mass spectra (presentation slides, Lomonosov Moscow State University)"
     )
     publication = "not peer-reviewed"
@@ -77,7 +78,8 @@ class Pca(ComparisonTest[PcaParameters]):
             test=self.name,
             verdict="distinguishable" if t > limit else "indistinguishable",
             reason=f"On the first principal component t is {wording.statistic(finite(t))}, "
-            f"{'over' if t > limit else 'within'} the limit of {limit:.2f} at {parameters.confidence:g}% confidence.",
+            f"{'over' if t > limit else 'within'} the limit of {limit:.2f} at "
+            f"{parameters.confidence:g}% confidence.",
             statistic=finite(t),
             details={
                 "t": finite(t),
@@ -124,8 +126,10 @@ class Pca(ComparisonTest[PcaParameters]):
     def explain(self, outcome: Outcome, parameters: PcaParameters) -> Explanation:
         setting = f"{parameters.confidence:g}% confidence on the first principal component"
         meaning = (
-            "The level sets how far apart the sides must lie. It is not the probability that the conclusion is "
-            "right. The component is chosen from the same injections that are then tested, so the level and the "
+            "The level sets how far apart the sides must lie. It is not the probability that the "
+            "conclusion is "
+            "right. The component is chosen from the same injections that are then tested, so "
+            "the level and the "
             "P-value are approximate."
         )
         if not (details := outcome.details):

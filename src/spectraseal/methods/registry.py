@@ -4,6 +4,7 @@ from typing import Any
 
 from spectraseal.errors import InputError
 from spectraseal.methods.base import ComparisonTest
+from spectraseal.methods.calibrated import CalibratedTest
 from spectraseal.methods.ion_ratio import IonRatio
 from spectraseal.methods.minmax import MinMax
 from spectraseal.methods.pca import Pca
@@ -18,6 +19,7 @@ _ALL: tuple[ComparisonTest[Any], ...] = (
     Pca(),
     IonRatio(),
     TenPercent(),
+    CalibratedTest(),
 )
 TESTS: dict[str, ComparisonTest[Any]] = {test.name: test for test in _ALL}
 

@@ -27,6 +27,7 @@ class Rmp(Model):
     """Every compared m/z is in exactly one of present, absent, one_sided, background and uncovered."""
 
     log10: float
+    log10_dependent: float | None = None  # for the same ions, by the table's model of their dependence
     table: str  # its name
     total: int  # spectra behind the table
     present: tuple[int, ...]  # in both: each gives N/T
@@ -61,8 +62,10 @@ def random_match_probability(
     counts[covered] = np.array(table.counts)[np.isin(table.mz, mz)]
     clamped = np.clip(counts, 1, table.total - 1)
     factors = np.concatenate([clamped[present], table.total - clamped[absent]]) / table.total
+    model = table.dependence
     return Rmp(
         log10=math.fsum(np.log10(factors)),
+        log10_dependent=None if model is None else model.log10_probability(mz[present], mz[absent]),
         table=table.name,
         total=table.total,
         present=mz[present].tolist(),

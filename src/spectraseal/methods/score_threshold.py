@@ -27,7 +27,7 @@ from spectraseal.spectra.spectrum import Floats
 
 
 class ScoreThresholdParameters(Model):
-    """The defaults are the paper's, for the cosine: its most accurate threshold, and its gray area's start."""
+    """The defaults are the paper's for the cosine: its most accurate threshold and its gray area's start."""
 
     score: SymmetricScore = "cosine"
     threshold: float = 0.984

@@ -23,7 +23,7 @@ class Injections:
 
     @property
     def mean(self) -> Floats:
-        return self.matrix.mean(axis=0)
+        return np.asarray(self.matrix.mean(axis=0))
 
     @property
     def base_peak(self) -> float:
@@ -85,7 +85,8 @@ def bin_injections(
         name = label(role, index, spectrum)
         if not row.any():
             raise RefusedError(
-                f"The {name} has no ions within m/z {mz_range[0]}-{mz_range[1]}. Check the file and the range."
+                f"The {name} has no ions within m/z {mz_range[0]}-{mz_range[1]}. Check the file "
+                "and the range."
             )
         if not 1e-30 < row.max() < 1e30:
             raise RefusedError(
@@ -131,7 +132,8 @@ def bin_standards(
             name = label(role, index, spectrum)
             if (earlier := seen.setdefault(peak_bytes(spectrum), name)) != name:
                 raise RefusedError(
-                    f"The {name} is the same as the {earlier}. A copy hides scatter: give each injection once."
+                    f"The {name} is the same as the {earlier}. A copy hides scatter: give each "
+                    "injection once."
                 )
         binned.append(group)
     return binned

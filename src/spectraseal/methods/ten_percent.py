@@ -61,12 +61,14 @@ class TenPercent(ComparisonTest[TenPercentParameters]):
         "ion must be present where it is expected, and the peak must not be in the blank."
     )
     source = (
-        "A laboratory procedure described in M. A. Bodnar Willard, Development and application of a statistical "
+        "A laboratory procedure described in M. A. Bodnar Willard, Development and application "
+        "of a statistical "
         "approach to establish equivalence of unabbreviated mass spectra, dissertation, Michigan State "
         "University, 2013, section 1.1"
     )
     publication = "not peer-reviewed"
     parameters = TenPercentParameters
+    uses_molecular_ion = True
 
     def run(
         self, questioned: Floats, reference: Floats, parameters: TenPercentParameters, context: Context
@@ -130,8 +132,10 @@ class TenPercent(ComparisonTest[TenPercentParameters]):
         limit = f"{parameters.limit:g}%"
         setting = f"every ion above {limit} of the base peak is present on both sides"
         meaning = (
-            "An ion is present if it is above 1% of the base peak and above the instrument threshold. The rule "
-            "does not compare heights and has no confidence level, so compounds with the same fragments pass it."
+            "An ion is present if it is above 1% of the base peak and above the instrument "
+            "threshold. The rule "
+            "does not compare heights and has no confidence level, so compounds with the same "
+            "fragments pass it."
         )
         if not (details := outcome.details):
             return Explanation(setting, meaning, ())

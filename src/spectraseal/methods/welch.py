@@ -52,6 +52,7 @@ class Welch(ComparisonTest[WelchParameters]):
     )
     publication = "peer-reviewed"
     parameters = WelchParameters
+    uses_molecular_ion = True
 
     def uses_noise_model(self, parameters: WelchParameters, *, available: bool) -> bool:
         return parameters.sd == "model" or (parameters.sd == "auto" and available)
@@ -151,7 +152,7 @@ class Welch(ComparisonTest[WelchParameters]):
             require_counts(n2, context)
         elif n1 < 2 or (n2 < 2 and not library):
             remedy = (
-                "Add replicates, or use a noise model."
+                "Add replicates, give a noise model, or choose the calibrated test."
                 if context.questioned_has_counts
                 else "Add replicates. No noise model can stand in for them, because the questioned spectrum "
                 "is scaled and has no counts."

@@ -13,10 +13,10 @@ _PLOT_RANGE = (1e-3, 1e3)
 def explain_welch(outcome: Outcome, confidence: float, df_rounding: str) -> Explanation:
     setting = f"{confidence:g}% confidence for each ion"
     meaning = (
-        f"If both spectra came from one compound and the scatter is as assumed, each ion would have about a "
-        f"{100 - confidence:.6g}% chance of being called different. The level applies to each ion on its own. "
-        "It is not the probability that the conclusion is right. A higher level makes it harder to find a "
-        "difference, and so easier to associate two spectra."
+        "If both spectra came from one compound and the scatter is as assumed, each ion would have a chance "
+        f"of roughly {100 - confidence:.6g}% of being called different. The level applies to each ion on its "
+        "own. It is not the probability that the conclusion is right. A higher level makes it harder to find "
+        "a difference, and so easier to associate two spectra."
     )
     if not outcome.details:
         return Explanation(setting, meaning, ())

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spectraseal.methods.base import ROUNDING
 from spectraseal.methods.noise import NoiseModel
@@ -132,7 +133,7 @@ def detection_limits(
         return np.asarray((model.sd(size * side.base) / side.base) ** 2 / side.n)
 
     def limit(side: Side, other: Side, counted: bool) -> DetectionLimit:
-        def fails(size: Floats, own: Floats | None = None) -> Floats:
+        def fails(size: Floats, own: Floats | None = None) -> NDArray[np.bool_]:
             both = [variance(side, size) if own is None else own, variance(other, np.zeros_like(size))]
             return test.ratios(size, *(both if side is first else reversed(both))) > 1
 
@@ -140,7 +141,7 @@ def detection_limits(
         if model is None:
             # Replicates say nothing of ions that they lack, so the limit comes from the side's own ions.
             sizes = side.mean[side.mean > 0]
-            passing = sizes[np.logical_not(fails(sizes, side.variance[side.mean > 0]))].max(initial=0.0)
+            passing = sizes[~fails(sizes, side.variance[side.mean > 0])].max(initial=0.0)
             size = float(passing) if passing < 1 else None
             if side.n > 1:
                 rsd = float(100 * np.sqrt(side.n) / critical_t(side.n - 1, test.confidence))
@@ -149,7 +150,7 @@ def detection_limits(
             sizes, size = np.geomspace(1e-11, reach, 1500), None
             if fails(sizes[-1:])[0]:
                 for _ in range(7):
-                    last = min(np.flatnonzero(np.logical_not(fails(sizes))).max(initial=0), len(sizes) - 2)
+                    last = min(np.flatnonzero(~fails(sizes)).max(initial=0), len(sizes) - 2)
                     sizes = np.linspace(sizes[last], sizes[last + 1], 65)
                 size = float(sizes[-1])
         return DetectionLimit(
