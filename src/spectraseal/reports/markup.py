@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from markupsafe import Markup
+
 from spectraseal.errors import InputError
 from spectraseal.methods.base import Table
 from spectraseal.reports.lettering import printable
@@ -17,10 +19,14 @@ def render_html(template: str, values: Mapping[str, Any], overrides: Mapping[str
     """An override can reach the file that it replaces as "shipped/NAME"."""
     import jinja2
     from jinja2.sandbox import ImmutableSandboxedEnvironment
-    from markupsafe import Markup
+
+    class Sandbox(ImmutableSandboxedEnvironment):
+        def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
+            # A view's dossier leads to the lab's store, and so to other cases.
+            return attr != "dossier" and super().is_safe_attribute(obj, attr, value)
 
     shipped = jinja2.FileSystemLoader(data_dir("templates"), encoding="utf-8")
-    environment = ImmutableSandboxedEnvironment(
+    environment = Sandbox(
         loader=jinja2.ChoiceLoader(
             [jinja2.DictLoader(dict(overrides)), shipped, jinja2.PrefixLoader({"shipped": shipped})]
         ),
@@ -30,6 +36,7 @@ def render_html(template: str, values: Mapping[str, Any], overrides: Mapping[str
         lstrip_blocks=True,
     )
     environment.filters["svg"] = lambda plot, **size: Markup(plot_svg(plot, **size))
+    environment.filters["scientific"] = scientific
     environment.filters["column_kinds"] = _column_kinds
     environment.filters["is_short"] = lambda table: sum(len(str(c)) for row in table.rows for c in row) < 1500
     try:
@@ -59,3 +66,9 @@ def _column_kinds(table: Table) -> list[str]:
         else:
             kinds.append("brief" if max(map(len, cells)) <= 110 // len(table.header) else "prose")
     return kinds
+
+
+def scientific(number: str) -> Markup:
+    """Sets "3.2e-41" with a raised exponent."""
+    digits, exponent = number.split("e")
+    return Markup("{}\u00a0×\u00a010<sup>{}</sup>").format(digits, exponent.replace("-", "−"))

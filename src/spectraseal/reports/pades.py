@@ -37,6 +37,15 @@ class SignedPdf:
     signer: str = ""  # the certificate's subject, which anyone can choose
     attachments: dict[str, bytes] = field(default_factory=dict)
     unsigned: bytes = b""  # the file as it was before it was signed
+    pages: int = 0
+
+
+def needs_passphrase(data: bytes) -> bool:
+    try:
+        pkcs12.load_key_and_certificates(data, None)
+    except ValueError:
+        return True
+    return False
 
 
 def load_pkcs12(data: bytes, passphrase: str, name: str = "The PKCS#12 file") -> PdfSigner:
@@ -129,7 +138,8 @@ def _check(pdf: bytes) -> SignedPdf:
     if problems:
         return SignedPdf(tuple(problems), certificate, subject)
     end = pdf.index(b"%%EOF", reader.xrefs.get_xref_container_info(0).end_location)
-    return SignedPdf((), certificate, subject, _attachments(reader.root), pdf[: end + len(b"%%EOF\n")])
+    unsigned, pages = pdf[: end + len(b"%%EOF\n")], int(reader.root["/Pages"]["/Count"])
+    return SignedPdf((), certificate, subject, _attachments(reader.root), unsigned, pages)
 
 
 def _covers_all(pdf: bytes, byte_range: list[int], content: bytes) -> bool:

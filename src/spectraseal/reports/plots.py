@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
+from itertools import groupby
 
 from spectraseal.methods.base import Plot, Series
 from spectraseal.reports.canvas import (
@@ -49,9 +50,15 @@ def plot_svg(plot: Plot, *, width: float = FULL_WIDTH, height: float = 150.0) ->
     top = _legend(canvas, plot.series, looks, left, clamped)
     y_axis = Axis(*y_range, top + height, top, plot.log_y)
 
-    for series, look in sorted(zip(plot.series, looks, strict=True), key=lambda s: s[0].style == "marked"):
-        points = [(x_axis.at(x), y_axis.at(y)) for x, y in _numbers(series)]
-        _draw(canvas, series.style, look, points, y_axis.at(0))
+    # Marked points go on top, and the first of several lines over the others.
+    layers = sorted(
+        zip(plot.series, looks, strict=True),
+        key=lambda layer: (layer[0].style == "marked", -layer[1] if layer[0].style == "line" else 0),
+    )
+    for series, look in layers:
+        for stretch in _stretches(series):
+            points = [(x_axis.at(x), y_axis.at(y)) for x, y in stretch]
+            _draw(canvas, series.style, look, points, y_axis.at(0))
     unplaced = _limits(canvas, plot, x_axis, y_axis)
     if plot.x_label == "m/z":
         _name_marked_ions(canvas, plot, x_axis, y_axis)
@@ -71,7 +78,13 @@ def plot_svg(plot: Plot, *, width: float = FULL_WIDTH, height: float = 150.0) ->
 
 
 def _numbers(series: Series) -> list[Point]:
-    return [(x, y) for x, y in zip(series.x, series.y, strict=True) if not (math.isnan(x) or math.isnan(y))]
+    return [point for stretch in _stretches(series) for point in stretch]
+
+
+def _stretches(series: Series) -> list[list[Point]]:
+    """A NaN is a gap in a line."""
+    runs = groupby(zip(series.x, series.y, strict=True), key=lambda point: any(map(math.isnan, point)))
+    return [list(points) for gap, points in runs if not gap]
 
 
 def _looks(all_series: Sequence[Series]) -> list[int]:

@@ -1,0 +1,310 @@
+"""One comparison that stands, in the words that every document about it shares."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from spectraseal.casework.dossier import Dossier
+from spectraseal.casework.kinds.base import Entry
+from spectraseal.casework.kinds.cases import AnalysisRecorded, CaseSpectrum, TechniqueRecorded
+from spectraseal.casework.kinds.reports import Quote
+from spectraseal.methods.base import ComparisonTest, Explanation, Outcome
+from spectraseal.methods.comparison import Comparison
+from spectraseal.methods.error_rates import Confusion
+from spectraseal.methods.normality import Normality
+from spectraseal.methods.rmp import format_rmp
+from spectraseal.methods.wording import count, mz_list
+from spectraseal.reports.wording import brief, listed
+
+Facts = list[tuple[str, str]]
+
+# A test's facts that say how much weight its result can bear, by the start of their labels.
+_WEIGHT = ("Detection limit", "Likelihood ratio")
+_NAMES_SHOWN = 40
+_STANDING = {
+    "peer-reviewed": "published in a peer-reviewed journal",
+    "not peer-reviewed": "described in public, but not in a peer-reviewed source that this report can cite",
+    "unpublished": "unpublished and not peer-reviewed",
+}
+
+
+@dataclass(frozen=True)
+class Applied:
+    """One test as it was applied."""
+
+    test: ComparisonTest[Any]
+    outcome: Outcome
+    explanation: Explanation
+    deciding: bool
+
+    @property
+    def title(self) -> str:
+        return self.test.title + (" (unpublished)" if self.test.publication == "unpublished" else "")
+
+    @property
+    def role(self) -> str:
+        return "Deciding test" if self.deciding else "Supporting test"
+
+    @property
+    def publication(self) -> str:
+        return f"{_STANDING[self.test.publication]}. Source: {self.test.source.rstrip('.')}."
+
+    @property
+    def is_small(self) -> bool:
+        """Whether its one plot and one table can stand side by side."""
+        plots, tables = self.explanation.plots, self.explanation.tables
+        return (
+            len(plots) == len(tables) == 1
+            and 0 < len(plots[0].x_categories) <= 4
+            and len(tables[0].rows) <= 12
+        )
+
+    @property
+    def facts(self) -> Facts:
+        return [fact for fact in self.explanation.facts if not fact[0].startswith(_WEIGHT)]
+
+    @property
+    def weight(self) -> Facts:
+        return [fact for fact in self.explanation.facts if fact[0].startswith(_WEIGHT)]
+
+
+def subject_of(item: str, component: str) -> str:
+    return f"item {item}" + (f" ({brief(component, 40)})" if component else "")
+
+
+@dataclass(frozen=True)
+class Finding:
+    dossier: Dossier
+    entry: Entry[AnalysisRecorded]
+
+    @property
+    def analysis(self) -> AnalysisRecorded:
+        return self.entry.body
+
+    @property
+    def result(self) -> Comparison:
+        return self.analysis.result
+
+    @property
+    def id(self) -> str:
+        return self.analysis.id
+
+    @property
+    def subject(self) -> str:
+        return subject_of(self.analysis.item, self.analysis.component)
+
+    @property
+    def description(self) -> str:
+        return self.dossier.case.items[self.analysis.item].description
+
+    @property
+    def standard(self) -> str:
+        return brief(self.analysis.standard)
+
+    @property
+    def reference(self) -> str:
+        """A spectrum from elsewhere is not passed off as a standard that the lab ran."""
+        own = all(spectrum.instrument for spectrum in self.spectra(self.analysis.reference))
+        return f"{'the reference standard' if own else 'an outside reference'} of {self.standard}"
+
+    @property
+    def heading(self) -> str:
+        return f"{self.id}: {self.subject} against {self.standard}"
+
+    def spectra(self, ids: tuple[str, ...]) -> list[CaseSpectrum]:
+        return [self.dossier.case.spectra[one] for one in ids]
+
+    @cached_property
+    def tests(self) -> list[Applied]:
+        """The deciding test first."""
+        choices = self.dossier.method(self.analysis).body.settings.choices
+        applied = []
+        for choice, outcome in zip(choices, (self.result.deciding, *self.result.supporting), strict=True):
+            test, parameters = choice.resolve()
+            applied.append(Applied(test, outcome, test.explain(outcome, parameters), deciding=not applied))
+        return applied
+
+    @cached_property
+    def quote(self) -> Quote | None:
+        return self.dossier.quote(self.analysis)
+
+    @property
+    def by_retention(self) -> bool:
+        """Whether the retention time, and not the spectra, told the two apart."""
+        return self.result.verdict == "distinguishable" != self.result.deciding.verdict
+
+    @property
+    def conclusion(self) -> str:
+        """The result in one plain sentence."""
+        subject, reference, verdict = self.subject, self.reference, self.result.verdict
+        if verdict == "inconclusive":
+            return f"The comparison of {subject} with {reference} is inconclusive."
+        if self.by_retention:
+            return (
+                f"The compound in {subject} is distinguishable from {reference} by the time that it takes "
+                "to pass through the instrument (its retention time)."
+            )
+        meaning = "could not tell them apart" if verdict == "indistinguishable" else "found a difference"
+        by = "the deciding test" if self.result.supporting else "the test"
+        return f"The mass spectrum of {subject} is {verdict} from that of {reference}: {by} {meaning}."
+
+    @property
+    def dissenters(self) -> list[Applied]:
+        return [test for test in self.tests if test.outcome.test in self.result.disagreeing]
+
+    @property
+    def disagreement(self) -> str:
+        """Empty where the tests agree."""
+        if not self.dissenters:
+            return ""
+        deciding = self.tests[0]
+        verdicts = dict.fromkeys(test.outcome.verdict for test in self.dissenters)
+        others = [
+            listed(f"the {test.title}" for test in self.dissenters if test.outcome.verdict == verdict)
+            + f" found them {verdict}"
+            for verdict in verdicts
+        ]
+        found = deciding.outcome.verdict
+        first = "was inconclusive" if found == "inconclusive" else f"found the spectra {found}"
+        return f"The deciding test (the {deciding.title}) {first}, but {', and '.join(others)}."
+
+    @property
+    def in_blank(self) -> bool:
+        return any(check.found for check in self.analysis.blank_checks)
+
+    @property
+    def limits(self) -> list[str]:
+        return list(dict.fromkeys(note.text for note in (*self.result.notes, *self.analysis.notes)))
+
+    @property
+    def confusions(self) -> list[tuple[str, Confusion]]:
+        """The compounds that the validation confused with one of this standard's name."""
+        wanted = _plain(self.analysis.standard)
+        return [
+            (other, pair)
+            for pair in (self.quote.rates.confused if self.quote else ())
+            for name, other in ((pair.first, pair.second), (pair.second, pair.first))
+            if _plain(name) == wanted
+        ]
+
+    @property
+    def confused_with(self) -> str:
+        """Empty unless it bears on this result."""
+        if self.result.verdict != "indistinguishable" or not self.confusions:
+            return ""
+        names = listed(
+            f"{name} ({pair.events:,} of {pair.comparisons:,} times)" for name, pair in self.confusions
+        )
+        return f"On known samples, the deciding test could not tell {self.standard} from {names}."
+
+    @property
+    def earlier(self) -> list[Entry[AnalysisRecorded]]:
+        """Analyses of this item against this standard that no longer stand."""
+        pair = (self.analysis.item, self.analysis.standard)
+        return [e for e in self.dossier.other_analyses() if (e.body.item, e.body.standard) == pair]
+
+    @property
+    def techniques(self) -> list[Entry[TechniqueRecorded]]:
+        return [e for e in self.dossier.case.all(TechniqueRecorded) if e.body.item == self.analysis.item]
+
+    @property
+    def overview(self) -> Facts:
+        """What went in, and the checks beside the spectra."""
+        analysis, result = self.analysis, self.result
+        facts = []
+        for label, side, ids in (
+            ("Questioned", result.questioned, analysis.questioned),
+            ("Reference", result.reference, analysis.reference),
+        ):
+            size = f"{side.base_abundance:,.0f} counts" if side.has_counts else "scaled, not counts"
+            runs = count(side.injections, "injection") if side.has_counts else f"{side.injections} supplied"
+            facts.append((label, f"{runs} ({', '.join(ids)}); base peak m/z {side.base_mz}, {size}"))
+        facts.append(("Range compared", "m/z {}–{}".format(*result.mz_range)))
+        if result.discriminating_mz:
+            facts.append(("Discriminating ions", mz_list(result.discriminating_mz, most=10_000)))
+        unchecked = "Not compared: the method has no retention rule."
+        facts.append(("Retention time", result.retention.text if result.retention else unchecked))
+        facts += [(f"Blank {check.blank}", check.text) for check in analysis.blank_checks]
+        return facts if analysis.blank_checks else [*facts, ("Blank", "None was recorded.")]
+
+    @property
+    def outcomes(self) -> Facts:
+        return [
+            (test.role, f"The {test.title}: {test.outcome.verdict}. {test.outcome.reason}")
+            for test in self.tests
+        ]
+
+    @property
+    def normality(self) -> list[tuple[str, Normality]]:
+        return sorted(self.result.normality.items())
+
+    @property
+    def weight(self) -> Facts:
+        """Detection limits and likelihood ratios, and why there is no random-match probability if there is none."""
+        facts = list(self.tests[0].weight)
+        if not any(label.startswith("Detection limit") for label, _ in facts):
+            facts.insert(0, ("Detection limit", "The deciding test states none for a single ion."))
+        facts += [
+            (f"{label} ({test.test.name})", text) for test in self.tests[1:] for label, text in test.weight
+        ]
+        if not self.rmp:
+            verdict = self.result.verdict
+            why = "see part 6" if verdict == "indistinguishable" else f"the result is {verdict}"
+            facts.append(("Random-match probability", f"Not applicable: {why}."))
+        return facts
+
+    @property
+    def rmp(self) -> str:
+        """Such as "3.2e-41"; empty where there is none."""
+        return format_rmp(self.result.rmp.log10) if self.result.rmp else ""
+
+    @property
+    def dependent_rmp(self) -> str:
+        rmp = self.result.rmp
+        return format_rmp(rmp.log10_dependent) if rmp and rmp.log10_dependent is not None else ""
+
+    @property
+    def rmp_basis(self) -> Facts:
+        rmp = self.result.rmp
+        if rmp is None:
+            return []
+        used = f"{len(rmp.present)} present in both spectra and {len(rmp.absent)} absent from both"
+        empirical = self.result.empirical
+        facts = [("Library compounds that also match (unpublished)", empirical.text)] if empirical else []
+        if empirical and any(name not in empirical.text for name in empirical.names):
+            more = len(empirical.names) - _NAMES_SHOWN
+            rest = f"; and {more:,} more, in the attached record" if more > 0 else ""
+            facts.append(("Their names", "; ".join(empirical.names[:_NAMES_SHOWN]) + rest))
+        facts += [("Frequency table", f"{rmp.table}; {rmp.total:,} spectra"), ("Ions used", used)]
+        left_out = [
+            f"{why}: {mz_list(mz)}"
+            for why, mz in (
+                ("on one side only", rmp.one_sided),
+                ("common background", rmp.background),
+                ("not in the table", rmp.uncovered),
+            )
+            if mz
+        ]
+        if left_out:
+            facts.append(("Ions left out", "; ".join(left_out)))
+        if rmp.clamped:
+            why = "in none or all of the table’s spectra, so counted as in one or all but one"
+            facts.append(("Counts adjusted", f"{mz_list(rmp.clamped, most=10_000)}: {why}"))
+        return facts
+
+
+def _plain(name: str) -> str:
+    return "".join(character for character in name.casefold() if character.isalnum())
+
+
+def findings_of(dossier: Dossier) -> list[Finding]:
+    return [Finding(dossier, entry) for entry in dossier.case.current()]
+
+
+def shared(pairs: list[tuple[Finding, str]], everything: list[Finding]) -> list[str]:
+    """Each text once, led by the comparisons that it applies to unless that is all of them."""
+    ids: dict[str, list[str]] = {}
+    for finding, text in pairs:
+        if text:
+            ids.setdefault(text, []).append(finding.id)
+    return [text if len(who) == len(everything) else f"{', '.join(who)}: {text}" for text, who in ids.items()]

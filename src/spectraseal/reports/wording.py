@@ -1,0 +1,86 @@
+"""The fixed sentences of every court document, and the way that numbers are written in them."""
+
+import re
+from collections.abc import Iterable
+from decimal import ROUND_CEILING, ROUND_HALF_UP, Context, Decimal
+
+from spectraseal.methods import rmp
+from spectraseal.methods.base import Verdict
+
+# Phrases that claim more than a comparison can show.
+OVERSTATED = re.compile(r"\b(identified\s+as|certain(ty|ly)?|zero\s+error)\b", re.IGNORECASE)
+
+HOW_IT_WORKS = (
+    "Gas chromatography–mass spectrometry (GC-MS) breaks a substance’s molecules into fragments, called ions, "
+    "and records their pattern: its mass spectrum."
+)
+DOES_NOT_MEAN: dict[Verdict, str] = {
+    "indistinguishable": (
+        "“Indistinguishable” does not mean identical. Different compounds, above all close chemical relatives, "
+        "can give spectra that this method cannot tell apart."
+    ),
+    "distinguishable": (
+        "“Distinguishable” does not show that the compound is absent from the item, or what the item is. "
+        "A mixture, a weak signal or a change in the instrument can also make spectra differ."
+    ),
+    "inconclusive": "“Inconclusive” is no evidence either that the compounds are the same or that they differ.",
+}
+NO_IDENTIFICATION = (
+    "A spectral match alone is no identification. The Scientific Working Group for the Analysis of Seized "
+    "Drugs (SWGDRUG) recommends a second technique."
+)
+NO_PROBABILITY = "No figure in this report is the probability that a conclusion is right."
+ONLY_THE_ITEMS = (
+    "The results relate only to the items tested, as received. They say nothing of amount, purity or origin."
+)
+RMP_CAVEAT = rmp.CAVEAT
+BOUND = "The upper bound is the highest rate that the study leaves plausible, at one-sided 95% confidence."
+RATES_SCOPE = (
+    "The rates are those of the deciding test alone, on known standards. They do not cover supporting tests, "
+    "the retention check, mixtures, or mistakes in sampling, labelling and handling. They are averages over "
+    "the compounds studied, and are not the chance of an error in this case."
+)
+RATES_DEPENDENCE = (
+    "The comparisons reuse the same compounds and injections, so they are not independent. Each bound allows "
+    "for that in the way shown. Where no error was seen, errors are still possible: read the upper bound."
+)
+SIMULATED = "The spectra in this case are simulated. It is a demonstration, and is evidence of nothing."
+CHECKPOINT_LIMIT = (
+    "A signature shows who made a record and that it has not changed since. It does not show that the record "
+    "was true when made. Records cut from the end of the log, or a log rewritten by the holders of the keys, "
+    "show only against a checkpoint kept outside the laboratory."
+)
+
+
+def percent(share: float, *, up: bool = False) -> str:
+    """To two significant figures. An upper bound is rounded up, so that it never reads as tighter."""
+    context = Context(prec=2, rounding=ROUND_CEILING if up else ROUND_HALF_UP)
+    return f"{context.create_decimal(f'{100 * share:.10g}').normalize():f}%"
+
+
+def one_in(share: float) -> str:
+    return f"1 in {Decimal(f'{1 / share:.2g}'):,f}"
+
+
+def listed(names: Iterable[str], last: str = "and") -> str:
+    """Such as "a, b and c", without repeats."""
+    *rest, final = dict.fromkeys(names)
+    return f"{', '.join(rest)} {last} {final}" if rest else final
+
+
+def brief(text: str, most: int = 80) -> str:
+    """For a heading or a summary. The whole text is always printed elsewhere."""
+    line = " ".join(text.split())
+    return line if len(line) <= most else line[:most].rstrip() + " […]"
+
+
+def sentence(text: str) -> str:
+    """With a capital letter and a full stop."""
+    return text[:1].upper() + text[1:] + ("" if text.rstrip().endswith((".", "!", "?")) else ".")
+
+
+def when(text: str | None) -> str:
+    """A recorded date or time, with its zone where it has one."""
+    if text is None:
+        return "not recorded"
+    return re.sub(r"\.\d+", "", text).replace("T", " ").replace("Z", " UTC").replace("+00:00", " UTC")
