@@ -34,7 +34,7 @@ def _text(value: str) -> str | None:
 
 
 def _quantity(value: str, units: str = "") -> float | None:
-    match = re.fullmatch(rf"{_NUMBER} ?(?:{units})?", value, re.I)
+    match = re.fullmatch(rf"{_NUMBER}\s?(?:{units})?", value, re.I)
     return float(match[1].replace(",", ".")) if match else None
 
 
@@ -66,7 +66,9 @@ def _energy(value: str) -> float | None:
 
 
 def _range(value: str) -> tuple[float, float] | None:
-    match = re.fullmatch(rf"(?:m/z ?)?{_NUMBER} ?(?:-|–|to) ?{_NUMBER} ?(?:m/z|amu|u|da)?", value, re.I)
+    match = re.fullmatch(
+        rf"(?:m/z ?)?{_NUMBER} ?(?:-|–|to) ?{_NUMBER} ?(?:m/z|amu|u|da)?", " ".join(value.split()), re.I
+    )
     if not match:
         return None
     low, high = (float(end.replace(",", ".")) for end in match.groups())

@@ -12,6 +12,7 @@ MAX_XML_DEPTH = 64
 MAX_RECORD_CHARACTERS = 32 * 1024**2  # one record, or one line, of a text file
 MAX_TABLE_BYTES = 128 * 1024**2  # a table as text, or a workbook once unpacked
 MAX_TABLE_ROWS = 3_000_000
+MAX_TABLE_COLUMNS = 5_000
 MAX_TABLE_CELLS = 10_000_000
 MAX_WORKBOOK_PARTS = 2_000
 

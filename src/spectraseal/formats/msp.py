@@ -32,10 +32,10 @@ _BLOCK = re.compile(
 _ENDS_EMPTY = re.compile(r"\n[^\S\n]*\n\Z")
 _EQUALS = re.compile(r"([A-Za-z][\w #]{0,30}?) ?=(.*)")
 # NIST MS Search puts several fields on one line, and has its own words for the count.
-_SHARED_LINE = re.compile(r";? +(?=(?:NIST#|CAS#|ID#|DB#?|Exact Mass):)")
+_SHARED_LINE = re.compile(r";?(?<! ) ++(?=(?:NIST#|CAS#|ID#|DB#?|Exact Mass):)")
 _NIST_COUNT = re.compile(r"([0-9]+) m/z Values and Intensities", re.I)
 _LIST_IN_HEADER = re.compile(r"RE|[0-9]+ largest peaks:")
-_ELU_NAME = re.compile(r"\|SC[0-9]+\|CN[0-9]+\|.*?\|RT([0-9]+\.?[0-9]*)\|")
+_ELU_NAME = re.compile(r"\|SC[0-9]+\|CN[0-9]+\|.{0,300}?\|RT([0-9]+\.?[0-9]*)\|")
 
 _KEY_LINE = re.compile(r"^[^\S\n]*+([A-Za-z#][^:=\n]{0,30})[:=](?![,;])(.*)$", re.M)
 _BARE_PAIRS = re.compile(
@@ -44,7 +44,7 @@ _BARE_PAIRS = re.compile(
     r"|[1-9][0-9.]+:[0-9.]+\s+[0-9.]+:)"  # 41:300 58:9000
 )
 # A line with no colon, then one that may be a row of a table.
-_ABOVE_NUMBERS = re.compile(r"^([^:=\n]{1,500})\n(?=[^:=\n]*[0-9][^:=\n]*\n)", re.M)
+_ABOVE_NUMBERS = re.compile(r"^([^:=\n]{1,500})\n(?=[^:=\n0-9]*+[0-9][^:=\n]*+\n)", re.M)
 
 
 def recognises(data: bytes) -> bool:
@@ -77,18 +77,20 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
 def _dialect(text: str) -> str:
     if _ELU_NAME.search(text):
         return "amdis-elu"
-    return "amdis-msl" if re.search(r"(?im)^NUM PEAKS:.*\n *\(", text) else "msp"
+    return "amdis-msl" if re.search(r"(?im)^NUM PEAKS:.*\n\s*+\(", text) else "msp"
 
 
 def _blocks(file: RawFile, options: ReadOptions, warnings: list[str]) -> Iterator[tuple[int, str, str, bool]]:
     """Each block's first line number, its fields, its numbers, and whether those are PLAIN_LINES."""
-    line, text = 1, ""
+    line, text, held = 1, "", 0
     source = pieces(file, options, warnings)
     more = True
     while more:
         piece = next(source, None)
         more = piece is not None
         text += piece if piece is not None else "" if text.endswith("\n") else "\n"
+        if more and len(text) < 2 * held:
+            continue  # so that one huge record is not searched again for every piece
         position, end = 0, text.rfind("\n") + 1
         while position < end and (block := _BLOCK.match(text, position, end)):
             if more and block.end() == end:
@@ -98,6 +100,7 @@ def _blocks(file: RawFile, options: ReadOptions, warnings: list[str]) -> Iterato
             line += text.count("\n", position, block.end())
             position = block.end()
         text = text[position:]
+        held = len(text)
         place = f"{file.name}, line {line}"
         limits.require_within(len(text), limits.MAX_RECORD_CHARACTERS, "characters in one record", place)
 
@@ -136,6 +139,9 @@ class _Reader:
     def _after_peaks(self, line: int, lines: list[str], has_body: bool) -> int:
         """Decide which of these lines still belong to the record whose peaks they follow."""
         record = self.record
+        if record.header.count is None and _LIST_IN_HEADER.fullmatch(record.last_field[1].strip()):
+            record.body = ""  # AMDIS's peak shape, or NIST's summary of the peaks that follow
+            return 0
         if record.closed:
             self.finish()
             return 0
@@ -164,12 +170,11 @@ class _Reader:
     def _numbers_were_text(self) -> None:
         """The count is still to come, so the numbers so far were part of the header."""
         record = self.record
-        if not _LIST_IN_HEADER.fullmatch(record.last_field[1].strip()):
-            record.header.add(("comment", text.strip()) for text in record.body.splitlines())
-            record.header.warnings.append(
-                f"The numbers from line {record.body_line} stand above the peak count, and were kept as a "
-                "comment."
-            )
+        record.header.add(("comment", text.strip()) for text in record.body.splitlines())
+        record.header.warnings.append(
+            f"The numbers from line {record.body_line} stand above the peak count, and were kept as a "
+            "comment."
+        )
         record.body = ""
 
     def _add_fields(self, line: int, lines: list[str]) -> None:
@@ -215,6 +220,8 @@ class _Reader:
     def finish(self, *, last: bool = False) -> None:
         record, self.record = self.record, _Record(self.record.body_line)
         header, count = record.header, record.header.count
+        if count is None and _LIST_IN_HEADER.fullmatch(record.last_field[1].strip()):
+            record.body = ""
         if not record.body and "name" not in header.values and count is None:
             if record.last_field[0] and record.last_field[1].strip() not in ("//", "$$$$", "END"):
                 self._leftover(record)

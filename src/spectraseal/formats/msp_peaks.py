@@ -20,7 +20,9 @@ from spectraseal.spectra.spectrum import Floats
 _NUMBER = r"[0-9]++(?:\.[0-9]*+)?+"
 # Lines that can be read in one way only, and so in bulk.
 PLAIN_LINES = (
-    rf"(?:{_NUMBER}[ \t]{_NUMBER}\n|(?:[ \t(]*+{_NUMBER}[ \t:]++{_NUMBER}(?:[ \t;)]++|(?=\n)))++\n)++"
+    rf"(?:{_NUMBER}[ \t]{_NUMBER}\n"
+    rf"|[ \t]*+(?:{_NUMBER}[ \t:]++{_NUMBER}(?:[ \t;]++|(?=\n)))++\n"
+    rf"|[ \t]*+(?:\( *+{_NUMBER} ++{_NUMBER} *+\) *+)++\n)++"
 )
 _TO_SPACES = str.maketrans("():;", "    ")
 
@@ -155,8 +157,9 @@ def _pairs(lines: list[tuple[int, str]], comma_parts: bool, count: int | None, w
     for (number, line), groups in zip(lines, split, strict=True):
         if len(groups) == 2 and len(groups[0]) == len(groups[1]) == 1 and ";" in line:
             groups = [groups[0] + groups[1]]
+        is_open = sum(map(line.count, "([{")) > sum(map(line.count, ")]}"))
         for tokens in groups:
-            if len(tokens) % 2 or not (comma_parts or all(map(is_number, tokens))):
+            if is_open or len(tokens) % 2 or not (comma_parts or all(map(is_number, tokens))):
                 raise InputError(
                     f"{where} {number}: {quoted(line)} is not pairs of m/z and abundance. "
                     "The file is cut short or damaged here. Correct the line, or export the file again."

@@ -35,7 +35,7 @@ def to_number(value: str | float, mark: str = ".") -> float | None:
     if grouped := _GROUPED[mark].fullmatch(value):
         value = value.replace(grouped[1], "")
     if mark == ",":
-        if "." in value:
+        if "." in value or value.endswith(","):
             return None
         value = value.replace(",", ".")
     return float(value) if _PLAIN.fullmatch(value) else None

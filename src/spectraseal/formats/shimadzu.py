@@ -39,8 +39,8 @@ _WINDOW = re.compile(r"([0-9]{1,4}[.,][0-9]{1,9})(?: *(?:<?->|-) *([0-9]{1,4}[.,
 
 
 def recognises(data: bytes) -> bool:
-    start = preview(data, 400).lstrip().lstrip('"')
-    return start.startswith(_SPECTRUM) or (start.startswith("[Header]") and bool(_SEPARATOR.search(start)))
+    text = preview(data)
+    return bool(re.search(r'(?im)^"?\[(?:Header|MS Spectrum)\]', text) and _SEPARATOR.search(text))
 
 
 def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
@@ -52,11 +52,11 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
     spectra: list[Spectrum] = []
     about, skipped = Header(), {}
     for title, body in _sections(rows, name):
-        if title == "[Header]":
+        if title.lower() == "[header]":
             about = Header()  # a batch export holds one run after another
         if title == _SPECTRUM:
             spectra.append(_spectrum(body, about.copy(), options, f"{name}, line"))
-        elif title in _ABOUT_THE_RUN:
+        elif title.title() in _ABOUT_THE_RUN:
             pairs = [pair for pair in map(_pair, body[1:]) if pair[0] in _KEPT]
             about.add((key, base_name(value) if "File" in key else value) for key, value in pairs)
         else:
@@ -71,9 +71,9 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
 def _sections(rows: list[Row], name: str) -> Iterator[tuple[str, list[Row]]]:
     if rows and re.fullmatch(r"\[[^\]]*", rows[-1].text):
         raise InputError(f"{name}, line {rows[-1].line}: the file is cut short here. Export it again.")
-    starts = [at for at, row in enumerate(rows) if len(row.cells) == 1 and _SECTION.fullmatch(row.text)]
+    starts = [at for at, row in enumerate(rows) if _SECTION.fullmatch(str(row.cells[0]))]
     for start, end in zip(starts, [*starts[1:], len(rows)], strict=False):
-        yield rows[start].text, rows[start:end]
+        yield str(rows[start].cells[0]), rows[start:end]
 
 
 def _pair(row: Row) -> tuple[str, str]:

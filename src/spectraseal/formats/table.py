@@ -27,6 +27,7 @@ from spectraseal.spectra.spectrum import Spectrum
 
 _CHROMATOGRAM_TITLE = re.compile(r"(?i)\b(?:TIC|BPC|EIC|chromatogram+e?)\b|tic\.csv|\.ch\b")
 _TOTAL = re.compile(r"(?i)(?:grand )?(?:total|sum+e?|tic)\b")
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$|NV$|#)")  # and not a spreadsheet's #DIV/0!
 _UNITS = re.compile(
     r"(?i)[(\[]?(?:|-+|=+|%|counts?|cps|a\.? ?u\.?|amu|da|u|th|m/z|min|s|rel\.?|abs\.?)[)\]]?"
 )
@@ -59,7 +60,7 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
 
 def read_rows(rows: list[Row], options: ReadOptions, where: str, *, point_is_decimal: bool) -> Document:
     """The spectra in a file's or a sheet's rows. `where` is its name and its word for a line."""
-    tables, after = _tables(_upright(rows), where)
+    tables, after = _tables(_upright(rows, where), where)
     if not tables:
         place = where.rpartition(",")[0]
         raise InputError(
@@ -99,7 +100,7 @@ def has_mz_heading(rows: list[Row]) -> bool:
     return any(map(_mz_columns, rows))
 
 
-def _upright(rows: list[Row]) -> list[Row]:
+def _upright(rows: list[Row], where: str) -> list[Row]:
     """Turn a table that has m/z along one row and a replicate in each row below."""
     for position, row in enumerate(rows[:50]):
         if len(row.cells) > 3 and kind_of(row.cells[0]) == "mz" and all(map(is_number, row.cells[1:])):
@@ -107,7 +108,9 @@ def _upright(rows: list[Row]) -> list[Row]:
             masses = [to_number(cell) or to_number(cell, ",") or 0 for cell in row.cells[1:]]
             if below and not any(map(starts_with_number, below)) and masses == sorted(masses):
                 width = max(len(one.cells) for one in rows[position:])
-                limits.require_within(width * len(below), limits.MAX_TABLE_CELLS, "cells", "The table")
+                limits.require_within(
+                    width * len(below), limits.MAX_TABLE_CELLS, "cells", f"{where} {row.line}"
+                )
                 turned = ([one.cell(column) for one in rows[position:]] for column in range(width))
                 return rows[:position] + [
                     Row(row.line, cells) for cells in turned if any(cell != "" for cell in cells)
@@ -121,7 +124,9 @@ def _tables(rows: list[Row], where: str) -> tuple[list[Table], list[Row]]:
     table: Table | None = None
     loose: list[Row] = []  # lines since the last row of numbers
     for row in rows:
-        if table and not loose and table.holds(row):
+        if table and str(row.cells[0]).lower().rstrip(":") in ("total", "sum"):
+            loose.append(row)
+        elif table and not loose and table.holds(row):
             table.rows.append(row)
         elif mz_columns := _mz_columns(row):
             _check_below(table, loose, where)
@@ -190,7 +195,7 @@ def _unheaded(loose: list[Row], first: Row, where: str) -> Table:
     ):
         if not any(map(is_number, above.cells)):
             return Table(loose[:-1], above, units, [first])
-        if above.line + 1 == first.line and not str(above.cells[0]).startswith("#"):
+        if above.line + 1 == first.line and not _COMMENT.match(str(above.cells[0])):
             if kind_of(above.cells[0]) == "time":
                 return Table(loose[:-1], above, units, [first])
             raise _not_a_peak(above, where)
@@ -207,6 +212,9 @@ def _not_a_peak(row: Row, where: str) -> InputError:
 def _layout(table: Table, where: str) -> Layout:
     place = f"{where} {(table.headings or table.rows[0]).line}"
     headings = [cell_text(cell) for cell in table.headings.cells] if table.headings else []
+    width = max(len(headings), len(table.rows[0].cells) if table.rows else 0)
+    limits.require_within(width, limits.MAX_TABLE_COLUMNS, "columns", place)
+    limits.require_within(width * len(table.rows), limits.MAX_TABLE_CELLS, "cells", place)
     if table.units:
         headings = [
             f"{name} (%)" if table.units.cell(c) in ("%", "(%)", "[%]") else name
@@ -214,9 +222,10 @@ def _layout(table: Table, where: str) -> Layout:
         ]
     if not table.mz_columns:
         for row in table.titles:
-            if _CHROMATOGRAM_TITLE.search(row.text) or (
-                len(row.cells) > 1 and kind_of(row.cells[0]) == "time" and not is_number(row.cells[1])
-            ):
+            is_heading = not re.search(r"[0-9]", row.text)
+            if is_heading and kind_of(row.text) == "mz":
+                raise InputError(f"{place}: the table has a column of m/z but none of abundances. Add one.")
+            if _CHROMATOGRAM_TITLE.search(row.text) or (is_heading and kind_of(row.cells[0]) == "time"):
                 raise chromatogram_only(place, f"it is headed {quoted(row.text)} and has no m/z column")
         return table_columns.from_numbers(headings, table.rows, place)
     if not table.rows:

@@ -128,7 +128,12 @@ def from_headings(headings: list[str], rows: list[Row], place: str) -> Layout:
         for c in range(len(headings))
         if filled[c] and c not in used and c not in groups and not (kinds[c] == "index" and numeric[c])
     ]
-    warnings = (f"These columns were not read: {', '.join(left[:12])}.",) if left else ()
+    empty = [quoted(heading) for heading, has in zip(headings, filled, strict=True) if heading and not has]
+    warnings = tuple(
+        f"These columns {what}: {', '.join(names[:12])}."
+        for what, names in (("were not read", left), ("are empty", empty))
+        if names
+    )
     time = next((column for column in groups if kinds[column] == "time"), None)
     return Layout(tuple(series), len(headings), groups, time, warnings)
 

@@ -47,13 +47,14 @@ def split_rows(text: str, name: str, separator: str | None = None) -> tuple[list
         if len(line) > 10_000:
             place = f"{name}, line {number}"
             limits.require_within(len(line), limits.MAX_RECORD_CHARACTERS, "characters in one line", place)
+            limits.require_within(line.count(separator), limits.MAX_PEAKS, "cells in one line", place)
         if number == 1 and line.strip('"').lower().startswith("sep="):
             continue
         try:
             cells = _split(line, separator)
         except csv.Error:
             raise InputError(f"{name}, line {number}: has a cell too long for a table of peaks.") from None
-        if cells:
+        if any(cells):
             rows.append(Row(number, [*cells], separator))
             cells_seen += len(cells)
             if cells_seen > limits.MAX_TABLE_CELLS:
@@ -63,7 +64,7 @@ def split_rows(text: str, name: str, separator: str | None = None) -> tuple[list
 
 def _split(line: str, separator: str) -> list[str]:
     if line.startswith("#"):
-        if _MASSHUNTER_HEADING.match(line):
+        if _MASSHUNTER_HEADING.match(line[:200]):
             # Scripts that rewrite the numbers with another separator leave this line as it was.
             return [cell for cell in re.split(r'[,;\t"]+| +(?=[XY]\()', line.strip()) if cell.strip()]
         if line.startswith('#"'):

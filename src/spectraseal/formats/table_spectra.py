@@ -1,6 +1,7 @@
 """From one table's rows to its spectra: one for each replicate column, or each named group of rows."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -163,17 +164,21 @@ def _groups(
     """The rows of each spectrum in a long table, where other columns say whose each peak is."""
     if not layout.groups:
         return [("", rows)]
-    groups: dict[tuple[str, ...], list[Row]] = {}
+    groups: dict[str, tuple[str, list[Row]]] = {}
     key = ("",) * len(layout.groups)
     for row in rows:
         # A name is often typed only beside a spectrum's first peak.
         key = tuple(
             cell_text(row.cell(column)) or last for column, last in zip(layout.groups, key, strict=True)
         )
-        groups.setdefault(key, []).append(row)
-    masses = (to_number(row.cell(layout.series[0].mz), mark) or 0 for row in rows)
+        folded = unicodedata.normalize("NFKC", "\n".join(key)).casefold().rstrip(".")
+        groups.setdefault(folded, (" ".join(key).strip(), []))[1].append(row)
+
+    def mass(row: Row) -> float:
+        return to_number(row.cell(layout.series[0].mz), mark) or 0
+
     is_sparse = any(row.cell(column) == "" for row in rows for column in layout.groups)
-    if len(groups) > 1 and is_sparse and all(low < high for low, high in pairwise(masses)):
+    if len(groups) > 1 and is_sparse and all(low < high for low, high in pairwise(map(mass, rows))):
         warnings.append(
             "m/z never starts again, so the names beside some peaks were taken as notes and not read."
         )
@@ -184,7 +189,14 @@ def _groups(
             "compounds or a chromatogram, and not a mass spectrum. If it is one spectrum, remove that "
             "column."
         )
-    return [(" ".join(key).strip(), members) for key, members in groups.items()]
+    for (first, above), (second, below) in pairwise(groups.values()):
+        if max(map(mass, above)) < min(map(mass, below)):
+            warnings.append(
+                f"The peaks of {quoted(second)} all lie above those of {quoted(first)}. "
+                "If they are one spectrum, give them one name."
+            )
+            break
+    return list(groups.values())
 
 
 def _cells(rows: list[Row], series: Series, layout: Layout) -> tuple[list[Cell], list[Cell], int]:

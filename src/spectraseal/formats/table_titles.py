@@ -31,7 +31,7 @@ def read_titles(rows: Sequence[Row]) -> tuple[str, Header]:
     header, kind, free = Header(), TABLE, []
     for row in rows:
         cells = [_as_typed(cell) for cell in row.cells if cell != ""]
-        text = row.text.lstrip("#").strip().strip('"').strip()[:2000]
+        text = row.text[:2000].replace("\xa0", " ").lstrip("#").strip().strip('"').strip()
         if len(cells) == 2 and re.fullmatch(r"[A-Za-z][^:]*:?", cells[0]) and _is_pair(cells, row):
             header.add([(cells[0].rstrip(": "), cells[1])])
         elif match := _CHEMSTATION.search(text):
@@ -75,7 +75,7 @@ def middle(start: str, end: str | None) -> float:
 
 def _is_pair(cells: list[str], row: Row) -> bool:
     """Two cells are a key and a value, unless they are a sentence that the separator happened to cut."""
-    if _MASSHUNTER.search(cells[0]) or _CHEMSTATION.search(cells[0]):
+    if len(cells[0]) > 200 or _MASSHUNTER.search(cells[0]) or _CHEMSTATION.search(cells[0]):
         return False
     return role_of(cells[0].rstrip(": ")) is not None or row.text != " ".join(cells)
 

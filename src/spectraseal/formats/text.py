@@ -37,6 +37,8 @@ def decode(file: RawFile, options: ReadOptions) -> tuple[str, tuple[str, ...]]:
 def pieces(file: RawFile, options: ReadOptions, warnings: list[str]) -> Iterator[str]:
     """The text a piece at a time, cut anywhere, so that a large library is never held twice."""
     encoding = _marked(file.data) or _chosen(options) or _unmarked_utf16(file.data)
+    if file.data.startswith(codecs.BOM_UTF8):
+        encoding = None  # a stray byte in it is treated as in any other UTF-8 file
     decoder = codecs.getincrementaldecoder(encoding or "utf-8")("strict" if encoding else "surrogateescape")
     line_ends = io.IncrementalNewlineDecoder(None, translate=True)
     # DOS programs end a text file with Ctrl-Z.
