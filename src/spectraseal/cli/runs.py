@@ -1,6 +1,5 @@
 """`peaks` and `screen`: the commands that look through whole runs."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -9,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from spectraseal.cli import method_options as options
-from spectraseal.cli.explanations import paragraph, require_plot_path, show_notes, write_plot
+from spectraseal.cli import run_views
+from spectraseal.cli.explanations import require_plot_path, write_plot
 from spectraseal.cli.output import (
     JsonFlag,
     emit_json,
@@ -19,7 +19,6 @@ from spectraseal.cli.output import (
     one_line,
     progress_bars,
     say,
-    table,
     warn,
 )
 from spectraseal.cli.reading import BackgroundOption, DecimalOption, EncodingOption, ScansOption
@@ -28,16 +27,12 @@ from spectraseal.files import csv_bytes, read_bytes, require_new, write_bytes
 
 if TYPE_CHECKING:
     from spectraseal.formats.document import ReadOptions
-    from spectraseal.methods.base import Plot
-    from spectraseal.methods.screen import Screening
-    from spectraseal.spectra.peak_list import ListedPeak
     from spectraseal.spectra.retention_index import Ladder
     from spectraseal.spectra.run import Run
 
 app = group()
 
 _CsvOption = Annotated[Path | None, typer.Option("--csv", metavar="FILE.csv", help="Also write the table.")]
-_MOST_IONS = 8
 
 
 @app.command("peaks", epilog=example("peaks RUN.D", "peaks RUN.D --ladder ALKANES.D --plot run.svg"))
@@ -85,7 +80,7 @@ def peaks(
     alkanes, doubts = (None, []) if ladder is None else _ladder(ladder, first_carbon, run, reading)
     listed = [peak for peak in list_peaks(run, alkanes) if peak.signal_to_noise >= least]
     if plot is not None:
-        write_plot(plot, _chromatogram(one_line(file), run, listed))
+        write_plot(plot, run_views.chromatogram(one_line(file), run, listed))
     if csv is not None:
         rows = ((asdict(peak) | {"warnings": " ".join(peak.warnings)}).values() for peak in listed)
         write_bytes(csv, csv_bytes([list(ListedPeak.__dataclass_fields__), *map(list, rows)]))
@@ -102,7 +97,7 @@ def peaks(
         return
     for text in (*warnings, *doubts):
         warn(text)
-    _show_peaks(one_line(file), run, listed, alkanes)
+    run_views.show_peaks(one_line(file), run, listed, alkanes)
     for path in filter(None, (plot, csv)):
         say(f"Wrote {one_line(path)}")
     if listed:
@@ -124,55 +119,6 @@ def _ladder(source: str, first: int | None, run: "Run", reading: "ReadOptions") 
         *(f"{source}: {text}" for text in (*warnings, *ladder.warnings)),
         *ladder_mismatch(run, standard),
     ]
-
-
-def _chromatogram(name: str, run: "Run", listed: Sequence["ListedPeak"]) -> "Plot":
-    from spectraseal.methods.base import Plot, Series
-
-    times, current = run.times.tolist(), run.total_ion_current().tolist()
-    tops = tuple(peak.retention_time for peak in listed), tuple(current[peak.scan - 1] for peak in listed)
-    series = (
-        Series("Total ion current", tuple(times), tuple(current), "line"),
-        Series("Peak", *tops, "marked"),
-    )
-    return Plot(f"Chromatogram of {name}", "Retention time (min)", "Abundance", series)
-
-
-def _show_peaks(name: str, run: "Run", listed: Sequence["ListedPeak"], ladder: "Ladder | None") -> None:
-    say(
-        f"{name}: {len(run):,} scans from {run.times[0]:.2f} to {run.times[-1]:.2f} min. Peaks: {len(listed)}."
-    )
-    if ladder:
-        first, last = ladder.alkanes[0], ladder.alkanes[-1]
-        say(
-            f"Ladder: {len(ladder.alkanes)} alkanes from C{first.carbons} at {first.time:.3f} min to C{last.carbons} "
-            f"at {last.time:.3f} min, {sum(one.confirmed for one in ladder.alkanes)} confirmed by molecular ion."
-        )
-    if not listed:
-        return
-
-    def cells(peak: "ListedPeak") -> Iterator[str]:
-        yield f"{peak.retention_time:10.3f}"
-        if ladder:
-            yield "outside" if peak.retention_index is None else f"{peak.retention_index:7.0f}"
-        yield from (f"{peak.area:13,.0f}", f"{peak.area_percent:6.2f}", f"{peak.height:12,.0f}")
-        yield from (f"{peak.signal_to_noise:7,.0f}", "" if peak.base_mz is None else f"{peak.base_mz:8.1f}")
-        yield ", ".join(["saturated"] * peak.saturated + ["co-elution"] * peak.coelution)
-
-    say()
-    index = ["  Index"] if ladder else []
-    header = [
-        "Time (min)",
-        *index,
-        f"{'Area':>13}",
-        "Area %",
-        f"{'Height':>12}",
-        "    S/N",
-        "Base m/z",
-        "Possible",
-    ]
-    table(header, (list(cells(peak)) for peak in listed))
-    say()
 
 
 @app.command(
@@ -212,10 +158,16 @@ def screen(
     bin_boundary: options.BinBoundaryOption = None,
     mz_range: options.MzRangeOption = None,
     retention: options.RetentionOption = None,
-    molecular_ion: Annotated[int | None, typer.Option("--molecular-ion", metavar="MZ")] = None,
-    other_series: Annotated[bool, typer.Option("--other-series")] = False,
-    frequencies: Annotated[Path | None, typer.Option("--table", metavar="FILE")] = None,
-    calibration: Annotated[Path | None, typer.Option("--calibration", metavar="FILE.json")] = None,
+    molecular_ion: Annotated[
+        int | None, typer.Option("--molecular-ion", metavar="MZ", help="As for compare.")
+    ] = None,
+    other_series: Annotated[bool, typer.Option("--other-series", help="As for compare.")] = False,
+    frequencies: Annotated[
+        Path | None, typer.Option("--table", metavar="FILE", help="As for compare.")
+    ] = None,
+    calibration: Annotated[
+        Path | None, typer.Option("--calibration", metavar="FILE.json", help="As for compare.")
+    ] = None,
     csv: _CsvOption = None,
     encoding: EncodingOption = None,
     decimal: DecimalOption = None,
@@ -227,11 +179,12 @@ def screen(
 
     Each peak is one injection, so the welch test needs a noise model. The result is not a case record.
     """
-    from spectraseal.cli.compare import NOT_A_RECORD, _read_calibration
+    from spectraseal.cli.compare import NOT_A_RECORD
     from spectraseal.formats.document import ReadOptions
     from spectraseal.formats.run_sources import find_runs, read_run
     from spectraseal.formats.sources import load_spectra
     from spectraseal.methods import screen as screening
+    from spectraseal.methods.calibration import read_calibration
     from spectraseal.methods.frequency import read_table
     from spectraseal.spectra.extraction import Extraction
 
@@ -261,13 +214,15 @@ def screen(
             extraction=extraction,
             noise_model=model,
             table=None if frequencies is None else read_table(read_bytes(frequencies), frequencies.name),
-            calibration=None if calibration is None else _read_calibration(calibration),
+            calibration=None
+            if calibration is None
+            else read_calibration(read_bytes(calibration), calibration.name).to_json(),
             molecular_ion=molecular_ion,
             same_series=False if other_series else None,
             progress=progress,
         )
     if csv is not None:
-        write_bytes(csv, csv_bytes(_screen_rows(result)))
+        write_bytes(csv, csv_bytes(run_views.screen_rows(result)))
     if as_json:
         emit_json(
             {
@@ -283,69 +238,7 @@ def screen(
     else:
         for text in passed_over:
             warn(text)
-        _show_screening(result, method)
+        run_views.show_screening(result, method)
         say(f"\n{NOT_A_RECORD}" + ("" if csv is None else f"\nWrote {one_line(csv)}"))
     if all(run.finding in ("unreadable", "not screened") for run in result.runs):
         raise InputError("No run could be screened. The reason for each is in the output.")
-
-
-def _screen_rows(result: "Screening") -> Iterator[Sequence[object]]:
-    columns = ("retention_time", "area", "signal_to_noise", "base_mz", "verdict", "log10_rmp")
-    yield "run", "finding", *columns, "discriminating_mz", "reason", "warnings", "limits", "case_record"
-    for run in result.runs:
-        if not run.peaks:
-            yield (
-                run.label,
-                run.finding,
-                *[""] * (len(columns) + 1),
-                run.reason,
-                " ".join(run.warnings),
-                "",
-                "no",
-            )
-        for peak in run.peaks:
-            ions, warnings = (
-                " ".join(map(str, peak.discriminating_mz)),
-                " ".join(run.warnings + peak.warnings),
-            )
-            values, limits = (
-                [getattr(peak, key) for key in columns],
-                " ".join(note.text for note in peak.notes),
-            )
-            yield run.label, run.finding, *values, ions, peak.reason, warnings, limits, "no"
-
-
-def _show_screening(result: "Screening", method: str) -> None:
-    def rows() -> Iterator[Sequence[object]]:
-        for run in result.runs:
-            if not run.peaks:
-                yield run.label, "", "", run.finding, ""
-            for peak in run.peaks:
-                ions = peak.discriminating_mz
-                more = f" and {len(ions) - _MOST_IONS} more" if len(ions) > _MOST_IONS else ""
-                verdict = peak.verdict + (
-                    f" ({', '.join(peak.disagreeing)} disagrees)" if peak.disagreeing else ""
-                )
-                figures = f"{peak.retention_time:.3f}", f"{peak.signal_to_noise:,.0f}"
-                yield run.label, *figures, verdict, " ".join(map(str, ions[:_MOST_IONS])) + more
-
-    tested = [peak for run in result.runs for peak in run.peaks]
-    say(f"Peaks within {result.window:g} min of {result.time:.3f} min, by the {method} test:\n")
-    table(("Run", "Time (min)", "S/N", "Result", "Discriminating m/z"), rows())
-    say(
-        "\nRuns: "
-        + ", ".join(f"{count} {finding}" for finding, count in result.counts.items() if count)
-        + "."
-    )
-    for run in result.runs:
-        texts = [run.reason] if run.finding in ("unreadable", "not screened") else []
-        texts += [f"{p.retention_time:.3f} min: {p.reason}" for p in run.peaks if p.verdict == "inconclusive"]
-        for text in (*texts, *run.warnings, *(text for peak in run.peaks for text in peak.warnings)):
-            paragraph(f"{run.label}: {text}", "  - ")
-    if matches := [peak for peak in tested if peak.verdict == "indistinguishable"]:
-        show_notes(note for peak in matches for note in peak.notes)
-        say()
-        paragraph(
-            f"Peaks tested: {len(tested)}. The more that are tested, the likelier a false association. Confirm "
-            "each indistinguishable peak with replicate injections and a second technique."
-        )

@@ -19,6 +19,7 @@ from spectraseal.spectra.spectrum import Floats
 
 Handlers = Mapping[str, Callable[[Element], None]]
 
+_MARKS = ((b"\xef\xbb\xbf", "utf-8"), (b"\xff\xfe", "utf-16"), (b"\xfe\xff", "utf-16"))
 _GZIP = b"\x1f\x8b"
 _PIECE_BYTES = 1 << 20
 _MAX_GZIP_RATIO = 200
@@ -41,7 +42,8 @@ def parse(file: RawFile, *, whole: Handlers, opened: Handlers | None = None) -> 
 
     Tags have no namespace prefix. Nothing else is kept.
     """
-    parser = expat.ParserCreate()
+    # An editor that saves in another encoding adds a byte-order mark, but leaves the old declaration.
+    parser = expat.ParserCreate(next((name for mark, name in _MARKS if file.data.startswith(mark)), None))
     parser.buffer_text = True
     tree = _Tree(whole, opened or {}, lambda: f"{file.name}, line {parser.CurrentLineNumber:,}")
     parser.StartElementHandler, parser.EndElementHandler = tree.start, tree.end

@@ -171,8 +171,9 @@ def _screen_run(
     if time - window < run.times[0] or time + window > run.times[-1]:
         warnings.append(f"{covers}, which is only part of the window.")
     # Peaks are found in the total ion current, where a small one can hide under another.
-    may_hide = not peaks or (finding != "indistinguishable" and any(peak.warnings for peak in peaks))
-    if may_hide and check_blank(run, target, window).found:
+    base = target.base_mz or 0
+    in_plain_sight = any(abs((peak.base_mz or 0) - base) < 0.5 and not peak.warnings for peak in peaks)
+    if finding != "indistinguishable" and not in_plain_sight and check_blank(run, target, window).found:
         warnings.append(
             "The reference's main ions rise together in the window, so the target could be hidden under "
             "another peak or in the noise. Check the ion chromatograms."

@@ -128,7 +128,9 @@ def _check_spectrum(
     if agrees:
         return _found(f"The blank's spectrum holds {_named(ions)} in about the target's ratios", ratio)
     if agrees is None:
-        return _cannot_tell(f"its spectrum holds m/z {ions[lead]}, too weak for the other main ions to be seen")
+        return _cannot_tell(
+            f"its spectrum holds m/z {ions[lead]}, too weak for the other main ions to be seen"
+        )
     unchecked = " Its retention time could not be checked." if at is None or time is None else ""
     return BlankFinding(
         False, ratio, f"The blank's spectrum does not hold {_named(ions)} in the target's ratios.{unchecked}"

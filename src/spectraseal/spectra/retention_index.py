@@ -73,7 +73,7 @@ def find_ladder(run: Run, first_carbon: int | None = None) -> Ladder:
                 f"The ladder is out of order: C{low} at {times[one]:.3f} min comes before C{high} at "
                 f"{times[other]:.3f} min. Give a clean run of an n-alkane standard."
             )
-    numbered = _counted(known, times)
+    numbered = _counted(known, times) if len(known) > 1 or first_carbon else known
     alkanes = tuple(Alkane(numbered[at], times[at], seen[at] is not None) for at in sorted(numbered))
     if len(alkanes) < 2:
         raise InputError(
@@ -156,8 +156,10 @@ def _without_isomers(found: Sequence[_Candidate]) -> tuple[list[_Candidate], lis
 
 
 def _check_first(first: int, known: dict[int, int], times: Sequence[float]) -> None:
+    """Count back from the first molecular ion, by ones or by the step that the ladder takes after it."""
     for position, carbons in list(known.items())[:1]:
-        if carbons < first + position or (position == 0 and carbons != first):
+        step = known.get(position + 1, carbons + 1) - carbons
+        if first not in (carbons - position, carbons - position * step):
             raise InputError(
                 f"The first alkane cannot be C{first}: the molecular ion of alkane peak {position + 1}, at "
                 f"{times[position]:.3f} min, shows C{carbons}. Correct --first-carbon, or leave it out."
