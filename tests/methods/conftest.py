@@ -10,7 +10,7 @@ from spectraseal.spectra.nominal import nominal_matrix
 
 @dataclass
 class Nist:
-    spectra: dict  # ten replicates by compound code
+    spectra: dict  # replicates 1-9 by compound code
     stack: np.ndarray  # (compound, replicate, m/z 40-550), at boundary 0.5
 
 
@@ -19,5 +19,5 @@ def nist(data_dir):
     folder = data_dir / "nist-minmax"
     with (folder / "compounds.csv").open(encoding="utf-8") as handle:
         codes = [row["code"] for row in csv.DictReader(handle)]
-    spectra = {code: load_spectra([folder / f"{code}-{i:02}.txt" for i in range(1, 11)]) for code in codes}
-    return Nist(spectra, np.array([nominal_matrix(ten, (40, 550), 0.5) for ten in spectra.values()]))
+    spectra = {code: load_spectra([folder / f"{code}-{i:02}.txt" for i in range(1, 10)]) for code in codes}
+    return Nist(spectra, np.array([nominal_matrix(nine, (40, 550), 0.5) for nine in spectra.values()]))

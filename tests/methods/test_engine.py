@@ -54,6 +54,7 @@ def test_a_clean_comparison_has_no_notes():
         ([STANDARD[0], scaled(STANDARD[1])], "is scaled, but .* is in counts"),
         ([scaled(STANDARD[0], 100), scaled(STANDARD[1])], "scaled to 999, but .* to 100"),
         ([scaled(one) for one in STANDARD], "reference spectra are scaled .* no counts"),
+        ([STANDARD[0], spectrum({91: 9e4, 57: 900})], "too unlike to be replicates"),
         (times(STANDARD, 1e200), "no detector gives"),
     ],
 )
@@ -123,6 +124,10 @@ def test_ions_that_one_side_did_not_scan_are_not_compared():
     stated = compare(ITEM, acquired(late, scan_range=(49.5, 300.2)), noise_model=MODEL)
     assert (stated.verdict, stated.mz_range) == ("indistinguishable", (50, 300))
     assert "range-cut" in codes(stated)
+
+
+def test_a_related_compound_among_the_replicates_is_noted():
+    assert "unlike-replicates" in codes(compare(ITEM, STANDARD[:2] + replicates(SECOND, n=1)))
 
 
 def test_a_narrow_range_is_noted():

@@ -6,12 +6,10 @@ import numpy as np
 import pytest
 
 from spectraseal.errors import InputError
-from spectraseal.formats.sources import load_spectra
 from spectraseal.methods.base import Context
 from spectraseal.methods.engine import compare
 from spectraseal.methods.frequency import (
     FrequencyTable,
-    SourceFile,
     build_table,
     import_counts,
     read_table,
@@ -89,20 +87,15 @@ def test_a_table_is_built_from_the_selected_records():
         build_table(library, electron_energy=20)
 
 
-def test_the_shipped_table_rebuilds_equal(data_dir):
-    shipped = shipped_table()
+def test_the_shipped_table_rebuilds_equal(data_dir, cli, tmp_path):
+    shipped, out = shipped_table(), tmp_path / "table.json"
     paths = [data_dir / "massbank" / source.name for source in shipped.sources]
-    sources = [SourceFile.of(path.name, path.read_bytes()) for path in paths]
-    rebuilt = build_table(
-        load_spectra(paths),
-        shipped.name,
-        electron_energy=70,
-        one_per_compound=True,
-        sources=sources,
-        credit=shipped.credit,
+    selection = ("--electron-energy", 70, "--one-per-compound")
+    cli(
+        "table", "build", *paths, *selection, "--name", shipped.name, "--credit", shipped.credit, "--out", out
     )
-    assert rebuilt == shipped
-    assert rebuilt.total == 5832
+    assert read_table(out.read_bytes(), out.name) == shipped
+    assert shipped.total == 5832
 
 
 def test_the_shipped_table_is_credited_and_never_called_nist():

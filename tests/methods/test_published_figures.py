@@ -16,7 +16,7 @@ PRINTED = NoiseModel(slope=0.7642, intercept=-0.3675)
 
 
 def test_the_noise_model_of_replicates_7_to_9(nist):
-    model = fit_noise_model([ten[6:9] for ten in nist.spectra.values()], 150, (40, 550), 0.5)
+    model = fit_noise_model([nine[6:9] for nine in nist.spectra.values()], 150, (40, 550), 0.5)
     figures = (model.slope, model.intercept, model.fit.r_squared)
     assert figures == pytest.approx((0.7642, -0.3675, 0.6052), abs=5e-5)
     assert (model.fit.ions, model.fit.groups, model.n) == (17172, 144, 3)
@@ -67,6 +67,8 @@ def test_the_four_pairs(nist, questioned, reference, discriminating, pca_t):
 
 def test_how_often_a_control_fails_on_the_instrument_of_its_model(nist):
     model = fit_matrices(nist.stack[:, 6:9])
-    results = [check_control(ten[:3], model) for ten in nist.spectra.values() if ten[0].base_abundance > 5000]
+    results = [
+        check_control(nine[:3], model) for nine in nist.spectra.values() if nine[0].base_abundance > 5000
+    ]
     ratios = np.array([result.ratio for result in results])
     assert (len(ratios), (ratios > 3).sum(), (ratios < 1 / 3).sum()) == (140, 1, 16)

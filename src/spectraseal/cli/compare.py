@@ -18,7 +18,6 @@ from spectraseal.cli.explanations import (
 )
 from spectraseal.cli.output import JsonFlag, emit_json, example, group, one_line, say, warn
 from spectraseal.cli.reading import BackgroundOption, DecimalOption, EncodingOption, ScansOption
-from spectraseal.errors import InputError
 from spectraseal.files import read_bytes
 
 if TYPE_CHECKING:
@@ -68,30 +67,20 @@ def compare(
     mz_range: options.MzRangeOption = None,
     retention: options.RetentionOption = None,
     normality: options.NormalityOption = False,
-    molecular_ion: Annotated[
-        int | None, typer.Option("--molecular-ion", metavar="MZ", help="For welch and ten-percent.")
-    ] = None,
-    other_series: Annotated[
-        bool, typer.Option("--other-series", help="The reference is from another day, tune or instrument.")
-    ] = False,
+    molecular_ion: options.MolecularIonOption = None,
+    other_series: options.OtherSeriesOption = False,
     blank: Annotated[
         list[str] | None,
         typer.Option("--blank", metavar="SOURCE", help="A blank to check for the peak. Repeatable."),
     ] = None,
-    table: Annotated[
-        Path | None,
-        typer.Option("--table", metavar="FILE", help="Your own ion-frequency table, as JSON or CSV."),
-    ] = None,
+    table: options.TableOption = None,
     library: Annotated[
         list[str] | None,
         typer.Option(
             "--library", metavar="SOURCE", help="Your own library, in which to count matching compounds."
         ),
     ] = None,
-    calibration: Annotated[
-        Path | None,
-        typer.Option("--calibration", metavar="FILE.json", help="Your own, for the calibrated test."),
-    ] = None,
+    calibration: options.CalibrationOption = None,
     plot: Annotated[
         Path | None, typer.Option("--plot", metavar="FILE.svg", help="Write the deciding test's plot.")
     ] = None,
@@ -109,7 +98,6 @@ def compare(
     from spectraseal.formats.document import ReadOptions
     from spectraseal.formats.sources import load_spectra
     from spectraseal.methods import engine
-    from spectraseal.methods.calibration import read_calibration
     from spectraseal.methods.frequency import read_table
     from spectraseal.spectra.extraction import Extraction
 
@@ -126,18 +114,8 @@ def compare(
         retention=retention,
         normality=normality,
     )
-    tests = " or ".join(choice.test for choice in settings.choices)
-    if molecular_ion is not None and not any(c.resolve()[0].uses_molecular_ion for c in settings.choices):
-        raise InputError(f"--molecular-ion does not apply to {tests}. Leave it out.")
-    if calibration is not None and not settings.uses_calibration():
-        raise InputError(f"--calibration does not apply to {tests}. Leave it out.")
-    if model is not None and not settings.uses_noise_model(available=True):
-        warn(f"The noise model was not used: as set, {tests} needs none.")
-        model = None
+    model = options.usable_model(settings, model, molecular_ion, calibration)
     require_plot_path(plot)
-    own_calibration = None
-    if calibration is not None:
-        own_calibration = read_calibration(read_bytes(calibration), calibration.name).to_json()
 
     reading, extraction = ReadOptions(encoding=encoding, decimal=decimal), Extraction(scans, background)
     first, second = (load_spectra(sources, reading, extraction) for sources in (questioned, reference))
@@ -149,7 +127,7 @@ def compare(
         settings,
         noise_model=model,
         table=None if table is None else read_table(read_bytes(table), table.name),
-        calibration=own_calibration,
+        calibration=None if calibration is None else options.read_calibration(calibration),
         library=load_spectra(library, reading) if library else None,
         molecular_ion=molecular_ion,
         same_series=False if other_series else None,

@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from spectraseal.cli.output import warn
 from spectraseal.errors import InputError
+from spectraseal.files import read_bytes
 
 if TYPE_CHECKING:
     from spectraseal.methods.noise import NoiseModel
@@ -87,6 +90,20 @@ NoiseInterceptOption = Annotated[
 NoiseNOption = Annotated[
     int | None, typer.Option("--noise-n", metavar="N", help="The replicates a group behind it (default 3).")
 ]
+MolecularIonOption = Annotated[
+    int | None, typer.Option("--molecular-ion", metavar="MZ", help="For welch and ten-percent.")
+]
+OtherSeriesOption = Annotated[
+    bool, typer.Option("--other-series", help="The reference is from another day, tune or instrument.")
+]
+TableOption = Annotated[
+    Path | None,
+    typer.Option("--table", metavar="FILE", help="Your own ion-frequency table, as JSON or CSV."),
+]
+CalibrationOption = Annotated[
+    Path | None,
+    typer.Option("--calibration", metavar="FILE.json", help="Your own, for the calibrated test."),
+]
 
 
 def settings_from_options(
@@ -152,6 +169,27 @@ def noise_model_from_options(
         raise InputError("A noise model needs both --noise-slope and --noise-intercept. Give both.")
     values = {key: value for key, value in {**own, "threshold": threshold}.items() if value is not None}
     return NoiseModel.parse(values, "The noise model")
+
+
+def usable_model(
+    settings: "Settings", model: "NoiseModel | None", molecular_ion: int | None, calibration: Path | None
+) -> "NoiseModel | None":
+    """Refuse options that no chosen test takes. An unused noise model is dropped, with a warning."""
+    tests = " or ".join(choice.test for choice in settings.choices)
+    if molecular_ion is not None and not any(c.resolve()[0].uses_molecular_ion for c in settings.choices):
+        raise InputError(f"--molecular-ion does not apply to {tests}. Leave it out.")
+    if calibration is not None and not settings.uses_calibration():
+        raise InputError(f"--calibration does not apply to {tests}. Leave it out.")
+    if model is not None and not settings.uses_noise_model(available=True):
+        warn(f"The noise model was not used: as set, {tests} needs none.")
+        return None
+    return model
+
+
+def read_calibration(path: Path) -> dict[str, Any]:
+    from spectraseal.methods import calibration
+
+    return calibration.read_calibration(read_bytes(path), path.name).to_json()
 
 
 def parse_mz_range(text: str) -> tuple[int, int]:

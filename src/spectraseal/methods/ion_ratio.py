@@ -110,10 +110,9 @@ class IonRatio(ComparisonTest[IonRatioParameters]):
         shifts = [(q - r) / (r * w) for _, q, r, w in listed]
 
         def series(label: str, failed: bool) -> Series:
-            x = [row for row in range(len(listed)) if fails[row] == failed]
-            return Series(
-                label, tuple(map(float, x)), tuple(shifts[row] for row in x), "marked" if failed else "points"
-            )
+            kept = [row for row in range(len(listed)) if fails[row] == failed]
+            x, y = tuple(float(ions["mz"][row]) for row in kept), tuple(shifts[row] for row in kept)
+            return Series(label, x, y, "marked" if failed else "points")
 
         plot = Plot(
             caption="Each ion's difference from the reference, in units of its tolerance.",
@@ -121,7 +120,6 @@ class IonRatio(ComparisonTest[IonRatioParameters]):
             y_label="Difference / tolerance",
             series=tuple(s for s in (series("Within", False), series("Outside", True)) if s.x),
             y_lines=((1.0, "upper limit"), (-1.0, "lower limit")),
-            x_categories=tuple(map(str, ions["mz"])),
         )
         facts = (("Ions checked", str(len(listed))), ("Outside tolerance", str(len(marked))))
         table = Table("Relative abundances, in percent of the base peak", header, rows, marked)

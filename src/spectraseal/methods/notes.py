@@ -12,6 +12,7 @@ from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import UNKNOWN_EXTRACTION, Ints
 
 _FEW_IONS = 5
+_UNLIKE = 0.9  # cosine
 _UNEVEN = 2.0  # ratio of the largest replicate to the smallest
 
 
@@ -35,6 +36,13 @@ def side_notes(side: Injections, weak_limit: float) -> Iterator[Note]:
             "Scatter between replicates can hide a real difference."
         )
         yield Note(code="uneven-replicates", text=text)
+    cosine, pair = side.least_alike()
+    if cosine < _UNLIKE:
+        text = (
+            f"The {pair} differ more than replicates should (cosine {cosine:.2f}), which can "
+            "hide a real difference. Check that they are the same peak of one solution."
+        )
+        yield Note(code="unlike-replicates", text=text)
     if (ions := int(np.count_nonzero(side.mean))) < _FEW_IONS:
         text = (
             f"The {role} spectrum has only {count(ions, 'ion')}. Check that it is a whole full-scan spectrum."

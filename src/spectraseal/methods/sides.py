@@ -10,6 +10,8 @@ from spectraseal.errors import InputError, RefusedError
 from spectraseal.spectra.nominal import nominal_matrix
 from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
 
+_UNRELATED = 0.5  # cosine
+
 
 @dataclass(frozen=True)
 class Injections:
@@ -28,6 +30,16 @@ class Injections:
     @property
     def base_peak(self) -> float:
         return float(self.mean.max())
+
+    def least_alike(self) -> tuple[float, str]:
+        """The lowest cosine between the strongest injection and another, and the two in words."""
+        lengths = np.linalg.norm(self.matrix, axis=1)
+        strongest = int(lengths.argmax())
+        cosines = self.matrix @ self.matrix[strongest] / (lengths * lengths[strongest])
+        one, other = (
+            label(self.role, i, self.spectra[i]) for i in sorted((strongest, int(cosines.argmin())))
+        )
+        return float(cosines.min()), f"{one} and the {other}"
 
 
 def label(role: str, index: int, spectrum: Spectrum) -> str:
@@ -105,7 +117,15 @@ def bin_injections(
                 f"The {name} is scaled to {spectrum.base_abundance:g}, but the {label(role, 0, first)} to "
                 f"{first.base_abundance:g}, so they cannot be averaged as replicates. Export them alike."
             )
-    return Injections(role, spectra, np.arange(mz_range[0], mz_range[1] + 1), matrix, first.has_counts)
+    side = Injections(role, spectra, np.arange(mz_range[0], mz_range[1] + 1), matrix, first.has_counts)
+    cosine, pair = side.least_alike()
+    if cosine < _UNRELATED:
+        raise RefusedError(
+            f"The {pair} are too unlike to be replicates (cosine {cosine:.2f}), and their scatter "
+            "would hide any difference. Give injections of one solution only. FILE#2 picks the "
+            "second spectrum of a file."
+        )
+    return side
 
 
 def bin_standards(
