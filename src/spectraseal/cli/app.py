@@ -12,6 +12,7 @@ from typer.core import TyperGroup
 
 from spectraseal.cli.index import SECTIONS
 from spectraseal.cli.output import example, one_line
+from spectraseal.cli.session import close_labs
 from spectraseal.errors import SpectrasealError
 from spectraseal.version import ENGINE, VERSION
 
@@ -76,6 +77,8 @@ def run(arguments: Sequence[str]) -> int:
         return 2
     except SystemExit as stop:
         return int(stop.code or 0)
+    finally:
+        close_labs()
     return 0
 
 

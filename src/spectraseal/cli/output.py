@@ -90,6 +90,9 @@ def example(*commands: str) -> str:
     return "\b\nExample:\n" + "\n".join(f"  spectraseal {command}" for command in commands)
 
 
-def group(help_text: str | None = None) -> typer.Typer:
+def group(help_text: str | None = None, *examples: str) -> typer.Typer:
     """A set of commands with plain-text help."""
-    return typer.Typer(help=help_text, rich_markup_mode=None, no_args_is_help=True, add_completion=False)
+    epilog = example(*examples) if examples else None
+    return typer.Typer(
+        help=help_text, epilog=epilog, rich_markup_mode=None, no_args_is_help=True, add_completion=False
+    )

@@ -1,0 +1,1 @@
+"""Record kinds, the rules, the Lab API, verification and replay."""

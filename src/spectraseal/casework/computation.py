@@ -1,0 +1,116 @@
+"""An analysis as a function of records and raw bytes. Recording and replay both call it, so they cannot drift."""
+
+import json
+from dataclasses import dataclass, replace
+from typing import Any
+
+import rfc8785
+
+from spectraseal.casework.case import Case
+from spectraseal.casework.evidence import Reader, sha256
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.kinds import resources
+from spectraseal.casework.kinds.cases import BlankCheck, CaseSpectrum
+from spectraseal.formats.document import RawFile, ReadOptions
+from spectraseal.formats.read import read_document
+from spectraseal.methods.comparison import Comparison
+from spectraseal.methods.engine import compare
+from spectraseal.methods.error_rates import Basis
+from spectraseal.methods.frequency import FrequencyTable, shipped_table
+from spectraseal.methods.noise import NoiseModel
+from spectraseal.methods.settings import basis_of
+from spectraseal.spectra.blank import check_blank
+from spectraseal.spectra.spectrum import Spectrum
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What an analysis pins: spectrum ids, and the hashes of governance records."""
+
+    questioned: tuple[str, ...]
+    reference: tuple[str, ...]
+    blanks: tuple[str, ...]
+    method: str
+    noise_model: str | None
+    molecular_ion: int | None
+    same_series: bool | None
+
+
+@dataclass(frozen=True)
+class Computed:
+    result: Comparison
+    blank_checks: tuple[BlankCheck, ...]
+    basis: Basis
+    table_digest: str
+
+
+def noise_model_of(lab: Governance, record_hash: str | None) -> NoiseModel | None:
+    return lab.get(resources.NoiseModelAdded, record_hash).body.model if record_hash else None
+
+
+def table_of(lab: Governance, record_hash: str | None, reader: Reader) -> FrequencyTable:
+    if record_hash is None:
+        return shipped_table()
+    file = lab.get(resources.TableAdded, record_hash).body.file
+    return FrequencyTable.parse(json.loads(reader.fetch(file.sha256)), file.name)
+
+
+def calibration_of(lab: Governance, record_hash: str | None, reader: Reader) -> dict[str, Any] | None:
+    if record_hash is None:
+        return None
+    file = lab.get(resources.CalibrationAdded, record_hash).body.file
+    return dict(json.loads(reader.fetch(file.sha256)))
+
+
+def library_spectra(library: resources.LibraryAdded, reader: Reader) -> list[Spectrum]:
+    options: dict[str, Any] = library.read_options
+    file = RawFile(library.file.name, reader.fetch(library.file.sha256))
+    return list(read_document([file], ReadOptions(**options)).spectra)
+
+
+def compute(inputs: Inputs, lab: Governance, case: Case, reader: Reader) -> Computed:
+    method = lab.get(resources.MethodDefined, inputs.method).body
+    spectra = _with_instruments([case.spectra[one] for one in inputs.questioned + inputs.reference], reader)
+    questioned, reference = spectra[: len(inputs.questioned)], spectra[len(inputs.questioned) :]
+    checks = tuple(_check(case.spectra[blank], questioned, reader) for blank in inputs.blanks)
+    findings = {check.found for check in checks}
+    noise_model = noise_model_of(lab, inputs.noise_model)
+    calibration = calibration_of(lab, method.calibration, reader)
+    table = table_of(lab, method.table, reader)
+    library = lab.get(resources.LibraryAdded, method.library).body if method.library else None
+    result = compare(
+        questioned,
+        reference,
+        method.settings,
+        noise_model=noise_model,
+        table=table,
+        calibration=calibration,
+        library=library_spectra(library, reader) if library else None,
+        molecular_ion=inputs.molecular_ion,
+        same_series=inputs.same_series,
+        in_blank=True if True in findings else False if False in findings else None,
+    )
+    basis = basis_of(method.settings, noise_model, calibration)
+    return Computed(result, checks, basis, sha256(rfc8785.dumps(table.to_json())))
+
+
+def _with_instruments(members: list[CaseSpectrum], reader: Reader) -> list[Spectrum]:
+    """The spectra, naming the lab's instruments wherever its records know more than the files."""
+    spectra = reader.spectra(member.evidence for member in members)
+    if len({member.instrument for member in members}) == 1 and any(s.acquisition.instrument for s in spectra):
+        return spectra
+    return [
+        replace(
+            spectrum,
+            acquisition=replace(spectrum.acquisition, instrument=member.instrument or "outside the lab"),
+        )
+        for member, spectrum in zip(members, spectra, strict=True)
+    ]
+
+
+def _check(blank: CaseSpectrum, questioned: list[Spectrum], reader: Reader) -> BlankCheck:
+    """The most worrying finding over the injections: found, else cannot tell, else absent."""
+    content = reader.content(blank.evidence)
+    findings = [check_blank(content, target) for target in questioned]
+    worst = max(findings, key=lambda finding: ((False, None, True).index(finding.found), finding.ratio or 0))
+    return BlankCheck(blank=blank.id, found=worst.found, ratio=worst.ratio, text=worst.text)

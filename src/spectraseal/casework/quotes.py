@@ -1,0 +1,66 @@
+"""Which measured error rates a report may quote for an analysis."""
+
+import json
+from functools import cache
+from typing import Any
+
+from spectraseal.casework.case import Case
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.kinds.cases import AnalysisRecorded
+from spectraseal.casework.kinds.reports import Quote
+from spectraseal.casework.kinds.resources import ValidationPlanned, ValidationRecorded
+from spectraseal.methods.error_rates import ErrorRates
+from spectraseal.resources import data_dir
+
+
+@cache
+def _shipped() -> dict[str, Any]:
+    return dict(json.loads((data_dir("validation") / "error-rates.json").read_bytes()))
+
+
+def independence_measurement() -> dict[str, Any] | None:
+    """What the validation suite measured of the RMP's assumption that ions are independent."""
+    return _shipped().get("rmp") or None
+
+
+def quote_for(analysis: AnalysisRecorded, lab: Governance, case: Case) -> Quote | None:
+    """The lab's own newest validation on this instrument, else the shipped figures, else None.
+
+    The basis must be equal. A study with more injections than the case had would flatter it, so is never
+    quoted; nor is any for a library spectrum, since the studies compare injections with injections.
+    """
+    result = analysis.result
+    if not (result.questioned.has_counts and result.reference.has_counts):
+        return None
+    injections = (result.questioned.injections, result.reference.injections)
+
+    def design(rates: ErrorRates) -> tuple[int, int]:
+        return rates.questioned_injections, rates.reference_injections
+
+    def applies(rates: ErrorRates) -> bool:
+        fewer = all(used <= had for used, had in zip(design(rates), injections, strict=True))
+        return fewer and rates.basis == analysis.basis and (case.simulated or not rates.simulated)
+
+    instrument = case.spectra[analysis.questioned[0]].instrument
+    own = [
+        entry
+        for entry in lab.all(ValidationRecorded)
+        if applies(entry.body.rates)
+        and lab.get(ValidationPlanned, entry.body.plan).body.instrument == instrument
+    ]
+    if own:
+        entry = max(own, key=lambda one: (sum(design(one.body.rates)), one.record.seq))
+        rates, passed = entry.body.rates, not entry.body.shortfalls
+        same = design(rates) == injections
+        return Quote(source="lab", validation=entry.hash, passed=passed, same_injections=same, rates=rates)
+    public = [rates for rates in map(ErrorRates.model_validate, _shipped()["rates"]) if applies(rates)]
+    if not public:
+        return None
+    rates = max(public, key=lambda one: sum(design(one)))
+    return Quote(
+        source="public",
+        validation=None,
+        passed=None,
+        same_injections=design(rates) == injections,
+        rates=rates,
+    )

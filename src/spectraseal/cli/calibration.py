@@ -1,0 +1,90 @@
+"""`calibration`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from spectraseal.cli.approvals import NameArgument, add_approval, add_upkeep, file_details
+from spectraseal.cli.intake import InstrumentOption, intake_of, warn_of_intake
+from spectraseal.cli.method_options import (
+    BinBoundaryOption,
+    MzRangeOption,
+    ThresholdOption,
+    settings_from_options,
+)
+from spectraseal.cli.output import example, group, next_step, progress_bars, say
+from spectraseal.cli.reading import BackgroundOption, DecimalOption, EncodingOption, ScansOption
+from spectraseal.cli.session import LabOption, PersonOption, open_session, recorded
+from spectraseal.cli.tables import OutOption
+
+app = group()
+calibration_app = group("Fit and approve calibrations for the calibrated test.", "calibration list")
+app.add_typer(calibration_app, name="calibration")
+
+
+@calibration_app.command("fit", epilog=example("calibration fit own --manifest calibration.csv --as qm"))
+def fit(
+    name: NameArgument,
+    manifest: Annotated[
+        Path,
+        typer.Option(
+            metavar="CSV", help="The replicates, in the columns compound, source and, if any, series."
+        ),
+    ],
+    credit: Annotated[str, typer.Option(metavar="TEXT", help="Whose data it is, for reports.")] = "",
+    instrument: InstrumentOption = None,
+    threshold: ThresholdOption = None,
+    mz_range: MzRangeOption = None,
+    bin_boundary: BinBoundaryOption = None,
+    out: OutOption = None,
+    scans: ScansOption = "apex",
+    background: BackgroundOption = True,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
+    lab: LabOption = None,
+    person: PersonOption = None,
+) -> None:
+    """Set the calibrated test's limits from your own standards, six injections of each."""
+    from spectraseal.casework.definitions import add_calibration, calibrate
+    from spectraseal.casework.manifest import read_groups
+    from spectraseal.files import require_new, write_bytes
+
+    settings = settings_from_options(threshold=threshold, mz_range=mz_range, bin_boundary=bin_boundary)
+    intake = intake_of(encoding, decimal, scans, background)
+    if out is not None:
+        require_new(out)
+        with progress_bars() as progress:
+            groups = read_groups(intake, manifest=manifest)
+            write_bytes(
+                out, calibrate(groups, intake, name, settings, credit=credit, progress=progress).to_bytes()
+            )
+        say(f"Wrote {out}.")
+        following = f"spectraseal compare -q SOURCE -r SOURCE --method calibrated --calibration {out}"
+    else:
+        session = open_session(lab, person)
+        with progress_bars() as progress:
+            entry = add_calibration(
+                session,
+                name,
+                manifest,
+                instrument=instrument,
+                settings=settings,
+                credit=credit,
+                intake=intake,
+                progress=progress,
+            )
+        recorded(session, entry)
+        following = f"spectraseal calibration approve {entry.body.title} --as MANAGER"
+    warn_of_intake(intake)
+    next_step(following)
+
+
+add_approval(
+    calibration_app,
+    "calibration",
+    "calibration",
+    "own",
+    "spectraseal method define NAME --method calibrated --calibration {}",
+)
+add_upkeep(calibration_app, "calibration", "calibration", "own", file_details)

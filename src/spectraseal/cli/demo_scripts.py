@@ -1,0 +1,83 @@
+"""The demo's commands. A line that starts with # is printed as a heading."""
+
+from pathlib import Path
+
+from spectraseal.errors import InputError
+from spectraseal.files import csv_bytes, read_bytes, write_bytes
+
+_SET_UP = """
+# The quality manager sets up the lab and enrols its people.
+init --name "Demo Laboratory" --manager qm --manager-name "Demo Quality Manager"
+person enrol analyst --name "Demo Analyst" --role analyst --as qm
+person enrol reviewer --name "Demo Reviewer" --role reviewer --as qm
+person enrol expert --name "Demo Expert Witness" --role expert --as qm
+"""
+
+_FINISH = """
+sign DEMO-1 --as analyst
+# The reviewer checks it, and the expert witness issues the report.
+review DEMO-1 --approve --as reviewer
+report DEMO-1 --out report.pdf --as expert
+# Anyone can check the records, with no key.
+verify
+replay
+"""
+
+SIMULATED = f"""{_SET_UP}
+# The manager measures the instrument's noise, validates a method, and approves both. All data is SIMULATED.
+instrument register SIM-1 "Simulated GC-MS" --as qm
+noise fit sim-noise --manifest data/noise.csv --as qm
+noise approve sim-noise --as qm
+method define routine --supporting minmax --retention standard --as qm
+validation plan routine --false-association 25 --false-exclusion 15 --inconclusive 5 --compounds 24 --as qm
+validation run V1 --manifest data/validation.csv --simulated --as qm
+method approve routine --as qm
+# The analyst works the case.
+case open DEMO-1 --simulated --customer "Demo Customer" --item "Simulated powder" --condition Sealed --as analyst
+case custody DEMO-1 --from "Demo Evidence Store" --to "Demo Analyst" --note "For analysis" --as analyst
+case add DEMO-1 -q "data/item-1-*.cdf@2.00" -r "data/standard-*.cdf@2.00" --standard "Simulated A" \
+--blank data/blank.cdf --as analyst
+analyse DEMO-1 --as analyst
+{_FINISH}"""
+
+REAL = f"""{_SET_UP}
+# The manager fits a noise model to injections 7 to 9 of NIST's drug standards, and approves a method.
+instrument register NIST-1 "The GC-MS of Moorthy and Sisco 2021 (NIST data set mds2-2418)" --as qm
+noise fit nist-drugs --manifest data/noise.csv --as qm
+noise approve nist-drugs --as qm
+method define routine --supporting minmax --supporting pca --as qm
+method approve routine --waiver "A demonstration on public data, with no standards of its own" --as qm
+# The analyst works the case. Injections 1 to 3 play the seized items, and 4 to 6 the standards.
+case open DEMO-1 --customer "Demo Customer" --request "A demonstration on NIST's public spectra" \
+--item "NIST's fentanyl standard, in the part of a seized item" \
+--item "NIST's methamphetamine standard, in the part of a seized item" --condition "Data files only" --as analyst
+case add DEMO-1 --item 1 -q "data/CM1/28-0[123].txt" -r "data/CM1/28-0[456].txt" --standard Fentanyl \
+--molecular-ion 336 --as analyst
+case add DEMO-1 -r "data/CM1/09-0[456].txt" --standard "Acetyl fentanyl" --molecular-ion 322 --as analyst
+case add DEMO-1 --item 2 -q "data/Isomers/13-0[123].txt" -r "data/Isomers/09-0[456].txt" --standard Phentermine \
+--molecular-ion 149 --as analyst
+analyse DEMO-1 --item 1 --standard Fentanyl --as analyst
+analyse DEMO-1 --item 1 --standard "Acetyl fentanyl" --as analyst
+analyse DEMO-1 --item 2 --standard Phentermine --as analyst
+{_FINISH}"""
+
+_CASE_COMPOUNDS = ("CM1/28", "CM1/09", "Isomers/13", "Isomers/09")
+
+
+def copy_nist_data(source: Path, folder: Path) -> None:
+    """Copy the injections that the demo uses, and write the noise model's manifest."""
+    if not all((source / f"{code}-01.txt").is_file() for code in _CASE_COMPOUNDS):
+        raise InputError(
+            f"{source}: is not the nist-minmax folder, which holds CM1/28-01.txt and Isomers/13-01.txt. "
+            "docs/validation.md says how to get it."
+        )
+    codes = sorted(
+        path.relative_to(source).as_posix()[: -len("-07.txt")] for path in source.glob("*/*-07.txt")
+    )
+    for code in codes:
+        for injection in range(1 if code in _CASE_COMPOUNDS else 7, 10):
+            name = f"{code}-{injection:02}.txt"
+            write_bytes(folder / name, read_bytes(source / name))
+    write_bytes(
+        folder / "noise.csv", csv_bytes([("compound", "source"), *((c, f"{c}-0[789].txt") for c in codes)])
+    )
