@@ -19,6 +19,24 @@ class Basis(Model):
     noise: str  # "none", "fitted, n=3", "published: NAME" or "given: SLOPE, INTERCEPT, n=3"
     calibration: str  # "none", "shipped", or the SHA-256 of a lab's own
 
+    @property
+    def label(self) -> str:
+        """The test, and how it departs from its defaults: such as "welch, noise model, confidence 99"."""
+        from spectraseal.methods.registry import TESTS
+
+        defaults = TESTS[self.test].parameters().to_json() if self.test in TESTS else {}
+        words = [self.test]
+        if self.noise != "none":
+            words.append("noise model")
+        elif "sd" in self.parameters:
+            words.append("replicate sd")
+        for name, value in self.parameters.items():
+            if name != "sd" and value != defaults.get(name):
+                words.append(
+                    f"{name.replace('_', ' ')} {format(value, 'g' if isinstance(value, float) else '')}"
+                )
+        return ", ".join(words)
+
 
 class Rate(Model):
     events: int
@@ -42,7 +60,7 @@ class Confusion(Model):
 
 
 class Band(Model):
-    """Rates for the comparisons in which the weaker side's base peak was from `low` to under `high` counts."""
+    """Rates where the weaker side's base peak was from `low` to under `high` counts."""
 
     low: int
     high: int | None
@@ -72,6 +90,10 @@ class ErrorRates(Model):
     confused: tuple[Confusion, ...] = ()  # most often first
     confused_pairs: int = 0  # in all: `confused` may hold only the first of them
 
+    @property
+    def design(self) -> str:
+        return f"{self.questioned_injections} against {self.reference_injections}"
+
 
 class Criteria(Model):
     """Acceptance limits, set before the study is run. Limits are fractions: 0.05 is 5%."""
@@ -81,22 +103,25 @@ class Criteria(Model):
     inconclusive: float = Field(ge=0, le=1)  # on the observed rates, of same and of different compounds
     compounds: int = Field(ge=2)  # the least number
 
+    def limited(self, rates: ErrorRates) -> tuple[tuple[str, float, float], ...]:
+        """Each limited figure: its name, its value in `rates`, and its limit."""
+        return (
+            ("upper bound on false associations", rates.false_association.upper, self.false_association),
+            ("upper bound on false exclusions", rates.false_exclusion.upper, self.false_exclusion),
+            ("inconclusive rate for the same compound", rates.inconclusive_same.rate, self.inconclusive),
+            (
+                "inconclusive rate for different compounds",
+                rates.inconclusive_different.rate,
+                self.inconclusive,
+            ),
+        )
+
 
 def shortfalls(criteria: Criteria, rates: ErrorRates) -> list[str]:
-    """One sentence for each criterion that the rates miss. None means that the validation passed."""
-    limited = (
-        ("upper bound on false associations", rates.false_association.upper, criteria.false_association),
-        ("upper bound on false exclusions", rates.false_exclusion.upper, criteria.false_exclusion),
-        ("inconclusive rate for the same compound", rates.inconclusive_same.rate, criteria.inconclusive),
-        (
-            "inconclusive rate for different compounds",
-            rates.inconclusive_different.rate,
-            criteria.inconclusive,
-        ),
-    )
+    """One sentence for each criterion that the rates miss. An empty list means that the validation passed."""
     missed = [
         f"The {what} is {100 * value:.4g}%, over the limit of {100 * limit:.4g}%."
-        for what, value, limit in limited
+        for what, value, limit in criteria.limited(rates)
         if value > limit
     ]
     if rates.compounds < criteria.compounds:

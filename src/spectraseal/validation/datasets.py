@@ -42,11 +42,15 @@ class Dataset(Model):
         if self.state == "not supplied":
             return f"The dataset {self.name} was not supplied."
         faults = [
-            f"{len(names)} of its {self.files} files {what} ({', '.join(names[:3])}{', ...' * (len(names) > 3)})"
+            f"{len(names)} of its {self.files} files {what} ({_some(names)})"
             for names, what in ((self.altered, "failed the checksum"), (self.missing, "could not be found"))
             if names
         ]
         return f"The dataset {self.name} was not used: {' and '.join(faults)}." if faults else ""
+
+
+def _some(names: tuple[str, ...]) -> str:
+    return ", ".join(names[:3]) + (" and others" if len(names) > 3 else "")
 
 
 def check_datasets(data: Path | None) -> tuple[Dataset, ...]:

@@ -75,13 +75,13 @@ def load_protocol(name: str) -> Protocol:
     return Protocol.parse(shipped_toml(f"protocols/{name}.toml"), f"validation/protocols/{name}.toml")
 
 
-def judge(protocol: str, group: Group, item: Expectation, found: Mapping[str, Value], absent: str) -> Check:
-    """Give a check its status. `absent` says why its study did not run or did not finish, if so."""
+def judge(protocol: str, group: Group, item: Expectation, found: Mapping[str, Value], cause: str) -> Check:
+    """Give a check its status. `cause` is what to say of a regression, where the cause is known."""
     observed = _rounded(found[item.id]) if item.id in found else None
     status: Status = "differs"
     regression, reason = True, ""
     if observed is None:
-        reason = absent or "The study gave no such value."
+        reason = cause or "The study gave no such value."
     elif item.recorded is not None and not agrees(observed, item.recorded, relative=_PINNED):
         reason = f"This engine is recorded as giving {item.recorded}."
     elif item.accepts(observed):
@@ -91,7 +91,7 @@ def judge(protocol: str, group: Group, item: Expectation, found: Mapping[str, Va
     elif group.not_replayable:
         regression, reason = False, "The lab's library and queries are not the ones that the paper used."
     else:
-        reason = "No such difference is on record."
+        reason = cause or "No such difference is on record."
     return _check(protocol, group, item, status, reason, observed, regression)
 
 
@@ -127,7 +127,9 @@ def agrees(
     """Lists agree item by item, and whole numbers get no relative allowance."""
     if isinstance(observed, list) and isinstance(wanted, list):
         pairs = zip(observed, wanted, strict=False)
-        return len(observed) == len(wanted) and all(agrees(*pair, tolerance, compare, relative) for pair in pairs)
+        return len(observed) == len(wanted) and all(
+            agrees(*pair, tolerance, compare, relative) for pair in pairs
+        )
     if isinstance(observed, bool) or isinstance(wanted, bool):
         return observed is wanted
     if not isinstance(observed, int | float) or not isinstance(wanted, int | float):

@@ -12,7 +12,7 @@ from spectraseal.validation.bounds import compound_rate, pair_rate
 from spectraseal.validation.standards import Standards
 
 BAND_EDGES = (0, 5_000, 50_000, 500_000)  # base peaks, in counts
-MOST_CONFUSIONS = 400  # listed in one set of rates; the rest are only counted
+MOST_CONFUSIONS = 2000  # listed in one set of rates; the rest are only counted
 
 
 @dataclass(frozen=True)
@@ -36,16 +36,23 @@ class Tally:
         self._same_statistics: list[Floats] = []
         self._different_statistics: list[Floats] = []
 
-    def add(self, verdicts: NDArray[np.int8], statistics: Floats, questioned: Floats, reference: Floats) -> None:
-        """One draw: the verdicts and statistics of every pair, and the two stacks that were compared."""
+    def add(
+        self,
+        verdicts: NDArray[np.int8],
+        questioned: Floats,
+        reference: Floats,
+        statistics: Floats | None = None,
+    ) -> None:
+        """One draw: every pair's verdict, the two stacks that were compared, and statistics for `trade_off`."""
         questioned_band, reference_band = (
             np.searchsorted(BAND_EDGES, side.mean(axis=1).max(axis=1), side="right") - 1
             for side in (questioned, reference)
         )
         rows, columns = np.indices(verdicts.shape)
         self._counts[np.minimum.outer(questioned_band, reference_band), verdicts, rows, columns] += 1
-        self._same_statistics.append(statistics.diagonal().copy())
-        self._different_statistics.append(statistics[self._different])
+        if statistics is not None:
+            self._same_statistics.append(statistics.diagonal().copy())
+            self._different_statistics.append(statistics[self._different])
 
     def rates(self, basis: Basis, design: Design) -> ErrorRates:
         counts = self._counts.sum(axis=0)
@@ -64,7 +71,9 @@ class Tally:
             inconclusive_same=self._compounds(counts, INCONCLUSIVE, same),
             inconclusive_different=self._pairs(counts, INCONCLUSIVE, self._different),
             hard_false_association=self._pairs(counts, INDISTINGUISHABLE, self._hard),
-            cross_series_false_exclusion=self._compounds(counts, DISTINGUISHABLE, cross) if cross.any() else None,
+            cross_series_false_exclusion=self._compounds(counts, DISTINGUISHABLE, cross)
+            if cross.any()
+            else None,
             cross_series_inconclusive=self._compounds(counts, INCONCLUSIVE, cross) if cross.any() else None,
             by_abundance=tuple(
                 Band(
@@ -82,7 +91,7 @@ class Tally:
         )
 
     def trade_off(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
-        """False-association and false-exclusion rates as a limit on the statistic moves: a DET curve.
+        """False associations and false exclusions in percent, as a limit on the statistic moves: a DET curve.
 
         Points at which either rate is zero are left out, since the axes are logarithmic.
         """
@@ -93,7 +102,9 @@ class Tally:
         associated = np.searchsorted(different, limits, side="right") / len(different)
         excluded = 1 - np.searchsorted(same, limits, side="right") / len(same)
         shown = (associated > 0) & (excluded > 0)
-        x, y = (tuple(float(f"{rate:.4g}") for rate in rates[shown]) for rates in (associated, excluded))
+        x, y = (
+            tuple(float(f"{100 * rate:.4g}") for rate in rates[shown]) for rates in (associated, excluded)
+        )
         return x, y
 
     def _by_compound(self, counts: Ints, verdict: int, cells: NDArray[np.bool_]) -> tuple[Ints, Ints]:
@@ -112,7 +123,9 @@ class Tally:
         return compound_rate(events.diagonal(), comparisons.diagonal())
 
     def _confusions(self, counts: Ints) -> list[Confusion]:
-        events, comparisons = (matrix + matrix.T for matrix in (counts[INDISTINGUISHABLE], counts.sum(axis=0)))
+        events, comparisons = (
+            matrix + matrix.T for matrix in (counts[INDISTINGUISHABLE], counts.sum(axis=0))
+        )
         members = self._standards.members
         found = [
             Confusion(

@@ -1,0 +1,170 @@
+"""The tables of the validation reports, from measured rates and from the suite's JSON."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from spectraseal.methods.base import Table
+from spectraseal.methods.error_rates import Band, ErrorRates, Rate
+from spectraseal.methods.wording import count
+from spectraseal.reports.wording import percent
+
+Json = Mapping[str, Any]
+
+_BOUNDS = {"resampled by compound": "r", "exact on compounds": "e", "binomial floor": "f"}
+_STATUSES = ("reproduced", "known difference", "REGRESSION", "not replayable", "skipped")
+
+
+def shown(value: object) -> str:
+    """A check's value for a reader."""
+    if isinstance(value, list):
+        return "; ".join(map(shown, value)) or "none"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        return f"{value:,}" if isinstance(value, int) else f"{value:,.6g}"
+    return "–" if value is None else str(value)
+
+
+def status_of(check: Json) -> str:
+    if check["status"] == "differs":
+        return "REGRESSION" if check["regression"] else "known difference"
+    return str(check["status"]).replace("-", " ")
+
+
+def verdict_sentence(result: Json) -> str:
+    failed, skipped = len(result["regressions"]), result["counts"]["skipped"]
+    text = "Passed: no check shows a regression."
+    if failed:
+        text = f"FAILED: {count(failed, 'check')} of {len(result['checks'])} failed. Find the cause before casework."
+    if skipped:
+        text += f" The run is incomplete: {count(skipped, 'check')} did not run."
+    return text
+
+
+def status_counts(result: Json) -> Table:
+    tallies: dict[str, Counter[str]] = {}
+    for check in result["checks"]:
+        for name in (check["id"].partition(".")[0], ""):
+            tallies.setdefault(name, Counter())[status_of(check)] += 1
+    tallies["All"] = tallies.pop("")
+    header = ("Protocol", "Reproduced", "Known differences", "Regressions", "Not replayable", "Skipped")
+    rows = tuple((name, *(str(tally[status]) for status in _STATUSES)) for name, tally in tallies.items())
+    failed = frozenset(row for row, tally in enumerate(tallies.values()) if tally["REGRESSION"])
+    return Table("Checks by protocol and status.", header, rows, failed)
+
+
+def _bounded(rate: Rate | None) -> str:
+    if rate is None or not rate.comparisons:
+        return "–"
+    return f"{percent(rate.rate) if rate.events else 'none seen'} (≤ {percent(rate.upper, up=True)})"
+
+
+def _counted(rate: Rate | None) -> str:
+    if rate is None or not rate.comparisons:
+        return "–"
+    return f"{rate.events:,} of {rate.comparisons:,}\n{_bounded(rate)} {_BOUNDS[rate.bound]}"
+
+
+def three_against_three(measured: Sequence[ErrorRates]) -> list[ErrorRates]:
+    return [rates for rates in measured if rates.questioned_injections == rates.reference_injections == 3]
+
+
+def provisos(measured: Sequence[ErrorRates]) -> list[str]:
+    """What some tests' rates say of their data that the others' do not."""
+    plain = min((rates.data for rates in measured), key=len, default="")
+    return list(dict.fromkeys(f"{r.basis.test}: {r.data}." for r in measured if r.data != plain))
+
+
+def headline_table(measured: Sequence[ErrorRates]) -> Table:
+    rows = tuple(
+        (
+            rates.basis.label,
+            *map(_bounded, (rates.false_association, rates.hard_false_association, rates.false_exclusion)),
+            percent(rates.inconclusive_same.rate) if rates.inconclusive_same.events else "none seen",
+        )
+        for rates in three_against_three(measured)
+    )
+    return Table(
+        f"Error rates on {measured[0].compounds} drugs measured by NIST, three injections against three in one "
+        "series, with one-sided 95% upper bounds.",
+        ("Test", "False association", "In hard pairs", "False exclusion", "Same, inconclusive"),
+        rows,
+    )
+
+
+def rate_tables(measured: Sequence[ErrorRates]) -> list[Table]:
+    """Every rate of every study, as counts."""
+
+    def rows(*kinds: str) -> tuple[tuple[str, ...], ...]:
+        return tuple(
+            (f"{rates.basis.label}\n{rates.design}", *(_counted(getattr(rates, kind)) for kind in kinds))
+            for rates in measured
+        )
+
+    return [
+        Table(
+            "Comparisons of different compounds.",
+            ("Test and injections", "False association", "False association in hard pairs", "Inconclusive"),
+            rows("false_association", "hard_false_association", "inconclusive_different"),
+        ),
+        Table(
+            "Comparisons of one compound with itself, in one series and across two.",
+            (
+                "Test and injections",
+                "False exclusion",
+                "Inconclusive",
+                "Across series: excluded",
+                "Across series: inconclusive",
+            ),
+            rows(
+                "false_exclusion",
+                "inconclusive_same",
+                "cross_series_false_exclusion",
+                "cross_series_inconclusive",
+            ),
+        ),
+    ]
+
+
+def own_table(rates: ErrorRates) -> Table:
+    kinds = {
+        "False association": rates.false_association,
+        "False association, isomers and nearest neighbours alone": rates.hard_false_association,
+        "False exclusion": rates.false_exclusion,
+        "Inconclusive, same compound": rates.inconclusive_same,
+        "Inconclusive, different compounds": rates.inconclusive_different,
+    }
+    rows = tuple((name, _counted(rate)) for name, rate in kinds.items() if rate)
+    return Table("Measured rates, with one-sided 95% upper bounds.", ("Outcome", "Seen"), rows)
+
+
+def abundance_table(measured: Sequence[ErrorRates]) -> Table:
+    def counts(band: Band) -> str:
+        return f"{band.low:,} or more" if band.high is None else f"{band.low:,} to {band.high:,}"
+
+    rows = tuple(
+        (
+            "" if place else rates.basis.label,
+            counts(band),
+            *map(_counted, (band.false_association, band.false_exclusion, band.inconclusive_same)),
+        )
+        for rates in measured
+        for place, band in enumerate(rates.by_abundance)
+    )
+    return Table(
+        f"Rates by the base peak of the weaker side, at {measured[0].design}.",
+        ("Test", "Base peak (counts)", "False association", "False exclusion", "Same, inconclusive"),
+        rows,
+    )
+
+
+def confusion_table(rates: ErrorRates, most: int) -> Table:
+    pairs = rates.confused[:most]
+    which = f"the {len(pairs)} most often confused of " if len(pairs) < rates.confused_pairs else ""
+    return Table(
+        f"{rates.basis.label}, {rates.design}: {which}{count(rates.confused_pairs, 'pair')} called "
+        "indistinguishable at least once.",
+        ("Compound", "Confused with", "Seen"),
+        tuple((pair.first, pair.second, f"{pair.events:,} of {pair.comparisons:,}") for pair in pairs),
+    )

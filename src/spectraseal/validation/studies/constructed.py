@@ -1,0 +1,22 @@
+"""Spectra made to have printed means and standard deviations, so that a worked number goes through `compare`."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from spectraseal.methods.settings import Settings, choose
+from spectraseal.spectra.spectrum import Spectrum
+
+
+def spectrum(peaks: Mapping[float, float] | Mapping[int, float]) -> Spectrum:
+    mz, abundance = np.array(sorted(peaks.items()), dtype=np.float64).T
+    return Spectrum(mz=mz, abundance=abundance, relative=False)
+
+
+def triplicate(means: Mapping[int, float], sds: Mapping[int, float]) -> list[Spectrum]:
+    """Three injections with exactly these means and sample standard deviations."""
+    return [spectrum({mz: mean + step * sds.get(mz, 0) for mz, mean in means.items()}) for step in (-1, 0, 1)]
+
+
+def method(test: str, **parameters: object) -> Settings:
+    return Settings(deciding=choose(test, parameters))

@@ -1,0 +1,117 @@
+"""Koo, Kim and Zhang's comparison of similarity measures, on MassBank or on a lab's own library."""
+
+from dataclasses import replace
+from itertools import pairwise, product
+
+import numpy as np
+
+from spectraseal.methods.base import Plot, Series, Table
+from spectraseal.progress import Progress
+from spectraseal.search.evaluation import accuracy_by_size, search_weights, top_k_accuracy
+from spectraseal.search.options import SearchOptions
+from spectraseal.search.trial import Trial, choose_identity, make_trial, search_split
+from spectraseal.validation.findings import Findings, Inputs
+from spectraseal.validation.materials import Materials
+
+_TOPS = (1, 3, 10)
+
+
+def run(inputs: Inputs, materials: Materials) -> Findings:
+    trial = make_trial(*search_split(materials.massbank), _options(inputs))
+    return _study(trial, "MassBank", inputs, materials.progress)
+
+
+def run_own(inputs: Inputs, materials: Materials) -> Findings:
+    library = materials.library
+    assert library is not None
+    by = choose_identity(library.references, library.queries)
+    trial = make_trial(library.references, library.queries, _options(inputs), by)
+    findings = _study(trial, "the lab's library", inputs, materials.progress)
+    source = [("Files", library.description), ("Compounds told by", by), *(("Note", n) for n in trial.notes)]
+    findings.tables.insert(0, Table("The lab's library.", ("Item", "Value"), tuple(source)))
+    return findings
+
+
+def _options(inputs: Inputs) -> SearchOptions:
+    return SearchOptions(bin_boundary=inputs["bin_boundary"], mz_high=inputs["highest_mz"])
+
+
+def _study(trial: Trial, library: str, inputs: Inputs, progress: Progress) -> Findings:
+    options, published = _options(inputs), inputs["measures"]
+    compounds = int(trial.entry_compound.max()) + 1
+    sizes = [round(share * compounds) for share in inputs["library_shares"]]
+    accuracy, curves = {}, {}
+    for done, measure in enumerate(("cosine", *published)):
+        progress(f"Koo: measures on {library}", done, len(published) + 1)
+        search = replace(options, measure=measure)
+        accuracy[measure] = [top.accuracy for top in top_k_accuracy(trial, search, _TOPS)]
+        if measure in published:
+            draws = inputs["draws_searched_anew" if search.similarity().uses_library else "draws"]
+            curves[measure] = [
+                point.mean for point in accuracy_by_size(trial, search, sizes, draws=draws).points
+            ]
+    progress(f"Koo: measures on {library}", len(accuracy), len(accuracy))
+
+    powers = inputs["intensity_powers"], inputs["mz_powers"]
+    weights = search_weights(trial, options, list(product(*powers)), progress=progress)
+    cells = {(a, b): top for a, b, top in weights.grid}
+    grid = np.array([[cells[a, b] for b in powers[1]] for a in powers[0]])
+    row, column = powers[0].index(weights.best[0]), powers[1].index(weights.best[1])
+    first = {measure: accuracy[measure][0] for measure in published}
+
+    findings = Findings({f"nist.{measure}": value for measure, value in first.items()})
+    findings.observed |= {
+        "split": [compounds, len(trial.query_compound)],
+        "weighted-cosine": accuracy["weighted-cosine"],
+        "cosine": accuracy["cosine"][0],
+        "best": max(first, key=first.__getitem__),
+        "composites": all(
+            first["weighted-cosine"] > first[name] for name in ("stein-scott", "fourier", "wavelet")
+        ),
+        "intensity-power": weights.best[0],
+        "mz-power": weights.best[1],
+        "sensitivity": bool(np.ptp(grid[:, column]) > np.ptp(grid[row])),
+        "size": sum(all(a > b for a, b in pairwise(curve)) for curve in curves.values()),
+    }
+    findings.tables.append(
+        Table(
+            f"Accuracy on {library} ({compounds:,} compounds, {len(trial.query_compound):,} queries) at the "
+            "paper's NIST11 weights, beside the paper's top-1 accuracy on its three libraries.",
+            ("Measure", *(f"Top {k}" for k in _TOPS), "WebBook", "NIST05", "NIST11"),
+            tuple(
+                (name, *(f"{value:.3f}" for value in (*accuracy[name], *published[name])))
+                for name in published
+            ),
+        )
+    )
+    findings.plots += [
+        Plot(
+            f"Weighted cosine on {library}, at three of the {len(powers[1])} m/z powers tried. The best weights are "
+            f"{weights.best}, with top-1 accuracy {grid.max():.3f} on the queries that chose them. Weights chosen "
+            f"on other compounds give {weights.cross_validated.accuracy:.3f}.",
+            "Intensity power",
+            "Top-1 accuracy",
+            tuple(
+                Series(
+                    f"m/z power {powers[1][place]:g}",
+                    tuple(powers[0]),
+                    _rounded(grid[:, place].tolist()),
+                    "line",
+                )
+                for place in sorted({0, column, len(powers[1]) - 1})
+            ),
+            log_x=True,
+        ),
+        Plot(
+            f"Top-1 accuracy in random parts of {library}: the mean of {inputs['draws']} draws, or of "
+            f"{inputs['draws_searched_anew']} for the semi-partial measure, whose scores depend on the library.",
+            "Compounds in the library",
+            "Top-1 accuracy",
+            tuple(Series(name, tuple(sizes), _rounded(curve), "line") for name, curve in curves.items()),
+        ),
+    ]
+    return findings
+
+
+def _rounded(values: list[float]) -> tuple[float, ...]:
+    return tuple(round(value, 4) for value in values)

@@ -1,0 +1,23 @@
+"""This project's own additions: the likelihood ratio, and the model of dependent ions."""
+
+from spectraseal.validation import calibrated_study, rmp_study
+from spectraseal.validation.findings import Findings, Inputs
+from spectraseal.validation.materials import Materials
+from spectraseal.validation.shipped_rates import load_shipped
+
+
+def run_likelihood(inputs: Inputs, materials: Materials) -> Findings:
+    return calibrated_study.likelihood_ratios(
+        materials.nist, materials.cross_validated, materials.progress, inputs["draws"]
+    )
+
+
+def run_dependence(inputs: Inputs, materials: Materials) -> Findings:
+    findings, figures = rmp_study.run(materials.massbank, materials.progress)
+    materials.rmp, shipped = figures, load_shipped().rmp
+    findings.observed |= {
+        "likelihood-gain": figures["dependent"]["mean_log10"] - figures["independent"]["mean_log10"],
+        "understated": figures["independent"]["predicted_matches"] < figures["observed_matches"] / 1000,
+        "shipped": sorted(key for key in figures | shipped if figures.get(key) != shipped.get(key)),
+    }
+    return findings
