@@ -30,9 +30,9 @@ class CalibratedTest(ComparisonTest[CalibratedParameters]):
     name = "calibrated"
     title = "calibrated comparison of the ions that differ most"
     summary = (
-        "The spectra are laid over each other, and each ion's difference is measured against the scatter of the "
-        "injections. The three largest differences are then set against those seen when known compounds were "
-        "compared with themselves."
+        "The spectra are laid over each other, and each ion's difference is measured against the scatter of "
+        "the injections. The three largest differences are then set against those seen when known compounds "
+        "were compared with themselves."
     )
     source = "This software's own method. It has not been published or peer-reviewed"
     publication = "unpublished"
@@ -78,7 +78,7 @@ class CalibratedTest(ComparisonTest[CalibratedParameters]):
                 "questioned": _rounded(100 * differences.questioned[0] / pairs.q.base[0]),
                 "reference": _rounded(100 * differences.reference[0] / pairs.q.base[0]),
                 "z": _rounded(differences.standardised(rule.associating)[0]),
-                **({"z_tolerant": _rounded(tolerant)} if rule.excluding != rule.associating else {}),
+                "z_tolerant": _rounded(tolerant),
             },
         }
         return Outcome(
@@ -94,7 +94,7 @@ class CalibratedTest(ComparisonTest[CalibratedParameters]):
     def all_pairs(
         self, questioned: Floats, reference: Floats, parameters: CalibratedParameters, context: Context
     ) -> tuple[NDArray[np.int8], Floats]:
-        """The verdicts of `run`. A pair far past the exclusion limit may get a lower bound as its statistic."""
+        """The verdicts of `run`. An excluded pair may get a lower bound as its statistic."""
         if any(len(_without_copies(side)) < len(side) for stack in (questioned, reference) for side in stack):
             return super().all_pairs(questioned, reference, parameters, context)
         return prepare(questioned, reference, parameters, context).judge_all()
@@ -117,8 +117,10 @@ def _rounded(values: Floats) -> list[float]:
     return [round(float(value), 6) + 0.0 for value in values]
 
 
-def _too_blunt(judged: Judged) -> str | None:
+def _too_blunt(rule: Rule, judged: Judged) -> str | None:
     """Why these spectra could hide a large difference, if they could."""
+    if not rule.can_associate:
+        return "two single spectra of different series can hide a difference of compound. Add replicates"
     if judged.ions[0] < LEAST_IONS:
         return f"one side has only {wording.count(int(judged.ions[0]), 'ion')}. Use whole full-scan spectra"
     if judged.scatter[0] > MOST_SCATTER:
@@ -136,30 +138,25 @@ def _too_blunt(judged: Judged) -> str | None:
 
 def _reason(rule: Rule, judged: Judged, beyond: list[int]) -> str:
     statistic, tolerant = judged.statistic[0], judged.tolerant[0]
+    allowed, remedy = "trace impurities", "Check for co-elution and background, or add replicates"
+    if rule.other_series:
+        allowed, remedy = "the other series", "Measure the reference in the same series"
+    elif rule.noise_unknown:
+        allowed, remedy = "unmeasured noise", "Add replicates, in counts"
     lead = f"The {TOP_IONS} ions that differ most average"
-    allowed = "other series" if rule.other_series else "unmeasured noise"
     if beyond:
-        after = f" after allowing for {allowed}" if rule.tolerance.of_ion else ""
         return (
-            f"{lead} {tolerant:.1f} standard errors{after}, over the exclusion limit of {rule.exclusion:.1f} "
-            f"({wording.mz_list(beyond)})."
+            f"After allowing for {allowed}, t{lead[1:]} {tolerant:.1f} standard errors, over the exclusion "
+            f"limit of {rule.exclusion:.1f} ({wording.mz_list(beyond)})."
         )
     lead = f"{lead} {statistic:.1f} standard errors"
     if statistic <= rule.association:
         within = f"{lead}, within the association limit of {rule.association:.1f}"
-        return f"{within}, but {blunt}." if (blunt := _too_blunt(judged)) else f"{within}."
-    if rule.tolerance.of_ion:
-        remedy = (
-            "Measure the reference in the same series" if rule.other_series else "Add replicates, in counts"
-        )
-        return (
-            f"{lead}, over the association limit of {rule.association:.1f}. After allowing for {allowed} that is "
-            f"{tolerant:.1f}, within the exclusion limit of {rule.exclusion:.1f}. One compound can differ this "
-            f"much, and so can two isomers. {remedy}."
-        )
+        return f"{within}, but {blunt}." if (blunt := _too_blunt(rule, judged)) else f"{within}."
     return (
-        f"{lead}, between the association limit of {rule.association:.1f} and the exclusion limit of "
-        f"{rule.exclusion:.1f}. Check for co-elution and background, or add replicates."
+        f"{lead}, over the association limit of {rule.association:.1f}. After allowing for {allowed} that is "
+        f"{tolerant:.1f}, within the exclusion limit of {rule.exclusion:.1f}. One compound can differ this "
+        f"much, and so can two isomers. {remedy}."
     )
 
 
@@ -176,9 +173,10 @@ def _outside_calibration(rule: Rule, context: Context) -> Iterator[Note]:
         ):
             kind = "noisier" if noise > calibration.noise[1] else "quieter"
             text = (
-                f"The {role} replicates are {kind} than any in the calibration: an ion at a tenth of the base peak "
-                f"varies by {noise:.2%}, against {calibration.noise[0]:.2%} to {calibration.noise[1]:.2%}. The "
-                "test used their own noise, but its error rates were not measured on such spectra."
+                f"The {role} replicates are {kind} than any in the calibration: an ion at a tenth of the "
+                f"base peak varies by {noise:.2%}, against {calibration.noise[0]:.2%} to "
+                f"{calibration.noise[1]:.2%}. The test used their own noise, but its error rates were not "
+                "measured on such spectra."
             )
             yield Note(code=f"{kind}-than-calibration", text=text)
         if counted and not least / _COUNT_MARGIN <= base <= most * _COUNT_MARGIN:
@@ -192,36 +190,44 @@ def _outside_calibration(rule: Rule, context: Context) -> Iterator[Note]:
     counted = context.questioned_has_counts and context.reference_has_counts
     if counted and ratio > _AMOUNT_MARGIN * calibration.amount_ratio:
         text = (
-            f"The two sides differ {ratio:,.1f}-fold in total signal, and the calibration's injections of one "
-            f"compound {calibration.amount_ratio:.1f}-fold at most. A spectrum changes with the amount injected, so "
-            "a false exclusion may be likelier than stated."
+            f"The two sides differ {ratio:,.1f}-fold in total signal, and the calibration's injections of "
+            f"one compound {calibration.amount_ratio:.1f}-fold at most. A spectrum changes with the amount "
+            "injected, so errors of both kinds may be more frequent than measured."
         )
         yield Note(code="amounts-outside-calibration", text=text)
 
 
 def _rule_notes(rule: Rule, parameters: CalibratedParameters, context: Context) -> Iterator[Note]:
     series = rule.calibration.series
-    tolerance = f"{series.of_ion:.0%} of an ion and {series.of_base:.1%} of the base peak"
+    only_past = (
+        f"the calibrated test excludes only past a tolerance of {rule.tolerance.of_ion:.0%} of an ion and "
+        f"{rule.tolerance.of_base:.0%} of the base peak"
+    )
     if context.calibration is None:
         text = (
-            "The calibrated test used the shipped calibration, from public spectra of one NIST instrument. "
-            "Its limits have not been measured on this laboratory's instrument."
+            "The calibrated test used the shipped calibration, from public spectra of one NIST instrument, "
+            "and not one fitted to this laboratory's."
         )
         yield Note(code="shipped-calibration", text=text)
     if rule.other_series and series.compounds:
         text = (
-            f"Across series, the calibrated test excludes only past a tolerance of {tolerance}, from "
-            f"{series.compounds} compounds. It also associates more readily: it did so in "
-            f"{series.nearest_associated or 0:.0%} of their comparisons with the most similar other compound."
+            f"Across series, {only_past}, checked on {series.compounds} compounds. It also associates more "
+            f"readily: it did so in {series.nearest_associated or 0:.0%} of their comparisons with the most "
+            "similar other compound."
         )
         yield Note(code="series-tolerance-fitted", text=text)
-    elif rule.tolerance.of_ion:
-        cause = "Across series" if rule.other_series else "With no replicates in counts to give the noise"
+    elif rule.other_series:
         text = (
-            f"{cause}, the calibrated test excludes only past a further tolerance of {tolerance}. That is an "
-            "assumption, so the stated false-exclusion rate is not a measured one here."
+            f"Across series, {only_past}. The stated false-exclusion rate does not hold here: the test "
+            "excludes about a third of MassBank's pairs of library records of one compound."
         )
-        yield Note(code="tolerance-assumed", text=text)
+        yield Note(code="series-tolerance-default", text=text)
+    elif rule.noise_unknown:
+        text = (
+            f"With no replicates in counts to give the noise, {only_past}. On a noisier instrument, false "
+            "exclusions may be more frequent than stated."
+        )
+        yield Note(code="noise-unknown", text=text)
     if 100 - parameters.confidence < rule.limits.measured_to:
         text = (
             f"The calibration can show false-exclusion rates down to {rule.limits.measured_to:.2g}% only. "
@@ -238,4 +244,4 @@ def _why_no_ratio(rule: Rule, judged: Judged, outside: list[Note]) -> str | None
         return "the noise of these injections is unknown"
     if any(note.code in ("noisier-than-calibration", "amounts-outside-calibration") for note in outside):
         return "these spectra are outside the calibration"
-    return "these spectra could hide a large difference" if _too_blunt(judged) else None
+    return "these spectra could hide a large difference" if _too_blunt(rule, judged) else None

@@ -13,37 +13,47 @@ _LOWEST_PLOTTED = 0.1  # standard errors
 
 def explain_outcome(outcome: Outcome, parameters: CalibratedParameters) -> Explanation:
     setting = f"{parameters.confidence:g}% confidence for the whole spectrum"
+    excluded = 100 - parameters.confidence
     meaning = (
-        f"The limits are set so that, of the calibration's comparisons of a compound with itself, "
-        f"{100 - parameters.confidence:.4g}% end as distinguishable and {parameters.inconclusive:g}% as "
-        "inconclusive. Those were repeat injections of one solution. The level is not the probability that the "
-        "conclusion is right, and it says nothing of how often different compounds pass."
+        f"When the calibration's compounds were compared with themselves, {excluded:.4g}% of the statistics "
+        f"were over the exclusion limit and {parameters.inconclusive:g}% between the two limits. Those were "
+        "repeat injections of one solution, and casework varies more. The level is not the probability that "
+        "the conclusion is right, and it says nothing of how often different compounds pass."
     )
     if not (details := outcome.details):
         return Explanation(setting, meaning, ())
-    tolerant = "z_tolerant" in details["ions"]
+    # An exclusion rests on the differences left after the tolerance, and any other verdict on the plain ones.
+    key = "z_tolerant" if outcome.verdict == "distinguishable" else "z"
+    order = sorted(range(len(details["ions"]["mz"])), key=lambda i: -abs(details["ions"][key][i]))
+    plot, table = _plot(details, key, order), _table(outcome, order)
+    return Explanation(setting, meaning, _facts(outcome), (plot,), (table,))
+
+
+def _facts(outcome: Outcome) -> tuple[tuple[str, str], ...]:
+    details = outcome.details
     likelihood = details["likelihood"]
     ratio = f"not given: {likelihood['reason']}"
     if likelihood["log10_ratio"] is not None:
         ratio = f"this statistic is {describe_ratio(likelihood['log10_ratio'], likelihood['bound'])}"
     of_ion, of_base = details["tolerance"]
-    allowing = (
-        f"{details['exclusion_statistic']:.2f} ({of_ion:.0%} of an ion, {of_base:.1%} of the base peak)"
-    )
+    tolerance = f"{of_ion:.0%} of an ion and " * (of_ion > 0) + f"{of_base:.1%} of the base peak"
     fewer, more = details["calibrated_injections"]
-    facts = (
+    return (
         (
             "Statistic",
-            f"{outcome.statistic:.2f} standard errors, the mean of the {TOP_IONS} largest differences",
+            f"{outcome.statistic:.2f} standard errors, the mean of the {TOP_IONS} largest differences "
+            f"(association limit {details['association_limit']:.2f})",
         ),
-        *((("With the tolerance", allowing),) if tolerant else ()),
-        ("Association limit", f"{details['association_limit']:.2f}"),
-        ("Exclusion limit", f"{details['exclusion_limit']:.2f}"),
+        (
+            "After the tolerance",
+            f"{details['exclusion_statistic']:.2f}, allowing {tolerance} "
+            f"(exclusion limit {details['exclusion_limit']:.2f})",
+        ),
         ("Likelihood ratio", ratio),
         (
             "Detection limit",
-            f"an ion that one side lacks reaches the association limit at {details['detection_limit']:.2f}% "
-            "of the base peak",
+            f"ions that one side lacks reach the association limit at {details['detection_limit']:.2f}% of "
+            f"the base peak; a lone such ion needs up to {TOP_IONS} times the standard errors",
         ),
         ("Tilt taken out", f"{2 ** details['tilt'] - 1:+.1%} for a doubling of m/z, near m/z 120"),
         (
@@ -51,10 +61,6 @@ def explain_outcome(outcome: Outcome, parameters: CalibratedParameters) -> Expla
             f"{details['calibration']}: {details['compounds']} compounds, {fewer} against {more} injections",
         ),
     )
-    # An exclusion rests on the differences that remain after the tolerance, and any other verdict on the plain ones.
-    key = "z_tolerant" if tolerant and outcome.verdict == "distinguishable" else "z"
-    order = sorted(range(len(details["ions"]["mz"])), key=lambda i: -abs(details["ions"][key][i]))
-    return Explanation(setting, meaning, facts, (_plot(details, key, order),), (_table(outcome, order),))
 
 
 def _plot(details: dict[str, Any], key: str, order: list[int]) -> Plot:
@@ -65,8 +71,8 @@ def _plot(details: dict[str, Any], key: str, order: list[int]) -> Plot:
         return tuple(float(ions["mz"][i]) for i in chosen), tuple(heights)
 
     return Plot(
-        caption=f"Each ion's difference{', after the tolerance' * (key != 'z')}. The limits apply to the mean of "
-        f"the {TOP_IONS} largest, not to one ion. Values under {_LOWEST_PLOTTED} are drawn at {_LOWEST_PLOTTED}.",
+        caption=f"Each ion's difference{', after the tolerance' * (key != 'z')}. The limits apply to the "
+        f"mean of the {TOP_IONS} largest, not to one ion. Values under {_LOWEST_PLOTTED} are drawn there.",
         x_label="m/z",
         y_label="Difference (standard errors)",
         series=(
@@ -80,21 +86,18 @@ def _plot(details: dict[str, Any], key: str, order: list[int]) -> Plot:
 
 def _table(outcome: Outcome, order: list[int]) -> Table:
     ions = outcome.details["ions"]
-    columns = {"z": "Difference (standard errors)", "z_tolerant": "With the tolerance"}
-    columns = {key: title for key, title in columns.items() if key in ions}
     listed = order[: max(_LISTED, len(outcome.discriminating_mz))]
     rows = tuple(
         (
             str(ions["mz"][i]),
-            f"{ions['questioned'][i]:.2f}",
-            f"{ions['reference'][i]:.2f}",
-            *(f"{ions[key][i]:+.1f}" for key in columns),
+            *(f"{ions[side][i]:.2f}" for side in ("questioned", "reference")),
+            *(f"{ions[key][i]:+.1f}" for key in ("z", "z_tolerant")),
         )
         for i in listed
     )
     return Table(
         f"The {len(rows)} of {len(order)} ions that differ most, in percent of the questioned base peak",
-        ("m/z", "Questioned", "Reference, aligned", *columns.values()),
+        ("m/z", "Questioned", "Reference, aligned", "Difference (standard errors)", "After the tolerance"),
         rows,
         frozenset(row for row, i in enumerate(listed) if ions["mz"][i] in outcome.discriminating_mz),
     )

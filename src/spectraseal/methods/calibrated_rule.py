@@ -35,9 +35,12 @@ MOST_DETECTION_LIMIT = 0.10  # of the base peak
 MOST_SCATTER = 0.25  # of the base peak
 LEAST_IONS = TOP_IONS + 1
 
+_TRACES = Allowance(0.0, 0.005, background=True)  # two solutions of one compound hold different impurities
+_UNKNOWN_NOISE = Allowance(0.2, 0.02, background=True)  # about the ion-ratio tolerances of 2002/657/EC
+
 
 class CalibratedParameters(Model):
-    # Percent of same-compound comparisons that should not end as an exclusion: of the spectrum, not of an ion.
+    # Percent of same-compound comparisons that should not end as an exclusion. It is not per ion.
     confidence: Annotated[Confidence, Field(ge=80, le=99.99)] = 99.7
     # Percent of same-compound comparisons that should fall between the two limits.
     inconclusive: float = Field(default=2.0, ge=0, le=30)
@@ -55,7 +58,7 @@ class Judged:
 
     differences: Differences
     statistic: Floats  # against the association limit
-    tolerant: Floats  # against the exclusion limit; smaller than `statistic` where a tolerance applies
+    tolerant: Floats  # after the tolerance, against the exclusion limit
     detection_limit: Floats
     scatter: Floats
     ions: NDArray[np.int64]
@@ -79,13 +82,17 @@ class Rule:
         return ACROSS_SERIES if self.other_series else WITHIN_SERIES
 
     @property
+    def can_associate(self) -> bool:
+        """Not so for two single spectra of different series, where look-alikes pass too readily."""
+        sides = self.pairing.questioned, self.pairing.reference
+        return not self.other_series or any(side.injections > 1 for side in sides)
+
+    @property
     def tolerance(self) -> Allowance:
-        series = self.calibration.series
-        return (
-            Allowance(series.of_ion, series.of_base)
-            if self.other_series or self.noise_unknown
-            else Allowance()
-        )
+        """What a difference must pass, besides the noise, to count toward an exclusion."""
+        if self.other_series:
+            return Allowance(self.calibration.series.of_ion, self.calibration.series.of_base, background=True)
+        return _UNKNOWN_NOISE if self.noise_unknown else _TRACES
 
     @property
     def excluding(self) -> Allowance:
@@ -94,20 +101,18 @@ class Rule:
 
     @property
     def associating(self) -> Allowance:
-        return self.tolerance.times(
-            self.other_series * self.calibration.series.associating / self.association
-        )
+        share = self.calibration.series.associating if self.other_series else 0.0
+        return self.tolerance.times(share / self.association) if share else Allowance()
 
     def judge(self, pairs: Pairs) -> Judged:
-        differences = pairs.align(self.freedom)
-        statistic = differences.statistic(self.associating)
-        tolerant = statistic if self.excluding == self.associating else differences.statistic(self.excluding)
+        differences = pairs.align(self.freedom, self.excluding if self.other_series else None)
+        statistic, tolerant = differences.statistic(self.associating), differences.statistic(self.excluding)
         detection_limit = pairs.detection_limit(self.association, self.associating)
         scatter = np.maximum(pairs.q.scatter, pairs.r.scatter)
         ions = np.minimum(np.count_nonzero(pairs.q.mean, axis=1), np.count_nonzero(pairs.r.mean, axis=1))
         sharp = (detection_limit <= MOST_DETECTION_LIMIT) & (scatter <= MOST_SCATTER) & (ions >= LEAST_IONS)
         verdict = np.select(
-            [tolerant > self.exclusion, sharp & (statistic <= self.association)],
+            [tolerant > self.exclusion, sharp & self.can_associate & (statistic <= self.association)],
             [DISTINGUISHABLE, INDISTINGUISHABLE],
             INCONCLUSIVE,
         )

@@ -21,7 +21,6 @@ _DRIFT = 0.01  # the part of an abundance that more injections do not average aw
 _BACKGROUND_SD = 0.005  # of the base peak
 _CUTOFF_SD = 0.25  # of the gap between the two sides' cut-offs
 _OUTLIER = 3.0  # standard errors at which an ion has half its weight in the alignment
-_ALIGN_STEPS = 3
 _CENTRE_MZ = 120.0
 _LEADING_IONS = 8
 _CHUNK = 48  # pairs at a time: the arrays then stay in the processor's cache
@@ -34,10 +33,11 @@ class Freedom:
     tilt: float  # prior standard deviation of the slope
     bend: float  # and of the curvature
     reach: float  # no ion's scale leaves the ratio of the totals by more than this factor
+    steps: int
 
 
-WITHIN_SERIES = Freedom(tilt=0.05, bend=0.02, reach=2.0)
-ACROSS_SERIES = Freedom(tilt=0.5, bend=0.3, reach=4.0)
+WITHIN_SERIES = Freedom(tilt=0.05, bend=0.02, reach=2.0, steps=3)
+ACROSS_SERIES = Freedom(tilt=0.5, bend=0.3, reach=4.0, steps=8)
 
 
 @dataclass(frozen=True)
@@ -46,9 +46,14 @@ class Allowance:
 
     of_ion: float = 0.0
     of_base: float = 0.0
+    # The weaker side's cut-off explains a shortfall there. With this, it excuses an excess too, as background.
+    background: bool = False
 
     def times(self, factor: float) -> "Allowance":
-        return Allowance(self.of_ion * factor, self.of_base * factor)
+        return Allowance(self.of_ion * factor, self.of_base * factor, self.background)
+
+    def variance(self, level: Floats, base: Floats) -> Floats:
+        return (self.of_ion * level) ** 2 + (self.of_base * base) ** 2
 
 
 @dataclass(frozen=True)
@@ -77,14 +82,14 @@ class Differences:
     questioned: Floats
     reference: Floats
     variance: Floats  # of their difference
+    background: Floats  # what `Allowance.background` adds to it
     base: Floats  # (pair, 1)
     tilt: Floats  # (pair,): the fitted slope
 
     def standardised(self, allowance: Allowance) -> Floats:
-        variance = self.variance
-        if allowance != Allowance():
-            level = (self.questioned + self.reference) / 2
-            variance = variance + (allowance.of_ion * level) ** 2 + (allowance.of_base * self.base) ** 2
+        variance = self.variance + allowance.variance((self.questioned + self.reference) / 2, self.base)
+        if allowance.background:
+            variance += self.background
         return np.asarray((self.questioned - self.reference) / np.sqrt(variance))
 
     def statistic(self, allowance: Allowance) -> Floats:
@@ -100,7 +105,8 @@ class Pairs:
         self.q_curve, self.r_curve = borrowing.curve_for(q, r), borrowing.curve_for(r, q)
         self.ratio = q.total / r.total
         self.base = (q.base + self.ratio * r.base) / 2
-        self.cutoff_variance = (_CUTOFF_SD * (q.cutoff - self.ratio * r.cutoff)) ** 2
+        self.cutoff_gap = q.cutoff - self.ratio * r.cutoff  # positive where the questioned side loses more
+        self.cutoff_variance = (_CUTOFF_SD * self.cutoff_gap) ** 2
         self.fixed = self.cutoff_variance + np.isin(mz, BACKGROUND_MZ) * (_BACKGROUND_SD * self.base) ** 2
         # How much noisier each ion is than the curves say, shrunk toward 1.
         excess = np.full(q.mean.shape, _CURVE_DF)
@@ -116,24 +122,30 @@ class Pairs:
         noise = noise + level * (q[:, 1:2] + scale * r[:, 1:2] + level * (q[:, 2:] + r[:, 2:]))
         return np.asarray(self.excess * noise + (_DRIFT * level) ** 2 + self.fixed)
 
-    def align(self, freedom: Freedom) -> Differences:
+    def align(self, freedom: Freedom, allowance: Allowance | None = None) -> Differences:
+        """`allowance` only weights the ions in the fit."""
         powers = np.log(np.maximum(self.mz, 1) / _CENTRE_MZ)[:, None] ** np.arange(5)
         basis = powers[:, :3]
         precision = np.array([1e-6, freedom.tilt**-2, freedom.bend**-2])
         fitted = np.zeros((len(self.ratio), 3))
         scale, most = self.ratio, np.log(freedom.reach)
-        for step in range(_ALIGN_STEPS + 1):
+        for step in range(freedom.steps + 1):
             reference = scale * self.r.mean
             level, difference = (self.q.mean + reference) / 2, self.q.mean - reference
             variance = self._variance(level, scale)
-            if step == _ALIGN_STEPS:
+            if step == freedom.steps:
                 break
+            if allowance is not None:
+                variance += allowance.variance(level, self.base)
             weight = level / (variance + (difference / _OUTLIER) ** 2)
             normal = ((weight * level) @ powers)[:, [[0, 1, 2], [1, 2, 3], [2, 3, 4]]] + np.diag(precision)
             gradient = (weight * difference) @ basis - precision * fitted
             fitted = fitted + np.linalg.solve(normal, gradient[..., None])[..., 0]
             scale = self.ratio * np.exp(np.clip(fitted @ basis.T, -most, most))
-        return Differences(self.q.mean, reference, variance, self.base, fitted[:, 1])
+        unexplained = self.cutoff_variance * (difference * self.cutoff_gap > 0)
+        return Differences(
+            self.q.mean, reference, variance - unexplained, unexplained, self.base, fitted[:, 1]
+        )
 
     def lower_bound(self, freedom: Freedom, allowance: Allowance) -> Floats:
         """No alignment within reach gives a smaller statistic, on these ions or on more."""
@@ -141,8 +153,8 @@ class Pairs:
         most, least = high * self.r.mean, self.ratio / freedom.reach * self.r.mean
         gap = np.maximum(0.0, np.maximum(self.q.mean - most, least - self.q.mean))
         level = (self.q.mean + most) / 2
-        variance = self._variance(level, high) + (allowance.of_ion * level) ** 2
-        return _mean_of_largest(gap / np.sqrt(variance + (allowance.of_base * self.base) ** 2))
+        variance = self._variance(level, high) + allowance.variance(level, self.base)
+        return _mean_of_largest(gap / np.sqrt(variance))
 
     def detection_limit(self, limit: float, allowance: Allowance) -> Floats:
         """The share of the base peak at which an ion that one side lacks stands `limit` errors out."""

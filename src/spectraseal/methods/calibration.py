@@ -55,14 +55,15 @@ class Limits(Model):
 class SeriesTerm(Model):
     """How far an ion may differ between days, tunes or instruments, after the tilt is taken out.
 
-    The tolerance is `of_ion` of the ion and `of_base` of the base peak, in quadrature. The defaults are an
-    assumption, fitted to nothing. They only ever hold back an exclusion, as long as `associating` is 0.
+    The tolerance is `of_ion` of the ion and `of_base` of the base peak, in quadrature. About half of
+    MassBank's pairs of records of one compound stay within the defaults. A tolerance only ever holds back
+    an exclusion, as long as `associating` is 0.
     """
 
-    of_ion: float = Field(default=0.2, gt=0, le=10)
-    of_base: float = Field(default=0.02, gt=0, le=1)
+    of_ion: float = Field(default=0.6, gt=0, le=10)
+    of_base: float = Field(default=0.06, gt=0, le=1)
     associating: float = Field(default=0.0, ge=0, le=1)  # the share of the tolerance that an association gets
-    compounds: int = Field(default=0, ge=0)  # measured in several series; 0 where the term is assumed
+    compounds: int = Field(default=0, ge=0)  # measured in several series; 0 for the default term
     nearest_associated: float | None = Field(default=None, ge=0, le=1)  # of look-alikes, under a fitted term
 
 

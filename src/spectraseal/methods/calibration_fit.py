@@ -204,35 +204,38 @@ def _fit_limits(standards: _Standards, design: tuple[int, int], draws: int) -> L
 
 
 def _fit_series(standards: _Standards, limits: Limits, draws: int) -> SeriesTerm:
-    """Scale the assumed tolerance to the compounds that were measured in several series, if enough were."""
-    assumed, of = SeriesTerm(), standards.compounds
+    """Scale the default tolerance to the compounds that were measured in several series, if enough were."""
+    default, of = SeriesTerm(), standards.compounds
     pairs = np.array([pair for pair in combinations(range(len(of)), 2) if of[pair[0]] == of[pair[1]]])
     compounds = len({of[first] for first, _ in pairs})
     if compounds < LEAST_COMPOUNDS:
-        return assumed
+        return default
     everyone, columns = np.arange(len(of)), np.arange(len(standards.mz))
     nearest = standards.nearest(everyone)[pairs[:, 0]]
     association, exclusion = limits_of(limits, CalibratedParameters())
-    tolerance = Allowance(assumed.of_ion, assumed.of_base)
-    factors = np.concatenate([[0.0], np.geomspace(0.01, 10, 31)])
+    tolerance = Allowance(default.of_ion, default.of_base, background=True)
+    factors = np.geomspace(0.003, 3, 31)
 
     def within(differences: Differences, limit: float) -> Floats:
         return np.array(
-            [(differences.statistic(tolerance.times(f / limit)) <= limit).mean() for f in factors]
+            [np.mean(differences.statistic(tolerance.times(f / limit)) <= limit) for f in factors]
         )
 
     shares = []
     for deal in standards.deals(everyone, limits.injections, min(draws, 20), apart=False):
-        same, other = (deal.at(pairs[:, 0], j, columns).align(ACROSS_SERIES) for j in (pairs[:, 1], nearest))
+        same, other = (
+            deal.at(pairs[:, 0], rows, columns).align(ACROSS_SERIES, tolerance.times(1 / exclusion))
+            for rows in (pairs[:, 1], nearest)
+        )
         shares.append([within(same, association), within(same, exclusion), within(other, association)])
     associated, kept, confused = np.mean(shares, axis=0)
-    # An exclusion gets twice what the worst comparison needed, and never less than is assumed.
+    # An exclusion gets twice what the worst comparison needed, and never less than the default.
     widening = max(1.0, 2 * factors[min(np.count_nonzero(kept < 1), len(factors) - 1)])
-    # An association gets what nine comparisons in ten needed, and never more than is assumed.
-    step = min(np.count_nonzero(associated < 0.9), np.count_nonzero(factors <= 1 + 1e-9) - 1)
+    # An association gets what 19 comparisons in 20 needed, up to about a third of the default.
+    step = min(np.count_nonzero(associated < 0.95), np.count_nonzero(factors < 1 / 3) - 1)
     return SeriesTerm(
-        of_ion=_rounded(assumed.of_ion * widening),
-        of_base=_rounded(assumed.of_base * widening),
+        of_ion=_rounded(default.of_ion * widening),
+        of_base=_rounded(default.of_base * widening),
         associating=_rounded(factors[step] / widening),
         compounds=compounds,
         nearest_associated=_rounded(confused[step]),
@@ -256,9 +259,9 @@ def fit_notes(calibration: Calibration) -> tuple[Note, ...]:
         ),
         "mixed-extraction": calibration.extraction == MIXED_EXTRACTION
         and "The spectra were not all taken from their runs in the same way, and noise depends on that.",
-        "series-assumed": not calibration.series.compounds
+        "series-not-fitted": not calibration.series.compounds
         and (
-            "The tolerance for other days and tunes is assumed. To fit it, give at least "
+            "The tolerance for other days and tunes is the default. To fit it, give at least "
             f"{LEAST_COMPOUNDS} compounds again from another series, under the same names."
         ),
     }
