@@ -20,6 +20,9 @@ from spectraseal.ledger.record import DamagedRecordError
 
 LOCK_WAIT = 600.0  # seconds to wait for another writer
 _WRITER_LOCK = int.from_bytes(b"specseal")
+# Every look-up has an index. Without this, PostgreSQL reads a whole table that it has no statistics for
+# yet, which makes the time of a copy grow with the square of the log.
+_USE_INDEXES = "set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true)"
 
 Row = Sequence[Any]
 Parameters = Mapping[str, Any] | Sequence[Mapping[str, Any]] | None
@@ -144,6 +147,7 @@ class Session:
             self.run("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
             self.run(
                 f"SELECT set_config('lock_timeout', '{max(1, round(LOCK_WAIT * 1000))}', true),"
+                f" {_USE_INDEXES},"
                 # So that the server notices a workstation that was switched off holding the lock.
                 " set_config('tcp_keepalives_idle', '60', true),"
                 " CASE WHEN current_setting('synchronous_commit') = 'off'"
@@ -152,7 +156,7 @@ class Session:
             self.run(f"SELECT pg_advisory_xact_lock({_WRITER_LOCK})")
         else:
             self.run("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
-            self.run("SELECT 1")  # takes the snapshot
+            self.run(f"SELECT {_USE_INDEXES}")  # takes the snapshot
 
     def commit(self) -> None:
         self._require_sound()

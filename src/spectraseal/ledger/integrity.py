@@ -231,7 +231,7 @@ class _Walk:
 
     def _check_projections(self, record: Record, row: Row | None, stored: Row | None) -> None:
         seq = record.seq
-        if row != index_row(record) and INDEX.name in self.tables:
+        if (row is None or row[:] != index_row(record)) and INDEX.name in self.tables:
             if row is None:
                 text = f"Record {seq} has no index row."
             else:
