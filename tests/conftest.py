@@ -7,6 +7,8 @@ import pytest
 
 from spectraseal.cli.app import run
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already run on every core
+
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
@@ -26,6 +28,7 @@ def _own_settings(tmp_path_factory):
         for name in list(os.environ):
             if name.startswith("SPECTRASEAL_") and not name.startswith("SPECTRASEAL_TEST_"):
                 patch.delenv(name)
+        patch.setattr("spectraseal.ledger.keys.SCRYPT_LOG_N", 4)  # the real cost would be most of the run
         patch.setenv("SPECTRASEAL_KEYS", str(home / "keys"))
         patch.setenv("SPECTRASEAL_CACHE", str(home / "cache"))
         yield

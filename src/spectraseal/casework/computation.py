@@ -70,7 +70,7 @@ def library_spectra(library: resources.LibraryAdded, reader: Reader) -> list[Spe
 
 def compute(inputs: Inputs, lab: Governance, case: Case, reader: Reader) -> Computed:
     method = lab.get(resources.MethodDefined, inputs.method).body
-    spectra = _with_instruments([case.spectra[one] for one in inputs.questioned + inputs.reference], reader)
+    spectra = _as_recorded([case.spectra[one] for one in inputs.questioned + inputs.reference], reader)
     questioned, reference = spectra[: len(inputs.questioned)], spectra[len(inputs.questioned) :]
     checks = tuple(_check(case.spectra[blank], questioned, reader) for blank in inputs.blanks)
     findings = {check.found for check in checks}
@@ -94,18 +94,19 @@ def compute(inputs: Inputs, lab: Governance, case: Case, reader: Reader) -> Comp
     return Computed(result, checks, basis, sha256(rfc8785.dumps(table.to_json())))
 
 
-def _with_instruments(members: list[CaseSpectrum], reader: Reader) -> list[Spectrum]:
-    """The spectra, naming the lab's instruments wherever its records know more than the files."""
+def _as_recorded(members: list[CaseSpectrum], reader: Reader) -> list[Spectrum]:
+    """The spectra, with what the lab's records know beyond the files: the standard and the instrument."""
     spectra = reader.spectra(member.evidence for member in members)
-    if len({member.instrument for member in members}) == 1 and any(s.acquisition.instrument for s in spectra):
-        return spectra
-    return [
-        replace(
-            spectrum,
-            acquisition=replace(spectrum.acquisition, instrument=member.instrument or "outside the lab"),
-        )
-        for member, spectrum in zip(members, spectra, strict=True)
-    ]
+    files_suffice = len({member.instrument for member in members}) == 1 and any(
+        spectrum.acquisition.instrument for spectrum in spectra
+    )
+    described = []
+    for member, spectrum in zip(members, spectra, strict=True):
+        stated = spectrum.acquisition
+        instrument = stated.instrument if files_suffice else member.instrument or "outside the lab"
+        known = replace(stated, instrument=instrument, sample=member.standard or stated.sample)
+        described.append(replace(spectrum, acquisition=known))
+    return described
 
 
 def _check(blank: CaseSpectrum, questioned: list[Spectrum], reader: Reader) -> BlankCheck:

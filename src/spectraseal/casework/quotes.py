@@ -8,7 +8,7 @@ from spectraseal.casework.case import Case
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.kinds.cases import AnalysisRecorded
 from spectraseal.casework.kinds.reports import Quote
-from spectraseal.casework.kinds.resources import ValidationPlanned, ValidationRecorded
+from spectraseal.casework.kinds.resources import MethodDefined, ValidationPlanned, ValidationRecorded
 from spectraseal.methods.error_rates import ErrorRates
 from spectraseal.resources import data_dir
 
@@ -41,13 +41,16 @@ def quote_for(analysis: AnalysisRecorded, lab: Governance, case: Case) -> Quote 
         fewer = all(used <= had for used, had in zip(design(rates), injections, strict=True))
         return fewer and rates.basis == analysis.basis and (case.simulated or not rates.simulated)
 
-    instrument = case.spectra[analysis.questioned[0]].instrument
-    own = [
-        entry
-        for entry in lab.all(ValidationRecorded)
-        if applies(entry.body.rates)
-        and lab.get(ValidationPlanned, entry.body.plan).body.instrument == instrument
-    ]
+    def conditions(method: str, instrument: str | None) -> object:
+        """A lab's study includes the retention check, which the basis leaves out."""
+        return instrument, lab.get(MethodDefined, method).body.settings.retention
+
+    here = conditions(analysis.method, case.spectra[analysis.questioned[0]].instrument)
+    own = []
+    for entry in lab.all(ValidationRecorded):
+        plan = lab.get(ValidationPlanned, entry.body.plan).body
+        if applies(entry.body.rates) and conditions(plan.method, plan.instrument) == here:
+            own.append(entry)
     if own:
         entry = max(own, key=lambda one: (sum(design(one.body.rates)), one.record.seq))
         rates, passed = entry.body.rates, not entry.body.shortfalls

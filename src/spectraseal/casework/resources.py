@@ -57,22 +57,12 @@ def set_profile(
 
 
 def read_templates(folder: str | Path) -> dict[str, bytes]:
-    """The files of a folder that override shipped templates, by their names under it."""
-    top, shipped = Path(folder), data_dir("templates")
-    paths = [path for path in sorted(top.rglob("*")) if path.is_file() and not path.name.startswith(".")]
+    """The files of a folder of template overrides, by name. `reports.house_style` checks them."""
+    top = Path(folder)
+    paths = [path for path in sorted(top.glob("*")) if path.is_file() and not path.name.startswith(".")]
     if not paths:
-        raise InputError(
-            f"{top}: is not a folder that holds templates. Copy some from {shipped} and edit them."
-        )
-    found = {}
-    for path in paths:
-        name = path.relative_to(top).as_posix()
-        if path.suffix not in (".html", ".css") or not (shipped / name).is_file():
-            raise InputError(
-                f"{path}: no shipped template has this name. They are the .html and .css in {shipped}."
-            )
-        found[name] = read_bytes(path)
-    return found
+        raise InputError(f"{top}: holds no templates. Copy some from {data_dir('templates')} and edit them.")
+    return {path.name: read_bytes(path) for path in paths}
 
 
 def _picture(path: Path) -> bytes:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from spectraseal.cli.approvals import NameArgument, add_approval, add_upkeep, file_details
+from spectraseal.cli.explanations import show_table
 from spectraseal.cli.intake import InstrumentOption, intake_of, warn_of_intake
 from spectraseal.cli.method_options import (
     BinBoundaryOption,
@@ -13,7 +14,7 @@ from spectraseal.cli.method_options import (
     ThresholdOption,
     settings_from_options,
 )
-from spectraseal.cli.output import example, group, next_step, progress_bars, say
+from spectraseal.cli.output import example, group, next_step, progress_bars, say, warn
 from spectraseal.cli.reading import BackgroundOption, DecimalOption, EncodingOption, ScansOption
 from spectraseal.cli.session import LabOption, PersonOption, open_session, recorded
 from spectraseal.cli.tables import OutOption
@@ -49,6 +50,8 @@ def fit(
     from spectraseal.casework.definitions import add_calibration, calibrate
     from spectraseal.casework.manifest import read_groups
     from spectraseal.files import require_new, write_bytes
+    from spectraseal.methods.calibration import read_calibration
+    from spectraseal.methods.calibration_fit import fit_notes, limits_table
 
     settings = settings_from_options(threshold=threshold, mz_range=mz_range, bin_boundary=bin_boundary)
     intake = intake_of(encoding, decimal, scans, background)
@@ -56,9 +59,8 @@ def fit(
         require_new(out)
         with progress_bars() as progress:
             groups = read_groups(intake, manifest=manifest)
-            write_bytes(
-                out, calibrate(groups, intake, name, settings, credit=credit, progress=progress).to_bytes()
-            )
+            fitted = calibrate(groups, intake, name, settings, credit=credit, progress=progress)
+        write_bytes(out, fitted.to_bytes())
         say(f"Wrote {out}.")
         following = f"spectraseal compare -q SOURCE -r SOURCE --method calibrated --calibration {out}"
     else:
@@ -75,7 +77,11 @@ def fit(
                 progress=progress,
             )
         recorded(session, entry)
+        fitted = read_calibration(intake.files[entry.body.file.sha256], name)
         following = f"spectraseal calibration approve {entry.body.title} --as MANAGER"
+    show_table(limits_table(fitted))
+    for note in fit_notes(fitted):
+        warn(note.text)
     warn_of_intake(intake)
     next_step(following)
 

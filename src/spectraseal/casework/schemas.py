@@ -1,0 +1,51 @@
+"""The JSON Schemas in schemas/. To write them again: `python -m spectraseal.casework.schemas`."""
+
+import json
+from typing import Any
+
+from spectraseal.casework.kinds.base import Body
+from spectraseal.casework.kinds.people import Credential
+from spectraseal.casework.kinds.registry import KINDS
+from spectraseal.files import write_bytes
+from spectraseal.ledger.record import envelope_schema, record_schema
+from spectraseal.methods.calibration import Calibration
+from spectraseal.methods.frequency import FrequencyTable
+from spectraseal.model import Model
+from spectraseal.resources import data_dir
+
+_EXPORTS: dict[str, type[Model]] = {
+    "key-request": Credential,
+    "frequency-table": FrequencyTable,
+    "calibration": Calibration,
+}
+
+
+def _record(kind: type[Body]) -> dict[str, Any]:
+    """The whole signed payload of one kind."""
+    body, schema = kind.model_json_schema(), record_schema()
+    schema["$defs"] = body.pop("$defs", {})
+    schema["title"] = f"A spectraseal record of the kind {kind.kind}"
+    schema["properties"] |= {
+        "kind": {"const": kind.kind},
+        "schema": {"const": kind.schema_version},
+        "body": body,
+    }
+    return schema
+
+
+def all_schemas() -> dict[str, dict[str, Any]]:
+    """Each schema by its path under schemas/."""
+    dialect = {"$schema": record_schema()["$schema"]}
+    return {
+        "envelope.v1.json": envelope_schema(),
+        "record.v1.json": record_schema(),
+        **{f"records/{name}.v{version}.json": _record(kind) for (name, version), kind in KINDS.items()},
+        **{f"{name}.v1.json": dialect | model.model_json_schema() for name, model in _EXPORTS.items()},
+    }
+
+
+if __name__ == "__main__":
+    for path, content in all_schemas().items():
+        write_bytes(
+            data_dir("schemas") / path, json.dumps(content, indent=1).encode() + b"\n", overwrite=True
+        )
