@@ -164,6 +164,11 @@ class Canvas:
         """Keep later labels out of this box."""
         self._taken.append((left, top, right, bottom))
 
+    def reserve_line(self, start: Point, end: Point) -> None:
+        """Keep later labels off this upright or level line."""
+        (left, right), (top, bottom) = (sorted(ends) for ends in zip(start, end, strict=True))
+        self.reserve(left - 0.2, top - 0.2, right + 0.2, bottom + 0.2)
+
     def label(self, places: Iterable[Point], text: str, *, bold: bool = False, backed: bool = False) -> bool:
         """Centre the text on the first of `places` that is free. False if none is."""
         half = text_width(text, self.size) / 2 + 0.6

@@ -11,7 +11,7 @@ from spectraseal.casework.lab import Lab, Session
 from spectraseal.errors import RefusedError
 from spectraseal.methods.base import Table
 from spectraseal.reports import amendment, wording
-from spectraseal.reports.figures import chromatograms
+from spectraseal.reports.figures import chromatogram_svg
 from spectraseal.reports.frame import Document, frame, made_at, paper_of, report_id
 from spectraseal.reports.house_style import overrides_of, template_hashes
 from spectraseal.reports.pades import PdfSigner, check_pdf
@@ -109,7 +109,7 @@ def _view(dossier: Dossier) -> dict[str, Any]:
     changed = tuple(amendment.changed_results(dossier))
     return view | {
         "particulars": Particulars(dossier, view["findings"]),
-        "chromatograms": chromatograms,
+        "chromatogram_svg": chromatogram_svg,
         "replaced": replaced.body if replaced else None,
         "changed_results": Table("Results that changed", ("Comparison", "Before", "Now"), changed),
         "changes": amendment.changes(dossier),

@@ -1,82 +1,81 @@
 """The pictures of one comparison: its spectra, and its chromatograms where whole runs were stored."""
 
-import math
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from markupsafe import Markup
 
-from spectraseal.methods.base import Plot, Series
+from spectraseal.reports.canvas import INK, TINT, Axis, Canvas, span, tick_label
 from spectraseal.reports.finding import Finding
-from spectraseal.reports.plots import head_to_tail_svg
+from spectraseal.reports.plots import FULL_WIDTH, head_to_tail_svg
 from spectraseal.spectra.spectrum import Floats
 
-_COLUMNS = 450  # about one to a point of the page
-_NEAR = 0.15  # minutes either side of the peaks, in the close view
+Trace = tuple[Floats, Floats]  # minutes, and the total ion current
+
+_COLUMNS = 300  # about one to a point of the page
+_NEAR = 0.1  # minutes either side of the peaks, in the close view
+_ROW, _GAP = 42.0, 15.0
 
 
 def spectra_svg(finding: Finding, **options: Any) -> Markup:
     result = finding.result
-    sides = [
-        dict(zip(side.mz, side.abundance, strict=True)) for side in (result.questioned, result.reference)
-    ]
-    return Markup(head_to_tail_svg(sides[0], sides[1], result.discriminating_mz, **options))
+    first, second = (dict(zip(s.mz, s.abundance, strict=True)) for s in (result.questioned, result.reference))
+    return Markup(head_to_tail_svg(first, second, result.discriminating_mz, **options))
 
 
-def chromatograms(finding: Finding) -> list[Plot]:
-    """The first run of each side in full, and every run near the peak."""
+def chromatogram_svg(finding: Finding) -> Markup:
+    """A row for each kind of run: its first in full, and all of them near the peak. Empty if there are none."""
     analysis = finding.analysis
     roles = {"Questioned": analysis.questioned, "Reference": analysis.reference, "Blank": analysis.blanks}
-    traces: dict[str, dict[str, tuple[Floats, Floats]]] = {}
+    rows: dict[str, dict[str, Trace]] = {}
     for role, ids in roles.items():
         for one in ids:
             if (run := finding.dossier.run(one)) is not None and len(run) > 1:
-                traces.setdefault(role, {})[one] = run.times, run.total_ion_current()
-    compared = finding.spectra(analysis.questioned + analysis.reference)
-    peaks = [s.evidence.retention_time for s in compared if s.evidence.is_run and s.evidence.retention_time]
-    if not peaks or not traces:
-        return []
+                rows.setdefault(role, {})[one] = run.times, run.total_ion_current()
+    compared = (spectrum.evidence for spectrum in finding.spectra(analysis.questioned + analysis.reference))
+    peaks = [one.retention_time for one in compared if one.is_run and one.retention_time is not None]
+    if not rows or not peaks:
+        return Markup()
 
-    def plot(caption: str, low: float, high: float, most: int | None) -> Plot:
-        shown = {
-            role: {
-                one: _thinned(times[inside], signal[inside])
-                for one, (times, signal) in list(runs.items())[:most]
-                if (inside := (times >= low) & (times <= high)).any()
-            }
-            for role, runs in traces.items()
-        }
-        tallest = max(signal.max() for runs in shown.values() for _, signal in runs.values())
-        unit, name = (
-            (1e6, "millions") if tallest >= 2e6 else (1e3, "thousands") if tallest >= 2e3 else (1, "")
-        )
-        series = tuple(
-            Series(
-                f"{role} ({', '.join(runs)})",
-                tuple(x for times, _ in runs.values() for x in (*times.tolist(), math.nan)),
-                tuple(y for _, signal in runs.values() for y in (*(signal / unit).tolist(), math.nan)),
-                "dashed" if role == "Blank" else "line",
-            )
-            for role, runs in shown.items()
-        )
-        y_label = f"Total ion current ({name})" if name else "Total ion current"
-        line = ((peaks[0], f"{peaks[0]:.3f} min"),)
-        return Plot(f"{finding.id}: {caption}", "Retention time (min)", y_label, series, x_lines=line)
-
-    return [
-        plot(
-            "the chromatogram of the first run of each kind. The dashed upright line marks the peak compared.",
-            -math.inf,
-            math.inf,
-            1,
-        ),
-        plot("every run, near that peak.", min(peaks) - _NEAR, max(peaks) + _NEAR, None),
-    ]
+    canvas = Canvas(FULL_WIDTH, 8)
+    firsts = {role: next(iter(runs.items())) for role, runs in rows.items()}
+    ends = [float(time) for _, (times, _) in firsts.values() for time in (times[0], times[-1])]
+    whole = Axis(*span(ends, log=False, margin=0), 34, 318)
+    near = Axis(min(peaks) - _NEAR, max(peaks) + _NEAR, 352, FULL_WIDTH - 8)
+    _panel(canvas, whole, {f"{role}, {one}": [trace] for role, (one, trace) in firsts.items()}, peaks[0])
+    bottom = _panel(
+        canvas, near, {f"{role}, all": list(runs.values()) for role, runs in rows.items()}, peaks[0]
+    )
+    canvas.text(7, bottom / 2, "Total ion current", "middle", upright=True)
+    return Markup(canvas.svg(bottom + 27, "Chromatograms"))
 
 
-def _thinned(times: Floats, signal: Floats) -> tuple[Floats, Floats]:
-    """The lowest and highest scan of each narrow column, so that no peak is lost."""
+def _panel(canvas: Canvas, x_axis: Axis, rows: Mapping[str, Sequence[Trace]], peak: float) -> float:
+    """Rows on one vertical scale, so that a blank's height can be held against the item's. Gives the bottom."""
+    shown = {label: [_within(trace, x_axis) for trace in traces] for label, traces in rows.items()}
+    tallest = max(signal.max(initial=1) for traces in shown.values() for _, signal in traces)
+    unit, suffix = (1e6, "M") if tallest >= 2e6 else (1e3, "k") if tallest >= 2e3 else (1, "")
+    bottom = 0.0
+    for label, traces in shown.items():
+        top, bottom = bottom + _GAP, bottom + _GAP + _ROW
+        y_axis = Axis(0, tallest, bottom, top)
+        canvas.stroke([((x_axis.at(peak), top), (x_axis.at(peak), bottom))], TINT, 4)
+        lines = [[(x_axis.at(x), y_axis.at(y)) for x, y in zip(*trace, strict=True)] for trace in traces]
+        canvas.stroke(lines, INK, 0.55)
+        ticks = [(value, tick_label(value / unit) + suffix * bool(value)) for value in y_axis.ticks(21)]
+        canvas.left_axis(y_axis, x_axis.start, ticks)
+        canvas.text(x_axis.end, top - 3.5, label, "end", bold=True)
+    canvas.bottom_axis(x_axis, bottom + 2, [(value, tick_label(value)) for value in x_axis.ticks(26)])
+    canvas.text((x_axis.start + x_axis.end) / 2, bottom + 24, "Retention time (min)", "middle")
+    return bottom
+
+
+def _within(trace: Trace, axis: Axis) -> Trace:
+    """The part on the axis, thinned to the lowest and highest scan of each column so that no peak is lost."""
+    inside = (trace[0] >= axis.low) & (trace[0] <= axis.high)
+    times, signal = trace[0][inside], trace[1][inside]
     if len(times) <= 2 * _COLUMNS:
         return times, signal
     edges = np.linspace(0, len(times), _COLUMNS + 1).astype(int)

@@ -24,7 +24,7 @@ _NAMES_SHOWN = 40
 _STANDING = {
     "peer-reviewed": "published in a peer-reviewed journal",
     "not peer-reviewed": "described in public, but not in a peer-reviewed source that this report can cite",
-    "unpublished": "unpublished and not peer-reviewed",
+    "unpublished": "unpublished",
 }
 
 
@@ -39,7 +39,11 @@ class Applied:
 
     @property
     def title(self) -> str:
-        return self.test.title + (" (unpublished)" if self.test.publication == "unpublished" else "")
+        return self.test.title + " (unpublished)" * self.unpublished
+
+    @property
+    def unpublished(self) -> bool:
+        return self.test.publication == "unpublished"
 
     @property
     def role(self) -> str:
@@ -47,7 +51,8 @@ class Applied:
 
     @property
     def publication(self) -> str:
-        return f"{_STANDING[self.test.publication]}. Source: {self.test.source.rstrip('.')}."
+        lead = "" if self.unpublished else "Source: "
+        return f"{_STANDING[self.test.publication]}. {lead}{self.test.source.rstrip('.')}."
 
     @property
     def is_small(self) -> bool:
@@ -65,7 +70,8 @@ class Applied:
 
     @property
     def weight(self) -> Facts:
-        return [fact for fact in self.explanation.facts if fact[0].startswith(_WEIGHT)]
+        mark = " (unpublished)" * self.unpublished
+        return [(label + mark, text) for label, text in self.explanation.facts if label.startswith(_WEIGHT)]
 
 
 def subject_of(item: str, component: str) -> str:
@@ -146,7 +152,12 @@ class Finding:
             )
         meaning = "could not tell them apart" if verdict == "indistinguishable" else "found a difference"
         by = "the deciding test" if self.result.supporting else "the test"
-        return f"The mass spectrum of {subject} is {verdict} from that of {reference}: {by} {meaning}."
+        dissent = {0: "", 1: ", but another test disagrees"}.get(
+            len(self.dissenters), ", but other tests disagree"
+        )
+        return (
+            f"The mass spectrum of {subject} is {verdict} from that of {reference}: {by} {meaning}{dissent}."
+        )
 
     @property
     def dissenters(self) -> list[Applied]:
@@ -166,7 +177,24 @@ class Finding:
         ]
         found = deciding.outcome.verdict
         first = "was inconclusive" if found == "inconclusive" else f"found the spectra {found}"
-        return f"The deciding test (the {deciding.title}) {first}, but {', and '.join(others)}."
+        return f"The deciding test, the {deciding.title}, {first}, but {', and '.join(others)}."
+
+    @property
+    def other_levels(self) -> str:
+        """The deciding test's verdict at each confidence level that it tried. Empty if it tried only one."""
+        levels: dict[str, list[str]] = {}
+        for level in self.result.deciding.details.get("levels", ()):
+            levels.setdefault(level["verdict"], []).append(f"{level['confidence']:g}%")
+        found = "; ".join(f"{verdict} at {listed(percents)}" for verdict, percents in levels.items())
+        lead = (
+            "depends on the confidence level" if self.depends_on_level else "is the same at each level tried"
+        )
+        return f"The deciding test’s result {lead}: {found}." if levels else ""
+
+    @property
+    def depends_on_level(self) -> bool:
+        outcome = self.result.deciding
+        return any(level["verdict"] != outcome.verdict for level in outcome.details.get("levels", ()))
 
     @property
     def in_blank(self) -> bool:
@@ -178,13 +206,13 @@ class Finding:
 
     @property
     def confusions(self) -> list[tuple[str, Confusion]]:
-        """The compounds that the validation confused with one of this standard's name."""
+        """The compounds that the validation confused with one of this standard's name, less any code after it."""
         wanted = _plain(self.analysis.standard)
         return [
             (other, pair)
             for pair in (self.quote.rates.confused if self.quote else ())
             for name, other in ((pair.first, pair.second), (pair.second, pair.first))
-            if _plain(name) == wanted
+            if wanted in (_plain(name), _plain(name.rpartition(" (")[0] or name))
         ]
 
     @property
@@ -245,7 +273,7 @@ class Finding:
         if not any(label.startswith("Detection limit") for label, _ in facts):
             facts.insert(0, ("Detection limit", "The deciding test states none for a single ion."))
         facts += [
-            (f"{label} ({test.test.name})", text) for test in self.tests[1:] for label, text in test.weight
+            (f"{label}, by {test.test.name}", text) for test in self.tests[1:] for label, text in test.weight
         ]
         if not self.rmp:
             verdict = self.result.verdict

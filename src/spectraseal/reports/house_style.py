@@ -3,6 +3,8 @@
 import base64
 from collections.abc import Mapping
 
+import jinja2
+
 from spectraseal.casework.evidence import sha256
 from spectraseal.casework.kinds.people import LabProfile
 from spectraseal.casework.lab import Lab
@@ -26,8 +28,6 @@ TEMPLATES = (
 
 def decode_templates(templates: Mapping[str, bytes]) -> dict[str, str]:
     """Overrides as text. Raises InputError for one that no report could use."""
-    import jinja2
-
     decoded = {}
     for name, data in templates.items():
         if name not in TEMPLATES:

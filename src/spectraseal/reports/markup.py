@@ -2,69 +2,70 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
+import jinja2
+from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup
 
-from spectraseal.errors import InputError
 from spectraseal.methods.base import Table
 from spectraseal.reports.lettering import printable
 from spectraseal.reports.plots import plot_svg
 from spectraseal.resources import data_dir
 
-_NUMBER = re.compile(r"[-−+<>≤≥±×\d.,%e ∞]{1,22}|[–—]?|infinite")
+_NUMBER = re.compile(r"(under )?[-−+<>≤≥±×\d.,%e ∞]{1,22}|[\d,]+ of [\d,]+|[–—]?|infinite|none seen")
+_ROW_LENGTH = 110  # about the most characters in a line of a table
+
+
+class _Sandbox(ImmutableSandboxedEnvironment):
+    def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
+        # A view's dossier leads to the lab's store, and so to other cases.
+        return attr != "dossier" and super().is_safe_attribute(obj, attr, value)
 
 
 def render_html(template: str, values: Mapping[str, Any], overrides: Mapping[str, str]) -> str:
     """An override can reach the file that it replaces as "shipped/NAME"."""
-    import jinja2
-    from jinja2.sandbox import ImmutableSandboxedEnvironment
+    return printable(_environment(tuple(overrides.items())).get_template(template).render(values))
 
-    class Sandbox(ImmutableSandboxedEnvironment):
-        def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
-            # A view's dossier leads to the lab's store, and so to other cases.
-            return attr != "dossier" and super().is_safe_attribute(obj, attr, value)
 
+@lru_cache(maxsize=4)
+def _environment(overrides: tuple[tuple[str, str], ...]) -> jinja2.Environment:
     shipped = jinja2.FileSystemLoader(data_dir("templates"), encoding="utf-8")
-    environment = Sandbox(
-        loader=jinja2.ChoiceLoader(
-            [jinja2.DictLoader(dict(overrides)), shipped, jinja2.PrefixLoader({"shipped": shipped})]
-        ),
+    loaders = [jinja2.DictLoader(dict(overrides)), shipped, jinja2.PrefixLoader({"shipped": shipped})]
+    environment = _Sandbox(
+        loader=jinja2.ChoiceLoader(loaders),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["svg"] = lambda plot, **size: Markup(plot_svg(plot, **size))
-    environment.filters["scientific"] = scientific
-    environment.filters["column_kinds"] = _column_kinds
-    environment.filters["is_short"] = lambda table: sum(len(str(c)) for row in table.rows for c in row) < 1500
-    try:
-        return printable(environment.get_template(template).render(values))
-    except Exception as error:
-        if not overrides:
-            raise
-        # A lab's template is a program, and can fail in any way.
-        place = (
-            f", line {error.lineno} of {error.name}" if isinstance(error, jinja2.TemplateSyntaxError) else ""
-        )
-        raise InputError(
-            f"The lab's templates ({', '.join(sorted(overrides))}) cannot be used{place}: {error}. "
-            "A quality manager can correct or remove them."
-        ) from None
+    environment.filters.update(
+        svg=lambda plot, **size: Markup(plot_svg(plot, **size)),
+        scientific=scientific,
+        column_kinds=_column_kinds,
+        is_short=lambda table: sum(len(str(cell)) for row in table.rows for cell in row) < 1500,
+    )
+    return environment
 
 
 def _column_kinds(table: Table) -> list[str]:
-    """How each column is set: numbers and brief words stay on one line, and prose may break anywhere."""
-    kinds = []
+    """How each column is set: numbers and brief words stay on one line, and prose wraps.
+
+    Breaking inside words is slow to lay out, so it is kept for columns with a word that needs it.
+    """
+    kinds, room = [], _ROW_LENGTH // len(table.header)
     for column in range(len(table.header)):
         cells = [str(row[column]) for row in table.rows]
         if all(_NUMBER.fullmatch(cell) for cell in cells):
             kinds.append("number")
         elif all(re.fullmatch("[0-9a-f]{32,}", cell) for cell in cells):
             kinds.append("hash")
+        elif max(map(len, cells)) <= min(room, 32) and all(cell.isascii() for cell in cells):
+            kinds.append("brief")
         else:
-            kinds.append("brief" if max(map(len, cells)) <= 110 // len(table.header) else "prose")
+            longest = max((len(word) for cell in cells for word in cell.split()), default=0)
+            kinds.append("prose unbroken" if longest > min(room, 22) else "prose")
     return kinds
 
 

@@ -18,7 +18,7 @@ from datetime import UTC, datetime
 from functools import cache
 from typing import Any, Literal
 
-from spectraseal.errors import InputError, SetupError
+from spectraseal.errors import InputError, SetupError, SpectrasealError
 from spectraseal.reports import lettering
 from spectraseal.reports.markup import render_html
 from spectraseal.resources import data_dir
@@ -82,27 +82,41 @@ def typeset(
     weasyprint = load_weasyprint()
     created = created.astimezone(UTC) if created.tzinfo else created
     stamp = created.strftime("%Y-%m-%dT%H:%M:%SZ")
-    html = render_html(template, {**view, "paper": paper, "created": stamp}, overrides or {})
+    try:
+        html = render_html(template, {**view, "paper": paper, "created": stamp}, overrides or {})
+        with _LOCK, _fixed_font_dates():
+            return _print(weasyprint, html, attachments, created)
+    except Exception as error:
+        if not overrides or isinstance(error, SpectrasealError):
+            raise
+        # A lab's template is a program, and it can make Jinja or the layout fail in any way.
+        raise InputError(
+            f"The lab's templates ({', '.join(sorted(overrides))}) cannot be used: {error}. "
+            "A quality manager can correct or remove them."
+        ) from None
+
+
+def _print(weasyprint: Any, html: str, attachments: Sequence[Attachment], created: datetime) -> Typeset:
+    """Where a character turns out to have no font, start again with its code point in its place."""
     missing: set[str] = set()
-    with _LOCK, _fixed_font_dates():
-        while True:
-            with _missing_characters() as lacking:
-                document = _lay_out(weasyprint, lettering.with_code_points(html, missing))
-                files = [
-                    weasyprint.Attachment(
-                        file_obj=io.BytesIO(file.data),
-                        name=file.name,
-                        description=file.description,
-                        created=created,
-                        modified=created,
-                        relationship="Source",
-                    )
-                    for file in sorted(attachments, key=lambda file: file.name)
-                ]
-                data = document.write_pdf(pdf_variant="pdf/a-3b", attachments=files)
-            if lacking <= missing:
-                return Typeset(data, document.pages, frozenset(missing))
-            missing |= lacking
+    while True:
+        files = [
+            weasyprint.Attachment(
+                file_obj=io.BytesIO(file.data),
+                name=file.name,
+                description=file.description,
+                created=created,
+                modified=created,
+                relationship="Source",
+            )
+            for file in sorted(attachments, key=lambda file: file.name)
+        ]
+        with _missing_characters() as lacking:
+            document = _lay_out(weasyprint, lettering.with_code_points(html, missing))
+            data = document.write_pdf(pdf_variant="pdf/a-3b", attachments=files)
+        if lacking <= missing:
+            return Typeset(data, document.pages, frozenset(missing))
+        missing |= lacking
 
 
 @cache

@@ -31,15 +31,16 @@ _AT_EDGE = "Values beyond an axis are drawn at its edge"
 def plot_svg(plot: Plot, *, width: float = FULL_WIDTH, height: float = 150.0) -> str:
     """The plot without its caption. `height` is that of the area inside the axes."""
     canvas = Canvas(width, size := 8.0)
-    xs = [x for series in plot.series for x in series.x] + [x for x, _ in plot.x_lines]
-    ys = [y for series in plot.series for y in series.y] + [y for y, _ in plot.y_lines]
+    data = [point for series in plot.series for point in _numbers(series)]
+    xs = [x for x, _ in (*data, *plot.x_lines)]
+    ys = [y for _, y in data] + [y for y, _ in plot.y_lines]
     sticks = [0.0] if not plot.log_y and any(series.style == "sticks" for series in plot.series) else []
     y_range = span(ys + sticks, log=plot.log_y, margin=0.08)
     x_range = span(xs, log=plot.log_x, margin=0.03)
     if plot.x_categories:
         x_range = span([*xs, -0.5, len(plot.x_categories) - 0.5], log=False, margin=0)
 
-    y_ticks = [(v, tick_label(v)) for v in Axis(*y_range, height, 0, plot.log_y).ticks(24)]
+    y_ticks = [(v, tick_label(v)) for v in Axis(*y_range, height, 0, plot.log_y).ticks(17)]
     y_title = wrap(plot.y_label, size, height)
     left = len(y_title) * size * 1.2 + 9 + max(text_width(text, size) for _, text in y_ticks)
     x_axis = Axis(*x_range, left, width - 8, plot.log_x and not plot.x_categories)
@@ -47,7 +48,7 @@ def plot_svg(plot: Plot, *, width: float = FULL_WIDTH, height: float = 150.0) ->
         not y_range[0] <= y <= y_range[1] for y in ys
     )
     looks = _looks(plot.series)
-    top = _legend(canvas, plot.series, looks, left, clamped)
+    top = _legend(canvas, plot, looks, left, clamped)
     y_axis = Axis(*y_range, top + height, top, plot.log_y)
 
     # Marked points go on top, and the first of several lines over the others.
@@ -60,7 +61,7 @@ def plot_svg(plot: Plot, *, width: float = FULL_WIDTH, height: float = 150.0) ->
             points = [(x_axis.at(x), y_axis.at(y)) for x, y in stretch]
             _draw(canvas, series.style, look, points, y_axis.at(0))
     unplaced = _limits(canvas, plot, x_axis, y_axis)
-    if plot.x_label == "m/z":
+    if plot.x_label == "m/z" and not plot.x_categories:
         _name_marked_ions(canvas, plot, x_axis, y_axis)
 
     canvas.left_axis(y_axis, left, y_ticks)
@@ -107,18 +108,22 @@ def _draw(canvas: Canvas, style: str, look: int, points: Sequence[Point], floor:
         canvas.triangles(points, 2.6, down=look % 2 == 0)
     elif style == "sticks":
         canvas.stroke([((x, floor), (x, y)) for x, y in points], (INK, GREY)[look % 2], 0.8)
+        for x, y in points:
+            canvas.reserve_line((x, floor), (x, y))
     else:
         choices = _LINES if style == "line" else _DASHES
         colour, width, dash = choices[look % len(choices)]
         canvas.stroke([points], colour, width, dash=dash)
 
 
-def _legend(
-    canvas: Canvas, all_series: Sequence[Series], looks: Sequence[int], left: float, clamped: bool
-) -> float:
+def _legend(canvas: Canvas, plot: Plot, looks: Sequence[int], left: float, clamped: bool) -> float:
     """Draw the key above the plot, and give the top of the plot."""
     size, x, y = canvas.size, left, canvas.size
-    shown = [(s.label, s.style, look) for s, look in zip(all_series, looks, strict=True) if s.label and s.x]
+    shown = [
+        (series.label, str(series.style), look)
+        for series, look in zip(plot.series, looks, strict=True)
+        if series.x and series.label not in ("", *plot.x_categories)
+    ]
     for label, style, look in shown + ([(_AT_EDGE, "", 0)] if clamped else []):
         lines = wrap(label, size, canvas.width - left - 20)
         needed = 19 + max(text_width(line, size) for line in lines)
@@ -145,6 +150,8 @@ def _limits(canvas: Canvas, plot: Plot, x_axis: Axis, y_axis: Axis) -> list[str]
     rules = [((x_axis.start, y_axis.at(y)), (x_axis.end, y_axis.at(y))) for y, _ in plot.y_lines]
     rules += [((x_axis.at(x), y_axis.start), (x_axis.at(x), y_axis.end)) for x, _ in plot.x_lines]
     canvas.stroke(rules, INK, 0.6, dash="4 2")
+    for start, end in rules:
+        canvas.reserve_line(start, end)
     data = [(x_axis.at(x), y_axis.at(y)) for series in plot.series for x, y in _numbers(series)]
 
     def place(value: float, text: str, places: list[Point]) -> None:
@@ -160,8 +167,8 @@ def _limits(canvas: Canvas, plot: Plot, x_axis: Axis, y_axis: Axis) -> list[str]
     for value, text in plot.y_lines:
         half, y = text_width(text, size) / 2 + 3, y_axis.at(value)
         first, last = x_axis.end - half, x_axis.start + half
-        along = [first + (last - first) * step / 6 for step in range(7)]
-        place(value, text, [(x, y + rise) for x in along for rise in (-2.5, size + 0.5)])
+        along = [first + (last - first) * step / 12 for step in range(13)]
+        place(value, text, [(x, y + rise) for x in along for rise in (-2.5, size)])
     for value, text in plot.x_lines:
         half, x = text_width(text, size) / 2 + 3, x_axis.at(value)
         rows = [y_axis.end + size * (1 + 1.3 * row) for row in range(8)]
@@ -175,7 +182,7 @@ def _name_marked_ions(canvas: Canvas, plot: Plot, x_axis: Axis, y_axis: Axis) ->
     for _, x, y in places:
         canvas.reserve(x - 2.6, y - 2.2, x + 2.6, y + 2.6)
     for mz, x, y in places[:40]:
-        canvas.label([(x, y - 4), (x + 10, y + 2.5), (x - 10, y + 2.5)], f"{mz:g}")
+        canvas.label([(x, y - 4), (x + 10, y + 2.5), (x - 10, y + 2.5), (x, y + 10)], f"{mz:g}")
 
 
 def _categories(canvas: Canvas, axis: Axis, y: float, names: Sequence[str]) -> float:
@@ -216,7 +223,8 @@ def head_to_tail_svg(
     seen = [mz for side in sides for mz, value in side.items() if value >= 0.5] + list(marked) or [40, 100]
     left, top = size * 4.2, size * 1.2
     x_axis = Axis((min(seen) - 4) // 10 * 10, -(-(max(seen) + 8) // 10) * 10, left, width - size)
-    y_axis = Axis(-118, 118, top + height, top)
+    reach = 100 * height / (height - size * 2.8)  # leaves room for the label of the base peak
+    y_axis = Axis(-reach, reach, top + height, top)
     zero, thin = y_axis.at(0), min(size / 8, 0.75 * (x_axis.at(x_axis.low + 1) - left))
 
     flagged = [x_axis.at(mz) for mz in sorted(marked)]
@@ -232,8 +240,8 @@ def head_to_tail_svg(
         plain = "#555" if marked or sign < 0 else INK
         canvas.stroke((stick for mz, stick in sticks.items() if mz not in marked), plain, thin)
         canvas.stroke((stick for mz, stick in sticks.items() if mz in marked), INK, thin * 1.4)
-        for (x, _), (_, tip) in sticks.values():
-            canvas.reserve(x - 0.2, min(tip, zero), x + 0.2, max(tip, zero))
+        for foot, tip_at in sticks.values():
+            canvas.reserve_line(foot, tip_at)
         offset = -size * 0.3 if sign > 0 else size * 0.95
         named = sorted(sticks, key=lambda mz: (mz not in marked, -side[mz]))
         for mz in [mz for mz in named if mz in marked or side[mz] >= 5][:24]:
@@ -242,8 +250,8 @@ def head_to_tail_svg(
             canvas.label([(x + shift, tip + offset) for shift in shifts], str(mz), bold=mz in marked)
         half = text_width(label, size) / 2 + 3
         across = [x_axis.end - half - step * size for step in range(int((x_axis.end - left) / size))]
-        rows = [y_axis.at(sign * level) + size * 0.3 for level in (108, 90, 70)]
-        canvas.label([(x, y) for x in across for y in rows], label, bold=True, backed=True)
+        rows = [y_axis.at(sign * level) + size * 0.3 for level in (100, 80, 60)]
+        canvas.label([(x, y) for x in across for y in rows], f" {label} ", bold=True, backed=True)
 
     canvas.stroke([((left, zero), (x_axis.end, zero))])
     canvas.left_axis(y_axis, left, [(value, str(abs(value))) for value in range(-100, 101, 50)])
@@ -251,5 +259,6 @@ def head_to_tail_svg(
     canvas.bottom_axis(x_axis, y_axis.start, [(v, tick_label(v)) for v in x_axis.ticks(size * 3.6)])
     canvas.text((left + x_axis.end) / 2, y_axis.start + 4 + size * 2.3, titles[0], "middle")
     return canvas.svg(
-        y_axis.start + 4 + size * 2.8, f"Head-to-tail spectra: {labels[0]} above, {labels[1]} below"
+        y_axis.start + 4 + size * (2.8 if titles[0] else 1.3),
+        f"Head-to-tail spectra: {labels[0]} above, {labels[1]} below",
     )

@@ -66,7 +66,7 @@ def _of_numbers(case: Reliability) -> Iterator[Question]:
     for test in (test for test in case.tests if test.deciding):
         explanation = test.explanation
         yield Question(f"What does “{explanation.setting}” mean?", [explanation.meaning], 3)
-    if levels := _each(case, _other_levels):
+    if levels := _each(case, lambda f: [f.other_levels]):
         yield Question("Would another confidence level have changed the result?", levels, 2)
     if limits := _each(case, lambda f: [f"{label}: {text}" for label, text in f.tests[0].weight]):
         yield Question(
@@ -84,18 +84,6 @@ def _of_numbers(case: Reliability) -> Iterator[Question]:
     else:
         none = "This case has none: it is given only for an indistinguishable result."
         yield Question(question, [none, wording.RMP_CAVEAT], 3)
-
-
-def _other_levels(finding: Finding) -> list[str]:
-    levels = finding.result.deciding.details.get("levels")
-    if not levels:
-        return []
-    verdicts = dict.fromkeys(level["verdict"] for level in levels)
-    parts = [
-        f"{verdict} at " + listed(f"{one['confidence']:g}%" for one in levels if one["verdict"] == verdict)
-        for verdict in verdicts
-    ]
-    return [f"{'Yes' if len(parts) > 1 else 'Not among those tried'}. The spectra are {'; '.join(parts)}."]
 
 
 def _rmp(finding: Finding, *, named: bool) -> str:

@@ -14,7 +14,7 @@ NOT_MEASURED = (
     "No error rate is given: there is no matching validation, that is, no study of this test with these "
     "settings and this kind of data. How often it errs here is not known."
 )
-_CONFUSIONS_SHOWN = 12
+_CONFUSIONS_SHOWN = 10
 
 
 def _seen(rate: Rate) -> str:
@@ -56,8 +56,8 @@ class Rates:
             text = f"Measured by this laboratory on {known}, with the same test, settings and instrument."
         else:
             text = (
-                f"Measured with the same test and settings on public data for {known} ({rates.data}), "
-                "not on this laboratory’s instrument."
+                f"Measured on {known} with the same test and settings, but not on this laboratory’s "
+                f"instrument: the source is {rates.data}."
             )
         if rates.simulated:
             text += " The study’s spectra are simulated, so the figures say nothing of real errors."
@@ -81,15 +81,15 @@ class Rates:
         rows = []
         for label, rate in (
             ("False association: different compounds called indistinguishable", rates.false_association),
-            ("   among close chemical relatives only", rates.hard_false_association),
+            ("   among the most similar compounds only", rates.hard_false_association),
             ("False exclusion: one compound called distinguishable from itself", rates.false_exclusion),
-            ("   when measured in separate series", rates.cross_series_false_exclusion),
+            ("   when not measured together", rates.cross_series_false_exclusion),
         ):
             if rate and rate.comparisons:
                 odds = f" ({one_in(rate.rate)})" if 0 < rate.rate < 0.1 else ""
                 few = f" ({count(rate.units, 'compound')})" if rate.units < min(10, rates.compounds) else ""
                 rows.append((label + few, _seen(rate), _share(rate) + odds, percent(rate.upper, up=True)))
-        return Table("", ("Error", "Seen", "Rate", "Upper bound"), tuple(rows))
+        return Table("", ("Error", "Times seen", "Rate", "Upper bound"), tuple(rows))
 
     @property
     def sentence(self) -> str:
@@ -98,11 +98,19 @@ class Rates:
             return NOT_MEASURED
         rates = self.quote.rates
         hard = rates.hard_false_association
-        relatives = f" Among close chemical relatives it did so in {in_words(hard)}." if hard else ""
+        relatives = (
+            f" Among isomers and nearest neighbours it did so in {in_words(hard)}."
+            if hard and hard.comparisons
+            else ""
+        )
+        apart = rates.cross_series_false_exclusion
+        series = ""
+        if apart and apart.comparisons:
+            series = f" For {count(apart.units, 'compound')} measured in separate series it did so in {in_words(apart)}."
         return (
             f"The {self.test} called different compounds indistinguishable in "
             f"{in_words(rates.false_association)}.{relatives} It called one compound distinguishable from "
-            f"itself in {in_words(rates.false_exclusion)}. {self.whose}"
+            f"itself in {in_words(rates.false_exclusion)}.{series} {self.whose}"
         )
 
     @property
@@ -118,7 +126,7 @@ class Rates:
             return f"in none of {rate.comparisons:,} trials (the true rate could be up to {percent(rate.upper, up=True)})"
 
         hard = rates.hard_false_association
-        relatives = f", and between close relatives {often(hard)}" if hard and hard.comparisons else ""
+        relatives = f", and between very similar compounds {often(hard)}" if hard and hard.comparisons else ""
         return (
             f"It missed the difference between two compounds {often(rates.false_association)}{relatives}. "
             f"It found a difference where there was one compound {often(rates.false_exclusion)}. {self.whose}"
@@ -135,6 +143,10 @@ class Rates:
         )
         facts = [("Test", f"{self.test}; {self.findings[0].tests[0].explanation.setting}")]
         facts += [("Data", rates.data), ("Design", design)]
+        if rates.basis.noise.startswith("fitted") and self.quote.source == "public":
+            facts.append(
+                ("Noise model", "One fitted to the study’s own instrument, not the one used in this case.")
+            )
         if self.quote.validation:
             study = lab.get(ValidationRecorded, self.quote.validation)
             plan = lab.get(ValidationPlanned, study.body.plan).body
@@ -156,20 +168,30 @@ class Rates:
         rates = self.quote.rates
         kinds = (
             ("False association", rates.false_association),
-            ("   isomers and nearest neighbours", rates.hard_false_association),
+            ("   isomers, nearest pairs", rates.hard_false_association),
             ("False exclusion", rates.false_exclusion),
             ("   across series", rates.cross_series_false_exclusion),
-            ("Inconclusive, same compound", rates.inconclusive_same),
+            ("Inconclusive, same", rates.inconclusive_same),
             ("   across series", rates.cross_series_inconclusive),
-            ("Inconclusive, different compounds", rates.inconclusive_different),
+            ("Inconclusive, different", rates.inconclusive_different),
         )
         rows = tuple(
-            (label, _seen(rate), str(rate.units), _share(rate), percent(rate.upper, up=True), rate.bound)
+            (
+                label,
+                _seen(rate),
+                str(rate.units),
+                _share(rate),
+                percent(rate.upper, up=True),
+                rate.bound.split()[0],
+            )
             for label, rate in kinds
             if rate and rate.comparisons
         )
-        header = ("Outcome", "Seen", "Compounds", "Rate", "Upper bound", "Bound is")
-        tables = [Table("Measured rates, with one-sided 95% upper bounds", header, rows)]
+        header = ("Outcome", "Seen", "Compounds", "Rate", "Upper bound", "Bound")
+        caption = (
+            "Measured rates for pairs of the same or of different compounds, with one-sided 95% upper bounds"
+        )
+        tables = [Table(caption, header, rows)]
         if rates.by_abundance:
             tables.append(self._by_abundance(self.quote))
         if rates.confused:

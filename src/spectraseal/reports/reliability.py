@@ -118,7 +118,12 @@ class Reliability:
         """Of this case, and then of any comparison of spectra."""
         pairs = []
         for finding in self.findings:
-            texts = [finding.disagreement, finding.confused_with, *finding.limits]
+            texts = [
+                finding.disagreement,
+                finding.confused_with,
+                finding.other_levels * finding.depends_on_level,
+            ]
+            texts += finding.limits
             if finding.result.verdict == "indistinguishable":
                 if finding.result.retention is None:
                     texts.append("Retention times, which can separate similar compounds, were not compared.")
@@ -132,6 +137,8 @@ class Reliability:
         return [
             f"{NO_IDENTIFICATION} (SWGDRUG Recommendations, edition 6.0, 2011.)",
             ISOMERS,
+            "The validation’s list of confused compounds is matched to a standard by name only, and may hold "
+            "just the commonest pairs. A standard’s absence from it does not show that it has no look-alike.",
             "Only the peak or spectrum that the analyst chose was compared. An item may hold other compounds.",
         ]
 

@@ -23,6 +23,7 @@ _PLAIN_LIMITS = {
     "library-reference": "a library spectrum as the reference",
     "low-power": "so much scatter that a large difference could be missed",
     "retention-unchecked": "retention times that could not be compared",
+    "unlike-replicates": "repeat injections that do not agree with each other",
     "no-blank": "no blank run to check for contamination",
 }
 
@@ -68,7 +69,7 @@ class Summary:
         rows = tuple(
             (
                 finding.id,
-                f"{finding.subject.removeprefix('item ')}: {brief(finding.description, 44)}",
+                f"{finding.subject.removeprefix('item ')}: {brief(finding.description, 50)}",
                 brief(finding.standard, 40),
                 finding.result.verdict
                 + (" by retention time" if finding.by_retention else "")
@@ -87,8 +88,10 @@ class Summary:
         reasons = [
             entry.body.reason for entry in self.dossier.changes() if isinstance(entry.body, CaseAmended)
         ]
-        changed = len(changed_results(self.dossier))
-        outcome = f"{count(changed, 'result')} changed." if changed else "No result changed."
+        changed = changed_results(self.dossier)
+        outcome = f"{count(len(changed), 'result')} changed." if changed else "No result changed."
+        if len(changed) == 1:
+            outcome = "The result for {} was {}, and is now {}.".format(*changed[0])
         return (
             f"This report replaces {old.report_id}, issued {when(old.issued)[:10]}, which should no longer be "
             f"relied on. Reason: {sentence(brief('; '.join(reasons), 200))} {outcome}"
@@ -118,11 +121,12 @@ class Summary:
                 if len(texts) == 1
                 else "A supporting test did not reach the deciding test’s result."
             )
-            yield f"The tests disagree{self._about(split)}.", f"{said} This weakens the result."
+            decided = any(finding.result.verdict != "inconclusive" for finding in split)
+            yield f"The tests disagree{self._about(split)}.", said + " This weakens the result." * decided
         if blank := [finding for finding in self.findings if finding.in_blank]:
             yield (
                 f"The blank was not clean{self._about(blank)}.",
-                "The same compound’s peak was seen in a run with no sample, so it may not come from the item.",
+                "A run with no sample showed the same peak, so the compound may not come from the item.",
             )
         if confused := [finding for finding in self.findings if finding.confused_with]:
             names = list(dict.fromkeys(brief(name, 50) for f in confused for name, _ in f.confusions))
@@ -131,7 +135,12 @@ class Summary:
             yield (
                 f"Other compounds can give this result{self._about(confused)}.",
                 f"On known samples, this test has confused {brief(standards, 120)} with "
-                f"{listed(names[:3] + more)} (part 6).",
+                f"{listed(names[:3] + more)} (part\u00a06).",
+            )
+        if novel := [finding for finding in self.findings if finding.tests[0].unpublished]:
+            yield (
+                f"The deciding test is unpublished{self._about(novel)}.",
+                "It is this software’s own, and has not been peer-reviewed (part\u00a05).",
             )
         if differed := [
             f for f in self.findings if any(e.body.result.verdict != f.result.verdict for e in f.earlier)
@@ -147,12 +156,12 @@ class Summary:
         if "key-compromised" in codes:
             yield (
                 "A signing key was compromised.",
-                "Someone other than its owner may have signed records behind this report (part 8).",
+                "Someone other than its owner may have signed records behind this report (part\u00a08).",
             )
         if codes & {"withdrawn", "venting-recorded-late"}:
             yield (
                 "Something that this work relied on is in doubt.",
-                "The laboratory’s later records say why (part 8).",
+                "The laboratory’s later records say why (part\u00a08).",
             )
         if stale := [finding for finding in self.findings if case.is_stale(finding.analysis)]:
             yield (
@@ -179,7 +188,7 @@ class Summary:
         codes = {note.code for f in self.findings for note in (*f.result.notes, *f.analysis.notes)}
         plain = [text for code, text in _PLAIN_LIMITS.items() if code in codes]
         where = "this comparison" if len(self.findings) == 1 else "one or more comparisons"
-        return f"Limits of {where} include {listed(plain)}." if plain else ""
+        return f"Limits of {where} include: {'; '.join(plain)}." if plain else ""
 
     def _second_technique(self) -> str:
         recorded = [entry.body for entry in self.dossier.case.all(TechniqueRecorded)]
@@ -189,4 +198,4 @@ class Summary:
         items = brief(listed(body.item for body in recorded), 60)
         noun = "item" if len({body.item for body in recorded}) == 1 else "items"
         only = " only" if any(not finding.techniques for finding in self.findings) else ""
-        return f"The laboratory recorded {names} for {noun} {items}{only} (part 7)."
+        return f"The laboratory recorded {names} for {noun} {items}{only} (part\u00a07)."

@@ -42,7 +42,8 @@ RATES_SCOPE = (
 )
 RATES_DEPENDENCE = (
     "The comparisons reuse the same compounds and injections, so they are not independent. Each bound allows "
-    "for that in the way shown. Where no error was seen, errors are still possible: read the upper bound."
+    "for that by counting compounds, not comparisons: it comes from resampling the compounds, or from a binomial "
+    "bound on them where that is higher or no error was seen. Errors are possible even where none was seen."
 )
 SIMULATED = "The spectra in this case are simulated. It is a demonstration, and is evidence of nothing."
 CHECKPOINT_LIMIT = (
@@ -71,7 +72,10 @@ def listed(names: Iterable[str], last: str = "and") -> str:
 def brief(text: str, most: int = 80) -> str:
     """For a heading or a summary. The whole text is always printed elsewhere."""
     line = " ".join(text.split())
-    return line if len(line) <= most else line[:most].rstrip() + " […]"
+    if len(line) <= most:
+        return line
+    space = line.rfind(" ", most - 15, most + 1)
+    return line[: space if space > 0 else most] + " […]"
 
 
 def sentence(text: str) -> str:
