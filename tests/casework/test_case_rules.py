@@ -148,7 +148,8 @@ def test_two_exports_that_name_one_run_are_one_injection(bench):
     bench.case(until="opened")
     exports = []
     for number in (1, 2):
-        header = f'#"+EI Scan (rt: 8.0{number}-8.11 min, 19 scans) Item-1.D  Subtract "\n#Point,X(Thompsons),Y(Counts)\n'
+        header = f'#"+EI Scan (rt: 8.0{number}-8.11 min, 19 scans) Item-1.D  Subtract "\n'
+        header += "#Point,X(Thompsons),Y(Counts)\n"
         exports.append(bench.folder / f"export-{number}.txt")
         exports[-1].write_text(header + spectrum_text("a", number))
     with refused(bench, "their headers name the same run"):

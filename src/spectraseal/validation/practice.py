@@ -57,8 +57,8 @@ def _compounds(random: np.random.Generator) -> list[_Compound]:
 
 def _run(sample: str, compounds: Sequence[_Compound], random: np.random.Generator) -> bytes:
     signal = np.zeros((_TIMES.size, _MZ.size))
-    for ion, counts in _COLUMN_BLEED.items():
-        signal[:, ion - _MZ[0]] = counts
+    for ion, level in _COLUMN_BLEED.items():
+        signal[:, ion - _MZ[0]] = level
     for compound in compounds:
         shape = np.exp(-0.5 * ((_TIMES - compound.time - random.normal(0, 0.002)) / _PEAK_WIDTH) ** 2)
         near = shape > 1e-4

@@ -1,6 +1,6 @@
 """Records of a case's evidence, analyses and signatures."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
@@ -11,6 +11,7 @@ from spectraseal.casework.kinds.base import (
     Label,
     Name,
     Remark,
+    Role,
     Sha256,
     Text,
     When,
@@ -25,7 +26,7 @@ from spectraseal.model import Model
 
 
 class CaseBody(Body):
-    roles = ("analyst",)
+    roles: ClassVar[tuple[Role, ...]] = ("analyst",)
 
     case: Id
 
