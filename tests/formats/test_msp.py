@@ -48,7 +48,8 @@ def test_dialects_of_peak_lines(count, body):
         f"COMPOUND_NAME: a\nNum Peaks: 3\n{LINES}",
         f"Formula: CH4\nName: a\nNum Peaks: 3\n{LINES}",
         f"Name: a\nComment: one\n[2TMS]\nQI=58\n2D structure: none\nNum Peaks: 3\n{LINES}",
-        "Name: a\n10 largest peaks:\n58 999 | 91 133 |\n3 m/z Values and Intensities:\n41 310 | 58 9000 | 91 1200 |\n",
+        "Name: a\n10 largest peaks:\n58 999 | 91 133 |\n3 m/z Values and Intensities:\n"
+        "41 310 | 58 9000 | 91 1200 |\n",
     ],
 )
 @pytest.mark.parametrize("gap", ["", "\n", "\n \n"])
@@ -77,7 +78,8 @@ def test_a_record_with_no_peaks_keeps_its_place():
 
 def test_fields_are_understood_in_other_spellings_and_the_rest_are_kept():
     spectrum = only(
-        "NAME: a\nSynon: b\nSynon: c\nCAS#: 537-46-2;  NIST#: 12\nFORM: C10H15N\nMW: 149\nDB#: 9\nINCHIKEY: NA\n"
+        "NAME: a\nSynon: b\nSynon: c\nCAS#: 537-46-2;  NIST#: 12\nFORM: C10H15N\nMW: 149\n"
+        "DB#: 9\nINCHIKEY: NA\n"
         "Retention_time: 246 s\nRI: 959,45\nIonization_energy: 70 eV\nInstrument_type: GC-EI-Q\n"
         f"Instrument: MSD 2\nScan range: 40-550\nAcquired: 14.03.2026\nNum Peaks: 3\n{LINES}"
     )

@@ -57,8 +57,8 @@ def write_msp(spectra: Iterable[Spectrum]) -> bytes:
     """UTF-8 with one pair a line, and the Windows line ends that NIST's programs expect."""
     records = []
     for spectrum in spectra:
-        lines = [f"{key}: {value}" for key, value in _fields(spectrum)]
-        lines += [f"Num Peaks: {spectrum.mz.size}", *map(" ".join, _peaks(spectrum)), "", ""]
+        lines = [f"{key}: {value}" for key, value in header_fields(spectrum)]
+        lines += [f"Num Peaks: {spectrum.mz.size}", *map(" ".join, peak_texts(spectrum)), "", ""]
         records.append("\r\n".join(lines).encode("utf-8"))
     return b"".join(records)
 
@@ -68,20 +68,20 @@ def write_csv(spectra: Iterable[Spectrum]) -> bytes:
 
     def rows() -> Iterator[Sequence[str]]:
         for spectrum in spectra:
-            yield from ((f"{key}:", value) for key, value in _fields(spectrum))
+            yield from ((f"{key}:", value) for key, value in header_fields(spectrum))
             yield "Data points:", str(spectrum.mz.size)
             yield "m/z", "Abundance"
-            yield from _peaks(spectrum)
+            yield from peak_texts(spectrum)
             yield ()
 
     return csv_bytes(rows())
 
 
-def _peaks(spectrum: Spectrum) -> Iterator[tuple[str, str]]:
+def peak_texts(spectrum: Spectrum) -> Iterator[tuple[str, str]]:
     return zip(map(shortest, spectrum.mz.tolist()), map(shortest, spectrum.abundance.tolist()), strict=True)
 
 
-def _fields(spectrum: Spectrum) -> Iterator[tuple[str, str]]:
+def header_fields(spectrum: Spectrum) -> Iterator[tuple[str, str]]:
     how, time, index = spectrum.acquisition, spectrum.retention_time, spectrum.retention_index
     stated = (
         # A bare number is minutes to every program, but only up to the length of a real run.
@@ -101,10 +101,10 @@ def _fields(spectrum: Spectrum) -> Iterator[tuple[str, str]]:
         ("Spectrum_extraction", spectrum.extraction != UNKNOWN_EXTRACTION and spectrum.extraction),
         *(("Spectrum_warning", text) for text in spectrum.warnings),
     )
-    yield "Name", _one_line(spectrum.name)
-    yield from ((key, _one_line(value)) for key, value in stated if value)
+    yield "Name", single_line(spectrum.name)
+    yield from ((key, single_line(value)) for key, value in stated if value)
     for key, value in spectrum.fields.items():
-        for line in filter(None, map(_one_line, value.splitlines())):
+        for line in filter(None, map(single_line, value.splitlines())):
             yield _harmless(key, line, spectrum)
 
 
@@ -131,5 +131,5 @@ def _facts(spectrum: Spectrum) -> tuple[object, ...]:
     return spectrum.retention_time, spectrum.retention_index, *astuple(spectrum.acquisition)
 
 
-def _one_line(text: str) -> str:
+def single_line(text: str) -> str:
     return _CONTROL.sub(" ", text).strip()

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from spectraseal.formats.numbers import shortest
-from spectraseal.formats.write import _fields, _one_line, _peaks
+from spectraseal.formats.write import header_fields, peak_texts, single_line
 from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.version import VERSION
 
@@ -46,7 +46,7 @@ def _block(spectrum: Spectrum, number: int | None) -> Iterator[str]:
         yield f"##BLOCK_ID={number}"
     yield from (f"##{label}=" for label in ("ORIGIN", "OWNER") if label not in spectrum.fields)
     used = {"Name"}
-    for key, value in _fields(spectrum):
+    for key, value in header_fields(spectrum):
         if key != "Name":
             label = _STANDARD_LABELS[key] if key in _STANDARD_LABELS and key not in used else f"${key[:150]}"
             yield f"##{label}={_plain(value)}"
@@ -57,10 +57,10 @@ def _block(spectrum: Spectrum, number: int | None) -> Iterator[str]:
         yield f"##.RETENTION TIME={shortest(round(spectrum.retention_time * 60, 6))} $$ seconds"
     yield from ("##XUNITS=M/Z", f"##YUNITS={_Y_UNITS[spectrum.relative]}", "##XFACTOR=1", "##YFACTOR=1")
     yield from (f"##NPOINTS={spectrum.mz.size}", "##PEAK TABLE=(XY..XY)")
-    yield from map(", ".join, _peaks(spectrum))
+    yield from map(", ".join, peak_texts(spectrum))
     yield "##END="
 
 
 def _plain(text: str) -> str:
     """One line in which nothing starts a comment."""
-    return re.sub(r"\$(?=\$)", "$ ", _one_line(text))
+    return re.sub(r"\$(?=\$)", "$ ", single_line(text))
