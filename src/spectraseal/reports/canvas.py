@@ -169,7 +169,7 @@ class Canvas:
         (left, right), (top, bottom) = (sorted(ends) for ends in zip(start, end, strict=True))
         self.reserve(left - 0.2, top - 0.2, right + 0.2, bottom + 0.2)
 
-    def label(self, places: Iterable[Point], text: str, *, bold: bool = False, backed: bool = False) -> bool:
+    def label(self, places: Iterable[Point], text: str, *, bold: bool = False) -> bool:
         """Centre the text on the first of `places` that is free. False if none is."""
         half = text_width(text, self.size) / 2 + 0.6
         for x, y in places:
@@ -179,12 +179,15 @@ class Canvas:
             if any(left < r and a < right and top < b and t < bottom for a, t, r, b in self._taken):
                 continue
             self.reserve(*box)
-            if backed:
-                middle = (top + bottom) / 2
-                self.stroke([((left, middle), (right, middle))], "#fff", bottom - top)
             self.text(x, y, text, "middle", bold=bold)
             return True
         return False
+
+    def backed_text(self, x: float, y: float, text: str) -> None:
+        """Bold and centred on a white ground, for a label that must show though no place is free."""
+        half, middle = text_width(text, self.size) / 2 + 1, y - self.size * 0.3
+        self.stroke([((x - half, middle), (x + half, middle))], "#fff", self.size * 1.1)
+        self.text(x, y, text, "middle", bold=True)
 
     def bottom_axis(self, axis: Axis, y: float, ticks: Sequence[tuple[float, str]]) -> None:
         marks = [((axis.at(value), y), (axis.at(value), y + 3)) for value, _ in ticks]

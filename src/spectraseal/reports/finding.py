@@ -221,7 +221,7 @@ class Finding:
         if self.result.verdict != "indistinguishable" or not self.confusions:
             return ""
         names = listed(
-            f"{name} ({pair.events:,} of {pair.comparisons:,} times)" for name, pair in self.confusions
+            f"{name} in {pair.events:,} of {pair.comparisons:,} trials" for name, pair in self.confusions
         )
         return f"On known samples, the deciding test could not tell {self.standard} from {names}."
 

@@ -231,7 +231,7 @@ def head_to_tail_svg(
     canvas.stroke([((x, y_axis.start), (x, top)) for x in flagged], TINT, thin * 2.2)
     canvas.triangles([(x, top - size * 0.45) for x in flagged], size * 0.3)
     canvas.reserve(0, 0, left, y_axis.start)
-    for side, sign, label in zip(sides, (1, -1), labels, strict=True):
+    for side, sign in zip(sides, (1, -1), strict=True):
         sticks = {
             mz: ((x_axis.at(mz), zero), (x_axis.at(mz), y_axis.at(sign * value)))
             for mz, value in side.items()
@@ -248,10 +248,14 @@ def head_to_tail_svg(
             x, tip = sticks[mz][1]
             shifts = (0, size * 0.6, -size * 0.6) if mz in marked else (0,)
             canvas.label([(x + shift, tip + offset) for shift in shifts], str(mz), bold=mz in marked)
+    for x in flagged:
+        canvas.reserve_line((x, top), (x, y_axis.start))
+    for sign, label in zip((1, -1), labels, strict=True):
         half = text_width(label, size) / 2 + 3
         across = [x_axis.end - half - step * size for step in range(int((x_axis.end - left) / size))]
         rows = [y_axis.at(sign * level) + size * 0.3 for level in (100, 80, 60)]
-        canvas.label([(x, y) for x in across for y in rows], f" {label} ", bold=True, backed=True)
+        if not canvas.label([(x, y) for x in across for y in rows], f" {label} ", bold=True):
+            canvas.backed_text(across[0], rows[0], label)
 
     canvas.stroke([((left, zero), (x_axis.end, zero))])
     canvas.left_axis(y_axis, left, [(value, str(abs(value))) for value in range(-100, 101, 50)])

@@ -59,6 +59,9 @@ class Rates:
                 f"Measured on {known} with the same test and settings, but not on this laboratory’s "
                 f"instrument: the source is {rates.data}."
             )
+        if self.findings[0].result.retention:
+            included = quote.source == "lab"
+            text += f" The figures {'include' if included else 'leave out'} the check of retention times."
         if rates.simulated:
             text += " The study’s spectra are simulated, so the figures say nothing of real errors."
         if quote.passed is False:
@@ -129,7 +132,7 @@ class Rates:
         relatives = f", and between very similar compounds {often(hard)}" if hard and hard.comparisons else ""
         return (
             f"It missed the difference between two compounds {often(rates.false_association)}{relatives}. "
-            f"It found a difference where there was one compound {often(rates.false_exclusion)}. {self.whose}"
+            f"Comparing a compound with itself, it wrongly found a difference {often(rates.false_exclusion)}. {self.whose}"
         )
 
     @property
@@ -233,9 +236,13 @@ class Rates:
 
 
 def rates_of(findings: list[Finding]) -> list[Rates]:
-    groups: dict[tuple[str, bool], Rates] = {}
+    groups: dict[tuple[object, ...], Rates] = {}
     for finding in findings:
         quote = finding.quote
-        key = (quote.model_dump_json(), finding.result.same_series) if quote else ("", True)
+        key = (
+            (quote.model_dump_json(), finding.result.same_series, not finding.result.retention)
+            if quote
+            else ()
+        )
         groups.setdefault(key, Rates([], quote)).findings.append(finding)
     return list(groups.values())

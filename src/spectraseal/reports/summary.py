@@ -129,13 +129,16 @@ class Summary:
                 "A run with no sample showed the same peak, so the compound may not come from the item.",
             )
         if confused := [finding for finding in self.findings if finding.confused_with]:
-            names = list(dict.fromkeys(brief(name, 50) for f in confused for name, _ in f.confusions))
-            more = [f"{count(len(names) - 3, 'other')}"] if len(names) > 3 else []
+            pairs = {pair: name for finding in confused for name, pair in finding.confusions}
+            names = [
+                f"{brief(name, 50)} in {p.events:,} of {p.comparisons:,} trials" for p, name in pairs.items()
+            ]
+            more = [count(len(names) - 2, "other compound")] if len(names) > 2 else []
             standards = listed(finding.standard for finding in confused)
             yield (
                 f"Other compounds can give this result{self._about(confused)}.",
                 f"On known samples, this test has confused {brief(standards, 120)} with "
-                f"{listed(names[:3] + more)} (part\u00a06).",
+                f"{listed(names[:2] + more)}. See part\u00a06.",
             )
         if novel := [finding for finding in self.findings if finding.tests[0].unpublished]:
             yield (

@@ -36,8 +36,8 @@ ONLY_THE_ITEMS = (
 RMP_CAVEAT = rmp.CAVEAT
 BOUND = "The upper bound is the highest rate that the study leaves plausible, at one-sided 95% confidence."
 RATES_SCOPE = (
-    "The rates are those of the deciding test alone, on known standards. They do not cover supporting tests, "
-    "the retention check, mixtures, or mistakes in sampling, labelling and handling. They are averages over "
+    "The rates are those of the deciding test, on known standards. They do not cover supporting tests, "
+    "mixtures, or mistakes in sampling, labelling and handling. They are averages over "
     "the compounds studied, and are not the chance of an error in this case."
 )
 RATES_DEPENDENCE = (
