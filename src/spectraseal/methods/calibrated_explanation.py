@@ -34,7 +34,7 @@ def _facts(outcome: Outcome) -> tuple[tuple[str, str], ...]:
     likelihood = details["likelihood"]
     ratio = f"not given: {likelihood['reason']}"
     if likelihood["log10_ratio"] is not None:
-        ratio = f"this statistic is {describe_ratio(likelihood['log10_ratio'], likelihood['bound'])}"
+        ratio = describe_ratio(likelihood["log10_ratio"], likelihood["bound"])
     of_ion, of_base = details["tolerance"]
     tolerance = f"{of_ion:.0%} of an ion and " * (of_ion > 0) + f"{of_base:.1%} of the base peak"
     fewer, more = details["calibrated_injections"]
@@ -52,8 +52,8 @@ def _facts(outcome: Outcome) -> tuple[tuple[str, str], ...]:
         ("Likelihood ratio", ratio),
         (
             "Detection limit",
-            f"ions that one side lacks reach the association limit at {details['detection_limit']:.2f}% of "
-            f"the base peak; a lone such ion needs up to {TOP_IONS} times the standard errors",
+            f"{TOP_IONS} ions that one side lacks reach the association limit at "
+            f"{details['detection_limit']:.2f}% of the base peak each",
         ),
         ("Tilt taken out", f"{2 ** details['tilt'] - 1:+.1%} for a doubling of m/z, near m/z 120"),
         (

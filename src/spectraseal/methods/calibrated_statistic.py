@@ -107,7 +107,7 @@ class Pairs:
         self.base = (q.base + self.ratio * r.base) / 2
         self.cutoff_gap = q.cutoff - self.ratio * r.cutoff  # positive where the questioned side loses more
         self.cutoff_variance = (_CUTOFF_SD * self.cutoff_gap) ** 2
-        self.fixed = self.cutoff_variance + np.isin(mz, BACKGROUND_MZ) * (_BACKGROUND_SD * self.base) ** 2
+        self.bleed_variance = np.isin(mz, BACKGROUND_MZ) * (_BACKGROUND_SD * self.base) ** 2
         # How much noisier each ion is than the curves say, shrunk toward 1.
         excess = np.full(q.mean.shape, _CURVE_DF)
         for side in (q, r):
@@ -116,11 +116,11 @@ class Pairs:
         self.excess = excess / (_CURVE_DF + q.injections + r.injections - 2)
 
     def _variance(self, level: Floats, scale: Floats) -> Floats:
-        """Of the difference, if both sides truly stood at `level`. It grows with both arguments."""
+        """Of the difference if both sides truly stood at `level`, cut-offs apart. Both arguments raise it."""
         q, r = self.q_curve / self.q.injections, self.r_curve / self.r.injections
         noise = q[:, :1] + scale * scale * r[:, :1]
         noise = noise + level * (q[:, 1:2] + scale * r[:, 1:2] + level * (q[:, 2:] + r[:, 2:]))
-        return np.asarray(self.excess * noise + (_DRIFT * level) ** 2 + self.fixed)
+        return np.asarray(self.excess * noise + (_DRIFT * level) ** 2 + self.bleed_variance)
 
     def align(self, freedom: Freedom, allowance: Allowance | None = None) -> Differences:
         """`allowance` only weights the ions in the fit."""
@@ -135,6 +135,7 @@ class Pairs:
             variance = self._variance(level, scale)
             if step == freedom.steps:
                 break
+            variance += self.cutoff_variance
             if allowance is not None:
                 variance += allowance.variance(level, self.base)
             weight = level / (variance + (difference / _OUTLIER) ** 2)
@@ -142,10 +143,9 @@ class Pairs:
             gradient = (weight * difference) @ basis - precision * fitted
             fitted = fitted + np.linalg.solve(normal, gradient[..., None])[..., 0]
             scale = self.ratio * np.exp(np.clip(fitted @ basis.T, -most, most))
-        unexplained = self.cutoff_variance * (difference * self.cutoff_gap > 0)
-        return Differences(
-            self.q.mean, reference, variance - unexplained, unexplained, self.base, fitted[:, 1]
-        )
+        excess = self.cutoff_variance * (difference * self.cutoff_gap > 0)  # on the side that loses more
+        variance += self.cutoff_variance - excess
+        return Differences(self.q.mean, reference, variance, excess, self.base, fitted[:, 1])
 
     def lower_bound(self, freedom: Freedom, allowance: Allowance) -> Floats:
         """No alignment within reach gives a smaller statistic, on these ions or on more."""
@@ -153,7 +153,7 @@ class Pairs:
         most, least = high * self.r.mean, self.ratio / freedom.reach * self.r.mean
         gap = np.maximum(0.0, np.maximum(self.q.mean - most, least - self.q.mean))
         level = (self.q.mean + most) / 2
-        variance = self._variance(level, high) + allowance.variance(level, self.base)
+        variance = self._variance(level, high) + self.cutoff_variance + allowance.variance(level, self.base)
         return _mean_of_largest(gap / np.sqrt(variance))
 
     def detection_limit(self, limit: float, allowance: Allowance) -> Floats:

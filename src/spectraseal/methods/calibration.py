@@ -18,7 +18,6 @@ from spectraseal.model import Model, explain
 from spectraseal.spectra.spectrum import UNKNOWN_EXTRACTION
 
 SHIPPED_FILE = Path(__file__).with_name("data") / "nist-calibration.json"
-MIXED_EXTRACTION = "mixed"
 LEAST_COMPOUNDS = 5
 
 Positive = Annotated[float, Field(gt=1e-70, lt=1e70)]

@@ -18,8 +18,9 @@ from spectraseal.methods.base import Note, Table
 from spectraseal.methods.calibrated_noise import measure
 from spectraseal.methods.calibrated_rule import CalibratedParameters, limits_of
 from spectraseal.methods.calibrated_statistic import ACROSS_SERIES, Allowance, Borrowing, Differences, Pairing
-from spectraseal.methods.calibration import LEAST_COMPOUNDS, MIXED_EXTRACTION, Calibration, Limits, SeriesTerm
+from spectraseal.methods.calibration import LEAST_COMPOUNDS, Calibration, Limits, SeriesTerm
 from spectraseal.methods.likelihood import fit_curve
+from spectraseal.methods.noise_fit import MIXED_EXTRACTION
 from spectraseal.methods.sides import bin_standards, scanned_range
 from spectraseal.progress import Progress, silent
 from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, DEFAULT_RANGE

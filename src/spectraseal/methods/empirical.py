@@ -27,7 +27,9 @@ from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
 SHIPPED_FILE = Path(__file__).with_name("data") / "massbank-leading-ions.json"
 
 LEAST_COSINE = 0.8
-LEADING, AMONG = 5, 10  # a library spectrum's leading ions must all be among this many of the case spectrum's
+# A library spectrum's LEADING largest ions must all be among the case spectrum's AMONG largest, and its
+# base peak among the BASE_AMONG largest.
+LEADING, AMONG, BASE_AMONG = 5, 12, 2
 
 _ROWS = 2_000  # library spectra binned at a time
 _NAMED = 5  # in the sentence
@@ -37,7 +39,7 @@ class EmpiricalMatch(Model):
     count: int  # other compounds that meet the criterion
     compounds: int  # other compounds in the library
     upper: float  # one-sided 95% bound on count / compounds, for compounds like the library's
-    names: tuple[str, ...]  # the closest first for a given library, else in alphabetical order
+    names: tuple[str, ...]  # the closest first
     own: tuple[str, ...]  # left out as the reference's own compound; empty where that was not recognised
     library: Literal["shipped", "given"]
     criterion: Literal["leading-ions", "weighted-cosine"]
@@ -65,7 +67,10 @@ def empirical_match(
     if library is None:
         compounds, matched = _match_shipped(mean, mz)
         where = "in MassBank"
-        rule = f"by leading ions (their {LEADING} largest are all among its {AMONG} largest)"
+        rule = (
+            f"by leading ions (base peak among its {BASE_AMONG} largest, and the {LEADING} largest among its "
+            f"{AMONG} largest)"
+        )
     else:
         compounds, matched = _match_given(mean, mz, library, boundary)
         where, rule = "in the library", f"by a weighted cosine of {LEAST_COSINE:g} or more"
@@ -158,23 +163,29 @@ def _match_given(
 
 def _largest(abundance: Floats, mz: Ints, count: int) -> list[int]:
     order = np.argsort(-abundance, kind="stable")[:count]
-    return sorted(mz[order[abundance[order] > 0]].tolist())
+    return [int(ion) for ion in mz[order[abundance[order] > 0]]]
 
 
-def _digest(ions: Iterable[int]) -> str:
-    return hashlib.sha256(" ".join(map(str, ions)).encode("ascii")).hexdigest()[:12]
+def _digest(base: int, others: Iterable[int]) -> str:
+    return hashlib.sha256(" ".join(map(str, (base, *sorted(others)))).encode("ascii")).hexdigest()[:12]
 
 
 def leading_digest(abundance: Floats, mz: Ints) -> str:
-    """Stands for the set of a library spectrum's leading ions. It holds no abundance and no order."""
-    return _digest(_largest(abundance, mz, LEADING))
+    """Stands for a library spectrum's base peak and the set of its next ions. It holds no abundance."""
+    base, *others = _largest(abundance, mz, LEADING)
+    return _digest(base, others)
 
 
-def matching_digests(abundance: Floats, mz: Ints) -> set[str]:
-    """The digests of all library spectra whose leading ions are among this spectrum's largest."""
+def matching_digests(abundance: Floats, mz: Ints) -> dict[str, int]:
+    """The digests of all library spectra that meet the criterion, each with a rank: lower is closer."""
     inside = (mz >= DEFAULT_RANGE[0]) & (mz <= DEFAULT_RANGE[1])
     ions = _largest(abundance[inside], mz[inside], AMONG)
-    return {_digest(chosen) for chosen in combinations(ions, min(LEADING, len(ions))) if chosen}
+    found = {}
+    for base in range(min(BASE_AMONG, len(ions))):
+        rest = [place for place in range(len(ions)) if place != base]
+        for others in combinations(rest, min(LEADING - 1, len(rest))):
+            found[_digest(ions[base], (ions[place] for place in others))] = sum(others) + LEADING * base
+    return found
 
 
 def digest_library(spectra: Iterable[Spectrum], credit: str) -> bytes:
@@ -201,5 +212,9 @@ def _shipped() -> tuple[list[_Compound], list[list[str]]]:
 def _match_shipped(mean: Floats, mz: Ints) -> tuple[list[_Compound], list[int]]:
     compounds, digests = _shipped()
     wanted = matching_digests(mean, mz)
-    matched = [index for index, own in enumerate(digests) if not wanted.isdisjoint(own)]
-    return compounds, sorted(matched, key=lambda index: compounds[index].name.casefold())
+    matched = sorted(
+        (min(ranks), compounds[index].name.casefold(), index)
+        for index, own in enumerate(digests)
+        if (ranks := [wanted[digest] for digest in own if digest in wanted])
+    )
+    return compounds, [index for *_, index in matched]

@@ -8,7 +8,7 @@ from pydantic import Field
 from spectraseal.model import Model
 from spectraseal.spectra.spectrum import Floats
 
-ALTERNATIVE = "the most similar other compound among the calibration's standards"
+ALTERNATIVE = "a calibration standard and the other standard most like it"
 
 _SMALLEST_STATISTIC = 1e-6
 
@@ -73,11 +73,12 @@ def least_cllr(same: Floats, different: Floats) -> float:
 
 
 def describe_ratio(log10_ratio: float, bound: float) -> str:
-    """The ratio in words that keep it a statement about the result, and not about the compounds."""
+    """The ratio in words that keep it a statement about the statistic, and not about the case's compounds."""
+    sides = ["between injections of one compound", f"between {ALTERNATIVE}"][:: 1 if log10_ratio >= 0 else -1]
     times = 10 ** abs(log10_ratio)
-    if times < 1.5:
-        return f"about as probable for the same compound as for {ALTERNATIVE}"
     amount = f"{times:,.0f}" if times >= 10 else f"{times:.1f}"
-    sides = ["the same compound", ALTERNATIVE][:: 1 if log10_ratio > 0 else -1]
-    capped = " (the most that the amount of calibration data supports)" if abs(log10_ratio) >= bound else ""
-    return f"{amount} times{capped} as probable for {sides[0]} as for {sides[1]}"
+    capped = ", the most that the number of standards supports" if abs(log10_ratio) >= bound else ""
+    return (
+        f"such a statistic is {amount} times as probable {sides[0]} as {sides[1]}{capped}. "
+        "Against one particular close isomer the ratio can be about 1"
+    )
