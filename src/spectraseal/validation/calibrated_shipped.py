@@ -22,7 +22,7 @@ CREDIT = (
 MASSBANK_CREDIT = (
     "Computed from the 70 eV EI records of MassBank release 2025.05.1 (github.com/MassBank/MassBank-data), which "
     "their authors published under CC BY, CC BY-SA and CC BY-NC-SA. A row holds a compound's InChIKey block, its "
-    "name, and for each record a digest of which five ions are largest. It holds no spectrum."
+    "name, and for each record a digest of its five leading m/z values. It holds no spectrum."
 )
 
 

@@ -110,8 +110,8 @@ def likelihood_ratios(
         rows.append((label, f"{costs[0]:.3f}", f"{costs[1]:.3f}", *shares))
         findings.plots.append(_tippett(same.ravel(), different.ravel(), label))
     caption = (
-        f"Likelihood ratios of the calibrated test, cross-validated, against {ALTERNATIVE}. Cllr is 0 for perfect "
-        "ratios and 1 for useless ones. Bounds are one-sided 95%, by compound."
+        f"Likelihood ratios of the calibrated test, cross-validated. The alternative is {ALTERNATIVE}. "
+        "Cllr is 0 for perfect ratios and 1 for useless ones. Bounds are one-sided 95%, by compound."
     )
     header = (
         "Injections",

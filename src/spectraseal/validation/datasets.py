@@ -13,6 +13,7 @@ from spectraseal.files import read_bytes
 from spectraseal.model import Model
 from spectraseal.progress import Progress, silent
 from spectraseal.spectra.spectrum import Spectrum
+from spectraseal.validation import massbank_records
 from spectraseal.validation.shipped import shipped_text, shipped_toml
 from spectraseal.validation.standards import Standard, Standards
 
@@ -60,15 +61,20 @@ def check_datasets(data: Path | None) -> tuple[Dataset, ...]:
 
 
 def _check(name: str, entry: Mapping[str, str], data: Path | None) -> Dataset:
-    sums = _checksums(name)
-    listing = "".join(f"{digest}  {file}\n" for file, digest in sums.items())
-    known = {**entry, "name": name, "files": len(sums), "sha256": _digest(listing.encode())}
-    if data is None or not (data / name).exists():
+    folder = (data or Path()) / name
+    original = data is not None and name == MASSBANK and massbank_records.is_original(folder)
+    listing = shipped_text(massbank_records.LISTING if original else f"checksums/{name}.sha256")
+    files = massbank_records.files() if original else list(_checksums(name))
+    known = {**entry, "name": name, "files": len(files), "sha256": _digest(listing.encode())}
+    if data is None or not folder.exists():
         return Dataset.model_validate({**known, "state": "not supplied"})
-    paths = {file: data / name / file for file in sums}
-    found = {file: _digest(read_bytes(path)) for file, path in paths.items() if path.is_file()}
-    missing = [file for file in sums if file not in found]
-    altered = [file for file, digest in found.items() if digest != sums[file]]
+    missing = [file for file in files if not (folder / file).is_file()]
+    if original:
+        altered = [] if missing else massbank_records.altered(folder, read_spectra)
+    else:
+        sums = _checksums(name)
+        present = (file for file in files if (folder / file).is_file())
+        altered = [file for file in present if _digest(read_bytes(folder / file)) != sums[file]]
     state = "wrong" if missing or altered else "verified"
     return Dataset.model_validate({**known, "state": state, "missing": missing, "altered": altered})
 
@@ -122,5 +128,10 @@ def _names(path: Path) -> dict[str, str]:
 
 
 def load_massbank(data: Path) -> list[Spectrum]:
-    """Every record, with the files in the order CC BY, CC BY-SA, CC BY-NC-SA."""
-    return [spectrum for file in _MASSBANK_FILES for spectrum in read_spectra(data / MASSBANK / file)]
+    """The records in the order of their licences: CC BY, CC BY-SA, CC BY-NC-SA.
+
+    From MassBank's own files, only those that the studies use are read: 70 eV, with an InChIKey.
+    """
+    folder = data / MASSBANK
+    files = massbank_records.files() if massbank_records.is_original(folder) else _MASSBANK_FILES
+    return [spectrum for file in files for spectrum in read_spectra(folder / file)]

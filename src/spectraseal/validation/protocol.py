@@ -1,5 +1,6 @@
 """Protocols, which are data in validation/protocols, and the rule that gives each check its status."""
 
+import math
 from collections.abc import Mapping
 from typing import Literal, Self
 
@@ -142,5 +143,9 @@ def agrees(
 def _rounded(value: Value) -> Value:
     """Six significant figures: more would differ between platforms and mean nothing."""
     if isinstance(value, list):
-        return [_rounded(item) for item in value]  # type: ignore[return-value]
-    return float(f"{value:.6g}") if isinstance(value, float) else value
+        items = [_rounded(item) for item in value]
+        mixed = len({isinstance(item, str) for item in items}) > 1
+        return [str(item) for item in items] if mixed else items  # type: ignore[return-value]
+    if not isinstance(value, float):
+        return value
+    return float(f"{value:.6g}") if math.isfinite(value) else str(value)

@@ -9,14 +9,13 @@ from itertools import product
 import numpy as np
 
 from spectraseal.methods.base import Table
-from spectraseal.methods.engine import compare
 from spectraseal.methods.noise import published_model
 from spectraseal.methods.noise_fit import fit_noise_model
 from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.validation.draws import SEED, normal
 from spectraseal.validation.findings import Findings, Inputs
 from spectraseal.validation.materials import Materials
-from spectraseal.validation.studies.constructed import method
+from spectraseal.validation.studies.constructed import method, outcome
 
 _MILLIMOLAR = ("0.05", "0.1", "0.5", "1.0", "5.0")
 _WEAK, _STRONG = (0, 1), (2, 3, 4)  # places in _MILLIMOLAR
@@ -63,7 +62,7 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
     for rounding in ("down", "up"):
         settings, same, different = method("welch", df_rounding=rounding), [], []
         for a, b in product([key for key in first if key[1] in _STRONG], repeat=2):
-            result = compare(first[a], second[b], settings, noise_model=model)
+            result = outcome(first[a], second[b], settings, model)
             ions[rounding, a, b] = len(result.discriminating_mz)
             if a[0] == b[0]:
                 same.append(result.verdict == "indistinguishable")
@@ -75,7 +74,7 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
     totals = [sum(count for (_, a, b), count in ions.items() if a[1] == b[1] == level) for level in _STRONG]
     findings.observed["simulated.trend"] = totals[0] < totals[1] < totals[2]
     faint = product([key for key in first if key[1] in _WEAK], repeat=2)
-    verdicts = [compare(first[a], second[b], noise_model=model).verdict for a, b in faint]
+    verdicts = [outcome(first[a], second[b], method("welch"), model).verdict for a, b in faint]
     findings.observed["simulated.weak"] = verdicts.count("inconclusive") / len(verdicts)
 
     columns = list(product(("down", "up"), _STRONG))

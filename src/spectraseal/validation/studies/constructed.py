@@ -1,9 +1,12 @@
 """Spectra made to have printed means and standard deviations, so that a worked number goes through `compare`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from spectraseal.methods.base import Outcome
+from spectraseal.methods.engine import prepare
+from spectraseal.methods.noise import NoiseModel
 from spectraseal.methods.settings import Settings, choose
 from spectraseal.spectra.spectrum import Spectrum
 
@@ -20,3 +23,15 @@ def triplicate(means: Mapping[int, float], sds: Mapping[int, float]) -> list[Spe
 
 def method(test: str, **parameters: object) -> Settings:
     return Settings(deciding=choose(test, parameters))
+
+
+def outcome(
+    questioned: Sequence[Spectrum],
+    reference: Sequence[Spectrum],
+    settings: Settings,
+    model: NoiseModel | None = None,
+) -> Outcome:
+    """The deciding test's part of `compare`, for studies that have no use for hundreds of match probabilities."""
+    first, second, context, _ = prepare(questioned, reference, settings, noise_model=model)
+    test, parameters = settings.deciding.resolve()
+    return test.run(first.matrix, second.matrix, parameters, context)

@@ -1,14 +1,13 @@
 """Samokhin and Revelsky's critical values, decisions and ion-ratio windows."""
 
 import math
-
-import numpy as np
+from bisect import bisect_left
 
 from spectraseal.methods.engine import compare
 from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.validation.findings import Findings, Inputs
 from spectraseal.validation.materials import Materials
-from spectraseal.validation.studies.constructed import method, spectrum, triplicate
+from spectraseal.validation.studies.constructed import method, outcome, spectrum, triplicate
 
 
 def run(inputs: Inputs, materials: Materials) -> Findings:
@@ -35,11 +34,10 @@ def _sides_with(t: float) -> tuple[list[Spectrum], list[Spectrum]]:
 def _widest_passing(size: float) -> float:
     """The largest excess, in percent of an ion of that relative size, that the ion-ratio test lets pass."""
     settings, reference = method("ion-ratio", ions=2), [spectrum({43: 1e6, 57: 1e6 * size})]
-    passing = [
-        float(percent)
-        for percent in np.arange(0, 60.5, 0.5)
-        if not compare(
-            [spectrum({43: 1e6, 57: 1e4 * size * (100 + percent)})], reference, settings
-        ).discriminating_mz
-    ]
-    return max(passing, default=0.0)
+    percents = [half / 2 for half in range(121)]
+
+    def fails(percent: float) -> bool:
+        questioned = [spectrum({43: 1e6, 57: 1e4 * size * (100 + percent)})]
+        return outcome(questioned, reference, settings).verdict == "distinguishable"
+
+    return percents[bisect_left(percents, True, key=fails) - 1]

@@ -1,0 +1,8 @@
+import pytest
+
+from spectraseal.validation.datasets import load_nist
+
+
+@pytest.fixture(scope="package")
+def nist(data_dir):
+    return load_nist(data_dir)
