@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spectraseal.errors import InputError, RefusedError
-from spectraseal.methods.base import DISTINGUISHABLE, VERDICTS
-from spectraseal.methods.engine import compare, prepare
+from spectraseal.methods.base import DISTINGUISHABLE, VERDICTS, Outcome
+from spectraseal.methods.engine import _conclude, prepare
 from spectraseal.methods.error_rates import ErrorRates
 from spectraseal.methods.noise import NoiseModel
+from spectraseal.methods.retention import check_retention
 from spectraseal.methods.settings import Settings, basis_of
 from spectraseal.methods.sides import bin_injections, peak_bytes, scanned_range
 from spectraseal.progress import Progress, silent
@@ -112,7 +113,9 @@ class _Method:
         models: dict[str, Any] = {"noise_model": self.noise_model, "calibration": self.calibration}
         verdicts = np.empty((len(questioned), len(reference)), dtype=np.int8)
         for rows, columns in product(_acquired_alike(questioned), _acquired_alike(reference)):
-            context = prepare(questioned[rows[0]], reference[columns[0]], self.settings, **models).context
+            _, _, context, notes = prepare(
+                questioned[rows[0]], reference[columns[0]], self.settings, **models
+            )
             kept = context.mz - self.settings.mz_range[0]
             sides = first[rows][..., kept], second[columns][..., kept]
             if not all(side.any(axis=-1).all() for side in sides):
@@ -120,12 +123,18 @@ class _Method:
                     f"Some standards have no ion within m/z {context.mz[0]}-{context.mz[-1]}, which is all that "
                     "they share with others. Acquire the standards over one range."
                 )
-            verdicts[np.ix_(rows, columns)] = test.all_pairs(*sides, parameters, context)[0]
-        if self.settings.retention is not None:  # it can overrule any verdict but "distinguishable"
-            for i, j in np.argwhere(verdicts != DISTINGUISHABLE):
-                verdicts[i, j] = VERDICTS.index(
-                    compare(questioned[i], reference[j], self.settings, **models).verdict
-                )
+            block = test.all_pairs(*sides, parameters, context)[0]
+            if (rule := self.settings.retention) is not None:  # it can overrule all but "distinguishable"
+                one_instrument = all(note.code != "other-instrument" for note in notes)
+                for i, j in np.argwhere(block != DISTINGUISHABLE):
+                    times = (
+                        [one.retention_time for one in side]
+                        for side in (questioned[rows[i]], reference[columns[j]])
+                    )
+                    check = check_retention(next(times), next(times), rule, same_instrument=one_instrument)
+                    spectral = Outcome(test=test.name, verdict=VERDICTS[block[i, j]], reason="")
+                    block[i, j] = VERDICTS.index(_conclude(spectral, check)[0])
+            verdicts[np.ix_(rows, columns)] = block
         return verdicts
 
 
