@@ -6,6 +6,7 @@ from scipy import stats
 
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.methods.control import check_control
+from spectraseal.methods.engine import compare
 from spectraseal.methods.noise import PUBLISHED, published_model
 from spectraseal.methods.noise_fit import fit_matrices, fit_noise_model, fit_notes
 from spectraseal.methods.normality import CHECKS, NormalityParameters, check_ion, check_normality
@@ -50,6 +51,8 @@ def test_the_fit_keeps_the_extraction_and_the_smallest_group():
     assert (model.n, model.extraction, model.origin, fit_notes(model)) == (3, "single scan", "fitted", ())
     mixed = fit_noise_model([*groups, replicates(RICH, seed=9)])
     assert [note.code for note in fit_notes(mixed)] == ["mixed-extraction"]
+    [note] = [n for n in compare(groups[0], groups[1], noise_model=mixed).notes if "extraction" in n.code]
+    assert "not all taken from their runs in the same way" in note.text
 
 
 @pytest.mark.parametrize(

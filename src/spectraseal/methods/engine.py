@@ -61,7 +61,7 @@ def compare(
             settings.retention,
             same_instrument=all(note.code != "other-instrument" for note in series_notes),
         )
-    verdict, reason = _conclude(deciding, retention)
+    verdict, reason = conclude(deciding, retention)
 
     notes = [*_check_notes(retention, context), *series_notes]
     notes += _spectrum_notes(first, second, settings, context)
@@ -155,7 +155,7 @@ def _support(choice: Choice, first: Injections, second: Injections, context: Con
         return Outcome(test=choice.test, verdict="inconclusive", reason=str(refusal), notes=(note,))
 
 
-def _conclude(deciding: Outcome, retention: RetentionCheck | None) -> tuple[Verdict, str]:
+def conclude(deciding: Outcome, retention: RetentionCheck | None) -> tuple[Verdict, str]:
     """Under a retention rule, nothing is indistinguishable unless the check was made and passed."""
     if retention is None or retention.passed:
         return deciding.verdict, deciding.reason

@@ -6,6 +6,7 @@ import numpy as np
 
 from spectraseal.methods.base import Note
 from spectraseal.methods.noise import NoiseModel
+from spectraseal.methods.noise_fit import MIXED_EXTRACTION
 from spectraseal.methods.sides import Injections, label, peak_bytes
 from spectraseal.methods.wording import count
 from spectraseal.spectra.nominal import nominal_mz
@@ -167,7 +168,13 @@ def fit_range_notes(model: NoiseModel, sides: Sequence[Injections]) -> Iterator[
                     f"{high:,.0f} to which the noise model was fitted, so its scatter is extrapolated."
                 )
                 yield Note(code="outside-model-range", text=text)
-    if model.extraction != UNKNOWN_EXTRACTION:
+    if model.extraction == MIXED_EXTRACTION:
+        text = (
+            "The spectra to which the noise model was fitted were not all taken from their runs in the same "
+            "way. Noise depends on that, so the model may not fit."
+        )
+        yield Note(code="extraction-differs-from-model", text=text)
+    elif model.extraction != UNKNOWN_EXTRACTION:
         ways = {spectrum.extraction for side in sides for spectrum in side.spectra} - {model.extraction}
         if ways:
             text = (

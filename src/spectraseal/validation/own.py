@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.methods.base import DISTINGUISHABLE, VERDICTS, Outcome
-from spectraseal.methods.engine import _conclude, prepare
+from spectraseal.methods.engine import conclude, prepare
 from spectraseal.methods.error_rates import ErrorRates
 from spectraseal.methods.noise import NoiseModel
 from spectraseal.methods.retention import check_retention
@@ -133,7 +133,7 @@ class _Method:
                     )
                     check = check_retention(next(times), next(times), rule, same_instrument=one_instrument)
                     spectral = Outcome(test=test.name, verdict=VERDICTS[block[i, j]], reason="")
-                    block[i, j] = VERDICTS.index(_conclude(spectral, check)[0])
+                    block[i, j] = VERDICTS.index(conclude(spectral, check)[0])
             verdicts[np.ix_(rows, columns)] = block
         return verdicts
 
