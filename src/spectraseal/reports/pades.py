@@ -38,6 +38,7 @@ class SignedPdf:
     attachments: dict[str, bytes] = field(default_factory=dict)
     unsigned: bytes = b""  # the file as it was before it was signed
     pages: int = 0
+    endorsement: str = ""  # the issuer's, of a certificate that is not their own
 
 
 def needs_passphrase(data: bytes) -> bool:
@@ -67,7 +68,7 @@ def load_pkcs12(data: bytes, passphrase: str, name: str = "The PKCS#12 file") ->
     return PdfSigner(key, certificate.public_bytes(Encoding.DER), chain)
 
 
-def sign_pdf(pdf: bytes, signer: PdfSigner, *, name: str, reason: str) -> bytes:
+def sign_pdf(pdf: bytes, signer: PdfSigner, *, name: str, reason: str, endorsement: str | None = None) -> bytes:
     """The PDF with a signature appended. The bytes given stay as they are, at its start."""
     _load_pyhanko()
     from asn1crypto import keys
@@ -86,6 +87,7 @@ def sign_pdf(pdf: bytes, signer: PdfSigner, *, name: str, reason: str) -> bytes:
         field_name="Signature",
         name=name,
         reason=reason,
+        contact_info=endorsement,
         md_algorithm="sha256",
         subfilter=fields.SigSeedSubFilter.PADES,
     )
@@ -139,7 +141,8 @@ def _check(pdf: bytes) -> SignedPdf:
         return SignedPdf(tuple(problems), certificate, subject)
     end = pdf.index(b"%%EOF", reader.xrefs.get_xref_container_info(0).end_location)
     unsigned, pages = pdf[: end + len(b"%%EOF\n")], int(reader.root["/Pages"]["/Count"])
-    return SignedPdf((), certificate, subject, _attachments(reader.root), unsigned, pages)
+    endorsement = str(signature.sig_object.get("/ContactInfo", ""))
+    return SignedPdf((), certificate, subject, _attachments(reader.root), unsigned, pages, endorsement)
 
 
 def _covers_all(pdf: bytes, byte_range: list[int], content: bytes) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from contextlib import nullcontext
 from pathlib import Path
 
+from spectraseal.casework.attachment import endorse
 from spectraseal.casework.evidence import sha256
 from spectraseal.casework.kinds.audit import SuiteRecorded
 from spectraseal.casework.kinds.base import Body, StoredFile
@@ -31,8 +32,9 @@ def seal(
 
     The file `out` appears only once the record is stored, and a path that cannot be written stores nothing.
     """
+    endorsement = endorse(session.identity.key, signer.certificate, pdf) if signer else None
     signer = signer or PdfSigner(session.identity.pdf_key, from_base64(session.identity.certificate))
-    signed = sign_pdf(pdf, signer, name=session.name, reason=kind.meaning)
+    signed = sign_pdf(pdf, signer, name=session.name, reason=kind.meaning, endorsement=endorsement)
     stored = StoredFile(name=name, sha256=sha256(signed))
     body = kind.of(**values, pdf=stored, certificate=to_base64(signer.certificate))
     with staged(out, signed) if out else nullcontext():
