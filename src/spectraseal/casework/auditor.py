@@ -9,7 +9,7 @@ from typing import Any
 from spectraseal.casework.case import Case
 from spectraseal.casework.cautions import clock_note
 from spectraseal.casework.governance import Governance
-from spectraseal.casework.kinds.base import CASE_PREFIX
+from spectraseal.casework.kinds.base import CASE_PREFIX, Body, Entry
 from spectraseal.casework.kinds.registry import entry_of
 from spectraseal.casework.rules.judge import advance, judge
 from spectraseal.errors import RefusedError, SpectrasealError
@@ -32,7 +32,8 @@ class Auditor:
         self._aside = Scratch()  # by stream: the case's summary and the seqs of its records
         self._newest: Record | None = None
 
-    def take(self, record: Record) -> None:
+    def take(self, record: Record) -> Entry[Body] | None:
+        """Judge the next record. Gives it with its body, unless that cannot be read."""
         stream = record.stream
         case = self.case(stream)
         entry = None
@@ -52,6 +53,7 @@ class Auditor:
             self._newest = record
         elif len(self.warnings) < LISTED and (note := clock_note(record, self._newest)):
             self.warnings.append(note.text)
+        return entry
 
     def case(self, stream: str) -> Case | None:
         case = self._cases.get(stream)

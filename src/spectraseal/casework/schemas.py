@@ -3,6 +3,8 @@
 import json
 from typing import Any
 
+from spectraseal.casework.attachment import Attachment
+from spectraseal.casework.bundle.manifest import Manifest
 from spectraseal.casework.kinds.base import Body
 from spectraseal.casework.kinds.people import Credential
 from spectraseal.casework.kinds.registry import KINDS
@@ -15,6 +17,8 @@ from spectraseal.resources import data_dir
 
 _EXPORTS: dict[str, type[Model]] = {
     "key-request": Credential,
+    "bundle-manifest": Manifest,
+    "report-attachment": Attachment,
     "frequency-table": FrequencyTable,
     "calibration": Calibration,
 }

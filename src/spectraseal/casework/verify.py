@@ -3,94 +3,167 @@
 1. The store: every record's form, place and links, every raw file, and every projection (`ledger.integrity`).
 2. Every signature, against the key that its signer held then, and every rule (`rules.judge`).
 3. Each case's row in the query table.
-4. Each checkpoint that the log holds, against the log.
+4. Each checkpoint and time-stamp that the log holds, against the log.
 5. What the verifier brings from outside: the lab fingerprint, and earlier checkpoints.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import closing
+from typing import TYPE_CHECKING
 
+from spectraseal.casework import times
 from spectraseal.casework.auditor import Auditor
-from spectraseal.casework.cautions import compromise_note
-from spectraseal.casework.governance import Governance
-from spectraseal.casework.kinds.audit import CheckpointSigned
+from spectraseal.casework.case import Case
+from spectraseal.casework.checkpoints import Kept, check_against_log
+from spectraseal.casework.compromise import any_compromise, report_doubts
+from spectraseal.casework.kinds.audit import CheckpointSigned, CheckpointStamped
+from spectraseal.casework.kinds.base import Body, Entry
+from spectraseal.casework.kinds.cases import CaseAmended
 from spectraseal.casework.kinds.reports import ReportIssued
 from spectraseal.casework.lab import Lab
-from spectraseal.casework.rules.reports import checkpoint_by, origin_of
-from spectraseal.casework.verification import Verification
-from spectraseal.errors import RefusedError, SpectrasealError, StoreError
+from spectraseal.casework.stamps import StampCheck, clock_warning
+from spectraseal.casework.verification import Verification, parse_fingerprint
+from spectraseal.errors import InputError, StoreError
 from spectraseal.ledger.checkpoint import parse_checkpoint
 from spectraseal.ledger.integrity import guard_warnings, walk
 from spectraseal.ledger.problems import Findings, Problem
-from spectraseal.ledger.record import DamagedRecordError, Record
-from spectraseal.ledger.store import View
+from spectraseal.ledger.record import DamagedRecordError
+from spectraseal.ledger.store import Store, View
 from spectraseal.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from spectraseal.casework.replay import Replayed
+
+NOT_REPLAYED = "No result was recomputed from its raw files (--replay)."
 
 
 def verify_lab(
-    lab: Lab, *, fingerprint: str | None = None, checkpoints: Sequence[str] = (), progress: Progress = silent
+    lab: Lab,
+    *,
+    fingerprint: str | None = None,
+    checkpoints: Sequence[Kept | str] = (),
+    tsa_roots: bytes | None = None,
+    replay: bool = False,
+    progress: Progress = silent,
 ) -> Verification:
-    """`checkpoints` are the texts of signed notes that were kept outside the lab."""
-    result = Verification("lab")
-    with lab.store.read() as view, closing(Auditor(view.record, result.problems.append)) as auditor:
+    """`checkpoints` were kept outside the lab; text is a signed note. `tsa_roots` are certificates, as PEM."""
+    result = verify_store(
+        lab.store, fingerprint=fingerprint, checkpoints=checkpoints, tsa_roots=tsa_roots, progress=progress
+    )
+    if not replay:
+        result.not_checked.append(NOT_REPLAYED)
+    elif result.ok:
+        from spectraseal.casework import replay as replaying
+
+        report_replays(replaying.replay(lab, progress=progress), result)
+    else:
+        result.not_checked.append("No result was recomputed, since the records do not verify.")
+    return result
+
+
+def verify_store(
+    store: Store,
+    *,
+    fingerprint: str | None = None,
+    checkpoints: Sequence[Kept | str] = (),
+    tsa_roots: bytes | None = None,
+    progress: Progress = silent,
+) -> Verification:
+    expected, result = parse_fingerprint(fingerprint), Verification("lab")
+    with store.read() as view, closing(Auditor(view.record, result.problems.append)) as auditor:
+        stamps = StampCheck(view.file, tsa_roots, result)
         try:
-            _audit(view, auditor, result, progress)
+            _audit(view, auditor, stamps, result, progress)
             _check_summaries(view, auditor, result)
-            result.warnings += [*guard_warnings(view), *auditor.warnings, *_compromised(view, auditor.lab)]
-            for note in checkpoints:
-                _check_outside(note, view, auditor.lab, result)
+            result.warnings += [*guard_warnings(view), *auditor.warnings]
+            if result.ok:
+                result.checked.append(
+                    "Every record's signature, links and rules; every raw file; every query table."
+                )
+            if any_compromise(auditor.lab):
+                report_doubts(view.query(), auditor.lab, result)
+            for kept in checkpoints:
+                check_against_log(Kept(kept) if isinstance(kept, str) else kept, view, auditor.lab, result)
         except DamagedRecordError as error:
             result.fail(f"The check could not be finished. {error}")
-    result.checked.insert(0, "Every record's signature, links and rules; every raw file; every query table.")
-    check_fingerprint(fingerprint, result)
+    result.about = auditor.lab.profile.name if result.fingerprint else ""
+    result.expect_fingerprint(expected)
     if not checkpoints:
         result.not_checked.append(
             "No checkpoint from outside was given (--checkpoint), so records cut from the end, a restored old "
             "backup, or a history rewritten by the key holders would not show."
         )
+    stamps.finish()
     return result
 
 
-def check_fingerprint(expected: str | None, result: Verification) -> None:
-    if expected is None:
-        result.not_checked.append(
-            "No lab fingerprint was given (--fingerprint), so nothing shows that this is the lab that you expect."
-        )
-    elif "".join(expected.lower().split()) == result.fingerprint:
-        result.checked.append("The lab fingerprint is the one that you gave.")
-    else:
-        result.fail(
-            f"Record 0 is another lab's: expected the fingerprint {expected}, found {result.fingerprint}.", 0
-        )
+def report_replays(outcomes: Iterable["Replayed"], result: Verification) -> None:
+    reproduced = 0
+    for one in outcomes:
+        if one.differences:
+            text = f"Record {one.seq} ({one.id} of case {one.case}) does not follow from its raw files."
+            result.fail(" ".join((text, *one.differences[:3])), one.seq, one.record)
+        else:
+            reproduced += 1
+    result.checked.append(f"Analyses and searches reproduced from their raw files: {reproduced:,}.")
 
 
-def _audit(view: View, auditor: Auditor, result: Verification, progress: Progress) -> None:
+def superseded(report: Entry[ReportIssued], case: Case) -> str | None:
+    """A warning, if an issued report is no longer the one in force."""
+    name, newest = report.body.issuance.report_id, case.all(ReportIssued)[-1]
+    later = [entry for entry in case.all(CaseAmended) if entry.record.seq > report.record.seq]
+    if not later:
+        return None
+    text = (
+        f"The report {name} is NO LONGER IN FORCE. Its case was reopened on "
+        f"{times.shown(later[0].record.time)} (record {later[0].record.seq}): {later[0].body.reason}"
+    )
+    if newest.hash == report.hash:
+        return f"{text.rstrip('.')}. No report has replaced it yet."
+    return f"{text.rstrip('.')}. The newest report is {newest.body.issuance.report_id}."
+
+
+def note_in(body: Body) -> str | None:
+    """The checkpoint that a record holds, if it holds one."""
+    kind = body.kind
+    if kind == ReportIssued.kind and isinstance(body, ReportIssued):
+        return body.issuance.checkpoint
+    if kind.startswith("checkpoint.") and isinstance(body, CheckpointSigned | CheckpointStamped):
+        return body.note
+    return None
+
+
+def _audit(
+    view: View, auditor: Auditor, stamps: StampCheck, result: Verification, progress: Progress
+) -> None:
     findings = Findings(result.problems.append)
     for record in walk(view, result.problems.append, progress):
         result.records += 1
         if record.seq == 0:
             result.fingerprint = record.hash
-        auditor.take(record)
-        if record.kind in (CheckpointSigned.kind, ReportIssued.kind) and not _root_holds(record, view):
-            text = f"The checkpoint in record {record.seq} is not of this log."
-            findings.add("checkpoints of another log", Problem(record.seq, record.hash, text))
+        entry = auditor.take(record)
+        if entry is None or (note := note_in(entry.body)) is None:
+            continue
+        if (size := _size_if_own(note, view)) is None:
+            text = f"The checkpoint in record {record.seq} does not match the records before it."
+            findings.add("checkpoints that do not match", Problem(record.seq, record.hash, text))
+        elif type(entry.body) is CheckpointStamped:
+            stamp = Entry(record, entry.body)
+            stamps.take(stamp)
+            if result.ok and (warning := clock_warning(stamp, view.record(size - 1))):
+                result.warnings.append(warning)
     auditor.finish()
     findings.finish()
     if not result.records:
         result.fail("The log is empty: record 0, which sets up the lab, is missing.", 0)
 
 
-def _root_holds(record: Record, view: View) -> bool:
+def _size_if_own(note: str, view: View) -> int | None:
     try:
-        note = (
-            record.body["note"]
-            if record.kind == CheckpointSigned.kind
-            else record.body["issuance"]["checkpoint"]
-        )
         checkpoint = parse_checkpoint(note)
-        return view.root(checkpoint.size) == checkpoint.root
-    except (SpectrasealError, KeyError, TypeError):
-        return False
+        return checkpoint.size if view.root(checkpoint.size) == checkpoint.root else None
+    except (InputError, DamagedRecordError):
+        return None
 
 
 def _check_summaries(view: View, auditor: Auditor, result: Verification) -> None:
@@ -103,49 +176,6 @@ def _check_summaries(view: View, auditor: Auditor, result: Verification) -> None
             )
             findings.add("wrong rows in the query table", Problem(row.head_seq, None, text, projection=True))
     findings.finish()
-
-
-def _compromised(view: View, lab: Governance) -> list[str]:
-    """Every record that a compromised key signed from the declared date on."""
-    warnings = []
-    for person in lab.people.values():
-        if any(key.compromise for key in person.keys):
-            for record in view.query(signer=person.id):
-                before = view.record(record.seq - 1).time if record.seq else ""
-                if note := compromise_note(record, lab, before):
-                    warnings.append(note.text)
-    return warnings
-
-
-def _check_outside(note: str, view: View, lab: Governance, result: Verification) -> None:
-    claimed, size = parse_checkpoint(note), view.size()
-    name = f"The checkpoint of {claimed.size} records"
-    if claimed.origin != origin_of(result.fingerprint or ""):
-        result.fail(f"{name} is of another lab ({claimed.origin}), or record 0 was replaced.", 0)
-    elif claimed.size > size:
-        result.fail(
-            f"{name} is ahead of this log, which has {size}: the records from {size} on were cut off, "
-            "or an old backup was restored.",
-            size,
-        )
-    elif view.root(claimed.size) != claimed.root:
-        result.fail(
-            f"{name} does not match this log: history was rewritten at or before record {claimed.size - 1}."
-        )
-    elif signer := _signer_of(note, lab):
-        result.checked.append(f"{name}, signed by {signer}: the log still begins with exactly those records.")
-    else:
-        result.fail(f"{name} is not signed by any key of this lab.")
-
-
-def _signer_of(note: str, lab: Governance) -> str | None:
-    for key in lab.keys.values():
-        try:
-            checkpoint_by(note, lab, key.credential.public_key)
-        except RefusedError:
-            continue
-        return key.credential.name
-    return None
 
 
 def rebuild_projections(lab: Lab, progress: Progress = silent) -> int:

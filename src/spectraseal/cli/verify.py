@@ -1,7 +1,8 @@
 """`verify` and `replay`."""
 
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -16,6 +17,14 @@ from spectraseal.cli.output import (
     say,
     table,
 )
+from spectraseal.cli.proof_options import (
+    CheckpointsOption,
+    FingerprintOption,
+    RootsOption,
+    print_findings,
+    read_kept,
+    read_roots,
+)
 from spectraseal.cli.session import LabOption, PersonOption, open_lab, open_session, recorded
 from spectraseal.errors import InputError
 
@@ -26,41 +35,107 @@ app = group()
 
 
 def _print(result: "Verification") -> None:
-    count = len(result.problems)
+    count, subject = len(result.problems), "PDF" if result.subject == "pdf" else result.subject
     outcome = "verifies" if result.ok else f"DOES NOT VERIFY: {count} problem{'s' * (count > 1)}"
-    say(f"The {result.subject} {outcome}. Records: {result.records:,}.")
-    say(f"Lab fingerprint: {result.fingerprint or 'unknown'}")
-    sections = {
-        "Problem": [problem.text for problem in result.problems],
-        "Warning": result.warnings,
-        "Checked": result.checked,
-        "Not checked": result.not_checked,
-    }
-    for label, texts in sections.items():
-        for text in texts:
-            say(f"{label}: {one_line(text)}")
-    if not result.ok:
+    about = f" ({one_line(result.about)})" if result.about else ""
+    records = f" Records: {result.records:,}." if result.records else ""
+    say(f"The {subject}{about} {outcome}.{records}")
+    print_findings(result)
+    if not result.ok and result.subject == "lab":
         next_step("change nothing, keep a copy, and follow SOP-10, When verification fails")
+    elif not result.ok:
+        next_step("keep the file as it is, and ask the lab about these problems and for a new copy")
 
 
-@app.command("verify", epilog=example("verify --lab lab"))
+def _subject_of(target: str) -> str:
+    """Whether a path is that of a "lab", a "bundle" or a "pdf", by what it holds."""
+    from spectraseal.ledger.location import DATABASE_FILE, parse_location
+    from spectraseal.reports.authenticity import is_pdf
+
+    path = Path(target)
+    if not path.exists() and parse_location(target).folder is None:
+        return "lab"
+    if path.is_dir():
+        return "lab" if (path / DATABASE_FILE).exists() else "bundle"
+    if path.name == DATABASE_FILE:
+        return "lab"
+    with path.open("rb") as handle:
+        start = handle.read(1024)
+    if is_pdf(start):
+        return "pdf"
+    if start.startswith(b"PK"):
+        return "bundle"
+    raise InputError(f"{path}: is not a PDF or a bundle's ZIP file. Give a checkpoint with --checkpoint.")
+
+
+@app.command(
+    "verify",
+    epilog=example(
+        "verify --lab lab --fingerprint HASH --checkpoint checkpoint-120.txt",
+        "verify 2026-0142-R1.pdf --fingerprint HASH",
+        "verify 2026-0142-bundle-1.zip --fingerprint HASH --checkpoint 2026-0142-R1.pdf",
+    ),
+)
 def verify(
-    fingerprint: Annotated[
-        str | None, typer.Option(metavar="HASH", help="The lab fingerprint, from outside.")
+    target: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[BUNDLE_OR_PDF]", help="A bundle or a signed PDF. Without one, the whole lab."
+        ),
     ] = None,
+    fingerprint: FingerprintOption = None,
+    checkpoints: CheckpointsOption = None,
+    replay: Annotated[
+        bool, typer.Option("--replay", help="Also recompute the results. A bundle's always are.")
+    ] = False,
+    libraries: Annotated[
+        list[Path] | None,
+        typer.Option("--library", metavar="FILE", help="Your copy of a library that a bundle withholds."),
+    ] = None,
+    roots: RootsOption = None,
     lab: LabOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Check every signature, link, rule, raw file and query table. Exit 1 if anything fails."""
-    from spectraseal.casework.verify import verify_lab
+    """Check a lab, a bundle or a signed PDF, and say what could not be checked. Exit 1 if anything fails.
 
+    It needs no key. A bundle is checked by itself, with no lab; a PDF with the lab, if there is one.
+    """
+    subject = "lab" if target is None else _subject_of(target)
+    if libraries and subject != "bundle":
+        raise InputError("--library supplies a file that a bundle withholds. Leave it out here.")
+    outside: dict[str, Any] = {"fingerprint": fingerprint, "checkpoints": read_kept(checkpoints)}
     with progress_bars() as progress:
-        result = verify_lab(open_lab(lab), fingerprint=fingerprint, progress=progress)
+        if target and subject == "pdf":
+            from spectraseal.reports.authenticity import verify_pdf
+
+            result = verify_pdf(target, open_lab(lab) if lab else None, replay=replay, **outside)
+        elif target and subject == "bundle":
+            from spectraseal.casework.bundle.check import verify_bundle
+
+            outside["tsa_roots"] = read_roots(roots)
+            result = verify_bundle(target, libraries=libraries or (), progress=progress, **outside)
+        else:
+            outside["tsa_roots"] = read_roots(roots)
+            result = _verify_lab(target or lab, replay=replay, progress=progress, **outside)
     if as_json:
         emit_json(result.to_json())
     else:
         _print(result)
     raise typer.Exit(0 if result.ok else 1)
+
+
+def _verify_lab(location: str | None, **options: Any) -> "Verification":
+    """A store too damaged to open has failed the check; it is not bad input."""
+    from spectraseal.casework.verification import Verification
+    from spectraseal.casework.verify import verify_lab
+    from spectraseal.ledger.record import DamagedRecordError
+
+    try:
+        return verify_lab(open_lab(location), **options)
+    except DamagedRecordError as error:
+        result = Verification("lab")
+        result.fail(str(error))
+        return result
 
 
 @app.command("replay", epilog=example("replay 2026-001 A1", "replay --record --as qm"))

@@ -51,7 +51,7 @@ def check_reply(
     reply: bytes, data: bytes, *, request: bytes | None = None, trusted_roots_pem: bytes | str | None = None
 ) -> Stamp:
     """Check a reply (.tsr) for `data`. Given roots, a signer that does not chain to one is an error."""
-    roots = None if trusted_roots_pem is None else _load_roots(trusted_roots_pem)
+    roots = None if trusted_roots_pem is None else load_roots(trusted_roots_pem)
     try:
         signed = _token(reply)
         content = signed["encap_content_info"]["content"]
@@ -71,7 +71,7 @@ def check_reply(
         raise TimestampError("This is not an RFC 3161 time-stamp reply, or it is damaged.") from None
 
 
-def _load_roots(pem: bytes | str) -> list[x509.Certificate]:
+def load_roots(pem: bytes | str) -> list[x509.Certificate]:
     try:
         return x509.load_pem_x509_certificates(pem.encode() if isinstance(pem, str) else pem)
     except _MALFORMED:

@@ -38,8 +38,8 @@ def require_may_sign(lab: Governance, person_id: str, kind: type[Body] | None = 
     return person
 
 
-def judge(entry: Entry[Body], lab: Governance, case: Case | None) -> None:
-    """Raise RefusedError, with the reason, unless the record may follow `lab` and its stream's `case`."""
+def authenticate(entry: Entry[Body], lab: Governance) -> None:
+    """Raise RefusedError unless the record was signed, as what it is, by someone who then had the right."""
     record, body = entry.record, entry.body
     kind = type(body)
     require((kind is LabCreated) == (record.seq == 0), "The first record, and no other, sets up the lab.")
@@ -56,6 +56,12 @@ def judge(entry: Entry[Body], lab: Governance, case: Case | None) -> None:
     require((record.signer, record.name) == (signer, name), "Its printed name is not its signer's.")
     require(record.meaning == body.signature_meaning(), "Its signature's meaning is not that of its kind.")
     require(record.stream == body.stream, "It is in another stream than its body says.")
+
+
+def judge(entry: Entry[Body], lab: Governance, case: Case | None) -> None:
+    """Raise RefusedError, with the reason, unless the record may follow `lab` and its stream's `case`."""
+    authenticate(entry, lab)
+    record, body = entry.record, entry.body
     if record.stream != AUDIT:
         before = lab.head if record.stream == GOVERNANCE else case.head if case else ""
         require(record.stream_previous == (before or None), "The record before it in its stream is missing.")
@@ -65,7 +71,7 @@ def judge(entry: Entry[Body], lab: Governance, case: Case | None) -> None:
     )
     require(record.files == tuple(sorted(body.cited_files())), "The files that it cites are not its body's.")
     step = Step(record.signer, record.seq, record.time, lab, case)
-    for check in RULES.get(kind, ()):
+    for check in RULES.get(type(body), ()):
         check(body, step)
 
 

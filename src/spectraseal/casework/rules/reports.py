@@ -1,11 +1,13 @@
 """Rules for reports, statements and checkpoints."""
 
+from contextlib import suppress
+
 from spectraseal.casework.case import Case
-from spectraseal.casework.governance import Governance
+from spectraseal.casework.governance import Governance, Key
 from spectraseal.casework.kinds import audit, reports, resources
 from spectraseal.casework.rules.base import Step, require, rule
 from spectraseal.errors import RefusedError, SpectrasealError
-from spectraseal.ledger.checkpoint import Checkpoint, verifier_key, verify_checkpoint
+from spectraseal.ledger.checkpoint import Checkpoint, parse_checkpoint, verifier_key, verify_checkpoint
 
 
 def origin_of(fingerprint: str) -> str:
@@ -22,6 +24,15 @@ def checkpoint_by(note: str, lab: Governance, public_key: str) -> Checkpoint:
         raise RefusedError(f"Its checkpoint is not signed by its signer: {error}") from None
     require(checkpoint.origin == origin, "Its checkpoint is another lab's.")
     return checkpoint
+
+
+def checkpoint_signer(note: str, lab: Governance) -> Key | None:
+    """The key of this lab, current or not, that signed a checkpoint of this lab."""
+    for key in lab.keys.values():
+        with suppress(RefusedError):
+            checkpoint_by(note, lab, key.credential.public_key)
+            return key
+    return None
 
 
 def require_reportable(case: Case) -> None:
@@ -95,3 +106,11 @@ def _disclosed(body: reports.CaseDisclosed, step: Step) -> None:
 def _checkpoint(body: audit.CheckpointSigned, step: Step) -> None:
     checkpoint = checkpoint_by(body.note, step.lab, step.lab.person(step.signer).key.credential.public_key)
     require(0 < checkpoint.size <= step.seq, "Its checkpoint is of a log that did not yet exist.")
+
+
+@rule(audit.CheckpointStamped)
+def _stamped(body: audit.CheckpointStamped, step: Step) -> None:
+    require(checkpoint_signer(body.note, step.lab), "Its checkpoint is not signed by a key of this lab.")
+    require(
+        0 < parse_checkpoint(body.note).size <= step.seq, "Its checkpoint is of a log that did not yet exist."
+    )

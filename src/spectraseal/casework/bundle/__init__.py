@@ -1,0 +1,1 @@
+"""Disclosure bundles: one case, with all that it takes to check and replay it. See docs/bundle.md."""
