@@ -28,6 +28,8 @@ def test_every_listed_file_gives_its_spectra_and_base_peak(data_dir, row):
         assert "scan_index and point_count disagree" in str(error)
         return
     assert len(document.spectra) == int(row["spectra"])
+    assert (document.spectra[0].acquisition.mode == "sim") == ("dataSim" in row["file"])
+    assert document.run is None or not document.warnings
     if row["first_base_mz"]:
         assert document.spectra[0].base_mz == pytest.approx(float(row["first_base_mz"]), rel=1e-9)
         assert document.spectra[0].base_abundance == pytest.approx(

@@ -54,7 +54,8 @@ def test_agilent_variants():
 
 
 def test_the_method_report_gives_range_source_and_energy():
-    report = "Tune File : pcich4.u\nLow Mass : 35,0\nHigh Mass : 550,0\nLow Mass 2 : 40\nHigh Mass 2 : 500\nENERGY : 69.922"
+    report = "Tune File : pcich4.u\nLow Mass : 35,0\nHigh Mass : 550,0\nLow Mass 2 : 40\nHigh Mass 2 : 500\n"
+    report += "ENERGY : 69.922"
     found = read(AGILENT, report.encode("utf-16")).run.acquisition
     assert (found.scan_range, found.ionisation, found.electron_energy) == ((40, 500), "CI", 70)
 

@@ -94,9 +94,10 @@ def test_other_data_in_a_link_file_is_named():
 
 
 def test_entries_with_no_end_marks_are_read_by_their_counts():
-    document = read(block("##CAS NAME=Octane\n" + TABLE, title="Library Entry 1").replace("##END=\n", "") * 2)
-    assert [one.name for one in document.spectra] == ["Octane"] * 2
-    assert "no ##END=" in document.warnings[0]
+    text = block("##CAS NAME=Octane\n" + TABLE, title="Library Entry 1").replace("##END=\n", "") * 2
+    library = read(text)
+    assert ([one.name for one in library.spectra], library.warnings) == (["Octane"] * 2, ())
+    assert "no ##END=" in read(text.replace("Library Entry", "Item")).warnings[0]
 
 
 REFUSED = {

@@ -1,10 +1,7 @@
 """Files as instruments wrote them."""
 
-import csv
-
 import pytest
 
-from spectraseal.errors import InputError
 from spectraseal.formats.read import read_document
 from spectraseal.formats.run_sources import load_run
 from spectraseal.formats.sources import resolve
@@ -20,28 +17,6 @@ MIXTURES = [f"runs/FKB-FA-059-II-{well}.D" for well in ("C12", "D5", "F12")]
 @pytest.fixture(scope="module")
 def ladder_run(data_dir):
     return load_run(data_dir / "runs/FKB-FA-060-RI.mzML")[0]
-
-
-@pytest.mark.parametrize("folder", ["agilent_d", "andi_cdf", "jcamp", "mzml", "mzxml"])
-def test_expected_rows_hold(data_dir, folder):
-    with (data_dir / "formats/expected.csv").open(encoding="utf-8") as table:
-        rows = [row for row in csv.DictReader(table) if row["file"].startswith(f"{folder}/")]
-    assert rows
-    for row in rows:
-        files = resolve(data_dir / "formats" / row["file"])[0].files
-        if not row["first_base_mz"]:
-            cause = "only a chromatogram" if row["spectra"] == "0" else "scan_index and point_count disagree"
-            with pytest.raises(InputError, match=cause):
-                read_document(files)
-            continue
-        document = read_document(files)
-        first = document.spectra[0]
-        assert (len(document.spectra), document.warnings) == (int(row["spectra"]), ())
-        assert (first.base_mz, first.base_abundance) == (
-            float(row["first_base_mz"]),
-            float(row["first_base_abundance"]),
-        )
-        assert (first.acquisition.mode == "sim") == ("dataSim" in row["file"])
 
 
 def test_a_d_folder_describes_its_run(data_dir):

@@ -137,7 +137,6 @@ REFUSED = {
     "one type of number": one_spectrum(1, ONE, ONE),
     "zstd compression": one_spectrum(1, ONE, ONE, "MS:1000523", term("MS:1003780", name="zstd compression")),
     "minutes or seconds": MZML.replace(b' unitAccession="UO:0000031"', b""),
-    "states 41 spectra but holds 40": MZML.replace(b'count="40"', b'count="41"'),
     "spectrum 1: the abundance .* is negative": mzml_bytes(replace(RUN, abundance=-RUN.abundance)),
     "scan 1: the abundance inf is not a finite": mzxml_bytes(replace(RUN, abundance=RUN.abundance * np.inf)),
     "byteOrder": mzxml_bytes(RUN).replace(b"<peaks ", b'<peaks byteOrder="little" '),

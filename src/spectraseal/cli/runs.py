@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -25,11 +25,6 @@ from spectraseal.cli.reading import BackgroundOption, DecimalOption, EncodingOpt
 from spectraseal.errors import InputError
 from spectraseal.files import csv_bytes, read_bytes, require_new, write_bytes
 
-if TYPE_CHECKING:
-    from spectraseal.formats.document import ReadOptions
-    from spectraseal.spectra.retention_index import Ladder
-    from spectraseal.spectra.run import Run
-
 app = group()
 
 _CsvOption = Annotated[Path | None, typer.Option("--csv", metavar="FILE.csv", help="Also write the table.")]
@@ -43,7 +38,9 @@ def peaks(
     ladder: Annotated[
         str | None,
         typer.Option(
-            "--ladder", metavar="FILE", help="A run of n-alkanes by the same method, for retention indices."
+            "--ladder",
+            metavar="FILE",
+            help="For retention indices: a run of n-alkanes by the same method, or a CSV of Carbons and Time.",
         ),
     ] = None,
     first_carbon: Annotated[
@@ -65,7 +62,7 @@ def peaks(
 ) -> None:
     """List the chromatographic peaks of a run, with retention time, area and signal-to-noise."""
     from spectraseal.formats.document import ReadOptions
-    from spectraseal.formats.run_sources import load_run
+    from spectraseal.formats.run_sources import load_ladder, load_run
     from spectraseal.spectra.peak_list import ListedPeak, list_peaks
 
     if first_carbon is not None and ladder is None:
@@ -77,7 +74,8 @@ def peaks(
         require_new(csv)
     reading = ReadOptions(encoding=encoding)
     run, warnings = load_run(file, reading)
-    alkanes, doubts = (None, []) if ladder is None else _ladder(ladder, first_carbon, run, reading)
+    alkanes = None if ladder is None else load_ladder(ladder, run, first_carbon, reading)
+    doubts = alkanes.warnings if alkanes else ()
     listed = [peak for peak in list_peaks(run, alkanes) if peak.signal_to_noise >= least]
     if plot is not None:
         write_plot(plot, run_views.chromatogram(one_line(file), run, listed))
@@ -104,21 +102,6 @@ def peaks(
         next_step(
             f'spectraseal inspect "{one_line(file)}@{max(listed, key=lambda p: p.area).retention_time:.3f}"'
         )
-
-
-def _ladder(source: str, first: int | None, run: "Run", reading: "ReadOptions") -> tuple["Ladder", list[str]]:
-    from spectraseal.formats.run_sources import load_run
-    from spectraseal.spectra.retention_index import find_ladder, ladder_mismatch
-
-    standard, warnings = load_run(source, reading)
-    try:
-        ladder = find_ladder(standard, first)
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
-    return ladder, [
-        *(f"{source}: {text}" for text in (*warnings, *ladder.warnings)),
-        *ladder_mismatch(run, standard),
-    ]
 
 
 @app.command(

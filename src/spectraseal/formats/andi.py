@@ -11,6 +11,7 @@ import numpy as np
 from spectraseal.errors import InputError
 from spectraseal.formats import limits, scans
 from spectraseal.formats.document import Document, RawFile, ReadOptions
+from spectraseal.formats.header import NEGATIVE, stated_ionisation
 from spectraseal.formats.scans import damaged
 from spectraseal.formats.text import quoted
 from spectraseal.spectra.run import Run
@@ -20,12 +21,6 @@ FORMAT = "andi-netcdf"
 
 _CLASSIC = (b"CDF\x01", b"CDF\x02")
 _OTHER_NETCDF = (b"CDF\x05", b"\x89HDF\r\n\x1a\n")
-_SOURCES = {
-    "electron impact": "EI",
-    "chemical ionization": "CI",
-    "electrospray ionization": "ESI",
-    "atmospheric pressure chemical ionization": "APCI",
-}
 
 
 def recognises(data: bytes) -> bool:
@@ -47,8 +42,13 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
     times = _minutes(dataset)
     if len(times) != len(counts):
         raise damaged(name, f"it has {len(times):,} scan times for {len(counts):,} scans")
-    run = Run(times, scans.offsets_of(counts), mz[points], abundance[points], _describe(dataset))
-    return scans.run_document(FORMAT, name, run)
+    # Some exports keep a place for a scan that was never taken: a negative index, and a filler for its time.
+    taken = (counts > 0) | (dataset.numbers("scan_index") >= 0) | ((times > 0) & (times < scans.MAX_MINUTES))
+    run = Run(
+        times[taken], scans.offsets_of(counts[taken]), mz[points], abundance[points], _describe(dataset)
+    )
+    gaps = f"{np.count_nonzero(~taken):,} scans have neither points nor a time, and were left out."
+    return scans.run_document(FORMAT, name, run, [] if taken.all() else [gaps])
 
 
 class _Dataset:
@@ -176,7 +176,10 @@ def _describe(dataset: _Dataset) -> Acquisition:
         mode = "sim"
     elif "continuum" in kind:
         mode = "profile"
-    source = dataset.text("test_ionization_mode")
+    source = stated_ionisation(dataset.text("test_ionization_mode") or "")
+    # Exports often say "Electron Impact" whatever the source was, but EI gives positive ions.
+    if source in (None, "EI") and (dataset.text("test_ionization_polarity") or "").lower().startswith("neg"):
+        source = NEGATIVE
     energy = dataset.number("test_electron_energy")
     # Agilent calls every instrument "Gas Chromatograph", which would make all of them look like one.
     parts = (dataset.text(f"instrument_{key}") for key in ("name", "model", "serial_no"))
@@ -188,7 +191,7 @@ def _describe(dataset: _Dataset) -> Acquisition:
         method=dataset.text("external_file_ref_0"),
         acquired=_timestamp(dataset.text("experiment_date_time_stamp") or ""),
         scan_range=None if mode == "sim" else _scan_range(dataset),
-        ionisation=_SOURCES.get(source.lower(), source) if source else None,
+        ionisation=source,
         electron_energy=energy if energy and energy > 0 else None,
         mode=mode,
     )
@@ -205,7 +208,7 @@ def _scan_range(dataset: _Dataset) -> tuple[float, float] | None:
 
 
 def _timestamp(written: str) -> str | None:
-    found = re.fullmatch(r"(\d{14}) ?([-+]\d{4})?", written)
+    found = re.fullmatch(r"(\d{14}) ?([-+]\d{4})?", re.sub("[,:]", "", written))
     try:
         return (
             datetime.strptime("".join(found.groups("")), "%Y%m%d%H%M%S" + "%z" * bool(found[2])).isoformat()

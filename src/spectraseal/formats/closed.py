@@ -1,5 +1,6 @@
 """Files that cannot be read, told by their first bytes, each with the export to use in its place."""
 
+import re
 from collections.abc import Iterable
 
 from spectraseal.errors import InputError
@@ -86,6 +87,10 @@ def refuse_unless_text(file: RawFile) -> None:
         what = f"damaged, or in a closed or unknown binary format. {_EXPORT}"
     if what is None and start.lstrip()[:5].lower() in ("<?xml", "<html", "<!doc"):
         what = f"XML or a web page, but neither mzML nor mzXML. {_EXPORT}"
+    if what is None and re.search(r"(?m)^[ 0-9]{6,}V[23]000 *$", start):
+        what = "a structure file (SDF or MOL). Convert its spectra to MSP, as NIST's Lib2NIST does."
+    if what is None and re.match(r'\s*+(?:\[\s*+)?\{\s*+"', start):
+        what = f"JSON, which is not read. {_EXPORT}"
     if what is not None:
         raise InputError(f"{file.name}: is {what}")
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from spectraseal.errors import InputError
 from spectraseal.files import require_new, write_bytes
 from spectraseal.formats.document import NO_OPTIONS, ReadOptions
-from spectraseal.formats.sources import USUAL_EXTRACTION, load_spectra, locate
+from spectraseal.formats.sources import load_spectra, locate
 from spectraseal.formats.write import OutputFormat, format_for, write_spectra
-from spectraseal.spectra.extraction import Extraction
+from spectraseal.spectra.extraction import USUAL_EXTRACTION, Extraction
 from spectraseal.spectra.spectrum import Spectrum
 
 

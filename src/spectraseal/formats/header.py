@@ -15,6 +15,7 @@ from spectraseal.formats.text import quoted
 from spectraseal.spectra.spectrum import UNKNOWN_EXTRACTION, Acquisition, Floats, Spectrum
 
 TANDEM = "MS/MS"
+NEGATIVE = "negative ion"
 STANDARD_FIELDS = ("id", "inchikey", "formula", "mw", "cas", "comment")
 
 _NOTHING = frozenset(("", "na", "n/a", "nan", "none", "null", "unknown", "-"))
@@ -78,7 +79,7 @@ def _range(value: str) -> tuple[float, float] | None:
 def _cas(value: str) -> str | None:
     if re.fullmatch(r"[1-9][0-9]{1,6}-[0-9]{2}-[0-9]", value):
         return value
-    digits = value.replace("-", "").lstrip("0")
+    digits = re.sub(r"[-;\s]", "", value).lstrip("0")
     if not re.fullmatch(r"[0-9]{5,10}", digits):
         return None
     # AMDIS writes bare digits, and any other number in the same place, so the check digit must agree.
@@ -95,11 +96,17 @@ def ionisation_in(text: str) -> str | None:
     return None
 
 
-def _ionisation(value: str) -> str | None:
+def stated_ionisation(value: str) -> str | None:
+    """A field that names the source. One that is not known here is kept, so that it is not taken for EI."""
     if value.endswith(TANDEM):
         return value
-    is_polarity = re.fullmatch(r"(?i)pos(itive)?|neg(ative)?|[pn+-]|[0-9.]+ ?e?v?", value)
-    return ionisation_in(value) or (None if is_polarity else _text(value))
+    is_polarity = re.fullmatch(r"(?i)pos(itive)?|[p+]|[0-9.]+ ?e?v?", value)
+    return _source_or_sign(value) or (None if is_polarity else _text(value))
+
+
+@lru_cache(maxsize=256)
+def _source_or_sign(value: str) -> str | None:
+    return ionisation_in(value) or (NEGATIVE if value.lower() in ("n", "neg", "negative") else None)
 
 
 def iso_date(value: str) -> str | None:
@@ -166,19 +173,21 @@ _MEANINGS: tuple[tuple[str, Callable[[str], Any], str], ...] = (
     ("acquired", iso_date, "acquired acqdate acquisitiondate dateacquired"),
     ("run_name", _text, "runname datafile datafilename rawfile"),
     ("scan_range", _range, "scanrange massrange mzrange massrangemz scanningrange"),
-    ("ionisation", _ionisation, "ionisation ionization"),
-    ("ionisation", ionisation_in, "ionisationmode ionizationmode ionmode ionsource"),
+    ("ionisation", stated_ionisation, "ionisation ionization"),
+    ("ionisation", _source_or_sign, "ionisationmode ionizationmode ionmode ionsource"),
     ("electron_energy", _energy, "ionizationenergy ionisationenergy electronenergy ionizationpotential"),
+    ("electron_energy", _energy, "ionizationvoltage ionisationvoltage"),
     ("mode", _one_of(scan="scan", fullscan="scan", sim="sim", profile="profile"), "scanmode acquisitionmode"),
     ("relative", _one_of(counts=False, absolute=False, scaled=True, relative=True), "abundances"),
     ("extraction", _text, "spectrumextraction"),
     ("warning", _text, "spectrumwarning"),
     # These stay fields, and also hint at what the others may leave unsaid.
     ("source_hint", ionisation_in, "instrumenttype sourceinstrument"),
+    ("level_hint", _level, "spectrumtype mslevel mstype"),
     (
-        "level_hint",
-        _level,
-        "spectrumtype mslevel mstype",
+        "energy_hint",
+        lambda value: _energy(value) if value.lower().endswith("ev") else None,
+        "collisionenergy",
     ),
     (
         "adduct_hint",
@@ -190,6 +199,18 @@ _BY_SPELLING = {key: (role, parse) for role, parse, keys in _MEANINGS for key in
 _ACQUISITION = tuple(Acquisition.__dataclass_fields__)
 # MoNA packs its fields into the comment, as "key=value" "key=value".
 _PACKED = re.compile(r'"([^"=]{1,40})=([^"]*)"')
+# NIST's libraries hide numbered fields among the synonyms, and Golm's the retention index.
+_IN_SYNONYM = re.compile(r"(?m)^(\$:(?:00|03|06|10|11)|RI:) ?(.+)")
+_SYNONYM_KEYS = {
+    "$:00": "Spectrum type",
+    "$:03": "Precursor type",
+    "$:06": "Instrument type",
+    "$:10": "Ionization",
+    "$:11": "Ion mode",
+    "RI:": "RI",
+}
+# MassBank's title, which other libraries take as the name: "cocaine; GC-EI-TOF; MS".
+_TITLE = re.compile(r"; ((?:[A-Za-z]+-)+[A-Za-z]+); (MS[0-9n]?)(?:;|$)")
 _NOT_UNPACKED = ("name", "count", "comment", "relative", "extraction", "warning")
 
 
@@ -209,6 +230,13 @@ def role_of(key: str) -> str | None:
 def _acquisition(*values: Any) -> Acquisition:
     """A library's records mostly agree here, so they share one object."""
     return Acquisition(*values)
+
+
+def _hidden_fields(name: str, synonyms: str) -> list[tuple[str, str]]:
+    pairs = [(_SYNONYM_KEYS[tag], text) for tag, text in _IN_SYNONYM.findall(synonyms)] if synonyms else []
+    if "; MS" in name and (title := _TITLE.search(name)):
+        pairs += [("Instrument type", title[1]), ("Spectrum type", title[2])]
+    return pairs
 
 
 @dataclass(slots=True)
@@ -267,7 +295,12 @@ class Header:
                 pair for pair in _PACKED.findall(values["packed"]) if role_of(pair[0]) not in _NOT_UNPACKED
             ]
             values = Header().add(pairs).values | values
+        fields = {key: "\n".join(lines) for key, lines in self.fields.items()}
+        if hidden := _hidden_fields(values.get("name", ""), fields.get("Synon", "")):
+            values = Header().add(hidden).values | values
         ionisation = values.get("ionisation") or values.get("source_hint")
+        if ionisation == NEGATIVE and values.get("source_hint") not in (None, "EI"):
+            ionisation = values["source_hint"]
         if values.get("level_hint") == "profile":
             values["mode"] = "profile"
         elif "level_hint" in values and not (ionisation or "").endswith(TANDEM):
@@ -275,7 +308,8 @@ class Header:
         elif "adduct_hint" in values:
             ionisation = ionisation or TANDEM
         values["ionisation"] = ionisation
-        fields = {key: "\n".join(lines) for key, lines in self.fields.items()}
+        if ionisation == "EI" and "energy_hint" in values:  # with no collision cell, it is the electrons'
+            values.setdefault("electron_energy", values["energy_hint"])
         for key in STANDARD_FIELDS:
             if key in values:
                 fields[key] = values[key]

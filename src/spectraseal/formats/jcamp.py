@@ -10,7 +10,7 @@ import numpy as np
 from spectraseal.errors import InputError
 from spectraseal.formats import jcamp_numbers, scans, text
 from spectraseal.formats.document import Document, RawFile, ReadOptions
-from spectraseal.formats.header import Header, ionisation_in, iso_date
+from spectraseal.formats.header import Header, iso_date, stated_ionisation
 from spectraseal.formats.jcamp_blocks import PER_SCAN, Part, parts
 from spectraseal.formats.numbers import to_number
 from spectraseal.formats.scans import damaged
@@ -18,29 +18,34 @@ from spectraseal.spectra.spectrum import Floats, Spectrum
 
 FORMAT = "jcamp-dx"
 
+_OPENING = re.compile(r"(?:\s*+\$\$[^\n]*+)*+\s*+##")
 _MASS_UNITS = re.compile(r"(?i)m/[zeq]|dalton|amu|mass|thomson|^(?:da|u|th|mz)$")
 _LAYOUT = re.compile(r"\(([A-Z])(?:\+\+\(([A-Z])\.\.\2\)|,?([A-Z])([A-Z]?)(?:\.\.\1,?\3\4)?)\)")
 _UNITS_A_MINUTE = {"": 60.0, "s": 60.0, "sec": 60.0, "second": 60.0, "min": 1.0, "minute": 1.0, "ms": 60000.0}
 # Labels that shape the file or are read here, and so are not kept as fields.
-_STRUCTURE = (PER_SCAN - {"NAME"}) | frozenset(
+_READ_HERE = (
     "TITLE JCAMPDX DATATYPE DATACLASS BLOCKID XUNITS YUNITS XFACTOR YFACTOR DELTAX NTUPLES ENDNTUPLES VARNAME "
     "SYMBOL VARTYPE VARFORM VARDIM UNITS FIRST LAST MIN MAX FACTOR TIME SPECTROMETERDATASYSTEM SPECTROMETERSYSTEM "
-    "SAMPLEDESCRIPTION ACQUISITIONRANGE LONGDATE".split()
+    "SAMPLEDESCRIPTION ACQUISITIONRANGE LONGDATE"
 )
+_STRUCTURE = (PER_SCAN - {"NAME"}) | frozenset(_READ_HERE.split())
 
 
 def recognises(data: bytes) -> bool:
     start = text.preview(data)
-    opens = re.match(r"(?:\s*+\$\$[^\n]*+)*+\s*+##", start)
-    return bool(
-        opens and re.search(r"(?im)^[ \t]*+##[ \t]*+(?:TITLE|JCAMP.?DX|XYDATA|PEAK.?TABLE)[ \t]*+=", start)
-    )
+    found = [
+        bool(re.search(rf"(?im)^[ \t]*+##[ \t]*+(?:{labels})[ \t]*+=", start))
+        for labels in ("TITLE|JCAMP.?DX", "XYDATA|XYPOINTS|PEAK.?TABLE|DATA.?TABLE")
+    ]
+    return any(found) if _OPENING.match(start) else all(found)
 
 
 def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
     name = files[0].name
     content, found = text.decode(files[0], options)
     warnings, others = list(found), []
+    if not _OPENING.match(content):
+        warnings.append("The text above the first ## label was not read.")
     gathered = scans.ScanList(files[0], [])
     described: tuple[object, Spectrum] | None = None
     is_series = True
@@ -131,10 +136,15 @@ def _peaks(part: Part, name: str, gathered: scans.ScanList) -> tuple[Floats, Flo
         raise InputError(
             f"{place}: the table form {text.quoted(heading)} cannot be read. Export it as (XY..XY)."
         )
-    rows = jcamp_numbers.Rows(body, name, part.table.line + 1)
+    # The values may start on the label's own line, after the form. Some programs put a lone number there.
+    early = re.sub(r"^[^)]*+\)++[\s,]*+(?:[A-Za-z][A-Za-z ]*+)?", "", heading)
+    if re.search(r"[0-9][\s,;]+[-+.0-9]", early):
+        rows = jcamp_numbers.Rows(f"{early}\n{body}", name, part.table.line)
+    else:
+        rows = jcamp_numbers.Rows(body, name, part.table.line + 1)
     x_factor = _number(_of_axis(part, 0, "XFACTOR", "FACTOR") or "1", "the X factor", place) or 0
     y_factor = _number(_of_axis(part, 1, "YFACTOR", "FACTOR") or "1", "the Y factor", place) or 0
-    if x_factor <= 0 or y_factor <= 0:
+    if (x_factor <= 0 or y_factor <= 0) and rows.text.strip():
         raise damaged(place, "a factor of the table is not above 0")
     count = _number(
         part.value("NPOINTS") or (_of_axis(part, 1, "", "VARDIM") if layout[2] else ""), "NPOINTS", place
@@ -155,6 +165,8 @@ def _peaks(part: Part, name: str, gathered: scans.ScanList) -> tuple[Floats, Flo
         last = _number(_of_axis(part, 0, "LASTX", "LAST"), "LASTX", place)
         if first is None or last is None or not count:
             raise damaged(place, "a table of evenly spaced values needs FIRSTX, LASTX and NPOINTS")
+        if (listed := jcamp_numbers.one_pair_a_line(rows, int(count))) is not None:
+            return listed[0] * x_factor, listed[1] * y_factor, is_profile
         x = np.linspace(first, last, int(count))
         finer_than_nominal = abs(last - first) < 0.75 * (count - 1)
         return x, jcamp_numbers.ordinates(rows, x, x_factor) * y_factor, is_profile or finer_than_nominal
@@ -163,7 +175,7 @@ def _peaks(part: Part, name: str, gathered: scans.ScanList) -> tuple[Floats, Flo
 def _describe(part: Part) -> Spectrum:
     """A spectrum with no peaks yet, from the labels of the block."""
     title = " ".join(part.value("TITLE").split())
-    if not title or title.startswith("Library Entry"):
+    if not title or title.isdecimal() or title.startswith("Library Entry"):
         title = part.value("CASNAME", "NAMES").partition("\n")[0].strip() or title
     header = Header()
     header.default(name=title or None)
@@ -182,7 +194,7 @@ def _describe(part: Part) -> Spectrum:
         instrument=part.value("SPECTROMETERDATASYSTEM", "SPECTROMETERSYSTEM") or None,
         sample=part.value("SAMPLEDESCRIPTION") or None,
         acquired=_date(part),
-        ionisation=ionisation_in(source.value) or source.value or None if source else None,
+        ionisation=stated_ionisation(source.value) if source else None,
         electron_energy=float(energy[1]) if energy else None,
         scan_range=scans.stated_range(min(known), max(known)) if len(ends) == len(known) == 2 else None,
         mode="scan" if part.value("DATAFORMAT").upper().startswith("CENTROID") else None,
@@ -227,5 +239,6 @@ def _with_time_and_name(
             raise damaged(place, f"the scan's time, {text.quoted(f'{written} {unit}')}, cannot be read")
         else:
             warnings.append(f"The retention time {text.quoted(written)} is not one time, and was left out.")
-    name = part.value("NAME") or (scans.scan_name(number, time) if part.is_scan else spectrum.name)
+    is_numbered = part.is_scan and not (part.is_alone and spectrum.name)
+    name = part.value("NAME") or (scans.scan_name(number, time) if is_numbered else spectrum.name)
     return replace(spectrum, retention_time=time, name=name)

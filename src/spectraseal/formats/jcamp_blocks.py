@@ -42,7 +42,8 @@ class Part:
     table: Record
     shared: dict[str, Record]
     own: dict[str, Record]
-    is_scan: bool  # one of several tables in its block
+    is_scan: bool  # one of several tables in its block, or numbered as a scan
+    is_alone: bool  # the only table in its block
 
     def record(self, key: str) -> Record | None:
         return self.own.get(key) or self.shared.get(key)
@@ -78,6 +79,7 @@ def parts(text: str, name: str, warnings: list[str]) -> Iterator[Part]:
         if record.key == "END":
             has_ends = True
             if blocks:
+                warnings += _mixed_tables(blocks[-1])
                 yield from _close(blocks.pop(), name)
             continue
         if record.key == "TITLE" and blocks and blocks[-1].tables:
@@ -95,12 +97,23 @@ def parts(text: str, name: str, warnings: list[str]) -> Iterator[Part]:
         block = blocks[-1]
         if has_ends or not block.tables or not text.rstrip(" \t").endswith("\n") or block.value("NTUPLES"):
             raise damaged(f"{name}, line {block.line:,}", "the block that starts here has no ##END=")
-        if "SCANNUMBER" not in block.tables[0][2]:  # that dialect never has an end mark
+        # Runs with numbered scans, and ChemStation's libraries, never have an end mark.
+        if "SCANNUMBER" not in block.tables[0][2] and not block.value("TITLE").startswith("Library Entry"):
             warnings.append("The file has no ##END=. Its tables are whole, but later spectra may be missing.")
     elif blocks and not blocks[-1].value("BLOCKS"):
         raise damaged(f"{name}, line {blocks[-1].line:,}", "the block that starts here has no ##END=")
     while blocks:
         yield from _close(blocks.pop(), name, ended=False)
+
+
+def _mixed_tables(block: _Block) -> list[str]:
+    kinds = dict.fromkeys(table.label for table, _, _ in block.tables if table.text.strip())
+    if len(kinds) < 2:
+        return []
+    return [
+        f"One block has tables of several kinds ({', '.join(kinds)}), and each was read as a spectrum. They are "
+        "probably one measurement and not replicates: pick one, as in FILE#1."
+    ]
 
 
 def _records(text: str, name: str) -> Iterator[Record]:
@@ -146,10 +159,10 @@ def _add(block: _Block, record: Record, place: str) -> None:
 
 def _close(block: _Block, name: str, *, ended: bool = True) -> Iterator[Part]:
     place, rest = f"{name}, line {block.line:,}", block.since_table
-    if block.is_link and (stated := block.value("BLOCKS")).isdecimal():
-        # Some programs count the LINK block itself.
-        if block.children < int(stated[:9]) - ended:
-            raise damaged(place, f"it states {stated} blocks but holds {block.children}")
+    stated = block.value("BLOCKS")
+    # Some programs count the LINK block itself.
+    if block.is_link and stated.isdecimal() and block.children < int(stated[:9]) - ended:
+        raise damaged(place, f"it states {stated} blocks but holds {block.children}")
     if block.value("NTUPLES") and "ENDNTUPLES" not in rest and not ended:
         raise damaged(place, "its pages have no ##END NTUPLES=")
     many = len(block.tables) > 1 or any(not _SCAN_STARTS.isdisjoint(own) for _, _, own in block.tables)
@@ -162,4 +175,4 @@ def _close(block: _Block, name: str, *, ended: bool = True) -> Iterator[Part]:
         if not ended and "NPOINTS" not in own:
             raise damaged(f"{name}, line {table.line:,}", "the table has neither ##NPOINTS= nor ##END=")
         # Labels may follow the only table of a block.
-        yield Part(table, shared if many else rest | shared, own, many)
+        yield Part(table, shared if many else rest | shared, own, many, len(block.tables) == 1)

@@ -61,12 +61,28 @@ def pairs(rows: Rows, stated: int | None, width: int = 2) -> tuple[Floats, Float
     x, y = values[0::width], values[1::width]
     steps = np.diff(x)
     in_order = (steps > 0).all() or (steps < 0).all()
-    if stated is None and (re.search(r",[0-9]++(?:,|;[0-9]++,[0-9]++,)", rows.text) or not in_order):
+    if stated is None and (
+        re.search(r",[0-9]++(?:,|;[0-9]++,[0-9]++,)", rows.text) or not (in_order or _has_pair_lines(spaced))
+    ):
         raise InputError(
             f"{rows.place}: the table has no NPOINTS and is not plain pairs in order of m/z, so its commas "
             "could be decimal marks or separators. Use decimal points, and add ##NPOINTS= with the peak count."
         )
     return x, y
+
+
+def one_pair_a_line(rows: Rows, stated: int) -> tuple[Floats, Floats] | None:
+    """Some programs head a peak list (X++(Y..Y)). Where every value has its own x, that x holds."""
+    spaced = rows.text.translate(_SEPARATORS)
+    words = spaced.split()
+    values = _plain_values(spaced, words) if len(words) == 2 * stated and _has_pair_lines(spaced) else None
+    if values is None or not (np.diff(values[0::2]) != 0).all():
+        return None
+    return values[0::2], values[1::2]
+
+
+def _has_pair_lines(spaced: str) -> bool:
+    return all(len(line.split()) in (0, 2) for line in spaced.split("\n"))
 
 
 def _plain_values(spaced: str, words: list[str]) -> Floats | None:

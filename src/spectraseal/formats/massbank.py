@@ -17,6 +17,7 @@ _WITH_SUBTAG = (
     "CH$LINK",
     "AC$MASS_SPECTROMETRY",
     "AC$CHROMATOGRAPHY",
+    "AC$ANALYTICAL_CONDITION",  # both of the above, in the first version of the format
     "MS$FOCUSED_ION",
     "MS$DATA_PROCESSING",
 )

@@ -11,7 +11,7 @@ from spectraseal.formats.numbers import Cell, read_peaks, repeated_mz, to_number
 from spectraseal.formats.text import numbered_lines, preview, quoted
 from spectraseal.spectra.spectrum import Spectrum
 
-_FIELD = re.compile(r"([A-Za-z_][^=]{0,60})=(.*)")
+_FIELD = re.compile(r"([A-Za-z_][^=]{0,60}(?==)|(?i:num ?peaks)(?=:)).(.*)")
 # A peak may be followed by its charge or by a note.
 _PEAK = re.compile(r"""(\S+)\s+(\S+)(?:\s+(?:[0-9]{1,2}[-+]?|[-+][0-9]|["'#A-Za-z\[?].*))?""")
 
@@ -81,7 +81,7 @@ def _spectrum(
     # GC-MS programs fill in MSLEVEL=2 and PEPMASS only because the format's other users expect them.
     header.values.pop("level_hint", None)
     precursor = to_number(given.get("PEPMASS", "").partition(" ")[0].partition("\t")[0])
-    if precursor and not header.values.keys() & {"ionisation", "source_hint"}:
+    if precursor and given.get("MSLEVEL") != "1" and not header.values.keys() & {"ionisation", "source_hint"}:
         header.default(ionisation=TANDEM)
         header.warnings.append(
             "It has a precursor ion (PEPMASS), so it is taken as MS/MS. "
@@ -89,4 +89,8 @@ def _spectrum(
         )
     peaks = read_peaks(mz, abundance, options, where)
     header.warnings += repeated_mz(peaks[0]) if mz else [f"The spectrum at line {block[0][0]} has no peaks."]
+    if header.count not in (None, len(mz)):
+        header.warnings.append(
+            f"The spectrum at line {block[0][0]} declares {header.count} peaks but lists {len(mz)}."
+        )
     return header.spectrum(*peaks)

@@ -32,7 +32,7 @@ _BLOCK = re.compile(
 _ENDS_EMPTY = re.compile(r"\n[^\S\n]*\n\Z")
 _EQUALS = re.compile(r"([A-Za-z][\w #]{0,30}?) ?=(.*)")
 # NIST MS Search puts several fields on one line, and has its own words for the count.
-_SHARED_LINE = re.compile(r";?(?<! ) ++(?=(?:NIST#|CAS#|ID#|DB#?|Exact Mass):)")
+_SHARED_LINE = re.compile(r"(?:;\s*+|(?<!\s)\s++)(?=(?:NIST#|CAS#|ID#|DB#?|Exact Mass):)")
 _NIST_COUNT = re.compile(r"([0-9]+) m/z Values and Intensities", re.I)
 _LIST_IN_HEADER = re.compile(r"RE|[0-9]+ largest peaks:")
 _ELU_NAME = re.compile(r"\|SC[0-9]+\|CN[0-9]+\|.{0,300}?\|RT([0-9]+\.?[0-9]*)\|")
@@ -117,6 +117,12 @@ class _Record:
     plain: bool = False
     closed: bool = False  # an empty line follows it
 
+    @property
+    def is_nist_text(self) -> bool:
+        """NIST MS Search's text window, where numbered lists of synonyms and indices follow the peaks."""
+        key = self.last_field[1]
+        return key[:1].isdigit() and bool(_NIST_COUNT.match(key))
+
 
 class _Reader:
     def __init__(self, where: str, options: ReadOptions) -> None:
@@ -129,7 +135,18 @@ class _Reader:
     def take(self, line: int, head: str, body: str, plain: bool) -> None:
         lines = head.split("\n")
         lines.pop()
-        start = self._after_peaks(line, lines, bool(body)) if self.record.body else 0
+        if not self.record.body:
+            start = 0
+        elif not self.record.is_nist_text:
+            start = self._after_peaks(line, lines, bool(body))
+        else:
+            roles = [role_of(_field(text)[0]) for text in lines]
+            start = next((n for n, role in enumerate(roles) if role in ("name", "count")), len(lines))
+            if start:
+                self.record.header.warnings.append("The text below the peaks was not kept.")
+            if start == len(lines):
+                return
+            self.finish()
         self._add_fields(line + start, lines[start:] if start else lines)
         if body:
             record = self.record

@@ -29,6 +29,7 @@ _TO_SPACES = str.maketrans("():;", "    ")
 _QUOTED = re.compile(r'"[^"]*"')
 _GROUP_END = re.compile(r"[;()\[\]{}|]")
 _TOKEN = {True: re.compile(r"[^\s:,]+"), False: re.compile(r"[^\s:]+")}
+_FREE_TOKEN = re.compile(r"[^\s:,;()\[\]{}|]+")
 _INNER_COMMA = re.compile(r"[0-9],[0-9]")
 # One pair, then a note with no quotes: a formula, an ion's name or a question mark.
 _NOTED = re.compile(r"\s*([0-9][0-9.,eE+-]*+[ \t]++[0-9][0-9.,eE+-]*+)[ \t]++[A-Za-z?\[#*].*")
@@ -62,7 +63,13 @@ def any_peaks(
     """The peaks of any numbered peak lines, and how many pairs they list."""
     if lines:
         limits.require_within(len(lines), limits.MAX_PEAKS, "peaks in one spectrum", f"{where} {lines[0][0]}")
-    reading = _choose_reading(_without_notes(lines, warnings), count, options, where)
+    bare = _without_notes(lines, warnings)
+    try:
+        reading = _choose_reading(bare, count, options, where)
+    except InputError:
+        if (free := _free_form(bare, count)) is None:
+            raise
+        reading = free
     warnings += reading.warnings
     mz, abundance = read_peaks(reading.mz, reading.abundance, options, where)
     listed = len(reading.mz)
@@ -79,6 +86,23 @@ def any_peaks(
             mz, abundance, listed = np.delete(mz, repeat), np.delete(abundance, repeat), count
     warnings += repeated_mz(mz)
     return mz, abundance, listed
+
+
+def _free_form(lines: list[tuple[int, str]], count: int | None) -> _Reading | None:
+    """NIST lets any marks and line ends part the numbers. The count and rising m/z then vouch for the pairs."""
+    cells: list[Cell] = [(number, token) for number, line in lines for token in _FREE_TOKEN.findall(line)]
+    if count is None or count < 2 or len(cells) != 2 * count or any(_is_open(line) for _, line in lines):
+        return None
+    if any(first[0] != second[0] for first, second in zip(cells[::2], cells[1::2], strict=True)) and len(
+        cells
+    ) != len(lines):
+        return None  # a pair that is split over two lines, among others that are not, is damage
+    mz = np.array([to_number(token) for _, token in cells[::2]], dtype=np.float64)
+    return _Reading(cells[::2], cells[1::2]) if (np.diff(mz) > 0).all() else None
+
+
+def _is_open(line: str) -> bool:
+    return sum(map(line.count, "([{")) > sum(map(line.count, ")]}"))
 
 
 def _require_rising(mz: list[Cell], where: str) -> None:
@@ -157,7 +181,7 @@ def _pairs(lines: list[tuple[int, str]], comma_parts: bool, count: int | None, w
     for (number, line), groups in zip(lines, split, strict=True):
         if len(groups) == 2 and len(groups[0]) == len(groups[1]) == 1 and ";" in line:
             groups = [groups[0] + groups[1]]
-        is_open = sum(map(line.count, "([{")) > sum(map(line.count, ")]}"))
+        is_open = _is_open(line)
         for tokens in groups:
             if is_open or len(tokens) % 2 or not (comma_parts or all(map(is_number, tokens))):
                 raise InputError(

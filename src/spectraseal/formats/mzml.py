@@ -11,6 +11,7 @@ import numpy as np
 from spectraseal.errors import InputError
 from spectraseal.formats import numpress, scans, xml_stream
 from spectraseal.formats.document import Document, RawFile, ReadOptions
+from spectraseal.formats.header import NEGATIVE, stated_ionisation
 from spectraseal.formats.scans import damaged
 from spectraseal.formats.text import quoted
 from spectraseal.spectra.spectrum import Acquisition, Floats, Spectrum
@@ -49,6 +50,7 @@ _SOURCES = {
     "MS:1000398": "ESI",
     "MS:1000075": "MALDI",
 }
+_ANY_SOURCE = "MS:1000008"  # "ionization type", with the type as its value
 _SIM = {"MS:1000582", "MS:1000583"}  # selected ion and selected reaction monitoring
 _PERCENT = {"MS:1000132", "MS:1000905"}
 
@@ -84,11 +86,14 @@ class _Reader:
             },
             opened={"sample": self._sample, "run": self._start_run, "spectrumList": self._start_list},
         )
-        if self._seen < self._stated:
-            raise damaged(name, f"it states {self._stated:,} spectra but holds {self._seen:,}")
         if not self._scans.spectra:
             raise scans.chromatogram_only(name)
         skipped = [f"{self._optical:,} UV spectra were not read."] if self._optical else []
+        if self._seen < self._stated:  # the XML is whole, so they were taken out and not cut off
+            skipped.append(
+                f"The file states {self._stated:,} spectra but holds {self._seen:,}, so it is an extract or was "
+                "edited. Compare it with the instrument's copy."
+            )
         return self._scans.document(FORMAT, skipped)
 
     def _terms(self, element: Element) -> _Terms:
@@ -126,10 +131,12 @@ class _Reader:
             (name for name in names if "instrument model" not in name), ""
         )
         sources = [
-            _SOURCES.get(accession) or term.get("name", "")
+            _SOURCES.get(accession) or stated_ionisation(term.get("value") or term.get("name", ""))
             for source in element.iter("source")
             for accession, term in self._terms(source).items()
-            if accession in _SOURCES or re.search("ioni[sz]ation$|spray$|bombardment$", term.get("name", ""))
+            if accession in _SOURCES
+            or (accession == _ANY_SOURCE and term.get("value"))
+            or re.search("ioni[sz]ation$|spray$|bombardment$", term.get("name", ""))
         ]
         self._instruments[element.get("id", "")] = Acquisition(
             instrument=f"{model} {serial}".strip() or None, ionisation=sources[0] if sources else None
@@ -189,7 +196,7 @@ class _Reader:
             acquired=_timestamp(self._run.get("startTimeStamp", "")),
             scan_range=None if mode == "sim" else window,
             ionisation=scans.ionisation_at(
-                level, instrument.ionisation or ("negative ion" if "MS:1000129" in terms else None)
+                level, instrument.ionisation or (NEGATIVE if "MS:1000129" in terms else None)
             ),
             mode=mode,
         )

@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 from spectraseal.errors import InputError
 from spectraseal.formats import scans, xml_stream
 from spectraseal.formats.document import Document, RawFile, ReadOptions
+from spectraseal.formats.header import NEGATIVE, stated_ionisation
 from spectraseal.formats.scans import damaged
 from spectraseal.formats.text import quoted
 from spectraseal.spectra.spectrum import Acquisition, Floats, Spectrum
@@ -16,14 +17,6 @@ FORMAT = "mzxml"
 
 _PART = r"(?:([0-9]{1,12}(?:\.[0-9]*)?(?:[eE][-+]?[0-9]{1,2})?)%s)?"
 _DURATION = re.compile(f"P{_PART % 'D'}T?{_PART % 'H'}{_PART % 'M'}{_PART % 'S'}")
-_SOURCES = {
-    "electron ionization": "EI",
-    "electron impact": "EI",
-    "chemical ionization": "CI",
-    "electrospray ionization": "ESI",
-    "unknown": None,
-    "": None,
-}
 
 
 def recognises(data: bytes) -> bool:
@@ -72,7 +65,7 @@ class _Reader:
             self._acquisition,
             instrument=None if re.search("^$|^unknown$|instrument model", model, re.I) else model,
             operator=person.strip() or None,
-            ionisation=_SOURCES.get(source.lower(), source),
+            ionisation=stated_ionisation(source),
         )
 
     def _start_scan(self, element: Element | None) -> None:
@@ -97,7 +90,7 @@ class _Reader:
 
     def _describe(self, scan: Element, place: str) -> Acquisition:
         level = xml_stream.whole_number(scan.get("msLevel", "1"), "MS level", place)
-        source = self._acquisition.ionisation or ("negative ion" if scan.get("polarity") == "-" else None)
+        source = self._acquisition.ionisation or (NEGATIVE if scan.get("polarity") == "-" else None)
         acquisition = replace(self._acquisition, ionisation=scans.ionisation_at(level, source))
         if scan.get("scanType", "").upper() in ("SIM", "SRM", "MRM", "CRM"):
             return replace(acquisition, mode="sim")

@@ -57,6 +57,7 @@ def decimal_mark(
     """
     proof: dict[str, Cell] = {}
     doubtful: dict[str, Cell] = {}
+    abundance = list(abundance)
     for is_mz, cells in ((True, mz), (False, abundance)):
         for cell in cells:
             value = cell[1]
@@ -73,7 +74,14 @@ def decimal_mark(
             "different decimal marks. Write every number the same way."
         )
     if proof:
-        return next(iter(proof))
+        mark = next(iter(proof))
+        if (
+            mark in doubtful
+            and _MARKS.get(options.decimal or "") != mark
+            and (mark == "," or not point_is_decimal)
+        ):
+            _refuse_thousands(abundance, mark, where)
+        return mark
     if not doubtful or (point_is_decimal and "," not in doubtful):
         return "."
     if options.decimal is not None:
@@ -83,6 +91,23 @@ def decimal_mark(
         f"{where} {line}: {quoted(value)} could be {to_number(value, '.'):g} or {to_number(value, ','):g}. "
         "Give --decimal point for the first, or --decimal comma for the second."
     )
+
+
+def _refuse_thousands(abundance: Sequence[Cell], mark: str, where: str) -> None:
+    """m/z proves the mark, but abundances such as 310 and 9,000 look as if it also stood between thousands."""
+    texts = [(line, value) for line, value in abundance if isinstance(value, str) and value not in ("", "0")]
+    whole = [value for _, value in texts if value.isdigit()]
+    marked = [(line, value) for line, value in texts if not value.isdigit()]
+    if not whole or max(map(len, whole)) > 3 or not all(_EITHER_WAY.fullmatch(value) for _, value in marked):
+        return
+    # A format that keeps zeros after the mark would have given the whole numbers some too.
+    if len(whole) >= 3 or any(value.endswith("0") for _, value in marked):
+        (line, value), name = marked[0], "comma" if mark == "," else "point"
+        raise InputError(
+            f"{where} {line}: {quoted(value)} could be {to_number(value, mark):g}, since m/z has decimal "
+            f"{name}s, or {value.replace(mark, '')}, since other abundances are whole. Give --decimal {name} for "
+            "the first, or remove the marks between thousands for the second."
+        )
 
 
 def to_peaks(mz: Sequence[Cell], abundance: Sequence[Cell], mark: str, where: str) -> tuple[Floats, Floats]:

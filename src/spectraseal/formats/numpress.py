@@ -37,7 +37,7 @@ def _scale(data: bytes) -> float:
 
 
 def _integers(data: bytes) -> list[int]:
-    """32-bit values in half-bytes: a count of the leading 0s (or 8 more for leading Fs), then the rest, lowest first."""
+    """32-bit values in half-bytes: a count of leading 0s (8 more for Fs), then the rest, lowest first."""
     digits, at, values = data.hex(), 0, []
     while at < len(digits) and digits[at : at + 2] != "0":  # a last lone 0 is padding
         head = int(digits[at], 16)

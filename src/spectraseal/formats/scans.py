@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import overload
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from spectraseal.errors import InputError
 from spectraseal.formats import limits
 from spectraseal.formats.document import Document, RawFile
+from spectraseal.formats.header import TANDEM
 from spectraseal.spectra.run import Run
 from spectraseal.spectra.spectrum import Acquisition, Floats, Ints, Spectrum
 
@@ -18,6 +20,31 @@ MAX_MINUTES = 1e6
 # Compressed data may unpack to this many peaks for each byte of the file, beyond one largest spectrum.
 _POINTS_A_BYTE = 10
 _MAX_SIM_IONS = 60
+# Water, air, argon, carbon dioxide and the siloxanes of column bleed.
+_BACKGROUND_IONS = (
+    14,
+    16,
+    17,
+    18,
+    28,
+    29,
+    32,
+    40,
+    44,
+    73,
+    96,
+    133,
+    147,
+    191,
+    193,
+    207,
+    208,
+    209,
+    221,
+    281,
+    355,
+)
+_PROFILE = "The points trace the shape of each peak, so this is taken to be profile data."
 
 
 def damaged(place: str, cause: str) -> InputError:
@@ -113,6 +140,11 @@ def _settled(run: Run, mode_is_known: bool) -> tuple[Run, list[str]]:
     if not mode_is_known and acquisition.mode in (None, "scan") and _looks_like_sim(run):
         warnings.append("Scan after scan lists the same few ions, so the run is taken to be SIM data.")
         acquisition = replace(acquisition, mode="sim", scan_range=None)
+    if acquisition.mode in (None, "scan") and _looks_like_profile(
+        run.scan(int(np.diff(run.offsets).argmax())).mz
+    ):
+        warnings.append(_PROFILE)
+        acquisition = replace(acquisition, mode="profile")
     filled = run.offsets[:-1][np.diff(run.offsets) > 0]
     bases = np.maximum.reduceat(run.abundance, filled) if len(filled) >= MIN_RUN_SCANS else None
     scaled = bases is not None and bases.min() > 0 and bases.min() == bases.max()
@@ -121,13 +153,22 @@ def _settled(run: Run, mode_is_known: bool) -> tuple[Run, list[str]]:
     return replace(run, acquisition=acquisition, relative=True if scaled else run.relative), warnings
 
 
+def _looks_like_profile(mz: Floats) -> bool:
+    """Exports also mislabel profiles. Centroids may lie as close together, but not in even steps."""
+    steps = np.diff(mz)
+    even = (steps[1:] > 0) & (steps[1:] < 0.26) & (np.abs(np.diff(steps)) <= 0.2 * steps[1:])
+    return mz.size >= 50 and float(even.mean()) >= 0.6
+
+
 def _looks_like_sim(run: Run) -> bool:
     """Exports often call SIM a scan. Its mark is a short list of scattered m/z that hardly ever changes."""
     counts = np.diff(run.offsets)
     if len(run) < 2 * MIN_RUN_SCANS or counts.max() > _MAX_SIM_IONS:
         return False
-    lists = [run.mz[start:end].tobytes() for start, end in zip(run.offsets, run.offsets[1:], strict=False)]
-    repeated = sum(bool(one) and one == other for one, other in zip(lists, lists[1:], strict=False))
+    if np.isin(run.mz.round(), _BACKGROUND_IONS).all():
+        return False  # a clean blank: nobody monitors these alone
+    lists = [run.mz[start:end].tobytes() for start, end in pairwise(run.offsets)]
+    repeated = sum(bool(one) and one == other for one, other in pairwise(lists))
     sparse = counts.max() <= 4 or counts.max() < np.ptp(run.mz) / 2
     return bool(repeated >= 0.95 * (len(run) - 1) and sparse and not run.acquisition.scan_range)
 
@@ -176,7 +217,7 @@ class ScanList:
         if not in_order or not any(scan.mz.size for scan in chosen):
             if len(chosen) >= MIN_RUN_SCANS and not in_order:
                 warnings = (*warnings, "The spectra are not in order of time, so they do not form a run.")
-            return Document(format_name, self.spectra, None, tuple(warnings))
+            return Document(format_name, list(map(_with_profile_seen, self.spectra)), None, tuple(warnings))
 
         acquisition = replace(chosen[0].acquisition, scan_range=_common_range(chosen))
         packed = Run(
@@ -216,7 +257,6 @@ class ScanList:
         return [scan for scan in timed if _kind(scan) == best]
 
 
-TANDEM = "MS/MS"
 _Kind = tuple[str | None, str | None, float | None]
 
 
@@ -227,6 +267,13 @@ def ionisation_at(level: int, ionisation: str | None) -> str | None:
 
 def stated_range(low: float | None, high: float | None) -> tuple[float, float] | None:
     return (low, high) if low is not None and high is not None and 0 < low < high <= limits.MAX_MZ else None
+
+
+def _with_profile_seen(spectrum: Spectrum) -> Spectrum:
+    if spectrum.acquisition.mode not in (None, "scan") or not _looks_like_profile(spectrum.mz):
+        return spectrum
+    acquisition = replace(spectrum.acquisition, mode="profile")
+    return replace(spectrum, acquisition=acquisition, warnings=(*spectrum.warnings, _PROFILE))
 
 
 def _kind(scan: Spectrum) -> _Kind:

@@ -57,8 +57,8 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
         if title == _SPECTRUM:
             spectra.append(_spectrum(body, about.copy(), options, f"{name}, line"))
         elif title.title() in _ABOUT_THE_RUN:
-            pairs = [pair for pair in map(_pair, body[1:]) if pair[0] in _KEPT]
-            about.add((key, base_name(value) if "File" in key else value) for key, value in pairs)
+            pairs = [pair for pair in map(_pair, body[1:]) if pair[0].title().replace(" Id", " ID") in _KEPT]
+            about.add((key, base_name(value) if "file" in key.lower() else value) for key, value in pairs)
         else:
             skipped[title] = True
     if not spectra:
@@ -78,7 +78,7 @@ def _sections(rows: list[Row], name: str) -> Iterator[tuple[str, list[Row]]]:
 
 def _pair(row: Row) -> tuple[str, str]:
     key = str(row.cells[0])
-    return key, row.text[len(key) + 1 :].strip()
+    return " ".join(key.split()), row.text[len(key) + 1 :].strip()
 
 
 def _spectrum(rows: list[Row], header: Header, options: ReadOptions, where: str) -> Spectrum:

@@ -16,10 +16,8 @@ from spectraseal.files import read_bytes
 from spectraseal.formats import closed, limits
 from spectraseal.formats.document import NO_OPTIONS, Document, RawFile, ReadOptions
 from spectraseal.formats.read import read_document
-from spectraseal.spectra.extraction import Extraction, extract
+from spectraseal.spectra.extraction import USUAL_EXTRACTION, Extraction, extract
 from spectraseal.spectra.spectrum import Spectrum
-
-USUAL_EXTRACTION = Extraction()
 
 _SELECTOR = re.compile(r"(.+)(?:@([0-9]{1,6}(?:[.,][0-9]*)?|[.,][0-9]+)(?: ?min)?|#([0-9]{1,9}))", re.S)
 # Lower-case paths inside a .D folder: the data files in order of choice, and those that describe the run.
@@ -141,7 +139,15 @@ def select(document: Document, selector: Selector, extraction: Extraction, label
             raise InputError(f"{label}: {error}") from None
     else:
         chosen = [_nearest(document.spectra, selector.time, extraction.window, label)]
-    return _with_warnings(chosen, document.warnings)
+    is_extracted = document.run is not None and selector.time is not None
+    return _with_warnings(chosen, document.warnings + (() if is_extracted else unused(extraction)))
+
+
+def unused(extraction: Extraction) -> tuple[str, ...]:
+    """For a spectrum that was not taken from a run here: a warning if the user said how to take it."""
+    if extraction.label == USUAL_EXTRACTION.label:
+        return ()
+    return ("It was used as stored: --scans and --no-background apply only to a run with @ and a time.",)
 
 
 def load_spectra(

@@ -6,8 +6,8 @@ from typing import Any
 
 from spectraseal.formats.document import NO_OPTIONS, ReadOptions
 from spectraseal.formats.read import read_document
-from spectraseal.formats.sources import USUAL_EXTRACTION, Selector, each_source, select
-from spectraseal.spectra.extraction import Extraction
+from spectraseal.formats.sources import Selector, each_source, select, unused
+from spectraseal.spectra.extraction import USUAL_EXTRACTION, Extraction
 from spectraseal.spectra.run import Run
 from spectraseal.spectra.spectrum import Acquisition, Spectrum
 
@@ -23,13 +23,15 @@ def summarise(
 
     A whole run gives one entry a scan, and what the scans share stands once, under its file's `run`.
     """
-    files, spectra, warnings = [], [], []
+    files, spectra, warnings = [], [], list[str]()
     for one in each_source(source):
         document = read_document(one.files, options)
         is_whole = one.selector == Selector()
         chosen = document.spectra
         if not is_whole:
             chosen = select(replace(document, warnings=()), one.selector, extraction, one.label)
+        else:
+            warnings += (f"{one.files[0].name}: {text}" for text in unused(extraction))
         brief = is_whole and document.run is not None
         spectra += [_entry(spectrum, brief=brief, with_peaks=with_peaks) for spectrum in chosen]
         warnings += [*one.warnings, *(f"{one.files[0].name}: {text}" for text in document.warnings)]

@@ -72,6 +72,7 @@ def read_rows(rows: list[Row], options: ReadOptions, where: str, *, point_is_dec
     is_headed = any(table.mz_columns for table in tables)
     for table in tables:
         kind, header = read_titles(table.titles)
+        _move_percent_signs(table)
         if is_headed and not table.mz_columns:
             # Where some tables say that they are spectra, the others are chromatograms or calculations.
             warnings.append(
@@ -209,6 +210,20 @@ def _not_a_peak(row: Row, where: str) -> InputError:
     )
 
 
+def _move_percent_signs(table: Table) -> None:
+    """A spreadsheet may show every value of a column as "3.4%". The sign then goes to the heading."""
+    if table.headings is None or not table.rows:
+        return
+    for column, heading in enumerate(table.headings.cells):
+        if column in table.mz_columns or not str(table.rows[0].cell(column)).endswith("%"):
+            continue
+        filled = [row for row in table.rows if row.cell(column) != ""]
+        if all(str(row.cells[column]).endswith("%") for row in filled):
+            table.headings.cells[column] = heading if "%" in str(heading) else f"{heading} (%)"
+            for row in filled:
+                row.cells[column] = str(row.cells[column])[:-1].strip()
+
+
 def _layout(table: Table, where: str) -> Layout:
     place = f"{where} {(table.headings or table.rows[0]).line}"
     headings = [cell_text(cell) for cell in table.headings.cells] if table.headings else []
@@ -241,4 +256,14 @@ def _layout(table: Table, where: str) -> Layout:
         first = [row.cells[0] for row in table.rows[:3]]
         if [to_number(cell) for cell in first] not in ([0, 1, 2][: len(first)], [1, 2, 3][: len(first)]):
             headings.pop(0)
+    # R numbers the rows, and gives that column no heading.
+    elif (
+        table.rows[0].separator != ","
+        and len(table.rows) > 2
+        and all(
+            len(row.cells) == len(headings) + 1 and row.cells[0] == str(number)
+            for number, row in enumerate(table.rows, 1)
+        )
+    ):
+        headings.insert(0, "")
     return table_columns.from_headings(headings, table.rows, place)

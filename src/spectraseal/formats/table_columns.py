@@ -141,6 +141,11 @@ def from_headings(headings: list[str], rows: list[Row], place: str) -> Layout:
 def from_numbers(headings: list[str], rows: list[Row], place: str) -> Layout:
     """The layout of a table with no m/z heading, which is taken only if it cannot well be anything else."""
     kinds = [kind_of(heading) for heading in headings]
+    if "time" in kinds and sum(map(is_number, headings)) >= 3:
+        raise InputError(
+            f"{place}: is a whole run as a table of time by m/z, which is not read. Give the instrument's own "
+            "file, or export the run as ANDI netCDF or mzML."
+        )
     for heading, kind in zip(headings, kinds, strict=True):
         if kind in ("time", "chromatogram") or heading.lower().startswith("scan"):
             raise chromatogram_only(place, f"it has the column {quoted(heading)} and none for m/z")

@@ -14,7 +14,7 @@ _TIME = r"([0-9]{1,4}(?:[.,][0-9]{1,12})?)"
 # +EI Scan (rt: 2.610-2.680 min, 13 scans) CM1-1-1.D  Subtract
 _MASSHUNTER = re.compile(
     rf"(?P<source>(?:[-+][A-Za-z]{{0,6}} )?)"
-    r"(?P<kind>Scan|SIM|MRM|Product Ion|Precursor Ion|Neutral Loss)(?::[0-9])? "
+    r"(?P<kind>Scan|SIM|MRM|Product Ion|Precursor Ion|Neutral Loss|[A-Za-z]{3,9} Spectrum)(?::[0-9])? "
     rf"\((?:rt: ?)?{_TIME}(?: ?- ?{_TIME})?(?P<more>[^()]*?) min"
     r"(?:[,;] *(?P<scans>[0-9]{1,6}) scans?)?[^()]*\)"
     r"(?P<rest>.*)",
@@ -22,6 +22,8 @@ _MASSHUNTER = re.compile(
 )
 # Average of 7.215 to 7.291 min.: RUN.D\data.ms (-)     Scan 1234 (7.215 min): RUN.D\data.ms (-1220) (-)
 _CHEMSTATION = re.compile(rf"(?:Average of {_TIME} to {_TIME} min\.?|Scan [0-9]+ \({_TIME} min\.?\)): *(.*)")
+# item7 #120-130  RT: 4.05-4.15  AV: 11  SB: 8 3.90-3.95  NL: 9.00E3
+_QUAL_BROWSER = re.compile(rf"([^#]{{1,200}})#([0-9]+(?:-[0-9]+)?)\s+RT: *{_TIME}(?:-{_TIME})?")
 # + c EI Full ms [40.00-550.00]
 _SCAN_FILTER = re.compile(r"(?:^|\s)[-+] ([cp]) (.{0,60}?)\b(Full|SIM|SRM|CRM|Z)(?: lock)? ms([0-9]*)\b(.*)")
 
@@ -47,6 +49,10 @@ def read_titles(rows: Sequence[Row]) -> tuple[str, Header]:
             _scan_filter(match, text, header)
         elif kind == "xcalibur" and text.lower().endswith(".raw"):
             header.default(run_name=base_name(text))
+        elif match := _QUAL_BROWSER.match(text):
+            kind = "xcalibur"
+            header.default(run_name=match[1].strip(), retention_time=middle(match[3], match[4]))
+            header.add([("Scan #", match[2]), ("SB", "".join(re.findall(r"\bSB: *([0-9]+)", text)))])
         elif kind == "xcalibur" and (match := re.fullmatch(rf"RT: *{_TIME}(?:-{_TIME})?", text)):
             header.default(retention_time=middle(match[1], match[2]))
             header.add([("Retention window", text[3:].strip())] if match[2] else [])
@@ -56,6 +62,8 @@ def read_titles(rows: Sequence[Row]) -> tuple[str, Header]:
             free.append(text)
     if kind == "xcalibur":
         _xcalibur(header)
+    if kind == "chemstation":
+        _modified(header)
     if free and kind == TABLE and "name" not in header.values:
         header.default(name=free.pop(0))
     header.add(("comment", text) for text in free)
@@ -94,15 +102,19 @@ def _masshunter(match: re.Match[str], title: str, header: Header) -> None:
         r"^(?:\s*(?:\w+[=@]\S+|\([^()]*\)))*", "", rest[: subtracted.start()] if subtracted else rest
     )
     run_name = re.match(r"(?i)\s*(.+\.d)(?:\s|$)", run)
-    kind = match["kind"].lower()
+    kind, energy = match["kind"].lower(), re.search(r"\bFrag=([0-9]{1,3}(?:[.,][0-9]+)?)eV", rest)
+    is_derived = kind.endswith("spectrum")
     header.default(
         name=" ".join(title.split()),
         retention_time=None if match["more"] else middle(start, end),
         run_name=run_name[1] if run_name else None,
         ionisation=ionisation_in(match["source"]),
         mode="sim" if kind in ("sim", "mrm") else "scan",
-        level_hint=kind not in ("scan", "sim") or None,
-        extraction=extraction_label(
+        level_hint=not (kind in ("scan", "sim") or is_derived) or None,
+        electron_energy=float(energy[1].replace(",", ".")) if energy else None,
+        extraction="compound spectrum by MassHunter"
+        if is_derived
+        else extraction_label(
             averaged=int(match["scans"]) > 1 if match["scans"] else bool(end or match["more"]),
             subtracted=bool(subtracted),
         ),
@@ -125,12 +137,22 @@ def _chemstation(match: re.Match[str], title: str, header: Header) -> None:
     header.add([("Retention window", f"{start}-{end}" if end else "")])
 
 
+def _modified(header: Header) -> None:
+    """ChemStation says below the title what it did to the spectrum: "Modified:subtracted scaled"."""
+    done = " ".join(header.fields.get("Modified", ())).lower()
+    if "subtracted" in done:
+        averaged = header.values["extraction"].startswith("mean")
+        header.values["extraction"] = extraction_label(averaged=averaged, subtracted=True)
+    if "scaled" in done or "normalized" in done:
+        header.values["relative"] = True
+
+
 def _scan_filter(match: re.Match[str], text: str, header: Header) -> None:
     points, source, scan, level, rest = match.groups()
     mode = "sim" if scan in ("SIM", "SRM", "CRM") else "profile" if points == "p" else "scan"
     header.default(mode=mode, ionisation=ionisation_in(source), level_hint=level not in ("", "1") or None)
     header.add([("Scan filter", text)])
-    if mode != "sim" and (scanned := re.search(r"\[([0-9.,]+ ?- ?[0-9.,]+)\]", rest)):
+    if mode != "sim" and (scanned := re.search(r"\[ *([0-9.,]+ ?- ?[0-9.,]+)\]", rest)):
         header.add([("Scan range", scanned[1])])
 
 

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import re
+import unicodedata
 
 from spectraseal.errors import InputError
 
@@ -17,6 +18,9 @@ _TOTAL = re.compile(r"""[#\s"]*(?:total(?: spectra)?|t)["\s]*[,;:=|\s][,;:=|\s"]
 _MZ = re.compile(r"([0-9]{1,6})(?:[.,]0+)?")
 # Three zeros after the mark could be decimals or thousands, so they are not accepted.
 _COUNT = re.compile(r"([0-9]{1,12})(?:[.,](?:0{1,2}|0{4,}))?")
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}(?:([ '’])[0-9]{3})(?:\1[0-9]{3}){0,2}")
+_EXPONENT = re.compile(r"([0-9])[.,]([0-9]{1,15})[eE]\+?([0-9]{1,2})")
+_COUNT_TITLE = re.compile(r"counts?|n|spectra|frequency|occurrences", re.I)
 _NUMERIC = re.compile(r"[-+]?[0-9][0-9.,eE+\-\s]*")
 _MZ_TITLE = re.compile(r"m/?[ze]|mass|ion", re.I)
 
@@ -26,21 +30,28 @@ def read_counts(data: bytes, label: str, total: int | None) -> tuple[dict[int, i
     if len(data) > _LARGEST:
         raise InputError(f"{label}: too large for a table of counts. Give one row for each m/z.")
     counts: dict[int, int] = {}
-    mz_first = True
+    titles: list[str] = []
     for number, line in enumerate(re.split(r"\r\n|\r|\n", _text(data)), 1):
         place = f"{label}, line {number}"
-        if match := _TOTAL.fullmatch(line[:200]):
+        cells = _cells(line, place)
+        if len(cells) == len(titles) > 2 and (columns := _titled_columns(titles)):
+            cells = [cells[column] for column in columns]
+        elif (
+            len(cells) == len(titles) == 2
+            and _MZ_TITLE.fullmatch(titles[1])
+            and not _MZ_TITLE.fullmatch(titles[0])
+        ):
+            cells.reverse()
+        if match := _TOTAL.fullmatch(";".join(cells)[:200] if len(cells) == 2 else line[:200]):
             stated = _whole(match[1], _COUNT, "total", place)
             if total not in (None, stated):
                 raise InputError(f"{place}: the total is {stated} here, but was also given as {total}.")
             total = stated
             continue
-        cells = _cells(line, place)
         if not cells or line.lstrip().startswith("#"):
             continue
         if not counts and not _starts_data(cells):
-            if len(cells) == 2:  # the column titles, which may put the count first
-                mz_first = not _MZ_TITLE.fullmatch(cells[1]) or bool(_MZ_TITLE.fullmatch(cells[0]))
+            titles = _cells(line, place) if len(cells) > 1 else titles
             continue
         if len(cells) != 2:
             raise InputError(
@@ -48,7 +59,7 @@ def read_counts(data: bytes, label: str, total: int | None) -> tuple[dict[int, i
                 "other columns, "
                 "notes and thousands separators, and write 0 for an ion that never occurs."
             )
-        mz_cell, count_cell = cells if mz_first else reversed(cells)
+        mz_cell, count_cell = cells
         mz = _whole(mz_cell, _MZ, "m/z", place)
         if mz in counts:
             raise InputError(f"{place}: m/z {mz} is listed twice. Keep one row for each m/z.")
@@ -67,7 +78,15 @@ def _text(data: bytes) -> str:
     encoding = next((name for mark, name in _BOMS if data.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and data.count(0) > len(data) // 4:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    return data.decode(encoding, errors="replace")
+    return unicodedata.normalize("NFKC", data.decode(encoding, errors="replace"))
+
+
+def _titled_columns(titles: list[str]) -> list[int]:
+    """The columns of m/z and of counts among others, if the titles name one of each."""
+    found = [
+        [at for at, title in enumerate(titles) if kind.fullmatch(title)] for kind in (_MZ_TITLE, _COUNT_TITLE)
+    ]
+    return [columns[0] for columns in found] if all(len(columns) == 1 for columns in found) else []
 
 
 def _cells(line: str, place: str) -> list[str]:
@@ -88,6 +107,11 @@ def _starts_data(cells: list[str]) -> bool:
 
 
 def _whole(cell: str, pattern: re.Pattern[str], what: str, place: str) -> int:
+    if grouped := _GROUPED.fullmatch(cell):
+        cell = cell.replace(grouped[1], "")
+    # A spreadsheet's 3.10E+03 may have lost its last digit, so the digits must reach the units.
+    if (power := _EXPONENT.fullmatch(cell)) and len(power[2]) >= (places := int(power[3])):
+        cell = f"{power[1]}{power[2][:places]}" + f".{power[2][places:]}" * bool(power[2][places:].strip("0"))
     if not (match := pattern.fullmatch(cell)):
         raise InputError(
             f"{place}: the {what} '{cell[:40]}' is not a plain whole number. Give nominal m/z and numbers of "

@@ -20,7 +20,7 @@ from spectraseal.methods.sides import not_full_scan_ei
 from spectraseal.model import Model
 from spectraseal.progress import Progress, silent
 from spectraseal.spectra.blank import check_blank
-from spectraseal.spectra.extraction import Extraction, extract_peak, require_window
+from spectraseal.spectra.extraction import USUAL_EXTRACTION, Extraction, extract_peak, require_window
 from spectraseal.spectra.peak_quality import PeakChecks
 from spectraseal.spectra.peaks import Peak, find_peaks, peaks_near
 from spectraseal.spectra.run import Run
@@ -85,7 +85,7 @@ def screen(
     *,
     time: float | None = None,
     window: float = DEFAULT_WINDOW,
-    extraction: Extraction = Extraction(),
+    extraction: Extraction = USUAL_EXTRACTION,
     noise_model: NoiseModel | None = None,
     table: FrequencyTable | None = None,
     calibration: dict[str, Any] | None = None,

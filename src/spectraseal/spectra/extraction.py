@@ -39,9 +39,11 @@ def require_window(minutes: float) -> None:
         raise InputError(f"The retention window must be a number of minutes above 0, not {minutes:g}.")
 
 
-def extract(run: Run, time: float, extraction: Extraction | None = None) -> Spectrum:
+USUAL_EXTRACTION = Extraction()
+
+
+def extract(run: Run, time: float, extraction: Extraction = USUAL_EXTRACTION) -> Spectrum:
     """The spectrum of the peak nearest `time`, in minutes. Raises InputError if no peak is near."""
-    extraction = extraction or Extraction()
     peaks = find_peaks(run)
     # The top of a broad peak counts as near, even where its apex is outside the window.
     near = peaks_near(peaks, time, extraction.window) or [
@@ -107,7 +109,8 @@ def _without_background(mz: Floats, abundance: Floats, traces: PeakIons, rows: s
     gross, background = traces.gross[rows].mean(axis=0)[column], traces.background[rows].mean(axis=0)[column]
     net = gross - background
     # Rounding error must not decide whether an ion that equals its background is listed.
-    return np.divide(abundance * net, gross, out=np.zeros_like(net), where=net > 1e-9 * gross)
+    kept: Floats = np.divide(abundance * net, gross, out=np.zeros_like(net), where=net > 1e-9 * gross)
+    return kept
 
 
 def _no_peak(run: Run, peaks: Sequence[Peak], time: float, window: float) -> str:

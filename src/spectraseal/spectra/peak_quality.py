@@ -67,7 +67,7 @@ class PeakChecks:
         major = (heights > least) & (heights > 3 * traces.background.max(axis=0))
         ions, net, heights = traces.ions[major], net[:, major], heights[major]
         if len(ions) < 2:
-            return ions[:0]
+            return np.empty(0, dtype=np.int64)
         centres = (net * np.arange(len(net))[:, None]).sum(axis=0) / net.sum(axis=0)
         base = int(np.argmax(heights))
         scans_a_minute = (peak.scans[1] - peak.scans[0]) / max(peak.end - peak.start, 1e-9)

@@ -89,7 +89,8 @@ def _noise(trace: Floats) -> Floats:
     steps = np.abs(np.diff(trace, 2))
     blocks = np.array_split(np.arange(len(steps)), max(1, len(steps) // _NOISE_SCANS))
     sd = [np.median(steps[block]) * 1.4826 / np.sqrt(6) for block in blocks]
-    return np.interp(np.arange(len(trace)), [block.mean() + 1 for block in blocks], sd)
+    noise: Floats = np.interp(np.arange(len(trace)), [block.mean() + 1 for block in blocks], sd)
+    return noise
 
 
 def _baseline(times: Floats, smooth: Floats, noise: Floats) -> Floats:

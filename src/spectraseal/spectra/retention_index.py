@@ -119,9 +119,9 @@ def _alkane_peaks(run: Run) -> list[_Candidate]:
         spectrum = extract_peak(run, peak, Extraction(scans="mean"), checks=checks)
         ions = nominal_matrix([spectrum], (int(_MZ[0]), int(_MZ[-1])))[0]
         alkyl = ions[np.isin(_MZ % 14, (13, 0, 1, 2))].sum()
-        if ions.any() and _MZ[np.argmax(ions)] in (43, 57, 71, 85) and alkyl >= _ALKYL_SHARE * ions.sum():
-            if min(ions[57 - _MZ[0]], ions[71 - _MZ[0]]) >= 0.02 * ions.max():
-                found.append((peak, _carbons(ions)))
+        is_alkyl = _MZ[np.argmax(ions)] in (43, 57, 71, 85) and alkyl >= _ALKYL_SHARE * ions.sum()
+        if ions.any() and is_alkyl and min(ions[57 - _MZ[0]], ions[71 - _MZ[0]]) >= 0.02 * ions.max():
+            found.append((peak, _carbons(ions)))
     tallest = sorted(peak.height for peak, _ in found)[-5:]
     return [one for one in found if one[0].height >= _LEAST_HEIGHT * float(np.median(tallest))]
 
