@@ -5,9 +5,10 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
+from typer.completion import completion_init, get_completion_script  # type: ignore[attr-defined]
 from typer.core import TyperGroup
 
 from spectraseal.cli.index import SECTIONS
@@ -17,6 +18,8 @@ from spectraseal.errors import SpectrasealError
 from spectraseal.version import ENGINE, VERSION
 
 _MODULES = {name: module for commands in SECTIONS.values() for name, module, _ in commands}
+_COMPLETING = "_SPECTRASEAL_COMPLETE"  # the variable that a completion script sets
+_SPELLINGS = {"analyze": "analyse", "enroll": "enrol"}
 
 
 class _LazyGroup(TyperGroup):
@@ -41,7 +44,13 @@ app = typer.Typer(
     rich_markup_mode=None,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
+    # Typer's own --install-completion sets PowerShell's execution policy to Unrestricted, without asking.
+    add_completion=False,
+    context_settings={
+        "help_option_names": ["--help", "-h"],
+        "max_content_width": 100,
+        "token_normalize_func": lambda word: _SPELLINGS.get(word, word),
+    },
     epilog=example("demo first-try"),
 )
 
@@ -52,11 +61,27 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
+def _print_completion(shell: str | None) -> None:
+    if shell:
+        print(get_completion_script(prog_name="spectraseal", complete_var=_COMPLETING, shell=shell))
+        raise typer.Exit
+
+
 @app.callback()
 def _root(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
     ] = False,
+    shell: Annotated[
+        Literal["bash", "zsh", "fish", "powershell"] | None,
+        typer.Option(
+            "--show-completion",
+            metavar="SHELL",
+            callback=_print_completion,
+            is_eager=True,
+            help="Print the tab-completion script for bash, zsh, fish or powershell.",
+        ),
+    ] = None,
 ) -> None:
     """Compare GC-MS spectra statistically, keep signed records, and write reports for court.
 
@@ -66,6 +91,8 @@ def _root(
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command in this process and give its exit code."""
+    if os.environ.get(_COMPLETING):
+        completion_init()
     try:
         app(list(arguments), prog_name="spectraseal")
     except SpectrasealError as error:

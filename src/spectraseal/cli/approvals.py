@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from spectraseal.cli.output import JsonFlag, emit_json, example, facts, next_step, say, table
+from spectraseal.cli.output import JsonFlag, emit_json, example, facts, listing, next_step, say
 from spectraseal.cli.session import LabOption, PersonOption, ReasonOption, open_lab, open_session, recorded
 
 if TYPE_CHECKING:
@@ -71,7 +71,8 @@ def add_upkeep(commands: typer.Typer, what: str, noun: str, sample: str, details
             emit_json({"versions": rows})
         else:
             cells = ((r["name"], r["version"], r["status"], r["added"][:10], r["by"]) for r in rows)
-            table(("Name", "Version", "Status", "Added", "By"), cells)
+            if_none = f"The lab has no {noun} of its own yet. See: spectraseal {what} --help"
+            listing(("Name", "Version", "Status", "Added", "By"), cells, if_none)
 
     @commands.command("show", help=f"Show one {noun}.", epilog=example(f"{what} show {sample}"))
     def show(title: TitleArgument, lab: LabOption = None, as_json: JsonFlag = False) -> None:

@@ -36,11 +36,7 @@ ReceivedOption = Annotated[
 
 
 def point_on(session: "Session", case_id: str) -> None:
-    """Name the step that the case is waiting for."""
-    from spectraseal.casework.history import next_command
-
-    if command := next_command(session.lab.case(case_id)[1]):
-        next_step(command)
+    case_views.name_next_step(session.lab.case(case_id)[1])
 
 
 def conclude(session: "Session", entry: "Entry[Any]") -> None:
@@ -142,7 +138,11 @@ def add(
     lab: LabOption = None,
     person: PersonOption = None,
 ) -> None:
-    """Add questioned, reference and blank spectra. The raw files are stored byte for byte."""
+    """Add questioned, reference and blank spectra. The raw files are stored byte for byte.
+
+    A source is a file, a folder or a quoted pattern. FILE@2.26 is a run's peak nearest 2.26 min. Give a blank
+    as a whole run, with no time. Run this once for each item, and once for each standard.
+    """
     from spectraseal.casework.cases import add_spectra
 
     intake = intake_of(encoding, decimal, scans, background, acquired)
@@ -277,7 +277,7 @@ def technique(
     name: Annotated[str, typer.Argument(metavar="TECHNIQUE", help="Such as FTIR.")],
     result: Annotated[str, typer.Argument(metavar="RESULT", help="What it showed, in your words.")],
     item: ItemOption = None,
-    reference: Annotated[str, typer.Option(help="Where its data is kept.")] = "",
+    location: Annotated[str, typer.Option(help="Where its data is kept.")] = "",
     lab: LabOption = None,
     person: PersonOption = None,
 ) -> None:
@@ -285,7 +285,7 @@ def technique(
     from spectraseal.casework.cases import record_technique
 
     session = open_session(lab, person)
-    conclude(session, record_technique(session, case, name, result, item=item, reference=reference))
+    conclude(session, record_technique(session, case, name, result, item=item, reference=location))
 
 
 @case_app.command("search", epilog=example("case search 2026-001 --library drugs --top 5 --as analyst"))
@@ -298,7 +298,9 @@ def search(
     measure: MeasureOption = "weighted-cosine",
     top: Annotated[int, typer.Option(min=1, max=100, metavar="K", help="How many hits to record.")] = 10,
     weights: WeightsOption = None,
-    retention_index: Annotated[float | None, typer.Option("--ri", help="The item's retention index.")] = None,
+    retention_index: Annotated[
+        float | None, typer.Option("--retention-index", metavar="RI", help="The item's retention index.")
+    ] = None,
     ri_window: WindowOption = None,
     lab: LabOption = None,
     person: PersonOption = None,

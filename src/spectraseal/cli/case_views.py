@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from spectraseal.cli.explanations import show_facts
-from spectraseal.cli.output import JsonFlag, emit_json, facts, next_step, one_line, say, table
+from spectraseal.cli.output import JsonFlag, emit_json, facts, listing, next_step, one_line, say, table
 from spectraseal.cli.session import CaseArgument, LabOption, open_lab
 
 if TYPE_CHECKING:
+    from spectraseal.casework.case import Case
     from spectraseal.casework.kinds.base import Entry
     from spectraseal.casework.kinds.cases import AnalysisRecorded, CaseSpectrum
 
@@ -31,7 +32,12 @@ def list_cases(
     cells = (
         (r["case"], r["opened"][:10], r["status"], WAITING[r["waiting_for"]][0], r["customer"]) for r in rows
     )
-    return table(("Case", "Opened", "Status", "Waiting for", "Customer"), cells)
+    if_none = (
+        f"No case waits for: {waiting_for}."
+        if waiting_for
+        else "No case yet. See: spectraseal case open --help"
+    )
+    return listing(("Case", "Opened", "Status", "Waiting for", "Customer"), cells, if_none)
 
 
 def spectra_table(spectra: Iterable["CaseSpectrum"], rejected: Container[str] = ()) -> None:
@@ -88,7 +94,7 @@ def show(case_id: CaseArgument, lab: LabOption = None, as_json: JsonFlag = False
     """Show a case: its items, spectra and results, and what it is waiting for."""
     from spectraseal.casework.case import Pair
     from spectraseal.casework.cautions import cautions
-    from spectraseal.casework.history import describe, next_command, waiting_for
+    from spectraseal.casework.history import describe, waiting_for
     from spectraseal.casework.kinds import cases, reports
 
     governance, case = open_lab(lab).case(case_id)
@@ -138,9 +144,18 @@ def show(case_id: CaseArgument, lab: LabOption = None, as_json: JsonFlag = False
             ((e.record.time[:10], e.record.name, describe(e.body, governance)) for e in events),
         )
     facts(("Caution", note.text) for note in notes)
-    if command := next_command(case):
+    return name_next_step(case)
+
+
+def name_next_step(case: "Case") -> None:
+    """A reviewer is sent to read the case first, and is shown both decisions."""
+    from spectraseal.casework.history import next_command
+
+    if case.stage == "review":
+        say(f"A reviewer reads it first: spectraseal report {case.id} --draft")
+        next_step(f"spectraseal review {case.id} --approve --as REVIEWER, or --return --reason TEXT")
+    elif command := next_command(case):
         next_step(command)
-    return None
 
 
 def history(case_id: CaseArgument, lab: LabOption = None, as_json: JsonFlag = False) -> None:
@@ -159,4 +174,6 @@ def records_table(rows: Iterable[dict[str, Any]]) -> None:
         what = f"[{row['flag']}] {row['what']}" if row["flag"] else row["what"]
         return row["seq"], row["time"][:19].replace("T", " "), row["name"], row["kind"], row["case"], what
 
-    table(("Record", "Time (UTC)", "Signed by", "Kind", "Case", "What"), map(cells, rows))
+    listing(
+        ("Record", "Time (UTC)", "Signed by", "Kind", "Case", "What"), map(cells, rows), "No record matches."
+    )

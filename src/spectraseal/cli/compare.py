@@ -71,7 +71,7 @@ def compare(
     other_series: options.OtherSeriesOption = False,
     blank: Annotated[
         list[str] | None,
-        typer.Option("--blank", metavar="SOURCE", help="A blank to check for the peak. Repeatable."),
+        typer.Option("--blank", "-b", metavar="SOURCE", help="A blank to check for the peak. Repeatable."),
     ] = None,
     table: options.TableOption = None,
     library: Annotated[

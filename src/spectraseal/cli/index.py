@@ -4,6 +4,7 @@ SECTIONS: dict[str, tuple[tuple[str, str, str], ...]] = {
     "Start here": (
         ("demo", "demo", "Walk every role through a case, and write a lab and a report."),
         ("doctor", "doctor", "Check the installation."),
+        ("sop", "sop", "List, print or copy the standard operating procedures."),
     ),
     "With no lab": (
         ("inspect", "spectrum_files", "Show what a file holds."),
@@ -13,7 +14,7 @@ SECTIONS: dict[str, tuple[tuple[str, str, str], ...]] = {
         ("compare", "compare", "Compare questioned and reference spectra."),
         ("normality", "normality", "Check that replicate abundances are normally distributed."),
         ("search", "search", "Rank a library against query spectra."),
-        ("validate", "validate", "Replay the published data and measure error rates."),
+        ("validate", "validate", "Test this software against the published data."),
     ),
     "Casework": (
         ("case", "case", "Open a case, add its spectra, and see where it stands."),
@@ -32,7 +33,7 @@ SECTIONS: dict[str, tuple[tuple[str, str, str], ...]] = {
         ("instrument", "instruments", "Register instruments and record their maintenance."),
         ("noise", "noise", "Fit, approve and monitor noise models."),
         ("table", "tables", "Build, import and approve ion-frequency tables."),
-        ("library", "library", "Register, approve and evaluate spectral libraries."),
+        ("library", "library", "Add, approve and evaluate spectral libraries."),
         ("calibration", "calibration", "Fit and approve calibrations for the calibrated test."),
         ("method", "methods", "Define and approve methods."),
         ("validation", "lab_validation", "Validate a method on the lab's own standards."),

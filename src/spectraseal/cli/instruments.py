@@ -4,7 +4,17 @@ from typing import Annotated
 
 import typer
 
-from spectraseal.cli.output import JsonFlag, emit_json, example, group, next_step, one_line, say, table
+from spectraseal.cli.output import (
+    JsonFlag,
+    emit_json,
+    example,
+    group,
+    listing,
+    next_step,
+    one_line,
+    say,
+    table,
+)
 from spectraseal.cli.session import LabOption, PersonOption, open_lab, open_session, recorded
 
 app = group()
@@ -81,8 +91,10 @@ def list_instruments(lab: LabOption = None, as_json: JsonFlag = False) -> None:
         emit_json({"instruments": rows})
         return
     bodies = [one.registration.body for one in instruments]
-    table(
-        ("Id", "Description", "Serial"), ((body.instrument, body.description, body.serial) for body in bodies)
+    listing(
+        ("Id", "Description", "Serial"),
+        ((body.instrument, body.description, body.serial) for body in bodies),
+        "The lab has no instrument yet. See: spectraseal instrument register --help",
     )
     for one in instruments:
         if one.maintenance:

@@ -1,5 +1,6 @@
 """`init` and `lab`."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -26,6 +27,7 @@ from spectraseal.cli.session import (
     open_session,
     recorded,
     secret,
+    setting_lab,
 )
 from spectraseal.errors import InputError
 
@@ -51,11 +53,17 @@ def init(
         str, typer.Option(metavar="ID", help="A short id for you, the first quality manager.")
     ],
     manager_name: Annotated[str, typer.Option(metavar="NAME", help="Your name, as signatures print it.")],
-    role: Annotated[list[str] | None, typer.Option(help="A further role for you. Repeatable.")] = None,
+    role: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--role", metavar="ROLE", help="A further role for you: analyst, reviewer or expert. Repeatable."
+        ),
+    ] = None,
     lab: LabOption = None,
 ) -> None:
     """Set up a new lab, with you as its first quality manager."""
     from spectraseal.casework.people import create_lab
+    from spectraseal.ledger.location import parse_location
 
     location = lab_location(lab)
     passphrase = new_passphrase(manager_name, fallback=True)
@@ -66,6 +74,9 @@ def init(
     say(f"Lab fingerprint: {founding.fingerprint}")
     say("  Publish it outside the lab. It is how others know that records are yours.")
     _show_recovery_code(founding.recovery_code)
+    if os.environ.get("SPECTRASEAL_LAB") != location:
+        folder = parse_location(location).folder
+        say(f"To save typing --lab in this window: {setting_lab(folder.resolve() if folder else 'URL')}")
     next_step(f'spectraseal person enrol ID --name "NAME" --role analyst --as {manager}')
 
 
@@ -143,6 +154,7 @@ def recovery_code(reason: ReasonOption, lab: LabOption = None, person: PersonOpt
     from spectraseal.casework.people import replace_recovery_code
 
     _show_recovery_code(replace_recovery_code(open_session(lab, person), reason))
+    next_step("destroy every copy of the old code")
 
 
 @lab_app.command("recover", epilog=example('lab recover qm2 --name "Demo Deputy" --reason "Passphrase lost"'))

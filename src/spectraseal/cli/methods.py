@@ -30,7 +30,10 @@ def _details(body: "MethodDefined", lab: "Governance") -> Iterator[tuple[str, ob
     if body.description:
         yield "Description", body.description
     for position, choice in enumerate(settings.choices):
-        values = ", ".join(f"{key}={value}" for key, value in choice.parameters.items())
+        values = ", ".join(
+            f"{key}={format(value, '.12g' if isinstance(value, float) else '')}"
+            for key, value in sorted(choice.parameters.items())
+        )
         yield "Supporting test" if position else "Deciding test", f"{choice.test} ({values})"
     low, high = settings.mz_range
     yield (
@@ -112,7 +115,8 @@ def define(
     )
     recorded(session, entry)
     facts(_details(entry.body, session.lab.governance()))
-    next_step(f"spectraseal validation plan {entry.body.title} --help")
+    criteria = "--false-association PERCENT --false-exclusion PERCENT --inconclusive PERCENT --compounds N"
+    next_step(f"spectraseal validation plan {entry.body.title} {criteria}")
 
 
 @method_app.command(

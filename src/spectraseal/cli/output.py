@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
+from spectraseal.cli.usage import Commands
 from spectraseal.progress import Progress, silent
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON.")]
@@ -38,6 +39,12 @@ def next_step(command: str) -> None:
     say(f"Next: {command}")
 
 
+def quoted(value: object) -> str:
+    """A value as it is typed in a command. Double quotes mean the same in every common shell."""
+    text = one_line(value)
+    return text if re.fullmatch(r"[\w./:-]+", text) else f'"{text}"'
+
+
 def emit_json(value: Any) -> None:
     print(json.dumps(value, indent=2, allow_nan=False))
 
@@ -48,6 +55,14 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     widths = [max(len(row[column]) for row in cells) for column in range(len(header))]
     for row in cells:
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+
+
+def listing(header: Sequence[str], rows: Iterable[Sequence[object]], if_none: str) -> None:
+    """A table, or a sentence in place of an empty one."""
+    if rows := list(rows):
+        table(header, rows)
+    else:
+        say(if_none)
 
 
 def facts(pairs: Iterable[tuple[str, object]]) -> None:
@@ -93,6 +108,6 @@ def example(*commands: str) -> str:
 def group(help_text: str | None = None, *examples: str) -> typer.Typer:
     """A set of commands with plain-text help."""
     epilog = example(*examples) if examples else None
-    return typer.Typer(
+    return Commands(
         help=help_text, epilog=epilog, rich_markup_mode=None, no_args_is_help=True, add_completion=False
     )

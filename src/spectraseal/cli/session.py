@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from spectraseal.cli.output import one_line, say, warn
+from spectraseal.cli.output import one_line, quoted, say, warn
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
@@ -24,7 +24,8 @@ LabOption = Annotated[
     ),
 ]
 PersonOption = Annotated[
-    str | None, typer.Option("--as", envvar="SPECTRASEAL_USER", metavar="PERSON", help="Who signs: your id.")
+    str | None,
+    typer.Option("--as", envvar="SPECTRASEAL_USER", metavar="PERSON", help="Your id. Asked for if left out."),
 ]
 CaseArgument = Annotated[str, typer.Argument(metavar="CASE", help="The case's id.")]
 ReasonOption = Annotated[str, typer.Option("--reason", metavar="TEXT", help="Why. It is recorded.")]
@@ -34,8 +35,15 @@ _open_labs: list["Lab"] = []
 
 def lab_location(location: str | None) -> str:
     if not location:
-        raise InputError("Say which lab, with --lab FOLDER or by setting SPECTRASEAL_LAB.")
+        raise InputError(f"Say which lab, with --lab FOLDER, or for this window: {setting_lab('FOLDER')}")
     return location
+
+
+def setting_lab(location: object) -> str:
+    """The line that sets SPECTRASEAL_LAB, in this system's usual shell."""
+    if sys.platform == "win32":
+        return f'$env:SPECTRASEAL_LAB = "{one_line(location)}"'
+    return f"export SPECTRASEAL_LAB={quoted(location)}"
 
 
 def open_lab(location: str | None) -> "Lab":
@@ -56,6 +64,8 @@ def open_session(location: str | None, person: str | None) -> "Session":
     from spectraseal.casework.rules.judge import require_may_sign
 
     lab = open_lab(location)
+    if not person and _at_terminal():
+        person = _ask("Who is signing (your id)").strip()
     if not person:
         raise InputError("Say who is signing, with --as PERSON or by setting SPECTRASEAL_USER.")
     name = require_may_sign(lab.governance(), person).name
@@ -64,21 +74,38 @@ def open_session(location: str | None, person: str | None) -> "Session":
 
 def new_passphrase(name: str, *, fallback: bool = False) -> str:
     """The passphrase of a new key. `fallback` suits a command in which nobody else signs."""
-    if fallback and _from_environment("NEW_PASSPHRASE") is None:
-        return secret("PASSPHRASE", f"Choose a passphrase, {name}", confirm=True)
-    return secret("NEW_PASSPHRASE", f"Choose a passphrase, {name}", confirm=True)
+    from spectraseal.ledger.keys import MIN_PASSPHRASE
+
+    variable = "PASSPHRASE" if fallback and _from_environment("NEW_PASSPHRASE") is None else "NEW_PASSPHRASE"
+    prompt = f"Choose a passphrase of at least {MIN_PASSPHRASE} characters, {name}"
+    while True:
+        chosen = secret(variable, prompt, confirm=True)
+        if len(chosen) >= MIN_PASSPHRASE or _from_environment(variable) is not None:
+            return chosen
+        warn("That one is too short.")
 
 
 def secret(variable: str, prompt: str, *, confirm: bool = False) -> str:
     """From SPECTRASEAL_<variable>, from the file that SPECTRASEAL_<variable>_FILE names, or from the keyboard."""
     if (given := _from_environment(variable)) is not None:
         return given
-    if not (sys.stdin and sys.stdin.isatty()):
+    if not _at_terminal():
         raise InputError(
             f"There is no terminal to ask at ({one_line(prompt)}). "
             f"Set SPECTRASEAL_{variable}, or name a file in SPECTRASEAL_{variable}_FILE."
         )
-    return str(typer.prompt(one_line(prompt), hide_input=True, confirmation_prompt=confirm, err=True))
+    return _ask(prompt, hide_input=True, confirmation_prompt=confirm)
+
+
+def _at_terminal() -> bool:
+    return bool(sys.stdin and sys.stdin.isatty())
+
+
+def _ask(prompt: str, **options: Any) -> str:
+    try:
+        return str(typer.prompt(one_line(prompt), err=True, **options))
+    except typer.Abort:  # it would exit with 1, which means that a check failed
+        raise InputError("Cancelled. Nothing was signed.") from None
 
 
 def _from_environment(variable: str) -> str | None:
@@ -100,10 +127,12 @@ def recorded(session: "Session", *entries: "Entry[Any]") -> None:
     """Say what was signed, and warn if this computer's clock is behind the log."""
     from spectraseal.casework.cautions import clock_note
     from spectraseal.casework.history import describe
+    from spectraseal.casework.kinds.cases import CaseBody
 
     lab = session.lab.governance()
     for entry in entries:
-        say(f"{one_line(describe(entry.body, lab))} [record {entry.record.seq}, {entry.hash[:12]}]")
+        case = f"Case {entry.body.case}: " if isinstance(entry.body, CaseBody) else ""
+        say(one_line(f"{case}{describe(entry.body, lab)} [record {entry.record.seq}, {entry.hash[:12]}]"))
     with session.lab.store.read() as view:
         first = entries[0].record
         if note := clock_note(first, view.record(first.seq - 1)):

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from spectraseal.cli.approvals import add_approval, add_upkeep, file_details
+from spectraseal.cli.approvals import NameArgument, add_approval, add_upkeep, file_details
 from spectraseal.cli.method_options import BinBoundaryOption, settings_from_options
-from spectraseal.cli.output import example, group, next_step, say
+from spectraseal.cli.output import example, group, next_step, one_line, quoted, say
 from spectraseal.cli.reading import DecimalOption, EncodingOption
 from spectraseal.cli.session import LabOption, PersonOption, open_session, recorded
 
@@ -18,12 +18,12 @@ app = group()
 table_app = group("Build, import and approve ion-frequency tables.", "table list")
 app.add_typer(table_app, name="table")
 
-NameOption = Annotated[str, typer.Option("--name", metavar="NAME", help="The table's name.")]
 CreditOption = Annotated[
     str, typer.Option("--credit", metavar="TEXT", help="Whose library it is, for reports.")
 ]
 OutOption = Annotated[
-    Path | None, typer.Option("--out", metavar="FILE.json", help="Write a file, and record nothing in a lab.")
+    Path | None,
+    typer.Option("--out", "-o", metavar="FILE.json", help="Write a file, and record nothing in a lab."),
 ]
 
 
@@ -36,8 +36,8 @@ def _deliver(
     say(f"The table counts the ions of {table.total:,} spectra, at {len(table.mz):,} m/z values.")
     if out is not None:
         write_bytes(out, table.to_bytes())
-        say(f"Wrote {out}.")
-        next_step(f"spectraseal compare -q SOURCE -r SOURCE --table {out}")
+        say(f"Wrote {one_line(out)}.")
+        next_step(f"spectraseal compare -q SOURCE -r SOURCE --table {quoted(out)}")
         return
     session = open_session(lab, person)
     entry = add_table(session, name, table)
@@ -45,10 +45,10 @@ def _deliver(
     next_step(f"spectraseal table approve {entry.body.title} --as MANAGER")
 
 
-@table_app.command("build", epilog=example("table build library.msp --name own --one-per-compound --as qm"))
+@table_app.command("build", epilog=example("table build own library.msp --one-per-compound --as qm"))
 def build(
+    name: NameArgument,
     libraries: Annotated[list[str], typer.Argument(metavar="LIBRARY...", help="Library files, such as MSP.")],
-    name: NameOption = "library",
     credit: CreditOption = "",
     electron_energy: Annotated[
         float | None, typer.Option(metavar="EV", help="Only records that state this.")
@@ -79,12 +79,12 @@ def build(
     _deliver(table, name, out, lab, person)
 
 
-@table_app.command("import", epilog=example("table import counts.csv --name licensed --total 147198 --as qm"))
+@table_app.command("import", epilog=example("table import licensed counts.csv --total 147198 --as qm"))
 def import_table(
+    name: NameArgument,
     file: Annotated[
         Path, typer.Argument(metavar="CSV", help="Two columns: m/z, and the spectra that have it.")
     ],
-    name: NameOption,
     total: Annotated[
         int | None, typer.Option(help="The spectra in the library, if the file has no Total row.")
     ] = None,

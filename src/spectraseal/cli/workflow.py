@@ -6,7 +6,7 @@ import typer
 
 from spectraseal.cli.case import conclude, point_on
 from spectraseal.cli.case_views import analysis_facts, analysis_json
-from spectraseal.cli.output import JsonFlag, emit_json, example, group
+from spectraseal.cli.output import JsonFlag, emit_json, example, group, say
 from spectraseal.cli.session import (
     CaseArgument,
     LabOption,
@@ -108,7 +108,10 @@ def review(
             f"Give either --approve or --return. To read the case first: spectraseal report {case} --draft"
         )
     session = open_session(lab, person)
-    conclude(session, review_case(session, case, approve=approve, reason=reason))
+    recorded(session, review_case(session, case, approve=approve, reason=reason))
+    if send_back:
+        say("The case is open again, for its analyst to mend before signing.")
+    point_on(session, case)
 
 
 @app.command("amend", epilog=example('amend 2026-001 --reason "Item 1 was described wrongly" --as analyst'))
@@ -119,4 +122,6 @@ def amend(
     from spectraseal.casework.cases import amend_case
 
     session = open_session(lab, person)
-    conclude(session, amend_case(session, case, reason))
+    recorded(session, amend_case(session, case, reason))
+    say("Make the change, with a command such as `case correct` or `case add`, before signing.")
+    point_on(session, case)
