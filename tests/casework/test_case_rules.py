@@ -193,6 +193,13 @@ def test_a_reference_from_the_labs_other_instrument_is_flagged(bench):
     assert "other-instrument" in codes(analyse(session, "C-1")[0])
 
 
+def test_an_item_can_move_on_after_signing(bench):
+    bench.case(until="signed")
+    cases.record_custody(bench["analyst"], "C-1", released_by="Demo Analyst", received_by="Store")
+    assert bench.lab.case("C-1")[1].status == "signed"
+    cases.review_case(bench["reviewer"], "C-1", approve=True)
+
+
 def test_a_signed_case_changes_only_by_amendment(bench):
     bench.case(until="signed")
     session = bench["analyst"]
@@ -201,7 +208,9 @@ def test_a_signed_case_changes_only_by_amendment(bench):
         lambda: cases.add_spectra(session, "C-1", questioned=bench.files("a", 7), item="1"),
         lambda: cases.reject_spectrum(session, "C-1", "Q1", "Spike"),
         lambda: cases.correct_case(session, "C-1", "Misfiled", customer="Another"),
-        lambda: cases.record_custody(session, "C-1", released_by="Store", received_by="Court"),
+        lambda: cases.record_custody(
+            session, "C-1", released_by="Store", received_by="Court", at="2020-01-01"
+        ),
         lambda: cases.record_technique(session, "C-1", "FTIR", "Agrees", item="1"),
         lambda: analyse(session, "C-1", reason="Spectra changed"),
         lambda: cases.sign_case(session, "C-1"),

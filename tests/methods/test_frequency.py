@@ -91,9 +91,7 @@ def test_the_shipped_table_rebuilds_equal(data_dir, cli, tmp_path):
     shipped, out = shipped_table(), tmp_path / "table.json"
     paths = [data_dir / "massbank" / source.name for source in shipped.sources]
     selection = ("--electron-energy", 70, "--one-per-compound")
-    cli(
-        "table", "build", *paths, *selection, "--name", shipped.name, "--credit", shipped.credit, "--out", out
-    )
+    cli("table", "build", shipped.name, *paths, *selection, "--credit", shipped.credit, "--out", out)
     assert read_table(out.read_bytes(), out.name) == shipped
     assert shipped.total == 5832
 

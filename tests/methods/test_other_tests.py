@@ -50,17 +50,19 @@ def test_too_few_replicates_are_refused(test, least):
 def test_only_symmetric_scores_are_accepted():
     with pytest.raises(InputError, match="not a symmetric"):
         choose("minmax", {"score": "identity-reverse"})
+    with pytest.raises(InputError, match="published"):
+        choose("minmax", {"score": "aligned"})
 
 
 @pytest.mark.parametrize(
     ("angle", "verdict"), [(10, "indistinguishable"), (11, "inconclusive"), (29, "distinguishable")]
 )
 def test_the_score_threshold_has_a_gray_area(angle, verdict):
-    assert run("score-threshold", at_angles(5), at_angles(5 + angle)).verdict == verdict
+    assert run("score-threshold", np.square(at_angles(5)), np.square(at_angles(5 + angle))).verdict == verdict
 
 
 def test_the_cosines_thresholds_are_not_lent_to_other_scores():
-    with pytest.raises(InputError, match="only the cosine"):
+    with pytest.raises(InputError, match="only root-cosine"):
         choose("score-threshold", {"score": "identity"})
     assert choose("score-threshold", {"score": "identity", "threshold": "0.9"}).parameters["gray_from"] == 0.9
     with pytest.raises(InputError, match="at most 1"):

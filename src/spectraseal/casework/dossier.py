@@ -1,9 +1,8 @@
 """Everything that a document about a case may print, as of one moment of the log."""
 
-import base64
-import json
 from dataclasses import dataclass
 
+from spectraseal.casework.attachment import attachment_of
 from spectraseal.casework.case import Case
 from spectraseal.casework.cautions import cautions
 from spectraseal.casework.evidence import Reader
@@ -17,9 +16,6 @@ from spectraseal.casework.quotes import independence_measurement, quote_for
 from spectraseal.errors import RefusedError
 from spectraseal.methods.base import Note
 from spectraseal.spectra.run import Run
-
-ATTACHMENT_NAME = "spectraseal-result.json"
-ATTACHMENT_FORMAT = "spectraseal-result/1"
 
 
 @dataclass(frozen=True)
@@ -85,32 +81,8 @@ class Dossier:
         issuance, case, lab = self.issuance, self.case, self.governance
         if issuance is None or case.signature is None or case.review is None:
             raise RefusedError("Only an issued report has a result attachment.")
-        result: list[Entry[Body]] = [*case.current(), case.signature, case.review]
-        key_ids = {entry.record.key_id for entry in result} | {lab.person(issuance.issuer).key.id}
-        entries = [lab.entries[lab.fingerprint], *(lab.keys[key].bound_by for key in key_ids), *result]
         with self.lab.store.read() as view:
-            records = [
-                {
-                    "seq": seq,
-                    "envelope": envelope.decode(),
-                    "proof": [
-                        base64.b64encode(node).decode() for node in view.inclusion(seq, issuance.log_size)
-                    ],
-                }
-                for seq, envelope in sorted(
-                    {entry.record.seq: entry.record.envelope for entry in entries}.items()
-                )
-            ]
-        document = {
-            "format": ATTACHMENT_FORMAT,
-            "lab_fingerprint": lab.fingerprint,
-            "case": case.id,
-            "report_id": issuance.report_id,
-            "issuer": issuance.issuer,
-            "checkpoint": issuance.checkpoint,
-            "records": records,
-        }
-        return json.dumps(document, indent=1).encode()
+            return attachment_of(view, lab, case, issuance)
 
 
 def issued_report(case: Case, report_id: str | None = None) -> Entry[ReportIssued]:

@@ -4,6 +4,8 @@ from spectraseal.casework.case import Case, Pair
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.kinds import audit, cases, people, reports, resources
 from spectraseal.casework.kinds.base import Body
+from spectraseal.casework.times import shown
+from spectraseal.methods.wording import count
 
 
 def describe(body: Body, lab: Governance) -> str:
@@ -36,7 +38,7 @@ WAITING = {
 def _of_case(body: Body) -> str:
     match body:
         case cases.CaseOpened():
-            return f"Opened for {body.customer}, with {len(body.items)} item(s)"
+            return f"Opened for {body.customer}, with {count(len(body.items), 'item')}"
         case cases.ItemAdded():
             return f"Added item {body.item.id}: {body.item.description}"
         case cases.CaseCorrected():
@@ -47,7 +49,8 @@ def _of_case(body: Body) -> str:
                 f"{key} to: {text}" for key, text in values.items() if text is not None
             )
         case cases.CustodyRecorded():
-            return f"Item {', '.join(body.items)} passed from {body.released_by} to {body.received_by} at {body.at}"
+            hands = f"from {body.released_by} to {body.received_by}"
+            return f"Item {', '.join(body.items)} passed {hands}, {shown(body.at)}"
         case cases.SpectraAdded():
             return "Added " + ", ".join(
                 f"{spectrum.id} ({spectrum.evidence.label})" for spectrum in body.spectra
@@ -57,7 +60,7 @@ def _of_case(body: Body) -> str:
         case cases.AnalysisRecorded():
             return f"Analysis {body.id}, {Pair.of(body)}: {body.result.verdict}"
         case cases.SearchRecorded():
-            return f"Search {body.id} of item {body.item}: {len(body.hits)} candidate(s)"
+            return f"Search {body.id} of item {body.item}: {count(len(body.hits), 'candidate')}"
         case cases.TechniqueRecorded():
             return f"{body.technique} on item {body.item}: {body.result}"
         case cases.CaseSigned():
@@ -74,7 +77,7 @@ def _of_people(body: Body) -> str:
         case people.LabCreated():
             return f"Set up {body.name}"
         case people.LabProfile():
-            return f"Set the details of {body.name}, with {len(body.templates)} template override(s)"
+            return f"Set the details of {body.name}, with {count(len(body.templates), 'template override')}"
         case people.RecoveryReplaced():
             return "Replaced the recovery code"
         case people.LabRecovered():
@@ -88,7 +91,9 @@ def _of_people(body: Body) -> str:
         case people.KeyRotated() | people.KeyRecovered():
             return f"Replaced the key of {body.credential.person}"
         case people.KeyCompromised():
-            return f"Declared the key {body.key_id[:12]} of {body.person} compromised from {body.since}"
+            return (
+                f"Declared the key {body.key_id[:12]} of {body.person} compromised from {shown(body.since)}"
+            )
     return ""
 
 
@@ -101,7 +106,8 @@ def _of_resources(body: Body, lab: Governance) -> str:
         case resources.InstrumentRegistered():
             return f"Registered {body.instrument}: {body.description}"
         case resources.InstrumentMaintained():
-            return f"{body.instrument} {'vented' if body.vented else 'maintained'} at {body.at}: {body.description}"
+            done = "vented" if body.vented else "maintained"
+            return f"{body.instrument} {done}, {shown(body.at)}: {body.description}"
         case resources.Resource():
             return f"Added the {body.noun} {body.title}"
         case resources.Approved():
@@ -131,9 +137,10 @@ def _of_documents(body: Body) -> str:
         case audit.CheckpointSigned():
             return f"Signed a checkpoint of {body.note.splitlines()[1]} records"
         case audit.CheckpointStamped():
-            return f"Filed a time-stamp of {body.time} from {body.authority}"
+            return f"Filed a time-stamp of {shown(body.time)} from {body.authority}"
         case audit.ReplayRecorded():
-            return f"Replayed {body.replayed} result(s) with version {body.software}: {len(body.failures)} differ"
+            results = count(body.replayed, "result")
+            return f"Replayed {results} with version {body.software}: {len(body.failures)} differ"
         case audit.SuiteRecorded():
             return f"Ran the validation suite of version {body.software}: {'passed' if body.ok else 'failed'}"
     return body.meaning.capitalize()

@@ -52,5 +52,5 @@ def is_future(text: str, now: str) -> bool:
 
 
 def shown(time: str) -> str:
-    """A record's time, to the second."""
-    return f"{time[:10]} {time[11:19]} UTC"
+    """A recorded date or time, to the second at most, with its zone where it has one."""
+    return re.sub(r"\.\d+", "", time).replace("T", " ").replace("Z", " UTC").replace("+00:00", " UTC")

@@ -8,7 +8,14 @@ from spectraseal.cli import case_views
 from spectraseal.cli.intake import AcquiredOption, InstrumentOption, intake_of, warn_of_intake
 from spectraseal.cli.output import example, group, next_step, say, table
 from spectraseal.cli.reading import BackgroundOption, DecimalOption, EncodingOption, ScansOption
-from spectraseal.cli.search_options import MeasureOption, WeightsOption, WindowOption, search_options
+from spectraseal.cli.search_options import (
+    BoundaryOption,
+    MeasureOption,
+    RangeOption,
+    WeightsOption,
+    WindowOption,
+    search_options,
+)
 from spectraseal.cli.session import (
     CaseArgument,
     LabOption,
@@ -295,6 +302,9 @@ def search(
         str | None, typer.Option(metavar="NAME", help="An approved library, if there are several.")
     ] = None,
     item: Annotated[str | None, typer.Option("--item", metavar="ID", help="Only this item.")] = None,
+    component: Annotated[
+        str | None, typer.Option(metavar="LABEL", help="Only this peak of a mixture.")
+    ] = None,
     measure: MeasureOption = "weighted-cosine",
     top: Annotated[int, typer.Option(min=1, max=100, metavar="K", help="How many hits to record.")] = 10,
     weights: WeightsOption = None,
@@ -302,18 +312,27 @@ def search(
         float | None, typer.Option("--retention-index", metavar="RI", help="The item's retention index.")
     ] = None,
     ri_window: WindowOption = None,
+    bin_boundary: BoundaryOption = 0.649,
+    mz_range: RangeOption = "1-1000",
     lab: LabOption = None,
     person: PersonOption = None,
 ) -> None:
     """Search a library, and record the hits as the other candidates considered."""
     from spectraseal.casework.libraries import search_case
 
-    options = search_options(measure, top, weights, ri_window)
+    options = search_options(measure, top, weights, ri_window, bin_boundary, mz_range)
     session = open_session(lab, person)
     for entry in search_case(
-        session, case, library=library, item=item, options=options, retention_index=retention_index
+        session,
+        case,
+        library=library,
+        item=item,
+        component=component,
+        options=options,
+        retention_index=retention_index,
     ):
         recorded(session, entry)
+        say(options.describe())
         table(
             ("Rank", "Score", "Name"),
             ((n, f"{hit.score:.4f}", hit.name) for n, hit in enumerate(entry.body.hits, 1)),

@@ -1,7 +1,6 @@
 """`demo`: run the real commands, one role after another, and print each."""
 
 import os
-import re
 import shlex
 import shutil
 from collections.abc import Iterator, Mapping
@@ -12,7 +11,7 @@ from typing import Annotated
 import typer
 
 from spectraseal.cli import demo_scripts
-from spectraseal.cli.output import example, group, next_step, say
+from spectraseal.cli.output import example, group, next_step, quoted, say
 from spectraseal.errors import InputError, SpectrasealError
 
 app = group()
@@ -43,7 +42,7 @@ def demo(
         with _whole_or_nothing(folder):
             write_practice_data(folder)
         say(f"Wrote simulated practice files to {folder}.")
-        next_step(f"spectraseal peaks {_quoted(str(folder / 'item-1-a.cdf'))}")
+        next_step(f"spectraseal peaks {quoted(folder / 'item-1-a.cdf')}")
         return
     load_weasyprint()
     with _whole_or_nothing(folder):
@@ -60,11 +59,11 @@ def demo(
         }
         say(f"In {folder}, with these set. In a real lab each person types a passphrase of their own.")
         for name, value in settings.items():
-            say(f"  SPECTRASEAL_{name}={_quoted(value)}")
+            say(f"  SPECTRASEAL_{name}={quoted(value)}")
         with chdir(folder), _environment(settings):
             _play(demo_scripts.REAL if data else demo_scripts.SIMULATED)
     say(f"\nThe signed report is {folder / 'report.pdf'}{'' if data else '. Its data is simulated'}.")
-    next_step(f"spectraseal case show DEMO-1 --lab {_quoted(str(folder / 'lab'))}")
+    next_step(f"spectraseal case show DEMO-1 --lab {quoted(folder / 'lab')}")
 
 
 def _play(script: str) -> None:
@@ -79,11 +78,6 @@ def _play(script: str) -> None:
             raise SpectrasealError(
                 f"The demo stopped, since its last command exited with {code}. Nothing was kept."
             )
-
-
-def _quoted(text: str) -> str:
-    """Double quotes mean the same in every common shell."""
-    return text if re.fullmatch(r"[\w./\\:-]+", text) else f'"{text}"'
 
 
 @contextmanager

@@ -27,9 +27,9 @@ from spectraseal.spectra.spectrum import Floats
 
 
 class ScoreThresholdParameters(Model):
-    """The defaults are the paper's for the cosine: its most accurate threshold and its gray area's start."""
+    """The defaults are the paper's for its cosine: the most accurate threshold and the gray area's start."""
 
-    score: SymmetricScore = "cosine"
+    score: SymmetricScore = "root-cosine"
     threshold: float = 0.984
     gray_from: float = 0.88
 
@@ -41,8 +41,8 @@ class ScoreThresholdParameters(Model):
             return values
         if "threshold" in values:
             return {"gray_from": values["threshold"], **values}
-        if values.get("score", "cosine") != "cosine":
-            raise ValueError("only the cosine has a default threshold, so give one with this score")
+        if values.get("score", "root-cosine") != "root-cosine":
+            raise ValueError("only root-cosine has a default threshold, so give one with this score")
         return values
 
     @model_validator(mode="after")

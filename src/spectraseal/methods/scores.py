@@ -8,9 +8,12 @@ from spectraseal.spectra.similarity.registry import MEASURES
 
 
 def _symmetric(name: str) -> str:
-    if name not in MEASURES or not MEASURES[name].symmetric:
-        known = ", ".join(other for other, measure in MEASURES.items() if measure.symmetric)
-        raise ValueError(f"'{name}' is not a symmetric similarity measure; choose from {known}")
+    """Published ones only, since a report calls these tests published."""
+    known = [other for other, measure in MEASURES.items() if measure.symmetric and measure.published]
+    if name not in known:
+        raise ValueError(
+            f"'{name}' is not a symmetric similarity measure that is published; choose from {', '.join(known)}"
+        )
     return name
 
 

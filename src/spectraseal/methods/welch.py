@@ -108,7 +108,7 @@ class Welch(ComparisonTest[WelchParameters]):
             least = min(float(side.base) for side, has in zip((first, second), counted, strict=True) if has)
             reason = (
                 f"A base peak of {least:,.0f} counts is under the limit of {parameters.weak_limit:,.0f}, "
-                "too weak for this test to decide. Inject more of the sample."
+                "too weak for this test to decide."
             )
         notes = []
         if not discriminating and any(one.percent is None or one.percent > 100 for one in limits):

@@ -1,5 +1,6 @@
 """Rules for a case, from opening to review."""
 
+from spectraseal.casework import times
 from spectraseal.casework.case import Case, Pair
 from spectraseal.casework.kinds import cases, resources
 from spectraseal.casework.kinds.cases import AnalysisRecorded, CaseSpectrum
@@ -24,7 +25,6 @@ def require_open(case: Case) -> None:
 @rule(
     cases.ItemAdded,
     cases.CaseCorrected,
-    cases.CustodyRecorded,
     cases.SpectraAdded,
     cases.SpectrumRejected,
     AnalysisRecorded,
@@ -62,6 +62,10 @@ def _custody(body: cases.CustodyRecorded, step: Step) -> None:
     for item in body.items:
         step.case.item(item)
     step.require_past(body.at, "The time of the transfer")
+    # Items move on after the work is signed. That changes nothing that was signed; an earlier transfer would.
+    signature = step.case.signature
+    if signature and times.latest(body.at) < times.earliest(signature.record.time):
+        require_open(step.case)
 
 
 def next_spectrum_id(role: str, earlier: list[CaseSpectrum]) -> str:
@@ -72,16 +76,19 @@ def next_spectrum_id(role: str, earlier: list[CaseSpectrum]) -> str:
 def _spectra_added(body: cases.SpectraAdded, step: Step) -> None:
     case = step.case
     known = list(case.spectra.values())
+    marks = {mark for other in known for mark in other.evidence.run_marks()}
     for spectrum in body.spectra:
         require(
             spectrum.id == next_spectrum_id(spectrum.role, known),
             "Someone else added spectra to this case meanwhile. Run the command again.",
         )
         _require_well_described(spectrum, step)
-        for other in known:
+        own = spectrum.evidence.run_marks()
+        for other in known if own & marks else ():
             if other.id not in case.rejections and (purpose := _why_separate(other, spectrum)):
                 require_separate_runs([other.evidence, spectrum.evidence], purpose)
         known.append(spectrum)
+        marks |= own
 
 
 def _require_well_described(spectrum: CaseSpectrum, step: Step) -> None:
@@ -163,6 +170,10 @@ def _analysed(body: AnalysisRecorded, step: Step) -> None:
     )
     instrument = instrument_of(case, body.questioned)
     require_calibration_for(lab, method, instrument)
+    require(
+        (body.noise_model is not None) == settings.uses_noise_model(available=True),
+        f"It must use a noise model exactly if the method {method.title} does.",
+    )
     if body.noise_model:
         require_model_for(lab, body.noise_model, instrument)
     earlier = case.latest.get(Pair.of(body))

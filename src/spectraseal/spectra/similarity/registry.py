@@ -1,5 +1,6 @@
 """Every similarity measure, by name. Default weights are the NIST11 column of Koo's table 1."""
 
+from dataclasses import replace
 from functools import partial
 
 from spectraseal.errors import InputError
@@ -74,6 +75,11 @@ def _knock(method: int, rule: abbreviated.Abbreviation, *, ranked: bool) -> Meas
 
 _ALL = (
     _cosine("cosine", "cosine", UNWEIGHTED),
+    replace(
+        _cosine("root-cosine", "cosine of square roots", Weights(0.5, 0.0)),
+        source="Moorthy & Sisco 2021",
+        takes_weights=False,
+    ),
     _cosine("weighted-cosine", "weighted cosine", Weights(0.51, 1.1)),
     _composite(
         "stein-scott",
