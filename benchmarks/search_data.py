@@ -11,10 +11,13 @@ from spectraseal.search.binning import bin_spectra
 from spectraseal.search.trial import SPLIT_OPTIONS
 from spectraseal.spectra.spectrum import Spectrum
 
+SHIFTS = (2, 14, 16, 18, 28, 30, 34, 42, 56, 72, 76, 78)
+
 
 def arguments(description):
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--data", type=Path, default=Path("../shared/data"), help="the public datasets")
+    parser.add_argument("--size", type=int, default=250_000, help="entries in the synthetic library")
     return parser
 
 
@@ -43,12 +46,13 @@ def grown(references, size, seed=0):
     rng = np.random.default_rng(seed)
     for number in range(len(references), size):
         parent, other = (references[row] for row in rng.integers(len(references), size=2))
-        shift = rng.choice((2, 14, 16, 18, 28, 30, 34, 42, 56, 72, 76, 78))
-        mz = np.concatenate((parent.mz + shift * (parent.mz >= rng.choice(parent.mz)), other.mz))
+        shift, above = SHIFTS[rng.integers(len(SHIFTS))], parent.mz[rng.integers(parent.mz.size)]
+        mz = np.concatenate((parent.mz + shift * (parent.mz >= above), other.mz))
         abundance = np.concatenate((parent.abundance, other.abundance * rng.uniform(0, 0.15)))
         summed = np.bincount(mz.astype(int), abundance * rng.lognormal(0, 0.5, mz.size))[:1001]
         summed = np.floor(summed * 999 / summed.max())
-        yield Spectrum(np.flatnonzero(summed) * 1.0, summed[summed > 0], f"SYNTHETIC {number + 1}")
+        ions = (summed > 0).nonzero()[0]
+        yield Spectrum(ions * 1.0, summed[ions], f"SYNTHETIC {number + 1}")
 
 
 def cpu_seconds(work, tries=1):

@@ -1,15 +1,18 @@
 """Weighted cosine against matchms, ms_entropy and a bare matrix product. Needs the `bench` extra.
 
 Everything runs on one thread and is timed in CPU seconds, the best of a few tries. Each program gets the
-same nominal peaks and finds each query's ten best. No time counts the preparing of the library: matchms
-does that inside its call, so the time of a call with one query is taken off. Peers search a sample of
-the queries.
+same nominal peaks, with bins and tolerances set for them, and finds each query's ten best. No time counts
+the preparing of the library. matchms does that inside its calls, so only its scoring is timed, which also
+spares it the preparing of queries. Peers search a sample of the queries; spectraseal searches them all.
 """
 
 import contextlib
+import importlib
 import io
 import logging
 import time
+from importlib.metadata import version
+from unittest.mock import patch
 
 import numpy as np
 from matchms import Spectrum as PeerSpectrum
@@ -58,24 +61,51 @@ def for_matchms(spectra):
     ]
 
 
-def beyond_the_first(call, library, queries):
-    """The time that each further query adds to `call(library, queries)`."""
-    library, queries = for_matchms(library), for_matchms(queries)
-    with contextlib.redirect_stderr(io.StringIO()):
-        call(library[:50], queries[:2])  # numba compiles
-        tries = 2 if len(library) < 50_000 else 1
-        one = cpu_seconds(lambda: call(library, queries[:1]), tries)
-        return (cpu_seconds(lambda: call(library, queries), tries) - one) / (len(queries) - 1)
+class PreparedBlink(BlinkCosine):
+    """Keeps the spectra and the library matrix that its first call prepared."""
+
+    def __init__(self):
+        super().__init__(tolerance=0.0, bin_width=1.0, prefilter=False)
+        self.prepared, self.library, self.started = {}, None, 0.0
+
+    def _prep_spectrum(self, spectrum):
+        if id(spectrum) not in self.prepared:
+            self.prepared[id(spectrum)] = super()._prep_spectrum(spectrum)
+        return self.prepared[id(spectrum)]
+
+    def _build_intensity_csr(self, *given):
+        if self.library is None:
+            self.library = super()._build_intensity_csr(*given)
+        self.started = time.process_time()
+        return self.library
 
 
 def blink(library, queries):
-    peer = BlinkCosine(tolerance=0.0, bin_width=1.0, prefilter=False)
-    return beyond_the_first(lambda b, a: ten_best(peer.matrix(b, a).T), library, queries)
+    """At the best of several batch sizes. The ten best are taken from a contiguous copy."""
+    peer, times = PreparedBlink(), []
+    library, queries = for_matchms(library), for_matchms(queries)
+    for peer.batch_size in (16, 64, 1024):
+        ten_best(np.ascontiguousarray(peer.matrix(library, queries).T))
+        times.append(time.process_time() - peer.started)
+    return min(times) / len(queries)
 
 
 def flash(library, queries):
+    """It indexes its second argument, and then scores one spectrum of the first at a time."""
+    module, times = importlib.import_module(FlashSimilarity.__module__), []
+    score = module._row_task_cosine
+
+    def timed(task):
+        started = time.process_time()
+        place, scores = score(task)
+        ten_best(scores)
+        times.append(time.process_time() - started)
+        return place, scores
+
     peer = FlashSimilarity("cosine", tolerance=0.1, noise_cutoff=0, dtype=np.float32)
-    return beyond_the_first(lambda b, a: ten_best(peer.matrix(a, b, n_jobs=1)), library, queries[::4])
+    with patch.object(module, "_row_task_cosine", timed), contextlib.redirect_stderr(io.StringIO()):
+        peer.matrix(for_matchms(queries[::4]), for_matchms(library), n_jobs=1)
+    return np.mean(times[1:])  # numba compiles in the first
 
 
 def entropy(library, queries):
@@ -94,14 +124,12 @@ PEERS = {"matchms BlinkCosine": blink, "matchms FlashSimilarity": flash, "ms_ent
 
 
 def main():
-    parser = arguments(__doc__)
-    parser.add_argument("--size", type=int, default=250_000)
-    given = parser.parse_args()
+    given = arguments(__doc__).parse_args()
+    print(", ".join(f"{name} {version(name)}" for name in ("matchms", "ms_entropy", "numpy")))
     logging.getLogger("matchms").setLevel(logging.ERROR)
     references, queries = map(nominal, search_split(massbank(given.data)))
-    libraries = {"search split": (references, 1), "synthetic": (list(grown(references, given.size)), 8)}
+    libraries = {"search split": (references, 1), "synthetic": (list(grown(references, given.size)), 16)}
     for title, (library, step) in libraries.items():
-        started = time.perf_counter()
         seconds = {"spectraseal": ours(library, queries)}
         seconds["bare float32 product with top-k"] = bare_product(
             library, queries[: 512 if step > 1 else None]
@@ -114,7 +142,6 @@ def main():
                 for name, each in seconds.items()
             ),
         )
-        print(f"({time.perf_counter() - started:.0f} s)")
 
 
 if __name__ == "__main__":

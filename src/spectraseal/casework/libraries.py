@@ -1,7 +1,8 @@
 """Registered libraries, and searches that are recorded in a case."""
 
 import json
-from dataclasses import asdict
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +24,7 @@ from spectraseal.formats.sources import Selector, resolve
 from spectraseal.methods.sides import require_full_scan
 from spectraseal.search.cache import open_index
 from spectraseal.search.index import Index
-from spectraseal.search.options import SearchOptions
+from spectraseal.search.options import DEFAULTS, SearchOptions, require_retention_index
 from spectraseal.search.ranking import search
 from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.version import ENGINE
@@ -43,7 +44,7 @@ def add_library(
         )
     stored = intake.keep(source.files[0].name, source.files[0].data)
     options = asdict(intake.options)
-    index = open_index(stored.sha256, lambda: document.spectra, reading=json.dumps(options, sort_keys=True))
+    index = open_index(stored.sha256, lambda: document.spectra, reading=_reading(options))
     intake.warnings += (*document.warnings, *index.notes)
     values = {
         "file": stored,
@@ -54,23 +55,43 @@ def add_library(
     return add_version(session, LibraryAdded, name, intake, **values)
 
 
+def _reading(read_options: Mapping[str, object]) -> str:
+    return json.dumps(read_options, sort_keys=True)
+
+
 def _index(library: LibraryAdded, reader: Reader, options: SearchOptions, *, cache: bool = True) -> Index:
-    reading = json.dumps(library.read_options, sort_keys=True)
+    reading = _reading(library.read_options)
     return open_index(
         library.file.sha256, lambda: library_spectra(library, reader), options, reading=reading, cache=cache
     )
 
 
-def registered_index(lab_location: str, name: str, options: SearchOptions) -> Index:
-    """The index of a lab's library, by NAME or NAME@VERSION."""
+@dataclass(frozen=True, slots=True)
+class RegisteredLibrary:
+    """One version of a lab's library, for use outside a case. Its file is fetched only if it is needed."""
+
+    body: LibraryAdded
+    status: str
+    reader: Reader
+
+    def index(self, options: SearchOptions = DEFAULTS, *, cache: bool = True) -> Index:
+        return _index(self.body, self.reader, options, cache=cache)
+
+    def spectra(self) -> list[Spectrum]:
+        return library_spectra(self.body, self.reader)
+
+
+def find_library(lab_location: str, title: str) -> RegisteredLibrary:
+    """NAME@VERSION, or NAME for the approved version, or else the newest."""
 
     def fetch(sha256: str) -> bytes:
         with Lab(lab_location) as again:
             return again.file(sha256)
 
     with Lab(lab_location) as lab:
-        library = lab.governance().named(LibraryAdded, name, prefer_approved=True)
-    return _index(library.body, Reader(fetch), options)
+        governance = lab.governance()
+    library = governance.named(LibraryAdded, title, prefer_approved=True)
+    return RegisteredLibrary(library.body, governance.standing[library.hash], Reader(fetch))
 
 
 def search_case(
@@ -79,6 +100,7 @@ def search_case(
     *,
     library: str | None = None,
     item: str | None = None,
+    component: str | None = None,
     options: SearchOptions | None = None,
     retention_index: float | None = None,
 ) -> list[Entry[SearchRecorded]]:
@@ -87,32 +109,42 @@ def search_case(
     require_open(case)
     chosen = _choose_library(lab, library)
     require_approved(lab, LibraryAdded, chosen.hash)
-    targets = [target for target in case.targets() if item is None or target[0] == case.item(item).id]
+    require_retention_index(retention_index)
+    targets = [
+        target
+        for target in case.targets()
+        if (item is None or target[0] == case.item(item).id) and component in (None, target[1])
+    ]
+    if not targets and component is not None:
+        raise RefusedError(
+            f"No questioned spectra belong to the component '{component}'. See: spectraseal case show {case.id}"
+        )
     if not targets:
         raise RefusedError(
             f"There are no questioned spectra to search for. Next: spectraseal case add {case.id}"
         )
     if retention_index is not None and len(targets) > 1:
-        raise InputError("A retention index belongs to one peak. Say which item, with --item.")
+        raise InputError("A retention index belongs to one peak. Say which, with --item and --component.")
     options = (options or SearchOptions()).resolved()
     reader = Reader(session.lab.file)
     index = _index(chosen.body, reader, options)
     bodies = []
-    for number, (item_id, component) in enumerate(targets, len(case.all(SearchRecorded)) + 1):
-        questioned = case.questioned(item_id, component)
+    for number, (item_id, part) in enumerate(targets, len(case.all(SearchRecorded)) + 1):
+        questioned = case.questioned(item_id, part)
+        query = _query(questioned, retention_index, case, reader)
         bodies.append(
             SearchRecorded.of(
                 case=case.id,
                 id=f"S{number}",
                 item=item_id,
-                component=component,
+                component=part,
                 questioned=questioned,
                 spectra_records=case.records_of(questioned),
                 library=chosen.hash,
                 engine=ENGINE,
                 options=asdict(options),
-                retention_index=retention_index,
-                hits=_hits(_query(questioned, retention_index, case, reader), index, options),
+                retention_index=query.retention_index,
+                hits=_hits(query, index, options),
             )
         )
     return session.append_all(bodies)
@@ -131,7 +163,10 @@ def _choose_library(lab: Governance, title: str | None) -> Entry[LibraryAdded]:
 
 def recompute_search(body: SearchRecorded, lab: Governance, case: Case, reader: Reader) -> list[Candidate]:
     """The hits again, from the raw library and with no cached index."""
-    options = SearchOptions(**body.options)
+    try:
+        options = SearchOptions(**body.options)
+    except TypeError:
+        raise RefusedError("its search options are not known to this version. Upgrade.") from None
     index = _index(lab.get(LibraryAdded, body.library).body, reader, options, cache=False)
     return _hits(_query(body.questioned, body.retention_index, case, reader), index, options)
 

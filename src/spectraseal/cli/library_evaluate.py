@@ -9,12 +9,12 @@ from spectraseal.cli.reading import BackgroundOption, DecimalOption, EncodingOpt
 from spectraseal.cli.search_options import (
     BoundaryOption,
     ControlsOption,
+    LibraryLabOption,
     MeasureOption,
     RangeOption,
     ShortlistOption,
     WeightsOption,
     WindowOption,
-    describe_measure,
     search_options,
 )
 from spectraseal.errors import InputError
@@ -38,7 +38,8 @@ def evaluate(
         typer.Option(
             "--library",
             metavar="FILE",
-            help="The library's file. Without it, each compound's first replicate is its entry.",
+            help="A library file, or the name of one registered in the lab. Repeatable. "
+            "Without it, each compound's first replicate is its entry.",
         ),
     ] = None,
     compound: Annotated[
@@ -69,6 +70,7 @@ def evaluate(
     mz_range: RangeOption = "1-1000",
     shortlist: ShortlistOption = None,
     controls: ControlsOption = 50,
+    lab: LibraryLabOption = None,
     encoding: EncodingOption = None,
     decimal: DecimalOption = None,
     scans: ScansOption = "apex",
@@ -78,6 +80,7 @@ def evaluate(
     """Measure how often a search finds the right compound, on replicates of known compounds."""
     from dataclasses import asdict, replace
 
+    from spectraseal.cli.search_inputs import is_registered
     from spectraseal.formats.document import ReadOptions
     from spectraseal.formats.sources import load_spectra
     from spectraseal.search import evaluation
@@ -94,10 +97,17 @@ def evaluate(
                 f'--compound {typed}: write a name, = and a source, as in "Cocaine=cocaine*.csv".'
             )
         queries += [replace(one, name=name) for one in load_spectra([source], reading, extraction)]
-    references = load_spectra(library or [], reading, extraction)
+    references = []
+    for typed in library or []:
+        if lab and is_registered(typed, lab):
+            from spectraseal.casework.libraries import find_library
+
+            references += find_library(lab, typed).spectra()
+        else:
+            references += load_spectra([typed], reading, extraction)
     if not (queries or references):
         raise InputError("Give the replicates to search for, or a library that holds replicates.")
-    warn_of(queries)
+    warn_of(queries or references)
     by = by or ("name" if compound else choose_identity(queries, references))
     if not (queries and references):
         references, queries = split_replicates(queries or references, by)
@@ -134,7 +144,7 @@ def evaluate(
         [
             ("Library", f"{len(trial.index):,} entries"),
             ("Queries", f"{len(trial.queries):,}, of {compounds:,} compounds told by {by}"),
-            ("Measure", describe_measure(options)),
+            ("Measure", options.describe()),
         ]
     )
     say()

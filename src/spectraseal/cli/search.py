@@ -1,6 +1,5 @@
 """`spectraseal search`."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -21,13 +20,13 @@ from spectraseal.cli.reading import BackgroundOption, DecimalOption, EncodingOpt
 from spectraseal.cli.search_options import (
     BoundaryOption,
     ControlsOption,
+    LibraryLabOption,
     MeasureOption,
     RangeOption,
     ShortlistOption,
     TopOption,
     WeightsOption,
     WindowOption,
-    describe_measure,
     search_options,
 )
 from spectraseal.errors import InputError
@@ -35,9 +34,6 @@ from spectraseal.errors import InputError
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from spectraseal.formats.document import ReadOptions
-    from spectraseal.search.index import Index
-    from spectraseal.search.options import SearchOptions
     from spectraseal.search.ranking import Hit
     from spectraseal.spectra.spectrum import Spectrum
 
@@ -80,19 +76,21 @@ def search_library(
             "--ladder", metavar="RUN", help="An n-alkane run that gives the queries' retention indices."
         ),
     ] = None,
+    first_carbon: Annotated[
+        int | None,
+        typer.Option(
+            "--first-carbon", metavar="N", help="The ladder's first alkane, if no molecular ion shows."
+        ),
+    ] = None,
     bin_boundary: BoundaryOption = 0.649,
     mz_range: RangeOption = "1-1000",
     shortlist: ShortlistOption = None,
     controls: ControlsOption = 50,
     cache: Annotated[
-        bool, typer.Option("--cache/--no-cache", help="Keep a library file's index for next time.")
+        bool,
+        typer.Option("--cache/--no-cache", help="Use the library's saved index, and save it for next time."),
     ] = True,
-    lab: Annotated[
-        str | None,
-        typer.Option(
-            "--lab", envvar="SPECTRASEAL_LAB", metavar="LAB", help="The lab of a registered library."
-        ),
-    ] = None,
+    lab: LibraryLabOption = None,
     encoding: EncodingOption = None,
     decimal: DecimalOption = None,
     scans: ScansOption = "apex",
@@ -100,30 +98,44 @@ def search_library(
     as_json: JsonFlag = False,
 ) -> None:
     """Rank a library against one query spectrum or many."""
-    from dataclasses import asdict
+    from dataclasses import asdict, replace
 
+    from spectraseal.cli.search_inputs import open_library, queries_on_ladder
     from spectraseal.formats.document import ReadOptions
     from spectraseal.formats.sources import load_spectra
-    from spectraseal.search.ranking import check_queries, search
+    from spectraseal.search.options import require_retention_index
+    from spectraseal.search.ranking import check_queries, search, window_notes
     from spectraseal.spectra.extraction import Extraction
 
     options = search_options(measure, top, weights, ri_window, bin_boundary, mz_range, shortlist, controls)
-    reading = ReadOptions(encoding=encoding, decimal=decimal)
-    queries = _with_indices(
-        load_spectra(sources, reading, Extraction(scans, background)), retention_index, ladder
-    )
+    require_retention_index(retention_index)
+    if retention_index is not None and ladder is not None:
+        raise InputError("Give --retention-index or --ladder, not both.")
+    if first_carbon is not None and ladder is None:
+        raise InputError("--first-carbon describes the alkane ladder. Give that too, with --ladder.")
+    reading, extraction = ReadOptions(encoding=encoding, decimal=decimal), Extraction(scans, background)
+    if ladder is None:
+        queries = load_spectra(sources, reading, extraction)
+    else:
+        queries = queries_on_ladder(sources, ladder, first_carbon, reading, extraction)
+    if retention_index is not None:
+        queries = [replace(query, retention_index=retention_index) for query in queries]
     check_queries(queries, options)  # before a large library is read
-    index, hashed = _open(library, lab, options, reading, cache)
+    opened = open_library(library, lab, options, reading, cache=cache)
+    index = opened.index
     with progress_bars() as progress:
         hits = search(queries, index, options, progress)
 
     warn_of(queries)
-    for note in (notes := (*index.notes, *index.cache_notes)):
+    notes = [*index.notes, *window_notes(index, options), *index.cache_notes]
+    if opened.status not in (None, "approved"):
+        notes.append(f"The library {opened.name} is not approved for casework. Its status: {opened.status}.")
+    for note in notes:
         warn(note)
     about: dict[str, Any] = {
-        "name": library,
+        "name": opened.name,
         "sha256": index.sha256,
-        "hashed_now": hashed,
+        "hashed_now": opened.hashed_now,
         "entries": len(index),
     }
     if as_json:
@@ -141,12 +153,12 @@ def search_library(
             {"results": results, "library": about, "options": settings, "warnings": notes, "notice": NOTICE}
         )
         return
-    vouched = "" if hashed else " (as last hashed; size and time are unchanged)"
+    vouched = "" if opened.hashed_now else " (as last hashed; size and time are unchanged)"
     facts(
         [
-            ("Library", f"{library}, {len(index):,} entries"),
+            ("Library", f"{opened.name}, {len(index):,} entries"),
             ("SHA-256", f"{index.sha256}{vouched}"),
-            ("Measure", describe_measure(options)),
+            ("Measure", options.describe()),
         ]
     )
     for query, listed in zip(queries, hits, strict=True):
@@ -154,52 +166,13 @@ def search_library(
     say(f"\n{NOTICE}")
 
 
-def _open(
-    library: str, lab: str | None, options: "SearchOptions", reading: "ReadOptions", cache: bool
-) -> "tuple[Index, bool]":
-    import os.path
-
-    from spectraseal.formats.document import RawFile
-    from spectraseal.formats.read import read_document
-    from spectraseal.search.cache import open_library_file
-
-    def parse(data: bytes) -> "Sequence[Spectrum]":
-        from dataclasses import replace
-
-        document = read_document([RawFile(library, data)], reading)
-        if document.run is not None:
-            raise InputError(
-                f"{library}: is a GC-MS run, not a library. Give a file of named spectra, such as MSP."
-            )
-        first = document.spectra[0]
-        return [replace(first, warnings=document.warnings + first.warnings), *document.spectra[1:]]
-
-    path = os.path.expanduser(library)  # noqa: PTH111 (these answer where Path raises)
-    if os.path.isfile(path):  # noqa: PTH113
-        return open_library_file(Path(path), parse, options, reading=repr(reading), cache=cache)
-    if lab:
-        from spectraseal.casework.libraries import registered_index
-
-        return registered_index(lab, library, options), True
-    if os.path.isdir(path):  # noqa: PTH112
-        raise InputError(
-            f"{library}: is a folder. A library is one file, which `spectraseal convert` can make from it."
-        )
-    raise InputError(f"{library}: there is no such file. For a library registered in a lab, add --lab.")
-
-
-def _with_indices(queries: "list[Spectrum]", index: float | None, ladder: str | None) -> "list[Spectrum]":
-    from dataclasses import replace
-
-    if index is not None and ladder is not None:
-        raise InputError("Give --retention-index or --ladder, not both.")
-    if index is not None:
-        if not 0 < index < 100_000:
-            raise InputError(f"--retention-index {index}: give a number above 0, such as 1200 for dodecane.")
-        return [replace(query, retention_index=index) for query in queries]
-    if ladder is None:
-        return queries
-    raise NotImplementedError
+def _disagreements(hits: "Sequence[Hit]") -> dict[str, list[object]]:
+    reasons = [hit.disagreements for hit in hits if hit.disagreements]
+    return {
+        "Pattern off": [f"{why.pattern:.3f}" for why in reasons],
+        "Ratios off": [f"{why.ratios:.3f}" for why in reasons],
+        "Last ion": ["differs" if why.last_ion else "agrees" for why in reasons],
+    }
 
 
 def _print_hits(query: "Spectrum", hits: "Sequence[Hit]") -> None:
@@ -211,6 +184,7 @@ def _print_hits(query: "Spectrum", hits: "Sequence[Hit]") -> None:
     columns: dict[str, list[object]] = {
         "Rank": list(range(1, len(hits) + 1)),
         "Score": [f"{hit.score:.4f}" for hit in hits],
+        **_disagreements(hits),
         "Entry": [f"#{hit.number}" for hit in hits],
         "RI": ["" if hit.retention_index is None else f"{hit.retention_index:.0f}" for hit in hits],
         "Formula": [hit.fields.get("formula", "") for hit in hits],

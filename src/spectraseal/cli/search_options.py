@@ -15,7 +15,8 @@ MeasureOption = Annotated[
         "--measure",
         metavar="NAME",
         help="weighted-cosine, cosine, stein-scott, fourier, wavelet, semi-partial, identity, "
-        "identity-reverse, pearson, euclidean, absolute, hertz, knock-1 to knock-4, pbm, wan or olson.",
+        "identity-reverse, pearson, euclidean, absolute, hertz, knock-1 to knock-4, pbm, wan, olson, "
+        "or aligned, which is this project's own and unpublished.",
     ),
 ]
 TopOption = Annotated[int, typer.Option("--top", metavar="K", help="How many hits to list for each query.")]
@@ -46,13 +47,19 @@ ShortlistOption = Annotated[
     typer.Option(
         "--shortlist",
         metavar="N",
-        help="For the composite measures: how many of the best by weighted cosine to score in full. 0 is all.",
+        help="For Koo's composites and aligned: how many of the best by weighted cosine to score. 0 is all.",
     ),
 ]
 ControlsOption = Annotated[
     int,
     typer.Option(
         "--controls", metavar="K", help="For semi-partial: how many leading entries to hold constant."
+    ),
+]
+LibraryLabOption = Annotated[
+    str | None,
+    typer.Option(
+        "--lab", envvar="SPECTRASEAL_LAB", metavar="PATH_OR_URL", help="The lab of a registered library."
     ),
 ]
 
@@ -80,15 +87,3 @@ def search_options(
     except ValueError:
         raise InputError(f"--mz-range {mz_range}: give two whole numbers, such as 40-550.") from None
     return SearchOptions(measure, top, intensity, mz, ri_window, bin_boundary, low, high, shortlist, controls)
-
-
-def describe_measure(options: "SearchOptions") -> str:
-    measure = options.similarity()
-    words = [measure.title]
-    if measure.takes_weights:
-        words.append(
-            f"intensity to the power {measure.weights.intensity:g} and m/z to {measure.weights.mz:g}"
-        )
-    if length := options.shortlist_length():
-        words.append(f"on a shortlist of {length:,}")
-    return ", ".join(words) + ("" if measure.published else " (this project's own, unpublished)")

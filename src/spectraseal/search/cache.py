@@ -16,7 +16,7 @@ from pathlib import Path
 from spectraseal.errors import InputError
 from spectraseal.files import read_bytes, write_bytes
 from spectraseal.search.index import Index, pack_library
-from spectraseal.search.options import SearchOptions
+from spectraseal.search.options import DEFAULTS, SearchOptions
 from spectraseal.search.store import DamagedIndexError, MappedStore, Store
 from spectraseal.spectra.similarity.registry import MEASURES
 from spectraseal.spectra.similarity.table import Weights
@@ -46,7 +46,7 @@ def cache_folder() -> Path:
 def open_index(
     sha256: str,
     load: Loader,
-    options: SearchOptions = SearchOptions(),
+    options: SearchOptions = DEFAULTS,
     *,
     reading: str = "",
     cache: bool = True,
@@ -110,7 +110,7 @@ class _CachedIndex(Index):
 def open_library_file(
     path: Path,
     parse: Callable[[bytes], Iterable[Spectrum]],
-    options: SearchOptions = SearchOptions(),
+    options: SearchOptions = DEFAULTS,
     *,
     reading: str = "",
     cache: bool = True,

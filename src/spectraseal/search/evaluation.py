@@ -19,28 +19,7 @@ from spectraseal.spectra.spectrum import Floats, Ints
 
 Grid = Sequence[tuple[float, float]]
 
-_INTENSITY = (
-    0.1,
-    0.2,
-    0.3,
-    0.4,
-    0.45,
-    0.47,
-    0.49,
-    0.51,
-    0.53,
-    0.55,
-    0.57,
-    0.59,
-    0.61,
-    0.65,
-    0.7,
-    0.8,
-    0.9,
-    1,
-    2,
-    3,
-)
+_INTENSITY = (0.1, 0.2, 0.3, 0.4, *(n / 100 for n in range(45, 62, 2)), 0.65, 0.7, 0.8, 0.9, 1, 2, 3)
 KOO_GRID: Grid = tuple(product(_INTENSITY, (0.1, 0.5, 0.8, 0.9, 1.0, 1.1, 1.2, 1.3, 1.4, 1.5, 2, 3, 4, 5)))
 COARSE_GRID: Grid = tuple(product((0.3, 0.4, 0.51, 0.61, 0.8, 1), (0.1, 0.5, 1.1, 1.5, 2, 3)))
 TOPS = (1, 2, 3, 5, 10)

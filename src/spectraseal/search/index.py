@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from spectraseal.errors import InputError
 from spectraseal.search.binning import axis_of, bin_spectra, unsuitable
-from spectraseal.search.options import SearchOptions
+from spectraseal.search.options import DEFAULTS, SearchOptions
 from spectraseal.search.screen import build_screen
 from spectraseal.search.store import DamagedIndexError, Store
 from spectraseal.spectra.similarity.table import PeakTable, Weights, offsets_of, spans
@@ -107,7 +107,7 @@ class Index:
         raise error
 
 
-def build_index(spectra: Iterable[Spectrum], options: SearchOptions = SearchOptions()) -> Index:
+def build_index(spectra: Iterable[Spectrum], options: SearchOptions = DEFAULTS) -> Index:
     """An index in memory, which touches no cache."""
     return Index(pack_library(spectra, options), options)
 

@@ -66,11 +66,34 @@ class SearchOptions:
         intensity, mz = measure.weights if measure.takes_weights else (None, None)
         return replace(self, intensity_power=intensity, mz_power=mz, shortlist=self.shortlist_length())
 
+    def describe(self) -> str:
+        """The measure and its settings in words, for a terminal or a report."""
+        measure = self.similarity()
+        words = [measure.title + ("" if measure.published else " (this project's own, unpublished)")]
+        if measure.takes_weights:
+            intensity, mz = measure.weights
+            words.append(f"intensity to the power {intensity:g} and m/z to {mz:g}")
+        if self.measure == "semi-partial":
+            words.append(f"{self.controls} controls")
+        if length := self.shortlist_length():
+            words.append(f"on the {length:,} best by weighted cosine")
+        words.append(f"m/z {self.mz_low}-{self.mz_high}")
+        if self.ri_window is not None:
+            words.append(f"retention index within {self.ri_window:g}")
+        return ", ".join(words)
+
     @property
     def binning(self) -> tuple[float, int, int]:
         return self.bin_boundary, self.mz_low, self.mz_high
 
 
+def require_retention_index(index: float | None) -> None:
+    _require("The retention index", index, 1, 20_000)
+
+
 def _require(what: str, value: float | None, low: float, high: float) -> None:
     if value is not None and not (math.isfinite(value) and low <= value <= high):
         raise InputError(f"{what} must be from {low:,} to {high:,}, not {value}.")
+
+
+DEFAULTS = SearchOptions()

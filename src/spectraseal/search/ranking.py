@@ -13,9 +13,10 @@ from spectraseal.errors import InputError
 from spectraseal.progress import Progress, silent
 from spectraseal.search.binning import bin_queries, query_label
 from spectraseal.search.index import Index
-from spectraseal.search.options import SearchOptions
+from spectraseal.search.options import DEFAULTS, SearchOptions
 from spectraseal.search.screen import DECIMALS, Allowed, best_entries
 from spectraseal.search.store import DamagedIndexError
+from spectraseal.spectra.similarity.aligned import Disagreements, disagreements_fast
 from spectraseal.spectra.similarity.base import Measure, Parameters
 from spectraseal.spectra.similarity.pbm import counted_uniqueness
 from spectraseal.spectra.similarity.table import Flags, PeakTable
@@ -31,9 +32,11 @@ class Hit(NamedTuple):
     number: int  # the entry's place in the library's file, from 1
     retention_index: float | None
     fields: Mapping[str, str]  # those of formula, mw, cas, inchikey and id that the library gives
+    disagreements: Disagreements | None = None  # why the aligned score is what it is
 
     def to_json(self) -> dict[str, Any]:
-        return self._asdict() | {"fields": dict(self.fields)}
+        why = self.disagreements and self.disagreements._asdict()
+        return self._asdict() | {"fields": dict(self.fields), "disagreements": why}
 
 
 class Ranking(NamedTuple):
@@ -46,16 +49,16 @@ class Ranking(NamedTuple):
 def search(
     queries: Sequence[Spectrum],
     index: Index,
-    options: SearchOptions = SearchOptions(),
+    options: SearchOptions = DEFAULTS,
     progress: Progress = silent,
 ) -> list[list[Hit]]:
     """The best entries for each query. A retention-index window keeps entries that state no index."""
     table, centres = bin_queries(queries, options), window_centres(queries, options)
     try:
-        return _hits(index, rank(table, index, options, centres, progress))
+        return _hits(table, index, options, rank(table, index, options, centres, progress))
     except DamagedIndexError as error:
         index.repair(error)
-    return _hits(index, rank(table, index, options, centres, progress))
+    return _hits(table, index, options, rank(table, index, options, centres, progress))
 
 
 def check_queries(queries: Sequence[Spectrum], options: SearchOptions) -> None:
@@ -64,15 +67,32 @@ def check_queries(queries: Sequence[Spectrum], options: SearchOptions) -> None:
     window_centres(queries, options)
 
 
-def _hits(index: Index, ranking: Ranking) -> list[list[Hit]]:
+def _hits(queries: PeakTable, index: Index, options: SearchOptions, ranking: Ranking) -> list[list[Hit]]:
     known = index.entries(ranking.entries[ranking.entries >= 0])
-    return [
+    hits = [
         [
             Hit((entry := known[row]).name, score, entry.number, entry.retention_index, entry.fields)
             for row, score in zip(rows, scores, strict=True)
             if row >= 0
         ]
         for rows, scores in zip(ranking.entries.tolist(), ranking.scores.tolist(), strict=True)
+    ]
+    if options.measure == "aligned":
+        for query, (listed, rows) in enumerate(zip(hits, ranking.entries, strict=True)):
+            if listed:
+                terms = disagreements_fast(queries.spectrum(query), index.table(rows[: len(listed)]))
+                for place, why in enumerate((terms.round(DECIMALS) + 0.0).tolist()):
+                    listed[place] = listed[place]._replace(disagreements=Disagreements(*why))
+    return hits
+
+
+def window_notes(index: Index, options: SearchOptions) -> list[str]:
+    """What a user should know of how far the window narrowed the search. Ask after searching."""
+    if options.ri_window is None or not (without := int(np.isnan(index.retention_indices).sum())):
+        return []
+    return [
+        f"{without:,} of the library's {len(index):,} entries state no retention index, "
+        "so the window was not applied to them."
     ]
 
 
@@ -196,10 +216,7 @@ class _Job:
         return ~(abs(self.index.retention_indices[entries] - self.centres[rows, None]) > self.window + 1e-9)
 
     def _score(self, row: int, table: PeakTable) -> Floats:
-        peaks = slice(self.queries.offsets[row], self.queries.offsets[row + 1])
-        query = np.zeros(table.axis.size)
-        query[self.queries.column[peaks]] = self.queries.abundance[peaks]
-        return self.measure.fast(query, table, self.parameters).round(DECIMALS) + 0.0
+        return self.measure.fast(self.queries.spectrum(row), table, self.parameters).round(DECIMALS) + 0.0
 
     def _offer(self, row: int, entries: Ints, scores: Floats) -> None:
         """Merge scores into a query's row. Entries must come in the library's order, so that ties keep it."""

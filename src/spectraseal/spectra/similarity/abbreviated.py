@@ -14,9 +14,9 @@ from spectraseal.spectra.spectrum import Floats, Ints
 
 
 class Abbreviation(NamedTuple):
-    """Keep the `count` most abundant ions of each interval. Intervals are `width` wide, one from `start`."""
+    """Keep the `ions` most abundant ions of each interval. Intervals are `width` wide, one from `start`."""
 
-    count: int
+    ions: int
     width: int = 1_000_000
     start: int = 0
 
@@ -36,7 +36,7 @@ def _abbreviate(x: Floats, mz: Ints, rule: Abbreviation) -> dict[int, list[int]]
     kept: dict[int, list[int]] = {}
     for column in sorted(np.flatnonzero(x).tolist(), key=lambda column: -x[column]):
         ions = kept.setdefault(int(intervals[column]), [])
-        if len(ions) < rule.count:
+        if len(ions) < rule.ions:
             ions.append(column)
     return kept
 
@@ -46,8 +46,8 @@ def _kept_columns(x: Floats, mz: Ints, rule: Abbreviation) -> set[int]:
 
 
 def _query_places(x: Floats, mz: Ints, rule: Abbreviation) -> Ints:
-    """Each column's place in its interval, and `rule.count` where it is not kept."""
-    return np.where(x > 0, np.minimum(places(rule.interval(mz), x), rule.count), rule.count)
+    """Each column's place in its interval, and `rule.ions` where it is not kept."""
+    return np.where(x > 0, np.minimum(places(rule.interval(mz), x), rule.ions), rule.ions)
 
 
 def _groups(table: PeakTable, rule: Abbreviation) -> Ints:
@@ -59,7 +59,7 @@ def _table_places(table: PeakTable, rule: Abbreviation) -> Ints:
 
 
 def _abbreviated(table: PeakTable, rule: Abbreviation) -> PeakTable:
-    return table.derived(("kept", rule), lambda: table.keep(_table_places(table, rule) < rule.count))
+    return table.derived(("kept", rule), lambda: table.keep(_table_places(table, rule) < rule.ions))
 
 
 def hertz(x: Floats, y: Floats, mz: Ints, parameters: Parameters) -> float:
@@ -76,10 +76,10 @@ def hertz(x: Floats, y: Floats, mz: Ints, parameters: Parameters) -> float:
 
 def hertz_fast(x: Floats, table: PeakTable, parameters: Parameters) -> Floats:
     def weight(abundance: Floats) -> Floats:
-        return 1.0 * (abundance > 0) + 3 * (abundance >= 0.01) + 8 * (abundance > 0.1)
+        return np.asarray(1.0 * (abundance > 0) + 3 * (abundance >= 0.01) + 8 * (abundance > 0.1))
 
     table = _abbreviated(table, HERTZ)
-    x = x * (_query_places(x, table.axis, HERTZ) < HERTZ.count)
+    x = x * (_query_places(x, table.axis, HERTZ) < HERTZ.ions)
     shared = np.flatnonzero((x > 0)[table.column])
     row, facing, y = table.row[shared], x[table.column[shared]], table.abundance[shared]
     low, high = np.minimum(facing, y), np.maximum(facing, y)
@@ -117,8 +117,8 @@ def knock_fast(
 
     s, t = _query_places(x, table.axis, rule), _table_places(table, rule)
     intervals = rule.interval(table.axis)
-    x_lengths = np.bincount(intervals, s < rule.count)[intervals]
-    shared = np.flatnonzero((s < rule.count)[table.column])
+    x_lengths = np.bincount(intervals, s < rule.ions)[intervals]
+    shared = np.flatnonzero((s < rule.ions)[table.column])
     column = table.column[shared]
     n = np.maximum(x_lengths[column], table.derived("lengths", list_lengths)[shared])
     terms = (n - abs(s[column] - t[shared])) / n**2 if ranked else 1 / n
@@ -134,8 +134,8 @@ def wan(x: Floats, y: Floats, mz: Ints, parameters: Parameters) -> float:
 
 
 def wan_fast(x: Floats, table: PeakTable, parameters: Parameters) -> Floats:
-    leads = _query_places(x, table.axis, WAN) < WAN.count
-    own_leads = table.derived("wan", lambda: _table_places(table, WAN) < WAN.count)
+    leads = _query_places(x, table.axis, WAN) < WAN.ions
+    own_leads = table.derived("wan", lambda: _table_places(table, WAN) < WAN.ions)
     compared = np.flatnonzero(leads[table.column] | own_leads)
     row, column, y = table.row[compared], table.column[compared], table.abundance[compared]
     lacking = np.count_nonzero(leads) - table.sum_at(row[leads[column]])

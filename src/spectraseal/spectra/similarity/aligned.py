@@ -1,10 +1,10 @@
 """The aligned score: this project's own, and unpublished. It re-ranks the best by weighted cosine.
 
-Two instruments' spectra of one compound differ in where the scan starts, in the smallest peak kept, and in
-a steady tilt with mass. Those are set aside first. Four disagreements are then measured and combined.
+Two instruments' spectra of one compound differ in where the scan starts, in the smallest peak kept, in a
+steady tilt with mass, and in the contrast between large and small ions. Those are set aside first. Three
+disagreements are then measured and combined.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -16,65 +16,77 @@ from spectraseal.spectra.spectrum import Floats, Ints
 
 
 class Disagreements(NamedTuple):
-    """Each is 0 for identical spectra."""
+    """Each is 0 for identical spectra, and 1 for spectra that share no ion."""
 
-    pattern: float  # 1 - cosine, with small ions given much weight
-    main_ions: float  # absolute distance, in which large ions count most
-    clusters: float  # 1 - cosine, each ion taken as a share of its neighbourhood
-    beyond: float  # root of the abundance that lies past the other spectrum's last ion
+    pattern: float  # 1 - cosine, with small and heavy ions given much weight
+    ratios: float  # the weighted share of ions whose abundance is off
+    last_ion: float  # 1 if the spectra end at different masses
 
 
 # Fitted to the MassBank search split by benchmarks/search_aligned.py, which also cross-validates them.
-WEIGHTS = Disagreements(0.39, 0.4, 0.21, 0.73)
+WEIGHTS = Disagreements(0.37, 0.63, 0.32)
+_SOFTENING = (0.01, 0.03)  # keeps a disagreement of 0 from silencing the others
 
 LATEST_START = 60  # no scan is taken to start above this m/z
 HIGHEST_CUTOFF = 0.05  # nor to leave out ions above this share of the base peak
-NEIGHBOURHOOD = 40
-ISOTOPES = 3
-SOFTENING = 0.01  # keeps a disagreement of 0 from silencing the others
+UNSEEN = 0.7  # no ion is taken to be smaller than this share of the cut-off
+ISOTOPES = 3  # spectra end together if their last ions are this close
+STRAY = 0.2  # an ion this far off, in log ratio, has half a say in the next fit
+OFF = 0.4  # an ion this far off counts as half an ion that is off
+FITS = 3
+# These hold the tilt and the contrast back where the ions span little mass or little abundance.
+_TILT_RIDGE, _CONTRAST_RIDGE = 0.01, 0.5
 
 
 def disagreements(x: Floats, y: Floats, mz: Ints) -> Disagreements:
     """Why two spectra, each scaled to a base peak of 1, score as they do."""
-    last_x, last_y = mz[x > 0][-1], mz[y > 0][-1]
     start = min(max(mz[x > 0][0], mz[y > 0][0]), LATEST_START)
     cutoff = min(max(x[x > 0].min(), y[y > 0].min()), HIGHEST_CUTOFF)
     kept = (mz >= start) & (np.maximum(x, y) >= cutoff)
     x, y, mz = x[kept], y[kept], mz[kept]
-    beyond = math.sqrt(x[mz > last_y + ISOTOPES].sum() + y[mz > last_x + ISOTOPES].sum())
-    both = (x > 0) & (y > 0)
-    if not both.any():
-        return Disagreements(1.0, 1.0, 1.0, beyond)
+    if not ((x > 0) & (y > 0)).any():
+        return Disagreements(1.0, 1.0, 1.0)
+    return Disagreements(
+        pattern=_pattern(x, y, mz),
+        ratios=_ratios(np.maximum(x, UNSEEN * cutoff), np.maximum(y, UNSEEN * cutoff), mz),
+        last_ion=float(abs(mz[x > 0][-1] - mz[y > 0][-1]) > ISOTOPES),
+    )
 
-    # The tilt is the slope of the log ratio against log m/z, held back where the ions span little mass.
-    trust, log_mz = (x * y)[both] ** 0.25, np.log(mz[both])
+
+def _pattern(x: Floats, y: Floats, mz: Ints) -> float:
+    """The tilt is the slope of the shared ions' log ratio against log m/z. Each side gives up half of it."""
+    both = (x > 0) & (y > 0)
+    trust, log_mz = x[both] ** 0.25 * y[both] ** 0.25, np.log(mz[both])
     log_mz -= np.average(log_mz, weights=trust)
     rise = np.average(log_mz * np.log(x[both] / y[both]), weights=trust)
-    tilt = rise / (np.average(log_mz**2, weights=trust) + 0.01)
-    level_x, level_y = x * (mz / 100) ** (-tilt / 2), y * (mz / 100) ** (tilt / 2)
+    turn = (mz / 100) ** (rise / (np.average(log_mz**2, weights=trust) + _TILT_RIDGE) / 2)
+    return 1 - cosine((x / turn) ** 0.4 * mz, (y * turn) ** 0.4 * mz)
 
-    def shares(side: Floats) -> Floats:
-        return np.array(
-            [side[i] and side[i] / side[abs(mz - m) <= NEIGHBOURHOOD].sum() for i, m in enumerate(mz)]
-        )
 
-    main_x, main_y = level_x**0.7 * mz, level_y**0.7 * mz
-    return Disagreements(
-        pattern=1 - cosine(level_x**0.4 * mz, level_y**0.4 * mz),
-        main_ions=float(abs(main_x / main_x.sum() - main_y / main_y.sum()).sum() / 2),
-        clusters=1 - cosine(np.sqrt(shares(x)), np.sqrt(shares(y))),
-        beyond=beyond,
-    )
+def _ratios(x: Floats, y: Floats, mz: Ints) -> float:
+    """Fit the log ratio to log m/z and log abundance, heeding stray ions less each time. See what is left."""
+    columns = np.column_stack((np.log(mz), np.log(x * y), np.log(x / y)))
+    trust = say = (x * y) ** 0.25
+    for _ in range(FITS):
+        centred = columns - np.average(columns, axis=0, weights=say)
+        moments = centred.T @ (centred * say[:, None]) / say.sum()
+        slopes = np.linalg.solve(moments[:2, :2] + np.diag((_TILT_RIDGE, _CONTRAST_RIDGE)), moments[:2, 2])
+        left = centred[:, 2] - centred[:, :2] @ slopes
+        say = trust / (1 + (left / STRAY) ** 2)
+    return float(np.average(left**2 / (left**2 + OFF**2), weights=trust))
 
 
 def penalties(terms: Floats) -> Floats:
     """The disagreements, in the last axis, on the scale on which they add up."""
-    return np.concatenate((np.log(terms[..., :3] + SOFTENING), terms[..., 3:]), axis=-1)
+    return np.concatenate((np.log(terms[..., :2] + _SOFTENING), terms[..., 2:]), axis=-1)
 
 
 def _score(terms: Floats) -> Floats:
-    """1 less the weighted geometric mean of the first three, which the fourth enlarges."""
-    return np.clip(1 + SOFTENING - np.exp((penalties(terms) * WEIGHTS).sum(axis=-1)), 0, 1)
+    """A weighted geometric mean of the first two, which the third enlarges, turned to run from 0 to 1."""
+    found, least, most = (
+        np.exp((penalties(one) * WEIGHTS).sum(axis=-1)) for one in (terms, np.zeros(3), np.ones(3))
+    )
+    return np.asarray((most - found) / (most - least))
 
 
 def aligned(x: Floats, y: Floats, mz: Ints, parameters: Parameters) -> float:
@@ -97,36 +109,39 @@ def disagreements_fast(query: Floats, table: PeakTable) -> Floats:
         (np.maximum(entries, query[:width]) >= cutoff[:, None]) & (axis[:width] >= start[:, None])
     )
     x, y, mz = query[column], entries[row, column], axis[column]
-    past = x * (mz > table.mz[table.offsets[1:] - 1][row] + ISOTOPES) + y * (mz > axis[own[-1]] + ISOTOPES)
+    log_mz = np.log(mz / 100)
 
     def total(values: Floats) -> Floats:
         return table.sum_at(row, values)
 
-    def apart(a: Floats, b: Floats) -> Floats:
-        return 1 - ratio(total(a * b), np.sqrt(total(a * a) * total(b * b)))
+    def shares(values: Floats) -> Floats:
+        return ratio(values, total(values)[row])
 
-    trust = np.sqrt(np.sqrt(x * y))
-    trust = ratio(trust, total(trust)[row])
-    log_mz = np.log(mz / 100)
-    centred = log_mz - total(trust * log_mz)[row]
+    def last(side: Floats) -> Ints:
+        highest = np.zeros(len(table), np.int64)
+        np.maximum.at(highest, row, mz * (side > 0))
+        return highest
+
+    trust = shares(np.sqrt(np.sqrt(x) * np.sqrt(y)))
+    any_shared = total(trust) > 0
+    mass = log_mz - total(trust * log_mz)[row]
     log_ratio = np.log(np.divide(x, y, out=np.ones(len(x)), where=trust > 0))
-    tilt = total(trust * centred * log_ratio) / (total(trust * centred**2) + 0.01)
+    tilt = total(trust * mass * log_ratio) / (total(trust * mass**2) + _TILT_RIDGE)
     turn = np.exp(tilt[row] / 2 * log_mz)
-    level_x, level_y = x / turn, y * turn
-    main_x, main_y = (ratio(side, total(side)[row]) for side in (level_x**0.7 * mz, level_y**0.7 * mz))
+    a, b = (x / turn) ** 0.4 * mz, (y * turn) ** 0.4 * mz
+    pattern = 1 - ratio(total(a * b), np.sqrt(total(a * a) * total(b * b)))
 
-    def shares(side: Floats) -> Floats:
-        running = np.zeros((len(table), width + 1))
-        running[row, column + 1] = side
-        running = running.cumsum(axis=1)
-        low = np.searchsorted(axis[:width], axis[:width] - NEIGHBOURHOOD)[column]
-        high = np.searchsorted(axis[:width], axis[:width] + NEIGHBOURHOOD, side="right")[column]
-        return np.sqrt(ratio(side, np.maximum(running[row, high] - running[row, low], side)))
+    log_x, log_y = (np.log(np.maximum(side, UNSEEN * cutoff[row])) for side in (x, y))
+    trust = say = shares(np.exp((log_x + log_y) / 4))
+    for _ in range(FITS):
+        mass, size, left = (one - total(say * one)[row] for one in (log_mz, log_x + log_y, log_x - log_y))
+        by_mass, by_size = say * mass, say * size
+        mm, ss = total(by_mass * mass) + _TILT_RIDGE, total(by_size * size) + _CONTRAST_RIDGE
+        ms, ml, sl = total(by_mass * size), total(by_mass * left), total(by_size * left)
+        tilt, contrast = (ml * ss - sl * ms) / (mm * ss - ms**2), (sl * mm - ml * ms) / (mm * ss - ms**2)
+        squares = (left - tilt[row] * mass - contrast[row] * size) ** 2
+        say = shares(trust / (1 + squares / STRAY**2))
+    ratios = total(trust * squares / (squares + OFF**2))
 
-    terms = (
-        apart(level_x**0.4 * mz, level_y**0.4 * mz),
-        1 - total(np.minimum(main_x, main_y)),
-        apart(shares(x), shares(y)),
-        np.sqrt(total(past)),
-    )
-    return np.stack(terms, axis=1)
+    terms = np.stack((pattern, ratios, abs(last(x) - last(y)) > ISOTOPES), axis=1)
+    return np.where(any_shared[:, None], terms, 1.0)

@@ -60,7 +60,7 @@ def euclidean_fast(x: Floats, table: PeakTable, parameters: Parameters) -> Float
     lacks_some = table.sum(facing > 0) < np.count_nonzero(query)
     lacking = np.maximum(1 - table.sum(facing * facing), 0) * lacks_some
     squares = table.sum((facing - table.unit(parameters.weights)) ** 2) + lacking
-    return 1 - np.sqrt(np.minimum(squares / 2, 1))
+    return np.asarray(1 - np.sqrt(np.minimum(squares / 2, 1)))
 
 
 def absolute(x: Floats, y: Floats, mz: Ints, parameters: Parameters) -> float:

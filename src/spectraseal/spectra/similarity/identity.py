@@ -67,6 +67,6 @@ def identity_fast(x: Floats, table: PeakTable, parameters: Parameters, *, revers
     upper = np.flatnonzero(consecutive) + 1
     change = np.sqrt(x[upper] * y[upper - 1] / (x[upper - 1] * y[upper]))
     folded = np.minimum(change, 1 / change)
-    term2 = ratio(table.sum_at(row[upper], mz[upper] * folded), table.sum_at(row[upper], 1.0 * mz[upper]))
+    term2 = ratio(table.sum_at(row[upper], mz[upper] * folded), table.sum_at(row[upper], mz[upper]))
     n1, n2 = table.sum_at(row), table.sum_at(row[upper])
     return ratio(n1 * term1 + n2 * term2, n1 + n2)

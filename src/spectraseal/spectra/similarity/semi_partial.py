@@ -27,13 +27,12 @@ def semi_partial(x: Floats, y: Floats, mz: Ints, parameters: Parameters) -> floa
     library, own = parameters.context or (y[None], 0)
     library = to_base_peak(library)
     scores = [weighted_cosine(x, entry, mz, parameters) for entry in library]
-    leading = sorted(np.flatnonzero(library.any(axis=1)), key=lambda i: -round(scores[i], 12))[
-        : parameters.controls
-    ]
+    leading = sorted(np.flatnonzero(library.any(axis=1)), key=lambda i: -round(scores[i], 12))
+    del leading[parameters.controls :]
 
     def centred(spectrum: Floats) -> Floats:
         unit = unit_length(weighted(spectrum, mz, parameters.weights))
-        return unit - unit.mean()
+        return unit - float(unit.mean())
 
     query, residual = centred(x), centred(y)
     if controls := [centred(library[i]) for i in leading if i != own]:

@@ -58,7 +58,7 @@ class PeakTable:
         """Add up one value a peak into one value a spectrum."""
         return np.add.reduceat(values, self.offsets[:-1], dtype=np.float64)
 
-    def sum_at(self, rows: Ints, values: Floats | None = None) -> Floats:
+    def sum_at(self, rows: Ints, values: NDArray[Any] | None = None) -> Floats:
         """The same for only some peaks, given their rows. With no values, count them."""
         return np.bincount(rows, values, minlength=len(self)).astype(np.float64, copy=False)
 
@@ -73,7 +73,7 @@ class PeakTable:
 
         def compute() -> Floats:
             values = self.abundance**weights.intensity * (self.axis**weights.mz)[self.column]
-            return values / np.repeat(np.sqrt(self.sum(values * values)), self.counts)
+            return np.asarray(values / np.repeat(np.sqrt(self.sum(values * values)), self.counts))
 
         return self.derived(weights, compute)
 
@@ -85,6 +85,12 @@ class PeakTable:
     def take(self, rows: Ints) -> "PeakTable":
         offsets, peaks = spans(self.offsets[rows], self.offsets[rows + 1])
         return PeakTable(self.axis, offsets, self.column[peaks], self.abundance[peaks])
+
+    def spectrum(self, row: int) -> Floats:
+        """One spectrum's abundance at every m/z of the axis."""
+        peaks, abundance = slice(self.offsets[row], self.offsets[row + 1]), np.zeros(self.axis.size)
+        abundance[self.column[peaks]] = self.abundance[peaks]
+        return abundance
 
     def dense(self, values: Floats, width: int | None = None) -> Floats:
         matrix = np.zeros((len(self), width or self.axis.size))
@@ -117,7 +123,7 @@ def places(groups: Ints, values: Floats) -> Ints:
 
 def ratio(above: Floats, below: Floats) -> Floats:
     """The quotient, and 0 where there is nothing to divide by."""
-    return cast(Floats, above / np.where(below > 0, below, np.inf))
+    return np.asarray(above / np.where(below > 0, below, np.inf))
 
 
 def to_base_peak(spectra: Floats) -> Floats:
@@ -139,7 +145,7 @@ def products(a: Floats, b: Floats) -> Floats:
     float64 for up to 16,384 columns. The order of the additions then cannot matter.
     """
     (a_high, a_low), (b_high, b_low) = _parts(a), _parts(b)
-    return cast(Floats, (a_high @ b_high.T + (a_high @ b_low.T + a_low @ b_high.T) * 2.0**-21) * 2.0**-50)
+    return (a_high @ b_high.T + (a_high @ b_low.T + a_low @ b_high.T) * 2.0**-21) * 2.0**-50
 
 
 def _parts(rows: Floats) -> tuple[Floats, Floats]:

@@ -7,9 +7,18 @@ import numpy as np
 
 from spectraseal.methods.base import Plot, Series, Table
 from spectraseal.progress import Progress
-from spectraseal.search.evaluation import accuracy_by_size, search_weights, top_k_accuracy
+from spectraseal.search.evaluation import (
+    accuracy_by_size,
+    found,
+    resampled_interval,
+    search_weights,
+    top_k_accuracy,
+)
 from spectraseal.search.options import SearchOptions
+from spectraseal.search.reranking import cross_validated, shortlists
 from spectraseal.search.trial import Trial, choose_identity, make_trial, search_split
+from spectraseal.validation.draws import SEED, shuffled
+from spectraseal.spectra.similarity import aligned
 from spectraseal.validation.findings import Findings, Inputs
 from spectraseal.validation.materials import Materials
 
@@ -18,7 +27,9 @@ _TOPS = (1, 3, 10)
 
 def run(inputs: Inputs, materials: Materials) -> Findings:
     trial = make_trial(*search_split(materials.massbank), _options(inputs))
-    return _study(trial, "MassBank", inputs, materials.progress)
+    findings = _study(trial, "MassBank", inputs, materials.progress)
+    _add_reranking(findings, trial, _options(inputs))
+    return findings
 
 
 def run_own(inputs: Inputs, materials: Materials) -> Findings:
@@ -36,11 +47,17 @@ def _options(inputs: Inputs) -> SearchOptions:
     return SearchOptions(bin_boundary=inputs["bin_boundary"], mz_high=inputs["highest_mz"])
 
 
+def _sample(trial: Trial, most: int) -> Trial:
+    """The weight grid and the library sizes take hundreds of searches, so they get no more queries than this."""
+    some = np.sort(shuffled(len(trial.query_compound), SEED)[:most])
+    return replace(trial, queries=trial.queries.take(some), query_compound=trial.query_compound[some])
+
+
 def _study(trial: Trial, library: str, inputs: Inputs, progress: Progress) -> Findings:
     options, published = _options(inputs), inputs["measures"]
     compounds = int(trial.entry_compound.max()) + 1
     sizes = [round(share * compounds) for share in inputs["library_shares"]]
-    accuracy, curves = {}, {}
+    accuracy, curves, sample = {}, {}, _sample(trial, inputs["most_queries"])
     for done, measure in enumerate(("cosine", *published)):
         progress(f"Koo: measures on {library}", done, len(published) + 1)
         search = replace(options, measure=measure)
@@ -48,12 +65,12 @@ def _study(trial: Trial, library: str, inputs: Inputs, progress: Progress) -> Fi
         if measure in published:
             draws = inputs["draws_searched_anew" if search.similarity().uses_library else "draws"]
             curves[measure] = [
-                point.mean for point in accuracy_by_size(trial, search, sizes, draws=draws).points
+                point.mean for point in accuracy_by_size(sample, search, sizes, draws=draws).points
             ]
     progress(f"Koo: measures on {library}", len(accuracy), len(accuracy))
 
     powers = inputs["intensity_powers"], inputs["mz_powers"]
-    weights = search_weights(trial, options, list(product(*powers)), progress=progress)
+    weights = search_weights(sample, options, list(product(*powers)), progress=progress)
     cells = {(a, b): top for a, b, top in weights.grid}
     grid = np.array([[cells[a, b] for b in powers[1]] for a in powers[0]])
     row, column = powers[0].index(weights.best[0]), powers[1].index(weights.best[1])
@@ -87,7 +104,8 @@ def _study(trial: Trial, library: str, inputs: Inputs, progress: Progress) -> Fi
     findings.plots += [
         Plot(
             f"Weighted cosine on {library}, at three of the {len(powers[1])} m/z powers tried. The best weights are "
-            f"{weights.best}, with top-1 accuracy {grid.max():.3f} on the queries that chose them. Weights chosen "
+            f"{weights.best}, with top-1 accuracy {grid.max():.3f} on the {len(sample.query_compound):,} "
+            "queries that chose them. Weights chosen "
             f"on other compounds give {weights.cross_validated.accuracy:.3f}.",
             "Intensity power",
             "Top-1 accuracy",
@@ -111,6 +129,33 @@ def _study(trial: Trial, library: str, inputs: Inputs, progress: Progress) -> Fi
         ),
     ]
     return findings
+
+
+def _add_reranking(findings: Findings, trial: Trial, options: SearchOptions) -> None:
+    lists = shortlists(trial, options)
+    before, after = found(trial, replace(options, top=1))[:, 0], cross_validated(trial, lists)
+    low, high = resampled_interval(trial, after - before.astype(float))
+    as_searched = found(trial, replace(options, measure="aligned", top=1))[:, 0]
+    findings.observed |= {
+        "aligned.accuracy": float(after.mean()),
+        "aligned.wins": low > 0,
+        "aligned.weights": lists.fit().round(2).tolist() == list(aligned.WEIGHTS),
+        "aligned.same-code": bool((as_searched == lists.first_is_right(np.array(aligned.WEIGHTS))).all()),
+    }
+    findings.tables.append(
+        Table(
+            "The aligned score, which is this project's own and unpublished, on the same queries. Its weights "
+            "are fitted to other compounds, in five folds. Its form was chosen on half of these compounds.",
+            ("Weighted cosine, top 1", "Aligned, top 1", "Gain (95% interval)"),
+            (
+                (
+                    f"{before.mean():.3f}",
+                    f"{after.mean():.3f}",
+                    f"{after.mean() - before.mean():+.3f} ({low:+.3f} to {high:+.3f})",
+                ),
+            ),
+        )
+    )
 
 
 def _rounded(values: list[float]) -> tuple[float, ...]:
