@@ -63,3 +63,26 @@ def test_a_blank_given_as_one_spectrum():
     assert check_blank(spectrum({44: 900, 207: 1200}), TARGET).found is False
     relative = check_blank(spectrum(scaled(AROMATIC, 999 / 200_000)), TARGET)
     assert (relative.found, relative.ratio) == (True, None)
+
+
+@pytest.mark.parametrize(
+    ("stated", "found", "words"),
+    [
+        ({"method": "BAKE_OUT.M"}, None, "by another method (BAKE_OUT.M"),
+        ({"instrument": "GCMS 2"}, None, "on another instrument (GCMS 2"),
+        ({"acquired": "2026-03-01T10:00"}, False, "But it was run on 2026-03-01"),
+        ({"method": "DRUGS_SCREEN_SPLIT_", "instrument": "gcms 1"}, False, "shows no peak"),
+    ],
+)
+def test_a_clean_blank_vouches_only_for_its_own_series(stated, found, words):
+    own = Acquisition(instrument="GCMS 1", method="DRUGS_SCREEN_SPLIT_20.M", acquired="2026-03-14T10:00")
+    target, other = replace(TARGET, acquisition=own), replace(own, **stated)
+    finding = check_blank(replace(simulate([]), acquisition=other), target)
+    assert finding.found is found and words in finding.text
+    assert check_blank(replace(simulate([Elution(2.26, AROMATIC)]), acquisition=other), target).found
+
+
+def test_carry_over_of_one_component_of_a_mixed_peak_is_not_called_absent():
+    mixed = extract(simulate([Elution(2.26, AROMATIC), Elution(2.26, alkane(12, height=80_000))]), 2.26)
+    finding = check_blank(simulate([Elution(2.26, scaled(AROMATIC, 0.02))]), mixed)
+    assert finding.found is None and "m/z 91, 120 rise together" in finding.text

@@ -6,12 +6,13 @@ import pytest
 from spectraseal.errors import InputError
 from spectraseal.formats.run_sources import load_ladder
 from spectraseal.formats.sources import load_spectra
-from spectraseal.spectra.extraction import Extraction
+from spectraseal.spectra.extraction import Extraction, extract
 from spectraseal.spectra.run import Run
 from tests.runs import builders
 from tests.runs.builders import AROMATIC, Elution, andi_bytes, read, simulate
 
 RUN = simulate([Elution(1.6, AROMATIC)], end=1.7)
+SIM_SCAN = [91.0, 120.0], [5000.0, 2000.0]
 
 
 def steady(mz, scans=30):
@@ -71,6 +72,22 @@ def test_a_profile_is_seen_where_the_file_does_not_say(write, scans):
 )
 def test_the_mode_that_the_points_show(mz, mode):
     assert read(andi_bytes(steady(mz))).run.acquisition.mode == mode
+
+
+@pytest.mark.parametrize("write", [builders.mzml_bytes, andi_bytes])
+def test_sim_scans_in_turn_with_full_scans_stay_out_of_the_spectrum(write):
+    scans = [
+        part for scan in map(RUN.scan, range(len(RUN))) for part in ((scan.mz, scan.abundance), SIM_SCAN)
+    ]
+    mixed = Run(
+        np.repeat(RUN.times, 2) + np.tile([0, 0.002], len(RUN)),
+        np.cumsum([0, *(len(mz) for mz, _ in scans)]),
+        *map(np.concatenate, zip(*scans, strict=True)),
+    )
+    document, mean = read(write(mixed)), Extraction("mean")
+    assert (len(document.spectra), len(document.run)) == (80, 40)
+    assert "40 of the 80 scans" in document.warnings[0]
+    assert extract(document.run, 1.6, mean).abundance == pytest.approx(extract(RUN, 1.6, mean).abundance)
 
 
 def test_options_for_extraction_are_not_silently_ignored(tmp_path):

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import overload
 
 import numpy as np
@@ -12,6 +11,7 @@ from spectraseal.errors import InputError
 from spectraseal.formats import limits
 from spectraseal.formats.document import Document, RawFile
 from spectraseal.formats.header import TANDEM
+from spectraseal.formats.scan_modes import interleaved_sim, looks_like_profile, looks_like_sim
 from spectraseal.spectra.run import Run
 from spectraseal.spectra.spectrum import Acquisition, Floats, Ints, Spectrum
 
@@ -19,31 +19,6 @@ MIN_RUN_SCANS = 10  # fewer show no chromatogram, and are read as separate spect
 MAX_MINUTES = 1e6
 # Compressed data may unpack to this many peaks for each byte of the file, beyond one largest spectrum.
 _POINTS_A_BYTE = 10
-_MAX_SIM_IONS = 60
-# Water, air, argon, carbon dioxide and the siloxanes of column bleed.
-_BACKGROUND_IONS = (
-    14,
-    16,
-    17,
-    18,
-    28,
-    29,
-    32,
-    40,
-    44,
-    73,
-    96,
-    133,
-    147,
-    191,
-    193,
-    207,
-    208,
-    209,
-    221,
-    281,
-    355,
-)
 _PROFILE = "The points trace the shape of each peak, so this is taken to be profile data."
 
 
@@ -122,7 +97,8 @@ def run_document(
         return Document(format_name, LazySpectra(len(run), run.scan), None, (*warnings, *found))
     for scan in np.flatnonzero(np.diff(run.times) < 0)[:1].tolist():
         raise damaged(f"{name}, scan {scan + 2}", "its time is earlier than that of the scan before it")
-    return Document(format_name, LazySpectra(len(run), run.scan), run, (*warnings, *found))
+    full = run if mode_is_known else _without_sim(run, found)
+    return Document(format_name, LazySpectra(len(run), run.scan), full, (*warnings, *found))
 
 
 def _settled(run: Run, mode_is_known: bool) -> tuple[Run, list[str]]:
@@ -137,10 +113,10 @@ def _settled(run: Run, mode_is_known: bool) -> tuple[Run, list[str]]:
                 f"{seen.min():g} to {seen.max():g}."
             )
             acquisition = replace(acquisition, scan_range=None)
-    if not mode_is_known and acquisition.mode in (None, "scan") and _looks_like_sim(run):
+    if not mode_is_known and acquisition.mode in (None, "scan") and looks_like_sim(run):
         warnings.append("Scan after scan lists the same few ions, so the run is taken to be SIM data.")
         acquisition = replace(acquisition, mode="sim", scan_range=None)
-    if acquisition.mode in (None, "scan") and _looks_like_profile(
+    if acquisition.mode in (None, "scan") and looks_like_profile(
         run.scan(int(np.diff(run.offsets).argmax())).mz
     ):
         warnings.append(_PROFILE)
@@ -153,24 +129,24 @@ def _settled(run: Run, mode_is_known: bool) -> tuple[Run, list[str]]:
     return replace(run, acquisition=acquisition, relative=True if scaled else run.relative), warnings
 
 
-def _looks_like_profile(mz: Floats) -> bool:
-    """Exports also mislabel profiles. Centroids may lie as close together, but not in even steps."""
-    steps = np.diff(mz)
-    even = (steps[1:] > 0) & (steps[1:] < 0.26) & (np.abs(np.diff(steps)) <= 0.2 * steps[1:])
-    return mz.size >= 50 and float(even.mean()) >= 0.6
-
-
-def _looks_like_sim(run: Run) -> bool:
-    """Exports often call SIM a scan. Its mark is a short list of scattered m/z that hardly ever changes."""
+def _without_sim(run: Run, warnings: list[str]) -> Run:
+    """SIM scans among the full ones would spoil the chromatogram, the background and any mean."""
+    is_sim = interleaved_sim(run)
+    if run.acquisition.mode not in (None, "scan") or not is_sim.any():
+        return run
+    warnings.append(
+        f"{is_sim.sum():,} of the {len(run):,} scans list the same few ions in turn with full scans, and are taken "
+        "to be SIM. Peaks are found and extracted without them."
+    )
     counts = np.diff(run.offsets)
-    if len(run) < 2 * MIN_RUN_SCANS or counts.max() > _MAX_SIM_IONS:
-        return False
-    if np.isin(run.mz.round(), _BACKGROUND_IONS).all():
-        return False  # a clean blank: nobody monitors these alone
-    lists = [run.mz[start:end].tobytes() for start, end in pairwise(run.offsets)]
-    repeated = sum(bool(one) and one == other for one, other in pairwise(lists))
-    sparse = counts.max() <= 4 or counts.max() < np.ptp(run.mz) / 2
-    return bool(repeated >= 0.95 * (len(run) - 1) and sparse and not run.acquisition.scan_range)
+    points = np.repeat(~is_sim, counts)
+    return replace(
+        run,
+        times=run.times[~is_sim],
+        offsets=offsets_of(counts[~is_sim]),
+        mz=run.mz[points],
+        abundance=run.abundance[points],
+    )
 
 
 @dataclass(slots=True)
@@ -236,13 +212,14 @@ class ScanList:
         else:
             run, found = _settled(packed, mode_is_known=False)
         others = len(self.spectra) - len(chosen)
+        full = _without_sim(run, found)
         if not others:
-            return Document(format_name, LazySpectra(len(run), run.scan), run, (*warnings, *found))
+            return Document(format_name, LazySpectra(len(run), run.scan), full, (*warnings, *found))
         found.append(
             f"{others:,} of the {len(self.spectra):,} spectra are of another kind, such as SIM or MS/MS, or "
             "have no time. Peaks are found and extracted without them."
         )
-        return Document(format_name, self.spectra, run, (*warnings, *found))
+        return Document(format_name, self.spectra, full, (*warnings, *found))
 
     def _run_scans(self) -> list[Spectrum]:
         """The timed scans of the best kind: full scans before others, and then the most frequent."""
@@ -270,7 +247,7 @@ def stated_range(low: float | None, high: float | None) -> tuple[float, float] |
 
 
 def _with_profile_seen(spectrum: Spectrum) -> Spectrum:
-    if spectrum.acquisition.mode not in (None, "scan") or not _looks_like_profile(spectrum.mz):
+    if spectrum.acquisition.mode not in (None, "scan") or not looks_like_profile(spectrum.mz):
         return spectrum
     acquisition = replace(spectrum.acquisition, mode="profile")
     return replace(spectrum, acquisition=acquisition, warnings=(*spectrum.warnings, _PROFILE))

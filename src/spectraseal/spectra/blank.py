@@ -4,9 +4,10 @@ The target's main ions are followed through the blank at the target's retention 
 is not used, since carry-over can be too small to show in it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spectraseal.spectra.extraction import require_window
 from spectraseal.spectra.ion_traces import ion_traces
@@ -39,8 +40,23 @@ def check_blank(blank: Run | Spectrum, target: Spectrum, window: float = 0.05) -
     if obstacle:
         return _cannot_tell(obstacle)
     if isinstance(blank, Run):
-        return _check_run(blank, target, ions, expected, window)
-    return _check_spectrum(blank, target, ions, expected, window)
+        finding = _check_run(blank, target, ions, expected, window)
+    else:
+        finding = _check_spectrum(blank, target, ions, expected, window)
+    return _qualified(finding, blank.acquisition, target.acquisition) if finding.found is False else finding
+
+
+def _qualified(absent: BlankFinding, blank: Acquisition, target: Acquisition) -> BlankFinding:
+    """A clean blank vouches only for runs on its instrument, by its method and close to it in time."""
+    differences = blank.differences(target)
+    for what, words in (("instrument", "on"), ("method", "by")):
+        if what in differences:
+            theirs, ours = differences[what]
+            return _cannot_tell(f"it was run {words} another {what} ({theirs}, against the target's {ours})")
+    if "day" not in differences:
+        return absent
+    theirs, ours = differences["day"]
+    return replace(absent, text=f"{absent.text} But it was run on {theirs}, and the target on {ours}.")
 
 
 def _main_ions(target: Spectrum) -> tuple[Ints, Floats]:
@@ -85,7 +101,7 @@ def _check_run(blank: Run, target: Spectrum, ions: Ints, expected: Floats, windo
     lead = int(np.argmax(expected))
     counts = target.has_counts and not blank.relative
 
-    alone = None
+    doubt = None
     for peak in sorted(trace_peaks(times, traces[:, lead], floor), key=lambda peak: -peak.height):
         if not near[peak.core[0] : peak.core[1] + 1].any():
             continue
@@ -95,13 +111,18 @@ def _check_run(blank: Run, target: Spectrum, ions: Ints, expected: Floats, windo
         if agrees:
             where = f"The blank shows {_named(ions)} rising together at {peak.time:.3f} min"
             return _found(where, float(net[lead] / expected[lead]) if counts else None)
-        if agrees is None:
-            alone = peak
-    if alone:
-        return _cannot_tell(
-            f"m/z {ions[lead]} shows a small peak at {alone.time:.3f} min, too weak for the other main ions "
-            "to be seen"
-        )
+        # If the target's peak is a mixture, carry-over of one component shows only that one's ions.
+        if np.count_nonzero(shared := _in_ratio(net, expected)) >= 2:
+            doubt = (
+                f"{_named(ions[shared])} rise together at {peak.time:.3f} min, but not the other main ions"
+            )
+        elif agrees is None and doubt is None:
+            doubt = (
+                f"m/z {ions[lead]} shows a small peak at {peak.time:.3f} min, too weak for the other main ions "
+                "to be seen"
+            )
+    if doubt:
+        return _cannot_tell(doubt)
     ratio = float(traces[near, lead].max() / expected[lead]) if counts else None
     if ratio is not None and ratio >= _MAIN_SHARE and _agrees(traces[near].max(axis=0), expected, floor):
         return _cannot_tell(
@@ -142,11 +163,20 @@ def _agrees(seen: Floats, expected: Floats, floor: float) -> bool | None:
 
     An ion may be too large, since another compound can add to it.
     """
-    implied = expected * seen[np.argmax(expected)] / expected.max()
-    enough = seen >= implied / _RATIO_FACTOR
-    if (~enough & (implied >= 2 * floor)).any():
+    enough = _in_ratio(seen, expected)
+    if (~enough & (_implied(seen, expected) >= 2 * floor)).any():
         return False
-    return True if np.count_nonzero(enough & (seen > 0)) >= min(2, len(seen)) else None
+    return True if np.count_nonzero(enough) >= min(2, len(seen)) else None
+
+
+def _implied(seen: Floats, expected: Floats) -> Floats:
+    """Each ion's abundance, if the strongest is all carry-over."""
+    implied: Floats = expected * seen[np.argmax(expected)] / expected.max()
+    return implied
+
+
+def _in_ratio(seen: Floats, expected: Floats) -> NDArray[np.bool_]:
+    return (seen >= _implied(seen, expected) / _RATIO_FACTOR) & (seen > 0)
 
 
 def _found(what: str, ratio: float | None) -> BlankFinding:

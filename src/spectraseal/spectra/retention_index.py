@@ -95,15 +95,9 @@ def find_ladder(run: Run, first_carbon: int | None = None) -> Ladder:
 def ladder_mismatch(run: Run, ladder_run: Run) -> list[str]:
     """What the files say against using this ladder for this run."""
     mine, theirs = run.acquisition, ladder_run.acquisition
-    facts = (
-        ("method", mine.method, theirs.method),
-        ("instrument", mine.instrument, theirs.instrument),
-        ("day", (mine.acquired or "")[:10], (theirs.acquired or "")[:10]),
-    )
     warnings = [
         f"The ladder is from another {what} ({other}, against the run's {one})."
-        for what, one, other in facts
-        if one and other and one != other
+        for what, (one, other) in mine.differences(theirs).items()
     ]
     if not (mine.method and theirs.method):
         warnings.append("The files do not both name their method. Indices hold only if it was the same.")

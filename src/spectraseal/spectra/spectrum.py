@@ -37,6 +37,21 @@ class Acquisition:
     electron_energy: float | None = None  # eV
     mode: Literal["scan", "sim", "profile"] | None = None
 
+    def differences(self, other: "Acquisition") -> dict[str, tuple[str, str]]:
+        """This value and the other's, for each of "method", "instrument" and "day" that both state otherwise."""
+        facts = {
+            "method": (self.method or "", other.method or ""),
+            "instrument": (self.instrument or "", other.instrument or ""),
+            "day": ((self.acquired or "")[:10], (other.acquired or "")[:10]),
+        }
+        return {what: pair for what, pair in facts.items() if all(pair) and not _same_name(*pair)}
+
+
+def _same_name(one: str, other: str) -> bool:
+    """Old ChemStation headers cut an instrument's name at 9 letters and a method's at 19."""
+    short, long = sorted((" ".join(name.casefold().split()) for name in (one, other)), key=len)
+    return short == long or (len(short) in (9, 19) and long.startswith(short))
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Spectrum:
