@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from spectraseal.methods.base import DISTINGUISHABLE, INCONCLUSIVE, INDISTINGUISHABLE, Context
+from spectraseal.methods.base import DISTINGUISHABLE, INCONCLUSIVE, INDISTINGUISHABLE, VERDICTS, Context
 from spectraseal.methods.noise_fit import fit_matrices
 from spectraseal.methods.settings import Settings, choose
 from spectraseal.validation import calibrated_study
 from spectraseal.validation.datasets import load_nist
 from spectraseal.validation.draws import deal, replicate_order
 
-# The families on which the test was designed. The others were first scored after it was fixed.
+# The families on which the test was designed. The others were first scored after its statistic was fixed.
 DESIGN_HALF = {
     "CM1": (1, 2, 5, 8, 11, 12, 15, 16, 19, 20, 24, 25),
     "CM2": (
@@ -27,6 +27,8 @@ SYNONYMS = ("CM3/27", "CM3/34")  # MMB-FUBINACA and FUB-AMB
 PUBLISHED = {
     "welch, model, 99.9%, df down": ("welch", {}),
     "welch, model, 99.9%, df up": ("welch", {"df_rounding": "up"}),
+    "welch, model, 99%, df down": ("welch", {"confidence": 99}),
+    "welch, replicate sd, 99.9%": ("welch", {"sd": "replicates"}),
     "minmax, cosine": ("minmax", {}),
     "pca, 99%": ("pca", {"confidence": 99}),
     "pca, 99.9%": ("pca", {}),
@@ -36,6 +38,19 @@ PUBLISHED = {
 def plain(test, parameters):
     test, parameters = choose(test, parameters).resolve()
     return lambda questioned, reference, context: test.all_pairs(questioned, reference, parameters, context)
+
+
+def forced(score):
+    """With no inconclusive result, as in the published tests: at 99%, all that is not associated is excluded."""
+    score = replace(
+        score, settings=Settings(deciding=choose("calibrated", {"confidence": 99, "inconclusive": 0}))
+    )
+
+    def decide(*sides):
+        verdicts, statistics = score(*sides)
+        return np.where(verdicts == INCONCLUSIVE, DISTINGUISHABLE, verdicts), statistics
+
+    return decide
 
 
 def count(score, stack, orders, contexts, design):
@@ -88,9 +103,13 @@ def main():
         }
 
     orders = [replicate_order(standards.sizes, draw) for draw in range(given.draws)]
-    even = {label: (test, (3, 3)) for label, test in {**published, "calibrated": score}.items()}
-    single = {"welch, model, 1 against 3": (plain("welch", {}), (1, 3))}
-    single |= {f"calibrated, 1 against {n}": (score, (1, n)) for n in (3, 1)}
+    own = {"calibrated": score, "calibrated, 99%, forced to decide": forced(score)}
+    even = {label: (test, (3, 3)) for label, test in (published | own).items()}
+    single = {
+        f"{label}, 1 against {n}": (test, (1, n))
+        for n in (3, 1)
+        for label, test in (("welch, model", plain("welch", {})), ("calibrated", score))
+    }
     results, everyone = compare(orders, even | single), np.ones(len(standards), dtype=bool)
     codes = [member.code.split("/") for member in standards.members]
     held_out = np.array([int(number) not in DESIGN_HALF[series] for series, number in codes])
@@ -99,12 +118,12 @@ def main():
     fixed = compare([np.tile(np.arange(10), (len(standards), 1))], even)
     show("Replicates 1-3 against 4-6", fixed, standards, everyone)
 
-    print("\nPairs that the calibrated test associates at 3 against 3\n")
-    confused = results["calibrated"][INDISTINGUISHABLE] * standards.different_pairs()
-    for i, j in np.argwhere(np.triu(confused + confused.T)):
-        print(
-            f"{confused[i, j] + confused[j, i]:5}  {standards.members[i].label}, {standards.members[j].label}"
-        )
+    for verdict in (INDISTINGUISHABLE, INCONCLUSIVE):
+        print(f"\nDifferent compounds that the calibrated test finds {VERDICTS[verdict]} at 3 against 3\n")
+        found = results["calibrated"][verdict] * standards.different_pairs()
+        found = np.triu(found + found.T)
+        for i, j in sorted(np.argwhere(found), key=lambda pair: -found[tuple(pair)]):
+            print(f"{found[i, j]:5}  {standards.members[i].label}, {standards.members[j].label}")
 
     print("\nThe two THC pairs across series: indistinguishable, distinguishable, inconclusive\n")
     cross = standards.cross_series_pairs()

@@ -25,7 +25,7 @@ COMPOUNDS = 300
 def verdicts(questioned, reference, context):
     """Of row i against row i, as shares in the order of VERDICTS."""
     rule, rows = prepare(questioned, reference, CalibratedParameters(), context), np.arange(len(questioned))
-    found = np.concatenate([rule.judge(pairs).verdict for _, pairs in rule.pairing.chunks(rows, rows)])
+    found = np.concatenate([judged.verdict for _, judged in rule.judge(rows, rows)])
     return " / ".join(f"{share:.1%}" for share in np.bincount(found, minlength=3) / len(found))
 
 

@@ -89,6 +89,19 @@ def test_noise_that_could_hide_a_large_ion_is_inconclusive_and_gets_no_ratio():
     assert ratio(outcome) is None
 
 
+def test_a_high_detection_limit_is_noted_with_replicates_and_inconclusive_without():
+    def against_three(injections, base):
+        weak = compound(1, base=base)
+        return run(inject(weak, injections, 1, threshold=1), inject(weak, 3, 2, threshold=1))
+
+    replicated, single = against_three(3, 1_200), against_three(1, 4_000)
+    assert all(5 < outcome.details["detection_limit"] < 10 for outcome in (replicated, single))
+    assert (replicated.verdict, ratio(replicated)) == ("indistinguishable", None)
+    assert "high-detection-limit" in codes(replicated)
+    assert single.verdict == "inconclusive"
+    assert "the noise could hide an ion" in single.reason
+
+
 def test_a_foreign_replicate_cannot_buy_an_association():
     mixed = np.vstack([THREE[:2], inject(changed(SHAPE, 12, ranks=(3,)), 1, 5)])
     outcome = run(mixed, inject(SHAPE, 3, 2))
@@ -116,6 +129,49 @@ def test_trace_impurities_alone_are_not_an_exclusion():
     outcome = run(inject(impure, 3, 1), inject(pure, 3, 2))
     assert outcome.statistic > outcome.details["exclusion_limit"]
     assert outcome.verdict == "inconclusive"
+    assert ratio(outcome) is None
+
+
+def test_air_and_bleed_alone_are_not_an_exclusion():
+    def verdict(ions):
+        extra = 0.08 * SHAPE.max() * np.isin(MZ, ions)
+        return run(inject(SHAPE + extra, 3, 2), THREE).verdict
+
+    assert (verdict([40, 44, 207]), verdict([45, 74, 206])) == ("inconclusive", "distinguishable")
+
+
+@pytest.mark.parametrize("swapped", [False, True])
+def test_an_unstated_later_start_of_the_scan_is_not_an_exclusion(swapped):
+    amine = SHAPE + 3 * SHAPE.max() * np.isin(MZ, [41, 42, 43])
+    start = MZ[(MZ >= 50) & (SHAPE > 0)][0]
+
+    def against(shape):
+        return run(*[inject(amine, 3, 1), inject(shape * (MZ >= 50), 3, 2)][:: -1 if swapped else 1])
+
+    same, isomer = against(amine), against(changed(SHAPE, 2))
+    assert (same.verdict, same.details["excluding_from_mz"], ratio(same)) == ("inconclusive", start, None)
+    assert f"no ion under m/z {start}" in same.reason
+    assert isomer.verdict == "distinguishable"
+    assert min(isomer.discriminating_mz) >= start
+
+
+def test_a_peak_list_that_was_cut_short_is_not_an_exclusion():
+    short = inject(SHAPE, 3, 2, threshold=0.07 * SHAPE.max()) + 2e4 * (MZ == 40)
+    assert run(short, THREE + 2e4 * (MZ == 40)).verdict == "inconclusive"
+
+
+def test_two_single_injections_get_no_more_room_to_associate():
+    single, replicated = run(THREE[:1], THREE[1:2]).details, run(inject(SHAPE, 1, 2), THREE).details
+    assert single["association_limit"] == replicated["association_limit"]
+    assert single["exclusion_limit"] > replicated["exclusion_limit"]
+
+
+def test_a_library_spectrum_needs_a_larger_difference_than_another_series():
+    other = inject(changed(SHAPE, 4.5, ranks=(1, 2, 3)), 1, 2)
+    assert run(THREE, other, same_series=False).verdict == "distinguishable"
+    library = run(THREE, other / other.max() * 999, same_series=False, reference_has_counts=False)
+    assert library.verdict == "inconclusive"
+    assert "library-tolerance" in codes(library)
 
 
 def test_a_tilt_is_taken_out_across_series():
@@ -191,6 +247,7 @@ def test_wild_spectra_give_a_finite_record():
 @pytest.mark.parametrize("design", [(3, 3), (1, 3), (2, 1), (1, 1)])
 def test_all_pairs_gives_the_verdicts_of_run(design, same_series):
     shapes = [SHAPE, changed(SHAPE, 1.13), changed(SHAPE, 1.5), SHAPE / 40, changed(SHAPE, 9), compound(2)]
+    shapes += [SHAPE * (MZ >= 70), SHAPE * (SHAPE > 9_000)]
     first, second = (
         np.array([inject(shape, count, 10 * side + i) for i, shape in enumerate(shapes)])
         for side, count in enumerate(design)

@@ -11,8 +11,8 @@ from spectraseal.methods.base import VERDICTS, ComparisonTest, Context, Explanat
 from spectraseal.methods.calibrated_explanation import explain_outcome
 from spectraseal.methods.calibrated_rule import (
     LEAST_IONS,
-    MOST_DETECTION_LIMIT,
     MOST_SCATTER,
+    SHARP_DETECTION_LIMIT,
     CalibratedParameters,
     Judged,
     Rule,
@@ -44,15 +44,20 @@ class CalibratedTest(ComparisonTest[CalibratedParameters]):
         first, second = _without_copies(questioned), _without_copies(reference)
         rule = prepare(first[None], second[None], parameters, context)
         only = np.zeros(1, dtype=np.int64)
-        ((_, pairs),) = rule.pairing.chunks(only, only)
-        judged = rule.judge(pairs)
+        ((_, judged),) = rule.judge(only, only)
         verdict, statistic = VERDICTS[judged.verdict[0]], float(judged.statistic[0])
-        tolerant = judged.differences.standardised(rule.excluding)[0]
+        pairs, tolerant = judged.pairs, judged.tolerated[0]
         beyond = pairs.mz[np.abs(tolerant) > rule.exclusion].tolist() if verdict == "distinguishable" else []
 
         outside = list(_outside_calibration(rule, context))
         withheld = _why_no_ratio(rule, judged, outside)
         notes = [*outside, *_rule_notes(rule, parameters, context)]
+        if verdict == "indistinguishable" and judged.detection_limit[0] > SHARP_DETECTION_LIMIT:
+            text = (
+                f"The noise could hide an ion of {judged.detection_limit[0]:.0%} of the base peak. In simulations "
+                "with that much noise, the most similar other compound passed about one time in three."
+            )
+            notes.append(Note(code="high-detection-limit", text=text))
         if len(first) + len(second) < len(questioned) + len(reference):
             text = "Some replicates are copies of one another. The calibrated test counted each only once."
             notes.append(Note(code="copies-counted-once", text=text))
@@ -66,6 +71,7 @@ class CalibratedTest(ComparisonTest[CalibratedParameters]):
             "exclusion_limit": rule.exclusion,
             "exclusion_statistic": _rounded(judged.tolerant)[0],
             "tolerance": [rule.tolerance.of_ion, rule.tolerance.of_base],
+            "excluding_from_mz": int(rule.pairing.late_start[0, 0]) or None,
             "detection_limit": _rounded(100 * judged.detection_limit)[0],
             "tilt": _rounded(differences.tilt)[0],
             "likelihood": {
@@ -128,10 +134,10 @@ def _too_blunt(rule: Rule, judged: Judged) -> str | None:
             f"one side's replicates disagree among themselves by {judged.scatter[0]:.0%} of the base peak. "
             "Check that they are of one solution and of the same chromatographic peak"
         )
-    if judged.detection_limit[0] > MOST_DETECTION_LIMIT:
+    if judged.detection_limit[0] > rule.most_detection_limit:
         return (
             f"the noise could hide an ion of {judged.detection_limit[0]:.0%} of the base peak. "
-            "Inject more, or add replicates"
+            "Inject more, add replicates, or give the instrument's threshold if it is lower than the method's"
         )
     return None
 
@@ -143,6 +149,9 @@ def _reason(rule: Rule, judged: Judged, beyond: list[int]) -> str:
         allowed, remedy = "the other series", "Measure the reference in the same series"
     elif rule.noise_unknown:
         allowed, remedy = "unmeasured noise", "Add replicates, in counts"
+    if start := int(rule.pairing.late_start[0, 0]):
+        allowed += f" and a scan from m/z {start}"
+        remedy = f"One side has no ion under m/z {start}: if its scan began there, narrow the m/z range"
     lead = f"The {TOP_IONS} ions that differ most average"
     if beyond:
         return (
@@ -209,7 +218,13 @@ def _rule_notes(rule: Rule, parameters: CalibratedParameters, context: Context) 
             "and not one fitted to this laboratory's."
         )
         yield Note(code="shipped-calibration", text=text)
-    if rule.other_series and series.compounds:
+    if rule.library:
+        text = (
+            f"With a library spectrum, {only_past}. The stated false-exclusion rate does not hold here: the "
+            "test excludes about one in seven of MassBank's pairs of records of one compound."
+        )
+        yield Note(code="library-tolerance", text=text)
+    elif rule.other_series and series.compounds:
         text = (
             f"Across series, {only_past}, checked on {series.compounds} compounds. It also associates more "
             f"readily: it did so in {series.nearest_associated or 0:.0%} of their comparisons with the most "
@@ -218,8 +233,8 @@ def _rule_notes(rule: Rule, parameters: CalibratedParameters, context: Context) 
         yield Note(code="series-tolerance-fitted", text=text)
     elif rule.other_series:
         text = (
-            f"Across series, {only_past}. The stated false-exclusion rate does not hold here: the test "
-            "excludes about a third of MassBank's pairs of library records of one compound."
+            f"Across series, {only_past}. The stated false-exclusion rate was not measured across series, "
+            "and between unlike instruments it is far higher."
         )
         yield Note(code="series-tolerance-default", text=text)
     elif rule.noise_unknown:
@@ -240,8 +255,13 @@ def _why_no_ratio(rule: Rule, judged: Judged, outside: list[Note]) -> str | None
     """A likelihood ratio is given only for comparisons like those that calibrated it."""
     if rule.other_series:
         return "it is calibrated within one series only"
+    if rule.pairing.late_start.any():
+        return "the two sides may not have been scanned over the same range"
     if rule.noise_unknown:
         return "the noise of these injections is unknown"
     if any(note.code in ("noisier-than-calibration", "amounts-outside-calibration") for note in outside):
         return "these spectra are outside the calibration"
-    return "these spectra could hide a large difference" if _too_blunt(rule, judged) else None
+    if judged.statistic[0] > rule.exclusion >= judged.tolerant[0]:
+        return "the differences may be impurities or background, which the calibration did not vary"
+    blunt = judged.detection_limit[0] > SHARP_DETECTION_LIMIT or _too_blunt(rule, judged)
+    return "these spectra could hide a large difference" if blunt else None

@@ -15,13 +15,17 @@ def explain_outcome(outcome: Outcome, parameters: CalibratedParameters) -> Expla
     setting = f"{parameters.confidence:g}% confidence for the whole spectrum"
     excluded = 100 - parameters.confidence
     meaning = (
-        f"When the calibration's compounds were compared with themselves, {excluded:.4g}% of the statistics "
-        f"were over the exclusion limit and {parameters.inconclusive:g}% between the two limits. Those were "
+        f"The limits are set so that {excluded:.4g}% of the calibration's comparisons of a compound with itself "
+        f"fall over the exclusion limit, and {parameters.inconclusive:g}% between the two limits. Those were "
         "repeat injections of one solution, and casework varies more. The level is not the probability that "
         "the conclusion is right, and it says nothing of how often different compounds pass."
     )
     if not (details := outcome.details):
         return Explanation(setting, meaning, ())
+    if max(details["injections"]) == 1:
+        meaning += (
+            " Two single injections are held to a stricter association limit, so more are inconclusive."
+        )
     # An exclusion rests on the differences left after the tolerance, and any other verdict on the plain ones.
     key = "z_tolerant" if outcome.verdict == "distinguishable" else "z"
     order = sorted(range(len(details["ions"]["mz"])), key=lambda i: -abs(details["ions"][key][i]))
@@ -37,6 +41,8 @@ def _facts(outcome: Outcome) -> tuple[tuple[str, str], ...]:
         ratio = describe_ratio(likelihood["log10_ratio"], likelihood["bound"])
     of_ion, of_base = details["tolerance"]
     tolerance = f"{of_ion:.0%} of an ion and " * (of_ion > 0) + f"{of_base:.1%} of the base peak"
+    if start := details["excluding_from_mz"]:
+        tolerance += f", from m/z {start} up"
     fewer, more = details["calibrated_injections"]
     return (
         (

@@ -5,9 +5,10 @@ Injections are scaled to a common total, so that injection size is not counted a
 multiplying every abundance by a constant changes only the units of its result.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spectraseal.spectra.spectrum import Floats, Ints
 
@@ -26,6 +27,7 @@ class Sides:
     variance: Floats  # (side, m/z), between injections; zero for a single one
     curve: Floats  # (side, 3): a, b and c. A single injection has only the part owed to its cut-off.
     cutoff: Floats  # (side, 1): the abundance under which this side may have lost an ion
+    smallest: Floats  # (side, 1): its smallest peak, which may show a higher cut-off than was stated
     total: Floats  # (side, 1)
     base: Floats  # (side, 1)
 
@@ -38,9 +40,16 @@ class Sides:
             self.variance[at],
             self.curve[rows],
             self.cutoff[rows],
+            self.smallest[rows],
             self.total[rows],
             self.base[rows],
         )
+
+    def only(self, kept: NDArray[np.bool_]) -> "Sides":
+        """As if nothing but these ions had been scanned. Each side must have one of them."""
+        mean = self.mean * kept
+        total, base = mean.sum(axis=1, keepdims=True), mean.max(axis=1, keepdims=True)
+        return replace(self, mean=mean, variance=self.variance * kept, total=total, base=base)
 
     @property
     def scatter(self) -> Floats:
@@ -69,7 +78,7 @@ def measure(stack: Floats, threshold: float) -> Sides:
     mean = scaled.mean(axis=1)
     base = mean.max(axis=1, keepdims=True)
     smallest = np.where(stack > 0, stack, np.inf).min(axis=(1, 2))[:, None]
-    smallest = np.minimum(smallest, np.maximum(threshold, 0.01 * base))
+    least = np.minimum(smallest, np.maximum(threshold, 0.01 * base))
     if injections > 1:
         variance = scaled.var(axis=1, ddof=1)
         curve = _fit_curve(mean / base, variance / base**2, injections - 1) * base ** np.array([2, 1, 0])
@@ -79,9 +88,9 @@ def measure(stack: Floats, threshold: float) -> Sides:
     else:
         variance, curve = np.zeros_like(mean), np.zeros((len(mean), 3))
         cutoff = np.full_like(base, threshold)
-    curve[:, :1] += (_SMALLEST_PEAK_SD * smallest) ** 2
+    curve[:, :1] += (_SMALLEST_PEAK_SD * least) ** 2
     total = mean.sum(axis=1, keepdims=True)
-    return Sides(injections, mean, variance, curve, np.maximum(cutoff, smallest), total, base)
+    return Sides(injections, mean, variance, curve, np.maximum(cutoff, least), smallest, total, base)
 
 
 def _fit_curve(mean: Floats, variance: Floats, df: int) -> Floats:

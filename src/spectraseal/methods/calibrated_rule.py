@@ -5,7 +5,8 @@ limit they are distinguishable, and between the two the result is inconclusive. 
 zone: a tolerance for what was not measured holds back an exclusion and never helps an association.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Annotated
 
 import numpy as np
@@ -25,18 +26,21 @@ from spectraseal.methods.calibrated_statistic import (
     Freedom,
     Pairing,
     Pairs,
+    mean_of_largest,
 )
 from spectraseal.methods.calibration import Calibration, Limits, calibration_of
 from spectraseal.model import Model
-from spectraseal.spectra.spectrum import Floats
+from spectraseal.spectra.spectrum import Floats, Ints
 
 # Past any of these, finding no difference says too little to call the spectra indistinguishable.
 MOST_DETECTION_LIMIT = 0.10  # of the base peak
+SHARP_DETECTION_LIMIT = 0.05  # the most with a single injection, whose noise is borrowed and not measured
 MOST_SCATTER = 0.25  # of the base peak
 LEAST_IONS = TOP_IONS + 1
 
 _TRACES = Allowance(0.0, 0.005, background=True)  # two solutions of one compound hold different impurities
 _UNKNOWN_NOISE = Allowance(0.2, 0.02, background=True)  # about the ion-ratio tolerances of 2002/657/EC
+_LIBRARY = Allowance(1.2, 0.12, background=True)  # twice the default for another series
 
 
 class CalibratedParameters(Model):
@@ -46,19 +50,31 @@ class CalibratedParameters(Model):
     inconclusive: float = Field(default=2.0, ge=0, le=30)
 
 
-def limits_of(limits: Limits, parameters: CalibratedParameters) -> tuple[float, float]:
-    """The association limit and the exclusion limit."""
+def limits_of(
+    calibration: Calibration, injections: tuple[int, int], parameters: CalibratedParameters
+) -> tuple[float, float]:
+    """The association limit and the exclusion limit.
+
+    Two single injections scatter more because their noise is unknown, and that must not help an association.
+    So they get no higher an association limit than one injection against three.
+    """
     excluded = 100 - parameters.confidence
-    return limits.passed_by(excluded + parameters.inconclusive), limits.passed_by(excluded)
+    limits = calibration.limits_for(*injections)
+    association = limits.passed_by(excluded + parameters.inconclusive)
+    if max(injections) == 1:
+        association = min(association, limits_of(calibration, (1, 3), parameters)[0])
+    return association, limits.passed_by(excluded)
 
 
 @dataclass(frozen=True)
 class Judged:
     """Arrays with one entry a pair."""
 
+    pairs: Pairs
     differences: Differences
     statistic: Floats  # against the association limit
-    tolerant: Floats  # after the tolerance, against the exclusion limit
+    tolerated: Floats  # (pair, m/z): each ion's standardised difference after the tolerance
+    tolerant: Floats  # their statistic, against the exclusion limit
     detection_limit: Floats
     scatter: Floats
     ions: NDArray[np.int64]
@@ -75,6 +91,7 @@ class Rule:
     exclusion: float
     other_series: bool
     noise_unknown: bool  # a single injection whose noise the other side's replicates cannot supply
+    library: bool  # a side is one scaled spectrum of another series, so from an unknown instrument
     pairing: Pairing
 
     @property
@@ -88,8 +105,15 @@ class Rule:
         return not self.other_series or any(side.injections > 1 for side in sides)
 
     @property
+    def most_detection_limit(self) -> float:
+        single = min(self.pairing.questioned.injections, self.pairing.reference.injections) == 1
+        return SHARP_DETECTION_LIMIT if single else MOST_DETECTION_LIMIT
+
+    @property
     def tolerance(self) -> Allowance:
         """What a difference must pass, besides the noise, to count toward an exclusion."""
+        if self.library:
+            return _LIBRARY
         if self.other_series:
             return Allowance(self.calibration.series.of_ion, self.calibration.series.of_base, background=True)
         return _UNKNOWN_NOISE if self.noise_unknown else _TRACES
@@ -97,27 +121,46 @@ class Rule:
     @property
     def excluding(self) -> Allowance:
         """The variance term with which an otherwise noiseless ion reaches the limit at the tolerance."""
-        return self.tolerance.times(1 / self.exclusion)
+        return replace(self.tolerance.times(1 / self.exclusion), unstated=True)
 
     @property
     def associating(self) -> Allowance:
-        share = self.calibration.series.associating if self.other_series else 0.0
+        share = self.calibration.series.associating if self.other_series and not self.library else 0.0
         return self.tolerance.times(share / self.association) if share else Allowance()
 
-    def judge(self, pairs: Pairs) -> Judged:
-        differences = pairs.align(self.freedom, self.excluding if self.other_series else None)
-        statistic, tolerant = differences.statistic(self.associating), differences.statistic(self.excluding)
+    def judge(self, rows: Ints, others: Ints) -> Iterator[tuple[slice, Judged]]:
+        """Each of the questioned `rows` against the reference in the same place of `others`, a few at a time."""
+        starts = self.pairing.late_start[rows, others]
+        for part, pairs in self.pairing.chunks(rows, others):
+            yield part, self._judge(pairs, starts[part])
+
+    def _judge(self, pairs: Pairs, starts: Ints) -> Judged:
+        weighting = self.excluding if self.other_series else None
+        differences = pairs.align(self.freedom, weighting)
+        scanned = pairs.starting_at(starts).align(self.freedom, weighting) if starts.any() else differences
+        tolerated = scanned.standardised(self.excluding)
+        statistic, tolerant = differences.statistic(self.associating), mean_of_largest(tolerated)
         detection_limit = pairs.detection_limit(self.association, self.associating)
         scatter = np.maximum(pairs.q.scatter, pairs.r.scatter)
         ions = np.minimum(np.count_nonzero(pairs.q.mean, axis=1), np.count_nonzero(pairs.r.mean, axis=1))
-        sharp = (detection_limit <= MOST_DETECTION_LIMIT) & (scatter <= MOST_SCATTER) & (ions >= LEAST_IONS)
+        sharp = (
+            (detection_limit <= self.most_detection_limit) & (scatter <= MOST_SCATTER) & (ions >= LEAST_IONS)
+        )
         verdict = np.select(
             [tolerant > self.exclusion, sharp & self.can_associate & (statistic <= self.association)],
             [DISTINGUISHABLE, INDISTINGUISHABLE],
             INCONCLUSIVE,
         )
         return Judged(
-            differences, statistic, tolerant, detection_limit, scatter, ions, verdict.astype(np.int8)
+            pairs,
+            differences,
+            statistic,
+            tolerated,
+            tolerant,
+            detection_limit,
+            scatter,
+            ions,
+            verdict.astype(np.int8),
         )
 
     def judge_all(self) -> tuple[NDArray[np.int8], Floats]:
@@ -125,8 +168,11 @@ class Rule:
         statistics = self.pairing.lower_bounds(self.freedom, self.excluding, self.exclusion)
         verdicts = np.full(statistics.shape, DISTINGUISHABLE, dtype=np.int8)
         rows, columns = np.nonzero(statistics <= self.exclusion)
-        for part, pairs in self.pairing.chunks(rows, columns):
-            judged, at = self.judge(pairs), (rows[part], columns[part])
+        # Pairs with a late start are aligned twice, and so is all that is judged along with them.
+        order = np.argsort(self.pairing.late_start[rows, columns] > 0, kind="stable")
+        rows, columns = rows[order], columns[order]
+        for part, judged in self.judge(rows, columns):
+            at = rows[part], columns[part]
             verdicts[at], statistics[at] = judged.verdict, judged.statistic
         return verdicts, statistics
 
@@ -145,15 +191,17 @@ def rule_for(
     sides: tuple[Sides, Sides], parameters: CalibratedParameters, context: Context, calibration: Calibration
 ) -> Rule:
     fewer, more = sorted(side.injections for side in sides)
-    counts = context.questioned_has_counts and context.reference_has_counts
-    limits = calibration.limits_for(fewer, more)
+    counted = context.questioned_has_counts, context.reference_has_counts
+    counts = all(counted)
+    lone = any(side.injections == 1 and not has for side, has in zip(sides, counted, strict=True))
     borrowing = Borrowing(np.array(calibration.curve), None if counts else calibration.base_peak[1])
     return Rule(
         calibration,
-        limits,
-        *limits_of(limits, parameters),
+        calibration.limits_for(fewer, more),
+        *limits_of(calibration, (fewer, more), parameters),
         other_series=not context.same_series,
         noise_unknown=more == 1 or (fewer == 1 and not counts),
+        library=lone and not context.same_series,
         pairing=Pairing(*sides, context.mz, borrowing),
     )
 

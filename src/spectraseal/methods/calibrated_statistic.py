@@ -5,9 +5,11 @@ Each ion's difference is then divided by its standard error. Everything here wor
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spectraseal.methods.calibrated_noise import Sides, variance_at
 from spectraseal.spectra.spectrum import Floats, Ints
@@ -20,6 +22,10 @@ _CURVE_DF = 4.0  # the weight of the fitted curve against an ion's own scatter, 
 _DRIFT = 0.01  # the part of an abundance that more injections do not average away
 _BACKGROUND_SD = 0.005  # of the base peak
 _CUTOFF_SD = 0.25  # of the gap between the two sides' cut-offs
+_DOUBTED_BACKGROUND_SD = 0.025  # of the base peak, for an exclusion
+_HIGHEST_CUTOFF = 0.1  # of the base peak: a smallest peak above this is no sign of a cut-off
+_LATEST_START = 100  # m/z: a first ion above this is no sign of where the scan began
+_SIZEABLE = 0.01  # of the base peak
 _OUTLIER = 3.0  # standard errors at which an ion has half its weight in the alignment
 _CENTRE_MZ = 120.0
 _LEADING_IONS = 8
@@ -48,9 +54,11 @@ class Allowance:
     of_base: float = 0.0
     # The weaker side's cut-off explains a shortfall there. With this, it excuses an excess too, as background.
     background: bool = False
+    # With this, it also excuses much air and bleed, and ions under a side's smallest peak.
+    unstated: bool = False
 
     def times(self, factor: float) -> "Allowance":
-        return Allowance(self.of_ion * factor, self.of_base * factor, self.background)
+        return replace(self, of_ion=self.of_ion * factor, of_base=self.of_base * factor)
 
     def variance(self, level: Floats, base: Floats) -> Floats:
         return (self.of_ion * level) ** 2 + (self.of_base * base) ** 2
@@ -83,6 +91,7 @@ class Differences:
     reference: Floats
     variance: Floats  # of their difference
     background: Floats  # what `Allowance.background` adds to it
+    unstated: Floats  # and `Allowance.unstated`
     base: Floats  # (pair, 1)
     tilt: Floats  # (pair,): the fitted slope
 
@@ -90,10 +99,12 @@ class Differences:
         variance = self.variance + allowance.variance((self.questioned + self.reference) / 2, self.base)
         if allowance.background:
             variance += self.background
+        if allowance.unstated:
+            variance += self.unstated
         return np.asarray((self.questioned - self.reference) / np.sqrt(variance))
 
     def statistic(self, allowance: Allowance) -> Floats:
-        return _mean_of_largest(np.abs(self.standardised(allowance)))
+        return mean_of_largest(self.standardised(allowance))
 
 
 class Pairs:
@@ -101,19 +112,31 @@ class Pairs:
 
     def __init__(self, questioned: Sides, reference: Sides, mz: Ints, borrowing: Borrowing) -> None:
         q, r = self.q, self.r = questioned, reference
-        self.mz = mz
+        self.mz, self._borrowing = mz, borrowing
         self.q_curve, self.r_curve = borrowing.curve_for(q, r), borrowing.curve_for(r, q)
         self.ratio = q.total / r.total
         self.base = (q.base + self.ratio * r.base) / 2
         self.cutoff_gap = q.cutoff - self.ratio * r.cutoff  # positive where the questioned side loses more
         self.cutoff_variance = (_CUTOFF_SD * self.cutoff_gap) ** 2
-        self.bleed_variance = np.isin(mz, BACKGROUND_MZ) * (_BACKGROUND_SD * self.base) ** 2
+        self._bleed = np.isin(mz, BACKGROUND_MZ) * self.base**2
+        self.bleed_variance = _BACKGROUND_SD**2 * self._bleed
         # How much noisier each ion is than the curves say, shrunk toward 1.
         excess = np.full(q.mean.shape, _CURVE_DF)
         for side in (q, r):
             if side.injections > 1:
                 excess += (side.injections - 1) * side.variance / variance_at(side.curve, side.mean)
         self.excess = excess / (_CURVE_DF + q.injections + r.injections - 2)
+
+    def starting_at(self, mz: Ints) -> "Pairs":
+        """Each pair without the ions under its own `mz`."""
+        kept = self.mz >= mz[:, None]
+        return Pairs(self.q.only(kept), self.r.only(kept), self.mz, self._borrowing)
+
+    def _unstated(self, q_lacks: NDArray[np.bool_] | bool, r_lacks: NDArray[np.bool_] | bool) -> Floats:
+        """The variance owed to background, and to a cut-off as high as the smallest peak of the side that lacks."""
+        q, r = (np.minimum(side.smallest, _HIGHEST_CUTOFF * side.base) for side in (self.q, self.r))
+        cutoff = np.maximum(q_lacks * q, r_lacks * self.ratio * r)
+        return np.asarray((_CUTOFF_SD * cutoff) ** 2 + _DOUBTED_BACKGROUND_SD**2 * self._bleed)
 
     def _variance(self, level: Floats, scale: Floats) -> Floats:
         """Of the difference if both sides truly stood at `level`, cut-offs apart. Both arguments raise it."""
@@ -122,13 +145,20 @@ class Pairs:
         noise = noise + level * (q[:, 1:2] + scale * r[:, 1:2] + level * (q[:, 2:] + r[:, 2:]))
         return np.asarray(self.excess * noise + (_DRIFT * level) ** 2 + self.bleed_variance)
 
+    def _shared_shift(self) -> Floats:
+        """ln(scale) over the ratio of the totals, from the ions that both sides have: the fit's start."""
+        both = (self.q.mean > 0) & (self.r.mean > 0)
+        q, r = ((side.mean * both).sum(axis=1) / side.total[:, 0] + 1e-9 for side in (self.q, self.r))
+        return np.asarray(np.log(q / r))
+
     def align(self, freedom: Freedom, allowance: Allowance | None = None) -> Differences:
         """`allowance` only weights the ions in the fit."""
         powers = np.log(np.maximum(self.mz, 1) / _CENTRE_MZ)[:, None] ** np.arange(5)
         basis = powers[:, :3]
         precision = np.array([1e-6, freedom.tilt**-2, freedom.bend**-2])
-        fitted = np.zeros((len(self.ratio), 3))
-        scale, most = self.ratio, np.log(freedom.reach)
+        fitted, most = np.zeros((len(self.ratio), 3)), np.log(freedom.reach)
+        fitted[:, 0] = np.clip(self._shared_shift(), -most, most)
+        scale = self.ratio * np.exp(fitted[:, :1])
         for step in range(freedom.steps + 1):
             reference = scale * self.r.mean
             level, difference = (self.q.mean + reference) / 2, self.q.mean - reference
@@ -145,7 +175,8 @@ class Pairs:
             scale = self.ratio * np.exp(np.clip(fitted @ basis.T, -most, most))
         excess = self.cutoff_variance * (difference * self.cutoff_gap > 0)  # on the side that loses more
         variance += self.cutoff_variance - excess
-        return Differences(self.q.mean, reference, variance, excess, self.base, fitted[:, 1])
+        unstated = self._unstated(self.q.mean < self.q.smallest, self.r.mean < self.r.smallest)
+        return Differences(self.q.mean, reference, variance, excess, unstated, self.base, fitted[:, 1])
 
     def lower_bound(self, freedom: Freedom, allowance: Allowance) -> Floats:
         """No alignment within reach gives a smaller statistic, on these ions or on more."""
@@ -154,7 +185,7 @@ class Pairs:
         gap = np.maximum(0.0, np.maximum(self.q.mean - most, least - self.q.mean))
         level = (self.q.mean + most) / 2
         variance = self._variance(level, high) + self.cutoff_variance + allowance.variance(level, self.base)
-        return _mean_of_largest(gap / np.sqrt(variance))
+        return mean_of_largest(gap / np.sqrt(variance + self._unstated(True, True)))
 
     def detection_limit(self, limit: float, allowance: Allowance) -> Floats:
         """The share of the base peak at which an ion that one side lacks stands `limit` errors out."""
@@ -176,6 +207,17 @@ class Pairing:
     reference: Sides
     mz: Ints
     borrowing: Borrowing
+
+    @cached_property
+    def late_start(self) -> Ints:
+        """For every pair, the m/z under which one side may not have been scanned. Mostly 0.
+
+        Most files state no scan range. So a side is doubted where it has nothing and the other has much.
+        """
+        first, second = self.questioned, self.reference
+        return np.maximum(
+            _unscanned_under(first, second, self.mz), _unscanned_under(second, first, self.mz).T
+        )
 
     def at(self, rows: Ints, others: Ints, columns: Ints) -> Pairs:
         q, r = self.questioned.take(rows, columns), self.reference.take(others, columns)
@@ -204,10 +246,22 @@ class Pairing:
                 part = pending[start : start + 32 * _CHUNK].T
                 found = self.at(part[0], part[1], leading[part[axis]]).lower_bound(freedom, allowance)
                 bounds[part[0], part[1]] = np.maximum(bounds[part[0], part[1]], found)
-        return bounds
+        return np.where(self.late_start > 0, 0.0, bounds)
 
 
-def _mean_of_largest(values: Floats) -> Floats:
+def _unscanned_under(sides: Sides, others: Sides, mz: Ints) -> Ints:
+    """Shaped (side, other): a side's first m/z if the other has ions on both sides of it, or else 0."""
+    first = (sides.mean > 0).argmax(axis=1)
+    sizeable = (others.mean > _SIZEABLE * others.base) & ~np.isin(mz, BACKGROUND_MZ)
+    low = np.where(sizeable.any(axis=1), sizeable.argmax(axis=1), len(mz))
+    high = len(mz) - 1 - (others.mean[:, ::-1] > 0).argmax(axis=1)
+    start = np.where(mz[first] <= _LATEST_START, mz[first], 0)
+    return np.asarray(start[:, None] * ((low < first[:, None]) & (first[:, None] <= high)))
+
+
+def mean_of_largest(values: Floats) -> Floats:
+    """Of each row, whatever their signs."""
+    values = np.abs(values)
     if values.shape[1] > TOP_IONS:
         values = np.partition(values, -TOP_IONS, axis=1)[:, -TOP_IONS:]
     return np.asarray(values.sum(axis=1) / TOP_IONS)

@@ -54,9 +54,8 @@ class Limits(Model):
 class SeriesTerm(Model):
     """How far an ion may differ between days, tunes or instruments, after the tilt is taken out.
 
-    The tolerance is `of_ion` of the ion and `of_base` of the base peak, in quadrature. About half of
-    MassBank's pairs of records of one compound stay within the defaults. A tolerance only ever holds back
-    an exclusion, as long as `associating` is 0.
+    The tolerance is `of_ion` of the ion and `of_base` of the base peak, in quadrature. It only ever holds
+    back an exclusion, as long as `associating` is 0.
     """
 
     of_ion: float = Field(default=0.6, gt=0, le=10)

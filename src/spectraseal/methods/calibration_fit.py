@@ -30,27 +30,10 @@ DESIGNS = ((1, 1), (1, 2), (1, 3), (2, 2), (2, 3), (3, 3))
 DRAWS = 100
 LEAST_REPLICATES = 3
 
-_TAILS = (
-    0.01,
-    0.02,
-    0.05,
-    0.1,
-    0.2,
-    0.3,
-    0.5,
-    0.7,
-    1.0,
-    1.5,
-    2.0,
-    2.3,
-    3.0,
-    5.0,
-    10.0,
-    20.0,
-    50.0,
-)  # percent
+# In percent.
+_TAILS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1.0, 1.5, 2.0, 2.3, 3.0, 5.0, 10.0, 20.0, 50.0)
 _TAIL_INDEX = 0.4  # past the data, an error 10 times rarer needs a limit 10^0.4 times higher
-_MOST_SCATTER = 0.5  # of the base peak; replicates that differ more are not of one solution
+_MOST_SCATTER = 0.5  # of the base peak; replicates that scatter more are not of one solution
 _RECOMMENDED = (20, 6)  # compounds, and injections of each
 _SEED = 1
 
@@ -130,9 +113,9 @@ def fit_calibration(
         "noise": [_rounded(min(noise)), _rounded(max(noise))],
         "amount_ratio": _rounded(max(m.sum(axis=1).max() / m.sum(axis=1).min() for m in matrices)),
         "limits": limits,
-        "series": _fit_series(standards, limits[-1], draws),
     }
-    return Calibration.parse(values, "The fitted calibration")
+    calibration = Calibration.parse(values, "The fitted calibration")
+    return calibration.model_copy(update={"series": _fit_series(standards, calibration)})
 
 
 @dataclass(frozen=True)
@@ -204,7 +187,7 @@ def _fit_limits(standards: _Standards, design: tuple[int, int], draws: int) -> L
     )
 
 
-def _fit_series(standards: _Standards, limits: Limits, draws: int) -> SeriesTerm:
+def _fit_series(standards: _Standards, calibration: Calibration) -> SeriesTerm:
     """Scale the default tolerance to the compounds that were measured in several series, if enough were."""
     default, of = SeriesTerm(), standards.compounds
     pairs = np.array([pair for pair in combinations(range(len(of)), 2) if of[pair[0]] == of[pair[1]]])
@@ -213,7 +196,8 @@ def _fit_series(standards: _Standards, limits: Limits, draws: int) -> SeriesTerm
         return default
     everyone, columns = np.arange(len(of)), np.arange(len(standards.mz))
     nearest = standards.nearest(everyone)[pairs[:, 0]]
-    association, exclusion = limits_of(limits, CalibratedParameters())
+    design = calibration.limits[-1].injections
+    association, exclusion = limits_of(calibration, design, CalibratedParameters())
     tolerance = Allowance(default.of_ion, default.of_base, background=True)
     factors = np.geomspace(0.003, 3, 31)
 
@@ -223,7 +207,7 @@ def _fit_series(standards: _Standards, limits: Limits, draws: int) -> SeriesTerm
         )
 
     shares = []
-    for deal in standards.deals(everyone, limits.injections, min(draws, 20), apart=False):
+    for deal in standards.deals(everyone, design, min(calibration.draws, 20), apart=False):
         same, other = (
             deal.at(pairs[:, 0], rows, columns).align(ACROSS_SERIES, tolerance.times(1 / exclusion))
             for rows in (pairs[:, 1], nearest)
@@ -231,9 +215,9 @@ def _fit_series(standards: _Standards, limits: Limits, draws: int) -> SeriesTerm
         shares.append([within(same, association), within(same, exclusion), within(other, association)])
     associated, kept, confused = np.mean(shares, axis=0)
     # An exclusion gets twice what the worst comparison needed, and never less than the default.
-    widening = max(1.0, 2 * factors[min(np.count_nonzero(kept < 1), len(factors) - 1)])
+    widening = max(1.0, 2 * factors[min(int((kept < 1).sum()), len(factors) - 1)])
     # An association gets what 19 comparisons in 20 needed, up to about a third of the default.
-    step = min(np.count_nonzero(associated < 0.95), np.count_nonzero(factors < 1 / 3) - 1)
+    step = min(int((associated < 0.95).sum()), int((factors < 1 / 3).sum()) - 1)
     return SeriesTerm(
         of_ion=_rounded(default.of_ion * widening),
         of_base=_rounded(default.of_base * widening),
@@ -276,7 +260,7 @@ def limits_table(calibration: Calibration, parameters: CalibratedParameters | No
         (
             f"{limits.injections[0]} against {limits.injections[1]}",
             str(limits.compounds),
-            *(f"{limit:.2f}" for limit in limits_of(limits, parameters)),
+            *(f"{limit:.2f}" for limit in limits_of(calibration, limits.injections, parameters)),
             f"{10**limits.likelihood.bound:,.0f}",
         )
         for limits in calibration.limits

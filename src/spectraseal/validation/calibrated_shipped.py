@@ -17,7 +17,7 @@ from spectraseal.validation.standards import Standards
 NAME = "Shipped (NIST seized-drug standards)"
 CREDIT = (
     "Computed from the GC-MS spectra that NIST measured for Moorthy and Sisco 2021 (data.nist.gov, mds2-2418). "
-    "NIST does not endorse this calibration."
+    "NIST's notice allows their use with credit. This file holds no spectrum, and NIST does not endorse it."
 )
 MASSBANK_CREDIT = (
     "Computed from the 70 eV EI records of MassBank release 2025.05.1 (github.com/MassBank/MassBank-data), which "

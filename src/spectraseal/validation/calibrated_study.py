@@ -1,12 +1,12 @@
 """The calibrated test, cross-validated: no standard is scored with a calibration that saw its isomer family.
 
-Standards are split into folds of whole families. A pair is judged by the calibration fitted without the
-questioned standard's fold. So for a standard against itself or an isomer, neither side was in the fit. For
-a pair from two folds the reference was, as a lab's reference standard may be in the lab's own calibration.
+Standards are split into folds of whole families. A pair is judged by a calibration that was fitted without
+the folds of both its standards: one fold for a standard against itself or an isomer, and otherwise two.
 """
 
 from collections import Counter
 from dataclasses import dataclass
+from itertools import combinations_with_replacement, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,7 +29,9 @@ from spectraseal.validation.standards import Standards
 FOLDS = 5
 RATIO_DESIGNS = ((3, 3), (1, 3))  # two single injections get no likelihood ratio
 
-_FIT_DRAWS = 30  # fewer than a real fit takes, to keep the suite short
+# By the number of folds left out. Fewer than a real fit takes, to keep the suite short. Only different
+# compounds are judged without two folds, and the common tails that decide them need fewer draws.
+_FIT_DRAWS = {1: 30, 2: 10}
 _REFERENCE = 3  # where the reference side starts in a draw's order
 
 
@@ -48,7 +50,7 @@ class CrossValidated:
 
     settings: Settings
     folds: Ints
-    calibrations: dict[int, Calibration]  # each fitted without the fold that is its key
+    calibrations: dict[frozenset[int], Calibration]  # each fitted without the folds that are its key
 
     def __call__(
         self, questioned: Floats, reference: Floats, context: Context, *, rows: Ints | None = None
@@ -58,30 +60,32 @@ class CrossValidated:
         first, second = measure_sides(questioned, reference, context)
         verdicts = np.empty((len(questioned), len(reference)), dtype=np.int8)
         statistics = np.empty(verdicts.shape)
-        for fold in np.unique(folds):
-            held = np.flatnonzero(folds == fold)
-            sides = first.take(held, np.arange(len(context.mz))), second
-            rule = rule_for(sides, parameters, context, self.calibrations[fold])
-            verdicts[held], statistics[held] = rule.judge_all()
+        held, ions = {fold: np.flatnonzero(folds == fold) for fold in set(folds)}, np.arange(len(context.mz))
+        for one, other in product(held, repeat=2):
+            sides = first.take(held[one], ions), second.take(held[other], ions)
+            rule = rule_for(sides, parameters, context, self.calibrations[frozenset((one, other))])
+            block = np.ix_(held[one], held[other])
+            verdicts[block], statistics[block] = rule.judge_all()
         return verdicts, statistics
 
 
 def scorer(standards: Standards, settings: Settings, progress: Progress = silent) -> CrossValidated:
-    """Fit one calibration a fold, for 1 against 1, 1 against 3 and 3 against 3 injections."""
+    """Fit without each fold and each two folds, for 1 against 1, 1 against 3 and 3 against 3 injections."""
     folds, calibrations = family_folds(standards.families), {}
-    for fold in np.unique(folds).tolist():
-        kept = [member for member, own in zip(standards.members, folds, strict=True) if own != fold]
-        calibrations[fold] = fit_calibration(
+    left_out = [frozenset(pair) for pair in combinations_with_replacement(np.unique(folds).tolist(), 2)]
+    for done, without in enumerate(left_out, 1):
+        kept = [member for member, own in zip(standards.members, folds, strict=True) if own not in without]
+        calibrations[without] = fit_calibration(
             [member.replicates for member in kept],
             [member.compound for member in kept],
-            name=f"Without fold {fold + 1}",
+            name=f"Without folds {sorted(without)}",
             threshold=settings.threshold,
             mz_range=settings.mz_range,
             boundary=settings.bin_boundary,
-            draws=_FIT_DRAWS,
+            draws=_FIT_DRAWS[len(without)],
             designs=RATIO_DESIGNS,
         )
-        progress("Calibrating by fold", fold + 1, folds.max() + 1)
+        progress("Calibrating by fold", done, len(left_out))
     return CrossValidated(settings, folds, calibrations)
 
 
@@ -140,9 +144,9 @@ def _log10_ratios(
         pairing = Pairing(first, second, mz, Borrowing(np.zeros(3)))  # the reference lends its curve
         found[:, draw] = pairing.statistics(rows, rows), pairing.statistics(rows, nearest)
         progress(f"Likelihood ratios, {design[0]} against {design[1]}", draw + 1, draws)
-    for fold, calibration in score.calibrations.items():
-        held = score.folds == fold
-        found[..., held] = calibration.limits_for(*design).likelihood.log10_ratio(found[..., held])
+    for kind, row in product(range(2), rows):
+        calibration = score.calibrations[frozenset(score.folds[[row, nearest[row] if kind else row]])]
+        found[kind, :, row] = calibration.limits_for(*design).likelihood.log10_ratio(found[kind, :, row])
     return found[0], found[1]
 
 

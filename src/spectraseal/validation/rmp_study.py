@@ -43,11 +43,9 @@ def run(
         if (key := empirical.compound_key(spectrum)) and spectrum.acquisition.electron_energy == 70:
             records[key].append(spectrum)
     first = nominal_matrix([spectra[0] for spectra in records.values()])
-    usable = first.any(axis=1)  # empty patterns would all collide
-    first, groups = (
-        first[usable],
-        [spectra for spectra, ok in zip(records.values(), usable, strict=True) if ok],
-    )
+    # Empty patterns would all collide.
+    groups = [spectra for spectra, row in zip(records.values(), first, strict=True) if row.any()]
+    first = first[first.any(axis=1)]
     if len(first) < 2 * FOLDS:
         raise InputError(
             f"The study needs {2 * FOLDS} compounds with a 70 eV record and an InChIKey. Give more."
