@@ -5,33 +5,35 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import typer
-from typer.completion import completion_init, get_completion_script  # type: ignore[attr-defined]
-from typer.core import TyperGroup
+from typer.completion import completion_init  # type: ignore[attr-defined]
 
 from spectraseal.cli.index import SECTIONS
 from spectraseal.cli.output import example, one_line
 from spectraseal.cli.session import close_labs
+from spectraseal.cli.usage import COMPLETING, Group
 from spectraseal.errors import SpectrasealError
 from spectraseal.version import ENGINE, VERSION
 
-_MODULES = {name: module for commands in SECTIONS.values() for name, module, _ in commands}
-_COMPLETING = "_SPECTRASEAL_COMPLETE"  # the variable that a completion script sets
+_COMMANDS = {name: (module, summary) for rows in SECTIONS.values() for name, module, summary in rows}
 _SPELLINGS = {"analyze": "analyse", "enroll": "enrol"}
 
 
-class _LazyGroup(TyperGroup):
+class _LazyGroup(Group):
     def list_commands(self, ctx: Any) -> list[str]:
-        return list(_MODULES)
+        return list(_COMMANDS)
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
-        if cmd_name not in _MODULES:
-            self.commands = dict.fromkeys(_MODULES, self)  # Typer suggests a near name from these keys
+        if cmd_name not in _COMMANDS:
+            self.commands = dict.fromkeys(_COMMANDS, self)  # Typer suggests a near name from these keys
             return None
-        module = importlib.import_module(f"spectraseal.cli.{_MODULES[cmd_name]}")
-        return typer.main.get_group(module.app).commands[cmd_name]
+        module, summary = _COMMANDS[cmd_name]
+        commands = importlib.import_module(f"spectraseal.cli.{module}").app
+        command = typer.main.get_group(commands).commands[cmd_name]
+        command.short_help = summary  # which shells show beside a completion
+        return command
 
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         for title, commands in SECTIONS.items():
@@ -44,8 +46,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
-    # Typer's own --install-completion sets PowerShell's execution policy to Unrestricted, without asking.
-    add_completion=False,
+    add_completion=False,  # see `completion`
     context_settings={
         "help_option_names": ["--help", "-h"],
         "max_content_width": 100,
@@ -61,27 +62,12 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-def _print_completion(shell: str | None) -> None:
-    if shell:
-        print(get_completion_script(prog_name="spectraseal", complete_var=_COMPLETING, shell=shell))
-        raise typer.Exit
-
-
+# An option here that takes a value would make Typer load pydantic for every command's help.
 @app.callback()
 def _root(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
     ] = False,
-    shell: Annotated[
-        Literal["bash", "zsh", "fish", "powershell"] | None,
-        typer.Option(
-            "--show-completion",
-            metavar="SHELL",
-            callback=_print_completion,
-            is_eager=True,
-            help="Print the tab-completion script for bash, zsh, fish or powershell.",
-        ),
-    ] = None,
 ) -> None:
     """Compare GC-MS spectra statistically, keep signed records, and write reports for court.
 
@@ -91,7 +77,7 @@ def _root(
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command in this process and give its exit code."""
-    if os.environ.get(_COMPLETING):
+    if os.environ.get(COMPLETING):
         completion_init()
     try:
         app(list(arguments), prog_name="spectraseal")

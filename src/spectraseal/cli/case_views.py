@@ -77,7 +77,9 @@ def analysis_facts(body: "AnalysisRecorded") -> None:
                 f"10^{result.log10_rmp:.1f} if ions occurred independently. They do not: it is no error rate.",
             )
         )
-    show_facts([*lines, *(("Limit", note.text) for note in (*result.notes, *body.notes))])
+    shown = {text for _, text in lines}
+    limits = [note.text for note in (*result.notes, *body.notes) if note.text not in shown]
+    show_facts([*lines, *(("Limit", text) for text in limits)])
 
 
 def analysis_json(entry: "Entry[AnalysisRecorded]") -> dict[str, Any]:

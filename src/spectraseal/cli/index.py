@@ -5,6 +5,7 @@ SECTIONS: dict[str, tuple[tuple[str, str, str], ...]] = {
         ("demo", "demo", "Walk every role through a case, and write a lab and a report."),
         ("doctor", "doctor", "Check the installation."),
         ("sop", "sop", "List, print or copy the standard operating procedures."),
+        ("completion", "completion", "Print the tab-completion script for a shell."),
     ),
     "With no lab": (
         ("inspect", "spectrum_files", "Show what a file holds."),

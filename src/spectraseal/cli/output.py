@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from spectraseal.cli.usage import Commands
+from spectraseal.cli.usage import Commands, Group
 from spectraseal.progress import Progress, silent
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON.")]
@@ -109,5 +109,10 @@ def group(help_text: str | None = None, *examples: str) -> typer.Typer:
     """A set of commands with plain-text help."""
     epilog = example(*examples) if examples else None
     return Commands(
-        help=help_text, epilog=epilog, rich_markup_mode=None, no_args_is_help=True, add_completion=False
+        cls=Group,
+        help=help_text,
+        epilog=epilog,
+        rich_markup_mode=None,
+        no_args_is_help=True,
+        add_completion=False,
     )

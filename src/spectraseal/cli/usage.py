@@ -5,10 +5,11 @@ from collections import Counter
 from typing import Any
 
 import typer
-from typer.core import TyperArgument, TyperCommand
+from typer.core import TyperArgument, TyperCommand, TyperGroup
 
 from spectraseal.errors import InputError
 
+COMPLETING = "_SPECTRASEAL_COMPLETE"  # the variable in which a completion script asks
 _TYPE_WORDS = {"str": "TEXT", "int": "N", "float": "NUMBER", "path": "FILE"}
 
 
@@ -59,6 +60,20 @@ class Command(TyperCommand):
                 raise InputError(
                     f"{param.opts[0]} is given {times} times, and takes one value. Run the command once for each."
                 )
+
+
+class Group(TyperGroup):
+    def get_help_option(self, ctx: Any) -> Any:
+        if option := super().get_help_option(ctx):
+            option.default = (
+                False  # for None, Typer loads pydantic, which doubles the wait for a command's help
+            )
+        return option
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        """Each command's first paragraph, whole."""
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, (c.help or "").split("\n\n")[0]) for name, c in self.commands.items()])
 
 
 class Commands(typer.Typer):
