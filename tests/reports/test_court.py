@@ -10,14 +10,17 @@ from PIL import Image
 from pyhanko.pdf_utils.reader import PdfFileReader
 
 from spectraseal.casework import analysis, cases, definitions, libraries, people, resources
-from spectraseal.casework.dossier import ATTACHMENT_NAME, issued_report
+from spectraseal.casework.attachment import ATTACHMENT_NAME
+from spectraseal.casework.dossier import issued_report
 from spectraseal.casework.kinds.cases import Item
 from spectraseal.casework.noise_models import fit_noise
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.methods.settings import Settings, choose
-from spectraseal.reports import wording
-from spectraseal.reports.court import draft_report, issue_report, rebuild_report, reprint_report
+from spectraseal.reports import court, wording
+from spectraseal.reports.court import draft_report, issue_report, reprint_report
+from spectraseal.reports.markup import polished
 from spectraseal.reports.pades import check_pdf
+from spectraseal.reports.required import omissions
 from tests.reports.pages import pages_of, text_of, tool
 
 FORBIDDEN = re.compile(r"identified as|certain|zero error|type I\b", re.IGNORECASE)
@@ -28,22 +31,18 @@ def finish(bench, case="C-1", **signing):
     cases.review_case(bench["reviewer"], case, approve=True)
 
 
-def test_an_issued_report_is_whole_signed_recorded_and_repeatable(bench, tmp_path):
-    bench.case(until="analysed")
-    cases.record_technique(bench["analyst"], "C-1", "GC-IR", "agrees with the standard")
-    cases.record_custody(bench["analyst"], "C-1", released_by="Demo Store", received_by="Demo Analyst")
-    finish(bench)
-    report = issue_report(bench["expert"], "C-1", out=tmp_path)
-    path, pages = tmp_path / "C-1-R1.pdf", pages_of(report.pdf)
+def test_an_issued_report_is_whole_signed_and_recorded(reported):
+    bench, report = reported
+    path, pages = bench.folder / report.file_name, pages_of(report.pdf)
+    path.write_bytes(report.pdf)
     text, case = " ".join(pages), bench.state()
     body = issued_report(case).body
 
-    assert path.read_bytes() == report.pdf == reprint_report(bench.lab, "C-1").pdf
+    assert report.pdf == reprint_report(bench.lab, "C-1").pdf
     assert body.pdf.sha256 == sha256(report.pdf).hexdigest()
     assert "Signature is Valid." in tool("pdfsig", path)
     assert "Total document signed" in tool("pdfsig", path)
     assert json.loads(check_pdf(report.pdf).attachments[ATTACHMENT_NAME])["report_id"] == "C-1-R1"
-    assert rebuild_report(bench.lab, "C-1")[1]
 
     for number, page in enumerate(pages, 1):
         assert all(mark in page for mark in ("C-1-R1", f"Page {number} of {len(pages)}", "SIMULATED"))
@@ -54,6 +53,10 @@ def test_an_issued_report_is_whole_signed_recorded_and_repeatable(bench, tmp_pat
         "not on this laboratory’s instrument",
         "does not mean identical",
         "GC-IR",
+        "99.9% confidence for each ion",
+        "without this laboratory’s own validation",
+        "no check of retention times",
+        "Each line is one ion",
     ):
         assert said in pages[0]
     assert "What was compared" not in pages[1]
@@ -63,7 +66,9 @@ def test_an_issued_report_is_whole_signed_recorded_and_repeatable(bench, tmp_pat
         "99.9% confidence for each ion",
         "Detection limit",
         wording.RMP_CAVEAT,
-        result.empirical.text,
+        polished(result.empirical.text).striptags(),
+        polished(body.issuance.independence["text"]).striptags().replace("\u00a0", " ")[:80],
+        f"{wording.in_words(rates)}; see part 4",
         f"× 10−{-int(result.rmp.log10 // 1)}",
         "waiver of validation",
         "claims no general acceptance",
@@ -80,33 +85,46 @@ def test_an_issued_report_is_whole_signed_recorded_and_repeatable(bench, tmp_pat
     assert not FORBIDDEN.search(text)
 
 
-def test_bookmarks_name_the_eight_parts(bench):
-    bench.case(until="opened")
-    draft = draft_report(bench.lab, "C-1")
-    assert "There is no result yet" in pages_of(draft.pdf)[0]
-    entry, titles = PdfFileReader(BytesIO(draft.pdf)).root["/Outlines"]["/First"], []
+def test_bookmarks_name_the_eight_parts(reported):
+    entry, titles = PdfFileReader(BytesIO(reported[1].pdf)).root["/Outlines"]["/First"], []
     while "/Next" in entry:
         entry = entry["/Next"]
         titles.append(entry["/Title"])
     assert [title.split()[0] for title in titles] == list("12345678")
 
 
-def test_before_review_there_is_only_a_draft(bench):
-    bench.case(until="signed", questioned="b")
-    size = bench.size()
+def test_a_signed_report_has_what_pdf_a_3_asks_for(reported):
+    pdf = reported[1].pdf
+    reader = PdfFileReader(BytesIO(pdf))
+    root = reader.root
+    assert re.search(r'part(="|>)3.*conformance(="|>)B', tool("pdfinfo", "-meta", "-", data=pdf), re.S)
+    assert root["/OutputIntents"][0]["/DestOutputProfile"]["/N"] == 3
+    assert re.search(r"PDF version: +1.7", tool("pdfinfo", "-", data=pdf))
+    assert "/ID" in reader.trailer and "/Encrypt" not in reader.trailer
+    (attached,) = (file.get_object() for file in root["/AF"])
+    assert (attached["/AFRelationship"], attached["/EF"]["/F"]["/Subtype"]) == (
+        "/Source",
+        "/application/json",
+    )
+    fonts = tool("pdffonts", "-", data=pdf).splitlines()[2:]
+    assert fonts and all(font.split()[-5:-2] == ["yes"] * 3 for font in fonts)  # embedded, subset, Unicode
+    pages = (page.get_object() for page in root["/Pages"]["/Kids"])
+    annotations = [one.get_object() for page in pages if "/Annots" in page for one in page["/Annots"]]
+    assert annotations and all(one["/F"] & 0b100111 == 0b100 for one in annotations)  # printed, never hidden
+
+
+def test_a_case_with_no_analysis_has_a_draft_that_claims_nothing(bench):
+    bench.case(until="opened")
+    front = pages_of(draft_report(bench.lab, "C-1").pdf)[0]
+    assert "There is no result yet" in front
+    assert "Item 1: not compared" in front
+
+
+def test_a_failure_leaves_neither_a_record_nor_a_file(bench, tmp_path, monkeypatch, one_line_reports):
+    bench.case(until="signed")
     with pytest.raises(RefusedError, match="has not passed review"):
         issue_report(bench["expert"], "C-1")
-    draft = draft_report(bench.lab, "C-1", paper="a4")
-    pages = pages_of(draft.pdf)
-    assert all("DRAFT: NOT ISSUED" in page for page in pages)
-    assert "item 1 is distinguishable" in pages[0]
-    assert "Not applicable: the result is distinguishable" in " ".join(pages)
-    assert "no signature" in check_pdf(draft.pdf).problems[0]
-    assert bench.size() == size
-
-
-def test_a_failure_leaves_neither_a_record_nor_a_file(bench, tmp_path, monkeypatch):
-    bench.case()
+    cases.review_case(bench["reviewer"], "C-1", approve=True)
     size, taken, new = bench.size(), tmp_path / "taken.pdf", tmp_path / "out" / "new.pdf"
     taken.write_bytes(b"mine")
     with pytest.raises(InputError, match="already exists"):
@@ -123,9 +141,8 @@ def test_a_failure_leaves_neither_a_record_nor_a_file(bench, tmp_path, monkeypat
     assert (taken.read_bytes(), list(new.parent.iterdir()), bench.size()) == (b"mine", [], size)
 
 
-def test_an_amended_report_says_what_changed_and_hides_nothing(bench):
-    bench.case()
-    first = issue_report(bench["expert"], "C-1")
+def test_an_amended_report_says_what_changed_and_hides_nothing(reported, cli):
+    bench, first = reported
     analyst = bench["analyst"]
     cases.amend_case(analyst, "C-1", "The vials were swapped")
     cases.correct_case(analyst, "C-1", "A slip", customer="Other Customer")
@@ -146,16 +163,23 @@ def test_an_amended_report_says_what_changed_and_hides_nothing(bench):
         "was indistinguishable, and is now distinguishable",
         "An earlier analysis gave another result",
         "A signing key was compromised",
+        "3 rejected spectra",
     ):
         assert said in pages[0]
-    for said in ("Before: Demo Customer", "A1: indistinguishable", "Superseded by A2", "Reason: Wrong vial"):
+    for said in (
+        "Before: Demo Customer",
+        "A1: indistinguishable",
+        "Superseded by A2",
+        "Reason: Wrong vial",
+        "Not applicable: the result is distinguishable",
+    ):
         assert said in " ".join(pages[1:])
     old = reprint_report(bench.lab, "C-1", "R1")
     assert (old.pdf, old.warnings) == (first.pdf, ("This report was replaced by C-1-R2.",))
-    assert rebuild_report(bench.lab, "C-1", "R1")[1]
+    assert cli("report", "C-1", "--rebuild", "R1", "--lab", bench.location, "--json").json["ok"]
 
 
-def test_every_test_is_drawn_and_an_unmatched_method_quotes_no_rates(bench):
+def test_a_draft_draws_every_test_and_quotes_no_rates_for_an_unmatched_method(bench):
     others = ("welch", "minmax", "pca", "ion-ratio", "ten-percent", "score-threshold")
     settings = Settings(
         deciding=choose("calibrated", {"confidence": 99.5}),
@@ -171,11 +195,18 @@ def test_every_test_is_drawn_and_an_unmatched_method_quotes_no_rates(bench):
     bench.case(until="analysed")
     libraries.search_case(bench["analyst"], "C-1")
 
-    pages = pages_of(draft_report(bench.lab, "C-1").pdf)
+    size = bench.size()
+    draft = draft_report(bench.lab, "C-1", paper="a4")
+    pages = pages_of(draft.pdf)
     text = " ".join(pages)
+    assert all("DRAFT: NOT ISSUED" in page for page in pages)
+    assert "no signature" in check_pdf(draft.pdf).problems[0]
+    assert bench.size() == size
+    assert "a pass says little" in text
+    assert "ranked first a record named “Candidate <one>”" in text
     assert "there is no matching validation" in pages[0]
     assert "The deciding test is unpublished" in pages[0]
-    assert "False association" not in text
+    assert "Upper bound" not in text
     assert all(re.search(rf"Figure \d+\. A1, {name}\.", text) for name in ("calibrated", *others))
     assert all(said in text for said in ("Likelihood ratio", "normality of the questioned", "Search S1"))
     assert not FORBIDDEN.search(text)
@@ -184,8 +215,8 @@ def test_every_test_is_drawn_and_an_unmatched_method_quotes_no_rates(bench):
 def test_long_and_hostile_looking_text_prints_as_typed(bench, tmp_path):
     typed = "<b>x</b> {{ 7*7 }} {% endblock %} &amp; Фёдор"
     long = " ".join(f"word{number}" for number in range(1500))
-    Image.new("RGB", (900, 60), "navy").save(tmp_path / "logo.png")
-    resources.set_profile(bench["qm"], name=typed, accreditation=long[:900], logo=tmp_path / "logo.png")
+    Image.new("CMYK", (900, 60), "navy").save(tmp_path / "logo.jpg")
+    resources.set_profile(bench["qm"], name=typed, accreditation=long[:900], logo=tmp_path / "logo.jpg")
     analyst = bench["analyst"]
     items = [Item(id="1", description=long), Item(id="2", description=typed)]
     cases.open_case(analyst, "X/1", customer=typed, items=items)
@@ -193,6 +224,7 @@ def test_long_and_hostile_looking_text_prints_as_typed(bench, tmp_path):
     cases.add_spectra(analyst, "X/1", item="1", standard=typed, **sides)
     analysis.analyse(analyst, "X/1")
     finish(bench, "X/1", remarks="It was identified as such.")
+    cases.record_custody(analyst, "X/1", released_by="Demo Analyst", received_by="Demo Store")
 
     report = issue_report(bench["expert"], "X/1", out=tmp_path)
     pages = pages_of(report.pdf)
@@ -202,7 +234,9 @@ def test_long_and_hostile_looking_text_prints_as_typed(bench, tmp_path):
     assert set(long.split()) <= set(" ".join(pages).split())
     assert "SIMULATED" not in " ".join(pages)
     assert "'identified as'" in report.warnings[0]
-    assert re.search(r"^\s+1\s+0 image\s+900", tool("pdfimages", "-list", tmp_path / "X-1-R1.pdf"), re.M)
+    assert "Recorded after the case was signed, by Demo Analyst on" in " ".join(pages)
+    images = tool("pdfimages", "-list", tmp_path / "X-1-R1.pdf")
+    assert re.search(r"^ +1 +0 image +900 +60 +rgb .* no ", images, re.M)  # PDF/A: not CMYK, not smoothed
 
 
 def test_a_lab_can_restyle_its_reports_and_the_templates_are_recorded(bench):
@@ -221,18 +255,32 @@ def test_a_lab_can_restyle_its_reports_and_the_templates_are_recorded(bench):
     assert "report.html" in recorded
 
 
+def test_no_style_can_hide_the_caveats_or_error_rates(bench, monkeypatch):
+    found = []
+    monkeypatch.setattr(court, "omissions", lambda *page: found.extend(omissions(*page)) or iter(found))
+    style = (
+        b".callout { color: white } .summary table { display: none } @page { @top-right { content: none } }"
+    )
+    resources.set_profile(bench["qm"], templates={"lab.css": style})
+    bench.case()
+    with pytest.raises(RefusedError, match=r"\(lab.css\) leave out or hide .*False association"):
+        issue_report(bench["expert"], "C-1")
+    assert {wording.RMP_CAVEAT, "SIMULATED"} <= set(found)
+    assert wording.RATES_SCOPE not in found
+    assert bench.state().status == "approved"
+
+
 @pytest.mark.parametrize(
     ("name", "template", "error", "message"),
     [
-        ("lab.css", ".callout { color: white }", RefusedError, "random-match probability is not an error"),
-        ("lab.css", ".summary table { display: none }", RefusedError, "False association"),
-        ("lab.css", "@page { @top-right { content: none } }", RefusedError, "SIMULATED"),
         ("report.html", "<p>{{ summary.result }}</p>", RefusedError, "does not mean identical"),
         ("letterhead.html", "<p>We are certain.</p>", InputError, "overstates"),
         ("letterhead.html", "{{ summary.dossier.lab.cases() | list }}", InputError, "unsafe"),
     ],
 )
-def test_no_template_can_drop_the_caveats_or_error_rates(bench, name, template, error, message):
+def test_no_template_can_drop_the_caveats_overstate_or_reach_other_cases(
+    bench, name, template, error, message
+):
     resources.set_profile(bench["qm"], templates={name: template.encode()})
     bench.case()
     with pytest.raises(error, match=message):
@@ -242,7 +290,8 @@ def test_no_template_can_drop_the_caveats_or_error_rates(bench, name, template, 
 
 def test_tests_that_disagree_on_real_isomers_are_on_page_1(bench, data_dir):
     nist, manager, analyst = data_dir / "nist-minmax" / "CM1", bench["qm"], bench["analyst"]
-    fit_noise(manager, "noise", [nist / f"{number:02}-0[789].txt" for number in (1, 2, 3, 9, 28)])
+    groups = sorted(nist.parent.glob("*/*-07.txt"))[::4]
+    fit_noise(manager, "noise", [path.with_name(path.name.replace("-07", "-0[789]")) for path in groups])
     resources.approve(manager, "noise", "noise")
     definitions.define_method(manager, "routine", Settings(supporting=(choose("pca"),)))
     resources.approve(manager, "method", "routine", waiver="Public data")

@@ -7,6 +7,7 @@ from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ed25519, rsa
 from cryptography.hazmat.primitives.serialization import BestAvailableEncryption, Encoding, pkcs12
 
+from spectraseal.casework.attachment import is_endorsed
 from spectraseal.casework.dossier import issued_report
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.ledger.keys import Identity, from_base64
@@ -71,7 +72,7 @@ def test_a_signature_by_another_key_than_the_certificates_is_a_problem(unsigned,
     assert "not made by the key" in check_pdf(sign_pdf(unsigned, other, name="a", reason="b")).problems[0]
 
 
-def test_an_agency_certificate_signs_the_report(bench, cli, tmp_path, monkeypatch):
+def test_an_agency_certificate_signs_the_report(bench, cli, tmp_path, monkeypatch, one_line_reports):
     key = rsa.generate_private_key(65537, 2048)
     data, certificate = agency_file(key)
     with pytest.raises(InputError, match="passphrase is wrong"):
@@ -85,6 +86,10 @@ def test_an_agency_certificate_signs_the_report(bench, cli, tmp_path, monkeypatc
     (tmp_path / "agency.p12").write_bytes(data)
     monkeypatch.setenv("SPECTRASEAL_PKCS12_PASSPHRASE", "secret")
     cli("report", "C-1", "--as", "expert", "--pkcs12", tmp_path / "agency.p12", "--out", tmp_path / "r.pdf")
+    found = check_pdf((tmp_path / "r.pdf").read_bytes())
+    assert is_endorsed(
+        found.endorsement, bench["expert"].identity.key.public_key, certificate, found.unsigned
+    )
     assert from_base64(issued_report(bench.state()).body.certificate) == certificate
     assert all(line in tool("pdfsig", tmp_path / "r.pdf") for line in ("Demo Agency", "Signature is Valid."))
 

@@ -6,6 +6,7 @@ from PIL import Image
 
 from spectraseal.errors import InputError, SetupError
 from spectraseal.reports import pdf
+from spectraseal.reports.lettering import LEGEND
 from spectraseal.reports.pdf import Attachment
 from tests.reports.pages import pages_of, small_document, text_of, tool
 
@@ -18,6 +19,7 @@ def test_text_that_looks_like_markup_prints_as_typed():
 def test_names_in_other_scripts_use_shipped_fonts():
     made = small_document("<p>{{ n }}</p>", n="Nguyễn Δημήτρης Фёдор محمد דוד राम สมชาย Արամ")
     assert not made.warnings
+    assert LEGEND not in text_of(made.data)
     fonts = tool("pdffonts", "-", data=made.data)
     assert all(
         f"NotoSans{script}" in fonts for script in ("Arabic", "Hebrew", "Devanagari", "Thai", "Armenian")
@@ -28,6 +30,7 @@ def test_names_in_other_scripts_use_shipped_fonts():
 def test_a_character_with_no_shape_is_shown_as_its_code_point():
     made = small_document("<p>{{ text }}</p>", text="a\U0010fffdb c\u202ed\x07")
     assert "a[U+10FFFD]b c[U+202E]d[U+0007]" in text_of(made.data)
+    assert LEGEND in text_of(made.data)
     assert "[U+10FFFD]" in made.warnings[0]
     assert "install a font" in made.warnings[0]
 

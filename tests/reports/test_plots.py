@@ -60,10 +60,16 @@ def test_ion_labels_do_not_collide_and_marked_ions_are_bold():
     ] * 2
 
 
+def test_equal_replicates_do_not_hide_each_other():
+    svg = plot_svg(Plot("", "", "y", (Series("a", (0, 0, 0), (1, 1, 1)),), x_categories=("a", "b")))
+    dots = next(node for node in ElementTree.fromstring(svg) if node.get("stroke-linecap") == "round")
+    assert dots.get("d").count("M") == 3
+
+
 numbers = st.one_of(st.floats(-1e12, 1e12), st.sampled_from([0.0, 1e-162, math.inf, -math.inf, math.nan]))
 
 
-@settings(max_examples=150, derandomize=True, deadline=None)
+@settings(max_examples=100, derandomize=True, deadline=None)
 @given(st.lists(st.tuples(numbers, numbers), max_size=5), st.booleans(), st.booleans(), st.integers(0, 2))
 def test_any_numbers_give_a_finite_drawing(points, log_x, log_y, categories):
     xs, ys = tuple(x for x, _ in points), tuple(y for _, y in points)

@@ -9,7 +9,10 @@ from spectraseal.reports.pades import check_pdf
 from spectraseal.reports.qualifications import read_qualifications
 from tests.reports.pages import pages_of, text_of
 
-FILE = "[Qualifications]\r\n- Diplôme in chemistry\r\n\r\n[publications]\r\nNone.\r\n[Testimony]\r\nState v. Example\r\n"
+FILE = (
+    "[Qualifications]\r\n- Diplôme in chemistry\r\n\r\n"
+    "[publications]\r\nNone.\r\n[Testimony]\r\nState v. Example\r\n"
+)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -62,7 +65,6 @@ def test_the_witnesss_papers_from_the_command_line(bench, cli, tmp_path, monkeyp
     assert "already issued" in cli("report", "C-1", "--as", "expert", code=2).err
     assert "already exists" in cli("report", "C-1", "--reprint", "R1", code=2).err
     assert written("report", "C-1", "--reprint", "R1", "--out", "copy.pdf") == report
-    assert cli("report", "C-1", "--rebuild", "R1", "--json").json["ok"]
     assert "only one of" in cli("report", "C-1", "--draft", "--reprint", "R1", code=2).err
 
     assert "not approved and not signed" in text_of(written(*statement, "--draft"))

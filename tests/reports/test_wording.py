@@ -6,9 +6,12 @@ import pytest
 
 from spectraseal.casework.dossier import Dossier
 from spectraseal.casework.kinds.base import Entry
+from spectraseal.methods.error_rates import Confusion
 from spectraseal.methods.retention import RetentionCheck
 from spectraseal.reports.finding import Finding, findings_of
+from spectraseal.reports.markup import polished
 from spectraseal.reports.rates import Rates
+from spectraseal.reports.summary import Summary
 from spectraseal.reports.wording import OVERSTATED, brief, one_in, percent, when
 
 
@@ -34,6 +37,18 @@ def test_small_phrases():
     assert not OVERSTATED.search("measurement uncertainty")
 
 
+@pytest.mark.parametrize(
+    ("plain", "printed"),
+    [
+        ("P is 6.0e-08.", "P is 6.0\u00a0×\u00a010<sup>−8</sup>."),
+        ("the ion's t is -0.5", "the ion’s t is −0.5"),
+        ("4'-methyl U-47700 in 1e-05.txt <b>", "4&#39;-methyl U-47700 in 1e-05.txt &lt;b&gt;"),
+    ],
+)
+def test_polishing_sets_numbers_and_leaves_names_alone(plain, printed):
+    assert polished(plain) == printed
+
+
 @pytest.fixture
 def finding(bench):
     bench.case(until="analysed")
@@ -51,7 +66,7 @@ def test_a_difference_in_retention_is_not_passed_off_as_one_in_the_spectra(findi
     )
     assert "retention time" in overruled.conclusion
     assert "mass spectrum" not in overruled.conclusion
-    assert "leave out the check of retention" in Rates([overruled], finding.quote).whose
+    assert "cover the spectral test alone" in Rates([overruled], finding.quote).whose
 
 
 def test_whatever_weakens_the_quoted_rates_is_said_beside_them(finding):
@@ -71,9 +86,62 @@ def test_whatever_weakens_the_quoted_rates_is_said_beside_them(finding):
 def test_no_errors_seen_is_never_a_rate_of_zero(finding):
     quote = finding.quote
     none = quote.rates.false_association.model_copy(update={"events": 0, "upper": 0.041})
-    rates = Rates(
-        [finding],
-        quote.model_copy(update={"rates": quote.rates.model_copy(update={"false_association": none})}),
-    )
-    assert rates.headline.rows[0][2:] == ("none seen", "4.1%")
+    rates = Rates([finding], with_rates(finding, false_association=none))
+    assert rates.headline.rows[0][2:] == ("none seen", "", "4.1%")
     assert "could be up to 4.1%" in rates.plainly
+
+
+def with_rates(finding, **changes):
+    quote = finding.quote
+    return quote.model_copy(update={"rates": quote.rates.model_copy(update=changes)})
+
+
+def test_a_test_that_seldom_decides_does_not_pass_for_one_that_seldom_errs(finding):
+    apart = finding.quote.rates.cross_series_false_exclusion
+    quote = with_rates(
+        finding,
+        cross_series_false_exclusion=apart.model_copy(update={"events": 0}),
+        cross_series_inconclusive=apart.model_copy(update={"events": apart.comparisons}),
+    )
+    rates = Rates([finding], quote)
+    assert rates.headline.rows[-1][0].endswith("100% inconclusive")
+    assert "100% inconclusive" in rates.sentence
+
+
+def test_page_1_names_each_look_alike_beside_its_own_standard(finding):
+    confused = tuple(
+        Confusion(first=f"Simulated {first}", second=f"{second} (code)", events=events, comparisons=200)
+        for first, second, events in (
+            ("B", "Near B", 150),
+            ("C", "Near C", 90),
+            ("A", "Near A", 20),
+            ("A", "Far", 1),
+        )
+    )
+    other = Finding(
+        finding.dossier,
+        Entry(
+            finding.entry.record, finding.analysis.model_copy(update={"id": "A2", "standard": "Simulated B"})
+        ),
+    )
+    for one in (finding, other):
+        vars(one)["quote"] = with_rates(finding, confused=confused)
+    assert dict(Summary(finding.dossier, [finding, other]).warnings)[
+        "Other compounds can give this result in A1 and A2."
+    ] == (
+        "On known samples, this test confused Simulated B with Near B in 150 of 200 trials, and Simulated A "
+        "with Near A in 20 of 200 trials. The study found 1 more such pair. See part\u00a06."
+    )
+
+
+def test_page_1_says_when_another_confidence_level_gives_another_result(finding):
+    def limits(*verdicts):
+        levels = [{"confidence": c, "verdict": v} for c, v in zip((95, 99, 99.9), verdicts, strict=True)]
+        details = finding.result.deciding.details | {"levels": levels}
+        changed = with_result(
+            finding, deciding=finding.result.deciding.model_copy(update={"details": details})
+        )
+        return Summary(finding.dossier, [changed]).plain_limits
+
+    assert "at the 99% confidence level" in limits("distinguishable", "distinguishable", "indistinguishable")
+    assert "confidence level" not in limits(*["indistinguishable"] * 3)

@@ -112,6 +112,7 @@ def report(
     as_json: JsonFlag = False,
 ) -> None:
     """Issue a reviewed case's report as a signed PDF, and record it. Needs the expert role."""
+    from spectraseal.casework.history import next_command
     from spectraseal.reports import court
 
     modes = draft + (reprint is not None) + (rebuild is not None)
@@ -126,12 +127,15 @@ def report(
         same = court.rebuild_report(open_lab(lab), case, rebuild)[1]
         _say_rebuilt(rebuild, same, as_json)
     elif modes:
+        opened = open_lab(lab)
         if reprint is None:
-            document = court.draft_report(open_lab(lab), case, paper=paper_named(paper))
+            document = court.draft_report(opened, case, paper=paper_named(paper))
         else:
-            document = court.reprint_report(open_lab(lab), case, reprint)
+            document = court.reprint_report(opened, case, reprint)
         write(document, out)
         announce("Drafted" if draft else "Copied", document, out, as_json)
+        if not as_json and (command := next_command(opened.case(case)[1])):
+            next_step(command)
     else:
         session, signer = open_session(lab, person), agency_signer(pkcs12)
         document = court.issue_report(session, case, out=out, paper=paper_named(paper), signer=signer)

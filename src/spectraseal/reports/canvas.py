@@ -126,9 +126,10 @@ class Canvas:
                 f'stroke-linecap="{cap}" stroke-linejoin="round"{dashes}/>'
             )
 
-    def dots(self, points: Sequence[Point], diameter: float, colour: str, *, cap: str = "round") -> None:
-        places = dict.fromkeys((round(x * 2) / 2, round(y * 2) / 2) for x, y in points)
-        self.stroke((((x - 0.01, y), (x + 0.01, y)) for x, y in places), colour, diameter, cap=cap)
+    def dots(self, points: Sequence[Point], diameter: float, colour: str, *, square: bool = False) -> None:
+        places = dict.fromkeys((round(x * 4) / 4, round(y * 4) / 4) for x, y in points)
+        half, cap = (diameter / 2, "butt") if square else (0.01, "round")
+        self.stroke((((x - half, y), (x + half, y)) for x, y in places), colour, diameter, cap=cap)
 
     def triangles(self, points: Sequence[Point], radius: float, *, down: bool = True) -> None:
         tip = radius if down else -radius
@@ -171,17 +172,22 @@ class Canvas:
 
     def label(self, places: Iterable[Point], text: str, *, bold: bool = False) -> bool:
         """Centre the text on the first of `places` that is free. False if none is."""
-        half = text_width(text, self.size) / 2 + 0.6
         for x, y in places:
-            left, top, right, bottom = box = (x - half, y - self.size * 0.78, x + half, y + self.size * 0.15)
-            if left < 0 or right > self.width or top < 0:
-                continue
-            if any(left < r and a < right and top < b and t < bottom for a, t, r, b in self._taken):
-                continue
-            self.reserve(*box)
-            self.text(x, y, text, "middle", bold=bold)
-            return True
+            if self.is_free(x, y, text):
+                self.reserve(*self._box(x, y, text))
+                self.text(x, y, text, "middle", bold=bold)
+                return True
         return False
+
+    def is_free(self, x: float, y: float, text: str) -> bool:
+        left, top, right, bottom = self._box(x, y, text)
+        if left < 0 or right > self.width or top < 0:
+            return False
+        return not any(left < r and a < right and top < b and t < bottom for a, t, r, b in self._taken)
+
+    def _box(self, x: float, y: float, text: str) -> tuple[float, float, float, float]:
+        half = text_width(text, self.size) / 2 + 0.6
+        return x - half, y - self.size * 0.78, x + half, y + self.size * 0.15
 
     def backed_text(self, x: float, y: float, text: str) -> None:
         """Bold and centred on a white ground, for a label that must show though no place is free."""

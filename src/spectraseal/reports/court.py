@@ -1,10 +1,11 @@
 """The court report: draft it, issue it, and print an issued one again."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from spectraseal.casework.dossier import ATTACHMENT_NAME, Dossier, issued_report
+from spectraseal.casework.attachment import ATTACHMENT_NAME
+from spectraseal.casework.dossier import Dossier, issued_report
 from spectraseal.casework.issuing import prepare_report
 from spectraseal.casework.kinds.reports import ReportIssued
 from spectraseal.casework.lab import Lab, Session
@@ -17,7 +18,14 @@ from spectraseal.reports.house_style import overrides_of, template_hashes
 from spectraseal.reports.pades import PdfSigner, check_pdf
 from spectraseal.reports.particulars import Particulars
 from spectraseal.reports.pdf import Attachment, Paper, Typeset, typeset
+from spectraseal.reports.plots import LEAST_DRAWN
 from spectraseal.reports.required import omissions
+
+# Page 1's spectra. Heights are in points.
+_MOST_DRAWN = 3  # comparisons
+_LEAST_PLOT = {"plain": 72, "tight": 54}  # by layout
+_TALLEST_PLOT = 140
+_AROUND_PLOT = 48  # its axis and caption
 
 
 def draft_report(lab: Lab, case_id: str, *, paper: Paper | None = None) -> Document:
@@ -80,14 +88,10 @@ def render_report(dossier: Dossier, *, paper: Paper | None = None) -> Document:
             "report.html", view | dict(values), attachments=attachments, overrides=overrides, **options
         )
 
-    # Page 1 takes the roomiest layout in which it is one page.
-    *roomier, last = (
-        ("figure", "plain", "tight") if len(view["findings"]) == 1 else ("plain", "tight", "split")
-    )
-    fitting = (name for name in roomier if len(lay_out({"layout": name, "summary_only": True}).pages) == 1)
+    front = _front_page(len(view["findings"]), lambda values: lay_out(values | {"summary_only": True}))
     about = "The signed records of the result, with proofs that they are in the laboratory's log"
     attachments = [Attachment(ATTACHMENT_NAME, dossier.attachment(), about)] if issuance else []
-    made = lay_out({"layout": next(fitting, last), "summary_only": False}, *attachments)
+    made = lay_out(front | {"summary_only": False}, *attachments)
 
     warnings = [*made.warnings, *_overstatements(dossier)]
     if overrides and (missing := next(omissions(made, view), None)):
@@ -102,6 +106,25 @@ def render_report(dossier: Dossier, *, paper: Paper | None = None) -> Document:
     return Document(view["document_id"], made.data, len(made.pages), tuple(warnings))
 
 
+def _front_page(comparisons: int, trial: Callable[[dict[str, Any]], Typeset]) -> dict[str, Any]:
+    """The largest type in which page 1 is one page, with the spectra in any room that is left.
+
+    Where the results of many comparisons do not fit, they move to page 2.
+    """
+    fitting = []
+    for layout, least in _LEAST_PLOT.items():
+        made = trial({"layout": layout, "plot_height": 0})
+        if len(made.pages) > 1:
+            continue
+        if not 1 <= comparisons <= _MOST_DRAWN:
+            return {"layout": layout, "plot_height": 0}
+        height = made.room_left - _AROUND_PLOT - 12 * (comparisons > 1)
+        if height >= least:
+            return {"layout": layout, "plot_height": int(min(height, _TALLEST_PLOT))}
+        fitting.append(layout)
+    return {"layout": fitting[0] if fitting else "tight" + " split" * (comparisons > 1), "plot_height": 0}
+
+
 def _view(dossier: Dossier) -> dict[str, Any]:
     issuance, replaced, lab = dossier.issuance, dossier.replaced_report(), dossier.governance
     title = f"{'Amended report' if replaced else 'Report'} of a mass-spectral comparison"
@@ -110,6 +133,7 @@ def _view(dossier: Dossier) -> dict[str, Any]:
     return view | {
         "particulars": Particulars(dossier, view["findings"]),
         "chromatogram_svg": chromatogram_svg,
+        "least_drawn": LEAST_DRAWN,
         "replaced": replaced.body if replaced else None,
         "changed_results": Table("Results that changed", ("Comparison", "Before", "Now"), changed),
         "changes": amendment.changes(dossier),

@@ -6,7 +6,7 @@ from typing import Any
 
 from spectraseal.casework.dossier import Dossier
 from spectraseal.casework.kinds.base import Entry
-from spectraseal.casework.kinds.cases import AnalysisRecorded, CaseSpectrum, TechniqueRecorded
+from spectraseal.casework.kinds.cases import AnalysisRecorded, CaseSpectrum, SearchRecorded, TechniqueRecorded
 from spectraseal.casework.kinds.reports import Quote
 from spectraseal.methods.base import ComparisonTest, Explanation, Outcome
 from spectraseal.methods.comparison import Comparison
@@ -14,13 +14,14 @@ from spectraseal.methods.error_rates import Confusion
 from spectraseal.methods.normality import Normality
 from spectraseal.methods.rmp import format_rmp
 from spectraseal.methods.wording import count, mz_list
-from spectraseal.reports.wording import brief, listed
+from spectraseal.reports.wording import brief, in_words, listed, seen, sentence
 
 Facts = list[tuple[str, str]]
 
 # A test's facts that say how much weight its result can bear, by the start of their labels.
 _WEIGHT = ("Detection limit", "Likelihood ratio")
 _NAMES_SHOWN = 40
+_CONFUSIONS_NAMED = 5
 _STANDING = {
     "peer-reviewed": "published in a peer-reviewed journal",
     "not peer-reviewed": "described in public, but not in a peer-reviewed source that this report can cite",
@@ -56,13 +57,9 @@ class Applied:
 
     @property
     def is_small(self) -> bool:
-        """Whether its one plot and one table can stand side by side."""
-        plots, tables = self.explanation.plots, self.explanation.tables
-        return (
-            len(plots) == len(tables) == 1
-            and 0 < len(plots[0].x_categories) <= 4
-            and len(tables[0].rows) <= 12
-        )
+        """Whether its one plot can stand beside its facts."""
+        plots = self.explanation.plots
+        return len(plots) == 1 and 0 < len(plots[0].x_categories) <= 4 and len(self.facts) <= 8
 
     @property
     def facts(self) -> Facts:
@@ -71,7 +68,8 @@ class Applied:
     @property
     def weight(self) -> Facts:
         mark = " (unpublished)" * self.unpublished
-        return [(label + mark, text) for label, text in self.explanation.facts if label.startswith(_WEIGHT)]
+        facts = (fact for fact in self.explanation.facts if fact[0].startswith(_WEIGHT))
+        return [(label + mark, sentence(text)) for label, text in facts]
 
 
 def subject_of(item: str, component: str) -> str:
@@ -187,14 +185,16 @@ class Finding:
             levels.setdefault(level["verdict"], []).append(f"{level['confidence']:g}%")
         found = "; ".join(f"{verdict} at {listed(percents)}" for verdict, percents in levels.items())
         lead = (
-            "depends on the confidence level" if self.depends_on_level else "is the same at each level tried"
+            "depends on the confidence level" if self.contrary_levels else "is the same at each level tried"
         )
         return f"The deciding test’s result {lead}: {found}." if levels else ""
 
     @property
-    def depends_on_level(self) -> bool:
+    def contrary_levels(self) -> list[float]:
+        """The confidence levels at which the deciding test would have reached another verdict."""
         outcome = self.result.deciding
-        return any(level["verdict"] != outcome.verdict for level in outcome.details.get("levels", ()))
+        levels = outcome.details.get("levels", ())
+        return [level["confidence"] for level in levels if level["verdict"] != outcome.verdict]
 
     @property
     def in_blank(self) -> bool:
@@ -204,15 +204,15 @@ class Finding:
     def limits(self) -> list[str]:
         return list(dict.fromkeys(note.text for note in (*self.result.notes, *self.analysis.notes)))
 
-    @property
+    @cached_property
     def confusions(self) -> list[tuple[str, Confusion]]:
-        """The compounds that the validation confused with one of this standard's name, less any code after it."""
+        """The compounds that the validation confused with one of this standard's name, most often first."""
         wanted = _plain(self.analysis.standard)
         return [
             (other, pair)
             for pair in (self.quote.rates.confused if self.quote else ())
             for name, other in ((pair.first, pair.second), (pair.second, pair.first))
-            if wanted in (_plain(name), _plain(name.rpartition(" (")[0] or name))
+            if wanted in (_plain(name), _plain(without_code(name)))
         ]
 
     @property
@@ -220,10 +220,31 @@ class Finding:
         """Empty unless it bears on this result."""
         if self.result.verdict != "indistinguishable" or not self.confusions:
             return ""
-        names = listed(
-            f"{name} in {pair.events:,} of {pair.comparisons:,} trials" for name, pair in self.confusions
+        names = [f"{name} in {seen(pair)} trials" for name, pair in self.confusions[:_CONFUSIONS_NAMED]]
+        if more := len(self.confusions[_CONFUSIONS_NAMED:]):
+            names.append(f"{count(more, 'other compound')} no more often")
+        return f"On known samples, the deciding test could not tell {self.standard} from {listed(names)}."
+
+    @property
+    def outranked(self) -> str:
+        """Empty unless the result is a match, and the item's last library search put another name first."""
+        searches = (entry.body for entry in reversed(self.dossier.case.all(SearchRecorded)))
+        target = (self.analysis.item, self.analysis.component)
+        search = next((one for one in searches if (one.item, one.component) == target), None)
+        if self.result.verdict != "indistinguishable" or not search or not search.hits:
+            return ""
+        if _plain(first := search.hits[0].name) == _plain(self.analysis.standard):
+            return ""
+        return (
+            f"The library search {search.id} ranked first a record named “{brief(first)}”, which is not the "
+            "standard’s name. Part 7 lists the candidates."
         )
-        return f"On known samples, the deciding test could not tell {self.standard} from {names}."
+
+    @property
+    def waived(self) -> bool:
+        """Whether the method was approved with no validation, and no study of the lab's own applies."""
+        waiver = self.dossier.governance.approvals[self.analysis.method].body.waiver
+        return bool(waiver) and not (self.quote and self.quote.source == "lab")
 
     @property
     def earlier(self) -> list[Entry[AnalysisRecorded]]:
@@ -292,17 +313,35 @@ class Finding:
         return format_rmp(rmp.log10_dependent) if rmp and rmp.log10_dependent is not None else ""
 
     @property
+    def rarity(self) -> Facts:
+        """The random-match probability, and the figures that must be read with it."""
+        if not self.rmp:
+            return []
+        dependent = "Not available: this frequency table holds counts of single ions only."
+        if self.dependent_rmp:
+            dependent = f"{self.dependent_rmp}, if each ion depends on one other. It is no error rate either."
+        facts = [
+            ("Random-match probability", f"{self.rmp} for {self.id}, if ions occurred independently."),
+            ("Allowing for dependence (unpublished)", dependent),
+        ]
+        if empirical := self.result.empirical:
+            facts.append(("Library compounds that also match (unpublished)", empirical.text))
+        measured = "Not known: no validation matches this comparison (part 4)."
+        if self.quote:
+            measured = f"{in_words(self.quote.rates.false_association)}; see part 4."
+        return [*facts, ("False associations, as measured", measured)]
+
+    @property
     def rmp_basis(self) -> Facts:
         rmp = self.result.rmp
         if rmp is None:
             return []
         used = f"{len(rmp.present)} present in both spectra and {len(rmp.absent)} absent from both"
-        empirical = self.result.empirical
-        facts = [("Library compounds that also match (unpublished)", empirical.text)] if empirical else []
+        empirical, facts = self.result.empirical, []
         if empirical and any(name not in empirical.text for name in empirical.names):
             more = len(empirical.names) - _NAMES_SHOWN
             rest = f"; and {more:,} more, in the attached record" if more > 0 else ""
-            facts.append(("Their names", "; ".join(empirical.names[:_NAMES_SHOWN]) + rest))
+            facts.append(("The library’s matches", "; ".join(empirical.names[:_NAMES_SHOWN]) + rest))
         facts += [("Frequency table", f"{rmp.table}; {rmp.total:,} spectra"), ("Ions used", used)]
         left_out = [
             f"{why}: {mz_list(mz)}"
@@ -321,6 +360,11 @@ class Finding:
         return facts
 
 
+def without_code(name: str) -> str:
+    """A study may put its own code for a compound after the name, in brackets."""
+    return name.rpartition(" (")[0] or name
+
+
 def _plain(name: str) -> str:
     return "".join(character for character in name.casefold() if character.isalnum())
 
@@ -335,4 +379,5 @@ def shared(pairs: list[tuple[Finding, str]], everything: list[Finding]) -> list[
     for finding, text in pairs:
         if text:
             ids.setdefault(text, []).append(finding.id)
-    return [text if len(who) == len(everything) else f"{', '.join(who)}: {text}" for text, who in ids.items()]
+    general = [text for text, who in ids.items() if len(who) == len(everything)]
+    return general + [f"{', '.join(who)}: {text}" for text, who in ids.items() if text not in general]

@@ -1,9 +1,11 @@
 """A lab's own look for the court report: its logo, and templates that replace shipped ones."""
 
 import base64
+import io
 from collections.abc import Mapping
 
 import jinja2
+from PIL import Image
 
 from spectraseal.casework.evidence import sha256
 from spectraseal.casework.kinds.people import LabProfile
@@ -60,4 +62,9 @@ def logo_of(lab: Lab, profile: LabProfile) -> str:
     if profile.logo is None:
         return ""
     data = lab.file(profile.logo.sha256)
-    return f"data:image/{'png' if data.startswith(b'PNG', 1) else 'jpeg'};base64,{base64.b64encode(data).decode()}"
+    with Image.open(io.BytesIO(data)) as picture:
+        kind = (picture.format or "").lower()
+        if picture.mode == "CMYK":  # a printer's colours, which PDF/A with an sRGB intent forbids
+            picture.convert("RGB").save(converted := io.BytesIO(), kind := "png")
+            data = converted.getvalue()
+    return f"data:image/{kind};base64,{base64.b64encode(data).decode()}"

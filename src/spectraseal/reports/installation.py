@@ -19,7 +19,7 @@ Status = Literal["ok", "note", "failed"]  # a note is something optional that is
 Finding = tuple[Status, str]
 
 _REINSTALL = "Install spectraseal again."
-_IMPORTED_AS = {"pywavelets": "pywt"}
+_IMPORTED_AS = {"pillow": "PIL", "pywavelets": "pywt"}
 _SCRIPTS = {"Chinese": "李", "Japanese": "あ", "Korean": "한", "Arabic": "م", "Devanagari": "र", "Greek": "Δ"}
 
 
@@ -69,13 +69,13 @@ def _release(version: str) -> tuple[int, ...]:
 def _libraries() -> Finding:
     found, wrong = [], []
     for requirement in metadata.requires("spectraseal") or ():
-        if "extra ==" in requirement or not (parts := re.match(r"([\w.-]+)(?:.*>=([\d.]+))?", requirement)):
+        if ";" in requirement or not (parts := re.match(r"([\w.-]+)(?:.*>=([\d.]+))?", requirement)):
             continue
         name, least = parts[1], parts[2] or "0"
         try:
             version = metadata.version(name)
             if name != "weasyprint":  # the test PDF loads it, and names any system library that it lacks
-                import_module(_IMPORTED_AS.get(name, name))
+                import_module(_IMPORTED_AS.get(name, name.replace("-", "_")))
         except ImportError as error:
             wrong.append(f"{name} cannot be loaded ({error})")
             continue
@@ -108,7 +108,7 @@ def _shipped_data() -> Finding:
         raise SetupError(f"Missing: {', '.join(missing)}. {_REINSTALL}")
     return "ok", (
         f"frequency table of {table.total:,} spectra, calibration, {len(rates)} sets of error rates, "
-        f"{len(schemas)} schemas, {len(procedures)} SOP files, templates"
+        f"{len(schemas)} schemas, {len(procedures)} SOP files; templates in {data_dir('templates')}"
     )
 
 

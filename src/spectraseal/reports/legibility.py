@@ -15,6 +15,7 @@ Rectangle = tuple[float, float, float, float]  # left, top, right, bottom, in CS
 
 LEAST_SIZE = 7 * 96 / 72
 LEAST_CONTRAST = 4.5
+_EXPONENT = 0.72  # of the least size
 _EVERYWHERE: Rectangle = (-1e9, -1e9, 1e9, 1e9)
 _IGNORED = re.compile("[\\s\u00ad\u200b\u2010-]")  # what breaking lines can add or take away
 
@@ -147,7 +148,7 @@ def _text_piece(box: Any, text: str, page: int, setting: _Setting) -> Iterator[_
     clip = setting.clip
     readable = (
         style["visibility"] == "visible"
-        and size >= LEAST_SIZE - 0.01
+        and size >= LEAST_SIZE * (_EXPONENT if box.element_tag == "sup" else 1) - 0.01
         and contrast >= LEAST_CONTRAST
         and not (setting.faded or setting.moved or setting.behind)
         and "line-through" not in style["text_decoration_line"]

@@ -9,6 +9,7 @@ from spectraseal.resources import data_dir
 
 # Control characters, those that reorder the text around them, and halves of surrogate pairs.
 _SHAPELESS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+LEGEND = "[U+…] is the Unicode number of a character that could not be printed."
 
 
 def code_point(character: str) -> str:
@@ -21,6 +22,13 @@ def printable(text: str) -> str:
 
 def with_code_points(text: str, characters: Collection[str]) -> str:
     return text.translate({ord(character): code_point(character) for character in characters})
+
+
+def with_legend(html: str) -> str:
+    """Have every page's foot explain the code points, if the document prints any."""
+    if not re.search(r"\[U\+[0-9A-F]{4,6}\]", html):
+        return html
+    return html.replace('data-legend=""', f'data-legend="{LEGEND}"')  # in a value, the quotes are escaped
 
 
 def _script(character: str) -> str:

@@ -7,14 +7,19 @@ from typing import Any
 
 import jinja2
 from jinja2.sandbox import ImmutableSandboxedEnvironment
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from spectraseal.methods.base import Table
 from spectraseal.reports.lettering import printable
 from spectraseal.reports.plots import plot_svg
 from spectraseal.resources import data_dir
 
-_NUMBER = re.compile(r"(under )?[-−+<>≤≥±×\d.,%e ∞]{1,22}|[\d,]+ of [\d,]+|[–—]?|infinite|none seen")
+_NUMBER = re.compile(
+    r"(under )?[-−+<>≤≥±×\d.,%e ∞]{1,22}|[\d,]+ of [\d,]+|1 in [\d,]+|[–—]?|infinite|none seen"
+)
+_EXPONENT = re.compile(r"(?<![\w.-])(\d(?:\.\d+)?)e([-+])0*(\d+)(?![\w-]|\.\w)")
+_MINUS = re.compile(r"(?<![^\s(])-(?=\d+\.\d|\d+$)")
+_POSSESSIVE = re.compile(r"((?<!\S)[a-z]+)'(?=s\s|\s)")
 _ROW_LENGTH = 110  # about the most characters in a line of a table
 
 
@@ -42,11 +47,18 @@ def _environment(overrides: tuple[tuple[str, str], ...]) -> jinja2.Environment:
     )
     environment.filters.update(
         svg=lambda plot, **size: Markup(plot_svg(plot, **size)),
-        scientific=scientific,
+        polished=polished,
         column_kinds=_column_kinds,
         is_short=lambda table: sum(len(str(cell)) for row in table.rows for cell in row) < 1500,
     )
+    environment.tests["fit_across"] = _fit_across
     return environment
+
+
+def _fit_across(table: Table) -> bool:
+    """Whether the table takes less room with its rows as columns, and still fits."""
+    length = sum(max(map(len, row)) + 1 for row in table.rows)
+    return len(table.header) <= 3 < len(table.rows) and not table.marked and length <= _ROW_LENGTH
 
 
 def _column_kinds(table: Table) -> list[str]:
@@ -69,7 +81,12 @@ def _column_kinds(table: Table) -> list[str]:
     return kinds
 
 
-def scientific(number: str) -> Markup:
-    """Sets "3.2e-41" with a raised exponent."""
-    digits, exponent = number.split("e")
-    return Markup("{}\u00a0×\u00a010<sup>{}</sup>").format(digits, exponent.replace("-", "−"))
+def polished(text: str) -> Markup:
+    """The software's own plain text, with raised exponents, minus signs and curly apostrophes."""
+    text = _POSSESSIVE.sub(r"\1’", _MINUS.sub("−", str(text)))
+    return Markup(
+        _EXPONENT.sub(
+            lambda found: f"{found[1]}\u00a0×\u00a010<sup>{'−' * (found[2] == '-')}{found[3]}</sup>",
+            escape(text),
+        )
+    )

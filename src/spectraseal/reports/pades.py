@@ -68,7 +68,9 @@ def load_pkcs12(data: bytes, passphrase: str, name: str = "The PKCS#12 file") ->
     return PdfSigner(key, certificate.public_bytes(Encoding.DER), chain)
 
 
-def sign_pdf(pdf: bytes, signer: PdfSigner, *, name: str, reason: str, endorsement: str | None = None) -> bytes:
+def sign_pdf(
+    pdf: bytes, signer: PdfSigner, *, name: str, reason: str, endorsement: str | None = None
+) -> bytes:
     """The PDF with a signature appended. The bytes given stay as they are, at its start."""
     _load_pyhanko()
     from asn1crypto import keys
@@ -76,6 +78,16 @@ def sign_pdf(pdf: bytes, signer: PdfSigner, *, name: str, reason: str, endorseme
     from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
     from pyhanko.sign import fields, signers
     from pyhanko_certvalidator.registry import SimpleCertificateStore
+
+    class Writer(IncrementalPdfFileWriter):
+        """For an ECDSA key pyHanko would declare the file PDF 2.0, and PDF/A-3 is PDF 1.7."""
+
+        def ensure_output_version(self, version: tuple[int, int]) -> None:
+            super().ensure_output_version(min(version, (1, 7)))  # type: ignore[no-untyped-call]
+
+        def register_extension(self, ext: Any) -> None:
+            if ext.base_version != "/2.0":
+                super().register_extension(ext)
 
     secret = signer.key.private_bytes(Encoding.DER, PrivateFormat.PKCS8, NoEncryption())
     simple = signers.SimpleSigner(
@@ -91,7 +103,7 @@ def sign_pdf(pdf: bytes, signer: PdfSigner, *, name: str, reason: str, endorseme
         md_algorithm="sha256",
         subfilter=fields.SigSeedSubFilter.PADES,
     )
-    signed: io.BytesIO = signers.sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf)), about, signer=simple)
+    signed: io.BytesIO = signers.sign_pdf(Writer(io.BytesIO(pdf)), about, signer=simple)
     return signed.getvalue()
 
 

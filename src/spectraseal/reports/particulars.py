@@ -10,7 +10,13 @@ from spectraseal.methods.base import Table
 from spectraseal.methods.registry import get_test
 from spectraseal.reports.amendment import event
 from spectraseal.reports.finding import Facts, Finding, subject_of
-from spectraseal.reports.wording import brief, listed, sentence, when
+from spectraseal.reports.wording import brief, listed, sentence, versioned, when
+from spectraseal.search.options import SearchOptions
+
+
+def _by(entry: Entry[Body]) -> str:
+    """A word stands between name and date, or a name written from right to left would reverse the date."""
+    return f"by {entry.record.name} on {when(entry.record.time)}"
 
 
 @dataclass(frozen=True)
@@ -51,14 +57,15 @@ class Particulars:
 
     @property
     def custody(self) -> Facts:
-        return [
-            (
-                when(body.at),
-                f"{'Item' if len(body.items) == 1 else 'Items'} {listed(body.items)}: from {body.released_by} "
-                f"to {body.received_by}" + (f"\n{body.note}" if body.note else ""),
-            )
-            for body in (entry.body for entry in self.dossier.case.all(cases.CustodyRecorded))
-        ]
+        case, facts = self.dossier.case, []
+        for entry in case.all(cases.CustodyRecorded):
+            body = entry.body
+            items = f"{'Item' if len(body.items) == 1 else 'Items'} {listed(body.items)}"
+            lines = [f"{items}: from {body.released_by} to {body.received_by}", body.note]
+            if case.signature and entry.record.seq > case.signature.record.seq:
+                lines.append(f"Recorded after the case was signed, {_by(entry)}.")
+            facts.append((when(body.at), "\n".join(filter(None, lines))))
+        return facts
 
     @property
     def methods(self) -> list[tuple[str, Facts]]:
@@ -76,8 +83,8 @@ class Particulars:
         facts.append(("Procedure", f"{procedure.document}, version {procedure.version}"))
         facts += [(test.role, f"{test.title}; {test.explanation.setting}") for test in first.tests]
         preparation = (
-            f"m/z {settings.mz_range[0]}–{settings.mz_range[1]}, binned to whole masses at a boundary of "
-            f"{settings.bin_boundary:g}; instrument threshold {first.analysis.basis.threshold:g} counts"
+            f"m/z {settings.mz_range[0]}–{settings.mz_range[1]}, whole masses (boundary "
+            f"{settings.bin_boundary:g}); instrument threshold {first.analysis.basis.threshold:g} counts"
         )
         facts.append(("Spectra", preparation))
         if settings.retention:
@@ -97,8 +104,7 @@ class Particulars:
 
     def approved(self, entry: Entry[Resource]) -> str:
         approval = self.dossier.governance.approvals[entry.hash].record
-        title = f"{entry.body.name}, version {entry.body.version}"
-        return f"{title}, approved by {approval.name} on {approval.time[:10]}"
+        return f"{versioned(entry.body)}, approved by {approval.name} on {approval.time[:10]}"
 
     @property
     def other_analyses(self) -> Facts:
@@ -115,8 +121,8 @@ class Particulars:
             )
             lines = (
                 sentence(f"{subject_of(body.item, body.component)} against {body.standard}. {result.reason}"),
-                f"Method {self.dossier.method(body).body.title} ({tests}), on {', '.join(body.questioned)} against "
-                f"{', '.join(body.reference)}. Run by {entry.record.name}, {when(entry.record.time)}.",
+                f"Method {versioned(self.dossier.method(body).body)} ({tests}), on "
+                f"{', '.join(body.questioned)} against {', '.join(body.reference)}. Run {_by(entry)}.",
                 fate,
             )
             facts.append((f"{body.id}: {result.verdict}", "\n".join(lines)))
@@ -128,8 +134,7 @@ class Particulars:
         return [
             (
                 f"{one} ({case.spectra[one].role})",
-                f"{case.spectra[one].evidence.label}. Rejected by {entry.record.name}, "
-                f"{when(entry.record.time)}.\nReason: {entry.body.reason}",
+                f"{case.spectra[one].evidence.label}. Rejected {_by(entry)}.\nReason: {entry.body.reason}",
             )
             for one, entry in case.rejections.items()
         ]
@@ -140,14 +145,13 @@ class Particulars:
         for entry in self.dossier.case.all(cases.SearchRecorded):
             body = entry.body
             library = self.dossier.governance.get(LibraryAdded, body.library).body
-            options = ", ".join(
-                f"{k.replace('_', ' ')} {v}" for k, v in sorted(body.options.items()) if v is not None
-            )
+            options = SearchOptions(**body.options).describe()
             index = "" if body.retention_index is None else f"; retention index {body.retention_index:g}"
+            index += ". Entries that state no retention index were kept" * bool(body.options.get("ri_window"))
             caption = (
                 f"Search {body.id}: {subject_of(body.item, body.component)} ({', '.join(body.questioned)}) in the "
-                f"library {library.title} of {library.spectra:,} spectra, {when(entry.record.time)} "
-                f"({options}{index})."
+                f"library {versioned(library)}, of {library.spectra:,} spectra, on {when(entry.record.time)}. "
+                f"Score: {options}{index}."
             )
             rows = tuple((str(rank), hit.name, f"{hit.score:.4f}") for rank, hit in enumerate(body.hits, 1))
             tables.append(Table(caption, ("Rank", "Candidate", "Score"), rows or (("–", "none found", "–"),)))
@@ -160,7 +164,7 @@ class Particulars:
                 f"Item {entry.body.item}",
                 f"{entry.body.technique}: {entry.body.result}\n"
                 + (f"Data: {entry.body.reference}\n" if entry.body.reference else "")
-                + f"Recorded by {entry.record.name}, {when(entry.record.time)}.",
+                + f"Recorded {_by(entry)}.",
             )
             for entry in self.dossier.case.all(cases.TechniqueRecorded)
         ]

@@ -51,6 +51,12 @@ class Typeset:
     missing: frozenset[str]  # characters that no font has, printed as their code points
 
     @property
+    def room_left(self) -> float:
+        """On the last page, in points."""
+        page = self.pages[-1]._page_box
+        return float(page.height - page.children[0].margin_height()) * 72 / 96
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         return (lettering.missing_font_warning(self.missing),) if self.missing else ()
 
@@ -112,11 +118,19 @@ def _print(weasyprint: Any, html: str, attachments: Sequence[Attachment], create
             for file in sorted(attachments, key=lambda file: file.name)
         ]
         with _missing_characters() as lacking:
-            document = _lay_out(weasyprint, lettering.with_code_points(html, missing))
-            data = document.write_pdf(pdf_variant="pdf/a-3b", attachments=files)
+            document = _lay_out(weasyprint, lettering.with_legend(lettering.with_code_points(html, missing)))
+            data = document.write_pdf(pdf_variant="pdf/a-3b", attachments=files, finisher=_keep_to_pdf_a)
         if lacking <= missing:
             return Typeset(data, document.pages, frozenset(missing))
         missing |= lacking
+
+
+def _keep_to_pdf_a(_: Any, pdf: Any) -> None:
+    """WeasyPrint lists each attachment twice, and asks for images to be smoothed, which PDF/A forbids."""
+    if "AF" in pdf.catalog:
+        pdf.catalog["AF"][:] = dict.fromkeys(pdf.catalog["AF"])
+    for entries in (getattr(one, "extra", None) or {} for one in pdf.objects):
+        entries.pop("Interpolate", None)
 
 
 @cache

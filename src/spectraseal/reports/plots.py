@@ -20,11 +20,13 @@ from spectraseal.reports.canvas import (
 )
 
 FULL_WIDTH = 468.0  # the text width of a Letter page, in points
+LEAST_DRAWN = 0.5  # percent of the base peak: a smaller ion does not stretch the axis of a spectrum
 
 # The nth series of a style takes the nth look.
-_DOTS = ((2.6, GREY, "round"), (4.2, INK, "round"), (3.4, GREY, "square"), (3.8, INK, "square"))
+_DOTS = ((2.6, GREY, False), (4.2, INK, False), (2.6, GREY, True), (3.8, INK, True))  # True: square
 _LINES = ((INK, 0.8, ""), (GREY, 1.6, ""), (INK, 0.8, "6 1.5 1 1.5"), (GREY, 1.6, "5 2"), (INK, 1.8, ""))
 _DASHES = ((INK, 0.7, "3 2"), (INK, 1.0, "1 1.6"), (GREY, 1.2, "7 2 1.5 2"), (INK, 0.7, "9 3"))
+_NAMED_AS = {"m/z": "g", "Retention time (min)": ".2f"}  # on these axes, a marked point is labelled
 _AT_EDGE = "Values beyond an axis are drawn at its edge"
 
 
@@ -59,10 +61,12 @@ def plot_svg(plot: Plot, *, width: float = FULL_WIDTH, height: float = 150.0) ->
     for series, look in layers:
         for stretch in _stretches(series):
             points = [(x_axis.at(x), y_axis.at(y)) for x, y in stretch]
+            if plot.x_categories and series.style in ("points", "marked"):
+                points = _spread(points, room=0.6 * (x_axis.end - left) / len(plot.x_categories))
             _draw(canvas, series.style, look, points, y_axis.at(0))
     unplaced = _limits(canvas, plot, x_axis, y_axis)
-    if plot.x_label == "m/z" and not plot.x_categories:
-        _name_marked_ions(canvas, plot, x_axis, y_axis)
+    if plot.x_label in _NAMED_AS and not plot.x_categories:
+        _name_marked(canvas, plot, x_axis, y_axis)
 
     canvas.left_axis(y_axis, left, y_ticks)
     for number, line in enumerate(y_title):
@@ -72,7 +76,11 @@ def plot_svg(plot: Plot, *, width: float = FULL_WIDTH, height: float = 150.0) ->
     else:
         canvas.bottom_axis(x_axis, y_axis.start, [(v, tick_label(v)) for v in x_axis.ticks(42)])
         bottom = y_axis.start + 4 + size
-    for line in (part for text in (plot.x_label, *unplaced) for part in wrap(text, size, width - left - 8)):
+    for line in (
+        part
+        for text in filter(None, (plot.x_label, *unplaced))
+        for part in wrap(text, size, width - left - 8)
+    ):
         bottom += size * 1.35
         canvas.text((left + x_axis.end) / 2, bottom, line, "middle")
     return canvas.svg(bottom + 4, plot.caption)
@@ -88,6 +96,16 @@ def _stretches(series: Series) -> list[list[Point]]:
     return [list(points) for gap, points in runs if not gap]
 
 
+def _spread(points: Sequence[Point], room: float) -> list[Point]:
+    """Set a category's points side by side, so that equal replicates do not hide each other."""
+    sizes, placed = Counter(x for x, _ in points), Counter[float]()
+    spread = []
+    for x, y in points:
+        spread.append((x + (placed[x] - (sizes[x] - 1) / 2) * min(6, room / sizes[x]), y))
+        placed[x] += 1
+    return spread
+
+
 def _looks(all_series: Sequence[Series]) -> list[int]:
     seen: Counter[str] = Counter()
     looks = []
@@ -99,11 +117,11 @@ def _looks(all_series: Sequence[Series]) -> list[int]:
 
 def _draw(canvas: Canvas, style: str, look: int, points: Sequence[Point], floor: float) -> None:
     if style == "points":
-        diameter, colour, cap = _DOTS[look % len(_DOTS)]
+        diameter, colour, square = _DOTS[look % len(_DOTS)]
         diameter += 1.2 * (look // len(_DOTS)) + (1.0 if colour == GREY and len(points) <= 40 else 0)
-        canvas.dots(points, diameter, colour, cap=cap)
+        canvas.dots(points, diameter, colour, square=square)
         if colour == INK:
-            canvas.dots(points, diameter - 1.4, "#fff", cap=cap)
+            canvas.dots(points, diameter - 1.4, "#fff", square=square)
     elif style == "marked":
         canvas.triangles(points, 2.6, down=look % 2 == 0)
     elif style == "sticks":
@@ -176,13 +194,15 @@ def _limits(canvas: Canvas, plot: Plot, x_axis: Axis, y_axis: Axis) -> list[str]
     return unplaced
 
 
-def _name_marked_ions(canvas: Canvas, plot: Plot, x_axis: Axis, y_axis: Axis) -> None:
+def _name_marked(canvas: Canvas, plot: Plot, x_axis: Axis, y_axis: Axis) -> None:
     marked = [point for series in plot.series if series.style == "marked" for point in _numbers(series)]
-    places = [(mz, x_axis.at(mz), y_axis.at(y)) for mz, y in sorted(marked, key=lambda point: -point[1])]
+    places = [(at, x_axis.at(at), y_axis.at(y)) for at, y in sorted(marked, key=lambda point: -point[1])]
     for _, x, y in places:
         canvas.reserve(x - 2.6, y - 2.2, x + 2.6, y + 2.6)
-    for mz, x, y in places[:40]:
-        canvas.label([(x, y - 4), (x + 10, y + 2.5), (x - 10, y + 2.5), (x, y + 10)], f"{mz:g}")
+    for at, x, y in places[:40]:
+        name = format(at, _NAMED_AS[plot.x_label])
+        aside = text_width(name, canvas.size) / 2 + 3.8
+        canvas.label([(x, y - 4), (x + aside, y + 2.5), (x - aside, y + 2.5), (x, y + 10)], name)
 
 
 def _categories(canvas: Canvas, axis: Axis, y: float, names: Sequence[str]) -> float:
@@ -219,9 +239,11 @@ def head_to_tail_svg(
         {mz: 100 * value / max(side.values()) for mz, value in sorted(side.items()) if value > 0}
         for side in (questioned, reference)
     ]
-    # Ions too small to leave a mark on the page do not stretch the axis.
-    seen = [mz for side in sides for mz, value in side.items() if value >= 0.5] + list(marked) or [40, 100]
-    left, top = size * 4.2, size * 1.2
+    seen = [mz for side in sides for mz, value in side.items() if value >= LEAST_DRAWN] + list(marked) or [
+        40,
+        100,
+    ]
+    left, top = size * (4.2 if titles[1] else 2.6), size * 1.2
     x_axis = Axis((min(seen) - 4) // 10 * 10, -(-(max(seen) + 8) // 10) * 10, left, width - size)
     reach = 100 * height / (height - size * 2.8)  # leaves room for the label of the base peak
     y_axis = Axis(-reach, reach, top + height, top)
@@ -243,26 +265,38 @@ def head_to_tail_svg(
         for foot, tip_at in sticks.values():
             canvas.reserve_line(foot, tip_at)
         offset = -size * 0.3 if sign > 0 else size * 0.95
-        named = sorted(sticks, key=lambda mz: (mz not in marked, -side[mz]))
-        for mz in [mz for mz in named if mz in marked or side[mz] >= 5][:24]:
+        named = sorted(sticks, key=lambda mz: (side[mz] < 100, mz not in marked, -side[mz]))
+        for mz in [mz for mz in named if mz in marked or side[mz] >= 5][: min(24, int(width / size / 3))]:
             x, tip = sticks[mz][1]
             shifts = (0, size * 0.6, -size * 0.6) if mz in marked else (0,)
             canvas.label([(x + shift, tip + offset) for shift in shifts], str(mz), bold=mz in marked)
     for x in flagged:
         canvas.reserve_line((x, top), (x, y_axis.start))
-    for sign, label in zip((1, -1), labels, strict=True):
-        half = text_width(label, size) / 2 + 3
-        across = [x_axis.end - half - step * size for step in range(int((x_axis.end - left) / size))]
-        rows = [y_axis.at(sign * level) + size * 0.3 for level in (100, 80, 60)]
-        if not canvas.label([(x, y) for x in across for y in rows], f" {label} ", bold=True):
-            canvas.backed_text(across[0], rows[0], label)
+    _name_sides(canvas, labels, x_axis, y_axis)
 
     canvas.stroke([((left, zero), (x_axis.end, zero))])
-    canvas.left_axis(y_axis, left, [(value, str(abs(value))) for value in range(-100, 101, 50)])
+    canvas.left_axis(
+        y_axis,
+        left,
+        [(value, str(abs(value))) for value in range(-100, 101, 50 if height > 9 * size else 100)],
+    )
     canvas.text(size * 0.9, zero, titles[1], "middle", upright=True)
     canvas.bottom_axis(x_axis, y_axis.start, [(v, tick_label(v)) for v in x_axis.ticks(size * 3.6)])
     canvas.text((left + x_axis.end) / 2, y_axis.start + 4 + size * 2.3, titles[0], "middle")
     return canvas.svg(
         y_axis.start + 4 + size * (2.8 if titles[0] else 1.3),
-        f"Head-to-tail spectra: {labels[0]} above, {labels[1]} below",
+        "Head-to-tail spectra: the questioned above, the reference below",
     )
+
+
+def _name_sides(canvas: Canvas, labels: tuple[str, str], x_axis: Axis, y_axis: Axis) -> None:
+    """One above the other, as far to the right as both are clear of the ions."""
+    size, widest = canvas.size, f" {max(labels, key=len)}  "
+    rows = [y_axis.at(level) + size * 0.3 for level in (100, -100)]
+    half = text_width(widest, size) / 2
+    steps = int((x_axis.end - x_axis.start - 2 * half) / size)
+    across = [x_axis.end - half - step * size for step in range(steps)]
+    x = next((x for x in across if all(canvas.is_free(x, y, widest) for y in rows)), x_axis.end - half)
+    for label, y in zip(labels, rows, strict=True):
+        if label:
+            canvas.backed_text(x, y, label)

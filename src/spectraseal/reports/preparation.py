@@ -3,12 +3,9 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from markupsafe import Markup
-
 from spectraseal.casework.kinds.cases import SearchRecorded
 from spectraseal.reports import wording
 from spectraseal.reports.finding import Finding, shared
-from spectraseal.reports.markup import scientific
 from spectraseal.reports.particulars import Particulars
 from spectraseal.reports.reliability import ACCEPTANCE, ISOMERS, Reliability
 from spectraseal.reports.wording import listed
@@ -19,6 +16,7 @@ class Question:
     asked: str
     answer: list[str]  # paragraphs; the first is the short answer
     part: int  # of the report
+    quotes_people: bool = False  # then it is printed exactly as it is
 
 
 def questions(reliability: Reliability) -> list[Question]:
@@ -53,7 +51,7 @@ def _of_result(case: Reliability) -> Iterator[Question]:
             or ["No second technique is recorded for the item."]
         ),
     )
-    yield Question("Was a second technique used?", techniques, 7)
+    yield Question("Was a second technique used?", techniques, 7, quotes_people=True)
     if any(finding.result.supporting for finding in case.findings):
         split = _each(case, lambda f: [f.disagreement])
         verdict_lists = _each(case, lambda f: [f"The {t.title}: {t.outcome.verdict}." for t in f.tests])
@@ -68,7 +66,7 @@ def _of_numbers(case: Reliability) -> Iterator[Question]:
         yield Question(f"What does “{explanation.setting}” mean?", [explanation.meaning], 3)
     if levels := _each(case, lambda f: [f.other_levels]):
         yield Question("Would another confidence level have changed the result?", levels, 2)
-    if limits := _each(case, lambda f: [f"{label}: {text}" for label, text in f.tests[0].weight]):
+    if limits := _each(case, lambda f: [f"{label}. {text}" for label, text in f.tests[0].weight]):
         yield Question(
             "How large a difference could the test miss, and what does the result weigh?", limits, 3
         )
@@ -87,11 +85,9 @@ def _of_numbers(case: Reliability) -> Iterator[Question]:
 
 
 def _rmp(finding: Finding, *, named: bool) -> str:
-    text = Markup("{}The calculated figure is {}").format(f"{finding.id}: " * named, scientific(finding.rmp))
+    text = f"{finding.id}: " * named + f"The calculated figure is {finding.rmp}"
     if finding.dependent_rmp:
-        text += Markup(", or {} if some dependence between ions is allowed for").format(
-            scientific(finding.dependent_rmp)
-        )
+        text += f", or {finding.dependent_rmp} if some dependence between ions is allowed for"
     if finding.quote and (rate := finding.quote.rates.false_association).events:
         text += f". The measured rate of false associations is about {wording.one_in(rate.rate)}"
     return text + "."
@@ -109,7 +105,7 @@ def _of_doubts(case: Reliability) -> Iterator[Question]:
         named.append(f"The library search {search.id} of item {search.item} ranked these first: {hits}.")
     yield Question("Which other compounds would also match?", [*named, ISOMERS], 6)
     checks = _each(
-        case, lambda f: [f"{k}: {v}" for k, v in f.overview if k.startswith(("Blank", "Retention"))]
+        case, lambda f: [f"{k}. {v}" for k, v in f.overview if k.startswith(("Blank", "Retention"))]
     )
     yield Question("Could it be contamination? Did the retention times agree?", checks, 2)
     yield Question("What are the weak points of this analysis?", case.limits + case.general_limits[-1:], 6)
@@ -133,10 +129,13 @@ def _of_record(case: Reliability) -> Iterator[Question]:
         "was never added, or a comparison made outside the case."
     )
     yield Question(
-        "Did you run it again, or discard data, until you got this answer?", [short, *others, unseen], 7
+        "Did you run it again, or discard data, until you got this answer?",
+        [short, *others, unseen],
+        7,
+        quotes_people=True,
     )
 
-    signed = [f"{role}: {name}, {time}." for role, name, time, _ in particulars.signers if name]
+    signed = [f"{role}: {name} on {time}." for role, name, time, _ in particulars.signers if name]
     cautions = [note.text for note in dossier.cautions()]
     short = (
         f"The case has {len(dossier.case.entries)} records, each signed with one person’s key and chained to the "

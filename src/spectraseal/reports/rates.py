@@ -5,29 +5,32 @@ from dataclasses import dataclass
 from spectraseal.casework.kinds.reports import Quote
 from spectraseal.casework.kinds.resources import ValidationPlanned, ValidationRecorded
 from spectraseal.methods.base import Table
-from spectraseal.methods.error_rates import Rate
+from spectraseal.methods.error_rates import ErrorRates, Rate
 from spectraseal.methods.wording import count
 from spectraseal.reports.finding import Facts, Finding
-from spectraseal.reports.wording import one_in, percent, when
+from spectraseal.reports.wording import in_words, one_in, percent, seen, when
 
 NOT_MEASURED = (
     "No error rate is given: there is no matching validation, that is, no study of this test with these "
     "settings and this kind of data. How often it errs here is not known."
 )
-_CONFUSIONS_SHOWN = 10
-
-
-def _seen(rate: Rate) -> str:
-    return f"{rate.events:,} of {rate.comparisons:,}"
+_OFTEN_UNDECIDED = 0.1
+_CONFUSIONS_SHOWN = 8  # of the study, and of each standard of the case
 
 
 def _share(rate: Rate) -> str:
     return percent(rate.rate) if rate.events else "none seen"
 
 
-def in_words(rate: Rate) -> str:
-    share = f"{percent(rate.rate)}; " if rate.events else ""
-    return f"{_seen(rate)} comparisons ({share}95% upper bound {percent(rate.upper, up=True)})"
+def _undecided(rate: Rate, rates: ErrorRates) -> str:
+    """A test that seldom decides seldom errs, so a large share of inconclusives is given with the rate."""
+    pairs = (
+        (rates.false_association, rates.inconclusive_different),
+        (rates.false_exclusion, rates.inconclusive_same),
+        (rates.cross_series_false_exclusion, rates.cross_series_inconclusive),
+    )
+    share = next((other.rate for one, other in pairs if one is rate and other), 0)
+    return f"; {percent(share)} inconclusive" if share >= _OFTEN_UNDECIDED else ""
 
 
 @dataclass(frozen=True)
@@ -60,8 +63,11 @@ class Rates:
                 f"instrument: the source is {rates.data}."
             )
         if self.findings[0].result.retention:
-            included = quote.source == "lab"
-            text += f" The figures {'include' if included else 'leave out'} the check of retention times."
+            text += (
+                " The rates include the method’s check of retention times."
+                if quote.source == "lab"
+                else " The rates cover the spectral test alone, without the method’s check of retention times."
+            )
         if rates.simulated:
             text += " The study’s spectra are simulated, so the figures say nothing of real errors."
         if quote.passed is False:
@@ -89,10 +95,18 @@ class Rates:
             ("   when not measured together", rates.cross_series_false_exclusion),
         ):
             if rate and rate.comparisons:
-                odds = f" ({one_in(rate.rate)})" if 0 < rate.rate < 0.1 else ""
+                odds = one_in(rate.rate) if 0 < rate.rate < 0.1 else ""
                 few = f" ({count(rate.units, 'compound')})" if rate.units < min(10, rates.compounds) else ""
-                rows.append((label + few, _seen(rate), _share(rate) + odds, percent(rate.upper, up=True)))
-        return Table("", ("Error", "Times seen", "Rate", "Upper bound"), tuple(rows))
+                rows.append(
+                    (
+                        label + few + _undecided(rate, rates),
+                        seen(rate),
+                        _share(rate),
+                        odds,
+                        percent(rate.upper, up=True),
+                    )
+                )
+        return Table("", ("Error", "Times seen", "Rate", "", "Upper bound"), tuple(rows))
 
     @property
     def sentence(self) -> str:
@@ -109,11 +123,15 @@ class Rates:
         apart = rates.cross_series_false_exclusion
         series = ""
         if apart and apart.comparisons:
-            series = f" For {count(apart.units, 'compound')} measured in separate series it did so in {in_words(apart)}."
+            which = count(apart.units, "compound")
+            series = f" For {which} measured in separate series it did so in {in_words(apart)}"
+            series += f"{_undecided(apart, rates)}."
         return (
             f"The {self.test} called different compounds indistinguishable in "
             f"{in_words(rates.false_association)}.{relatives} It called one compound distinguishable from "
-            f"itself in {in_words(rates.false_exclusion)}.{series} {self.whose}"
+            f"itself in {in_words(rates.false_exclusion)}.{series} In the main study it was "
+            f"inconclusive in {seen(rates.inconclusive_different)} comparisons of different compounds and "
+            f"{seen(rates.inconclusive_same)} of one with itself. {self.whose}"
         )
 
     @property
@@ -126,13 +144,15 @@ class Rates:
         def often(rate: Rate) -> str:
             if rate.events:
                 return f"in {percent(rate.rate)} of trials"
-            return f"in none of {rate.comparisons:,} trials (the true rate could be up to {percent(rate.upper, up=True)})"
+            most = percent(rate.upper, up=True)
+            return f"in none of {rate.comparisons:,} trials (the true rate could be up to {most})"
 
         hard = rates.hard_false_association
         relatives = f", and between very similar compounds {often(hard)}" if hard and hard.comparisons else ""
         return (
             f"It missed the difference between two compounds {often(rates.false_association)}{relatives}. "
-            f"Comparing a compound with itself, it wrongly found a difference {often(rates.false_exclusion)}. {self.whose}"
+            f"Comparing a compound with itself, it wrongly found a difference {often(rates.false_exclusion)}. "
+            f"{self.whose}"
         )
 
     @property
@@ -153,7 +173,7 @@ class Rates:
         if self.quote.validation:
             study = lab.get(ValidationRecorded, self.quote.validation)
             plan = lab.get(ValidationPlanned, study.body.plan).body
-            signed = f"signed by {study.record.name}, {when(study.record.time)} (record {study.record.seq})"
+            signed = f"signed by {study.record.name} on {when(study.record.time)} (record {study.record.seq})"
             limits = (
                 f"Upper bounds of at most {percent(plan.criteria.false_association)} for false association and "
                 f"{percent(plan.criteria.false_exclusion)} for false exclusion, set beforehand."
@@ -181,7 +201,7 @@ class Rates:
         rows = tuple(
             (
                 label,
-                _seen(rate),
+                seen(rate),
                 str(rate.units),
                 _share(rate),
                 percent(rate.upper, up=True),
@@ -209,8 +229,9 @@ class Rates:
         for row, band in enumerate(quote.rates.by_abundance):
             cells = [f"{band.low:,} or more" if band.high is None else f"{band.low:,} to {band.high:,}"]
             for rate in (band.false_association, band.false_exclusion):
-                cells += [_seen(rate), percent(rate.upper, up=True)] if rate.comparisons else ["–", "–"]
-            rows.append(tuple(cells))
+                cells += [seen(rate), percent(rate.upper, up=True)] if rate.comparisons else ["–", "–"]
+            undecided = band.inconclusive_same
+            rows.append((*cells, seen(undecided) if undecided.comparisons else "–"))
             if any(band.low <= peak and (band.high is None or peak < band.high) for peak in peaks):
                 marked.add(row)
         header = (
@@ -219,18 +240,22 @@ class Rates:
             "Upper bound",
             "False exclusions",
             "Upper bound",
+            "Inconclusive, same",
         )
         caption = "Rates by the base peak of the weaker side. A shaded row is where this case falls."
         return Table(caption, header, tuple(rows), frozenset(marked))
 
     def _confused(self, quote: Quote) -> Table:
         own = {pair for finding in self.findings for _, pair in finding.confusions}
-        pairs = [p for rank, p in enumerate(quote.rates.confused) if rank < _CONFUSIONS_SHOWN or p in own]
+        nearest = {pair for finding in self.findings for _, pair in finding.confusions[:_CONFUSIONS_SHOWN]}
+        pairs = [p for rank, p in enumerate(quote.rates.confused) if rank < _CONFUSIONS_SHOWN or p in nearest]
         total = max(quote.rates.confused_pairs, len(quote.rates.confused))
         caption = "Different compounds that the test called indistinguishable"
         caption += f": {len(pairs)} of {total:,} such pairs, most often first." if len(pairs) < total else "."
-        caption += " A shaded row names a standard of this case." if own else ""
-        rows = tuple((p.first, p.second, f"{p.events:,} of {p.comparisons:,}") for p in pairs)
+        caption += f" Shaded rows name a standard of this case; the study has {len(own):,} that do." * bool(
+            own
+        )
+        rows = tuple((p.first, p.second, seen(p)) for p in pairs)
         marked = frozenset(row for row, pair in enumerate(pairs) if pair in own)
         return Table(caption, ("Compound", "Confused with", "Seen"), rows, marked)
 

@@ -8,7 +8,7 @@ from spectraseal.casework.kinds.resources import MethodDefined, ValidationPlanne
 from spectraseal.methods.wording import count
 from spectraseal.reports.finding import Applied, Finding, shared
 from spectraseal.reports.rates import Rates
-from spectraseal.reports.wording import NO_IDENTIFICATION
+from spectraseal.reports.wording import NO_IDENTIFICATION, versioned
 
 ACCEPTANCE = (
     "Comparing GC-MS spectra with those of a standard is the usual practice of forensic drug laboratories, "
@@ -69,9 +69,13 @@ class Reliability:
                 studies.append(
                     f"{plan.body.id} on {plan.body.instrument} {_outcome(lab.validation_of(plan.hash))}"
                 )
-            said = f"The laboratory’s validations of method {method.title}: {'; '.join(studies) or 'none'}."
+            said = f"The laboratory has recorded no validation of its method {versioned(method)}."
+            if studies:
+                said = (
+                    f"The laboratory’s validations of its method {versioned(method)}: {'; '.join(studies)}."
+                )
             if waiver := lab.approvals[record].body.waiver:
-                said += f" It was approved under a waiver of validation, for this reason: {waiver}"
+                said += f" The method was approved under a waiver of validation, for this reason: “{waiver}”."
             texts.append(said)
         if any(group.quote and group.quote.source == "public" for group in self.rates):
             texts.append(
@@ -96,7 +100,7 @@ class Reliability:
     @property
     def standards(self) -> list[str]:
         texts = [
-            f"Method {method.title} follows the procedure {method.procedure.document}, version "
+            f"The method {versioned(method)}, follows the procedure {method.procedure.document}, version "
             f"{method.procedure.version}. It fixes the tests and their settings, and was approved before it was "
             "used here."
             for method in self._methods().values()
@@ -121,9 +125,12 @@ class Reliability:
             texts = [
                 finding.disagreement,
                 finding.confused_with,
-                finding.other_levels * finding.depends_on_level,
+                finding.outranked,
+                finding.other_levels * bool(finding.contrary_levels),
             ]
             texts += finding.limits
+            if finding.waived:
+                texts.append("The method was approved without the laboratory’s own validation (part 5).")
             if finding.result.verdict == "indistinguishable":
                 if finding.result.retention is None:
                     texts.append("Retention times, which can separate similar compounds, were not compared.")
@@ -135,7 +142,7 @@ class Reliability:
     @property
     def general_limits(self) -> list[str]:
         return [
-            f"{NO_IDENTIFICATION} (SWGDRUG Recommendations, edition 6.0, 2011.)",
+            f"{NO_IDENTIFICATION.removesuffix('.')} (Recommendations, revision 6, 2011).",
             ISOMERS,
             "The validation’s list of confused compounds is matched to a standard by name only, and may hold "
             "just the commonest pairs. A standard’s absence from it does not show that it has no look-alike.",

@@ -8,6 +8,7 @@ from spectraseal.reports import wording
 from spectraseal.reports.finding import Finding
 from spectraseal.reports.legibility import Pages
 from spectraseal.reports.lettering import printable, with_code_points
+from spectraseal.reports.markup import polished
 from spectraseal.reports.particulars import Particulars
 from spectraseal.reports.pdf import Typeset
 from spectraseal.reports.rates import Rates
@@ -21,11 +22,12 @@ def omissions(made: Typeset, view: Mapping[str, Any]) -> Iterator[str]:
     """Each required passage that a reader of these pages could not see."""
     pages = Pages(made.pages)
 
-    def printed(passage: str) -> str:
-        return with_code_points(printable(passage), made.missing)
+    def shown(passage: str, within: int | None) -> bool:
+        forms = (passage, polished(passage).striptags())
+        return any(pages.shows(with_code_points(printable(f), made.missing), within=within) for f in forms)
 
     for passages, within in ((_front(view["summary"], view["rates"]), _FRONT), (_body(view), None)):
-        yield from (text for text in passages if text and not pages.shows(printed(text), within=within))
+        yield from (text for text in passages if text and not shown(text, within))
     for page in range(len(made.pages)):
         marks = [view["document_id"], f"Page {page + 1} of {len(made.pages)}"]
         marks += ["SIMULATED"] * view["simulated"] + ["DRAFT"] * view["draft"]
@@ -33,11 +35,11 @@ def omissions(made: Typeset, view: Mapping[str, Any]) -> Iterator[str]:
 
 
 def _rows(table: Table | None) -> Iterator[str]:
-    return ("".join(row) for row in (table.rows if table else ()))
+    return (" ".join(row) for row in (table.rows if table else ()))
 
 
 def _front(summary: Summary, rates: list[Rates]) -> Iterator[str]:
-    yield from (summary.result, summary.amendment, *summary.does_not_mean)
+    yield from (summary.result, summary.because, summary.amendment, *summary.does_not_mean)
     yield from (" ".join(warning) for warning in summary.warnings)
     for group in rates:
         yield from (group.whose, *_rows(group.headline))
@@ -51,8 +53,8 @@ def _body(view: Mapping[str, Any]) -> Iterator[str]:
     for finding in findings:
         yield finding.conclusion
         yield from (text for test in finding.tests for _, text in test.weight)
-        if finding.result.empirical:
-            yield finding.result.empirical.text
+        yield from (text for _, text in finding.rarity)
+        yield from (note.text for _, check in finding.normality for note in check.notes)
     if any(finding.rmp for finding in findings):
         yield from (wording.RMP_CAVEAT, reliability.independence)
     yield from (test.explanation.meaning for test in reliability.tests)
@@ -62,11 +64,15 @@ def _body(view: Mapping[str, Any]) -> Iterator[str]:
     yield from (*reliability.limits, *reliability.general_limits, *view["cautions"])
     disclosed = (
         *view["changes"],
+        *particulars.custody,
         *particulars.other_analyses,
         *particulars.rejected,
+        *particulars.techniques,
+        *particulars.revisions,
         *particulars.signatures,
     )
     yield from (text for _, text in disclosed)
+    yield from (row for search in particulars.searches for row in _rows(search))
     yield from (view["fingerprint"], wording.CHECKPOINT_LIMIT, "End of report")
     if view["issuance"]:
         yield view["issuance"].checkpoint

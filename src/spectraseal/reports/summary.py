@@ -10,8 +10,8 @@ from spectraseal.methods.base import VERDICTS, Table
 from spectraseal.methods.wording import count
 from spectraseal.reports import wording
 from spectraseal.reports.amendment import changed_results
-from spectraseal.reports.finding import Finding
-from spectraseal.reports.wording import brief, listed, sentence, when
+from spectraseal.reports.finding import Finding, without_code
+from spectraseal.reports.wording import brief, listed, seen, sentence, when
 
 # Limits that a judge should hear of, by their notes' codes.
 _PLAIN_LIMITS = {
@@ -24,8 +24,30 @@ _PLAIN_LIMITS = {
     "low-power": "so much scatter that a large difference could be missed",
     "retention-unchecked": "retention times that could not be compared",
     "unlike-replicates": "repeat injections that do not agree with each other",
+    "same-spectrum-twice": "one spectrum used twice",
+    "few-ions": "a spectrum with very few ions",
+    "noise-model-borrowed": "a noise model from another instrument",
+    "high-detection-limit": "so much scatter that a large difference could be missed",
+    "shipped-calibration": "a calibration from another instrument",
     "no-blank": "no blank run to check for contamination",
 }
+_LOOK_ALIKES = 2  # named on page 1
+
+
+def _commonest(findings: list[Finding]) -> str:
+    """The compounds most often confused with these findings' standards, each beside its own standard."""
+    pairs = {pair: (finding, name) for finding in findings for name, pair in finding.confusions}
+    texts, last = [], ""
+    for pair in sorted(pairs, key=lambda one: -one.events / one.comparisons)[:_LOOK_ALIKES]:
+        finding, name = pairs[pair]
+        if finding.quote and finding.quote.source == "public":
+            name = without_code(name)
+        standard = "" if finding.standard == last else f"{brief(finding.standard, 50)} "
+        texts.append(f"{standard}with {brief(name, 50)} in {seen(pair)} trials")
+        last = finding.standard
+    more = len(pairs) - _LOOK_ALIKES
+    rest = f" The study found {count(more, 'more such pair')}." if more > 0 else ""
+    return f"On known samples, this test confused {', and '.join(texts)}.{rest} See part\u00a06."
 
 
 @dataclass(frozen=True)
@@ -40,13 +62,31 @@ class Summary:
         first = self.findings[0]
         if len(self.findings) == 1:
             what = f"{first.subject}, “{brief(first.description, 160)}”, was compared with {first.reference}."
-            return f"{sentence(what)} {wording.HOW_IT_WORKS}"
+            return f"{sentence(what)} {wording.HOW_IT_WORKS} {self._tested_by}"
         items = len({finding.analysis.item for finding in self.findings})
         standards = len({finding.analysis.standard for finding in self.findings})
         return (
-            f"{count(items, 'item')} {'was' if items == 1 else 'were'} compared with "
-            f"{count(standards, 'known reference substance')}. {wording.HOW_IT_WORKS}"
+            f"The laboratory compared {count(items, 'item')} with {count(standards, 'known reference')}. "
+            f"{wording.HOW_IT_WORKS} {self._tested_by}"
         )
+
+    @property
+    def _tested_by(self) -> str:
+        tests = {(f.tests[0].test.title, f.tests[0].explanation.setting) for f in self.findings}
+        if len(tests) > 1:
+            return "Part\u00a01 names the tests."
+        deciding = "deciding " * any(finding.result.supporting for finding in self.findings)
+        return "The {}test is the {} ({}).".format(deciding, *tests.pop())
+
+    @property
+    def because(self) -> str:
+        """What a single result's sentence leaves out: why it is inconclusive, or that retention times agree."""
+        if len(self.findings) != 1:
+            return ""
+        result = self.findings[0].result
+        if result.verdict == "inconclusive":
+            return result.reason
+        return result.retention.text if result.retention else ""
 
     @property
     def result(self) -> str:
@@ -66,10 +106,11 @@ class Summary:
         """For more than one comparison."""
         if len(self.findings) <= 1:
             return None
+        room = 56 if len(self.findings) > 4 else 100
         rows = tuple(
             (
                 finding.id,
-                f"{finding.subject.removeprefix('item ')}: {brief(finding.description, 50)}",
+                f"{finding.subject.removeprefix('item ')}: {brief(finding.description, room)}",
                 brief(finding.standard, 40),
                 finding.result.verdict
                 + (" by retention time" if finding.by_retention else "")
@@ -129,17 +170,7 @@ class Summary:
                 "A run with no sample showed the same peak, so the compound may not come from the item.",
             )
         if confused := [finding for finding in self.findings if finding.confused_with]:
-            pairs = {pair: name for finding in confused for name, pair in finding.confusions}
-            names = [
-                f"{brief(name, 50)} in {p.events:,} of {p.comparisons:,} trials" for p, name in pairs.items()
-            ]
-            more = [count(len(names) - 2, "other compound")] if len(names) > 2 else []
-            standards = listed(finding.standard for finding in confused)
-            yield (
-                f"Other compounds can give this result{self._about(confused)}.",
-                f"On known samples, this test has confused {brief(standards, 120)} with "
-                f"{listed(names[:2] + more)}. See part\u00a06.",
-            )
+            yield f"Other compounds can give this result{self._about(confused)}.", _commonest(confused)
         if novel := [finding for finding in self.findings if finding.tests[0].unpublished]:
             yield (
                 f"The deciding test is unpublished{self._about(novel)}.",
@@ -184,12 +215,20 @@ class Summary:
         points = [wording.DOES_NOT_MEAN[verdict] for verdict in VERDICTS if verdict in verdicts]
         points.append(f"{wording.NO_IDENTIFICATION} {self._second_technique()}")
         points.append(f"{wording.ONLY_THE_ITEMS} {wording.NO_PROBABILITY}")
-        return [*points, f"{self.plain_limits} Part 6 gives them all."] if self.plain_limits else points
+        return [*points, f"{self.plain_limits} See parts 6 and\u00a07."] if self.plain_limits else points
 
     @property
     def plain_limits(self) -> str:
         codes = {note.code for f in self.findings for note in (*f.result.notes, *f.analysis.notes)}
-        plain = [text for code, text in _PLAIN_LIMITS.items() if code in codes]
+        plain = list(dict.fromkeys(text for code, text in _PLAIN_LIMITS.items() if code in codes))
+        if any(f.result.verdict == "indistinguishable" and not f.result.retention for f in self.findings):
+            plain.append("no check of retention times")
+        if levels := [level for finding in self.findings for level in finding.contrary_levels]:
+            plain.append(f"a different result at the {max(levels):g}% confidence level")
+        if any(finding.waived for finding in self.findings):
+            plain.append("a method approved without this laboratory’s own validation")
+        if rejected := len(self.dossier.case.rejections):
+            plain.append(f"{rejected} rejected {'spectrum' if rejected == 1 else 'spectra'} in the case")
         where = "this comparison" if len(self.findings) == 1 else "one or more comparisons"
         return f"Limits of {where} include: {'; '.join(plain)}." if plain else ""
 

@@ -4,8 +4,11 @@ import re
 from collections.abc import Iterable
 from decimal import ROUND_CEILING, ROUND_HALF_UP, Context, Decimal
 
+from spectraseal.casework import times
+from spectraseal.casework.kinds.resources import Resource
 from spectraseal.methods import rmp
 from spectraseal.methods.base import Verdict
+from spectraseal.methods.error_rates import Confusion, Rate
 
 # Phrases that claim more than a comparison can show.
 OVERSTATED = re.compile(r"\b(identified\s+as|certain(ty|ly)?|zero\s+error)\b", re.IGNORECASE)
@@ -36,7 +39,8 @@ ONLY_THE_ITEMS = (
 RMP_CAVEAT = rmp.CAVEAT
 BOUND = "The upper bound is the highest rate that the study leaves plausible, at one-sided 95% confidence."
 RATES_SCOPE = (
-    "The rates are those of the deciding test, on known standards. They do not cover supporting tests, "
+    "The rates are those of the deciding test, on known standards, and each is out of all comparisons of its "
+    "kind, the inconclusive ones included. They do not cover supporting tests, "
     "mixtures, or mistakes in sampling, labelling and handling. They are averages over "
     "the compounds studied, and are not the chance of an error in this case."
 )
@@ -63,6 +67,19 @@ def one_in(share: float) -> str:
     return f"1 in {Decimal(f'{1 / share:.2g}'):,f}"
 
 
+def in_words(rate: Rate) -> str:
+    share = f"{percent(rate.rate)}; " if rate.events else ""
+    return f"{seen(rate)} comparisons ({share}95% upper bound {percent(rate.upper, up=True)})"
+
+
+def seen(rate: Rate | Confusion) -> str:
+    return f"{rate.events:,} of {rate.comparisons:,}"
+
+
+def versioned(resource: Resource) -> str:
+    return f"“{resource.name}”, version {resource.version}"
+
+
 def listed(names: Iterable[str], last: str = "and") -> str:
     """Such as "a, b and c", without repeats."""
     *rest, final = dict.fromkeys(names)
@@ -74,7 +91,7 @@ def brief(text: str, most: int = 80) -> str:
     line = " ".join(text.split())
     if len(line) <= most:
         return line
-    space = line.rfind(" ", most - 15, most + 1)
+    space = line.rfind(" ", max(most - 15, 0), most + 1)
     return line[: space if space > 0 else most] + " […]"
 
 
@@ -85,6 +102,4 @@ def sentence(text: str) -> str:
 
 def when(text: str | None) -> str:
     """A recorded date or time, with its zone where it has one."""
-    if text is None:
-        return "not recorded"
-    return re.sub(r"\.\d+", "", text).replace("T", " ").replace("Z", " UTC").replace("+00:00", " UTC")
+    return "not recorded" if text is None else times.shown(text)
