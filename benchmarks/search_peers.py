@@ -40,7 +40,7 @@ def ours(library, queries):
 
 
 def bare_product(library, queries):
-    """Unit vectors of m/z 1 to 1000 in float32, made beforehand."""
+    """Unit vectors in float32, made beforehand, and cut to the m/z that some query has."""
 
     def unit(spectra):
         table = bin_spectra(spectra, SPLIT_OPTIONS)[0]
@@ -48,7 +48,8 @@ def bare_product(library, queries):
         matrix[table.row, table.column] = table.unit(WEIGHTS)
         return matrix
 
-    a, b = unit(queries), unit(library)
+    a = unit(queries)
+    a, b = (np.compress(a.any(axis=0), side, axis=1) for side in (a, unit(library)))
     return cpu_seconds(lambda: [ten_best(a[at : at + 512] @ b.T) for at in range(0, len(a), 512)], 3) / len(a)
 
 
@@ -131,9 +132,7 @@ def main():
     libraries = {"search split": (references, 1), "synthetic": (list(grown(references, given.size)), 16)}
     for title, (library, step) in libraries.items():
         seconds = {"spectraseal": ours(library, queries)}
-        seconds["bare float32 product with top-k"] = bare_product(
-            library, queries[: 512 if step > 1 else None]
-        )
+        seconds["bare float32 product with top-k"] = bare_product(library, queries[:: 4 if step > 1 else 1])
         seconds |= {name: peer(library, queries[::step]) for name, peer in PEERS.items()}
         print_table(
             (f"{title}, {len(library):,} entries", "Million pairs a second", "spectraseal is faster by"),

@@ -14,7 +14,7 @@ MeasureOption = Annotated[
     typer.Option(
         "--measure",
         metavar="NAME",
-        help="weighted-cosine, cosine, stein-scott, fourier, wavelet, semi-partial, identity, "
+        help="weighted-cosine, cosine, root-cosine, stein-scott, fourier, wavelet, semi-partial, identity, "
         "identity-reverse, pearson, euclidean, absolute, hertz, knock-1 to knock-4, pbm, wan, olson, "
         "or aligned, which is this project's own and unpublished.",
     ),

@@ -17,8 +17,8 @@ from spectraseal.search.evaluation import (
 from spectraseal.search.options import SearchOptions
 from spectraseal.search.reranking import cross_validated, shortlists
 from spectraseal.search.trial import Trial, choose_identity, make_trial, search_split
-from spectraseal.validation.draws import SEED, shuffled
 from spectraseal.spectra.similarity import aligned
+from spectraseal.validation.draws import SEED, shuffled
 from spectraseal.validation.findings import Findings, Inputs
 from spectraseal.validation.materials import Materials
 
