@@ -171,3 +171,29 @@ def test_ion_counts_as_spreadsheets_save_them(text):
 def test_an_ion_count_that_lost_digits_or_is_not_whole_is_refused(count):
     with pytest.raises(InputError, match="line 1: the count"):
         read_counts(f"41,{count}\n".encode(), "counts.csv", 5832)
+
+
+@pytest.mark.parametrize("head", ["Name: item\nNum Peaks: 30\n", "m/z Abundance\n"])
+def test_a_long_list_that_may_be_cut_inside_its_last_number_is_flagged(head):
+    text = head + "".join(f"{mz} {mz * 31}\n" for mz in range(50, 80))
+    for content, flagged in ((text, False), (text[:-3], True), (text[:-3].encode("utf-16"), True)):
+        document = read(content)
+        assert any("cut short" in one for one in document.warnings + document.spectra[0].warnings) == flagged
+
+
+def test_a_short_last_record_is_a_cut_unless_the_files_counts_are_mostly_wrong():
+    short = f"\nName: last\nNum Peaks: 5\n{LINES}"
+    with pytest.raises(InputError, match="cut short"):
+        read(MSP + LINES + short)
+    assert (
+        "declares 5 peaks but lists 3" in read(MSP.replace("3", "2") + LINES + short).spectra[1].warnings[0]
+    )
+
+
+def test_mgf_below_a_title_and_with_decimal_commas():
+    document = read("Export of March\nBEGIN IONS\nPEPMASS=150,1\n41,5 310\nEND IONS\n")
+    assert (peaks(document.spectra[0]), document.spectra[0].acquisition.ionisation) == (
+        [(41.5, 310)],
+        "MS/MS",
+    )
+    assert "Export of March" in document.warnings[0]

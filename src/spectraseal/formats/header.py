@@ -35,7 +35,7 @@ def _text(value: str) -> str | None:
 
 
 def _quantity(value: str, units: str = "") -> float | None:
-    match = re.fullmatch(rf"{_NUMBER}\s?(?:{units})?", value, re.I)
+    match = re.fullmatch(rf"{_NUMBER}\s?(?:{units})?[,;]*", value, re.I)
     return float(match[1].replace(",", ".")) if match else None
 
 

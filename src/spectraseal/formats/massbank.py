@@ -27,7 +27,7 @@ _RENAMED = {"PK$NUM_PEAK": "Num Peaks", "CH$IUPAC": "InChI"}
 def recognises(data: bytes) -> bool:
     text = preview(data)
     return bool(
-        re.search(r"(?m)^PK\$PEAK:", text)
+        re.search(r"(?im)^[ \t]*PK\$PEAK:", text)
         or (text.lstrip().startswith("ACCESSION:") and "\nRECORD_TITLE:" in text)
     )
 

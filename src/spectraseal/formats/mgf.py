@@ -7,7 +7,7 @@ from spectraseal.errors import InputError
 from spectraseal.formats import limits
 from spectraseal.formats.document import Document, RawFile, ReadOptions
 from spectraseal.formats.header import TANDEM, Header
-from spectraseal.formats.numbers import Cell, read_peaks, repeated_mz, to_number
+from spectraseal.formats.numbers import Cell, read_peaks, repeated_mz
 from spectraseal.formats.text import numbered_lines, preview, quoted
 from spectraseal.spectra.spectrum import Spectrum
 
@@ -43,6 +43,9 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
         elif match := _FIELD.fullmatch(line):
             shared[match[1].strip()] = match[2].strip()
             limits.require_within(len(shared), 1000, "fields outside any spectrum", files[0].name)
+        elif not spectra and line[0].isalpha() and mark != "END IONS":
+            warnings.append(f"The text above the first spectrum, {quoted(line)}, was not read.")
+            limits.require_within(len(warnings), 1000, "lines above the first spectrum", files[0].name)
         else:
             raise InputError(
                 f"{where} {number}: {quoted(line)} stands outside BEGIN IONS and END IONS. "
@@ -80,7 +83,7 @@ def _spectrum(
     header.default(name=given.get("TITLE"))
     # GC-MS programs fill in MSLEVEL=2 and PEPMASS only because the format's other users expect them.
     header.values.pop("level_hint", None)
-    precursor = to_number(given.get("PEPMASS", "").partition(" ")[0].partition("\t")[0])
+    precursor = re.match(r"[0.,]*[1-9]", given.get("PEPMASS", ""))
     if precursor and given.get("MSLEVEL") != "1" and not header.values.keys() & {"ionisation", "source_hint"}:
         header.default(ionisation=TANDEM)
         header.warnings.append(

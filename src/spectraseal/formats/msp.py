@@ -15,7 +15,7 @@ from spectraseal.formats.document import Document, RawFile, ReadOptions
 from spectraseal.formats.header import Header, role_of
 from spectraseal.formats.msp_peaks import PLAIN_LINES, any_peaks, plain_peaks
 from spectraseal.formats.table_columns import kind_of, refuse_times
-from spectraseal.formats.text import pieces, preview, quoted
+from spectraseal.formats.text import OPEN_END, TYPED_PEAKS, ends_inside_number, pieces, preview, quoted
 from spectraseal.spectra.spectrum import Spectrum
 
 # A line of numbers starts with one, unless that is part of a word or a key, as in "2D structure: ...".
@@ -70,6 +70,13 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
     reader = _Reader(f"{file.name}, line", options)
     for line, head, body, plain in _blocks(file, options, reader.warnings):
         reader.take(line, head, body, plain)
+    record = reader.record
+    if (
+        record.body
+        and (record.header.count or record.body.count("\n")) >= TYPED_PEAKS
+        and ends_inside_number(file.data)
+    ):
+        record.header.warnings.append(OPEN_END)
     reader.finish(last=True)
     return Document(_dialect(preview(file.data)), reader.spectra, warnings=tuple(reader.warnings))
 
@@ -130,7 +137,7 @@ class _Reader:
         self.spectra: list[Spectrum] = []
         self.warnings: list[str] = []
         self.record = _Record(1)
-        self.points = 0
+        self.points = self.miscounted = 0
 
     def take(self, line: int, head: str, body: str, plain: bool) -> None:
         lines = head.split("\n")
@@ -279,7 +286,11 @@ class _Reader:
         count, warnings = record.header.count, record.header.warnings
         place = f"{self.where} {record.line}"
         name = quoted(record.header.values.get("name", "with no name"))
-        if last and count != 0 and (not listed or (not record.closed and listed < (count or 0))):
+        # Too few peaks at the very end mean a cut, unless this file's counts are mostly wrong.
+        is_short = (
+            not record.closed and listed < (count or 0) and not 0 < len(self.spectra) < 2 * self.miscounted
+        )
+        if last and count != 0 and (not listed or is_short):
             found = f"after {listed} of its {count} peaks" if count else "before its peaks"
             raise InputError(
                 f"{place}: the file ends in the record {name}, {found}, so it looks cut short. "
@@ -299,6 +310,7 @@ class _Reader:
                 "it. If these are two spectra, give the second a Name line."
             )
         if count is not None:
+            self.miscounted += 1
             warnings.append(f"The record at line {record.line} declares {count} peaks but lists {listed}.")
 
 

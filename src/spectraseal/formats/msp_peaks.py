@@ -62,7 +62,11 @@ def any_peaks(
 ) -> tuple[Floats, Floats, int]:
     """The peaks of any numbered peak lines, and how many pairs they list."""
     if lines:
-        limits.require_within(len(lines), limits.MAX_PEAKS, "peaks in one spectrum", f"{where} {lines[0][0]}")
+        # Before any slow work: a peak is two numbers, and seldom has a note of more than two words.
+        words = sum(len(line.split()) for _, line in lines if len(line) > 10_000)
+        limits.require_within(
+            max(len(lines), words // 4), limits.MAX_PEAKS, "peaks in one spectrum", f"{where} {lines[0][0]}"
+        )
     bare = _without_notes(lines, warnings)
     try:
         reading = _choose_reading(bare, count, options, where)

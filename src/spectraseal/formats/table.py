@@ -22,7 +22,7 @@ from spectraseal.formats.table_columns import Layout, chromatogram_only, kind_of
 from spectraseal.formats.table_grid import Row, split_rows
 from spectraseal.formats.table_spectra import Table, cell_text, line_word, spectra_of, starts_with_number
 from spectraseal.formats.table_titles import TABLE, read_titles
-from spectraseal.formats.text import decode, quoted
+from spectraseal.formats.text import OPEN_END, TYPED_PEAKS, decode, ends_inside_number, quoted
 from spectraseal.spectra.spectrum import Spectrum
 
 _CHROMATOGRAM_TITLE = re.compile(r"(?i)\b(?:TIC|BPC|EIC|chromatogram+e?)\b|tic\.csv|\.ch\b")
@@ -51,10 +51,8 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
                 "so it is cut short. Export it again."
             )
     document = read_rows(rows, options, f"{file.name}, line", point_is_decimal=separator == ",")
-    if document.format == "masshunter" and not text.endswith("\n"):
-        warnings += (
-            "The last line has no line end, which MassHunter always writes. The file may be cut short.",
-        )
+    if ends_inside_number(file.data) and (document.format == "masshunter" or len(rows) > TYPED_PEAKS):
+        warnings += (OPEN_END,)
     return replace(document, warnings=warnings + document.warnings)
 
 
@@ -145,6 +143,13 @@ def _tables(rows: list[Row], where: str) -> tuple[list[Table], list[Row]]:
             raise _not_a_peak(loose[0], where)
         else:
             loose.append(row)
+            if len(loose) > limits.MAX_TITLE_LINES:
+                limits.require_within(
+                    len(loose),
+                    limits.MAX_TITLE_LINES,
+                    "lines of text with no table",
+                    f"{where} {loose[0].line}",
+                )
     _check_below(table, loose, where)
     if table and loose and (read_titles(loose)[0] != TABLE or role_of(str(loose[0].cells[0])) == "name"):
         raise InputError(

@@ -22,6 +22,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+OPEN_END = "The file ends in a number with no line end. Check that it was not cut short."
+TYPED_PEAKS = 20  # a shorter list may well be typed, and people leave out the last line end
+
 _PIECE_BYTES = 1 << 20
 _ESCAPED = re.compile("[\udc80-\udcff]")
 _SURROGATE = re.compile("[\ud800-\udfff]")
@@ -93,6 +96,11 @@ def preview(data: bytes, size: int = 65536) -> str:
     """The start of a file as text, good enough to tell its format. It never fails."""
     text = data[:size].decode(_marked(data) or _unmarked_utf16(data) or "utf-8", "replace")
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def ends_inside_number(data: bytes) -> bool:
+    """Whether the last character is part of a number, with no line end after it. A cut file ends so."""
+    return bool(re.search(rb"[0-9.]\0{0,3}\Z", data[-4:]))
 
 
 def quoted(text: object) -> str:
