@@ -2,22 +2,31 @@
 
 import json
 from collections import OrderedDict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 from spectraseal.casework.case import Case
 from spectraseal.casework.cautions import clock_note
 from spectraseal.casework.governance import Governance
-from spectraseal.casework.kinds.base import CASE_PREFIX, Body, Entry
+from spectraseal.casework.kinds.base import CASE_PREFIX, GOVERNANCE, Body, Entry
 from spectraseal.casework.kinds.registry import entry_of
+from spectraseal.casework.kinds.reports import ReportIssued
 from spectraseal.casework.rules.judge import advance, judge
-from spectraseal.errors import RefusedError, SpectrasealError
+from spectraseal.errors import SpectrasealError
+from spectraseal.ledger.keys import key_id
 from spectraseal.ledger.problems import LISTED, Findings, Problem
-from spectraseal.ledger.record import Record
+from spectraseal.ledger.record import Record, signed_by
 from spectraseal.ledger.scratch import Scratch
 
 _CASES_IN_MEMORY = 256
+_BATCH = 128
+
+
+def _require_usable_key(body: Body) -> None:
+    if credential := getattr(body, "credential", None) or getattr(body, "founder", None):
+        key_id(credential.public_key)
 
 
 class Auditor:
@@ -32,20 +41,33 @@ class Auditor:
         self._aside = Scratch()  # by stream: the case's summary and the seqs of its records
         self._newest: Record | None = None
 
-    def take(self, record: Record) -> Entry[Body] | None:
-        """Judge the next record. Gives it with its body, unless that cannot be read."""
+    def take(self, records: Iterable[Record]) -> Iterator[tuple[Record, Entry[Body] | None]]:
+        """Judge records in order. Gives each with its entry, unless its body cannot be read."""
+        rest = iter(records)
+        # Reading, signatures and rules each run over a batch, which keeps each in the processor's caches.
+        while batch := list(islice(rest, _BATCH)):
+            keys = [self._key_that_signed(record) for record in batch]
+            yield from [(record, self._judge(record, key)) for record, key in zip(batch, keys, strict=True)]
+
+    def _key_that_signed(self, record: Record) -> str | None:
+        key = self.lab.keys.get(record.key_id)
+        return key.credential.public_key if key and signed_by(record, key.credential.public_key) else None
+
+    def _judge(self, record: Record, signed_with: str | None) -> Entry[Body] | None:
         stream = record.stream
-        case = self.case(stream)
-        entry = None
+        case = entry = None
         try:
+            case = self.case(stream)
             entry = entry_of(record)
-            judge(entry, self.lab, case)
+            judge(entry, self.lab, case, signed_with)
         except SpectrasealError as error:
             text = f"Record {record.seq} ({record.kind}, in {stream}, signer '{record.signer}') is not valid. {error}"
             self._findings.add("invalid records", Problem(record.seq, record.hash, text))
         # An invalid record is still applied where it can be, so that one fault does not fail all that follow.
         if entry is not None:
-            with suppress(RefusedError, KeyError):
+            with suppress(SpectrasealError, KeyError):
+                if stream == GOVERNANCE:
+                    _require_usable_key(entry.body)
                 case = advance(entry, self.lab, case)
         if case is not None:
             self._keep(stream, case)
@@ -63,6 +85,11 @@ class Auditor:
         return case
 
     def _keep(self, stream: str, case: Case) -> None:
+        if case.entries[-1].record.kind == ReportIssued.kind:
+            # Most cases end here, and holding their results would only slow the rest down.
+            self._cases.pop(stream, None)
+            self._put_aside(stream, case)
+            return
         self._cases[stream] = case
         self._cases.move_to_end(stream)
         if len(self._cases) > _CASES_IN_MEMORY:

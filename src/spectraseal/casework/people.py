@@ -5,10 +5,13 @@ import json
 import secrets
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
+from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 from spectraseal.casework import times
+from spectraseal.casework.governance import Key, Person
 from spectraseal.casework.kinds import people as kinds
 from spectraseal.casework.kinds.base import ROLES, Entry, Role
 from spectraseal.casework.kinds.people import RECOVERY_NAME, RECOVERY_SIGNER, Credential
@@ -148,16 +151,38 @@ def recover_key(session: Session, credential: Credential, reason: str) -> Entry[
 
 def declare_compromised(
     session: Session, person: str, since: str, reason: str, *, key: str | None = None
-) -> Entry[kinds.KeyCompromised]:
-    """Disown a person's current key, or the earlier one whose id starts with `key`."""
+) -> list[Entry[kinds.KeyCompromised]]:
+    """Disown every key that a person held from `since` on, or only the one whose id starts with `key`.
+
+    Every one, since a thief can rotate a stolen key to another of their own.
+    """
     owner = session.require(kinds.KeyCompromised).person(person)
-    found = [owner.key] if key is None else [one for one in owner.keys if one.id.startswith(key)]
-    if len(found) != 1:
-        raise RefusedError(f"'{key}' is not the id of one key of '{person}'. See: spectraseal key list")
-    since = times.typed(since, "The date")
-    return session.append(
-        kinds.KeyCompromised.of(person=person, key_id=found[0].id, since=since, reason=reason)
+    since = _first_moment(times.typed(since, "The date"))
+    found = (
+        _held_since(owner, since) if key is None else [k for k in owner.keys if k.id.startswith(key.lower())]
     )
+    if key is not None and len(found) != 1:
+        raise RefusedError(f"'{key}' is not the id of one key of '{person}'. See: spectraseal key list")
+    return session.append_all(
+        [kinds.KeyCompromised.of(person=person, key_id=one.id, since=since, reason=reason) for one in found]
+    )
+
+
+def _first_moment(since: str) -> str:
+    """A bare date is read as UTC, which east of Greenwich would leave out the first hours of the day meant."""
+    local = datetime.fromisoformat(since).astimezone() if since >= "1971" else times.earliest(since)
+    return local.isoformat() if local < times.earliest(since) else since
+
+
+def _held_since(owner: Person, since: str) -> list[Key]:
+    """Those not yet disowned from that date. If there is none, the current one, for the rule to refuse."""
+    moment = times.earliest(since)
+    held = [old for old, new in pairwise(owner.keys) if times.earliest(new.bound_by.record.time) >= moment]
+    return [
+        key
+        for key in (*held, owner.key)
+        if key.compromise is None or times.earliest(key.compromise.body.since) > moment
+    ] or [owner.key]
 
 
 def replace_recovery_code(session: Session, reason: str) -> str:

@@ -1,10 +1,11 @@
 """The audit view: the log's records, filtered by person, case, kind and date."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from spectraseal.casework import times
 from spectraseal.casework.cautions import compromise_note
+from spectraseal.casework.compromise import Doubts, any_compromise
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.history import describe
 from spectraseal.casework.kinds.base import Body, Entry, case_stream
@@ -62,8 +63,20 @@ def audit_entries(
             yield entry_of(record)
 
 
-def audit_row(entry: Entry[Body], lab: Governance) -> dict[str, str | int]:
-    """One record under the headings of `COLUMNS`."""
+def flagged_records(lab: Lab) -> set[int]:
+    """The numbers of the records that someone else may have signed, as `verify` flags them."""
+    with lab.store.read() as view:
+        governance = lab.governance()
+        doubts = Doubts(governance)
+        return (
+            {record.seq for record in view.query() if doubts.of(record)}
+            if any_compromise(governance)
+            else set()
+        )
+
+
+def audit_row(entry: Entry[Body], lab: Governance, flagged: Container[int] = ()) -> dict[str, str | int]:
+    """One record under the headings of `COLUMNS`. `flagged` is from `flagged_records`."""
     record = entry.record
     values: tuple[str | int, ...] = (
         record.seq,
@@ -74,7 +87,7 @@ def audit_row(entry: Entry[Body], lab: Governance) -> dict[str, str | int]:
         getattr(entry.body, "case", ""),
         record.meaning,
         describe(entry.body, lab),
-        "key compromised" if compromise_note(record, lab) else "",
+        "key compromised" if record.seq in flagged or compromise_note(record, lab) else "",
         record.hash,
     )
     return dict(zip(COLUMNS, values, strict=True))

@@ -7,6 +7,7 @@
 5. What the verifier brings from outside: the lab fingerprint, and earlier checkpoints.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 from typing import TYPE_CHECKING
@@ -26,6 +27,7 @@ from spectraseal.casework.verification import Verification, parse_fingerprint
 from spectraseal.errors import InputError, StoreError
 from spectraseal.ledger.checkpoint import parse_checkpoint
 from spectraseal.ledger.integrity import guard_warnings, walk
+from spectraseal.ledger.merkle import RecallingFrontier
 from spectraseal.ledger.problems import Findings, Problem
 from spectraseal.ledger.record import DamagedRecordError
 from spectraseal.ledger.store import Store, View
@@ -137,14 +139,14 @@ def _audit(
     view: View, auditor: Auditor, stamps: StampCheck, result: Verification, progress: Progress
 ) -> None:
     findings = Findings(result.problems.append)
-    for record in walk(view, result.problems.append, progress):
+    tree = RecallingFrontier()
+    for record, entry in auditor.take(walk(view, result.problems.append, progress, tree)):
         result.records += 1
         if record.seq == 0:
             result.fingerprint = record.hash
-        entry = auditor.take(record)
         if entry is None or (note := note_in(entry.body)) is None:
             continue
-        if (size := _size_if_own(note, view)) is None:
+        if (size := _size_if_own(note, view, tree if result.ok else None)) is None:
             text = f"The checkpoint in record {record.seq} does not match the records before it."
             findings.add("checkpoints that do not match", Problem(record.seq, record.hash, text))
         elif type(entry.body) is CheckpointStamped:
@@ -154,14 +156,16 @@ def _audit(
                 result.warnings.append(warning)
     auditor.finish()
     findings.finish()
+    result.problems.sort(key=lambda problem: math.inf if problem.seq is None else problem.seq)
     if not result.records:
         result.fail("The log is empty: record 0, which sets up the lab, is missing.", 0)
 
 
-def _size_if_own(note: str, view: View) -> int | None:
+def _size_if_own(note: str, view: View, tree: RecallingFrontier | None) -> int | None:
     try:
         checkpoint = parse_checkpoint(note)
-        return checkpoint.size if view.root(checkpoint.size) == checkpoint.root else None
+        root = (tree and tree.root_at(checkpoint.size)) or view.root(checkpoint.size)
+        return checkpoint.size if root == checkpoint.root else None
     except (InputError, DamagedRecordError):
         return None
 
@@ -182,8 +186,8 @@ def rebuild_projections(lab: Lab, progress: Progress = silent) -> int:
     """Remake the query tables from the log, and give the number of records. The log itself must be sound."""
     result = Verification("lab")
     with lab.store.write() as tx, closing(Auditor(tx.record, result.problems.append)) as auditor:
-        for record in walk(tx, result.problems.append, progress):
-            auditor.take(record)
+        for _ in auditor.take(walk(tx, result.problems.append, progress)):
+            pass
         auditor.finish()
         size = tx.size()
         for problem in result.problems:

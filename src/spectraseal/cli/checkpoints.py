@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from spectraseal.cli.output import JsonFlag, emit_json, example, group, next_step, one_line, say, warn
+from spectraseal.cli.output import JsonFlag, emit_json, example, group, next_step, one_line, quoted, say, warn
 from spectraseal.cli.proof_options import RootsOption, read_kept, read_roots
 from spectraseal.cli.session import LabOption, PersonOption, open_session, recorded
 from spectraseal.errors import InputError
@@ -44,7 +44,7 @@ def checkpoint(
         return emit_json({"file": str(path), "size": size, "note": note, "seq": entry.record.seq})
     recorded(session, entry)
     say(f"Wrote {one_line(path)}. Keep it where the lab's staff cannot change it.")
-    return next_step(f'spectraseal verify --checkpoint "{one_line(path)}", at any later time')
+    return next_step(f"spectraseal verify --checkpoint {quoted(path)}, at any later time")
 
 
 @app.command(
@@ -97,7 +97,7 @@ def timestamp(
             return emit_json({"request": str(request)})
         say(f"Wrote {one_line(request)}. Take it to a time-stamp authority.")
         return next_step(
-            f'spectraseal timestamp "{one_line(file)}" --request "{one_line(request)}" --reply FILE --as PERSON'
+            f"spectraseal timestamp {quoted(file)} --request {quoted(request)} --reply FILE --as PERSON"
         )
     elif authority:
         reply = file.with_name(f"{file.name}.tsr")

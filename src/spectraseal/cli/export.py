@@ -13,6 +13,7 @@ from spectraseal.cli.output import (
     next_step,
     one_line,
     progress_bars,
+    quoted,
     say,
     warn,
 )
@@ -79,4 +80,4 @@ def export(
     say(
         f"Wrote {one_line(made.path)}: {made.records:,} records and {made.files:,} files. Its guide is index.html."
     )
-    return next_step(f'spectraseal verify "{one_line(made.path)}", as its recipient will')
+    return next_step(f"spectraseal verify {quoted(made.path)}, as its recipient will")

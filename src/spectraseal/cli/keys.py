@@ -78,7 +78,7 @@ def recover(
         entry = recover_key(session, credential, reason)
     recorded(session, entry)
     next_step(
-        f"spectraseal key compromised {subject} --key OLD_KEY --since DATE, if someone else may have it"
+        f"spectraseal key compromised {subject} --key OLD_KEY --since DATE --reason TEXT, if someone else may have it"
     )
 
 
@@ -92,19 +92,26 @@ def compromised(
         str, typer.Option(metavar="DATE", help="The earliest that someone else could have had it.")
     ],
     reason: ReasonOption,
-    key: Annotated[
-        str | None, typer.Option(metavar="KEY_ID", help="An earlier key, not the current one.")
-    ] = None,
+    key: Annotated[str | None, typer.Option(metavar="KEY_ID", help="Only this key.")] = None,
     lab: LabOption = None,
     person: PersonOption = None,
 ) -> None:
-    """Disown a key. It signs nothing more, and what it signed from the date on is flagged."""
+    """Disown every key that a person held from a date on.
+
+    They sign nothing more, and what they signed from that date on is flagged. It cannot be undone.
+    """
     from spectraseal.casework.people import declare_compromised
 
     session = open_session(lab, person)
-    recorded(session, declare_compromised(session, subject, since, reason, key=key))
-    next_step("spectraseal verify, which lists the flagged records")
-    if not session.lab.governance().person(subject).can_sign:
+    recorded(session, *declare_compromised(session, subject, since, reason, key=key))
+    next_step("spectraseal audit --flagged, which lists the records in doubt")
+    governance = session.lab.governance()
+    owner = governance.person(subject)
+    if not any("manager" in one.roles and one.can_sign for one in governance.people.values()):
+        next_step(
+            f'spectraseal lab recover {subject} --name "NAME" --reason TEXT, since no manager can sign now'
+        )
+    elif not (owner.can_sign or owner.revoked):
         next_step(f"spectraseal key recover {subject} --reason TEXT --as MANAGER")
 
 

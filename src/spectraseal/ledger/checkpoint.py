@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from hashlib import sha256
 
 from spectraseal.errors import InputError
@@ -31,6 +32,7 @@ class NoteSignature:
     signature: bytes
 
 
+@lru_cache(maxsize=1024)
 def verifier_key(key_name: str, public_key: str) -> str:
     """A public key in the form that signed-note tools take."""
     typed = _ED25519 + from_base64(public_key)
@@ -53,7 +55,7 @@ def parse_checkpoint(note: str) -> Checkpoint:
 
 def note_signatures(note: str) -> list[NoteSignature]:
     """The signature lines, unchecked: their names say whose key to look for."""
-    return _split(note)[2]
+    return list(_split(note)[2])
 
 
 def verify_checkpoint(note: str, vkey: str) -> Checkpoint:
@@ -74,6 +76,7 @@ def _key_hash(key_name: str, typed_key: bytes) -> bytes:
     return sha256(key_name.encode() + b"\n" + typed_key).digest()[:4]
 
 
+@lru_cache(maxsize=1024)
 def _parse_verifier_key(vkey: str) -> tuple[str, bytes, str]:
     try:
         name, key_hash, encoded = vkey.split("+", 2)
@@ -85,7 +88,8 @@ def _parse_verifier_key(vkey: str) -> tuple[str, bytes, str]:
     return name, bytes.fromhex(key_hash), to_base64(typed[1:])
 
 
-def _split(note: str) -> tuple[Checkpoint, str, list[NoteSignature]]:
+@lru_cache(maxsize=4)
+def _split(note: str) -> tuple[Checkpoint, str, tuple[NoteSignature, ...]]:
     if re.search(r"[\x00-\x09\x0b-\x1f\ud800-\udfff]", note):
         raise _malformed("it holds a control character, perhaps from an editor that changed its line ends")
     text, _, block = note.rpartition("\n\n")
@@ -105,7 +109,7 @@ def _split(note: str) -> tuple[Checkpoint, str, list[NoteSignature]]:
         if match is None or len(data := _decode(match[2])) < 5:
             raise _malformed("a signature line is malformed")
         signatures.append(NoteSignature(match[1], data[:4], data[4:]))
-    return Checkpoint(lines[0], int(lines[1]), root), text + "\n", signatures
+    return Checkpoint(lines[0], int(lines[1]), root), text + "\n", tuple(signatures)
 
 
 def _decode(text: str) -> bytes:

@@ -33,14 +33,17 @@ __all__ = ["Problem", "guard_warnings", "walk"]
 _UNCITED, _CITED, _ALTERED = "uncited", "cited", "altered"
 
 
-def walk(view: View, report: Callable[[Problem], None], progress: Progress = silent) -> Iterator[Record]:
+def walk(
+    view: View, report: Callable[[Problem], None], progress: Progress = silent, tree: Frontier | None = None
+) -> Iterator[Record]:
     """Yield each record that parses, in stored order, and report what is wrong on the way.
 
     The check is complete only when the iterator is exhausted. Memory does not grow with the log.
+    `tree` is an empty one, for a caller who wants the roots: they are right until the first problem.
     """
     findings = Findings(report)
     with closing(Scratch()) as seen, closing(Scratch()) as ends, closing(Scratch()) as files:
-        check = _Walk(view, findings, progress, seen, ends, files)
+        check = _Walk(view, findings, progress, tree or Frontier(), seen, ends, files)
         try:
             yield from check.run()
         except DamagedRecordError as error:
@@ -90,14 +93,21 @@ class _Beside:
 
 class _Walk:
     def __init__(
-        self, view: View, findings: Findings, progress: Progress, seen: Scratch, ends: Scratch, files: Scratch
+        self,
+        view: View,
+        findings: Findings,
+        progress: Progress,
+        tree: Frontier,
+        seen: Scratch,
+        ends: Scratch,
+        files: Scratch,
     ) -> None:
         self.view, self.findings, self.progress = view, findings, progress
         self.seen = seen  # the hash of each record so far
         self.ends = ends  # for each stream, the hash and then the seq of its last record so far
         self.files = files  # the state of each raw file
         self.tables = view.session.table_names()
-        self.tree = Frontier()
+        self.tree = tree
         self.lab: str | None = None
         self.last_fault = -1  # a Merkle node over this place must differ too, which is not news
         self.last_hole = -1  # the last place whose record is missing, unreadable or out of order

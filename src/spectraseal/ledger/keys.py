@@ -30,6 +30,8 @@ SCRYPT_LOG_N = 17  # 128 MiB for each guess at a passphrase
 MIN_PASSPHRASE = 8
 _MAX_LOG_N = 20  # so that a key file cannot ask for more than 1 GiB
 _FORMAT = "spectraseal-key"
+_PRIME = 2**255 - 19
+_ORDER_8 = 0x05FC536D880238B13933C6D305ACDFD5F098EFF289F4C345B027B2C28F95E826  # the y of such a point
 
 
 def to_base64(data: bytes) -> str:
@@ -56,6 +58,16 @@ def _public(public_key: str) -> Ed25519PublicKey:
 def key_id(public_key: str) -> str:
     """The SHA-256 of the raw public key, in hex."""
     return sha256(_public(public_key).public_bytes_raw()).hexdigest()
+
+
+def is_sound_key(public_key: str) -> bool:
+    """False for what is no key, and for a point of small order, for which anyone can make a signature."""
+    try:
+        raw = _public(public_key).public_bytes_raw()
+    except InputError:
+        return False
+    y = int.from_bytes(raw, "little") % 2**255
+    return y < _PRIME and y not in (0, 1, _PRIME - 1, _ORDER_8, _PRIME - _ORDER_8)
 
 
 def verify_signature(public_key: str, signature: bytes, message: bytes) -> bool:

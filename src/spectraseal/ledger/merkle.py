@@ -67,6 +67,26 @@ class Frontier:
         return fold([self._peaks[height] for _, height in subtrees(0, self.size)])
 
 
+class RecallingFrontier(Frontier):
+    """One that also knows the roots of its last few sizes, which are those that new checkpoints cite."""
+
+    _RECALL = 1024
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._past: dict[int, list[bytes]] = {}
+
+    def add(self, leaf: bytes) -> bytes:
+        completed = super().add(leaf)
+        self._past[self.size] = self._peaks[: self.size.bit_length()]
+        self._past.pop(self.size - self._RECALL, None)
+        return completed
+
+    def root_at(self, size: int) -> bytes | None:
+        peaks = self._past.get(size)
+        return None if peaks is None else fold([peaks[height] for _, height in subtrees(0, size)])
+
+
 def root_of(leaves: Iterable[bytes]) -> bytes:
     """The root over these leaves (their data, not their hashes), in O(log n) memory."""
     tree = Frontier()

@@ -46,7 +46,8 @@ class Draft:
     files: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
+# Not frozen, only because setting 19 frozen fields is a twentieth of the cost of verifying a log.
+@dataclass(slots=True, unsafe_hash=True)
 class Record:
     """A well-formed record. Whether its signature holds is a separate question: see `signed_by`."""
 

@@ -211,12 +211,12 @@ class _Bundle:
             self.result.fail("Record 0, which sets up the lab, is missing.", 0)
             return None
         with closing(Auditor(by_seq.__getitem__, self.result.problems.append)) as auditor:
-            for done, record in enumerate(records, 1):
+            for done, (record, entry) in enumerate(auditor.take(records), 1):
                 before = by_seq.get(record.seq - 1)
                 if before and record.previous != before.hash:
                     text = f"Record {record.seq} does not link to record {before.seq}."
                     self._fault("broken links", text, record.seq, record.hash)
-                if entry := auditor.take(record):
+                if entry:
                     self.entries.append(entry)
                 self.progress("Checking records", done, len(records))
             case = auditor.case(case_stream(self.manifest.case))

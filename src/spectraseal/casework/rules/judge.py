@@ -30,7 +30,7 @@ def require_may_sign(lab: Governance, person_id: str, kind: type[Body] | None = 
             f"The key of '{person_id}' was declared compromised. "
             f"A manager must bind a new one: spectraseal key recover {person_id}"
         )
-    if kind and kind.roles and not any(role in person.roles for role in kind.roles):
+    if kind and kind.roles and set(kind.roles).isdisjoint(person.roles):
         raise RefusedError(
             f"This step ({kind.kind}) needs the role {' or '.join(kind.roles)}; "
             f"'{person_id}' has the role {', '.join(person.roles)}."
@@ -38,7 +38,7 @@ def require_may_sign(lab: Governance, person_id: str, kind: type[Body] | None = 
     return person
 
 
-def authenticate(entry: Entry[Body], lab: Governance) -> None:
+def authenticate(entry: Entry[Body], lab: Governance, signed_with: str | None = None) -> None:
     """Raise RefusedError unless the record was signed, as what it is, by someone who then had the right."""
     record, body = entry.record, entry.body
     kind = type(body)
@@ -50,17 +50,21 @@ def authenticate(entry: Entry[Body], lab: Governance) -> None:
     else:
         credential = require_may_sign(lab, record.signer, kind).key.credential
         signer, name, public_key = credential.person, credential.name, credential.public_key
-    if not signed_by(record, public_key):
+    if signed_with != public_key and not signed_by(record, public_key):
         raise ForgedError(f"Its signature does not match its bytes and the key that '{signer}' held then.")
     require(record.seq == 0 or record.lab == lab.lab_id, "It is another lab's record.")
     require((record.signer, record.name) == (signer, name), "Its printed name is not its signer's.")
     require(record.meaning == body.signature_meaning(), "Its signature's meaning is not that of its kind.")
+    require("1900" <= record.time < "3000", "Its date cannot be right. Check this computer's clock.")
     require(record.stream == body.stream, "It is in another stream than its body says.")
 
 
-def judge(entry: Entry[Body], lab: Governance, case: Case | None) -> None:
-    """Raise RefusedError, with the reason, unless the record may follow `lab` and its stream's `case`."""
-    authenticate(entry, lab)
+def judge(entry: Entry[Body], lab: Governance, case: Case | None, signed_with: str | None = None) -> None:
+    """Raise RefusedError, with the reason, unless the record may follow `lab` and its stream's `case`.
+
+    `signed_with` is a public key whose signature on the record the caller has already checked.
+    """
+    authenticate(entry, lab, signed_with)
     record, body = entry.record, entry.body
     if record.stream != AUDIT:
         before = lab.head if record.stream == GOVERNANCE else case.head if case else ""

@@ -7,7 +7,7 @@ from spectraseal.casework import times
 from spectraseal.casework.kinds import people
 from spectraseal.casework.kinds.people import RECOVERY_SIGNER, Credential
 from spectraseal.casework.rules.base import Step, require, rule
-from spectraseal.ledger.keys import key_id, verify_signature
+from spectraseal.ledger.keys import is_sound_key, key_id, verify_signature
 
 
 def _require_new_key(credential: Credential, step: Step) -> None:
@@ -23,8 +23,25 @@ def _require_new_key(credential: Credential, step: Step) -> None:
     except (binascii.Error, ValueError):
         proven = False
     require(proven, f"The key request of '{credential.person}' is not signed by its own key. Make a new one.")
+    _require_unused(credential.public_key, step)
     require(
-        key_id(credential.public_key) not in step.lab.keys,
+        all(key.credential.certificate != credential.certificate for key in step.lab.keys.values()),
+        "That certificate belongs to another key of this lab. Make a new request.",
+    )
+    known = step.lab.people.get(credential.person)
+    require(
+        known is None or known.name == credential.name,
+        f"The id '{credential.person}' belongs to someone with another name, and a new key cannot change a "
+        "name. Give the name as it is enrolled, or choose a new id.",
+    )
+
+
+def _require_unused(public_key: str, step: Step) -> None:
+    """Never a person's key or a recovery code's before, so no retired secret comes back into force."""
+    require(is_sound_key(public_key), "That is not a usable public key. Make a new one.")
+    codes = (getattr(entry.body, "recovery_key", None) for entry in step.lab.entries.values())
+    require(
+        key_id(public_key) not in step.lab.keys and public_key not in codes,
         "That key has been used in this lab before. Make a new one.",
     )
 
@@ -44,22 +61,24 @@ def _require_serving(person_id: str, step: Step) -> None:
 def _created(body: people.LabCreated, step: Step) -> None:
     require("manager" in body.founder_roles, "The founder must be a manager.")
     _require_new_key(body.founder, step)
+    require(body.recovery_key != body.founder.public_key, "The recovery code must not be a person's key.")
 
 
 @rule(people.LabRecovered)
 def _recovered(body: people.LabRecovered, step: Step) -> None:
-    require(body.recovery_key != step.lab.recovery_key, "A recovery code works once, and must be replaced.")
     _require_new_key(body.credential, step)
+    require(body.recovery_key != body.credential.public_key, "The recovery code must not be a person's key.")
+
+
+@rule(people.LabCreated, people.LabRecovered, people.RecoveryReplaced)
+def _new_code(body: people.LabCreated | people.LabRecovered | people.RecoveryReplaced, step: Step) -> None:
+    _require_unused(body.recovery_key, step)
 
 
 @rule(people.PersonEnrolled)
 def _enrolled(body: people.PersonEnrolled, step: Step) -> None:
     known = step.lab.people.get(body.credential.person)
     require(known is None or known.revoked, f"'{body.credential.person}' is already enrolled.")
-    require(
-        known is None or known.name == body.credential.name,
-        f"The id '{body.credential.person}' belonged to someone with another name. Choose a new id.",
-    )
     _require_new_key(body.credential, step)
 
 

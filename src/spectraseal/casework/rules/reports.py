@@ -1,13 +1,17 @@
 """Rules for reports, statements and checkpoints."""
 
 from contextlib import suppress
+from datetime import timedelta
 
+from spectraseal.casework import times
 from spectraseal.casework.case import Case
 from spectraseal.casework.governance import Governance, Key
 from spectraseal.casework.kinds import audit, reports, resources
 from spectraseal.casework.rules.base import Step, require, rule
 from spectraseal.errors import RefusedError, SpectrasealError
 from spectraseal.ledger.checkpoint import Checkpoint, parse_checkpoint, verifier_key, verify_checkpoint
+
+_TIME_TO_TYPESET = timedelta(hours=1)
 
 
 def origin_of(fingerprint: str) -> str:
@@ -67,6 +71,10 @@ def _issued(body: reports.ReportIssued, step: Step) -> None:
         and (issuance.issuer, issuance.issuer_name) == (issuer.id, issuer.name),
         "The report's id, issuer, review or predecessor is not the case's.",
     )
+    require(
+        abs(times.earliest(step.time) - times.earliest(issuance.issued)) <= _TIME_TO_TYPESET,
+        "The report's date is not that of its record. If the clock changed, run the command again.",
+    )
     checkpoint = checkpoint_by(issuance.checkpoint, lab, issuer.key.credential.public_key)
     require(
         case.entries[-1].record.seq < checkpoint.size == issuance.log_size <= step.seq,
@@ -84,7 +92,15 @@ def _issued(body: reports.ReportIssued, step: Step) -> None:
         )
         if quote.source == "lab":
             validation = lab.get(resources.ValidationRecorded, quote.validation or "").body
-            require(validation.rates == quote.rates, "It misquotes the lab's validation.")
+            require(
+                (quote.rates, quote.passed) == (validation.rates, not validation.shortfalls),
+                "It misquotes the lab's validation.",
+            )
+        else:
+            require(
+                quote.validation is None and quote.passed is None,
+                "It passes off public figures as the lab's.",
+            )
 
 
 @rule(reports.StatementSigned)
@@ -106,6 +122,14 @@ def _disclosed(body: reports.CaseDisclosed, step: Step) -> None:
 def _checkpoint(body: audit.CheckpointSigned, step: Step) -> None:
     checkpoint = checkpoint_by(body.note, step.lab, step.lab.person(step.signer).key.credential.public_key)
     require(0 < checkpoint.size <= step.seq, "Its checkpoint is of a log that did not yet exist.")
+
+
+@rule(audit.ReplayRecorded)
+def _replayed(body: audit.ReplayRecorded, step: Step) -> None:
+    require(
+        len(body.failures) <= body.replayed <= body.log_size <= step.seq,
+        "It counts more results or records than the log held.",
+    )
 
 
 @rule(audit.CheckpointStamped)
