@@ -181,6 +181,11 @@ def test_a_tilt_is_taken_out_across_series():
     assert ratio(outcome) is None
 
 
+def test_the_recorded_tilt_is_the_one_that_was_applied():
+    outcome = run(inject(SHAPE * (MZ / 120) ** 4, 3, 2), THREE)
+    assert 0 <= outcome.details["tilt"] <= 2  # from half to twice the scale
+
+
 def test_the_series_tolerance_holds_back_an_exclusion_and_never_makes_an_association():
     isomer = inject(changed(SHAPE, 1.6), 3, 2)
     outcome = run(THREE, isomer, same_series=False)

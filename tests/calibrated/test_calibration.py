@@ -9,7 +9,7 @@ from spectraseal.errors import InputError, RefusedError
 from spectraseal.methods.calibration import calibration_notes, read_calibration, shipped_calibration
 from spectraseal.methods.calibration_fit import fit_calibration, fit_notes, limits_table
 from spectraseal.methods.likelihood import LikelihoodCurve, cllr, describe_ratio, fit_curve, least_cllr
-from tests.calibrated.simulated import changed, codes, compound, inject, run, spectra
+from tests.calibrated.simulated import MZ, changed, codes, compound, inject, run, spectra
 
 RANGE = (40, 240)
 
@@ -35,6 +35,13 @@ def test_the_stated_rate_holds_for_new_compounds_of_the_same_instrument(own):
         0.1, abs=0.05
     )
     assert "shipped-calibration" not in codes(outcomes[0])
+
+
+def test_a_calibration_without_look_alikes_gives_no_ratio_that_favours_an_excluded_pair(own):
+    sides = inject(compound(99), 3, 1), inject(changed(compound(99), 1.2), 3, 2)
+    outcome = run(*sides, calibration=own.to_json())
+    assert own.limits[-1].likelihood.log10_ratio(np.array(outcome.statistic)) > 0
+    assert (outcome.verdict, outcome.details["likelihood"]["log10_ratio"]) == ("distinguishable", None)
 
 
 def test_a_fit_is_repeatable_and_survives_its_file(own):
@@ -168,3 +175,18 @@ def test_a_ratio_is_worded_in_its_direction():
     assert "100 times as probable between injections of one compound" in describe_ratio(2, 2)
     assert "the most that" in describe_ratio(2, 2)
     assert "3.2 times as probable between a calibration standard" in describe_ratio(-0.5, 2)
+
+
+def test_a_fitted_file_decides_a_comparison_and_the_shipped_limits_can_be_read(cli, tmp_path):
+    for seed in range(6):
+        for number, row in enumerate(inject(compound(seed), 3, seed)):
+            np.savetxt(tmp_path / f"c{seed}-{number}.txt", np.c_[MZ, row][row > 0], "%.0f")
+    manifest, out = tmp_path / "standards.csv", tmp_path / "own.json"
+    manifest.write_text("compound,source\n" + "".join(f"c{n},c{n}-*.txt\n" for n in range(5)))
+    assert "5 compounds" in cli("calibration", "fit", "own", "--manifest", manifest, "--out", out).err
+    sides = "-q", tmp_path / "c5-0.txt", "-r", tmp_path / "c5-[12].txt"
+    result = cli("compare", "--method", "calibrated", "--calibration", out, *sides, "--json").json
+    assert (result["verdict"], result["deciding"]["details"]["calibration"]) == ("indistinguishable", "own")
+
+    assert cli("calibration", "limits", "--json").json["calibration"] == shipped_calibration().to_json()
+    assert "3 against 3  142" in cli("calibration", "limits").out

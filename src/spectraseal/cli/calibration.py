@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from spectraseal.cli.approvals import NameArgument, add_approval, add_upkeep, file_details
-from spectraseal.cli.explanations import show_table
+from spectraseal.cli.explanations import show_facts, show_table
 from spectraseal.cli.intake import InstrumentOption, intake_of, warn_of_intake
 from spectraseal.cli.method_options import (
     BinBoundaryOption,
@@ -14,9 +14,9 @@ from spectraseal.cli.method_options import (
     ThresholdOption,
     settings_from_options,
 )
-from spectraseal.cli.output import example, group, next_step, progress_bars, say, warn
+from spectraseal.cli.output import JsonFlag, emit_json, example, group, next_step, progress_bars, say, warn
 from spectraseal.cli.reading import BackgroundOption, DecimalOption, EncodingOption, ScansOption
-from spectraseal.cli.session import LabOption, PersonOption, open_session, recorded
+from spectraseal.cli.session import LabOption, PersonOption, open_lab, open_session, recorded
 from spectraseal.cli.tables import OutOption
 
 app = group()
@@ -84,6 +84,43 @@ def fit(
         warn(note.text)
     warn_of_intake(intake)
     next_step(following)
+
+
+@calibration_app.command("limits", epilog=example("calibration limits own"))
+def limits(
+    title: Annotated[
+        str | None, typer.Argument(metavar="[NAME]", help="NAME, or NAME@VERSION. Left out: the shipped one.")
+    ] = None,
+    lab: LabOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Show a calibration's limits and what it rests on, to read before approving it."""
+    from spectraseal.casework.kinds.resources import CalibrationAdded
+    from spectraseal.methods.calibration import read_calibration, shipped_calibration
+    from spectraseal.methods.calibration_fit import fit_notes, limits_table
+
+    if title is None:
+        shown = shipped_calibration()
+    else:
+        opened = open_lab(lab)
+        file = opened.governance().named(CalibrationAdded, title).body.file
+        shown = read_calibration(opened.file(file.sha256), title)
+    notes = fit_notes(shown)
+    if as_json:
+        emit_json({"calibration": shown.to_json(), "notes": [note.to_json() for note in notes]})
+        return
+    facts = {
+        "Calibration": shown.name,
+        "Data": shown.credit,
+        "Standards": f"{len(shown.standards)}, with {shown.injections:,} injections in all",
+        "Spectra": "m/z {}-{}, {}".format(*shown.mz_range, shown.extraction),
+        "Base peaks": f"{shown.base_peak[0]:,.0f} to {shown.base_peak[2]:,.0f} counts",
+        "Other series": f"{shown.series.of_ion:.0%} of an ion and {shown.series.of_base:.0%} of the base peak",
+    }
+    show_facts(fact for fact in facts.items() if fact[1])
+    show_table(limits_table(shown))
+    for note in notes:
+        warn(note.text)
 
 
 add_approval(

@@ -145,7 +145,9 @@ def _too_blunt(rule: Rule, judged: Judged) -> str | None:
 def _reason(rule: Rule, judged: Judged, beyond: list[int]) -> str:
     statistic, tolerant = judged.statistic[0], judged.tolerant[0]
     allowed, remedy = "trace impurities", "Check for co-elution and background, or add replicates"
-    if rule.other_series:
+    if rule.library:
+        allowed, remedy = "a library spectrum", "Measure a reference standard in the same series"
+    elif rule.other_series:
         allowed, remedy = "the other series", "Measure the reference in the same series"
     elif rule.noise_unknown:
         allowed, remedy = "unmeasured noise", "Add replicates, in counts"
@@ -263,5 +265,7 @@ def _why_no_ratio(rule: Rule, judged: Judged, outside: list[Note]) -> str | None
         return "these spectra are outside the calibration"
     if judged.statistic[0] > rule.exclusion >= judged.tolerant[0]:
         return "the differences may be impurities or background, which the calibration did not vary"
+    if judged.tolerant[0] > rule.exclusion and rule.limits.likelihood.log10_ratio(judged.statistic)[0] > 0:
+        return "no two of the calibration's compounds are alike enough to weigh so small a difference"
     blunt = judged.detection_limit[0] > SHARP_DETECTION_LIMIT or _too_blunt(rule, judged)
     return "these spectra could hide a large difference" if blunt else None

@@ -93,7 +93,7 @@ class Differences:
     background: Floats  # what `Allowance.background` adds to it
     unstated: Floats  # and `Allowance.unstated`
     base: Floats  # (pair, 1)
-    tilt: Floats  # (pair,): the fitted slope
+    tilt: Floats  # (pair,): the slope that was applied over one doubling of m/z, about the centre
 
     def standardised(self, allowance: Allowance) -> Floats:
         variance = self.variance + allowance.variance((self.questioned + self.reference) / 2, self.base)
@@ -176,7 +176,10 @@ class Pairs:
         excess = self.cutoff_variance * (difference * self.cutoff_gap > 0)  # on the side that loses more
         variance += self.cutoff_variance - excess
         unstated = self._unstated(self.q.mean < self.q.smallest, self.r.mean < self.r.smallest)
-        return Differences(self.q.mean, reference, variance, excess, unstated, self.base, fitted[:, 1])
+        half = np.log(2) / 2
+        low, high = (np.clip(fitted @ [1, x, x * x], -most, most) for x in (-half, half))
+        tilt = (high - low) / (2 * half)
+        return Differences(self.q.mean, reference, variance, excess, unstated, self.base, tilt)
 
     def lower_bound(self, freedom: Freedom, allowance: Allowance) -> Floats:
         """No alignment within reach gives a smaller statistic, on these ions or on more."""
