@@ -71,6 +71,11 @@ def test_words_that_a_shell_split_and_repeated_options_are_refused(cli):
     assert "--standard is given 2 times" in cli("case", "add", "1", *two_standards, code=2).err
 
 
+def test_a_file_is_not_taken_for_a_name_that_was_left_out(cli, tmp_path):
+    (tmp_path / "a.msp").touch()
+    assert "Give a name first" in cli("table", "build", tmp_path / "a.msp", tmp_path / "b.msp", code=2).err
+
+
 def test_american_spellings_are_understood(cli):
     assert cli("analyze", "--help").out == cli("analyse", "--help").out
     assert cli("person", "enroll", "--help").out == cli("person", "enrol", "--help").out

@@ -1,5 +1,6 @@
 """`approve`, `withdraw`, `list` and `show`, which every kind of resource has."""
 
+import os
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -7,6 +8,7 @@ import typer
 
 from spectraseal.cli.output import JsonFlag, emit_json, example, facts, listing, next_step, say
 from spectraseal.cli.session import LabOption, PersonOption, ReasonOption, open_lab, open_session, recorded
+from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
     from spectraseal.casework.governance import Governance
@@ -14,8 +16,19 @@ if TYPE_CHECKING:
 
 Details = Callable[[Any, "Governance"], Iterator[tuple[str, object]]]
 
+
+def _not_a_file(name: str) -> str:
+    """With the name left out, the first of several files would be taken for it, and never read."""
+    if os.path.isfile(name):  # noqa: PTH113 (Path.is_file raises for a name that is too long)
+        raise InputError(f"'{name}' is a file. Give a name first, and then the files.")
+    return name
+
+
 NameArgument = Annotated[
-    str, typer.Argument(metavar="NAME", help="Its name. An existing name gets a new version.")
+    str,
+    typer.Argument(
+        metavar="NAME", callback=_not_a_file, help="Its name. An existing name gets a new version."
+    ),
 ]
 TitleArgument = Annotated[str, typer.Argument(metavar="NAME", help="NAME, or NAME@VERSION.")]
 
