@@ -156,7 +156,8 @@ def _audit(
                 result.warnings.append(warning)
     auditor.finish()
     findings.finish()
-    result.problems.sort(key=lambda problem: math.inf if problem.seq is None else problem.seq)
+    # The cause first: damage to the log also makes its projections disagree.
+    result.problems.sort(key=lambda one: (one.projection, math.inf if one.seq is None else one.seq))
     if not result.records:
         result.fail("The log is empty: record 0, which sets up the lab, is missing.", 0)
 
