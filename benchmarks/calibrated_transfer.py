@@ -80,6 +80,7 @@ CASES = {
     "2 against 2": both(injections=2),
     "1 against 3": single(),
     "1 against 3, stray peaks of 1%": single(spikes=0.01),
+    "1 against 3, stray peaks of 1%, base peak 10,000,000": single(spikes=0.01, base=1e7),
     "1 against 1": both(injections=1),
 }
 
