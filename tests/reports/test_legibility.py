@@ -34,6 +34,7 @@ def test_restyling_keeps_a_passage_legible(style):
         "#outer { background: #111 }",
         "body { background: #111 }",
         "@page { background: #111 }",
+        "@page { size: 80in 100in }",
         "#outer { background: linear-gradient(black, black) }",
         "#caveat { font-size: 3pt }",
         "#caveat { line-height: 0 }",

@@ -19,6 +19,7 @@ def test_axes_place_values_and_choose_round_ticks():
     assert Axis(0, 10, 100, 300).at(2.5) == 150
     assert Axis(1, 100, 0, 200, log=True).at(10) == 100
     assert Axis(0, 103, 0, 200).ticks(36) == [0, 50, 100]
+    assert Axis(1, 99, 0, 84).ticks(21) == [20, 40, 60, 80]
     assert Axis(0.5, 2000, 0, 200, log=True).ticks(36) == [1, 10, 100, 1000]
 
 

@@ -5,8 +5,8 @@ from spectraseal.casework.dossier import Dossier
 from spectraseal.casework.history import describe
 from spectraseal.casework.kinds import cases, reports
 from spectraseal.casework.kinds.base import Body, Entry
-from spectraseal.reports.finding import Facts, subject_of
-from spectraseal.reports.wording import brief, when
+from spectraseal.reports.finding import subject_of
+from spectraseal.reports.wording import Facts, brief, when
 
 _NO_CHANGE = (
     cases.CaseSigned,

@@ -43,8 +43,12 @@ class Axis:
             inside = [value for value in values if self.low <= value <= self.high]
             if len(inside) >= 2:
                 return inside
-        step = _round_step((self.high - self.low) / room)
-        return [n * step for n in range(math.ceil(self.low / step), math.floor(self.high / step + 1e-9) + 1)]
+        for parts in (room, 2 * room, 4 * room):  # one tick alone gives no scale
+            step = _round_step((self.high - self.low) / parts)
+            multiples = range(math.ceil(self.low / step), math.floor(self.high / step + 1e-9) + 1)
+            if len(multiples) >= 2:
+                break
+        return [multiple * step for multiple in multiples]
 
 
 def _round_step(least: float) -> float:

@@ -2,74 +2,21 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from spectraseal.casework.dossier import Dossier
 from spectraseal.casework.kinds.base import Entry
 from spectraseal.casework.kinds.cases import AnalysisRecorded, CaseSpectrum, SearchRecorded, TechniqueRecorded
 from spectraseal.casework.kinds.reports import Quote
-from spectraseal.methods.base import ComparisonTest, Explanation, Outcome
 from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.error_rates import Confusion
 from spectraseal.methods.normality import Normality
 from spectraseal.methods.rmp import format_rmp
 from spectraseal.methods.wording import count, mz_list
-from spectraseal.reports.wording import brief, in_words, listed, seen, sentence
+from spectraseal.reports.applied import Applied
+from spectraseal.reports.wording import Facts, brief, in_words, listed, seen
 
-Facts = list[tuple[str, str]]
-
-# A test's facts that say how much weight its result can bear, by the start of their labels.
-_WEIGHT = ("Detection limit", "Likelihood ratio")
 _NAMES_SHOWN = 40
 _CONFUSIONS_NAMED = 5
-_STANDING = {
-    "peer-reviewed": "published in a peer-reviewed journal",
-    "not peer-reviewed": "described in public, but not in a peer-reviewed source that this report can cite",
-    "unpublished": "unpublished",
-}
-
-
-@dataclass(frozen=True)
-class Applied:
-    """One test as it was applied."""
-
-    test: ComparisonTest[Any]
-    outcome: Outcome
-    explanation: Explanation
-    deciding: bool
-
-    @property
-    def title(self) -> str:
-        return self.test.title + " (unpublished)" * self.unpublished
-
-    @property
-    def unpublished(self) -> bool:
-        return self.test.publication == "unpublished"
-
-    @property
-    def role(self) -> str:
-        return "Deciding test" if self.deciding else "Supporting test"
-
-    @property
-    def publication(self) -> str:
-        lead = "" if self.unpublished else "Source: "
-        return f"{_STANDING[self.test.publication]}. {lead}{self.test.source.rstrip('.')}."
-
-    @property
-    def is_small(self) -> bool:
-        """Whether its one plot can stand beside its facts."""
-        plots = self.explanation.plots
-        return len(plots) == 1 and 0 < len(plots[0].x_categories) <= 4 and len(self.facts) <= 8
-
-    @property
-    def facts(self) -> Facts:
-        return [fact for fact in self.explanation.facts if not fact[0].startswith(_WEIGHT)]
-
-    @property
-    def weight(self) -> Facts:
-        mark = " (unpublished)" * self.unpublished
-        facts = (fact for fact in self.explanation.facts if fact[0].startswith(_WEIGHT))
-        return [(label + mark, sentence(text)) for label, text in facts]
 
 
 def subject_of(item: str, component: str) -> str:
@@ -106,10 +53,13 @@ class Finding:
         return brief(self.analysis.standard)
 
     @property
-    def reference(self) -> str:
+    def is_outside(self) -> bool:
         """A spectrum from elsewhere is not passed off as a standard that the lab ran."""
-        own = all(spectrum.instrument for spectrum in self.spectra(self.analysis.reference))
-        return f"{'the reference standard' if own else 'an outside reference'} of {self.standard}"
+        return not all(spectrum.instrument for spectrum in self.spectra(self.analysis.reference))
+
+    @property
+    def reference(self) -> str:
+        return f"{'an outside reference' if self.is_outside else 'the reference standard'} of {self.standard}"
 
     @property
     def heading(self) -> str:
@@ -122,7 +72,7 @@ class Finding:
     def tests(self) -> list[Applied]:
         """The deciding test first."""
         choices = self.dossier.method(self.analysis).body.settings.choices
-        applied = []
+        applied: list[Applied] = []
         for choice, outcome in zip(choices, (self.result.deciding, *self.result.supporting), strict=True):
             test, parameters = choice.resolve()
             applied.append(Applied(test, outcome, test.explain(outcome, parameters), deciding=not applied))

@@ -15,6 +15,7 @@ Rectangle = tuple[float, float, float, float]  # left, top, right, bottom, in CS
 
 LEAST_SIZE = 7 * 96 / 72
 LEAST_CONTRAST = 4.5
+_LONGEST_SIDE = 12 * 96
 _EXPONENT = 0.72  # of the least size
 _EVERYWHERE: Rectangle = (-1e9, -1e9, 1e9, 1e9)
 _IGNORED = re.compile("[\\s\u00ad\u200b\u2010-]")  # what breaking lines can add or take away
@@ -49,8 +50,7 @@ class _Setting:
 class Pages:
     def __init__(self, pages: Sequence[Any]) -> None:
         self._pieces = [
-            list(_walk(page._page_box, number, _Setting((0, 0, page.width, page.height))))
-            for number, page in enumerate(pages)
+            list(_walk(page._page_box, number, _setting_of(page))) for number, page in enumerate(pages)
         ]
         self._body = _Text([p for pieces in self._pieces for p in pieces if p.text and not p.in_margin])
 
@@ -76,6 +76,11 @@ class Pages:
             for other in self._pieces[piece.page]
             if other is not piece and other.box not in piece.ancestors
         )
+
+
+def _setting_of(page: Any) -> _Setting:
+    """An outsize page would be shrunk to print, so nothing on it counts as legible."""
+    return _Setting((0, 0, page.width, page.height), faded=max(page.width, page.height) > _LONGEST_SIDE)
 
 
 class _Text:
@@ -121,7 +126,7 @@ def _walk(box: Any, page: int, outer: _Setting) -> Iterator[_Piece]:
     clip = outer.clip
     if style["clip"] or (style["overflow"] != "visible" and kind != "MarginBox"):
         inner = (0, 0, 0, 0) if style["clip"] else area
-        clip = (*map(max, clip[:2], inner[:2]), *map(min, clip[2:], inner[2:]))  # type: ignore[assignment]
+        clip = (*map(max, clip[:2], inner[:2]), *map(min, clip[2:], inner[2:]))
     setting = _Setting(
         clip=clip,
         ancestors=outer.ancestors | {id(box)},

@@ -93,8 +93,9 @@ def sign_pdf(
     simple = signers.SimpleSigner(
         signing_cert=Certificate.load(signer.certificate),
         signing_key=keys.PrivateKeyInfo.load(secret),
-        cert_registry=SimpleCertificateStore.from_certs([Certificate.load(der) for der in signer.chain]),
+        cert_registry=SimpleCertificateStore(),
     )
+    simple.cert_registry.register_multiple([Certificate.load(der) for der in signer.chain])
     about = signers.PdfSignatureMetadata(
         field_name="Signature",
         name=name,

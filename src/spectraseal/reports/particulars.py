@@ -9,8 +9,8 @@ from spectraseal.casework.kinds.resources import LibraryAdded, Resource
 from spectraseal.methods.base import Table
 from spectraseal.methods.registry import get_test
 from spectraseal.reports.amendment import event
-from spectraseal.reports.finding import Facts, Finding, subject_of
-from spectraseal.reports.wording import brief, listed, sentence, versioned, when
+from spectraseal.reports.finding import Finding, subject_of
+from spectraseal.reports.wording import Facts, brief, listed, sentence, versioned, when
 from spectraseal.search.options import SearchOptions
 
 

@@ -7,8 +7,8 @@ from spectraseal.casework.kinds.resources import ValidationPlanned, ValidationRe
 from spectraseal.methods.base import Table
 from spectraseal.methods.error_rates import ErrorRates, Rate
 from spectraseal.methods.wording import count
-from spectraseal.reports.finding import Facts, Finding
-from spectraseal.reports.wording import in_words, one_in, percent, seen, when
+from spectraseal.reports.finding import Finding
+from spectraseal.reports.wording import Facts, in_words, one_in, percent, seen, when
 
 NOT_MEASURED = (
     "No error rate is given: there is no matching validation, that is, no study of this test with these "

@@ -6,7 +6,8 @@ from spectraseal.casework.dossier import Dossier
 from spectraseal.casework.kinds.base import Entry
 from spectraseal.casework.kinds.resources import MethodDefined, ValidationPlanned, ValidationRecorded
 from spectraseal.methods.wording import count
-from spectraseal.reports.finding import Applied, Finding, shared
+from spectraseal.reports.applied import Applied
+from spectraseal.reports.finding import Finding, shared
 from spectraseal.reports.rates import Rates
 from spectraseal.reports.wording import NO_IDENTIFICATION, versioned
 

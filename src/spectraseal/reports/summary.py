@@ -111,7 +111,7 @@ class Summary:
             (
                 finding.id,
                 f"{finding.subject.removeprefix('item ')}: {brief(finding.description, room)}",
-                brief(finding.standard, 40),
+                brief(finding.standard, 40) + " (outside reference)" * finding.is_outside,
                 finding.result.verdict
                 + (" by retention time" if finding.by_retention else "")
                 + ("; tests disagree" if finding.dissenters else ""),

@@ -10,6 +10,8 @@ from spectraseal.methods import rmp
 from spectraseal.methods.base import Verdict
 from spectraseal.methods.error_rates import Confusion, Rate
 
+Facts = list[tuple[str, str]]  # label and value
+
 # Phrases that claim more than a comparison can show.
 OVERSTATED = re.compile(r"\b(identified\s+as|certain(ty|ly)?|zero\s+error)\b", re.IGNORECASE)
 

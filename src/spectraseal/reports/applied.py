@@ -1,0 +1,56 @@
+"""One test of a comparison as it was applied, and how a document names and sets it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from spectraseal.methods.base import ComparisonTest, Explanation, Outcome
+from spectraseal.reports.wording import Facts, sentence
+
+# A test's facts that say how much weight its result can bear, by the start of their labels.
+_WEIGHT = ("Detection limit", "Likelihood ratio")
+_STANDING = {
+    "peer-reviewed": "published in a peer-reviewed journal",
+    "not peer-reviewed": "described in public, but not in a peer-reviewed source that this report can cite",
+    "unpublished": "unpublished",
+}
+
+
+@dataclass(frozen=True)
+class Applied:
+    test: ComparisonTest[Any]
+    outcome: Outcome
+    explanation: Explanation
+    deciding: bool
+
+    @property
+    def title(self) -> str:
+        return self.test.title + " (unpublished)" * self.unpublished
+
+    @property
+    def unpublished(self) -> bool:
+        return self.test.publication == "unpublished"
+
+    @property
+    def role(self) -> str:
+        return "Deciding test" if self.deciding else "Supporting test"
+
+    @property
+    def publication(self) -> str:
+        lead = "" if self.unpublished else "Source: "
+        return f"{_STANDING[self.test.publication]}. {lead}{self.test.source.rstrip('.')}."
+
+    @property
+    def is_small(self) -> bool:
+        """Whether its one plot can stand beside its facts."""
+        plots = self.explanation.plots
+        return len(plots) == 1 and 0 < len(plots[0].x_categories) <= 4 and len(self.facts) <= 8
+
+    @property
+    def facts(self) -> Facts:
+        return [fact for fact in self.explanation.facts if not fact[0].startswith(_WEIGHT)]
+
+    @property
+    def weight(self) -> Facts:
+        mark = " (unpublished)" * self.unpublished
+        facts = (fact for fact in self.explanation.facts if fact[0].startswith(_WEIGHT))
+        return [(label + mark, sentence(text)) for label, text in facts]
