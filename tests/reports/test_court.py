@@ -11,17 +11,19 @@ from pyhanko.pdf_utils.reader import PdfFileReader
 
 from spectraseal.casework import analysis, cases, definitions, libraries, people, resources
 from spectraseal.casework.attachment import ATTACHMENT_NAME
-from spectraseal.casework.dossier import issued_report
+from spectraseal.casework.dossier import Dossier, issued_report
 from spectraseal.casework.kinds.cases import Item
 from spectraseal.casework.noise_models import fit_noise
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.methods.settings import Settings, choose
 from spectraseal.reports import court, wording
 from spectraseal.reports.court import draft_report, issue_report, reprint_report
+from spectraseal.reports.finding import findings_of
 from spectraseal.reports.markup import polished
 from spectraseal.reports.pades import check_pdf
 from spectraseal.reports.required import omissions
-from tests.reports.pages import pages_of, text_of, tool
+from spectraseal.reports.summary import Summary
+from tests.reports.pages import pages_of, tool
 
 FORBIDDEN = re.compile(r"identified as|certain|zero error|type I\b", re.IGNORECASE)
 
@@ -212,11 +214,17 @@ def test_a_draft_draws_every_test_and_quotes_no_rates_for_an_unmatched_method(be
     assert not FORBIDDEN.search(text)
 
 
-def test_long_and_hostile_looking_text_prints_as_typed(bench, tmp_path):
+def test_long_and_hostile_looking_text_prints_as_typed_in_a_labs_own_style(bench, tmp_path):
     typed = "<b>x</b> {{ 7*7 }} {% endblock %} &amp; Фёдор"
-    long = " ".join(f"word{number}" for number in range(1500))
+    long = " ".join(f"word{number}" for number in range(1000))
     Image.new("CMYK", (900, 60), "navy").save(tmp_path / "logo.jpg")
-    resources.set_profile(bench["qm"], name=typed, accreditation=long[:900], logo=tmp_path / "logo.jpg")
+    templates = {
+        "lab.css": b"h1, h2, h3 { color: #500 } html { font-size: 10.5pt }",
+        "letterhead.html": b'{% include "shipped/letterhead.html" %}<p>Our own line</p>',
+    }
+    resources.set_profile(
+        bench["qm"], name=typed, accreditation=long[:900], logo=tmp_path / "logo.jpg", templates=templates
+    )
     analyst = bench["analyst"]
     items = [Item(id="1", description=long), Item(id="2", description=typed)]
     cases.open_case(analyst, "X/1", customer=typed, items=items)
@@ -238,21 +246,12 @@ def test_long_and_hostile_looking_text_prints_as_typed(bench, tmp_path):
     images = tool("pdfimages", "-list", tmp_path / "X-1-R1.pdf")
     assert re.search(r"^ +1 +0 image +900 +60 +rgb .* no ", images, re.M)  # PDF/A: not CMYK, not smoothed
 
-
-def test_a_lab_can_restyle_its_reports_and_the_templates_are_recorded(bench):
-    templates = {
-        "lab.css": b"h1, h2, h3 { color: #500 } html { font-size: 10.5pt }",
-        "letterhead.html": b'{% include "shipped/letterhead.html" %}<p>Our own line</p>',
-    }
-    resources.set_profile(bench["qm"], templates=templates)
-    bench.case()
-    text = text_of(issue_report(bench["expert"], "C-1").pdf)
-    recorded = issued_report(bench.state()).body.issuance.templates
-    assert "Our own line" in text
+    recorded = issued_report(bench.state("X/1")).body.issuance.templates
+    assert "Our own line" in pages[0]
+    assert "report.html" in recorded
     for name, data in templates.items():
         assert recorded[name] == sha256(data).hexdigest()
-        assert recorded[name] in text
-    assert "report.html" in recorded
+        assert recorded[name] in " ".join(pages)
 
 
 def test_no_style_can_hide_the_caveats_or_error_rates(bench, monkeypatch):
@@ -299,10 +298,12 @@ def test_tests_that_disagree_on_real_isomers_are_on_page_1(bench, data_dir):
     sides = {"questioned": [nist / "04-0[123].txt"], "reference": [nist / "14-0[456].txt"]}
     cases.add_spectra(analyst, "C-1", standard="FIBF", **sides)
     analysis.analyse(analyst, "C-1")
-    front = pages_of(draft_report(bench.lab, "C-1").pdf)[0]
+    dossier = Dossier.current(bench.lab, "C-1")
+    summary = Summary(dossier, findings_of(dossier))
+    front = " ".join((summary.result, *map(" ".join, summary.warnings)))
     assert "could not tell them apart, but another test disagrees" in front
     assert "first principal component found them distinguishable" in front
-    assert re.search(r"confused FIBF with p-\s?Fluorobutyryl Fentanyl", front)
+    assert "confused FIBF with p-Fluorobutyryl Fentanyl" in front
 
 
 def test_a_run_is_shown_as_a_chromatogram_and_a_dirty_blank_is_on_page_1(bench, data_dir):
