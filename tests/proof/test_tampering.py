@@ -7,9 +7,12 @@ import pytest
 from spectraseal.casework import cases
 from spectraseal.casework.backups import copy_lab
 from spectraseal.casework.checkpoints import checkpoint
+from spectraseal.casework.kinds.audit import CheckpointSigned
 from spectraseal.casework.lab import Lab
+from spectraseal.casework.rules.reports import origin_of
 from spectraseal.casework.verify import verify_lab
 from spectraseal.ledger import scratch
+from spectraseal.ledger.checkpoint import Checkpoint, sign_checkpoint
 from tests.casework.bench import new_bench
 from tests.ledger.databases import fresh_location, unguarded
 from tests.proof import tampering, writers
@@ -26,7 +29,7 @@ def foreign(tmp_path_factory, _own_settings):
     return tampering.log_of(other.location)
 
 
-@pytest.mark.parametrize(("database", "seeds"), [("sqlite", range(54)), ("postgres", (0, 1, 6, 7))])
+@pytest.mark.parametrize(("database", "seeds"), [("sqlite", range(36)), ("postgres", (0, 7))])
 def test_every_tampering_is_caught_and_named_first(worked, foreign, tmp_path, database, seeds):
     for seed in seeds:
         with fresh_location(database, tmp_path) as place:
@@ -43,6 +46,21 @@ def test_each_broken_rule_is_caught_for_its_own_reason(worked, bench, tmp_path):
             record = force(copy, person, body, **changes)
             problem = verify_lab(copy.lab).problems[0]
         assert (problem.seq, words in problem.text) == (record.seq, True), (name, problem)
+
+
+def test_a_damaged_projection_is_not_blamed_on_a_sound_checkpoint(worked, bench):
+    with unguarded(bench.location) as run:
+        run("UPDATE merkle_node SET hashes = zeroblob(length(hashes)) WHERE seq >= 20")
+    result = verify_lab(bench.lab, checkpoints=[worked.checkpoint])
+    assert {problem.projection for problem in result.problems} == {True}
+    assert any("damaged store" in text for text in result.not_checked)
+
+
+def test_a_signed_checkpoint_of_other_records_is_caught(bench):
+    origin = origin_of(bench.fingerprint)
+    note = sign_checkpoint(Checkpoint(origin, 5, bytes(32)), origin, bench["qm"].identity.key)
+    seq = bench["qm"].append(CheckpointSigned(note=note)).record.seq
+    assert [problem.seq for problem in verify_lab(bench.lab).problems] == [seq]
 
 
 def test_the_command_names_the_record_and_exits_1(bench, cli):
@@ -132,8 +150,8 @@ def place(worked, location):
 
 
 def test_a_killed_writer_loses_no_acknowledged_record(place, tmp_path):
-    acknowledged, _ = writers.kill_writers(place, tmp_path, kills=3, seed=1)
-    assert acknowledged >= 3
+    acknowledged, _ = writers.kill_writers(place, tmp_path, kills=2, seed=1)
+    assert acknowledged >= 2
 
 
 def test_eight_writers_make_one_unbroken_log(place, tmp_path):

@@ -40,6 +40,7 @@ class Auditor:
         self._cases: OrderedDict[str, Case] = OrderedDict()
         self._aside = Scratch()  # by stream: the case's summary and the seqs of its records
         self._newest: Record | None = None
+        self._early = 0  # records dated before one that comes earlier in the log
 
     def take(self, records: Iterable[Record]) -> Iterator[tuple[Record, Entry[Body] | None]]:
         """Judge records in order. Gives each with its entry, unless its body cannot be read."""
@@ -73,8 +74,10 @@ class Auditor:
             self._keep(stream, case)
         if self._newest is None or record.time >= self._newest.time:
             self._newest = record
-        elif len(self.warnings) < LISTED and (note := clock_note(record, self._newest)):
-            self.warnings.append(note.text)
+        elif note := clock_note(record, self._newest):
+            self._early += 1
+            if self._early <= LISTED:
+                self.warnings.append(note.text)
         return entry
 
     def case(self, stream: str) -> Case | None:
@@ -100,6 +103,8 @@ class Auditor:
 
     def finish(self) -> None:
         self._findings.finish()
+        if self._early > LISTED:
+            self.warnings.append(f"{self._early - LISTED:,} more records are dated before an earlier one.")
         while self._cases:
             self._put_aside(*self._cases.popitem())
 

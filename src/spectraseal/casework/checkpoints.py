@@ -1,5 +1,6 @@
 """Signed checkpoints: statements of the log's size and Merkle root, to be kept outside the lab."""
 
+from collections.abc import Iterable
 from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,9 +9,10 @@ from spectraseal.casework.governance import Governance
 from spectraseal.casework.kinds.audit import CheckpointSigned
 from spectraseal.casework.kinds.base import Entry, case_stream
 from spectraseal.casework.kinds.reports import ReportIssued
-from spectraseal.casework.lab import Session
+from spectraseal.casework.lab import Lab, Session
 from spectraseal.casework.rules.reports import checkpoint_signer, origin_of
 from spectraseal.casework.verification import Verification
+from spectraseal.errors import RefusedError
 from spectraseal.files import staged
 from spectraseal.ledger.checkpoint import Checkpoint, parse_checkpoint, sign_checkpoint
 from spectraseal.ledger.record import Record
@@ -38,6 +40,11 @@ class Kept:
         """Whether the record is that of this very report."""
         pdf = record.body.get("pdf")
         return record.kind == ReportIssued.kind and isinstance(pdf, dict) and pdf.get("sha256") == self.pdf
+
+
+def as_kept(checkpoints: Iterable[Kept | str]) -> list[Kept]:
+    """Text stands for a signed note."""
+    return [Kept(one) if isinstance(one, str) else one for one in checkpoints]
 
 
 def signed_note(session: Session, lab: Governance, view: View, size: int | None = None) -> str:
@@ -108,3 +115,11 @@ def check_against_log(kept: Kept, view: View, lab: Governance, result: Verificat
             )
     elif signer := signer_of(kept, lab, result):
         result.checked.append(f"{kept.title}, signed by {signer}: the log begins with exactly those records.")
+
+
+def require_own(lab: Lab, kept: Kept) -> None:
+    result = Verification("lab")
+    with lab.store.read() as view:
+        check_against_log(kept, view, lab.governance(), result)
+    if not result.ok:
+        raise RefusedError(f"{result.problems[0].text} Nothing was recorded. Next: spectraseal verify")

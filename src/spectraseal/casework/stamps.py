@@ -7,10 +7,10 @@ from hashlib import sha256
 from pathlib import Path
 
 from spectraseal.casework import times
-from spectraseal.casework.checkpoints import Kept, check_against_log
+from spectraseal.casework.checkpoints import Kept, require_own
 from spectraseal.casework.kinds.audit import CheckpointStamped
 from spectraseal.casework.kinds.base import Entry, StoredFile
-from spectraseal.casework.lab import Lab, Session
+from spectraseal.casework.lab import Session
 from spectraseal.casework.verification import Verification
 from spectraseal.errors import RefusedError, SpectrasealError
 from spectraseal.files import staged
@@ -30,7 +30,7 @@ def file_stamp(
     session: Session, kept: Kept, reply: bytes, *, request: bytes | None = None, roots: bytes | None = None
 ) -> Entry[CheckpointStamped]:
     """Check an authority's reply (.tsr) and record it. `roots` are trusted certificates, in PEM form."""
-    _require_own(session.lab, kept)
+    require_own(session.lab, kept)
     stamp = timestamp.check_reply(reply, kept.note.encode(), request=request, trusted_roots_pem=roots)
     stored = StoredFile(name=f"checkpoint-{kept.claim.size}.tsr", sha256=sha256(reply).hexdigest())
     body = CheckpointStamped.of(note=kept.note, reply=stored, time=stamp.time, authority=stamp.authority)
@@ -41,19 +41,11 @@ def fetch_stamp(
     session: Session, kept: Kept, url: str, *, roots: bytes | None = None, out: Path | None = None
 ) -> Entry[CheckpointStamped]:
     """Ask the authority at `url`, and record its reply. With `out`, the reply is also written there."""
-    _require_own(session.lab, kept)
+    require_own(session.lab, kept)
     request = stamp_request(kept)
     reply = timestamp.fetch_reply(url, request)
     with staged(out, reply) if out else nullcontext():
         return file_stamp(session, kept, reply, request=request, roots=roots)
-
-
-def _require_own(lab: Lab, kept: Kept) -> None:
-    result = Verification("lab")
-    with lab.store.read() as view:
-        check_against_log(kept, view, lab.governance(), result)
-    if not result.ok:
-        raise RefusedError(f"{result.problems[0].text} Nothing was recorded. Next: spectraseal verify")
 
 
 def clock_warning(entry: Entry[CheckpointStamped], last_covered: Record) -> str | None:

@@ -15,8 +15,9 @@ from typing import TYPE_CHECKING
 from spectraseal.casework import times
 from spectraseal.casework.auditor import Auditor
 from spectraseal.casework.case import Case
-from spectraseal.casework.checkpoints import Kept, check_against_log
+from spectraseal.casework.checkpoints import Kept, as_kept, check_against_log
 from spectraseal.casework.compromise import any_compromise, report_doubts
+from spectraseal.casework.governance import Governance
 from spectraseal.casework.kinds.audit import CheckpointSigned, CheckpointStamped
 from spectraseal.casework.kinds.base import Body, Entry
 from spectraseal.casework.kinds.cases import CaseAmended
@@ -84,8 +85,7 @@ def verify_store(
                 )
             if any_compromise(auditor.lab):
                 report_doubts(view.query(), auditor.lab, result)
-            for kept in checkpoints:
-                check_against_log(Kept(kept) if isinstance(kept, str) else kept, view, auditor.lab, result)
+            _check_outside(as_kept(checkpoints), view, auditor.lab, result)
         except DamagedRecordError as error:
             result.fail(f"The check could not be finished. {error}")
     result.about = auditor.lab.profile.name if result.fingerprint else ""
@@ -95,7 +95,8 @@ def verify_store(
             "No checkpoint from outside was given (--checkpoint), so records cut from the end, a restored old "
             "backup, or a history rewritten by the key holders would not show."
         )
-    stamps.finish()
+    if result.ok:
+        stamps.finish()
     return result
 
 
@@ -139,21 +140,25 @@ def _audit(
     view: View, auditor: Auditor, stamps: StampCheck, result: Verification, progress: Progress
 ) -> None:
     findings = Findings(result.problems.append)
-    tree = RecallingFrontier()
+    tree, own_problems = RecallingFrontier(), 0
     for record, entry in auditor.take(walk(view, result.problems.append, progress, tree)):
         result.records += 1
         if record.seq == 0:
             result.fingerprint = record.hash
         if entry is None or (note := note_in(entry.body)) is None:
             continue
-        if (size := _size_if_own(note, view, tree if result.ok else None)) is None:
+        # Once there is damage the tree cannot be trusted, and would make sound checkpoints look false.
+        if len(result.problems) > own_problems:
+            continue
+        if (size := _size_if_own(note, view, tree)) is None:
             text = f"The checkpoint in record {record.seq} does not match the records before it."
             findings.add("checkpoints that do not match", Problem(record.seq, record.hash, text))
         elif type(entry.body) is CheckpointStamped:
             stamp = Entry(record, entry.body)
             stamps.take(stamp)
-            if result.ok and (warning := clock_warning(stamp, view.record(size - 1))):
+            if warning := clock_warning(stamp, view.record(size - 1)):
                 result.warnings.append(warning)
+        own_problems = len(result.problems)
     auditor.finish()
     findings.finish()
     # The cause first: damage to the log also makes its projections disagree.
@@ -162,10 +167,19 @@ def _audit(
         result.fail("The log is empty: record 0, which sets up the lab, is missing.", 0)
 
 
-def _size_if_own(note: str, view: View, tree: RecallingFrontier | None) -> int | None:
+def _check_outside(checkpoints: list[Kept], view: View, lab: Governance, result: Verification) -> None:
+    sound = result.ok
+    for kept in checkpoints:
+        if sound or kept.claim.size > view.size():
+            check_against_log(kept, view, lab, result)
+        else:
+            result.not_checked.append(f"{kept.title}, since the roots of a damaged store prove nothing.")
+
+
+def _size_if_own(note: str, view: View, tree: RecallingFrontier) -> int | None:
     try:
         checkpoint = parse_checkpoint(note)
-        root = (tree and tree.root_at(checkpoint.size)) or view.root(checkpoint.size)
+        root = tree.root_at(checkpoint.size) or view.root(checkpoint.size)
         return checkpoint.size if root == checkpoint.root else None
     except (InputError, DamagedRecordError):
         return None

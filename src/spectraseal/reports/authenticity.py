@@ -14,7 +14,7 @@ from spectraseal.casework import times
 from spectraseal.casework.attachment import ATTACHMENT_NAME, SignedResult, is_endorsed, read_attachment
 from spectraseal.casework.case import Case, Pair
 from spectraseal.casework.cautions import cautions, compromise_note
-from spectraseal.casework.checkpoints import Kept, check_against_log
+from spectraseal.casework.checkpoints import Kept, as_kept, check_against_log
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.kinds.audit import SuiteRecorded
 from spectraseal.casework.kinds.base import CASE_PREFIX, Body, Entry, case_stream
@@ -80,7 +80,7 @@ def verify_pdf(
         result.not_checked.append("Nothing that the PDF says was checked, and none of it can be relied on.")
         return result
     if lab is not None:
-        outside = [Kept(kept) if isinstance(kept, str) else kept for kept in checkpoints]
+        outside = as_kept(checkpoints)
         _check_with_lab(lab, Path(path), data, signed, outside, replay, result)
     elif signed is not None:
         result.not_checked.append(

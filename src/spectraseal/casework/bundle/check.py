@@ -27,7 +27,7 @@ from spectraseal.casework.bundle.contents import files_owed
 from spectraseal.casework.bundle.manifest import Manifest, Member
 from spectraseal.casework.case import Case
 from spectraseal.casework.cautions import cautions
-from spectraseal.casework.checkpoints import Kept, signer_of
+from spectraseal.casework.checkpoints import Kept, as_kept, signer_of
 from spectraseal.casework.compromise import report_doubts
 from spectraseal.casework.evidence import Reader
 from spectraseal.casework.governance import Governance
@@ -68,7 +68,7 @@ def verify_bundle(
 ) -> Verification:
     """Check a bundle's ZIP file, or its unpacked folder. `libraries` are your own copies of withheld files."""
     expected, result = parse_fingerprint(fingerprint), Verification("bundle")
-    outside = [Kept(kept) if isinstance(kept, str) else kept for kept in checkpoints]
+    outside = as_kept(checkpoints)
     try:
         with closing(Archive(Path(path))) as archive:
             bundle = _Bundle(archive, result, progress)

@@ -20,7 +20,7 @@ from spectraseal.casework.bundle.index import index_page
 from spectraseal.casework.bundle.manifest import Consistency, Manifest, Member, RecordMember
 from spectraseal.casework.case import Case
 from spectraseal.casework.cautions import relied_on
-from spectraseal.casework.checkpoints import Kept, check_against_log, signed_note
+from spectraseal.casework.checkpoints import Kept, require_own, signed_note
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.kinds.audit import CheckpointSigned, CheckpointStamped
 from spectraseal.casework.kinds.base import Body, Entry
@@ -29,9 +29,8 @@ from spectraseal.casework.kinds.reports import CaseDisclosed, ReportIssued, Stat
 from spectraseal.casework.kinds.resources import LibraryAdded
 from spectraseal.casework.lab import Lab, Session
 from spectraseal.casework.proofs import encode_proof
-from spectraseal.casework.verification import Verification
 from spectraseal.casework.verify import note_in
-from spectraseal.errors import InputError, RefusedError, StoreError
+from spectraseal.errors import InputError, StoreError
 from spectraseal.files import require_new
 from spectraseal.ledger.checkpoint import parse_checkpoint
 from spectraseal.ledger.keys import to_base64
@@ -71,7 +70,8 @@ def export_case(
         path /= f"{case.file_stem}-bundle-{len(case.all(CaseDisclosed)) + 1}.zip"
     require_new(path)
     withheld = _library_files(lab, case, withhold)
-    _require_own(session.lab, lab, checkpoints)
+    for kept in checkpoints:
+        require_own(session.lab, kept)
     body = CaseDisclosed.of(case=case.id, recipient=recipient, withheld=sorted(withheld))
     with _new_file(path) as temporary:
         with zipfile.ZipFile(temporary, "x", zipfile.ZIP_DEFLATED) as archive:
@@ -105,15 +105,6 @@ def _libraries_passed_on(lab: Governance, case: Case, withheld: Collection[str])
                 f"The bundle holds the whole library {library.title}. If its licence forbids passing it on, "
                 f"export again with --withhold {library.name}."
             )
-
-
-def _require_own(opened: Lab, lab: Governance, checkpoints: Sequence[Kept]) -> None:
-    result = Verification("lab")
-    with opened.store.read() as view:
-        for kept in checkpoints:
-            check_against_log(kept, view, lab, result)
-    if not result.ok:
-        raise RefusedError(f"{result.problems[0].text} Nothing was exported. Next: spectraseal verify")
 
 
 @contextmanager
