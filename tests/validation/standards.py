@@ -8,8 +8,11 @@ def alkanes(carbons=(10, 11, 12, 14), injections=6, base_peak=400_000):
     return {f"C{n}": simulate(idealised_alkane(n), base_peak, injections, 9, n) for n in carbons}
 
 
-def standards_of(groups, same=None):
+def standards_of(groups, same=None, families=None):
     """`same` maps a standard to the one whose compound it repeats in another series."""
-    compound = {name: (same or {}).get(name, name) for name in groups}
-    members = (Standard(n, n, tuple(s), compound[n], compound[n]) for n, s in groups.items())
+    same, families = same or {}, families or {}
+    members = []
+    for name, spectra in groups.items():
+        compound, series = same.get(name, name), "second" if name in same else "first"
+        members.append(Standard(name, name, tuple(spectra), compound, families.get(name, compound), series))
     return Standards(tuple(members), "simulated alkanes", simulated=True)

@@ -57,9 +57,15 @@ def test_massbank_s_own_files_are_checked_by_content(tmp_path, monkeypatch):
 
 
 def test_both_forms_of_massbank_list_the_same_records(data_dir):
-    used = [
-        r for r in load_massbank(data_dir) if r.acquisition.electron_energy == 70 and r.fields.get("inchikey")
-    ]
+    records = load_massbank(data_dir)
+    originals = [read_spectra(path)[0] for path in (data_dir / "formats" / "massbank").glob("MSBNK-*.txt")]
+    originals = [
+        one for one in originals if "NILU" not in one.fields["id"]
+    ]  # the conversion added its InChIKey
+    assert len(originals) == 4
+    assert set(map(massbank_records.digest, originals)) <= set(map(massbank_records.digest, records))
+    used = [r for r in records if r.acquisition.electron_energy == 70 and r.fields.get("inchikey")]
+    assert not any("InChIKey_source" in record.fields for record in used)
     assert [massbank_records.digest(record) for record in used] == list(massbank_records.listed().values())
 
 

@@ -8,7 +8,7 @@ from spectraseal.methods.welch import Welch
 from spectraseal.validation.materials import Materials
 from spectraseal.validation.protocol import load_protocol
 from spectraseal.validation.shipped_rates import load_shipped, same_figures
-from spectraseal.validation.studies import error_rates
+from spectraseal.validation.studies import error_rates, thresholds
 from spectraseal.validation.tally import Design, Tally
 from tests.validation.standards import alkanes, standards_of
 
@@ -64,6 +64,7 @@ def small_study():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(error_rates, "fit_matrices", watched_fit)
         patch.setattr(error_rates, "_SAMPLED", 1)
+        patch.setattr(thresholds, "thresholds_from", lambda *_: (0.984, 0.88))
         patch.setattr(Welch, "all_pairs", watched_pairs)
         findings = error_rates.run({**load_protocol("error-rates").inputs, "draws": 2}, materials)
     return findings, materials, fitted, scored

@@ -2,6 +2,7 @@ from collections import Counter
 from dataclasses import replace
 from itertools import product
 
+import numpy as np
 import pytest
 
 from spectraseal.errors import InputError, RefusedError
@@ -10,19 +11,20 @@ from spectraseal.methods.error_rates import Criteria, shortfalls
 from spectraseal.methods.noise import published_model
 from spectraseal.methods.retention import RetentionRule
 from spectraseal.methods.settings import Settings, basis_of, choose
-from spectraseal.reports.validation_report import own_validation_pdf
 from spectraseal.spectra.spectrum import Acquisition
+from spectraseal.validation.bounds import pair_rate, units_for
 from spectraseal.validation.draws import replicate_order
+from spectraseal.validation.lab_study import out_of_reach
 from spectraseal.validation.own import measure
-from tests.reports.pages import text_of
-from tests.validation.standards import alkanes
+from spectraseal.validation.tally import Design
+from tests.validation.standards import alkanes, standards_of
 
 MODEL = published_model("alkanes")
 
 
-def study(groups, settings=None, **options):
-    common = {"noise_model": MODEL, "calibration": None, "data": "simulated alkanes", "simulated": True}
-    return measure(groups, settings or Settings(), **{**common, "draws": 3, **options})
+def study(groups, settings=None, design=(3, 3, 3), noise_model=MODEL, **relations):
+    standards = standards_of(groups, **relations)
+    return measure(standards, settings or Settings(), Design(*design), noise_model=noise_model)
 
 
 def untidy():
@@ -58,7 +60,7 @@ def test_the_counts_are_those_of_single_comparisons(settings):
         order = replicate_order([len(each) for each in replicates], draw)
         sides = [replicates[i][k] for k in order[i, :2]], [replicates[j][k] for k in order[j, 2:5]]
         seen[i == j, compare(*sides, settings, noise_model=MODEL).verdict] += 1
-    rates = study(groups, settings, questioned_injections=2, draws=2)
+    rates = study(groups, settings, design=(2, 3, 2))
     assert rates.basis == basis_of(settings, MODEL)
     assert rates.false_association.events == seen[False, "indistinguishable"]
     assert rates.false_exclusion.events == seen[True, "distinguishable"]
@@ -82,8 +84,8 @@ def test_isomers_join_the_hard_pairs():
         (alkanes((10,)), {}, RefusedError, "fewer than two compounds"),
         (alkanes(injections=5), {}, RefusedError, "C10 has 5 injections"),
         ({**alkanes(), "Twin": alkanes()["C10"]}, {}, RefusedError, "injection 1 of Twin is a copy"),
-        (alkanes(), {"draws": 0}, InputError, "draws"),
-        (alkanes(), {"questioned_injections": 1, "noise_model": None}, RefusedError, "single injection"),
+        (alkanes(), {"design": (3, 3, 0)}, InputError, "draws"),
+        (alkanes(), {"design": (1, 3, 1), "noise_model": None}, RefusedError, "single injection"),
     ],
 )
 def test_a_study_that_would_mislead_is_refused(groups, options, error, words):
@@ -102,7 +104,32 @@ def test_criteria_judge_the_bound_and_not_the_observed_rate():
         "The upper bound on false associations is 77.64%, over the limit of 5%.",
         "The study has 4 compounds, and needs at least 5.",
     ]
-    signatures = [("Demo <b>Manager", "2026-01-01", "ran the study")]
-    text = text_of(own_validation_pdf(rates, strict, facts=[("Validation", "V1")], signatures=signatures))
-    for words in ("Not met", "SIMULATED", "77.64%", "Demo <b>Manager", "End of report"):
-        assert words in text
+
+
+@pytest.mark.parametrize("limit", [0.01, 0.05, 0.25])
+def test_a_plan_is_warned_of_just_the_limits_that_no_flawless_study_could_meet(limit):
+    def flawless(compounds):
+        pairs = 1 - np.eye(compounds, dtype=np.int64)
+        return pair_rate(0 * pairs, pairs).upper
+
+    enough = 2 * units_for(limit)
+    assert flawless(enough) <= limit < flawless(enough - 1)
+    criteria = Criteria(false_association=limit, false_exclusion=limit, inconclusive=0, compounds=enough)
+    assert not out_of_reach(criteria)
+    [sentence] = out_of_reach(criteria.model_copy(update={"compounds": enough - 1}))
+    assert f"no false associations at all, a study needs {enough} compounds" in sentence
+
+
+def test_a_compound_in_two_series_is_counted_apart_and_the_test_is_told():
+    groups = alkanes((10, 11)) | {"C10 again": alkanes((13,))["C13"]}  # as if the tune had changed it
+    rates = {
+        test: study(groups, Settings(deciding=choose(test)), same={"C10 again": "C10"})
+        for test in ("welch", "calibrated")
+    }
+    assert (rates["welch"].compounds, rates["welch"].false_exclusion.events) == (2, 0)
+    apart = rates["welch"].cross_series_false_exclusion
+    assert (apart.events, apart.comparisons, apart.units) == (6, 6, 1)
+    told = compare(
+        groups["C10"][:3], groups["C10 again"][3:], Settings(deciding=choose("calibrated")), same_series=False
+    )
+    assert rates["calibrated"].cross_series_inconclusive.events == 6 * (told.verdict == "inconclusive")

@@ -7,6 +7,8 @@ relative to the manifest.
 
 import csv
 import io
+import re
+import unicodedata
 from pathlib import Path
 
 from spectraseal.casework.evidence import Intake, Sources
@@ -20,10 +22,14 @@ _HEADINGS = {
     "compound": "compound",
     "name": "compound",
     "standard": "compound",
+    "compound name": "compound",
     "source": "source",
     "file": "source",
+    "file name": "source",
+    "filename": "source",
     "path": "source",
     "family": "family",
+    "isomer family": "family",
     "series": "series",
 }
 
@@ -42,24 +48,33 @@ def read_groups(
         )
     path = Path(manifest)
     groups: dict[tuple[str, str], Group] = {}
-    for line, row in _rows(path, intake):
+    families: dict[str, str] = {}
+    for line, row in _spelled_alike(_rows(path, intake)):
         place = f"{path}, line {line}"
         try:
             spectra = intake.read([path.parent / row["source"].replace("\\", "/")])
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
         name, family, series = row["compound"], row.get("family", ""), row.get("series", "")
-        key = (name.casefold(), series.casefold())
-        if earlier := groups.get(key):
-            if family and earlier.family not in ("", family):
-                raise InputError(f"{place}: {earlier.name} is already in the family '{earlier.family}'.")
-            name, family, spectra = earlier.name, earlier.family or family, [*earlier.spectra, *spectra]
-        groups[key] = Group.parse(
-            {"name": name, "family": family, "series": series, "spectra": spectra}, place
-        )
+        if family and families.setdefault(name, family) != family:
+            raise InputError(f"{place}: {name} is already in the family '{families[name]}'.")
+        if earlier := groups.get((name, series)):
+            spectra = [*earlier.spectra, *spectra]
+        groups[name, series] = Group.parse({"name": name, "series": series, "spectra": spectra}, place)
     if not groups:
         raise InputError(f"{path}: has a header and no rows.")
-    return tuple(groups.values())
+    return tuple(one.model_copy(update={"family": families.get(one.name, "")}) for one in groups.values())
+
+
+def _spelled_alike(rows: list[tuple[int, dict[str, str]]]) -> list[tuple[int, dict[str, str]]]:
+    """Names that differ only in case, spacing, dashes or Unicode form take their first spelling."""
+    first: dict[tuple[str, str], str] = {}
+    for _, row in rows:
+        for column in row.keys() & {"compound", "family", "series"}:
+            typed = " ".join(row[column].split())
+            plain = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", typed).casefold())
+            row[column] = first.setdefault((column, plain), typed)
+    return rows
 
 
 def _rows(path: Path, intake: Intake) -> list[tuple[int, dict[str, str]]]:
@@ -72,8 +87,9 @@ def _rows(path: Path, intake: Intake) -> list[tuple[int, dict[str, str]]]:
         except csv.Error as error:
             raise InputError(f"{path}, line {reader.line_num}: {error}.") from None
         for position, (_, cells) in enumerate(lines):
-            header = [_HEADINGS.get(cell.lower(), "") for cell in cells]
-            if header.count("compound") == header.count("source") == 1:
+            header = [_HEADINGS.get(" ".join(cell.lower().replace("_", " ").split()), "") for cell in cells]
+            if "compound" in header and "source" in header:
+                _check_header(path, cells, header, intake)
                 return [
                     (n, _row(f"{path}, line {n}", header, row))
                     for n, row in lines[position + 1 :]
@@ -82,6 +98,19 @@ def _rows(path: Path, intake: Intake) -> list[tuple[int, dict[str, str]]]:
     raise InputError(
         f"{path}: no header row was found. It needs one column 'compound' and one column 'source'."
     )
+
+
+def _check_header(path: Path, cells: list[str], header: list[str], intake: Intake) -> None:
+    for column in dict.fromkeys(header):
+        named = ", ".join(
+            f"'{cell}'" for cell, meant in zip(cells, header, strict=True) if cell and meant == column
+        )
+        if not column and named:
+            intake.warnings.append(
+                f"{path}: not read: {named}. The columns read are compound, source, family and series."
+            )
+        elif column and header.count(column) > 1:
+            raise InputError(f"{path}: the columns {named} could each be the {column}. Rename all but one.")
 
 
 def _row(place: str, header: list[str], cells: list[str]) -> dict[str, str]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from spectraseal.casework.case import Case
 from spectraseal.casework.governance import Governance
+from spectraseal.casework.kinds.base import Entry
 from spectraseal.casework.kinds.cases import AnalysisRecorded
 from spectraseal.casework.kinds.reports import Quote
 from spectraseal.casework.kinds.resources import MethodDefined, ValidationPlanned, ValidationRecorded
@@ -24,10 +25,11 @@ def independence_measurement() -> dict[str, Any] | None:
 
 
 def quote_for(analysis: AnalysisRecorded, lab: Governance, case: Case) -> Quote | None:
-    """The lab's own newest validation on this instrument, else the shipped figures, else None.
+    """The lab's own validation on this instrument, else the shipped figures, else None.
 
     The basis must be equal. A study with more injections than the case had would flatter it, so is never
-    quoted; nor is any for a library spectrum, since the studies compare injections with injections.
+    quoted; nor is any for a library spectrum, since the studies compare injections with injections. Of
+    several of the lab's, that with this noise model comes first, then the nearest in injections, then the newest.
     """
     result = analysis.result
     if not (result.questioned.has_counts and result.reference.has_counts):
@@ -45,6 +47,10 @@ def quote_for(analysis: AnalysisRecorded, lab: Governance, case: Case) -> Quote 
         """A lab's study includes the retention check, which the basis leaves out."""
         return instrument, lab.get(MethodDefined, method).body.settings.retention
 
+    def closeness(entry: Entry[ValidationRecorded]) -> tuple[bool, bool, int, int]:
+        same_model = lab.get(ValidationPlanned, entry.body.plan).body.noise_model == analysis.noise_model
+        return not entry.body.rates.simulated, same_model, sum(design(entry.body.rates)), entry.record.seq
+
     here = conditions(analysis.method, case.spectra[analysis.questioned[0]].instrument)
     own = []
     for entry in lab.all(ValidationRecorded):
@@ -52,7 +58,7 @@ def quote_for(analysis: AnalysisRecorded, lab: Governance, case: Case) -> Quote 
         if applies(entry.body.rates) and conditions(plan.method, plan.instrument) == here:
             own.append(entry)
     if own:
-        entry = max(own, key=lambda one: (sum(design(one.body.rates)), one.record.seq))
+        entry = max(own, key=closeness)
         rates, passed = entry.body.rates, not entry.body.shortfalls
         same = design(rates) == injections
         return Quote(source="lab", validation=entry.hash, passed=passed, same_injections=same, rates=rates)

@@ -17,6 +17,7 @@ from spectraseal.cli.output import (
     progress_bars,
     say,
     table,
+    warn,
 )
 from spectraseal.cli.reading import BackgroundOption, DecimalOption, EncodingOption, ScansOption
 from spectraseal.cli.session import LabOption, PersonOption, open_lab, open_session, recorded
@@ -30,6 +31,8 @@ app = group()
 validation_app = group("Validate a method on the lab's own standards.", "validation list")
 app.add_typer(validation_app, name="validation")
 
+_CONFUSIONS_SHOWN = 5
+
 IdArgument = Annotated[str, typer.Argument(metavar="ID", help="The validation's id, such as V1.")]
 
 
@@ -40,7 +43,7 @@ def _limit(text: str) -> Any:
 @validation_app.command(
     "plan",
     epilog=example(
-        "validation plan routine --false-association 5 --false-exclusion 10 --inconclusive 5 --compounds 30 --as qm"
+        "validation plan routine --false-association 10 --false-exclusion 5 --inconclusive 5 --compounds 60 --as qm"
     ),
 )
 def plan(
@@ -68,10 +71,10 @@ def plan(
     """Sign a study's acceptance criteria, before it is run.
 
     A small study has wide bounds even with no errors: 30 compounds give about 18% for false association
-    and 10% for false exclusion.
+    and 10% for false exclusion, and 60 give half of that.
     """
     from spectraseal.methods.error_rates import Criteria
-    from spectraseal.validation.lab_study import plan_validation
+    from spectraseal.validation.lab_study import out_of_reach, plan_validation
 
     limits = {
         "false_association": false_association,
@@ -93,10 +96,14 @@ def plan(
         draws=draws,
     )
     recorded(session, entry)
+    for sentence in out_of_reach(criteria):
+        warn(sentence)
     next_step(f"spectraseal validation run {entry.body.id} --manifest FILE.csv")
 
 
 def _show_rates(body: "ValidationRecorded") -> None:
+    from spectraseal.reports.wording import percent
+
     rates = body.rates
     say(f"{'SIMULATED data: ' if rates.simulated else ''}{rates.compounds} compounds, {rates.draws} draws")
     rows = {
@@ -105,6 +112,8 @@ def _show_rates(body: "ValidationRecorded") -> None:
         "False exclusion": rates.false_exclusion,
         "Inconclusive, same compound": rates.inconclusive_same,
         "Inconclusive, different": rates.inconclusive_different,
+        "Across series: false exclusion": rates.cross_series_false_exclusion,
+        "Across series: inconclusive": rates.cross_series_inconclusive,
     }
     table(
         ("", "Count", "Of", "Rate", "95% upper bound"),
@@ -113,13 +122,19 @@ def _show_rates(body: "ValidationRecorded") -> None:
                 label,
                 f"{rate.events:,}",
                 f"{rate.comparisons:,}",
-                f"{100 * rate.rate:.3g}%",
-                f"{100 * rate.upper:.3g}%",
+                percent(rate.rate) if rate.events else "none seen",
+                percent(rate.upper, up=True),
             )
             for label, rate in rows.items()
             if rate
         ),
     )
+    facts(
+        ("Confused", f"{pair.first} with {pair.second}, {pair.events:,} of {pair.comparisons:,}")
+        for pair in rates.confused[:_CONFUSIONS_SHOWN]
+    )
+    if rates.confused_pairs > _CONFUSIONS_SHOWN:
+        say(f"  {rates.confused_pairs:,} pairs were confused in all. validation show --json lists them.")
     facts(("Not met", text) for text in body.shortfalls)
 
 
@@ -129,7 +144,8 @@ def run(
     manifest: Annotated[
         Path,
         typer.Option(
-            metavar="CSV", help="The replicates, in the columns compound, source and, if any, family."
+            metavar="CSV",
+            help="The replicates, in the columns compound, source and, if any, family and series.",
         ),
     ],
     simulated: Annotated[

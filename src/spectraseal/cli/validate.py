@@ -6,7 +6,17 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from spectraseal.cli.output import JsonFlag, example, group, one_line, progress_bars, say, table, warn
+from spectraseal.cli.output import (
+    JsonFlag,
+    example,
+    group,
+    next_step,
+    one_line,
+    progress_bars,
+    say,
+    table,
+    warn,
+)
 from spectraseal.cli.session import LabOption, PersonOption, open_session
 from spectraseal.errors import InputError
 
@@ -43,7 +53,9 @@ def validate(
         Path | None,
         typer.Option(metavar="FILE", help="Also write the figures as they ship in error-rates.json."),
     ] = None,
-    paper: Annotated[Literal["letter", "a4"], typer.Option(help="The report's paper size.")] = "letter",
+    paper: Annotated[
+        Literal["letter", "a4"] | None, typer.Option(help="The report's paper size, if not the lab's.")
+    ] = None,
     lab: LabOption = None,
     person: PersonOption = None,
     as_json: JsonFlag = False,
@@ -55,7 +67,7 @@ def validate(
     """
     from spectraseal.files import write_bytes
     from spectraseal.reports.pdf import load_weasyprint
-    from spectraseal.reports.validation_report import suite_pdf
+    from spectraseal.reports.validation_report import Signer, suite_pdf
     from spectraseal.validation.datasets import check_datasets
     from spectraseal.validation.materials import OwnLibrary
     from spectraseal.validation.suite import run_suite
@@ -72,6 +84,13 @@ def validate(
     _require_place(pdf_path, json_path)
     load_weasyprint()
     session = _signer(lab, person)
+    governance = session.lab.governance() if session else None
+    usual_paper = governance.profile.paper if governance else "letter"
+    signer = (
+        Signer(session.name, governance.profile.name, governance.fingerprint)
+        if session and governance
+        else None
+    )
     own = OwnLibrary.read(library, replicates) if library else None
     for dataset in datasets:
         if dataset.problem:
@@ -81,8 +100,7 @@ def validate(
         result = run_suite(data, progress, only=only or (), library=own)
         text = json.dumps(result.to_json(), indent=1, allow_nan=False) + "\n"
         progress("Writing the report", 0, 1)
-        signer = (session.name, session.lab.governance().profile.name) if session else None
-        pdf = suite_pdf(text.encode(), signer=signer, paper=paper)
+        pdf = suite_pdf(text.encode(), signer=signer, paper=paper or usual_paper)
     write_bytes(json_path, text.encode(), overwrite=True)
     if session:
         from spectraseal.reports.sealing import file_suite_report
@@ -99,6 +117,12 @@ def validate(
         _summarise(result)
         signed = f"signed by {one_line(session.name)} and recorded in the lab" if session else "unsigned"
         say(f"Wrote {one_line(pdf_path)} ({signed}) and {one_line(json_path)}.")
+        if any(dataset.problem for dataset in datasets):
+            next_step("get the datasets, as the report's last pages describe, and run again with --data DIR")
+        elif session:
+            next_step(f"spectraseal verify {one_line(pdf_path)}, with the same --lab")
+        else:
+            next_step("to sign the report and record it, run again with --lab LAB --as MANAGER")
     if not result.ok:
         raise typer.Exit(1)
 

@@ -1,33 +1,38 @@
-"""The report of the validation suite, and that of a lab's own error-rate study."""
+"""The report of the validation suite."""
 
 import hashlib
 import json
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import TypeAdapter
 
 from spectraseal.methods.base import Plot, Table
-from spectraseal.methods.error_rates import Criteria, ErrorRates, shortfalls
+from spectraseal.methods.error_rates import ErrorRates
 from spectraseal.reports import validation_tables as tables
 from spectraseal.reports.pdf import Attachment, Paper, render_pdf
 from spectraseal.reports.validation_tables import Json, shown, status_of
-from spectraseal.reports.wording import percent
 
 _CONFUSIONS_A_TEST = 8
-_OWN_CONFUSIONS = 100
+
+
+class Signer(NamedTuple):
+    name: str
+    lab: str
+    fingerprint: str
 
 
 def suite_pdf(
     result_json: bytes,
     *,
-    signer: tuple[str, str] | None = None,
+    signer: Signer | None = None,
     paper: Paper = "letter",
     created: datetime | None = None,
 ) -> bytes:
-    """From the suite's JSON, which is attached. `signer` is the person who will sign it, and their lab."""
+    """From the suite's JSON, which is attached. `signer` is the person who will sign it."""
     result, digest = json.loads(result_json), hashlib.sha256(result_json).hexdigest()
     created = created or datetime.now(UTC)
     measured = [ErrorRates.model_validate(rates) for rates in result["error_rates"]]
@@ -44,7 +49,7 @@ def suite_pdf(
             ("Software", f"spectraseal {installation['software']}, engine {installation['engine']}"),
             ("Run on", f"{created.astimezone(UTC):%Y-%m-%d %H:%M} UTC"),
             ("Datasets", "; ".join(f"{one['name']}: {one['state']}" for one in result["datasets"])),
-            ("Signature", f"{signer[0]}, {signer[1]}" if signer else "None: this report is unsigned."),
+            ("Signature", f"{signer.name}, {signer.lab}" if signer else "None: this report is unsigned."),
         ],
         "counts": tables.status_counts(result),
         "regressions": [
@@ -52,6 +57,7 @@ def suite_pdf(
             for check in result["checks"]
             if check["regression"]
         ],
+        "differences": _differences(result["checks"]),
         "rates": _rates(measured) if measured else None,
         "sections": [_section(section, result["checks"]) for section in result["sections"]],
         "trace": _trace(result),
@@ -68,13 +74,23 @@ def _rates(measured: Sequence[ErrorRates]) -> dict[str, Any]:
     return {
         "first": measured[0],
         "headline": tables.headline_table(measured),
-        "provisos": tables.provisos(measured),
         "tables": tables.rate_tables(measured),
         "abundance": tables.abundance_table(firsts),
         "confusions": [
             tables.confusion_table(rates, _CONFUSIONS_A_TEST) for rates in firsts if rates.confused
         ],
     }
+
+
+def _differences(checks: Sequence[Json]) -> Table | None:
+    """Each reason for a known difference once, with the numbers of its checks."""
+    numbers = defaultdict(list)
+    for number, check in enumerate(checks, 1):
+        if check["status"] == "differs" and not check["regression"]:
+            numbers[check["id"].partition(".")[0], check["reason"]].append(number)
+    rows = tuple((protocol, _runs(some), reason) for (protocol, reason), some in numbers.items())
+    header = ("Protocol", "Checks", "Why the result differs from the source")
+    return Table("Known differences.", header, rows) if rows else None
 
 
 def _wanted(check: Json) -> str:
@@ -143,84 +159,3 @@ def _installation(installation: Json) -> list[tuple[str, str]]:
         ("SHA-256 of the code", installation["code_sha256"]),
         ("SHA-256 of the protocols", installation["protocols_sha256"]),
     ]
-
-
-def own_validation_pdf(
-    rates: ErrorRates,
-    criteria: Criteria,
-    *,
-    facts: Sequence[tuple[str, str]],
-    signatures: Sequence[tuple[str, str, str]],
-    paper: Paper = "letter",
-    created: datetime | None = None,
-) -> bytes:
-    """A lab's own study. `facts` identify its records, and each signature is a name, a time and a meaning."""
-    record = {
-        "rates": rates.to_json(),
-        "criteria": criteria.to_json(),
-        "facts": facts,
-        "signatures": signatures,
-    }
-    data, basis = json.dumps(record, indent=1).encode(), rates.basis
-    view = {
-        "title": "Validation of a method on the laboratory’s own standards",
-        "document_id": f"Method validation {hashlib.sha256(data).hexdigest()[:16]}",
-        "running": "Method validation",
-        "simulated": rates.simulated,
-        "rates": rates,
-        "particulars": facts,
-        "shortfalls": shortfalls(criteria, rates),
-        "criteria": _criteria(criteria, rates),
-        "basis": [
-            ("Test", basis.test),
-            ("Parameters", ", ".join(f"{key} = {shown(value)}" for key, value in basis.parameters.items())),
-            ("Engine version", str(basis.engine)),
-            (
-                "Range and binning",
-                f"m/z {basis.mz_range[0]}–{basis.mz_range[1]}, boundary {basis.bin_boundary:g}",
-            ),
-            ("Instrument threshold", f"{basis.threshold:g} counts"),
-            ("Noise model", basis.noise),
-            ("Calibration", basis.calibration),
-        ],
-        "measured": tables.own_table(rates),
-        "abundance": tables.abundance_table([rates]) if rates.by_abundance else None,
-        "confusions": tables.confusion_table(rates, _OWN_CONFUSIONS) if rates.confused else None,
-        "signatures": Table("Signatures.", ("Name", "Time", "Meaning"), tuple(signatures))
-        if signatures
-        else None,
-    }
-    attachment = Attachment("method-validation.json", data, "The study's rates and criteria")
-    return render_pdf(
-        "validation-own.html",
-        view,
-        created=created or datetime.now(UTC),
-        paper=paper,
-        attachments=[attachment],
-    )
-
-
-def _criteria(criteria: Criteria, rates: ErrorRates) -> Table:
-    judged = [
-        (
-            what.capitalize(),
-            f"at most {percent(limit)}",
-            percent(value, up=True) if value else "none seen",
-            value <= limit,
-        )
-        for what, value, limit in criteria.limited(rates)
-    ]
-    judged.append(
-        (
-            "Compounds",
-            f"at least {criteria.compounds}",
-            str(rates.compounds),
-            rates.compounds >= criteria.compounds,
-        )
-    )
-    return Table(
-        "Acceptance criteria, set before the study was run.",
-        ("Criterion", "Limit", "Found", "Outcome"),
-        tuple((*cells, "met" if met else "not met") for *cells, met in judged),
-        frozenset(row for row, (*_, met) in enumerate(judged) if not met),
-    )

@@ -1,7 +1,7 @@
 """The tables of the validation reports, from measured rates and from the suite's JSON."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from spectraseal.methods.base import Table
@@ -70,12 +70,6 @@ def three_against_three(measured: Sequence[ErrorRates]) -> list[ErrorRates]:
     return [rates for rates in measured if rates.questioned_injections == rates.reference_injections == 3]
 
 
-def provisos(measured: Sequence[ErrorRates]) -> list[str]:
-    """What some tests' rates say of their data that the others' do not."""
-    plain = min((rates.data for rates in measured), key=len, default="")
-    return list(dict.fromkeys(f"{r.basis.test}: {r.data}." for r in measured if r.data != plain))
-
-
 def headline_table(measured: Sequence[ErrorRates]) -> Table:
     rows = tuple(
         (
@@ -86,11 +80,21 @@ def headline_table(measured: Sequence[ErrorRates]) -> Table:
         for rates in three_against_three(measured)
     )
     return Table(
-        f"Error rates on {measured[0].compounds} drugs measured by NIST, three injections against three in one "
-        "series, with one-sided 95% upper bounds.",
+        f"Error rates on {measured[0].compounds} drugs measured by NIST, three injections against three, with "
+        "one-sided 95% upper bounds.",
         ("Test", "False association", "In hard pairs", "False exclusion", "Same, inconclusive"),
         rows,
     )
+
+
+def headline_markdown(measured: Sequence[ErrorRates], tests: Collection[str] | None = None) -> str:
+    """The headline table as the documentation prints it: whole, or the first setting of each of `tests`."""
+    chosen = three_against_three(measured)
+    if tests is not None:
+        chosen = [next(rates for rates in chosen if rates.basis.test == test) for test in tests]
+    table = headline_table(chosen)
+    lines = (table.header, ["---"] * len(table.header), *table.rows)
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
 def rate_tables(measured: Sequence[ErrorRates]) -> list[Table]:
@@ -134,9 +138,13 @@ def own_table(rates: ErrorRates) -> Table:
         "False exclusion": rates.false_exclusion,
         "Inconclusive, same compound": rates.inconclusive_same,
         "Inconclusive, different compounds": rates.inconclusive_different,
+        "Across series: false exclusion": rates.cross_series_false_exclusion,
+        "Across series: inconclusive": rates.cross_series_inconclusive,
     }
-    rows = tuple((name, _counted(rate)) for name, rate in kinds.items() if rate)
-    return Table("Measured rates, with one-sided 95% upper bounds.", ("Outcome", "Seen"), rows)
+    rows = tuple((name, *_counted(rate).split("\n")) for name, rate in kinds.items() if rate)
+    return Table(
+        "Measured rates, with one-sided 95% upper bounds.", ("Outcome", "Seen", "Rate (bound)"), rows
+    )
 
 
 def abundance_table(measured: Sequence[ErrorRates]) -> Table:
@@ -145,12 +153,12 @@ def abundance_table(measured: Sequence[ErrorRates]) -> Table:
 
     rows = tuple(
         (
-            "" if place else rates.basis.label,
+            rates.basis.label,
             counts(band),
             *map(_counted, (band.false_association, band.false_exclusion, band.inconclusive_same)),
         )
         for rates in measured
-        for place, band in enumerate(rates.by_abundance)
+        for band in rates.by_abundance
     )
     return Table(
         f"Rates by the base peak of the weaker side, at {measured[0].design}.",

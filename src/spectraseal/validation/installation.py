@@ -40,7 +40,7 @@ def check_installation() -> Installation:
         libraries=libraries,
         missing=tuple(missing),
         code_sha256=_tree_digest(Path(__file__).resolve().parents[1], (".py", ".json")),
-        protocols_sha256=_tree_digest(data_dir("validation"), (".toml", ".json", ".sha256")),
+        protocols_sha256=_tree_digest(data_dir("validation"), (".toml", ".json", ".sha256", ".txt")),
     )
 
 

@@ -1,5 +1,7 @@
 """A lab's validation of one of its methods: criteria signed first, then the study, as records."""
 
+from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 
 from spectraseal.casework.analysis import choose_noise_model
@@ -7,15 +9,20 @@ from spectraseal.casework.computation import calibration_of, noise_model_of
 from spectraseal.casework.evidence import Intake, Reader
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.kinds.base import Entry
+from spectraseal.casework.kinds.evidence import Group, spectra_of
 from spectraseal.casework.kinds.resources import MethodDefined, ValidationPlanned, ValidationRecorded
 from spectraseal.casework.lab import Session
 from spectraseal.casework.manifest import read_groups
+from spectraseal.casework.rules.base import shared_run
 from spectraseal.casework.rules.resources import require_fresh_data
-from spectraseal.errors import InputError, RefusedError
+from spectraseal.errors import RefusedError
 from spectraseal.methods.error_rates import Criteria, shortfalls
 from spectraseal.methods.settings import basis_of
 from spectraseal.progress import Progress, silent
+from spectraseal.validation.bounds import units_for
 from spectraseal.validation.own import measure
+from spectraseal.validation.standards import Standard, Standards
+from spectraseal.validation.tally import Design
 
 
 def plan_validation(
@@ -74,26 +81,92 @@ def run_validation(
     plan = planned.body
     intake = intake or Intake()
     groups = read_groups(intake, manifest=manifest)
-    if len({group.name.casefold() for group in groups}) < len(groups):
-        raise InputError(f"{manifest}: a compound is in more than one series. Validate one series at a time.")
     require_fresh_data(lab, planned.hash, groups)
+    _require_instrument(lab, plan.instrument, groups)
+    _require_criteria_first(lab, plan, groups)
     method = lab.get(MethodDefined, plan.method).body
-    reader = intake.reader()
+    data = (
+        f"{'simulated standards' if simulated else 'standards'} of {lab.profile.name}, on {plan.instrument}"
+    )
     rates = measure(
-        {group.name: reader.spectra(group.spectra) for group in groups},
+        Standards(_standards(groups, intake.reader()), data, simulated),
         method.settings,
+        Design(plan.questioned_injections, plan.reference_injections, plan.draws),
         noise_model=noise_model_of(lab, plan.noise_model),
         calibration=calibration_of(lab, method.calibration, Reader(session.lab.file)),
-        data=f"{'simulated standards' if simulated else 'standards'} of {lab.profile.name}, on {plan.instrument}",
-        simulated=simulated,
-        questioned_injections=plan.questioned_injections,
-        reference_injections=plan.reference_injections,
-        draws=plan.draws,
         seed=plan.seed,
-        families={group.name: group.family for group in groups if group.family} or None,
         progress=progress,
     )
     body = ValidationRecorded.of(
         plan=planned.hash, groups=groups, rates=rates, shortfalls=shortfalls(plan.criteria, rates)
     )
     return session.append(body, intake.files)
+
+
+def _require_instrument(lab: Governance, instrument: str, groups: Sequence[Group]) -> None:
+    """The result is bound to one instrument, so no file may say that it is from another."""
+    expected = lab.instrument(instrument).registration.body.name_in_files
+    stated = [(one.label, one.instrument) for one in spectra_of(groups) if one.instrument]
+    for label, name in stated:
+        if name.casefold() != (expected or stated[0][1]).casefold():
+            other = (
+                f"{instrument} writes '{expected}'" if expected else f"{stated[0][0]} says '{stated[0][1]}'"
+            )
+            raise RefusedError(
+                f"{label} says that it was acquired on '{name}', but {other}. Validate one instrument at a time."
+            )
+
+
+def _require_criteria_first(lab: Governance, plan: ValidationPlanned, groups: Sequence[Group]) -> None:
+    """Limits that were eased after a study missed them were not set before its result was known."""
+
+    def study(one: ValidationPlanned) -> object:
+        retention = lab.get(MethodDefined, one.method).body.settings.retention
+        return one.basis, one.noise_model, retention, one.questioned_injections, one.reference_injections
+
+    for entry in lab.all(ValidationRecorded):
+        earlier = lab.get(ValidationPlanned, entry.body.plan).body
+        eased = len(shortfalls(plan.criteria, entry.body.rates)) < len(entry.body.shortfalls)
+        repeated = study(earlier) == study(plan) and shared_run(
+            spectra_of(entry.body.groups), spectra_of(groups)
+        )
+        if eased and repeated:
+            raise RefusedError(
+                f"{repeated[1].label} was in the validation {earlier.id}, which missed criteria that {plan.id} has "
+                "eased. Criteria must be set before the result is known: use new injections, or approve the method "
+                "with a --waiver that gives the reason."
+            )
+
+
+def _standards(groups: Sequence[Group], reader: Reader) -> tuple[Standard, ...]:
+    times = Counter(group.name for group in groups)
+    return tuple(
+        Standard(
+            code=(
+                label := f"{group.name} (series {group.series or 'not named'})"
+                if times[group.name] > 1
+                else group.name
+            ),
+            name=label,
+            replicates=tuple(reader.spectra(group.spectra)),
+            compound=group.name,
+            family=f"family {group.family}" if group.family else f"alone {group.name}",
+            series=group.series,
+        )
+        for group in groups
+    )
+
+
+def out_of_reach(criteria: Criteria) -> list[str]:
+    """A sentence for each limit that even a study with no error would miss, with so few compounds."""
+    sentences = []
+    for what, limit, per_unit in (
+        ("false associations", criteria.false_association, 2),  # a unit is a pair that shares no compound
+        ("false exclusions", criteria.false_exclusion, 1),
+    ):
+        if (needed := per_unit * units_for(limit)) > criteria.compounds:
+            sentences.append(
+                f"With no {what} at all, a study needs {needed:,} compounds to bring their bound down to "
+                f"{100 * limit:g}%. With {criteria.compounds} it would miss this limit."
+            )
+    return sentences

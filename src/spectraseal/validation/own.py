@@ -1,7 +1,6 @@
 """A lab's own error-rate study, on its replicate standards, with the verdicts that `compare` gives."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -20,7 +19,7 @@ from spectraseal.methods.sides import bin_injections, peak_bytes, scanned_range
 from spectraseal.progress import Progress, silent
 from spectraseal.spectra.spectrum import Floats, Spectrum
 from spectraseal.validation.draws import SEED, deal, replicate_order
-from spectraseal.validation.standards import Standard, Standards
+from spectraseal.validation.standards import Standards
 from spectraseal.validation.tally import Design, Tally
 
 Sides = list[list[Spectrum]]  # for each standard, the injections that one draw dealt to a side
@@ -28,38 +27,29 @@ _MOST_DRAWS = 10_000
 
 
 def measure(
-    groups: Mapping[str, Sequence[Spectrum]],
+    standards: Standards,
     settings: Settings,
+    design: Design,
     *,
-    noise_model: NoiseModel | None,
-    calibration: dict[str, Any] | None,
-    data: str,
-    simulated: bool,
-    questioned_injections: int = 3,
-    reference_injections: int = 3,
-    draws: int = 100,
+    noise_model: NoiseModel | None = None,
+    calibration: dict[str, Any] | None = None,
     seed: int = SEED,
-    families: Mapping[str, str] | None = None,
     progress: Progress = silent,
 ) -> ErrorRates:
-    """Compare every compound with every compound, in each of `draws` random splits of the replicates.
+    """Compare every standard with every standard, in each of the design's random splits of the replicates.
 
-    `groups` holds each compound's replicates by its name, and `families` gives isomers a shared label. The
-    caller must see to it that neither the noise model nor the calibration was fitted on these spectra.
+    The caller must see to it that neither the noise model nor the calibration was fitted on these spectra.
     """
-    design = Design(questioned_injections, reference_injections, draws)
-    _check(groups, settings, design, seed)
-    family = {name: f"family {label}" for name, label in (families or {}).items() if label}
-    members = (
-        Standard(name, name, tuple(groups[name]), name, family.get(name, f"alone {name}"))
-        for name in sorted(groups)
+    standards = Standards(
+        tuple(sorted(standards.members, key=lambda one: one.code)), standards.data, standards.simulated
     )
-    standards = Standards(tuple(members), data, simulated)
+    _check(standards, settings, design, seed)
     stack = standards.stack(settings.mz_range, settings.bin_boundary)
-    method = _Method(settings.model_copy(update={"supporting": ()}), noise_model, calibration)
+    series = [one.series for one in standards.members]
+    method = _Method(settings.model_copy(update={"supporting": ()}), noise_model, calibration, series)
     tally = Tally(standards, settings.mz_range, settings.bin_boundary)
     parts = ((0, design.questioned), (design.questioned, design.reference))
-    for draw in range(draws):
+    for draw in range(design.draws):
         order = replicate_order(standards.sizes, draw, seed)
         first, second = (deal(stack, order, *part) for part in parts)
         questioned, reference = (
@@ -70,21 +60,21 @@ def measure(
             for start, count in parts
         )
         tally.add(method.verdicts(questioned, reference, first, second), first, second)
-        progress("Comparing the standards", draw + 1, draws)
+        progress("Comparing the standards", draw + 1, design.draws)
     return tally.rates(basis_of(settings, noise_model, calibration), design)
 
 
-def _check(groups: Mapping[str, Sequence[Spectrum]], settings: Settings, design: Design, seed: int) -> None:
+def _check(standards: Standards, settings: Settings, design: Design, seed: int) -> None:
     if min(design.questioned, design.reference) < 1 or not 1 <= design.draws <= _MOST_DRAWS or seed < 0:
         raise InputError(
             f"A study needs at least one injection a side, 1 to {_MOST_DRAWS:,} draws, and a seed that is not negative."
         )
-    if len(groups) < 2:
+    if len({one.compound for one in standards.members}) < 2:
         raise RefusedError(
             "False associations cannot be measured with fewer than two compounds. Add standards."
         )
     needed, seen = design.questioned + design.reference, dict[bytes, str]()
-    for name, spectra in groups.items():
+    for name, spectra in ((one.label, one.replicates) for one in standards.members):
         if len(spectra) < needed:
             raise RefusedError(
                 f"{name} has {len(spectra)} injections, and comparing {design} needs {needed}, since no spectrum "
@@ -104,18 +94,21 @@ class _Method:
     settings: Settings
     noise_model: NoiseModel | None
     calibration: dict[str, Any] | None
+    series: list[str]  # of each standard; empty where the files alone must tell
 
     def verdicts(
         self, questioned: Sides, reference: Sides, first: Floats, second: Floats
     ) -> NDArray[np.int8]:
         """Sides that were acquired alike share a context, so they are compared in one call."""
         test, parameters = self.settings.deciding.resolve()
-        models: dict[str, Any] = {"noise_model": self.noise_model, "calibration": self.calibration}
+        given: dict[str, Any] = {"noise_model": self.noise_model, "calibration": self.calibration}
         verdicts = np.empty((len(questioned), len(reference)), dtype=np.int8)
-        for rows, columns in product(_acquired_alike(questioned), _acquired_alike(reference)):
-            _, _, context, notes = prepare(
-                questioned[rows[0]], reference[columns[0]], self.settings, **models
-            )
+        for rows, columns in product(
+            *(_acquired_alike(side, self.series) for side in (questioned, reference))
+        ):
+            named = {self.series[rows[0]], self.series[columns[0]]} - {""}
+            given["same_series"] = False if len(named) > 1 else None
+            _, _, context, notes = prepare(questioned[rows[0]], reference[columns[0]], self.settings, **given)
             kept = context.mz - self.settings.mz_range[0]
             sides = first[rows][..., kept], second[columns][..., kept]
             if not all(side.any(axis=-1).all() for side in sides):
@@ -138,8 +131,8 @@ class _Method:
         return verdicts
 
 
-def _acquired_alike(sides: Sides) -> list[list[int]]:
-    """The sides in classes, by all that the engine reads from a file to set up a comparison."""
+def _acquired_alike(sides: Sides, series: list[str]) -> list[list[int]]:
+    """The sides in classes, by their series and by all that the engine reads from a file to set up a comparison."""
     classes = defaultdict(list)
     for number, side in enumerate(sides):
         stated = (
@@ -151,5 +144,5 @@ def _acquired_alike(sides: Sides) -> list[list[int]]:
             )
             for one in side
         )
-        classes[frozenset(stated)].append(number)
+        classes[series[number], frozenset(stated)].append(number)
     return list(classes.values())

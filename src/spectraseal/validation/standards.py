@@ -16,6 +16,7 @@ class Standard:
     replicates: tuple[Spectrum, ...]
     compound: str  # shared by standards of one compound that were measured in different series
     family: str  # shared by isomers
+    series: str = ""  # where a lab states it
 
     @property
     def label(self) -> str:

@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 
 from spectraseal.errors import RefusedError
 from spectraseal.methods.base import VERDICTS, Context, Plot, Series, Table
-from spectraseal.methods.engine import compare
 from spectraseal.methods.error_rates import ErrorRates
 from spectraseal.methods.noise import NoiseModel
 from spectraseal.methods.noise_fit import fit_matrices
@@ -25,11 +24,15 @@ from spectraseal.validation.findings import Findings, Inputs, Value
 from spectraseal.validation.materials import Materials
 from spectraseal.validation.shipped_rates import counts_of, key_of, load_shipped, same_figures
 from spectraseal.validation.standards import Standards
+from spectraseal.validation.studies.constructed import outcome
+from spectraseal.validation.studies.thresholds import HeldOutThresholds
 from spectraseal.validation.tally import Design, Tally
 
 _REFERENCE, _NOISE = 3, 6  # where each part starts in a draw's order
-_SAMPLED = 6  # pairs of each kind that are also put through `compare`
+_SAMPLED = 6  # pairs of each kind that are also compared one at a time, from their spectra
 _CURVES_A_PLOT = 4
+_HELD_OUT = ", cross-validated by isomer family"
+_DESIGNED = "; the test was designed on these data, so the rates may be optimistic"
 
 
 class Scorer(Protocol):
@@ -62,18 +65,18 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
     stack = standards.stack(defaults.mz_range, defaults.bin_boundary)
     orders = (replicate_order(standards.sizes, draw) for draw in range(inputs["draws"]))
     draws = [Draw(order, fit_matrices(deal(stack, order, _NOISE, 3), defaults.threshold)) for order in orders]
-    designs = [Design(*sides, len(draws)) for sides in inputs["designs"]]
+    designs = [Design(questioned, reference, len(draws)) for questioned, reference in inputs["designs"]]
 
     findings, curves, disagreements = Findings(), [], 0
     for variant in _variants(inputs):
+        score, proviso = _scorer(variant, materials, findings)
         for design in designs if variant.default else designs[:1]:
             try:
                 disagreements += _disagreements(standards, variant, design, draws[0])
             except RefusedError:
                 continue  # the test cannot work with so few injections
-            rates, tally = _measure(materials, variant, design, draws)
-            if proviso := inputs["provisos"].get(variant.choice.test):
-                rates = rates.model_copy(update={"data": f"{rates.data}, {proviso}"})
+            rates, tally = _measure(materials, variant, score, design, draws)
+            rates = rates.model_copy(update={"data": rates.data + proviso})
             materials.rates.append(rates)
             findings.observed[key_of(rates)] = counts_of(rates)
             if variant.default and design == designs[0]:
@@ -133,14 +136,21 @@ def _plain_scorer(choice: Choice) -> Scorer:
     )
 
 
+def _scorer(variant: Variant, materials: Materials, findings: Findings) -> tuple[Scorer, str]:
+    """With the words that follow the data's name. A default that was fitted on these spectra is cross-validated."""
+    if variant.settings.uses_calibration():
+        return materials.cross_validated, _HELD_OUT + _DESIGNED
+    if variant.choice == choose("score-threshold"):
+        thresholds = HeldOutThresholds.choose(materials.nist)
+        findings.tables.append(thresholds.table())
+        return thresholds, _HELD_OUT
+    return _plain_scorer(variant.choice), ""
+
+
 def _measure(
-    materials: Materials, variant: Variant, design: Design, draws: list[Draw]
+    materials: Materials, variant: Variant, score: Scorer, design: Design, draws: list[Draw]
 ) -> tuple[ErrorRates, Tally]:
     standards, settings = materials.nist, variant.settings
-    # The shipped calibration was fitted on these very spectra, so it must not be the one that is scored.
-    score: Scorer = (
-        materials.cross_validated if settings.uses_calibration() else _plain_scorer(variant.choice)
-    )
     basis = basis_of(settings, _context(variant, draws[0]).noise_model)
     tally, cross = Tally(standards, settings.mz_range, settings.bin_boundary), standards.cross_series_pairs()
     rows = np.flatnonzero(cross.any(axis=1))
@@ -158,7 +168,7 @@ def _measure(
 
 
 def _disagreements(standards: Standards, variant: Variant, design: Design, draw: Draw) -> int:
-    """Put the least alike same-compound pairs and the most alike different ones through `compare`."""
+    """Put the least alike same-compound pairs and the most alike different ones through a single comparison."""
     context = _context(variant, draw)
     verdicts, statistics = _plain_scorer(variant.choice)(*_sides(standards, variant, design, draw), context)
     same = [(i, i) for i in np.argsort(-statistics.diagonal(), kind="stable")[:_SAMPLED]]
@@ -169,17 +179,17 @@ def _disagreements(standards: Standards, variant: Variant, design: Design, draw:
             [standards.members[row].replicates[k] for k in draw.order[row, start : start + size]]
             for row, start, size in ((i, 0, design.questioned), (j, _REFERENCE, design.reference))
         )
-        result = compare(questioned, reference, variant.settings, noise_model=context.noise_model)
+        result = outcome(questioned, reference, variant.settings, context.noise_model)
         count += result.verdict != VERDICTS[verdicts[i, j]]
     return count
 
 
 def _against_published(measured: list[ErrorRates], design: Design) -> dict[str, Value]:
-    """The calibrated test beside the published test and setting with the fewest false associations."""
+    """The calibrated test beside the published test and setting that makes the fewest errors, of both kinds."""
     rates = [one for one in measured if one.design == str(design)]
     own = next(one for one in rates if one.basis.test == "calibrated")
     published = (one for one in rates if TESTS[one.basis.test].publication != "unpublished")
-    best = min(published, key=lambda one: one.false_association.events)
+    best = min(published, key=lambda one: one.false_association.events + one.false_exclusion.events)
     return {
         "calibrated.associations": own.false_association.events / max(best.false_association.events, 1),
         "calibrated.exclusions": own.false_exclusion.events - best.false_exclusion.events,
@@ -217,8 +227,8 @@ def _det_plot(curves: list[tuple[ErrorRates, tuple[tuple[float, ...], tuple[floa
     x, y = (tuple(round(point[axis], 5) for point in working if min(point) > 0) for axis in (0, 1))
     return Plot(
         caption="DET curves at 3 against 3: the two errors as a limit on each test's statistic moves, with no "
-        "inconclusive result. Lower and further left is better. A triangle marks a test's default setting, and lies "
-        "off its curve where the test leaves comparisons inconclusive.",
+        "inconclusive result. Lower and further left is better. A triangle marks a test's default setting, "
+        "as on page 1, and lies off its curve where the test leaves comparisons inconclusive.",
         x_label="False associations (%)",
         y_label="False exclusions (%)",
         series=(*lines, Series("Default settings", x, y, "marked")),

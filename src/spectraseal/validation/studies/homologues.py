@@ -10,13 +10,14 @@ from itertools import permutations
 import numpy as np
 
 from spectraseal.methods.base import Table
-from spectraseal.methods.engine import compare
 from spectraseal.methods.noise import published_model
+from spectraseal.methods.settings import Settings
 from spectraseal.search.trial import compound_of
 from spectraseal.spectra.nominal import DEFAULT_RANGE, nominal_matrix
 from spectraseal.spectra.similarity.registry import score_matrix
 from spectraseal.validation.findings import Findings, Inputs
 from spectraseal.validation.materials import Materials
+from spectraseal.validation.studies.constructed import outcome
 
 _COUNTS = 150_000.0
 
@@ -36,7 +37,7 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
             counted = replace(
                 first, abundance=first.abundance * _COUNTS / first.base_abundance, relative=False
             )
-            verdict = compare([counted], [replace(second, relative=True)], noise_model=model).verdict
+            verdict = outcome([counted], [replace(second, relative=True)], Settings(), model).verdict
             if a == b:
                 same.append(verdict == "indistinguishable")
             else:

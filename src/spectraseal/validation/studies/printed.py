@@ -57,11 +57,14 @@ def _even_ions(inputs: Inputs) -> Mapping[str, Value]:
     """Each printed list becomes the only difference between two spectra."""
     counts, shares = [], []
     for ions in inputs["discriminating_ions"]:
-        sides = ([spectrum({_BASE_MZ: 1e6, **dict.fromkeys(extra, 4e5)})] for extra in (ions, []))
-        result = compare(*sides, noise_model=published_model("alkanes"))
+        plain, extra = spectrum({_BASE_MZ: 1e6}), spectrum({_BASE_MZ: 1e6, **dict.fromkeys(ions, 4e5)})
+        result = compare([extra], [plain], noise_model=published_model("alkanes"))
         counts.append(len(result.discriminating_mz))
         shares.append(100 * result.deciding.details["discriminating"]["even_share"])
-    return {"even-shares": shares, "even-total": float(np.average(shares, weights=counts))}
+    return {
+        "even-shares": [round(share, 1) for share in shares],
+        "even-total": float(np.average(shares, weights=counts)),
+    }
 
 
 def _retention(inputs: Inputs) -> dict[str, Value]:

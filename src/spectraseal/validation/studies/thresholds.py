@@ -1,0 +1,62 @@
+"""The score test, cross-validated.
+
+Its default thresholds are those that Moorthy and Sisco chose on the NIST standards, so they must not be scored
+on them. They are chosen again, in the paper's way, without each fold of isomer families. A comparison is judged
+by the thresholds that never saw the questioned standard's family.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spectraseal.methods.base import Context, Table
+from spectraseal.methods.score_threshold import ScoreThreshold, ScoreThresholdParameters
+from spectraseal.spectra.spectrum import Floats, Ints
+from spectraseal.validation.calibrated_study import family_folds
+from spectraseal.validation.protocol import load_protocol
+from spectraseal.validation.standards import Standards
+from spectraseal.validation.studies import authors_scores
+from spectraseal.validation.studies.min_max import thresholds_from
+
+
+@dataclass(frozen=True)
+class HeldOutThresholds:
+    """Called like `all_pairs`. `rows` says which standards the two stacks hold, if not all."""
+
+    folds: Ints
+    parameters: dict[int, ScoreThresholdParameters]  # each chosen without the fold that is its key
+
+    @classmethod
+    def choose(cls, standards: Standards) -> Self:
+        folds, inputs = family_folds(standards.families), load_protocol("moorthy-sisco").inputs
+        cosines = authors_scores.cosines(authors_scores.root_spectra(standards))
+        standard, parameters = np.repeat(np.arange(len(standards)), standards.sizes), {}
+        for fold in np.unique(folds).tolist():
+            kept = folds[standard] != fold
+            threshold, gray_from = thresholds_from(cosines[np.ix_(kept, kept)], standard[kept], inputs)
+            parameters[fold] = ScoreThresholdParameters(threshold=threshold, gray_from=gray_from)
+        return cls(folds, parameters)
+
+    def __call__(
+        self, questioned: Floats, reference: Floats, context: Context, *, rows: Ints | None = None
+    ) -> tuple[NDArray[np.int8], Floats]:
+        folds = self.folds if rows is None else self.folds[rows]
+        verdicts = np.empty((len(questioned), len(reference)), dtype=np.int8)
+        statistics = np.empty(verdicts.shape)
+        for fold in np.unique(folds):
+            held = folds == fold
+            verdicts[held], statistics[held] = ScoreThreshold().all_pairs(
+                questioned[held], reference, self.parameters[fold], context
+            )
+        return verdicts, statistics
+
+    def table(self) -> Table:
+        chosen = {f"Without fold {fold + 1}": parameters for fold, parameters in self.parameters.items()}
+        chosen["The product's defaults, from the paper"] = ScoreThresholdParameters()
+        return Table(
+            "The thresholds behind the rates of score-threshold, each chosen without the standards that it judged.",
+            ("Chosen", "Threshold", "Start of the gray area"),
+            tuple((name, f"{one.threshold:.3f}", f"{one.gray_from:.3f}") for name, one in chosen.items()),
+        )
