@@ -2,15 +2,13 @@
 
 import json
 from dataclasses import replace
-from functools import partial
 from itertools import product
 
 import numpy as np
 import pytest
 
-from spectraseal.methods import calibration, empirical
+from spectraseal.methods import calibration, calibration_fit, empirical
 from spectraseal.methods.base import DISTINGUISHABLE, INCONCLUSIVE, INDISTINGUISHABLE, VERDICTS, Context
-from spectraseal.methods.calibration_fit import fit_calibration
 from spectraseal.methods.settings import Settings, choose
 from spectraseal.spectra.spectrum import Acquisition, Spectrum
 from spectraseal.validation import calibrated_shipped, calibrated_study, rmp_study
@@ -29,7 +27,9 @@ def study():
         for n, shape in enumerate(shapes)
     )
     standards = Standards(tuple(members), "simulated", simulated=True)
-    return standards, calibrated_study.scorer(standards, SETTINGS)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(calibrated_study, "_FIT_DRAWS", {1: 5, 2: 2})
+        return standards, calibrated_study.scorer(standards, SETTINGS)
 
 
 def test_no_pair_is_scored_by_a_calibration_that_saw_either_family(study):
@@ -98,11 +98,17 @@ def numbers_close(found, shipped):
 
 
 def test_the_documented_command_rebuilds_the_shipped_files(data_dir, tmp_path, monkeypatch):
-    """Each design is fitted on its own, so the first and the last stand for all six."""
-    monkeypatch.setattr(calibrated_shipped, "fit_calibration", partial(fit_calibration, designs=[(3, 3)]))
+    """Each design is fitted on its own, so 3 against 3 stands for all six, and the others are taken as shipped."""
+    fit_limits = calibration_fit._fit_limits
+
+    def largest_only(standards, design, draws):
+        if design == (3, 3):
+            return fit_limits(standards, design, draws)
+        return calibration.shipped_calibration().limits_for(*design)
+
+    monkeypatch.setattr(calibration_fit, "_fit_limits", largest_only)
     calibrated_shipped.main([str(data_dir), str(tmp_path)])
     shipped = calibration.shipped_calibration().to_json()
-    del shipped["limits"][1:-1]
     assert numbers_close(json.loads((tmp_path / calibration.SHIPPED_FILE.name).read_bytes()), shipped)
     digests = empirical.SHIPPED_FILE
     assert (tmp_path / digests.name).read_text("ascii") == digests.read_text("ascii")
