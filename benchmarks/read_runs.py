@@ -21,6 +21,7 @@ from spectraseal.spectra.peak_list import list_peaks  # noqa: E402
 from spectraseal.spectra.run import Run  # noqa: E402
 from tests.runs import builders  # noqa: E402
 
+MOST_GROWTH = 13  # at ten times the size, with room for noise
 WRITERS = {
     "data.ms": builders.agilent_bytes,
     "ANDI": builders.andi_bytes,
@@ -61,6 +62,7 @@ def repeated(run, copies):
 def against_rainbow(data):
     from rainbow.agilent import chemstation
 
+    ratios = []
     print("File                        Scans  spectraseal ms  rainbow ms  Times faster  Same totals")
     for path in sorted([*data.glob("runs/*.D/data.ms"), *data.glob("formats/agilent_d/*.D/data.ms")]):
         run, theirs = read_run(path)[0], partial(chemstation.parse_ms, str(path))
@@ -73,10 +75,12 @@ def against_rainbow(data):
             print(f"{path.parent.name:25} {len(run):7,}  rainbow reads {len(totals):,} scans")
             continue
         ours, peer = fastest([partial(read_run, path), theirs], 25)
+        ratios.append(peer / ours)
         same = "yes" if np.array_equal(totals, run.total_ion_current()) else "NO"
         print(
             f"{path.parent.name:25} {len(run):7,} {1e3 * ours:15.2f} {1e3 * peer:11.2f} {peer / ours:13.1f}  {same}"
         )
+    return min(ratios) >= 1
 
 
 def scaling(data):
@@ -86,21 +90,23 @@ def scaling(data):
     print("Step          ms at 1x  ms at 10x  Ratio  MB at 1x  MB at 10x  Ratio")
     steps = {name: [partial(builders.read, write(one)) for one in runs] for name, write in WRITERS.items()}
     steps["list peaks"] = [partial(list_peaks, one) for one in runs]
+    growth = []
     for name, calls in steps.items():
         (short, long), (small, large) = fastest(calls, 3), map(peak_bytes, calls)
         print(
             f"{name:12} {1e3 * short:9.1f} {1e3 * long:10.1f} {long / short:6.1f} "
             f"{small / 1e6:9.1f} {large / 1e6:10.1f} {large / small:6.1f}"
         )
+        growth += [long / short, large / small]
+    return max(growth) <= MOST_GROWTH
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data")
     data = parser.parse_args().data
-    against_rainbow(data)
-    scaling(data)
+    return int(not all([against_rainbow(data), scaling(data)]))
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

@@ -166,3 +166,11 @@ def test_convert_writes_nothing_when_a_source_is_bad(make, cli, tmp_path):
     cli("convert", "a.msp", "missing.msp", "--out", "out.msp", code=2)
     assert "--to" in cli("convert", "a.msp", "--out", "out.txt", code=2).err
     assert [path.name for path in tmp_path.iterdir()] == ["a.msp"]
+
+
+def test_a_set_of_letters_in_a_folder_with_brackets_in_its_name(tmp_path):
+    folder = tmp_path / "lab [old]"
+    folder.mkdir()
+    for number in "123":
+        (folder / f"item-{number}.txt").write_text("41 310\n58 9000\n")
+    assert [one.name for one in load_spectra([folder / "item-[12].txt"])] == ["item-1.txt", "item-2.txt"]

@@ -50,23 +50,35 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
     if 2 * first - 2 < _HEADER_BYTES:
         raise damaged(f"{name}, byte 266", "the header does not say where the scans begin")
 
-    starts, end = _scan_starts(name, data, first - 1, count)
     words = np.frombuffer(data, ">u2", len(data) // 2)
+    starts, end = _listed_starts(words, first - 1, directory - 1, count) or _scan_starts(
+        name, data, first - 1, count
+    )
     counts = words[starts + 6].astype(np.int64)
     limits.require_within(int(counts.sum()), limits.MAX_POINTS, "peaks", name)
     milliseconds = _long(words, starts + 1)
     _check_end(name, words, starts, milliseconds, end, has_directory=directory - 1 == end)
 
     offsets = offsets_of(counts)
-    places = np.repeat(starts + _LEAD - 2 * offsets[:-1], counts) + 2 * np.arange(offsets[-1])
-    packed = words[places + 1].astype(np.uint32)
-    abundance = ((packed & 0x3FFF) << (3 * (packed >> 14))).astype(np.float64)
+    mz, abundance = _peaks(words[first - 1 + _LEAD : end - _TRAILER], counts)
 
     kinds = words[starts + 4]
     acquisition, warnings = describe(files, 2 * first - 2, options, sim=bool((kinds == _SIM).any()))
     warnings += _total_mismatch(_long(words, np.append(starts[1:], end) - 2), abundance, offsets)
-    run = Run(milliseconds / 60000, offsets, words[places] / 20, abundance, acquisition)
+    run = Run(milliseconds / 60000, offsets, mz, abundance, acquisition)
     return run_document(FORMAT, name, run, warnings, mode_is_known=bool((kinds == _FULL_SCAN).all()))
+
+
+def _listed_starts(words: _Words, first: int, directory: int, count: int) -> tuple[Ints, int] | None:
+    """As `_scan_starts`, in bulk from the directory. None unless that agrees with every scan's own length."""
+    if not first < directory <= len(words) - 6 * count:
+        return None
+    starts = _long(words, directory + 6 * np.arange(count)) - 1
+    lengths = np.diff(starts, append=directory)
+    if starts[0] != first or lengths.min() < _LEAD + _TRAILER or (lengths != words[starts]).any():
+        return None
+    fit = lengths == _LEAD + 2 * words[starts + 6].astype(np.int64) + _TRAILER
+    return (starts, directory) if fit.all() else None
 
 
 def _scan_starts(name: str, data: bytes, word: int, count: int) -> tuple[Ints, int]:
@@ -84,6 +96,16 @@ def _scan_starts(name: str, data: bytes, word: int, count: int) -> tuple[Ints, i
         starts.append(word)
         word += length
     return np.array(starts, dtype=np.int64), word
+
+
+def _peaks(words: _Words, counts: Ints) -> tuple[Floats, Floats]:
+    """From the words between the first peak and the last. Scans are parted by a trailer and a lead."""
+    spans = np.column_stack((counts, np.full(len(counts), (_TRAILER + _LEAD) // 2))).ravel()[:-1]
+    is_peak = np.repeat(np.arange(len(spans)) % 2 == 0, spans)
+    pairs = words.view(np.uint32)[is_peak].view(">u2")
+    packed = pairs[1::2].astype(np.uint16)
+    abundance = np.left_shift(packed & 0x3FFF, 3 * (packed >> 14), dtype=np.uint32)
+    return pairs[0::2] / 20, abundance.astype(np.float64)
 
 
 def _long(words: _Words, places: Ints) -> Ints:
@@ -106,7 +128,8 @@ def _check_end(name: str, words: _Words, starts: Ints, times: Ints, end: int, *,
 
 def _total_mismatch(stated: Ints, abundance: Floats, offsets: Ints) -> list[str]:
     """Packing rounds each abundance, so a scan's stored total is close to their sum but not equal."""
-    sums = np.diff(np.concatenate(([0.0], np.cumsum(abundance)))[offsets])
+    sums, filled = np.zeros(len(stated)), np.diff(offsets) > 0
+    sums[filled] = np.add.reduceat(abundance, offsets[:-1][filled])
     wrong = np.flatnonzero((stated > 0) & (np.abs(sums - stated) > 0.01 * stated + np.diff(offsets)))
     if not wrong.size:
         return []

@@ -4,10 +4,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta, timezone
-from xml.etree.ElementTree import Element
+from xml.etree import ElementTree
 
-from spectraseal.errors import InputError
-from spectraseal.formats import text, xml_stream
+from spectraseal.formats import text
 from spectraseal.formats.document import RawFile, ReadOptions
 from spectraseal.formats.scans import stated_range
 from spectraseal.spectra.spectrum import Acquisition
@@ -43,7 +42,7 @@ def describe(
             continue
         content = text.preview(companion.data, _COMPANION_BYTES)
         if "<SampleInfo" in content:
-            acquisition = _with_sample_info(acquisition, companion, warnings)
+            acquisition = _with_sample_info(acquisition, content, warnings)
         elif not content.lstrip().startswith("<"):
             acquisition = _with_method(acquisition, content)
     return replace(acquisition, scan_range=None) if sim else acquisition, warnings
@@ -119,17 +118,19 @@ def _with_method(acquisition: Acquisition, report: str) -> Acquisition:
     return acquisition
 
 
-def _with_sample_info(acquisition: Acquisition, file: RawFile, warnings: list[str]) -> Acquisition:
-    fields: dict[str, str] = {}
-
-    def keep(field: Element) -> None:
-        fields[(field.findtext("Name") or "").replace(" ", "")] = (field.findtext("Value") or "").strip()
-
+def _with_sample_info(acquisition: Acquisition, content: str, warnings: list[str]) -> Acquisition:
     try:
-        xml_stream.parse(file, whole={"Field": keep})
-    except InputError as error:
-        warnings.append(f"The sample details were not read. {error}")
+        # With no document type there can be no entities, and the file is small.
+        root = None if "<!DOCTYPE" in content else ElementTree.fromstring(content)
+    except ElementTree.ParseError:
+        root = None
+    if root is None:
+        warnings.append("The sample details in sample_info.xml were not read, since it is damaged or edited.")
         return acquisition
+    fields = {
+        (field.findtext("Name") or "").replace(" ", ""): (field.findtext("Value") or "").strip()
+        for field in root.iter("Field")
+    }
     sample = fields.get("SampleName")
     if sample and acquisition.sample and sample.isascii() and not sample.startswith(acquisition.sample):
         warnings.append(

@@ -75,8 +75,9 @@ def check_points(mz: Floats, abundance: Floats, place_of: Callable[[int], str]) 
             f"{place_of(point)}: the {what} {value:g} is {cause if np.isfinite(value) else 'not a finite number'}. "
             "Export the data again, without processing such as background subtraction."
         )
-    for point in np.flatnonzero((mz == 0) & (abundance > 0))[:1].tolist():
-        raise damaged(place_of(point), "an ion has m/z 0")
+    if not mz.all():
+        for point in np.flatnonzero((mz == 0) & (abundance > 0))[:1].tolist():
+            raise damaged(place_of(point), "an ion has m/z 0")
 
 
 def run_document(
@@ -104,7 +105,7 @@ def run_document(
 def _settled(run: Run, mode_is_known: bool) -> tuple[Run, list[str]]:
     """The run with whatever its own data show the header to have wrong."""
     acquisition, warnings = run.acquisition, []
-    seen = run.mz[run.abundance > 0]
+    seen = run.mz if run.abundance.all() else run.mz[run.abundance > 0]
     if acquisition.scan_range and seen.size:
         low, high = acquisition.scan_range
         if seen.min() < low - 1 or seen.max() > high + 1:

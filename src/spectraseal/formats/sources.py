@@ -217,7 +217,9 @@ def _matches(typed: str) -> list[Path]:
         if os.path.lexists(name):
             return [Path(name)]
     # Brackets are far more often part of a name than a set of letters, so try them that way first.
-    for pattern in (name.replace("[", "[[]"), name):
+    folders = (up for up in map(str, Path(name).parents) if name.startswith(up))
+    folder = next(filter(os.path.isdir, folders), "")
+    for pattern in (name.replace("[", "[[]"), glob.escape(folder) + name[len(folder) :], name):
         if found := glob.glob(pattern, recursive=True):  # noqa: PTH207
             paths = sorted(set(map(Path, found)), key=lambda path: path.parts)
             return _outermost(paths) if "**" in pattern else paths
