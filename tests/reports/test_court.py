@@ -4,6 +4,7 @@ import json
 import re
 from hashlib import sha256
 from io import BytesIO
+from types import SimpleNamespace
 
 import pytest
 from PIL import Image
@@ -113,6 +114,24 @@ def test_a_signed_report_has_what_pdf_a_3_asks_for(reported):
     pages = (page.get_object() for page in root["/Pages"]["/Kids"])
     annotations = [one.get_object() for page in pages if "/Annots" in page for one in page["/Annots"]]
     assert annotations and all(one["/F"] & 0b100111 == 0b100 for one in annotations)  # printed, never hidden
+
+
+@pytest.mark.parametrize(
+    ("comparisons", "room", "layout", "plot_height"),
+    [
+        (1, {"plain": 130, "tight": 200}, "plain", 82),
+        (1, {"plain": 60, "tight": 130}, "tight", 82),
+        (1, {"plain": 10, "tight": 80}, "plain", 0),
+        (10, {"plain": -1, "tight": 200}, "tight", 0),
+        (30, {"plain": -1, "tight": -1}, "tight split", 0),
+    ],
+)
+def test_page_1_gives_up_its_plot_and_then_its_table_to_stay_one_page(comparisons, room, layout, plot_height):
+    def trial(values):
+        left = room[values["layout"]]
+        return SimpleNamespace(pages=[None] * (1 + (left < 0)), room_left=left)
+
+    assert court._front_page(comparisons, trial) == {"layout": layout, "plot_height": plot_height}
 
 
 def test_a_case_with_no_analysis_has_a_draft_that_claims_nothing(bench):
@@ -321,4 +340,5 @@ def test_a_run_is_shown_as_a_chromatogram_and_a_dirty_blank_is_on_page_1(bench, 
     pages = pages_of(draft_report(bench.lab, "C-1").pdf)
     assert "The blank was not clean" in pages[0]
     assert "a single injection" in pages[0]
+    assert re.search(r"\d+ library compounds with a similar spectrum", pages[0])
     assert "A1: chromatograms" in " ".join(pages)

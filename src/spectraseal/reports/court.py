@@ -93,7 +93,7 @@ def render_report(dossier: Dossier, *, paper: Paper | None = None) -> Document:
     attachments = [Attachment(ATTACHMENT_NAME, dossier.attachment(), about)] if issuance else []
     made = lay_out(front | {"summary_only": False}, *attachments)
 
-    warnings = [*made.warnings, *_overstatements(dossier)]
+    warnings = list(_overstatements(dossier))
     if overrides and (missing := next(omissions(made, view), None)):
         problem = (
             f"The lab's templates ({', '.join(sorted(overrides))}) leave out or hide what every report must "
@@ -103,7 +103,7 @@ def render_report(dossier: Dossier, *, paper: Paper | None = None) -> Document:
         if issuance:
             raise RefusedError(problem)
         warnings.append(problem)
-    return Document(view["document_id"], made.data, len(made.pages), tuple(warnings))
+    return Document.of(view["document_id"], made, *warnings)
 
 
 def _front_page(comparisons: int, trial: Callable[[dict[str, Any]], Typeset]) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from spectraseal.reports.figures import spectra_svg
 from spectraseal.reports.finding import findings_of
 from spectraseal.reports.house_style import logo_of
 from spectraseal.reports.pades import PdfSigner
-from spectraseal.reports.pdf import Paper
+from spectraseal.reports.pdf import Paper, Typeset
 from spectraseal.reports.rates import rates_of
 from spectraseal.reports.reliability import Reliability
 from spectraseal.reports.sealing import seal
@@ -32,6 +32,10 @@ class Document:
     pages: int
     warnings: tuple[str, ...] = ()
     signed: bool = False
+
+    @classmethod
+    def of(cls, document_id: str, made: Typeset, *warnings: str) -> "Document":
+        return cls(document_id, made.data, len(made.pages), (*made.warnings, *warnings))
 
     @property
     def file_name(self) -> str:

@@ -90,12 +90,12 @@ def sign_pdf(
                 super().register_extension(ext)
 
     secret = signer.key.private_bytes(Encoding.DER, PrivateFormat.PKCS8, NoEncryption())
+    chain = [Certificate.load(der) for der in signer.chain]
     simple = signers.SimpleSigner(
         signing_cert=Certificate.load(signer.certificate),
         signing_key=keys.PrivateKeyInfo.load(secret),
-        cert_registry=SimpleCertificateStore(),
+        cert_registry=SimpleCertificateStore.from_certs(chain),  # type: ignore[no-untyped-call]
     )
-    simple.cert_registry.register_multiple([Certificate.load(der) for der in signer.chain])
     about = signers.PdfSignatureMetadata(
         field_name="Signature",
         name=name,

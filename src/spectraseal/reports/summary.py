@@ -223,6 +223,8 @@ class Summary:
         plain = list(dict.fromkeys(text for code, text in _PLAIN_LIMITS.items() if code in codes))
         if any(f.result.verdict == "indistinguishable" and not f.result.retention for f in self.findings):
             plain.append("no check of retention times")
+        if alike := max((f.result.empirical.count for f in self.findings if f.result.empirical), default=0):
+            plain.append(f"{count(alike, 'library compound')} with a similar spectrum")
         if levels := [level for finding in self.findings for level in finding.contrary_levels]:
             plain.append(f"a different result at the {max(levels):g}% confidence level")
         if any(finding.waived for finding in self.findings):

@@ -1,6 +1,7 @@
 """The expert witness's papers: the disclosure statement, the preparation sheet and the jury exhibit."""
 
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -14,17 +15,20 @@ from spectraseal.reports import wording
 from spectraseal.reports.frame import Document, frame, made_at, paper_of, report_id
 from spectraseal.reports.pades import PdfSigner
 from spectraseal.reports.particulars import Particulars
-from spectraseal.reports.pdf import Paper, typeset
+from spectraseal.reports.pdf import Paper, Typeset, typeset
 from spectraseal.reports.preparation import questions
 from spectraseal.reports.rates import rates_of
 from spectraseal.reports.summary import Summary
+
+_EXHIBIT_SIZES = ((11, 240), (10.5, 200), (10, 160), (9, 130), (8, 90))  # of type and plot, in points
 
 
 def preparation_sheet(lab: Lab, case_id: str, *, paper: Paper | None = None) -> Document:
     """Questions to expect, with their true answers. A draft until the case's report is issued."""
     dossier = _dossier(lab, case_id)
     view = frame(dossier, "Preparation for testimony", f"{report_id(dossier)}-PREPARATION")
-    return _document("preparation.html", view | {"questions": questions(view["reliability"])}, dossier, paper)
+    view["questions"] = questions(view["reliability"])
+    return Document.of(view["document_id"], _typeset("preparation.html", view, dossier, paper))
 
 
 def jury_exhibit(
@@ -42,11 +46,15 @@ def jury_exhibit(
         )
     view["exhibits"] = [(one, Summary(dossier, [one]), rates_of([one])[0]) for one in chosen]
     view["does_not_mean"] = wording.DOES_NOT_MEAN
-    for layout in ("large", "medium", "small"):
-        made = _document("exhibit.html", view | {"layout": layout}, dossier, paper)
-        if made.pages == len(chosen):
+    steps = [0] * len(chosen)
+    for _ in _EXHIBIT_SIZES:  # each exhibit shrinks until it is one page
+        made = _typeset("exhibit.html", view | {"sizes": [_EXHIBIT_SIZES[s] for s in steps]}, dossier, paper)
+        if len(made.pages) == len(chosen):
             break
-    return made
+        starts = [number for number, page in enumerate(made.pages) if page.bookmarks]
+        lengths = [end - start for start, end in pairwise([*starts, len(made.pages)])]
+        steps = [step + (length > 1) for step, length in zip(steps, lengths, strict=True)]
+    return Document.of(view["document_id"], made)
 
 
 def draft_statement(
@@ -110,10 +118,10 @@ def _statement(
         "report_sha256": report.body.pdf.sha256,
         "fingerprint": dossier.governance.fingerprint,
     }
-    made = _document("statement.html", view, dossier, paper, signed)
+    made = _typeset("statement.html", view, dossier, paper, signed)
     claims = (claim[0] for opinion in supplied.opinions if (claim := wording.OVERSTATED.search(opinion)))
     warnings = (f"An opinion says '{claim}', which claims more than a comparison shows." for claim in claims)
-    return replace(made, warnings=(*made.warnings, *warnings))
+    return Document.of(name, made, *warnings)
 
 
 def _dossier(lab: Lab, case_id: str) -> Dossier:
@@ -138,9 +146,8 @@ def _reported(lab: Lab, case_id: str) -> Dossier:
     return dossier
 
 
-def _document(
+def _typeset(
     template: str, view: dict[str, Any], dossier: Dossier, paper: Paper | None, time: str | None = None
-) -> Document:
+) -> Typeset:
     created = times.earliest(time) if time else made_at(dossier)
-    made = typeset(template, view, created=created, paper=paper_of(dossier, paper))
-    return Document(view["document_id"], made.data, len(made.pages), made.warnings)
+    return typeset(template, view, created=created, paper=paper_of(dossier, paper))
