@@ -1,5 +1,6 @@
 """The `spectraseal` command. Each command's module is imported only when that command runs."""
 
+import gc
 import importlib
 import io
 import os
@@ -12,6 +13,7 @@ from typer.completion import completion_init  # type: ignore[attr-defined]
 
 from spectraseal.cli.index import SECTIONS
 from spectraseal.cli.output import example, one_line
+from spectraseal.cli.secrecy import passwords_hidden
 from spectraseal.cli.session import close_labs
 from spectraseal.cli.usage import COMPLETING, Group
 from spectraseal.errors import SpectrasealError
@@ -79,6 +81,11 @@ def run(arguments: Sequence[str]) -> int:
     """Run one command in this process and give its exit code."""
     if os.environ.get(COMPLETING):
         completion_init()
+    with passwords_hidden(arguments):
+        return _exit_code(arguments)
+
+
+def _exit_code(arguments: Sequence[str]) -> int:
     try:
         app(list(arguments), prog_name="spectraseal")
     except SpectrasealError as error:
@@ -102,4 +109,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # Most matrices here are small, and idle BLAS threads that spin cost more than they give.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
-    sys.exit(run(sys.argv[1:]))
+    gc.set_threshold(50_000)  # most objects here live to the end, so frequent collections find nothing
+    code = run(sys.argv[1:])
+    gc.freeze()  # all is written and closed, and the collection at exit takes longer than a search
+    sys.exit(code)
