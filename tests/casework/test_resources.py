@@ -172,6 +172,11 @@ def test_control_checks_are_charted_in_the_order_measured(bench):
         [entry.body for entry in noise_models.noise_checks(bench.lab, "noise")]
     )
     assert [(series.label, series.x) for series in chart.series] == [("Fits", (0,)), ("Does not fit", (10,))]
+    with pytest.raises(RefusedError, match="already used for the check of 2026-02-01"):
+        noise_models.check_noise(bench["analyst"], "noise", "Simulated C", bench.files("c", 1, 2, 3))
+    bench.case(until="signed")
+    [analysis] = bench.lab.case("C-1")[1].current()
+    assert "control-failed" in [note.code for note in analysis.body.notes]
 
 
 @pytest.mark.parametrize(

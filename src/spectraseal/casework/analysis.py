@@ -11,7 +11,8 @@ from spectraseal.casework.kinds.base import Entry
 from spectraseal.casework.kinds.cases import AnalysisRecorded
 from spectraseal.casework.kinds.evidence import spectra_of
 from spectraseal.casework.kinds.resources import MethodDefined, NoiseModelAdded
-from spectraseal.casework.lab import Session
+from spectraseal.casework.lab import Lab, Session
+from spectraseal.casework.noise_models import checks_of
 from spectraseal.casework.rules.base import shared_run
 from spectraseal.casework.rules.cases import instrument_of, require_open
 from spectraseal.casework.rules.resources import require_approved, require_model_for
@@ -66,7 +67,7 @@ def analyse(
                 software=VERSION,
                 supersedes=earlier.hash if earlier else None,
                 reason=reason,
-                notes=tuple(_notes(inputs, computed, lab, case)),
+                notes=(*_notes(inputs, computed, lab, case), *_control_notes(session.lab, model)),
             )
         )
     return session.append_all(bodies)
@@ -132,6 +133,13 @@ def _only_model(lab: Governance, instrument: str) -> Entry[NoiseModelAdded]:
             "Next: spectraseal noise fit"
         )
     return (usable or own)[-1]
+
+
+def _control_notes(lab: Lab, model_hash: str | None) -> Iterator[Note]:
+    checks = checks_of(lab, model_hash) if model_hash else []
+    if checks and not (latest := checks[-1].body).result.passed:
+        text = f"The noise model failed its latest control check, of {latest.measured[:10]}. {latest.result.text}"
+        yield Note(code="control-failed", text=text)
 
 
 def _notes(inputs: Inputs, computed: Computed, lab: Governance, case: Case) -> Iterator[Note]:

@@ -13,6 +13,7 @@ from spectraseal.casework.kinds.resources import NoiseModelAdded
 from spectraseal.casework.lab import Lab, Session
 from spectraseal.casework.manifest import read_groups
 from spectraseal.casework.resources import add_version
+from spectraseal.casework.rules.base import shared_run
 from spectraseal.casework.trail import audit_entries
 from spectraseal.errors import RefusedError
 from spectraseal.ledger.record import now
@@ -97,6 +98,12 @@ def check_noise(
     model = session.require(ControlChecked).named(NoiseModelAdded, title, prefer_approved=True)
     intake = intake or Intake()
     spectra = intake.read(replicates)
+    for earlier in checks_of(session.lab, model.hash):
+        if shared := shared_run(earlier.body.spectra, spectra):
+            raise RefusedError(
+                f"{shared[1].label} was already used for the check of {earlier.body.measured[:10]}. "
+                "A check needs new injections."
+            )
     result = check_control(
         intake.reader().spectra(spectra),
         model.body.model,
@@ -111,11 +118,14 @@ def check_noise(
 
 def noise_checks(lab: Lab, title: str) -> list[Entry[ControlChecked]]:
     """A model's control checks, in the order in which they were measured."""
-    model = lab.governance().named(NoiseModelAdded, title, prefer_approved=True)
+    return checks_of(lab, lab.governance().named(NoiseModelAdded, title, prefer_approved=True).hash)
+
+
+def checks_of(lab: Lab, model_hash: str) -> list[Entry[ControlChecked]]:
     checks = [
         Entry(entry.record, entry.body)
         for entry in audit_entries(lab, kind=ControlChecked.kind)
-        if isinstance(entry.body, ControlChecked) and entry.body.noise_model == model.hash
+        if isinstance(entry.body, ControlChecked) and entry.body.noise_model == model_hash
     ]
     return sorted(checks, key=lambda entry: times.earliest(entry.body.measured))
 

@@ -77,6 +77,8 @@ def analysis_facts(body: "AnalysisRecorded") -> None:
                 f"10^{result.log10_rmp:.1f} if ions occurred independently. They do not: it is no error rate.",
             )
         )
+    if result.empirical:
+        lines.append(("Empirical match", result.empirical.text))
     shown = {text for _, text in lines}
     limits = [note.text for note in (*result.notes, *body.notes) if note.text not in shown]
     show_facts([*lines, *(("Limit", text) for text in limits)])
@@ -162,10 +164,12 @@ def name_next_step(case: "Case") -> None:
 
 def history(case_id: CaseArgument, lab: LabOption = None, as_json: JsonFlag = False) -> None:
     """Print every record of a case, in order."""
-    from spectraseal.casework.trail import audit_row
+    from spectraseal.casework.trail import audit_row, flagged_records
 
-    governance, case = open_lab(lab).case(case_id)
-    rows = [audit_row(entry, governance) for entry in case.entries]
+    opened = open_lab(lab)
+    governance, case = opened.case(case_id)
+    flagged = flagged_records(opened)
+    rows = [audit_row(entry, governance, flagged) for entry in case.entries]
     if as_json:
         return emit_json({"records": rows})
     return records_table(rows)

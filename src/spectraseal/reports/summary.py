@@ -26,6 +26,7 @@ _PLAIN_LIMITS = {
     "unlike-replicates": "repeat injections that do not agree with each other",
     "same-spectrum-twice": "one spectrum used twice",
     "few-ions": "a spectrum with very few ions",
+    "control-failed": "a noise model that failed its latest control check",
     "noise-model-borrowed": "a noise model from another instrument",
     "high-detection-limit": "so much scatter that a large difference could be missed",
     "shipped-calibration": "a calibration from another instrument",
