@@ -249,14 +249,17 @@ def test_long_and_hostile_looking_text_prints_as_typed_in_a_labs_own_style(bench
     cases.open_case(analyst, "X/1", customer=typed, items=items)
     sides = {"questioned": bench.files("a", 1, 2, 3), "reference": bench.files("a", 4, 5, 6)}
     cases.add_spectra(analyst, "X/1", item="1", standard=typed, **sides)
+    cases.add_spectra(analyst, "X/1", reference=bench.files("b", 4, 5, 6), standard="Simulated B")
     analysis.analyse(analyst, "X/1")
     finish(bench, "X/1", remarks="It was identified as such.")
     cases.record_custody(analyst, "X/1", released_by="Demo Analyst", received_by="Demo Store")
 
     report = issue_report(bench["expert"], "X/1", out=tmp_path)
     pages = pages_of(report.pdf)
-    assert pages[0].count(typed) >= 3
+    assert pages[0].count(typed) >= 2
+    assert f"the reference standard of {typed}" in " ".join(pages)
     assert "Item 2: not compared" in pages[0]
+    assert "1 ended indistinguishable (no difference was found) and 1 ended distinguishable" in pages[0]
     assert "signatures in part 8" in pages[0]
     assert set(long.split()) <= set(" ".join(pages).split())
     assert "SIMULATED" not in " ".join(pages)

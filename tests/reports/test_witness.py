@@ -39,7 +39,7 @@ def test_an_empty_list_is_never_assumed(tmp_path, text, message):
         read_qualifications(tmp_path / "cv.txt")
 
 
-def test_the_witnesss_papers_from_the_command_line(bench, cli, tmp_path, monkeypatch):
+def test_the_witnesss_papers_from_the_command_line(bench, cli, tmp_path, monkeypatch, one_line_reports):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "cv.txt").write_bytes((FILE + "[Opinions]\nAn opinion of my own").encode())
     statement = ("witness", "statement", "C-1", "--qualifications", "cv.txt", "--as", "expert")
@@ -58,10 +58,7 @@ def test_the_witnesss_papers_from_the_command_line(bench, cli, tmp_path, monkeyp
     assert "DRAFT" in text_of(written("witness", "exhibit", "C-1", "--analysis", "a2"))
 
     report = written("report", "C-1", "--as", "expert", "--paper", "a4")
-    assert (
-        "1 ended indistinguishable (no difference was found) and 1 ended distinguishable"
-        in pages_of(report)[0]
-    )
+    assert issued_report(bench.state()).body.issuance.paper == "a4"
     assert "already issued" in cli("report", "C-1", "--as", "expert", code=2).err
     assert "already exists" in cli("report", "C-1", "--reprint", "R1", code=2).err
     assert written("report", "C-1", "--reprint", "R1", "--out", "copy.pdf") == report
