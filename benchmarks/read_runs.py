@@ -43,6 +43,11 @@ def fastest(calls, rounds):
     return best
 
 
+def ten_times(call):
+    for _ in range(10):
+        call()
+
+
 def peak_bytes(call):
     tracemalloc.start()
     call()
@@ -92,7 +97,9 @@ def scaling(data):
     steps["list peaks"] = [partial(list_peaks, one) for one in runs]
     growth = []
     for name, calls in steps.items():
-        (short, long), (small, large) = fastest(calls, 3), map(peak_bytes, calls)
+        # The short run is read ten times a turn, or it alone could profit from a quiet moment.
+        ten, long = fastest([partial(ten_times, calls[0]), calls[1]], 2)
+        short, (small, large) = ten / 10, map(peak_bytes, calls)
         print(
             f"{name:12} {1e3 * short:9.1f} {1e3 * long:10.1f} {long / short:6.1f} "
             f"{small / 1e6:9.1f} {large / 1e6:10.1f} {large / small:6.1f}"

@@ -80,7 +80,6 @@ def test_a_signed_checkpoint_cannot_be_changed_anywhere():
         notes.verifier_key("manager", KEY.public_key),
     )
     assert notes.verify_checkpoint(note, vkey) == notes.parse_checkpoint(note) == checkpoint
-    assert [line.key_name for line in notes.note_signatures(note)] == ["manager"]
     changed = [note[:at] + chr(ord(char) ^ 1) + note[at + 1 :] for at, char in enumerate(note)]
     for other in (
         *changed,

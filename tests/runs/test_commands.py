@@ -82,6 +82,12 @@ def test_screen_accounts_for_every_file(cli, lab, tmp_path):
     )
 
 
+def test_screen_says_when_an_exclusion_may_come_from_another_day(cli, lab, tmp_path):
+    write_agilent(tmp_path / "later.D", [Elution(2.26, alkane(12))], date="11 Aug 23  08:48 pm")
+    words = " ".join(cli("screen", tmp_path, "-r", lab / "standard.D@2.26", *MODEL).out.split())
+    assert "1 of the 1 distinguishable peaks were measured on another day" in words
+
+
 def test_screen_takes_a_time_and_window(cli, lab):
     arguments = ("screen", lab / "runs/a-target.D", "-r", lab / "runs/i-spectrum.txt", *MODEL, "--json")
     assert "--time" in cli(*arguments, code=2).err

@@ -17,6 +17,13 @@ if TYPE_CHECKING:
     from spectraseal.spectra.run import Run
 
 _MOST_IONS = 8
+# The notes that can turn a true match into an exclusion.
+_UNLIKE = {
+    "other-day": "were measured on another day than the reference",
+    "other-instrument": "were measured on another instrument than the reference",
+    "extraction-differs": "were taken from their runs otherwise than the reference",
+    "extraction-differs-from-model": "were extracted otherwise than the noise model's spectra",
+}
 
 
 def chromatogram(name: str, run: "Run", listed: Sequence["ListedPeak"]) -> "Plot":
@@ -121,6 +128,13 @@ def show_screening(result: "Screening", method: str) -> None:
         texts += [f"{p.retention_time:.3f} min: {p.reason}" for p in run.peaks if p.verdict == "inconclusive"]
         for text in (*texts, *run.warnings, *(text for peak in run.peaks for text in peak.warnings)):
             paragraph(f"{run.label}: {text}", "  - ")
+    excluded = [{note.code for note in peak.notes} for peak in tested if peak.verdict == "distinguishable"]
+    for code, words in _UNLIKE.items():
+        if count := sum(code in codes for codes in excluded):
+            paragraph(
+                f"{count} of the {len(excluded)} distinguishable peaks {words}, which alone can make spectra differ.",
+                "  - ",
+            )
     if matches := [peak for peak in tested if peak.verdict == "indistinguishable"]:
         show_notes(note for peak in matches for note in peak.notes)
         say()

@@ -53,11 +53,6 @@ def parse_checkpoint(note: str) -> Checkpoint:
     return _split(note)[0]
 
 
-def note_signatures(note: str) -> list[NoteSignature]:
-    """The signature lines, unchecked: their names say whose key to look for."""
-    return list(_split(note)[2])
-
-
 def verify_checkpoint(note: str, vkey: str) -> Checkpoint:
     """The checkpoint, if the key signed it. Signatures by other keys, such as witnesses', are passed over."""
     name, key_hash, public_key = _parse_verifier_key(vkey)
