@@ -47,7 +47,8 @@ def test_real_spectra_go_from_files_to_a_signed_report(real_demo, cli):
     assert cli("verify", report, "--lab", lab, "--json").json["ok"]
 
     changes = {
-        "UPDATE log SET envelope = CAST(replace(CAST(envelope AS TEXT), 'eyJib2R5', 'eyJib2R6') AS BLOB) WHERE seq = 13": 13,
+        "UPDATE log SET envelope = CAST(replace(CAST(envelope AS TEXT), 'eyJib2R5', 'eyJib2R6') AS BLOB) "
+        "WHERE seq = 13": 13,
         "DELETE FROM log WHERE seq = 13": 13,
         "UPDATE log SET seq = 999 WHERE seq = 13; UPDATE log SET seq = 13 WHERE seq = 14;"
         "UPDATE log SET seq = 14 WHERE seq = 999": 13,

@@ -19,9 +19,9 @@ from tests.casework.bench import spectrum_text
 LOOSE = Criteria(false_association=0.9, false_exclusion=0.9, inconclusive=0.1, compounds=4)
 
 
-def validate(bench, method, criteria=LOOSE, **options):
+def validate(bench, method, criteria=LOOSE, injections=range(6), **options):
     plan = plan_validation(bench["qm"], method, criteria, draws=3)
-    return run_validation(bench["qm"], plan.body.id, bench.manifest("v.csv", "cdef", range(6)), **options)
+    return run_validation(bench["qm"], plan.body.id, bench.manifest("v.csv", "cdef", injections), **options)
 
 
 def quoted(bench, case_id="C-1"):
@@ -53,7 +53,7 @@ def test_approval_needs_a_passed_validation_or_a_waiver(bench):
         resources.approve(bench["qm"], "method", "new")
     with pytest.raises(RefusedError, match="has been run"):
         run_validation(bench["qm"], "V1", bench.folder / "v.csv")
-    passed = validate(bench, "new")
+    passed = validate(bench, "new", injections=range(6, 12))
     assert resources.approve(bench["qm"], "method", "new").body.validation == passed.hash
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from spectraseal.casework import times
 from spectraseal.casework.case import Case
-from spectraseal.casework.evidence import Intake, Reader, Sources
+from spectraseal.casework.evidence import Intake, Reader
 from spectraseal.casework.kinds import cases as kinds
 from spectraseal.casework.kinds.base import Entry
 from spectraseal.casework.kinds.cases import CaseSpectrum, Item
@@ -18,6 +18,7 @@ from spectraseal.casework.rules.cases import (
     require_reviewable,
 )
 from spectraseal.errors import InputError, RefusedError
+from spectraseal.formats.sources import Sources
 from spectraseal.ledger.record import now
 
 

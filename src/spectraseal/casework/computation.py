@@ -19,7 +19,7 @@ from spectraseal.methods.error_rates import Basis
 from spectraseal.methods.frequency import FrequencyTable, shipped_table
 from spectraseal.methods.noise import NoiseModel
 from spectraseal.methods.settings import basis_of
-from spectraseal.spectra.blank import check_blank
+from spectraseal.spectra.blank import any_found, check_blank
 from spectraseal.spectra.spectrum import Spectrum
 
 
@@ -73,7 +73,6 @@ def compute(inputs: Inputs, lab: Governance, case: Case, reader: Reader) -> Comp
     spectra = _as_recorded([case.spectra[one] for one in inputs.questioned + inputs.reference], reader)
     questioned, reference = spectra[: len(inputs.questioned)], spectra[len(inputs.questioned) :]
     checks = tuple(_check(case.spectra[blank], questioned, reader) for blank in inputs.blanks)
-    findings = {check.found for check in checks}
     noise_model = noise_model_of(lab, inputs.noise_model)
     calibration = calibration_of(lab, method.calibration, reader)
     table = table_of(lab, method.table, reader)
@@ -88,7 +87,7 @@ def compute(inputs: Inputs, lab: Governance, case: Case, reader: Reader) -> Comp
         library=library_spectra(library, reader) if library else None,
         molecular_ion=inputs.molecular_ion,
         same_series=inputs.same_series,
-        in_blank=True if True in findings else False if False in findings else None,
+        in_blank=any_found(check.found for check in checks),
     )
     basis = basis_of(method.settings, noise_model, calibration)
     return Computed(result, checks, basis, sha256(rfc8785.dumps(table.to_json())))

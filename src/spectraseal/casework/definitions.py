@@ -22,7 +22,7 @@ from spectraseal.errors import InputError, RefusedError
 from spectraseal.files import read_bytes
 from spectraseal.formats.document import ReadOptions
 from spectraseal.formats.read import read_document
-from spectraseal.formats.sources import each_source
+from spectraseal.formats.sources import Sources, each_source, listed
 from spectraseal.methods.calibration import Calibration
 from spectraseal.methods.calibration_fit import fit_calibration
 from spectraseal.methods.frequency import FrequencyTable, SourceFile, build_table
@@ -36,7 +36,7 @@ CASEWORK_SOP = "06-casework.md"
 
 
 def table_from_library(
-    sources: Sequence[str | Path],
+    sources: Sources,
     name: str,
     *,
     electron_energy: float | None = None,
@@ -48,7 +48,7 @@ def table_from_library(
     """Count the ions of library files. The table keeps their checksums, and none of their spectra."""
     spectra: list[Spectrum] = []
     files = []
-    for source in (one for typed in sources for one in each_source(typed)):
+    for source in (one for typed in listed(sources) for one in each_source(typed)):
         document = read_document(source.files, options or ReadOptions())
         if document.run is not None:
             raise InputError(

@@ -1,9 +1,8 @@
 """From users' files to recorded evidence, and from recorded evidence back to spectra."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, field, replace
-from pathlib import Path
 
 import numpy as np
 
@@ -13,14 +12,12 @@ from spectraseal.casework.kinds.evidence import Evidence
 from spectraseal.errors import InputError
 from spectraseal.formats.document import Document, RawFile, ReadOptions
 from spectraseal.formats.read import read_document
-from spectraseal.formats.sources import Selector, Source, each_source, select
+from spectraseal.formats.sources import Selector, Source, Sources, each_source, listed, select
 from spectraseal.spectra.extraction import Extraction
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.run import Run
 from spectraseal.spectra.spectrum import UNKNOWN_EXTRACTION, Spectrum
 from spectraseal.version import ENGINE
-
-Sources = Sequence[str | Path]
 
 _CACHED_DOCUMENTS = 8
 
@@ -47,7 +44,7 @@ class Intake:
     def read(self, sources: Sources, *, whole_runs: bool = False) -> list[Evidence]:
         """One piece of evidence for each spectrum named. With `whole_runs`, a run with no @ is one piece."""
         found = []
-        for source in (one for typed in _listed(sources) for one in each_source(typed)):
+        for source in (one for typed in listed(sources) for one in each_source(typed)):
             self.warnings += source.warnings
             document = read_document(source.files, self.options)
             for selector in _selectors(source, document, whole_runs):
@@ -81,11 +78,6 @@ class Intake:
             "acquired_declared": declared,
         }
         return Evidence.parse(values | findings, source.label)
-
-
-def _listed(sources: Sources) -> Sources:
-    """A lone path is a slip for a list of one, and must not be read letter by letter."""
-    return [sources] if isinstance(sources, str | Path) else sources
 
 
 def _selectors(source: Source, document: Document, whole_runs: bool) -> list[Selector]:

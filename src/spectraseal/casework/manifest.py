@@ -11,11 +11,12 @@ import re
 import unicodedata
 from pathlib import Path
 
-from spectraseal.casework.evidence import Intake, Sources
+from spectraseal.casework.evidence import Intake
 from spectraseal.casework.kinds.evidence import Group
 from spectraseal.errors import InputError
 from spectraseal.files import read_bytes
 from spectraseal.formats.document import RawFile
+from spectraseal.formats.sources import Sources, listed
 from spectraseal.formats.text import decode
 
 _HEADINGS = {
@@ -44,7 +45,7 @@ def read_groups(
             Group.parse(
                 {"name": Path(source).name or str(source), "spectra": intake.read([source])}, str(source)
             )
-            for source in sources
+            for source in listed(sources)
         )
     path = Path(manifest)
     groups: dict[tuple[str, str], Group] = {}

@@ -5,7 +5,7 @@ from datetime import timedelta
 from pathlib import Path
 
 from spectraseal.casework import times
-from spectraseal.casework.evidence import Intake, Sources
+from spectraseal.casework.evidence import Intake
 from spectraseal.casework.kinds.audit import ControlChecked
 from spectraseal.casework.kinds.base import Entry
 from spectraseal.casework.kinds.evidence import Evidence, spectra_of
@@ -16,6 +16,7 @@ from spectraseal.casework.resources import add_version
 from spectraseal.casework.rules.base import shared_run
 from spectraseal.casework.trail import audit_entries
 from spectraseal.errors import RefusedError
+from spectraseal.formats.sources import Sources
 from spectraseal.ledger.record import now
 from spectraseal.methods.base import Plot, Series
 from spectraseal.methods.control import check_control

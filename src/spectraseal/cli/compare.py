@@ -1,7 +1,7 @@
 """`compare`: one comparison with no lab, and so with no record."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict, replace
+from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -21,14 +21,11 @@ from spectraseal.cli.reading import BackgroundOption, DecimalOption, EncodingOpt
 from spectraseal.files import read_bytes
 
 if TYPE_CHECKING:
-    from spectraseal.formats.document import ReadOptions
     from spectraseal.methods.base import Explanation, Outcome
     from spectraseal.methods.comparison import Comparison, SideSummary
     from spectraseal.methods.noise import NoiseModel
     from spectraseal.methods.settings import Choice, Settings
     from spectraseal.spectra.blank import BlankFinding
-    from spectraseal.spectra.extraction import Extraction
-    from spectraseal.spectra.spectrum import Spectrum
 
 app = group()
 
@@ -95,10 +92,12 @@ def compare(
     A source is a file, a folder or a quoted pattern. FILE@2.26 is a run's peak nearest 2.26 min, and FILE#3
     is a file's third spectrum. All the spectra of one side are taken as replicate injections.
     """
+    from spectraseal.formats.blanks import check_blanks
     from spectraseal.formats.document import ReadOptions
     from spectraseal.formats.sources import load_spectra
     from spectraseal.methods import engine
     from spectraseal.methods.frequency import read_table
+    from spectraseal.spectra.blank import any_found
     from spectraseal.spectra.extraction import Extraction
 
     model = options.noise_model_from_options(noise_model, noise_slope, noise_intercept, noise_n, threshold)
@@ -119,8 +118,7 @@ def compare(
 
     reading, extraction = ReadOptions(encoding=encoding, decimal=decimal), Extraction(scans, background)
     first, second = (load_spectra(sources, reading, extraction) for sources in (questioned, reference))
-    findings = list(_check_blanks(blank or (), first, reading, extraction))
-    found = {finding.found for finding in findings}
+    findings = check_blanks(blank or (), first, reading, extraction)
     result = engine.compare(
         first,
         second,
@@ -131,7 +129,7 @@ def compare(
         library=load_spectra(library, reading) if library else None,
         molecular_ion=molecular_ion,
         same_series=False if other_series else None,
-        in_blank=True if True in found else False if found == {False} else None,
+        in_blank=any_found(finding.found for finding in findings),
     )
     plots = _explain(settings.deciding, result.deciding).plots
     if plot is not None and plots:
@@ -156,27 +154,6 @@ def compare(
     _show(result, settings, model, findings)
     if plot is not None and plots:
         say(f"Wrote {one_line(plot)}")
-
-
-def _check_blanks(
-    sources: Sequence[str], targets: Sequence["Spectrum"], reading: "ReadOptions", extraction: "Extraction"
-) -> Iterator["BlankFinding"]:
-    """Each blank against the strongest questioned injection. A run is searched whole: it may have no peak."""
-    from spectraseal.formats.read import read_document
-    from spectraseal.formats.sources import resolve, select
-    from spectraseal.spectra.blank import check_blank
-
-    strongest = max(targets, key=lambda spectrum: spectrum.base_abundance)
-    for source in (source for typed in sources for source in resolve(typed)):
-        document, selector = read_document(source.files, reading), source.selector
-        if document.run is not None and selector.index is None:
-            target = strongest if selector.time is None else replace(strongest, retention_time=selector.time)
-            findings = [check_blank(document.run, target)]
-        else:
-            findings = [
-                check_blank(one, strongest) for one in select(document, selector, extraction, source.label)
-            ]
-        yield from (replace(finding, text=f"{source.label}: {finding.text}") for finding in findings)
 
 
 def _explain(choice: "Choice", outcome: "Outcome") -> "Explanation":

@@ -1,6 +1,6 @@
 """`spectraseal library evaluate`."""
 
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -80,11 +80,10 @@ def evaluate(
     """Measure how often a search finds the right compound, on replicates of known compounds."""
     from dataclasses import asdict, replace
 
-    from spectraseal.cli.search_inputs import is_registered
+    from spectraseal.casework.search_inputs import is_registered
     from spectraseal.formats.document import ReadOptions
     from spectraseal.formats.sources import load_spectra
-    from spectraseal.search import evaluation
-    from spectraseal.search.trial import choose_identity, make_trial, split_replicates
+    from spectraseal.search.study import evaluate_library
     from spectraseal.spectra.extraction import Extraction
 
     options = search_options(measure, 10, weights, ri_window, bin_boundary, mz_range, shortlist, controls)
@@ -105,57 +104,40 @@ def evaluate(
             references += find_library(lab, typed).spectra()
         else:
             references += load_spectra([typed], reading, extraction)
-    if not (queries or references):
-        raise InputError("Give the replicates to search for, or a library that holds replicates.")
     warn_of(queries or references)
-    by = by or ("name" if compound else choose_identity(queries, references))
-    if not (queries and references):
-        references, queries = split_replicates(queries or references, by)
-    trial = make_trial(references, queries, options, by)
-
     with progress_bars() as progress:
-        accuracy = evaluation.top_k_accuracy(trial, options, progress=progress)
-        tuned = curve = None
-        if grid:
-            pairs = evaluation.KOO_GRID if grid == "full" else evaluation.COARSE_GRID
-            tuned = evaluation.search_weights(trial, options, pairs, seed=seed, progress=progress)
-        if by_size:
-            curve = evaluation.accuracy_by_size(trial, options, draws=draws, seed=seed, progress=progress)
-
-    for note in trial.notes:
+        result = evaluate_library(
+            queries,
+            references,
+            options,
+            by=by or ("name" if compound else None),
+            grid=grid,
+            by_size=by_size,
+            draws=draws,
+            seed=seed,
+            progress=progress,
+        )
+    for note in result.warnings:
         warn(note)
-    compounds = len(set(trial.query_compound.tolist()))
     if as_json:
-        result: dict[str, Any] = {
-            "entries": len(trial.index),
-            "queries": len(trial.queries),
-            "compounds": compounds,
-            "by": by,
-            "options": asdict(options.resolved()),
-            "accuracy": [asdict(row) for row in accuracy],
-            "weights": tuned and asdict(tuned),
-            "by_size": curve and asdict(curve),
-            "seed": seed,
-            "warnings": trial.notes,
-        }
-        emit_json(result)
+        emit_json(asdict(result))
         return
     facts(
         [
-            ("Library", f"{len(trial.index):,} entries"),
-            ("Queries", f"{len(trial.queries):,}, of {compounds:,} compounds told by {by}"),
+            ("Library", f"{result.entries:,} entries"),
+            ("Queries", f"{result.queries:,}, of {result.compounds:,} compounds told by {result.by}"),
             ("Measure", options.describe()),
         ]
     )
     say()
     table(
         ("Among the first", "Found", "Accuracy (95% interval)"),
-        ((row.k, f"{row.correct:,}", _share(row)) for row in accuracy),
+        ((row.k, f"{row.correct:,}", _share(row)) for row in result.accuracy),
     )
-    if tuned:
-        _print_weights(tuned)
-    if curve:
-        _print_curve(curve)
+    if result.weights:
+        _print_weights(result.weights)
+    if result.by_size:
+        _print_curve(result.by_size)
     say("\nEvery query's compound was in the library. These figures say nothing of compounds that are not.")
 
 

@@ -100,11 +100,11 @@ def search_library(
     """Rank a library against one query spectrum or many."""
     from dataclasses import asdict, replace
 
-    from spectraseal.cli.search_inputs import open_library, queries_on_ladder
+    from spectraseal.casework.search_inputs import open_library, queries_on_ladder
     from spectraseal.formats.document import ReadOptions
     from spectraseal.formats.sources import load_spectra
     from spectraseal.search.options import require_retention_index
-    from spectraseal.search.ranking import check_queries, search, window_notes
+    from spectraseal.search.ranking import check_queries, search
     from spectraseal.spectra.extraction import Extraction
 
     options = search_options(measure, top, weights, ri_window, bin_boundary, mz_range, shortlist, controls)
@@ -127,9 +127,7 @@ def search_library(
         hits = search(queries, index, options, progress)
 
     warn_of(queries)
-    notes = [*index.notes, *window_notes(index, options), *index.cache_notes]
-    if opened.status not in (None, "approved"):
-        notes.append(f"The library {opened.name} is not approved for casework. Its status: {opened.status}.")
+    notes = opened.warnings(options)
     for note in notes:
         warn(note)
     about: dict[str, Any] = {

@@ -1,6 +1,5 @@
 """`validate`: replay the published data, measure error rates, and write the report."""
 
-import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -66,58 +65,37 @@ def validate(
     and recorded in the lab. Exit 1 means a regression: a known, explained difference does not fail the run.
     """
     from spectraseal.files import write_bytes
-    from spectraseal.reports.pdf import load_weasyprint
-    from spectraseal.reports.validation_report import Signer, suite_pdf
+    from spectraseal.reports.suite_run import JSON_NAME, PDF_NAME, suite_json, write_validation
     from spectraseal.validation.datasets import check_datasets
-    from spectraseal.validation.materials import OwnLibrary
-    from spectraseal.validation.suite import run_suite
 
-    # Everything that could refuse the run or its report does so now, and not minutes later.
-    if replicates and not library:
-        raise InputError("--replicates are the queries for a library. Give the library with --library.")
-    if library and only and "koo" not in only:
-        raise InputError("--library is for the protocol koo, which --only leaves out. Add --only koo.")
-    datasets = check_datasets(data)
-    if write_rates and (only or any(dataset.problem for dataset in datasets)):
+    missing = [dataset.problem for dataset in check_datasets(data) if dataset.problem]
+    if write_rates and (only or missing):
         raise InputError("--write-rates needs a whole run: both datasets in --data, and no --only.")
-    pdf_path, json_path = out / "validation.pdf", out / "validation.json"
-    _require_place(pdf_path, json_path)
-    load_weasyprint()
     session = _signer(lab, person)
-    governance = session.lab.governance() if session else None
-    usual_paper = governance.profile.paper if governance else "letter"
-    signer = (
-        Signer(session.name, governance.profile.name, governance.fingerprint)
-        if session and governance
-        else None
-    )
-    own = OwnLibrary.read(library, replicates) if library else None
-    for dataset in datasets:
-        if dataset.problem:
-            warn(f"{dataset.problem} Its checks are skipped. The report says how to get it.")
-
+    for problem in missing:
+        warn(f"{problem} Its checks are skipped. The report says how to get it.")
     with progress_bars() as progress:
-        result = run_suite(data, progress, only=only or (), library=own)
-        text = json.dumps(result.to_json(), indent=1, allow_nan=False) + "\n"
-        progress("Writing the report", 0, 1)
-        pdf = suite_pdf(text.encode(), signer=signer, paper=paper or usual_paper)
-    write_bytes(json_path, text.encode(), overwrite=True)
-    if session:
-        from spectraseal.reports.sealing import file_suite_report
-
-        pdf_path.unlink(missing_ok=True)  # should signing fail, no older report may pass for this run's
-        pdf = file_suite_report(session, text.encode(), pdf)
-    write_bytes(pdf_path, pdf, overwrite=True)
+        result = write_validation(
+            out,
+            data,
+            only=only or (),
+            library=library,
+            replicates=replicates,
+            paper=paper,
+            session=session,
+            progress=progress,
+        )
     if write_rates:
         write_bytes(write_rates, result.figures.to_bytes(), overwrite=True)
 
+    pdf_path, json_path = out / PDF_NAME, out / JSON_NAME
     if as_json:
-        print(text, end="")
+        print(suite_json(result), end="")
     else:
         _summarise(result)
         signed = f"signed by {one_line(session.name)} and recorded in the lab" if session else "unsigned"
         say(f"Wrote {one_line(pdf_path)} ({signed}) and {one_line(json_path)}.")
-        if any(dataset.problem for dataset in datasets):
+        if missing:
             next_step("get the datasets, as the report's last pages describe, and run again with --data DIR")
         elif session:
             next_step(f"spectraseal verify {one_line(pdf_path)}, with the same --lab")
@@ -127,32 +105,10 @@ def validate(
         raise typer.Exit(1)
 
 
-def _require_place(pdf_path: Path, json_path: Path) -> None:
-    """An unsigned report of an earlier run is replaced. A signed one never is."""
-    from spectraseal.files import read_bytes, write_bytes
-
-    for path in (pdf_path, json_path):
-        if path.is_dir():
-            raise InputError(
-                f"{path} is a folder, so the report cannot take that name. Choose another --out."
-            )
-    if pdf_path.is_file() and b"/ByteRange" in read_bytes(pdf_path):
-        raise InputError(f"{pdf_path} is a signed report, and is not replaced. Choose another --out.")
-    trial = json_path.with_name(".validation.tmp")
-    write_bytes(trial, b"", overwrite=True)
-    trial.unlink()
-
-
 def _signer(lab: str | None, person: str | None) -> "Session | None":
     if lab and not person:
         warn("The report will be unsigned. To sign it, say who signs with --as PERSON.")
-    if not person:
-        return None
-    from spectraseal.casework.kinds.audit import SuiteRecorded
-
-    session = open_session(lab, person)
-    session.require(SuiteRecorded)
-    return session
+    return open_session(lab, person) if person else None
 
 
 def _summarise(result: "SuiteResult") -> None:

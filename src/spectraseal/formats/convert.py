@@ -1,19 +1,18 @@
 """Read any sources, and write their spectra into one file."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 from spectraseal.errors import InputError
 from spectraseal.files import require_new, write_bytes
 from spectraseal.formats.document import NO_OPTIONS, ReadOptions
-from spectraseal.formats.sources import load_spectra, locate
+from spectraseal.formats.sources import Sources, listed, load_spectra, locate
 from spectraseal.formats.write import OutputFormat, format_for, write_spectra
 from spectraseal.spectra.extraction import USUAL_EXTRACTION, Extraction
 from spectraseal.spectra.spectrum import Spectrum
 
 
 def convert_files(
-    sources: Sequence[str | Path],
+    sources: Sources,
     out: Path,
     to: OutputFormat | None = None,
     options: ReadOptions = NO_OPTIONS,
@@ -26,7 +25,7 @@ def convert_files(
     if not overwrite:
         require_new(out)
     elif out.exists():
-        inputs = {path.resolve() for source in sources for path in locate(source)[0]}
+        inputs = {path.resolve() for source in listed(sources) for path in locate(source)[0]}
         if not inputs.isdisjoint((out.resolve(), *out.resolve().parents)):
             raise InputError(
                 f"{out} is one of the sources, and a source is never replaced. Choose another name."

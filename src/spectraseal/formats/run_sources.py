@@ -1,6 +1,5 @@
 """From what a user types to whole runs, for the steps that need a chromatogram and not a spectrum."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,16 +7,16 @@ from spectraseal.errors import InputError
 from spectraseal.formats import ladder_table
 from spectraseal.formats.document import NO_OPTIONS, ReadOptions
 from spectraseal.formats.read import read_document
-from spectraseal.formats.sources import Selector, locate, open_source
+from spectraseal.formats.sources import Selector, Sources, listed, locate, open_source
 from spectraseal.spectra.retention_index import Ladder, find_ladder, ladder_mismatch
 from spectraseal.spectra.run import Run
 
 
-def find_runs(sources: Sequence[str | Path]) -> tuple[list[Path], list[str]]:
+def find_runs(sources: Sources) -> tuple[list[Path], list[str]]:
     """Each file and run folder that the sources name, once, and warnings of what was passed over."""
     paths: dict[Path, Path] = {}
     warnings: list[str] = []
-    for source in sources:
+    for source in listed(sources):
         found, selector, passed_over = locate(source)
         if selector != Selector():
             raise InputError(f"{source}: the whole run is needed here. Leave out {selector}.")

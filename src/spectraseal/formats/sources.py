@@ -26,6 +26,14 @@ _COMPANIONS = ("acqmeth.txt", "acqdata/sample_info.xml")
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx", "$recycle.bin", "system volume information")
 
 
+Sources = str | Path | Sequence[str | Path]
+
+
+def listed(sources: Sources) -> Sequence[str | Path]:
+    """A lone path stands for a list of one, and must not be read letter by letter."""
+    return [sources] if isinstance(sources, str | Path) else sources
+
+
 @dataclass(frozen=True, slots=True)
 class Selector:
     """Which part of a file is meant: a retention time in minutes, a spectrum counted from 1, or all."""
@@ -151,7 +159,7 @@ def unused(extraction: Extraction) -> tuple[str, ...]:
 
 
 def load_spectra(
-    sources: Sequence[str | Path],
+    sources: Sources,
     options: ReadOptions = NO_OPTIONS,
     extraction: Extraction = USUAL_EXTRACTION,
     *,
@@ -162,7 +170,7 @@ def load_spectra(
     With `whole_runs`, a run with no selector gives every scan and is no error.
     """
     spectra = []
-    for typed in sources:
+    for typed in listed(sources):
         for source in each_source(typed):
             document = read_document(source.files, options)
             if whole_runs and source.selector == Selector():

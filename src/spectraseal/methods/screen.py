@@ -72,6 +72,7 @@ class Screening(Model):
     time: float  # minutes
     window: float  # minutes either side
     runs: tuple[ScreenedRun, ...]  # one for each source, in the order given
+    warnings: tuple[str, ...] = ()  # of what a folder held besides runs
 
     @property
     def counts(self) -> dict[str, int]:

@@ -4,6 +4,7 @@ The target's main ions are followed through the blank at the target's retention 
 is not used, since carry-over can be too small to show in it.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,6 +29,12 @@ class BlankFinding:
     found: bool | None  # None where this blank cannot tell
     ratio: float | None  # the strongest main ion in the blank over that in the target, if both are counts
     text: str
+
+
+def any_found(findings: Iterable[bool | None]) -> bool | None:
+    """True if any blank holds the peak, else False if any is clear of it. None where no blank can tell."""
+    found = set(findings)
+    return True if True in found else False if False in found else None
 
 
 def check_blank(blank: Run | Spectrum, target: Spectrum, window: float = 0.05) -> BlankFinding:

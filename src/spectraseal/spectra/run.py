@@ -1,6 +1,6 @@
 """A whole GC-MS run: every scan, packed into flat arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -15,7 +15,7 @@ class Run:
     offsets: Ints
     mz: Floats
     abundance: Floats
-    acquisition: Acquisition = Acquisition()
+    acquisition: Acquisition = field(default_factory=Acquisition)
     relative: bool | None = False
 
     def __len__(self) -> int:

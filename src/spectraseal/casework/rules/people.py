@@ -62,16 +62,18 @@ def _created(body: people.LabCreated, step: Step) -> None:
     require("manager" in body.founder_roles, "The founder must be a manager.")
     _require_new_key(body.founder, step)
     require(body.recovery_key != body.founder.public_key, "The recovery code must not be a person's key.")
+    _require_unused(body.recovery_key, step)
 
 
 @rule(people.LabRecovered)
 def _recovered(body: people.LabRecovered, step: Step) -> None:
     _require_new_key(body.credential, step)
     require(body.recovery_key != body.credential.public_key, "The recovery code must not be a person's key.")
+    _require_unused(body.recovery_key, step)
 
 
-@rule(people.LabCreated, people.LabRecovered, people.RecoveryReplaced)
-def _new_code(body: people.LabCreated | people.LabRecovered | people.RecoveryReplaced, step: Step) -> None:
+@rule(people.RecoveryReplaced)
+def _new_code(body: people.RecoveryReplaced, step: Step) -> None:
     _require_unused(body.recovery_key, step)
 
 

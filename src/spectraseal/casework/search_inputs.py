@@ -1,4 +1,4 @@
-"""What `spectraseal search` reads: its queries with their retention indices, and its library."""
+"""What a search outside a case reads: its queries with their retention indices, and its library."""
 
 import os.path
 from collections.abc import Sequence
@@ -12,6 +12,7 @@ from spectraseal.formats.sources import each_source, named, select
 from spectraseal.search.cache import open_library_file
 from spectraseal.search.index import Index
 from spectraseal.search.options import SearchOptions
+from spectraseal.search.ranking import window_notes
 from spectraseal.spectra.extraction import Extraction
 from spectraseal.spectra.spectrum import Spectrum
 
@@ -57,6 +58,13 @@ class Library:
     index: Index
     hashed_now: bool = True
     status: str | None = None  # a registered library's standing in its lab
+
+    def warnings(self, options: SearchOptions) -> list[str]:
+        """Ask after searching, when the index has been read."""
+        notes = [*self.index.notes, *window_notes(self.index, options), *self.index.cache_notes]
+        if self.status not in (None, "approved"):
+            notes.append(f"The library {self.name} is not approved for casework. Its status: {self.status}.")
+        return notes
 
 
 def is_registered(library: str, lab: str | None) -> bool:

@@ -1,0 +1,121 @@
+"""Spectra in and out, with no lab."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spectraseal.errors import InputError
+from spectraseal.formats import numbers, run_sources, sources
+from spectraseal.formats.convert import convert_files
+from spectraseal.formats.document import NO_OPTIONS, ReadOptions
+from spectraseal.formats.sources import Sources
+from spectraseal.formats.summary import summarise
+from spectraseal.spectra import peak_list
+from spectraseal.spectra.extraction import USUAL_EXTRACTION, Extraction
+from spectraseal.spectra.spectrum import Spectrum
+
+
+def load_spectra(
+    source: Sources, *, options: ReadOptions = NO_OPTIONS, extraction: Extraction = USUAL_EXTRACTION
+) -> list[Spectrum]:
+    """Every spectrum that one source or several name, in order. Read each one's `warnings`."""
+    return sources.load_spectra(source, options, extraction)
+
+
+def make_spectrum(
+    mz: ArrayLike,
+    abundance: ArrayLike,
+    *,
+    name: str = "",
+    counts: bool | None = None,
+    retention_time: float | None = None,
+    retention_index: float | None = None,
+) -> Spectrum:
+    """A spectrum from your own numbers, checked as a file's are.
+
+    `counts` says whether the abundances are detector counts. Left out, it is judged from the base peak.
+    """
+    place = name or "The spectrum"
+    try:
+        masses, heights = (np.asarray(values, dtype=np.float64) for values in (mz, abundance))
+    except (TypeError, ValueError):
+        raise InputError(f"{place}: m/z and abundance must be numbers.") from None
+    if masses.ndim != 1 or masses.shape != heights.shape or not masses.size:
+        raise InputError(f"{place}: m/z and abundance must be two lists of one length, and not empty.")
+    for what, value in (("retention time", retention_time), ("retention index", retention_index)):
+        if value is not None and not 0 <= value < np.inf:
+            raise InputError(f"{place}: the {what} must be a finite number that is not negative.")
+    cells = (list(enumerate(column.tolist(), 1)) for column in (masses, heights))
+    masses, heights = numbers.to_peaks(next(cells), next(cells), ".", f"{place}, peak")
+    return Spectrum(
+        masses,
+        heights,
+        name,
+        retention_time,
+        retention_index,
+        relative=None if counts is None else not counts,
+        warnings=numbers.repeated_mz(masses),
+    )
+
+
+def checked(spectra: Sequence[Spectrum]) -> Sequence[Spectrum]:
+    """A program can alter a spectrum after it was read, or pass a path in its place."""
+    if not isinstance(spectra, Sequence) or not all(isinstance(one, Spectrum) for one in spectra):
+        raise InputError("Give a list of spectra, from load_spectra or make_spectrum.")
+    for one in spectra:
+        sound = one.mz.shape == one.abundance.shape and bool(np.all(np.diff(one.mz) >= 0))
+        if not (sound and all(np.all(np.isfinite(v) & (v >= 0)) for v in (one.mz, one.abundance))):
+            raise InputError(
+                f"{one.name or 'A spectrum'}: its values are negative, not finite, or out of order. "
+                "Build it with make_spectrum."
+            )
+    return spectra
+
+
+def inspect(
+    source: str | Path,
+    *,
+    peaks: bool = False,
+    options: ReadOptions = NO_OPTIONS,
+    extraction: Extraction = USUAL_EXTRACTION,
+) -> dict[str, Any]:
+    """What `spectraseal inspect --json` prints."""
+    return summarise(source, options, extraction, with_peaks=peaks)
+
+
+def convert(
+    source: Sources,
+    out: str | Path,
+    *,
+    overwrite: bool = False,
+    options: ReadOptions = NO_OPTIONS,
+    extraction: Extraction = USUAL_EXTRACTION,
+) -> list[Spectrum]:
+    """Write `out` as .msp, .jdx or .csv, and give the spectra written."""
+    return convert_files(source, Path(out), None, options, extraction, overwrite=overwrite)[1]
+
+
+@dataclass(frozen=True, slots=True)
+class PeakList:
+    peaks: tuple[peak_list.ListedPeak, ...]
+    warnings: tuple[str, ...]
+
+
+def list_peaks(
+    run: str | Path,
+    *,
+    ladder: str | Path | None = None,
+    first_carbon: int | None = None,
+    options: ReadOptions = NO_OPTIONS,
+) -> PeakList:
+    """A run's chromatographic peaks. An alkane `ladder` gives them retention indices."""
+    if first_carbon is not None and ladder is None:
+        raise InputError("first_carbon describes the alkane ladder. Give the ladder too.")
+    loaded, warnings = run_sources.load_run(run, options)
+    alkanes = None if ladder is None else run_sources.load_ladder(ladder, loaded, first_carbon, options)
+    doubts = alkanes.warnings if alkanes else ()
+    return PeakList(tuple(peak_list.list_peaks(loaded, alkanes)), (*warnings, *doubts))
