@@ -20,5 +20,6 @@ def _symmetric(name: str) -> str:
 SymmetricScore = Annotated[str, AfterValidator(_symmetric)]
 
 MOORTHY_SISCO = (
-    "A. S. Moorthy and E. Sisco, The min-max test: an objective method for discriminating mass spectra, 2021"
+    "A. S. Moorthy and E. Sisco, The min-max test: an objective method for discriminating mass spectra, "
+    "Anal. Chem. 2021, 93, 13319–13325"
 )
