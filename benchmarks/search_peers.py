@@ -1,9 +1,11 @@
 """Weighted cosine against matchms, ms_entropy and a bare matrix product. Needs the `bench` extra.
 
 Everything runs on one thread and is timed in CPU seconds, the best of a few tries. Each program gets the
-same nominal peaks, with bins and tolerances set for them, and finds each query's ten best. No time counts
-the preparing of the library. matchms does that inside its calls, so only its scoring is timed, which also
-spares it the preparing of queries. Peers search a sample of the queries; spectraseal searches them all.
+same nominal peaks, and finds each query's ten best. On the large library, peers search a sample of the queries.
+
+No time counts the preparing of the library, but for two rows. matchms prepares it inside every call, and
+BlinkCosine is the fastest peer, so that one is timed three ways: its call at its default bins, its call with
+bins set for nominal masses, and the scoring alone with those bins. The two calls get every query at once.
 """
 
 import contextlib
@@ -66,7 +68,7 @@ class PreparedBlink(BlinkCosine):
     """Keeps the spectra and the library matrix that its first call prepared."""
 
     def __init__(self):
-        super().__init__(tolerance=0.0, bin_width=1.0, prefilter=False)
+        super().__init__(prefilter=False, **NOMINAL)
         self.prepared, self.library, self.started = {}, None, 0.0
 
     def _prep_spectrum(self, spectrum):
@@ -79,6 +81,12 @@ class PreparedBlink(BlinkCosine):
             self.library = super()._build_intensity_csr(*given)
         self.started = time.process_time()
         return self.library
+
+
+def blink_call(library, queries, **bins):
+    peer, library, queries = BlinkCosine(prefilter=False, **bins), for_matchms(library), for_matchms(queries)
+    tries = 3 if len(library) < 10_000 else 1
+    return cpu_seconds(lambda: ten_best(peer.matrix(queries, library)), tries) / len(queries)
 
 
 def blink(library, queries):
@@ -121,7 +129,12 @@ def entropy(library, queries):
     return cpu_seconds(lambda: [ten_best(peer.open_search(one, 0.1)) for one in ready], 2) / len(ready)
 
 
-PEERS = {"matchms BlinkCosine": blink, "matchms FlashSimilarity": flash, "ms_entropy flash search": entropy}
+NOMINAL = {"tolerance": 0.0, "bin_width": 1.0}
+PEERS = {
+    "matchms BlinkCosine, nominal bins, scoring alone": blink,
+    "matchms FlashSimilarity": flash,
+    "ms_entropy flash search": entropy,
+}
 
 
 def main():
@@ -133,6 +146,8 @@ def main():
     for title, (library, step) in libraries.items():
         seconds = {"spectraseal": ours(library, queries)}
         seconds["bare float32 product with top-k"] = bare_product(library, queries[:: 4 if step > 1 else 1])
+        seconds["matchms BlinkCosine, default bins"] = blink_call(library, queries)
+        seconds["matchms BlinkCosine, nominal bins"] = blink_call(library, queries, **NOMINAL)
         seconds |= {name: peer(library, queries[::step]) for name, peer in PEERS.items()}
         print_table(
             (f"{title}, {len(library):,} entries", "Million pairs a second", "spectraseal is faster by"),

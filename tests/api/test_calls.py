@@ -106,7 +106,10 @@ def test_models_tables_and_calibrations_are_made_saved_and_used():
     assert model.slope == pytest.approx(api.published_model("alkanes").slope, abs=0.05)
     assert len(api.check_normality(simulated("a", 12), ions=2).ions) == 2
 
-    table, calibration = api.build_table("runs/library.msp", "Own"), api.fit_calibration(standards, "Own")
+    table, calibration = (
+        api.table_from_library("runs/library.msp", "Own"),
+        api.fit_calibration(standards, "Own"),
+    )
     Path("table.json").write_bytes(table.to_bytes())
     Path("calibration.json").write_bytes(calibration.to_bytes())
     Path("counts.csv").write_text("m/z,count\n41,70\n43,80\n")

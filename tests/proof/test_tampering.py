@@ -151,7 +151,7 @@ def place(worked, location):
 
 def test_a_killed_writer_loses_no_acknowledged_record(place, tmp_path):
     acknowledged, _ = writers.kill_writers(place, tmp_path, kills=2, seed=1)
-    assert acknowledged >= 2
+    assert acknowledged >= 16
 
 
 def test_eight_writers_make_one_unbroken_log(place, tmp_path):

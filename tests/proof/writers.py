@@ -20,6 +20,8 @@ PROCESSES = multiprocessing.get_context("forkserver" if _FORKS else "spawn")
 if _FORKS:
     PROCESSES.set_forkserver_preload([__name__, "psycopg"])
 
+_ROUND = 4  # the records in one turn of `work`
+
 
 def work(session, name, folder):
     """An endless day: cases with raw files, a case that all writers share, and checkpoints."""
@@ -90,17 +92,24 @@ def require_whole(location, acknowledged):
 
 
 def kill_writers(location, folder, kills, seed):
-    """Gives the number of records acknowledged, and of kills that left a transaction half on disk."""
+    """Gives the number of records acknowledged, and of kills that left a transaction half on disk.
+
+    A commit is a small part of a step. So on SQLite every other kill waits, after its delay, for a journal.
+    """
     rng, acknowledged, torn = random.Random(seed), [], 0
+    journal, on_disk = Path(location, "lab.sqlite-journal"), Path(location).is_dir()
     for number in range(kills):
         writer = Writer(location, f"K{number}", folder).go()
-        start = time.monotonic()
-        acknowledged.append(writer.pipe.recv())
-        # The first record shows how long one takes here, so the kill falls within the next few.
-        time.sleep(rng.uniform(0, 2) * (time.monotonic() - start))
+        # The first round goes to imports. The second shows how long one takes, and the kill falls in the third.
+        for _ in range(2):
+            start = time.monotonic()
+            acknowledged += [writer.pipe.recv() for _ in range(_ROUND)]
+        time.sleep(rng.random() * (time.monotonic() - start))
+        while on_disk and number % 2 and not journal.exists() and writer.process.is_alive():
+            pass
         writer.process.kill()
         acknowledged += writer.sent()
-        torn += Path(location, "lab.sqlite-journal").exists()
+        torn += journal.exists()
         require_whole(location, acknowledged)
     return len(acknowledged), torn
 

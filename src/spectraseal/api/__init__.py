@@ -4,7 +4,6 @@ A program that uses these names keeps working in every later release. No other m
 """
 
 from spectraseal.api._comparing import (
-    build_table,
     check_blanks,
     check_normality,
     compare,
@@ -36,7 +35,7 @@ from spectraseal.casework.cases import (
     sign_case,
 )
 from spectraseal.casework.checkpoints import checkpoint
-from spectraseal.casework.definitions import add_calibration, add_table, define_method
+from spectraseal.casework.definitions import add_calibration, add_table, define_method, table_from_library
 from spectraseal.casework.evidence import Intake
 from spectraseal.casework.kinds.base import Entry
 from spectraseal.casework.kinds.cases import Item
@@ -124,7 +123,6 @@ __all__ = [
     "analyse",
     "approve",
     "audit_entries",
-    "build_table",
     "change_passphrase",
     "check_blanks",
     "check_installation",
@@ -195,6 +193,7 @@ __all__ = [
     "sign_case",
     "sign_statement",
     "stamp_request",
+    "table_from_library",
     "validate",
     "validation_pdf",
     "verify_bundle",

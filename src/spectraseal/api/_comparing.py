@@ -5,7 +5,6 @@ from functools import partial
 from pathlib import Path
 
 from spectraseal.api._reading import checked
-from spectraseal.casework.definitions import table_from_library
 from spectraseal.errors import InputError
 from spectraseal.files import read_bytes
 from spectraseal.formats import blanks as blank_files
@@ -23,7 +22,6 @@ from spectraseal.progress import Progress, silent
 from spectraseal.reports.plots import plot_svg
 from spectraseal.spectra.blank import BlankFinding, any_found
 from spectraseal.spectra.extraction import USUAL_EXTRACTION, Extraction
-from spectraseal.spectra.nominal import DEFAULT_BOUNDARY
 from spectraseal.spectra.spectrum import Spectrum
 
 
@@ -164,28 +162,6 @@ def fit_calibration(
 def load_calibration(path: str | Path) -> Calibration:
     """From the JSON that `Calibration.to_bytes` gives."""
     return read_calibration(read_bytes(Path(path)), Path(path).name)
-
-
-def build_table(
-    library: Sources,
-    name: str,
-    *,
-    electron_energy: float | None = None,
-    one_per_compound: bool = False,
-    bin_boundary: float = DEFAULT_BOUNDARY,
-    credit: str = "",
-    options: ReadOptions = NO_OPTIONS,
-) -> FrequencyTable:
-    """Count the ions of library files. The table keeps their checksums, and none of their spectra."""
-    return table_from_library(
-        library,
-        name,
-        electron_energy=electron_energy,
-        one_per_compound=one_per_compound,
-        bin_boundary=bin_boundary,
-        credit=credit,
-        options=options,
-    )
 
 
 def import_table(

@@ -44,6 +44,12 @@ def read_counts(data: bytes, label: str, total: int | None) -> tuple[dict[int, i
             cells.reverse()
         if match := _TOTAL.fullmatch(";".join(cells)[:200] if len(cells) == 2 else line[:200]):
             stated = _whole(match[1], _COUNT, "total", place)
+            # A spreadsheet's sum of the column would make every ion seem rarer than it is.
+            if stated == sum(counts.values()) > max(counts.values(), default=0) and stated != total:
+                raise InputError(
+                    f"{place}: this total is the sum of the counts, and not the number of spectra in the "
+                    "library. Put that number in its place."
+                )
             if total not in (None, stated):
                 raise InputError(f"{place}: the total is {stated} here, but was also given as {total}.")
             total = stated
