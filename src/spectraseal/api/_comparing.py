@@ -96,7 +96,7 @@ def screen(
 ) -> screening.Screening:
     """Test every peak within `window` minutes of `time`, or of the reference's time, in every run."""
     paths, passed_over = find_runs(runs)
-    result = screening.screen(
+    return screening.screen(
         [(str(path), partial(read_run, path, options)) for path in paths],
         checked(reference),
         settings,
@@ -108,9 +108,9 @@ def screen(
         calibration=None if calibration is None else calibration.to_json(),
         molecular_ion=molecular_ion,
         same_series=False if other_series else None,
+        passed_over=passed_over,
         progress=progress,
     )
-    return result.model_copy(update={"warnings": tuple(passed_over)})
 
 
 def check_normality(

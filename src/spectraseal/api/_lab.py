@@ -14,7 +14,7 @@ from spectraseal.casework.lab import Lab, Session
 from spectraseal.files import read_bytes
 from spectraseal.progress import Progress, silent
 from spectraseal.reports import lab_validation, pades
-from spectraseal.reports.house_style import decode_templates
+from spectraseal.reports.house_style import read_templates
 from spectraseal.reports.pdf import Paper
 from spectraseal.reports.suite_run import write_validation
 from spectraseal.validation.lab_study import find_plan
@@ -67,8 +67,7 @@ def set_profile(
     remove_templates: bool = False,
 ) -> Entry[LabProfile]:
     """Change what reports print of the lab. None keeps a value. `templates` is a folder of overrides."""
-    overrides = {} if remove_templates else resources.read_templates(templates) if templates else None
-    decode_templates(overrides or {})
+    overrides = {} if remove_templates else read_templates(templates) if templates else None
     return resources.set_profile(
         session,
         name=name,

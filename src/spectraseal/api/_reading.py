@@ -49,8 +49,8 @@ def make_spectrum(
     for what, value in (("retention time", retention_time), ("retention index", retention_index)):
         if value is not None and not 0 <= value < np.inf:
             raise InputError(f"{place}: the {what} must be a finite number that is not negative.")
-    cells = (list(enumerate(column.tolist(), 1)) for column in (masses, heights))
-    masses, heights = numbers.to_peaks(next(cells), next(cells), ".", f"{place}, peak")
+    mz_cells, height_cells = (list(enumerate(column.tolist(), 1)) for column in (masses, heights))
+    masses, heights = numbers.to_peaks(mz_cells, height_cells, ".", f"{place}, peak")
     return Spectrum(
         masses,
         heights,

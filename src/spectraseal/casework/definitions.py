@@ -22,7 +22,7 @@ from spectraseal.errors import InputError, RefusedError
 from spectraseal.files import read_bytes
 from spectraseal.formats.document import ReadOptions
 from spectraseal.formats.read import read_document
-from spectraseal.formats.sources import Sources, each_source, listed
+from spectraseal.formats.sources import Sources, each_source
 from spectraseal.methods.calibration import Calibration
 from spectraseal.methods.calibration_fit import fit_calibration
 from spectraseal.methods.frequency import FrequencyTable, SourceFile, build_table
@@ -48,7 +48,7 @@ def table_from_library(
     """Count the ions of library files. The table keeps their checksums, and none of their spectra."""
     spectra: list[Spectrum] = []
     files = []
-    for source in (one for typed in listed(sources) for one in each_source(typed)):
+    for source in each_source(sources):
         document = read_document(source.files, options or ReadOptions())
         if document.run is not None:
             raise InputError(

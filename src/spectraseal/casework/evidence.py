@@ -12,7 +12,7 @@ from spectraseal.casework.kinds.evidence import Evidence
 from spectraseal.errors import InputError
 from spectraseal.formats.document import Document, RawFile, ReadOptions
 from spectraseal.formats.read import read_document
-from spectraseal.formats.sources import Selector, Source, Sources, each_source, listed, select
+from spectraseal.formats.sources import Selector, Source, Sources, each_source, select
 from spectraseal.spectra.extraction import Extraction
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.run import Run
@@ -44,7 +44,7 @@ class Intake:
     def read(self, sources: Sources, *, whole_runs: bool = False) -> list[Evidence]:
         """One piece of evidence for each spectrum named. With `whole_runs`, a run with no @ is one piece."""
         found = []
-        for source in (one for typed in listed(sources) for one in each_source(typed)):
+        for source in each_source(sources):
             self.warnings += source.warnings
             document = read_document(source.files, self.options)
             for selector in _selectors(source, document, whole_runs):

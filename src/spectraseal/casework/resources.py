@@ -15,7 +15,6 @@ from spectraseal.casework.lab import Session
 from spectraseal.errors import InputError
 from spectraseal.files import read_bytes
 from spectraseal.ledger.record import now
-from spectraseal.resources import data_dir
 
 R = TypeVar("R", bound=Resource)
 
@@ -54,15 +53,6 @@ def set_profile(
     if templates is not None:
         values["templates"] = {key: intake.keep(key, data).sha256 for key, data in templates.items()}
     return session.append(LabProfile.of(**values), intake.files)
-
-
-def read_templates(folder: str | Path) -> dict[str, bytes]:
-    """The files of a folder of template overrides, by name. `reports.house_style` checks them."""
-    top = Path(folder)
-    paths = [path for path in sorted(top.glob("*")) if path.is_file() and not path.name.startswith(".")]
-    if not paths:
-        raise InputError(f"{top}: holds no templates. Copy some from {data_dir('templates')} and edit them.")
-    return {path.name: read_bytes(path) for path in paths}
 
 
 def _picture(path: Path) -> bytes:

@@ -31,7 +31,7 @@ def queries_on_ladder(
         raise InputError(f"{ladder}: {error}") from None
     of_ladder = [f"{ladder}: {text}" for text in (*warnings, *alkanes.warnings)]
     queries = []
-    for source in (source for typed in sources for source in each_source(typed)):
+    for source in each_source(sources):
         document = read_document(source.files, reading)
         doubts = ["It is not from a whole run. The ladder holds only if the GC method was the same."]
         if document.run is not None:

@@ -124,15 +124,14 @@ def set_details(
     person: PersonOption = None,
 ) -> None:
     """Set what reports print of the lab."""
-    from spectraseal.casework.resources import read_templates, set_profile
-    from spectraseal.reports.house_style import decode_templates
+    from spectraseal.casework.resources import set_profile
+    from spectraseal.reports.house_style import read_templates
 
     if all(value is None for value in (name, address, accreditation, paper, logo, templates)) and not (
         no_logo or no_templates
     ):
         raise InputError("Say what to change. See: spectraseal lab set --help")
     overrides = {} if no_templates else read_templates(templates) if templates else None
-    decode_templates(overrides or {})
     session = open_session(lab, person)
     entry = set_profile(
         session,

@@ -167,7 +167,6 @@ def screen(
     from spectraseal.formats.run_sources import find_runs, read_run
     from spectraseal.formats.sources import load_spectra
     from spectraseal.methods import screen as screening
-    from spectraseal.methods.calibration import read_calibration
     from spectraseal.methods.frequency import read_table
     from spectraseal.spectra.extraction import Extraction
 
@@ -197,11 +196,10 @@ def screen(
             extraction=extraction,
             noise_model=model,
             table=None if frequencies is None else read_table(read_bytes(frequencies), frequencies.name),
-            calibration=None
-            if calibration is None
-            else read_calibration(read_bytes(calibration), calibration.name).to_json(),
+            calibration=None if calibration is None else options.read_calibration(calibration),
             molecular_ion=molecular_ion,
             same_series=False if other_series else None,
+            passed_over=passed_over,
             progress=progress,
         )
     if csv is not None:
@@ -213,13 +211,12 @@ def screen(
                 "notice": NOT_A_RECORD,
                 "counts": result.counts,
                 **result.to_json(),
-                "warnings": passed_over,
                 "settings": settings.to_json(),
                 "noise_model": None if model is None else model.to_json(),
             }
         )
     else:
-        for text in passed_over:
+        for text in result.warnings:
             warn(text)
         run_views.show_screening(result, method)
         say(f"\n{NOT_A_RECORD}" + ("" if csv is None else f"\nWrote {one_line(csv)}"))

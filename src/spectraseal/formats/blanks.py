@@ -6,7 +6,7 @@ from dataclasses import replace
 from spectraseal.errors import InputError
 from spectraseal.formats.document import ReadOptions
 from spectraseal.formats.read import read_document
-from spectraseal.formats.sources import Sources, each_source, listed, select
+from spectraseal.formats.sources import Sources, each_source, select
 from spectraseal.spectra.blank import BlankFinding, check_blank
 from spectraseal.spectra.extraction import Extraction
 from spectraseal.spectra.spectrum import Spectrum
@@ -20,7 +20,7 @@ def check_blanks(
         raise InputError("There is no questioned spectrum. Give at least one.")
     strongest = max(targets, key=lambda spectrum: spectrum.base_abundance)
     findings: list[BlankFinding] = []
-    for source in (source for typed in listed(sources) for source in each_source(typed)):
+    for source in each_source(sources):
         document, selector = read_document(source.files, options), source.selector
         if document.run is not None and selector.index is None:
             target = strongest if selector.time is None else replace(strongest, retention_time=selector.time)

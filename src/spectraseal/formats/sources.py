@@ -62,12 +62,13 @@ def resolve(source: str | Path) -> list[Source]:
     return list(each_source(source))
 
 
-def each_source(source: str | Path) -> Iterator[Source]:
-    """As `resolve`, holding one file at a time."""
-    paths, selector, warnings = locate(source)
-    for path in paths:
-        yield open_source(path, selector, warnings)
-        warnings = ()
+def each_source(sources: Sources) -> Iterator[Source]:
+    """As `resolve`, for one source or several, holding one file at a time."""
+    for source in listed(sources):
+        paths, selector, warnings = locate(source)
+        for path in paths:
+            yield open_source(path, selector, warnings)
+            warnings = ()
 
 
 def locate(source: str | Path) -> tuple[list[Path], Selector, tuple[str, ...]]:
@@ -170,12 +171,11 @@ def load_spectra(
     With `whole_runs`, a run with no selector gives every scan and is no error.
     """
     spectra = []
-    for typed in listed(sources):
-        for source in each_source(typed):
-            document = read_document(source.files, options)
-            if whole_runs and source.selector == Selector():
-                document = replace(document, run=None)
-            spectra += named(select(document, source.selector, extraction, source.label), source)
+    for source in each_source(sources):
+        document = read_document(source.files, options)
+        if whole_runs and source.selector == Selector():
+            document = replace(document, run=None)
+        spectra += named(select(document, source.selector, extraction, source.label), source)
     return spectra
 
 

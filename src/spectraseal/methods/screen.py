@@ -92,9 +92,13 @@ def screen(
     calibration: dict[str, Any] | None = None,
     molecular_ion: int | None = None,
     same_series: bool | None = None,
+    passed_over: Sequence[str] = (),
     progress: Progress = silent,
 ) -> Screening:
-    """With no `time`, the reference's own is used. The other options are those of `engine.compare`."""
+    """With no `time`, the reference's own is used. `passed_over` is what finding the runs warned of.
+
+    The other options are those of `engine.compare`.
+    """
     require_window(window)
 
     def test(spectrum: Spectrum) -> Comparison:
@@ -128,7 +132,7 @@ def screen(
         found = _screen_run(label, run, target, time, window, extraction, test)
         runs.append(found.model_copy(update={"warnings": (*warnings, *found.warnings)}))
     progress("Screening runs", len(sources), len(sources))
-    return Screening(time=time, window=window, runs=tuple(runs))
+    return Screening(time=time, window=window, runs=tuple(runs), warnings=tuple(passed_over))
 
 
 def _target_time(reference: Sequence[Spectrum], time: float | None, window: float) -> float:

@@ -3,6 +3,7 @@
 import base64
 import io
 from collections.abc import Mapping
+from pathlib import Path
 
 import jinja2
 from PIL import Image
@@ -46,6 +47,17 @@ def decode_templates(templates: Mapping[str, bytes]) -> dict[str, str]:
                 f"The template {name} says '{claim[0]}', which overstates a comparison. Reword it."
             )
     return decoded
+
+
+def read_templates(folder: str | Path) -> dict[str, bytes]:
+    """The files of a folder of overrides, by name, once `decode_templates` has accepted them."""
+    top = Path(folder)
+    paths = [path for path in sorted(top.glob("*")) if path.is_file() and not path.name.startswith(".")]
+    if not paths:
+        raise InputError(f"{top}: holds no templates. Copy some from {data_dir('templates')} and edit them.")
+    templates = {path.name: read_bytes(path) for path in paths}
+    decode_templates(templates)
+    return templates
 
 
 def overrides_of(lab: Lab, profile: LabProfile) -> dict[str, str]:
