@@ -127,6 +127,7 @@ def test_other_plain_layouts_of_counts(text):
         ("Total,10\n41,11", "outside 0 to the total"),
         ("Total,10\nTotal,11\n41,1", "line 2: the total is 11"),
         ("41,7\n43,9\nTotal,16", "line 3: this total is the sum of the counts"),
+        ("Total,16\n41,7\n43,9", "line 1: this total is the sum of the counts"),
         ("Total,147,198\n41,1", "line 1: the total"),
         ("Total,9999\n41,0.35", "line 2: the count"),
         ("Total,9999\n41;1.000", "line 2: the count"),

@@ -31,6 +31,7 @@ def read_counts(data: bytes, label: str, total: int | None) -> tuple[dict[int, i
         raise InputError(f"{label}: too large for a table of counts. Give one row for each m/z.")
     counts: dict[int, int] = {}
     titles: list[str] = []
+    total_row = ""  # where the total comes from, if only the file gives it
     for number, line in enumerate(re.split(r"\r\n|\r|\n", _text(data)), 1):
         place = f"{label}, line {number}"
         cells = _cells(line, place)
@@ -44,15 +45,10 @@ def read_counts(data: bytes, label: str, total: int | None) -> tuple[dict[int, i
             cells.reverse()
         if match := _TOTAL.fullmatch(";".join(cells)[:200] if len(cells) == 2 else line[:200]):
             stated = _whole(match[1], _COUNT, "total", place)
-            # A spreadsheet's sum of the column would make every ion seem rarer than it is.
-            if stated == sum(counts.values()) > max(counts.values(), default=0) and stated != total:
-                raise InputError(
-                    f"{place}: this total is the sum of the counts, and not the number of spectra in the "
-                    "library. Put that number in its place."
-                )
             if total not in (None, stated):
                 raise InputError(f"{place}: the total is {stated} here, but was also given as {total}.")
-            total = stated
+            if total is None:
+                total, total_row = stated, place
             continue
         if not cells or line.lstrip().startswith("#"):
             continue
@@ -75,6 +71,12 @@ def read_counts(data: bytes, label: str, total: int | None) -> tuple[dict[int, i
     if total is None:
         raise InputError(
             f"{label}: the number of spectra in the library is not stated. Add a row such as 'Total,5832'."
+        )
+    # A spreadsheet's sum of the column would make every ion seem rarer than it is.
+    if total_row and total == sum(counts.values()) > max(counts.values()):
+        raise InputError(
+            f"{total_row}: this total is the sum of the counts, and not the number of spectra in the "
+            "library. Put that number in its place."
         )
     return counts, total
 
