@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from spectraseal.methods.base import DISTINGUISHABLE, INCONCLUSIVE, INDISTINGUISHABLE, VERDICTS, Context
-from spectraseal.methods.noise_fit import fit_matrices
+from spectraseal.methods.noise.fit import fit_matrices
 from spectraseal.methods.settings import Settings, choose
-from spectraseal.validation import calibrated_study
-from spectraseal.validation.datasets import load_nist
+from spectraseal.validation.datasets.public import load_nist
 from spectraseal.validation.draws import deal, replicate_order
+from spectraseal.validation.studies import calibrated as calibrated_study
 
 # The families on which the test was designed. The others were first scored after its statistic was fixed.
 DESIGN_HALF = {

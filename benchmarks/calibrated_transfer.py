@@ -8,16 +8,16 @@ from pathlib import Path
 
 import numpy as np
 
-from spectraseal.formats.sources import load_spectra
+from spectraseal.formats.sources.spectra import load_spectra
 from spectraseal.methods.base import VERDICTS, Context
-from spectraseal.methods.calibrated_rule import CalibratedParameters, prepare
-from spectraseal.methods.calibration_fit import nearest_other
-from spectraseal.methods.empirical import compound_key
+from spectraseal.methods.calibrated.fit import nearest_other
+from spectraseal.methods.calibrated.rule import CalibratedParameters, prepare
 from spectraseal.methods.engine import compare
-from spectraseal.methods.noise import published_model
+from spectraseal.methods.matching.empirical import compound_key
+from spectraseal.methods.noise.model import published_model
 from spectraseal.methods.settings import Settings, choose
 from spectraseal.spectra.nominal import nominal_matrix
-from spectraseal.validation.datasets import load_massbank, load_nist
+from spectraseal.validation.datasets.public import load_massbank, load_nist
 from spectraseal.validation.draws import normal, shuffled, uniform
 
 MZ = np.arange(40, 551)

@@ -16,12 +16,12 @@ from collections import Counter
 from contextlib import contextmanager
 from pathlib import Path
 
-from spectraseal.casework.backups import copy_lab
 from spectraseal.casework.lab import Lab
+from spectraseal.casework.proof.backups import copy_lab
 from spectraseal.ledger import keys
+from tests.casework.proof import tampering, writers
+from tests.casework.proof.labs import worked_lab
 from tests.ledger.databases import fresh_location
-from tests.proof import tampering, writers
-from tests.proof.labs import worked_lab
 
 
 @contextmanager

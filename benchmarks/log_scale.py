@@ -20,19 +20,19 @@ from pathlib import Path
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
-from spectraseal.casework import cases
-from spectraseal.casework.backups import copy_lab
-from spectraseal.casework.checkpoints import checkpoint
-from spectraseal.casework.kinds.cases import Item
+from spectraseal.casework.cases import steps as cases
+from spectraseal.casework.cases.kinds import Item
 from spectraseal.casework.lab import Lab
-from spectraseal.casework.verify import verify_lab
+from spectraseal.casework.proof.backups import copy_lab
+from spectraseal.casework.proof.checkpoints import checkpoint
+from spectraseal.casework.proof.whole_lab import verify_lab
 from spectraseal.cli.app import run
-from spectraseal.cli.demo import PASSPHRASE
+from spectraseal.cli.start.demo import PASSPHRASE
 from spectraseal.ledger.keys import from_base64
 from spectraseal.ledger.record import PAYLOAD_TYPE
 from tests.casework.bench import Bench
+from tests.casework.proof.growth import grow
 from tests.ledger.databases import fresh_location
-from tests.proof.growth import grow
 
 SMALL = 1_000
 REPEATS = 41

@@ -16,7 +16,7 @@ from pathlib import Path
 
 from spectraseal.formats.document import RawFile
 from spectraseal.formats.read import read_document
-from spectraseal.formats.sources import load_spectra
+from spectraseal.formats.sources.spectra import load_spectra
 
 LEAST_SPEEDUP = 5
 MOST_GROWTH = 13  # at ten times the size, with room for noise

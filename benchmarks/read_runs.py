@@ -16,10 +16,10 @@ import numpy as np
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
-from spectraseal.formats.run_sources import read_run  # noqa: E402
-from spectraseal.spectra.peak_list import list_peaks  # noqa: E402
-from spectraseal.spectra.run import Run  # noqa: E402
-from tests.runs import builders  # noqa: E402
+from spectraseal.chromatography.peak_list import list_peaks  # noqa: E402
+from spectraseal.chromatography.run import Run  # noqa: E402
+from spectraseal.formats.sources.runs import read_run  # noqa: E402
+from tests.chromatography import builders  # noqa: E402
 
 MOST_GROWTH = 13  # at ten times the size, with room for noise
 WRITERS = {

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from search_data import arguments, massbank, print_table
 
-from spectraseal.formats.sources import load_spectra
+from spectraseal.formats.sources.spectra import load_spectra
 from spectraseal.search.evaluation import folds_by_compound, found, resampled_interval
 from spectraseal.search.reranking import cross_validated, shortlists
 from spectraseal.search.trial import SPLIT_OPTIONS, compound_of, make_trial, search_split, split_replicates

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from spectraseal.formats.sources import load_spectra
+from spectraseal.formats.sources.spectra import load_spectra
 from spectraseal.search.binning import bin_spectra
 from spectraseal.search.trial import SPLIT_OPTIONS
 from spectraseal.spectra.spectrum import Spectrum

@@ -6,10 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from spectraseal.casework import analysis, cases, definitions, noise_models, people, resources
-from spectraseal.casework.kinds.cases import Item
+from spectraseal.casework.cases import analysis
+from spectraseal.casework.cases import steps as cases
+from spectraseal.casework.cases.kinds import Item
 from spectraseal.casework.lab import Lab, Session
-from spectraseal.methods.noise import published_model
+from spectraseal.casework.people import steps as people
+from spectraseal.casework.resources import definitions, noise_models
+from spectraseal.casework.resources import steps as resources
+from spectraseal.methods.noise.model import published_model
 
 PASSPHRASE = "a test passphrase"
 STAFF = {

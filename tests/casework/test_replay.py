@@ -1,8 +1,8 @@
 import pytest
 
-from spectraseal.casework import cases
-from spectraseal.casework.analysis import analyse
-from spectraseal.casework.replay import differences, replay
+from spectraseal.casework.cases import steps as cases
+from spectraseal.casework.cases.analysis import analyse
+from spectraseal.casework.proof.replay import differences, replay
 from spectraseal.errors import RefusedError
 from spectraseal.spectra import nominal
 

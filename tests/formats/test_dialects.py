@@ -3,7 +3,7 @@
 import pytest
 
 from spectraseal.errors import InputError
-from spectraseal.methods.counts_csv import read_counts
+from spectraseal.methods.matching.counts_csv import read_counts
 from tests.formats.samples import PEAKS, only, peaks, read
 
 LINES = "41 310\n58 9000\n91 1200\n"

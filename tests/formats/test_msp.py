@@ -1,7 +1,8 @@
 import pytest
 
 from spectraseal.errors import InputError
-from spectraseal.formats import limits, text
+from spectraseal.formats import limits
+from spectraseal.formats.text import decoding as text
 from tests.formats.samples import PEAKS, only, peaks, read
 
 LINES = "41 310\n58 9000\n91 1200\n"

@@ -4,9 +4,9 @@ from collections import Counter
 import pytest
 
 from spectraseal.errors import InputError
+from spectraseal.formats.output.write import write_spectra
 from spectraseal.formats.read import read_document
-from spectraseal.formats.sources import load_spectra, resolve
-from spectraseal.formats.write import write_spectra
+from spectraseal.formats.sources.spectra import load_spectra, resolve
 from tests.conftest import SHARED_DATA
 from tests.formats.samples import peaks, read
 

@@ -1,7 +1,7 @@
 import pytest
 
 from spectraseal.errors import InputError
-from spectraseal.formats.sources import Selector, load_spectra, resolve
+from spectraseal.formats.sources.spectra import Selector, load_spectra, resolve
 from tests.formats.samples import PEAKS, TEXTS, peaks, xcalibur_run
 
 TWO = "Name: a\nRT: 4.10\n41 310\n58 9000\n\nName: b\nRT: 4.80\n44 8000\n91 900\n"

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from spectraseal.formats.write import write_spectra
+from spectraseal.formats.output.write import write_spectra
 from spectraseal.spectra.spectrum import Acquisition, Spectrum
 from tests.formats.samples import PEAKS, only, peaks, read
 

@@ -90,7 +90,7 @@ def test_a_terminal_asks_who_signs_and_again_for_a_short_passphrase(cli, tmp_pat
             raise answer
         return answer
 
-    monkeypatch.setattr("spectraseal.cli.session._at_terminal", lambda: True)
+    monkeypatch.setattr("spectraseal.cli.options.session._at_terminal", lambda: True)
     monkeypatch.setattr(typer, "prompt", prompt)
     lab = ("--lab", tmp_path / "a lab")
     founded = cli(

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from spectraseal.methods.base import Context
-from spectraseal.methods.noise import published_model
+from spectraseal.methods.noise.model import published_model
 from spectraseal.methods.settings import Settings, choose
 from spectraseal.spectra.spectrum import Acquisition, Spectrum
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
-from spectraseal.formats.sources import load_spectra
+from spectraseal.formats.sources.spectra import load_spectra
 from spectraseal.spectra.nominal import nominal_matrix
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.methods.engine import compare
-from spectraseal.methods.noise import NoiseFit, NoiseModel
+from spectraseal.methods.noise.model import NoiseFit, NoiseModel
 from spectraseal.methods.retention import RetentionRule, check_retention
 from spectraseal.methods.settings import basis_of
 from tests.methods.builders import (

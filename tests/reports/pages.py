@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from spectraseal.reports.pdf import typeset
+from spectraseal.reports.pdf.typesetting import typeset
 
 MOMENT = datetime(2026, 3, 14, 9, 30, tzinfo=UTC)
 

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import pytest
 
-from spectraseal.casework.dossier import Dossier
-from spectraseal.casework.kinds.base import Entry
+from spectraseal.casework.documents.dossier import Dossier
+from spectraseal.casework.records.body import Entry
 from spectraseal.methods.error_rates import Confusion
 from spectraseal.methods.retention import RetentionCheck
-from spectraseal.reports.finding import Finding, findings_of
-from spectraseal.reports.markup import polished
-from spectraseal.reports.rates import Rates
-from spectraseal.reports.summary import Summary
+from spectraseal.reports.court.summary import Summary
+from spectraseal.reports.findings.finding import Finding, findings_of
+from spectraseal.reports.findings.rates import Rates
+from spectraseal.reports.pdf.markup import polished
 from spectraseal.reports.wording import OVERSTATED, brief, one_in, percent, when
 
 

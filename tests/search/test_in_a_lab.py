@@ -4,11 +4,12 @@ import hashlib
 
 import pytest
 
-from spectraseal.casework import libraries, resources
-from spectraseal.casework.evidence import Reader
-from spectraseal.casework.replay import replay
+from spectraseal.casework.intake import Reader
+from spectraseal.casework.proof.replay import replay
+from spectraseal.casework.resources import libraries
+from spectraseal.casework.resources import steps as resources
 from spectraseal.errors import InputError, RefusedError
-from spectraseal.formats.sources import load_spectra
+from spectraseal.formats.sources.spectra import load_spectra
 from spectraseal.search.index import pack_library
 from spectraseal.search.options import SearchOptions
 from tests.casework.bench import spectrum_text

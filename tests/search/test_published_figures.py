@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from spectraseal.formats.sources import load_spectra
+from spectraseal.formats.sources.spectra import load_spectra
 from spectraseal.search.evaluation import found
 from spectraseal.search.reranking import cross_validated, shortlists
 from spectraseal.search.trial import SPLIT_OPTIONS, make_trial, search_split

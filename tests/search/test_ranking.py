@@ -30,7 +30,7 @@ QUERIES = [
 @pytest.fixture(autouse=True)
 def _small_pieces(monkeypatch):
     """So that a small library takes every path that a large one does."""
-    monkeypatch.setattr("spectraseal.search.screen.BLOCK", 64)
+    monkeypatch.setattr("spectraseal.search.shortlist.BLOCK", 64)
     monkeypatch.setattr("spectraseal.search.index.PART", 150)
 
 
@@ -96,7 +96,7 @@ def test_hits_do_not_depend_on_batches_blocks_or_threads(measure, monkeypatch):
     assert any(one[0][1] == one[1][1] > 0 for one in together), "the example must have ties"
     assert [listed(search([query], index, options))[0] for query in QUERIES] == together
     monkeypatch.setattr("spectraseal.search.ranking.BATCH", 5)
-    monkeypatch.setattr("spectraseal.search.screen.BLOCK", 4096)
+    monkeypatch.setattr("spectraseal.search.shortlist.BLOCK", 4096)
     monkeypatch.setattr("spectraseal.search.index.PART", 2048)
     with threadpool_limits(2):
         assert listed(search(QUERIES[::-1], build_index(LIBRARY), options))[::-1] == together

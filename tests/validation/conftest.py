@@ -1,6 +1,6 @@
 import pytest
 
-from spectraseal.validation.datasets import load_nist
+from spectraseal.validation.datasets.public import load_nist
 
 
 @pytest.fixture(scope="package")

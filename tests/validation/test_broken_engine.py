@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from spectraseal.methods import welch, welch_statistics
-from spectraseal.methods.noise import NoiseModel
+from spectraseal.methods.noise.model import NoiseModel
+from spectraseal.methods.published.welch import decision as welch
+from spectraseal.methods.published.welch import statistics as welch_statistics
 from spectraseal.spectra import nominal
-from spectraseal.validation.suite import run_suite
+from spectraseal.validation.suite.runner import run_suite
 
 
 def wrong_df(patch):
@@ -53,7 +54,7 @@ def crash(patch):
 )
 def test_a_broken_engine_fails_the_command(cli, tmp_path, monkeypatch, sabotage, protocol, caught_by):
     sabotage(monkeypatch)
-    monkeypatch.setattr("spectraseal.reports.validation_report.suite_pdf", lambda *_, **__: b"")
+    monkeypatch.setattr("spectraseal.reports.validation.suite.suite_pdf", lambda *_, **__: b"")
     result = cli("validate", "--out", tmp_path, "--only", protocol, "--json", code=1).json
     assert not result["ok"]
     assert {f"{protocol}.{name}" for name in caught_by} <= set(result["regressions"])
@@ -62,7 +63,9 @@ def test_a_broken_engine_fails_the_command(cli, tmp_path, monkeypatch, sabotage,
 
 @pytest.mark.parametrize("sabotage", [None, wrong_df, wrong_bin, dropping(91)])
 def test_the_real_spectra_catch_it_too(data_dir, nist, monkeypatch, sabotage):
-    monkeypatch.setattr("spectraseal.validation.materials.load_nist", lambda *_: replace(nist, _stacks={}))
+    monkeypatch.setattr(
+        "spectraseal.validation.suite.materials.load_nist", lambda *_: replace(nist, _stacks={})
+    )
     if sabotage:
         sabotage(monkeypatch)
     result = run_suite(data_dir, only=["fixed-split"])

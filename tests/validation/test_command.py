@@ -3,10 +3,10 @@ import json
 import numpy as np
 import pytest
 
-from spectraseal.reports.validation_report import suite_pdf
+from spectraseal.reports.validation.suite import suite_pdf
 from spectraseal.validation.draws import uniform
-from spectraseal.validation.shipped_rates import load_shipped
-from spectraseal.validation.suite import run_suite
+from spectraseal.validation.suite.runner import run_suite
+from spectraseal.validation.suite.shipped_rates import load_shipped
 from tests.reports.pages import pages_of, text_of
 
 QUICK = ("--only", "samokhin-revelsky")
@@ -94,7 +94,7 @@ def test_a_quality_manager_gets_a_signed_and_recorded_report(cli, tmp_path, monk
     assert "is a signed report" in cli("validate", *QUICK, *out, code=2).err
 
     monkeypatch.setenv("SPECTRASEAL_PASSPHRASE", "not the right passphrase")
-    monkeypatch.setattr("spectraseal.validation.suite.run_suite", None)  # it must not start
+    monkeypatch.setattr("spectraseal.validation.suite.runner.run_suite", None)  # it must not start
     cli("validate", "--out", tmp_path / "other", *lab, "--as", "qm", code=2)
 
 

@@ -2,9 +2,9 @@ import shutil
 
 import pytest
 
-from spectraseal.validation import massbank_records
-from spectraseal.validation.datasets import check_datasets, load_massbank, read_spectra
-from spectraseal.validation.suite import run_suite
+from spectraseal.validation.datasets import massbank_records
+from spectraseal.validation.datasets.public import check_datasets, load_massbank, read_spectra
+from spectraseal.validation.suite.runner import run_suite
 
 RECORD = """ACCESSION: MSBNK-Demo-D1
 CH$NAME: Example

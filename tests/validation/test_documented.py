@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from spectraseal.reports.validation_tables import headline_markdown
-from spectraseal.validation.shipped_rates import load_shipped
+from spectraseal.reports.validation.tables import headline_markdown
+from spectraseal.validation.suite.shipped_rates import load_shipped
 
 ROOT = Path(__file__).resolve().parents[2]
 

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from spectraseal.methods.base import DISTINGUISHABLE, INCONCLUSIVE, INDISTINGUISHABLE
+from spectraseal.methods.published.welch.decision import Welch
 from spectraseal.methods.registry import TESTS
 from spectraseal.methods.settings import Settings, basis_of
-from spectraseal.methods.welch import Welch
-from spectraseal.validation.materials import Materials
-from spectraseal.validation.protocol import load_protocol
-from spectraseal.validation.shipped_rates import load_shipped, same_figures
 from spectraseal.validation.studies import error_rates, thresholds
+from spectraseal.validation.suite.materials import Materials
+from spectraseal.validation.suite.protocol import load_protocol
+from spectraseal.validation.suite.shipped_rates import load_shipped, same_figures
 from spectraseal.validation.tally import Design, Tally
 from tests.validation.standards import alkanes, standards_of
 

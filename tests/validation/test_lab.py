@@ -2,14 +2,15 @@
 
 import pytest
 
-from spectraseal.casework import definitions, noise_models, resources
-from spectraseal.casework.evidence import Intake
-from spectraseal.casework.kinds.cases import AnalysisRecorded
-from spectraseal.casework.manifest import read_groups
-from spectraseal.casework.quotes import quote_for
+from spectraseal.casework.cases.kinds import AnalysisRecorded
+from spectraseal.casework.documents.quotes import quote_for
+from spectraseal.casework.intake import Intake
+from spectraseal.casework.resources import definitions, noise_models
+from spectraseal.casework.resources import steps as resources
+from spectraseal.casework.resources.replicates import read_groups
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.methods.error_rates import Criteria
-from spectraseal.validation.lab_study import plan_validation, run_validation
+from spectraseal.validation.own.steps import plan_validation, run_validation
 from tests.casework.bench import PASSPHRASE, new_bench
 from tests.reports.pages import text_of
 

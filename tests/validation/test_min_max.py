@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from spectraseal.methods.base import INCONCLUSIVE, INDISTINGUISHABLE, Context
-from spectraseal.methods.score_threshold import ScoreThresholdParameters
-from spectraseal.validation.protocol import load_protocol
+from spectraseal.methods.published.score_threshold import ScoreThresholdParameters
 from spectraseal.validation.studies import authors_scores, thresholds
 from spectraseal.validation.studies.constructed import spectrum
 from spectraseal.validation.studies.min_max import thresholds_from
+from spectraseal.validation.suite.protocol import load_protocol
 from tests.validation.standards import alkanes, standards_of
 
 

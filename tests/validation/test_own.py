@@ -8,14 +8,14 @@ import pytest
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.methods.engine import compare
 from spectraseal.methods.error_rates import Criteria, shortfalls
-from spectraseal.methods.noise import published_model
+from spectraseal.methods.noise.model import published_model
 from spectraseal.methods.retention import RetentionRule
 from spectraseal.methods.settings import Settings, basis_of, choose
 from spectraseal.spectra.spectrum import Acquisition
 from spectraseal.validation.bounds import pair_rate, units_for
 from spectraseal.validation.draws import replicate_order
-from spectraseal.validation.lab_study import out_of_reach
-from spectraseal.validation.own import measure
+from spectraseal.validation.own.steps import out_of_reach
+from spectraseal.validation.own.study import measure
 from spectraseal.validation.tally import Design
 from tests.validation.standards import alkanes, standards_of
 

@@ -1,14 +1,14 @@
 import pytest
 
 from spectraseal.errors import InputError
-from spectraseal.methods.noise import NoiseModel
+from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.registry import TESTS
 from spectraseal.methods.settings import Settings, basis_of, choose
-from spectraseal.resources import data_dir
-from spectraseal.validation.protocol import Expectation, Group, agrees, judge, load_protocol
-from spectraseal.validation.shipped import shipped_toml
-from spectraseal.validation.shipped_rates import key_of, load_shipped
-from spectraseal.validation.suite import PROTOCOLS, STUDIES
+from spectraseal.shipped import data_dir
+from spectraseal.validation.suite.protocol import Expectation, Group, agrees, judge, load_protocol
+from spectraseal.validation.suite.protocol_files import shipped_toml
+from spectraseal.validation.suite.runner import PROTOCOLS, STUDIES
+from spectraseal.validation.suite.shipped_rates import key_of, load_shipped
 
 GROUP = Group(source="A paper", requirement="welch", check=())
 PLAIN = Expectation(id="x", title="X", expected=1.0, tolerance=0.1)

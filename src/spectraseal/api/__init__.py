@@ -15,14 +15,13 @@ from spectraseal.api._comparing import (
     plot_comparison,
     screen,
 )
+from spectraseal.api._installation import check_installation
 from spectraseal.api._lab import CaseView, load_pkcs12, read_case, set_profile, validate, validation_pdf
 from spectraseal.api._reading import PeakList, convert, inspect, list_peaks, load_spectra, make_spectrum
 from spectraseal.api._searching import SearchResult, evaluate_library, search
-from spectraseal.casework.analysis import analyse
-from spectraseal.casework.backups import copy_lab
-from spectraseal.casework.bundle.check import verify_bundle
-from spectraseal.casework.bundle.export import export_case
-from spectraseal.casework.cases import (
+from spectraseal.casework.cases.analysis import analyse
+from spectraseal.casework.cases.kinds import Item
+from spectraseal.casework.cases.steps import (
     add_item,
     add_spectra,
     amend_case,
@@ -34,16 +33,10 @@ from spectraseal.casework.cases import (
     review_case,
     sign_case,
 )
-from spectraseal.casework.checkpoints import checkpoint
-from spectraseal.casework.definitions import add_calibration, add_table, define_method, table_from_library
-from spectraseal.casework.evidence import Intake
-from spectraseal.casework.kinds.base import Entry
-from spectraseal.casework.kinds.cases import Item
-from spectraseal.casework.kinds.reports import Qualifications
+from spectraseal.casework.documents.kinds import Qualifications
+from spectraseal.casework.intake import Intake
 from spectraseal.casework.lab import Lab, Session
-from spectraseal.casework.libraries import add_library, search_case
-from spectraseal.casework.noise_models import adopt_noise, check_noise, fit_noise, noise_checks
-from spectraseal.casework.people import (
+from spectraseal.casework.people.steps import (
     change_passphrase,
     create_lab,
     declare_compromised,
@@ -57,31 +50,48 @@ from spectraseal.casework.people import (
     rotate_key,
     set_roles,
 )
-from spectraseal.casework.replay import record_replay, replay
-from spectraseal.casework.resources import approve, record_maintenance, register_instrument, withdraw
-from spectraseal.casework.stamps import fetch_stamp, file_stamp, stamp_request
-from spectraseal.casework.trail import audit_entries
-from spectraseal.casework.verification import Verification
-from spectraseal.casework.verify import rebuild_projections, verify_lab
+from spectraseal.casework.proof.backups import copy_lab
+from spectraseal.casework.proof.bundle.check import verify_bundle
+from spectraseal.casework.proof.bundle.export import export_case
+from spectraseal.casework.proof.checkpoints import checkpoint
+from spectraseal.casework.proof.outcome import Verification
+from spectraseal.casework.proof.replay import record_replay, replay
+from spectraseal.casework.proof.signed_pdf import read_checkpoint, verify_pdf
+from spectraseal.casework.proof.stamps import fetch_stamp, file_stamp, stamp_request
+from spectraseal.casework.proof.trail import audit_entries
+from spectraseal.casework.proof.whole_lab import rebuild_projections, verify_lab
+from spectraseal.casework.records.body import Entry
+from spectraseal.casework.resources.definitions import (
+    add_calibration,
+    add_table,
+    define_method,
+    table_from_library,
+)
+from spectraseal.casework.resources.libraries import add_library, search_case
+from spectraseal.casework.resources.noise_models import adopt_noise, check_noise, fit_noise, noise_checks
+from spectraseal.casework.resources.steps import approve, record_maintenance, register_instrument, withdraw
+from spectraseal.chromatography.extraction import Extraction
 from spectraseal.errors import InputError, RefusedError, SetupError, SpectrasealError, StoreError
 from spectraseal.formats.document import ReadOptions
-from spectraseal.methods.calibration import Calibration
+from spectraseal.methods.calibrated.calibration import Calibration
 from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.error_rates import Criteria
-from spectraseal.methods.frequency import FrequencyTable
-from spectraseal.methods.noise import NoiseModel, published_model
+from spectraseal.methods.matching.frequency import FrequencyTable
+from spectraseal.methods.noise.model import NoiseModel, published_model
 from spectraseal.methods.retention import RetentionRule
 from spectraseal.methods.settings import Settings, choose
-from spectraseal.reports.authenticity import read_checkpoint, verify_pdf
-from spectraseal.reports.court import draft_report, issue_report, rebuild_report, reprint_report
-from spectraseal.reports.frame import Document
-from spectraseal.reports.installation import check_installation
-from spectraseal.reports.qualifications import read_qualifications
-from spectraseal.reports.witness import draft_statement, jury_exhibit, preparation_sheet, sign_statement
+from spectraseal.reports.court.report import draft_report, issue_report, rebuild_report, reprint_report
+from spectraseal.reports.findings.frame import Document
+from spectraseal.reports.witness.papers import (
+    draft_statement,
+    jury_exhibit,
+    preparation_sheet,
+    sign_statement,
+)
+from spectraseal.reports.witness.qualifications import read_qualifications
 from spectraseal.search.options import SearchOptions
-from spectraseal.spectra.extraction import Extraction
 from spectraseal.spectra.spectrum import Spectrum
-from spectraseal.validation.lab_study import plan_validation, run_validation
+from spectraseal.validation.own.steps import plan_validation, run_validation
 from spectraseal.version import VERSION
 
 __all__ = [

@@ -5,23 +5,26 @@ from functools import partial
 from pathlib import Path
 
 from spectraseal.api._reading import checked
+from spectraseal.chromatography.blank import BlankFinding, any_found
+from spectraseal.chromatography.extraction import USUAL_EXTRACTION, Extraction
 from spectraseal.errors import InputError
 from spectraseal.files import read_bytes
-from spectraseal.formats import blanks as blank_files
 from spectraseal.formats.document import NO_OPTIONS, ReadOptions
-from spectraseal.formats.run_sources import find_runs, read_run
-from spectraseal.formats.sources import Sources
-from spectraseal.methods import calibration_fit, engine, frequency, noise_fit, normality
-from spectraseal.methods import screen as screening
-from spectraseal.methods.calibration import Calibration, read_calibration
+from spectraseal.formats.sources import blanks as blank_files
+from spectraseal.formats.sources.runs import find_runs, read_run
+from spectraseal.formats.sources.spectra import Sources
+from spectraseal.methods import engine, screening
+from spectraseal.methods.calibrated import fit as calibration_fit
+from spectraseal.methods.calibrated.calibration import Calibration, read_calibration
 from spectraseal.methods.comparison import Comparison
-from spectraseal.methods.frequency import FrequencyTable
-from spectraseal.methods.noise import NoiseModel
+from spectraseal.methods.matching import frequency
+from spectraseal.methods.matching.frequency import FrequencyTable
+from spectraseal.methods.noise import fit as noise_fit
+from spectraseal.methods.noise import normality
+from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.settings import Settings
 from spectraseal.progress import Progress, silent
-from spectraseal.reports.plots import plot_svg
-from spectraseal.spectra.blank import BlankFinding, any_found
-from spectraseal.spectra.extraction import USUAL_EXTRACTION, Extraction
+from spectraseal.reports.plots.charts import plot_svg
 from spectraseal.spectra.spectrum import Spectrum
 
 

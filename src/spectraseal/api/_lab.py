@@ -4,21 +4,22 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from spectraseal.casework import resources
-from spectraseal.casework.case import Stage, Status
-from spectraseal.casework.cautions import cautions
-from spectraseal.casework.kinds.base import Body, Entry
-from spectraseal.casework.kinds.cases import AnalysisRecorded, CaseSpectrum, Item
-from spectraseal.casework.kinds.people import LabProfile
+from spectraseal.api._suite_run import write_validation
+from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseSpectrum, Item
+from spectraseal.casework.cases.state import Stage, Status
+from spectraseal.casework.cautions.gather import cautions
 from spectraseal.casework.lab import Lab, Session
+from spectraseal.casework.people.kinds import LabProfile
+from spectraseal.casework.records.body import Body, Entry
+from spectraseal.casework.resources import steps as resources
 from spectraseal.files import read_bytes
+from spectraseal.ledger import pades
 from spectraseal.progress import Progress, silent
-from spectraseal.reports import lab_validation, pades
-from spectraseal.reports.house_style import read_templates
-from spectraseal.reports.pdf import Paper
-from spectraseal.reports.suite_run import write_validation
-from spectraseal.validation.lab_study import find_plan
-from spectraseal.validation.suite import SuiteResult
+from spectraseal.reports.pdf.house_style import read_templates
+from spectraseal.reports.pdf.typesetting import Paper
+from spectraseal.reports.validation import lab_study as lab_validation
+from spectraseal.validation.own.steps import find_plan
+from spectraseal.validation.suite.runner import SuiteResult
 
 
 @dataclass(frozen=True, slots=True)

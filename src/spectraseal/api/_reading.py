@@ -8,14 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from spectraseal.chromatography import peak_list
+from spectraseal.chromatography.extraction import USUAL_EXTRACTION, Extraction
 from spectraseal.errors import InputError
-from spectraseal.formats import numbers, run_sources, sources
-from spectraseal.formats.convert import convert_files
 from spectraseal.formats.document import NO_OPTIONS, ReadOptions
-from spectraseal.formats.sources import Sources
-from spectraseal.formats.summary import summarise
-from spectraseal.spectra import peak_list
-from spectraseal.spectra.extraction import USUAL_EXTRACTION, Extraction
+from spectraseal.formats.sources import runs as run_sources
+from spectraseal.formats.sources import spectra as sources
+from spectraseal.formats.sources.convert import convert_files
+from spectraseal.formats.sources.spectra import Sources
+from spectraseal.formats.sources.summary import summarise
+from spectraseal.formats.text import numbers
 from spectraseal.spectra.spectrum import Spectrum
 
 

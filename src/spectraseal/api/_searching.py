@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from spectraseal.api._reading import checked
-from spectraseal.casework.search_inputs import open_library
+from spectraseal.casework.resources.search_inputs import open_library
 from spectraseal.formats.document import NO_OPTIONS, ReadOptions
 from spectraseal.progress import Progress, silent
 from spectraseal.search import ranking, study

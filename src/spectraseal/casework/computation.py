@@ -6,20 +6,20 @@ from typing import Any
 
 import rfc8785
 
-from spectraseal.casework.case import Case
-from spectraseal.casework.evidence import Reader, sha256
+from spectraseal.casework.cases.kinds import BlankCheck, CaseSpectrum
+from spectraseal.casework.cases.state import Case
 from spectraseal.casework.governance import Governance
-from spectraseal.casework.kinds import resources
-from spectraseal.casework.kinds.cases import BlankCheck, CaseSpectrum
+from spectraseal.casework.intake import Reader, sha256
+from spectraseal.casework.resources import kinds as resources
+from spectraseal.chromatography.blank import any_found, check_blank
 from spectraseal.formats.document import RawFile, ReadOptions
 from spectraseal.formats.read import read_document
 from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.engine import compare
 from spectraseal.methods.error_rates import Basis
-from spectraseal.methods.frequency import FrequencyTable, shipped_table
-from spectraseal.methods.noise import NoiseModel
+from spectraseal.methods.matching.frequency import FrequencyTable, shipped_table
+from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.settings import basis_of
-from spectraseal.spectra.blank import any_found, check_blank
 from spectraseal.spectra.spectrum import Spectrum
 
 

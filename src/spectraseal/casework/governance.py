@@ -4,11 +4,12 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal, TypeVar, cast
 
-from spectraseal.casework import times
-from spectraseal.casework.kinds import people, resources
-from spectraseal.casework.kinds.base import Body, Entry, Role
-from spectraseal.casework.kinds.people import Credential
-from spectraseal.casework.kinds.resources import Resource
+from spectraseal.casework.people import kinds as people
+from spectraseal.casework.people.kinds import Credential
+from spectraseal.casework.records import times
+from spectraseal.casework.records.body import Body, Entry, Role
+from spectraseal.casework.resources import kinds as resources
+from spectraseal.casework.resources.kinds import Resource
 from spectraseal.errors import RefusedError
 from spectraseal.ledger.keys import key_id
 

@@ -1,10 +1,14 @@
 """Each record in one plain sentence, for histories, audit lists and reports."""
 
-from spectraseal.casework.case import Case, Pair
+from spectraseal.casework.cases import kinds as cases
+from spectraseal.casework.cases.state import Case, Pair
+from spectraseal.casework.documents import kinds as reports
 from spectraseal.casework.governance import Governance
-from spectraseal.casework.kinds import audit, cases, people, reports, resources
-from spectraseal.casework.kinds.base import Body
-from spectraseal.casework.times import shown
+from spectraseal.casework.people import kinds as people
+from spectraseal.casework.proof import kinds as audit
+from spectraseal.casework.records.body import Body
+from spectraseal.casework.records.times import shown
+from spectraseal.casework.resources import kinds as resources
 from spectraseal.methods.wording import count
 
 

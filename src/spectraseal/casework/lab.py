@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self, TypeVar
 
-from spectraseal.casework.case import Case
+from spectraseal.casework.cases.state import Case
 from spectraseal.casework.governance import Governance
-from spectraseal.casework.kinds.base import CASE_PREFIX, GOVERNANCE, Body, Entry, case_stream
-from spectraseal.casework.kinds.registry import entry_of
-from spectraseal.casework.rules.judge import advance, citations, judge, require_may_sign
+from spectraseal.casework.records.body import CASE_PREFIX, GOVERNANCE, Body, Entry, case_stream
+from spectraseal.casework.records.judge import advance, citations, judge, require_may_sign
+from spectraseal.casework.records.registry import entry_of
 from spectraseal.errors import RefusedError, StoreError
 from spectraseal.ledger import record as records
 from spectraseal.ledger.keys import Identity, KeyFolder, SigningKey

@@ -3,17 +3,17 @@
 import json
 from typing import Any
 
-from spectraseal.casework.attachment import Attachment
-from spectraseal.casework.bundle.manifest import Manifest
-from spectraseal.casework.kinds.base import Body
-from spectraseal.casework.kinds.people import Credential
-from spectraseal.casework.kinds.registry import KINDS
+from spectraseal.casework.documents.attachment import Attachment
+from spectraseal.casework.people.kinds import Credential
+from spectraseal.casework.proof.bundle.manifest import Manifest
+from spectraseal.casework.records.body import Body
+from spectraseal.casework.records.registry import KINDS
 from spectraseal.files import write_bytes
 from spectraseal.ledger.record import envelope_schema, record_schema
-from spectraseal.methods.calibration import Calibration
-from spectraseal.methods.frequency import FrequencyTable
+from spectraseal.methods.calibrated.calibration import Calibration
+from spectraseal.methods.matching.frequency import FrequencyTable
 from spectraseal.model import Model
-from spectraseal.resources import data_dir
+from spectraseal.shipped import data_dir
 
 _EXPORTS: dict[str, type[Model]] = {
     "key-request": Credential,

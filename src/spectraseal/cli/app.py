@@ -12,10 +12,10 @@ import typer
 from typer.completion import completion_init  # type: ignore[attr-defined]
 
 from spectraseal.cli.index import SECTIONS
-from spectraseal.cli.output import example, one_line
-from spectraseal.cli.secrecy import passwords_hidden
-from spectraseal.cli.session import close_labs
-from spectraseal.cli.usage import COMPLETING, Group
+from spectraseal.cli.options.session import close_labs
+from spectraseal.cli.terminal.output import example, one_line
+from spectraseal.cli.terminal.secrecy import passwords_hidden
+from spectraseal.cli.terminal.usage import COMPLETING, Group
 from spectraseal.errors import SpectrasealError
 from spectraseal.version import ENGINE, VERSION
 

@@ -8,13 +8,14 @@ from typing import Any, Literal
 
 import numpy as np
 
+from spectraseal.chromatography.run import Run
 from spectraseal.errors import InputError
-from spectraseal.formats import limits, scans
+from spectraseal.formats import limits
 from spectraseal.formats.document import Document, RawFile, ReadOptions
-from spectraseal.formats.header import NEGATIVE, stated_ionisation
-from spectraseal.formats.scans import damaged
-from spectraseal.formats.text import quoted
-from spectraseal.spectra.run import Run
+from spectraseal.formats.scans import assembly as scans
+from spectraseal.formats.scans.assembly import damaged
+from spectraseal.formats.text.decoding import quoted
+from spectraseal.formats.text.header import NEGATIVE, stated_ionisation
 from spectraseal.spectra.spectrum import Acquisition, Floats, Ints
 
 FORMAT = "andi-netcdf"

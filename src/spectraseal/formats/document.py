@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from spectraseal.spectra.run import Run
+from spectraseal.chromatography.run import Run
 from spectraseal.spectra.spectrum import Spectrum
 
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from spectraseal.errors import InputError
 from spectraseal.formats import limits
 from spectraseal.formats.document import Document, RawFile, ReadOptions
-from spectraseal.formats.header import Header
-from spectraseal.formats.numbers import Cell, read_peaks, repeated_mz
-from spectraseal.formats.text import numbered_lines, preview, quoted
+from spectraseal.formats.text.decoding import numbered_lines, preview, quoted
+from spectraseal.formats.text.header import Header
+from spectraseal.formats.text.numbers import Cell, read_peaks, repeated_mz
 from spectraseal.spectra.spectrum import Spectrum
 
 _TAG = re.compile(r"((?:[A-Z]{2}\$)?[A-Z_]+): *(.*)")

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from spectraseal.errors import InputError
 from spectraseal.formats import limits
 from spectraseal.formats.document import Document, RawFile, ReadOptions
-from spectraseal.formats.header import TANDEM, Header
-from spectraseal.formats.numbers import Cell, read_peaks, repeated_mz
-from spectraseal.formats.text import numbered_lines, preview, quoted
+from spectraseal.formats.text.decoding import numbered_lines, preview, quoted
+from spectraseal.formats.text.header import TANDEM, Header
+from spectraseal.formats.text.numbers import Cell, read_peaks, repeated_mz
 from spectraseal.spectra.spectrum import Spectrum
 
 _FIELD = re.compile(r"([A-Za-z_][^=]{0,60}(?==)|(?i:num ?peaks)(?=:)).(.*)")

@@ -6,11 +6,12 @@ from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 from spectraseal.errors import InputError
-from spectraseal.formats import scans, xml_stream
 from spectraseal.formats.document import Document, RawFile, ReadOptions
-from spectraseal.formats.header import NEGATIVE, stated_ionisation
-from spectraseal.formats.scans import damaged
-from spectraseal.formats.text import quoted
+from spectraseal.formats.scans import assembly as scans
+from spectraseal.formats.scans.assembly import damaged
+from spectraseal.formats.text import xml_stream
+from spectraseal.formats.text.decoding import quoted
+from spectraseal.formats.text.header import NEGATIVE, stated_ionisation
 from spectraseal.spectra.spectrum import Acquisition, Floats, Spectrum
 
 FORMAT = "mzxml"

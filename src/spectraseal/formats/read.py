@@ -4,13 +4,14 @@ import importlib
 from collections.abc import Sequence
 
 from spectraseal.errors import InputError
-from spectraseal.formats import closed, limits
+from spectraseal.formats import limits
+from spectraseal.formats import unreadable as closed
 from spectraseal.formats.document import NO_OPTIONS, Document, RawFile, ReadOptions
-from spectraseal.formats.text import preview, quoted
+from spectraseal.formats.text.decoding import preview, quoted
 
 # Modules with `recognises` and `read`, the most distinctive first. Each is imported only when its turn comes.
-_SIGNED = ("agilent", "andi", "mzml", "mzxml", "workbook")
-_TEXT = ("jcamp", "massbank", "mgf", "shimadzu", "xcalibur_run", "msp", "table")
+_SIGNED = ("agilent.chemstation", "andi", "mzml.reader", "mzxml", "tables.workbook")
+_TEXT = ("jcamp.reader", "massbank", "mgf", "shimadzu", "xcalibur", "msp.reader", "tables.reader")
 
 
 def read_document(files: Sequence[RawFile], options: ReadOptions = NO_OPTIONS) -> Document:

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from spectraseal.errors import InputError
 from spectraseal.formats import limits
 from spectraseal.formats.document import Document, RawFile, ReadOptions
-from spectraseal.formats.header import Header
-from spectraseal.formats.numbers import read_peaks
-from spectraseal.formats.table_columns import chromatogram_only, kind_of
-from spectraseal.formats.table_grid import Row, split_rows
-from spectraseal.formats.table_titles import base_name, middle
-from spectraseal.formats.text import decode, preview, quoted
+from spectraseal.formats.tables.columns import chromatogram_only, kind_of
+from spectraseal.formats.tables.grid import Row, split_rows
+from spectraseal.formats.tables.titles import base_name, middle
+from spectraseal.formats.text.decoding import decode, preview, quoted
+from spectraseal.formats.text.header import Header
+from spectraseal.formats.text.numbers import read_peaks
 from spectraseal.spectra.spectrum import Spectrum, extraction_label
 
 _SPECTRUM = "[MS Spectrum]"

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from spectraseal.errors import RefusedError
-from spectraseal.methods.noise import NoiseModel
+from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.model import Model
 from spectraseal.spectra.spectrum import Floats, Ints
 

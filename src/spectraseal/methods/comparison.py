@@ -6,10 +6,10 @@ Prose is only in keys named `reason` or `text`. Replay compares everything else.
 from pydantic import Field
 
 from spectraseal.methods.base import Note, Outcome, Verdict
-from spectraseal.methods.empirical import EmpiricalMatch
-from spectraseal.methods.normality import Normality
+from spectraseal.methods.matching.empirical import EmpiricalMatch
+from spectraseal.methods.matching.rmp import Rmp
+from spectraseal.methods.noise.normality import Normality
 from spectraseal.methods.retention import RetentionCheck
-from spectraseal.methods.rmp import Rmp
 from spectraseal.model import Model
 
 

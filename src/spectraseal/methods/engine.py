@@ -6,17 +6,17 @@ from typing import Any, NamedTuple
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.methods import notes as noting
 from spectraseal.methods.base import HIGHEST_MZ, Context, Note, Outcome, Verdict, require_counts
-from spectraseal.methods.calibration import calibration_notes
+from spectraseal.methods.calibrated.calibration import calibration_notes
 from spectraseal.methods.comparison import Comparison, SideSummary
-from spectraseal.methods.empirical import empirical_match
-from spectraseal.methods.frequency import FrequencyTable, shipped_table
-from spectraseal.methods.noise import NoiseModel
-from spectraseal.methods.normality import Normality, check_normality
+from spectraseal.methods.matching.empirical import empirical_match
+from spectraseal.methods.matching.frequency import FrequencyTable, shipped_table
+from spectraseal.methods.matching.rmp import Rmp, random_match_probability
+from spectraseal.methods.noise.model import NoiseModel
+from spectraseal.methods.noise.normality import Normality, check_normality
+from spectraseal.methods.published.welch.decision import WEAK_BASE_PEAK
 from spectraseal.methods.retention import RetentionCheck, check_retention
-from spectraseal.methods.rmp import Rmp, random_match_probability
 from spectraseal.methods.settings import Choice, Settings
 from spectraseal.methods.sides import Injections, bin_injections, require_full_scan, scanned_range
-from spectraseal.methods.welch import WEAK_BASE_PEAK
 from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.version import ENGINE
 

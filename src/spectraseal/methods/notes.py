@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from spectraseal.methods.base import Note
-from spectraseal.methods.noise import NoiseModel
-from spectraseal.methods.noise_fit import MIXED_EXTRACTION
+from spectraseal.methods.noise.fit import MIXED_EXTRACTION
+from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.sides import Injections, label, peak_bytes
 from spectraseal.methods.wording import count
 from spectraseal.spectra.nominal import nominal_mz

@@ -4,13 +4,13 @@ from typing import Any
 
 from spectraseal.errors import InputError
 from spectraseal.methods.base import ComparisonTest
-from spectraseal.methods.calibrated import CalibratedTest
-from spectraseal.methods.ion_ratio import IonRatio
-from spectraseal.methods.minmax import MinMax
-from spectraseal.methods.pca import Pca
-from spectraseal.methods.score_threshold import ScoreThreshold
-from spectraseal.methods.ten_percent import TenPercent
-from spectraseal.methods.welch import Welch
+from spectraseal.methods.calibrated.decision import CalibratedTest
+from spectraseal.methods.published.ion_ratio import IonRatio
+from spectraseal.methods.published.minmax import MinMax
+from spectraseal.methods.published.pca import Pca
+from spectraseal.methods.published.score_threshold import ScoreThreshold
+from spectraseal.methods.published.ten_percent import TenPercent
+from spectraseal.methods.published.welch.decision import Welch
 
 _ALL: tuple[ComparisonTest[Any], ...] = (
     Welch(),

@@ -9,10 +9,10 @@ from pydantic import Field, model_validator
 from spectraseal.errors import InputError
 from spectraseal.methods.base import ComparisonTest, NominalMz
 from spectraseal.methods.error_rates import Basis
-from spectraseal.methods.noise import NoiseModel
+from spectraseal.methods.matching.rmp import RmpParameters
+from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.registry import get_test
 from spectraseal.methods.retention import RetentionRule
-from spectraseal.methods.rmp import RmpParameters
 from spectraseal.model import Model
 from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, DEFAULT_RANGE
 from spectraseal.version import ENGINE

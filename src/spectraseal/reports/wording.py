@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable
 from decimal import ROUND_CEILING, ROUND_HALF_UP, Context, Decimal
 
-from spectraseal.casework import times
-from spectraseal.casework.kinds.resources import Resource
-from spectraseal.methods import rmp
+from spectraseal.casework.records import times
+from spectraseal.casework.resources.kinds import Resource
 from spectraseal.methods.base import Verdict
 from spectraseal.methods.error_rates import Confusion, Rate
+from spectraseal.methods.matching import rmp
 
 Facts = list[tuple[str, str]]  # label and value
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from spectraseal.errors import InputError
 from spectraseal.search.binning import axis_of, bin_spectra, unsuitable
 from spectraseal.search.options import DEFAULTS, SearchOptions
-from spectraseal.search.screen import build_screen
+from spectraseal.search.shortlist import build_screen
 from spectraseal.search.store import DamagedIndexError, Store
 from spectraseal.spectra.similarity.table import PeakTable, Weights, offsets_of, spans
 from spectraseal.spectra.spectrum import Floats, Ints, Spectrum

@@ -14,7 +14,7 @@ from spectraseal.progress import Progress, silent
 from spectraseal.search.binning import bin_queries, query_label
 from spectraseal.search.index import Index
 from spectraseal.search.options import DEFAULTS, SearchOptions
-from spectraseal.search.screen import DECIMALS, Allowed, best_entries
+from spectraseal.search.shortlist import DECIMALS, Allowed, best_entries
 from spectraseal.search.store import DamagedIndexError
 from spectraseal.spectra.similarity.aligned import Disagreements, disagreements_fast
 from spectraseal.spectra.similarity.base import Measure, Parameters

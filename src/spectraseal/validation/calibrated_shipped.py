@@ -9,9 +9,10 @@ from pathlib import Path
 
 from spectraseal.errors import InputError, SpectrasealError
 from spectraseal.files import write_bytes
-from spectraseal.methods import calibration, empirical
-from spectraseal.methods.calibration_fit import fit_calibration
-from spectraseal.validation.datasets import check_datasets, load_massbank, load_nist
+from spectraseal.methods.calibrated import calibration
+from spectraseal.methods.calibrated.fit import fit_calibration
+from spectraseal.methods.matching import empirical
+from spectraseal.validation.datasets.public import check_datasets, load_massbank, load_nist
 from spectraseal.validation.standards import Standards
 
 NAME = "Shipped (NIST seized-drug standards)"

@@ -9,13 +9,13 @@ from itertools import product
 import numpy as np
 
 from spectraseal.methods.base import Table
-from spectraseal.methods.noise import published_model
-from spectraseal.methods.noise_fit import fit_noise_model
+from spectraseal.methods.noise.fit import fit_noise_model
+from spectraseal.methods.noise.model import published_model
 from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.validation.draws import SEED, normal
-from spectraseal.validation.findings import Findings, Inputs
-from spectraseal.validation.materials import Materials
 from spectraseal.validation.studies.constructed import method, outcome
+from spectraseal.validation.suite.findings import Findings, Inputs
+from spectraseal.validation.suite.materials import Materials
 
 _MILLIMOLAR = ("0.05", "0.1", "0.5", "1.0", "5.0")
 _WEAK, _STRONG = (0, 1), (2, 3, 4)  # places in _MILLIMOLAR

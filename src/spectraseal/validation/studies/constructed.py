@@ -6,7 +6,7 @@ import numpy as np
 
 from spectraseal.methods.base import Outcome
 from spectraseal.methods.engine import prepare
-from spectraseal.methods.noise import NoiseModel
+from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.settings import Settings, choose
 from spectraseal.spectra.spectrum import Spectrum
 

@@ -14,18 +14,18 @@ from numpy.typing import NDArray
 from spectraseal.errors import RefusedError
 from spectraseal.methods.base import VERDICTS, Context, Plot, Series, Table
 from spectraseal.methods.error_rates import ErrorRates
-from spectraseal.methods.noise import NoiseModel
-from spectraseal.methods.noise_fit import fit_matrices
+from spectraseal.methods.noise.fit import fit_matrices
+from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.registry import TESTS
 from spectraseal.methods.settings import Choice, Settings, basis_of, choose
 from spectraseal.spectra.spectrum import Floats, Ints
 from spectraseal.validation.draws import deal, replicate_order
-from spectraseal.validation.findings import Findings, Inputs, Value
-from spectraseal.validation.materials import Materials
-from spectraseal.validation.shipped_rates import counts_of, key_of, load_shipped, same_figures
 from spectraseal.validation.standards import Standards
 from spectraseal.validation.studies.constructed import outcome
 from spectraseal.validation.studies.thresholds import HeldOutThresholds
+from spectraseal.validation.suite.findings import Findings, Inputs, Value
+from spectraseal.validation.suite.materials import Materials
+from spectraseal.validation.suite.shipped_rates import counts_of, key_of, load_shipped, same_figures
 from spectraseal.validation.tally import Design, Tally
 
 _REFERENCE, _NOISE = 3, 6  # where each part starts in a draw's order

@@ -4,12 +4,12 @@ import numpy as np
 
 from spectraseal.methods.base import DISTINGUISHABLE, INDISTINGUISHABLE, Context
 from spectraseal.methods.engine import compare
-from spectraseal.methods.noise import NoiseModel
-from spectraseal.methods.noise_fit import fit_noise_model
+from spectraseal.methods.noise.fit import fit_noise_model
+from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.settings import Settings, choose
 from spectraseal.spectra.nominal import DEFAULT_RANGE
-from spectraseal.validation.findings import Findings, Inputs
-from spectraseal.validation.materials import Materials
+from spectraseal.validation.suite.findings import Findings, Inputs
+from spectraseal.validation.suite.materials import Materials
 
 _QUESTIONED, _REFERENCE, _NOISE = slice(0, 3), slice(3, 6), slice(6, 9)
 

@@ -10,14 +10,14 @@ from itertools import permutations
 import numpy as np
 
 from spectraseal.methods.base import Table
-from spectraseal.methods.noise import published_model
+from spectraseal.methods.noise.model import published_model
 from spectraseal.methods.settings import Settings
 from spectraseal.search.trial import compound_of
 from spectraseal.spectra.nominal import DEFAULT_RANGE, nominal_matrix
 from spectraseal.spectra.similarity.registry import score_matrix
-from spectraseal.validation.findings import Findings, Inputs
-from spectraseal.validation.materials import Materials
 from spectraseal.validation.studies.constructed import outcome
+from spectraseal.validation.suite.findings import Findings, Inputs
+from spectraseal.validation.suite.materials import Materials
 
 _COUNTS = 150_000.0
 

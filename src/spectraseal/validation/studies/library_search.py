@@ -19,8 +19,8 @@ from spectraseal.search.reranking import cross_validated, shortlists
 from spectraseal.search.trial import Trial, choose_identity, make_trial, search_split
 from spectraseal.spectra.similarity import aligned
 from spectraseal.validation.draws import SEED, shuffled
-from spectraseal.validation.findings import Findings, Inputs
-from spectraseal.validation.materials import Materials
+from spectraseal.validation.suite.findings import Findings, Inputs
+from spectraseal.validation.suite.materials import Materials
 
 _TOPS = (1, 3, 10)
 

@@ -16,9 +16,9 @@ from spectraseal.methods.settings import choose
 from spectraseal.spectra.similarity.registry import score_matrix
 from spectraseal.spectra.spectrum import Floats, Ints
 from spectraseal.validation.draws import SEED, deal, replicate_order, uniform
-from spectraseal.validation.findings import Findings, Inputs, Value
-from spectraseal.validation.materials import Materials
 from spectraseal.validation.studies import authors_scores
+from spectraseal.validation.suite.findings import Findings, Inputs, Value
+from spectraseal.validation.suite.materials import Materials
 
 _STEPS = 1000  # thresholds are tried at every 0.001, as the paper prints them
 _GRAY_FROM = 0.88

@@ -1,9 +1,10 @@
 """This project's own additions: the likelihood ratio, and the model of dependent ions."""
 
-from spectraseal.validation import calibrated_study, rmp_study
-from spectraseal.validation.findings import Findings, Inputs
-from spectraseal.validation.materials import Materials
-from spectraseal.validation.shipped_rates import load_shipped
+from spectraseal.validation.studies import calibrated as calibrated_study
+from spectraseal.validation.studies import ion_patterns as rmp_study
+from spectraseal.validation.suite.findings import Findings, Inputs
+from spectraseal.validation.suite.materials import Materials
+from spectraseal.validation.suite.shipped_rates import load_shipped
 
 
 def run_likelihood(inputs: Inputs, materials: Materials) -> Findings:

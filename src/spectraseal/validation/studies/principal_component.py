@@ -5,9 +5,9 @@ from bisect import bisect_left
 
 from spectraseal.methods.engine import compare
 from spectraseal.spectra.spectrum import Spectrum
-from spectraseal.validation.findings import Findings, Inputs
-from spectraseal.validation.materials import Materials
 from spectraseal.validation.studies.constructed import method, outcome, spectrum, triplicate
+from spectraseal.validation.suite.findings import Findings, Inputs
+from spectraseal.validation.suite.materials import Materials
 
 
 def run(inputs: Inputs, materials: Materials) -> Findings:

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from spectraseal.methods.engine import compare
-from spectraseal.methods.noise import published_model
+from spectraseal.methods.noise.model import published_model
 from spectraseal.methods.retention import RetentionRule, check_retention
-from spectraseal.validation.findings import Findings, Inputs, Value
-from spectraseal.validation.materials import Materials
 from spectraseal.validation.studies.constructed import method, spectrum, triplicate
+from spectraseal.validation.suite.findings import Findings, Inputs, Value
+from spectraseal.validation.suite.materials import Materials
 
 _BASE_MZ = 57  # of every n-alkane
 _TRIDECANE_BASE = 154_944  # printed for Set 2 only

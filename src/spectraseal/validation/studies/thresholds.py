@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spectraseal.methods.base import Context, Table
-from spectraseal.methods.score_threshold import ScoreThreshold, ScoreThresholdParameters
+from spectraseal.methods.published.score_threshold import ScoreThreshold, ScoreThresholdParameters
 from spectraseal.spectra.spectrum import Floats, Ints
-from spectraseal.validation.calibrated_study import family_folds
-from spectraseal.validation.protocol import load_protocol
 from spectraseal.validation.standards import Standards
 from spectraseal.validation.studies import authors_scores
+from spectraseal.validation.studies.calibrated import family_folds
 from spectraseal.validation.studies.min_max import thresholds_from
+from spectraseal.validation.suite.protocol import load_protocol
 
 
 @dataclass(frozen=True)

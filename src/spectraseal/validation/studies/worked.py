@@ -6,13 +6,13 @@ import numpy as np
 
 from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.engine import compare
-from spectraseal.methods.frequency import FrequencyTable
-from spectraseal.methods.noise import published_model
+from spectraseal.methods.matching.frequency import FrequencyTable
+from spectraseal.methods.noise.model import published_model
 from spectraseal.methods.settings import Settings
 from spectraseal.validation.bounds import compound_rate
-from spectraseal.validation.findings import Findings, Inputs
-from spectraseal.validation.materials import Materials
 from spectraseal.validation.studies.constructed import spectrum
+from spectraseal.validation.suite.findings import Findings, Inputs
+from spectraseal.validation.suite.materials import Materials
 
 _BASE, _EXTRA = 1e6, 4e5  # counts; the extra ion is far above the detection limit
 

@@ -1,0 +1,241 @@
+"""Open a case, add its evidence, and take it through signature, review and amendment."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from spectraseal.casework.cases import kinds
+from spectraseal.casework.cases.kinds import CaseSpectrum, Item
+from spectraseal.casework.cases.rules import (
+    next_spectrum_id,
+    require_open,
+    require_ready_to_sign,
+    require_reviewable,
+)
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.intake import Intake, Reader
+from spectraseal.casework.lab import Session
+from spectraseal.casework.proof.replay import replay_entry, replayable
+from spectraseal.casework.records import times
+from spectraseal.casework.records.body import Entry
+from spectraseal.errors import InputError, RefusedError
+from spectraseal.formats.sources.spectra import Sources
+from spectraseal.ledger.record import now
+
+
+def _date(text: str | None, what: str) -> str | None:
+    return None if text is None else times.typed(text, what)
+
+
+def open_case(
+    session: Session,
+    case_id: str,
+    *,
+    customer: str,
+    items: Sequence[Item] = (),
+    request: str = "",
+    received: str | None = None,
+    simulated: bool = False,
+) -> Entry[kinds.CaseOpened]:
+    return session.append(
+        kinds.CaseOpened.of(
+            case=case_id,
+            customer=customer,
+            request=request,
+            received=_date(received, "The date received"),
+            items=items,
+            simulated=simulated,
+        )
+    )
+
+
+def add_item(
+    session: Session, case_id: str, description: str, *, condition: str = "", item: str | None = None
+) -> Entry[kinds.ItemAdded]:
+    """Add an item, under the next free number unless `item` gives its id."""
+    _, case = session.case(case_id, kinds.ItemAdded)
+    number = len(case.items) + 1
+    while str(number) in case.items:
+        number += 1
+    values = {"id": item or str(number), "description": description, "condition": condition}
+    return session.append(kinds.ItemAdded.of(case=case.id, item=values))
+
+
+def correct_case(
+    session: Session,
+    case_id: str,
+    reason: str,
+    *,
+    customer: str | None = None,
+    request: str | None = None,
+    received: str | None = None,
+    item: str | None = None,
+    description: str | None = None,
+    condition: str | None = None,
+) -> Entry[kinds.CaseCorrected]:
+    """Give new values for details of the case or of one item. The old ones stay in its history."""
+    _, case = session.case(case_id, kinds.CaseCorrected)
+    changes = {k: v for k, v in (("description", description), ("condition", condition)) if v is not None}
+    return session.append(
+        kinds.CaseCorrected.of(
+            case=case.id,
+            customer=customer,
+            request=request,
+            received=_date(received, "The date received"),
+            item=case.items[case.choose_item(item)].to_json() | changes if changes else None,
+            reason=reason,
+        )
+    )
+
+
+def record_custody(
+    session: Session,
+    case_id: str,
+    *,
+    released_by: str,
+    received_by: str,
+    items: Sequence[str] = (),
+    at: str | None = None,
+    note: str = "",
+) -> Entry[kinds.CustodyRecorded]:
+    """Record a transfer of some items, or of all."""
+    _, case = session.case(case_id, kinds.CustodyRecorded)
+    return session.append(
+        kinds.CustodyRecorded.of(
+            case=case.id,
+            items=items or list(case.items) or [case.choose_item(None)],
+            at=_date(at, "The time") or now(),
+            released_by=released_by,
+            received_by=received_by,
+            note=note,
+        )
+    )
+
+
+def add_spectra(
+    session: Session,
+    case_id: str,
+    *,
+    questioned: Sources = (),
+    reference: Sources = (),
+    blank: Sources = (),
+    item: str | None = None,
+    component: str = "",
+    standard: str | None = None,
+    lot: str = "",
+    molecular_ion: int | None = None,
+    instrument: str | None = None,
+    external: bool = False,
+    intake: Intake | None = None,
+) -> Entry[kinds.SpectraAdded]:
+    """Store raw files and say what they are. A blank serves every item unless `item` is given.
+
+    `external` marks the reference as measured outside the lab, as a library spectrum is.
+    """
+    lab, case = session.case(case_id, kinds.SpectraAdded)
+    require_open(case)
+    if not (questioned or reference or blank):
+        raise InputError("Give spectra to add, with --questioned, --reference or --blank.")
+    if reference and not standard:
+        raise InputError("Name the reference standard, with --standard NAME.")
+    if not reference and (standard or lot or molecular_ion or external):
+        raise InputError(
+            "--standard, --lot, --molecular-ion and --external describe a --reference. Give one."
+        )
+    intake = intake or Intake()
+    here = lab.choose_instrument(instrument) if questioned or blank or not external else None
+    described: list[tuple[str, Sources, dict[str, Any]]] = []
+    if questioned:
+        described.append(
+            ("questioned", questioned, {"item": case.choose_item(item), "component": component.strip()})
+        )
+    if standard:
+        values = {"standard": _as_spelt(case, standard), "lot": lot, "molecular_ion": molecular_ion}
+        described.append(("reference", reference, values | ({"instrument": None} if external else {})))
+    if blank:
+        described.append(("blank", blank, {"item": item}))
+
+    spectra = list(case.spectra.values())
+    for role, sources, values in described:
+        for evidence in intake.read(sources, whole_runs=role == "blank"):
+            common = {
+                "id": next_spectrum_id(role, spectra),
+                "role": role,
+                "instrument": here,
+                "evidence": evidence,
+            }
+            spectra.append(CaseSpectrum.parse(common | values, f"Cannot add {evidence.label}"))
+    return session.append(
+        kinds.SpectraAdded.of(case=case.id, spectra=spectra[len(case.spectra) :]), intake.files
+    )
+
+
+def _as_spelt(case: Case, standard: str) -> str:
+    """The case's spelling of a standard, so that 'fentanyl' adds replicates to 'Fentanyl'."""
+    known = (spectrum.standard or "" for spectrum in case.active("reference"))
+    return next((name for name in known if name.casefold() == standard.strip().casefold()), standard.strip())
+
+
+def reject_spectrum(
+    session: Session, case_id: str, spectrum: str, reason: str
+) -> Entry[kinds.SpectrumRejected]:
+    """Keep a spectrum out of later analyses. It stays in the record, and the report lists it."""
+    _, case = session.case(case_id, kinds.SpectrumRejected)
+    return session.append(kinds.SpectrumRejected.of(case=case.id, spectrum=spectrum.upper(), reason=reason))
+
+
+def record_technique(
+    session: Session,
+    case_id: str,
+    technique: str,
+    result: str,
+    *,
+    item: str | None = None,
+    reference: str = "",
+) -> Entry[kinds.TechniqueRecorded]:
+    _, case = session.case(case_id, kinds.TechniqueRecorded)
+    return session.append(
+        kinds.TechniqueRecorded.of(
+            case=case.id, item=case.choose_item(item), technique=technique, result=result, reference=reference
+        )
+    )
+
+
+def sign_case(session: Session, case_id: str, *, remarks: str = "") -> Entry[kinds.CaseSigned]:
+    _, case = session.case(case_id, kinds.CaseSigned)
+    require_ready_to_sign(case)
+    analyses = [entry.hash for entry in case.current()]
+    return session.append(kinds.CaseSigned.of(case=case.id, analyses=analyses, remarks=remarks))
+
+
+def review_case(
+    session: Session, case_id: str, *, approve: bool, reason: str = ""
+) -> Entry[kinds.CaseReviewed]:
+    """Approve a signed case, or return it. Approval first recomputes each result from its raw bytes."""
+    lab, case = session.case(case_id, kinds.CaseReviewed)
+    require_reviewable(case, session.person)
+    reader = Reader(session.lab.file)
+    for entry in replayable(case) if approve else ():
+        if differences := replay_entry(entry, lab, case, reader).differences:
+            raise RefusedError(
+                f"The result {entry.body.id} does not follow from its raw files: {differences[0]} "
+                "Return the case, and tell the quality manager."
+            )
+    return session.append(
+        kinds.CaseReviewed.of(
+            case=case.id,
+            signature=_signature(case),
+            decision="approved" if approve else "returned",
+            reason=reason,
+        )
+    )
+
+
+def amend_case(session: Session, case_id: str, reason: str) -> Entry[kinds.CaseAmended]:
+    _, case = session.case(case_id, kinds.CaseAmended)
+    return session.append(kinds.CaseAmended.of(case=case.id, signature=_signature(case), reason=reason))
+
+
+def _signature(case: Case) -> str:
+    if case.signature is None:
+        raise RefusedError(f"Case {case.id} is open, so it can be changed without an amendment.")
+    return case.signature.hash

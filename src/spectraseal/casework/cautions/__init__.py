@@ -1,0 +1,1 @@
+"""What a reader of signed records should know, though no rule was broken."""

@@ -1,0 +1,1 @@
+"""The records of what leaves the lab about a case, and what such a document may print."""

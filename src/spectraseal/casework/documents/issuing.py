@@ -1,0 +1,53 @@
+"""Fix all that a report will print beyond its case's records. The reports package renders and files it."""
+
+from collections.abc import Mapping
+
+import rfc8785
+
+from spectraseal.casework.documents.dossier import Dossier
+from spectraseal.casework.documents.kinds import Issuance, ReportIssued
+from spectraseal.casework.documents.quotes import independence_measurement, quote_for
+from spectraseal.casework.documents.rules import require_reportable
+from spectraseal.casework.lab import Session, load
+from spectraseal.casework.people.kinds import Paper
+from spectraseal.casework.proof.checkpoints import signed_note
+from spectraseal.casework.records.body import case_stream
+from spectraseal.ledger.record import now
+from spectraseal.version import VERSION
+
+
+def prepare_report(
+    session: Session, case_id: str, *, templates: Mapping[str, str], paper: Paper | None = None
+) -> Dossier:
+    """The dossier of the report that this person may issue now. Nothing is written yet.
+
+    `templates` gives the SHA-256 of every template that will be used.
+    """
+    session.case(case_id, ReportIssued)
+    with session.lab.store.read() as view:
+        lab, case = load(view, case_stream(case_id))
+        size, note = view.size(), signed_note(session, lab, view)
+    assert case is not None
+    require_reportable(case)
+    assert case.review is not None
+    earlier = case.all(ReportIssued)
+    issuance = Issuance(
+        report_id=case.next_report_id(),
+        replaces=earlier[-1].hash if earlier else None,
+        review=case.review.hash,
+        case_head=case.head,
+        governance_head=lab.head,
+        log_size=size,
+        checkpoint=note,
+        issued=now(),
+        issuer=session.person,
+        issuer_name=session.name,
+        paper=paper or lab.profile.paper,
+        templates=dict(templates),
+        quotes={entry.body.id: quote_for(entry.body, lab, case) for entry in case.current()},
+        independence=independence_measurement(),
+        software=VERSION,
+    )
+    # Through canonical JSON, so that the first print sees the very values that a reprint will.
+    stored = Issuance.model_validate_json(rfc8785.dumps(issuance.to_json()))
+    return Dossier.of_issuance(session.lab, case.id, stored)

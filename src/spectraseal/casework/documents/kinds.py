@@ -1,0 +1,96 @@
+"""Records of what leaves the lab about a case: reports, disclosure statements and bundles."""
+
+from typing import Any, Literal
+
+from spectraseal.casework.cases.kinds import CaseBody
+from spectraseal.casework.people.kinds import Paper
+from spectraseal.casework.records.body import Count, Sha256, StoredFile, Text, When, present
+from spectraseal.methods.error_rates import ErrorRates
+from spectraseal.model import Model
+
+
+class Quote(Model):
+    """The error rates that a report gives for one analysis."""
+
+    source: Literal["lab", "public"]
+    validation: Sha256 | None  # the lab's record
+    passed: bool | None  # the lab's acceptance criteria
+    same_injections: bool  # False where the study used fewer injections than the case
+    rates: ErrorRates
+
+
+class Issuance(Model):
+    """All that a report prints beyond the case's records, so that it can be printed again byte for byte."""
+
+    report_id: str
+    replaces: Sha256 | None  # the record of the report before it
+    review: Sha256
+    case_head: Sha256
+    governance_head: Sha256
+    log_size: Count
+    checkpoint: str  # signed by the issuer, for `log_size`
+    issued: When
+    issuer: str
+    issuer_name: str
+    paper: Paper
+    templates: dict[str, Sha256]  # every template used, shipped or overridden
+    quotes: dict[str, Quote | None]  # by analysis id; null where no validation matches
+    independence: dict[str, Any] | None  # the shipped measurement behind the RMP's caveat
+    software: str
+
+
+class ReportIssued(CaseBody):
+    kind = "report.issued"
+    meaning = "authorised and issued the report"
+    roles = ("expert",)
+
+    issuance: Issuance
+    pdf: StoredFile
+    certificate: str  # that signed the PDF, base64 DER: the issuer's own, or the agency's
+
+    def cited_records(self) -> set[str]:
+        issuance = self.issuance
+        validations = (quote.validation for quote in issuance.quotes.values() if quote)
+        return present(issuance.review, issuance.replaces, *validations)
+
+    def cited_files(self) -> set[str]:
+        return {self.pdf.sha256}
+
+
+class Qualifications(Model):
+    """As the expert supplies them. An empty list is the expert's statement that there are none."""
+
+    qualifications: tuple[Text, ...]
+    publications: tuple[Text, ...]  # of the last ten years
+    testimony: tuple[Text, ...]  # of the last four years
+    opinions: tuple[Text, ...] = ()  # beyond the report's results
+
+
+class StatementSigned(CaseBody):
+    """An expert's disclosure statement about an issued report."""
+
+    kind = "report.statement"
+    meaning = "approved the disclosure statement"
+    roles = ("expert",)
+
+    report: Sha256
+    supplied: Qualifications
+    pdf: StoredFile
+    certificate: str
+
+    def cited_records(self) -> set[str]:
+        return {self.report}
+
+    def cited_files(self) -> set[str]:
+        return {self.pdf.sha256}
+
+
+class CaseDisclosed(CaseBody):
+    """The last record of a bundle. It cites the heads of both streams, so no record can be left out unseen."""
+
+    kind = "case.disclosed"
+    meaning = "disclosed the case's records"
+    roles = ("expert", "manager", "analyst")
+
+    recipient: str = ""
+    withheld: tuple[Sha256, ...] = ()  # files of licensed libraries that the bundle leaves out

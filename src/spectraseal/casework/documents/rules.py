@@ -1,0 +1,142 @@
+"""Rules for reports, statements and checkpoints."""
+
+from contextlib import suppress
+from datetime import timedelta
+
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.documents import kinds as reports
+from spectraseal.casework.governance import Governance, Key
+from spectraseal.casework.proof import kinds as audit
+from spectraseal.casework.records import times
+from spectraseal.casework.records.rule import Step, require, rule
+from spectraseal.casework.resources import kinds as resources
+from spectraseal.errors import RefusedError, SpectrasealError
+from spectraseal.ledger.checkpoint import Checkpoint, parse_checkpoint, verifier_key, verify_checkpoint
+
+_TIME_TO_TYPESET = timedelta(hours=1)
+
+
+def origin_of(fingerprint: str) -> str:
+    """The first line of a lab's checkpoints, and the name of the keys that sign them."""
+    return f"spectraseal/{fingerprint}"
+
+
+def checkpoint_by(note: str, lab: Governance, public_key: str) -> Checkpoint:
+    """The checkpoint in `note`, if it is this lab's and this key signed it."""
+    origin = origin_of(lab.fingerprint)
+    try:
+        checkpoint = verify_checkpoint(note, verifier_key(origin, public_key))
+    except SpectrasealError as error:
+        raise RefusedError(f"Its checkpoint is not signed by its signer: {error}") from None
+    require(checkpoint.origin == origin, "Its checkpoint is another lab's.")
+    return checkpoint
+
+
+def checkpoint_signer(note: str, lab: Governance) -> Key | None:
+    """The key of this lab, current or not, that signed a checkpoint of this lab."""
+    for key in lab.keys.values():
+        with suppress(RefusedError):
+            checkpoint_by(note, lab, key.credential.public_key)
+            return key
+    return None
+
+
+def require_reportable(case: Case) -> None:
+    if case.status == "reported":
+        report_id = case.all(reports.ReportIssued)[-1].body.issuance.report_id
+        raise RefusedError(
+            f"The report {report_id} is already issued. For a copy: spectraseal report {case.id} "
+            f"--reprint {report_id}. To change it: spectraseal amend {case.id} --reason TEXT"
+        )
+    require(
+        case.status == "approved",
+        f"Case {case.id} has not passed review, so no final report can be issued. "
+        f"For a watermarked draft: spectraseal report {case.id} --draft",
+    )
+
+
+@rule(reports.ReportIssued)
+def _issued(body: reports.ReportIssued, step: Step) -> None:
+    case, lab, issuance = step.case, step.lab, body.issuance
+    require_reportable(case)
+    require(
+        (issuance.case_head, issuance.governance_head) == (case.head, lab.head),
+        "The case or the lab's governance changed while the report was made. Run the command again.",
+    )
+    earlier = case.all(reports.ReportIssued)
+    issuer = lab.person(step.signer)
+    require(
+        issuance.report_id == case.next_report_id()
+        and issuance.replaces == (earlier[-1].hash if earlier else None)
+        and case.review
+        and issuance.review == case.review.hash
+        and (issuance.issuer, issuance.issuer_name) == (issuer.id, issuer.name),
+        "The report's id, issuer, review or predecessor is not the case's.",
+    )
+    require(
+        abs(times.earliest(step.time) - times.earliest(issuance.issued)) <= _TIME_TO_TYPESET,
+        "The report's date is not that of its record. If the clock changed, run the command again.",
+    )
+    checkpoint = checkpoint_by(issuance.checkpoint, lab, issuer.key.credential.public_key)
+    require(
+        case.entries[-1].record.seq < checkpoint.size == issuance.log_size <= step.seq,
+        "The report's checkpoint does not cover the case.",
+    )
+    analyses = {entry.body.id: entry.body for entry in case.current()}
+    require(
+        issuance.quotes.keys() == analyses.keys(), "It must state error rates, or none, for every analysis."
+    )
+    for analysis_id, quote in issuance.quotes.items():
+        if quote is None:
+            continue
+        require(
+            quote.rates.basis == analyses[analysis_id].basis, "It quotes error rates of other parameters."
+        )
+        if quote.source == "lab":
+            validation = lab.get(resources.ValidationRecorded, quote.validation or "").body
+            require(
+                (quote.rates, quote.passed) == (validation.rates, not validation.shortfalls),
+                "It misquotes the lab's validation.",
+            )
+        else:
+            require(
+                quote.validation is None and quote.passed is None,
+                "It passes off public figures as the lab's.",
+            )
+
+
+@rule(reports.StatementSigned)
+def _statement(body: reports.StatementSigned, step: Step) -> None:
+    case = step.case
+    require(
+        case.status == "reported" and case.all(reports.ReportIssued)[-1].hash == body.report,
+        f"A disclosure statement needs the case's report in force. Next: spectraseal report {case.id}",
+    )
+
+
+@rule(reports.CaseDisclosed)
+def _disclosed(body: reports.CaseDisclosed, step: Step) -> None:
+    libraries = {entry.body.file.sha256 for entry in step.lab.all(resources.LibraryAdded)}
+    require(step.case and libraries.issuperset(body.withheld), "Only a library's file may be withheld.")
+
+
+@rule(audit.CheckpointSigned)
+def _checkpoint(body: audit.CheckpointSigned, step: Step) -> None:
+    checkpoint = checkpoint_by(body.note, step.lab, step.lab.person(step.signer).key.credential.public_key)
+    require(0 < checkpoint.size <= step.seq, "Its checkpoint is of a log that did not yet exist.")
+
+
+@rule(audit.ReplayRecorded)
+def _replayed(body: audit.ReplayRecorded, step: Step) -> None:
+    require(
+        len(body.failures) <= body.replayed <= body.log_size <= step.seq,
+        "It counts more results or records than the log held.",
+    )
+
+
+@rule(audit.CheckpointStamped)
+def _stamped(body: audit.CheckpointStamped, step: Step) -> None:
+    require(checkpoint_signer(body.note, step.lab), "Its checkpoint is not signed by a key of this lab.")
+    require(
+        0 < parse_checkpoint(body.note).size <= step.seq, "Its checkpoint is of a log that did not yet exist."
+    )

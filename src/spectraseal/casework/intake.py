@@ -1,0 +1,168 @@
+"""From users' files to recorded evidence, and from recorded evidence back to spectra."""
+
+import hashlib
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass, field, replace
+
+import numpy as np
+
+from spectraseal.casework.records import times
+from spectraseal.casework.records.body import StoredFile
+from spectraseal.casework.records.evidence import Evidence
+from spectraseal.chromatography.extraction import Extraction
+from spectraseal.chromatography.run import Run
+from spectraseal.errors import InputError
+from spectraseal.formats.document import Document, RawFile, ReadOptions
+from spectraseal.formats.read import read_document
+from spectraseal.formats.sources.spectra import Selector, Source, Sources, each_source, select
+from spectraseal.spectra.nominal import nominal_mz
+from spectraseal.spectra.spectrum import UNKNOWN_EXTRACTION, Spectrum
+from spectraseal.version import ENGINE
+
+_CACHED_DOCUMENTS = 8
+
+
+def sha256(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+@dataclass
+class Intake:
+    """Reads files for one record, and keeps their bytes until it is signed."""
+
+    options: ReadOptions = field(default_factory=ReadOptions)
+    extraction: Extraction = field(default_factory=Extraction)
+    acquired: str | None = None  # for files that do not say
+    files: dict[str, bytes] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def keep(self, name: str, data: bytes) -> StoredFile:
+        digest = sha256(data)
+        self.files[digest] = data
+        return StoredFile(name=name, sha256=digest)
+
+    def read(self, sources: Sources, *, whole_runs: bool = False) -> list[Evidence]:
+        """One piece of evidence for each spectrum named. With `whole_runs`, a run with no @ is one piece."""
+        found = []
+        for source in each_source(sources):
+            self.warnings += source.warnings
+            document = read_document(source.files, self.options)
+            for selector in _selectors(source, document, whole_runs):
+                content = _content(document, selector, self.extraction, source.label)
+                found.append(self._describe(source, document, selector, content))
+                if isinstance(content, Spectrum):
+                    self.warnings += (f"{found[-1].label}: {text}" for text in content.warnings)
+        return found
+
+    def reader(self) -> "Reader":
+        """Reads the kept bytes back just as a replay will."""
+        return Reader(self.files.__getitem__)
+
+    def _describe(
+        self, source: Source, document: Document, selector: Selector, content: Spectrum | Run
+    ) -> Evidence:
+        first = source.files[0].name
+        single = selector.index == 1 and len(document.spectra) == 1
+        findings = findings_of(document, content)
+        declared = self.acquired is not None and findings["acquired"] is None
+        if declared:
+            findings["acquired"] = times.typed(self.acquired or "", "The time of acquisition")
+        values = {
+            "label": first.removesuffix("/data.ms") + ("" if single else str(selector)),
+            "files": [self.keep(file.name, file.data) for file in source.files],
+            "engine": ENGINE,
+            "read_options": asdict(self.options),
+            "index": selector.index,
+            "time": selector.time,
+            "extraction_options": None if selector.time is None else asdict(self.extraction),
+            "acquired_declared": declared,
+        }
+        return Evidence.parse(values | findings, source.label)
+
+
+def _selectors(source: Source, document: Document, whole_runs: bool) -> list[Selector]:
+    """One selector for each spectrum, so that each can be cited and rejected alone."""
+    if document.run is not None and len(document.run) > 1:
+        if source.selector == Selector() and not whole_runs:
+            select(document, source.selector, Extraction(), source.label)  # refuses, and says what to type
+        return [source.selector]
+    if source.selector != Selector():
+        return [source.selector]
+    return [Selector(index=number) for number in range(1, len(document.spectra) + 1)]
+
+
+def _content(document: Document, selector: Selector, extraction: Extraction, label: str) -> Spectrum | Run:
+    if selector == Selector() and document.run is not None:
+        return document.run
+    return select(document, selector, extraction, label)[0]
+
+
+def findings_of(document: Document, content: Spectrum | Run) -> dict[str, object]:
+    """The fields of `Evidence` that follow from the raw bytes."""
+    acquisition = content.acquisition
+    spectrum = content if isinstance(content, Spectrum) else None
+    return {
+        "format": document.format,
+        "is_run": document.run is not None,
+        "name": spectrum.name if spectrum else "",
+        "fingerprint": _fingerprint(content),
+        "base_mz": spectrum.base_mz if spectrum else None,
+        "base_abundance": spectrum.base_abundance if spectrum else None,
+        "has_counts": spectrum.has_counts if spectrum else not content.relative,
+        "retention_time": spectrum.retention_time if spectrum else None,
+        "extraction": spectrum.extraction if spectrum else UNKNOWN_EXTRACTION,
+        "sample": acquisition.sample,
+        "instrument": acquisition.instrument,
+        "operator": acquisition.operator,
+        "run_name": acquisition.run_name,
+        "acquired": _usable_time(acquisition.acquired),
+    }
+
+
+def _usable_time(text: str | None) -> str | None:
+    try:
+        return times.checked(text) if text else None
+    except ValueError:
+        return None
+
+
+def _fingerprint(content: Spectrum | Run) -> str:
+    """Rounded far enough that a copy in another format agrees, and finely enough that two injections do not."""
+    ions, column = np.unique(nominal_mz(content.mz), return_inverse=True)
+    sums = np.bincount(column, weights=content.abundance, minlength=ions.size)
+    parts = np.rint(1e5 * sums / (sums.max(initial=0) or 1)).astype(np.int64)
+    return sha256(np.stack([ions, parts])[:, parts > 0].astype("<i8").tobytes())
+
+
+class Reader:
+    """Takes spectra from stored raw bytes by the steps that a record gives."""
+
+    def __init__(self, fetch: Callable[[str], bytes]) -> None:
+        self.fetch = fetch
+        self._documents: dict[object, Document] = {}
+
+    def document(self, evidence: Evidence) -> Document:
+        key = (evidence.files, tuple(evidence.read_options.items()))
+        if key not in self._documents:
+            if len(self._documents) >= _CACHED_DOCUMENTS:
+                del self._documents[next(iter(self._documents))]
+            files = [RawFile(file.name, self.fetch(file.sha256)) for file in evidence.files]
+            self._documents[key] = read_document(files, ReadOptions(**evidence.read_options))
+        return self._documents[key]
+
+    def content(self, evidence: Evidence) -> Spectrum | Run:
+        """As the file gives it: a spectrum, or the whole run where no peak was picked."""
+        extraction = Extraction(**evidence.extraction_options or {})
+        selector = Selector(evidence.time, evidence.index)
+        return _content(self.document(evidence), selector, extraction, evidence.label)
+
+    def spectrum(self, evidence: Evidence) -> Spectrum:
+        """The spectrum under its label, with the time of acquisition that was recorded for it."""
+        content = self.content(evidence)
+        if not isinstance(content, Spectrum):
+            raise InputError(f"{evidence.label} is a whole run, not a spectrum.")
+        acquisition = replace(content.acquisition, acquired=evidence.acquired)
+        return replace(content, name=evidence.label, acquisition=acquisition)
+
+    def spectra(self, evidence: Iterable[Evidence]) -> list[Spectrum]:
+        return [self.spectrum(one) for one in evidence]

@@ -1,0 +1,1 @@
+"""The lab, its people and their keys."""

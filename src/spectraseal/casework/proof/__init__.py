@@ -1,0 +1,1 @@
+"""Show that the records are whole: verification, replay, checkpoints, bundles and backups."""

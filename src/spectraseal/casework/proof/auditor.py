@@ -1,0 +1,120 @@
+"""Judge a whole log, record by record, in memory that does not grow with it."""
+
+import json
+from collections import OrderedDict
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from itertools import islice
+from typing import Any
+
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cautions.gather import clock_note
+from spectraseal.casework.documents.kinds import ReportIssued
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.records.body import CASE_PREFIX, GOVERNANCE, Body, Entry
+from spectraseal.casework.records.judge import advance, judge
+from spectraseal.casework.records.registry import entry_of
+from spectraseal.errors import SpectrasealError
+from spectraseal.ledger.keys import key_id
+from spectraseal.ledger.problems import LISTED, Findings, Problem
+from spectraseal.ledger.record import Record, signed_by
+from spectraseal.ledger.scratch import Scratch
+
+_CASES_IN_MEMORY = 256
+_BATCH = 128
+
+
+def _require_usable_key(body: Body) -> None:
+    if credential := getattr(body, "credential", None) or getattr(body, "founder", None):
+        key_id(credential.public_key)
+
+
+class Auditor:
+    """Feed it the records in order. `fetch` gives a record again by its seq, for a case that was put aside."""
+
+    def __init__(self, fetch: Callable[[int], Record], report: Callable[[Problem], None]) -> None:
+        self.lab = Governance()
+        self.warnings: list[str] = []
+        self._fetch = fetch
+        self._findings = Findings(report)
+        self._cases: OrderedDict[str, Case] = OrderedDict()
+        self._aside = Scratch()  # by stream: the case's summary and the seqs of its records
+        self._newest: Record | None = None
+        self._early = 0  # records dated before one that comes earlier in the log
+
+    def take(self, records: Iterable[Record]) -> Iterator[tuple[Record, Entry[Body] | None]]:
+        """Judge records in order. Gives each with its entry, unless its body cannot be read."""
+        rest = iter(records)
+        # Reading, signatures and rules each run over a batch, which keeps each in the processor's caches.
+        while batch := list(islice(rest, _BATCH)):
+            keys = [self._key_that_signed(record) for record in batch]
+            yield from [(record, self._judge(record, key)) for record, key in zip(batch, keys, strict=True)]
+
+    def _key_that_signed(self, record: Record) -> str | None:
+        key = self.lab.keys.get(record.key_id)
+        return key.credential.public_key if key and signed_by(record, key.credential.public_key) else None
+
+    def _judge(self, record: Record, signed_with: str | None) -> Entry[Body] | None:
+        stream = record.stream
+        case = entry = None
+        try:
+            case = self.case(stream)
+            entry = entry_of(record)
+            judge(entry, self.lab, case, signed_with)
+        except SpectrasealError as error:
+            text = f"Record {record.seq} ({record.kind}, in {stream}, signer '{record.signer}') is not valid. {error}"
+            self._findings.add("invalid records", Problem(record.seq, record.hash, text))
+        # An invalid record is still applied where it can be, so that one fault does not fail all that follow.
+        if entry is not None:
+            with suppress(SpectrasealError, KeyError):
+                if stream == GOVERNANCE:
+                    _require_usable_key(entry.body)
+                case = advance(entry, self.lab, case)
+        if case is not None:
+            self._keep(stream, case)
+        if self._newest is None or record.time >= self._newest.time:
+            self._newest = record
+        elif note := clock_note(record, self._newest):
+            self._early += 1
+            if self._early <= LISTED:
+                self.warnings.append(note.text)
+        return entry
+
+    def case(self, stream: str) -> Case | None:
+        case = self._cases.get(stream)
+        if case is None and stream.startswith(CASE_PREFIX) and (aside := self._aside.get(stream)):
+            for seq in json.loads(aside)[1]:
+                case = advance(entry_of(self._fetch(seq)), self.lab, case)
+        return case
+
+    def _keep(self, stream: str, case: Case) -> None:
+        if case.entries[-1].record.kind == ReportIssued.kind:
+            # Most cases end here, and holding their results would only slow the rest down.
+            self._cases.pop(stream, None)
+            self._put_aside(stream, case)
+            return
+        self._cases[stream] = case
+        self._cases.move_to_end(stream)
+        if len(self._cases) > _CASES_IN_MEMORY:
+            self._put_aside(*self._cases.popitem(last=False))
+
+    def _put_aside(self, stream: str, case: Case) -> None:
+        self._aside.put(stream, json.dumps([case.summary(), [entry.record.seq for entry in case.entries]]))
+
+    def finish(self) -> None:
+        self._findings.finish()
+        if self._early > LISTED:
+            self.warnings.append(f"{self._early - LISTED:,} more records are dated before an earlier one.")
+        while self._cases:
+            self._put_aside(*self._cases.popitem())
+
+    def summary(self, stream: str) -> dict[str, Any]:
+        """After `finish`: what the store's query table must say of a stream."""
+        aside = self._aside.get(stream)
+        return json.loads(aside)[0] if aside else {}
+
+    def summaries(self) -> Iterator[tuple[str, dict[str, Any]]]:
+        return ((stream, json.loads(aside)[0]) for stream, aside in self._aside.items())
+
+    def close(self) -> None:
+        self._aside.close()

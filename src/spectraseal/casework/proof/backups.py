@@ -1,0 +1,43 @@
+"""Back up, restore and copy a lab. They are one operation: a copy that is verified before it exists."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from spectraseal.casework.lab import Lab
+from spectraseal.casework.proof.checkpoints import Kept
+from spectraseal.casework.proof.outcome import Verification, parse_fingerprint
+from spectraseal.casework.proof.whole_lab import verify_store
+from spectraseal.ledger.record import DamagedRecordError
+from spectraseal.ledger.store import Store
+from spectraseal.ledger.transfer import copy_store
+from spectraseal.progress import Progress, silent
+
+
+class _RejectedError(Exception):
+    pass
+
+
+def copy_lab(
+    lab: Lab,
+    destination: str | Path,
+    *,
+    fingerprint: str | None = None,
+    checkpoints: Sequence[Kept | str] = (),
+    progress: Progress = silent,
+) -> Verification:
+    """Copy a lab to a place that holds none, with every hash unchanged. Unless it is `ok`, nothing is there."""
+    result, expected = Verification("lab"), parse_fingerprint(fingerprint)
+
+    def check(copy: Store) -> None:
+        nonlocal result
+        result = verify_store(copy, fingerprint=expected, checkpoints=checkpoints, progress=progress)
+        if not result.ok:
+            raise _RejectedError
+
+    try:
+        copy_store(lab.store, destination, check, progress)
+    except _RejectedError:
+        pass
+    except DamagedRecordError as error:
+        result.fail(str(error))
+    return result

@@ -1,0 +1,31 @@
+"""Which raw files belong in a case's bundle. Pure."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cautions.gather import relied_on
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.records.body import Body, Entry
+
+
+def files_owed(lab: Governance, case: Case) -> dict[str, Entry[Body]]:
+    """By SHA-256, with the first record that cites each: the case's, then those of what it relies on."""
+    owed: dict[str, Entry[Body]] = {}
+    for entry in (*case.entries, *relied_on(lab, case)):
+        for sha256 in entry.record.files:
+            owed.setdefault(sha256, entry)
+    return owed
+
+
+def file_names(entry: Entry[Body]) -> dict[str, str]:
+    """The names under which a record knows its files, by SHA-256."""
+    return dict(_stored_files(entry.record.body))
+
+
+def _stored_files(value: Any) -> Iterator[tuple[str, str]]:
+    if isinstance(value, dict) and value.keys() == {"name", "sha256"}:
+        yield str(value["sha256"]), str(value["name"])
+    elif isinstance(value, dict | list):
+        for part in value.values() if isinstance(value, dict) else value:
+            yield from _stored_files(part)

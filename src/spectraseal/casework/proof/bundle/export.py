@@ -1,0 +1,208 @@
+"""Write one case as a bundle, and record the disclosure."""
+
+import json
+import os
+import re
+import secrets
+import unicodedata
+import zipfile
+from bisect import bisect_left
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from hashlib import sha256
+from pathlib import Path
+
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cautions.gather import relied_on
+from spectraseal.casework.documents.kinds import CaseDisclosed, ReportIssued, StatementSigned
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.lab import Lab, Session
+from spectraseal.casework.proof.bundle import manifest as layout
+from spectraseal.casework.proof.bundle.check import verify_bundle
+from spectraseal.casework.proof.bundle.contents import file_names, files_owed
+from spectraseal.casework.proof.bundle.index import index_page
+from spectraseal.casework.proof.bundle.manifest import Consistency, Manifest, Member, RecordMember
+from spectraseal.casework.proof.checkpoints import Kept, require_own, signed_note
+from spectraseal.casework.proof.kinds import CheckpointSigned, CheckpointStamped
+from spectraseal.casework.proof.merkle_paths import encode_proof
+from spectraseal.casework.proof.whole_lab import note_in
+from spectraseal.casework.records.body import Body, Entry
+from spectraseal.casework.records.registry import entry_of
+from spectraseal.casework.resources.kinds import LibraryAdded
+from spectraseal.errors import InputError, StoreError
+from spectraseal.files import require_new
+from spectraseal.ledger.checkpoint import parse_checkpoint
+from spectraseal.ledger.keys import to_base64
+from spectraseal.ledger.store import View
+from spectraseal.progress import Progress, silent
+
+_MOST_CHECKPOINTS = 5_000  # the newest of the lab's, for which a bundle holds a proof unasked
+
+
+@dataclass(frozen=True)
+class Exported:
+    path: Path
+    disclosure: Entry[CaseDisclosed]
+    records: int
+    files: int
+    warnings: tuple[str, ...]
+
+
+def export_case(
+    session: Session,
+    case_id: str,
+    out: str | Path = ".",
+    *,
+    recipient: str = "",
+    withhold: Sequence[str] = (),
+    checkpoints: Sequence[Kept] = (),
+    progress: Progress = silent,
+) -> Exported:
+    """Write the bundle to the new file `out`, or under its own name in that folder.
+
+    `withhold` names libraries whose files may not be passed on. `checkpoints` are any that the recipient
+    holds from other cases' reports, so that the bundle can prove that it extends them.
+    """
+    lab, case = session.case(case_id, CaseDisclosed)
+    path = Path(out)
+    if path.is_dir():
+        path /= f"{case.file_stem}-bundle-{len(case.all(CaseDisclosed)) + 1}.zip"
+    require_new(path)
+    withheld = _library_files(lab, case, withhold)
+    for kept in checkpoints:
+        require_own(session.lab, kept)
+    body = CaseDisclosed.of(case=case.id, recipient=recipient, withheld=sorted(withheld))
+    with _new_file(path) as temporary:
+        with zipfile.ZipFile(temporary, "x", zipfile.ZIP_DEFLATED) as archive:
+            packer = _Packer(archive, session.lab, withheld, progress)
+            # The bulk goes first, so that a full disk or a damaged file shows before anything is recorded.
+            packer.add_files(files_owed(lab, case))
+            disclosure = session.append(body)
+            manifest = _finish(packer, session, disclosure, checkpoints)
+        result = verify_bundle(temporary, replay=False)
+        if not result.ok:
+            raise StoreError(
+                f"The bundle did not verify, so it was not kept, though record {disclosure.record.seq} notes "
+                f"the export. {result.problems[0].text} Next: spectraseal verify"
+            )
+    warnings = [*result.warnings, *_libraries_passed_on(lab, case, withheld)]
+    return Exported(path, disclosure, len(manifest.records), len(manifest.files), tuple(warnings))
+
+
+def _library_files(lab: Governance, case: Case, titles: Sequence[str]) -> set[str]:
+    """Those of the named libraries that the bundle would hold. A bare name means every version."""
+    for title in titles:
+        lab.named(LibraryAdded, title)
+    named = (e.body for e in lab.all(LibraryAdded) if e.body.name in titles or e.body.title in titles)
+    return {library.file.sha256 for library in named} & files_owed(lab, case).keys()
+
+
+def _libraries_passed_on(lab: Governance, case: Case, withheld: Collection[str]) -> Iterator[str]:
+    for entry in relied_on(lab, case):
+        if isinstance(library := entry.body, LibraryAdded) and library.file.sha256 not in withheld:
+            yield (
+                f"The bundle holds the whole library {library.title}. If its licence forbids passing it on, "
+                f"export again with --withhold {library.name}."
+            )
+
+
+@contextmanager
+def _new_file(path: Path) -> Iterator[Path]:
+    """A name to write to. The file takes the name `path` only when the block ends well."""
+    temporary = path.with_name(f".{secrets.token_hex(8)}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield temporary
+        with temporary.open("r+b") as handle:
+            os.fsync(handle.fileno())
+        require_new(path)
+        temporary.replace(path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}).") from None
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+class _Packer:
+    def __init__(self, archive: zipfile.ZipFile, lab: Lab, withheld: set[str], progress: Progress) -> None:
+        self._archive, self._lab, self._withheld, self._progress = archive, lab, withheld, progress
+        self.files: dict[str, Member] = {}  # by SHA-256
+
+    def add(self, path: str, data: bytes) -> Member:
+        self._archive.writestr(path, data)
+        return Member(path=path, sha256=sha256(data).hexdigest(), size=len(data))
+
+    def add_files(self, cited: Mapping[str, Entry[Body]]) -> None:
+        wanted = [digest for digest in cited if digest not in self.files and digest not in self._withheld]
+        names = {hash: file_names(entry) for hash, entry in {e.hash: e for e in cited.values()}.items()}
+        for done, digest in enumerate(wanted, 1):
+            entry = cited[digest]
+            folder = "reports" if isinstance(entry.body, ReportIssued | StatementSigned) else "files"
+            name = _plain_name(names[entry.hash].get(digest, "file"))
+            self.files[digest] = self.add(f"{folder}/{digest[:16]}-{name}", self._lab.file(digest))
+            self._progress("Packing raw files", done, len(wanted))
+
+
+def _plain_name(name: str) -> str:
+    """The end of a file's name, in characters that every system accepts. The index gives the true one."""
+    letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    return re.sub(r"[^A-Za-z0-9._-]+", "_", letters)[-80:].rstrip(".") or "file"
+
+
+def _finish(
+    packer: _Packer, session: Session, disclosure: Entry[CaseDisclosed], checkpoints: Sequence[Kept]
+) -> Manifest:
+    size = disclosure.record.seq + 1
+    with session.lab.store.read() as view:
+        lab, case = session.lab.case(disclosure.body.case, before=size)
+        stamps = _first_stamps(view, case, size)
+        packer.add_files(files_owed(lab, case) | {stamp.body.reply.sha256: stamp for stamp in stamps})
+        entries = sorted((*lab.entries.values(), *case.entries, *stamps), key=lambda e: e.record.seq)
+        records = [
+            RecordMember(
+                **packer.add(f"records/{record.seq:08}.json", record.envelope).to_json(),
+                seq=record.seq,
+                proof=encode_proof(view.inclusion(record.seq, size)),
+            )
+            for record in (entry.record for entry in entries)
+        ]
+        signed = (entry_of(record) for record in view.query(kind=CheckpointSigned.kind) if record.seq < size)
+        sizes = sorted(_sizes(signed))[-_MOST_CHECKPOINTS:]
+        earlier = {*sizes, *_sizes(iter(entries)), *(kept.claim.size for kept in checkpoints)}
+        consistency = [
+            Consistency(size=old, proof=encode_proof(view.consistency(old, size))) for old in sorted(earlier)
+        ]
+        note = signed_note(session, lab, view, size)
+    page = index_page(lab, case, entries, packer.files)
+    manifest = Manifest(
+        format="spectraseal-bundle/1",
+        lab_fingerprint=lab.fingerprint,
+        case=case.id,
+        checkpoint=note,
+        records=tuple(records),
+        files=tuple(packer.files.values()),
+        documents=(packer.add(layout.INDEX, page.encode()), packer.add(layout.CHECKPOINT, note.encode())),
+        consistency=tuple(consistency),
+    )
+    data = json.dumps(manifest.to_json(), indent=1).encode() + b"\n"
+    packer.add(layout.MANIFEST, data)
+    packer.add(layout.SIGNATURE, to_base64(session.identity.key.sign(layout.signed_bytes(data))).encode())
+    return manifest
+
+
+def _sizes(entries: Iterator[Entry[Body]]) -> set[int]:
+    return {parse_checkpoint(note).size for entry in entries if (note := note_in(entry.body))}
+
+
+def _first_stamps(view: View, case: Case, size: int) -> list[Entry[CheckpointStamped]]:
+    """For each record of the case, the first time-stamp that covers it."""
+    places, covered, found = [entry.record.seq for entry in case.entries], 0, []
+    for record in view.query(kind=CheckpointStamped.kind):
+        if places[0] < record.seq < size and isinstance(body := entry_of(record).body, CheckpointStamped):
+            reach = bisect_left(places, parse_checkpoint(body.note).size)
+            if reach > covered:
+                covered = reach
+                found.append(Entry(record, body))
+    return found

@@ -1,0 +1,133 @@
+"""Recompute stored analyses and searches from their raw bytes, and compare with what was recorded.
+
+Verdicts and ion lists must be equal, and numbers equal within 1e-9 relative. Wording may differ.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from typing import Any
+
+from spectraseal.casework.cases.kinds import AnalysisRecorded, SearchRecorded
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.computation import Inputs, compute
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.intake import Reader, findings_of
+from spectraseal.casework.lab import Lab, Session
+from spectraseal.casework.proof.kinds import ReplayFailure, ReplayRecorded
+from spectraseal.casework.records.body import Entry
+from spectraseal.casework.resources.libraries import recompute_search
+from spectraseal.errors import RefusedError, SpectrasealError
+from spectraseal.progress import Progress, silent
+from spectraseal.version import REPLAYABLE_ENGINES, VERSION
+
+RELATIVE_TOLERANCE = 1e-9
+# A quantity that is zero in exact arithmetic comes out as rounding error, which differs between processors.
+_ROUNDING_ERROR = 1e-12
+_PROSE = frozenset({"reason", "text"})
+_MOST_DIFFERENCES = 20
+
+
+@dataclass(frozen=True)
+class Replayed:
+    case: str
+    id: str  # of the analysis or search
+    record: str
+    seq: int
+    differences: tuple[str, ...]  # empty where it was reproduced
+
+
+def differences(recorded: Any, found: Any, place: str = "") -> Iterator[str]:
+    """Where two JSON values differ. Keys that only `found` has are additions of a later version."""
+    if isinstance(recorded, dict) and isinstance(found, dict):
+        for key, value in recorded.items():
+            if key not in _PROSE:
+                yield from differences(value, found.get(key), f"{place}.{key}" if place else key)
+    elif isinstance(recorded, list) and isinstance(found, list) and len(recorded) == len(found):
+        for position, (value, other) in enumerate(zip(recorded, found, strict=True)):
+            yield from differences(value, other, f"{place}[{position}]")
+    elif not _agree(recorded, found):
+        yield f"{place} was recorded as {_brief(recorded)}, and is now {_brief(found)}."
+
+
+def _agree(recorded: Any, found: Any) -> bool:
+    if type(recorded) in (int, float) and type(found) in (int, float):
+        return math.isclose(recorded, found, rel_tol=RELATIVE_TOLERANCE, abs_tol=_ROUNDING_ERROR)
+    return type(recorded) is type(found) and bool(recorded == found)
+
+
+def _brief(value: Any) -> str:
+    text = repr(value)
+    return text if len(text) <= 120 else text[:117] + "..."
+
+
+def replay_entry(
+    entry: Entry[AnalysisRecorded] | Entry[SearchRecorded], lab: Governance, case: Case, reader: Reader
+) -> Replayed:
+    try:
+        found = list(_replay(entry.body, lab, case, reader))[:_MOST_DIFFERENCES]
+    except SpectrasealError as error:
+        found = [f"It cannot be recomputed: {error}"]
+    return Replayed(case.id, entry.body.id, entry.hash, entry.record.seq, tuple(found))
+
+
+def _replay(
+    body: AnalysisRecorded | SearchRecorded, lab: Governance, case: Case, reader: Reader
+) -> Iterator[str]:
+    engine = body.engine if isinstance(body, SearchRecorded) else body.result.engine
+    if engine not in REPLAYABLE_ENGINES:
+        raise RefusedError(f"it was made by engine {engine}, which this version does not have. Upgrade.")
+    if isinstance(body, SearchRecorded):
+        yield from _evidence_differences(body.questioned, case, reader)
+        hits = recompute_search(body, lab, case, reader)
+        yield from differences([hit.to_json() for hit in body.hits], [hit.to_json() for hit in hits], "hits")
+        return
+    yield from _evidence_differences(body.questioned + body.reference + body.blanks, case, reader)
+    computed = compute(Inputs(*(getattr(body, field.name) for field in fields(Inputs))), lab, case, reader)
+    again = body.model_copy(update=vars(computed))
+    yield from differences(body.to_json(), again.to_json())
+
+
+def _evidence_differences(spectrum_ids: tuple[str, ...], case: Case, reader: Reader) -> Iterator[str]:
+    """The rules went by what each spectrum's record says of it, so that must be true too."""
+    for spectrum_id in spectrum_ids:
+        evidence = case.spectra[spectrum_id].evidence
+        found = findings_of(reader.document(evidence), reader.content(evidence))
+        if evidence.acquired_declared and found["acquired"] is None:
+            del found["acquired"]
+        recorded = {key: getattr(evidence, key) for key in found}
+        yield from differences(recorded, found, spectrum_id)
+
+
+def replayable(case: Case) -> list[Entry[AnalysisRecorded] | Entry[SearchRecorded]]:
+    return [*case.all(AnalysisRecorded), *case.all(SearchRecorded)]
+
+
+def replay(
+    lab: Lab, case_id: str | None = None, only: str | None = None, *, progress: Progress = silent
+) -> list[Replayed]:
+    """Replay one analysis or search (`only`, such as "A1"), all of one case, or all of the lab."""
+    case_ids = [case_id] if case_id else [summary["case"] for summary in lab.cases()]
+    outcomes = []
+    for done, one in enumerate(case_ids, 1):
+        governance, case = lab.case(one)
+        reader = Reader(lab.file)
+        wanted = [entry for entry in replayable(case) if only is None or entry.body.id == only.upper()]
+        outcomes += [replay_entry(entry, governance, case, reader) for entry in wanted]
+        progress("Replaying cases", done, len(case_ids))
+    if not outcomes and case_id:
+        raise RefusedError(f"Case {case_id} has no analysis{f' {only}' if only else ''} to replay.")
+    return outcomes
+
+
+def record_replay(
+    session: Session, *, progress: Progress = silent
+) -> tuple[Entry[ReplayRecorded], list[Replayed]]:
+    """Replay the whole lab and sign the outcome, as after an upgrade."""
+    session.require(ReplayRecorded)
+    with session.lab.store.read() as view:
+        size = view.size()
+    outcomes = [outcome for outcome in replay(session.lab, progress=progress) if outcome.seq < size]
+    failures = [ReplayFailure(record=o.record, differences=o.differences) for o in outcomes if o.differences]
+    body = ReplayRecorded.of(software=VERSION, log_size=size, replayed=len(outcomes), failures=failures)
+    return session.append(body), outcomes

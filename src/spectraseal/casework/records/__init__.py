@@ -1,0 +1,1 @@
+"""What every kind of record shares, and how one is judged. Pure."""

@@ -1,0 +1,67 @@
+"""How a record points at a spectrum: the raw files, and the replayable steps that take it from them."""
+
+from collections.abc import Iterable
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from spectraseal.casework.records import times
+from spectraseal.casework.records.body import Count, Name, Sha256, StoredFile, When
+from spectraseal.model import Model
+
+
+class Evidence(Model):
+    label: str  # for people: the file's name with its @ or #
+    files: Annotated[tuple[StoredFile, ...], Field(min_length=1)]  # the data file first
+    engine: int
+    format: str
+    read_options: dict[str, Any]
+    is_run: bool
+    index: Count | None  # which of the file's spectra
+    time: float | None  # minutes: the peak nearest this. With no index either, a whole run
+    extraction_options: dict[str, Any] | None  # for a peak
+
+    # What was found, for lists and for the rules. Replay checks it against the raw bytes.
+    name: str
+    fingerprint: Sha256  # of the relative abundances, so a scaled or converted copy has the same one
+    base_mz: float | None
+    base_abundance: float | None
+    has_counts: bool
+    retention_time: float | None
+    extraction: str
+    sample: str | None
+    instrument: str | None
+    operator: str | None
+    run_name: str | None
+    acquired: When | None
+    acquired_declared: bool  # typed by the signer, since the file does not say
+
+    def run_marks(self) -> set[tuple[str, ...]]:
+        """Marks of the injection. Two spectra that share one come from the same run."""
+        marks: set[tuple[str, ...]] = {("abundances", self.fingerprint)}
+        if self.is_run:
+            marks.add(("file", self.files[0].sha256))
+            if self.acquired and times.has_hour(self.acquired) and not self.acquired_declared:
+                marks.add(("start", self.acquired, self.instrument or ""))
+        else:
+            marks.add(("file", self.files[0].sha256, str(self.index)))
+            if self.run_name:
+                marks.add(("name", self.run_name.lower(), self.acquired or ""))
+        return marks
+
+
+class Group(Model):
+    """Replicate injections of one standard."""
+
+    name: Name
+    family: str = ""  # isomers share one
+    series: str = ""  # tells apart one compound's groups from other days or tunes
+    spectra: Annotated[tuple[Evidence, ...], Field(min_length=1)]
+
+
+def files_of(spectra: Iterable[Evidence]) -> set[str]:
+    return {file.sha256 for spectrum in spectra for file in spectrum.files}
+
+
+def spectra_of(groups: Iterable[Group]) -> list[Evidence]:
+    return [spectrum for group in groups for spectrum in group.spectra]

@@ -1,0 +1,33 @@
+"""Every kind of record, by its name and schema version."""
+
+from pydantic import ValidationError
+
+from spectraseal.casework.cases import kinds as cases
+from spectraseal.casework.documents import kinds as reports
+from spectraseal.casework.people import kinds as people
+from spectraseal.casework.proof import kinds as audit
+from spectraseal.casework.records.body import Body, Entry
+from spectraseal.casework.resources import kinds as resources
+from spectraseal.errors import RefusedError
+from spectraseal.ledger.record import Record
+from spectraseal.model import explain
+
+KINDS: dict[tuple[str, int], type[Body]] = {
+    (value.kind, value.schema_version): value
+    for module in (people, resources, cases, reports, audit)
+    for value in vars(module).values()
+    if isinstance(value, type) and issubclass(value, Body) and "kind" in vars(value)
+}
+
+
+def entry_of(record: Record) -> Entry[Body]:
+    kind = KINDS.get((record.kind, record.schema))
+    if kind is None:
+        raise RefusedError(
+            f"This version of spectraseal does not know '{record.kind}' records of schema {record.schema}. "
+            "If a later version wrote this one, upgrade."
+        )
+    try:
+        return Entry(record, kind.model_validate(record.body))
+    except ValidationError as error:
+        raise RefusedError(f"Its body does not fit its schema: {explain(error)}.") from None

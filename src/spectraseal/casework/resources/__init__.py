@@ -1,0 +1,1 @@
+"""What analyses rely on: instruments, models, tables, libraries and methods."""

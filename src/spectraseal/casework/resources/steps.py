@@ -1,0 +1,123 @@
+"""Instruments, the lab's details, and what every resource shares: versions, approval and withdrawal."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.intake import Intake
+from spectraseal.casework.lab import Session
+from spectraseal.casework.people.kinds import LabProfile, Paper
+from spectraseal.casework.records import times
+from spectraseal.casework.records.body import Entry
+from spectraseal.casework.resources import kinds
+from spectraseal.casework.resources.kinds import Resource
+from spectraseal.errors import InputError
+from spectraseal.files import read_bytes
+from spectraseal.ledger.record import now
+
+R = TypeVar("R", bound=Resource)
+
+RESOURCES: dict[str, type[Resource]] = {
+    kind.command: kind
+    for kind in (
+        kinds.NoiseModelAdded,
+        kinds.TableAdded,
+        kinds.LibraryAdded,
+        kinds.CalibrationAdded,
+        kinds.MethodDefined,
+    )
+}
+
+
+def set_profile(
+    session: Session,
+    *,
+    name: str | None = None,
+    address: str | None = None,
+    accreditation: str | None = None,
+    paper: Paper | None = None,
+    logo: str | Path | None = None,
+    templates: Mapping[str, bytes] | None = None,
+    remove_logo: bool = False,
+) -> Entry[LabProfile]:
+    """Change what reports print of the lab. None keeps a value; `templates` replaces all overrides."""
+    values = session.require(LabProfile).profile.to_json()
+    intake = Intake()
+    given = {"name": name, "address": address, "accreditation": accreditation, "paper": paper}
+    values |= {key: value for key, value in given.items() if value is not None}
+    if remove_logo:
+        values["logo"] = None
+    elif logo is not None:
+        values["logo"] = intake.keep(Path(logo).name, _picture(Path(logo)))
+    if templates is not None:
+        values["templates"] = {key: intake.keep(key, data).sha256 for key, data in templates.items()}
+    return session.append(LabProfile.of(**values), intake.files)
+
+
+def _picture(path: Path) -> bytes:
+    import io
+
+    from PIL import Image
+
+    data = read_bytes(path)
+    try:
+        with Image.open(io.BytesIO(data), formats=("PNG", "JPEG")) as image:
+            image.load()
+    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
+        raise InputError(
+            f"{path}: is not a whole PNG or JPEG picture. Save the logo as one of those."
+        ) from None
+    return data
+
+
+def register_instrument(
+    session: Session, instrument: str, description: str, *, serial: str = "", name_in_files: str = ""
+) -> Entry[kinds.InstrumentRegistered]:
+    return session.append(
+        kinds.InstrumentRegistered.of(
+            instrument=instrument, description=description, serial=serial, name_in_files=name_in_files
+        )
+    )
+
+
+def record_maintenance(
+    session: Session, instrument: str, description: str, *, vented: bool = False, at: str | None = None
+) -> Entry[kinds.InstrumentMaintained]:
+    when = now() if at is None else times.typed(at, "The date")
+    return session.append(
+        kinds.InstrumentMaintained.of(instrument=instrument, at=when, vented=vented, description=description)
+    )
+
+
+def add_version(session: Session, kind: type[R], name: str, intake: Intake, **values: Any) -> Entry[R]:
+    """Record the next version of a resource. It cannot be used until it is approved."""
+    version = session.require(kind).next_version(kind, name)
+    return session.append(kind.of(name=name, version=version, **values), intake.files)
+
+
+def _named(lab: Governance, what: str, title: str, *, prefer_approved: bool = False) -> Entry[Resource]:
+    if what not in RESOURCES:
+        raise InputError(f"'{what}' is not something to approve. Choose from: {', '.join(RESOURCES)}.")
+    return lab.named(RESOURCES[what], title, prefer_approved=prefer_approved)
+
+
+def approve(session: Session, what: str, title: str, *, waiver: str | None = None) -> Entry[kinds.Approved]:
+    """Approve a "noise", "table", "library", "calibration" or "method", by NAME or NAME@VERSION.
+
+    A method rests on its newest validation, which must have met its criteria, or else on a `waiver`.
+    """
+    lab = session.require(kinds.Approved)
+    subject = _named(lab, what, title)
+    runs = [
+        entry
+        for entry in lab.all(kinds.ValidationRecorded)
+        if lab.get(kinds.ValidationPlanned, entry.body.plan).body.method == subject.hash
+    ]
+    validation = runs[-1].hash if runs and waiver is None else None
+    return session.append(kinds.Approved.of(subject=subject.hash, validation=validation, waiver=waiver))
+
+
+def withdraw(session: Session, what: str, title: str, reason: str) -> Entry[kinds.Withdrawn]:
+    subject = _named(session.require(kinds.Withdrawn), what, title, prefer_approved=True)
+    return session.append(kinds.Withdrawn.of(subject=subject.hash, reason=reason))

@@ -1,0 +1,1 @@
+"""Whole runs: their peaks, components, blanks and retention. Pure."""

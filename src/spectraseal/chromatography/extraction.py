@@ -1,0 +1,124 @@
+"""From a run to the spectrum of one chromatographic peak. Deterministic, since cases replay it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from spectraseal.chromatography.ion_traces import PeakIons, peak_ions
+from spectraseal.chromatography.peak_quality import PeakChecks
+from spectraseal.chromatography.peaks import Peak, find_peaks, peaks_near
+from spectraseal.chromatography.run import Run
+from spectraseal.errors import InputError
+from spectraseal.spectra.nominal import nominal_mz
+from spectraseal.spectra.spectrum import Floats, Spectrum, extraction_label
+
+
+@dataclass(frozen=True, slots=True)
+class Extraction:
+    """How a peak becomes a spectrum."""
+
+    scans: Literal["apex", "mean"] = "apex"  # the highest scan, or the mean of those above half height
+    background: bool = True
+    window: float = 0.05  # minutes that the apex may lie from the time asked for
+
+    def __post_init__(self) -> None:
+        if self.scans not in ("apex", "mean"):
+            raise InputError(f"The scans to take must be apex or mean, not {self.scans!r}.")
+        require_window(self.window)
+
+    @property
+    def label(self) -> str:
+        return extraction_label(averaged=self.scans == "mean", subtracted=self.background)
+
+
+def require_window(minutes: float) -> None:
+    if not (math.isfinite(minutes) and minutes > 0):
+        raise InputError(f"The retention window must be a number of minutes above 0, not {minutes:g}.")
+
+
+USUAL_EXTRACTION = Extraction()
+
+
+def extract(run: Run, time: float, extraction: Extraction = USUAL_EXTRACTION) -> Spectrum:
+    """The spectrum of the peak nearest `time`, in minutes. Raises InputError if no peak is near."""
+    peaks = find_peaks(run)
+    # The top of a broad peak counts as near, even where its apex is outside the window.
+    near = peaks_near(peaks, time, extraction.window) or [
+        peak for peak in peaks if run.times[peak.core[0]] <= time <= run.times[peak.core[1]]
+    ]
+    if not near:
+        raise InputError(_no_peak(run, peaks, time, extraction.window))
+    peak = near[0]
+    largest = max(near, key=lambda other: other.height)
+    passed_over = (
+        f"The peak nearest {time:g} min is at {peak.time:.3f} min, but a larger one is close by, at "
+        f"{largest.time:.3f} min. If that one was meant, give its time.",
+    )
+    return extract_peak(run, peak, extraction, warnings=passed_over if largest is not peak else ())
+
+
+def extract_peak(
+    run: Run,
+    peak: Peak,
+    extraction: Extraction,
+    *,
+    checks: PeakChecks | None = None,
+    warnings: tuple[str, ...] = (),
+) -> Spectrum:
+    """The spectrum of one of `find_peaks(run)`. Pass the run's `checks` when taking many."""
+    traces = peak_ions(run, peak)
+    first, last = peak.core if extraction.scans == "mean" else (peak.apex_scan, peak.apex_scan)
+    mz, abundance = _mean_of_scans(run, first, last)
+    if extraction.background:
+        rows = slice(first - peak.scans[0], last - peak.scans[0] + 1)
+        abundance = _without_background(mz, abundance, traces, rows)
+    checks = checks or PeakChecks(run)
+    found = (checks.saturation(peak), checks.coelution(peak, traces))
+    kept = abundance > 0
+    return Spectrum(
+        mz=mz[kept],
+        abundance=abundance[kept],
+        name=f"{run.acquisition.sample or 'peak'} at {peak.time:.3f} min",
+        retention_time=peak.time,
+        acquisition=run.acquisition,
+        extraction=extraction.label,
+        relative=run.relative,
+        warnings=(*warnings, *filter(None, found)),
+    )
+
+
+def _mean_of_scans(run: Run, first: int, last: int) -> tuple[Floats, Floats]:
+    """One scan as stored; or, for several, each nominal mass at its abundance-weighted m/z."""
+    if first == last:
+        scan = run.scan(first)
+        return scan.mz, scan.abundance
+    points = slice(run.offsets[first], run.offsets[last + 1])
+    present = run.abundance[points] > 0
+    mz, abundance = run.mz[points][present], run.abundance[points][present]
+    _, column = np.unique(nominal_mz(mz), return_inverse=True)
+    sums = np.bincount(column, weights=abundance).astype(np.float64)
+    return np.round(np.bincount(column, weights=mz * abundance) / sums, 6), sums / (last - first + 1)
+
+
+def _without_background(mz: Floats, abundance: Floats, traces: PeakIons, rows: slice) -> Floats:
+    """Points that share a nominal mass share its background in proportion."""
+    column = np.searchsorted(traces.ions, nominal_mz(mz))
+    gross, background = traces.gross[rows].mean(axis=0)[column], traces.background[rows].mean(axis=0)[column]
+    net = gross - background
+    # Rounding error must not decide whether an ion that equals its background is listed.
+    kept: Floats = np.divide(abundance * net, gross, out=np.zeros_like(net), where=net > 1e-9 * gross)
+    return kept
+
+
+def _no_peak(run: Run, peaks: Sequence[Peak], time: float, window: float) -> str:
+    problem = f"There is no chromatographic peak within {window:g} min of {time:g} min"
+    if len(run) and not run.times[0] <= time <= run.times[-1]:
+        problem += f": the run covers {run.times[0]:.2f} to {run.times[-1]:.2f} min"
+    if not peaks:
+        return f"{problem}. The run shows no peak at all; FILE#N takes a single scan by its number."
+    nearest = sorted(sorted(peaks, key=lambda peak: abs(peak.time - time))[:3], key=lambda peak: peak.time)
+    times = ", ".join(f"{peak.time:.3f}" for peak in nearest)
+    return f"{problem}. The nearest peaks are at {times} min; `spectraseal peaks FILE` lists them all."

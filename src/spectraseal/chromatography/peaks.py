@@ -1,0 +1,184 @@
+"""Chromatographic peaks in the total ion current.
+
+The trace is smoothed, a baseline is drawn under it, and a maximum is a peak if it stands clear of the
+local noise and of its neighbours. The constants here decide which spectrum a case compares, so a change
+to one of them makes a new engine version.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from spectraseal.chromatography.run import Run
+from spectraseal.spectra.spectrum import Floats
+
+MIN_SIGNAL_TO_NOISE = 5.0
+MIN_SCANS = 5
+_BASELINE_MINUTES = 1.0  # anything broader is baseline
+_NOISE_SCANS = 100
+_MIN_DIP = 0.05  # two maxima are two peaks if the trace dips by this share of the lower one's height
+_FOOT = 0.005  # a peak ends where it falls to this share of its height or into the noise, or levels off
+_SPIKE = 0.1  # a maximum with both neighbours under this share of its height is an electrical spike
+
+
+@dataclass(frozen=True, slots=True)
+class Peak:
+    """Times are in minutes. Height and area are above the baseline; the area is in abundance × seconds."""
+
+    time: float
+    start: float
+    end: float
+    height: float
+    area: float
+    signal_to_noise: float
+    width: float  # at half height
+    apex_scan: int  # scans count from 0
+    scans: tuple[int, int]  # the first and the last
+    core: tuple[int, int]  # the first and the last above half height
+    valleys: tuple[float, float]  # where a neighbour cuts the start or end, the share of the height; else 0
+
+
+def find_peaks(run: Run) -> list[Peak]:
+    """Every peak of the run, in order of time."""
+    return trace_peaks(run.times, run.total_ion_current(), smallest_signal(run))
+
+
+def smallest_signal(run: Run) -> float:
+    """The least abundance that was stored, which is about the instrument's threshold."""
+    positive = run.abundance[run.abundance > 0]
+    return float(positive.min()) if positive.size else 0.0
+
+
+def peaks_near(peaks: Sequence[Peak], time: float, window: float) -> list[Peak]:
+    """The peaks whose apex is within `window` minutes of `time`, the nearest first."""
+    near = [peak for peak in peaks if abs(peak.time - time) <= window + 1e-9]
+    return sorted(near, key=lambda peak: (abs(peak.time - time), -peak.height))
+
+
+def trace_peaks(times: Floats, trace: Floats, floor: float) -> list[Peak]:
+    """The peaks of any trace. The noise is never taken as less than half of `floor`, the least signal."""
+    if len(trace) < MIN_SCANS or trace.max() <= 0 or times[-1] <= times[0]:
+        return []
+    padded = np.pad(trace, 1, mode="edge")
+    smooth = (padded[:-2] + 2 * trace + padded[2:]) / 4
+    noise = np.maximum(_noise(trace), max(floor / 2, float(trace.max()) * 1e-9))
+    baseline = _baseline(times, smooth, noise)
+    net, level = trace - baseline, smooth - baseline
+
+    tops = [
+        top
+        for top, prominence in _maxima(smooth)
+        if prominence >= max(MIN_SIGNAL_TO_NOISE * noise[top], _MIN_DIP * level[top])
+    ]
+    if not tops:
+        return []
+    valleys = [left + int(np.argmin(smooth[left:right])) for left, right in pairwise(tops)]
+    limits = pairwise([0, *valleys, len(trace) - 1])
+    peaks = (
+        _measure(times, net, level, float(noise[top]), top, span)
+        for top, span in zip(tops, limits, strict=True)
+    )
+    return [peak for peak in peaks if peak is not None]
+
+
+def _noise(trace: Floats) -> Floats:
+    """The standard deviation around each scan, from the median size of the second differences."""
+    steps = np.abs(np.diff(trace, 2))
+    blocks = np.array_split(np.arange(len(steps)), max(1, len(steps) // _NOISE_SCANS))
+    sd = [np.median(steps[block]) * 1.4826 / np.sqrt(6) for block in blocks]
+    noise: Floats = np.interp(np.arange(len(trace)), [block.mean() + 1 for block in blocks], sd)
+    return noise
+
+
+def _baseline(times: Floats, smooth: Floats, noise: Floats) -> Floats:
+    """A morphological opening. It follows the bottom of the noise, so it is raised to the middle."""
+    step = (times[-1] - times[0]) / (len(times) - 1)
+    reach = int(np.clip(_BASELINE_MINUTES / 2 / max(step, 1e-9), 15, 3000))
+
+    lowest = sliding_window_view(np.pad(smooth, 2 * reach, mode="edge"), 2 * reach + 1).min(axis=1)
+    opened: Floats = sliding_window_view(lowest, 2 * reach + 1).max(axis=1)
+    return opened + np.minimum(1.5 * noise, opened)
+
+
+def _maxima(values: Floats) -> list[tuple[int, float]]:
+    """Each local maximum, and how far the trace must fall from it before it reaches higher ground."""
+    heights = values.tolist()
+    left = _lowest_since_higher(heights, ties_stop=True)
+    right = _lowest_since_higher(heights[::-1], ties_stop=False)[::-1]
+    tops = np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:])) + 1
+    return [(top, heights[top] - max(left[top], right[top])) for top in tops.tolist()]
+
+
+def _lowest_since_higher(heights: list[float], *, ties_stop: bool) -> list[float]:
+    lowest: list[float] = []
+    stack: list[tuple[float, float]] = []
+    for height in heights:
+        low = height
+        while stack and (stack[-1][0] < height or (stack[-1][0] == height and not ties_stop)):
+            low = min(low, stack.pop()[1])
+        stack.append((height, low))
+        lowest.append(low)
+    return lowest
+
+
+def _measure(
+    times: Floats, net: Floats, level: Floats, noise: float, top: int, limits: tuple[int, int]
+) -> Peak | None:
+    foot = max(_FOOT * level[top], noise)
+    upper = _span_above(level, level[top] / 2, top, limits)
+    reach = max(3, upper[1] - upper[0] + 1)
+    first = upper[0] - _descent(level[limits[0] : upper[0] + 1][::-1], foot, noise, reach)
+    last = upper[1] + _descent(level[upper[1] : limits[1] + 1], foot, noise, reach)
+    apex = top - 1 + int(np.argmax(net[top - 1 : top + 2]))
+    height = float(net[apex])
+    if not first < apex < last or height < MIN_SIGNAL_TO_NOISE * noise:
+        return None
+    if max(net[apex - 1], net[apex + 1]) < _SPIKE * height:
+        return None
+    core = _span_above(net, height / 2, apex, (first, last))
+
+    def crossing(inside: int, outside: int) -> float:
+        if not first <= outside <= last:
+            return float(times[inside])
+        return float(np.interp(height / 2, net[[outside, inside]], times[[outside, inside]]))
+
+    def valley(scan: int) -> float:
+        cut_short = scan in limits and level[scan] > foot
+        return min(1.0, max(0.0, float(net[scan]) / height)) if cut_short else 0.0
+
+    scans = slice(first, last + 1)
+    return Peak(
+        time=float(times[apex]),
+        start=float(times[first]),
+        end=float(times[last]),
+        height=height,
+        area=float(np.trapezoid(np.maximum(net[scans], 0), times[scans] * 60)),
+        signal_to_noise=height / noise,
+        width=crossing(core[1], core[1] + 1) - crossing(core[0], core[0] - 1),
+        apex_scan=apex,
+        scans=(first, last),
+        core=core,
+        valleys=(valley(first), valley(last)),
+    )
+
+
+def _descent(side: Floats, foot: float, noise: float, reach: int) -> int:
+    """The scans from half height down to the foot, to level ground, or to the end of `side`."""
+    for scan in range(1, len(side)):
+        if side[scan] <= foot:
+            return scan
+        if scan + reach < len(side) and side[scan] - side[scan : scan + reach + 1].min() < noise:
+            return scan
+    return len(side) - 1
+
+
+def _span_above(values: Floats, limit: float, centre: int, bounds: tuple[int, int]) -> tuple[int, int]:
+    first = last = centre
+    while first > bounds[0] and values[first - 1] > limit:
+        first -= 1
+    while last < bounds[1] and values[last + 1] > limit:
+        last += 1
+    return first, last

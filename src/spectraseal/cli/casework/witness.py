@@ -1,0 +1,119 @@
+"""`witness`: the expert's disclosure statement, preparation sheet and jury exhibit."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from spectraseal.cli.casework.report import (
+    OutOption,
+    PaperOption,
+    Pkcs12Option,
+    agency_signer,
+    announce,
+    paper_named,
+    write,
+)
+from spectraseal.cli.options.reading import EncodingOption
+from spectraseal.cli.options.session import CaseArgument, LabOption, PersonOption, open_lab, open_session
+from spectraseal.cli.terminal.output import JsonFlag, example, group, next_step, warn
+from spectraseal.errors import InputError
+
+app = group()
+witness = group("The expert witness's papers for a case.")
+app.add_typer(witness, name="witness", epilog=example("witness prepare 2026-0142"))
+
+
+@witness.command(
+    "statement",
+    epilog=example(
+        "witness statement 2026-0142 --qualifications cv.txt --as expert --draft",
+        "witness statement 2026-0142 --qualifications cv.txt --as expert",
+    ),
+)
+def statement(
+    case: CaseArgument,
+    qualifications: Annotated[
+        Path, typer.Option("--qualifications", metavar="FILE", help="Your own text file, laid out as above.")
+    ],
+    draft: Annotated[
+        bool, typer.Option("--draft", help="A watermarked copy to read before signing.")
+    ] = False,
+    out: OutOption = Path(),
+    paper: PaperOption = None,
+    pkcs12: Pkcs12Option = None,
+    encoding: EncodingOption = None,
+    lab: LabOption = None,
+    person: PersonOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Sign and record a disclosure statement, after Fed. R. Crim. P. 16(a)(1)(G).
+
+    The file has one entry a line, or the word none, under each heading. List the publications of the last
+    ten years and the testimony of the last four. [Opinions] is optional.
+
+    \b
+      [Qualifications]
+      MSc in analytical chemistry, 2015
+      [Publications]
+      none
+      [Testimony]
+      State v. Example, trial, 2025
+    """
+    from spectraseal.reports.witness.papers import draft_statement, sign_statement
+    from spectraseal.reports.witness.qualifications import read_qualifications
+
+    supplied, warnings = read_qualifications(qualifications, encoding)
+    for text in warnings:
+        warn(text)
+    if not draft:
+        session, signer = open_session(lab, person), agency_signer(pkcs12)
+        document = sign_statement(session, case, supplied, out=out, paper=paper_named(paper), signer=signer)
+    elif not person or pkcs12:
+        raise InputError("A draft needs --as PERSON, to name the witness, and takes no --pkcs12.")
+    else:
+        document = draft_statement(open_lab(lab), case, person, supplied, paper=paper_named(paper))
+        write(document, out)
+    announce("Drafted" if draft else "Signed and recorded", document, out, as_json)
+    if not as_json:
+        next_step("read it, then run this again without --draft" if draft else f"spectraseal export {case}")
+
+
+@witness.command("prepare", epilog=example("witness prepare 2026-0142"))
+def prepare(
+    case: CaseArgument,
+    out: OutOption = Path(),
+    paper: PaperOption = None,
+    lab: LabOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write the questions to expect in court, answered from this case's own numbers."""
+    from spectraseal.reports.witness.papers import preparation_sheet
+
+    document = preparation_sheet(open_lab(lab), case, paper=paper_named(paper))
+    write(document, out)
+    announce("Wrote", document, out, as_json)
+    if not as_json:
+        next_step(f"spectraseal witness exhibit {case}")
+
+
+@witness.command("exhibit", epilog=example("witness exhibit 2026-0142 --analysis A1"))
+def exhibit(
+    case: CaseArgument,
+    analysis: Annotated[
+        str | None,
+        typer.Option("--analysis", metavar="ID", help="One comparison. By default, a page for each."),
+    ] = None,
+    out: OutOption = Path(),
+    paper: PaperOption = None,
+    lab: LabOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write a one-page exhibit of the spectra for the jury."""
+    from spectraseal.reports.witness.papers import jury_exhibit
+
+    document = jury_exhibit(open_lab(lab), case, analysis, paper=paper_named(paper))
+    write(document, out)
+    announce("Wrote", document, out, as_json)
+    if not as_json:
+        next_step(f"spectraseal witness statement {case} --qualifications FILE --as EXPERT --draft")

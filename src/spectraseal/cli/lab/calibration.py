@@ -1,0 +1,142 @@
+"""`calibration`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from spectraseal.cli.lab.approvals import NameArgument, add_approval, add_upkeep, file_details
+from spectraseal.cli.lab.tables import OutOption
+from spectraseal.cli.options.intake import InstrumentOption, intake_of, warn_of_intake
+from spectraseal.cli.options.method import (
+    BinBoundaryOption,
+    MzRangeOption,
+    ThresholdOption,
+    settings_from_options,
+)
+from spectraseal.cli.options.reading import BackgroundOption, DecimalOption, EncodingOption, ScansOption
+from spectraseal.cli.options.session import LabOption, PersonOption, open_lab, open_session, recorded
+from spectraseal.cli.terminal.explanations import show_facts, show_table
+from spectraseal.cli.terminal.output import (
+    JsonFlag,
+    emit_json,
+    example,
+    group,
+    next_step,
+    progress_bars,
+    say,
+    warn,
+)
+
+app = group()
+calibration_app = group("Fit and approve calibrations for the calibrated test.", "calibration list")
+app.add_typer(calibration_app, name="calibration")
+
+
+@calibration_app.command("fit", epilog=example("calibration fit own --manifest calibration.csv --as qm"))
+def fit(
+    name: NameArgument,
+    manifest: Annotated[
+        Path,
+        typer.Option(
+            metavar="CSV", help="The replicates, in the columns compound, source and, if any, series."
+        ),
+    ],
+    credit: Annotated[str, typer.Option(metavar="TEXT", help="Whose data it is, for reports.")] = "",
+    instrument: InstrumentOption = None,
+    threshold: ThresholdOption = None,
+    mz_range: MzRangeOption = None,
+    bin_boundary: BinBoundaryOption = None,
+    out: OutOption = None,
+    scans: ScansOption = "apex",
+    background: BackgroundOption = True,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
+    lab: LabOption = None,
+    person: PersonOption = None,
+) -> None:
+    """Set the calibrated test's limits from your own standards, six injections of each."""
+    from spectraseal.casework.resources.definitions import add_calibration, calibrate
+    from spectraseal.casework.resources.replicates import read_groups
+    from spectraseal.files import require_new, write_bytes
+    from spectraseal.methods.calibrated.calibration import read_calibration
+    from spectraseal.methods.calibrated.fit import fit_notes, limits_table
+
+    settings = settings_from_options(threshold=threshold, mz_range=mz_range, bin_boundary=bin_boundary)
+    intake = intake_of(encoding, decimal, scans, background)
+    if out is not None:
+        require_new(out)
+        with progress_bars() as progress:
+            groups = read_groups(intake, manifest=manifest)
+            fitted = calibrate(groups, intake, name, settings, credit=credit, progress=progress)
+        write_bytes(out, fitted.to_bytes())
+        say(f"Wrote {out}.")
+        following = f"spectraseal compare -q SOURCE -r SOURCE --method calibrated --calibration {out}"
+    else:
+        session = open_session(lab, person)
+        with progress_bars() as progress:
+            entry = add_calibration(
+                session,
+                name,
+                manifest,
+                instrument=instrument,
+                settings=settings,
+                credit=credit,
+                intake=intake,
+                progress=progress,
+            )
+        recorded(session, entry)
+        fitted = read_calibration(intake.files[entry.body.file.sha256], name)
+        following = f"spectraseal calibration approve {entry.body.title} --as MANAGER"
+    show_table(limits_table(fitted))
+    for note in fit_notes(fitted):
+        warn(note.text)
+    warn_of_intake(intake)
+    next_step(following)
+
+
+@calibration_app.command("limits", epilog=example("calibration limits own"))
+def limits(
+    title: Annotated[
+        str | None, typer.Argument(metavar="[NAME]", help="NAME, or NAME@VERSION. Left out: the shipped one.")
+    ] = None,
+    lab: LabOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Show a calibration's limits and what it rests on, to read before approving it."""
+    from spectraseal.casework.resources.kinds import CalibrationAdded
+    from spectraseal.methods.calibrated.calibration import read_calibration, shipped_calibration
+    from spectraseal.methods.calibrated.fit import fit_notes, limits_table
+
+    if title is None:
+        shown = shipped_calibration()
+    else:
+        opened = open_lab(lab)
+        file = opened.governance().named(CalibrationAdded, title).body.file
+        shown = read_calibration(opened.file(file.sha256), title)
+    notes = fit_notes(shown)
+    if as_json:
+        emit_json({"calibration": shown.to_json(), "notes": [note.to_json() for note in notes]})
+        return
+    facts = {
+        "Calibration": shown.name,
+        "Data": shown.credit,
+        "Standards": f"{len(shown.standards)}, with {shown.injections:,} injections in all",
+        "Spectra": "m/z {}-{}, {}".format(*shown.mz_range, shown.extraction),
+        "Base peaks": f"{shown.base_peak[0]:,.0f} to {shown.base_peak[2]:,.0f} counts",
+        "Other series": f"{shown.series.of_ion:.0%} of an ion and {shown.series.of_base:.0%} of the base peak",
+    }
+    show_facts(fact for fact in facts.items() if fact[1])
+    show_table(limits_table(shown))
+    for note in notes:
+        warn(note.text)
+
+
+add_approval(
+    calibration_app,
+    "calibration",
+    "calibration",
+    "own",
+    "spectraseal method define NAME --method calibrated --calibration {}",
+)
+add_upkeep(calibration_app, "calibration", "calibration", "own", file_details)

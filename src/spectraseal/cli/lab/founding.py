@@ -1,0 +1,191 @@
+"""`init` and `lab`."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from spectraseal.cli.options.session import (
+    LabOption,
+    PersonOption,
+    ReasonOption,
+    lab_location,
+    new_passphrase,
+    open_lab,
+    open_session,
+    recorded,
+    secret,
+    setting_lab,
+)
+from spectraseal.cli.terminal.output import (
+    JsonFlag,
+    emit_json,
+    example,
+    facts,
+    group,
+    next_step,
+    one_line,
+    progress_bars,
+    say,
+)
+from spectraseal.errors import InputError
+
+app = group()
+lab_app = group("The lab's details, recovery and query tables.", "lab show")
+app.add_typer(lab_app, name="lab")
+
+
+def _show_recovery_code(code: str) -> None:
+    say(f"Recovery code: {code}")
+    say(
+        "  It appoints a new manager if no manager can sign. It is shown only now: write it down and lock it away."
+    )
+
+
+@app.command(
+    "init",
+    epilog=example('init --lab lab --name "County Crime Lab" --manager qm --manager-name "Demo Manager"'),
+)
+def init(
+    name: Annotated[str, typer.Option(help="The lab's name, as reports print it.")],
+    manager: Annotated[
+        str, typer.Option(metavar="ID", help="A short id for you, the first quality manager.")
+    ],
+    manager_name: Annotated[str, typer.Option(metavar="NAME", help="Your name, as signatures print it.")],
+    role: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--role", metavar="ROLE", help="A further role for you: analyst, reviewer or expert. Repeatable."
+        ),
+    ] = None,
+    lab: LabOption = None,
+) -> None:
+    """Set up a new lab, with you as its first quality manager."""
+    from spectraseal.casework.people.steps import create_lab
+    from spectraseal.ledger.location import parse_location
+
+    location = lab_location(lab)
+    passphrase = new_passphrase(manager_name, fallback=True)
+    founding = create_lab(
+        location, name, manager=manager, manager_name=manager_name, passphrase=passphrase, roles=role or ()
+    )
+    say(f"Set up {one_line(name)}.")
+    say(f"Lab fingerprint: {founding.fingerprint}")
+    say("  Publish it outside the lab. It is how others know that records are yours.")
+    _show_recovery_code(founding.recovery_code)
+    if os.environ.get("SPECTRASEAL_LAB") != location:
+        folder = parse_location(location).folder
+        say(f"To save typing --lab in this window: {setting_lab(folder.resolve() if folder else 'URL')}")
+    next_step(f'spectraseal person enrol ID --name "NAME" --role analyst --as {manager}')
+
+
+@lab_app.command("show", epilog=example("lab show"))
+def show(lab: LabOption = None, as_json: JsonFlag = False) -> None:
+    """Show the lab's fingerprint and details."""
+    opened = open_lab(lab)
+    with opened.store.read() as view:
+        governance, size = opened.governance(), view.size()
+    profile = governance.profile
+    values = {"location": opened.store.location, "fingerprint": governance.fingerprint, "records": size}
+    if as_json:
+        return emit_json(profile.to_json() | values)
+    say(one_line(profile.name))
+    shown = values | {
+        "address": profile.address,
+        "accreditation": profile.accreditation,
+        "paper": profile.paper,
+        "logo": profile.logo.name if profile.logo else "",
+        "template overrides": ", ".join(profile.templates),
+    }
+    return facts((label.capitalize(), value) for label, value in shown.items() if value)
+
+
+@lab_app.command(
+    "set", epilog=example('lab set --accreditation "Certificate no. 0000" --logo logo.png --as qm')
+)
+def set_details(
+    name: Annotated[str | None, typer.Option(help="The lab's name.")] = None,
+    address: Annotated[str | None, typer.Option(help="Its address.")] = None,
+    accreditation: Annotated[
+        str | None, typer.Option(help="Its accreditation line, in its own words.")
+    ] = None,
+    paper: Annotated[Literal["letter", "a4"] | None, typer.Option(help="The paper size of reports.")] = None,
+    logo: Annotated[Path | None, typer.Option(help="A PNG or JPEG picture.")] = None,
+    no_logo: Annotated[bool, typer.Option("--no-logo", help="Remove the logo.")] = False,
+    templates: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Templates that override the shipped ones of the same name."),
+    ] = None,
+    no_templates: Annotated[
+        bool, typer.Option("--no-templates", help="Go back to the shipped templates.")
+    ] = False,
+    lab: LabOption = None,
+    person: PersonOption = None,
+) -> None:
+    """Set what reports print of the lab."""
+    from spectraseal.casework.resources.steps import set_profile
+    from spectraseal.reports.pdf.house_style import read_templates
+
+    if all(value is None for value in (name, address, accreditation, paper, logo, templates)) and not (
+        no_logo or no_templates
+    ):
+        raise InputError("Say what to change. See: spectraseal lab set --help")
+    overrides = {} if no_templates else read_templates(templates) if templates else None
+    session = open_session(lab, person)
+    entry = set_profile(
+        session,
+        name=name,
+        address=address,
+        accreditation=accreditation,
+        paper=paper,
+        logo=logo,
+        templates=overrides,
+        remove_logo=no_logo,
+    )
+    recorded(session, entry)
+    next_step("spectraseal report CASE --draft, to see how it looks")
+
+
+@lab_app.command("recovery-code", epilog=example('lab recovery-code --reason "A manager left" --as qm'))
+def recovery_code(reason: ReasonOption, lab: LabOption = None, person: PersonOption = None) -> None:
+    """Replace the recovery code. The old one stops working."""
+    from spectraseal.casework.people.steps import replace_recovery_code
+
+    _show_recovery_code(replace_recovery_code(open_session(lab, person), reason))
+    next_step("destroy every copy of the old code")
+
+
+@lab_app.command("recover", epilog=example('lab recover qm2 --name "Demo Deputy" --reason "Passphrase lost"'))
+def recover(
+    manager: Annotated[
+        str, typer.Argument(metavar="ID", help="The manager to appoint: a new id, or an enrolled one.")
+    ],
+    name: Annotated[str, typer.Option(help="Their name, as signatures print it.")],
+    reason: ReasonOption,
+    lab: LabOption = None,
+) -> None:
+    """Appoint a manager with the recovery code, when no manager can sign."""
+    from spectraseal.casework.people.steps import recover_lab, trial_key
+
+    opened = open_lab(lab)
+    code = secret("RECOVERY_CODE", "Recovery code")
+    organisation = opened.governance().profile.name
+    with trial_key(
+        manager, name, new_passphrase(name, fallback=True), organisation=organisation
+    ) as credential:
+        new_code = recover_lab(opened, code, credential, reason)
+    say(f"{one_line(name)} ({manager}) is now a manager. The old recovery code no longer works.")
+    _show_recovery_code(new_code)
+    next_step("spectraseal person list, and revoke whoever has left")
+
+
+@lab_app.command("rebuild", epilog=example("lab rebuild"))
+def rebuild(lab: LabOption = None) -> None:
+    """Remake the query tables from the log. No record changes."""
+    from spectraseal.casework.proof.whole_lab import rebuild_projections
+
+    with progress_bars() as progress:
+        size = rebuild_projections(open_lab(lab), progress)
+    say(f"Rebuilt the query tables from {size:,} records.")
+    next_step("spectraseal verify --checkpoint FILE")

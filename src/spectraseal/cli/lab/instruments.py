@@ -1,0 +1,106 @@
+"""`instrument`."""
+
+from typing import Annotated
+
+import typer
+
+from spectraseal.cli.options.session import LabOption, PersonOption, open_lab, open_session, recorded
+from spectraseal.cli.terminal.output import (
+    JsonFlag,
+    emit_json,
+    example,
+    group,
+    listing,
+    next_step,
+    one_line,
+    say,
+    table,
+)
+
+app = group()
+instrument_app = group("Register instruments and record their maintenance.", "instrument list")
+app.add_typer(instrument_app, name="instrument")
+
+IdArgument = Annotated[str, typer.Argument(metavar="ID", help="The instrument's id.")]
+
+
+@instrument_app.command(
+    "register", epilog=example('instrument register GCMS-1 "Quadrupole GC-MS, room 2" --as qm')
+)
+def register(
+    instrument: IdArgument,
+    description: Annotated[str, typer.Argument(metavar="DESCRIPTION", help="Its make and model.")],
+    serial: Annotated[str, typer.Option(help="Its serial number.")] = "",
+    name_in_files: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME", help="What it calls itself in its files. Files that differ are refused."
+        ),
+    ] = "",
+    lab: LabOption = None,
+    person: PersonOption = None,
+) -> None:
+    """Register an instrument."""
+    from spectraseal.casework.resources.steps import register_instrument
+
+    session = open_session(lab, person)
+    recorded(
+        session,
+        register_instrument(session, instrument, description, serial=serial, name_in_files=name_in_files),
+    )
+    next_step(f"spectraseal noise fit NAME SOURCE... --instrument {instrument}")
+
+
+@instrument_app.command(
+    "maintain", epilog=example('instrument maintain GCMS-1 "Source cleaned" --vented --as analyst')
+)
+def maintain(
+    instrument: IdArgument,
+    description: Annotated[str, typer.Argument(metavar="DESCRIPTION", help="What was done.")],
+    vented: Annotated[
+        bool, typer.Option("--vented", help="It was vented, which ends its noise models.")
+    ] = False,
+    at: Annotated[
+        str | None, typer.Option(metavar="DATE", help="When, if not now: 2026-03-14T09:30.")
+    ] = None,
+    lab: LabOption = None,
+    person: PersonOption = None,
+) -> None:
+    """Record maintenance."""
+    from spectraseal.casework.resources.steps import record_maintenance
+
+    session = open_session(lab, person)
+    recorded(session, record_maintenance(session, instrument, description, vented=vented, at=at))
+    if vented:
+        say("Noise models measured before this can no longer be used.")
+        next_step(f"spectraseal noise fit NAME SOURCE... --instrument {instrument}")
+    else:
+        next_step("spectraseal noise check NAME SOURCE --standard NAME")
+
+
+@instrument_app.command("list", epilog=example("instrument list"))
+def list_instruments(lab: LabOption = None, as_json: JsonFlag = False) -> None:
+    """List the instruments and their maintenance."""
+    instruments = open_lab(lab).governance().instruments.values()
+    if as_json:
+        rows = [
+            one.registration.body.to_json()
+            | {"maintenance": [event.body.to_json() for event in one.maintenance]}
+            for one in instruments
+        ]
+        emit_json({"instruments": rows})
+        return
+    bodies = [one.registration.body for one in instruments]
+    listing(
+        ("Id", "Description", "Serial"),
+        ((body.instrument, body.description, body.serial) for body in bodies),
+        "The lab has no instrument yet. See: spectraseal instrument register --help",
+    )
+    for one in instruments:
+        if one.maintenance:
+            say(f"\nMaintenance of {one_line(one.registration.body.instrument)}")
+            events = (
+                (e.body.at[:16], "yes" if e.body.vented else "no", e.body.description)
+                for e in one.maintenance
+            )
+            table(("When", "Vented", "What"), events)

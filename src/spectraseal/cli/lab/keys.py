@@ -1,0 +1,139 @@
+"""`key`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from spectraseal.cli.lab.people import IdArgument, RequestOption, credential_of
+from spectraseal.cli.options.session import (
+    LabOption,
+    PersonOption,
+    ReasonOption,
+    new_passphrase,
+    open_lab,
+    open_session,
+    recorded,
+)
+from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, next_step, say, table
+
+app = group()
+key_app = group("Change a passphrase; rotate, recover or disown a key.", "key list")
+app.add_typer(key_app, name="key")
+
+
+@key_app.command("request", epilog=example('key request reviewer --name "Demo Reviewer" --out reviewer.json'))
+def request_key(
+    own_id: IdArgument,
+    name: Annotated[str, typer.Option(help="Your name, as signatures print it.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The request to hand to a manager.")],
+) -> None:
+    """Make your key on your own computer, with a request that holds nothing secret."""
+    from spectraseal.casework.people.steps import trial_key
+    from spectraseal.files import require_new, write_bytes
+
+    require_new(out)
+    with trial_key(own_id, name, new_passphrase(name, fallback=True)) as credential:
+        write_bytes(out, credential.model_dump_json(indent=1).encode())
+    say(f"Saved your key on this computer, and wrote {out}. Hand it to a manager in person.")
+    next_step(f"spectraseal person enrol {own_id} --request {out} --role ROLE --as MANAGER")
+
+
+@key_app.command("passphrase", epilog=example("key passphrase --as analyst"))
+def passphrase(lab: LabOption = None, person: PersonOption = None) -> None:
+    """Change your passphrase. The key stays the same."""
+    from spectraseal.casework.people.steps import change_passphrase
+
+    session = open_session(lab, person)
+    change_passphrase(session, new_passphrase(session.name))
+    say("The passphrase is changed on this computer. Other copies of the key file keep the old one.")
+    next_step("spectraseal key rotate --reason TEXT, if anyone may have the old passphrase and the key file")
+
+
+@key_app.command("rotate", epilog=example('key rotate --reason "Yearly rotation" --as analyst'))
+def rotate(reason: ReasonOption, lab: LabOption = None, person: PersonOption = None) -> None:
+    """Replace your own key. What the old one signed stands."""
+    from spectraseal.casework.people.steps import rotate_key
+
+    session = open_session(lab, person)
+    recorded(session, rotate_key(session, new_passphrase(session.name), reason))
+    next_step("spectraseal key list")
+
+
+@key_app.command("recover", epilog=example('key recover analyst --reason "Passphrase lost" --as qm'))
+def recover(
+    subject: IdArgument,
+    reason: ReasonOption,
+    request: RequestOption = None,
+    lab: LabOption = None,
+    person: PersonOption = None,
+) -> None:
+    """As a manager, bind a new key to someone who lost theirs. Their reports will say so."""
+    from spectraseal.casework.people.kinds import KeyRecovered
+    from spectraseal.casework.people.steps import recover_key
+
+    session = open_session(lab, person)
+    name = session.require(KeyRecovered).person(subject).name
+    with credential_of(session, subject, name, request) as credential:
+        entry = recover_key(session, credential, reason)
+    recorded(session, entry)
+    next_step(
+        f"spectraseal key compromised {subject} --key OLD_KEY --since DATE --reason TEXT, if someone else may have it"
+    )
+
+
+@key_app.command(
+    "compromised",
+    epilog=example('key compromised analyst --since 2026-03-14 --reason "Laptop stolen" --as qm'),
+)
+def compromised(
+    subject: IdArgument,
+    since: Annotated[
+        str, typer.Option(metavar="DATE", help="The earliest that someone else could have had it.")
+    ],
+    reason: ReasonOption,
+    key: Annotated[str | None, typer.Option(metavar="KEY_ID", help="Only this key.")] = None,
+    lab: LabOption = None,
+    person: PersonOption = None,
+) -> None:
+    """Disown every key that a person held from a date on.
+
+    They sign nothing more, and what they signed from that date on is flagged. It cannot be undone.
+    """
+    from spectraseal.casework.people.steps import declare_compromised
+
+    session = open_session(lab, person)
+    recorded(session, *declare_compromised(session, subject, since, reason, key=key))
+    next_step("spectraseal audit --flagged, which lists the records in doubt")
+    governance = session.lab.governance()
+    owner = governance.person(subject)
+    if not any("manager" in one.roles and one.can_sign for one in governance.people.values()):
+        next_step(
+            f'spectraseal lab recover {subject} --name "NAME" --reason TEXT, since no manager can sign now'
+        )
+    elif not (owner.can_sign or owner.revoked):
+        next_step(f"spectraseal key recover {subject} --reason TEXT --as MANAGER")
+
+
+@key_app.command("list", epilog=example("key list"))
+def list_keys(lab: LabOption = None, as_json: JsonFlag = False) -> None:
+    """List every key that the lab has bound, and its status."""
+    rows = []
+    for person in open_lab(lab).governance().people.values():
+        for key in person.keys:
+            status = "replaced" if key is not person.key else "revoked" if person.revoked else "current"
+            rows.append(
+                {
+                    "person": person.id,
+                    "key_id": key.id,
+                    "bound": key.bound_by.record.time,
+                    "bound_by": key.bound_by.record.signer,
+                    "status": f"compromised from {key.compromise.body.since}" if key.compromise else status,
+                }
+            )
+    if as_json:
+        return emit_json({"keys": rows})
+    return table(
+        ("Person", "Key", "Bound", "By", "Status"),
+        ((r["person"], r["key_id"][:16], r["bound"][:10], r["bound_by"], r["status"]) for r in rows),
+    )

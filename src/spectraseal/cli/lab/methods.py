@@ -1,0 +1,145 @@
+"""`method`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from spectraseal.cli.lab.approvals import NameArgument, TitleArgument, add_upkeep
+from spectraseal.cli.options import method as options
+from spectraseal.cli.options.session import LabOption, PersonOption, open_session, recorded
+from spectraseal.cli.terminal.output import example, facts, group, next_step
+
+if TYPE_CHECKING:
+    from spectraseal.casework.governance import Governance
+    from spectraseal.casework.resources.kinds import MethodDefined
+
+app = group()
+method_app = group("Define and approve methods.", "method list")
+app.add_typer(method_app, name="method")
+
+
+def _details(body: "MethodDefined", lab: "Governance") -> Iterator[tuple[str, object]]:
+    from spectraseal.casework.resources.kinds import Resource
+
+    def title(record_hash: str | None, otherwise: str) -> str:
+        return lab.get(Resource, record_hash).body.title if record_hash else otherwise
+
+    settings = body.settings
+    if body.description:
+        yield "Description", body.description
+    for position, choice in enumerate(settings.choices):
+        values = ", ".join(
+            f"{key}={format(value, '.12g' if isinstance(value, float) else '')}"
+            for key, value in sorted(choice.parameters.items())
+        )
+        yield "Supporting test" if position else "Deciding test", f"{choice.test} ({values})"
+    low, high = settings.mz_range
+    yield (
+        "Spectra",
+        f"m/z {low}-{high}, bin boundary {settings.bin_boundary:g}, threshold {settings.threshold:g}",
+    )
+    rule = settings.retention
+    yield (
+        "Retention",
+        " ".join(str(v) for v in rule.to_json().values() if v is not None) if rule else "not checked",
+    )
+    yield "Frequency table", title(body.table, "shipped (MassBank)")
+    if settings.uses_calibration():
+        yield "Calibration", title(body.calibration, "shipped")
+    if body.library:
+        yield "Library", title(body.library, "")
+    yield "Procedure", f"{body.procedure.document}, version {body.procedure.version}"
+
+
+@method_app.command(
+    "define", epilog=example("method define routine --supporting minmax --retention standard --as qm")
+)
+def define(
+    name: NameArgument,
+    method: options.MethodOption = "welch",
+    supporting: options.SupportingOption = None,
+    confidence: options.ConfidenceOption = None,
+    df_rounding: options.DfRoundingOption = None,
+    assignments: options.SetOption = None,
+    threshold: options.ThresholdOption = None,
+    bin_boundary: options.BinBoundaryOption = None,
+    mz_range: options.MzRangeOption = None,
+    retention: options.RetentionOption = None,
+    normality: options.NormalityOption = False,
+    table: Annotated[str | None, typer.Option(metavar="NAME", help="An approved frequency table.")] = None,
+    calibration: Annotated[str | None, typer.Option(metavar="NAME", help="An approved calibration.")] = None,
+    library: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="An approved library, for the count of compounds that match."),
+    ] = None,
+    description: Annotated[str, typer.Option(help="What the method is for.")] = "",
+    sop: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The SOP that it follows (default: SOP-06).")
+    ] = None,
+    sop_id: Annotated[
+        str | None, typer.Option(metavar="ID", help="That SOP's id, if it has no header.")
+    ] = None,
+    sop_version: Annotated[str | None, typer.Option(metavar="VERSION", help="And its version.")] = None,
+    lab: LabOption = None,
+    person: PersonOption = None,
+) -> None:
+    """Fix a deciding test, any supporting ones, and all their parameters."""
+    from spectraseal.casework.resources.definitions import define_method
+
+    settings = options.settings_from_options(
+        method,
+        supporting=supporting,
+        confidence=confidence,
+        df_rounding=df_rounding,
+        assignments=assignments,
+        threshold=threshold,
+        bin_boundary=bin_boundary,
+        mz_range=mz_range,
+        retention=retention,
+        normality=normality,
+    )
+    session = open_session(lab, person)
+    entry = define_method(
+        session,
+        name,
+        settings,
+        description=description,
+        table=table,
+        calibration=calibration,
+        library=library,
+        sop=sop,
+        sop_id=sop_id,
+        sop_version=sop_version,
+    )
+    recorded(session, entry)
+    facts(_details(entry.body, session.lab.governance()))
+    criteria = "--false-association PERCENT --false-exclusion PERCENT --inconclusive PERCENT --compounds N"
+    next_step(f"spectraseal validation plan {entry.body.title} {criteria}")
+
+
+@method_app.command(
+    "approve",
+    epilog=example(
+        "method approve routine --as qm", 'method approve routine --waiver "For training only" --as qm'
+    ),
+)
+def approve(
+    title: TitleArgument,
+    waiver: Annotated[
+        str | None,
+        typer.Option(metavar="REASON", help="Why it is approved with no validation. Reports print it."),
+    ] = None,
+    lab: LabOption = None,
+    person: PersonOption = None,
+) -> None:
+    """Approve a method, on a validation that met its criteria or on a recorded waiver."""
+    from spectraseal.casework.resources import steps as resources
+
+    session = open_session(lab, person)
+    recorded(session, resources.approve(session, "method", title, waiver=waiver))
+    next_step("spectraseal case open CASE --customer NAME --item DESCRIPTION --as ANALYST")
+
+
+add_upkeep(method_app, "method", "method", "routine", _details)

@@ -1,0 +1,205 @@
+"""`noise`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from spectraseal.cli.lab.approvals import NameArgument, TitleArgument, add_approval, add_upkeep
+from spectraseal.cli.options.intake import (
+    AcquiredOption,
+    GroupsArgument,
+    InstrumentOption,
+    ManifestOption,
+    intake_of,
+    warn_of_intake,
+)
+from spectraseal.cli.options.method import (
+    BinBoundaryOption,
+    MzRangeOption,
+    ThresholdOption,
+    settings_from_options,
+)
+from spectraseal.cli.options.reading import BackgroundOption, DecimalOption, EncodingOption, ScansOption
+from spectraseal.cli.options.session import LabOption, PersonOption, open_lab, open_session, recorded
+from spectraseal.cli.terminal.explanations import require_plot_path, write_plot
+from spectraseal.cli.terminal.output import (
+    JsonFlag,
+    emit_json,
+    example,
+    facts,
+    group,
+    next_step,
+    say,
+    table,
+    warn,
+)
+
+if TYPE_CHECKING:
+    from spectraseal.casework.governance import Governance
+    from spectraseal.casework.resources.kinds import NoiseModelAdded
+
+app = group()
+noise_app = group("Fit, approve and monitor noise models.", "noise list")
+app.add_typer(noise_app, name="noise")
+
+
+def _details(body: "NoiseModelAdded", lab: "Governance | None" = None) -> Iterator[tuple[str, object]]:
+    model = body.model
+    yield "Instrument", body.instrument
+    yield "Line", f"log10(sd) = {model.intercept:.4f} + {model.slope:.4f} log10(mean)"
+    yield "Threshold", f"{model.threshold:g} counts"
+    if fit := model.fit:
+        low, high = fit.abundance_range
+        yield "Standard errors", f"intercept {fit.intercept_se:.4f}, slope {fit.slope_se:.4f}"
+        yield "Fit", f"r² {fit.r_squared:.4f} over {fit.ions:,} ions of {low:,.0f} to {high:,.0f} counts"
+        yield "Injections", f"{fit.groups} groups of at least {model.n}; {model.extraction}"
+        dated = any(one.acquired for standard in body.groups for one in standard.spectra)
+        yield "Measured", body.measured[:16] + ("" if dated else " (the files give no date; see --acquired)")
+    else:
+        yield "Published as", f"{model.name}, n = {model.n}; not measured on this instrument"
+
+
+@noise_app.command(
+    "fit",
+    epilog=example(
+        "noise fit drugs --manifest noise.csv --as qm",
+        'noise fit alkanes "mix-*.D@2.26" "mix-*.D@3.10" --as qm',
+    ),
+)
+def fit(
+    name: NameArgument,
+    groups: GroupsArgument = None,
+    manifest: ManifestOption = None,
+    instrument: InstrumentOption = None,
+    threshold: ThresholdOption = None,
+    mz_range: MzRangeOption = None,
+    bin_boundary: BinBoundaryOption = None,
+    acquired: AcquiredOption = None,
+    scans: ScansOption = "apex",
+    background: BackgroundOption = True,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
+    lab: LabOption = None,
+    person: PersonOption = None,
+) -> None:
+    """Fit a noise model to replicate injections: at least five standards, three injections each."""
+    from spectraseal.casework.resources.noise_models import fit_noise
+    from spectraseal.methods.noise.fit import fit_notes
+
+    settings = settings_from_options(threshold=threshold, mz_range=mz_range, bin_boundary=bin_boundary)
+    intake = intake_of(encoding, decimal, scans, background, acquired)
+    session = open_session(lab, person)
+    entry = fit_noise(
+        session,
+        name,
+        groups or (),
+        manifest=manifest,
+        instrument=instrument,
+        threshold=settings.threshold,
+        mz_range=settings.mz_range,
+        bin_boundary=settings.bin_boundary,
+        intake=intake,
+    )
+    recorded(session, entry)
+    facts(_details(entry.body))
+    warn_of_intake(intake)
+    for note in fit_notes(entry.body.model):
+        warn(note.text)
+    next_step(f"spectraseal noise approve {entry.body.title} --as MANAGER")
+
+
+@noise_app.command("adopt", epilog=example("noise adopt borrowed alkanes --as qm"))
+def adopt(
+    name: NameArgument,
+    published: Annotated[
+        str,
+        typer.Argument(
+            metavar="MODEL",
+            help="alkanes, amphetamines, amphetamines-library, salvinorin or salvinorin-instruments.",
+        ),
+    ],
+    instrument: InstrumentOption = None,
+    threshold: ThresholdOption = None,
+    lab: LabOption = None,
+    person: PersonOption = None,
+) -> None:
+    """Take a published noise model. Reports then say that it was not measured on your instrument."""
+    from spectraseal.casework.resources.noise_models import adopt_noise
+
+    session = open_session(lab, person)
+    entry = adopt_noise(session, name, published, instrument=instrument, threshold=threshold)
+    recorded(session, entry)
+    facts(_details(entry.body))
+    next_step(f"spectraseal noise approve {entry.body.title} --as MANAGER")
+
+
+add_approval(
+    noise_app, "noise", "noise model", "drugs", "spectraseal method define NAME, unless a method exists"
+)
+
+
+@noise_app.command(
+    "check", epilog=example('noise check drugs "control/*.txt" --standard Caffeine --as analyst')
+)
+def check(
+    title: TitleArgument,
+    replicates: Annotated[
+        list[str], typer.Argument(metavar="SOURCE...", help="New injections of the control.")
+    ],
+    standard: Annotated[str, typer.Option(metavar="NAME", help="The control standard.")],
+    acquired: AcquiredOption = None,
+    scans: ScansOption = "apex",
+    background: BackgroundOption = True,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
+    lab: LabOption = None,
+    person: PersonOption = None,
+) -> None:
+    """Record whether a control standard still scatters as the model predicts. Exit 1 if it does not."""
+    from spectraseal.casework.resources.noise_models import check_noise
+
+    intake = intake_of(encoding, decimal, scans, background, acquired)
+    session = open_session(lab, person)
+    entry = check_noise(session, title, standard, replicates, intake=intake)
+    recorded(session, entry)
+    warn_of_intake(intake)
+    next_step(f"spectraseal noise chart {title} --plot chart.svg")
+    if not entry.body.result.passed:
+        raise typer.Exit(1)
+
+
+@noise_app.command("chart", epilog=example("noise chart drugs --plot chart.svg"))
+def chart(
+    title: TitleArgument,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE.svg", help="Draw the control chart.")] = None,
+    lab: LabOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Show a model's control checks over time."""
+    from spectraseal.casework.resources.noise_models import control_chart, noise_checks
+
+    checks = [entry.body for entry in noise_checks(open_lab(lab), title)]
+    if plot is not None:
+        require_plot_path(plot)
+        write_plot(plot, control_chart(checks))
+    if as_json:
+        emit_json(
+            {
+                "checks": [
+                    {"measured": c.measured, "standard": c.standard, **c.result.to_json()} for c in checks
+                ]
+            }
+        )
+        return
+    rows = (
+        (c.measured[:16], c.standard, f"{c.result.ratio:.2f}", "yes" if c.result.passed else "NO")
+        for c in checks
+    )
+    table(("Measured", "Standard", "Observed/predicted sd", "Fits"), rows)
+    if plot is not None:
+        say(f"Wrote {plot}.")
+
+
+add_upkeep(noise_app, "noise", "noise model", "drugs", _details)

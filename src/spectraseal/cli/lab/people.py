@@ -1,0 +1,141 @@
+"""`person`."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from spectraseal.cli.options.session import (
+    LabOption,
+    PersonOption,
+    ReasonOption,
+    new_passphrase,
+    open_lab,
+    open_session,
+    recorded,
+)
+from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, next_step, table
+from spectraseal.errors import InputError
+
+if TYPE_CHECKING:
+    from spectraseal.casework.lab import Session
+    from spectraseal.casework.people.kinds import Credential
+
+app = group()
+person_app = group("Enrol people, change roles, and revoke leavers.", "person list")
+app.add_typer(person_app, name="person")
+
+IdArgument = Annotated[str, typer.Argument(metavar="ID", help="The person's id.")]
+RolesOption = Annotated[
+    list[str],
+    typer.Option("--role", metavar="ROLE", help="manager, analyst, reviewer or expert. Repeatable."),
+]
+RequestOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--request", metavar="FILE", help="From `key request`. Without it, they type a passphrase here."
+    ),
+]
+
+
+@contextmanager
+def credential_of(
+    session: "Session", person: str, name: str | None, request: Path | None
+) -> Iterator["Credential"]:
+    """Someone else's new public keys: from their request, or made now with them at the keyboard."""
+    from spectraseal.casework.people.steps import read_credential, trial_key
+
+    if request is not None:
+        credential = read_credential(request)
+        if credential.person != person or name not in (None, credential.name):
+            raise InputError(f"{request}: is the request of {credential.name} ({credential.person}).")
+        yield credential
+    elif name is None:
+        raise InputError("Give the person's --name, or their --request file.")
+    else:
+        organisation = session.lab.governance().profile.name
+        with trial_key(person, name, new_passphrase(name), organisation=organisation) as credential:
+            yield credential
+
+
+@person_app.command(
+    "enrol",
+    epilog=example(
+        'person enrol analyst --name "Demo Analyst" --role analyst --as qm',
+        "person enrol reviewer --request reviewer.json --role reviewer --as qm",
+    ),
+)
+def enrol(
+    new: IdArgument,
+    roles: RolesOption,
+    name: Annotated[str | None, typer.Option(help="Their name, as signatures print it.")] = None,
+    request: RequestOption = None,
+    lab: LabOption = None,
+    person: PersonOption = None,
+) -> None:
+    """Enrol a person. They choose their own passphrase, so that nobody can sign for them."""
+    from spectraseal.casework.people import steps as people
+    from spectraseal.casework.people.kinds import PersonEnrolled
+
+    people.parse_roles(roles)
+    session = open_session(lab, person)
+    session.require(PersonEnrolled)
+    with credential_of(session, new, name, request) as credential:
+        entry = people.enrol(session, credential, roles)
+    recorded(session, entry)
+    has_instrument = session.lab.governance().instruments
+    next_step(
+        "spectraseal person list" if has_instrument else 'spectraseal instrument register ID "DESCRIPTION"'
+    )
+
+
+@person_app.command(
+    "roles", epilog=example('person roles analyst --role analyst --role expert --reason "Qualified" --as qm')
+)
+def change_roles(
+    subject: IdArgument,
+    roles: RolesOption,
+    reason: ReasonOption,
+    lab: LabOption = None,
+    person: PersonOption = None,
+) -> None:
+    """Replace a person's roles."""
+    from spectraseal.casework.people.steps import set_roles
+
+    session = open_session(lab, person)
+    recorded(session, set_roles(session, subject, roles, reason))
+    next_step("spectraseal person list")
+
+
+@person_app.command("revoke", epilog=example('person revoke analyst --reason "Left the lab" --as qm'))
+def revoke(
+    subject: IdArgument, reason: ReasonOption, lab: LabOption = None, person: PersonOption = None
+) -> None:
+    """End a person's right to sign. What they signed before stands."""
+    from spectraseal.casework.people import steps as people
+
+    session = open_session(lab, person)
+    recorded(session, people.revoke(session, subject, reason))
+    next_step("spectraseal lab recovery-code --reason TEXT, if they could have seen the recovery code")
+
+
+@person_app.command("list", epilog=example("person list"))
+def list_people(lab: LabOption = None, as_json: JsonFlag = False) -> None:
+    """List everyone, with their roles."""
+    rows = [
+        {
+            "id": one.id,
+            "name": one.name,
+            "roles": list(one.roles),
+            "status": "revoked" if one.revoked else "active" if one.can_sign else "needs a new key",
+        }
+        for one in open_lab(lab).governance().people.values()
+    ]
+    if as_json:
+        return emit_json({"people": rows})
+    return table(
+        ("Id", "Name", "Roles", "Status"),
+        ((r["id"], r["name"], ", ".join(r["roles"]), r["status"]) for r in rows),
+    )

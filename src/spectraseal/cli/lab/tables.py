@@ -1,0 +1,110 @@
+"""`table`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from spectraseal.cli.lab.approvals import NameArgument, add_approval, add_upkeep, file_details
+from spectraseal.cli.options.method import BinBoundaryOption, settings_from_options
+from spectraseal.cli.options.reading import DecimalOption, EncodingOption
+from spectraseal.cli.options.session import LabOption, PersonOption, open_session, recorded
+from spectraseal.cli.terminal.output import example, group, next_step, one_line, quoted, say
+
+if TYPE_CHECKING:
+    from spectraseal.methods.matching.frequency import FrequencyTable
+
+app = group()
+table_app = group("Build, import and approve ion-frequency tables.", "table list")
+app.add_typer(table_app, name="table")
+
+CreditOption = Annotated[
+    str, typer.Option("--credit", metavar="TEXT", help="Whose library it is, for reports.")
+]
+OutOption = Annotated[
+    Path | None,
+    typer.Option("--out", "-o", metavar="FILE.json", help="Write a file, and record nothing in a lab."),
+]
+
+
+def _deliver(
+    table: "FrequencyTable", name: str, out: Path | None, lab: str | None, person: str | None
+) -> None:
+    from spectraseal.casework.resources.definitions import add_table
+    from spectraseal.files import write_bytes
+
+    say(f"The table counts the ions of {table.total:,} spectra, at {len(table.mz):,} m/z values.")
+    if out is not None:
+        write_bytes(out, table.to_bytes())
+        say(f"Wrote {one_line(out)}.")
+        next_step(f"spectraseal compare -q SOURCE -r SOURCE --table {quoted(out)}")
+        return
+    session = open_session(lab, person)
+    entry = add_table(session, name, table)
+    recorded(session, entry)
+    next_step(f"spectraseal table approve {entry.body.title} --as MANAGER")
+
+
+@table_app.command("build", epilog=example("table build own library.msp --one-per-compound --as qm"))
+def build(
+    name: NameArgument,
+    libraries: Annotated[list[str], typer.Argument(metavar="LIBRARY...", help="Library files, such as MSP.")],
+    credit: CreditOption = "",
+    electron_energy: Annotated[
+        float | None, typer.Option(metavar="EV", help="Only records that state this.")
+    ] = None,
+    one_per_compound: Annotated[
+        bool, typer.Option("--one-per-compound", help="Only the first record of each InChIKey skeleton.")
+    ] = False,
+    bin_boundary: BinBoundaryOption = None,
+    out: OutOption = None,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
+    lab: LabOption = None,
+    person: PersonOption = None,
+) -> None:
+    """Count how often each ion occurs in a library. The library's spectra are not stored."""
+    from spectraseal.casework.resources.definitions import table_from_library
+    from spectraseal.formats.document import ReadOptions
+
+    table = table_from_library(
+        libraries,
+        name,
+        electron_energy=electron_energy,
+        one_per_compound=one_per_compound,
+        bin_boundary=settings_from_options(bin_boundary=bin_boundary).bin_boundary,
+        credit=credit,
+        options=ReadOptions(encoding=encoding, decimal=decimal),
+    )
+    _deliver(table, name, out, lab, person)
+
+
+@table_app.command("import", epilog=example("table import licensed counts.csv --total 147198 --as qm"))
+def import_table(
+    name: NameArgument,
+    file: Annotated[
+        Path, typer.Argument(metavar="CSV", help="Two columns: m/z, and the spectra that have it.")
+    ],
+    total: Annotated[
+        int | None, typer.Option(help="The spectra in the library, if the file has no Total row.")
+    ] = None,
+    credit: CreditOption = "",
+    out: OutOption = None,
+    lab: LabOption = None,
+    person: PersonOption = None,
+) -> None:
+    """Bring in counts made elsewhere, as from a licensed library."""
+    from spectraseal.files import read_bytes
+    from spectraseal.methods.matching.frequency import import_counts
+
+    _deliver(
+        import_counts(read_bytes(file), name, total=total, file_name=file.name, credit=credit),
+        name,
+        out,
+        lab,
+        person,
+    )
+
+
+add_approval(table_app, "table", "frequency table", "own", "spectraseal method define NAME --table {}")
+add_upkeep(table_app, "table", "frequency table", "own", file_details)

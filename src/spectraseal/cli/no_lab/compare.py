@@ -1,0 +1,230 @@
+"""`compare`: one comparison with no lab, and so with no record."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from spectraseal.cli.options import method as options
+from spectraseal.cli.options.reading import BackgroundOption, DecimalOption, EncodingOption, ScansOption
+from spectraseal.cli.terminal.explanations import (
+    paragraph,
+    require_plot_path,
+    show_facts,
+    show_notes,
+    show_table,
+    write_plot,
+)
+from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, one_line, say, warn
+from spectraseal.files import read_bytes
+
+if TYPE_CHECKING:
+    from spectraseal.chromatography.blank import BlankFinding
+    from spectraseal.methods.base import Explanation, Outcome
+    from spectraseal.methods.comparison import Comparison, SideSummary
+    from spectraseal.methods.noise.model import NoiseModel
+    from spectraseal.methods.settings import Choice, Settings
+
+app = group()
+
+NOT_A_RECORD = (
+    "This is not a case record: nothing was signed or stored. For casework, use `spectraseal case`."
+)
+_MOST_ROWS = 25
+_EXAMPLES = example(
+    'compare -q "item/*.csv" -r "fentanyl/*.csv" --supporting minmax',
+    "compare -q ITEM.D@2.26 -r STANDARD.D@2.26 --noise-model alkanes --retention standard",
+    'compare -q "item/*.csv" -r "fentanyl/*.csv" --method minmax --set score=identity',
+)
+
+
+@app.command("compare", epilog=_EXAMPLES)
+def compare(
+    questioned: Annotated[
+        list[str],
+        typer.Option("--questioned", "-q", metavar="SOURCE", help="The item's injections. Repeatable."),
+    ],
+    reference: Annotated[
+        list[str],
+        typer.Option("--reference", "-r", metavar="SOURCE", help="The standard's injections. Repeatable."),
+    ],
+    method: options.MethodOption = "welch",
+    supporting: options.SupportingOption = None,
+    confidence: options.ConfidenceOption = None,
+    df_rounding: options.DfRoundingOption = None,
+    assignments: options.SetOption = None,
+    noise_model: options.NoiseModelOption = None,
+    noise_slope: options.NoiseSlopeOption = None,
+    noise_intercept: options.NoiseInterceptOption = None,
+    noise_n: options.NoiseNOption = None,
+    threshold: options.ThresholdOption = None,
+    bin_boundary: options.BinBoundaryOption = None,
+    mz_range: options.MzRangeOption = None,
+    retention: options.RetentionOption = None,
+    normality: options.NormalityOption = False,
+    molecular_ion: options.MolecularIonOption = None,
+    other_series: options.OtherSeriesOption = False,
+    blank: Annotated[
+        list[str] | None,
+        typer.Option("--blank", "-b", metavar="SOURCE", help="A blank to check for the peak. Repeatable."),
+    ] = None,
+    table: options.TableOption = None,
+    library: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--library", metavar="SOURCE", help="Your own library, in which to count matching compounds."
+        ),
+    ] = None,
+    calibration: options.CalibrationOption = None,
+    plot: Annotated[
+        Path | None, typer.Option("--plot", metavar="FILE.svg", help="Write the deciding test's plot.")
+    ] = None,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
+    scans: ScansOption = "apex",
+    background: BackgroundOption = True,
+    as_json: JsonFlag = False,
+) -> None:
+    """Compare questioned and reference spectra. The result is not a case record.
+
+    A source is a file, a folder or a quoted pattern. FILE@2.26 is a run's peak nearest 2.26 min, and FILE#3
+    is a file's third spectrum. All the spectra of one side are taken as replicate injections.
+    """
+    from spectraseal.chromatography.blank import any_found
+    from spectraseal.chromatography.extraction import Extraction
+    from spectraseal.formats.document import ReadOptions
+    from spectraseal.formats.sources.blanks import check_blanks
+    from spectraseal.formats.sources.spectra import load_spectra
+    from spectraseal.methods import engine
+    from spectraseal.methods.matching.frequency import read_table
+
+    model = options.noise_model_from_options(noise_model, noise_slope, noise_intercept, noise_n, threshold)
+    settings = options.settings_from_options(
+        method,
+        supporting=supporting,
+        confidence=confidence,
+        df_rounding=df_rounding,
+        assignments=assignments,
+        threshold=threshold if model is None else model.threshold,
+        bin_boundary=bin_boundary,
+        mz_range=mz_range,
+        retention=retention,
+        normality=normality,
+    )
+    model = options.usable_model(settings, model, molecular_ion, calibration)
+    require_plot_path(plot)
+
+    reading, extraction = ReadOptions(encoding=encoding, decimal=decimal), Extraction(scans, background)
+    first, second = (load_spectra(sources, reading, extraction) for sources in (questioned, reference))
+    findings = check_blanks(blank or (), first, reading, extraction)
+    result = engine.compare(
+        first,
+        second,
+        settings,
+        noise_model=model,
+        table=None if table is None else read_table(read_bytes(table), table.name),
+        calibration=None if calibration is None else options.read_calibration(calibration),
+        library=load_spectra(library, reading) if library else None,
+        molecular_ion=molecular_ion,
+        same_series=False if other_series else None,
+        in_blank=any_found(finding.found for finding in findings),
+    )
+    plots = _explain(settings.deciding, result.deciding).plots
+    if plot is not None and plots:
+        write_plot(plot, plots[0])
+    elif plot is not None:
+        warn(f"{plot} was not written, because the {method} test has nothing to plot for this result.")
+    if as_json:
+        emit_json(
+            {
+                "verdict": result.verdict,
+                "discriminating_mz": result.discriminating_mz,
+                "log10_rmp": result.log10_rmp,
+                "case_record": False,
+                "notice": NOT_A_RECORD,
+                **result.to_json(),
+                "blanks": [asdict(finding) for finding in findings],
+                "settings": settings.to_json(),
+                "noise_model": None if model is None else model.to_json(),
+            }
+        )
+        return
+    _show(result, settings, model, findings)
+    if plot is not None and plots:
+        say(f"Wrote {one_line(plot)}")
+
+
+def _explain(choice: "Choice", outcome: "Outcome") -> "Explanation":
+    test, parameters = choice.resolve()
+    return test.explain(outcome, parameters)
+
+
+def _side(side: "SideSummary") -> str:
+    from spectraseal.methods.wording import count
+
+    size = f"{side.base_abundance:,.0f} counts" if side.has_counts else f"{side.base_abundance:g}, scaled"
+    return f"{count(side.injections, 'injection')}, base peak m/z {side.base_mz} at {size}"
+
+
+def _show(
+    result: "Comparison", settings: "Settings", model: "NoiseModel | None", blanks: Sequence["BlankFinding"]
+) -> None:
+    say(f"Result: {result.verdict}")
+    paragraph(result.reason)
+    if result.disagreeing:
+        paragraph(
+            f"The tests disagree: {' and '.join(result.disagreeing)} found otherwise than "
+            f"{result.deciding.test}."
+        )
+    if any(finding.found for finding in blanks):
+        say("The same peak is in a blank.")
+    lines = [("Questioned", _side(result.questioned)), ("Reference", _side(result.reference))]
+    lines += [("Compared", "m/z {}-{}".format(*result.mz_range))]
+    lines += [("Noise model", model.describe())] if model else []
+    lines += [("Retention", result.retention.text)] if result.retention else []
+    lines += [("Blank", finding.text) for finding in blanks]
+    lines += [
+        (f"Normality, {side}", " ".join([n.text, *(note.text for note in n.notes)]))
+        for side, n in result.normality.items()
+    ]
+    say()
+    show_facts(lines)
+
+    for choice, outcome in zip(settings.choices, (result.deciding, *result.supporting), strict=True):
+        explanation, deciding = _explain(choice, outcome), outcome is result.deciding
+        say(f"\n{'Deciding' if deciding else 'Supporting'} test, {choice.test}: {outcome.verdict}")
+        reason = [] if outcome.reason == result.reason else [("Reason", outcome.reason)]
+        show_facts([("Rule", explanation.setting), *reason, *explanation.facts])
+        if deciding:
+            say()
+            paragraph(explanation.meaning)
+            for shown in explanation.tables:
+                show_table(shown, _MOST_ROWS)
+    _show_rmp(result)
+    if result.empirical is not None:
+        say("\nSimilar compounds in a library:")
+        paragraph(result.empirical.text, "  ")
+    show_notes(result.notes)
+    say()
+    paragraph(NOT_A_RECORD)
+
+
+def _show_rmp(result: "Comparison") -> None:
+    from spectraseal.methods.matching.rmp import CAVEAT, format_rmp
+    from spectraseal.methods.wording import mz_list
+
+    if (rmp := result.rmp) is None:
+        say("\nRandom-match probability: not applicable")
+        return
+    say(f"\nRandom-match probability: {format_rmp(rmp.log10)}")
+    paragraph(CAVEAT, "  ")
+    lines = [("Table", f"{rmp.table}, {rmp.total:,} spectra")]
+    lines += [("Ions used", f"{len(rmp.present)} present in both, {len(rmp.absent)} absent from both")]
+    if rmp.log10_dependent is not None:
+        dependent = f"{format_rmp(rmp.log10_dependent)}, by an unpublished model. It is no error rate either."
+        lines += [("With dependent ions", dependent)]
+    if rmp.clamped:
+        lines += [("Counts clamped", f"{mz_list(rmp.clamped)}, which the table has in no spectrum or in all")]
+    show_facts(lines)

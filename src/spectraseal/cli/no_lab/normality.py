@@ -1,0 +1,86 @@
+"""`normality`: are replicate abundances normally distributed?"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from spectraseal.cli.options.method import BinBoundaryOption, MzRangeOption, settings_from_options
+from spectraseal.cli.options.reading import (
+    BackgroundOption,
+    DecimalOption,
+    EncodingOption,
+    ScansOption,
+    warn_of,
+)
+from spectraseal.cli.terminal.explanations import (
+    paragraph,
+    require_plot_path,
+    show_notes,
+    show_table,
+    write_plot,
+)
+from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, one_line, say
+from spectraseal.errors import InputError
+
+app = group()
+
+
+@app.command("normality", epilog=example('normality "decane/*.D@2.26" --mz 43,57,71,85 --plot normal.svg'))
+def normality(
+    sources: Annotated[
+        list[str], typer.Argument(metavar="SOURCE...", help="Replicate injections of one solution.")
+    ],
+    mz: Annotated[str | None, typer.Option("--mz", metavar="MZ,MZ", help="The ions to check.")] = None,
+    ions: Annotated[
+        int | None, typer.Option("--ions", metavar="N", help="Or check the N largest ions (default 4).")
+    ] = None,
+    confidence: Annotated[
+        float | None, typer.Option("--confidence", metavar="PERCENT", help="Confidence level (default 95).")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option("--plot", metavar="FILE.svg", help="Write the probability plot.")
+    ] = None,
+    mz_range: MzRangeOption = None,
+    bin_boundary: BinBoundaryOption = None,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
+    scans: ScansOption = "apex",
+    background: BackgroundOption = True,
+    as_json: JsonFlag = False,
+) -> None:
+    """Check that replicate abundances are normally distributed, as the t-tests assume.
+
+    Runs the Shapiro-Wilk, Anderson-Darling, Lilliefors and Jarque-Bera checks on each ion's counts. They need
+    about 20 replicates to find much. The exit code is 0 whatever they find.
+    """
+    from spectraseal.chromatography.extraction import Extraction
+    from spectraseal.formats.document import ReadOptions
+    from spectraseal.formats.sources.spectra import load_spectra
+    from spectraseal.methods.noise.normality import NormalityParameters, check_normality
+
+    if mz is not None and ions is not None:
+        raise InputError("--mz names the ions and --ions takes the largest. Give one of them.")
+    given = {
+        key: value
+        for key, value in {"mz": mz, "ions": ions, "confidence": confidence}.items()
+        if value is not None
+    }
+    parameters = NormalityParameters.parse(given, "The normality checks")
+    settings = settings_from_options(mz_range=mz_range, bin_boundary=bin_boundary)
+    require_plot_path(plot)
+    spectra = load_spectra(
+        sources, ReadOptions(encoding=encoding, decimal=decimal), Extraction(scans, background)
+    )
+    warn_of(spectra)
+    result = check_normality(spectra, parameters, settings.mz_range, settings.bin_boundary)
+    if plot is not None:
+        write_plot(plot, result.plot())
+    if as_json:
+        return emit_json(result.to_json())
+    paragraph(result.text, f"{result.replicates} replicates. ", indent=0)
+    show_table(result.table())
+    show_notes(result.notes)
+    if plot is not None:
+        say(f"\nWrote {one_line(plot)}")
+    return None

@@ -1,0 +1,224 @@
+"""`peaks` and `screen`: the commands that look through whole runs."""
+
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from spectraseal.cli.no_lab import run_views
+from spectraseal.cli.options import method as options
+from spectraseal.cli.options.reading import BackgroundOption, DecimalOption, EncodingOption, ScansOption
+from spectraseal.cli.terminal.explanations import require_plot_path, write_plot
+from spectraseal.cli.terminal.output import (
+    JsonFlag,
+    emit_json,
+    example,
+    group,
+    next_step,
+    one_line,
+    progress_bars,
+    say,
+    warn,
+)
+from spectraseal.errors import InputError
+from spectraseal.files import csv_bytes, read_bytes, require_new, write_bytes
+
+app = group()
+
+_CsvOption = Annotated[Path | None, typer.Option("--csv", metavar="FILE.csv", help="Also write the table.")]
+
+
+@app.command("peaks", epilog=example("peaks RUN.D", "peaks RUN.D --ladder ALKANES.D --plot run.svg"))
+def peaks(
+    file: Annotated[
+        str, typer.Argument(metavar="FILE", help="A run: a .D folder, ANDI, mzML, mzXML or JCAMP-DX.")
+    ],
+    ladder: Annotated[
+        str | None,
+        typer.Option(
+            "--ladder",
+            metavar="FILE",
+            help="For retention indices: a run of n-alkanes by the same method, or a CSV of Carbons and Time.",
+        ),
+    ] = None,
+    first_carbon: Annotated[
+        int | None,
+        typer.Option(
+            "--first-carbon", metavar="N", help="The ladder's first alkane, if no molecular ion shows."
+        ),
+    ] = None,
+    least: Annotated[
+        float,
+        typer.Option("--min-sn", metavar="RATIO", min=5, help="List only peaks with this signal-to-noise."),
+    ] = 5,
+    plot: Annotated[
+        Path | None, typer.Option("--plot", metavar="FILE.svg", help="Write the chromatogram.")
+    ] = None,
+    csv: _CsvOption = None,
+    encoding: EncodingOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """List the chromatographic peaks of a run, with retention time, area and signal-to-noise."""
+    from spectraseal.chromatography.peak_list import ListedPeak, list_peaks
+    from spectraseal.formats.document import ReadOptions
+    from spectraseal.formats.sources.runs import load_ladder, load_run
+
+    if first_carbon is not None and ladder is None:
+        raise InputError("--first-carbon describes the alkane ladder. Give that too, with --ladder.")
+    if not least >= 5:
+        raise InputError("--min-sn must be a number, 5 or more.")
+    require_plot_path(plot)
+    if csv is not None:
+        require_new(csv)
+    reading = ReadOptions(encoding=encoding)
+    run, warnings = load_run(file, reading)
+    alkanes = None if ladder is None else load_ladder(ladder, run, first_carbon, reading)
+    doubts = alkanes.warnings if alkanes else ()
+    listed = [peak for peak in list_peaks(run, alkanes) if peak.signal_to_noise >= least]
+    if plot is not None:
+        write_plot(plot, run_views.chromatogram(one_line(file), run, listed))
+    if csv is not None:
+        rows = ((asdict(peak) | {"warnings": " ".join(peak.warnings)}).values() for peak in listed)
+        write_bytes(csv, csv_bytes([list(ListedPeak.__dataclass_fields__), *map(list, rows)]))
+    if as_json:
+        emit_json(
+            {
+                "file": file,
+                "scans": len(run),
+                "peaks": [asdict(peak) for peak in listed],
+                "ladder": alkanes and [asdict(alkane) for alkane in alkanes.alkanes],
+                "warnings": [*warnings, *doubts],
+            }
+        )
+        return
+    for text in (*warnings, *doubts):
+        warn(text)
+    run_views.show_peaks(one_line(file), run, listed, alkanes)
+    for path in filter(None, (plot, csv)):
+        say(f"Wrote {one_line(path)}")
+    if listed:
+        next_step(
+            f'spectraseal inspect "{one_line(file)}@{max(listed, key=lambda p: p.area).retention_time:.3f}"'
+        )
+
+
+@app.command(
+    "screen",
+    epilog=example(
+        "screen extracts -r STANDARD.D@17.15 --noise-model salvinorin --csv screen.csv",
+        'screen "runs/*.D" -r "standard/*.csv" --time 2.26 --window 0.1 --method calibrated',
+    ),
+)
+def screen(
+    folders: Annotated[
+        list[str], typer.Argument(metavar="FOLDER...", help="Folders of runs, runs, or quoted patterns.")
+    ],
+    reference: Annotated[
+        list[str],
+        typer.Option("--reference", "-r", metavar="SOURCE", help="The target's standard. Repeatable."),
+    ],
+    time: Annotated[
+        float | None,
+        typer.Option(
+            "--time", metavar="MINUTES", help="Where the target elutes (default: as the reference)."
+        ),
+    ] = None,
+    window: Annotated[
+        float, typer.Option("--window", metavar="MINUTES", help="Test the peaks this far either side.")
+    ] = 0.2,
+    method: options.MethodOption = "welch",
+    supporting: options.SupportingOption = None,
+    confidence: options.ConfidenceOption = None,
+    df_rounding: options.DfRoundingOption = None,
+    assignments: options.SetOption = None,
+    noise_model: options.NoiseModelOption = None,
+    noise_slope: options.NoiseSlopeOption = None,
+    noise_intercept: options.NoiseInterceptOption = None,
+    noise_n: options.NoiseNOption = None,
+    threshold: options.ThresholdOption = None,
+    bin_boundary: options.BinBoundaryOption = None,
+    mz_range: options.MzRangeOption = None,
+    retention: options.RetentionOption = None,
+    molecular_ion: Annotated[
+        int | None, typer.Option("--molecular-ion", metavar="MZ", help="As for compare.")
+    ] = None,
+    other_series: Annotated[bool, typer.Option("--other-series", help="As for compare.")] = False,
+    frequencies: Annotated[
+        Path | None, typer.Option("--table", metavar="FILE", help="As for compare.")
+    ] = None,
+    calibration: Annotated[
+        Path | None, typer.Option("--calibration", metavar="FILE.json", help="As for compare.")
+    ] = None,
+    csv: _CsvOption = None,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
+    scans: ScansOption = "apex",
+    background: BackgroundOption = True,
+    as_json: JsonFlag = False,
+) -> None:
+    """Test every peak in a target's retention window, in every run, against the reference.
+
+    Each peak is one injection, so the welch test needs a noise model. The result is not a case record.
+    """
+    from spectraseal.chromatography.extraction import Extraction
+    from spectraseal.cli.no_lab.compare import NOT_A_RECORD
+    from spectraseal.formats.document import ReadOptions
+    from spectraseal.formats.sources.runs import find_runs, read_run
+    from spectraseal.formats.sources.spectra import load_spectra
+    from spectraseal.methods import screening
+    from spectraseal.methods.matching.frequency import read_table
+
+    model = options.noise_model_from_options(noise_model, noise_slope, noise_intercept, noise_n, threshold)
+    settings = options.settings_from_options(
+        method,
+        supporting=supporting,
+        confidence=confidence,
+        df_rounding=df_rounding,
+        assignments=assignments,
+        threshold=threshold if model is None else model.threshold,
+        bin_boundary=bin_boundary,
+        mz_range=mz_range,
+        retention=retention,
+    )
+    if csv is not None:
+        require_new(csv)
+    reading, extraction = ReadOptions(encoding=encoding, decimal=decimal), Extraction(scans, background)
+    paths, passed_over = find_runs(folders)
+    with progress_bars() as progress:
+        result = screening.screen(
+            [(one_line(path), partial(read_run, path, reading)) for path in paths],
+            load_spectra(reference, reading, extraction),
+            settings,
+            time=time,
+            window=window,
+            extraction=extraction,
+            noise_model=model,
+            table=None if frequencies is None else read_table(read_bytes(frequencies), frequencies.name),
+            calibration=None if calibration is None else options.read_calibration(calibration),
+            molecular_ion=molecular_ion,
+            same_series=False if other_series else None,
+            passed_over=passed_over,
+            progress=progress,
+        )
+    if csv is not None:
+        write_bytes(csv, csv_bytes(run_views.screen_rows(result)))
+    if as_json:
+        emit_json(
+            {
+                "case_record": False,
+                "notice": NOT_A_RECORD,
+                "counts": result.counts,
+                **result.to_json(),
+                "settings": settings.to_json(),
+                "noise_model": None if model is None else model.to_json(),
+            }
+        )
+    else:
+        for text in result.warnings:
+            warn(text)
+        run_views.show_screening(result, method)
+        say(f"\n{NOT_A_RECORD}" + ("" if csv is None else f"\nWrote {one_line(csv)}"))
+    if all(run.finding in ("unreadable", "not screened") for run in result.runs):
+        raise InputError("No run could be screened. The reason for each is in the output.")

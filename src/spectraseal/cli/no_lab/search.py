@@ -1,0 +1,201 @@
+"""`spectraseal search`."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from spectraseal.cli.options.reading import (
+    BackgroundOption,
+    DecimalOption,
+    EncodingOption,
+    ScansOption,
+    warn_of,
+)
+from spectraseal.cli.options.search import (
+    BoundaryOption,
+    ControlsOption,
+    LibraryLabOption,
+    MeasureOption,
+    RangeOption,
+    ShortlistOption,
+    TopOption,
+    WeightsOption,
+    WindowOption,
+    search_options,
+)
+from spectraseal.cli.terminal.output import (
+    JsonFlag,
+    emit_json,
+    example,
+    facts,
+    group,
+    one_line,
+    progress_bars,
+    say,
+    table,
+    warn,
+)
+from spectraseal.errors import InputError
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from spectraseal.search.ranking import Hit
+    from spectraseal.spectra.spectrum import Spectrum
+
+app = group()
+
+NOTICE = (
+    "This is not a case record. A score is not a probability, and the first hit is not an identification: "
+    "a search gives hits even when the compound is not in the library."
+)
+
+
+@app.command(
+    "search",
+    epilog=example(
+        "search item1.D@2.26 --library drugs.msp",
+        "search unknowns.msp --library drugs.msp --measure identity --top 5 --json",
+        "search item1.D@2.26 --library drugs.msp --ladder alkanes.D --ri-window 30",
+    ),
+)
+def search_library(
+    sources: Annotated[
+        list[str], typer.Argument(metavar="QUERY...", help="Files, folders, patterns, FILE@TIME or FILE#N.")
+    ],
+    library: Annotated[
+        str,
+        typer.Option(
+            "--library", metavar="FILE", help="A library file, or the name of one registered in the lab."
+        ),
+    ],
+    measure: MeasureOption = "weighted-cosine",
+    top: TopOption = 10,
+    weights: WeightsOption = None,
+    ri_window: WindowOption = None,
+    retention_index: Annotated[
+        float | None, typer.Option("--retention-index", metavar="RI", help="The queries' retention index.")
+    ] = None,
+    ladder: Annotated[
+        str | None,
+        typer.Option(
+            "--ladder", metavar="RUN", help="An n-alkane run that gives the queries' retention indices."
+        ),
+    ] = None,
+    first_carbon: Annotated[
+        int | None,
+        typer.Option(
+            "--first-carbon", metavar="N", help="The ladder's first alkane, if no molecular ion shows."
+        ),
+    ] = None,
+    bin_boundary: BoundaryOption = 0.649,
+    mz_range: RangeOption = "1-1000",
+    shortlist: ShortlistOption = None,
+    controls: ControlsOption = 50,
+    cache: Annotated[
+        bool,
+        typer.Option("--cache/--no-cache", help="Use the library's saved index, and save it for next time."),
+    ] = True,
+    lab: LibraryLabOption = None,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
+    scans: ScansOption = "apex",
+    background: BackgroundOption = True,
+    as_json: JsonFlag = False,
+) -> None:
+    """Rank a library against one query spectrum or many."""
+    from dataclasses import asdict, replace
+
+    from spectraseal.casework.resources.search_inputs import open_library, queries_on_ladder
+    from spectraseal.chromatography.extraction import Extraction
+    from spectraseal.formats.document import ReadOptions
+    from spectraseal.formats.sources.spectra import load_spectra
+    from spectraseal.search.options import require_retention_index
+    from spectraseal.search.ranking import check_queries, search
+
+    options = search_options(measure, top, weights, ri_window, bin_boundary, mz_range, shortlist, controls)
+    require_retention_index(retention_index)
+    if retention_index is not None and ladder is not None:
+        raise InputError("Give --retention-index or --ladder, not both.")
+    if first_carbon is not None and ladder is None:
+        raise InputError("--first-carbon describes the alkane ladder. Give that too, with --ladder.")
+    reading, extraction = ReadOptions(encoding=encoding, decimal=decimal), Extraction(scans, background)
+    if ladder is None:
+        queries = load_spectra(sources, reading, extraction)
+    else:
+        queries = queries_on_ladder(sources, ladder, first_carbon, reading, extraction)
+    if retention_index is not None:
+        queries = [replace(query, retention_index=retention_index) for query in queries]
+    check_queries(queries, options)  # before a large library is read
+    opened = open_library(library, lab, options, reading, cache=cache)
+    index = opened.index
+    with progress_bars() as progress:
+        hits = search(queries, index, options, progress)
+
+    warn_of(queries)
+    notes = opened.warnings(options)
+    for note in notes:
+        warn(note)
+    about: dict[str, Any] = {
+        "name": opened.name,
+        "sha256": index.sha256,
+        "hashed_now": opened.hashed_now,
+        "entries": len(index),
+    }
+    if as_json:
+        results = [
+            {
+                "query": query.name,
+                "retention_index": query.retention_index,
+                "warnings": query.warnings,
+                "hits": [hit.to_json() for hit in listed],
+            }
+            for query, listed in zip(queries, hits, strict=True)
+        ]
+        settings = asdict(options.resolved())
+        emit_json(
+            {"results": results, "library": about, "options": settings, "warnings": notes, "notice": NOTICE}
+        )
+        return
+    vouched = "" if opened.hashed_now else " (as last hashed; size and time are unchanged)"
+    facts(
+        [
+            ("Library", f"{opened.name}, {len(index):,} entries"),
+            ("SHA-256", f"{index.sha256}{vouched}"),
+            ("Measure", options.describe()),
+        ]
+    )
+    for query, listed in zip(queries, hits, strict=True):
+        _print_hits(query, listed)
+    say(f"\n{NOTICE}")
+
+
+def _disagreements(hits: "Sequence[Hit]") -> dict[str, list[object]]:
+    reasons = [hit.disagreements for hit in hits if hit.disagreements]
+    return {
+        "Pattern off": [f"{why.pattern:.3f}" for why in reasons],
+        "Ratios off": [f"{why.ratios:.3f}" for why in reasons],
+        "Last ion": ["differs" if why.last_ion else "agrees" for why in reasons],
+    }
+
+
+def _print_hits(query: "Spectrum", hits: "Sequence[Hit]") -> None:
+    index = "" if query.retention_index is None else f", retention index {query.retention_index:.0f}"
+    say(f"\n{one_line(query.name)}{index}")
+    if not hits:
+        say("No entry is inside the retention-index window.")
+        return
+    columns: dict[str, list[object]] = {
+        "Rank": list(range(1, len(hits) + 1)),
+        "Score": [f"{hit.score:.4f}" for hit in hits],
+        **_disagreements(hits),
+        "Entry": [f"#{hit.number}" for hit in hits],
+        "RI": ["" if hit.retention_index is None else f"{hit.retention_index:.0f}" for hit in hits],
+        "Formula": [hit.fields.get("formula", "") for hit in hits],
+        "CAS": [hit.fields.get("cas", "") for hit in hits],
+        "Name": [hit.name for hit in hits],
+    }
+    shown = {title: cells for title, cells in columns.items() if any(cells)}
+    table(list(shown), zip(*shown.values(), strict=True))
+    if len(hits) > 1 and hits[0].score == hits[1].score:
+        say("The first hits tie, and are listed in the library's order.")

@@ -1,0 +1,195 @@
+"""`inspect` and `convert`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from spectraseal.cli.options.reading import (
+    BackgroundOption,
+    DecimalOption,
+    EncodingOption,
+    ScansOption,
+    warn_each,
+    warn_of,
+)
+from spectraseal.cli.terminal.output import (
+    JsonFlag,
+    emit_json,
+    example,
+    facts,
+    group,
+    next_step,
+    one_line,
+    say,
+    table,
+    warn,
+)
+
+app = group()
+
+_SHOWN = 20
+_LABELS = {
+    "run_name": "Run",
+    "id": "Id",
+    "inchikey": "InChIKey",
+    "mw": "Molecular weight",
+    "cas": "CAS number",
+    "mode": "Scan mode",
+    "electron_energy": "Electron energy (eV)",
+    "scan_range": "Scan range (m/z)",
+}
+
+
+@app.command(
+    "inspect", epilog=example("inspect item-1.D", "inspect item-1.D@2.26 --peaks", 'inspect "library.msp#3"')
+)
+def inspect(
+    source: Annotated[
+        str, typer.Argument(metavar="FILE", help="A file, folder or pattern; FILE@2.26; FILE#3.")
+    ],
+    peaks: Annotated[bool, typer.Option("--peaks", help="List every m/z and abundance.")] = False,
+    show_all: Annotated[bool, typer.Option("--all", help="List every spectrum or scan.")] = False,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
+    scans: ScansOption = "apex",
+    background: BackgroundOption = True,
+    as_json: JsonFlag = False,
+) -> None:
+    """Show what a file holds, as it is stored and before binning.
+
+    The format is told from the content. Runs: Agilent .D and data.ms, ANDI netCDF, mzML, mzXML, JCAMP-DX and
+    Xcalibur text. Spectra: MSP, AMDIS MSL and ELU, JCAMP-DX, MassBank, MGF, the text exports of MassHunter,
+    ChemStation, Xcalibur and Shimadzu, and tables of m/z and abundance as CSV, text or xlsx.
+    """
+    from spectraseal.chromatography.extraction import Extraction
+    from spectraseal.formats.document import ReadOptions
+    from spectraseal.formats.sources.summary import summarise
+
+    found = summarise(source, ReadOptions(encoding, decimal), Extraction(scans, background), with_peaks=peaks)
+    if as_json:
+        emit_json(found)
+    else:
+        _show(found, source, show_all or peaks)
+    for text in found["warnings"]:
+        warn(text)
+    warn_each((entry["name"], text) for entry in found["spectra"] for text in entry.get("warnings", ()))
+
+
+def _show(found: dict[str, Any], source: str, show_all: bool) -> None:
+    files, spectra = found["files"], found["spectra"]
+    run = files[0]["run"] if len(files) == 1 else None
+    count = len(spectra)
+    what = "1 spectrum" if count == 1 else f"{count:,} scans" if run else f"{count:,} spectra"
+    say(
+        f"{one_line(source)}: {what}{f' in {len(files)} files' if len(files) > 1 else ''} ({found['format']})"
+    )
+    if count == 1 and "fields" in spectra[0]:
+        facts(_spectrum_facts(spectra[0]))
+    elif run:
+        facts([("Time (min)", _shown(run["time_range"])), *_labelled(run["acquisition"])])
+    if count > 1 and (show_all or not run):
+        _list(found, None if show_all else _SHOWN)
+    for number, entry in enumerate(spectra, 1):
+        if "peaks" in entry:
+            say(f"\n#{number} {one_line(entry['name'])}" if count > 1 else "")
+            table(("m/z", "Abundance"), [(_shown(mz), _shown(height)) for mz, height in entry["peaks"]])
+    if run and count > 1:
+        next_step(f'spectraseal peaks "{one_line(source)}"')
+
+
+def _list(found: dict[str, Any], most: int | None) -> None:
+    files, spectra = found["files"], found["spectra"]
+    places = [f"{file['name'] * (len(files) > 1)}#{n + 1}" for file in files for n in range(file["spectra"])]
+    columns = ("retention_time", "peak_count", "base_mz", "base_abundance", "name")
+    say()
+    table(
+        ("Spectrum", "Time (min)", "Peaks", "Base m/z", "Abundance", "Name"),
+        [
+            [place, *(_shown(entry[key]) for key in columns)]
+            for place, entry in zip(places, spectra[:most], strict=False)
+        ],
+    )
+    if most is not None and len(spectra) > most:
+        say(f"... and {len(spectra) - most:,} more. Add --all to list them.")
+
+
+def _spectrum_facts(entry: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    scale = (
+        "detector counts"
+        if entry["has_counts"]
+        else "scaled or too small to be counts; a noise model needs counts"
+    )
+    known = {
+        "Name": entry["name"] or None,
+        "Peaks": f"{entry['peak_count']:,}"
+        + (f", m/z {_shown(entry['mz_range'])}" if entry["mz_range"] else ""),
+        "Base peak": entry["base_mz"]
+        and f"m/z {_shown(entry['base_mz'])}, {_shown(entry['base_abundance'])}",
+        "Abundances": scale,
+        "Retention time (min)": entry["retention_time"],
+        "Retention index": entry["retention_index"],
+        "Extraction": entry["extraction"],
+    }
+    yield from ((label, _shown(value)) for label, value in known.items() if value is not None)
+    yield from _labelled(entry["acquisition"])
+    yield from _labelled(entry["fields"])
+
+
+def _labelled(values: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    for key, value in values.items():
+        for line in _shown(value).split("\n"):
+            yield _LABELS.get(key, key[:1].upper() + key[1:]), line
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, list):
+        return " to ".join(map(_shown, value))
+    if isinstance(value, float):
+        return f"{value:.5f}".rstrip("0").rstrip(".") if value >= 0.01 else f"{value:g}"
+    return "" if value is None else str(value)
+
+
+@app.command(
+    "convert",
+    epilog=example("convert item-1.D@2.26 --out item-1.msp", 'convert "standards/*.csv" --out standards.jdx'),
+)
+def convert(
+    sources: Annotated[
+        list[str], typer.Argument(metavar="SOURCE...", help="Files, folders or patterns; FILE@2.26; FILE#3.")
+    ],
+    out: Annotated[
+        Path, typer.Option("--out", "-o", metavar="FILE", help="The file to write: .msp, .jdx or .csv.")
+    ],
+    to: Annotated[
+        Literal["msp", "jcamp", "csv"] | None,
+        typer.Option("--to", help="The format, if the ending does not say."),
+    ] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file if it exists.")] = False,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
+    scans: ScansOption = "apex",
+    background: BackgroundOption = True,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write spectra as MSP, JCAMP-DX or CSV, with their numbers and fields unchanged.
+
+    All the sources go into one file. A run with no @ or # gives every scan.
+    """
+    from spectraseal.chromatography.extraction import Extraction
+    from spectraseal.formats.document import ReadOptions
+    from spectraseal.formats.sources.convert import convert_files
+
+    written, spectra = convert_files(
+        sources, out, to, ReadOptions(encoding, decimal), Extraction(scans, background), overwrite=overwrite
+    )
+    warn_of(spectra)
+    if as_json:
+        warnings = list(dict.fromkeys(text for spectrum in spectra for text in spectrum.warnings))
+        emit_json({"file": str(out), "format": written, "spectra": len(spectra), "warnings": warnings})
+    else:
+        say(
+            f"Wrote {len(spectra):,} {'spectrum' if len(spectra) == 1 else 'spectra'} to {one_line(out)} "
+            f"({written})."
+        )

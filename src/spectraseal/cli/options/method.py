@@ -1,0 +1,224 @@
+"""The options that describe a method, shared by every command that takes one."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from spectraseal.cli.terminal.output import warn
+from spectraseal.errors import InputError
+from spectraseal.files import read_bytes
+
+if TYPE_CHECKING:
+    from spectraseal.methods.noise.model import NoiseModel
+    from spectraseal.methods.settings import Settings
+
+MethodOption = Annotated[
+    str,
+    typer.Option(
+        "--method",
+        metavar="TEST",
+        help="The deciding test, such as welch, minmax, pca, calibrated, score-threshold, "
+        "ion-ratio or ten-percent.",
+    ),
+]
+SupportingOption = Annotated[
+    list[str] | None, typer.Option("--supporting", metavar="TEST", help="A supporting test. Repeatable.")
+]
+ConfidenceOption = Annotated[
+    float | None,
+    typer.Option(
+        "--confidence", metavar="PERCENT", help="Confidence level (default 99.9; for calibrated 99.7)."
+    ),
+]
+DfRoundingOption = Annotated[
+    str | None,
+    typer.Option(
+        "--df-rounding", metavar="down|up|none", help="How welch rounds degrees of freedom (default down)."
+    ),
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="[TEST.]KEY=VALUE",
+        help="A parameter of the deciding test, of a named test, or of rmp. Repeatable.",
+    ),
+]
+ThresholdOption = Annotated[
+    float | None,
+    typer.Option("--threshold", metavar="COUNTS", help="The instrument's threshold in counts (default 150)."),
+]
+BinBoundaryOption = Annotated[
+    float | None,
+    typer.Option(
+        "--bin-boundary", metavar="FRACTION", help="Where one nominal mass ends (default 0.649; 0.5 rounds)."
+    ),
+]
+MzRangeOption = Annotated[
+    str | None, typer.Option("--mz-range", metavar="LOW-HIGH", help="The m/z range (default 40-550).")
+]
+RetentionOption = Annotated[
+    str | None,
+    typer.Option(
+        "--retention",
+        metavar="RULE",
+        help="Also require matching retention times: standard (2% up to 3 min, then 1%), a percentage "
+        "such as 1.5%, or a window such as 0.2min.",
+    ),
+]
+NormalityOption = Annotated[
+    bool, typer.Option("--normality", help="Also check that each side's replicates are normally distributed.")
+]
+NoiseModelOption = Annotated[
+    str | None,
+    typer.Option(
+        "--noise-model",
+        metavar="NAME",
+        help="A published noise model: alkanes, amphetamines, amphetamines-library, salvinorin or "
+        "salvinorin-instruments.",
+    ),
+]
+NoiseSlopeOption = Annotated[
+    float | None, typer.Option("--noise-slope", metavar="NUMBER", help="The slope of your own noise model.")
+]
+NoiseInterceptOption = Annotated[
+    float | None, typer.Option("--noise-intercept", metavar="NUMBER", help="Its intercept.")
+]
+NoiseNOption = Annotated[
+    int | None, typer.Option("--noise-n", metavar="N", help="The replicates a group behind it (default 3).")
+]
+MolecularIonOption = Annotated[
+    int | None, typer.Option("--molecular-ion", metavar="MZ", help="For welch and ten-percent.")
+]
+OtherSeriesOption = Annotated[
+    bool, typer.Option("--other-series", help="The reference is from another day, tune or instrument.")
+]
+TableOption = Annotated[
+    Path | None,
+    typer.Option("--table", metavar="FILE", help="Your own ion-frequency table, as JSON or CSV."),
+]
+CalibrationOption = Annotated[
+    Path | None,
+    typer.Option("--calibration", metavar="FILE.json", help="Your own, for the calibrated test."),
+]
+
+
+def settings_from_options(
+    method: str = "welch",
+    *,
+    supporting: Sequence[str] | None = None,
+    confidence: float | None = None,
+    df_rounding: str | None = None,
+    assignments: Sequence[str] | None = None,
+    threshold: float | None = None,
+    bin_boundary: float | None = None,
+    mz_range: str | None = None,
+    retention: str | None = None,
+    normality: bool = False,
+) -> "Settings":
+    """None leaves a default. An option that none of the chosen tests would use is refused."""
+    from spectraseal.methods.matching.rmp import RmpParameters
+    from spectraseal.methods.registry import get_test
+    from spectraseal.methods.settings import Settings, choose
+
+    names = [method, *(supporting or ())]
+    known = {name: get_test(name).parameters.model_fields for name in names}
+    given = _assigned(assignments or (), names)
+    for key, value in (("confidence", confidence), ("df_rounding", df_rounding)):
+        if value is None:
+            continue
+        takers = [name for name in known if key in known[name] and key not in given[name]]
+        if not takers:
+            cause = (
+                "is overridden by --set for" if any(key in given[n] for n in known) else "does not apply to"
+            )
+            raise InputError(f"--{key.replace('_', '-')} {cause} {' or '.join(known)}. Leave it out.")
+        for name in takers:
+            given[name][key] = value
+    values = {
+        "deciding": choose(method, given[method]),
+        "supporting": [choose(name, given[name]) for name in names[1:]],
+        "threshold": threshold,
+        "bin_boundary": bin_boundary,
+        "mz_range": None if mz_range is None else parse_mz_range(mz_range),
+        "normality": normality,
+        "rmp": RmpParameters.parse(given["rmp"], "--set rmp"),
+        "retention": None if retention is None else _retention(retention),
+    }
+    return Settings.parse({key: value for key, value in values.items() if value is not None}, "The method")
+
+
+def noise_model_from_options(
+    name: str | None,
+    slope: float | None,
+    intercept: float | None,
+    n: int | None = None,
+    threshold: float | None = None,
+) -> "NoiseModel | None":
+    from spectraseal.methods.noise.model import NoiseModel, published_model
+
+    own = {"slope": slope, "intercept": intercept, "n": n}
+    if all(value is None for value in own.values()):
+        return None if name is None else published_model(name, threshold)
+    if name is not None:
+        raise InputError("Give either --noise-model or your own model's --noise-slope and --noise-intercept.")
+    if slope is None or intercept is None:
+        raise InputError("A noise model needs both --noise-slope and --noise-intercept. Give both.")
+    values = {key: value for key, value in {**own, "threshold": threshold}.items() if value is not None}
+    return NoiseModel.parse(values, "The noise model")
+
+
+def usable_model(
+    settings: "Settings", model: "NoiseModel | None", molecular_ion: int | None, calibration: Path | None
+) -> "NoiseModel | None":
+    """Refuse options that no chosen test takes. An unused noise model is dropped, with a warning."""
+    tests = " or ".join(choice.test for choice in settings.choices)
+    if molecular_ion is not None and not any(c.resolve()[0].uses_molecular_ion for c in settings.choices):
+        raise InputError(f"--molecular-ion does not apply to {tests}. Leave it out.")
+    if calibration is not None and not settings.uses_calibration():
+        raise InputError(f"--calibration does not apply to {tests}. Leave it out.")
+    if model is not None and not settings.uses_noise_model(available=True):
+        warn(f"The noise model was not used: as set, {tests} needs none.")
+        return None
+    return model
+
+
+def read_calibration(path: Path) -> dict[str, Any]:
+    from spectraseal.methods.calibrated import calibration
+
+    return calibration.read_calibration(read_bytes(path), path.name).to_json()
+
+
+def parse_mz_range(text: str) -> tuple[int, int]:
+    if not (match := re.fullmatch(r"\s*([0-9]{1,6})\s*[-–:]\s*([0-9]{1,6})\s*", text)):
+        raise InputError(f"--mz-range '{text}' is not two whole numbers. Write it as 40-550.")
+    return int(match[1]), int(match[2])
+
+
+def _assigned(assignments: Sequence[str], names: Sequence[str]) -> dict[str, dict[str, Any]]:
+    given: dict[str, dict[str, Any]] = {name: {} for name in (*names, "rmp")}
+    for assignment in assignments:
+        target, equals, value = assignment.partition("=")
+        owner, _, key = target.strip().rpartition(".")
+        owner, key = owner or names[0], key.replace("-", "_")
+        if not equals or not key:
+            raise InputError(
+                f"--set '{assignment}' is not KEY=VALUE. Write it as in --set welch.sd=replicates."
+            )
+        if owner not in given:
+            raise InputError(f"--set '{assignment}' names {owner}, which is not one of: {', '.join(given)}.")
+        if key in given[owner]:
+            raise InputError(f"--set gives {owner}.{key} twice. Give it once.")
+        given[owner][key] = value.strip()
+    return given
+
+
+def _retention(text: str) -> dict[str, Any]:
+    if text == "standard":
+        return {"rule": "standard"}
+    if not (match := re.fullmatch(r"\s*([0-9]*\.?[0-9]+)\s*(%|percent|min)\s*", text)):
+        raise InputError(f"--retention '{text}' is not a rule. Write standard, or as in 1.5% or 0.2min.")
+    return {"rule": "minutes" if match[2] == "min" else "percent", "tolerance": float(match[1])}

@@ -1,0 +1,139 @@
+"""Which lab, who is signing, and their passphrase. A passphrase is never a command-line argument."""
+
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from spectraseal.cli.terminal.output import one_line, quoted, say, warn
+from spectraseal.errors import InputError
+
+if TYPE_CHECKING:
+    from spectraseal.casework.lab import Lab, Session
+    from spectraseal.casework.records.body import Entry
+
+LabOption = Annotated[
+    str | None,
+    typer.Option(
+        "--lab",
+        envvar="SPECTRASEAL_LAB",
+        metavar="PATH_OR_URL",
+        help="The lab's folder, or a postgresql:// URL.",
+    ),
+]
+PersonOption = Annotated[
+    str | None,
+    typer.Option("--as", envvar="SPECTRASEAL_USER", metavar="PERSON", help="Your id. Asked for if left out."),
+]
+CaseArgument = Annotated[str, typer.Argument(metavar="CASE", help="The case's id.")]
+ReasonOption = Annotated[str, typer.Option("--reason", metavar="TEXT", help="Why. It is recorded.")]
+
+_open_labs: list["Lab"] = []
+
+
+def lab_location(location: str | None) -> str:
+    if not location:
+        raise InputError(f"Say which lab, with --lab FOLDER, or for this window: {setting_lab('FOLDER')}")
+    return location
+
+
+def setting_lab(location: object) -> str:
+    """The line that sets SPECTRASEAL_LAB, in this system's usual shell."""
+    if sys.platform == "win32":
+        return f'$env:SPECTRASEAL_LAB = "{one_line(location)}"'
+    return f"export SPECTRASEAL_LAB={quoted(location)}"
+
+
+def open_lab(location: str | None) -> "Lab":
+    """The lab, which stays open until the command ends."""
+    from spectraseal.casework.lab import Lab
+
+    _open_labs.append(Lab(lab_location(location)))
+    return _open_labs[-1]
+
+
+def close_labs() -> None:
+    while _open_labs:
+        _open_labs.pop().close()
+
+
+def open_session(location: str | None, person: str | None) -> "Session":
+    """Ask for the signer's passphrase, and unlock their key."""
+    from spectraseal.casework.records.judge import require_may_sign
+
+    lab = open_lab(location)
+    if not person and _at_terminal():
+        person = _ask("Who is signing (your id)").strip()
+    if not person:
+        raise InputError("Say who is signing, with --as PERSON or by setting SPECTRASEAL_USER.")
+    name = require_may_sign(lab.governance(), person).name
+    return lab.session(person, secret("PASSPHRASE", f"Passphrase of {name}"))
+
+
+def new_passphrase(name: str, *, fallback: bool = False) -> str:
+    """The passphrase of a new key. `fallback` suits a command in which nobody else signs."""
+    from spectraseal.ledger.keys import MIN_PASSPHRASE
+
+    variable = "PASSPHRASE" if fallback and _from_environment("NEW_PASSPHRASE") is None else "NEW_PASSPHRASE"
+    prompt = f"Choose a passphrase of at least {MIN_PASSPHRASE} characters, {name}"
+    while True:
+        chosen = secret(variable, prompt, confirm=True)
+        if len(chosen) >= MIN_PASSPHRASE or _from_environment(variable) is not None:
+            return chosen
+        warn("That one is too short.")
+
+
+def secret(variable: str, prompt: str, *, confirm: bool = False) -> str:
+    """From SPECTRASEAL_<variable>, from the file that SPECTRASEAL_<variable>_FILE names, or from the keyboard."""
+    if (given := _from_environment(variable)) is not None:
+        return given
+    if not _at_terminal():
+        raise InputError(
+            f"There is no terminal to ask at ({one_line(prompt)}). "
+            f"Set SPECTRASEAL_{variable}, or name a file in SPECTRASEAL_{variable}_FILE."
+        )
+    return _ask(prompt, hide_input=True, confirmation_prompt=confirm)
+
+
+def _at_terminal() -> bool:
+    return bool(sys.stdin and sys.stdin.isatty())
+
+
+def _ask(prompt: str, **options: Any) -> str:
+    try:
+        return str(typer.prompt(one_line(prompt), err=True, **options))
+    except typer.Abort:  # it would exit with 1, which means that a check failed
+        raise InputError("Cancelled. Nothing was signed.") from None
+
+
+def _from_environment(variable: str) -> str | None:
+    from spectraseal.files import read_bytes
+
+    if path := os.environ.get(f"SPECTRASEAL_{variable}_FILE"):
+        data = read_bytes(Path(path))
+        try:
+            # PowerShell's `>` writes UTF-16.
+            return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig").rstrip(
+                "\r\n"
+            )
+        except UnicodeDecodeError:
+            raise InputError(f"{path}: is not UTF-8 text. Save it as UTF-8.") from None
+    return os.environ.get(f"SPECTRASEAL_{variable}") or None
+
+
+def recorded(session: "Session", *entries: "Entry[Any]") -> None:
+    """Say what was signed, and warn if this computer's clock is behind the log."""
+    from spectraseal.casework.cases.kinds import CaseBody
+    from spectraseal.casework.cautions.gather import clock_note
+    from spectraseal.casework.history import describe
+
+    lab = session.lab.governance()
+    for entry in entries:
+        case = f"Case {entry.body.case}: " if isinstance(entry.body, CaseBody) else ""
+        say(one_line(f"{case}{describe(entry.body, lab)} [record {entry.record.seq}, {entry.hash[:12]}]"))
+    with session.lab.store.read() as view:
+        first = entries[0].record
+        if note := clock_note(first, view.record(first.seq - 1)):
+            warn(f"{note.text} Check this computer's clock.")

@@ -1,0 +1,130 @@
+"""`checkpoint` and `timestamp`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from spectraseal.cli.options.proof import RootsOption, read_kept, read_roots
+from spectraseal.cli.options.session import LabOption, PersonOption, open_session, recorded
+from spectraseal.cli.terminal.output import (
+    JsonFlag,
+    emit_json,
+    example,
+    group,
+    next_step,
+    one_line,
+    quoted,
+    say,
+    warn,
+)
+from spectraseal.errors import InputError
+
+app = group()
+
+
+@app.command("checkpoint", epilog=example("checkpoint --out checkpoint.txt --as qm"))
+def checkpoint(
+    out: Annotated[
+        Path,
+        typer.Option(
+            "--out",
+            "-o",
+            metavar="FILE",
+            show_default=False,
+            help="A new file, or a folder. By default, checkpoint-SIZE.txt in the current folder.",
+        ),
+    ] = Path(),
+    lab: LabOption = None,
+    person: PersonOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Sign the log's size and root. Kept outside the lab, it shows any later cut or rewrite.
+
+    It says nothing about any case, so it may be published.
+    """
+    from spectraseal.casework.proof import checkpoints
+
+    session = open_session(lab, person)
+    entry = checkpoints.checkpoint(session, out)
+    note = entry.body.note
+    path = checkpoints.checkpoint_path(note, out)
+    if as_json:
+        size = checkpoints.Kept(note).claim.size
+        return emit_json({"file": str(path), "size": size, "note": note, "seq": entry.record.seq})
+    recorded(session, entry)
+    say(f"Wrote {one_line(path)}. Keep it where the lab's staff cannot change it.")
+    return next_step(f"spectraseal verify --checkpoint {quoted(path)}, at any later time")
+
+
+@app.command(
+    "timestamp",
+    epilog=example(
+        "timestamp checkpoint.txt --request checkpoint.tsq",
+        "timestamp checkpoint.txt --request checkpoint.tsq --reply checkpoint.tsr --tsa-roots roots.pem --as qm",
+        "timestamp checkpoint.txt --authority https://tsa.example --tsa-roots roots.pem --as qm",
+    ),
+)
+def timestamp(
+    file: Annotated[Path, typer.Argument(metavar="CHECKPOINT", help="A checkpoint, or an issued report.")],
+    request: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write a request here; with --reply, the request that it answers."),
+    ] = None,
+    reply: Annotated[Path | None, typer.Option(metavar="FILE", help="Check and record this reply.")] = None,
+    authority: Annotated[
+        str | None,
+        typer.Option(
+            envvar="SPECTRASEAL_TSA_URL",
+            metavar="URL",
+            help="With no --request or --reply: ask this authority, and save its reply as CHECKPOINT.tsr.",
+        ),
+    ] = None,
+    roots: RootsOption = None,
+    lab: LabOption = None,
+    person: PersonOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Have an RFC 3161 authority vouch that a checkpoint existed at a time. It sees only a hash.
+
+    Offline, write a request, carry it to the authority, and come back with its reply.
+    """
+    from spectraseal.casework.proof import stamps
+    from spectraseal.files import read_bytes, require_new, write_bytes
+    from spectraseal.ledger.timestamp import TimestampError
+
+    [kept], trusted = read_kept([file]), read_roots(roots)
+    if reply is not None:
+        answer, asked = read_bytes(reply), read_bytes(request) if request else None
+        session = open_session(lab, person)
+        try:
+            entry = stamps.file_stamp(session, kept, answer, request=asked, roots=trusted)
+        except TimestampError as error:
+            raise InputError(f"{reply}: {error}") from None
+    elif request is not None:
+        write_bytes(request, stamps.stamp_request(kept))
+        if as_json:
+            return emit_json({"request": str(request)})
+        say(f"Wrote {one_line(request)}. Take it to a time-stamp authority.")
+        return next_step(
+            f"spectraseal timestamp {quoted(file)} --request {quoted(request)} --reply FILE --as PERSON"
+        )
+    elif authority:
+        reply = file.with_name(f"{file.name}.tsr")
+        require_new(reply)
+        session = open_session(lab, person)
+        entry = stamps.fetch_stamp(session, kept, authority, roots=trusted, out=reply)
+    else:
+        raise InputError(
+            "Give --request FILE to write a request, --reply FILE to record one, or --authority URL."
+        )
+    with session.lab.store.read() as view:
+        if text := stamps.clock_warning(entry, view.record(kept.claim.size - 1)):
+            warn(text)
+    if trusted is None:
+        warn("No root certificate was given (--tsa-roots), so nothing shows who made this time-stamp.")
+    if as_json:
+        stamp = {"time": entry.body.time, "authority": entry.body.authority, "trusted": trusted is not None}
+        return emit_json({"reply": str(reply), "seq": entry.record.seq, **stamp})
+    recorded(session, entry)
+    return next_step(f"keep {one_line(reply)} with the checkpoint, outside the lab")

@@ -1,0 +1,98 @@
+"""`backup`, `restore` and `copy`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from spectraseal.cli.options.proof import CheckpointsOption, FingerprintOption, print_findings, read_kept
+from spectraseal.cli.options.session import LabOption, lab_location, open_lab
+from spectraseal.cli.terminal.output import (
+    JsonFlag,
+    emit_json,
+    example,
+    group,
+    next_step,
+    one_line,
+    progress_bars,
+    say,
+)
+from spectraseal.errors import InputError
+
+app = group()
+
+
+def _copy(
+    verb: str,
+    source: str | None,
+    destination: str,
+    then: str,
+    as_json: bool,
+    fingerprint: str | None = None,
+    checkpoints: list[Path] | None = None,
+) -> None:
+    from spectraseal.casework.proof.backups import copy_lab
+    from spectraseal.ledger.location import parse_location
+
+    shown, kept = parse_location(destination).shown, read_kept(checkpoints)
+    lab = open_lab(source)
+    with progress_bars() as progress:
+        result = copy_lab(lab, destination, fingerprint=fingerprint, checkpoints=kept, progress=progress)
+    if as_json:
+        emit_json(result.to_json() | {"destination": shown})
+    elif result.ok:
+        say(f"{verb} {result.records:,} records to {one_line(shown)}, and verified them there.")
+        if verb != "Restored":  # a lab that is copied as it stands has nothing outside to be checked against
+            result.checked, result.not_checked = [], []
+        print_findings(result)
+        next_step(then)
+    else:
+        say(f"Nothing was written to {one_line(shown)}: {one_line(lab.store.location)} DOES NOT VERIFY.")
+        print_findings(result)
+        next_step("change nothing, keep a copy of it as it is, and follow SOP-10, When verification fails")
+    raise typer.Exit(0 if result.ok else 1)
+
+
+@app.command("backup", epilog=example("backup backups/2026-03-14 --lab lab"))
+def backup(
+    folder: Annotated[str, typer.Argument(metavar="FOLDER", help="A folder that holds no lab yet.")],
+    lab: LabOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write a backup and verify it. It holds no private key, and is not encrypted."""
+    from spectraseal.ledger.location import parse_location
+
+    if parse_location(folder).folder is None:
+        raise InputError("A backup is a folder. To copy a lab into PostgreSQL: spectraseal copy")
+    _copy("Backed up", lab, folder, "spectraseal checkpoint, and keep it apart from the backup", as_json)
+
+
+@app.command(
+    "restore", epilog=example("restore backups/2026-03-14 --lab new-lab --checkpoint checkpoint-120.txt")
+)
+def restore(
+    source: Annotated[str, typer.Argument(metavar="BACKUP", help="The backup's folder.")],
+    lab: LabOption = None,
+    fingerprint: FingerprintOption = None,
+    checkpoints: CheckpointsOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Make a lab from a backup, at a --lab that holds none yet, and verify it.
+
+    With --checkpoint, a backup that lacks any record of that checkpoint is not restored.
+    """
+    then = "spectraseal audit --since DATE, to see where the backup ends"
+    _copy("Restored", source, lab_location(lab), then, as_json, fingerprint, checkpoints)
+
+
+@app.command("copy", epilog=example("copy lab postgresql://lab_owner@server/lab"))
+def copy(
+    source: Annotated[str, typer.Argument(metavar="SOURCE", help="A lab's folder or postgresql:// URL.")],
+    destination: Annotated[
+        str, typer.Argument(metavar="DESTINATION", help="A folder or a database that holds no lab yet.")
+    ],
+    as_json: JsonFlag = False,
+) -> None:
+    """Copy a lab between SQLite and PostgreSQL with every hash unchanged, and verify the copy."""
+    then = "point SPECTRASEAL_LAB at the copy, and write no more to the old lab: the two cannot be merged"
+    _copy("Copied", source, destination, then, as_json)

@@ -1,0 +1,30 @@
+"""`doctor`: check the installation."""
+
+from dataclasses import asdict
+
+import typer
+
+from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, next_step, say
+from spectraseal.version import ENGINE, VERSION
+
+app = group()
+
+
+@app.command("doctor", epilog=example("doctor", "doctor --json"))
+def doctor(as_json: JsonFlag = False) -> None:
+    """Check Python, libraries, fonts, shipped data, PDF making and the key folder. Exits 1 if any fails."""
+    from spectraseal.api._installation import check_installation
+
+    checks = check_installation()
+    ok = all(check.status != "failed" for check in checks)
+    if as_json:
+        emit_json({"ok": ok, "version": VERSION, "engine": ENGINE, "checks": [asdict(c) for c in checks]})
+    else:
+        say(f"spectraseal {VERSION}, engine {ENGINE}")
+        for check in checks:
+            say(f"  {'FAILED' if check.status == 'failed' else check.status:6}  {check.name}: {check.detail}")
+        say("The installation is in order." if ok else "Mend what failed, then run this again.")
+        if ok:
+            next_step("spectraseal demo first-try, or to set up a lab: spectraseal init --help")
+    if not ok:
+        raise typer.Exit(1)

@@ -1,0 +1,118 @@
+"""Terminal output. Users' text is printed as text: no markup is read and control characters are shown."""
+
+import json
+import re
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+import typer
+
+from spectraseal.cli.terminal.usage import Commands, Group
+from spectraseal.progress import Progress, silent
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+# Control characters, and those that reorder the text around them.
+_UNSAFE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    return _UNSAFE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def one_line(value: object) -> str:
+    """A user's value for use inside a line, where a line break could pass for the program's own output."""
+    return printable("" if value is None else str(value)).replace("\n", "\\n")
+
+
+def say(text: str = "") -> None:
+    print(printable(text))
+
+
+def warn(text: str) -> None:
+    print(f"Warning: {one_line(text)}", file=sys.stderr)
+
+
+def next_step(command: str) -> None:
+    say(f"Next: {command}")
+
+
+def quoted(value: object) -> str:
+    """A value as it is typed in a command. Double quotes mean the same in every common shell."""
+    text = one_line(value)
+    return text if re.fullmatch(r"[\w./:-]+", text) else f'"{text}"'
+
+
+def emit_json(value: Any) -> None:
+    print(json.dumps(value, indent=2, allow_nan=False))
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Aligned columns. Nothing is cut to fit the window."""
+    cells = [list(header), *([one_line(cell) for cell in row] for row in rows)]
+    widths = [max(len(row[column]) for row in cells) for column in range(len(header))]
+    for row in cells:
+        print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+
+
+def listing(header: Sequence[str], rows: Iterable[Sequence[object]], if_none: str) -> None:
+    """A table, or a sentence in place of an empty one."""
+    if rows := list(rows):
+        table(header, rows)
+    else:
+        say(if_none)
+
+
+def facts(pairs: Iterable[tuple[str, object]]) -> None:
+    """Labels and values, one pair a line."""
+    lines = [(f"{one_line(label)}:", one_line(value)) for label, value in pairs]
+    width = max((len(label) for label, _ in lines), default=0)
+    for label, value in lines:
+        print(f"  {label.ljust(width)} {value}")
+
+
+@contextmanager
+def progress_bars() -> Iterator[Progress]:
+    """A progress callback that draws one bar a task on standard error, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield silent
+        return
+    from rich import progress as bars
+    from rich.console import Console
+
+    columns = (
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.MofNCompleteColumn(),
+    )
+    with bars.Progress(
+        *columns, bars.TimeElapsedColumn(), console=Console(stderr=True), transient=True
+    ) as live:
+        tasks: dict[str, bars.TaskID] = {}
+
+        def update(task: str, done: int, total: int) -> None:
+            if task not in tasks:
+                tasks[task] = live.add_task(one_line(task), total=total)
+            live.update(tasks[task], completed=done, total=total)
+
+        yield update
+
+
+def example(*commands: str) -> str:
+    """A help epilog. The \\b keeps the lines from being rewrapped."""
+    return "\b\nExample:\n" + "\n".join(f"  spectraseal {command}" for command in commands)
+
+
+def group(help_text: str | None = None, *examples: str) -> typer.Typer:
+    """A set of commands with plain-text help."""
+    epilog = example(*examples) if examples else None
+    return Commands(
+        cls=Group,
+        help=help_text,
+        epilog=epilog,
+        rich_markup_mode=None,
+        no_args_is_help=True,
+        add_completion=False,
+    )

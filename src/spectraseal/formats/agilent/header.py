@@ -1,0 +1,164 @@
+"""What a ChemStation MS header, and the files beside it in a .D folder, say about the run."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta, timezone
+from xml.etree import ElementTree
+
+from spectraseal.formats.document import RawFile, ReadOptions
+from spectraseal.formats.scans.assembly import stated_range
+from spectraseal.formats.text import decoding as text
+from spectraseal.spectra.spectrum import Acquisition
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_DATE = re.compile(
+    r"(\d{1,2})[ -]+([a-z]{3})[ -]+(\d{1,4}),? +(\d{1,2}):(\d\d)(?::(\d\d))? *([ap]m)? *([-+]\d{4})?", re.A
+)
+_NUMBER = r"(\d{1,6}(?:[.,]\d{1,9})?)"
+_COMPANION_BYTES = 1 << 20
+
+
+def describe(
+    files: Sequence[RawFile], first_scan: int, options: ReadOptions, *, sim: bool
+) -> tuple[Acquisition, list[str]]:
+    """The acquisition, and warnings. `first_scan` is the byte at which the header ends."""
+    header = files[0].data[:first_scan]
+    liquid = _short(header, 0x04, 19).startswith("MSD Spectral")
+    acquisition = Acquisition(
+        sample=_short(header, 0x18, 61, options) or None,
+        operator=_short(header, 0x94, 29, options) or None,
+        acquired=_date(_short(header, 0xB2, 29)),
+        instrument=_whole(_short(header, 0xD0, 9, options), header, 0x1C0),
+        method=_whole(_short(header, 0xE4, 19, options), header, 0x466),
+        ionisation="API (LC-MS)" if liquid else _ionisation(_wide(header, 0x862)),
+        mode="sim" if sim else "scan",
+    )
+    if liquid and (found := re.search(rf"Range={_NUMBER}-{_NUMBER}", _short(header, 0x140, 80))):
+        acquisition = replace(acquisition, scan_range=stated_range(*map(_number, found.groups())))
+    warnings: list[str] = []
+    for companion in files[1:]:
+        if len(companion.data) > _COMPANION_BYTES:
+            continue
+        content = text.preview(companion.data, _COMPANION_BYTES)
+        if "<SampleInfo" in content:
+            acquisition = _with_sample_info(acquisition, content, warnings)
+        elif not content.lstrip().startswith("<"):
+            acquisition = _with_method(acquisition, content)
+    return replace(acquisition, scan_range=None) if sim else acquisition, warnings
+
+
+def _short(header: bytes, at: int, most: int, options: ReadOptions | None = None) -> str:
+    """A string after its length byte, in the code page of the instrument's computer."""
+    raw = header[at + 1 : at + 1 + min(header[at], most)].split(b"\0")[0] if at < len(header) else b""
+    try:
+        return raw.decode((options and options.encoding) or "cp1252", "replace").strip()
+    except (LookupError, ValueError):
+        return raw.decode("cp1252", "replace").strip()
+
+
+def _wide(header: bytes, at: int) -> str:
+    return header[at : at + 168].decode("utf-16-le", "replace").split("\0")[0].strip()
+
+
+def _whole(short: str, header: bytes, at: int) -> str | None:
+    """Newer headers repeat in full the names that the old fields cut short."""
+    wide = _wide(header, at)
+    return (wide if short and wide.startswith(short) else short) or None
+
+
+def _date(written: str) -> str | None:
+    found = _DATE.fullmatch(written.lower())
+    if not found or found[2] not in _MONTHS:
+        return None
+    day, month, year, hour, minute, second, half, offset = found.groups()
+    # Old software counts years from 1900, so 2004 is "104".
+    years = int(year) + (0 if int(year) > 999 else 2000 if int(year) < 70 else 1900)
+    hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
+    try:
+        zone = datetime.strptime(offset, "%z").tzinfo if offset else None
+        moment = datetime(
+            years, _MONTHS.index(month) + 1, int(day), hours, int(minute), int(second or 0), 0, zone
+        )
+    except ValueError:
+        return None
+    return moment.isoformat(timespec="seconds" if second else "minutes")
+
+
+def _ionisation(tune_file: str) -> str | None:
+    """The standard tune files are named for their source."""
+    name = tune_file.lower().rsplit("\\", 1)[-1]
+    if re.search(r"(?<![a-z])[pn]ci", name):
+        return "CI"
+    return "EI" if re.search(r"[aes]tune|bfb|dftpp", name) else None
+
+
+def _number(written: str) -> float:
+    return float(written.replace(",", "."))
+
+
+def _with_method(acquisition: Acquisition, report: str) -> Acquisition:
+    """From acqmeth.txt. With several scan segments, the range is what all of them covered."""
+
+    def values(label: str) -> list[float]:
+        return [_number(one) for one in re.findall(rf"(?im)^{label}[ \t]*+:[ \t]*+{_NUMBER}", report)]
+
+    lows, highs = values(r"Low Mass(?: \d)?"), values(r"High Mass(?: \d)?")
+    if lows and highs:
+        acquisition = replace(acquisition, scan_range=stated_range(max(lows), min(highs)))
+    tune = re.search(r"(?im)^Tune File[ \t]*+:(.{1,300})", report)
+    if tune and not acquisition.ionisation:
+        acquisition = replace(acquisition, ionisation=_ionisation(tune[1].strip()))
+    pattern = (
+        rf"(?m)^[ \t]*+(?:{_NUMBER}[ \t]*+:[ \t]*+(?:ELE)?ENERGY|(?:ELE)?ENERGY[ \t]*+:[ \t]*+{_NUMBER})"
+    )
+    if energy := re.search(pattern, report):
+        # The tune reports the converter's nearest step, such as 69.922 or 70.007 for a setting of 70.
+        acquisition = replace(acquisition, electron_energy=round(2 * _number(energy[1] or energy[2])) / 2)
+    return acquisition
+
+
+def _with_sample_info(acquisition: Acquisition, content: str, warnings: list[str]) -> Acquisition:
+    try:
+        # With no document type there can be no entities, and the file is small.
+        root = None if "<!DOCTYPE" in content else ElementTree.fromstring(content)
+    except ElementTree.ParseError:
+        root = None
+    if root is None:
+        warnings.append("The sample details in sample_info.xml were not read, since it is damaged or edited.")
+        return acquisition
+    fields = {
+        (field.findtext("Name") or "").replace(" ", ""): (field.findtext("Value") or "").strip()
+        for field in root.iter("Field")
+    }
+    sample = fields.get("SampleName")
+    if sample and acquisition.sample and sample.isascii() and not sample.startswith(acquisition.sample):
+        warnings.append(
+            f"The data file names the sample {text.quoted(acquisition.sample)}, but sample_info.xml names it "
+            f"{text.quoted(sample)}. Check that they belong to one run. Only the data file's details are used."
+        )
+        return acquisition
+    if fields.get("RunCompletedFlag", "").lower() == "false":
+        warnings.append("The instrument marked this run as not completed.")
+    return replace(
+        acquisition,
+        sample=sample or acquisition.sample,
+        operator=fields.get("OperatorName") or acquisition.operator,
+        instrument=acquisition.instrument or fields.get("InstrumentName") or None,
+        acquired=_exact_time(acquisition.acquired, fields.get("AcqTime", "")),
+    )
+
+
+def _exact_time(header: str | None, stated: str) -> str | None:
+    """The header has local time and the companion UTC. Together they give the offset, and so the local day."""
+    try:
+        exact = datetime.fromisoformat(stated)
+        if header is None or exact.tzinfo is None:
+            return header or exact.isoformat(timespec="seconds")
+        gap = datetime.fromisoformat(header).replace(tzinfo=UTC) - exact
+        offset = timedelta(minutes=15) * round(gap / timedelta(minutes=15))
+        if abs(offset) > timedelta(hours=14) or abs(gap - offset) > timedelta(minutes=2):
+            return header
+        return exact.astimezone(timezone(offset)).isoformat(timespec="seconds")
+    except (ValueError, OverflowError):
+        return header

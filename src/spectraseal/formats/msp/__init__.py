@@ -1,0 +1,1 @@
+"""NIST MSP, and the AMDIS files that share its layout."""

@@ -1,0 +1,1 @@
+"""Write spectra in the formats that other programs read."""

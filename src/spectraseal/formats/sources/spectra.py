@@ -1,0 +1,283 @@
+"""From what a user types to files and spectra. This is the only module here that touches the disk.
+
+A source is a file, an Agilent .D folder, a folder or a pattern. `@2.26` after it picks the chromatographic
+peak nearest 2.26 min, and `#3` the third spectrum. A name that exists as typed is always taken as typed.
+"""
+
+import glob
+import os
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from spectraseal.chromatography.extraction import USUAL_EXTRACTION, Extraction, extract
+from spectraseal.errors import InputError
+from spectraseal.files import read_bytes
+from spectraseal.formats import limits
+from spectraseal.formats import unreadable as closed
+from spectraseal.formats.document import NO_OPTIONS, Document, RawFile, ReadOptions
+from spectraseal.formats.read import read_document
+from spectraseal.spectra.spectrum import Spectrum
+
+_SELECTOR = re.compile(r"(.+)(?:@([0-9]{1,6}(?:[.,][0-9]*)?|[.,][0-9]+)(?: ?min)?|#([0-9]{1,9}))", re.S)
+# Lower-case paths inside a .D folder: the data files in order of choice, and those that describe the run.
+_DATA_FILES = ("data.ms", "datasim.ms")
+_COMPANIONS = ("acqmeth.txt", "acqdata/sample_info.xml")
+_SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx", "$recycle.bin", "system volume information")
+
+
+Sources = str | Path | Sequence[str | Path]
+
+
+def listed(sources: Sources) -> Sequence[str | Path]:
+    """A lone path stands for a list of one, and must not be read letter by letter."""
+    return [sources] if isinstance(sources, str | Path) else sources
+
+
+@dataclass(frozen=True, slots=True)
+class Selector:
+    """Which part of a file is meant: a retention time in minutes, a spectrum counted from 1, or all."""
+
+    time: float | None = None
+    index: int | None = None
+
+    def __str__(self) -> str:
+        if self.time is not None:
+            return f"@{self.time:.10g}"
+        return "" if self.index is None else f"#{self.index}"
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    """One data file with its companions. `warnings` tells what was passed over while finding it."""
+
+    label: str
+    files: tuple[RawFile, ...]
+    selector: Selector = Selector()
+    warnings: tuple[str, ...] = ()
+
+
+def resolve(source: str | Path) -> list[Source]:
+    """Read every file that `source` names, in order of name."""
+    return list(each_source(source))
+
+
+def each_source(sources: Sources) -> Iterator[Source]:
+    """As `resolve`, for one source or several, holding one file at a time."""
+    for source in listed(sources):
+        paths, selector, warnings = locate(source)
+        for path in paths:
+            yield open_source(path, selector, warnings)
+            warnings = ()
+
+
+def locate(source: str | Path) -> tuple[list[Path], Selector, tuple[str, ...]]:
+    """The files and run folders that `source` names, its selector, and what was passed over."""
+    typed, selector = str(source), Selector()
+    if not typed.strip() or "\0" in typed:
+        raise InputError("A spectrum source has no usable name. Give a file, a folder or a quoted pattern.")
+    found = _matches(typed)
+    if not found and (match := _SELECTOR.fullmatch(typed)):
+        typed, time, index = match.groups()
+        selector = Selector(float(time.replace(",", "."))) if time else Selector(index=int(index))
+        found = _matches(typed)
+    if not found:
+        raise InputError(_not_found(typed))
+
+    paths: list[Path] = []
+    passed: list[Path] = []
+    for path in found:
+        if path.is_dir() and not _is_run_folder(path):
+            for entry in _entries(path):
+                wanted = not _is_system(entry) and (not entry.is_dir() or _is_run_folder(entry))
+                (paths if wanted else passed).append(entry)
+        else:
+            (passed if len(found) > 1 and _is_system(path) else paths).append(path)
+    names = ", ".join(path.name for path in passed[:8]) + (", ..." if len(passed) > 8 else "")
+    if not paths:
+        hint = f", only sub-folders or hidden files ({names})" if passed else ""
+        raise InputError(f"{typed}: holds no file to read{hint}. Name the folder that holds the spectra.")
+    warnings = (f"In {typed}, hidden files and sub-folders were not read: {names}.",) if passed else ()
+    return paths, selector, warnings
+
+
+def open_source(path: Path, selector: Selector = Selector(), warnings: tuple[str, ...] = ()) -> Source:
+    """Read one file or run folder. A data file inside a run folder gets the same companions as the folder."""
+    label = _as_text(f"{path}{selector}")
+    if not path.is_dir() and path.name.lower() not in _DATA_FILES:
+        return Source(label, (_raw_file(path, path.name),), selector, warnings)
+
+    folder = path if path.is_dir() else path.parent
+    inside = {entry.name.lower(): entry for entry in _entries(folder)}
+    if "acqdata" in inside and inside["acqdata"].is_dir():
+        inside |= {f"acqdata/{entry.name.lower()}": entry for entry in _entries(inside["acqdata"])}
+    if path.is_dir():
+        data = [inside[name] for name in _DATA_FILES if name in inside]
+        data = data or [entry for name, entry in inside.items() if name.endswith(".ms")]
+        if not data:
+            raise InputError(f"{path}: {closed.explain_folder(inside)}")
+        warnings += tuple(
+            f"{path} also holds {other.name}, which was not read. Name that file to read it."
+            for other in data[1:]
+        )
+        path = data[0]
+    top = folder.resolve().name if folder.name in ("", "..") else folder.name
+    files = [path, *(inside[name] for name in _COMPANIONS if name in inside)]
+    raw = tuple(_raw_file(file, f"{top}/{file.relative_to(folder).as_posix()}") for file in files)
+    return Source(label, raw, selector, warnings)
+
+
+def select(document: Document, selector: Selector, extraction: Extraction, label: str) -> list[Spectrum]:
+    """The spectra that `selector` picks, each carrying the document's warnings as well as its own."""
+    count = len(document.spectra)
+    if selector.index is not None:
+        if not 1 <= selector.index <= count:
+            raise InputError(f"{label}: there is no spectrum {selector.index}. Choose from #1 to #{count}.")
+        chosen = [document.spectra[selector.index - 1]]
+    elif selector.time is None:
+        if document.run is not None and count > 1:
+            raise InputError(
+                f"{label}: is a whole run of {count:,} scans. Add the retention time of a peak in minutes, "
+                f'as in "{label}@2.26". `spectraseal peaks` lists the peaks.'
+            )
+        chosen = list(document.spectra)
+    elif document.run is not None:
+        try:
+            chosen = [extract(document.run, selector.time, extraction)]
+        except InputError as error:
+            raise InputError(f"{label}: {error}") from None
+    else:
+        chosen = [_nearest(document.spectra, selector.time, extraction.window, label)]
+    is_extracted = document.run is not None and selector.time is not None
+    return _with_warnings(chosen, document.warnings + (() if is_extracted else unused(extraction)))
+
+
+def unused(extraction: Extraction) -> tuple[str, ...]:
+    """For a spectrum that was not taken from a run here: a warning if the user said how to take it."""
+    if extraction.label == USUAL_EXTRACTION.label:
+        return ()
+    return ("It was used as stored: --scans and --no-background apply only to a run with @ and a time.",)
+
+
+def load_spectra(
+    sources: Sources,
+    options: ReadOptions = NO_OPTIONS,
+    extraction: Extraction = USUAL_EXTRACTION,
+    *,
+    whole_runs: bool = False,
+) -> list[Spectrum]:
+    """Every spectrum that the sources name, in order. One with no name of its own gets its file's.
+
+    With `whole_runs`, a run with no selector gives every scan and is no error.
+    """
+    spectra = []
+    for source in each_source(sources):
+        document = read_document(source.files, options)
+        if whole_runs and source.selector == Selector():
+            document = replace(document, run=None)
+        spectra += named(select(document, source.selector, extraction, source.label), source)
+    return spectra
+
+
+def named(spectra: Sequence[Spectrum], source: Source) -> list[Spectrum]:
+    """The spectra of `source` with its warnings, and with its file's name where they have none."""
+    stem = f"{source.files[0].name}{source.selector}"
+    return [
+        spectrum
+        if spectrum.name
+        else replace(spectrum, name=f"{stem}#{number}" if len(spectra) > 1 else stem)
+        for number, spectrum in enumerate(_with_warnings(list(spectra), source.warnings), 1)
+    ]
+
+
+def _with_warnings(spectra: list[Spectrum], warnings: tuple[str, ...]) -> list[Spectrum]:
+    if not warnings:
+        return spectra
+    return [replace(one, warnings=tuple(dict.fromkeys(warnings + one.warnings))) for one in spectra]
+
+
+def _nearest(spectra: Sequence[Spectrum], time: float, window: float, label: str) -> Spectrum:
+    gaps = sorted(
+        (abs(spectrum.retention_time - time), position)
+        for position, spectrum in enumerate(spectra)
+        if spectrum.retention_time is not None
+    )
+    advice = "Pick a spectrum by number, as in FILE#1. `spectraseal inspect` lists them."
+    if not gaps:
+        raise InputError(f"{label}: is not a run, and states no retention time. {advice}")
+    gap, position = gaps[0]
+    if gap > window + 1e-9:
+        nearest = spectra[position].retention_time
+        raise InputError(
+            f"{label}: no spectrum is within {window:g} min of {time:g} min; the nearest is at {nearest:g}. "
+            f"{advice}"
+        )
+    if len(gaps) > 1 and gaps[1][0] == gap:
+        raise InputError(
+            f"{label}: spectra {position + 1} and {gaps[1][1] + 1} are equally near {time:g} min. {advice}"
+        )
+    return spectra[position]
+
+
+def _matches(typed: str) -> list[Path]:
+    # os.path answers False where Path raises, as for a name that is too long.
+    for name in (typed, os.path.expanduser(typed)):  # noqa: PTH111
+        if os.path.lexists(name):
+            return [Path(name)]
+    # Brackets are far more often part of a name than a set of letters, so try them that way first.
+    folders = (up for up in map(str, Path(name).parents) if name.startswith(up))
+    folder = next(filter(os.path.isdir, folders), "")
+    for pattern in (name.replace("[", "[[]"), glob.escape(folder) + name[len(folder) :], name):
+        if found := glob.glob(pattern, recursive=True):  # noqa: PTH207
+            paths = sorted(set(map(Path, found)), key=lambda path: path.parts)
+            return _outermost(paths) if "**" in pattern else paths
+    return []
+
+
+def _outermost(paths: list[Path]) -> list[Path]:
+    """What a pattern of any depth matched, with each file once: no plain folders, and no parts of a run."""
+    runs = {path for path in paths if path.is_dir() and _is_run_folder(path)}
+    return [path for path in paths if (path in runs or not path.is_dir()) and runs.isdisjoint(path.parents)]
+
+
+def _not_found(typed: str) -> str:
+    stem = re.sub(r"[@#][^@#]*$", "", typed)
+    if stem and stem != typed and _matches(stem):
+        return (
+            f"{typed}: {typed[len(stem) :]} is not understood. Write @ and a time in minutes, as in "
+            f"{stem}@2.26, or # and a number from 1, as in {stem}#3."
+        )
+    if "*" in typed or "?" in typed:
+        return f"{typed}: no file matches this pattern. Check the folder and the spelling."
+    return f"{typed}: there is no such file or folder. Check the spelling."
+
+
+def _entries(folder: Path) -> list[Path]:
+    try:
+        return sorted(folder.iterdir(), key=lambda path: path.name)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read ({error.strerror}).") from None
+
+
+def _is_system(path: Path) -> bool:
+    return path.name.startswith((".", "~$")) or path.name.lower() in _SYSTEM_FILES
+
+
+def _is_run_folder(folder: Path) -> bool:
+    if folder.suffix.lower() == ".d":
+        return True
+    names = {entry.name.lower() for entry in _entries(folder)}
+    return not names.isdisjoint((*_DATA_FILES, *closed.FOLDER_SIGNS))
+
+
+def _raw_file(path: Path, name: str) -> RawFile:
+    if not path.is_file():
+        raise InputError(f"{path}: is not an ordinary file. Save the data to a file first.")
+    limits.require_within(path.stat().st_size, limits.MAX_FILE_BYTES, "bytes", str(path))
+    return RawFile(_as_text(name), read_bytes(path))
+
+
+def _as_text(name: str) -> str:
+    """A file name may hold bytes that are no text, and so cannot go into a record."""
+    return name.encode("utf-8", "replace").decode("utf-8")

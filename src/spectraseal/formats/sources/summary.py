@@ -1,0 +1,83 @@
+"""What a source holds, as plain JSON values: the result of `inspect`."""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from spectraseal.chromatography.extraction import USUAL_EXTRACTION, Extraction
+from spectraseal.chromatography.run import Run
+from spectraseal.formats.document import NO_OPTIONS, ReadOptions
+from spectraseal.formats.read import read_document
+from spectraseal.formats.sources.spectra import Selector, each_source, select, unused
+from spectraseal.spectra.spectrum import Acquisition, Spectrum
+
+
+def summarise(
+    source: str | Path,
+    options: ReadOptions = NO_OPTIONS,
+    extraction: Extraction = USUAL_EXTRACTION,
+    *,
+    with_peaks: bool = False,
+) -> dict[str, Any]:
+    """The `format`, `spectra` and `warnings` of all that `source` names, and a line on each of its `files`.
+
+    A whole run gives one entry a scan, and what the scans share stands once, under its file's `run`.
+    """
+    files, spectra, warnings = [], [], list[str]()
+    for one in each_source(source):
+        document = read_document(one.files, options)
+        is_whole = one.selector == Selector()
+        chosen = document.spectra
+        if not is_whole:
+            chosen = select(replace(document, warnings=()), one.selector, extraction, one.label)
+        else:
+            warnings += (f"{one.files[0].name}: {text}" for text in unused(extraction))
+        brief = is_whole and document.run is not None
+        spectra += [_entry(spectrum, brief=brief, with_peaks=with_peaks) for spectrum in chosen]
+        warnings += [*one.warnings, *(f"{one.files[0].name}: {text}" for text in document.warnings)]
+        run = None if document.run is None else _run(document.run)
+        files.append(
+            {"name": one.files[0].name, "format": document.format, "spectra": len(chosen), "run": run}
+        )
+    formats = ", ".join(dict.fromkeys(str(file["format"]) for file in files))
+    return {"format": formats, "files": files, "warnings": warnings, "spectra": spectra}
+
+
+def _entry(spectrum: Spectrum, *, brief: bool, with_peaks: bool) -> dict[str, Any]:
+    entry: dict[str, Any] = {
+        "name": spectrum.name,
+        "base_mz": spectrum.base_mz,
+        "base_abundance": spectrum.base_abundance,
+        "peak_count": int(spectrum.mz.size),
+        "retention_time": spectrum.retention_time,
+    }
+    if not brief:
+        entry |= {
+            "retention_index": spectrum.retention_index,
+            "mz_range": spectrum.mz[[0, -1]].tolist() if spectrum.mz.size else None,
+            "has_counts": spectrum.has_counts,
+            "extraction": spectrum.extraction,
+            "acquisition": _stated(spectrum.acquisition),
+            "fields": dict(spectrum.fields),
+            "warnings": list(spectrum.warnings),
+        }
+    if with_peaks:
+        entry["peaks"] = [
+            list(peak) for peak in zip(spectrum.mz.tolist(), spectrum.abundance.tolist(), strict=True)
+        ]
+    return entry
+
+
+def _run(run: Run) -> dict[str, Any]:
+    return {
+        "scans": len(run),
+        "time_range": run.times[[0, -1]].tolist() if len(run) else None,
+        "acquisition": _stated(run.acquisition),
+    }
+
+
+def _stated(acquisition: Acquisition) -> dict[str, Any]:
+    values = asdict(acquisition).items()
+    return {
+        key: list(value) if isinstance(value, tuple) else value for key, value in values if value is not None
+    }

@@ -1,0 +1,247 @@
+"""What each column of a table holds, told from its heading or, failing that, from its numbers."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from spectraseal.errors import InputError
+from spectraseal.formats.tables.grid import Row
+from spectraseal.formats.text.decoding import quoted
+from spectraseal.formats.text.numbers import is_number, to_number
+from spectraseal.spectra.spectrum import Floats
+
+_MZ = r"m ?[/_.:-]? ?z|m/[eq]|mass(?:es|e|a)?|masa|mass[ _-]?(?:to|/)[ _-]?charge(?: ratio)?|amu|thomp?sons?"
+_ABUNDANCE = (
+    r"abund|abond|abbond|intens|häufig|counts?\b|height|signal|response|\b(?:int|ab|abs|i|y|cps)\b|absolut"
+)
+# The first pattern that is found in a heading gives its kind.
+_KINDS = (
+    (
+        "mz",
+        rf"^(?:(?:measured|meas\.?|observed|exp\.?|nominal|peak|ion|fragment|centroid)[ _])?(?:{_MZ})"
+        r"(?:[ _]?(?:values?|ratio|[(\[][^)\]]*[)\]]|[ .]?[0-9]+))*$"
+        rf"|^(?:x ?[(\[](?:{_MZ})[)\]]|ions?|fragments?)$",
+    ),
+    (
+        "time",
+        r"^(?:x ?\()?(?:r\.? ?t\b|r\.? ?time|ret(?:ention|\.)?[ _]?time|(?:scan|acq\w*)[ _]time|time\b|t\b|"
+        r"min(?:utes)?\b|sec(?:onds)?\b|(?:retentions)?zeit|temps|tiempo)",
+    ),
+    ("chromatogram", r"^(?:tic|bpc|[ex]ic|total[ _]ion\w*)\b"),
+    ("other axis", r"wave ?(?:length|number)|raman|\bcm-1|^nm$|2.?theta|^(?:chemical )?shift"),
+    ("index", r"^(?:|#|point|index|idx|no\.?|nr\.?|n|row|peak ?(?:#|no\.?|number)?|unnamed: 0)$"),
+    (
+        "group",
+        r"^(?:name|sample|spectrum|replicate|rep|compound|id|scan|run|file|injection)"
+        r"(?:[ _]?(?:name|id|#|no\.?|number))?$",
+    ),
+    (
+        "aside",
+        r"\b(?:sd|std\w*|stdev|rsd|cv|sem|se|variance|error|ppm|delta|charge|z|res|resolution|noise|baseline|s/n|"
+        r"snr|fwhm|width|theo\w*|calc\w*|exact|rdb|dbe|formula|flags?|saturated|max|min|sum|total|diff\w*|"
+        r"remarks?|notes?|comments?|annotation|label|ri|blank|background)\b",
+    ),
+    ("mean", r"\b(?:mean|average|avg|median|mittelwert)\b"),
+    ("relative", r"%|‰|\brel|\bnorm|percent|\bpct\b|scaled"),
+    ("abundance", _ABUNDANCE),
+    ("area", r"\barea\b"),
+)
+_MEASURES = ("abundance", "relative", "unknown", "area", "mean")
+_ADD_HEADINGS = 'If it is a mass spectrum, put the headings "m/z" and "Abundance" above its columns.'
+
+
+@dataclass(frozen=True, slots=True)
+class Series:
+    """One m/z column and one abundance column."""
+
+    mz: int
+    abundance: int
+    heading: str = ""
+    relative: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    series: tuple[Series, ...]
+    width: int
+    groups: tuple[int, ...] = ()  # columns that may tell spectra apart in a long table
+    time: int | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@lru_cache(maxsize=1024)
+def kind_of(heading: str | float) -> str:
+    if not isinstance(heading, str) or len(heading) > 200:
+        return "unknown"
+    text = " ".join(unicodedata.normalize("NFKC", heading).casefold().split())
+    text = text.lstrip("#% ") if re.match(r"#|% ?m", text) else text
+    spaced = text.replace("_", " ")
+    return next((kind for kind, pattern in _KINDS if re.search(pattern, spaced)), "unknown")
+
+
+def chromatogram_only(place: str, why: str) -> InputError:
+    return InputError(
+        f"{place}: holds only a chromatogram and no mass spectrum ({why}). "
+        "Export the peak's mass spectrum, or give the whole run."
+    )
+
+
+def from_headings(headings: list[str], rows: list[Row], place: str) -> Layout:
+    """The layout of a table with an m/z heading. Each m/z column serves the columns up to the next one."""
+    kinds = [kind_of(heading) for heading in headings]
+    filled = [any(row.cell(column) != "" for row in rows) for column in range(len(headings))]
+    numeric = [any(is_number(row.cell(column)) for row in rows) for column in range(len(headings))]
+    starts = [column for column, kind in enumerate(kinds) if kind == "mz"]
+    series: list[Series] = []
+    used = set(starts)
+    for start, end in zip(starts, [*starts[1:], len(headings)], strict=True):
+        if not filled[start] and len(starts) > 1:
+            continue
+        columns = range(0 if start == starts[0] else start, end)
+        by_kind = {
+            kind: [
+                c for c in columns if kinds[c] == kind and (numeric[c] or (kind != "unknown" and filled[c]))
+            ]
+            for kind in _MEASURES
+        }
+        # A column with no heading is a row number where it comes first, and a replicate elsewhere.
+        by_kind["unknown"] += [c for c in columns if c > start and not headings[c] and numeric[c]]
+        if len(by_kind["relative"]) == 1 < len(by_kind["unknown"]):
+            by_kind["relative"] = []
+        kind = next((kind for kind in _MEASURES if by_kind[kind]), None)
+        if kind is None:
+            raise InputError(
+                f"{place}: there is no column of abundances beside {quoted(headings[start])}. "
+                'Add one, with the heading "Abundance".'
+            )
+        series += [
+            Series(start, column, headings[column], kind == "relative") for column in sorted(by_kind[kind])
+        ]
+        # Relative abundances beside the counts say nothing new.
+        used.update(by_kind[kind], by_kind["relative"])
+    groups = tuple(c for c, kind in enumerate(kinds) if kind in ("group", "time") and filled[c])
+    left = [
+        quoted(headings[c] or f"column {c + 1}")
+        for c in range(len(headings))
+        if filled[c] and c not in used and c not in groups and not (kinds[c] == "index" and numeric[c])
+    ]
+    empty = [quoted(heading) for heading, has in zip(headings, filled, strict=True) if heading and not has]
+    warnings = tuple(
+        f"These columns {what}: {', '.join(names[:12])}."
+        for what, names in (("were not read", left), ("are empty", empty))
+        if names
+    )
+    time = next((column for column in groups if kinds[column] == "time"), None)
+    return Layout(tuple(series), len(headings), groups, time, warnings)
+
+
+def from_numbers(headings: list[str], rows: list[Row], place: str) -> Layout:
+    """The layout of a table with no m/z heading, which is taken only if it cannot well be anything else."""
+    kinds = [kind_of(heading) for heading in headings]
+    if "time" in kinds and sum(map(is_number, headings)) >= 3:
+        raise InputError(
+            f"{place}: is a whole run as a table of time by m/z, which is not read. Give the instrument's own "
+            "file, or export the run as ANDI netCDF or mzML."
+        )
+    for heading, kind in zip(headings, kinds, strict=True):
+        if kind in ("time", "chromatogram") or heading.lower().startswith("scan"):
+            raise chromatogram_only(place, f"it has the column {quoted(heading)} and none for m/z")
+        if kind == "other axis":
+            raise InputError(f"{place}: has the column {quoted(heading)}, so it is not a mass spectrum.")
+    width = max(len(headings), len(rows[0].cells))
+    columns = [column for column in range(width) if any(is_number(row.cell(column)) for row in rows)]
+    texts = [c + 1 for c in range(width) if c not in columns and any(row.cell(c) != "" for row in rows)]
+    warnings = [f"Column {texts[0]} holds text, and was not read."] if texts else []
+    values = {column: _rough(rows, column) for column in columns[:200]}
+    if len(columns) > 2 and len(rows) > 1 and _counts_rows(values[columns[0]]):
+        columns.pop(0)
+    if len(columns) < 2 or len(columns) > 200:
+        raise InputError(f"{place}: does not have one column of m/z and one of abundances. {_ADD_HEADINGS}")
+    mz, *others = columns
+    headings = headings + [""] * (width - len(headings))
+    if kind_of(headings[mz]) in ("abundance", "relative"):
+        raise InputError(f"{place}: it is not clear which column holds m/z. {_ADD_HEADINGS}")
+    _require_masses(values[mz], values[others[0]], place)
+    if any(headings):
+        warnings.append(f"No column is headed m/z, so column {mz + 1} was taken as m/z.")
+        layout = from_headings([*[""] * mz, "m/z", *headings[mz + 1 :]], rows, place)
+        series = layout.series
+        warnings += layout.warnings
+    elif len(others) == 2 and (scaled := _scaled_copy(values[others[0]], values[others[1]])) is not None:
+        series = (Series(mz, others[1 - scaled]),)
+        warnings.append(f"Column {others[scaled] + 1} is a scaled copy of the abundances, and was not read.")
+    else:
+        series = tuple(Series(mz, column, f"column {column + 1}" * (len(others) > 1)) for column in others)
+    if len(series) > 1:
+        if any(_cosine(values[series[0].abundance], values.get(one.abundance)) < 0.8 for one in series):
+            raise InputError(
+                f"{place}: has {len(columns)} columns of numbers and no m/z heading, so it is not clear "
+                f"what they hold. Commas may be both separators and decimal marks here. {_ADD_HEADINGS}"
+            )
+        warnings.append(f"The {len(series)} columns after m/z were read as replicates.")
+    return Layout(series, width, warnings=tuple(warnings))
+
+
+def is_profile(mz: Floats) -> bool:
+    """Whether the points trace each peak's shape, at many to one unit of m/z."""
+    return mz.size >= 50 and float(np.mean(np.diff(mz) <= 0.15)) >= 0.85
+
+
+def _rough(rows: list[Row], column: int) -> Floats:
+    """A column's values, only to judge what it is. A cell that is no number is refused later."""
+    cells = (row.cell(column) for row in rows)
+    values = np.array([to_number(cell) or to_number(cell, ",") or 0.0 for cell in cells])
+    bounded: Floats = np.clip(np.nan_to_num(values), 0, 1e30)
+    return bounded
+
+
+def _counts_rows(values: Floats) -> bool:
+    return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
+def refuse_times(first: Floats, second: Floats, place: str) -> None:
+    """Refuse unlabelled pairs of numbers that look like time and signal."""
+    steps = np.diff(first)
+    why = None
+    if first.max() < 12 or np.any((first < 11) & (np.abs(first - first.round()) > 0.2)):
+        why = "the first column looks like minutes"
+    elif steps.size >= 7 and (step := float(np.median(steps))) > 0:
+        even = np.mean(np.abs(steps - step) <= 0.51 * step) >= 0.95 and steps.max() < 1.9 * step
+        every_mass = (
+            abs(step - 1) <= 0.1 and first.max() <= 1200 and (first[0] > 1.5 or np.mean(second == 0) > 0.05)
+        )
+        if even and not every_mass and (step < 0.9 or steps.size >= 20):
+            why = "the first column rises in even steps, as time does"
+    if why:
+        raise InputError(
+            f"{place}: looks like a chromatogram and not a mass spectrum ({why}). {_ADD_HEADINGS}"
+        )
+
+
+def _require_masses(first: Floats, second: Floats, place: str) -> None:
+    refuse_times(first, second, place)
+    if first.size > 2 and np.diff(first).min() < 0 and (np.diff(second) > 0).all():
+        raise InputError(
+            f"{place}: the second column rises and the first does not, so either may be m/z. {_ADD_HEADINGS}"
+        )
+
+
+def _scaled_copy(first: Floats, second: Floats) -> int | None:
+    """Which of two columns is the other scaled to a round base peak, if one is."""
+    for position, (copy, original) in ((1, (second, first)), (0, (first, second))):
+        top = copy.max()
+        if top in (1, 99.9, 99.99, 100, 999, 1000, 9999, 10000) and original.max() > 0:
+            gaps = np.abs(original / original.max() - copy / top)
+            if gaps.max() <= 0.011:
+                return position
+    return None
+
+
+def _cosine(first: Floats, second: Floats | None) -> float:
+    if second is None:
+        return 0.0
+    norm = float(np.linalg.norm(first) * np.linalg.norm(second))
+    return float(first @ second) / norm if norm else 0.0

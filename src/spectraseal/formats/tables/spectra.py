@@ -1,0 +1,240 @@
+"""From one table's rows to its spectra: one for each replicate column, or each named group of rows."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from spectraseal.errors import InputError
+from spectraseal.formats.document import ReadOptions
+from spectraseal.formats.tables import columns as table_columns
+from spectraseal.formats.tables.columns import Layout, Series, kind_of
+from spectraseal.formats.tables.grid import Row
+from spectraseal.formats.tables.titles import TABLE
+from spectraseal.formats.text.decoding import quoted
+from spectraseal.formats.text.header import Header
+from spectraseal.formats.text.numbers import (
+    Cell,
+    decimal_mark,
+    is_number,
+    repeated_mz,
+    shortest,
+    to_number,
+    to_peaks,
+)
+from spectraseal.spectra.spectrum import Spectrum
+
+
+@dataclass(slots=True)
+class Table:
+    titles: list[Row]
+    headings: Row | None = None
+    units: Row | None = None
+    rows: list[Row] = field(default_factory=list)
+    mz_columns: tuple[int, ...] = ()
+
+    def holds(self, row: Row) -> bool:
+        if not self.mz_columns:
+            return starts_with_number(row)
+        return any(map(is_number, map(row.cell, self.mz_columns)))
+
+
+def line_word(where: str) -> str:
+    return where.rpartition(" ")[2]
+
+
+def starts_with_number(row: Row) -> bool:
+    return is_number(next(cell for cell in row.cells if cell != ""))
+
+
+def cell_text(cell: str | float) -> str:
+    return cell if isinstance(cell, str) else shortest(cell)
+
+
+def spectra_of(
+    table: Table,
+    layout: Layout,
+    header: Header,
+    kind: str,
+    options: ReadOptions,
+    where: str,
+    point_is_decimal: bool,
+) -> Iterator[Spectrum]:
+    header.warnings += [*layout.warnings, *_beyond_headings(table.rows, layout, where)]
+    mark = decimal_mark(
+        (
+            (row.line, row.cell(column))
+            for column in sorted({one.mz for one in layout.series})
+            for row in table.rows
+        ),
+        ((row.line, row.cell(one.abundance)) for one in layout.series for row in table.rows),
+        options,
+        where,
+        point_is_decimal=point_is_decimal or kind != TABLE or all(one.relative for one in layout.series),
+    )
+    for label, rows in _groups(table.rows, layout, mark, where, header.warnings):
+        lists = [_cells(rows, series, layout) for series in layout.series]
+        names = _series_names(table, layout)
+        if _is_wrapped(lists, layout, mark):
+            lists, names = (
+                [([c for one in lists for c in one[0]], [c for one in lists for c in one[1]], 0)],
+                [""],
+            )
+        for series, name, (mz_cells, abundance_cells, gaps) in zip(layout.series, names, lists, strict=False):
+            own = header.copy()
+            if label or name:
+                own.values["name"] = " ".join(filter(None, (header.values.get("name"), label, name)))
+            if layout.time is not None and table.headings:
+                own.add(
+                    [
+                        (
+                            f"RT {_time_unit(table.headings.cells[layout.time])}",
+                            cell_text(rows[0].cell(layout.time)),
+                        )
+                    ]
+                )
+            if gaps:
+                own.warnings.append(f"{gaps} empty cells were read as absent ions.")
+            yield _finish(own, series, mz_cells, abundance_cells, mark, kind, where, rows[0].line)
+
+
+def _time_unit(heading: str | float) -> str:
+    return "(s)" if re.search(r"(?i)\b(s|sec|seconds)\b", str(heading).replace("_", " ")) else "(min)"
+
+
+def _finish(
+    header: Header,
+    series: Series,
+    mz_cells: list[Cell],
+    abundance_cells: list[Cell],
+    mark: str,
+    kind: str,
+    where: str,
+    line: int,
+) -> Spectrum:
+    mz, abundance = to_peaks(mz_cells, abundance_cells, mark, where)
+    if header.count is not None and len(mz_cells) < header.count:
+        raise InputError(
+            f"{where} {line}: the table has {len(mz_cells)} of the {header.count} peaks that its title "
+            "declares, so it is cut short. Export it again."
+        )
+    if header.count is not None and len(mz_cells) > header.count:
+        header.warnings.append(
+            f"The title declares {header.count} peaks but the table lists {len(mz_cells)}."
+        )
+    if kind == TABLE:
+        written = np.array([to_number(value, mark) for _, value in mz_cells])
+        falls = np.flatnonzero(np.diff(written) < 0)
+        if falls.size and np.count_nonzero(np.diff(mz) == 0) > mz.size / 5:
+            raise InputError(
+                f"{where} {mz_cells[falls[0] + 1][0]}: m/z starts again here, so the table seems to hold "
+                'several spectra. Give each its own column or row of headings, or add a column "Sample".'
+            )
+        header.warnings += repeated_mz(mz)
+    if table_columns.is_profile(mz) and header.values.get("mode") != "sim":
+        header.values["mode"] = "profile"
+    if series.relative:
+        header.values["relative"] = True
+    return header.spectrum(mz, abundance)
+
+
+def _beyond_headings(rows: list[Row], layout: Layout, where: str) -> list[str]:
+    """Text to the right of the table is a note. A number there means that a value was cut in two."""
+    wide = [row for row in rows if len(row.cells) > layout.width]
+    for row in wide:
+        if any(map(is_number, row.cells[layout.width :])):
+            raise InputError(
+                f"{where} {row.line}: {quoted(row.text)} has more values than the table has columns. A "
+                "comma may be both the separator and part of a number. Save the table with tabs or "
+                "semicolons, and head each column."
+            )
+    return (
+        [f"The notes beside the table, as in {line_word(where)} {wide[0].line}, were not read."]
+        if wide
+        else []
+    )
+
+
+def _groups(
+    rows: list[Row], layout: Layout, mark: str, where: str, warnings: list[str]
+) -> list[tuple[str, list[Row]]]:
+    """The rows of each spectrum in a long table, where other columns say whose each peak is."""
+    if not layout.groups:
+        return [("", rows)]
+    groups: dict[str, tuple[str, list[Row]]] = {}
+    key = ("",) * len(layout.groups)
+    for row in rows:
+        # A name is often typed only beside a spectrum's first peak.
+        key = tuple(
+            cell_text(row.cell(column)) or last for column, last in zip(layout.groups, key, strict=True)
+        )
+        folded = unicodedata.normalize("NFKC", "\n".join(key)).casefold().rstrip(".")
+        groups.setdefault(folded, (" ".join(key).strip(), []))[1].append(row)
+
+    def mass(row: Row) -> float:
+        return to_number(row.cell(layout.series[0].mz), mark) or 0
+
+    is_sparse = any(row.cell(column) == "" for row in rows for column in layout.groups)
+    if len(groups) > 1 and is_sparse and all(low < high for low, high in pairwise(map(mass, rows))):
+        warnings.append(
+            "m/z never starts again, so the names beside some peaks were taken as notes and not read."
+        )
+        return [("", rows)]
+    if len(rows) > 1 and len(groups) > len(rows) / 2:
+        raise InputError(
+            f"{where} {rows[0].line}: nearly every row has its own name or time, so this is a list of "
+            "compounds or a chromatogram, and not a mass spectrum. If it is one spectrum, remove that "
+            "column."
+        )
+    for (first, above), (second, below) in pairwise(groups.values()):
+        if max(map(mass, above)) < min(map(mass, below)):
+            warnings.append(
+                f"The peaks of {quoted(second)} all lie above those of {quoted(first)}. "
+                "If they are one spectrum, give them one name."
+            )
+            break
+    return list(groups.values())
+
+
+def _cells(rows: list[Row], series: Series, layout: Layout) -> tuple[list[Cell], list[Cell], int]:
+    """A series' m/z and abundance cells, and how many abundances were left empty for absent ions."""
+    is_replicate = sum(other.mz == series.mz for other in layout.series) > 1
+    pairs = [(row.line, row.cell(series.mz), row.cell(series.abundance)) for row in rows]
+    pairs = [pair for pair in pairs if pair[1] != "" or pair[2] != ""]
+    kept = [pair for pair in pairs if pair[2] != ""] if is_replicate else pairs
+    return (
+        [(line, mz) for line, mz, _ in kept],
+        [(line, value) for line, _, value in kept],
+        len(pairs) - len(kept),
+    )
+
+
+def _is_wrapped(lists: list[tuple[list[Cell], list[Cell], int]], layout: Layout, mark: str) -> bool:
+    """Whether pairs of columns are one spectrum wrapped to fit a page, by column or by row."""
+    if len(lists) < 2 or len({series.mz for series in layout.series}) < len(lists):
+        return False
+    if len({series.heading for series in layout.series}) > 1:
+        return False
+    down = [cell for mz, _, _ in lists for cell in mz]
+    along = sorted(down, key=lambda cell: cell[0])
+    return any(
+        all(low < high for low, high in pairwise(to_number(value, mark) or 0 for _, value in order))
+        for order in (down, along)
+    )
+
+
+def _series_names(table: Table, layout: Layout) -> list[str]:
+    names = [series.heading for series in layout.series]
+    if len(names) == 1:
+        return ["" if kind_of(names[0]) != "unknown" else names[0]]
+    if len(set(names)) == len(names) and all(names):
+        return names
+    # Repeated headings often have each sample's name in the row above.
+    above = table.titles[-1] if table.titles else Row(0, [])
+    names = [cell_text(above.cell(one.abundance) or above.cell(one.mz)) for one in layout.series]
+    if len(set(names)) == len(names) and all(names):
+        return names
+    return [f"column {series.abundance + 1}" for series in layout.series]

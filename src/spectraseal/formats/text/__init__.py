@@ -1,0 +1,1 @@
+"""What the text readers share: decoding, numbers, header fields and XML."""

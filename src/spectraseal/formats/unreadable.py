@@ -1,0 +1,106 @@
+"""Files that cannot be read, told by their first bytes, each with the export to use in its place."""
+
+import re
+from collections.abc import Iterable
+
+from spectraseal.errors import InputError
+from spectraseal.formats.document import RawFile
+from spectraseal.formats.text.decoding import preview
+
+_ANDI = "ANDI netCDF (.cdf)"
+_MASSHUNTER = (
+    "an Agilent MassHunter run with no data.ms, and that format is closed. Make a data.ms with Agilent's "
+    "GC/MS Translator, convert the run to mzML, or export the spectrum from MassHunter as CSV."
+)
+_WATERS = f"a Waters MassLynx run, and that format is closed. Export it with DataBridge as {_ANDI}."
+_BRUKER = f"a Bruker run, and that format is closed. Export it as mzML or {_ANDI}."
+
+# A lower-case name inside a folder that shows it to be one run, and what that run is.
+FOLDER_SIGNS = {
+    "acqdata": _MASSHUNTER,
+    "_header.txt": _WATERS,
+    "_functns.inf": _WATERS,
+    "analysis.baf": _BRUKER,
+    "analysis.tdf": _BRUKER,
+    "analysis.yep": _BRUKER,
+}
+
+_SIGNATURES = (
+    (
+        b"\x01\xa1F\0i\0n\0n\0i\0g\0a\0n\0",
+        "a Thermo .raw file, and that format is closed. Export it with Xcalibur's File Converter as "
+        f"{_ANDI}, or convert it to mzML.",
+    ),
+    *(
+        (
+            start,
+            "from an Agilent FID or UV detector, so it holds only a chromatogram. Give the run's data.ms.",
+        )
+        for start in (
+            b"\x018\0",
+            b"\x0230",
+            b"\x0231",
+            b"\x0281",
+            b"\x03130",
+            b"\x03131",
+            b"\x03179",
+            b"\x03181",
+        )
+    ),
+    (b"SQLite format 3\0", "a vendor's database. Export the run as mzML, or the spectra as MSP."),
+    (b"%PDF-", "a PDF document. Export the spectrum itself from the data system, as CSV or MSP."),
+    (b"{\\rtf", "a formatted document. Save it as plain text."),
+    *(
+        (start, "a picture. Export the spectrum's numbers, as CSV or MSP.")
+        for start in (b"\x89PNG", b"\xff\xd8\xff")
+    ),
+    *(
+        (start, "a compressed archive. Unpack it, and name what it holds.")
+        for start in (b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ", b"BZh91AY")
+    ),
+)
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+# The names of streams inside a Microsoft compound file.
+_STREAMS = (
+    ("EncryptedPackage", "a workbook with a password. Save a copy without the password."),
+    ("Workbook", "an old Excel workbook (.xls). Save it as .xlsx or CSV."),
+    ("WordDocument", "a Word document. Save the table as CSV."),
+    (
+        "GCMS Raw Data",
+        f"a Shimadzu .qgd file, and that format is closed. Export it from GCMSsolution as {_ANDI} or ASCII.",
+    ),
+)
+_EXPORT = f"Export the run from the data system as {_ANDI} or mzML, or the spectra as MSP or CSV."
+
+
+def refuse_unless_text(file: RawFile) -> None:
+    """Stop at a file that no reader of runs has claimed, and that is not plain text either."""
+    what = next((text for start, text in _SIGNATURES if file.data.startswith(start)), None)
+    if file.data.startswith(_COMPOUND_FILE):
+        streams = (text for name, text in _STREAMS if f"{name}\0".encode("utf-16-le") in file.data)
+        what = next(streams, f"in a closed vendor format, such as Shimadzu .qgd or Sciex .wiff. {_EXPORT}")
+    start = preview(file.data, 2048)
+    if (
+        what is None
+        and sum(letter < " " and letter not in "\t\n\f\x1a" for letter in start) > len(start) / 50
+    ):
+        what = f"damaged, or in a closed or unknown binary format. {_EXPORT}"
+    if what is None and start.lstrip()[:5].lower() in ("<?xml", "<html", "<!doc"):
+        what = f"XML or a web page, but neither mzML nor mzXML. {_EXPORT}"
+    if what is None and re.search(r"(?m)^[ 0-9]{6,}V[23]000 *$", start):
+        what = "a structure file (SDF or MOL). Convert its spectra to MSP, as NIST's Lib2NIST does."
+    if what is None and re.match(r'\s*+(?:\[\s*+)?\{\s*+"', start):
+        what = f"JSON, which is not read. {_EXPORT}"
+    if what is not None:
+        raise InputError(f"{file.name}: is {what}")
+
+
+def explain_folder(names: Iterable[str]) -> str:
+    """Why a run folder with these lower-case contents cannot be read."""
+    names = list(names)
+    for name in names:
+        if name in FOLDER_SIGNS:
+            return f"is {FOLDER_SIGNS[name]}"
+    if any(name.endswith((".ch", ".uv")) for name in names):
+        return "holds only a chromatogram from another detector, and no mass spectra. Choose the GC-MS run."
+    return "has no data.ms, so it holds no mass spectra. Copy the whole .D folder from the instrument again."

@@ -1,0 +1,1 @@
+"""The calibrated test, for replicates: this project's own, and unpublished."""

@@ -1,0 +1,1 @@
+"""How rare a spectrum is: match probabilities, and the tables that they rest on."""

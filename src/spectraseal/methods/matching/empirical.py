@@ -1,0 +1,220 @@
+"""The empirical match probability: how many of a library's other compounds look like this spectrum.
+
+It is a count, with no model behind it. Library spectra come from other instruments, so the comparison tests
+would tell a compound even from itself. The criteria here are looser ones, made for library spectra.
+This is the project's own method, and unpublished.
+"""
+
+import hashlib
+import json
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import combinations
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from spectraseal.errors import InputError
+from spectraseal.methods import wording
+from spectraseal.methods.sides import not_full_scan_ei
+from spectraseal.model import Model
+from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, DEFAULT_RANGE, nominal_matrix
+from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
+
+SHIPPED_FILE = Path(__file__).parents[1] / "data" / "massbank-leading-ions.json"
+
+LEAST_COSINE = 0.8
+# A library spectrum's LEADING largest ions must all be among the case spectrum's AMONG largest, and its
+# base peak among the BASE_AMONG largest.
+LEADING, AMONG, BASE_AMONG = 5, 12, 2
+
+_ROWS = 2_000  # library spectra binned at a time
+_NAMED = 5  # in the sentence
+
+
+class EmpiricalMatch(Model):
+    count: int  # other compounds that meet the criterion
+    compounds: int  # other compounds in the library
+    upper: float  # one-sided 95% bound on count / compounds, for compounds like the library's
+    names: tuple[str, ...]  # the closest first
+    own: tuple[str, ...]  # left out as the reference's own compound; empty where that was not recognised
+    library: Literal["shipped", "given"]
+    criterion: Literal["leading-ions", "weighted-cosine"]
+    text: str
+
+
+@dataclass(frozen=True)
+class _Compound:
+    name: str
+    labels: frozenset[str]  # all by which a reference could be recognised as this compound
+
+
+def empirical_match(
+    mean: Floats,
+    mz: Ints,
+    *,
+    library: Sequence[Spectrum] | None = None,
+    reference: Sequence[Spectrum] = (),
+    boundary: float = DEFAULT_BOUNDARY,
+) -> EmpiricalMatch:
+    """For the spectrum `mean` on the consecutive `mz`. With no library, digests of MassBank stand in.
+
+    The reference's own compound is left out where its InChIKey, CAS number or name is the library's.
+    """
+    if library is None:
+        compounds, matched = _match_shipped(mean, mz)
+        where = "in MassBank"
+        rule = (
+            f"by leading ions (base peak among its {BASE_AMONG} largest, and the {LEADING} largest among its "
+            f"{AMONG} largest)"
+        )
+    else:
+        compounds, matched = _match_given(mean, mz, library, boundary)
+        where, rule = "in the library", f"by a weighted cosine of {LEAST_COSINE:g} or more"
+    labels = {label for spectrum in reference for label in _labels(spectrum)}
+    own = {index for index, compound in enumerate(compounds) if compound.labels & labels}
+    names = [compounds[index].name for index in matched if index not in own]
+    others = len(compounds) - len(own)
+    upper = _upper_bound(len(names), others)
+
+    listed = "; ".join(names[:_NAMED]) + (f"; and {len(names) - _NAMED} more" if len(names) > _NAMED else "")
+    text = (
+        f"Of {wording.count(others, 'other compound' if own else 'compound')} {where}, {len(names):,} cannot be told "
+        f"from this spectrum {rule}{f': {listed}' if names else ''}. For compounds like those, the share is at most "
+        f"{'100%' if upper > 0.5 else f'1 in {math.floor(1 / upper):,}'} (one-sided 95% bound). "
+    )
+    if names and not own:
+        text += "The reference's own compound was not recognised there, and may be among them. "
+    if library is None and (mz[0] > DEFAULT_RANGE[0] or mz[-1] < DEFAULT_RANGE[1]):
+        text += "Compounds with a leading ion outside the compared range are missed. "
+    text += (
+        "This is a screen of library spectra and not the comparison test. It misses some look-alikes, and says "
+        "nothing of isomers that the library lacks."
+    )
+    return EmpiricalMatch(
+        count=len(names),
+        compounds=others,
+        upper=upper,
+        names=tuple(names),
+        own=tuple(sorted(compounds[index].name for index in own)),
+        library="shipped" if library is None else "given",
+        criterion="leading-ions" if library is None else "weighted-cosine",
+        text=text,
+    )
+
+
+def _upper_bound(count: int, trials: int) -> float:
+    from scipy.special import betaincinv
+
+    return 1.0 if count >= trials else float(f"{betaincinv(count + 1, trials - count, 0.95):.6g}")
+
+
+def _name_label(name: str) -> str:
+    return "name " + " ".join(name.casefold().split())
+
+
+def compound_key(spectrum: Spectrum) -> str | None:
+    """The first block of the InChIKey, which stereoisomers share."""
+    block = spectrum.fields.get("inchikey", "").strip().upper().split("-")[0]
+    return block if len(block) == 14 else None
+
+
+def _labels(spectrum: Spectrum) -> set[str]:
+    names = (spectrum.name, spectrum.acquisition.sample or "")
+    labels = {_name_label(name) for name in names if name.strip()}
+    if key := compound_key(spectrum):
+        labels.add(key)
+    if cas := "".join(filter(str.isdecimal, spectrum.fields.get("cas", ""))).lstrip("0"):
+        labels.add(f"cas {cas}")
+    return labels
+
+
+def _match_given(
+    mean: Floats, mz: Ints, library: Sequence[Spectrum], boundary: float
+) -> tuple[list[_Compound], list[int]]:
+    """A compound is an InChIKey's first block, or else a name. Its closest record counts."""
+    from spectraseal.spectra.similarity.registry import score_matrix
+
+    key_of_name = {_name_label(s.name): key for s in library if s.name.strip() and (key := compound_key(s))}
+    found: dict[str, tuple[str, set[str], float]] = {}
+    for start in range(0, len(library), _ROWS):
+        records = [library[number] for number in range(start, min(start + _ROWS, len(library)))]
+        matrix = nominal_matrix(records, (int(mz[0]), int(mz[-1])), boundary)
+        scores = score_matrix("weighted-cosine", mean[None], matrix, mz)[0].round(9)
+        for number, (record, row, score) in enumerate(zip(records, matrix, scores, strict=True), start + 1):
+            if row.any() and not not_full_scan_ei(record):
+                name = record.name.strip() or f"record {number}"
+                key = compound_key(record) or key_of_name.get(_name_label(name), _name_label(name))
+                name, labels, best = found.get(key, (name, set(), 0.0))
+                found[key] = name, labels | _labels(record), max(best, score)
+    if not found:
+        raise InputError(
+            f"The library has no full-scan EI spectrum with ions within m/z {mz[0]}-{mz[-1]}. Give another library."
+        )
+    entries = list(found.values())
+    matched = sorted((-score, index) for index, (_, _, score) in enumerate(entries) if score >= LEAST_COSINE)
+    return [_Compound(name, frozenset(labels)) for name, labels, _ in entries], [
+        index for _, index in matched
+    ]
+
+
+def _largest(abundance: Floats, mz: Ints, count: int) -> list[int]:
+    order = np.argsort(-abundance, kind="stable")[:count]
+    return [int(ion) for ion in mz[order[abundance[order] > 0]]]
+
+
+def _digest(base: int, others: Iterable[int]) -> str:
+    return hashlib.sha256(" ".join(map(str, (base, *sorted(others)))).encode("ascii")).hexdigest()[:12]
+
+
+def leading_digest(abundance: Floats, mz: Ints) -> str:
+    """Stands for a library spectrum's base peak and the set of its next ions. It holds no abundance."""
+    base, *others = _largest(abundance, mz, LEADING)
+    return _digest(base, others)
+
+
+def matching_digests(abundance: Floats, mz: Ints) -> dict[str, int]:
+    """The digests of all library spectra that meet the criterion, each with a rank: lower is closer."""
+    inside = (mz >= DEFAULT_RANGE[0]) & (mz <= DEFAULT_RANGE[1])
+    ions = _largest(abundance[inside], mz[inside], AMONG)
+    found = {}
+    for base in range(min(BASE_AMONG, len(ions))):
+        rest = [place for place in range(len(ions)) if place != base]
+        for others in combinations(rest, min(LEADING - 1, len(rest))):
+            found[_digest(ions[base], (ions[place] for place in others))] = sum(others) + LEADING * base
+    return found
+
+
+def digest_library(spectra: Iterable[Spectrum], credit: str) -> bytes:
+    """The shipped file: for each compound with a 70 eV record, its name and each such record's digest."""
+    mz = np.arange(DEFAULT_RANGE[0], DEFAULT_RANGE[1] + 1)
+    found: dict[str, tuple[str, set[str]]] = {}
+    for spectrum in spectra:
+        if (key := compound_key(spectrum)) and spectrum.acquisition.electron_energy == 70:
+            digests = found.setdefault(key, (spectrum.name, set()))[1]
+            if (row := nominal_matrix([spectrum])[0]).any():
+                digests.add(leading_digest(row, mz))
+    lines = (json.dumps([key, name, *sorted(digests)]) for key, (name, digests) in sorted(found.items()))
+    body = ",\n".join(lines)
+    return f'{{"credit": {json.dumps(credit)},\n"compounds": [\n{body}\n]}}\n'.encode("ascii")
+
+
+@cache
+def _shipped() -> tuple[list[_Compound], list[list[str]]]:
+    rows = json.loads(SHIPPED_FILE.read_bytes())["compounds"]
+    compounds = [_Compound(name, frozenset({key, _name_label(name)})) for key, name, *_ in rows]
+    return compounds, [row[2:] for row in rows]
+
+
+def _match_shipped(mean: Floats, mz: Ints) -> tuple[list[_Compound], list[int]]:
+    compounds, digests = _shipped()
+    wanted = matching_digests(mean, mz)
+    matched = sorted(
+        (min(ranks), compounds[index].name.casefold(), index)
+        for index, own in enumerate(digests)
+        if (ranks := [wanted[digest] for digest in own if digest in wanted])
+    )
+    return compounds, [index for *_, index in matched]

@@ -1,0 +1,1 @@
+"""The instrument's noise model, and checks on replicates."""

@@ -1,0 +1,112 @@
+"""Fit the noise model to replicate groups of one instrument (Bodnar Willard 2014)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from spectraseal.errors import InputError, RefusedError
+from spectraseal.methods.base import ROUNDING, Note, Plot, Series
+from spectraseal.methods.noise.model import NoiseFit, NoiseModel
+from spectraseal.methods.sides import bin_standards
+from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, DEFAULT_RANGE
+from spectraseal.spectra.spectrum import Floats, Spectrum
+
+MIXED_EXTRACTION = "mixed"
+
+
+def fit_noise_model(
+    groups: Sequence[Sequence[Spectrum]],
+    threshold: float = 150.0,
+    mz_range: tuple[int, int] = DEFAULT_RANGE,
+    boundary: float = DEFAULT_BOUNDARY,
+) -> NoiseModel:
+    """Each group is replicate injections of one solution. With unequal groups, n is the smallest."""
+    binned = bin_standards(groups, mz_range, boundary, least=2)
+    spectra = [spectrum for group in groups for spectrum in group]
+    instruments = {name.strip().casefold() for s in spectra if (name := s.acquisition.instrument)}
+    if len(instruments) > 1:
+        raise RefusedError(
+            f"The spectra come from more than one instrument ({', '.join(sorted(instruments))}). "
+            "A noise model belongs to one: fit one for each."
+        )
+    extractions = {spectrum.extraction for spectrum in spectra}
+    extraction = extractions.pop() if len(extractions) == 1 else MIXED_EXTRACTION
+    model = fit_matrices([group.matrix for group in binned], threshold)
+    return model.model_copy(update={"extraction": extraction})
+
+
+def noise_points(groups: Sequence[Floats] | Floats, threshold: float) -> tuple[Floats, Floats]:
+    """The mean and sample sd of every ion above the threshold in all replicates of its group.
+
+    An ion with equal counts in every replicate has no logarithm of its sd, and is left out.
+    """
+    kept = [group[:, (group > threshold).all(axis=0)] for group in groups]
+    mean = np.concatenate([ions.mean(axis=0) for ions in kept])
+    sd = np.concatenate([ions.std(axis=0, ddof=1) for ions in kept])
+    varies = sd > ROUNDING * mean
+    return mean[varies], sd[varies]
+
+
+def fit_matrices(groups: Sequence[Floats] | Floats, threshold: float = 150.0) -> NoiseModel:
+    """The fit to groups that are already binned: one row an injection."""
+    if not 0 < threshold < np.inf:
+        raise InputError(f"The instrument threshold must be above 0 counts, and it is {threshold:g}.")
+    mean, sd = noise_points(groups, threshold)
+    x, y = np.log10(mean), np.log10(sd)
+    if x.size < 3 or np.ptp(x) < 1e-9 or np.ptp(y) < 1e-9:
+        raise RefusedError(
+            f"Too few different ions ({x.size}) are above the threshold of {threshold:g} counts in every "
+            "replicate to fit a line. Use stronger standards, or more of them."
+        )
+    dx, dy = x - x.mean(), y - y.mean()
+    slope = (dx * dy).sum() / (dx**2).sum()
+    residual = ((dy - slope * dx) ** 2).sum()
+    slope_se = np.sqrt(residual / (x.size - 2) / (dx**2).sum())
+    fit = NoiseFit(
+        slope_se=float(slope_se),
+        intercept_se=float(slope_se * np.sqrt((x**2).mean())),
+        r_squared=float(1 - residual / (dy**2).sum()),
+        ions=x.size,
+        groups=len(groups),
+        abundance_range=(float(mean.min()), float(mean.max())),
+    )
+    line = {"slope": float(slope), "intercept": float(y.mean() - slope * x.mean()), "threshold": threshold}
+    n = min(len(group) for group in groups)
+    return NoiseModel.parse({**line, "n": n, "origin": "fitted", "fit": fit}, "The fitted noise model")
+
+
+def fit_notes(model: NoiseModel) -> tuple[Note, ...]:
+    """What whoever approves a fitted model should know."""
+    notes = []
+    if model.fit is not None and (model.fit.groups < 5 or model.n < 3):
+        text = (
+            f"The model rests on {model.fit.groups} × {model.n} injections. "
+            "Five groups of three are the recommended least."
+        )
+        notes.append(Note(code="small-fit", text=text))
+    if model.extraction == MIXED_EXTRACTION:
+        text = "The spectra were not all taken from their runs in the same way, and noise depends on that."
+        notes.append(Note(code="mixed-extraction", text=text))
+    if not 0 < model.slope <= 1.1:
+        text = (
+            f"The slope is {model.slope:.2f}, where about 0.5 to 1 is expected. "
+            "Check that each group holds injections of one solution."
+        )
+        notes.append(Note(code="unusual-slope", text=text))
+    return tuple(notes)
+
+
+def noise_plot(model: NoiseModel, mean: Floats, sd: Floats) -> Plot:
+    """Ions from `noise_points` against the model's line."""
+    ends = np.array([mean.min(), mean.max()])
+    return Plot(
+        caption="Each ion's standard deviation against its mean, and the noise model.",
+        x_label="Mean (counts)",
+        y_label="Standard deviation (counts)",
+        series=(
+            Series("Ions", tuple(mean.tolist()), tuple(sd.tolist())),
+            Series("Model", tuple(ends.tolist()), tuple(model.sd(ends).tolist()), "line"),
+        ),
+        log_x=True,
+        log_y=True,
+    )

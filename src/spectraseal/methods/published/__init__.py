@@ -1,0 +1,1 @@
+"""The tests that papers define, one a file or folder."""

@@ -1,0 +1,1 @@
+"""The t-test at every m/z."""

@@ -1,0 +1,1 @@
+"""The full report, for a hearing."""

@@ -1,0 +1,267 @@
+"""Parts 1, 7 and 8 of the court report: the case, all else that was done in it, and its signatures."""
+
+from dataclasses import dataclass
+
+from spectraseal.casework.cases import kinds as cases
+from spectraseal.casework.documents import kinds as reports
+from spectraseal.casework.documents.dossier import Dossier
+from spectraseal.casework.records.body import Body, Entry
+from spectraseal.casework.resources.kinds import LibraryAdded, Resource
+from spectraseal.methods.base import Table
+from spectraseal.methods.registry import get_test
+from spectraseal.reports.court.amendment import event
+from spectraseal.reports.findings.finding import Finding, subject_of
+from spectraseal.reports.wording import Facts, brief, listed, sentence, versioned, when
+from spectraseal.search.options import SearchOptions
+
+
+def _by(entry: Entry[Body]) -> str:
+    """A word stands between name and date, or a name written from right to left would reverse the date."""
+    return f"by {entry.record.name} on {when(entry.record.time)}"
+
+
+@dataclass(frozen=True)
+class Particulars:
+    dossier: Dossier
+    findings: list[Finding]
+
+    @property
+    def case(self) -> Facts:
+        case, profile, issuance = self.dossier.case, self.dossier.governance.profile, self.dossier.issuance
+        days = sorted({finding.entry.record.time[:10] for finding in self.findings})
+        facts = [
+            ("Laboratory", "\n".join(filter(None, (profile.name, profile.address)))),
+            ("Accreditation, as stated by the laboratory", profile.accreditation),
+            ("Customer", case.customer),
+            ("Case", case.id),
+            ("Request", case.request),
+            ("Items received", when(case.received)),
+            ("Case opened", when(case.opening.record.time)),
+            ("Compared", listed(days) if days else ""),
+            ("Report issued", when(issuance.issued) if issuance else "not issued: this is a draft"),
+        ]
+        return [fact for fact in facts if fact[1]]
+
+    @property
+    def items(self) -> Facts:
+        return [
+            (f"Item {item.id}", f"{item.description}\nCondition: {item.condition or 'not recorded'}")
+            for item in self.dossier.case.items.values()
+        ]
+
+    @property
+    def standards(self) -> Facts:
+        lots: dict[str, list[str]] = {}
+        for spectrum in self.dossier.case.active("reference"):
+            lots.setdefault(spectrum.standard or "", []).append(spectrum.lot or "not recorded")
+        return [("Reference", f"{name}\nSupplier and lot: {listed(found)}") for name, found in lots.items()]
+
+    @property
+    def custody(self) -> Facts:
+        case, facts = self.dossier.case, []
+        for entry in case.all(cases.CustodyRecorded):
+            body = entry.body
+            items = f"{'Item' if len(body.items) == 1 else 'Items'} {listed(body.items)}"
+            lines = [f"{items}: from {body.released_by} to {body.received_by}", body.note]
+            if case.signature and entry.record.seq > case.signature.record.seq:
+                lines.append(f"Recorded after the case was signed, {_by(entry)}.")
+            facts.append((when(body.at), "\n".join(filter(None, lines))))
+        return facts
+
+    @property
+    def methods(self) -> list[tuple[str, Facts]]:
+        """Each method with its noise model, and the comparisons that used the two."""
+        groups: dict[tuple[str, str | None], list[Finding]] = {}
+        for finding in self.findings:
+            groups.setdefault((finding.analysis.method, finding.analysis.noise_model), []).append(finding)
+        return [(", ".join(f.id for f in group), self._method(group)) for group in groups.values()]
+
+    def _method(self, group: list[Finding]) -> Facts:
+        first, lab = group[0], self.dossier.governance
+        method, noise = self.dossier.method(first.analysis), self.dossier.noise_model(first.analysis)
+        settings, procedure = method.body.settings, method.body.procedure
+        facts = [("Method", f"{self.approved(method)}\n{method.body.description}".strip())]
+        facts.append(("Procedure", f"{procedure.document}, version {procedure.version}"))
+        facts += [(test.role, f"{test.title}; {test.explanation.setting}") for test in first.tests]
+        preparation = (
+            f"m/z {settings.mz_range[0]}–{settings.mz_range[1]}, whole masses (boundary "
+            f"{settings.bin_boundary:g}); instrument threshold {first.analysis.basis.threshold:g} counts"
+        )
+        facts.append(("Spectra", preparation))
+        if settings.retention:
+            facts.append(("Retention rule", settings.retention.describe()))
+        if noise:
+            facts.append(("Noise model", f"{self.approved(noise)}\n{sentence(noise.body.model.describe())}"))
+        for pin in filter(None, (method.body.table, method.body.calibration, method.body.library)):
+            resource = lab.get(Resource, pin)
+            facts.append((resource.body.noun.capitalize(), self.approved(resource)))
+        used = (s.instrument for f in group for s in f.spectra(f.analysis.questioned + f.analysis.reference))
+        for name in dict.fromkeys(filter(None, used)):
+            instrument = lab.instrument(name).registration.body
+            serial = f", serial {instrument.serial}" if instrument.serial else ""
+            facts.append(("Instrument", f"{name}: {instrument.description}{serial}"))
+        versions = (f"spectraseal {f.analysis.software}, engine {f.result.engine}" for f in group)
+        return [*facts, ("Software", listed(versions))]
+
+    def approved(self, entry: Entry[Resource]) -> str:
+        approval = self.dossier.governance.approvals[entry.hash].record
+        return f"{versioned(entry.body)}, approved by {approval.name} on {approval.time[:10]}"
+
+    @property
+    def other_analyses(self) -> Facts:
+        everything = self.dossier.case.all(cases.AnalysisRecorded)
+        facts = []
+        for entry in self.dossier.other_analyses():
+            body, result = entry.body, entry.body.result
+            successor = next((e.body for e in everything if e.body.supersedes == entry.hash), None)
+            fate = "It does not stand, because every spectrum of one side was rejected."
+            if successor:
+                fate = f"Superseded by {successor.id}. Reason: {successor.reason or 'none recorded'}"
+            tests = "; ".join(
+                f"{get_test(o.test).title}: {o.verdict}" for o in (result.deciding, *result.supporting)
+            )
+            lines = (
+                sentence(f"{subject_of(body.item, body.component)} against {body.standard}. {result.reason}"),
+                f"Method {versioned(self.dossier.method(body).body)} ({tests}), on "
+                f"{', '.join(body.questioned)} against {', '.join(body.reference)}. Run {_by(entry)}.",
+                fate,
+            )
+            facts.append((f"{body.id}: {result.verdict}", "\n".join(lines)))
+        return facts
+
+    @property
+    def rejected(self) -> Facts:
+        case = self.dossier.case
+        return [
+            (
+                f"{one} ({case.spectra[one].role})",
+                f"{case.spectra[one].evidence.label}. Rejected {_by(entry)}.\nReason: {entry.body.reason}",
+            )
+            for one, entry in case.rejections.items()
+        ]
+
+    @property
+    def searches(self) -> list[Table]:
+        tables = []
+        for entry in self.dossier.case.all(cases.SearchRecorded):
+            body = entry.body
+            library = self.dossier.governance.get(LibraryAdded, body.library).body
+            options = SearchOptions(**body.options).describe()
+            index = "" if body.retention_index is None else f"; retention index {body.retention_index:g}"
+            index += ". Entries that state no retention index were kept" * bool(body.options.get("ri_window"))
+            caption = (
+                f"Search {body.id}: {subject_of(body.item, body.component)} ({', '.join(body.questioned)}) in the "
+                f"library {versioned(library)}, of {library.spectra:,} spectra, on {when(entry.record.time)}. "
+                f"Score: {options}{index}."
+            )
+            rows = tuple((str(rank), hit.name, f"{hit.score:.4f}") for rank, hit in enumerate(body.hits, 1))
+            tables.append(Table(caption, ("Rank", "Candidate", "Score"), rows or (("–", "none found", "–"),)))
+        return tables
+
+    @property
+    def techniques(self) -> Facts:
+        return [
+            (
+                f"Item {entry.body.item}",
+                f"{entry.body.technique}: {entry.body.result}\n"
+                + (f"Data: {entry.body.reference}\n" if entry.body.reference else "")
+                + f"Recorded {_by(entry)}.",
+            )
+            for entry in self.dossier.case.all(cases.TechniqueRecorded)
+        ]
+
+    @property
+    def revisions(self) -> Facts:
+        """Corrections, returns, amendments and earlier reports."""
+        kinds = (cases.CaseCorrected, cases.CaseAmended, reports.ReportIssued)
+
+        def revises(body: Body) -> bool:
+            return isinstance(body, kinds) or (
+                isinstance(body, cases.CaseReviewed) and body.decision == "returned"
+            )
+
+        return [event(self.dossier, entry) for entry in self.dossier.case.entries if revises(entry.body)]
+
+    @property
+    def remarks(self) -> Facts:
+        case = self.dossier.case
+        facts = [
+            ("Analyst’s remarks", case.signature.body.remarks if case.signature else ""),
+            ("Reviewer’s remarks", case.review.body.reason if case.review else ""),
+        ]
+        return [fact for fact in facts if fact[1]]
+
+    @property
+    def signers(self) -> list[tuple[str, str, str, str]]:
+        """Role, name, time and meaning. Whoever has not signed yet has no name."""
+        case, issuance = self.dossier.case, self.dossier.issuance
+        rows = [
+            (role, entry.record.name, when(entry.record.time), entry.record.meaning)
+            if entry
+            else (role, "", "", "")
+            for role, entry in (("Analyst", case.signature), ("Reviewer", case.review))
+        ]
+        if issuance is None:
+            return [*rows, ("Issuer", "", "", "")]
+        return [*rows, ("Issuer", issuance.issuer_name, when(issuance.issued), reports.ReportIssued.meaning)]
+
+    @property
+    def signatures(self) -> Facts:
+        facts = [
+            (role, f"{name}\nSigned {time}. Meaning: {meaning}." if name else "Not signed.")
+            for role, name, time, meaning in self.signers
+        ]
+        case = self.dossier.case
+        others = case.authors - {case.signature.record.signer if case.signature else ""}
+        if names := [entry.record.name for entry in case.entries if entry.record.signer in others]:
+            facts.append(("Records also made by" if case.signature else "Records made by", listed(names)))
+        return facts
+
+    @property
+    def inputs(self) -> list[tuple[str, str, list[tuple[str, str]]]]:
+        """Each spectrum's id, what it is, and its files' hashes and names."""
+        case, rows = self.dossier.case, []
+        for spectrum in case.spectra.values():
+            evidence = spectrum.evidence
+            of = (
+                subject_of(spectrum.item, spectrum.component)
+                if spectrum.item
+                else brief(spectrum.standard or "")
+            )
+            acquired = f"acquired {when(evidence.acquired)}" if evidence.acquired else ""
+            parts = (
+                evidence.label,
+                f"{spectrum.role}{', ' if of else ''}{of}",
+                spectrum.instrument or "measured outside the laboratory",
+                acquired + (" (as typed by the analyst)" if evidence.acquired_declared else ""),
+                evidence.extraction if evidence.time is not None else "",
+                "rejected" if spectrum.id in case.rejections else "",
+            )
+            names = [file.name if len(evidence.files) > 1 else "" for file in evidence.files]
+            hashes = [
+                (file.sha256, name.rpartition("/")[2])
+                for file, name in zip(evidence.files, names, strict=True)
+            ]
+            rows.append((spectrum.id, "; ".join(filter(None, parts)), hashes))
+        return rows
+
+    @property
+    def hashes(self) -> Facts:
+        """Of the records and files that the results rest on."""
+        case, lab = self.dossier.case, self.dossier.governance
+        facts = [(f"Analysis {f.id} (record {f.entry.record.seq})", f.entry.hash) for f in self.findings]
+        for label, entry in (("Signature", case.signature), ("Review", case.review)):
+            if entry:
+                facts.append((f"{label} (record {entry.record.seq})", entry.hash))
+        for finding in self.findings:
+            analysis, method = finding.analysis, self.dossier.method(finding.analysis).body
+            pins = (analysis.method, analysis.noise_model, method.table, method.calibration, method.library)
+            for resource in (lab.get(Resource, pin) for pin in pins if pin):
+                facts.append(
+                    (f"{resource.body.noun.capitalize()} (record {resource.record.seq})", resource.hash)
+                )
+            facts += [
+                ("Procedure", method.procedure.file.sha256),
+                ("Frequency table’s counts", analysis.table_digest),
+            ]
+        return list(dict.fromkeys(facts))

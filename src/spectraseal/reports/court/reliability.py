@@ -1,0 +1,159 @@
+"""Parts 5 and 6 of the court report: the Daubert factors, and the limits that apply to this case."""
+
+from dataclasses import dataclass
+
+from spectraseal.casework.documents.dossier import Dossier
+from spectraseal.casework.records.body import Entry
+from spectraseal.casework.resources.kinds import MethodDefined, ValidationPlanned, ValidationRecorded
+from spectraseal.methods.wording import count
+from spectraseal.reports.findings.applied import Applied
+from spectraseal.reports.findings.finding import Finding, shared
+from spectraseal.reports.findings.rates import Rates
+from spectraseal.reports.wording import NO_IDENTIFICATION, versioned
+
+ACCEPTANCE = (
+    "Comparing GC-MS spectra with those of a standard is the usual practice of forensic drug laboratories, "
+    "where it is commonly done by eye (Bodnar Willard, Waddell Smith and McGuffin, Rapid Commun. Mass Spectrom. "
+    "2014, 28, 83–95). That is not acceptance of the statistical tests used here. This report claims no general "
+    "acceptance for them, because it has no source to cite for it."
+)
+ISOMERS = (
+    "Isomers, which have the same atoms arranged differently, can give nearly the same spectrum. A compound "
+    "that was not in the validation or the library has not been ruled out by them."
+)
+
+
+@dataclass(frozen=True)
+class Reliability:
+    dossier: Dossier
+    findings: list[Finding]
+    rates: list[Rates]
+
+    @property
+    def tests(self) -> list[Applied]:
+        """One of each test and setting used."""
+        found: dict[tuple[str, str], Applied] = {}
+        for applied in (test for finding in self.findings for test in finding.tests):
+            found.setdefault((applied.test.name, applied.explanation.setting), applied)
+        return list(found.values())
+
+    @property
+    def independence(self) -> str:
+        """What was measured of the assumption behind the random-match probability."""
+        measured = self.dossier.independence() or {}
+        return str(measured.get("text") or "No measurement of how far that assumption fails is available.")
+
+    @property
+    def factors(self) -> list[tuple[str, list[str]]]:
+        error_rates = [(finding, group.sentence) for group in self.rates for finding in group.findings]
+        return [
+            ("Testing", self.testing),
+            ("Peer review and publication", self.publication),
+            ("Error rate", shared(error_rates, self.findings)),
+            ("Controlling standards", self.standards),
+            ("General acceptance", [ACCEPTANCE]),
+        ]
+
+    def _methods(self) -> dict[str, MethodDefined]:
+        return {f.analysis.method: self.dossier.method(f.analysis).body for f in self.findings}
+
+    @property
+    def testing(self) -> list[str]:
+        lab = self.dossier.governance
+        texts = [
+            "The method can be tested, by applying it to compounds that are known to be the same or different. "
+            "Anyone can also recompute this case’s results from the raw files (part 8)."
+        ]
+        for record, method in self._methods().items():
+            studies = []
+            for plan in (entry for entry in lab.all(ValidationPlanned) if entry.body.method == record):
+                studies.append(
+                    f"{plan.body.id} on {plan.body.instrument} {_outcome(lab.validation_of(plan.hash))}"
+                )
+            said = f"The laboratory has recorded no validation of its method {versioned(method)}."
+            if studies:
+                said = (
+                    f"The laboratory’s validations of its method {versioned(method)}: {'; '.join(studies)}."
+                )
+            if waiver := lab.approvals[record].body.waiver:
+                said += f" The method was approved under a waiver of validation, for this reason: “{waiver}”."
+            texts.append(said)
+        if any(group.quote and group.quote.source == "public" for group in self.rates):
+            texts.append(
+                "The software’s own validation suite tested the deciding test on public data (part 4)."
+            )
+        return texts
+
+    @property
+    def publication(self) -> list[str]:
+        texts = list(dict.fromkeys(f"The {a.test.title}: {a.publication}" for a in self.tests))
+        if any(finding.rmp for finding in self.findings):
+            texts.append(
+                "The random-match probability: published by Bodnar Willard, Waddell Smith and McGuffin (Rapid "
+                "Commun. Mass Spectrom. 2014, 28, 83–95), who used another frequency table. The figure that "
+                "allows for dependence and the count of library matches are this software’s own, and unpublished."
+            )
+        return [
+            *texts,
+            "This report cites no peer review of the software, or of the error rates that it quotes.",
+        ]
+
+    @property
+    def standards(self) -> list[str]:
+        texts = [
+            f"The method {versioned(method)}, follows the procedure {method.procedure.document}, version "
+            f"{method.procedure.version}. It fixes the tests and their settings, and was approved before it was "
+            "used here."
+            for method in self._methods().values()
+        ]
+        review = (
+            "A second person reviewed the case."
+            if self.dossier.case.review
+            else "The case is not yet reviewed."
+        )
+        texts.append(
+            f"The software refuses an unapproved method and a review of one’s own work, and keeps every analysis "
+            f"of the case (part 7). {review} Any accreditation named in this report is the laboratory’s "
+            "statement, and is not a certification of the software."
+        )
+        return texts
+
+    @property
+    def limits(self) -> list[str]:
+        """Of this case, and then of any comparison of spectra."""
+        pairs = []
+        for finding in self.findings:
+            texts = [
+                finding.disagreement,
+                finding.confused_with,
+                finding.outranked,
+                finding.other_levels * bool(finding.contrary_levels),
+            ]
+            texts += finding.limits
+            if finding.waived:
+                texts.append("The method was approved without the laboratory’s own validation (part 5).")
+            if finding.result.verdict == "indistinguishable":
+                if finding.result.retention is None:
+                    texts.append("Retention times, which can separate similar compounds, were not compared.")
+                if not finding.techniques:
+                    texts.append("No second technique is recorded for the item.")
+            pairs += [(finding, text) for text in texts]
+        return shared(pairs, self.findings)
+
+    @property
+    def general_limits(self) -> list[str]:
+        return [
+            f"{NO_IDENTIFICATION.removesuffix('.')} (Recommendations, revision 6, 2011).",
+            ISOMERS,
+            "The validation’s list of confused compounds is matched to a standard by name only, and may hold "
+            "just the commonest pairs. A standard’s absence from it does not show that it has no look-alike.",
+            "Only the peak or spectrum that the analyst chose was compared. An item may hold other compounds.",
+        ]
+
+
+def _outcome(study: Entry[ValidationRecorded] | None) -> str:
+    if study is None:
+        return "was planned and has no result"
+    body = study.body
+    data = count(body.rates.compounds, "simulated compound" if body.rates.simulated else "compound")
+    return f"({data}) {'did not meet' if body.shortfalls else 'met'} its criteria"

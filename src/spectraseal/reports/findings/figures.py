@@ -1,0 +1,83 @@
+"""The pictures of one comparison: its spectra, and its chromatograms where whole runs were stored."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+
+from spectraseal.reports.findings.finding import Finding
+from spectraseal.reports.plots.canvas import INK, TINT, Axis, Canvas, span, tick_label
+from spectraseal.reports.plots.charts import FULL_WIDTH, head_to_tail_svg
+from spectraseal.spectra.spectrum import Floats
+
+Trace = tuple[Floats, Floats]  # minutes, and the total ion current
+
+_COLUMNS = 300  # about one to a point of the page
+_NEAR = 0.1  # minutes either side of the peaks, in the close view
+_ROW, _GAP = 42.0, 15.0
+
+
+def spectra_svg(finding: Finding, **options: Any) -> Markup:
+    result = finding.result
+    first, second = (dict(zip(s.mz, s.abundance, strict=True)) for s in (result.questioned, result.reference))
+    return Markup(head_to_tail_svg(first, second, result.discriminating_mz, **options))
+
+
+def chromatogram_svg(finding: Finding) -> Markup:
+    """A row for each kind of run: its first in full, and all of them near the peak. Empty if there are none."""
+    analysis = finding.analysis
+    roles = {"Questioned": analysis.questioned, "Reference": analysis.reference, "Blank": analysis.blanks}
+    rows: dict[str, dict[str, Trace]] = {}
+    for role, ids in roles.items():
+        for one in ids:
+            if (run := finding.dossier.run(one)) is not None and len(run) > 1:
+                rows.setdefault(role, {})[one] = run.times, run.total_ion_current()
+    compared = (spectrum.evidence for spectrum in finding.spectra(analysis.questioned + analysis.reference))
+    peaks = [one.retention_time for one in compared if one.is_run and one.retention_time is not None]
+    if not rows or not peaks:
+        return Markup()
+
+    canvas = Canvas(FULL_WIDTH, 8)
+    firsts = {role: next(iter(runs.items())) for role, runs in rows.items()}
+    ends = [float(time) for _, (times, _) in firsts.values() for time in (times[0], times[-1])]
+    whole = Axis(*span(ends, log=False, margin=0), 34, 318)
+    near = Axis(min(peaks) - _NEAR, max(peaks) + _NEAR, 352, FULL_WIDTH - 8)
+    _panel(canvas, whole, {f"{role}, {one}": [trace] for role, (one, trace) in firsts.items()}, peaks[0])
+    bottom = _panel(
+        canvas, near, {f"{role}, all": list(runs.values()) for role, runs in rows.items()}, peaks[0]
+    )
+    canvas.text(7, bottom / 2, "Total ion current", "middle", upright=True)
+    return Markup(canvas.svg(bottom + 27, "Chromatograms"))
+
+
+def _panel(canvas: Canvas, x_axis: Axis, rows: Mapping[str, Sequence[Trace]], peak: float) -> float:
+    """Rows on one vertical scale, so that a blank's height can be held against the item's. Gives the bottom."""
+    shown = {label: [_within(trace, x_axis) for trace in traces] for label, traces in rows.items()}
+    tallest = max(signal.max(initial=1) for traces in shown.values() for _, signal in traces)
+    unit, suffix = (1e6, "M") if tallest >= 2e6 else (1e3, "k") if tallest >= 2e3 else (1, "")
+    bottom = 0.0
+    for label, traces in shown.items():
+        top, bottom = bottom + _GAP, bottom + _GAP + _ROW
+        y_axis = Axis(0, tallest, bottom, top)
+        canvas.stroke([((x_axis.at(peak), top), (x_axis.at(peak), bottom))], TINT, 4)
+        lines = [[(x_axis.at(x), y_axis.at(y)) for x, y in zip(*trace, strict=True)] for trace in traces]
+        canvas.stroke(lines, INK, 0.55)
+        ticks = [(value, tick_label(value / unit) + suffix * bool(value)) for value in y_axis.ticks(21)]
+        canvas.left_axis(y_axis, x_axis.start, ticks)
+        canvas.text(x_axis.end, top - 3.5, label, "end", bold=True)
+    canvas.bottom_axis(x_axis, bottom + 2, [(value, tick_label(value)) for value in x_axis.ticks(26)])
+    canvas.text((x_axis.start + x_axis.end) / 2, bottom + 24, "Retention time (min)", "middle")
+    return bottom
+
+
+def _within(trace: Trace, axis: Axis) -> Trace:
+    """The part on the axis, thinned to the lowest and highest scan of each column so that no peak is lost."""
+    inside = (trace[0] >= axis.low) & (trace[0] <= axis.high)
+    times, signal = trace[0][inside], trace[1][inside]
+    if len(times) <= 2 * _COLUMNS:
+        return times, signal
+    edges = np.linspace(0, len(times), _COLUMNS + 1).astype(int)
+    kept = sorted({a + int(pick(signal[a:b])) for a, b in pairwise(edges) for pick in (np.argmin, np.argmax)})
+    return times[kept], signal[kept]

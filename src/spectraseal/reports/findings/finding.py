@@ -1,0 +1,333 @@
+"""One comparison that stands, in the words that every document about it shares."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseSpectrum, SearchRecorded, TechniqueRecorded
+from spectraseal.casework.documents.dossier import Dossier
+from spectraseal.casework.documents.kinds import Quote
+from spectraseal.casework.records.body import Entry
+from spectraseal.methods.comparison import Comparison
+from spectraseal.methods.error_rates import Confusion
+from spectraseal.methods.matching.rmp import format_rmp
+from spectraseal.methods.noise.normality import Normality
+from spectraseal.methods.wording import count, mz_list
+from spectraseal.reports.findings.applied import Applied
+from spectraseal.reports.wording import Facts, brief, in_words, listed, seen
+
+_NAMES_SHOWN = 40
+_CONFUSIONS_NAMED = 5
+
+
+def subject_of(item: str, component: str) -> str:
+    return f"item {item}" + (f" ({brief(component, 40)})" if component else "")
+
+
+@dataclass(frozen=True)
+class Finding:
+    dossier: Dossier
+    entry: Entry[AnalysisRecorded]
+
+    @property
+    def analysis(self) -> AnalysisRecorded:
+        return self.entry.body
+
+    @property
+    def result(self) -> Comparison:
+        return self.analysis.result
+
+    @property
+    def id(self) -> str:
+        return self.analysis.id
+
+    @property
+    def subject(self) -> str:
+        return subject_of(self.analysis.item, self.analysis.component)
+
+    @property
+    def description(self) -> str:
+        return self.dossier.case.items[self.analysis.item].description
+
+    @property
+    def standard(self) -> str:
+        return brief(self.analysis.standard)
+
+    @property
+    def is_outside(self) -> bool:
+        """A spectrum from elsewhere is not passed off as a standard that the lab ran."""
+        return not all(spectrum.instrument for spectrum in self.spectra(self.analysis.reference))
+
+    @property
+    def reference(self) -> str:
+        return f"{'an outside reference' if self.is_outside else 'the reference standard'} of {self.standard}"
+
+    @property
+    def heading(self) -> str:
+        return f"{self.id}: {self.subject} against {self.standard}"
+
+    def spectra(self, ids: tuple[str, ...]) -> list[CaseSpectrum]:
+        return [self.dossier.case.spectra[one] for one in ids]
+
+    @cached_property
+    def tests(self) -> list[Applied]:
+        """The deciding test first."""
+        choices = self.dossier.method(self.analysis).body.settings.choices
+        applied: list[Applied] = []
+        for choice, outcome in zip(choices, (self.result.deciding, *self.result.supporting), strict=True):
+            test, parameters = choice.resolve()
+            applied.append(Applied(test, outcome, test.explain(outcome, parameters), deciding=not applied))
+        return applied
+
+    @cached_property
+    def quote(self) -> Quote | None:
+        return self.dossier.quote(self.analysis)
+
+    @property
+    def by_retention(self) -> bool:
+        """Whether the retention time, and not the spectra, told the two apart."""
+        return self.result.verdict == "distinguishable" != self.result.deciding.verdict
+
+    @property
+    def conclusion(self) -> str:
+        """The result in one plain sentence."""
+        subject, reference, verdict = self.subject, self.reference, self.result.verdict
+        if verdict == "inconclusive":
+            return f"The comparison of {subject} with {reference} is inconclusive."
+        if self.by_retention:
+            return (
+                f"The compound in {subject} is distinguishable from {reference} by the time that it takes "
+                "to pass through the instrument (its retention time)."
+            )
+        meaning = "could not tell them apart" if verdict == "indistinguishable" else "found a difference"
+        by = "the deciding test" if self.result.supporting else "the test"
+        dissent = {0: "", 1: ", but another test disagrees"}.get(
+            len(self.dissenters), ", but other tests disagree"
+        )
+        return (
+            f"The mass spectrum of {subject} is {verdict} from that of {reference}: {by} {meaning}{dissent}."
+        )
+
+    @property
+    def dissenters(self) -> list[Applied]:
+        return [test for test in self.tests if test.outcome.test in self.result.disagreeing]
+
+    @property
+    def disagreement(self) -> str:
+        """Empty where the tests agree."""
+        if not self.dissenters:
+            return ""
+        deciding = self.tests[0]
+        verdicts = dict.fromkeys(test.outcome.verdict for test in self.dissenters)
+        others = [
+            listed(f"the {test.title}" for test in self.dissenters if test.outcome.verdict == verdict)
+            + f" found them {verdict}"
+            for verdict in verdicts
+        ]
+        found = deciding.outcome.verdict
+        first = "was inconclusive" if found == "inconclusive" else f"found the spectra {found}"
+        return f"The deciding test, the {deciding.title}, {first}, but {', and '.join(others)}."
+
+    @property
+    def other_levels(self) -> str:
+        """The deciding test's verdict at each confidence level that it tried. Empty if it tried only one."""
+        levels: dict[str, list[str]] = {}
+        for level in self.result.deciding.details.get("levels", ()):
+            levels.setdefault(level["verdict"], []).append(f"{level['confidence']:g}%")
+        found = "; ".join(f"{verdict} at {listed(percents)}" for verdict, percents in levels.items())
+        lead = (
+            "depends on the confidence level" if self.contrary_levels else "is the same at each level tried"
+        )
+        return f"The deciding test’s result {lead}: {found}." if levels else ""
+
+    @property
+    def contrary_levels(self) -> list[float]:
+        """The confidence levels at which the deciding test would have reached another verdict."""
+        outcome = self.result.deciding
+        levels = outcome.details.get("levels", ())
+        return [level["confidence"] for level in levels if level["verdict"] != outcome.verdict]
+
+    @property
+    def in_blank(self) -> bool:
+        return any(check.found for check in self.analysis.blank_checks)
+
+    @property
+    def limits(self) -> list[str]:
+        return list(dict.fromkeys(note.text for note in (*self.result.notes, *self.analysis.notes)))
+
+    @cached_property
+    def confusions(self) -> list[tuple[str, Confusion]]:
+        """The compounds that the validation confused with one of this standard's name, most often first."""
+        wanted = _plain(self.analysis.standard)
+        return [
+            (other, pair)
+            for pair in (self.quote.rates.confused if self.quote else ())
+            for name, other in ((pair.first, pair.second), (pair.second, pair.first))
+            if wanted in (_plain(name), _plain(without_code(name)))
+        ]
+
+    @property
+    def confused_with(self) -> str:
+        """Empty unless it bears on this result."""
+        if self.result.verdict != "indistinguishable" or not self.confusions:
+            return ""
+        names = [f"{name} in {seen(pair)} trials" for name, pair in self.confusions[:_CONFUSIONS_NAMED]]
+        if more := len(self.confusions[_CONFUSIONS_NAMED:]):
+            names.append(f"{count(more, 'other compound')} no more often")
+        return f"On known samples, the deciding test could not tell {self.standard} from {listed(names)}."
+
+    @property
+    def outranked(self) -> str:
+        """Empty unless the result is a match, and the item's last library search put another name first."""
+        searches = (entry.body for entry in reversed(self.dossier.case.all(SearchRecorded)))
+        target = (self.analysis.item, self.analysis.component)
+        search = next((one for one in searches if (one.item, one.component) == target), None)
+        if self.result.verdict != "indistinguishable" or not search or not search.hits:
+            return ""
+        if _plain(first := search.hits[0].name) == _plain(self.analysis.standard):
+            return ""
+        return (
+            f"The library search {search.id} ranked first a record named “{brief(first)}”, which is not the "
+            "standard’s name. Part 7 lists the candidates."
+        )
+
+    @property
+    def waived(self) -> bool:
+        """Whether the method was approved with no validation, and no study of the lab's own applies."""
+        waiver = self.dossier.governance.approvals[self.analysis.method].body.waiver
+        return bool(waiver) and not (self.quote and self.quote.source == "lab")
+
+    @property
+    def earlier(self) -> list[Entry[AnalysisRecorded]]:
+        """Analyses of this item against this standard that no longer stand."""
+        pair = (self.analysis.item, self.analysis.standard)
+        return [e for e in self.dossier.other_analyses() if (e.body.item, e.body.standard) == pair]
+
+    @property
+    def techniques(self) -> list[Entry[TechniqueRecorded]]:
+        return [e for e in self.dossier.case.all(TechniqueRecorded) if e.body.item == self.analysis.item]
+
+    @property
+    def overview(self) -> Facts:
+        """What went in, and the checks beside the spectra."""
+        analysis, result = self.analysis, self.result
+        facts = []
+        for label, side, ids in (
+            ("Questioned", result.questioned, analysis.questioned),
+            ("Reference", result.reference, analysis.reference),
+        ):
+            size = f"{side.base_abundance:,.0f} counts" if side.has_counts else "scaled, not counts"
+            runs = count(side.injections, "injection") if side.has_counts else f"{side.injections} supplied"
+            facts.append((label, f"{runs} ({', '.join(ids)}); base peak m/z {side.base_mz}, {size}"))
+        facts.append(("Range compared", "m/z {}–{}".format(*result.mz_range)))
+        if result.discriminating_mz:
+            facts.append(("Discriminating ions", mz_list(result.discriminating_mz, most=10_000)))
+        unchecked = "Not compared: the method has no retention rule."
+        facts.append(("Retention time", result.retention.text if result.retention else unchecked))
+        facts += [(f"Blank {check.blank}", check.text) for check in analysis.blank_checks]
+        return facts if analysis.blank_checks else [*facts, ("Blank", "None was recorded.")]
+
+    @property
+    def outcomes(self) -> Facts:
+        return [
+            (test.role, f"The {test.title}: {test.outcome.verdict}. {test.outcome.reason}")
+            for test in self.tests
+        ]
+
+    @property
+    def normality(self) -> list[tuple[str, Normality]]:
+        return sorted(self.result.normality.items())
+
+    @property
+    def weight(self) -> Facts:
+        """Detection limits and likelihood ratios, and why there is no random-match probability if there is none."""
+        facts = list(self.tests[0].weight)
+        if not any(label.startswith("Detection limit") for label, _ in facts):
+            facts.insert(0, ("Detection limit", "The deciding test states none for a single ion."))
+        facts += [
+            (f"{label}, by {test.test.name}", text) for test in self.tests[1:] for label, text in test.weight
+        ]
+        if not self.rmp:
+            verdict = self.result.verdict
+            why = "see part 6" if verdict == "indistinguishable" else f"the result is {verdict}"
+            facts.append(("Random-match probability", f"Not applicable: {why}."))
+        return facts
+
+    @property
+    def rmp(self) -> str:
+        """Such as "3.2e-41"; empty where there is none."""
+        return format_rmp(self.result.rmp.log10) if self.result.rmp else ""
+
+    @property
+    def dependent_rmp(self) -> str:
+        rmp = self.result.rmp
+        return format_rmp(rmp.log10_dependent) if rmp and rmp.log10_dependent is not None else ""
+
+    @property
+    def rarity(self) -> Facts:
+        """The random-match probability, and the figures that must be read with it."""
+        if not self.rmp:
+            return []
+        dependent = "Not available: this frequency table holds counts of single ions only."
+        if self.dependent_rmp:
+            dependent = f"{self.dependent_rmp}, if each ion depends on one other. It is no error rate either."
+        facts = [
+            ("Random-match probability", f"{self.rmp} for {self.id}, if ions occurred independently."),
+            ("Allowing for dependence (unpublished)", dependent),
+        ]
+        if empirical := self.result.empirical:
+            facts.append(("Library compounds that also match (unpublished)", empirical.text))
+        measured = "Not known: no validation matches this comparison (part 4)."
+        if self.quote:
+            measured = f"{in_words(self.quote.rates.false_association)}; see part 4."
+        return [*facts, ("False associations, as measured", measured)]
+
+    @property
+    def rmp_basis(self) -> Facts:
+        rmp = self.result.rmp
+        if rmp is None:
+            return []
+        used = f"{len(rmp.present)} present in both spectra and {len(rmp.absent)} absent from both"
+        empirical, facts = self.result.empirical, []
+        if empirical and any(name not in empirical.text for name in empirical.names):
+            more = len(empirical.names) - _NAMES_SHOWN
+            rest = f"; and {more:,} more, in the attached record" if more > 0 else ""
+            facts.append(("The library’s matches", "; ".join(empirical.names[:_NAMES_SHOWN]) + rest))
+        facts += [("Frequency table", f"{rmp.table}; {rmp.total:,} spectra"), ("Ions used", used)]
+        left_out = [
+            f"{why}: {mz_list(mz)}"
+            for why, mz in (
+                ("on one side only", rmp.one_sided),
+                ("common background", rmp.background),
+                ("not in the table", rmp.uncovered),
+            )
+            if mz
+        ]
+        if left_out:
+            facts.append(("Ions left out", "; ".join(left_out)))
+        if rmp.clamped:
+            why = "in none or all of the table’s spectra, so counted as in one or all but one"
+            facts.append(("Counts adjusted", f"{mz_list(rmp.clamped, most=10_000)}: {why}"))
+        return facts
+
+
+def without_code(name: str) -> str:
+    """A study may put its own code for a compound after the name, in brackets."""
+    return name.rpartition(" (")[0] or name
+
+
+def _plain(name: str) -> str:
+    return "".join(character for character in name.casefold() if character.isalnum())
+
+
+def findings_of(dossier: Dossier) -> list[Finding]:
+    return [Finding(dossier, entry) for entry in dossier.case.current()]
+
+
+def shared(pairs: list[tuple[Finding, str]], everything: list[Finding]) -> list[str]:
+    """Each text once, led by the comparisons that it applies to unless that is all of them."""
+    ids: dict[str, list[str]] = {}
+    for finding, text in pairs:
+        if text:
+            ids.setdefault(text, []).append(finding.id)
+    general = [text for text, who in ids.items() if len(who) == len(everything)]
+    return general + [f"{', '.join(who)}: {text}" for text, who in ids.items() if text not in general]

@@ -1,0 +1,112 @@
+"""What every document about a case shares: its letterhead, id and marks, and the case's findings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from spectraseal.casework.documents.dossier import Dossier
+from spectraseal.casework.documents.kinds import ReportIssued
+from spectraseal.casework.lab import Session
+from spectraseal.casework.records import times
+from spectraseal.casework.records.body import Body
+from spectraseal.ledger.pades import PdfSigner
+from spectraseal.reports import wording
+from spectraseal.reports.court.reliability import Reliability
+from spectraseal.reports.court.summary import Summary
+from spectraseal.reports.findings.figures import spectra_svg
+from spectraseal.reports.findings.finding import findings_of
+from spectraseal.reports.findings.rates import rates_of
+from spectraseal.reports.pdf.house_style import logo_of
+from spectraseal.reports.pdf.sealing import seal
+from spectraseal.reports.pdf.typesetting import Paper, Typeset
+
+
+@dataclass(frozen=True)
+class Document:
+    """A finished PDF."""
+
+    id: str
+    pdf: bytes
+    pages: int
+    warnings: tuple[str, ...] = ()
+    signed: bool = False
+
+    @classmethod
+    def of(cls, document_id: str, made: Typeset, *warnings: str) -> "Document":
+        return cls(document_id, made.data, len(made.pages), (*made.warnings, *warnings))
+
+    @property
+    def file_name(self) -> str:
+        return f"{self.id.replace('/', '-')}.pdf"
+
+    def path_in(self, out: str | Path) -> Path:
+        """`out` itself, unless it is a folder."""
+        return Path(out) / self.file_name if Path(out).is_dir() else Path(out)
+
+    def sealed(
+        self,
+        session: Session,
+        kind: type[Body],
+        values: Mapping[str, object],
+        out: str | Path | None,
+        signer: PdfSigner | None,
+    ) -> "Document":
+        """Signed, recorded as `kind`, and written to `out` if that is given."""
+        path = None if out is None else self.path_in(out)
+        pdf = seal(session, self.pdf, self.file_name, kind, values, out=path, signer=signer)
+        return replace(self, pdf=pdf, signed=True)
+
+
+def report_id(dossier: Dossier) -> str:
+    """The id that the report has, or that it would have."""
+    if dossier.issuance:
+        return dossier.issuance.report_id
+    case = dossier.case
+    return (
+        case.all(ReportIssued)[-1].body.issuance.report_id
+        if case.status == "reported"
+        else case.next_report_id()
+    )
+
+
+def made_at(dossier: Dossier) -> datetime:
+    """From the records and never from the clock, so that the same records give the same bytes."""
+    return times.earliest(
+        dossier.issuance.issued if dossier.issuance else dossier.case.entries[-1].record.time
+    )
+
+
+def paper_of(dossier: Dossier, paper: Paper | None) -> Paper:
+    return paper or (dossier.issuance or dossier.governance.profile).paper
+
+
+def frame(dossier: Dossier, title: str, document_id: str) -> dict[str, Any]:
+    """The values that every template of a case can use. They hold no way to reach the lab's store."""
+    profile, case = dossier.governance.profile, dossier.case
+    findings = findings_of(dossier)
+    rates = rates_of(findings)
+    return {
+        "title": f"{title}, {document_id}",
+        "heading": title,
+        "document_id": document_id,
+        "running": f"{wording.brief(profile.name, 44)} · Case {wording.brief(case.id, 24)}",
+        "draft": dossier.issuance is None,
+        "simulated": case.simulated,
+        "lab": profile,
+        "logo": logo_of(dossier.lab, profile),
+        "case_id": case.id,
+        "customer": case.customer,
+        "report_id": report_id(dossier),
+        "issued": dossier.issuance.issued[:10] if dossier.issuance else "",
+        "findings": findings,
+        "rates": rates,
+        "summary": Summary(dossier, findings),
+        "reliability": Reliability(dossier, findings, rates),
+        "spectra_svg": spectra_svg,
+        "brief": wording.brief,
+        "words": {
+            name: text for name, text in vars(wording).items() if name.isupper() and isinstance(text, str)
+        },
+    }

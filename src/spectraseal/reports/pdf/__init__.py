@@ -1,0 +1,1 @@
+"""From a template to a signed PDF/A file."""

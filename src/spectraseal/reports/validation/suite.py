@@ -1,0 +1,161 @@
+"""The report of the validation suite."""
+
+import hashlib
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from pydantic import TypeAdapter
+
+from spectraseal.methods.base import Plot, Table
+from spectraseal.methods.error_rates import ErrorRates
+from spectraseal.reports.pdf.typesetting import Attachment, Paper, render_pdf
+from spectraseal.reports.validation import tables
+from spectraseal.reports.validation.tables import Json, shown, status_of
+
+_CONFUSIONS_A_TEST = 8
+
+
+class Signer(NamedTuple):
+    name: str
+    lab: str
+    fingerprint: str
+
+
+def suite_pdf(
+    result_json: bytes,
+    *,
+    signer: Signer | None = None,
+    paper: Paper = "letter",
+    created: datetime | None = None,
+) -> bytes:
+    """From the suite's JSON, which is attached. `signer` is the person who will sign it."""
+    result, digest = json.loads(result_json), hashlib.sha256(result_json).hexdigest()
+    created = created or datetime.now(UTC)
+    measured = [ErrorRates.model_validate(rates) for rates in result["error_rates"]]
+    installation = result["installation"]
+    view = {
+        "title": "Validation of spectraseal against published data",
+        "document_id": f"Validation {digest[:16]}",
+        "running": f"Validation of spectraseal {installation['software']}",
+        "result": result,
+        "verdict": tables.verdict_sentence(result),
+        "signer": signer,
+        "digest": digest,
+        "summary": [
+            ("Software", f"spectraseal {installation['software']}, engine {installation['engine']}"),
+            ("Run on", f"{created.astimezone(UTC):%Y-%m-%d %H:%M} UTC"),
+            ("Datasets", "; ".join(f"{one['name']}: {one['state']}" for one in result["datasets"])),
+            ("Signature", f"{signer.name}, {signer.lab}" if signer else "None: this report is unsigned."),
+        ],
+        "counts": tables.status_counts(result),
+        "regressions": [
+            {**check, "values": f"Expected {_wanted(check)}, observed {shown(check['observed'])}."}
+            for check in result["checks"]
+            if check["regression"]
+        ],
+        "differences": _differences(result["checks"]),
+        "rates": _rates(measured) if measured else None,
+        "sections": [_section(section, result["checks"]) for section in result["sections"]],
+        "trace": _trace(result),
+        "installation": _installation(installation),
+    }
+    attachment = Attachment("validation.json", result_json, "The suite's full result")
+    return render_pdf("validation.html", view, created=created, paper=paper, attachments=[attachment])
+
+
+def _rates(measured: Sequence[ErrorRates]) -> dict[str, Any]:
+    triplicates = tables.three_against_three(measured)
+    single = {rates.basis.test: rates for rates in reversed(triplicates)}  # each test's first setting
+    firsts = [rates for rates in triplicates if single[rates.basis.test] is rates]
+    return {
+        "first": measured[0],
+        "headline": tables.headline_table(measured),
+        "tables": tables.rate_tables(measured),
+        "abundance": tables.abundance_table(firsts),
+        "confusions": [
+            tables.confusion_table(rates, _CONFUSIONS_A_TEST) for rates in firsts if rates.confused
+        ],
+    }
+
+
+def _differences(checks: Sequence[Json]) -> Table | None:
+    """Each reason for a known difference once, with the numbers of its checks."""
+    numbers = defaultdict(list)
+    for number, check in enumerate(checks, 1):
+        if check["status"] == "differs" and not check["regression"]:
+            numbers[check["id"].partition(".")[0], check["reason"]].append(number)
+    rows = tuple((protocol, _runs(some), reason) for (protocol, reason), some in numbers.items())
+    header = ("Protocol", "Checks", "Why the result differs from the source")
+    return Table("Known differences.", header, rows) if rows else None
+
+
+def _wanted(check: Json) -> str:
+    sign = {"equal": "", "at least": "≥ ", "at most": "≤ "}[check["compare"]]
+    tolerance = f" (± {shown(check['tolerance'])})" if check["tolerance"] else ""
+    return f"{sign}{shown(check['expected'])}{tolerance}"
+
+
+def _section(section: Json, checks: Sequence[Json]) -> dict[str, Any]:
+    """Checks under their sources, with each reason given once, as a numbered note."""
+    own = [{**c, "number": n} for n, c in enumerate(checks, 1) if c["id"].startswith(f"{section['id']}.")]
+    notes = list(dict.fromkeys(check["reason"] for check in own if check["reason"]))
+    groups = [
+        (
+            f"{source}{' (simulated data)' if simulated else ''}",
+            [
+                {
+                    **check,
+                    "wanted": _wanted(check),
+                    "found": shown(check["observed"]),
+                    "outcome": status_of(check),
+                    "note": notes.index(check["reason"]) + 1 if check["reason"] else None,
+                }
+                for check in members
+            ],
+        )
+        for (source, simulated), members in groupby(own, lambda check: (check["source"], check["simulated"]))
+    ]
+    return {
+        **section,
+        "groups": groups,
+        "notes": notes,
+        "all_skipped": all(check["status"] == "skipped" for check in own),
+        "numbers": _runs([check["number"] for check in own]),
+        "tables": TypeAdapter(list[Table]).validate_python(section["tables"]),
+        "plots": TypeAdapter(list[Plot]).validate_python(section["plots"]),
+    }
+
+
+def _trace(result: Json) -> Table:
+    numbers = {check["id"]: number for number, check in enumerate(result["checks"], 1)}
+    requirements = result["requirements"]
+    return Table(
+        "Each requirement, and the numbers of the checks that test it.",
+        ("Requirement", "Checks", "Outcome"),
+        tuple(
+            (one["text"], _runs([numbers[c] for c in one["checks"]]), one["outcome"]) for one in requirements
+        ),
+        frozenset(row for row, one in enumerate(requirements) if one["outcome"] == "failed"),
+    )
+
+
+def _runs(numbers: Sequence[int]) -> str:
+    """Such as "1–4, 9"."""
+    runs = ([number for _, number in run] for _, run in groupby(enumerate(numbers), lambda at: at[1] - at[0]))
+    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+
+
+def _installation(installation: Json) -> list[tuple[str, str]]:
+    return [
+        ("Software", f"spectraseal {installation['software']}, engine {installation['engine']}"),
+        ("Platform", installation["platform"]),
+        ("Python", installation["python"]),
+        ("Libraries", ", ".join(f"{name} {version}" for name, version in installation["libraries"].items())),
+        ("Missing or too old", ", ".join(installation["missing"]) or "none"),
+        ("SHA-256 of the code", installation["code_sha256"]),
+        ("SHA-256 of the protocols", installation["protocols_sha256"]),
+    ]

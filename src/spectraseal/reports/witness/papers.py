@@ -1,0 +1,153 @@
+"""The expert witness's papers: the disclosure statement, the preparation sheet and the jury exhibit."""
+
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from spectraseal.casework.documents.dossier import Dossier, issued_report
+from spectraseal.casework.documents.kinds import Qualifications, StatementSigned
+from spectraseal.casework.lab import Lab, Session
+from spectraseal.casework.records import times
+from spectraseal.errors import InputError, RefusedError
+from spectraseal.ledger.pades import PdfSigner
+from spectraseal.ledger.record import now
+from spectraseal.reports import wording
+from spectraseal.reports.court.particulars import Particulars
+from spectraseal.reports.court.summary import Summary
+from spectraseal.reports.findings.frame import Document, frame, made_at, paper_of, report_id
+from spectraseal.reports.findings.rates import rates_of
+from spectraseal.reports.pdf.typesetting import Paper, Typeset, typeset
+from spectraseal.reports.witness.preparation import questions
+
+_EXHIBIT_SIZES = ((11, 240), (10.5, 200), (10, 160), (9, 130), (8, 90))  # of type and plot, in points
+
+
+def preparation_sheet(lab: Lab, case_id: str, *, paper: Paper | None = None) -> Document:
+    """Questions to expect, with their true answers. A draft until the case's report is issued."""
+    dossier = _dossier(lab, case_id)
+    view = frame(dossier, "Preparation for testimony", f"{report_id(dossier)}-PREPARATION")
+    view["questions"] = questions(view["reliability"])
+    return Document.of(view["document_id"], _typeset("preparation.html", view, dossier, paper))
+
+
+def jury_exhibit(
+    lab: Lab, case_id: str, analysis: str | None = None, *, paper: Paper | None = None
+) -> Document:
+    """One page for the named comparison, or for each. A draft until the case's report is issued."""
+    dossier = _dossier(lab, case_id)
+    suffix = f"-{analysis.upper()}" if analysis else ""
+    view = frame(dossier, "Exhibit: two mass spectra compared", f"{report_id(dossier)}-EXHIBIT{suffix}")
+    chosen = [finding for finding in view["findings"] if analysis is None or finding.id == analysis.upper()]
+    if not chosen:
+        standing = ", ".join(finding.id for finding in view["findings"])
+        raise InputError(
+            f"Case {dossier.case.id} has no comparison '{analysis}' that stands. It has: {standing}."
+        )
+    view["exhibits"] = [(one, Summary(dossier, [one]), rates_of([one])[0]) for one in chosen]
+    view["does_not_mean"] = wording.DOES_NOT_MEAN
+    steps = [0] * len(chosen)
+    for _ in _EXHIBIT_SIZES:  # each exhibit shrinks until it is one page
+        made = _typeset("exhibit.html", view | {"sizes": [_EXHIBIT_SIZES[s] for s in steps]}, dossier, paper)
+        if len(made.pages) == len(chosen):
+            break
+        starts = [number for number, page in enumerate(made.pages) if page.bookmarks]
+        lengths = [end - start for start, end in pairwise([*starts, len(made.pages)])]
+        steps = [step + (length > 1) for step, length in zip(steps, lengths, strict=True)]
+    return Document.of(view["document_id"], made)
+
+
+def draft_statement(
+    lab: Lab, case_id: str, person: str, supplied: Qualifications, *, paper: Paper | None = None
+) -> Document:
+    """The disclosure statement for its expert to read before signing. Nothing is recorded."""
+    return _statement(_reported(lab, case_id), person, supplied, paper, signed=None)
+
+
+def sign_statement(
+    session: Session,
+    case_id: str,
+    supplied: Qualifications,
+    *,
+    out: str | Path | None = None,
+    paper: Paper | None = None,
+    signer: PdfSigner | None = None,
+) -> Document:
+    """Sign and record a disclosure statement about the report in force. `out` is as for `issue_report`."""
+    session.require(StatementSigned)
+    dossier = _reported(session.lab, case_id)
+    _, case = session.lab.case(case_id)
+    made = _statement(dossier, session.person, supplied, paper, signed=now())
+    report = issued_report(case, report_id(dossier))
+    values = {"case": case.id, "report": report.hash, "supplied": supplied}
+    return made.sealed(session, StatementSigned, values, out, signer)
+
+
+def _statement(
+    dossier: Dossier, person: str, supplied: Qualifications, paper: Paper | None, signed: str | None
+) -> Document:
+    _, case = dossier.lab.case(dossier.case.id)
+    report, witness = issued_report(case, report_id(dossier)), dossier.governance.person(person)
+    number = 1 + sum(entry.body.report == report.hash for entry in case.all(StatementSigned))
+    name = f"{report_id(dossier)}-S{number}" + ("" if signed else "-DRAFT")
+    view = frame(dossier, "Expert witness disclosure", name)
+    ran = {finding.entry.record.signer for finding in view["findings"]}
+    parts = {
+        "ran the comparisons": ran == {person},
+        "ran some of the comparisons": person in ran and len(ran) > 1,
+        "signed the case as its analyst": bool(case.signature and case.signature.record.signer == person),
+        "reviewed the case": bool(case.review and case.review.record.signer == person),
+        "issued the report": report.record.signer == person,
+    }
+    done = [part for part, did in parts.items() if did]
+    involvement = [f"I {wording.listed(done)}."] if done else []
+    if person not in ran:
+        names = wording.listed(finding.entry.record.name for finding in view["findings"])
+        involvement.append(
+            f"I did not run the comparisons myself: {names} did, and I rely on their signed records."
+        )
+    view |= {
+        "draft": signed is None,
+        "witness": witness.name,
+        "involvement": " ".join(involvement),
+        "supplied": supplied,
+        "signed": wording.when(signed) if signed else "",
+        "meaning": StatementSigned.meaning,
+        "particulars": Particulars(dossier, view["findings"]),
+        "cautions": [note.text for note in dossier.cautions()],
+        "report_sha256": report.body.pdf.sha256,
+        "fingerprint": dossier.governance.fingerprint,
+    }
+    made = _typeset("statement.html", view, dossier, paper, signed)
+    claims = (claim[0] for opinion in supplied.opinions if (claim := wording.OVERSTATED.search(opinion)))
+    warnings = (f"An opinion says '{claim}', which claims more than a comparison shows." for claim in claims)
+    return Document.of(name, made, *warnings)
+
+
+def _dossier(lab: Lab, case_id: str) -> Dossier:
+    """That of the report in force, with what the lab has learnt since, such as of a compromised key."""
+    current = Dossier.current(lab, case_id)
+    if not current.case.current():
+        raise RefusedError(
+            f"Case {current.case.id} has no analysis yet. Next: spectraseal analyse {current.case.id}"
+        )
+    if current.case.status != "reported":
+        return current
+    issued = Dossier.of_issuance(lab, case_id, issued_report(current.case).body.issuance)
+    return replace(issued, governance=current.governance)
+
+
+def _reported(lab: Lab, case_id: str) -> Dossier:
+    dossier = _dossier(lab, case_id)
+    if dossier.issuance is None:
+        raise RefusedError(
+            f"A disclosure statement needs the case's report in force. Next: spectraseal report {dossier.case.id}"
+        )
+    return dossier
+
+
+def _typeset(
+    template: str, view: dict[str, Any], dossier: Dossier, paper: Paper | None, time: str | None = None
+) -> Typeset:
+    created = times.earliest(time) if time else made_at(dossier)
+    return typeset(template, view, created=created, paper=paper_of(dossier, paper))

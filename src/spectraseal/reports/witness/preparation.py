@@ -1,0 +1,161 @@
+"""The questions that a witness should expect, answered from this case's own records."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from spectraseal.casework.cases.kinds import SearchRecorded
+from spectraseal.reports import wording
+from spectraseal.reports.court.particulars import Particulars
+from spectraseal.reports.court.reliability import ACCEPTANCE, ISOMERS, Reliability
+from spectraseal.reports.findings.finding import Finding, shared
+from spectraseal.reports.wording import listed
+
+
+@dataclass(frozen=True)
+class Question:
+    asked: str
+    answer: list[str]  # paragraphs; the first is the short answer
+    part: int  # of the report
+    quotes_people: bool = False  # then it is printed exactly as it is
+
+
+def questions(reliability: Reliability) -> list[Question]:
+    return [
+        *_of_result(reliability),
+        *_of_numbers(reliability),
+        *_of_doubts(reliability),
+        *_of_record(reliability),
+    ]
+
+
+def _each(case: Reliability, texts: Callable[[Finding], list[str]]) -> list[str]:
+    return shared([(finding, text) for finding in case.findings for text in texts(finding)], case.findings)
+
+
+def _of_result(case: Reliability) -> Iterator[Question]:
+    yield Question("What did you find?", _each(case, lambda f: [f"{f.conclusion} {f.result.reason}"]), 2)
+    verdicts = dict.fromkeys(finding.result.verdict for finding in case.findings)
+    yield Question(
+        "Does this comparison tell us what the substance is?",
+        [
+            "Not by itself.",
+            *(wording.DOES_NOT_MEAN[verdict] for verdict in verdicts),
+            wording.NO_IDENTIFICATION,
+        ],
+        6,
+    )
+    techniques = _each(
+        case,
+        lambda f: (
+            [f"{e.body.technique}, as the analyst recorded it: {e.body.result}" for e in f.techniques]
+            or ["No second technique is recorded for the item."]
+        ),
+    )
+    yield Question("Was a second technique used?", techniques, 7, quotes_people=True)
+    if any(finding.result.supporting for finding in case.findings):
+        split = _each(case, lambda f: [f.disagreement])
+        verdict_lists = _each(case, lambda f: [f"The {t.title}: {t.outcome.verdict}." for t in f.tests])
+        short = "No, and that weakens the result." if split else "None contradicted the deciding test."
+        chosen = "The method named the deciding test before the analysis was run."
+        yield Question("Did all the tests agree?", [short, *(split or verdict_lists), chosen], 2)
+
+
+def _of_numbers(case: Reliability) -> Iterator[Question]:
+    for test in (test for test in case.tests if test.deciding):
+        explanation = test.explanation
+        yield Question(f"What does “{explanation.setting}” mean?", [explanation.meaning], 3)
+    if levels := _each(case, lambda f: [f.other_levels]):
+        yield Question("Would another confidence level have changed the result?", levels, 2)
+    if limits := _each(case, lambda f: [f"{label}. {text}" for label, text in f.tests[0].weight]):
+        yield Question(
+            "How large a difference could the test miss, and what does the result weigh?", limits, 3
+        )
+    rates = shared([(f, group.sentence) for group in case.rates for f in group.findings], case.findings)
+    quoted = any(group.quote for group in case.rates)
+    yield Question("How often is this method wrong?", rates + [wording.RATES_SCOPE] * quoted, 4)
+
+    question = "Why is the random-match probability not the error rate?"
+    if with_rmp := [finding for finding in case.findings if finding.rmp]:
+        figures = [_rmp(finding, named=len(case.findings) > 1) for finding in with_rmp]
+        short = "One is calculated from an assumption that is false. The other is counted on known samples."
+        yield Question(question, [short, *figures, f"{wording.RMP_CAVEAT} {case.independence}"], 3)
+    else:
+        none = "This case has none: it is given only for an indistinguishable result."
+        yield Question(question, [none, wording.RMP_CAVEAT], 3)
+
+
+def _rmp(finding: Finding, *, named: bool) -> str:
+    text = f"{finding.id}: " * named + f"The calculated figure is {finding.rmp}"
+    if finding.dependent_rmp:
+        text += f", or {finding.dependent_rmp} if some dependence between ions is allowed for"
+    if finding.quote and (rate := finding.quote.rates.false_association).events:
+        text += f". The measured rate of false associations is about {wording.one_in(rate.rate)}"
+    return text + "."
+
+
+def _of_doubts(case: Reliability) -> Iterator[Question]:
+    def rivals(finding: Finding) -> list[str]:
+        if finding.result.verdict != "indistinguishable":
+            return []
+        return [finding.confused_with, finding.result.empirical.text if finding.result.empirical else ""]
+
+    named = _each(case, rivals) or ["No match is reported here, so none is named."]
+    for search in (entry.body for entry in case.dossier.case.all(SearchRecorded) if entry.body.hits):
+        hits = listed(f"{hit.name} ({hit.score:.3f})" for hit in search.hits[:5])
+        named.append(f"The library search {search.id} of item {search.item} ranked these first: {hits}.")
+    yield Question("Which other compounds would also match?", [*named, ISOMERS], 6)
+    checks = _each(
+        case, lambda f: [f"{k}. {v}" for k, v in f.overview if k.startswith(("Blank", "Retention"))]
+    )
+    yield Question("Could it be contamination? Did the retention times agree?", checks, 2)
+    yield Question("What are the weak points of this analysis?", case.limits + case.general_limits[-1:], 6)
+    yield Question(
+        "Has the method been tested and published, and is it accepted?",
+        [*case.testing[1:], *case.publication, ACCEPTANCE],
+        5,
+    )
+
+
+def _of_record(case: Reliability) -> Iterator[Question]:
+    dossier = case.dossier
+    particulars = Particulars(dossier, case.findings)
+    others = [f"{label}. {text}" for label, text in (*particulars.other_analyses, *particulars.rejected)]
+    short = (
+        f"Analyses that no longer stand: {len(dossier.other_analyses()) or 'none'}. "
+        f"Spectra rejected: {len(dossier.case.rejections) or 'none'}."
+    )
+    unseen = (
+        "The log keeps every analysis and every spectrum that was added to the case. It cannot show a run that "
+        "was never added, or a comparison made outside the case."
+    )
+    yield Question(
+        "Did you run it again, or discard data, until you got this answer?",
+        [short, *others, unseen],
+        7,
+        quotes_people=True,
+    )
+
+    signed = [f"{role}: {name} on {time}." for role, name, time, _ in particulars.signers if name]
+    cautions = [note.text for note in dossier.cautions()]
+    short = (
+        f"The case has {len(dossier.case.entries)} records, each signed with one person’s key and chained to the "
+        "one before. Without that key and its passphrase, nobody can change one without the check failing."
+    )
+    kept = (
+        f"The report prints a checkpoint of the log at {dossier.issuance.log_size:,} records, so a copy of the "
+        "report in other hands would expose a later rewrite."
+        if dossier.issuance
+        else "No report has been issued, so no checkpoint of this state has gone out in one."
+    )
+    before = "Nothing here shows what happened to a sample or a file before it was added to the case."
+    yield Question(
+        "Who could have changed the record?",
+        [
+            short,
+            *cautions,
+            " ".join(signed) or "The case is not signed.",
+            f"{wording.CHECKPOINT_LIMIT} {kept}",
+            before,
+        ],
+        8,
+    )

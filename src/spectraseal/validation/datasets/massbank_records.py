@@ -1,0 +1,51 @@
+"""MassBank as it publishes itself, one file a record, for users who do not have its conversion to MSP.
+
+The listing names the records that the studies use, in order. Each has a short digest of all that the studies
+read from it, so the two forms are held to the same content.
+"""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+
+from spectraseal.errors import InputError
+from spectraseal.spectra.spectrum import Spectrum
+from spectraseal.validation.suite.protocol_files import shipped_text
+
+LISTING = "checksums/massbank-records.txt"
+
+
+def digest(record: Spectrum) -> str:
+    stated = f"{record.fields.get('inchikey')} {record.acquisition.electron_energy == 70}"
+    peaks = record.mz.astype("<f8").tobytes() + record.abundance.astype("<f8").tobytes()
+    return hashlib.sha256(stated.encode() + peaks).hexdigest()[:16]
+
+
+def listed() -> dict[str, str]:
+    """Each record's file, and its digest. A line that ends in a colon names the contributor of those below."""
+    records, contributor = {}, ""
+    for line in shipped_text(LISTING).splitlines():
+        if line.endswith(":"):
+            contributor = line[:-1]
+        else:
+            number, short = line.split()
+            records[f"{contributor}/MSBNK-{contributor}-{number}.txt"] = short
+    return records
+
+
+def files() -> list[str]:
+    return list(listed())
+
+
+def is_original(folder: Path) -> bool:
+    return not any(folder.glob("*.msp")) and any(folder.glob("*/MSBNK-*.txt"))
+
+
+def altered(folder: Path, read: Callable[[Path], list[Spectrum]]) -> list[str]:
+    def found(file: str) -> list[str]:
+        try:
+            return [digest(record) for record in read(folder / file)]
+        except InputError:
+            return []
+
+    return [file for file, short in listed().items() if found(file) != [short]]

@@ -1,0 +1,1 @@
+"""Simulated data, for the demos and for practising the procedures."""

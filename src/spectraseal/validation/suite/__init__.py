@@ -1,0 +1,1 @@
+"""Run the protocols on the public data, and judge each check."""

@@ -1,0 +1,216 @@
+"""Run every protocol, and gather the checks, error rates and exhibits into one result.
+
+The result holds no time and no path, so two runs of one installation give the same JSON.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, Literal, get_args
+
+from spectraseal.errors import InputError
+from spectraseal.methods.base import Plot, Table
+from spectraseal.methods.error_rates import ErrorRates
+from spectraseal.model import Model
+from spectraseal.progress import Progress, silent
+from spectraseal.validation.datasets.public import Dataset, check_datasets
+from spectraseal.validation.studies import (
+    concentration,
+    error_rates,
+    fixed_split,
+    homologues,
+    library_search,
+    min_max,
+    own_methods,
+    principal_component,
+    printed,
+    worked,
+)
+from spectraseal.validation.suite.environment import Installation, check_installation
+from spectraseal.validation.suite.findings import Findings, Inputs
+from spectraseal.validation.suite.materials import Materials, OwnLibrary
+from spectraseal.validation.suite.protocol import (
+    Check,
+    Expectation,
+    Group,
+    Status,
+    judge,
+    load_protocol,
+    not_run,
+)
+from spectraseal.validation.suite.protocol_files import shipped_toml
+from spectraseal.validation.suite.shipped_rates import ShippedRates, shipped_checks
+
+PROTOCOLS = (
+    "engine",
+    "moorthy-sisco",
+    "bodnar-willard",
+    "samokhin-revelsky",
+    "fixed-split",
+    "koo",
+    "error-rates",
+    "own-methods",
+)
+STUDIES: dict[str, Callable[[Inputs, Materials], Findings]] = {
+    "worked": worked.run,
+    "min_max": min_max.run,
+    "printed": printed.run,
+    "concentration": concentration.run,
+    "homologues": homologues.run,
+    "drugs": fixed_split.run_design,
+    "principal_component": principal_component.run,
+    "fixed_split": fixed_split.run,
+    "library_search": library_search.run,
+    "own_library": library_search.run_own,
+    "error_rates": error_rates.run,
+    "likelihood_ratio": own_methods.run_likelihood,
+    "ion_dependence": own_methods.run_dependence,
+}
+_OWN_LIBRARY = "own-library"
+
+
+class Section(Model):
+    """One protocol. Its checks are those whose id starts with its own."""
+
+    id: str
+    title: str
+    citation: str
+    summary: str
+    tables: tuple[Table, ...]
+    plots: tuple[Plot, ...]
+
+
+class Requirement(Model):
+    id: str
+    text: str
+    checks: tuple[str, ...]
+    outcome: Literal["met", "met, with known differences", "partly tested", "not tested", "failed"]
+
+
+class SuiteResult(Model):
+    ok: bool  # no check is a regression
+    counts: dict[Status, int]
+    regressions: tuple[str, ...]
+    left_out: tuple[str, ...]  # protocols that this run was told not to run
+    installation: Installation
+    datasets: tuple[Dataset, ...]
+    checks: tuple[Check, ...]
+    requirements: tuple[Requirement, ...]
+    sections: tuple[Section, ...]
+    error_rates: tuple[ErrorRates, ...]
+    rmp: dict[str, Any]
+
+    @property
+    def figures(self) -> ShippedRates:
+        """What validation/error-rates.json is written from."""
+        return ShippedRates(rates=self.error_rates, rmp=self.rmp)
+
+
+def run_suite(
+    data: Path | None,
+    progress: Progress = silent,
+    *,
+    only: Sequence[str] = (),
+    library: OwnLibrary | None = None,
+) -> SuiteResult:
+    """`data` holds the public datasets. `only` names protocols: the checks of the others are skipped."""
+    if unknown := [name for name in only if name not in PROTOCOLS]:
+        raise InputError(f"There is no protocol '{unknown[0]}'. Choose from: {', '.join(PROTOCOLS)}.")
+    installation, datasets = check_installation(), check_datasets(data)
+    materials = Materials(data or Path(), progress, library)
+    lacking = {dataset.name: dataset.problem for dataset in datasets if dataset.problem}
+    if library is None:
+        lacking[_OWN_LIBRARY] = "No library was given."
+    left_out = tuple(name for name in PROTOCOLS if only and name not in only)
+
+    checks, sections = list(_setup_checks(installation, datasets)), []
+    for done, name in enumerate(PROTOCOLS):
+        progress("Protocols", done, len(PROTOCOLS))
+        section, its_checks = _run_protocol(name, materials, lacking, wanted=name not in left_out)
+        sections.append(section)
+        checks += its_checks
+    progress("Protocols", len(PROTOCOLS), len(PROTOCOLS))
+
+    regressions, statuses = tuple(c.id for c in checks if c.regression), Counter(c.status for c in checks)
+    return SuiteResult(
+        ok=not regressions,
+        counts={status: statuses[status] for status in get_args(Status)},
+        regressions=regressions,
+        left_out=left_out,
+        installation=installation,
+        datasets=datasets,
+        checks=tuple(checks),
+        requirements=tuple(_trace(checks)),
+        sections=tuple(sections),
+        error_rates=tuple(materials.rates),
+        rmp=materials.rmp,
+    )
+
+
+def _setup_checks(installation: Installation, datasets: Sequence[Dataset]) -> Iterator[Check]:
+    group = Group(source="The package's own requirements", requirement="installation", check=())
+    item = Expectation(id="libraries", title="Required libraries that are missing or too old", expected=[])
+    yield judge("setup", group, item, {item.id: list(installation.missing)}, "Install spectraseal again.")
+    group = Group(source="datasets.toml", requirement="data", check=())
+    for dataset in datasets:
+        title = f"Files of {dataset.name} that match their checksums"
+        item = Expectation(id=dataset.name, title=title, expected=dataset.files)
+        if dataset.state == "not supplied":
+            yield not_run("setup", group, item, dataset.problem)
+        else:
+            good = dataset.files - len(dataset.missing) - len(dataset.altered)
+            yield judge("setup", group, item, {item.id: good}, f"{dataset.problem} Get it again.")
+
+
+def _run_protocol(
+    name: str, materials: Materials, lacking: dict[str, str], *, wanted: bool
+) -> tuple[Section, list[Check]]:
+    protocol = load_protocol(name)
+    groups = list(protocol.group)
+    if name == "error-rates":
+        groups.append(shipped_checks(like=groups[-1]))
+    ran: dict[str, tuple[Findings, str]] = {}
+    checks = []
+    for group in groups:
+        why = lacking.get(group.needs or "", "") if wanted else "This run was limited to other protocols."
+        if why or group.study is None:
+            checks += [not_run(name, group, item, why) for item in group.check]
+            continue
+        if group.study not in ran:
+            ran[group.study] = _run_study(group, protocol.inputs, materials)
+        findings, failure = ran[group.study]
+        checks += [judge(name, group, item, findings.observed, failure) for item in group.check]
+    section = Section(
+        id=name,
+        **protocol.model_dump(include={"title", "citation", "summary"}),
+        tables=tuple(table for findings, _ in ran.values() for table in findings.tables),
+        plots=tuple(plot for findings, _ in ran.values() for plot in findings.plots),
+    )
+    return section, checks
+
+
+def _run_study(group: Group, inputs: Inputs, materials: Materials) -> tuple[Findings, str]:
+    """On checked data, a study can only stop because the software is faulty. That is a finding too."""
+    try:
+        return STUDIES[group.study or ""](inputs, materials), ""
+    except Exception as error:
+        if group.needs == _OWN_LIBRARY:
+            raise
+        return Findings(), f"The study stopped ({type(error).__name__}: {error})."
+
+
+def _trace(checks: Sequence[Check]) -> Iterator[Requirement]:
+    for name, text in shipped_toml("requirements.toml").items():
+        own = [check for check in checks if check.requirement == name]
+        statuses = {check.status for check in own} - {"not-replayable"}
+        outcomes = {
+            "failed": any(check.regression for check in own),
+            "not tested": statuses <= {"skipped"},
+            "partly tested": "skipped" in statuses,
+            "met, with known differences": "differs" in statuses,
+            "met": True,
+        }
+        outcome = next(word for word, holds in outcomes.items() if holds)
+        yield Requirement.model_validate(
+            {"id": name, "text": text, "checks": [c.id for c in own], "outcome": outcome}
+        )
