@@ -5,7 +5,8 @@ import pytest
 
 from spectraseal.chromatography.blank import check_blank
 from spectraseal.chromatography.extraction import extract
-from spectraseal.spectra.spectrum import Acquisition, Spectrum
+from spectraseal.spectra.acquisition import Acquisition
+from spectraseal.spectra.spectrum import Spectrum
 from tests.chromatography.builders import AROMATIC, Elution, alkane, scaled, simulate
 
 TARGET = extract(simulate([Elution(2.26, AROMATIC)]), 2.26)

@@ -9,7 +9,7 @@ from spectraseal.chromatography.retention_index import find_ladder
 from spectraseal.formats.read import read_document
 from spectraseal.formats.sources.runs import load_run
 from spectraseal.formats.sources.spectra import resolve
-from spectraseal.spectra.spectrum import Acquisition
+from spectraseal.spectra.acquisition import Acquisition
 
 MIXTURES = [f"runs/FKB-FA-059-II-{well}.D" for well in ("C12", "D5", "F12")]
 

@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spectraseal.formats.output.write import write_spectra
-from spectraseal.spectra.spectrum import Acquisition, Spectrum
+from spectraseal.spectra.acquisition import Acquisition
+from spectraseal.spectra.spectrum import Spectrum
 from tests.formats.samples import PEAKS, only, peaks, read
 
 BOTH = pytest.mark.parametrize("to", ["msp", "csv"])

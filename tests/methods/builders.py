@@ -7,7 +7,8 @@ import numpy as np
 from spectraseal.methods.base import Context
 from spectraseal.methods.noise.model import published_model
 from spectraseal.methods.settings import Settings, choose
-from spectraseal.spectra.spectrum import Acquisition, Spectrum
+from spectraseal.spectra.acquisition import Acquisition
+from spectraseal.spectra.spectrum import Spectrum
 
 ALKANES = published_model("alkanes")
 FIRST = {41: 9000, 43: 30000, 57: 90000, 71: 45000, 85: 20000, 99: 4000, 113: 1500, 142: 600}

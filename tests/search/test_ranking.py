@@ -11,10 +11,10 @@ from spectraseal.search.binning import bin_queries
 from spectraseal.search.index import build_index
 from spectraseal.search.options import SearchOptions
 from spectraseal.search.ranking import search, window_notes
+from spectraseal.spectra.acquisition import Acquisition
 from spectraseal.spectra.similarity.base import Parameters
 from spectraseal.spectra.similarity.pbm import counted_uniqueness
 from spectraseal.spectra.similarity.registry import KOO_MEASURES, MEASURES
-from spectraseal.spectra.spectrum import Acquisition
 from tests.search.made_up import crowded_spectra, spectrum
 
 LIBRARY = [

@@ -11,7 +11,7 @@ from spectraseal.methods.error_rates import Criteria, shortfalls
 from spectraseal.methods.noise.model import published_model
 from spectraseal.methods.retention import RetentionRule
 from spectraseal.methods.settings import Settings, basis_of, choose
-from spectraseal.spectra.spectrum import Acquisition
+from spectraseal.spectra.acquisition import Acquisition
 from spectraseal.validation.bounds import pair_rate, units_for
 from spectraseal.validation.draws import replicate_order
 from spectraseal.validation.own.steps import out_of_reach

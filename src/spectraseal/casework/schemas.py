@@ -38,12 +38,16 @@ def _record(kind: type[Body]) -> dict[str, Any]:
 
 
 def all_schemas() -> dict[str, dict[str, Any]]:
-    """Each schema by its path under schemas/."""
+    """Each schema that is written today, by its path under schemas/. Earlier ones stay there as released."""
     dialect = {"$schema": record_schema()["$schema"]}
     return {
         "envelope.v1.json": envelope_schema(),
         "record.v1.json": record_schema(),
-        **{f"records/{name}.v{version}.json": _record(kind) for (name, version), kind in KINDS.items()},
+        **{
+            f"records/{name}.v{version}.json": _record(kind)
+            for (name, version), kind in KINDS.items()
+            if version == kind.schema_version
+        },
         **{f"{name}.v1.json": dialect | model.model_json_schema() for name, model in _EXPORTS.items()},
     }
 

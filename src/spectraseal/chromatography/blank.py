@@ -14,8 +14,9 @@ from spectraseal.chromatography.extraction import require_window
 from spectraseal.chromatography.ion_traces import ion_traces
 from spectraseal.chromatography.peaks import MIN_SCANS, smallest_signal, trace_peaks
 from spectraseal.chromatography.run import Run
+from spectraseal.spectra.acquisition import Acquisition
 from spectraseal.spectra.nominal import nominal_mz
-from spectraseal.spectra.spectrum import Acquisition, Floats, Ints, Spectrum
+from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
 
 _MAIN_IONS = 5
 _MAIN_SHARE = 0.1  # of the base peak

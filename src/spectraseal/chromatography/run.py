@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from spectraseal.spectra.spectrum import Acquisition, Floats, Ints, Spectrum, extraction_label
+from spectraseal.spectra.acquisition import Acquisition
+from spectraseal.spectra.spectrum import Floats, Ints, Spectrum, extraction_label
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -12,7 +12,8 @@ from spectraseal.formats.scans.assembly import damaged
 from spectraseal.formats.text import xml_stream
 from spectraseal.formats.text.decoding import quoted
 from spectraseal.formats.text.header import NEGATIVE, stated_ionisation
-from spectraseal.spectra.spectrum import Acquisition, Floats, Spectrum
+from spectraseal.spectra.acquisition import Acquisition
+from spectraseal.spectra.spectrum import Floats, Spectrum
 
 FORMAT = "mzxml"
 

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from spectraseal.errors import InputError
 from spectraseal.formats.output.jcamp import write
-from spectraseal.spectra.spectrum import Acquisition, Spectrum
+from spectraseal.spectra.acquisition import Acquisition
+from spectraseal.spectra.spectrum import Spectrum
 from tests.chromatography.builders import Elution, alkane, jcamp_bytes, read, simulate
 
 RUN = simulate([Elution(1.6, alkane(8))], end=1.7)

@@ -12,7 +12,8 @@ from spectraseal.methods.calibrated import calibration
 from spectraseal.methods.calibrated import fit as calibration_fit
 from spectraseal.methods.matching import empirical
 from spectraseal.methods.settings import Settings, choose
-from spectraseal.spectra.spectrum import Acquisition, Spectrum
+from spectraseal.spectra.acquisition import Acquisition
+from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.validation import calibrated_shipped
 from spectraseal.validation.standards import Standard, Standards
 from spectraseal.validation.studies import calibrated as calibrated_study

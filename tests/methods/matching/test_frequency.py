@@ -16,7 +16,7 @@ from spectraseal.methods.matching.frequency import (
     shipped_table,
 )
 from spectraseal.methods.matching.rmp import RmpParameters, format_rmp, random_match_probability
-from spectraseal.spectra.spectrum import Acquisition
+from spectraseal.spectra.acquisition import Acquisition
 from tests.methods.builders import ALKANES, FIRST, codes, replicates, spectrum
 
 

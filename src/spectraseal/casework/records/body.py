@@ -58,7 +58,7 @@ class StoredFile(Model):
 
 class Body(Model):
     kind: ClassVar[str]
-    schema_version: ClassVar[int] = 1
+    schema_version: ClassVar[int] = 1  # the one written. The class reads every earlier one too
     meaning: ClassVar[str]  # of the signature
     roles: ClassVar[tuple[Role, ...]] = ("manager",)  # any one may sign; () leaves it to the kind's rule
 

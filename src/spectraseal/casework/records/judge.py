@@ -1,17 +1,16 @@
 """Judge one record against the state before it: its signature, its citations, then its kind's rules."""
 
-from spectraseal.casework.cases import rules as cases  # noqa: F401  (they register rules)
 from spectraseal.casework.cases.kinds import CaseOpened
 from spectraseal.casework.cases.state import Case
-from spectraseal.casework.documents import rules as reports  # noqa: F401  (they register rules)
 from spectraseal.casework.governance import Governance, Person
-from spectraseal.casework.people import rules as people  # noqa: F401  (they register rules)
 from spectraseal.casework.people.kinds import RECOVERY_NAME, RECOVERY_SIGNER, LabCreated, LabRecovered
 from spectraseal.casework.records.body import AUDIT, GOVERNANCE, Body, Entry
 from spectraseal.casework.records.rule import RULES, Step, require
-from spectraseal.casework.resources import rules as resources  # noqa: F401  (they register rules)
+from spectraseal.casework.records.subjects import parts
 from spectraseal.errors import RefusedError
 from spectraseal.ledger.record import signed_by
+
+parts("rules")  # importing them registers their rules
 
 
 class ForgedError(RefusedError):
@@ -77,7 +76,7 @@ def judge(entry: Entry[Body], lab: Governance, case: Case | None, signed_with: s
         "The records that it cites are not those that its body and the lab's governance call for.",
     )
     require(record.files == tuple(sorted(body.cited_files())), "The files that it cites are not its body's.")
-    step = Step(record.signer, record.seq, record.time, lab, case)
+    step = Step(record.signer, record.seq, record.time, lab, case, record.schema)
     for check in RULES.get(type(body), ()):
         check(body, step)
 

@@ -2,21 +2,18 @@
 
 from pydantic import ValidationError
 
-from spectraseal.casework.cases import kinds as cases
-from spectraseal.casework.documents import kinds as reports
-from spectraseal.casework.people import kinds as people
-from spectraseal.casework.proof import kinds as audit
 from spectraseal.casework.records.body import Body, Entry
-from spectraseal.casework.resources import kinds as resources
+from spectraseal.casework.records.subjects import parts
 from spectraseal.errors import RefusedError
 from spectraseal.ledger.record import Record
 from spectraseal.model import explain
 
 KINDS: dict[tuple[str, int], type[Body]] = {
-    (value.kind, value.schema_version): value
-    for module in (people, resources, cases, reports, audit)
+    (value.kind, version): value
+    for module in parts("kinds")
     for value in vars(module).values()
     if isinstance(value, type) and issubclass(value, Body) and "kind" in vars(value)
+    for version in range(1, value.schema_version + 1)
 }
 
 

@@ -23,6 +23,7 @@ class Step:
     time: str
     lab: Governance
     stream_state: Case | None
+    schema: int  # a rule that came with a later schema does not bind this record
 
     @property
     def case(self) -> Case:

@@ -33,7 +33,7 @@ def list_cases(
     as_json: JsonFlag = False,
 ) -> None:
     """List the cases, and what each is waiting for."""
-    from spectraseal.casework.history import WAITING
+    from spectraseal.casework.cases.waiting import WAITING
 
     rows = [row for row in open_lab(lab).cases() if waiting_for in (None, row["waiting_for"])]
     if as_json:
@@ -107,9 +107,10 @@ def show(case_id: CaseArgument, lab: LabOption = None, as_json: JsonFlag = False
     """Show a case: its items, spectra and results, and what it is waiting for."""
     from spectraseal.casework.cases import kinds as cases
     from spectraseal.casework.cases.state import Pair
+    from spectraseal.casework.cases.waiting import waiting_for
     from spectraseal.casework.cautions.gather import cautions
     from spectraseal.casework.documents import kinds as reports
-    from spectraseal.casework.history import describe, waiting_for
+    from spectraseal.casework.history import describe
 
     governance, case = open_lab(lab).case(case_id)
     standing = {entry.hash for entry in case.current()}
@@ -163,7 +164,7 @@ def show(case_id: CaseArgument, lab: LabOption = None, as_json: JsonFlag = False
 
 def name_next_step(case: "Case") -> None:
     """A reviewer is sent to read the case first, and is shown both decisions."""
-    from spectraseal.casework.history import next_command
+    from spectraseal.casework.cases.waiting import next_command
 
     if case.stage == "review":
         say(f"A reviewer reads it first: spectraseal report {case.id} --draft")

@@ -128,7 +128,7 @@ def report(
     as_json: JsonFlag = False,
 ) -> None:
     """Issue a reviewed case's report as a signed PDF, and record it. Needs the expert role."""
-    from spectraseal.casework.history import next_command
+    from spectraseal.casework.cases.waiting import next_command
     from spectraseal.reports.court import report as court
 
     modes = draft + (reprint is not None) + (rebuild is not None)

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 from spectraseal.formats.document import RawFile, ReadOptions
 from spectraseal.formats.scans.assembly import stated_range
 from spectraseal.formats.text import decoding as text
-from spectraseal.spectra.spectrum import Acquisition
+from spectraseal.spectra.acquisition import Acquisition
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE = re.compile(

@@ -13,7 +13,8 @@ from spectraseal.formats import limits
 from spectraseal.formats.document import Document, RawFile
 from spectraseal.formats.scans.modes import interleaved_sim, looks_like_profile, looks_like_sim
 from spectraseal.formats.text.header import TANDEM
-from spectraseal.spectra.spectrum import Acquisition, Floats, Ints, Spectrum
+from spectraseal.spectra.acquisition import Acquisition
+from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
 
 MIN_RUN_SCANS = 10  # fewer show no chromatogram, and are read as separate spectra
 MAX_MINUTES = 1e6

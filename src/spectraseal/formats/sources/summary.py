@@ -9,7 +9,8 @@ from spectraseal.chromatography.run import Run
 from spectraseal.formats.document import NO_OPTIONS, ReadOptions
 from spectraseal.formats.read import read_document
 from spectraseal.formats.sources.spectra import Selector, each_source, select, unused
-from spectraseal.spectra.spectrum import Acquisition, Spectrum
+from spectraseal.spectra.acquisition import Acquisition
+from spectraseal.spectra.spectrum import Spectrum
 
 
 def summarise(

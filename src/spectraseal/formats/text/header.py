@@ -12,7 +12,8 @@ from typing import Any
 
 from spectraseal.formats.text.decoding import quoted
 from spectraseal.formats.text.numbers import to_number
-from spectraseal.spectra.spectrum import UNKNOWN_EXTRACTION, Acquisition, Floats, Spectrum
+from spectraseal.spectra.acquisition import Acquisition
+from spectraseal.spectra.spectrum import UNKNOWN_EXTRACTION, Floats, Spectrum
 
 TANDEM = "MS/MS"
 NEGATIVE = "negative ion"

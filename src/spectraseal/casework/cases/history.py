@@ -1,0 +1,46 @@
+"""This subject's records, each in one plain sentence."""
+
+from spectraseal.casework.cases import kinds
+from spectraseal.casework.cases.state import Pair
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.records.body import Body
+from spectraseal.casework.records.times import shown
+from spectraseal.methods.wording import count
+
+
+def describe(body: Body, lab: Governance) -> str:
+    """Empty for a record of another subject."""
+    match body:
+        case kinds.CaseOpened():
+            return f"Opened for {body.customer}, with {count(len(body.items), 'item')}"
+        case kinds.ItemAdded():
+            return f"Added item {body.item.id}: {body.item.description}"
+        case kinds.CaseCorrected():
+            values = {"customer": body.customer, "request": body.request, "date received": body.received}
+            if item := body.item:
+                values[f"item {item.id}"] = f"{item.description} ({item.condition or 'condition not stated'})"
+            return "Corrected " + "; ".join(
+                f"{key} to: {text}" for key, text in values.items() if text is not None
+            )
+        case kinds.CustodyRecorded():
+            hands = f"from {body.released_by} to {body.received_by}"
+            return f"Item {', '.join(body.items)} passed {hands}, {shown(body.at)}"
+        case kinds.SpectraAdded():
+            return "Added " + ", ".join(
+                f"{spectrum.id} ({spectrum.evidence.label})" for spectrum in body.spectra
+            )
+        case kinds.SpectrumRejected():
+            return f"Rejected {body.spectrum}"
+        case kinds.AnalysisRecorded():
+            return f"Analysis {body.id}, {Pair.of(body)}: {body.result.verdict}"
+        case kinds.SearchRecorded():
+            return f"Search {body.id} of item {body.item}: {count(len(body.hits), 'candidate')}"
+        case kinds.TechniqueRecorded():
+            return f"{body.technique} on item {body.item}: {body.result}"
+        case kinds.CaseSigned():
+            return "Signed" + (f". Remarks: {body.remarks}" if body.remarks else "")
+        case kinds.CaseReviewed():
+            return f"Reviewed and {body.decision}"
+        case kinds.CaseAmended():
+            return "Reopened for amendment"
+    return ""

@@ -1,0 +1,1 @@
+"""The analyst's conclusions, and the scheme that says what each needs."""

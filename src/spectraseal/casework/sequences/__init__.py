@@ -1,0 +1,1 @@
+"""An instrument's sequence of injections: the unit of routine work."""

@@ -1,0 +1,35 @@
+"""What a file says about how a spectrum or a run was measured."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True, slots=True)
+class Acquisition:
+    """What the file says about the measurement. None means that it does not say."""
+
+    sample: str | None = None
+    instrument: str | None = None
+    operator: str | None = None
+    method: str | None = None
+    acquired: str | None = None  # ISO 8601 date or date and time, with an offset only if the file has one
+    run_name: str | None = None  # the run that an exported spectrum came from
+    scan_range: tuple[float, float] | None = None
+    ionisation: str | None = None  # "EI", "CI", "ESI", ...
+    electron_energy: float | None = None  # eV
+    mode: Literal["scan", "sim", "profile"] | None = None
+
+    def differences(self, other: "Acquisition") -> dict[str, tuple[str, str]]:
+        """This value and the other's, for each of "method", "instrument" and "day" that both state otherwise."""
+        facts = {
+            "method": (self.method or "", other.method or ""),
+            "instrument": (self.instrument or "", other.instrument or ""),
+            "day": ((self.acquired or "")[:10], (other.acquired or "")[:10]),
+        }
+        return {what: pair for what, pair in facts.items() if all(pair) and not _same_name(*pair)}
+
+
+def _same_name(one: str, other: str) -> bool:
+    """Old ChemStation headers cut an instrument's name at 9 letters and a method's at 19."""
+    short, long = sorted((" ".join(name.casefold().split()) for name in (one, other)), key=len)
+    return short == long or (len(short) in (9, 19) and long.startswith(short))
