@@ -8,19 +8,18 @@ import rfc8785
 
 from spectraseal.casework.cases.kinds import BlankCheck, CaseSpectrum
 from spectraseal.casework.cases.state import Case
+from spectraseal.casework.engines import engine_of
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader, sha256
 from spectraseal.casework.resources import kinds as resources
 from spectraseal.chromatography.blank import any_found, check_blank
 from spectraseal.formats.document import RawFile, ReadOptions
-from spectraseal.formats.read import read_document
 from spectraseal.methods.comparison import Comparison
-from spectraseal.methods.engine import compare
 from spectraseal.methods.error_rates import Basis
 from spectraseal.methods.matching.frequency import FrequencyTable, shipped_table
 from spectraseal.methods.noise.model import NoiseModel
-from spectraseal.methods.settings import basis_of
 from spectraseal.spectra.spectrum import Spectrum
+from spectraseal.version import ENGINE
 
 
 @dataclass(frozen=True)
@@ -62,13 +61,13 @@ def calibration_of(lab: Governance, record_hash: str | None, reader: Reader) -> 
     return dict(json.loads(reader.fetch(file.sha256)))
 
 
-def library_spectra(library: resources.LibraryAdded, reader: Reader) -> list[Spectrum]:
+def library_spectra(library: resources.LibraryAdded, reader: Reader, engine: int = ENGINE) -> list[Spectrum]:
     options: dict[str, Any] = library.read_options
     file = RawFile(library.file.name, reader.fetch(library.file.sha256))
-    return list(read_document([file], ReadOptions(**options)).spectra)
+    return list(engine_of(engine).read_document([file], ReadOptions(**options)).spectra)
 
 
-def compute(inputs: Inputs, lab: Governance, case: Case, reader: Reader) -> Computed:
+def compute(inputs: Inputs, lab: Governance, case: Case, reader: Reader, engine: int = ENGINE) -> Computed:
     method = lab.get(resources.MethodDefined, inputs.method).body
     spectra = _as_recorded([case.spectra[one] for one in inputs.questioned + inputs.reference], reader)
     questioned, reference = spectra[: len(inputs.questioned)], spectra[len(inputs.questioned) :]
@@ -77,19 +76,19 @@ def compute(inputs: Inputs, lab: Governance, case: Case, reader: Reader) -> Comp
     calibration = calibration_of(lab, method.calibration, reader)
     table = table_of(lab, method.table, reader)
     library = lab.get(resources.LibraryAdded, method.library).body if method.library else None
-    result = compare(
+    result = engine_of(engine).compare(
         questioned,
         reference,
         method.settings,
         noise_model=noise_model,
         table=table,
         calibration=calibration,
-        library=library_spectra(library, reader) if library else None,
+        library=library_spectra(library, reader, engine) if library else None,
         molecular_ion=inputs.molecular_ion,
         same_series=inputs.same_series,
         in_blank=any_found(check.found for check in checks),
     )
-    basis = basis_of(method.settings, noise_model, calibration)
+    basis = engine_of(engine).basis_of(method.settings, noise_model, calibration)
     return Computed(result, checks, basis, sha256(rfc8785.dumps(table.to_json())))
 
 

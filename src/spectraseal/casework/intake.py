@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field, replace
 
 import numpy as np
 
+from spectraseal.casework.engines import engine_of
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import StoredFile
 from spectraseal.casework.records.evidence import Evidence
@@ -142,12 +143,14 @@ class Reader:
         self._documents: dict[object, Document] = {}
 
     def document(self, evidence: Evidence) -> Document:
-        key = (evidence.files, tuple(evidence.read_options.items()))
+        key = (evidence.files, evidence.engine, tuple(evidence.read_options.items()))
         if key not in self._documents:
             if len(self._documents) >= _CACHED_DOCUMENTS:
                 del self._documents[next(iter(self._documents))]
             files = [RawFile(file.name, self.fetch(file.sha256)) for file in evidence.files]
-            self._documents[key] = read_document(files, ReadOptions(**evidence.read_options))
+            self._documents[key] = engine_of(evidence.engine).read_document(
+                files, ReadOptions(**evidence.read_options)
+            )
         return self._documents[key]
 
     def content(self, evidence: Evidence) -> Spectrum | Run:

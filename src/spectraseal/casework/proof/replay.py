@@ -11,6 +11,7 @@ from typing import Any
 from spectraseal.casework.cases.kinds import AnalysisRecorded, SearchRecorded
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.computation import Inputs, compute
+from spectraseal.casework.engines import engine_of
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader, findings_of
 from spectraseal.casework.lab import Lab, Session
@@ -19,7 +20,7 @@ from spectraseal.casework.records.body import Entry
 from spectraseal.casework.resources.libraries import recompute_search
 from spectraseal.errors import RefusedError, SpectrasealError
 from spectraseal.progress import Progress, silent
-from spectraseal.version import REPLAYABLE_ENGINES, VERSION
+from spectraseal.version import VERSION
 
 RELATIVE_TOLERANCE = 1e-9
 # A quantity that is zero in exact arithmetic comes out as rounding error, which differs between processors.
@@ -75,15 +76,16 @@ def _replay(
     body: AnalysisRecorded | SearchRecorded, lab: Governance, case: Case, reader: Reader
 ) -> Iterator[str]:
     engine = body.engine if isinstance(body, SearchRecorded) else body.result.engine
-    if engine not in REPLAYABLE_ENGINES:
-        raise RefusedError(f"it was made by engine {engine}, which this version does not have. Upgrade.")
+    engine_of(engine)  # refuses one that this release does not have
     if isinstance(body, SearchRecorded):
         yield from _evidence_differences(body.questioned, case, reader)
         hits = recompute_search(body, lab, case, reader)
         yield from differences([hit.to_json() for hit in body.hits], [hit.to_json() for hit in hits], "hits")
         return
     yield from _evidence_differences(body.questioned + body.reference + body.blanks, case, reader)
-    computed = compute(Inputs(*(getattr(body, field.name) for field in fields(Inputs))), lab, case, reader)
+    computed = compute(
+        Inputs(*(getattr(body, field.name) for field in fields(Inputs))), lab, case, reader, engine
+    )
     again = body.model_copy(update=vars(computed))
     yield from differences(body.to_json(), again.to_json())
 

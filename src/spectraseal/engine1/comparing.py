@@ -1,0 +1,15 @@
+"""Comparisons, as engine 1 made them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from spectraseal.methods import engine
+from spectraseal.methods.comparison import Comparison
+from spectraseal.methods.settings import Settings
+from spectraseal.spectra.spectrum import Spectrum
+
+
+def compare(
+    questioned: Sequence[Spectrum], reference: Sequence[Spectrum], settings: Settings, **given: Any
+) -> Comparison:
+    return engine.compare(questioned, reference, settings, **given).model_copy(update={"engine": 1})
