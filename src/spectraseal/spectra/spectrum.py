@@ -32,7 +32,7 @@ class Spectrum:
     name: str = ""
     retention_time: float | None = None  # minutes
     retention_index: float | None = None
-    acquisition: Acquisition = Acquisition()
+    acquisition: Acquisition = field(default_factory=Acquisition)
     # Other header fields. Readers use these keys where they apply: inchikey, formula, mw, cas, id, comment.
     fields: Mapping[str, str] = field(default_factory=dict)
     extraction: str = UNKNOWN_EXTRACTION

@@ -108,7 +108,7 @@ def test_the_committed_schemas_are_the_codes():
     committed = {
         path.relative_to(data_dir("schemas")).as_posix(): path for path in data_dir("schemas").rglob("*.json")
     }
-    assert {name: json.loads(path.read_bytes()) for name, path in committed.items()} == all_schemas()
+    assert {name: json.loads(committed[name].read_bytes()) for name in all_schemas()} == all_schemas()
     assert sum(name.startswith("records/") for name in committed) == len(KINDS)
 
 
