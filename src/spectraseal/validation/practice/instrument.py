@@ -1,0 +1,110 @@
+"""A simulated GC-MS, and compounds for it that do not exist.
+
+Nothing here is a measurement. Counts scatter by the published alkane noise model.
+"""
+
+import io
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from spectraseal.methods.noise.model import published_model
+from spectraseal.spectra.spectrum import Floats
+
+SEED = 20140101
+_MZ = np.arange(40, 401)
+_FAMILIES = 12
+_TIMES = np.arange(1.5, 8.5, 0.008)  # minutes
+_PEAK_WIDTH = 0.013  # one standard deviation, in minutes
+_THRESHOLD = 150.0
+NOTICE = b"Every file here is SIMULATED, and no compound named here exists. For practice only.\n"
+_COLUMN_BLEED = {44: 420.0, 207: 520.0, 281: 300.0}
+
+
+@dataclass(frozen=True)
+class Compound:
+    name: str
+    family: str
+    time: float
+    pattern: Floats  # the base peak is 1
+    height: float = 400_000  # of the base peak, in counts
+
+
+def made_up_compounds(random: np.random.Generator) -> list[Compound]:
+    """Pairs of 'isomers': the same ions in other proportions."""
+    compounds: list[Compound] = []
+    for family in range(_FAMILIES):
+        molecular_ion = int(random.integers(190, 340))
+        fragments = random.choice(np.arange(41, molecular_ion - 14), 26, replace=False)
+        pattern = np.zeros(_MZ.size)
+        for ion, height in zip([*fragments, molecular_ion], [*0.8 ** np.arange(26), 0.2], strict=True):
+            pattern[ion - _MZ[0] - 1 : ion - _MZ[0] + 2] += height * np.array([0.04, 1, ion / 1300])
+        for isomer in (pattern, pattern * random.lognormal(0, 0.35, _MZ.size)):
+            number = len(compounds)
+            name = f"Simulated {chr(ord('A') + number)}"
+            compounds.append(Compound(name, f"family {family + 1}", 2 + number / 4, isomer / isomer.max()))
+    return compounds
+
+
+def inject(
+    sample: str,
+    compounds: Sequence[Compound],
+    random: np.random.Generator,
+    stated: Mapping[str, str] | None = None,
+) -> bytes:
+    """One run as an ANDI file. `stated` are further attributes of its header."""
+    signal = np.zeros((_TIMES.size, _MZ.size))
+    for ion, level in _COLUMN_BLEED.items():
+        signal[:, ion - _MZ[0]] = level
+    for compound in compounds:
+        shape = np.exp(-0.5 * ((_TIMES - compound.time - random.normal(0, 0.002)) / _PEAK_WIDTH) ** 2)
+        near = shape > 1e-4
+        signal[near] += compound.height * random.lognormal(0, 0.02) * np.outer(shape[near], compound.pattern)
+    scans, columns = np.nonzero(signal > _THRESHOLD / 2)
+    mean = signal[scans, columns]
+    counts = np.rint(random.normal(mean, published_model("alkanes").sd(mean)))
+    kept = counts >= _THRESHOLD
+    header = {"experiment_title": f"SIMULATED {sample}", **(stated or {})}
+    return _andi(header, np.bincount(scans[kept], minlength=_TIMES.size), _MZ[columns[kept]], counts[kept])
+
+
+def _andi(
+    header: Mapping[str, str], points: Sequence[int] | np.ndarray, mz: np.ndarray, counts: Floats
+) -> bytes:
+    from scipy.io import netcdf_file
+
+    out = io.BytesIO()
+    with netcdf_file(out, "w") as file:
+        attributes = {
+            "dataset_completeness": "C1+C2",
+            **header,
+            "experiment_type": "Centroided Mass Spectrum",
+            "test_ionization_mode": "Electron Impact",
+        }
+        for key, value in attributes.items():
+            setattr(file, key, value)
+        file.createDimension("scan_number", _TIMES.size)
+        file.createDimension("point_number", counts.size)
+        for name, kind, dimension, values in (
+            ("scan_acquisition_time", "d", "scan_number", 60 * _TIMES),
+            ("scan_index", "i", "scan_number", np.cumsum(points) - points),
+            ("point_count", "i", "scan_number", points),
+            ("mass_values", "f", "point_number", mz),
+            ("intensity_values", "f", "point_number", counts),
+        ):
+            file.createVariable(name, kind, (dimension,))[:] = values
+        file.flush()
+        return out.getvalue()
+
+
+def library_of(compounds: Sequence[Compound]) -> bytes:
+    lines = []
+    for compound in compounds:
+        peaks = [
+            f"{ion} {height}"
+            for ion, share in zip(_MZ, compound.pattern, strict=True)
+            if (height := round(999 * share))
+        ]
+        lines += [f"Name: {compound.name}", "Comment: SIMULATED", f"Num Peaks: {len(peaks)}", *peaks, ""]
+    return "\n".join(lines).encode()

@@ -1,0 +1,108 @@
+"""Simulated sequences of single injections: a night of casework, and a day of standards to validate on."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from spectraseal.files import csv_bytes, write_bytes
+from spectraseal.validation.practice.instrument import (
+    NOTICE,
+    SEED,
+    Compound,
+    inject,
+    library_of,
+    made_up_compounds,
+)
+
+_NIGHT = datetime(2025, 3, 10, 21, 30)  # it runs past midnight
+_DAY_OF_STANDARDS = datetime(2025, 3, 3, 8, 0)
+_RECEIVED = "2025-03-07"
+_CYCLE = timedelta(minutes=12)
+_COLUMNS = ("file", "role", "case", "item", "compound", "description", "customer", "received")
+
+
+@dataclass(frozen=True)
+class _Vial:
+    role: str
+    holds: Sequence[Compound] = ()
+    case: str = ""
+    item: str = ""
+    description: str = ""
+
+    @property
+    def compound(self) -> str:
+        return self.holds[0].name if self.role in ("standard", "control") else ""
+
+    @property
+    def name(self) -> str:
+        return f"{self.case}-{self.item}" if self.case else f"{self.compound} {self.role}".strip()
+
+
+def _scaled(compound: Compound, share: float) -> Compound:
+    return replace(compound, height=compound.height * share)
+
+
+def _casework(compounds: Sequence[Compound], cutting_agent: Compound) -> Iterator[_Vial]:
+    """The drugs are Simulated A and E. B is an isomer of A, and the cutting agent elutes over E."""
+    a, isomer, e, other = (compounds[number] for number in (0, 1, 4, 12))
+    blank = _Vial("blank")
+    controls = [_Vial("control", [_scaled(drug, 0.5)]) for drug in (a, e)]
+    yield from (blank, _Vial("standard", [a]), _Vial("standard", [e]), blank, *controls)
+    samples = [
+        ("SIM-101", "1", "Simulated white powder", [_scaled(a, 0.8)]),
+        ("SIM-102", "1", "Simulated tablet", [_scaled(a, 0.3), _scaled(e, 0.6), _scaled(other, 1.5)]),
+        ("SIM-102", "2", "Simulated brown powder", [_scaled(e, 0.25), _scaled(cutting_agent, 2.5)]),
+        ("SIM-103", "1", "Simulated crystals", [isomer, _scaled(other, 0.2)]),
+        ("SIM-104", "1", "Simulated pressed block", [_scaled(a, 8)]),
+        ("SIM-105", "1", "Simulated residue", [_scaled(a, 0.06), _scaled(other, 0.5)]),
+        ("SIM-106", "1", "Simulated paper", [_scaled(e, 0.4)]),
+    ]
+    for case, item, description, holds in samples:
+        # The block overloads the inlet, and carries over into the next blank.
+        yield _Vial("blank", [_scaled(a, 0.04)]) if case == "SIM-105" else blank
+        yield _Vial("sample", holds, case, item, description)
+    yield from (blank, *controls)
+
+
+def _standards(compounds: Sequence[Compound]) -> Iterator[_Vial]:
+    for share in (1, 0.4):
+        yield _Vial("blank")
+        yield from (_Vial("standard", [_scaled(compound, share)]) for compound in compounds)
+
+
+def _sequence(
+    name: str, vials: Iterator[_Vial], start: datetime, internal: Compound, random: np.random.Generator
+) -> dict[str, bytes]:
+    files, rows = {}, []
+    for number, vial in enumerate(vials, 1):
+        stated = {
+            "experiment_date_time_stamp": f"{start + (number - 1) * _CYCLE:%Y%m%d%H%M%S}+0000",
+            "instrument_name": "SIMULATED GC-MS",
+        }
+        file = f"{start:%y%m%d}{number:03}.cdf"
+        files[f"{name}/{file}"] = inject(vial.name, [*vial.holds, internal], random, stated)
+        receipt = ("Demo Customer", _RECEIVED) if vial.case else ("", "")
+        rows.append((file, vial.role, vial.case, vial.item, vial.compound, vial.description, *receipt))
+    return files | {f"{name}-worklist.csv": csv_bytes([_COLUMNS, *rows])}
+
+
+def write_practice_sequences(folder: str | Path) -> None:
+    """Write the folders `night` and `standards`, a worklist for each, a tune report and a library.
+
+    The internal standard, Simulated IS, is in every vial, and elutes at 8.10 min.
+    """
+    compounds = made_up_compounds(np.random.default_rng(SEED))
+    random = np.random.default_rng(SEED + 1)
+    others = made_up_compounds(random)
+    internal = replace(others[0], name="Simulated IS", time=8.1, height=200_000)
+    cutting_agent = replace(others[2], name="Simulated cutting agent", time=3.028)
+    files = _sequence("night", _casework(compounds, cutting_agent), _NIGHT, internal, random)
+    files |= _sequence("standards", _standards(compounds), _DAY_OF_STANDARDS, internal, random)
+    files["night-tune.txt"] = f"SIMULATED tune report of {_NIGHT:%Y-%m-%d}\n".encode()
+    files["sequence-library.msp"] = library_of([*compounds, internal, cutting_agent])
+    for name, data in files.items():
+        write_bytes(Path(folder, name), data)
+    write_bytes(Path(folder, "README.txt"), NOTICE, overwrite=True)
