@@ -7,30 +7,38 @@ from typing import Literal
 
 import numpy as np
 
+from spectraseal.chromatography.components.finding import fit_peak
 from spectraseal.chromatography.ion_traces import PeakIons, peak_ions
 from spectraseal.chromatography.peak_quality import PeakChecks
 from spectraseal.chromatography.peaks import Peak, find_peaks, peaks_near
 from spectraseal.chromatography.run import Run
 from spectraseal.errors import InputError
 from spectraseal.spectra.nominal import nominal_mz
-from spectraseal.spectra.spectrum import Floats, Spectrum, extraction_label
+from spectraseal.spectra.spectrum import FIT_EXTRACTION, Floats, Spectrum, extraction_label
 
 
 @dataclass(frozen=True, slots=True)
 class Extraction:
     """How a peak becomes a spectrum."""
 
-    scans: Literal["apex", "mean"] = "apex"  # the highest scan, or the mean of those above half height
+    # The highest scan, the mean of those above half height, or a fit of the whole peak.
+    scans: Literal["apex", "mean", "fit"] = "apex"
     background: bool = True
     window: float = 0.05  # minutes that the apex may lie from the time asked for
 
     def __post_init__(self) -> None:
-        if self.scans not in ("apex", "mean"):
-            raise InputError(f"The scans to take must be apex or mean, not {self.scans!r}.")
+        if self.scans not in ("apex", "mean", "fit"):
+            raise InputError(f"The scans to take must be apex, mean or fit, not {self.scans!r}.")
+        if self.scans == "fit" and not self.background:
+            raise InputError(
+                "A fit always takes off the background. Leave out --no-background, or use --scans mean."
+            )
         require_window(self.window)
 
     @property
     def label(self) -> str:
+        if self.scans == "fit":
+            return FIT_EXTRACTION
         return extraction_label(averaged=self.scans == "mean", subtracted=self.background)
 
 
@@ -69,6 +77,8 @@ def extract_peak(
     warnings: tuple[str, ...] = (),
 ) -> Spectrum:
     """The spectrum of one of `find_peaks(run)`. Pass the run's `checks` when taking many."""
+    if extraction.scans == "fit":
+        return fit_peak(run, peak).spectrum
     traces = peak_ions(run, peak)
     first, last = peak.core if extraction.scans == "mean" else (peak.apex_scan, peak.apex_scan)
     mz, abundance = _mean_of_scans(run, first, last)

@@ -32,3 +32,17 @@ def nominal_matrix(
         inside = (bins >= low) & (bins <= high)
         row[:] = np.bincount(bins[inside] - low, weights=spectrum.abundance[inside], minlength=row.size)
     return matrix
+
+
+def nominal_errors(
+    spectrum: Spectrum, mz_range: tuple[int, int] = DEFAULT_RANGE, boundary: float = DEFAULT_BOUNDARY
+) -> tuple[Floats, Ints]:
+    """A fitted spectrum's standard errors and doubts, in the columns of `nominal_matrix`. Else zeros."""
+    low, high = mz_range
+    variance, doubt = np.zeros(high - low + 1), np.zeros(high - low + 1, dtype=np.int64)
+    if (fit := spectrum.fit) is not None:
+        bins = nominal_mz(fit.mz, boundary)
+        inside = (bins >= low) & (bins <= high)
+        np.add.at(variance, bins[inside] - low, fit.error[inside] ** 2)
+        np.bitwise_or.at(doubt, bins[inside] - low, fit.doubt[inside])
+    return np.sqrt(variance), doubt

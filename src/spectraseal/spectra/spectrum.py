@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import IntFlag
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 UNKNOWN_EXTRACTION = "not stated"
+FIT_EXTRACTION = "fit of the peak, background subtracted"
 
 # Base peaks to which libraries and data systems scale a spectrum.
 _SCALES = (99.9, 99.99, 100.0, 999.0, 999.9, 1000.0, 9999.0, 10000.0)
@@ -21,6 +23,46 @@ def extraction_label(*, averaged: bool, subtracted: bool) -> str:
     """The fixed words for how a spectrum was taken from its run. Noise depends on both choices."""
     scans = "mean of scans" if averaged else "single scan"
     return f"{scans}, {'background subtracted' if subtracted else 'not subtracted'}"
+
+
+class Doubt(IntFlag):
+    """Why a fitted ion may be further off than its standard error says."""
+
+    SHARED = 1  # another compound or the background gives much of it, so it may be too high or too low
+    CLIPPED = 2  # it saturated the detector, and was fitted on the peak's flanks alone
+    DROPPED = 4  # it is missing from scans that should show it, so it may be too low
+    WEAK = 8  # it is within a few standard errors of nothing
+    EDGE = 16  # it lies near a half mass, so another injection may put it in the next bin
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        return tuple(str(reason.name).lower() for reason in self)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Fit:
+    """What the scans across a peak say of the spectrum that was fitted to them.
+
+    Abundances are those at the apex. `mz` holds the spectrum's ions, and also those that were fitted as
+    nothing but could be hidden, as under a neighbour's. The three arrays run in parallel.
+    """
+
+    mz: Floats
+    error: Floats  # standard errors, in the spectrum's units
+    doubt: Ints  # sums of `Doubt`
+    floor: float  # the smallest ion that would have been seen; an ion that is not listed is below this
+    area: float  # of all its ions, in abundance × seconds
+    height: float  # of all its ions
+    width: float  # at half height, in minutes
+    front: float  # the time at which it rises through half height; `front + width` is where it falls
+    tailing: float  # the part of the width after the apex over the part before; under 1 it fronts
+    signal_to_noise: float
+    purity: float  # its share of the signal above the background, across its top
+    deconvolved: bool = False  # it overlaps a neighbour enough for the two to have been parted
+
+    def doubtful(self, reasons: int = -1) -> Floats:
+        """The m/z of the ions that are in doubt for any of `reasons`, a sum of `Doubt`; by default, any."""
+        return self.mz[self.doubt & int(reasons) > 0]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -38,6 +80,8 @@ class Spectrum:
     extraction: str = UNKNOWN_EXTRACTION
     relative: bool | None = None  # True or False where the format says whether abundances are scaled
     warnings: tuple[str, ...] = ()
+    fit: Fit | None = None  # only for a spectrum taken with `--scans fit`
+    internal_standard_time: float | None = None  # minutes, in the run that this spectrum came from
 
     @property
     def base_mz(self) -> float | None:

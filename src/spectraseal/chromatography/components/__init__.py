@@ -1,0 +1,1 @@
+"""Deconvolution: every compound of a run, each with a spectrum fitted to its whole peak."""
