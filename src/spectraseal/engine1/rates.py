@@ -7,4 +7,5 @@ from spectraseal.methods.error_rates import Basis
 
 
 def basis_of(*given: Any) -> Basis:
-    return settings.basis_of(*given).model_copy(update={"engine": 1})
+    """It named a fitted noise model without its numbers."""
+    return settings.basis_of(*given).model_copy(update={"engine": 1, "noise_values": None})

@@ -1,14 +1,29 @@
 """Measured error rates, and the conditions under which a report may quote them."""
 
+from collections import Counter
 from typing import Any, Literal
 
 from pydantic import Field
 
 from spectraseal.model import Model
 
+# How the spectra were obtained: as exported files, from raw runs by one choice of scans, or from under a neighbour.
+Taken = Literal["exported", "apex", "mean", "fit", "deconvolved"]
+TAKEN_IN_WORDS: dict[Taken, str] = {
+    "exported": "exported spectra",
+    "apex": "single scans of raw runs",
+    "mean": "means of scans of raw runs",
+    "fit": "whole peaks of raw runs",
+    "deconvolved": "deconvolved peaks of raw runs",
+}
+_NAMED = 10  # compounds in one sentence
+
 
 class Basis(Model):
-    """All that decides a verdict. Rates apply to an analysis only where its basis is equal."""
+    """All that decides the verdict on two sets of spectra. Rates apply to an analysis only where it is equal.
+
+    How the spectra were taken, how many there were, and the retention rule are a study's design: see `ErrorRates`.
+    """
 
     engine: int
     test: str
@@ -18,6 +33,9 @@ class Basis(Model):
     threshold: float
     noise: str  # "none", "fitted, n=3", "published: NAME" or "given: SLOPE, INTERCEPT, n=3"
     calibration: str  # "none", "shipped", or the SHA-256 of a lab's own
+    agreeing: tuple[dict[str, Any], ...] = ()  # each further test that must agree, with its parameters
+    # The noise model's numbers. Null with a model in engine 1's records, and where each draw fitted its own.
+    noise_values: dict[str, Any] | None = None
 
     @property
     def label(self) -> str:
@@ -25,7 +43,7 @@ class Basis(Model):
         from spectraseal.methods.registry import TESTS
 
         defaults = TESTS[self.test].parameters().to_json() if self.test in TESTS else {}
-        words = [self.test]
+        words = ["+".join((self.test, *(other["test"] for other in self.agreeing)))]
         if self.noise != "none":
             words.append("noise model")
         elif "sd" in self.parameters:
@@ -43,7 +61,7 @@ class Rate(Model):
     comparisons: int
     units: int  # the compounds behind the comparisons
     upper: float  # one-sided 95% bound on events / comparisons
-    bound: Literal["resampled by compound", "exact on compounds", "binomial floor"]
+    bound: Literal["resampled by compound", "exact on compounds", "binomial floor"]  # engine 2: always exact
 
     @property
     def rate(self) -> float:
@@ -57,6 +75,16 @@ class Confusion(Model):
     second: str
     events: int
     comparisons: int
+
+
+class Lapse(Model):
+    """A compound that was excluded from itself, or left inconclusive."""
+
+    compound: str
+    comparisons: int  # with itself, as are the next two
+    excluded: int
+    inconclusive: int
+    unparted: int  # inconclusive against other compounds
 
 
 class Band(Model):
@@ -89,10 +117,21 @@ class ErrorRates(Model):
     by_abundance: tuple[Band, ...] = ()
     confused: tuple[Confusion, ...] = ()  # most often first
     confused_pairs: int = 0  # in all: `confused` may hold only the first of them
+    lapses: tuple[Lapse, ...] = ()  # most often first
+    taken: Taken | None = None  # null in engine 1's records, as is the next
+    retention: dict[str, Any] | None = None  # the rule whose check the rates include
 
     @property
     def design(self) -> str:
         return f"{self.questioned_injections} against {self.reference_injections}"
+
+    @property
+    def design_in_words(self) -> str:
+        """Such as "1 against 1, whole peaks of raw runs, with retention"."""
+        if self.taken is None:
+            return self.design
+        check = "with retention" if self.retention else "spectra alone"
+        return f"{self.design}, {TAKEN_IN_WORDS[self.taken]}, {check}"
 
 
 class Criteria(Model):
@@ -120,10 +159,34 @@ class Criteria(Model):
 def shortfalls(criteria: Criteria, rates: ErrorRates) -> list[str]:
     """One sentence for each criterion that the rates miss. An empty list means that the validation passed."""
     missed = [
-        f"The {what} is {100 * value:.4g}%, over the limit of {100 * limit:.4g}%."
-        for what, value, limit in criteria.limited(rates)
+        f"The {what} is {100 * value:.4g}%, over the limit of {100 * limit:.4g}%. {blame}".strip()
+        for (what, value, limit), blame in zip(criteria.limited(rates), _blame(rates), strict=True)
         if value > limit
     ]
     if rates.compounds < criteria.compounds:
         missed.append(f"The study has {rates.compounds} compounds, and needs at least {criteria.compounds}.")
     return missed
+
+
+def _blame(rates: ErrorRates) -> tuple[str, str, str, str]:
+    """The compounds behind each figure of `Criteria.limited`, in a sentence."""
+    confused = Counter[str]()
+    for pair in rates.confused:
+        confused.update({pair.first: pair.events, pair.second: pair.events})
+    excluded = Counter({one.compound: one.excluded for one in rates.lapses})
+    undecided = Counter({one.compound: one.inconclusive for one in rates.lapses})
+    unparted = Counter({one.compound: one.unparted for one in rates.lapses})
+    too_few = "There was no such error: the study has too few compounds for this limit."
+    return (
+        _named("Associated with another compound", confused)
+        or too_few * (not rates.false_association.events),
+        _named("Excluded from itself", excluded) or too_few * (not rates.false_exclusion.events),
+        _named("Inconclusive against itself", undecided),
+        _named("Inconclusive against another compound", unparted),
+    )
+
+
+def _named(what: str, times: Counter[str]) -> str:
+    found = [f"{name} ({number:,})" for name, number in (+times).most_common()]
+    more = f", and {len(found) - _NAMED} more" if len(found) > _NAMED else ""
+    return f"{what}, with the number of times: {', '.join(found[:_NAMED])}{more}." if found else ""
