@@ -6,7 +6,7 @@ import pytest
 from spectraseal.casework.cases import steps as cases
 from spectraseal.casework.lab import Lab
 from spectraseal.reports.court.report import issue_report
-from spectraseal.reports.findings.frame import Document, report_id
+from spectraseal.reports.findings.frame import Document
 from tests.casework.conftest import _equipped, bench  # noqa: F401
 from tests.reports.pages import small_document
 
@@ -40,5 +40,6 @@ def one_line_reports(monkeypatch):
     """For tests of what happens to a report once it is typeset, which is the slow part."""
     pdf = small_document("<p>A report</p>").data
     monkeypatch.setattr(
-        "spectraseal.reports.court.report.render_report", lambda dossier: Document(report_id(dossier), pdf, 1)
+        "spectraseal.reports.court.report.render_report",
+        lambda dossier: Document(dossier.document_id, pdf, 1),
     )

@@ -2,6 +2,8 @@
 
 from spectraseal.api._lab import load_pkcs12 as load_pkcs12
 from spectraseal.casework.documents.kinds import Qualifications as Qualifications
+from spectraseal.reports.certificate.certificate import draft_certificate as draft_certificate
+from spectraseal.reports.certificate.certificate import issue_certificate as issue_certificate
 from spectraseal.reports.court.report import draft_report as draft_report
 from spectraseal.reports.court.report import issue_report as issue_report
 from spectraseal.reports.court.report import rebuild_report as rebuild_report

@@ -14,7 +14,7 @@ from pydantic import Field, ValidationError
 
 from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseReviewed, CaseSigned
 from spectraseal.casework.cases.state import Case
-from spectraseal.casework.documents.kinds import Issuance, ReportIssued
+from spectraseal.casework.documents.kinds import CertificateIssued, Issuance, Issued, ReportIssued
 from spectraseal.casework.documents.rules import checkpoint_by
 from spectraseal.casework.governance import Governance, Key
 from spectraseal.casework.people import kinds as people
@@ -55,11 +55,24 @@ class Attachment(Model):
     records: tuple[ProvenRecord, ...] = Field(min_length=1, description="In the order of the log.")
 
 
+class CertificateAttachment(Attachment):
+    """The file spectraseal-result.json inside an issued certificate."""
+
+    format: Literal["spectraseal-certificate/1"]  # type: ignore[assignment]
+
+
+_FORMS: dict[type[Issued], tuple[type[Attachment], str]] = {
+    ReportIssued: (Attachment, "spectraseal-result/1"),
+    CertificateIssued: (CertificateAttachment, "spectraseal-certificate/1"),
+}
+
+
 @dataclass(frozen=True)
 class SignedResult:
     """An attachment whose signatures and proofs hold."""
 
     attachment: Attachment
+    kind: type[Issued]
     lab_name: str  # as it was set up
     issuer_key: Key
     analyses: list[Entry[AnalysisRecorded]]
@@ -67,14 +80,17 @@ class SignedResult:
     review: Entry[CaseReviewed]
 
 
-def attachment_of(view: View, lab: Governance, case: Case, issuance: Issuance) -> bytes:
+def attachment_of(
+    view: View, lab: Governance, case: Case, issuance: Issuance, kind: type[Issued] = ReportIssued
+) -> bytes:
     """The attachment of a report that is being issued on a reviewed case."""
     assert case.signature and case.review
     result: list[Entry[Body]] = [*case.current(), case.signature, case.review]
     signers = {issuance.issuer, *(entry.record.signer for entry in result)}
     records = sorted((entry.record for entry in (*_authority_of(signers, lab), *result)), key=lambda r: r.seq)
-    attachment = Attachment(
-        format="spectraseal-result/1",
+    form, name = _FORMS[kind]
+    attachment = form(
+        format=name,  # type: ignore[arg-type]
         lab_fingerprint=lab.fingerprint,
         case=case.id,
         report_id=issuance.report_id,
@@ -120,12 +136,13 @@ def _authority_of(signers: Iterable[str], lab: Governance) -> list[Entry[Body]]:
 
 def read_attachment(data: bytes) -> SignedResult:
     """Raise RefusedError, with the reason, unless all that the attachment says is signed and proven."""
+    kind = CertificateIssued if _FORMS[CertificateIssued][1].encode() in data[:64] else ReportIssued
+    form, name = _FORMS[kind]
     try:
-        attachment = Attachment.model_validate_json(data)
+        attachment = form.model_validate_json(data)
     except ValidationError as error:
         raise RefusedError(
-            f"It does not have the form of spectraseal-result/1 ({explain(error)}). "
-            "If a later version wrote it, upgrade."
+            f"It does not have the form of {name} ({explain(error)}). If a later version wrote it, upgrade."
         ) from None
     try:
         checkpoint = parse_checkpoint(attachment.checkpoint)
@@ -148,9 +165,14 @@ def read_attachment(data: bytes) -> SignedResult:
     require(
         lab.fingerprint == attachment.lab_fingerprint, "Its first record is not that of the lab it names."
     )
-    key = require_may_sign(lab, attachment.issuer, ReportIssued).key
+    key = require_may_sign(lab, attachment.issuer, kind).key
     checkpoint_by(attachment.checkpoint, lab, key.credential.public_key)
-    return SignedResult(attachment, lab.profile.name, key, *_reviewed_result(own))
+    result = SignedResult(attachment, kind, lab.profile.name, key, *_reviewed_result(own))
+    require(
+        kind is ReportIssued or result.signature.record.signer == attachment.issuer,
+        "Its issuer is not the analyst who signed the case.",
+    )
+    return result
 
 
 def _proven(proven: ProvenRecord, checkpoint: Checkpoint, lab: Governance) -> Entry[Body]:

@@ -6,8 +6,9 @@ from spectraseal.casework.cases.kinds import AnalysisRecorded
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.gather import cautions
 from spectraseal.casework.documents.attachment import attachment_of
-from spectraseal.casework.documents.kinds import Issuance, Quote, ReportIssued
+from spectraseal.casework.documents.kinds import Issuance, Issued, Quote, ReportIssued
 from spectraseal.casework.documents.quotes import independence_measurement, quote_for
+from spectraseal.casework.documents.standing import find_issued, in_force, next_id
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader
 from spectraseal.casework.lab import Lab
@@ -27,14 +28,17 @@ class Dossier:
     case: Case
     issuance: Issuance | None
     reader: Reader
+    kind: type[Issued] = ReportIssued
 
     @classmethod
-    def current(cls, lab: Lab, case_id: str) -> "Dossier":
-        return cls(lab, *lab.case(case_id), None, Reader(lab.file))
+    def current(cls, lab: Lab, case_id: str, kind: type[Issued] = ReportIssued) -> "Dossier":
+        return cls(lab, *lab.case(case_id), None, Reader(lab.file), kind)
 
     @classmethod
-    def of_issuance(cls, lab: Lab, case_id: str, issuance: Issuance) -> "Dossier":
-        return cls(lab, *lab.case(case_id, before=issuance.log_size), issuance, Reader(lab.file))
+    def of_issuance(
+        cls, lab: Lab, case_id: str, issuance: Issuance, kind: type[Issued] = ReportIssued
+    ) -> "Dossier":
+        return cls(lab, *lab.case(case_id, before=issuance.log_size), issuance, Reader(lab.file), kind)
 
     def method(self, analysis: AnalysisRecorded) -> Entry[MethodDefined]:
         return self.governance.get(MethodDefined, analysis.method)
@@ -64,11 +68,17 @@ class Dossier:
         """Compromised or replaced keys, clocks that ran backwards, and resources withdrawn since."""
         return cautions(self.governance, self.case)
 
-    def replaced_report(self) -> Entry[ReportIssued] | None:
-        """The report that this one replaces, or that a draft would."""
-        earlier = self.case.all(ReportIssued)
-        if self.issuance is None and self.case.status == "reported":
-            earlier = earlier[:-1]
+    @property
+    def document_id(self) -> str:
+        """The id that the document has, or that it would have."""
+        standing = in_force(self.case, self.kind)
+        issuance = self.issuance or (standing.body.issuance if standing else None)
+        return issuance.report_id if issuance else next_id(self.kind, self.governance, self.case)
+
+    def replaced_report(self) -> Entry[Issued] | None:
+        """The document of its kind that this one replaces, or that a draft would."""
+        standing = in_force(self.case, self.kind)
+        earlier = [entry for entry in self.case.all(self.kind) if entry != standing]
         return earlier[-1] if earlier else None
 
     def changes(self) -> list[Entry[Body]]:
@@ -82,16 +92,9 @@ class Dossier:
         if issuance is None or case.signature is None or case.review is None:
             raise RefusedError("Only an issued report has a result attachment.")
         with self.lab.store.read() as view:
-            return attachment_of(view, lab, case, issuance)
+            return attachment_of(view, lab, case, issuance, self.kind)
 
 
 def issued_report(case: Case, report_id: str | None = None) -> Entry[ReportIssued]:
     """The record of one of a case's reports; by default, of its newest."""
-    reports = case.all(ReportIssued)
-    if not reports:
-        raise RefusedError(f"Case {case.id} has no issued report. Next: spectraseal report {case.id}")
-    ids = [entry.body.issuance.report_id for entry in reports]
-    for entry, known in zip(reversed(reports), reversed(ids), strict=True):
-        if report_id is None or known.lower() in (report_id.lower(), f"{case.id}-{report_id}".lower()):
-            return entry
-    raise RefusedError(f"Case {case.id} has no report '{report_id}'. It has: {', '.join(ids)}.")
+    return find_issued(case, ReportIssued, report_id)

@@ -8,8 +8,8 @@ from spectraseal.casework.records.body import Body
 def describe(body: Body, lab: Governance) -> str:
     """Empty for a record of another subject."""
     match body:
-        case kinds.ReportIssued():
-            return f"Issued the report {body.issuance.report_id}"
+        case kinds.Issued():
+            return f"Issued the {body.noun} {body.issuance.report_id}"
         case kinds.StatementSigned():
             return "Signed a disclosure statement"
         case kinds.CaseDisclosed():

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 import rfc8785
 
 from spectraseal.casework.documents.dossier import Dossier
-from spectraseal.casework.documents.kinds import Issuance, ReportIssued
+from spectraseal.casework.documents.kinds import Issuance, Issued, ReportIssued
 from spectraseal.casework.documents.quotes import independence_measurement, quote_for
-from spectraseal.casework.documents.rules import require_reportable
+from spectraseal.casework.documents.rules import require_issuable
+from spectraseal.casework.documents.standing import next_id
 from spectraseal.casework.lab import Session, load
 from spectraseal.casework.people.kinds import Paper
 from spectraseal.casework.proof.checkpoints import signed_note
@@ -17,22 +18,27 @@ from spectraseal.version import VERSION
 
 
 def prepare_report(
-    session: Session, case_id: str, *, templates: Mapping[str, str], paper: Paper | None = None
+    session: Session,
+    case_id: str,
+    *,
+    templates: Mapping[str, str],
+    paper: Paper | None = None,
+    kind: type[Issued] = ReportIssued,
 ) -> Dossier:
-    """The dossier of the report that this person may issue now. Nothing is written yet.
+    """The dossier of the report or certificate that this person may issue now. Nothing is written yet.
 
     `templates` gives the SHA-256 of every template that will be used.
     """
-    session.case(case_id, ReportIssued)
+    session.case(case_id, kind)
     with session.lab.store.read() as view:
         lab, case = load(view, case_stream(case_id))
         size, note = view.size(), signed_note(session, lab, view)
     assert case is not None
-    require_reportable(case)
+    require_issuable(kind, case, session.person)
     assert case.review is not None
-    earlier = case.all(ReportIssued)
+    earlier = case.all(kind)
     issuance = Issuance(
-        report_id=case.next_report_id(),
+        report_id=next_id(kind, lab, case),
         replaces=earlier[-1].hash if earlier else None,
         review=case.review.hash,
         case_head=case.head,
@@ -50,4 +56,4 @@ def prepare_report(
     )
     # Through canonical JSON, so that the first print sees the very values that a reprint will.
     stored = Issuance.model_validate_json(rfc8785.dumps(issuance.to_json()))
-    return Dossier.of_issuance(session.lab, case.id, stored)
+    return Dossier.of_issuance(session.lab, case.id, stored, kind)

@@ -1,6 +1,6 @@
-"""Records of what leaves the lab about a case: reports, disclosure statements and bundles."""
+"""Records of what leaves the lab about a case: certificates, reports, disclosure statements and bundles."""
 
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from spectraseal.casework.cases.kinds import CaseBody
 from spectraseal.casework.people.kinds import Paper
@@ -20,10 +20,10 @@ class Quote(Model):
 
 
 class Issuance(Model):
-    """All that a report prints beyond the case's records, so that it can be printed again byte for byte."""
+    """All that a document prints beyond the case's records, so that it can be printed again byte for byte."""
 
-    report_id: str
-    replaces: Sha256 | None  # the record of the report before it
+    report_id: str  # a certificate's too
+    replaces: Sha256 | None  # the record of the document of its kind before it
     review: Sha256
     case_head: Sha256
     governance_head: Sha256
@@ -39,10 +39,11 @@ class Issuance(Model):
     software: str
 
 
-class ReportIssued(CaseBody):
-    kind = "report.issued"
-    meaning = "authorised and issued the report"
-    roles = ("expert",)
+class Issued(CaseBody):
+    """A report or a certificate: a reviewed case's result, as a signed PDF."""
+
+    noun: ClassVar[str]  # also the command that issues it
+    letter: ClassVar[str]  # in its id, before the number
 
     issuance: Issuance
     pdf: StoredFile
@@ -55,6 +56,25 @@ class ReportIssued(CaseBody):
 
     def cited_files(self) -> set[str]:
         return {self.pdf.sha256}
+
+
+class ReportIssued(Issued):
+    kind = "report.issued"
+    schema_version = 2
+    meaning = "authorised and issued the report"
+    roles = ("expert",)
+    noun = "report"
+    letter = "R"
+
+
+class CertificateIssued(Issued):
+    """The customer's one or two pages, from the analyst who signed the case."""
+
+    kind = "certificate.issued"
+    meaning = "authorised and issued the certificate"
+    roles = ("analyst",)
+    noun = "certificate"
+    letter = "C"
 
 
 class Qualifications(Model):

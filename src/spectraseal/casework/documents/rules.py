@@ -1,10 +1,11 @@
-"""Rules for reports, statements and checkpoints."""
+"""Rules for certificates, reports, statements and checkpoints."""
 
 from contextlib import suppress
 from datetime import timedelta
 
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.documents import kinds as reports
+from spectraseal.casework.documents.standing import in_force, next_id
 from spectraseal.casework.governance import Governance, Key
 from spectraseal.casework.proof import kinds as audit
 from spectraseal.casework.records import times
@@ -41,47 +42,59 @@ def checkpoint_signer(note: str, lab: Governance) -> Key | None:
     return None
 
 
-def require_reportable(case: Case) -> None:
-    if case.status == "reported":
-        report_id = case.all(reports.ReportIssued)[-1].body.issuance.report_id
+def require_issuable(kind: type[reports.Issued], case: Case, issuer: str) -> None:
+    noun = kind.noun
+    if standing := in_force(case, kind):
+        document_id = standing.body.issuance.report_id
         raise RefusedError(
-            f"The report {report_id} is already issued. For a copy: spectraseal report {case.id} "
-            f"--reprint {report_id}. To change it: spectraseal amend {case.id} --reason TEXT"
+            f"The {noun} {document_id} is already issued. For a copy: spectraseal {noun} {case.id} "
+            f"--reprint {document_id}. To change it: spectraseal amend {case.id} --reason TEXT"
         )
     require(
-        case.status == "approved",
-        f"Case {case.id} has not passed review, so no final report can be issued. "
-        f"For a watermarked draft: spectraseal report {case.id} --draft",
+        case.review,
+        f"Case {case.id} has not passed review, so no final {noun} can be issued. "
+        f"For a watermarked draft: spectraseal {noun} {case.id} --draft",
     )
+    if kind is reports.CertificateIssued and case.signature and case.signature.record.signer != issuer:
+        raise RefusedError(
+            f"The certificate of case {case.id} states the opinion of {case.signature.record.name}, who signed "
+            f"the case, so only '{case.signature.record.signer}' can issue it. An expert can issue the full "
+            f"report: spectraseal report {case.id}"
+        )
 
 
-@rule(reports.ReportIssued)
-def _issued(body: reports.ReportIssued, step: Step) -> None:
-    case, lab, issuance = step.case, step.lab, body.issuance
-    require_reportable(case)
+@rule(reports.ReportIssued, reports.CertificateIssued)
+def _issued(body: reports.Issued, step: Step) -> None:
+    case, lab, issuance, kind = step.case, step.lab, body.issuance, type(body)
+    require_issuable(kind, case, step.signer)
     require(
         (issuance.case_head, issuance.governance_head) == (case.head, lab.head),
-        "The case or the lab's governance changed while the report was made. Run the command again.",
+        f"The case or the lab's governance changed while the {kind.noun} was made. Run the command again.",
     )
-    earlier = case.all(reports.ReportIssued)
+    earlier = case.all(kind)
     issuer = lab.person(step.signer)
     require(
-        issuance.report_id == case.next_report_id()
+        issuance.report_id == next_id(kind, lab, case)
         and issuance.replaces == (earlier[-1].hash if earlier else None)
         and case.review
         and issuance.review == case.review.hash
         and (issuance.issuer, issuance.issuer_name) == (issuer.id, issuer.name),
-        "The report's id, issuer, review or predecessor is not the case's.",
+        f"The {kind.noun}'s id, issuer, review or predecessor is not the case's.",
     )
     require(
         abs(times.earliest(step.time) - times.earliest(issuance.issued)) <= _TIME_TO_TYPESET,
-        "The report's date is not that of its record. If the clock changed, run the command again.",
+        f"The {kind.noun}'s date is not that of its record. If the clock changed, run the command again.",
     )
     checkpoint = checkpoint_by(issuance.checkpoint, lab, issuer.key.credential.public_key)
     require(
         case.entries[-1].record.seq < checkpoint.size == issuance.log_size <= step.seq,
-        "The report's checkpoint does not cover the case.",
+        f"The {kind.noun}'s checkpoint does not cover the case.",
     )
+
+
+@rule(reports.ReportIssued, reports.CertificateIssued)
+def _quotes_truly(body: reports.Issued, step: Step) -> None:
+    case, lab, issuance = step.case, step.lab, body.issuance
     analyses = {entry.body.id: entry.body for entry in case.current()}
     require(
         issuance.quotes.keys() == analyses.keys(), "It must state error rates, or none, for every analysis."
@@ -108,8 +121,9 @@ def _issued(body: reports.ReportIssued, step: Step) -> None:
 @rule(reports.StatementSigned)
 def _statement(body: reports.StatementSigned, step: Step) -> None:
     case = step.case
+    report = in_force(case, reports.ReportIssued)
     require(
-        case.status == "reported" and case.all(reports.ReportIssued)[-1].hash == body.report,
+        report and report.hash == body.report,
         f"A disclosure statement needs the case's report in force. Next: spectraseal report {case.id}",
     )
 

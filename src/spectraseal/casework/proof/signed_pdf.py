@@ -18,14 +18,15 @@ from spectraseal.casework.documents.attachment import (
     is_endorsed,
     read_attachment,
 )
-from spectraseal.casework.documents.kinds import ReportIssued, StatementSigned
+from spectraseal.casework.documents.kinds import Issued, StatementSigned
+from spectraseal.casework.documents.standing import issued, superseded
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.lab import Lab, load
 from spectraseal.casework.proof.checkpoints import Kept, as_kept, check_against_log
 from spectraseal.casework.proof.kinds import SuiteRecorded
 from spectraseal.casework.proof.outcome import Verification, parse_fingerprint
 from spectraseal.casework.proof.replay import replay as replay_case
-from spectraseal.casework.proof.whole_lab import NOT_REPLAYED, report_replays, superseded
+from spectraseal.casework.proof.whole_lab import NOT_REPLAYED, report_replays
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import CASE_PREFIX, Body, Entry, case_stream
 from spectraseal.casework.records.judge import judge
@@ -53,7 +54,11 @@ def read_checkpoint(path: str | Path) -> Kept:
         result = Verification("pdf")
         _, signed = _examine(data, result)
         if signed is None or not result.ok:
-            why = result.problems[0].text if result.problems else "Only an issued report carries one."
+            why = (
+                result.problems[0].text
+                if result.problems
+                else "Only an issued report or certificate carries one."
+            )
             raise InputError(f"{path}: gives no checkpoint. {why}")
         return _kept(signed, str(path), data)
     try:
@@ -76,7 +81,7 @@ def verify_pdf(
     checkpoints: Sequence[Kept | str] = (),
     replay: bool = False,
 ) -> Verification:
-    """Check an issued report, a disclosure statement or a signed validation report."""
+    """Check an issued report or certificate, a disclosure statement or a signed validation report."""
     expected, data, result = parse_fingerprint(fingerprint), _read(Path(path)), Verification("pdf")
     if lab is None and (replay or checkpoints):
         raise InputError("With a PDF, --replay and --checkpoint need the --lab. Or verify the case's bundle.")
@@ -89,7 +94,7 @@ def verify_pdf(
         _check_with_lab(lab, Path(path), data, signed, outside, replay, result)
     elif signed is not None:
         result.not_checked.append(
-            "No lab was given (--lab), so nothing shows whether the report was amended since, or whether a "
+            "No lab was given (--lab), so nothing shows whether the case was amended since, or whether a "
             "signer's key was revoked or compromised. The raw files were not seen: the case's bundle has them."
         )
     else:
@@ -137,7 +142,7 @@ def _examine(data: bytes, result: Verification) -> tuple[SignedPdf, SignedResult
     if to_base64(pdf.certificate) == issuer.certificate:
         signer = f"the certificate that the lab's records bind to {issuer.name}"
     elif is_endorsed(pdf.endorsement, issuer.public_key, pdf.certificate, pdf.unsigned):
-        signer = f"a certificate for {pdf.signer}, which {issuer.name} endorsed for this report"
+        signer = f"a certificate for {pdf.signer}, which {issuer.name} endorsed for this {signed.kind.noun}"
         result.not_checked.append("Who issued that certificate. A PDF reader can check its chain.")
     else:
         result.fail(
@@ -145,7 +150,7 @@ def _examine(data: bytes, result: Verification) -> tuple[SignedPdf, SignedResult
             "holds nor endorsed. Its pages may not be those that the lab issued."
         )
         return pdf, None
-    result.about = f"report {attachment.report_id} of {signed.lab_name}"
+    result.about = f"{signed.kind.noun} {attachment.report_id} of {signed.lab_name}"
     result.fingerprint, result.records = attachment.lab_fingerprint, len(attachment.records)
     results = "; ".join(f"{e.body.id}, {Pair.of(e.body)}: {e.body.result.verdict}" for e in signed.analyses)
     result.checked += [
@@ -170,7 +175,7 @@ def _check_with_lab(
             lab = opened.governance()
             if signed and result.fingerprint != lab.fingerprint:
                 result.fail(
-                    f"The report is not of the lab at {opened.store.location}, whose fingerprint is "
+                    f"The {signed.kind.noun} is not of the lab at {opened.store.location}, whose fingerprint is "
                     f"{lab.fingerprint}. To check it by itself, leave out --lab and unset SPECTRASEAL_LAB."
                 )
                 return
@@ -224,18 +229,21 @@ def _check_record(
         "The signatures, rules and raw files of its case, and the lab's governance records."
     )
     about = entry.body.report if isinstance(entry.body, StatementSigned) else entry.hash
-    if warning := superseded(next(e for e in case.all(ReportIssued) if e.hash == about), case):
+    document = next(one for one in issued(case) if one.hash == about)
+    if warning := superseded(document, case):
         result.warnings.append(warning)
         result.about += ", since amended"
     else:
-        result.checked.append("The report is the one in force: the case has not been amended since.")
+        result.checked.append(
+            f"The {document.body.noun} is the one in force: the case has not been amended since."
+        )
     result.warnings += [note.text for note in cautions(lab, case)]
     return case
 
 
 def _named(entry: Entry[Body]) -> str:
-    if isinstance(entry.body, ReportIssued):
-        return f"report {entry.body.issuance.report_id}"
+    if isinstance(entry.body, Issued):
+        return f"{entry.body.noun} {entry.body.issuance.report_id}"
     if isinstance(entry.body, StatementSigned):
         return f"witness statement {entry.body.pdf.name.removesuffix('.pdf')}"
     return "validation report"

@@ -17,7 +17,7 @@ from spectraseal.reports.court import amendment
 from spectraseal.reports.court.particulars import Particulars
 from spectraseal.reports.court.required import omissions
 from spectraseal.reports.findings.figures import chromatogram_svg
-from spectraseal.reports.findings.frame import Document, frame, made_at, paper_of, report_id
+from spectraseal.reports.findings.frame import Document, frame, made_at, paper_of
 from spectraseal.reports.pdf.house_style import overrides_of, template_hashes
 from spectraseal.reports.pdf.typesetting import Attachment, Paper, Typeset, typeset
 from spectraseal.reports.plots.charts import LEAST_DRAWN
@@ -129,7 +129,7 @@ def _front_page(comparisons: int, trial: Callable[[dict[str, Any]], Typeset]) ->
 def _view(dossier: Dossier) -> dict[str, Any]:
     issuance, replaced, lab = dossier.issuance, dossier.replaced_report(), dossier.governance
     title = f"{'Amended report' if replaced else 'Report'} of a mass-spectral comparison"
-    view = frame(dossier, title, report_id(dossier) + ("" if issuance else "-DRAFT"))
+    view = frame(dossier, title, dossier.document_id + ("" if issuance else "-DRAFT"))
     changed = tuple(amendment.changed_results(dossier))
     return view | {
         "particulars": Particulars(dossier, view["findings"]),

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from spectraseal.casework.documents.dossier import Dossier
-from spectraseal.casework.documents.kinds import ReportIssued
 from spectraseal.casework.lab import Session
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Body
@@ -59,18 +58,6 @@ class Document:
         return replace(self, pdf=pdf, signed=True)
 
 
-def report_id(dossier: Dossier) -> str:
-    """The id that the report has, or that it would have."""
-    if dossier.issuance:
-        return dossier.issuance.report_id
-    case = dossier.case
-    return (
-        case.all(ReportIssued)[-1].body.issuance.report_id
-        if case.status == "reported"
-        else case.next_report_id()
-    )
-
-
 def made_at(dossier: Dossier) -> datetime:
     """From the records and never from the clock, so that the same records give the same bytes."""
     return times.earliest(
@@ -98,7 +85,7 @@ def frame(dossier: Dossier, title: str, document_id: str) -> dict[str, Any]:
         "logo": logo_of(dossier.lab, profile),
         "case_id": case.id,
         "customer": case.customer,
-        "report_id": report_id(dossier),
+        "report_id": dossier.document_id,
         "issued": dossier.issuance.issued[:10] if dossier.issuance else "",
         "findings": findings,
         "rates": rates,

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from spectraseal.casework.documents.dossier import Dossier, issued_report
-from spectraseal.casework.documents.kinds import Qualifications, StatementSigned
+from spectraseal.casework.documents.kinds import Qualifications, ReportIssued, StatementSigned
+from spectraseal.casework.documents.standing import in_force
 from spectraseal.casework.lab import Lab, Session
 from spectraseal.casework.records import times
 from spectraseal.errors import InputError, RefusedError
@@ -15,7 +16,7 @@ from spectraseal.ledger.record import now
 from spectraseal.reports import wording
 from spectraseal.reports.court.particulars import Particulars
 from spectraseal.reports.court.summary import Summary
-from spectraseal.reports.findings.frame import Document, frame, made_at, paper_of, report_id
+from spectraseal.reports.findings.frame import Document, frame, made_at, paper_of
 from spectraseal.reports.findings.rates import rates_of
 from spectraseal.reports.pdf.typesetting import Paper, Typeset, typeset
 from spectraseal.reports.witness.preparation import questions
@@ -26,7 +27,7 @@ _EXHIBIT_SIZES = ((11, 240), (10.5, 200), (10, 160), (9, 130), (8, 90))  # of ty
 def preparation_sheet(lab: Lab, case_id: str, *, paper: Paper | None = None) -> Document:
     """Questions to expect, with their true answers. A draft until the case's report is issued."""
     dossier = _dossier(lab, case_id)
-    view = frame(dossier, "Preparation for testimony", f"{report_id(dossier)}-PREPARATION")
+    view = frame(dossier, "Preparation for testimony", f"{dossier.document_id}-PREPARATION")
     view["questions"] = questions(view["reliability"])
     return Document.of(view["document_id"], _typeset("preparation.html", view, dossier, paper))
 
@@ -37,7 +38,7 @@ def jury_exhibit(
     """One page for the named comparison, or for each. A draft until the case's report is issued."""
     dossier = _dossier(lab, case_id)
     suffix = f"-{analysis.upper()}" if analysis else ""
-    view = frame(dossier, "Exhibit: two mass spectra compared", f"{report_id(dossier)}-EXHIBIT{suffix}")
+    view = frame(dossier, "Exhibit: two mass spectra compared", f"{dossier.document_id}-EXHIBIT{suffix}")
     chosen = [finding for finding in view["findings"] if analysis is None or finding.id == analysis.upper()]
     if not chosen:
         standing = ", ".join(finding.id for finding in view["findings"])
@@ -78,7 +79,7 @@ def sign_statement(
     dossier = _reported(session.lab, case_id)
     _, case = session.lab.case(case_id)
     made = _statement(dossier, session.person, supplied, paper, signed=now())
-    report = issued_report(case, report_id(dossier))
+    report = issued_report(case, dossier.document_id)
     values = {"case": case.id, "report": report.hash, "supplied": supplied}
     return made.sealed(session, StatementSigned, values, out, signer)
 
@@ -87,9 +88,9 @@ def _statement(
     dossier: Dossier, person: str, supplied: Qualifications, paper: Paper | None, signed: str | None
 ) -> Document:
     _, case = dossier.lab.case(dossier.case.id)
-    report, witness = issued_report(case, report_id(dossier)), dossier.governance.person(person)
+    report, witness = issued_report(case, dossier.document_id), dossier.governance.person(person)
     number = 1 + sum(entry.body.report == report.hash for entry in case.all(StatementSigned))
-    name = f"{report_id(dossier)}-S{number}" + ("" if signed else "-DRAFT")
+    name = f"{dossier.document_id}-S{number}" + ("" if signed else "-DRAFT")
     view = frame(dossier, "Expert witness disclosure", name)
     ran = {finding.entry.record.signer for finding in view["findings"]}
     parts = {
@@ -131,7 +132,7 @@ def _dossier(lab: Lab, case_id: str) -> Dossier:
         raise RefusedError(
             f"Case {current.case.id} has no analysis yet. Next: spectraseal analyse {current.case.id}"
         )
-    if current.case.status != "reported":
+    if not in_force(current.case, ReportIssued):
         return current
     issued = Dossier.of_issuance(lab, case_id, issued_report(current.case).body.issuance)
     return replace(issued, governance=current.governance)

@@ -1,0 +1,59 @@
+"""A case's issued documents: their ids, and which are in force. Pure."""
+
+from typing import TypeVar
+
+from spectraseal.casework.cases.kinds import CaseAmended
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.documents.kinds import Issued
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.records import times
+from spectraseal.casework.records.body import Entry
+from spectraseal.errors import RefusedError
+
+D = TypeVar("D", bound=Issued)
+
+
+def issued(case: Case) -> list[Entry[Issued]]:
+    """Reports and certificates together, oldest first."""
+    return [Entry(entry.record, entry.body) for entry in case.entries if isinstance(entry.body, Issued)]
+
+
+def in_force(case: Case, kind: type[D]) -> Entry[D] | None:
+    """The document of this kind that was issued on the approval that stands."""
+    review = case.review.hash if case.review else None
+    return next((entry for entry in case.all(kind) if entry.body.issuance.review == review), None)
+
+
+def next_id(kind: type[Issued], lab: Governance, case: Case) -> str:
+    return f"{case.id}-{kind.letter}{len(case.all(kind)) + 1}"
+
+
+def find_issued(case: Case, kind: type[D], document_id: str | None = None) -> Entry[D]:
+    """The record of one of a case's documents of a kind; by default, of its newest."""
+    entries = case.all(kind)
+    if not entries:
+        raise RefusedError(
+            f"Case {case.id} has no issued {kind.noun}. Next: spectraseal {kind.noun} {case.id}"
+        )
+    ids = [entry.body.issuance.report_id for entry in entries]
+    for entry, known in zip(reversed(entries), reversed(ids), strict=True):
+        if document_id is None or known.lower() in (document_id.lower(), f"{case.id}-{document_id}".lower()):
+            return entry
+    raise RefusedError(f"Case {case.id} has no {kind.noun} '{document_id}'. It has: {', '.join(ids)}.")
+
+
+def superseded(document: Entry[Issued], case: Case) -> str | None:
+    """A warning, if an issued document is no longer the one in force."""
+    body = document.body
+    later = [entry for entry in case.all(CaseAmended) if entry.record.seq > document.record.seq]
+    if not later:
+        return None
+    text = (
+        f"The {body.noun} {body.issuance.report_id} is NO LONGER IN FORCE. Its case was reopened on "
+        f"{times.shown(later[0].record.time)} (record {later[0].record.seq}): {later[0].body.reason}"
+    )
+    since = [entry.body for entry in issued(case) if entry.record.seq > later[0].record.seq]
+    if not since:
+        return f"{text.rstrip('.')}. No {body.noun} has replaced it yet."
+    newest = ([one for one in since if one.kind == body.kind] or since)[-1]
+    return f"{text.rstrip('.')}. The newest {newest.noun} is {newest.issuance.report_id}."

@@ -1,0 +1,1 @@
+"""The certificate: a case's conclusions on one or two pages."""
