@@ -5,6 +5,7 @@ from typing import Any, ClassVar, Literal
 from spectraseal.casework.cases.kinds import CaseBody
 from spectraseal.casework.people.kinds import Paper
 from spectraseal.casework.records.body import Count, Sha256, StoredFile, Text, When, present
+from spectraseal.methods.base import Note
 from spectraseal.methods.error_rates import ErrorRates
 from spectraseal.model import Model
 
@@ -17,6 +18,10 @@ class Quote(Model):
     passed: bool | None  # the lab's acceptance criteria
     same_injections: bool  # False where the study used fewer injections than the case
     rates: ErrorRates
+    caveats: tuple[Note, ...] = ()  # to be printed wherever the rates are
+    beside: tuple[
+        ErrorRates, ...
+    ] = ()  # public rates of the same basis on other data, for the expert's pages
 
 
 class Issuance(Model):
