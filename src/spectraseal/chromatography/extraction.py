@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -65,7 +65,8 @@ def extract(run: Run, time: float, extraction: Extraction = USUAL_EXTRACTION) ->
         f"The peak nearest {time:g} min is at {peak.time:.3f} min, but a larger one is close by, at "
         f"{largest.time:.3f} min. If that one was meant, give its time.",
     )
-    return extract_peak(run, peak, extraction, warnings=passed_over if largest is not peak else ())
+    warnings = passed_over if largest is not peak else ()
+    return extract_peak(run, peak, extraction, checks=PeakChecks(run, peaks), warnings=warnings)
 
 
 def extract_peak(
@@ -77,15 +78,15 @@ def extract_peak(
     warnings: tuple[str, ...] = (),
 ) -> Spectrum:
     """The spectrum of one of `find_peaks(run)`. Pass the run's `checks` when taking many."""
+    checks = checks or PeakChecks(run)
     if extraction.scans == "fit":
-        return fit_peak(run, peak).spectrum
+        return replace(fit_peak(run, peak).spectrum, landmarks=checks.landmarks)
     traces = peak_ions(run, peak)
     first, last = peak.core if extraction.scans == "mean" else (peak.apex_scan, peak.apex_scan)
     mz, abundance = _mean_of_scans(run, first, last)
     if extraction.background:
         rows = slice(first - peak.scans[0], last - peak.scans[0] + 1)
         abundance = _without_background(mz, abundance, traces, rows)
-    checks = checks or PeakChecks(run)
     found = (checks.saturation(peak), checks.coelution(peak, traces))
     kept = abundance > 0
     return Spectrum(
@@ -97,6 +98,7 @@ def extract_peak(
         extraction=extraction.label,
         relative=run.relative,
         warnings=(*warnings, *filter(None, found)),
+        landmarks=checks.landmarks,
     )
 
 

@@ -30,7 +30,8 @@ class ListedPeak:
 
 
 def list_peaks(run: Run, ladder: Ladder | None = None) -> list[ListedPeak]:
-    peaks, checks = find_peaks(run), PeakChecks(run)
+    peaks = find_peaks(run)
+    checks = PeakChecks(run, peaks)
     total = sum(peak.area for peak in peaks)
     listed = []
     for peak in peaks:

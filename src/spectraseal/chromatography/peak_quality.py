@@ -1,12 +1,14 @@
 """Signs that a peak's spectrum is not that of one compound, faithfully recorded."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from spectraseal.chromatography.ion_traces import PeakIons
-from spectraseal.chromatography.peaks import Peak, smallest_signal
+from spectraseal.chromatography.ion_traces import PeakIons, ion_traces
+from spectraseal.chromatography.peaks import Peak, find_peaks, smallest_signal
 from spectraseal.chromatography.run import Run
 from spectraseal.spectra.nominal import nominal_mz
-from spectraseal.spectra.spectrum import Ints
+from spectraseal.spectra.spectrum import Ints, Landmark
 
 AGILENT_CEILING = 16383 * 8**3  # the most that a ChemStation file can hold; exports of it keep the value
 _FLAT = 0.995
@@ -18,8 +20,9 @@ _SHIFT = 0.15  # of the width at half height
 class PeakChecks:
     """The checks for the peaks of one run."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, peaks: Sequence[Peak] | None = None) -> None:
         self._run = run
+        self.landmarks = tuple(_landmark(run, peak) for peak in (find_peaks(run) if peaks is None else peaks))
         self._floor = smallest_signal(run)
         self._highest = float(run.abundance.max(initial=0))
         observed = (float(run.mz.min()), float(run.mz.max())) if run.mz.size else (0.0, 0.0)
@@ -76,6 +79,12 @@ class PeakChecks:
         apart = np.abs(centres - centres[base]) > allowed
         strongest: Ints = ions[apart][np.argsort(-heights[apart], kind="stable")]
         return strongest
+
+
+def _landmark(run: Run, peak: Peak) -> Landmark:
+    """Its base peak is the ion that rises most from the peak's start to its apex."""
+    ions, traces = ion_traces(run, peak.scans[0], peak.apex_scan)
+    return Landmark(peak.time, int(ions[np.argmax(traces[-1] - traces[0])]), peak.height)
 
 
 def _listed(ions: Ints) -> str:

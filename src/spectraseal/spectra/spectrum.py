@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntFlag
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +24,14 @@ def extraction_label(*, averaged: bool, subtracted: bool) -> str:
     """The fixed words for how a spectrum was taken from its run. Noise depends on both choices."""
     scans = "mean of scans" if averaged else "single scan"
     return f"{scans}, {'background subtracted' if subtracted else 'not subtracted'}"
+
+
+class Landmark(NamedTuple):
+    """A peak of a run, by which an internal standard can be found."""
+
+    time: float  # minutes
+    base_mz: int
+    height: float  # of all its ions
 
 
 class Doubt(IntFlag):
@@ -81,7 +90,7 @@ class Spectrum:
     relative: bool | None = None  # True or False where the format says whether abundances are scaled
     warnings: tuple[str, ...] = ()
     fit: Fit | None = None  # only for a spectrum taken with `--scans fit`
-    internal_standard_time: float | None = None  # minutes, in the run that this spectrum came from
+    landmarks: tuple[Landmark, ...] = ()  # the peaks of the run that it was taken from, in order of time
 
     @property
     def base_mz(self) -> float | None:

@@ -1,9 +1,12 @@
 """Every component of a run."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from spectraseal.chromatography.components.component import Component
 from spectraseal.chromatography.ion_traces import peak_ions
+from spectraseal.chromatography.peak_quality import PeakChecks
 from spectraseal.chromatography.peaks import Peak, find_peaks, smallest_signal
 from spectraseal.chromatography.run import Run
 from spectraseal.spectra.spectrum import FIT_EXTRACTION, Doubt, Fit, Spectrum
@@ -11,7 +14,12 @@ from spectraseal.spectra.spectrum import FIT_EXTRACTION, Doubt, Fit, Spectrum
 
 def find_components(run: Run) -> list[Component]:
     """In order of time."""
-    return [fit_peak(run, peak) for peak in find_peaks(run)]
+    peaks = find_peaks(run)
+    marks = PeakChecks(run, peaks).landmarks
+    found = [fit_peak(run, peak) for peak in peaks]
+    return [
+        replace(one, spectrum=replace(one.spectrum, landmarks=marks)) for one in found if one.spectrum.mz.size
+    ]
 
 
 def fit_peak(run: Run, peak: Peak) -> Component:

@@ -1,0 +1,1 @@
+"""A survey of a whole run: its components, and one finding for each standard."""

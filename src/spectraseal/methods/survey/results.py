@@ -1,0 +1,86 @@
+"""A survey, as it is recorded. Prose is only in keys named `reason` or `text`; replay compares the rest."""
+
+from typing import Literal
+
+from spectraseal.methods.base import Note
+from spectraseal.methods.comparison import Comparison
+from spectraseal.model import Model
+
+Result = Literal["detected", "not-detected", "inconclusive"]
+Cause = Literal[
+    "match",  # detected
+    "no-peak",  # not detected: its ions do not rise at its time
+    "other-compound",  # not detected: what is at its time is distinguishable, and could hide little of it
+    "undecided",  # the rest are inconclusive. The comparison was, or could not be made
+    "trace",  # its ions rise together at its time, too weakly for a comparison
+    "in-blank",
+    "hidden",  # another peak could hide it
+    "saturated",
+    "not-covered",  # by the run's time or scan range, or the standard states no time
+    "internal-standard",  # is missing, so the injection may have failed
+]
+
+
+class Candidate(Model):
+    """A library entry that is like a component. It is no identification."""
+
+    name: str
+    score: float
+
+
+class ListedComponent(Model):
+    """Times are in minutes, and the area is in abundance × seconds."""
+
+    number: int  # from 1, in order of time
+    retention_time: float
+    width: float  # at half height
+    height: float
+    area: float
+    area_percent: float  # of all the run's components
+    signal_to_noise: float
+    purity: float  # its share of the signal across its top
+    mz: tuple[int, ...]  # its main ions, the strongest first
+    abundance: tuple[float, ...]
+    deconvolved: bool  # parted from a neighbour
+    saturated: bool
+    bleed: bool
+    in_blank: bool | None = None  # None with no blank, or where the blank cannot tell
+    internal_standard: bool = False
+    standards: tuple[str, ...] = ()  # those whose finding it is, as detected or inconclusive
+    candidates: tuple[Candidate, ...] = ()  # only where no standard explains it
+
+    @property
+    def explained(self) -> bool:
+        return bool(self.standards) or self.internal_standard
+
+
+class Finding(Model):
+    """`amount` and `limit` are areas over the standard's own, so 0.01 is 1% of it. They are no quantitation."""
+
+    compound: str
+    result: Result
+    cause: Cause
+    reason: str
+    expected_time: float | None = None  # minutes, in this run
+    component: int | None = None  # the number of the one that was compared
+    comparison: Comparison | None = None  # of that component against the standard
+    amount: float | None = None  # None if not detected, or if the standard is not in counts
+    limit: float | None = None  # if not detected: more than this would have been seen
+    limit_counts: float | None = None  # the same, as the height of the standard's base peak
+    in_blank: bool | None = None  # whether the blank holds the standard's ions at that time
+
+
+class Survey(Model):
+    engine: int
+    components: tuple[ListedComponent, ...]
+    findings: tuple[Finding, ...]  # one for each standard, in their order
+    internal_standard_time: float | None = None  # None if none was named, or it was not found
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def unexplained(self) -> tuple[ListedComponent, ...]:
+        """The components that no standard explains, bleed and the blank's included."""
+        return tuple(one for one in self.components if not one.explained)
+
+    def finding(self, compound: str) -> Finding:
+        return {finding.compound: finding for finding in self.findings}[compound]

@@ -1,0 +1,62 @@
+"""What a run is searched for, and how a standard's own peak is found."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import fmean
+
+from spectraseal.chromatography.blank import any_found, check_blank
+from spectraseal.chromatography.components.component import Component
+from spectraseal.chromatography.components.finding import find_components
+from spectraseal.chromatography.run import Run
+from spectraseal.errors import InputError
+from spectraseal.spectra.nominal import nominal_mz
+from spectraseal.spectra.spectrum import Spectrum
+
+_CARRY_OVER = 0.1  # a blank with less than this share of a standard's peak holds only carry-over of it
+
+
+@dataclass(frozen=True, slots=True)
+class Standard:
+    """One compound, and its spectrum from each injection. Take them with `Extraction(scans="fit")`."""
+
+    name: str
+    spectra: Sequence[Spectrum]
+    molecular_ion: int | None = None
+    same_series: bool | None = None  # None leaves it to the files
+
+    def __post_init__(self) -> None:
+        if not self.spectra:
+            raise InputError(f"The standard {self.name} has no spectrum. Give at least one.")
+
+    @property
+    def time(self) -> float | None:
+        times = [one.retention_time for one in self.spectra if one.retention_time is not None]
+        return fmean(times) if len(times) == len(self.spectra) else None
+
+
+def standard_peak(run: Run, blanks: Sequence[Run] = (), *, besides: Sequence[float] = ()) -> Component:
+    """The largest component that the blanks lack, bleed apart, and that is at none of the times `besides`."""
+    for component in sorted(find_components(run), key=lambda one: -one.fit.area):
+        if component.bleed or any(abs(component.time - time) <= component.fit.width for time in besides):
+            continue
+        findings = [check_blank(blank, component.spectrum) for blank in blanks]
+        held = [one.found and (one.ratio is None or one.ratio >= _CARRY_OVER) for one in findings]
+        if not (any_found(held) and 2 * held.count(True) >= len(held)):
+            return component
+    raise InputError(
+        "The run has no component that the blanks lack. Check the vial, or give the peak's time."
+    )
+
+
+def find_internal_standard(
+    run: Run, time: float, window: float = 0.1, base_mz: int | None = None
+) -> Component | None:
+    """The largest component within `window` minutes of `time`, with that base peak if one is given."""
+    near = [
+        one
+        for one in find_components(run)
+        if abs(one.time - time) <= window
+        and not one.bleed
+        and base_mz in (None, int(nominal_mz(one.spectrum.mz)[one.spectrum.abundance.argmax()]))
+    ]
+    return max(near, key=lambda one: one.fit.height, default=None)
