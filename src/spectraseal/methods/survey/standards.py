@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
+from typing import NamedTuple
 
 from spectraseal.chromatography.blank import any_found, check_blank
 from spectraseal.chromatography.components.component import Component
@@ -12,6 +13,7 @@ from spectraseal.errors import InputError
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import Spectrum
 
+_MAIN_ION = 0.05  # of the base peak
 _CARRY_OVER = 0.1  # a blank with less than this share of a standard's peak holds only carry-over of it
 
 
@@ -34,6 +36,12 @@ class Standard:
         return fmean(times) if len(times) == len(self.spectra) else None
 
 
+class InternalStandard(NamedTuple):
+    time: float  # minutes
+    window: float = 0.1
+    ion: int | None = None
+
+
 def standard_peak(run: Run, blanks: Sequence[Run] = (), *, besides: Sequence[float] = ()) -> Component:
     """The largest component that the blanks lack, bleed apart, and that is at none of the times `besides`."""
     for component in sorted(find_components(run), key=lambda one: -one.fit.area):
@@ -48,15 +56,16 @@ def standard_peak(run: Run, blanks: Sequence[Run] = (), *, besides: Sequence[flo
     )
 
 
-def find_internal_standard(
-    run: Run, time: float, window: float = 0.1, base_mz: int | None = None
-) -> Component | None:
-    """The largest component within `window` minutes of `time`, with that base peak if one is given."""
+def find_internal_standard(run: Run, named: InternalStandard) -> Component | None:
+    """The largest component within the window, among those of which the named ion is a main one."""
     near = [
         one
         for one in find_components(run)
-        if abs(one.time - time) <= window
-        and not one.bleed
-        and base_mz in (None, int(nominal_mz(one.spectrum.mz)[one.spectrum.abundance.argmax()]))
+        if abs(one.time - named.time) <= named.window and not one.bleed and _has_ion(one.spectrum, named.ion)
     ]
     return max(near, key=lambda one: one.fit.height, default=None)
+
+
+def _has_ion(spectrum: Spectrum, ion: int | None) -> bool:
+    found = spectrum.abundance[nominal_mz(spectrum.mz) == ion].sum()
+    return ion is None or bool(found >= _MAIN_ION * spectrum.base_abundance)

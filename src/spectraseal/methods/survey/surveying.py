@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from spectraseal.chromatography.blank import check_blank
+from spectraseal.chromatography.blank import any_found, check_blank
 from spectraseal.chromatography.components.component import Component
 from spectraseal.chromatography.components.finding import find_components
 from spectraseal.chromatography.run import Run
@@ -14,7 +14,7 @@ from spectraseal.methods.matching.frequency import FrequencyTable
 from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.settings import Settings
 from spectraseal.methods.survey.results import Candidate, Finding, ListedComponent, Survey
-from spectraseal.methods.survey.standards import Standard, find_internal_standard
+from spectraseal.methods.survey.standards import InternalStandard, Standard, find_internal_standard
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.version import ENGINE
@@ -30,8 +30,8 @@ def survey_run(
     standards: Sequence[Standard],
     settings: Settings,
     *,
-    blank: Run | None = None,
-    internal_standard: float | None = None,
+    blanks: Sequence[Run] = (),
+    internal_standard: InternalStandard | None = None,
     search: Search | None = None,
     noise_model: NoiseModel | None = None,
     table: FrequencyTable | None = None,
@@ -40,7 +40,7 @@ def survey_run(
 ) -> Survey:
     """List the run's components, and look for each standard at its own time.
 
-    `internal_standard` is its usual time. The last four arguments go to `compare`.
+    The last four arguments go to `compare`.
     """
     components = find_components(run)
     marker = None if internal_standard is None else find_internal_standard(run, internal_standard)
@@ -83,7 +83,7 @@ def survey_run(
     listed = [
         _listed(number, one, total).model_copy(
             update={
-                "in_blank": blank and check_blank(blank, one.spectrum).found,
+                "in_blank": any_found(check_blank(blank, one.spectrum).found for blank in blanks),
                 "internal_standard": marker is not None and one.time == marker.time,
                 "standards": tuple(f.compound for f in findings if f.component == number),
                 "candidates": tuple(search([one.spectrum])[0]) if search else (),
