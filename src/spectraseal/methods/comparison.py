@@ -6,6 +6,7 @@ Prose is only in keys named `reason` or `text`. Replay compares everything else.
 from pydantic import Field
 
 from spectraseal.methods.base import Note, Outcome, Verdict
+from spectraseal.methods.gross import GrossDifference
 from spectraseal.methods.matching.empirical import EmpiricalMatch
 from spectraseal.methods.matching.rmp import Rmp
 from spectraseal.methods.noise.normality import Normality
@@ -26,7 +27,7 @@ class SideSummary(Model):
 
 class Comparison(Model):
     engine: int
-    verdict: Verdict  # the deciding test's, unless the retention check overrules it
+    verdict: Verdict  # the deciding test's, unless disagreement, the guard or retention overrules it
     reason: str
     discriminating_mz: tuple[int, ...]
     deciding: Outcome
@@ -43,6 +44,8 @@ class Comparison(Model):
     retention: RetentionCheck | None = None  # None where the method has no retention rule
     normality: dict[str, Normality] = Field(default_factory=dict)  # by side, where the method asks for it
     notes: tuple[Note, ...] = ()  # all of them, the tests' too
+    must_agree: bool = False  # whether the method requires the supporting tests to agree
+    gross: GrossDifference | None = None  # where the deciding test associated spectra that plainly differ
 
     @property
     def log10_rmp(self) -> float | None:

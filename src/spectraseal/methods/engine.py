@@ -1,6 +1,7 @@
 """Run a method on questioned and reference spectra. Pure: the same input gives the same `Comparison`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from spectraseal.errors import InputError, RefusedError
@@ -8,17 +9,31 @@ from spectraseal.methods import notes as noting
 from spectraseal.methods.base import HIGHEST_MZ, Context, Note, Outcome, Verdict, require_counts
 from spectraseal.methods.calibrated.calibration import calibration_notes
 from spectraseal.methods.comparison import Comparison, SideSummary
+from spectraseal.methods.gross import GrossDifference, gross_difference
 from spectraseal.methods.matching.empirical import empirical_match
 from spectraseal.methods.matching.frequency import FrequencyTable, shipped_table
 from spectraseal.methods.matching.rmp import Rmp, random_match_probability
 from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.noise.normality import Normality, check_normality
 from spectraseal.methods.published.welch.decision import WEAK_BASE_PEAK
-from spectraseal.methods.retention import RetentionCheck, check_retention
+from spectraseal.methods.retention import RetentionCheck, compare_retention
+from spectraseal.methods.series import Apart, apart, series_of
 from spectraseal.methods.settings import Choice, Settings
 from spectraseal.methods.sides import Injections, bin_injections, require_full_scan, scanned_range
-from spectraseal.spectra.spectrum import Spectrum
+from spectraseal.methods.verdict import spectral_verdict, with_retention
+from spectraseal.spectra.spectrum import Floats, Spectrum
 from spectraseal.version import ENGINE
+
+
+@dataclass(frozen=True)
+class Ways:
+    """The steps that an earlier engine took otherwise."""
+
+    apart: Apart = apart
+    guard: Callable[[Floats, Floats, Context], GrossDifference | None] = gross_difference
+
+
+TODAY = Ways()
 
 
 def compare(
@@ -33,6 +48,7 @@ def compare(
     molecular_ion: int | None = None,
     same_series: bool | None = None,
     in_blank: bool | None = None,
+    ways: Ways = TODAY,
 ) -> Comparison:
     """Compare two sets of replicate injections.
 
@@ -50,20 +66,25 @@ def compare(
         molecular_ion=molecular_ion,
         same_series=same_series,
         in_blank=in_blank,
+        ways=ways,
     )
     deciding = _run(settings.deciding, first, second, context)
     supporting = tuple(_support(choice, first, second, context) for choice in settings.supporting)
     retention = None
     if settings.retention is not None:
-        retention = check_retention(
-            [spectrum.retention_time for spectrum in questioned],
-            [spectrum.retention_time for spectrum in reference],
+        retention = compare_retention(
+            questioned,
+            reference,
             settings.retention,
             same_instrument=all(note.code != "other-instrument" for note in series_notes),
         )
-    verdict, reason = conclude(deciding, retention)
+    associated = deciding.verdict == "indistinguishable"
+    gross = ways.guard(first.matrix, second.matrix, context) if associated else None
+    spectral = spectral_verdict(deciding, supporting if settings.agree else (), gross)
+    verdict, reason = with_retention(*spectral, retention)
 
     notes = [*_check_notes(retention, context), *series_notes]
+    notes += [Note(code="gross-difference", text=gross.text)] if gross else []
     notes += _spectrum_notes(first, second, settings, context)
     for outcome in (deciding, *supporting):
         notes += outcome.notes
@@ -93,6 +114,8 @@ def compare(
         empirical=empirical,
         retention=retention,
         normality=normality,
+        must_agree=settings.agree,
+        gross=gross,
         notes=tuple(notes),
     )
 
@@ -114,6 +137,7 @@ def prepare(
     molecular_ion: int | None = None,
     same_series: bool | None = None,
     in_blank: bool | None = None,
+    ways: Ways = TODAY,
 ) -> Prepared:
     """The binned sides and the context, exactly as `compare` gives them to each test."""
     if molecular_ion is not None and not 1 <= molecular_ion <= HIGHEST_MZ:
@@ -125,7 +149,7 @@ def prepare(
     mz_range = scanned_range([*questioned, *reference], settings.mz_range)
     first = bin_injections("questioned", questioned, mz_range, settings.bin_boundary)
     second = bin_injections("reference", reference, mz_range, settings.bin_boundary)
-    same_series, series_notes = _series(first, second, same_series)
+    same_series, series_notes = series_of(first, second, same_series, ways.apart)
     context = Context(
         mz=first.mz,
         threshold=settings.threshold_with(noise_model),
@@ -156,40 +180,7 @@ def _support(choice: Choice, first: Injections, second: Injections, context: Con
 
 
 def conclude(deciding: Outcome, retention: RetentionCheck | None) -> tuple[Verdict, str]:
-    """Under a retention rule, nothing is indistinguishable unless the check was made and passed."""
-    if retention is None or retention.passed:
-        return deciding.verdict, deciding.reason
-    if deciding.verdict == "distinguishable" or (
-        retention.passed is None and deciding.verdict == "inconclusive"
-    ):
-        return deciding.verdict, f"{deciding.reason} {retention.text}"
-    verdict: Verdict = "inconclusive" if retention.passed is None else "distinguishable"
-    return verdict, f"{retention.text} The spectra alone are {deciding.verdict}."
-
-
-def _series(first: Injections, second: Injections, stated: bool | None) -> tuple[bool, list[Note]]:
-    """Whether the sides count as one series of measurements, and why not."""
-    if notes := list(noting.series_notes(first, second)):
-        return bool(stated), notes
-    if stated is False:
-        text = (
-            "The reference is from another day, tune or instrument. "
-            "Spectra of one compound differ more between series than between replicates."
-        )
-        return False, [Note(code="other-series", text=text)]
-    if not second.has_counts and len(second.spectra) == 1:
-        text = (
-            "The reference is one scaled spectrum, as from a library. Spectra of one compound differ between "
-            "instruments, so a difference from it is weak evidence of another compound."
-        )
-        return bool(stated), [Note(code="library-reference", text=text)]
-    if stated is None and not (noting.states_series(first) and noting.states_series(second)):
-        text = (
-            "The files do not state both instrument and day. The sides are taken to have been "
-            "measured together."
-        )
-        return True, [Note(code="series-unknown", text=text)]
-    return True, []
+    return with_retention(deciding.verdict, deciding.reason, retention)
 
 
 def _check_notes(retention: RetentionCheck | None, context: Context) -> Iterator[Note]:

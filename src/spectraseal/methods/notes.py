@@ -61,36 +61,6 @@ def side_notes(side: Injections, weak_limit: float) -> Iterator[Note]:
             yield Note(code="spectrum-warning", text=f"The {label(role, index, spectrum)}: {warning}")
 
 
-def instruments(side: Injections) -> set[str]:
-    """The instruments that the files name, spelt alike."""
-    return {
-        name for s in side.spectra if (name := " ".join((s.acquisition.instrument or "").upper().split()))
-    }
-
-
-def _days(side: Injections) -> set[str]:
-    return {when[:10] for spectrum in side.spectra if (when := spectrum.acquisition.acquired)}
-
-
-def series_notes(questioned: Injections, reference: Injections) -> Iterator[Note]:
-    """Where the files show that the two sides were not measured together."""
-    for code, stated in (("other-instrument", instruments), ("other-day", _days)):
-        first, second = stated(questioned), stated(reference)
-        if first and second and first != second:
-            kind = code.removeprefix("other-")
-            text = (
-                f"The two sides were not all measured on the same {kind} (questioned: "
-                f"{', '.join(sorted(first))}; reference: {', '.join(sorted(second))}). Spectra of "
-                "one compound "
-                f"differ more from one {kind} to another than between replicates."
-            )
-            yield Note(code=code, text=text)
-
-
-def states_series(side: Injections) -> bool:
-    return bool(instruments(side) and _days(side))
-
-
 def _extractions(*sides: Injections) -> set[str]:
     return {spectrum.extraction for side in sides for spectrum in side.spectra} - {UNKNOWN_EXTRACTION}
 

@@ -11,6 +11,7 @@ from spectraseal.methods.published.pca import Pca
 from spectraseal.methods.published.score_threshold import ScoreThreshold
 from spectraseal.methods.published.ten_percent import TenPercent
 from spectraseal.methods.published.welch.decision import Welch
+from spectraseal.methods.tolerance.decision import Tolerance
 
 _ALL: tuple[ComparisonTest[Any], ...] = (
     Welch(),
@@ -20,6 +21,7 @@ _ALL: tuple[ComparisonTest[Any], ...] = (
     IonRatio(),
     TenPercent(),
     CalibratedTest(),
+    Tolerance(),
 )
 TESTS: dict[str, ComparisonTest[Any]] = {test.name: test for test in _ALL}
 

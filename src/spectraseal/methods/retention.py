@@ -7,6 +7,16 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from spectraseal.model import Model
+from spectraseal.spectra.spectrum import Spectrum
+
+
+class InternalStandard(Model):
+    """The compound that is added to every vial. Its peak is the largest one near `time` with that base peak."""
+
+    time: float = Field(gt=0)  # minutes
+    base_mz: int | None = Field(default=None, ge=1)
+    window: float = Field(default=0.2, gt=0)  # minutes either side
+    name: str = ""
 
 
 class RetentionRule(Model):
@@ -14,6 +24,8 @@ class RetentionRule(Model):
 
     rule: Literal["standard", "percent", "minutes"] = "standard"
     tolerance: float | None = Field(default=None, gt=0, le=100)
+    internal_standard: InternalStandard | None = None  # times are then taken relative to its peak in each run
+    amount: bool = False  # allow for a peak that moves with the amount injected
 
     @model_validator(mode="after")
     def _tolerance_fits(self) -> Self:
@@ -41,6 +53,17 @@ class RetentionCheck(Model):
     reference: float | None = None
     window: float | None = None
     text: str
+
+
+def compare_retention(
+    questioned: Sequence[Spectrum],
+    reference: Sequence[Spectrum],
+    rule: RetentionRule,
+    *,
+    same_instrument: bool = True,
+) -> RetentionCheck:
+    first, second = ([one.retention_time for one in side] for side in (questioned, reference))
+    return check_retention(first, second, rule, same_instrument=same_instrument)
 
 
 def check_retention(

@@ -59,6 +59,7 @@ class Settings(Model):
     rmp: RmpParameters = Field(default_factory=RmpParameters)
     retention: RetentionRule | None = None
     normality: bool = False  # also check each side's replicates; this never changes the verdict
+    agree: bool = False  # inconclusive unless every supporting test ends as the deciding one does
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -67,7 +68,14 @@ class Settings(Model):
         names = [choice.test for choice in self.choices]
         if len(set(names)) < len(names):
             raise ValueError("a test can be named only once, as deciding or as supporting")
+        if self.agree and not self.supporting:
+            raise ValueError("tests can be required to agree only where there is a supporting test")
         return self
+
+    @property
+    def agreeing(self) -> tuple[Choice, ...]:
+        """The supporting tests that have a part in the verdict."""
+        return self.supporting if self.agree else ()
 
     @property
     def choices(self) -> tuple[Choice, ...]:
@@ -85,6 +93,11 @@ class Settings(Model):
         if noise_model is not None and self.deciding.uses_noise_model(available=True):
             return noise_model.threshold
         return self.threshold
+
+
+def published_pair() -> Settings:
+    """The method of published tests, for replicates: welch and minmax, which must agree."""
+    return Settings(deciding=choose("welch"), supporting=(choose("minmax"),), agree=True)
 
 
 def basis_of(

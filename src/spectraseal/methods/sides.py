@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spectraseal.errors import InputError, RefusedError
+from spectraseal.methods.base import Context
 from spectraseal.spectra.nominal import nominal_matrix
 from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
 
@@ -126,6 +127,26 @@ def bin_injections(
             "second spectrum of a file."
         )
     return side
+
+
+def stack_sides(
+    questioned: Sequence[Sequence[Spectrum]],
+    reference: Sequence[Sequence[Spectrum]],
+    context: Context,
+    boundary: float,
+) -> tuple[Floats, Floats, Context]:
+    """Two stacks shaped (side, injection, m/z) over the context's range, and the context for `all_pairs`."""
+    low, high = int(context.mz[0]), int(context.mz[-1])
+    first, second = (
+        np.array([nominal_matrix(side, (low, high), boundary) for side in sides])
+        for sides in (questioned, reference)
+    )
+    if not (first.any(axis=-1).all() and second.any(axis=-1).all()):
+        raise RefusedError(
+            f"Some standards have no ion within m/z {low}-{high}, which is all that they share with others. "
+            "Acquire the standards over one range."
+        )
+    return first, second, context
 
 
 def bin_standards(

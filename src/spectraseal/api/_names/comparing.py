@@ -15,6 +15,8 @@ from spectraseal.methods.comparison import Comparison as Comparison
 from spectraseal.methods.matching.frequency import FrequencyTable as FrequencyTable
 from spectraseal.methods.noise.model import NoiseModel as NoiseModel
 from spectraseal.methods.noise.model import published_model as published_model
+from spectraseal.methods.retention import InternalStandard as InternalStandard
 from spectraseal.methods.retention import RetentionRule as RetentionRule
 from spectraseal.methods.settings import Settings as Settings
 from spectraseal.methods.settings import choose as choose
+from spectraseal.methods.settings import published_pair as published_pair

@@ -20,12 +20,24 @@ MethodOption = Annotated[
     typer.Option(
         "--method",
         metavar="TEST",
-        help="The deciding test, such as welch, minmax, pca, calibrated, score-threshold, "
+        help="The deciding test, such as tolerance, welch, minmax, pca, calibrated, score-threshold, "
         "ion-ratio or ten-percent.",
     ),
 ]
 SupportingOption = Annotated[
     list[str] | None, typer.Option("--supporting", metavar="TEST", help="A supporting test. Repeatable.")
+]
+AgreeOption = Annotated[
+    bool,
+    typer.Option("--agree", help="End inconclusive unless the supporting tests agree with the deciding one."),
+]
+InternalStandardOption = Annotated[
+    str | None,
+    typer.Option(
+        "--internal-standard",
+        metavar="[NAME:]MZ@MINUTES",
+        help="Take retention relative to this peak of each run, given by its base peak and time: 140@6.51.",
+    ),
 ]
 ConfidenceOption = Annotated[
     float | None,
@@ -66,7 +78,7 @@ RetentionOption = Annotated[
         "--retention",
         metavar="RULE",
         help="Also require matching retention times: standard (2% up to 3 min, then 1%), a percentage "
-        "such as 1.5%, or a window such as 0.2min.",
+        "such as 1.5%, or a window such as 0.2min. Add +amount to allow for a peak that moves with the amount.",
     ),
 ]
 NormalityOption = Annotated[
@@ -118,6 +130,8 @@ def settings_from_options(
     mz_range: str | None = None,
     retention: str | None = None,
     normality: bool = False,
+    agree: bool = False,
+    internal_standard: str | None = None,
 ) -> "Settings":
     """None leaves a default. An option that none of the chosen tests would use is refused."""
     from spectraseal.methods.matching.rmp import RmpParameters
@@ -146,7 +160,8 @@ def settings_from_options(
         "mz_range": None if mz_range is None else parse_mz_range(mz_range),
         "normality": normality,
         "rmp": RmpParameters.parse(given["rmp"], "--set rmp"),
-        "retention": None if retention is None else _retention(retention),
+        "retention": _retention(retention, internal_standard),
+        "agree": agree,
     }
     return Settings.parse({key: value for key, value in values.items() if value is not None}, "The method")
 
@@ -216,7 +231,26 @@ def _assigned(assignments: Sequence[str], names: Sequence[str]) -> dict[str, dic
     return given
 
 
-def _retention(text: str) -> dict[str, Any]:
+def _retention(text: str | None, internal_standard: str | None) -> dict[str, Any] | None:
+    if text is None:
+        if internal_standard is not None:
+            raise InputError("--internal-standard needs a retention rule. Give that too, with --retention.")
+        return None
+    rule = text.strip().removesuffix("+amount")
+    marker = None if internal_standard is None else _internal_standard(internal_standard)
+    return {**_window(rule.strip()), "amount": rule != text.strip(), "internal_standard": marker}
+
+
+def _internal_standard(text: str) -> dict[str, Any]:
+    if not (match := re.fullmatch(r"(?:(.*):)?\s*([0-9]{1,4})\s*@\s*([0-9]*\.?[0-9]+)\s*", text)):
+        raise InputError(
+            f"--internal-standard '{text}' is not a base peak and a time. Write it as in 140@6.51 or "
+            "bupivacaine:140@6.51; `spectraseal peaks RUN` lists both."
+        )
+    return {"name": (match[1] or "").strip(), "base_mz": int(match[2]), "time": float(match[3])}
+
+
+def _window(text: str) -> dict[str, Any]:
     if text == "standard":
         return {"rule": "standard"}
     if not (match := re.fullmatch(r"\s*([0-9]*\.?[0-9]+)\s*(%|percent|min)\s*", text)):

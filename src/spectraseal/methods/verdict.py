@@ -1,0 +1,33 @@
+"""From the tests' outcomes and the checks to the method's verdict."""
+
+from collections.abc import Sequence
+
+from spectraseal.methods.base import Outcome, Verdict
+from spectraseal.methods.gross import GrossDifference
+from spectraseal.methods.retention import RetentionCheck
+
+
+def spectral_verdict(
+    deciding: Outcome, agreeing: Sequence[Outcome], gross: GrossDifference | None
+) -> tuple[Verdict, str]:
+    """What the spectra alone show. `agreeing` are the outcomes that must equal the deciding one."""
+    others = [one for one in agreeing if one.verdict != deciding.verdict]
+    if others and deciding.verdict != "inconclusive":
+        found = " ".join(f"By {one.test}, {one.verdict}: {one.reason}" for one in (deciding, *others))
+        return "inconclusive", f"The method requires its tests to agree, and they do not. {found}"
+    if gross is not None:
+        return "inconclusive", (
+            f"{gross.text} The {deciding.test} test found no difference, but as set it lacks the power to. "
+            "Look at the spectra, and use the tolerance test or require a second test to agree."
+        )
+    return deciding.verdict, deciding.reason
+
+
+def with_retention(verdict: Verdict, reason: str, retention: RetentionCheck | None) -> tuple[Verdict, str]:
+    """Under a retention rule, nothing is indistinguishable unless the check was made and passed."""
+    if retention is None or retention.passed:
+        return verdict, reason
+    if verdict == "distinguishable" or (retention.passed is None and verdict == "inconclusive"):
+        return verdict, f"{reason} {retention.text}"
+    overruled: Verdict = "inconclusive" if retention.passed is None else "distinguishable"
+    return overruled, f"{retention.text} The spectra alone are {verdict}."
