@@ -103,31 +103,42 @@ def published_pair() -> Settings:
 def basis_of(
     settings: Settings, noise_model: NoiseModel | None = None, calibration: Mapping[str, Any] | None = None
 ) -> Basis:
-    """What decides the deciding test's verdict, for matching an analysis to measured error rates."""
+    """What decides the verdict on the spectra, for matching an analysis to measured error rates."""
     import rfc8785
 
-    test, parameters = settings.deciding.resolve()
-    noise = calibrated = "none"
-    if noise_model is not None and test.uses_noise_model(parameters, available=True):
-        noise = {
-            "fitted": f"fitted, n={noise_model.n}",
-            "published": f"published: {noise_model.name}",
-            "given": f"given: {noise_model.slope!r}, {noise_model.intercept!r}, n={noise_model.n}",
-        }[noise_model.origin]
-    if test.uses_calibration(parameters):
+    deciders = (settings.deciding, *settings.agreeing)
+    model = noise_model if any(choice.uses_noise_model(available=True) for choice in deciders) else None
+    calibrated = "none"
+    if any(choice.uses_calibration() for choice in deciders):
         calibrated = (
             "shipped" if calibration is None else hashlib.sha256(rfc8785.dumps(dict(calibration))).hexdigest()
         )
-    values = parameters.to_json()
-    if values.get("sd") == "auto":  # so that rates match whichever way the same choice was written
-        values["sd"] = "replicates" if noise == "none" else "model"
+    deciding, *agreeing = (_in_full(choice, model) for choice in deciders)
     return Basis(
         engine=ENGINE,
-        test=test.name,
-        parameters=values,
+        test=deciding.test,
+        parameters=deciding.parameters,
+        agreeing=tuple(choice.to_json() for choice in agreeing),
         bin_boundary=settings.bin_boundary,
         mz_range=settings.mz_range,
         threshold=settings.threshold_with(noise_model),
-        noise=noise,
+        noise="none" if model is None else _kind_of(model),
+        noise_values=model and {key: getattr(model, key) for key in ("slope", "intercept", "n", "threshold")},
         calibration=calibrated,
     )
+
+
+def _in_full(choice: Choice, model: NoiseModel | None) -> Choice:
+    """With nothing left to defaults, so that rates match whichever way the same choice was written."""
+    values = choice.resolve()[1].to_json()
+    if values.get("sd") == "auto":
+        values["sd"] = "replicates" if model is None else "model"
+    return Choice(test=choice.test, parameters=values)
+
+
+def _kind_of(model: NoiseModel) -> str:
+    return {
+        "fitted": f"fitted, n={model.n}",
+        "published": f"published: {model.name}",
+        "given": f"given: {model.slope!r}, {model.intercept!r}, n={model.n}",
+    }[model.origin]
