@@ -6,6 +6,7 @@ from typing import Literal, TypeVar, cast
 
 from spectraseal.casework.people import kinds as people
 from spectraseal.casework.people.kinds import Credential
+from spectraseal.casework.proof.kinds import LabRestored
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Body, Entry, Role
 from spectraseal.casework.resources import kinds as resources
@@ -74,10 +75,19 @@ class Governance:
         self.instruments: dict[str, Instrument] = {}
         self.standing: dict[str, Standing] = {}  # of each resource, by its record's hash
         self.approvals: dict[str, Entry[resources.Approved]] = {}  # likewise
+        self._by_kind: dict[type, list[Entry[Body]]] = {}  # under each of its classes
+
+    @property
+    def restore_tag(self) -> str:
+        """What tells this lab's documents from those of the lab that it was restored from. Else empty."""
+        restores = self.all(LabRestored)
+        return restores[-1].hash[:6] if restores else ""
 
     def apply(self, entry: Entry[Body]) -> None:
         """Take in a record that the rules have admitted."""
         self.entries[entry.hash] = entry
+        for kind in type(entry.body).__mro__:
+            self._by_kind.setdefault(kind, []).append(entry)
         self.head = entry.hash
         self._apply_to_people(entry)
         match body := entry.body:
@@ -157,7 +167,7 @@ class Governance:
         return next(iter(self.instruments))
 
     def all(self, kind: type[B]) -> list[Entry[B]]:
-        return [cast("Entry[B]", entry) for entry in self.entries.values() if isinstance(entry.body, kind)]
+        return cast("list[Entry[B]]", list(self._by_kind.get(kind, ())))
 
     def get(self, kind: type[B], record_hash: str) -> Entry[B]:
         entry = self.entries.get(record_hash)

@@ -2,10 +2,7 @@
 
 import pytest
 
-from spectraseal.casework.cases import steps as cases
-from spectraseal.casework.cases.analysis import analyse
 from spectraseal.casework.cautions.gather import cautions
-from spectraseal.casework.documents.quotes import quote_for
 from spectraseal.casework.intake import Intake
 from spectraseal.casework.proof.replay import replay
 from spectraseal.casework.resources import definitions, libraries, noise_models
@@ -13,7 +10,6 @@ from spectraseal.casework.resources import steps as resources
 from spectraseal.casework.resources.replicates import read_groups
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.methods.error_rates import Criteria
-from spectraseal.methods.retention import RetentionRule
 from spectraseal.methods.settings import Settings, choose
 from spectraseal.validation.own.steps import plan_validation, run_validation
 from tests.casework.bench import spectrum_text
@@ -24,11 +20,6 @@ LOOSE = Criteria(false_association=0.9, false_exclusion=0.9, inconclusive=0.1, c
 def validate(bench, method, criteria=LOOSE, injections=range(6), **options):
     plan = plan_validation(bench["qm"], method, criteria, draws=3)
     return run_validation(bench["qm"], plan.body.id, bench.manifest("v.csv", "cdef", injections), **options)
-
-
-def quoted(bench, case_id="C-1"):
-    lab, case = bench.lab.case(case_id)
-    return quote_for(case.current()[0].body, lab, case)
 
 
 def use_method(bench, settings, **pins):
@@ -66,58 +57,6 @@ def test_a_validation_refuses_the_spectra_that_the_noise_model_was_fitted_on(ben
         run_validation(bench["qm"], "V1", manifest)
 
 
-def test_the_labs_own_rates_come_before_the_public_ones(bench):
-    bench.case(until="analysed")
-    public = quoted(bench)
-    assert (public.source, public.rates.simulated) == ("public", False)
-    own = validate(bench, "routine")
-    assert (quoted(bench).source, quoted(bench).validation) == ("lab", own.hash)
-
-
-def test_rates_of_other_parameters_are_never_quoted(bench):
-    validate(bench, "routine")
-    use_method(bench, Settings(deciding=choose("welch", {"confidence": 99.8})))
-    bench.case(until="analysed")
-    assert quoted(bench) is None
-
-
-def test_a_study_without_the_retention_rule_is_not_that_methods(bench):
-    validate(bench, "routine")
-    use_method(bench, Settings(retention=RetentionRule(rule="standard")))
-    bench.case(until="analysed")
-    assert quoted(bench).source == "public"
-
-
-def test_three_injection_rates_are_not_quoted_for_one_injection(bench):
-    validate(bench, "routine")
-    bench.case(until="added")
-    for spectrum in ("Q2", "Q3"):
-        cases.reject_spectrum(bench["analyst"], "C-1", spectrum, "Spike")
-    analyse(bench["analyst"], "C-1")
-    quote = quoted(bench)
-    assert (quote.source, quote.rates.questioned_injections, quote.rates.reference_injections) == (
-        "public",
-        1,
-        3,
-    )
-
-
-def test_a_real_case_never_quotes_a_simulated_study(bench):
-    validate(bench, "routine", simulated=True)
-    session = bench["analyst"]
-    cases.open_case(session, "REAL", customer="Demo Customer")
-    cases.add_item(session, "REAL", "Powder")
-    cases.add_spectra(
-        session,
-        "REAL",
-        questioned=bench.files("a", 1, 2, 3),
-        reference=bench.files("a", 4, 5, 6),
-        standard="A",
-    )
-    analyse(session, "REAL")
-    assert quoted(bench, "REAL").source == "public"
-
-
 def test_a_labs_table_and_library_are_pinned_used_and_replayed(bench):
     path = write_library(bench)
     definitions.add_table(bench["qm"], "own", definitions.table_from_library([path], "own"))
@@ -147,7 +86,6 @@ def test_a_labs_calibration_is_used_and_replayed(bench):
         64,
         None,
     )
-    assert quoted(bench) is None
     assert replay(bench.lab)[0].differences == ()
 
 

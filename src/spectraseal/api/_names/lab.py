@@ -1,6 +1,10 @@
 """The lab: people, resources and proof."""
 
 from spectraseal.api._lab import set_profile as set_profile
+from spectraseal.casework.cautions.caution import Caution as Caution
+from spectraseal.casework.cautions.steps import case_cautions as case_cautions
+from spectraseal.casework.cautions.steps import override_caution as override_caution
+from spectraseal.casework.cautions.steps import set_policy as set_policy
 from spectraseal.casework.lab import Lab as Lab
 from spectraseal.casework.lab import Session as Session
 from spectraseal.casework.people.steps import change_passphrase as change_passphrase

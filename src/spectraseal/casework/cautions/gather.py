@@ -3,16 +3,17 @@
 from collections.abc import Iterator
 
 from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cautions.caution import Caution, sentence
+from spectraseal.casework.cautions.kinds import CautionsOverridden
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.people import kinds as people
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Body, Entry
 from spectraseal.casework.resources import kinds as resources
 from spectraseal.ledger.record import Record
-from spectraseal.methods.base import Note
 
 
-def compromise_note(record: Record, lab: Governance, not_before: str = "") -> Note | None:
+def compromise_note(record: Record, lab: Governance, not_before: str = "") -> Caution | None:
     """A note if the record's key was compromised when it signed.
 
     `not_before` is the latest time of any earlier record, which a signer who sets the clock back cannot undo.
@@ -27,17 +28,17 @@ def compromise_note(record: Record, lab: Governance, not_before: str = "") -> No
         f"Record {record.seq} ({record.kind}) was signed with a key of {record.name} that is declared "
         f"compromised from {since}. Someone else may have signed it."
     )
-    return Note(code="key-compromised", text=text)
+    return Caution(code="key-compromised", text=text)
 
 
-def clock_note(record: Record, earlier: Record) -> Note | None:
+def clock_note(record: Record, earlier: Record) -> Caution | None:
     if record.time >= earlier.time:
         return None
     text = (
         f"Record {record.seq} ({record.kind}) is dated {record.time}, before record {earlier.seq} "
         f"({earlier.time}). A clock ran backwards; the order of the log still holds."
     )
-    return Note(code="clock-backwards", text=text)
+    return Caution(code="clock-backwards", text=text)
 
 
 def relied_on(lab: Governance, case: Case) -> list[Entry[Body]]:
@@ -54,11 +55,24 @@ def relied_on(lab: Governance, case: Case) -> list[Entry[Body]]:
     return sorted(found.values(), key=lambda entry: entry.record.seq)
 
 
-def cautions(lab: Governance, case: Case) -> list[Note]:
-    return [*_signature_notes(lab, case), *dict.fromkeys(_resource_notes(lab, case))]
+def cautions(lab: Governance, case: Case) -> list[Caution]:
+    """A case's cautions, as of the moment at which `lab` and `case` were read. A sound case has none."""
+    found = [*_signature_notes(lab, case), *dict.fromkeys(_resource_notes(lab, case))]
+    return [_with_override(one, case) for one in found]
 
 
-def _signature_notes(lab: Governance, case: Case) -> Iterator[Note]:
+def _with_override(caution: Caution, case: Case) -> Caution:
+    for entry in case.all(CautionsOverridden):
+        if any((one.code, one.about) == caution.key for one in entry.body.cautions):
+            record, reason = entry.record, entry.body.reason
+            text = (
+                f"{caution.text} {record.name} let the work go on (record {record.seq}): {sentence(reason)}"
+            )
+            return caution.model_copy(update={"text": text, "override": reason})
+    return caution
+
+
+def _signature_notes(lab: Governance, case: Case) -> Iterator[Caution]:
     keys = [lab.keys[key] for key in dict.fromkeys(entry.record.key_id for entry in case.entries)]
     relevant = {
         entry.hash for entry in (*case.entries, *relied_on(lab, case), *(key.bound_by for key in keys))
@@ -76,10 +90,10 @@ def _signature_notes(lab: Governance, case: Case) -> Iterator[Note]:
                 f"The key of {key.credential.name} was replaced by {binding.record.name} on "
                 f"{times.shown(binding.record.time)} (record {binding.record.seq}): {binding.body.reason}"
             )
-            yield Note(code="key-recovered", text=text)
+            yield Caution(code="key-recovered", text=text)
 
 
-def _resource_notes(lab: Governance, case: Case) -> Iterator[Note]:
+def _resource_notes(lab: Governance, case: Case) -> Iterator[Caution]:
     withdrawals = {entry.body.subject: entry for entry in lab.all(resources.Withdrawn)}
     for analysis in case.current():
         body = analysis.body
@@ -90,7 +104,7 @@ def _resource_notes(lab: Governance, case: Case) -> Iterator[Note]:
                 f"The {subject.noun} {subject.title} was withdrawn on {times.shown(withdrawal.record.time)}, "
                 f"after it was used here: {withdrawal.body.reason}"
             )
-            yield Note(code="withdrawn", text=text)
+            yield Caution(code="withdrawn", text=text)
         if body.noise_model:
             model = lab.get(resources.NoiseModelAdded, body.noise_model).body
             venting = lab.ended_by(model)
@@ -99,4 +113,4 @@ def _resource_notes(lab: Governance, case: Case) -> Iterator[Note]:
                     f"A venting of {model.instrument} ({venting.body.at}) was recorded late. "
                     f"It may have ended the noise model {model.title} before the analysis {body.id} used it."
                 )
-                yield Note(code="venting-recorded-late", text=text)
+                yield Caution(code="venting-recorded-late", text=text)

@@ -1,9 +1,16 @@
 """This subject's records, each in one plain sentence."""
 
+from spectraseal.casework.cautions import kinds
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.records.body import Body
 
 
 def describe(body: Body, lab: Governance) -> str:
     """Empty for a record of another subject."""
+    match body:
+        case kinds.PolicySet():
+            code = "required" if body.review_code else "optional"
+            return f"Set the policy: refuse {', '.join(body.refuse) or 'no caution'}; review code {code}"
+        case kinds.CautionsOverridden():
+            return f"Overrode {', '.join(dict.fromkeys(one.code for one in body.cautions))}"
     return ""

@@ -14,6 +14,12 @@ def describe(body: Body, lab: Governance) -> str:
         case kinds.ControlChecked():
             model = lab.get(Resource, body.noise_model).body
             return f"Checked the {model.noun} {model.title} on {body.standard}: {body.result.text}"
+        case kinds.LabRestored():
+            how = {"restore": "restored from a backup", "copy": "copied", "backup": "made as a backup"}
+            return (
+                f"Took into use a lab that was {how[body.made_by]} on {shown(body.made)}, "
+                f"with {count(body.log_size, 'record')}"
+            )
         case kinds.CheckpointSigned():
             return f"Signed a checkpoint of {body.note.splitlines()[1]} records"
         case kinds.CheckpointStamped():

@@ -1,13 +1,25 @@
-"""Routine checks. They have their own stream, since they recur and may name any case."""
+"""Restores, and routine checks. Checks have their own stream, since they recur and may name any case."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from spectraseal.casework.records.body import AUDIT, ROLES, Body, Name, Sha256, StoredFile, When
+from spectraseal.casework.records.body import AUDIT, ROLES, Body, Count, Name, Sha256, StoredFile, When
 from spectraseal.casework.records.evidence import Evidence, files_of
 from spectraseal.methods.noise.control import ControlResult
 from spectraseal.model import Model
+
+
+class LabRestored(Body):
+    """The first record written in a copy of a lab. Whatever the original took after the copy is not here."""
+
+    kind = "lab.restored"
+    meaning = "took a copy of the lab into use"
+    roles = ROLES
+
+    made_by: Literal["restore", "copy", "backup"]
+    made: When
+    log_size: Count  # of the copy
 
 
 class AuditBody(Body):

@@ -33,9 +33,10 @@ class InstrumentRegistered(Body):
 
 
 class InstrumentMaintained(Body):
-    """Venting ends every noise model that was measured before it."""
+    """Venting ends every noise model that was measured before it. It and a column change end standards' runs."""
 
     kind = "instrument.maintained"
+    schema_version = 2
     meaning = "recorded maintenance"
     roles = ("manager", "analyst")
 
@@ -43,6 +44,7 @@ class InstrumentMaintained(Body):
     at: When
     vented: bool
     description: Text
+    column_changed: bool = False
 
 
 class Resource(Body):
@@ -137,6 +139,7 @@ class MethodDefined(Resource):
     """Where `table` or `calibration` is null, the method uses the one that ships with the engine."""
 
     kind = "method.defined"
+    schema_version = 2
     meaning = "defined a method"
     noun = "method"
     command = "method"
@@ -184,6 +187,7 @@ class ValidationPlanned(Body):
     """The design and the acceptance criteria, signed before any result exists."""
 
     kind = "validation.planned"
+    schema_version = 2
     meaning = "set a validation's acceptance criteria"
 
     id: Id
@@ -205,6 +209,7 @@ class ValidationRecorded(Body):
     """The outcome of a plan, whether it passed or not. A plan is run once."""
 
     kind = "validation.recorded"
+    schema_version = 2
     meaning = "ran a validation and takes responsibility for its result"
 
     plan: Sha256

@@ -82,11 +82,23 @@ def register_instrument(
 
 
 def record_maintenance(
-    session: Session, instrument: str, description: str, *, vented: bool = False, at: str | None = None
+    session: Session,
+    instrument: str,
+    description: str,
+    *,
+    vented: bool = False,
+    at: str | None = None,
+    column_changed: bool = False,
 ) -> Entry[kinds.InstrumentMaintained]:
     when = now() if at is None else times.typed(at, "The date")
     return session.append(
-        kinds.InstrumentMaintained.of(instrument=instrument, at=when, vented=vented, description=description)
+        kinds.InstrumentMaintained.of(
+            instrument=instrument,
+            at=when,
+            vented=vented,
+            description=description,
+            column_changed=column_changed,
+        )
     )
 
 

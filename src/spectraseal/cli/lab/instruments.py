@@ -60,6 +60,9 @@ def maintain(
     vented: Annotated[
         bool, typer.Option("--vented", help="It was vented, which ends its noise models.")
     ] = False,
+    column_changed: Annotated[
+        bool, typer.Option("--column-changed", help="Its column was changed, which ends its standards' runs.")
+    ] = False,
     at: Annotated[
         str | None, typer.Option(metavar="DATE", help="When, if not now: 2026-03-14T09:30.")
     ] = None,
@@ -70,7 +73,12 @@ def maintain(
     from spectraseal.casework.resources.steps import record_maintenance
 
     session = open_session(lab, person)
-    recorded(session, record_maintenance(session, instrument, description, vented=vented, at=at))
+    recorded(
+        session,
+        record_maintenance(
+            session, instrument, description, vented=vented, at=at, column_changed=column_changed
+        ),
+    )
     if vented:
         say("Noise models measured before this can no longer be used.")
         next_step(f"spectraseal noise fit NAME SOURCE... --instrument {instrument}")

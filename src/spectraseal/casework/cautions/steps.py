@@ -1,0 +1,74 @@
+"""Set the lab's policy, read a case's cautions, and override them."""
+
+from collections.abc import Sequence
+
+from spectraseal.casework.cases.kinds import CaseBody
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cautions.caution import CODES, Caution
+from spectraseal.casework.cautions.gather import cautions
+from spectraseal.casework.cautions.kinds import CautionsOverridden, Overridden, PolicySet
+from spectraseal.casework.cautions.policy import STRICT
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.lab import Lab, Session
+from spectraseal.casework.records.body import Body, Entry
+from spectraseal.errors import InputError, RefusedError
+
+
+def known_codes(codes: str | Sequence[str]) -> tuple[str, ...]:
+    """Typed codes, each once. Commas may part them."""
+    typed = [codes] if isinstance(codes, str) else codes
+    found = tuple(dict.fromkeys(part.strip().lower() for text in typed for part in text.split(",")))
+    for code in found:
+        if code not in CODES:
+            raise InputError(f"There is no caution '{code}'. Choose from: {', '.join(CODES)}.")
+    return found
+
+
+def set_policy(
+    session: Session, reason: str, *, refuse: Sequence[str] | None = None, review_code: bool = True
+) -> Entry[PolicySet]:
+    """Make cautions into refusals: by default those that a sequence refuses, and with () none."""
+    codes = STRICT.refuse if refuse is None else known_codes(refuse)
+    return session.append(PolicySet.of(refuse=sorted(codes), review_code=review_code, reason=reason))
+
+
+def case_cautions(lab: Lab, case_id: str, before: int | None = None) -> list[Caution]:
+    """A case's cautions: now, or when the log had `before` records."""
+    return cautions(*lab.case(case_id, before))
+
+
+def raised_by(lab: Lab, entries: Sequence[Entry[Body]]) -> dict[str, list[Caution]]:
+    """By case id, the cautions that these new records raised."""
+    raised, start = {}, min(entry.record.seq for entry in entries)
+    for case_id in dict.fromkeys(e.body.case for e in entries if isinstance(e.body, CaseBody)):
+        governance, case = lab.case(case_id)
+        found = cautions(governance, case)
+        if found and case.opening.record.seq < start:
+            known = {one.key for one in case_cautions(lab, case_id, start)}
+            found = [one for one in found if one.key not in known]
+        if found:
+            raised[case.id] = found
+    return raised
+
+
+def to_override(lab: Governance, case: Case, codes: str | Sequence[str]) -> list[Caution]:
+    """The case's cautions of these codes that have no reason yet. Each code must have one."""
+    waiting = [one for one in cautions(lab, case) if one.override is None]
+    wanted = known_codes(codes)
+    for code in wanted:
+        if all(one.code != code for one in waiting):
+            others = ", ".join(dict.fromkeys(one.code for one in waiting)) or "none"
+            raise RefusedError(f"Case {case.id} has no caution '{code}' to override. It has: {others}.")
+    return [one for one in waiting if one.code in wanted]
+
+
+def override_body(lab: Governance, case: Case, codes: str | Sequence[str], reason: str) -> CautionsOverridden:
+    chosen = [Overridden(code=c.code, about=c.about, text=c.text) for c in to_override(lab, case, codes)]
+    return CautionsOverridden.of(case=case.id, cautions=chosen, reason=reason)
+
+
+def override_caution(
+    session: Session, case_id: str, codes: str | Sequence[str], reason: str
+) -> Entry[CautionsOverridden]:
+    """Record why a case may go on despite its present cautions of these codes. Later ones are not covered."""
+    return session.append(override_body(*session.case(case_id, CautionsOverridden), codes, reason))

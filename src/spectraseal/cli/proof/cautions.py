@@ -1,0 +1,30 @@
+"""How every command shows cautions."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from spectraseal.cli.terminal.output import one_line
+
+if TYPE_CHECKING:
+    from spectraseal.api import Caution, Entry, Lab
+
+
+def caution_line(caution: "Caution", case_id: str = "") -> str:
+    """For the lab's own terminal, where another case may be named."""
+    where = f", case {case_id}" if case_id else ""
+    return one_line(f"Caution ({caution.code}{where}): {caution.text} {caution.inside}".rstrip())
+
+
+def show_cautions(cautions: Iterable["Caution"], case_id: str = "") -> None:
+    for caution in cautions:
+        print(caution_line(caution, case_id), file=sys.stderr)
+
+
+def show_raised(lab: "Lab", entries: Sequence["Entry[Any]"]) -> None:
+    """The cautions that these new records raised."""
+    from spectraseal.api._cautions import raised_by
+
+    raised = raised_by(lab, entries)
+    for case_id, cautions in raised.items():
+        show_cautions(cautions, case_id if len(raised) > 1 else "")
