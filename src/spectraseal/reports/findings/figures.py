@@ -1,20 +1,15 @@
 """The pictures of one comparison: its spectra, and its chromatograms where whole runs were stored."""
 
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
 from typing import Any
 
-import numpy as np
 from markupsafe import Markup
 
 from spectraseal.reports.findings.finding import Finding
 from spectraseal.reports.plots.canvas import INK, TINT, Axis, Canvas, span, tick_label
 from spectraseal.reports.plots.charts import FULL_WIDTH, head_to_tail_svg
-from spectraseal.spectra.spectrum import Floats
+from spectraseal.reports.plots.chromatogram import Trace, thinned
 
-Trace = tuple[Floats, Floats]  # minutes, and the total ion current
-
-_COLUMNS = 300  # about one to a point of the page
 _NEAR = 0.1  # minutes either side of the peaks, in the close view
 _ROW, _GAP = 42.0, 15.0
 
@@ -54,7 +49,7 @@ def chromatogram_svg(finding: Finding) -> Markup:
 
 def _panel(canvas: Canvas, x_axis: Axis, rows: Mapping[str, Sequence[Trace]], peak: float) -> float:
     """Rows on one vertical scale, so that a blank's height can be held against the item's. Gives the bottom."""
-    shown = {label: [_within(trace, x_axis) for trace in traces] for label, traces in rows.items()}
+    shown = {label: [thinned(trace, x_axis) for trace in traces] for label, traces in rows.items()}
     tallest = max(signal.max(initial=1) for traces in shown.values() for _, signal in traces)
     unit, suffix = (1e6, "M") if tallest >= 2e6 else (1e3, "k") if tallest >= 2e3 else (1, "")
     bottom = 0.0
@@ -70,14 +65,3 @@ def _panel(canvas: Canvas, x_axis: Axis, rows: Mapping[str, Sequence[Trace]], pe
     canvas.bottom_axis(x_axis, bottom + 2, [(value, tick_label(value)) for value in x_axis.ticks(26)])
     canvas.text((x_axis.start + x_axis.end) / 2, bottom + 24, "Retention time (min)", "middle")
     return bottom
-
-
-def _within(trace: Trace, axis: Axis) -> Trace:
-    """The part on the axis, thinned to the lowest and highest scan of each column so that no peak is lost."""
-    inside = (trace[0] >= axis.low) & (trace[0] <= axis.high)
-    times, signal = trace[0][inside], trace[1][inside]
-    if len(times) <= 2 * _COLUMNS:
-        return times, signal
-    edges = np.linspace(0, len(times), _COLUMNS + 1).astype(int)
-    kept = sorted({a + int(pick(signal[a:b])) for a, b in pairwise(edges) for pick in (np.argmin, np.argmax)})
-    return times[kept], signal[kept]
