@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from spectraseal.chromatography import peak_list
 from spectraseal.chromatography.extraction import USUAL_EXTRACTION, Extraction
 from spectraseal.errors import InputError
-from spectraseal.formats.document import NO_OPTIONS, ReadOptions
+from spectraseal.files import read_bytes
+from spectraseal.formats.document import NO_OPTIONS, RawFile, ReadOptions
 from spectraseal.formats.sources import runs as run_sources
 from spectraseal.formats.sources import spectra as sources
 from spectraseal.formats.sources.convert import convert_files
@@ -19,6 +20,9 @@ from spectraseal.formats.sources.spectra import Sources
 from spectraseal.formats.sources.summary import summarise
 from spectraseal.formats.text import numbers
 from spectraseal.spectra.spectrum import Spectrum
+
+if TYPE_CHECKING:
+    from spectraseal.methods.matching.frequency import FrequencyTable
 
 
 def load_spectra(
@@ -76,6 +80,30 @@ def checked(spectra: Sequence[Spectrum]) -> Sequence[Spectrum]:
                 "Build it with make_spectrum."
             )
     return spectra
+
+
+def import_table(
+    path: str | Path, name: str, *, total: int | None = None, credit: str = ""
+) -> "FrequencyTable":
+    """From a table of m/z and count, as CSV or xlsx. The number of spectra is `total`, or a Total row."""
+    from spectraseal.formats.tables.counts import read_counts
+    from spectraseal.methods.matching.frequency import FrequencyTable, SourceFile
+
+    file = RawFile(Path(path).name, read_bytes(Path(path)))
+    counts, total = read_counts(file, total)
+    mz = sorted(counts)
+    table = {"name": name, "credit": credit, "sources": [SourceFile.of(file.name, file.data)], "total": total}
+    return FrequencyTable.parse({**table, "mz": mz, "counts": [counts[ion] for ion in mz]}, file.name)
+
+
+def load_table(path: str | Path) -> "FrequencyTable":
+    """From the JSON that `FrequencyTable.to_bytes` gives, or from counts with a Total row."""
+    from spectraseal.methods.matching.frequency import read_table
+
+    data = read_bytes(Path(path))
+    if data.removeprefix(b"\xef\xbb\xbf").lstrip().startswith(b"{"):
+        return read_table(data, Path(path).name)
+    return import_table(path, Path(path).name)
 
 
 def inspect(

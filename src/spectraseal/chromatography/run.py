@@ -1,5 +1,6 @@
 """A whole GC-MS run: every scan, packed into flat arrays."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,7 +9,17 @@ from spectraseal.spectra.acquisition import Acquisition
 from spectraseal.spectra.spectrum import Floats, Ints, Spectrum, extraction_label
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+def saturation_warning(ions: Sequence[float]) -> tuple[str, ...]:
+    if not ions:
+        return ()
+    listed = ", ".join(f"{mz:g}" for mz in ions[:6]) + (" and others" if len(ions) > 6 else "")
+    return (
+        f"The detector was saturated at m/z {listed}, so ion ratios are distorted. Dilute the sample and run it "
+        "again.",
+    )
+
+
+@dataclass(frozen=True, slots=True, weakref_slot=True, eq=False)
 class Run:
     """Scan `i` was taken at `times[i]` minutes and holds the points `offsets[i]:offsets[i + 1]`."""
 
@@ -18,6 +29,8 @@ class Run:
     abundance: Floats
     acquisition: Acquisition = field(default_factory=Acquisition)
     relative: bool | None = False
+    # The time and m/z of each point that the file marks as saturated, or that is at the most it can hold.
+    saturated: tuple[tuple[float, float], ...] = ()
 
     def __len__(self) -> int:
         return len(self.times)
@@ -33,7 +46,12 @@ class Run:
             acquisition=self.acquisition,
             extraction=extraction_label(averaged=False, subtracted=False),
             relative=self.relative,
+            warnings=saturation_warning(self.saturated_ions(self.times[index], self.times[index])),
         )
+
+    def saturated_ions(self, start: float, end: float) -> list[float]:
+        """The m/z that the file shows to be saturated from `start` to `end` minutes, in ascending order."""
+        return sorted({mz for time, mz in self.saturated if start <= time <= end})
 
     def total_ion_current(self) -> Floats:
         scans = np.repeat(np.arange(len(self)), np.diff(self.offsets))

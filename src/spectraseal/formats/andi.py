@@ -103,6 +103,11 @@ class _Dataset:
             return _text(self._variables[key].data.tobytes()[:255]) or None
         return _text(self._attributes.get(key)) or None
 
+    def label(self, key: str) -> str | None:
+        """An attribute that some programs write as text, and others as a number."""
+        number = self.number(key)
+        return self.text(key) or (f"{number:g}" if number else None)
+
     def number(self, key: str) -> float | None:
         return _number(self._attributes.get(key))
 
@@ -196,6 +201,12 @@ def _describe(dataset: _Dataset) -> Acquisition:
         ionisation=source,
         electron_energy=energy if energy and energy > 0 else None,
         mode=mode,
+        vial=dataset.label("vial_number") or dataset.label("vial"),
+        sample_type=dataset.text("sample_type"),
+        position=int(line) if (line := dataset.label("sequence_line") or "").isdecimal() else None,
+        planned_minutes=seconds / 60 if (seconds := dataset.number("planned_run_time_length")) else None,
+        tune_file=dataset.text("tune_file"),
+        tuned=_timestamp(dataset.text("tune_date_time_stamp") or ""),
     )
 
 

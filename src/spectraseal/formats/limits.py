@@ -11,6 +11,7 @@ MAX_ABUNDANCE = 1e30  # keeps sums of squares finite
 MAX_XML_DEPTH = 64
 MAX_RECORD_CHARACTERS = 32 * 1024**2  # one record, or one line, of a text file
 MAX_TABLE_BYTES = 128 * 1024**2  # a table as text, or a workbook once unpacked
+MAX_TYPED_BYTES = 5_000_000  # a ladder, a table of counts, a manifest or a worklist
 MAX_TABLE_ROWS = 1_000_000
 MAX_TITLE_LINES = 100_000  # between two tables
 MAX_TABLE_COLUMNS = 5_000

@@ -95,6 +95,14 @@ def refuse_unless_text(file: RawFile) -> None:
         raise InputError(f"{file.name}: is {what}")
 
 
+def refuse_unless_table(file: RawFile) -> None:
+    """Stop at a file that is no typed table, since it is not text."""
+    is_marked = file.data.startswith((_COMPOUND_FILE, *(start for start, _ in _SIGNATURES)))
+    if is_marked or "\0" in preview(file.data, 2048):
+        what = "an old Excel workbook (.xls), or another file that is" if is_marked else "damaged, or is"
+        raise InputError(f"{file.name}: is {what} not text. Save the table as .xlsx or CSV.")
+
+
 def explain_folder(names: Iterable[str]) -> str:
     """Why a run folder with these lower-case contents cannot be read."""
     names = list(names)

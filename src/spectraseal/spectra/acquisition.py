@@ -19,6 +19,16 @@ class Acquisition:
     electron_energy: float | None = None  # eV
     mode: Literal["scan", "sim", "profile"] | None = None
 
+    # The injection's part in a sequence.
+    vial: str | None = None
+    sample_type: str | None = None  # in the data system's own word, such as "Blank" or "Calibration"
+    position: int | None = None  # the line of the sequence, from 1
+    data_name: str | None = None  # what the instrument called the run's file or folder
+    finished: bool | None = None
+    planned_minutes: float | None = None  # when the method ends the run
+    tune_file: str | None = None
+    tuned: str | None = None  # when that tune was made, written as `acquired` is
+
     def differences(self, other: "Acquisition") -> dict[str, tuple[str, str]]:
         """This value and the other's, for each of "method", "instrument" and "day" that both state otherwise."""
         facts = {

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 
 from spectraseal.formats.document import RawFile, ReadOptions
 from spectraseal.formats.scans.assembly import stated_range
+from spectraseal.formats.tables.titles import base_name
 from spectraseal.formats.text import decoding as text
 from spectraseal.spectra.acquisition import Acquisition
 
@@ -33,6 +34,9 @@ def describe(
         method=_whole(_short(header, 0xE4, 19, options), header, 0x466),
         ionisation="API (LC-MS)" if liquid else _ionisation(_wide(header, 0x862)),
         mode="sim" if sim else "scan",
+        position=_counted(header, 0xFC),
+        vial=str(_counted(header, 0xFE) or "") or None,
+        tune_file=_wide(header, 0x862) or None,
     )
     if liquid and (found := re.search(rf"Range={_NUMBER}-{_NUMBER}", _short(header, 0x140, 80))):
         acquisition = replace(acquisition, scan_range=stated_range(*map(_number, found.groups())))
@@ -41,8 +45,12 @@ def describe(
         if len(companion.data) > _COMPANION_BYTES:
             continue
         content = text.preview(companion.data, _COMPANION_BYTES)
-        if "<SampleInfo" in content:
+        if "<SequenceTableDataSet" in content:
+            acquisition = _with_sequence_line(acquisition, content)
+        elif "<SampleInfo" in content:
             acquisition = _with_sample_info(acquisition, content, warnings)
+        elif "[POSTRUN]" in content:
+            acquisition = _with_post_run(acquisition, content)
         elif not content.lstrip().startswith("<"):
             acquisition = _with_method(acquisition, content)
     return replace(acquisition, scan_range=None) if sim else acquisition, warnings
@@ -55,6 +63,12 @@ def _short(header: bytes, at: int, most: int, options: ReadOptions | None = None
         return raw.decode((options and options.encoding) or "cp1252", "replace").strip()
     except (LookupError, ValueError):
         return raw.decode("cp1252", "replace").strip()
+
+
+def _counted(header: bytes, at: int) -> int | None:
+    """A number from 1. Software that does not know it writes 0 or -1."""
+    number = int.from_bytes(header[at : at + 2], signed=True)
+    return number if number > 0 else None
 
 
 def _wide(header: bytes, at: int) -> str:
@@ -109,6 +123,11 @@ def _with_method(acquisition: Acquisition, report: str) -> Acquisition:
     tune = re.search(r"(?im)^Tune File[ \t]*+:(.{1,300})", report)
     if tune and not acquisition.ionisation:
         acquisition = replace(acquisition, ionisation=_ionisation(tune[1].strip()))
+    acquisition = replace(
+        acquisition,
+        tune_file=acquisition.tune_file or (base_name(tune[1]) if tune else None) or None,
+        planned_minutes=_planned_minutes(report),
+    )
     pattern = (
         rf"(?m)^[ \t]*+(?:{_NUMBER}[ \t]*+:[ \t]*+(?:ELE)?ENERGY|(?:ELE)?ENERGY[ \t]*+:[ \t]*+{_NUMBER})"
     )
@@ -118,13 +137,62 @@ def _with_method(acquisition: Acquisition, report: str) -> Acquisition:
     return acquisition
 
 
-def _with_sample_info(acquisition: Acquisition, content: str, warnings: list[str]) -> Acquisition:
+def _planned_minutes(report: str) -> float | None:
+    """The GC's run time, as stated or as its oven program adds up. None if the detector is turned off early."""
+    if re.search(r"(?im)^.{0,40}(?:MS|Detector)[ _]?Off\b", report):
+        return None
+    if stated := re.search(rf"(?im)^[ \t]*+Run Time[ \t:]++{_NUMBER} min", report):
+        return _number(stated[1]) or None
+    oven = re.search(r"(?ms)^Oven\s*?$(.{1,3000}?)^Equilibration Time", report)
+    steps = re.findall(
+        rf"(?m)^(?:#\d+ )?(\(Initial\)|Rate|Value|Hold Time) ++{_NUMBER} ", oven[1] if oven else ""
+    )
+    if not re.fullmatch(r"\(H(?:RVH)*", "".join(what[0] for what, _ in steps)):
+        return None
+    degrees, minutes, *ramps = (_number(value) for _, value in steps)
+    for rate, target, hold in zip(ramps[0::3], ramps[1::3], ramps[2::3], strict=True):
+        if not rate:
+            break
+        degrees, minutes = target, minutes + abs(target - degrees) / rate + hold
+    return round(minutes, 3) or None
+
+
+def _xml(content: str) -> ElementTree.Element | None:
     try:
         # With no document type there can be no entities, and the file is small.
-        root = None if "<!DOCTYPE" in content else ElementTree.fromstring(content)
+        return None if "<!DOCTYPE" in content else ElementTree.fromstring(content)
     except ElementTree.ParseError:
-        root = None
-    if root is None:
+        return None
+
+
+def _with_sequence_line(acquisition: Acquisition, content: str) -> Acquisition:
+    """From sequence.xml, if it is this sample's. It is written before the run, so its Completed says nothing."""
+    root = _xml(content)
+    lines = [] if root is None else root.findall("{*}Sequence")
+    if len(lines) != 1:
+        return acquisition
+    line = {field.tag.rpartition("}")[2]: (field.text or "").strip() for field in lines[0]}
+    if not line.get("SampleName", "").startswith(acquisition.sample or ""):
+        return acquisition
+    return replace(
+        acquisition,
+        sample_type=acquisition.sample_type or line.get("SampleType") or None,
+        vial=acquisition.vial or line.get("Vial") or None,
+    )
+
+
+def _with_post_run(acquisition: Acquisition, content: str) -> Acquisition:
+    """From PRE_POST.INI."""
+    values = dict(re.findall(r"(?m)^(TuneName|TuneDate)=(.*)", content))
+    return replace(
+        acquisition,
+        tune_file=acquisition.tune_file or values.get("TuneName", "").strip() or None,
+        tuned=_date(values.get("TuneDate", "").strip()),
+    )
+
+
+def _with_sample_info(acquisition: Acquisition, content: str, warnings: list[str]) -> Acquisition:
+    if (root := _xml(content)) is None:
         warnings.append("The sample details in sample_info.xml were not read, since it is damaged or edited.")
         return acquisition
     fields = {
@@ -138,7 +206,8 @@ def _with_sample_info(acquisition: Acquisition, content: str, warnings: list[str
             f"{text.quoted(sample)}. Check that they belong to one run. Only the data file's details are used."
         )
         return acquisition
-    if fields.get("RunCompletedFlag", "").lower() == "false":
+    finished = {"true": True, "false": False}.get(fields.get("RunCompletedFlag", "").lower())
+    if finished is False:
         warnings.append("The instrument marked this run as not completed.")
     return replace(
         acquisition,
@@ -146,6 +215,10 @@ def _with_sample_info(acquisition: Acquisition, content: str, warnings: list[str
         operator=fields.get("OperatorName") or acquisition.operator,
         instrument=acquisition.instrument or fields.get("InstrumentName") or None,
         acquired=_exact_time(acquisition.acquired, fields.get("AcqTime", "")),
+        vial=acquisition.vial or fields.get("SamplePosition") or None,
+        sample_type=fields.get("SampleType") or acquisition.sample_type,
+        data_name=base_name(fields.get("DataFile", "")) or None,
+        finished=finished,
     )
 
 

@@ -57,7 +57,7 @@ def load_ladder(
     paths, _ = find_runs([source])
     if len(paths) == 1 and paths[0].is_file() and paths[0].stat().st_size < ladder_table.MAX_BYTES:
         file = open_source(paths[0]).files[0]
-        if ladder_table.recognises(file.data):
+        if ladder_table.recognises(file, options):
             if first_carbon is not None:
                 raise InputError(f"{source}: numbers its alkanes itself. Leave out --first-carbon.")
             return ladder_table.read(file, options)

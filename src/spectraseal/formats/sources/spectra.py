@@ -9,6 +9,7 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import filterfalse
 from pathlib import Path
 
 from spectraseal.chromatography.extraction import USUAL_EXTRACTION, Extraction, extract
@@ -18,12 +19,13 @@ from spectraseal.formats import limits
 from spectraseal.formats import unreadable as closed
 from spectraseal.formats.document import NO_OPTIONS, Document, RawFile, ReadOptions
 from spectraseal.formats.read import read_document
+from spectraseal.formats.text.decoding import preview
 from spectraseal.spectra.spectrum import Spectrum
 
 _SELECTOR = re.compile(r"(.+)(?:@([0-9]{1,6}(?:[.,][0-9]*)?|[.,][0-9]+)(?: ?min)?|#([0-9]{1,9}))", re.S)
 # Lower-case paths inside a .D folder: the data files in order of choice, and those that describe the run.
 _DATA_FILES = ("data.ms", "datasim.ms")
-_COMPANIONS = ("acqmeth.txt", "acqdata/sample_info.xml")
+_COMPANIONS = ("acqmeth.txt", "acqdata/sample_info.xml", "acqdata/sequence.xml", "pre_post.ini")
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx", "$recycle.bin", "system volume information")
 
 
@@ -125,7 +127,15 @@ def open_source(path: Path, selector: Selector = Selector(), warnings: tuple[str
     top = folder.resolve().name if folder.name in ("", "..") else folder.name
     files = [path, *(inside[name] for name in _COMPANIONS if name in inside)]
     raw = tuple(_raw_file(file, f"{top}/{file.relative_to(folder).as_posix()}") for file in files)
-    return Source(label, raw, selector, warnings)
+    return Source(label, (raw[0], *filterfalse(names_other_samples, raw[1:])), selector, warnings)
+
+
+def names_other_samples(file: RawFile) -> bool:
+    """Whether a file of a run folder may tell of the sequence's other injections, and so of other cases."""
+    name = file.name.lower().rpartition("/")[2]
+    if name.endswith("sequence.xml"):
+        return preview(file.data, len(file.data)).count("<Sequence>") > 1
+    return name == "runstart.txt" or name.endswith((".s", ".seq", ".log", ".wkl", ".tsv"))
 
 
 def select(document: Document, selector: Selector, extraction: Extraction, label: str) -> list[Spectrum]:

@@ -1,51 +1,172 @@
-"""An alkane ladder as a chemist types it: one row an alkane, with its carbon number and its time in minutes."""
+"""An alkane ladder as a chemist types it, or as AMDIS keeps it in a .cal file: one row an alkane."""
 
 import re
+import unicodedata
 from itertools import pairwise
 
 from spectraseal.chromatography.retention_index import Alkane, Ladder
 from spectraseal.errors import InputError
 from spectraseal.formats.document import RawFile, ReadOptions
-from spectraseal.formats.tables.columns import kind_of
-from spectraseal.formats.tables.grid import Row, split_rows
-from spectraseal.formats.tables.spectra import cell_text
-from spectraseal.formats.text.decoding import decode, preview, quoted
+from spectraseal.formats.tables.headings import minutes_in, plain
+from spectraseal.formats.tables.typed import Column, TypedRow, TypedTable, has_headings, read_table
+from spectraseal.formats.text.decoding import preview, quoted
 from spectraseal.formats.text.numbers import to_number
 
 MAX_BYTES = 100_000
 
-_CARBONS = re.compile(r"(?i)(?:n-)?(?:carbons?|alkanes?|c ?n)(?:[ _](?:number|no\.?|atoms))?")
+_CARBONS = (
+    "carbon, carbon #, carbon atoms, carbon count, # of carbons, # of carbon atoms, # carbons, # C, C, C #, Cn, "
+    "nC, n, C atoms, chain length, C-Zahl, C-Atome, Kohlenstoffzahl, Kohlenstoffatome, Kettenlänge, carbone, "
+    "carbones, nombre de carbones, carbono, carbonos, # de carbonos, carboni, koolstofgetal"
+)
+_ALKANE = (
+    "alkanes, n-alkane, n-alkanes, alkan, n-alkan, alcane, alcano, alkaan, hydrocarbon, name, compound, "
+    "compound name, component, standard, analyte, substanz, verbindung, nom, composé, nombre, compuesto, nome"
+)
+_TIME = (
+    "RT, tR, t, r.time, ret time, ret, retention, retention time, apex RT, peak RT, Zeit, Retentionszeit, RZ, "
+    "temps, temps de rétention, tiempo, tiempo de retención, tempo, tempo di ritenzione, tempo de retenção, tijd, "
+    "retentietijd, czas, czas retencji, время, время удерживания, 保持時間, 保留时间"
+)
+_IDENTITIES = (
+    Column("carbons", tuple(_CARBONS.split(","))),
+    Column("index", ("RI", "KI", "LRI", "retention index", "Kovats", "Kovats index", "indice", "índice")),
+    Column("formula", ("Formel", "Summenformel", "formule")),
+    Column("alkane", tuple(_ALKANE.split(","))),
+)
+_COLUMNS = (
+    Column("time", tuple(_TIME.split(",")), required=True, pattern=r"^\W*(?:min(?:utes)?|sec(?:ond)?s?)\W*$"),
+    *_IDENTITIES,
+)
+# Time, index, net match, signal-to-noise and name.
+_AMDIS_ROW = re.compile(r"\s*([0-9]+\.[0-9]+)\s+([0-9]{3,5}(?:\.[0-9]*)?)\s+[0-9.]+\s+[0-9.]+\s+(\S.*)")
+_BARE_ROW = re.compile(r'(?mi)^[\s"]*n?-?C-?[0-9]{1,3}(?:H[0-9]+)?"?[,;|\t ]+"?[0-9]')
 _TYPED = "The alkanes' times were typed in a table, so no spectrum confirms their carbon numbers."
 
+_SMALL = ("meth", "eth", "prop", "but", "pent", "hex", "hept", "oct", "non")
+_ONES = ("", "hen", "do", "tri", "tetra", "penta", "hexa", "hepta", "octa", "nona")
+_TENS = ("dec", "cos", "triacont", "tetracont", "pentacont")
+_STEMS = {
+    **{stem: carbons for carbons, stem in enumerate(_SMALL, 1)},
+    **{one + ten: 10 * tens + ones for tens, ten in enumerate(_TENS, 1) for ones, one in enumerate(_ONES)},
+    **{"undec": 11, "eicos": 20, "icos": 20, "heneicos": 21, "henicos": 21, "untriacont": 31},
+}
 
-def recognises(data: bytes) -> bool:
-    lines = preview(data, 2048).split("\n")
-    return any(_CARBONS.fullmatch(cell.strip('" ')) for line in lines for cell in re.split("[,;\t|]", line))
+
+def recognises(file: RawFile, options: ReadOptions) -> bool:
+    start = preview(file.data, 4096)
+    if _AMDIS_ROW.match(start) or len(_BARE_ROW.findall(start)) > 1:
+        return True
+    if has_headings(file, [Column("m/z", ("mass",), required=True)], options):
+        return False
+    return any(has_headings(file, _with(one), options) for one in _IDENTITIES)
+
+
+def _with(identity: Column) -> list[Column]:
+    """A name is a common heading, and makes a ladder only beside a time."""
+    found = Column(identity.key, identity.headings, required=True)
+    return [found] if identity.key == "carbons" else [found, _COLUMNS[0]]
 
 
 def read(file: RawFile, options: ReadOptions) -> Ladder:
-    text, warnings = decode(file, options)
-    # "C12" becomes a number, so that the separator can be told.
-    rows, _ = split_rows(re.sub(r"\b(?:n-)?C(?=[0-9]{1,3}\b)", "", text), file.name)
-    for at, headings in enumerate(rows):
-        carbons = [column for column, cell in enumerate(headings.cells) if _CARBONS.fullmatch(str(cell))]
-        times = [column for column, cell in enumerate(headings.cells) if kind_of(cell) == "time"]
-        if carbons and len(times) == 1:
-            found = [_alkane(row, headings, carbons[0], times[0], file.name) for row in rows[at + 1 :]]
-            return Ladder(_in_order(found, file.name), (*warnings, _TYPED))
-    raise InputError(f'{file.name}: a table of alkanes needs two columns, headed "Carbons" and "Time (min)".')
-
-
-def _alkane(row: Row, headings: Row, carbons_at: int, time_at: int, name: str) -> Alkane:
-    # No alkane elutes after 1,000 minutes, so a comma or a point is a decimal mark.
-    carbons, time = (to_number(cell_text(row.cell(at)).replace(",", ".")) for at in (carbons_at, time_at))
-    if carbons not in range(1, 101) or not time or not 0 < time < 1e5 or len(row.cells) > len(headings.cells):
+    if _AMDIS_ROW.match(preview(file.data, 4096)):
+        return Ladder(_in_order(_amdis(file), file.name), (_TYPED,))
+    is_bare = len(_BARE_ROW.findall(preview(file.data, 4096))) > 1
+    if not is_bare and not has_headings(file, _COLUMNS, options):
         raise InputError(
-            f"{name}, line {row.line}: {quoted(row.text)} is not a carbon number from 1 to 100 and a time. "
-            "Correct or remove it."
+            f'{file.name}: a table of alkanes needs two columns, headed "Carbons" and "Time (min)".'
         )
-    in_seconds = re.search(r"(?i)\b(?:s|sec|seconds)\b", str(headings.cells[time_at]).replace("_", " "))
-    return Alkane(int(carbons or 0), time / 60 if in_seconds else time, confirmed=False)
+    table = read_table(file, _COLUMNS, options, bare=("alkane", "time"))
+    if len(table.headings) == 1:
+        table = read_table(file, (), options, bare=("alkane", "time"))
+    unit = _unit(table, file.name)
+    found = [Alkane(_carbons(row), _minutes(row, unit), confirmed=False) for row in table.rows]
+    alkanes = _in_order(found, file.name)
+    if unit is None and alkanes[-1].time > 200:
+        raise InputError(
+            f"{file.name}: states no unit, and {alkanes[-1].time:g} is too late for minutes. Head the times "
+            '"Time (s)" or "Time (min)".'
+        )
+    return Ladder(alkanes, (*table.warnings, _TYPED))
+
+
+def _amdis(file: RawFile) -> list[Alkane]:
+    found = []
+    for number, line in enumerate(preview(file.data, MAX_BYTES).split("\n"), 1):
+        if line.strip(" \t\x1a"):
+            cells = _AMDIS_ROW.fullmatch(line.rstrip())
+            values = dict(zip(("time", "index", "alkane"), cells.groups(), strict=True)) if cells else {}
+            row = TypedRow(f"{file.name}, line {number}", number, values, line)
+            found.append(Alkane(_carbons(row), _minutes(row, 1.0), confirmed=False))
+    return found
+
+
+def _unit(table: TypedTable, name: str) -> float | None:
+    """The minutes in the unit that the heading, a row of units or a title gives the times."""
+    stated = [unit for unit in table.units.get("time", "").split("; ") if unit]
+    stated += filter(minutes_in, [table.headings.get("time", "")])
+    for title in table.titles:
+        words = re.findall(r"(?i)(?:\bin |\ben |[(\[]|\bunits?\W+)([^\W\d]+)", title.text)
+        stated += filter(minutes_in, words) if not stated else []
+    units = set(map(minutes_in, stated))
+    if None in units or len(units) > 1:
+        raise InputError(
+            f"{name}: the times are in {quoted(' and '.join(stated))}, which is not one known unit. "
+            'Head them "Time (min)" or "Time (s)".'
+        )
+    return units.pop() if units else None
+
+
+def _number(text: str) -> float | None:
+    # No alkane elutes after 1,000 minutes, so a comma or a point is a decimal mark.
+    return to_number(text.replace(",", ".")) or to_number(text) or to_number(text, ",")
+
+
+def _minutes(row: TypedRow, unit: float | None) -> float:
+    cell = unicodedata.normalize("NFKC", row["time"])
+    if (own := re.fullmatch(r"(.*[0-9])\s*([^\W\d]+)\.?", cell)) and minutes_in(own[2]):
+        if unit not in (None, minutes_in(own[2])):
+            raise InputError(f"{row.place}: {quoted(cell)} is not in the unit that heads its column.")
+        cell, unit = own[1], minutes_in(own[2])
+    time = _number(cell)
+    if not time or not 0 < time < 1e8:
+        raise _not_an_alkane(row)
+    return time / round(1 / unit) if unit and unit < 1 else time * (unit or 1)
+
+
+def _carbons(row: TypedRow) -> int:
+    """Every cell that tells the carbon number must tell the same one."""
+    index = _number(row["index"].replace(",", "") if re.fullmatch(r"\d,\d00", row["index"]) else row["index"])
+    told = [_carbons_in(row["carbons"])] if row["carbons"] else []
+    told += [index and index / 100] if row["index"] else []
+    told += filter(None, (_carbons_in(row["formula"]), _carbons_in(row["alkane"])))
+    if not told or any(one not in range(1, 101) for one in told):
+        raise _not_an_alkane(row)
+    if len(set(told)) > 1:
+        raise InputError(f"{row.place}: {quoted(row.text)} gives two different carbon numbers. Correct one.")
+    return int(told[0] or 0)
+
+
+def _carbons_in(cell: str) -> float | None:
+    """From 11, C11, nC11, C11H24 or an alkane's name. -1 for the formula of something else."""
+    if (number := _number(cell)) is not None:
+        return number
+    for part in re.split(r"[()]", cell):
+        text = plain(part)
+        if match := re.fullmatch(
+            r"(?:n?al[kc]ane?)?n?c([0-9]{1,3})(?:h([0-9]{1,3}))?(?:n?al[kc]ane?)?", text
+        ):
+            return int(match[1]) if match[2] in (None, str(2 * int(match[1]) + 2)) else -1
+        name = re.fullmatch(r"(.+)a(?:ne?|no|an)", text.replace("k", "c"))
+        if name and (carbons := _STEMS.get(name[1]) or _STEMS.get(name[1].removeprefix("n"))):
+            return carbons
+    return None
+
+
+def _not_an_alkane(row: TypedRow) -> InputError:
+    return InputError(
+        f"{row.place}: {quoted(row.text)} is not a carbon number from 1 to 100 and a time. Correct or remove it."
+    )
 
 
 def _in_order(found: list[Alkane], name: str) -> tuple[Alkane, ...]:

@@ -22,11 +22,12 @@ def recognises(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
-    name = files[0].name
+def read_sheets(file: RawFile) -> tuple[dict[str, list[Row]], list[str]]:
+    """The rows of each sheet that has any, and warnings."""
+    name = file.name
     try:
-        warnings = _check_package(files[0])
-        sheets = _sheets(files[0], warnings)
+        warnings = _check_package(file)
+        sheets = _sheets(file, warnings)
     except InputError:
         raise
     except Exception:
@@ -36,7 +37,12 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
         ) from None
     if not sheets:
         raise InputError(f"{name}: every sheet is empty. Check that it is the right workbook.")
+    return sheets, warnings
 
+
+def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
+    name = files[0].name
+    sheets, warnings = read_sheets(files[0])
     # Where some sheets say that they are spectra, the others are notes or calculations.
     wanted = [title for title, rows in sheets.items() if has_mz_heading(rows)]
     spectra: list[Spectrum] = []

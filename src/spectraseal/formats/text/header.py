@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import lru_cache
+from itertools import takewhile
 from typing import Any
 
 from spectraseal.formats.text.decoding import quoted
@@ -197,7 +198,7 @@ _MEANINGS: tuple[tuple[str, Callable[[str], Any], str], ...] = (
     ),
 )
 _BY_SPELLING = {key: (role, parse) for role, parse, keys in _MEANINGS for key in keys.split()}
-_ACQUISITION = tuple(Acquisition.__dataclass_fields__)
+_ACQUISITION = tuple(takewhile("vial".__ne__, Acquisition.__dataclass_fields__))
 # MoNA packs its fields into the comment, as "key=value" "key=value".
 _PACKED = re.compile(r'"([^"=]{1,40})=([^"]*)"')
 # NIST's libraries hide numbered fields among the synonyms, and Golm's the retention index.

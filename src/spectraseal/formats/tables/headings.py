@@ -1,0 +1,70 @@
+"""Headings and units of typed tables, in their usual spellings and languages."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cached_property
+
+_TIME_UNITS = (
+    (1.0, "m mn min mins minute minutes minuten minuti minuto minutos minuty minuter мин 分 分钟"),
+    (
+        1 / 60,
+        "s sec secs sek seg second seconds sekunde sekunden sekundy sekunder seconde secondes seconden secondi "
+        "segundo segundos с сек 秒",
+    ),
+    (1 / 60000, "ms msec msecs millisecond milliseconds millisekunden"),
+    (60.0, "h hr hrs hour hours std stunden"),
+)
+_MINUTES = {word: minutes for minutes, words in _TIME_UNITS for word in words.split()}
+_OTHER_UNITS = "% ‰ mg g kg ug μg ml ul μl amu da u th mz n count counts spectra au"
+_UNITS = frozenset((*_MINUTES, *_OTHER_UNITS.split()))
+_BRACKETED = re.compile(r"(.+?)[(\[{<]([^)\]}>]*)[)\]}>]\W*", re.S)
+_LAST_WORD = re.compile(r"(.+?)(?:[\s_]+(?:in|en))?[\s_/,.:-]+([^\W\d_]+|[%‰])\.?", re.S)
+_NUMBERED = re.compile(r"(?:#|\bn[°º]|\b(?:no|nr|num|number|nummer|numero)\b)")
+
+
+def plain(text: str) -> str:
+    """Only the letters and digits, with no case or accents. Every way to write "number" becomes "#"."""
+    text = _NUMBERED.sub("#", text.casefold().replace("_", " ").replace("é", "e").replace("ú", "u"))
+    return "".join(mark for mark in unicodedata.normalize("NFKD", text) if mark.isalnum() or mark in "#%‰")
+
+
+def minutes_in(unit: str) -> float | None:
+    """How many minutes one of this unit is, or None if it is no unit of time."""
+    return _MINUTES.get(plain(re.sub(r"(?i)^\W*(?:in|en) ", "", unit)))
+
+
+def is_unit(cell: str) -> bool:
+    """Whether a cell could stand in a row of units, or in a rule under the headings."""
+    return plain(cell) in _UNITS or bool(re.fullmatch(r"[-–=:()\[\] ]*", cell))
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column that a table may have. Its `key` is also one of its headings."""
+
+    key: str
+    headings: tuple[str, ...] = ()  # case, accents, spaces and punctuation do not matter
+    required: bool = False
+    pattern: str = ""  # any heading in which this is found is the column's too
+
+    @cached_property
+    def _spellings(self) -> frozenset[str]:
+        return frozenset(map(plain, (self.key, *self.headings)))
+
+    def unit_under(self, heading: str) -> str | None:
+        """The unit that `heading` gives this column, "" for none, or None if it heads another column."""
+        if len(heading) > 200:
+            return None
+        heading = unicodedata.normalize("NFKC", heading.replace("º", "°")).strip()
+        whole = plain(heading)
+        if whole in self._spellings or (self.pattern and re.search(self.pattern, heading, re.I)):
+            return ""
+        if (match := _BRACKETED.fullmatch(heading)) and plain(match[1]) in self._spellings:
+            return match[2].strip()
+        match = _LAST_WORD.fullmatch(heading)
+        if match and plain(match[2]) in _UNITS and plain(match[1]) in self._spellings:
+            return match[2]
+        # "RTmin" and "TimeSec". One letter more is a plural far more often than a unit.
+        glued = (unit for unit in _MINUTES if len(unit) > 2 and whole.endswith(unit))
+        return next((unit for unit in glued if whole.removesuffix(unit) in self._spellings), None)
