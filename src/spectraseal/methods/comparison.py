@@ -23,6 +23,7 @@ class SideSummary(Model):
     base_abundance: float
     mz: tuple[int, ...]
     abundance: tuple[float, ...]
+    deconvolved: bool = False  # a spectrum of the side was parted from an overlapping peak
 
 
 class Comparison(Model):

@@ -258,4 +258,5 @@ def _summary(side: Injections) -> SideSummary:
         base_abundance=side.base_peak,
         mz=mz[mean > 0].tolist(),
         abundance=mean[mean > 0].tolist(),
+        deconvolved=any(one.fit is not None and one.fit.deconvolved for one in side.spectra),
     )

@@ -1,5 +1,10 @@
-"""The retention-time check, by the three rules of Bodnar Willard's dissertation."""
+"""The retention-time check: the three rules of Bodnar Willard's dissertation, and two corrections before them.
 
+Times can be taken relative to an internal standard, which takes out the run's own drift. And an overloaded
+peak moves with the amount, so a difference that the two peaks' sizes and shapes explain is not held against them.
+"""
+
+import math
 from collections.abc import Sequence
 from statistics import fmean
 from typing import Literal, Self
@@ -7,7 +12,11 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from spectraseal.model import Model
-from spectraseal.spectra.spectrum import Spectrum
+from spectraseal.spectra.spectrum import Fit, Landmark, Spectrum
+
+_SKEWED = 1.25  # one half of a peak's width over the other
+_SKEWED_REACH = 1.5  # widths at half height by which a skewed peak may lie from a trace of its compound
+_EVEN_REACH = 0.5  # and a symmetric one
 
 
 class InternalStandard(Model):
@@ -18,6 +27,18 @@ class InternalStandard(Model):
     window: float = Field(default=0.2, gt=0)  # minutes either side
     name: str = ""
 
+    def time_in(self, landmarks: Sequence[Landmark]) -> float | None:
+        near = [
+            peak
+            for peak in landmarks
+            if abs(peak.time - self.time) <= self.window and self.base_mz in (None, peak.base_mz)
+        ]
+        return max(near, key=lambda peak: peak.height).time if near else None
+
+    def describe(self) -> str:
+        ion = f"m/z {self.base_mz} " if self.base_mz else ""
+        return f"{self.name or 'the internal standard'} ({ion}near {self.time:g} min)"
+
 
 class RetentionRule(Model):
     """`standard` is 2% up to 3 minutes and 1% after. The other two rules take a tolerance, either way."""
@@ -25,7 +46,7 @@ class RetentionRule(Model):
     rule: Literal["standard", "percent", "minutes"] = "standard"
     tolerance: float | None = Field(default=None, gt=0, le=100)
     internal_standard: InternalStandard | None = None  # times are then taken relative to its peak in each run
-    amount: bool = False  # allow for a peak that moves with the amount injected
+    amount: bool = True  # allow for a peak that moves with the amount; this needs fitted peaks on both sides
 
     @model_validator(mode="after")
     def _tolerance_fits(self) -> Self:
@@ -40,19 +61,25 @@ class RetentionRule(Model):
         return self.tolerance if self.rule == "minutes" else time * self.tolerance / 100
 
     def describe(self) -> str:
-        if self.tolerance is None:
-            return "within 2% up to 3 min and 1% after"
-        return f"within {self.tolerance:g}{' min' if self.rule == 'minutes' else '%'}"
+        words = "within 2% up to 3 min and 1% after"
+        if self.tolerance is not None:
+            words = f"within {self.tolerance:g}{' min' if self.rule == 'minutes' else '%'}"
+        if self.internal_standard is not None:
+            words += f", relative to {self.internal_standard.describe()}"
+        return words if self.amount else f"{words}, with no allowance for the amount"
 
 
 class RetentionCheck(Model):
-    """Times are the sides' means, in minutes."""
+    """Times are the sides' means as measured, in minutes."""
 
     passed: bool | None  # None where the check could not be made
     questioned: float | None = None
     reference: float | None = None
     window: float | None = None
     text: str
+    # What is taken off `questioned - reference` before it is held to the window. None where it does not apply.
+    drift: float | None = None  # by the internal standard
+    amount_shift: float | None = None
 
 
 def compare_retention(
@@ -62,8 +89,36 @@ def compare_retention(
     *,
     same_instrument: bool = True,
 ) -> RetentionCheck:
-    first, second = ([one.retention_time for one in side] for side in (questioned, reference))
-    return check_retention(first, second, rule, same_instrument=same_instrument)
+    """`check_retention`, after the corrections that the rule asks for."""
+    spectra, split = [*questioned, *reference], len(questioned)
+    stated = [one.retention_time for one in spectra]
+    plain = check_retention(stated[:split], stated[split:], rule, same_instrument=same_instrument)
+    if plain.questioned is None or not same_instrument:
+        return plain
+    measured = levelled = [time or 0.0 for time in stated]
+    if (marker := rule.internal_standard) is not None:
+        markers = [marker.time_in(one.landmarks) for one in spectra]
+        if None in markers:
+            lacking = spectra[markers.index(None)]
+            return plain.model_copy(update={"passed": None, "text": _no_marker(marker, lacking)})
+        levelled = _levelled(measured, [time or 0.0 for time in markers], split)
+    fits = [one.fit for one in spectra if one.fit is not None]
+    by_amount = rule.amount and len(fits) == len(spectra)
+    if marker is None and not by_amount:
+        return plain
+    moved = _at_one_amount(levelled, fits, split) if by_amount else levelled
+    as_measured, as_levelled, as_moved = (
+        fmean(times[:split]) - fmean(times[split:]) for times in (measured, levelled, moved)
+    )
+    corrected = plain.model_copy(
+        update={
+            "window": rule.window(fmean(moved[split:])),
+            "drift": None if marker is None else as_measured - as_levelled,
+            "amount_shift": as_levelled - as_moved if by_amount else None,
+        }
+    )
+    passed, text = _judge(moved[:split], moved[split:], rule, _figures(corrected))
+    return corrected.model_copy(update={"passed": passed, "text": text})
 
 
 def check_retention(
@@ -73,24 +128,107 @@ def check_retention(
     *,
     same_instrument: bool = True,
 ) -> RetentionCheck:
-    """Hold each injection to the window around the reference's mean, so that no stray one hides in a mean."""
+    """Hold times, as they are given, to the rule's window."""
     q, r = ([time for time in side if time is not None] for side in (questioned, reference))
     for name, known, given in (("questioned", q, questioned), ("reference", r, reference)):
         if not known or len(known) < len(given):
             text = f"Retention times could not be compared, because a {name} spectrum states none."
             return RetentionCheck(passed=None, text=text)
-    centre = fmean(r)
-    window = rule.window(centre)
-    inside, steady = ([abs(time - centre) <= window + 1e-9 for time in side] for side in (q, r))
-    figures = f"{fmean(q):.3f} min against the reference's {centre:.3f} ± {window:.3f} min"
-    passed = None
-    if not same_instrument:
-        text = f"Retention times from different instruments cannot be compared ({figures})."
-    elif not all(steady):
-        text = f"The reference's own retention times scatter beyond the window ({figures})."
-    elif any(inside) and not all(inside):
-        text = f"Some questioned injections are inside the retention window and some outside ({figures})."
-    else:
-        passed = all(inside)
-        text = f"The retention times {'agree' if passed else 'differ'}: {figures}."
-    return RetentionCheck(passed=passed, questioned=fmean(q), reference=centre, window=window, text=text)
+    check = RetentionCheck(
+        passed=None, questioned=fmean(q), reference=fmean(r), window=rule.window(fmean(r)), text=""
+    )
+    passed, text = None, f"Retention times from different instruments cannot be compared ({_figures(check)})."
+    if same_instrument:
+        passed, text = _judge(q, r, rule, _figures(check))
+    return check.model_copy(update={"passed": passed, "text": text})
+
+
+def expected(
+    rule: RetentionRule, reference: Sequence[Spectrum], landmarks: Sequence[Landmark]
+) -> tuple[float, float] | None:
+    """Where to look for the reference in a run with those peaks: a time, and the minutes either side of it.
+
+    The span has room for the amount, so it is wider than the window. None where the reference states no time,
+    or a run lacks the internal standard.
+    """
+    times = [one.retention_time for one in reference if one.retention_time is not None]
+    if not times or len(times) < len(reference):
+        return None
+    if (marker := rule.internal_standard) is not None:
+        here, theirs = marker.time_in(landmarks), [marker.time_in(one.landmarks) for one in reference]
+        if here is None or None in theirs:
+            return None
+        times = [time * here / (there or here) for time, there in zip(times, theirs, strict=True)]
+    widths = [one.fit.width for one in reference if one.fit is not None and rule.amount]
+    return fmean(times), rule.window(fmean(times)) + _SKEWED_REACH * max(widths, default=0.0)
+
+
+def _judge(
+    questioned: Sequence[float], reference: Sequence[float], rule: RetentionRule, figures: str
+) -> tuple[bool | None, str]:
+    """Hold each injection to the window around the reference's mean, so that no stray one hides in a mean."""
+    centre = fmean(reference)
+    window = rule.window(centre) + 1e-9
+    inside, steady = ([abs(time - centre) <= window for time in side] for side in (questioned, reference))
+    if not all(steady):
+        return None, f"The reference's own retention times scatter beyond the window ({figures})."
+    if any(inside) and not all(inside):
+        return (
+            None,
+            f"Some questioned injections are inside the retention window and some outside ({figures}).",
+        )
+    return all(inside), f"The retention times {'agree' if all(inside) else 'differ'}: {figures}."
+
+
+def _figures(check: RetentionCheck) -> str:
+    allowed = []
+    if check.drift is not None:
+        allowed.append(f"{round(check.drift, 3) + 0:+.3f} min for the internal standard's drift")
+    if check.amount_shift is not None and round(check.amount_shift, 3):
+        allowed.append(f"{check.amount_shift:+.3f} min for the amount injected")
+    figures = (
+        f"{check.questioned:.3f} min against the reference's {check.reference:.3f} ± {check.window:.3f} min"
+    )
+    return f"{figures}, allowing {' and '.join(allowed)}" if allowed else figures
+
+
+def _no_marker(marker: InternalStandard, spectrum: Spectrum) -> str:
+    name = spectrum.name or "a spectrum"
+    cause = (
+        f"the run of {name} has no such peak. Check that it was added, and the injection"
+        if spectrum.landmarks
+        else f"{name} was not taken from a whole run. Give the runs, as FILE@TIME"
+    )
+    return f"Retention times could not be taken relative to {marker.describe()}, because {cause}."
+
+
+def _levelled(times: Sequence[float], markers: Sequence[float], split: int) -> list[float]:
+    """As if the internal standard had come at the reference's mean time in every run."""
+    return [time * fmean(markers[split:]) / marker for time, marker in zip(times, markers, strict=True)]
+
+
+def _at_one_amount(times: Sequence[float], fits: Sequence[Fit], split: int) -> list[float]:
+    """Each time moved toward that of the reference nearest in size, as far as its own size could explain."""
+    sizes = [math.log(max(fit.area, 1e-30)) for fit in fits]
+    anchor = min(range(split, len(fits)), key=lambda i: abs(sizes[i] - fmean(sizes[:split])))
+    moved = []
+    for time, fit in zip(times, fits, strict=True):
+        earliest, latest = _reach(fit, fits[anchor])
+        moved.append(time - min(max(time - times[anchor], earliest), latest))
+    return moved
+
+
+def _reach(fit: Fit, other: Fit) -> tuple[float, float]:
+    """The least and the most minutes by which a peak can follow another of its compound, by amount alone.
+
+    A peak that fronts is overloading the column, and comes later as it grows. One that tails comes earlier.
+    """
+    if fit.area < other.area:
+        earliest, latest = _reach(other, fit)
+        return -latest, -earliest
+    span = fit.width * (1 - other.area / max(fit.area, 1e-30))
+    if fit.tailing < 1 / _SKEWED:
+        return 0.0, _SKEWED_REACH * span
+    if fit.tailing > _SKEWED:
+        return -_SKEWED_REACH * span, 0.0
+    return -_EVEN_REACH * span, _EVEN_REACH * span

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -84,6 +84,11 @@ class Settings(Model):
     def uses_noise_model(self, *, available: bool) -> bool:
         """Whether any of the tests does."""
         return any(choice.uses_noise_model(available=available) for choice in self.choices)
+
+    @property
+    def scans(self) -> Literal["apex", "fit"]:
+        """How to take a spectrum from a run, unless the user says."""
+        return "fit" if any(choice.test == "tolerance" for choice in self.choices) else "apex"
 
     def uses_calibration(self) -> bool:
         return any(choice.uses_calibration() for choice in self.choices)

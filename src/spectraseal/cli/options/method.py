@@ -78,7 +78,7 @@ RetentionOption = Annotated[
         "--retention",
         metavar="RULE",
         help="Also require matching retention times: standard (2% up to 3 min, then 1%), a percentage "
-        "such as 1.5%, or a window such as 0.2min. Add +amount to allow for a peak that moves with the amount.",
+        "such as 1.5%, or a window such as 0.2min. Fitted peaks may also move with the amount, unless you add +fixed.",
     ),
 ]
 NormalityOption = Annotated[
@@ -236,9 +236,9 @@ def _retention(text: str | None, internal_standard: str | None) -> dict[str, Any
         if internal_standard is not None:
             raise InputError("--internal-standard needs a retention rule. Give that too, with --retention.")
         return None
-    rule = text.strip().removesuffix("+amount")
+    rule = text.strip().removesuffix("+fixed")
     marker = None if internal_standard is None else _internal_standard(internal_standard)
-    return {**_window(rule.strip()), "amount": rule != text.strip(), "internal_standard": marker}
+    return {**_window(rule.strip()), "amount": rule == text.strip(), "internal_standard": marker}
 
 
 def _internal_standard(text: str) -> dict[str, Any]:
