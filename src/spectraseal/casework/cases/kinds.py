@@ -1,5 +1,6 @@
 """Records of a case's evidence, analyses and signatures."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
@@ -21,18 +22,24 @@ from spectraseal.casework.records.body import (
 from spectraseal.casework.records.evidence import Evidence, files_of
 from spectraseal.methods.base import Note
 from spectraseal.methods.comparison import Comparison
-from spectraseal.methods.error_rates import Basis
+from spectraseal.methods.error_rates import Basis, Taken
+from spectraseal.methods.survey.results import Survey
 from spectraseal.model import Model
 
 
 class CaseBody(Body):
     roles: ClassVar[tuple[Role, ...]] = ("analyst",)
+    is_work: ClassVar[bool] = True  # whoever signs it is an author, and cannot review the case
 
     case: Id
 
     @property
     def stream(self) -> str:
         return case_stream(self.case)
+
+    def holds(self) -> Sequence[tuple[Evidence, Note]]:
+        """The runs that failed a check of quality, each with the failure. They support no conclusion."""
+        return ()
 
 
 class Item(Model):
@@ -76,6 +83,7 @@ class CustodyRecorded(CaseBody):
     kind = "case.custody"
     meaning = "recorded a transfer of custody"
     roles = ("analyst", "manager")
+    is_work = False
 
     items: Annotated[tuple[Id, ...], Field(min_length=1)]
     at: When
@@ -96,10 +104,17 @@ class CaseSpectrum(Model):
     molecular_ion: Count | None = None
     instrument: Id | None  # null for a reference that was measured outside the lab
     evidence: Evidence
+    serves: tuple[Id, ...] = ()  # a blank or a reference may be for these questioned spectra alone
+    scans_open: bool = False  # the analyst chose no scans for this peak, so each method takes its own
+
+    @property
+    def is_whole_run(self) -> bool:
+        return self.evidence.is_whole_run
 
 
 class SpectraAdded(CaseBody):
     kind = "case.spectra-added"
+    schema_version = 2
     meaning = "added spectra"
 
     spectra: Annotated[tuple[CaseSpectrum, ...], Field(min_length=1)]
@@ -123,16 +138,11 @@ class BlankCheck(Model):
     text: str
 
 
-class AnalysisRecorded(CaseBody):
-    """One item, or one component of it, against one standard."""
+class ResultBody(CaseBody):
+    """What an analysis and a survey share: all that they pin, so that they replay."""
 
-    kind = "case.analysis"
-    meaning = "ran an analysis"
-
-    id: Id  # A1, A2, ...
+    id: Id
     item: Id
-    component: Label
-    standard: Name
     questioned: Annotated[tuple[Id, ...], Field(min_length=1)]
     reference: Annotated[tuple[Id, ...], Field(min_length=1)]
     blanks: tuple[Id, ...]
@@ -140,24 +150,52 @@ class AnalysisRecorded(CaseBody):
     method: Sha256  # the record, which pins the parameters and the lab's table, calibration and library
     noise_model: Sha256 | None
     table_digest: Sha256  # of the frequency table's RFC 8785 JSON, the shipped one included
-    molecular_ion: Count | None
     same_series: bool | None  # null: as the files say
     software: str
     basis: Basis
     supersedes: Sha256 | None
     reason: Text | None  # for running it again
-    blank_checks: tuple[BlankCheck, ...]
-    result: Comparison
     notes: tuple[Note, ...]  # limits that the lab's records show, beyond those in the result
 
     def cited_records(self) -> set[str]:
         return present(self.method, self.noise_model, self.supersedes, *self.spectra_records)
 
 
+class AnalysisRecorded(ResultBody):
+    """One peak of an item against one standard. Its id is A1, A2, ..."""
+
+    kind = "case.analysis"
+    schema_version = 2
+    meaning = "ran an analysis"
+
+    component: Label
+    standard: Name
+    molecular_ion: Count | None
+    blank_checks: tuple[BlankCheck, ...]
+    result: Comparison
+    # The spectra of the item's other peaks, which are not at the standard's time. Null in schema 1.
+    passed_over: tuple[Id, ...] | None = None
+    taken: tuple[Taken, ...] = ()  # each way in which its spectra were taken. Empty in schema 1
+
+
 class Candidate(Model):
     name: str
     score: float
     position: int  # in the library, from 1
+
+
+class SurveyRecorded(ResultBody):
+    """One whole run of an item: its components, and a finding for each standard. Its id is V1, V2, ..."""
+
+    kind = "case.survey"
+    meaning = "surveyed a run"
+
+    questioned: Annotated[tuple[Id, ...], Field(min_length=1, max_length=1)]
+    result: Survey
+    library: Sha256 | None  # that gave the candidates
+
+    def cited_records(self) -> set[str]:
+        return super().cited_records() | present(self.library)
 
 
 class SearchRecorded(CaseBody):
@@ -185,33 +223,54 @@ class TechniqueRecorded(CaseBody):
     """A second technique's result, as the analyst states it. spectraseal does not evaluate it."""
 
     kind = "case.technique"
+    schema_version = 2
     meaning = "recorded a second technique"
 
     item: Id
     technique: Name
     result: Text
     reference: Remark = ""  # where its data is kept
+    supports: tuple[Name, ...] = ()  # the compounds that it showed. Only for these does a conclusion count it
+
+
+Share = Literal["all", "some", "none"]
+
+_MEANING_OF: dict[Share, str] = {
+    "all": "performed the analyses and takes responsibility for them",
+    "some": "performed part of the work and takes responsibility for all of it",
+    "none": "takes responsibility for analyses that others performed",
+}
 
 
 class CaseSigned(CaseBody):
     kind = "case.signed"
-    meaning = "performed the analyses and takes responsibility for them"
+    schema_version = 2
+    meaning = _MEANING_OF["all"]
 
-    analyses: Annotated[tuple[Sha256, ...], Field(min_length=1)]
+    analyses: tuple[Sha256, ...]
     remarks: Remark = ""
+    surveys: tuple[Sha256, ...] = ()
+    conclusions: tuple[Sha256, ...] = ()
+    performed: Share = "all"  # how much of the work is the signer's own. Schema 1 did not check it
+
+    def signature_meaning(self) -> str:
+        return _MEANING_OF[self.performed]
 
     def cited_records(self) -> set[str]:
-        return set(self.analyses)
+        return {*self.analyses, *self.surveys, *self.conclusions}
 
 
 class CaseReviewed(CaseBody):
     kind = "case.reviewed"
+    schema_version = 2
     meaning = "reviewed the case"
     roles = ("reviewer",)
+    is_work = False
 
     signature: Sha256
     decision: Literal["approved", "returned"]
     reason: Remark = ""
+    code: str | None = None  # the review code of what the reviewer read, where they cited one
 
     def signature_meaning(self) -> str:
         return f"reviewed the case and {self.decision} it"
@@ -226,9 +285,32 @@ class CaseAmended(CaseBody):
     kind = "case.amended"
     meaning = "reopened the case for amendment"
     roles = ("analyst", "manager")
+    is_work = False
 
     signature: Sha256
     reason: Text
 
     def cited_records(self) -> set[str]:
         return {self.signature}
+
+
+class CaseVoided(CaseBody):
+    """Ends a case that was opened by mistake. Its records stay, and nothing can be signed or issued."""
+
+    kind = "case.voided"
+    meaning = "voided the case"
+    roles = ("analyst", "manager")
+    is_work = False
+
+    reason: Text
+
+
+class CaseClosed(CaseBody):
+    """Ends a finished case. Papers for a hearing can still be made, and an amendment reopens it."""
+
+    kind = "case.closed"
+    meaning = "closed the case"
+    roles = ("analyst", "manager")
+    is_work = False
+
+    note: Remark = ""

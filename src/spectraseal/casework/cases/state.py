@@ -4,27 +4,31 @@ from collections.abc import Callable
 from typing import Any, Literal, NamedTuple, TypeVar, cast
 
 from spectraseal.casework.cases import kinds as cases
-from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseOpened, CaseSpectrum, Item
+from spectraseal.casework.cases.kinds import (
+    AnalysisRecorded,
+    CaseBody,
+    CaseOpened,
+    CaseSpectrum,
+    Item,
+    ResultBody,
+    Share,
+    SurveyRecorded,
+)
+from spectraseal.casework.conclusions.kinds import ItemConcluded, ItemMeasured
 from spectraseal.casework.documents import kinds as reports
 from spectraseal.casework.records.body import Body, Entry
 from spectraseal.errors import RefusedError
+from spectraseal.methods.base import Note
 
 B = TypeVar("B", bound=Body)
 
-Status = Literal["open", "signed", "approved", "reported"]
-Stage = Literal["spectra", "analysis", "signature", "review", "report", "nothing"]
+Status = Literal["open", "signed", "approved", "reported", "closed", "void"]
+Stage = Literal["spectra", "analysis", "conclusion", "signature", "review", "report", "nothing"]
+Ids = tuple[str, ...]
 
-_STAGE_OF: dict[Status, Stage] = {"signed": "review", "approved": "report", "reported": "nothing"}
+_STAGE_OF: dict[Status, Stage] = {"signed": "review", "approved": "report"}
 
-# Signing one of these does not make a person an author of the work under review.
-_NOT_AUTHORSHIP = (
-    cases.CustodyRecorded,
-    cases.CaseReviewed,
-    cases.CaseAmended,
-    reports.ReportIssued,
-    reports.StatementSigned,
-    reports.CaseDisclosed,
-)
+_NOT_WORK = (reports.Issued, reports.StatementSigned, reports.CaseDisclosed)
 
 
 class Pair(NamedTuple):
@@ -40,6 +44,12 @@ class Pair(NamedTuple):
 
     def __str__(self) -> str:
         return f"item {self.item}{f' ({self.component})' if self.component else ''} against {self.standard}"
+
+
+def code_of(entry: Entry[Body]) -> str:
+    """Twelve hex digits that stand for a case up to this record, such as 3F9A-07C2-B41E."""
+    digits = entry.hash[:12].upper()
+    return "-".join(digits[start : start + 4] for start in (0, 4, 8))
 
 
 class Case:
@@ -59,16 +69,25 @@ class Case:
         self.added_by: dict[str, Entry[Body]] = {}  # by spectrum id
         self.rejections: dict[str, Entry[cases.SpectrumRejected]] = {}  # likewise
         self.latest: dict[Pair, Entry[AnalysisRecorded]] = {}
+        self.surveyed: dict[str, Entry[SurveyRecorded]] = {}  # the newest, by its run's id
+        self.measured: dict[str, Entry[ItemMeasured]] = {}  # the newest, by item
+        self.concluded: dict[str, Entry[ItemConcluded]] = {}  # likewise
+        self.codes = [code_of(opening)]  # the review code of each state that a reader could have seen
         self.signature: Entry[cases.CaseSigned] | None = None  # the one in force
         self.review: Entry[cases.CaseReviewed] | None = None  # the approval in force
 
     def apply(self, entry: Entry[Body]) -> None:
         """Take in a record that the rules have admitted."""
         self.entries.append(entry)
-        kind = type(entry.body)
-        if kind not in _NOT_AUTHORSHIP:
+        body = cast("CaseBody", entry.body)
+        is_work = body.is_work and not isinstance(body, _NOT_WORK)
+        if is_work:
             self.authors.add(entry.record.signer)
-        if change := _CHANGES.get(kind.kind):
+        if is_work or isinstance(body, cases.CustodyRecorded | cases.CaseAmended):
+            self.codes.append(code_of(entry))
+        if isinstance(body, reports.Issued) and self.status == "approved":
+            self.status = "reported"
+        if change := _CHANGES.get(body.kind):
             change(self, entry)
 
     def _add_item(self, entry: Entry[cases.ItemAdded]) -> None:
@@ -93,6 +112,15 @@ class Case:
     def _analyse(self, entry: Entry[AnalysisRecorded]) -> None:
         self.latest[Pair.of(entry.body)] = entry
 
+    def _survey(self, entry: Entry[SurveyRecorded]) -> None:
+        self.surveyed[entry.body.questioned[0]] = entry
+
+    def _measure(self, entry: Entry[ItemMeasured]) -> None:
+        self.measured[entry.body.item] = entry
+
+    def _conclude(self, entry: Entry[ItemConcluded]) -> None:
+        self.concluded[entry.body.item] = entry
+
     def _sign(self, entry: Entry[cases.CaseSigned]) -> None:
         self.status, self.signature = "signed", entry
 
@@ -105,8 +133,18 @@ class Case:
     def _reopen(self, entry: Entry[Body]) -> None:
         self.status, self.signature, self.review = "open", None, None
 
-    def _report(self, entry: Entry[reports.ReportIssued]) -> None:
-        self.status = "reported"
+    def _end(self, entry: Entry[cases.CaseVoided | cases.CaseClosed]) -> None:
+        self.status = "void" if isinstance(entry.body, cases.CaseVoided) else "closed"
+
+    @property
+    def code(self) -> str:
+        """The review code. It changes with all that a reviewer reads, and not with approval or issue."""
+        return self.codes[-1]
+
+    @property
+    def is_issued(self) -> bool:
+        """Whether a report or a certificate is in force."""
+        return self.status in ("reported", "closed")
 
     @property
     def head(self) -> str:
@@ -141,56 +179,155 @@ class Case:
         """The spectra of a role that are not rejected."""
         return [s for s in self.spectra.values() if s.role == role and s.id not in self.rejections]
 
-    def questioned(self, item: str, component: str) -> tuple[str, ...]:
-        return tuple(s.id for s in self.active("questioned") if (s.item, s.component) == (item, component))
+    def peaks(self) -> list[CaseSpectrum]:
+        """The questioned spectra that the analyst picked."""
+        return [s for s in self.active("questioned") if not s.is_whole_run]
 
-    def inputs(self, pair: Pair) -> tuple[tuple[str, ...], tuple[str, ...], tuple[str, ...]]:
+    def runs(self) -> list[CaseSpectrum]:
+        """The questioned runs that were added whole, to be surveyed."""
+        return [s for s in self.active("questioned") if s.is_whole_run]
+
+    def questioned(self, item: str, component: str) -> Ids:
+        return tuple(s.id for s in self.peaks() if (s.item, s.component) == (item, component))
+
+    def other_peaks(self, item: str, component: str) -> Ids:
+        return tuple(s.id for s in self.peaks() if s.item == item and s.component != component)
+
+    def serving(self, role: str, item: str | None, questioned: Ids) -> list[CaseSpectrum]:
+        """The references or the blanks that these questioned spectra of an item are held against."""
+        return [
+            s
+            for s in self.active(role)
+            if s.item in (None, item) and (not s.serves or not set(s.serves).isdisjoint(questioned))
+        ]
+
+    def inputs(self, pair: Pair) -> tuple[Ids, Ids, Ids]:
         """The ids of the questioned, reference and blank spectra that an analysis of `pair` must use."""
+        questioned = self.questioned(pair.item, pair.component)
+        references = self.serving("reference", pair.item, questioned)
         return (
-            self.questioned(pair.item, pair.component),
-            tuple(s.id for s in self.active("reference") if s.standard == pair.standard),
-            tuple(s.id for s in self.active("blank") if s.item in (None, pair.item)),
+            questioned,
+            tuple(s.id for s in references if s.standard == pair.standard),
+            tuple(s.id for s in self.serving("blank", pair.item, questioned)),
         )
 
-    def records_of(self, spectrum_ids: tuple[str, ...]) -> tuple[str, ...]:
+    def survey_inputs(self, run: str) -> tuple[Ids, Ids, Ids]:
+        """The same, for a survey of a run."""
+        references, blanks = (self.serving(r, self.spectra[run].item, (run,)) for r in ("reference", "blank"))
+        return (run,), tuple(s.id for s in references), tuple(s.id for s in blanks)
+
+    def records_of(self, spectrum_ids: Ids) -> Ids:
         """The hashes of the records that added these spectra."""
         return tuple(sorted({self.added_by[spectrum_id].hash for spectrum_id in spectrum_ids}))
 
     def targets(self) -> list[tuple[str, str]]:
-        """Each item and component that has questioned spectra."""
-        return list(dict.fromkeys((s.item or "", s.component) for s in self.active("questioned")))
+        """Each item and component that has picked peaks."""
+        return list(dict.fromkeys((s.item or "", s.component) for s in self.peaks()))
 
     def pairs(self) -> list[Pair]:
         """All that could be analysed."""
         standards = dict.fromkeys(s.standard or "" for s in self.active("reference"))
-        return [Pair(*target, standard) for target in self.targets() for standard in standards]
+        pairs = (Pair(*target, standard) for target in self.targets() for standard in standards)
+        return [pair for pair in pairs if self.inputs(pair)[1]]
 
     def current(self) -> list[Entry[AnalysisRecorded]]:
-        """The analyses that stand: the newest of each pair that still has spectra on both sides."""
-        return [self.latest[pair] for pair in self.pairs() if pair in self.latest]
+        """The analyses that stand: the newest of each pair that still has spectra on both sides.
 
-    def is_stale(self, analysis: AnalysisRecorded) -> bool:
+        One that chose among an item's peaks stands in place of earlier ones of that item and standard.
+        """
+        newest = [self.latest[pair] for pair in self.pairs() if pair in self.latest]
+        chosen_at = {
+            (entry.body.item, entry.body.standard): entry.record.seq
+            for entry in self.all(AnalysisRecorded)
+            if entry.body.passed_over
+        }
+        return [e for e in newest if e.record.seq >= chosen_at.get((e.body.item, e.body.standard), 0)]
+
+    def surveys(self) -> list[Entry[SurveyRecorded]]:
+        """The surveys that stand: the newest of each run that is not rejected, and still has standards."""
+        return [
+            self.surveyed[s.id] for s in self.runs() if s.id in self.surveyed and self.survey_inputs(s.id)[1]
+        ]
+
+    def results(self) -> list[Entry[AnalysisRecorded] | Entry[SurveyRecorded]]:
+        """The surveys and analyses that stand. `findings.findings` gives what they found."""
+        return [*self.surveys(), *self.current()]
+
+    def is_stale(self, result: ResultBody) -> bool:
         """Whether spectra were added or rejected after it ran."""
-        return self.inputs(Pair.of(analysis)) != (analysis.questioned, analysis.reference, analysis.blanks)
+        used = (result.questioned, result.reference, result.blanks)
+        if not isinstance(result, AnalysisRecorded):
+            return self.survey_inputs(result.questioned[0]) != used
+        others = self.other_peaks(result.item, result.component)
+        return self.inputs(Pair.of(result)) != used or result.passed_over not in (None, others)
 
     def unanalysed(self) -> list[tuple[str, str]]:
-        """Each item and component that has questioned spectra and no analysis that stands."""
-        covered = {(entry.body.item, entry.body.component) for entry in self.current()}
-        return [target for target in self.targets() if target not in covered]
+        """Each item and component with questioned spectra that no standing result has taken into account."""
+        results = [entry.body for entry in self.results()]
+        seen = {(one.item, one.component) for one in results if isinstance(one, AnalysisRecorded)}
+        for one in results:
+            passed_over = (one.passed_over or ()) if isinstance(one, AnalysisRecorded) else ()
+            seen |= {(one.item, self.spectra[other].component) for other in passed_over}
+        surveyed = {entry.body.questioned[0] for entry in self.surveys()}
+        runs = ((s.item or "", s.evidence.label) for s in self.runs() if s.id not in surveyed)
+        return [*(target for target in self.targets() if target not in seen), *runs]
 
-    def next_report_id(self) -> str:
-        return f"{self.id}-R{len(self.all(reports.ReportIssued)) + 1}"
+    def holds_on(self, questioned: Ids) -> list[tuple[Entry[Body], Note]]:
+        """Each failed check of these spectra's runs, with its record. It follows a run that is added again."""
+        marks = {mark for one in questioned for mark in self.spectra[one].evidence.run_marks()}
+        return [
+            (entry, note)
+            for entry in self.entries
+            for evidence, note in cast("CaseBody", entry.body).holds()
+            if not marks.isdisjoint(evidence.run_marks())
+        ]
+
+    def grounds(self, item: str) -> Ids:
+        """The hashes of all that a conclusion on an item rests on."""
+        results = [entry for entry in self.results() if entry.body.item == item]
+        holds = [record for entry in results for record, _ in self.holds_on(entry.body.questioned)]
+        techniques = [entry for entry in self.all(cases.TechniqueRecorded) if entry.body.item == item]
+        measured = [self.measured[item]] if item in self.measured else []
+        return tuple(sorted({entry.hash for entry in (*results, *holds, *techniques, *measured)}))
+
+    def examined(self) -> list[str]:
+        """The items that have a result that stands."""
+        found = {entry.body.item for entry in self.results()}
+        return [item for item in self.items if item in found]
+
+    def conclusions(self) -> list[Entry[ItemConcluded]]:
+        """The conclusions that stand, in the items' order: those whose grounds have not changed."""
+        newest = (self.concluded[item] for item in self.examined() if item in self.concluded)
+        return [entry for entry in newest if entry.body.grounds == self.grounds(entry.body.item)]
+
+    def unconcluded(self) -> list[str]:
+        """The examined items that have no conclusion that stands."""
+        done = {entry.body.item for entry in self.conclusions()}
+        return [item for item in self.examined() if item not in done]
+
+    def performers(self) -> dict[str, str]:
+        """The id and name of each person who added the spectra of a standing result, or ran it."""
+        work: list[Entry[Body]] = []
+        for entry in self.results():
+            body = entry.body
+            work += [entry, *(self.added_by[one] for one in body.questioned + body.reference + body.blanks)]
+        return {e.record.signer: e.record.name for e in sorted(work, key=lambda e: e.record.seq)}
+
+    def share_of(self, person: str) -> Share:
+        """How much of that work is this person's."""
+        performers = self.performers()
+        return "none" if person not in performers else "all" if len(performers) == 1 else "some"
 
     @property
     def stage(self) -> Stage:
         """What the case is waiting for."""
         if self.status != "open":
-            return _STAGE_OF[self.status]
-        if not self.pairs():
+            return _STAGE_OF.get(self.status, "nothing")
+        if not self.pairs() and not any(self.survey_inputs(run.id)[1] for run in self.runs()):
             return "spectra"
-        if self.unanalysed() or any(self.is_stale(entry.body) for entry in self.current()):
+        if self.unanalysed() or any(self.is_stale(entry.body) for entry in self.results()):
             return "analysis"
-        return "signature"
+        return "conclusion" if self.concluded and self.unconcluded() else "signature"
 
     def summary(self) -> dict[str, str]:
         """The case's row in the store's query table. `verify` recomputes it, so its form is fixed."""
@@ -212,5 +349,9 @@ _CHANGES: dict[str, Callable[[Case, Entry[Any]], None]] = {
     cases.CaseSigned.kind: Case._sign,
     cases.CaseReviewed.kind: Case._review,
     cases.CaseAmended.kind: Case._reopen,
-    reports.ReportIssued.kind: Case._report,
+    SurveyRecorded.kind: Case._survey,
+    ItemMeasured.kind: Case._measure,
+    ItemConcluded.kind: Case._conclude,
+    cases.CaseVoided.kind: Case._end,
+    cases.CaseClosed.kind: Case._end,
 }

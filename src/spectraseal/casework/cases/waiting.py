@@ -9,7 +9,7 @@ def waiting_for(case: Case) -> str:
 
 def next_command(case: Case) -> str | None:
     command = WAITING[case.stage][1]
-    if case.stage == "analysis" and any(case.is_stale(entry.body) for entry in case.current()):
+    if case.stage == "analysis" and any(case.is_stale(entry.body) for entry in case.results()):
         command += " --reason TEXT"
     return f"spectraseal {command.format(case.id)}" if command else None
 
@@ -17,6 +17,7 @@ def next_command(case: Case) -> str | None:
 WAITING = {
     "spectra": ("questioned and reference spectra", "case add {} -q SOURCE -r SOURCE --standard NAME"),
     "analysis": ("an analysis", "analyse {}"),
+    "conclusion": ("the analyst's conclusions", "conclude {}"),
     "signature": ("the analyst's signature", "sign {}"),
     "review": ("technical review", "review {} --approve --as REVIEWER"),
     "report": ("the report", "report {} --as EXPERT"),

@@ -1,1 +1,106 @@
-"""Records of conclusions."""
+"""Records of the lab's scheme, of an item's weight and units, and of the analyst's conclusions."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, StringConstraints
+
+from spectraseal.casework.cases.kinds import CaseBody
+from spectraseal.casework.records.body import Count, Id, Name, Remark, Sha256, Text, present
+from spectraseal.casework.resources.kinds import Resource
+from spectraseal.model import Model
+
+Outcome = Literal["contains", "not-detected", "inconclusive"]
+# As typed, since a final zero tells the balance's resolution.
+Figure = Annotated[str, StringConstraints(pattern=r"^[0-9]{1,9}(\.[0-9]{1,9})?$")]
+MOST_UNITS = 10_000_000
+
+
+class SchemeDefined(Resource):
+    """What the records must show before an analyst may conclude."""
+
+    kind = "scheme.defined"
+    meaning = "defined an analytical scheme"
+    noun = "scheme"
+    command = "scheme"
+
+    description: Remark = ""
+    gcms_alone: bool  # whether retention and spectrum from one injection count as two techniques
+    techniques: tuple[Name, ...] = ()  # those accepted as the second. Empty accepts any
+    needs_blank: bool = True
+    # "Not detected" needs a limit this low, as a fraction of the standard's signal.
+    highest_limit: float | None = Field(default=None, gt=0)
+    sampling_confidence: float = Field(default=95.0, ge=50, lt=100)  # percent
+
+
+class Weight(Model):
+    """A net weight with its expanded uncertainty, as the analyst states them."""
+
+    value: Figure
+    uncertainty: Figure
+    unit: Literal["mg", "g", "kg"] = "g"
+    coverage_factor: float = Field(default=2.0, ge=1, le=10)
+
+    def __str__(self) -> str:
+        return f"{self.value} {self.unit} ± {self.uncertainty} {self.unit} (k = {self.coverage_factor:g})"
+
+
+class Units(Model):
+    """The tablets, bags or papers of an item."""
+
+    received: Annotated[int, Field(ge=1, le=MOST_UNITS)]
+    tested: Annotated[int, Field(ge=1, le=10_000)]
+    at_random: bool = False
+
+    def __str__(self) -> str:
+        chosen = ", chosen at random" if self.at_random and self.tested < self.received else ""
+        return f"{self.received:,} received, {self.tested:,} tested{chosen}"
+
+
+class ItemMeasured(CaseBody):
+    """An item's weight and units, in place of any given before."""
+
+    kind = "case.item-measured"
+    meaning = "recorded an item's weight or units"
+
+    item: Id
+    weight: Weight | None
+    units: Units | None
+    reason: Text | None = None  # for changing a value
+
+
+class Sampling(Model):
+    """Every tested unit held the compound, so at this confidence at least `at_least` of all do."""
+
+    received: Count
+    tested: Count
+    confidence: float
+    at_least: Count
+
+
+class Statement(Model):
+    compound: Name
+    outcome: Outcome
+    techniques: tuple[Name, ...] = ()  # beyond GC-MS, that support "contains"
+    sampling: Sampling | None = None
+
+    def __str__(self) -> str:
+        forms = {"contains": "contains {}", "not-detected": "{} not detected"}
+        return forms.get(self.outcome, "inconclusive for {}").format(self.compound)
+
+
+class ItemConcluded(CaseBody):
+    """The analyst's opinion on one item: a statement for each standard that it was examined for."""
+
+    kind = "case.conclusion"
+    meaning = "drew a conclusion, as their own opinion"
+
+    item: Id
+    scheme: Sha256
+    statements: Annotated[tuple[Statement, ...], Field(min_length=1)]
+    grounds: tuple[Sha256, ...]  # the item's results, holds, second techniques, and weight and units
+    remarks: Remark = ""
+    supersedes: Sha256 | None = None
+    reason: Text | None = None  # for concluding otherwise than before
+
+    def cited_records(self) -> set[str]:
+        return present(self.scheme, self.supersedes, *self.grounds)

@@ -36,6 +36,10 @@ class Evidence(Model):
     acquired: When | None
     acquired_declared: bool  # typed by the signer, since the file does not say
 
+    @property
+    def is_whole_run(self) -> bool:
+        return self.time is None and self.index is None
+
     def run_marks(self) -> set[tuple[str, ...]]:
         """Marks of the injection. Two spectra that share one come from the same run."""
         marks: set[tuple[str, ...]] = {("abundances", self.fingerprint)}
