@@ -1,43 +1,56 @@
 """A lab: its store, read through the rules, and the session in which one person signs."""
 
-import heapq
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self, TypeVar
+from weakref import WeakKeyDictionary
 
 from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cautions import index as run_index
 from spectraseal.casework.governance import Governance
+from spectraseal.casework.proof.restores import unrecorded_restore
 from spectraseal.casework.records.body import CASE_PREFIX, GOVERNANCE, Body, Entry, case_stream
 from spectraseal.casework.records.judge import advance, citations, judge, require_may_sign
+from spectraseal.casework.records.reading import state_of
 from spectraseal.casework.records.registry import entry_of
+from spectraseal.casework.sequences.ties import Ties
 from spectraseal.errors import RefusedError, StoreError
 from spectraseal.ledger import record as records
 from spectraseal.ledger.keys import Identity, KeyFolder, SigningKey
-from spectraseal.ledger.store import Store, View
+from spectraseal.ledger.record import Record
+from spectraseal.ledger.store import Store, Transaction, View
 
 B = TypeVar("B", bound=Body)
 
 Files = Mapping[str, bytes]  # by SHA-256
 
+_GOVERNANCE_READ: WeakKeyDictionary[View, list[Record]] = WeakKeyDictionary()
+
+
+def _governance(view: View, before: int | None = None) -> list[Record]:
+    """Read once in a snapshot, unless it has been added to."""
+    known = _GOVERNANCE_READ.get(view)
+    if not known or known[-1] != view.stream_head(GOVERNANCE):
+        known = _GOVERNANCE_READ[view] = view.stream(GOVERNANCE)
+    return [record for record in known if before is None or record.seq < before]
+
 
 def load(view: View, stream: str = GOVERNANCE, before: int | None = None) -> tuple[Governance, Case | None]:
     """The governance and one case, as of `before` records.
 
-    Every record is judged again as it is read, so no step builds on an altered one.
+    Every record is judged as it is read, so no step builds on an altered one.
     """
-    lab, case = Governance(), None
     own = view.stream(stream, before) if stream.startswith(CASE_PREFIX) else []
-    for record in heapq.merge(view.stream(GOVERNANCE, before), own, key=lambda record: record.seq):
-        try:
-            entry = entry_of(record)
-            judge(entry, lab, case)
-        except RefusedError as error:
-            raise StoreError(
-                f"Record {record.seq} ({record.kind}) cannot be trusted. {error} Next: spectraseal verify"
-            ) from None
-        case = advance(entry, lab, case)
+    lab, case, _ = state_of(_governance(view, before), own)
+    run_index.recall(view, lab, case, before)
     return lab, case
+
+
+def entries_of(view: View, others: Iterable[Record]) -> list[Entry[Body]]:
+    """Records of no case, in the log's order, each judged against the governance of its time."""
+    return state_of(_governance(view), others)[2]
 
 
 class Lab:
@@ -81,7 +94,12 @@ class Lab:
         """Unlock a person's key, from the folder `keys` or the default one."""
         key = require_may_sign(self.governance(), person).key
         folder = KeyFolder(None if keys is None else Path(keys))
-        return Session(self, person, key.credential.name, folder.load(key.id, passphrase), folder)
+        session = Session(self, person, key.credential.name, folder.load(key.id, passphrase), folder)
+        with self.store.read() as view:
+            restore = unrecorded_restore(view)
+        if restore:
+            session.append(restore)
+        return session
 
 
 def _set_up(lab: Governance) -> Governance:
@@ -97,46 +115,71 @@ class Signer:
     key: SigningKey
 
 
-def append(
-    store: Store, signer: Signer, bodies: Sequence[B], files: Files, lab_id: str | None = None
-) -> list[Entry[B]]:
-    """Sign and store records of one stream, with their files: all of them or, if a rule refuses, none."""
-    entries = []
-    with store.write() as tx:
-        stream = bodies[0].stream
-        lab, case = load(tx, stream)
+class Writer:
+    """Signs records into one transaction, in any streams."""
+
+    def __init__(self, tx: Transaction, signer: Signer, lab_id: str | None = None) -> None:
+        self._tx, self._signer, self._lab_id = tx, signer, lab_id
+        self._ties = Ties()
+
+    def append_all(self, bodies: Sequence[B], files: Files) -> list[Entry[B]]:
+        entries = []
         for body in bodies:
-            head, stream_head = tx.head(), tx.stream_head(stream)
-            cited = tuple(sorted(body.cited_files()))
-            draft = records.Draft(
-                kind=body.kind,
-                schema=body.schema_version,
-                stream=stream,
-                signer=signer.id,
-                name=signer.name,
-                meaning=body.signature_meaning(),
-                body=body.to_json(),
-                relies=citations(body, lab),
-                files=cited,
-            )
-            record = records.seal(
-                draft,
-                lab=lab_id or lab.lab_id,
-                seq=head.seq + 1 if head else 0,
-                time=records.now(),
-                previous=head.hash if head else None,
-                stream_previous=stream_head.hash if stream_head else None,
-                key=signer.key,
-            )
+            lab, case = load(self._tx, body.stream)
+            record = self._seal(body, lab)
             # Judge what a verifier will read, not what was meant.
             stored = entry_of(record)
             judge(stored, lab, case)
+            self._ties.take(stored, case)
             case = advance(stored, lab, case)
-            tx.append(
-                record, {sha: files[sha] for sha in cited if sha in files}, case.summary() if case else {}
-            )
+            cited = {sha: files[sha] for sha in record.files if sha in files}
+            self._tx.append(record, cited, case.summary() if case else {})
             entries.append(Entry(record, body))
-    return entries
+        return entries
+
+    def _seal(self, body: Body, lab: Governance) -> Record:
+        head, stream_head = self._tx.head(), self._tx.stream_head(body.stream)
+        draft = records.Draft(
+            kind=body.kind,
+            schema=body.schema_version,
+            stream=body.stream,
+            signer=self._signer.id,
+            name=self._signer.name,
+            meaning=body.signature_meaning(),
+            body=body.to_json(),
+            relies=citations(body, lab),
+            files=tuple(sorted(body.cited_files())),
+        )
+        return records.seal(
+            draft,
+            lab=self._lab_id or lab.lab_id,
+            seq=head.seq + 1 if head else 0,
+            time=records.now(),
+            previous=head.hash if head else None,
+            stream_previous=stream_head.hash if stream_head else None,
+            key=self._signer.key,
+        )
+
+    def finish(self) -> None:
+        for entry in self._ties.unfiled():
+            raise RefusedError(f"The sequence {entry.body.sequence} must be entered whole, with its cases.")
+        run_index.keep_up(self._tx)
+
+
+@contextmanager
+def writing(store: Store, signer: Signer, lab_id: str | None = None) -> Iterator[Writer]:
+    with store.write() as tx:
+        writer = Writer(tx, signer, lab_id)
+        yield writer
+        writer.finish()
+
+
+def append(
+    store: Store, signer: Signer, bodies: Sequence[B], files: Files, lab_id: str | None = None
+) -> list[Entry[B]]:
+    """Sign and store records with their files: all of them or, if a rule refuses, none."""
+    with writing(store, signer, lab_id) as writer:
+        return writer.append_all(bodies, files)
 
 
 @dataclass(frozen=True)
@@ -148,6 +191,7 @@ class Session:
     name: str
     identity: Identity
     keys: KeyFolder
+    _writer: Writer | None = field(default=None, repr=False, compare=False)
 
     def require(self, kind: type[Body]) -> Governance:
         """The lab's governance, if this person may sign `kind`. Lets a long step refuse before it starts."""
@@ -165,4 +209,18 @@ class Session:
         return self.append_all([body], files)[0]
 
     def append_all(self, bodies: Sequence[B], files: Files | None = None) -> list[Entry[B]]:
-        return append(self.lab.store, Signer(self.person, self.name, self.identity.key), bodies, files or {})
+        with self.batch() as session:
+            assert session._writer is not None
+            return session._writer.append_all(bodies, files or {})
+
+    @contextmanager
+    def batch(self) -> Iterator[Self]:
+        """A session whose steps are stored together when the block ends well, or not at all.
+
+        Other writers wait meanwhile, so do long work first.
+        """
+        if self._writer is not None:
+            yield self
+            return
+        with writing(self.lab.store, Signer(self.person, self.name, self.identity.key)) as writer:
+            yield replace(self, _writer=writer)

@@ -9,11 +9,12 @@ from typing import Any
 
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.gather import clock_note
-from spectraseal.casework.documents.kinds import ReportIssued
+from spectraseal.casework.documents.kinds import Issued
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.records.body import CASE_PREFIX, GOVERNANCE, Body, Entry
 from spectraseal.casework.records.judge import advance, judge
 from spectraseal.casework.records.registry import entry_of
+from spectraseal.casework.sequences.ties import Ties
 from spectraseal.errors import SpectrasealError
 from spectraseal.ledger.keys import key_id
 from spectraseal.ledger.problems import LISTED, Findings, Problem
@@ -35,6 +36,7 @@ class Auditor:
     def __init__(self, fetch: Callable[[int], Record], report: Callable[[Problem], None]) -> None:
         self.lab = Governance()
         self.warnings: list[str] = []
+        self.ties = Ties()
         self._fetch = fetch
         self._findings = Findings(report)
         self._cases: OrderedDict[str, Case] = OrderedDict()
@@ -61,6 +63,7 @@ class Auditor:
             case = self.case(stream)
             entry = entry_of(record)
             judge(entry, self.lab, case, signed_with)
+            self.ties.take(entry, case)
         except SpectrasealError as error:
             text = f"Record {record.seq} ({record.kind}, in {stream}, signer '{record.signer}') is not valid. {error}"
             self._findings.add("invalid records", Problem(record.seq, record.hash, text))
@@ -88,7 +91,7 @@ class Auditor:
         return case
 
     def _keep(self, stream: str, case: Case) -> None:
-        if case.entries[-1].record.kind == ReportIssued.kind:
+        if isinstance(case.entries[-1].body, Issued):
             # Most cases end here, and holding their results would only slow the rest down.
             self._cases.pop(stream, None)
             self._put_aside(stream, case)

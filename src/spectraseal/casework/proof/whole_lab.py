@@ -1,7 +1,7 @@
 """Verify a whole lab.
 
 1. The store: every record's form, place and links, every raw file, and every projection (`ledger.integrity`).
-2. Every signature, against the key that its signer held then, and every rule (`rules.judge`).
+2. Every signature, against the key that its signer held then, every rule, and each sequence's tie to its cases.
 3. Each case's row in the query table.
 4. Each checkpoint and time-stamp that the log holds, against the log.
 5. What the verifier brings from outside: the lab fingerprint, and earlier checkpoints.
@@ -12,9 +12,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import closing
 from typing import TYPE_CHECKING
 
-from spectraseal.casework.cases.kinds import CaseAmended
-from spectraseal.casework.cases.state import Case
-from spectraseal.casework.documents.kinds import ReportIssued
+from spectraseal.casework.documents.kinds import Issued
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.proof.auditor import Auditor
@@ -23,7 +21,6 @@ from spectraseal.casework.proof.compromise import any_compromise, report_doubts
 from spectraseal.casework.proof.kinds import CheckpointSigned, CheckpointStamped
 from spectraseal.casework.proof.outcome import Verification, parse_fingerprint
 from spectraseal.casework.proof.stamps import StampCheck, clock_warning
-from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Body, Entry
 from spectraseal.errors import InputError, StoreError
 from spectraseal.ledger.checkpoint import parse_checkpoint
@@ -111,25 +108,10 @@ def report_replays(outcomes: Iterable["Replayed"], result: Verification) -> None
     result.checked.append(f"Analyses and searches reproduced from their raw files: {reproduced:,}.")
 
 
-def superseded(report: Entry[ReportIssued], case: Case) -> str | None:
-    """A warning, if an issued report is no longer the one in force."""
-    name, newest = report.body.issuance.report_id, case.all(ReportIssued)[-1]
-    later = [entry for entry in case.all(CaseAmended) if entry.record.seq > report.record.seq]
-    if not later:
-        return None
-    text = (
-        f"The report {name} is NO LONGER IN FORCE. Its case was reopened on "
-        f"{times.shown(later[0].record.time)} (record {later[0].record.seq}): {later[0].body.reason}"
-    )
-    if newest.hash == report.hash:
-        return f"{text.rstrip('.')}. No report has replaced it yet."
-    return f"{text.rstrip('.')}. The newest report is {newest.body.issuance.report_id}."
-
-
 def note_in(body: Body) -> str | None:
     """The checkpoint that a record holds, if it holds one."""
     kind = body.kind
-    if kind == ReportIssued.kind and isinstance(body, ReportIssued):
+    if kind.endswith(".issued") and isinstance(body, Issued):
         return body.issuance.checkpoint
     if kind.startswith("checkpoint.") and isinstance(body, CheckpointSigned | CheckpointStamped):
         return body.note
@@ -160,6 +142,9 @@ def _audit(
                 result.warnings.append(warning)
         own_problems = len(result.problems)
     auditor.finish()
+    for entered in auditor.ties.unfiled():
+        text = f"The sequence {entered.body.sequence} (record {entered.record.seq}) was never filed under its cases."
+        findings.add("half-entered sequences", Problem(entered.record.seq, entered.hash, text))
     findings.finish()
     # The cause first: damage to the log also makes its projections disagree.
     result.problems.sort(key=lambda one: (one.projection, math.inf if one.seq is None else one.seq))

@@ -16,6 +16,7 @@ ROLES: tuple[Role, ...] = ("manager", "analyst", "reviewer", "expert")
 GOVERNANCE = "governance"
 AUDIT = "audit"
 CASE_PREFIX = "case/"
+SEQUENCE_PREFIX = "sequence/"
 
 _ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9._/-]{0,63}")
 _LINE_BREAK = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029]")

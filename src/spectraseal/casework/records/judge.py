@@ -4,7 +4,7 @@ from spectraseal.casework.cases.kinds import CaseOpened
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.governance import Governance, Person
 from spectraseal.casework.people.kinds import RECOVERY_NAME, RECOVERY_SIGNER, LabCreated, LabRecovered
-from spectraseal.casework.records.body import AUDIT, GOVERNANCE, Body, Entry
+from spectraseal.casework.records.body import CASE_PREFIX, GOVERNANCE, Body, Entry
 from spectraseal.casework.records.rule import RULES, Step, require
 from spectraseal.casework.records.subjects import parts
 from spectraseal.errors import RefusedError
@@ -68,7 +68,7 @@ def judge(entry: Entry[Body], lab: Governance, case: Case | None, signed_with: s
     """
     authenticate(entry, lab, signed_with)
     record, body = entry.record, entry.body
-    if record.stream != AUDIT:
+    if record.stream == GOVERNANCE or record.stream.startswith(CASE_PREFIX):
         before = lab.head if record.stream == GOVERNANCE else case.head if case else ""
         require(record.stream_previous == (before or None), "The record before it in its stream is missing.")
     require(

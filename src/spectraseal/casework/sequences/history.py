@@ -1,9 +1,35 @@
 """This subject's records, each in one plain sentence."""
 
+from collections import Counter
+
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.records.body import Body
+from spectraseal.casework.sequences import kinds
+from spectraseal.methods.wording import count
 
 
 def describe(body: Body, lab: Governance) -> str:
     """Empty for a record of another subject."""
+    match body:
+        case kinds.SequenceEntered():
+            roles = Counter(one.role for one in body.injections)
+            parts = (f"{n} set aside" if role == "set-aside" else count(n, role) for role, n in roles.items())
+            return f"Entered the sequence {body.sequence}, from {body.instrument}: {', '.join(parts)}"
+        case kinds.InjectionsRecorded():
+            runs = (
+                f"injection {run.position} of item {run.item}{', held' if run.holds else ''}"
+                for run in body.runs
+            )
+            aside = (
+                f"injection {one.position} of item {one.item}, set aside ({one.reason})"
+                for one in body.set_aside
+            )
+            return f"In the sequence {body.sequence}: {'; '.join((*runs, *aside))}"
+        case kinds.SequenceFiled():
+            return f"Filed the sequence {body.sequence} under {count(len(body.cases), 'case')}"
+        case kinds.ColumnsMapped():
+            pairs = (*((theirs, ours) for ours, theirs in body.columns.items()), *body.role_words.items())
+            return "In worklists: " + (
+                ", ".join(f"'{theirs}' is {ours}" for theirs, ours in pairs) or "no mapping"
+            )
     return ""

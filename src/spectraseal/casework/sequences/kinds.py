@@ -1,1 +1,198 @@
-"""Records of sequences."""
+"""Records of a sequence. One transaction writes them in this order:
+
+1. `SequenceEntered` accounts for every injection and names no case, so any of its cases may disclose it.
+2. `InjectionsRecorded`, in each case's own stream, holds the key that shows which injections are that case's.
+3. `SequenceFiled` lists the cases and the files by name. It is the lab's alone, and goes into no bundle.
+"""
+
+import hmac
+from collections.abc import Sequence
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import Field
+
+from spectraseal.casework.cases.kinds import CaseBody
+from spectraseal.casework.records.body import (
+    SEQUENCE_PREFIX,
+    Body,
+    Count,
+    Id,
+    Label,
+    Name,
+    Role,
+    Sha256,
+    StoredFile,
+    Text,
+    When,
+)
+from spectraseal.casework.records.evidence import Evidence, files_of
+from spectraseal.methods.base import Note
+from spectraseal.model import Model
+
+RunRole = Literal["blank", "standard", "control", "sample", "set-aside"]
+
+
+def sequence_stream(sequence: str) -> str:
+    return SEQUENCE_PREFIX + sequence.lower()
+
+
+def tag_of(key: str, position: int, data: str | None) -> str:
+    """HMAC-SHA-256 of an injection's place and its data file's hash, under one case's key."""
+    return hmac.new(bytes.fromhex(key), f"{position}:{data or ''}".encode(), "sha256").hexdigest()
+
+
+class Tune(Model):
+    """A passing tune, as the analyst states it, with the instrument's report."""
+
+    at: When
+    file: StoredFile
+
+
+class Injection(Model):
+    """One line of the account. Its position is its place in the list, from 1."""
+
+    role: RunRole
+    acquired: When | None
+    data: Sha256 | None  # null for a row that was set aside and has no file
+    tag: Sha256 | None  # for an injection of a case's item, set aside or not
+    problems: tuple[Id, ...] = ()  # their codes
+
+
+class SequenceBody(Body):
+    roles: ClassVar[tuple[Role, ...]] = ("analyst",)
+
+    sequence: Id
+
+    @property
+    def stream(self) -> str:
+        return sequence_stream(self.sequence)
+
+
+class SequenceEntered(SequenceBody):
+    kind = "sequence.entered"
+    meaning = "entered a sequence, and accounts for every injection in it"
+
+    instrument: Id
+    method: Sha256
+    injections: Annotated[tuple[Injection, ...], Field(min_length=1)]
+
+    def cited_records(self) -> set[str]:
+        return {self.method}
+
+
+class Control(Model):
+    """A check standard's run, and whether its compound was detected in it."""
+
+    position: Count
+    compound: Name
+    passed: bool
+    text: str
+    evidence: Evidence
+
+
+class ItemRun(Model):
+    """An injection of an item. Its run, its blank and its standards are spectra of the case."""
+
+    position: Count
+    item: Id
+    spectrum: Id
+    evidence: Evidence
+    vial: Label = ""
+    blank: Id | None
+    controls: tuple[Count, ...]  # the positions of those before and after it
+    holds: tuple[Note, ...]  # failures that touch it, in words that name no other case
+    explained: tuple[Note, ...] = ()  # doubts of whose run it is, each with the analyst's explanation
+
+
+class SetAside(Model):
+    """An injection of an item that was not analysed. Its files are kept, if it has any."""
+
+    position: Count
+    item: Id
+    reason: Text
+    files: tuple[StoredFile, ...]
+
+
+class InjectionsRecorded(CaseBody):
+    """Every injection of the case's items in one sequence, with the checks that bear on them."""
+
+    kind = "case.injections"
+    meaning = "entered the case's injections in a sequence"
+
+    sequence: Id
+    entered: Sha256
+    key: Sha256  # random, and this case's alone
+    instrument: Id
+    method: Sha256
+    standards: tuple[Sha256, ...]  # their records in the register
+    tunes: tuple[Tune, ...]
+    controls: tuple[Control, ...]
+    runs: tuple[ItemRun, ...]
+    set_aside: tuple[SetAside, ...]
+
+    def holds(self) -> Sequence[tuple[Evidence, Note]]:
+        return [(run.evidence, note) for run in self.runs for note in run.holds]
+
+    def cited_records(self) -> set[str]:
+        return {self.entered, self.method, *self.standards}
+
+    def cited_files(self) -> set[str]:
+        kept = (*(tune.file for tune in self.tunes), *(file for one in self.set_aside for file in one.files))
+        read = (*(one.evidence for one in self.controls), *(one.evidence for one in self.runs))
+        return {file.sha256 for file in kept} | files_of(read)
+
+
+class Problem(Model):
+    """Something that a sequence's checks found. `holds` are the positions of the samples that it touches."""
+
+    code: Id
+    file: str
+    text: str
+    holds: tuple[Count, ...] = ()
+
+
+class FiledRun(Model):
+    """What the worklist and the file say of one injection, in the order of the account."""
+
+    file: str
+    sample: str = ""
+    vial: Label = ""
+    case: Id | None = None
+    item: Id | None = None
+    compounds: tuple[Name, ...] = ()
+    description: str = ""
+    reason: str = ""  # for setting it aside
+    blank: Count | None = None  # the position of the one just before it
+    times: tuple[float | None, ...] = ()  # of a standard's peak, for each compound
+    files: tuple[StoredFile, ...]  # those that are read, the data file first
+    vendor_files: tuple[StoredFile, ...] = ()  # the rest of its folder, where the lab keeps that
+
+
+class SequenceFiled(SequenceBody):
+    kind = "sequence.filed"
+    meaning = "filed a sequence's runs under their cases"
+
+    entered: Sha256
+    cases: dict[Id, Sha256]  # each one's record of its injections
+    worklist: StoredFile
+    tunes: tuple[Tune, ...]
+    runs: tuple[FiledRun, ...]
+    problems: tuple[Problem, ...]
+
+    def cited_records(self) -> set[str]:
+        return {self.entered, *self.cases.values()}
+
+    def cited_files(self) -> set[str]:
+        of_runs = (file for run in self.runs for file in (*run.files, *run.vendor_files))
+        return {file.sha256 for file in (self.worklist, *(tune.file for tune in self.tunes), *of_runs)}
+
+
+class ColumnsMapped(Body):
+    """The lab's own headings and role words in worklists. The newest such record is in force."""
+
+    kind = "worklist.mapped"
+    meaning = "mapped the lab's worklist columns"
+    roles = ("manager", "analyst")
+
+    columns: dict[Name, Name]  # ours: theirs
+    role_words: dict[Name, RunRole]

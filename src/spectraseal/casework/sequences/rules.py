@@ -1,1 +1,61 @@
-"""Rules for sequences."""
+"""Rules for a sequence's records, each taken alone. `ties` holds them against one another."""
+
+from spectraseal.casework.cases.rules import require_open
+from spectraseal.casework.records.rule import Step, require, rule
+from spectraseal.casework.resources.kinds import MethodDefined
+from spectraseal.casework.resources.rules import require_approved
+from spectraseal.casework.sequences.kinds import InjectionsRecorded, ItemRun, SequenceEntered
+from spectraseal.casework.sequences.routine import Routine, why_no_tune
+from spectraseal.casework.standards.kinds import StandardRegistered
+
+
+@rule(SequenceEntered)
+def _entered(body: SequenceEntered, step: Step) -> None:
+    step.lab.instrument(body.instrument)
+    require_approved(step.lab, MethodDefined, body.method)
+    for position, one in enumerate(body.injections, 1):
+        if one.role != "set-aside":
+            require(one.data, f"Injection {position} has no file, and is not set aside.")
+            require(
+                (one.role == "sample") == (one.tag is not None), "Every sample, and no other run, has a case."
+            )
+
+
+@rule(InjectionsRecorded)
+def _injections(body: InjectionsRecorded, step: Step) -> None:
+    case, lab = step.case, step.lab
+    require_open(case)
+    for standard in body.standards:
+        require(
+            lab.get(StandardRegistered, standard) and lab.standing[standard] in ("approved", "superseded"),
+            "It relies on a standard that is not approved.",
+        )
+    for tune in body.tunes:
+        step.require_past(tune.at, "The time of the tune")
+    for one in body.set_aside:
+        case.item(one.item)
+    routine = lab.get(MethodDefined, body.method).body.routine or Routine()
+    for run in body.runs:
+        spectrum = case.spectra.get(run.spectrum)
+        require(
+            spectrum
+            and (spectrum.role, spectrum.item, spectrum.evidence) == ("questioned", run.item, run.evidence),
+            f"{run.spectrum} is not that run of item {run.item}.",
+        )
+        require(
+            run.holds or _is_sound(run, body, routine), f"{run.spectrum} failed a check, and is not held."
+        )
+
+
+def _is_sound(run: ItemRun, body: InjectionsRecorded, routine: Routine) -> bool:
+    """As far as the record itself shows."""
+    passed = {control.position for control in body.controls if control.passed}
+    passed -= {control.position for control in body.controls if not control.passed}
+    before, after = (any((at > run.position) == later for at in run.controls) for later in (False, True))
+    return (
+        run.blank is not None
+        and passed.issuperset(run.controls)
+        and (before or routine.controls == "none")
+        and (after or routine.controls != "before-and-after")
+        and not why_no_tune([tune.at for tune in body.tunes], run.evidence.acquired, routine.tune_hours)
+    )

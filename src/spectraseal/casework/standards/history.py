@@ -2,8 +2,18 @@
 
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.records.body import Body
+from spectraseal.casework.standards import kinds
+from spectraseal.methods.wording import count
 
 
 def describe(body: Body, lab: Governance) -> str:
     """Empty for a record of another subject."""
+    match body:
+        case kinds.StandardRegistered():
+            return (
+                f"Registered the standard {body.title}: {body.compound} ({body.origin}), "
+                f"authenticated by {body.authenticated_by}"
+            )
+        case kinds.StandardInjected():
+            return f"Entered {count(len(body.runs), 'run')} of the standard {body.name}, in {body.sequence}"
     return ""

@@ -1,1 +1,86 @@
-"""Records of standards."""
+"""Records of the lab's reference standards, and of their runs."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from spectraseal.casework.records.body import (
+    Body,
+    Count,
+    Id,
+    Label,
+    Name,
+    Remark,
+    Sha256,
+    StoredFile,
+    When,
+)
+from spectraseal.casework.records.evidence import Evidence, files_of
+from spectraseal.casework.resources.kinds import Resource
+
+
+class StandardRegistered(Resource):
+    """One lot of a reference standard. A new lot is the next version under the same name."""
+
+    kind = "standard.registered"
+    meaning = "registered a reference standard"
+    noun = "standard"
+    command = "standard"
+
+    compound: Name
+    synonyms: tuple[Name, ...] = ()
+    identifiers: dict[Name, Name] = Field(default_factory=dict)  # such as CAS or InChIKey
+    schedule: Label = ""  # its legal status, as the lab states it
+    molecular_ion: Count | None = None
+    supplier: Name
+    lot: Name
+    expires: When | None = None
+    certificate: StoredFile | None = None  # the supplier's
+    authenticated_by: Name
+    authentication: Remark = ""  # how
+
+    def cited_files(self) -> set[str]:
+        return {self.certificate.sha256} if self.certificate else set()
+
+    @property
+    def origin(self) -> str:
+        return f"{self.supplier}, lot {self.lot}"
+
+    @property
+    def names(self) -> set[str]:
+        """All that a worklist may call it, folded."""
+        return {folded(name) for name in (self.name, self.compound, *self.synonyms)}
+
+
+def folded(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+def runs_stream(instrument: str, method: str, standard: str) -> str:
+    """A stream for each, so that a standard's newest runs are found without a search of the log."""
+    return f"standard/{instrument}:{method}:{standard}"
+
+
+class StandardInjected(Body):
+    """A standard's runs in one sequence, which may serve later ones under the same method."""
+
+    kind = "standard.injected"
+    meaning = "entered the runs of a reference standard"
+    roles = ("analyst",)
+
+    standard: Sha256
+    name: Id
+    method: Id  # its name: a new version keeps the runs
+    instrument: Id
+    sequence: Id
+    runs: Annotated[tuple[Evidence, ...], Field(min_length=1)]  # each at the standard's peak
+
+    @property
+    def stream(self) -> str:
+        return runs_stream(self.instrument, self.method, self.name)
+
+    def cited_records(self) -> set[str]:
+        return {self.standard}
+
+    def cited_files(self) -> set[str]:
+        return files_of(self.runs)

@@ -2,7 +2,8 @@
 
 1. The members are those that the manifest lists, with those hashes.
 2. Each record is in the log of the manifest's checkpoint, follows the one before it in its stream, bears
-   its signer's signature, and keeps the rules.
+   its signer's signature, and keeps the rules. A sequence's account has no injection under the case's key
+   that the case lacks.
 3. The last is the case's disclosure. It cites the heads of both streams, so no record is left out, and its
    signer signed the checkpoint and the manifest.
 4. Every raw file that the case relies on is there, or is a library that the disclosure withholds.
@@ -20,15 +21,16 @@ from pydantic import ValidationError
 
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.gather import cautions
-from spectraseal.casework.documents.kinds import CaseDisclosed, ReportIssued
+from spectraseal.casework.documents.kinds import CaseDisclosed
 from spectraseal.casework.documents.rules import checkpoint_by, origin_of
+from spectraseal.casework.documents.standing import issued, superseded
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader
 from spectraseal.casework.proof.auditor import Auditor
 from spectraseal.casework.proof.bundle import archive as limits
 from spectraseal.casework.proof.bundle import manifest as layout
 from spectraseal.casework.proof.bundle.archive import Archive, DamagedBundleError
-from spectraseal.casework.proof.bundle.contents import files_owed
+from spectraseal.casework.proof.bundle.contents import documents_in_force, files_owed
 from spectraseal.casework.proof.bundle.manifest import Manifest, Member
 from spectraseal.casework.proof.checkpoints import Kept, as_kept, signer_of
 from spectraseal.casework.proof.compromise import report_doubts
@@ -37,9 +39,10 @@ from spectraseal.casework.proof.merkle_paths import is_consistent, is_included
 from spectraseal.casework.proof.outcome import Verification, parse_fingerprint
 from spectraseal.casework.proof.replay import Replayed, replay_entry, replayable
 from spectraseal.casework.proof.stamps import StampCheck
-from spectraseal.casework.proof.whole_lab import NOT_REPLAYED, note_in, report_replays, superseded
+from spectraseal.casework.proof.whole_lab import NOT_REPLAYED, note_in, report_replays
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import GOVERNANCE, Body, Entry, case_stream
+from spectraseal.casework.sequences.kinds import InjectionsRecorded, SequenceEntered
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.files import read_bytes
 from spectraseal.ledger.checkpoint import Checkpoint, CheckpointError, parse_checkpoint
@@ -50,6 +53,7 @@ from spectraseal.model import explain
 from spectraseal.progress import Progress, silent
 
 _SIGNATURE_LENGTH = 88
+_SHARED_KINDS = (CheckpointStamped.kind, SequenceEntered.kind)  # they name no case
 
 
 class _WithheldError(Exception):
@@ -196,9 +200,7 @@ class _Bundle:
             if not is_included(record, member.proof, self.log):
                 text = f"Record {seq} is not in the log that the bundle's checkpoint describes."
                 self._fault("unproven records", text, seq, record.hash)
-            if record.stream in (GOVERNANCE, case_stream(self.manifest.case)) or (
-                record.kind == CheckpointStamped.kind
-            ):
+            if record.stream in (GOVERNANCE, case_stream(self.manifest.case)) or record.kind in _SHARED_KINDS:
                 yield record
             else:
                 self._fault("stray records", f"Record {seq} is not of this case.", seq, record.hash)
@@ -280,12 +282,16 @@ class _Bundle:
             f"No record of the case, or of the lab's governance, is left out up to the disclosure by "
             f"{record.name} on {times.shown(record.time)}.",
         ]
+        result.checked += (
+            f"No injection of the case's items in the sequence {entry.body.sequence} is left out."
+            for entry in case.all(InjectionsRecorded)
+        )
         report_doubts((entry.record for entry in self.entries), self.lab, result)
         notes = (note.text for note in cautions(self.lab, case) if note.code != "clock-backwards")
         result.warnings[:] = dict.fromkeys((*result.warnings, *notes))
         if case.simulated:
             result.warnings.append("The case's data is simulated.")
-        if case.status != "reported":
+        if not documents_in_force(case):
             result.warnings.append(f"The case has no report in force: it was {case.status} when disclosed.")
         result.not_checked.append(
             f"Whatever the lab recorded after {times.shown(record.time)}, such as an amendment or a "
@@ -324,7 +330,7 @@ class _Bundle:
             )
 
     def _check_standing(self, kept: Kept) -> None:
-        report = next(entry for entry in self.case.all(ReportIssued) if kept.is_issued_by(entry.record))
+        report = next(entry for entry in issued(self.case) if kept.is_issued_by(entry.record))
         self.result.checked.append(
             f"{kept.source or 'The report'} is the file of record {report.record.seq}."
         )

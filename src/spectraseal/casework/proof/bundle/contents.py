@@ -5,6 +5,7 @@ from typing import Any
 
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.gather import relied_on
+from spectraseal.casework.documents.standing import issued
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.records.body import Body, Entry
 
@@ -16,6 +17,12 @@ def files_owed(lab: Governance, case: Case) -> dict[str, Entry[Body]]:
         for sha256 in entry.record.files:
             owed.setdefault(sha256, entry)
     return owed
+
+
+def documents_in_force(case: Case) -> set[str]:
+    """The records of the reports and certificates that were issued on the approval that stands."""
+    review = case.review.hash if case.review else None
+    return {entry.hash for entry in issued(case) if entry.body.issuance.review == review}
 
 
 def file_names(entry: Entry[Body]) -> dict[str, str]:

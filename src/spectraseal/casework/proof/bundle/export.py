@@ -15,7 +15,7 @@ from pathlib import Path
 
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.gather import relied_on
-from spectraseal.casework.documents.kinds import CaseDisclosed, ReportIssued, StatementSigned
+from spectraseal.casework.documents.kinds import CaseDisclosed, Issued, StatementSigned
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.lab import Lab, Session
 from spectraseal.casework.proof.bundle import manifest as layout
@@ -30,6 +30,7 @@ from spectraseal.casework.proof.whole_lab import note_in
 from spectraseal.casework.records.body import Body, Entry
 from spectraseal.casework.records.registry import entry_of
 from spectraseal.casework.resources.kinds import LibraryAdded
+from spectraseal.casework.sequences.kinds import InjectionsRecorded
 from spectraseal.errors import InputError, StoreError
 from spectraseal.files import require_new
 from spectraseal.ledger.checkpoint import parse_checkpoint
@@ -139,7 +140,7 @@ class _Packer:
         names = {hash: file_names(entry) for hash, entry in {e.hash: e for e in cited.values()}.items()}
         for done, digest in enumerate(wanted, 1):
             entry = cited[digest]
-            folder = "reports" if isinstance(entry.body, ReportIssued | StatementSigned) else "files"
+            folder = "reports" if isinstance(entry.body, Issued | StatementSigned) else "files"
             name = _plain_name(names[entry.hash].get(digest, "file"))
             self.files[digest] = self.add(f"{folder}/{digest[:16]}-{name}", self._lab.file(digest))
             self._progress("Packing raw files", done, len(wanted))
@@ -159,7 +160,10 @@ def _finish(
         lab, case = session.lab.case(disclosure.body.case, before=size)
         stamps = _first_stamps(view, case, size)
         packer.add_files(files_owed(lab, case) | {stamp.body.reply.sha256: stamp for stamp in stamps})
-        entries = sorted((*lab.entries.values(), *case.entries, *stamps), key=lambda e: e.record.seq)
+        entries = sorted(
+            (*lab.entries.values(), *case.entries, *_accounts(view, case), *stamps),
+            key=lambda e: e.record.seq,
+        )
         records = [
             RecordMember(
                 **packer.add(f"records/{record.seq:08}.json", record.envelope).to_json(),
@@ -190,6 +194,12 @@ def _finish(
     packer.add(layout.MANIFEST, data)
     packer.add(layout.SIGNATURE, to_base64(session.identity.key.sign(layout.signed_bytes(data))).encode())
     return manifest
+
+
+def _accounts(view: View, case: Case) -> list[Entry[Body]]:
+    """Of each sequence that the case was in. The bundle's own check finds any that is missing."""
+    found = (view.find(entry.body.entered) for entry in case.all(InjectionsRecorded))
+    return [entry_of(record) for record in found if record]
 
 
 def _sizes(entries: Iterator[Entry[Body]]) -> set[int]:

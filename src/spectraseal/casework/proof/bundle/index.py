@@ -6,10 +6,10 @@ from html import escape
 
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.gather import cautions, relied_on
-from spectraseal.casework.documents.kinds import ReportIssued, StatementSigned
+from spectraseal.casework.documents.kinds import Issued, StatementSigned
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.history import describe
-from spectraseal.casework.proof.bundle.contents import file_names
+from spectraseal.casework.proof.bundle.contents import documents_in_force, file_names
 from spectraseal.casework.proof.bundle.manifest import Member
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Body, Entry
@@ -58,7 +58,11 @@ def index_page(
         "results from the raw files. The bundle says nothing of what was recorded after its date.</p>",
         "<pre>spectraseal verify BUNDLE --fingerprint FINGERPRINT --checkpoint REPORT.pdf</pre>",
         _section("Cautions", (), [(note,) for note in notes]),
-        _section("Reports and statements", ("Document", "Signed", "Standing"), _documents(case, files)),
+        _section(
+            "Certificates, reports and statements",
+            ("Document", "Signed", "Standing"),
+            _documents(case, files),
+        ),
         _records("The case's records", case.entries, lab),
         _records("What the case relies on", relied, lab),
         _section(
@@ -71,17 +75,16 @@ def index_page(
 
 
 def _documents(case: Case, files: Mapping[str, Member]) -> list[tuple[str, ...]]:
-    reports = case.all(ReportIssued)
-    in_force = reports[-1].hash if case.status == "reported" else None
+    in_force = documents_in_force(case)
     rows: list[tuple[str, ...]] = []
     for entry in case.entries:
-        if isinstance(body := entry.body, ReportIssued | StatementSigned):
-            report = entry.hash if isinstance(body, ReportIssued) else body.report
+        if isinstance(body := entry.body, Issued | StatementSigned):
+            report = entry.hash if isinstance(body, Issued) else body.report
             rows.append(
                 (
                     _link(files[body.pdf.sha256].path, body.pdf.name),
                     f"{entry.record.name}, {times.shown(entry.record.time)}",
-                    "In force" if report == in_force else "Not in force: the case was amended afterwards",
+                    "In force" if report in in_force else "Not in force: the case was amended afterwards",
                 )
             )
     return rows

@@ -1,0 +1,47 @@
+"""What a method asks of a sequence: its standards, internal standard, tune and controls."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Literal
+
+from pydantic import Field
+
+from spectraseal.casework.records import times
+from spectraseal.casework.records.body import Id, Name
+from spectraseal.methods.base import NominalMz
+from spectraseal.model import Model
+
+Controls = Literal["before-and-after", "before", "none"]
+
+
+class InternalStandard(Model):
+    """A compound that is in every vial. Times are in minutes."""
+
+    name: Name
+    time: float = Field(gt=0)
+    window: float = Field(default=0.05, gt=0)  # either side
+    ion: NominalMz | None = None  # its base peak. Null: as most runs of the sequence show it
+
+
+class Routine(Model):
+    standards: tuple[Id, ...] = ()  # names in the register. With none, those that the sequence injects
+    internal_standard: InternalStandard | None = None
+    standard_days: int = Field(default=30, ge=0, le=3660)  # how long a standard's runs serve later sequences
+    tune_hours: float | None = Field(default=None, gt=0, le=8784)  # how long a tune is current. Null: unasked
+    controls: Controls = "before-and-after"
+
+
+def why_no_tune(tunes: Sequence[str], acquired: str | None, hours: float | None) -> str | None:
+    """Why none of the tunes at these times is current for a run. A bare date counts as that whole day."""
+    if hours is None:
+        return None
+    if not tunes:
+        return "No tune is recorded, and the method asks for one."
+    if acquired is None:
+        return "Its file does not say when it was acquired, so the tune cannot be shown to be current."
+    earlier = [times.latest(at) for at in tunes if times.earliest(at) <= times.latest(acquired)]
+    if not earlier:
+        return "The tune on record was made after it was acquired."
+    if times.earliest(acquired) - max(earlier) > timedelta(hours=hours):
+        return f"The last tune on record was more than {hours:g} hours old when it was acquired."
+    return None

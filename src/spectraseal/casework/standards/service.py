@@ -1,0 +1,31 @@
+"""For how long a standard's run serves. Pure."""
+
+from datetime import timedelta
+
+from spectraseal.casework.governance import Instrument
+from spectraseal.casework.records import times
+
+
+def change_between(instrument: Instrument, one: str, other: str) -> str | None:
+    """A venting or a column change that may lie between two runs, in words."""
+    first, last = sorted((one, other), key=times.earliest)
+    for event in instrument.maintenance:
+        body = event.body
+        latest = min(times.latest(body.at), times.earliest(event.record.time))
+        within = latest >= times.earliest(first) and times.earliest(body.at) <= times.latest(last)
+        if within and (body.vented or body.column_changed):
+            what = "was vented" if body.vented else "had its column changed"
+            return f"{body.instrument} {what} ({times.shown(body.at)})"
+    return None
+
+
+def why_not_serving(
+    instrument: Instrument, days: int, standard: str | None, sample: str | None
+) -> str | None:
+    """Why a standard's run of another sequence cannot serve a sample, given when each was acquired."""
+    if standard is None or sample is None:
+        return "a file does not say when it was acquired"
+    if abs(times.earliest(sample) - times.earliest(standard)) > timedelta(days=days):
+        return f"it is of {standard[:10]}, and the method lets a standard's runs serve for {days} days"
+    change = change_between(instrument, standard, sample)
+    return change and f"{change} between them"
