@@ -13,11 +13,10 @@ from spectraseal.formats.document import NO_OPTIONS, ReadOptions
 from spectraseal.formats.sources import blanks as blank_files
 from spectraseal.formats.sources.runs import find_runs, read_run
 from spectraseal.formats.sources.spectra import Sources
-from spectraseal.methods import engine, screening
+from spectraseal.methods import defaults, engine, screening
 from spectraseal.methods.calibrated import fit as calibration_fit
 from spectraseal.methods.calibrated.calibration import Calibration, read_calibration
 from spectraseal.methods.comparison import Comparison
-from spectraseal.methods.matching import frequency
 from spectraseal.methods.matching.frequency import FrequencyTable
 from spectraseal.methods.noise import fit as noise_fit
 from spectraseal.methods.noise import normality
@@ -44,11 +43,15 @@ def compare(
     """Compare two sets of replicate injections. Read the result's `notes` with its verdict.
 
     With no `table`, `calibration` or `library`, the shipped one is used. `blanks` are from `check_blanks`.
+    Where the settings name no test, it is welch, or tolerance if welch lacks replicates and a noise model.
+    Load runs for tolerance with `Extraction(scans="fit")`.
     """
-    return engine.compare(
-        checked(questioned),
-        checked(reference),
-        settings,
+    single = defaults.lacks_replicates(len(checked(questioned)), checked(reference), noise_model)
+    stands_in = single and defaults.names_no_test(settings)
+    result = engine.compare(
+        questioned,
+        reference,
+        defaults.with_tolerance(settings) if stands_in else settings,
         noise_model=noise_model,
         table=table,
         calibration=None if calibration is None else calibration.to_json(),
@@ -57,10 +60,13 @@ def compare(
         same_series=False if other_series else None,
         in_blank=any_found(blank.found for blank in blanks),
     )
+    return defaults.noted(result) if stands_in else result
 
 
 def plot_comparison(result: Comparison, settings: Settings | None = None) -> list[str]:
     """The deciding test's plots, each an SVG document. Give the settings that the comparison had."""
+    if defaults.BY_DEFAULT in result.notes and defaults.names_no_test(settings):
+        settings = defaults.with_tolerance(settings)
     choice = (settings or Settings()).deciding
     if choice.test != result.deciding.test:
         raise InputError(
@@ -97,9 +103,17 @@ def screen(
     extraction: Extraction = USUAL_EXTRACTION,
     progress: Progress = silent,
 ) -> screening.Screening:
-    """Test every peak within `window` minutes of `time`, or of the reference's time, in every run."""
+    """Test every peak within `window` minutes of `time`, or of the reference's time, in every run.
+
+    Where the settings name no test, it is welch with a noise model and tolerance without. With no `extraction`,
+    tolerance fits each peak, and the other tests take its top scan.
+    """
+    stands_in = noise_model is None and defaults.names_no_test(settings)
+    settings = defaults.with_tolerance(settings) if stands_in else settings or Settings()
+    if extraction is USUAL_EXTRACTION:
+        extraction = Extraction(settings.scans)
     paths, passed_over = find_runs(runs)
-    return screening.screen(
+    result = screening.screen(
         [(str(path), partial(read_run, path, options)) for path in paths],
         checked(reference),
         settings,
@@ -114,6 +128,7 @@ def screen(
         passed_over=passed_over,
         progress=progress,
     )
+    return defaults.noted(result) if stands_in else result
 
 
 def check_normality(
@@ -165,16 +180,3 @@ def fit_calibration(
 def load_calibration(path: str | Path) -> Calibration:
     """From the JSON that `Calibration.to_bytes` gives."""
     return read_calibration(read_bytes(Path(path)), Path(path).name)
-
-
-def import_table(
-    path: str | Path, name: str, *, total: int | None = None, credit: str = ""
-) -> FrequencyTable:
-    """From a CSV file of m/z and count. The number of spectra is `total`, or a Total row."""
-    path = Path(path)
-    return frequency.import_counts(read_bytes(path), name, total=total, file_name=path.name, credit=credit)
-
-
-def load_table(path: str | Path) -> FrequencyTable:
-    """From the JSON that `FrequencyTable.to_bytes` gives."""
-    return frequency.read_table(read_bytes(Path(path)), Path(path).name)

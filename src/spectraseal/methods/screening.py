@@ -73,6 +73,7 @@ class Screening(Model):
     window: float  # minutes either side
     runs: tuple[ScreenedRun, ...]  # one for each source, in the order given
     warnings: tuple[str, ...] = ()  # of what a folder held besides runs
+    notes: tuple[Note, ...] = ()  # of the screening as a whole
 
     @property
     def counts(self) -> dict[str, int]:

@@ -1,14 +1,16 @@
 """`compare`: one comparison with no lab, and so with no record."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from spectraseal import api
 from spectraseal.cli.options import method as options
-from spectraseal.cli.options.reading import BackgroundOption, DecimalOption, EncodingOption, ScansOption
+from spectraseal.cli.options.reading import BackgroundOption, DecimalOption, EncodingOption
 from spectraseal.cli.terminal.explanations import (
     paragraph,
     require_plot_path,
@@ -18,7 +20,7 @@ from spectraseal.cli.terminal.explanations import (
     write_plot,
 )
 from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, one_line, say, warn
-from spectraseal.files import read_bytes
+from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
     from spectraseal.chromatography.blank import BlankFinding
@@ -26,6 +28,9 @@ if TYPE_CHECKING:
     from spectraseal.methods.comparison import Comparison, SideSummary
     from spectraseal.methods.noise.model import NoiseModel
     from spectraseal.methods.settings import Choice, Settings
+    from spectraseal.spectra.spectrum import Spectrum
+
+    Sides = tuple[list[Spectrum], list[Spectrum]]
 
 app = group()
 
@@ -34,7 +39,8 @@ NOT_A_RECORD = (
 )
 _MOST_ROWS = 25
 _EXAMPLES = example(
-    'compare -q "item/*.csv" -r "fentanyl/*.csv" --supporting minmax',
+    "compare -q ITEM.D@10.26 -r STANDARD.D@10.26 --method tolerance --retention standard",
+    'compare -q "item/*.csv" -r "fentanyl/*.csv" --supporting minmax --agree',
     "compare -q ITEM.D@2.26 -r STANDARD.D@2.26 --noise-model alkanes --retention standard",
     'compare -q "item/*.csv" -r "fentanyl/*.csv" --method minmax --set score=identity',
 )
@@ -50,8 +56,9 @@ def compare(
         list[str],
         typer.Option("--reference", "-r", metavar="SOURCE", help="The standard's injections. Repeatable."),
     ],
-    method: options.MethodOption = "welch",
+    method: options.DefaultMethodOption = None,
     supporting: options.SupportingOption = None,
+    agree: options.AgreeOption = False,
     confidence: options.ConfidenceOption = None,
     df_rounding: options.DfRoundingOption = None,
     assignments: options.SetOption = None,
@@ -63,6 +70,7 @@ def compare(
     bin_boundary: options.BinBoundaryOption = None,
     mz_range: options.MzRangeOption = None,
     retention: options.RetentionOption = None,
+    internal_standard: options.InternalStandardOption = None,
     normality: options.NormalityOption = False,
     molecular_ion: options.MolecularIonOption = None,
     other_series: options.OtherSeriesOption = False,
@@ -83,7 +91,7 @@ def compare(
     ] = None,
     encoding: EncodingOption = None,
     decimal: DecimalOption = None,
-    scans: ScansOption = "apex",
+    scans: options.DefaultScansOption = None,
     background: BackgroundOption = True,
     as_json: JsonFlag = False,
 ) -> None:
@@ -92,18 +100,13 @@ def compare(
     A source is a file, a folder or a quoted pattern. FILE@2.26 is a run's peak nearest 2.26 min, and FILE#3
     is a file's third spectrum. All the spectra of one side are taken as replicate injections.
     """
-    from spectraseal.chromatography.blank import any_found
-    from spectraseal.chromatography.extraction import Extraction
-    from spectraseal.formats.document import ReadOptions
-    from spectraseal.formats.sources.blanks import check_blanks
-    from spectraseal.formats.sources.spectra import load_spectra
-    from spectraseal.methods import engine
-    from spectraseal.methods.matching.frequency import read_table
+    from spectraseal.api._method import noted
 
     model = options.noise_model_from_options(noise_model, noise_slope, noise_intercept, noise_n, threshold)
-    settings = options.settings_from_options(
-        method,
+    build = partial(
+        options.settings_from_options,
         supporting=supporting,
+        agree=agree,
         confidence=confidence,
         df_rounding=df_rounding,
         assignments=assignments,
@@ -111,49 +114,86 @@ def compare(
         bin_boundary=bin_boundary,
         mz_range=mz_range,
         retention=retention,
+        internal_standard=internal_standard,
         normality=normality,
     )
+    settings = build(method or "welch")
+    instead = options.tolerance_instead(build) if method is None and model is None else None
     model = options.usable_model(settings, model, molecular_ion, calibration)
     require_plot_path(plot)
+    reading = api.ReadOptions(encoding=encoding, decimal=decimal)
 
-    reading, extraction = ReadOptions(encoding=encoding, decimal=decimal), Extraction(scans, background)
-    first, second = (load_spectra(sources, reading, extraction) for sources in (questioned, reference))
-    findings = check_blanks(blank or (), first, reading, extraction)
-    result = engine.compare(
+    def load(chosen: "Settings") -> "Sides":
+        extraction = api.Extraction(scans or chosen.scans, background)
+        read = partial(api.load_spectra, options=reading, extraction=extraction)
+        return read(questioned), read(reference)
+
+    settings, (first, second) = _settled(settings, instead, load)
+    extraction = api.Extraction(scans or settings.scans, background)
+    findings = api.check_blanks(blank or (), first, options=reading, extraction=extraction)
+    result = api.compare(
         first,
         second,
         settings,
         noise_model=model,
-        table=None if table is None else read_table(read_bytes(table), table.name),
-        calibration=None if calibration is None else options.read_calibration(calibration),
-        library=load_spectra(library, reading) if library else None,
+        table=None if table is None else api.load_table(table),
+        calibration=None if calibration is None else api.load_calibration(calibration),
+        library=api.load_spectra(library, options=reading) if library else None,
+        blanks=findings,
         molecular_ion=molecular_ion,
-        same_series=False if other_series else None,
-        in_blank=any_found(finding.found for finding in findings),
+        other_series=other_series,
     )
-    plots = _explain(settings.deciding, result.deciding).plots
-    if plot is not None and plots:
-        write_plot(plot, plots[0])
-    elif plot is not None:
-        warn(f"{plot} was not written, because the {method} test has nothing to plot for this result.")
+    result = noted(result) if settings is instead else result
+    written = plot is not None and _write_plot(plot, settings.deciding, result.deciding)
     if as_json:
-        emit_json(
-            {
-                "verdict": result.verdict,
-                "discriminating_mz": result.discriminating_mz,
-                "log10_rmp": result.log10_rmp,
-                "case_record": False,
-                "notice": NOT_A_RECORD,
-                **result.to_json(),
-                "blanks": [asdict(finding) for finding in findings],
-                "settings": settings.to_json(),
-                "noise_model": None if model is None else model.to_json(),
-            }
-        )
-        return
+        return emit_json(_as_json(result, settings, model, findings))
     _show(result, settings, model, findings)
-    if plot is not None and plots:
+    if written:
         say(f"Wrote {one_line(plot)}")
+    return None
+
+
+def _settled(
+    settings: "Settings", instead: "Settings | None", load: Callable[["Settings"], "Sides"]
+) -> tuple["Settings", "Sides"]:
+    """The method, and the spectra as it takes them. `instead` stands in where welch would lack replicates."""
+    from spectraseal.api._method import lacks_replicates
+
+    try:
+        first, second = load(settings)
+    except InputError:
+        if instead is None:
+            raise
+        first, second = load(instead)  # a fit finds a peak that is hidden under another
+        if not lacks_replicates(len(first), second, None):
+            raise
+    if instead is not None and lacks_replicates(len(first), second, None):
+        return instead, load(instead)
+    return settings, (first, second)
+
+
+def _write_plot(path: Path, choice: "Choice", outcome: "Outcome") -> bool:
+    if plots := _explain(choice, outcome).plots:
+        write_plot(path, plots[0])
+    else:
+        warn(f"{path} was not written, because the {choice.test} test has nothing to plot for this result.")
+    return bool(plots)
+
+
+def _as_json(
+    result: "Comparison", settings: "Settings", model: "NoiseModel | None", blanks: Sequence["BlankFinding"]
+) -> dict[str, object]:
+    return {
+        "verdict": result.verdict,
+        "discriminating_mz": result.discriminating_mz,
+        "log10_rmp": result.log10_rmp,
+        "case_record": False,
+        "notice": NOT_A_RECORD,
+        **result.to_json(),
+        "blanks": [asdict(finding) for finding in blanks],
+        "settings": settings.to_json(),
+        "noise_model": None if model is None else model.to_json(),
+    }
 
 
 def _explain(choice: "Choice", outcome: "Outcome") -> "Explanation":
@@ -171,9 +211,13 @@ def _side(side: "SideSummary") -> str:
 def _show(
     result: "Comparison", settings: "Settings", model: "NoiseModel | None", blanks: Sequence["BlankFinding"]
 ) -> None:
+    from spectraseal.api._method import BY_DEFAULT
+
     say(f"Result: {result.verdict}")
     paragraph(result.reason)
-    if result.disagreeing:
+    if BY_DEFAULT in result.notes:
+        paragraph(BY_DEFAULT.text)
+    if result.disagreeing and not result.must_agree:
         paragraph(
             f"The tests disagree: {' and '.join(result.disagreeing)} found otherwise than "
             f"{result.deciding.test}."
@@ -206,13 +250,13 @@ def _show(
     if result.empirical is not None:
         say("\nSimilar compounds in a library:")
         paragraph(result.empirical.text, "  ")
-    show_notes(result.notes)
+    show_notes(note for note in result.notes if note != BY_DEFAULT)
     say()
     paragraph(NOT_A_RECORD)
 
 
 def _show_rmp(result: "Comparison") -> None:
-    from spectraseal.methods.matching.rmp import CAVEAT, format_rmp
+    from spectraseal.api._method import CAVEAT, format_rmp
     from spectraseal.methods.wording import mz_list
 
     if (rmp := result.rmp) is None:

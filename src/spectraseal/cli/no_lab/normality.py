@@ -1,10 +1,11 @@
 """`normality`: are replicate abundances normally distributed?"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from spectraseal import api
 from spectraseal.cli.options.method import BinBoundaryOption, MzRangeOption, settings_from_options
 from spectraseal.cli.options.reading import (
     BackgroundOption,
@@ -54,26 +55,15 @@ def normality(
     Runs the Shapiro-Wilk, Anderson-Darling, Lilliefors and Jarque-Bera checks on each ion's counts. They need
     about 20 replicates to find much. The exit code is 0 whatever they find.
     """
-    from spectraseal.chromatography.extraction import Extraction
-    from spectraseal.formats.document import ReadOptions
-    from spectraseal.formats.sources.spectra import load_spectra
-    from spectraseal.methods.noise.normality import NormalityParameters, check_normality
-
     if mz is not None and ions is not None:
         raise InputError("--mz names the ions and --ions takes the largest. Give one of them.")
-    given = {
-        key: value
-        for key, value in {"mz": mz, "ions": ions, "confidence": confidence}.items()
-        if value is not None
-    }
-    parameters = NormalityParameters.parse(given, "The normality checks")
+    given: dict[str, Any] = {"mz": mz, "ions": ions, "confidence": confidence}
     settings = settings_from_options(mz_range=mz_range, bin_boundary=bin_boundary)
     require_plot_path(plot)
-    spectra = load_spectra(
-        sources, ReadOptions(encoding=encoding, decimal=decimal), Extraction(scans, background)
-    )
+    reading = api.ReadOptions(encoding=encoding, decimal=decimal)
+    spectra = api.load_spectra(sources, options=reading, extraction=api.Extraction(scans, background))
     warn_of(spectra)
-    result = check_normality(spectra, parameters, settings.mz_range, settings.bin_boundary)
+    result = api.check_normality(spectra, settings, **{k: v for k, v in given.items() if v is not None})
     if plot is not None:
         write_plot(plot, result.plot())
     if as_json:

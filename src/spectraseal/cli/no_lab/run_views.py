@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from spectraseal.cli.terminal.explanations import paragraph, show_notes
 from spectraseal.cli.terminal.output import (
+    one_line,
     say,
     table,
 )
@@ -27,7 +28,7 @@ _UNLIKE = {
 
 
 def chromatogram(name: str, run: "Run", listed: Sequence["ListedPeak"]) -> "Plot":
-    from spectraseal.methods.base import Plot, Series
+    from spectraseal.api._method import Plot, Series
 
     times, current = run.times.tolist(), run.total_ion_current().tolist()
     tops = tuple(peak.retention_time for peak in listed), tuple(current[peak.scan - 1] for peak in listed)
@@ -105,7 +106,7 @@ def show_screening(result: "Screening", method: str) -> None:
     def rows() -> Iterator[Sequence[object]]:
         for run in result.runs:
             if not run.peaks:
-                yield run.label, "", "", run.finding, ""
+                yield one_line(run.label), "", "", run.finding, ""
             for peak in run.peaks:
                 ions = peak.discriminating_mz
                 more = f" and {len(ions) - _MOST_IONS} more" if len(ions) > _MOST_IONS else ""
@@ -113,9 +114,11 @@ def show_screening(result: "Screening", method: str) -> None:
                     f" ({', '.join(peak.disagreeing)} disagrees)" if peak.disagreeing else ""
                 )
                 figures = f"{peak.retention_time:.3f}", f"{peak.signal_to_noise:,.0f}"
-                yield run.label, *figures, verdict, " ".join(map(str, ions[:_MOST_IONS])) + more
+                yield one_line(run.label), *figures, verdict, " ".join(map(str, ions[:_MOST_IONS])) + more
 
     tested = [peak for run in result.runs for peak in run.peaks]
+    for note in result.notes:
+        paragraph(note.text)
     say(f"Peaks within {result.window:g} min of {result.time:.3f} min, by the {method} test:\n")
     table(("Run", "Time (min)", "S/N", "Result", "Discriminating m/z"), rows())
     say(

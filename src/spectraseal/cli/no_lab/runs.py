@@ -7,9 +7,11 @@ from typing import Annotated
 
 import typer
 
+from spectraseal import api
 from spectraseal.cli.no_lab import run_views
+from spectraseal.cli.no_lab.compare import NOT_A_RECORD
 from spectraseal.cli.options import method as options
-from spectraseal.cli.options.reading import BackgroundOption, DecimalOption, EncodingOption, ScansOption
+from spectraseal.cli.options.reading import BackgroundOption, DecimalOption, EncodingOption
 from spectraseal.cli.terminal.explanations import require_plot_path, write_plot
 from spectraseal.cli.terminal.output import (
     JsonFlag,
@@ -23,7 +25,7 @@ from spectraseal.cli.terminal.output import (
     warn,
 )
 from spectraseal.errors import InputError
-from spectraseal.files import csv_bytes, read_bytes, require_new, write_bytes
+from spectraseal.files import csv_bytes, require_new, write_bytes
 
 app = group()
 
@@ -107,8 +109,9 @@ def peaks(
 @app.command(
     "screen",
     epilog=example(
+        "screen SEQUENCE -r STANDARD.D@10.26 --retention standard",
         "screen extracts -r STANDARD.D@17.15 --noise-model salvinorin --csv screen.csv",
-        'screen "runs/*.D" -r "standard/*.csv" --time 2.26 --window 0.1 --method calibrated',
+        'screen "runs/*.D" -r "standard/*.csv" --time 2.26 --window 0.1',
     ),
 )
 def screen(
@@ -128,8 +131,9 @@ def screen(
     window: Annotated[
         float, typer.Option("--window", metavar="MINUTES", help="Test the peaks this far either side.")
     ] = 0.2,
-    method: options.MethodOption = "welch",
+    method: options.DefaultMethodOption = None,
     supporting: options.SupportingOption = None,
+    agree: options.AgreeOption = False,
     confidence: options.ConfidenceOption = None,
     df_rounding: options.DfRoundingOption = None,
     assignments: options.SetOption = None,
@@ -141,6 +145,7 @@ def screen(
     bin_boundary: options.BinBoundaryOption = None,
     mz_range: options.MzRangeOption = None,
     retention: options.RetentionOption = None,
+    internal_standard: options.InternalStandardOption = None,
     molecular_ion: Annotated[
         int | None, typer.Option("--molecular-ion", metavar="MZ", help="As for compare.")
     ] = None,
@@ -154,26 +159,22 @@ def screen(
     csv: _CsvOption = None,
     encoding: EncodingOption = None,
     decimal: DecimalOption = None,
-    scans: ScansOption = "apex",
+    scans: options.DefaultScansOption = None,
     background: BackgroundOption = True,
     as_json: JsonFlag = False,
 ) -> None:
     """Test every peak in a target's retention window, in every run, against the reference.
 
-    Each peak is one injection, so the welch test needs a noise model. The result is not a case record.
+    Each peak is one injection, so the test is tolerance, or welch if you give a noise model. The result
+    is not a case record.
     """
-    from spectraseal.chromatography.extraction import Extraction
-    from spectraseal.cli.no_lab.compare import NOT_A_RECORD
-    from spectraseal.formats.document import ReadOptions
-    from spectraseal.formats.sources.runs import find_runs, read_run
-    from spectraseal.formats.sources.spectra import load_spectra
-    from spectraseal.methods import screening
-    from spectraseal.methods.matching.frequency import read_table
+    from spectraseal.api._method import noted
 
     model = options.noise_model_from_options(noise_model, noise_slope, noise_intercept, noise_n, threshold)
-    settings = options.settings_from_options(
-        method,
+    build = partial(
+        options.settings_from_options,
         supporting=supporting,
+        agree=agree,
         confidence=confidence,
         df_rounding=df_rounding,
         assignments=assignments,
@@ -181,27 +182,31 @@ def screen(
         bin_boundary=bin_boundary,
         mz_range=mz_range,
         retention=retention,
+        internal_standard=internal_standard,
     )
+    instead = options.tolerance_instead(build) if method is None and model is None else None
+    settings = instead or build(method or "welch")
     if csv is not None:
         require_new(csv)
-    reading, extraction = ReadOptions(encoding=encoding, decimal=decimal), Extraction(scans, background)
-    paths, passed_over = find_runs(folders)
+    reading = api.ReadOptions(encoding=encoding, decimal=decimal)
+    extraction = api.Extraction(scans or settings.scans, background)
     with progress_bars() as progress:
-        result = screening.screen(
-            [(one_line(path), partial(read_run, path, reading)) for path in paths],
-            load_spectra(reference, reading, extraction),
+        result = api.screen(
+            folders,
+            api.load_spectra(reference, options=reading, extraction=extraction),
             settings,
             time=time,
             window=window,
-            extraction=extraction,
             noise_model=model,
-            table=None if frequencies is None else read_table(read_bytes(frequencies), frequencies.name),
-            calibration=None if calibration is None else options.read_calibration(calibration),
+            table=None if frequencies is None else api.load_table(frequencies),
+            calibration=None if calibration is None else api.load_calibration(calibration),
             molecular_ion=molecular_ion,
-            same_series=False if other_series else None,
-            passed_over=passed_over,
+            other_series=other_series,
+            options=reading,
+            extraction=extraction,
             progress=progress,
         )
+    result = noted(result) if instead else result
     if csv is not None:
         write_bytes(csv, csv_bytes(run_views.screen_rows(result)))
     if as_json:
@@ -218,7 +223,7 @@ def screen(
     else:
         for text in result.warnings:
             warn(text)
-        run_views.show_screening(result, method)
+        run_views.show_screening(result, settings.deciding.test)
         say(f"\n{NOT_A_RECORD}" + ("" if csv is None else f"\nWrote {one_line(csv)}"))
     if all(run.finding in ("unreadable", "not screened") for run in result.runs):
         raise InputError("No run could be screened. The reason for each is in the output.")

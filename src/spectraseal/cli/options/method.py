@@ -1,15 +1,15 @@
 """The options that describe a method, shared by every command that takes one."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from spectraseal import api
 from spectraseal.cli.terminal.output import warn
 from spectraseal.errors import InputError
-from spectraseal.files import read_bytes
 
 if TYPE_CHECKING:
     from spectraseal.methods.noise.model import NoiseModel
@@ -22,6 +22,23 @@ MethodOption = Annotated[
         metavar="TEST",
         help="The deciding test, such as tolerance, welch, minmax, pca, calibrated, score-threshold, "
         "ion-ratio or ten-percent.",
+    ),
+]
+DefaultMethodOption = Annotated[
+    str | None,
+    typer.Option(
+        "--method",
+        metavar="TEST",
+        help="The deciding test: tolerance, welch, minmax, pca, calibrated, score-threshold, ion-ratio or "
+        "ten-percent (default: welch, or tolerance where welch lacks replicates and a noise model).",
+    ),
+]
+DefaultScansOption = Annotated[
+    Literal["apex", "mean", "fit"] | None,
+    typer.Option(
+        "--scans",
+        help="For runs: take the peak's top scan, the mean over the peak, or a fit of the whole peak "
+        "(default: fit for tolerance, apex for the other tests).",
     ),
 ]
 SupportingOption = Annotated[
@@ -42,7 +59,9 @@ InternalStandardOption = Annotated[
 ConfidenceOption = Annotated[
     float | None,
     typer.Option(
-        "--confidence", metavar="PERCENT", help="Confidence level (default 99.9; for calibrated 99.7)."
+        "--confidence",
+        metavar="PERCENT",
+        help="Confidence level (default 99.9; for calibrated and tolerance 99.7).",
     ),
 ]
 DfRoundingOption = Annotated[
@@ -134,9 +153,7 @@ def settings_from_options(
     internal_standard: str | None = None,
 ) -> "Settings":
     """None leaves a default. An option that none of the chosen tests would use is refused."""
-    from spectraseal.methods.matching.rmp import RmpParameters
-    from spectraseal.methods.registry import get_test
-    from spectraseal.methods.settings import Settings, choose
+    from spectraseal.api._method import RmpParameters, get_test
 
     names = [method, *(supporting or ())]
     known = {name: get_test(name).parameters.model_fields for name in names}
@@ -153,8 +170,8 @@ def settings_from_options(
         for name in takers:
             given[name][key] = value
     values = {
-        "deciding": choose(method, given[method]),
-        "supporting": [choose(name, given[name]) for name in names[1:]],
+        "deciding": api.choose(method, given[method]),
+        "supporting": [api.choose(name, given[name]) for name in names[1:]],
         "threshold": threshold,
         "bin_boundary": bin_boundary,
         "mz_range": None if mz_range is None else parse_mz_range(mz_range),
@@ -163,7 +180,17 @@ def settings_from_options(
         "retention": _retention(retention, internal_standard),
         "agree": agree,
     }
-    return Settings.parse({key: value for key, value in values.items() if value is not None}, "The method")
+    return api.Settings.parse(
+        {key: value for key, value in values.items() if value is not None}, "The method"
+    )
+
+
+def tolerance_instead(build: Callable[[str], "Settings"]) -> "Settings | None":
+    """The options as a tolerance method, to stand in for welch. None where they are for welch alone."""
+    try:
+        return build("tolerance")
+    except InputError:
+        return None
 
 
 def noise_model_from_options(
@@ -173,17 +200,15 @@ def noise_model_from_options(
     n: int | None = None,
     threshold: float | None = None,
 ) -> "NoiseModel | None":
-    from spectraseal.methods.noise.model import NoiseModel, published_model
-
     own = {"slope": slope, "intercept": intercept, "n": n}
     if all(value is None for value in own.values()):
-        return None if name is None else published_model(name, threshold)
+        return None if name is None else api.published_model(name, threshold)
     if name is not None:
         raise InputError("Give either --noise-model or your own model's --noise-slope and --noise-intercept.")
     if slope is None or intercept is None:
         raise InputError("A noise model needs both --noise-slope and --noise-intercept. Give both.")
     values = {key: value for key, value in {**own, "threshold": threshold}.items() if value is not None}
-    return NoiseModel.parse(values, "The noise model")
+    return api.NoiseModel.parse(values, "The noise model")
 
 
 def usable_model(
@@ -199,12 +224,6 @@ def usable_model(
         warn(f"The noise model was not used: as set, {tests} needs none.")
         return None
     return model
-
-
-def read_calibration(path: Path) -> dict[str, Any]:
-    from spectraseal.methods.calibrated import calibration
-
-    return calibration.read_calibration(read_bytes(path), path.name).to_json()
 
 
 def parse_mz_range(text: str) -> tuple[int, int]:

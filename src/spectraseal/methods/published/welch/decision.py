@@ -152,10 +152,10 @@ class Welch(ComparisonTest[WelchParameters]):
             require_counts(n2, context)
         elif n1 < 2 or (n2 < 2 and not library):
             remedy = (
-                "Add replicates, give a noise model, or choose the calibrated test."
+                "Add replicates, give a noise model, or choose the tolerance test."
                 if context.questioned_has_counts
                 else "Add replicates. No noise model can stand in for them, because the questioned spectrum "
-                "is scaled and has no counts."
+                "is scaled and has no counts. Or choose the tolerance test."
             )
             raise RefusedError(
                 "The welch test needs a standard deviation, and a single injection gives none: there are "
