@@ -5,6 +5,7 @@ role. A checkpoint cannot stand in for that chain: anyone can build a tree aroun
 """
 
 import json
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from hashlib import sha256
@@ -12,13 +13,14 @@ from typing import Annotated, Literal
 
 from pydantic import Field, ValidationError
 
-from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseReviewed, CaseSigned
+from spectraseal.casework.cases.kinds import CaseReviewed, CaseSigned
 from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cautions.gather import cautions
 from spectraseal.casework.documents.kinds import CertificateIssued, Issuance, Issued, ReportIssued
-from spectraseal.casework.documents.rules import checkpoint_by
 from spectraseal.casework.governance import Governance, Key
 from spectraseal.casework.people import kinds as people
 from spectraseal.casework.proof.merkle_paths import Proof, encode_proof, is_included
+from spectraseal.casework.proof.rules import checkpoint_by
 from spectraseal.casework.records.body import GOVERNANCE, Body, Entry, Id, Sha256, case_stream
 from spectraseal.casework.records.judge import authenticate, require_may_sign
 from spectraseal.casework.records.registry import entry_of
@@ -28,11 +30,13 @@ from spectraseal.ledger.checkpoint import Checkpoint, parse_checkpoint
 from spectraseal.ledger.keys import SigningKey, from_base64, to_base64, verify_signature
 from spectraseal.ledger.record import parse_record
 from spectraseal.ledger.store import View
+from spectraseal.methods.base import Note
 from spectraseal.model import Model, explain
 
 ATTACHMENT_NAME = "spectraseal-result.json"
 
 _ENDORSEMENT = "spectraseal endorsement v1 "
+_FIRST_FORM = re.compile(rb'"format"\s*:\s*"spectraseal-result/1"')  # in a value, the quotes are escaped
 
 
 class ProvenRecord(Model):
@@ -55,16 +59,12 @@ class Attachment(Model):
     records: tuple[ProvenRecord, ...] = Field(min_length=1, description="In the order of the log.")
 
 
-class CertificateAttachment(Attachment):
-    """The file spectraseal-result.json inside an issued certificate."""
+class Attachment2(Attachment):
+    """The file spectraseal-result.json inside an issued report or certificate."""
 
-    format: Literal["spectraseal-certificate/1"]  # type: ignore[assignment]
-
-
-_FORMS: dict[type[Issued], tuple[type[Attachment], str]] = {
-    ReportIssued: (Attachment, "spectraseal-result/1"),
-    CertificateIssued: (CertificateAttachment, "spectraseal-certificate/1"),
-}
+    format: Literal["spectraseal-result/2"]  # type: ignore[assignment]
+    document: Literal["report", "certificate"]
+    cautions: tuple[Note, ...] = Field(description="As at issue. Only the PDF's signature covers them.")
 
 
 @dataclass(frozen=True)
@@ -75,27 +75,33 @@ class SignedResult:
     kind: type[Issued]
     lab_name: str  # as it was set up
     issuer_key: Key
-    analyses: list[Entry[AnalysisRecorded]]
+    signed: list[Entry[Body]]  # the analyses, surveys and conclusions
     signature: Entry[CaseSigned]
     review: Entry[CaseReviewed]
+
+    @property
+    def cautions(self) -> tuple[Note, ...]:
+        return self.attachment.cautions if isinstance(self.attachment, Attachment2) else ()
 
 
 def attachment_of(
     view: View, lab: Governance, case: Case, issuance: Issuance, kind: type[Issued] = ReportIssued
 ) -> bytes:
-    """The attachment of a report that is being issued on a reviewed case."""
+    """The attachment of a document that is being issued on a reviewed case."""
     assert case.signature and case.review
-    result: list[Entry[Body]] = [*case.current(), case.signature, case.review]
+    signed = case.signature.body.cited_records()
+    result: list[Entry[Body]] = [*(e for e in case.entries if e.hash in signed), case.signature, case.review]
     signers = {issuance.issuer, *(entry.record.signer for entry in result)}
     records = sorted((entry.record for entry in (*_authority_of(signers, lab), *result)), key=lambda r: r.seq)
-    form, name = _FORMS[kind]
-    attachment = form(
-        format=name,  # type: ignore[arg-type]
+    attachment = Attachment2(
+        format="spectraseal-result/2",
+        document="certificate" if kind is CertificateIssued else "report",
         lab_fingerprint=lab.fingerprint,
         case=case.id,
         report_id=issuance.report_id,
         issuer=issuance.issuer,
         checkpoint=issuance.checkpoint,
+        cautions=tuple(caution.note() for caution in cautions(lab, case)),
         records=tuple(
             ProvenRecord(
                 seq=record.seq,
@@ -134,16 +140,22 @@ def _authority_of(signers: Iterable[str], lab: Governance) -> list[Entry[Body]]:
     return found
 
 
-def read_attachment(data: bytes) -> SignedResult:
-    """Raise RefusedError, with the reason, unless all that the attachment says is signed and proven."""
-    kind = CertificateIssued if _FORMS[CertificateIssued][1].encode() in data[:64] else ReportIssued
-    form, name = _FORMS[kind]
+def _parsed(data: bytes) -> tuple[Attachment, type[Issued]]:
+    form = Attachment if _FIRST_FORM.search(data) else Attachment2
     try:
         attachment = form.model_validate_json(data)
     except ValidationError as error:
         raise RefusedError(
-            f"It does not have the form of {name} ({explain(error)}). If a later version wrote it, upgrade."
+            f"It does not have the form of spectraseal-result/1 or /2 ({explain(error)}). "
+            "If a later version wrote it, upgrade."
         ) from None
+    is_certificate = isinstance(attachment, Attachment2) and attachment.document == "certificate"
+    return attachment, CertificateIssued if is_certificate else ReportIssued
+
+
+def read_attachment(data: bytes) -> SignedResult:
+    """Raise RefusedError, with the reason, unless all of the attachment's records are signed and proven."""
+    attachment, kind = _parsed(data)
     try:
         checkpoint = parse_checkpoint(attachment.checkpoint)
     except SpectrasealError as error:
@@ -190,20 +202,19 @@ def _proven(proven: ProvenRecord, checkpoint: Checkpoint, lab: Governance) -> En
 
 def _reviewed_result(
     own: list[Entry[Body]],
-) -> tuple[list[Entry[AnalysisRecorded]], Entry[CaseSigned], Entry[CaseReviewed]]:
+) -> tuple[list[Entry[Body]], Entry[CaseSigned], Entry[CaseReviewed]]:
     match own:
         case [*rest, Entry(first, CaseSigned() as signed), Entry(second, CaseReviewed() as reviewed)]:
-            analyses = [Entry(e.record, e.body) for e in rest if isinstance(e.body, AnalysisRecorded)]
             require(
-                len(analyses) == len(rest) and {entry.hash for entry in analyses} == set(signed.analyses),
+                {entry.hash for entry in rest} == signed.cited_records(),
                 f"Its analyses are not those that record {first.seq} signs.",
             )
             require(
                 (reviewed.decision, reviewed.signature) == ("approved", first.hash)
-                and second.signer not in {first.signer, *(entry.record.signer for entry in analyses)},
+                and second.signer not in {first.signer, *(entry.record.signer for entry in rest)},
                 f"Record {second.seq} is not another person's approval of record {first.seq}.",
             )
-            return analyses, Entry(first, signed), Entry(second, reviewed)
+            return rest, Entry(first, signed), Entry(second, reviewed)
     raise RefusedError("It does not end with the analyst's signature and the review.")
 
 

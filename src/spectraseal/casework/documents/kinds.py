@@ -3,6 +3,7 @@
 from typing import Any, ClassVar, Literal
 
 from spectraseal.casework.cases.kinds import CaseBody
+from spectraseal.casework.cautions.caution import Caution
 from spectraseal.casework.people.kinds import Paper
 from spectraseal.casework.records.body import Count, Sha256, StoredFile, Text, When, present
 from spectraseal.methods.base import Note
@@ -39,7 +40,7 @@ class Issuance(Model):
     issuer_name: str
     paper: Paper
     templates: dict[str, Sha256]  # every template used, shipped or overridden
-    quotes: dict[str, Quote | None]  # by analysis id; null where no validation matches
+    quotes: dict[str, Quote | None]  # by `standing.quote_key`; null where no validation matches
     independence: dict[str, Any] | None  # the shipped measurement behind the RMP's caveat
     software: str
 
@@ -114,8 +115,10 @@ class CaseDisclosed(CaseBody):
     """The last record of a bundle. It cites the heads of both streams, so no record can be left out unseen."""
 
     kind = "case.disclosed"
+    schema_version = 2
     meaning = "disclosed the case's records"
     roles = ("expert", "manager", "analyst")
 
     recipient: str = ""
     withheld: tuple[Sha256, ...] = ()  # files of licensed libraries that the bundle leaves out
+    cautions: tuple[Caution, ...] = ()  # as the whole lab shows them, since a bundle holds no other case

@@ -1,45 +1,19 @@
-"""Rules for certificates, reports, statements and checkpoints."""
+"""Rules for certificates, reports, statements and bundles."""
 
-from contextlib import suppress
 from datetime import timedelta
 
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.documents import kinds as reports
-from spectraseal.casework.documents.standing import in_force, next_id
-from spectraseal.casework.governance import Governance, Key
-from spectraseal.casework.proof import kinds as audit
+from spectraseal.casework.documents.standing import each_finding, in_force, next_id, quote_key
+from spectraseal.casework.proof.rules import checkpoint_by as checkpoint_by
+from spectraseal.casework.proof.rules import checkpoint_signer as checkpoint_signer
+from spectraseal.casework.proof.rules import origin_of as origin_of
 from spectraseal.casework.records import times
 from spectraseal.casework.records.rule import Step, require, rule
 from spectraseal.casework.resources import kinds as resources
-from spectraseal.errors import RefusedError, SpectrasealError
-from spectraseal.ledger.checkpoint import Checkpoint, parse_checkpoint, verifier_key, verify_checkpoint
+from spectraseal.errors import RefusedError
 
 _TIME_TO_TYPESET = timedelta(hours=1)
-
-
-def origin_of(fingerprint: str) -> str:
-    """The first line of a lab's checkpoints, and the name of the keys that sign them."""
-    return f"spectraseal/{fingerprint}"
-
-
-def checkpoint_by(note: str, lab: Governance, public_key: str) -> Checkpoint:
-    """The checkpoint in `note`, if it is this lab's and this key signed it."""
-    origin = origin_of(lab.fingerprint)
-    try:
-        checkpoint = verify_checkpoint(note, verifier_key(origin, public_key))
-    except SpectrasealError as error:
-        raise RefusedError(f"Its checkpoint is not signed by its signer: {error}") from None
-    require(checkpoint.origin == origin, "Its checkpoint is another lab's.")
-    return checkpoint
-
-
-def checkpoint_signer(note: str, lab: Governance) -> Key | None:
-    """The key of this lab, current or not, that signed a checkpoint of this lab."""
-    for key in lab.keys.values():
-        with suppress(RefusedError):
-            checkpoint_by(note, lab, key.credential.public_key)
-            return key
-    return None
 
 
 def require_issuable(kind: type[reports.Issued], case: Case, issuer: str) -> None:
@@ -55,7 +29,18 @@ def require_issuable(kind: type[reports.Issued], case: Case, issuer: str) -> Non
         f"Case {case.id} has not passed review, so no final {noun} can be issued. "
         f"For a watermarked draft: spectraseal {noun} {case.id} --draft",
     )
-    if kind is reports.CertificateIssued and case.signature and case.signature.record.signer != issuer:
+    if kind is reports.CertificateIssued:
+        _require_own_conclusions(case, issuer)
+
+
+def _require_own_conclusions(case: Case, issuer: str) -> None:
+    if left := case.unconcluded():
+        raise RefusedError(
+            f"A certificate gives the analyst's conclusions, and case {case.id} was signed with none for item "
+            f"{', '.join(left)}. To add them: spectraseal amend {case.id} --reason TEXT, then spectraseal "
+            f"conclude {case.id}. Or an expert can issue the full report: spectraseal report {case.id}"
+        )
+    if case.signature and case.signature.record.signer != issuer:
         raise RefusedError(
             f"The certificate of case {case.id} states the opinion of {case.signature.record.name}, who signed "
             f"the case, so only '{case.signature.record.signer}' can issue it. An expert can issue the full "
@@ -95,7 +80,7 @@ def _issued(body: reports.Issued, step: Step) -> None:
 @rule(reports.ReportIssued, reports.CertificateIssued)
 def _quotes_truly(body: reports.Issued, step: Step) -> None:
     case, lab, issuance = step.case, step.lab, body.issuance
-    analyses = {entry.body.id: entry.body for entry in case.current()}
+    analyses = {quote_key(finding): finding for finding in each_finding(case)}
     require(
         issuance.quotes.keys() == analyses.keys(), "It must state error rates, or none, for every analysis."
     )
@@ -132,25 +117,3 @@ def _statement(body: reports.StatementSigned, step: Step) -> None:
 def _disclosed(body: reports.CaseDisclosed, step: Step) -> None:
     libraries = {entry.body.file.sha256 for entry in step.lab.all(resources.LibraryAdded)}
     require(step.case and libraries.issuperset(body.withheld), "Only a library's file may be withheld.")
-
-
-@rule(audit.CheckpointSigned)
-def _checkpoint(body: audit.CheckpointSigned, step: Step) -> None:
-    checkpoint = checkpoint_by(body.note, step.lab, step.lab.person(step.signer).key.credential.public_key)
-    require(0 < checkpoint.size <= step.seq, "Its checkpoint is of a log that did not yet exist.")
-
-
-@rule(audit.ReplayRecorded)
-def _replayed(body: audit.ReplayRecorded, step: Step) -> None:
-    require(
-        len(body.failures) <= body.replayed <= body.log_size <= step.seq,
-        "It counts more results or records than the log held.",
-    )
-
-
-@rule(audit.CheckpointStamped)
-def _stamped(body: audit.CheckpointStamped, step: Step) -> None:
-    require(checkpoint_signer(body.note, step.lab), "Its checkpoint is not signed by a key of this lab.")
-    require(
-        0 < parse_checkpoint(body.note).size <= step.seq, "Its checkpoint is of a log that did not yet exist."
-    )

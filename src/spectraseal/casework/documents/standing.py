@@ -2,6 +2,7 @@
 
 from typing import TypeVar
 
+from spectraseal.casework.cases.findings import ItemFinding, findings_in
 from spectraseal.casework.cases.kinds import CaseAmended
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.documents.kinds import Issued
@@ -25,7 +26,22 @@ def in_force(case: Case, kind: type[D]) -> Entry[D] | None:
 
 
 def next_id(kind: type[Issued], lab: Governance, case: Case) -> str:
-    return f"{case.id}-{kind.letter}{len(case.all(kind)) + 1}"
+    """A restored lab adds its tag, since the lab that it came from may have used the plain id."""
+    tag = f"-{lab.restore_tag}" if lab.restore_tag else ""
+    return f"{case.id}-{kind.letter}{len(case.all(kind)) + 1}{tag}"
+
+
+def each_finding(case: Case) -> list[ItemFinding]:
+    """Those of every survey and analysis that stands, before an item's several runs are taken together."""
+    order = list(case.items)
+    found = (finding for entry in case.results() for finding in findings_in(entry, case))
+    return sorted(found, key=lambda finding: order.index(finding.item))
+
+
+def quote_key(finding: ItemFinding) -> str:
+    """Such as "A1", or "V1/fit/2": a survey's findings share their rates where their design is the same."""
+    design = f"/{'+'.join(finding.taken)}/{len(finding.reference)}" if finding.surveyed else ""
+    return finding.entry.body.id + design
 
 
 def find_issued(case: Case, kind: type[D], document_id: str | None = None) -> Entry[D]:
@@ -36,8 +52,11 @@ def find_issued(case: Case, kind: type[D], document_id: str | None = None) -> En
             f"Case {case.id} has no issued {kind.noun}. Next: spectraseal {kind.noun} {case.id}"
         )
     ids = [entry.body.issuance.report_id for entry in entries]
-    for entry, known in zip(reversed(entries), reversed(ids), strict=True):
-        if document_id is None or known.lower() in (document_id.lower(), f"{case.id}-{document_id}".lower()):
+    if document_id is None:
+        return entries[-1]
+    for entry, known in zip(entries, ids, strict=True):
+        own = known[len(case.id) + 1 :]
+        if document_id.lower() in (known.lower(), own.lower(), own.partition("-")[0].lower()):
             return entry
     raise RefusedError(f"Case {case.id} has no {kind.noun} '{document_id}'. It has: {', '.join(ids)}.")
 

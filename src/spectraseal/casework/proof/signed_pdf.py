@@ -10,8 +10,10 @@ from collections.abc import Sequence
 from hashlib import sha256
 from pathlib import Path
 
+from spectraseal.casework.cases.kinds import AnalysisRecorded, SurveyRecorded
 from spectraseal.casework.cases.state import Case, Pair
 from spectraseal.casework.cautions.gather import cautions, compromise_note
+from spectraseal.casework.conclusions.kinds import ItemConcluded
 from spectraseal.casework.documents.attachment import (
     ATTACHMENT_NAME,
     SignedResult,
@@ -93,6 +95,7 @@ def verify_pdf(
         outside = as_kept(checkpoints)
         _check_with_lab(lab, Path(path), data, signed, outside, replay, result)
     elif signed is not None:
+        result.warnings += [note.text for note in signed.cautions]
         result.not_checked.append(
             "No lab was given (--lab), so nothing shows whether the case was amended since, or whether a "
             "signer's key was revoked or compromised. The raw files were not seen: the case's bundle has them."
@@ -152,13 +155,27 @@ def _examine(data: bytes, result: Verification) -> tuple[SignedPdf, SignedResult
         return pdf, None
     result.about = f"{signed.kind.noun} {attachment.report_id} of {signed.lab_name}"
     result.fingerprint, result.records = attachment.lab_fingerprint, len(attachment.records)
-    results = "; ".join(f"{e.body.id}, {Pair.of(e.body)}: {e.body.result.verdict}" for e in signed.analyses)
+    results = "; ".join(_outcome(entry.body) for entry in signed.signed)
     result.checked += [
         f"It is signed with {signer}.",
         f"Its attached records lead back to the lab's first. {signed.signature.record.name} signed, and "
         f"{signed.review.record.name} approved: {results}.",
     ]
     return pdf, signed
+
+
+def _outcome(body: Body) -> str:
+    match body:
+        case AnalysisRecorded():
+            return f"{body.id}, {Pair.of(body)}: {body.result.verdict}"
+        case SurveyRecorded():
+            found = ", ".join(
+                f"{one.compound} {one.result.replace('-', ' ')}" for one in body.result.findings
+            )
+            return f"{body.id}, item {body.item}: {found}"
+        case ItemConcluded():
+            return f"the conclusion on item {body.item}: {', '.join(map(str, body.statements))}"
+    return body.kind
 
 
 def _check_with_lab(
