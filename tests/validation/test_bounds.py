@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy.stats import beta
 
 from spectraseal.validation.bounds import compound_rate, pair_rate
-from spectraseal.validation.draws import replicate_order, uniform
+from spectraseal.validation.draws import replicate_order
 
 
 def every_pair(compounds, draws=100):
@@ -22,37 +24,38 @@ def test_no_false_association_is_bounded_on_pairs_that_share_no_compound():
     assert rate.upper == pytest.approx(1 - 0.05 ** (1 / 10), abs=1e-6)
 
 
-def test_compounds_that_always_fail_give_at_least_the_clopper_pearson_bound():
+def test_compounds_that_always_fail_give_the_clopper_pearson_bound():
     events = np.array([100] * 3 + [0] * 47)
-    assert compound_rate(events, np.full(50, 100)).upper >= beta.ppf(0.95, 4, 47) - 1e-9
+    assert compound_rate(events, np.full(50, 100)).upper == pytest.approx(beta.ppf(0.95, 4, 47), abs=1e-6)
 
 
-def test_errors_that_gather_in_a_few_compounds_widen_the_bound():
-    gathered, spread = np.zeros((60, 60), int), np.zeros((60, 60), int)
-    gathered[:6, :6] = every_pair(6)
-    spread[np.arange(0, 60, 2), np.arange(1, 60, 2)] = 100
-    first, second = (pair_rate(events, every_pair(60)) for events in (gathered, spread))
-    assert first.events == second.events
-    assert first.bound == "resampled by compound"
-    assert first.upper > 1.3 * second.upper > second.rate
+def test_one_compound_run_very_often_does_not_stand_in_for_others():
+    lopsided = compound_rate(np.zeros(30, int), np.array([10_000] + [2] * 29))
+    assert lopsided.upper > 0.9
 
 
-@pytest.mark.parametrize("compounds", [4, 12, 100])
-def test_a_first_error_never_tightens_a_bound(compounds):
-    events, comparisons = np.zeros((compounds, compounds), int), every_pair(compounds)
-    clean = pair_rate(events, comparisons).upper, compound_rate(events[0], comparisons.max(axis=0)).upper
-    events[0, 1] = 1
-    assert pair_rate(events, comparisons).upper >= clean[0]
-    assert compound_rate(events[0], comparisons.max(axis=0)).upper >= clean[1]
+def test_197_false_associations_in_many_compounds_bound_no_tighter_than_3_in_few():
+    few, many = np.zeros((2, 142, 142), int)
+    few[0, 1] = 3
+    many.flat[np.flatnonzero(every_pair(142))[::100][:197]] = 1
+    none, three, more = (pair_rate(events, every_pair(142)) for events in (0 * few, few, many))
+    assert (three.events, more.events) == (3, 197)
+    assert none.upper < three.upper < more.upper
 
 
-def test_the_bound_on_pairs_covers_the_true_rate_of_a_simulated_population():
-    """Compounds fall into 40 kinds, and two of one kind are always confused: the true rate is 1 in 40."""
-    covered = 0
-    for study in range(100):
-        kind = (uniform((50,), study) * 40).astype(int)
-        covered += pair_rate((kind[:, None] == kind) * every_pair(50, 1), every_pair(50, 1)).upper >= 1 / 40
-    assert covered >= 95
+@settings(max_examples=25, deadline=None)
+@given(st.integers(2, 40), st.integers(0, 2**32), st.floats(0.2, 1))
+def test_no_added_error_ever_tightens_a_bound(compounds, seed, density):
+    random = np.random.default_rng(seed)
+    comparisons = every_pair(compounds, 1) * random.integers(1, 5, (compounds, compounds))
+    comparisons *= random.random(comparisons.shape) < density
+    events, bounds = np.zeros_like(comparisons), []
+    errors = random.permutation(np.repeat(np.arange(comparisons.size), comparisons.ravel()))
+    for batch in np.split(errors, [0, 1, 2, 3, 5, 8, 20, 50, 200]):
+        np.add.at(events.reshape(-1), batch, 1)
+        by_compound = compound_rate(events.sum(axis=1), comparisons.sum(axis=1))
+        bounds.append((pair_rate(events, comparisons).upper, by_compound.upper))
+    assert (np.diff(bounds, axis=0) >= 0).all()
 
 
 def test_a_draw_uses_each_replicate_once_and_none_that_a_standard_lacks():

@@ -2,11 +2,8 @@
 
 import pytest
 
-from spectraseal.casework.cases.kinds import AnalysisRecorded
-from spectraseal.casework.documents.quotes import quote_for
 from spectraseal.casework.intake import Intake
-from spectraseal.casework.resources import definitions, noise_models
-from spectraseal.casework.resources import steps as resources
+from spectraseal.casework.resources import definitions
 from spectraseal.casework.resources.replicates import read_groups
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.methods.error_rates import Criteria
@@ -86,19 +83,3 @@ def test_standards_from_two_instruments_are_refused(bench, monkeypatch):
     monkeypatch.setattr(Intake, "read", stating)
     with pytest.raises(RefusedError, match=r"b-10.txt says .* 'MS b', but a-10.txt says 'MS a'"):
         validate(bench, manifest)
-
-
-def test_a_report_quotes_the_study_of_its_own_noise_model_and_no_more_injections_than_it_had(bench):
-    manifest = bench.manifest("m.csv", ["a", "b"], range(10, 18))
-    analysis = bench.case(until="analysed").all(AnalysisRecorded)[0].body
-
-    def quoted():
-        return quote_for(analysis, *bench.lab.case("C-1"))
-
-    validate(bench, manifest, questioned_injections=4, reference_injections=4)
-    assert quoted().source == "public"
-    own = validate(bench, manifest)
-    noise_models.fit_noise(bench["qm"], "noise", bench.groups(first=201))
-    resources.approve(bench["qm"], "noise", "noise")
-    validate(bench, manifest)
-    assert quoted().validation == own.hash

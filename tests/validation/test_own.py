@@ -101,7 +101,8 @@ def test_criteria_judge_the_bound_and_not_the_observed_rate():
     )
     strict = Criteria(false_association=0.05, false_exclusion=0.6, inconclusive=0, compounds=5)
     assert shortfalls(strict, rates) == [
-        "The upper bound on false associations is 77.64%, over the limit of 5%.",
+        "The upper bound on false associations is 77.64%, over the limit of 5%. "
+        "There was no such error: the study has too few compounds for this limit.",
         "The study has 4 compounds, and needs at least 5.",
     ]
 

@@ -1,5 +1,6 @@
 """Measured error rates, and the conditions under which a report may quote them."""
 
+import math
 from collections import Counter
 from typing import Any, Literal
 
@@ -8,14 +9,16 @@ from pydantic import Field
 from spectraseal.model import Model
 
 # How the spectra were obtained: as exported files, from raw runs by one choice of scans, or from under a neighbour.
-Taken = Literal["exported", "apex", "mean", "fit", "deconvolved"]
+Taken = Literal["exported", "apex", "mean", "fit", "deconvolved", "other"]
 TAKEN_IN_WORDS: dict[Taken, str] = {
     "exported": "exported spectra",
     "apex": "single scans of raw runs",
     "mean": "means of scans of raw runs",
     "fit": "whole peaks of raw runs",
     "deconvolved": "deconvolved peaks of raw runs",
+    "other": "spectra taken in several ways, or with their background left in",
 }
+LEVEL = 0.95
 _NAMED = 10  # compounds in one sentence
 
 
@@ -66,6 +69,19 @@ class Rate(Model):
     @property
     def rate(self) -> float:
         return self.events / self.comparisons if self.comparisons else 0.0
+
+
+def upper_bound(rate: float, units: float) -> float:
+    """The Clopper-Pearson bound on a rate that was seen in so many independent units.
+
+    It is rounded up to 1e-7, so that the last bits of a platform's arithmetic do not reach a signed record.
+    """
+    from scipy.special import betaincinv
+
+    if rate >= 1 or not units:
+        return 1.0
+    bound = float(betaincinv(rate * units + 1, units - rate * units, LEVEL))
+    return min(1.0, math.ceil(bound * 1e7 - 1e-6) / 1e7)
 
 
 class Confusion(Model):

@@ -14,9 +14,9 @@ class Standard:
     code: str
     name: str
     replicates: tuple[Spectrum, ...]
-    compound: str  # shared by standards of one compound that were measured in different series
+    compound: str  # shared by standards of one compound
     family: str  # shared by isomers
-    series: str = ""  # where a lab states it
+    series: str = ""  # where it is stated
 
     @property
     def label(self) -> str:
@@ -65,7 +65,17 @@ class Standards:
         return np.asarray(self.compounds[:, None] != self.compounds)
 
     def cross_series_pairs(self) -> NDArray[np.bool_]:
-        return ~self.different_pairs() & ~np.eye(len(self), dtype=bool)
+        """Two standards of one compound, unless both state the same series."""
+        series = _numbered([member.series or f"of {member.code}" for member in self.members])
+        return np.asarray(~self.different_pairs() & (series[:, None] != series))
+
+    def same_pairs(self) -> NDArray[np.bool_]:
+        return ~self.different_pairs() & ~self.cross_series_pairs()
+
+    def singly(self) -> tuple[list[Spectrum], Ints]:
+        """Every spectrum, and the number of its standard."""
+        spectra = [spectrum for member in self.members for spectrum in member.replicates]
+        return spectra, np.repeat(np.arange(len(self)), self.sizes)
 
     def hard_pairs(self, mz_range: tuple[int, int], boundary: float) -> NDArray[np.bool_]:
         """Isomers, and each standard with the other compound whose mean spectrum is nearest by cosine."""

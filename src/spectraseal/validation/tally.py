@@ -1,12 +1,14 @@
 """Count a test's verdicts over draws, and turn the counts into error rates."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spectraseal.methods.base import DISTINGUISHABLE, INCONCLUSIVE, INDISTINGUISHABLE, VERDICTS
-from spectraseal.methods.error_rates import Band, Basis, Confusion, ErrorRates, Rate
+from spectraseal.methods.error_rates import Band, Basis, Confusion, ErrorRates, Lapse, Rate, Taken
+from spectraseal.methods.retention import RetentionRule
 from spectraseal.spectra.spectrum import Floats, Ints
 from spectraseal.validation.bounds import compound_rate, pair_rate
 from spectraseal.validation.standards import Standards
@@ -20,15 +22,30 @@ class Design:
     questioned: int = 3  # injections
     reference: int = 3
     draws: int = 100
+    taken: Taken = "exported"
 
     def __str__(self) -> str:
         return f"{self.questioned} against {self.reference}"
 
 
+@dataclass(frozen=True)
+class Dealt:
+    """The sides of one draw: for each, the number of its standard and the band of its base peak."""
+
+    standard: Ints
+    band: Ints
+
+    @classmethod
+    def of(cls, stack: Floats, standard: Ints | None = None) -> Self:
+        """From a stack shaped (side, injection, m/z), which by default has one side for each standard."""
+        band = np.searchsorted(BAND_EDGES, stack.mean(axis=1).max(axis=1), side="right") - 1
+        return cls(np.arange(len(stack)) if standard is None else standard, band)
+
+
 class Tally:
     def __init__(self, standards: Standards, mz_range: tuple[int, int], boundary: float) -> None:
         self._standards = standards
-        self._different = standards.different_pairs()
+        self._different, self._same = standards.different_pairs(), standards.same_pairs()
         self._hard = standards.hard_pairs(mz_range, boundary)
         self._membership = np.eye(standards.compounds.max() + 1)[standards.compounds]
         size = len(standards)
@@ -39,24 +56,26 @@ class Tally:
     def add(
         self,
         verdicts: NDArray[np.int8],
-        questioned: Floats,
-        reference: Floats,
-        statistics: Floats | None = None,
+        questioned: Dealt,
+        reference: Dealt,
+        among: NDArray[np.bool_] | None = None,
     ) -> None:
-        """One draw: every pair's verdict, the two stacks that were compared, and statistics for `trade_off`."""
-        questioned_band, reference_band = (
-            np.searchsorted(BAND_EDGES, side.mean(axis=1).max(axis=1), side="right") - 1
-            for side in (questioned, reference)
-        )
-        rows, columns = np.indices(verdicts.shape)
-        self._counts[np.minimum.outer(questioned_band, reference_band), verdicts, rows, columns] += 1
-        if statistics is not None:
-            self._same_statistics.append(statistics.diagonal().copy())
-            self._different_statistics.append(statistics[self._different])
+        """The verdict of each questioned side against each reference. Only the pairs `among` count."""
+        size = len(self._standards)
+        kind = np.minimum.outer(questioned.band, reference.band) * len(VERDICTS) + verdicts
+        cells = (kind * size + questioned.standard[:, None]) * size + reference.standard
+        np.add.at(self._counts.reshape(-1), cells.ravel() if among is None else cells[among], 1)
 
-    def rates(self, basis: Basis, design: Design) -> ErrorRates:
+    def add_statistics(self, statistics: Floats) -> None:
+        """Of one draw, standard by standard, for `trade_off`."""
+        self._same_statistics.append(statistics[self._same])
+        self._different_statistics.append(statistics[self._different])
+
+    def rates(self, basis: Basis, design: Design, retention: RetentionRule | None = None) -> ErrorRates:
         counts = self._counts.sum(axis=0)
-        same, cross = np.eye(len(self._standards), dtype=bool), self._standards.cross_series_pairs()
+        same, cross = self._same, self._standards.cross_series_pairs()
+        if not (counts * cross).any():
+            cross[:] = False
         confused = self._confusions(counts)
         return ErrorRates(
             basis=basis,
@@ -88,6 +107,9 @@ class Tally:
             ),
             confused=tuple(confused[:MOST_CONFUSIONS]),
             confused_pairs=len(confused),
+            lapses=tuple(self._lapses(counts)),
+            taken=design.taken,
+            retention=retention.to_json() if retention else None,
         )
 
     def trade_off(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
@@ -137,3 +159,20 @@ class Tally:
             for i, j in np.argwhere(np.triu(events * self._different))
         ]
         return sorted(found, key=lambda confusion: -confusion.events)
+
+    def _lapses(self, counts: Ints) -> list[Lapse]:
+        own = (counts * self._same).sum(axis=2)
+        undecided = counts[INCONCLUSIVE] * self._different
+        unparted = undecided.sum(axis=0) + undecided.sum(axis=1)
+        found = (
+            Lapse(
+                compound=member.label,
+                comparisons=int(own[:, i].sum()),
+                excluded=int(own[DISTINGUISHABLE, i]),
+                inconclusive=int(own[INCONCLUSIVE, i]),
+                unparted=int(unparted[i]),
+            )
+            for i, member in enumerate(self._standards.members)
+        )
+        lapses = [one for one in found if one.excluded or one.inconclusive or one.unparted]
+        return sorted(lapses, key=lambda one: (-one.excluded, -one.inconclusive, -one.unparted))

@@ -1,6 +1,8 @@
-"""Which measured error rates a report may quote for an analysis."""
+"""Which measured error rates a document may quote for a verdict, and what must be said beside them."""
 
 import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
@@ -8,9 +10,12 @@ from spectraseal.casework.cases.kinds import AnalysisRecorded
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.documents.kinds import Quote
 from spectraseal.casework.governance import Governance
-from spectraseal.casework.records.body import Entry
-from spectraseal.casework.resources.kinds import MethodDefined, ValidationPlanned, ValidationRecorded
-from spectraseal.methods.error_rates import ErrorRates
+from spectraseal.casework.records.evidence import Evidence, spectra_of
+from spectraseal.casework.resources.kinds import MethodDefined
+from spectraseal.casework.resources.studies import Study, studies, study_caveats
+from spectraseal.methods.base import Note
+from spectraseal.methods.error_rates import TAKEN_IN_WORDS, Basis, ErrorRates, Taken
+from spectraseal.methods.retention import RetentionRule
 from spectraseal.shipped import data_dir
 
 
@@ -19,57 +24,167 @@ def _shipped() -> dict[str, Any]:
     return dict(json.loads((data_dir("validation") / "error-rates.json").read_bytes()))
 
 
+@cache
+def public_rates() -> list[ErrorRates]:
+    """All that the validation suite measured on public data."""
+    return [ErrorRates.model_validate(rates) for rates in _shipped()["rates"]]
+
+
 def independence_measurement() -> dict[str, Any] | None:
     """What the validation suite measured of the RMP's assumption that ions are independent."""
     return _shipped().get("rmp") or None
 
 
+@dataclass(frozen=True)
+class Use:
+    """One use of a method: all that a study must match for its rates to be quoted."""
+
+    basis: Basis
+    method: str  # its record, which holds the retention rule
+    instrument: str | None
+    noise_model: str | None = None
+    injections: tuple[int, int] = (1, 1)  # questioned, reference
+    taken: Taken = "fit"
+    simulated: bool = False
+
+
+def taken_of(spectra: Iterable[Evidence]) -> Taken:
+    """How these spectra were obtained, short of whether they had to be deconvolved."""
+
+    def one(evidence: Evidence) -> Taken:
+        options = evidence.extraction_options
+        if options is None:
+            return "exported"
+        scans: Taken = options["scans"]
+        return scans if options["background"] else "other"
+
+    ways = {one(evidence) for evidence in spectra}
+    return ways.pop() if len(ways) == 1 else "other"
+
+
 def quote_for(analysis: AnalysisRecorded, lab: Governance, case: Case) -> Quote | None:
-    """The lab's own validation on this instrument, else the shipped figures, else None.
-
-    The basis must be equal. A study with more injections than the case had would flatter it, so is never
-    quoted; nor is any for a library spectrum, since the studies compare injections with injections. Of
-    several of the lab's, that with this noise model comes first, then the nearest in injections, then the newest.
-    """
-    result = analysis.result
-    if not (result.questioned.has_counts and result.reference.has_counts):
+    """None for a library spectrum too, since the studies compare injections with injections."""
+    sides = analysis.result.questioned, analysis.result.reference
+    if not all(side.has_counts for side in sides):
         return None
-    injections = (result.questioned.injections, result.reference.injections)
+    taken = taken_of(case.spectra[one].evidence for one in analysis.questioned + analysis.reference)
+    use = Use(
+        analysis.basis,
+        analysis.method,
+        case.spectra[analysis.questioned[0]].instrument,
+        analysis.noise_model,
+        (sides[0].injections, sides[1].injections),
+        "deconvolved" if any(side.deconvolved for side in sides) else taken,
+        case.simulated,
+    )
+    return quote_of(use, lab)
 
-    def design(rates: ErrorRates) -> tuple[int, int]:
-        return rates.questioned_injections, rates.reference_injections
 
-    def applies(rates: ErrorRates) -> bool:
-        fewer = all(used <= had for used, had in zip(design(rates), injections, strict=True))
-        return fewer and rates.basis == analysis.basis and (case.simulated or not rates.simulated)
+def quote_of(use: Use, lab: Governance) -> Quote | None:
+    """The lab's own study on this instrument, else the shipped figures, else None.
 
-    def conditions(method: str, instrument: str | None) -> object:
-        """A lab's study includes the retention check, which the basis leaves out."""
-        return instrument, lab.get(MethodDefined, method).body.settings.retention
-
-    def closeness(entry: Entry[ValidationRecorded]) -> tuple[bool, bool, int, int]:
-        same_model = lab.get(ValidationPlanned, entry.body.plan).body.noise_model == analysis.noise_model
-        return not entry.body.rates.simulated, same_model, sum(design(entry.body.rates)), entry.record.seq
-
-    here = conditions(analysis.method, case.spectra[analysis.questioned[0]].instrument)
-    own = []
-    for entry in lab.all(ValidationRecorded):
-        plan = lab.get(ValidationPlanned, entry.body.plan).body
-        if applies(entry.body.rates) and conditions(plan.method, plan.instrument) == here:
-            own.append(entry)
-    if own:
-        entry = max(own, key=closeness)
-        rates, passed = entry.body.rates, not entry.body.shortfalls
-        same = design(rates) == injections
-        return Quote(source="lab", validation=entry.hash, passed=passed, same_injections=same, rates=rates)
-    public = [rates for rates in map(ErrorRates.model_validate, _shipped()["rates"]) if applies(rates)]
+    The basis must be equal, and a lab's study must have used this very noise model and retention rule. A study
+    with more injections would flatter the case, so is never quoted. For deconvolved spectra, rates that were
+    measured on such spectra come before the lab's, which are of pure standards.
+    """
+    rule = lab.get(MethodDefined, use.method).body.settings.retention
+    own, public = _own(use, rule, lab), _public(use, rule)
+    if own and not (public and public[0].taken == "deconvolved"):
+        rates = own.result.body.rates
+        caveats = (*_other_spectra(_taken_in(own), use.taken), *study_caveats(lab, own))
+        return Quote(
+            source="lab",
+            validation=own.result.hash,
+            passed=own.passed,
+            same_injections=_injections(rates) == use.injections,
+            rates=rates,
+            caveats=caveats,
+        )
     if not public:
         return None
-    rates = max(public, key=lambda one: sum(design(one)))
+    rates = public[0]
     return Quote(
         source="public",
         validation=None,
         passed=None,
-        same_injections=design(rates) == injections,
+        same_injections=_injections(rates) == use.injections,
         rates=rates,
+        caveats=(*_other_spectra(rates.taken, use.taken), *_passed_over(own, lab)),
+        beside=tuple(public[1:]),
     )
+
+
+def _injections(rates: ErrorRates) -> tuple[int, int]:
+    return rates.questioned_injections, rates.reference_injections
+
+
+def _applies(rates: ErrorRates, taken: Taken | None, use: Use) -> bool:
+    """Rates for one choice of scans say nothing of another. Those for exported spectra serve, with a caveat."""
+    near = {use.taken, "exported", "fit" if use.taken == "deconvolved" else use.taken}
+    return (
+        rates.basis == use.basis
+        and taken in near
+        and all(used <= had for used, had in zip(_injections(rates), use.injections, strict=True))
+        and (use.simulated or not rates.simulated)
+    )
+
+
+def _taken_in(study: Study) -> Taken:
+    return study.result.body.rates.taken or taken_of(spectra_of(study.result.body.groups))
+
+
+def _own(use: Use, rule: RetentionRule | None, lab: Governance) -> Study | None:
+    """Real data first, then spectra taken alike, then the nearest in injections, then the newest."""
+
+    def closeness(study: Study) -> tuple[bool, bool, int, int]:
+        rates = study.result.body.rates
+        alike = _taken_in(study) != "exported"
+        return not rates.simulated, alike, sum(_injections(rates)), study.result.record.seq
+
+    matching = (
+        study
+        for study in studies(lab)
+        if (study.plan.instrument, study.method.settings.retention) == (use.instrument, rule)
+        # Engine 1's basis names a fitted model without its numbers.
+        and (use.basis.noise == "none" or study.plan.noise_model == use.noise_model)
+        and _applies(study.result.body.rates, _taken_in(study), use)
+    )
+    return max(matching, key=closeness, default=None)
+
+
+def _public(use: Use, rule: RetentionRule | None) -> list[ErrorRates]:
+    """The nearest design for each way of taking spectra, the case's own way first."""
+    nearest: dict[Taken | None, ErrorRates] = {}
+    for rates in sorted(public_rates(), key=lambda one: (sum(_injections(one)), bool(one.retention))):
+        if _applies(rates, rates.taken, use) and (
+            rates.retention is None or _same_window(rates.retention, rule)
+        ):
+            nearest[rates.taken] = rates
+    return sorted(nearest.values(), key=lambda one: (one.taken != use.taken, one.taken == "exported"))
+
+
+def _same_window(measured: dict[str, Any], rule: RetentionRule | None) -> bool:
+    """Which compound serves as the internal standard does not change the window."""
+    return rule is not None and all(
+        value == measured.get(name) for name, value in rule.to_json().items() if name != "internal_standard"
+    )
+
+
+def _other_spectra(measured: Taken | None, had: Taken) -> Iterator[Note]:
+    if measured and measured != had:
+        text = (
+            f"The study used {TAKEN_IN_WORDS[measured]}, and this case {TAKEN_IN_WORDS[had]}, "
+            "so the rates here may differ."
+        )
+        yield Note(code="other-spectra", text=text)
+
+
+def _passed_over(own: Study | None, lab: Governance) -> Iterator[Note]:
+    """Public figures never hide what is wrong with the lab's own."""
+    if own and not own.passed:
+        text = (
+            f"The laboratory’s own study of this method, {own.plan.id}, did not meet its acceptance criteria."
+        )
+        yield Note(code="other-study-failed", text=text)
+    if own:
+        yield from study_caveats(lab, own)

@@ -1,12 +1,10 @@
-"""A lab's replicate standards, named in a CSV manifest or given as one source a group.
+"""A lab's replicate standards, named in a manifest (CSV or xlsx) or given as one source a group.
 
 A manifest has the columns `compound` and `source`, and may have `family` and `series`. Rows of one compound
 and series are its replicates. A source is a file, a folder or a pattern, with or without @ or #,
 relative to the manifest.
 """
 
-import csv
-import io
 import re
 import unicodedata
 from pathlib import Path
@@ -17,22 +15,22 @@ from spectraseal.errors import InputError
 from spectraseal.files import read_bytes
 from spectraseal.formats.document import RawFile
 from spectraseal.formats.sources.spectra import Sources, listed
-from spectraseal.formats.text.decoding import decode
+from spectraseal.formats.tables.typed import Column, read_table
 
-_HEADINGS = {
-    "compound": "compound",
-    "name": "compound",
-    "standard": "compound",
-    "compound name": "compound",
-    "source": "source",
-    "file": "source",
-    "file name": "source",
-    "filename": "source",
-    "path": "source",
-    "family": "family",
-    "isomer family": "family",
-    "series": "series",
-}
+_COLUMNS = (
+    Column(
+        "compound",
+        ("name", "standard", "compound name", "substance", "substanz", "verbindung", "composé", "compuesto"),
+        required=True,
+    ),
+    Column(
+        "source",
+        ("file", "file name", "filename", "data file", "path", "datei", "quelle", "fichier", "archivo"),
+        required=True,
+    ),
+    Column("family", ("isomer family", "familie", "famille", "familia")),
+    Column("series", ("serie", "série")),
+)
 
 
 def read_groups(
@@ -50,13 +48,12 @@ def read_groups(
     path = Path(manifest)
     groups: dict[tuple[str, str], Group] = {}
     families: dict[str, str] = {}
-    for line, row in _spelled_alike(_rows(path, intake)):
-        place = f"{path}, line {line}"
+    for place, row in _rows(path, intake):
         try:
             spectra = intake.read([path.parent / row["source"].replace("\\", "/")])
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
-        name, family, series = row["compound"], row.get("family", ""), row.get("series", "")
+        name, family, series = row["compound"], row["family"], row["series"]
         if family and families.setdefault(name, family) != family:
             raise InputError(f"{place}: {name} is already in the family '{families[name]}'.")
         if earlier := groups.get((name, series)):
@@ -67,60 +64,37 @@ def read_groups(
     return tuple(one.model_copy(update={"family": families.get(one.name, "")}) for one in groups.values())
 
 
-def _spelled_alike(rows: list[tuple[int, dict[str, str]]]) -> list[tuple[int, dict[str, str]]]:
-    """Names that differ only in case, spacing, dashes or Unicode form take their first spelling."""
-    first: dict[tuple[str, str], str] = {}
-    for _, row in rows:
-        for column in row.keys() & {"compound", "family", "series"}:
-            typed = " ".join(row[column].split())
-            plain = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", typed).casefold())
-            row[column] = first.setdefault((column, plain), typed)
-    return rows
-
-
-def _rows(path: Path, intake: Intake) -> list[tuple[int, dict[str, str]]]:
-    text, warnings = decode(RawFile(str(path), read_bytes(path)), intake.options)
-    intake.warnings += (f"{path}: {warning}" for warning in warnings)
-    for delimiter in ",;\t|":
-        reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
-        try:
-            lines = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-        except csv.Error as error:
-            raise InputError(f"{path}, line {reader.line_num}: {error}.") from None
-        for position, (_, cells) in enumerate(lines):
-            header = [_HEADINGS.get(" ".join(cell.lower().replace("_", " ").split()), "") for cell in cells]
-            if "compound" in header and "source" in header:
-                _check_header(path, cells, header, intake)
-                return [
-                    (n, _row(f"{path}, line {n}", header, row))
-                    for n, row in lines[position + 1 :]
-                    if any(row)
-                ]
-    raise InputError(
-        f"{path}: no header row was found. It needs one column 'compound' and one column 'source'."
-    )
-
-
-def _check_header(path: Path, cells: list[str], header: list[str], intake: Intake) -> None:
-    for column in dict.fromkeys(header):
-        named = ", ".join(
-            f"'{cell}'" for cell, meant in zip(cells, header, strict=True) if cell and meant == column
+def _rows(path: Path, intake: Intake) -> list[tuple[str, dict[str, str]]]:
+    """Each row's place and cells."""
+    table = read_table(RawFile(str(path), read_bytes(path)), _COLUMNS, intake.options)
+    intake.warnings += (f"{path}: {warning}" for warning in table.warnings)
+    if table.unread:
+        named = ", ".join(f"'{heading}'" for heading in table.unread)
+        intake.warnings.append(
+            f"{path}: not read: {named}. The columns read are compound, source, family and series."
         )
-        if not column and named:
-            intake.warnings.append(
-                f"{path}: not read: {named}. The columns read are compound, source, family and series."
-            )
-        elif column and header.count(column) > 1:
-            raise InputError(f"{path}: the columns {named} could each be the {column}. Rename all but one.")
-
-
-def _row(place: str, header: list[str], cells: list[str]) -> dict[str, str]:
-    if any(cells[len(header) :]):
-        raise InputError(
-            f"{place}: has more cells than the header. Put quotes round a name that holds a comma."
+    spell = Speller()
+    return [
+        (
+            row.place,
+            {
+                "source": row.need("source"),
+                "compound": spell("compound", row.need("compound")),
+                "family": spell("family", row["family"]),
+                "series": spell("series", row["series"]),
+            },
         )
-    row = dict(zip(header, cells, strict=False))
-    for column in ("compound", "source"):
-        if not row.get(column):
-            raise InputError(f"{place}: the {column} is missing.")
-    return row
+        for row in table.rows
+    ]
+
+
+class Speller:
+    """Names of one kind that differ only in case, spacing, dashes or Unicode form take their first spelling."""
+
+    def __init__(self) -> None:
+        self._first: dict[tuple[str, str], str] = {}
+
+    def __call__(self, kind: str, name: str) -> str:
+        typed = " ".join(name.split())
+        plain = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", typed).casefold())
+        return self._first.setdefault((kind, plain), typed)

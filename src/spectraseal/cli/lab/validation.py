@@ -1,13 +1,13 @@
 """`validation`: the lab's own studies. `validate` runs the suite on published data."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from spectraseal.cli.lab.approvals import TitleArgument
 from spectraseal.cli.options.intake import InstrumentOption, intake_of, warn_of_intake
-from spectraseal.cli.options.reading import BackgroundOption, DecimalOption, EncodingOption, ScansOption
+from spectraseal.cli.options.reading import BackgroundOption, DecimalOption, EncodingOption
 from spectraseal.cli.options.session import LabOption, PersonOption, open_lab, open_session, recorded
 from spectraseal.cli.terminal.output import (
     JsonFlag,
@@ -23,9 +23,10 @@ from spectraseal.cli.terminal.output import (
 )
 
 if TYPE_CHECKING:
-    from spectraseal.casework.governance import Governance
+    from spectraseal.api._studies import StudyView
+    from spectraseal.casework.lab import Session
     from spectraseal.casework.records.body import Entry
-    from spectraseal.casework.resources.kinds import ValidationPlanned, ValidationRecorded
+    from spectraseal.casework.resources.kinds import ValidationRecorded
 
 app = group()
 validation_app = group("Validate a method on the lab's own standards.", "validation list")
@@ -34,6 +35,11 @@ app.add_typer(validation_app, name="validation")
 _CONFUSIONS_SHOWN = 5
 
 IdArgument = Annotated[str, typer.Argument(metavar="ID", help="The validation's id, such as V1.")]
+InjectionsOption = Annotated[
+    int | None,
+    typer.Option(min=1, max=100, metavar="N", help="As in casework. By default 1 for tolerance, and else 3."),
+]
+NoiseModelOption = Annotated[str | None, typer.Option(metavar="NAME", help="If the instrument has several.")]
 
 
 def _limit(text: str) -> Any:
@@ -52,40 +58,34 @@ def plan(
     false_exclusion: Annotated[float, _limit("The most that its one-sided 95% upper bound may be.")],
     inconclusive: Annotated[float, _limit("The most that the inconclusive rate may be.")],
     compounds: Annotated[int, typer.Option(metavar="N", help="The fewest compounds.")],
-    questioned_injections: Annotated[
-        int, typer.Option(min=1, max=100, metavar="N", help="As in casework.")
-    ] = 3,
-    reference_injections: Annotated[
-        int, typer.Option(min=1, max=100, metavar="N", help="As in casework.")
-    ] = 3,
+    questioned_injections: InjectionsOption = None,
+    reference_injections: InjectionsOption = None,
     draws: Annotated[
         int, typer.Option(min=1, max=10_000, metavar="N", help="Seeded deals of the injections.")
     ] = 100,
     instrument: InstrumentOption = None,
-    noise_model: Annotated[
-        str | None, typer.Option(metavar="NAME", help="If the instrument has several.")
-    ] = None,
+    noise_model: NoiseModelOption = None,
     lab: LabOption = None,
     person: PersonOption = None,
 ) -> None:
     """Sign a study's acceptance criteria, before it is run.
 
-    A small study has wide bounds even with no errors: 30 compounds give about 18% for false association
+    A study has wide bounds even with no errors: 30 compounds give about 18% for false association
     and 10% for false exclusion, and 60 give half of that.
     """
-    from spectraseal.methods.error_rates import Criteria
-    from spectraseal.validation.own.steps import out_of_reach, plan_validation
+    from spectraseal import api
+    from spectraseal.api._studies import out_of_reach
 
     limits = {
         "false_association": false_association,
         "false_exclusion": false_exclusion,
         "inconclusive": inconclusive,
     }
-    criteria = Criteria.parse(
+    criteria = api.Criteria.parse(
         {key: value / 100 for key, value in limits.items()} | {"compounds": compounds}, "The criteria"
     )
     session = open_session(lab, person)
-    entry = plan_validation(
+    entry = api.plan_validation(
         session,
         method,
         criteria,
@@ -98,60 +98,67 @@ def plan(
     recorded(session, entry)
     for sentence in out_of_reach(criteria):
         warn(sentence)
-    next_step(f"spectraseal validation run {entry.body.id} --manifest FILE.csv")
+    next_step(f"spectraseal validation run {entry.body.id} --sequence FOLDER --worklist FILE")
 
 
-def _show_rates(body: "ValidationRecorded") -> None:
-    from spectraseal.reports.wording import percent
-
-    rates = body.rates
-    say(f"{'SIMULATED data: ' if rates.simulated else ''}{rates.compounds} compounds, {rates.draws} draws")
-    rows = {
-        "False association": rates.false_association,
-        "  among hard pairs": rates.hard_false_association,
-        "False exclusion": rates.false_exclusion,
-        "Inconclusive, same compound": rates.inconclusive_same,
-        "Inconclusive, different": rates.inconclusive_different,
-        "Across series: false exclusion": rates.cross_series_false_exclusion,
-        "Across series: inconclusive": rates.cross_series_inconclusive,
-    }
-    table(
-        ("", "Count", "Of", "Rate", "95% upper bound"),
-        (
-            (
-                label,
-                f"{rate.events:,}",
-                f"{rate.comparisons:,}",
-                percent(rate.rate) if rate.events else "none seen",
-                percent(rate.upper, up=True),
-            )
-            for label, rate in rows.items()
-            if rate
-        ),
-    )
+def _show_rates(study: "StudyView") -> None:
+    if (rates := study.rates) is None:
+        return
+    say(f"{'SIMULATED data: ' if rates.simulated else ''}{rates.compounds} compounds, {study.design}")
+    table(("", "Count", "Of", "Rate", "95% upper bound"), study.rows)
     facts(
         ("Confused", f"{pair.first} with {pair.second}, {pair.events:,} of {pair.comparisons:,}")
         for pair in rates.confused[:_CONFUSIONS_SHOWN]
     )
     if rates.confused_pairs > _CONFUSIONS_SHOWN:
         say(f"  {rates.confused_pairs:,} pairs were confused in all. validation show --json lists them.")
-    facts(("Not met", text) for text in body.shortfalls)
+    facts(("Not met", text) for text in study.shortfalls)
+    facts(("Caution", note.text) for note in study.caveats)
 
 
-@validation_app.command("run", epilog=example("validation run V1 --manifest validation.csv --as qm"))
+def _finish(session: "Session", entry: "Entry[ValidationRecorded]") -> None:
+    from spectraseal.api._studies import read_studies
+
+    recorded(session, entry)
+    study = next(one for one in read_studies(session.lab) if one.result == entry.body)
+    say(study.heading)
+    _show_rates(study)
+    if study.shortfalls:
+        next_step("find the cause, and plan a new study. This one stays in the record")
+        raise typer.Exit(1)
+    if study.awaits_approval:
+        next_step(f"spectraseal method approve {study.method}")
+
+
+@validation_app.command(
+    "run",
+    epilog=example(
+        "validation run V1 --sequence standards --worklist standards.csv --as qm",
+        "validation run V1 --manifest validation.csv --as qm",
+    ),
+)
 def run(
     validation_id: IdArgument,
+    sequence: Annotated[
+        list[Path] | None, typer.Option(metavar="FOLDER", help="A sequence of standards. Repeatable.")
+    ] = None,
+    worklist: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="The worklist of each --sequence, in order.")
+    ] = None,
     manifest: Annotated[
-        Path,
+        Path | None,
         typer.Option(
             metavar="CSV",
-            help="The replicates, in the columns compound, source and, if any, family and series.",
+            help="Or the replicates, in the columns compound, source and, if any, family and series.",
         ),
-    ],
+    ] = None,
     simulated: Annotated[
         bool, typer.Option("--simulated", help="The data is simulated; no real case quotes it.")
     ] = False,
-    scans: ScansOption = "apex",
+    scans: Annotated[
+        Literal["apex", "mean", "fit"] | None,
+        typer.Option(help="How a peak becomes a spectrum. By default fit for tolerance, and else apex."),
+    ] = None,
     background: BackgroundOption = True,
     encoding: EncodingOption = None,
     decimal: DecimalOption = None,
@@ -159,52 +166,68 @@ def run(
     person: PersonOption = None,
 ) -> None:
     """Run a planned study and record its outcome. Exit 1 if it misses its criteria."""
-    from spectraseal.validation.own.steps import run_validation
+    from spectraseal import api
+    from spectraseal.api._studies import paired, usual_scans
 
-    intake = intake_of(encoding, decimal, scans, background)
+    sequences = paired(sequence or [], worklist or [])
+    usual = usual_scans(open_lab(lab), validation_id)  # a mistyped id is refused before the passphrase
+    intake = intake_of(encoding, decimal, scans or usual, background)
     session = open_session(lab, person)
     with progress_bars() as progress:
-        entry = run_validation(
-            session, validation_id, manifest, simulated=simulated, intake=intake, progress=progress
+        entry = api.run_validation(
+            session,
+            validation_id,
+            manifest,
+            simulated=simulated,
+            intake=intake,
+            progress=progress,
+            sequences=sequences,
         )
-    recorded(session, entry)
-    _show_rates(entry.body)
     warn_of_intake(intake)
-    if entry.body.shortfalls:
-        next_step("find the cause, and plan a new study. This one stays in the record")
-        raise typer.Exit(1)
-    governance = session.lab.governance()
-    planned = governance.entries[entry.body.plan]
-    next_step(f"spectraseal method approve {_row(planned, governance)['method']}")
+    _finish(session, entry)
 
 
-def _row(planned: "Entry[Any]", lab: "Governance") -> dict[str, str]:
-    from spectraseal.casework.resources.kinds import MethodDefined
+@validation_app.command("repeat", epilog=example("validation repeat V1 --as qm"))
+def repeat(
+    validation_id: IdArgument,
+    method: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Measure this method or version instead.")
+    ] = None,
+    noise_model: NoiseModelOption = None,
+    lab: LabOption = None,
+    person: PersonOption = None,
+) -> None:
+    """Measure a study's rates again from its stored runs, after a new noise model or engine.
 
-    body: ValidationPlanned = planned.body
-    outcome = lab.validation_of(planned.hash)
-    return {
-        "id": body.id,
-        "method": lab.get(MethodDefined, body.method).body.title,
-        "instrument": body.instrument,
-        "status": "planned"
-        if outcome is None
-        else "criteria not met"
-        if outcome.body.shortfalls
-        else "criteria met",
-    }
+    It is recorded as a new study, with the same criteria. Exit 1 if it misses them.
+    """
+    from spectraseal import api
+    from spectraseal.api._studies import read_study
+
+    read_study(open_lab(lab), validation_id)
+    session = open_session(lab, person)
+    with progress_bars() as progress:
+        entry = api.repeat_validation(
+            session, validation_id, method=method, noise_model=noise_model, progress=progress
+        )
+    _finish(session, entry)
 
 
 @validation_app.command("list", epilog=example("validation list"))
 def list_all(lab: LabOption = None, as_json: JsonFlag = False) -> None:
-    """List every study, whatever its outcome."""
-    from spectraseal.casework.resources.kinds import ValidationPlanned
+    """List every study, whatever its outcome, and what must be validated again."""
+    from spectraseal.api._studies import read_studies, to_validate_again
 
-    governance = open_lab(lab).governance()
-    rows = [_row(entry, governance) for entry in governance.all(ValidationPlanned)]
+    opened = open_lab(lab)
+    studies, again = read_studies(opened), to_validate_again(opened.governance())
     if as_json:
-        return emit_json({"validations": rows})
-    return table(("Id", "Method", "Instrument", "Status"), (list(row.values()) for row in rows))
+        rows = [one.row | {"caveats": [note.to_json() for note in one.caveats]} for one in studies]
+        emit_json({"validations": rows, "validate_again": again})
+        return
+    table(("Id", "Method", "Instrument", "Status"), (list(one.row.values()) for one in studies))
+    facts((one.plan.id, note.text) for one in studies for note in one.caveats)
+    for sentence in again:
+        warn(sentence)
 
 
 @validation_app.command("show", epilog=example("validation show V1 --pdf V1.pdf"))
@@ -215,28 +238,24 @@ def show(
     as_json: JsonFlag = False,
 ) -> None:
     """Show a study's criteria and measured error rates."""
-    from spectraseal.validation.own.steps import find_plan
+    from spectraseal.api._studies import read_study
 
-    governance = open_lab(lab).governance()
-    planned = find_plan(governance, validation_id)
-    outcome, row = governance.validation_of(planned.hash), _row(planned, governance)
+    opened = open_lab(lab)
+    study = read_study(opened, validation_id)
     if pdf is not None:
-        from spectraseal.files import write_bytes
-        from spectraseal.reports.validation.lab_study import lab_validation_pdf
+        from spectraseal.api._validating import write_validation_pdf
 
-        write_bytes(pdf, lab_validation_pdf(governance, planned))
+        write_validation_pdf(opened, validation_id, pdf)
     if as_json:
-        measured = outcome.body.model_dump(mode="json", exclude={"groups", "plan"}) if outcome else {}
-        emit_json(planned.body.to_json() | row | measured)
+        emit_json(study.to_json())
         return
-    limits = planned.body.criteria
-    say(f"Validation {row['id']} of {row['method']} on {row['instrument']}: {row['status']}")
+    limits = study.plan.criteria
+    say(study.heading)
     say(
         f"Criteria: upper bounds of at most {100 * limits.false_association:g}% (false association) and "
         f"{100 * limits.false_exclusion:g}% (false exclusion), at most {100 * limits.inconclusive:g}% inconclusive, "
         f"at least {limits.compounds} compounds."
     )
-    if outcome:
-        _show_rates(outcome.body)
+    _show_rates(study)
     if pdf is not None:
         say(f"Wrote {pdf}.")

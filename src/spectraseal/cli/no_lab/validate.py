@@ -17,7 +17,6 @@ from spectraseal.cli.terminal.output import (
     table,
     warn,
 )
-from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
     from spectraseal.casework.lab import Session
@@ -37,7 +36,7 @@ app = group()
 def validate(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where validation.pdf and validation.json go.")],
     data: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="The folder that holds nist-minmax and massbank.")
+        Path | None, typer.Option(metavar="DIR", help="The folder that `spectraseal datasets` filled.")
     ] = None,
     only: Annotated[
         list[str] | None, typer.Option(metavar="PROTOCOL", help="Run just this protocol. Repeatable.")
@@ -64,18 +63,12 @@ def validate(
     With no datasets, the worked numbers and simulations still run. With --lab and --as, the report is signed
     and recorded in the lab. Exit 1 means a regression: a known, explained difference does not fail the run.
     """
-    from spectraseal.api._suite_run import JSON_NAME, PDF_NAME, suite_json, write_validation
-    from spectraseal.files import write_bytes
-    from spectraseal.validation.datasets.public import check_datasets
+    from spectraseal import api
+    from spectraseal.api._validating import JSON_NAME, PDF_NAME, suite_json
 
-    missing = [dataset.problem for dataset in check_datasets(data) if dataset.problem]
-    if write_rates and (only or missing):
-        raise InputError("--write-rates needs a whole run: both datasets in --data, and no --only.")
     session = _signer(lab, person)
-    for problem in missing:
-        warn(f"{problem} Its checks are skipped. The report says how to get it.")
     with progress_bars() as progress:
-        result = write_validation(
+        result = api.validate(
             out,
             data,
             only=only or (),
@@ -84,10 +77,9 @@ def validate(
             paper=paper,
             session=session,
             progress=progress,
+            write_rates=write_rates,
+            warn=warn,
         )
-    if write_rates:
-        write_bytes(write_rates, result.figures.to_bytes(), overwrite=True)
-
     pdf_path, json_path = out / PDF_NAME, out / JSON_NAME
     if as_json:
         print(suite_json(result), end="")
@@ -95,8 +87,8 @@ def validate(
         _summarise(result)
         signed = f"signed by {one_line(session.name)} and recorded in the lab" if session else "unsigned"
         say(f"Wrote {one_line(pdf_path)} ({signed}) and {one_line(json_path)}.")
-        if missing:
-            next_step("get the datasets, as the report's last pages describe, and run again with --data DIR")
+        if any(dataset.problem for dataset in result.datasets):
+            next_step("spectraseal datasets DIR, and run again with --data DIR")
         elif session:
             next_step(f"spectraseal verify {one_line(pdf_path)}, with the same --lab")
         else:
@@ -112,19 +104,12 @@ def _signer(lab: str | None, person: str | None) -> "Session | None":
 
 
 def _summarise(result: "SuiteResult") -> None:
-    from spectraseal.reports.validation.tables import headline_table, shown, status_counts, verdict_sentence
+    from spectraseal.api._validating import suite_summary
 
-    values = result.to_json()
-    if result.error_rates:
-        headline = headline_table(result.error_rates)
-        say(headline.caption)
-        table(headline.header, headline.rows)
+    tables, lines = suite_summary(result)
+    for one in tables:
+        say(one.caption)
+        table(one.header, one.rows)
         say()
-    counts = status_counts(values)
-    table(counts.header, counts.rows)
-    say()
-    for check in result.checks:
-        if check.regression:
-            found = f"expected {shown(check.expected)}, observed {shown(check.observed)}"
-            say(one_line(f"REGRESSION {check.id}: {found}. {check.reason}"))
-    say(verdict_sentence(values))
+    for line in lines:
+        say(one_line(line))

@@ -87,6 +87,10 @@ def headline_table(measured: Sequence[ErrorRates]) -> Table:
     )
 
 
+def headline_tables(measured: Sequence[ErrorRates]) -> list[Table]:
+    return [headline_table(measured)] if three_against_three(measured) else []
+
+
 def headline_markdown(measured: Sequence[ErrorRates], tests: Collection[str] | None = None) -> str:
     """The headline table as the documentation prints it: whole, or the first setting of each of `tests`."""
     chosen = three_against_three(measured)
@@ -131,17 +135,31 @@ def rate_tables(measured: Sequence[ErrorRates]) -> list[Table]:
     ]
 
 
-def own_table(rates: ErrorRates) -> Table:
+def design_of(rates: ErrorRates) -> str:
+    return (
+        f"{rates.design_in_words}; {'each pair once' if _exhaustive(rates) else count(rates.draws, 'draw')}"
+    )
+
+
+def _exhaustive(rates: ErrorRates) -> bool:
+    return rates.taken is not None and rates.draws == 1 and rates.design == "1 against 1"
+
+
+def named_rates(rates: ErrorRates) -> dict[str, Rate]:
     kinds = {
         "False association": rates.false_association,
-        "False association, isomers and nearest neighbours alone": rates.hard_false_association,
+        "False association, hard pairs": rates.hard_false_association,
         "False exclusion": rates.false_exclusion,
         "Inconclusive, same compound": rates.inconclusive_same,
         "Inconclusive, different compounds": rates.inconclusive_different,
         "Across series: false exclusion": rates.cross_series_false_exclusion,
         "Across series: inconclusive": rates.cross_series_inconclusive,
     }
-    rows = tuple((name, *_counted(rate).split("\n")) for name, rate in kinds.items() if rate)
+    return {name: rate for name, rate in kinds.items() if rate and rate.comparisons}
+
+
+def own_table(rates: ErrorRates) -> Table:
+    rows = tuple((name, *_counted(rate).split("\n")) for name, rate in named_rates(rates).items())
     return Table(
         "Measured rates, with one-sided 95% upper bounds.", ("Outcome", "Seen", "Rate (bound)"), rows
     )

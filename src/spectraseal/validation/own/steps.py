@@ -3,9 +3,11 @@
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from spectraseal.casework.cases.analysis import choose_noise_model
 from spectraseal.casework.computation import calibration_of, noise_model_of
+from spectraseal.casework.documents.quotes import taken_of
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Intake, Reader
 from spectraseal.casework.lab import Session
@@ -15,14 +17,19 @@ from spectraseal.casework.records.rule import shared_run
 from spectraseal.casework.resources.kinds import MethodDefined, ValidationPlanned, ValidationRecorded
 from spectraseal.casework.resources.replicates import read_groups
 from spectraseal.casework.resources.rules import require_fresh_data
-from spectraseal.errors import RefusedError
-from spectraseal.methods.error_rates import Criteria, shortfalls
+from spectraseal.casework.resources.studies import studies
+from spectraseal.chromatography.extraction import Extraction
+from spectraseal.errors import InputError, RefusedError
+from spectraseal.methods.error_rates import Criteria, ErrorRates, shortfalls
 from spectraseal.methods.settings import basis_of
 from spectraseal.progress import Progress, silent
 from spectraseal.validation.bounds import units_for
+from spectraseal.validation.own.sequences import Folder, groups_of_sequences
 from spectraseal.validation.own.study import measure
 from spectraseal.validation.standards import Standard, Standards
 from spectraseal.validation.tally import Design
+
+_DESIGN = ("criteria", "questioned_injections", "reference_injections", "draws", "seed")
 
 
 def plan_validation(
@@ -32,30 +39,49 @@ def plan_validation(
     *,
     instrument: str | None = None,
     noise_model: str | None = None,
-    questioned_injections: int = 3,
-    reference_injections: int = 3,
+    questioned_injections: int | None = 3,
+    reference_injections: int | None = 3,
     draws: int = 100,
     seed: int = 1,
 ) -> Entry[ValidationPlanned]:
-    """Sign what a study of a method, on one instrument, must show."""
+    """Sign what a study of a method, on one instrument, must show.
+
+    None for a number of injections means what the method is made for: one under `tolerance`, and else three.
+    """
     lab = session.require(ValidationPlanned)
     chosen = lab.named(MethodDefined, method)
-    instrument = lab.choose_instrument(instrument)
-    model = choose_noise_model(lab, chosen.body, instrument, noise_model)
-    calibration = calibration_of(lab, chosen.body.calibration, Reader(session.lab.file))
-    return session.append(
-        ValidationPlanned.of(
-            id=f"V{len(lab.all(ValidationPlanned)) + 1}",
-            method=chosen.hash,
-            instrument=instrument,
-            noise_model=model,
-            basis=basis_of(chosen.body.settings, noise_model_of(lab, model), calibration),
-            criteria=criteria,
-            questioned_injections=questioned_injections,
-            reference_injections=reference_injections,
-            draws=draws,
-            seed=seed,
-        )
+    usual = 1 if _takes_single_injections(chosen.body) else 3
+    design = {
+        "criteria": criteria,
+        "questioned_injections": usual if questioned_injections is None else questioned_injections,
+        "reference_injections": usual if reference_injections is None else reference_injections,
+        "draws": draws,
+        "seed": seed,
+    }
+    return session.append(_plan(session, lab, chosen, lab.choose_instrument(instrument), noise_model, design))
+
+
+def _takes_single_injections(method: MethodDefined) -> bool:
+    return method.settings.deciding.test == "tolerance" and not method.settings.agree
+
+
+def _plan(
+    session: Session,
+    lab: Governance,
+    method: Entry[MethodDefined],
+    instrument: str,
+    noise_model: str | None,
+    design: dict[str, Any],
+) -> ValidationPlanned:
+    model = choose_noise_model(lab, method.body, instrument, noise_model)
+    calibration = calibration_of(lab, method.body.calibration, Reader(session.lab.file))
+    return ValidationPlanned.of(
+        id=f"V{len(lab.all(ValidationPlanned)) + 1}",
+        method=method.hash,
+        instrument=instrument,
+        noise_model=model,
+        basis=basis_of(method.body.settings, noise_model_of(lab, model), calibration),
+        **design,
     )
 
 
@@ -69,38 +95,103 @@ def find_plan(lab: Governance, validation_id: str) -> Entry[ValidationPlanned]:
 def run_validation(
     session: Session,
     validation_id: str,
-    manifest: str | Path,
+    manifest: str | Path | None = None,
     *,
     simulated: bool = False,
     intake: Intake | None = None,
     progress: Progress = silent,
+    sequences: Sequence[Folder] = (),
 ) -> Entry[ValidationRecorded]:
-    """Measure a planned method's error rates on the lab's replicates. The outcome is recorded, pass or fail."""
+    """Measure a planned method's error rates on the lab's standards. The outcome is recorded, pass or fail.
+
+    The standards are those of a `manifest`, or of `sequences`: each a folder, or a folder and its worklist.
+    """
     lab = session.require(ValidationRecorded)
     planned = find_plan(lab, validation_id)
-    plan = planned.body
-    intake = intake or Intake()
-    groups = read_groups(intake, manifest=manifest)
+    if bool(sequences) == (manifest is not None):
+        raise InputError("Give the standards either as sequences, with --sequence, or as a --manifest.")
+    method = lab.get(MethodDefined, planned.body.method).body
+    intake = intake or Intake(extraction=usual_extraction(lab, validation_id))
+    if manifest is None:
+        groups = groups_of_sequences(sequences, intake, method, progress)
+    else:
+        groups = read_groups(intake, manifest=manifest)
     require_fresh_data(lab, planned.hash, groups)
-    _require_instrument(lab, plan.instrument, groups)
+    _require_instrument(lab, planned.body.instrument, groups)
+    rates = _measured(session, lab, planned.body, groups, intake.reader(), simulated, progress)
+    return session.append(_outcome(planned, groups, rates), intake.files)
+
+
+def usual_extraction(lab: Governance, validation_id: str) -> Extraction:
+    """How casework takes spectra from runs under the method of this plan."""
+    method = lab.get(MethodDefined, find_plan(lab, validation_id).body.method).body
+    return Extraction(method.settings.scans)
+
+
+def repeat_validation(
+    session: Session,
+    validation_id: str,
+    *,
+    method: str | None = None,
+    noise_model: str | None = None,
+    progress: Progress = silent,
+) -> Entry[ValidationRecorded]:
+    """Measure a study's rates again from its stored runs, under today's engine and the noise model now in use.
+
+    It is a new study with the same design and criteria. `method` names another method or version to measure.
+    """
+    lab = session.require(ValidationRecorded)
+    first = find_plan(lab, validation_id)
+    old, result = first.body, lab.validation_of(first.hash)
+    if result is None:
+        raise RefusedError(
+            f"The validation {old.id} has not been run. Next: spectraseal validation run {old.id}"
+        )
+    chosen = lab.named(MethodDefined, method) if method else lab.get(MethodDefined, old.method)
+    plan = _plan(
+        session, lab, chosen, old.instrument, noise_model, {name: getattr(old, name) for name in _DESIGN}
+    )
+    groups, simulated = result.body.groups, result.body.rates.simulated
+    for done in studies(lab):
+        if done.plan == plan.model_copy(update={"id": done.plan.id}) and done.result.body.groups == groups:
+            raise RefusedError(
+                f"{done.plan.id} measured these runs with this method, engine and noise model, so its rates stand."
+            )
+    rates = _measured(session, lab, plan, groups, Reader(session.lab.file), simulated, progress)
+    with session.batch() as both:
+        return both.append(_outcome(both.append(plan), groups, rates))
+
+
+def _measured(
+    session: Session,
+    lab: Governance,
+    plan: ValidationPlanned,
+    groups: Sequence[Group],
+    reader: Reader,
+    simulated: bool,
+    progress: Progress,
+) -> ErrorRates:
     _require_criteria_first(lab, plan, groups)
-    method = lab.get(MethodDefined, plan.method).body
+    method, taken = lab.get(MethodDefined, plan.method).body, taken_of(spectra_of(groups))
     data = (
         f"{'simulated standards' if simulated else 'standards'} of {lab.profile.name}, on {plan.instrument}"
     )
-    rates = measure(
-        Standards(_standards(groups, intake.reader()), data, simulated),
+    return measure(
+        Standards(_standards(groups, reader), data, simulated),
         method.settings,
-        Design(plan.questioned_injections, plan.reference_injections, plan.draws),
+        Design(plan.questioned_injections, plan.reference_injections, plan.draws, taken),
         noise_model=noise_model_of(lab, plan.noise_model),
         calibration=calibration_of(lab, method.calibration, Reader(session.lab.file)),
         seed=plan.seed,
         progress=progress,
     )
-    body = ValidationRecorded.of(
-        plan=planned.hash, groups=groups, rates=rates, shortfalls=shortfalls(plan.criteria, rates)
-    )
-    return session.append(body, intake.files)
+
+
+def _outcome(
+    planned: Entry[ValidationPlanned], groups: Sequence[Group], rates: ErrorRates
+) -> ValidationRecorded:
+    missed = shortfalls(planned.body.criteria, rates)
+    return ValidationRecorded.of(plan=planned.hash, groups=groups, rates=rates, shortfalls=missed)
 
 
 def _require_instrument(lab: Governance, instrument: str, groups: Sequence[Group]) -> None:

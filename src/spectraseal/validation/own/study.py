@@ -1,29 +1,38 @@
 """A lab's own error-rate study, on its replicate standards, with the verdicts that `compare` gives."""
 
-from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spectraseal.errors import InputError, RefusedError
-from spectraseal.methods.base import DISTINGUISHABLE, VERDICTS, Outcome
-from spectraseal.methods.engine import conclude, prepare
 from spectraseal.methods.error_rates import ErrorRates
 from spectraseal.methods.noise.model import NoiseModel
-from spectraseal.methods.retention import check_retention
+from spectraseal.methods.pairs import Codes, judge_sides
 from spectraseal.methods.settings import Settings, basis_of
 from spectraseal.methods.sides import bin_injections, peak_bytes, scanned_range
 from spectraseal.progress import Progress, silent
-from spectraseal.spectra.spectrum import Floats, Spectrum
-from spectraseal.validation.draws import SEED, deal, replicate_order
+from spectraseal.spectra.nominal import nominal_matrix
+from spectraseal.spectra.spectrum import Ints, Spectrum
+from spectraseal.validation.draws import SEED, replicate_order
 from spectraseal.validation.standards import Standards
-from spectraseal.validation.tally import Design, Tally
+from spectraseal.validation.tally import Dealt, Design, Tally
 
-Sides = list[list[Spectrum]]  # for each standard, the injections that one draw dealt to a side
 _MOST_DRAWS = 10_000
+
+
+@dataclass(frozen=True)
+class Sides:
+    """The injections of each side, and the number of its standard."""
+
+    spectra: list[list[Spectrum]]
+    standard: Ints
+
+    def dealt(self, settings: Settings) -> Dealt:
+        stack = [nominal_matrix(side, settings.mz_range, settings.bin_boundary) for side in self.spectra]
+        return Dealt.of(np.array(stack), self.standard)
 
 
 def measure(
@@ -38,30 +47,26 @@ def measure(
 ) -> ErrorRates:
     """Compare every standard with every standard, in each of the design's random splits of the replicates.
 
-    The caller must see to it that neither the noise model nor the calibration was fitted on these spectra.
+    Where single injections have fewer pairs than the draws would deal, each pair is compared once instead, as
+    one draw. The caller must see to it that neither the noise model nor the calibration was fitted on these spectra.
     """
-    standards = Standards(
-        tuple(sorted(standards.members, key=lambda one: one.code)), standards.data, standards.simulated
-    )
+    members = tuple(sorted(standards.members, key=lambda one: one.code))
+    standards = Standards(members, standards.data, standards.simulated)
     _check(standards, settings, design, seed)
-    stack = standards.stack(settings.mz_range, settings.bin_boundary)
-    series = [one.series for one in standards.members]
-    method = _Method(settings.model_copy(update={"supporting": ()}), noise_model, calibration, series)
+    given = {"noise_model": noise_model, "calibration": calibration}
     tally = Tally(standards, settings.mz_range, settings.bin_boundary)
-    parts = ((0, design.questioned), (design.questioned, design.reference))
-    for draw in range(design.draws):
-        order = replicate_order(standards.sizes, draw, seed)
-        first, second = (deal(stack, order, *part) for part in parts)
-        questioned, reference = (
-            [
-                [one.replicates[i] for i in row[start : start + count]]
-                for one, row in zip(standards.members, order, strict=True)
-            ]
-            for start, count in parts
-        )
-        tally.add(method.verdicts(questioned, reference, first, second), first, second)
-        progress("Comparing the standards", draw + 1, design.draws)
-    return tally.rates(basis_of(settings, noise_model, calibration), design)
+    pairs = sum(standards.sizes) ** 2
+    if design.questioned == design.reference == 1 and pairs <= design.draws * len(standards) ** 2:
+        design, (spectra, standard) = replace(design, draws=1), standards.singly()
+        each = Sides([[one] for one in spectra], standard)
+        verdicts, dealt = _verdicts(each, each, standards, settings, given), each.dealt(settings)
+        tally.add(verdicts, dealt, dealt, among=~np.eye(len(spectra), dtype=bool))
+    else:
+        for done, (questioned, reference) in enumerate(_draws(standards, design, seed), 1):
+            verdicts = _verdicts(questioned, reference, standards, settings, given)
+            tally.add(verdicts, questioned.dealt(settings), reference.dealt(settings))
+            progress("Comparing the standards", done, design.draws)
+    return tally.rates(basis_of(settings, noise_model, calibration), design, settings.retention)
 
 
 def _check(standards: Standards, settings: Settings, design: Design, seed: int) -> None:
@@ -89,60 +94,32 @@ def _check(standards: Standards, settings: Settings, design: Design, seed: int) 
                 )
 
 
-@dataclass(frozen=True)
-class _Method:
-    settings: Settings
-    noise_model: NoiseModel | None
-    calibration: dict[str, Any] | None
-    series: list[str]  # of each standard; empty where the files alone must tell
+def _draws(standards: Standards, design: Design, seed: int) -> Iterator[tuple[Sides, Sides]]:
+    def sides(order: Ints) -> Sides:
+        spectra = [
+            [one.replicates[i] for i in row] for one, row in zip(standards.members, order, strict=True)
+        ]
+        return Sides(spectra, np.arange(len(standards)))
 
-    def verdicts(
-        self, questioned: Sides, reference: Sides, first: Floats, second: Floats
-    ) -> NDArray[np.int8]:
-        """Sides that were acquired alike share a context, so they are compared in one call."""
-        test, parameters = self.settings.deciding.resolve()
-        given: dict[str, Any] = {"noise_model": self.noise_model, "calibration": self.calibration}
-        verdicts = np.empty((len(questioned), len(reference)), dtype=np.int8)
-        for rows, columns in product(
-            *(_acquired_alike(side, self.series) for side in (questioned, reference))
-        ):
-            named = {self.series[rows[0]], self.series[columns[0]]} - {""}
-            given["same_series"] = False if len(named) > 1 else None
-            _, _, context, notes = prepare(questioned[rows[0]], reference[columns[0]], self.settings, **given)
-            kept = context.mz - self.settings.mz_range[0]
-            sides = first[rows][..., kept], second[columns][..., kept]
-            if not all(side.any(axis=-1).all() for side in sides):
-                raise RefusedError(
-                    f"Some standards have no ion within m/z {context.mz[0]}-{context.mz[-1]}, which is all that "
-                    "they share with others. Acquire the standards over one range."
-                )
-            block = test.all_pairs(*sides, parameters, context)[0]
-            if (rule := self.settings.retention) is not None:  # it can overrule all but "distinguishable"
-                one_instrument = all(note.code != "other-instrument" for note in notes)
-                for i, j in np.argwhere(block != DISTINGUISHABLE):
-                    times = (
-                        [one.retention_time for one in side]
-                        for side in (questioned[rows[i]], reference[columns[j]])
-                    )
-                    check = check_retention(next(times), next(times), rule, same_instrument=one_instrument)
-                    spectral = Outcome(test=test.name, verdict=VERDICTS[block[i, j]], reason="")
-                    block[i, j] = VERDICTS.index(conclude(spectral, check)[0])
-            verdicts[np.ix_(rows, columns)] = block
-        return verdicts
+    for draw in range(design.draws):
+        order = replicate_order(standards.sizes, draw, seed)[:, : design.questioned + design.reference]
+        yield sides(order[:, : design.questioned]), sides(order[:, design.questioned :])
 
 
-def _acquired_alike(sides: Sides, series: list[str]) -> list[list[int]]:
-    """The sides in classes, by their series and by all that the engine reads from a file to set up a comparison."""
-    classes = defaultdict(list)
-    for number, side in enumerate(sides):
-        stated = (
-            (
-                one.has_counts,
-                one.acquisition.scan_range,
-                one.acquisition.instrument,
-                (one.acquisition.acquired or "")[:10],
-            )
-            for one in side
+def _verdicts(
+    questioned: Sides, reference: Sides, standards: Standards, settings: Settings, given: dict[str, Any]
+) -> Codes:
+    """Sides are of other series where the lab names two. Otherwise their files must tell."""
+    series = np.array([one.series for one in standards.members])
+    first, second = series[questioned.standard], series[reference.standard]
+    verdicts = np.empty((len(first), len(second)), dtype=np.int8)
+    for one, other in product(np.unique(series), repeat=2):
+        rows, columns = np.flatnonzero(first == one), np.flatnonzero(second == other)
+        verdicts[np.ix_(rows, columns)] = judge_sides(
+            [questioned.spectra[i] for i in rows],
+            [reference.spectra[j] for j in columns],
+            settings,
+            same_series=False if one and other and one != other else None,
+            **given,
         )
-        classes[series[number], frozenset(stated)].append(number)
-    return list(classes.values())
+    return verdicts

@@ -26,7 +26,7 @@ from spectraseal.validation.studies.thresholds import HeldOutThresholds
 from spectraseal.validation.suite.findings import Findings, Inputs, Value
 from spectraseal.validation.suite.materials import Materials
 from spectraseal.validation.suite.shipped_rates import counts_of, key_of, load_shipped, same_figures
-from spectraseal.validation.tally import Design, Tally
+from spectraseal.validation.tally import Dealt, Design, Tally
 
 _REFERENCE, _NOISE = 3, 6  # where each part starts in a draw's order
 _SAMPLED = 6  # pairs of each kind that are also compared one at a time, from their spectra
@@ -162,7 +162,8 @@ def _measure(
                 questioned[rows], reference[rows], replace(context, same_series=False), rows=rows
             )
             verdicts[cross] = apart[cross[np.ix_(rows, rows)]]
-        tally.add(verdicts, questioned, reference, statistics)
+        tally.add(verdicts, Dealt.of(questioned), Dealt.of(reference))
+        tally.add_statistics(statistics)
         materials.progress(f"Error rates: {basis.test}, {design}", done, len(draws))
     return tally.rates(basis, design), tally
 

@@ -112,11 +112,15 @@ def run_suite(
     *,
     only: Sequence[str] = (),
     library: OwnLibrary | None = None,
+    datasets: tuple[Dataset, ...] = (),
 ) -> SuiteResult:
-    """`data` holds the public datasets. `only` names protocols: the checks of the others are skipped."""
+    """`data` holds the public datasets, and `datasets` is what `check_datasets` found there, if it has run.
+
+    `only` names protocols: the checks of the others are skipped.
+    """
     if unknown := [name for name in only if name not in PROTOCOLS]:
         raise InputError(f"There is no protocol '{unknown[0]}'. Choose from: {', '.join(PROTOCOLS)}.")
-    installation, datasets = check_installation(), check_datasets(data)
+    installation, datasets = check_installation(), datasets or check_datasets(data)
     materials = Materials(data or Path(), progress, library)
     lacking = {dataset.name: dataset.problem for dataset in datasets if dataset.problem}
     if library is None:

@@ -1,0 +1,110 @@
+"""A lab's own validation studies, as the commands list and show them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.lab import Lab
+from spectraseal.casework.records.body import Entry
+from spectraseal.casework.resources.kinds import MethodDefined, ValidationPlanned, ValidationRecorded
+from spectraseal.casework.resources.studies import study_caveats, study_of
+from spectraseal.casework.resources.studies import to_validate_again as to_validate_again
+from spectraseal.errors import InputError
+from spectraseal.methods.base import Note
+from spectraseal.methods.error_rates import ErrorRates
+from spectraseal.reports.validation.tables import design_of, named_rates
+from spectraseal.reports.wording import percent
+from spectraseal.validation.own.sequences import Folder
+from spectraseal.validation.own.steps import find_plan, usual_extraction
+from spectraseal.validation.own.steps import out_of_reach as out_of_reach
+
+
+@dataclass(frozen=True)
+class StudyView:
+    plan: ValidationPlanned
+    method: str
+    awaits_approval: bool
+    result: ValidationRecorded | None
+    caveats: list[Note]
+
+    @property
+    def rates(self) -> ErrorRates | None:
+        return self.result.rates if self.result else None
+
+    @property
+    def shortfalls(self) -> tuple[str, ...]:
+        return self.result.shortfalls if self.result else ()
+
+    @property
+    def row(self) -> dict[str, str]:
+        status = "criteria not met" if self.shortfalls else "criteria met" if self.result else "planned"
+        return {
+            "id": self.plan.id,
+            "method": self.method,
+            "instrument": self.plan.instrument,
+            "status": status,
+        }
+
+    @property
+    def heading(self) -> str:
+        return "Validation {id} of {method} on {instrument}: {status}".format_map(self.row)
+
+    @property
+    def design(self) -> str:
+        return design_of(self.rates) if self.rates else ""
+
+    @property
+    def rows(self) -> list[tuple[str, ...]]:
+        return [
+            (
+                name,
+                f"{rate.events:,}",
+                f"{rate.comparisons:,}",
+                percent(rate.rate) if rate.events else "none seen",
+                percent(rate.upper, up=True),
+            )
+            for name, rate in (named_rates(self.rates).items() if self.rates else ())
+        ]
+
+    def to_json(self) -> dict[str, Any]:
+        measured = self.result.model_dump(mode="json", exclude={"groups", "plan"}) if self.result else {}
+        return (
+            self.plan.to_json() | self.row | measured | {"caveats": [one.to_json() for one in self.caveats]}
+        )
+
+
+def read_studies(lab: Lab) -> list[StudyView]:
+    governance = lab.governance()
+    return [_view(governance, planned) for planned in governance.all(ValidationPlanned)]
+
+
+def read_study(lab: Lab, validation_id: str) -> StudyView:
+    governance = lab.governance()
+    return _view(governance, find_plan(governance, validation_id))
+
+
+def _view(lab: Governance, planned: Entry[ValidationPlanned]) -> StudyView:
+    outcome, method = lab.validation_of(planned.hash), planned.body.method
+    return StudyView(
+        plan=planned.body,
+        method=lab.get(MethodDefined, method).body.title,
+        awaits_approval=lab.standing[method] == "awaiting approval",
+        result=outcome.body if outcome else None,
+        caveats=study_caveats(lab, study_of(lab, outcome)) if outcome else [],
+    )
+
+
+def usual_scans(lab: Lab, validation_id: str) -> Literal["apex", "mean", "fit"]:
+    return usual_extraction(lab.governance(), validation_id).scans
+
+
+def paired(folders: Sequence[Path], worklists: Sequence[Path]) -> list[Folder]:
+    if not worklists:
+        return list(folders)
+    if len(folders) != len(worklists):
+        raise InputError(
+            f"There are {len(folders)} of --sequence and {len(worklists)} of --worklist. Give one worklist for each."
+        )
+    return list(zip(folders, worklists, strict=True))

@@ -1,0 +1,121 @@
+"""A lab's finished validation studies: what weakens each, and which no longer describe a method in use. Pure."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.records.body import Entry
+from spectraseal.casework.records.evidence import spectra_of
+from spectraseal.casework.records.rule import shared_run
+from spectraseal.casework.resources.kinds import (
+    MethodDefined,
+    NoiseModelAdded,
+    ValidationPlanned,
+    ValidationRecorded,
+)
+from spectraseal.methods.base import Note
+from spectraseal.methods.error_rates import upper_bound
+from spectraseal.version import ENGINE
+
+
+@dataclass(frozen=True)
+class Study:
+    plan: ValidationPlanned
+    method: MethodDefined
+    result: Entry[ValidationRecorded]
+
+    @property
+    def passed(self) -> bool:
+        return not self.result.body.shortfalls
+
+
+def study_of(lab: Governance, result: Entry[ValidationRecorded]) -> Study:
+    plan = lab.get(ValidationPlanned, result.body.plan).body
+    return Study(plan, lab.get(MethodDefined, plan.method).body, result)
+
+
+def studies(lab: Governance) -> list[Study]:
+    return [study_of(lab, entry) for entry in lab.all(ValidationRecorded)]
+
+
+def study_caveats(lab: Governance, study: Study) -> list[Note]:
+    """What must be said wherever this study's rates or outcome are given."""
+    return [*_failed_sharing(lab, study), *_earlier_bound(study)]
+
+
+def _failed_sharing(lab: Governance, study: Study) -> Iterator[Note]:
+    """Runs are followed by their marks, so neither a new name nor a converted copy hides them."""
+    groups = study.result.body.groups
+    for other in studies(lab):
+        theirs = other.result.body.groups
+        if other.passed or other.result.hash == study.result.hash:
+            continue
+        if not shared_run(spectra_of(theirs), spectra_of(groups)):
+            continue
+        text = (
+            f"This study, {study.plan.id}, shares runs with the study {other.plan.id} (of {other.method.title}), "
+            "which did not meet its criteria."
+        )
+        if other.result.record.seq < study.result.record.seq:
+            text += " Its data were therefore chosen with that result known."
+            dropped = [one.name for one in theirs if not shared_run(one.spectra, spectra_of(groups))]
+            if dropped:
+                text += f" It leaves out that study’s runs of {_some(list(dict.fromkeys(dropped)))}."
+        yield Note(code="shares-failed-runs", text=text)
+
+
+def _some(names: list[str], most: int = 8) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def _earlier_bound(study: Study) -> Iterator[Note]:
+    """A bound that was found by resampling could fall as errors rose. Signed figures stay, and this corrects them."""
+    rates = study.result.body.rates
+    association, exclusion = rates.false_association, rates.false_exclusion
+    if association.bound == exclusion.bound == "exact on compounds":
+        return
+    now = upper_bound(association.rate, association.units // 2), upper_bound(exclusion.rate, exclusion.units)
+    if now[0] > association.upper or now[1] > exclusion.upper:
+        text = (
+            "The study’s upper bounds were found by an earlier rule, which could understate them. By the present "
+            f"rule they are {100 * now[0]:.3g}% for false association and {100 * now[1]:.3g}% for false exclusion."
+        )
+        yield Note(code="earlier-bound", text=text)
+
+
+def to_validate_again(lab: Governance) -> list[str]:
+    """A sentence for each approved method that was validated, but not with the engine or noise model now in use."""
+    done = studies(lab)
+    latest = {(one.plan.method, one.plan.instrument): one for one in done}
+    measured = {
+        (one.plan.method, one.plan.instrument, one.plan.noise_model)
+        for one in done
+        if one.plan.basis.engine == ENGINE
+    }
+    return [
+        _stale(study, model)
+        for (method, instrument), study in latest.items()
+        if lab.standing[method] == "approved"
+        for model in _models_in_use(lab, study)
+        if (method, instrument, model and model.hash) not in measured
+    ]
+
+
+def _models_in_use(lab: Governance, study: Study) -> list[Entry[NoiseModelAdded] | None]:
+    if study.plan.noise_model is None:
+        return [None]
+    own = (entry for entry in lab.approved(NoiseModelAdded) if entry.body.instrument == study.plan.instrument)
+    return [entry for entry in own if not lab.ended_by(entry.body)]
+
+
+def _stale(study: Study, model: Entry[NoiseModelAdded] | None) -> str:
+    plan, command = study.plan, f"spectraseal validation repeat {study.plan.id}"
+    if model and model.hash != plan.noise_model:
+        why = f"did not use the noise model {model.body.title}"
+        command += f" --noise-model {model.body.title}"
+    else:
+        why = f"was run on engine {plan.basis.engine}, and this is engine {ENGINE}"
+    return (
+        f"The validation {plan.id} of {study.method.title} on {plan.instrument} {why}, so reports on new analyses "
+        f"cannot quote its rates. To measure them again from its stored runs: {command}"
+    )
