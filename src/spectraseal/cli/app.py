@@ -2,7 +2,6 @@
 
 import gc
 import importlib
-import io
 import os
 import sys
 from collections.abc import Sequence
@@ -13,6 +12,7 @@ from typer.completion import completion_init  # type: ignore[attr-defined]
 
 from spectraseal.cli.index import SECTIONS
 from spectraseal.cli.options.session import close_labs
+from spectraseal.cli.terminal.console import set_encodings
 from spectraseal.cli.terminal.output import example, one_line
 from spectraseal.cli.terminal.secrecy import passwords_hidden
 from spectraseal.cli.terminal.usage import COMPLETING, Group
@@ -103,10 +103,7 @@ def _exit_code(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
-    # A Windows console or pipe may use a code page that lacks a character of someone's name.
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    set_encodings()
     # Most matrices here are small, and idle BLAS threads that spin cost more than they give.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
     gc.set_threshold(50_000)  # most objects here live to the end, so frequent collections find nothing

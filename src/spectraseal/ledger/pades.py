@@ -19,6 +19,8 @@ from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption,
 from spectraseal.errors import InputError, RefusedError
 
 MAX_ATTACHMENT = 256 * 2**20
+# Web servers, IPsec, time-stamps, OCSP answers, and Microsoft's file encryption.
+_NOT_FOR_DOCUMENTS = (*(f"1.3.6.1.5.5.7.3.{use}" for use in (1, 5, 6, 7, 8, 9, 17)), "1.3.6.1.4.1.311.10.3.4")
 
 
 @dataclass(frozen=True)
@@ -59,13 +61,36 @@ def load_pkcs12(data: bytes, passphrase: str, name: str = "The PKCS#12 file") ->
         raise InputError(f"{name} must hold a private key and its certificate. Export it again with both.")
     if not isinstance(key, ec.EllipticCurvePrivateKey | rsa.RSAPrivateKey):
         raise InputError(f"{name} holds a kind of key that PDF readers do not accept. Use ECDSA or RSA.")
-    start, end = certificate.not_valid_before_utc, certificate.not_valid_after_utc
-    if not start <= datetime.now(UTC) <= end:
-        raise RefusedError(
-            f"{name}: its certificate is valid only from {start:%Y-%m-%d} to {end:%Y-%m-%d}. Use a current one."
-        )
+    if fault := _unfit_to_sign(certificate, key):
+        raise RefusedError(f"{name}: its certificate {fault} Nothing was signed.")
     chain = tuple(other.public_bytes(Encoding.DER) for other in others)
     return PdfSigner(key, certificate.public_bytes(Encoding.DER), chain)
+
+
+def _unfit_to_sign(certificate: x509.Certificate, key: ec.EllipticCurvePrivateKey | rsa.RSAPrivateKey) -> str:
+    """Why validators would reject a PDF signed under this certificate (RFC 5280, 4.2.1.3 and 4.2.1.12)."""
+    start, end = certificate.not_valid_before_utc, certificate.not_valid_after_utc
+    if not start <= datetime.now(UTC) <= end:
+        return f"is valid only from {start:%Y-%m-%d} to {end:%Y-%m-%d}. Use a current one."
+    if certificate.public_key() != key.public_key():
+        return "is not that of its private key. Export the two together again."
+    if isinstance(key, rsa.RSAPrivateKey) and key.key_size < 2048:
+        return f"has an RSA key of {key.key_size} bits, which validators reject as weak. Use 2048 or more."
+    advice = (
+        "PDF validators would reject the signature. Ask its issuer for a certificate for signing documents."
+    )
+    try:
+        extensions = [extension.value for extension in certificate.extensions]
+    except (ValueError, x509.DuplicateExtension) as error:
+        return f"has an extension that cannot be read ({error}). {advice}"
+    for one in extensions:
+        if isinstance(one, x509.KeyUsage) and not (one.digital_signature or one.content_commitment):
+            return f"has a key usage that allows neither digitalSignature nor nonRepudiation. {advice}"
+        if isinstance(one, x509.ExtendedKeyUsage) and all(
+            use.dotted_string in _NOT_FOR_DOCUMENTS for use in one
+        ):
+            return f"has an extended key usage for other things only, such as a web server. {advice}"
+    return ""
 
 
 def sign_pdf(

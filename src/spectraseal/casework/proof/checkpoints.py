@@ -5,12 +5,12 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
-from spectraseal.casework.documents.kinds import ReportIssued
-from spectraseal.casework.documents.rules import checkpoint_signer, origin_of
+from spectraseal.casework.documents.kinds import CertificateIssued, ReportIssued
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.lab import Lab, Session
 from spectraseal.casework.proof.kinds import CheckpointSigned
 from spectraseal.casework.proof.outcome import Verification
+from spectraseal.casework.proof.rules import checkpoint_signer, origin_of
 from spectraseal.casework.records.body import Entry, case_stream
 from spectraseal.errors import RefusedError
 from spectraseal.files import staged
@@ -37,9 +37,10 @@ class Kept:
         return f"The checkpoint of {self.claim.size:,} records" + (self.source and f" in {self.source}")
 
     def is_issued_by(self, record: Record) -> bool:
-        """Whether the record is that of this very report."""
+        """Whether the record is that of this very report or certificate."""
         pdf = record.body.get("pdf")
-        return record.kind == ReportIssued.kind and isinstance(pdf, dict) and pdf.get("sha256") == self.pdf
+        is_issue = record.kind in (ReportIssued.kind, CertificateIssued.kind)
+        return is_issue and isinstance(pdf, dict) and pdf.get("sha256") == self.pdf
 
 
 def as_kept(checkpoints: Iterable[Kept | str]) -> list[Kept]:

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
+from spectraseal.cli.terminal.console import is_terminal
 from spectraseal.cli.terminal.usage import Commands, Group
 from spectraseal.progress import Progress, silent
 
@@ -76,7 +77,7 @@ def facts(pairs: Iterable[tuple[str, object]]) -> None:
 @contextmanager
 def progress_bars() -> Iterator[Progress]:
     """A progress callback that draws one bar a task on standard error, if that is a terminal."""
-    if not sys.stderr.isatty():
+    if not is_terminal(sys.stderr):
         yield silent
         return
     from rich import progress as bars
