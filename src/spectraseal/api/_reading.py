@@ -1,7 +1,7 @@
 """Spectra in and out, with no lab."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 
 from spectraseal.chromatography import peak_list
 from spectraseal.chromatography.extraction import USUAL_EXTRACTION, Extraction
+from spectraseal.chromatography.retention_index import Ladder
+from spectraseal.chromatography.run import Run
 from spectraseal.errors import InputError
 from spectraseal.files import read_bytes
 from spectraseal.formats.document import NO_OPTIONS, RawFile, ReadOptions
@@ -133,6 +135,8 @@ def convert(
 class PeakList:
     peaks: tuple[peak_list.ListedPeak, ...]
     warnings: tuple[str, ...]
+    run: Run | None = field(default=None, repr=False, compare=False)
+    ladder: Ladder | None = field(default=None, repr=False, compare=False)
 
 
 def list_peaks(
@@ -148,4 +152,4 @@ def list_peaks(
     loaded, warnings = run_sources.load_run(run, options)
     alkanes = None if ladder is None else run_sources.load_ladder(ladder, loaded, first_carbon, options)
     doubts = alkanes.warnings if alkanes else ()
-    return PeakList(tuple(peak_list.list_peaks(loaded, alkanes)), (*warnings, *doubts))
+    return PeakList(tuple(peak_list.list_peaks(loaded, alkanes)), (*warnings, *doubts), loaded, alkanes)

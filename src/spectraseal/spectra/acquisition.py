@@ -1,6 +1,7 @@
 """What a file says about how a spectrum or a run was measured."""
 
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from typing import Literal
 
 
@@ -36,7 +37,20 @@ class Acquisition:
             "instrument": (self.instrument or "", other.instrument or ""),
             "day": ((self.acquired or "")[:10], (other.acquired or "")[:10]),
         }
+        if _within_a_day(self.acquired or "", other.acquired or ""):
+            del facts["day"]
         return {what: pair for what, pair in facts.items() if all(pair) and not _same_name(*pair)}
+
+
+def _within_a_day(one: str, other: str) -> bool:
+    """Midnight does not split a night's work. Dates with no hour cannot show that."""
+    try:
+        first, second = datetime.fromisoformat(one), datetime.fromisoformat(other)
+    except ValueError:
+        return False
+    if first.tzinfo is None or second.tzinfo is None:
+        first, second = first.replace(tzinfo=None), second.replace(tzinfo=None)
+    return min(len(one), len(other)) > 10 and abs(first - second) < timedelta(days=1)
 
 
 def _same_name(one: str, other: str) -> bool:

@@ -21,8 +21,10 @@ DecimalOption = Annotated[
     typer.Option("--decimal", help="The decimal mark, where a file's numbers could be read either way."),
 ]
 ScansOption = Annotated[
-    Literal["apex", "mean"],
-    typer.Option("--scans", help="For FILE@TIME: take the peak's top scan, or the mean over the peak."),
+    Literal["apex", "mean", "fit"],
+    typer.Option(
+        "--scans", help="For FILE@TIME: the peak's top scan, the mean over it, or a fit to all its scans."
+    ),
 ]
 BackgroundOption = Annotated[
     bool, typer.Option("--background/--no-background", help="For FILE@TIME: subtract the background.")

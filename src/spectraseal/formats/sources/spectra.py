@@ -165,7 +165,7 @@ def select(document: Document, selector: Selector, extraction: Extraction, label
 
 def unused(extraction: Extraction) -> tuple[str, ...]:
     """For a spectrum that was not taken from a run here: a warning if the user said how to take it."""
-    if extraction.label == USUAL_EXTRACTION.label:
+    if extraction.label in (USUAL_EXTRACTION.label, Extraction(scans="fit").label):
         return ()
     return ("It was used as stored: --scans and --no-background apply only to a run with @ and a time.",)
 
