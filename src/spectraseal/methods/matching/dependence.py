@@ -7,6 +7,7 @@ Only counts are stored. Applying this to the random-match probability is this pr
 
 import math
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -56,8 +57,9 @@ class IonTree(Model):
             order += children[ion]
         return order
 
-    def log_probabilities(self, present: NDArray[np.bool_], absent: NDArray[np.bool_]) -> Floats:
-        """Natural logs, one for each row. An ion that is neither present nor absent is summed out."""
+    @cached_property
+    def _chance(self) -> Floats:
+        """That each ion is present, given that its parent is absent, and given that it is present."""
         counts, both = np.array(self.counts, dtype=float), np.array(self.both, dtype=float)
         above = counts[list(self.parent)]
         # One spectrum's worth of the ion's overall frequency keeps every chance off 0 and 1.
@@ -66,6 +68,32 @@ class IonTree(Model):
             [(counts - both + overall) / (self.total - above + 1), (both + overall) / (above + 1)]
         )
         chance[:, 0] = overall[0]
+        return chance
+
+    @cached_property
+    def _leaves_first(self) -> list[tuple[int, int, float, float]]:
+        """Each ion but the root, with its parent and its two chances."""
+        without, with_it = self._chance.tolist()
+        return [(ion, self.parent[ion], without[ion], with_it[ion]) for ion in self._root_first()[:0:-1]]
+
+    def log_probability(self, present: NDArray[np.bool_], absent: NDArray[np.bool_]) -> float:
+        """`log_probabilities` for one pattern, where plain numbers are fifty times as fast as arrays of one."""
+        off, on = (~present).astype(float).tolist(), (~absent).astype(float).tolist()
+        logs = 0.0
+        for ion, parent, without, with_it in self._leaves_first:
+            lacking, having = off[ion], on[ion]
+            if lacking == having == 1:
+                continue  # nothing was seen at or under this ion
+            lacks = off[parent] * (lacking + without * (having - lacking))
+            has = on[parent] * (lacking + with_it * (having - lacking))
+            scale = lacks if lacks > has else has
+            off[parent], on[parent] = lacks / scale, has / scale
+            logs += math.log(scale)
+        return logs + math.log(off[0] + self._chance[0, 0] * (on[0] - off[0]))
+
+    def log_probabilities(self, present: NDArray[np.bool_], absent: NDArray[np.bool_]) -> Floats:
+        """Natural logs, one for each row. An ion that is neither present nor absent is summed out."""
+        chance = self._chance
         # below[ion, state, row]: how probable what was seen at and under the ion is, given its state.
         below = np.stack([~present.T, ~absent.T], axis=1).astype(float)
         logs = np.zeros(len(present))
@@ -92,19 +120,20 @@ class Dependence(Model):
 
     def log10_probabilities(self, present: NDArray[np.bool_], absent: NDArray[np.bool_]) -> Floats:
         """For patterns given as rows, with a column for each of the model's ions."""
-        total = sum(tree.total for tree in self.trees)
-        parts = [
-            math.log(tree.total / total) + tree.log_probabilities(present, absent) for tree in self.trees
-        ]
-        return np.asarray(np.minimum(np.logaddexp.reduce(parts) / math.log(10), 0.0))
+        return self._mixed([tree.log_probabilities(present, absent) for tree in self.trees])
 
     def log10_probability(self, present_mz: Iterable[int], absent_mz: Iterable[int]) -> float:
         """That a library spectrum has these ions and lacks those, whatever it has at any other m/z."""
         mz = self.first_mz + np.arange(len(self.trees[0].parent))
-        present, absent = (np.isin(mz, list(ions))[None] for ions in (present_mz, absent_mz))
+        present, absent = (np.isin(mz, np.fromiter(ions, np.int64)) for ions in (present_mz, absent_mz))
         if (present & absent).any():
             raise ValueError("an ion cannot be both present and absent")
-        return float(self.log10_probabilities(present, absent)[0])
+        return float(self._mixed([tree.log_probability(present, absent) for tree in self.trees]))
+
+    def _mixed(self, logs: list[float] | list[Floats]) -> Floats:
+        total = sum(tree.total for tree in self.trees)
+        parts = [math.log(tree.total / total) + log for tree, log in zip(self.trees, logs, strict=True)]
+        return np.asarray(np.minimum(np.logaddexp.reduce(np.array(parts)) / math.log(10), 0.0))
 
 
 def fit_dependence(present: NDArray[np.bool_], first_mz: int, most_trees: int = MOST_TREES) -> Dependence:

@@ -9,7 +9,6 @@ import hashlib
 import json
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from functools import cache
 from itertools import combinations
 from pathlib import Path
@@ -46,10 +45,20 @@ class EmpiricalMatch(Model):
     text: str
 
 
-@dataclass(frozen=True)
-class _Compound:
-    name: str
-    labels: frozenset[str]  # all by which a reference could be recognised as this compound
+class _Compounds:
+    """A library's compounds, each with all the labels by which a reference could be recognised as it."""
+
+    def __init__(self, compounds: Iterable[tuple[str, Iterable[str]]]) -> None:
+        self.names: list[str] = []
+        self._labelled: dict[str, list[int]] = {}
+        for index, (name, labels) in enumerate(compounds):
+            self.names.append(name)
+            for label in labels:
+                self._labelled.setdefault(label, []).append(index)
+
+    def recognised(self, spectra: Iterable[Spectrum]) -> set[int]:
+        labels = {label for spectrum in spectra for label in _labels(spectrum)}
+        return {index for label in labels for index in self._labelled.get(label, ())}
 
 
 def empirical_match(
@@ -74,10 +83,9 @@ def empirical_match(
     else:
         compounds, matched = _match_given(mean, mz, library, boundary)
         where, rule = "in the library", f"by a weighted cosine of {LEAST_COSINE:g} or more"
-    labels = {label for spectrum in reference for label in _labels(spectrum)}
-    own = {index for index, compound in enumerate(compounds) if compound.labels & labels}
-    names = [compounds[index].name for index in matched if index not in own]
-    others = len(compounds) - len(own)
+    own = compounds.recognised(reference)
+    names = [compounds.names[index] for index in matched if index not in own]
+    others = len(compounds.names) - len(own)
     upper = _upper_bound(len(names), others)
 
     listed = "; ".join(names[:_NAMED]) + (f"; and {len(names) - _NAMED} more" if len(names) > _NAMED else "")
@@ -99,7 +107,7 @@ def empirical_match(
         compounds=others,
         upper=upper,
         names=tuple(names),
-        own=tuple(sorted(compounds[index].name for index in own)),
+        own=tuple(sorted(compounds.names[index] for index in own)),
         library="shipped" if library is None else "given",
         criterion="leading-ions" if library is None else "weighted-cosine",
         text=text,
@@ -134,7 +142,7 @@ def _labels(spectrum: Spectrum) -> set[str]:
 
 def _match_given(
     mean: Floats, mz: Ints, library: Sequence[Spectrum], boundary: float
-) -> tuple[list[_Compound], list[int]]:
+) -> tuple[_Compounds, list[int]]:
     """A compound is an InChIKey's first block, or else a name. Its closest record counts."""
     from spectraseal.spectra.similarity.registry import score_matrix
 
@@ -156,9 +164,7 @@ def _match_given(
         )
     entries = list(found.values())
     matched = sorted((-score, index) for index, (_, _, score) in enumerate(entries) if score >= LEAST_COSINE)
-    return [_Compound(name, frozenset(labels)) for name, labels, _ in entries], [
-        index for _, index in matched
-    ]
+    return _Compounds((name, labels) for name, labels, _ in entries), [index for _, index in matched]
 
 
 def _largest(abundance: Floats, mz: Ints, count: int) -> list[int]:
@@ -203,18 +209,21 @@ def digest_library(spectra: Iterable[Spectrum], credit: str) -> bytes:
 
 
 @cache
-def _shipped() -> tuple[list[_Compound], list[list[str]]]:
+def _shipped() -> tuple[_Compounds, dict[str, list[int]]]:
+    """With the compounds that have each digest."""
     rows = json.loads(SHIPPED_FILE.read_bytes())["compounds"]
-    compounds = [_Compound(name, frozenset({key, _name_label(name)})) for key, name, *_ in rows]
-    return compounds, [row[2:] for row in rows]
+    having: dict[str, list[int]] = {}
+    for index, row in enumerate(rows):
+        for digest in row[2:]:
+            having.setdefault(digest, []).append(index)
+    return _Compounds((row[1], (row[0], _name_label(row[1]))) for row in rows), having
 
 
-def _match_shipped(mean: Floats, mz: Ints) -> tuple[list[_Compound], list[int]]:
-    compounds, digests = _shipped()
-    wanted = matching_digests(mean, mz)
+def _match_shipped(mean: Floats, mz: Ints) -> tuple[_Compounds, list[int]]:
+    compounds, having = _shipped()
     matched = sorted(
-        (min(ranks), compounds[index].name.casefold(), index)
-        for index, own in enumerate(digests)
-        if (ranks := [wanted[digest] for digest in own if digest in wanted])
+        (rank, compounds.names[index].casefold(), index)
+        for digest, rank in matching_digests(mean, mz).items()
+        for index in having.get(digest, ())
     )
-    return compounds, [index for *_, index in matched]
+    return compounds, list(dict.fromkeys(index for *_, index in matched))
