@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from spectraseal.casework.documents.attachment import Attachment
+from spectraseal.casework.documents.attachment import Attachment, Attachment2
 from spectraseal.casework.people.kinds import Credential
 from spectraseal.casework.proof.bundle.manifest import Manifest
 from spectraseal.casework.records.body import Body
@@ -16,11 +16,12 @@ from spectraseal.model import Model
 from spectraseal.shipped import data_dir
 
 _EXPORTS: dict[str, type[Model]] = {
-    "key-request": Credential,
-    "bundle-manifest": Manifest,
-    "report-attachment": Attachment,
-    "frequency-table": FrequencyTable,
-    "calibration": Calibration,
+    "key-request.v1": Credential,
+    "bundle-manifest.v1": Manifest,
+    "report-attachment.v1": Attachment,
+    "report-attachment.v2": Attachment2,
+    "frequency-table.v1": FrequencyTable,
+    "calibration.v1": Calibration,
 }
 
 
@@ -48,7 +49,7 @@ def all_schemas() -> dict[str, dict[str, Any]]:
             for (name, version), kind in KINDS.items()
             if version == kind.schema_version
         },
-        **{f"{name}.v1.json": dialect | model.model_json_schema() for name, model in _EXPORTS.items()},
+        **{f"{name}.json": dialect | model.model_json_schema() for name, model in _EXPORTS.items()},
     }
 
 

@@ -32,6 +32,7 @@ SECTIONS: dict[str, tuple[tuple[str, str, str], ...]] = {
         ("review", "casework.workflow", "Approve a signed case, or return it."),
         ("certificate", "casework.certificate", "Issue a case's certificate, or print a draft."),
         ("report", "casework.report", "Issue a case's report, or print a draft."),
+        ("override", "lab.policy", "Record why a case may go on despite a caution."),
         ("amend", "casework.workflow", "Reopen a signed case, with a reason."),
         ("witness", "casework.witness", "Disclosure statement, preparation sheet and jury exhibit."),
     ),

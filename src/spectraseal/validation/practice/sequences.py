@@ -21,6 +21,7 @@ _NIGHT = datetime(2025, 3, 10, 21, 30)  # it runs past midnight
 _DAY_OF_STANDARDS = datetime(2025, 3, 3, 8, 0)
 _RECEIVED = "2025-03-07"
 _CYCLE = timedelta(minutes=12)
+_TYPES = {"blank": "Blank", "standard": "Calibration", "control": "QC", "sample": "Sample"}
 _COLUMNS = ("file", "role", "case", "item", "compound", "description", "customer", "received")
 
 
@@ -81,6 +82,9 @@ def _sequence(
         stated = {
             "experiment_date_time_stamp": f"{start + (number - 1) * _CYCLE:%Y%m%d%H%M%S}+0000",
             "instrument_name": "SIMULATED GC-MS",
+            "sample_type": _TYPES[vial.role],
+            "vial_number": str(1 if vial.role == "blank" else number),
+            "sequence_line": str(number),
         }
         file = f"{start:%y%m%d}{number:03}.cdf"
         files[f"{name}/{file}"] = inject(vial.name, [*vial.holds, internal], random, stated)
