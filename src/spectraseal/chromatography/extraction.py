@@ -1,13 +1,14 @@
 """From a run to the spectrum of one chromatographic peak. Deterministic, since cases replay it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from spectraseal.chromatography.components.finding import fit_peak
+from spectraseal.chromatography.components.component import Component
+from spectraseal.chromatography.components.finding import find_components
 from spectraseal.chromatography.ion_traces import PeakIons, peak_ions
 from spectraseal.chromatography.peak_quality import PeakChecks
 from spectraseal.chromatography.peaks import Peak, find_peaks, peaks_near
@@ -15,6 +16,8 @@ from spectraseal.chromatography.run import Run
 from spectraseal.errors import InputError
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import FIT_EXTRACTION, Floats, Spectrum, extraction_label
+
+_OFF_APEX = 0.4  # widths: this far from a component's top, another compound may have been meant
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,20 +55,18 @@ USUAL_EXTRACTION = Extraction()
 
 def extract(run: Run, time: float, extraction: Extraction = USUAL_EXTRACTION) -> Spectrum:
     """The spectrum of the peak nearest `time`, in minutes. Raises InputError if no peak is near."""
+    if extraction.scans == "fit":
+        return _fitted(run, time, extraction.window)
     peaks = find_peaks(run)
     # The top of a broad peak counts as near, even where its apex is outside the window.
     near = peaks_near(peaks, time, extraction.window) or [
         peak for peak in peaks if run.times[peak.core[0]] <= time <= run.times[peak.core[1]]
     ]
     if not near:
-        raise InputError(_no_peak(run, peaks, time, extraction.window))
+        raise InputError(_no_peak(run, [peak.time for peak in peaks], time, extraction.window, "peaks"))
     peak = near[0]
     largest = max(near, key=lambda other: other.height)
-    passed_over = (
-        f"The peak nearest {time:g} min is at {peak.time:.3f} min, but a larger one is close by, at "
-        f"{largest.time:.3f} min. If that one was meant, give its time.",
-    )
-    warnings = passed_over if largest is not peak else ()
+    warnings = () if largest is peak else (_passed_over(time, peak.time, largest.time),)
     return extract_peak(run, peak, extraction, checks=PeakChecks(run, peaks), warnings=warnings)
 
 
@@ -78,9 +79,16 @@ def extract_peak(
     warnings: tuple[str, ...] = (),
 ) -> Spectrum:
     """The spectrum of one of `find_peaks(run)`. Pass the run's `checks` when taking many."""
-    checks = checks or PeakChecks(run)
     if extraction.scans == "fit":
-        return replace(fit_peak(run, peak).spectrum, landmarks=checks.landmarks)
+        inside = [one for one in find_components(run) if peak.start <= one.time <= peak.end]
+        if inside:
+            spectrum = max(inside, key=lambda one: one.fit.height).spectrum
+            return replace(spectrum, warnings=(*warnings, *spectrum.warnings))
+        extraction = Extraction(scans="mean")
+        warnings += (
+            "Too few ions rise together in this peak for a fit, so the mean of its scans was taken.",
+        )
+    checks = checks or PeakChecks(run)
     traces = peak_ions(run, peak)
     first, last = peak.core if extraction.scans == "mean" else (peak.apex_scan, peak.apex_scan)
     mz, abundance = _mean_of_scans(run, first, last)
@@ -99,6 +107,38 @@ def extract_peak(
         relative=run.relative,
         warnings=(*warnings, *filter(None, found)),
         landmarks=checks.landmarks,
+    )
+
+
+def _fitted(run: Run, time: float, window: float) -> Spectrum:
+    """The component nearest `time`. A warning says so wherever it may not be the one that was meant."""
+    components = find_components(run)
+    near = [one for one in components if abs(one.time - time) <= window + 1e-9] or [
+        one for one in components if one.fit.front <= time <= one.fit.front + one.fit.width
+    ]
+    if not near:
+        raise InputError(_no_peak(run, [one.time for one in components], time, window, "components"))
+    chosen = min(near, key=lambda one: abs(one.time - time))
+    warnings = tuple(_doubts_of_choice(run, time, chosen, near))
+    spectrum = chosen.spectrum
+    return replace(spectrum, warnings=warnings + spectrum.warnings) if warnings else spectrum
+
+
+def _doubts_of_choice(run: Run, time: float, chosen: Component, near: Sequence[Component]) -> Iterator[str]:
+    gap, scan = abs(chosen.time - time), (run.times[-1] - run.times[0]) / (len(run) - 1)
+    largest = max(near, key=lambda one: one.fit.height)
+    if largest is not chosen and gap > 1e-9:
+        yield _passed_over(time, chosen.time, largest.time)
+    elif gap > max(_OFF_APEX * chosen.fit.width, scan):
+        yield (
+            f"No component has its top at {time:g} min. This is the spectrum of the nearest, at {chosen.time:.3f} min."
+        )
+
+
+def _passed_over(time: float, nearest: float, largest: float) -> str:
+    return (
+        f"The peak nearest {time:g} min is at {nearest:.3f} min, but a larger one is close by, at "
+        f"{largest:.3f} min. If that one was meant, give its time."
     )
 
 
@@ -125,12 +165,12 @@ def _without_background(mz: Floats, abundance: Floats, traces: PeakIons, rows: s
     return kept
 
 
-def _no_peak(run: Run, peaks: Sequence[Peak], time: float, window: float) -> str:
+def _no_peak(run: Run, peaks: Sequence[float], time: float, window: float, command: str) -> str:
     problem = f"There is no chromatographic peak within {window:g} min of {time:g} min"
     if len(run) and not run.times[0] <= time <= run.times[-1]:
         problem += f": the run covers {run.times[0]:.2f} to {run.times[-1]:.2f} min"
     if not peaks:
         return f"{problem}. The run shows no peak at all; FILE#N takes a single scan by its number."
-    nearest = sorted(sorted(peaks, key=lambda peak: abs(peak.time - time))[:3], key=lambda peak: peak.time)
-    times = ", ".join(f"{peak.time:.3f}" for peak in nearest)
-    return f"{problem}. The nearest peaks are at {times} min; `spectraseal peaks FILE` lists them all."
+    nearest = sorted(sorted(peaks, key=lambda peak: abs(peak - time))[:3])
+    times = ", ".join(f"{peak:.3f}" for peak in nearest)
+    return f"{problem}. The nearest peaks are at {times} min; `spectraseal {command} FILE` lists them all."

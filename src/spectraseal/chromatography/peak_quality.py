@@ -6,7 +6,7 @@ import numpy as np
 
 from spectraseal.chromatography.ion_traces import PeakIons, ion_traces
 from spectraseal.chromatography.peaks import Peak, find_peaks, smallest_signal
-from spectraseal.chromatography.run import Run
+from spectraseal.chromatography.run import Run, saturation_warning
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import Ints, Landmark
 
@@ -30,7 +30,11 @@ class PeakChecks:
         self._sweep = max(high - low, 1.0)
 
     def saturation(self, peak: Peak) -> str | None:
-        """An ion at the detector's ceiling, or flat-topped at the highest value of the run."""
+        """An ion at the detector's ceiling, flat-topped at the highest value of the run, or marked by the file."""
+        stated = saturation_warning(self._run.saturated_ions(peak.start, peak.end))
+        return self._flat_top(peak) or next(iter(stated), None)
+
+    def _flat_top(self, peak: Peak) -> str | None:
         run = self._run
         points = slice(run.offsets[peak.scans[0]], run.offsets[peak.scans[1] + 1])
         at_top = nominal_mz(run.mz[points][run.abundance[points] >= _FLAT * self._highest])

@@ -1,60 +1,108 @@
-"""Every component of a run."""
+"""Every component of a run.
 
-from dataclasses import replace
+The outline is that of AMDIS (Stein 1999, J. Am. Soc. Mass Spectrom. 10, 770). The constants in this folder
+decide which spectrum a case compares, so a change to one of them makes a new engine version.
+"""
+
+from collections.abc import Iterator
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from spectraseal.chromatography.components import repair
 from spectraseal.chromatography.components.component import Component
-from spectraseal.chromatography.ion_traces import peak_ions
-from spectraseal.chromatography.peak_quality import PeakChecks
-from spectraseal.chromatography.peaks import Peak, find_peaks, smallest_signal
-from spectraseal.chromatography.run import Run
-from spectraseal.spectra.spectrum import FIT_EXTRACTION, Doubt, Fit, Spectrum
+from spectraseal.chromatography.components.fitting import fit_spectrum
+from spectraseal.chromatography.components.maxima import find_maxima
+from spectraseal.chromatography.components.perception import FEWEST_IONS, perceive
+from spectraseal.chromatography.components.shapes import Shape
+from spectraseal.chromatography.components.traces import Traces, build_traces
+from spectraseal.chromatography.peaks import MIN_SCANS
+from spectraseal.chromatography.run import Run, saturation_warning
+from spectraseal.spectra.nominal import nominal_mz
+from spectraseal.spectra.spectrum import FIT_EXTRACTION, Doubt, Fit, Floats, Landmark, Spectrum
+
+# The ions of dimethyl siloxanes. Silicon's isotopes add the two masses above each.
+_SILOXANE = np.add.outer(
+    [73, 133, 147, 191, 207, 221, 249, 265, 281, 295, 325, 341, 355, 369, 399, 415, 429, 503], range(3)
+)
+_SILOXANE_MAIN = (147, 207, 221, 281, 355, 429)
+
+_FOUND: WeakKeyDictionary[Run, tuple[Component, ...]] = WeakKeyDictionary()
 
 
-def find_components(run: Run) -> list[Component]:
-    """In order of time."""
-    peaks = find_peaks(run)
-    marks = PeakChecks(run, peaks).landmarks
-    found = [fit_peak(run, peak) for peak in peaks]
-    return [
-        replace(one, spectrum=replace(one.spectrum, landmarks=marks)) for one in found if one.spectrum.mz.size
+def find_components(run: Run) -> tuple[Component, ...]:
+    """In order of time. The answer is kept for as long as the run is."""
+    if run not in _FOUND:
+        _FOUND[run] = deconvolve(run)
+    return _FOUND[run]
+
+
+def deconvolve(run: Run) -> tuple[Component, ...]:
+    if len(run) < MIN_SCANS or run.abundance.max(initial=0) <= 0 or run.times[-1] <= run.times[0]:
+        return ()
+    traces = build_traces(run)
+    repair.fill_clipped(traces)
+    repair.fill_dropouts(traces)
+    maxima = find_maxima(traces)
+    delays = repair.measure_skew(traces, maxima)
+    repair.remove_skew(traces, delays)
+    shapes = perceive(traces, maxima._replace(centre=maxima.centre - delays[maxima.row]))
+    fitted = [(shape, *fit_spectrum(traces, shape, shapes.near(shape))) for shape in shapes]
+    fitted = [
+        (shape, ions, fit)
+        for shape, ions, fit in fitted
+        if np.count_nonzero(ions > 3 * fit.error) >= FEWEST_IONS
     ]
-
-
-def fit_peak(run: Run, peak: Peak) -> Component:
-    traces, floor = peak_ions(run, peak), smallest_signal(run)
-    net = traces.gross - traces.background
-    shape = np.maximum(net.sum(axis=1), 0)
-    shape /= max(shape.max(), floor)
-    abundance = net.T @ shape / max(shape.sum(), 1) * shape.sum() / max(shape @ shape, 1)
-    misfit = (net - np.outer(shape, abundance)) * shape[:, None]
-    error = np.sqrt((misfit**2).sum(axis=0) + floor**2 / 4) / max(shape @ shape, 1)
-    kept = abundance > 0
-    mz, abundance, error = traces.ions[kept].astype(np.float64), abundance[kept], error[kept]
-    front = float(run.times[peak.core[0] - 1] + run.times[peak.core[0]]) / 2
-    fit = Fit(
-        mz=mz,
-        error=error,
-        doubt=np.where(abundance < 3 * error, int(Doubt.WEAK), 0),
-        floor=floor,
-        area=peak.area,
-        height=peak.height,
-        width=peak.width,
-        front=front,
-        tailing=max(front + peak.width - peak.time, 1e-3) / max(peak.time - front, 1e-3),
-        signal_to_noise=peak.signal_to_noise,
-        purity=1 - max(peak.valleys) / 2,
+    fitted.sort(key=lambda one: one[0].apex)
+    landmarks = tuple(
+        Landmark(_apex(fit), int(nominal_mz(fit.mz)[ions.argmax()]), fit.height) for _, ions, fit in fitted
     )
+    return tuple(_component(traces, *one, landmarks) for one in fitted)
+
+
+def _apex(fit: Fit) -> float:
+    return fit.front + fit.width / (1 + fit.tailing)
+
+
+def _component(
+    traces: Traces, shape: Shape, abundance: Floats, fit: Fit, landmarks: tuple[Landmark, ...]
+) -> Component:
+    run, time, seen = traces.run, _apex(fit), abundance > 0
     spectrum = Spectrum(
-        mz=mz,
-        abundance=abundance,
-        name=f"{run.acquisition.sample or 'peak'} at {peak.time:.3f} min",
-        retention_time=peak.time,
+        mz=fit.mz[seen],
+        abundance=abundance[seen],
+        name=f"{run.acquisition.sample or 'peak'} at {time:.3f} min",
+        retention_time=time,
         acquisition=run.acquisition,
         extraction=FIT_EXTRACTION,
         relative=run.relative,
+        warnings=tuple(_warnings(fit, time)),
         fit=fit,
+        landmarks=landmarks,
     )
-    model = tuple(int(ion) for ion in mz[np.argsort(-abundance, kind="stable")[:3]])
-    return Component(peak.time, spectrum, fit, peak.scans[0], shape, model)
+    return Component(
+        time=time,
+        spectrum=spectrum,
+        fit=fit,
+        first_scan=shape.first,
+        shape=shape.values,
+        model_ions=tuple(traces.ions[shape.models].tolist()),
+        bleed=_is_siloxane(spectrum),
+        saturated=bool(fit.doubtful(Doubt.CLIPPED).size),
+    )
+
+
+def _warnings(fit: Fit, time: float) -> Iterator[str]:
+    yield from saturation_warning(nominal_mz(fit.doubtful(Doubt.CLIPPED)).tolist())
+    if fit.deconvolved:
+        yield (
+            f"The component at {time:.3f} min overlaps another, and gives {fit.purity:.0%} of the signal across its "
+            "top. Its spectrum was deconvolved, and the ions that the two share are less sure."
+        )
+
+
+def _is_siloxane(spectrum: Spectrum) -> bool:
+    """Most of it is the ions of siloxanes, with two of the main ones. A silyl derivative has 73, but not those."""
+    ions, abundance = nominal_mz(spectrum.mz), spectrum.abundance
+    main = set(ions[abundance > 0.05 * spectrum.base_abundance].tolist()).intersection(_SILOXANE_MAIN)
+    return len(main) >= 2 and bool(abundance[np.isin(ions, _SILOXANE)].sum() > 0.7 * abundance.sum())

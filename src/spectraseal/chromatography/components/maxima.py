@@ -1,0 +1,112 @@
+"""The maxima of every ion's trace that stand clear of the noise, each timed to a fraction of a scan."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from spectraseal.chromatography.components.traces import PAD, Noise, Traces, near_signal
+from spectraseal.spectra.spectrum import Floats, Ints
+
+_CLEAR = 3.0  # standard deviations by which a trace must fall on both sides of a maximum
+_DIP = 0.1  # and the share of its level
+_SPIKE = 0.05  # a maximum with both neighbours under this share of it is an electrical spike
+_BROADEST_MINUTES = 0.6  # at half height; anything broader is background
+_SCANS_A_WIDTH = 8  # where the run's peaks are broader than this, the traces are smoothed more
+
+
+class Maxima(NamedTuple):
+    """One entry for each maximum. Times are in scans, at half height."""
+
+    row: Ints
+    centre: Floats
+    width: Floats
+    height: Floats
+    clearance: Floats  # the height over the noise at that height
+    error: Floats  # of the centre
+
+
+def find_maxima(traces: Traces) -> Maxima:
+    maxima = _with_smoothing(traces, 1)
+    strong = maxima.width[maxima.clearance > 10]
+    reach = int(np.quantile(strong, 0.25) / _SCANS_A_WIDTH * 2) if strong.size else 1
+    return _with_smoothing(traces, min(reach, PAD - 2)) if reach > 2 else maxima
+
+
+def _with_smoothing(traces: Traces, reach: int) -> Maxima:
+    times, width = traces.run.times, traces.padded.shape[1]
+    broadest = int(np.clip(_BROADEST_MINUTES * len(times) / max(times[-1] - times[0], 1e-9), 20, 2000))
+    parts = []
+    for first, flat in traces.blocks():
+        where = near_signal(flat, reach + 1)
+        if not where.size:
+            continue
+        raw = flat[where]
+        smooth = _smoothed(raw, reach)
+        turns = _clear_turns(smooth, traces.noise)
+        tops = turns[1::2]
+        base = np.maximum(*(_lowest(smooth, tops, side, broadest) for side in (turns[:-1:2], turns[2::2])))
+        height, level = smooth[tops] - base, (smooth[tops] + base) / 2
+        before, after = (_reach(smooth, tops, level, step, broadest) for step in (-1, 1))
+        row, scan = np.divmod(where[tops], width)
+        clearance = height / traces.noise.sd(smooth[tops])
+        kept = (clearance >= _CLEAR) & (before + after < broadest)
+        kept &= (scan - before > PAD + reach - 1) & (scan + after < width - PAD - reach)
+        kept &= np.maximum(raw[tops - 1], raw[tops + 1]) > _SPIKE * raw[tops]
+        centre, span = scan - PAD + (after - before) / 2, before + after
+        error = 0.35 * span / np.maximum(clearance, 1)
+        parts.append([part[kept] for part in (row + first, centre, span, height, clearance, error)])
+    return Maxima(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+
+def _smoothed(values: Floats, reach: int) -> Floats:
+    """A mean with weights that fall evenly to either side. The values begin and end with zeros."""
+    smooth = values * (reach + 1)
+    for step in range(1, reach + 1):
+        part = values * (reach + 1 - step)
+        smooth[step:] += part[:-step]
+        smooth[:-step] += part[step:]
+    return smooth / (reach + 1) ** 2
+
+
+def _clear_turns(values: Floats, noise: Noise) -> Ints:
+    """Valleys and tops in turn, a valley first and last, after every swing within the noise is taken out."""
+    rising = values[1:] > values[:-1]
+    turns = np.r_[0, np.flatnonzero(rising[1:] != rising[:-1]) + 1, len(values) - 1]
+    turns = turns if rising[0] else turns[1:]
+    levels = values[turns]
+    needed = _CLEAR * noise.sd(levels) + _DIP * levels
+    while len(turns) > 1:
+        swings = np.abs(np.diff(levels)) / np.maximum(needed[1:], needed[:-1])
+        small = swings < 1
+        small[1:] &= swings[1:] < swings[:-1]
+        small[:-1] &= swings[:-1] <= swings[1:]
+        if not small.any():
+            break
+        kept = np.ones(len(turns), dtype=np.bool_)
+        kept[1:] &= ~small
+        kept[:-1] &= ~small
+        turns, levels, needed = turns[kept], levels[kept], needed[kept]
+    return turns
+
+
+def _lowest(values: Floats, tops: Ints, valleys: Ints, broadest: int) -> Floats:
+    """The ground on one side: the lowest of a few places between each top and its valley, but not far off."""
+    steps = np.array([broadest * eighth // 16 for eighth in (1, 2, 3, 4, 6, 8, 12, 16)])
+    way = (valleys - tops)[:, None]
+    lowest: Floats = values[tops[:, None] + np.sign(way) * np.minimum(np.abs(way), steps)].min(axis=1)
+    return lowest
+
+
+def _reach(values: Floats, tops: Ints, level: Floats, step: int, broadest: int) -> Floats:
+    """The scans from each top until its trace falls through `level`."""
+    reach = np.full(len(tops), float(broadest))
+    waiting, gone, stride = np.flatnonzero(values[tops] > level), 0, 4
+    while waiting.size and gone < broadest:
+        places = tops[waiting, None] + step * np.arange(gone, gone + stride + 1)
+        above = values.take(places, mode="clip") - level[waiting, None]
+        under = (above <= 0).argmax(axis=1)
+        found = np.flatnonzero(under > 0)
+        inner, outer = above[found, under[found] - 1], above[found, under[found]]
+        reach[waiting[found]] = gone + under[found] - 1 + inner / (inner - outer)
+        waiting, gone, stride = waiting[under == 0], gone + stride, 4 * stride
+    return reach

@@ -1,0 +1,137 @@
+"""From the ions' maxima to the shapes of compounds.
+
+The clearest maximum that is still unexplained proposes a shape, with the ions that peak with it. The shape is
+kept if several ions need it beside the shapes that are known. Then overlapping shapes are freed of each other.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from spectraseal.chromatography.components.maxima import Maxima
+from spectraseal.chromatography.components.regression import solve, stretch_around, weights_for
+from spectraseal.chromatography.components.shapes import Shape, make_shape, model_shape
+from spectraseal.chromatography.components.traces import Traces
+from spectraseal.spectra.spectrum import Ints
+
+FEWEST_IONS = 3
+_LONE_SEED = 5.0  # the clearance at which one ion's maximum may propose a shape by itself
+_MODEL_IONS = 12
+_NEEDED = 4.0  # standard errors at which an ion needs a shape
+_SLACK = 0.015
+_CLOSEST = 0.2  # widths; two compounds that are closer, or within half a scan, cannot be parted
+_ROUNDS = 2
+_BUCKET = 64  # scans
+
+
+class Shapes:
+    """The shapes of a run, kept so that finding those near one costs the same in a run of any length."""
+
+    def __init__(self) -> None:
+        self._buckets: defaultdict[int, list[Shape]] = defaultdict(list)
+        self._all: dict[Shape, None] = {}
+
+    def __iter__(self) -> Iterator[Shape]:
+        """The highest first."""
+        return iter(sorted(self._all, key=lambda shape: -shape.height))
+
+    def add(self, shape: Shape) -> None:
+        self._all[shape] = None
+        for bucket in range(shape.first // _BUCKET, shape.stop // _BUCKET + 1):
+            self._buckets[bucket].append(shape)
+
+    def remove(self, shape: Shape) -> None:
+        del self._all[shape]
+        for bucket in range(shape.first // _BUCKET, shape.stop // _BUCKET + 1):
+            self._buckets[bucket].remove(shape)
+
+    def near(self, shape: Shape) -> list[Shape]:
+        first, last = (int(shape.centre + side * (4 * shape.width + 8)) // _BUCKET for side in (-1, 1))
+        found = (other for bucket in range(first, last + 1) for other in self._buckets.get(bucket, ()))
+        return [other for other in dict.fromkeys(found) if other is not shape]
+
+
+def perceive(traces: Traces, maxima: Maxima) -> Shapes:
+    shapes = Shapes()
+    for group in _groups(maxima):
+        seed = group[0]
+        heights = maxima.height[group]
+        shape = model_shape(traces, maxima.row[group], heights, maxima.centre[seed], maxima.width[seed])
+        if shape is not None and _is_needed(traces, shape, shapes.near(shape)):
+            shapes.add(shape)
+    for _ in range(_ROUNDS):
+        for shape in shapes:
+            if (freed := _freed(traces, shape, shapes.near(shape))) is not None:
+                shapes.remove(shape)
+                shapes.add(freed)
+    for shape in reversed(list(shapes)):
+        if any(other.height >= shape.height and _coincide(shape, other) for other in shapes.near(shape)):
+            shapes.remove(shape)
+    return shapes
+
+
+def _groups(maxima: Maxima) -> Iterator[Ints]:
+    """Maxima that agree in time and width with the clearest one left, the clearest first."""
+    order = np.argsort(maxima.centre, kind="stable")
+    centre, width, error = maxima.centre[order], maxima.width[order], maxima.error[order]
+    clearance = maxima.clearance[order]
+    starts, stops = np.searchsorted(centre, [centre - width / 2, centre + width / 2]).tolist()
+    free = np.ones(len(order), dtype=np.bool_)
+    for seed in np.argsort(-clearance, kind="stable").tolist():
+        if not free[seed] or (stops[seed] - starts[seed] < 2 and clearance[seed] < _LONE_SEED):
+            continue
+        near = slice(starts[seed], stops[seed])
+        play = 2.5 * np.sqrt(error[near] ** 2 + error[seed] ** 2) + max(0.2, 0.06 * width[seed])
+        alike = np.abs(centre[near] - centre[seed]) <= play
+        alike &= np.abs(width[near] - width[seed]) <= 2.5 * play
+        members = near.start + np.flatnonzero(alike & free[near])
+        free[members] = False
+        if len(members) > 1 or clearance[seed] >= _LONE_SEED:
+            yield order[members[np.argsort(-clearance[members], kind="stable")[:_MODEL_IONS]]]
+
+
+def _is_needed(traces: Traces, shape: Shape, known: list[Shape]) -> bool:
+    stretch = stretch_around(traces, shape, known, traces.noise.least)
+    if len(stretch.rows) < FEWEST_IONS:
+        return False
+    fit = solve(stretch.terms, stretch.values, weights_for(traces, stretch, stretch.values, _SLACK))
+    scatter = np.sqrt(np.maximum(fit.misfit / max(stretch.stop - stretch.first - len(stretch.terms), 1), 1))
+    return np.count_nonzero(fit.amounts[:, 0] > _NEEDED * fit.errors * np.minimum(scatter, 2)) >= FEWEST_IONS
+
+
+def _freed(traces: Traces, shape: Shape, others: list[Shape]) -> Shape | None:
+    """The shape less what it holds of its neighbours'. None where it holds nothing of them.
+
+    If it holds some of a neighbour, the ions that are its alone are fitted with less than none of that one.
+    """
+    top = math.floor(shape.front - shape.width), math.ceil(shape.back + shape.width)
+    if not any(other.over(*top).max() > 0.1 for other in others):
+        return None
+    stretch = stretch_around(traces, shape, others, 2 * traces.noise.least)
+    if len(stretch.rows) < FEWEST_IONS:
+        return None
+    weights = weights_for(traces, stretch, stretch.values, 0.002)
+    fit = solve(stretch.terms, stretch.values, weights)
+    own = fit.amounts[:, 0]
+    clear = np.flatnonzero((own > 8 * fit.errors) & stretch.measured.all(axis=1))
+    if not clear.size:
+        return None
+    overlap = stretch.terms[1:-2] @ stretch.terms[0] / (stretch.terms[0] @ stretch.terms[0])
+    foreign = fit.amounts[clear, 1:-2] @ overlap / own[clear]
+    scatter = np.sqrt(np.maximum(fit.misfit[clear] / (stretch.stop - stretch.first), 1))
+    error = fit.errors[clear] * scatter / own[clear]
+    chosen = foreign - error <= (foreign + 2 * error).min()
+    pure, trust = clear[chosen], 1 / (error[chosen] ** 2 + 0.005**2)
+    held = np.minimum(trust @ (fit.amounts[pure, 1:-2] / own[pure, None]) / trust.sum(), 0)
+    values = shape.values.copy()
+    for share, other in zip(held.tolist(), stretch.neighbours, strict=True):
+        values += share * other.over(shape.first, shape.stop)
+    best = pure[np.argsort(-own[pure], kind="stable")[:_MODEL_IONS]]
+    return make_shape(shape.first - 1, np.r_[0, values, 0], stretch.rows[best], shape.height * values.max())
+
+
+def _coincide(one: Shape, other: Shape) -> bool:
+    narrow, broad = sorted((one.width, other.width))
+    return abs(one.centre - other.centre) < max(0.5, _CLOSEST * broad) and broad < 1.8 * narrow

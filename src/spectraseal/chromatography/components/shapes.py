@@ -1,0 +1,126 @@
+"""The shape of one compound's peak. It is taken from the run's own ions, so any tailing or fronting is in it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from spectraseal.chromatography.components.traces import Traces
+from spectraseal.spectra.spectrum import Floats, Ints
+
+_BEFORE, _AFTER = 4, 8  # widths over which a shape is followed
+_RISE = 4.0  # standard deviations by which the trace must rise again for another peak to begin
+_DIP = 0.12  # and the share of its level
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Shape:
+    """Times are in scans. `values[0]` belongs to scan `first`, and the apex is at 1."""
+
+    first: int
+    values: Floats
+    apex: float
+    front: float  # at half height
+    back: float
+    models: Ints  # the rows that gave it, the strongest first
+    height: float  # of the strongest
+
+    @property
+    def stop(self) -> int:
+        return self.first + len(self.values)
+
+    @property
+    def width(self) -> float:
+        return self.back - self.front
+
+    @property
+    def centre(self) -> float:
+        return (self.front + self.back) / 2
+
+    def over(self, first: int, stop: int) -> Floats:
+        values = np.zeros(stop - first)
+        start, end = max(first, self.first), min(stop, self.stop)
+        if start < end:
+            values[start - first : end - first] = self.values[start - self.first : end - self.first]
+        return values
+
+
+def model_shape(traces: Traces, rows: Ints, heights: Floats, centre: float, width: float) -> Shape | None:
+    """The shape of the peak that these ions share at `centre`, less their background and any other peak."""
+    first = max(0, math.floor(centre - _BEFORE * width) - 2)
+    stop = min(traces.scans, math.ceil(centre + _AFTER * width) + 4)
+    weights = heights / traces.noise.variance(heights)
+    weights /= (weights * heights).sum()
+    ions = traces.window(first, stop)[rows]
+    trace = (weights[:, None] * ions).sum(axis=0)
+    sd = np.sqrt((weights[:, None] ** 2 * traces.noise.variance(ions)).sum(axis=0))
+    smooth = _smoothed(trace, width)
+    start = max(0, round(centre - width / 2) - first)
+    top = start + int(smooth[start : round(centre + width / 2) - first + 1].argmax())
+    if not 0 < top < len(trace) - 1:
+        return None
+    ends = [int(top - 1 - smooth[:top][::-1].argmin()), int(top + 1 + smooth[top + 1 :].argmin())]
+    # The lowest points lie at the bottom of the noise, so the baseline is raised to its middle.
+    baseline = np.interp(
+        np.arange(len(trace)), ends, np.minimum(smooth[ends] + 0.8 * sd[ends], 2 * smooth[ends])
+    )
+    net, level = trace - baseline, smooth - baseline
+    for side in (slice(top, None), slice(top, None, -1)):
+        _end_flank(net[side], level[side], sd[side])
+    return make_shape(first, net, rows, float(heights[0]))
+
+
+def _end_flank(net: Floats, level: Floats, sd: Floats) -> None:
+    """From the top outwards: end at the baseline, and die away under any peak that follows."""
+    lowest = np.minimum.accumulate(level)
+    net[lowest <= 0] = 0
+    rises = (level - lowest > _RISE * sd + _DIP * level) & (lowest > 0)
+    if rises.any():
+        valley = int(level[: rises.argmax()].argmin())
+        # It goes on falling as it fell over the last half of the way down.
+        halfway = valley // 2
+        fall = (level[halfway] - level[valley]) / max(valley - halfway, 1) / level[halfway]
+        decay = np.cumprod(np.full(len(net) - valley, 1 - min(max(1.5 * fall, 0.05), 0.7)))
+        net[valley:] = np.minimum(net[valley:], level[valley] * decay)
+
+
+def make_shape(first: int, values: Floats, models: Ints, height: float) -> Shape | None:
+    """Scale and measure a peak. None if it does not rise and fall."""
+    top = int(values.argmax())
+    if values[top] <= 0 or not 0 < top < len(values) - 1:
+        return None
+    front, back = _half_height(values, top, values[top])
+    smooth = _smoothed(values, back - front) if back - front > 6 else values
+    top = min(max(int(smooth.argmax()), 1), len(values) - 2)
+    before, at, after = smooth[top - 1 : top + 2].tolist()
+    if at <= 0:
+        return None
+    offset = min(max((after - before) / (2 * max(2 * at - before - after, 1e-9 * at)), -0.5), 0.5)
+    highest = at + (after - before) * offset / 4
+    front, back = _half_height(smooth, top, highest)
+    inside = np.flatnonzero(values > 1e-6 * highest)
+    kept = np.maximum(values[inside[0] : inside[-1] + 1], 0) / highest
+    apex = min(max(top + offset, front + 0.1), back - 0.1)
+    return Shape(first + int(inside[0]), kept, first + apex, first + front, first + back, models, height)
+
+
+def _half_height(values: Floats, top: int, highest: float) -> tuple[float, float]:
+    half, reach = min(highest / 2, 0.9 * values[top]), []
+    for side in (values[top::-1], values[top:]):
+        under = int((side <= half).argmax())
+        reach.append(
+            under - (half - side[under]) / (side[under - 1] - side[under]) if under else len(side) - 1
+        )
+    return float(top - reach[0]), float(top + reach[1])
+
+
+def _smoothed(values: Floats, width: float) -> Floats:
+    """Over about a quarter of a peak's width to each side."""
+    reach = max(1, int(width / 5))
+    wide = np.concatenate([np.full(reach, values[0]), values, np.full(reach, values[-1])])
+    smooth = values * (reach + 1)
+    for step in range(1, reach + 1):
+        smooth += (reach + 1 - step) * (
+            wide[reach - step :][: len(values)] + wide[reach + step :][: len(values)]
+        )
+    return smooth / (reach + 1) ** 2
