@@ -75,7 +75,7 @@ class Bench:
         resources.register_instrument(self["qm"], "GCMS-1", "Simulated GC-MS")
         noise_models.fit_noise(self["qm"], "noise", self.groups())
         resources.approve(self["qm"], "noise", "noise")
-        definitions.define_method(self["qm"], "routine")
+        definitions.define_method(self["analyst"], "routine")
         resources.approve(self["qm"], "method", "routine", waiver="Simulated data")
         return self
 

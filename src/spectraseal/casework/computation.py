@@ -1,7 +1,8 @@
 """An analysis as a function of records and raw bytes. Recording and replay both call it, so they cannot drift."""
 
 import json
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import rfc8785
@@ -11,15 +12,24 @@ from spectraseal.casework.cases.state import Case
 from spectraseal.casework.engines import engine_of
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader, sha256
+from spectraseal.casework.records.evidence import Evidence
 from spectraseal.casework.resources import kinds as resources
 from spectraseal.chromatography.blank import any_found, check_blank
+from spectraseal.chromatography.components.finding import find_components
+from spectraseal.chromatography.extraction import Extraction
+from spectraseal.chromatography.run import Run
+from spectraseal.errors import InputError, RefusedError
 from spectraseal.formats.document import RawFile, ReadOptions
 from spectraseal.methods.comparison import Comparison
-from spectraseal.methods.error_rates import Basis
+from spectraseal.methods.error_rates import Basis, Taken
 from spectraseal.methods.matching.frequency import FrequencyTable, shipped_table
 from spectraseal.methods.noise.model import NoiseModel
+from spectraseal.methods.settings import Settings
+from spectraseal.methods.survey.standards import InternalStandard, find_internal_standard, standard_peak
 from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.version import ENGINE
+
+_RIVAL = 0.02  # of the largest peak's area
 
 
 @dataclass(frozen=True)
@@ -41,6 +51,7 @@ class Computed:
     blank_checks: tuple[BlankCheck, ...]
     basis: Basis
     table_digest: str
+    taken: tuple[Taken, ...]
 
 
 def noise_model_of(lab: Governance, record_hash: str | None) -> NoiseModel | None:
@@ -67,34 +78,120 @@ def library_spectra(library: resources.LibraryAdded, reader: Reader, engine: int
     return list(engine_of(engine).read_document([file], ReadOptions(**options)).spectra)
 
 
+def molecular_ion_of(reference: Sequence[CaseSpectrum]) -> int | None:
+    """The newest that was given for a standard."""
+    return next((one.molecular_ion for one in reversed(reference) if one.molecular_ion), None)
+
+
+@dataclass(frozen=True)
+class Tools:
+    """A method with all that it pins, read from the lab's records."""
+
+    method: resources.MethodDefined
+    given: dict[str, Any]  # as `compare` takes them
+    basis: Basis
+    table_digest: str
+
+    @property
+    def settings(self) -> Settings:
+        return self.method.settings
+
+
+def tools_of(inputs: Inputs, lab: Governance, reader: Reader, engine: int = ENGINE) -> Tools:
+    def gather() -> Tools:
+        method = lab.get(resources.MethodDefined, inputs.method).body
+        noise_model = noise_model_of(lab, inputs.noise_model)
+        calibration = calibration_of(lab, method.calibration, reader)
+        table = table_of(lab, method.table, reader)
+        library = lab.get(resources.LibraryAdded, method.library).body if method.library else None
+        given = {
+            "noise_model": noise_model,
+            "table": table,
+            "calibration": calibration,
+            "library": library_spectra(library, reader, engine) if library else None,
+        }
+        basis = engine_of(engine).basis_of(method.settings, noise_model, calibration)
+        return Tools(method, given, basis, sha256(rfc8785.dumps(table.to_json())))
+
+    return reader.once(("tools", inputs.method, inputs.noise_model, engine), gather)
+
+
 def compute(inputs: Inputs, lab: Governance, case: Case, reader: Reader, engine: int = ENGINE) -> Computed:
-    method = lab.get(resources.MethodDefined, inputs.method).body
-    spectra = _as_recorded([case.spectra[one] for one in inputs.questioned + inputs.reference], reader)
+    tools = tools_of(inputs, lab, reader, engine)
+    members = [case.spectra[one] for one in inputs.questioned + inputs.reference]
+    blanks = [case.spectra[one] for one in inputs.blanks]
+    scans = Extraction(tools.settings.scans)
+    evidence = [peak_of(member, scans, blanks, tools.method, reader) for member in members]
+    spectra = _as_recorded(members, reader.spectra(evidence))
     questioned, reference = spectra[: len(inputs.questioned)], spectra[len(inputs.questioned) :]
-    checks = tuple(_check(case.spectra[blank], questioned, reader) for blank in inputs.blanks)
-    noise_model = noise_model_of(lab, inputs.noise_model)
-    calibration = calibration_of(lab, method.calibration, reader)
-    table = table_of(lab, method.table, reader)
-    library = lab.get(resources.LibraryAdded, method.library).body if method.library else None
+    checks = tuple(_check(blank, questioned, reader) for blank in blanks)
     result = engine_of(engine).compare(
         questioned,
         reference,
-        method.settings,
-        noise_model=noise_model,
-        table=table,
-        calibration=calibration,
-        library=library_spectra(library, reader, engine) if library else None,
+        tools.settings,
+        **tools.given,
         molecular_ion=inputs.molecular_ion,
         same_series=inputs.same_series,
         in_blank=any_found(check.found for check in checks),
     )
-    basis = engine_of(engine).basis_of(method.settings, noise_model, calibration)
-    return Computed(result, checks, basis, sha256(rfc8785.dumps(table.to_json())))
+    taken = tuple(sorted({_taken(*pair) for pair in zip(evidence, spectra, strict=True)}))
+    return Computed(result, checks, tools.basis, tools.table_digest, taken)
 
 
-def _as_recorded(members: list[CaseSpectrum], reader: Reader) -> list[Spectrum]:
+def peak_of(
+    member: CaseSpectrum,
+    scans: Extraction,
+    blanks: Sequence[CaseSpectrum],
+    method: resources.MethodDefined,
+    reader: Reader,
+) -> Evidence:
+    """The steps to a member's spectrum. What the analyst left open is settled here: its time, and its scans."""
+    evidence = member.evidence
+    settled: dict[str, Any] = {"extraction_options": asdict(scans)}
+    if member.is_whole_run:
+        runs = [reader.run(one.evidence) for one in blanks if one.evidence.is_run]
+        try:
+            settled["time"] = _standard_time(reader.run(evidence), runs, internal_standard_of(method))
+        except InputError as error:
+            raise RefusedError(f"{member.id} ({evidence.label}): {error}") from None
+    return evidence.model_copy(update=settled) if member.is_whole_run or member.scans_open else evidence
+
+
+def _standard_time(run: Run, blanks: list[Run], named: InternalStandard | None) -> float:
+    """That of the largest component which is not in the blanks, and is not the internal standard."""
+    marker = find_internal_standard(run, named) if named else None
+    peak = standard_peak(run, blanks, besides=[marker.time] if marker else [])
+    large = [one for one in find_components(run) if not one.bleed and one.fit.area >= _RIVAL * peak.fit.area]
+    if len(large) > 1 and not (blanks or marker):
+        times = ", ".join(f"{one.time:.2f}" for one in large[:6])
+        raise InputError(
+            f"with no blank, nothing tells which of its peaks is the standard ({times} min). "
+            "Add a blank; or reject the run, and add it as FILE@TIME."
+        )
+    return peak.time
+
+
+def internal_standard_of(method: resources.MethodDefined) -> InternalStandard | None:
+    if named := method.routine and method.routine.internal_standard:
+        return InternalStandard(named.time, named.window, named.ion)
+    rule = method.settings.retention
+    if rule is None or rule.internal_standard is None:
+        return None
+    marker = rule.internal_standard
+    return InternalStandard(marker.time, marker.window, marker.base_mz)
+
+
+def _taken(evidence: Evidence, spectrum: Spectrum) -> Taken:
+    if not evidence.is_run:
+        return "exported"
+    if spectrum.fit and spectrum.fit.deconvolved:
+        return "deconvolved"
+    scans: Taken = (evidence.extraction_options or {}).get("scans", "apex")
+    return scans
+
+
+def _as_recorded(members: list[CaseSpectrum], spectra: list[Spectrum]) -> list[Spectrum]:
     """The spectra, with what the lab's records know beyond the files: the standard and the instrument."""
-    spectra = reader.spectra(member.evidence for member in members)
     files_suffice = len({member.instrument for member in members}) == 1 and any(
         spectrum.acquisition.instrument for spectrum in spectra
     )

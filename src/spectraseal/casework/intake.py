@@ -1,8 +1,9 @@
 """From users' files to recorded evidence, and from recorded evidence back to spectra."""
 
 import hashlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import asdict, dataclass, field, replace
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from spectraseal.casework.engines import engine_of
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import StoredFile
 from spectraseal.casework.records.evidence import Evidence
-from spectraseal.chromatography.extraction import Extraction
+from spectraseal.chromatography.extraction import USUAL_EXTRACTION, Extraction
 from spectraseal.chromatography.run import Run
 from spectraseal.errors import InputError
 from spectraseal.formats.document import Document, RawFile, ReadOptions
@@ -20,7 +21,11 @@ from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import UNKNOWN_EXTRACTION, Spectrum
 from spectraseal.version import ENGINE
 
-_CACHED_DOCUMENTS = 8
+T = TypeVar("T")
+
+_RESULTS_A_FILE = 64
+
+FIT = Extraction(scans="fit")
 
 
 def sha256(data: bytes) -> str:
@@ -32,10 +37,15 @@ class Intake:
     """Reads files for one record, and keeps their bytes until it is signed."""
 
     options: ReadOptions = field(default_factory=ReadOptions)
-    extraction: Extraction = field(default_factory=Extraction)
+    extraction: Extraction = field(default_factory=lambda: USUAL_EXTRACTION)
     acquired: str | None = None  # for files that do not say
     files: dict[str, bytes] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def scans_open(self) -> bool:
+        """Whether no extraction was asked for, so that a method may choose it."""
+        return self.extraction is USUAL_EXTRACTION
 
     def keep(self, name: str, data: bytes) -> StoredFile:
         digest = sha256(data)
@@ -50,17 +60,29 @@ class Intake:
             document = read_document(source.files, self.options)
             for selector in _selectors(source, document, whole_runs):
                 content = _content(document, selector, self.extraction, source.label)
-                found.append(self._describe(source, document, selector, content))
+                found.append(self._describe(source, document, selector, content, self.extraction))
                 if isinstance(content, Spectrum):
                     self.warnings += (f"{found[-1].label}: {text}" for text in content.warnings)
         return found
+
+    def read_run(self, source: Source, document: Document, time: float | None = None) -> Evidence:
+        """A run that is already parsed: the whole of it, or the fitted peak at `time`."""
+        selector = Selector(time)
+        return self._describe(
+            source, document, selector, _content(document, selector, FIT, source.label), FIT
+        )
 
     def reader(self) -> "Reader":
         """Reads the kept bytes back just as a replay will."""
         return Reader(self.files.__getitem__)
 
     def _describe(
-        self, source: Source, document: Document, selector: Selector, content: Spectrum | Run
+        self,
+        source: Source,
+        document: Document,
+        selector: Selector,
+        content: Spectrum | Run,
+        extraction: Extraction,
     ) -> Evidence:
         first = source.files[0].name
         single = selector.index == 1 and len(document.spectra) == 1
@@ -75,7 +97,7 @@ class Intake:
             "read_options": asdict(self.options),
             "index": selector.index,
             "time": selector.time,
-            "extraction_options": None if selector.time is None else asdict(self.extraction),
+            "extraction_options": None if selector.time is None else asdict(extraction),
             "acquired_declared": declared,
         }
         return Evidence.parse(values | findings, source.label)
@@ -136,28 +158,57 @@ def _fingerprint(content: Spectrum | Run) -> str:
 
 
 class Reader:
-    """Takes spectra from stored raw bytes by the steps that a record gives."""
+    """Takes spectra from stored raw bytes by the steps that a record gives.
 
-    def __init__(self, fetch: Callable[[str], bytes]) -> None:
+    It holds the last `size` files parsed, with their components, and the spectra last taken from them.
+    """
+
+    def __init__(self, fetch: Callable[[str], bytes], size: int = 16) -> None:
         self.fetch = fetch
-        self._documents: dict[object, Document] = {}
+        self._size = size
+        self._documents: dict[Hashable, Document] = {}
+        self._results: dict[Hashable, Any] = {}
+
+    def once(self, key: Hashable, work: Callable[[], T]) -> T:
+        """The result of `work`, which is done only the first time that `key` is asked for."""
+        result = self._results.pop(key) if key in self._results else work()
+        self._results[key] = result
+        if len(self._results) > _RESULTS_A_FILE * self._size:
+            del self._results[next(iter(self._results))]
+        return cast("T", result)
+
+    def remember(self, evidence: Evidence, document: Document) -> None:
+        """Hold a file that the caller has parsed."""
+        self._documents.pop(_file_key(evidence), None)
+        self._documents[_file_key(evidence)] = document
+        if len(self._documents) > self._size:
+            del self._documents[next(iter(self._documents))]
 
     def document(self, evidence: Evidence) -> Document:
-        key = (evidence.files, evidence.engine, tuple(evidence.read_options.items()))
-        if key not in self._documents:
-            if len(self._documents) >= _CACHED_DOCUMENTS:
-                del self._documents[next(iter(self._documents))]
+        document = self._documents.get(_file_key(evidence))
+        if document is None:
             files = [RawFile(file.name, self.fetch(file.sha256)) for file in evidence.files]
-            self._documents[key] = engine_of(evidence.engine).read_document(
-                files, ReadOptions(**evidence.read_options)
-            )
-        return self._documents[key]
+            document = engine_of(evidence.engine).read_document(files, ReadOptions(**evidence.read_options))
+        self.remember(evidence, document)
+        return document
 
     def content(self, evidence: Evidence) -> Spectrum | Run:
         """As the file gives it: a spectrum, or the whole run where no peak was picked."""
         extraction = Extraction(**evidence.extraction_options or {})
         selector = Selector(evidence.time, evidence.index)
-        return _content(self.document(evidence), selector, extraction, evidence.label)
+
+        def take() -> Spectrum | Run:
+            return _content(self.document(evidence), selector, extraction, evidence.label)
+
+        return (
+            take() if evidence.is_whole_run else self.once((_file_key(evidence), selector, extraction), take)
+        )
+
+    def run(self, evidence: Evidence) -> Run:
+        run = self.document(evidence).run
+        if run is None:
+            raise InputError(f"{evidence.label} is not a whole run.")
+        return run
 
     def spectrum(self, evidence: Evidence) -> Spectrum:
         """The spectrum under its label, with the time of acquisition that was recorded for it."""
@@ -169,3 +220,7 @@ class Reader:
 
     def spectra(self, evidence: Iterable[Evidence]) -> list[Spectrum]:
         return [self.spectrum(one) for one in evidence]
+
+
+def _file_key(evidence: Evidence) -> Hashable:
+    return evidence.files, evidence.engine, tuple(sorted(evidence.read_options.items()))

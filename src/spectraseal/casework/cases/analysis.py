@@ -1,21 +1,23 @@
 """Run an approved method on a case, and record the result."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
 
-from spectraseal.casework.cases.kinds import AnalysisRecorded
+from spectraseal.casework.cases.kinds import AnalysisRecorded, ResultBody, SurveyRecorded
+from spectraseal.casework.cases.limits import control_notes, limits
+from spectraseal.casework.cases.peak_choice import compute_chosen
 from spectraseal.casework.cases.rules import instrument_of, require_open
-from spectraseal.casework.cases.state import Case, Pair
-from spectraseal.casework.computation import Computed, Inputs, compute
+from spectraseal.casework.cases.state import Case, Ids, Pair
+from spectraseal.casework.cases.surveying import compute_survey
+from spectraseal.casework.cases.venting import ended_after, require_model_for_runs
+from spectraseal.casework.computation import Inputs, molecular_ion_of
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader
 from spectraseal.casework.lab import Lab, Session
-from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Entry
-from spectraseal.casework.records.evidence import spectra_of
-from spectraseal.casework.records.rule import shared_run
-from spectraseal.casework.resources.kinds import MethodDefined, NoiseModelAdded
-from spectraseal.casework.resources.noise_models import checks_of
-from spectraseal.casework.resources.rules import require_approved, require_model_for
+from spectraseal.casework.resources.kinds import LibraryAdded, MethodDefined, NoiseModelAdded
+from spectraseal.casework.resources.rules import require_approved
 from spectraseal.errors import RefusedError
 from spectraseal.methods.base import Note
 from spectraseal.version import VERSION
@@ -31,63 +33,156 @@ def analyse(
     noise_model: str | None = None,
     other_series: bool = False,
     reason: str | None = None,
-) -> list[Entry[AnalysisRecorded]]:
-    """Compare each item with each standard, or only those named.
+    library: str | None = None,
+    reader: Reader | None = None,
+) -> list[Entry[Any]]:
+    """Give each item one finding for each standard, or only those named.
 
-    Pairs with no analysis, or whose spectra have changed, go first. If there are none, every pair is run
-    again, which needs a `reason`. The method and the noise model may be left out where only one is approved.
+    A run that was added whole is surveyed for every standard, and `library` gives candidates for its other
+    components. Of peaks that the analyst picked, the one at the standard's time is compared.
+
+    What has no result, or whose spectra have changed, goes first. If there is none, all is run again, which
+    needs a `reason`. The method, noise model and library may be left out where only one is approved.
     """
     lab, case = session.case(case_id, AnalysisRecorded)
     require_open(case)
     chosen = choose_method(lab, method)
     require_approved(lab, MethodDefined, chosen.hash)
-    reader = Reader(session.lab.file)
-    bodies: list[AnalysisRecorded] = []
-    for pair in _pairs_to_run(case, item, standard):
-        questioned, reference, blanks = case.inputs(pair)
-        model = choose_noise_model(lab, chosen.body, instrument_of(case, questioned), noise_model)
-        ions = (case.spectra[one].molecular_ion for one in reversed(reference))
-        molecular_ion = next((ion for ion in ions if ion), None)
-        inputs = Inputs(
-            questioned, reference, blanks, chosen.hash, model, molecular_ion, False if other_series else None
-        )
-        try:
-            computed = compute(inputs, lab, case, reader)
-        except RefusedError as error:
-            raise RefusedError(f"Cannot compare {pair}. {error}") from None
-        earlier = case.latest.get(pair)
-        bodies.append(
-            AnalysisRecorded.of(
-                case=case.id,
-                id=f"A{len(case.all(AnalysisRecorded)) + len(bodies) + 1}",
-                **pair._asdict(),
-                **vars(inputs),
-                **vars(computed),
-                spectra_records=case.records_of(questioned + reference + blanks),
-                software=VERSION,
-                supersedes=earlier.hash if earlier else None,
-                reason=reason,
-                notes=(*_notes(inputs, computed, lab, case), *_control_notes(session.lab, model)),
-            )
-        )
+    work = _Work(
+        session.lab, lab, case, reader or Reader(session.lab.file), chosen, noise_model, other_series, reason
+    )
+    runs, subjects = _to_run(case, item, standard)
+    source = _choose_library(lab, chosen.body, library) if runs else None
+    first_survey, first_analysis = (len(case.all(kind)) + 1 for kind in (SurveyRecorded, AnalysisRecorded))
+    bodies: list[ResultBody] = [
+        *(work.survey(f"V{number}", run, source) for number, run in enumerate(runs, first_survey)),
+        *(work.analysis(f"A{number}", pairs) for number, pairs in enumerate(subjects, first_analysis)),
+    ]
     return session.append_all(bodies)
 
 
-def _pairs_to_run(case: Case, item: str | None, standard: str | None) -> list[Pair]:
+@dataclass(frozen=True)
+class _Work:
+    """One call of `analyse`, with what the analyst asked."""
+
+    store: Lab
+    lab: Governance
+    case: Case
+    reader: Reader
+    method: Entry[MethodDefined]
+    noise_model: str | None
+    other_series: bool
+    reason: str | None
+
+    def survey(self, result_id: str, run: str, library: str | None) -> SurveyRecorded:
+        case = self.case
+        inputs = self._inputs(*case.survey_inputs(run))
+        try:
+            found = compute_survey(inputs, library, self.lab, case, self.reader)
+        except RefusedError as error:
+            raise RefusedError(f"Cannot survey {case.spectra[run].evidence.label}. {error}") from None
+        earlier = case.surveyed.get(run)
+        return SurveyRecorded.of(
+            **self._common(inputs, earlier, limits(inputs, (), self.lab, case)),
+            **vars(found),
+            id=result_id,
+            item=case.spectra[run].item,
+            library=library,
+        )
+
+    def analysis(self, result_id: str, pairs: list[Pair]) -> AnalysisRecorded:
+        """`pairs` are an item's peaks against one standard."""
+        case = self.case
+        choices = {pair: self._inputs(*case.inputs(pair)) for pair in pairs}
+        pair, computed, chosen = compute_chosen(choices, self.lab, case, self.reader)
+        inputs = choices[pair]
+        notes = (*chosen, *limits(inputs, computed.blank_checks, self.lab, case))
+        return AnalysisRecorded.of(
+            **self._common(inputs, case.latest.get(pair), notes),
+            **pair._asdict(),
+            **vars(computed),
+            id=result_id,
+            molecular_ion=inputs.molecular_ion,
+            passed_over=case.other_peaks(pair.item, pair.component),
+        )
+
+    def _inputs(self, questioned: Ids, reference: Ids, blanks: Ids) -> Inputs:
+        case, instrument = self.case, instrument_of(self.case, questioned)
+        model = choose_noise_model(
+            self.lab, self.method.body, instrument, self.noise_model, case, questioned + reference
+        )
+        ion = molecular_ion_of([case.spectra[one] for one in reference])
+        same_series = False if self.other_series else None
+        return Inputs(questioned, reference, blanks, self.method.hash, model, ion, same_series)
+
+    def _common(
+        self, inputs: Inputs, earlier: Entry[ResultBody] | None, notes: Iterable[Note]
+    ) -> dict[str, Any]:
+        pins = {key: value for key, value in vars(inputs).items() if key != "molecular_ion"}
+        return pins | {
+            "case": self.case.id,
+            "spectra_records": self.case.records_of(inputs.questioned + inputs.reference + inputs.blanks),
+            "software": VERSION,
+            "supersedes": earlier.hash if earlier else None,
+            "reason": self.reason or (_plain_reason(earlier.body, inputs, self.case) if earlier else None),
+            "notes": (*notes, *control_notes(self.store, inputs.noise_model)),
+        }
+
+
+def _plain_reason(earlier: ResultBody, inputs: Inputs, case: Case) -> str | None:
+    """The reason for a repeat that changes nothing of what was compared before, and so needs none typed."""
+    if any(getattr(earlier, key) != getattr(inputs, key) for key in _UNCHANGED):
+        return None
+    if isinstance(earlier, AnalysisRecorded):
+        others = case.other_peaks(earlier.item, earlier.component)
+        more = set(earlier.passed_over or ()) < set(others) and earlier.reference == inputs.reference
+        return "Another peak of the item was added." if more else None
+    known = {case.spectra[one].standard for one in earlier.reference}
+    kept = tuple(one for one in inputs.reference if case.spectra[one].standard in known)
+    return "Another standard was added." if kept == earlier.reference != inputs.reference else None
+
+
+_UNCHANGED = ("questioned", "blanks", "method", "noise_model", "same_series")
+
+
+def _to_run(case: Case, item: str | None, standard: str | None) -> tuple[list[str], list[list[Pair]]]:
+    """The runs to survey, and each item's peaks against each standard."""
     if item is not None:
         case.item(item)
-    pairs = [
-        pair
-        for pair in case.pairs()
-        if item in (None, pair.item) and (standard or pair.standard).casefold() == pair.standard.casefold()
+
+    def wanted(of_item: str | None, name: str | None) -> bool:
+        return item in (None, of_item) and (standard or name or "").casefold() == (name or "").casefold()
+
+    runs = [
+        run.id
+        for run in case.runs()
+        if any(wanted(run.item, case.spectra[one].standard) for one in case.survey_inputs(run.id)[1])
     ]
-    if not pairs:
-        wanted = "questioned spectra" + (f" of item {item}" if item else "")
-        wanted += " and reference spectra" + (f" of '{standard}'" if standard else "")
-        raise RefusedError(f"Case {case.id} needs both {wanted}. Next: spectraseal case add {case.id}")
-    return [
-        pair for pair in pairs if pair not in case.latest or case.is_stale(case.latest[pair].body)
-    ] or pairs
+    subjects: dict[tuple[str, str], list[Pair]] = {}
+    for pair in case.pairs():
+        if wanted(pair.item, pair.standard):
+            subjects.setdefault((pair.item, pair.standard), []).append(pair)
+    if not runs and not subjects:
+        needs = "questioned spectra" + (f" of item {item}" if item else "")
+        needs += " and reference spectra" + (f" of '{standard}'" if standard else "")
+        raise RefusedError(f"Case {case.id} needs both {needs}. Next: spectraseal case add {case.id}")
+    due_runs = [run for run in runs if run not in case.surveyed or case.is_stale(case.surveyed[run].body)]
+    due = [pairs for pairs in subjects.values() if _is_due(pairs, case)]
+    return (due_runs, due) if due_runs or due else (runs, list(subjects.values()))
+
+
+def _is_due(pairs: list[Pair], case: Case) -> bool:
+    standing = [entry.body for entry in case.current() if Pair.of(entry.body) in pairs]
+    chose = any(body.passed_over for body in standing)
+    return any(map(case.is_stale, standing)) or not (chose or len(standing) == len(pairs))
+
+
+def _choose_library(lab: Governance, method: MethodDefined, title: str | None) -> str | None:
+    """The named library, else the method's, else the only approved one."""
+    if title is not None:
+        return lab.named(LibraryAdded, title, prefer_approved=True).hash
+    approved = lab.approved(LibraryAdded)
+    return method.library or (approved[0].hash if len(approved) == 1 else None)
 
 
 def choose_method(lab: Governance, title: str | None) -> Entry[MethodDefined]:
@@ -102,9 +197,17 @@ def choose_method(lab: Governance, title: str | None) -> Entry[MethodDefined]:
 
 
 def choose_noise_model(
-    lab: Governance, method: MethodDefined, instrument: str, title: str | None
+    lab: Governance,
+    method: MethodDefined,
+    instrument: str,
+    title: str | None,
+    case: Case | None = None,
+    runs: Ids = (),
 ) -> str | None:
-    """The hash of the noise model that `method` is to use on `instrument`, if it uses one."""
+    """The hash of the noise model that `method` is to use on `instrument`, if it uses one.
+
+    A case's `runs` from before a venting may use a model that the venting ended.
+    """
     if not method.settings.uses_noise_model(available=True):
         if title is not None:
             raise RefusedError(f"The method {method.title} uses no noise model. Leave out --noise-model.")
@@ -112,17 +215,17 @@ def choose_noise_model(
     if title is not None:
         chosen = lab.named(NoiseModelAdded, title, prefer_approved=True)
     else:
-        chosen = _only_model(lab, instrument)
-    require_model_for(lab, chosen.hash, instrument)
+        chosen = _only_model(lab, instrument, case, runs)
+    require_model_for_runs(lab, chosen.hash, instrument, case, runs)
     return chosen.hash
 
 
-def _only_model(lab: Governance, instrument: str) -> Entry[NoiseModelAdded]:
+def _only_model(lab: Governance, instrument: str, case: Case | None, runs: Ids) -> Entry[NoiseModelAdded]:
     """The instrument's one usable model. Failing that, its newest, so that the rules say what is wrong with it."""
     own = [entry for entry in lab.all(NoiseModelAdded) if entry.body.instrument == instrument]
-    usable = [
-        entry for entry in own if lab.standing[entry.hash] == "approved" and not lab.ended_by(entry.body)
-    ]
+    approved = [entry for entry in own if lab.standing[entry.hash] == "approved"]
+    of_their_time = [entry for entry in approved if case and ended_after(lab, entry.body, case, runs)]
+    usable = of_their_time[:1] or [entry for entry in approved if not lab.ended_by(entry.body)]
     if len(usable) > 1:
         raise RefusedError(
             f"Say which noise model, with --noise-model: {', '.join(e.body.name for e in usable)}."
@@ -133,48 +236,3 @@ def _only_model(lab: Governance, instrument: str) -> Entry[NoiseModelAdded]:
             "Next: spectraseal noise fit"
         )
     return (usable or own)[-1]
-
-
-def _control_notes(lab: Lab, model_hash: str | None) -> Iterator[Note]:
-    checks = checks_of(lab, model_hash) if model_hash else []
-    if checks and not (latest := checks[-1].body).result.passed:
-        text = f"The noise model failed its latest control check, of {latest.measured[:10]}. {latest.result.text}"
-        yield Note(code="control-failed", text=text)
-
-
-def _notes(inputs: Inputs, computed: Computed, lab: Governance, case: Case) -> Iterator[Note]:
-    if not inputs.blanks:
-        yield Note(
-            code="no-blank", text="No blank was recorded, so carry-over and contamination were not checked."
-        )
-    for check in computed.blank_checks:
-        if check.found is None:
-            yield Note(code="blank-unclear", text=f"{check.blank}: {check.text}")
-    if inputs.noise_model is None:
-        return
-    model = lab.get(NoiseModelAdded, inputs.noise_model).body
-    if model.model.origin != "fitted":
-        text = f"The noise model {model.title} was not measured on this lab's instrument, whose noise may differ."
-        yield Note(code="noise-model-borrowed", text=text)
-    members = [case.spectra[one] for one in inputs.questioned + inputs.reference]
-    if shared := shared_run(spectra_of(model.groups), [member.evidence for member in members]):
-        text = f"The noise model {model.title} was fitted partly on {shared[1].label}, which is also compared here."
-        yield Note(code="noise-model-overlap", text=text)
-    fitted_on = {one.instrument for one in spectra_of(model.groups)} - {None}
-    stated = {case.spectra[one].evidence.instrument for one in inputs.questioned} - {None}
-    if fitted_on and not stated <= fitted_on:
-        text = (
-            f"The questioned files name another instrument than the files of the noise model {model.title}."
-        )
-        yield Note(code="noise-model-instrument", text=text)
-    for member in members:
-        last = times.latest(member.evidence.acquired or case.added_by[member.id].record.time)
-        if member.instrument == model.instrument and (
-            venting := lab.instrument(model.instrument).vented_since(last)
-        ):
-            text = (
-                f"{member.evidence.label} was acquired before {model.instrument} was vented ({venting.body.at}), "
-                f"and the noise model {model.title} after it. The model may not describe that run."
-            )
-            yield Note(code="before-venting", text=text)
-            break

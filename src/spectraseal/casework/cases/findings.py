@@ -153,7 +153,9 @@ def _together(several: list[ItemFinding]) -> ItemFinding:
 
 
 def _contradicts(other: ItemFinding, first: ItemFinding) -> bool:
-    """A peak that differs is no contradiction if it is another peak of a mixture."""
+    """A sign of the compound contradicts "not detected". A peak that differs may be another of a mixture."""
+    if first.result == "not-detected" and other.result == "inconclusive" and not other.holds:
+        return other.surveyed is None or other.surveyed.cause in ("trace", "undecided")
     if first.result != "detected" or other.result not in ("not-detected", "differs"):
         return False
     if other.result == "not-detected":

@@ -7,6 +7,12 @@ from spectraseal.casework.records.body import Body
 from spectraseal.casework.records.times import shown
 from spectraseal.methods.wording import count
 
+_SIGNED = {
+    "all": "Signed",
+    "some": "Signed, for work that others partly performed",
+    "none": "Signed, for work that others performed",
+}
+
 
 def describe(body: Body, lab: Governance) -> str:
     """Empty for a record of another subject."""
@@ -33,14 +39,22 @@ def describe(body: Body, lab: Governance) -> str:
             return f"Rejected {body.spectrum}"
         case kinds.AnalysisRecorded():
             return f"Analysis {body.id}, {Pair.of(body)}: {body.result.verdict}"
+        case kinds.SurveyRecorded():
+            found = (f"{one.compound} {one.result.replace('-', ' ')}" for one in body.result.findings)
+            return f"Survey {body.id} of item {body.item} ({body.questioned[0]}): {', '.join(found)}"
         case kinds.SearchRecorded():
             return f"Search {body.id} of item {body.item}: {count(len(body.hits), 'candidate')}"
         case kinds.TechniqueRecorded():
-            return f"{body.technique} on item {body.item}: {body.result}"
+            shows = f" (supports {', '.join(body.supports)})" if body.supports else ""
+            return f"{body.technique} on item {body.item}: {body.result}{shows}"
         case kinds.CaseSigned():
-            return "Signed" + (f". Remarks: {body.remarks}" if body.remarks else "")
+            return _SIGNED[body.performed] + (f". Remarks: {body.remarks}" if body.remarks else "")
         case kinds.CaseReviewed():
-            return f"Reviewed and {body.decision}"
+            return f"Reviewed and {body.decision}" + (f", citing the code {body.code}" if body.code else "")
         case kinds.CaseAmended():
             return "Reopened for amendment"
+        case kinds.CaseVoided():
+            return "Voided"
+        case kinds.CaseClosed():
+            return "Closed" + (f": {body.note}" if body.note else "")
     return ""

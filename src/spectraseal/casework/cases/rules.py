@@ -1,21 +1,31 @@
 """Rules for a case, from opening to review."""
 
 from spectraseal.casework.cases import kinds as cases
-from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseSpectrum
-from spectraseal.casework.cases.state import Case, Pair
+from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseSpectrum, ResultBody, SurveyRecorded
+from spectraseal.casework.cases.state import Case, Ids, Pair
+from spectraseal.casework.cases.venting import require_model_for_runs
+from spectraseal.casework.cautions.policy import policy_for
+from spectraseal.casework.governance import Governance
 from spectraseal.casework.records import times
+from spectraseal.casework.records.body import Entry
 from spectraseal.casework.records.rule import Step, require, require_separate_runs, rule
 from spectraseal.casework.resources import kinds as resources
 from spectraseal.casework.resources.rules import (
     require_approved,
     require_calibration_for,
-    require_model_for,
     require_usable_method,
 )
 from spectraseal.errors import RefusedError
 
 
+def require_not_void(case: Case) -> None:
+    require(
+        case.status != "void", f"Case {case.id} is void, so nothing more can be done in it. Open a new one."
+    )
+
+
 def require_open(case: Case) -> None:
+    require_not_void(case)
     if case.status != "open":
         raise RefusedError(
             f"Case {case.id} is signed, so it can change only by amendment: "
@@ -29,6 +39,7 @@ def require_open(case: Case) -> None:
     cases.SpectraAdded,
     cases.SpectrumRejected,
     AnalysisRecorded,
+    SurveyRecorded,
     cases.SearchRecorded,
     cases.TechniqueRecorded,
     cases.CaseSigned,
@@ -84,6 +95,11 @@ def _spectra_added(body: cases.SpectraAdded, step: Step) -> None:
             "Someone else added spectra to this case meanwhile. Run the command again.",
         )
         _require_well_described(spectrum, step)
+        for served in spectrum.serves:
+            require(
+                any(other.id == served and other.role == "questioned" for other in known),
+                f"{spectrum.id} serves {served}, which is no questioned spectrum of the case.",
+            )
         own = spectrum.evidence.run_marks()
         for other in known if own & marks else ():
             if other.id not in case.rejections and (purpose := _why_separate(other, spectrum)):
@@ -101,6 +117,9 @@ def _require_well_described(spectrum: CaseSpectrum, step: Step) -> None:
     require(spectrum.item or spectrum.role != "questioned", "A questioned spectrum needs an item.")
     require(spectrum.instrument or is_reference, "Only a reference can come from outside the lab.")
     step.require_past(evidence.acquired if evidence.acquired_declared else None, "The time of acquisition")
+    require(
+        not spectrum.serves or spectrum.role != "questioned", "Only a blank or a reference serves others."
+    )
     if spectrum.item:
         step.case.item(spectrum.item)
     if spectrum.instrument:
@@ -116,10 +135,16 @@ def _why_separate(first: CaseSpectrum, second: CaseSpectrum) -> str | None:
     """Why two spectra may not share a run. A mixture, or a mixed standard, rightly gives several peaks."""
     if first.role != second.role:
         return f"The {first.role} and the {second.role} spectra"
+    if first.serves and second.serves and set(first.serves).isdisjoint(second.serves):
+        return None
     if first.role == "blank":
         return "Blanks" if None in (first.item, second.item) or first.item == second.item else None
     if first.item != second.item:
         return "The spectra of two items"
+    if first.role == "reference" and first.is_whole_run and second.is_whole_run:
+        return "Standards that are given with no time"
+    if first.role == "questioned" and first.is_whole_run != second.is_whole_run:
+        return None
     return "Replicates" if (first.component, first.standard) == (second.component, second.standard) else None
 
 
@@ -133,7 +158,7 @@ def _rejected(body: cases.SpectrumRejected, step: Step) -> None:
     require(body.spectrum not in case.rejections, f"{body.spectrum} is already rejected.")
 
 
-def instrument_of(case: Case, questioned: tuple[str, ...]) -> str:
+def instrument_of(case: Case, questioned: Ids) -> str:
     """The one instrument that these questioned spectra are from."""
     instruments = sorted({case.spectra[spectrum].instrument or "" for spectrum in questioned})
     require(
@@ -146,12 +171,41 @@ def instrument_of(case: Case, questioned: tuple[str, ...]) -> str:
 
 @rule(AnalysisRecorded)
 def _analysed(body: AnalysisRecorded, step: Step) -> None:
-    case, lab = step.case, step.lab
+    case = step.case
     require(
-        body.id == f"A{len(case.all(AnalysisRecorded)) + 1}" and not case.is_stale(body),
+        body.id == f"A{len(case.all(AnalysisRecorded)) + 1}"
+        and not case.is_stale(body)
+        and (body.passed_over is not None or step.schema == 1),
         "An analysis must use every spectrum of its item and standard that is not rejected. "
         "If the case changed meanwhile, run the command again.",
     )
+    _require_by_the_method(body, step)
+    _require_repeat_explained(body, case.latest.get(Pair.of(body)), f"compares {Pair.of(body)}")
+
+
+@rule(SurveyRecorded)
+def _surveyed(body: SurveyRecorded, step: Step) -> None:
+    case, run = step.case, body.questioned[0]
+    require(
+        body.id == f"V{len(case.all(SurveyRecorded)) + 1}"
+        and (run, body.item) in ((one.id, one.item) for one in case.runs())
+        and not case.is_stale(body),
+        "A survey must use every standard and blank of its run that is not rejected. "
+        "If the case changed meanwhile, run the command again.",
+    )
+    standards = dict.fromkeys(case.spectra[one].standard for one in body.reference)
+    require(
+        [finding.compound for finding in body.result.findings] == list(standards),
+        "A survey must give one finding for each standard.",
+    )
+    _require_by_the_method(body, step)
+    if body.library:
+        require_approved(step.lab, resources.LibraryAdded, body.library)
+    _require_repeat_explained(body, case.surveyed.get(run), f"surveys {run}, of item {body.item}")
+
+
+def _require_by_the_method(body: ResultBody, step: Step) -> None:
+    case, lab = step.case, step.lab
     require(
         body.spectra_records == case.records_of(body.questioned + body.reference + body.blanks),
         "It does not cite the records of its spectra.",
@@ -176,14 +230,16 @@ def _analysed(body: AnalysisRecorded, step: Step) -> None:
         f"It must use a noise model exactly if the method {method.title} does.",
     )
     if body.noise_model:
-        require_model_for(lab, body.noise_model, instrument)
-    earlier = case.latest.get(Pair.of(body))
+        require_model_for_runs(lab, body.noise_model, instrument, case, body.questioned + body.reference)
+
+
+def _require_repeat_explained(body: ResultBody, earlier: Entry[ResultBody] | None, does: str) -> None:
     require(
         body.supersedes == (earlier.hash if earlier else None), "It must cite the analysis that it repeats."
     )
     if earlier and not body.reason:
         raise RefusedError(
-            f"{earlier.body.id} already compares {Pair.of(body)}. Both will be kept and reported: "
+            f"{earlier.body.id} already {does}. Both will be kept and reported: "
             "say why it is run again, with --reason TEXT."
         )
 
@@ -208,28 +264,43 @@ def _technique(body: cases.TechniqueRecorded, step: Step) -> None:
 def require_ready_to_sign(case: Case) -> None:
     require_open(case)
     command = f"spectraseal analyse {case.id}"
-    require(case.current(), f"Case {case.id} has no analysis to sign. Next: {command}")
+    require(case.results(), f"Case {case.id} has no analysis to sign. Next: {command}")
     for item, component in case.unanalysed():
         part = f" ({component})" if component else ""
         raise RefusedError(f"Item {item}{part} has spectra but no analysis. Next: {command}")
-    for entry in case.current():
-        require(
-            not case.is_stale(entry.body),
-            f"Spectra were added or rejected after the analysis {entry.body.id}. Next: {command} --reason TEXT",
-        )
+    for entry in case.results():
+        require_fresh(case, entry.body)
+    if case.concluded and (items := case.unconcluded()):
+        state = "has changed since its conclusion" if items[0] in case.concluded else "has no conclusion"
+        raise RefusedError(f"Item {items[0]} {state}. Next: spectraseal conclude {case.id} --item {items[0]}")
+
+
+def require_fresh(case: Case, result: ResultBody) -> None:
+    require(
+        not case.is_stale(result),
+        f"Spectra were added or rejected after the analysis {result.id}. "
+        f"Next: spectraseal analyse {case.id} --reason TEXT",
+    )
 
 
 @rule(cases.CaseSigned)
 def _signed(body: cases.CaseSigned, step: Step) -> None:
     case = step.case
     require_ready_to_sign(case)
+    standing = (case.current(), case.surveys(), case.conclusions())
     require(
-        body.analyses == tuple(entry.hash for entry in case.current()),
+        (body.analyses, body.surveys, body.conclusions)
+        == tuple(tuple(e.hash for e in one) for one in standing),
         "A signature must cover every analysis that stands. If the case changed, run the command again.",
+    )
+    require(
+        body.performed == ("all" if step.schema == 1 else case.share_of(step.signer)),
+        "A signature must say truly whether its signer performed the work.",
     )
 
 
 def require_reviewable(case: Case, reviewer: str) -> None:
+    require_not_void(case)
     require(case.status != "open", f"Case {case.id} is not signed yet. Next: spectraseal sign {case.id}")
     require(case.status == "signed", f"Case {case.id} has already been reviewed and approved.")
     require(
@@ -238,11 +309,28 @@ def require_reviewable(case: Case, reviewer: str) -> None:
     )
 
 
+def require_code(lab: Governance, case: Case, code: str | None, *, approving: bool) -> None:
+    """A review that cites a code is of the case as it stands. The lab's policy may demand one."""
+    read = f"Read it with: spectraseal case show {case.id}"
+    if code is None:
+        require(
+            not (approving and policy_for(lab, case).review_code),
+            f"An approval of case {case.id} must cite the review code of what you read, with --code CODE. "
+            f"It is printed on drafts and on the case's page. {read}",
+        )
+    elif code != case.code:
+        require(
+            code in case.codes, f"{code} is no review code of case {case.id}. Check the case and the code."
+        )
+        raise RefusedError(f"Case {case.id} has changed since it had the code {code}. {read}")
+
+
 @rule(cases.CaseReviewed)
 def _reviewed(body: cases.CaseReviewed, step: Step) -> None:
     case = step.case
     require_reviewable(case, step.signer)
     require(case.signature and case.signature.hash == body.signature, "The case was signed again meanwhile.")
+    require_code(step.lab, case, body.code, approving=body.decision == "approved")
     require(
         body.decision == "approved" or body.reason.strip(), "Say why the case is returned, with --reason."
     )
@@ -252,3 +340,31 @@ def _reviewed(body: cases.CaseReviewed, step: Step) -> None:
 def _amended(body: cases.CaseAmended, step: Step) -> None:
     signature = step.case.signature
     require(signature and signature.hash == body.signature, "An amendment must cite the signature in force.")
+
+
+def require_voidable(case: Case) -> None:
+    require_not_void(case)
+    require(
+        not case.all(cases.CaseSigned),
+        f"Case {case.id} has been signed, so it was no mere mistake and cannot be voided. Correct it instead.",
+    )
+
+
+@rule(cases.CaseVoided)
+def _voided(body: cases.CaseVoided, step: Step) -> None:
+    require_voidable(step.case)
+
+
+def require_closable(case: Case) -> None:
+    require_not_void(case)
+    require(case.status != "closed", f"Case {case.id} is already closed.")
+    require(
+        case.status == "reported",
+        f"Case {case.id} has no certificate or report in force, so it is not finished. "
+        f"See: spectraseal case show {case.id}",
+    )
+
+
+@rule(cases.CaseClosed)
+def _closed(body: cases.CaseClosed, step: Step) -> None:
+    require_closable(step.case)

@@ -48,8 +48,13 @@ class Pair(NamedTuple):
 
 def code_of(entry: Entry[Body]) -> str:
     """Twelve hex digits that stand for a case up to this record, such as 3F9A-07C2-B41E."""
-    digits = entry.hash[:12].upper()
-    return "-".join(digits[start : start + 4] for start in (0, 4, 8))
+    return as_code(entry.hash[:12])
+
+
+def as_code(typed: str) -> str:
+    """A review code in its printed form, however it was spaced and in either letter case."""
+    digits = "".join(filter(str.isalnum, typed)).upper().replace("O", "0")
+    return "-".join(digits[start : start + 4] for start in range(0, len(digits), 4))
 
 
 class Case:
@@ -89,6 +94,14 @@ class Case:
             self.status = "reported"
         if change := _CHANGES.get(body.kind):
             change(self, entry)
+
+    def before(self, entry: Entry[Body]) -> "Case":
+        """The case as it stood just before one of its records."""
+        then = Case(self.opening)
+        for earlier in self.entries[1:]:
+            if earlier.record.seq < entry.record.seq:
+                then.apply(earlier)
+        return then
 
     def _add_item(self, entry: Entry[cases.ItemAdded]) -> None:
         self.items[entry.body.item.id] = entry.body.item

@@ -1,22 +1,28 @@
 """Open a case, add its evidence, and take it through signature, review and amendment."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from spectraseal.casework.cases import kinds
 from spectraseal.casework.cases.kinds import CaseSpectrum, Item
 from spectraseal.casework.cases.rules import (
     next_spectrum_id,
+    require_code,
+    require_not_void,
     require_open,
     require_ready_to_sign,
     require_reviewable,
 )
-from spectraseal.casework.cases.state import Case
-from spectraseal.casework.intake import Intake, Reader
+from spectraseal.casework.cases.state import Case, as_code
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.intake import FIT, Intake, Reader
 from spectraseal.casework.lab import Session
 from spectraseal.casework.proof.replay import replay_entry, replayable
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Entry
+from spectraseal.casework.resources.kinds import MethodDefined
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.formats.sources.spectra import Sources
 from spectraseal.ledger.record import now
@@ -129,18 +135,13 @@ def add_spectra(
 ) -> Entry[kinds.SpectraAdded]:
     """Store raw files and say what they are. A blank serves every item unless `item` is given.
 
-    `external` marks the reference as measured outside the lab, as a library spectrum is.
+    A run with no time is added whole. An item's is then surveyed, and a standard's peak is its largest
+    component that the blanks lack. `external` marks the reference as measured outside the lab, as a library
+    spectrum is.
     """
     lab, case = session.case(case_id, kinds.SpectraAdded)
     require_open(case)
-    if not (questioned or reference or blank):
-        raise InputError("Give spectra to add, with --questioned, --reference or --blank.")
-    if reference and not standard:
-        raise InputError("Name the reference standard, with --standard NAME.")
-    if not reference and (standard or lot or molecular_ion or external):
-        raise InputError(
-            "--standard, --lot, --molecular-ion and --external describe a --reference. Give one."
-        )
+    _require_described(bool(questioned or blank), reference, standard, bool(lot or molecular_ion or external))
     intake = intake or Intake()
     here = lab.choose_instrument(instrument) if questioned or blank or not external else None
     described: list[tuple[str, Sources, dict[str, Any]]] = []
@@ -149,19 +150,23 @@ def add_spectra(
             ("questioned", questioned, {"item": case.choose_item(item), "component": component.strip()})
         )
     if standard:
-        values = {"standard": _as_spelt(case, standard), "lot": lot, "molecular_ion": molecular_ion}
+        values = {"standard": as_spelt(case, standard), "lot": lot, "molecular_ion": molecular_ion}
         described.append(("reference", reference, values | ({"instrument": None} if external else {})))
     if blank:
         described.append(("blank", blank, {"item": item}))
 
+    # The copy keeps its files and warnings in the same places.
+    reading = replace(intake, extraction=FIT) if intake.scans_open and _methods_fit(lab) else intake
     spectra = list(case.spectra.values())
     for role, sources, values in described:
-        for evidence in intake.read(sources, whole_runs=role == "blank"):
+        for evidence in reading.read(sources, whole_runs=True):
+            is_peak = evidence.is_run and evidence.time is not None
             common = {
                 "id": next_spectrum_id(role, spectra),
                 "role": role,
                 "instrument": here,
                 "evidence": evidence,
+                "scans_open": intake.scans_open and is_peak and role != "blank",
             }
             spectra.append(CaseSpectrum.parse(common | values, f"Cannot add {evidence.label}"))
     return session.append(
@@ -169,7 +174,23 @@ def add_spectra(
     )
 
 
-def _as_spelt(case: Case, standard: str) -> str:
+def _require_described(has_others: bool, reference: Sources, standard: str | None, has_details: bool) -> None:
+    if not (has_others or reference):
+        raise InputError("Give spectra to add, with --questioned, --reference or --blank.")
+    if reference and not standard:
+        raise InputError("Name the reference standard, with --standard NAME.")
+    if not reference and (standard or has_details):
+        raise InputError(
+            "--standard, --lot, --molecular-ion and --external describe a --reference. Give one."
+        )
+
+
+def _methods_fit(lab: Governance) -> bool:
+    """Whether every approved method takes its spectra by a fit of the whole peak."""
+    return {entry.body.settings.scans for entry in lab.approved(MethodDefined)} == {"fit"}
+
+
+def as_spelt(case: Case, standard: str) -> str:
     """The case's spelling of a standard, so that 'fentanyl' adds replicates to 'Fentanyl'."""
     known = (spectrum.standard or "" for spectrum in case.active("reference"))
     return next((name for name in known if name.casefold() == standard.strip().casefold()), standard.strip())
@@ -191,43 +212,96 @@ def record_technique(
     *,
     item: str | None = None,
     reference: str = "",
+    supports: Sequence[str] = (),
 ) -> Entry[kinds.TechniqueRecorded]:
+    """`supports` names the compounds that it showed. A conclusion counts it for those alone."""
     _, case = session.case(case_id, kinds.TechniqueRecorded)
     return session.append(
         kinds.TechniqueRecorded.of(
-            case=case.id, item=case.choose_item(item), technique=technique, result=result, reference=reference
+            case=case.id,
+            item=case.choose_item(item),
+            technique=technique,
+            result=result,
+            reference=reference,
+            supports=[
+                as_spelt(case, name) for name in ([supports] if isinstance(supports, str) else supports)
+            ],
         )
     )
 
 
-def sign_case(session: Session, case_id: str, *, remarks: str = "") -> Entry[kinds.CaseSigned]:
+def require_as_shown(case: Case, shown: str | None) -> None:
+    """`shown` is the case's review code when it was put before the signer."""
+    if shown not in (None, case.code):
+        raise RefusedError(
+            f"Case {case.id} changed after it was shown. Nothing was signed. Run the command again."
+        )
+
+
+def sign_case(
+    session: Session, case_id: str, *, remarks: str = "", shown: str | None = None
+) -> Entry[kinds.CaseSigned]:
+    """Take responsibility for the results and conclusions. The signature says whose work they are.
+
+    With `shown`, a review code, it is refused unless the case is still in that state.
+    """
     _, case = session.case(case_id, kinds.CaseSigned)
     require_ready_to_sign(case)
-    analyses = [entry.hash for entry in case.current()]
-    return session.append(kinds.CaseSigned.of(case=case.id, analyses=analyses, remarks=remarks))
+    require_as_shown(case, shown)
+    return session.append(
+        kinds.CaseSigned.of(
+            case=case.id,
+            analyses=[entry.hash for entry in case.current()],
+            surveys=[entry.hash for entry in case.surveys()],
+            conclusions=[entry.hash for entry in case.conclusions()],
+            performed=case.share_of(session.person),
+            remarks=remarks,
+        )
+    )
 
 
 def review_case(
-    session: Session, case_id: str, *, approve: bool, reason: str = ""
+    session: Session,
+    case_id: str,
+    *,
+    approve: bool,
+    reason: str = "",
+    code: str | None = None,
+    shown: str | None = None,
+    reader: Reader | None = None,
 ) -> Entry[kinds.CaseReviewed]:
-    """Approve a signed case, or return it. Approval first recomputes each result from its raw bytes."""
+    """Approve a signed case, or return it. Approval first recomputes each result from its raw bytes.
+
+    `code` is the review code of the draft or page that the reviewer read. The record cites it, and is refused
+    if the case has changed since. `shown` refuses likewise, and is not recorded.
+    """
     lab, case = session.case(case_id, kinds.CaseReviewed)
+    code = None if code is None else as_code(code)
     require_reviewable(case, session.person)
-    reader = Reader(session.lab.file)
-    for entry in replayable(case) if approve else ():
-        if differences := replay_entry(entry, lab, case, reader).differences:
-            raise RefusedError(
-                f"The result {entry.body.id} does not follow from its raw files: {differences[0]} "
-                "Return the case, and tell the quality manager."
-            )
+    require_code(lab, case, code, approving=approve)
+    require_as_shown(case, shown)
+    if approve:
+        require_reproduced(lab, case, reader or Reader(session.lab.file))
     return session.append(
         kinds.CaseReviewed.of(
             case=case.id,
             signature=_signature(case),
             decision="approved" if approve else "returned",
             reason=reason,
+            code=code,
         )
     )
+
+
+def require_reproduced(lab: Governance, case: Case, reader: Reader) -> None:
+    """Recompute a case's results. Called again with the same `reader`, it costs nothing."""
+    for entry in replayable(case):
+        replayed = reader.once(("replay", entry.hash), partial(replay_entry, entry, lab, case, reader))
+        if replayed.differences:
+            raise RefusedError(
+                f"The result {entry.body.id} of case {case.id} does not follow from its raw files: "
+                f"{replayed.differences[0]} Return the case, and tell the quality manager."
+            )
 
 
 def amend_case(session: Session, case_id: str, reason: str) -> Entry[kinds.CaseAmended]:
@@ -235,7 +309,20 @@ def amend_case(session: Session, case_id: str, reason: str) -> Entry[kinds.CaseA
     return session.append(kinds.CaseAmended.of(case=case.id, signature=_signature(case), reason=reason))
 
 
+def void_case(session: Session, case_id: str, reason: str) -> Entry[kinds.CaseVoided]:
+    """End a case that was opened by mistake, and never signed. Its records stay."""
+    _, case = session.case(case_id, kinds.CaseVoided)
+    return session.append(kinds.CaseVoided.of(case=case.id, reason=reason))
+
+
+def close_case(session: Session, case_id: str, *, note: str = "") -> Entry[kinds.CaseClosed]:
+    """End a case whose certificate or report is issued. An amendment reopens it."""
+    _, case = session.case(case_id, kinds.CaseClosed)
+    return session.append(kinds.CaseClosed.of(case=case.id, note=note))
+
+
 def _signature(case: Case) -> str:
+    require_not_void(case)
     if case.signature is None:
         raise RefusedError(f"Case {case.id} is open, so it can be changed without an amendment.")
     return case.signature.hash

@@ -1,9 +1,17 @@
 """This subject's records, each in one plain sentence."""
 
+from spectraseal.casework.conclusions import kinds
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.records.body import Body
 
 
 def describe(body: Body, lab: Governance) -> str:
     """Empty for a record of another subject."""
+    match body:
+        case kinds.ItemMeasured():
+            facts = (body.weight and f"net weight {body.weight}", body.units and f"units: {body.units}")
+            return f"Item {body.item}: {'; '.join(filter(None, facts))}"
+        case kinds.ItemConcluded():
+            remarks = f". Remarks: {body.remarks}" if body.remarks else ""
+            return f"Concluded on item {body.item}: {'; '.join(map(str, body.statements))}{remarks}"
     return ""

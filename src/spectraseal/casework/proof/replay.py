@@ -1,15 +1,18 @@
-"""Recompute stored analyses and searches from their raw bytes, and compare with what was recorded.
+"""Recompute stored analyses, surveys and searches from their raw bytes, and compare with what was recorded.
 
 Verdicts and ion lists must be equal, and numbers equal within 1e-9 relative. Wording may differ.
 """
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
-from spectraseal.casework.cases.kinds import AnalysisRecorded, SearchRecorded
-from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cases.kinds import AnalysisRecorded, ResultBody, SearchRecorded, SurveyRecorded
+from spectraseal.casework.cases.peak_choice import compute_chosen
+from spectraseal.casework.cases.state import Case, Pair
+from spectraseal.casework.cases.surveying import compute_survey
 from spectraseal.casework.computation import Inputs, compute
 from spectraseal.casework.engines import engine_of
 from spectraseal.casework.governance import Governance
@@ -17,6 +20,7 @@ from spectraseal.casework.intake import Reader, findings_of
 from spectraseal.casework.lab import Lab, Session
 from spectraseal.casework.proof.kinds import ReplayFailure, ReplayRecorded
 from spectraseal.casework.records.body import Entry
+from spectraseal.casework.records.evidence import Evidence
 from spectraseal.casework.resources.libraries import recompute_search
 from spectraseal.errors import RefusedError, SpectrasealError
 from spectraseal.progress import Progress, silent
@@ -27,6 +31,8 @@ RELATIVE_TOLERANCE = 1e-9
 _ROUNDING_ERROR = 1e-12
 _PROSE = frozenset({"reason", "text"})
 _MOST_DIFFERENCES = 20
+
+Replayable = Entry[AnalysisRecorded] | Entry[SurveyRecorded] | Entry[SearchRecorded]
 
 
 @dataclass(frozen=True)
@@ -63,18 +69,20 @@ def _brief(value: Any) -> str:
 
 
 def replay_entry(
-    entry: Entry[AnalysisRecorded] | Entry[SearchRecorded], lab: Governance, case: Case, reader: Reader
+    entry: Replayable, lab: Governance, case: Case, reader: Reader, *, candidates: bool = True
 ) -> Replayed:
+    """With no `candidates`, a survey is recomputed without the library that suggested them."""
     try:
-        found = list(_replay(entry.body, lab, case, reader))[:_MOST_DIFFERENCES]
+        found = list(_replay(entry, lab, case, reader, candidates))[:_MOST_DIFFERENCES]
     except SpectrasealError as error:
         found = [f"It cannot be recomputed: {error}"]
     return Replayed(case.id, entry.body.id, entry.hash, entry.record.seq, tuple(found))
 
 
 def _replay(
-    body: AnalysisRecorded | SearchRecorded, lab: Governance, case: Case, reader: Reader
+    entry: Replayable, lab: Governance, case: Case, reader: Reader, candidates: bool
 ) -> Iterator[str]:
+    body = entry.body
     engine = body.engine if isinstance(body, SearchRecorded) else body.result.engine
     engine_of(engine)  # refuses one that this release does not have
     if isinstance(body, SearchRecorded):
@@ -83,26 +91,55 @@ def _replay(
         yield from differences([hit.to_json() for hit in body.hits], [hit.to_json() for hit in hits], "hits")
         return
     yield from _evidence_differences(body.questioned + body.reference + body.blanks, case, reader)
-    computed = compute(
-        Inputs(*(getattr(body, field.name) for field in fields(Inputs))), lab, case, reader, engine
-    )
-    again = body.model_copy(update=vars(computed))
-    yield from differences(body.to_json(), again.to_json())
+    # The signed bytes, and not the parsed body, which has gained the defaults of later schemas.
+    recorded = entry.record.body
+    if isinstance(body, SurveyRecorded):
+        library = body.library if candidates else None
+        found = vars(compute_survey(inputs_of(body), library, lab, case, reader, cache=False))
+        recorded = recorded if candidates else _without_candidates(recorded)
+    elif body.passed_over:
+        then = case.before(entry)
+        pair, computed, _ = compute_chosen(_choices(body, then), lab, then, reader)
+        found = vars(computed) | {"component": pair.component}
+    else:
+        found = vars(compute(inputs_of(body), lab, case, reader, engine))
+    yield from differences(recorded, body.model_copy(update=found).to_json())
+
+
+def inputs_of(body: ResultBody) -> Inputs:
+    ion = body.molecular_ion if isinstance(body, AnalysisRecorded) else None
+    pins = (body.method, body.noise_model, ion, body.same_series)
+    return Inputs(body.questioned, body.reference, body.blanks, *pins)
+
+
+def _choices(body: AnalysisRecorded, case: Case) -> dict[Pair, Inputs]:
+    """Each peak that an analysis chose among. `case` is as it stood then."""
+    pairs = [pair for pair in case.pairs() if (pair.item, pair.standard) == (body.item, body.standard)]
+    return {pair: replace(inputs_of(body), questioned=case.inputs(pair)[0]) for pair in pairs}
+
+
+def _without_candidates(survey: dict[str, Any]) -> dict[str, Any]:
+    components = [one | {"candidates": []} for one in survey["result"]["components"]]
+    return survey | {"result": survey["result"] | {"components": components}}
 
 
 def _evidence_differences(spectrum_ids: tuple[str, ...], case: Case, reader: Reader) -> Iterator[str]:
     """The rules went by what each spectrum's record says of it, so that must be true too."""
     for spectrum_id in spectrum_ids:
         evidence = case.spectra[spectrum_id].evidence
-        found = findings_of(reader.document(evidence), reader.content(evidence))
+        found = dict(reader.once(("findings", evidence.model_dump_json()), partial(_found, evidence, reader)))
         if evidence.acquired_declared and found["acquired"] is None:
             del found["acquired"]
         recorded = {key: getattr(evidence, key) for key in found}
         yield from differences(recorded, found, spectrum_id)
 
 
-def replayable(case: Case) -> list[Entry[AnalysisRecorded] | Entry[SearchRecorded]]:
-    return [*case.all(AnalysisRecorded), *case.all(SearchRecorded)]
+def _found(evidence: Evidence, reader: Reader) -> dict[str, object]:
+    return findings_of(reader.document(evidence), reader.content(evidence))
+
+
+def replayable(case: Case) -> list[Replayable]:
+    return [*case.all(SurveyRecorded), *case.all(AnalysisRecorded), *case.all(SearchRecorded)]
 
 
 def replay(
@@ -111,9 +148,9 @@ def replay(
     """Replay one analysis or search (`only`, such as "A1"), all of one case, or all of the lab."""
     case_ids = [case_id] if case_id else [summary["case"] for summary in lab.cases()]
     outcomes = []
+    reader = Reader(lab.file)  # one for all, since the cases of a sequence share their standards
     for done, one in enumerate(case_ids, 1):
         governance, case = lab.case(one)
-        reader = Reader(lab.file)
         wanted = [entry for entry in replayable(case) if only is None or entry.body.id == only.upper()]
         outcomes += [replay_entry(entry, governance, case, reader) for entry in wanted]
         progress("Replaying cases", done, len(case_ids))

@@ -1,0 +1,75 @@
+"""Of several peaks that an analyst picked from one item, the one that answers for a standard."""
+
+import math
+from collections.abc import Mapping
+from statistics import fmean
+
+from spectraseal.casework.cases.state import Case, Ids, Pair
+from spectraseal.casework.computation import Computed, Inputs, compute
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.intake import Reader
+from spectraseal.casework.resources.kinds import MethodDefined
+from spectraseal.errors import RefusedError
+from spectraseal.methods.base import Note
+from spectraseal.methods.comparison import Comparison
+from spectraseal.methods.retention import RetentionRule
+
+_ORDER = ("indistinguishable", "inconclusive", "distinguishable")
+
+
+def compute_chosen(
+    choices: Mapping[Pair, Inputs], lab: Governance, case: Case, reader: Reader
+) -> tuple[Pair, Computed, tuple[Note, ...]]:
+    """The peak at the standard's time, its result, and a note of the choice.
+
+    Where the times settle nothing, it is the peak that is most like the standard, so that "distinguishable"
+    is said only if every peak is.
+    """
+    at_time = [pair for pair, inputs in choices.items() if _at_its_time(inputs, lab, case)]
+    results = {pair: _compute(pair, choices[pair], lab, case, reader) for pair in at_time or choices}
+    chosen = min(results, key=lambda pair: _unlikeness(results[pair].result))
+    if len(choices) == 1:
+        return chosen, results[chosen], ()
+    how = "is at the standard's time" if at_time == [chosen] else "is the most like the standard"
+    others = ", ".join(_name(pair) for pair in choices if pair != chosen)
+    text = f"Of the item's picked peaks, {_name(chosen)} {how}, and the result is of it alone. The rest: {others}."
+    return chosen, results[chosen], (Note(code="peak-chosen", text=text),)
+
+
+def _name(pair: Pair) -> str:
+    return f"'{pair.component}'" if pair.component else "the one with no name"
+
+
+def _compute(pair: Pair, inputs: Inputs, lab: Governance, case: Case, reader: Reader) -> Computed:
+    try:
+        return compute(inputs, lab, case, reader)
+    except RefusedError as error:
+        raise RefusedError(f"Cannot compare {pair}. {error}") from None
+
+
+def _at_its_time(inputs: Inputs, lab: Governance, case: Case) -> bool:
+    """Under a retention rule the comparison checks the time itself, and more closely."""
+    if lab.get(MethodDefined, inputs.method).body.settings.retention:
+        return False
+    instruments = {case.spectra[one].instrument for one in inputs.questioned + inputs.reference}
+    peak, standard = _time(case, inputs.questioned), _time(case, inputs.reference)
+    if len(instruments) > 1 or peak is None or standard is None:
+        return False
+    return abs(peak - standard) <= RetentionRule().window(standard)
+
+
+def _time(case: Case, spectrum_ids: Ids) -> float | None:
+    stated = [case.spectra[one].evidence.retention_time for one in spectrum_ids]
+    known = [time for time in stated if time is not None]
+    return fmean(known) if len(known) == len(stated) else None
+
+
+def _unlikeness(result: Comparison) -> tuple[bool, int, float]:
+    elsewhere = result.retention is not None and result.retention.passed is False
+    first, second = (dict(zip(s.mz, s.abundance, strict=True)) for s in (result.questioned, result.reference))
+    shared = sum(math.sqrt(first[mz] * second[mz]) for mz in first if mz in second)
+    return (
+        elsewhere,
+        _ORDER.index(result.verdict),
+        -shared / math.sqrt(sum(first.values()) * sum(second.values())),
+    )

@@ -1,0 +1,106 @@
+"""A survey as a function of records and raw bytes. Recording and replay both call it."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from spectraseal.casework.cases.kinds import CaseSpectrum
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.computation import (
+    Inputs,
+    Tools,
+    internal_standard_of,
+    library_spectra,
+    molecular_ion_of,
+    peak_of,
+    tools_of,
+)
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.intake import FIT, Reader
+from spectraseal.casework.resources.kinds import LibraryAdded
+from spectraseal.methods.error_rates import Basis
+from spectraseal.methods.survey.results import Candidate, Survey
+from spectraseal.methods.survey.standards import Standard
+from spectraseal.methods.survey.surveying import Search, survey_run
+from spectraseal.search.cache import open_index
+from spectraseal.search.index import Index
+from spectraseal.search.options import SearchOptions
+from spectraseal.search.ranking import search
+from spectraseal.spectra.spectrum import Spectrum
+
+_CANDIDATES = SearchOptions(top=3)
+
+
+@dataclass(frozen=True)
+class Surveyed:
+    result: Survey
+    basis: Basis
+    table_digest: str
+
+
+def compute_survey(
+    inputs: Inputs, library: str | None, lab: Governance, case: Case, reader: Reader, *, cache: bool = True
+) -> Surveyed:
+    """With no `cache`, the library is indexed again from its raw bytes."""
+    tools = tools_of(inputs, lab, reader)
+    sample = case.spectra[inputs.questioned[0]]
+    members: dict[str, list[CaseSpectrum]] = {}
+    for member in (case.spectra[one] for one in inputs.reference):
+        members.setdefault(member.standard or "", []).append(member)
+    blanks = [case.spectra[one] for one in inputs.blanks if case.spectra[one].evidence.is_run]
+    standards = [
+        Standard(
+            name,
+            [_spectrum(member, sample, blanks, tools, reader) for member in own],
+            molecular_ion_of(own),
+            inputs.same_series if all(one.instrument == sample.instrument for one in own) else False,
+        )
+        for name, own in members.items()
+    ]
+    result = survey_run(
+        reader.run(sample.evidence),
+        standards,
+        tools.settings,
+        blanks=[reader.run(blank.evidence) for blank in blanks],
+        internal_standard=internal_standard_of(tools.method),
+        search=_search(lab.get(LibraryAdded, library).body, reader, cache=cache) if library else None,
+        **tools.given,
+    )
+    return Surveyed(result, tools.basis, tools.table_digest)
+
+
+def _spectrum(
+    member: CaseSpectrum, sample: CaseSpectrum, blanks: list[CaseSpectrum], tools: Tools, reader: Reader
+) -> Spectrum:
+    """A standard's spectrum, with what the lab's records know: its name, and whose instrument it is from."""
+    spectrum = reader.spectrum(peak_of(member, FIT, blanks, tools.method, reader))
+    if member.instrument == sample.instrument:
+        known = replace(spectrum.acquisition, sample=member.standard, instrument=sample.evidence.instrument)
+        return replace(spectrum, acquisition=known)
+    # Its time on another instrument says nothing of where to look in this run.
+    elsewhere = replace(
+        spectrum.acquisition, sample=member.standard, instrument=member.instrument or "outside the lab"
+    )
+    return replace(spectrum, acquisition=elsewhere, retention_time=None)
+
+
+def _search(library: LibraryAdded, reader: Reader, *, cache: bool) -> Search:
+    def index() -> Index:
+        reading = json.dumps(library.read_options, sort_keys=True)
+        return open_index(
+            library.file.sha256,
+            lambda: library_spectra(library, reader),
+            _CANDIDATES,
+            reading=reading,
+            cache=cache,
+        )
+
+    def candidates(spectra: Sequence[Spectrum]) -> list[list[Candidate]]:
+        found = (
+            search(spectra, reader.once(("index", library.title, cache), index), _CANDIDATES)
+            if spectra
+            else []
+        )
+        return [[Candidate(name=hit.name, score=hit.score) for hit in hits] for hits in found]
+
+    return candidates

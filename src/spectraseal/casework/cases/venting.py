@@ -1,0 +1,49 @@
+"""A venting ends a noise model for later runs, and not for those acquired before it. Pure."""
+
+from datetime import UTC, datetime, timedelta
+
+from spectraseal.casework.cases.state import Case, Ids
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.records import times
+from spectraseal.casework.resources.kinds import NoiseModelAdded
+from spectraseal.casework.resources.rules import require_approved, require_model_for
+
+_FURTHEST_WEST = timedelta(hours=12)
+
+
+def acquired_before(case: Case, spectrum_id: str, when: str) -> bool:
+    """Whether a spectrum is surely older than `when`: by its own time, or because it was on record by then."""
+    moment = times.earliest(when)
+    if times.earliest(case.added_by[spectrum_id].record.time) < moment:
+        return True
+    acquired = case.spectra[spectrum_id].evidence.acquired
+    if acquired is None:
+        return False
+    if datetime.fromisoformat(acquired).tzinfo is None:
+        # An instrument writes the local time. A typed time tells the local zone; the log's own does not.
+        moment = moment - _FURTHEST_WEST if when.endswith("Z") else moment.replace(tzinfo=UTC)
+    return times.latest(acquired) < moment
+
+
+def ended_after(lab: Governance, model: NoiseModelAdded, case: Case, spectrum_ids: Ids) -> bool:
+    """Whether a venting ended the model, but only after these spectra of its instrument were acquired."""
+    own = [one for one in spectrum_ids if case.spectra[one].instrument == model.instrument]
+    since = times.earliest(model.measured)
+    ventings = [
+        event.body.at
+        for event in lab.instrument(model.instrument).maintenance
+        if event.body.vented and times.latest(event.body.at) >= since
+    ]
+    return bool(own and lab.ended_by(model)) and all(
+        acquired_before(case, one, when) for one in own for when in ventings
+    )
+
+
+def require_model_for_runs(
+    lab: Governance, record_hash: str, instrument: str, case: Case | None, spectrum_ids: Ids
+) -> None:
+    model = lab.get(NoiseModelAdded, record_hash).body
+    if case and model.instrument == instrument and ended_after(lab, model, case, spectrum_ids):
+        require_approved(lab, NoiseModelAdded, record_hash)
+    else:
+        require_model_for(lab, record_hash, instrument)

@@ -1,0 +1,25 @@
+"""The hypergeometric statement, for units that were drawn at random and all held the compound. Pure and exact."""
+
+from bisect import bisect_right
+from fractions import Fraction
+from math import comb
+
+from spectraseal.casework.conclusions.kinds import Sampling
+
+
+def at_least(received: int, tested: int, confidence: float) -> int:
+    """The fewest units that can hold the compound, at a confidence in percent.
+
+    With one unit fewer, a random draw would have found it in every tested unit too rarely.
+    """
+    draws = comb(received, tested) * (1 - Fraction(str(confidence)) / 100)
+    return bisect_right(range(received), draws, key=lambda holding: comb(holding, tested))
+
+
+def sentence(sampling: Sampling, compound: str) -> str:
+    percent = 100 * sampling.at_least // sampling.received
+    return (
+        f"{sampling.tested:,} of {sampling.received:,} units were chosen at random, and each contains {compound}. "
+        f"At {sampling.confidence:g}% confidence, at least {sampling.at_least:,} of the units ({percent}%) "
+        "contain it (hypergeometric)."
+    )

@@ -1,0 +1,226 @@
+"""Define the lab's scheme, record an item's weight and units, and conclude."""
+
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+
+from spectraseal.casework.cases.findings import ItemFinding, findings
+from spectraseal.casework.cases.rules import require_open
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cases.steps import require_as_shown
+from spectraseal.casework.conclusions.kinds import (
+    ItemConcluded,
+    ItemMeasured,
+    Outcome,
+    SchemeDefined,
+    Units,
+    Weight,
+)
+from spectraseal.casework.conclusions.rules import require_examined, require_supported
+from spectraseal.casework.conclusions.support import statement, strongest
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.intake import Intake
+from spectraseal.casework.lab import Session
+from spectraseal.casework.records.body import Entry
+from spectraseal.casework.resources.steps import add_version
+from spectraseal.errors import InputError, RefusedError
+
+_WEIGHT = re.compile(r"([0-9]+(?:\.[0-9]+)?) ?(mg|g|kg)?")
+_POWER_OF = {"mg": -3, "g": 0, "kg": 3}
+
+
+def define_scheme(
+    session: Session,
+    name: str,
+    *,
+    gcms_alone: bool,
+    techniques: Sequence[str] = (),
+    needs_blank: bool = True,
+    highest_limit: float | None = None,
+    sampling_confidence: float = 95.0,
+    description: str = "",
+) -> Entry[SchemeDefined]:
+    """Say what a conclusion needs. It is used once approved: `approve(session, "scheme", name)`.
+
+    With `gcms_alone`, retention and spectrum from one injection are enough for "contains". Otherwise it needs a
+    second technique: one of `techniques`, or any. `highest_limit` is for "not detected", as a fraction of the
+    standard's signal.
+    """
+    return add_version(
+        session,
+        SchemeDefined,
+        name,
+        Intake(),
+        gcms_alone=gcms_alone,
+        techniques=_listed(techniques),
+        needs_blank=needs_blank,
+        highest_limit=highest_limit,
+        sampling_confidence=sampling_confidence,
+        description=description,
+    )
+
+
+def _listed(names: Sequence[str]) -> Sequence[str]:
+    return [names] if isinstance(names, str) else names
+
+
+def choose_scheme(lab: Governance, title: str | None = None) -> Entry[SchemeDefined]:
+    """The named scheme, or the only approved one."""
+    if title is not None:
+        return lab.named(SchemeDefined, title, prefer_approved=True)
+    approved = lab.approved(SchemeDefined)
+    if not approved:
+        raise RefusedError(
+            "The lab has no approved scheme, which says what a conclusion needs. See: spectraseal scheme --help"
+        )
+    if len(approved) > 1:
+        raise RefusedError(f"Say which scheme, with --scheme: {', '.join(e.body.name for e in approved)}.")
+    return approved[0]
+
+
+def weight_of(value: str, uncertainty: str, coverage_factor: float = 2.0) -> Weight:
+    """From figures as they are typed, such as "1.250 g" and "4 mg". One with no unit has the other's, or g."""
+    (figure, unit), (spread, its_unit) = _figure(value, "weight"), _figure(uncertainty, "uncertainty")
+    if unit is None and its_unit not in (None, "g"):
+        raise InputError(f"Give the unit of the weight too, as in '{figure} {its_unit}'.")
+    unit = unit or "g"
+    spread = format(Decimal(spread).scaleb(_POWER_OF[its_unit or unit] - _POWER_OF[unit]), "f")
+    values = {"value": figure, "uncertainty": spread, "unit": unit, "coverage_factor": coverage_factor}
+    return Weight.parse(values, "The weight")
+
+
+def _figure(text: str, what: str) -> tuple[str, str | None]:
+    if not (match := _WEIGHT.fullmatch(str(text).strip())):
+        raise InputError(
+            f"The {what} '{text}' is not understood. Write it with a decimal point, as 1.250 g or 84 mg."
+        )
+    return match[1], match[2]
+
+
+def measurement_of(
+    case: Case, item: str | None, weight: Weight | None, units: Units | None, reason: str | None
+) -> ItemMeasured:
+    """What is not given stays as it was."""
+    item = case.choose_item(item)
+    if (weight or units) and (earlier := case.measured.get(item)):
+        weight, units = weight or earlier.body.weight, units or earlier.body.units
+    return ItemMeasured.of(case=case.id, item=item, weight=weight, units=units, reason=reason)
+
+
+def record_measurement(
+    session: Session,
+    case_id: str,
+    *,
+    item: str | None = None,
+    weight: Weight | None = None,
+    units: Units | None = None,
+    reason: str | None = None,
+) -> Entry[ItemMeasured]:
+    """Record an item's net weight, its units received and tested, or both. A change needs a `reason`."""
+    _, case = session.case(case_id, ItemMeasured)
+    return session.append(measurement_of(case, item, weight, units, reason))
+
+
+def draft_conclusions(
+    lab: Governance,
+    case: Case,
+    *,
+    item: str | None = None,
+    contains: Sequence[str] = (),
+    not_detected: Sequence[str] = (),
+    inconclusive: Sequence[str] = (),
+    as_found: bool = False,
+    scheme: str | None = None,
+    remarks: str = "",
+    reason: str | None = None,
+) -> list[ItemConcluded]:
+    """What `conclude` would record, already held to the rules. Nothing is signed."""
+    require_open(case)
+    chosen = choose_scheme(lab, scheme)
+    said = _said(contains, not_detected, inconclusive)
+    items = [case.choose_item(item)] if item or said or not case.examined() else case.unconcluded()
+    bodies = []
+    for one in items:
+        require_examined(case, one)
+        found = findings(case, one)
+        _require_answered(said, found, as_found=as_found)
+        outcomes = (said.get(f.standard.casefold()) or strongest(f, chosen.body, case)[0] for f in found)
+        body = ItemConcluded.of(
+            case=case.id,
+            item=one,
+            scheme=chosen.hash,
+            statements=[statement(o, f, chosen.body, case) for o, f in zip(outcomes, found, strict=True)],
+            grounds=case.grounds(one),
+            remarks=remarks,
+            supersedes=case.concluded[one].hash if one in case.concluded else None,
+            reason=reason,
+        )
+        require_supported(body, lab, case)
+        bodies.append(body)
+    return bodies
+
+
+def _said(
+    contains: Sequence[str], not_detected: Sequence[str], inconclusive: Sequence[str]
+) -> dict[str, Outcome]:
+    named: dict[Outcome, Sequence[str]] = {
+        "contains": contains,
+        "not-detected": not_detected,
+        "inconclusive": inconclusive,
+    }
+    said: dict[str, Outcome] = {}
+    for outcome, names in named.items():
+        for name in _listed(names):
+            if said.setdefault(name.strip().casefold(), outcome) != outcome:
+                raise InputError(f"{name} is given two conclusions. Give it one.")
+    return said
+
+
+def _require_answered(said: dict[str, Outcome], found: list[ItemFinding], *, as_found: bool) -> None:
+    standards = {one.standard.casefold(): one.standard for one in found}
+    for name in said.keys() - standards.keys():
+        raise RefusedError(
+            f"Item {found[0].item} was not examined for '{name}', but for: {', '.join(standards.values())}."
+        )
+    if not as_found and (open_ones := [standards[name] for name in standards if name not in said]):
+        raise RefusedError(
+            f"Item {found[0].item} needs a conclusion on {', '.join(open_ones)}. Give --contains, --not-detected "
+            "or --inconclusive for each, or adopt what the records support with --as-found."
+        )
+
+
+def conclude(
+    session: Session,
+    case_id: str,
+    *,
+    item: str | None = None,
+    contains: Sequence[str] = (),
+    not_detected: Sequence[str] = (),
+    inconclusive: Sequence[str] = (),
+    as_found: bool = False,
+    scheme: str | None = None,
+    remarks: str = "",
+    reason: str | None = None,
+    shown: str | None = None,
+) -> list[Entry[ItemConcluded]]:
+    """State the analyst's opinion on an item, for each standard that it was examined for.
+
+    A statement that the records do not support under the lab's scheme is refused. With `as_found`, the analyst
+    adopts the most that they support for each standard not named; with no `item` and no name, for every item
+    that has no conclusion. To conclude otherwise than before needs a `reason`.
+    """
+    lab, case = session.case(case_id, ItemConcluded)
+    require_as_shown(case, shown)
+    bodies = draft_conclusions(
+        lab,
+        case,
+        item=item,
+        contains=contains,
+        not_detected=not_detected,
+        inconclusive=inconclusive,
+        as_found=as_found,
+        scheme=scheme,
+        remarks=remarks,
+        reason=reason,
+    )
+    return session.append_all(bodies) if bodies else []

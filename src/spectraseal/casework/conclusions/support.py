@@ -1,0 +1,107 @@
+"""What an item's records support under a scheme. Pure, and used both to offer and to refuse a conclusion."""
+
+from spectraseal.casework.cases.findings import ItemFinding
+from spectraseal.casework.cases.kinds import TechniqueRecorded
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.conclusions.kinds import Outcome, Sampling, SchemeDefined, Statement
+from spectraseal.casework.conclusions.sampling import at_least
+
+
+def why_not(outcome: Outcome, finding: ItemFinding, scheme: SchemeDefined, case: Case) -> str | None:
+    """Why the records do not support an outcome, with the remedy. "Inconclusive" is always open."""
+    if outcome == "inconclusive":
+        return None
+    if finding.result != ("detected" if outcome == "contains" else "not-detected"):
+        if finding.result == "differs" and outcome == "not-detected":
+            return "Only a picked peak was compared. To look through all of the item, add its run whole."
+        return f"The finding is: {finding.words}. {finding.reason}"
+    return (_why_not_contains if outcome == "contains" else _why_not_absent)(finding, scheme, case)
+
+
+def _why_not_contains(finding: ItemFinding, scheme: SchemeDefined, case: Case) -> str | None:
+    if finding.in_blank:
+        return "The blank holds it too. Inject the item again, after a clean blank."
+    if scheme.needs_blank and finding.in_blank is None:
+        return (
+            f"The scheme {scheme.title} needs a blank that shows it absent, and the item has none. Add one."
+        )
+    retention = finding.comparison and finding.comparison.retention
+    if _techniques(finding, scheme, case) or (scheme.gcms_alone and retention and retention.passed):
+        return None
+    accepted = f" ({' or '.join(scheme.techniques)})" if scheme.techniques else ""
+    needs = "a method with a retention rule, or " if scheme.gcms_alone else ""
+    return (
+        f"The scheme {scheme.title} needs {needs}a second technique{accepted}. Record one: spectraseal case "
+        f'technique {case.id} TECHNIQUE RESULT --item {finding.item} --supports "{finding.standard}"'
+    )
+
+
+def _why_not_absent(finding: ItemFinding, scheme: SchemeDefined, case: Case) -> str | None:
+    if shown := _showing(finding, case):
+        return f"{shown[0]} is on record as showing it."
+    limit = finding.surveyed.limit if finding.surveyed else None
+    if scheme.highest_limit is not None and (limit is None or limit > scheme.highest_limit):
+        seen = "no stated amount" if limit is None else f"only more than {100 * limit:.2g}% of the standard"
+        return (
+            f"The run would have shown {seen}, and the scheme {scheme.title} needs "
+            f"{100 * scheme.highest_limit:g}% or less. Inject more of the item."
+        )
+    return None
+
+
+def _showing(finding: ItemFinding, case: Case) -> tuple[str, ...]:
+    """The second techniques that showed the compound in the item."""
+    recorded = (entry.body for entry in case.all(TechniqueRecorded) if entry.body.item == finding.item)
+    wanted = finding.standard.casefold()
+    return tuple(
+        dict.fromkeys(one.technique for one in recorded if wanted in map(str.casefold, one.supports))
+    )
+
+
+def _techniques(finding: ItemFinding, scheme: SchemeDefined, case: Case) -> tuple[str, ...]:
+    accepted = {name.casefold() for name in scheme.techniques}
+    return tuple(name for name in _showing(finding, case) if not accepted or name.casefold() in accepted)
+
+
+def strongest(finding: ItemFinding, scheme: SchemeDefined, case: Case) -> tuple[Outcome, str | None]:
+    """The most that may be said, and why no more if that is "inconclusive"."""
+    outcome: Outcome = "not-detected" if finding.result in ("not-detected", "differs") else "contains"
+    obstacle = why_not(outcome, finding, scheme, case)
+    return ("inconclusive" if obstacle else outcome), obstacle
+
+
+def statement(outcome: Outcome, finding: ItemFinding, scheme: SchemeDefined, case: Case) -> Statement:
+    """An outcome with what the records add to it."""
+    if outcome != "contains":
+        return Statement(compound=finding.standard, outcome=outcome)
+    return Statement(
+        compound=finding.standard,
+        outcome=outcome,
+        techniques=_techniques(finding, scheme, case),
+        sampling=None if why_no_sampling(finding, case) is not None else _sampling(finding, scheme, case),
+    )
+
+
+def why_no_sampling(finding: ItemFinding, case: Case) -> str | None:
+    """Why nothing may be inferred of untested units. Empty where there are none."""
+    units = case.measured[finding.item].body.units if finding.item in case.measured else None
+    if units is None or units.tested == units.received:
+        return ""
+    if not units.at_random:
+        return "The units were not chosen at random, so nothing is said of those that were not tested."
+    sound = [one for one in (finding, *finding.others) if not one.holds]
+    runs = {case.spectra[run].evidence.files[0].sha256 for one in sound for run in one.questioned}
+    if len(runs) < units.tested or any(one.result != "detected" for one in sound):
+        return (
+            f"A sampling statement needs {finding.standard} detected in a run of each of the {units.tested} "
+            "tested units, so nothing is said of those that were not tested."
+        )
+    return None
+
+
+def _sampling(finding: ItemFinding, scheme: SchemeDefined, case: Case) -> Sampling | None:
+    units, confidence = case.measured[finding.item].body.units, scheme.sampling_confidence
+    if units is None:
+        return None
+    least = at_least(units.received, units.tested, confidence)
+    return Sampling(received=units.received, tested=units.tested, confidence=confidence, at_least=least)
