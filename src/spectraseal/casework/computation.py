@@ -83,18 +83,14 @@ def molecular_ion_of(reference: Sequence[CaseSpectrum]) -> int | None:
     return next((one.molecular_ion for one in reversed(reference) if one.molecular_ion), None)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Tools:
     """A method with all that it pins, read from the lab's records."""
 
-    method: resources.MethodDefined
+    settings: Settings
     given: dict[str, Any]  # as `compare` takes them
     basis: Basis
     table_digest: str
-
-    @property
-    def settings(self) -> Settings:
-        return self.method.settings
 
 
 def tools_of(inputs: Inputs, lab: Governance, reader: Reader, engine: int = ENGINE) -> Tools:
@@ -111,7 +107,7 @@ def tools_of(inputs: Inputs, lab: Governance, reader: Reader, engine: int = ENGI
             "library": library_spectra(library, reader, engine) if library else None,
         }
         basis = engine_of(engine).basis_of(method.settings, noise_model, calibration)
-        return Tools(method, given, basis, sha256(rfc8785.dumps(table.to_json())))
+        return Tools(method.settings, given, basis, sha256(rfc8785.dumps(table.to_json())))
 
     return reader.once(("tools", inputs.method, inputs.noise_model, engine), gather)
 
@@ -121,7 +117,7 @@ def compute(inputs: Inputs, lab: Governance, case: Case, reader: Reader, engine:
     members = [case.spectra[one] for one in inputs.questioned + inputs.reference]
     blanks = [case.spectra[one] for one in inputs.blanks]
     scans = Extraction(tools.settings.scans)
-    evidence = [peak_of(member, scans, blanks, tools.method, reader) for member in members]
+    evidence = [peak_of(member, scans, blanks, tools.settings, reader) for member in members]
     spectra = _as_recorded(members, reader.spectra(evidence))
     questioned, reference = spectra[: len(inputs.questioned)], spectra[len(inputs.questioned) :]
     checks = tuple(_check(blank, questioned, reader) for blank in blanks)
@@ -142,7 +138,7 @@ def peak_of(
     member: CaseSpectrum,
     scans: Extraction,
     blanks: Sequence[CaseSpectrum],
-    method: resources.MethodDefined,
+    settings: Settings,
     reader: Reader,
 ) -> Evidence:
     """The steps to a member's spectrum. What the analyst left open is settled here: its time, and its scans."""
@@ -151,7 +147,7 @@ def peak_of(
     if member.is_whole_run:
         runs = [reader.run(one.evidence) for one in blanks if one.evidence.is_run]
         try:
-            settled["time"] = _standard_time(reader.run(evidence), runs, internal_standard_of(method))
+            settled["time"] = _standard_time(reader.run(evidence), runs, internal_standard_of(settings))
         except InputError as error:
             raise RefusedError(f"{member.id} ({evidence.label}): {error}") from None
     return evidence.model_copy(update=settled) if member.is_whole_run or member.scans_open else evidence
@@ -171,10 +167,8 @@ def _standard_time(run: Run, blanks: list[Run], named: InternalStandard | None) 
     return peak.time
 
 
-def internal_standard_of(method: resources.MethodDefined) -> InternalStandard | None:
-    if named := method.routine and method.routine.internal_standard:
-        return InternalStandard(named.time, named.window, named.ion)
-    rule = method.settings.retention
+def internal_standard_of(settings: Settings) -> InternalStandard | None:
+    rule = settings.retention
     if rule is None or rule.internal_standard is None:
         return None
     marker = rule.internal_standard

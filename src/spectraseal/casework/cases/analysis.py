@@ -52,7 +52,7 @@ def analyse(
         session.lab, lab, case, reader or Reader(session.lab.file), chosen, noise_model, other_series, reason
     )
     runs, subjects = _to_run(case, item, standard)
-    source = _choose_library(lab, chosen.body, library) if runs else None
+    source = choose_library(lab, chosen.body, library) if runs else None
     first_survey, first_analysis = (len(case.all(kind)) + 1 for kind in (SurveyRecorded, AnalysisRecorded))
     bodies: list[ResultBody] = [
         *(work.survey(f"V{number}", run, source) for number, run in enumerate(runs, first_survey)),
@@ -177,7 +177,7 @@ def _is_due(pairs: list[Pair], case: Case) -> bool:
     return any(map(case.is_stale, standing)) or not (chose or len(standing) == len(pairs))
 
 
-def _choose_library(lab: Governance, method: MethodDefined, title: str | None) -> str | None:
+def choose_library(lab: Governance, method: MethodDefined, title: str | None) -> str | None:
     """The named library, else the method's, else the only approved one."""
     if title is not None:
         return lab.named(LibraryAdded, title, prefer_approved=True).hash

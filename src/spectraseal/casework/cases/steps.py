@@ -299,7 +299,7 @@ def require_reproduced(lab: Governance, case: Case, reader: Reader) -> None:
         replayed = reader.once(("replay", entry.hash), partial(replay_entry, entry, lab, case, reader))
         if replayed.differences:
             raise RefusedError(
-                f"The result {entry.body.id} of case {case.id} does not follow from its raw files: "
+                f"In case {case.id}, the result {entry.body.id} does not follow from its raw files: "
                 f"{replayed.differences[0]} Return the case, and tell the quality manager."
             )
 

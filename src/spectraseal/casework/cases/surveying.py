@@ -43,37 +43,77 @@ def compute_survey(
 ) -> Surveyed:
     """With no `cache`, the library is indexed again from its raw bytes."""
     tools = tools_of(inputs, lab, reader)
-    sample = case.spectra[inputs.questioned[0]]
+    (sample,), references, blanks = (
+        [case.spectra[one] for one in ids] for ids in (inputs.questioned, inputs.reference, inputs.blanks)
+    )
+    source = lab.get(LibraryAdded, library).body if library else None
+    result = survey_spectra(
+        sample, references, blanks, tools, source, reader, same_series=inputs.same_series, cache=cache
+    )
+    return Surveyed(result, tools.basis, tools.table_digest)
+
+
+def survey_spectra(
+    sample: CaseSpectrum,
+    references: Sequence[CaseSpectrum],
+    blanks: Sequence[CaseSpectrum],
+    tools: Tools,
+    library: LibraryAdded | None,
+    reader: Reader,
+    *,
+    same_series: bool | None = None,
+    cache: bool = True,
+) -> Survey:
+    """The same with no case. It is computed once for a reader, whatever ids the spectra have."""
+    runs = [blank for blank in blanks if blank.evidence.is_run]
+
+    def survey() -> Survey:
+        return survey_run(
+            reader.run(sample.evidence),
+            _standards(references, sample, runs, same_series, tools, reader),
+            tools.settings,
+            blanks=[reader.run(blank.evidence) for blank in runs],
+            internal_standard=internal_standard_of(tools.settings),
+            search=_search(library, reader, cache=cache) if library else None,
+            **tools.given,
+        )
+
+    described = tuple(
+        one.model_dump_json(
+            include={"role", "standard", "molecular_ion", "instrument", "evidence", "scans_open"}
+        )
+        for one in (sample, *references, *runs)
+    )
+    return reader.once(("survey", tools, library and library.title, same_series, cache, described), survey)
+
+
+def _standards(
+    references: Sequence[CaseSpectrum],
+    sample: CaseSpectrum,
+    blanks: list[CaseSpectrum],
+    same_series: bool | None,
+    tools: Tools,
+    reader: Reader,
+) -> list[Standard]:
     members: dict[str, list[CaseSpectrum]] = {}
-    for member in (case.spectra[one] for one in inputs.reference):
+    for member in references:
         members.setdefault(member.standard or "", []).append(member)
-    blanks = [case.spectra[one] for one in inputs.blanks if case.spectra[one].evidence.is_run]
-    standards = [
+    return [
         Standard(
             name,
             [_spectrum(member, sample, blanks, tools, reader) for member in own],
             molecular_ion_of(own),
-            inputs.same_series if all(one.instrument == sample.instrument for one in own) else False,
+            same_series if all(one.instrument == sample.instrument for one in own) else False,
         )
         for name, own in members.items()
     ]
-    result = survey_run(
-        reader.run(sample.evidence),
-        standards,
-        tools.settings,
-        blanks=[reader.run(blank.evidence) for blank in blanks],
-        internal_standard=internal_standard_of(tools.method),
-        search=_search(lab.get(LibraryAdded, library).body, reader, cache=cache) if library else None,
-        **tools.given,
-    )
-    return Surveyed(result, tools.basis, tools.table_digest)
 
 
 def _spectrum(
     member: CaseSpectrum, sample: CaseSpectrum, blanks: list[CaseSpectrum], tools: Tools, reader: Reader
 ) -> Spectrum:
     """A standard's spectrum, with what the lab's records know: its name, and whose instrument it is from."""
-    spectrum = reader.spectrum(peak_of(member, FIT, blanks, tools.method, reader))
+    spectrum = reader.spectrum(peak_of(member, FIT, blanks, tools.settings, reader))
     if member.instrument == sample.instrument:
         known = replace(spectrum.acquisition, sample=member.standard, instrument=sample.evidence.instrument)
         return replace(spectrum, acquisition=known)

@@ -38,7 +38,7 @@ class Evidence(Model):
 
     @property
     def is_whole_run(self) -> bool:
-        return self.time is None and self.index is None
+        return self.is_run and self.time is None and self.index is None
 
     def run_marks(self) -> set[tuple[str, ...]]:
         """Marks of the injection. Two spectra that share one come from the same run."""
