@@ -43,7 +43,9 @@ def test_a_newer_schema_is_refused_even_by_a_store_already_open(store, location)
     assert execute(location, "SELECT seq FROM log") == []
 
 
-def test_an_older_schema_is_migrated_on_opening_all_or_nothing(store, location, tmp_path, monkeypatch):
+def test_an_older_schema_is_migrated_by_the_first_write_all_or_nothing(
+    store, location, tmp_path, monkeypatch
+):
     fill(store, 3)
     migrations = shutil.copytree(schema.MIGRATIONS, tmp_path / "100% new")
     monkeypatch.setattr(schema, "MIGRATIONS", migrations)
@@ -53,10 +55,12 @@ def test_an_older_schema_is_migrated_on_opening_all_or_nothing(store, location, 
     text = f"from alembic import op\nrevision, down_revision = '9000', '{head}'\ndef upgrade():\n"
     text += " op.execute('CREATE TABLE later (x int)')\n"
     script.write_text(text + " op.execute('nonsense')\n", encoding="ascii")
-    with pytest.raises(StoreError):
-        Store.open(location)
+    with Store.open(location) as older, pytest.raises(StoreError), older.write():
+        pass
     script.write_text(text, encoding="ascii")
     with Store.open(location) as migrated:
+        with migrated.write() as tx:
+            tx.append(following(tx), {}, {})
         assert problems_of(migrated) == []
     assert execute(location, "SELECT x FROM later") == []
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal, TypeVar, cast
 
+from spectraseal.casework.cautions.elsewhere import Elsewhere
 from spectraseal.casework.people import kinds as people
 from spectraseal.casework.people.kinds import Credential
 from spectraseal.casework.proof.kinds import LabRestored
@@ -75,6 +76,7 @@ class Governance:
         self.instruments: dict[str, Instrument] = {}
         self.standing: dict[str, Standing] = {}  # of each resource, by its record's hash
         self.approvals: dict[str, Entry[resources.Approved]] = {}  # likewise
+        self.elsewhere: Elsewhere | None = None  # of the case that was read with it, if the log is at hand
         self._by_kind: dict[type, list[Entry[Body]]] = {}  # under each of its classes
 
     @property

@@ -24,7 +24,16 @@ from spectraseal.ledger.merkle import HASH_SIZE, Frontier, leaf_hash
 from spectraseal.ledger.problems import Findings, Problem
 from spectraseal.ledger.record import DamagedRecordError, Record, parse_record
 from spectraseal.ledger.scratch import Scratch
-from spectraseal.ledger.tables import INDEX, LOG, MERKLE, METADATA, PROJECTIONS, RAW_FILE, STREAMS
+from spectraseal.ledger.tables import (
+    ADDED_LATER,
+    INDEX,
+    LOG,
+    MERKLE,
+    METADATA,
+    PROJECTIONS,
+    RAW_FILE,
+    STREAMS,
+)
 from spectraseal.ledger.view import View, index_row, stream_row
 from spectraseal.progress import Progress, silent
 
@@ -134,10 +143,9 @@ class _Walk:
 
     def _check_database(self) -> None:
         for name, table in METADATA.tables.items():
-            if name not in self.tables:
-                self._add(
-                    "missing tables", None, f"Table {name} is missing.", projection=table in PROJECTIONS
-                )
+            if name not in self.tables and (self.view.is_current or table not in ADDED_LATER):
+                remade = table in (*PROJECTIONS, *ADDED_LATER)
+                self._add("missing tables", None, f"Table {name} is missing.", projection=remade)
         if self.view.session.sqlite:
             # The only way to see that SQLite's own indexes, which answer look-ups, agree with its tables.
             self.progress("Checking the database file", 0, 1)

@@ -9,7 +9,7 @@ from spectraseal.ledger.database import Session
 from spectraseal.ledger.record import DamagedRecordError
 from spectraseal.ledger.tables import METADATA
 
-REVISION = "0001"  # the newest migration; revisions are four digits, counting up
+REVISION = "0002"  # the newest migration; revisions are four digits, counting up
 VERSION_TABLE = "spectraseal_version"
 MIGRATIONS = Path(__file__).with_name("migrations")
 
@@ -44,6 +44,12 @@ def create_schema(session: Session) -> None:
     if not session.sqlite and session.run("SHOW server_encoding")[0][0] != "UTF8":
         raise StoreError(f"The database at {where} is not in UTF-8. Create one with ENCODING 'UTF8'.")
     migrate(session)
+
+
+def may_migrate(session: Session) -> bool:
+    """On PostgreSQL only the lab's owner may. Others carry on with the schema that is there."""
+    owns = "SELECT pg_has_role(relowner, 'USAGE') FROM pg_class WHERE oid = 'log'::regclass"
+    return session.sqlite or bool(session.run(owns)[0][0])
 
 
 def migrate(session: Session) -> None:

@@ -22,6 +22,7 @@ class Store:
     def __init__(self, database: Database) -> None:
         self._database = database
         self._current = threading.local()
+        self._is_current = False  # until a transaction has seen this version's schema
 
     @classmethod
     def create(cls, location: str | Path) -> Self:
@@ -40,7 +41,7 @@ class Store:
 
     @classmethod
     def open(cls, location: str | Path) -> Self:
-        """An existing store, migrated first if its schema is older than this version's."""
+        """An existing store. An older schema is read as it is, and migrated by the first write."""
         place = parse_location(location)
         no_lab = StoreError(f"There is no lab at {place.shown}. Check the location, or set up a lab there.")
         with file_errors(place):
@@ -53,9 +54,6 @@ class Store:
                 revision = schema.stored_revision(view.session)
             if revision is None:
                 raise no_lab
-            if revision != schema.REVISION:
-                with store.write() as tx:
-                    schema.migrate(tx.session)
             on_failure.pop_all()
         return store
 
@@ -70,8 +68,10 @@ class Store:
         if current := getattr(self._current, "view", None):
             yield current
             return
-        with self._database.session(write=False) as session, self._holding(View(session)) as view:
-            yield view
+        with self._database.session(write=False) as session:
+            self._is_current = self._is_current or schema.stored_revision(session) == schema.REVISION
+            with self._holding(View(session, is_current=self._is_current)) as view:
+                yield view
 
     @contextmanager
     def write(self) -> Iterator[Transaction]:
@@ -79,9 +79,12 @@ class Store:
         if getattr(self._current, "view", None):
             raise RuntimeError("A write inside a read or write of the same store would wait for itself.")
         with self._database.session(write=True) as session:
-            tx = Transaction(session)
             # A newer version on another workstation may have migrated the lab since it was opened.
-            schema.stored_revision(session)
+            behind = schema.stored_revision(session) not in (None, schema.REVISION)
+            if behind and schema.may_migrate(session):
+                schema.migrate(session)
+                behind = False
+            tx = Transaction(session, is_current=not behind)
             with self._holding(tx):
                 yield tx
 

@@ -1,4 +1,4 @@
-"""The tables. `log` and `raw_file` are the truth; the other three are projections, remade from the log."""
+"""The tables. `log` and `raw_file` are the truth. All but `store_fact` of the rest are remade from the log."""
 
 from typing import Any
 
@@ -70,9 +70,30 @@ class StreamHeadRow(_Row, table=True):
     summary: str = _column(Text)
 
 
+class MarkRow(_Row, table=True):
+    """The first record that uses a mark in one way."""
+
+    __tablename__ = "record_mark"
+    __table_args__ = ({"sqlite_with_rowid": False},)
+
+    mark: str = _column(_TEXT, key=True)
+    use: str = _column(_TEXT, key=True)
+    seq: int = _column(_SEQ)
+
+
+class FactRow(_Row, table=True):
+    __tablename__ = "store_fact"
+
+    name: str = _column(_TEXT, key=True)
+    value: str = _column(Text)
+
+
 LOG: Table = METADATA.tables["log"]
 RAW_FILE: Table = METADATA.tables["raw_file"]
 INDEX: Table = METADATA.tables["record_index"]
 MERKLE: Table = METADATA.tables["merkle_node"]
 STREAMS: Table = METADATA.tables["stream_head"]
+MARKS: Table = METADATA.tables["record_mark"]
+FACTS: Table = METADATA.tables["store_fact"]
 PROJECTIONS = (INDEX, MERKLE, STREAMS)
+ADDED_LATER = (MARKS, FACTS)  # a store of the first schema is read, and even written, without them

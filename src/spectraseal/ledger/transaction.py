@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 from sqlalchemy import bindparam, delete, func, insert, literal, select, update
 
 from spectraseal.errors import StoreError
-from spectraseal.ledger import merkle
+from spectraseal.ledger import facts, merkle
 from spectraseal.ledger.guards import guard_statements, unguarded_tables
 from spectraseal.ledger.record import Record
-from spectraseal.ledger.tables import INDEX, LOG, MERKLE, PROJECTIONS, RAW_FILE, STREAMS
+from spectraseal.ledger.tables import ADDED_LATER, INDEX, LOG, MARKS, MERKLE, PROJECTIONS, RAW_FILE, STREAMS
 from spectraseal.ledger.view import View, damaged, index_row, record_at, summary_text
 
 PART_SIZE = 1 << 20
@@ -61,16 +61,13 @@ class Transaction(View):
         """Remake every projection from the log, and put back any missing guard.
 
         `summaries` is read last, so a generator may work them out from this transaction. A stream
-        that it leaves out gets an empty summary.
+        that it leaves out gets an empty summary. The index of marks is left empty, for its keeper to fill.
         """
         with self._all_or_nothing():
-            for table in PROJECTIONS:
-                with self.session.guarded():
-                    table.create(self.session.connection, checkfirst=True)
-                self.session.change(delete(table))
+            self._empty_projections()
             tree = merkle.Frontier()
             previous = None
-            for rows in _batches(self.session.scan(select(LOG).order_by(LOG.c.seq))):
+            for rows in batches(self.session.scan(select(LOG).order_by(LOG.c.seq))):
                 records = [record_at(*row) for row in rows]
                 for seq, record in enumerate(records, tree.size):
                     if (record.seq, record.previous) != (seq, previous):
@@ -82,10 +79,20 @@ class Transaction(View):
                 for statement in guard_statements(name, sqlite=self.session.sqlite):
                     self.session.change(statement)
 
+    def _empty_projections(self) -> None:
+        with self.session.guarded():
+            for table in (*PROJECTIONS, *(ADDED_LATER if self.is_current else ())):
+                table.create(self.session.connection, checkfirst=True)
+        for table in PROJECTIONS:
+            self.session.change(delete(table))
+        if self.is_current:
+            self.session.change(delete(MARKS))
+            facts.write(self, facts.MARKED, "0")
+
     def set_summaries(self, summaries: Summaries) -> None:
         """Replace the summaries of streams that exist."""
         statement = update(STREAMS).where(STREAMS.c.stream == bindparam("name"))
-        for batch in _batches(summaries.items() if isinstance(summaries, Mapping) else summaries):
+        for batch in batches(summaries.items() if isinstance(summaries, Mapping) else summaries):
             rows = [{"name": name, "summary": summary_text(summary)} for name, summary in batch]
             self.session.change(statement, rows)
 
@@ -127,7 +134,7 @@ class Transaction(View):
     def _check_citations(self, records: Sequence[Record]) -> None:
         # A record cannot hold the hash of a later one, so any in this batch are earlier.
         cited = {hash: record for record in records for hash in record.relies}
-        for hashes in _batches(cited.keys() - {record.hash for record in records}):
+        for hashes in batches(cited.keys() - {record.hash for record in records}):
             found = {row[0] for row in self.session.run(select(INDEX.c.hash).where(INDEX.c.hash.in_(hashes)))}
             for hash in sorted(set(hashes) - found):
                 raise _misfit(cited[hash], f"it relies on {hash}, which is not in the log")
@@ -173,7 +180,7 @@ def _misfit(record: Record, why: str) -> StoreError:
     return StoreError(f"Record {record.seq} was not added: {why}.")
 
 
-def _batches(items: Iterable[T]) -> Iterator[list[T]]:
+def batches(items: Iterable[T]) -> Iterator[list[T]]:
     rest = iter(items)
     while batch := list(islice(rest, _BATCH)):
         yield batch

@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from spectraseal.errors import StoreError
+from spectraseal.files import rename
 from spectraseal.ledger.database import Database
 from spectraseal.ledger.integrity import Problem, walk
 from spectraseal.ledger.location import DATABASE_FILE, Location, parse_location
@@ -24,27 +25,35 @@ def copy_store(
     destination_location: str | Path,
     check: Callable[[Store], None],
     progress: Progress = silent,
+    complete: Callable[[Transaction], None] = lambda tx: None,
 ) -> int:
     """Copy one snapshot of `source` to a place that holds no lab, and return the number of records.
 
+    `complete` adds to the copy what only the caller knows.
     `check` gets the written copy before anyone else can see it, and raises to reject it. It must read
     through the store that it is given, on this thread. After any failure there is no lab at the
     destination. A damaged source is refused, since its copy would look sound.
     """
+
+    def fill(tx: Transaction) -> int:
+        size = _fill(source, tx, progress)
+        complete(tx)
+        return size
+
     place = parse_location(destination_location)
     if place.folder:
         with file_errors(place):
-            return _copy_to_folder(source, place, place.folder, check, progress)
+            return _copy_to_folder(place, place.folder, check, fill)
     # One transaction, tables and all, so that even a power cut leaves nothing behind.
     with Store(Database(place)) as copy, copy.write() as tx:
-        size = _fill(source, tx, progress)
-        tx.session.change("ANALYZE log, raw_file, record_index, merkle_node, stream_head")
+        size = fill(tx)
+        tx.session.change("ANALYZE log, raw_file, record_index, merkle_node, stream_head, record_mark")
         check(copy)
     return size
 
 
 def _copy_to_folder(
-    source: Store, place: Location, folder: Path, check: Callable[[Store], None], progress: Progress
+    place: Location, folder: Path, check: Callable[[Store], None], fill: Callable[[Transaction], int]
 ) -> int:
     _require_free(place, folder)
     made = [path for path in (folder, *folder.parents) if not path.exists()]
@@ -53,10 +62,10 @@ def _copy_to_folder(
         staging.mkdir(parents=True)
         with Store(Database(replace(place, folder=staging), create=True)) as copy:
             with copy.write() as tx:
-                size = _fill(source, tx, progress)
+                size = fill(tx)
             check(copy)
         _require_free(place, folder)
-        (staging / DATABASE_FILE).rename(folder / DATABASE_FILE)
+        rename(staging / DATABASE_FILE, folder / DATABASE_FILE)
         for path in {folder, *(path.parent for path in made)}:
             _flush_folder(path)
         return size

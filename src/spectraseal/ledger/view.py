@@ -3,7 +3,7 @@
 import hashlib
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -72,8 +72,9 @@ def _key(text: str) -> str:
 class View:
     """One consistent snapshot of the store. Signatures are not checked here."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, *, is_current: bool = True) -> None:
         self.session = session
+        self.is_current = is_current  # whether the store has this version's schema
 
     def size(self) -> int:
         """How many records the log holds."""
@@ -138,6 +139,12 @@ class View:
         if until is not None:
             filters.append(INDEX.c.time <= _key(until) + "~")
         return map(self._checked, self.session.scan(_INDEXED.where(*filters).order_by(INDEX.c.seq)))
+
+    def since(self, start: int, kinds: Collection[str]) -> Iterator[Record]:
+        """The records of these kinds from number `start` on, in order."""
+        # The kinds are no condition on an index, which would be read from its start for each of them.
+        wanted = _INDEXED.where(INDEX.c.seq >= start, (INDEX.c.kind + "").in_(kinds))
+        return map(self._checked, self.session.scan(wanted.order_by(INDEX.c.seq)))
 
     def has_file(self, sha256: str) -> bool:
         return bool(self.session.run(select(RAW_FILE.c.part).where(RAW_FILE.c.sha256 == _key(sha256))))

@@ -59,7 +59,7 @@ def test_a_thief_cannot_launder_a_key_by_rotating_it(bench, only_the_first):
     people.declare_compromised(
         bench["qm"], "analyst", since, "Stolen", key=stolen if only_the_first else None
     )
-    assert flagged_records(bench.lab) == forged
+    assert flagged_records(bench.lab).keys() == forged
     assert bench.lab.governance().person("analyst").can_sign == only_the_first
 
 
@@ -68,7 +68,7 @@ def test_someone_enrolled_with_a_stolen_managers_key_is_in_doubt_too(bench):
     since = record.now()
     forged = {bench.enrol("puppet", "Demo Puppet", ["analyst"]).record.seq, opens(bench["puppet"], "F-1")}
     people.declare_compromised(bench["deputy"], "qm", since, "Stolen")
-    assert flagged_records(bench.lab) == forged
+    assert flagged_records(bench.lab).keys() == forged
 
 
 @pytest.mark.skipif(not hasattr(time, "tzset"), reason="needs to set the time zone")

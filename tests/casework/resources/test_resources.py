@@ -23,7 +23,7 @@ def validate(bench, method, criteria=LOOSE, injections=range(6), **options):
 
 
 def use_method(bench, settings, **pins):
-    definitions.define_method(bench["qm"], "routine", settings, **pins)
+    definitions.define_method(bench["analyst"], "routine", settings, **pins)
     resources.approve(bench["qm"], "method", "routine", waiver="Simulated data")
 
 
@@ -137,7 +137,7 @@ def test_a_manifest_reads_as_spreadsheets_save_it(bench, text, encoding):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("compound,source\n3,4-MDMA,a-1.txt\n", "line 2: has more cells"),
+        ("compound,source\n3,4-MDMA,a-1.txt\n", "line 2: .*has more cells"),
         ("compound,source\nA,a-1.txt\nB,\n", "line 3: the source is missing"),
         ("compound,source\nA,gone.txt\n", "line 2: .*gone.txt"),
         ("A,a-1.txt\n", "no header row"),

@@ -1,5 +1,6 @@
 """The lab: people, resources and proof."""
 
+from spectraseal.api._governing import approval_warnings as approval_warnings
 from spectraseal.api._lab import set_profile as set_profile
 from spectraseal.casework.cautions.caution import Caution as Caution
 from spectraseal.casework.cautions.steps import case_cautions as case_cautions
@@ -21,6 +22,8 @@ from spectraseal.casework.people.steps import rotate_key as rotate_key
 from spectraseal.casework.people.steps import set_roles as set_roles
 from spectraseal.casework.proof.backups import copy_lab as copy_lab
 from spectraseal.casework.proof.checkpoints import checkpoint as checkpoint
+from spectraseal.casework.proof.impact import TouchedCase as TouchedCase
+from spectraseal.casework.proof.impact import impact as impact
 from spectraseal.casework.proof.outcome import Verification as Verification
 from spectraseal.casework.proof.signed_pdf import read_checkpoint as read_checkpoint
 from spectraseal.casework.proof.signed_pdf import verify_pdf as verify_pdf

@@ -12,6 +12,7 @@ CODES = {
     "run-before-receipt": "a run is older than the item's receipt, or custody is broken",
     "earlier-result": "an analysis of the same item or runs ended otherwise",
     "sample-held": "a check of the sequence failed for this sample",
+    "sample-explained": "the analyst explained a sample's other name, or a shared vial",
     "withdrawn": "something that the work relied on was withdrawn",
     "venting-recorded-late": "a venting may have ended the noise model before it was used",
     "key-compromised": "someone else may have signed a record",

@@ -13,4 +13,6 @@ def describe(body: Body, lab: Governance) -> str:
             return f"Set the policy: refuse {', '.join(body.refuse) or 'no caution'}; review code {code}"
         case kinds.CautionsOverridden():
             return f"Overrode {', '.join(dict.fromkeys(one.code for one in body.cautions))}"
+        case kinds.StandardDoubted():
+            return f"Doubt of {', '.join(body.spectra)}: {body.text.rstrip('.')}"
     return ""

@@ -1,13 +1,208 @@
-"""Where the lab's runs were used, kept in the store so that a look-up does not read the log."""
+"""Where the lab's runs were used. The store keeps an index, so that a look-up does not read the log."""
 
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+from spectraseal.casework.cases.kinds import CaseOpened, CaseSigned, CaseSpectrum
 from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cautions import runs
+from spectraseal.casework.cautions.blanks import LONGEST_WAIT, pairings
+from spectraseal.casework.cautions.elsewhere import Elsewhere, Sighting
+from spectraseal.casework.cautions.names import aliases
+from spectraseal.casework.cautions.runs import KINDS_WITH_RUNS, Label, Use
 from spectraseal.casework.governance import Governance
+from spectraseal.casework.records.body import CASE_PREFIX, Body, Entry
+from spectraseal.casework.records.evidence import Evidence
+from spectraseal.casework.records.registry import entry_of
+from spectraseal.errors import RefusedError
+from spectraseal.ledger import marks
+from spectraseal.ledger.marks import Mark
 from spectraseal.ledger.store import Transaction, View
+from spectraseal.ledger.view import damaged
+
+Rows = dict[str, list[Mark]]  # by mark
+Gap = tuple[str, str, str]  # an instrument, and the minutes at which a blank and its sample began
 
 
-def recall(view: View, lab: Governance, case: Case | None, before: int | None = None) -> None:
-    """Tell `lab` how the first `before` records, or all, use the runs of `case`."""
+def marks_in(entry: Entry[Body]) -> Iterator[Mark]:
+    seq = entry.record.seq
+    return (Mark(mark, use, seq) for one in runs.uses_in(entry.body) for mark, use in runs.listed_under(one))
+
+
+def marks_from(view: View, start: int) -> Iterator[Mark]:
+    for record in view.since(start, KINDS_WITH_RUNS):
+        with suppress(RefusedError):  # a body that cannot be read is for `verify` to report
+            yield from marks_in(entry_of(record))
 
 
 def keep_up(tx: Transaction) -> None:
     """Enter the runs of the records that the index does not cover yet."""
+    start, size = marks.covered(tx), tx.size()
+    if start > size:
+        raise damaged("The index of runs covers more records than the log holds.")
+    if tx.is_current and start < size:
+        marks.extend(tx, marks_from(tx, start), size)
+
+
+def look_up(view: View, wanted: Collection[str], before: int | None = None) -> Rows:
+    """The first record with each use of these marks, among the first `before` records or all."""
+    if isinstance(view, Transaction):
+        keep_up(view)
+        late: Iterable[Mark] = () if view.is_current else marks_from(view, 0)
+    else:
+        late = marks_from(view, marks.covered(view))
+    first: dict[tuple[str, str], Mark] = {}
+    for row in (*marks.find(view, wanted), *(row for row in late if row.mark in wanted)):
+        first.setdefault(row[:2], row)
+    rows: Rows = defaultdict(list)
+    for row in sorted(first.values(), key=lambda row: (row.seq, row)):
+        if before is None or row.seq < before:
+            rows[row.mark].append(row)
+    return rows
+
+
+class Holdings:
+    """The uses that a record made, and that still count among the first `before` records."""
+
+    def __init__(self, view: View, before: int | None) -> None:
+        self._view, self._before = view, before
+        self._known: dict[int, tuple[str, list[Use]]] = {}
+
+    def at(self, seq: int) -> tuple[str, list[Use]]:
+        """Where they are, in words, and the uses."""
+        if seq not in self._known:
+            record = self._view.record(seq)
+            uses = runs.uses_in(entry_of(record).body)
+            if not record.stream.startswith(CASE_PREFIX):
+                self._known[seq] = f"record {seq} ({record.kind})", uses
+            else:
+                case = read_case(self._view, record.stream, self._before)
+                controls = [] if record.kind == "case.spectra-added" else uses
+                standing = [runs.use_in_case(one, case.id) for one in _ever_relied_on(case)]
+                self._known[seq] = f"case {case.id}", standing + controls
+        return self._known[seq]
+
+
+def read_case(view: View, stream: str, before: int | None = None) -> Case:
+    """A case to look through. Its records are linked but not judged, so no step may build on it."""
+    entries = [entry_of(record) for record in view.stream(stream, before)]
+    if not (entries and isinstance(opening := entries[0].body, CaseOpened)):
+        raise damaged(f"{stream!r} does not begin with the opening of a case.")
+    case = Case(Entry(entries[0].record, opening))
+    for entry in entries[1:]:
+        case.apply(entry)
+    return case
+
+
+def _ever_relied_on(case: Case) -> Iterator[CaseSpectrum]:
+    """A slip that was rejected or voided before anyone signed it is no use of a run."""
+    signatures = [entry.record.seq for entry in case.all(CaseSigned)]
+    for spectrum in case.spectra.values():
+        added, rejection = case.added_by[spectrum.id].record.seq, case.rejections.get(spectrum.id)
+        end = rejection.record.seq if rejection else float("inf")
+        if any(added < seq < end for seq in signatures) or not (rejection or case.status == "void"):
+            yield spectrum
+
+
+def gaps_of(case: Case) -> dict[str, Gap]:
+    """By sample: the time since its blank, where the case's own records show nothing in between."""
+    gaps = {}
+    for sample, blank, fault in pairings(case):
+        first, last = runs.minutes_of(blank.evidence), runs.minutes_of(sample.evidence)
+        if fault is None and first and last and sample.evidence.is_run:
+            gaps[sample.id] = (sample.instrument or "", first[0], last[0])
+    return gaps
+
+
+def hours_of(gap: Gap) -> list[str]:
+    """The marks of the hours that end a gap. An item's own replicates can make it any length."""
+    last = datetime.fromisoformat(gap[2])
+    hours = (last - timedelta(hours=back) for back in range(LONGEST_WAIT // timedelta(hours=1) + 1))
+    return [mark for hour in hours if (mark := runs.hour_mark(hour.isoformat())) >= runs.hour_mark(gap[1])]
+
+
+def within(gap: Gap, case_id: str, rows_of: Callable[[str], Iterable[Mark]]) -> Iterator[tuple[Mark, str]]:
+    """The rows of other cases' samples, and of standards, that began inside a gap. Each with its minute."""
+    for mark in hours_of(gap):
+        for row in rows_of(mark):
+            label = Label.read(row.use)
+            minute, own = f"{mark[1:]}:{label.minute}", label[:2] == ("questioned", case_id.lower())
+            if label.instrument == gap[0] and gap[1] < minute < gap[2] and label.role != "blank" and not own:
+                yield row, minute
+
+
+def recall(
+    view: View,
+    lab: Governance,
+    case: Case | None,
+    before: int | None = None,
+    source: Callable[[Collection[str]], Rows] | None = None,
+) -> None:
+    """Tell `lab` what the first `before` records, or all, say of the runs of `case`.
+
+    `source` stands in for the store's index.
+    """
+    if case is None:
+        return
+    found = lab.elsewhere = Elsewhere()
+    active = [one for one in case.spectra.values() if one.id not in case.rejections]
+    if not active:
+        return
+    sought = {one.id: runs.sought_under(one.evidence) for one in active}
+    gaps = gaps_of(case)
+    wanted = {mark for pairs in sought.values() for mark, _ in pairs}.union(*map(hours_of, gaps.values()))
+    rows = source(wanted) if source else look_up(view, wanted, before)
+    holdings = Holdings(view, before)
+    for one in active:
+        own = runs.use_in_case(one, case.id)
+        labelled = [
+            (Label.read(row.use), minute, row.seq) for mark, minute in sought[one.id] for row in rows[mark]
+        ]
+        others = sorted({(seq, label[:2]) for label, minute, seq in labelled if label.minute == minute})
+        found.reused += _reuses(one.id, own, others, holdings, f"case {case.id}")
+        if one.role == "reference":
+            found.renamed += _renamings(one.id, own, others, holdings, aliases(lab, own.name))
+    for sample, gap in gaps.items():
+        for row, minute in within(gap, case.id, rows.__getitem__):
+            if any(runs.minutes_of(use.evidence)[:1] == [minute] for use in holdings.at(row.seq)[1]):
+                found.interrupted.add(sample)
+
+
+Others = list[tuple[int, tuple[str, ...]]]  # records that may use a run, each with the role and its holder
+
+
+def _reuses(spectrum: str, own: Use, others: Others, holdings: Holdings, here: str) -> Iterator[Sighting]:
+    """Standards and blanks rightly serve many cases. A questioned run serves one, as nothing else."""
+    seen = {(own.role, own.holder)}
+    for seq, (role, holder) in others:
+        if "questioned" in (role, own.role) and (role, holder) not in seen:
+            place, uses = holdings.at(seq)
+            same = (u for u in uses if (u.role, u.holder) == (role, holder) and runs.same_run(u, own))
+            if place != here and (use := next(same, None)):
+                seen.add((role, holder))
+                yield Sighting(spectrum, role, use.name, place, seq)
+
+
+def _renamings(
+    spectrum: str, own: Use, others: Others, holdings: Holdings, names: set[str]
+) -> Iterator[Sighting]:
+    """The name under which a peak was first put on record stands, until it is rejected there."""
+    named = [(seq, holder) for seq, (role, holder) in others if role == "reference" and holder]
+    for seq, holder in named if any(holder not in names for _, holder in named) else ():
+        place, uses = holdings.at(seq)
+        if use := next((u for u in uses if u.holder == holder and runs.same_peak(u, own)), None):
+            if holder not in names:
+                yield Sighting(spectrum, "reference", use.name, place, seq)
+            return
+
+
+def uses_of(view: View, evidence: Evidence, instrument: str) -> list[tuple[str, Use]]:
+    """Each different use of a run that counts in the lab, with where the first such use is."""
+    sought, own = runs.sought_under(evidence), Use("", "", instrument, evidence)
+    rows, holdings = look_up(view, {mark for mark, _ in sought}), Holdings(view, None)
+    seqs = {row.seq for mark, minute in sought for row in rows[mark] if Label.read(row.use).minute == minute}
+    held = [(place, use) for place, uses in map(holdings.at, sorted(seqs)) for use in uses]
+    same = {(use.role, use.holder): (place, use) for place, use in reversed(held) if runs.same_run(use, own)}
+    return list(same.values())

@@ -35,3 +35,13 @@ class CautionsOverridden(CaseBody):
 
     cautions: Annotated[tuple[Overridden, ...], Field(min_length=1)]
     reason: Text
+
+
+class StandardDoubted(CaseBody):
+    """Written with reference spectra that the lab's library or earlier runs of their name contradict."""
+
+    kind = "case.standard-doubted"
+    meaning = "added a standard that the lab's records contradict"
+
+    spectra: Annotated[tuple[Id, ...], Field(min_length=1)]
+    text: Text

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.kinds import PolicySet
 from spectraseal.casework.governance import Governance
+from spectraseal.casework.sequences.kinds import InjectionsRecorded
 
 
 class Policy(NamedTuple):
@@ -21,7 +22,6 @@ STRICT = Policy(
             "blank-not-before",
             "run-before-receipt",
             "earlier-result",
-            "sample-held",
             "withdrawn",
             "venting-recorded-late",
             "key-compromised",
@@ -41,8 +41,8 @@ def lab_policy(lab: Governance) -> Policy:
 
 
 def policy_for(lab: Governance, case: Case) -> Policy:
-    """The lab's policy. A case with a record that names a sequence is under the strict one as well."""
+    """The lab's policy. A case with runs that a sequence entered is under the strict one as well."""
     policy = lab_policy(lab)
-    if any(entry.record.body.get("sequence") for entry in case.entries):
+    if case.all(InjectionsRecorded):
         return Policy(policy.refuse | STRICT.refuse, review_code=True)
     return policy

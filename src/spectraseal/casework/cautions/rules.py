@@ -3,14 +3,19 @@
 from spectraseal.casework.cases.kinds import CaseReviewed, CaseSigned
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.caution import CODES, Caution
-from spectraseal.casework.cautions.gather import cautions
-from spectraseal.casework.cautions.kinds import CautionsOverridden, PolicySet
-from spectraseal.casework.cautions.policy import policy_for
+from spectraseal.casework.cautions.gather import found
+from spectraseal.casework.cautions.kinds import CautionsOverridden, PolicySet, StandardDoubted
+from spectraseal.casework.cautions.policy import lab_policy, policy_for
 from spectraseal.casework.documents.kinds import CertificateIssued, ReportIssued
 from spectraseal.casework.governance import Governance
+from spectraseal.casework.proof.kinds import LabRestored
+from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Body
 from spectraseal.casework.records.rule import Step, require, rule
+from spectraseal.casework.resources.kinds import Approved, Resource
 from spectraseal.errors import RefusedError
+
+GATES = (CaseSigned, CaseReviewed, ReportIssued, CertificateIssued)  # what a caution can stop
 
 # This one is refused where it arises, at the method's approval, and not again in each case.
 _REFUSED_EARLIER = frozenset({"self-approved"})
@@ -19,9 +24,7 @@ _REFUSED_EARLIER = frozenset({"self-approved"})
 def blocking(lab: Governance, case: Case) -> list[Caution]:
     """The cautions that stop this case's signature, approval and documents until a reason is recorded."""
     refused = policy_for(lab, case).refuse - _REFUSED_EARLIER
-    if not refused:
-        return []
-    return [one for one in cautions(lab, case) if one.code in refused and one.override is None]
+    return [one for one in found(lab, case, refused) if one.override is None] if refused else []
 
 
 def require_overridden(lab: Governance, case: Case) -> None:
@@ -33,10 +36,37 @@ def require_overridden(lab: Governance, case: Case) -> None:
         )
 
 
-@rule(CaseSigned, CaseReviewed, ReportIssued, CertificateIssued)
+@rule(*GATES)
 def _held(body: Body, step: Step) -> None:
     if not (isinstance(body, CaseReviewed) and body.decision == "returned"):
         require_overridden(step.lab, step.case)
+
+
+@rule(Approved)
+def _second_person(body: Approved, step: Step) -> None:
+    subject = step.lab.get(Resource, body.subject)
+    alone = body.waiver and not body.validation and subject.record.signer == step.signer
+    require(alone or not body.override, "There is nothing to override. Leave out --override.")
+    require(
+        not alone or body.override or "self-approved" not in lab_policy(step.lab).refuse,
+        f"You defined {subject.body.title}, so the lab's policy does not let you also waive its validation. "
+        "Validate it, or ask another manager. If neither can be done, say why with --override REASON.",
+    )
+
+
+@rule(LabRestored)
+def _not_a_backup(body: LabRestored, step: Step) -> None:
+    require(
+        body.made_by != "backup" or "worked-in-backup" not in lab_policy(step.lab).refuse,
+        f"This is a backup, made on {times.shown(body.made)}, and the lab's policy lets nobody sign in one. "
+        "Check --lab and SPECTRASEAL_LAB. If the lab itself is lost: spectraseal restore BACKUP --lab NEW_LAB",
+    )
+
+
+@rule(StandardDoubted)
+def _doubted(body: StandardDoubted, step: Step) -> None:
+    references = {one.id for one in step.case.active("reference")}
+    require(references.issuperset(body.spectra), "It doubts spectra that are no references of its case.")
 
 
 @rule(PolicySet)

@@ -10,6 +10,8 @@ from spectraseal.casework.cautions.kinds import CautionsOverridden, Overridden, 
 from spectraseal.casework.cautions.policy import STRICT
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.lab import Lab, Session
+from spectraseal.casework.proof.restores import origin, unrecorded_restore
+from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Body, Entry
 from spectraseal.errors import InputError, RefusedError
 
@@ -72,3 +74,20 @@ def override_caution(
 ) -> Entry[CautionsOverridden]:
     """Record why a case may go on despite its present cautions of these codes. Later ones are not covered."""
     return session.append(override_body(*session.case(case_id, CautionsOverridden), codes, reason))
+
+
+def copy_warning(lab: Lab) -> str | None:
+    """What whoever is about to sign should know, if this store is a backup or a copy that is not yet in use."""
+    with lab.store.read() as view:
+        made, is_new = origin(view), unrecorded_restore(view) is not None
+    if made and made.made_by == "backup":
+        return (
+            f"{lab.store.location} is a BACKUP, made on {times.shown(made.made)}. What you sign here is not in "
+            "the lab, and it stops being a true backup. Check --lab and SPECTRASEAL_LAB."
+        )
+    if made and is_new:
+        return (
+            f"{lab.store.location} is a copy, made on {times.shown(made.made)}. You are the first to sign in it, "
+            "which is recorded. Nobody should write to the original again."
+        )
+    return None

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from spectraseal.casework.cautions.index import keep_up
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.proof.checkpoints import Kept
 from spectraseal.casework.proof.outcome import Verification, parse_fingerprint
+from spectraseal.casework.proof.restores import Purpose, mark_copy
 from spectraseal.casework.proof.whole_lab import verify_store
 from spectraseal.ledger.record import DamagedRecordError
-from spectraseal.ledger.store import Store
+from spectraseal.ledger.store import Store, Transaction
 from spectraseal.ledger.transfer import copy_store
 from spectraseal.progress import Progress, silent
 
@@ -24,9 +26,17 @@ def copy_lab(
     fingerprint: str | None = None,
     checkpoints: Sequence[Kept | str] = (),
     progress: Progress = silent,
+    purpose: Purpose = "copy",
 ) -> Verification:
-    """Copy a lab to a place that holds none, with every hash unchanged. Unless it is `ok`, nothing is there."""
+    """Copy a lab to a place that holds none, with every hash unchanged. Unless it is `ok`, nothing is there.
+
+    The copy remembers its `purpose`, "backup", "restore" or "copy", and its first signer records that.
+    """
     result, expected = Verification("lab"), parse_fingerprint(fingerprint)
+
+    def complete(tx: Transaction) -> None:
+        mark_copy(tx, purpose)
+        keep_up(tx)
 
     def check(copy: Store) -> None:
         nonlocal result
@@ -35,7 +45,7 @@ def copy_lab(
             raise _RejectedError
 
     try:
-        copy_store(lab.store, destination, check, progress)
+        copy_store(lab.store, destination, check, progress, complete)
     except _RejectedError:
         pass
     except DamagedRecordError as error:

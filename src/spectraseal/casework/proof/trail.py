@@ -1,21 +1,29 @@
 """The audit view: the log's records, filtered by person, case, kind and date."""
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
-from spectraseal.casework.cautions.gather import compromise_note
+from spectraseal.casework.cases.kinds import CaseVoided
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cautions.caution import Caution
+from spectraseal.casework.cautions.kinds import CautionsOverridden
+from spectraseal.casework.cautions.reliance import self_approval
+from spectraseal.casework.cautions.signatures import compromise_note
+from spectraseal.casework.cautions.watch import every_case
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.history import describe
 from spectraseal.casework.lab import Lab, load
 from spectraseal.casework.people.kinds import RECOVERY_SIGNER
 from spectraseal.casework.proof.compromise import Doubts, any_compromise
+from spectraseal.casework.proof.kinds import LabRestored
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Body, Entry, case_stream
 from spectraseal.casework.records.registry import KINDS, entry_of
 from spectraseal.errors import InputError, StoreError
 from spectraseal.ledger.record import signed_by
+from spectraseal.ledger.store import View
 
-COLUMNS = ("seq", "time", "person", "name", "kind", "case", "meaning", "what", "flag", "hash")
+COLUMNS = ("seq", "time", "person", "name", "kind", "case", "meaning", "what", "flag", "hash", "caution")
 
 
 def audit_entries(
@@ -63,19 +71,40 @@ def audit_entries(
             yield entry_of(record)
 
 
-def flagged_records(lab: Lab) -> set[int]:
-    """The numbers of the records that someone else may have signed, as `verify` flags them."""
+Flags = Mapping[int, Sequence[tuple[str, str]]]  # by record number: each flag, with its explanation
+
+
+def flagged_records(lab: Lab, cases: Collection[str] | None = None) -> Flags:
+    """Cautions, overrides, voided cases and restores. With `cases`, no other case is read."""
+    flags: dict[int, list[tuple[str, str]]] = {}
     with lab.store.read() as view:
         governance = lab.governance()
-        doubts = Doubts(governance)
-        return (
-            {record.seq for record in view.query() if doubts.of(record)}
-            if any_compromise(governance)
-            else set()
-        )
+        for seq, flag, text in _flags(view, governance, every_case(view, governance, cases)):
+            if (flag, text) not in flags.setdefault(seq, []):
+                flags[seq].append((flag, text))
+    return flags
 
 
-def audit_row(entry: Entry[Body], lab: Governance, flagged: Container[int] = ()) -> dict[str, str | int]:
+def _flags(
+    view: View, lab: Governance, cases: Iterable[tuple[Case, list[Caution]]]
+) -> Iterator[tuple[int, str, str]]:
+    doubts = Doubts(lab)
+    for record in view.query() if any_compromise(lab) else ():
+        if text := doubts.of(record):
+            yield record.seq, "key compromised", text
+    for approval in lab.approvals.values():
+        if caution := self_approval(approval, lab):
+            yield approval.record.seq, caution.code, caution.text
+    yield from ((entry.record.seq, "restored", "") for entry in lab.all(LabRestored))
+    for case, cautions in cases:
+        yield from ((entry.record.seq, "override", "") for entry in case.all(CautionsOverridden))
+        yield from ((entry.record.seq, "void", "") for entry in case.all(CaseVoided))
+        for one in cautions:
+            if one.code != "key-compromised":  # flagged above, with what no case relies on
+                yield from ((seq, one.code, f"{one.text} {one.inside}".strip()) for seq in one.records)
+
+
+def audit_row(entry: Entry[Body], lab: Governance, flagged: Flags | None = None) -> dict[str, str | int]:
     """One record under the headings of `COLUMNS`. `flagged` is from `flagged_records`."""
     record = entry.record
     values: tuple[str | int, ...] = (
@@ -87,7 +116,15 @@ def audit_row(entry: Entry[Body], lab: Governance, flagged: Container[int] = ())
         getattr(entry.body, "case", ""),
         record.meaning,
         describe(entry.body, lab),
-        "key compromised" if record.seq in flagged or compromise_note(record, lab) else "",
+        "key compromised" if compromise_note(record, lab) else "",
         record.hash,
+        "",
     )
-    return dict(zip(COLUMNS, values, strict=True))
+    return with_flags(dict(zip(COLUMNS, values, strict=True)), flagged or {})
+
+
+def with_flags(row: dict[str, str | int], flagged: Flags) -> dict[str, str | int]:
+    if not (flags := flagged.get(int(row["seq"]))):
+        return row
+    names, texts = dict.fromkeys(flag for flag, _ in flags), (text for _, text in flags if text)
+    return row | {"flag": ", ".join(names), "caution": " ".join(texts)}

@@ -45,6 +45,14 @@ def latest(text: str) -> datetime:
     return earliest(text) if has_hour(text) else earliest(text) + timedelta(days=1, microseconds=-1)
 
 
+def surely_before(first: str, second: str, by: timedelta = timedelta()) -> bool:
+    """Whether `first` is more than `by` before `second`. Unless both have a zone, their clocks are compared."""
+    one, other = datetime.fromisoformat(first), datetime.fromisoformat(second)
+    if one.tzinfo is None or other.tzinfo is None:
+        one, other = one.replace(tzinfo=None), other.replace(tzinfo=None)
+    return one + by < other if has_hour(first) else one + timedelta(days=1) + by <= other
+
+
 def is_future(text: str, now: str) -> bool:
     """Whether `text` is after `now` in every time zone that it could be in."""
     zoned = datetime.fromisoformat(text).tzinfo is not None

@@ -16,6 +16,7 @@ from spectraseal.casework.records.body import (
     present,
 )
 from spectraseal.casework.records.evidence import Group, files_of, spectra_of
+from spectraseal.casework.sequences.routine import Routine
 from spectraseal.methods.error_rates import Basis, Criteria, ErrorRates
 from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.settings import Settings
@@ -150,6 +151,7 @@ class MethodDefined(Resource):
     calibration: Sha256 | None
     library: Sha256 | None
     procedure: Procedure
+    routine: Routine | None = None  # what it asks of a sequence
 
     def cited_records(self) -> set[str]:
         return present(self.table, self.calibration, self.library)
@@ -162,11 +164,13 @@ class Approved(Body):
     """Approves a resource, in place of its earlier versions. A method needs a validation or a waiver."""
 
     kind = "resource.approved"
+    schema_version = 2
     meaning = "approved for use"
 
     subject: Sha256
     validation: Sha256 | None = None
     waiver: Text | None = None
+    override: Text | None = None  # why whoever defined the method also waives its validation
 
     def cited_records(self) -> set[str]:
         return present(self.subject, self.validation)

@@ -1,5 +1,6 @@
 """Rules for instruments, for resources and their approval, and for validation."""
 
+from spectraseal.casework.conclusions.kinds import SchemeDefined
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.proof import kinds as audit
 from spectraseal.casework.records.evidence import Group, spectra_of
@@ -81,7 +82,12 @@ def _maintained(body: resources.InstrumentMaintained, step: Step) -> None:
 
 
 @rule(
-    NoiseModelAdded, MethodDefined, resources.TableAdded, resources.LibraryAdded, resources.CalibrationAdded
+    NoiseModelAdded,
+    MethodDefined,
+    resources.TableAdded,
+    resources.LibraryAdded,
+    resources.CalibrationAdded,
+    SchemeDefined,
 )
 def _versioned(body: Resource, step: Step) -> None:
     expected = step.lab.next_version(type(body), body.name)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
+from spectraseal.casework.conclusions.kinds import SchemeDefined
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Intake
 from spectraseal.casework.lab import Session
@@ -12,6 +13,7 @@ from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.resources import kinds
 from spectraseal.casework.resources.kinds import Resource
+from spectraseal.casework.standards.kinds import StandardRegistered
 from spectraseal.errors import InputError
 from spectraseal.files import read_bytes
 from spectraseal.ledger.record import now
@@ -26,6 +28,8 @@ RESOURCES: dict[str, type[Resource]] = {
         kinds.LibraryAdded,
         kinds.CalibrationAdded,
         kinds.MethodDefined,
+        SchemeDefined,
+        StandardRegistered,
     )
 }
 
@@ -114,10 +118,13 @@ def _named(lab: Governance, what: str, title: str, *, prefer_approved: bool = Fa
     return lab.named(RESOURCES[what], title, prefer_approved=prefer_approved)
 
 
-def approve(session: Session, what: str, title: str, *, waiver: str | None = None) -> Entry[kinds.Approved]:
-    """Approve a "noise", "table", "library", "calibration" or "method", by NAME or NAME@VERSION.
+def approve(
+    session: Session, what: str, title: str, *, waiver: str | None = None, override: str | None = None
+) -> Entry[kinds.Approved]:
+    """Approve a "noise", "table", "library", "calibration", "method", "scheme" or "standard".
 
-    A method rests on its newest validation, which must have met its criteria, or else on a `waiver`.
+    `title` is NAME or NAME@VERSION. A method rests on its newest validation, which must have
+    met its criteria, or else on a `waiver`. `override` says why whoever defined it also waives that.
     """
     lab = session.require(kinds.Approved)
     subject = _named(lab, what, title)
@@ -127,7 +134,9 @@ def approve(session: Session, what: str, title: str, *, waiver: str | None = Non
         if lab.get(kinds.ValidationPlanned, entry.body.plan).body.method == subject.hash
     ]
     validation = runs[-1].hash if runs and waiver is None else None
-    return session.append(kinds.Approved.of(subject=subject.hash, validation=validation, waiver=waiver))
+    return session.append(
+        kinds.Approved.of(subject=subject.hash, validation=validation, waiver=waiver, override=override)
+    )
 
 
 def withdraw(session: Session, what: str, title: str, reason: str) -> Entry[kinds.Withdrawn]:

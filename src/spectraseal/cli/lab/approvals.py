@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from spectraseal import api
 from spectraseal.cli.options.session import (
     LabOption,
     PersonOption,
@@ -14,12 +15,12 @@ from spectraseal.cli.options.session import (
     open_session,
     recorded,
 )
-from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, facts, listing, next_step, say
+from spectraseal.cli.proof.cautions import show_cautions
+from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, facts, listing, next_step, say, warn
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
     from spectraseal.casework.governance import Governance
-    from spectraseal.casework.records.body import Entry
 
 Details = Callable[[Any, "Governance"], Iterator[tuple[str, object]]]
 
@@ -38,15 +39,31 @@ NameArgument = Annotated[
     ),
 ]
 TitleArgument = Annotated[str, typer.Argument(metavar="NAME", help="NAME, or NAME@VERSION.")]
+OverrideOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="REASON", help="Why you waive the validation of a method that you defined yourself."
+    ),
+]
 
 
-def status_of(entry: "Entry[Any]", lab: "Governance") -> str:
-    from spectraseal.casework.resources.kinds import NoiseModelAdded
+def approve_resource(
+    what: str, title: str, lab: str | None, person: str | None, **grounds: str | None
+) -> None:
+    """Say what the manager should know, and only then ask for their passphrase."""
+    from spectraseal.api._governing import approval_cautions, to_validate_again
 
-    standing = lab.standing[entry.hash]
-    if isinstance(entry.body, NoiseModelAdded) and standing != "withdrawn" and lab.ended_by(entry.body):
-        return "ended by a venting"
-    return standing
+    for text in api.approval_warnings(open_lab(lab), what, title):
+        warn(text)
+    session = open_session(lab, person)
+    stale = to_validate_again(session.lab.governance())
+    entry = api.approve(session, what, title, **grounds)
+    recorded(session, entry)
+    governance = session.lab.governance()
+    show_cautions(approval_cautions(governance, entry))
+    for text in to_validate_again(governance):
+        if what == "noise" or text not in stale:
+            warn(text)
 
 
 def add_approval(commands: typer.Typer, what: str, noun: str, sample: str, after: str) -> None:
@@ -56,11 +73,7 @@ def add_approval(commands: typer.Typer, what: str, noun: str, sample: str, after
         epilog=example(f"{what} approve {sample} --as qm"),
     )
     def approve(title: TitleArgument, lab: LabOption = None, person: PersonOption = None) -> None:
-        from spectraseal.casework.resources import steps as resources
-
-        session = open_session(lab, person)
-        entry = resources.approve(session, what, title)
-        recorded(session, entry)
+        approve_resource(what, title, lab, person)
         next_step(after.format(title))
 
 
@@ -69,60 +82,63 @@ def add_upkeep(commands: typer.Typer, what: str, noun: str, sample: str, details
 
     @commands.command(
         "withdraw",
-        help=f"Stop the use of a {noun}.",
+        help=f"Stop the use of a {noun}. Every case that used it gets a caution.",
         epilog=example(f'{what} withdraw {sample} --reason "Replaced" --as qm'),
     )
     def withdraw(
         title: TitleArgument, reason: ReasonOption, lab: LabOption = None, person: PersonOption = None
     ) -> None:
-        from spectraseal.casework.resources import steps as resources
-
-        session = open_session(lab, person)
-        recorded(session, resources.withdraw(session, what, title, reason))
-        next_step(f"spectraseal {what} list")
+        _withdraw(what, title, reason, lab, person)
 
     @commands.command("list", help=f"List every version of every {noun}.", epilog=example(f"{what} list"))
     def list_all(lab: LabOption = None, as_json: JsonFlag = False) -> None:
-        from spectraseal.casework.resources.steps import RESOURCES
-
-        governance = open_lab(lab).governance()
-        rows = [_row(entry, governance) for entry in governance.all(RESOURCES[what])]
-        if as_json:
-            emit_json({"versions": rows})
-        else:
-            cells = ((r["name"], r["version"], r["status"], r["added"][:10], r["by"]) for r in rows)
-            if_none = f"The lab has no {noun} of its own yet. See: spectraseal {what} --help"
-            listing(("Name", "Version", "Status", "Added", "By"), cells, if_none)
+        _list(open_lab(lab).governance(), what, noun, as_json)
 
     @commands.command("show", help=f"Show one {noun}.", epilog=example(f"{what} show {sample}"))
     def show(title: TitleArgument, lab: LabOption = None, as_json: JsonFlag = False) -> None:
-        from spectraseal.casework.resources.steps import RESOURCES
-
-        governance = open_lab(lab).governance()
-        entry = governance.named(RESOURCES[what], title)
-        if as_json:
-            emit_json(entry.body.to_json() | _row(entry, governance))
-            return
-        say(f"{noun.capitalize()} {entry.body.title}: {status_of(entry, governance)}")
-        lines = [
-            *details(entry.body, governance),
-            ("Added", f"{entry.record.time[:10]} by {entry.record.name}"),
-        ]
-        if approval := governance.approvals.get(entry.hash):
-            lines += [("Approved", f"{approval.record.time[:10]} by {approval.record.name}")]
-            lines += [("Validation waived", approval.body.waiver)]
-        facts((label, value) for label, value in [*lines, ("Record", entry.hash)] if value not in (None, ""))
+        _show(open_lab(lab).governance(), what, title, details, as_json)
 
 
-def _row(entry: "Entry[Any]", lab: "Governance") -> dict[str, Any]:
-    return {
-        "name": entry.body.name,
-        "version": entry.body.version,
-        "status": status_of(entry, lab),
-        "added": entry.record.time,
-        "by": entry.record.signer,
-        "record": entry.hash,
-    }
+def _withdraw(what: str, title: str, reason: str, lab: str | None, person: str | None) -> None:
+    from spectraseal.api._governing import resource
+
+    kind = type(resource(open_lab(lab).governance(), what, title).body)
+    session = open_session(lab, person)
+    entry = api.withdraw(session, what, title, reason)
+    recorded(session, entry)
+    withdrawn = session.lab.governance().get(kind, entry.body.subject).body
+    next_step(f"spectraseal impact {what} {withdrawn.title}, for the cases and documents that it touched")
+
+
+def _list(lab: "Governance", what: str, noun: str, as_json: bool) -> None:
+    from spectraseal.api._governing import resource_rows, to_validate_again
+
+    rows = resource_rows(lab, what)
+    if as_json:
+        emit_json({"versions": rows})
+        return
+    cells = ((r["name"], r["version"], r["status"], r["added"][:10], r["by"]) for r in rows)
+    if_none = f"The lab has no {noun} of its own yet. See: spectraseal {what} --help"
+    listing(("Name", "Version", "Status", "Added", "By"), cells, if_none)
+    for text in to_validate_again(lab) if what == "method" else ():
+        warn(text)
+
+
+def _show(lab: "Governance", what: str, title: str, details: Details, as_json: bool) -> None:
+    from spectraseal.api._governing import approval_cautions, resource, resource_row
+
+    entry = resource(lab, what, title)
+    row = resource_row(lab, entry)
+    if as_json:
+        emit_json(entry.body.to_json() | row)
+        return
+    say(f"{entry.body.noun.capitalize()} {entry.body.title}: {row['status']}")
+    lines = [*details(entry.body, lab), ("Added", f"{entry.record.time[:10]} by {entry.record.name}")]
+    if approval := lab.approvals.get(entry.hash):
+        lines += [("Approved", f"{approval.record.time[:10]} by {approval.record.name}")]
+        lines += [("Validation waived", approval.body.waiver)]
+    facts((label, value) for label, value in [*lines, ("Record", entry.hash)] if value not in (None, ""))
+    show_cautions(approval_cautions(lab, approval) if approval else ())
 
 
 def file_details(body: Any, lab: "Governance") -> Iterator[tuple[str, object]]:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from spectraseal import api
 from spectraseal.cli.lab.approvals import NameArgument, add_approval, add_upkeep, file_details
 from spectraseal.cli.lab.tables import OutOption
 from spectraseal.cli.options.intake import InstrumentOption, intake_of, warn_of_intake
@@ -56,11 +57,14 @@ def fit(
     person: PersonOption = None,
 ) -> None:
     """Set the calibrated test's limits from your own standards, six injections of each."""
-    from spectraseal.casework.resources.definitions import add_calibration, calibrate
-    from spectraseal.casework.resources.replicates import read_groups
+    from spectraseal.api._calibrating import (
+        calibrate,
+        fit_notes,
+        limits_table,
+        read_groups,
+        stored_calibration,
+    )
     from spectraseal.files import require_new, write_bytes
-    from spectraseal.methods.calibrated.calibration import read_calibration
-    from spectraseal.methods.calibrated.fit import fit_notes, limits_table
 
     settings = settings_from_options(threshold=threshold, mz_range=mz_range, bin_boundary=bin_boundary)
     intake = intake_of(encoding, decimal, scans, background)
@@ -75,7 +79,7 @@ def fit(
     else:
         session = open_session(lab, person)
         with progress_bars() as progress:
-            entry = add_calibration(
+            entry = api.add_calibration(
                 session,
                 name,
                 manifest,
@@ -86,7 +90,7 @@ def fit(
                 progress=progress,
             )
         recorded(session, entry)
-        fitted = read_calibration(intake.files[entry.body.file.sha256], name)
+        fitted = stored_calibration(session.lab, entry.body.title)
         following = f"spectraseal calibration approve {entry.body.title} --as MANAGER"
     show_table(limits_table(fitted))
     for note in fit_notes(fitted):
@@ -104,16 +108,9 @@ def limits(
     as_json: JsonFlag = False,
 ) -> None:
     """Show a calibration's limits and what it rests on, to read before approving it."""
-    from spectraseal.casework.resources.kinds import CalibrationAdded
-    from spectraseal.methods.calibrated.calibration import read_calibration, shipped_calibration
-    from spectraseal.methods.calibrated.fit import fit_notes, limits_table
+    from spectraseal.api._calibrating import fit_notes, limits_table, shipped_calibration, stored_calibration
 
-    if title is None:
-        shown = shipped_calibration()
-    else:
-        opened = open_lab(lab)
-        file = opened.governance().named(CalibrationAdded, title).body.file
-        shown = read_calibration(opened.file(file.sha256), title)
+    shown = shipped_calibration() if title is None else stored_calibration(open_lab(lab), title)
     notes = fit_notes(shown)
     if as_json:
         emit_json({"calibration": shown.to_json(), "notes": [note.to_json() for note in notes]})

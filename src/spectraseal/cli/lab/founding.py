@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from spectraseal import api
 from spectraseal.cli.options.session import (
     LabOption,
     PersonOption,
@@ -62,12 +63,11 @@ def init(
     lab: LabOption = None,
 ) -> None:
     """Set up a new lab, with you as its first quality manager."""
-    from spectraseal.casework.people.steps import create_lab
-    from spectraseal.ledger.location import parse_location
+    from spectraseal.api._governing import parse_location
 
     location = lab_location(lab)
     passphrase = new_passphrase(manager_name, fallback=True)
-    founding = create_lab(
+    founding = api.create_lab(
         location, name, manager=manager, manager_name=manager_name, passphrase=passphrase, roles=role or ()
     )
     say(f"Set up {one_line(name)}.")
@@ -83,20 +83,20 @@ def init(
 @lab_app.command("show", epilog=example("lab show"))
 def show(lab: LabOption = None, as_json: JsonFlag = False) -> None:
     """Show the lab's fingerprint and details."""
-    opened = open_lab(lab)
-    with opened.store.read() as view:
-        governance, size = opened.governance(), view.size()
-    profile = governance.profile
-    values = {"location": opened.store.location, "fingerprint": governance.fingerprint, "records": size}
+    from spectraseal.api._governing import lab_details
+
+    details = lab_details(open_lab(lab))
     if as_json:
-        return emit_json(profile.to_json() | values)
-    say(one_line(profile.name))
-    shown = values | {
-        "address": profile.address,
-        "accreditation": profile.accreditation,
-        "paper": profile.paper,
-        "logo": profile.logo.name if profile.logo else "",
-        "template overrides": ", ".join(profile.templates),
+        return emit_json(details)
+    say(one_line(details["name"]))
+    logo, made = details["logo"], details["origin"]
+    shown = {
+        key: details[key]
+        for key in ("location", "fingerprint", "records", "address", "accreditation", "paper")
+    } | {
+        "logo": logo and logo["name"],
+        "template overrides": ", ".join(details["templates"]),
+        "made by": made and f"{made['made_by']}, on {made['made'][:10]}, with {made['log_size']:,} records",
     }
     return facts((label.capitalize(), value) for label, value in shown.items() if value)
 
@@ -124,23 +124,20 @@ def set_details(
     person: PersonOption = None,
 ) -> None:
     """Set what reports print of the lab."""
-    from spectraseal.casework.resources.steps import set_profile
-    from spectraseal.reports.pdf.house_style import read_templates
-
     if all(value is None for value in (name, address, accreditation, paper, logo, templates)) and not (
         no_logo or no_templates
     ):
         raise InputError("Say what to change. See: spectraseal lab set --help")
-    overrides = {} if no_templates else read_templates(templates) if templates else None
     session = open_session(lab, person)
-    entry = set_profile(
+    entry = api.set_profile(
         session,
         name=name,
         address=address,
         accreditation=accreditation,
         paper=paper,
         logo=logo,
-        templates=overrides,
+        templates=templates,
+        remove_templates=no_templates,
         remove_logo=no_logo,
     )
     recorded(session, entry)
@@ -150,9 +147,7 @@ def set_details(
 @lab_app.command("recovery-code", epilog=example('lab recovery-code --reason "A manager left" --as qm'))
 def recovery_code(reason: ReasonOption, lab: LabOption = None, person: PersonOption = None) -> None:
     """Replace the recovery code. The old one stops working."""
-    from spectraseal.casework.people.steps import replace_recovery_code
-
-    _show_recovery_code(replace_recovery_code(open_session(lab, person), reason))
+    _show_recovery_code(api.replace_recovery_code(open_session(lab, person), reason))
     next_step("destroy every copy of the old code")
 
 
@@ -166,7 +161,7 @@ def recover(
     lab: LabOption = None,
 ) -> None:
     """Appoint a manager with the recovery code, when no manager can sign."""
-    from spectraseal.casework.people.steps import recover_lab, trial_key
+    from spectraseal.api._governing import trial_key
 
     opened = open_lab(lab)
     code = secret("RECOVERY_CODE", "Recovery code")
@@ -174,7 +169,7 @@ def recover(
     with trial_key(
         manager, name, new_passphrase(name, fallback=True), organisation=organisation
     ) as credential:
-        new_code = recover_lab(opened, code, credential, reason)
+        new_code = api.recover_lab(opened, code, credential, reason)
     say(f"{one_line(name)} ({manager}) is now a manager. The old recovery code no longer works.")
     _show_recovery_code(new_code)
     next_step("spectraseal person list, and revoke whoever has left")
@@ -183,9 +178,7 @@ def recover(
 @lab_app.command("rebuild", epilog=example("lab rebuild"))
 def rebuild(lab: LabOption = None) -> None:
     """Remake the query tables from the log. No record changes."""
-    from spectraseal.casework.proof.whole_lab import rebuild_projections
-
     with progress_bars() as progress:
-        size = rebuild_projections(open_lab(lab), progress)
+        size = api.rebuild_projections(open_lab(lab), progress)
     say(f"Rebuilt the query tables from {size:,} records.")
     next_step("spectraseal verify --checkpoint FILE")

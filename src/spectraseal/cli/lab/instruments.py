@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from spectraseal import api
 from spectraseal.cli.options.session import LabOption, PersonOption, open_lab, open_session, recorded
 from spectraseal.cli.terminal.output import (
     JsonFlag,
@@ -41,12 +42,10 @@ def register(
     person: PersonOption = None,
 ) -> None:
     """Register an instrument."""
-    from spectraseal.casework.resources.steps import register_instrument
-
     session = open_session(lab, person)
     recorded(
         session,
-        register_instrument(session, instrument, description, serial=serial, name_in_files=name_in_files),
+        api.register_instrument(session, instrument, description, serial=serial, name_in_files=name_in_files),
     )
     next_step(f"spectraseal noise fit NAME SOURCE... --instrument {instrument}")
 
@@ -70,17 +69,15 @@ def maintain(
     person: PersonOption = None,
 ) -> None:
     """Record maintenance."""
-    from spectraseal.casework.resources.steps import record_maintenance
-
     session = open_session(lab, person)
     recorded(
         session,
-        record_maintenance(
+        api.record_maintenance(
             session, instrument, description, vented=vented, at=at, column_changed=column_changed
         ),
     )
     if vented:
-        say("Noise models measured before this can no longer be used.")
+        say("Noise models and standards' runs from before this no longer serve later runs.")
         next_step(f"spectraseal noise fit NAME SOURCE... --instrument {instrument}")
     else:
         next_step("spectraseal noise check NAME SOURCE --standard NAME")

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from spectraseal import api
 from spectraseal.cli.lab.people import IdArgument, RequestOption, credential_of
 from spectraseal.cli.options.session import (
     LabOption,
@@ -29,7 +30,7 @@ def request_key(
     out: Annotated[Path, typer.Option(metavar="FILE", help="The request to hand to a manager.")],
 ) -> None:
     """Make your key on your own computer, with a request that holds nothing secret."""
-    from spectraseal.casework.people.steps import trial_key
+    from spectraseal.api._governing import trial_key
     from spectraseal.files import require_new, write_bytes
 
     require_new(out)
@@ -42,10 +43,8 @@ def request_key(
 @key_app.command("passphrase", epilog=example("key passphrase --as analyst"))
 def passphrase(lab: LabOption = None, person: PersonOption = None) -> None:
     """Change your passphrase. The key stays the same."""
-    from spectraseal.casework.people.steps import change_passphrase
-
     session = open_session(lab, person)
-    change_passphrase(session, new_passphrase(session.name))
+    api.change_passphrase(session, new_passphrase(session.name))
     say("The passphrase is changed on this computer. Other copies of the key file keep the old one.")
     next_step("spectraseal key rotate --reason TEXT, if anyone may have the old passphrase and the key file")
 
@@ -53,10 +52,8 @@ def passphrase(lab: LabOption = None, person: PersonOption = None) -> None:
 @key_app.command("rotate", epilog=example('key rotate --reason "Yearly rotation" --as analyst'))
 def rotate(reason: ReasonOption, lab: LabOption = None, person: PersonOption = None) -> None:
     """Replace your own key. What the old one signed stands."""
-    from spectraseal.casework.people.steps import rotate_key
-
     session = open_session(lab, person)
-    recorded(session, rotate_key(session, new_passphrase(session.name), reason))
+    recorded(session, api.rotate_key(session, new_passphrase(session.name), reason))
     next_step("spectraseal key list")
 
 
@@ -69,13 +66,12 @@ def recover(
     person: PersonOption = None,
 ) -> None:
     """As a manager, bind a new key to someone who lost theirs. Their reports will say so."""
-    from spectraseal.casework.people.kinds import KeyRecovered
-    from spectraseal.casework.people.steps import recover_key
+    from spectraseal.api._governing import KeyRecovered
 
     session = open_session(lab, person)
     name = session.require(KeyRecovered).person(subject).name
     with credential_of(session, subject, name, request) as credential:
-        entry = recover_key(session, credential, reason)
+        entry = api.recover_key(session, credential, reason)
     recorded(session, entry)
     next_step(
         f"spectraseal key compromised {subject} --key OLD_KEY --since DATE --reason TEXT, if someone else may have it"
@@ -100,10 +96,8 @@ def compromised(
 
     They sign nothing more, and what they signed from that date on is flagged. It cannot be undone.
     """
-    from spectraseal.casework.people.steps import declare_compromised
-
     session = open_session(lab, person)
-    recorded(session, *declare_compromised(session, subject, since, reason, key=key))
+    recorded(session, *api.declare_compromised(session, subject, since, reason, key=key))
     next_step("spectraseal audit --flagged, which lists the records in doubt")
     governance = session.lab.governance()
     owner = governance.person(subject)
@@ -118,19 +112,9 @@ def compromised(
 @key_app.command("list", epilog=example("key list"))
 def list_keys(lab: LabOption = None, as_json: JsonFlag = False) -> None:
     """List every key that the lab has bound, and its status."""
-    rows = []
-    for person in open_lab(lab).governance().people.values():
-        for key in person.keys:
-            status = "replaced" if key is not person.key else "revoked" if person.revoked else "current"
-            rows.append(
-                {
-                    "person": person.id,
-                    "key_id": key.id,
-                    "bound": key.bound_by.record.time,
-                    "bound_by": key.bound_by.record.signer,
-                    "status": f"compromised from {key.compromise.body.since}" if key.compromise else status,
-                }
-            )
+    from spectraseal.api._governing import key_rows
+
+    rows = key_rows(open_lab(lab).governance())
     if as_json:
         return emit_json({"keys": rows})
     return table(

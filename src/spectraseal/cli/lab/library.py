@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from spectraseal import api
 from spectraseal.cli.lab import library_evaluate
 from spectraseal.cli.lab.approvals import NameArgument, add_approval, add_upkeep, file_details
 from spectraseal.cli.options.intake import intake_of, warn_of_intake
@@ -27,11 +28,9 @@ def add(
     person: PersonOption = None,
 ) -> None:
     """Store a library under its hash, and index it."""
-    from spectraseal.casework.resources.libraries import add_library
-
     intake = intake_of(encoding, decimal)
     session = open_session(lab, person)
-    entry = add_library(session, name, file, description=description, intake=intake)
+    entry = api.add_library(session, name, file, description=description, intake=intake)
     recorded(session, entry)
     warn_of_intake(intake)
     next_step(f"spectraseal library approve {entry.body.title} --as MANAGER")

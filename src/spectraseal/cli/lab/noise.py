@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from spectraseal import api
 from spectraseal.cli.lab.approvals import NameArgument, TitleArgument, add_approval, add_upkeep
 from spectraseal.cli.options.intake import (
     AcquiredOption,
@@ -85,13 +86,10 @@ def fit(
     person: PersonOption = None,
 ) -> None:
     """Fit a noise model to replicate injections: at least five standards, three injections each."""
-    from spectraseal.casework.resources.noise_models import fit_noise
-    from spectraseal.methods.noise.fit import fit_notes
-
     settings = settings_from_options(threshold=threshold, mz_range=mz_range, bin_boundary=bin_boundary)
     intake = intake_of(encoding, decimal, scans, background, acquired)
     session = open_session(lab, person)
-    entry = fit_noise(
+    entry = api.fit_noise(
         session,
         name,
         groups or (),
@@ -105,8 +103,8 @@ def fit(
     recorded(session, entry)
     facts(_details(entry.body))
     warn_of_intake(intake)
-    for note in fit_notes(entry.body.model):
-        warn(note.text)
+    for text in api.approval_warnings(session.lab, "noise", entry.body.title):
+        warn(text)
     next_step(f"spectraseal noise approve {entry.body.title} --as MANAGER")
 
 
@@ -126,10 +124,8 @@ def adopt(
     person: PersonOption = None,
 ) -> None:
     """Take a published noise model. Reports then say that it was not measured on your instrument."""
-    from spectraseal.casework.resources.noise_models import adopt_noise
-
     session = open_session(lab, person)
-    entry = adopt_noise(session, name, published, instrument=instrument, threshold=threshold)
+    entry = api.adopt_noise(session, name, published, instrument=instrument, threshold=threshold)
     recorded(session, entry)
     facts(_details(entry.body))
     next_step(f"spectraseal noise approve {entry.body.title} --as MANAGER")
@@ -158,11 +154,9 @@ def check(
     person: PersonOption = None,
 ) -> None:
     """Record whether a control standard still scatters as the model predicts. Exit 1 if it does not."""
-    from spectraseal.casework.resources.noise_models import check_noise
-
     intake = intake_of(encoding, decimal, scans, background, acquired)
     session = open_session(lab, person)
-    entry = check_noise(session, title, standard, replicates, intake=intake)
+    entry = api.check_noise(session, title, standard, replicates, intake=intake)
     recorded(session, entry)
     warn_of_intake(intake)
     next_step(f"spectraseal noise chart {title} --plot chart.svg")
@@ -178,9 +172,9 @@ def chart(
     as_json: JsonFlag = False,
 ) -> None:
     """Show a model's control checks over time."""
-    from spectraseal.casework.resources.noise_models import control_chart, noise_checks
+    from spectraseal.api._governing import control_chart
 
-    checks = [entry.body for entry in noise_checks(open_lab(lab), title)]
+    checks = [entry.body for entry in api.noise_checks(open_lab(lab), title)]
     if plot is not None:
         require_plot_path(plot)
         write_plot(plot, control_chart(checks))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from spectraseal import api
 from spectraseal.cli.options.session import (
     LabOption,
     PersonOption,
@@ -45,10 +46,10 @@ def credential_of(
     session: "Session", person: str, name: str | None, request: Path | None
 ) -> Iterator["Credential"]:
     """Someone else's new public keys: from their request, or made now with them at the keyboard."""
-    from spectraseal.casework.people.steps import read_credential, trial_key
+    from spectraseal.api._governing import trial_key
 
     if request is not None:
-        credential = read_credential(request)
+        credential = api.read_credential(request)
         if credential.person != person or name not in (None, credential.name):
             raise InputError(f"{request}: is the request of {credential.name} ({credential.person}).")
         yield credential
@@ -76,14 +77,13 @@ def enrol(
     person: PersonOption = None,
 ) -> None:
     """Enrol a person. They choose their own passphrase, so that nobody can sign for them."""
-    from spectraseal.casework.people import steps as people
-    from spectraseal.casework.people.kinds import PersonEnrolled
+    from spectraseal.api._governing import PersonEnrolled, parse_roles
 
-    people.parse_roles(roles)
+    parse_roles(roles)
     session = open_session(lab, person)
     session.require(PersonEnrolled)
     with credential_of(session, new, name, request) as credential:
-        entry = people.enrol(session, credential, roles)
+        entry = api.enrol(session, credential, roles)
     recorded(session, entry)
     has_instrument = session.lab.governance().instruments
     next_step(
@@ -102,10 +102,8 @@ def change_roles(
     person: PersonOption = None,
 ) -> None:
     """Replace a person's roles."""
-    from spectraseal.casework.people.steps import set_roles
-
     session = open_session(lab, person)
-    recorded(session, set_roles(session, subject, roles, reason))
+    recorded(session, api.set_roles(session, subject, roles, reason))
     next_step("spectraseal person list")
 
 
@@ -114,25 +112,17 @@ def revoke(
     subject: IdArgument, reason: ReasonOption, lab: LabOption = None, person: PersonOption = None
 ) -> None:
     """End a person's right to sign. What they signed before stands."""
-    from spectraseal.casework.people import steps as people
-
     session = open_session(lab, person)
-    recorded(session, people.revoke(session, subject, reason))
+    recorded(session, api.revoke(session, subject, reason))
     next_step("spectraseal lab recovery-code --reason TEXT, if they could have seen the recovery code")
 
 
 @person_app.command("list", epilog=example("person list"))
 def list_people(lab: LabOption = None, as_json: JsonFlag = False) -> None:
     """List everyone, with their roles."""
-    rows = [
-        {
-            "id": one.id,
-            "name": one.name,
-            "roles": list(one.roles),
-            "status": "revoked" if one.revoked else "active" if one.can_sign else "needs a new key",
-        }
-        for one in open_lab(lab).governance().people.values()
-    ]
+    from spectraseal.api._governing import people_rows
+
+    rows = people_rows(open_lab(lab).governance())
     if as_json:
         return emit_json({"people": rows})
     return table(

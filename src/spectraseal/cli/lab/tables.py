@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from spectraseal import api
 from spectraseal.cli.lab.approvals import NameArgument, add_approval, add_upkeep, file_details
 from spectraseal.cli.options.method import BinBoundaryOption, settings_from_options
 from spectraseal.cli.options.reading import DecimalOption, EncodingOption
@@ -30,7 +31,6 @@ OutOption = Annotated[
 def _deliver(
     table: "FrequencyTable", name: str, out: Path | None, lab: str | None, person: str | None
 ) -> None:
-    from spectraseal.casework.resources.definitions import add_table
     from spectraseal.files import write_bytes
 
     say(f"The table counts the ions of {table.total:,} spectra, at {len(table.mz):,} m/z values.")
@@ -40,7 +40,7 @@ def _deliver(
         next_step(f"spectraseal compare -q SOURCE -r SOURCE --table {quoted(out)}")
         return
     session = open_session(lab, person)
-    entry = add_table(session, name, table)
+    entry = api.add_table(session, name, table)
     recorded(session, entry)
     next_step(f"spectraseal table approve {entry.body.title} --as MANAGER")
 
@@ -64,17 +64,14 @@ def build(
     person: PersonOption = None,
 ) -> None:
     """Count how often each ion occurs in a library. The library's spectra are not stored."""
-    from spectraseal.casework.resources.definitions import table_from_library
-    from spectraseal.formats.document import ReadOptions
-
-    table = table_from_library(
+    table = api.table_from_library(
         libraries,
         name,
         electron_energy=electron_energy,
         one_per_compound=one_per_compound,
         bin_boundary=settings_from_options(bin_boundary=bin_boundary).bin_boundary,
         credit=credit,
-        options=ReadOptions(encoding=encoding, decimal=decimal),
+        options=api.ReadOptions(encoding=encoding, decimal=decimal),
     )
     _deliver(table, name, out, lab, person)
 
@@ -94,16 +91,7 @@ def import_table(
     person: PersonOption = None,
 ) -> None:
     """Bring in counts made elsewhere, as from a licensed library."""
-    from spectraseal.files import read_bytes
-    from spectraseal.methods.matching.frequency import import_counts
-
-    _deliver(
-        import_counts(read_bytes(file), name, total=total, file_name=file.name, credit=credit),
-        name,
-        out,
-        lab,
-        person,
-    )
+    _deliver(api.import_table(file, name, total=total, credit=credit), name, out, lab, person)
 
 
 add_approval(table_app, "table", "frequency table", "own", "spectraseal method define NAME --table {}")

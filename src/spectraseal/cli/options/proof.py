@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from spectraseal import api
 from spectraseal.cli.terminal.output import one_line, say
 
 if TYPE_CHECKING:
@@ -21,6 +22,9 @@ CheckpointsOption = Annotated[
         "--checkpoint", metavar="FILE", help="A checkpoint or issued report kept outside the lab. Repeatable."
     ),
 ]
+SinceOption = Annotated[str | None, typer.Option(metavar="DATE", help="From this date.")]
+UntilOption = Annotated[str | None, typer.Option(metavar="DATE", help="Up to and including this date.")]
+CsvOption = Annotated[Path | None, typer.Option("--csv", metavar="FILE", help="Write a CSV file.")]
 RootsOption = Annotated[
     Path | None,
     typer.Option(
@@ -33,26 +37,13 @@ RootsOption = Annotated[
 
 
 def read_kept(paths: list[Path] | None) -> list["Kept"]:
-    if not paths:
-        return []
-    from spectraseal.casework.proof.signed_pdf import read_checkpoint
-
-    return [read_checkpoint(path) for path in paths]
+    return [api.read_checkpoint(path) for path in paths or ()]
 
 
 def read_roots(path: Path | None) -> bytes | None:
-    from spectraseal.errors import InputError
-    from spectraseal.files import read_bytes
-    from spectraseal.ledger.timestamp import TimestampError, load_roots
+    from spectraseal.api import _proving
 
-    if path is None:
-        return None
-    data = read_bytes(path)
-    try:
-        load_roots(data)
-    except TimestampError as error:
-        raise InputError(f"{path}: {error}") from None
-    return data
+    return None if path is None else _proving.read_roots(path)
 
 
 def print_findings(result: "Verification") -> None:

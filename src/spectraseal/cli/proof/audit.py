@@ -1,11 +1,11 @@
 """`audit`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from spectraseal.cli.casework.case_views import records_table
+from spectraseal.cli.options.proof import CsvOption, SinceOption, UntilOption
 from spectraseal.cli.options.session import LabOption, open_lab
 from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, one_line, say
 
@@ -19,28 +19,21 @@ def audit(
     kind: Annotated[
         str | None, typer.Option(help="Only this kind, such as case.signed, or all of case.")
     ] = None,
-    since: Annotated[str | None, typer.Option(metavar="DATE", help="From this UTC date.")] = None,
-    until: Annotated[
-        str | None, typer.Option(metavar="DATE", help="Up to and including this UTC date.")
-    ] = None,
+    since: SinceOption = None,
+    until: UntilOption = None,
     only_flagged: Annotated[
-        bool, typer.Option("--flagged", help="Only what a compromised key may have signed.")
+        bool, typer.Option("--flagged", help="Only records with a caution, overrides, voids and restores.")
     ] = False,
-    csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a CSV file.")] = None,
+    csv: CsvOption = None,
     lab: LabOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """List the log's records by person, case, kind and date."""
-    from spectraseal.casework.proof.trail import COLUMNS, audit_entries, audit_row, flagged_records
+    from spectraseal.api._proving import COLUMNS, audit_rows
     from spectraseal.files import csv_bytes, write_bytes
 
-    opened = open_lab(lab)
-    with opened.store.read():
-        governance, flagged = opened.governance(), flagged_records(opened)
-        entries = audit_entries(opened, person=person, case=case, kind=kind, since=since, until=until)
-        rows = [
-            audit_row(e, governance, flagged) for e in entries if e.record.seq in flagged or not only_flagged
-        ]
+    filters = {"person": person, "case": case, "kind": kind, "since": since, "until": until}
+    rows = audit_rows(open_lab(lab), only_flagged=only_flagged, **filters)
     if csv is not None:
         write_bytes(csv, csv_bytes([COLUMNS, *(list(row.values()) for row in rows)]))
     if as_json:
@@ -49,5 +42,8 @@ def audit(
         say(f"Wrote {len(rows):,} records to {one_line(csv)}.")
     elif rows:
         records_table(rows)
+        for row in rows if only_flagged else ():
+            if row["caution"]:
+                say(one_line(f"Record {row['seq']}: {row['caution']}"))
     else:
         say("No record matches.")

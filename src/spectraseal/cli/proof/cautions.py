@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from spectraseal.cli.terminal.output import one_line
+from spectraseal.cli.terminal.output import one_line, warn
 
 if TYPE_CHECKING:
     from spectraseal.api import Caution, Entry, Lab
@@ -28,3 +28,11 @@ def show_raised(lab: "Lab", entries: Sequence["Entry[Any]"]) -> None:
     raised = raised_by(lab, entries)
     for case_id, cautions in raised.items():
         show_cautions(cautions, case_id if len(raised) > 1 else "")
+
+
+def warn_of_copy(lab: "Lab") -> None:
+    """Before a passphrase is asked for."""
+    from spectraseal.api._cautions import copy_warning
+
+    if text := copy_warning(lab):
+        warn(text)

@@ -1,10 +1,11 @@
 """`backup`, `restore` and `copy`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
+from spectraseal import api
 from spectraseal.cli.options.proof import CheckpointsOption, FingerprintOption, print_findings, read_kept
 from spectraseal.cli.options.session import LabOption, lab_location, open_lab
 from spectraseal.cli.terminal.output import (
@@ -22,30 +23,42 @@ from spectraseal.errors import InputError
 app = group()
 
 
+Purpose = Literal["backup", "restore", "copy"]
+
+_DONE = {"backup": "Backed up", "restore": "Restored", "copy": "Copied"}
+_THEN = {
+    "backup": "spectraseal checkpoint, and keep it apart from the backup",
+    "restore": "spectraseal checkpoint --as MANAGER. The first signature here also records the restore",
+    "copy": "point SPECTRASEAL_LAB at the copy, and write no more to the old lab: the two cannot be merged",
+}
+
+
 def _copy(
-    verb: str,
+    purpose: Purpose,
     source: str | None,
     destination: str,
-    then: str,
     as_json: bool,
     fingerprint: str | None = None,
     checkpoints: list[Path] | None = None,
 ) -> None:
-    from spectraseal.casework.proof.backups import copy_lab
-    from spectraseal.ledger.location import parse_location
+    from spectraseal.api._proving import parse_location
 
     shown, kept = parse_location(destination).shown, read_kept(checkpoints)
     lab = open_lab(source)
     with progress_bars() as progress:
-        result = copy_lab(lab, destination, fingerprint=fingerprint, checkpoints=kept, progress=progress)
+        result = api.copy_lab(
+            lab, destination, fingerprint=fingerprint, checkpoints=kept, progress=progress, purpose=purpose
+        )
     if as_json:
         emit_json(result.to_json() | {"destination": shown})
     elif result.ok:
-        say(f"{verb} {result.records:,} records to {one_line(shown)}, and verified them there.")
-        if verb != "Restored":  # a lab that is copied as it stands has nothing outside to be checked against
+        say(f"{_DONE[purpose]} {result.records:,} records to {one_line(shown)}, and verified them there.")
+        if (
+            purpose != "restore"
+        ):  # a lab that is copied as it stands has nothing outside to be checked against
             result.checked, result.not_checked = [], []
         print_findings(result)
-        next_step(then)
+        next_step(_THEN[purpose])
     else:
         say(f"Nothing was written to {one_line(shown)}: {one_line(lab.store.location)} DOES NOT VERIFY.")
         print_findings(result)
@@ -60,11 +73,11 @@ def backup(
     as_json: JsonFlag = False,
 ) -> None:
     """Write a backup and verify it. It holds no private key, and is not encrypted."""
-    from spectraseal.ledger.location import parse_location
+    from spectraseal.api._proving import parse_location
 
     if parse_location(folder).folder is None:
         raise InputError("A backup is a folder. To copy a lab into PostgreSQL: spectraseal copy")
-    _copy("Backed up", lab, folder, "spectraseal checkpoint, and keep it apart from the backup", as_json)
+    _copy("backup", lab, folder, as_json)
 
 
 @app.command(
@@ -79,10 +92,10 @@ def restore(
 ) -> None:
     """Make a lab from a backup, at a --lab that holds none yet, and verify it.
 
-    With --checkpoint, a backup that lacks any record of that checkpoint is not restored.
+    With --checkpoint, a backup that lacks any record of that checkpoint is not restored. Documents issued
+    afterwards have a tag in their ids, so that none can pass for one that the backup lacks.
     """
-    then = "spectraseal audit --since DATE, to see where the backup ends"
-    _copy("Restored", source, lab_location(lab), then, as_json, fingerprint, checkpoints)
+    _copy("restore", source, lab_location(lab), as_json, fingerprint, checkpoints)
 
 
 @app.command("copy", epilog=example("copy lab postgresql://lab_owner@server/lab"))
@@ -94,5 +107,4 @@ def copy(
     as_json: JsonFlag = False,
 ) -> None:
     """Copy a lab between SQLite and PostgreSQL with every hash unchanged, and verify the copy."""
-    then = "point SPECTRASEAL_LAB at the copy, and write no more to the old lab: the two cannot be merged"
-    _copy("Copied", source, destination, then, as_json)
+    _copy("copy", source, destination, as_json)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from spectraseal import api
 from spectraseal.cli.options.proof import (
     CheckpointsOption,
     FingerprintOption,
@@ -14,7 +15,14 @@ from spectraseal.cli.options.proof import (
     read_kept,
     read_roots,
 )
-from spectraseal.cli.options.session import LabOption, PersonOption, open_lab, open_session, recorded
+from spectraseal.cli.options.session import (
+    LabOption,
+    PersonOption,
+    lab_location,
+    open_lab,
+    open_session,
+    recorded,
+)
 from spectraseal.cli.terminal.output import (
     JsonFlag,
     emit_json,
@@ -45,27 +53,6 @@ def _print(result: "Verification") -> None:
         next_step("change nothing, keep a copy, and follow SOP-10, When verification fails")
     elif not result.ok:
         next_step("keep the file as it is, and ask the lab about these problems and for a new copy")
-
-
-def _subject_of(target: str) -> str:
-    """Whether a path is that of a "lab", a "bundle" or a "pdf", by what it holds."""
-    from spectraseal.casework.proof.signed_pdf import is_pdf
-    from spectraseal.ledger.location import DATABASE_FILE, parse_location
-
-    path = Path(target)
-    if not path.exists() and parse_location(target).folder is None:
-        return "lab"
-    if path.is_dir():
-        return "lab" if (path / DATABASE_FILE).exists() else "bundle"
-    if path.name == DATABASE_FILE:
-        return "lab"
-    with path.open("rb") as handle:
-        start = handle.read(1024)
-    if is_pdf(start):
-        return "pdf"
-    if start.startswith(b"PK"):
-        return "bundle"
-    raise InputError(f"{path}: is not a PDF or a bundle's ZIP file. Give a checkpoint with --checkpoint.")
 
 
 @app.command(
@@ -100,42 +87,26 @@ def verify(
 
     It needs no key. A bundle is checked by itself, with no lab; a PDF with the lab, if there is one.
     """
-    subject = "lab" if target is None else _subject_of(target)
+    from spectraseal.api._proving import subject_of, verify_at
+
+    subject = "lab" if target is None else subject_of(target)
     if libraries and subject != "bundle":
         raise InputError("--library supplies a file that a bundle withholds. Leave it out here.")
     outside: dict[str, Any] = {"fingerprint": fingerprint, "checkpoints": read_kept(checkpoints)}
     with progress_bars() as progress:
         if target and subject == "pdf":
-            from spectraseal.casework.proof.signed_pdf import verify_pdf
-
-            result = verify_pdf(target, open_lab(lab) if lab else None, replay=replay, **outside)
+            result = api.verify_pdf(target, open_lab(lab) if lab else None, replay=replay, **outside)
         elif target and subject == "bundle":
-            from spectraseal.casework.proof.bundle.check import verify_bundle
-
             outside["tsa_roots"] = read_roots(roots)
-            result = verify_bundle(target, libraries=libraries or (), progress=progress, **outside)
+            result = api.verify_bundle(target, libraries=libraries or (), progress=progress, **outside)
         else:
             outside["tsa_roots"] = read_roots(roots)
-            result = _verify_lab(target or lab, replay=replay, progress=progress, **outside)
+            result = verify_at(lab_location(target or lab), replay=replay, progress=progress, **outside)
     if as_json:
         emit_json(result.to_json())
     else:
         _print(result)
     raise typer.Exit(0 if result.ok else 1)
-
-
-def _verify_lab(location: str | None, **options: Any) -> "Verification":
-    """A store too damaged to open has failed the check; it is not bad input."""
-    from spectraseal.casework.proof.outcome import Verification
-    from spectraseal.casework.proof.whole_lab import verify_lab
-    from spectraseal.ledger.record import DamagedRecordError
-
-    try:
-        return verify_lab(open_lab(location), **options)
-    except DamagedRecordError as error:
-        result = Verification("lab")
-        result.fail(str(error))
-        return result
 
 
 @app.command("replay", epilog=example("replay 2026-001 A1", "replay --record --as qm"))

@@ -1,0 +1,122 @@
+"""Hold new reference spectra against what the lab already knows under their name.
+
+This needs the raw files, so it is done once, as they are added, and a contradiction becomes a record.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from spectraseal.casework.cases.kinds import CaseSpectrum, SpectraAdded
+from spectraseal.casework.cautions import index
+from spectraseal.casework.cautions.kinds import StandardDoubted
+from spectraseal.casework.cautions.names import aliases, compound_key
+from spectraseal.casework.cautions.runs import standard_mark
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.intake import Reader
+from spectraseal.casework.lab import Lab
+from spectraseal.casework.records.evidence import Evidence
+from spectraseal.casework.resources.kinds import LibraryAdded
+from spectraseal.casework.resources.libraries import RegisteredLibrary
+from spectraseal.casework.standards.kinds import StandardRegistered
+from spectraseal.errors import InputError
+from spectraseal.search.index import Index
+from spectraseal.spectra.nominal import nominal_matrix
+from spectraseal.spectra.spectrum import Spectrum
+
+PLAINLY_OTHER = 0.6  # a likeness under this is another compound, whatever the instrument
+_RANGE = (50, 550)  # above the ions of air, and where methods differ least in what they scan
+
+
+def likeness(first: Spectrum, second: Spectrum) -> float:
+    """The cosine of root abundances, without ions under 1% of the base peak, which old libraries lack."""
+    rows = nominal_matrix([first, second], _RANGE)
+    one, other = np.sqrt(np.where(rows >= 0.01 * rows.max(axis=1, keepdims=True), rows, 0))
+    return float(one @ other / (np.linalg.norm(one) * np.linalg.norm(other) or 1))
+
+
+def standard_doubts(
+    lab: Lab, governance: Governance, added: SpectraAdded, reader: Reader
+) -> list[StandardDoubted]:
+    """The records to append with `added`: none for sound standards. `reader` reads the new files."""
+    by_name: dict[str, list[CaseSpectrum]] = {}
+    for spectrum in added.spectra:
+        if spectrum.standard and not spectrum.is_whole_run:
+            by_name.setdefault(spectrum.standard, []).append(spectrum)
+    doubts = []
+    for name, spectra in by_name.items():
+        known, doubted = Known(lab, governance, name), dict[str, list[CaseSpectrum]]()
+        for spectrum in spectra:
+            if why := known.against(spectrum.evidence, reader):
+                doubted.setdefault(why, []).append(spectrum)
+        for why, group in doubted.items():
+            files = ", ".join(one.evidence.label for one in group)
+            text = f"What is given here as the standard {name} ({files}) {why}. It may be another compound."
+            doubts.append(StandardDoubted.of(case=added.case, spectra=[one.id for one in group], text=text))
+    return doubts
+
+
+class Known:
+    """What the lab knows under one standard's name."""
+
+    def __init__(self, lab: Lab, governance: Governance, name: str) -> None:
+        self._lab, self._governance, self._name = lab, governance, name
+        self._keys = aliases(governance, name)
+        self._stored = Reader(lab.file)
+        self._library_names: set[str] = set()
+        self._entries = [one for entry in governance.approved(LibraryAdded) for one in self._in(entry.body)]
+        self._first = self._first_run()
+
+    def against(self, evidence: Evidence, reader: Reader) -> str | None:
+        """How that contradicts this spectrum, as the rest of a sentence about it."""
+        if other := self._other_name(evidence):
+            return f"is called {other} in its own file"
+        first = self._first if self._first and self._first.fingerprint != evidence.fingerprint else None
+        if not (self._entries or first):
+            return None
+        spectrum = reader.spectrum(evidence)
+        if self._entries:
+            # An entry that agrees settles it, whatever was once put on record under this name.
+            alike = max(likeness(spectrum, entry) for entry in self._entries) >= PLAINLY_OTHER
+            return None if alike else f"is unlike the entry for {self._name} in the laboratory's library"
+        with suppress(InputError):
+            if first and likeness(spectrum, self._stored.spectrum(first)) < PLAINLY_OTHER:
+                return f"is unlike the laboratory's first run of {self._name}"
+        return None
+
+    def _in(self, library: LibraryAdded) -> Iterator[Spectrum]:
+        held = RegisteredLibrary(library, "approved", self._stored).index()
+        entries = held.entries(np.arange(len(held)))
+        keys = {row: compound_key(entry.name) for row, entry in entries.items()}
+        self._library_names.update(keys.values())
+        return (_spectrum(held, row) for row, key in keys.items() if key in self._keys)
+
+    def _first_run(self) -> Evidence | None:
+        with self._lab.store.read() as view:
+            rows, holdings = (
+                index.look_up(view, {standard_mark(k) for k in self._keys}),
+                index.Holdings(view, None),
+            )
+            uses = (
+                u for seq in sorted(r.seq for rs in rows.values() for r in rs) for u in holdings.at(seq)[1]
+            )
+            named = (u.evidence for u in uses if u.role == "reference" and u.holder in self._keys)
+            return next((evidence for evidence in named if not evidence.is_whole_run), None)
+
+    def _other_name(self, evidence: Evidence) -> str | None:
+        """The file's name for it, if that is another compound that the lab knows. A run's may name a mixture."""
+        stated = evidence.sample if evidence.is_run else evidence.name or evidence.sample
+        key = compound_key(stated or "")
+        if not key or any(own in key or key in own for own in self._keys):
+            return None
+        registered = {compound_key(e.body.compound) for e in self._governance.all(StandardRegistered)}
+        if key in registered | self._library_names:
+            return stated
+        with self._lab.store.read() as view:
+            return stated if index.look_up(view, {standard_mark(key)}) else None
+
+
+def _spectrum(library: Index, row: int) -> Spectrum:
+    table = library.table(np.array([row]))
+    return Spectrum(table.mz.astype(np.float64), table.abundance)

@@ -1,0 +1,99 @@
+"""Results that no longer stand but ended otherwise, and samples that a sequence's checks touched. Pure."""
+
+from collections.abc import Iterator
+
+from spectraseal.casework.cases.findings import ItemFinding, findings, findings_in
+from spectraseal.casework.cases.kinds import AnalysisRecorded, SurveyRecorded
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cautions.caution import Caution, sentence
+from spectraseal.casework.cautions.names import aliases, compound_key
+from spectraseal.casework.cautions.runs import same_peak, same_run, use_in_case
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.sequences.kinds import InjectionsRecorded
+
+
+def earlier_results(lab: Governance, case: Case) -> Iterator[Caution]:
+    """It follows the item and the runs, so that no new name for either hides a contrary result."""
+    recorded = [*case.all(SurveyRecorded), *case.all(AnalysisRecorded)]
+    if len(recorded) < 2:
+        return
+    standing = {entry.hash for entry in case.results()}
+    dropped = [one for entry in recorded if entry.hash not in standing for one in findings_in(entry, case)]
+    present = findings(case) if dropped else []
+    for old in dropped:
+        contrary = (new for new in _successors(old, present, lab, case) if _sense(new) != _sense(old))
+        # A held run decided nothing, and to inject the item again is the right remedy.
+        if not old.holds and (new := next(contrary, None)):
+            yield Caution(
+                code="earlier-result",
+                about=old.key,
+                text=(
+                    f"An earlier analysis gave another result. {old.entry.body.id} (item {old.item} against "
+                    f"{old.standard}) ended {_ending(old)}, and no longer stands. {new.entry.body.id} (item "
+                    f"{new.item} against {new.standard}) ended {_ending(new)}.{_why(old, new, case)}"
+                ),
+                records=(new.entry.record.seq,),
+            )
+
+
+def _sense(finding: ItemFinding) -> str:
+    return "not-detected" if finding.result == "differs" else finding.result
+
+
+def _ending(finding: ItemFinding) -> str:
+    classic = finding.comparison and not finding.surveyed and finding.result != "inconclusive"
+    return finding.comparison.verdict if classic and finding.comparison else finding.words
+
+
+def _successors(
+    old: ItemFinding, present: list[ItemFinding], lab: Governance, case: Case
+) -> list[ItemFinding]:
+    """The findings that stand in its place: of its standard, or else any that came after it."""
+
+    def shared(first: tuple[str, ...], second: tuple[str, ...], peak: bool) -> bool:
+        ones, others = ([use_in_case(case.spectra[s], case.id) for s in ids] for ids in (first, second))
+        return any((same_peak if peak else same_run)(one, other) for one in ones for other in others)
+
+    of_item = [
+        new for new in present if new.item == old.item or shared(old.questioned, new.questioned, False)
+    ]
+    names = aliases(lab, old.standard)
+    same = [
+        n for n in of_item if compound_key(n.standard) in names or shared(old.reference, n.reference, True)
+    ]
+    if same:
+        return [new for new in same if not _of_another_peak(old, new, case)]
+    return [new for new in of_item if new.entry.record.seq > old.entry.record.seq]
+
+
+def _of_another_peak(old: ItemFinding, new: ItemFinding, case: Case) -> bool:
+    """That one peak of a mixture differs from a standard says nothing against another peak."""
+    kept = [one for one in old.questioned if one not in case.rejections]
+    return old.result == "differs" and bool(kept) and set(kept).isdisjoint(new.questioned)
+
+
+def _why(old: ItemFinding, new: ItemFinding, case: Case) -> str:
+    rejections = (case.rejections.get(one) for one in (*old.questioned, *old.reference))
+    reason = next((entry.body.reason for entry in rejections if entry), new.entry.body.reason)
+    return f" The reason given: {sentence(reason)}" if reason else ""
+
+
+def held_samples(lab: Governance, case: Case) -> Iterator[Caution]:
+    """The holds on each item that has no sound run."""
+    if not case.all(InjectionsRecorded):
+        return
+    for item in case.items:
+        holds = [case.holds_on((one.id,)) for one in case.active("questioned") if one.item == item]
+        for entry, note in holds[-1] if holds and all(holds) else ():
+            text = f"The run of item {item} is held, and supports no conclusion. {note.text}"
+            about = f"{item} {note.code} {entry.record.seq}"
+            yield Caution(code="sample-held", about=about, text=text, records=(entry.record.seq,))
+
+
+def explained_samples(lab: Governance, case: Case) -> Iterator[Caution]:
+    for entry in case.all(InjectionsRecorded):
+        for run in entry.body.runs:
+            for note in run.explained if run.spectrum not in case.rejections else ():
+                about = f"{run.spectrum} {note.code}"
+                text = f"Item {run.item}: {note.text}"
+                yield Caution(code="sample-explained", about=about, text=text, records=(entry.record.seq,))

@@ -1,0 +1,56 @@
+"""An index of marks: texts that the caller finds in records, and that mean nothing here.
+
+For each mark and each use of it, the index keeps the first record. So a mark that a million records use
+in the same way is one row. The index covers the log up to a place, and the caller reads the rest.
+"""
+
+from collections.abc import Collection, Iterable, Iterator
+from typing import NamedTuple
+
+from sqlalchemy import bindparam, insert, select
+
+from spectraseal.ledger import facts
+from spectraseal.ledger.tables import MARKS
+from spectraseal.ledger.transaction import Transaction, batches
+from spectraseal.ledger.view import View, damaged
+
+_OF_MARKS = select(MARKS).where(MARKS.c.mark.in_(bindparam("marks", expanding=True)))
+
+
+class Mark(NamedTuple):
+    mark: str
+    use: str
+    seq: int
+
+
+def covered(view: View) -> int:
+    """How many of the log's first records the index covers."""
+    text = facts.read(view, facts.MARKED) or "0"
+    if not (text.isascii() and text.isdigit() and len(text) < 16):
+        raise damaged("The index of marks does not say where it ends.")
+    return int(text)
+
+
+def find(view: View, marks: Collection[str]) -> list[Mark]:
+    """Every use of these marks."""
+    parts = batches(marks) if view.is_current else ()
+    found = [Mark(*row) for part in parts for row in view.session.run(_OF_MARKS, {"marks": part})]
+    if not all(isinstance(row.use, str) and isinstance(row.seq, int) for row in found):
+        raise damaged("A row of the index of marks cannot be read.")
+    return found
+
+
+def every(view: View) -> Iterator[Mark]:
+    """In the order of the marks' code points, and then of the uses'."""
+    if view.is_current:
+        yield from map(Mark._make, view.session.scan(select(MARKS).order_by(*MARKS.primary_key), 2000))
+
+
+def extend(tx: Transaction, marks: Iterable[Mark], size: int) -> None:
+    """Add the marks of the next records, in the log's order. The index then covers `size` records."""
+    for batch in batches(marks):
+        known = {row[:2] for row in find(tx, {one.mark for one in batch})}
+        new = {one[:2]: one._asdict() for one in reversed(batch) if one[:2] not in known}
+        if new:
+            tx.session.change(insert(MARKS), list(new.values()))
+    facts.write(tx, facts.MARKED, str(size))
