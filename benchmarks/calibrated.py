@@ -1,10 +1,12 @@
 """The calibrated test beside the published ones on the same draws, cross-validated by isomer family."""
 
 import argparse
+import sys
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from claims import outcome
 
 from spectraseal.methods.base import DISTINGUISHABLE, INCONCLUSIVE, INDISTINGUISHABLE, VERDICTS, Context
 from spectraseal.methods.noise.fit import fit_matrices
@@ -85,6 +87,19 @@ def show(title, results, standards, chosen):
         )
 
 
+def claims(results, standards):
+    different = standards.different_pairs()
+    associated = {label: counts[INDISTINGUISHABLE][different].sum() for label, counts in results.items()}
+    same = results["calibrated"].diagonal(axis1=1, axis2=2).sum(axis=1)
+    return {
+        "it makes a tenth of the false associations of welch, at most": (
+            10 * associated["calibrated"] <= associated["welch, model, 99.9%, df down"]
+        ),
+        "it excludes a compound from itself in 0.5% at most": same[DISTINGUISHABLE] <= 0.005 * same.sum(),
+        "it associates a compound with itself in 95% or more": same[INDISTINGUISHABLE] >= 0.95 * same.sum(),
+    }
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=Path(__file__).resolve().parents[2] / "shared" / "data")
@@ -142,7 +157,8 @@ def main():
 
     ratios = calibrated_study.likelihood_ratios(standards, score, draws=given.draws).tables[0]
     print("", *(" | ".join(row) for row in (ratios.header, *ratios.rows)), sep="\n")
+    return outcome(claims(results, standards))
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

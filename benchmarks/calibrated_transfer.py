@@ -1,15 +1,17 @@
 """The calibrated test with its shipped calibration, on data of other kinds than it was fitted to."""
 
 import argparse
+import sys
 from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import combinations
 from pathlib import Path
 
 import numpy as np
+from claims import outcome
 
 from spectraseal.formats.sources.spectra import load_spectra
-from spectraseal.methods.base import VERDICTS, Context
+from spectraseal.methods.base import DISTINGUISHABLE, INDISTINGUISHABLE, VERDICTS, Context
 from spectraseal.methods.calibrated.fit import nearest_other
 from spectraseal.methods.calibrated.rule import CalibratedParameters, prepare
 from spectraseal.methods.engine import compare
@@ -83,6 +85,7 @@ CASES = {
     "1 against 3, stray peaks of 1%, base peak 10,000,000": single(spikes=0.01, base=1e7),
     "1 against 1": both(injections=1),
 }
+KNOWN_LIMIT = "1 against 3, stray peaks of 1%, base peak 10,000,000"  # the manual gives its false exclusions
 
 
 def judge(questioned, reference, context):
@@ -117,8 +120,15 @@ def simulations(library, drugs):
     print(f"\nSimulated injections of {COMPOUNDS} MassBank spectra and of the {len(means)} NIST standards\n")
     print("| Simulated instrument | Same compound | Most similar in MassBank | Most similar NIST drug |")
     print("|---|---|---|---|")
+    claims = {}
     for label, instruments in CASES.items():
-        print(f"| {label} |", " | ".join(shares(tried(*instruments, pair)[0]) for pair in pairs), "|")
+        same, nearest, _ = found = [tried(*instruments, pair)[0] for pair in pairs]
+        print(f"| {label} |", " | ".join(map(shares, found)), "|")
+        claims[f"{label}: 5% of look-alikes associated, at most"] = (
+            np.mean(nearest == INDISTINGUISHABLE) <= 0.05
+        )
+        if label != KNOWN_LIMIT:
+            claims[f"{label}: 1% falsely excluded, at most"] = np.mean(same == DISTINGUISHABLE) <= 0.01
 
     print(
         "\nThe most similar NIST drug by detection limit, at 3 against 3 with base peaks of 3,000 to 300,000\n"
@@ -127,6 +137,7 @@ def simulations(library, drugs):
     verdicts, limits = np.hstack([tried(*instruments, pairs[2]) for instruments in sweep])
     for low, high in ((0, 0.01), (0.01, 0.05), (0.05, 0.1)):
         print(f"{low:.0%} to {high:.0%}: {shares(verdicts[(limits > low) & (limits <= high)])}")
+    return claims
 
 
 def alkanes(data):
@@ -157,8 +168,13 @@ def records(matrix, keys):
         "A compound at random": first[shuffled(len(first), 1)[: len(later)]],
     }
     print(f"\n{len(later):,} MassBank records, 1 against 1, scaled, across series\n")
-    for label, rows in references.items():
-        print(f"{label}: {shares(judge(matrix[later, None], matrix[rows, None], context)[0])}")
+    claims = {}
+    for number, (label, rows) in enumerate(references.items()):
+        verdicts = judge(matrix[later, None], matrix[rows, None], context)[0]
+        print(f"{label}: {shares(verdicts)}")
+        if number:
+            claims[f"{label}: never associated"] = not np.any(verdicts == INDISTINGUISHABLE)
+    return claims
 
 
 def main():
@@ -171,9 +187,10 @@ def main():
     matrix = nominal_matrix(library)
     keys = np.array([compound_key(s) for s in library])[matrix.any(axis=1)]
     matrix = matrix[matrix.any(axis=1)]
-    records(matrix, keys)
-    simulations(matrix[np.unique(keys, return_index=True)[1]], load_nist(data))
+    claims = records(matrix, keys)
+    claims |= simulations(matrix[np.unique(keys, return_index=True)[1]], load_nist(data))
+    return outcome(claims)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

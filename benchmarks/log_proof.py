@@ -4,20 +4,24 @@
 
 PostgreSQL needs SPECTRASEAL_TEST_POSTGRES, as the tests do. `full` is for SQLite: it caps the size of the
 writer's files, or with --small-disk it fills that folder's file system, which should hold 1 to 2 MB.
-It stops with an error at the first record lost or lab that does not verify.
+It exits 1 if a tampering is missed or misplaced, a record is lost, a lab does not verify, or a trial never
+met the danger that it is for.
 """
 
 import argparse
 import os
 import random
 import shutil
+import sys
 import tempfile
 from collections import Counter
 from contextlib import contextmanager
 from pathlib import Path
 
+from benchmarks.claims import outcome
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.proof.backups import copy_lab
+from spectraseal.casework.proof.whole_lab import verify_lab
 from spectraseal.ledger import keys
 from tests.casework.proof import tampering, writers
 from tests.casework.proof.labs import worked_lab
@@ -31,6 +35,11 @@ def copy_of(worked, database, folder):
             assert copy_lab(lab, place).ok
         yield place
     shutil.rmtree(folder, ignore_errors=True)
+
+
+def verifies(location):
+    with Lab(location) as lab:
+        return verify_lab(lab).ok
 
 
 def tamper(worked, folder, options):
@@ -48,9 +57,14 @@ def tamper(worked, folder, options):
             print(f"MISSED: seed {seed}, {way} at {places}: {problems[:2]}")
     for way in tried:
         print(f"  {way}: {tried[way]} tried, {caught[way]} caught, {placed[way]} placed")
-    return (
+    text = (
         f"{tried.total()} tamperings, {caught.total()} caught, {placed.total()} with their place named first"
     )
+    return text, {
+        "the untouched lab verifies": verifies(worked.bench.location),
+        "every tampering is caught": caught.total() == tried.total() > 0,
+        "every tampering's place is named first": placed.total() == tried.total(),
+    }
 
 
 def kill(worked, folder, options):
@@ -58,7 +72,8 @@ def kill(worked, folder, options):
     with copy_of(worked, options.database, folder / "killed") as place:
         acknowledged, torn = writers.kill_writers(place, folder, kills, seed=1)
     journals = f"; {torn} kills left a journal" if options.database == "sqlite" else ""
-    return f"{kills} kills, {acknowledged} records acknowledged, none lost, verified after each{journals}"
+    text = f"{kills} kills, {acknowledged} records acknowledged, none lost, verified after each{journals}"
+    return text, {"some kills fell inside a commit": torn or options.database != "sqlite" or kills < 10}
 
 
 def full(worked, folder, options):
@@ -73,14 +88,16 @@ def full(worked, folder, options):
             count, refusal = writers.write_until_full(place, folder, f"F{number}", limit)
         acknowledged += count
         refusals[refusal.replace(place, "LAB")] += 1
-    return f"{rounds} full disks, {acknowledged} records acknowledged, none lost; refusals: {dict(refusals)}"
+    text = f"{rounds} full disks, {acknowledged} records acknowledged, none lost; refusals: {dict(refusals)}"
+    return text, {"records were written before the disk was full": acknowledged}
 
 
 def race(worked, folder, options):
     each = options.count or 100
     with copy_of(worked, options.database, folder / "raced") as place:
         changes = writers.race(place, folder, each)
-    return f"8 writers, {8 * each} records in one unbroken log, which changes writer {changes} times"
+    text = f"8 writers, {8 * each} records in one unbroken log, which changes writer {changes} times"
+    return text, {"the writers took turns": changes > 7 or each < 10}
 
 
 def main():
@@ -91,6 +108,9 @@ def main():
     parser.add_argument("--count", type=int)
     parser.add_argument("--small-disk", type=Path)
     options = parser.parse_args()
+    if not __debug__:
+        parser.error("the trials check with assert, so run them without -O")
+    claims = {}
     keys.SCRYPT_LOG_N = 4
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -98,8 +118,11 @@ def main():
         worked = worked_lab(folder / "worked")
         for trial in options.trials:
             if trial != "full" or options.database == "sqlite":
-                print(f"{trial} on {options.database}: {trials[trial](worked, folder, options)}", flush=True)
+                text, held = trials[trial](worked, folder, options)
+                print(f"{trial} on {options.database}: {text}", flush=True)
+                claims |= held
+    return outcome(claims)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

@@ -5,6 +5,7 @@
 The lab is the demo's, grown with copies of one case. "whole" cases run from opening to report, 7 records of
 about 34 kB together; "short" ones are an opening and 6 transfers of custody, about 600 bytes a record.
 A million records of whole cases take 7 GB in FOLDER, where a second run finds them. Peak memory needs POSIX.
+It exits 1 if a step costs more in the long log, or if verification has slowed or its memory grows.
 """
 
 import argparse
@@ -12,6 +13,7 @@ import io
 import os
 import resource
 import statistics
+import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack, redirect_stdout
@@ -20,6 +22,7 @@ from pathlib import Path
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
+from benchmarks.claims import outcome
 from spectraseal.casework.cases import steps as cases
 from spectraseal.casework.cases.kinds import Item
 from spectraseal.casework.lab import Lab
@@ -36,6 +39,9 @@ from tests.ledger.databases import fresh_location
 
 SMALL = 1_000
 REPEATS = 41
+MOST_GROWTH = 1.3  # of a step's time, with room for noise
+MOST_MEMORY = 2.0  # of verification, against the short log
+LEAST_RATE = {"whole": 0.2, "short": 0.45}  # of verification, against bare Ed25519
 
 
 def quietly(*arguments):
@@ -149,6 +155,7 @@ def main():
     options = parser.parse_args()
     folder = options.folder.resolve()
     os.environ.pop("SPECTRASEAL_LAB", None)
+    claims, memories = {}, []
     with ExitStack() as stack:
         labs = []
         for size in (SMALL, options.records):
@@ -159,6 +166,7 @@ def main():
         for label, small, large in step_times(*labs) if options.only in (None, "steps") else ():
             times = f"{small:.1f} ms at {SMALL:,} records, {large:.1f} ms at {options.records:,}"
             print(f"{label}: {times}: ratio {large / small:.2f}", flush=True)
+            claims[f"{label} costs at most {MOST_GROWTH} times as much"] = large <= MOST_GROWTH * small
         for bench in labs if options.only in (None, "verify") else ():
             with ProcessPoolExecutor(1, get_context("spawn")) as pool:
                 records, rate, bare, memory, reports = pool.submit(verification, bench.location).result()
@@ -167,7 +175,13 @@ def main():
                 f"ratio {rate / bare:.2f}; peak {memory:.0f} MB; {reports:,} reports of progress",
                 flush=True,
             )
+            memories.append(memory)
+    if memories:
+        least = LEAST_RATE[options.cases]
+        claims[f"verification runs at {least} of bare Ed25519's rate"] = rate >= least * bare
+        claims[f"its memory grows at most {MOST_MEMORY} times"] = memories[1] <= MOST_MEMORY * memories[0]
+    return 0 if options.only == "build" else outcome(claims)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

@@ -67,7 +67,7 @@ def repeated(run, copies):
 def against_rainbow(data):
     from rainbow.agilent import chemstation
 
-    ratios = []
+    ratios, agree = [], True
     print("File                        Scans  spectraseal ms  rainbow ms  Times faster  Same totals")
     for path in sorted([*data.glob("runs/*.D/data.ms"), *data.glob("formats/agilent_d/*.D/data.ms")]):
         run, theirs = read_run(path)[0], partial(chemstation.parse_ms, str(path))
@@ -82,10 +82,11 @@ def against_rainbow(data):
         ours, peer = fastest([partial(read_run, path), theirs], 25)
         ratios.append(peer / ours)
         same = "yes" if np.array_equal(totals, run.total_ion_current()) else "NO"
+        agree &= same == "yes"
         print(
             f"{path.parent.name:25} {len(run):7,} {1e3 * ours:15.2f} {1e3 * peer:11.2f} {peer / ours:13.1f}  {same}"
         )
-    return min(ratios) >= 1
+    return agree and min(ratios, default=0) >= 1
 
 
 def scaling(data):

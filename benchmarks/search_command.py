@@ -12,6 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
+from claims import outcome
 from search_data import arguments, grown, massbank, nominal, print_table
 
 from spectraseal.search.cache import SETTLED_SECONDS
@@ -19,6 +20,8 @@ from spectraseal.search.trial import search_split
 
 IMPORT = "import numpy, scipy"
 ROUNDS = 11
+MOST_IMPORTS = 3  # one query's time
+MOST_MEMORY = 2000  # MB
 # A child's peak counts its parent's memory at the fork, so a small process starts the command and measures it.
 MEASURED = """
 import resource, subprocess, sys
@@ -91,7 +94,14 @@ def main():
     )
     indexes = sorted(round(size) for name, size in sizes.items() if name.endswith(".index"))
     print(f"\nThe MSP file is {sizes['synthetic.msp']:.0f} MB. The index files, in MB: {indexes}")
+    claims = {
+        f"{title}: at most {MOST_IMPORTS} times the import": took <= MOST_IMPORTS * floor
+        for title, (took, _) in results.items()
+        if title.startswith("One query")
+    }
+    most = max(peak for _, peak in results.values())
+    return outcome(claims | {f"no command takes over {MOST_MEMORY:,} MB": most <= MOST_MEMORY})
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

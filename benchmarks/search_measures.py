@@ -3,9 +3,11 @@
 One thread, in CPU seconds, with the index built. Each query's ten best are found.
 """
 
+import sys
 from dataclasses import replace
 
 import numpy as np
+from claims import outcome
 from search_data import arguments, cpu_seconds, grown, massbank, nominal, print_table
 from threadpoolctl import threadpool_limits
 
@@ -15,6 +17,9 @@ from spectraseal.search.ranking import rank
 from spectraseal.search.trial import SPLIT_OPTIONS, make_trial, search_split
 from spectraseal.spectra.similarity.registry import KOO_MEASURES, MEASURES
 from spectraseal.spectra.similarity.semi_partial import MIXTURE
+
+MOST_COSINES = 3  # a shortlisted measure's time
+TOP_1 = 0.708  # of weighted cosine on the split, by an independent implementation
 
 
 def prepared(index, name):
@@ -84,10 +89,8 @@ def main():
     given = parser.parse_args()
     references, queries = search_split(massbank(given.data))
     trial = make_trial(references, queries)
-    print_table(
-        ("Measure", "Top 1", "Top 3", "Top 10", "ms a query"),
-        (accuracy_and_speed(trial, name) for name in MEASURES),
-    )
+    accuracies = {name: accuracy_and_speed(trial, name) for name in MEASURES}
+    print_table(("Measure", "Top 1", "Top 3", "Top 10", "ms a query"), accuracies.values())
     index = build_index(grown(nominal(references), given.size), SPLIT_OPTIONS)
     rows = [shortlisted(trial, index, name, given.every) for name in (*KOO_MEASURES, "aligned")]
     print_table(
@@ -104,8 +107,13 @@ def main():
             for name, seconds, length, changes in rows
         ),
     )
+    claims = {f"weighted cosine's top-1 is {TOP_1}": float(accuracies["weighted-cosine"][1]) == TOP_1}
+    for name, seconds, _, changes in rows:
+        claims[f"{name} takes at most {MOST_COSINES} times as long"] = seconds <= MOST_COSINES * rows[0][1]
+        claims[f"{name}'s shortlist changes no first hit"] = all(c.startswith(("0 of", "–")) for c in changes)
+    return outcome(claims)
 
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        main()
+        sys.exit(main())

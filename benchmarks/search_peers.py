@@ -12,11 +12,13 @@ import contextlib
 import importlib
 import io
 import logging
+import sys
 import time
 from importlib.metadata import version
 from unittest.mock import patch
 
 import numpy as np
+from claims import outcome
 from matchms import Spectrum as PeerSpectrum
 from matchms.similarity import BlinkCosine, FlashSimilarity
 from ms_entropy import FlashEntropySearch
@@ -29,6 +31,7 @@ from spectraseal.search.ranking import search
 from spectraseal.search.trial import SPLIT_OPTIONS, search_split
 
 WEIGHTS = SPLIT_OPTIONS.similarity().weights
+LEAST_OF_BARE, LEAST_SPEEDUP = 0.7, 3
 
 
 def ten_best(scores):
@@ -143,6 +146,7 @@ def main():
     logging.getLogger("matchms").setLevel(logging.ERROR)
     references, queries = map(nominal, search_split(massbank(given.data)))
     libraries = {"search split": (references, 1), "synthetic": (list(grown(references, given.size)), 16)}
+    claims = {}
     for title, (library, step) in libraries.items():
         seconds = {"spectraseal": ours(library, queries)}
         seconds["bare float32 product with top-k"] = bare_product(library, queries[:: 4 if step > 1 else 1])
@@ -156,8 +160,12 @@ def main():
                 for name, each in seconds.items()
             ),
         )
+        own, bare, *peers = seconds.values()
+        claims[f"{title}: {LEAST_OF_BARE:.0%} of the bare product's speed"] = bare / own >= LEAST_OF_BARE
+        claims[f"{title}: {LEAST_SPEEDUP} times the fastest peer's"] = min(peers) / own >= LEAST_SPEEDUP
+    return outcome(claims)
 
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        main()
+        sys.exit(main())

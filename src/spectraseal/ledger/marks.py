@@ -4,7 +4,8 @@ For each mark and each use of it, the index keeps the first record. So a mark th
 in the same way is one row. The index covers the log up to a place, and the caller reads the rest.
 """
 
-from collections.abc import Collection, Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from sqlalchemy import bindparam, insert, select
@@ -13,6 +14,8 @@ from spectraseal.ledger import facts
 from spectraseal.ledger.tables import MARKS
 from spectraseal.ledger.transaction import Transaction, batches
 from spectraseal.ledger.view import View, damaged
+
+Admits = Callable[[str, Collection[str]], bool]
 
 _OF_MARKS = select(MARKS).where(MARKS.c.mark.in_(bindparam("marks", expanding=True)))
 
@@ -46,11 +49,20 @@ def every(view: View) -> Iterator[Mark]:
         yield from map(Mark._make, view.session.scan(select(MARKS).order_by(*MARKS.primary_key), 2000))
 
 
-def extend(tx: Transaction, marks: Iterable[Mark], size: int) -> None:
+def firsts(known: Iterable[Mark], marks: Iterable[Mark], admits: Admits) -> Iterator[Mark]:
+    """Those of `marks` that are new uses, and that `admits` lets join their mark's earlier ones."""
+    uses: dict[str, set[str]] = defaultdict(set)
+    for row in known:
+        uses[row.mark].add(row.use)
+    for row in marks:
+        if row.use not in uses[row.mark] and admits(row.use, uses[row.mark]):
+            uses[row.mark].add(row.use)
+            yield row
+
+
+def extend(tx: Transaction, marks: Iterable[Mark], size: int, admits: Admits) -> None:
     """Add the marks of the next records, in the log's order. The index then covers `size` records."""
     for batch in batches(marks):
-        known = {row[:2] for row in find(tx, {one.mark for one in batch})}
-        new = {one[:2]: one._asdict() for one in reversed(batch) if one[:2] not in known}
-        if new:
-            tx.session.change(insert(MARKS), list(new.values()))
+        if new := list(firsts(find(tx, {one.mark for one in batch}), batch, admits)):
+            tx.session.change(insert(MARKS), [one._asdict() for one in new])
     facts.write(tx, facts.MARKED, str(size))

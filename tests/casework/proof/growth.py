@@ -10,7 +10,8 @@ from itertools import count, islice
 
 import rfc8785
 
-from spectraseal.casework.documents.rules import origin_of
+from spectraseal.casework.cautions.index import keep_up
+from spectraseal.casework.proof.rules import origin_of
 from spectraseal.casework.records.body import AUDIT
 from spectraseal.ledger import merkle
 from spectraseal.ledger.checkpoint import Checkpoint, sign_checkpoint
@@ -112,3 +113,4 @@ def grow(bench, case_id, size):
     while bench.size() < size:
         with bench.lab.store.write() as tx:
             tx.extend(islice(entries, 20_000))
+            keep_up(tx)

@@ -43,7 +43,7 @@ def keep_up(tx: Transaction) -> None:
     if start > size:
         raise damaged("The index of runs covers more records than the log holds.")
     if tx.is_current and start < size:
-        marks.extend(tx, marks_from(tx, start), size)
+        marks.extend(tx, marks_from(tx, start), size, runs.is_listed)
 
 
 def look_up(view: View, wanted: Collection[str], before: int | None = None) -> Rows:
@@ -53,11 +53,10 @@ def look_up(view: View, wanted: Collection[str], before: int | None = None) -> R
         late: Iterable[Mark] = () if view.is_current else marks_from(view, 0)
     else:
         late = marks_from(view, marks.covered(view))
-    first: dict[tuple[str, str], Mark] = {}
-    for row in (*marks.find(view, wanted), *(row for row in late if row.mark in wanted)):
-        first.setdefault(row[:2], row)
+    known = marks.find(view, wanted)
+    known += list(marks.firsts(known, (row for row in late if row.mark in wanted), runs.is_listed))
     rows: Rows = defaultdict(list)
-    for row in sorted(first.values(), key=lambda row: (row.seq, row)):
+    for row in sorted(known, key=lambda row: (row.seq, row)):
         if before is None or row.seq < before:
             rows[row.mark].append(row)
     return rows

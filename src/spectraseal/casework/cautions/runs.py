@@ -5,7 +5,7 @@ A use has marks, under which the store's index lists it. A shared mark only says
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import UTC, datetime
 from hashlib import blake2b
 from typing import NamedTuple
@@ -26,6 +26,7 @@ KINDS_WITH_RUNS = frozenset(
 
 _NO_COMPOUND = re.compile(r"[*?@/\\]|\.[A-Za-z]{1,5}$")  # a group named after its files
 _SAME_PEAK = 0.03  # minutes
+_MOST_CASES = 6
 
 
 class Use(NamedTuple):
@@ -128,6 +129,14 @@ def listed_under(use: Use) -> Iterator[tuple[str, str]]:
         yield hour_mark(minute), f"{label} {minute[14:]} {use.instrument}"
     if use.role == "reference" and use.holder and evidence.base_mz is not None:
         yield standard_mark(use.holder), f"base {round(evidence.base_mz)}"
+
+
+def is_listed(label: str, earlier: Collection[str]) -> bool:
+    """Whether a new label joins a mark's. A run that many cases gave as evidence is listed for the first few."""
+    if len(earlier) < _MOST_CASES or not label.startswith("questioned"):
+        return True
+    new = Label.read(label)._replace(holder="")
+    return sum(Label.read(one)._replace(holder="") == new for one in earlier) < _MOST_CASES
 
 
 def sought_under(evidence: Evidence) -> list[tuple[str, str]]:

@@ -44,7 +44,9 @@ class LogIndex:
     def add(self, mark: str, label: str, seq: int) -> str:
         """Gives the lines that the mark had before."""
         known = self._rows.get(mark) or ""
-        if f"\n{label}\t" not in known:
+        if not known or (
+            f"\n{label}\t" not in known and runs.is_listed(label, [row.use for row in _parsed(mark, known)])
+        ):
             self._rows.put(mark, f"{known}\n{label}\t{seq}")
         return known
 
