@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from spectraseal.chromatography.components.component import Component
-from spectraseal.chromatography.components.finding import find_components
+from spectraseal.chromatography.components.finding import find_components, fit_peak
 from spectraseal.chromatography.ion_traces import PeakIons, peak_ions
 from spectraseal.chromatography.peak_quality import PeakChecks
 from spectraseal.chromatography.peaks import Peak, find_peaks, peaks_near
@@ -55,15 +55,15 @@ USUAL_EXTRACTION = Extraction()
 
 def extract(run: Run, time: float, extraction: Extraction = USUAL_EXTRACTION) -> Spectrum:
     """The spectrum of the peak nearest `time`, in minutes. Raises InputError if no peak is near."""
-    if extraction.scans == "fit":
-        return _fitted(run, time, extraction.window)
+    if extraction.scans == "fit" and (fitted := _nearest_component(run, time, extraction.window)):
+        return fitted
     peaks = find_peaks(run)
     # The top of a broad peak counts as near, even where its apex is outside the window.
     near = peaks_near(peaks, time, extraction.window) or [
         peak for peak in peaks if run.times[peak.core[0]] <= time <= run.times[peak.core[1]]
     ]
     if not near:
-        raise InputError(_no_peak(run, [peak.time for peak in peaks], time, extraction.window, "peaks"))
+        raise InputError(_no_peak(run, peaks, time, extraction.window))
     peak = near[0]
     largest = max(near, key=lambda other: other.height)
     warnings = () if largest is peak else (_passed_over(time, peak.time, largest.time),)
@@ -80,14 +80,8 @@ def extract_peak(
 ) -> Spectrum:
     """The spectrum of one of `find_peaks(run)`. Pass the run's `checks` when taking many."""
     if extraction.scans == "fit":
-        inside = [one for one in find_components(run) if peak.start <= one.time <= peak.end]
-        if inside:
-            spectrum = max(inside, key=lambda one: one.fit.height).spectrum
-            return replace(spectrum, warnings=(*warnings, *spectrum.warnings))
-        extraction = Extraction(scans="mean")
-        warnings += (
-            "Too few ions rise together in this peak for a fit, so the mean of its scans was taken.",
-        )
+        spectrum = _fitted(run, peak)
+        return replace(spectrum, warnings=(*warnings, *spectrum.warnings))
     checks = checks or PeakChecks(run)
     traces = peak_ions(run, peak)
     first, last = peak.core if extraction.scans == "mean" else (peak.apex_scan, peak.apex_scan)
@@ -110,14 +104,26 @@ def extract_peak(
     )
 
 
-def _fitted(run: Run, time: float, window: float) -> Spectrum:
+def _fitted(run: Run, peak: Peak) -> Spectrum:
+    """The peak's largest component."""
+    inside = [one for one in find_components(run) if peak.start <= one.time <= peak.end]
+    if inside:
+        return max(inside, key=lambda one: one.fit.height).spectrum
+    spectrum = fit_peak(run, peak) or extract_peak(run, peak, Extraction(scans="mean"))
+    weak = (
+        f"Too few ions rise together in the peak at {peak.time:.3f} min for it to be listed as a component."
+    )
+    return replace(spectrum, warnings=(weak, *spectrum.warnings))
+
+
+def _nearest_component(run: Run, time: float, window: float) -> Spectrum | None:
     """The component nearest `time`. A warning says so wherever it may not be the one that was meant."""
     components = find_components(run)
     near = [one for one in components if abs(one.time - time) <= window + 1e-9] or [
         one for one in components if one.fit.front <= time <= one.fit.front + one.fit.width
     ]
     if not near:
-        raise InputError(_no_peak(run, [one.time for one in components], time, window, "components"))
+        return None
     chosen = min(near, key=lambda one: abs(one.time - time))
     warnings = tuple(_doubts_of_choice(run, time, chosen, near))
     spectrum = chosen.spectrum
@@ -165,12 +171,12 @@ def _without_background(mz: Floats, abundance: Floats, traces: PeakIons, rows: s
     return kept
 
 
-def _no_peak(run: Run, peaks: Sequence[float], time: float, window: float, command: str) -> str:
+def _no_peak(run: Run, peaks: Sequence[Peak], time: float, window: float) -> str:
     problem = f"There is no chromatographic peak within {window:g} min of {time:g} min"
     if len(run) and not run.times[0] <= time <= run.times[-1]:
         problem += f": the run covers {run.times[0]:.2f} to {run.times[-1]:.2f} min"
     if not peaks:
         return f"{problem}. The run shows no peak at all; FILE#N takes a single scan by its number."
-    nearest = sorted(sorted(peaks, key=lambda peak: abs(peak - time))[:3])
-    times = ", ".join(f"{peak:.3f}" for peak in nearest)
-    return f"{problem}. The nearest peaks are at {times} min; `spectraseal {command} FILE` lists them all."
+    nearest = sorted(sorted(peaks, key=lambda peak: abs(peak.time - time))[:3], key=lambda peak: peak.time)
+    times = ", ".join(f"{peak.time:.3f}" for peak in nearest)
+    return f"{problem}. The nearest peaks are at {times} min; `spectraseal peaks FILE` lists them all."

@@ -5,6 +5,7 @@ decide which spectrum a case compares, so a change to one of them makes a new en
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -12,14 +13,16 @@ import numpy as np
 from spectraseal.chromatography.components import repair
 from spectraseal.chromatography.components.component import Component
 from spectraseal.chromatography.components.fitting import fit_spectrum
-from spectraseal.chromatography.components.maxima import find_maxima
-from spectraseal.chromatography.components.perception import FEWEST_IONS, perceive
-from spectraseal.chromatography.components.shapes import Shape
-from spectraseal.chromatography.components.traces import Traces, build_traces
-from spectraseal.chromatography.peaks import MIN_SCANS
+from spectraseal.chromatography.components.maxima import Maxima, find_maxima
+from spectraseal.chromatography.components.perception import enough_ions, perceive
+from spectraseal.chromatography.components.shapes import Shape, model_shape
+from spectraseal.chromatography.components.traces import Noise, Traces, build_traces
+from spectraseal.chromatography.peaks import MIN_SCANS, Peak
 from spectraseal.chromatography.run import Run, saturation_warning
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import FIT_EXTRACTION, Doubt, Fit, Floats, Landmark, Spectrum
+
+_CLEAR = 3.0  # standard errors, for the ions that bear out a component in its final fit
 
 # The ions of dimethyl siloxanes. Silicon's isotopes add the two masses above each.
 _SILOXANE = np.add.outer(
@@ -27,37 +30,65 @@ _SILOXANE = np.add.outer(
 )
 _SILOXANE_MAIN = (147, 207, 221, 281, 355, 429)
 
-_FOUND: WeakKeyDictionary[Run, tuple[Component, ...]] = WeakKeyDictionary()
+
+class Deconvolution(NamedTuple):
+    components: tuple[Component, ...]  # in order of time
+    noise: Noise | None  # None for a run with no signal, or too few scans
+
+
+_FOUND: WeakKeyDictionary[Run, Deconvolution] = WeakKeyDictionary()
 
 
 def find_components(run: Run) -> tuple[Component, ...]:
-    """In order of time. The answer is kept for as long as the run is."""
+    """In order of time."""
+    return deconvolved(run).components
+
+
+def deconvolved(run: Run) -> Deconvolution:
+    """`deconvolve`, with the answer kept for as long as the run is."""
     if run not in _FOUND:
         _FOUND[run] = deconvolve(run)
     return _FOUND[run]
 
 
-def deconvolve(run: Run) -> tuple[Component, ...]:
+def deconvolve(run: Run) -> Deconvolution:
     if len(run) < MIN_SCANS or run.abundance.max(initial=0) <= 0 or run.times[-1] <= run.times[0]:
-        return ()
+        return Deconvolution((), None)
+    traces, maxima = _prepared(run)
+    shapes = perceive(traces, maxima)
+    fitted = [(shape, *fit_spectrum(traces, shape, shapes.near(shape))) for shape in shapes]
+    fitted = [(shape, ions, fit) for shape, ions, fit in fitted if enough_ions(ions / fit.error, _CLEAR)]
+    fitted.sort(key=lambda one: one[0].apex)
+    landmarks = tuple(
+        Landmark(_apex(fit), int(nominal_mz(fit.mz)[ions.argmax()]), fit.height) for _, ions, fit in fitted
+    )
+    return Deconvolution(tuple(_component(traces, *one, landmarks) for one in fitted), traces.noise)
+
+
+def fit_peak(run: Run, peak: Peak) -> Spectrum | None:
+    """For a peak of the total ion current that is too weak or ragged to be a component: a fit of it alone."""
+    traces, _ = _prepared(run)
+    (first, last), (start, end) = peak.core, peak.scans
+    rise = traces.window(first, last + 1).mean(axis=1) - traces.window(start, end + 1).min(axis=1)
+    rows = np.argsort(-rise, kind="stable")[:3]
+    shape = (
+        model_shape(traces, rows, rise[rows], (first + last) / 2, last - first + 2) if rise.any() else None
+    )
+    if shape is None:
+        return None
+    abundance, fit = fit_spectrum(traces, shape, ())
+    landmarks = next((one.spectrum.landmarks for one in find_components(run)), ())
+    return _component(traces, shape, abundance, fit, landmarks).spectrum if abundance.any() else None
+
+
+def _prepared(run: Run) -> tuple[Traces, Maxima]:
     traces = build_traces(run)
     repair.fill_clipped(traces)
     repair.fill_dropouts(traces)
     maxima = find_maxima(traces)
     delays = repair.measure_skew(traces, maxima)
     repair.remove_skew(traces, delays)
-    shapes = perceive(traces, maxima._replace(centre=maxima.centre - delays[maxima.row]))
-    fitted = [(shape, *fit_spectrum(traces, shape, shapes.near(shape))) for shape in shapes]
-    fitted = [
-        (shape, ions, fit)
-        for shape, ions, fit in fitted
-        if np.count_nonzero(ions > 3 * fit.error) >= FEWEST_IONS
-    ]
-    fitted.sort(key=lambda one: one[0].apex)
-    landmarks = tuple(
-        Landmark(_apex(fit), int(nominal_mz(fit.mz)[ions.argmax()]), fit.height) for _, ions, fit in fitted
-    )
-    return tuple(_component(traces, *one, landmarks) for one in fitted)
+    return traces, maxima._replace(centre=maxima.centre - delays[maxima.row])
 
 
 def _apex(fit: Fit) -> float:

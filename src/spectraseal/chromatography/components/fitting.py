@@ -40,12 +40,14 @@ def fit_spectrum(traces: Traces, shape: Shape, others: Sequence[Shape]) -> tuple
     scatter = _scatter(stretch, solution, weights) / traces.smoothing[stretch.rows]
     marks = traces.marks[stretch.rows, PAD + stretch.first : PAD + stretch.stop]
     lost = (marks == Doubt.DROPPED) @ profile**2 / (profile @ profile)
-    error = np.sqrt(solution.errors**2 * scatter + (_LEAK * foreign) ** 2 + (lost * own / 2) ** 2)
+    error = np.sqrt(solution.errors**2 * scatter + (_LEAK * foreign) ** 2)
 
     shared = foreign + background > _SHARED * np.maximum(own, traces.noise.threshold)
     stray = (stretch.measured * (stretch.values - solution.fitted) ** 2) @ profile / profile.sum()
     astray = (stray > (_OUT_OF_STEP * own) ** 2) & (stray > 9 * traces.noise.variance(own))
-    seen = (own > np.where(shared, 2, 1) * error * (lost == 0)) & (own > traces.noise.threshold / 3)
+    seen = (own > np.where(shared, 2, 1) * error) & (own > traces.noise.threshold / 3)
+    seen &= ~((lost > 0.5) & (overlap[1:-2].sum() > 0.05) & (solution.amounts[:, 1:-2].sum(axis=1) > 0))
+    error = np.sqrt(error**2 + (lost * own / 2) ** 2)
     abundance = np.where(seen, own, 0)
     mz = _masses(traces, shape, stretch.rows)
     doubt = (

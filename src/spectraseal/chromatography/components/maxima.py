@@ -52,6 +52,9 @@ def _with_smoothing(traces: Traces, reach: int) -> Maxima:
         kept = (clearance >= _CLEAR) & (before + after < broadest)
         kept &= (scan - before > PAD + reach - 1) & (scan + after < width - PAD - reach)
         kept &= np.maximum(raw[tops - 1], raw[tops + 1]) > _SPIKE * raw[tops]
+        marked = np.r_[0, np.cumsum(traces.marks[first:].reshape(-1)[where] > 0)]
+        ends = (np.ceil(1.5 * side).astype(np.int64) + 1 for side in (before, after))
+        kept &= marked.take(tops - next(ends), mode="clip") == marked.take(tops + next(ends) + 1, mode="clip")
         centre, span = scan - PAD + (after - before) / 2, before + after
         error = 0.35 * span / np.maximum(clearance, 1)
         parts.append([part[kept] for part in (row + first, centre, span, height, clearance, error)])

@@ -13,16 +13,20 @@ import numpy as np
 from spectraseal.chromatography.components.maxima import Maxima
 from spectraseal.chromatography.components.regression import solve, stretch_around, weights_for
 from spectraseal.chromatography.components.shapes import Shape, make_shape, model_shape
-from spectraseal.chromatography.components.traces import Traces
-from spectraseal.spectra.spectrum import Ints
+from spectraseal.chromatography.components.traces import Traces, weighted_quantile
+from spectraseal.spectra.spectrum import Floats, Ints
 
-FEWEST_IONS = 3
+_FEWEST_IONS = 3
+_BEYOND_DOUBT = 20.0
 _LONE_SEED = 5.0  # the clearance at which one ion's maximum may propose a shape by itself
 _MODEL_IONS = 12
 _NEEDED = 4.0  # standard errors at which an ion needs a shape
+_OWN_SHARE = 0.2
+_ION_PLAY = 0.01
+_PURE_SHARE = 0.2
+_PLAINLY = 0.1
 _SLACK = 0.015
 _CLOSEST = 0.2  # widths; two compounds that are closer, or within half a scan, cannot be parted
-_ROUNDS = 2
 _BUCKET = 64  # scans
 
 
@@ -61,11 +65,10 @@ def perceive(traces: Traces, maxima: Maxima) -> Shapes:
         shape = model_shape(traces, maxima.row[group], heights, maxima.centre[seed], maxima.width[seed])
         if shape is not None and _is_needed(traces, shape, shapes.near(shape)):
             shapes.add(shape)
-    for _ in range(_ROUNDS):
-        for shape in shapes:
-            if (freed := _freed(traces, shape, shapes.near(shape))) is not None:
-                shapes.remove(shape)
-                shapes.add(freed)
+    for shape in shapes:
+        if (freed := _freed(traces, shape, shapes.near(shape))) is not None:
+            shapes.remove(shape)
+            shapes.add(freed)
     for shape in reversed(list(shapes)):
         if any(other.height >= shape.height and _coincide(shape, other) for other in shapes.near(shape)):
             shapes.remove(shape)
@@ -94,11 +97,20 @@ def _groups(maxima: Maxima) -> Iterator[Ints]:
 
 def _is_needed(traces: Traces, shape: Shape, known: list[Shape]) -> bool:
     stretch = stretch_around(traces, shape, known, traces.noise.least)
-    if len(stretch.rows) < FEWEST_IONS:
+    if len(stretch.rows) < 2:
         return False
     fit = solve(stretch.terms, stretch.values, weights_for(traces, stretch, stretch.values, _SLACK))
-    scatter = np.sqrt(np.maximum(fit.misfit / max(stretch.stop - stretch.first - len(stretch.terms), 1), 1))
-    return np.count_nonzero(fit.amounts[:, 0] > _NEEDED * fit.errors * np.minimum(scatter, 2)) >= FEWEST_IONS
+    scatter = np.sqrt(np.clip(fit.misfit / max(stretch.stop - stretch.first - len(stretch.terms), 1), 1, 9))
+    # Ions of one compound differ a little in shape, so what only the new shape explains must be a fair part of each.
+    rest = solve(stretch.terms[1:], stretch.terms[:1], np.ones((1, stretch.stop - stretch.first))).fitted[0]
+    own, novel = fit.amounts[:, 0], np.abs(stretch.terms[0] - rest).max()
+    sound = (own * novel > _OWN_SHARE * np.ptp(stretch.values, axis=1)) & stretch.measured.all(axis=1)
+    return enough_ions((own / fit.errors / scatter)[sound])
+
+
+def enough_ions(clearance: Floats, needed: float = _NEEDED) -> bool:
+    """Three ions, each so many standard errors above nothing; or two, where one of them is beyond doubt."""
+    return np.count_nonzero(clearance > needed) + (clearance.max(initial=0) > _BEYOND_DOUBT) >= _FEWEST_IONS
 
 
 def _freed(traces: Traces, shape: Shape, others: list[Shape]) -> Shape | None:
@@ -107,10 +119,10 @@ def _freed(traces: Traces, shape: Shape, others: list[Shape]) -> Shape | None:
     If it holds some of a neighbour, the ions that are its alone are fitted with less than none of that one.
     """
     top = math.floor(shape.front - shape.width), math.ceil(shape.back + shape.width)
-    if not any(other.over(*top).max() > 0.1 for other in others):
+    if not any(other.over(*top).max() > max(0.1, 0.005 * shape.height / other.height) for other in others):
         return None
     stretch = stretch_around(traces, shape, others, 2 * traces.noise.least)
-    if len(stretch.rows) < FEWEST_IONS:
+    if len(stretch.rows) < 2:
         return None
     weights = weights_for(traces, stretch, stretch.values, 0.002)
     fit = solve(stretch.terms, stretch.values, weights)
@@ -122,14 +134,18 @@ def _freed(traces: Traces, shape: Shape, others: list[Shape]) -> Shape | None:
     foreign = fit.amounts[clear, 1:-2] @ overlap / own[clear]
     scatter = np.sqrt(np.maximum(fit.misfit[clear] / (stretch.stop - stretch.first), 1))
     error = fit.errors[clear] * scatter / own[clear]
-    chosen = foreign - error <= (foreign + 2 * error).min()
-    pure, trust = clear[chosen], 1 / (error[chosen] ** 2 + 0.005**2)
+    error = np.sqrt(error**2 + _ION_PLAY**2)
+    lowest = weighted_quantile(foreign + error, 1 / error**2, _PURE_SHARE)
+    if (foreign + 3 * error).min() < lowest - _PLAINLY:
+        lowest = float((foreign + error)[(foreign + 3 * error).argmin()])
+    chosen = np.abs(foreign + error - lowest) <= 2 * error
+    pure, trust = clear[chosen], 1 / error[chosen] ** 2
     held = np.minimum(trust @ (fit.amounts[pure, 1:-2] / own[pure, None]) / trust.sum(), 0)
     values = shape.values.copy()
     for share, other in zip(held.tolist(), stretch.neighbours, strict=True):
         values += share * other.over(shape.first, shape.stop)
     best = pure[np.argsort(-own[pure], kind="stable")[:_MODEL_IONS]]
-    return make_shape(shape.first - 1, np.r_[0, values, 0], stretch.rows[best], shape.height * values.max())
+    return make_shape(shape.first - 1, np.r_[0, values, 0], stretch.rows[best], shape.height)
 
 
 def _coincide(one: Shape, other: Shape) -> bool:

@@ -6,14 +6,14 @@ A value that is filled in only keeps a trace whole for finding peaks. It is mark
 import numpy as np
 
 from spectraseal.chromatography.components.maxima import Maxima
-from spectraseal.chromatography.components.traces import PAD, Traces, near_signal, weighted_median
+from spectraseal.chromatography.components.traces import PAD, Traces, near_signal, weighted_quantile
 from spectraseal.chromatography.peak_quality import AGILENT_CEILING
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import Doubt, Floats
 
 _FLAT = 0.995
 _OVERSHOOT = 1.05  # a flat top is clipped if the other ions say that it should be this much higher
-_ABRUPT = 4.0  # times the least signal: a trace that falls from here to nothing may have dropped out
+_ABRUPT = 2.5  # times the least signal: a trace that falls from here to nothing may have dropped out
 _LONGEST_GAP = 60  # scans
 _SKEW_IONS = 160
 
@@ -65,7 +65,7 @@ def fill_dropouts(traces: Traces) -> None:
     below = np.where(ions[rows - 1] == ions[rows] - 1, flat[cells - width], 0)
     above = np.where(ions[rows + 1] == ions[rows] + 1, flat[cells + width], 0)
     larger, beside = np.maximum(below, above), np.where(above > below, width, -width)
-    going = larger > flat[cells]
+    going = larger > flat[cells] / 2
     ratios = flat[cells] / np.maximum(larger, least)
     gaps, values = [], []
     for _ in range(_LONGEST_GAP):
@@ -95,11 +95,12 @@ def measure_skew(traces: Traces, maxima: Maxima) -> Floats:
     one, other = (best[side] for side in np.nonzero((after > 0) & (after < 2)))
     apart = (traces.ions[maxima.row[other]] - traces.ions[maxima.row[one]]) / sweep
     later = maxima.centre[other] - maxima.centre[one]
-    spread = np.sqrt(maxima.error[one] ** 2 + maxima.error[other] ** 2 + 0.02**2)
+    spread = np.sqrt(maxima.error[one] ** 2 + maxima.error[other] ** 2 + (0.01 * maxima.width[one]) ** 2)
     together = (apart != 0) & (later <= np.abs(apart) + 2 * spread) & (spread < 0.5)
+    together &= np.abs(maxima.width[one] - maxima.width[other]) < 4 * spread
     if np.count_nonzero(together) < 20:
         return np.zeros(len(traces.ions))
-    slope = weighted_median(later[together] / apart[together], (apart / spread)[together] ** 2)
+    slope = weighted_quantile(later[together] / apart[together], (apart / spread)[together] ** 2)
     delays: Floats = np.clip(min(max(slope, -1), 1) * (traces.ions - (low + high) / 2) / sweep, -0.5, 0.5)
     return delays
 

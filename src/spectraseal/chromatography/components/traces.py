@@ -96,10 +96,10 @@ def near_signal(flat: Floats, reach: int) -> Ints:
     return np.flatnonzero(near)
 
 
-def weighted_median(values: Floats, weights: Floats) -> float:
+def weighted_quantile(values: Floats, weights: Floats, share: float = 0.5) -> float:
     order = np.argsort(values, kind="stable")
     total = np.cumsum(weights[order])
-    return float(values[order[np.searchsorted(total, total[-1] / 2)]])
+    return float(values[order[np.searchsorted(total, total[-1] * share)]])
 
 
 def _steady_bins(run: Run, scans: NDArray[np.int32]) -> NDArray[np.int32]:
@@ -145,4 +145,4 @@ def _gain(now: Floats, following: Floats, scans: NDArray[np.int32], threshold: f
     inverse = 1 / now + 1 / following
     spread = (inverse[1:] + inverse[:-1])[pairs]
     # The median of a squared normal deviate is 0.455. Higher signals count for more.
-    return weighted_median((2 * (one - other) / (one + other)) ** 2 / spread, 1 / np.sqrt(spread)) / 0.455
+    return weighted_quantile((2 * (one - other) / (one + other)) ** 2 / spread, 1 / np.sqrt(spread)) / 0.455

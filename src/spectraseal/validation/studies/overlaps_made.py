@@ -1,0 +1,136 @@
+"""CONSTRUCTED overlaps: a real peak is added to another of its instrument, at a known distance and size.
+
+Times, sizes and true spectra come from the total ion current and the mean of scans, never from deconvolution.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+
+from spectraseal.chromatography.extraction import Extraction, extract_peak
+from spectraseal.chromatography.peak_quality import PeakChecks
+from spectraseal.chromatography.peaks import find_peaks, peaks_near, smallest_signal
+from spectraseal.chromatography.run import Run
+from spectraseal.spectra.nominal import nominal_matrix, nominal_mz
+from spectraseal.spectra.spectrum import Spectrum
+
+SIZES = (0.05, 0.1, 0.25, 0.5, 1.0)  # of the neighbour's height
+APART = (0.5, 1.0)  # the least and the most, in the neighbour's widths at half height
+ALIKE = (
+    0.8  # two compounds whose spectra have this cosine are counted apart, since either would pass for both
+)
+WITHIN_SCANS, LEAST_COSINE = 2, 0.9
+REACH = 100  # scans to each side of the neighbour
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class RealPeak:
+    compound: str
+    file: str
+    run: Run
+    apex: float  # in scans, as is the width at half height
+    width: float
+    height: float
+    spectrum: Spectrum
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Overlap:
+    """`hidden` is moved by `shift` scans into the run of `neighbour`. One of the two is scaled down."""
+
+    neighbour: RealPeak
+    hidden: RealPeak
+    shift: int
+    size: float
+
+    @property
+    def scales(self) -> tuple[float, float]:
+        """Of the neighbour and of the hidden peak."""
+        factor = self.size * self.neighbour.height / self.hidden.height
+        return (1.0, factor) if factor <= 1 else (1 / factor, 1.0)
+
+    @property
+    def times(self) -> tuple[float, float]:
+        """Of the neighbour and of the hidden peak, in the constructed run."""
+        return self.time_of(self.neighbour.apex), self.time_of(self.hidden.apex + self.shift)
+
+    @property
+    def alike(self) -> bool:
+        return root_cosine(self.neighbour.spectrum, self.hidden.spectrum) >= ALIKE
+
+    def time_of(self, scan: float) -> float:
+        times = self.neighbour.run.times
+        return float(np.interp(scan, np.arange(len(times)), times))
+
+    def build(self, reach: int = REACH) -> Run:
+        """Points under the instrument's threshold are left out, as the instrument would."""
+        host, guest, centre = self.neighbour.run, self.hidden.run, round(self.neighbour.apex)
+        first = max(0, self.shift, centre - reach)
+        stop = min(len(host), len(guest) + self.shift, centre + reach + 1)
+        parts = []
+        for run, start, scale in zip((host, guest), (first, first - self.shift), self.scales, strict=True):
+            offsets = run.offsets[start : start + stop - first + 1]
+            points = slice(offsets[0], offsets[-1])
+            scans = np.repeat(np.arange(stop - first), np.diff(offsets))
+            parts.append((scans, run.mz[points], scale * run.abundance[points]))
+        scans, mz, abundance = (np.concatenate(column) for column in zip(*parts, strict=True))
+        cells, place = np.unique(scans * 10_000 + nominal_mz(mz), return_inverse=True)
+        sums = np.bincount(place, abundance).astype(np.float64)
+        kept = sums >= smallest_signal(host)
+        offsets = np.searchsorted(cells[kept] // 10_000, np.arange(stop - first + 1))
+        masses = np.bincount(place, mz * abundance)[kept] / sums[kept]
+        return Run(host.times[first:stop], offsets, masses, sums[kept], host.acquisition)
+
+    def recovered(self, found: Sequence[Spectrum]) -> int | None:
+        """Which of the spectra found is the hidden compound's. The neighbour's own does not count."""
+        scan, (there, here) = self.time_of(self.neighbour.apex + 1) - self.times[0], self.times
+        times = [one.retention_time or 0.0 for one in found]
+        near = [n for n, time in enumerate(times) if abs(time - here) <= WITHIN_SCANS * scan]
+        if self.alike:
+            near = [n for n in near if abs(times[n] - here) < abs(times[n] - there)]
+        cosines = {n: root_cosine(found[n], self.hidden.spectrum) for n in near}
+        best = max(cosines, key=cosines.__getitem__, default=None)
+        return best if best is not None and cosines[best] >= LEAST_COSINE else None
+
+
+def root_cosine(one: Spectrum, other: Spectrum) -> float:
+    a, b = nominal_matrix([one, other])
+    return float(np.sqrt(a * b).sum() / math.sqrt(a.sum() * b.sum())) if a.any() and b.any() else 0.0
+
+
+def real_peaks(entries: Sequence[Mapping[str, Any]], load: Callable[[str], Run]) -> list[RealPeak]:
+    """Each entry has a compound, a file and a time in minutes."""
+    found = []
+    for entry in entries:
+        run = load(entry["file"])
+        peaks, total = find_peaks(run), run.total_ion_current()
+        peak = max(peaks_near(peaks, entry["time"], 0.04), key=lambda one: one.height)
+        before, at, after = total[peak.apex_scan - 1 : peak.apex_scan + 2]
+        apex = peak.apex_scan + float((after - before) / (2 * (2 * at - before - after)))
+        width = peak.width * (len(run) - 1) / float(run.times[-1] - run.times[0])
+        spectrum = extract_peak(run, peak, Extraction(scans="mean"), checks=PeakChecks(run, [peak]))
+        found.append(RealPeak(entry["compound"], entry["file"], run, apex, width, peak.height, spectrum))
+    return found
+
+
+def overlaps(peaks: Sequence[RealPeak], each: int, seed: int) -> Iterator[Overlap]:
+    """`each` for every ordered pair of different compounds, with the sizes in turn and the distance drawn."""
+    random, made = np.random.default_rng(seed), 0
+    for neighbour, hidden in permutations(peaks, 2):
+        if neighbour.compound == hidden.compound:
+            continue
+        level = round(neighbour.apex - hidden.apex)
+        shifts = [
+            shift
+            for shift in range(level - REACH, level + REACH)
+            if APART[0] <= abs(hidden.apex + shift - neighbour.apex) / neighbour.width <= APART[1]
+        ]
+        for _ in range(each if shifts else 0):
+            yield Overlap(
+                neighbour, hidden, shifts[int(random.random() * len(shifts))], SIZES[made % len(SIZES)]
+            )
+            made += 1
