@@ -39,7 +39,10 @@ def assert_fast_form_agrees(name, parameters, first, second, context):
     plain_verdicts, plain_statistics = ComparisonTest.all_pairs(test, first, second, parsed, context)
     assert verdicts.tolist() == plain_verdicts.tolist()
     assert len(np.unique(verdicts)) > 1
-    if name != "calibrated":  # whose fast form only bounds the statistic of distant pairs
+    if name == "tolerance":  # whose fast form does not measure a pair that differs outright
+        measured = np.isfinite(statistics)
+        assert statistics[measured] == pytest.approx(plain_statistics[measured], abs=1e-6)
+    elif name != "calibrated":  # whose fast form only bounds the statistic of distant pairs
         assert statistics == pytest.approx(plain_statistics, rel=1e-6, abs=1e-9)
 
 

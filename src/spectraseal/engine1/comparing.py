@@ -12,6 +12,7 @@ from spectraseal.spectra.spectrum import Spectrum
 _WAYS = engine.Ways(
     apart=lambda first, second: days(first) != days(second),  # midnight ended a series
     guard=lambda *_: None,
+    vet=lambda outcome, *_: outcome,  # the calibrated test gave its ratio on raw runs too
 )
 
 

@@ -63,6 +63,15 @@ class Outcome(Model):
 
 
 @dataclass(frozen=True)
+class Fits:
+    """What fits of the peaks say of a side, or of a stack of sides. The arrays are shaped as that is."""
+
+    error: Floats
+    doubt: Ints  # sums of `Doubt`
+    floor: Floats  # one for each injection; NaN for one that was not fitted
+
+
+@dataclass(frozen=True)
 class Context:
     """What a test may need besides the spectra."""
 
@@ -75,6 +84,10 @@ class Context:
     molecular_ion: int | None = None
     same_series: bool = True  # False where the two sides are from other days, tunes or instruments
     in_blank: bool | None = None  # None where no blank was checked
+    fits: tuple[Fits | None, Fits | None] = (
+        None,
+        None,
+    )  # questioned and reference; None where none was fitted
 
 
 @dataclass(frozen=True)

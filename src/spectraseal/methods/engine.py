@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.methods import notes as noting
-from spectraseal.methods.base import HIGHEST_MZ, Context, Note, Outcome, Verdict, require_counts
+from spectraseal.methods.base import HIGHEST_MZ, Context, Note, Outcome, require_counts
 from spectraseal.methods.calibrated.calibration import calibration_notes
+from spectraseal.methods.calibrated.vetting import vet_ratio
 from spectraseal.methods.comparison import Comparison, SideSummary
 from spectraseal.methods.gross import GrossDifference, gross_difference
 from spectraseal.methods.matching.empirical import empirical_match
@@ -19,7 +20,7 @@ from spectraseal.methods.published.welch.decision import WEAK_BASE_PEAK
 from spectraseal.methods.retention import RetentionCheck, compare_retention
 from spectraseal.methods.series import Apart, apart, series_of
 from spectraseal.methods.settings import Choice, Settings
-from spectraseal.methods.sides import Injections, bin_injections, require_full_scan, scanned_range
+from spectraseal.methods.sides import Injections, bin_injections, fits_of, require_full_scan, scanned_range
 from spectraseal.methods.verdict import spectral_verdict, with_retention
 from spectraseal.spectra.spectrum import Floats, Spectrum
 from spectraseal.version import ENGINE
@@ -31,6 +32,7 @@ class Ways:
 
     apart: Apart = apart
     guard: Callable[[Floats, Floats, Context], GrossDifference | None] = gross_difference
+    vet: Callable[[Outcome, Injections, Injections, Context], Outcome] = vet_ratio
 
 
 TODAY = Ways()
@@ -68,56 +70,55 @@ def compare(
         in_blank=in_blank,
         ways=ways,
     )
-    deciding = _run(settings.deciding, first, second, context)
-    supporting = tuple(_support(choice, first, second, context) for choice in settings.supporting)
+    outcomes = [_run(settings.deciding, first, second, context)]
+    outcomes += [_support(choice, first, second, context) for choice in settings.supporting]
+    deciding, *supporting = (ways.vet(outcome, first, second, context) for outcome in outcomes)
     retention = None
     if settings.retention is not None:
+        one_instrument = all(note.code != "other-instrument" for note in series_notes)
         retention = compare_retention(
-            questioned,
-            reference,
-            settings.retention,
-            same_instrument=all(note.code != "other-instrument" for note in series_notes),
+            questioned, reference, settings.retention, same_instrument=one_instrument
         )
     associated = deciding.verdict == "indistinguishable"
     gross = ways.guard(first.matrix, second.matrix, context) if associated else None
     spectral = spectral_verdict(deciding, supporting if settings.agree else (), gross)
     verdict, reason = with_retention(*spectral, retention)
 
-    notes = [*_check_notes(retention, context), *series_notes]
-    notes += [Note(code="gross-difference", text=gross.text)] if gross else []
-    notes += _spectrum_notes(first, second, settings, context)
-    for outcome in (deciding, *supporting):
-        notes += outcome.notes
     normality, normality_notes = _normality((first, second) if settings.normality else (), settings)
-    notes += normality_notes
-    rmp = empirical = None
-    if verdict == "indistinguishable":
-        table = table or shipped_table()
-        rmp = random_match_probability(first.mean, second.mean, table, settings.rmp, context)
-        notes += _rmp_notes(rmp, table)
-        empirical = empirical_match(
-            first.mean, first.mz, library=library, reference=reference, boundary=settings.bin_boundary
-        )
-    return Comparison(
+    notes = [
+        *_check_notes(retention, gross, context),
+        *series_notes,
+        *_spectrum_notes(first, second, settings, context),
+        *(note for outcome in (deciding, *supporting) for note in outcome.notes),
+        *normality_notes,
+    ]
+    result = Comparison(
         engine=ENGINE,
         verdict=verdict,
         reason=reason,
         discriminating_mz=deciding.discriminating_mz,
         deciding=deciding,
-        supporting=supporting,
+        supporting=tuple(supporting),
         disagreeing=tuple(o.test for o in supporting if o.verdict not in (deciding.verdict, "inconclusive")),
         mz_range=(int(context.mz[0]), int(context.mz[-1])),
         same_series=context.same_series,
         questioned=_summary(first),
         reference=_summary(second),
-        rmp=rmp,
-        empirical=empirical,
         retention=retention,
         normality=normality,
+        notes=tuple(notes),
         must_agree=settings.agree,
         gross=gross,
-        notes=tuple(notes),
     )
+    if verdict != "indistinguishable":
+        return result
+    table = table or shipped_table()
+    rmp = random_match_probability(first.mean, second.mean, table, settings.rmp, context)
+    empirical = empirical_match(
+        first.mean, first.mz, library=library, reference=reference, boundary=settings.bin_boundary
+    )
+    notes += _rmp_notes(rmp, table)
+    return result.model_copy(update={"rmp": rmp, "empirical": empirical, "notes": tuple(notes)})
 
 
 class Prepared(NamedTuple):
@@ -160,6 +161,10 @@ def prepare(
         molecular_ion=molecular_ion,
         same_series=same_series,
         in_blank=in_blank,
+        fits=(
+            fits_of([questioned], mz_range, settings.bin_boundary),
+            fits_of([reference], mz_range, settings.bin_boundary),
+        ),
     )
     return Prepared(first, second, context, series_notes)
 
@@ -179,11 +184,11 @@ def _support(choice: Choice, first: Injections, second: Injections, context: Con
         return Outcome(test=choice.test, verdict="inconclusive", reason=str(refusal), notes=(note,))
 
 
-def conclude(deciding: Outcome, retention: RetentionCheck | None) -> tuple[Verdict, str]:
-    return with_retention(deciding.verdict, deciding.reason, retention)
-
-
-def _check_notes(retention: RetentionCheck | None, context: Context) -> Iterator[Note]:
+def _check_notes(
+    retention: RetentionCheck | None, gross: GrossDifference | None, context: Context
+) -> Iterator[Note]:
+    if gross is not None:
+        yield Note(code="gross-difference", text=gross.text)
     if retention is not None and not retention.passed:
         yield Note(
             code="retention-unchecked" if retention.passed is None else "retention-differs",

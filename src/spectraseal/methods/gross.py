@@ -7,10 +7,10 @@ noise in it, and can only withhold an association. It never excludes.
 import numpy as np
 from numpy.typing import NDArray
 
-from spectraseal.methods.base import Context, relative_mean
+from spectraseal.methods.base import Context, Fits, relative_mean
 from spectraseal.methods.wording import mz_list
 from spectraseal.model import Model
-from spectraseal.spectra.spectrum import Floats
+from spectraseal.spectra.spectrum import Doubt, Floats
 
 LEAST_COSINE = 0.8
 MAJOR = 0.2  # of the base peak
@@ -26,6 +26,7 @@ class GrossDifference(Model):
 def gross_difference(questioned: Floats, reference: Floats, context: Context) -> GrossDifference | None:
     """Of two sides shaped (injection, m/z). None where they do not plainly differ."""
     cosine, lacking = _measure(relative_mean(questioned), relative_mean(reference))
+    lacking &= ~(_in_doubt(questioned, context.fits[0]) | _in_doubt(reference, context.fits[1]))
     mz = context.mz[lacking].tolist()
     if mz:
         sign = (
@@ -47,9 +48,18 @@ def plainly_differ(
     """Which of the pairs `among` two stacks of sides do."""
     rows, columns = np.nonzero(among)
     cosine, lacking = _measure(relative_mean(questioned)[rows], relative_mean(reference)[columns])
+    lacking &= ~(
+        _in_doubt(questioned, context.fits[0])[rows] | _in_doubt(reference, context.fits[1])[columns]
+    )
     found = np.zeros(among.shape, dtype=bool)
     found[rows, columns] = (cosine < LEAST_COSINE) | lacking.any(axis=-1)
     return found
+
+
+def _in_doubt(side: Floats, fits: Fits | None) -> NDArray[np.bool_]:
+    """The ions that a fit found shared with a neighbour or dropping out. They count in the cosine alone."""
+    doubt = np.zeros(side.shape, dtype=np.int64) if fits is None else fits.doubt.reshape(side.shape)
+    return np.asarray((doubt & int(Doubt.SHARED | Doubt.DROPPED) > 0).any(axis=-2))
 
 
 def _measure(q: Floats, r: Floats) -> tuple[Floats, NDArray[np.bool_]]:

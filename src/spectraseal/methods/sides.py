@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from spectraseal.errors import InputError, RefusedError
-from spectraseal.methods.base import Context
-from spectraseal.spectra.nominal import nominal_matrix
+from spectraseal.methods.base import Context, Fits
+from spectraseal.spectra.nominal import nominal_errors, nominal_matrix
 from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
 
 _UNRELATED = 0.5  # cosine
@@ -146,7 +146,18 @@ def stack_sides(
             f"Some standards have no ion within m/z {low}-{high}, which is all that they share with others. "
             "Acquire the standards over one range."
         )
-    return first, second, context
+    fits = fits_of(questioned, (low, high), boundary), fits_of(reference, (low, high), boundary)
+    return first, second, replace(context, fits=fits)
+
+
+def fits_of(sides: Sequence[Sequence[Spectrum]], mz_range: tuple[int, int], boundary: float) -> Fits | None:
+    """For a stack of sides, in the columns of `nominal_matrix`."""
+    floor = np.array([[np.nan if one.fit is None else one.fit.floor for one in side] for side in sides])
+    if np.isnan(floor).all():
+        return None
+    found = [[nominal_errors(one, mz_range, boundary) for one in side] for side in sides]
+    error, doubt = (np.array([[pair[part] for pair in side] for side in found]) for part in (0, 1))
+    return Fits(error, doubt, floor)
 
 
 def bin_standards(

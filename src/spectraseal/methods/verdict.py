@@ -17,8 +17,8 @@ def spectral_verdict(
         return "inconclusive", f"The method requires its tests to agree, and they do not. {found}"
     if gross is not None:
         return "inconclusive", (
-            f"{gross.text} The {deciding.test} test found no difference, but as set it lacks the power to. "
-            "Look at the spectra, and use the tolerance test or require a second test to agree."
+            f"{gross.text} The {deciding.test} test found no difference, which as it is set says too little. "
+            "Look at the spectra, and at the test's settings and noise model."
         )
     return deciding.verdict, deciding.reason
 

@@ -1,17 +1,19 @@
 """The tolerance test: this project's own, and unpublished. docs/tolerance.md gives the mathematics."""
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
-from pydantic import Field
+from numpy.typing import NDArray
 
-from spectraseal.methods import wording
-from spectraseal.methods.base import ComparisonTest, Context, Explanation, Outcome, Verdict, relative_mean
-from spectraseal.model import Model
+from spectraseal.methods.base import VERDICTS, ComparisonTest, Context, Explanation, Note, Outcome, Verdict
+from spectraseal.methods.tolerance.explanation import explain_outcome
+from spectraseal.methods.tolerance.parameters import LIBRARY, ToleranceParameters
+from spectraseal.methods.tolerance.reasons import reason_for
+from spectraseal.methods.tolerance.rule import Rule
+from spectraseal.methods.tolerance.statistic import OTHER_TUNE, Differences
+from spectraseal.methods.wording import mz_list
 from spectraseal.spectra.spectrum import Floats
-
-
-class ToleranceParameters(Model):
-    of_ion: float = Field(default=0.05, gt=0, le=1)
-    of_base: float = Field(default=0.003, gt=0, le=0.1)
 
 
 class Tolerance(ComparisonTest[ToleranceParameters]):
@@ -24,31 +26,87 @@ class Tolerance(ComparisonTest[ToleranceParameters]):
     source = "This software's own method. It has not been published or peer-reviewed"
     publication = "unpublished"
     parameters = ToleranceParameters
+    uses_molecular_ion = True
 
     def run(
         self, questioned: Floats, reference: Floats, parameters: ToleranceParameters, context: Context
     ) -> Outcome:
-        q, r = relative_mean(questioned), relative_mean(reference)
-        r = r * (np.sqrt(q * r).sum() / r.sum()) ** 2
-        z = np.abs(q - r) / np.hypot(parameters.of_ion * (q + r) / 2, parameters.of_base)
-        statistic = float(np.sort(z)[-3:].mean())
-        verdict: Verdict = (
-            "indistinguishable"
-            if statistic <= 3.4
-            else "distinguishable"
-            if statistic > 8
-            else "inconclusive"
-        )
-        beyond = context.mz[z > 8].tolist() if verdict == "distinguishable" else []
-        reason = f"The three ions that differ most average {statistic:.1f} tolerances"
+        rule = Rule(questioned[None], reference[None], parameters, context)
+        only = np.zeros(1, dtype=np.int64)
+        ((_, found),) = rule.differences(only, only)
+        verdict = "distinguishable" if rule.outright()[0, 0] else VERDICTS[rule.verdicts(found)[0]]
+        differing = _differing(verdict, found, parameters)
+        reason, cause = reason_for(verdict, found, rule, differing)
         return Outcome(
             test=self.name,
             verdict=verdict,
-            reason=reason + (f": {wording.mz_list(beyond)}." if beyond else "."),
-            discriminating_mz=tuple(beyond),
-            statistic=round(statistic, 6),
+            reason=reason,
+            discriminating_mz=tuple(differing) if verdict == "distinguishable" else (),
+            statistic=_rounded(found.statistic)[0],
+            details={"cause": cause, **_details(found, rule, context)},
+            notes=tuple(_notes(verdict, found, rule)),
         )
 
+    def all_pairs(
+        self, questioned: Floats, reference: Floats, parameters: ToleranceParameters, context: Context
+    ) -> tuple[NDArray[np.int8], Floats]:
+        return Rule(questioned, reference, parameters, context).judge_all()
+
     def explain(self, outcome: Outcome, parameters: ToleranceParameters) -> Explanation:
-        setting = f"{parameters.of_ion:.0%} of an ion and {parameters.of_base:.1%} of the base peak"
-        return Explanation(setting, self.summary, ())
+        return explain_outcome(outcome, parameters)
+
+
+def _differing(verdict: Verdict, found: Differences, parameters: ToleranceParameters) -> list[int]:
+    """The ions that an exclusion rests on, or else those over the association limit."""
+    beyond = np.abs(found.excluding[0]) > parameters.exclusion_limit
+    if verdict != "distinguishable" or not beyond.any():
+        beyond = found.ratio[0] > parameters.association
+    return [int(ion) for ion in found.mz[beyond]]
+
+
+def _rounded(values: Floats) -> list[float]:
+    return [round(float(value), 6) + 0.0 for value in values]
+
+
+def _details(found: Differences, rule: Rule, context: Context) -> dict[str, Any]:
+    """Abundances, tolerances, floors and the detection limit are in percent of the base peak."""
+    return {
+        "association_limit": rule.parameters.association,
+        "exclusion_limit": round(rule.parameters.exclusion_limit, 6),
+        "exclusion_statistic": _rounded(found.exclusion_statistic)[0],
+        "allowing": rule.margin.words,
+        "detection_limit": round(100 * rule.detection_limit(float(found.floors.max())), 6),
+        "floors": _rounded(100 * found.floors[0]),
+        "tilt": _rounded(found.tilt)[0],
+        "in_doubt": found.mz[found.excused[0]].tolist(),
+        "molecular_ion": context.molecular_ion,
+        "ions": {
+            "mz": found.mz.tolist(),
+            "questioned": _rounded(100 * found.questioned[0]),
+            "reference": _rounded(100 * found.reference[0]),
+            "tolerance": _rounded(100 * found.tolerance[0]),
+            "ratio": _rounded(found.ratio[0]),
+            "excluding": _rounded(found.excluding[0]),
+        },
+    }
+
+
+def _notes(verdict: Verdict, found: Differences, rule: Rule) -> Iterator[Note]:
+    if verdict == "indistinguishable" and found.excused.any():
+        text = (
+            f"The spectra differ at {mz_list(found.mz[found.excused[0]].tolist())}, which did not count in full: "
+            "another compound may add to such an ion, or the instrument may have clipped or lost it."
+        )
+        yield Note(code="ions-in-doubt", text=text)
+    if verdict != "distinguishable" and abs(tilt := found.tilt[0]) > OTHER_TUNE:
+        text = (
+            f"The spectra lean differently with mass, by {2**tilt - 1:+.0%} for a doubling of m/z, which was "
+            "taken out. Tunes can differ so much, but injections of one day seldom do."
+        )
+        yield Note(code="strong-tilt", text=text)
+    if verdict == "distinguishable" and rule.margin == LIBRARY:
+        text = (
+            "The stated confidence does not hold against a library spectrum: the tolerance test excludes about "
+            "one in twelve of MassBank's pairs of records of one compound."
+        )
+        yield Note(code="library-tolerance", text=text)

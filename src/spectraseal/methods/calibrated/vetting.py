@@ -1,0 +1,30 @@
+"""Withhold the calibrated test's likelihood ratio where it has not been shown to hold.
+
+The statistic is in standard errors, so noise lowers it and raises the ratio, for a look-alike too.
+"""
+
+from spectraseal.methods.base import Context, Outcome
+from spectraseal.methods.sides import Injections
+from spectraseal.methods.tolerance.decision import Tolerance
+from spectraseal.methods.tolerance.parameters import ToleranceParameters
+
+
+def vet_ratio(outcome: Outcome, first: Injections, second: Injections, context: Context) -> Outcome:
+    """Any other test's outcome is given back as it is."""
+    likelihood = outcome.details.get("likelihood")
+    if likelihood is None or likelihood["log10_ratio"] is None:
+        return outcome
+    if context.calibration is None and any(one.landmarks for one in (*first.spectra, *second.spectra)):
+        reason = "the shipped calibration is of exported spectra, and its ratio does not hold on raw runs"
+    elif likelihood["log10_ratio"] > 0 and not _close(first, second, context):
+        reason = "the spectra differ, or are too weak, for their agreement to be more than noise"
+    else:
+        return outcome
+    withheld = {**likelihood, "log10_ratio": None, "reason": reason}
+    return outcome.model_copy(update={"details": {**outcome.details, "likelihood": withheld}})
+
+
+def _close(first: Injections, second: Injections, context: Context) -> bool:
+    """By a quarter of the routine tolerance, in which noise has no part."""
+    strict = ToleranceParameters(association=0.25)
+    return Tolerance().run(first.matrix, second.matrix, strict, context).verdict == "indistinguishable"

@@ -1,0 +1,50 @@
+"""Lay one spectrum over another: a scale, and a smooth tilt with mass such as tuning and skew give."""
+
+import numpy as np
+
+from spectraseal.methods.tolerance.sides import Sides
+from spectraseal.spectra.spectrum import Doubt, Floats, Ints
+
+_CENTRE_MZ = 150.0
+_STEPS = 5
+_DILUTION = 5.0  # either spectrum must account for at least one part in this many of the other
+_UNSURE = Doubt.SHARED | Doubt.CLIPPED | Doubt.DROPPED
+# Prior standard deviations for the slope and the curvature of ln(scale) against ln(m/z).
+_TILT, _BEND = 0.5, 0.3
+_REACH = 4.0  # the factor by which the two can move an ion
+
+
+def align(q: Sides, r: Sides, mz: Ints) -> tuple[Floats, Floats]:
+    """For each pair, the factor that puts each reference ion on the questioned scale, and the tilt in it.
+
+    Ions that disagree lose their weight, so that a few foreign ones do not move the rest.
+    """
+    powers = np.log(mz / _CENTRE_MZ)[:, None] ** np.arange(5)
+    basis, precision = powers[:, :3], np.array([1e-6, _TILT**-2, _BEND**-2])
+    totals = np.log(q.mean.sum(axis=1) / r.mean.sum(axis=1))
+    trust = np.where(q.marked(_UNSURE) | r.marked(_UNSURE), 0.02, 1.0)
+    fitted = np.zeros((len(totals), 3))
+    fitted[:, 0] = _typical_ratio(q.mean, r.mean, trust)
+    for step in range(_STEPS + 1):
+        fitted[:, 0] = np.clip(fitted[:, 0], totals - np.log(_DILUTION), totals + np.log(_DILUTION))
+        bent = np.clip(fitted[:, 1:] @ basis[:, 1:].T, -np.log(_REACH), np.log(_REACH))
+        scale = np.exp(fitted[:, :1] + bent)
+        if step == _STEPS:
+            break
+        # In units that favour neither side, so that changing their places changes nothing.
+        even = np.exp(-fitted[:, :1] / 2)
+        first, second = even * q.mean, even * scale * r.mean
+        level, difference = (first + second) / 2, first - second
+        weight = trust * level / (level * (0.04**2 * level + 3e-4) + 0.002**2 + (difference / 2) ** 2)
+        weight *= np.minimum(first, second) / (level + 1e-12)
+        normal = ((weight * level) @ powers)[:, [[0, 1, 2], [1, 2, 3], [2, 3, 4]]] + np.diag(precision)
+        gradient = (weight * difference) @ basis - precision * fitted
+        fitted = fitted + np.linalg.solve(normal, gradient[..., None])[..., 0]
+    return scale, fitted[:, 1]
+
+
+def _typical_ratio(first: Floats, second: Floats, trust: Floats) -> Floats:
+    """The mean logarithm of the ratio, over the ions that both have."""
+    weight = trust * np.minimum(first, second)
+    ratios = np.log((first + 1e-9) / (second + 1e-9))
+    return np.asarray((weight * ratios).sum(axis=1) / (weight.sum(axis=1) + 1e-12))

@@ -1,0 +1,104 @@
+"""A stored outcome of the tolerance test, in words, a plot and a table."""
+
+from typing import Any
+
+from spectraseal.methods.base import Explanation, Outcome, Plot, Series, Table
+from spectraseal.methods.tolerance.parameters import ToleranceParameters
+from spectraseal.methods.tolerance.statistic import TOP_IONS
+from spectraseal.methods.wording import mz_list
+
+_LISTED = 12  # ions in the table
+_LOWEST_PLOTTED = 0.01  # tolerances
+
+
+def explain_outcome(outcome: Outcome, parameters: ToleranceParameters) -> Explanation:
+    setting = f"{parameters.confidence:g}% confidence for the whole spectrum"
+    meaning = (
+        "The spectra are indistinguishable where they differ no more than one compound does in routine work. "
+        f"The exclusion limit is set so that at most {100 - parameters.confidence:.4g}% of a compound's "
+        "comparisons with itself should pass it. Between the two limits, or with a weak spectrum, there is no "
+        "answer. The level is not the probability that the conclusion is right, and it says nothing of how "
+        "often different compounds pass: some isomers do."
+    )
+    if not (details := outcome.details):
+        return Explanation(setting, meaning, ())
+    ions = details["ions"]
+    order = sorted(range(len(ions["mz"])), key=lambda i: -ions["ratio"][i])
+    facts = _facts(outcome, parameters)
+    return Explanation(setting, meaning, facts, (_plot(details, order),), (_table(outcome, order),))
+
+
+def _facts(outcome: Outcome, parameters: ToleranceParameters) -> tuple[tuple[str, str], ...]:
+    details = outcome.details
+    facts = {
+        "Statistic": f"{outcome.statistic:.2f} tolerances, the root mean square of the {TOP_IONS} largest "
+        f"differences (association limit {details['association_limit']:.2f})",
+        "For an exclusion": f"{details['exclusion_statistic']:.2f}, allowing for {details['allowing']} and a "
+        f"co-eluting compound (exclusion limit {details['exclusion_limit']:.2f})",
+        "Detection limit": f"one ion of {details['detection_limit']:.1f}% of the base peak that the other side "
+        "lacks would rule out an association, unless it were in doubt or background",
+        "Smallest ion seen": "{:.2g}% of the questioned base peak, and {:.2g}% of the reference's".format(
+            *(min(floor, 99.0) for floor in details["floors"])
+        ),
+        "Tilt taken out": f"{2 ** details['tilt'] - 1:+.0%} for a doubling of m/z, near m/z 150",
+        "Ions in doubt": mz_list(details["in_doubt"]) if details["in_doubt"] else "",
+        "Molecular ion": _molecular_ion(details),
+        "Likelihood ratio": "not given: none has been shown to be calibrated on raw runs",
+        "Limits": f"fitted to {parameters.fitted_to}" if parameters.fitted_to else "",
+    }
+    return tuple((label, value) for label, value in facts.items() if value)
+
+
+def _molecular_ion(details: dict[str, Any]) -> str:
+    ion, ions = details["molecular_ion"], details["ions"]
+    if ion not in ions["mz"]:
+        return "" if ion is None else f"m/z {ion} is in neither spectrum, as compared"
+    first, second = (ions[side][ions["mz"].index(ion)] for side in ("questioned", "reference"))
+    return f"m/z {ion} is {first:.2f}% of the questioned base peak, and {second:.2f}% of the reference's"
+
+
+def _plot(details: dict[str, Any], order: list[int]) -> Plot:
+    ions = details["ions"]
+
+    def points(chosen: list[int]) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        heights = (max(ions["ratio"][i], _LOWEST_PLOTTED) for i in chosen)
+        return tuple(float(ions["mz"][i]) for i in chosen), tuple(heights)
+
+    return Plot(
+        caption=f"Each ion's difference over its own tolerance. The limit applies to the {TOP_IONS} largest "
+        f"together. Values under {_LOWEST_PLOTTED} are drawn there.",
+        x_label="m/z",
+        y_label="Difference (tolerances)",
+        series=(
+            Series("Other ions", *points(order[TOP_IONS:])),
+            Series(f"The {TOP_IONS} largest", *points(order[:TOP_IONS]), "marked"),
+        ),
+        y_lines=((details["association_limit"], "association limit"),),
+        log_y=True,
+    )
+
+
+def _table(outcome: Outcome, order: list[int]) -> Table:
+    ions, differing = outcome.details["ions"], outcome.discriminating_mz
+    listed = [i for place, i in enumerate(order) if place < _LISTED or ions["mz"][i] in differing]
+    rows = tuple(
+        (
+            str(ions["mz"][i]),
+            *(f"{ions[key][i]:.2f}" for key in ("questioned", "reference", "tolerance", "ratio")),
+            f"{ions['excluding'][i]:+.2f}",
+        )
+        for i in listed
+    )
+    return Table(
+        f"The {len(rows)} of {len(order)} ions that differ most, in percent of the base peak",
+        (
+            "m/z",
+            "Questioned",
+            "Reference, aligned",
+            "Tolerance",
+            "Difference (tolerances)",
+            "For an exclusion",
+        ),
+        rows,
+        frozenset(row for row, i in enumerate(listed) if ions["mz"][i] in differing),
+    )

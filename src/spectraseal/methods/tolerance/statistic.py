@@ -1,0 +1,116 @@
+"""Each ion's difference against its tolerance, for many pairs at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spectraseal.methods.tolerance import allowances, background
+from spectraseal.methods.tolerance.alignment import align
+from spectraseal.methods.tolerance.allowances import ERRORS, Mask
+from spectraseal.methods.tolerance.parameters import OTHER_SERIES, Margin, ToleranceParameters
+from spectraseal.methods.tolerance.sides import Sides
+from spectraseal.spectra.spectrum import Doubt, Floats, Ints
+
+TOP_IONS = 3
+OTHER_TUNE = 0.75  # a tilt that shows the tunes to differ, whatever the files say
+_TRACE = 0.005  # of the base peak: the smallest ion that can count as the heaviest
+_CLUSTER = 5  # masses: an ion and its isotope peaks
+
+
+@dataclass(frozen=True)
+class Differences:
+    """Arrays have one row a pair. Abundances are shares of the pair's base peak."""
+
+    mz: Ints
+    questioned: Floats
+    reference: Floats  # aligned
+    tolerance: Floats
+    ratio: Floats  # each difference over its tolerance
+    excluding: Floats  # the same after noise and every doubt; above 0 where the questioned ion is the larger
+    excused: Mask  # ions beyond their tolerance that a doubt explains, wholly or in part
+    excused_share: Floats  # their differences, over the spectrum's whole signal
+    noise: Floats  # each difference's standard error
+    tilt: Floats
+    floors: Floats  # (pair, side), as shares of each side's own base peak
+    ions: Ints  # on the side with fewer
+    unconfirmed: Ints  # the m/z of a heaviest ion that does not stand clear on both sides, or 0
+
+    @property
+    def statistic(self) -> Floats:
+        return of_largest(self.ratio)
+
+    @property
+    def exclusion_statistic(self) -> Floats:
+        """No more than either side's largest surplus, since a co-eluting compound adds to one side alone."""
+        surplus = np.minimum(self.excluding.max(axis=1), -self.excluding.min(axis=1))
+        return np.asarray(np.clip(surplus, 0, of_largest(self.excluding)))
+
+
+def measure(q: Sides, r: Sides, mz: Ints, parameters: ToleranceParameters, margin: Margin) -> Differences:
+    """Each questioned side against the reference in the same row."""
+    scale, tilt = align(q, r, mz)
+    base = (q.mean + scale * r.mean).max(axis=1, keepdims=True) / 2
+    first, second = q.mean / base, scale * r.mean / base
+    floors = q.floor / base, scale * r.floor / base
+    errors = np.sqrt(q.variance) / base, scale * np.sqrt(r.variance) / base
+    level, noise = (first + second) / 2, np.hypot(*errors)
+
+    seen = allowances.above_floors(first, second, floors)
+    seen = allowances.across_edges(seen, q.marked(Doubt.EDGE) | r.marked(Doubt.EDGE), mz)
+    lost = allowances.swamped(first, second, mz) | allowances.swamped(second, first, mz)
+    left = ~lost * allowances.after_doubts(seen, q, r, errors)
+
+    routine = parameters.tolerance(level)
+    added = background.allowance(np.maximum(np.abs(first - second) - routine / 4, 0), mz) ** 2
+    added += (allowances.SPILL * allowances.beside(level, mz)) ** 2
+    tolerance = np.sqrt(routine**2 + added)
+    wider = parameters.tolerance(level, *_factors(margin, tilt)) ** 2 + added
+    wider += (ERRORS * noise) ** 2 + np.maximum(*floors) ** 2
+    sound = ~(q.marked(Doubt.SHARED | Doubt.CLIPPED) | r.marked(Doubt.SHARED | Doubt.CLIPPED))
+    excused = (np.abs(seen) > tolerance) & (np.abs(left) < np.abs(seen))
+    return Differences(
+        mz=mz,
+        questioned=first,
+        reference=second,
+        tolerance=tolerance,
+        ratio=np.abs(left) / tolerance,
+        excluding=sound * left / np.sqrt(wider),
+        excused=excused,
+        excused_share=(excused * np.abs(seen)).sum(axis=1) / level.sum(axis=1),
+        noise=noise,
+        tilt=tilt,
+        floors=np.hstack([q.floor, r.floor]),
+        ions=np.minimum(np.count_nonzero(q.mean, axis=1), np.count_nonzero(r.mean, axis=1)),
+        unconfirmed=np.maximum(_unconfirmed(q, r, first, second, mz), _unconfirmed(r, q, second, first, mz)),
+    )
+
+
+def of_largest(values: Floats) -> Floats:
+    """The root mean square of each row's largest few, whatever their signs."""
+    squares = values**2
+    if squares.shape[1] > TOP_IONS:
+        squares = np.partition(squares, -TOP_IONS, axis=1)[:, -TOP_IONS:]
+    return np.asarray(np.sqrt(squares.sum(axis=1) / TOP_IONS))
+
+
+def _factors(margin: Margin, tilt: Floats) -> tuple[Floats, Floats]:
+    retuned = np.abs(tilt)[:, None] > OTHER_TUNE
+    return (
+        np.maximum(margin.of_ion, retuned * OTHER_SERIES.of_ion),
+        np.maximum(margin.of_root, retuned * OTHER_SERIES.of_root),
+    )
+
+
+def _unconfirmed(side: Sides, other: Sides, own: Floats, theirs: Floats, mz: Ints) -> Ints:
+    """Homologues may differ only in a small molecular ion, so a fitted side's heaviest ion must be in both.
+
+    Where that ion barely clears the floor, the spectrum fades into the noise, and a heavier one may be unseen.
+    Exported spectra are spared, since their small heavy ions are often background.
+    """
+    if not side.fitted.any():
+        return np.zeros(len(own), dtype=np.int64)
+    sound = (side.mean >= _TRACE) & ~side.marked(Doubt.SHARED | Doubt.WEAK) & ~np.isin(mz, background.METHYL)
+    column = (own * sound * (mz > (sound * mz).max(axis=1, keepdims=True) - _CLUSTER)).argmax(axis=1)
+    at, floor = (np.arange(len(own)), column), np.minimum(side.floor, other.floor)[:, 0]
+    fades = (side.mean[at] < 2 * floor) & (floor > _TRACE)
+    return np.asarray(mz[column] * (side.fitted[:, 0] & sound[at] & (fades | (theirs[at] < own[at] / 3))))
