@@ -69,8 +69,6 @@ SECTIONS: dict[str, tuple[tuple[str, str, str], ...]] = {
 }
 
 SECTIONS = {
-    title: tuple(
-        row for row in rows if Path(__file__).parent.joinpath(row[1].replace(".", "/") + ".py").exists()
-    )
+    title: tuple(row for row in rows if any(Path(__file__).parent.glob(row[1].replace(".", "/") + "*")))
     for title, rows in SECTIONS.items()
 }
