@@ -8,7 +8,8 @@ from itertools import islice
 from typing import Any
 
 from spectraseal.casework.cases.state import Case
-from spectraseal.casework.cautions.gather import clock_note
+from spectraseal.casework.cautions.signatures import clock_note
+from spectraseal.casework.cautions.watch import Watch
 from spectraseal.casework.documents.kinds import Issued
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.records.body import CASE_PREFIX, GOVERNANCE, Body, Entry
@@ -33,11 +34,13 @@ def _require_usable_key(body: Body) -> None:
 class Auditor:
     """Feed it the records in order. `fetch` gives a record again by its seq, for a case that was put aside."""
 
-    def __init__(self, fetch: Callable[[int], Record], report: Callable[[Problem], None]) -> None:
+    def __init__(
+        self, fetch: Callable[[int], Record], report: Callable[[Problem], None], watch: Watch | None = None
+    ) -> None:
         self.lab = Governance()
         self.warnings: list[str] = []
         self.ties = Ties()
-        self._fetch = fetch
+        self._fetch, self._watch = fetch, watch
         self._findings = Findings(report)
         self._cases: OrderedDict[str, Case] = OrderedDict()
         self._aside = Scratch()  # by stream: the case's summary and the seqs of its records
@@ -62,6 +65,8 @@ class Auditor:
         try:
             case = self.case(stream)
             entry = entry_of(record)
+            if self._watch:
+                self._watch.prepare(entry, self.lab, case)
             judge(entry, self.lab, case, signed_with)
             self.ties.take(entry, case)
         except SpectrasealError as error:
@@ -69,6 +74,8 @@ class Auditor:
             self._findings.add("invalid records", Problem(record.seq, record.hash, text))
         # An invalid record is still applied where it can be, so that one fault does not fail all that follow.
         if entry is not None:
+            if self._watch:
+                self._watch.take(entry)
             with suppress(SpectrasealError, KeyError):
                 if stream == GOVERNANCE:
                     _require_usable_key(entry.body)
@@ -102,6 +109,8 @@ class Auditor:
             self._put_aside(*self._cases.popitem(last=False))
 
     def _put_aside(self, stream: str, case: Case) -> None:
+        if self._watch:
+            self._watch.look_at(self.lab, case)
         self._aside.put(stream, json.dumps([case.summary(), [entry.record.seq for entry in case.entries]]))
 
     def finish(self) -> None:

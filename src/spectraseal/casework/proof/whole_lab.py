@@ -12,6 +12,8 @@ from collections.abc import Iterable, Sequence
 from contextlib import closing
 from typing import TYPE_CHECKING
 
+from spectraseal.casework.cautions.index import keep_up
+from spectraseal.casework.cautions.watch import Watch
 from spectraseal.casework.documents.kinds import Issued
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.lab import Lab
@@ -70,11 +72,16 @@ def verify_store(
     progress: Progress = silent,
 ) -> Verification:
     expected, result = parse_fingerprint(fingerprint), Verification("lab")
-    with store.read() as view, closing(Auditor(view.record, result.problems.append)) as auditor:
+    with (
+        store.read() as view,
+        closing(Watch(view)) as watch,
+        closing(Auditor(view.record, result.problems.append, watch)) as auditor,
+    ):
         stamps = StampCheck(view.file, tsa_roots, result)
         try:
             _audit(view, auditor, stamps, result, progress)
             _check_summaries(view, auditor, result)
+            watch.finish(auditor.lab, result)
             result.warnings += [*guard_warnings(view), *auditor.warnings]
             if result.ok:
                 result.checked.append(
@@ -196,4 +203,5 @@ def rebuild_projections(lab: Lab, progress: Progress = silent) -> int:
                     f"Nothing was rebuilt, since that could wipe out a trace of damage to the log. {problem.text}"
                 )
         tx.rebuild(auditor.summaries())
+        keep_up(tx)
     return size

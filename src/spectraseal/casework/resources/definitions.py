@@ -18,6 +18,8 @@ from spectraseal.casework.resources.kinds import (
 )
 from spectraseal.casework.resources.replicates import read_groups
 from spectraseal.casework.resources.steps import add_version
+from spectraseal.casework.sequences.routine import Routine
+from spectraseal.casework.standards.steps import names_in_register
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.files import read_bytes
 from spectraseal.formats.document import ReadOptions
@@ -139,9 +141,21 @@ def define_method(
     sop: str | Path | None = None,
     sop_id: str | None = None,
     sop_version: str | None = None,
+    standards: Sequence[str] = (),
+    routine: Routine | None = None,
 ) -> Entry[MethodDefined]:
-    """Record a method. With no `table`, `calibration` or `sop` of the lab's own, it uses the shipped one."""
+    """Record a method. With no `table`, `calibration` or `sop` of the lab's own, it uses the shipped one.
+
+    In a sequence, each sample is searched for `standards`, which are in the register, and `routine` says what
+    the sequence must pass.
+    """
     lab = session.require(MethodDefined)
+    if standards or routine:
+        routine = routine or Routine()
+        names = names_in_register(
+            lab, [*routine.standards, *([standards] if isinstance(standards, str) else standards)]
+        )
+        routine = routine.model_copy(update={"standards": names})
     settings = settings or Settings()
     if calibration is not None and not settings.uses_calibration():
         raise RefusedError("None of the method's tests uses a calibration. Leave out --calibration.")
@@ -157,6 +171,7 @@ def define_method(
         intake,
         description=description,
         settings=settings,
+        routine=routine,
         table=pin(TableAdded, table),
         calibration=pin(CalibrationAdded, calibration),
         library=pin(LibraryAdded, library),

@@ -7,7 +7,7 @@
 
 import hmac
 from collections.abc import Sequence
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
@@ -17,7 +17,6 @@ from spectraseal.casework.records.body import (
     Body,
     Count,
     Id,
-    Label,
     Name,
     Role,
     Sha256,
@@ -26,10 +25,10 @@ from spectraseal.casework.records.body import (
     When,
 )
 from spectraseal.casework.records.evidence import Evidence, files_of
+from spectraseal.formats.tables.worklist import RunRole
 from spectraseal.methods.base import Note
+from spectraseal.methods.survey.results import Result
 from spectraseal.model import Model
-
-RunRole = Literal["blank", "standard", "control", "sample", "set-aside"]
 
 
 def sequence_stream(sequence: str) -> str:
@@ -97,7 +96,7 @@ class ItemRun(Model):
     item: Id
     spectrum: Id
     evidence: Evidence
-    vial: Label = ""
+    vial: str = ""
     blank: Id | None
     controls: tuple[Count, ...]  # the positions of those before and after it
     holds: tuple[Note, ...]  # failures that touch it, in words that name no other case
@@ -156,14 +155,16 @@ class FiledRun(Model):
 
     file: str
     sample: str = ""
-    vial: Label = ""
+    vial: str = ""
     case: Id | None = None
     item: Id | None = None
     compounds: tuple[Name, ...] = ()
     description: str = ""
     reason: str = ""  # for setting it aside
     blank: Count | None = None  # the position of the one just before it
-    times: tuple[float | None, ...] = ()  # of a standard's peak, for each compound
+    times: dict[Name, float] = Field(default_factory=dict)  # of a standard's peaks, by compound
+    results: dict[Name, Result] = Field(default_factory=dict)  # likewise. A sample's are in its case
+    evidence: Evidence | None = None  # the whole run, where it can be read
     files: tuple[StoredFile, ...]  # those that are read, the data file first
     vendor_files: tuple[StoredFile, ...] = ()  # the rest of its folder, where the lab keeps that
 

@@ -1,4 +1,4 @@
-"""What a method asks of a sequence: its standards, internal standard, tune and controls."""
+"""What a method asks of a sequence: its standards, tune and controls. Its settings name the internal standard."""
 
 from collections.abc import Sequence
 from datetime import timedelta
@@ -7,25 +7,14 @@ from typing import Literal
 from pydantic import Field
 
 from spectraseal.casework.records import times
-from spectraseal.casework.records.body import Id, Name
-from spectraseal.methods.base import NominalMz
+from spectraseal.casework.records.body import Id
 from spectraseal.model import Model
 
 Controls = Literal["before-and-after", "before", "none"]
 
 
-class InternalStandard(Model):
-    """A compound that is in every vial. Times are in minutes."""
-
-    name: Name
-    time: float = Field(gt=0)
-    window: float = Field(default=0.05, gt=0)  # either side
-    ion: NominalMz | None = None  # its base peak. Null: as most runs of the sequence show it
-
-
 class Routine(Model):
     standards: tuple[Id, ...] = ()  # names in the register. With none, those that the sequence injects
-    internal_standard: InternalStandard | None = None
     standard_days: int = Field(default=30, ge=0, le=3660)  # how long a standard's runs serve later sequences
     tune_hours: float | None = Field(default=None, gt=0, le=8784)  # how long a tune is current. Null: unasked
     controls: Controls = "before-and-after"

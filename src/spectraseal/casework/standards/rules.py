@@ -52,6 +52,5 @@ def _injected(body: StandardInjected, step: Step) -> None:
 @rule(MethodDefined)
 def _standards_are_registered(body: MethodDefined, step: Step) -> None:
     known = {entry.body.name for entry in step.lab.all(StandardRegistered)}
-    routine = getattr(body, "routine", None)
-    for name in routine.standards if routine else ():
+    for name in body.routine.standards if body.routine else ():
         require(name in known, f"The register has no standard '{name}'. Next: spectraseal standard add")

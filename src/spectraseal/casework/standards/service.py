@@ -4,6 +4,13 @@ from datetime import timedelta
 
 from spectraseal.casework.governance import Instrument
 from spectraseal.casework.records import times
+from spectraseal.casework.records.body import Entry
+from spectraseal.casework.standards.kinds import StandardRegistered
+
+
+def has_expired(lot: Entry[StandardRegistered]) -> bool:
+    """Already when it was registered."""
+    return lot.body.expires is not None and times.latest(lot.body.expires) < times.earliest(lot.record.time)
 
 
 def change_between(instrument: Instrument, one: str, other: str) -> str | None:

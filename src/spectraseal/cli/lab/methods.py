@@ -6,10 +6,18 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from spectraseal.cli.lab.approvals import NameArgument, TitleArgument, add_upkeep
+from spectraseal import api
+from spectraseal.cli.lab.approvals import (
+    NameArgument,
+    OverrideOption,
+    TitleArgument,
+    add_upkeep,
+    approve_resource,
+)
 from spectraseal.cli.options import method as options
+from spectraseal.cli.options.sequences import ControlsOption, TuneHoursOption, routine_from
 from spectraseal.cli.options.session import LabOption, PersonOption, open_session, recorded
-from spectraseal.cli.terminal.output import example, facts, group, next_step
+from spectraseal.cli.terminal.output import example, facts, group, next_step, warn
 
 if TYPE_CHECKING:
     from spectraseal.casework.governance import Governance
@@ -21,10 +29,8 @@ app.add_typer(method_app, name="method")
 
 
 def _details(body: "MethodDefined", lab: "Governance") -> Iterator[tuple[str, object]]:
-    from spectraseal.casework.resources.kinds import Resource
-
     def title(record_hash: str | None, otherwise: str) -> str:
-        return lab.get(Resource, record_hash).body.title if record_hash else otherwise
+        return str(getattr(lab.entries[record_hash].body, "title", "")) if record_hash else otherwise
 
     settings = body.settings
     if body.description:
@@ -34,17 +40,22 @@ def _details(body: "MethodDefined", lab: "Governance") -> Iterator[tuple[str, ob
             f"{key}={format(value, '.12g' if isinstance(value, float) else '')}"
             for key, value in sorted(choice.parameters.items())
         )
-        yield "Supporting test" if position else "Deciding test", f"{choice.test} ({values})"
+        role = "Test that must agree" if settings.agree else "Supporting test"
+        yield role if position else "Deciding test", f"{choice.test} ({values})"
     low, high = settings.mz_range
     yield (
         "Spectra",
         f"m/z {low}-{high}, bin boundary {settings.bin_boundary:g}, threshold {settings.threshold:g}",
     )
-    rule = settings.retention
-    yield (
-        "Retention",
-        " ".join(str(v) for v in rule.to_json().values() if v is not None) if rule else "not checked",
-    )
+    yield "Retention", settings.retention.describe() if settings.retention else "not checked"
+    if routine := body.routine:
+        yield "Searches for", ", ".join(routine.standards) or "the standards of each sequence"
+        yield (
+            "A standard's runs serve",
+            f"{routine.standard_days} days, or until a venting or a column change",
+        )
+        yield "Tune", f"within {routine.tune_hours:g} hours" if routine.tune_hours else "not required"
+        yield "Controls", routine.controls.replace("-", " ")
     yield "Frequency table", title(body.table, "shipped (MassBank)")
     if settings.uses_calibration():
         yield "Calibration", title(body.calibration, "shipped")
@@ -54,12 +65,17 @@ def _details(body: "MethodDefined", lab: "Governance") -> Iterator[tuple[str, ob
 
 
 @method_app.command(
-    "define", epilog=example("method define routine --supporting minmax --retention standard --as qm")
+    "define",
+    epilog=example(
+        "method define routine --method tolerance --retention standard --standard etizolam --as qm",
+        "method define replicates --supporting minmax --agree --retention standard --as qm",
+    ),
 )
 def define(
     name: NameArgument,
     method: options.MethodOption = "welch",
     supporting: options.SupportingOption = None,
+    agree: options.AgreeOption = False,
     confidence: options.ConfidenceOption = None,
     df_rounding: options.DfRoundingOption = None,
     assignments: options.SetOption = None,
@@ -67,6 +83,16 @@ def define(
     bin_boundary: options.BinBoundaryOption = None,
     mz_range: options.MzRangeOption = None,
     retention: options.RetentionOption = None,
+    internal_standard: options.InternalStandardOption = None,
+    standard: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="A registered standard to search each sample for. Repeatable."),
+    ] = None,
+    standard_days: Annotated[
+        int | None, typer.Option(metavar="DAYS", help="How long a standard's runs serve (default 30).")
+    ] = None,
+    tune_hours: TuneHoursOption = None,
+    controls: ControlsOption = None,
     normality: options.NormalityOption = False,
     table: Annotated[str | None, typer.Option(metavar="NAME", help="An approved frequency table.")] = None,
     calibration: Annotated[str | None, typer.Option(metavar="NAME", help="An approved calibration.")] = None,
@@ -86,7 +112,7 @@ def define(
     person: PersonOption = None,
 ) -> None:
     """Fix a deciding test, any supporting ones, and all their parameters."""
-    from spectraseal.casework.resources.definitions import define_method
+    from spectraseal.api._method import welch_alone
 
     settings = options.settings_from_options(
         method,
@@ -99,9 +125,16 @@ def define(
         mz_range=mz_range,
         retention=retention,
         normality=normality,
+        agree=agree,
+        internal_standard=internal_standard,
     )
+    asked = {"standard_days": standard_days, "tune_hours": tune_hours, "controls": controls}
+    is_routine = method == "tolerance" or any(value is not None for value in asked.values())
+    routine = routine_from(**asked) if is_routine else None
+    if text := welch_alone(settings):
+        warn(text)
     session = open_session(lab, person)
-    entry = define_method(
+    entry = api.define_method(
         session,
         name,
         settings,
@@ -112,6 +145,8 @@ def define(
         sop=sop,
         sop_id=sop_id,
         sop_version=sop_version,
+        standards=standard or (),
+        routine=routine,
     )
     recorded(session, entry)
     facts(_details(entry.body, session.lab.governance()))
@@ -131,15 +166,13 @@ def approve(
         str | None,
         typer.Option(metavar="REASON", help="Why it is approved with no validation. Reports print it."),
     ] = None,
+    override: OverrideOption = None,
     lab: LabOption = None,
     person: PersonOption = None,
 ) -> None:
     """Approve a method, on a validation that met its criteria or on a recorded waiver."""
-    from spectraseal.casework.resources import steps as resources
-
-    session = open_session(lab, person)
-    recorded(session, resources.approve(session, "method", title, waiver=waiver))
-    next_step("spectraseal case open CASE --customer NAME --item DESCRIPTION --as ANALYST")
+    approve_resource("method", title, lab, person, waiver=waiver, override=override)
+    next_step("spectraseal sequence enter FOLDER --worklist FILE --as ANALYST")
 
 
 add_upkeep(method_app, "method", "method", "routine", _details)

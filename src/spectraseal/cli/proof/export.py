@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from spectraseal import api
 from spectraseal.cli.options.proof import read_kept
 from spectraseal.cli.options.session import CaseArgument, LabOption, PersonOption, open_session, recorded
 from spectraseal.cli.terminal.output import (
@@ -55,14 +56,12 @@ def export(
 ) -> None:
     """Write one case as a bundle that anyone can verify and replay, and record the disclosure.
 
-    It holds the case's records, raw files and reports, and the lab's governance records. It holds
+    It holds the case's records, raw files, certificates and reports, and the lab's governance records. It holds
     nothing of other cases.
     """
-    from spectraseal.casework.proof.bundle.export import export_case
-
     kept, session = read_kept(checkpoints), open_session(lab, person)
     with progress_bars() as progress:
-        made = export_case(
+        made = api.export_case(
             session,
             case,
             out,

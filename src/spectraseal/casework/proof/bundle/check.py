@@ -16,13 +16,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
 from hashlib import sha256
 from pathlib import Path
+from typing import Any
 
 from pydantic import ValidationError
 
+from spectraseal.casework.cases.kinds import SurveyRecorded
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.gather import cautions
 from spectraseal.casework.documents.kinds import CaseDisclosed
-from spectraseal.casework.documents.rules import checkpoint_by, origin_of
 from spectraseal.casework.documents.standing import issued, superseded
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader
@@ -38,6 +39,7 @@ from spectraseal.casework.proof.kinds import CheckpointStamped
 from spectraseal.casework.proof.merkle_paths import is_consistent, is_included
 from spectraseal.casework.proof.outcome import Verification, parse_fingerprint
 from spectraseal.casework.proof.replay import Replayed, replay_entry, replayable
+from spectraseal.casework.proof.rules import checkpoint_by, origin_of
 from spectraseal.casework.proof.stamps import StampCheck
 from spectraseal.casework.proof.whole_lab import NOT_REPLAYED, note_in, report_replays
 from spectraseal.casework.records import times
@@ -361,7 +363,7 @@ class _Bundle:
         for done, entry in enumerate(wanted, 1):
             record, name = entry.record, entry.body.id
             try:
-                yield replay_entry(entry, self.lab, self.case, reader)
+                yield self._replay(entry, reader)
             except _WithheldError as withheld:
                 self.result.not_checked.append(
                     f"{name} was not recomputed, since the lab withheld the library with SHA-256 {withheld}. "
@@ -370,3 +372,16 @@ class _Bundle:
             except Exception as error:  # a stranger's options reach every reader and method
                 yield Replayed(self.case.id, name, record.hash, record.seq, (f"It fails with {error!r}.",))
             self.progress("Recomputing results", done, len(wanted))
+
+    def _replay(self, entry: Entry[Any], reader: Reader) -> Replayed:
+        """A survey's findings do not need the library that only gave its candidates."""
+        try:
+            return replay_entry(entry, self.lab, self.case, reader)
+        except _WithheldError:
+            if not isinstance(entry.body, SurveyRecorded):
+                raise
+        replayed = replay_entry(entry, self.lab, self.case, reader, candidates=False)
+        self.result.not_checked.append(
+            f"The library candidates of {entry.body.id}, since the library is withheld."
+        )
+        return replayed

@@ -1,20 +1,18 @@
 """Write one case as a bundle, and record the disclosure."""
 
 import json
-import os
 import re
-import secrets
 import unicodedata
 import zipfile
 from bisect import bisect_left
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
 
 from spectraseal.casework.cases.state import Case
-from spectraseal.casework.cautions.gather import relied_on
+from spectraseal.casework.cautions.gather import cautions
+from spectraseal.casework.cautions.reliance import relied_on
 from spectraseal.casework.documents.kinds import CaseDisclosed, Issued, StatementSigned
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.lab import Lab, Session
@@ -31,8 +29,10 @@ from spectraseal.casework.records.body import Body, Entry
 from spectraseal.casework.records.registry import entry_of
 from spectraseal.casework.resources.kinds import LibraryAdded
 from spectraseal.casework.sequences.kinds import InjectionsRecorded
+from spectraseal.casework.sequences.names import CaseFinder
+from spectraseal.casework.sequences.stored import stored_sequence
 from spectraseal.errors import InputError, StoreError
-from spectraseal.files import require_new
+from spectraseal.files import require_new, staged_file
 from spectraseal.ledger.checkpoint import parse_checkpoint
 from spectraseal.ledger.keys import to_base64
 from spectraseal.ledger.store import View
@@ -73,22 +73,48 @@ def export_case(
     withheld = _library_files(lab, case, withhold)
     for kept in checkpoints:
         require_own(session.lab, kept)
-    body = CaseDisclosed.of(case=case.id, recipient=recipient, withheld=sorted(withheld))
-    with _new_file(path) as temporary:
-        with zipfile.ZipFile(temporary, "x", zipfile.ZIP_DEFLATED) as archive:
-            packer = _Packer(archive, session.lab, withheld, progress)
-            # The bulk goes first, so that a full disk or a damaged file shows before anything is recorded.
-            packer.add_files(files_owed(lab, case))
-            disclosure = session.append(body)
-            manifest = _finish(packer, session, disclosure, checkpoints)
+    body = CaseDisclosed.of(
+        case=case.id, recipient=recipient, withheld=sorted(withheld), cautions=cautions(lab, case)
+    )
+    with staged_file(path) as temporary:
+        disclosure, manifest = _write(temporary, session, body, files_owed(lab, case), checkpoints, progress)
         result = verify_bundle(temporary, replay=False)
         if not result.ok:
             raise StoreError(
                 f"The bundle did not verify, so it was not kept, though record {disclosure.record.seq} notes "
                 f"the export. {result.problems[0].text} Next: spectraseal verify"
             )
-    warnings = [*result.warnings, *_libraries_passed_on(lab, case, withheld)]
+    warnings = [
+        *result.warnings,
+        *_libraries_passed_on(lab, case, withheld),
+        *_other_cases_named(session.lab, case),
+    ]
     return Exported(path, disclosure, len(manifest.records), len(manifest.files), tuple(warnings))
+
+
+def _write(
+    path: Path,
+    session: Session,
+    body: CaseDisclosed,
+    owed: Mapping[str, Entry[Body]],
+    checkpoints: Sequence[Kept],
+    progress: Progress,
+) -> tuple[Entry[CaseDisclosed], Manifest]:
+    disclosure = None
+    try:
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+            packer = _Packer(archive, session.lab, set(body.withheld), progress)
+            # The bulk goes first, so that a full disk or a damaged file shows before anything is recorded.
+            packer.add_files(owed)
+            disclosure = session.append(body)
+            return disclosure, _finish(packer, session, disclosure, checkpoints)
+    except OSError as error:
+        if disclosure is None:
+            raise
+        raise InputError(
+            f"The bundle could not be finished ({error.strerror}), though record {disclosure.record.seq} notes "
+            "the export. Mend the cause, and export again."
+        ) from None
 
 
 def _library_files(lab: Governance, case: Case, titles: Sequence[str]) -> set[str]:
@@ -108,22 +134,24 @@ def _libraries_passed_on(lab: Governance, case: Case, withheld: Collection[str])
             )
 
 
-@contextmanager
-def _new_file(path: Path) -> Iterator[Path]:
-    """A name to write to. The file takes the name `path` only when the block ends well."""
-    temporary = path.with_name(f".{secrets.token_hex(8)}.tmp")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        yield temporary
-        with temporary.open("r+b") as handle:
-            os.fsync(handle.fileno())
-        require_new(path)
-        temporary.replace(path)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}).") from None
-    finally:
-        with suppress(OSError):
-            temporary.unlink()
+def _other_cases_named(store: Lab, case: Case) -> Iterator[str]:
+    """Raw files go byte for byte, so a name that the lab typed into one cannot be taken out."""
+    own = {file.sha256 for spectrum in case.spectra.values() for file in spectrum.evidence.files}
+    for entry in case.all(InjectionsRecorded):
+        stored, shown = stored_sequence(store, entry.body.sequence), own.union(entry.record.files)
+        finder = CaseFinder(stored.cases)
+        for run in stored.filed.body.runs:
+            named = (
+                [
+                    other
+                    for other in finder.named_in(f"{run.files[0].name} ; {run.sample}")
+                    if other != case.id
+                ]
+                if run.files and run.files[0].sha256 in shown
+                else []
+            )
+            if named:
+                yield f"The bundle holds {run.file}, whose own name or sample name gives the case {named[0]}."
 
 
 class _Packer:

@@ -1,0 +1,186 @@
+"""Is every injection accounted for, and is each the one that the worklist says? Pure."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+from pathlib import PurePosixPath
+from statistics import median
+
+from spectraseal.casework.sequences.injected import Injected, Problems, read_with_role
+from spectraseal.casework.sequences.names import CaseFinder, names_item, number_in, parts
+from spectraseal.methods.base import Note
+
+_USED = ("blank", "standard", "control", "sample")
+_NEW_SERIES = 500  # a larger step in the files' numbers is a change of date or prefix
+_ROOM = 0.7  # of the usual cycle: a pause this long could have held an injection
+_SHORT = 0.02  # of its fellows' length
+
+
+def account(injections: Sequence[Injected], problems: Problems) -> None:
+    used = read_with_role(injections, *_USED)
+    _rows_and_runs(injections, problems)
+    _duplicates(used, problems)
+    _number_gaps(injections, problems)
+    _time_gaps(injections, problems)
+    _unfinished(used, problems)
+    _instruments(used, problems)
+    _vials(used, problems)
+    _sample_names(injections, problems)
+
+
+def _rows_and_runs(injections: Sequence[Injected], problems: Problems) -> None:
+    aside = "set it aside with a reason"
+    for one in injections:
+        if one.row is None:
+            named = f" (sample name '{name}')" if (name := one.acquisition.sample) else ""
+            problems.add(
+                "run-unaccounted", one.name, f"This run{named} is on no row. Give it one, or {aside}."
+            )
+        elif one.role == "set-aside":
+            continue
+        elif one.path is None:
+            problems.add("run-missing", one.name, f"{one.row.place} has no run. Find its file, or {aside}.")
+        elif one.error:
+            problems.add("run-unreadable", one.name, f"{one.error} If it cannot be had whole, {aside}.")
+
+
+def _duplicates(used: Sequence[Injected], problems: Problems) -> None:
+    seen: dict[tuple[str, ...], Injected] = {}
+    for one in used:
+        marks = sorted(one.evidence.run_marks()) if one.evidence else []
+        if first := next((seen[mark] for mark in marks if mark in seen), None):
+            text = f"It is the same injection as {first.name}. One is a copy: find the true run, or set it aside."
+            problems.add("run-duplicated", one.name, text)
+        seen |= dict.fromkeys(marks, first or one)
+
+
+def _number_gaps(injections: Sequence[Injected], problems: Problems) -> None:
+    """Only where the numbers are a counter, as most steps of 1 show."""
+    lines = [one.acquisition.position for one in injections]
+    by_name = [number_in(one.name) for one in injections]
+    for numbers in (by_name, [None if line is None else ("", line) for line in lines]):
+        steps = [
+            (one, earlier, later)
+            for one, (earlier, later) in zip(injections[1:], pairwise(numbers), strict=True)
+            if earlier and later and earlier[0] == later[0]
+        ]
+        if 2 * sum(later[1] - earlier[1] == 1 for _, earlier, later in steps) < max(len(injections) - 1, 1):
+            continue
+        present = set(numbers)
+        for one, (prefix, low), (_, high) in steps:
+            between = range(low + 1, high) if high - low < _NEW_SERIES else ()
+            if missing := sum((prefix, number) not in present for number in between):
+                one.follows_gap = True
+                text = f"The numbers go from {low} to {high}: {missing} missing before this run."
+                problems.add(
+                    "gap-in-numbers", one.name, f"{text} Give each a row, set aside if its file is lost."
+                )
+        return
+
+
+def _time_gaps(injections: Sequence[Injected], problems: Problems) -> None:
+    """Against the usual rest between the end of one run and the start of the next."""
+    steps = [
+        (later, later.started - earlier.started, float(earlier.run.times[-1]))
+        for earlier, later in pairwise(injections)
+        if earlier.run is not None and earlier.started is not None and later.started is not None
+    ]
+    if len(steps) < 3:
+        return
+    cycle, rest = median(step for _, step, _ in steps), median(step - length for _, step, length in steps)
+    for one, step, length in steps:
+        if cycle > 0 and step - length - rest > _ROOM * cycle and step > (1 + _ROOM) * cycle:
+            text = (
+                f"It began {step:.0f} min after the run before it, where {cycle:.0f} min is usual. "
+                "Check that no injection lies between them."
+            )
+            problems.add("gap-in-time", one.name, text)
+
+
+def _unfinished(used: Sequence[Injected], problems: Problems) -> None:
+    ends = {one: float(one.run.times[-1]) for one in used if one.run is not None}
+    by_method = defaultdict(list)
+    for one, end in ends.items():
+        by_method[one.acquisition.method].append(end)
+    usual = {method: median(found) for method, found in by_method.items() if len(found) > 2}
+    for one, end in ends.items():
+        # A detector may be switched off before the oven's programme ends, so the fellows' length comes first.
+        full = usual.get(one.acquisition.method) or 0.9 * (one.acquisition.planned_minutes or 0)
+        if end < (1 - _SHORT) * full:
+            problems.fault(one, "run-unfinished", f"The run stops at {end:.2f} min, short of {full:.2f} min.")
+        elif one.acquisition.finished is False:
+            problems.fault(one, "run-unfinished", "Its file says that the run did not finish.")
+
+
+def _instruments(used: Sequence[Injected], problems: Problems) -> None:
+    stated = [one for one in used if one.acquisition.instrument]
+    if not stated:
+        return
+    commonest = Counter(one.acquisition.instrument for one in stated).most_common(1)[0][0]
+    usual = next(one.acquisition for one in stated if one.acquisition.instrument == commonest)
+    for one in stated:
+        if "instrument" in one.acquisition.differences(usual):
+            text = f"It was acquired on '{one.acquisition.instrument}', and the rest on '{commonest}'."
+            problems.fault(one, "other-instrument", text)
+
+
+def _doubt(one: Injected, problems: Problems, code: str, text: str) -> None:
+    """A doubt of whose run it is holds the sample, unless its row explains it."""
+    if one.row and one.row.explanation:
+        text = f"{text} The analyst explains: {one.row.explanation}"
+        one.explained.append(Note(code=code, text=text))
+        problems.add(code, one.name, text)
+    else:
+        problems.fault(one, code, text)
+
+
+def _vials(used: Sequence[Injected], problems: Problems) -> None:
+    by_vial = defaultdict(list)
+    for one in used:
+        if one.acquisition.vial:
+            by_vial[one.acquisition.vial].append(one)
+    if len(by_vial) < 2:  # injected by hand
+        return
+    for vial, sharing in by_vial.items():
+        for one in read_with_role(sharing, "sample"):
+            if other := next((other for other in sharing if not other.is_of_same_item(one)), None):
+                what = "another item" if other.case else f"a {other.role}"
+                text = f"Its vial, {vial}, was also used for {what} (injection {other.position})."
+                _doubt(one, problems, "vial-reused", text)
+
+
+def _sample_names(injections: Sequence[Injected], problems: Problems) -> None:
+    items = defaultdict(set)
+    for one in injections:
+        if one.case:
+            items[one.case].add(one.item)
+    finder = CaseFinder(items)
+    for one in read_with_role(injections, *_USED):
+        assert one.row is not None
+        name = one.acquisition.sample or ""
+        named = finder.named_in(name)
+        if one.role == "sample":
+            if name and not _is_its_name(name, one, items[one.case], named):
+                text = (
+                    f"Its file's sample name is '{name}', which is not that of item {one.item} of this case."
+                )
+                _doubt(one, problems, "sample-name-differs", text)
+        elif any(
+            parts(name) in (parts(case), parts(f"{case} {item}")) for case in named for item in items[case]
+        ):
+            problems.fault(
+                one, "sample-name-differs", f"Its file bears an item's name, so it may be no {one.role}."
+            )
+        elif cases := named or finder.named_in(PurePosixPath(one.name).name):
+            text = f"Its name gives the case {cases[0]}, which the bundle of any case that relies on it will show."
+            problems.add("names-a-case", one.name, text)
+
+
+def _is_its_name(name: str, one: Injected, items: set[str], named: list[str]) -> bool:
+    assert one.row is not None
+    if any(len(parts(case)) >= len(parts(one.case)) and case != one.case for case in named):
+        return False
+    if one.case in named:
+        return names_item(name, one.case, one.item, items)
+    own = (one.row.sample, PurePosixPath(one.name).stem)
+    return names_item(name, one.case, one.item, items) or parts(name) in map(parts, own)

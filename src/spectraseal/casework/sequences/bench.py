@@ -1,0 +1,75 @@
+"""What a sequence is checked with: a method's tools, and whatever a lab knows of its standards."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from spectraseal.casework.cases.kinds import CaseSpectrum
+from spectraseal.casework.cases.surveying import survey_spectra
+from spectraseal.casework.computation import Tools
+from spectraseal.casework.governance import Instrument
+from spectraseal.casework.intake import Reader
+from spectraseal.casework.records.body import Entry
+from spectraseal.casework.records.evidence import Evidence
+from spectraseal.casework.resources.kinds import LibraryAdded
+from spectraseal.casework.sequences.routine import Routine
+from spectraseal.casework.standards.kinds import StandardRegistered
+from spectraseal.methods.survey.results import Survey
+
+_NO_LAB = "unregistered"
+
+
+@dataclass
+class Reference:
+    """One compound, and the runs of its standard that serve the sequence."""
+
+    compound: str
+    registered: Entry[StandardRegistered] | None = None
+    runs: list[Evidence] = field(default_factory=list)  # each at its peak
+    is_earlier: bool = False  # they are another sequence's
+
+    @property
+    def molecular_ion(self) -> int | None:
+        return self.registered.body.molecular_ion if self.registered else None
+
+
+@dataclass(frozen=True)
+class Bench:
+    """With no lab, there is no instrument, no library, no register and no earlier run."""
+
+    tools: Tools
+    routine: Routine
+    reader: Reader
+    instrument: Instrument | None = None
+    library: LibraryAdded | None = None
+    # For a name in a worklist or a method: its entry in the register, with none of its runs.
+    look_up: Callable[[str], Reference] = Reference
+    # For a compound that the sequence does not inject: its runs that still serve, or why there are none.
+    earlier: Callable[[Reference], Reference | str] = lambda reference: ""
+
+    def survey(
+        self,
+        run: Evidence,
+        references: Sequence[Reference],
+        blank: Evidence | None = None,
+        *,
+        named: bool = False,
+    ) -> Survey:
+        """Just as a case's record of it is computed. `named` asks the library for candidates."""
+        here = self.instrument.registration.body.instrument if self.instrument else _NO_LAB
+        standards = [
+            CaseSpectrum(
+                id="R",
+                role="reference",
+                standard=reference.compound,
+                molecular_ion=reference.molecular_ion,
+                instrument=here,
+                evidence=evidence,
+            )
+            for reference in references
+            for evidence in reference.runs
+        ]
+        blanks = [CaseSpectrum(id="B", role="blank", instrument=here, evidence=blank)] if blank else []
+        sample = CaseSpectrum(id="Q", role="questioned", instrument=here, evidence=run)
+        return survey_spectra(
+            sample, standards, blanks, self.tools, self.library if named else None, self.reader
+        )

@@ -1,0 +1,58 @@
+"""Whether text names a case or an item. FL22/009 is in FL22_009-2, and is not in FL22/0091. Pure."""
+
+import re
+from collections.abc import Collection, Iterable
+from pathlib import PureWindowsPath
+
+_PART = re.compile(r"[^\W\d_]+|\d+")
+_ITEM_WORDS = ("item", "exhibit", "ex", "no")
+
+
+def parts(text: str) -> tuple[str, ...]:
+    """Its words and numbers, whatever parts them."""
+    return tuple(_PART.findall(text.casefold()))
+
+
+def number_in(name: str) -> tuple[str, int] | None:
+    """The counter at the end of a file's name, and what stands before it."""
+    stem = re.sub(r"\.[a-z][a-z0-9]*$", "", PureWindowsPath(name).name.casefold())
+    match = re.fullmatch(r"(.*?)([0-9]{1,18})", stem)
+    return (match[1], int(match[2])) if match else None
+
+
+def _after(name: tuple[str, ...], case: tuple[str, ...]) -> tuple[str, ...] | None:
+    """What follows the case's id in a name, if it is there."""
+    for start in range(len(name) - len(case) + 1):
+        if name[start : start + len(case)] == case:
+            return name[start + len(case) :]
+    return None
+
+
+def _unpadded(found: Iterable[str]) -> tuple[str, ...]:
+    return tuple(part.lstrip("0") for part in found)
+
+
+def names_item(name: str, case: str, item: str, items: Collection[str] = ()) -> bool:
+    """Whether a sample name gives the case, and no other item of it. `items` are all that it is known to have."""
+    rest = _after(parts(name), parts(case))
+    if rest is None:
+        return "".join(parts(name)) in ("".join(parts(case)), "".join(parts(f"{case} {item}")))
+    rest = _unpadded(rest[1:] if rest[:1] and rest[0] in _ITEM_WORDS else rest)
+    given = [known for one in {item, *items} if rest[: len(known := _unpadded(parts(one)))] == known]
+    if given:
+        return max(given, key=len) == _unpadded(parts(item))
+    return not rest or not (rest[0].isdigit() or rest[0] == "")
+
+
+class CaseFinder:
+    """Finds which of many cases a text names, at a cost that does not grow with their number."""
+
+    def __init__(self, cases: Iterable[str]) -> None:
+        # An id as short as "12" is in too much innocent text to tell.
+        self._cases = {parts(case): case for case in cases if len("".join(parts(case))) > 3}
+        self._lengths = sorted({len(key) for key in self._cases})
+
+    def named_in(self, text: str) -> list[str]:
+        found = parts(text)
+        spans = (found[at : at + length] for length in self._lengths for at in range(len(found)))
+        return list(dict.fromkeys(self._cases[span] for span in spans if span in self._cases))

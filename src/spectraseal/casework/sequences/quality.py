@@ -1,0 +1,150 @@
+"""The checks that a sample's result rests on. A failure holds the samples that it touches, and no others."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from itertools import groupby
+
+from spectraseal.casework.computation import internal_standard_of
+from spectraseal.casework.sequences.bench import Bench, Reference
+from spectraseal.casework.sequences.injected import Injected, Problems, read_with_role
+from spectraseal.casework.sequences.kinds import Control, Tune
+from spectraseal.casework.sequences.references import References
+from spectraseal.casework.sequences.routine import why_no_tune
+from spectraseal.casework.standards.service import change_between, why_not_serving
+from spectraseal.methods.base import Note
+from spectraseal.methods.survey.standards import find_internal_standard
+
+
+def check_internal_standard(one: Injected, bench: Bench, problems: Problems) -> None:
+    rule, named = bench.tools.settings.retention, internal_standard_of(bench.tools.settings)
+    if rule and rule.internal_standard and named and one.run and not find_internal_standard(one.run, named):
+        text = f"The run lacks {rule.internal_standard.describe()}, or has it more than {named.window:g} min away."
+        problems.fault(one, "internal-standard", text)
+
+
+def check_blank_run(one: Injected, searched: Sequence[Reference], bench: Bench, problems: Problems) -> None:
+    assert one.evidence is not None
+    one.survey = bench.survey(one.evidence, searched)
+    for finding in one.survey.findings:
+        if finding.result == "detected":
+            problems.fault(one, "carry-over", _carried(finding.compound))
+
+
+def _carried(compound: str) -> str:
+    return f"The blank holds {compound}, by carry-over or contamination."
+
+
+def check_control(one: Injected, references: References, bench: Bench, problems: Problems) -> list[Control]:
+    """A control passes if its compound is detected in it. With none named, it must hold every standard."""
+    assert one.evidence is not None
+    expected = references.of(one) or [reference for reference in references.all() if reference.runs]
+    one.survey = bench.survey(one.evidence, [reference for reference in expected if reference.runs])
+    findings, own = {finding.compound: finding for finding in one.survey.findings}, list(one.faults)
+    results = []
+    for compound in (reference.compound for reference in expected):
+        finding = findings.get(compound)
+        if finding is None:
+            text = f"There is no standard of {compound} to check it with."
+        else:
+            text = f"{compound}: {finding.result.replace('-', ' ')}. {finding.reason}"
+        detected = finding is not None and finding.result == "detected"
+        if not detected:
+            problems.fault(one, "control-failed", text)
+        results.append(
+            Control(
+                position=one.position,
+                compound=compound,
+                passed=detected and not own,
+                text=" ".join((text, *(note.text for note in own))),
+                evidence=one.evidence,
+            )
+        )
+    return results
+
+
+def pair_blanks(injections: Sequence[Injected], problems: Problems) -> None:
+    """Only further injections of the same item may lie between a sample and its blank."""
+    # A row that was set aside and has no file was never injected, as far as anyone can tell.
+    made = [one for one in injections if one.path or one.role != "set-aside"]
+    for at, sample in enumerate(made):
+        if sample.role != "sample" or not sample.evidence:
+            continue
+        while at and not made[at].follows_gap and made[at - 1].is_of_same_item(sample):
+            at -= 1
+        before = made[at - 1] if at else None
+        if before and before.role == "blank" and before.evidence and not made[at].follows_gap:
+            sample.blank = before
+            for note in before.faults:
+                problems.hold(sample, before, note)
+        else:
+            problems.fault(
+                sample, "blank-missing", f"No blank was run just before it: {_in_place(before, made[at])}."
+            )
+
+
+def _in_place(before: Injected | None, first: Injected) -> str:
+    if before is None:
+        return "it is the first injection"
+    if first.follows_gap or not before.evidence:
+        return "the run before it is missing, or cannot be read"
+    what = {"set-aside": "was set aside", "unaccounted": "is on no row"}.get(
+        before.role, f"is a {before.role}"
+    )
+    return f"injection {before.position} {what}"
+
+
+def check_carry_over(sample: Injected, problems: Problems) -> None:
+    """The survey looks for a standard's ions in the blank, and sees less than a full match needs."""
+    if sample.survey and sample.blank:
+        for finding in sample.survey.findings:
+            note = Note(code="carry-over", text=_carried(finding.compound))
+            if finding.in_blank and note not in sample.blank.faults:
+                problems.hold(sample, sample.blank, note)
+
+
+def bracket(injections: Sequence[Injected], bench: Bench, problems: Problems) -> None:
+    """A sample rests on the nearest controls on each side. Controls with no sample between go together."""
+    runs = read_with_role(injections, "sample", "control")
+    groups = [list(group) for role, group in groupby(runs, key=lambda one: one.role) if role == "control"]
+    starts = [group[0].position for group in groups]
+    needed = bench.routine.controls.split("-and-")
+    for sample in read_with_role(runs, "sample"):
+        at = bisect_left(starts, sample.position)
+        for side, nearest in (("before", groups[:at][-1:]), ("after", groups[at : at + 1])):
+            if not nearest and side in needed:
+                note = Note(
+                    code="control-missing", text=f"No control was run {side} it, and the method asks for one."
+                )
+                problems.hold(sample, None, note)
+            for control in nearest[0] if nearest else ():
+                sample.controls.append(control)
+                for note in control.faults:
+                    problems.hold(sample, control, note)
+
+
+def check_currency(
+    sample: Injected, searched: Sequence[Reference], tunes: Sequence[Tune], bench: Bench, problems: Problems
+) -> None:
+    """The tune, and each standard's runs, still serve when this sample is acquired."""
+    if why := why_no_tune([tune.at for tune in tunes], sample.acquired, bench.routine.tune_hours):
+        problems.hold(sample, None, Note(code="tune-not-current", text=why))
+    for reference in searched:
+        if why := _why_lapsed(sample, reference, bench):
+            text = f"A run of the standard {reference.compound} does not serve it: {why}."
+            problems.hold(sample, None, Note(code="standard-lapsed", text=text))
+
+
+def _why_lapsed(sample: Injected, reference: Reference, bench: Bench) -> str | None:
+    instrument = bench.instrument
+    for run in reference.runs if instrument else ():
+        assert instrument is not None
+        if reference.is_earlier:
+            if why := why_not_serving(instrument, bench.routine.standard_days, run.acquired, sample.acquired):
+                return why
+        elif (
+            run.acquired
+            and sample.acquired
+            and (change := change_between(instrument, run.acquired, sample.acquired))
+        ):
+            return f"{change} between them"
+    return None

@@ -1,0 +1,228 @@
+"""Conclude and sign, or review, all the cases of a sequence under one passphrase.
+
+Each is a loop over the single-case steps. A `Round` is what the signer is shown first, and a case that has
+changed since then stops the whole of it.
+"""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from spectraseal.casework.cases.findings import findings
+from spectraseal.casework.cases.kinds import CaseReviewed, CaseSigned
+from spectraseal.casework.cases.preview import Preview, preview
+from spectraseal.casework.cases.rules import require_reviewable
+from spectraseal.casework.cases.state import Case, as_code
+from spectraseal.casework.cases.steps import require_as_shown, require_reproduced, review_case, sign_case
+from spectraseal.casework.cases.waiting import waiting_for
+from spectraseal.casework.cautions.rules import require_overridden
+from spectraseal.casework.conclusions.kinds import ItemConcluded, SchemeDefined
+from spectraseal.casework.conclusions.steps import choose_scheme, draft_conclusions
+from spectraseal.casework.conclusions.support import strongest
+from spectraseal.casework.documents.kinds import CertificateIssued
+from spectraseal.casework.documents.rules import require_issuable
+from spectraseal.casework.documents.standing import in_force
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.intake import Reader
+from spectraseal.casework.lab import Lab, Session
+from spectraseal.casework.records.rule import require
+from spectraseal.casework.sequences.kinds import InjectionsRecorded
+from spectraseal.casework.sequences.stored import stored_sequence
+from spectraseal.casework.sequences.views import code_of_all
+from spectraseal.errors import InputError, RefusedError
+from spectraseal.progress import Progress, silent
+
+_LEFT_OUT = "You left it out."
+_RUNS_IN_MEMORY = 64  # enough to keep the standards, which every case needs
+
+
+@dataclass(frozen=True)
+class Due:
+    """A case that is ready for the step."""
+
+    case: Case
+    preview: Preview
+    drafts: tuple[ItemConcluded, ...] = ()
+
+
+@dataclass(frozen=True)
+class Round:
+    """One step for a sequence's cases, before anything is signed."""
+
+    sequence: str
+    code: str  # the review code of all its cases together
+    due: tuple[Due, ...]
+    left: Mapping[str, str]  # each other case, and why
+
+    def spelt(self, names: Collection[str]) -> list[str]:
+        """Typed ids of its cases, as the records spell them."""
+        return _spelt(names, [*(one.case.id for one in self.due), *self.left], self.sequence)
+
+    def without(self, names: Collection[str]) -> "Round":
+        out = self.spelt(names)
+        left = {**self.left, **{one.case.id: _LEFT_OUT for one in self.due if one.case.id in out}}
+        return replace(self, due=tuple(one for one in self.due if one.case.id not in out), left=left)
+
+
+def _spelt(names: Collection[str], cases: Sequence[str], sequence: str) -> list[str]:
+    known = {case.lower(): case for case in cases}
+    typed = [names] if isinstance(names, str) else names
+    for name in typed:
+        if name.lower() not in known:
+            raise InputError(f"The sequence {sequence} has no case '{name}'. It has: {', '.join(cases)}.")
+    return [known[name.lower()] for name in typed]
+
+
+def _round(
+    lab: Lab, sequence_id: str | None, ready: Callable[[Governance, Case], Sequence[ItemConcluded] | None]
+) -> Round:
+    """`ready` refuses a case that is not."""
+    due, left, cases = [], {}, []
+    with lab.store.read():
+        stored = stored_sequence(lab, sequence_id)
+        for name in stored.cases:
+            governance, case = lab.case(name)
+            cases.append(case)
+            try:
+                drafts = tuple(ready(governance, case) or ())
+            except RefusedError as error:
+                left[case.id] = str(error)
+            else:
+                due.append(Due(case, preview(governance, case, drafts), drafts))
+    return Round(stored.id, code_of_all(cases), tuple(due), left)
+
+
+def _require_status(case: Case, status: str) -> None:
+    waits = "" if case.stage == "nothing" else f", and waits for {waiting_for(case)}"
+    require(case.status == status, f"It is {case.status}{waits}.")
+
+
+def to_conclude(
+    lab: Lab,
+    sequence_id: str | None = None,
+    *,
+    include: Collection[str] = (),
+    scheme: str | None = None,
+    reason: str | None = None,
+) -> Round:
+    """For each item with no conclusion, a draft of the most that its records support. It is no opinion yet.
+
+    A case that may still be settled, by another injection or a second technique, is left out unless `include`
+    names it. `reason` is for items that were concluded otherwise before.
+    """
+    chosen = choose_scheme(lab.governance(), scheme).body
+    stored = stored_sequence(lab, sequence_id)
+    included = _spelt(include, stored.cases, stored.id)
+
+    def ready(governance: Governance, case: Case) -> list[ItemConcluded]:
+        _require_status(case, "open")
+        require(case.stage not in ("spectra", "analysis"), f"It waits for {waiting_for(case)}.")
+        if case.id not in included and (why := " ".join(_unsettled(case, chosen))):
+            raise RefusedError(f"{why} To sign it as it is, add: --include {case.id}")
+        require_overridden(governance, case)
+        again = reason if any(item in case.concluded for item in case.unconcluded()) else None
+        return draft_conclusions(governance, case, as_found=True, scheme=chosen.title, reason=again)
+
+    return _round(lab, stored.id, ready)
+
+
+def _unsettled(case: Case, scheme: SchemeDefined) -> Iterator[str]:
+    injected = {one.item for entry in case.all(InjectionsRecorded) for one in entry.body.set_aside}
+    for item in sorted(injected - set(case.examined())):
+        yield f"Item {item} has only runs that were set aside."
+    for item in case.unconcluded():
+        for finding in findings(case, item):
+            if finding.holds:
+                yield f"Item {item} is held ({', '.join(dict.fromkeys(note.code for note in finding.holds))})."
+                break
+            outcome, why = strongest(finding, scheme, case)
+            if outcome == "inconclusive" and finding.result != "inconclusive":
+                yield f"Item {item}: {why}"
+
+
+def conclude_sequence(session: Session, shown: Round, *, remarks: str = "") -> list[str]:
+    """Adopt the drafts from `to_conclude` as the analyst's own opinion, and sign each case. Gives their ids."""
+    session.require(CaseSigned)
+    with session.batch() as batch:
+        for one in shown.due:
+            require_as_shown(batch.lab.case(one.case.id)[1], one.preview.code)
+            batch.append_all(one.drafts)
+            sign_case(batch, one.case.id, remarks=remarks)
+    return [one.case.id for one in shown.due]
+
+
+def to_review(lab: Lab, reviewer: str | None, sequence_id: str | None = None) -> Round:
+    """The signed cases that this person, or anyone, may review."""
+
+    def ready(governance: Governance, case: Case) -> None:
+        _require_status(case, "signed")
+        require_reviewable(case, reviewer or "")
+
+    return _round(lab, sequence_id, ready)
+
+
+def require_code(shown: Round, code: str) -> None:
+    if as_code(code) != shown.code:
+        raise RefusedError(
+            f"The cases of the sequence {shown.sequence} are not as they were under the code {as_code(code)}: "
+            f"one has changed, or the code is mistyped. Read them again: spectraseal sequence review {shown.sequence}"
+        )
+
+
+def review_sequence(
+    session: Session,
+    shown: Round,
+    *,
+    code: str,
+    returned: Mapping[str, str] | None = None,
+    progress: Progress = silent,
+) -> list[str]:
+    """Approve the cases from `to_review`, save those `returned`, each with its reason. Gives those approved.
+
+    `code` is the sequence's review code on what the reviewer read. Each approval cites its own case's code,
+    and first recomputes its results from the raw bytes.
+    """
+    session.require(CaseReviewed)
+    require_code(shown, code)
+    reasons = returned_of(shown, returned or {})
+    approved = [one.case.id for one in shown.due if one.case.id not in reasons]
+    reader = Reader(session.lab.file, size=_RUNS_IN_MEMORY)
+    for done, name in enumerate(approved, 1):  # before other writers are made to wait
+        require_reproduced(*session.lab.case(name), reader)
+        progress("Recomputing results", done, len(approved))
+    with session.batch() as batch:
+        for one in shown.due:
+            reason = reasons.get(one.case.id)
+            review_case(
+                batch,
+                one.case.id,
+                approve=reason is None,
+                reason=reason or "",
+                code=one.preview.code,
+                reader=reader,
+            )
+    return approved
+
+
+def returned_of(shown: Round, returned: Mapping[str, str]) -> dict[str, str]:
+    reasons = dict(zip(shown.spelt(list(returned)), returned.values(), strict=True))
+    for name, reason in reasons.items():
+        if name in shown.left:
+            raise RefusedError(f"Case {name} cannot be returned. {shown.left[name]}")
+        require(
+            reason.strip(), f'Say why {name} is returned, as in --return "{name}=The blank is not clean".'
+        )
+    return reasons
+
+
+def to_issue(lab: Lab, analyst: str, sequence_id: str | None = None) -> Round:
+    """The reviewed cases whose certificates this analyst may issue."""
+
+    def ready(governance: Governance, case: Case) -> None:
+        if standing := in_force(case, CertificateIssued):
+            raise RefusedError(f"Its certificate {standing.body.issuance.report_id} is issued.")
+        if case.review is None:
+            _require_status(case, "approved")
+        require_issuable(CertificateIssued, case, analyst)
+        require_overridden(governance, case)
+
+    return _round(lab, sequence_id, ready)

@@ -1,0 +1,65 @@
+"""Read sequences and standards' runs back from the store, at a cost that does not grow with the log."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from heapq import nlargest
+
+from spectraseal.casework.lab import Lab, entries_of
+from spectraseal.casework.records.body import SEQUENCE_PREFIX, Entry
+from spectraseal.casework.sequences.kinds import SequenceEntered, SequenceFiled, sequence_stream
+from spectraseal.casework.standards.kinds import StandardInjected, runs_stream
+from spectraseal.errors import RefusedError, StoreError
+from spectraseal.ledger.store import View
+
+
+@dataclass(frozen=True)
+class Stored:
+    entered: Entry[SequenceEntered]
+    filed: Entry[SequenceFiled]
+
+    @property
+    def id(self) -> str:
+        return self.entered.body.sequence
+
+    @property
+    def cases(self) -> list[str]:
+        """In the order of injection."""
+        return list(dict.fromkeys(run.case for run in self.filed.body.runs if run.case))
+
+
+def find_stored(view: View, sequence: str) -> Stored | None:
+    entries = entries_of(view, view.stream(sequence_stream(sequence)))
+    match [entry.body for entry in entries]:
+        case []:
+            return None
+        case [SequenceEntered() as entered, SequenceFiled() as filed]:
+            return Stored(Entry(entries[0].record, entered), Entry(entries[1].record, filed))
+    raise StoreError(f"The records of the sequence {sequence} are not whole. Next: spectraseal verify")
+
+
+def newest(view: View, most: int) -> list[str]:
+    rows = nlargest(most, view.summaries(SEQUENCE_PREFIX), key=lambda row: row.head_seq)
+    return [row.stream.removeprefix(SEQUENCE_PREFIX) for row in rows]
+
+
+def stored_sequence(lab: Lab, sequence: str | None = None) -> Stored:
+    """The named sequence, or the one that was entered last."""
+    with lab.store.read() as view:
+        names = newest(view, 1) if sequence is None else [sequence]
+        if not names:
+            raise RefusedError("The lab has no sequence yet. Next: spectraseal sequence enter FOLDER")
+        if (found := find_stored(view, names[0])) is None:
+            raise RefusedError(f"The lab has no sequence '{sequence}'. See: spectraseal sequence list")
+    return found
+
+
+def runs_of_standard(
+    view: View, instrument: str, method: str, name: str
+) -> Iterator[Entry[StandardInjected]]:
+    """The last entered first. Only those that are asked for are read."""
+    record = view.stream_head(runs_stream(instrument, method, name))
+    while record is not None:
+        for entry in entries_of(view, [record]):
+            if isinstance(entry.body, StandardInjected):
+                yield Entry(record, entry.body)
+        record = view.find(record.stream_previous) if record.stream_previous else None

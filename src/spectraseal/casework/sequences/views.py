@@ -1,0 +1,221 @@
+"""A sequence as plain values, whether it was only checked or is on record."""
+
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from hashlib import sha256
+from typing import Any
+
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cautions.caution import Caution
+from spectraseal.casework.cautions.gather import cautions
+from spectraseal.casework.intake import Reader
+from spectraseal.casework.lab import Lab
+from spectraseal.casework.records.evidence import Evidence
+from spectraseal.casework.resources.kinds import MethodDefined
+from spectraseal.casework.sequences.checking import Checked
+from spectraseal.casework.sequences.injected import Injected
+from spectraseal.casework.sequences.kinds import InjectionsRecorded, Problem, Tune
+from spectraseal.casework.sequences.stored import Stored, stored_sequence
+from spectraseal.methods.base import Note
+from spectraseal.methods.settings import Settings
+from spectraseal.methods.survey.results import Survey
+
+
+@dataclass(frozen=True)
+class SequenceRun:
+    """One injection. `SequenceView.reader` gives the run or the spectrum behind each piece of evidence."""
+
+    position: int
+    file: str
+    role: str  # blank, standard, control, sample, set-aside or unaccounted
+    case: str
+    item: str
+    compounds: tuple[str, ...]
+    description: str
+    sample: str  # as its file names it
+    vial: str
+    acquired: str | None
+    reason: str  # for setting it aside
+    blank: str | None  # the file of the one just before it
+    times: Mapping[str, float | None]  # of a standard's peaks, by compound
+    results: Mapping[str, str]  # by compound, as the run alone gave them
+    holds: tuple[Note, ...]
+    evidence: Evidence | None
+    survey: Survey | None  # on record, only a sample has one
+    references: Mapping[str, Sequence[Evidence]]  # of a sample: each compound's standard peaks
+
+    def to_json(self) -> dict[str, Any]:
+        """A held sample's findings are inconclusive, as in its case. `alone` is what its run gave."""
+        plain = ("position", "file", "role", "case", "item", "compounds", "description", "sample", "vial")
+        return {key: getattr(self, key) for key in (*plain, "acquired", "reason", "blank")} | {
+            "times": dict(self.times),
+            "held": bool(self.holds),
+            "holds": [note.to_json() for note in self.holds],
+            "findings": [self._finding(compound) for compound in self.results],
+        }
+
+    def _finding(self, compound: str) -> dict[str, Any]:
+        alone = self.results[compound]
+        values: dict[str, Any] = {"compound": compound, "result": alone}
+        if self.survey:
+            found = self.survey.finding(compound)
+            time = self.survey.components[found.component - 1].retention_time if found.component else None
+            values |= {
+                "reason": found.reason,
+                "retention_time": time,
+                "amount": found.amount,
+                "limit": found.limit,
+            }
+        if self.holds:
+            reason = " ".join(("It is held.", *(note.text for note in self.holds)))
+            values |= {"result": "inconclusive", "alone": alone, "reason": reason}
+        return values
+
+
+@dataclass(frozen=True)
+class SequenceView:
+    """With no `id`, it was checked and is no record."""
+
+    runs: tuple[SequenceRun, ...]
+    problems: tuple[Problem, ...]
+    tunes: tuple[Tune, ...]
+    settings: Settings
+    reader: Reader
+    warnings: tuple[str, ...] = ()
+    id: str | None = None
+    instrument: str | None = None
+    method: str | None = None
+    records: Mapping[int, str] = field(default_factory=dict)  # its own two: their hashes, by number
+    cases: Mapping[str, Case] = field(default_factory=dict)  # as they stand now
+    cautions: Mapping[str, Sequence[Caution]] = field(default_factory=dict)  # by case
+
+    @property
+    def code(self) -> str | None:
+        """The review code of all its cases together."""
+        return code_of_all(list(self.cases.values())) if self.cases else None
+
+    def to_json(self) -> dict[str, Any]:
+        cases = [
+            case.summary() | {"code": case.code, "cautions": [one.to_json() for one in self.cautions[name]]}
+            for name, case in self.cases.items()
+        ]
+        return {
+            "sequence": self.id,
+            "instrument": self.instrument,
+            "method": self.method,
+            "code": self.code,
+            "tunes": [tune.to_json() for tune in self.tunes],
+            "runs": [run.to_json() for run in self.runs],
+            "problems": [problem.to_json() for problem in self.problems],
+            "cases": cases,
+            "warnings": list(self.warnings),
+        }
+
+
+def code_of_all(cases: Sequence[Case]) -> str:
+    digits = sha256(" ".join(f"{case.id}={case.code}" for case in cases).encode()).hexdigest().upper()
+    return "-".join(digits[start : start + 4] for start in (0, 4, 8))
+
+
+def view_of(checked: Checked) -> SequenceView:
+    references = {reference.compound: reference.runs for reference in checked.searched}
+    return SequenceView(
+        tuple(_checked_run(one, references if one.role == "sample" else {}) for one in checked.injections),
+        checked.problems,
+        checked.tunes,
+        checked.bench.tools.settings,
+        checked.bench.reader,
+        tuple(dict.fromkeys(checked.intake.warnings)),
+    )
+
+
+def _checked_run(one: Injected, references: Mapping[str, Sequence[Evidence]]) -> SequenceRun:
+    return SequenceRun(
+        position=one.position,
+        file=one.name,
+        role=one.role,
+        case=one.case,
+        item=one.item,
+        compounds=one.row.compounds if one.row else (),
+        description=one.row.description if one.row else "",
+        sample=one.acquisition.sample or "",
+        vial=one.acquisition.vial or "",
+        acquired=one.acquired,
+        reason=one.row.reason if one.row else "",
+        blank=one.blank.name if one.blank else None,
+        times={compound: peak.retention_time for compound, peak in one.peaks.items()},
+        results=_results(one.survey),
+        holds=tuple(one.holds),
+        evidence=one.evidence,
+        survey=one.survey,
+        references=references,
+    )
+
+
+def _results(survey: Survey | None) -> dict[str, str]:
+    return {finding.compound: finding.result for finding in survey.findings} if survey else {}
+
+
+def read_sequence(lab: Lab, sequence_id: str | None = None) -> SequenceView:
+    """A sequence on record, with its cases as they stand. By default, the one that was entered last."""
+    with lab.store.read():
+        stored, governance = stored_sequence(lab, sequence_id), lab.governance()
+        loaded = {name: lab.case(name) for name in stored.cases}
+    account, filed = stored.entered.body, stored.filed.body
+    cases = {name: case for name, (_, case) in loaded.items()}
+    method = governance.get(MethodDefined, account.method).body
+    return SequenceView(
+        tuple(_stored_run(stored, position, cases) for position in range(1, len(filed.runs) + 1)),
+        filed.problems,
+        filed.tunes,
+        method.settings,
+        Reader(lab.file, size=sys.maxsize),
+        id=stored.id,
+        instrument=account.instrument,
+        method=method.title,
+        records={entry.record.seq: entry.hash for entry in (stored.entered, stored.filed)},
+        cases=cases,
+        cautions={name: cautions(*pair) for name, pair in loaded.items()},
+    )
+
+
+def _stored_run(stored: Stored, position: int, cases: Mapping[str, Case]) -> SequenceRun:
+    filed = stored.filed.body
+    one, run = stored.entered.body.injections[position - 1], filed.runs[position - 1]
+    survey: Survey | None = None
+    holds: tuple[Note, ...] = ()
+    references: dict[str, list[Evidence]] = {}
+    if one.role == "sample" and run.case:
+        case = cases[run.case]
+        tie = next(entry for entry in case.all(InjectionsRecorded) if entry.hash == filed.cases[run.case])
+        own = next(entered for entered in tie.body.runs if entered.position == position)
+        holds = own.holds
+        if own.spectrum in case.rejections:
+            holds += (
+                Note(code="rejected", text=f"It was rejected: {case.rejections[own.spectrum].body.reason}"),
+            )
+        if entry := case.surveyed.get(own.spectrum):
+            survey = entry.body.result
+            for member in (case.spectra[name] for name in entry.body.reference):
+                references.setdefault(member.standard or "", []).append(member.evidence)
+    return SequenceRun(
+        position=position,
+        file=run.file,
+        role=one.role,
+        case=run.case or "",
+        item=run.item or "",
+        compounds=run.compounds,
+        description=run.description,
+        sample=run.sample,
+        vial=run.vial,
+        acquired=one.acquired,
+        reason=run.reason,
+        blank=filed.runs[run.blank - 1].file if run.blank else None,
+        times=run.times,
+        results=_results(survey) or run.results,
+        holds=holds,
+        evidence=run.evidence,
+        survey=survey,
+        references=references,
+    )

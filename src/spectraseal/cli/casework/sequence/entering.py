@@ -1,0 +1,222 @@
+"""`sequence worklist`, `check` and `enter`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from spectraseal import api
+from spectraseal.cli.casework.sequence.printing import show_sequence
+from spectraseal.cli.options import method as method_options
+from spectraseal.cli.options import sequences as options
+from spectraseal.cli.options.session import LabOption, PersonOption, who_signs
+from spectraseal.cli.proof.cautions import show_cautions
+from spectraseal.cli.terminal.output import (
+    JsonFlag,
+    emit_json,
+    next_step,
+    one_line,
+    progress_bars,
+    quoted,
+    say,
+    warn,
+)
+from spectraseal.errors import InputError
+from spectraseal.files import require_new, write_bytes
+from spectraseal.methods.wording import count
+
+if TYPE_CHECKING:
+    from spectraseal.casework.sequences.entering import Plan
+    from spectraseal.casework.sequences.preparing import Prepared
+
+
+def worklist(
+    folder: options.FolderArgument,
+    out: Annotated[
+        Path | None, typer.Option("--out", "-o", metavar="FILE", help="By default, FOLDER-worklist.csv here.")
+    ] = None,
+) -> None:
+    """Propose a worklist from the runs' own sample names and types, for you to correct."""
+    path = _propose(folder, out)
+    say(f"Wrote {one_line(path)}. It is a guess: hold each row against the vials, and fill in what is empty.")
+    next_step(f"spectraseal sequence check {quoted(folder)} --worklist {quoted(path)}")
+
+
+def _propose(folder: Path, out: Path | None = None) -> Path:
+    path = out or Path(f"{folder.resolve().name}-worklist.csv")
+    require_new(path)
+    with progress_bars() as progress:
+        write_bytes(path, api.propose_worklist(folder, progress))
+    return path
+
+
+def check(
+    folder: options.FolderArgument,
+    worklist: options.WorklistOption = None,
+    method: method_options.MethodOption = "tolerance",
+    retention: method_options.RetentionOption = "standard",
+    internal_standard: method_options.InternalStandardOption = None,
+    confidence: method_options.ConfidenceOption = None,
+    assignments: method_options.SetOption = None,
+    controls: options.ControlsOption = None,
+    tune: options.TuneOption = None,
+    tuned: options.TunedOption = None,
+    tune_hours: options.TuneHoursOption = None,
+    column: options.ColumnOption = None,
+    role: options.RoleOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Account for every injection, run the checks and search each sample, with no lab and no record.
+
+    It exits with 1 if it finds a problem.
+    """
+    settings = method_options.settings_from_options(
+        method,
+        retention=retention,
+        internal_standard=internal_standard,
+        confidence=confidence,
+        assignments=assignments,
+    )
+    routine = options.routine_from(controls=controls, tune_hours=tune_hours)
+    wording = options.wording_from(column, role)
+    with progress_bars() as progress:
+        view = api.check_sequence(
+            folder,
+            worklist,
+            settings,
+            routine=routine,
+            wording=wording,
+            tunes=tune or (),
+            tuned=tuned or (),
+            progress=progress,
+        )
+    if as_json:
+        emit_json(view.to_json())
+    else:
+        show_sequence(view)
+        say("This is not a case record.")
+    if view.problems:
+        raise typer.Exit(1)
+
+
+def enter(
+    folder: options.FolderArgument,
+    worklist: options.WorklistOption = None,
+    tune: options.TuneOption = None,
+    tuned: options.TunedOption = None,
+    customer: Annotated[str, typer.Option(metavar="TEXT", help="For new cases whose rows name none.")] = "",
+    without: options.WithoutOption = None,
+    reason: Annotated[
+        str,
+        typer.Option(metavar="TEXT", help="Why cases are left out. Their runs are recorded as set aside."),
+    ] = "",
+    whole_folders: Annotated[
+        bool, typer.Option("--whole-folders", help="Keep every file of each vendor folder.")
+    ] = False,
+    sequence_id: Annotated[
+        str | None, typer.Option("--id", metavar="ID", help="By default, the date and time of its first run.")
+    ] = None,
+    method: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The method, if there are several.")
+    ] = None,
+    instrument: Annotated[str | None, typer.Option(metavar="ID", help="Likewise the instrument.")] = None,
+    library: Annotated[str | None, typer.Option(metavar="NAME", help="Likewise the library.")] = None,
+    noise_model: Annotated[str | None, typer.Option(metavar="NAME", help="Likewise the noise model.")] = None,
+    column: options.ColumnOption = None,
+    role: options.RoleOption = None,
+    simulated: Annotated[bool, typer.Option("--simulated", help="Mark its new cases as simulated.")] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show what would be recorded, and stop.")
+    ] = False,
+    lab: LabOption = None,
+    person: PersonOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Record a sequence, open its cases, and run the approved method on every sample.
+
+    All of it is stored, or none. The lab remembers --column and --role.
+    """
+    from spectraseal.api._sequences import SequenceEntered, plan_entry, view_of
+
+    signing = who_signs(lab, person, SequenceEntered)
+    if worklist is None:
+        path = _propose(folder)
+        raise InputError(
+            f"A sequence needs a worklist. Correct the proposed {path}, and give it with --worklist."
+        )
+    with progress_bars() as progress:
+        prepared = api.prepare_sequence(
+            signing.lab,
+            folder,
+            worklist,
+            method=method,
+            instrument=instrument,
+            noise_model=noise_model,
+            library=library,
+            tunes=tune or (),
+            tuned=tuned or (),
+            wording=options.wording_from(column, role),
+            without=dict.fromkeys(without or (), reason),
+            progress=progress,
+        )
+    with options.shown_beside_json(as_json):
+        show_sequence(view_of(prepared.checked))
+        plan = plan_entry(signing.lab, prepared, sequence_id=sequence_id, customer=customer)
+        _show_plan(plan, prepared)
+    if dry_run or plan.stored:
+        return _report(signing.lab, plan.stored and plan.id, prepared, is_new=False, as_json=as_json)
+    session = signing.unlock()
+    with progress_bars() as progress:
+        entered = api.enter_sequence(
+            session,
+            prepared,
+            sequence_id=sequence_id,
+            customer=customer,
+            whole_folders=whole_folders,
+            simulated=simulated,
+            progress=progress,
+        )
+    return _report(signing.lab, entered.id, prepared, is_new=entered.is_new, as_json=as_json)
+
+
+def _show_plan(plan: "Plan", prepared: "Prepared") -> None:
+    if plan.stored:
+        return
+    new = [filing for filing in plan.cases if not filing.known]
+    method = prepared.method.body.title
+    say(f"\nYou are entering the sequence {plan.id}, from {prepared.instrument}, under the method {method}.")
+    for verb, filings in (("It opens", new), ("It adds to", [one for one in plan.cases if one.known])):
+        if filings:
+            say(f"{verb} {count(len(filings), 'case')}: {', '.join(filing.id for filing in filings)}.")
+    for filing in plan.cases:
+        for item, measures in filing.measures.items():
+            say(f"  {filing.id} item {item}: {'; '.join(str(value) for value in measures if value)}")
+        for text in filing.warnings:
+            warn(text)
+    if unnamed := sum(not filing.customer for filing in new):
+        say(
+            f"No customer is stated for {count(unnamed, 'case')}. To name one: --customer, or a column 'customer'."
+        )
+    if prepared.new_wording:
+        say("It also records your worklist headings, for later sequences.")
+    if plan.cases:
+        say("To leave a case out, stop here (Ctrl+C) and add: --without CASE --reason TEXT")
+
+
+def _report(
+    lab: "api.Lab", sequence_id: str | None, prepared: "Prepared", *, is_new: bool, as_json: bool
+) -> None:
+    from spectraseal.api._sequences import view_of
+
+    view = api.read_sequence(lab, sequence_id) if sequence_id else view_of(prepared.checked)
+    for case, cautions in view.cautions.items():
+        show_cautions(cautions, case)
+    if as_json:
+        return emit_json(view.to_json() | {"entered": is_new})
+    if sequence_id is None:
+        return say("Nothing was recorded.")
+    if is_new:
+        say(f"Entered the sequence {view.id} [records {min(view.records)} to {max(view.records)}].")
+    else:
+        say(f"These runs are already entered, as the sequence {view.id}. Nothing was recorded.")
+    return next_step(f"spectraseal sequence {'conclude' if view.cases else 'show'} {view.id}")

@@ -1,0 +1,63 @@
+"""A sequence on the terminal."""
+
+from collections import Counter
+from typing import TYPE_CHECKING
+
+from spectraseal.casework.records.times import shown
+from spectraseal.cli.terminal.output import one_line, say, table, warn
+from spectraseal.methods.wording import count
+
+if TYPE_CHECKING:
+    from spectraseal.api import SequenceView
+    from spectraseal.casework.sequences.views import SequenceRun
+
+_NAMED = 6  # held samples in one problem's line
+
+
+def show_sequence(view: "SequenceView") -> None:
+    for text in view.warnings:
+        warn(text)
+    table(
+        ("", "File", "Role", "What", "Found"),
+        ((run.position, run.file, run.role, _what(run), _found(run)) for run in view.runs),
+    )
+    roles = Counter(run.role for run in view.runs)
+    parts = (
+        f"{n} {role}" if role in ("set-aside", "unaccounted") else count(n, role) for role, n in roles.items()
+    )
+    held = sum(bool(run.holds) for run in view.runs)
+    say(f"\n{count(len(view.runs), 'injection')}: {', '.join(parts)}. Samples held: {held or 'none'}.")
+    tunes = ", ".join(f"{shown(tune.at)} ({tune.file.name})" for tune in view.tunes)
+    say(one_line(f"Tune: {tunes or 'none given'}."))
+    for problem in view.problems:
+        names = [_what(view.runs[position - 1]) for position in problem.holds]
+        more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
+        holds = f" Held: {', '.join(names[:_NAMED])}{more}." if names else ""
+        say(
+            one_line(f"Problem ({problem.code}){problem.file and f', {problem.file}'}: {problem.text}{holds}")
+        )
+    if not view.problems:
+        say("Every injection is accounted for, and every check passed.")
+
+
+def _what(run: "SequenceRun") -> str:
+    return f"{run.case} item {run.item}" if run.case else "; ".join(run.compounds) or run.sample
+
+
+def _found(run: "SequenceRun") -> str:
+    if run.role == "set-aside":
+        return run.reason
+    if run.role == "standard":
+        return ", ".join(f"peak at {time:.3f} min" for time in run.times.values()) or "not used"
+    by_result = {
+        result: [compound for compound, own in run.results.items() if own == result]
+        for result in ("detected", "inconclusive", "not-detected")
+    }
+    if run.role == "blank" or len(run.results) > 3:
+        del by_result["not-detected"]
+    words = "; ".join(
+        f"{', '.join(names)} {result.replace('-', ' ')}" for result, names in by_result.items() if names
+    )
+    if run.role == "sample" and run.results:
+        words = words or "none detected"
+    return f"HELD (alone: {words})" if run.holds else words

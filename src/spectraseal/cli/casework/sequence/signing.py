@@ -1,0 +1,195 @@
+"""`sequence conclude`, `review` and `issue`. Each shows its cases, and then asks for one passphrase."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from spectraseal import api
+from spectraseal.cli.casework.case_views import show_preview
+from spectraseal.cli.casework.report import PaperOption, Pkcs12Option, agency_signer, paper_named
+from spectraseal.cli.options.sequences import SequenceArgument, WithoutOption, pairs, shown_beside_json
+from spectraseal.cli.options.session import LabOption, PersonOption, who_signs
+from spectraseal.cli.terminal.console import is_terminal
+from spectraseal.cli.terminal.output import (
+    JsonFlag,
+    emit_json,
+    next_step,
+    one_line,
+    progress_bars,
+    quoted,
+    say,
+    warn,
+)
+from spectraseal.errors import InputError, RefusedError
+from spectraseal.methods.wording import count
+
+if TYPE_CHECKING:
+    from spectraseal.casework.sequences.signing import Round
+
+
+def _show(shown: "Round", step: str, as_json: bool) -> None:
+    with shown_beside_json(as_json):
+        for one in shown.due:
+            show_preview(one.preview)
+        for case, why in shown.left.items():
+            say(one_line(f"Left out: {case}. {why}"))
+        if not shown.due:
+            raise RefusedError(
+                f"No case of the sequence {shown.sequence} is ready {step}. Nothing was signed."
+            )
+        say(f"Sequence {shown.sequence} (review code {shown.code}): {count(len(shown.due), 'case')} {step}.")
+
+
+def _agreed(shown: "Round", question: str, otherwise: str = "") -> "Round":
+    """Ask at the terminal, where cases can still be left out. With none, refuse in the words of `otherwise`."""
+    if not is_terminal(sys.stdin):
+        if otherwise:
+            raise InputError(f"Nothing was signed. {otherwise}")
+        return shown
+    sys.stdout.flush()
+    while shown.due:
+        try:
+            prompt = f"{question} Type yes for {count(len(shown.due), 'case')}, no, or cases to leave out"
+            answer = str(typer.prompt(prompt, err=True)).replace(",", " ").split()
+        except typer.Abort:
+            break
+        if [word.lower() for word in answer] in (["yes"], ["y"]):
+            return shown
+        if [word.lower() for word in answer] in (["no"], ["n"]):
+            break
+        try:
+            shown = shown.without(answer)
+        except InputError as error:
+            warn(str(error))
+    raise InputError("Cancelled. Nothing was signed.")
+
+
+def conclude(
+    sequence_id: SequenceArgument = None,
+    as_found: Annotated[
+        bool, typer.Option("--as-found", help="Adopt the conclusions shown as your own, without being asked.")
+    ] = False,
+    without: WithoutOption = None,
+    include: Annotated[
+        list[str] | None,
+        typer.Option("--include", metavar="CASE", help="Sign a held or unsettled case as it is. Repeatable."),
+    ] = None,
+    scheme: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The scheme, if there are several.")
+    ] = None,
+    remarks: Annotated[str, typer.Option(metavar="TEXT", help="For the reviewer, in every case.")] = "",
+    reason: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="Why an item is concluded otherwise than before.")
+    ] = None,
+    lab: LabOption = None,
+    person: PersonOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Show the conclusions that the records support, and sign those that you adopt.
+
+    To say less of an item than its records support, first use `spectraseal conclude` on that case.
+    """
+    from spectraseal.api._sequences import CaseSigned
+
+    signing = who_signs(lab, person, CaseSigned)
+    shown = api.to_conclude(signing.lab, sequence_id, include=include or (), scheme=scheme, reason=reason)
+    shown = shown.without(without or ())
+    _show(shown, "to conclude and sign", as_json)
+    if not as_found:
+        question = "Are these conclusions your own opinion?"
+        shown = _agreed(shown, question, "If these conclusions are your own opinion, say so with --as-found.")
+    signed = api.conclude_sequence(signing.unlock(), shown, remarks=remarks)
+    code = api.to_review(signing.lab, None, shown.sequence).code
+    if as_json:
+        return emit_json(
+            {"sequence": shown.sequence, "signed": signed, "left": dict(shown.left), "code": code}
+        )
+    say(f"Concluded and signed {count(len(signed), 'case')}: {', '.join(signed)}.")
+    return next_step(f"spectraseal sequence review {shown.sequence} --as REVIEWER")
+
+
+def review(
+    sequence_id: SequenceArgument = None,
+    approve: Annotated[
+        bool, typer.Option("--approve", help="Approve every case shown that you do not return.")
+    ] = False,
+    code: Annotated[
+        str | None,
+        typer.Option("--code", metavar="CODE", help="The sequence's review code, on what you read."),
+    ] = None,
+    send_back: Annotated[
+        list[str] | None,
+        typer.Option("--return", metavar="CASE=REASON", help="Return this case to its analyst. Repeatable."),
+    ] = None,
+    without: WithoutOption = None,
+    lab: LabOption = None,
+    person: PersonOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Show the signed cases, and approve or return them. Each approval first recomputes its results.
+
+    An approval cites the code of what you read: that of --code, or of what is shown here if you are asked.
+    """
+    from spectraseal.api._sequences import CaseReviewed, require_code, returned_of
+
+    signing = who_signs(lab, person, CaseReviewed)
+    shown = api.to_review(signing.lab, signing.person, sequence_id).without(without or ())
+    returned = returned_of(shown, pairs(send_back, "--return", '"CASE=The blank is not clean"'))
+    if returned and not approve:
+        shown = shown.without([one.case.id for one in shown.due if one.case.id not in returned])
+    if code is not None:
+        require_code(shown, code)
+    _show(shown, "to review", as_json)
+    if len(returned) < len(shown.due) and not (approve and code):
+        question = f"Do you approve{', save those that you return' if returned else ''}?"
+        shown = _agreed(shown, question, f"To approve what is shown, add: --approve --code {shown.code}")
+    session = signing.unlock()
+    with progress_bars() as progress:
+        approved = api.review_sequence(session, shown, code=shown.code, returned=returned, progress=progress)
+    if as_json:
+        done = {"approved": approved, "returned": returned, "left": dict(shown.left)}
+        return emit_json({"sequence": shown.sequence, **done})
+    for verb, cases in (("Approved", approved), ("Returned", list(returned))):
+        if cases:
+            say(f"{verb} {count(len(cases), 'case')}: {', '.join(cases)}.")
+    return next_step(
+        f"spectraseal sequence {'issue' if approved else 'conclude'} {shown.sequence} --as ANALYST"
+    )
+
+
+def issue(
+    sequence_id: SequenceArgument = None,
+    out: Annotated[
+        Path, typer.Option("--out", "-o", metavar="FOLDER", help="Where the PDFs go. It is made if need be.")
+    ] = Path("certificates"),
+    without: WithoutOption = None,
+    paper: PaperOption = None,
+    pkcs12: Pkcs12Option = None,
+    lab: LabOption = None,
+    person: PersonOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Sign and record a certificate for each reviewed case that you signed."""
+    from spectraseal.api._sequences import CertificateIssued, require_room
+
+    signing = who_signs(lab, person, CertificateIssued)
+    shown = api.to_issue(signing.lab, signing.person, sequence_id).without(without or ())
+    require_room(shown, out, signing.lab.governance())
+    _show(shown, "to certify", as_json)
+    shown = _agreed(shown, "Issue these certificates?")
+    signer, session = agency_signer(pkcs12), signing.unlock()
+    with progress_bars() as progress:
+        issued = api.issue_sequence(
+            session, shown, out, paper=paper_named(paper), signer=signer, progress=progress
+        )
+    for text in dict.fromkeys(text for document in issued for text in document.warnings):
+        warn(text)
+    if as_json:
+        files = [{"id": one.id, "file": str(one.path_in(out)), "pages": one.pages} for one in issued]
+        return emit_json({"sequence": shown.sequence, "certificates": files, "left": dict(shown.left)})
+    say(
+        f"Issued {count(len(issued), 'certificate')} in {quoted(out)}: {', '.join(one.id for one in issued)}."
+    )
+    return next_step(f"spectraseal sequence results {shown.sequence} --out results.csv")

@@ -1,0 +1,99 @@
+"""`standard`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from spectraseal import api
+from spectraseal.cli.lab.approvals import add_approval, add_upkeep
+from spectraseal.cli.options.sequences import pairs
+from spectraseal.cli.options.session import LabOption, PersonOption, recorded, who_signs
+from spectraseal.cli.terminal.output import example, facts, group, next_step, quoted, warn
+
+if TYPE_CHECKING:
+    from spectraseal.casework.governance import Governance
+    from spectraseal.casework.standards.kinds import StandardRegistered
+
+_DEFINE = "spectraseal method define NAME --method tolerance --retention standard --standard {}"
+
+app = group()
+standard_app = group("Keep the register of reference standards.", "standard list")
+app.add_typer(standard_app, name="standard")
+
+
+def _details(body: "StandardRegistered", lab: "Governance") -> Iterator[tuple[str, object]]:
+    yield "Compound", body.compound
+    yield "Synonyms", "; ".join(body.synonyms)
+    yield from body.identifiers.items()
+    yield "Molecular ion", body.molecular_ion
+    yield "Schedule", body.schedule
+    yield "Supplier and lot", body.origin
+    yield "Expires", body.expires
+    yield "Certificate", body.certificate and f"{body.certificate.name}, SHA-256 {body.certificate.sha256}"
+    yield "Authenticated by", body.authenticated_by
+    yield "Authentication", body.authentication
+
+
+@standard_app.command(
+    "add",
+    epilog=example('standard add Etizolam --supplier NAME --lot 0512 --authenticated-by "Lab QM" --as qm'),
+)
+def add(
+    compound: Annotated[str, typer.Argument(metavar="COMPOUND", help="As certificates are to name it.")],
+    supplier: Annotated[str, typer.Option(metavar="NAME", help="Who supplied it.")],
+    lot: Annotated[str, typer.Option(metavar="TEXT", help="The supplier's lot.")],
+    authenticated_by: Annotated[str, typer.Option(metavar="NAME", help="Who confirmed its identity.")],
+    authentication: Annotated[str, typer.Option(metavar="TEXT", help="How they did.")] = "",
+    expires: Annotated[str | None, typer.Option(metavar="DATE", help="Its last day of use.")] = None,
+    certificate: Annotated[Path | None, typer.Option(metavar="FILE", help="The supplier's.")] = None,
+    synonym: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Another name. Repeatable.")
+    ] = None,
+    identifier: Annotated[
+        list[str] | None, typer.Option(metavar="KIND=VALUE", help="Such as CAS=40054-69-1. Repeatable.")
+    ] = None,
+    schedule: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="Its legal schedule, in your words.")
+    ] = None,
+    molecular_ion: Annotated[int | None, typer.Option(metavar="MZ", help="Its molecular ion.")] = None,
+    name: Annotated[
+        str | None, typer.Option(metavar="ID", help="By default, made from the compound.")
+    ] = None,
+    lab: LabOption = None,
+    person: PersonOption = None,
+) -> None:
+    """Register a standard, or a new lot of one. A manager's entry is approved with it."""
+    from spectraseal.api._sequences import StandardRegistered, has_expired
+
+    identifiers = pairs(identifier, "--identifier", "CAS=40054-69-1")
+    session = who_signs(lab, person, StandardRegistered).unlock()
+    entry = api.add_standard(
+        session,
+        compound,
+        supplier=supplier,
+        lot=lot,
+        authenticated_by=authenticated_by,
+        authentication=authentication,
+        expires=expires,
+        certificate=certificate,
+        synonyms=synonym or (),
+        identifiers=identifiers,
+        schedule=schedule,
+        molecular_ion=molecular_ion,
+        name=name,
+    )
+    recorded(session, entry)
+    governance = session.lab.governance()
+    facts((label, value) for label, value in _details(entry.body, governance) if value)
+    if has_expired(entry):
+        warn(f"This lot expired on {entry.body.expires}. A run that was acquired later raises a caution.")
+    if governance.standing[entry.hash] == "approved":
+        next_step(_DEFINE.format(quoted(entry.body.name)))
+    else:
+        next_step(f"spectraseal standard approve {entry.body.title} --as MANAGER")
+
+
+add_approval(standard_app, "standard", "standard", "etizolam", _DEFINE)
+add_upkeep(standard_app, "standard", "standard", "etizolam", _details)

@@ -1,0 +1,80 @@
+"""Options of the commands that take a sequence or a method's routine."""
+
+import sys
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from spectraseal import api
+from spectraseal.errors import InputError
+
+if TYPE_CHECKING:
+    from spectraseal.api import Wording
+
+FolderArgument = Annotated[Path, typer.Argument(metavar="FOLDER", help="The folder that holds the runs.")]
+SequenceArgument = Annotated[
+    str | None, typer.Argument(metavar="[SEQUENCE]", help="Its id. By default, the one entered last.")
+]
+WorklistOption = Annotated[
+    Path | None,
+    typer.Option("--worklist", metavar="FILE", help="CSV or xlsx, with a row for each injection."),
+]
+ColumnOption = Annotated[
+    list[str] | None,
+    typer.Option("--column", metavar="COLUMN=HEADING", help='Your own heading: case="Lab ref". Repeatable.'),
+]
+RoleOption = Annotated[
+    list[str] | None,
+    typer.Option("--role", metavar="WORD=ROLE", help="Your own word for a role: CCV=control. Repeatable."),
+]
+TuneOption = Annotated[
+    list[Path] | None,
+    typer.Option("--tune", metavar="FILE", help="The report of a tune that passed. Repeatable."),
+]
+TunedOption = Annotated[
+    list[str] | None,
+    typer.Option("--tuned", metavar="TIME", help="When that tune was made, if the files do not say."),
+]
+ControlsOption = Annotated[
+    Literal["before-and-after", "before", "none"] | None,
+    typer.Option("--controls", help="Where a sample needs controls (default: before-and-after)."),
+]
+TuneHoursOption = Annotated[
+    float | None,
+    typer.Option("--tune-hours", metavar="HOURS", help="Require a tune that is no older than this."),
+]
+WithoutOption = Annotated[
+    list[str] | None, typer.Option("--without", metavar="CASE", help="Leave this case out. Repeatable.")
+]
+
+
+def pairs(given: Sequence[str] | None, flag: str, sample: str) -> dict[str, str]:
+    """Values typed as KEY=VALUE."""
+    found: dict[str, str] = {}
+    for text in given or ():
+        key, _, value = (part.strip() for part in text.partition("="))
+        if not (key and value) or key in found:
+            raise InputError(
+                f"{flag} '{text}' is not understood, or is given twice. Write it as {flag} {sample}."
+            )
+        found[key] = value
+    return found
+
+
+def wording_from(columns: Sequence[str] | None, roles: Sequence[str] | None) -> "Wording":
+    from spectraseal.api._sequences import own_wording
+
+    return own_wording(pairs(columns, "--column", '"case=Lab ref"'), pairs(roles, "--role", "CCV=control"))
+
+
+def routine_from(**values: object) -> "api.Routine":
+    """None leaves a default."""
+    return api.Routine.parse({key: value for key, value in values.items() if value is not None}, "The method")
+
+
+def shown_beside_json(as_json: bool) -> AbstractContextManager[object]:
+    """A signer sees what they sign, even where standard output is kept for JSON."""
+    return redirect_stdout(sys.stderr if as_json else sys.stdout)
