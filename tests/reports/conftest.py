@@ -8,6 +8,7 @@ from spectraseal.casework.lab import Lab
 from spectraseal.reports.court.report import issue_report
 from spectraseal.reports.findings.frame import Document
 from tests.casework.conftest import _equipped, bench  # noqa: F401
+from tests.reports.labs import validate
 from tests.reports.pages import small_document
 
 
@@ -17,6 +18,7 @@ def _reported(_equipped, tmp_path_factory):  # noqa: F811
     location = shutil.copytree(_equipped.location, folder / "lab")
     with Lab(location) as lab:
         made = replace(_equipped, location=str(location), folder=folder, lab=lab, sessions={})
+        validate(made)
         made.case(until="analysed")
         analyst = made["analyst"]
         cases.record_technique(analyst, "C-1", "GC-IR", "agrees with the standard")

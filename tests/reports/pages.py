@@ -6,9 +6,15 @@ from datetime import UTC, datetime
 
 import pytest
 
+from spectraseal.casework.documents.kinds import ReportIssued
+from spectraseal.casework.documents.standing import find_issued
 from spectraseal.reports.pdf.typesetting import typeset
 
 MOMENT = datetime(2026, 3, 14, 9, 30, tzinfo=UTC)
+
+
+def issued_report(case):
+    return find_issued(case, ReportIssued)
 
 
 def tool(name, *arguments, data=None):

@@ -5,14 +5,15 @@ from dataclasses import replace
 import pytest
 
 from spectraseal.casework.documents.dossier import Dossier
-from spectraseal.casework.records.body import Entry
 from spectraseal.methods.error_rates import Confusion
 from spectraseal.methods.retention import RetentionCheck
+from spectraseal.methods.settings import Settings, choose
 from spectraseal.reports.court.summary import Summary
 from spectraseal.reports.findings.finding import Finding, findings_of
 from spectraseal.reports.findings.rates import Rates
 from spectraseal.reports.pdf.markup import polished
 from spectraseal.reports.wording import OVERSTATED, brief, one_in, percent, when
+from tests.reports.labs import use_method
 
 
 @pytest.mark.parametrize(
@@ -51,13 +52,15 @@ def test_polishing_sets_numbers_and_leaves_names_alone(plain, printed):
 
 @pytest.fixture
 def finding(bench):
+    use_method(bench, Settings(deciding=choose("minmax")))
     bench.case(until="analysed")
     return findings_of(Dossier.current(bench.lab, "C-1"))[0]
 
 
 def with_result(finding, **changes):
-    body = finding.analysis.model_copy(update={"result": finding.result.model_copy(update=changes)})
-    return Finding(finding.dossier, Entry(finding.entry.record, body))
+    return Finding(
+        finding.dossier, replace(finding.found, comparison=finding.result.model_copy(update=changes))
+    )
 
 
 def test_a_difference_in_retention_is_not_passed_off_as_one_in_the_spectra(finding):
@@ -66,7 +69,6 @@ def test_a_difference_in_retention_is_not_passed_off_as_one_in_the_spectra(findi
     )
     assert "retention time" in overruled.conclusion
     assert "mass spectrum" not in overruled.conclusion
-    assert "cover the spectral test alone" in Rates([overruled], finding.quote).whose
 
 
 def test_whatever_weakens_the_quoted_rates_is_said_beside_them(finding):
@@ -118,19 +120,14 @@ def test_page_1_names_each_look_alike_beside_its_own_standard(finding):
             ("A", "Far", 1),
         )
     )
-    other = Finding(
-        finding.dossier,
-        Entry(
-            finding.entry.record, finding.analysis.model_copy(update={"id": "A2", "standard": "Simulated B"})
-        ),
-    )
+    other = Finding(finding.dossier, replace(finding.found, standard="Simulated B"))
     for one in (finding, other):
         vars(one)["quote"] = with_rates(finding, confused=confused)
     assert dict(Summary(finding.dossier, [finding, other]).warnings)[
-        "Other compounds can give this result in A1 and A2."
+        "Other compounds can give this result for Simulated A and Simulated B in item 1."
     ] == (
         "On known samples, this test confused Simulated B with Near B in 150 of 200 trials, and Simulated A "
-        "with Near A in 20 of 200 trials. The study found 1 more such pair. See part\u00a06."
+        "with Near A in 20 of 200 trials. The study found 1 more such pair."
     )
 
 

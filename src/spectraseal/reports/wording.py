@@ -19,6 +19,17 @@ HOW_IT_WORKS = (
     "Gas chromatography–mass spectrometry (GC-MS) breaks a substance’s molecules into fragments, called ions, "
     "and records their pattern: its mass spectrum."
 )
+HOW_A_SURVEY_WORKS = (
+    "Gas chromatography–mass spectrometry (GC-MS) parts a mixture into its compounds, each a peak at its own "
+    "retention time, and records the pattern of each one’s fragments: its mass spectrum."
+)
+SURVEY_MEANS = (
+    "A survey parts a run into its components, and seeks each standard at its own retention time. “Detected” "
+    "means that a component there is indistinguishable from the standard. “Not detected” means that none is, and "
+    "that more than the stated limit would have been seen; where another peak, a saturated detector or the scan "
+    "range could hide the compound, the finding is inconclusive instead. A limit is a share of the signal of the "
+    "standard as it was injected, not a share of the item."
+)
 DOES_NOT_MEAN: dict[Verdict, str] = {
     "indistinguishable": (
         "“Indistinguishable” does not mean identical. Different compounds, above all close chemical relatives, "
@@ -30,26 +41,40 @@ DOES_NOT_MEAN: dict[Verdict, str] = {
     ),
     "inconclusive": "“Inconclusive” is no evidence either that the compounds are the same or that they differ.",
 }
+NOT_DETECTED = (
+    "“Not detected” does not mean absent. An amount below the stated limit, or in a part of the item that was "
+    "not tested, would not have been seen."
+)
+UNDECIDED = "“Inconclusive” is no evidence either that the compound is present or that it is absent."
+GCMS_ALONE = (
+    "This laboratory’s scheme counts the retention time and the mass spectrum of one GC-MS run as two "
+    "techniques; laboratories differ on this."
+)
+ONLY_THE_STANDARDS = "Only the named compounds were sought, and an item may hold others."
 NO_IDENTIFICATION = (
     "A spectral match alone is no identification. The Scientific Working Group for the Analysis of Seized "
     "Drugs (SWGDRUG) recommends a second technique."
 )
 NO_PROBABILITY = "No figure in this report is the probability that a conclusion is right."
 ONLY_THE_ITEMS = (
-    "The results relate only to the items tested, as received. They say nothing of amount, purity or origin."
+    "The results relate only to the items tested, as received. They say nothing of how much of a compound "
+    "there is, or of its purity or origin."
 )
 RMP_CAVEAT = rmp.CAVEAT
 BOUND = "The upper bound is the highest rate that the study leaves plausible, at one-sided 95% confidence."
 RATES_SCOPE = (
-    "The rates are those of the deciding test, on known standards, and each is out of all comparisons of its "
-    "kind, the inconclusive ones included. They do not cover supporting tests, "
-    "mixtures, or mistakes in sampling, labelling and handling. They are averages over "
-    "the compounds studied, and are not the chance of an error in this case."
+    "The rates are those of the tests that decide, on known compounds, and each is out of all comparisons of its "
+    "kind, the inconclusive ones included. They do not cover tests that only support, mixtures unless the design "
+    "says so, or mistakes in sampling, labelling and handling. They are averages over the compounds studied, and "
+    "are not the chance of an error in this case."
 )
 RATES_DEPENDENCE = (
     "The comparisons reuse the same compounds and injections, so they are not independent. Each bound allows "
-    "for that by counting compounds, not comparisons: it comes from resampling the compounds, or from a binomial "
-    "bound on them where that is higher or no error was seen. Errors are possible even where none was seen."
+    "for that by counting compounds, not comparisons. Errors are possible even where none was seen."
+)
+FROM_CUSTOMER = (
+    "† Supplied by the customer. The laboratory has not checked it, nor how the items were seized or chosen, "
+    "and either can affect the validity of the results."
 )
 SIMULATED = "The spectra in this case are simulated. It is a demonstration, and is evidence of nothing."
 CHECKPOINT_LIMIT = (
@@ -84,8 +109,14 @@ def versioned(resource: Resource) -> str:
 
 def listed(names: Iterable[str], last: str = "and") -> str:
     """Such as "a, b and c", without repeats."""
-    *rest, final = dict.fromkeys(names)
+    *rest, final = dict.fromkeys(names) or [""]
     return f"{', '.join(rest)} {last} {final}" if rest else final
+
+
+def items_named(items: Iterable[str]) -> str:
+    """Such as "item 1" or "items 1 and 2"."""
+    ids = list(dict.fromkeys(items))
+    return f"item{'s' * (len(ids) > 1)} {listed(ids)}"
 
 
 def brief(text: str, most: int = 80) -> str:

@@ -40,7 +40,7 @@ def test_a_report_verifies_alone_and_says_what_it_could_not_check(worked, cli):
     assert "No lab fingerprint was given" in cli("verify", worked.report).out
     assert "not that lab's" in cli("verify", worked.report, "--fingerprint", "0" * 64, code=1).out
     assert "need the --lab" in cli("verify", worked.report, "--replay", code=2).err
-    schema = json.loads((shipped("schemas") / "report-attachment.v1.json").read_bytes())
+    schema = json.loads((shipped("schemas") / "report-attachment.v2.json").read_bytes())
     jsonschema.validate(json.loads(attachment_in(worked.report)), schema)
 
 

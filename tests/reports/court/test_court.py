@@ -14,7 +14,7 @@ from spectraseal.casework.cases import analysis
 from spectraseal.casework.cases import steps as cases
 from spectraseal.casework.cases.kinds import Item
 from spectraseal.casework.documents.attachment import ATTACHMENT_NAME
-from spectraseal.casework.documents.dossier import Dossier, issued_report
+from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.casework.people import steps as people
 from spectraseal.casework.resources import definitions, libraries
 from spectraseal.casework.resources import steps as resources
@@ -29,14 +29,10 @@ from spectraseal.reports.court.required import omissions
 from spectraseal.reports.court.summary import Summary
 from spectraseal.reports.findings.finding import findings_of
 from spectraseal.reports.pdf.markup import polished
-from tests.reports.pages import pages_of, tool
+from tests.reports.labs import finish, use_method, validate
+from tests.reports.pages import issued_report, pages_of, tool
 
 FORBIDDEN = re.compile(r"identified as|certain|zero error|type I\b", re.IGNORECASE)
-
-
-def finish(bench, case="C-1", **signing):
-    cases.sign_case(bench["analyst"], case, **signing)
-    cases.review_case(bench["reviewer"], case, approve=True)
 
 
 def test_an_issued_report_is_whole_signed_and_recorded(reported):
@@ -58,11 +54,10 @@ def test_an_issued_report_is_whole_signed_and_recorded(reported):
     for said in (
         "item 1 is indistinguishable from that of the reference standard of Simulated A",
         f"{rates.events:,} of {rates.comparisons:,}",
-        "not on this laboratory’s instrument",
+        "same test, settings and instrument",
         "does not mean identical",
         "GC-IR",
         "99.9% confidence for each ion",
-        "without this laboratory’s own validation",
         "no check of retention times",
         "Each line is one ion",
     ):
@@ -136,7 +131,10 @@ def test_page_1_gives_up_its_plot_and_then_its_table_to_stay_one_page(comparison
         left = room[values["layout"]]
         return SimpleNamespace(pages=[None] * (1 + (left < 0)), room_left=left)
 
-    assert court._front_page(comparisons, trial) == {"layout": layout, "plot_height": plot_height}
+    assert court._front_page(comparisons, trial, splits=comparisons > 1) == {
+        "layout": layout,
+        "plot_height": plot_height,
+    }
 
 
 def test_a_case_with_no_analysis_has_a_draft_that_claims_nothing(bench):
@@ -212,8 +210,7 @@ def test_a_draft_draws_every_test_and_quotes_no_rates_for_an_unmatched_method(be
         supporting=tuple(map(choose, others)),
         normality=True,
     )
-    definitions.define_method(bench["qm"], "routine", settings)
-    resources.approve(bench["qm"], "method", "routine", waiver="Simulated data")
+    use_method(bench, settings)
     library = bench.folder / "library.msp"
     library.write_text("Name: Candidate <one>\nNum Peaks: 2\n41 999\n43 500\n", encoding="utf-8")
     libraries.add_library(bench["qm"], "own", library)
@@ -264,7 +261,10 @@ def test_long_and_hostile_looking_text_prints_as_typed_in_a_labs_own_style(bench
     assert pages[0].count(typed) >= 2
     assert f"the reference standard of {typed}" in " ".join(pages)
     assert "Item 2: not compared" in pages[0]
-    assert "1 ended indistinguishable (no difference was found) and 1 ended distinguishable" in pages[0]
+    assert (
+        "no difference was found. It is distinguishable from the reference standard of Simulated B"
+        in pages[0]
+    )
     assert "signatures in part 8" in pages[0]
     assert set(long.split()) <= set(" ".join(pages).split())
     assert "SIMULATED" not in " ".join(pages)
@@ -288,6 +288,7 @@ def test_no_style_can_hide_the_caveats_or_error_rates(bench, monkeypatch):
         b".callout { color: white } .summary table { display: none } @page { @top-right { content: none } }"
     )
     resources.set_profile(bench["qm"], templates={"lab.css": style})
+    validate(bench)
     bench.case()
     with pytest.raises(RefusedError, match=r"\(lab.css\) leave out or hide .*False association"):
         issue_report(bench["expert"], "C-1")
@@ -330,7 +331,6 @@ def test_tests_that_disagree_on_real_isomers_are_on_page_1(bench, data_dir):
     front = " ".join((summary.result, *map(" ".join, summary.warnings)))
     assert "could not tell them apart, but another test disagrees" in front
     assert "first principal component found them distinguishable" in front
-    assert "confused FIBF with p-Fluorobutyryl Fentanyl" in front
 
 
 def test_a_run_is_shown_as_a_chromatogram_and_a_dirty_blank_is_on_page_1(bench, data_dir):

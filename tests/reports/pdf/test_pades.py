@@ -8,13 +8,12 @@ from cryptography.hazmat.primitives.asymmetric import ed25519, rsa
 from cryptography.hazmat.primitives.serialization import BestAvailableEncryption, Encoding, pkcs12
 
 from spectraseal.casework.documents.attachment import is_endorsed
-from spectraseal.casework.documents.dossier import issued_report
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.ledger.keys import Identity, from_base64
 from spectraseal.ledger.pades import PdfSigner, check_pdf, load_pkcs12, sign_pdf
 from spectraseal.reports.pdf.sealing import file_suite_report
 from spectraseal.reports.pdf.typesetting import Attachment
-from tests.reports.pages import small_document, tool
+from tests.reports.pages import issued_report, small_document, tool
 
 
 @pytest.fixture(scope="module")

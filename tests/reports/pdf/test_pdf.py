@@ -91,5 +91,5 @@ def test_a_missing_system_library_is_named_with_the_way_to_install_it(monkeypatc
         return real_import(name, *rest)
 
     monkeypatch.setattr(builtins, "__import__", failing)
-    with pytest.raises(SetupError, match=r"(?s)libpango-1\.0-0 is missing.*Debian.*macOS.*Windows"):
+    with pytest.raises(SetupError, match=r"(?s)libpango-1\.0-0 is missing.*Windows.*Debian.*macOS"):
         pdf.load_weasyprint.__wrapped__()

@@ -2,14 +2,14 @@ import pytest
 
 from spectraseal.casework.cases import analysis
 from spectraseal.casework.cases import steps as cases
-from spectraseal.casework.documents.dossier import issued_report
 from spectraseal.casework.documents.kinds import Qualifications, StatementSigned
 from spectraseal.casework.people import steps as people
 from spectraseal.errors import InputError
 from spectraseal.ledger.pades import check_pdf
 from spectraseal.reports import wording
 from spectraseal.reports.witness.qualifications import read_qualifications
-from tests.reports.pages import pages_of, text_of
+from tests.reports.labs import validate
+from tests.reports.pages import issued_report, pages_of, text_of
 
 FILE = (
     "[Qualifications]\r\n- Diplôme in chemistry\r\n\r\n"
@@ -49,6 +49,7 @@ def test_the_witnesss_papers_from_the_command_line(bench, cli, tmp_path, monkeyp
     def written(*arguments):
         return (tmp_path / cli(*arguments, "--json").json["file"]).read_bytes()
 
+    validate(bench)
     bench.case(until="added")
     assert "no analysis yet" in cli("witness", "prepare", "C-1", code=2).err
     cases.add_spectra(bench["analyst"], "C-1", reference=bench.files("b", 4, 5, 6), standard="Simulated B")
@@ -86,7 +87,7 @@ def test_the_witnesss_papers_from_the_command_line(bench, cli, tmp_path, monkeyp
     for said in (
         "What does “99.9% confidence for each ion” mean?",
         "Why is the random-match probability not the error rate?",
-        f"about {wording.one_in(rates.false_association.rate)}",
+        wording.in_words(rates.false_association),
         "Which other compounds would also match?",
         "Who could have changed the record?",
         "declared compromised",

@@ -1,9 +1,11 @@
 """Reports, certificates and papers."""
 
-from spectraseal.api._lab import load_pkcs12 as load_pkcs12
+from spectraseal.api._documents import load_pkcs12 as load_pkcs12
 from spectraseal.casework.documents.kinds import Qualifications as Qualifications
 from spectraseal.reports.certificate.certificate import draft_certificate as draft_certificate
 from spectraseal.reports.certificate.certificate import issue_certificate as issue_certificate
+from spectraseal.reports.certificate.certificate import rebuild_certificate as rebuild_certificate
+from spectraseal.reports.certificate.certificate import reprint_certificate as reprint_certificate
 from spectraseal.reports.court.report import draft_report as draft_report
 from spectraseal.reports.court.report import issue_report as issue_report
 from spectraseal.reports.court.report import rebuild_report as rebuild_report

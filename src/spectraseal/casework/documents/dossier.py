@@ -1,14 +1,23 @@
 """Everything that a document about a case may print, as of one moment of the log."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
-from spectraseal.casework.cases.kinds import AnalysisRecorded
+from spectraseal.casework.cases.findings import ItemFinding
+from spectraseal.casework.cases.kinds import AnalysisRecorded, ResultBody, SurveyRecorded
 from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cautions.caution import Caution
 from spectraseal.casework.cautions.gather import cautions
 from spectraseal.casework.documents.attachment import attachment_of
 from spectraseal.casework.documents.kinds import Issuance, Issued, Quote, ReportIssued
-from spectraseal.casework.documents.quotes import independence_measurement, quote_for
-from spectraseal.casework.documents.standing import find_issued, in_force, next_id
+from spectraseal.casework.documents.quotes import Use, independence_measurement, quote_for, quote_of
+from spectraseal.casework.documents.standing import (
+    each_finding,
+    in_force,
+    issued,
+    next_id,
+    quote_key,
+)
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader
 from spectraseal.casework.lab import Lab
@@ -16,7 +25,6 @@ from spectraseal.casework.records.body import Body, Entry
 from spectraseal.casework.resources.kinds import MethodDefined, NoiseModelAdded
 from spectraseal.chromatography.run import Run
 from spectraseal.errors import RefusedError
-from spectraseal.methods.base import Note
 
 
 @dataclass(frozen=True)
@@ -40,32 +48,38 @@ class Dossier:
     ) -> "Dossier":
         return cls(lab, *lab.case(case_id, before=issuance.log_size), issuance, Reader(lab.file), kind)
 
-    def method(self, analysis: AnalysisRecorded) -> Entry[MethodDefined]:
+    def method(self, analysis: ResultBody) -> Entry[MethodDefined]:
         return self.governance.get(MethodDefined, analysis.method)
 
-    def noise_model(self, analysis: AnalysisRecorded) -> Entry[NoiseModelAdded] | None:
+    def noise_model(self, analysis: ResultBody) -> Entry[NoiseModelAdded] | None:
         return self.governance.get(NoiseModelAdded, analysis.noise_model) if analysis.noise_model else None
 
-    def other_analyses(self) -> list[Entry[AnalysisRecorded]]:
-        """Those that do not stand: superseded, or resting on spectra that were all rejected."""
-        standing = {entry.hash for entry in self.case.current()}
-        return [entry for entry in self.case.all(AnalysisRecorded) if entry.hash not in standing]
+    def other_analyses(self) -> list[Entry[AnalysisRecorded] | Entry[SurveyRecorded]]:
+        """The surveys and analyses that do not stand: superseded, or resting on spectra that were rejected."""
+        standing = {entry.hash for entry in self.case.results()}
+        made = (*self.case.all(SurveyRecorded), *self.case.all(AnalysisRecorded))
+        return [entry for entry in made if entry.hash not in standing]
 
     def run(self, spectrum_id: str) -> Run | None:
         """The whole run behind a spectrum, for its chromatogram."""
         evidence = self.case.spectra[spectrum_id].evidence
         return self.reader.document(evidence).run if evidence.is_run else None
 
-    def quote(self, analysis: AnalysisRecorded) -> Quote | None:
-        if self.issuance:
-            return self.issuance.quotes[analysis.id]
-        return quote_for(analysis, self.governance, self.case)
+    def quote(self, finding: ItemFinding) -> Quote | None:
+        return self.quotes.get(quote_key(finding))
+
+    @cached_property
+    def quotes(self) -> dict[str, Quote | None]:
+        return self.issuance.quotes if self.issuance else quotes_now(self.governance, self.case)
 
     def independence(self) -> dict[str, object] | None:
         return self.issuance.independence if self.issuance else independence_measurement()
 
-    def cautions(self) -> list[Note]:
-        """Compromised or replaced keys, clocks that ran backwards, and resources withdrawn since."""
+    def cautions(self) -> list[Caution]:
+        return self._cautions
+
+    @cached_property
+    def _cautions(self) -> list[Caution]:
         return cautions(self.governance, self.case)
 
     @property
@@ -76,10 +90,11 @@ class Dossier:
         return issuance.report_id if issuance else next_id(self.kind, self.governance, self.case)
 
     def replaced_report(self) -> Entry[Issued] | None:
-        """The document of its kind that this one replaces, or that a draft would."""
-        standing = in_force(self.case, self.kind)
-        earlier = [entry for entry in self.case.all(self.kind) if entry != standing]
-        return earlier[-1] if earlier else None
+        """The document from before an amendment that this one replaces: the last of its kind, else the last."""
+        review = self.case.review.hash if self.case.review else None
+        earlier = [entry for entry in issued(self.case) if entry.body.issuance.review != review]
+        alike = [entry for entry in earlier if isinstance(entry.body, self.kind)]
+        return next(reversed(alike or earlier), None)
 
     def changes(self) -> list[Entry[Body]]:
         """The case's records since the replaced report: the amendments' reasons, and all that they changed."""
@@ -90,11 +105,31 @@ class Dossier:
         """The signed result, for embedding in the PDF: the records, their keys, and proofs to its checkpoint."""
         issuance, case, lab = self.issuance, self.case, self.governance
         if issuance is None or case.signature is None or case.review is None:
-            raise RefusedError("Only an issued report has a result attachment.")
+            raise RefusedError("Only an issued document has a result attachment.")
         with self.lab.store.read() as view:
             return attachment_of(view, lab, case, issuance, self.kind)
 
 
-def issued_report(case: Case, report_id: str | None = None) -> Entry[ReportIssued]:
-    """The record of one of a case's reports; by default, of its newest."""
-    return find_issued(case, ReportIssued, report_id)
+def quotes_now(lab: Governance, case: Case) -> dict[str, Quote | None]:
+    """The rates that a document of this moment quotes."""
+    one_each = {quote_key(finding): finding for finding in each_finding(case)}
+    return {key: _quote(finding, lab, case) for key, finding in one_each.items()}
+
+
+def _quote(finding: ItemFinding, lab: Governance, case: Case) -> Quote | None:
+    body = finding.entry.body
+    if isinstance(body, AnalysisRecorded):
+        return quote_for(body, lab, case)
+    if not all(case.spectra[one].evidence.has_counts for one in body.questioned + finding.reference):
+        return None
+    taken = (
+        "deconvolved"
+        if "deconvolved" in finding.taken
+        else finding.taken[0]
+        if len(finding.taken) == 1
+        else "other"
+    )
+    instrument, injections = case.spectra[body.questioned[0]].instrument, (1, len(finding.reference))
+    return quote_of(
+        Use(body.basis, body.method, instrument, body.noise_model, injections, taken, case.simulated), lab
+    )

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import rfc8785
 
-from spectraseal.casework.documents.dossier import Dossier
+from spectraseal.casework.documents.dossier import Dossier, quotes_now
 from spectraseal.casework.documents.kinds import Issuance, Issued, ReportIssued
-from spectraseal.casework.documents.quotes import independence_measurement, quote_for
+from spectraseal.casework.documents.quotes import independence_measurement
 from spectraseal.casework.documents.rules import require_issuable
-from spectraseal.casework.documents.standing import each_finding, next_id, quote_key
+from spectraseal.casework.documents.standing import next_id
 from spectraseal.casework.lab import Session, load
 from spectraseal.casework.people.kinds import Paper
 from spectraseal.casework.proof.checkpoints import signed_note
@@ -50,10 +50,7 @@ def prepare_report(
         issuer_name=session.name,
         paper=paper or lab.profile.paper,
         templates=dict(templates),
-        quotes={
-            quote_key(one): None if one.surveyed else quote_for(one.entry.body, lab, case)
-            for one in each_finding(case)
-        },
+        quotes=quotes_now(lab, case),
         independence=independence_measurement(),
         software=VERSION,
     )

@@ -9,6 +9,7 @@ from spectraseal.casework.proof.rules import checkpoint_by as checkpoint_by
 from spectraseal.casework.proof.rules import checkpoint_signer as checkpoint_signer
 from spectraseal.casework.proof.rules import origin_of as origin_of
 from spectraseal.casework.records import times
+from spectraseal.casework.records.body import Entry
 from spectraseal.casework.records.rule import Step, require, rule
 from spectraseal.casework.resources import kinds as resources
 from spectraseal.errors import RefusedError
@@ -16,7 +17,8 @@ from spectraseal.errors import RefusedError
 _TIME_TO_TYPESET = timedelta(hours=1)
 
 
-def require_issuable(kind: type[reports.Issued], case: Case, issuer: str) -> None:
+def require_issuable(kind: type[reports.Issued], case: Case, issuer: str | None) -> None:
+    """With no `issuer`, whether anyone could."""
     noun = kind.noun
     if standing := in_force(case, kind):
         document_id = standing.body.issuance.report_id
@@ -33,14 +35,14 @@ def require_issuable(kind: type[reports.Issued], case: Case, issuer: str) -> Non
         _require_own_conclusions(case, issuer)
 
 
-def _require_own_conclusions(case: Case, issuer: str) -> None:
+def _require_own_conclusions(case: Case, issuer: str | None) -> None:
     if left := case.unconcluded():
         raise RefusedError(
             f"A certificate gives the analyst's conclusions, and case {case.id} was signed with none for item "
             f"{', '.join(left)}. To add them: spectraseal amend {case.id} --reason TEXT, then spectraseal "
             f"conclude {case.id}. Or an expert can issue the full report: spectraseal report {case.id}"
         )
-    if case.signature and case.signature.record.signer != issuer:
+    if case.signature and issuer not in (None, case.signature.record.signer):
         raise RefusedError(
             f"The certificate of case {case.id} states the opinion of {case.signature.record.name}, who signed "
             f"the case, so only '{case.signature.record.signer}' can issue it. An expert can issue the full "
@@ -103,14 +105,17 @@ def _quotes_truly(body: reports.Issued, step: Step) -> None:
             )
 
 
+def require_report(case: Case) -> Entry[reports.ReportIssued]:
+    if (report := in_force(case, reports.ReportIssued)) is None:
+        raise RefusedError(
+            f"A disclosure statement needs the case's report in force. Next: spectraseal report {case.id}"
+        )
+    return report
+
+
 @rule(reports.StatementSigned)
 def _statement(body: reports.StatementSigned, step: Step) -> None:
-    case = step.case
-    report = in_force(case, reports.ReportIssued)
-    require(
-        report and report.hash == body.report,
-        f"A disclosure statement needs the case's report in force. Next: spectraseal report {case.id}",
-    )
+    require(require_report(step.case).hash == body.report, "It is not about the case's report in force.")
 
 
 @rule(reports.CaseDisclosed)

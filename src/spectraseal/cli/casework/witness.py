@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from spectraseal.cli.casework.report import (
+from spectraseal import api
+from spectraseal.cli.casework.documents import (
     OutOption,
     PaperOption,
     Pkcs12Option,
@@ -60,19 +61,22 @@ def statement(
       [Testimony]
       State v. Example, trial, 2025
     """
-    from spectraseal.reports.witness.papers import draft_statement, sign_statement
-    from spectraseal.reports.witness.qualifications import read_qualifications
+    from spectraseal.api._documents import check_statement
 
-    supplied, warnings = read_qualifications(qualifications, encoding)
+    supplied, warnings = api.read_qualifications(qualifications, encoding)
     for text in warnings:
         warn(text)
     if not draft:
-        session, signer = open_session(lab, person), agency_signer(pkcs12)
-        document = sign_statement(session, case, supplied, out=out, paper=paper_named(paper), signer=signer)
+        check_statement(open_lab(lab), case, person, out)
+        signer = agency_signer(pkcs12)
+        session = open_session(lab, person)
+        document = api.sign_statement(
+            session, case, supplied, out=out, paper=paper_named(paper), signer=signer
+        )
     elif not person or pkcs12:
         raise InputError("A draft needs --as PERSON, to name the witness, and takes no --pkcs12.")
     else:
-        document = draft_statement(open_lab(lab), case, person, supplied, paper=paper_named(paper))
+        document = api.draft_statement(open_lab(lab), case, person, supplied, paper=paper_named(paper))
         write(document, out)
     announce("Drafted" if draft else "Signed and recorded", document, out, as_json)
     if not as_json:
@@ -88,9 +92,7 @@ def prepare(
     as_json: JsonFlag = False,
 ) -> None:
     """Write the questions to expect in court, answered from this case's own numbers."""
-    from spectraseal.reports.witness.papers import preparation_sheet
-
-    document = preparation_sheet(open_lab(lab), case, paper=paper_named(paper))
+    document = api.preparation_sheet(open_lab(lab), case, paper=paper_named(paper))
     write(document, out)
     announce("Wrote", document, out, as_json)
     if not as_json:
@@ -102,7 +104,9 @@ def exhibit(
     case: CaseArgument,
     analysis: Annotated[
         str | None,
-        typer.Option("--analysis", metavar="ID", help="One comparison. By default, a page for each."),
+        typer.Option(
+            "--analysis", metavar="ID", help="One comparison or survey. By default, a page for each."
+        ),
     ] = None,
     out: OutOption = Path(),
     paper: PaperOption = None,
@@ -110,9 +114,7 @@ def exhibit(
     as_json: JsonFlag = False,
 ) -> None:
     """Write a one-page exhibit of the spectra for the jury."""
-    from spectraseal.reports.witness.papers import jury_exhibit
-
-    document = jury_exhibit(open_lab(lab), case, analysis, paper=paper_named(paper))
+    document = api.jury_exhibit(open_lab(lab), case, analysis, paper=paper_named(paper))
     write(document, out)
     announce("Wrote", document, out, as_json)
     if not as_json:

@@ -1,16 +1,21 @@
 """The certificate: draft it, issue it, and print an issued one again."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
-from spectraseal.casework.documents.attachment import ATTACHMENT_NAME
 from spectraseal.casework.documents.dossier import Dossier
-from spectraseal.casework.documents.issuing import prepare_report
 from spectraseal.casework.documents.kinds import CertificateIssued
 from spectraseal.casework.lab import Lab, Session
 from spectraseal.ledger.pades import PdfSigner
-from spectraseal.reports.findings.frame import Document, frame, made_at, paper_of
-from spectraseal.reports.pdf.house_style import template_hashes
-from spectraseal.reports.pdf.typesetting import Attachment, Paper, typeset
+from spectraseal.reports import issuing
+from spectraseal.reports.certificate.contents import Contents
+from spectraseal.reports.court.particulars import Particulars
+from spectraseal.reports.findings.frame import Document, attachments_of, frame, made_at, paper_of
+from spectraseal.reports.pdf.house_style import overrides_of
+from spectraseal.reports.pdf.required import unseen
+from spectraseal.reports.pdf.typesetting import Paper, typeset
+
+_MOST_PAGES = 2
 
 
 def draft_certificate(lab: Lab, case_id: str, *, paper: Paper | None = None) -> Document:
@@ -30,14 +35,45 @@ def issue_certificate(
 
     With `out`, the PDF is also written to that new file, or under its id in that existing folder.
     """
-    templates = template_hashes(session.require(CertificateIssued).profile)
-    dossier = prepare_report(session, case_id, templates=templates, paper=paper, kind=CertificateIssued)
-    values = {"case": dossier.case.id, "issuance": dossier.issuance}
-    return render_certificate(dossier).sealed(session, CertificateIssued, values, out, signer)
+    return issuing.issue(CertificateIssued, render_certificate, session, case_id, out, paper, signer)
+
+
+def reprint_certificate(lab: Lab, case_id: str, certificate: str | None = None) -> Document:
+    """The very PDF that was issued; by default, the case's newest."""
+    return issuing.reprint(CertificateIssued, lab, case_id, certificate)
+
+
+def rebuild_certificate(lab: Lab, case_id: str, certificate: str | None = None) -> tuple[Document, bool]:
+    """As `rebuild_report`."""
+    return issuing.rebuild(CertificateIssued, render_certificate, lab, case_id, certificate)
 
 
 def render_certificate(dossier: Dossier, *, paper: Paper | None = None) -> Document:
-    view = frame(dossier, "Certificate of analysis", dossier.document_id + "-DRAFT" * (not dossier.issuance))
-    attachments = [Attachment(ATTACHMENT_NAME, dossier.attachment())] if dossier.issuance else []
-    options = {"created": made_at(dossier), "paper": paper_of(dossier, paper), "attachments": attachments}
-    return Document.of(view["document_id"], typeset("certificate.html", view, **options))  # type: ignore[arg-type]
+    """The unsigned PDF, in smaller type where it would otherwise run over two pages."""
+    title = f"{'Amended certificate' if dossier.replaced_report() else 'Certificate'} of analysis"
+    view = frame(dossier, title, dossier.document_id + ("" if dossier.issuance else "-DRAFT"))
+    contents = Contents(dossier, view["results"], view["rates"])
+    view |= {"certificate": contents, "particulars": Particulars(dossier, view["results"])}
+    overrides, attachments = overrides_of(dossier.lab, dossier.governance.profile), attachments_of(dossier)
+    for layout in ("plain", "tight"):
+        made = typeset(
+            "certificate.html",
+            view | {"layout": layout},
+            created=made_at(dossier),
+            paper=paper_of(dossier, paper),
+            attachments=attachments,
+            overrides=overrides,
+        )
+        if len(made.pages) <= _MOST_PAGES:
+            break
+    warnings = (
+        *issuing.overstatements(contents.remarks),
+        *issuing.objections(dossier, overrides, unseen(made, view, contents.front(), contents.required())),
+        *_too_long(len(made.pages)),
+    )
+    return Document.of(view, made, *warnings)
+
+
+def _too_long(pages: int) -> Iterator[str]:
+    if pages > _MOST_PAGES:
+        yield f"The case's items and cautions do not fit on two pages, so the certificate has {pages}."

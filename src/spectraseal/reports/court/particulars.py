@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from spectraseal.casework.cases import kinds as cases
+from spectraseal.casework.conclusions.kinds import ItemConcluded, ItemMeasured
 from spectraseal.casework.documents import kinds as reports
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.casework.records.body import Body, Entry
@@ -10,7 +11,12 @@ from spectraseal.casework.resources.kinds import LibraryAdded, Resource
 from spectraseal.methods.base import Table
 from spectraseal.methods.registry import get_test
 from spectraseal.reports.court.amendment import event
-from spectraseal.reports.findings.finding import Finding, subject_of
+from spectraseal.reports.findings.finding import Finding
+from spectraseal.reports.findings.items import measures
+from spectraseal.reports.findings.result import Result, subject_of
+from spectraseal.reports.findings.signers import Signer, performed_by, signers
+from spectraseal.reports.findings.standards import standards
+from spectraseal.reports.findings.surveyed import set_aside
 from spectraseal.reports.wording import Facts, brief, listed, sentence, versioned, when
 from spectraseal.search.options import SearchOptions
 
@@ -20,10 +26,21 @@ def _by(entry: Entry[Body]) -> str:
     return f"by {entry.record.name} on {when(entry.record.time)}"
 
 
+def _outcome(body: cases.AnalysisRecorded | cases.SurveyRecorded) -> tuple[str, str, str]:
+    """In a word, in a sentence, and test by test."""
+    if isinstance(body, cases.SurveyRecorded):
+        found = "; ".join(f"{one.compound} {one.result.replace('-', ' ')}" for one in body.result.findings)
+        return "survey", f"Item {body.item}: {found}.", ""
+    result = body.result
+    tests = "; ".join(f"{get_test(o.test).title}: {o.verdict}" for o in (result.deciding, *result.supporting))
+    said = sentence(f"{subject_of(body.item, body.component)} against {body.standard}. {result.reason}")
+    return result.verdict, said, f" ({tests})"
+
+
 @dataclass(frozen=True)
 class Particulars:
     dossier: Dossier
-    findings: list[Finding]
+    findings: list[Result]
 
     @property
     def case(self) -> Facts:
@@ -32,29 +49,28 @@ class Particulars:
         facts = [
             ("Laboratory", "\n".join(filter(None, (profile.name, profile.address)))),
             ("Accreditation, as stated by the laboratory", profile.accreditation),
-            ("Customer", case.customer),
+            ("Customer †", case.customer),
             ("Case", case.id),
-            ("Request", case.request),
+            ("Request †", case.request),
             ("Items received", when(case.received)),
             ("Case opened", when(case.opening.record.time)),
             ("Compared", listed(days) if days else ""),
             ("Report issued", when(issuance.issued) if issuance else "not issued: this is a draft"),
         ]
+        facts.append(("Review code", "" if issuance else case.code))
         return [fact for fact in facts if fact[1]]
 
     @property
     def items(self) -> Facts:
-        return [
-            (f"Item {item.id}", f"{item.description}\nCondition: {item.condition or 'not recorded'}")
-            for item in self.dossier.case.items.values()
-        ]
+        case, facts = self.dossier.case, []
+        for item in case.items.values():
+            known = [("Condition", item.condition or "not recorded"), *measures(case, item.id)]
+            facts.append((f"Item {item.id}", f"{item.description}\n" + ". ".join(map(": ".join, known))))
+        return facts
 
     @property
     def standards(self) -> Facts:
-        lots: dict[str, list[str]] = {}
-        for spectrum in self.dossier.case.active("reference"):
-            lots.setdefault(spectrum.standard or "", []).append(spectrum.lot or "not recorded")
-        return [("Reference", f"{name}\nSupplier and lot: {listed(found)}") for name, found in lots.items()]
+        return standards(self.dossier)
 
     @property
     def custody(self) -> Facts:
@@ -71,18 +87,23 @@ class Particulars:
     @property
     def methods(self) -> list[tuple[str, Facts]]:
         """Each method with its noise model, and the comparisons that used the two."""
-        groups: dict[tuple[str, str | None], list[Finding]] = {}
+        groups: dict[tuple[str, str | None], list[Result]] = {}
         for finding in self.findings:
             groups.setdefault((finding.analysis.method, finding.analysis.noise_model), []).append(finding)
-        return [(", ".join(f.id for f in group), self._method(group)) for group in groups.values()]
+        return [
+            (", ".join(dict.fromkeys(f.id for f in group)), self._method(group)) for group in groups.values()
+        ]
 
-    def _method(self, group: list[Finding]) -> Facts:
+    def _method(self, group: list[Result]) -> Facts:
         first, lab = group[0], self.dossier.governance
         method, noise = self.dossier.method(first.analysis), self.dossier.noise_model(first.analysis)
         settings, procedure = method.body.settings, method.body.procedure
         facts = [("Method", f"{self.approved(method)}\n{method.body.description}".strip())]
         facts.append(("Procedure", f"{procedure.document}, version {procedure.version}"))
-        facts += [(test.role, f"{test.title}; {test.explanation.setting}") for test in first.tests]
+        tests = next((one.tests for one in group if isinstance(one, Finding)), [])
+        facts += [(test.role, f"{test.title}; {test.explanation.setting}") for test in tests] or [
+            ("Deciding test", first.test_title)
+        ]
         preparation = (
             f"m/z {settings.mz_range[0]}–{settings.mz_range[1]}, whole masses (boundary "
             f"{settings.bin_boundary:g}); instrument threshold {first.analysis.basis.threshold:g} counts"
@@ -95,12 +116,14 @@ class Particulars:
         for pin in filter(None, (method.body.table, method.body.calibration, method.body.library)):
             resource = lab.get(Resource, pin)
             facts.append((resource.body.noun.capitalize(), self.approved(resource)))
-        used = (s.instrument for f in group for s in f.spectra(f.analysis.questioned + f.analysis.reference))
+        used = (s.instrument for f in group for s in f.spectra(f.found.questioned + f.found.reference))
         for name in dict.fromkeys(filter(None, used)):
             instrument = lab.instrument(name).registration.body
             serial = f", serial {instrument.serial}" if instrument.serial else ""
             facts.append(("Instrument", f"{name}: {instrument.description}{serial}"))
-        versions = (f"spectraseal {f.analysis.software}, engine {f.result.engine}" for f in group)
+        versions = (f"spectraseal {f.analysis.software}, engine {f.analysis.basis.engine}" for f in group)
+        schemes = dict.fromkeys(entry.body.scheme for entry in self.dossier.case.conclusions())
+        facts += [("Scheme for conclusions", self.approved(lab.get(Resource, pin))) for pin in schemes]
         return [*facts, ("Software", listed(versions))]
 
     def approved(self, entry: Entry[Resource]) -> str:
@@ -109,36 +132,57 @@ class Particulars:
 
     @property
     def other_analyses(self) -> Facts:
-        everything = self.dossier.case.all(cases.AnalysisRecorded)
-        facts = []
+        case, facts = self.dossier.case, []
+        bodies = [entry.body for entry in case.entries if isinstance(entry.body, cases.ResultBody)]
         for entry in self.dossier.other_analyses():
-            body, result = entry.body, entry.body.result
-            successor = next((e.body for e in everything if e.body.supersedes == entry.hash), None)
-            fate = "It does not stand, because every spectrum of one side was rejected."
+            body = entry.body
+            successor = next((one for one in bodies if one.supersedes == entry.hash), None)
+            fate = "It does not stand: its spectra were rejected, or a later analysis chose another peak."
             if successor:
                 fate = f"Superseded by {successor.id}. Reason: {successor.reason or 'none recorded'}"
-            tests = "; ".join(
-                f"{get_test(o.test).title}: {o.verdict}" for o in (result.deciding, *result.supporting)
+            outcome, found, tests = _outcome(body)
+            inputs = f"{', '.join(body.questioned)} against {', '.join(body.reference)}"
+            method = (
+                f"Method {versioned(self.dossier.method(body).body)}{tests}, on {inputs}. Run {_by(entry)}."
             )
-            lines = (
-                sentence(f"{subject_of(body.item, body.component)} against {body.standard}. {result.reason}"),
-                f"Method {versioned(self.dossier.method(body).body)} ({tests}), on "
-                f"{', '.join(body.questioned)} against {', '.join(body.reference)}. Run {_by(entry)}.",
-                fate,
+            facts.append((f"{body.id}: {outcome}", "\n".join((found, method, fate))))
+        return facts + self._other_conclusions
+
+    @property
+    def _other_conclusions(self) -> Facts:
+        case = self.dossier.case
+        standing = {entry.hash for entry in case.conclusions()}
+        reasons = {entry.body.supersedes: entry.body.reason for entry in case.all(ItemConcluded)}
+        return [
+            (
+                f"Conclusion, item {entry.body.item}",
+                f"{sentence('; '.join(map(str, entry.body.statements)))} Drawn {_by(entry)}.\n"
+                + (
+                    f"Replaced. Reason: {reasons[entry.hash]}"
+                    if reasons.get(entry.hash)
+                    else "Its grounds changed."
+                ),
             )
-            facts.append((f"{body.id}: {result.verdict}", "\n".join(lines)))
-        return facts
+            for entry in case.all(ItemConcluded)
+            if entry.hash not in standing
+        ]
 
     @property
     def rejected(self) -> Facts:
+        """Rejected spectra, and injections that were set aside."""
         case = self.dossier.case
-        return [
+        facts = [
             (
                 f"{one} ({case.spectra[one].role})",
                 f"{case.spectra[one].evidence.label}. Rejected {_by(entry)}.\nReason: {entry.body.reason}",
             )
             for one, entry in case.rejections.items()
         ]
+        for sequence, one in set_aside(case):
+            kept = "its files are kept" if one.files else "it has no file"
+            said = f"Injection {one.position} of sequence {sequence} was set aside; {kept}.\nReason: {one.reason}"
+            facts.append((f"Item {one.item}", said))
+        return facts
 
     @property
     def searches(self) -> list[Table]:
@@ -173,11 +217,13 @@ class Particulars:
     @property
     def revisions(self) -> Facts:
         """Corrections, returns, amendments and earlier reports."""
-        kinds = (cases.CaseCorrected, cases.CaseAmended, reports.ReportIssued)
+        kinds = (cases.CaseCorrected, cases.CaseAmended, reports.Issued)
 
         def revises(body: Body) -> bool:
-            return isinstance(body, kinds) or (
-                isinstance(body, cases.CaseReviewed) and body.decision == "returned"
+            return (
+                isinstance(body, kinds)
+                or (isinstance(body, ItemMeasured) and bool(body.reason))
+                or (isinstance(body, cases.CaseReviewed) and body.decision == "returned")
             )
 
         return [event(self.dossier, entry) for entry in self.dossier.case.entries if revises(entry.body)]
@@ -187,39 +233,34 @@ class Particulars:
         case = self.dossier.case
         facts = [
             ("Analyst’s remarks", case.signature.body.remarks if case.signature else ""),
+            *((f"On item {entry.body.item}", entry.body.remarks) for entry in case.conclusions()),
             ("Reviewer’s remarks", case.review.body.reason if case.review else ""),
         ]
         return [fact for fact in facts if fact[1]]
 
     @property
-    def signers(self) -> list[tuple[str, str, str, str]]:
-        """Role, name, time and meaning. Whoever has not signed yet has no name."""
-        case, issuance = self.dossier.case, self.dossier.issuance
-        rows = [
-            (role, entry.record.name, when(entry.record.time), entry.record.meaning)
-            if entry
-            else (role, "", "", "")
-            for role, entry in (("Analyst", case.signature), ("Reviewer", case.review))
-        ]
-        if issuance is None:
-            return [*rows, ("Issuer", "", "", "")]
-        return [*rows, ("Issuer", issuance.issuer_name, when(issuance.issued), reports.ReportIssued.meaning)]
+    def signers(self) -> list[Signer]:
+        """Whoever did the work comes first, where that is not the one who signed for it."""
+        workers = performed_by(self.dossier)
+        return [("Work done by", workers, "", "")] * bool(workers) + signers(self.dossier)
 
     @property
     def signatures(self) -> Facts:
         facts = [
-            (role, f"{name}\nSigned {time}. Meaning: {meaning}." if name else "Not signed.")
+            (role, f"{name} signed on {time}. Meaning: {meaning}." if time else name or "Not signed.")
             for role, name, time, meaning in self.signers
         ]
         case = self.dossier.case
-        others = case.authors - {case.signature.record.signer if case.signature else ""}
+        others = (
+            case.authors - case.performers().keys() - {case.signature.record.signer if case.signature else ""}
+        )
         if names := [entry.record.name for entry in case.entries if entry.record.signer in others]:
             facts.append(("Records also made by" if case.signature else "Records made by", listed(names)))
         return facts
 
     @property
     def inputs(self) -> list[tuple[str, str, list[tuple[str, str]]]]:
-        """Each spectrum's id, what it is, and its files' hashes and names."""
+        """Each spectrum's id, what it is, and its data file's hash. Its record has those of any side files."""
         case, rows = self.dossier.case, []
         for spectrum in case.spectra.values():
             evidence = spectrum.evidence
@@ -237,19 +278,21 @@ class Particulars:
                 evidence.extraction if evidence.time is not None else "",
                 "rejected" if spectrum.id in case.rejections else "",
             )
-            names = [file.name if len(evidence.files) > 1 else "" for file in evidence.files]
-            hashes = [
-                (file.sha256, name.rpartition("/")[2])
-                for file, name in zip(evidence.files, names, strict=True)
-            ]
-            rows.append((spectrum.id, "; ".join(filter(None, parts)), hashes))
+            rows.append((spectrum.id, "; ".join(filter(None, parts)), [(evidence.files[0].sha256, "")]))
         return rows
 
     @property
     def hashes(self) -> Facts:
         """Of the records and files that the results rest on."""
         case, lab = self.dossier.case, self.dossier.governance
-        facts = [(f"Analysis {f.id} (record {f.entry.record.seq})", f.entry.hash) for f in self.findings]
+        facts = [
+            (
+                f"{'Survey' if f.found.surveyed else 'Analysis'} {f.analysis.id} (record {f.entry.record.seq})",
+                f.entry.hash,
+            )
+            for f in self.findings
+        ]
+        facts += [(f"Conclusion (record {entry.record.seq})", entry.hash) for entry in case.conclusions()]
         for label, entry in (("Signature", case.signature), ("Review", case.review)):
             if entry:
                 facts.append((f"{label} (record {entry.record.seq})", entry.hash))

@@ -6,9 +6,11 @@ from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.resources.kinds import MethodDefined, ValidationPlanned, ValidationRecorded
 from spectraseal.methods.wording import count
-from spectraseal.reports.findings.applied import Applied
+from spectraseal.reports.findings.applied import Applied, publication_of
 from spectraseal.reports.findings.finding import Finding, shared
+from spectraseal.reports.findings.limits import NO_RETENTION
 from spectraseal.reports.findings.rates import Rates
+from spectraseal.reports.findings.result import Result
 from spectraseal.reports.wording import NO_IDENTIFICATION, versioned
 
 ACCEPTANCE = (
@@ -16,6 +18,10 @@ ACCEPTANCE = (
     "where it is commonly done by eye (Bodnar Willard, Waddell Smith and McGuffin, Rapid Commun. Mass Spectrom. "
     "2014, 28, 83–95). That is not acceptance of the statistical tests used here. This report claims no general "
     "acceptance for them, because it has no source to cite for it."
+)
+SURVEY = (
+    "Parting a run into components follows the outline of Stein (J. Am. Soc. Mass Spectrom. 1999, 10, 770). This "
+    "form of it, and the limit of detection, are this software’s own, and unpublished."
 )
 ISOMERS = (
     "Isomers, which have the same atoms arranged differently, can give nearly the same spectrum. A compound "
@@ -26,8 +32,12 @@ ISOMERS = (
 @dataclass(frozen=True)
 class Reliability:
     dossier: Dossier
-    findings: list[Finding]
+    results: list[Result]
     rates: list[Rates]
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [one for one in self.results if isinstance(one, Finding)]
 
     @property
     def tests(self) -> list[Applied]:
@@ -45,17 +55,25 @@ class Reliability:
 
     @property
     def factors(self) -> list[tuple[str, list[str]]]:
-        error_rates = [(finding, group.sentence) for group in self.rates for finding in group.findings]
+        error_rates = [
+            (
+                finding,
+                group.figures
+                + " Part 4 says whose data these are, and what limits them." * bool(group.quote),
+            )
+            for group in self.rates
+            for finding in group.findings
+        ]
         return [
             ("Testing", self.testing),
             ("Peer review and publication", self.publication),
-            ("Error rate", shared(error_rates, self.findings)),
+            ("Error rate", shared(error_rates, self.results)),
             ("Controlling standards", self.standards),
             ("General acceptance", [ACCEPTANCE]),
         ]
 
     def _methods(self) -> dict[str, MethodDefined]:
-        return {f.analysis.method: self.dossier.method(f.analysis).body for f in self.findings}
+        return {f.analysis.method: self.dossier.method(f.analysis).body for f in self.results}
 
     @property
     def testing(self) -> list[str]:
@@ -68,7 +86,7 @@ class Reliability:
             studies = []
             for plan in (entry for entry in lab.all(ValidationPlanned) if entry.body.method == record):
                 studies.append(
-                    f"{plan.body.id} on {plan.body.instrument} {_outcome(lab.validation_of(plan.hash))}"
+                    f"study {plan.body.id} on {plan.body.instrument} {_outcome(lab.validation_of(plan.hash))}"
                 )
             said = f"The laboratory has recorded no validation of its method {versioned(method)}."
             if studies:
@@ -86,7 +104,11 @@ class Reliability:
 
     @property
     def publication(self) -> list[str]:
-        texts = list(dict.fromkeys(f"The {a.test.title}: {a.publication}" for a in self.tests))
+        tests = (
+            choice.resolve()[0] for method in self._methods().values() for choice in method.settings.choices
+        )
+        texts = list(dict.fromkeys(f"The {test.title}: {publication_of(test)}" for test in tests))
+        texts += [SURVEY] * any(one.found.surveyed for one in self.results)
         if any(finding.rmp for finding in self.findings):
             texts.append(
                 "The random-match probability: published by Bodnar Willard, Waddell Smith and McGuffin (Rapid "
@@ -129,16 +151,20 @@ class Reliability:
                 finding.outranked,
                 finding.other_levels * bool(finding.contrary_levels),
             ]
-            texts += finding.limits
-            if finding.waived:
-                texts.append("The method was approved without the laboratory’s own validation (part 5).")
+            texts += [finding.overruled, *finding.limits]
             if finding.result.verdict == "indistinguishable":
                 if finding.result.retention is None:
-                    texts.append("Retention times, which can separate similar compounds, were not compared.")
+                    texts.append(NO_RETENTION)
                 if not finding.techniques:
                     texts.append("No second technique is recorded for the item.")
             pairs += [(finding, text) for text in texts]
-        return shared(pairs, self.findings)
+        waiver = "The method was approved without the laboratory’s own validation (part 5)."
+        of_all = [
+            (one, text)
+            for one in self.results
+            for text in (*(n.text for n in one.analysis.notes), waiver * one.waived)
+        ]
+        return [*shared(pairs, self.findings), *shared(of_all, self.results)]
 
     @property
     def general_limits(self) -> list[str]:
@@ -147,8 +173,17 @@ class Reliability:
             ISOMERS,
             "The validation’s list of confused compounds is matched to a standard by name only, and may hold "
             "just the commonest pairs. A standard’s absence from it does not show that it has no look-alike.",
-            "Only the peak or spectrum that the analyst chose was compared. An item may hold other compounds.",
+            self._scope,
         ]
+
+    @property
+    def _scope(self) -> str:
+        kinds = {one.found.surveyed is not None for one in self.results} or {False}
+        said = {
+            False: "Only the peak or spectrum that the analyst chose was compared.",
+            True: "A survey seeks only the named standards, and sees only what dissolves and passes the column.",
+        }
+        return " ".join((*(said[kind] for kind in sorted(kinds)), "An item may hold other compounds."))
 
 
 def _outcome(study: Entry[ValidationRecorded] | None) -> str:

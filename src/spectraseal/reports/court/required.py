@@ -10,28 +10,13 @@ from spectraseal.reports.court.reliability import Reliability
 from spectraseal.reports.court.summary import Summary
 from spectraseal.reports.findings.finding import Finding
 from spectraseal.reports.findings.rates import Rates
-from spectraseal.reports.pdf.legibility import Pages
-from spectraseal.reports.pdf.lettering import printable, with_code_points
-from spectraseal.reports.pdf.markup import polished
+from spectraseal.reports.pdf.required import unseen
 from spectraseal.reports.pdf.typesetting import Typeset
-
-_FRONT = 2  # pages: a summary with many warnings can run over the first
 
 
 def omissions(made: Typeset, view: Mapping[str, Any]) -> Iterator[str]:
     """Each required passage that a reader of these pages could not see."""
-    pages = Pages(made.pages)
-
-    def shown(passage: str, within: int | None) -> bool:
-        forms = (passage, polished(passage).striptags())
-        return any(pages.shows(with_code_points(printable(f), made.missing), within=within) for f in forms)
-
-    for passages, within in ((_front(view["summary"], view["rates"]), _FRONT), (_body(view), None)):
-        yield from (text for text in passages if text and not shown(text, within))
-    for page in range(len(made.pages)):
-        marks = [view["document_id"], f"Page {page + 1} of {len(made.pages)}"]
-        marks += ["SIMULATED"] * view["simulated"] + ["DRAFT"] * view["draft"]
-        yield from (mark for mark in marks if not pages.margin_shows(page, mark))
+    return unseen(made, view, _front(view["summary"], view["rates"]), _body(view))
 
 
 def _rows(table: Table | None) -> Iterator[str]:
@@ -39,7 +24,7 @@ def _rows(table: Table | None) -> Iterator[str]:
 
 
 def _front(summary: Summary, rates: list[Rates]) -> Iterator[str]:
-    yield from (summary.result, summary.because, summary.amendment, *summary.does_not_mean)
+    yield from (*(headline for headline, _ in summary.by_item), summary.amendment, *summary.does_not_mean)
     yield from (" ".join(warning) for warning in summary.warnings)
     for group in rates:
         yield from (group.whose, *_rows(group.headline))
@@ -49,7 +34,7 @@ def _body(view: Mapping[str, Any]) -> Iterator[str]:
     findings: list[Finding] = view["findings"]
     reliability: Reliability = view["reliability"]
     particulars: Particulars = view["particulars"]
-    yield from _rows(view["summary"].results)
+    yield from (text for _, rows in view["summary"].by_item for _, texts in rows for text in texts)
     for finding in findings:
         yield finding.conclusion
         yield from (text for test in finding.tests for _, text in test.weight)
@@ -68,6 +53,7 @@ def _body(view: Mapping[str, Any]) -> Iterator[str]:
         *particulars.other_analyses,
         *particulars.rejected,
         *particulars.techniques,
+        *particulars.items,
         *particulars.revisions,
         *particulars.signatures,
     )

@@ -15,16 +15,26 @@ _STANDING = {
 }
 
 
+def title_of(test: ComparisonTest[Any]) -> str:
+    return test.title + " (unpublished)" * (test.publication == "unpublished")
+
+
+def publication_of(test: ComparisonTest[Any]) -> str:
+    lead = "" if test.publication == "unpublished" else "Source: "
+    return f"{_STANDING[test.publication]}. {lead}{test.source.rstrip('.')}."
+
+
 @dataclass(frozen=True)
 class Applied:
     test: ComparisonTest[Any]
     outcome: Outcome
     explanation: Explanation
     deciding: bool
+    must_agree: bool = False  # of a supporting test
 
     @property
     def title(self) -> str:
-        return self.test.title + " (unpublished)" * self.unpublished
+        return title_of(self.test)
 
     @property
     def unpublished(self) -> bool:
@@ -32,12 +42,13 @@ class Applied:
 
     @property
     def role(self) -> str:
-        return "Deciding test" if self.deciding else "Supporting test"
-
-    @property
-    def publication(self) -> str:
-        lead = "" if self.unpublished else "Source: "
-        return f"{_STANDING[self.test.publication]}. {lead}{self.test.source.rstrip('.')}."
+        return (
+            "Deciding test"
+            if self.deciding
+            else "Test that must agree"
+            if self.must_agree
+            else "Supporting test"
+        )
 
     @property
     def is_small(self) -> bool:

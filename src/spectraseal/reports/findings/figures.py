@@ -22,14 +22,16 @@ def spectra_svg(finding: Finding, **options: Any) -> Markup:
 
 def chromatogram_svg(finding: Finding) -> Markup:
     """A row for each kind of run: its first in full, and all of them near the peak. Empty if there are none."""
-    analysis = finding.analysis
-    roles = {"Questioned": analysis.questioned, "Reference": analysis.reference, "Blank": analysis.blanks}
+    found = finding.found
+    if found.surveyed:  # its survey draws the whole run
+        return Markup()
+    roles = {"Questioned": found.questioned, "Reference": found.reference, "Blank": finding.analysis.blanks}
     rows: dict[str, dict[str, Trace]] = {}
     for role, ids in roles.items():
         for one in ids:
             if (run := finding.dossier.run(one)) is not None and len(run) > 1:
                 rows.setdefault(role, {})[one] = run.times, run.total_ion_current()
-    compared = (spectrum.evidence for spectrum in finding.spectra(analysis.questioned + analysis.reference))
+    compared = (spectrum.evidence for spectrum in finding.spectra(found.questioned + found.reference))
     peaks = [one.retention_time for one in compared if one.is_run and one.retention_time is not None]
     if not rows or not peaks:
         return Markup()

@@ -1,86 +1,64 @@
 """One comparison that stands, in the words that every document about it shares."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseSpectrum, SearchRecorded, TechniqueRecorded
+from spectraseal.casework.cases.findings import ItemFinding
+from spectraseal.casework.cases.kinds import (
+    AnalysisRecorded,
+    SearchRecorded,
+    SurveyRecorded,
+)
 from spectraseal.casework.documents.dossier import Dossier
-from spectraseal.casework.documents.kinds import Quote
-from spectraseal.casework.records.body import Entry
+from spectraseal.casework.documents.standing import each_finding
 from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.error_rates import Confusion
 from spectraseal.methods.matching.rmp import format_rmp
 from spectraseal.methods.noise.normality import Normality
 from spectraseal.methods.wording import count, mz_list
 from spectraseal.reports.findings.applied import Applied
+from spectraseal.reports.findings.result import Result
 from spectraseal.reports.wording import Facts, brief, in_words, listed, seen
 
 _NAMES_SHOWN = 40
 _CONFUSIONS_NAMED = 5
-
-
-def subject_of(item: str, component: str) -> str:
-    return f"item {item}" + (f" ({brief(component, 40)})" if component else "")
+_IN_BLANK = {
+    True: "It holds the standard’s ions at that time.",
+    False: "The standard’s ions do not rise in it at that time.",
+    None: "It does not show whether the compound was there.",
+}
 
 
 @dataclass(frozen=True)
-class Finding:
-    dossier: Dossier
-    entry: Entry[AnalysisRecorded]
-
-    @property
-    def analysis(self) -> AnalysisRecorded:
-        return self.entry.body
-
+class Finding(Result):
     @property
     def result(self) -> Comparison:
-        return self.analysis.result
+        assert self.found.comparison
+        return self.found.comparison
 
     @property
     def id(self) -> str:
-        return self.analysis.id
-
-    @property
-    def subject(self) -> str:
-        return subject_of(self.analysis.item, self.analysis.component)
-
-    @property
-    def description(self) -> str:
-        return self.dossier.case.items[self.analysis.item].description
-
-    @property
-    def standard(self) -> str:
-        return brief(self.analysis.standard)
-
-    @property
-    def is_outside(self) -> bool:
-        """A spectrum from elsewhere is not passed off as a standard that the lab ran."""
-        return not all(spectrum.instrument for spectrum in self.spectra(self.analysis.reference))
-
-    @property
-    def reference(self) -> str:
-        return f"{'an outside reference' if self.is_outside else 'the reference standard'} of {self.standard}"
+        """Such as A1, or V1.2 for the second standard of a survey."""
+        if not isinstance(self.analysis, SurveyRecorded):
+            return self.analysis.id
+        sought = [one.compound for one in self.analysis.result.findings]
+        return f"{self.analysis.id}.{sought.index(self.found.standard) + 1}"
 
     @property
     def heading(self) -> str:
-        return f"{self.id}: {self.subject} against {self.standard}"
-
-    def spectra(self, ids: tuple[str, ...]) -> list[CaseSpectrum]:
-        return [self.dossier.case.spectra[one] for one in ids]
+        peak = f", peak at {one.retention_time:.2f} min," if (one := self.found.component) else ""
+        return f"{self.id}: {self.subject}{peak} against {self.standard}"
 
     @cached_property
     def tests(self) -> list[Applied]:
         """The deciding test first."""
-        choices = self.dossier.method(self.analysis).body.settings.choices
+        choices, agree = self.settings.choices, self.result.must_agree
         applied: list[Applied] = []
         for choice, outcome in zip(choices, (self.result.deciding, *self.result.supporting), strict=True):
             test, parameters = choice.resolve()
-            applied.append(Applied(test, outcome, test.explain(outcome, parameters), deciding=not applied))
+            applied.append(Applied(test, outcome, test.explain(outcome, parameters), not applied, agree))
         return applied
-
-    @cached_property
-    def quote(self) -> Quote | None:
-        return self.dossier.quote(self.analysis)
 
     @property
     def by_retention(self) -> bool:
@@ -90,6 +68,8 @@ class Finding:
     @property
     def conclusion(self) -> str:
         """The result in one plain sentence."""
+        if self.found.surveyed:
+            return super().conclusion
         subject, reference, verdict = self.subject, self.reference, self.result.verdict
         if verdict == "inconclusive":
             return f"The comparison of {subject} with {reference} is inconclusive."
@@ -106,6 +86,21 @@ class Finding:
         return (
             f"The mass spectrum of {subject} is {verdict} from that of {reference}: {by} {meaning}{dissent}."
         )
+
+    @property
+    def because(self) -> str:
+        """What that sentence leaves out: why it is inconclusive, or that retention times agree."""
+        if self.found.result == "inconclusive":
+            return self.found.reason
+        return self.result.retention.text if self.result.retention else ""
+
+    @property
+    def overruled(self) -> str:
+        """The deciding test's own outcome, where the guard against gross association set it aside."""
+        if not self.result.gross:
+            return ""
+        own = f"By itself, the {self.tests[0].title} found the spectra {self.result.deciding.verdict}."
+        return f"{own} {self.result.reason}"
 
     @property
     def dissenters(self) -> list[Applied]:
@@ -147,17 +142,13 @@ class Finding:
         return [level["confidence"] for level in levels if level["verdict"] != outcome.verdict]
 
     @property
-    def in_blank(self) -> bool:
-        return any(check.found for check in self.analysis.blank_checks)
-
-    @property
     def limits(self) -> list[str]:
-        return list(dict.fromkeys(note.text for note in (*self.result.notes, *self.analysis.notes)))
+        return list(dict.fromkeys(note.text for note in self.result.notes))
 
     @cached_property
     def confusions(self) -> list[tuple[str, Confusion]]:
         """The compounds that the validation confused with one of this standard's name, most often first."""
-        wanted = _plain(self.analysis.standard)
+        wanted = _plain(self.found.standard)
         return [
             (other, pair)
             for pair in (self.quote.rates.confused if self.quote else ())
@@ -179,11 +170,11 @@ class Finding:
     def outranked(self) -> str:
         """Empty unless the result is a match, and the item's last library search put another name first."""
         searches = (entry.body for entry in reversed(self.dossier.case.all(SearchRecorded)))
-        target = (self.analysis.item, self.analysis.component)
+        target = (self.found.item, self.component)
         search = next((one for one in searches if (one.item, one.component) == target), None)
         if self.result.verdict != "indistinguishable" or not search or not search.hits:
             return ""
-        if _plain(first := search.hits[0].name) == _plain(self.analysis.standard):
+        if _plain(first := search.hits[0].name) == _plain(self.found.standard):
             return ""
         return (
             f"The library search {search.id} ranked first a record named “{brief(first)}”, which is not the "
@@ -191,29 +182,13 @@ class Finding:
         )
 
     @property
-    def waived(self) -> bool:
-        """Whether the method was approved with no validation, and no study of the lab's own applies."""
-        waiver = self.dossier.governance.approvals[self.analysis.method].body.waiver
-        return bool(waiver) and not (self.quote and self.quote.source == "lab")
-
-    @property
-    def earlier(self) -> list[Entry[AnalysisRecorded]]:
-        """Analyses of this item against this standard that no longer stand."""
-        pair = (self.analysis.item, self.analysis.standard)
-        return [e for e in self.dossier.other_analyses() if (e.body.item, e.body.standard) == pair]
-
-    @property
-    def techniques(self) -> list[Entry[TechniqueRecorded]]:
-        return [e for e in self.dossier.case.all(TechniqueRecorded) if e.body.item == self.analysis.item]
-
-    @property
     def overview(self) -> Facts:
         """What went in, and the checks beside the spectra."""
-        analysis, result = self.analysis, self.result
+        found, result = self.found, self.result
         facts = []
         for label, side, ids in (
-            ("Questioned", result.questioned, analysis.questioned),
-            ("Reference", result.reference, analysis.reference),
+            ("Questioned", result.questioned, found.questioned),
+            ("Reference", result.reference, found.reference),
         ):
             size = f"{side.base_abundance:,.0f} counts" if side.has_counts else "scaled, not counts"
             runs = count(side.injections, "injection") if side.has_counts else f"{side.injections} supplied"
@@ -223,8 +198,15 @@ class Finding:
             facts.append(("Discriminating ions", mz_list(result.discriminating_mz, most=10_000)))
         unchecked = "Not compared: the method has no retention rule."
         facts.append(("Retention time", result.retention.text if result.retention else unchecked))
-        facts += [(f"Blank {check.blank}", check.text) for check in analysis.blank_checks]
-        return facts if analysis.blank_checks else [*facts, ("Blank", "None was recorded.")]
+        return [*facts, *self._blanks]
+
+    @property
+    def _blanks(self) -> Facts:
+        if not self.analysis.blanks:
+            return [("Blank", "None was recorded.")]
+        if isinstance(self.analysis, AnalysisRecorded):
+            return [(f"Blank {check.blank}", check.text) for check in self.analysis.blank_checks]
+        return [(f"Blank {', '.join(self.analysis.blanks)}", _IN_BLANK[self.found.in_blank])]
 
     @property
     def outcomes(self) -> Facts:
@@ -319,15 +301,25 @@ def _plain(name: str) -> str:
     return "".join(character for character in name.casefold() if character.isalnum())
 
 
+def result_of(dossier: Dossier, found: ItemFinding) -> Result:
+    return Finding(dossier, found) if found.comparison else Result(dossier, found)
+
+
+def results_of(dossier: Dossier) -> list[Result]:
+    """One for each standard of each survey or analysis that stands."""
+    return [result_of(dossier, found) for found in each_finding(dossier.case)]
+
+
 def findings_of(dossier: Dossier) -> list[Finding]:
-    return [Finding(dossier, entry) for entry in dossier.case.current()]
+    """Those in which spectra were compared."""
+    return [one for one in results_of(dossier) if isinstance(one, Finding)]
 
 
-def shared(pairs: list[tuple[Finding, str]], everything: list[Finding]) -> list[str]:
+def shared(pairs: Sequence[tuple[Result, str]], everything: Sequence[Result]) -> list[str]:
     """Each text once, led by the comparisons that it applies to unless that is all of them."""
-    ids: dict[str, list[str]] = {}
+    ids: dict[str, dict[str, None]] = {}
     for finding, text in pairs:
         if text:
-            ids.setdefault(text, []).append(finding.id)
-    general = [text for text, who in ids.items() if len(who) == len(everything)]
+            ids.setdefault(text, {})[finding.id] = None
+    general = [text for text, who in ids.items() if who.keys() >= {one.id for one in everything}]
     return general + [f"{', '.join(who)}: {text}" for text, who in ids.items() if text not in general]

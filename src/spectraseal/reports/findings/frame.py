@@ -6,6 +6,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from spectraseal.casework.documents.attachment import ATTACHMENT_NAME
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.casework.lab import Session
 from spectraseal.casework.records import times
@@ -15,11 +16,12 @@ from spectraseal.reports import wording
 from spectraseal.reports.court.reliability import Reliability
 from spectraseal.reports.court.summary import Summary
 from spectraseal.reports.findings.figures import spectra_svg
-from spectraseal.reports.findings.finding import findings_of
+from spectraseal.reports.findings.finding import Finding, results_of
 from spectraseal.reports.findings.rates import rates_of
+from spectraseal.reports.findings.surveyed import surveys_of
 from spectraseal.reports.pdf.house_style import logo_of
 from spectraseal.reports.pdf.sealing import seal
-from spectraseal.reports.pdf.typesetting import Paper, Typeset
+from spectraseal.reports.pdf.typesetting import Attachment, Paper, Typeset
 
 
 @dataclass(frozen=True)
@@ -31,10 +33,12 @@ class Document:
     pages: int
     warnings: tuple[str, ...] = ()
     signed: bool = False
+    review_code: str = ""  # of the state that a draft shows
 
     @classmethod
-    def of(cls, document_id: str, made: Typeset, *warnings: str) -> "Document":
-        return cls(document_id, made.data, len(made.pages), (*made.warnings, *warnings))
+    def of(cls, view: Mapping[str, Any], made: Typeset, *warnings: str) -> "Document":
+        warnings = (*made.warnings, *warnings)
+        return cls(view["document_id"], made.data, len(made.pages), warnings, review_code=view["review_code"])
 
     @property
     def file_name(self) -> str:
@@ -69,16 +73,23 @@ def paper_of(dossier: Dossier, paper: Paper | None) -> Paper:
     return paper or (dossier.issuance or dossier.governance.profile).paper
 
 
+def attachments_of(dossier: Dossier) -> list[Attachment]:
+    about = "The signed records of the result, with proofs that they are in the laboratory's log"
+    return [Attachment(ATTACHMENT_NAME, dossier.attachment(), about)] if dossier.issuance else []
+
+
 def frame(dossier: Dossier, title: str, document_id: str) -> dict[str, Any]:
     """The values that every template of a case can use. They hold no way to reach the lab's store."""
     profile, case = dossier.governance.profile, dossier.case
-    findings = findings_of(dossier)
-    rates = rates_of(findings)
+    results = results_of(dossier)
+    rates, code = rates_of(results), "" if dossier.issuance else case.code
     return {
         "title": f"{title}, {document_id}",
         "heading": title,
         "document_id": document_id,
-        "running": f"{wording.brief(profile.name, 44)} · Case {wording.brief(case.id, 24)}",
+        "running": f"{wording.brief(profile.name, 44)} · Case {wording.brief(case.id, 24)}"
+        + f" · {code}" * bool(code),
+        "review_code": code,
         "draft": dossier.issuance is None,
         "simulated": case.simulated,
         "lab": profile,
@@ -87,10 +98,14 @@ def frame(dossier: Dossier, title: str, document_id: str) -> dict[str, Any]:
         "customer": case.customer,
         "report_id": dossier.document_id,
         "issued": dossier.issuance.issued[:10] if dossier.issuance else "",
-        "findings": findings,
+        "issuance": dossier.issuance,
+        "fingerprint": dossier.governance.fingerprint,
+        "results": results,
+        "findings": [one for one in results if isinstance(one, Finding)],
+        "surveys": surveys_of(dossier, results),
         "rates": rates,
-        "summary": Summary(dossier, findings),
-        "reliability": Reliability(dossier, findings, rates),
+        "summary": Summary(dossier, results),
+        "reliability": Reliability(dossier, results, rates),
         "spectra_svg": spectra_svg,
         "brief": wording.brief,
         "words": {

@@ -1,5 +1,6 @@
 """The error rates that a case's documents quote, or the statement that there are none."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from spectraseal.casework.documents.kinds import Quote
@@ -8,14 +9,32 @@ from spectraseal.methods.base import Table
 from spectraseal.methods.error_rates import ErrorRates, Rate
 from spectraseal.methods.wording import count
 from spectraseal.reports.findings.finding import Finding
-from spectraseal.reports.wording import Facts, in_words, one_in, percent, seen, when
+from spectraseal.reports.findings.result import Result
+from spectraseal.reports.wording import (
+    Facts,
+    brief,
+    in_words,
+    items_named,
+    listed,
+    one_in,
+    percent,
+    seen,
+    when,
+)
 
 NOT_MEASURED = (
     "No error rate is given: there is no matching validation, that is, no study of this test with these "
     "settings and this kind of data. How often it errs here is not known."
 )
+_MEASURED_APART = (
+    "The main rates are for two sides measured together, which was not so here: false exclusions may be far "
+    "more common."
+)
+_NOT_OF_MISSES = "They are rates of comparing spectra, and do not say how often a compound goes undetected."
+_OF_CRITERIA = ("shares-failed-runs", "other-study-failed")
 _OFTEN_UNDECIDED = 0.1
-_CONFUSIONS_SHOWN = 8  # of the study, and of each standard of the case
+_COMMONEST = 3  # confusions of the whole study
+_CONFUSIONS_SHOWN = 8  # of each standard of the case
 
 
 def _share(rate: Rate) -> str:
@@ -33,53 +52,108 @@ def _undecided(rate: Rate, rates: ErrorRates) -> str:
     return f"; {percent(share)} inconclusive" if share >= _OFTEN_UNDECIDED else ""
 
 
+def _briefly(rate: Rate, rates: ErrorRates) -> str:
+    return f"{seen(rate)} trials (95% upper bound {percent(rate.upper, up=True)}{_undecided(rate, rates)})"
+
+
 @dataclass(frozen=True)
 class Rates:
     """One validation, and the comparisons that it applies to."""
 
-    findings: list[Finding]
+    findings: list[Result]
     quote: Quote | None
 
     @property
     def ids(self) -> str:
-        return ", ".join(finding.id for finding in self.findings)
+        return ", ".join(dict.fromkeys(finding.id for finding in self.findings))
+
+    @property
+    def about(self) -> str:
+        """Which results these are the rates for, in a reader's words."""
+        found = self._compared or self.findings
+        standards, items = listed(one.standard for one in found), items_named(one.found.item for one in found)
+        return f"For {brief(standards, 60)} in {brief(items, 60)}"
 
     @property
     def test(self) -> str:
-        return self.findings[0].tests[0].title
+        return self.findings[0].test_title
+
+    @property
+    def _compared(self) -> list[Finding]:
+        return [one for one in self.findings if isinstance(one, Finding)]
+
+    @property
+    def _plan(self) -> ValidationPlanned | None:
+        lab = self.findings[0].dossier.governance
+        if self.quote is None or self.quote.validation is None:
+            return None
+        return lab.get(ValidationPlanned, lab.get(ValidationRecorded, self.quote.validation).body.plan).body
+
+    @property
+    def _other_model(self) -> bool:
+        """Reports that were issued by engine 1 may hold rates that were measured under another noise model."""
+        used = {one.analysis.noise_model for one in self.findings} - {None}
+        return bool(used - {self._plan.noise_model if self._plan else None})
 
     @property
     def whose(self) -> str:
         """Whose data, with whatever weakens the figures for this case."""
+        return " ".join((self.source, *self.caveats))
+
+    @property
+    def source(self) -> str:
         if self.quote is None:
             return NOT_MEASURED
-        quote, rates = self.quote, self.quote.rates
-        known = f"{count(rates.compounds, 'known compound')}"
-        if quote.source == "lab":
-            text = f"Measured by this laboratory on {known}, with the same test, settings and instrument."
+        rates = self.quote.rates
+        known = count(rates.compounds, "known compound")
+        alike = not self._other_model and all(note.code != "other-spectra" for note in self.quote.caveats)
+        if self.quote.source == "public":
+            same = "test and settings" if alike else "test"
+            return (
+                f"Measured on {known} with the same {same}, but not on this laboratory’s instrument: the source "
+                f"is {rates.data}."
+            )
+        used = {
+            s.instrument
+            for one in self.findings
+            for s in one.spectra(one.found.questioned + one.found.reference)
+        }
+        if self._plan and used != {self._plan.instrument}:
+            same = f"{'test and settings' if alike else 'test'}, on the instrument that ran the item"
         else:
-            text = (
-                f"Measured on {known} with the same test and settings, but not on this laboratory’s "
-                f"instrument: the source is {rates.data}."
-            )
-        if self.findings[0].result.retention:
-            text += (
-                " The rates include the method’s check of retention times."
-                if quote.source == "lab"
-                else " The rates cover the spectral test alone, without the method’s check of retention times."
-            )
-        if rates.simulated:
-            text += " The study’s spectra are simulated, so the figures say nothing of real errors."
-        if quote.passed is False:
-            text += " The study did not meet the laboratory’s own acceptance criteria."
-        if not quote.same_injections:
-            text += " The study used fewer injections than this case, so the rates here may differ."
-        if not all(finding.result.same_series for finding in self.findings):
-            text += (
-                " The main rates are for two sides measured together, which was not so here: "
-                "false exclusions may be far more common."
-            )
-        return text
+            same = "test, settings and instrument" if alike else "test and instrument"
+        return f"Measured by this laboratory on {known}, with the same {same}."
+
+    @property
+    def caveats(self) -> list[str]:
+        if self.quote is None:
+            return []
+        quote, rates, compared = self.quote, self.quote.rates, self._compared
+        timed = bool(rates.retention) if rates.taken else quote.source == "lab"
+        has_rule = self.findings[0].settings.retention is not None
+        said = {
+            "The study used another noise model than this case, so its figures do not hold here.": self._other_model,
+            "The rates include the method’s check of retention times.": has_rule and timed,
+            "The rates cover the spectral test alone, without the method’s check of retention times.": has_rule
+            and not timed,
+            "The study’s spectra are simulated, so the figures say nothing of real errors.": rates.simulated,
+            "The study did not meet the laboratory’s own acceptance criteria.": quote.passed is False,
+            "The study used fewer injections than this case, so the rates here may differ.": not quote.same_injections,
+            _MEASURED_APART: not all(one.result.same_series for one in compared),
+            _NOT_OF_MISSES: any(one.found.result == "not-detected" for one in self.findings),
+        }
+        return [*(text for text, holds in said.items() if holds), *(note.text for note in quote.caveats)]
+
+    @property
+    def line(self) -> str:
+        """The two main rates, for a certificate."""
+        if self.quote is None:
+            return ""
+        rates = self.quote.rates
+        return (
+            f"Different compounds were called the same in {_briefly(rates.false_association, rates)}; one compound "
+            f"was called different from itself in {_briefly(rates.false_exclusion, rates)}."
+        )
 
     @property
     def headline(self) -> Table | None:
@@ -111,6 +185,10 @@ class Rates:
     @property
     def sentence(self) -> str:
         """The same, as it would be said aloud."""
+        return f"{self.figures} {self.whose}" if self.quote else NOT_MEASURED
+
+    @property
+    def figures(self) -> str:
         if self.quote is None:
             return NOT_MEASURED
         rates = self.quote.rates
@@ -131,7 +209,7 @@ class Rates:
             f"{in_words(rates.false_association)}.{relatives} It called one compound distinguishable from "
             f"itself in {in_words(rates.false_exclusion)}.{series} In the main study it was "
             f"inconclusive in {seen(rates.inconclusive_different)} comparisons of different compounds and "
-            f"{seen(rates.inconclusive_same)} of one with itself. {self.whose}"
+            f"{seen(rates.inconclusive_same)} of one with itself."
         )
 
     @property
@@ -160,16 +238,13 @@ class Rates:
         if self.quote is None:
             return []
         rates, lab = self.quote.rates, self.findings[0].dossier.governance
-        design = (
-            f"{rates.questioned_injections} against {count(rates.reference_injections, 'injection')}; "
-            f"{count(rates.draws, 'draw')} of replicates; {count(rates.compounds, 'compound')}"
+        draws = f"; {count(rates.draws, 'draw')} of replicates" * (rates.draws > 1)
+        setting = "".join(f"; {one.tests[0].explanation.setting}" for one in self._compared[:1])
+        design = rates.design_in_words.replace(
+            rates.design, f"{rates.design} injection{'s' * (rates.reference_injections > 1)}", 1
         )
-        facts = [("Test", f"{self.test}; {self.findings[0].tests[0].explanation.setting}")]
-        facts += [("Data", rates.data), ("Design", design)]
-        if rates.basis.noise.startswith("fitted") and self.quote.source == "public":
-            facts.append(
-                ("Noise model", "One fitted to the study’s own instrument, not the one used in this case.")
-            )
+        facts = [("Test", self.test + setting), ("Data", rates.data)]
+        facts.append(("Design", f"{design}{draws}; {count(rates.compounds, 'compound')}"))
         if self.quote.validation:
             study = lab.get(ValidationRecorded, self.quote.validation)
             plan = lab.get(ValidationPlanned, study.body.plan).body
@@ -179,6 +254,9 @@ class Rates:
                 f"{percent(plan.criteria.false_exclusion)} for false exclusion, set beforehand."
             )
             outcome = " ".join(("Not met.", *study.body.shortfalls)) if study.body.shortfalls else "All met."
+            outcome = " ".join(
+                (outcome, *(note.text for note in self.quote.caveats if note.code in _OF_CRITERIA))
+            )
             facts += [("Validation", f"{plan.id} on {plan.instrument}, {signed}")]
             facts += [("Acceptance criteria", f"{limits} {outcome}")]
         return facts
@@ -215,15 +293,17 @@ class Rates:
             "Measured rates for pairs of the same or of different compounds, with one-sided 95% upper bounds"
         )
         tables = [Table(caption, header, rows)]
-        if rates.by_abundance:
+        if self.quote.beside:
+            tables.append(_beside(self.quote))
+        if len(rates.by_abundance) > 1 and self._compared:
             tables.append(self._by_abundance(self.quote))
-        if rates.confused:
+        if rates.confused and self._compared:
             tables.append(self._confused(self.quote))
         return tables
 
     def _by_abundance(self, quote: Quote) -> Table:
         peaks = [
-            min(f.result.questioned.base_abundance, f.result.reference.base_abundance) for f in self.findings
+            min(f.result.questioned.base_abundance, f.result.reference.base_abundance) for f in self._compared
         ]
         rows, marked = [], set()
         for row, band in enumerate(quote.rates.by_abundance):
@@ -246,9 +326,9 @@ class Rates:
         return Table(caption, header, tuple(rows), frozenset(marked))
 
     def _confused(self, quote: Quote) -> Table:
-        own = {pair for finding in self.findings for _, pair in finding.confusions}
-        nearest = {pair for finding in self.findings for _, pair in finding.confusions[:_CONFUSIONS_SHOWN]}
-        pairs = [p for rank, p in enumerate(quote.rates.confused) if rank < _CONFUSIONS_SHOWN or p in nearest]
+        own = {pair for finding in self._compared for _, pair in finding.confusions}
+        nearest = {pair for finding in self._compared for _, pair in finding.confusions[:_CONFUSIONS_SHOWN]}
+        pairs = [p for rank, p in enumerate(quote.rates.confused) if rank < _COMMONEST or p in nearest]
         total = max(quote.rates.confused_pairs, len(quote.rates.confused))
         caption = "Different compounds that the test called indistinguishable"
         caption += f": {len(pairs)} of {total:,} such pairs, most often first." if len(pairs) < total else "."
@@ -260,14 +340,36 @@ class Rates:
         return Table(caption, ("Compound", "Confused with", "Seen"), rows, marked)
 
 
-def rates_of(findings: list[Finding]) -> list[Rates]:
-    groups: dict[tuple[object, ...], Rates] = {}
-    for finding in findings:
-        quote = finding.quote
-        key = (
-            (quote.model_dump_json(), finding.result.same_series, not finding.result.retention)
-            if quote
-            else ()
+def _beside(quote: Quote) -> Table:
+    rows = tuple(
+        (
+            f"{rates.data}; {rates.design_in_words}",
+            *(
+                cell
+                for rate in (rates.false_association, rates.false_exclusion)
+                for cell in (seen(rate), percent(rate.upper, up=True))
+            ),
         )
-        groups.setdefault(key, Rates([], quote)).findings.append(finding)
+        for rates in quote.beside
+    )
+    header = ("Data and design", "False associations", "Upper bound", "False exclusions", "Upper bound")
+    return Table("The same test and settings on other public data", header, rows)
+
+
+def rates_of(results: Sequence[Result]) -> list[Rates]:
+    """One for each study that applies. A search that found nothing to compare joins a study that is there."""
+    groups: dict[tuple[object, ...], Rates] = {}
+    for result in sorted(results, key=lambda one: not isinstance(one, Finding)):
+        quote = result.quote
+        key: tuple[object, ...] = (quote.model_dump_json(), result.analysis.noise_model) if quote else ()
+        if isinstance(result, Finding) and quote:
+            key += (result.result.same_series, not result.result.retention)
+        elif not isinstance(result, Finding):
+            alike = (
+                k
+                for k, group in groups.items()
+                if group.findings[0].analysis.method == result.analysis.method
+            )
+            key = next(alike, key)
+        groups.setdefault(key, Rates([], quote)).findings.append(result)
     return list(groups.values())

@@ -1,4 +1,4 @@
-"""A lab's own look for the court report: its logo, and templates that replace shipped ones."""
+"""A lab's own look for its reports and certificates: its logo, and templates that replace shipped ones."""
 
 import base64
 import io
@@ -16,10 +16,11 @@ from spectraseal.files import read_bytes
 from spectraseal.reports.wording import OVERSTATED
 from spectraseal.shipped import data_dir
 
-# Every file that the court report is made from. A lab may replace any of them.
+# Every file that a report or a certificate is made from. A lab may replace any of them.
 TEMPLATES = (
     "base.css",
     "base.html",
+    "certificate.html",
     "court.css",
     "lab.css",
     "letterhead.html",
@@ -34,7 +35,9 @@ def decode_templates(templates: Mapping[str, bytes]) -> dict[str, str]:
     decoded = {}
     for name, data in templates.items():
         if name not in TEMPLATES:
-            raise InputError(f"{name} is not a template of the report. They are: {', '.join(TEMPLATES)}.")
+            raise InputError(
+                f"{name} is not a template of the report or the certificate. They are: {', '.join(TEMPLATES)}."
+            )
         try:
             decoded[name] = data.decode("utf-8-sig")
             jinja2.Environment().parse(decoded[name])

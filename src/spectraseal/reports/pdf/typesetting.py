@@ -4,34 +4,24 @@ Templates run in Jinja's sandbox with every value escaped. Nothing is fetched: t
 use are the shipped fonts and images given as data. The same input gives the same bytes in one environment.
 """
 
-import base64
 import contextlib
 import io
 import logging
 import os
-import re
 import threading
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import cache
 from typing import Any, Literal
 
-from spectraseal.errors import InputError, SetupError, SpectrasealError
+from spectraseal.errors import InputError, SpectrasealError
 from spectraseal.reports.pdf import lettering
+from spectraseal.reports.pdf.layout import lay_out
+from spectraseal.reports.pdf.libraries import load_weasyprint as load_weasyprint
 from spectraseal.reports.pdf.markup import render_html
-from spectraseal.shipped import data_dir
 
 Paper = Literal["letter", "a4"]
 PAPERS: tuple[Paper, ...] = ("letter", "a4")
-
-_INSTALL = """Install Pango, which brings all the libraries that WeasyPrint needs:
-  Debian, Ubuntu: sudo apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
-  macOS:          brew install pango
-  Windows:        install MSYS2, run `pacman -S mingw-w64-ucrt-x86_64-pango` in its shell, and if it is not
-                  in C:\\msys64, set WEASYPRINT_DLL_DIRECTORIES to its ucrt64\\bin folder
-Then run `spectraseal doctor`."""
 
 # Typesetting changes the environment and a logger, which all threads share.
 _LOCK = threading.Lock()
@@ -118,7 +108,7 @@ def _print(weasyprint: Any, html: str, attachments: Sequence[Attachment], create
             for file in sorted(attachments, key=lambda file: file.name)
         ]
         with _missing_characters() as lacking:
-            document = _lay_out(weasyprint, lettering.with_legend(lettering.with_code_points(html, missing)))
+            document = lay_out(lettering.with_legend(lettering.with_code_points(html, missing)))
             data = document.write_pdf(pdf_variant="pdf/a-3b", attachments=files, finisher=_keep_to_pdf_a)
         if lacking <= missing:
             return Typeset(data, document.pages, frozenset(missing))
@@ -131,44 +121,6 @@ def _keep_to_pdf_a(_: Any, pdf: Any) -> None:
         pdf.catalog["AF"][:] = dict.fromkeys(pdf.catalog["AF"])
     for entries in (getattr(one, "extra", None) or {} for one in pdf.objects):
         entries.pop("Interpolate", None)
-
-
-@cache
-def load_weasyprint() -> Any:
-    try:
-        with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            import weasyprint
-    except ImportError as error:
-        raise SetupError(f"PDFs need the Python package {error.name}. Install spectraseal again.") from None
-    except OSError as error:
-        named = re.search(r"library '([^']+)'", str(error))
-        library = f"the system library {named[1]}" if named else f"a system library ({error})"
-        raise SetupError(f"PDFs cannot be made: {library} is missing. {_INSTALL}") from None
-    return weasyprint
-
-
-def _lay_out(weasyprint: Any, html: str) -> Any:
-    folder = data_dir("templates") / "fonts"
-    fonts = {f"font:{path.name}": path for path in folder.rglob("*.ttf")}
-
-    class ShippedOnly(weasyprint.URLFetcher):  # type: ignore[misc]
-        def fetch(self, url: str, headers: Any = None) -> Any:
-            if url in fonts:
-                return weasyprint.urls.URLFetcherResponse(url, fonts[url].read_bytes())
-            if image := re.fullmatch(r"data:(image/[\w+]+);base64,(.*)", url):
-                body = base64.b64decode(image[2])
-                return weasyprint.urls.URLFetcherResponse(url, body, {"Content-Type": image[1]})
-            raise ValueError("documents fetch nothing")
-
-    fetcher, configuration = ShippedOnly(), weasyprint.text.fonts.FontConfiguration()
-    # Each script's font needs a family of its own: WeasyPrint embeds one file for each family and style.
-    scripts = {f'"Seal {path.stem}"': path.name for path in lettering.script_fonts(html)}
-    faces = "".join(f'@font-face {{ font-family: {k}; src: url("font:{v}") }}' for k, v in scripts.items())
-    if scripts:
-        html = html.replace('"Seal Scripts"', ", ".join(scripts))  # in a value, the quotes are escaped
-    sheet = weasyprint.CSS(string=faces, url_fetcher=fetcher, font_config=configuration)
-    return weasyprint.HTML(string=html, url_fetcher=fetcher).render(configuration, stylesheets=[sheet])
 
 
 @contextlib.contextmanager

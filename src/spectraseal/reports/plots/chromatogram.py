@@ -54,9 +54,13 @@ def components_svg(
     *,
     blank: Trace | None = None,
     legend: dict[Kind, str] | None = None,
+    absent: Sequence[tuple[float, str]] = (),
     size: float = 8.0,
 ) -> str:
-    """On a square-root scale, so that a peak of 1% shows beside the largest. `blank` is drawn in grey."""
+    """On a square-root scale, so that a peak of 1% shows beside the largest.
+
+    `blank` is drawn in grey, and `absent` are the times and names of compounds that have no component.
+    """
     canvas = Canvas(width, size)
     x_axis = Axis(*span((float(times[0]), float(times[-1])), log=False, margin=0), size * 5, width - size)
     tallest = max(float(signal.max(initial=1)), float(blank[1].max(initial=1)) if blank else 1)
@@ -82,6 +86,18 @@ def components_svg(
         zip(marks, tops, strict=True), key=lambda one: (one[0].kind != "named", -one[0].height)
     ):
         _name(canvas, mark, x, y)
+    for time, name in absent:
+        x = x_axis.at(time)
+        canvas.stroke([((x, y_axis.end + size * 0.6), (x, y_axis.start))], GREY, 0.5, dash="2 2")
+        half = text_width(name, size) / 2 + 2
+        canvas.label(
+            [
+                (x + shift, y_axis.end + size * row)
+                for row in (0, 1.2, 2.4)
+                for shift in (half * bool(row), -half)
+            ],
+            name,
+        )
     for kind in reversed(_LEGEND):
         _symbols(
             canvas, kind, [(x_axis.at(mark.time), y_axis.start + 5) for mark in marks if mark.kind == kind]

@@ -5,9 +5,11 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from spectraseal.casework.documents.dossier import Dossier, issued_report
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.casework.documents.kinds import Qualifications, ReportIssued, StatementSigned
-from spectraseal.casework.documents.standing import in_force
+from spectraseal.casework.documents.rules import require_report
+from spectraseal.casework.documents.standing import find_issued, in_force
 from spectraseal.casework.lab import Lab, Session
 from spectraseal.casework.records import times
 from spectraseal.errors import InputError, RefusedError
@@ -16,8 +18,11 @@ from spectraseal.ledger.record import now
 from spectraseal.reports import wording
 from spectraseal.reports.court.particulars import Particulars
 from spectraseal.reports.court.summary import Summary
+from spectraseal.reports.findings.finding import Finding
 from spectraseal.reports.findings.frame import Document, frame, made_at, paper_of
-from spectraseal.reports.findings.rates import rates_of
+from spectraseal.reports.findings.items import ItemResult
+from spectraseal.reports.findings.rates import Rates, rates_of
+from spectraseal.reports.findings.surveyed import Surveyed
 from spectraseal.reports.pdf.typesetting import Paper, Typeset, typeset
 from spectraseal.reports.witness.preparation import questions
 
@@ -29,24 +34,24 @@ def preparation_sheet(lab: Lab, case_id: str, *, paper: Paper | None = None) -> 
     dossier = _dossier(lab, case_id)
     view = frame(dossier, "Preparation for testimony", f"{dossier.document_id}-PREPARATION")
     view["questions"] = questions(view["reliability"])
-    return Document.of(view["document_id"], _typeset("preparation.html", view, dossier, paper))
+    return Document.of(view, _typeset("preparation.html", view, dossier, paper))
 
 
 def jury_exhibit(
     lab: Lab, case_id: str, analysis: str | None = None, *, paper: Paper | None = None
 ) -> Document:
-    """One page for the named comparison, or for each. A draft until the case's report is issued."""
+    """One page for the named comparison or survey, or for each. A draft until the case's report is issued."""
     dossier = _dossier(lab, case_id)
     suffix = f"-{analysis.upper()}" if analysis else ""
     view = frame(dossier, "Exhibit: two mass spectra compared", f"{dossier.document_id}-EXHIBIT{suffix}")
-    chosen = [finding for finding in view["findings"] if analysis is None or finding.id == analysis.upper()]
+    pages = [*view["surveys"], *view["findings"]]
+    chosen = [page for page in pages if analysis is None or page.id == analysis.upper()]
     if not chosen:
-        standing = ", ".join(finding.id for finding in view["findings"])
+        standing = ", ".join(page.id for page in pages)
         raise InputError(
             f"Case {dossier.case.id} has no comparison '{analysis}' that stands. It has: {standing}."
         )
-    view["exhibits"] = [(one, Summary(dossier, [one]), rates_of([one])[0]) for one in chosen]
-    view["does_not_mean"] = wording.DOES_NOT_MEAN
+    view |= {"exhibits": [_exhibit(dossier, page) for page in chosen], "does_not_mean": wording.DOES_NOT_MEAN}
     steps = [0] * len(chosen)
     for _ in _EXHIBIT_SIZES:  # each exhibit shrinks until it is one page
         made = _typeset("exhibit.html", view | {"sizes": [_EXHIBIT_SIZES[s] for s in steps]}, dossier, paper)
@@ -55,7 +60,17 @@ def jury_exhibit(
         starts = [number for number, page in enumerate(made.pages) if page.bookmarks]
         lengths = [end - start for start, end in pairwise([*starts, len(made.pages)])]
         steps = [step + (length > 1) for step, length in zip(steps, lengths, strict=True)]
-    return Document.of(view["document_id"], made)
+    return Document.of(view, made)
+
+
+def _exhibit(
+    dossier: Dossier, page: Surveyed | Finding
+) -> tuple[Surveyed | Finding, Summary, Rates, ItemResult | None]:
+    """What the page shows, its summary and rates, and for a survey what that run alone found."""
+    if isinstance(page, Finding):
+        return page, Summary(dossier, [page]), rates_of([page])[0], None
+    found = ItemResult(dossier, dossier.case.items[page.body.item], page.results, None)
+    return page, Summary(dossier, page.results), rates_of(page.results)[0], found
 
 
 def draft_statement(
@@ -79,7 +94,7 @@ def sign_statement(
     dossier = _reported(session.lab, case_id)
     _, case = session.lab.case(case_id)
     made = _statement(dossier, session.person, supplied, paper, signed=now())
-    report = issued_report(case, dossier.document_id)
+    report = find_issued(case, ReportIssued, dossier.document_id)
     values = {"case": case.id, "report": report.hash, "supplied": supplied}
     return made.sealed(session, StatementSigned, values, out, signer)
 
@@ -88,63 +103,84 @@ def _statement(
     dossier: Dossier, person: str, supplied: Qualifications, paper: Paper | None, signed: str | None
 ) -> Document:
     _, case = dossier.lab.case(dossier.case.id)
-    report, witness = issued_report(case, dossier.document_id), dossier.governance.person(person)
+    report, witness = find_issued(case, ReportIssued, dossier.document_id), dossier.governance.person(person)
     number = 1 + sum(entry.body.report == report.hash for entry in case.all(StatementSigned))
     name = f"{dossier.document_id}-S{number}" + ("" if signed else "-DRAFT")
     view = frame(dossier, "Expert witness disclosure", name)
-    ran = {finding.entry.record.signer for finding in view["findings"]}
-    parts = {
-        "ran the comparisons": ran == {person},
-        "ran some of the comparisons": person in ran and len(ran) > 1,
-        "signed the case as its analyst": bool(case.signature and case.signature.record.signer == person),
-        "reviewed the case": bool(case.review and case.review.record.signer == person),
-        "issued the report": report.record.signer == person,
-    }
-    done = [part for part, did in parts.items() if did]
-    involvement = [f"I {wording.listed(done)}."] if done else []
-    if person not in ran:
-        names = wording.listed(finding.entry.record.name for finding in view["findings"])
-        involvement.append(
-            f"I did not run the comparisons myself: {names} did, and I rely on their signed records."
-        )
     view |= {
         "draft": signed is None,
         "witness": witness.name,
-        "involvement": " ".join(involvement),
+        "involvement": _involvement(case, person, report.record.signer),
+        "opinions": _opinions(view["summary"].items, view["findings"], case, person),
         "supplied": supplied,
         "signed": wording.when(signed) if signed else "",
         "meaning": StatementSigned.meaning,
-        "particulars": Particulars(dossier, view["findings"]),
+        "particulars": Particulars(dossier, view["results"]),
         "cautions": [note.text for note in dossier.cautions()],
         "report_sha256": report.body.pdf.sha256,
-        "fingerprint": dossier.governance.fingerprint,
     }
     made = _typeset("statement.html", view, dossier, paper, signed)
     claims = (claim[0] for opinion in supplied.opinions if (claim := wording.OVERSTATED.search(opinion)))
     warnings = (f"An opinion says '{claim}', which claims more than a comparison shows." for claim in claims)
-    return Document.of(name, made, *warnings)
+    return Document.of(view, made, *warnings)
+
+
+def _involvement(case: Case, person: str, issuer: str) -> str:
+    ran = {entry.record.signer: entry.record.name for entry in case.results()}
+    parts = {
+        "ran the comparisons": ran.keys() == {person},
+        "ran some of the comparisons": person in ran and len(ran) > 1,
+        "signed for the case": bool(case.signature and case.signature.record.signer == person),
+        "reviewed the case": bool(case.review and case.review.record.signer == person),
+        "issued the report": issuer == person,
+    }
+    done = [part for part, did in parts.items() if did]
+    texts = [f"I {wording.listed(done)}."] if done else []
+    if person not in ran:
+        names = wording.listed(ran.values())
+        texts.append(
+            f"I did not run the comparisons myself: {names} did, and I rely on their signed records."
+        )
+    return " ".join(texts)
+
+
+def _opinions(items: list[ItemResult], findings: list[Finding], case: Case, person: str) -> list[str]:
+    """A conclusion is the witness's own only where they drew it or signed for it."""
+    texts = []
+    for item in items:
+        if item.concluded:
+            own = {
+                case.concluded[item.item.id].record.signer,
+                case.signature.record.signer if case.signature else "",
+            }
+            texts.append(
+                item.opinion(
+                    lead="In my opinion, " if person in own else "I rely on the analyst’s conclusion that "
+                )
+            )
+        if any(one.found.surveyed for one in item.results):
+            texts.append(" ".join((item.shown(), *item.details, *item.sampling)))
+        picked = (one for one in findings if one.found.item == item.item.id and not one.found.surveyed)
+        texts += [f"{one.conclusion} {one.disagreement}".strip() for one in picked]
+    return texts
 
 
 def _dossier(lab: Lab, case_id: str) -> Dossier:
     """That of the report in force, with what the lab has learnt since, such as of a compromised key."""
     current = Dossier.current(lab, case_id)
-    if not current.case.current():
+    if not current.case.results():
         raise RefusedError(
             f"Case {current.case.id} has no analysis yet. Next: spectraseal analyse {current.case.id}"
         )
-    if not in_force(current.case, ReportIssued):
+    if not (report := in_force(current.case, ReportIssued)):
         return current
-    issued = Dossier.of_issuance(lab, case_id, issued_report(current.case).body.issuance)
+    issued = Dossier.of_issuance(lab, case_id, report.body.issuance)
     return replace(issued, governance=current.governance)
 
 
 def _reported(lab: Lab, case_id: str) -> Dossier:
-    dossier = _dossier(lab, case_id)
-    if dossier.issuance is None:
-        raise RefusedError(
-            f"A disclosure statement needs the case's report in force. Next: spectraseal report {dossier.case.id}"
-        )
-    return dossier
+    require_report(lab.case(case_id)[1])
+    return _dossier(lab, case_id)
 
 
 def _typeset(

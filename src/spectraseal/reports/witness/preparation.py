@@ -3,12 +3,15 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from spectraseal.casework.cases.kinds import SearchRecorded
+from spectraseal.casework.cases.kinds import SearchRecorded, TechniqueRecorded
 from spectraseal.reports import wording
 from spectraseal.reports.court.particulars import Particulars
 from spectraseal.reports.court.reliability import ACCEPTANCE, ISOMERS, Reliability
 from spectraseal.reports.findings.finding import Finding, shared
-from spectraseal.reports.wording import listed
+from spectraseal.reports.findings.items import items_of
+from spectraseal.reports.findings.limits import case_limits
+from spectraseal.reports.findings.surveyed import NO_CANDIDATE, surveys_of
+from spectraseal.reports.wording import listed, sentence
 
 
 @dataclass(frozen=True)
@@ -33,31 +36,43 @@ def _each(case: Reliability, texts: Callable[[Finding], list[str]]) -> list[str]
 
 
 def _of_result(case: Reliability) -> Iterator[Question]:
-    yield Question("What did you find?", _each(case, lambda f: [f"{f.conclusion} {f.result.reason}"]), 2)
-    verdicts = dict.fromkeys(finding.result.verdict for finding in case.findings)
+    lab, state = case.dossier.governance, case.dossier.case
+    items = [
+        one for one in items_of(case.dossier) if one.concluded or any(r.found.surveyed for r in one.results)
+    ]
+    picked = [(f, f"{f.conclusion} {f.result.reason}") for f in case.findings if not f.found.surveyed]
+    found = [" ".join((one.headline(), *one.details, *one.sampling)) for one in items]
+    yield Question("What did you find?", found + shared(picked, case.findings), 2)
     yield Question(
-        "Does this comparison tell us what the substance is?",
-        [
-            "Not by itself.",
-            *(wording.DOES_NOT_MEAN[verdict] for verdict in verdicts),
-            wording.NO_IDENTIFICATION,
-        ],
-        6,
+        "Does this comparison tell us what the substance is?", ["Not by itself.", *case_limits(lab, state)], 6
     )
-    techniques = _each(
-        case,
-        lambda f: (
-            [f"{e.body.technique}, as the analyst recorded it: {e.body.result}" for e in f.techniques]
-            or ["No second technique is recorded for the item."]
-        ),
-    )
-    yield Question("Was a second technique used?", techniques, 7, quotes_people=True)
+    if any(one.found.surveyed for one in case.results):
+        yield from _of_surveys(case)
+    recorded = [
+        f"Item {e.body.item}, {e.body.technique}, as the analyst recorded it: {e.body.result}"
+        for e in state.all(TechniqueRecorded)
+    ]
+    if without := [one.found.item for one in case.results if not one.techniques]:
+        recorded.append(f"No second technique is recorded for {wording.items_named(without)}.")
+    yield Question("Was a second technique used?", recorded, 7, quotes_people=True)
     if any(finding.result.supporting for finding in case.findings):
         split = _each(case, lambda f: [f.disagreement])
         verdict_lists = _each(case, lambda f: [f"The {t.title}: {t.outcome.verdict}." for t in f.tests])
         short = "No, and that weakens the result." if split else "None contradicted the deciding test."
         chosen = "The method named the deciding test before the analysis was run."
         yield Question("Did all the tests agree?", [short, *(split or verdict_lists), chosen], 2)
+
+
+def _of_surveys(case: Reliability) -> Iterator[Question]:
+    yield Question("What do “detected” and “not detected” mean?", [wording.SURVEY_MEANS], 3)
+    surveys = surveys_of(case.dossier, case.results)
+    others = [
+        f"Item {one.item.id}: {one.others or 'No other component was found.'}"
+        for one in items_of(case.dossier)
+    ]
+    yield Question("What else is in the item?", ["It was not established.", *others, NO_CANDIDATE], 2)
+    checks = [f"{one.id}: " + " ".join(sentence(f"{k}: {v}") for k, v in one.checks) for one in surveys]
+    yield Question("Was the instrument working that day?", checks, 2, quotes_people=True)
 
 
 def _of_numbers(case: Reliability) -> Iterator[Question]:
@@ -70,7 +85,7 @@ def _of_numbers(case: Reliability) -> Iterator[Question]:
         yield Question(
             "How large a difference could the test miss, and what does the result weigh?", limits, 3
         )
-    rates = shared([(f, group.sentence) for group in case.rates for f in group.findings], case.findings)
+    rates = shared([(f, group.sentence) for group in case.rates for f in group.findings], case.results)
     quoted = any(group.quote for group in case.rates)
     yield Question("How often is this method wrong?", rates + [wording.RATES_SCOPE] * quoted, 4)
 
@@ -107,7 +122,8 @@ def _of_doubts(case: Reliability) -> Iterator[Question]:
     checks = _each(
         case, lambda f: [f"{k}. {v}" for k, v in f.overview if k.startswith(("Blank", "Retention"))]
     )
-    yield Question("Could it be contamination? Did the retention times agree?", checks, 2)
+    if checks:
+        yield Question("Could it be contamination? Did the retention times agree?", checks, 2)
     yield Question("What are the weak points of this analysis?", case.limits + case.general_limits[-1:], 6)
     yield Question(
         "Has the method been tested and published, and is it accepted?",
@@ -118,11 +134,11 @@ def _of_doubts(case: Reliability) -> Iterator[Question]:
 
 def _of_record(case: Reliability) -> Iterator[Question]:
     dossier = case.dossier
-    particulars = Particulars(dossier, case.findings)
+    particulars = Particulars(dossier, case.results)
     others = [f"{label}. {text}" for label, text in (*particulars.other_analyses, *particulars.rejected)]
     short = (
-        f"Analyses that no longer stand: {len(dossier.other_analyses()) or 'none'}. "
-        f"Spectra rejected: {len(dossier.case.rejections) or 'none'}."
+        f"Analyses and conclusions that no longer stand: {len(particulars.other_analyses) or 'none'}. "
+        f"Spectra rejected or set aside: {len(particulars.rejected) or 'none'}."
     )
     unseen = (
         "The log keeps every analysis and every spectrum that was added to the case. It cannot show a run that "
@@ -135,7 +151,9 @@ def _of_record(case: Reliability) -> Iterator[Question]:
         quotes_people=True,
     )
 
-    signed = [f"{role}: {name} on {time}." for role, name, time, _ in particulars.signers if name]
+    signed = [
+        f"{role}: {name}{f' on {time}' * bool(time)}." for role, name, time, _ in particulars.signers if name
+    ]
     cautions = [note.text for note in dossier.cautions()]
     short = (
         f"The case has {len(dossier.case.entries)} records, each signed with one person’s key and chained to the "

@@ -1,0 +1,53 @@
+"""The calls on documents that take less than the functions behind them, and what only commands need."""
+
+from pathlib import Path
+
+from spectraseal.casework.cases.waiting import next_command
+from spectraseal.casework.cautions.caution import Caution
+from spectraseal.casework.cautions.gather import cautions
+from spectraseal.casework.cautions.rules import require_overridden
+from spectraseal.casework.documents.kinds import CertificateIssued, Issued, ReportIssued, StatementSigned
+from spectraseal.casework.documents.rules import require_issuable, require_report
+from spectraseal.casework.documents.standing import next_id
+from spectraseal.casework.lab import Lab
+from spectraseal.casework.records.judge import require_may_sign
+from spectraseal.files import read_bytes, require_new
+from spectraseal.ledger import pades
+
+_KINDS: dict[str, type[Issued]] = {kind.noun: kind for kind in (ReportIssued, CertificateIssued)}
+
+
+def load_pkcs12(path: str | Path, passphrase: str = "") -> pades.PdfSigner:
+    """An agency's key and certificate, to sign a report, a certificate or a statement with."""
+    return pades.load_pkcs12(read_bytes(Path(path)), passphrase, str(path))
+
+
+def is_locked(path: Path) -> bool:
+    """Whether a PKCS#12 file needs a passphrase."""
+    return pades.needs_passphrase(read_bytes(path))
+
+
+def check_issue(lab: Lab, case_id: str, noun: str, person: str | None, out: Path) -> list[Caution]:
+    """Refuse, before any passphrase, what issuing would refuse. Gives the cautions that will be printed."""
+    governance, case = lab.case(case_id)
+    kind = _KINDS[noun]
+    if person:
+        require_may_sign(governance, person, kind)
+    require_issuable(kind, case, person)
+    require_overridden(governance, case)
+    require_new(out / f"{next_id(kind, governance, case).replace('/', '-')}.pdf" if out.is_dir() else out)
+    return cautions(governance, case)
+
+
+def check_statement(lab: Lab, case_id: str, person: str | None, out: Path) -> None:
+    """The same, for a disclosure statement."""
+    governance, case = lab.case(case_id)
+    if person:
+        require_may_sign(governance, person, StatementSigned)
+    require_report(case)
+    if not out.is_dir():
+        require_new(out)
+
+
+def what_follows(lab: Lab, case_id: str) -> str | None:
+    return next_command(lab.case(case_id)[1])

@@ -1,0 +1,238 @@
+"""One survey that stands: its run's picture, findings and other components, and the sequence's checks."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from markupsafe import Markup
+
+from spectraseal.casework.cases.kinds import SurveyRecorded
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.documents.dossier import Dossier
+from spectraseal.casework.resources.kinds import LibraryAdded
+from spectraseal.casework.sequences.kinds import InjectionsRecorded, ItemRun, SetAside
+from spectraseal.methods.base import Table
+from spectraseal.methods.survey.results import ListedComponent, Survey
+from spectraseal.methods.wording import count
+from spectraseal.reports.findings.finding import Finding
+from spectraseal.reports.findings.limits import detection_limit
+from spectraseal.reports.findings.result import Result
+from spectraseal.reports.plots.chromatogram import Kind, Mark, Trace, components_svg
+from spectraseal.reports.wording import Facts, brief, listed, percent, versioned, when
+
+NO_CANDIDATE = (
+    "A library candidate is no identification: it was compared with no standard, and the right compound may "
+    "be missing from the library."
+)
+_TABULATED = 12  # components, the largest. The rest are listed by their times
+_MOST_EXPECTED = 4  # standards with no component, whose times are drawn
+_LEGEND: dict[Kind, str] = {"named": "explained by a standard", "other": "not explained"}
+
+
+@dataclass(frozen=True)
+class Surveyed:
+    dossier: Dossier
+    body: SurveyRecorded
+    results: list[Result]  # one for each standard
+
+    @property
+    def id(self) -> str:
+        return self.body.id
+
+    @property
+    def survey(self) -> Survey:
+        return self.body.result
+
+    @property
+    def heading(self) -> str:
+        return f"{self.id}: survey of the run of item {self.body.item}"
+
+    def _trace(self, spectrum_id: str) -> Trace | None:
+        run = self.dossier.run(spectrum_id)
+        return (run.times, run.total_ion_current()) if run is not None and len(run) > 1 else None
+
+    def chromatogram(self, height: float = 120, size: float = 8.0, *, numbered: bool = True) -> Markup:
+        """Every component is marked. With `numbered`, those in the table carry their times."""
+        trace = self._trace(self.body.questioned[0])
+        if trace is None:
+            return Markup()
+        blank = self._trace(self.body.blanks[-1]) if self.body.blanks else None
+        timed = {one.number for one in self._tabulated} if numbered else set()
+        marks = [self._mark(one, one.number in timed) for one in self.survey.components]
+        named = {name for one in self.survey.components for name in one.standards}
+        absent = [
+            (one.expected_time, f"{brief(one.compound, 24)} expected")
+            for one in self.survey.findings
+            if one.expected_time and one.compound not in named
+        ]
+        absent = absent if len(absent) <= _MOST_EXPECTED else []
+        return Markup(
+            components_svg(
+                *trace, marks, height=height, blank=blank, legend=_LEGEND, absent=absent, size=size
+            )
+        )
+
+    def _mark(self, one: ListedComponent, timed: bool) -> Mark:
+        if one.standards:
+            results = {result.found.standard: result.found.result for result in self.results}
+            names = (brief(name, 24) + "?" * (results.get(name) != "detected") for name in one.standards)
+            return Mark(one.retention_time, one.height, ", ".join(names), "named")
+        if one.internal_standard:
+            return Mark(one.retention_time, one.height, "internal standard", "named")
+        kind: Kind = "background" if one.in_blank or one.bleed else "other"
+        return Mark(one.retention_time, one.height, f"{one.retention_time:.2f}" * timed, kind)
+
+    @property
+    def table(self) -> Table:
+        rows = tuple((one.standard, one.found.words, _minutes(one), _ground(one)) for one in self.results)
+        caption = f"{self.id}: one finding for each standard, from the component at that standard’s time"
+        return Table(caption, ("Standard", "Finding", "Expected (min)", "Ground"), rows)
+
+    @cached_property
+    def _others(self) -> list[ListedComponent]:
+        return [one for one in self.survey.unexplained if not (one.in_blank or one.bleed)]
+
+    @cached_property
+    def _tabulated(self) -> list[ListedComponent]:
+        largest = sorted(self._others, key=lambda one: -one.area)[:_TABULATED]
+        return sorted(largest, key=lambda one: one.number)
+
+    @property
+    def others(self) -> Table | None:
+        """The components that no standard explains, but for the blank's and the column's."""
+        if not self._others:
+            return None
+        header = ["Time (min)", "Share of signal", "Signal to noise", "Main ions (m/z)"]
+        rows = [
+            [
+                f"{one.retention_time:.2f}",
+                percent(one.area_percent / 100),
+                f"{one.signal_to_noise:,.0f}",
+                ", ".join(map(str, one.mz[:5])),
+            ]
+            for one in self._tabulated
+        ]
+        caption = f"{self.id}: components that no standard explains. "
+        if self.body.library:
+            library = self.dossier.governance.get(LibraryAdded, self.body.library).body
+            caption += f"Candidates are from the library {versioned(library)}. {NO_CANDIDATE}"
+            header.append("Candidates (score): no identification")
+            for row, one in zip(rows, self._tabulated, strict=True):
+                row.append(
+                    "; ".join(f"{brief(c.name, 40)} ({c.score:.2f})" for c in one.candidates[:2]) or "none"
+                )
+        else:
+            caption += "No library was searched for them."
+        return Table(caption, tuple(header), tuple(map(tuple, rows)))
+
+    @property
+    def rest(self) -> Facts:
+        """Every other component that no standard explains, by its time."""
+        groups = {
+            "Smaller components": [one for one in self._others if one not in self._tabulated],
+            "Also in the blank": [one for one in self.survey.unexplained if one.in_blank and not one.bleed],
+            "Column bleed": [one for one in self.survey.unexplained if one.bleed],
+        }
+        facts = [
+            (label, f"{len(found)}, at {', '.join(f'{one.retention_time:.2f}' for one in found)} min")
+            for label, found in groups.items()
+            if found
+        ]
+        return (
+            facts
+            if self._others
+            else [("Other components", "None, beyond any that follow." if facts else "None."), *facts]
+        )
+
+    @property
+    def checks(self) -> Facts:
+        """The run, and the checks of its sequence that bear on it."""
+        case, run_id = self.dossier.case, self.body.questioned[0]
+        entered, run = injection_of(case, run_id) or (None, None)
+        place = f"; injection {run.position} of sequence {entered.sequence}" if entered and run else ""
+        vial = f", vial {run.vial}" if run and run.vial else ""
+        facts = [("Run", f"{_acquired(case, run_id)}{place}{vial}")]
+        facts.append(
+            ("Blank", "; ".join(_acquired(case, one) for one in self.body.blanks) or "None was recorded.")
+        )
+        if self.survey.internal_standard_time is not None:
+            facts.append(("Internal standard", f"Found at {self.survey.internal_standard_time:.3f} min"))
+        if entered and run:
+            facts += _of_sequence(entered, run)
+        return facts + [("Note", note.text) for note in self.survey.notes]
+
+
+def _minutes(result: Result) -> str:
+    time = result.found.surveyed.expected_time if result.found.surveyed else None
+    return "–" if time is None else f"{time:.3f}"
+
+
+def _ground(result: Result) -> str:
+    found = result.found
+    assert found.surveyed
+    see = f" See {result.id}." * isinstance(result, Finding)
+    if found.result == "detected":
+        amount = found.surveyed.amount
+        size = (
+            f" Its area is {percent(amount)} of the standard’s, which is no quantitation." if amount else ""
+        )
+        return f"A peak that is indistinguishable from the standard’s.{size}{see}"
+    stated = found.result == "not-detected" and "would have been seen" not in found.reason
+    return found.reason + f" {detection_limit(found.surveyed)}" * stated + see
+
+
+def _acquired(case: Case, spectrum_id: str) -> str:
+    evidence = case.spectra[spectrum_id].evidence
+    return f"{spectrum_id}, {evidence.label}" + (f", {when(evidence.acquired)}" if evidence.acquired else "")
+
+
+def _of_sequence(entered: InjectionsRecorded, run: ItemRun) -> Facts:
+    controls = [
+        f"Injection {one.position}, {'before' if one.position < run.position else 'after'} it: "
+        + (f"{one.compound} passed." if one.passed else f"{one.compound} FAILED. {one.text}")
+        for one in entered.controls
+        if one.position in run.controls
+    ]
+    tunes = [f"{when(tune.at)} ({tune.file.name})" for tune in entered.tunes]
+    facts = [
+        ("Controls", " ".join(controls) or "None is recorded for this run."),
+        ("Tune", f"Passed, as the analyst states: {listed(tunes)}" if tunes else "None is recorded."),
+    ]
+    return (
+        facts
+        + [("Held", note.text) for note in run.holds]
+        + [("Explained", note.text) for note in run.explained]
+    )
+
+
+def injection_of(case: Case, spectrum_id: str) -> tuple[InjectionsRecorded, ItemRun] | None:
+    """A run's place in its sequence, if it was entered with one."""
+    entered = (entry.body for entry in case.all(InjectionsRecorded))
+    return next(((body, run) for body in entered for run in body.runs if run.spectrum == spectrum_id), None)
+
+
+def set_aside(case: Case) -> list[tuple[str, SetAside]]:
+    """The injections of the case's items that were not analysed, each with its sequence."""
+    return [
+        (entry.body.sequence, one) for entry in case.all(InjectionsRecorded) for one in entry.body.set_aside
+    ]
+
+
+def other_injections(case: Case, item: str) -> str:
+    """Empty where all of an item's injections are one that stands."""
+    runs = [one for one in case.spectra.values() if one.item == item and one.role == "questioned"]
+    tally = {
+        "rejected": sum(one.id in case.rejections for one in runs),
+        "set aside": sum(one.item == item for _, one in set_aside(case)),
+    }
+    left = [f"{number} {what}" for what, number in tally.items() if number]
+    surveys = sum(entry.body.item == item for entry in case.surveys())
+    texts = [f"The result rests on {count(surveys, 'injection')}."] * (surveys > 1)
+    return " ".join(
+        texts + [f"Not relied on, with reasons on record: {listed(left)} of its runs."] * bool(left)
+    )
+
+
+def surveys_of(dossier: Dossier, results: list[Result]) -> list[Surveyed]:
+    order = list(dossier.case.items)
+    entries = sorted(dossier.case.surveys(), key=lambda entry: order.index(entry.body.item))
+    return [Surveyed(dossier, e.body, [one for one in results if one.entry.hash == e.hash]) for e in entries]
