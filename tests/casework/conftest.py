@@ -5,6 +5,7 @@ import pytest
 
 from spectraseal.casework.lab import Lab
 from tests.casework.bench import PASSPHRASE, new_bench
+from tests.casework.single_runs import Singles
 
 
 @pytest.fixture(scope="session")
@@ -23,3 +24,9 @@ def bench(_equipped, tmp_path, monkeypatch):
     monkeypatch.setenv("SPECTRASEAL_PASSPHRASE", PASSPHRASE)
     with Lab(location) as lab:
         yield replace(_equipped, location=str(location), folder=tmp_path, lab=lab, sessions={})
+
+
+@pytest.fixture
+def singles(bench):
+    """That lab, with a method and a scheme for single injections in place of its own."""
+    return Singles(bench).equip()

@@ -1,6 +1,7 @@
 """From users' files to recorded evidence, and from recorded evidence back to spectra."""
 
 import hashlib
+import re
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, TypeVar, cast
@@ -24,6 +25,7 @@ from spectraseal.version import ENGINE
 T = TypeVar("T")
 
 _RESULTS_A_FILE = 64
+_DATA_FILE = re.compile(r"/(data\.ms|AcqData/MSScan\.bin)$", re.IGNORECASE)  # of a run's folder
 
 FIT = Extraction(scans="fit")
 
@@ -91,7 +93,7 @@ class Intake:
         if declared:
             findings["acquired"] = times.typed(self.acquired or "", "The time of acquisition")
         values = {
-            "label": first.removesuffix("/data.ms") + ("" if single else str(selector)),
+            "label": _DATA_FILE.sub("", first) + ("" if single else str(selector)),
             "files": [self.keep(file.name, file.data) for file in source.files],
             "engine": ENGINE,
             "read_options": asdict(self.options),
@@ -163,8 +165,9 @@ class Reader:
     It holds the last `size` files parsed, with their components, and the spectra last taken from them.
     """
 
-    def __init__(self, fetch: Callable[[str], bytes], size: int = 16) -> None:
+    def __init__(self, fetch: Callable[[str], bytes], size: int = 16, engine: int | None = None) -> None:
         self.fetch = fetch
+        self._engine = engine  # to read as, in place of each record's own
         self._size = size
         self._documents: dict[Hashable, Document] = {}
         self._results: dict[Hashable, Any] = {}
@@ -188,7 +191,9 @@ class Reader:
         document = self._documents.get(_file_key(evidence))
         if document is None:
             files = [RawFile(file.name, self.fetch(file.sha256)) for file in evidence.files]
-            document = engine_of(evidence.engine).read_document(files, ReadOptions(**evidence.read_options))
+            document = engine_of(self._engine or evidence.engine).read_document(
+                files, ReadOptions(**evidence.read_options)
+            )
         self.remember(evidence, document)
         return document
 

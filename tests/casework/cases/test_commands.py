@@ -88,6 +88,7 @@ def test_the_audit_view_filters(bench, cli):
 
 
 def test_a_missing_lab_signer_or_passphrase_is_explained(bench, cli, monkeypatch):
+    bench.case(until="analysed")
     command = ("sign", "C-1")
     assert "--as PERSON" in cli(*command, code=2).err
     monkeypatch.setenv("SPECTRASEAL_PASSPHRASE", "not the right one")

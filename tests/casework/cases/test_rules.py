@@ -102,17 +102,45 @@ def test_a_venting_ends_the_noise_model(bench):
     resources.record_maintenance(bench["analyst"], "GCMS-1", "Long ago", vented=True, at="2020-01-01")
     analyse(bench["analyst"], "C-1")
     resources.record_maintenance(bench["analyst"], "GCMS-1", "Source cleaned", vented=True)
+    bench.case("C-2", "added", questioned="b")
     with refused(bench, "before GCMS-1 was vented"):
-        analyse(bench["analyst"], "C-1", reason="Again")
+        analyse(bench["analyst"], "C-2")
     with refused(bench, "before a venting. Use new injections"):
         noise_models.fit_noise(bench["qm"], "noise", bench.groups())
     with refused(bench, "before GCMS-1 was vented"):
         noise_models.fit_noise(bench["qm"], "noise", bench.groups(200), intake=Intake(acquired="2024-05-05"))
     noise_models.fit_noise(bench["qm"], "noise", bench.groups(200))
     with refused(bench, "noise@2 is not approved"):
-        analyse(bench["analyst"], "C-1", reason="Again")
+        analyse(bench["analyst"], "C-2")
     resources.approve(bench["qm"], "noise", "noise")
     assert "before-venting" in codes(analyse(bench["analyst"], "C-1", reason="Again")[0])
+
+
+@pytest.mark.parametrize(
+    ("acquired", "vented", "allowed"),
+    [
+        (None, None, True),  # on record before the venting
+        ("2025-03-01T10:00-08:00", "2025-03-01T12:00-08:00", True),
+        ("2025-03-01T14:00-08:00", "2025-03-01T12:00-08:00", False),
+        ("2025-03-01", "2025-03-02", True),
+        ("2025-03-01T08:00+00:00", "2025-03-01", False),  # that day, at an hour that nobody stated
+    ],
+)
+def test_a_venting_bars_no_run_that_was_acquired_before_it(bench, acquired, vented, allowed):
+    noise_models.fit_noise(bench["qm"], "noise", bench.groups(200), intake=Intake(acquired="2025-01-05"))
+    resources.approve(bench["qm"], "noise", "noise")
+    bench.case(until="opened")
+    sides = {"questioned": bench.files("a", 1, 2, 3), "reference": bench.files("a", 4, 5, 6)}
+    cases.add_spectra(bench["analyst"], "C-1", **sides, standard="A", intake=Intake(acquired=acquired))
+    resources.record_maintenance(bench["analyst"], "GCMS-1", "Source cleaned", vented=True, at=vented)
+    if not allowed:
+        with refused(bench, "before GCMS-1 was vented"):
+            analyse(bench["analyst"], "C-1")
+        return
+    (entry,) = analyse(bench["analyst"], "C-1")
+    assert entry.body.result.verdict == "indistinguishable"
+    assert "before-venting" not in codes(entry)
+    assert verify_lab(bench.lab).problems == []
 
 
 @pytest.mark.parametrize("side", ["questioned", "reference", "blank"])
@@ -139,8 +167,6 @@ def test_two_peaks_of_one_run_are_components_but_not_replicates_or_sides(bench):
         cases.add_spectra(session, "C-1", questioned=[f"{run}@2.0", f"{run}@3.0"])
     with refused(bench, "The questioned and the reference spectra must be separate"):
         cases.add_spectra(session, "C-1", questioned=[f"{run}@2.0"], reference=[f"{run}@3.0"], standard="X")
-    with refused(bench, "is a whole run", InputError):
-        cases.add_spectra(session, "C-1", questioned=[run])
     cases.add_spectra(session, "C-1", questioned=[f"{run}@2.0"], component="early")
     cases.add_spectra(session, "C-1", questioned=[f"{run}@3.0"], component="late")
     assert bench.state().targets() == [("1", "early"), ("1", "late")]

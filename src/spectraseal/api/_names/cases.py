@@ -1,8 +1,9 @@
 """Cases."""
 
-from spectraseal.api._lab import CaseView as CaseView
-from spectraseal.api._lab import read_case as read_case
+from spectraseal.api._cases import CaseView as CaseView
+from spectraseal.api._cases import read_case as read_case
 from spectraseal.casework.cases.analysis import analyse as analyse
+from spectraseal.casework.cases.drift import changed_verdicts as changed_verdicts
 from spectraseal.casework.cases.findings import ItemFinding as ItemFinding
 from spectraseal.casework.cases.kinds import Item as Item
 from spectraseal.casework.cases.steps import add_item as add_item
@@ -17,6 +18,8 @@ from spectraseal.casework.cases.steps import reject_spectrum as reject_spectrum
 from spectraseal.casework.cases.steps import review_case as review_case
 from spectraseal.casework.cases.steps import sign_case as sign_case
 from spectraseal.casework.cases.steps import void_case as void_case
+from spectraseal.casework.cases.workload import output_by_person as output_by_person
+from spectraseal.casework.cases.workload import waiting_cases as waiting_cases
 from spectraseal.casework.conclusions.kinds import Units as Units
 from spectraseal.casework.conclusions.steps import conclude as conclude
 from spectraseal.casework.conclusions.steps import define_scheme as define_scheme

@@ -4,16 +4,18 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from spectraseal.casework.cases.kinds import AnalysisRecorded, ResultBody, SurveyRecorded
+from spectraseal.casework.cases.kinds import AnalysisRecorded, ResultBody, SpectraAdded, SurveyRecorded
 from spectraseal.casework.cases.limits import control_notes, limits
 from spectraseal.casework.cases.peak_choice import compute_chosen
 from spectraseal.casework.cases.rules import instrument_of, require_open
 from spectraseal.casework.cases.state import Case, Ids, Pair
 from spectraseal.casework.cases.surveying import compute_survey
 from spectraseal.casework.cases.venting import ended_after, require_model_for_runs
-from spectraseal.casework.computation import Inputs, molecular_ion_of
+from spectraseal.casework.cautions.doubts import standard_doubts
+from spectraseal.casework.cautions.kinds import StandardDoubted
+from spectraseal.casework.computation import Inputs, molecular_ion_of, peak_of
 from spectraseal.casework.governance import Governance
-from spectraseal.casework.intake import Reader
+from spectraseal.casework.intake import FIT, Reader
 from spectraseal.casework.lab import Lab, Session
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.resources.kinds import LibraryAdded, MethodDefined, NoiseModelAdded
@@ -58,7 +60,7 @@ def analyse(
         *(work.survey(f"V{number}", run, source) for number, run in enumerate(runs, first_survey)),
         *(work.analysis(f"A{number}", pairs) for number, pairs in enumerate(subjects, first_analysis)),
     ]
-    return session.append_all(bodies)
+    return session.append_all([*bodies, *work.doubts(bodies)])[: len(bodies)]
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,27 @@ class _Work:
             id=result_id,
             molecular_ion=inputs.molecular_ion,
             passed_over=case.other_peaks(pair.item, pair.component),
+        )
+
+    def doubts(self, results: list[ResultBody]) -> list[StandardDoubted]:
+        """Of standards that were added as whole runs. Their peaks are known only now."""
+        case, peaks = self.case, {}
+        checked = {
+            one
+            for entry in case.entries
+            if isinstance(entry.body, ResultBody)
+            for one in entry.body.reference
+        }
+        for result in results:
+            blanks = [case.spectra[one] for one in result.blanks]
+            for member in (case.spectra[one] for one in result.reference if one not in checked):
+                if member.is_whole_run:
+                    peak = peak_of(member, FIT, blanks, self.method.body.settings, self.reader)
+                    peaks[member.id] = member.model_copy(update={"evidence": peak})
+        if not peaks:
+            return []
+        return standard_doubts(
+            self.store, self.lab, SpectraAdded(case=case.id, spectra=tuple(peaks.values())), self.reader
         )
 
     def _inputs(self, questioned: Ids, reference: Ids, blanks: Ids) -> Inputs:

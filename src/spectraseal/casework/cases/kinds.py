@@ -235,7 +235,7 @@ class TechniqueRecorded(CaseBody):
 
 Share = Literal["all", "some", "none"]
 
-_MEANING_OF: dict[Share, str] = {
+MEANING_OF: dict[Share, str] = {
     "all": "performed the analyses and takes responsibility for them",
     "some": "performed part of the work and takes responsibility for all of it",
     "none": "takes responsibility for analyses that others performed",
@@ -245,7 +245,7 @@ _MEANING_OF: dict[Share, str] = {
 class CaseSigned(CaseBody):
     kind = "case.signed"
     schema_version = 2
-    meaning = _MEANING_OF["all"]
+    meaning = MEANING_OF["all"]
 
     analyses: tuple[Sha256, ...]
     remarks: Remark = ""
@@ -254,7 +254,7 @@ class CaseSigned(CaseBody):
     performed: Share = "all"  # how much of the work is the signer's own. Schema 1 did not check it
 
     def signature_meaning(self) -> str:
-        return _MEANING_OF[self.performed]
+        return MEANING_OF[self.performed]
 
     def cited_records(self) -> set[str]:
         return {*self.analyses, *self.surveys, *self.conclusions}

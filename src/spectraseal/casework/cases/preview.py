@@ -38,14 +38,16 @@ def preview(lab: Governance, case: Case, drafts: Sequence[ItemConcluded] = ()) -
 
 def _item_lines(lab: Governance, case: Case, item: str, conclusion: ItemConcluded | None) -> Iterator[Line]:
     found = findings(case, item)
-    yield f"Item {item}", case.items[item].description + ("" if found else " (not examined)")
+    described = case.items[item]
+    condition = f" ({described.condition})" if described.condition else ""
+    yield f"Item {item}", described.description + condition + ("" if found else ": no result")
     if measured := case.measured.get(item):
         facts = (("  Net weight", measured.body.weight), ("  Units", measured.body.units))
         yield from ((label, str(value)) for label, value in facts if value)
     yield from (("  Finding", finding_text(finding)) for finding in found)
     if conclusion:
         yield "  Conclusion", "; ".join(map(str, conclusion.statements))
-        yield from (("", text) for text in _comments(lab, case, conclusion, found) if text)
+        yield from (("  Note", text) for text in _comments(lab, case, conclusion, found) if text)
 
 
 def finding_text(finding: ItemFinding) -> str:

@@ -2,10 +2,11 @@
 
 from spectraseal.casework.cases import kinds as cases
 from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseSpectrum, ResultBody, SurveyRecorded
-from spectraseal.casework.cases.state import Case, Ids, Pair
+from spectraseal.casework.cases.state import Case, Ids, Pair, code_of
 from spectraseal.casework.cases.venting import require_model_for_runs
 from spectraseal.casework.cautions.policy import policy_for
 from spectraseal.casework.governance import Governance
+from spectraseal.casework.history import describe
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.records.rule import Step, require, require_separate_runs, rule
@@ -16,6 +17,8 @@ from spectraseal.casework.resources.rules import (
     require_usable_method,
 )
 from spectraseal.errors import RefusedError
+
+_MOST_CHANGES = 6
 
 
 def require_not_void(case: Case) -> None:
@@ -319,10 +322,15 @@ def require_code(lab: Governance, case: Case, code: str | None, *, approving: bo
             f"It is printed on drafts and on the case's page. {read}",
         )
     elif code != case.code:
-        require(
-            code in case.codes, f"{code} is no review code of case {case.id}. Check the case and the code."
+        codes = {code_of(entry): entry.record.seq for entry in case.marks}
+        require(code in codes, f"{code} is no review code of case {case.id}. Check the case and the code.")
+        since = [entry for entry in case.entries if entry.record.seq > codes[code]]
+        changes = "; ".join(describe(entry.body, lab) for entry in since[:_MOST_CHANGES])
+        more = "; and more" if len(since) > _MOST_CHANGES else ""
+        raise RefusedError(
+            f"Case {case.id} has changed since it had the code {code}, so this is not what you read. "
+            f"Since then: {changes}{more}. {read}"
         )
-        raise RefusedError(f"Case {case.id} has changed since it had the code {code}. {read}")
 
 
 @rule(cases.CaseReviewed)

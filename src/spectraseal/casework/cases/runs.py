@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 from spectraseal.casework.cases.kinds import CaseSpectrum, SpectraAdded
 from spectraseal.casework.cases.rules import next_spectrum_id, require_open
-from spectraseal.casework.cases.steps import as_spelt
+from spectraseal.casework.cases.steps import as_spelt, store_spectra
+from spectraseal.casework.intake import Reader
 from spectraseal.casework.lab import Files, Session
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.records.evidence import Evidence
@@ -34,9 +35,10 @@ def add_runs(
     *,
     instrument: str,
     files: Files,
+    reader: Reader | None = None,
 ) -> Entry[SpectraAdded]:
     """The blanks and standards serve these injections alone, so the case's earlier results still stand."""
-    _, case = session.case(case_id, SpectraAdded)
+    lab, case = session.case(case_id, SpectraAdded)
     require_open(case)
     spectra = list(case.spectra.values())
 
@@ -53,4 +55,6 @@ def add_runs(
         named = {"standard": as_spelt(case, standard.name), "molecular_ion": standard.molecular_ion}
         for peak in standard.peaks:
             add("reference", peak, lot=standard.lot, serves=runs, **named)
-    return session.append(SpectraAdded.of(case=case.id, spectra=spectra[len(case.spectra) :]), files)
+    added = SpectraAdded.of(case=case.id, spectra=spectra[len(case.spectra) :])
+    reader = reader or Reader(lambda sha256: files[sha256] if sha256 in files else session.lab.file(sha256))
+    return store_spectra(session, lab, added, files, reader)

@@ -77,7 +77,7 @@ class Case:
         self.surveyed: dict[str, Entry[SurveyRecorded]] = {}  # the newest, by its run's id
         self.measured: dict[str, Entry[ItemMeasured]] = {}  # the newest, by item
         self.concluded: dict[str, Entry[ItemConcluded]] = {}  # likewise
-        self.codes = [code_of(opening)]  # the review code of each state that a reader could have seen
+        self.marks: list[Entry[Body]] = [opening]  # the records that change what a reviewer reads
         self.signature: Entry[cases.CaseSigned] | None = None  # the one in force
         self.review: Entry[cases.CaseReviewed] | None = None  # the approval in force
 
@@ -89,7 +89,7 @@ class Case:
         if is_work:
             self.authors.add(entry.record.signer)
         if is_work or isinstance(body, cases.CustodyRecorded | cases.CaseAmended):
-            self.codes.append(code_of(entry))
+            self.marks.append(entry)
         if isinstance(body, reports.Issued) and self.status == "approved":
             self.status = "reported"
         if change := _CHANGES.get(body.kind):
@@ -152,7 +152,7 @@ class Case:
     @property
     def code(self) -> str:
         """The review code. It changes with all that a reviewer reads, and not with approval or issue."""
-        return self.codes[-1]
+        return code_of(self.marks[-1])
 
     @property
     def is_issued(self) -> bool:

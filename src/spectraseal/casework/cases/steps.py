@@ -16,9 +16,10 @@ from spectraseal.casework.cases.rules import (
     require_reviewable,
 )
 from spectraseal.casework.cases.state import Case, as_code
+from spectraseal.casework.cautions.doubts import standard_doubts
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import FIT, Intake, Reader
-from spectraseal.casework.lab import Session
+from spectraseal.casework.lab import Files, Session
 from spectraseal.casework.proof.replay import replay_entry, replayable
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Entry
@@ -169,9 +170,16 @@ def add_spectra(
                 "scans_open": intake.scans_open and is_peak and role != "blank",
             }
             spectra.append(CaseSpectrum.parse(common | values, f"Cannot add {evidence.label}"))
-    return session.append(
-        kinds.SpectraAdded.of(case=case.id, spectra=spectra[len(case.spectra) :]), intake.files
-    )
+    added = kinds.SpectraAdded.of(case=case.id, spectra=spectra[len(case.spectra) :])
+    return store_spectra(session, lab, added, intake.files, intake.reader())
+
+
+def store_spectra(
+    session: Session, lab: Governance, added: kinds.SpectraAdded, files: Files, reader: Reader
+) -> Entry[kinds.SpectraAdded]:
+    """Store them together with any doubt of a standard's name."""
+    entries = session.append_all([added, *standard_doubts(session.lab, lab, added, reader)], files)
+    return Entry(entries[0].record, added)
 
 
 def _require_described(has_others: bool, reference: Sources, standard: str | None, has_details: bool) -> None:

@@ -1,16 +1,23 @@
 """What a case is waiting for, in words, and the command that comes next."""
 
 from spectraseal.casework.cases.state import Case
+from spectraseal.casework.conclusions.kinds import SchemeDefined
+from spectraseal.casework.governance import Governance
 
 
 def waiting_for(case: Case) -> str:
     return WAITING[case.stage][0]
 
 
-def next_command(case: Case) -> str | None:
+def next_command(case: Case, lab: Governance | None = None) -> str | None:
+    """Given the `lab`, it leads to conclusions where there is a scheme for them."""
     command = WAITING[case.stage][1]
     if case.stage == "analysis" and any(case.is_stale(entry.body) for entry in case.results()):
         command += " --reason TEXT"
+    elif case.stage == "signature" and case.unconcluded() and lab and lab.approved(SchemeDefined):
+        command = WAITING["conclusion"][1]
+    elif case.stage == "report" and case.signature and not case.unconcluded():
+        command = f"certificate {{}} --as {case.signature.record.signer}"
     return f"spectraseal {command.format(case.id)}" if command else None
 
 
@@ -20,6 +27,6 @@ WAITING = {
     "conclusion": ("the analyst's conclusions", "conclude {}"),
     "signature": ("the analyst's signature", "sign {}"),
     "review": ("technical review", "review {} --approve --as REVIEWER"),
-    "report": ("the report", "report {} --as EXPERT"),
+    "report": ("the certificate or the report", "report {} --as EXPERT"),
     "nothing": ("nothing", ""),
 }

@@ -82,7 +82,7 @@ def weight_of(value: str, uncertainty: str, coverage_factor: float = 2.0) -> Wei
     """From figures as they are typed, such as "1.250 g" and "4 mg". One with no unit has the other's, or g."""
     (figure, unit), (spread, its_unit) = _figure(value, "weight"), _figure(uncertainty, "uncertainty")
     if unit is None and its_unit not in (None, "g"):
-        raise InputError(f"Give the unit of the weight too, as in '{figure} {its_unit}'.")
+        raise InputError(f"Give the unit of the weight too, since its uncertainty is in {its_unit}.")
     unit = unit or "g"
     spread = format(Decimal(spread).scaleb(_POWER_OF[its_unit or unit] - _POWER_OF[unit]), "f")
     values = {"value": figure, "uncertainty": spread, "unit": unit, "coverage_factor": coverage_factor}

@@ -24,7 +24,7 @@ from spectraseal.casework.records.evidence import Evidence
 from spectraseal.casework.resources.libraries import recompute_search
 from spectraseal.errors import RefusedError, SpectrasealError
 from spectraseal.progress import Progress, silent
-from spectraseal.version import VERSION
+from spectraseal.version import ENGINE, VERSION
 
 RELATIVE_TOLERANCE = 1e-9
 # A quantity that is zero in exact arithmetic comes out as rounding error, which differs between processors.
@@ -42,6 +42,7 @@ class Replayed:
     record: str
     seq: int
     differences: tuple[str, ...]  # empty where it was reproduced
+    engine: int = ENGINE  # that made it
 
 
 def differences(recorded: Any, found: Any, place: str = "") -> Iterator[str]:
@@ -76,14 +77,17 @@ def replay_entry(
         found = list(_replay(entry, lab, case, reader, candidates))[:_MOST_DIFFERENCES]
     except SpectrasealError as error:
         found = [f"It cannot be recomputed: {error}"]
-    return Replayed(case.id, entry.body.id, entry.hash, entry.record.seq, tuple(found))
+    return Replayed(case.id, entry.body.id, entry.hash, entry.record.seq, tuple(found), _engine(entry))
+
+
+def _engine(entry: Replayable) -> int:
+    return entry.body.engine if isinstance(entry.body, SearchRecorded) else entry.body.result.engine
 
 
 def _replay(
     entry: Replayable, lab: Governance, case: Case, reader: Reader, candidates: bool
 ) -> Iterator[str]:
-    body = entry.body
-    engine = body.engine if isinstance(body, SearchRecorded) else body.result.engine
+    body, engine = entry.body, _engine(entry)
     engine_of(engine)  # refuses one that this release does not have
     if isinstance(body, SearchRecorded):
         yield from _evidence_differences(body.questioned, case, reader)

@@ -1,12 +1,14 @@
 """`case`: the commands that add to a case. Those that only read it are in `case_views`."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from spectraseal.cli.casework import case_views
+from spectraseal.cli.casework import case_details, case_views
+from spectraseal.cli.casework.case_details import ReceivedOption
+from spectraseal.cli.casework.case_views import finish, point_on
 from spectraseal.cli.options.intake import AcquiredOption, InstrumentOption, intake_of, warn_of_intake
-from spectraseal.cli.options.reading import BackgroundOption, DecimalOption, EncodingOption, ScansOption
+from spectraseal.cli.options.reading import BackgroundOption, DecimalOption, EncodingOption
 from spectraseal.cli.options.search import (
     BoundaryOption,
     MeasureOption,
@@ -17,38 +19,23 @@ from spectraseal.cli.options.search import (
 )
 from spectraseal.cli.options.session import (
     CaseArgument,
+    ItemOption,
     LabOption,
     PersonOption,
     ReasonOption,
     open_session,
     recorded,
 )
-from spectraseal.cli.terminal.output import example, group, next_step, say, table
+from spectraseal.cli.terminal.output import example, group, say, table
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
-    from spectraseal.casework.lab import Session
-    from spectraseal.casework.records.body import Entry
+    pass
 
 app = group()
 case_app = group("Open a case, add its spectra, and see where it stands.", "case list")
 app.add_typer(case_app, name="case")
-
-ItemOption = Annotated[
-    str | None, typer.Option("--item", metavar="ID", help="The item, if the case has several.")
-]
-ReceivedOption = Annotated[
-    str | None, typer.Option(metavar="DATE", help="When the items came, as 2026-03-14.")
-]
-
-
-def point_on(session: "Session", case_id: str) -> None:
-    case_views.name_next_step(session.lab.case(case_id)[1])
-
-
-def conclude(session: "Session", entry: "Entry[Any]") -> None:
-    recorded(session, entry)
-    point_on(session, entry.body.case)
+case_app.add_typer(case_details.app)
 
 
 @case_app.command(
@@ -77,20 +64,19 @@ def open_case(
     person: PersonOption = None,
 ) -> None:
     """Open a case."""
-    from spectraseal.casework.cases import steps as cases
-    from spectraseal.casework.cases.kinds import Item
+    from spectraseal import api
 
     items, conditions = items or [], conditions or [""]
     if len(conditions) not in (1, len(items)) or (any(conditions) and not items):
         raise InputError("Give --condition once for all items, or once for each --item.")
     described = [
-        Item.parse(
+        api.Item.parse(
             {"id": str(n + 1), "description": text, "condition": conditions[n % len(conditions)]}, "--item"
         )
         for n, text in enumerate(items)
     ]
     session = open_session(lab, person)
-    entry = cases.open_case(
+    entry = api.open_case(
         session,
         case,
         customer=customer,
@@ -99,13 +85,14 @@ def open_case(
         received=received,
         simulated=simulated,
     )
-    conclude(session, entry)
+    finish(session, entry)
 
 
 @case_app.command(
     "add",
     epilog=example(
-        'case add 2026-001 -q "item1-*.D@8.05" -r "std-*.D@8.05" --standard Fentanyl --blank blank.D --as analyst'
+        "case add 2026-001 -q item1.D -r standard.D --standard Etizolam --blank blank.D --as analyst",
+        'case add 2026-001 -q "item1-*.D@8.05" -r "std-*.D@8.05" --standard Fentanyl --blank blank.D --as analyst',
     ),
 )
 def add(
@@ -138,7 +125,10 @@ def add(
     ] = False,
     instrument: InstrumentOption = None,
     acquired: AcquiredOption = None,
-    scans: ScansOption = "apex",
+    scans: Annotated[
+        Literal["apex", "mean", "fit"] | None,
+        typer.Option(help="For FILE@TIME, if not as the method takes them: fit under tolerance, else apex."),
+    ] = None,
     background: BackgroundOption = True,
     encoding: EncodingOption = None,
     decimal: DecimalOption = None,
@@ -147,14 +137,15 @@ def add(
 ) -> None:
     """Add questioned, reference and blank spectra. The raw files are stored byte for byte.
 
-    A source is a file, a folder or a quoted pattern. FILE@2.26 is a run's peak nearest 2.26 min. Give a blank
-    as a whole run, with no time. Run this once for each item, and once for each standard.
+    A source is a file, a folder or a quoted pattern. Give runs whole: an item's is then surveyed for every
+    standard, and a standard's peak is its largest that the blank lacks. FILE@2.26 picks the peak nearest 2.26 min.
+    Run this once for each item, and once for each standard.
     """
-    from spectraseal.casework.cases.steps import add_spectra
+    from spectraseal import api
 
     intake = intake_of(encoding, decimal, scans, background, acquired)
     session = open_session(lab, person)
-    entry = add_spectra(
+    entry = api.add_spectra(
         session,
         case,
         questioned=questioned or (),
@@ -169,8 +160,7 @@ def add(
         external=external,
         intake=intake,
     )
-    recorded(session, entry)
-    case_views.spectra_table(entry.body.spectra)
+    recorded(session, entry, details=lambda body: case_views.spectra_table(body.spectra))
     warn_of_intake(intake)
     point_on(session, case)
 
@@ -186,94 +176,10 @@ def reject(
     person: PersonOption = None,
 ) -> None:
     """Keep a spectrum out of analyses. It stays in the record, and the report lists it."""
-    from spectraseal.casework.cases.steps import reject_spectrum
+    from spectraseal import api
 
     session = open_session(lab, person)
-    conclude(session, reject_spectrum(session, case, spectrum, reason))
-
-
-@case_app.command("item", epilog=example('case item 2026-001 "Blue tablet" --condition Broken --as analyst'))
-def add_item(
-    case: CaseArgument,
-    description: Annotated[str, typer.Argument(metavar="DESCRIPTION", help="What the item is.")],
-    condition: Annotated[str, typer.Option(help="Its condition on receipt.")] = "",
-    item: Annotated[
-        str | None, typer.Option("--id", metavar="ID", help="Its id, if not the next number.")
-    ] = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
-) -> None:
-    """Add an item to a case."""
-    from spectraseal.casework.cases import steps as cases
-
-    session = open_session(lab, person)
-    entry = cases.add_item(session, case, description, condition=condition, item=item)
-    recorded(session, entry)
-    next_step(f"spectraseal case add {entry.body.case} --item {entry.body.item.id} -q SOURCE")
-
-
-@case_app.command(
-    "custody",
-    epilog=example('case custody 2026-001 --from "Evidence store" --to "Demo Analyst" --as analyst'),
-)
-def custody(
-    case: CaseArgument,
-    released_by: Annotated[
-        str, typer.Option("--from", metavar="NAME", help="Who or what released the items.")
-    ],
-    received_by: Annotated[str, typer.Option("--to", metavar="NAME", help="Who or what received them.")],
-    items: Annotated[
-        list[str] | None, typer.Option("--item", metavar="ID", help="Which, if not all. Repeatable.")
-    ] = None,
-    at: Annotated[
-        str | None, typer.Option(metavar="TIME", help="When, if not now: 2026-03-14T09:30.")
-    ] = None,
-    note: Annotated[str, typer.Option(help="The purpose, or the state of the seals.")] = "",
-    lab: LabOption = None,
-    person: PersonOption = None,
-) -> None:
-    """Record a transfer of custody."""
-    from spectraseal.casework.cases.steps import record_custody
-
-    session = open_session(lab, person)
-    entry = record_custody(
-        session, case, released_by=released_by, received_by=received_by, items=items or (), at=at, note=note
-    )
-    conclude(session, entry)
-
-
-@case_app.command(
-    "correct",
-    epilog=example('case correct 2026-001 --customer "County Police" --reason Misfiled --as analyst'),
-)
-def correct(
-    case: CaseArgument,
-    reason: ReasonOption,
-    customer: Annotated[str | None, typer.Option(help="The right customer.")] = None,
-    request: Annotated[str | None, typer.Option(help="The right request.")] = None,
-    received: ReceivedOption = None,
-    item: ItemOption = None,
-    description: Annotated[str | None, typer.Option(help="The item's right description.")] = None,
-    condition: Annotated[str | None, typer.Option(help="The item's right condition.")] = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
-) -> None:
-    """Correct a case's details. The old values stay in its history."""
-    from spectraseal.casework.cases.steps import correct_case
-
-    session = open_session(lab, person)
-    entry = correct_case(
-        session,
-        case,
-        reason,
-        customer=customer,
-        request=request,
-        received=received,
-        item=item,
-        description=description,
-        condition=condition,
-    )
-    conclude(session, entry)
+    finish(session, api.reject_spectrum(session, case, spectrum, reason))
 
 
 @case_app.command(
@@ -285,14 +191,21 @@ def technique(
     result: Annotated[str, typer.Argument(metavar="RESULT", help="What it showed, in your words.")],
     item: ItemOption = None,
     location: Annotated[str, typer.Option(help="Where its data is kept.")] = "",
+    supports: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COMPOUND", help="A compound that it showed, for conclusions. Repeatable."),
+    ] = None,
     lab: LabOption = None,
     person: PersonOption = None,
 ) -> None:
     """Record the second technique that was used on an item."""
-    from spectraseal.casework.cases.steps import record_technique
+    from spectraseal import api
 
     session = open_session(lab, person)
-    conclude(session, record_technique(session, case, name, result, item=item, reference=location))
+    entry = api.record_technique(
+        session, case, name, result, item=item, reference=location, supports=supports or ()
+    )
+    finish(session, entry)
 
 
 @case_app.command("search", epilog=example("case search 2026-001 --library drugs --top 5 --as analyst"))
@@ -318,11 +231,11 @@ def search(
     person: PersonOption = None,
 ) -> None:
     """Search a library, and record the hits as the other candidates considered."""
-    from spectraseal.casework.resources.libraries import search_case
+    from spectraseal import api
 
     options = search_options(measure, top, weights, ri_window, bin_boundary, mz_range)
     session = open_session(lab, person)
-    for entry in search_case(
+    for entry in api.search_case(
         session,
         case,
         library=library,

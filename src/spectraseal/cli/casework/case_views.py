@@ -1,11 +1,12 @@
-"""`case list`, `case show` and `case history`."""
+"""`case list`, `case show` and `case history`, and how the other commands show a case."""
 
 from collections.abc import Container, Iterable
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from spectraseal.cli.options.session import CaseArgument, LabOption, open_lab
+from spectraseal.cli.options.session import CaseArgument, LabOption, open_lab, recorded
+from spectraseal.cli.proof.cautions import caution_line
 from spectraseal.cli.terminal.explanations import show_facts
 from spectraseal.cli.terminal.output import (
     JsonFlag,
@@ -19,14 +20,20 @@ from spectraseal.cli.terminal.output import (
 )
 
 if TYPE_CHECKING:
-    from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseSpectrum
+    from spectraseal.api import Session
+    from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseSpectrum, SurveyRecorded
+    from spectraseal.casework.cases.preview import Preview
     from spectraseal.casework.cases.state import Case
+    from spectraseal.casework.governance import Governance
     from spectraseal.casework.records.body import Entry
+    from spectraseal.methods.survey.results import ListedComponent
+
+_MOST_COMPONENTS = 12
 
 
 def list_cases(
     waiting_for: Annotated[
-        Literal["spectra", "analysis", "signature", "review", "report", "nothing"] | None,
+        Literal["spectra", "analysis", "conclusion", "signature", "review", "report", "nothing"] | None,
         typer.Option(help="Only the cases that wait for this."),
     ] = None,
     lab: LabOption = None,
@@ -93,94 +100,155 @@ def analysis_facts(body: "AnalysisRecorded") -> None:
     show_facts([*lines, *(("Limit", text) for text in limits)])
 
 
-def analysis_json(entry: "Entry[AnalysisRecorded]") -> dict[str, Any]:
-    result = entry.body.result
-    headline = {
-        "verdict": result.verdict,
-        "discriminating_mz": result.discriminating_mz,
-        "log10_rmp": result.log10_rmp,
-    }
-    return {**headline, "record": entry.hash, **entry.body.to_json()}
+def survey_facts(body: "SurveyRecorded") -> None:
+    survey = body.result
+    lines = [(one.compound, f"{one.result.replace('-', ' ')}. {one.reason}") for one in survey.findings]
+    compared = (one.comparison for one in survey.findings if one.comparison and one.result != "not-detected")
+    notes = (*survey.notes, *(note for comparison in compared for note in comparison.notes), *body.notes)
+    show_facts([*lines, *(("Limit", text) for text in dict.fromkeys(note.text for note in notes))])
+    by_size = sorted(survey.components, key=lambda one: (not one.explained, one.bleed, -one.area))
+    shown = sorted(by_size[:_MOST_COMPONENTS], key=lambda one: one.number)
+    if shown:
+        say()
+        table(
+            ("Minutes", "Area %", "Main ions", "What it is"),
+            (
+                (
+                    f"{one.retention_time:.3f}",
+                    f"{one.area_percent:.1f}",
+                    " ".join(map(str, one.mz[:4])),
+                    _what(one, body),
+                )
+                for one in shown
+            ),
+        )
+    if left := len(by_size) - len(shown):
+        say(f"{left} smaller components are in the record, and in --json.")
+
+
+def _what(component: "ListedComponent", body: "SurveyRecorded") -> str:
+    found = (body.result.finding(name) for name in component.standards)
+    if named := [f"{one.compound} ({one.result})" for one in found]:
+        return ", ".join(named)
+    if component.internal_standard:
+        return "the internal standard"
+    if component.bleed or component.in_blank:
+        return "column bleed" if component.bleed else "also in the blank"
+    if not component.candidates:
+        return "no standard explains it"
+    best = component.candidates[0]
+    return f"no standard explains it; library candidate {best.name} ({best.score:.2f}), no identification"
+
+
+def result_facts(body: "AnalysisRecorded | SurveyRecorded") -> None:
+    from spectraseal.api._cases import kinds
+
+    return survey_facts(body) if isinstance(body, kinds.SurveyRecorded) else analysis_facts(body)
+
+
+def show_preview(preview: "Preview", doing: str = "") -> None:
+    """A case as its signer sees it before the passphrase. `doing` is such as "You are signing"."""
+    say(f"{f'{doing} case' if doing else 'Case'} {preview.case} (review code {preview.code})")
+    _preview_lines(preview)
+    say()
+
+
+def _preview_lines(preview: "Preview") -> None:
+    show_facts((label, one_line(text)) for label, text in preview.lines)
+    for caution in preview.cautions:
+        say(caution_line(caution))
 
 
 def show(case_id: CaseArgument, lab: LabOption = None, as_json: JsonFlag = False) -> None:
-    """Show a case: its items, spectra and results, and what it is waiting for."""
-    from spectraseal.casework.cases import kinds as cases
-    from spectraseal.casework.cases.state import Pair
+    """Show a case: its items, findings, conclusions and cautions, and what it is waiting for."""
+    from spectraseal.api._cases import case_json, preview
     from spectraseal.casework.cases.waiting import waiting_for
-    from spectraseal.casework.cautions.gather import cautions
-    from spectraseal.casework.documents import kinds as reports
-    from spectraseal.casework.history import describe
 
     governance, case = open_lab(lab).case(case_id)
-    standing = {entry.hash for entry in case.current()}
-    analyses, notes = case.all(cases.AnalysisRecorded), cautions(governance, case)
     if as_json:
-        return emit_json(
-            {
-                **case.summary(),
-                "simulated": case.simulated,
-                "items": [item.to_json() for item in case.items.values()],
-                "custody": [entry.body.to_json() for entry in case.all(cases.CustodyRecorded)],
-                "spectra": [
-                    one.to_json() | {"rejected": one.id in case.rejections} for one in case.spectra.values()
-                ],
-                "analyses": [analysis_json(entry) | {"stands": entry.hash in standing} for entry in analyses],
-                "searches": [entry.body.to_json() for entry in case.all(cases.SearchRecorded)],
-                "reports": [entry.body.issuance.report_id for entry in case.all(reports.ReportIssued)],
-                "cautions": [note.to_json() for note in notes],
-            }
-        )
-    say(
-        f"Case {case.id}{' (SIMULATED data)' if case.simulated else ''}: {case.status}, waiting for {waiting_for(case)}"
+        return emit_json(case_json(governance, case))
+    simulated = " (SIMULATED data)" if case.simulated else ""
+    say(f"Case {case.id}{simulated}: {case.status}, waiting for {waiting_for(case)}")
+    facts(
+        (label, value) for label, value in (("Request", case.request), ("Received", case.received)) if value
     )
-    details = {"Customer": case.customer, "Request": case.request, "Received": case.received}
-    details |= {
-        f"Item {i.id}": i.description + (f" ({i.condition})" if i.condition else "")
-        for i in case.items.values()
-    }
-    facts((label, value) for label, value in details.items() if value)
     if case.spectra:
         say()
         spectra_table(case.spectra.values(), case.rejections)
-    for entry in analyses:
+    _show_results(case)
+    _show_events(governance, case)
+    say()
+    say(f"In short, with the review code {case.code}:")
+    _preview_lines(preview(governance, case))
+    return name_next_step(governance, case)
+
+
+def _show_results(case: "Case") -> None:
+    from spectraseal.api._cases import Pair, kinds
+
+    standing = {entry.hash for entry in case.results()}
+    results: list[Entry[Any]] = [*case.all(kinds.SurveyRecorded), *case.all(kinds.AnalysisRecorded)]
+    for entry in results:
         body = entry.body
         state = "" if entry.hash in standing else " [no longer stands]"
         state = state or (" [its spectra have changed]" if case.is_stale(body) else "")
+        if isinstance(body, kinds.SurveyRecorded):
+            found = ", ".join(
+                f"{one.compound} {one.result.replace('-', ' ')}" for one in body.result.findings
+            )
+            title = f"item {body.item}, survey of {body.questioned[0]}: {found}"
+        else:
+            title = f"{Pair.of(body)}: {body.result.verdict}"
         say()
-        say(one_line(f"{body.id}, {Pair.of(body)}: {body.result.verdict}{state}"))
+        say(one_line(f"{body.id}, {title}{state}"))
         if entry.hash in standing:
-            analysis_facts(body)
-    shown_above = (cases.CaseOpened, cases.ItemAdded, cases.SpectraAdded, cases.AnalysisRecorded)
+            result_facts(body)
+
+
+def _show_events(governance: "Governance", case: "Case") -> None:
+    from spectraseal.api._cases import kinds
+    from spectraseal.casework.history import describe
+
+    shown_above = (kinds.CaseOpened, kinds.ItemAdded, kinds.SpectraAdded, kinds.ResultBody)
     if events := [entry for entry in case.entries if not isinstance(entry.body, shown_above)]:
         say()
         table(
             ("Date", "By", "What"),
             ((e.record.time[:10], e.record.name, describe(e.body, governance)) for e in events),
         )
-    facts(("Caution", note.text) for note in notes)
-    return name_next_step(case)
 
 
-def name_next_step(case: "Case") -> None:
+def name_next_step(governance: "Governance", case: "Case") -> None:
     """A reviewer is sent to read the case first, and is shown both decisions."""
     from spectraseal.casework.cases.waiting import next_command
 
     if case.stage == "review":
-        say(f"A reviewer reads it first: spectraseal report {case.id} --draft")
-        next_step(f"spectraseal review {case.id} --approve --as REVIEWER, or --return --reason TEXT")
-    elif command := next_command(case):
+        document = "report" if case.unconcluded() else "certificate"
+        say(
+            f"A reviewer reads it first, and finds its review code there: spectraseal {document} {case.id} --draft"
+        )
+        next_step(
+            f"spectraseal review {case.id} --approve --code CODE --as REVIEWER, or --return --reason TEXT"
+        )
+    elif command := next_command(case, governance):
         next_step(command)
+
+
+def point_on(session: "Session", case_id: str) -> None:
+    name_next_step(*session.lab.case(case_id))
+
+
+def finish(session: "Session", *entries: "Entry[Any]") -> None:
+    """Say what was recorded in a case, and what comes next."""
+    recorded(session, *entries)
+    point_on(session, entries[0].body.case)
 
 
 def history(case_id: CaseArgument, lab: LabOption = None, as_json: JsonFlag = False) -> None:
     """Print every record of a case, in order."""
-    from spectraseal.casework.proof.trail import audit_row, flagged_records
+    from spectraseal.api._cases import history_rows
 
-    opened = open_lab(lab)
-    governance, case = opened.case(case_id)
-    flagged = flagged_records(opened)
-    rows = [audit_row(entry, governance, flagged) for entry in case.entries]
+    rows = history_rows(open_lab(lab), case_id)
     if as_json:
         return emit_json({"records": rows})
     return records_table(rows)

@@ -4,8 +4,7 @@ from typing import Annotated
 
 import typer
 
-from spectraseal.cli.casework.case import conclude, point_on
-from spectraseal.cli.casework.case_views import analysis_facts, analysis_json
+from spectraseal.cli.casework.case_views import finish, point_on, result_facts, show_preview
 from spectraseal.cli.options.session import (
     CaseArgument,
     LabOption,
@@ -13,8 +12,10 @@ from spectraseal.cli.options.session import (
     ReasonOption,
     open_session,
     recorded,
+    who_signs,
 )
-from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, say
+from spectraseal.cli.proof.cautions import show_raised
+from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, say, warn
 from spectraseal.errors import InputError
 
 app = group()
@@ -39,15 +40,23 @@ def analyse(
         ),
     ] = False,
     reason: Annotated[str | None, typer.Option(metavar="TEXT", help="Why an analysis is run again.")] = None,
+    library: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="An approved library for candidates, if there are several."),
+    ] = None,
     lab: LabOption = None,
     person: PersonOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Compare each item with each standard by an approved method. Every analysis is kept and reported."""
-    from spectraseal.casework.cases import analysis
+    """Give each item one finding for each standard, by an approved method. Every result is kept and reported.
 
-    session = open_session(lab, person)
-    entries = analysis.analyse(
+    A run that was added whole is surveyed. Of peaks that you picked, the one at the standard's time is compared.
+    """
+    from spectraseal import api
+    from spectraseal.api._cases import finding_json, kinds, result_json, to_validate_again
+
+    session = who_signs(lab, person, kinds.AnalysisRecorded).unlock()
+    entries = api.analyse(
         session,
         case,
         method=method,
@@ -56,12 +65,20 @@ def analyse(
         noise_model=noise_model,
         other_series=other_series,
         reason=reason,
+        library=library,
     )
+    for text in to_validate_again(session.lab.governance()):
+        warn(text)
     if as_json:
-        return emit_json({"analyses": [analysis_json(entry) for entry in entries]})
-    for entry in entries:
-        recorded(session, entry)
-        analysis_facts(entry.body)
+        show_raised(session.lab, entries)
+        groups = {"analyses": kinds.AnalysisRecorded, "surveys": kinds.SurveyRecorded}
+        results = {
+            key: [result_json(e) for e in entries if type(e.body) is kind] for key, kind in groups.items()
+        }
+        return emit_json(
+            results | {"findings": list(map(finding_json, api.read_case(session.lab, case).findings))}
+        )
+    recorded(session, *entries, details=result_facts)
     return point_on(session, case)
 
 
@@ -74,17 +91,22 @@ def sign(
     lab: LabOption = None,
     person: PersonOption = None,
 ) -> None:
-    """Take responsibility for a case's analyses. It can then change only by amendment."""
-    from spectraseal.casework.cases.steps import sign_case
+    """Take responsibility for a case's results and conclusions. It can then change only by amendment."""
+    from spectraseal import api
+    from spectraseal.api._cases import kinds, to_sign
 
-    session = open_session(lab, person)
-    conclude(session, sign_case(session, case, remarks=remarks))
+    signing = who_signs(lab, person, kinds.CaseSigned)
+    shown, meaning = to_sign(signing.lab, case, signing.person)
+    show_preview(shown, "You are signing")
+    say(f"Your signature will say: {signing.name} {meaning}.")
+    session = signing.unlock()
+    finish(session, api.sign_case(session, case, remarks=remarks, shown=shown.code))
 
 
 @app.command(
     "review",
     epilog=example(
-        "review 2026-001 --approve --as reviewer",
+        "review 2026-001 --approve --code 3F9A-07C2-B41E --as reviewer",
         'review 2026-001 --return --reason "No blank" --as reviewer',
     ),
 )
@@ -97,18 +119,29 @@ def review(
         bool, typer.Option("--return", help="Return it to the analyst, with a reason.")
     ] = False,
     reason: Annotated[str, typer.Option(metavar="TEXT", help="Why it is returned, or a comment.")] = "",
+    code: Annotated[
+        str | None,
+        typer.Option("--code", metavar="CODE", help="The review code on the draft or page that you read."),
+    ] = None,
     lab: LabOption = None,
     person: PersonOption = None,
 ) -> None:
     """Approve a signed case, or return it. Nobody reviews their own work."""
-    from spectraseal.casework.cases.steps import review_case
+    from spectraseal import api
+    from spectraseal.api._cases import kinds, to_review
 
     if approve == send_back:
         raise InputError(
             f"Give either --approve or --return. To read the case first: spectraseal report {case} --draft"
         )
-    session = open_session(lab, person)
-    recorded(session, review_case(session, case, approve=approve, reason=reason))
+    signing = who_signs(lab, person, kinds.CaseReviewed)
+    shown = to_review(signing.lab, case, signing.person, approve=approve, code=code)
+    show_preview(shown, "You are approving" if approve else "You are returning")
+    if approve and code is None:
+        say("You cite no --code, so nothing checks that this is what you read. Compare it with your draft's.")
+    session = signing.unlock()
+    entry = api.review_case(session, case, approve=approve, reason=reason, code=code, shown=shown.code)
+    recorded(session, entry)
     if send_back:
         say("The case is open again, for its analyst to mend before signing.")
     point_on(session, case)
@@ -119,9 +152,9 @@ def amend(
     case: CaseArgument, reason: ReasonOption, lab: LabOption = None, person: PersonOption = None
 ) -> None:
     """Reopen a signed case. It must then be signed, reviewed and reported again."""
-    from spectraseal.casework.cases.steps import amend_case
+    from spectraseal import api
 
     session = open_session(lab, person)
-    recorded(session, amend_case(session, case, reason))
+    recorded(session, api.amend_case(session, case, reason))
     say("Make the change, with a command such as `case correct` or `case add`, before signing.")
     point_on(session, case)

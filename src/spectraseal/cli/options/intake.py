@@ -7,7 +7,7 @@ import typer
 from spectraseal.cli.terminal.output import warn
 
 if TYPE_CHECKING:
-    from spectraseal.casework.intake import Intake
+    from spectraseal.api import Intake
 
 InstrumentOption = Annotated[
     str | None,
@@ -34,15 +34,17 @@ GroupsArgument = Annotated[
 def intake_of(
     encoding: str | None,
     decimal: str | None,
-    scans: Literal["apex", "mean"] = "apex",
+    scans: Literal["apex", "mean", "fit"] | None = "apex",
     background: bool = True,
     acquired: str | None = None,
 ) -> "Intake":
-    from spectraseal.casework.intake import Intake
-    from spectraseal.chromatography.extraction import Extraction
-    from spectraseal.formats.document import ReadOptions
+    """With no `scans`, the method that is later run chooses them."""
+    from spectraseal import api
 
-    return Intake(ReadOptions(encoding=encoding, decimal=decimal), Extraction(scans, background), acquired)
+    options = api.ReadOptions(encoding=encoding, decimal=decimal)
+    if scans is None and background:
+        return api.Intake(options, acquired=acquired)
+    return api.Intake(options, api.Extraction(scans or "apex", background), acquired)
 
 
 def warn_of_intake(intake: "Intake") -> None:

@@ -2,17 +2,21 @@
 
 import os
 import sys
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
+from spectraseal.cli.options.typed import check_typed, note_command
+from spectraseal.cli.proof.cautions import show_raised, warn_of_copy
+from spectraseal.cli.terminal.console import is_terminal
 from spectraseal.cli.terminal.output import one_line, quoted, say, warn
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
-    from spectraseal.casework.lab import Lab, Session
-    from spectraseal.casework.records.body import Entry
+    from spectraseal.api import Entry, Lab, Session
+    from spectraseal.casework.records.body import Body
 
 LabOption = Annotated[
     str | None,
@@ -25,9 +29,18 @@ LabOption = Annotated[
 ]
 PersonOption = Annotated[
     str | None,
-    typer.Option("--as", envvar="SPECTRASEAL_USER", metavar="PERSON", help="Your id. Asked for if left out."),
+    typer.Option(
+        "--as",
+        envvar="SPECTRASEAL_USER",
+        metavar="PERSON",
+        callback=note_command,
+        help="Your id. Asked for if left out.",
+    ),
 ]
 CaseArgument = Annotated[str, typer.Argument(metavar="CASE", help="The case's id.")]
+ItemOption = Annotated[
+    str | None, typer.Option("--item", metavar="ID", help="The item, if the case has several.")
+]
 ReasonOption = Annotated[str, typer.Option("--reason", metavar="TEXT", help="Why. It is recorded.")]
 
 _open_labs: list["Lab"] = []
@@ -48,9 +61,9 @@ def setting_lab(location: object) -> str:
 
 def open_lab(location: str | None) -> "Lab":
     """The lab, which stays open until the command ends."""
-    from spectraseal.casework.lab import Lab
+    from spectraseal import api
 
-    _open_labs.append(Lab(lab_location(location)))
+    _open_labs.append(api.Lab(lab_location(location)))
     return _open_labs[-1]
 
 
@@ -59,17 +72,36 @@ def close_labs() -> None:
         _open_labs.pop().close()
 
 
-def open_session(location: str | None, person: str | None) -> "Session":
-    """Ask for the signer's passphrase, and unlock their key."""
-    from spectraseal.casework.records.judge import require_may_sign
+class Signing(NamedTuple):
+    """Someone who is about to sign, and has not yet been asked for their passphrase."""
+
+    lab: "Lab"
+    person: str
+    name: str
+
+    def unlock(self) -> "Session":
+        sys.stdout.flush()  # what they are signing comes before the prompt, also in a log of both streams
+        return self.lab.session(self.person, secret("PASSPHRASE", f"Passphrase of {self.name}"))
+
+
+def who_signs(location: str | None, person: str | None, kind: "type[Body] | None" = None) -> Signing:
+    """Check the command's case and files, the signer, and their right to sign `kind`."""
+    from spectraseal.api._cases import require_may_sign
 
     lab = open_lab(location)
-    if not person and _at_terminal():
+    warn_of_copy(lab)
+    if not person and is_terminal(sys.stdin):
         person = _ask("Who is signing (your id)").strip()
     if not person:
         raise InputError("Say who is signing, with --as PERSON or by setting SPECTRASEAL_USER.")
-    name = require_may_sign(lab.governance(), person).name
-    return lab.session(person, secret("PASSPHRASE", f"Passphrase of {name}"))
+    name = require_may_sign(lab.governance(), person, kind).name
+    check_typed(lab)
+    return Signing(lab, person, name)
+
+
+def open_session(location: str | None, person: str | None) -> "Session":
+    """Ask for the signer's passphrase, and unlock their key."""
+    return who_signs(location, person).unlock()
 
 
 def new_passphrase(name: str, *, fallback: bool = False) -> str:
@@ -89,16 +121,12 @@ def secret(variable: str, prompt: str, *, confirm: bool = False) -> str:
     """From SPECTRASEAL_<variable>, from the file that SPECTRASEAL_<variable>_FILE names, or from the keyboard."""
     if (given := _from_environment(variable)) is not None:
         return given
-    if not _at_terminal():
+    if not is_terminal(sys.stdin):
         raise InputError(
             f"There is no terminal to ask at ({one_line(prompt)}). "
             f"Set SPECTRASEAL_{variable}, or name a file in SPECTRASEAL_{variable}_FILE."
         )
     return _ask(prompt, hide_input=True, confirmation_prompt=confirm)
-
-
-def _at_terminal() -> bool:
-    return bool(sys.stdin and sys.stdin.isatty())
 
 
 def _ask(prompt: str, **options: Any) -> str:
@@ -123,17 +151,22 @@ def _from_environment(variable: str) -> str | None:
     return os.environ.get(f"SPECTRASEAL_{variable}") or None
 
 
-def recorded(session: "Session", *entries: "Entry[Any]") -> None:
-    """Say what was signed, and warn if this computer's clock is behind the log."""
-    from spectraseal.casework.cases.kinds import CaseBody
-    from spectraseal.casework.cautions.gather import clock_note
+def recorded(
+    session: "Session", *entries: "Entry[Any]", details: Callable[[Any], None] | None = None
+) -> None:
+    """Say what was signed and what cautions it raised, and warn if this computer's clock is behind the log.
+
+    `details` prints more of each body, under its line.
+    """
+    from spectraseal.api._cases import CaseBody, clock_warning
     from spectraseal.casework.history import describe
 
     lab = session.lab.governance()
     for entry in entries:
         case = f"Case {entry.body.case}: " if isinstance(entry.body, CaseBody) else ""
         say(one_line(f"{case}{describe(entry.body, lab)} [record {entry.record.seq}, {entry.hash[:12]}]"))
-    with session.lab.store.read() as view:
-        first = entries[0].record
-        if note := clock_note(first, view.record(first.seq - 1)):
-            warn(f"{note.text} Check this computer's clock.")
+        if details:
+            details(entry.body)
+    if text := clock_warning(session.lab, entries[0]):
+        warn(f"{text} Check this computer's clock.")
+    show_raised(session.lab, entries)

@@ -1,0 +1,40 @@
+"""What only the commands need of conclusions."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from spectraseal.casework.cases.findings import findings
+from spectraseal.casework.cases.preview import Preview, preview
+from spectraseal.casework.conclusions.kinds import ItemConcluded as ItemConcluded
+from spectraseal.casework.conclusions.rules import require_examined
+from spectraseal.casework.conclusions.steps import choose_scheme, draft_conclusions
+from spectraseal.casework.conclusions.support import statement, strongest
+from spectraseal.casework.lab import Lab
+from spectraseal.errors import RefusedError
+
+
+def to_conclude(lab: Lab, case_id: str, **said: Any) -> Preview:
+    """The case with the conclusions that are about to be signed. Refuses what their rules would."""
+    governance, case = lab.case(case_id)
+    drafts = draft_conclusions(governance, case, **said)
+    if not drafts:
+        raise RefusedError(f"Each item of case {case.id} has its conclusion. To change one, give --item.")
+    return preview(governance, case, drafts)
+
+
+def supported(lab: Lab, case_id: str, item: str | None, scheme: str | None) -> Iterator[dict[str, Any]]:
+    """For each finding, the most that may be concluded, and why no more."""
+    governance, case = lab.case(case_id)
+    chosen = choose_scheme(governance, scheme).body
+    for one in [item] if item else case.examined() or [case.choose_item(None)]:
+        require_examined(case, one)
+        for finding in findings(case, one):
+            outcome, obstacle = strongest(finding, chosen, case)
+            yield {
+                "item": one,
+                "compound": finding.standard,
+                "finding": finding.result,
+                "supports": outcome,
+                "text": str(statement(outcome, finding, chosen, case)),
+                "reason": obstacle,
+            }

@@ -1,0 +1,90 @@
+"""`conclude`."""
+
+import sys
+from contextlib import redirect_stdout
+from typing import Annotated, Any
+
+import typer
+
+from spectraseal.cli.casework.case_views import finish, show_preview
+from spectraseal.cli.options.session import (
+    CaseArgument,
+    ItemOption,
+    LabOption,
+    PersonOption,
+    open_lab,
+    who_signs,
+)
+from spectraseal.cli.terminal.explanations import show_facts
+from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, next_step, one_line, say
+
+app = group()
+
+
+def _compounds(flag: str, says: str) -> Any:
+    return typer.Option(flag, metavar="COMPOUND", help=f"{says} Repeatable.")
+
+
+@app.command(
+    "conclude",
+    epilog=example(
+        "conclude 2026-001",
+        "conclude 2026-001 --item 1 --contains Etizolam --not-detected Fentanyl --as analyst",
+        "conclude 2026-001 --as-found --as analyst",
+    ),
+)
+def conclude(
+    case: CaseArgument,
+    item: ItemOption = None,
+    contains: Annotated[list[str] | None, _compounds("--contains", "The item contains it.")] = None,
+    not_detected: Annotated[list[str] | None, _compounds("--not-detected", "It was not detected.")] = None,
+    inconclusive: Annotated[list[str] | None, _compounds("--inconclusive", "Neither can be said.")] = None,
+    as_found: Annotated[
+        bool, typer.Option("--as-found", help="Adopt what the records support, for all that you do not name.")
+    ] = False,
+    scheme: Annotated[
+        str | None, typer.Option(metavar="NAME", help="An approved scheme, if there are several.")
+    ] = None,
+    remarks: Annotated[str, typer.Option(help="Anything that the certificate should carry.")] = "",
+    reason: Annotated[str | None, typer.Option(metavar="TEXT", help="Why a conclusion changes.")] = None,
+    lab: LabOption = None,
+    person: PersonOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """State your opinion on an item. One that the records do not support under the lab's scheme is refused.
+
+    With no conclusion given, it lists what the records support, and signs nothing.
+    """
+    from spectraseal import api
+    from spectraseal.api._conclusions import ItemConcluded, supported, to_conclude
+
+    if not (contains or not_detected or inconclusive or as_found):
+        return _list(case, list(supported(open_lab(lab), case, item, scheme)), as_json)
+    said: dict[str, Any] = {
+        "item": item,
+        "contains": contains or (),
+        "not_detected": not_detected or (),
+        "inconclusive": inconclusive or (),
+        "as_found": as_found,
+        "scheme": scheme,
+        "remarks": remarks,
+        "reason": reason,
+    }
+    signing = who_signs(lab, person, ItemConcluded)
+    shown = to_conclude(signing.lab, case, **said)
+    with redirect_stdout(sys.stderr if as_json else sys.stdout):
+        show_preview(shown, "You are concluding on")
+        session = signing.unlock()
+        entries = api.conclude(session, case, shown=shown.code, **said)
+        finish(session, *entries)
+    return emit_json({"conclusions": [entry.body.to_json() for entry in entries]}) if as_json else None
+
+
+def _list(case: str, rows: list[dict[str, Any]], as_json: bool) -> None:
+    if as_json:
+        return emit_json({"supported": rows})
+    say("The most that the records support. Nothing is concluded until you say so.")
+    show_facts(
+        (f"Item {row['item']}", one_line(f"{row['text']}. {row['reason'] or ''}").strip()) for row in rows
+    )
+    return next_step(f"spectraseal conclude {case} --as-found, or --item ID --contains COMPOUND")

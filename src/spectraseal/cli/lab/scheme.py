@@ -1,0 +1,90 @@
+"""`scheme`."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import typer
+
+from spectraseal.cli.lab.approvals import NameArgument, add_approval, add_upkeep
+from spectraseal.cli.options.session import LabOption, PersonOption, open_session, recorded
+from spectraseal.cli.terminal.output import example, facts, group, next_step
+from spectraseal.errors import InputError
+
+app = group()
+scheme_app = group("Say what a conclusion needs.", "scheme list")
+app.add_typer(scheme_app, name="scheme")
+
+
+@scheme_app.command(
+    "define",
+    epilog=example(
+        "scheme define drugs --gcms-alone --as qm",
+        "scheme define drugs --second-technique FTIR --second-technique TLC --as qm",
+    ),
+)
+def define(
+    name: NameArgument,
+    gcms_alone: Annotated[
+        bool, typer.Option("--gcms-alone", help="Retention and spectrum together are enough for 'contains'.")
+    ] = False,
+    techniques: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--second-technique",
+            metavar="NAME",
+            help="One that 'contains' can rest on, or 'any'. Repeatable.",
+        ),
+    ] = None,
+    needs_blank: Annotated[
+        bool, typer.Option("--blank/--no-blank", help="'Contains' needs a blank that lacks the compound.")
+    ] = True,
+    highest_limit: Annotated[
+        float | None,
+        typer.Option(
+            metavar="PERCENT", help="'Not detected' needs a limit this low, of the standard's signal."
+        ),
+    ] = None,
+    sampling_confidence: Annotated[
+        float, typer.Option(metavar="PERCENT", help="The confidence of sampling statements.")
+    ] = 95.0,
+    description: Annotated[str, typer.Option(help="Such as the SOP that it follows.")] = "",
+    lab: LabOption = None,
+    person: PersonOption = None,
+) -> None:
+    """Define a scheme. Labs differ on whether GC-MS alone is enough, so it has no default."""
+    from spectraseal import api
+
+    if not (gcms_alone or techniques):
+        raise InputError("Say what 'contains' needs: --gcms-alone, or --second-technique NAME (or 'any').")
+    session = open_session(lab, person)
+    entry = api.define_scheme(
+        session,
+        name,
+        gcms_alone=gcms_alone,
+        techniques=() if "any" in map(str.lower, techniques or ()) else techniques or (),
+        needs_blank=needs_blank,
+        highest_limit=None if highest_limit is None else highest_limit / 100,
+        sampling_confidence=sampling_confidence,
+        description=description,
+    )
+    recorded(session, entry)
+    facts(line for line in _details(entry.body, None) if line[1])
+    next_step(f"spectraseal scheme approve {entry.body.title}")
+
+
+def _details(body: Any, lab: object) -> Iterator[tuple[str, object]]:
+    second = "a second technique" + (f" ({' or '.join(body.techniques)})" if body.techniques else "")
+    needs = f"either its retention time or {second}" if body.gcms_alone else second
+    blank = ", with a blank that lacks it" if body.needs_blank else ""
+    limit = f", down to {100 * body.highest_limit:g}% of the standard or less" if body.highest_limit else ""
+    yield "Description", body.description
+    yield "Contains", f"the standard's spectrum, and {needs}{blank}"
+    yield "Not detected", f"a survey of the whole run that does not find it{limit}"
+    yield (
+        "Sampling",
+        f"hypergeometric, at {body.sampling_confidence:g}% confidence, for units chosen at random",
+    )
+
+
+add_approval(scheme_app, "scheme", "scheme", "drugs", "spectraseal conclude CASE")
+add_upkeep(scheme_app, "scheme", "scheme", "drugs", _details)

@@ -1,0 +1,57 @@
+"""`workload`."""
+
+from collections import Counter
+from dataclasses import asdict, astuple
+from typing import Annotated, Literal
+
+import typer
+
+from spectraseal.cli.options.session import LabOption, open_lab
+from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, listing, say
+
+app = group()
+
+
+@app.command("workload", epilog=example("workload", "workload --by week --since 2026-01-01"))
+def workload(
+    period: Annotated[
+        Literal["day", "week", "month", "year"],
+        typer.Option("--by", help="The period of each row of output."),
+    ] = "month",
+    since: Annotated[str | None, typer.Option(metavar="DATE", help="Output from this day.")] = None,
+    until: Annotated[str | None, typer.Option(metavar="DATE", help="Output up to this day.")] = None,
+    lab: LabOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """List the cases that are waiting, and each person's output over time."""
+    from spectraseal import api
+    from spectraseal.casework.cases.waiting import WAITING
+
+    opened = open_lab(lab)
+    waiting, output = (
+        api.waiting_cases(opened),
+        api.output_by_person(opened, period=period, since=since, until=until),
+    )
+    if as_json:
+        return emit_json({"waiting": list(map(asdict, waiting)), "output": list(map(asdict, output))})
+    for stage, number in Counter(one.waiting_for for one in waiting).items():
+        say(f"{number:,} waiting for {WAITING[stage][0]}")
+    listing(
+        ("Case", "Waiting for", "Idle days", "Last by", "Opened", "Customer"),
+        ((w.case, w.waiting_for, w.days, w.last_by, w.opened[:10], w.customer) for w in waiting),
+        "No case is waiting.",
+    )
+    say()
+    return listing(
+        (
+            period.capitalize(),
+            "Person",
+            "Cases signed",
+            "Items concluded",
+            "Returned",
+            "Reviews",
+            "Documents",
+        ),
+        map(astuple, output),
+        "Nothing was signed in that time.",
+    )

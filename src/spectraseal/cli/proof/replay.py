@@ -1,0 +1,108 @@
+"""`replay`."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from spectraseal.cli.options.session import LabOption, PersonOption, open_lab, open_session, recorded
+from spectraseal.cli.terminal.output import (
+    JsonFlag,
+    emit_json,
+    example,
+    group,
+    progress_bars,
+    say,
+    table,
+    warn,
+)
+from spectraseal.errors import InputError
+
+if TYPE_CHECKING:
+    from spectraseal.casework.cases.drift import ChangedVerdict
+    from spectraseal.casework.proof.replay import Replayed
+
+app = group()
+
+
+@app.command("replay", epilog=example("replay 2026-001 A1", "replay --record --as qm", "replay --changed"))
+def replay(
+    case: Annotated[str | None, typer.Argument(metavar="[CASE]", help="Only this case.")] = None,
+    only: Annotated[
+        str | None, typer.Argument(metavar="[ANALYSIS]", help="Only this one, such as A1 or V1.")
+    ] = None,
+    record: Annotated[
+        bool, typer.Option("--record", help="Replay the whole lab and sign the outcome, as after an upgrade.")
+    ] = False,
+    changed: Annotated[
+        bool,
+        typer.Option("--changed", help="Also list the verdicts that today's engine would give otherwise."),
+    ] = False,
+    lab: LabOption = None,
+    person: PersonOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Recompute analyses, surveys and searches from their raw bytes. Exit 1 if any differs.
+
+    Each is recomputed by the engine that made it, so a verdict that only --changed lists is no failure.
+    """
+    from spectraseal import api
+    from spectraseal.api._cases import to_validate_again
+
+    if record and case:
+        raise InputError("--record replays the whole lab. Leave out the case.")
+    session = open_session(lab, person) if record else None
+    opened = session.lab if session else open_lab(lab)
+    with progress_bars() as progress:
+        if session:
+            entry, outcomes = api.record_replay(session, progress=progress)
+        else:
+            outcomes = api.replay(opened, case, only, progress=progress)
+        verdicts = api.changed_verdicts(opened, case, only, progress=progress) if changed else None
+    ok = not any(outcome.differences for outcome in outcomes)
+    due = to_validate_again(opened.governance())
+    if as_json:
+        more = {} if verdicts is None else {"changed": [asdict(verdict) for verdict in verdicts]}
+        emit_json({"ok": ok, "replayed": [asdict(one) for one in outcomes], "validate_again": due} | more)
+    else:
+        _print_outcomes(outcomes)
+        _print_changed(verdicts, outcomes)
+        for text in due:
+            warn(text)
+        if session:
+            recorded(session, entry)
+    raise typer.Exit(0 if ok else 1)
+
+
+def _print_outcomes(outcomes: list["Replayed"]) -> None:
+    failed = [outcome for outcome in outcomes if outcome.differences]
+    say(f"Reproduced {len(outcomes) - len(failed):,} of {len(outcomes):,} results from their raw bytes.")
+    if failed:
+        table(
+            ("Case", "Result", "Record", "Difference"),
+            ((o.case, o.id, o.seq, d) for o in failed for d in o.differences),
+        )
+
+
+def _print_changed(verdicts: list["ChangedVerdict"] | None, outcomes: list["Replayed"]) -> None:
+    from spectraseal.version import ENGINE
+
+    if verdicts is None:
+        if any(outcome.engine != ENGINE for outcome in outcomes):
+            say("Some are an earlier engine's. For those that today's would give otherwise, add --changed.")
+    elif not verdicts:
+        say(f"Today's engine, {ENGINE}, gives every stored verdict too.")
+    else:
+        say(
+            f"Today's engine, {ENGINE}, would give these otherwise. A manager should decide on each amendment."
+        )
+        table(
+            ("Case", "Result", "Item", "Standard", "Recorded", "Today", "Documents", "Why"),
+            (
+                (
+                    *(v.case, v.id + ("" if v.stands else " (superseded)"), v.item, v.standard),
+                    *(v.recorded, v.today, ", ".join(v.documents), v.reason),
+                )
+                for v in verdicts
+            ),
+        )
