@@ -10,7 +10,7 @@ Result = Literal["detected", "not-detected", "inconclusive"]
 Cause = Literal[
     "match",  # detected
     "no-peak",  # not detected: its ions do not rise at its time
-    "other-compound",  # not detected: what is at its time is distinguishable, and could hide little of it
+    "other-compound",  # not detected: what is at its time could hide little of it
     "undecided",  # the rest are inconclusive. The comparison was, or could not be made
     "trace",  # its ions rise together at its time, too weakly for a comparison
     "in-blank",
@@ -55,19 +55,19 @@ class ListedComponent(Model):
 
 
 class Finding(Model):
-    """`amount` and `limit` are areas over the standard's own, so 0.01 is 1% of it. They are no quantitation."""
+    """`amount` and `limit` are heights of the base peak over the standard's own. They are no quantitation."""
 
     compound: str
     result: Result
     cause: Cause
     reason: str
     expected_time: float | None = None  # minutes, in this run
-    component: int | None = None  # the number of the one that was compared
+    component: int | None = None  # the number of the one that matches or resembles the standard
     comparison: Comparison | None = None  # of that component against the standard
     amount: float | None = None  # None if not detected, or if the standard is not in counts
     limit: float | None = None  # if not detected: more than this would have been seen
     limit_counts: float | None = None  # the same, as the height of the standard's base peak
-    in_blank: bool | None = None  # whether the blank holds the standard's ions at that time
+    in_blank: bool | None = None  # whether the blank holds that component
 
 
 class Survey(Model):

@@ -5,15 +5,14 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple
 
-from spectraseal.chromatography.blank import any_found, check_blank
+from spectraseal.chromatography.blank import check_blank
 from spectraseal.chromatography.components.component import Component
 from spectraseal.chromatography.components.finding import find_components
 from spectraseal.chromatography.run import Run
 from spectraseal.errors import InputError
-from spectraseal.spectra.nominal import nominal_mz
+from spectraseal.methods import retention
 from spectraseal.spectra.spectrum import Spectrum
 
-_MAIN_ION = 0.05  # of the base peak
 _CARRY_OVER = 0.1  # a blank with less than this share of a standard's peak holds only carry-over of it
 
 
@@ -39,7 +38,7 @@ class Standard:
 class InternalStandard(NamedTuple):
     time: float  # minutes
     window: float = 0.1
-    ion: int | None = None
+    base_mz: int | None = None
 
 
 def standard_peak(run: Run, blanks: Sequence[Run] = (), *, besides: Sequence[float] = ()) -> Component:
@@ -49,7 +48,7 @@ def standard_peak(run: Run, blanks: Sequence[Run] = (), *, besides: Sequence[flo
             continue
         findings = [check_blank(blank, component.spectrum) for blank in blanks]
         held = [one.found and (one.ratio is None or one.ratio >= _CARRY_OVER) for one in findings]
-        if not (any_found(held) and 2 * held.count(True) >= len(held)):
+        if not held or 2 * held.count(True) < len(held):
             return component
     raise InputError(
         "The run has no component that the blanks lack. Check the vial, or give the peak's time."
@@ -57,15 +56,8 @@ def standard_peak(run: Run, blanks: Sequence[Run] = (), *, besides: Sequence[flo
 
 
 def find_internal_standard(run: Run, named: InternalStandard) -> Component | None:
-    """The largest component within the window, among those of which the named ion is a main one."""
-    near = [
-        one
-        for one in find_components(run)
-        if abs(one.time - named.time) <= named.window and not one.bleed and _has_ion(one.spectrum, named.ion)
-    ]
-    return max(near, key=lambda one: one.fit.height, default=None)
-
-
-def _has_ion(spectrum: Spectrum, ion: int | None) -> bool:
-    found = spectrum.abundance[nominal_mz(spectrum.mz) == ion].sum()
-    return ion is None or bool(found >= _MAIN_ION * spectrum.base_abundance)
+    """The component that the retention check takes for it."""
+    components = find_components(run)
+    marker = retention.InternalStandard(time=named.time, window=named.window, base_mz=named.base_mz)
+    time = marker.time_in(components[0].spectrum.landmarks if components else ())
+    return next((one for one in components if one.time == time), None)

@@ -1,6 +1,6 @@
 """Survey a run. Pure: the same input gives the same `Survey`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,12 +9,16 @@ from spectraseal.chromatography.blank import any_found, check_blank
 from spectraseal.chromatography.components.component import Component
 from spectraseal.chromatography.components.finding import find_components
 from spectraseal.chromatography.run import Run
+from spectraseal.errors import InputError
+from spectraseal.methods.base import Note
+from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.engine import compare
 from spectraseal.methods.matching.frequency import FrequencyTable
 from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.settings import Settings
 from spectraseal.methods.survey.results import Candidate, Finding, ListedComponent, Survey
 from spectraseal.methods.survey.standards import InternalStandard, Standard, find_internal_standard
+from spectraseal.methods.survey.targets import Target
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.version import ENGINE
@@ -40,80 +44,89 @@ def survey_run(
 ) -> Survey:
     """List the run's components, and look for each standard at its own time.
 
-    The last four arguments go to `compare`.
+    With no `internal_standard`, that of the method's retention rule is used. The last four arguments go to `compare`.
     """
-    components = find_components(run)
-    marker = None if internal_standard is None else find_internal_standard(run, internal_standard)
-    findings = []
-    for standard in standards:
-        time = standard.time
-        near = [
-            (n, one) for n, one in enumerate(components, 1) if time and abs(one.time - time) <= 0.01 * time
-        ]
-        finding = Finding(
-            compound=standard.name,
-            result="not-detected",
-            cause="no-peak",
-            reason="No peak.",
-            expected_time=time,
+    if len({standard.name for standard in standards}) < len(standards):
+        raise InputError("Two standards have one name. Give each compound once, with all its injections.")
+
+    def comparer(spectrum: Spectrum, standard: Standard, in_blank: bool | None) -> Comparison:
+        return compare(
+            [spectrum],
+            standard.spectra,
+            settings,
+            noise_model=noise_model,
+            table=table,
+            calibration=calibration,
+            library=library,
+            molecular_ion=standard.molecular_ion,
+            same_series=standard.same_series,
+            in_blank=in_blank,
         )
-        for number, one in near:
-            comparison = compare(
-                [one.spectrum],
-                standard.spectra,
-                settings,
-                noise_model=noise_model,
-                table=table,
-                calibration=calibration,
-                library=library,
-            )
-            if comparison.verdict != "distinguishable" and finding.result != "detected":
-                match = comparison.verdict == "indistinguishable"
-                finding = Finding(
-                    compound=standard.name,
-                    result="detected" if match else "inconclusive",
-                    cause="match" if match else "undecided",
-                    reason=comparison.reason,
-                    expected_time=time,
-                    component=number,
-                    comparison=comparison,
-                )
-        findings.append(finding)
-    total = sum(one.fit.area for one in components)
-    listed = [
-        _listed(number, one, total).model_copy(
-            update={
-                "in_blank": any_found(check_blank(blank, one.spectrum).found for blank in blanks),
-                "internal_standard": marker is not None and one.time == marker.time,
-                "standards": tuple(f.compound for f in findings if f.component == number),
-                "candidates": tuple(search([one.spectrum])[0]) if search else (),
-            }
-        )
-        for number, one in enumerate(components, 1)
+
+    named = internal_standard or (settings.retention.internal_standard if settings.retention else None)
+    marker = find_internal_standard(run, named) if named else None
+    missing = named is not None and marker is None
+    findings = [
+        Target(run, one, settings, blanks, comparer).find(marker_missing=missing) for one in standards
     ]
+    findings = [_unless_contested(finding, findings) for finding in findings]
+    note = Note(code="internal-standard-missing", text="The run has no peak of the internal standard.")
     return Survey(
         engine=ENGINE,
-        components=tuple(listed),
+        components=tuple(_with_candidates(_list(run, findings, blanks, marker), run, search)),
         findings=tuple(findings),
-        internal_standard_time=marker and marker.time,
+        internal_standard_time=marker.time if marker else None,
+        notes=(note,) if missing else (),
     )
 
 
-def _listed(number: int, component: Component, total: float) -> ListedComponent:
-    spectrum, fit = component.spectrum, component.fit
-    main = np.argsort(-spectrum.abundance, kind="stable")[:_MAIN_IONS]
-    return ListedComponent(
-        number=number,
-        retention_time=component.time,
-        width=fit.width,
-        height=fit.height,
-        area=fit.area,
-        area_percent=100 * fit.area / total,
-        signal_to_noise=fit.signal_to_noise,
-        purity=fit.purity,
-        mz=nominal_mz(spectrum.mz[main]).tolist(),
-        abundance=spectrum.abundance[main].tolist(),
-        deconvolved=fit.deconvolved,
-        saturated=component.saturated,
-        bleed=component.bleed,
-    )
+def _unless_contested(finding: Finding, findings: Sequence[Finding]) -> Finding:
+    """One component that matches two standards is at most one of them, and nothing says which."""
+    matched = [
+        one for one in findings if one.cause in ("match", "in-blank") and one.component == finding.component
+    ]
+    rivals = [one.compound for one in matched if one is not finding]
+    if finding.cause != "match" or not rivals:
+        return finding
+    reason = f"{finding.reason} So is it from {', '.join(rivals)}, and this method cannot tell which it is."
+    return finding.model_copy(update={"result": "inconclusive", "cause": "undecided", "reason": reason})
+
+
+def _list(
+    run: Run, findings: Sequence[Finding], blanks: Sequence[Run], marker: Component | None
+) -> Iterator[ListedComponent]:
+    components = find_components(run)
+    total = sum(one.fit.area for one in components)
+    for number, one in enumerate(components, 1):
+        main = np.argsort(-one.spectrum.abundance, kind="stable")[:_MAIN_IONS]
+        yield ListedComponent(
+            number=number,
+            retention_time=one.time,
+            width=one.fit.width,
+            height=one.fit.height,
+            area=one.fit.area,
+            area_percent=100 * one.fit.area / total,
+            signal_to_noise=one.fit.signal_to_noise,
+            purity=one.fit.purity,
+            mz=nominal_mz(one.spectrum.mz[main]).tolist(),
+            abundance=one.spectrum.abundance[main].tolist(),
+            deconvolved=one.fit.deconvolved,
+            saturated=one.saturated,
+            bleed=one.bleed,
+            in_blank=any_found(check_blank(blank, one.spectrum).found for blank in blanks),
+            internal_standard=one is marker,
+            standards=tuple(f.compound for f in findings if f.component == number and f.cause != "hidden"),
+        )
+
+
+def _with_candidates(
+    listed: Iterable[ListedComponent], run: Run, search: Search | None
+) -> list[ListedComponent]:
+    """For the components that nothing explains."""
+    components = list(listed)
+    wanted = [place for place, one in enumerate(components) if not one.explained]
+    if search is not None and wanted:
+        spectra = [find_components(run)[place].spectrum for place in wanted]
+        for place, candidates in zip(wanted, search(spectra), strict=True):
+            components[place] = components[place].model_copy(update={"candidates": tuple(candidates)})
+    return components
