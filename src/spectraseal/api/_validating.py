@@ -113,5 +113,5 @@ def suite_summary(result: suite.SuiteResult) -> tuple[list[Table], list[str]]:
         for check in result.checks
         if check.regression
     ]
-    shown = [*tables.headline_tables(result.error_rates), tables.status_counts(values)]
+    shown = [*tables.headline_tables(result.error_rates, result.scores), tables.status_counts(values)]
     return shown, [*lines, tables.verdict_sentence(values)]

@@ -43,10 +43,16 @@ class Dealt:
 
 
 class Tally:
-    def __init__(self, standards: Standards, mz_range: tuple[int, int], boundary: float) -> None:
+    def __init__(
+        self,
+        standards: Standards,
+        mz_range: tuple[int, int],
+        boundary: float,
+        hard: NDArray[np.bool_] | None = None,
+    ) -> None:
         self._standards = standards
         self._different, self._same = standards.different_pairs(), standards.same_pairs()
-        self._hard = standards.hard_pairs(mz_range, boundary)
+        self._hard = standards.hard_pairs(mz_range, boundary) if hard is None else hard
         self._membership = np.eye(standards.compounds.max() + 1)[standards.compounds]
         size = len(standards)
         self._counts = np.zeros((len(BAND_EDGES), len(VERDICTS), size, size), dtype=np.int64)
@@ -111,6 +117,10 @@ class Tally:
             taken=design.taken,
             retention=retention.to_json() if retention else None,
         )
+
+    def verdicts_among(self, cells: NDArray[np.bool_]) -> Ints:
+        """How often each verdict was given to these pairs of standards."""
+        return np.asarray(self._counts[:, :, cells].sum(axis=(0, 2)))
 
     def trade_off(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
         """False associations and false exclusions in percent, as a limit on the statistic moves: a DET curve.

@@ -8,6 +8,7 @@ from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.records.evidence import Group
 from spectraseal.casework.resources.kinds import MethodDefined, NoiseModelAdded, ValidationPlanned
+from spectraseal.casework.resources.studies import study_caveats, study_of
 from spectraseal.errors import RefusedError
 from spectraseal.methods.base import Table
 from spectraseal.methods.error_rates import Criteria, ErrorRates
@@ -46,6 +47,11 @@ def lab_validation_pdf(lab: Governance, planned: Entry[ValidationPlanned]) -> by
             ("Other studies of it", _other_studies(lab, planned)),
         ],
         "shortfalls": outcome.body.shortfalls,
+        "caveats": study_caveats(lab, study_of(lab, outcome)),
+        "design": tables.design_of(rates),
+        "earlier_bounds": any(
+            one.bound != "exact on compounds" for one in tables.named_rates(rates).values()
+        ),
         "criteria": _criteria(plan.criteria, rates),
         "retention": method.settings.retention,
         "settings": _settings(lab, plan, method),
@@ -99,6 +105,7 @@ def _settings(lab: Governance, plan: ValidationPlanned, method: MethodDefined) -
             "Parameters",
             ", ".join(f"{key} = {tables.shown(value)}" for key, value in basis.parameters.items()),
         ),
+        ("Tests that must agree", ", ".join(other["test"] for other in basis.agreeing) or "none"),
         ("Engine version", str(basis.engine)),
         (
             "Range and binning",

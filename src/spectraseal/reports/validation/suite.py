@@ -15,6 +15,7 @@ from spectraseal.methods.error_rates import ErrorRates
 from spectraseal.reports.pdf.typesetting import Attachment, Paper, render_pdf
 from spectraseal.reports.validation import tables
 from spectraseal.reports.validation.tables import Json, shown, status_of
+from spectraseal.validation.targets import Scored
 
 _CONFUSIONS_A_TEST = 8
 
@@ -58,7 +59,9 @@ def suite_pdf(
             if check["regression"]
         ],
         "differences": _differences(result["checks"]),
-        "rates": _rates(measured) if measured else None,
+        "rates": _rates(measured, [Scored.model_validate(one) for one in result["scores"]])
+        if measured
+        else None,
         "sections": [_section(section, result["checks"]) for section in result["sections"]],
         "trace": _trace(result),
         "installation": _installation(installation),
@@ -67,15 +70,15 @@ def suite_pdf(
     return render_pdf("validation.html", view, created=created, paper=paper, attachments=[attachment])
 
 
-def _rates(measured: Sequence[ErrorRates]) -> dict[str, Any]:
+def _rates(measured: Sequence[ErrorRates], scores: Sequence[Scored]) -> dict[str, Any]:
     triplicates = tables.three_against_three(measured)
     single = {rates.basis.test: rates for rates in reversed(triplicates)}  # each test's first setting
     firsts = [rates for rates in triplicates if single[rates.basis.test] is rates]
     return {
-        "first": measured[0],
-        "headline": tables.headline_table(measured),
+        "nist": triplicates[0] if triplicates else None,
+        "headlines": tables.headline_tables(measured, scores),
         "tables": tables.rate_tables(measured),
-        "abundance": tables.abundance_table(firsts),
+        "abundance": tables.abundance_table(firsts) if firsts else None,
         "confusions": [
             tables.confusion_table(rates, _CONFUSIONS_A_TEST) for rates in firsts if rates.confused
         ],

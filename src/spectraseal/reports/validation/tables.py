@@ -1,17 +1,18 @@
 """The tables of the validation reports, from measured rates and from the suite's JSON."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from spectraseal.methods.base import Table
 from spectraseal.methods.error_rates import Band, ErrorRates, Rate
 from spectraseal.methods.wording import count
 from spectraseal.reports.wording import percent
+from spectraseal.validation.targets import Scored, recommended_table
 
 Json = Mapping[str, Any]
 
-_BOUNDS = {"resampled by compound": "r", "exact on compounds": "e", "binomial floor": "f"}
+_EARLIER = {"resampled by compound": " r", "binomial floor": " f"}  # bounds in engine 1's records
 _STATUSES = ("reproduced", "known difference", "REGRESSION", "not replayable", "skipped")
 
 
@@ -63,42 +64,47 @@ def _bounded(rate: Rate | None) -> str:
 def _counted(rate: Rate | None) -> str:
     if rate is None or not rate.comparisons:
         return "–"
-    return f"{rate.events:,} of {rate.comparisons:,}\n{_bounded(rate)} {_BOUNDS[rate.bound]}"
+    return f"{rate.events:,} of {rate.comparisons:,}\n{_bounded(rate)}{_EARLIER.get(rate.bound, '')}"
 
 
 def three_against_three(measured: Sequence[ErrorRates]) -> list[ErrorRates]:
-    return [rates for rates in measured if rates.questioned_injections == rates.reference_injections == 3]
+    """By the spectra alone."""
+    return [rates for rates in measured if rates.design == "3 against 3" and not rates.retention]
 
 
 def headline_table(measured: Sequence[ErrorRates]) -> Table:
+    chosen = three_against_three(measured)
     rows = tuple(
         (
             rates.basis.label,
             *map(_bounded, (rates.false_association, rates.hard_false_association, rates.false_exclusion)),
             percent(rates.inconclusive_same.rate) if rates.inconclusive_same.events else "none seen",
         )
-        for rates in three_against_three(measured)
+        for rates in chosen
     )
     return Table(
-        f"Error rates on {measured[0].compounds} drugs measured by NIST, three injections against three, with "
-        "one-sided 95% upper bounds.",
+        f"Error rates on {chosen[0].compounds} drugs measured by NIST, three injections against three, by the "
+        "spectra alone, with one-sided 95% upper bounds.",
         ("Test", "False association", "In hard pairs", "False exclusion", "Same, inconclusive"),
         rows,
     )
 
 
-def headline_tables(measured: Sequence[ErrorRates]) -> list[Table]:
-    return [headline_table(measured)] if three_against_three(measured) else []
+def headline_tables(measured: Sequence[ErrorRates], scores: Sequence[Scored]) -> list[Table]:
+    """Single injections under the recommended test, then replicates under every test, as far as they were measured."""
+    single = [recommended_table(scores)] if scores else []
+    return [*single, headline_table(measured)] if three_against_three(measured) else single
 
 
-def headline_markdown(measured: Sequence[ErrorRates], tests: Collection[str] | None = None) -> str:
-    """The headline table as the documentation prints it: whole, or the first setting of each of `tests`."""
-    chosen = three_against_three(measured)
-    if tests is not None:
-        chosen = [next(rates for rates in chosen if rates.basis.test == test) for test in tests]
-    table = headline_table(chosen)
+def markdown(table: Table) -> str:
+    """A table as the documentation prints it."""
     lines = (table.header, ["---"] * len(table.header), *table.rows)
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def _brief_design(rates: ErrorRates) -> str:
+    source = "NIST" if rates.taken == "exported" else f"raw, {rates.taken}"
+    return f"{rates.design}, {source}" + ", retention" * bool(rates.retention)
 
 
 def rate_tables(measured: Sequence[ErrorRates]) -> list[Table]:
@@ -106,7 +112,10 @@ def rate_tables(measured: Sequence[ErrorRates]) -> list[Table]:
 
     def rows(*kinds: str) -> tuple[tuple[str, ...], ...]:
         return tuple(
-            (f"{rates.basis.label}\n{rates.design}", *(_counted(getattr(rates, kind)) for kind in kinds))
+            (
+                f"{rates.basis.label}\n{_brief_design(rates)}",
+                *(_counted(getattr(rates, kind)) for kind in kinds),
+            )
             for rates in measured
         )
 

@@ -48,4 +48,4 @@ def altered(folder: Path, read: Callable[[Path], list[Spectrum]]) -> list[str]:
         except InputError:
             return []
 
-    return [file for file, short in listed().items() if found(file) != [short]]
+    return [file for file, short in listed().items() if (folder / file).is_file() and found(file) != [short]]

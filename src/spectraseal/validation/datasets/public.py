@@ -4,7 +4,8 @@ import csv
 import hashlib
 import io
 from collections import defaultdict
-from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Literal
 
@@ -27,7 +28,9 @@ class Dataset(Model):
     """A manifest entry, and what was found of it."""
 
     name: str
+    folder: str
     title: str
+    archive: str  # its address
     origin: str
     licence: str
     how_to_get: str
@@ -54,38 +57,54 @@ def _some(names: tuple[str, ...]) -> str:
     return ", ".join(names[:3]) + (" and others" if len(names) > 3 else "")
 
 
+@cache
+def manifest() -> dict[str, dict[str, str]]:
+    return shipped_toml("datasets.toml")
+
+
+def folder_of(data: Path, name: str) -> Path:
+    return data / manifest()[name]["folder"]
+
+
 def check_datasets(data: Path | None) -> tuple[Dataset, ...]:
     if data is not None and not data.is_dir():
-        raise InputError(f"{data} is not a folder. Give the folder that holds {NIST} and {MASSBANK}.")
-    return tuple(_check(name, entry, data) for name, entry in shipped_toml("datasets.toml").items())
+        raise InputError(f"{data} is not a folder. To make and fill one: spectraseal datasets {data}")
+    return tuple(check_dataset(name, data) for name in manifest())
 
 
-def _check(name: str, entry: Mapping[str, str], data: Path | None) -> Dataset:
-    folder = (data or Path()) / name
+def check_dataset(name: str, data: Path | None) -> Dataset:
+    folder, entry = folder_of(data or Path(), name), manifest()[name]
     original = data is not None and name == MASSBANK and massbank_records.is_original(folder)
     listing = shipped_text(massbank_records.LISTING if original else f"checksums/{name}.sha256")
-    files = massbank_records.files() if original else list(_checksums(name))
-    known = {**entry, "name": name, "files": len(files), "sha256": _digest(listing.encode())}
+    sums = checksums(name)
+    files = massbank_records.files() if original else list(sums)
+    how = f"spectraseal datasets DIR --download, or fetch {entry['archive']} and give it with --archive."
+    known = {
+        **entry,
+        "name": name,
+        "how_to_get": how,
+        "files": len(files),
+        "sha256": digest("", listing.encode()),
+    }
     if data is None or not folder.exists():
         return Dataset.model_validate({**known, "state": "not supplied"})
     missing = [file for file in files if not (folder / file).is_file()]
     if original:
-        altered = [] if missing else massbank_records.altered(folder, read_spectra)
+        altered = massbank_records.altered(folder, read_spectra)
     else:
-        sums = _checksums(name)
         present = (file for file in files if (folder / file).is_file())
-        altered = [file for file in present if _digest(read_bytes(folder / file)) != sums[file]]
+        altered = [file for file in present if digest(file, read_bytes(folder / file)) != sums[file]]
     state = "wrong" if missing or altered else "verified"
     return Dataset.model_validate({**known, "state": state, "missing": missing, "altered": altered})
 
 
-def _checksums(name: str) -> dict[str, str]:
+def checksums(name: str) -> dict[str, str]:
     return {line[66:]: line[:64] for line in shipped_text(f"checksums/{name}.sha256").splitlines()}
 
 
-def _digest(data: bytes) -> str:
+def digest(file: str, data: bytes) -> str:
     # Git changes line ends when it checks a text file out on Windows.
-    return hashlib.sha256(data.replace(b"\r\n", b"\n")).hexdigest()
+    return hashlib.sha256(data if file.endswith(".ms") else data.replace(b"\r\n", b"\n")).hexdigest()
 
 
 def read_spectra(path: Path) -> list[Spectrum]:
@@ -101,7 +120,7 @@ def load_nist(data: Path, progress: Progress = silent) -> Standards:
     compound = {code: codes[0] for codes in notes["same_compound"] for code in codes}
     family = {code: formula for formula, codes in notes["isomers"].items() for code in codes}
     names = _names(data / NIST / "compounds.csv") | notes["names"]
-    files = list(_checksums(NIST))
+    files = list(checksums(NIST))
     replicates = defaultdict(list)
     for done, file in enumerate(files, 1):
         replicates[file.rpartition("-")[0]].append(read_spectra(data / NIST / file)[0])
@@ -113,6 +132,16 @@ def load_nist(data: Path, progress: Progress = silent) -> Standards:
         for code, spectra in replicates.items()
     )
     return Standards(tuple(members), NIST_DATA)
+
+
+def with_synonyms(standards: Standards) -> Standards:
+    """For error rates: two names of one compound are one compound, and each standard knows its series."""
+    first = {code: codes[0] for codes in shipped_toml("nist-standards.toml")["synonyms"] for code in codes}
+    members = (
+        replace(one, compound=first.get(one.code, one.compound), series=one.code.rpartition("/")[0])
+        for one in standards.members
+    )
+    return replace(standards, members=tuple(members))
 
 
 def _names(path: Path) -> dict[str, str]:

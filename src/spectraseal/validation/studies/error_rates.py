@@ -12,27 +12,47 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spectraseal.errors import RefusedError
-from spectraseal.methods.base import VERDICTS, Context, Plot, Series, Table
+from spectraseal.methods.base import (
+    DISTINGUISHABLE,
+    INDISTINGUISHABLE,
+    VERDICTS,
+    Context,
+    Plot,
+    Series,
+    Table,
+)
+from spectraseal.methods.engine import compare
 from spectraseal.methods.error_rates import ErrorRates
 from spectraseal.methods.noise.fit import fit_matrices
 from spectraseal.methods.noise.model import NoiseModel
+from spectraseal.methods.pairs import Codes, apply_retention, combine, judge_stacks
 from spectraseal.methods.registry import TESTS
-from spectraseal.methods.settings import Choice, Settings, basis_of, choose
-from spectraseal.spectra.spectrum import Floats, Ints
+from spectraseal.methods.retention import RetentionRule
+from spectraseal.methods.settings import Choice, Settings, basis_of, choose, published_pair
+from spectraseal.progress import Progress
+from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, DEFAULT_RANGE
+from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
+from spectraseal.validation.datasets.public import with_synonyms
 from spectraseal.validation.draws import deal, replicate_order
 from spectraseal.validation.standards import Standards
-from spectraseal.validation.studies.constructed import outcome
 from spectraseal.validation.studies.thresholds import HeldOutThresholds
 from spectraseal.validation.suite.findings import Findings, Inputs, Value
 from spectraseal.validation.suite.materials import Materials
-from spectraseal.validation.suite.shipped_rates import counts_of, key_of, load_shipped, same_figures
 from spectraseal.validation.tally import Dealt, Design, Tally
+from spectraseal.validation.targets import Scored, scored
 
 _REFERENCE, _NOISE = 3, 6  # where each part starts in a draw's order
 _SAMPLED = 6  # pairs of each kind that are also compared one at a time, from their spectra
-_CURVES_A_PLOT = 4
+_CURVES_A_PLOT = 3
+_LAPSES = 10  # compounds listed in a shipped set of rates
+_UNKNOWN = -1
+_PAIRED = ("welch", "minmax")
 _HELD_OUT = ", cross-validated by isomer family"
-_DESIGNED = "; the test was designed on these data, so the rates may be optimistic"
+_PROVISOS = {
+    "score-threshold": _HELD_OUT,
+    "calibrated": f"{_HELD_OUT}; the test was designed on these data, so the rates may be optimistic",
+    "tolerance": "; the test was designed with part of these data in view, so the rates may be optimistic",
+}
 
 
 class Scorer(Protocol):
@@ -45,13 +65,9 @@ class Scorer(Protocol):
 
 @dataclass(frozen=True)
 class Variant:
-    choice: Choice
+    settings: Settings
     with_model: bool
     default: bool = True
-
-    @property
-    def settings(self) -> Settings:
-        return Settings(deciding=self.choice)
 
 
 @dataclass(frozen=True)
@@ -60,42 +76,70 @@ class Draw:
     model: NoiseModel
 
 
-def run(inputs: Inputs, materials: Materials) -> Findings:
-    standards, defaults = materials.nist, Settings()
-    stack = standards.stack(defaults.mz_range, defaults.bin_boundary)
-    orders = (replicate_order(standards.sizes, draw) for draw in range(inputs["draws"]))
-    draws = [Draw(order, fit_matrices(deal(stack, order, _NOISE, 3), defaults.threshold)) for order in orders]
-    designs = [Design(questioned, reference, len(draws)) for questioned, reference in inputs["designs"]]
+class Trial:
+    """The standards dealt for one design, in every draw. All the methods are measured on these same deals."""
 
-    findings, curves, disagreements = Findings(), [], 0
+    def __init__(self, standards: Standards, design: Design, draws: list[Draw], rule: RetentionRule) -> None:
+        self.standards, self.design, self.draws, self.rule = standards, design, draws, rule
+        self._parts = (0, design.questioned), (_REFERENCE, design.reference)
+        self._stack = standards.stack(DEFAULT_RANGE, DEFAULT_BOUNDARY)
+        series = np.array([member.series for member in standards.members])
+        self.one_series = series[:, None] == series  # times from two series cannot be compared
+        self.dealt = [tuple(map(Dealt.of, self.stacks(draw))) for draw in draws]
+        self._by_time = np.full((len(draws), len(standards), len(standards)), _UNKNOWN, dtype=np.int8)
+
+    def stacks(self, draw: Draw) -> tuple[Floats, Floats]:
+        first, second = (deal(self._stack, draw.order, *part) for part in self._parts)
+        return first, second
+
+    def spectra(self, draw: Draw, side: int) -> list[list[Spectrum]]:
+        start, size = self._parts[side]
+        places = draw.order[:, start : start + size].tolist()
+        return [
+            [one.replicates[k] for k in row] for one, row in zip(self.standards.members, places, strict=True)
+        ]
+
+    def with_retention(self, number: int, verdicts: Codes) -> Codes:
+        """Each pair's times are checked once a draw, and only if some method has not excluded it."""
+        known, open_ = self._by_time[number], (verdicts != DISTINGUISHABLE) & self.one_series
+        if (new := open_ & (known == _UNKNOWN)).any():
+            sides = (self.spectra(self.draws[number], side) for side in (0, 1))
+            alike = np.where(new, INDISTINGUISHABLE, DISTINGUISHABLE).astype(np.int8)
+            known[new] = apply_retention(alike, next(sides), next(sides), self.rule)[new]
+        return np.where(open_ & (known != INDISTINGUISHABLE), known, verdicts)
+
+
+def run(inputs: Inputs, materials: Materials) -> Findings:
+    standards, threshold = with_synonyms(materials.nist), Settings().threshold
+    stack, rule = standards.stack(DEFAULT_RANGE, DEFAULT_BOUNDARY), RetentionRule(**inputs["retention"])
+    orders = (replicate_order(standards.sizes, draw) for draw in range(inputs["draws"]))
+    draws = [Draw(order, fit_matrices(deal(stack, order, _NOISE, 3), threshold)) for order in orders]
+    trials = [Trial(standards, Design(*sides, len(draws)), draws, rule) for sides in inputs["designs"]]
+
+    judge, measured, scores, curves, disagreements = _Judge(materials), [], list[Scored](), [], 0
     for variant in _variants(inputs):
-        score, proviso = _scorer(variant, materials, findings)
-        for design in designs if variant.default else designs[:1]:
+        for trial in trials if variant.default else trials[:1]:
             try:
-                disagreements += _disagreements(standards, variant, design, draws[0])
+                disagreements += _disagreements(trial, variant)
             except RefusedError:
                 continue  # the test cannot work with so few injections
-            rates, tally = _measure(materials, variant, score, design, draws)
-            rates = rates.model_copy(update={"data": rates.data + proviso})
-            materials.rates.append(rates)
-            findings.observed[key_of(rates)] = counts_of(rates)
-            if variant.default and design == designs[0]:
-                curves.append((rates, tally.trade_off()))
+            alone, timed = _measure(trial, variant, judge, materials.progress)
+            basis = basis_of(variant.settings, _context(variant, draws[0]).noise_model)
+            both = alone.rates(basis, trial.design), timed.rates(basis, trial.design, rule)
+            measured += [_for_shipping(rates, variant) for rates in both]
+            if variant.default and trial is trials[0] and not variant.settings.agree:
+                curves.append((both[0], alone.trade_off()))
+            if trial.design.questioned == trial.design.reference == 1:
+                scores += _scores(basis.label, standards, (alone, timed), inputs["in_view"])
 
-    shipped, observed = (
-        {key_of(rates): rates for rates in each} for each in (load_shipped().rates, materials.rates)
-    )
+    findings = materials.publish(measured, inputs["ships"], scores)
+    findings.observed |= _against_published([one for one in measured if not one.retention], trials[0].design)
     findings.observed |= {
         "agreement": disagreements,
-        "unmeasured": sorted(set(TESTS) - {rates.basis.test for rates in materials.rates}),
-        "shipped": [
-            key for key in shipped | observed if not same_figures(shipped.get(key), observed.get(key))
-        ],
+        "unmeasured": sorted(set(TESTS) - {rates.basis.test for rates in measured}),
     }
-    findings.observed |= _against_published(materials.rates, designs[0])
-    findings.tables.append(
-        _noise_table(draws, fit_matrices(stack[:, _NOISE : _NOISE + 3], defaults.threshold))
-    )
+    consecutive = fit_matrices(stack[:, _NOISE : _NOISE + 3], threshold)
+    findings.tables += [judge.thresholds.table(), _noise_table(draws, consecutive)]
     findings.plots += [
         _det_plot(curves[at : at + _CURVES_A_PLOT]) for at in range(0, len(curves), _CURVES_A_PLOT)
     ]
@@ -104,28 +148,20 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
 
 def _variants(inputs: Inputs) -> Iterator[Variant]:
     """Each test with a noise model if it would use one, and without if it can do without."""
-    for name in TESTS:
-        choice = choose(name)
-        if choice.uses_noise_model(available=True):
-            yield Variant(choice, with_model=True)
-        if not choice.uses_noise_model(available=False):
-            yield Variant(choice, with_model=False)
+    for settings in (*(Settings(deciding=choose(name)) for name in TESTS), published_pair()):
+        if settings.uses_noise_model(available=True):
+            yield Variant(settings, with_model=True)
+        if not settings.uses_noise_model(available=False):
+            yield Variant(settings, with_model=False)
     for variant in inputs["variants"]:
-        choice = choose(**variant)
-        yield Variant(choice, choice.uses_noise_model(available=True), default=False)
+        settings = Settings(deciding=choose(**variant))
+        yield Variant(settings, settings.uses_noise_model(available=True), default=False)
 
 
 def _context(variant: Variant, draw: Draw) -> Context:
     low, high = variant.settings.mz_range
     return Context(
         np.arange(low, high + 1), variant.settings.threshold, draw.model if variant.with_model else None
-    )
-
-
-def _sides(standards: Standards, variant: Variant, design: Design, draw: Draw) -> tuple[Floats, Floats]:
-    stack = standards.stack(variant.settings.mz_range, variant.settings.bin_boundary)
-    return deal(stack, draw.order, 0, design.questioned), deal(
-        stack, draw.order, _REFERENCE, design.reference
     )
 
 
@@ -136,60 +172,99 @@ def _plain_scorer(choice: Choice) -> Scorer:
     )
 
 
-def _scorer(variant: Variant, materials: Materials, findings: Findings) -> tuple[Scorer, str]:
-    """With the words that follow the data's name. A default that was fitted on these spectra is cross-validated."""
-    if variant.settings.uses_calibration():
-        return materials.cross_validated, _HELD_OUT + _DESIGNED
-    if variant.choice == choose("score-threshold"):
-        thresholds = HeldOutThresholds.choose(materials.nist)
-        findings.tables.append(thresholds.table())
-        return thresholds, _HELD_OUT
-    return _plain_scorer(variant.choice), ""
+class _Judge:
+    """Each test's own verdicts on a draw. Those of the agreeing pair's tests are kept, so none is found twice."""
 
+    def __init__(self, materials: Materials) -> None:
+        self._materials, self.thresholds = materials, HeldOutThresholds.choose(materials.nist)
+        self._kept: dict[tuple[str, bool, Design, int], Codes] = {}
 
-def _measure(
-    materials: Materials, variant: Variant, score: Scorer, design: Design, draws: list[Draw]
-) -> tuple[ErrorRates, Tally]:
-    standards, settings = materials.nist, variant.settings
-    basis = basis_of(settings, _context(variant, draws[0]).noise_model)
-    tally, cross = Tally(standards, settings.mz_range, settings.bin_boundary), standards.cross_series_pairs()
-    rows = np.flatnonzero(cross.any(axis=1))
-    for done, draw in enumerate(draws, 1):
-        context, (questioned, reference) = _context(variant, draw), _sides(standards, variant, design, draw)
-        verdicts, statistics = score(questioned, reference, context)
-        if rows.size:
-            apart, _ = score(
-                questioned[rows], reference[rows], replace(context, same_series=False), rows=rows
-            )
+    def scorer(self, choice: Choice) -> Scorer:
+        """A default that was fitted on these spectra is cross-validated."""
+        if choice.test == "calibrated":
+            return self._materials.cross_validated
+        return self.thresholds if choice.test == "score-threshold" else _plain_scorer(choice)
+
+    def __call__(
+        self, choice: Choice, trial: Trial, number: int, stacks: tuple[Floats, Floats], context: Context
+    ) -> tuple[Codes, Floats | None]:
+        modelled = context.noise_model is not None and choice.uses_noise_model(available=True)
+        key = choice.model_dump_json(), modelled, trial.design, number
+        if key in self._kept:
+            return self._kept[key], None
+        score, cross = self.scorer(choice), trial.standards.cross_series_pairs()
+        verdicts, statistics = score(*stacks, context)
+        if (rows := np.flatnonzero(cross.any(axis=1))).size:
+            apart, _ = score(stacks[0][rows], stacks[1][rows], replace(context, same_series=False), rows=rows)
             verdicts[cross] = apart[cross[np.ix_(rows, rows)]]
-        tally.add(verdicts, Dealt.of(questioned), Dealt.of(reference))
-        tally.add_statistics(statistics)
-        materials.progress(f"Error rates: {basis.test}, {design}", done, len(draws))
-    return tally.rates(basis, design), tally
+        if choice.test in _PAIRED:
+            self._kept[key] = verdicts
+        return verdicts, statistics
 
 
-def _disagreements(standards: Standards, variant: Variant, design: Design, draw: Draw) -> int:
-    """Put the least alike same-compound pairs and the most alike different ones through a single comparison."""
-    context = _context(variant, draw)
-    verdicts, statistics = _plain_scorer(variant.choice)(*_sides(standards, variant, design, draw), context)
+def _measure(trial: Trial, variant: Variant, judge: _Judge, progress: Progress) -> tuple[Tally, Tally]:
+    """By the spectra alone, and with retention."""
+    settings = variant.settings
+    alone, timed = (Tally(trial.standards, settings.mz_range, settings.bin_boundary) for _ in range(2))
+    for number, draw in enumerate(trial.draws):
+        context, stacks = _context(variant, draw), trial.stacks(draw)
+        found = [
+            judge(one, trial, number, stacks, context) for one in (settings.deciding, *settings.agreeing)
+        ]
+        verdicts = combine([codes for codes, _ in found], *stacks, context)
+        alone.add(verdicts, *trial.dealt[number])
+        timed.add(trial.with_retention(number, verdicts), *trial.dealt[number], among=trial.one_series)
+        if (statistics := found[0][1]) is not None:
+            alone.add_statistics(statistics)
+        progress(f"Error rates: {settings.deciding.test}, {trial.design}", number + 1, len(trial.draws))
+    return alone, timed
+
+
+def _for_shipping(rates: ErrorRates, variant: Variant) -> ErrorRates:
+    data = rates.data + ", within each series" * bool(rates.retention)
+    data += _PROVISOS.get(variant.settings.deciding.test, "")
+    return rates.model_copy(update={"data": data, "lapses": rates.lapses[:_LAPSES]})
+
+
+def _scores(test: str, standards: Standards, tallies: tuple[Tally, Tally], in_view: str) -> Iterator[Scored]:
+    families = {one.family for one in standards.members if one.series == in_view}
+    unseen = np.array([one.family not in families for one in standards.members])
+    for key, title, cells in (
+        ("nist-same", "NIST drugs, same compound", standards.same_pairs()),
+        ("nist-series", "NIST drugs, same compound in two series", standards.cross_series_pairs()),
+        ("nist-different", "NIST drugs, different compounds", standards.different_pairs()),
+    ):
+        held_out = cells & np.outer(unseen, unseen) & (key != "nist-series")  # those two were in view
+        parts = ([tally.verdicts_among(part) for tally in tallies] for part in (cells, held_out))
+        yield from scored(key, title, test, next(parts), next(parts))
+
+
+def _disagreements(trial: Trial, variant: Variant) -> int:
+    """Put the least alike same-compound pairs and the most alike different ones through single comparisons."""
+    standards, settings, draw = trial.standards, variant.settings, trial.draws[0]
+    context, stacks = _context(variant, draw), trial.stacks(draw)
+    verdicts = judge_stacks(*stacks, settings, context)
+    _, statistics = _plain_scorer(settings.deciding)(*stacks, context)
     same = [(i, i) for i in np.argsort(-statistics.diagonal(), kind="stable")[:_SAMPLED]]
-    closest = np.argsort(np.where(standards.different_pairs(), statistics, np.inf), axis=None, kind="stable")
-    count = 0
-    for i, j in [*same, *zip(*np.divmod(closest[:_SAMPLED], len(standards)), strict=True)]:
-        questioned, reference = (
-            [standards.members[row].replicates[k] for k in draw.order[row, start : start + size]]
-            for row, start, size in ((i, 0, design.questioned), (j, _REFERENCE, design.reference))
-        )
-        result = outcome(questioned, reference, variant.settings, context.noise_model)
-        count += result.verdict != VERDICTS[verdicts[i, j]]
-    return count
+    different = standards.different_pairs() & trial.one_series
+    closest = np.argsort(np.where(different, statistics, np.inf), axis=None, kind="stable")
+    questioned, reference = trial.spectra(draw, 0), trial.spectra(draw, 1)
+    timed = settings.model_copy(update={"retention": trial.rule})
+    return sum(
+        compare(questioned[i], reference[j], method, noise_model=context.noise_model).verdict
+        != VERDICTS[codes[i, j]]
+        for method, codes in ((settings, verdicts), (timed, trial.with_retention(0, verdicts)))
+        for i, j in [*same, *zip(*np.divmod(closest[:_SAMPLED], len(standards)), strict=True)]
+    )
 
 
 def _against_published(measured: list[ErrorRates], design: Design) -> dict[str, Value]:
     """The calibrated test beside the published test and setting that makes the fewest errors, of both kinds."""
     rates = [one for one in measured if one.design == str(design)]
     own = next(one for one in rates if one.basis.test == "calibrated")
-    published = (one for one in rates if TESTS[one.basis.test].publication != "unpublished")
+    published = (
+        one for one in rates if TESTS[one.basis.test].publication != "unpublished" and not one.basis.agreeing
+    )
     best = min(published, key=lambda one: one.false_association.events + one.false_exclusion.events)
     return {
         "calibrated.associations": own.false_association.events / max(best.false_association.events, 1),

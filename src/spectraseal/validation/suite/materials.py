@@ -1,11 +1,13 @@
 """What the studies of one run share: the datasets, each read once, and the error rates measured so far."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, Self
 
+from spectraseal.chromatography.run import Run
 from spectraseal.files import read_bytes
 from spectraseal.methods.error_rates import ErrorRates
 from spectraseal.methods.settings import Settings, choose
@@ -13,8 +15,12 @@ from spectraseal.progress import Progress, silent
 from spectraseal.search.trial import choose_identity, split_replicates
 from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.validation.datasets.public import load_massbank, load_nist, read_spectra
+from spectraseal.validation.datasets.raw import RAW_DATASETS, load_runs
 from spectraseal.validation.standards import Standards
 from spectraseal.validation.studies.calibrated import CrossValidated, scorer
+from spectraseal.validation.suite.findings import Findings
+from spectraseal.validation.suite.shipped_rates import against_shipped
+from spectraseal.validation.targets import Scored, percentages, tables_by_kind
 
 
 @dataclass(frozen=True)
@@ -45,11 +51,25 @@ class Materials:
     progress: Progress = silent
     library: OwnLibrary | None = None
     rates: list[ErrorRates] = field(default_factory=list)
+    scores: list[Scored] = field(default_factory=list)
     rmp: dict[str, Any] = field(default_factory=dict)
+
+    def publish(
+        self, rates: Sequence[ErrorRates], taken: Collection[str], scores: Sequence[Scored] = ()
+    ) -> Findings:
+        """Keep a study's figures for the result, and hold them to the shipped ones of spectra so taken."""
+        self.rates += rates
+        self.scores += scores
+        return Findings(against_shipped(rates, taken, scores) | percentages(scores), tables_by_kind(scores))
 
     @cached_property
     def nist(self) -> Standards:
         return load_nist(self.data, self.progress)
+
+    @cached_property
+    def runs(self) -> dict[str, list[Run]]:
+        """The raw runs of each dataset that has them."""
+        return {name: load_runs(self.data, name, self.progress) for name in RAW_DATASETS}
 
     @cached_property
     def massbank(self) -> list[Spectrum]:

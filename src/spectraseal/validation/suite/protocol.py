@@ -42,7 +42,7 @@ class Group(Model):
     study: str | None = None  # None where there is nothing to run
     source: str
     requirement: str
-    needs: str | None = None  # a dataset
+    needs: str | None = None  # datasets, parted by spaces
     simulated: bool = False
     not_replayable: str = ""  # why not, unless a lab supplies what `needs` names
     check: tuple[Expectation, ...]

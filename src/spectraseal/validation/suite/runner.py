@@ -16,6 +16,7 @@ from spectraseal.progress import Progress, silent
 from spectraseal.validation.datasets.public import Dataset, check_datasets
 from spectraseal.validation.studies import (
     concentration,
+    coverage,
     error_rates,
     fixed_split,
     homologues,
@@ -24,6 +25,7 @@ from spectraseal.validation.studies import (
     own_methods,
     principal_component,
     printed,
+    raw_runs,
     worked,
 )
 from spectraseal.validation.suite.environment import Installation, check_installation
@@ -40,6 +42,7 @@ from spectraseal.validation.suite.protocol import (
 )
 from spectraseal.validation.suite.protocol_files import shipped_toml
 from spectraseal.validation.suite.shipped_rates import ShippedRates, shipped_checks
+from spectraseal.validation.targets import Scored
 
 PROTOCOLS = (
     "engine",
@@ -48,6 +51,7 @@ PROTOCOLS = (
     "samokhin-revelsky",
     "fixed-split",
     "koo",
+    "raw-runs",
     "error-rates",
     "own-methods",
 )
@@ -63,6 +67,8 @@ STUDIES: dict[str, Callable[[Inputs, Materials], Findings]] = {
     "library_search": library_search.run,
     "own_library": library_search.run_own,
     "error_rates": error_rates.run,
+    "raw_runs": raw_runs.run,
+    "coverage": coverage.run,
     "likelihood_ratio": own_methods.run_likelihood,
     "ion_dependence": own_methods.run_dependence,
 }
@@ -98,12 +104,13 @@ class SuiteResult(Model):
     requirements: tuple[Requirement, ...]
     sections: tuple[Section, ...]
     error_rates: tuple[ErrorRates, ...]
+    scores: tuple[Scored, ...]
     rmp: dict[str, Any]
 
     @property
     def figures(self) -> ShippedRates:
         """What validation/error-rates.json is written from."""
-        return ShippedRates(rates=self.error_rates, rmp=self.rmp)
+        return ShippedRates(rates=self.error_rates, scores=self.scores, rmp=self.rmp)
 
 
 def run_suite(
@@ -147,6 +154,7 @@ def run_suite(
         requirements=tuple(_trace(checks)),
         sections=tuple(sections),
         error_rates=tuple(materials.rates),
+        scores=tuple(materials.scores),
         rmp=materials.rmp,
     )
 
@@ -171,12 +179,13 @@ def _run_protocol(
 ) -> tuple[Section, list[Check]]:
     protocol = load_protocol(name)
     groups = list(protocol.group)
-    if name == "error-rates":
-        groups.append(shipped_checks(like=groups[-1]))
+    if taken := protocol.inputs.get("ships"):
+        groups.append(shipped_checks(groups[-1], taken))
     ran: dict[str, tuple[Findings, str]] = {}
     checks = []
     for group in groups:
-        why = lacking.get(group.needs or "", "") if wanted else "This run was limited to other protocols."
+        why = " ".join(lacking[need] for need in (group.needs or "").split() if need in lacking)
+        why = why if wanted else "This run was limited to other protocols."
         if why or group.study is None:
             checks += [not_run(name, group, item, why) for item in group.check]
             continue

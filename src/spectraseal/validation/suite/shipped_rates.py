@@ -1,25 +1,31 @@
 """The public-data figures in validation/error-rates.json, which the suite writes and court reports quote."""
 
 import json
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from spectraseal.errors import SetupError
 from spectraseal.methods.error_rates import ErrorRates
 from spectraseal.model import Model
+from spectraseal.validation.suite.findings import Value
 from spectraseal.validation.suite.protocol import Expectation, Group
 from spectraseal.validation.suite.protocol_files import shipped_text
+from spectraseal.validation.targets import Scored
 
 FILE = "error-rates.json"
 
 
 class ShippedRates(Model):
     rates: tuple[ErrorRates, ...]
+    scores: tuple[Scored, ...] = ()
     rmp: dict[str, Any]  # how far the independence behind the random-match probability is from the truth
 
     def to_bytes(self) -> bytes:
         """One set of rates a line, so that a change shows where it is."""
-        lines = ",\n".join(json.dumps(rates.to_json()) for rates in self.rates)
-        return f'{{"rates": [\n{lines}\n],\n"rmp": {json.dumps(self.rmp)}}}\n'.encode()
+        rates, scores = (
+            ",\n".join(json.dumps(one.to_json()) for one in some) for some in (self.rates, self.scores)
+        )
+        return f'{{"rates": [\n{rates}\n],\n"scores": [\n{scores}\n],\n"rmp": {json.dumps(self.rmp)}}}\n'.encode()
 
 
 def load_shipped() -> ShippedRates:
@@ -30,9 +36,10 @@ def load_shipped() -> ShippedRates:
 
 
 def key_of(rates: ErrorRates) -> str:
-    """Such as "welch.noise-model.3v3"."""
+    """Such as "welch.noise-model.3v3" or "tolerance.1v1.fit.retention"."""
     words = rates.basis.label.replace(", ", ".").replace(" ", "-")
-    return f"{words}.{rates.questioned_injections}v{rates.reference_injections}"
+    key = f"{words}.{rates.questioned_injections}v{rates.reference_injections}"
+    return key + f".{rates.taken}" * (rates.taken != "exported") + ".retention" * bool(rates.retention)
 
 
 def counts_of(rates: ErrorRates) -> list[int]:
@@ -46,22 +53,35 @@ def counts_of(rates: ErrorRates) -> list[int]:
 
 
 def same_figures(first: ErrorRates | None, second: ErrorRates | None) -> bool:
-    """Equal but for the names of confused compounds, which come from an optional file."""
+    """Equal but for the names of compounds, which come from an optional file."""
     if first is None or second is None:
         return False
-    names = {"confused": {"__all__": {"first", "second"}}}
+    names = {"confused": {"__all__": {"first", "second"}}, "lapses": {"__all__": {"compound"}}}
     return first.model_dump(exclude=names) == second.model_dump(exclude=names)
 
 
-def shipped_checks(like: Group) -> Group:
-    """A group with one check for each shipped set of rates."""
+def against_shipped(
+    measured: Sequence[ErrorRates], taken: Collection[str], scores: Sequence[Scored] = ()
+) -> dict[str, Value]:
+    """What the checks of `shipped_checks` observe, and under "shipped" all that differs in any figure."""
+    file = load_shipped()
+    shipped = {key_of(rates): rates for rates in file.rates if rates.taken in taken}
+    observed = {key_of(rates): rates for rates in measured}
+    differing = [key for key in shipped | observed if not same_figures(shipped.get(key), observed.get(key))]
+    differing += (one.id for one in scores if one not in file.scores)
+    return {**{key: counts_of(rates) for key, rates in observed.items()}, "shipped": differing}
+
+
+def shipped_checks(like: Group, taken: Collection[str]) -> Group:
+    """A group with one check for each shipped set of rates whose spectra were taken in one of these ways."""
     checks = (
         Expectation(
             id=key_of(rates),
-            title=f"{rates.basis.label}, {rates.design}: false associations, false exclusions, "
+            title=f"{rates.basis.label}, {rates.design_in_words}: false associations, false exclusions, "
             "and inconclusives for different and same compounds",
             expected=counts_of(rates),
         )
         for rates in load_shipped().rates
+        if rates.taken in taken
     )
     return like.model_copy(update={"check": tuple(checks)})

@@ -1,0 +1,94 @@
+"""Counts of each verdict, one injection against one, for each kind of pair and every test that applies."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from spectraseal.methods.base import Table
+from spectraseal.model import Model
+from spectraseal.spectra.spectrum import Ints
+
+RECOMMENDED = "tolerance"
+
+Counts = tuple[int, int, int]  # associated, excluded, inconclusive
+
+
+class Scored(Model):
+    """One test on one kind of pair."""
+
+    key: str
+    title: str
+    test: str
+    held_out: bool  # only the pairs that were not in view when `tolerance` was designed
+    alone: Counts  # by the spectra alone
+    timed: Counts  # with retention; only pairs whose times can be compared
+
+    @property
+    def id(self) -> str:
+        return f"{self.test}.{self.key}" + ".held-out" * self.held_out
+
+    @property
+    def cells(self) -> tuple[str, ...]:
+        return (*_cells(self.alone), *_cells(self.timed))
+
+
+def scored(
+    key: str, title: str, test: str, whole: Sequence[Ints], unseen: Sequence[Ints]
+) -> Iterator[Scored]:
+    """From counts without and with retention, of all the pairs and of the held-out ones."""
+    for held_out, (alone, timed) in ((False, whole), (True, unseen)):
+        if alone.any() and (not held_out or test == RECOMMENDED):
+            yield Scored(
+                key=key, title=title, test=test, held_out=held_out, alone=alone.tolist(), timed=timed.tolist()
+            )
+
+
+def percentages(scores: Sequence[Scored]) -> dict[str, float]:
+    """Under keys such as "tolerance.nist-same.retention.associated"."""
+    return {
+        f"{one.id}{check}.{verdict}": 100 * seen / sum(counts)
+        for one in scores
+        for check, counts in (("", one.alone), (".retention", one.timed))
+        for verdict, seen in zip(("associated", "excluded"), counts, strict=False)
+        if any(counts)
+    }
+
+
+_COLUMNS = ("Pairs", "Associated", "Excluded", "With retention: pairs", "Associated", "Excluded")
+
+
+def tables_by_kind(scores: Sequence[Scored]) -> list[Table]:
+    titles = list(dict.fromkeys(one.title for one in scores))
+    return [
+        Table(
+            f"{title}: one injection against one. The rest ended inconclusive.",
+            ("Test", *_COLUMNS),
+            tuple((one.test + ", held-out part" * one.held_out, *one.cells) for one in some),
+        )
+        for title, some in groupby(
+            sorted(scores, key=lambda one: titles.index(one.title)), lambda one: one.title
+        )
+    ]
+
+
+def recommended_table(scores: Sequence[Scored], *, held_out: bool = False) -> Table:
+    return Table(
+        f"The {RECOMMENDED} test on real data, one injection against one. The rest ended inconclusive.",
+        ("Comparisons", *_COLUMNS),
+        tuple(
+            (one.title, *one.cells) for one in scores if (one.test, one.held_out) == (RECOMMENDED, held_out)
+        ),
+    )
+
+
+def _cells(counts: Counts) -> tuple[str, ...]:
+    if not (total := sum(counts)):
+        return ("–",) * 3
+    return (f"{total:,}", *(_share(seen, total) for seen in counts[:2]))
+
+
+def _share(seen: int, total: int) -> str:
+    """A share that is not whole never reads as 100%."""
+    if seen in (0, total):
+        return "all" if seen else "none"
+    share = 100 * seen / total
+    return f"{share:.2g}%" if share < 10 else f"{min(share, 99.9):.1f}%"
