@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+from spectraseal.casework.cases.findings import ItemFinding, findings_in
 from spectraseal.casework.cases.kinds import AnalysisRecorded
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.documents.kinds import Quote
@@ -25,9 +26,11 @@ def _shipped() -> dict[str, Any]:
 
 
 @cache
-def public_rates() -> list[ErrorRates]:
-    """All that the validation suite measured on public data."""
-    return [ErrorRates.model_validate(rates) for rates in _shipped()["rates"]]
+def public_rates(test: str | None = None) -> list[ErrorRates]:
+    """What the validation suite measured on public data: all of it, or where this test decides."""
+    return [
+        ErrorRates.model_validate(one) for one in _shipped()["rates"] if test in (None, one["basis"]["test"])
+    ]
 
 
 def independence_measurement() -> dict[str, Any] | None:
@@ -50,31 +53,41 @@ class Use:
 
 def taken_of(spectra: Iterable[Evidence]) -> Taken:
     """How these spectra were obtained, short of whether they had to be deconvolved."""
-
-    def one(evidence: Evidence) -> Taken:
-        options = evidence.extraction_options
-        if options is None:
-            return "exported"
-        scans: Taken = options["scans"]
-        return scans if options["background"] else "other"
-
-    ways = {one(evidence) for evidence in spectra}
+    ways: set[Taken] = {
+        (one.extraction_options or {}).get("scans", "exported") if _subtracted(one) else "other"
+        for one in spectra
+    }
     return ways.pop() if len(ways) == 1 else "other"
 
 
+def _subtracted(evidence: Evidence) -> bool:
+    return bool((evidence.extraction_options or {}).get("background", True))
+
+
 def quote_for(analysis: AnalysisRecorded, lab: Governance, case: Case) -> Quote | None:
+    entry = next(entry for entry in case.all(AnalysisRecorded) if entry.body.id == analysis.id)
+    return quote_for_finding(findings_in(entry, case)[0], lab, case)
+
+
+def quote_for_finding(finding: ItemFinding, lab: Governance, case: Case) -> Quote | None:
     """None for a library spectrum too, since the studies compare injections with injections."""
-    sides = analysis.result.questioned, analysis.result.reference
-    if not all(side.has_counts for side in sides):
+    body, comparison = finding.entry.body, finding.comparison
+    spectra = [case.spectra[one].evidence for one in finding.questioned + finding.reference]
+    if not all(evidence.has_counts for evidence in spectra):
         return None
-    taken = taken_of(case.spectra[one].evidence for one in analysis.questioned + analysis.reference)
+    if "deconvolved" in finding.taken or (
+        comparison and (comparison.questioned.deconvolved or comparison.reference.deconvolved)
+    ):
+        taken: Taken = "deconvolved"
+    else:
+        taken = finding.taken[0] if len(finding.taken) == 1 and all(map(_subtracted, spectra)) else "other"
     use = Use(
-        analysis.basis,
-        analysis.method,
-        case.spectra[analysis.questioned[0]].instrument,
-        analysis.noise_model,
-        (sides[0].injections, sides[1].injections),
-        "deconvolved" if any(side.deconvolved for side in sides) else taken,
+        finding.basis,
+        body.method,
+        case.spectra[finding.questioned[0]].instrument,
+        body.noise_model,
+        (len(finding.questioned), len(finding.reference)),
+        taken,
         case.simulated,
     )
     return quote_of(use, lab)
@@ -155,7 +168,9 @@ def _own(use: Use, rule: RetentionRule | None, lab: Governance) -> Study | None:
 def _public(use: Use, rule: RetentionRule | None) -> list[ErrorRates]:
     """The nearest design for each way of taking spectra, the case's own way first."""
     nearest: dict[Taken | None, ErrorRates] = {}
-    for rates in sorted(public_rates(), key=lambda one: (sum(_injections(one)), bool(one.retention))):
+    for rates in sorted(
+        public_rates(use.basis.test), key=lambda one: (sum(_injections(one)), bool(one.retention))
+    ):
         if _applies(rates, rates.taken, use) and (
             rates.retention is None or _same_window(rates.retention, rule)
         ):

@@ -5,10 +5,10 @@ read from it, so the two forms are held to the same content.
 """
 
 import hashlib
-from collections.abc import Callable
 from pathlib import Path
 
 from spectraseal.errors import InputError
+from spectraseal.files import read_bytes
 from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.validation.suite.protocol_files import shipped_text
 
@@ -41,11 +41,19 @@ def is_original(folder: Path) -> bool:
     return not any(folder.glob("*.msp")) and any(folder.glob("*/MSBNK-*.txt"))
 
 
-def altered(folder: Path, read: Callable[[Path], list[Spectrum]]) -> list[str]:
-    def found(file: str) -> list[str]:
-        try:
-            return [digest(record) for record in read(folder / file)]
-        except InputError:
-            return []
+def digest_of_file(name: str, data: bytes) -> str:
+    """Empty for a file that cannot be read as one record."""
+    from spectraseal.formats.document import RawFile
+    from spectraseal.formats.read import read_document
 
-    return [file for file, short in listed().items() if (folder / file).is_file() and found(file) != [short]]
+    try:
+        return " ".join(map(digest, read_document([RawFile(name, data)]).spectra))
+    except InputError:
+        return ""
+
+
+def altered(folder: Path) -> list[str]:
+    present = {file: short for file, short in listed().items() if (folder / file).is_file()}
+    return [
+        file for file, short in present.items() if digest_of_file(file, read_bytes(folder / file)) != short
+    ]

@@ -4,6 +4,7 @@ import csv
 import hashlib
 import io
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -46,14 +47,14 @@ class Dataset(Model):
         if self.state == "not supplied":
             return f"The dataset {self.name} was not supplied."
         faults = [
-            f"{len(names)} of its {self.files} files {what} ({_some(names)})"
+            f"{len(names)} of its {self.files} files {what} ({some(names)})"
             for names, what in ((self.altered, "failed the checksum"), (self.missing, "could not be found"))
             if names
         ]
         return f"The dataset {self.name} was not used: {' and '.join(faults)}." if faults else ""
 
 
-def _some(names: tuple[str, ...]) -> str:
+def some(names: Sequence[str]) -> str:
     return ", ".join(names[:3]) + (" and others" if len(names) > 3 else "")
 
 
@@ -90,7 +91,7 @@ def check_dataset(name: str, data: Path | None) -> Dataset:
         return Dataset.model_validate({**known, "state": "not supplied"})
     missing = [file for file in files if not (folder / file).is_file()]
     if original:
-        altered = massbank_records.altered(folder, read_spectra)
+        altered = massbank_records.altered(folder)
     else:
         present = (file for file in files if (folder / file).is_file())
         altered = [file for file in present if digest(file, read_bytes(folder / file)) != sums[file]]

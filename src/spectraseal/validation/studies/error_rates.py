@@ -25,7 +25,7 @@ from spectraseal.methods.engine import compare
 from spectraseal.methods.error_rates import ErrorRates
 from spectraseal.methods.noise.fit import fit_matrices
 from spectraseal.methods.noise.model import NoiseModel
-from spectraseal.methods.pairs import Codes, apply_retention, combine, judge_stacks
+from spectraseal.methods.pairs import Codes, apply_retention, combine
 from spectraseal.methods.registry import TESTS
 from spectraseal.methods.retention import RetentionRule
 from spectraseal.methods.settings import Choice, Settings, basis_of, choose, published_pair
@@ -42,7 +42,7 @@ from spectraseal.validation.tally import Dealt, Design, Tally
 from spectraseal.validation.targets import Scored, scored
 
 _REFERENCE, _NOISE = 3, 6  # where each part starts in a draw's order
-_SAMPLED = 6  # pairs of each kind that are also compared one at a time, from their spectra
+_SAMPLED = 4  # pairs of each kind that are also compared one at a time, from their spectra
 _CURVES_A_PLOT = 3
 _LAPSES = 10  # compounds listed in a shipped set of rates
 _UNKNOWN = -1
@@ -243,8 +243,8 @@ def _disagreements(trial: Trial, variant: Variant) -> int:
     """Put the least alike same-compound pairs and the most alike different ones through single comparisons."""
     standards, settings, draw = trial.standards, variant.settings, trial.draws[0]
     context, stacks = _context(variant, draw), trial.stacks(draw)
-    verdicts = judge_stacks(*stacks, settings, context)
-    _, statistics = _plain_scorer(settings.deciding)(*stacks, context)
+    found = [_plain_scorer(one)(*stacks, context) for one in (settings.deciding, *settings.agreeing)]
+    verdicts, statistics = combine([codes for codes, _ in found], *stacks, context), found[0][1]
     same = [(i, i) for i in np.argsort(-statistics.diagonal(), kind="stable")[:_SAMPLED]]
     different = standards.different_pairs() & trial.one_series
     closest = np.argsort(np.where(different, statistics, np.inf), axis=None, kind="stable")

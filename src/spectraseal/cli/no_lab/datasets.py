@@ -1,0 +1,84 @@
+"""`datasets`: get the published data that `validate` needs."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from spectraseal.cli.terminal.output import (
+    JsonFlag,
+    emit_json,
+    example,
+    facts,
+    group,
+    next_step,
+    progress_bars,
+    quoted,
+    say,
+    table,
+    warn,
+)
+
+app = group()
+
+
+@app.command(
+    "datasets",
+    epilog=example(
+        "datasets data",
+        "datasets data --download",
+        "datasets data --archive hdcms-python.zip --archive MassBank-data.zip",
+    ),
+)
+def datasets(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder for validate's --data.")],
+    download: Annotated[bool, typer.Option("--download", help="Download those that DIR lacks.")] = False,
+    archive: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="ZIP", help="An archive that was carried by hand. Repeatable."),
+    ] = None,
+    mirror: Annotated[
+        str | None,
+        typer.Option(metavar="URL", help="Download from your own server instead, as URL/NAME.zip."),
+    ] = None,
+    only: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Just this dataset. Repeatable.")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Download or unpack the published data that validate needs, and check every file.
+
+    With no option, it checks DIR and gives the address of each archive that is still needed. Only --download
+    and --mirror use a network. Exit 1 means that a dataset in DIR has a missing or changed file.
+    """
+    from spectraseal import api
+
+    with progress_bars() as progress:
+        found = api.get_datasets(
+            folder,
+            archive or (),
+            download_missing=download,
+            mirror=mirror,
+            only=only or (),
+            progress=progress,
+        )
+    needed = [one for one in found if one.state != "verified"]
+    if as_json:
+        emit_json({"ok": not needed, "datasets": [one.to_json() for one in found]})
+    else:
+        table(
+            ("Dataset", "State", "Files", "Licence"),
+            ((d.name, d.state, f"{d.files:,}", d.licence) for d in found),
+        )
+        if needed:
+            say("Still needed:")
+            facts((one.name, one.archive) for one in needed)
+            next_step(
+                f"spectraseal datasets {quoted(folder)} --download, or carry each zip here for --archive"
+            )
+        else:
+            next_step(f"spectraseal validate --data {quoted(folder)} --out validation")
+    if wrong := [one for one in found if one.state == "wrong"]:
+        for one in wrong:
+            warn(f"{one.problem} Move {folder / one.folder} away, and get it again.")
+        raise typer.Exit(1)
