@@ -3,7 +3,8 @@
 import pytest
 
 from spectraseal.errors import InputError
-from spectraseal.methods.matching.counts_csv import read_counts
+from spectraseal.formats.document import RawFile
+from spectraseal.formats.tables.counts import read_counts
 from tests.formats.samples import PEAKS, only, peaks, read
 
 LINES = "41 310\n58 9000\n91 1200\n"
@@ -164,13 +165,13 @@ def test_refusals_give_the_real_cause(text, cause):
     ],
 )
 def test_ion_counts_as_spreadsheets_save_them(text):
-    assert read_counts(text.encode(), "counts.csv", None) == ({41: 3100, 91: 12}, 5832)
+    assert read_counts(RawFile("counts.csv", text.encode())) == ({41: 3100, 91: 12}, 5832)
 
 
 @pytest.mark.parametrize("count", ["3.10E+03", "3.1005E+03"])
 def test_an_ion_count_that_lost_digits_or_is_not_whole_is_refused(count):
     with pytest.raises(InputError, match="line 1: the count"):
-        read_counts(f"41,{count}\n".encode(), "counts.csv", 5832)
+        read_counts(RawFile("counts.csv", f"41,{count}\n".encode()), 5832)
 
 
 @pytest.mark.parametrize("head", ["Name: item\nNum Peaks: 30\n", "m/z Abundance\n"])

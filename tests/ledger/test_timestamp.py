@@ -112,8 +112,57 @@ def test_a_reply_for_other_data_another_request_or_another_root_is_refused(autho
 
 def test_an_issuer_that_is_no_ca_breaks_the_chain(tmp_path):
     authority = Authority(tmp_path, middle=x509.BasicConstraints(ca=False, path_length=None))
-    with pytest.raises(TimestampError, match="not under a trusted root"):
+    with pytest.raises(TimestampError, match="'CN=Test issuer' may not sign certificates"):
         check_reply(authority.answer(make_request(DATA)), DATA, trusted_roots_pem=authority.roots)
+
+
+def chain_under(folder, extensions, *, curve=ec.SECP256R1, days=30, root_extension=CA):
+    """An authority whose issuer has these critical extensions."""
+    authority = Authority(folder)
+    root = certify("Root", [root_extension], key=ec.generate_private_key(curve()))
+    issuer = certify("Issuer", [CA, *extensions], root, key=ec.generate_private_key(curve()), days=days)
+    certificate, key = certify("Signer", [STAMPING], issuer, key=ec.generate_private_key(curve()))
+    secret = key.private_bytes(PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+    for name, one in (("tsa", certificate), ("chain", issuer[0]), ("roots", root[0])):
+        (folder / f"{name}.pem").write_bytes(one.public_bytes(PEM))
+    (folder / "tsa.key").write_bytes(secret)
+    return authority, authority.answer(make_request(DATA)), root[0].public_bytes(PEM)
+
+
+def only_under(name):
+    return [x509.NameConstraints([x509.DirectoryName(x509.Name.from_rfc4514_string(name))], None)]
+
+
+@pytest.mark.parametrize(
+    ("extensions", "options", "reason"),
+    [
+        ([], {"curve": ec.BrainpoolP256R1}, None),
+        ([], {"curve": ec.BrainpoolP384R1}, None),
+        ([x509.PolicyConstraints(0, 0), x509.InhibitAnyPolicy(0)], {}, None),
+        (only_under("CN=Signer"), {}, None),
+        (only_under("CN=Other"), {}, "may not certify the names"),
+        ([], {"days": -1}, "'CN=Issuer' was not valid at the time"),
+        ([], {"root_extension": x509.BasicConstraints(True, 0)}, "allows only 0 issuers"),
+        ([x509.KeyUsage(True, *[False] * 8)], {}, "may not sign certificates"),
+        (
+            [x509.UnrecognizedExtension(x509.ObjectIdentifier("1.2.3"), b"\x05\0")],
+            {},
+            "critical extension 1.2.3",
+        ),
+    ],
+)
+def test_chains_are_judged_as_openssl_does_and_with_the_reason(tmp_path, extensions, options, reason):
+    authority, reply, roots = chain_under(tmp_path, extensions, **options)
+    (tmp_path / "reply.tsr").write_bytes(reply)
+    verify = ("-verify", "-queryfile", "request.tsq", "-in", "reply.tsr", "-CAfile", "roots.pem")
+    if reason is None:
+        assert b"OK" in authority.openssl(*verify)
+        assert check_reply(reply, DATA, trusted_roots_pem=roots).trusted
+        return
+    with pytest.raises(subprocess.CalledProcessError):
+        authority.openssl(*verify)
+    with pytest.raises(TimestampError, match=reason):
+        check_reply(reply, DATA, trusted_roots_pem=roots)
 
 
 def test_an_expired_certificate_is_refused(tmp_path):

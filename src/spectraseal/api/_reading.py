@@ -15,6 +15,8 @@ from spectraseal.chromatography.run import Run
 from spectraseal.errors import InputError
 from spectraseal.files import read_bytes
 from spectraseal.formats.document import NO_OPTIONS, RawFile, ReadOptions
+from spectraseal.formats.output.write import OutputFormat
+from spectraseal.formats.output.write import format_for as format_for
 from spectraseal.formats.sources import runs as run_sources
 from spectraseal.formats.sources import spectra as sources
 from spectraseal.formats.sources.convert import convert_files
@@ -126,9 +128,10 @@ def convert(
     overwrite: bool = False,
     options: ReadOptions = NO_OPTIONS,
     extraction: Extraction = USUAL_EXTRACTION,
+    to: OutputFormat | None = None,
 ) -> list[Spectrum]:
-    """Write `out` as .msp, .jdx or .csv, and give the spectra written."""
-    return convert_files(source, Path(out), None, options, extraction, overwrite=overwrite)[1]
+    """Write `out` as .msp, .jdx or .csv, or as `to` says, and give the spectra written."""
+    return convert_files(source, Path(out), to, options, extraction, overwrite=overwrite)[1]
 
 
 @dataclass(frozen=True, slots=True)

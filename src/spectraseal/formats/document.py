@@ -1,6 +1,6 @@
 """What goes into a reader and what comes out of it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from spectraseal.chromatography.run import Run
@@ -34,3 +34,5 @@ class Document:
     spectra: Sequence[Spectrum]
     run: Run | None = None
     warnings: tuple[str, ...] = ()
+    fields: Mapping[str, str] = field(default_factory=dict)  # what a run's header says besides, as text
+    runs: tuple[str, ...] = ()  # those that its separate spectra come from, as far as they say

@@ -9,19 +9,10 @@ from spectraseal.formats.document import Document, RawFile, ReadOptions
 from spectraseal.formats.text.decoding import numbered_lines, preview, quoted
 from spectraseal.formats.text.header import Header
 from spectraseal.formats.text.numbers import Cell, read_peaks, repeated_mz
+from spectraseal.formats.text.spellings import massbank_field
 from spectraseal.spectra.spectrum import Spectrum
 
 _TAG = re.compile(r"((?:[A-Z]{2}\$)?[A-Z_]+): *(.*)")
-# The value of these tags starts with a second tag, which is the field's real name.
-_WITH_SUBTAG = (
-    "CH$LINK",
-    "AC$MASS_SPECTROMETRY",
-    "AC$CHROMATOGRAPHY",
-    "AC$ANALYTICAL_CONDITION",  # both of the above, in the first version of the format
-    "MS$FOCUSED_ION",
-    "MS$DATA_PROCESSING",
-)
-_RENAMED = {"PK$NUM_PEAK": "Num Peaks", "CH$IUPAC": "InChI"}
 
 
 def recognises(data: bytes) -> bool:
@@ -65,7 +56,7 @@ def _spectrum(record: list[tuple[int, str]], options: ReadOptions, where: str) -
             if len(values) != width:
                 raise InputError(
                     f"{where} {number}: {quoted(line)} does not have the {width} values of a peak. "
-                    "The record is damaged. Download or copy it again."
+                    "Correct it, or download the record again."
                 )
             mz.append((number, values[0]))
             abundance.append((number, values[1]))
@@ -79,8 +70,7 @@ def _spectrum(record: list[tuple[int, str]], options: ReadOptions, where: str) -
     if not mz or header.count not in (None, len(mz)):
         declared = "" if header.count is None else f" where it declares {header.count}"
         raise InputError(
-            f"{where} {record[0][0]}: the record lists {len(mz)} peaks{declared}, so it is damaged. "
-            "Download or copy it again."
+            f"{where} {record[0][0]}: the record lists {len(mz)} peaks{declared}. Download or copy it again."
         )
     header.default(name=header.fields.get("RECORD_TITLE", [""])[0].partition(";")[0])
     peaks = read_peaks(mz, abundance, options, where)
@@ -89,9 +79,6 @@ def _spectrum(record: list[tuple[int, str]], options: ReadOptions, where: str) -
 
 
 def _field(tag: str, value: str, header: Header) -> tuple[str, str]:
-    if tag in _WITH_SUBTAG:
-        subtag, _, value = value.partition(" ")
-        return subtag or tag, value.strip()
     if tag == "CH$NAME" and "name" in header.values:
         return "Synon", value
-    return _RENAMED.get(tag, tag.rpartition("$")[2]), value
+    return massbank_field(tag, value)

@@ -49,7 +49,7 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
         else:
             raise InputError(
                 f"{where} {number}: {quoted(line)} stands outside BEGIN IONS and END IONS. "
-                "The file is cut short or damaged. Export it again."
+                "The file may be cut short. Export it again."
             )
     if block:
         raise InputError(

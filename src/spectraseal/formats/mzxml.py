@@ -6,6 +6,7 @@ from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 from spectraseal.errors import InputError
+from spectraseal.formats import limits
 from spectraseal.formats.document import Document, RawFile, ReadOptions
 from spectraseal.formats.scans import assembly as scans
 from spectraseal.formats.scans.assembly import damaged
@@ -18,7 +19,9 @@ from spectraseal.spectra.spectrum import Floats, Spectrum
 FORMAT = "mzxml"
 
 _PART = r"(?:([0-9]{1,12}(?:\.[0-9]*)?(?:[eE][-+]?[0-9]{1,2})?)%s)?"
-_DURATION = re.compile(f"P{_PART % 'D'}T?{_PART % 'H'}{_PART % 'M'}{_PART % 'S'}")
+_DURATION = re.compile(
+    f"P(?:0+Y)?(?:0+M(?=[0-9.]+D|T))?{_PART % 'D'}T?{_PART % 'H'}{_PART % 'M'}{_PART % 'S'}"
+)
 
 
 def recognises(data: bytes) -> bool:
@@ -71,6 +74,8 @@ class _Reader:
         )
 
     def _start_scan(self, element: Element | None) -> None:
+        if self._scan is not None and self._scan.get("peaksCount") == "0":
+            self._peaks(Element("peaks"))
         if self._scan is not None:
             raise damaged(self._place, "it has no peak list")
         self._scan = element
@@ -79,15 +84,18 @@ class _Reader:
         scan, self._scan, place = self._scan, None, self._place
         if scan is None:
             raise damaged(place, "a peak list stands outside any scan")
-        size = xml_stream.whole_number(scan.get("peaksCount"), "peak count", place)
-        self._scans.reserve(size, place)
+        stated = scan.get("peaksCount")
+        size = xml_stream.whole_number(stated, "peak count", place) if stated else None
+        self._scans.reserve(size or 0, place)
         values = _pairs(element, size, place)
+        self._scans.reserve(len(values) // 2 if size is None else 0, place)
         time = _minutes(scan.get("retentionTime"), place)
         mz = values[0::2]
         acquisition = scans.without_extremes(self._describe(scan, place), mz)
         name = scans.scan_name(len(self._scans.spectra) + 1, time)
+        fields = {"Scan filter": line} if (line := scan.get("filterLine")) else {}
         self._scans.add(
-            Spectrum(mz, values[1::2], name, time, acquisition=acquisition, relative=False), place
+            Spectrum(mz, values[1::2], name, time, None, acquisition, fields, relative=False), place
         )
 
     def _describe(self, scan: Element, place: str) -> Acquisition:
@@ -109,7 +117,7 @@ class _Reader:
         )
 
 
-def _pairs(element: Element, size: int, place: str) -> Floats:
+def _pairs(element: Element, size: int | None, place: str) -> Floats:
     allowed = {
         "precision": ("32", "64"),
         "byteOrder": ("network",),
@@ -123,11 +131,12 @@ def _pairs(element: Element, size: int, place: str) -> Floats:
                 f"{place}: peaks with {key} {quoted(element.get(key))} cannot be read. Convert the run to mzML."
             )
     width = int(element.get("precision", "32")) // 8
-    inflate_to = 2 * width * max(size, 1) if element.get("compressionType") == "zlib" else None
+    most = limits.MAX_PEAKS if size is None else max(size, 1)
+    inflate_to = 2 * width * most if element.get("compressionType") == "zlib" else None
     data = xml_stream.binary(element.text, place, inflate_to=inflate_to)
     if not size and not any(data):  # some converters write one pair of zeros for an empty scan
         data = b""
-    return xml_stream.array(data, f">f{width}", 2 * size, place)
+    return xml_stream.array(data, f">f{width}", None if size is None else 2 * size, place)
 
 
 def _minutes(written: str | None, place: str) -> float | None:

@@ -1,17 +1,38 @@
 """Tell a file's format from its content, and hand it to that format's reader."""
 
 import importlib
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from spectraseal.errors import InputError
 from spectraseal.formats import limits
 from spectraseal.formats import unreadable as closed
+from spectraseal.formats.completion import complete
 from spectraseal.formats.document import NO_OPTIONS, Document, RawFile, ReadOptions
-from spectraseal.formats.text.decoding import preview, quoted
+from spectraseal.formats.text.decoding import preview, quoted, without_end_marks
+
+Reader = Callable[[Sequence[RawFile], ReadOptions], Document]
 
 # Modules with `recognises` and `read`, the most distinctive first. Each is imported only when its turn comes.
-_SIGNED = ("agilent.chemstation", "andi", "mzml.reader", "mzxml", "tables.workbook")
-_TEXT = ("jcamp.reader", "massbank", "mgf", "shimadzu", "xcalibur", "msp.reader", "tables.reader")
+_SIGNED = (
+    "agilent.chemstation",
+    "agilent.masshunter",
+    "andi.library",
+    "andi.runs",
+    "mzml.reader",
+    "mzxml",
+    "tables.workbook",
+)
+_TEXT = (
+    "jcamp.reader",
+    "sdf",
+    "massbank",
+    "mgf",
+    "shimadzu",
+    "xcalibur",
+    "tables.whole_runs",
+    "msp.reader",
+    "tables.reader",
+)
 
 
 def read_document(files: Sequence[RawFile], options: ReadOptions = NO_OPTIONS) -> Document:
@@ -19,6 +40,13 @@ def read_document(files: Sequence[RawFile], options: ReadOptions = NO_OPTIONS) -
 
     The result depends on the bytes and the options alone, so a recorded analysis can be replayed.
     """
+    return complete(read_by_format([*map(without_end_marks, files[:1]), *files[1:]], options))
+
+
+def read_by_format(
+    files: Sequence[RawFile], options: ReadOptions, instead: Mapping[str, Reader | None] | None = None
+) -> Document:
+    """What the format's own reader finds. `instead` gives other readers by module, or None to pass one over."""
     if options.decimal not in (None, "point", "comma"):
         raise InputError(f"The decimal mark {quoted(options.decimal)} is not known. Give point or comma.")
     if not files:
@@ -27,19 +55,19 @@ def read_document(files: Sequence[RawFile], options: ReadOptions = NO_OPTIONS) -
     limits.require_within(len(file.data), limits.MAX_FILE_BYTES, "bytes", file.name)
     if len(file.data) < 4096 and not preview(file.data).strip():
         raise InputError(f"{file.name}: is empty. Export or copy it again.")
-    document = _first_reader(_SIGNED, files, options)
-    if document is None:
+    reader = _reader(_SIGNED, file, instead or {})
+    if reader is None:
         closed.refuse_unless_text(file)
-        document = _first_reader(_TEXT, files, options)
+        reader = _reader(_TEXT, file, instead or {})
+    document = reader(files, options) if reader else None
     if document is None or (document.run is None and not any(one.base_abundance for one in document.spectra)):
         raise InputError(f"{file.name}: holds no peak with an abundance above 0. Export the spectrum again.")
     return document
 
 
-def _first_reader(names: Sequence[str], files: Sequence[RawFile], options: ReadOptions) -> Document | None:
+def _reader(names: Sequence[str], file: RawFile, instead: Mapping[str, Reader | None]) -> Reader | None:
     for name in names:
-        reader = importlib.import_module(f"spectraseal.formats.{name}")
-        if reader.recognises(files[0].data):
-            document: Document = reader.read(files, options)
-            return document
+        module = importlib.import_module(f"spectraseal.formats.{name}")
+        if (reader := instead.get(name, module.read)) and module.recognises(file.data):
+            return reader
     return None

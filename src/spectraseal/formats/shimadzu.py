@@ -10,9 +10,9 @@ from spectraseal.formats.tables.columns import chromatogram_only, kind_of
 from spectraseal.formats.tables.grid import Row, split_rows
 from spectraseal.formats.tables.titles import base_name, middle
 from spectraseal.formats.text.decoding import decode, preview, quoted
-from spectraseal.formats.text.header import Header
+from spectraseal.formats.text.header import Header, extraction_as_stated
 from spectraseal.formats.text.numbers import read_peaks
-from spectraseal.spectra.spectrum import Spectrum, extraction_label
+from spectraseal.spectra.spectrum import Spectrum
 
 _SPECTRUM = "[MS Spectrum]"
 _ABOUT_THE_RUN = (
@@ -28,6 +28,12 @@ _KEPT = (
     "Method File",
     "Operator Name",
     "Acquired",
+    "Analyzed",
+    "Analyzed By",
+    "Acquired By",
+    "Sample Type",
+    "Vial#",
+    "Tuning File",
     "Sample Name",
     "Sample ID",
     "Instrument Name",
@@ -92,7 +98,7 @@ def _spectrum(rows: list[Row], header: Header, options: ReadOptions, where: str)
         declared = "" if header.count is None else f" where it declares {header.count}"
         raise InputError(
             f"{where} {rows[0].line}: this spectrum lists {len(peaks)} peaks{declared}, "
-            "so the file is cut short or damaged. Export it again."
+            "so the file may be cut short. Export it again."
         )
     for row in peaks:
         if len(row.cells) != len(headings):
@@ -104,12 +110,14 @@ def _spectrum(rows: list[Row], header: Header, options: ReadOptions, where: str)
     if window := _WINDOW.match(given.get("Raw Spectrum", "")):
         time = middle(window[1], window[2])
         background = given.get("Background", "").lower()
-        subtracted = bool(background) and not background.startswith("no")
+        subtracted = not background.startswith("no") if background else None
         source = header.values.get("sample") or header.values.get("run_name") or "spectrum"
         header.default(
             name=f"{source} at {time:.3f} min",
             retention_time=time,
-            extraction=extraction_label(averaged=window[2] not in (None, window[1]), subtracted=subtracted),
+            extraction=extraction_as_stated(
+                averaged=window[2] not in (None, window[1]), subtracted=subtracted
+            ),
         )
     header.default(relative=True if kinds[column] == "relative" else None)
     if not peaks:

@@ -1,7 +1,8 @@
 """Files that cannot be read, told by their first bytes, each with the export to use in its place."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 from spectraseal.errors import InputError
 from spectraseal.formats.document import RawFile
@@ -9,9 +10,22 @@ from spectraseal.formats.text.decoding import preview
 
 _ANDI = "ANDI netCDF (.cdf)"
 _MASSHUNTER = (
-    "an Agilent MassHunter run with no data.ms, and that format is closed. Make a data.ms with Agilent's "
-    "GC/MS Translator, convert the run to mzML, or export the spectrum from MassHunter as CSV."
+    "an Agilent MassHunter run with neither a data.ms nor centroids in AcqData/MSPeak.bin. Make a data.ms with "
+    "Agilent's GC/MS Translator, convert the run to mzML, or export the spectrum from MassHunter as CSV."
 )
+_AGILENT_LIBRARY = (
+    "an Agilent .L library, and that format is closed. Convert it to MSP or SDF with NIST's Lib2NIST, or export it "
+    "as JCAMP-DX from MassHunter's Library Editor."
+)
+_NIST_LIBRARY = (
+    "a NIST MS Search library, and that format is closed. Convert it to MSP or SDF with NIST's Lib2NIST, if its "
+    "licence allows that."
+)
+OPENLAB = (
+    f"an Agilent OpenLab CDS result, and that format is closed. Export the run from OpenLab as {_ANDI}, which it "
+    "calls AIA, or as a ChemStation .D folder."
+)
+OPENLAB_PARTS = (".acmd", ".acaml")
 _WATERS = f"a Waters MassLynx run, and that format is closed. Export it with DataBridge as {_ANDI}."
 _BRUKER = f"a Bruker run, and that format is closed. Export it as mzML or {_ANDI}."
 
@@ -24,6 +38,13 @@ FOLDER_SIGNS = {
     "analysis.tdf": _BRUKER,
     "analysis.yep": _BRUKER,
 }
+
+# Endings of a folder's own name, and of the names inside it.
+_OTHER_FOLDERS = (
+    (_AGILENT_LIBRARY, (".l",), ("header.ind", "condense.ind")),
+    (_NIST_LIBRARY, (), (".dbu", ".in6", ".inu", "nist.db")),
+    (OPENLAB, (".rslt", ".sirslt"), OPENLAB_PARTS),
+)
 
 _SIGNATURES = (
     (
@@ -59,6 +80,7 @@ _SIGNATURES = (
         for start in (b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ", b"BZh91AY")
     ),
 )
+_READABLE = (".msp", ".cdf", ".csv", ".jdx", ".mzml")
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 # The names of streams inside a Microsoft compound file.
 _STREAMS = (
@@ -84,11 +106,11 @@ def refuse_unless_text(file: RawFile) -> None:
         what is None
         and sum(letter < " " and letter not in "\t\n\f\x1a" for letter in start) > len(start) / 50
     ):
-        what = f"damaged, or in a closed or unknown binary format. {_EXPORT}"
+        what = _by_ending([file.name]) or f"in a closed or unknown binary format. {_EXPORT}"
+    if what is None and re.search(r"<ACAML\b", start):
+        what = OPENLAB
     if what is None and start.lstrip()[:5].lower() in ("<?xml", "<html", "<!doc"):
         what = f"XML or a web page, but neither mzML nor mzXML. {_EXPORT}"
-    if what is None and re.search(r"(?m)^[ 0-9]{6,}V[23]000 *$", start):
-        what = "a structure file (SDF or MOL). Convert its spectra to MSP, as NIST's Lib2NIST does."
     if what is None and re.match(r'\s*+(?:\[\s*+)?\{\s*+"', start):
         what = f"JSON, which is not read. {_EXPORT}"
     if what is not None:
@@ -99,8 +121,23 @@ def refuse_unless_table(file: RawFile) -> None:
     """Stop at a file that is no typed table, since it is not text."""
     is_marked = file.data.startswith((_COMPOUND_FILE, *(start for start, _ in _SIGNATURES)))
     if is_marked or "\0" in preview(file.data, 2048):
-        what = "an old Excel workbook (.xls), or another file that is" if is_marked else "damaged, or is"
-        raise InputError(f"{file.name}: is {what} not text. Save the table as .xlsx or CSV.")
+        what = "an old Excel workbook (.xls), or another file that is " * is_marked
+        raise InputError(f"{file.name}: is {what}not text. Save the table as .xlsx or CSV.")
+
+
+def refuse_other_folder(folder: Path, names: Iterable[str]) -> None:
+    """Stop at a folder that is one library or result in a closed format. `names` are its contents."""
+    names = [name.lower() for name in names]
+    what = _by_ending(names)
+    if not any(name.endswith(_READABLE) for name in names):
+        what = what or next((text for text, own, _ in _OTHER_FOLDERS if folder.suffix.lower() in own), None)
+    if what:
+        raise InputError(f"{folder}: is {what}")
+
+
+def _by_ending(names: Sequence[str]) -> str | None:
+    found = (text for text, _, inner in _OTHER_FOLDERS if any(name.lower().endswith(inner) for name in names))
+    return next(found, None)
 
 
 def explain_folder(names: Iterable[str]) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from spectraseal.formats import limits
 from spectraseal.formats.document import Document, RawFile, ReadOptions
-from spectraseal.formats.scans.assembly import ScanList, damaged, scan_name, stated_range
+from spectraseal.formats.scans.assembly import SATURATED, ScanList, damaged, scan_name, stated_range
 from spectraseal.formats.text.decoding import numbered_lines, preview, quoted
 from spectraseal.formats.text.header import Header, ionisation_in
 from spectraseal.formats.text.numbers import Cell, read_peaks, to_number
@@ -52,7 +52,7 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
 def _scan(lines: list[tuple[int, str]], header: Header, options: ReadOptions, name: str) -> Spectrum:
     mz: list[Cell] = []
     abundance: list[Cell] = []
-    described = []
+    described, saturated = [], []
     for number, line in lines:
         if packet := _PACKET.fullmatch(line):
             abundance.append((number, packet[1]))
@@ -61,6 +61,8 @@ def _scan(lines: list[tuple[int, str]], header: Header, options: ReadOptions, na
             raise damaged(f"{name}, line {number}", f"{quoted(line)} is not a whole peak")
         elif not mz:
             described.append(line)
+        elif line.startswith("saturated = 1"):
+            saturated.append(str(mz[-1][1]).replace(",", "."))
     text = "\n".join(described)
 
     def stated(key: str) -> float | None:
@@ -77,6 +79,8 @@ def _scan(lines: list[tuple[int, str]], header: Header, options: ReadOptions, na
     is_sim = re.search(r"\b(SIM|SRM|CRM) Scan Type", text)
     scan = re.search(r"[0-9]{1,9}", lines[0][1])
     header.warnings.clear()  # the run's are given once, for the file
+    header.keep(SATURATED, " ".join(saturated))
+    header.keep("Polarity", "negative" * ("Polarity negative" in text))
     header.default(
         name=scan_name(int(scan[0]) if scan else 0, stated("start_time")),
         retention_time=stated("start_time"),

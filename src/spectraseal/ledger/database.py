@@ -4,7 +4,10 @@ SQLite runs with its rollback journal, not WAL: the lab stays one file that can 
 read-only disc, and it needs no shared memory, which a network drive cannot give.
 """
 
+import logging
+import re
 import sqlite3
+import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -19,6 +22,8 @@ from spectraseal.ledger.location import DATABASE_FILE, Location
 from spectraseal.ledger.record import DamagedRecordError
 
 LOCK_WAIT = 600.0  # seconds to wait for another writer
+QUIET_WAIT = 2.0  # seconds before saying so
+_LOG = logging.getLogger("spectraseal")  # with no handler, its warnings go to standard error
 _WRITER_LOCK = int.from_bytes(b"specseal")
 # Every look-up has an index. Without this, PostgreSQL reads a whole table that it has no statistics for
 # yet, which makes the time of a copy grow with the square of the log.
@@ -32,6 +37,18 @@ _FULL = "cannot be written: the disk is full. Free some space and try again"
 _DAMAGED = "is damaged ({}). Keep it as it is, run verify, and restore a backup"
 _DENIED = "does not allow this ({}). Check that you may write to it, and that it is not a read-only copy"
 _LOST = "cannot be reached ({}). Check the address, the password and that the server is running"
+# By what libpq says of a connection that fails.
+_UNREACHED = {
+    "root certificate file|certificate verify failed": (
+        "cannot be reached, since the server's certificate cannot be checked ({}). Get the root certificate that "
+        "signed it from the server's administrator, and add sslrootcert=FILE to the address"
+    ),
+    "does not match host name": (
+        "cannot be reached under that name ({}). Use the host name that is in the server's certificate"
+    ),
+    "does not support SSL": "cannot be reached securely ({}). Ask the server's administrator to turn SSL on",
+    r"^(?:[^:]*: )?invalid .*(?:value|option|range)": "has an option that libpq does not take ({}). Correct it",
+}
 # By SQLite's primary result code, or by the start of PostgreSQL's SQLSTATE.
 _CAUSES = {
     _BUSY: ("SQLITE_BUSY", "SQLITE_LOCKED", "55P03"),
@@ -153,7 +170,7 @@ class Session:
                 " CASE WHEN current_setting('synchronous_commit') = 'off'"
                 " THEN set_config('synchronous_commit', 'on', true) END"
             )
-            self.run(f"SELECT pg_advisory_xact_lock({_WRITER_LOCK})")
+            self._take_writer_lock()
         else:
             self.run("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
             self.run(f"SELECT {_USE_INDEXES}")  # takes the snapshot
@@ -188,17 +205,38 @@ class Session:
         if self.failed:
             raise StoreError("Nothing was recorded, because an earlier part of this step failed.")
 
+    def _take_writer_lock(self) -> None:
+        if self.run(f"SELECT pg_try_advisory_xact_lock({_WRITER_LOCK})")[0][0]:
+            return
+        timer = threading.Timer(QUIET_WAIT, self._say_waiting)
+        timer.start()
+        try:
+            self.run(f"SELECT pg_advisory_xact_lock({_WRITER_LOCK})")
+        finally:
+            timer.cancel()
+
+    def _say_waiting(self) -> None:
+        _LOG.warning(
+            "Waiting for the lab at %s, which another program is using, for up to %g minutes. Ctrl-C stops this.",
+            self.database.location.shown,
+            round(LOCK_WAIT / 60, 2),
+        )
+
     def _patiently(self, sql: str) -> None:
         """Wait for SQLite's lock in short turns, between which Ctrl-C works."""
-        deadline = time.monotonic() + LOCK_WAIT
+        start, said = time.monotonic(), False
         with self.guarded():
             while True:
                 try:
                     self.connection.exec_driver_sql(sql).close()
                     return
                 except DBAPIError as error:
-                    if not _code(error.orig).startswith("SQLITE_BUSY") or time.monotonic() > deadline:
+                    waited = time.monotonic() - start
+                    if not _code(error.orig).startswith("SQLITE_BUSY") or waited > LOCK_WAIT:
                         raise
+                    if waited > QUIET_WAIT and not said:
+                        self._say_waiting()
+                        said = True
                     time.sleep(0.002)
 
 
@@ -244,7 +282,8 @@ def _postgres_engine(location: Location) -> Engine:
         except (psycopg.Error, UnicodeError) as error:
             detail = _first_line(error)
         # Raised out here so that the driver's error, which holds the password, is not chained to it.
-        raise StoreError(f"The lab at {location.shown} {_LOST.format(detail)}.")
+        text = next((text for sign, text in _UNREACHED.items() if re.search(sign, detail)), _LOST)
+        raise StoreError(f"The lab at {location.shown} {text.format(detail)}.")
 
     return create_engine(
         "postgresql+psycopg://", creator=connect, pool_pre_ping=True, max_overflow=-1, hide_parameters=True

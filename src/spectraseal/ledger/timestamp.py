@@ -14,10 +14,10 @@ from cryptography import x509
 from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec, padding, rsa
-from cryptography.x509 import verification
 from cryptography.x509.oid import ExtendedKeyUsageOID
 
 from spectraseal.errors import InputError
+from spectraseal.ledger.chains import why_untrusted
 
 _HASHES = {"sha256": hashes.SHA256(), "sha384": hashes.SHA384(), "sha512": hashes.SHA512()}
 _MAX_REPLY = 1 << 20
@@ -63,8 +63,11 @@ def check_reply(
         if not isinstance(time, datetime) or time.tzinfo is None:
             raise ValueError("no time zone")
         _check_certificate(certificate, time)
-        if roots is not None:
-            _check_chain(certificate, others, roots, time)
+        # As at the stamped time, so that a stamp outlives its certificates.
+        if roots is not None and (why := why_untrusted(certificate, others, roots, time)):
+            raise TimestampError(
+                f"The time-stamp's authority, {certificate.subject.rfc4514_string()!r}, {why}."
+            )
         text = time.astimezone(UTC).replace(tzinfo=None).isoformat(timespec="microseconds") + "Z"
         return Stamp(text, certificate.subject.rfc4514_string(), roots is not None)
     except _MALFORMED:
@@ -171,33 +174,6 @@ def _check_certificate(certificate: x509.Certificate, time: datetime) -> None:
         raise TimestampError("The certificate that signed the time-stamp is not one for time-stamping.")
     if not certificate.not_valid_before_utc <= time <= certificate.not_valid_after_utc:
         raise TimestampError("The authority's certificate was not valid at the time that it stamped.")
-
-
-def _check_chain(
-    certificate: x509.Certificate,
-    others: list[x509.Certificate],
-    roots: list[x509.Certificate],
-    time: datetime,
-) -> None:
-    """As at the stamped time, so that a stamp outlives its certificates."""
-
-    def may_certify(_policy: object, _issuer: object, usage: x509.KeyUsage | None) -> None:
-        if usage is not None and not usage.key_cert_sign:
-            raise ValueError("an issuer may not sign certificates")
-
-    anything, either = verification.ExtensionPolicy.permit_all(), verification.Criticality.AGNOSTIC
-    issuers = anything.require_present(x509.BasicConstraints, either, None)
-    issuers = issuers.may_be_present(x509.KeyUsage, either, may_certify)
-    signers = anything.require_present(x509.ExtendedKeyUsage, either, None)
-    signers = signers.may_be_present(x509.KeyUsage, either, None)
-    signers = signers.may_be_present(x509.BasicConstraints, either, None)
-    builder = verification.PolicyBuilder().store(verification.Store(roots)).time(time)
-    verifier = builder.extension_policies(ca_policy=issuers, ee_policy=signers).build_client_verifier()
-    try:
-        verifier.verify(certificate, others)
-    except verification.VerificationError:
-        name = certificate.subject.rfc4514_string()
-        raise TimestampError(f"The time-stamp's authority, {name!r}, is not under a trusted root.") from None
 
 
 def fetch_reply(url: str, request: bytes) -> bytes:

@@ -30,6 +30,15 @@ class Acquisition:
     tune_file: str | None = None
     tuned: str | None = None  # when that tune was made, written as `acquired` is
 
+    @property
+    def run_label(self) -> str:
+        """The run's name with its sample's, or "" if the file gives neither."""
+        return (
+            f"{self.run_name} ({self.sample})"
+            if self.run_name and self.sample
+            else self.run_name or self.sample or ""
+        )
+
     def differences(self, other: "Acquisition") -> dict[str, tuple[str, str]]:
         """This value and the other's, for each of "method", "instrument" and "day" that both state otherwise."""
         facts = {

@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 
 from spectraseal.chromatography.peak_list import list_peaks
 from spectraseal.errors import InputError
-from spectraseal.formats import andi, mzxml
+from spectraseal.formats import mzxml
 from spectraseal.formats.agilent import chemstation as agilent
+from spectraseal.formats.andi import runs as andi
 from spectraseal.formats.document import RawFile, ReadOptions
 from spectraseal.formats.jcamp import reader as jcamp
 from spectraseal.formats.mzml import reader as mzml

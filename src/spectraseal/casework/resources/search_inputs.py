@@ -10,6 +10,7 @@ from spectraseal.errors import InputError
 from spectraseal.formats.document import RawFile, ReadOptions
 from spectraseal.formats.read import read_document
 from spectraseal.formats.sources.spectra import each_source, named, select
+from spectraseal.formats.unreadable import refuse_other_folder
 from spectraseal.search.cache import open_library_file
 from spectraseal.search.index import Index
 from spectraseal.search.options import SearchOptions
@@ -20,22 +21,17 @@ from spectraseal.spectra.spectrum import Spectrum
 def queries_on_ladder(
     sources: Sequence[str], ladder: str, first: int | None, reading: ReadOptions, extraction: Extraction
 ) -> list[Spectrum]:
-    """The queries, each with the retention index that the alkane run gives to its retention time."""
-    from spectraseal.chromatography.retention_index import find_ladder, ladder_mismatch
-    from spectraseal.formats.sources.runs import load_run
+    """The queries, each with the retention index that the ladder gives to its retention time."""
+    from spectraseal.chromatography.retention_index import ladder_mismatch
+    from spectraseal.formats.sources.runs import read_ladder
 
-    standard, warnings = load_run(ladder, reading)
-    try:
-        alkanes = find_ladder(standard, first)
-    except InputError as error:
-        raise InputError(f"{ladder}: {error}") from None
-    of_ladder = [f"{ladder}: {text}" for text in (*warnings, *alkanes.warnings)]
+    alkanes, standard = read_ladder(ladder, first, reading)
     queries = []
     for source in each_source(sources):
         document = read_document(source.files, reading)
         doubts = ["It is not from a whole run. The ladder holds only if the GC method was the same."]
         if document.run is not None:
-            doubts = ladder_mismatch(document.run, standard)
+            doubts = [] if standard is None else ladder_mismatch(document.run, standard)
         for query in named(select(document, source.selector, extraction, source.label), source):
             if (time := query.retention_time) is None:
                 raise InputError(
@@ -47,7 +43,7 @@ def queries_on_ladder(
                     f"{alkanes.alkanes[0].time:.3f} to {alkanes.alkanes[-1].time:.3f} min. Leave out --ladder."
                 )
             queries.append(
-                replace(query, retention_index=index, warnings=(*query.warnings, *of_ladder, *doubts))
+                replace(query, retention_index=index, warnings=(*query.warnings, *alkanes.warnings, *doubts))
             )
     return queries
 
@@ -91,6 +87,7 @@ def open_library(
         return Library(found.body.title, found.index(options, cache=cache), status=found.status)
     path = os.path.expanduser(library)  # noqa: PTH111 (these answer where Path raises)
     if os.path.isdir(path):  # noqa: PTH112
+        refuse_other_folder(Path(library), (entry.name for entry in Path(path).iterdir()))
         raise InputError(
             f"{library}: is a folder. A library is one file, which `spectraseal convert` can make from it."
         )

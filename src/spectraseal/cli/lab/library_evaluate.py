@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from spectraseal import api
 from spectraseal.cli.options.reading import (
     BackgroundOption,
     DecimalOption,
@@ -32,10 +33,10 @@ from spectraseal.cli.terminal.output import (
     table,
     warn,
 )
-from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
     from spectraseal.search.evaluation import SizeCurve, TopK, WeightSearch
+    from spectraseal.search.study import Evaluation
 
 EXAMPLE = example(
     "library evaluate replicates.msp --library drugs.msp",
@@ -93,35 +94,17 @@ def evaluate(
     as_json: JsonFlag = False,
 ) -> None:
     """Measure how often a search finds the right compound, on replicates of known compounds."""
-    from dataclasses import asdict, replace
+    from dataclasses import asdict
 
-    from spectraseal.casework.resources.search_inputs import is_registered
-    from spectraseal.chromatography.extraction import Extraction
-    from spectraseal.formats.document import ReadOptions
-    from spectraseal.formats.sources.spectra import load_spectra
-    from spectraseal.search.study import evaluate_library
+    from spectraseal.api._searching import load_entries, load_replicates
 
     options = search_options(measure, 10, weights, ri_window, bin_boundary, mz_range, shortlist, controls)
-    reading, extraction = ReadOptions(encoding=encoding, decimal=decimal), Extraction(scans, background)
-    queries = load_spectra(sources or [], reading, extraction)
-    for typed in compound or []:
-        name, _, source = typed.partition("=")
-        if not (name.strip() and source):
-            raise InputError(
-                f'--compound {typed}: write a name, = and a source, as in "Cocaine=cocaine*.csv".'
-            )
-        queries += [replace(one, name=name) for one in load_spectra([source], reading, extraction)]
-    references = []
-    for typed in library or []:
-        if lab and is_registered(typed, lab):
-            from spectraseal.casework.resources.libraries import find_library
-
-            references += find_library(lab, typed).spectra()
-        else:
-            references += load_spectra([typed], reading, extraction)
+    reading, extraction = api.ReadOptions(encoding, decimal), api.Extraction(scans, background)
+    queries = load_replicates(sources or [], compound or [], reading, extraction)
+    references = [one for typed in library or [] for one in load_entries(typed, lab, reading, extraction)]
     warn_of(queries or references)
     with progress_bars() as progress:
-        result = evaluate_library(
+        result = api.evaluate_library(
             queries,
             references,
             options,
@@ -136,12 +119,16 @@ def evaluate(
         warn(note)
     if as_json:
         emit_json(asdict(result))
-        return
+    else:
+        _print_evaluation(result, options.describe())
+
+
+def _print_evaluation(result: "Evaluation", measure: str) -> None:
     facts(
         [
             ("Library", f"{result.entries:,} entries"),
             ("Queries", f"{result.queries:,}, of {result.compounds:,} compounds told by {result.by}"),
-            ("Measure", options.describe()),
+            ("Measure", measure),
         ]
     )
     say()

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from spectraseal import api
 from spectraseal.cli.options.reading import (
     BackgroundOption,
     DecimalOption,
@@ -35,7 +36,6 @@ from spectraseal.cli.terminal.output import (
     table,
     warn,
 )
-from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -79,7 +79,9 @@ def search_library(
     ladder: Annotated[
         str | None,
         typer.Option(
-            "--ladder", metavar="RUN", help="An n-alkane run that gives the queries' retention indices."
+            "--ladder",
+            metavar="RUN",
+            help="An n-alkane run or table that gives the queries' retention indices.",
         ),
     ] = None,
     first_carbon: Annotated[
@@ -104,70 +106,59 @@ def search_library(
     as_json: JsonFlag = False,
 ) -> None:
     """Rank a library against one query spectrum or many."""
-    from dataclasses import asdict, replace
+    from spectraseal.api._searching import load_queries
 
-    from spectraseal.casework.resources.search_inputs import open_library, queries_on_ladder
-    from spectraseal.chromatography.extraction import Extraction
-    from spectraseal.formats.document import ReadOptions
-    from spectraseal.formats.sources.spectra import load_spectra
-    from spectraseal.search.options import require_retention_index
-    from spectraseal.search.ranking import check_queries, search
-
-    options = search_options(measure, top, weights, ri_window, bin_boundary, mz_range, shortlist, controls)
-    require_retention_index(retention_index)
-    if retention_index is not None and ladder is not None:
-        raise InputError("Give --retention-index or --ladder, not both.")
-    if first_carbon is not None and ladder is None:
-        raise InputError("--first-carbon describes the alkane ladder. Give that too, with --ladder.")
-    reading, extraction = ReadOptions(encoding=encoding, decimal=decimal), Extraction(scans, background)
-    if ladder is None:
-        queries = load_spectra(sources, reading, extraction)
-    else:
-        queries = queries_on_ladder(sources, ladder, first_carbon, reading, extraction)
-    if retention_index is not None:
-        queries = [replace(query, retention_index=retention_index) for query in queries]
-    check_queries(queries, options)  # before a large library is read
-    opened = open_library(library, lab, options, reading, cache=cache)
-    index = opened.index
+    settings = search_options(measure, top, weights, ri_window, bin_boundary, mz_range, shortlist, controls)
+    reading, extraction = api.ReadOptions(encoding, decimal), api.Extraction(scans, background)
+    queries = load_queries(sources, retention_index, ladder, first_carbon, reading, extraction)
     with progress_bars() as progress:
-        hits = search(queries, index, options, progress)
-
+        result = api.search(
+            queries, library, settings, lab=lab, cache=cache, options=reading, progress=progress
+        )
     warn_of(queries)
-    notes = opened.warnings(options)
-    for note in notes:
+    for note in result.warnings:
         warn(note)
-    about: dict[str, Any] = {
-        "name": opened.name,
-        "sha256": index.sha256,
-        "hashed_now": opened.hashed_now,
-        "entries": len(index),
-    }
     if as_json:
-        results = [
+        emit_json(_as_json(queries, result, settings))
+        return
+    vouched = "" if result.hashed_now else " (as last hashed; size and time are unchanged)"
+    facts(
+        [
+            ("Library", f"{result.library_name}, {result.entries:,} entries"),
+            ("SHA-256", f"{result.library_sha256}{vouched}"),
+            ("Measure", settings.describe()),
+        ]
+    )
+    for query, listed in zip(queries, result.hits, strict=True):
+        _print_hits(query, listed)
+    say(f"\n{NOTICE}")
+
+
+def _as_json(
+    queries: "Sequence[Spectrum]", result: "api.SearchResult", settings: "api.SearchOptions"
+) -> dict[str, Any]:
+    from dataclasses import asdict
+
+    return {
+        "results": [
             {
                 "query": query.name,
                 "retention_index": query.retention_index,
                 "warnings": query.warnings,
                 "hits": [hit.to_json() for hit in listed],
             }
-            for query, listed in zip(queries, hits, strict=True)
-        ]
-        settings = asdict(options.resolved())
-        emit_json(
-            {"results": results, "library": about, "options": settings, "warnings": notes, "notice": NOTICE}
-        )
-        return
-    vouched = "" if opened.hashed_now else " (as last hashed; size and time are unchanged)"
-    facts(
-        [
-            ("Library", f"{opened.name}, {len(index):,} entries"),
-            ("SHA-256", f"{index.sha256}{vouched}"),
-            ("Measure", options.describe()),
-        ]
-    )
-    for query, listed in zip(queries, hits, strict=True):
-        _print_hits(query, listed)
-    say(f"\n{NOTICE}")
+            for query, listed in zip(queries, result.hits, strict=True)
+        ],
+        "library": {
+            "name": result.library_name,
+            "sha256": result.library_sha256,
+            "hashed_now": result.hashed_now,
+            "entries": result.entries,
+        },
+        "options": asdict(settings.resolved()),
+        "warnings": result.warnings,
+        "notice": NOTICE,
+    }
 
 
 def _disagreements(hits: "Sequence[Hit]") -> dict[str, list[object]]:

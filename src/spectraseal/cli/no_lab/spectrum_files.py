@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from spectraseal import api
 from spectraseal.cli.options.reading import (
     BackgroundOption,
     DecimalOption,
@@ -37,6 +38,11 @@ _LABELS = {
     "mw": "Molecular weight",
     "cas": "CAS number",
     "mode": "Scan mode",
+    "sample_type": "Sample type",
+    "position": "Line of the sequence",
+    "data_name": "Named by the instrument",
+    "planned_minutes": "Planned length (min)",
+    "tune_file": "Tune file",
     "electron_energy": "Electron energy (eV)",
     "scan_range": "Scan range (m/z)",
 }
@@ -59,22 +65,21 @@ def inspect(
 ) -> None:
     """Show what a file holds, as it is stored and before binning.
 
-    The format is told from the content. Runs: Agilent .D and data.ms, ANDI netCDF, mzML, mzXML, JCAMP-DX and
-    Xcalibur text. Spectra: MSP, AMDIS MSL and ELU, JCAMP-DX, MassBank, MGF, the text exports of MassHunter,
-    ChemStation, Xcalibur and Shimadzu, and tables of m/z and abundance as CSV, text or xlsx.
+    The format is told from the content. Runs: Agilent .D (data.ms or AcqData), ANDI netCDF, mzML, mzXML,
+    JCAMP-DX and Xcalibur text. Spectra: MSP, SDF, AMDIS MSL and ELU, JCAMP-DX, MassBank, MGF, ANDI libraries,
+    the text exports of MassHunter, ChemStation, Xcalibur and Shimadzu,
+    and tables of m/z and abundance as CSV, text or xlsx.
     """
-    from spectraseal.chromatography.extraction import Extraction
-    from spectraseal.formats.document import ReadOptions
-    from spectraseal.formats.sources.summary import summarise
-
-    found = summarise(source, ReadOptions(encoding, decimal), Extraction(scans, background), with_peaks=peaks)
+    options, extraction = api.ReadOptions(encoding, decimal), api.Extraction(scans, background)
+    found = api.inspect(source, peaks=peaks, options=options, extraction=extraction)
     if as_json:
         emit_json(found)
     else:
         _show(found, source, show_all or peaks)
     for text in found["warnings"]:
         warn(text)
-    warn_each((entry["name"], text) for entry in found["spectra"] for text in entry.get("warnings", ()))
+    separate = (entry for entry in found["spectra"] if "fields" in entry)  # a run's are summed up above
+    warn_each((entry["name"], text) for entry in separate for text in entry["warnings"])
 
 
 def _show(found: dict[str, Any], source: str, show_all: bool) -> None:
@@ -146,6 +151,8 @@ def _labelled(values: dict[str, Any]) -> Iterator[tuple[str, str]]:
 def _shown(value: object) -> str:
     if isinstance(value, list):
         return " to ".join(map(_shown, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if isinstance(value, float):
         return f"{value:.5f}".rstrip("0").rstrip(".") if value >= 0.01 else f"{value:g}"
     return "" if value is None else str(value)
@@ -177,12 +184,12 @@ def convert(
 
     All the sources go into one file. A run with no @ or # gives every scan.
     """
-    from spectraseal.chromatography.extraction import Extraction
-    from spectraseal.formats.document import ReadOptions
-    from spectraseal.formats.sources.convert import convert_files
+    from spectraseal.api._reading import format_for
 
-    written, spectra = convert_files(
-        sources, out, to, ReadOptions(encoding, decimal), Extraction(scans, background), overwrite=overwrite
+    written = to or format_for(str(out))
+    options, extraction = api.ReadOptions(encoding, decimal), api.Extraction(scans, background)
+    spectra = api.convert(
+        sources, out, to=written, overwrite=overwrite, options=options, extraction=extraction
     )
     warn_of(spectra)
     if as_json:

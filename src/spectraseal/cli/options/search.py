@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from spectraseal import api
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
@@ -74,8 +75,6 @@ def search_options(
     shortlist: int | None = None,
     controls: int = 50,
 ) -> "SearchOptions":
-    from spectraseal.search.options import SearchOptions
-
     try:
         intensity, mz = (None, None) if weights is None else map(float, weights.split(","))
     except ValueError:
@@ -86,4 +85,6 @@ def search_options(
         low, high = map(int, mz_range.split("-"))
     except ValueError:
         raise InputError(f"--mz-range {mz_range}: give two whole numbers, such as 40-550.") from None
-    return SearchOptions(measure, top, intensity, mz, ri_window, bin_boundary, low, high, shortlist, controls)
+    return api.SearchOptions(
+        measure, top, intensity, mz, ri_window, bin_boundary, low, high, shortlist, controls
+    )

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from spectraseal import api
 from spectraseal.cli.options.proof import RootsOption, read_kept, read_roots
 from spectraseal.cli.options.session import LabOption, PersonOption, open_session, recorded
 from spectraseal.cli.terminal.output import (
@@ -43,15 +44,13 @@ def checkpoint(
 
     It says nothing about any case, so it may be published.
     """
-    from spectraseal.casework.proof import checkpoints
+    from spectraseal.api._stamping import written_checkpoint
 
     session = open_session(lab, person)
-    entry = checkpoints.checkpoint(session, out)
-    note = entry.body.note
-    path = checkpoints.checkpoint_path(note, out)
+    entry = api.checkpoint(session, out)
+    path, size = written_checkpoint(entry, out)
     if as_json:
-        size = checkpoints.Kept(note).claim.size
-        return emit_json({"file": str(path), "size": size, "note": note, "seq": entry.record.seq})
+        return emit_json({"file": str(path), "size": size, "note": entry.body.note, "seq": entry.record.seq})
     recorded(session, entry)
     say(f"Wrote {one_line(path)}. Keep it where the lab's staff cannot change it.")
     return next_step(f"spectraseal verify --checkpoint {quoted(path)}, at any later time")
@@ -89,20 +88,19 @@ def timestamp(
 
     Offline, write a request, carry it to the authority, and come back with its reply.
     """
-    from spectraseal.casework.proof import stamps
+    from spectraseal.api._stamping import TimestampError, stamp_warnings
     from spectraseal.files import read_bytes, require_new, write_bytes
-    from spectraseal.ledger.timestamp import TimestampError
 
     [kept], trusted = read_kept([file]), read_roots(roots)
     if reply is not None:
         answer, asked = read_bytes(reply), read_bytes(request) if request else None
         session = open_session(lab, person)
         try:
-            entry = stamps.file_stamp(session, kept, answer, request=asked, roots=trusted)
+            entry = api.file_stamp(session, kept, answer, request=asked, roots=trusted)
         except TimestampError as error:
             raise InputError(f"{reply}: {error}") from None
     elif request is not None:
-        write_bytes(request, stamps.stamp_request(kept))
+        write_bytes(request, api.stamp_request(kept))
         if as_json:
             return emit_json({"request": str(request)})
         say(f"Wrote {one_line(request)}. Take it to a time-stamp authority.")
@@ -113,16 +111,13 @@ def timestamp(
         reply = file.with_name(f"{file.name}.tsr")
         require_new(reply)
         session = open_session(lab, person)
-        entry = stamps.fetch_stamp(session, kept, authority, roots=trusted, out=reply)
+        entry = api.fetch_stamp(session, kept, authority, roots=trusted, out=reply)
     else:
         raise InputError(
             "Give --request FILE to write a request, --reply FILE to record one, or --authority URL."
         )
-    with session.lab.store.read() as view:
-        if text := stamps.clock_warning(entry, view.record(kept.claim.size - 1)):
-            warn(text)
-    if trusted is None:
-        warn("No root certificate was given (--tsa-roots), so nothing shows who made this time-stamp.")
+    for text in stamp_warnings(session, kept, entry, trusted=trusted is not None):
+        warn(text)
     if as_json:
         stamp = {"time": entry.body.time, "authority": entry.body.authority, "trusted": trusted is not None}
         return emit_json({"reply": str(reply), "seq": entry.record.seq, **stamp})

@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 import typer
 
+from spectraseal import api
 from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, next_step, say
 from spectraseal.version import ENGINE, VERSION
 
@@ -13,9 +14,7 @@ app = group()
 @app.command("doctor", epilog=example("doctor", "doctor --json"))
 def doctor(as_json: JsonFlag = False) -> None:
     """Check Python, libraries, fonts, shipped data, PDF making and the key folder. Exits 1 if any fails."""
-    from spectraseal.api._installation import check_installation
-
-    checks = check_installation()
+    checks = api.check_installation()
     ok = all(check.status != "failed" for check in checks)
     if as_json:
         emit_json({"ok": ok, "version": VERSION, "engine": ENGINE, "checks": [asdict(c) for c in checks]})

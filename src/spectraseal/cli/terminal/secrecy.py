@@ -6,7 +6,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr
 from typing import Any, TextIO, cast
 
-_PASSWORD = re.compile(r"postgres[^:]*:[/\\]*[^:/@]*(:.+@)|(password=[^&]+)", re.IGNORECASE | re.DOTALL)
+_PASSWORD = re.compile(
+    r"postgres[^:]*:[/\\]*[^:/@]*(:.+@)|((?:password|client_secret|scram_\w+_key)=[^&]+)",
+    re.IGNORECASE | re.DOTALL,
+)
 
 
 class _Masked:
@@ -15,7 +18,9 @@ class _Masked:
 
     def write(self, text: str) -> int:
         for secret in self._secrets:
-            text = text.replace(secret, ":***@" if secret.startswith(":") else "password=***")
+            text = text.replace(
+                secret, ":***@" if secret.startswith(":") else f"{secret.partition('=')[0]}=***"
+            )
         return self._stream.write(text)
 
     def __getattr__(self, name: str) -> Any:

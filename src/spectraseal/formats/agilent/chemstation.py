@@ -18,7 +18,7 @@ from spectraseal.errors import InputError
 from spectraseal.formats import limits
 from spectraseal.formats.agilent.header import describe
 from spectraseal.formats.document import Document, RawFile, ReadOptions
-from spectraseal.formats.scans.assembly import damaged, offsets_of, run_document
+from spectraseal.formats.scans.assembly import CEILING, damaged, offsets_of, run_document
 from spectraseal.spectra.spectrum import Floats, Ints
 
 FORMAT = "agilent-ms"
@@ -35,7 +35,7 @@ def recognises(data: bytes) -> bool:
     return data.startswith(_MS_VERSIONS) or data[5:22] in (b"GC / MS Data File", b"MSD Spectral File")
 
 
-def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
+def read(files: Sequence[RawFile], options: ReadOptions, *, clips_at: float = CEILING) -> Document:
     name, data = files[0].name, files[0].data
     if len(data) < _HEADER_BYTES:
         raise damaged(f"{name}, byte {len(data):,}", "it ends inside its header")
@@ -64,7 +64,7 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
 
     kinds = words[starts + 4]
     acquisition, warnings = describe(files, 2 * first - 2, options, sim=bool((kinds == _SIM).any()))
-    warnings += _total_mismatch(_long(words, np.append(starts[1:], end) - 2), abundance, offsets)
+    warnings += _total_mismatch(_long(words, np.append(starts[1:], end) - 2), abundance, offsets, clips_at)
     run = Run(milliseconds / 60000, offsets, mz, abundance, acquisition)
     return run_document(FORMAT, name, run, warnings, mode_is_known=bool((kinds == _FULL_SCAN).all()))
 
@@ -126,15 +126,27 @@ def _check_end(name: str, words: _Words, starts: Ints, times: Ints, end: int, *,
         raise damaged(f"{name}, scan {scan + 1:,}", "its place or time differs from the file's own directory")
 
 
-def _total_mismatch(stated: Ints, abundance: Floats, offsets: Ints) -> list[str]:
-    """Packing rounds each abundance, so a scan's stored total is close to their sum but not equal."""
+def _total_mismatch(stated: Ints, abundance: Floats, offsets: Ints, clips_at: float) -> list[str]:
+    """Packing rounds each abundance, so a scan's stored total is close to their sum but not equal.
+
+    It also clips them, and the total of a saturated scan is taken before that.
+    """
     sums, filled = np.zeros(len(stated)), np.diff(offsets) > 0
     sums[filled] = np.add.reduceat(abundance, offsets[:-1][filled])
     wrong = np.flatnonzero((stated > 0) & (np.abs(sums - stated) > 0.01 * stated + np.diff(offsets)))
+    if wrong.size:
+        tops = np.zeros(len(stated))
+        tops[filled] = np.maximum.reduceat(abundance, offsets[:-1][filled])
+        wrong = wrong[(tops[wrong] < clips_at) | (sums[wrong] > stated[wrong])]
     if not wrong.size:
         return []
+    if wrong.size > max(10, len(stated) / 2):
+        return [
+            f"In most scans ({wrong.size:,}), the abundances do not add up to the stored total, as when another "
+            "program has converted or processed a run. Prefer the instrument's own copy."
+        ]
     return [
         f"In {wrong.size:,} of the scans, the first being scan {wrong[0] + 1:,}, the abundances do not add up "
-        "to the total that the instrument stored. The file may be damaged or altered: compare it with the "
-        "instrument's copy."
+        "to the total that the instrument stored, and saturation does not explain that. The file may be damaged or "
+        "altered: compare it with the instrument's copy."
     ]

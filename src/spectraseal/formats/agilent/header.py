@@ -40,11 +40,40 @@ def describe(
     )
     if liquid and (found := re.search(rf"Range={_NUMBER}-{_NUMBER}", _short(header, 0x140, 80))):
         acquisition = replace(acquisition, scan_range=stated_range(*map(_number, found.groups())))
+    acquisition, warnings = _with_companions(acquisition, files[1:])
+    return replace(acquisition, scan_range=None) if sim else acquisition, warnings
+
+
+def describe_masshunter(companions: Sequence[RawFile]) -> tuple[Acquisition, list[str]]:
+    """A MassHunter run has no header, so the files beside it say all."""
+    acquisition = Acquisition()
+    for content in _texts(companions):
+        if "<SampleInfo>" in content and (root := parse_xml(content)) is not None:
+            fields = _sample_fields(root, "DisplayName")
+            tune = fields.get("TuneName") or None
+            method = base_name(fields.get("Method", "")) or None
+            acquisition = Acquisition(method=method, tune_file=tune, ionisation=_ionisation(tune or ""))
+    return _with_companions(acquisition, companions)
+
+
+def _texts(companions: Sequence[RawFile]) -> list[str]:
+    return [
+        text.preview(one.data, _COMPANION_BYTES) for one in companions if len(one.data) <= _COMPANION_BYTES
+    ]
+
+
+def _sample_fields(root: ElementTree.Element, key: str = "Name") -> dict[str, str]:
+    return {
+        (field.findtext(key) or "").replace(" ", ""): (field.findtext("Value") or "").strip()
+        for field in root.iter("Field")
+    }
+
+
+def _with_companions(
+    acquisition: Acquisition, companions: Sequence[RawFile]
+) -> tuple[Acquisition, list[str]]:
     warnings: list[str] = []
-    for companion in files[1:]:
-        if len(companion.data) > _COMPANION_BYTES:
-            continue
-        content = text.preview(companion.data, _COMPANION_BYTES)
+    for content in _texts(companions):
         if "<SequenceTableDataSet" in content:
             acquisition = _with_sequence_line(acquisition, content)
         elif "<SampleInfo" in content:
@@ -53,7 +82,7 @@ def describe(
             acquisition = _with_post_run(acquisition, content)
         elif not content.lstrip().startswith("<"):
             acquisition = _with_method(acquisition, content)
-    return replace(acquisition, scan_range=None) if sim else acquisition, warnings
+    return acquisition, warnings
 
 
 def _short(header: bytes, at: int, most: int, options: ReadOptions | None = None) -> str:
@@ -157,7 +186,7 @@ def _planned_minutes(report: str) -> float | None:
     return round(minutes, 3) or None
 
 
-def _xml(content: str) -> ElementTree.Element | None:
+def parse_xml(content: str) -> ElementTree.Element | None:
     try:
         # With no document type there can be no entities, and the file is small.
         return None if "<!DOCTYPE" in content else ElementTree.fromstring(content)
@@ -167,7 +196,7 @@ def _xml(content: str) -> ElementTree.Element | None:
 
 def _with_sequence_line(acquisition: Acquisition, content: str) -> Acquisition:
     """From sequence.xml, if it is this sample's. It is written before the run, so its Completed says nothing."""
-    root = _xml(content)
+    root = parse_xml(content)
     lines = [] if root is None else root.findall("{*}Sequence")
     if len(lines) != 1:
         return acquisition
@@ -192,13 +221,10 @@ def _with_post_run(acquisition: Acquisition, content: str) -> Acquisition:
 
 
 def _with_sample_info(acquisition: Acquisition, content: str, warnings: list[str]) -> Acquisition:
-    if (root := _xml(content)) is None:
-        warnings.append("The sample details in sample_info.xml were not read, since it is damaged or edited.")
+    if (root := parse_xml(content)) is None:
+        warnings.append("The sample details in sample_info.xml were not read, since it is not sound XML.")
         return acquisition
-    fields = {
-        (field.findtext("Name") or "").replace(" ", ""): (field.findtext("Value") or "").strip()
-        for field in root.iter("Field")
-    }
+    fields = _sample_fields(root)
     sample = fields.get("SampleName")
     if sample and acquisition.sample and sample.isascii() and not sample.startswith(acquisition.sample):
         warnings.append(

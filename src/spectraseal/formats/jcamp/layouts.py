@@ -25,6 +25,9 @@ _SQZ = dict(zip("ihgfedcba@ABCDEFGHI", range(-9, 10), strict=True))
 _DIF = dict(zip("rqponmlkj%JKLMNOPQR", range(-9, 10), strict=True))
 _DUP = dict(zip("STUVWXYZs", range(1, 10), strict=True))
 _NOT_PLAIN = re.compile(r"[^-+0-9.eE\s]")
+_NOTE_START = re.compile(r'["<A-Za-z]')
+_NOTE = re.compile(r'"[^"\n]{0,200}+"|<[^>\n]{0,200}+>')
+_BARE_NOTE = re.compile(r"(?m)^([ \t]*+[0-9.]++[ \t,]++[0-9.]++)[ \t,]++\[?[A-Za-z]\S*+[ \t]*+$")
 _SEPARATORS = str.maketrans(",;()", "    ")
 
 
@@ -42,6 +45,15 @@ class Rows:
 
     def lines(self) -> Iterator[tuple[int, str]]:
         return enumerate(self.text.split("\n"), self.line)
+
+
+def without_notes(rows: Rows, *, is_counted: bool) -> Rows:
+    """Without the peaks' annotations. A bare word passes for one only where a count vouches for the peaks."""
+    if not _NOTE_START.search(rows.text):
+        return rows
+    text = _NOTE.sub("", rows.text)
+    text = _BARE_NOTE.sub(r"\1", text) if is_counted else text
+    return rows if text == rows.text else Rows(text, rows.name, rows.line)
 
 
 def pairs(rows: Rows, stated: int | None, width: int = 2) -> tuple[Floats, Floats]:

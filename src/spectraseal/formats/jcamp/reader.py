@@ -160,7 +160,9 @@ def _peaks(part: Part, name: str, gathered: scans.ScanList) -> tuple[Floats, Flo
 
     with np.errstate(all="ignore"):  # what is not finite is refused later, with its place
         if not layout[2]:
-            x, y = jcamp_numbers.pairs(rows, None if count is None else int(count), 3 if layout[4] else 2)
+            bare = jcamp_numbers.without_notes(rows, is_counted=count is not None)
+            width = 3 if layout[4] and (bare is rows or layout[4] == "W") else 2
+            x, y = jcamp_numbers.pairs(bare, None if count is None else int(count), width)
             gathered.reserve(len(x) if count is None else 0, place)
             return x * x_factor, y * y_factor, is_profile
         first = _number(_of_axis(part, 0, "FIRSTX", "FIRST"), "FIRSTX", place)
@@ -202,6 +204,10 @@ def _describe(part: Part) -> Spectrum:
         mode="scan" if part.value("DATAFORMAT").upper().startswith("CENTROID") else None,
         relative=False if "COUNT" in units else True if re.search("RELATIVE|%|PERCENT", units) else None,
     )
+    if "scan_range" not in header.values:
+        header.keep("Acquisition range", part.value("ACQUISITIONRANGE"))
+    if "acquired" not in header.values and re.search("[A-Za-z]{3}", date := part.value("LONGDATE", "DATE")):
+        header.keep("Acquired", date if ":" in date else f"{date} {part.value('TIME')}")
     if part.value("MOLFORM") and "formula" in header.values:  # JCAMP-DX writes "C 3 H 8 O 1"
         header.values["formula"] = re.sub(r"(?<=[A-Za-z]) ?1(?![0-9])| ", "", header.values["formula"])
     return header.spectrum(np.empty(0), np.empty(0))

@@ -190,7 +190,7 @@ def _pairs(lines: list[tuple[int, str]], comma_parts: bool, count: int | None, w
             if is_open or len(tokens) % 2 or not (comma_parts or all(map(is_number, tokens))):
                 raise InputError(
                     f"{where} {number}: {quoted(line)} is not pairs of m/z and abundance. "
-                    "The file is cut short or damaged here. Correct the line, or export the file again."
+                    "The file may be cut short here. Correct the line, or export the file again."
                 )
             reading.mz += [(number, token) for token in tokens[::2]]
             reading.abundance += [(number, token) for token in tokens[1::2]]

@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from spectraseal.errors import InputError
+from spectraseal.formats import limits
 from spectraseal.formats.document import Document, RawFile, ReadOptions
 from spectraseal.formats.mzml import numpress
 from spectraseal.formats.scans import assembly as scans
@@ -55,6 +56,7 @@ _SOURCES = {
 }
 _ANY_SOURCE = "MS:1000008"  # "ionization type", with the type as its value
 _SIM = {"MS:1000582", "MS:1000583"}  # selected ion and selected reaction monitoring
+_FILTER = "MS:1000512"
 _PERCENT = {"MS:1000132", "MS:1000905"}
 
 _Terms = dict[str, dict[str, str]]
@@ -94,8 +96,8 @@ class _Reader:
         skipped = [f"{self._optical:,} UV spectra were not read."] if self._optical else []
         if self._seen < self._stated:  # the XML is whole, so they were taken out and not cut off
             skipped.append(
-                f"The file states {self._stated:,} spectra but holds {self._seen:,}, so it is an extract or was "
-                "edited. Compare it with the instrument's copy."
+                f"The file states {self._stated:,} spectra but holds {self._seen:,}, so it is probably an "
+                "extract. Compare it with the instrument's copy."
             )
         return self._scans.document(FORMAT, skipped)
 
@@ -152,9 +154,11 @@ class _Reader:
         if any(_WAVELENGTH in terms for terms, _ in arrays):
             self._optical += 1
             return
-        size = xml_stream.whole_number(element.get("defaultArrayLength"), "array length", place)
-        self._scans.reserve(size, place)
+        stated = element.get("defaultArrayLength")
+        size = xml_stream.whole_number(stated, "array length", place) if stated else None
+        self._scans.reserve(size or 0, place)
         mz, abundance = (_values(arrays, kind, size, place) for kind in (_MZ, _INTENSITY))
+        self._scans.reserve(len(mz) if size is None else 0, place)
         # Files older than version 1.1 put these terms in other children, so all but the precursors are read.
         terms = self._terms(element)
         for tag in ("spectrumDescription", "scan", "scanWindow"):
@@ -170,6 +174,7 @@ class _Reader:
             or scans.scan_name(len(self._scans.spectra) + 1, time),
             retention_time=time,
             acquisition=scans.without_extremes(acquisition, mz),
+            fields={"Scan filter": line} if (line := terms.get(_FILTER, {}).get("value")) else {},
             relative=relative,
         )
         self._scans.add(spectrum, place)
@@ -224,7 +229,7 @@ def _minutes(term: dict[str, str] | None, place: str) -> float | None:
     return xml_stream.number(term.get("value"), "scan time", place) / unit
 
 
-def _values(arrays: Sequence[tuple[_Terms, Element]], kind: str, size: int, place: str) -> Floats:
+def _values(arrays: Sequence[tuple[_Terms, Element]], kind: str, size: int | None, place: str) -> Floats:
     what = "m/z" if kind == _MZ else "intensity"
     found = [(terms, array) for terms, array in arrays if kind in terms]
     if not found and not size:
@@ -238,15 +243,16 @@ def _values(arrays: Sequence[tuple[_Terms, Element]], kind: str, size: int, plac
                 f"{place}: its peaks use {quoted(term['name'])}, which cannot be read. "
                 "Convert the run again with zlib or no compression."
             )
-    inflate_to = None if _ZLIB.isdisjoint(terms) else 8 * size + 16
+    most = 8 * (limits.MAX_PEAKS if size is None else size) + 16
+    inflate_to = None if _ZLIB.isdisjoint(terms) else most
     data = xml_stream.binary(array.findtext("binary"), place, inflate_to=inflate_to)
     if decode := next((_NUMPRESS[accession] for accession in terms if accession in _NUMPRESS), None):
         try:
-            if len(data) <= 8 * size + 16 and len(values := decode(data) if data else np.empty(0)) == size:
+            if len(data) <= most and size in (len(values := decode(data) if data else np.empty(0)), None):
                 return values
         except ValueError:
             pass
-        raise damaged(place, f"its Numpress {what} array does not unpack to the stated {size:,} values")
+        raise damaged(place, f"its Numpress {what} array does not unpack to the stated number of values")
     types = [_TYPES[accession] for accession in terms if accession in _TYPES]
     if len(types) != 1:
         raise damaged(place, f"its {what} array does not state one type of number")

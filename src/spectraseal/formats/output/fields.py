@@ -10,6 +10,7 @@ from dataclasses import astuple
 
 import numpy as np
 
+from spectraseal.formats.text import fit_field
 from spectraseal.formats.text.header import Header, role_of
 from spectraseal.formats.text.numbers import shortest
 from spectraseal.spectra.spectrum import UNKNOWN_EXTRACTION, Spectrum
@@ -47,6 +48,7 @@ def header_fields(spectrum: Spectrum) -> Iterator[tuple[str, str]]:
         ("Scan_mode", how.mode),
         ("Abundances", spectrum.relative is not None and ("scaled" if spectrum.relative else "counts")),
         ("Spectrum_extraction", spectrum.extraction != UNKNOWN_EXTRACTION and spectrum.extraction),
+        (fit_field.KEY, fit_field.written(spectrum)),
         *(("Spectrum_warning", text) for text in spectrum.warnings),
     )
     yield "Name", single_line(spectrum.name)

@@ -1,11 +1,13 @@
 """What the readers of whole runs share: checking the scans, and deciding which of them form the run."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spectraseal.chromatography.run import Run
 from spectraseal.errors import InputError
@@ -18,13 +20,23 @@ from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
 
 MIN_RUN_SCANS = 10  # fewer show no chromatogram, and are read as separate spectra
 MAX_MINUTES = 1e6
+CEILING = 16383 * 8**3  # the most that a ChemStation file can hold
+SATURATED = "Saturated m/z"  # the field in which a reader lists the ions that a file marks so
 # Compressed data may unpack to this many peaks for each byte of the file, beyond one largest spectrum.
 _POINTS_A_BYTE = 10
 _PROFILE = "The points trace the shape of each peak, so this is taken to be profile data."
 
 
 def damaged(place: str, cause: str) -> InputError:
-    return InputError(f"{place}: {cause}. The file is cut short or damaged. Copy or export it again.")
+    return InputError(
+        f"{place}: {cause}. The file may be cut short, or written in a way that is not known here. Copy or "
+        "export it again."
+    )
+
+
+def at_ceiling(abundance: Floats) -> NDArray[np.bool_]:
+    """Where an Agilent detector clips. Exports of its runs keep these values."""
+    return (abundance >= CEILING) & (abundance <= 2**23)
 
 
 def chromatogram_only(name: str) -> InputError:
@@ -128,7 +140,17 @@ def _settled(run: Run, mode_is_known: bool) -> tuple[Run, list[str]]:
     scaled = bases is not None and bases.min() > 0 and bases.min() == bases.max()
     if scaled and not run.relative:
         warnings.append("Every scan has the same base peak abundance, so the scans are scaled, not counts.")
-    return replace(run, acquisition=acquisition, relative=True if scaled else run.relative), warnings
+    run = replace(run, acquisition=acquisition, relative=True if scaled else run.relative)
+    return _with_clipping(run), warnings
+
+
+def _with_clipping(run: Run) -> Run:
+    if run.relative or not at_ceiling(run.abundance.max(initial=0)):
+        return run
+    points = np.flatnonzero(at_ceiling(run.abundance))
+    times = run.times[np.searchsorted(run.offsets, points, side="right") - 1]
+    clipped = zip(times.tolist(), run.mz[points].tolist(), strict=True)
+    return replace(run, saturated=tuple(sorted({*run.saturated, *clipped})))
 
 
 def _without_sim(run: Run, warnings: list[str]) -> Run:
@@ -205,6 +227,11 @@ class ScanList:
             np.concatenate([scan.abundance for scan in chosen]),
             acquisition,
             chosen[0].relative,
+            tuple(
+                (scan.retention_time or 0.0, float(mz))
+                for scan in chosen
+                for mz in re.findall(r"[0-9]{1,6}(?:\.[0-9]+)?", scan.fields.get(SATURATED, ""))
+            ),
         )
         if len({scan.acquisition.scan_range for scan in chosen}) > 1:
             # Ions outside the shared range are expected here, and must not discredit it.
@@ -216,12 +243,14 @@ class ScanList:
         others = len(self.spectra) - len(chosen)
         full = _without_sim(run, found)
         if not others:
-            return Document(format_name, LazySpectra(len(run), run.scan), full, (*warnings, *found))
+            return Document(
+                format_name, LazySpectra(len(run), run.scan), full, (*warnings, *found), chosen[0].fields
+            )
         found.append(
             f"{others:,} of the {len(self.spectra):,} spectra are of another kind, such as SIM or MS/MS, or "
             "have no time. Peaks are found and extracted without them."
         )
-        return Document(format_name, self.spectra, full, (*warnings, *found))
+        return Document(format_name, self.spectra, full, (*warnings, *found), chosen[0].fields)
 
     def _run_scans(self) -> list[Spectrum]:
         """The timed scans of the best kind: full scans before others, and then the most frequent."""

@@ -1,5 +1,6 @@
 """Read any sources, and write their spectra into one file."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from spectraseal.chromatography.extraction import USUAL_EXTRACTION, Extraction
@@ -32,4 +33,14 @@ def convert_files(
             )
     spectra = load_spectra(sources, options, extraction, whole_runs=True)
     write_bytes(out, write_spectra(spectra, to), overwrite=overwrite)
-    return to, spectra
+    return to, [_with_msp_warning(one) for one in spectra] if to == "msp" else spectra
+
+
+def _with_msp_warning(spectrum: Spectrum) -> Spectrum:
+    if not spectrum.mz.size or spectrum.mz[0] >= 1:
+        return spectrum
+    text = (
+        f"It has a peak at m/z {spectrum.mz[0]:g}. NIST's Lib2NIST stops at an m/z under 1, so remove that peak "
+        "before you give it this file."
+    )
+    return replace(spectrum, warnings=(*spectrum.warnings, text))

@@ -54,17 +54,27 @@ def load_ladder(
     source: str | Path, run: Run, first_carbon: int | None = None, options: ReadOptions = NO_OPTIONS
 ) -> Ladder:
     """The alkanes of a run or of a typed table, with whatever speaks against using them for `run`."""
+    ladder, standard = read_ladder(source, first_carbon, options)
+    doubts = [] if standard is None else ladder_mismatch(run, standard)
+    return replace(ladder, warnings=(*ladder.warnings, *doubts))
+
+
+def read_ladder(
+    source: str | Path, first_carbon: int | None = None, options: ReadOptions = NO_OPTIONS
+) -> tuple[Ladder, Run | None]:
+    """The alkanes, and their run unless they were typed."""
     paths, _ = find_runs([source])
     if len(paths) == 1 and paths[0].is_file() and paths[0].stat().st_size < ladder_table.MAX_BYTES:
         file = open_source(paths[0]).files[0]
         if ladder_table.recognises(file, options):
             if first_carbon is not None:
                 raise InputError(f"{source}: numbers its alkanes itself. Leave out --first-carbon.")
-            return ladder_table.read(file, options)
+            return ladder_table.read(file, options), None
     standard, warnings = load_run(source, options)
     try:
         ladder = find_ladder(standard, first_carbon)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-    own = (f"{source}: {text}" for text in (*warnings, *ladder.warnings))
-    return replace(ladder, warnings=(*own, *ladder_mismatch(run, standard)))
+    return replace(
+        ladder, warnings=tuple(f"{source}: {text}" for text in (*warnings, *ladder.warnings))
+    ), standard

@@ -5,6 +5,7 @@ peak nearest 2.26 min, and `#3` the third spectrum. A name that exists as typed 
 """
 
 import glob
+import math
 import os
 import re
 from collections.abc import Iterator, Sequence
@@ -19,12 +20,13 @@ from spectraseal.formats import limits
 from spectraseal.formats import unreadable as closed
 from spectraseal.formats.document import NO_OPTIONS, Document, RawFile, ReadOptions
 from spectraseal.formats.read import read_document
-from spectraseal.formats.text.decoding import preview
+from spectraseal.formats.text.decoding import preview, quoted
 from spectraseal.spectra.spectrum import Spectrum
 
 _SELECTOR = re.compile(r"(.+)(?:@([0-9]{1,6}(?:[.,][0-9]*)?|[.,][0-9]+)(?: ?min)?|#([0-9]{1,9}))", re.S)
 # Lower-case paths inside a .D folder: the data files in order of choice, and those that describe the run.
 _DATA_FILES = ("data.ms", "datasim.ms")
+_MASSHUNTER = ("acqdata/msscan.bin", "acqdata/mspeak.bin", "acqdata/msscan.xsd")  # where there is no data.ms
 _COMPANIONS = ("acqmeth.txt", "acqdata/sample_info.xml", "acqdata/sequence.xml", "pre_post.ini")
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx", "$recycle.bin", "system volume information")
 
@@ -91,6 +93,7 @@ def locate(source: str | Path) -> tuple[list[Path], Selector, tuple[str, ...]]:
     passed: list[Path] = []
     for path in found:
         if path.is_dir() and not _is_run_folder(path):
+            closed.refuse_other_folder(path, (entry.name for entry in _entries(path)))
             for entry in _entries(path):
                 wanted = not _is_system(entry) and (not entry.is_dir() or _is_run_folder(entry))
                 (paths if wanted else passed).append(entry)
@@ -107,27 +110,31 @@ def locate(source: str | Path) -> tuple[list[Path], Selector, tuple[str, ...]]:
 def open_source(path: Path, selector: Selector = Selector(), warnings: tuple[str, ...] = ()) -> Source:
     """Read one file or run folder. A data file inside a run folder gets the same companions as the folder."""
     label = _as_text(f"{path}{selector}")
-    if not path.is_dir() and path.name.lower() not in _DATA_FILES:
+    in_acq_data = path.parent.name.lower() == "acqdata" and f"acqdata/{path.name.lower()}" in _MASSHUNTER
+    if not path.is_dir() and path.name.lower() not in _DATA_FILES and not in_acq_data:
         return Source(label, (_raw_file(path, path.name),), selector, warnings)
 
-    folder = path if path.is_dir() else path.parent
+    folder = path if path.is_dir() else path.parent.parent if in_acq_data else path.parent
     inside = {entry.name.lower(): entry for entry in _entries(folder)}
     if "acqdata" in inside and inside["acqdata"].is_dir():
         inside |= {f"acqdata/{entry.name.lower()}": entry for entry in _entries(inside["acqdata"])}
-    if path.is_dir():
-        data = [inside[name] for name in _DATA_FILES if name in inside]
-        data = data or [entry for name, entry in inside.items() if name.endswith(".ms")]
-        if not data:
-            raise InputError(f"{path}: {closed.explain_folder(inside)}")
-        warnings += tuple(
-            f"{path} also holds {other.name}, which was not read. Name that file to read it."
-            for other in data[1:]
-        )
-        path = data[0]
+    data = [] if in_acq_data else _ms_files(inside) if path.is_dir() else [path]
+    warnings += tuple(
+        f"{path} also holds {other.name}, which was not read. Name that file to read it."
+        for other in data[1:]
+    )
+    if not data and not all(name in inside for name in _MASSHUNTER):
+        raise InputError(f"{folder}: {closed.explain_folder(inside)}")
+    data = data[:1] or [inside[name] for name in _MASSHUNTER]
     top = folder.resolve().name if folder.name in ("", "..") else folder.name
-    files = [path, *(inside[name] for name in _COMPANIONS if name in inside)]
+    files = [*data, *(inside[name] for name in _COMPANIONS if name in inside)]
     raw = tuple(_raw_file(file, f"{top}/{file.relative_to(folder).as_posix()}") for file in files)
     return Source(label, (raw[0], *filterfalse(names_other_samples, raw[1:])), selector, warnings)
+
+
+def _ms_files(inside: dict[str, Path]) -> list[Path]:
+    usual = [inside[name] for name in _DATA_FILES if name in inside]
+    return usual or [entry for name, entry in inside.items() if name.endswith(".ms")]
 
 
 def names_other_samples(file: RawFile) -> bool:
@@ -157,6 +164,8 @@ def select(document: Document, selector: Selector, extraction: Extraction, label
             chosen = [extract(document.run, selector.time, extraction)]
         except InputError as error:
             raise InputError(f"{label}: {error}") from None
+    elif len(document.runs) > 1:
+        raise _several_runs(document, selector.time, label)
     else:
         chosen = [_nearest(document.spectra, selector.time, extraction.window, label)]
     is_extracted = document.run is not None and selector.time is not None
@@ -205,6 +214,19 @@ def _with_warnings(spectra: list[Spectrum], warnings: tuple[str, ...]) -> list[S
     if not warnings:
         return spectra
     return [replace(one, warnings=tuple(dict.fromkeys(warnings + one.warnings))) for one in spectra]
+
+
+def _several_runs(document: Document, time: float, label: str) -> InputError:
+    nearest: dict[str, tuple[float, int]] = {}
+    for number, one in enumerate(document.spectra, 1):
+        gap = math.inf if one.retention_time is None else abs(one.retention_time - time)
+        run = one.acquisition.run_label
+        nearest[run] = min(nearest.get(run, (gap, number)), (gap, number))
+    choices = [f"#{nearest[run][1]} for {quoted(run)}" for run in document.runs[:6]]
+    return InputError(
+        f"{label}: holds spectra of {len(document.runs):,} runs, so a time does not say which is meant. Choose one by "
+        f"its number, as in FILE#1. Nearest to {time:g} min are {', '.join(choices)}. `spectraseal inspect` lists all."
+    )
 
 
 def _nearest(spectra: Sequence[Spectrum], time: float, window: float, label: str) -> Spectrum:

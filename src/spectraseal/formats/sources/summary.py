@@ -4,6 +4,8 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from spectraseal.chromatography.extraction import USUAL_EXTRACTION, Extraction
 from spectraseal.chromatography.run import Run
 from spectraseal.formats.document import NO_OPTIONS, ReadOptions
@@ -37,6 +39,8 @@ def summarise(
         spectra += [_entry(spectrum, brief=brief, with_peaks=with_peaks) for spectrum in chosen]
         warnings += [*one.warnings, *(f"{one.files[0].name}: {text}" for text in document.warnings)]
         run = None if document.run is None else _run(document.run)
+        if is_whole and run and (clipped := run["saturated_scans"]):
+            warnings.append(f"{one.files[0].name}: {_saturation(clipped)}")
         files.append(
             {"name": one.files[0].name, "format": document.format, "spectra": len(chosen), "run": run}
         )
@@ -52,6 +56,8 @@ def _entry(spectrum: Spectrum, *, brief: bool, with_peaks: bool) -> dict[str, An
         "peak_count": int(spectrum.mz.size),
         "retention_time": spectrum.retention_time,
     }
+    if brief and spectrum.warnings:
+        entry["warnings"] = list(spectrum.warnings)
     if not brief:
         entry |= {
             "retention_index": spectrum.retention_index,
@@ -74,7 +80,22 @@ def _run(run: Run) -> dict[str, Any]:
         "scans": len(run),
         "time_range": run.times[[0, -1]].tolist() if len(run) else None,
         "acquisition": _stated(run.acquisition),
+        "saturated_scans": (
+            np.flatnonzero(np.isin(run.times, [time for time, _ in run.saturated])) + 1
+        ).tolist(),
     }
+
+
+def _saturation(scans: list[int]) -> str:
+    firsts = [scan for scan in scans if scan - 1 not in scans]
+    lasts = [scan for scan in scans if scan + 1 not in scans]
+    spans = [
+        f"{first}-{last}" if last > first else str(first) for first, last in zip(firsts, lasts, strict=True)
+    ]
+    return (
+        f"The detector was saturated in {'scans' if len(scans) > 1 else 'scan'} {', '.join(spans[:10])}"
+        f"{' and others' * (len(spans) > 10)}, so ion ratios are distorted there."
+    )
 
 
 def _stated(acquisition: Acquisition) -> dict[str, Any]:

@@ -79,7 +79,7 @@ def _count_key(table: TypedTable, name: str) -> str:
     key = next((key for key in ("count", "frequency") if key in table.headings), "")
     said = [table.units.get(key, "")] if key else [table.headings.get("share", ""), *table.units.values()]
     if "count" not in table.headings:
-        said += [row.text for row in table.titles if "1%" not in row.text.replace(" ", "")]
+        said += [row.text for row in table.titles if not re.search(r"[0-9] ?%", row.text)]
     for text in said:
         if re.search(_SHARE, text, re.I):
             raise InputError(f"{name}: {quoted(text)} says that its numbers are shares. {_NEVER_SHARES}")

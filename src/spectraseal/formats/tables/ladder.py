@@ -40,7 +40,7 @@ _COLUMNS = (
 )
 # Time, index, net match, signal-to-noise and name.
 _AMDIS_ROW = re.compile(r"\s*([0-9]+\.[0-9]+)\s+([0-9]{3,5}(?:\.[0-9]*)?)\s+[0-9.]+\s+[0-9.]+\s+(\S.*)")
-_BARE_ROW = re.compile(r'(?mi)^[\s"]*n?-?C-?[0-9]{1,3}(?:H[0-9]+)?"?[,;|\t ]+"?[0-9]')
+_BARE_ROW = re.compile(r'(?mi)^[ \t"]*(?:n?-?C-?)?[0-9]{1,2}(?:H[0-9]+)?"?[,;|\t ]+"?[0-9][^#\n]*$')
 _TYPED = "The alkanes' times were typed in a table, so no spectrum confirms their carbon numbers."
 
 _SMALL = ("meth", "eth", "prop", "but", "pent", "hex", "hept", "oct", "non")
@@ -55,11 +55,17 @@ _STEMS = {
 
 def recognises(file: RawFile, options: ReadOptions) -> bool:
     start = preview(file.data, 4096)
-    if _AMDIS_ROW.match(start) or len(_BARE_ROW.findall(start)) > 1:
+    if _AMDIS_ROW.match(start):
         return True
-    if has_headings(file, [Column("m/z", ("mass",), required=True)], options):
+    if has_headings(file, [Column("m/z", required=True)], options):
         return False
-    return any(has_headings(file, _with(one), options) for one in _IDENTITIES)
+    return _is_bare(start) or any(has_headings(file, _with(one), options) for one in _IDENTITIES)
+
+
+def _is_bare(text: str) -> bool:
+    """Whether it is rows of a carbon number and a time, with no headings."""
+    first, *others = text.strip().split("\n")
+    return bool(re.match(r'[\s"]*(?:n?-?C-?)?[0-9]', first) and any(map(_BARE_ROW.match, others)))
 
 
 def _with(identity: Column) -> list[Column]:
@@ -71,8 +77,7 @@ def _with(identity: Column) -> list[Column]:
 def read(file: RawFile, options: ReadOptions) -> Ladder:
     if _AMDIS_ROW.match(preview(file.data, 4096)):
         return Ladder(_in_order(_amdis(file), file.name), (_TYPED,))
-    is_bare = len(_BARE_ROW.findall(preview(file.data, 4096))) > 1
-    if not is_bare and not has_headings(file, _COLUMNS, options):
+    if not _is_bare(preview(file.data, 4096)) and not has_headings(file, _COLUMNS, options):
         raise InputError(
             f'{file.name}: a table of alkanes needs two columns, headed "Carbons" and "Time (min)".'
         )

@@ -10,9 +10,11 @@ import numpy as np
 
 from spectraseal.errors import InputError
 from spectraseal.formats.document import ReadOptions
+from spectraseal.formats.scans.assembly import SATURATED
 from spectraseal.formats.tables import columns as table_columns
 from spectraseal.formats.tables.columns import Layout, Series, kind_of
 from spectraseal.formats.tables.grid import Row
+from spectraseal.formats.tables.headings import minutes_in, plain
 from spectraseal.formats.tables.titles import TABLE
 from spectraseal.formats.text.decoding import quoted
 from spectraseal.formats.text.header import Header
@@ -26,6 +28,8 @@ from spectraseal.formats.text.numbers import (
     to_peaks,
 )
 from spectraseal.spectra.spectrum import Spectrum
+
+TIME_AS_WRITTEN = "Time as written"  # the field that keeps a time column's heading and value
 
 
 @dataclass(slots=True)
@@ -88,21 +92,39 @@ def spectra_of(
             if label or name:
                 own.values["name"] = " ".join(filter(None, (header.values.get("name"), label, name)))
             if layout.time is not None and table.headings:
-                own.add(
-                    [
-                        (
-                            f"RT {_time_unit(table.headings.cells[layout.time])}",
-                            cell_text(rows[0].cell(layout.time)),
-                        )
-                    ]
-                )
+                _add_time(own, str(table.headings.cell(layout.time)), cell_text(rows[0].cell(layout.time)))
+            if table.headings:
+                _keep_marks(own, table.headings, rows, series)
             if gaps:
                 own.warnings.append(f"{gaps} empty cells were read as absent ions.")
             yield _finish(own, series, mz_cells, abundance_cells, mark, kind, where, rows[0].line)
 
 
-def _time_unit(heading: str | float) -> str:
-    return "(s)" if re.search(r"(?i)\b(s|sec|seconds)\b", str(heading).replace("_", " ")) else "(min)"
+def _add_time(header: Header, heading: str, value: str) -> None:
+    units = [minutes_in(word) for word in re.findall(r"[^\W\d_]+", heading)]
+    if value and "retention_time" not in header.values:
+        header.keep(TIME_AS_WRITTEN, f"{heading} = {value}")
+    if 1 / 60000 in units[1:] and re.search(r"(?i)[(\[] ?m", heading) and (number := to_number(value)):
+        header.default(retention_time=number / 60000)
+    else:
+        header.add([("RT (s)" if 1 / 60 in units else "RT (min)", value)])
+
+
+def _keep_marks(header: Header, headings: Row, rows: list[Row], series: Series) -> None:
+    """What other columns say of a spectrum: whose it is, and which of its ions are saturated."""
+    for column, heading in enumerate(map(plain, map(str, headings.cells))):
+        if heading in ("sample", "samplename", "sampleid"):
+            header.keep("Sample", cell_text(rows[0].cell(column)))
+        elif heading in ("file", "filename", "run", "runname"):
+            header.keep("Data file", cell_text(rows[0].cell(column)))
+        elif heading in ("saturated", "saturation", "flag", "flags"):
+            yes = (
+                r"(?i)s|x|\*|1|y|yes|true|sat\w*" if heading[0] == "s" else r"[A-Z#]*S[A-Z#]*|(?i:saturated)"
+            )
+            marked = (row for row in rows if re.fullmatch(yes, cell_text(row.cell(column))))
+            header.keep(
+                SATURATED, " ".join(cell_text(row.cell(series.mz)).replace(",", ".") for row in marked)
+            )
 
 
 def _finish(

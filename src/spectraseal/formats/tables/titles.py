@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 from spectraseal.formats.tables.grid import Row
-from spectraseal.formats.text.header import Header, ionisation_in, role_of
+from spectraseal.formats.text.header import Header, extraction_as_stated, ionisation_in, role_of
 from spectraseal.formats.text.numbers import shortest
+from spectraseal.formats.text.spellings import FILTER
 from spectraseal.spectra.spectrum import extraction_label
 
 TABLE = "table"
@@ -60,6 +62,7 @@ def read_titles(rows: Sequence[Row]) -> tuple[str, Header]:
             header.add([(match[1].strip(), match[2])])
         elif text:
             free.append(text)
+    _keep_loose_facts(rows, free, header)
     if kind == "xcalibur":
         _xcalibur(header)
     if kind == "chemstation":
@@ -68,6 +71,15 @@ def read_titles(rows: Sequence[Row]) -> tuple[str, Header]:
         header.default(name=free.pop(0))
     header.add(("comment", text) for text in free)
     return kind, header
+
+
+def _keep_loose_facts(rows: Sequence[Row], free: list[str], header: Header) -> None:
+    """A scan filter of any form, and a row of values under a row of their names, as ChemStation writes."""
+    header.keep("Scan filter", next((text for text in free if FILTER.search(text)), ""))
+    for names, values in pairwise(rows):
+        if any(role_of(str(name)) == "acquired" for name in names.cells[1:]) and len(values.cells) > 1:
+            for name, value in zip(names.cells, values.cells, strict=False):
+                header.keep("Data file" if name == "File" else str(name), _as_typed(value))
 
 
 def base_name(path: str) -> str:
@@ -103,6 +115,7 @@ def _masshunter(match: re.Match[str], title: str, header: Header) -> None:
     )
     run_name = re.match(r"(?i)\s*(.+\.d)(?:\s|$)", run)
     kind, energy = match["kind"].lower(), re.search(r"\bFrag=([0-9]{1,3}(?:[.,][0-9]+)?)eV", rest)
+    header.keep("Polarity", "negative" * match["source"].startswith("-"))
     is_derived = kind.endswith("spectrum")
     header.default(
         name=" ".join(title.split()),
@@ -132,7 +145,8 @@ def _chemstation(match: re.Match[str], title: str, header: Header) -> None:
         retention_time=middle(start or single, end),
         run_name=base_name(run[1]) if run else None,
         mode="sim" if "datasim.ms" in rest.lower() else None,
-        extraction=extraction_label(averaged=single is None, subtracted="(-" in rest),
+        # Its exports of subtracted spectra often lack the mark.
+        extraction=extraction_as_stated(averaged=single is None, subtracted="(-" in rest or None),
     )
     header.add([("Retention window", f"{start}-{end}" if end else "")])
 

@@ -10,7 +10,7 @@ from typing import Any
 from xml.parsers import expat
 
 from spectraseal.errors import InputError
-from spectraseal.formats import limits
+from spectraseal.formats import limits, unreadable
 from spectraseal.formats.document import Document, RawFile, ReadOptions
 from spectraseal.formats.tables.grid import Row
 from spectraseal.formats.tables.reader import has_mz_heading, read_rows
@@ -73,6 +73,8 @@ def _check_package(file: RawFile) -> list[str]:
     """Refuse what would cost too much to open. zipfile never unpacks more than a part declares."""
     with zipfile.ZipFile(io.BytesIO(file.data)) as package:
         parts = package.infolist()
+        if any(part.filename.lower().endswith(unreadable.OPENLAB_PARTS) for part in parts):
+            raise InputError(f"{file.name}: is {unreadable.OPENLAB}")
         if not any(part.filename == "xl/workbook.xml" for part in parts):
             raise InputError(
                 f"{file.name}: is a compressed archive or a document, and not an .xlsx workbook. "

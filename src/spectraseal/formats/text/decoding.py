@@ -54,13 +54,13 @@ def pieces(file: RawFile, options: ReadOptions, warnings: list[str]) -> Iterator
         except UnicodeError as error:
             raise InputError(
                 f"{file.name}: is not valid {encoding} text near byte "
-                f"{start + getattr(error, 'start', 0):,}. It is cut short, damaged or in another encoding. "
+                f"{start + getattr(error, 'start', 0):,}. It is cut short, or in another encoding. "
                 "Export it again, or save it as UTF-8."
             ) from None
         if (zero := text.find("\0")) >= 0:
             line += text.count("\n", 0, zero)
             raise InputError(
-                f"{file.name}, line {line}: holds binary data among the text, so the file is damaged. "
+                f"{file.name}, line {line}: holds binary data among the text, as a copy that failed can. "
                 "Copy or export it again."
             )
         if not text.isascii():
@@ -77,6 +77,16 @@ def pieces(file: RawFile, options: ReadOptions, warnings: list[str]) -> Iterator
             text = _SURROGATE.sub("\ufffd", text.replace("\ufeff", ""))
         line += text.count("\n")
         yield text
+
+
+def without_end_marks(file: RawFile) -> RawFile:
+    """Text without the Ctrl-Z that ends a DOS file, also where line ends follow it or files were joined."""
+    data = file.data
+    if re.search(rb"[\0-\x08]|^\x89|^\xff\xfe|^\xfe\xff", data[:400]) or b"\x1a" not in data:
+        return file
+    return RawFile(
+        file.name, re.sub(rb"\x1a(?:(?<=\n\x1a)\x1a*+|(?<!\x1a\x1a)\x1a*+(?=[\r\n]|\Z))", b"", data)
+    )
 
 
 def numbered_lines(file: RawFile, options: ReadOptions, warnings: list[str]) -> Iterator[tuple[int, str]]:

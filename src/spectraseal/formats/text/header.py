@@ -14,10 +14,12 @@ from typing import Any
 from spectraseal.formats.text.decoding import quoted
 from spectraseal.formats.text.numbers import to_number
 from spectraseal.spectra.acquisition import Acquisition
-from spectraseal.spectra.spectrum import UNKNOWN_EXTRACTION, Floats, Spectrum
+from spectraseal.spectra.spectrum import UNKNOWN_EXTRACTION, Floats, Spectrum, extraction_label
 
 TANDEM = "MS/MS"
 NEGATIVE = "negative ion"
+SUBTRACTION_UNSTATED = "subtraction not stated"
+UNCLEAR_DATE = "is not plain enough to use"
 STANDARD_FIELDS = ("id", "inchikey", "formula", "mw", "cas", "comment")
 
 _NOTHING = frozenset(("", "na", "n/a", "nan", "none", "null", "unknown", "-"))
@@ -139,6 +141,11 @@ def iso_date(value: str) -> str | None:
     except ValueError:
         return None
     return text
+
+
+def extraction_as_stated(*, averaged: bool, subtracted: bool | None) -> str:
+    label = extraction_label(averaged=averaged, subtracted=bool(subtracted))
+    return label.replace("not subtracted", SUBTRACTION_UNSTATED) if subtracted is None else label
 
 
 def _level(value: str) -> str | None:
@@ -271,7 +278,7 @@ class Header:
                     continue
             elif meaning and meaning[0] == "acquired" and _text(text):
                 self.warnings.append(
-                    f"The date {quoted(text)} is not plain enough to use, so the day of measurement is "
+                    f"The date {quoted(text)} {UNCLEAR_DATE}, so the day of measurement is "
                     "unknown. Year-month-day, as in 2026-03-04, is always understood."
                 )
             if key in fields:
@@ -279,6 +286,11 @@ class Header:
             elif text:
                 fields[key] = [text]
         return self
+
+    def keep(self, key: str, text: str) -> None:
+        """Keep a field as text, for the last step of reading to interpret."""
+        if text.strip():
+            self.fields.setdefault(key, [text.strip()])
 
     def copy(self) -> "Header":
         fields = {key: list(lines) for key, lines in self.fields.items()}

@@ -155,7 +155,9 @@ def binary(encoded: str | None, place: str, *, inflate_to: int | None = None) ->
     return data
 
 
-def array(data: bytes, dtype: str, count: int, place: str) -> Floats:
+def array(data: bytes, dtype: str, count: int | None, place: str) -> Floats:
+    """With no stated `count`, the bytes give it."""
+    count = len(data) // np.dtype(dtype).itemsize if count is None else count
     if len(data) != count * np.dtype(dtype).itemsize:
         raise damaged(place, f"it states {count:,} values, which do not fit its {len(data):,} bytes")
     with np.errstate(invalid="ignore"):  # a NaN is refused later, with its place

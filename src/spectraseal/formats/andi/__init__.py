@@ -1,0 +1,1 @@
+"""ANDI-MS netCDF, also called AIA."""

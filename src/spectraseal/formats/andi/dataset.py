@@ -1,0 +1,152 @@
+"""An ANDI-MS file's variables: all points end to end, with each scan's first point and count."""
+
+import io
+from typing import Any
+
+import numpy as np
+
+from spectraseal.errors import InputError
+from spectraseal.formats import limits
+from spectraseal.formats.document import RawFile
+from spectraseal.formats.scans.assembly import damaged, offsets_of
+from spectraseal.spectra.spectrum import Floats, Ints
+
+CLASSIC = (b"CDF\x01", b"CDF\x02")
+
+
+class Dataset:
+    def __init__(self, file: RawFile) -> None:
+        from scipy.io import netcdf_file
+
+        self.name = file.name
+        if not file.data.startswith(CLASSIC):
+            raise InputError(
+                f"{file.name}: is netCDF-4, CDF-5 or other HDF5 data, but ANDI-MS is classic netCDF. Export the "
+                "run as ANDI-MS (AIA) or mzML, or convert it with `nccopy -k classic`."
+            )
+        stream = io.BytesIO(file.data)
+        try:
+            with np.errstate(all="ignore"):
+                opened: Any = netcdf_file(stream, mmap=False)
+            self._attributes, self._variables = dict(opened._attributes), dict(opened.variables)
+        except Exception:  # scipy fails on damaged bytes with whatever error its parsing happens to meet
+            raise damaged(file.name, f"its netCDF header does not fit its {len(file.data):,} bytes") from None
+        finally:
+            stream.close()
+
+    def has(self, variable: str) -> bool:
+        return variable in self._variables
+
+    def has_numbers(self, variable: str) -> bool:
+        return (
+            self.has(variable)
+            and self._variables[variable].data.ndim == 1
+            and self._variables[variable].data.dtype.kind in "if"
+        )
+
+    def entries(self, variable: str) -> list[str]:
+        """One text for each scan, from characters or numbers. -9999 stands for no value."""
+        data = self._variables[variable].data
+        if data.dtype.kind == "S":
+            return [_text(row.tobytes()) for row in data] if data.ndim == 2 else []
+        return [f"{value:.12g}" if 0 < value < 2e9 else "" for value in self.numbers(variable).tolist()]
+
+    def numbers(self, variable: str, *, scaled: bool = True) -> Floats:
+        """A variable's values, with its scale factor and offset applied."""
+        if not self.has(variable):
+            raise damaged(self.name, f"it lacks the variable {variable}")
+        data, attributes = self._variables[variable].data, self._variables[variable]._attributes
+        if data.ndim != 1 or data.dtype.kind not in "if":
+            raise damaged(self.name, f"{variable} is not a list of numbers")
+        limits.require_within(len(data), limits.MAX_POINTS, "values", f"{self.name}, {variable}")
+        scale, offset = (
+            _number(attributes.get("scale_factor", 1.0)),
+            _number(attributes.get("add_offset", 0.0)),
+        )
+        if scale is None or scale <= 0 or offset is None:
+            raise damaged(self.name, f"the scale factor or offset of {variable} is not usable")
+        with np.errstate(all="ignore"):  # what is not finite is refused later, with its place
+            values: Floats = data.astype(np.float64) * scale + offset if scaled else data.astype(np.float64)
+        return values
+
+    def unit(self, variable: str) -> str:
+        return _text(self._variables[variable]._attributes.get("units"))
+
+    def text(self, key: str) -> str | None:
+        """A global attribute, or the first entry of a variable of characters."""
+        if self.has(key) and self._variables[key].data.dtype.kind == "S":
+            return _text(self._variables[key].data.tobytes()[:255]) or None
+        return _text(self._attributes.get(key)) or None
+
+    def label(self, key: str) -> str | None:
+        """An attribute that some programs write as text, and others as a number."""
+        number = self.number(key)
+        return self.text(key) or (f"{number:g}" if number else None)
+
+    def number(self, key: str) -> float | None:
+        return _number(self._attributes.get(key))
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, bytes):
+        return ""
+    raw = value.split(b"\0")[0].strip()
+    try:
+        return raw.decode("utf-8")
+    except UnicodeError:
+        return raw.decode("cp1252", "replace")
+
+
+def _number(value: object) -> float | None:
+    # Through its shortest text, so that a 32-bit factor of 0.05 is 0.05 and not 0.0500000007.
+    if isinstance(value, float | np.number) and np.isfinite(value):
+        return float(str(value))
+    return None
+
+
+def layout(dataset: Dataset, abundance: Floats) -> tuple[Ints, Ints]:
+    """Each scan's first point and count. Where they leave gaps, the stored totals must confirm them."""
+    name, size = dataset.name, len(abundance)
+    if dataset.has("scan_index") or not dataset.has("point_count"):
+        index = dataset.numbers("scan_index")
+    else:
+        index = (
+            offsets_of(np.nan_to_num(dataset.numbers("point_count")).clip(0, size).astype(np.int64))[:-1]
+            + 0.0
+        )
+    limits.require_within(len(index), limits.MAX_SPECTRA, "scans", name)
+    stated = dataset.numbers("point_count") if dataset.has("point_count") else np.diff(index, append=size)
+    if len(index) != len(stated) or not len(index):
+        raise damaged(name, f"it has {len(index):,} scan_index and {len(stated):,} point_count values")
+    inside = (stated == 0) | ((index >= 0) & (stated > 0) & (index + stated <= size))
+    for scan in np.flatnonzero(~inside)[:1].tolist():
+        raise damaged(f"{name}, scan {scan + 1:,}", f"its points lie outside the {size:,} that are stored")
+    counts = stated.astype(np.int64)
+    starts = np.where(counts > 0, index, 0).astype(np.int64)
+    limits.require_within(int(counts.max()), limits.MAX_PEAKS, "peaks in one scan", name)
+
+    filled = np.flatnonzero(counts)
+    gaps = np.append(starts[filled], size) - np.append(0, (starts + counts)[filled])
+    if not gaps.any() or (gaps.min() >= 0 and _totals_agree(dataset, abundance, starts, counts)):
+        return starts, counts
+    scan = int(filled[max(0, int(np.flatnonzero(gaps)[0]) - 1)]) if filled.size else 0
+    raise InputError(
+        f"{name}, scan {scan + 1:,}: scan_index and point_count disagree, and total_intensity does not confirm "
+        "which points belong to which scan. Export the run again, or as mzML."
+    )
+
+
+def flag_counts(dataset: Dataset, scans: int) -> Ints:
+    """After a scan's points may come so many flags: a point's number as a mass, and bits as its intensity."""
+    counts = dataset.numbers("flag_count") if dataset.has_numbers("flag_count") else np.zeros(scans)
+    sound = len(counts) == scans and ((counts >= 0) & (counts <= limits.MAX_PEAKS)).all()
+    return counts.astype(np.int64) if sound else np.zeros(scans, dtype=np.int64)
+
+
+def _totals_agree(dataset: Dataset, abundance: Floats, starts: Ints, counts: Ints) -> bool:
+    if not dataset.has("total_intensity"):
+        return False
+    totals = dataset.numbers("total_intensity")
+    with np.errstate(all="ignore"):
+        sums = [abundance[start : start + count].sum() for start, count in zip(starts, counts, strict=True)]
+        return len(totals) == len(sums) and bool(np.allclose(sums, totals, rtol=1e-3))

@@ -1,0 +1,128 @@
+"""The last step of reading, which is the same for every format.
+
+A reader takes the fields that its format defines, and keeps the others as text. This step fills the gaps from
+those others. It never replaces a value that the reader found.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import fields as fields_of
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from spectraseal.chromatography.run import saturation_warning
+from spectraseal.formats.document import Document
+from spectraseal.formats.scans.assembly import SATURATED, LazySpectra, at_ceiling, offsets_of
+from spectraseal.formats.text import fit_field
+from spectraseal.formats.text.header import NEGATIVE, TANDEM, UNCLEAR_DATE, Header
+from spectraseal.formats.text.spellings import translation_of
+from spectraseal.spectra.acquisition import Acquisition
+from spectraseal.spectra.spectrum import Floats, Spectrum
+
+# Base peaks that scaling leaves when a program rounds down, and larger scales than libraries use.
+_SCALED_BASES = (998, 9998, 99999, 999999)
+_SAME_BASE = 10  # so many spectra with one base peak abundance are scaled
+_NO_PEAKS = np.empty(0)
+
+
+def complete(document: Document) -> Document:
+    if document.run is not None or isinstance(document.spectra, LazySpectra):
+        return _with_run_fields(document)
+    spectra = [_with_fields(one) if _says_more(tuple(one.fields)) else one for one in document.spectra]
+    return replace(document, spectra=_judged_by_base_peak(spectra), runs=_runs(spectra))
+
+
+@lru_cache(maxsize=1024)
+def _says_more(keys: tuple[str, ...]) -> bool:
+    return any(key in (SATURATED, fit_field.KEY) or translation_of(key) for key in keys)
+
+
+def _stated(fields: Mapping[str, str]) -> tuple[Spectrum, list[str]]:
+    """What the fields say, as a spectrum with no peaks, and the keys of those that were understood."""
+    found = {key: translate(text) for key, text in fields.items() if (translate := translation_of(key))}
+    pairs = [pair for pairs in found.values() for pair in pairs]
+    pairs.sort(key=lambda pair: pair[1] == NEGATIVE)  # a source says more than a sign
+    return Header().add(pairs).spectrum(_NO_PEAKS, _NO_PEAKS), [key for key in found if found[key]]
+
+
+def _with_fields(spectrum: Spectrum) -> Spectrum:
+    stated, understood = _stated(spectrum.fields)
+    acquisition = _filled(spectrum.acquisition, stated.acquisition, spectrum.mz[spectrum.abundance > 0])
+    kept = {key: text for key, text in spectrum.fields.items() if "$" not in key or key not in understood}
+    saturated = [float(mz) for mz in re.findall(r"[0-9]{1,6}(?:\.[0-9]+)?", kept.pop(SATURATED, ""))]
+    fit, doubts = fit_field.parse(kept.pop(fit_field.KEY, ""), spectrum)
+    warnings = _date_warnings(spectrum.warnings, stated, acquisition)
+    return replace(
+        spectrum,
+        name=spectrum.name or stated.name,
+        retention_time=stated.retention_time if spectrum.retention_time is None else spectrum.retention_time,
+        retention_index=spectrum.retention_index or stated.retention_index,
+        acquisition=acquisition,
+        fields={**stated.fields, **kept} if any("$" in key for key in understood) else kept,
+        warnings=tuple(dict.fromkeys((*warnings, *saturation_warning(saturated), *doubts))),
+        fit=fit,
+    )
+
+
+def _with_run_fields(document: Document) -> Document:
+    if not _says_more(tuple(document.fields)):
+        return document
+    stated, run, scans = _stated(document.fields)[0], document.run, document.spectra
+    seen = run.mz[run.abundance > 0] if run else np.concatenate([one.mz[one.abundance > 0] for one in scans])
+    known = run.acquisition if run else scans[0].acquisition
+    acquisition = _filled(known, stated.acquisition, seen)
+
+    def scan(index: int) -> Spectrum:
+        found = scans[index]
+        return replace(found, acquisition=acquisition) if found.acquisition == known else found
+
+    return replace(
+        document,
+        spectra=LazySpectra(len(scans), scan),
+        run=None if run is None else replace(run, acquisition=acquisition),
+        warnings=_date_warnings(document.warnings, stated, acquisition),
+    )
+
+
+def _date_warnings(warnings: Sequence[str], stated: Spectrum, acquisition: Acquisition) -> tuple[str, ...]:
+    if acquisition.acquired:
+        return tuple(text for text in warnings if UNCLEAR_DATE not in text)
+    return tuple(dict.fromkeys((*warnings, *stated.warnings)))
+
+
+def _filled(known: Acquisition, stated: Acquisition, mz: Floats) -> Acquisition:
+    """A scan range is taken only if the ions lie within it."""
+    gaps = [field.name for field in fields_of(known) if getattr(known, field.name) is None]
+    found = replace(known, **{name: getattr(stated, name) for name in gaps})
+    if found.scan_range and not known.scan_range:
+        low, high = found.scan_range
+        if found.mode == "sim" or (mz.size and (mz.min() < low - 1 or mz.max() > high + 1)):
+            found = replace(found, scan_range=None)
+    if (stated.ionisation or "").endswith(TANDEM) and TANDEM not in (found.ionisation or ""):
+        found = replace(found, ionisation=f"{found.ionisation} {TANDEM}")
+    return found
+
+
+def _judged_by_base_peak(spectra: list[Spectrum]) -> list[Spectrum]:
+    """Mark the spectra whose base peak shows them to be scaled, or clipped."""
+    filled = [at for at, one in enumerate(spectra) if one.relative is not True and one.abundance.size]
+    for start in range(0, len(filled), 20_000):
+        part = filled[start : start + 20_000]
+        lists = [spectra[at].abundance for at in part]
+        bases = np.maximum.reduceat(np.concatenate(lists), offsets_of(list(map(len, lists)))[:-1])
+        alike = len(bases) >= _SAME_BASE and bases.min() == bases.max() not in (100, 999, 1000, 9999)
+        for position in np.flatnonzero(np.isin(bases, _SCALED_BASES) | at_ceiling(bases) | alike).tolist():
+            one = spectra[part[position]]
+            if at_ceiling(bases[position]):
+                warnings = saturation_warning(one.mz[at_ceiling(one.abundance)].tolist())
+                spectra[part[position]] = replace(one, warnings=tuple(dict.fromkeys(one.warnings + warnings)))
+            elif one.relative is None:
+                spectra[part[position]] = replace(one, relative=True)
+    return spectra
+
+
+def _runs(spectra: Sequence[Spectrum]) -> tuple[str, ...]:
+    distinct = {id(one.acquisition): one.acquisition for one in spectra}.values()
+    return tuple(filter(None, dict.fromkeys(one.run_label for one in distinct)))

@@ -1,0 +1,55 @@
+"""Dates in the ways that data systems write them."""
+
+import re
+import unicodedata
+
+from spectraseal.formats.text.header import iso_date
+
+# How each month's name starts in English, German, French, Spanish, Italian and Dutch.
+_MONTHS = (
+    "jan|ene|gen",
+    "feb|fev",
+    "mar|mrz|maa|mrt",
+    "apr|avr|abr",
+    "may|mai|mag|mei",
+    "jun|juin|giu",
+    "jul|juil|lug",
+    "aug|aou|ago",
+    "sep|set",
+    "oct|okt|ott",
+    "nov",
+    "dec|dez|dic",
+)
+_CLOCK = re.compile(
+    r"(?<![0-9])t?([0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?)(?:[.,][0-9]+)? ?(?:([ap])\.? ?m\b\.?)?"
+    r" ?(?:\(?(?:utc|gmt)? ?([-+][0-9]{2}):?([0-9]{2})\)?|(z|utc|gmt)\b|[a-z]{1,3}t\b|uhr)?"
+)
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
+
+
+def any_date(written: str) -> str | None:
+    """As `iso_date`, and also with a month's name, a weekday, or no marks between the parts."""
+    text = " ".join(
+        unicodedata.normalize("NFKD", written[:100]).encode("ascii", "ignore").decode().lower().split()
+    )
+    text = re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)[t _]?(\d\d)(\d\d)(\d\d)", r"\1-\2-\3 \4:\5:\6", text)
+    clock = ""
+    if found := _CLOCK.search(text):
+        time, half, hours, minutes, utc = found.groups()
+        clock = f" {time}{f' {half.upper()}M' if half else ''}{f'{hours}:{minutes}' if hours else '+00:00' * bool(utc)}"
+        text = f"{text[: found.start()]} {text[found.end() :]}"
+    day = _WEEKDAY.sub("", text).strip(" ,t")
+    return iso_date(f"{_numbered(day) or day}{clock}")
+
+
+def _numbered(day: str) -> str | None:
+    """Year-month-day, from a date that names its month. The day comes before the year."""
+    words = [word for word in re.findall("[a-z]+", day) if word != "de"]
+    numbers = sorted(re.findall("[0-9]+", day), key=lambda number: len(number) == 4)
+    if len(words) != 1 or len(numbers) != 2 or len(numbers[1]) not in (2, 4):
+        return None
+    month = next((number for number, starts in enumerate(_MONTHS, 1) if re.match(starts, words[0])), None)
+    year = int(numbers[1])
+    return (
+        month and f"{year + (0 if year > 99 else 2000 if year < 70 else 1900)}-{month}-{numbers[0]}"
+    ) or None
