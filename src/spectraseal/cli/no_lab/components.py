@@ -1,0 +1,224 @@
+"""`components`: every compound of a run, and the standards among them."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from spectraseal import api
+from spectraseal.cli.no_lab.compare import NOT_A_RECORD
+from spectraseal.cli.options import method as options
+from spectraseal.cli.options.reading import DecimalOption, EncodingOption
+from spectraseal.cli.options.runs import CsvOption, FirstCarbonOption, LadderOption, PlotOption
+from spectraseal.cli.options.search import LibraryLabOption
+from spectraseal.cli.terminal.explanations import paragraph, require_plot_path
+from spectraseal.cli.terminal.output import (
+    JsonFlag,
+    emit_json,
+    example,
+    group,
+    next_step,
+    one_line,
+    progress_bars,
+    quoted,
+    say,
+    table,
+    warn,
+)
+from spectraseal.errors import InputError
+from spectraseal.files import require_new, write_bytes
+
+if TYPE_CHECKING:
+    from spectraseal.api._runs_output import Row
+
+app = group()
+
+_IONS_SHOWN = 4
+
+
+@app.command(
+    "components",
+    epilog=example(
+        "components RUN.D --plot run.svg --msp spectra.msp",
+        "components RUN.D --blank BLANK.D --library drugs.msp",
+        "components SEQUENCE --standard Etizolam=STANDARD.D@10.26 --csv found.csv",
+    ),
+)
+def components(
+    runs: Annotated[
+        list[str], typer.Argument(metavar="RUN...", help="Runs, folders of runs, or quoted patterns.")
+    ],
+    standards: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--standard",
+            metavar="NAME=SOURCE",
+            help="Look for this compound at its own time. A run with no @TIME gives its largest component that "
+            "the blanks lack. Repeatable.",
+        ),
+    ] = None,
+    blanks: Annotated[
+        list[str] | None,
+        typer.Option("--blank", metavar="RUN", help="Mark what this run also holds. Repeatable."),
+    ] = None,
+    library: Annotated[
+        str | None,
+        typer.Option("--library", metavar="FILE", help="Give each component's library candidates."),
+    ] = None,
+    top: Annotated[int, typer.Option("--top", metavar="K", min=1, help="Candidates for each component.")] = 3,
+    lab: LibraryLabOption = None,
+    ladder: LadderOption = None,
+    first_carbon: FirstCarbonOption = None,
+    retention: options.RetentionOption = "standard",
+    internal_standard: options.InternalStandardOption = None,
+    least: Annotated[
+        float,
+        typer.Option("--min-sn", metavar="RATIO", help="List only components with this signal-to-noise."),
+    ] = 0,
+    plot: PlotOption = None,
+    csv: CsvOption = None,
+    msp: Annotated[
+        Path | None, typer.Option("--msp", metavar="FILE.msp", help="Write the clean spectra.")
+    ] = None,
+    processes: Annotated[
+        int | None,
+        typer.Option("--processes", metavar="N", min=1, help="For many runs (default: every core)."),
+    ] = None,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Find every compound in a run, overlapping ones too, and look for standards in it."""
+    from spectraseal.api import _runs_output as output
+
+    if not least >= 0:
+        raise InputError("--min-sn must be a number, 0 or more.")
+    _require_outputs(plot, csv, msp)
+    with progress_bars() as progress:
+        found = api.list_components(
+            runs,
+            _by_name(standards or ()),
+            options.settings_from_options(
+                "tolerance", retention=retention, internal_standard=internal_standard
+            ),
+            blanks=blanks or (),
+            library=library,
+            top=top,
+            lab=lab,
+            ladder=ladder,
+            first_carbon=first_carbon,
+            options=api.ReadOptions(encoding=encoding, decimal=decimal),
+            processes=processes,
+            progress=progress,
+        )
+    if plot is not None:
+        if len(found) > 1:
+            raise InputError(
+                f"--plot draws one run, and {len(found)} were given. `spectraseal view` shows many."
+            )
+        write_bytes(plot, output.as_svg(found[0], least))
+    for path, content in ((csv, output.as_csv), (msp, output.as_msp)):
+        if path is not None:
+            write_bytes(path, content(found, least))
+    if as_json:
+        emit_json(output.as_json(found, least))
+    else:
+        _show_all(found, least, [path for path in (plot, csv, msp) if path], indices=ladder is not None)
+    if failed := [run.error for run in found if run.error]:
+        raise InputError("\n".join([f"{len(failed)} of the {len(found)} files could not be used.", *failed]))
+
+
+def _require_outputs(plot: Path | None, *others: Path | None) -> None:
+    """Fail before any work is done."""
+    require_plot_path(plot)
+    paths = [path for path in (plot, *others) if path is not None]
+    if len({path.absolute() for path in paths}) < len(paths):
+        raise InputError("Two outputs have one name. Give each its own file.")
+    for path in paths:
+        require_new(path)
+
+
+def _by_name(standards: Sequence[str]) -> dict[str, list[str]]:
+    named: dict[str, list[str]] = {}
+    for text in standards:
+        name, _, source = text.partition("=")
+        if not (name.strip() and source):
+            raise InputError(f"--standard {text}: give a name and a source, as in Etizolam=STANDARD.D@10.26.")
+        named.setdefault(name.strip(), []).append(source)
+    return named
+
+
+def _show_all(
+    found: "Sequence[api.ComponentList]", least: float, written: Sequence[Path], *, indices: bool
+) -> None:
+    from spectraseal.api._runs_output import rows
+
+    for run in found:
+        for text in run.warnings:
+            warn(f"{run.file}: {text}" if len(found) > 1 else text)
+        if run.survey is not None:
+            _show(run, list(rows([run], least)), indices=indices)
+    every = list(rows(found, least))
+    if any(listed.candidates for _, listed, _ in every):
+        say("A library candidate is no identification.")
+    if any(run.survey and run.survey.findings for run in found):
+        say(NOT_A_RECORD)
+    for path in written:
+        say(f"Wrote {one_line(path)}")
+    if len(found) == 1 and every:
+        time = max((listed for _, listed, _ in every), key=lambda listed: listed.area).retention_time
+        next_step(f"spectraseal inspect {quoted(f'{found[0].file}@{time:.3f}')} --scans fit --peaks")
+
+
+def _show(run: "api.ComponentList", listed: "Sequence[Row]", *, indices: bool) -> None:
+    assert run.survey is not None
+    left_out = len(run.components) - len(listed)
+    say(
+        f"{one_line(run.file)}: components: {len(listed)}"
+        + (f", and {left_out} under --min-sn." if left_out else ".")
+    )
+    if listed:
+        header = ["No.", "Time (min)", *["  Index"] * indices, f"{'Area':>13}", "Area %", "    S/N", "Purity"]
+        library = ["Library candidate"] * any(one.candidates for _, one, _ in listed)
+        say()
+        table(
+            [*header, "Main ions", "Marks", *library],
+            ([*_cells(row, indices), *[_best(row)] * len(library)] for row in listed),
+        )
+    say()
+    for note in run.survey.notes:
+        warn(f"{run.file}: {note.text}")
+    for finding in run.survey.findings:
+        paragraph(f"{finding.compound}: {finding.result.replace('-', ' ')}. {finding.reason}", indent=2)
+    if run.survey.findings:
+        say()
+
+
+def _cells(row: "Row", indices: bool) -> Iterator[str]:
+    from spectraseal.api._runs_output import findings_of
+
+    run, one, component = row
+    index = component.spectrum.retention_index
+    yield from (f"{one.number:3}", f"{one.retention_time:10.3f}")
+    if indices:
+        yield "outside" if index is None else f"{index:7.0f}"
+    yield from (
+        f"{one.area:13,.0f}",
+        f"{one.area_percent:6.2f}",
+        f"{one.signal_to_noise:7,.0f}",
+        f"{one.purity:6.0%}",
+    )
+    yield " ".join(map(str, one.mz[:_IONS_SHOWN]))
+    marks = {
+        "internal standard": one.internal_standard,
+        "in blank": one.in_blank,
+        "bleed": one.bleed,
+        "overlaps": one.deconvolved,
+        "saturated": one.saturated,
+    }
+    yield ", ".join([*findings_of(run, one), *(word for word, holds in marks.items() if holds)])
+
+
+def _best(row: "Row") -> str:
+    return next((f"{one.name} ({one.score:.2f})" for one in row[1].candidates), "")
