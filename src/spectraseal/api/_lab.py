@@ -1,4 +1,4 @@
-"""The calls on a lab that take or give less than the functions behind them."""
+"""The lab's details, with its templates read from a folder."""
 
 from pathlib import Path
 
@@ -6,8 +6,6 @@ from spectraseal.casework.lab import Session
 from spectraseal.casework.people.kinds import LabProfile
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.resources import steps as resources
-from spectraseal.files import read_bytes
-from spectraseal.ledger import pades
 from spectraseal.reports.pdf.house_style import read_templates
 from spectraseal.reports.pdf.typesetting import Paper
 
@@ -36,8 +34,3 @@ def set_profile(
         templates=overrides,
         remove_logo=remove_logo,
     )
-
-
-def load_pkcs12(path: str | Path, passphrase: str = "") -> pades.PdfSigner:
-    """An agency's key and certificate, to sign a report or a statement with."""
-    return pades.load_pkcs12(read_bytes(Path(path)), passphrase, str(path))

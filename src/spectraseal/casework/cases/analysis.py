@@ -6,8 +6,9 @@ from typing import Any
 
 from spectraseal.casework.cases.kinds import AnalysisRecorded, ResultBody, SpectraAdded, SurveyRecorded
 from spectraseal.casework.cases.limits import control_notes, limits
+from spectraseal.casework.cases.material_rules import instrument_of
 from spectraseal.casework.cases.peak_choice import compute_chosen
-from spectraseal.casework.cases.rules import instrument_of, require_open
+from spectraseal.casework.cases.rules import require_open
 from spectraseal.casework.cases.state import Case, Ids, Pair
 from spectraseal.casework.cases.surveying import compute_survey
 from spectraseal.casework.cases.venting import ended_after, require_model_for_runs

@@ -1,21 +1,14 @@
-"""Rules for a case, from opening to review."""
+"""Rules for a case, from opening to closing."""
 
 from spectraseal.casework.cases import kinds as cases
-from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseSpectrum, ResultBody, SurveyRecorded
-from spectraseal.casework.cases.state import Case, Ids, Pair, code_of
-from spectraseal.casework.cases.venting import require_model_for_runs
+from spectraseal.casework.cases import material_rules  # noqa: F401 (importing it registers its rules)
+from spectraseal.casework.cases.kinds import AnalysisRecorded, ResultBody, SurveyRecorded
+from spectraseal.casework.cases.state import Case, code_of
 from spectraseal.casework.cautions.policy import policy_for
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.history import describe
 from spectraseal.casework.records import times
-from spectraseal.casework.records.body import Entry
-from spectraseal.casework.records.rule import Step, require, require_separate_runs, rule
-from spectraseal.casework.resources import kinds as resources
-from spectraseal.casework.resources.rules import (
-    require_approved,
-    require_calibration_for,
-    require_usable_method,
-)
+from spectraseal.casework.records.rule import Step, require, rule
 from spectraseal.errors import RefusedError
 
 _MOST_CHANGES = 6
@@ -81,182 +74,6 @@ def _custody(body: cases.CustodyRecorded, step: Step) -> None:
     signature = step.case.signature
     if signature and times.latest(body.at) < times.earliest(signature.record.time):
         require_open(step.case)
-
-
-def next_spectrum_id(role: str, earlier: list[CaseSpectrum]) -> str:
-    return f"{role[0].upper()}{1 + sum(spectrum.role == role for spectrum in earlier)}"
-
-
-@rule(cases.SpectraAdded)
-def _spectra_added(body: cases.SpectraAdded, step: Step) -> None:
-    case = step.case
-    known = list(case.spectra.values())
-    marks = {mark for other in known for mark in other.evidence.run_marks()}
-    for spectrum in body.spectra:
-        require(
-            spectrum.id == next_spectrum_id(spectrum.role, known),
-            "Someone else added spectra to this case meanwhile. Run the command again.",
-        )
-        _require_well_described(spectrum, step)
-        for served in spectrum.serves:
-            require(
-                any(other.id == served and other.role == "questioned" for other in known),
-                f"{spectrum.id} serves {served}, which is no questioned spectrum of the case.",
-            )
-        own = spectrum.evidence.run_marks()
-        for other in known if own & marks else ():
-            if other.id not in case.rejections and (purpose := _why_separate(other, spectrum)):
-                require_separate_runs([other.evidence, spectrum.evidence], purpose)
-        known.append(spectrum)
-        marks |= own
-
-
-def _require_well_described(spectrum: CaseSpectrum, step: Step) -> None:
-    evidence = spectrum.evidence
-    is_reference = spectrum.role == "reference"
-    require(
-        is_reference == (spectrum.standard is not None), "A reference, and nothing else, names a standard."
-    )
-    require(spectrum.item or spectrum.role != "questioned", "A questioned spectrum needs an item.")
-    require(spectrum.instrument or is_reference, "Only a reference can come from outside the lab.")
-    step.require_past(evidence.acquired if evidence.acquired_declared else None, "The time of acquisition")
-    require(
-        not spectrum.serves or spectrum.role != "questioned", "Only a blank or a reference serves others."
-    )
-    if spectrum.item:
-        step.case.item(spectrum.item)
-    if spectrum.instrument:
-        expected = step.lab.instrument(spectrum.instrument).registration.body.name_in_files
-        if expected and evidence.instrument and evidence.instrument.casefold() != expected.casefold():
-            raise RefusedError(
-                f"{evidence.label} says that it was acquired on '{evidence.instrument}', "
-                f"but {spectrum.instrument} writes '{expected}' in its files."
-            )
-
-
-def _why_separate(first: CaseSpectrum, second: CaseSpectrum) -> str | None:
-    """Why two spectra may not share a run. A mixture, or a mixed standard, rightly gives several peaks."""
-    if first.role != second.role:
-        return f"The {first.role} and the {second.role} spectra"
-    if first.serves and second.serves and set(first.serves).isdisjoint(second.serves):
-        return None
-    if first.role == "blank":
-        return "Blanks" if None in (first.item, second.item) or first.item == second.item else None
-    if first.item != second.item:
-        return "The spectra of two items"
-    if first.role == "reference" and first.is_whole_run and second.is_whole_run:
-        return "Standards that are given with no time"
-    if first.role == "questioned" and first.is_whole_run != second.is_whole_run:
-        return None
-    return "Replicates" if (first.component, first.standard) == (second.component, second.standard) else None
-
-
-@rule(cases.SpectrumRejected)
-def _rejected(body: cases.SpectrumRejected, step: Step) -> None:
-    case = step.case
-    require(
-        body.spectrum in case.spectra,
-        f"Case {case.id} has no spectrum '{body.spectrum}'. See: spectraseal case show {case.id}",
-    )
-    require(body.spectrum not in case.rejections, f"{body.spectrum} is already rejected.")
-
-
-def instrument_of(case: Case, questioned: Ids) -> str:
-    """The one instrument that these questioned spectra are from."""
-    instruments = sorted({case.spectra[spectrum].instrument or "" for spectrum in questioned})
-    require(
-        len(instruments) == 1,
-        f"The questioned spectra {', '.join(questioned)} are from different instruments "
-        f"({', '.join(instruments)}), so they are not replicates. Reject those of all but one.",
-    )
-    return instruments[0]
-
-
-@rule(AnalysisRecorded)
-def _analysed(body: AnalysisRecorded, step: Step) -> None:
-    case = step.case
-    require(
-        body.id == f"A{len(case.all(AnalysisRecorded)) + 1}"
-        and not case.is_stale(body)
-        and (body.passed_over is not None or step.schema == 1),
-        "An analysis must use every spectrum of its item and standard that is not rejected. "
-        "If the case changed meanwhile, run the command again.",
-    )
-    _require_by_the_method(body, step)
-    _require_repeat_explained(body, case.latest.get(Pair.of(body)), f"compares {Pair.of(body)}")
-
-
-@rule(SurveyRecorded)
-def _surveyed(body: SurveyRecorded, step: Step) -> None:
-    case, run = step.case, body.questioned[0]
-    require(
-        body.id == f"V{len(case.all(SurveyRecorded)) + 1}"
-        and (run, body.item) in ((one.id, one.item) for one in case.runs())
-        and not case.is_stale(body),
-        "A survey must use every standard and blank of its run that is not rejected. "
-        "If the case changed meanwhile, run the command again.",
-    )
-    standards = dict.fromkeys(case.spectra[one].standard for one in body.reference)
-    require(
-        [finding.compound for finding in body.result.findings] == list(standards),
-        "A survey must give one finding for each standard.",
-    )
-    _require_by_the_method(body, step)
-    if body.library:
-        require_approved(step.lab, resources.LibraryAdded, body.library)
-    _require_repeat_explained(body, case.surveyed.get(run), f"surveys {run}, of item {body.item}")
-
-
-def _require_by_the_method(body: ResultBody, step: Step) -> None:
-    case, lab = step.case, step.lab
-    require(
-        body.spectra_records == case.records_of(body.questioned + body.reference + body.blanks),
-        "It does not cite the records of its spectra.",
-    )
-    require_approved(lab, resources.MethodDefined, body.method)
-    method = lab.get(resources.MethodDefined, body.method).body
-    require_usable_method(lab, method)
-    basis, settings = body.basis, method.settings
-    require(
-        (basis.test, basis.bin_boundary, basis.mz_range)
-        == (settings.deciding.test, settings.bin_boundary, settings.mz_range)
-        and all(
-            value in ("auto", basis.parameters.get(key))
-            for key, value in settings.deciding.parameters.items()
-        ),
-        f"Its parameters are not those of the method {method.title}.",
-    )
-    instrument = instrument_of(case, body.questioned)
-    require_calibration_for(lab, method, instrument)
-    require(
-        (body.noise_model is not None) == settings.uses_noise_model(available=True),
-        f"It must use a noise model exactly if the method {method.title} does.",
-    )
-    if body.noise_model:
-        require_model_for_runs(lab, body.noise_model, instrument, case, body.questioned + body.reference)
-
-
-def _require_repeat_explained(body: ResultBody, earlier: Entry[ResultBody] | None, does: str) -> None:
-    require(
-        body.supersedes == (earlier.hash if earlier else None), "It must cite the analysis that it repeats."
-    )
-    if earlier and not body.reason:
-        raise RefusedError(
-            f"{earlier.body.id} already {does}. Both will be kept and reported: "
-            "say why it is run again, with --reason TEXT."
-        )
-
-
-@rule(cases.SearchRecorded)
-def _searched(body: cases.SearchRecorded, step: Step) -> None:
-    case = step.case
-    require(
-        body.id == f"S{len(case.all(cases.SearchRecorded)) + 1}"
-        and body.questioned == case.questioned(body.item, body.component)
-        and body.spectra_records == case.records_of(body.questioned),
-        "A search must use every questioned spectrum of its item. If the case changed, run the command again.",
-    )
-    require_approved(step.lab, resources.LibraryAdded, body.library)
 
 
 @rule(cases.TechniqueRecorded)

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from spectraseal.casework.cases.kinds import CaseSpectrum, SpectraAdded
-from spectraseal.casework.cases.rules import next_spectrum_id, require_open
+from spectraseal.casework.cases.material_rules import next_spectrum_id
+from spectraseal.casework.cases.rules import require_open
 from spectraseal.casework.cases.steps import as_spelt, store_spectra
 from spectraseal.casework.intake import Reader
 from spectraseal.casework.lab import Files, Session

@@ -1,19 +1,21 @@
 """A case as its records leave it. Pure."""
 
 from collections.abc import Callable
-from typing import Any, Literal, NamedTuple, TypeVar, cast
+from typing import Any, Literal, TypeVar, cast
 
 from spectraseal.casework.cases import kinds as cases
 from spectraseal.casework.cases.kinds import (
     AnalysisRecorded,
     CaseBody,
     CaseOpened,
-    CaseSpectrum,
     Item,
     ResultBody,
     Share,
     SurveyRecorded,
 )
+from spectraseal.casework.cases.material import Ids as Ids
+from spectraseal.casework.cases.material import Material
+from spectraseal.casework.cases.material import Pair as Pair
 from spectraseal.casework.conclusions.kinds import ItemConcluded, ItemMeasured
 from spectraseal.casework.documents import kinds as reports
 from spectraseal.casework.records.body import Body, Entry
@@ -24,26 +26,10 @@ B = TypeVar("B", bound=Body)
 
 Status = Literal["open", "signed", "approved", "reported", "closed", "void"]
 Stage = Literal["spectra", "analysis", "conclusion", "signature", "review", "report", "nothing"]
-Ids = tuple[str, ...]
 
 _STAGE_OF: dict[Status, Stage] = {"signed": "review", "approved": "report"}
 
 _NOT_WORK = (reports.Issued, reports.StatementSigned, reports.CaseDisclosed)
-
-
-class Pair(NamedTuple):
-    """What one analysis compares."""
-
-    item: str
-    component: str
-    standard: str
-
-    @classmethod
-    def of(cls, analysis: AnalysisRecorded) -> "Pair":
-        return cls(analysis.item, analysis.component, analysis.standard)
-
-    def __str__(self) -> str:
-        return f"item {self.item}{f' ({self.component})' if self.component else ''} against {self.standard}"
 
 
 def code_of(entry: Entry[Body]) -> str:
@@ -57,8 +43,9 @@ def as_code(typed: str) -> str:
     return "-".join(digits[start : start + 4] for start in range(0, len(digits), 4))
 
 
-class Case:
+class Case(Material):
     def __init__(self, opening: Entry[CaseOpened]) -> None:
+        super().__init__()
         body = opening.body
         self.opening = opening
         self.id = body.case
@@ -70,9 +57,6 @@ class Case:
         self.status: Status = "open"
         self.entries: list[Entry[Body]] = [opening]
         self.authors = {opening.record.signer}
-        self.spectra: dict[str, CaseSpectrum] = {}
-        self.added_by: dict[str, Entry[Body]] = {}  # by spectrum id
-        self.rejections: dict[str, Entry[cases.SpectrumRejected]] = {}  # likewise
         self.latest: dict[Pair, Entry[AnalysisRecorded]] = {}
         self.surveyed: dict[str, Entry[SurveyRecorded]] = {}  # the newest, by its run's id
         self.measured: dict[str, Entry[ItemMeasured]] = {}  # the newest, by item
@@ -113,14 +97,6 @@ class Case:
         self.received = body.received or self.received
         if body.item:
             self.items[body.item.id] = body.item
-
-    def _add_spectra(self, entry: Entry[cases.SpectraAdded]) -> None:
-        for spectrum in entry.body.spectra:
-            self.spectra[spectrum.id] = spectrum
-            self.added_by[spectrum.id] = entry
-
-    def _reject(self, entry: Entry[cases.SpectrumRejected]) -> None:
-        self.rejections[entry.body.spectrum] = entry
 
     def _analyse(self, entry: Entry[AnalysisRecorded]) -> None:
         self.latest[Pair.of(entry.body)] = entry
@@ -187,61 +163,6 @@ class Case:
         if len(self.items) > 1:
             raise RefusedError(f"Say which item of case {self.id}, with --item: {', '.join(self.items)}.")
         return next(iter(self.items))
-
-    def active(self, role: str) -> list[CaseSpectrum]:
-        """The spectra of a role that are not rejected."""
-        return [s for s in self.spectra.values() if s.role == role and s.id not in self.rejections]
-
-    def peaks(self) -> list[CaseSpectrum]:
-        """The questioned spectra that the analyst picked."""
-        return [s for s in self.active("questioned") if not s.is_whole_run]
-
-    def runs(self) -> list[CaseSpectrum]:
-        """The questioned runs that were added whole, to be surveyed."""
-        return [s for s in self.active("questioned") if s.is_whole_run]
-
-    def questioned(self, item: str, component: str) -> Ids:
-        return tuple(s.id for s in self.peaks() if (s.item, s.component) == (item, component))
-
-    def other_peaks(self, item: str, component: str) -> Ids:
-        return tuple(s.id for s in self.peaks() if s.item == item and s.component != component)
-
-    def serving(self, role: str, item: str | None, questioned: Ids) -> list[CaseSpectrum]:
-        """The references or the blanks that these questioned spectra of an item are held against."""
-        return [
-            s
-            for s in self.active(role)
-            if s.item in (None, item) and (not s.serves or not set(s.serves).isdisjoint(questioned))
-        ]
-
-    def inputs(self, pair: Pair) -> tuple[Ids, Ids, Ids]:
-        """The ids of the questioned, reference and blank spectra that an analysis of `pair` must use."""
-        questioned = self.questioned(pair.item, pair.component)
-        references = self.serving("reference", pair.item, questioned)
-        return (
-            questioned,
-            tuple(s.id for s in references if s.standard == pair.standard),
-            tuple(s.id for s in self.serving("blank", pair.item, questioned)),
-        )
-
-    def survey_inputs(self, run: str) -> tuple[Ids, Ids, Ids]:
-        """The same, for a survey of a run."""
-        references, blanks = (self.serving(r, self.spectra[run].item, (run,)) for r in ("reference", "blank"))
-        return (run,), tuple(s.id for s in references), tuple(s.id for s in blanks)
-
-    def records_of(self, spectrum_ids: Ids) -> Ids:
-        """The hashes of the records that added these spectra."""
-        return tuple(sorted({self.added_by[spectrum_id].hash for spectrum_id in spectrum_ids}))
-
-    def targets(self) -> list[tuple[str, str]]:
-        """Each item and component that has picked peaks."""
-        return list(dict.fromkeys((s.item or "", s.component) for s in self.peaks()))
-
-    def pairs(self) -> list[Pair]:
-        """All that could be analysed."""
-        standards = dict.fromkeys(s.standard or "" for s in self.active("reference"))
-        pairs = (Pair(*target, standard) for target in self.targets() for standard in standards)
-        return [pair for pair in pairs if self.inputs(pair)[1]]
 
     def current(self) -> list[Entry[AnalysisRecorded]]:
         """The analyses that stand: the newest of each pair that still has spectra on both sides.

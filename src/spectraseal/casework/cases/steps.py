@@ -7,8 +7,8 @@ from typing import Any
 
 from spectraseal.casework.cases import kinds
 from spectraseal.casework.cases.kinds import CaseSpectrum, Item
+from spectraseal.casework.cases.material_rules import next_spectrum_id
 from spectraseal.casework.cases.rules import (
-    next_spectrum_id,
     require_code,
     require_not_void,
     require_open,

@@ -68,7 +68,9 @@ def output_by_person(
             for record in list(view.query(kind=kind.kind, **span)):
                 for person, column, what in _counted(record, view):
                     done[_period_of(record.time, period), person].add((column, what))
-    return [Output(*key, **Counter(column for column, _ in done[key])) for key in sorted(done)]
+    return [
+        Output(when, who, **Counter(column for column, _ in done[when, who])) for when, who in sorted(done)
+    ]
 
 
 def _counted(record: Record, view: View) -> list[tuple[str, str, object]]:

@@ -9,8 +9,8 @@ def describe(body: Body, lab: Governance) -> str:
     """Empty for a record of another subject."""
     match body:
         case kinds.ItemMeasured():
-            facts = (body.weight and f"net weight {body.weight}", body.units and f"units: {body.units}")
-            return f"Item {body.item}: {'; '.join(filter(None, facts))}"
+            facts = (("net weight", body.weight), ("units", body.units))
+            return f"Item {body.item}: " + "; ".join(f"{label} {value}" for label, value in facts if value)
         case kinds.ItemConcluded():
             remarks = f". Remarks: {body.remarks}" if body.remarks else ""
             return f"Concluded on item {body.item}: {'; '.join(map(str, body.statements))}{remarks}"

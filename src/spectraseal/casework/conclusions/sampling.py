@@ -12,8 +12,8 @@ def at_least(received: int, tested: int, confidence: float) -> int:
 
     With one unit fewer, a random draw would have found it in every tested unit too rarely.
     """
-    draws = comb(received, tested) * (1 - Fraction(str(confidence)) / 100)
-    return bisect_right(range(received), draws, key=lambda holding: comb(holding, tested))
+    rare = int(comb(received, tested) * (1 - Fraction(str(confidence)) / 100))  # this many of all the draws
+    return bisect_right(range(received), rare, key=lambda holding: comb(holding, tested))
 
 
 def sentence(sampling: Sampling, compound: str) -> str:
