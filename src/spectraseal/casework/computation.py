@@ -24,8 +24,9 @@ from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.error_rates import Basis, Taken
 from spectraseal.methods.matching.frequency import FrequencyTable, shipped_table
 from spectraseal.methods.noise.model import NoiseModel
+from spectraseal.methods.retention import InternalStandard
 from spectraseal.methods.settings import Settings
-from spectraseal.methods.survey.standards import InternalStandard, find_internal_standard, standard_peak
+from spectraseal.methods.survey.standards import find_internal_standard, standard_peak
 from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.version import ENGINE
 
@@ -169,10 +170,7 @@ def _standard_time(run: Run, blanks: list[Run], named: InternalStandard | None) 
 
 def internal_standard_of(settings: Settings) -> InternalStandard | None:
     rule = settings.retention
-    if rule is None or rule.internal_standard is None:
-        return None
-    marker = rule.internal_standard
-    return InternalStandard(marker.time, marker.window, marker.base_mz)
+    return rule.internal_standard if rule else None
 
 
 def _taken(evidence: Evidence, spectrum: Spectrum) -> Taken:

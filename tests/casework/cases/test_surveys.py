@@ -36,14 +36,14 @@ def test_a_false_survey_does_not_pass_review(singles):
     honest = singles.bench.state().surveys()[0]
     lie = Finding(compound=A, result="detected", cause="match", reason="It is there.")
     result = honest.body.result.model_copy(update={"findings": (lie,)})
-    changes = {"id": "V2", "result": result, "supersedes": honest.hash, "reason": "Again"}
+    changes = {"id": "W2", "result": result, "supersedes": honest.hash, "reason": "Again"}
     with refused(singles.bench, "one finding for each standard"):
         singles.analyst.append(
             honest.body.model_copy(update=changes | {"result": result.model_copy(update={"findings": ()})})
         )
     singles.analyst.append(honest.body.model_copy(update=changes))
     api.sign_case(singles.analyst, "C-1")
-    with refused(singles.bench, "V2 does not follow from its raw files"):
+    with refused(singles.bench, "W2 does not follow from its raw files"):
         api.review_case(singles.bench["reviewer"], "C-1", approve=True)
 
 
@@ -56,7 +56,7 @@ def test_a_new_standard_needs_no_reason_but_a_repeat_does(singles):
         "Another standard was added.",
         {A: "detected", E: "detected"},
     )
-    with refused(singles.bench, "V2 already surveys Q1"):
+    with refused(singles.bench, "W2 already surveys Q1"):
         api.analyse(singles.analyst, "C-1")
 
 
@@ -83,7 +83,7 @@ def test_runs_that_contradict_each_other_end_inconclusive_until_one_is_rejected(
     api.analyse(singles.analyst, "C-1")
     (finding,) = api.read_case(singles.bench.lab, "C-1").findings
     assert finding.result == "inconclusive"
-    assert "detected in V2, but not detected in V1" in finding.reason
+    assert "detected in W2, but not detected in W1" in finding.reason
     api.reject_spectrum(singles.analyst, "C-1", "Q1", "The vial was empty")
     assert singles.found() == {A: "detected"}
     assert len(singles.bench.state().all(SurveyRecorded)) == 2

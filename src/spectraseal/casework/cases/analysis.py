@@ -58,7 +58,7 @@ def analyse(
     source = choose_library(lab, chosen.body, library) if runs else None
     first_survey, first_analysis = (len(case.all(kind)) + 1 for kind in (SurveyRecorded, AnalysisRecorded))
     bodies: list[ResultBody] = [
-        *(work.survey(f"V{number}", run, source) for number, run in enumerate(runs, first_survey)),
+        *(work.survey(f"W{number}", run, source) for number, run in enumerate(runs, first_survey)),
         *(work.analysis(f"A{number}", pairs) for number, pairs in enumerate(subjects, first_analysis)),
     ]
     return session.append_all([*bodies, *work.doubts(bodies)])[: len(bodies)]

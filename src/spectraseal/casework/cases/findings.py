@@ -45,7 +45,7 @@ class ItemFinding:
 
     @property
     def key(self) -> str:
-        """Such as "A1" or "V1/Etizolam"."""
+        """Such as "A1" or "W1/Etizolam"."""
         return self.entry.body.id + (f"/{self.standard}" if self.surveyed else "")
 
     @property
@@ -58,7 +58,10 @@ class ItemFinding:
 
     @property
     def words(self) -> str:
-        return "its peak differs" if self.result == "differs" else self.result.replace("-", " ")
+        """Of a picked peak it is the comparison's verdict, which claims less than "detected"."""
+        if self.surveyed is None:
+            return next(verdict for verdict, result in _RESULT_OF.items() if result == self.result)
+        return self.result.replace("-", " ")
 
 
 def findings(case: Case, item: str | None = None) -> list[ItemFinding]:

@@ -185,7 +185,7 @@ class Candidate(Model):
 
 
 class SurveyRecorded(ResultBody):
-    """One whole run of an item: its components, and a finding for each standard. Its id is V1, V2, ..."""
+    """One whole run of an item: its components, and a finding for each standard. Its id is W1, W2, ..."""
 
     kind = "case.survey"
     meaning = "surveyed a run"

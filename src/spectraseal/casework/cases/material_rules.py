@@ -122,7 +122,7 @@ def _analysed(body: AnalysisRecorded, step: Step) -> None:
 def _surveyed(body: SurveyRecorded, step: Step) -> None:
     case, run = step.case, body.questioned[0]
     require(
-        body.id == f"V{len(case.all(SurveyRecorded)) + 1}"
+        body.id == f"W{len(case.all(SurveyRecorded)) + 1}"
         and (run, body.item) in ((one.id, one.item) for one in case.runs())
         and not case.is_stale(body),
         "A survey must use every standard and blank of its run that is not rejected. "

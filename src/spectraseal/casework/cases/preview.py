@@ -51,13 +51,13 @@ def _item_lines(lab: Governance, case: Case, item: str, conclusion: ItemConclude
 
 
 def finding_text(finding: ItemFinding) -> str:
-    """Such as "Etizolam: detected at 10.251 min (V1)". The reason is added where it is needed to judge."""
+    """Such as "Etizolam: detected at 10.251 min (W1)". The reason is added where it is needed to judge."""
     text = f"{finding.standard}: {finding.words}"
     limit = finding.surveyed.limit if finding.surveyed else None
     if finding.result == "detected" and finding.component:
         text += f" at {finding.component.retention_time:.3f} min"
     elif finding.result == "not-detected" and limit is not None:
-        text += f", down to {100 * limit:.2g}% of the standard"
+        text += f", down to {100 * limit:.2g}% of the standard's signal"
     others = "".join(f"; {one.entry.body.id}: {'held' if one.holds else one.words}" for one in finding.others)
     text += f" ({finding.entry.body.id}{others})"
     return f"{text}. {finding.reason}" if finding.result == "inconclusive" else text

@@ -1,6 +1,6 @@
 """A case as its records leave it. Pure."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Literal, TypeVar, cast
 
 from spectraseal.casework.cases import kinds as cases
@@ -197,12 +197,14 @@ class Case(Material):
 
     def unanalysed(self) -> list[tuple[str, str]]:
         """Each item and component with questioned spectra that no standing result has taken into account."""
-        results = [entry.body for entry in self.results()]
+        return self._uncovered([entry.body for entry in self.results()])
+
+    def _uncovered(self, results: Sequence[ResultBody]) -> list[tuple[str, str]]:
         seen = {(one.item, one.component) for one in results if isinstance(one, AnalysisRecorded)}
         for one in results:
             passed_over = (one.passed_over or ()) if isinstance(one, AnalysisRecorded) else ()
             seen |= {(one.item, self.spectra[other].component) for other in passed_over}
-        surveyed = {entry.body.questioned[0] for entry in self.surveys()}
+        surveyed = {one.questioned[0] for one in results}
         runs = ((s.item or "", s.evidence.label) for s in self.runs() if s.id not in surveyed)
         return [*(target for target in self.targets() if target not in seen), *runs]
 
@@ -259,7 +261,8 @@ class Case(Material):
             return _STAGE_OF.get(self.status, "nothing")
         if not self.pairs() and not any(self.survey_inputs(run.id)[1] for run in self.runs()):
             return "spectra"
-        if self.unanalysed() or any(self.is_stale(entry.body) for entry in self.results()):
+        results = [entry.body for entry in self.results()]
+        if self._uncovered(results) or any(map(self.is_stale, results)):
             return "analysis"
         return "conclusion" if self.concluded and self.unconcluded() else "signature"
 

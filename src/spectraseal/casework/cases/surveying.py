@@ -9,7 +9,6 @@ from spectraseal.casework.cases.state import Case
 from spectraseal.casework.computation import (
     Inputs,
     Tools,
-    internal_standard_of,
     library_spectra,
     molecular_ion_of,
     peak_of,
@@ -73,7 +72,6 @@ def survey_spectra(
             _standards(references, sample, runs, same_series, tools, reader),
             tools.settings,
             blanks=[reader.run(blank.evidence) for blank in runs],
-            internal_standard=internal_standard_of(tools.settings),
             search=_search(library, reader, cache=cache) if library else None,
             **tools.given,
         )

@@ -1,7 +1,7 @@
 """What an item's records support under a scheme. Pure, and used both to offer and to refuse a conclusion."""
 
 from spectraseal.casework.cases.findings import ItemFinding
-from spectraseal.casework.cases.kinds import TechniqueRecorded
+from spectraseal.casework.cases.kinds import AnalysisRecorded, TechniqueRecorded
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.conclusions.kinds import Outcome, Sampling, SchemeDefined, Statement
 from spectraseal.casework.conclusions.sampling import at_least
@@ -19,12 +19,15 @@ def why_not(outcome: Outcome, finding: ItemFinding, scheme: SchemeDefined, case:
 
 
 def _why_not_contains(finding: ItemFinding, scheme: SchemeDefined, case: Case) -> str | None:
+    if isinstance(finding.entry.body, AnalysisRecorded) and finding.entry.record.schema == 1:
+        return (
+            f"The analysis {finding.entry.body.id} is from before spectra were checked for gross differences. "
+            f"Run it again: spectraseal analyse {case.id} --item {finding.item} --reason TEXT"
+        )
     if finding.in_blank:
         return "The blank holds it too. Inject the item again, after a clean blank."
     if scheme.needs_blank and finding.in_blank is None:
-        return (
-            f"The scheme {scheme.title} needs a blank that shows it absent, and the item has none. Add one."
-        )
+        return f"The scheme {scheme.title} needs a blank that shows it absent, and none does. Add the blank's run."
     retention = finding.comparison and finding.comparison.retention
     if _techniques(finding, scheme, case) or (scheme.gcms_alone and retention and retention.passed):
         return None

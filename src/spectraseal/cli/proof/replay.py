@@ -29,7 +29,7 @@ app = group()
 def replay(
     case: Annotated[str | None, typer.Argument(metavar="[CASE]", help="Only this case.")] = None,
     only: Annotated[
-        str | None, typer.Argument(metavar="[ANALYSIS]", help="Only this one, such as A1 or V1.")
+        str | None, typer.Argument(metavar="[ANALYSIS]", help="Only this one, such as A1 or W1.")
     ] = None,
     record: Annotated[
         bool, typer.Option("--record", help="Replay the whole lab and sign the outcome, as after an upgrade.")
