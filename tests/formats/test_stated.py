@@ -201,6 +201,7 @@ def test_an_export_keeps_the_fit(to):
         plain.mz, np.array([1.5, 2, 3]), np.array([0, 2, 0]), 5, 9e3, 1e4, 0.02, 2.2, 1.1, 80, 0.9, True
     )
     data = write_spectra([replace(plain, fit=fit)], to)
+    assert b"clipped 58" in data
     again = read(data).spectra[0].fit
     assert (again.error.tolist(), again.doubtful().tolist(), again.deconvolved) == ([1.5, 2, 3], [58], True)
     rescaled = read(data.replace(b"310", b"31")).spectra[0]

@@ -98,6 +98,7 @@ def test_ladders_in_their_spellings(text):
     [
         ("Alkane,Carbons,RT\nUndecane,12,1.5\nTridecane,13,2.5\n", "line 2.*two different"),
         ("Name,RT\nUndecane,1.5\nPristane,2\nDodecane,2.5\n", "line 3"),
+        ("Alkane,Carbons,RT\nUndecane,11,1.5\nDodecane,12,2.5\nTotal,23,4\n", "line 4"),
         ("Formula,RT\nC11H22,1.5\nC12H26,2.5\n", "line 2"),
         ("Carbons,RT (scans)\n11,90\n12,150\n", "not one known unit"),
         ("Carbons,RT (min)\n,s\n11,90\n12,150\n", "not one known unit"),
@@ -117,6 +118,11 @@ def test_doubtful_ladders_are_refused(text, cause):
 def test_counts_however_they_were_saved(encoding, separator):
     text = "2024 Häufigkeit der Ionen\n\nTotal:147198\nm/z:N\n43:90000\n:\n41:1200\n".replace(":", separator)
     assert read_counts(file(text, encoding)) == ({43: 90000, 41: 1200}, 147198)
+
+
+@pytest.mark.parametrize("text", ["41;1.200\n43;900\nTotal;147.198", '41,"1,200"\n43,900\nTotal,"147,198"'])
+def test_the_total_shows_which_mark_stands_between_thousands(text):
+    assert read_counts(file(text)) == ({41: 1200, 43: 900}, 147198)
 
 
 @pytest.mark.parametrize(

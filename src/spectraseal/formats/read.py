@@ -68,6 +68,7 @@ def read_by_format(
 def _reader(names: Sequence[str], file: RawFile, instead: Mapping[str, Reader | None]) -> Reader | None:
     for name in names:
         module = importlib.import_module(f"spectraseal.formats.{name}")
-        if (reader := instead.get(name, module.read)) and module.recognises(file.data):
+        reader: Reader | None = instead.get(name, module.read)
+        if reader and module.recognises(file.data):
             return reader
     return None

@@ -8,7 +8,7 @@ import numpy as np
 from spectraseal.errors import InputError
 from spectraseal.formats import limits
 from spectraseal.formats.document import RawFile
-from spectraseal.formats.scans.assembly import damaged, offsets_of
+from spectraseal.formats.scans.assembly import damaged
 from spectraseal.spectra.spectrum import Floats, Ints
 
 CLASSIC = (b"CDF\x01", b"CDF\x02")
@@ -110,10 +110,8 @@ def layout(dataset: Dataset, abundance: Floats) -> tuple[Ints, Ints]:
     if dataset.has("scan_index") or not dataset.has("point_count"):
         index = dataset.numbers("scan_index")
     else:
-        index = (
-            offsets_of(np.nan_to_num(dataset.numbers("point_count")).clip(0, size).astype(np.int64))[:-1]
-            + 0.0
-        )
+        lengths = np.nan_to_num(dataset.numbers("point_count")).clip(0, size)
+        index = np.cumsum(lengths) - lengths
     limits.require_within(len(index), limits.MAX_SPECTRA, "scans", name)
     stated = dataset.numbers("point_count") if dataset.has("point_count") else np.diff(index, append=size)
     if len(index) != len(stated) or not len(index):

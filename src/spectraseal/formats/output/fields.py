@@ -48,6 +48,7 @@ def header_fields(spectrum: Spectrum) -> Iterator[tuple[str, str]]:
         ("Scan_mode", how.mode),
         ("Abundances", spectrum.relative is not None and ("scaled" if spectrum.relative else "counts")),
         ("Spectrum_extraction", spectrum.extraction != UNKNOWN_EXTRACTION and spectrum.extraction),
+        (fit_field.DOUBTS, fit_field.DOUBTS not in spectrum.fields and fit_field.doubts(spectrum)),
         (fit_field.KEY, fit_field.written(spectrum)),
         *(("Spectrum_warning", text) for text in spectrum.warnings),
     )

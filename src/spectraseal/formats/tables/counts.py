@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from dataclasses import replace
 
 from spectraseal.errors import InputError
 from spectraseal.formats.document import NO_OPTIONS, RawFile, ReadOptions
@@ -46,6 +47,7 @@ def read_counts(
     key = _count_key(table, file.name)
     if not key:
         table, key = read_table(file, (), options, bare=("m/z", "count"), is_aside=_is_total), "count"
+    table = _without_thousands(table, key)
     counts: dict[int, int] = {}
     for row in table.rows:
         if not (row["m/z"] and row[key]):
@@ -84,6 +86,22 @@ def _count_key(table: TypedTable, name: str) -> str:
         if re.search(_SHARE, text, re.I):
             raise InputError(f"{name}: {quoted(text)} says that its numbers are shares. {_NEVER_SHARES}")
     return key
+
+
+def _without_thousands(table: TypedTable, key: str) -> TypedTable:
+    """A total cannot be a fraction, so one such as 147.198 shows which mark stands between thousands."""
+    for mark in ".,":
+        grouped = re.compile(rf"(?<![0-9])[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})+$")
+        marked = [row for row in table.rows if mark in row[key]]
+        if marked and all(grouped.match(row[key]) for row in marked):
+            totals = [(row, found) for row in table.aside if (found := grouped.search(row.text))]
+            if totals and len(totals) == len(table.aside):
+                rows = (
+                    replace(row, cells={**row.cells, key: row[key].replace(mark, "")}) for row in table.rows
+                )
+                aside = (replace(row, text=f"Total {found[0].replace(mark, '')}") for row, found in totals)
+                return replace(table, rows=tuple(rows), aside=tuple(aside))
+    return table
 
 
 def _total(rows: tuple[TypedRow, ...], given: int | None, counts: dict[int, int], name: str) -> int:

@@ -41,6 +41,7 @@ _COLUMNS = (
 # Time, index, net match, signal-to-noise and name.
 _AMDIS_ROW = re.compile(r"\s*([0-9]+\.[0-9]+)\s+([0-9]{3,5}(?:\.[0-9]*)?)\s+[0-9.]+\s+[0-9.]+\s+(\S.*)")
 _BARE_ROW = re.compile(r'(?mi)^[ \t"]*(?:n?-?C-?)?[0-9]{1,2}(?:H[0-9]+)?"?[,;|\t ]+"?[0-9][^#\n]*$')
+_SUMMARY = re.compile(r"(?i)\W*(?:grand )?(?:totale?|summ?e?|gesamt|mean|average|mittelwert)\b")
 _TYPED = "The alkanes' times were typed in a table, so no spectrum confirms their carbon numbers."
 
 _SMALL = ("meth", "eth", "prop", "but", "pent", "hex", "hept", "oct", "non")
@@ -145,7 +146,7 @@ def _carbons(row: TypedRow) -> int:
     told = [_carbons_in(row["carbons"])] if row["carbons"] else []
     told += [index and index / 100] if row["index"] else []
     told += filter(None, (_carbons_in(row["formula"]), _carbons_in(row["alkane"])))
-    if not told or any(one not in range(1, 101) for one in told):
+    if not told or _SUMMARY.match(row.text) or any(one not in range(1, 101) for one in told):
         raise _not_an_alkane(row)
     if len(set(told)) > 1:
         raise InputError(f"{row.place}: {quoted(row.text)} gives two different carbon numbers. Correct one.")

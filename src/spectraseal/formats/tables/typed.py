@@ -274,7 +274,7 @@ def _number_rows(cut: _Cut, is_aside: Callable[[Row], object]) -> int:
 def _without_headings(cut: _Cut, keys: Sequence[str], is_aside: Callable[[Row], object]) -> TypedTable:
     kept = [row for row in cut.rows if not is_aside(row)]
     first = next((at for at, row in enumerate(kept) if _starts_data(row)), len(kept))
-    margin = min((row.cells.index(next(filter(None, row.cells))) for row in kept[first:]), default=0)
+    margin = min(([cell != "" for cell in row.cells].index(True) for row in kept[first:]), default=0)
     warnings: list[str] = []
     rows = _data_rows(cut, kept[first:], [*[""] * margin, *keys], warnings)
     aside = tuple(cut.row(row) for row in cut.rows if is_aside(row))

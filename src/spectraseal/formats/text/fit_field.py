@@ -2,12 +2,13 @@
 
 import json
 from dataclasses import fields
+from typing import Any
 
 import numpy as np
 
-from spectraseal.spectra.spectrum import Fit, Spectrum
+from spectraseal.spectra.spectrum import Doubt, Fit, Spectrum
 
-KEY = "Spectraseal_fit"
+KEY, DOUBTS = "Spectraseal_fit", "Fit_doubtful"
 
 _LOST = (
     "Its fit does not belong to its peaks, which may have been rescaled, so the ions' errors were not read."
@@ -19,6 +20,13 @@ def written(spectrum: Spectrum) -> str:
         return ""
     values = {field.name: np.asarray(getattr(spectrum.fit, field.name)).tolist() for field in fields(Fit)}
     return json.dumps({"sum": float(spectrum.abundance.sum()), **values}, separators=(",", ":"))
+
+
+def doubts(spectrum: Spectrum) -> str:
+    """For people: "shared 44 207; weak 51"."""
+    fit = spectrum.fit
+    lists = ((reason.words[0], fit.doubtful(reason).tolist()) for reason in Doubt) if fit else ()
+    return "; ".join(f"{word} {' '.join(f'{mz:g}' for mz in ions)}" for word, ions in lists if ions)
 
 
 def parse(text: str, spectrum: Spectrum) -> tuple[Fit | None, tuple[str, ...]]:
@@ -38,7 +46,7 @@ def parse(text: str, spectrum: Spectrum) -> tuple[Fit | None, tuple[str, ...]]:
         )
         if not is_sound:
             return None, (_LOST,)
-        numbers = {key: value.item() for key, value in values.items()}
+        numbers: dict[str, Any] = {key: value.item() for key, value in values.items()}
         numbers |= {field.name: bool(numbers.get(field.name)) for field in fields(Fit) if field.type is bool}
         return Fit(lists["mz"], lists["error"], lists["doubt"].astype(np.int64), **numbers), ()
     except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
