@@ -162,7 +162,9 @@ def recall(
         others = sorted({(seq, label[:2]) for label, minute, seq in labelled if label.minute == minute})
         found.reused += _reuses(one.id, own, others, holdings, f"case {case.id}")
         if one.role == "reference":
-            found.renamed += _renamings(one.id, own, others, holdings, aliases(lab, own.name))
+            found.renamed += _renamings(
+                one.id, own, others, holdings, f"case {case.id}", aliases(lab, own.name)
+            )
     for sample, gap in gaps.items():
         for row, minute in within(gap, case.id, rows.__getitem__):
             if any(runs.minutes_of(use.evidence)[:1] == [minute] for use in holdings.at(row.seq)[1]):
@@ -185,14 +187,14 @@ def _reuses(spectrum: str, own: Use, others: Others, holdings: Holdings, here: s
 
 
 def _renamings(
-    spectrum: str, own: Use, others: Others, holdings: Holdings, names: set[str]
+    spectrum: str, own: Use, others: Others, holdings: Holdings, here: str, names: set[str]
 ) -> Iterator[Sighting]:
     """The name under which a peak was first put on record stands, until it is rejected there."""
-    named = [(seq, holder) for seq, (role, holder) in others if role == "reference" and holder]
-    for seq, holder in named if any(holder not in names for _, holder in named) else ():
+    named = sorted((seq, key not in names, key) for seq, (role, key) in others if role == "reference" and key)
+    for seq, differs, key in named if any(differs for _, differs, _ in named) else ():
         place, uses = holdings.at(seq)
-        if use := next((u for u in uses if u.holder == holder and runs.same_peak(u, own)), None):
-            if holder not in names:
+        if use := next((u for u in uses if u.holder == key and runs.same_peak(u, own)), None):
+            if differs and place != here:  # within the case, its own records say more
                 yield Sighting(spectrum, "reference", use.name, place, seq)
             return
 

@@ -62,7 +62,7 @@ def uses_in(body: Body) -> list[Use]:
     if isinstance(body, SpectraAdded):
         return [use_in_case(spectrum, body.case) for spectrum in body.spectra]
     if isinstance(body, InjectionsRecorded):
-        return [Use("reference", one.compound, body.instrument, one.evidence) for one in body.controls]
+        return [Use("reference", "", body.instrument, one.evidence) for one in body.controls]
     if isinstance(body, StandardInjected):
         return [Use("reference", body.name, body.instrument, run) for run in body.runs]
     if not isinstance(body, _WITH_GROUPS):
@@ -165,10 +165,13 @@ def same_run(first: Use, second: Use) -> bool:
 
 
 def same_peak(first: Use, second: Use) -> bool:
-    """Whether they are of one compound in one injection. A mixed standard rightly gives several."""
+    """Whether they are of one compound in one injection. A mixed standard rightly gives several.
+
+    A standard that is given as a whole run stands for its largest peak, which may be any that was picked.
+    """
     one, other = first.evidence, second.evidence
     if one.is_whole_run or other.is_whole_run:
-        return False
+        return same_run(first, second)
     if one.fingerprint == other.fingerprint:
         return True
     if one.retention_time is None or other.retention_time is None:

@@ -56,6 +56,9 @@ def _renamed_here(lab: Governance, case: Case) -> Iterator[Sighting]:
         first = next((place for place, other in enumerate(uses) if same_peak(other, use)), None)
         if spectrum.id in case.rejections or first is None or uses[first].holder == use.holder:
             continue
+        may_be_mixed = spectrum.is_whole_run != references[first].is_whole_run
+        if may_be_mixed and references[first].id not in case.rejections:
+            continue
         if uses[first].holder not in aliases(lab, use.name):
             seq = case.added_by[references[first].id].record.seq
             yield Sighting(spectrum.id, "reference", uses[first].name, "", seq)

@@ -122,7 +122,7 @@ class Watch:
             roles = {label.role, use.role}
             if label.minute != minute or label[:2] == (use.role, use.holder):
                 continue
-            named_twice = roles == {"reference"} and label.holder and not use.evidence.is_whole_run
+            named_twice = roles == {"reference"} and label.holder and use.holder
             if stream.startswith(CASE_PREFIX) and ("questioned" in roles or named_twice):
                 self._suspects.put(stream, "")
             if label.role == "questioned":
