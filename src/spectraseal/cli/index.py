@@ -56,7 +56,7 @@ SECTIONS: dict[str, tuple[tuple[str, str, str], ...]] = {
     ),
     "Proof": (
         ("verify", "proof.verify", "Check a lab, a disclosure bundle or a report."),
-        ("replay", "proof.verify", "Recompute stored analyses from their raw bytes."),
+        ("replay", "proof.replay", "Recompute stored analyses from their raw bytes."),
         ("checkpoint", "proof.checkpoints", "Sign the state of the log, to keep outside the lab."),
         ("timestamp", "proof.checkpoints", "Have an authority time-stamp a checkpoint."),
         ("export", "proof.export", "Write one case as a disclosure bundle."),
