@@ -1,8 +1,9 @@
-"""Steps 1 to 7 of docs/bundle.md, written from that page. It uses nothing of spectraseal's.
+"""Steps 1 to 8 of docs/bundle.md, written from that page. It uses nothing of spectraseal's.
 
 python independent_verifier.py BUNDLE.zip FINGERPRINT [CHECKPOINT.txt]
 """
 
+import hmac
 import json
 import sys
 import zipfile
@@ -15,6 +16,7 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 TYPE = b"application/vnd.spectraseal.record.v1+json"
 ROLES = {"case.reviewed": "reviewer", "report.issued": "expert", "case.signed": "analyst"}
 ROLES |= dict.fromkeys(("person.enrolled", "person.roles-changed", "person.revoked"), "manager")
+ROLES |= dict.fromkeys(("certificate.issued", "sequence.entered", "case.injections"), "analyst")
 ROLES |= dict.fromkeys(("key.recovered", "lab.recovery-replaced"), "manager")
 
 
@@ -56,6 +58,18 @@ def read_note(note, fingerprint, key=None):
     return int(size), b64decode(root)
 
 
+def check_injections(body, account):
+    """The injections that the account tags under the case's key are exactly those that the case holds."""
+    key, tagged = bytes.fromhex(body["key"]), {}
+    for position, one in enumerate(account["injections"], 1):
+        if one["tag"] == hmac.new(key, f"{position}:{one['data'] or ''}".encode(), sha256).hexdigest():
+            tagged[position] = one["data"]
+    held = {run["position"]: run["evidence"]["files"] for run in body["runs"]}
+    held |= {one["position"]: one["files"] for one in body["set_aside"]}
+    data = {position: files[0]["sha256"] if files else None for position, files in held.items()}
+    need(tagged and data == tagged, "an injection is left out")
+
+
 def verify(path, fingerprint, earlier_note=None):
     with zipfile.ZipFile(path) as archive:
         names, data = archive.namelist(), {name: archive.read(name) for name in archive.namelist()}
@@ -67,6 +81,7 @@ def verify(path, fingerprint, earlier_note=None):
     size, root = read_note(manifest["checkpoint"], fingerprint)
 
     case, heads, keys, roles, cited, seq = f"case/{manifest['case'].lower()}", {}, {}, {}, set(), -1
+    accounts = {}
     for member in manifest["records"]:
         raw = data[member["path"]]
         envelope = json.loads(raw)
@@ -87,7 +102,11 @@ def verify(path, fingerprint, earlier_note=None):
         need((kind == "lab.recovered") == (signer == "recovery"), "the recovery code only appoints")
         need(kind != "key.rotated" or body["credential"]["person"] == signer, "another's key is rotated")
 
-        if kind != "checkpoint.stamped":
+        if kind == "sequence.entered":
+            accounts[member["sha256"]] = body
+        elif kind == "case.injections":
+            check_injections(body, accounts[body["entered"]])
+        if kind not in ("checkpoint.stamped", "sequence.entered"):
             need(stream in ("governance", case), f"{seq} is of another case")
             need(record["stream_previous"] == heads.get(stream), f"a record before {seq} is left out")
         need(stream == "governance" or heads["governance"] in record["relies"], "governance is left out")

@@ -8,6 +8,7 @@ from pathlib import Path
 import pydyf
 
 from spectraseal.casework.cases import steps as cases
+from spectraseal.casework.cautions.steps import override_caution
 from spectraseal.casework.documents.attachment import ATTACHMENT_NAME
 from spectraseal.casework.documents.issuing import prepare_report
 from spectraseal.casework.documents.kinds import ReportIssued
@@ -20,6 +21,7 @@ from spectraseal.casework.resources import steps as resources
 from spectraseal.ledger import record as records
 from spectraseal.reports.pdf.sealing import seal
 from tests.casework.bench import Bench, new_bench, spectrum_text
+from tests.casework.sequences import nights
 
 SECRET = "Second Customer"
 
@@ -121,3 +123,15 @@ def worked_lab(folder):
     note = checkpoint(bench["qm"]).body.note
     bench.lab.close()
     return Worked(bench, report, note)
+
+
+def with_sequence(worked, folder):
+    """A copy that also has a sequence: K22/009 is approved, and K22/0049 is open."""
+    bench = nights.equip(worked.copy(folder))
+    nights.enter(bench, nights.write_night(folder / "night", nights.usual()))
+    override_caution(bench["analyst"], "K22/009", "standard-renamed", "The library's A is another simulation")
+    nights.conclude(bench)
+    nights.review(bench)
+    note = checkpoint(bench["qm"]).body.note
+    bench.lab.close()
+    return Worked(bench, worked.report, note)

@@ -15,6 +15,9 @@ from spectraseal.casework.people import kinds as people
 from spectraseal.casework.proof.backups import copy_lab
 from spectraseal.casework.proof.whole_lab import rebuild_projections, verify_lab
 from spectraseal.casework.resources import kinds as resources
+from spectraseal.casework.sequences.kinds import InjectionsRecorded
+from spectraseal.casework.sequences.results import list_sequences
+from spectraseal.casework.sequences.stored import stored_sequence
 from spectraseal.ledger.merkle import Frontier, leaf_hash
 from spectraseal.ledger.record import DamagedRecordError, parse_record, wrap
 from spectraseal.ledger.view import index_row
@@ -154,7 +157,9 @@ class Tamperer:
         return {min(record.seq for record in self.log if digest in record.files)}
 
     def break_rule(self):
-        person, body, changes, _ = self.rng.choice(list(rule_breaks(self.bench).values()))
+        person, body, changes, _ = self.rng.choice(
+            [*rule_breaks(self.bench).values(), *sequence_breaks(self.bench).values()]
+        )
         return {force(self.bench, person, body, **changes).seq}
 
 
@@ -205,6 +210,29 @@ def rule_breaks(bench):
             {},
             "Only a library",
         ),
+    }
+
+
+def sequence_breaks(bench):
+    """The same for a lab's last sequence, if it has one. Its last case must still be open."""
+    if not list_sequences(bench.lab):
+        return {}
+    stored = stored_sequence(bench.lab)
+    account, filed = stored.entered.body, stored.filed.body
+    tie = bench.state(stored.cases[-1]).all(InjectionsRecorded)[0].body
+    unheld = tie.runs[0].model_copy(update={"blank": None})
+    return {
+        "second account": ("analyst", account, {}, "already a sequence"),
+        "account of no cases": ("analyst", account.model_copy(update={"sequence": "S2"}), {}, "never filed"),
+        "filed twice": ("analyst", filed, {}, "already filed"),
+        "injections added later": ("analyst", tie, {}, "already filed"),
+        "not held": (
+            "analyst",
+            tie.model_copy(update={"runs": (unheld,)}),
+            {},
+            "failed a check, and is not held",
+        ),
+        "entered by a reviewer": ("reviewer", account, {}, "needs the role analyst"),
     }
 
 

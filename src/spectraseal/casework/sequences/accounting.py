@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 from statistics import median
 
 from spectraseal.casework.sequences.injected import Injected, Problems, read_with_role
-from spectraseal.casework.sequences.names import CaseFinder, names_item, number_in, parts
+from spectraseal.casework.sequences.names import CaseFinder, is_an_items_name, names_item, number_in, parts
 from spectraseal.methods.base import Note
 
 _USED = ("blank", "standard", "control", "sample")
@@ -155,25 +155,24 @@ def _sample_names(injections: Sequence[Injected], problems: Problems) -> None:
         if one.case:
             items[one.case].add(one.item)
     finder = CaseFinder(items)
-    for one in read_with_role(injections, *_USED):
+    for one in read_with_role(injections, *_USED, "set-aside"):
         assert one.row is not None
         name = one.acquisition.sample or ""
         named = finder.named_in(name)
+        bears = [case for case in named if is_an_items_name(name, case, items[case])]
         if one.role == "sample":
             if name and not _is_its_name(name, one, items[one.case], named):
                 text = (
                     f"Its file's sample name is '{name}', which is not that of item {one.item} of this case."
                 )
                 _doubt(one, problems, "sample-name-differs", text)
-        elif any(
-            parts(name) in (parts(case), parts(f"{case} {item}")) for case in named for item in items[case]
-        ):
-            problems.fault(
-                one, "sample-name-differs", f"Its file bears an item's name, so it may be no {one.role}."
-            )
-        elif cases := named or finder.named_in(PurePosixPath(one.name).name):
+        elif bears and one.case not in bears and not one.row.explanation:
+            # Under any other row, the injection would be missing from that case's records.
+            text = f"Its sample name is '{name}', but its row does not give the case {bears[0]}. Give it, or explain."
+            problems.add("item-undeclared", one.name, text)
+        elif one.role != "set-aside" and (cases := named or finder.named_in(PurePosixPath(one.name).name)):
             text = f"Its name gives the case {cases[0]}, which the bundle of any case that relies on it will show."
-            problems.add("names-a-case", one.name, text)
+            problems.add("names-a-case", one.name, f"{text} {one.row.explanation}".strip())
 
 
 def _is_its_name(name: str, one: Injected, items: set[str], named: list[str]) -> bool:

@@ -204,6 +204,7 @@ class _Entry:
             standards,
             instrument=self.prepared.instrument,
             files=self.files,
+            reader=self.checked.bench.reader,
         ).body.spectra
         blanks = {served: one.id for one in added if one.role == "blank" for served in one.serves}
         return [

@@ -23,6 +23,7 @@ STOPPING = frozenset(
         "run-missing",
         "run-unreadable",
         "run-duplicated",
+        "item-undeclared",
         "standard-missing",
         "standard-disagrees",
     }

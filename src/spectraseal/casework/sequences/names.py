@@ -36,12 +36,19 @@ def names_item(name: str, case: str, item: str, items: Collection[str] = ()) -> 
     """Whether a sample name gives the case, and no other item of it. `items` are all that it is known to have."""
     rest = _after(parts(name), parts(case))
     if rest is None:
-        return "".join(parts(name)) in ("".join(parts(case)), "".join(parts(f"{case} {item}")))
+        return name.casefold() == "".join(parts(case))
     rest = _unpadded(rest[1:] if rest[:1] and rest[0] in _ITEM_WORDS else rest)
     given = [known for one in {item, *items} if rest[: len(known := _unpadded(parts(one)))] == known]
     if given:
         return max(given, key=len) == _unpadded(parts(item))
     return not rest or not (rest[0].isdigit() or rest[0] == "")
+
+
+def is_an_items_name(name: str, case: str, items: Collection[str]) -> bool:
+    """Whether it is the case's id and at most an item's, unlike "Blank after FL22/009"."""
+    found, own = parts(name), parts(case)
+    rest = found[len(own) :]
+    return found[: len(own)] == own and (all(map(str.isdigit, rest)) or rest in map(parts, items))
 
 
 class CaseFinder:

@@ -4,7 +4,6 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import groupby
 
-from spectraseal.casework.computation import internal_standard_of
 from spectraseal.casework.sequences.bench import Bench, Reference
 from spectraseal.casework.sequences.injected import Injected, Problems, read_with_role
 from spectraseal.casework.sequences.kinds import Control, Tune
@@ -16,9 +15,9 @@ from spectraseal.methods.survey.standards import find_internal_standard
 
 
 def check_internal_standard(one: Injected, bench: Bench, problems: Problems) -> None:
-    rule, named = bench.tools.settings.retention, internal_standard_of(bench.tools.settings)
-    if rule and rule.internal_standard and named and one.run and not find_internal_standard(one.run, named):
-        text = f"The run lacks {rule.internal_standard.describe()}, or has it more than {named.window:g} min away."
+    rule = bench.tools.settings.retention
+    if rule and (named := rule.internal_standard) and one.run and not find_internal_standard(one.run, named):
+        text = f"The run lacks {named.describe()}, or has it more than {named.window:g} min away."
         problems.fault(one, "internal-standard", text)
 
 

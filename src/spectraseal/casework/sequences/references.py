@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from spectraseal.casework.computation import internal_standard_of
 from spectraseal.casework.intake import Intake
 from spectraseal.casework.records.evidence import Evidence
 from spectraseal.casework.sequences.bench import Bench, Reference
 from spectraseal.casework.sequences.injected import Injected, Problems, read_with_role
 from spectraseal.casework.standards.kinds import folded
 from spectraseal.errors import InputError
+from spectraseal.methods.settings import Settings
 from spectraseal.methods.survey.standards import find_internal_standard, standard_peak
 
 _NEAREST_BLANKS = 3
@@ -48,7 +48,9 @@ def take_peaks(
             if one.faults:
                 continue
             try:
-                peak = intake.read_run(one.source, document, time or _peak_time(one, blanks, bench))
+                peak = intake.read_run(
+                    one.source, document, time or peak_time(one, blanks, bench.tools.settings)
+                )
             except InputError as error:
                 problems.add("standard-failed", one.name, f"It is not used for {reference.compound}. {error}")
             else:
@@ -58,9 +60,10 @@ def take_peaks(
         reference.runs = _spread(reference.runs)
 
 
-def _peak_time(one: Injected, blanks: Sequence[Injected], bench: Bench) -> float:
+def peak_time(one: Injected, blanks: Sequence[Injected], settings: Settings) -> float:
+    """Of the largest component that the nearest blanks lack, the internal standard apart."""
     assert one.run is not None
-    named = internal_standard_of(bench.tools.settings)
+    named = settings.retention and settings.retention.internal_standard
     marker = find_internal_standard(one.run, named) if named else None
     nearest = sorted(blanks, key=lambda blank: abs(blank.position - one.position))[:_NEAREST_BLANKS]
     runs = [blank.run for blank in nearest if blank.run is not None]

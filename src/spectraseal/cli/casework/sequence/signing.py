@@ -8,7 +8,7 @@ import typer
 
 from spectraseal import api
 from spectraseal.cli.casework.case_views import show_preview
-from spectraseal.cli.casework.report import PaperOption, Pkcs12Option, agency_signer, paper_named
+from spectraseal.cli.casework.documents import PaperOption, Pkcs12Option, agency_signer, paper_named
 from spectraseal.cli.options.sequences import SequenceArgument, WithoutOption, pairs, shown_beside_json
 from spectraseal.cli.options.session import LabOption, PersonOption, who_signs
 from spectraseal.cli.terminal.console import is_terminal
