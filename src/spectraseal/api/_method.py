@@ -1,6 +1,6 @@
-"""What the commands need to put a method together from their options."""
+"""What the commands that compare need besides the public calls."""
 
-from spectraseal.methods.advice import welch_alone as welch_alone
+from spectraseal.chromatography.peak_list import ListedPeak as ListedPeak
 from spectraseal.methods.base import Plot as Plot
 from spectraseal.methods.base import Series as Series
 from spectraseal.methods.defaults import BY_DEFAULT as BY_DEFAULT

@@ -7,12 +7,13 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from statistics import fmean
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from spectraseal.chromatography.blank import check_blank
+from spectraseal.chromatography.components.finding import find_components
 from spectraseal.chromatography.extraction import USUAL_EXTRACTION, Extraction, extract_peak, require_window
 from spectraseal.chromatography.peak_quality import PeakChecks
-from spectraseal.chromatography.peaks import Peak, find_peaks, peaks_near
+from spectraseal.chromatography.peaks import find_peaks, peaks_near
 from spectraseal.chromatography.run import Run
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.methods import engine
@@ -166,12 +167,11 @@ def _screen_run(
     if cause := not_full_scan_ei(run.scan(0)):
         return ScreenedRun(label=label, finding="not screened", reason=f"The run {cause}.")
     covers = f"The run covers {run.times[0]:.2f} to {run.times[-1]:.2f} min"
-    near = sorted(peaks_near(find_peaks(run), time, window), key=lambda peak: peak.time)
+    near = _candidates(run, time, window, extraction)
     if not near and not run.times[0] < time < run.times[-1]:
         return ScreenedRun(label=label, finding="not screened", reason=f"{covers}, not {time:.3f} min.")
 
-    checks = PeakChecks(run)
-    peaks = tuple(_test_peak(peak, extract_peak(run, peak, extraction, checks=checks), test) for peak in near)
+    peaks = tuple(_test_peak(peak, test) for peak in near)
     finding = min((peak.verdict for peak in peaks), key=FINDINGS.index, default="no peak")
     warnings = []
     if time - window < run.times[0] or time + window > run.times[-1]:
@@ -188,7 +188,33 @@ def _screen_run(
     return ScreenedRun(label=label, finding=finding, reason=reason, peaks=peaks, warnings=tuple(warnings))
 
 
-def _test_peak(peak: Peak, spectrum: Spectrum, test: Callable[[Spectrum], Comparison]) -> ScreenedPeak:
+class _Candidate(NamedTuple):
+    time: float
+    area: float
+    signal_to_noise: float
+    spectrum: Spectrum
+
+
+def _candidates(run: Run, time: float, window: float, extraction: Extraction) -> list[_Candidate]:
+    """In order of time. A fit also finds the compounds that lie under others."""
+    if extraction.scans == "fit":
+        return [
+            _Candidate(one.time, one.fit.area, one.fit.signal_to_noise, one.spectrum)
+            for one in find_components(run)
+            if abs(one.time - time) <= window
+        ]
+    peaks = find_peaks(run)
+    checks = PeakChecks(run, peaks)
+    return [
+        _Candidate(
+            peak.time, peak.area, peak.signal_to_noise, extract_peak(run, peak, extraction, checks=checks)
+        )
+        for peak in sorted(peaks_near(peaks, time, window), key=lambda peak: peak.time)
+    ]
+
+
+def _test_peak(peak: _Candidate, test: Callable[[Spectrum], Comparison]) -> ScreenedPeak:
+    spectrum = peak.spectrum
     found: dict[str, Any]
     try:
         result = test(spectrum)

@@ -35,6 +35,13 @@ class Choice(Model):
                 )
         return test, test.parameters.parse(self.parameters, f"The {self.test} test")
 
+    @property
+    def shown(self) -> dict[str, Any]:
+        """The parameters that a reader needs to see."""
+        return {
+            key: value for key, value in self.parameters.items() if value != "" and key != "fitted_spectra"
+        }
+
     def uses_noise_model(self, *, available: bool) -> bool:
         test, parameters = self.resolve()
         return test.uses_noise_model(parameters, available=available)

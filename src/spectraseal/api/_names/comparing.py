@@ -10,6 +10,8 @@ from spectraseal.api._comparing import plot_comparison as plot_comparison
 from spectraseal.api._comparing import screen as screen
 from spectraseal.api._reading import import_table as import_table
 from spectraseal.api._reading import load_table as load_table
+from spectraseal.api._tolerance import fit_tolerance as fit_tolerance
+from spectraseal.api._tolerance import load_tolerance as load_tolerance
 from spectraseal.methods.calibrated.calibration import Calibration as Calibration
 from spectraseal.methods.comparison import Comparison as Comparison
 from spectraseal.methods.matching.frequency import FrequencyTable as FrequencyTable

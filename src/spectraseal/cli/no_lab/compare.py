@@ -86,6 +86,7 @@ def compare(
         ),
     ] = None,
     calibration: options.CalibrationOption = None,
+    tolerance: options.ToleranceOption = None,
     plot: Annotated[
         Path | None, typer.Option("--plot", metavar="FILE.svg", help="Write the deciding test's plot.")
     ] = None,
@@ -102,6 +103,7 @@ def compare(
     """
     from spectraseal.api._method import noted
 
+    method = method or (None if tolerance is None else "tolerance")
     model = options.noise_model_from_options(noise_model, noise_slope, noise_intercept, noise_n, threshold)
     build = partial(
         options.settings_from_options,
@@ -115,6 +117,7 @@ def compare(
         mz_range=mz_range,
         retention=retention,
         internal_standard=internal_standard,
+        tolerance=tolerance,
         normality=normality,
     )
     settings = build(method or "welch")

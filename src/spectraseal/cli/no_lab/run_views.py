@@ -1,6 +1,7 @@
 """How peaks and screenings are shown."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import asdict, fields
 from typing import TYPE_CHECKING
 
 from spectraseal.cli.terminal.explanations import paragraph, show_notes
@@ -74,6 +75,14 @@ def show_peaks(name: str, run: "Run", listed: Sequence["ListedPeak"], ladder: "L
     ]
     table(header, (list(cells(peak)) for peak in listed))
     say()
+
+
+def peak_rows(listed: Sequence["ListedPeak"]) -> Iterator[Sequence[object]]:
+    from spectraseal.api._method import ListedPeak
+
+    yield [field.name for field in fields(ListedPeak)]
+    for peak in listed:
+        yield list((asdict(peak) | {"warnings": " ".join(peak.warnings)}).values())
 
 
 def screen_rows(result: "Screening") -> Iterator[Sequence[object]]:

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
@@ -26,6 +26,9 @@ from spectraseal.cli.terminal.output import (
 )
 from spectraseal.errors import InputError
 from spectraseal.files import csv_bytes, require_new, write_bytes
+
+if TYPE_CHECKING:
+    from spectraseal.chromatography.run import Run
 
 app = group()
 
@@ -63,10 +66,6 @@ def peaks(
     as_json: JsonFlag = False,
 ) -> None:
     """List the chromatographic peaks of a run, with retention time, area and signal-to-noise."""
-    from spectraseal.chromatography.peak_list import ListedPeak, list_peaks
-    from spectraseal.formats.document import ReadOptions
-    from spectraseal.formats.sources.runs import load_ladder, load_run
-
     if first_carbon is not None and ladder is None:
         raise InputError("--first-carbon describes the alkane ladder. Give that too, with --ladder.")
     if not least >= 5:
@@ -74,16 +73,14 @@ def peaks(
     require_plot_path(plot)
     if csv is not None:
         require_new(csv)
-    reading = ReadOptions(encoding=encoding)
-    run, warnings = load_run(file, reading)
-    alkanes = None if ladder is None else load_ladder(ladder, run, first_carbon, reading)
-    doubts = alkanes.warnings if alkanes else ()
-    listed = [peak for peak in list_peaks(run, alkanes) if peak.signal_to_noise >= least]
+    reading = api.ReadOptions(encoding=encoding)
+    found = api.list_peaks(file, ladder=ladder, first_carbon=first_carbon, options=reading)
+    run, alkanes = cast("Run", found.run), found.ladder
+    listed = [peak for peak in found.peaks if peak.signal_to_noise >= least]
     if plot is not None:
         write_plot(plot, run_views.chromatogram(one_line(file), run, listed))
     if csv is not None:
-        rows = ((asdict(peak) | {"warnings": " ".join(peak.warnings)}).values() for peak in listed)
-        write_bytes(csv, csv_bytes([list(ListedPeak.__dataclass_fields__), *map(list, rows)]))
+        write_bytes(csv, csv_bytes(run_views.peak_rows(listed)))
     if as_json:
         emit_json(
             {
@@ -91,11 +88,11 @@ def peaks(
                 "scans": len(run),
                 "peaks": [asdict(peak) for peak in listed],
                 "ladder": alkanes and [asdict(alkane) for alkane in alkanes.alkanes],
-                "warnings": [*warnings, *doubts],
+                "warnings": list(found.warnings),
             }
         )
         return
-    for text in (*warnings, *doubts):
+    for text in found.warnings:
         warn(text)
     run_views.show_peaks(one_line(file), run, listed, alkanes)
     for path in filter(None, (plot, csv)):
@@ -156,6 +153,7 @@ def screen(
     calibration: Annotated[
         Path | None, typer.Option("--calibration", metavar="FILE.json", help="As for compare.")
     ] = None,
+    tolerance: options.ToleranceOption = None,
     csv: _CsvOption = None,
     encoding: EncodingOption = None,
     decimal: DecimalOption = None,
@@ -170,6 +168,7 @@ def screen(
     """
     from spectraseal.api._method import noted
 
+    method = method or (None if tolerance is None else "tolerance")
     model = options.noise_model_from_options(noise_model, noise_slope, noise_intercept, noise_n, threshold)
     build = partial(
         options.settings_from_options,
@@ -183,6 +182,7 @@ def screen(
         mz_range=mz_range,
         retention=retention,
         internal_standard=internal_standard,
+        tolerance=tolerance,
     )
     instead = options.tolerance_instead(build) if method is None and model is None else None
     settings = instead or build(method or "welch")

@@ -135,6 +135,10 @@ CalibrationOption = Annotated[
     Path | None,
     typer.Option("--calibration", metavar="FILE.json", help="Your own, for the calibrated test."),
 ]
+ToleranceOption = Annotated[
+    Path | None,
+    typer.Option("--tolerance", metavar="FILE.json", help="Your own limits, from `tolerance fit`."),
+]
 
 
 def settings_from_options(
@@ -151,6 +155,7 @@ def settings_from_options(
     normality: bool = False,
     agree: bool = False,
     internal_standard: str | None = None,
+    tolerance: Path | None = None,
 ) -> "Settings":
     """None leaves a default. An option that none of the chosen tests would use is refused."""
     from spectraseal.api._method import RmpParameters, get_test
@@ -169,6 +174,10 @@ def settings_from_options(
             raise InputError(f"--{key.replace('_', '-')} {cause} {' or '.join(known)}. Leave it out.")
         for name in takers:
             given[name][key] = value
+    if tolerance is not None:
+        if "tolerance" not in known:
+            raise InputError(f"--tolerance does not apply to {' or '.join(known)}. Add --method tolerance.")
+        given["tolerance"] = api.load_tolerance(tolerance).parameters | given["tolerance"]
     values = {
         "deciding": api.choose(method, given[method]),
         "supporting": [api.choose(name, given[name]) for name in names[1:]],

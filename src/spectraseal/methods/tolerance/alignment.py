@@ -7,6 +7,7 @@ from spectraseal.spectra.spectrum import Doubt, Floats, Ints
 
 _CENTRE_MZ = 150.0
 _STEPS = 5
+_SMALLEST = 0.003  # of the base peak: an ion has a part in the fit only if it is larger on both sides
 _DILUTION = 5.0  # either spectrum must account for at least one part in this many of the other
 _UNSURE = Doubt.SHARED | Doubt.CLIPPED | Doubt.DROPPED
 # Prior standard deviations for the slope and the curvature of ln(scale) against ln(m/z).
@@ -19,28 +20,37 @@ def align(q: Sides, r: Sides, mz: Ints) -> tuple[Floats, Floats]:
 
     Ions that disagree lose their weight, so that a few foreign ones do not move the rest.
     """
-    powers = np.log(mz / _CENTRE_MZ)[:, None] ** np.arange(5)
-    basis, precision = powers[:, :3], np.array([1e-6, _TILT**-2, _BEND**-2])
     totals = np.log(q.mean.sum(axis=1) / r.mean.sum(axis=1))
-    trust = np.where(q.marked(_UNSURE) | r.marked(_UNSURE), 0.02, 1.0)
+    shared = np.minimum(q.mean, r.mean) > _SMALLEST
+    used = np.flatnonzero(shared.any(axis=0))
+    trust = shared[:, used] * np.where((q.marked(_UNSURE) | r.marked(_UNSURE))[:, used], 0.02, 1.0)
+    first, second = q.mean[:, used], r.mean[:, used]
+    powers = np.log(mz / _CENTRE_MZ)[:, None] ** np.arange(5)
     fitted = np.zeros((len(totals), 3))
-    fitted[:, 0] = _typical_ratio(q.mean, r.mean, trust)
+    fitted[:, 0] = _typical_ratio(first, second, trust)
     for step in range(_STEPS + 1):
         fitted[:, 0] = np.clip(fitted[:, 0], totals - np.log(_DILUTION), totals + np.log(_DILUTION))
-        bent = np.clip(fitted[:, 1:] @ basis[:, 1:].T, -np.log(_REACH), np.log(_REACH))
-        scale = np.exp(fitted[:, :1] + bent)
-        if step == _STEPS:
-            break
-        # In units that favour neither side, so that changing their places changes nothing.
-        even = np.exp(-fitted[:, :1] / 2)
-        first, second = even * q.mean, even * scale * r.mean
-        level, difference = (first + second) / 2, first - second
-        weight = trust * level / (level * (0.04**2 * level + 3e-4) + 0.002**2 + (difference / 2) ** 2)
-        weight *= np.minimum(first, second) / (level + 1e-12)
-        normal = ((weight * level) @ powers)[:, [[0, 1, 2], [1, 2, 3], [2, 3, 4]]] + np.diag(precision)
-        gradient = (weight * difference) @ basis - precision * fitted
-        fitted = fitted + np.linalg.solve(normal, gradient[..., None])[..., 0]
-    return scale, fitted[:, 1]
+        if step < _STEPS:
+            fitted = fitted + _step(first, second, trust, fitted, powers[used])
+    return _scale(fitted, powers), fitted[:, 1]
+
+
+def _scale(fitted: Floats, powers: Floats) -> Floats:
+    bent = np.clip(fitted[:, 1:] @ powers[:, 1:3].T, -np.log(_REACH), np.log(_REACH))
+    return np.asarray(np.exp(fitted[:, :1] + bent))
+
+
+def _step(first: Floats, second: Floats, trust: Floats, fitted: Floats, powers: Floats) -> Floats:
+    """One step of reweighted least squares, in units that favour neither side."""
+    even = np.exp(-fitted[:, :1] / 2)
+    first, second = even * first, even * _scale(fitted, powers) * second
+    level, difference = (first + second) / 2, first - second
+    scatter = level * (0.04**2 * level + 3e-4) + 0.002**2  # roughly that of clean injections
+    weight = trust * np.minimum(first, second) / (scatter + (difference / 2) ** 2)
+    precision = np.array([1e-6, _TILT**-2, _BEND**-2])
+    normal = ((weight * level) @ powers)[:, [[0, 1, 2], [1, 2, 3], [2, 3, 4]]] + np.diag(precision)
+    gradient = (weight * difference) @ powers[:, :3] - precision * fitted
+    return np.asarray(np.linalg.solve(normal, gradient[..., None])[..., 0])
 
 
 def _typical_ratio(first: Floats, second: Floats, trust: Floats) -> Floats:

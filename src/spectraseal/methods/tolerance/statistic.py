@@ -1,6 +1,7 @@
 """Each ion's difference against its tolerance, for many pairs at once."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -35,11 +36,11 @@ class Differences:
     ions: Ints  # on the side with fewer
     unconfirmed: Ints  # the m/z of a heaviest ion that does not stand clear on both sides, or 0
 
-    @property
+    @cached_property
     def statistic(self) -> Floats:
         return of_largest(self.ratio)
 
-    @property
+    @cached_property
     def exclusion_statistic(self) -> Floats:
         """No more than either side's largest surplus, since a co-eluting compound adds to one side alone."""
         surplus = np.minimum(self.excluding.max(axis=1), -self.excluding.min(axis=1))
@@ -87,10 +88,12 @@ def measure(q: Sides, r: Sides, mz: Ints, parameters: ToleranceParameters, margi
 
 def of_largest(values: Floats) -> Floats:
     """The root mean square of each row's largest few, whatever their signs."""
-    squares = values**2
-    if squares.shape[1] > TOP_IONS:
-        squares = np.partition(squares, -TOP_IONS, axis=1)[:, -TOP_IONS:]
-    return np.asarray(np.sqrt(squares.sum(axis=1) / TOP_IONS))
+    squares, rows, total = values**2, np.arange(len(values)), np.zeros(len(values))
+    for _ in range(TOP_IONS):  # quicker than a partition, where most values are 0
+        at = rows, squares.argmax(axis=1)
+        total += squares[at]
+        squares[at] = 0
+    return np.sqrt(total / TOP_IONS)
 
 
 def _factors(margin: Margin, tilt: Floats) -> tuple[Floats, Floats]:

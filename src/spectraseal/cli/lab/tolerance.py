@@ -1,0 +1,93 @@
+"""`tolerance`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from spectraseal import api
+from spectraseal.cli.options import method as options
+from spectraseal.cli.options.intake import GroupsArgument, ManifestOption
+from spectraseal.cli.options.reading import DecimalOption, EncodingOption, ScansOption
+from spectraseal.cli.terminal.explanations import show_facts
+from spectraseal.cli.terminal.output import (
+    JsonFlag,
+    emit_json,
+    example,
+    group,
+    next_step,
+    one_line,
+    say,
+    warn,
+)
+from spectraseal.files import require_new, write_bytes
+
+if TYPE_CHECKING:
+    from spectraseal.methods.tolerance.fit import Count, ToleranceFit
+
+app = group()
+tolerance_app = group(
+    "Fit the tolerance test to the lab's own standards.",
+    "tolerance fit --manifest standards.csv --out own.json",
+)
+app.add_typer(tolerance_app, name="tolerance")
+
+_MOST_PAIRS = 8
+
+
+@tolerance_app.command("fit", epilog=example("tolerance fit --manifest standards.csv --out own.json"))
+def fit(
+    out: Annotated[Path, typer.Option("--out", metavar="FILE.json", help="Where to write the limits.")],
+    sources: GroupsArgument = None,
+    manifest: ManifestOption = None,
+    threshold: options.ThresholdOption = None,
+    mz_range: options.MzRangeOption = None,
+    bin_boundary: options.BinBoundaryOption = None,
+    scans: ScansOption = "fit",
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Set the test's limits from at least five standards, with three injections or more of each.
+
+    Use injections of several days and amounts. Nothing is recorded until a method is defined with the limits.
+    """
+    from spectraseal.api._tolerance import read_standards
+
+    settings = options.settings_from_options(
+        threshold=threshold, mz_range=mz_range, bin_boundary=bin_boundary
+    )
+    require_new(out)
+    reading = api.ReadOptions(encoding=encoding, decimal=decimal)
+    standards, warnings = read_standards(sources or (), manifest, reading, api.Extraction(scans))
+    fitted = api.fit_tolerance(standards, one_line(out.stem)[:100], settings)
+    write_bytes(out, json.dumps(fitted.to_json(), indent=1).encode("ascii"))
+    if as_json:
+        return emit_json({**fitted.to_json(), "warnings": warnings})
+    _show(fitted)
+    for text in (*warnings, *(note.text for note in fitted.notes)):
+        warn(text)
+    say(f"Wrote {one_line(out)}. These counts are no validation: measure the method on other injections.")
+    return next_step(
+        f'spectraseal method define NAME --method tolerance --tolerance "{one_line(out)}" --retention standard'
+    )
+
+
+def _show(fitted: "ToleranceFit") -> None:
+    def counted(count: "Count") -> str:
+        return f"{count.associated:,} associated and {count.excluded:,} excluded, of {count.pairs:,} pairs"
+
+    limits, shipped = fitted.choice.parameters, api.choose("tolerance").parameters
+    confused = [f"{one} with {other}" for one, other in fitted.confused[:_MOST_PAIRS]]
+    confused += [f"{len(fitted.confused) - _MOST_PAIRS} more"] * (len(fitted.confused) > _MOST_PAIRS)
+    show_facts(
+        [
+            ("Fitted to", limits["fitted_to"]),
+            ("Association limit", f"{limits['association']:g} (shipped: {shipped['association']:g})"),
+            ("Exclusion limit", f"{limits['exclusion']:g} (shipped: {shipped['exclusion']:g})"),
+            ("Same compound", f"{counted(fitted.same)}, each by limits fitted without its compound"),
+            ("Different compounds", counted(fitted.different)),
+            ("Confused", "; ".join(confused) or "none"),
+        ]
+    )
