@@ -205,8 +205,9 @@ def _spectrum_notes(
     first: Injections, second: Injections, settings: Settings, context: Context
 ) -> Iterator[Note]:
     weak_limit = settings.deciding.parameters.get("weak_limit") or WEAK_BASE_PEAK
-    yield from noting.side_notes(first, weak_limit)
-    yield from noting.side_notes(second, weak_limit)
+    by_scatter = any(choice.test != "tolerance" for choice in settings.choices)
+    yield from noting.side_notes(first, weak_limit, by_scatter=by_scatter)
+    yield from noting.side_notes(second, weak_limit, by_scatter=by_scatter)
     yield from noting.pair_notes(first, second)
     yield from noting.range_notes(first, second, context.mz, settings.mz_range, settings.bin_boundary)
     if settings.uses_calibration():

@@ -17,7 +17,8 @@ _UNLIKE = 0.9  # cosine
 _UNEVEN = 2.0  # ratio of the largest replicate to the smallest
 
 
-def side_notes(side: Injections, weak_limit: float) -> Iterator[Note]:
+def side_notes(side: Injections, weak_limit: float, *, by_scatter: bool = True) -> Iterator[Note]:
+    """`by_scatter` is whether a test judges differences by the replicates' own scatter."""
     role = side.role
     if not side.has_counts:
         text = f"The {role} abundances are scaled, not counts, so the strength of the signal is unknown."
@@ -31,7 +32,7 @@ def side_notes(side: Injections, weak_limit: float) -> Iterator[Note]:
     if len(side.spectra) == 1:
         yield Note(code="single-injection", text=f"The {role} side is a single injection, with no replicate.")
     totals = side.matrix.sum(axis=1)
-    if side.has_counts and totals.max() > _UNEVEN * totals.min():
+    if by_scatter and side.has_counts and totals.max() > _UNEVEN * totals.min():
         text = (
             f"The {role} replicates differ {totals.max() / totals.min():.1f}-fold in total signal. "
             "Scatter between replicates can hide a real difference."

@@ -75,7 +75,7 @@ def _details(found: Differences, rule: Rule, context: Context) -> dict[str, Any]
         "exclusion_limit": round(rule.parameters.exclusion_limit, 6),
         "exclusion_statistic": _rounded(found.exclusion_statistic)[0],
         "allowing": rule.margin.words,
-        "detection_limit": round(100 * rule.detection_limit(float(found.floors.max())), 6),
+        "detection_limit": round(100 * rule.detection_limit(found), 6),
         "floors": _rounded(100 * found.floors[0]),
         "tilt": _rounded(found.tilt)[0],
         "in_doubt": found.mz[found.excused[0]].tolist(),
@@ -107,6 +107,6 @@ def _notes(verdict: Verdict, found: Differences, rule: Rule) -> Iterator[Note]:
     if verdict == "distinguishable" and rule.margin == LIBRARY:
         text = (
             "The stated confidence does not hold against a library spectrum: the tolerance test excludes about "
-            "one in twelve of MassBank's pairs of records of one compound."
+            "one in eleven of MassBank's pairs of records of one compound."
         )
         yield Note(code="library-tolerance", text=text)

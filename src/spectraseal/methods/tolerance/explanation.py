@@ -7,16 +7,15 @@ from spectraseal.methods.tolerance.parameters import ToleranceParameters
 from spectraseal.methods.tolerance.statistic import TOP_IONS
 from spectraseal.methods.wording import mz_list
 
-_LISTED = 12  # ions in the table
+_LISTED = 6  # ions in the table
 _LOWEST_PLOTTED = 0.01  # tolerances
 
 
 def explain_outcome(outcome: Outcome, parameters: ToleranceParameters) -> Explanation:
     setting = f"{parameters.confidence:g}% confidence for the whole spectrum"
     meaning = (
-        "The spectra are indistinguishable where they differ no more than one compound does in routine work. "
         f"The exclusion limit is set so that at most {100 - parameters.confidence:.4g}% of a compound's "
-        "comparisons with itself should pass it. Between the two limits, or with a weak spectrum, there is no "
+        "comparisons with itself should pass it. Between the two limits there is no "
         "answer. The level is not the probability that the conclusion is right, and it says nothing of how "
         "often different compounds pass: some isomers do."
     )

@@ -15,7 +15,7 @@ from spectraseal.methods.tolerance import parameters as margins
 from spectraseal.methods.tolerance.allowances import ERRORS, Mask
 from spectraseal.methods.tolerance.parameters import ToleranceParameters
 from spectraseal.methods.tolerance.sides import Sides, summarise
-from spectraseal.methods.tolerance.statistic import TOP_IONS, Differences, measure
+from spectraseal.methods.tolerance.statistic import TOP_IONS, Differences, measure, sparseness
 from spectraseal.spectra.spectrum import Doubt, Floats, Ints
 
 # Past any of these, finding no difference says too little to call the spectra indistinguishable.
@@ -84,11 +84,14 @@ class Rule:
             codes[at], statistics[at] = self.verdicts(found), found.statistic
         return codes, statistics
 
-    def detection_limit(self, floor: float) -> float:
+    def detection_limit(self, found: Differences) -> float:
         """The share of the base peak at which one ion that the other side lacks rules out an association."""
+        floor, sparse = float(found.floors.max()), sparseness((found.questioned + found.reference) / 2).item()
         share, reach = 1.0, self.parameters.association * TOP_IONS**0.5
         for _ in range(40):
-            share = min(1.0, floor + reach * float(self.parameters.tolerance(np.array(share / 2))))
+            share = min(
+                1.0, floor + reach * float(self.parameters.tolerance(np.array(share / 2), of_root=sparse))
+            )
         return share
 
     def _plain(self, side: Sides) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
