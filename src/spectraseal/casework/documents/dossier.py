@@ -10,7 +10,7 @@ from spectraseal.casework.cautions.caution import Caution
 from spectraseal.casework.cautions.gather import cautions
 from spectraseal.casework.documents.attachment import attachment_of
 from spectraseal.casework.documents.kinds import Issuance, Issued, Quote, ReportIssued
-from spectraseal.casework.documents.quotes import Use, independence_measurement, quote_for, quote_of
+from spectraseal.casework.documents.quotes import independence_measurement, quote_for_finding
 from spectraseal.casework.documents.standing import (
     each_finding,
     in_force,
@@ -96,6 +96,12 @@ class Dossier:
         alike = [entry for entry in earlier if isinstance(entry.body, self.kind)]
         return next(reversed(alike or earlier), None)
 
+    @property
+    def is_amended(self) -> bool:
+        """Whether it replaces a document of its own kind."""
+        replaced = self.replaced_report()
+        return replaced is not None and isinstance(replaced.body, self.kind)
+
     def changes(self) -> list[Entry[Body]]:
         """The case's records since the replaced report: the amendments' reasons, and all that they changed."""
         replaced = self.replaced_report()
@@ -113,23 +119,4 @@ class Dossier:
 def quotes_now(lab: Governance, case: Case) -> dict[str, Quote | None]:
     """The rates that a document of this moment quotes."""
     one_each = {quote_key(finding): finding for finding in each_finding(case)}
-    return {key: _quote(finding, lab, case) for key, finding in one_each.items()}
-
-
-def _quote(finding: ItemFinding, lab: Governance, case: Case) -> Quote | None:
-    body = finding.entry.body
-    if isinstance(body, AnalysisRecorded):
-        return quote_for(body, lab, case)
-    if not all(case.spectra[one].evidence.has_counts for one in body.questioned + finding.reference):
-        return None
-    taken = (
-        "deconvolved"
-        if "deconvolved" in finding.taken
-        else finding.taken[0]
-        if len(finding.taken) == 1
-        else "other"
-    )
-    instrument, injections = case.spectra[body.questioned[0]].instrument, (1, len(finding.reference))
-    return quote_of(
-        Use(body.basis, body.method, instrument, body.noise_model, injections, taken, case.simulated), lab
-    )
+    return {key: quote_for_finding(finding, lab, case) for key, finding in one_each.items()}

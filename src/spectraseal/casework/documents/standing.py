@@ -39,7 +39,7 @@ def each_finding(case: Case) -> list[ItemFinding]:
 
 
 def quote_key(finding: ItemFinding) -> str:
-    """Such as "A1", or "V1/fit/2": a survey's findings share their rates where their design is the same."""
+    """Such as "A1", or "W1/fit/2": a survey's findings share their rates where their design is the same."""
     design = f"/{'+'.join(finding.taken)}/{len(finding.reference)}" if finding.surveyed else ""
     return finding.entry.body.id + design
 

@@ -39,7 +39,7 @@ class Row:
     description: str
     facts: Facts  # its condition, weight and units
     conclusion: str
-    details: list[str]
+    details: list[str]  # paragraphs
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Contents:
             ("Case", case.id),
             ("Customer †", brief(case.customer, _LONGEST)),
             ("Request †", brief(case.request, _LONGEST)),
-            ("Received", (case.received or "not recorded")[:10]),
+            ("Received", case.received[:10] if case.received else "not recorded"),
             ("Run", _period(days)),
             ("Evaluated", _period(compared)),
             ("Issued", issuance.issued[:10]) if issuance else ("Review code", case.code),
@@ -87,7 +87,7 @@ class Contents:
             conclusion, details = "Not examined.", list[str]()
             if one:
                 conclusion = one.opinion() if one.concluded else "No conclusion has been drawn."
-                details = [one.headline()] * (not one.concluded) + self._details(one)
+                details = self._details(one)
             facts += measures(self.dossier.case, item.id)
             rows.append(Row(item.id, brief(item.description, _LONGEST), facts, conclusion, details))
         return rows
@@ -100,7 +100,8 @@ class Contents:
             if body.item == one.item.id
         ]
         remarks = one.concluded.remarks.strip() if one.concluded else ""
-        texts = (*one.details, *one.sampling, *techniques, other_injections(case, one.item.id))
+        shown = (one.shown() * (not one.concluded), *one.details, other_injections(case, one.item.id))
+        texts = (" ".join(filter(None, shown)), *techniques, *one.sampling)
         return [*filter(None, texts), *[f"The analyst’s remark: {brief(remarks, _LONGEST)}"] * bool(remarks)]
 
     @property
@@ -144,10 +145,13 @@ class Contents:
         return f"{text} {warnings.unpublished(self.results)}".strip()
 
     @property
-    def error_rates(self) -> list[str]:
-        """A line for each study that applies."""
+    def error_rates(self) -> Facts:
+        """For each study that applies: its rates in a line, and whose they are."""
         several = len(self.rates) > 1
-        return [f"{group.about}: " * several + f"{group.line} {group.whose}".strip() for group in self.rates]
+        return [
+            (f"{group.about}: " * several + (group.line or group.whose), group.whose * bool(group.line))
+            for group in self.rates
+        ]
 
     @cached_property
     def limits(self) -> list[str]:
@@ -173,7 +177,12 @@ class Contents:
     def required(self) -> Iterator[str]:
         for row in self.rows:
             yield from (row.description, row.conclusion, *row.details, *(value for _, value in row.facts))
-        yield from (self.method, *self.error_rates, *self.limits, *(text for _, text in self.signatures))
+        yield from (
+            self.method,
+            *map(" ".join, self.error_rates),
+            *self.limits,
+            *(text for _, text in self.signatures),
+        )
         yield from (
             wording.FROM_CUSTOMER,
             NOT_THE_WHOLE_RECORD,

@@ -74,8 +74,13 @@ def amendment_of(dossier: Dossier) -> str:
     ]
     if len(told) > _TOLD:
         texts.append(f"{count(len(told) - _TOLD, 'more result')} changed.")
+    follows = (
+        "replaces"
+        if dossier.is_amended
+        else f"follows an amendment of the case since the {replaced.body.noun}"
+    )
     return (
-        f"This {dossier.kind.noun} replaces {old.report_id}, issued {when(old.issued)[:10]}, which should no "
+        f"This {dossier.kind.noun} {follows} {old.report_id}, issued {when(old.issued)[:10]}, which should no "
         f"longer be relied on. Reason: {sentence(brief('; '.join(reasons), 200))} "
         + (" ".join(texts) or "No result changed.")
     )

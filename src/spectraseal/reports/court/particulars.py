@@ -11,13 +11,14 @@ from spectraseal.casework.resources.kinds import LibraryAdded, Resource
 from spectraseal.methods.base import Table
 from spectraseal.methods.registry import get_test
 from spectraseal.reports.court.amendment import event
+from spectraseal.reports.court.hashes import data_files, record_hashes
 from spectraseal.reports.findings.finding import Finding
 from spectraseal.reports.findings.items import measures
 from spectraseal.reports.findings.result import Result, subject_of
 from spectraseal.reports.findings.signers import Signer, performed_by, signers
 from spectraseal.reports.findings.standards import standards
 from spectraseal.reports.findings.surveyed import set_aside
-from spectraseal.reports.wording import Facts, brief, listed, sentence, versioned, when
+from spectraseal.reports.wording import Facts, listed, sentence, versioned, when
 from spectraseal.search.options import SearchOptions
 
 
@@ -46,18 +47,20 @@ class Particulars:
     def case(self) -> Facts:
         case, profile, issuance = self.dossier.case, self.dossier.governance.profile, self.dossier.issuance
         days = sorted({finding.entry.record.time[:10] for finding in self.findings})
+        dates = (
+            f"received {when(case.received)}" if case.received else "receipt not recorded",
+            f"case opened {case.opening.record.time[:10]}",
+            f"compared {listed(days)}" if days else "",
+            f"report issued {when(issuance.issued)}" if issuance else "not issued: this is a draft",
+        )
         facts = [
-            ("Laboratory", "\n".join(filter(None, (profile.name, profile.address)))),
-            ("Accreditation, as stated by the laboratory", profile.accreditation),
+            ("Laboratory", ", ".join(filter(None, (profile.name, *profile.address.splitlines())))),
+            ("Accreditation, as it states", profile.accreditation),
+            ("Case", case.id + ("" if issuance else f", at the review code {case.code}")),
             ("Customer †", case.customer),
-            ("Case", case.id),
             ("Request †", case.request),
-            ("Items received", when(case.received)),
-            ("Case opened", when(case.opening.record.time)),
-            ("Compared", listed(days) if days else ""),
-            ("Report issued", when(issuance.issued) if issuance else "not issued: this is a draft"),
+            ("Dates", sentence("; ".join(filter(None, dates)))),
         ]
-        facts.append(("Review code", "" if issuance else case.code))
         return [fact for fact in facts if fact[1]]
 
     @property
@@ -98,8 +101,8 @@ class Particulars:
         first, lab = group[0], self.dossier.governance
         method, noise = self.dossier.method(first.analysis), self.dossier.noise_model(first.analysis)
         settings, procedure = method.body.settings, method.body.procedure
-        facts = [("Method", f"{self.approved(method)}\n{method.body.description}".strip())]
-        facts.append(("Procedure", f"{procedure.document}, version {procedure.version}"))
+        follows = f"procedure {procedure.document}, version {procedure.version}"
+        facts = [("Method", f"{self.approved(method)}; {follows}\n{method.body.description}".strip())]
         tests = next((one.tests for one in group if isinstance(one, Finding)), [])
         facts += [(test.role, f"{test.title}; {test.explanation.setting}") for test in tests] or [
             ("Deciding test", first.test_title)
@@ -259,52 +262,18 @@ class Particulars:
         return facts
 
     @property
+    def files(self) -> list[tuple[str, list[tuple[str, str, str]]]]:
+        return data_files(self.dossier.case)
+
+    @property
     def inputs(self) -> list[tuple[str, str, list[tuple[str, str]]]]:
-        """Each spectrum's id, what it is, and its data file's hash. Its record has those of any side files."""
-        case, rows = self.dossier.case, []
-        for spectrum in case.spectra.values():
-            evidence = spectrum.evidence
-            of = (
-                subject_of(spectrum.item, spectrum.component)
-                if spectrum.item
-                else brief(spectrum.standard or "")
-            )
-            acquired = f"acquired {when(evidence.acquired)}" if evidence.acquired else ""
-            parts = (
-                evidence.label,
-                f"{spectrum.role}{', ' if of else ''}{of}",
-                spectrum.instrument or "measured outside the laboratory",
-                acquired + (" (as typed by the analyst)" if evidence.acquired_declared else ""),
-                evidence.extraction if evidence.time is not None else "",
-                "rejected" if spectrum.id in case.rejections else "",
-            )
-            rows.append((spectrum.id, "; ".join(filter(None, parts)), [(evidence.files[0].sha256, "")]))
-        return rows
+        """`files`, a spectrum at a time, for a lab's own templates."""
+        return [
+            (one, f"{name}; {kind}", [(digest, "")])
+            for kind, rows in self.files
+            for one, name, digest in rows
+        ]
 
     @property
     def hashes(self) -> Facts:
-        """Of the records and files that the results rest on."""
-        case, lab = self.dossier.case, self.dossier.governance
-        facts = [
-            (
-                f"{'Survey' if f.found.surveyed else 'Analysis'} {f.analysis.id} (record {f.entry.record.seq})",
-                f.entry.hash,
-            )
-            for f in self.findings
-        ]
-        facts += [(f"Conclusion (record {entry.record.seq})", entry.hash) for entry in case.conclusions()]
-        for label, entry in (("Signature", case.signature), ("Review", case.review)):
-            if entry:
-                facts.append((f"{label} (record {entry.record.seq})", entry.hash))
-        for finding in self.findings:
-            analysis, method = finding.analysis, self.dossier.method(finding.analysis).body
-            pins = (analysis.method, analysis.noise_model, method.table, method.calibration, method.library)
-            for resource in (lab.get(Resource, pin) for pin in pins if pin):
-                facts.append(
-                    (f"{resource.body.noun.capitalize()} (record {resource.record.seq})", resource.hash)
-                )
-            facts += [
-                ("Procedure", method.procedure.file.sha256),
-                ("Frequency table’s counts", analysis.table_digest),
-            ]
-        return list(dict.fromkeys(facts))
+        return record_hashes(self.dossier)

@@ -23,6 +23,10 @@ SURVEY = (
     "Parting a run into components follows the outline of Stein (J. Am. Soc. Mass Spectrom. 1999, 10, 770). This "
     "form of it, and the limit of detection, are this software’s own, and unpublished."
 )
+_BY_NAME = (
+    "The validation’s list of confused compounds is matched to a standard by name only, and may hold just the "
+    "commonest pairs. A standard’s absence from it does not show that it has no look-alike."
+)
 ISOMERS = (
     "Isomers, which have the same atoms arranged differently, can give nearly the same spectrum. A compound "
     "that was not in the validation or the library has not been ruled out by them."
@@ -57,12 +61,13 @@ class Reliability:
     def factors(self) -> list[tuple[str, list[str]]]:
         error_rates = [
             (
-                finding,
-                group.figures
-                + " Part 4 says whose data these are, and what limits them." * bool(group.quote),
+                one,
+                f"{group.line} Part 4 says whose data these are, and what limits them."
+                if group.quote
+                else group.whose,
             )
             for group in self.rates
-            for finding in group.findings
+            for one in group.findings
         ]
         return [
             ("Testing", self.testing),
@@ -171,8 +176,7 @@ class Reliability:
         return [
             f"{NO_IDENTIFICATION.removesuffix('.')} (Recommendations, revision 6, 2011).",
             ISOMERS,
-            "The validation’s list of confused compounds is matched to a standard by name only, and may hold "
-            "just the commonest pairs. A standard’s absence from it does not show that it has no look-alike.",
+            *[_BY_NAME] * any(one.quote for one in self.findings),
             self._scope,
         ]
 

@@ -13,9 +13,9 @@ from spectraseal.reports.findings import warnings
 from spectraseal.reports.findings.finding import Finding
 from spectraseal.reports.findings.items import ItemResult, grouped, items_of
 from spectraseal.reports.findings.limits import case_limits, plain_limits
-from spectraseal.reports.findings.result import Result
+from spectraseal.reports.findings.result import Result, references_of
 from spectraseal.reports.findings.surveyed import set_aside
-from spectraseal.reports.wording import Facts, brief, listed, sentence
+from spectraseal.reports.wording import Facts, brief, sentence
 
 _NAMED = 3  # standards, in the sentence on what was compared
 
@@ -44,28 +44,22 @@ class Summary:
         if not self.every:
             return "Nothing has been compared yet."
         first = self.every[0]
-        items = dict.fromkeys(one.found.item for one in self.every)
-        references = list(dict.fromkeys(one.reference for one in self.every))
-        what = f"{first.subject}, “{brief(first.description, 160)}”, was"
-        if len(items) > 1:
-            what = f"{count(len(items), 'item')} were"
-        elif len(self.every) > 1:
-            what = f"item {first.found.item}, “{brief(first.description, 160)}”, was"
+        items, standards = ({getattr(one.found, name) for one in self.every} for name in ("item", "standard"))
         against = (
-            listed(references) if len(references) <= _NAMED else count(len(references), "known reference")
+            references_of(self.every)
+            if len(standards) <= _NAMED
+            else count(len(standards), "known reference")
         )
-        if (
-            len(references) > 1
-            and len(references) <= _NAMED
-            and not any(one.is_outside for one in self.every)
-        ):
-            against = f"the reference standards of {listed(one.standard for one in self.every)}"
+        subject = first.subject if len(self.every) == 1 else f"item {first.found.item}"
+        what = f"{subject}, “{brief(first.description, 160)}”, was compared with {against}"
+        if len(items) > 1:
+            what = f"the laboratory compared {len(items)} items with {against}"
         how = (
             wording.HOW_A_SURVEY_WORKS
             if any(one.found.surveyed for one in self.every)
             else wording.HOW_IT_WORKS
         )
-        return f"{sentence(f'{what} compared with {against}')} {how} {self._tested_by}".strip()
+        return f"{sentence(what)} {how} {self._tested_by}".strip()
 
     @property
     def _tested_by(self) -> str:

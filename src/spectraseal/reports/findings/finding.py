@@ -39,7 +39,7 @@ class Finding(Result):
 
     @property
     def id(self) -> str:
-        """Such as A1, or V1.2 for the second standard of a survey."""
+        """Such as A1, or W1.2 for the second standard of a survey."""
         if not isinstance(self.analysis, SurveyRecorded):
             return self.analysis.id
         sought = [one.compound for one in self.analysis.result.findings]

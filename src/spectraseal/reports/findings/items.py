@@ -13,7 +13,7 @@ from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.methods.wording import count
 from spectraseal.reports.findings.finding import Finding, result_of
 from spectraseal.reports.findings.limits import limit_figure
-from spectraseal.reports.findings.result import Result
+from spectraseal.reports.findings.result import Result, match_of, references_of
 from spectraseal.reports.wording import Facts, brief, items_named, listed, percent, sentence
 
 _NAMED = 4  # compounds that were not found, in a headline
@@ -68,14 +68,14 @@ class ItemResult:
         if any(one.component for one in self.results):
             subject, again = f"A peak of {'each of ' * many}{named} is", "Each peak compared is"
         if alike := self._with("detected", surveyed=False):
-            references = listed(one.reference for one in alike)
+            references = references_of(alike)
             if again.startswith("Each") and len({one.component for one in alike}) > 1:
                 subject = f"Separate peaks of {'each of ' * many}{named} are"
             yield f"{subject} indistinguishable from {references}: no difference was found."
         if unlike := self._with("differs", surveyed=False):
-            yield f"{again if alike else subject} distinguishable from {listed(one.reference for one in unlike)}."
+            yield f"{again if alike else subject} distinguishable from {references_of(unlike)}."
         if undecided := self._with("inconclusive", surveyed=False):
-            references = listed(one.reference for one in undecided)
+            references = references_of(undecided)
             yield f"The comparison of {named} with {references} is inconclusive."
 
     @cached_property
@@ -84,15 +84,31 @@ class ItemResult:
         return [text for text in (*self._grounds(), self.limits, *self._further(), self.others) if text]
 
     def _grounds(self) -> Iterator[str]:
-        for one in self._with("detected", surveyed=True):
-            yield sentence(one.match)
+        if detected := self._with("detected", surveyed=True):
+            yield sentence(match_of(detected))
         for one in self._with("detected", "differs", surveyed=False):
             if isinstance(one, Finding) and (self.concluded or one.by_retention or one.dissenters):
                 yield one.conclusion
+        yield self._withheld
         reasons: dict[str, list[str]] = {}
         for one in self._with("inconclusive"):
             reasons.setdefault(brief(one.found.reason, 400), []).append(one.standard)
         yield from (f"Inconclusive for {listed(names)}: {reason}" for reason, names in reasons.items())
+
+    @property
+    def _withheld(self) -> str:
+        """Where the analyst concluded less than the instrument showed."""
+        undecided = {
+            one.compound
+            for one in (self.concluded.statements if self.concluded else ())
+            if one.outcome == "inconclusive"
+        }
+        names = [
+            one.standard for one in self._with("detected", "not-detected") if one.found.standard in undecided
+        ]
+        return f"The analyst did not take the result for {listed(names)} as enough for a conclusion." * bool(
+            names
+        )
 
     @property
     def limits(self) -> str:
@@ -135,8 +151,14 @@ class ItemResult:
     def sampling(self) -> list[str]:
         """What can be said of the units that were not tested."""
         statements = self.concluded.statements if self.concluded else ()
-        if said := [sampling.sentence(one.sampling, one.compound) for one in statements if one.sampling]:
-            return said
+        plans = dict.fromkeys(one.sampling for one in statements if one.sampling)
+        if plans:
+            return [
+                sampling.sentence(
+                    plan, listed(brief(one.compound) for one in statements if one.sampling == plan)
+                )
+                for plan in plans
+            ]
         entry = self.dossier.case.measured.get(self.item.id)
         if entry and (units := entry.body.units) and units.tested < units.received:
             tested = f"{units.tested:,} units" if units.tested > 1 else "one unit"

@@ -75,6 +75,9 @@ def case_limits(lab: Governance, case: Case) -> list[str]:
     """What a case's results do not mean, as page 1 and the certificate say it."""
     found = findings(case)
     points = list(_meanings(found))
+    concluded = {one.outcome for entry in case.conclusions() for one in entry.body.statements}
+    if "inconclusive" in concluded and all(one.result != "inconclusive" for one in found):
+        points.append(wording.UNDECIDED)
     if not found or any(one.result == "detected" or not one.surveyed for one in found):
         points.append(f"{wording.NO_IDENTIFICATION} {_second_technique(lab, case, found)}")
     searched = f"{wording.ONLY_THE_STANDARDS} " * any(one.surveyed for one in found)

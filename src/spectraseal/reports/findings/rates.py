@@ -1,5 +1,6 @@
 """The error rates that a case's documents quote, or the statement that there are none."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -50,6 +51,11 @@ def _undecided(rate: Rate, rates: ErrorRates) -> str:
     )
     share = next((other.rate for one, other in pairs if one is rate and other), 0)
     return f"; {percent(share)} inconclusive" if share >= _OFTEN_UNDECIDED else ""
+
+
+def _source_of(rates: ErrorRates) -> str:
+    """The first words of a study's data, such as "public NIST data"."""
+    return brief(re.split(r"[,;]| \(", rates.data)[0], 40)
 
 
 def _briefly(rate: Rate, rates: ErrorRates) -> str:
@@ -150,10 +156,11 @@ class Rates:
         if self.quote is None:
             return ""
         rates = self.quote.rates
-        return (
-            f"Different compounds were called the same in {_briefly(rates.false_association, rates)}; one compound "
-            f"was called different from itself in {_briefly(rates.false_exclusion, rates)}."
-        )
+        same = _briefly(rates.false_association, rates)
+        for other in self.quote.beside[-1:]:
+            same += f", and on {_source_of(other)} in {_briefly(other.false_association, other)}"
+        apart = _briefly(rates.false_exclusion, rates)
+        return f"Different compounds were called the same in {same}. One was called different from itself in {apart}."
 
     @property
     def headline(self) -> Table | None:
@@ -180,15 +187,18 @@ class Rates:
                         percent(rate.upper, up=True),
                     )
                 )
+        for other in self.quote.beside[-1:]:
+            rate, label = (
+                other.false_association,
+                f"False association in another study, of {_source_of(other)}",
+            )
+            odds = one_in(rate.rate) if 0 < rate.rate < 0.1 else ""
+            rows.append((label, seen(rate), _share(rate), odds, percent(rate.upper, up=True)))
         return Table("", ("Error", "Times seen", "Rate", "", "Upper bound"), tuple(rows))
 
     @property
     def sentence(self) -> str:
         """The same, as it would be said aloud."""
-        return f"{self.figures} {self.whose}" if self.quote else NOT_MEASURED
-
-    @property
-    def figures(self) -> str:
         if self.quote is None:
             return NOT_MEASURED
         rates = self.quote.rates
@@ -209,7 +219,7 @@ class Rates:
             f"{in_words(rates.false_association)}.{relatives} It called one compound distinguishable from "
             f"itself in {in_words(rates.false_exclusion)}.{series} In the main study it was "
             f"inconclusive in {seen(rates.inconclusive_different)} comparisons of different compounds and "
-            f"{seen(rates.inconclusive_same)} of one with itself."
+            f"{seen(rates.inconclusive_same)} of one with itself. {self.whose}"
         )
 
     @property
@@ -243,7 +253,7 @@ class Rates:
         design = rates.design_in_words.replace(
             rates.design, f"{rates.design} injection{'s' * (rates.reference_injections > 1)}", 1
         )
-        facts = [("Test", self.test + setting), ("Data", rates.data)]
+        facts = [("Test", self.test + setting)] + [("Data", rates.data)] * (self.quote.source == "lab")
         facts.append(("Design", f"{design}{draws}; {count(rates.compounds, 'compound')}"))
         if self.quote.validation:
             study = lab.get(ValidationRecorded, self.quote.validation)
@@ -299,21 +309,21 @@ class Rates:
             tables.append(self._by_abundance(self.quote))
         if rates.confused and self._compared:
             tables.append(self._confused(self.quote))
-        return tables
+        return [table for table in tables if table.rows]
 
     def _by_abundance(self, quote: Quote) -> Table:
         peaks = [
             min(f.result.questioned.base_abundance, f.result.reference.base_abundance) for f in self._compared
         ]
-        rows, marked = [], set()
-        for row, band in enumerate(quote.rates.by_abundance):
+        rows = []
+        for band in quote.rates.by_abundance:
+            if not any(band.low <= peak and (band.high is None or peak < band.high) for peak in peaks):
+                continue
             cells = [f"{band.low:,} or more" if band.high is None else f"{band.low:,} to {band.high:,}"]
             for rate in (band.false_association, band.false_exclusion):
                 cells += [seen(rate), percent(rate.upper, up=True)] if rate.comparisons else ["–", "–"]
             undecided = band.inconclusive_same
             rows.append((*cells, seen(undecided) if undecided.comparisons else "–"))
-            if any(band.low <= peak and (band.high is None or peak < band.high) for peak in peaks):
-                marked.add(row)
         header = (
             "Base peak (counts)",
             "False associations",
@@ -322,8 +332,8 @@ class Rates:
             "Upper bound",
             "Inconclusive, same",
         )
-        caption = "Rates by the base peak of the weaker side. A shaded row is where this case falls."
-        return Table(caption, header, tuple(rows), frozenset(marked))
+        caption = "Rates where the base peak of the weaker side is as strong as in this case"
+        return Table(caption, header, tuple(rows))
 
     def _confused(self, quote: Quote) -> Table:
         own = {pair for finding in self._compared for _, pair in finding.confusions}
@@ -358,18 +368,22 @@ def _beside(quote: Quote) -> Table:
 
 def rates_of(results: Sequence[Result]) -> list[Rates]:
     """One for each study that applies. A search that found nothing to compare joins a study that is there."""
-    groups: dict[tuple[object, ...], Rates] = {}
+    groups: dict[object, list[Result]] = {}
     for result in sorted(results, key=lambda one: not isinstance(one, Finding)):
-        quote = result.quote
-        key: tuple[object, ...] = (quote.model_dump_json(), result.analysis.noise_model) if quote else ()
-        if isinstance(result, Finding) and quote:
-            key += (result.result.same_series, not result.result.retention)
-        elif not isinstance(result, Finding):
-            alike = (
-                k
-                for k, group in groups.items()
-                if group.findings[0].analysis.method == result.analysis.method
-            )
-            key = next(alike, key)
-        groups.setdefault(key, Rates([], quote)).findings.append(result)
-    return list(groups.values())
+        quote, body = result.quote, result.analysis
+        key = quote and (quote.rates.model_dump_json(), body.noise_model, body.method)
+        if not isinstance(result, Finding):
+            key = next((k for k, group in groups.items() if group[0].analysis.method == body.method), key)
+        groups.setdefault(key, []).append(result)
+    return [Rates(group, _together(group)) for group in groups.values()]
+
+
+def _together(group: list[Result]) -> Quote | None:
+    """One study's quote, with every caveat that any of these results has on it."""
+    first = group[0].quote
+    if first is None:
+        return None
+    quotes = [one.quote for one in group if one.quote and one.quote.rates == first.rates]
+    caveats = tuple(dict.fromkeys(note for quote in quotes for note in quote.caveats))
+    same = all(quote.same_injections for quote in quotes)
+    return first.model_copy(update={"caveats": caveats, "same_injections": same})

@@ -1,5 +1,6 @@
 """What one survey or analysis says of one standard in one item, whether or not spectra were compared."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,7 +12,7 @@ from spectraseal.casework.records.body import Entry
 from spectraseal.methods.settings import Settings
 from spectraseal.reports.findings.applied import title_of
 from spectraseal.reports.findings.limits import detection_limit
-from spectraseal.reports.wording import brief
+from spectraseal.reports.wording import brief, listed
 
 
 def subject_of(item: str, component: str) -> str:
@@ -87,22 +88,10 @@ class Result:
         """A survey's finding in one plain sentence."""
         found, standard = self.found, self.standard
         if found.result == "detected":
-            return f"{standard} was detected in {self.subject}: {self.match}."
+            return f"{standard} was detected in {self.subject}: {match_of([self])}."
         if found.result == "not-detected" and found.surveyed:
             return f"{standard} was not detected in {self.subject}. {detection_limit(found.surveyed)}"
         return f"The search of {self.subject} for {standard} is inconclusive."
-
-    @property
-    def match(self) -> str:
-        """What a survey's "detected" rests on."""
-        component, comparison = self.found.component, self.found.comparison
-        assert component and comparison
-        timed = comparison.retention and comparison.retention.passed
-        parted = ", parted from an overlapping one," * component.deconvolved
-        return (
-            f"the peak at {component.retention_time:.2f} min{parted} is indistinguishable from {self.reference} "
-            f"in its mass spectrum{' and its retention time' if timed else ''}"
-        )
 
     @property
     def in_blank(self) -> bool:
@@ -122,3 +111,24 @@ class Result:
     @property
     def techniques(self) -> list[Entry[TechniqueRecorded]]:
         return [e for e in self.dossier.case.all(TechniqueRecorded) if e.body.item == self.found.item]
+
+
+def match_of(detected: Sequence[Result]) -> str:
+    """What a survey's "detected" rests on, for one compound or several."""
+    found = [(one.found.component, one.found.comparison) for one in detected]
+    times = [
+        f"{peak.retention_time:.2f} min" + " (parted from an overlapping one)" * peak.deconvolved
+        for peak, _ in found
+        if peak
+    ]
+    timed = all(result and result.retention and result.retention.passed for _, result in found)
+    how = "mass spectrum and retention time" if timed else "mass spectrum"
+    if len(detected) == 1:
+        return f"the peak at {times[0]} is indistinguishable from {detected[0].reference} in {how}"
+    return f"the peaks at {listed(times)} are indistinguishable from {references_of(detected)}, in that order, in {how}"
+
+
+def references_of(results: Sequence[Result]) -> str:
+    if len({one.standard for one in results}) == 1 or any(one.is_outside for one in results):
+        return listed(one.reference for one in results)
+    return f"the reference standards of {listed(one.standard for one in results)}"

@@ -82,7 +82,10 @@ class Surveyed:
         return Mark(one.retention_time, one.height, f"{one.retention_time:.2f}" * timed, kind)
 
     @property
-    def table(self) -> Table:
+    def table(self) -> Table | None:
+        """None where it would only repeat the one comparison that follows."""
+        if [one.found.result for one in self.results] == ["detected"]:
+            return None
         rows = tuple((one.standard, one.found.words, _minutes(one), _ground(one)) for one in self.results)
         caption = f"{self.id}: one finding for each standard, from the component at that standard’s time"
         return Table(caption, ("Standard", "Finding", "Expected (min)", "Ground"), rows)
@@ -173,7 +176,7 @@ def _ground(result: Result) -> str:
     if found.result == "detected":
         amount = found.surveyed.amount
         size = (
-            f" Its area is {percent(amount)} of the standard’s, which is no quantitation." if amount else ""
+            f" Its signal is {percent(amount)} of the standard’s, which is no quantitation." if amount else ""
         )
         return f"A peak that is indistinguishable from the standard’s.{size}{see}"
     stated = found.result == "not-detected" and "would have been seen" not in found.reason
@@ -186,12 +189,13 @@ def _acquired(case: Case, spectrum_id: str) -> str:
 
 
 def _of_sequence(entered: InjectionsRecorded, run: ItemRun) -> Facts:
-    controls = [
-        f"Injection {one.position}, {'before' if one.position < run.position else 'after'} it: "
-        + (f"{one.compound} passed." if one.passed else f"{one.compound} FAILED. {one.text}")
-        for one in entered.controls
-        if one.position in run.controls
-    ]
+    own = [one for one in entered.controls if one.position in run.controls]
+    controls = [f"FAILED in injection {one.position}: {one.text}" for one in own if not one.passed]
+    if passed := [one for one in own if one.passed]:
+        places = (
+            f"{one.position} ({'before' if one.position < run.position else 'after'})" for one in passed
+        )
+        controls.insert(0, f"{listed(one.compound for one in passed)} passed in injection {listed(places)}.")
     tunes = [f"{when(tune.at)} ({tune.file.name})" for tune in entered.tunes]
     facts = [
         ("Controls", " ".join(controls) or "None is recorded for this run."),

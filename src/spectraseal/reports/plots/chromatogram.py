@@ -65,7 +65,7 @@ def components_svg(
     x_axis = Axis(*span((float(times[0]), float(times[-1])), log=False, margin=0), size * 5, width - size)
     tallest = max(float(signal.max(initial=1)), float(blank[1].max(initial=1)) if blank else 1)
     top = _legend(canvas, x_axis.start, {mark.kind for mark in marks}, _LEGEND | (legend or {}), bool(blank))
-    y_axis = Axis(0, tallest**0.5, top + height, top + size * 1.6)
+    y_axis = Axis(0, tallest**0.5, top + height, top + size * 1.8)
     for trace, colour, weight in ((blank, RULE, 0.9), ((times, signal), INK, 0.55)):
         if trace:
             points = zip(*thinned(trace, x_axis), strict=True)
@@ -123,7 +123,7 @@ def _name(canvas: Canvas, mark: Mark, x: float, y: float) -> None:
     """Above its peak or beside it. A named component is labelled even where no place is free."""
     size, named = canvas.size, mark.kind == "named"
     aside = text_width(mark.label, size) / 2 + 2.5
-    places = [(x, y - 3), (x + aside, y + 1), (x - aside, y + 1)]
+    places = [(x, y - 3), (x + aside, y - 3), (x - aside, y - 3)]
     if mark.label and not canvas.label(places, mark.label, bold=named):
         raised = (
             (x + shift, y - 3 - size * row) for row in range(1, 5) for shift in (0, aside - 2, 2 - aside)

@@ -1,0 +1,58 @@
+"""The SHA-256 of the files and records that a report rests on."""
+
+from spectraseal.casework.cases.kinds import CaseSpectrum, SurveyRecorded
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.documents.dossier import Dossier
+from spectraseal.casework.records.body import Body, Entry
+from spectraseal.casework.resources.kinds import Resource
+from spectraseal.reports.findings.result import subject_of
+from spectraseal.reports.wording import Facts, brief, when
+
+
+def _kind(spectrum: CaseSpectrum, case: Case) -> str:
+    evidence = spectrum.evidence
+    of = subject_of(spectrum.item, spectrum.component) if spectrum.item else brief(spectrum.standard or "")
+    parts = (
+        f"{spectrum.role.capitalize()}{', ' if of else ''}{of}",
+        spectrum.instrument or "measured outside the laboratory",
+        evidence.extraction if evidence.time is not None else "",
+        "times as typed by the analyst" if evidence.acquired_declared else "",
+        "rejected" if spectrum.id in case.rejections else "",
+    )
+    return "; ".join(filter(None, parts))
+
+
+def data_files(case: Case) -> list[tuple[str, list[tuple[str, str, str]]]]:
+    """Each kind of spectrum, then each one's id, name and data file's hash. Its record has those of side files."""
+    kinds: dict[str, list[tuple[str, str, str]]] = {}
+    for spectrum in case.spectra.values():
+        evidence = spectrum.evidence
+        name = evidence.label + (f", {when(evidence.acquired)}" if evidence.acquired else "")
+        kinds.setdefault(_kind(spectrum, case), []).append((spectrum.id, name, evidence.files[0].sha256))
+    return list(kinds.items())
+
+
+def record_hashes(dossier: Dossier) -> Facts:
+    case, lab = dossier.case, dossier.governance
+    named: list[tuple[str, Entry[Body] | None]] = [
+        (f"{'Survey' if isinstance(entry.body, SurveyRecorded) else 'Analysis'} {entry.body.id}", entry)
+        for entry in case.results()
+    ]
+    named += [
+        *(("Conclusion", entry) for entry in case.conclusions()),
+        ("Signature", case.signature),
+        ("Review", case.review),
+    ]
+    files = []
+    for result in (entry.body for entry in case.results()):
+        method = dossier.method(result).body
+        pins = (result.method, result.noise_model, method.table, method.calibration, method.library)
+        named += [
+            (one.body.noun.capitalize(), one) for one in (lab.get(Resource, pin) for pin in pins if pin)
+        ]
+        files += [
+            ("Procedure", method.procedure.file.sha256),
+            ("Frequency table’s counts", result.table_digest),
+        ]
+    records = [(f"{name} (record {entry.record.seq})", entry.hash) for name, entry in named if entry]
+    return list(dict.fromkeys(records + files))
