@@ -1,18 +1,82 @@
-"""The standards of a lab's own study, taken from whole sequences."""
+"""The standards of a lab's own study, taken from whole sequences as casework takes them."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from spectraseal.casework.intake import Intake
-from spectraseal.casework.records.evidence import Group
-from spectraseal.casework.resources.kinds import MethodDefined
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.intake import Intake, Reader
+from spectraseal.casework.records.evidence import Evidence, Group
+from spectraseal.casework.resources.replicates import Speller
+from spectraseal.casework.sequences.accounting import account
+from spectraseal.casework.sequences.checking import take_in_hand
+from spectraseal.casework.sequences.injected import STOPPING, Injected, Problems, read_with_role
+from spectraseal.casework.sequences.preparing import lab_wording
+from spectraseal.casework.sequences.references import peak_time
+from spectraseal.casework.standards.rules import registered
 from spectraseal.errors import InputError
+from spectraseal.methods.settings import Settings
 from spectraseal.progress import Progress
 
 Folder = str | Path | tuple[str | Path, str | Path]  # alone, or with its worklist
 
 
 def groups_of_sequences(
-    sequences: Sequence[Folder], intake: Intake, method: MethodDefined, progress: Progress
+    sequences: Sequence[Folder],
+    lab: Governance,
+    settings: Settings,
+    intake: Intake,
+    reader: Reader,
+    progress: Progress,
 ) -> tuple[Group, ...]:
-    raise InputError("This build cannot yet take standards from sequences. Give a --manifest.")
+    """Every sound run of a standard or control, by compound. A compound's runs on several days form one group.
+
+    No run is left out for disagreeing with its fellows, since that is the very error being counted.
+    """
+    runs, spell = defaultdict(list), Speller()
+    for sequence in [sequences] if isinstance(sequences, str | Path) else sequences:
+        folder, worklist = sequence if isinstance(sequence, tuple) else (sequence, None)
+        in_hand = take_in_hand(folder, worklist, intake, reader, wording=lab_wording(lab), progress=progress)
+        _account_for(in_hand.injections, folder, intake)
+        for name, evidence in _peaks(in_hand.injections, folder, settings, intake, reader, progress):
+            known = registered(lab, name)
+            runs[known.body.compound if known else spell("compound", name)].append(evidence)
+    return tuple(Group.parse({"name": name, "spectra": spectra}, name) for name, spectra in runs.items())
+
+
+def _account_for(injections: Sequence[Injected], folder: str | Path, intake: Intake) -> None:
+    account(injections, problems := Problems())
+    found = [(problem.code, f"{Path(folder, problem.file)}: {problem.text}") for problem in problems.listed()]
+    if stopping := [text for code, text in found if code in STOPPING]:
+        more = f" There are {len(stopping) - 1} more: see spectraseal sequence check." * (len(stopping) > 1)
+        raise InputError(stopping[0] + more)
+    intake.warnings += (text for _, text in found)
+    for one in injections:
+        if one.role == "set-aside" or (one.faults and one.role in ("standard", "control")):
+            intake.warnings.append(f"{Path(folder, one.name)} is left out of the study.")
+
+
+def _peaks(
+    injections: Sequence[Injected],
+    folder: str | Path,
+    settings: Settings,
+    intake: Intake,
+    reader: Reader,
+    progress: Progress,
+) -> Iterator[tuple[str, Evidence]]:
+    blanks = [one for one in read_with_role(injections, "blank") if not one.faults]
+    standards = [one for one in read_with_role(injections, "standard", "control") if not one.faults]
+    if not standards:
+        raise InputError(f"{folder}: has no run of a standard. Give a worklist with each one's role and compound.")
+    for done, one in enumerate(standards, 1):
+        assert one.row is not None and one.source is not None and one.evidence is not None
+        for name, time in zip(one.row.compounds, one.row.times, strict=True):
+            try:
+                time = time or peak_time(one, blanks, settings)
+                if intake.extraction.scans == "fit":
+                    yield name, intake.read_run(one.source, reader.document(one.evidence), time)
+                else:
+                    yield name, intake.read([f"{one.path}@{time}"])[0]
+            except InputError as error:
+                raise InputError(f"{Path(folder, one.name)}, {name}: {error}") from None
+        progress("Finding the standards' peaks", done, len(standards))

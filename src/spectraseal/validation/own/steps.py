@@ -1,5 +1,6 @@
 """A lab's validation of one of its methods: criteria signed first, then the study, as records."""
 
+import sys
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -113,13 +114,15 @@ def run_validation(
     method = lab.get(MethodDefined, planned.body.method).body
     intake = intake or Intake(extraction=usual_extraction(lab, validation_id))
     if manifest is None:
-        groups = groups_of_sequences(sequences, intake, method, progress)
+        reader = Reader(intake.files.__getitem__, size=sys.maxsize)  # so each run is deconvolved once
+        groups = groups_of_sequences(sequences, lab, method.settings, intake, reader, progress)
     else:
-        groups = read_groups(intake, manifest=manifest)
+        groups, reader = read_groups(intake, manifest=manifest), intake.reader()
     require_fresh_data(lab, planned.hash, groups)
     _require_instrument(lab, planned.body.instrument, groups)
-    rates = _measured(session, lab, planned.body, groups, intake.reader(), simulated, progress)
-    return session.append(_outcome(planned, groups, rates), intake.files)
+    rates = _measured(session, lab, planned.body, groups, reader, simulated, progress)
+    body = _outcome(planned, groups, rates)
+    return session.append(body, {sha: intake.files[sha] for sha in body.cited_files()})  # no sample or blank
 
 
 def usual_extraction(lab: Governance, validation_id: str) -> Extraction:
