@@ -4,8 +4,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import beta
 
+from spectraseal.validation import bounds
 from spectraseal.validation.bounds import compound_rate, pair_rate
 from spectraseal.validation.draws import replicate_order
+from spectraseal.validation.studies import coverage
 
 
 def every_pair(compounds, draws=100):
@@ -63,3 +65,13 @@ def test_a_draw_uses_each_replicate_once_and_none_that_a_standard_lacks():
     assert sorted(order[0]) == list(range(10))
     assert sorted(order[1, :6]) == list(range(6))
     assert order.tolist() != replicate_order([10, 6], draw=1).tolist()
+
+
+def test_the_simulation_of_coverage_passes_the_bound_and_fails_one_that_counts_comparisons(monkeypatch):
+    def least():
+        inputs = {"coverage": {"studies": 200, "compounds": [30], "rates": [0.05, 0.2]}}
+        return min(coverage.run(inputs, None).observed.values())
+
+    assert least() >= 0.93
+    monkeypatch.setattr(bounds, "_effective", lambda shares: shares.sum())
+    assert least() < 0.8

@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from spectraseal.validation.datasets import massbank_records
-from spectraseal.validation.datasets.public import check_datasets, load_massbank, read_spectra
+from spectraseal.validation.datasets.public import check_datasets, load_massbank, read_spectra, with_synonyms
 from spectraseal.validation.suite.runner import run_suite
 
 RECORD = """ACCESSION: MSBNK-Demo-D1
@@ -25,7 +25,7 @@ def test_an_altered_or_missing_file_is_named_and_its_dataset_is_not_used(data_di
     (folder / "CM1").chmod(0o700)
     spectrum = folder / "CM1" / "28-01.txt"
     spectrum.write_bytes(spectrum.read_bytes().replace(b"\r\n", b"\n"))
-    assert [dataset.state for dataset in check_datasets(tmp_path)] == ["verified", "not supplied"]
+    assert [dataset.state for dataset in check_datasets(tmp_path)] == ["verified", *["not supplied"] * 4]
 
     spectrum.write_bytes(spectrum.read_bytes() + b"500 1\n")
     (folder / "CM1" / "01-02.txt").unlink()
@@ -76,3 +76,9 @@ def test_a_thc_in_two_series_is_one_compound(nist, pair):
     assert not nist.different_pairs()[cell]
     assert not nist.hard_pairs((40, 550), 0.649)[cell]
     assert nist.hard_pairs((40, 550), 0.649)[nist.index("CM3/01"), nist.index("CM3/17")]
+
+
+def test_fub_amb_is_mmb_fubinaca_for_the_error_rates_and_not_for_the_papers(nist):
+    cell = nist.index("CM3/27"), nist.index("CM3/34")
+    assert with_synonyms(nist).same_pairs()[cell]
+    assert nist.different_pairs()[cell]

@@ -4,12 +4,12 @@ import pytest
 from spectraseal.methods.base import DISTINGUISHABLE, INCONCLUSIVE, INDISTINGUISHABLE
 from spectraseal.methods.published.welch.decision import Welch
 from spectraseal.methods.registry import TESTS
-from spectraseal.methods.settings import Settings, basis_of
+from spectraseal.methods.settings import Settings, basis_of, choose
 from spectraseal.validation.studies import error_rates, thresholds
 from spectraseal.validation.suite.materials import Materials
 from spectraseal.validation.suite.protocol import load_protocol
-from spectraseal.validation.suite.shipped_rates import load_shipped, same_figures
-from spectraseal.validation.tally import Design, Tally
+from spectraseal.validation.suite.shipped_rates import key_of, load_shipped, same_figures
+from spectraseal.validation.tally import Dealt, Design, Tally
 from tests.validation.standards import alkanes, standards_of
 
 
@@ -21,7 +21,7 @@ def test_each_verdict_is_counted_under_its_kind_of_pair():
     verdicts[0, 0] = verdicts[3, 3] = verdicts[0, 1] = INDISTINGUISHABLE
     verdicts[2, :] = INCONCLUSIVE
     tally, stack = Tally(standards, (40, 550), 0.649), standards.stack((40, 550), 0.649)
-    tally.add(verdicts, stack, stack)
+    tally.add(verdicts, Dealt.of(stack), Dealt.of(stack))
     rates = tally.rates(basis_of(Settings()), Design(draws=1))
 
     def seen(rate):
@@ -85,11 +85,13 @@ def test_every_test_is_measured_in_each_design_that_it_allows(small_study):
     assert ("welch, noise model", "1 against 1") in designs
     assert ("pca", "1 against 3") not in designs
     assert findings.observed["agreement"] == 0
-    assert len(findings.observed["shipped"]) == len(load_shipped().rates)  # other data give other figures
+    assert ("welch+minmax, noise model", "3 against 3") in designs
+    assert {key_of(rates) for rates in materials.rates} <= set(findings.observed["shipped"])  # other data
+    assert 2 * sum(bool(rates.retention) for rates in materials.rates) == len(materials.rates)
 
 
 def test_a_changed_bound_differs_from_the_shipped_file_and_a_changed_name_does_not():
-    rates = load_shipped().rates[0]
+    rates = next(rates for rates in load_shipped().rates if rates.confused)
     tighter = rates.false_association.model_copy(update={"upper": rates.false_association.upper - 1e-6})
     renamed = (rates.confused[0].model_copy(update={"first": "CM1/01"}), *rates.confused[1:])
     assert not same_figures(rates, rates.model_copy(update={"false_association": tighter}))
@@ -97,9 +99,10 @@ def test_a_changed_bound_differs_from_the_shipped_file_and_a_changed_name_does_n
 
 
 def test_the_shipped_rates_of_a_fast_test_are_what_the_real_spectra_give(nist, monkeypatch):
-    monkeypatch.setattr(error_rates, "TESTS", {"ion-ratio": TESTS["ion-ratio"]})
+    fast = error_rates.Variant(Settings(deciding=choose("ion-ratio")), with_model=False)
+    monkeypatch.setattr(error_rates, "_variants", lambda _: [fast])
     monkeypatch.setattr(error_rates, "_against_published", lambda *_: {})
     materials = Materials()
     materials.nist = nist
-    error_rates.run({**load_protocol("error-rates").inputs, "variants": [], "designs": [[3, 3]]}, materials)
-    assert materials.rates[0] in load_shipped().rates
+    error_rates.run({**load_protocol("error-rates").inputs, "designs": [[3, 3]]}, materials)
+    assert [rates in load_shipped().rates for rates in materials.rates] == [True, True]

@@ -82,7 +82,9 @@ def test_rates_are_not_quoted_under_a_noisier_model_until_they_are_measured_agai
     def sloppy(counts, random):
         return counts * random.lognormal(0, 0.25, counts.size)
 
-    api.fit_noise(bench["qm"], "noise", [bench.folder / write(bench, f"x{c}", c, range(3), sloppy) for c in "nopqr"])
+    api.fit_noise(
+        bench["qm"], "noise", [bench.folder / write(bench, f"x{c}", c, range(3), sloppy) for c in "nopqr"]
+    )
     api.approve(bench["qm"], "noise", "noise")
     bench.case("NEW", until="opened")
     sides = {"questioned": bench.folder / "isomer-[012].txt", "reference": bench.files("a", 7, 8, 9)}
@@ -127,7 +129,9 @@ def test_a_released_lab_s_rates_are_bound_to_their_model_and_it_is_told_what_to_
     [sentence] = to_validate_again(lab)
     assert "was run on engine 1" in sentence
 
-    resampled = Rate(events=197, comparisons=2_058_800, units=142, upper=0.00047, bound="resampled by compound")
+    resampled = Rate(
+        events=197, comparisons=2_058_800, units=142, upper=0.00047, bound="resampled by compound"
+    )
     rates = study.result.body.rates.model_copy(update={"false_association": resampled})
     result = type(study.result)(study.result.record, study.result.body.model_copy(update={"rates": rates}))
     [note] = study_caveats(lab, type(study)(plan, study.method, result))
@@ -135,14 +139,20 @@ def test_a_released_lab_s_rates_are_bound_to_their_model_and_it_is_told_what_to_
 
 
 def test_a_study_with_errors_never_passes_a_limit_that_one_without_them_missed(bench):
-    twins = {f"t{n}": write(bench, f"t{n}", "abc"[n % 3], range(6), lambda counts, _: counts) for n in range(6)}
+    twins = {
+        f"t{n}": write(bench, f"t{n}", "abc"[n % 3], range(6), lambda counts, _: counts) for n in range(6)
+    }
     flawless = manifest(bench, "flawless.csv", **dict.fromkeys("defghi"))
     strict = EASY.model_copy(update={"false_association": 0.6})
-    clean, erring = (validate(bench, one, strict).body for one in (flawless, manifest(bench, "twins.csv", **twins)))
+    clean, erring = (
+        validate(bench, one, strict).body for one in (flawless, manifest(bench, "twins.csv", **twins))
+    )
     assert clean.rates.false_association.events == 0 < erring.rates.false_association.events
     assert clean.rates.false_association.upper < erring.rates.false_association.upper
     assert "too few compounds" in clean.shortfalls[0]
-    assert "Associated with another compound, with the number of times: t0 (4), t3 (4)" in erring.shortfalls[0]
+    assert (
+        "Associated with another compound, with the number of times: t0 (4), t3 (4)" in erring.shortfalls[0]
+    )
 
 
 def test_a_study_that_passed_by_dropping_compounds_says_so_wherever_it_is_quoted(bench, cli):
@@ -198,7 +208,11 @@ def test_a_real_case_never_quotes_a_simulated_study(bench):
     use_method(bench, TOLERANCE)
     validate(bench)
     lab = bench.lab.governance()
-    use = {"basis": basis_of(TOLERANCE), "method": lab.named(MethodDefined, "routine").hash, "instrument": "GCMS-1"}
+    use = {
+        "basis": basis_of(TOLERANCE),
+        "method": lab.named(MethodDefined, "routine").hash,
+        "instrument": "GCMS-1",
+    }
     sources = [quote_of(Use(**use, injections=(3, 3), simulated=kind), lab).source for kind in (True, False)]
     assert sources == ["lab", "public"]
 

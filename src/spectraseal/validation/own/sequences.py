@@ -67,7 +67,9 @@ def _peaks(
     blanks = [one for one in read_with_role(injections, "blank") if not one.faults]
     standards = [one for one in read_with_role(injections, "standard", "control") if not one.faults]
     if not standards:
-        raise InputError(f"{folder}: has no run of a standard. Give a worklist with each one's role and compound.")
+        raise InputError(
+            f"{folder}: has no run of a standard. Give a worklist with each one's role and compound."
+        )
     for done, one in enumerate(standards, 1):
         assert one.row is not None and one.source is not None and one.evidence is not None
         for name, time in zip(one.row.compounds, one.row.times, strict=True):

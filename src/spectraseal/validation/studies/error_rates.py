@@ -125,6 +125,7 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
                 continue  # the test cannot work with so few injections
             alone, timed = _measure(trial, variant, judge, materials.progress)
             basis = basis_of(variant.settings, _context(variant, draws[0]).noise_model)
+            basis = basis.model_copy(update={"noise_values": None})  # each draw has its own
             both = alone.rates(basis, trial.design), timed.rates(basis, trial.design, rule)
             measured += [_for_shipping(rates, variant) for rates in both]
             if variant.default and trial is trials[0] and not variant.settings.agree:
