@@ -11,7 +11,6 @@ from spectraseal.methods.engine import compare
 from spectraseal.methods.matching.frequency import (
     FrequencyTable,
     build_table,
-    import_counts,
     read_table,
     shipped_table,
 )
@@ -102,47 +101,6 @@ def test_the_shipped_table_is_credited_and_never_called_nist():
     assert b"NIST" not in table.to_bytes()
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
-)
-@pytest.mark.parametrize("separator", [",", ";", "\t", " ", "|"])
-def test_counts_read_alike_however_they_were_saved(encoding, separator):
-    text = "2024 Häufigkeit der Ionen\n\nTotal:147198\nm/z:N\n43:90000\n:\n41:1200\n".replace(":", separator)
-    table = import_counts(text.replace("\n", "\r\n").encode(encoding), "Own")
-    assert (table.total, table.mz, table.counts) == (147198, (41, 43), (1200, 90000))
-
-
-@pytest.mark.parametrize(
-    "text", ['"41","7"\n"43","9"', "Count,m/z\n7,41\n9,43", "41,0;7,0\n43,0;9,00", "41,7,,\n43,9,,"]
-)
-def test_other_plain_layouts_of_counts(text):
-    table = import_counts(text.encode(), "Own", total=10)
-    assert (table.mz, table.counts) == ((41, 43), (7, 9))
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("41,7\n43,9", "number of spectra .* not stated"),
-        ("Total,10\n41,11", "outside 0 to the total"),
-        ("Total,10\nTotal,11\n41,1", "line 2: the total is 11"),
-        ("41,7\n43,9\nTotal,16", "line 3: this total is the sum of the counts"),
-        ("Total,16\n41,7\n43,9", "line 1: this total is the sum of the counts"),
-        ("Total,147,198\n41,1", "line 1: the total"),
-        ("Total,9999\n41,0.35", "line 2: the count"),
-        ("Total,9999\n41;1.000", "line 2: the count"),
-        ("Total,9999\n41,1,200", "line 2: expected two columns"),
-        ("Total,9999\n41,\n43,5", "line 2: expected two columns"),
-        ("Total,9999\n41,n/a\n43,5", "line 2: the count"),
-        ("Total,9999\n41.5,3", "line 2: the m/z"),
-        ("Total,9999\n41,-3", "line 2: the count"),
-        ("Total,9999\n41,3\n41,4", "listed twice"),
-        ("Total,9999\n41,3\nforty-two,4", "line 3"),
-        ("Total,9999\n41,0", "every count is 0"),
-        ("", "no rows"),
-        ("{]", "not a frequency table"),
-    ],
-)
-def test_doubtful_counts_are_refused(text, message):
-    with pytest.raises(InputError, match=message):
-        read_table(text.encode(), "own.csv")
+def test_a_file_that_is_no_table_is_refused():
+    with pytest.raises(InputError, match="not a frequency table"):
+        read_table(b"{]", "own.json")

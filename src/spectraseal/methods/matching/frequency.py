@@ -12,7 +12,6 @@ from pydantic import Field, ValidationError, model_validator
 
 from spectraseal.errors import InputError
 from spectraseal.methods.base import HIGHEST_MZ, NominalMz
-from spectraseal.methods.matching.counts_csv import read_counts
 from spectraseal.methods.matching.dependence import Dependence, fit_dependence
 from spectraseal.methods.matching.empirical import compound_key
 from spectraseal.methods.sides import not_full_scan_ei
@@ -140,22 +139,9 @@ def build_table(
     return FrequencyTable.parse(table, "The frequency table")
 
 
-def import_counts(
-    data: bytes, name: str, *, total: int | None = None, file_name: str | None = None, credit: str = ""
-) -> FrequencyTable:
-    """A table from a CSV file of m/z and count. The number of spectra is `total`, or a Total row."""
-    label = file_name or name
-    counts, total = read_counts(data, label, total)
-    mz = sorted(counts)
-    table = {"name": name, "credit": credit, "sources": [SourceFile.of(label, data)], "total": total}
-    return FrequencyTable.parse({**table, "mz": mz, "counts": [counts[ion] for ion in mz]}, label)
-
-
 def read_table(data: bytes, file_name: str) -> FrequencyTable:
-    """A table from its JSON file, or from CSV counts with a Total row."""
+    """A table from its JSON file."""
     body = data.removeprefix(b"\xef\xbb\xbf").lstrip()
-    if not body.startswith(b"{"):
-        return import_counts(data, file_name)
     try:
         return FrequencyTable.model_validate_json(body)
     except ValidationError as error:
