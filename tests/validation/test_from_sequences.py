@@ -69,8 +69,10 @@ def test_two_nights_of_single_injections_make_a_study_that_a_sequence_s_case_wou
     assert cli("verify", "--json").json["ok"]
 
 
-def test_a_mislabelled_vial_counts_as_an_error_and_a_run_on_no_row_is_refused(bench, cli, tmp_path):
-    wrong = standard(OTHER, row={"compound": E.name})
+def test_a_run_that_disagrees_with_its_fellows_counts_as_an_error_and_a_run_on_no_row_is_refused(
+    bench, cli, tmp_path
+):
+    wrong = standard(replace(E, time=E.time + 0.3))
     night = write_night(tmp_path / "one", [blank(), standard(A), standard(A), standard(E), wrong])
     cli("validation", "plan", "routine", *LIMITS, "--as", "qm")
 

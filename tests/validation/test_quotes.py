@@ -8,6 +8,7 @@ import pytest
 
 from spectraseal import api
 from spectraseal.casework.cases.findings import findings
+from spectraseal.casework.computation import noise_model_of
 from spectraseal.casework.documents.quotes import Use, quote_for_finding, quote_of
 from spectraseal.casework.resources.kinds import MethodDefined
 from spectraseal.casework.resources.studies import studies, study_caveats, to_validate_again
@@ -125,7 +126,10 @@ def test_a_released_lab_s_rates_are_bound_to_their_model_and_it_is_told_what_to_
 
     assert quote(plan.basis, plan.noise_model).validation == study.result.hash
     assert quote(plan.basis, "0" * 64) is None
-    assert quote(plan.basis.model_copy(update={"engine": 2}), plan.noise_model) is None
+    assert (
+        quote(basis_of(study.method.settings, noise_model_of(lab, plan.noise_model)), plan.noise_model)
+        is None
+    )
     [sentence] = to_validate_again(lab)
     assert "was run on engine 1" in sentence
 

@@ -72,7 +72,13 @@ def _peaks(
         )
     for done, one in enumerate(standards, 1):
         assert one.row is not None and one.source is not None and one.evidence is not None
-        for name, time in zip(one.row.compounds, one.row.times, strict=True):
+        times = one.row.times or (None,)
+        if len(times) < len(one.row.compounds):
+            intake.warnings.append(
+                f"{Path(folder, one.name)} is left out of the study: it is a mixed control."
+            )
+            continue
+        for name, time in zip(one.row.compounds, times, strict=True):
             try:
                 time = time or peak_time(one, blanks, settings)
                 if intake.extraction.scans == "fit":
