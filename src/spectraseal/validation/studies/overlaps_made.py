@@ -4,10 +4,9 @@ Times, sizes and true spectra come from the total ion current and the mean of sc
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import permutations
-from typing import Any
 
 import numpy as np
 
@@ -24,13 +23,12 @@ ALIKE = (
     0.8  # two compounds whose spectra have this cosine are counted apart, since either would pass for both
 )
 WITHIN_SCANS, LEAST_COSINE = 2, 0.9
-REACH = 100  # scans to each side of the neighbour
+REACH = 60  # scans to each side of the neighbour
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class RealPeak:
     compound: str
-    file: str
     run: Run
     apex: float  # in scans, as is the width at half height
     width: float
@@ -57,6 +55,16 @@ class Overlap:
     def times(self) -> tuple[float, float]:
         """Of the neighbour and of the hidden peak, in the constructed run."""
         return self.time_of(self.neighbour.apex), self.time_of(self.hidden.apex + self.shift)
+
+    @property
+    def counts(self) -> float:
+        """The hidden compound's base peak, as a mean over its top."""
+        return self.hidden.spectrum.base_abundance * self.scales[1]
+
+    @property
+    def scan(self) -> float:
+        """In minutes."""
+        return self.time_of(self.neighbour.apex + 1) - self.time_of(self.neighbour.apex)
 
     @property
     def alike(self) -> bool:
@@ -87,9 +95,9 @@ class Overlap:
 
     def recovered(self, found: Sequence[Spectrum]) -> int | None:
         """Which of the spectra found is the hidden compound's. The neighbour's own does not count."""
-        scan, (there, here) = self.time_of(self.neighbour.apex + 1) - self.times[0], self.times
+        there, here = self.times
         times = [one.retention_time or 0.0 for one in found]
-        near = [n for n, time in enumerate(times) if abs(time - here) <= WITHIN_SCANS * scan]
+        near = [n for n, time in enumerate(times) if abs(time - here) <= WITHIN_SCANS * self.scan]
         if self.alike:
             near = [n for n in near if abs(times[n] - here) < abs(times[n] - there)]
         cosines = {n: root_cosine(found[n], self.hidden.spectrum) for n in near}
@@ -102,35 +110,34 @@ def root_cosine(one: Spectrum, other: Spectrum) -> float:
     return float(np.sqrt(a * b).sum() / math.sqrt(a.sum() * b.sum())) if a.any() and b.any() else 0.0
 
 
-def real_peaks(entries: Sequence[Mapping[str, Any]], load: Callable[[str], Run]) -> list[RealPeak]:
-    """Each entry has a compound, a file and a time in minutes."""
-    found = []
-    for entry in entries:
-        run = load(entry["file"])
-        peaks, total = find_peaks(run), run.total_ion_current()
-        peak = max(peaks_near(peaks, entry["time"], 0.04), key=lambda one: one.height)
-        before, at, after = total[peak.apex_scan - 1 : peak.apex_scan + 2]
-        apex = peak.apex_scan + float((after - before) / (2 * (2 * at - before - after)))
-        width = peak.width * (len(run) - 1) / float(run.times[-1] - run.times[0])
-        spectrum = extract_peak(run, peak, Extraction(scans="mean"), checks=PeakChecks(run, [peak]))
-        found.append(RealPeak(entry["compound"], entry["file"], run, apex, width, peak.height, spectrum))
-    return found
+def real_peak(compound: str, run: Run, time: float) -> RealPeak:
+    """The highest peak of the total ion current near `time` minutes."""
+    peak = max(peaks_near(find_peaks(run), time, 0.04), key=lambda one: one.height)
+    before, at, after = run.total_ion_current()[peak.apex_scan - 1 : peak.apex_scan + 2]
+    apex = peak.apex_scan + float((after - before) / (2 * (2 * at - before - after)))
+    width = peak.width * (len(run) - 1) / float(run.times[-1] - run.times[0])
+    spectrum = extract_peak(run, peak, Extraction(scans="mean"), checks=PeakChecks(run, [peak]))
+    return RealPeak(compound, run, apex, width, peak.height, spectrum)
 
 
-def overlaps(peaks: Sequence[RealPeak], each: int, seed: int) -> Iterator[Overlap]:
+def overlaps(
+    peaks: Sequence[RealPeak],
+    each: int,
+    seed: int,
+    sizes: Sequence[float] = SIZES,
+    apart: tuple[float, float] = APART,
+) -> Iterator[Overlap]:
     """`each` for every ordered pair of different compounds, with the sizes in turn and the distance drawn."""
     random, made = np.random.default_rng(seed), 0
     for neighbour, hidden in permutations(peaks, 2):
-        if neighbour.compound == hidden.compound:
-            continue
         level = round(neighbour.apex - hidden.apex)
         shifts = [
             shift
             for shift in range(level - REACH, level + REACH)
-            if APART[0] <= abs(hidden.apex + shift - neighbour.apex) / neighbour.width <= APART[1]
+            if apart[0] <= abs(hidden.apex + shift - neighbour.apex) / neighbour.width <= apart[1]
         ]
-        for _ in range(each if shifts else 0):
+        for _ in range(each if shifts and neighbour.compound != hidden.compound else 0):
             yield Overlap(
-                neighbour, hidden, shifts[int(random.random() * len(shifts))], SIZES[made % len(SIZES)]
+                neighbour, hidden, shifts[int(random.random() * len(shifts))], sizes[made % len(sizes)]
             )
             made += 1
