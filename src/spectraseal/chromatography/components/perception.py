@@ -16,17 +16,18 @@ from spectraseal.chromatography.components.shapes import Shape, make_shape, mode
 from spectraseal.chromatography.components.traces import Traces, weighted_quantile
 from spectraseal.spectra.spectrum import Floats, Ints
 
-_FEWEST_IONS = 3
-_BEYOND_DOUBT = 20.0
 _LONE_SEED = 5.0  # the clearance at which one ion's maximum may propose a shape by itself
 _MODEL_IONS = 12
-_NEEDED = 4.0  # standard errors at which an ion needs a shape
-_OWN_SHARE = 0.2
-_ION_PLAY = 0.01
-_PURE_SHARE = 0.2
-_PLAINLY = 0.1
-_SLACK = 0.015
+_FEWEST_IONS = 3
+_NEEDED, _BEYOND_DOUBT = 4.0, 20.0  # standard errors
+_OWN_SHARE = 0.2  # of an ion's rise, which only the new shape must explain
+_SLACK = 0.015  # of an ion's top, by which it may stray from its compound's shape
+_ION_PLAY = 0.01  # the least error of the share of an ion that is a neighbour's
+_PURE_SHARE = 0.2  # of a compound's ions, by weight, are taken to be its alone
+_PLAINLY = 0.1  # unless one is purer than those by this share
 _CLOSEST = 0.2  # widths; two compounds that are closer, or within half a scan, cannot be parted
+_OTHER_WIDTH = 1.8  # unless one is this many times as broad
+_TAILING_IONS = 0.01  # of a peak's height; ions that form on the source's walls are smaller, and tail more
 _BUCKET = 64  # scans
 
 
@@ -70,7 +71,7 @@ def perceive(traces: Traces, maxima: Maxima) -> Shapes:
             shapes.remove(shape)
             shapes.add(freed)
     for shape in reversed(list(shapes)):
-        if any(other.height >= shape.height and _coincide(shape, other) for other in shapes.near(shape)):
+        if any(other.height >= shape.height and _is_part(shape, other) for other in shapes.near(shape)):
             shapes.remove(shape)
     return shapes
 
@@ -104,7 +105,9 @@ def _is_needed(traces: Traces, shape: Shape, known: list[Shape]) -> bool:
     # Ions of one compound differ a little in shape, so what only the new shape explains must be a fair part of each.
     rest = solve(stretch.terms[1:], stretch.terms[:1], np.ones((1, stretch.stop - stretch.first))).fitted[0]
     own, novel = fit.amounts[:, 0], np.abs(stretch.terms[0] - rest).max()
-    sound = (own * novel > _OWN_SHARE * np.ptp(stretch.values, axis=1)) & stretch.measured.all(axis=1)
+    sound = (
+        own * novel > _OWN_SHARE * np.ptp(stretch.values[:, stretch.terms[0] > 0.02], axis=1)
+    ) & stretch.measured.all(axis=1)
     return enough_ions((own / fit.errors / scatter)[sound])
 
 
@@ -148,6 +151,12 @@ def _freed(traces: Traces, shape: Shape, others: list[Shape]) -> Shape | None:
     return make_shape(shape.first - 1, np.r_[0, values, 0], stretch.rows[best], shape.height)
 
 
-def _coincide(one: Shape, other: Shape) -> bool:
-    narrow, broad = sorted((one.width, other.width))
-    return abs(one.centre - other.centre) < max(0.5, _CLOSEST * broad) and broad < 1.8 * narrow
+def _is_part(shape: Shape, larger: Shape) -> bool:
+    """It is too close to be parted from the larger one, or it rises with it and only tails more."""
+    narrow, broad = sorted((shape.width, larger.width))
+    if abs(shape.centre - larger.centre) < max(0.5, _CLOSEST * broad) and broad < _OTHER_WIDTH * narrow:
+        return True
+    return (
+        abs(shape.front - larger.front) < _CLOSEST * narrow + 0.2
+        and shape.height < _TAILING_IONS * larger.height
+    )

@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
-from typing import NamedTuple
 
 from spectraseal.chromatography.blank import check_blank
 from spectraseal.chromatography.components.component import Component
 from spectraseal.chromatography.components.finding import find_components
 from spectraseal.chromatography.run import Run
 from spectraseal.errors import InputError
-from spectraseal.methods import retention
+from spectraseal.methods.retention import InternalStandard
 from spectraseal.spectra.spectrum import Spectrum
 
 _CARRY_OVER = 0.1  # a blank with less than this share of a standard's peak holds only carry-over of it
@@ -35,12 +34,6 @@ class Standard:
         return fmean(times) if len(times) == len(self.spectra) else None
 
 
-class InternalStandard(NamedTuple):
-    time: float  # minutes
-    window: float = 0.1
-    base_mz: int | None = None
-
-
 def standard_peak(run: Run, blanks: Sequence[Run] = (), *, besides: Sequence[float] = ()) -> Component:
     """The largest component that the blanks lack, bleed apart, and that is at none of the times `besides`."""
     for component in sorted(find_components(run), key=lambda one: -one.fit.area):
@@ -58,6 +51,5 @@ def standard_peak(run: Run, blanks: Sequence[Run] = (), *, besides: Sequence[flo
 def find_internal_standard(run: Run, named: InternalStandard) -> Component | None:
     """The component that the retention check takes for it."""
     components = find_components(run)
-    marker = retention.InternalStandard(time=named.time, window=named.window, base_mz=named.base_mz)
-    time = marker.time_in(components[0].spectrum.landmarks if components else ())
+    time = named.time_in(components[0].spectrum.landmarks if components else ())
     return next((one for one in components if one.time == time), None)

@@ -15,9 +15,10 @@ from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.engine import compare
 from spectraseal.methods.matching.frequency import FrequencyTable
 from spectraseal.methods.noise.model import NoiseModel
+from spectraseal.methods.retention import InternalStandard
 from spectraseal.methods.settings import Settings
 from spectraseal.methods.survey.results import Candidate, Finding, ListedComponent, Survey
-from spectraseal.methods.survey.standards import InternalStandard, Standard, find_internal_standard
+from spectraseal.methods.survey.standards import Standard, find_internal_standard
 from spectraseal.methods.survey.targets import Target
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import Spectrum

@@ -17,9 +17,10 @@ from spectraseal.methods.retention import RetentionRule, compare_retention, expe
 from spectraseal.methods.settings import Settings
 from spectraseal.methods.survey.absence import Absence, judge_absence
 from spectraseal.methods.survey.ceiling import OwnIons
+from spectraseal.methods.survey.homologues import homologue_sign
 from spectraseal.methods.survey.results import Cause, Finding, Result
 from spectraseal.methods.survey.standards import Standard
-from spectraseal.spectra.nominal import nominal_errors, nominal_matrix
+from spectraseal.spectra.nominal import nominal_matrix
 from spectraseal.spectra.spectrum import Floats, Spectrum
 
 # A component's spectrum, the standard, and whether the blank holds the peak.
@@ -30,8 +31,6 @@ _RESEMBLES = 0.6  # a cosine of root abundances; a component that is less alike 
 _CLOSELY = 0.9
 _DRIFT = 2.0  # windows: a spectrum closely like the standard's, this near, may be the standard after a drift
 _CARRY_OVER = 0.01  # a blank that holds this share of the peak may be its source
-_HEAVY_SHARE = 0.003  # of the base peak, for the heaviest ion that counts
-_HEAVY_FACTOR = 5.0
 _NO_MARKER = (
     "The internal standard is missing from this run or from the standard's, so the injection may have failed. "
     "Run it again."
@@ -128,21 +127,9 @@ class Target:
         if comparison.verdict != "indistinguishable":
             objection: str | None = comparison.reason
         else:
-            objection = self._lacks_heaviest(component) if retention.passed else retention.text
+            objection = homologue_sign(spectrum, self.standard.spectra, self.settings.mz_range)
+            objection = objection if retention.passed else retention.text
         return _Tried(number, component, likeness, blanks, comparison, objection)
-
-    def _lacks_heaviest(self, component: Component) -> str | None:
-        """Homologues differ in little but the molecular ion, which can be too small to sway a test."""
-        found, reference = self._binned(component), self._reference
-        heavy = np.flatnonzero(reference >= _HEAVY_SHARE * reference.max())
-        top = heavy[heavy >= heavy[-1] - 3]
-        ion = top[reference[top].argmax()]
-        due = reference[ion] * (np.sqrt(found * reference).sum() / reference.sum()) ** 2
-        error = nominal_errors(component.spectrum, self.settings.mz_range)[0][ion]
-        doubted = any(nominal_errors(one, self.settings.mz_range)[1][ion] for one in self.standard.spectra)
-        if doubted or _HEAVY_FACTOR * found[ion] + 3 * error + 2 * component.fit.floor >= due:
-            return None
-        return f"It lacks the standard's heaviest ion, m/z {ion + self.settings.mz_range[0]}, as a homologue would."
 
     def _absence(self, centre: float, span: float, marker_missing: bool) -> Absence:
         absence = judge_absence(self.run, self.standard, self._ions, centre - span, centre + span)
