@@ -17,9 +17,12 @@ SWAMPING = 2.0  # how many times larger a neighbour must be to hide an ion altog
 
 
 def above_floors(first: Floats, second: Floats, floors: tuple[Floats, Floats]) -> Floats:
-    """The differences, given that an ion under one side's floor may be there unseen."""
-    raised = np.maximum(first, np.minimum(second, floors[0]))
-    return np.asarray(raised - np.maximum(second, np.minimum(first, floors[1])))
+    """The differences, given that an ion under one side's floor may be there unseen.
+
+    It is credited with half the floor. All of it would let a weak look-alike pass more readily than a strong one.
+    """
+    raised = np.maximum(first, np.minimum(second, floors[0] / 2))
+    return np.asarray(raised - np.maximum(second, np.minimum(first, floors[1] / 2)))
 
 
 def beside(level: Floats, mz: Ints) -> Floats:
