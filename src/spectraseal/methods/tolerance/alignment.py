@@ -45,7 +45,7 @@ def _step(first: Floats, second: Floats, trust: Floats, fitted: Floats, powers: 
     even = np.exp(-fitted[:, :1] / 2)
     first, second = even * first, even * _scale(fitted, powers) * second
     level, difference = (first + second) / 2, first - second
-    scatter = level * (0.04**2 * level + 3e-4) + 0.002**2  # roughly that of clean injections
+    scatter = level * (0.05**2 * level + 0.05**2) + 0.0013**2  # about a third of the shipped tolerance
     weight = trust * np.minimum(first, second) / (scatter + (difference / 2) ** 2)
     precision = np.array([1e-6, _TILT**-2, _BEND**-2])
     normal = ((weight * level) @ powers)[:, [[0, 1, 2], [1, 2, 3], [2, 3, 4]]] + np.diag(precision)
