@@ -10,7 +10,16 @@ from spectraseal import api
 from spectraseal.cli.no_lab.compare import NOT_A_RECORD
 from spectraseal.cli.options import method as options
 from spectraseal.cli.options.reading import DecimalOption, EncodingOption
-from spectraseal.cli.options.runs import CsvOption, FirstCarbonOption, LadderOption, PlotOption
+from spectraseal.cli.options.runs import (
+    BlanksOption,
+    CandidatesOption,
+    CsvOption,
+    FirstCarbonOption,
+    LadderOption,
+    PlotOption,
+    StandardsOption,
+    by_name,
+)
 from spectraseal.cli.options.search import LibraryLabOption
 from spectraseal.cli.terminal.explanations import paragraph, require_plot_path
 from spectraseal.cli.terminal.output import (
@@ -49,23 +58,9 @@ def components(
     runs: Annotated[
         list[str], typer.Argument(metavar="RUN...", help="Runs, folders of runs, or quoted patterns.")
     ],
-    standards: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--standard",
-            metavar="NAME=SOURCE",
-            help="Look for this compound at its own time. A run with no @TIME gives its largest component that "
-            "the blanks lack. Repeatable.",
-        ),
-    ] = None,
-    blanks: Annotated[
-        list[str] | None,
-        typer.Option("--blank", metavar="RUN", help="Mark what this run also holds. Repeatable."),
-    ] = None,
-    library: Annotated[
-        str | None,
-        typer.Option("--library", metavar="FILE", help="Give each component's library candidates."),
-    ] = None,
+    standards: StandardsOption = None,
+    blanks: BlanksOption = None,
+    library: CandidatesOption = None,
     top: Annotated[int, typer.Option("--top", metavar="K", min=1, help="Candidates for each component.")] = 3,
     lab: LibraryLabOption = None,
     ladder: LadderOption = None,
@@ -98,7 +93,7 @@ def components(
     with progress_bars() as progress:
         found = api.list_components(
             runs,
-            _by_name(standards or ()),
+            by_name(standards or ()),
             options.settings_from_options(
                 "tolerance", retention=retention, internal_standard=internal_standard
             ),
@@ -137,16 +132,6 @@ def _require_outputs(plot: Path | None, *others: Path | None) -> None:
         raise InputError("Two outputs have one name. Give each its own file.")
     for path in paths:
         require_new(path)
-
-
-def _by_name(standards: Sequence[str]) -> dict[str, list[str]]:
-    named: dict[str, list[str]] = {}
-    for text in standards:
-        name, _, source = text.partition("=")
-        if not (name.strip() and source):
-            raise InputError(f"--standard {text}: give a name and a source, as in Etizolam=STANDARD.D@10.26.")
-        named.setdefault(name.strip(), []).append(source)
-    return named
 
 
 def _show_all(
