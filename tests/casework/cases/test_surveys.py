@@ -78,7 +78,7 @@ def test_a_whole_run_under_another_compounds_name_is_doubted(singles, cli):
 
 
 def test_runs_that_contradict_each_other_end_inconclusive_until_one_is_rejected(singles):
-    singles.case("")
+    singles.case("B")
     singles.add(questioned=singles.run("again", "A"))
     api.analyse(singles.analyst, "C-1")
     (finding,) = api.read_case(singles.bench.lab, "C-1").findings
