@@ -167,6 +167,8 @@ def test_two_peaks_of_one_run_are_components_but_not_replicates_or_sides(bench):
         cases.add_spectra(session, "C-1", questioned=[f"{run}@2.0", f"{run}@3.0"])
     with refused(bench, "The questioned and the reference spectra must be separate"):
         cases.add_spectra(session, "C-1", questioned=[f"{run}@2.0"], reference=[f"{run}@3.0"], standard="X")
+    with refused(bench, "is a whole run", InputError):
+        cases.add_spectra(session, "C-1", questioned=[run], component="early")
     cases.add_spectra(session, "C-1", questioned=[f"{run}@2.0"], component="early")
     cases.add_spectra(session, "C-1", questioned=[f"{run}@3.0"], component="late")
     assert bench.state().targets() == [("1", "early"), ("1", "late")]

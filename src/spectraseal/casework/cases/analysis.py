@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from spectraseal.casework.cases.kinds import AnalysisRecorded, ResultBody, SpectraAdded, SurveyRecorded
-from spectraseal.casework.cases.limits import control_notes, limits
+from spectraseal.casework.cases.limits import control_notes, limits, survey_limits
 from spectraseal.casework.cases.material_rules import instrument_of
 from spectraseal.casework.cases.peak_choice import compute_chosen
 from spectraseal.casework.cases.rules import require_open
@@ -86,7 +86,7 @@ class _Work:
             raise RefusedError(f"Cannot survey {case.spectra[run].evidence.label}. {error}") from None
         earlier = case.surveyed.get(run)
         return SurveyRecorded.of(
-            **self._common(inputs, earlier, limits(inputs, (), self.lab, case)),
+            **self._common(inputs, earlier, survey_limits(inputs, self.lab, case)),
             **vars(found),
             id=result_id,
             item=case.spectra[run].item,

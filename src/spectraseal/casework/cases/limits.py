@@ -37,6 +37,14 @@ def limits(inputs: Inputs, checks: Sequence[BlankCheck], lab: Governance, case: 
         yield from islice(_venting_notes(model, inputs, lab, case), 1)
 
 
+def survey_limits(inputs: Inputs, lab: Governance, case: Case) -> Iterator[Note]:
+    for blank in (case.spectra[one] for one in inputs.blanks):
+        if not blank.evidence.is_run:
+            text = f"{blank.id} is a single spectrum, and a survey can use only a blank's whole run."
+            yield Note(code="blank-unclear", text=text)
+    yield from limits(inputs, (), lab, case)
+
+
 def _model_notes(model: NoiseModelAdded, inputs: Inputs, case: Case) -> Iterator[Note]:
     if model.model.origin != "fitted":
         text = f"The noise model {model.title} was not measured on this lab's instrument, whose noise may differ."

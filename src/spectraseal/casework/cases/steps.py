@@ -161,6 +161,11 @@ def add_spectra(
     spectra = list(case.spectra.values())
     for role, sources, values in described:
         for evidence in reading.read(sources, whole_runs=True):
+            if evidence.is_whole_run and values.get("component"):
+                raise InputError(
+                    f"{evidence.label} is a whole run, and --component names one peak. Add the peak's time, as "
+                    "in FILE@2.26, or leave out --component to survey all of the run."
+                )
             is_peak = evidence.is_run and evidence.time is not None
             common = {
                 "id": next_spectrum_id(role, spectra),

@@ -18,8 +18,12 @@ def at_least(received: int, tested: int, confidence: float) -> int:
 
 def sentence(sampling: Sampling, compound: str) -> str:
     percent = 100 * sampling.at_least // sampling.received
+    drawn = (
+        "one was chosen at random, and it"
+        if sampling.tested == 1
+        else f"{sampling.tested:,} were chosen at random, and each"
+    )
     return (
-        f"{sampling.tested:,} of {sampling.received:,} units were chosen at random, and each contains {compound}. "
-        f"At {sampling.confidence:g}% confidence, at least {sampling.at_least:,} of the units ({percent}%) "
-        "contain it (hypergeometric)."
+        f"Of {sampling.received:,} units, {drawn} contains {compound}. At {sampling.confidence:g}% confidence, "
+        f"it is in at least {sampling.at_least:,} of them ({percent}%; hypergeometric)."
     )

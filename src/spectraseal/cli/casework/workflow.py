@@ -134,6 +134,8 @@ def review(
         raise InputError(
             f"Give either --approve or --return. To read the case first: spectraseal report {case} --draft"
         )
+    if send_back and not reason.strip():
+        raise InputError("Say why the case is returned, with --reason.")
     signing = who_signs(lab, person, kinds.CaseReviewed)
     shown = to_review(signing.lab, case, signing.person, approve=approve, code=code)
     show_preview(shown, "You are approving" if approve else "You are returning")
