@@ -14,6 +14,7 @@ from spectraseal.casework.documents.standing import next_id
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Intake, Reader
 from spectraseal.casework.lab import Session
+from spectraseal.casework.resources.kinds import Resource as Resource
 from spectraseal.casework.sequences.bench import Bench
 from spectraseal.casework.sequences.checking import check, take_in_hand
 from spectraseal.casework.sequences.entering import plan_entry as plan_entry

@@ -121,6 +121,7 @@ class Writer:
     def __init__(self, tx: Transaction, signer: Signer, lab_id: str | None = None) -> None:
         self._tx, self._signer, self._lab_id = tx, signer, lab_id
         self._ties = Ties()
+        self._stored: set[str] = set()  # files that came with an earlier record, and need no second check
 
     def append_all(self, bodies: Sequence[B], files: Files) -> list[Entry[B]]:
         entries = []
@@ -132,8 +133,9 @@ class Writer:
             judge(stored, lab, case)
             self._ties.take(stored, case)
             case = advance(stored, lab, case)
-            cited = {sha: files[sha] for sha in record.files if sha in files}
+            cited = {sha: files[sha] for sha in record.files if sha in files and sha not in self._stored}
             self._tx.append(record, cited, case.summary() if case else {})
+            self._stored.update(cited)
             entries.append(Entry(record, body))
         return entries
 

@@ -270,4 +270,4 @@ def test_a_bundle_shows_keys_over_time_to_both_verifiers(bench):
     result = verify_bundle(path, replay=False)
     assert independent_verifier.verify(path, bench.fingerprint) == result.records
     signed = [entry for entry in bench.state().entries if entry.record.signer == "analyst"]
-    assert sum("declared compromised" in text for text in result.warnings) == len(signed)
+    assert sum("declared compromised" in text for text in result.warnings) == len(signed) + 1  # the method

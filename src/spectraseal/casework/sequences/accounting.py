@@ -6,18 +6,17 @@ from itertools import pairwise
 from pathlib import PurePosixPath
 from statistics import median
 
-from spectraseal.casework.sequences.injected import Injected, Problems, read_with_role
+from spectraseal.casework.sequences.injected import USED, Injected, Problems, read_with_role
 from spectraseal.casework.sequences.names import CaseFinder, is_an_items_name, names_item, number_in, parts
 from spectraseal.methods.base import Note
 
-_USED = ("blank", "standard", "control", "sample")
 _NEW_SERIES = 500  # a larger step in the files' numbers is a change of date or prefix
 _ROOM = 0.7  # of the usual cycle: a pause this long could have held an injection
 _SHORT = 0.02  # of its fellows' length
 
 
 def account(injections: Sequence[Injected], problems: Problems) -> None:
-    used = read_with_role(injections, *_USED)
+    used = read_with_role(injections, *USED)
     _rows_and_runs(injections, problems)
     _duplicates(used, problems)
     _number_gaps(injections, problems)
@@ -155,7 +154,7 @@ def _sample_names(injections: Sequence[Injected], problems: Problems) -> None:
         if one.case:
             items[one.case].add(one.item)
     finder = CaseFinder(items)
-    for one in read_with_role(injections, *_USED, "set-aside"):
+    for one in read_with_role(injections, *USED, "set-aside"):
         assert one.row is not None
         name = one.acquisition.sample or ""
         named = finder.named_in(name)

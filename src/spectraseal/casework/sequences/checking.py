@@ -11,7 +11,7 @@ from spectraseal.casework.sequences import quality
 from spectraseal.casework.sequences.accounting import account
 from spectraseal.casework.sequences.bench import Bench, Reference
 from spectraseal.casework.sequences.folder import read_folder
-from spectraseal.casework.sequences.injected import STOPPING, Injected, Problems, read_with_role
+from spectraseal.casework.sequences.injected import STOPPING, USED, Injected, Problems, read_with_role
 from spectraseal.casework.sequences.kinds import Control, Problem, Tune
 from spectraseal.casework.sequences.proposal import propose_worklist
 from spectraseal.casework.sequences.references import References, cross_check, searched_for, take_peaks
@@ -97,7 +97,7 @@ def _with_ids(rows: Sequence[Row]) -> list[Row]:
 def check(sequence: InHand, bench: Bench, progress: Progress = silent) -> Checked:
     injections, problems, references = sequence.injections, Problems(), References(bench)
     account(injections, problems)
-    used = read_with_role(injections, "blank", "standard", "control", "sample")
+    used = read_with_role(injections, *USED)
     for done, one in enumerate(used, 1):
         quality.check_internal_standard(one, bench, problems)
         progress("Finding components", done, len(used))
@@ -115,7 +115,9 @@ def check(sequence: InHand, bench: Bench, progress: Progress = silent) -> Checke
     quality.bracket(injections, bench, problems)
     for done, one in enumerate(samples := read_with_role(injections, "sample"), 1):
         assert one.evidence is not None
-        one.survey = bench.survey(one.evidence, searched, one.blank and one.blank.evidence, named=True)
+        one.survey = bench.survey(
+            one.evidence, searched, one.blank.evidence if one.blank else None, named=True
+        )
         quality.check_carry_over(one, problems)
         quality.check_currency(one, searched, sequence.tunes, bench, problems)
         progress("Searching samples", done, len(samples))

@@ -176,13 +176,13 @@ class _Entry:
         )
         entry = self.session.append(body, self.files)
         if samples:
-            named = {"noise_model": prepared.noise_model, "library": prepared.library}
             analyse(
                 self.session,
                 filing.id,
                 method=prepared.method.body.title,
                 reader=checked.bench.reader,
-                **named,
+                noise_model=prepared.noise_model,
+                library=prepared.library,
             )
         return entry
 

@@ -30,6 +30,9 @@ STOPPING = frozenset(
 )
 
 
+USED: tuple[RunRole, ...] = ("blank", "standard", "control", "sample")
+
+
 @dataclass(eq=False)
 class Injected:
     """It may lack its row, its file, or a run that can be read. The checks fill in the second group."""

@@ -7,7 +7,7 @@
 
 import hmac
 from collections.abc import Sequence
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
@@ -25,10 +25,11 @@ from spectraseal.casework.records.body import (
     When,
 )
 from spectraseal.casework.records.evidence import Evidence, files_of
-from spectraseal.formats.tables.worklist import RunRole
 from spectraseal.methods.base import Note
 from spectraseal.methods.survey.results import Result
 from spectraseal.model import Model
+
+RunRole = Literal["blank", "standard", "control", "sample", "set-aside"]
 
 
 def sequence_stream(sequence: str) -> str:

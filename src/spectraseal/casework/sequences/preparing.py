@@ -1,13 +1,14 @@
 """All that comes before the passphrase of `sequence enter`: read, check, and see what would be recorded."""
 
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import partial
 from pathlib import Path
 
 from spectraseal.casework.cases.analysis import choose_library, choose_method, choose_noise_model
+from spectraseal.casework.cautions.doubts import Known
 from spectraseal.casework.computation import Inputs, tools_of
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Intake, Reader
@@ -89,7 +90,18 @@ def prepare_sequence(
         earlier=partial(_earlier, lab, governance, chosen.body, here, in_hand.injections),
     )
     mapped = ColumnsMapped.of(columns=wanted.columns, role_words=wanted.roles) if wanted != known else None
-    return Prepared(check(in_hand, bench, progress), here, chosen, noise_model, library, mapped)
+    checked = check(in_hand, bench, progress)
+    intake.warnings += _doubts(lab, governance, checked)
+    return Prepared(checked, here, chosen, noise_model, library, mapped)
+
+
+def _doubts(lab: Lab, governance: Governance, checked: Checked) -> Iterator[str]:
+    """What every case would be cautioned for, while the worklist can still be mended."""
+    for reference in checked.references:
+        known = Known(lab, governance, reference.compound)
+        for run in reference.runs:
+            if why := known.against(run, checked.bench.reader):
+                yield f"{run.label}, given as {reference.compound}, {why}. It may be another compound."
 
 
 def lab_wording(lab: Governance) -> Wording:

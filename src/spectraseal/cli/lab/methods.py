@@ -29,8 +29,10 @@ app.add_typer(method_app, name="method")
 
 
 def _details(body: "MethodDefined", lab: "Governance") -> Iterator[tuple[str, object]]:
+    from spectraseal.api._sequences import Resource
+
     def title(record_hash: str | None, otherwise: str) -> str:
-        return str(getattr(lab.entries[record_hash].body, "title", "")) if record_hash else otherwise
+        return lab.get(Resource, record_hash).body.title if record_hash else otherwise
 
     settings = body.settings
     if body.description:

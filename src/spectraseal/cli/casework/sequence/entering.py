@@ -164,7 +164,7 @@ def enter(
         plan = plan_entry(signing.lab, prepared, sequence_id=sequence_id, customer=customer)
         _show_plan(plan, prepared)
     if dry_run or plan.stored:
-        return _report(signing.lab, plan.stored and plan.id, prepared, is_new=False, as_json=as_json)
+        return _report(signing.lab, plan.id if plan.stored else None, prepared, is_new=False, as_json=as_json)
     session = signing.unlock()
     with progress_bars() as progress:
         entered = api.enter_sequence(

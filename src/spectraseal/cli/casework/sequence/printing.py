@@ -59,5 +59,14 @@ def _found(run: "SequenceRun") -> str:
         f"{', '.join(names)} {result.replace('-', ' ')}" for result, names in by_result.items() if names
     )
     if run.role == "sample" and run.results:
-        words = words or "none detected"
+        words = (words or "none detected") + _others(run)
     return f"HELD (alone: {words})" if run.holds else words
+
+
+def _others(run: "SequenceRun") -> str:
+    """What no standard, no blank and no bleed explains."""
+    others = [one for one in run.survey.unexplained if not (one.bleed or one.in_blank)] if run.survey else []
+    if not others:
+        return ""
+    largest = max(others, key=lambda one: one.area)
+    return f"; {len(others)} unexplained (largest: {largest.area_percent:.0f}% at {largest.retention_time:.2f} min)"

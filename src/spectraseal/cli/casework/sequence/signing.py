@@ -39,7 +39,7 @@ def _show(shown: "Round", step: str, as_json: bool) -> None:
             raise RefusedError(
                 f"No case of the sequence {shown.sequence} is ready {step}. Nothing was signed."
             )
-        say(f"Sequence {shown.sequence} (review code {shown.code}): {count(len(shown.due), 'case')} {step}.")
+        say(f"Sequence {shown.sequence}: {count(len(shown.due), 'case')} {step}.")
 
 
 def _agreed(shown: "Round", question: str, otherwise: str = "") -> "Round":
@@ -142,9 +142,19 @@ def review(
     if code is not None:
         require_code(shown, code)
     _show(shown, "to review", as_json)
+    command = f"spectraseal sequence review {shown.sequence} --approve --code {shown.code}"
+    if not (approve or returned or is_terminal(sys.stdin)):
+        due = {"due": [one.case.id for one in shown.due], "left": dict(shown.left)}
+        return (
+            emit_json({"sequence": shown.sequence, "code": shown.code, **due})
+            if as_json
+            else next_step(command)
+        )
     if len(returned) < len(shown.due) and not (approve and code):
-        question = f"Do you approve{', save those that you return' if returned else ''}?"
-        shown = _agreed(shown, question, f"To approve what is shown, add: --approve --code {shown.code}")
+        question = (
+            f"The review code is {shown.code}. Do you approve{', save those returned' if returned else ''}?"
+        )
+        shown = _agreed(shown, question, f"An approval cites what was read. For what is shown: {command}")
     session = signing.unlock()
     with progress_bars() as progress:
         approved = api.review_sequence(session, shown, code=shown.code, returned=returned, progress=progress)
