@@ -4,6 +4,8 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import rfc8785
+
 from spectraseal.casework.cases.kinds import CaseSpectrum
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.computation import (
@@ -28,6 +30,7 @@ from spectraseal.search.ranking import search
 from spectraseal.spectra.spectrum import Spectrum
 
 _CANDIDATES = SearchOptions(top=3)
+_DECIDING = {"role", "standard", "molecular_ion", "instrument", "evidence", "scans_open"}
 
 
 @dataclass(frozen=True)
@@ -76,11 +79,8 @@ def survey_spectra(
             **tools.given,
         )
 
-    described = tuple(
-        one.model_dump_json(
-            include={"role", "standard", "molecular_ion", "instrument", "evidence", "scans_open"}
-        )
-        for one in (sample, *references, *runs)
+    described = rfc8785.dumps(
+        [one.model_dump(mode="json", include=_DECIDING) for one in (sample, *references, *runs)]
     )
     return reader.once(("survey", tools, library and library.title, same_series, cache, described), survey)
 
