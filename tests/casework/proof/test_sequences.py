@@ -45,9 +45,11 @@ def next_night(lab, vials):
 
 def test_a_bundle_holds_what_its_case_relied_on_and_nothing_of_other_cases(routine, lab):
     certificate = api.issue_certificate(lab["analyst"], "K22/009")
-    made = api.export_case(lab["expert"], "K22/009")
+    made = api.export_case(lab["expert"], "K22/009", withhold=["licensed"])
     result = api.verify_bundle(made.path)
-    assert (result.problems, list(made.warnings)[1:]) == ([], [])  # the first is of the library's licence
+    assert result.problems == []
+    assert "The library candidates of W1, since the library is withheld." in result.not_checked
+    assert "Analyses and searches reproduced from their raw files: 2." in result.checked
     assert "No injection of the case's items in the sequence 20250310-2300 is left out." in result.checked
     assert independent_verifier.verify(made.path, lab.fingerprint) == result.records
     held = {sha256(data).hexdigest() for data in members_of(made.path).values()}

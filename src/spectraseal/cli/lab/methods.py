@@ -40,7 +40,7 @@ def _details(body: "MethodDefined", lab: "Governance") -> Iterator[tuple[str, ob
     for position, choice in enumerate(settings.choices):
         values = ", ".join(
             f"{key}={format(value, '.12g' if isinstance(value, float) else '')}"
-            for key, value in sorted(choice.parameters.items())
+            for key, value in sorted(choice.shown.items())
         )
         role = "Test that must agree" if settings.agree else "Supporting test"
         yield role if position else "Deciding test", f"{choice.test} ({values})"
@@ -78,6 +78,7 @@ def define(
     method: options.MethodOption = "welch",
     supporting: options.SupportingOption = None,
     agree: options.AgreeOption = False,
+    tolerance: options.ToleranceOption = None,
     confidence: options.ConfidenceOption = None,
     df_rounding: options.DfRoundingOption = None,
     assignments: options.SetOption = None,
@@ -128,6 +129,7 @@ def define(
         retention=retention,
         normality=normality,
         agree=agree,
+        tolerance=tolerance,
         internal_standard=internal_standard,
     )
     asked = {"standard_days": standard_days, "tune_hours": tune_hours, "controls": controls}

@@ -56,6 +56,7 @@ def check(
     method: method_options.MethodOption = "tolerance",
     retention: method_options.RetentionOption = "standard",
     internal_standard: method_options.InternalStandardOption = None,
+    tolerance: method_options.ToleranceOption = None,
     confidence: method_options.ConfidenceOption = None,
     assignments: method_options.SetOption = None,
     controls: options.ControlsOption = None,
@@ -74,6 +75,7 @@ def check(
         method,
         retention=retention,
         internal_standard=internal_standard,
+        tolerance=tolerance,
         confidence=confidence,
         assignments=assignments,
     )
