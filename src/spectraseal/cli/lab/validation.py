@@ -121,7 +121,6 @@ def _finish(session: "Session", entry: "Entry[ValidationRecorded]") -> None:
 
     recorded(session, entry)
     study = next(one for one in read_studies(session.lab) if one.result == entry.body)
-    say(study.heading)
     _show_rates(study)
     if study.shortfalls:
         next_step("find the cause, and plan a new study. This one stays in the record")
