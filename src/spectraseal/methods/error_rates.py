@@ -52,7 +52,7 @@ class Basis(Model):
         elif "sd" in self.parameters:
             words.append("replicate sd")
         for name, value in self.parameters.items():
-            if name != "sd" and value != defaults.get(name):
+            if name not in ("sd", "fitted_spectra") and value != defaults.get(name):
                 words.append(
                     f"{name.replace('_', ' ')} {format(value, 'g' if isinstance(value, float) else '')}"
                 )

@@ -1,7 +1,8 @@
 """Counts of each verdict, one injection against one, for each kind of pair and every test that applies."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import groupby
+from typing import Self
 
 from spectraseal.methods.base import Table
 from spectraseal.model import Model
@@ -18,28 +19,20 @@ class Scored(Model):
     key: str
     title: str
     test: str
-    held_out: bool  # only the pairs that were not in view when `tolerance` was designed
     alone: Counts  # by the spectra alone
     timed: Counts  # with retention; only pairs whose times can be compared
 
+    @classmethod
+    def of(cls, key: str, title: str, test: str, alone: Ints, timed: Ints) -> Self:
+        return cls(key=key, title=title, test=test, alone=alone.tolist(), timed=timed.tolist())
+
     @property
     def id(self) -> str:
-        return f"{self.test}.{self.key}" + ".held-out" * self.held_out
+        return f"{self.test}.{self.key}"
 
     @property
     def cells(self) -> tuple[str, ...]:
         return (*_cells(self.alone), *_cells(self.timed))
-
-
-def scored(
-    key: str, title: str, test: str, whole: Sequence[Ints], unseen: Sequence[Ints]
-) -> Iterator[Scored]:
-    """From counts without and with retention, of all the pairs and of the held-out ones."""
-    for held_out, (alone, timed) in ((False, whole), (True, unseen)):
-        if alone.any() and (not held_out or test == RECOMMENDED):
-            yield Scored(
-                key=key, title=title, test=test, held_out=held_out, alone=alone.tolist(), timed=timed.tolist()
-            )
 
 
 def percentages(scores: Sequence[Scored]) -> dict[str, float]:
@@ -62,7 +55,7 @@ def tables_by_kind(scores: Sequence[Scored]) -> list[Table]:
         Table(
             f"{title}: one injection against one. The rest ended inconclusive.",
             ("Test", *_COLUMNS),
-            tuple((one.test + ", held-out part" * one.held_out, *one.cells) for one in some),
+            tuple((one.test, *one.cells) for one in some),
         )
         for title, some in groupby(
             sorted(scores, key=lambda one: titles.index(one.title)), lambda one: one.title
@@ -70,13 +63,12 @@ def tables_by_kind(scores: Sequence[Scored]) -> list[Table]:
     ]
 
 
-def recommended_table(scores: Sequence[Scored], *, held_out: bool = False) -> Table:
+def recommended_table(scores: Sequence[Scored]) -> Table:
     return Table(
-        f"The {RECOMMENDED} test on real data, one injection against one. The rest ended inconclusive.",
+        f"The {RECOMMENDED} test on real data, one injection against one. The rest ended inconclusive. "
+        "The test was tuned with these data in view, so other data may fare worse.",
         ("Comparisons", *_COLUMNS),
-        tuple(
-            (one.title, *one.cells) for one in scores if (one.test, one.held_out) == (RECOMMENDED, held_out)
-        ),
+        tuple((one.title, *one.cells) for one in scores if one.test == RECOMMENDED),
     )
 
 

@@ -13,6 +13,7 @@ from spectraseal.errors import RefusedError
 from spectraseal.methods.base import Table
 from spectraseal.methods.error_rates import Criteria, ErrorRates
 from spectraseal.methods.registry import TESTS
+from spectraseal.methods.settings import Choice
 from spectraseal.reports.pdf.typesetting import Attachment, render_pdf
 from spectraseal.reports.validation import tables
 from spectraseal.reports.wording import percent
@@ -103,7 +104,10 @@ def _settings(lab: Governance, plan: ValidationPlanned, method: MethodDefined) -
         ("Deciding test", f"{test.name}: {test.title} ({test.publication})"),
         (
             "Parameters",
-            ", ".join(f"{key} = {tables.shown(value)}" for key, value in basis.parameters.items()),
+            ", ".join(
+                f"{key} = {tables.shown(value)}"
+                for key, value in Choice(test=basis.test, parameters=basis.parameters).shown.items()
+            ),
         ),
         ("Tests that must agree", ", ".join(other["test"] for other in basis.agreeing) or "none"),
         ("Engine version", str(basis.engine)),

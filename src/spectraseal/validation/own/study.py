@@ -13,6 +13,7 @@ from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.pairs import Codes, judge_sides
 from spectraseal.methods.settings import Settings, basis_of
 from spectraseal.methods.sides import bin_injections, peak_bytes, scanned_range
+from spectraseal.methods.tolerance.fit import was_fitted_to
 from spectraseal.progress import Progress, silent
 from spectraseal.spectra.nominal import nominal_matrix
 from spectraseal.spectra.spectrum import Ints, Spectrum
@@ -77,6 +78,10 @@ def _check(standards: Standards, settings: Settings, design: Design, seed: int) 
     if len({one.compound for one in standards.members}) < 2:
         raise RefusedError(
             "False associations cannot be measured with fewer than two compounds. Add standards."
+        )
+    if was_fitted_to(settings, standards.singly()[0]):
+        raise RefusedError(
+            "The method's tolerances were fitted to some of these injections. Error rates must be measured on others."
         )
     needed, seen = design.questioned + design.reference, dict[bytes, str]()
     for name, spectra in ((one.label, one.replicates) for one in standards.members):

@@ -72,7 +72,9 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
         found = {}
         for compounds, rate in product(settings["compounds"], settings["rates"]):
             studies = uniform((settings["studies"], 2, compounds), SEED, compounds)
-            found[compounds, rate] = float(np.mean([population(*one, rate).upper >= rate for one in studies]))
+            found[compounds, rate] = float(
+                np.mean([population(place, other, rate).upper >= rate for place, other in studies])
+            )
         (compounds, rate), worst = min(found.items(), key=lambda item: item[1])
         findings.observed[f"simulated.coverage.{name}"] = worst
         rows.append((title, f"{worst:.1%}", f"{compounds} compounds, true rate {rate:.1%}"))

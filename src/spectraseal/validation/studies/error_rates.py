@@ -39,7 +39,7 @@ from spectraseal.validation.studies.thresholds import HeldOutThresholds
 from spectraseal.validation.suite.findings import Findings, Inputs, Value
 from spectraseal.validation.suite.materials import Materials
 from spectraseal.validation.tally import Dealt, Design, Tally
-from spectraseal.validation.targets import Scored, scored
+from spectraseal.validation.targets import Scored
 
 _REFERENCE, _NOISE = 3, 6  # where each part starts in a draw's order
 _SAMPLED = 4  # pairs of each kind that are also compared one at a time, from their spectra
@@ -51,7 +51,7 @@ _HELD_OUT = ", cross-validated by isomer family"
 _PROVISOS = {
     "score-threshold": _HELD_OUT,
     "calibrated": f"{_HELD_OUT}; the test was designed on these data, so the rates may be optimistic",
-    "tolerance": "; the test was designed with part of these data in view, so the rates may be optimistic",
+    "tolerance": "; the test was tuned with these data in view, so the rates may be optimistic",
 }
 
 
@@ -85,7 +85,7 @@ class Trial:
         self._stack = standards.stack(DEFAULT_RANGE, DEFAULT_BOUNDARY)
         series = np.array([member.series for member in standards.members])
         self.one_series = series[:, None] == series  # times from two series cannot be compared
-        self.dealt = [tuple(map(Dealt.of, self.stacks(draw))) for draw in draws]
+        self.dealt = [(Dealt.of(first), Dealt.of(second)) for first, second in map(self.stacks, draws)]
         self._by_time = np.full((len(draws), len(standards), len(standards)), _UNKNOWN, dtype=np.int8)
 
     def stacks(self, draw: Draw) -> tuple[Floats, Floats]:
@@ -114,7 +114,7 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
     stack, rule = standards.stack(DEFAULT_RANGE, DEFAULT_BOUNDARY), RetentionRule(**inputs["retention"])
     orders = (replicate_order(standards.sizes, draw) for draw in range(inputs["draws"]))
     draws = [Draw(order, fit_matrices(deal(stack, order, _NOISE, 3), threshold)) for order in orders]
-    trials = [Trial(standards, Design(*sides, len(draws)), draws, rule) for sides in inputs["designs"]]
+    trials = [Trial(standards, Design(q, r, len(draws)), draws, rule) for q, r in inputs["designs"]]
 
     judge, measured, scores, curves, disagreements = _Judge(materials), [], list[Scored](), [], 0
     for variant in _variants(inputs):
@@ -131,7 +131,7 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
             if variant.default and trial is trials[0] and not variant.settings.agree:
                 curves.append((both[0], alone.trade_off()))
             if trial.design.questioned == trial.design.reference == 1:
-                scores += _scores(basis.label, standards, (alone, timed), inputs["in_view"])
+                scores += _scores(basis.label, standards, alone, timed)
 
     findings = materials.publish(measured, inputs["ships"], scores)
     findings.observed |= _against_published([one for one in measured if not one.retention], trials[0].design)
@@ -227,17 +227,13 @@ def _for_shipping(rates: ErrorRates, variant: Variant) -> ErrorRates:
     return rates.model_copy(update={"data": data, "lapses": rates.lapses[:_LAPSES]})
 
 
-def _scores(test: str, standards: Standards, tallies: tuple[Tally, Tally], in_view: str) -> Iterator[Scored]:
-    families = {one.family for one in standards.members if one.series == in_view}
-    unseen = np.array([one.family not in families for one in standards.members])
+def _scores(test: str, standards: Standards, alone: Tally, timed: Tally) -> Iterator[Scored]:
     for key, title, cells in (
         ("nist-same", "NIST drugs, same compound", standards.same_pairs()),
         ("nist-series", "NIST drugs, same compound in two series", standards.cross_series_pairs()),
         ("nist-different", "NIST drugs, different compounds", standards.different_pairs()),
     ):
-        held_out = cells & np.outer(unseen, unseen) & (key != "nist-series")  # those two were in view
-        parts = ([tally.verdicts_among(part) for tally in tallies] for part in (cells, held_out))
-        yield from scored(key, title, test, next(parts), next(parts))
+        yield Scored.of(key, title, test, alone.verdicts_among(cells), timed.verdicts_among(cells))
 
 
 def _disagreements(trial: Trial, variant: Variant) -> int:

@@ -29,12 +29,12 @@ from spectraseal.validation.standards import Standard, Standards
 from spectraseal.validation.suite.findings import Findings, Inputs
 from spectraseal.validation.suite.materials import Materials
 from spectraseal.validation.tally import Dealt, Design, Tally
-from spectraseal.validation.targets import Scored, scored
+from spectraseal.validation.targets import Scored
 
 Pairs = NDArray[np.bool_]
 
 _DATA = "public raw runs of three instruments, with model-labelled peaks that are mostly not drugs"
-_IN_VIEW = "; the test was designed with part of these runs in view, so the rates may be optimistic"
+_IN_VIEW = "; the test was tuned with these runs in view, so the rates may be optimistic"
 _SAMPLED = 12  # pairs of each verdict that are also compared one at a time
 
 
@@ -71,10 +71,7 @@ class Peaks:
 def run(inputs: Inputs, materials: Materials) -> Findings:
     rule, model = RetentionRule(**inputs["retention"]), published_model(inputs["noise_model"])
     taken = {scans: take_peaks(materials.runs, Extraction(scans), inputs) for scans in ("fit", "apex")}
-    rows, unseen = (
-        _rows(taken["fit"], inputs["strong"]),
-        _both([not _was_in_view(one) for one in labelled_peaks()]),
-    )
+    rows, together = _rows(taken["fit"], inputs["strong"]), taken["fit"].alike("dataset")
     measured, scores, disagreements = [], list[Scored](), 0
     balanced = _balanced(taken["fit"], inputs["most_pairs"])
     for done, name in enumerate(TESTS):
@@ -88,15 +85,13 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
         methods = (settings, alone), (settings.model_copy(update={"retention": rule}), timed)
         for method, codes in methods:
             disagreements += _disagreements(peaks, method, noise, codes)
-            among = balanced & peaks.alike("dataset") if method.retention else balanced
+            among = balanced & together if method.retention else balanced
             measured.append(_rates(peaks, method, noise, codes, among))
         test = name + f", {inputs['noise_model']} model" * bool(noise)
-        for key, title, cells in rows:
-            parts = (
-                (_counted(alone[part]), _counted(timed[part & peaks.alike("dataset")]))
-                for part in (cells, cells & unseen)
-            )
-            scores += scored(key, title, test, next(parts), next(parts))
+        scores += (
+            Scored.of(key, title, test, _counted(alone[cells]), _counted(timed[cells & together]))
+            for key, title, cells in rows
+        )
     materials.progress("Comparing raw runs", len(TESTS), len(TESTS))
     findings = materials.publish(measured, inputs["ships"], scores)
     findings.observed["agreement"] = disagreements
@@ -128,25 +123,23 @@ def _rows(peaks: Peaks, limit: int) -> list[tuple[str, str, Pairs]]:
     labels, together, one_compound = peaks.labels, peaks.alike("dataset"), peaks.alike("compound")
     same = one_compound & ~np.eye(len(labels), dtype=bool)
     etizolam, propellant = (
-        same & _both([one.dataset == name for one in labels]) for name in ("etizolam", "propellant")
+        _both([one.dataset == name for one in labels]) for name in ("etizolam", "propellant")
     )
     strong = _both([one.base_abundance >= limit for one in peaks.spectra])
     neighbours = _neighbours([one.compound for one in labels]) & together
     return [
-        ("etizolam", f"Etizolam sequence, same compound, base peak of {limit:,} or more", etizolam & strong),
-        ("etizolam-weak", "Etizolam sequence, same compound, weaker peaks", etizolam & ~strong),
-        ("propellant", "Propellant runs, same compound", propellant),
+        (
+            "etizolam",
+            f"Etizolam sequence, same compound, base peak of {limit:,} or more",
+            same & etizolam & strong,
+        ),
+        ("etizolam-weak", "Etizolam sequence, same compound, weaker peaks", same & etizolam & ~strong),
+        ("propellant", "Propellant runs, same compound", same & propellant),
         ("instruments", "Same alkane on two instruments", same & ~together),
         ("neighbours", "Neighbouring alkanes and siloxanes", neighbours),
+        ("propellant-neighbours", "Of those, the propellant's alkanes", neighbours & propellant),
         ("others", "Raw runs, other different compounds", together & ~one_compound & ~neighbours),
     ]
-
-
-def _was_in_view(label: LabelledPeak) -> bool:
-    """When the constants of `tolerance` were chosen."""
-    if label.dataset == "etizolam":
-        return label.run % 2 == 0 and label.compound != "etizolam"
-    return label.dataset == "runs"
 
 
 def _neighbours(compounds: list[str]) -> Pairs:

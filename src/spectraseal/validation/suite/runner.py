@@ -22,6 +22,7 @@ from spectraseal.validation.studies import (
     homologues,
     library_search,
     min_max,
+    overlaps,
     own_methods,
     principal_component,
     printed,
@@ -52,6 +53,7 @@ PROTOCOLS = (
     "fixed-split",
     "koo",
     "raw-runs",
+    "overlaps",
     "error-rates",
     "own-methods",
 )
@@ -68,6 +70,7 @@ STUDIES: dict[str, Callable[[Inputs, Materials], Findings]] = {
     "own_library": library_search.run_own,
     "error_rates": error_rates.run,
     "raw_runs": raw_runs.run,
+    "overlaps": overlaps.run,
     "coverage": coverage.run,
     "likelihood_ratio": own_methods.run_likelihood,
     "ion_dependence": own_methods.run_dependence,

@@ -84,4 +84,6 @@ def shipped_checks(like: Group, taken: Collection[str]) -> Group:
         for rates in load_shipped().rates
         if rates.taken in taken
     )
-    return like.model_copy(update={"check": tuple(checks)})
+    title = "Sets of figures in which any count, bound or confused pair differs from the shipped file"
+    whole = Expectation(id="shipped", title=title, expected=[])
+    return Group(study=like.study, source=FILE, requirement="rates", needs=like.needs, check=(whole, *checks))
