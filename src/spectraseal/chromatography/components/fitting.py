@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from statistics import median
 
 import numpy as np
 
@@ -39,7 +40,7 @@ def fit_spectrum(traces: Traces, shape: Shape, others: Sequence[Shape]) -> tuple
     background = solution.amounts[:, BASELINE] @ overlap[BASELINE]
     scatter = _scatter(stretch, solution, weights) / traces.smoothing[stretch.rows]
     marks = traces.marks[stretch.rows, PAD + stretch.first : PAD + stretch.stop]
-    lost = (marks == Doubt.DROPPED) @ profile**2 / (profile @ profile)
+    lost = (marks == int(Doubt.DROPPED)) @ profile**2 / (profile @ profile)
     error = np.sqrt(solution.errors**2 * scatter + (_LEAK * foreign) ** 2)
 
     shared = foreign + background > _SHARED * np.maximum(own, traces.noise.threshold)
@@ -51,11 +52,11 @@ def fit_spectrum(traces: Traces, shape: Shape, others: Sequence[Shape]) -> tuple
     abundance = np.where(seen, own, 0)
     mz = _masses(traces, shape, stretch.rows)
     doubt = (
-        Doubt.SHARED * (shared | (astray & (lost == 0)))
-        + Doubt.CLIPPED * ((marks == Doubt.CLIPPED) @ profile > 0.05)
-        + Doubt.DROPPED * (lost > 0.02)
-        + Doubt.WEAK * (seen & ((own < _WEAK * error) | (own < traces.noise.least)))
-        + Doubt.EDGE * (np.abs(mz % 1 - 0.575) < 0.15)
+        int(Doubt.SHARED) * (shared | (astray & (lost == 0)))
+        + int(Doubt.CLIPPED) * ((marks == int(Doubt.CLIPPED)) @ profile > 0.05)
+        + int(Doubt.DROPPED) * (lost > 0.02)
+        + int(Doubt.WEAK) * (seen & ((own < _WEAK * error) | (own < traces.noise.least)))
+        + int(Doubt.EDGE) * (np.abs(mz % 1 - 0.575) < 0.15)
     )
     kept = seen | (shared & (2 * error > traces.noise.least)) | (lost > 0.02)
     height, beside = float(abundance.sum()), float(foreign.sum())
@@ -94,7 +95,7 @@ def _scatter(stretch: Stretch, solution: Solution, weights: Floats) -> Floats:
     squares = (used * weights[:, inside] * (stretch.values - solution.fitted)[:, inside] ** 2).sum(axis=1)
     freedom = np.maximum(used.sum(axis=1) - 1, 0)
     clear = (solution.amounts[:, 0] > 5 * solution.errors) & (freedom > 1)
-    pooled = max(float(np.median(squares[clear] / freedom[clear])), 0.5) if clear.any() else 1.0
+    pooled = max(median((squares[clear] / freedom[clear]).tolist()), 0.5) if clear.any() else 1.0
     scatter: Floats = (squares + _PRIOR_SCANS * pooled) / (freedom + _PRIOR_SCANS)
     return scatter
 

@@ -81,10 +81,11 @@ def _groups(maxima: Maxima) -> Iterator[Ints]:
     order = np.argsort(maxima.centre, kind="stable")
     centre, width, error = maxima.centre[order], maxima.width[order], maxima.error[order]
     clearance = maxima.clearance[order]
-    starts, stops = np.searchsorted(centre, [centre - width / 2, centre + width / 2]).tolist()
+    starts, stops = np.searchsorted(centre, [centre - width / 2, centre + width / 2])
+    seeds = np.flatnonzero((stops - starts > 1) | (clearance >= _LONE_SEED))
     free = np.ones(len(order), dtype=np.bool_)
-    for seed in np.argsort(-clearance, kind="stable").tolist():
-        if not free[seed] or (stops[seed] - starts[seed] < 2 and clearance[seed] < _LONE_SEED):
+    for seed in seeds[np.argsort(-clearance[seeds], kind="stable")].tolist():
+        if not free[seed]:
             continue
         near = slice(starts[seed], stops[seed])
         play = 2.5 * np.sqrt(error[near] ** 2 + error[seed] ** 2) + max(0.2, 0.06 * width[seed])
@@ -100,10 +101,11 @@ def _is_needed(traces: Traces, shape: Shape, known: list[Shape]) -> bool:
     stretch = stretch_around(traces, shape, known, traces.noise.least)
     if len(stretch.rows) < 2:
         return False
-    fit = solve(stretch.terms, stretch.values, weights_for(traces, stretch, stretch.values, _SLACK))
-    scatter = np.sqrt(np.clip(fit.misfit / max(stretch.stop - stretch.first - len(stretch.terms), 1), 1, 9))
+    weights, scans = weights_for(traces, stretch, stretch.values, _SLACK), stretch.stop - stretch.first
+    fit = solve(stretch.terms, stretch.values, weights)
+    scatter = np.sqrt((fit.misfit(stretch.values, weights) / max(scans - len(stretch.terms), 1)).clip(1, 9))
     # Ions of one compound differ a little in shape, so what only the new shape explains must be a fair part of each.
-    rest = solve(stretch.terms[1:], stretch.terms[:1], np.ones((1, stretch.stop - stretch.first))).fitted[0]
+    rest = solve(stretch.terms[1:], stretch.terms[:1], np.ones((1, scans))).fitted[0]
     own, novel = fit.amounts[:, 0], np.abs(stretch.terms[0] - rest).max()
     sound = (
         own * novel > _OWN_SHARE * np.ptp(stretch.values[:, stretch.terms[0] > 0.02], axis=1)
@@ -135,7 +137,9 @@ def _freed(traces: Traces, shape: Shape, others: list[Shape]) -> Shape | None:
         return None
     overlap = stretch.terms[1:-2] @ stretch.terms[0] / (stretch.terms[0] @ stretch.terms[0])
     foreign = fit.amounts[clear, 1:-2] @ overlap / own[clear]
-    scatter = np.sqrt(np.maximum(fit.misfit[clear] / (stretch.stop - stretch.first), 1))
+    scatter = np.sqrt(
+        np.maximum(fit.misfit(stretch.values, weights)[clear] / (stretch.stop - stretch.first), 1)
+    )
     error = fit.errors[clear] * scatter / own[clear]
     error = np.sqrt(error**2 + _ION_PLAY**2)
     lowest = weighted_quantile(foreign + error, 1 / error**2, _PURE_SHARE)

@@ -32,7 +32,11 @@ class Solution(NamedTuple):
     amounts: Floats  # ions × terms
     errors: Floats  # of the first term, as the weights imply
     fitted: Floats
-    misfit: Floats  # for each ion, the weighted sum of squares
+
+    def misfit(self, values: Floats, weights: Floats) -> Floats:
+        """For each ion, the weighted sum of squares."""
+        squares: Floats = (weights * (values - self.fitted) ** 2).sum(axis=1)
+        return squares
 
 
 def stretch_around(traces: Traces, shape: Shape, others: Sequence[Shape], least: float) -> Stretch:
@@ -47,7 +51,7 @@ def stretch_around(traces: Traces, shape: Shape, others: Sequence[Shape], least:
     near = [(other, values) for other, values in near if values.max() * other.height > 0.002 * shape.height]
     ramp = np.arange(stop - first) / (stop - first - 1)
     terms = np.array([shape.over(first, stop), *(values for _, values in near), 1 - ramp, ramp])
-    rows = np.flatnonzero(traces.window(*top).max(axis=1) > least)
+    rows = np.flatnonzero(traces.window(*top).T.copy().max(axis=0) > least)
     measured = traces.marks[rows, PAD + first : PAD + stop] == 0
     values = traces.window(first, stop)[rows]
     return Stretch(first, stop, rows, values, measured, terms, [other for other, _ in near])
@@ -62,35 +66,45 @@ def weights_for(traces: Traces, stretch: Stretch, level: Floats, slack: float) -
 def solve(terms: Floats, values: Floats, weights: Floats, *, positive: bool = False) -> Solution:
     """With `positive`, an ion's most negative term is taken out in turn, until none is left."""
     count = len(terms)
-    normal = (weights @ (terms[:, None] * terms).reshape(count * count, -1).T).reshape(-1, count, count)
-    scale = 1 / np.sqrt(normal.diagonal(axis1=1, axis2=2))
-    normal *= scale[:, :, None] * scale[:, None, :]
-    normal += _RIDGE * np.eye(count)
-    inverse = np.linalg.inv(normal)
-    amounts = (inverse @ ((weights * values) @ terms.T * scale)[:, :, None])[:, :, 0]
-    variance = _drop_negative(amounts, inverse) if positive else inverse[:, 0, 0]
-    amounts *= scale
-    fitted = amounts @ terms
-    return Solution(
-        amounts, np.sqrt(variance) * scale[:, 0], fitted, (weights * (values - fitted) ** 2).sum(axis=1)
+    # For each ion, along the last axis: its normal equations, with their right-hand side as one more row.
+    system = np.empty((count + 1, count, len(values)))
+    system[:count] = ((terms[:, None] * terms).reshape(count * count, -1) @ weights.T).reshape(
+        count, count, -1
     )
+    system[count] = terms @ (weights * values).T
+    for term in range(count):
+        system[term, term] *= 1 + _RIDGE
+    for term in range(count):
+        _sweep(system, term)
+    variance = _drop_negative(system) if positive else system[0, 0]
+    amounts = system[count].T
+    return Solution(amounts, np.sqrt(variance), amounts @ terms)
 
 
-def _drop_negative(amounts: Floats, inverse: Floats) -> Floats:
-    """Hold terms at zero by updating the solution and its inverse. Gives the variance of the first term."""
-    variance = inverse[:, 0, 0].copy()
-    count = amounts.shape[1]
+def _sweep(system: Floats, term: int) -> None:
+    """One step of Gauss-Jordan elimination. After every term's, the system holds the inverse and the solution."""
+    reciprocal = 1 / system[term, term]
+    row, column = system[term] * reciprocal, system[:, term].copy()
+    system -= column[:, None] * row
+    system[term] = -row
+    system[:, term] = column * reciprocal
+    system[term, term] = reciprocal
+
+
+def _drop_negative(system: Floats) -> Floats:
+    """Hold terms at zero by updating the solution and the inverse. Gives the variance of the first term."""
+    count, each = system.shape[1], np.arange(system.shape[2])
+    variance, terms = system[0, 0].copy(), np.arange(count)
     for _ in range(count):
-        ions = np.flatnonzero(amounts.min(axis=1) < 0)
-        if not ions.size:
+        shortfall = system[count] / np.sqrt(system[terms, terms])
+        term = shortfall.argmin(axis=0)
+        negative = shortfall[term, each] < 0
+        if not negative.any():
             break
-        each, part = np.arange(len(ions)), inverse[ions]
-        term = (amounts[ions] / np.sqrt(np.maximum(part.diagonal(axis1=1, axis2=2), 1e-12))).argmin(axis=1)
-        column = part[each, term]
-        share = column / column[each, term, None]
-        amounts[ions] -= share * amounts[ions, term, None]
-        part -= share[:, :, None] * column[:, None, :]
-        amounts[ions, term] = part[each, term] = part[each, :, term] = 0
-        inverse[ions] = part
-        variance[ions] = np.where(part[:, 0, 0] > 0, part[:, 0, 0], variance[ions])
+        column = system[:, term, each]
+        system -= column[:, None] * (column[:count] * (negative / column[term, each]))
+        ions, held = each[negative], term[negative]
+        system[:, held, ions] = system[held, :, ions] = 0
+        system[held, held, ions] = 1
+        variance = np.where(system[count, 0] != 0, system[0, 0], variance)
     return variance

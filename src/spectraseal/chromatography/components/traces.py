@@ -97,7 +97,7 @@ def near_signal(flat: Floats, reach: int) -> Ints:
 
 
 def weighted_quantile(values: Floats, weights: Floats, share: float = 0.5) -> float:
-    order = np.argsort(values, kind="stable")
+    order = np.argsort(values)
     total = np.cumsum(weights[order])
     return float(values[order[np.searchsorted(total, total[-1] * share)]])
 
