@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from spectraseal.api._names.runs import *  # noqa: F403
     from spectraseal.api._names.sequences import *  # noqa: F403
     from spectraseal.api._names.validation import *  # noqa: F403
+    from spectraseal.api._names.viewing import *  # noqa: F403
 else:
     import importlib
     import re

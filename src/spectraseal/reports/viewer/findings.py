@@ -1,0 +1,101 @@
+"""Findings and comparisons, in the engine's numbers and the report's words."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+import numpy as np
+
+from spectraseal.methods.base import Outcome
+from spectraseal.methods.comparison import Comparison, SideSummary
+from spectraseal.methods.settings import Choice, Settings
+from spectraseal.methods.survey.results import Finding
+from spectraseal.reports.findings.applied import title_of
+from spectraseal.reports.findings.limits import comparison_limits, finding_limits
+from spectraseal.reports.viewer.page import Json, table_json
+from spectraseal.reports.viewer.runs import rounded
+from spectraseal.spectra.nominal import nominal_mz
+from spectraseal.spectra.spectrum import Spectrum
+
+_TRACED = 3  # of a standard's ions, where nothing was found at its time
+
+
+def surveyed(finding: Finding, settings: Settings, standard: Spectrum | None = None) -> Json:
+    largest = nominal_mz(standard.mz[np.argsort(-standard.abundance)[:_TRACED]]).tolist() if standard else []
+    return {
+        "standard": finding.compound,
+        "result": finding.result,
+        "reason": finding.reason,
+        "time": finding.expected_time,
+        "component": finding.component and finding.component - 1,
+        "ions": largest,
+        "limit": finding.limit_counts,
+        "comparison": finding.comparison and _comparison(finding.comparison, settings),
+        "limits": finding_limits(finding),
+        "candidates": [],
+    }
+
+
+def compared(
+    result: Comparison,
+    settings: Settings,
+    standard: str,
+    *,
+    time: float | None = None,
+    component: int | None = None,
+    candidates: Sequence[tuple[str, float]] = (),
+) -> Json:
+    """Of a peak or a spectrum that the analyst picked."""
+    return {
+        "standard": standard,
+        "result": result.verdict,
+        "reason": result.reason,
+        "time": time,
+        "component": component,
+        "ions": [],
+        "comparison": _comparison(result, settings),
+        "limits": comparison_limits(result),
+        "candidates": [(name, f"{score:.3f}") for name, score in candidates],
+    }
+
+
+def _comparison(result: Comparison, settings: Settings) -> Json:
+    check = result.retention
+    outcomes = zip(settings.choices, (result.deciding, *result.supporting), strict=True)
+    return {
+        "questioned": _side(result.questioned),
+        "reference": _side(result.reference),
+        "differing": result.discriminating_mz,
+        "retention": check
+        and {
+            "text": check.text,
+            "window": check.window,
+            "reference": check.reference,
+            "measured": check.questioned,
+            "corrected": check.questioned
+            and check.questioned - (check.drift or 0) - (check.amount_shift or 0),
+        },
+        "tests": [_test(choice, outcome) for choice, outcome in outcomes],
+    }
+
+
+def _side(side: SideSummary) -> Json:
+    abundance = np.array(side.abundance)
+    return {
+        "mz": side.mz,
+        "abundance": rounded(abundance, 7),
+        "percent": rounded(100 * abundance / abundance.max(), 4),
+    }
+
+
+def _test(choice: Choice, outcome: Outcome) -> Json:
+    test, parameters = choice.resolve()
+    explanation = test.explain(outcome, parameters)
+    title = title_of(test)
+    return {
+        "name": f"The {test.name} test",
+        "title": f"{title[:1].upper()}{title[1:]}: {outcome.verdict}",
+        "facts": [("Rule", explanation.setting), ("Reason", outcome.reason), *explanation.facts],
+        "meaning": explanation.meaning,
+        "plots": [asdict(plot) for plot in explanation.plots],
+        "tables": [table_json(table) for table in explanation.tables],
+    }

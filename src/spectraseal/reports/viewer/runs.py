@@ -1,0 +1,139 @@
+"""A run's components, with all that the page draws of each."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from spectraseal.chromatography.components.component import Component
+from spectraseal.chromatography.components.finding import find_components
+from spectraseal.chromatography.ion_traces import ion_traces
+from spectraseal.chromatography.run import Run
+from spectraseal.errors import RefusedError
+from spectraseal.methods.settings import Settings
+from spectraseal.methods.survey.results import ListedComponent, Survey
+from spectraseal.methods.survey.surveying import survey_run
+from spectraseal.reports.viewer.page import Json, Page
+from spectraseal.reports.wording import Facts, brief, percent
+from spectraseal.spectra.nominal import nominal_mz
+from spectraseal.spectra.spectrum import Doubt, Floats
+
+_TRACED = 4  # a component's largest ions
+_TRACED_SHARED = 2  # and the largest that it shares with a neighbour
+_MARGIN = 4  # scans either side of the fitted shape
+_DOUBTED = Doubt.SHARED | Doubt.CLIPPED | Doubt.DROPPED
+
+
+class Shown(NamedTuple):
+    """A run under its name, with the SHA-256 of its data file."""
+
+    label: str
+    digest: str
+    run: Run
+
+
+def detail_of(
+    page: Page,
+    shown: Shown | None,
+    survey: Survey | None = None,
+    *,
+    findings: Sequence[Json] = (),
+    blanks: Sequence[Shown] = (),
+    standards: Sequence[Shown] = (),
+    facts: Facts | None = None,
+) -> Json:
+    """With no `survey`, the run's components are listed with nothing said of them."""
+    detail: Json = {"run": None, "overlays": [], "components": [], "findings": findings, "facts": facts or []}
+    if shown is None:
+        return detail
+    listed = (survey or survey_run(shown.run, [], Settings())).components
+    components = find_components(shown.run)
+    if len(listed) != len(components):
+        raise RefusedError(
+            f"The survey of {shown.label} does not follow from its run. Next: spectraseal replay"
+        )
+    detected = {one["standard"] for one in findings if one["result"] == "detected"}
+    by_weight = sorted(range(len(listed)), key=lambda n: (not listed[n].explained, -listed[n].height))
+    laid = (*(("blank", one) for one in blanks), *(("standard", one) for one in standards))
+    return detail | {
+        "run": page.keep_run(shown.digest, shown.run),
+        "overlays": [
+            {"kind": kind, "label": one.label, "run": page.keep_run(one.digest, one.run)}
+            for kind, one in laid
+        ],
+        "components": [
+            _component(shown.run, *pair, detected) for pair in zip(listed, components, strict=True)
+        ],
+        "labelled": by_weight,
+        "largest": max(
+            by_weight, key=lambda n: (not listed[n].internal_standard, listed[n].area), default=None
+        ),
+    }
+
+
+def component_at(run: Run, time: float | None) -> int | None:
+    """The place of the component whose top holds `time`."""
+    if time is None:
+        return None
+    near = [
+        (abs(one.time - time), n)
+        for n, one in enumerate(find_components(run))
+        if abs(one.time - time) < one.fit.width / 2
+    ]
+    return min(near)[1] if near else None
+
+
+def rounded(values: Floats | Sequence[float], digits: int = 5) -> list[float]:
+    return [float(f"{value:.{digits}g}") for value in values]
+
+
+def _component(run: Run, listed: ListedComponent, component: Component, detected: set[str]) -> Json:
+    names = [brief(name, 24) + "?" * (name not in detected) for name in listed.standards]
+    names += ["internal standard"] * listed.internal_standard
+    flags = (("in blank", listed.in_blank), ("bleed", listed.bleed), ("saturated", listed.saturated))
+    marks = [*names, *(word for word, holds in flags if holds and not listed.internal_standard)]
+    time, share = f"{listed.retention_time:.3f}", percent(listed.area_percent / 100)
+    spectrum, doubtful = component.spectrum, nominal_mz(component.fit.doubtful(_DOUBTED))
+    return {
+        "time": listed.retention_time,
+        "label": ", ".join(names) or f"{listed.retention_time:.2f}",
+        "named": bool(names),
+        "cells": [time, share, f"{listed.signal_to_noise:,.0f}", ", ".join(marks)],
+        "facts": [
+            ("Area", f"{listed.area:,.0f}, which is {share} of the run"),
+            ("Width at half height", f"{listed.width:.3f} min"),
+            ("Purity", percent(listed.purity) + ", parted from a neighbour" * listed.deconvolved),
+            ("Shape taken from", "m/z " + ", ".join(map(str, component.model_ions[:8]))),
+        ],
+        "candidates": [(one.name, f"{one.score:.3f}") for one in listed.candidates],
+        "spectrum": {
+            "mz": nominal_mz(spectrum.mz).tolist(),
+            "abundance": rounded(spectrum.abundance),
+            "doubtful": doubtful.tolist(),
+        },
+        **_against_shape(run, component),
+    }
+
+
+def _against_shape(run: Run, component: Component) -> Json:
+    """Each ion above its lowest value here, over its fitted height. A pure peak's ions all lie on the shape."""
+    ions, column = np.unique(nominal_mz(component.spectrum.mz), return_inverse=True)
+    heights = np.bincount(column, weights=component.spectrum.abundance)
+    shared = np.isin(ions, nominal_mz(component.fit.doubtful(Doubt.SHARED)))
+    largest, rest = np.split(np.argsort(-heights, kind="stable"), [_TRACED])
+    chosen = [*largest, *rest[shared[rest]][:_TRACED_SHARED]]
+    start, stop = component.first_scan, component.first_scan + len(component.shape)
+    first, last = max(start - _MARGIN, 0), min(stop + _MARGIN, len(run)) - 1
+    traces = ion_traces(run, first, last, ions)[1]
+    return {
+        "times": np.round(run.times[first : last + 1], 4).tolist(),
+        "shape": np.round(np.pad(component.shape, (start - first, last + 1 - stop)), 3).tolist(),
+        "traces": [
+            {
+                "mz": int(ions[ion]),
+                "values": np.round((traces[:, ion] - traces[:, ion].min()) / heights[ion], 3).tolist(),
+                "shared": bool(shared[ion]),
+            }
+            for ion in chosen
+        ],
+    }

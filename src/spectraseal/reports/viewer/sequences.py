@@ -1,0 +1,131 @@
+"""A sequence's page: every injection in order, and what needs attention first."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.sequences.views import SequenceRun, SequenceView
+from spectraseal.methods.base import Note, Table
+from spectraseal.methods.wording import count
+from spectraseal.progress import Progress, silent
+from spectraseal.reports.viewer import evidence as from_evidence
+from spectraseal.reports.viewer.cases import (
+    SIMULATED,
+    case_json,
+    conclusions_of,
+    lab_table,
+    records_table,
+    review_json,
+)
+from spectraseal.reports.viewer.findings import surveyed
+from spectraseal.reports.viewer.page import NOT_ON_RECORD, Json, Page, Panel, notes_json
+from spectraseal.reports.viewer.runs import detail_of
+from spectraseal.reports.wording import Facts
+
+
+def sequence_page(
+    name: str, view: SequenceView, governances: dict[str, Governance], progress: Progress = silent
+) -> Page:
+    """`governances` has the lab as loaded with each of the view's cases. A checked folder has none."""
+    marks = [NOT_ON_RECORD] * (view.id is None) + [SIMULATED] * any(
+        one.simulated for one in view.cases.values()
+    )
+    page = Page(f"Sequence {name}", "sequence", marks=marks)
+    by_file = {run.file: run for run in view.runs}
+    for done, run in enumerate(view.runs, 1):
+        panel = _panel(view, run)
+        page.add(panel, _detail(page, view, run, by_file.get(run.blank or "")))
+        if run.role == "control" and not run.survey:
+            panel.findings = [{"standard": one, "result": result} for one, result in run.results.items()]
+        progress("Drawing runs", done, len(view.runs))
+    for case in view.cases.values():
+        own = [(n, run.item) for n, run in enumerate(view.runs) if run.case.lower() == case.id.lower()]
+        panels = {item: [n for n, other in own if other == item] for item in case.items}
+        page.cases.append(case_json(governances[case.id], case, panels))
+    waiting = any(case.status == "signed" for case in view.cases.values())
+    page.sequence = {
+        "facts": _facts(view),
+        "attention": list(_attention(view)),
+        "review": view.code and review_json(view.code, f"sequence review {view.id}" if waiting else None),
+    }
+    page.sources += [lab_table(lab) for lab in list(governances.values())[:1]]
+    if view.records:
+        rows = tuple((str(seq), digest) for seq, digest in view.records.items())
+        page.sources.append(Table("Records of the sequence", ("Record", "SHA-256"), rows))
+    page.sources += map(records_table, view.cases.values())
+    page.sources.append(from_evidence.files_table(run.evidence for run in view.runs if run.evidence))
+    return page
+
+
+def _panel(view: SequenceView, run: SequenceRun) -> Panel:
+    names = [name.lower() for name in view.cases]
+    place = names.index(run.case.lower()) if run.case.lower() in names else None
+    notes = [Note(code=one.code, text=one.text) for one in view.problems if one.file == run.file]
+    notes += (hold for hold in run.holds if hold.code not in {note.code for note in notes})
+    conclusions = []
+    if place is not None and run.role == "sample":
+        name, case = list(view.cases.items())[place]
+        notes += (one for one in view.cautions[name] if one.code not in {note.code for note in run.holds})
+        conclusions = conclusions_of(case, run.item)
+    return Panel(
+        name=run.file,
+        role=run.role.replace("-", " "),
+        subject=f"{run.case} item {run.item}" if run.case else ", ".join(run.compounds),
+        description=run.description,
+        acquired=from_evidence.acquired(run.acquired),
+        is_sample=run.role == "sample",
+        case=place,
+        cautions=notes_json(notes),
+        conclusions=conclusions,
+    )
+
+
+def _detail(page: Page, view: SequenceView, run: SequenceRun, blank: SequenceRun | None) -> Json:
+    standards = from_evidence.nearest_in_size(run.references, run.survey)
+    findings = [
+        surveyed(one, view.settings, from_evidence.spectrum_of(standards.get(one.compound), view.reader))
+        | {key: said[key] for key in ("result", "reason")}
+        for one, said in zip(
+            run.survey.findings if run.survey else (), run.to_json()["findings"], strict=False
+        )
+    ]
+    before = from_evidence.shown_run(blank and blank.evidence, view.reader, "Blank")
+    facts = (("Sample name", run.sample), ("Vial", run.vial), ("Set aside", run.reason))
+    return detail_of(
+        page,
+        from_evidence.shown_run(run.evidence, view.reader),
+        run.survey,
+        findings=findings,
+        blanks=[before] if before else [],
+        standards=from_evidence.standard_runs(standards, view.reader),
+        facts=[fact for fact in facts if fact[1]],
+    )
+
+
+def _facts(view: SequenceView) -> Facts:
+    roles = Counter(run.role for run in view.runs)
+    tunes = ", ".join(from_evidence.acquired(tune.at) for tune in view.tunes)
+    facts = [
+        ("Injections", ", ".join(count(number, role) for role, number in roles.items())),
+        ("Instrument", view.instrument or ""),
+        ("Method", view.method or f"{view.settings.deciding.test}, with no approval"),
+        ("Tune", tunes or "none recorded"),
+    ]
+    return [fact for fact in facts if fact[1]]
+
+
+def _attention(view: SequenceView) -> Iterator[Json]:
+    """Failures that hold samples, then the other problems, the cases' cautions, and undecided findings."""
+    places = {run.file: n for n, run in enumerate(view.runs)}
+    for problem in sorted(view.problems, key=lambda one: not one.holds):
+        yield {"code": problem.code, "text": problem.text, "panel": places.get(problem.file)}
+    for name, cautions in view.cautions.items():
+        samples = (n for n, run in enumerate(view.runs) if run.case.lower() == name.lower())
+        first = next(samples, None)
+        yield from (
+            {"code": one.code, "text": f"Case {name}: {one.text}", "panel": first} for one in cautions
+        )
+    for n, run in enumerate(view.runs):
+        for finding in run.survey.findings if run.survey and run.role == "sample" and not run.holds else ():
+            if finding.result == "inconclusive":
+                yield {"code": "inconclusive", "text": f"{finding.compound}: {finding.reason}", "panel": n}
