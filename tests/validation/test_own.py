@@ -11,6 +11,7 @@ from spectraseal.methods.error_rates import Criteria, shortfalls
 from spectraseal.methods.noise.model import published_model
 from spectraseal.methods.retention import RetentionRule
 from spectraseal.methods.settings import Settings, basis_of, choose
+from spectraseal.methods.tolerance.fit import fit_tolerance
 from spectraseal.spectra.acquisition import Acquisition
 from spectraseal.validation.bounds import pair_rate, units_for
 from spectraseal.validation.draws import replicate_order
@@ -50,6 +51,8 @@ def untidy():
         Settings(),
         Settings(retention=RetentionRule()),
         Settings(deciding=choose("calibrated")),
+        Settings(deciding=choose("tolerance"), retention=RetentionRule()),
+        Settings(supporting=(choose("minmax"),), agree=True),
         Settings(deciding=choose("minmax"), supporting=(choose("pca"),)),
     ],
 )
@@ -134,3 +137,11 @@ def test_a_compound_in_two_series_is_counted_apart_and_the_test_is_told():
         groups["C10"][:3], groups["C10 again"][3:], Settings(deciding=choose("calibrated")), same_series=False
     )
     assert rates["calibrated"].cross_series_inconclusive.events == 6 * (told.verdict == "inconclusive")
+
+
+def test_tolerances_are_never_validated_on_the_injections_that_they_were_fitted_to():
+    groups = alkanes(range(10, 22), injections=3)
+    fitted = Settings(deciding=fit_tolerance(groups, "own", Settings(deciding=choose("tolerance"))).choice)
+    with pytest.raises(RefusedError, match="fitted to some of these injections"):
+        study(groups, fitted, design=(1, 1, 9))
+    assert study(alkanes(base_peak=90_000), fitted, design=(1, 1, 99)).draws == 1

@@ -243,3 +243,17 @@ def test_public_rates_under_the_study_s_own_noise_models_are_quoted_for_no_lab_s
     method = lab.named(MethodDefined, "routine").hash
     model = published_model("alkanes").model_copy(update={"origin": "fitted"})
     assert quote_of(Use(basis_of(Settings(), model), method, "GCMS-1", None, (3, 3), "exported"), lab) is None
+
+
+def test_a_deconvolved_spectrum_gets_the_rates_of_such_spectra_and_the_lab_s_failure_stays_in_sight(bench):
+    use_method(bench, TOLERANCE)
+    validate(
+        bench,
+        criteria=EASY.model_copy(update={"compounds": 9}),
+        questioned_injections=1,
+        reference_injections=1,
+    )
+    quote = public(bench, TOLERANCE, taken="deconvolved", simulated=True)
+    assert [rates.taken for rates in (quote.rates, *quote.beside)] == ["deconvolved", "fit", "exported"]
+    assert "constructed" in quote.rates.data
+    assert [note.code for note in quote.caveats] == ["other-study-failed"]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from spectraseal.errors import InputError, RefusedError
 from spectraseal.methods.error_rates import ErrorRates
 from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.pairs import Codes, judge_sides
+from spectraseal.methods.series import apart
 from spectraseal.methods.settings import Settings, basis_of
 from spectraseal.methods.sides import bin_injections, peak_bytes, scanned_range
 from spectraseal.methods.tolerance.fit import was_fitted_to
@@ -114,17 +114,39 @@ def _draws(standards: Standards, design: Design, seed: int) -> Iterator[tuple[Si
 def _verdicts(
     questioned: Sides, reference: Sides, standards: Standards, settings: Settings, given: dict[str, Any]
 ) -> Codes:
-    """Sides are of other series where the lab names two. Otherwise their files must tell."""
-    series = np.array([one.series for one in standards.members])
-    first, second = series[questioned.standard], series[reference.standard]
-    verdicts = np.empty((len(first), len(second)), dtype=np.int8)
-    for one, other in product(np.unique(series), repeat=2):
-        rows, columns = np.flatnonzero(first == one), np.flatnonzero(second == other)
-        verdicts[np.ix_(rows, columns)] = judge_sides(
-            [questioned.spectra[i] for i in rows],
-            [reference.spectra[j] for j in columns],
-            settings,
-            same_series=False if one and other and one != other else None,
-            **given,
-        )
+    """Two sides are of other series where the lab names two, or where a break parts their times.
+
+    That is settled here pair by pair, so that the standards of many days still go to the test in two blocks.
+    """
+    first, second = (
+        [
+            (standards.members[number].series, _times(side))
+            for number, side in zip(sides.standard, sides.spectra, strict=True)
+        ]
+        for sides in (questioned, reference)
+    )
+    other = np.array([[_other_series(*one, *another) for another in second] for one in first])
+    undated = [
+        [[_undated(one) for one in side] for side in sides.spectra] for sides in (questioned, reference)
+    ]
+    verdicts = np.empty(other.shape, dtype=np.int8)
+    for cells, stated in ((~other, None), (other, False)):
+        if cells.any():
+            verdicts[cells] = judge_sides(undated[0], undated[1], settings, same_series=stated, **given)[
+                cells
+            ]
     return verdicts
+
+
+def _times(side: list[Spectrum]) -> set[str]:
+    return {when for spectrum in side if (when := spectrum.acquisition.acquired)}
+
+
+def _other_series(name: str, times: set[str], other_name: str, other_times: set[str]) -> bool:
+    return bool(name and other_name and name != other_name) or bool(
+        times and other_times and apart(times, other_times)
+    )
+
+
+def _undated(spectrum: Spectrum) -> Spectrum:
+    return replace(spectrum, acquisition=replace(spectrum.acquisition, acquired=None))
