@@ -116,7 +116,8 @@ def _show_rates(study: "StudyView") -> None:
     facts(("Caution", note.text) for note in study.caveats)
 
 
-def _finish(session: "Session", entry: "Entry[ValidationRecorded]") -> None:
+def show_study(session: "Session", entry: "Entry[ValidationRecorded]") -> "StudyView":
+    """Print a study that was just recorded, and exit with 1 if it missed its criteria."""
     from spectraseal.api._studies import read_studies
 
     recorded(session, entry)
@@ -125,7 +126,11 @@ def _finish(session: "Session", entry: "Entry[ValidationRecorded]") -> None:
     if study.shortfalls:
         next_step("find the cause, and plan a new study. This one stays in the record")
         raise typer.Exit(1)
-    if study.awaits_approval:
+    return study
+
+
+def _finish(session: "Session", entry: "Entry[ValidationRecorded]") -> None:
+    if (study := show_study(session, entry)).awaits_approval:
         next_step(f"spectraseal method approve {study.method}")
 
 
