@@ -3,12 +3,16 @@ from dataclasses import replace
 
 import pytest
 
+from spectraseal import api
 from spectraseal.casework.cases import steps as cases
 from spectraseal.casework.lab import Lab
 from spectraseal.reports.court.report import issue_report
 from spectraseal.reports.findings.frame import Document
+from spectraseal.validation.practice.instrument import library_of
+from tests.casework.bench import PASSPHRASE
 from tests.casework.conftest import _equipped, bench  # noqa: F401
-from tests.reports.labs import validate
+from tests.casework.sequences import nights
+from tests.reports.labs import finish, validate
 from tests.reports.pages import small_document
 
 
@@ -35,6 +39,47 @@ def reported(_reported, tmp_path):
     location = shutil.copytree(made.location, tmp_path / "reported")
     with Lab(location) as lab:
         yield replace(made, location=str(location), folder=tmp_path, lab=lab, sessions={}), report
+
+
+@pytest.fixture(scope="session")
+def _certified(_equipped, tmp_path_factory):  # noqa: F811
+    folder = tmp_path_factory.mktemp("certified")
+    location = shutil.copytree(_equipped.location, folder / "lab")
+    a, e, other, blank, sample = nights.A, nights.E, nights.OTHER, nights.blank, nights.sample
+    vials = [
+        *(blank(), nights.standard(), nights.standard(e), nights.control()),
+        *(blank(), sample("K/1", nights.scaled(a, 0.3), e, other)),
+        *(blank(), sample("K/1", other, item="2", description="Simulated paper")),
+        *(blank(nights.scaled(a, 0.1)), sample("K/2", a)),
+        nights.control(),
+    ]
+    with Lab(location) as lab:
+        made = replace(_equipped, location=str(location), folder=folder, lab=lab, sessions={})
+        nights.equip(made, standards=(a.name, e.name))
+        (folder / "library.msp").write_bytes(library_of([a, e, other]))
+        api.add_library(made["qm"], "own", folder / "library.msp")
+        api.approve(made["qm"], "library", "own")
+        nights.enter(made, nights.write_night(folder / "night", vials))
+        weight, units = api.weight_of("1.200", "0.004"), api.Units(received=10, tested=1)
+        api.record_measurement(made["analyst"], "K/1", item="1", weight=weight, units=units)
+        api.conclude(made["analyst"], "K/1", as_found=True)
+        finish(made, "K/1")
+        return made, api.issue_certificate(made["analyst"], "K/1")
+
+
+@pytest.fixture
+def certified(_certified, tmp_path, monkeypatch):
+    """A lab that has entered a sequence, and the certificate of its case K/1.
+
+    Item 1 of K/1 holds both standards and another compound, and item 2 neither. K/2 follows a dirty blank.
+    """
+    made, certificate = _certified
+    location = shutil.copytree(made.location, tmp_path / "certified")
+    monkeypatch.setenv("SPECTRASEAL_LAB", str(location))
+    monkeypatch.setenv("SPECTRASEAL_PASSPHRASE", PASSPHRASE)
+    monkeypatch.chdir(tmp_path)
+    with Lab(location) as lab:
+        yield replace(made, location=str(location), folder=tmp_path, lab=lab, sessions={}), certificate
 
 
 @pytest.fixture

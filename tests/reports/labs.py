@@ -23,4 +23,4 @@ def use_method(bench, settings):
 
 def finish(bench, case="C-1", signer="analyst", **signing):
     cases.sign_case(bench[signer], case, **signing)
-    cases.review_case(bench["reviewer"], case, approve=True)
+    cases.review_case(bench["reviewer"], case, approve=True, code=bench.state(case).code)

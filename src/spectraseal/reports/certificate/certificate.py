@@ -55,7 +55,8 @@ def render_certificate(dossier: Dossier, *, paper: Paper | None = None) -> Docum
     contents = Contents(dossier, view["results"], view["rates"])
     view |= {"certificate": contents, "particulars": Particulars(dossier, view["results"])}
     overrides, attachments = overrides_of(dossier.lab, dossier.governance.profile), attachments_of(dossier)
-    for layout in ("plain", "tight"):
+    brief = len(contents.rows) == 1 and not (contents.warnings or contents.amendment or view["simulated"])
+    for layout in ("plain" if brief else "snug", "tight"):
         made = typeset(
             "certificate.html",
             view | {"layout": layout},

@@ -18,7 +18,7 @@ from spectraseal.reports.findings.result import Result, subject_of
 from spectraseal.reports.findings.signers import Signer, performed_by, signers
 from spectraseal.reports.findings.standards import standards
 from spectraseal.reports.findings.surveyed import set_aside
-from spectraseal.reports.wording import Facts, listed, sentence, versioned, when
+from spectraseal.reports.wording import FROM_CUSTOMER, Facts, listed, sentence, versioned, when
 from spectraseal.search.options import SearchOptions
 
 
@@ -59,6 +59,7 @@ class Particulars:
             ("Case", case.id + ("" if issuance else f", at the review code {case.code}")),
             ("Customer †", case.customer),
             ("Request †", case.request),
+            ("†", FROM_CUSTOMER.removeprefix("† ")),
             ("Dates", sentence("; ".join(filter(None, dates)))),
         ]
         return [fact for fact in facts if fact[1]]

@@ -54,6 +54,7 @@ def _body(view: Mapping[str, Any]) -> Iterator[str]:
         *particulars.rejected,
         *particulars.techniques,
         *particulars.items,
+        *particulars.case,
         *particulars.revisions,
         *particulars.signatures,
     )

@@ -16,6 +16,7 @@ from spectraseal.reports.findings.limits import limit_figure
 from spectraseal.reports.findings.result import Result, match_of, references_of
 from spectraseal.reports.wording import Facts, brief, items_named, listed, percent, sentence
 
+_HELD = "The run failed a check, so it supports no conclusion."
 _NAMED = 4  # compounds that were not found, in a headline
 
 
@@ -92,7 +93,9 @@ class ItemResult:
         yield self._withheld
         reasons: dict[str, list[str]] = {}
         for one in self._with("inconclusive"):
-            reasons.setdefault(brief(one.found.reason, 400), []).append(one.standard)
+            reasons.setdefault(_HELD if one.found.holds else brief(one.found.reason, 400), []).append(
+                one.standard
+            )
         yield from (f"Inconclusive for {listed(names)}: {reason}" for reason, names in reasons.items())
 
     @property

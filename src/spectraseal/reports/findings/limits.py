@@ -74,7 +74,7 @@ def finding_limits(finding: Finding) -> list[str]:
 def case_limits(lab: Governance, case: Case) -> list[str]:
     """What a case's results do not mean, as page 1 and the certificate say it."""
     found = findings(case)
-    points = list(_meanings(found))
+    points = list(meanings(found))
     concluded = {one.outcome for entry in case.conclusions() for one in entry.body.statements}
     if "inconclusive" in concluded and all(one.result != "inconclusive" for one in found):
         points.append(wording.UNDECIDED)
@@ -84,7 +84,8 @@ def case_limits(lab: Governance, case: Case) -> list[str]:
     return [*points, f"{wording.ONLY_THE_ITEMS} {searched}".strip()]
 
 
-def _meanings(found: list[ItemFinding]) -> Iterable[str]:
+def meanings(found: list[ItemFinding]) -> Iterable[str]:
+    """What each of these findings' words does not mean."""
     surveyed = {one.result for one in found if one.surveyed}
     verdicts = {one.comparison.verdict for one in found if one.comparison and not one.surveyed}
     if "detected" in surveyed:

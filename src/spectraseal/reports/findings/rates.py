@@ -237,6 +237,8 @@ class Rates:
 
         hard = rates.hard_false_association
         relatives = f", and between very similar compounds {often(hard)}" if hard and hard.comparisons else ""
+        for other in self.quote.beside[-1:]:
+            relatives += f"; on {_source_of(other)}, {often(other.false_association)}"
         return (
             f"It missed the difference between two compounds {often(rates.false_association)}{relatives}. "
             f"Comparing a compound with itself, it wrongly found a difference {often(rates.false_exclusion)}. "

@@ -75,7 +75,12 @@ class Surveyed:
         if one.standards:
             results = {result.found.standard: result.found.result for result in self.results}
             names = (brief(name, 24) + "?" * (results.get(name) != "detected") for name in one.standards)
-            return Mark(one.retention_time, one.height, ", ".join(names), "named")
+            return Mark(
+                one.retention_time,
+                one.height,
+                ", ".join(names) + ", under another" * (one.deconvolved and one.purity < 0.5),
+                "named",
+            )
         if one.internal_standard:
             return Mark(one.retention_time, one.height, "internal standard", "named")
         kind: Kind = "background" if one.in_blank or one.bleed else "other"

@@ -87,17 +87,7 @@ def components_svg(
     ):
         _name(canvas, mark, x, y)
     for time, name in absent:
-        x = x_axis.at(time)
-        canvas.stroke([((x, y_axis.end + size * 0.6), (x, y_axis.start))], GREY, 0.5, dash="2 2")
-        half = text_width(name, size) / 2 + 2
-        canvas.label(
-            [
-                (x + shift, y_axis.end + size * row)
-                for row in (0, 1.2, 2.4)
-                for shift in (half * bool(row), -half)
-            ],
-            name,
-        )
+        _expected(canvas, x_axis.at(time), y_axis, name)
     for kind in reversed(_LEGEND):
         _symbols(
             canvas, kind, [(x_axis.at(mark.time), y_axis.start + 5) for mark in marks if mark.kind == kind]
@@ -133,6 +123,15 @@ def _name(canvas: Canvas, mark: Mark, x: float, y: float) -> None:
             canvas.stroke([((x, free[1] + 1.5), (x, y - 1.5))], GREY, 0.3)
         elif named:
             canvas.backed_text(min(max(x, aside), canvas.width - aside), y - 3, mark.label)
+
+
+def _expected(canvas: Canvas, x: float, y_axis: Axis, name: str) -> None:
+    """A dashed line, named at its top, or along it where there is no room."""
+    size, half = canvas.size, text_width(name, canvas.size) / 2 + 2
+    canvas.stroke([((x, y_axis.end + size * 0.6), (x, y_axis.start))], GREY, 0.5, dash="2 2")
+    beside = ((x + shift, y_axis.end + size * row) for row in (1.2, 2.4) for shift in (half, -half))
+    if not canvas.label([(x, y_axis.end), *beside], name):
+        canvas.text(x - 2.5, y_axis.start - size, name, upright=True)
 
 
 def _symbols(canvas: Canvas, kind: Kind, points: Sequence[tuple[float, float]]) -> None:

@@ -21,7 +21,9 @@ from spectraseal.reports.court.summary import Summary
 from spectraseal.reports.findings.finding import Finding
 from spectraseal.reports.findings.frame import Document, frame, made_at, paper_of
 from spectraseal.reports.findings.items import ItemResult
+from spectraseal.reports.findings.limits import meanings
 from spectraseal.reports.findings.rates import Rates, rates_of
+from spectraseal.reports.findings.result import Result
 from spectraseal.reports.findings.surveyed import Surveyed
 from spectraseal.reports.pdf.typesetting import Paper, Typeset, typeset
 from spectraseal.reports.witness.preparation import questions
@@ -51,7 +53,7 @@ def jury_exhibit(
         raise InputError(
             f"Case {dossier.case.id} has no comparison '{analysis}' that stands. It has: {standing}."
         )
-    view |= {"exhibits": [_exhibit(dossier, page) for page in chosen], "does_not_mean": wording.DOES_NOT_MEAN}
+    view |= {"exhibits": [_exhibit(dossier, page) for page in chosen], "meanings": _meanings}
     steps = [0] * len(chosen)
     for _ in _EXHIBIT_SIZES:  # each exhibit shrinks until it is one page
         made = _typeset("exhibit.html", view | {"sizes": [_EXHIBIT_SIZES[s] for s in steps]}, dossier, paper)
@@ -71,6 +73,12 @@ def _exhibit(
         return page, Summary(dossier, [page]), rates_of([page])[0], None
     found = ItemResult(dossier, dossier.case.items[page.body.item], page.results, None)
     return page, Summary(dossier, page.results), rates_of(page.results)[0], found
+
+
+def _meanings(results: list[Result]) -> str:
+    found = [one.found for one in results]
+    matched = any(one.result == "detected" or not one.surveyed for one in found)
+    return " ".join((*meanings(found), *["A spectral match alone is no identification."] * matched))
 
 
 def draft_statement(

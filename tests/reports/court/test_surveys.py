@@ -1,0 +1,81 @@
+"""The full report and the witness's papers, for cases that were surveyed in a sequence."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from spectraseal import api
+from spectraseal.casework.documents.dossier import Dossier
+from spectraseal.reports import wording
+from spectraseal.reports.findings.items import grouped, items_of
+from spectraseal.reports.findings.limits import finding_limits
+from spectraseal.reports.findings.surveyed import NO_CANDIDATE
+from tests.casework.sequences.nights import OTHER
+from tests.reports.pages import pages_of, text_of
+
+FIRST_TEMPLATES = Path(__file__).with_name("first-templates")  # as version 1 shipped them
+
+
+def test_the_analyst_who_is_an_expert_reports_item_by_item_and_testifies(certified):
+    bench, _ = certified
+    api.set_roles(bench["qm"], "analyst", ["analyst", "expert"], "Qualified")
+    analyst = bench["analyst"]
+    pages = pages_of(api.issue_report(analyst, "K/1").pdf)
+    rest = " ".join(pages[1:])
+    for said in (
+        "In the analyst’s opinion, item 1 contains Simulated A and Simulated E.",
+        "Simulated A and Simulated E were not detected in item 2.",
+        "Limits of detection, as a share of each standard’s signal",
+        "signatures in part 8",
+    ):
+        assert said in pages[0]
+    for said in (
+        "W1: the whole run, with a mark under each of its 4 components",
+        "components that no standard explains",
+        NO_CANDIDATE,
+        f"{OTHER.name} (",
+        "would have been seen",
+        "Simulated A passed in injection 4 (before) and 11 (after)",
+        "Demo Supplier, lot L1",
+        "authenticated by Demo Manager",
+        "(unpublished)",
+        "Issued the certificate K/1-C1",
+    ):
+        assert said in rest
+    assert len(pages) <= 9
+
+    supplied = api.Qualifications(qualifications=("MSc",), publications=(), testimony=())
+    statement = text_of(api.sign_statement(analyst, "K/1", supplied).pdf)
+    assert "In my opinion, item 1 contains Simulated A and Simulated E." in statement
+    assert "I ran the comparisons" in statement
+    sheet = text_of(api.preparation_sheet(bench.lab, "K/1").pdf)
+    assert all(
+        said in sheet for said in ("What else is in the item?", "Was the instrument working that day?")
+    )
+    (exhibit,) = pages_of(api.jury_exhibit(bench.lab, "K/1", "w2").pdf)
+    assert "were not detected in item 2" in exhibit
+    assert "Simulated E expected" in exhibit
+    assert not wording.OVERSTATED.search(rest + statement + sheet + exhibit)
+
+
+def test_a_lab_that_copied_the_first_templates_can_still_report(certified):
+    bench, _ = certified
+    api.set_profile(bench["qm"], templates=FIRST_TEMPLATES)
+    front = pages_of(api.issue_report(bench["expert"], "K/1").pdf)[0]
+    assert "item 1 contains Simulated A and Simulated E" in front
+
+
+def test_items_with_one_result_share_a_sentence_and_a_long_list_is_counted(certified):
+    first, second = items_of(Dossier.current(certified[0].lab, "K/1"))
+    twin = replace(first, item=second.item)
+    assert [text for text, _ in grouped([first, twin])] == [
+        "In the analyst’s opinion, items 1 and 2 contain Simulated A and Simulated E."
+    ]
+    absent = [second.concluded.statements[0].model_copy(update={"compound": name}) for name in "PQRST"]
+    many = first.concluded.model_copy(update={"statements": (first.concluded.statements[0], *absent)})
+    assert replace(first, concluded=many).opinion() == (
+        "Item 1 contains Simulated A. The 5 other compounds sought were not detected."
+    )
+    assert replace(first, concluded=None).headline() == "Simulated A and Simulated E were detected in item 1."
+    (limit,) = finding_limits(second.results[0].found.surveyed)
+    assert re.search(r"does not mean absent.*More than [\d.]+% of the standard’s signal", limit)
