@@ -35,7 +35,8 @@ def _too_blunt(found: Differences) -> tuple[str, str] | None:
     if floors.max() > MOST_FLOOR:
         return "weak", (
             f"the {('questioned', 'reference')[floors.argmax()]} spectrum is too weak to decide: ions under "
-            f"{min(floors.max(), 1):.0%} of its base peak would go unseen. {_STRONGER}"
+            f"{min(floors.max(), 1):.0%} of its base peak would go unseen. {_STRONGER}, or export "
+            "the whole spectrum if it was cut"
         )
     if found.ions[0] < LEAST_IONS:
         return "few-ions", (
@@ -80,5 +81,5 @@ def _not_excluded(found: Differences, rule: Rule) -> tuple[str, str]:
         )
     return "between-limits", (
         "not by enough to exclude. One compound can differ this much, and so can two isomers. Check for "
-        "background and overloading, and run both again at like amounts"
+        "co-elution, background and overloading, and run both again at like amounts"
     )

@@ -11,7 +11,7 @@ from spectraseal.spectra.spectrum import Floats, Ints
 
 # With no fit to measure it, an ion at the instrument's threshold is taken to vary by half of itself.
 _COUNTING = 0.25
-_HIGHEST_CUTOFF = 0.1  # of the base peak: a smallest peak above this is no sign of where a list was cut
+_HIGHEST_CUTOFF = 0.1  # of the base peak: a smallest peak above this is no sign of a threshold
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,11 @@ def summarise(stack: Floats, fits: Fits | None, threshold: float) -> Sides:
         raise RefusedError("An injection has no ions in the compared range. Check the files and the range.")
     tops = stack.max(axis=2)
     smallest = np.where(stack > 0, stack, np.inf).min(axis=2)
-    floor = np.maximum(np.where(smallest <= _HIGHEST_CUTOFF * tops, smallest, 0.0), threshold)
+    highest = _HIGHEST_CUTOFF * tops
+    if threshold:
+        floor = np.maximum(np.where(smallest <= highest, smallest, 0.0), threshold)
+    else:  # libraries and papers often list the largest peaks alone
+        floor = np.minimum(smallest, highest)
     variance = _COUNTING * threshold * stack
     doubt = np.zeros(stack.shape, dtype=np.int64)
     fitted = np.zeros(floor.shape, dtype=bool)
