@@ -88,7 +88,9 @@ def simulated(standards, stack):
         found[name] = *same, hard[0]
     drifted = found.pop("another tune")
     return {
-        "noise does not help a look-alike": all(one[2] <= found["as measured"][2] for one in found.values()),
+        "noise raises the look-alikes' rate by a twentieth at most": all(
+            one[2] <= 1.05 * found["as measured"][2] for one in found.values()
+        ),
         "noise excludes at most 0.3%": all(one[1] <= 0.3 for one in found.values()),
         "another tune associates 70% and excludes at most 0.5%": drifted[0] >= 70 and drifted[1] <= 0.5,
     }

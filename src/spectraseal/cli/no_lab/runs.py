@@ -12,6 +12,7 @@ from spectraseal.cli.no_lab import run_views
 from spectraseal.cli.no_lab.compare import NOT_A_RECORD
 from spectraseal.cli.options import method as options
 from spectraseal.cli.options.reading import BackgroundOption, DecimalOption, EncodingOption
+from spectraseal.cli.options.runs import CsvOption, FirstCarbonOption, LadderOption, PlotOption
 from spectraseal.cli.terminal.explanations import require_plot_path, write_plot
 from spectraseal.cli.terminal.output import (
     JsonFlag,
@@ -32,36 +33,20 @@ if TYPE_CHECKING:
 
 app = group()
 
-_CsvOption = Annotated[Path | None, typer.Option("--csv", metavar="FILE.csv", help="Also write the table.")]
-
 
 @app.command("peaks", epilog=example("peaks RUN.D", "peaks RUN.D --ladder ALKANES.D --plot run.svg"))
 def peaks(
     file: Annotated[
         str, typer.Argument(metavar="FILE", help="A run: a .D folder, ANDI, mzML, mzXML or JCAMP-DX.")
     ],
-    ladder: Annotated[
-        str | None,
-        typer.Option(
-            "--ladder",
-            metavar="FILE",
-            help="For retention indices: a run of n-alkanes by the same method, or a CSV of Carbons and Time.",
-        ),
-    ] = None,
-    first_carbon: Annotated[
-        int | None,
-        typer.Option(
-            "--first-carbon", metavar="N", help="The ladder's first alkane, if no molecular ion shows."
-        ),
-    ] = None,
+    ladder: LadderOption = None,
+    first_carbon: FirstCarbonOption = None,
     least: Annotated[
         float,
         typer.Option("--min-sn", metavar="RATIO", min=5, help="List only peaks with this signal-to-noise."),
     ] = 5,
-    plot: Annotated[
-        Path | None, typer.Option("--plot", metavar="FILE.svg", help="Write the chromatogram.")
-    ] = None,
-    csv: _CsvOption = None,
+    plot: PlotOption = None,
+    csv: CsvOption = None,
     encoding: EncodingOption = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -154,7 +139,7 @@ def screen(
         Path | None, typer.Option("--calibration", metavar="FILE.json", help="As for compare.")
     ] = None,
     tolerance: options.ToleranceOption = None,
-    csv: _CsvOption = None,
+    csv: CsvOption = None,
     encoding: EncodingOption = None,
     decimal: DecimalOption = None,
     scans: options.DefaultScansOption = None,

@@ -36,7 +36,7 @@ def _facts(outcome: Outcome, parameters: ToleranceParameters) -> tuple[tuple[str
         f"co-eluting compound (exclusion limit {details['exclusion_limit']:.2f})",
         "Detection limit": f"one ion of {details['detection_limit']:.1f}% of the base peak that the other side "
         "lacks would rule out an association, unless it were in doubt or background",
-        "Smallest ion seen": "{:.2g}% of the questioned base peak, and {:.2g}% of the reference's".format(
+        "Ions seen down to": "{:.2g}% of the questioned base peak, and {:.2g}% of the reference's".format(
             *(min(floor, 99.0) for floor in details["floors"])
         ),
         "Tilt taken out": f"{2 ** details['tilt'] - 1:+.0%} for a doubling of m/z, near m/z 150",

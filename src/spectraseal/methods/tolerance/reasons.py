@@ -72,6 +72,7 @@ def _not_excluded(found: Differences, rule: Rule) -> tuple[str, str]:
             f"it. {_SEPARATE}"
         )
     largest = np.argsort(-found.ratio[0], kind="stable")[:TOP_IONS]
+    largest = largest[found.ratio[0, largest] > rule.parameters.association]
     if (2 * found.noise[0, largest] > found.ratio[0, largest] * found.tolerance[0, largest]).any():
         return "noisy", f"the spectra are noisy enough to differ so. {_STRONGER}, or add replicates"
     if rule.margin not in (IN_COUNTS, SCALED) or abs(found.tilt[0]) > OTHER_TUNE:
