@@ -1,6 +1,6 @@
 """Tamper with a lab, kill its writers, fill its disk and race its writers, at full size. All is seeded.
 
-    python -m benchmarks.log_proof [tamper] [kill] [full] [race] [--database sqlite|postgres] [--count N]
+    python -m benchmarks.log_proof [tamper] [kill] [full] [race] [sequences] [--database sqlite|postgres] [--count N]
 
 PostgreSQL needs SPECTRASEAL_TEST_POSTGRES, as the tests do. `full` is for SQLite: it caps the size of the
 writer's files, or with --small-disk it fills that folder's file system, which should hold 1 to 2 MB.
@@ -23,8 +23,8 @@ from spectraseal.casework.lab import Lab
 from spectraseal.casework.proof.backups import copy_lab
 from spectraseal.casework.proof.whole_lab import verify_lab
 from spectraseal.ledger import keys
-from tests.casework.proof import tampering, writers
-from tests.casework.proof.labs import worked_lab
+from tests.casework.proof import sequence_writers, tampering, writers
+from tests.casework.proof.labs import with_sequence, worked_lab
 from tests.ledger.databases import fresh_location
 
 
@@ -37,13 +37,17 @@ def copy_of(worked, database, folder):
     shutil.rmtree(folder, ignore_errors=True)
 
 
+def lab_in(folder):
+    return with_sequence(worked_lab(folder / "cases"), folder / "routine")
+
+
 def verifies(location):
     with Lab(location) as lab:
         return verify_lab(lab).ok
 
 
 def tamper(worked, folder, options):
-    foreign = tampering.log_of(worked_lab(folder / "foreign").bench.location)
+    foreign = tampering.log_of(lab_in(folder / "foreign").bench.location)
     tried, caught, placed = Counter(), Counter(), Counter()
     for seed in range(options.count or 1000):
         with fresh_location(options.database, folder) as place:
@@ -100,8 +104,19 @@ def race(worked, folder, options):
     return text, {"the writers took turns": changes > 7 or each < 10}
 
 
+def sequences(worked, folder, options):
+    kills = options.count or 30
+    with copy_of(worked, options.database, folder / "entered") as place:
+        undone = sequence_writers.kill_entries(place, folder, kills, seed=1)
+        late = sequence_writers.race_entries(place, folder, different=4, each=2)
+    text = (
+        f"{kills} entries killed: {undone} left nothing, the rest all; of 8 racing, {late} found theirs made"
+    )
+    return text, {"some kills fell inside a sequence's transaction": undone}
+
+
 def main():
-    trials = {trial.__name__: trial for trial in (tamper, kill, full, race)}
+    trials = {trial.__name__: trial for trial in (tamper, kill, full, race, sequences)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("trials", nargs="*", default=list(trials))
     parser.add_argument("--database", choices=("sqlite", "postgres"), default="sqlite")
@@ -115,7 +130,7 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         os.environ.update(SPECTRASEAL_KEYS=str(folder / "keys"), SPECTRASEAL_CACHE=str(folder / "cache"))
-        worked = worked_lab(folder / "worked")
+        worked = lab_in(folder / "worked")
         for trial in options.trials:
             if trial != "full" or options.database == "sqlite":
                 text, held = trials[trial](worked, folder, options)

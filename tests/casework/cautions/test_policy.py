@@ -119,7 +119,7 @@ def test_one_person_alone_draws_a_caution_and_under_policy_needs_a_reason(day):
     assert "self-approved" in day.do(*approve, by="qm").err
     day.analysed("A")
     assert day.codes("A") == ["self-approved"]
-    assert "One person, Demo Manager" in day.warnings()
+    assert "Caution: One person, Demo Manager" in day.cli("verify").out
     day.strict()
     day.do("method", "define", "routine", by="qm")
     assert "--override" in day.do(*approve, by="qm", code=2).err

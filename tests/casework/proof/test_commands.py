@@ -66,7 +66,8 @@ def test_people_over_time(location, cli, monkeypatch, tmp_path):
         return [row["seq"] for row in run(f"audit {filters} --json").json["records"]]
 
     assert listed("--person ana") == [2, 3, 5]
-    assert listed("--case c-2 --kind case.opened") == listed("--flagged") == [5]
+    assert listed("--case c-2 --kind case.opened") == [5]
+    assert listed("--flagged") == [4, 5, 9]  # with the two keys that were recovered
     assert listed("--kind key") == [3, 4, 6, 8]
     assert listed(f"--since {since[:10]} --until 2999-01-01")[-1] == 11
     assert listed("--until 2001-01-01") == []

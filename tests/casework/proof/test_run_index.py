@@ -66,7 +66,7 @@ def test_a_workstation_works_before_and_after_the_owner_migrates(bench, postgres
         with api.Lab(postgres_location) as lab:
             api.rebuild_projections(lab)
         assert schema_of(postgres_location) == "0002"
-        assert reuses_in(bench, address, "C-6") == {"See case C-1.", "See case C-5."}
+        assert reuses_in(bench, address, "C-6") == {"See case C-1, case C-5."}
     finally:
         execute(postgres_location, f"DROP OWNED BY {role}; DROP ROLE {role}")
 

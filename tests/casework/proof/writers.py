@@ -124,8 +124,10 @@ def write_until_full(location, folder, name, size_limit=None):
 
 def race(location, folder, each, writers=8):
     """Gives how often the log passes from one writer to another."""
-    with Lab(location) as lab, lab.store.read() as view:
-        before = view.size()
+    with Lab(location) as lab:
+        lab.session("analyst", PASSPHRASE)  # in a copy, the first signer records that
+        with lab.store.read() as view:
+            before = view.size()
     racing = [Writer(location, f"W{number}", folder, most=each) for number in range(writers)]
     assert all(writer.pipe.poll(None) for writer in racing)
     sent = [writer.sent() for writer in [writer.go() for writer in racing]]

@@ -30,13 +30,12 @@ class Pairing(NamedTuple):
 
 def pairings(case: Case) -> Iterator[Pairing]:
     """Leaves out the samples of a sequence, whose account of every injection has settled the matter."""
-    if not case.active("blank"):
+    if not any(one.role == "blank" for one in case.spectra.values()):
         return
     accounted = {run.spectrum for entry in case.all(InjectionsRecorded) for run in entry.body.runs}
     for sample in case.active("questioned"):
         blanks = [] if sample.id in accounted else case.serving("blank", sample.item, (sample.id,))
-        judged = [Pairing(sample, blank, _fault(sample, blank, case)) for blank in blanks]
-        if judged:
+        if judged := [Pairing(sample, blank, _fault(sample, blank, case)) for blank in blanks]:
             yield max(judged, key=_merit)
 
 
@@ -49,23 +48,18 @@ def _fault(sample: CaseSpectrum, blank: CaseSpectrum, case: Case) -> str | None:
     run, clean = sample.evidence, blank.evidence
     if blank.instrument != sample.instrument:
         return f"was run on another instrument, {blank.instrument}"
-    if run.acquired and clean.acquired and times.surely_before(run.acquired, clean.acquired):
-        return f"was run after the sample, at {times.shown(clean.acquired)}"
-    own = [
-        s
-        for s in case.spectra.values()
-        if s.role == "blank" or (s.role, s.item) == (sample.role, sample.item)
-    ]
+    dated = bool(run.acquired and clean.acquired)
+    if not (dated or _place(clean)):
+        return None
+    if dated and times.surely_before(run.acquired or "", clean.acquired or ""):
+        return f"was run after the sample, at {times.shown(clean.acquired or '')}"
+    own = []
     for other in case.spectra.values():
-        if (
-            other not in own
-            and other.instrument == sample.instrument
-            and _between(clean, other.evidence, run)
-        ):
+        if other.role == "blank" or (other.role, other.item) == (sample.role, sample.item):
+            own.append(other.evidence)
+        elif other.instrument == sample.instrument and _between(clean, other.evidence, run):
             return f"was followed by {other.evidence.label} before the sample was run"
-    return _by_numbers(clean, run, [s.evidence for s in own]) or _by_wait(
-        clean, run, [s.evidence for s in own]
-    )
+    return _by_numbers(clean, run, own) or _by_wait(clean, run, own)
 
 
 def _between(first: Evidence, middle: Evidence, last: Evidence) -> bool:

@@ -35,6 +35,10 @@ class Caution(Note):
     def key(self) -> tuple[str, str]:
         return self.code, self.about
 
+    @property
+    def coded(self) -> str:
+        return f"{self.text} [{self.code}]"
+
     def note(self) -> Note:
         return Note(code=self.code, text=self.text)
 

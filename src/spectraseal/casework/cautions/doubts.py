@@ -46,9 +46,9 @@ def standard_doubts(
             by_name.setdefault(spectrum.standard, []).append(spectrum)
     doubts = []
     for name, spectra in by_name.items():
-        known, doubted = Known(lab, governance, name), dict[str, list[CaseSpectrum]]()
+        known, doubted = _Known(lab, governance, name, reader), dict[str, list[CaseSpectrum]]()
         for spectrum in spectra:
-            if why := known.against(spectrum.evidence, reader):
+            if why := known.against(spectrum.evidence):
                 doubted.setdefault(why, []).append(spectrum)
         for why, group in doubted.items():
             files = ", ".join(one.evidence.label for one in group)
@@ -57,25 +57,26 @@ def standard_doubts(
     return doubts
 
 
-class Known:
+class _Known:
     """What the lab knows under one standard's name."""
 
-    def __init__(self, lab: Lab, governance: Governance, name: str) -> None:
+    def __init__(self, lab: Lab, governance: Governance, name: str, reader: Reader) -> None:
         self._lab, self._governance, self._name = lab, governance, name
         self._keys = aliases(governance, name)
-        self._stored = Reader(lab.file)
-        self._library_names: set[str] = set()
+        self._reader = reader
+        self._stored = reader.once("stored", lambda: Reader(lab.file))
+        self._libraries: list[dict[str, list[int]]] = []
         self._entries = [one for entry in governance.approved(LibraryAdded) for one in self._in(entry.body)]
         self._first = self._first_run()
 
-    def against(self, evidence: Evidence, reader: Reader) -> str | None:
+    def against(self, evidence: Evidence) -> str | None:
         """How that contradicts this spectrum, as the rest of a sentence about it."""
         if other := self._other_name(evidence):
             return f"is called {other} in its own file"
         first = self._first if self._first and self._first.fingerprint != evidence.fingerprint else None
         if not (self._entries or first):
             return None
-        spectrum = reader.spectrum(evidence)
+        spectrum = self._reader.spectrum(evidence)
         if self._entries:
             # An entry that agrees settles it, whatever was once put on record under this name.
             alike = max(likeness(spectrum, entry) for entry in self._entries) >= PLAINLY_OTHER
@@ -86,11 +87,11 @@ class Known:
         return None
 
     def _in(self, library: LibraryAdded) -> Iterator[Spectrum]:
-        held = RegisteredLibrary(library, "approved", self._stored).index()
-        entries = held.entries(np.arange(len(held)))
-        keys = {row: compound_key(entry.name) for row, entry in entries.items()}
-        self._library_names.update(keys.values())
-        return (_spectrum(held, row) for row, key in keys.items() if key in self._keys)
+        held, rows = self._reader.once(
+            ("names", library.file.sha256), lambda: _by_name(library, self._stored)
+        )
+        self._libraries.append(rows)
+        return (_spectrum(held, row) for key in self._keys for row in rows.get(key, ()))
 
     def _first_run(self) -> Evidence | None:
         with self._lab.store.read() as view:
@@ -111,10 +112,17 @@ class Known:
         if not key or any(own in key or key in own for own in self._keys):
             return None
         registered = {compound_key(e.body.compound) for e in self._governance.all(StandardRegistered)}
-        if key in registered | self._library_names:
+        if any(key in names for names in (registered, *self._libraries)):
             return stated
         with self._lab.store.read() as view:
             return stated if index.look_up(view, {standard_mark(key)}) else None
+
+
+def _by_name(library: LibraryAdded, reader: Reader) -> tuple[Index, dict[str, list[int]]]:
+    held, rows = RegisteredLibrary(library, "approved", reader).index(), dict[str, list[int]]()
+    for row, entry in held.entries(np.arange(len(held))).items():
+        rows.setdefault(compound_key(entry.name), []).append(row)
+    return held, rows
 
 
 def _spectrum(library: Index, row: int) -> Spectrum:

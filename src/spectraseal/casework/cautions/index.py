@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from spectraseal.casework.cases.kinds import CaseOpened, CaseSigned, CaseSpectrum
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions import runs
-from spectraseal.casework.cautions.blanks import LONGEST_WAIT, pairings
+from spectraseal.casework.cautions.blanks import LONGEST_WAIT, Pairing, pairings
 from spectraseal.casework.cautions.elsewhere import Elsewhere, Sighting
 from spectraseal.casework.cautions.names import aliases
 from spectraseal.casework.cautions.runs import KINDS_WITH_RUNS, Label, Use
@@ -105,10 +105,10 @@ def _ever_relied_on(case: Case) -> Iterator[CaseSpectrum]:
             yield spectrum
 
 
-def gaps_of(case: Case) -> dict[str, Gap]:
+def gaps_of(blanks: Iterable[Pairing]) -> dict[str, Gap]:
     """By sample: the time since its blank, where the case's own records show nothing in between."""
     gaps = {}
-    for sample, blank, fault in pairings(case):
+    for sample, blank, fault in blanks:
         first, last = runs.minutes_of(blank.evidence), runs.minutes_of(sample.evidence)
         if fault is None and first and last and sample.evidence.is_run:
             gaps[sample.id] = (sample.instrument or "", first[0], last[0])
@@ -150,7 +150,7 @@ def recall(
     if not active:
         return
     sought = {one.id: runs.sought_under(one.evidence) for one in active}
-    gaps = gaps_of(case)
+    gaps = gaps_of(pairings(case))
     wanted = {mark for pairs in sought.values() for mark, _ in pairs}.union(*map(hours_of, gaps.values()))
     rows = source(wanted) if source else look_up(view, wanted, before)
     holdings = Holdings(view, before)

@@ -10,15 +10,19 @@ from spectraseal.casework.governance import Governance
 _AS = {"questioned": "the evidence in another case", "reference": "a reference standard", "blank": "a blank"}
 
 
-def grouped(sightings: Iterable[Sighting], case: Case) -> Iterator[tuple[list[str], Sighting]]:
-    """The ids of replicates that were seen in one place, with one of the sightings."""
+def grouped(sightings: Iterable[Sighting], case: Case) -> Iterator[tuple[list[str], list[Sighting]]]:
+    """The ids of replicates that were seen in one other role, with a sighting for each place."""
     groups: dict[object, list[Sighting]] = {}
     for one in sightings:
         spectrum = case.spectra[one.spectrum]
-        groups.setdefault((spectrum.role, spectrum.item, spectrum.standard, one.role, one.place), []).append(
-            one
-        )
-    return ((list(dict.fromkeys(one.spectrum for one in group)), group[0]) for group in groups.values())
+        groups.setdefault((spectrum.role, spectrum.item, spectrum.standard, one.role), []).append(one)
+    for group in groups.values():
+        places = {one.place: one for one in reversed(group)}.values()
+        yield list(dict.fromkeys(one.spectrum for one in group)), sorted(places, key=lambda one: one.seq)
+
+
+def about(ids: list[str], seen: list[Sighting]) -> str:
+    return f"{','.join(ids)} {','.join(str(one.seq) for one in seen)}"
 
 
 def files_named(ids: list[str], case: Case) -> str:
@@ -37,11 +41,11 @@ def reuse_cautions(lab: Governance, case: Case) -> Iterator[Caution]:
         runs, are = ("run", "is") if len(ids) == 1 else ("runs", "are")
         yield Caution(
             code="run-reused",
-            about=f"{','.join(ids)} {seen.seq}",
+            about=about(ids, seen),
             text=(
                 f"The {runs} given here for {what.get(first.role, 'the blank')} ({files_named(ids, case)}) {are} "
-                f"also on record in this laboratory as {_AS[seen.role]}. One injection cannot be both."
+                f"also on record in this laboratory as {_AS[seen[0].role]}. One injection cannot be both."
             ),
-            inside=f"See {seen.place}.",
+            inside=f"See {', '.join(one.place for one in seen)}.",
             records=added(ids, case),
         )

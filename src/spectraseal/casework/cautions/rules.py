@@ -17,13 +17,10 @@ from spectraseal.errors import RefusedError
 
 GATES = (CaseSigned, CaseReviewed, ReportIssued, CertificateIssued)  # what a caution can stop
 
-# This one is refused where it arises, at the method's approval, and not again in each case.
-_REFUSED_EARLIER = frozenset({"self-approved"})
-
 
 def blocking(lab: Governance, case: Case) -> list[Caution]:
     """The cautions that stop this case's signature, approval and documents until a reason is recorded."""
-    refused = policy_for(lab, case).refuse - _REFUSED_EARLIER
+    refused = policy_for(lab, case).refuse
     return [one for one in found(lab, case, refused) if one.override is None] if refused else []
 
 

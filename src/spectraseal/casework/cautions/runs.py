@@ -27,6 +27,7 @@ KINDS_WITH_RUNS = frozenset(
 _NO_COMPOUND = re.compile(r"[*?@/\\]|\.[A-Za-z]{1,5}$")  # a group named after its files
 _SAME_PEAK = 0.03  # minutes
 _MOST_CASES = 6
+_QUESTIONED = "questioned "
 
 
 class Use(NamedTuple):
@@ -99,6 +100,11 @@ def standard_mark(key: str) -> str:
     return f"s{key}"
 
 
+def is_of_a_run(mark: str) -> bool:
+    """Whether all that is listed under it, for one minute, may be one run. Folders' names recur."""
+    return mark[0] not in "sd"
+
+
 def _run_name(evidence: Evidence) -> str:
     """The vendor's name of the run: a .D folder's own, or the one that an exported spectrum gives."""
     name = evidence.files[0].name.removesuffix("/data.ms") if evidence.is_run else evidence.run_name or ""
@@ -133,10 +139,16 @@ def listed_under(use: Use) -> Iterator[tuple[str, str]]:
 
 def is_listed(label: str, earlier: Collection[str]) -> bool:
     """Whether a new label joins a mark's. A run that many cases gave as evidence is listed for the first few."""
-    if len(earlier) < _MOST_CASES or not label.startswith("questioned"):
+    if len(earlier) < _MOST_CASES or not label.startswith(_QUESTIONED):
         return True
-    new = Label.read(label)._replace(holder="")
-    return sum(Label.read(one)._replace(holder="") == new for one in earlier) < _MOST_CASES
+    end = label[len(_QUESTIONED) :].partition(" ")[2]
+    return sum(one.startswith(_QUESTIONED) and one.endswith(end) for one in earlier) < _MOST_CASES
+
+
+def also_sought(evidence: Evidence) -> list[str]:
+    """The marks of `sought_under` that its own use is not listed under."""
+    listed, sought = _name_marks(evidence)
+    return [mark for mark in sought if mark not in listed]
 
 
 def sought_under(evidence: Evidence) -> list[tuple[str, str]]:

@@ -8,7 +8,7 @@ from spectraseal.casework.cautions.caution import Caution
 from spectraseal.casework.cautions.elsewhere import Sighting
 from spectraseal.casework.cautions.kinds import StandardDoubted
 from spectraseal.casework.cautions.names import aliases, compound_key, keys_of
-from spectraseal.casework.cautions.reuse import added, files_named, grouped
+from spectraseal.casework.cautions.reuse import about, added, files_named, grouped
 from spectraseal.casework.cautions.runs import same_peak, use_in_case
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.records import times
@@ -23,8 +23,8 @@ def standard_cautions(lab: Governance, case: Case) -> Iterator[Caution]:
     yield from _renamed(lab, case)
     for entry in case.all(StandardDoubted):
         if ids := [one for one in entry.body.spectra if one not in case.rejections]:
-            about = f"doubted {entry.record.seq}"
-            yield Caution(code=CODE, about=about, text=entry.body.text, records=added(ids, case))
+            key = f"doubted {entry.record.seq}"
+            yield Caution(code=CODE, about=key, text=entry.body.text, records=added(ids, case))
     yield from _expired(lab, case)
 
 
@@ -32,16 +32,16 @@ def _renamed(lab: Governance, case: Case) -> Iterator[Caution]:
     here = list(_renamed_here(lab, case))
     seen_here = {one.spectrum for one in here}
     there = [one for one in (lab.elsewhere.renamed if lab.elsewhere else ()) if one.spectrum not in seen_here]
-    for ids, seen in grouped([*here, *there], case):
+    for ids, seen in (*grouped(here, case), *grouped(there, case)):
         name = case.spectra[ids[0]].standard
         yield Caution(
             code=CODE,
-            about=f"{','.join(ids)} {seen.seq}",
+            about=about(ids, seen),
             text=(
                 f"What is given here as the standard {name} ({files_named(ids, case)}) was first put on record "
-                f"in this laboratory as {seen.name}. A result that names {name} may name the wrong compound."
+                f"in this laboratory as {seen[0].name}. A result that names {name} may name the wrong compound."
             ),
-            inside=seen.place and f"See {seen.place}.",
+            inside=seen[0].place and f"See {seen[0].place}.",
             records=added(ids, case),
         )
 

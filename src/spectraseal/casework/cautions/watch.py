@@ -3,26 +3,33 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import closing, suppress
+from functools import lru_cache
 from itertools import islice, zip_longest
 
+from spectraseal.casework.cases.kinds import AnalysisRecorded, SearchRecorded, SurveyRecorded
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions import index, reliance, runs
+from spectraseal.casework.cautions.blanks import pairings
 from spectraseal.casework.cautions.caution import CODES, Caution
 from spectraseal.casework.cautions.gather import found
 from spectraseal.casework.cautions.index import Rows
+from spectraseal.casework.cautions.names import keys_of
 from spectraseal.casework.cautions.policy import policy_for
 from spectraseal.casework.cautions.rules import GATES
 from spectraseal.casework.cautions.runs import KINDS_WITH_RUNS, Label, Use
+from spectraseal.casework.conclusions.kinds import ItemConcluded
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.history import describe
 from spectraseal.casework.proof.kinds import LabRestored
 from spectraseal.casework.proof.outcome import Verification
-from spectraseal.casework.records.body import CASE_PREFIX, Body, Entry, case_stream
-from spectraseal.casework.resources.kinds import NoiseModelAdded, Withdrawn
+from spectraseal.casework.records.body import CASE_PREFIX, GOVERNANCE, Body, Entry, case_stream
+from spectraseal.casework.resources.kinds import NoiseModelAdded, Resource, Withdrawn
+from spectraseal.casework.standards.kinds import StandardRegistered
 from spectraseal.errors import SpectrasealError
 from spectraseal.ledger import marks
 from spectraseal.ledger.marks import Mark
 from spectraseal.ledger.problems import Problem
+from spectraseal.ledger.record import Record
 from spectraseal.ledger.scratch import Scratch
 from spectraseal.ledger.store import View
 
@@ -31,8 +38,12 @@ MOST_CASES = 50  # whose cautions `verify` prints
 _GATES = frozenset(kind.kind for kind in GATES)
 # `verify` says these once for the lab, and not again for each case.
 _OF_A_CASE = CODES.keys() - {"key-compromised", "key-recovered", "clock-backwards", "self-approved"}
-# And these can arise only from later governance, or from other cases.
-_OWN = _OF_A_CASE - {"withdrawn", "venting-recorded-late", "run-reused"}
+# Those that a case shows by itself. The rest turn on later governance, or on other cases.
+_OWN = _OF_A_CASE - {"withdrawn", "venting-recorded-late", "run-reused", "blank-not-before"}
+_USING_RESOURCES = frozenset(
+    kind.kind for kind in (AnalysisRecorded, SurveyRecorded, SearchRecorded, ItemConcluded)
+)
+_MOST_SETTLED = 2000
 
 
 class LogIndex:
@@ -41,14 +52,13 @@ class LogIndex:
     def __init__(self) -> None:
         self._rows = Scratch()  # by mark: a line for each label, with its first record
 
-    def add(self, mark: str, label: str, seq: int) -> str:
-        """Gives the lines that the mark had before."""
-        known = self._rows.get(mark) or ""
-        if not known or (
-            f"\n{label}\t" not in known and runs.is_listed(label, [row.use for row in _parsed(mark, known)])
-        ):
-            self._rows.put(mark, f"{known}\n{label}\t{seq}")
-        return known
+    def add(self, mark: str, label: str, seq: int) -> tuple[str, ...]:
+        """Gives the labels that the mark had before."""
+        lines = self._rows.get(mark) or ""
+        labels = _labels(lines) if lines else ()
+        if label not in labels and runs.is_listed(label, labels):
+            self._rows.put(mark, f"{lines}\n{label}\t{seq}")
+        return labels
 
     def of(self, mark: str) -> list[Mark]:
         return _parsed(mark, self._rows.get(mark) or "")
@@ -61,6 +71,20 @@ class LogIndex:
 
     def close(self) -> None:
         self._rows.close()
+
+
+@lru_cache(maxsize=1024)
+def _labels(lines: str) -> tuple[str, ...]:
+    return tuple(line.partition("\t")[0] for line in lines.split("\n")[1:])
+
+
+@lru_cache(maxsize=1024)
+def _by_minute(labels: tuple[str, ...]) -> dict[str, set[tuple[str, str]]]:
+    """Each role with its holder."""
+    found: dict[str, set[tuple[str, str]]] = {}
+    for label in map(Label.read, labels):
+        found.setdefault(label.minute, set()).add((label.role, label.holder))
+    return found
 
 
 def _parsed(mark: str, lines: str) -> list[Mark]:
@@ -85,6 +109,16 @@ def every_case(
             yield case, found(lab, case)
 
 
+def _in_doubt(lab: Governance) -> set[str]:
+    """The resources that were withdrawn or ended, the methods that pin them, and such standards' names."""
+    gone = {entry.body.subject for entry in lab.all(Withdrawn)}
+    gone |= {entry.hash for entry in lab.all(NoiseModelAdded) if lab.ended_by(entry.body)}
+    names = {
+        key for entry in lab.all(StandardRegistered) if entry.hash in gone for key in keys_of(entry.body)
+    }
+    return gone | names | {entry.hash for entry in lab.all(Resource) if entry.body.cited_records() & gone}
+
+
 class Watch:
     """Goes with an audit. It notes cheaply which cases may have cautions, and reads only those again."""
 
@@ -93,9 +127,9 @@ class Watch:
         self._known = LogIndex()
         self._suspects = Scratch()  # streams
         self._gaps = Scratch()  # by stream: between each blank and its sample
-        self._users: dict[str, dict[str, None]] = defaultdict(
-            dict
-        )  # by resource: the first cases that used it
+        self._users: dict[str, dict[str, None]] = defaultdict(dict)  # the first cases to use each resource
+        self._resources: set[str] = set()
+        self._settled: set[object] = set()  # standards and blanks that need no second look
 
     def prepare(self, entry: Entry[Body], lab: Governance, case: Case | None) -> None:
         """Before a record is judged. A policy may hold it to what other cases had by then."""
@@ -105,40 +139,69 @@ class Watch:
 
     def take(self, entry: Entry[Body]) -> None:
         record = entry.record
-        for use in runs.uses_in(entry.body) if record.kind in KINDS_WITH_RUNS else ():
-            own = f"\n{use.role} {use.holder}"
-            before = {
-                mark: self._known.add(mark, label, record.seq) for mark, label in runs.listed_under(use)
-            }
-            for mark, minute in runs.sought_under(use.evidence):
-                lines = before.get(mark)
-                if lines is None:
-                    self._contest(use, record.stream, minute, self._known.of(mark))
-                elif lines and (f" {minute} " in lines if minute else lines.rpartition("\t")[0] != own):
-                    self._contest(use, record.stream, minute, _parsed(mark, lines))
+        if record.kind in KINDS_WITH_RUNS:
+            for use in runs.uses_in(entry.body):
+                self._take_run(use, record)
+                if use.role == "reference":
+                    self._note_user(use.holder, record.stream)
+        if record.kind in _USING_RESOURCES:
+            for pin in entry.body.cited_records() & self._resources:
+                self._note_user(pin, record.stream)
+        elif record.stream == GOVERNANCE and isinstance(entry.body, Resource):
+            self._resources.add(record.hash)
 
-    def _contest(self, use: Use, stream: str, minute: str, rows: list[Mark]) -> None:
-        for label in (Label.read(row.use) for row in rows):
-            roles = {label.role, use.role}
-            if label.minute != minute or label[:2] == (use.role, use.holder):
-                continue
-            named_twice = roles == {"reference"} and label.holder and use.holder
-            if stream.startswith(CASE_PREFIX) and ("questioned" in roles or named_twice):
-                self._suspects.put(stream, "")
-            if label.role == "questioned":
-                self._suspects.put(case_stream(label.holder), "")
+    def _note_user(self, resource: str, stream: str) -> None:
+        if len(users := self._users[resource]) <= MOST_CASES and stream.startswith(CASE_PREFIX):
+            users[stream] = None
+
+    def _take_run(self, use: Use, record: Record) -> None:
+        evidence = use.evidence
+        facts = (
+            evidence.fingerprint,
+            evidence.files[0],
+            evidence.index,
+            evidence.acquired,
+            evidence.run_name,
+        )
+        key = (*use[:3], *facts) if use.role != "questioned" else None
+        if key in self._settled:
+            return
+        rivals: set[tuple[str, str]] = set()
+        for mark, label in runs.listed_under(use):
+            earlier = self._known.add(mark, label, record.seq)
+            if earlier and runs.is_of_a_run(mark):
+                rivals.update(_by_minute(earlier).get(Label.read(label).minute, ()))
+        for mark in runs.also_sought(evidence):
+            rivals.update(
+                (label.role, label.holder) for label in (Label.read(r.use) for r in self._known.of(mark))
+            )
+        rivals.discard((use.role, use.holder))
+        if not self._contest(use, record.stream, rivals) and key:
+            if len(self._settled) > _MOST_SETTLED:
+                self._settled.clear()
+            self._settled.add(key)
+
+    def _contest(self, use: Use, stream: str, rivals: set[tuple[str, str]]) -> bool:
+        """Note the cases that other uses of a run may bear on. Gives whether there are any."""
+        roles = {role for role, holder in rivals if holder or role != "reference" or use.role != "reference"}
+        if not (rivals and ("questioned" in {use.role, *roles} or (use.role in roles & {"reference"}))):
+            return False
+        if use.role == "questioned" and roles != {"questioned"}:
+            self._settled.clear()
+        for one in (stream, *(case_stream(holder) for role, holder in rivals if role == "questioned")):
+            if one.startswith(CASE_PREFIX):
+                self._suspects.put(one, "")
+        return True
 
     def look_at(self, lab: Governance, case: Case) -> None:
         """When the audit puts a case aside."""
         lab.elsewhere, stream = None, case.opening.record.stream
         with suppress(SpectrasealError, KeyError):  # a case with invalid records, which the audit reports
-            if found(lab, case, _OWN):
+            blanks = list(pairings(case))
+            if any(one.fault for one in blanks) or found(lab, case, _OWN):
                 self._suspects.put(stream, "")
-            if gaps := index.gaps_of(case):
+            elif gaps := index.gaps_of(blanks):
                 self._gaps.put(stream, "\n".join({" ".join(gap) for gap in gaps.values()}))
-            for pin in reliance.pins(lab, case):
-                if len(users := self._users[pin]) <= MOST_CASES:
-                    users[stream] = None
 
     def finish(self, lab: Governance, result: Verification) -> None:
         """Check the store's index, and add the cautions as warnings. Damaged records would mislead both."""
@@ -152,11 +215,14 @@ class Watch:
             for entry in lab.all(LabRestored)
         ]
         alone = (reliance.self_approval(approval, lab) for approval in lab.approvals.values())
-        result.warnings += [caution.text for caution in alone if caution]
+        result.lab_cautions += [caution.coded for caution in alone if caution]
         flagged = list(islice(self._flagged(lab), MOST_CASES + 1))
         result.warnings += [text for texts in flagged[:MOST_CASES] for text in texts]
-        if len(flagged) > MOST_CASES:
-            result.warnings.append("More cases have cautions. To list them all: spectraseal audit --flagged")
+        crowded = any(len(self._users[resource]) > MOST_CASES for resource in _in_doubt(lab))
+        if crowded or len(flagged) > MOST_CASES:
+            result.warnings.append(
+                "More cases may have cautions. To list them all: spectraseal audit --flagged"
+            )
 
     def _check_index(self, result: Verification) -> None:
         covered = marks.covered(self._view)
@@ -166,9 +232,7 @@ class Watch:
             result.problems.append(Problem(None, None, text, projection=True))
 
     def _flagged(self, lab: Governance) -> Iterator[list[str]]:
-        in_doubt = [entry.body.subject for entry in lab.all(Withdrawn)]
-        in_doubt += [entry.hash for entry in lab.all(NoiseModelAdded) if lab.ended_by(entry.body)]
-        for stream in (stream for pin in in_doubt for stream in self._users[pin]):
+        for stream in (stream for resource in _in_doubt(lab) for stream in self._users[resource]):
             self._suspects.put(stream, "")
         for stream, lines in self._gaps.items():
             gaps = ((a, b, c) for a, b, c in (line.split(" ") for line in lines.split("\n")))

@@ -18,6 +18,7 @@ class Verification:
     warnings: list[str] = field(default_factory=list)  # true of the records, and worth knowing
     checked: list[str] = field(default_factory=list)
     not_checked: list[str] = field(default_factory=list)
+    lab_cautions: list[str] = field(default_factory=list)  # of a whole lab, and of no one case
 
     @property
     def ok(self) -> bool:

@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -32,6 +32,9 @@ from spectraseal.cli.terminal.output import (
 )
 from spectraseal.errors import InputError
 
+if TYPE_CHECKING:
+    from spectraseal.casework.people.steps import Founding
+
 app = group()
 lab_app = group("The lab's details, recovery and query tables.", "lab show")
 app.add_typer(lab_app, name="lab")
@@ -42,6 +45,18 @@ def _show_recovery_code(code: str) -> None:
     say(
         "  It appoints a new manager if no manager can sign. It is shown only now: write it down and lock it away."
     )
+
+
+def show_founding(location: str, name: str, founding: "Founding") -> None:
+    from spectraseal.api._governing import parse_location
+
+    say(f"Set up {one_line(name)}.")
+    say(f"Lab fingerprint: {founding.fingerprint}")
+    say("  Publish it outside the lab. It is how others know that records are yours.")
+    _show_recovery_code(founding.recovery_code)
+    if os.environ.get("SPECTRASEAL_LAB") != location:
+        folder = parse_location(location).folder
+        say(f"To save typing --lab in this window: {setting_lab(folder.resolve() if folder else 'URL')}")
 
 
 @app.command(
@@ -63,20 +78,12 @@ def init(
     lab: LabOption = None,
 ) -> None:
     """Set up a new lab, with you as its first quality manager."""
-    from spectraseal.api._governing import parse_location
-
     location = lab_location(lab)
     passphrase = new_passphrase(manager_name, fallback=True)
     founding = api.create_lab(
         location, name, manager=manager, manager_name=manager_name, passphrase=passphrase, roles=role or ()
     )
-    say(f"Set up {one_line(name)}.")
-    say(f"Lab fingerprint: {founding.fingerprint}")
-    say("  Publish it outside the lab. It is how others know that records are yours.")
-    _show_recovery_code(founding.recovery_code)
-    if os.environ.get("SPECTRASEAL_LAB") != location:
-        folder = parse_location(location).folder
-        say(f"To save typing --lab in this window: {setting_lab(folder.resolve() if folder else 'URL')}")
+    show_founding(location, name, founding)
     next_step(f'spectraseal person enrol ID --name "NAME" --role analyst --as {manager}')
 
 

@@ -52,6 +52,7 @@ def print_findings(result: "Verification") -> None:
     sections = {
         "Problem": [problem.text for problem in result.problems],
         "Warning": result.warnings,
+        "Caution": result.lab_cautions,
         "Checked": result.checked,
         "Not checked": result.not_checked,
     }

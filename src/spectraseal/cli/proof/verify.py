@@ -1,6 +1,5 @@
-"""`verify` and `replay`."""
+"""`verify`."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -17,11 +16,8 @@ from spectraseal.cli.options.proof import (
 )
 from spectraseal.cli.options.session import (
     LabOption,
-    PersonOption,
     lab_location,
     open_lab,
-    open_session,
-    recorded,
 )
 from spectraseal.cli.terminal.output import (
     JsonFlag,
@@ -32,7 +28,6 @@ from spectraseal.cli.terminal.output import (
     one_line,
     progress_bars,
     say,
-    table,
 )
 from spectraseal.errors import InputError
 
@@ -107,42 +102,3 @@ def verify(
     else:
         _print(result)
     raise typer.Exit(0 if result.ok else 1)
-
-
-@app.command("replay", epilog=example("replay 2026-001 A1", "replay --record --as qm"))
-def replay(
-    case: Annotated[str | None, typer.Argument(metavar="[CASE]", help="Only this case.")] = None,
-    only: Annotated[
-        str | None, typer.Argument(metavar="[ANALYSIS]", help="Only this one, such as A1.")
-    ] = None,
-    record: Annotated[
-        bool, typer.Option("--record", help="Replay the whole lab and sign the outcome, as after an upgrade.")
-    ] = False,
-    lab: LabOption = None,
-    person: PersonOption = None,
-    as_json: JsonFlag = False,
-) -> None:
-    """Recompute analyses and searches from their raw bytes. Exit 1 if any differs."""
-    from spectraseal.casework.proof import replay as replaying
-
-    if record and case:
-        raise InputError("--record replays the whole lab. Leave out the case.")
-    session = open_session(lab, person) if record else None
-    with progress_bars() as progress:
-        if session:
-            entry, outcomes = replaying.record_replay(session, progress=progress)
-        else:
-            outcomes = replaying.replay(open_lab(lab), case, only, progress=progress)
-    failed = [outcome for outcome in outcomes if outcome.differences]
-    if as_json:
-        emit_json({"ok": not failed, "replayed": [asdict(outcome) for outcome in outcomes]})
-    else:
-        say(f"Reproduced {len(outcomes) - len(failed):,} of {len(outcomes):,} results from their raw bytes.")
-        if failed:
-            table(
-                ("Case", "Result", "Record", "Difference"),
-                ((o.case, o.id, o.seq, d) for o in failed for d in o.differences),
-            )
-        if session:
-            recorded(session, entry)
-    raise typer.Exit(1 if failed else 0)
