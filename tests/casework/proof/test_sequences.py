@@ -48,7 +48,7 @@ def test_a_bundle_holds_what_its_case_relied_on_and_nothing_of_other_cases(routi
     made = api.export_case(lab["expert"], "K22/009", withhold=["licensed"])
     result = api.verify_bundle(made.path)
     assert result.problems == []
-    assert "The library candidates of W1, since the library is withheld." in result.not_checked
+    assert "The library candidates of W2, since the library is withheld." in result.not_checked
     assert "Analyses and searches reproduced from their raw files: 2." in result.checked
     assert "No injection of the case's items in the sequence 20250310-2300 is left out." in result.checked
     assert independent_verifier.verify(made.path, lab.fingerprint) == result.records

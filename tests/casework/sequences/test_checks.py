@@ -62,6 +62,8 @@ def test_the_worklist_proposed_for_it_is_the_authors(data_dir):
 
 def test_a_sound_night_has_no_problem_whatever_the_rows_order_or_the_papers_beside_it(own_night):
     (own_night.folder / "sequence.log").write_text("Sequence completed")
+    (own_night.folder / "drugs.M").mkdir()
+    (own_night.folder / "drugs.M" / "acq.ms").write_text("The instrument's method")
     rows = [row | {"file": "D:\\data\\" + row["file"].upper().removesuffix(".CDF")} for row in own_night.rows]
     view = check(own_night.save(rows[::-1]))
     assert (view.problems, [run.blank for run in view.runs if run.case]) == (

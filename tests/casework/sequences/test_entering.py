@@ -7,7 +7,7 @@ import pytest
 
 from spectraseal import api
 from spectraseal.casework.cases.findings import findings
-from spectraseal.casework.sequences import entering
+from spectraseal.casework.sequences import entering, preparing, quality
 from spectraseal.casework.sequences.kinds import InjectionsRecorded
 from spectraseal.errors import InputError, RefusedError
 from tests.casework.sequences import nights
@@ -132,6 +132,14 @@ def test_a_standard_stops_serving(entered, days, event, words):
         nights.enter(
             entered, later(entered, "next", [control(), blank(), sample("K-300", A), control()], days=days)
         )
+
+
+def test_the_rules_refuse_a_lapsed_standard_that_the_checks_let_through(entered, monkeypatch):
+    night = later(entered, "next", [control(), blank(), sample("K-300", A), control()], days=40)
+    for module in (preparing, quality):
+        monkeypatch.setattr(module, "why_not_serving", lambda *_: None)
+    with pytest.raises(RefusedError, match="Q1 failed a check, and is not held"):
+        nights.enter(entered, night)
 
 
 def test_a_venting_within_a_sequence_holds_only_the_samples_after_it(ready, night):

@@ -13,7 +13,7 @@ from spectraseal.casework.sequences.bench import Bench, Reference
 from spectraseal.casework.sequences.folder import read_folder
 from spectraseal.casework.sequences.injected import STOPPING, USED, Injected, Problems, read_with_role
 from spectraseal.casework.sequences.kinds import Control, Problem, Tune
-from spectraseal.casework.sequences.proposal import propose_worklist
+from spectraseal.casework.sequences.proposal import guessed_worklist
 from spectraseal.casework.sequences.references import References, cross_check, searched_for, take_peaks
 from spectraseal.casework.sequences.tunes import read_tunes
 from spectraseal.errors import InputError
@@ -65,7 +65,7 @@ def take_in_hand(
 ) -> InHand:
     """With no `worklist`, the files' own sample names and types stand in for one."""
     if worklist is None:
-        listed = read_worklist(RawFile("the proposed worklist", propose_worklist(folder)))
+        listed = read_worklist(RawFile("the proposed worklist", guessed_worklist(folder)))
         intake.warnings.append("No worklist was given, so roles and cases are guessed from the sample names.")
     else:
         listed = read_worklist(RawFile(Path(worklist).name, read_bytes(Path(worklist))), wording)

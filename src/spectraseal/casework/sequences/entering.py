@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from spectraseal.casework.cases import runs as case_runs
 from spectraseal.casework.cases.analysis import analyse
-from spectraseal.casework.cases.kinds import CaseOpened, ItemAdded
+from spectraseal.casework.cases.kinds import CaseOpened, CaseSpectrum, ItemAdded
 from spectraseal.casework.conclusions.steps import record_measurement
 from spectraseal.casework.lab import Lab, Session
 from spectraseal.casework.records.body import Entry, StoredFile
@@ -66,10 +66,11 @@ def enter_sequence(
     """Record a sequence from `prepare_sequence`, open its cases, and record each sample's survey.
 
     All of it is stored, or none. Entering the same runs and rows again stores nothing. `whole_folders` also
-    keeps each vendor folder's other files, which go into no bundle.
+    keeps each vendor folder's other files, which go into no bundle; the method may ask for that always.
     """
     session.require(kinds.SequenceEntered)
     checked = prepared.checked
+    whole_folders = whole_folders or checked.bench.routine.whole_folders
     side_files = {one: vendor_files(one, checked.intake) for one in checked.injections if whole_folders}
     with session.batch() as batch:
         plan = plan_entry(batch.lab, prepared, sequence_id=sequence_id, customer=customer)
@@ -155,7 +156,9 @@ class _Entry:
     def _injections(self, filing: CaseFiling, entered: str) -> Entry[kinds.InjectionsRecorded]:
         checked, prepared = self.checked, self.prepared
         samples = [one for one in filing.injections if one.role == "sample"]
-        runs = self._add_runs(filing, samples) if samples else []
+        added = self._add_runs(filing, samples) if samples else ()
+        runs = _item_runs(samples, added)
+        earlier = [run for one in checked.searched if one.is_earlier for run in one.runs]
         relied_on = {position for run in runs for position in run.controls}
         body = kinds.InjectionsRecorded.of(
             case=filing.id,
@@ -165,6 +168,7 @@ class _Entry:
             instrument=prepared.instrument,
             method=prepared.method.hash,
             standards=[one.registered.hash for one in checked.searched if one.registered and samples],
+            earlier=[one.id for one in added if one.evidence in earlier],
             tunes=checked.tunes,
             controls=[control for control in checked.controls if control.position in relied_on],
             runs=runs,
@@ -186,7 +190,7 @@ class _Entry:
             )
         return entry
 
-    def _add_runs(self, filing: CaseFiling, samples: Sequence[Injected]) -> list[kinds.ItemRun]:
+    def _add_runs(self, filing: CaseFiling, samples: Sequence[Injected]) -> Sequence[CaseSpectrum]:
         injections = [
             case_runs.Injection(one.item, one.evidence, one.blank.evidence if one.blank else None)
             for one in samples
@@ -197,7 +201,7 @@ class _Entry:
             for one in self.checked.searched
             if one.registered
         ]
-        added = case_runs.add_runs(
+        return case_runs.add_runs(
             self.session,
             filing.id,
             injections,
@@ -206,21 +210,6 @@ class _Entry:
             files=self.files,
             reader=self.checked.bench.reader,
         ).body.spectra
-        blanks = {served: one.id for one in added if one.role == "blank" for served in one.serves}
-        return [
-            kinds.ItemRun(
-                position=one.position,
-                item=one.item,
-                spectrum=spectrum.id,
-                evidence=spectrum.evidence,
-                vial=one.acquisition.vial or "",
-                blank=blanks.get(spectrum.id),
-                controls=tuple(control.position for control in one.controls),
-                holds=tuple(one.holds),
-                explained=tuple(one.explained),
-            )
-            for one, spectrum in zip(samples, (one for one in added if one.role == "questioned"), strict=True)
-        ]
 
     def _filed(self, one: Injected, side_files: tuple[StoredFile, ...]) -> kinds.FiledRun:
         assert one.row is not None
@@ -242,3 +231,21 @@ class _Entry:
             "vendor_files": side_files,
         }
         return kinds.FiledRun.parse(values, one.row.place)
+
+
+def _item_runs(samples: Sequence[Injected], added: Sequence[CaseSpectrum]) -> list[kinds.ItemRun]:
+    blanks = {served: one.id for one in added if one.role == "blank" for served in one.serves}
+    return [
+        kinds.ItemRun(
+            position=one.position,
+            item=one.item,
+            spectrum=spectrum.id,
+            evidence=spectrum.evidence,
+            vial=one.acquisition.vial or "",
+            blank=blanks.get(spectrum.id),
+            controls=tuple(control.position for control in one.controls),
+            holds=tuple(one.holds),
+            explained=tuple(one.explained),
+        )
+        for one, spectrum in zip(samples, (one for one in added if one.role == "questioned"), strict=True)
+    ]

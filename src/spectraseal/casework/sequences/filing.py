@@ -86,9 +86,7 @@ def _received(rows: Sequence[Row]) -> str | None:
     dates = []
     for row in rows:
         if row.received:
-            dates.append(
-                times.typed(row.received.removesuffix(" 00:00:00"), f"{row.place}: the date received")
-            )
+            dates.append(times.typed(row.received, f"{row.place}: the date received"))
             if times.is_future(dates[-1], now()):
                 raise InputError(f"{row.place}: the date received, {row.received}, is in the future.")
     return min(dates, key=times.earliest, default=None)

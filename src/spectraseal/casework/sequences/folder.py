@@ -16,7 +16,7 @@ from spectraseal.formats.tables.worklist import Row
 from spectraseal.progress import Progress, silent
 
 # Anything else that holds no run is taken for a paper that lies in the folder, such as a log.
-_RUN_SUFFIXES = (".d", ".cdf", ".nc", ".mzml", ".mzxml", ".ms", ".jdx", ".dx", ".raw", ".qgd", ".sms", ".peg")
+_RUN_SUFFIXES = (".d", ".cdf", ".nc", ".mzml", ".mzxml", ".jdx", ".dx", ".raw", ".qgd", ".sms", ".peg")
 
 
 def read_folder(

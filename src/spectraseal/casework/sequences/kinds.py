@@ -125,6 +125,7 @@ class InjectionsRecorded(CaseBody):
     instrument: Id
     method: Sha256
     standards: tuple[Sha256, ...]  # their records in the register
+    earlier: tuple[Id, ...]  # the standards' spectra that are from another sequence
     tunes: tuple[Tune, ...]
     controls: tuple[Control, ...]
     runs: tuple[ItemRun, ...]

@@ -119,6 +119,8 @@ def _without_earlier_runs(in_hand: InHand, lab: Lab) -> InHand:
             if one.row or not (one.files and view.has_file(one.files[0].sha256))
         ]
     kept = injections[new[0] : new[-1] + 1]
+    if not any(one.files for one in kept):
+        raise InputError("No row of the worklist has a run in the folder. Check that they belong together.")
     if others := len(injections) - len(kept):
         in_hand.intake.warnings.append(
             f"Runs of the folder that are on no row, and already on record: {others}."

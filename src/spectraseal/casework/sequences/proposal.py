@@ -7,6 +7,7 @@ from spectraseal.casework.intake import Intake
 from spectraseal.casework.sequences.folder import read_folder
 from spectraseal.casework.sequences.injected import Injected
 from spectraseal.casework.sequences.names import parts
+from spectraseal.errors import InputError
 from spectraseal.files import csv_bytes
 from spectraseal.formats.tables.worklist import role_of
 from spectraseal.progress import Progress, silent
@@ -22,13 +23,32 @@ _WITH_ITEM = re.compile(r"(.+?)(?:[-_.]|\s+(?:item\s*)?)([0-9]{1,2}[A-Za-z]?)", 
 
 def propose_worklist(folder: str | Path, progress: Progress = silent) -> bytes:
     """A CSV file for the analyst to correct. What cannot be guessed is left empty, and must be filled in."""
+    return _as_csv(_rows(folder, progress))
+
+
+def guessed_worklist(folder: str | Path) -> bytes:
+    """Only the rows that could be guessed whole, so that the other runs show as unaccounted."""
+    needs = {"sample": "case", "standard": "compound"}
+    rows = [row for row in _rows(folder, silent) if row["role"] and row[needs.get(row["role"], "file")]]
+    if not rows:
+        raise InputError(
+            f"{folder}: its files do not say what each run is. Give a worklist, with --worklist."
+        )
+    return _as_csv(rows)
+
+
+def _as_csv(rows: list[dict[str, str]]) -> bytes:
+    return csv_bytes([_HEADINGS, *([row[heading] for heading in _HEADINGS] for row in rows)])
+
+
+def _rows(folder: str | Path, progress: Progress) -> list[dict[str, str]]:
     intake = Intake()
     rows = [_row(one) for one in read_folder(folder, (), intake, intake.reader(), progress=progress)]
     standards = {row["compound"] for row in rows if row["role"] == "standard"} - {""}
     for row in rows:
         if row["role"] == "control" and not row["compound"] and len(standards) == 1:
             (row["compound"],) = standards
-    return csv_bytes([_HEADINGS, *([row[heading] for heading in _HEADINGS] for row in rows)])
+    return rows
 
 
 def _row(one: Injected) -> dict[str, str]:

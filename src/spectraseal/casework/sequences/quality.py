@@ -9,7 +9,7 @@ from spectraseal.casework.sequences.injected import Injected, Problems, read_wit
 from spectraseal.casework.sequences.kinds import Control, Tune
 from spectraseal.casework.sequences.references import References
 from spectraseal.casework.sequences.routine import why_no_tune
-from spectraseal.casework.standards.service import change_between, why_not_serving
+from spectraseal.casework.standards.service import why_not_serving
 from spectraseal.methods.base import Note
 from spectraseal.methods.survey.standards import find_internal_standard
 
@@ -134,16 +134,8 @@ def check_currency(
 
 
 def _why_lapsed(sample: Injected, reference: Reference, bench: Bench) -> str | None:
-    instrument = bench.instrument
-    for run in reference.runs if instrument else ():
-        assert instrument is not None
-        if reference.is_earlier:
-            if why := why_not_serving(instrument, bench.routine.standard_days, run.acquired, sample.acquired):
-                return why
-        elif (
-            run.acquired
-            and sample.acquired
-            and (change := change_between(instrument, run.acquired, sample.acquired))
-        ):
-            return f"{change} between them"
-    return None
+    if (instrument := bench.instrument) is None:
+        return None
+    days = bench.routine.standard_days if reference.is_earlier else None
+    reasons = (why_not_serving(instrument, days, run.acquired, sample.acquired) for run in reference.runs)
+    return next(filter(None, reasons), None)

@@ -18,6 +18,7 @@ class Routine(Model):
     standard_days: int = Field(default=30, ge=0, le=3660)  # how long a standard's runs serve later sequences
     tune_hours: float | None = Field(default=None, gt=0, le=8784)  # how long a tune is current. Null: unasked
     controls: Controls = "before-and-after"
+    whole_folders: bool = False  # keep every file of each vendor folder, beyond those that are read
 
 
 def why_no_tune(tunes: Sequence[str], acquired: str | None, hours: float | None) -> str | None:

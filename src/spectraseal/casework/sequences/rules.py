@@ -1,12 +1,17 @@
 """Rules for a sequence's records, each taken alone. `ties` holds them against one another."""
 
+from collections.abc import Iterator
+
 from spectraseal.casework.cases.rules import require_open
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.governance import Governance
 from spectraseal.casework.records.rule import Step, require, rule
 from spectraseal.casework.resources.kinds import MethodDefined
 from spectraseal.casework.resources.rules import require_approved
 from spectraseal.casework.sequences.kinds import InjectionsRecorded, ItemRun, SequenceEntered
 from spectraseal.casework.sequences.routine import Routine, why_no_tune
 from spectraseal.casework.standards.kinds import StandardRegistered
+from spectraseal.casework.standards.service import why_not_serving
 
 
 @rule(SequenceEntered)
@@ -43,8 +48,19 @@ def _injections(body: InjectionsRecorded, step: Step) -> None:
             f"{run.spectrum} is not that run of item {run.item}.",
         )
         require(
-            run.holds or _is_sound(run, body, routine), f"{run.spectrum} failed a check, and is not held."
+            run.holds or (_is_sound(run, body, routine) and not any(lapses(run, body, lab, case))),
+            f"{run.spectrum} failed a check, and is not held.",
         )
+
+
+def lapses(run: ItemRun, body: InjectionsRecorded, lab: Governance, case: Case) -> Iterator[str]:
+    """Why any of the standards' runs that were entered with this one does not serve it."""
+    routine = lab.get(MethodDefined, body.method).body.routine or Routine()
+    for standard in case.serving("reference", run.item, (run.spectrum,)):
+        days = routine.standard_days if standard.id in body.earlier else None
+        acquired = standard.evidence.acquired, run.evidence.acquired
+        if standard.serves and (why := why_not_serving(lab.instrument(body.instrument), days, *acquired)):
+            yield why
 
 
 def _is_sound(run: ItemRun, body: InjectionsRecorded, routine: Routine) -> bool:

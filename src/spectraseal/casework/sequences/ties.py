@@ -92,7 +92,7 @@ def _claim(entering: _Entering, record_hash: str, body: InjectionsRecorded, case
 
 
 def _require_checks_in(account: SequenceEntered, body: InjectionsRecorded, case: Case) -> None:
-    """The blank is the run that the account has before the sample, and the controls are where it has them."""
+    """The blank is the run that the account has before the sample, and it has the controls and standards."""
     runs = {at: (one.role, one.data) for at, one in enumerate(account.injections, 1) if one.data}
     for run in body.runs:
         if run.blank:
@@ -100,6 +100,13 @@ def _require_checks_in(account: SequenceEntered, body: InjectionsRecorded, case:
             require(
                 blanks and runs[blanks[-1]][1] == _data(case, run.blank),
                 f"{run.blank} is not the last blank before {run.spectrum} in the sequence's account.",
+            )
+    own = {data for role, data in runs.values() if role == "standard"}
+    for run in body.runs:
+        for standard in case.serving("reference", run.item, (run.spectrum,)):
+            require(
+                not standard.serves or standard.id in body.earlier or _data(case, standard.id) in own,
+                f"{standard.id} is no standard of the sequence's account, and is not marked as an earlier one.",
             )
     for control in body.controls:
         require(

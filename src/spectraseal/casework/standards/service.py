@@ -27,12 +27,15 @@ def change_between(instrument: Instrument, one: str, other: str) -> str | None:
 
 
 def why_not_serving(
-    instrument: Instrument, days: int, standard: str | None, sample: str | None
+    instrument: Instrument, days: int | None, standard: str | None, sample: str | None
 ) -> str | None:
-    """Why a standard's run of another sequence cannot serve a sample, given when each was acquired."""
+    """Why a standard's run cannot serve a sample, given when each was acquired.
+
+    `days` is None within one sequence, where only a venting or a column change can part them.
+    """
     if standard is None or sample is None:
-        return "a file does not say when it was acquired"
-    if abs(times.earliest(sample) - times.earliest(standard)) > timedelta(days=days):
+        return None if days is None else "a file does not say when it was acquired"
+    if days is not None and abs(times.earliest(sample) - times.earliest(standard)) > timedelta(days=days):
         return f"it is of {standard[:10]}, and the method lets a standard's runs serve for {days} days"
     change = change_between(instrument, standard, sample)
     return change and f"{change} between them"

@@ -15,7 +15,12 @@ from spectraseal.cli.lab.approvals import (
     approve_resource,
 )
 from spectraseal.cli.options import method as options
-from spectraseal.cli.options.sequences import ControlsOption, TuneHoursOption, routine_from
+from spectraseal.cli.options.sequences import (
+    ControlsOption,
+    TuneHoursOption,
+    WholeFoldersOption,
+    routine_from,
+)
 from spectraseal.cli.options.session import LabOption, PersonOption, open_session, recorded
 from spectraseal.cli.terminal.output import example, facts, group, next_step, warn
 
@@ -58,6 +63,7 @@ def _details(body: "MethodDefined", lab: "Governance") -> Iterator[tuple[str, ob
         )
         yield "Tune", f"within {routine.tune_hours:g} hours" if routine.tune_hours else "not required"
         yield "Controls", routine.controls.replace("-", " ")
+        yield "Vendor folders", "kept whole" if routine.whole_folders else "only the files that are read"
     yield "Frequency table", title(body.table, "shipped (MassBank)")
     if settings.uses_calibration():
         yield "Calibration", title(body.calibration, "shipped")
@@ -96,6 +102,7 @@ def define(
     ] = None,
     tune_hours: TuneHoursOption = None,
     controls: ControlsOption = None,
+    whole_folders: WholeFoldersOption = False,
     normality: options.NormalityOption = False,
     table: Annotated[str | None, typer.Option(metavar="NAME", help="An approved frequency table.")] = None,
     calibration: Annotated[str | None, typer.Option(metavar="NAME", help="An approved calibration.")] = None,
@@ -132,7 +139,12 @@ def define(
         tolerance=tolerance,
         internal_standard=internal_standard,
     )
-    asked = {"standard_days": standard_days, "tune_hours": tune_hours, "controls": controls}
+    asked = {
+        "standard_days": standard_days,
+        "tune_hours": tune_hours,
+        "controls": controls,
+        "whole_folders": whole_folders or None,
+    }
     is_routine = method == "tolerance" or any(value is not None for value in asked.values())
     routine = routine_from(**asked) if is_routine else None
     if text := welch_alone(settings):

@@ -46,6 +46,9 @@ TuneHoursOption = Annotated[
     float | None,
     typer.Option("--tune-hours", metavar="HOURS", help="Require a tune that is no older than this."),
 ]
+WholeFoldersOption = Annotated[
+    bool, typer.Option("--whole-folders", help="Keep every file of each run's vendor folder.")
+]
 WithoutOption = Annotated[
     list[str] | None, typer.Option("--without", metavar="CASE", help="Leave this case out. Repeatable.")
 ]

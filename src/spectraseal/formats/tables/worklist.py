@@ -9,6 +9,7 @@ from spectraseal.errors import InputError
 from spectraseal.formats.document import NO_OPTIONS, RawFile, ReadOptions
 from spectraseal.formats.tables.headings import minutes_in, plain
 from spectraseal.formats.tables.typed import Column, TypedRow, read_table
+from spectraseal.formats.text.dates import any_date
 from spectraseal.formats.text.decoding import quoted
 
 RunRole = Literal["blank", "standard", "control", "sample", "set-aside"]
@@ -59,7 +60,7 @@ _ROLE_WORDS: dict[str, RunRole] = {
 }
 _YES = {"yes", "y", "true", "1", "x", "ja", "oui", "si"}
 _NO = {"", "no", "n", "false", "0", "nein", "non"}
-_TIME = re.compile(r"(\d+(?:[.,]\d+)?)\s*([^\W\d]*)\.?")
+_TIME = re.compile(r"([0-9]{1,7}(?:[.,][0-9]+)?(?:[eE][-+]?0?[0-9])?)\s*([^\W\d]*)\.?")
 
 
 @dataclass(frozen=True)
@@ -166,7 +167,7 @@ def _row(row: TypedRow, units: Mapping[str, str], wording: Wording) -> Row:
         description=row["description"],
         sample=row["sample"],
         customer=row["customer"],
-        received=row["received"],
+        received=_date(row),
         reason=row["reason"],
         explanation=row["explanation"],
     )
@@ -215,16 +216,28 @@ def _minutes(text: str, unit: str, row: TypedRow) -> float:
     return float(match[1].replace(",", ".")) * scale
 
 
+def _date(row: TypedRow) -> str:
+    """A spreadsheet's date comes with midnight, which is no time of day."""
+    date = any_date(row["received"]) if row["received"] else ""
+    if date is None:
+        raise InputError(
+            f"{row.place}: {quoted(row['received'])} is no date, or could be two. Write it as 2026-03-14."
+        )
+    return date.removesuffix("T00:00:00")
+
+
 def _with_unit(text: str, unit: str) -> str:
+    """A comma becomes a point unless it could part thousands, as in 1,250, which is then refused as a weight."""
+    text = re.sub(r"^(0),|^([0-9]+),(?![0-9]{3}(?![0-9]))", r"\1\2.", text)
     return f"{text} {unit}" if unit and text[-1:].isdigit() else text
 
 
 def _count(row: TypedRow, key: str) -> int | None:
-    if row[key] and not re.fullmatch(r"[0-9]{1,9}", row[key]):
+    if row[key] and not re.fullmatch(r"[0-9]{1,9}(\.0)?", row[key]):
         raise InputError(
             f"{row.place}: {quoted(row[key])} is no count of units. Write digits alone, as in 1200."
         )
-    return int(row[key]) if row[key] else None
+    return int(row[key].removesuffix(".0")) if row[key] else None
 
 
 def _yes(row: TypedRow, key: str) -> bool:

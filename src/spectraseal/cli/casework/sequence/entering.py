@@ -112,9 +112,7 @@ def enter(
         str,
         typer.Option(metavar="TEXT", help="Why cases are left out. Their runs are recorded as set aside."),
     ] = "",
-    whole_folders: Annotated[
-        bool, typer.Option("--whole-folders", help="Keep every file of each vendor folder.")
-    ] = False,
+    whole_folders: options.WholeFoldersOption = False,
     sequence_id: Annotated[
         str | None, typer.Option("--id", metavar="ID", help="By default, the date and time of its first run.")
     ] = None,

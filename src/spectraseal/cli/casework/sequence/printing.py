@@ -47,6 +47,8 @@ def _what(run: "SequenceRun") -> str:
 def _found(run: "SequenceRun") -> str:
     if run.role == "set-aside":
         return run.reason
+    if run.evidence is None:
+        return "no run could be read"
     if run.role == "standard":
         return ", ".join(f"peak at {time:.3f} min" for time in run.times.values()) or "not used"
     by_result = {
