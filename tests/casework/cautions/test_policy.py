@@ -8,6 +8,7 @@ from spectraseal import api
 from spectraseal.casework.cases.kinds import CaseReviewed, CaseSigned
 from spectraseal.casework.resources.kinds import Approved, MethodDefined
 from tests.casework.proof.labs import force, issue
+from tests.reports.pages import pages_of
 
 
 @pytest.fixture
@@ -146,3 +147,21 @@ def test_the_audit_file_holds_no_terminal_escape(day):
     text = (day.bench.folder / "audit.csv").read_text("utf-8-sig")
     assert "[2J" in text
     assert not set(text) & set("\x1b\x9b\u202e")
+
+
+def test_a_report_prints_its_cautions_first_and_prints_the_same_after_a_later_one(day):
+    day.analysed("FIRST-1")
+    day.analysed("B")
+    day.do("method", "withdraw", "routine", "--reason", "Too lax", by="qm")
+    day.approved("B")
+    day.do("report", "B", "--out", "b.pdf", by="expert")
+    pages = pages_of((day.bench.folder / "b.pdf").read_bytes())
+    assert "evidence in another case" in pages[0]
+    assert "routine@1 was withdrawn" in pages[0]
+    assert "Too lax" in pages[0]
+    assert "FIRST" not in " ".join(pages)
+    day.open("C")
+    day.add("C", q=day.spectra("a", 91))
+    assert len(day.cautions("B")) == 3
+    day.cli("report", "B", "--rebuild", "R1", "--out", "again.pdf")
+    assert (day.bench.folder / "again.pdf").read_bytes() == (day.bench.folder / "b.pdf").read_bytes()

@@ -46,9 +46,9 @@ def standard_doubts(
             by_name.setdefault(spectrum.standard, []).append(spectrum)
     doubts = []
     for name, spectra in by_name.items():
-        known, doubted = _Known(lab, governance, name, reader), dict[str, list[CaseSpectrum]]()
+        known, doubted = Known(lab, governance, name, reader), dict[str, list[CaseSpectrum]]()
         for spectrum in spectra:
-            if why := known.against(spectrum.evidence):
+            if why := known.against(spectrum.evidence, reader):
                 doubted.setdefault(why, []).append(spectrum)
         for why, group in doubted.items():
             files = ", ".join(one.evidence.label for one in group)
@@ -57,26 +57,26 @@ def standard_doubts(
     return doubts
 
 
-class _Known:
-    """What the lab knows under one standard's name."""
+class Known:
+    """What the lab knows under one standard's name. What it reads is kept in `cache`."""
 
-    def __init__(self, lab: Lab, governance: Governance, name: str, reader: Reader) -> None:
+    def __init__(self, lab: Lab, governance: Governance, name: str, cache: Reader | None = None) -> None:
         self._lab, self._governance, self._name = lab, governance, name
         self._keys = aliases(governance, name)
-        self._reader = reader
-        self._stored = reader.once("stored", lambda: Reader(lab.file))
+        self._cache = cache or Reader(lab.file)
+        self._stored = self._cache.once("stored", lambda: Reader(lab.file))
         self._libraries: list[dict[str, list[int]]] = []
         self._entries = [one for entry in governance.approved(LibraryAdded) for one in self._in(entry.body)]
         self._first = self._first_run()
 
-    def against(self, evidence: Evidence) -> str | None:
+    def against(self, evidence: Evidence, reader: Reader) -> str | None:
         """How that contradicts this spectrum, as the rest of a sentence about it."""
         if other := self._other_name(evidence):
             return f"is called {other} in its own file"
         first = self._first if self._first and self._first.fingerprint != evidence.fingerprint else None
         if not (self._entries or first):
             return None
-        spectrum = self._reader.spectrum(evidence)
+        spectrum = reader.spectrum(evidence)
         if self._entries:
             # An entry that agrees settles it, whatever was once put on record under this name.
             alike = max(likeness(spectrum, entry) for entry in self._entries) >= PLAINLY_OTHER
@@ -87,9 +87,7 @@ class _Known:
         return None
 
     def _in(self, library: LibraryAdded) -> Iterator[Spectrum]:
-        held, rows = self._reader.once(
-            ("names", library.file.sha256), lambda: _by_name(library, self._stored)
-        )
+        held, rows = self._cache.once(("names", library.file.sha256), lambda: _by_name(library, self._stored))
         self._libraries.append(rows)
         return (_spectrum(held, row) for key in self._keys for row in rows.get(key, ()))
 
