@@ -55,21 +55,28 @@ class Bench:
         named: bool = False,
     ) -> Survey:
         """Just as a case's record of it is computed. `named` asks the library for candidates."""
-        here = self.instrument.registration.body.instrument if self.instrument else _NO_LAB
-        standards = [
-            CaseSpectrum(
-                id="R",
-                role="reference",
-                standard=reference.compound,
-                molecular_ion=reference.molecular_ion,
-                instrument=here,
-                evidence=evidence,
-            )
-            for reference in references
-            for evidence in reference.runs
-        ]
+        here, standards = self._here, self.as_spectra(references)
         blanks = [CaseSpectrum(id="B", role="blank", instrument=here, evidence=blank)] if blank else []
         sample = CaseSpectrum(id="Q", role="questioned", instrument=here, evidence=run)
         return survey_spectra(
             sample, standards, blanks, self.tools, self.library if named else None, self.reader
         )
+
+    @property
+    def _here(self) -> str:
+        return self.instrument.registration.body.instrument if self.instrument else _NO_LAB
+
+    def as_spectra(self, references: Sequence[Reference]) -> list[CaseSpectrum]:
+        """As a case would hold them."""
+        return [
+            CaseSpectrum(
+                id="R",
+                role="reference",
+                standard=reference.compound,
+                molecular_ion=reference.molecular_ion,
+                instrument=self._here,
+                evidence=evidence,
+            )
+            for reference in references
+            for evidence in reference.runs
+        ]

@@ -8,7 +8,8 @@ from functools import partial
 from pathlib import Path
 
 from spectraseal.casework.cases.analysis import choose_library, choose_method, choose_noise_model
-from spectraseal.casework.cautions.doubts import Known
+from spectraseal.casework.cases.kinds import SpectraAdded
+from spectraseal.casework.cautions.doubts import standard_doubts
 from spectraseal.casework.computation import Inputs, tools_of
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Intake, Reader
@@ -97,11 +98,9 @@ def prepare_sequence(
 
 def _doubts(lab: Lab, governance: Governance, checked: Checked) -> Iterator[str]:
     """What every case would be cautioned for, while the worklist can still be mended."""
-    for reference in checked.references:
-        known = Known(lab, governance, reference.compound)
-        for run in reference.runs:
-            if why := known.against(run, checked.bench.reader):
-                yield f"{run.label}, given as {reference.compound}, {why}. It may be another compound."
+    if spectra := checked.bench.as_spectra(checked.references):
+        unfiled = SpectraAdded(case="unfiled", spectra=tuple(spectra))
+        yield from (doubt.text for doubt in standard_doubts(lab, governance, unfiled, checked.bench.reader))
 
 
 def lab_wording(lab: Governance) -> Wording:

@@ -216,7 +216,7 @@ class _Bundle:
             for entry in case.all(InjectionsRecorded)
         )
         report_doubts((entry.record for entry in self.entries), self.lab, result)
-        notes = (note.text for note in cautions(self.lab, case) if note.code != "clock-backwards")
+        notes = (note.coded for note in cautions(self.lab, case) if note.code != "clock-backwards")
         result.warnings[:] = dict.fromkeys((*result.warnings, *notes))
         if case.simulated:
             result.warnings.append("The case's data is simulated.")
