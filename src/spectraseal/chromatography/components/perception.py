@@ -99,7 +99,9 @@ def _groups(maxima: Maxima) -> Iterator[Ints]:
 
 def _is_needed(traces: Traces, shape: Shape, known: list[Shape]) -> bool:
     stretch = stretch_around(traces, shape, known, traces.noise.least)
-    if len(stretch.rows) < 2:
+    # Beside another peak, one ion that comes and goes is no ground for a shape.
+    erratic = len(shape.models) == 1 and not stretch.measured[stretch.rows == shape.models[0]].all()
+    if len(stretch.rows) < 2 or (erratic and stretch.neighbours):
         return False
     weights, scans = weights_for(traces, stretch, stretch.values, _SLACK), stretch.stop - stretch.first
     fit = solve(stretch.terms, stretch.values, weights)

@@ -33,7 +33,7 @@ def judge_absence(run: Run, standard: Standard, ions: OwnIons, start: float, end
     noise, scanned = deconvolved(run).noise, ions.within(*_scan_range(run, standard))
     if noise is None:
         return Absence("not-covered", "The run holds no signal. Check the injection and the detector.")
-    if gap := _gap(run, start, end) or _unscanned(ions, scanned):
+    if gap := _gap(run, start, end) or _unscanned(run, ions, scanned):
         return Absence("not-covered", f"The run cannot show a peak {where}: {gap}.")
     if _is_saturated(run, start, end):
         return Absence(
@@ -41,10 +41,10 @@ def judge_absence(run: Run, standard: Standard, ions: OwnIons, start: float, end
             f"The detector was saturated {where}, which could hide it. Dilute the sample and run it again.",
         )
     found = ceiling(run, noise, scanned, start, end)
-    return _from_ceiling(found, ions, where, counts=None if run.relative else ions.counts)
+    return _from_ceiling(found, scanned, ions.mz[0], where, counts=None if run.relative else ions.counts)
 
 
-def _from_ceiling(found: Ceiling, ions: OwnIons, where: str, counts: float | None) -> Absence:
+def _from_ceiling(found: Ceiling, ions: OwnIons, base_mz: int, where: str, counts: float | None) -> Absence:
     named = wording.mz_list(sorted(ions.mz[:3].tolist()))
     share = found.most / counts if counts else None
     if found.rising is not None:
@@ -56,7 +56,7 @@ def _from_ceiling(found: Ceiling, ions: OwnIons, where: str, counts: float | Non
     size = (
         f"{_percent(share)} of the standard's signal"
         if share
-        else f"{found.most:,.0f} counts of m/z {ions.mz[0]}"
+        else f"{found.most:,.0f} counts of m/z {base_mz}"
     )
     if found.most > max(_ROOM * found.quiet, _NEGLIGIBLE * (counts or 0)):
         return Absence(
@@ -85,11 +85,15 @@ def _scan_range(run: Run, standard: Standard) -> tuple[float, float]:
     ) + 0.5
 
 
-def _unscanned(ions: OwnIons, scanned: OwnIons) -> str | None:
-    missing = sorted(set(ions.mz[:3].tolist()) - set(scanned.mz.tolist()))
+def _unscanned(run: Run, ions: OwnIons, scanned: OwnIons) -> str | None:
+    """A run that states no range shows only the least of it, so there most of the standard's ions will do."""
     if not ions.mz.size:
         return "the standard has no ion in the method's range"
-    return f"it does not show that {wording.mz_list(missing)} was scanned" if missing else None
+    missing = sorted(set(ions.mz[:3].tolist()) - set(scanned.mz.tolist()))
+    enough = len(scanned.mz) >= 3 and scanned.shares.sum() >= ions.shares.sum() / 2
+    if not missing or (enough and run.acquisition.scan_range is None):
+        return None
+    return f"it does not show that {wording.mz_list(missing)} was scanned"
 
 
 def _gap(run: Run, start: float, end: float) -> str | None:

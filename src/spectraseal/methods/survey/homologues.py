@@ -19,10 +19,13 @@ def homologue_sign(found: Spectrum, standard: Sequence[Spectrum], mz_range: tupl
     wanted, present = theirs.heaviest(), ours.heaviest()
     if wanted is not None and ours.lacks(wanted, theirs):
         return f"It lacks the standard's heaviest ion, m/z {wanted + mz_range[0]}, as a homologue would."
-    if wanted is not None and present is not None and present > wanted:
-        longer = (present - wanted) % _METHYLENE == 0 and theirs.lacks(present, ours)
-        if longer and ours.abundance[wanted] < ours.abundance[present]:
-            return f"It has m/z {present + mz_range[0]}, the heaviest ion of a longer homologue."
+    if present is None:
+        return None
+    if ours.ends_series(present) and not (wanted and wanted > present and ours.shows(wanted, theirs)):
+        return "Its ions run in steps of 14 with no molecular ion, so a homologue would look the same. Run more of it."
+    longer = wanted is not None and present > wanted and (present - wanted) % _METHYLENE == 0
+    if longer and theirs.lacks(present, ours) and ours.abundance[wanted] < ours.abundance[present]:
+        return f"It has m/z {present + mz_range[0]}, the heaviest ion of a longer homologue."
     return None
 
 
@@ -40,6 +43,14 @@ class _Side:
         heavy = np.flatnonzero(clear & (self.error > 0))
         last = heavy[heavy >= heavy.max(initial=0) - 3]
         return int(last[self.abundance[last].argmax()]) if last.size else None
+
+    def ends_series(self, ion: int) -> bool:
+        """Whether it is only the last of a chain's fragments, 14 apart."""
+        steps = self.abundance[ion::-_METHYLENE][:4]
+        return len(steps) == 4 and bool((steps[1:] > steps[0] / 2).all())
+
+    def shows(self, ion: int, other: "_Side") -> bool:
+        return bool(self.abundance[ion] > 3 * self.error[ion]) and not other.ends_series(ion)
 
     def lacks(self, ion: int, other: "_Side") -> bool:
         due = (

@@ -7,17 +7,18 @@ import numpy as np
 
 from spectraseal.chromatography.components.component import Component
 from spectraseal.chromatography.components.finding import find_components
-from spectraseal.chromatography.peaks import find_peaks
+from spectraseal.chromatography.ion_traces import ion_traces
+from spectraseal.chromatography.peaks import find_peaks, peaks_near, smallest_signal, trace_peaks
 from spectraseal.chromatography.run import Run
 from spectraseal.methods.base import Table
-from spectraseal.spectra.nominal import nominal_matrix
+from spectraseal.spectra.nominal import nominal_matrix, nominal_mz
 from spectraseal.validation.datasets.raw import labelled_peaks
 from spectraseal.validation.studies.overlaps_made import Overlap, root_cosine
 
 _SAME = 0.7  # a plain cosine, which a weak spectrum can reach though it lacks its small ions
 _SPLIT = 0.9  # a cosine of root abundances
 _PURE_REACH = 3  # widths to each side of a pure peak
-_TRACE = 0.005  # of its height: real vials hold such traces of other compounds
+_ITS_ION = 0.005  # of its base peak. A component whose base peak is none of its ions is another compound
 
 
 def _again(one: Component, time: float, others: Sequence[Component]) -> list[Component]:
@@ -38,20 +39,31 @@ def _is_split(one: Component, components: Sequence[Component]) -> bool:
     )
 
 
+def _ions_peak(one: Component, run: Run, floor: float) -> bool:
+    """Whether the finder of plain peaks sees two of its main ions peak at its time, each in its own trace."""
+    main = np.sort(nominal_mz(one.spectrum.mz[np.argsort(-one.spectrum.abundance, kind="stable")[:5]]))
+    first, stop = np.searchsorted(run.times, [one.time - 1, one.time + 1]).tolist()
+    near = max(one.fit.width / 3, run.times[1] - run.times[0])
+    found = (
+        trace_peaks(run.times[first:stop], trace, floor)
+        for trace in ion_traces(run, first, stop - 1, main)[1].T
+    )
+    return sum(bool(peaks_near(peaks, one.time, near)) for peaks in found) >= 2
+
+
 def of_runs(scored: Sequence[Run], series: Sequence[Run]) -> Counter[str]:
-    """An artefact is a split, or is seen neither in the total ion current nor in another run of the series."""
+    """An artefact is a split, or is seen in none of: the total ion current, another run, and its own ions."""
     counts = Counter[str]()
     for run in scored:
-        components, peaks = find_components(run), find_peaks(run)
+        components, peaks, floor = find_components(run), find_peaks(run), smallest_signal(run)
         elsewhere = [one for other in series if other is not run for one in find_components(other)]
         for one in components:
-            own_peak = not one.fit.deconvolved and any(
-                abs(peak.time - one.time) <= one.fit.width for peak in peaks
-            )
+            split = _is_split(one, components)
+            own_peak = not one.fit.deconvolved and bool(peaks_near(peaks, one.time, one.fit.width))
+            alone = not (own_peak or _again(one, one.time, elsewhere))
             counts["real components"] += 1
-            counts["real artefacts"] += _is_split(one, components) or not (
-                own_peak or _again(one, one.time, elsewhere)
-            )
+            counts["real unconfirmed"] += split or alone
+            counts["real artefacts"] += split or (alone and not _ions_peak(one, run, floor))
     return counts
 
 
@@ -79,18 +91,27 @@ def of_pure_peaks(
             parts = [
                 one
                 for one in components
-                if abs(one.time - label.time) <= _PURE_REACH * main.fit.width
-                and one.fit.height > _TRACE * main.fit.height
+                if abs(one.time - label.time) <= _PURE_REACH * main.fit.width and _has_base_of(main, one)
             ]
             counts["pure peaks"] += 1
             counts["pure peaks not one"] += len(parts) != 1
     return counts
 
 
+def _has_base_of(main: Component, other: Component) -> bool:
+    ours, theirs = nominal_matrix([main.spectrum, other.spectrum], (1, 1000))
+    return bool(ours[theirs.argmax()] >= _ITS_ION * ours.max())
+
+
 def table(counts: Counter[str]) -> Table:
     rows = (
         (
-            "Components of real runs that are splits, or that nothing else supports",
+            "Components of real runs that are splits, or are in no other run and no plain peak",
+            "real unconfirmed",
+            "real components",
+        ),
+        (
+            "Components of real runs that are splits, or that their own ions do not bear out either",
             "real artefacts",
             "real components",
         ),

@@ -6,6 +6,8 @@ from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 
+import numpy as np
+
 from spectraseal.chromatography.extraction import Extraction, extract
 from spectraseal.chromatography.run import Run
 from spectraseal.methods.base import Table
@@ -19,8 +21,9 @@ from spectraseal.validation.datasets.raw import labelled_peaks
 from spectraseal.validation.studies.overlaps_made import Overlap, root_cosine
 
 _ROWS = {
-    "present": "Present at 5% to 100% of a neighbour; the standard is from another injection",
+    "present": "Present at 5% to 100% of a neighbour, the weak ones too; the standard is another injection",
     "trace": "Present at 0.1% to 2% of a neighbour, from no distance to a width apart",
+    "gap": "Absent; an alkane taken out of the ladder, with its homologues to both sides",
     "absent": "Absent; the most similar compound of the instrument, sought at the hidden peak's time",
     "homologue": "Absent; an alkane sought at the very time of the next one up or down",
 }
@@ -67,9 +70,24 @@ def homologues(runs: Sequence[Run]) -> Counter[str]:
     times = sorted(one.time for one in labelled_peaks() if one.dataset == "runs" and one.run == len(runs))
     alkanes = [extract(runs[-1], time, Extraction(scans="fit")) for time in times]
     tries = [pair for one, other in pairwise(alkanes) for pair in ((one, other), (other, one))]
-    return Counter(
+    counts = Counter(
         f"homologue: {_find(runs[-1], one, other.retention_time or 0).result}" for one, other in tries
     )
+    for half in (alkanes[1::2], alkanes[2::2]):
+        thinned = _without(runs[-1], half)
+        counts.update(f"gap: {_find(thinned, one, one.retention_time or 0).result}" for one in half)
+    return counts
+
+
+def _without(run: Run, peaks: Sequence[Spectrum]) -> Run:
+    """The scans of each peak are replaced by the background just before it."""
+    scans = np.arange(len(run))
+    for peak in peaks:
+        apex = int(np.searchsorted(run.times, peak.retention_time or 0))
+        scans[apex - 12 : apex + 25] = apex - 13 - np.arange(37) % 8
+    points = np.concatenate([np.arange(run.offsets[scan], run.offsets[scan + 1]) for scan in scans])
+    offsets = np.r_[0, np.cumsum(np.diff(run.offsets)[scans])]
+    return replace(run, offsets=offsets, mz=run.mz[points], abundance=run.abundance[points])
 
 
 def table(counts: Counter[str]) -> Table:
