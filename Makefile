@@ -17,7 +17,7 @@ $(READY): pyproject.toml
 
 demo: $(READY)
 	@$(BIN)/python -c "import shutil; shutil.rmtree('demo-output', ignore_errors=True)"
-	$(BIN)/spectraseal demo demo-output
+	$(BIN)/spectraseal demo demo-output --sequence
 
 test: $(READY)
 	$(BIN)/python -m pytest -q -n auto --dist worksteal

@@ -4,7 +4,7 @@ from pathlib import Path
 
 SECTIONS: dict[str, tuple[tuple[str, str, str], ...]] = {
     "Start here": (
-        ("demo", "start.demo", "Walk every role through a case, and write a lab and a report."),
+        ("demo", "start.demo", "Walk every role through the work, and write a lab and its documents."),
         ("setup", "start.setup", "Take a new manager, step by step, to a first sequence."),
         ("doctor", "start.doctor", "Check the installation."),
         ("sop", "start.sop", "List, print or copy the standard operating procedures."),

@@ -1,4 +1,4 @@
-"""The demo's commands. A line that starts with # is printed as a heading."""
+"""The demo's commands. A line that starts with # is printed as a heading, and {code} is the review code."""
 
 from pathlib import Path
 
@@ -28,7 +28,7 @@ SIMULATED = f"""{_SET_UP}
 instrument register SIM-1 "Simulated GC-MS" --as qm
 noise fit sim-noise --manifest data/noise.csv --as qm
 noise approve sim-noise --as qm
-method define routine --supporting minmax --retention standard --as qm
+method define routine --supporting minmax --agree --retention standard --as qm
 validation plan routine --false-association 25 --false-exclusion 15 --inconclusive 5 --compounds 24 --as qm
 validation run V1 --manifest data/validation.csv --simulated --as qm
 method approve routine --as qm
@@ -41,11 +41,11 @@ analyse DEMO-1 --as analyst
 {_FINISH}"""
 
 REAL = f"""{_SET_UP}
-# The manager fits a noise model to injections 7 to 9 of NIST's drug standards, and approves a method.
+# The manager fits a noise model to injections 7 to 9 of NIST's drug standards. A waiver takes two people.
 instrument register NIST-1 "The GC-MS of Moorthy and Sisco 2021 (NIST data set mds2-2418)" --as qm
 noise fit nist-drugs --manifest data/noise.csv --as qm
 noise approve nist-drugs --as qm
-method define routine --supporting minmax --supporting pca --as qm
+method define routine --supporting minmax --agree --as analyst
 method approve routine --waiver "A demonstration on public data, with no standards of its own" --as qm
 # The analyst works the case. Injections 1 to 3 play the seized items, and 4 to 6 the standards.
 case open DEMO-1 --customer "Demo Customer" --request "A demonstration on NIST's public spectra" \
@@ -60,6 +60,64 @@ analyse DEMO-1 --item 1 --standard Fentanyl --as analyst
 analyse DEMO-1 --item 1 --standard "Acetyl fentanyl" --as analyst
 analyse DEMO-1 --item 2 --standard Phentermine --as analyst
 {_FINISH}"""
+
+_DAY = """
+# The analyst concludes and signs.
+sequence conclude --as-found --as analyst
+# The reviewer looks at the data, and approves the state that the page shows.
+view --out sequence.html --no-open
+sequence review --approve --code {code} --as reviewer
+# The analyst issues the certificates, and the results go back to the LIMS.
+sequence issue --out certificates --as analyst
+sequence results --out results.csv
+# Anyone can check the records, with no key.
+verify
+"""
+
+SIMULATED_SEQUENCE = f"""
+# The quality manager sets up the lab, and validates its method on a sequence of standards. All data is SIMULATED.
+setup --answers data/lab.ini --simulated
+# The analyst enters the night's sequence.
+sequence enter data/night --worklist data/night-worklist.csv --tune data/night-tune.txt --tuned 2025-03-10T20:45Z \
+--simulated --as analyst
+{_DAY}
+# For a hearing, there is the full report.
+report SIM-102 --out report.pdf --as analyst
+"""
+
+REAL_SEQUENCE = f"""
+# The quality manager sets up the lab. One compound cannot validate a method, so it is approved on a waiver.
+setup --answers data/lab.ini
+# The analyst enters the night's sequence, which the Leverhulme Research Centre for Forensic Science measured.
+sequence enter data/etizolam --worklist data/etizolam-worklist.csv --customer "Demo Customer" --as analyst
+{_DAY}
+# For a hearing, there is the full report.
+report FL22/0049 --out report.pdf --as analyst
+"""
+
+_REAL_ANSWERS = """\
+[lab]
+name = Demo Laboratory
+manager name = Demo Quality Manager
+[person analyst]
+name = Demo Analyst
+roles = analyst, expert
+[person reviewer]
+name = Demo Reviewer
+roles = reviewer
+[instrument]
+id = LRCFS-1
+description = The Agilent 5977 of the Leverhulme Research Centre for Forensic Science (doi 10.5281/zenodo.8046760)
+[standard Etizolam]
+supplier = Not stated
+lot = Not stated
+authenticated by = Demo Quality Manager
+[scheme]
+gc-ms alone = yes
+[method]
+internal standard = bupivacaine:140@6.51
+waiver = A demonstration on public data, with no validation of its own
+"""
 
 _CASE_COMPOUNDS = ("CM1/28", "CM1/09", "Isomers/13", "Isomers/09")
 
@@ -81,3 +139,16 @@ def copy_nist_data(source: Path, folder: Path) -> None:
     write_bytes(
         folder / "noise.csv", csv_bytes([("compound", "source"), *((c, f"{c}-0[789].txt") for c in codes)])
     )
+
+
+def copy_real_sequence(source: Path, folder: Path) -> None:
+    """Copy the etizolam sequence and its worklist, and write the set-up's answers."""
+    worklist = source / "etizolam-worklist.csv"
+    if not (worklist.is_file() and (source / "etizolam").is_dir()):
+        raise InputError(
+            f"{source}: is not the sequences folder, which holds etizolam and {worklist.name}. "
+            "See: spectraseal datasets --help"
+        )
+    for file in (worklist, *filter(Path.is_file, (source / "etizolam").rglob("*"))):
+        write_bytes(folder / file.relative_to(source), read_bytes(file))
+    write_bytes(folder / "lab.ini", _REAL_ANSWERS.encode())

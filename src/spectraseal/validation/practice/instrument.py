@@ -94,6 +94,11 @@ def _andi(
             ("intensity_values", "f", "point_number", counts),
         ):
             file.createVariable(name, kind, (dimension,))[:] = values
+        if (
+            "experiment_date_time_stamp" in header
+        ):  # as an instrument's own export, which states its range too
+            for name, edge in (("mass_range_min", _MZ[0]), ("mass_range_max", _MZ[-1])):
+                file.createVariable(name, "d", ("scan_number",))[:] = edge
         file.flush()
         return out.getvalue()
 

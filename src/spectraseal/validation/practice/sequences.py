@@ -23,6 +23,53 @@ _RECEIVED = "2025-03-07"
 _CYCLE = timedelta(minutes=12)
 _TYPES = {"blank": "Blank", "standard": "Calibration", "control": "QC", "sample": "Sample"}
 _COLUMNS = ("file", "role", "case", "item", "compound", "description", "customer", "received")
+_ANSWERS = """\
+# Answers for `spectraseal setup`. The lab and all its data are SIMULATED.
+[lab]
+name = Demo Laboratory
+manager = qm
+manager name = Demo Quality Manager
+
+[person analyst]
+name = Demo Analyst
+roles = analyst, expert
+
+[person reviewer]
+name = Demo Reviewer
+roles = reviewer
+
+[instrument]
+id = SIM-1
+description = Simulated GC-MS
+
+[standard Simulated A]
+supplier = Demo Supplier
+lot = A-1
+authenticated by = Demo Quality Manager
+
+[standard Simulated E]
+supplier = Demo Supplier
+lot = E-1
+authenticated by = Demo Quality Manager
+
+[library]
+file = sequence-library.msp
+
+[scheme]
+gc-ms alone = yes
+
+[method]
+internal standard = Simulated IS:198@8.1
+tune hours = 24
+
+[validation]
+sequence = standards
+worklist = standards-worklist.csv
+compounds = 24
+false association = 25
+false exclusion = 15
+inconclusive = 10
+"""
 
 
 @dataclass(frozen=True)
@@ -94,7 +141,7 @@ def _sequence(
 
 
 def write_practice_sequences(folder: str | Path) -> None:
-    """Write the folders `night` and `standards`, a worklist for each, a tune report and a library.
+    """Write the folders `night` and `standards`, a worklist for each, a tune report, a library and `lab.ini`.
 
     The internal standard, Simulated IS, is in every vial, and elutes at 8.10 min.
     """
@@ -107,6 +154,7 @@ def write_practice_sequences(folder: str | Path) -> None:
     files |= _sequence("standards", _standards(compounds), _DAY_OF_STANDARDS, internal, random)
     files["night-tune.txt"] = f"SIMULATED tune report of {_NIGHT:%Y-%m-%d}\n".encode()
     files["sequence-library.msp"] = library_of([*compounds, internal, cutting_agent])
+    files["lab.ini"] = _ANSWERS.encode()
     for name, data in files.items():
         write_bytes(Path(folder, name), data)
     write_bytes(Path(folder, "README.txt"), NOTICE, overwrite=True)

@@ -1,0 +1,11 @@
+"""What the demos need beyond the commands."""
+
+from pathlib import Path
+
+from spectraseal.reports.pdf.libraries import load_weasyprint as load_weasyprint
+from spectraseal.validation.practice.replicates import write_practice_data
+from spectraseal.validation.practice.sequences import write_practice_sequences
+
+
+def write_practice_files(folder: Path, *, sequences: bool) -> None:
+    (write_practice_sequences if sequences else write_practice_data)(folder)
