@@ -168,7 +168,7 @@ def _with_method(acquisition: Acquisition, report: str) -> Acquisition:
 
 def _planned_minutes(report: str) -> float | None:
     """The GC's run time, as stated or as its oven program adds up. None if the detector is turned off early."""
-    if re.search(r"(?im)^.{0,40}(?:MS|Detector)[ _]?Off\b", report):
+    if any(event in report for event in ("MS Off", "MSOff", "MS OFF", "Detector Off", "Detector OFF")):
         return None
     if stated := re.search(rf"(?im)^[ \t]*+Run Time[ \t:]++{_NUMBER} min", report):
         return _number(stated[1]) or None
