@@ -129,7 +129,9 @@ def sign_pdf(
         md_algorithm="sha256",
         subfilter=fields.SigSeedSubFilter.PADES,
     )
-    signed: io.BytesIO = signers.sign_pdf(Writer(io.BytesIO(pdf)), about, signer=simple)
+    # With the room for it stated, in hex digits, pyHanko makes no trial signature to measure.
+    room = 2 * (2 * len(signer.certificate) + sum(map(len, signer.chain)) + 4096)
+    signed: io.BytesIO = signers.sign_pdf(Writer(io.BytesIO(pdf)), about, signer=simple, bytes_reserved=room)
     return signed.getvalue()
 
 
