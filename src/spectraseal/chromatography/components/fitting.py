@@ -108,7 +108,5 @@ def _masses(traces: Traces, shape: Shape, rows: Ints) -> Floats:
     )
     owners, abundance, count = traces.rows[points], run.abundance[points], len(traces.ions)
     offsets = np.bincount(owners, (run.mz[points] - traces.ions[owners]) * abundance, count)[rows]
-    offsets = offsets / np.maximum(np.bincount(owners, abundance, count)[rows], 1e-300)
-    return np.round(
-        traces.ions[rows] + np.clip(offsets, DEFAULT_BOUNDARY - 0.995, DEFAULT_BOUNDARY - 0.005), 2
-    )
+    means = offsets / np.maximum(np.bincount(owners, abundance, count)[rows], 1e-300)
+    return np.round(traces.ions[rows] + np.clip(means, DEFAULT_BOUNDARY - 0.995, DEFAULT_BOUNDARY - 0.005), 2)

@@ -74,7 +74,7 @@ def _smoothed(values: Floats, reach: int) -> Floats:
 def _clear_turns(values: Floats, noise: Noise) -> Ints:
     """Valleys and tops in turn, a valley first and last, after every swing within the noise is taken out."""
     rising = values[1:] > values[:-1]
-    turns = np.r_[0, np.flatnonzero(rising[1:] != rising[:-1]) + 1, len(values) - 1]
+    turns: Ints = np.r_[0, np.flatnonzero(rising[1:] != rising[:-1]) + 1, len(values) - 1]
     turns = turns if rising[0] else turns[1:]
     levels = values[turns]
     needed = _CLEAR * noise.sd(levels) + _DIP * levels

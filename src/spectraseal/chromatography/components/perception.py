@@ -117,7 +117,7 @@ def _is_needed(traces: Traces, shape: Shape, known: list[Shape]) -> bool:
 
 def enough_ions(clearance: Floats, needed: float = _NEEDED) -> bool:
     """Three ions, each so many standard errors above nothing; or two, where one of them is beyond doubt."""
-    return np.count_nonzero(clearance > needed) + (clearance.max(initial=0) > _BEYOND_DOUBT) >= _FEWEST_IONS
+    return int((clearance > needed).sum()) + bool(clearance.max(initial=0) > _BEYOND_DOUBT) >= _FEWEST_IONS
 
 
 def _freed(traces: Traces, shape: Shape, others: list[Shape]) -> Shape | None:

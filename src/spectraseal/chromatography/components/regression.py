@@ -60,7 +60,8 @@ def stretch_around(traces: Traces, shape: Shape, others: Sequence[Shape], least:
 def weights_for(traces: Traces, stretch: Stretch, level: Floats, slack: float) -> Floats:
     """`slack` is how far an ion may stray from its compound's shape, as a share of its own top."""
     variance = traces.noise.variance(level) + (slack * level.max(axis=1, keepdims=True)) ** 2
-    return (stretch.measured + 1e-6) / variance
+    weights: Floats = (stretch.measured + 1e-6) / variance
+    return weights
 
 
 def solve(terms: Floats, values: Floats, weights: Floats, *, positive: bool = False) -> Solution:
@@ -94,7 +95,8 @@ def _sweep(system: Floats, term: int) -> None:
 def _drop_negative(system: Floats) -> Floats:
     """Hold terms at zero by updating the solution and the inverse. Gives the variance of the first term."""
     count, each = system.shape[1], np.arange(system.shape[2])
-    variance, terms = system[0, 0].copy(), np.arange(count)
+    terms = np.arange(count)
+    variance: Floats = system[0, 0].copy()
     for _ in range(count):
         shortfall = system[count] / np.sqrt(system[terms, terms])
         term = shortfall.argmin(axis=0)

@@ -127,9 +127,8 @@ def _tolerance(every: Sequence[Series]) -> ErrorRates:
             )
             for side in sides
         )
-        codes = judge_sides(
-            *([[spectrum] for _, spectrum in side] for side in sides), settings, same_series=True
-        )
+        ours, theirs = ([[spectrum] for _, spectrum in side] for side in sides)
+        codes = judge_sides(ours, theirs, settings, same_series=True)
         among = [
             [name != other or name in series.independent for other in series.standards]
             for name, _ in series.parted
