@@ -167,6 +167,19 @@ def test_it_is_marked_unpublished_and_gives_no_likelihood_ratio():
     assert facts["Molecular ion"].startswith("m/z 336 is 25.00%")
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("first", "second", "verdict"),
+    [
+        ({58: 100}, {58: 100}, "inconclusive"),
+        ({58: 100}, {91: 100}, "distinguishable"),
+        ({550: 100}, SHARES, "distinguishable"),
+    ],
+)
+def test_spectra_of_one_ion_or_with_none_in_common(first, second, verdict):
+    assert judge(injection(first, floor=300), injection(second)).verdict == verdict
+
+
 def test_limits_in_the_wrong_order_are_refused():
     with pytest.raises(InputError, match="exclusion limit cannot be under"):
         choose("tolerance", {"association": 1.5, "exclusion": 1.2})

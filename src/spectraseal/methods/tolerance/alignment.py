@@ -23,9 +23,9 @@ def align(q: Sides, r: Sides, mz: Ints) -> tuple[Floats, Floats]:
     totals = np.log(q.mean.sum(axis=1) / r.mean.sum(axis=1))
     shared = np.minimum(q.mean, r.mean) > _SMALLEST
     used = np.flatnonzero(shared.any(axis=0))
-    trust = shared[:, used] * np.where((q.marked(_UNSURE) | r.marked(_UNSURE))[:, used], 0.02, 1.0)
+    trust = np.asarray(np.where(q.marked(_UNSURE) | r.marked(_UNSURE), 0.02, 1.0) * shared)[:, used]
     first, second = q.mean[:, used], r.mean[:, used]
-    powers = np.log(mz / _CENTRE_MZ)[:, None] ** np.arange(5)
+    powers = np.asarray(np.log(mz / _CENTRE_MZ)[:, None] ** np.arange(5), dtype=np.float64)
     fitted = np.zeros((len(totals), 3))
     fitted[:, 0] = _typical_ratio(first, second, trust)
     for step in range(_STEPS + 1):

@@ -6,7 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spectraseal.methods.base import VERDICTS, ComparisonTest, Context, Explanation, Note, Outcome, Verdict
+from spectraseal.methods.base import (
+    DISTINGUISHABLE,
+    VERDICTS,
+    ComparisonTest,
+    Context,
+    Explanation,
+    Note,
+    Outcome,
+    Verdict,
+)
 from spectraseal.methods.tolerance.explanation import explain_outcome
 from spectraseal.methods.tolerance.parameters import LIBRARY, ToleranceParameters
 from spectraseal.methods.tolerance.reasons import reason_for
@@ -34,7 +43,7 @@ class Tolerance(ComparisonTest[ToleranceParameters]):
         rule = Rule(questioned[None], reference[None], parameters, context)
         only = np.zeros(1, dtype=np.int64)
         ((_, found),) = rule.differences(only, only)
-        verdict = "distinguishable" if rule.outright()[0, 0] else VERDICTS[rule.verdicts(found)[0]]
+        verdict: Verdict = VERDICTS[DISTINGUISHABLE if rule.outright()[0, 0] else rule.verdicts(found)[0]]
         differing = _differing(verdict, found, parameters)
         reason, cause = reason_for(verdict, found, rule, differing)
         return Outcome(

@@ -62,5 +62,5 @@ def summarise(stack: Floats, fits: Fits | None, threshold: float) -> Sides:
         variance / injections,
         np.bitwise_or.reduce(doubt, axis=1),
         floor.mean(axis=1, keepdims=True) / base,
-        fitted.all(axis=1, keepdims=True),
+        np.asarray(fitted.all(axis=1, keepdims=True)),
     )
