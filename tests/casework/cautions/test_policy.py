@@ -163,5 +163,5 @@ def test_a_report_prints_its_cautions_first_and_prints_the_same_after_a_later_on
     day.open("C")
     day.add("C", q=day.spectra("a", 91))
     assert len(day.cautions("B")) == 3
-    day.cli("report", "B", "--rebuild", "R1", "--out", "again.pdf")
-    assert (day.bench.folder / "again.pdf").read_bytes() == (day.bench.folder / "b.pdf").read_bytes()
+    day.cli("report", "B", "--rebuild", "R1")  # exits 1 unless it gives the signed bytes
+    assert "evidence in another case" in day.warnings("b.pdf", "--lab", "")

@@ -14,7 +14,7 @@ CODES = {
     "sample-held": "a check of the sequence failed for this sample",
     "sample-explained": "the analyst explained a sample's other name, or a shared vial",
     "withdrawn": "something that the work relied on was withdrawn",
-    "venting-recorded-late": "a venting may have ended the noise model before it was used",
+    "venting-recorded-late": "maintenance may have ended a noise model or a standard's run before its use",
     "key-compromised": "someone else may have signed a record",
     "self-approved": "one person defined a method, waived its validation and approved it",
     "worked-in-backup": "the case was worked on in a backup",

@@ -171,7 +171,7 @@ def recall(
                 found.interrupted.add(sample)
 
 
-Others = list[tuple[int, tuple[str, ...]]]  # records that may use a run, each with the role and its holder
+Others = list[tuple[int, tuple[str, str]]]  # records that may use a run, each with the role and its holder
 
 
 def _reuses(spectrum: str, own: Use, others: Others, holdings: Holdings, here: str) -> Iterator[Sighting]:

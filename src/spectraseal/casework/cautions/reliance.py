@@ -11,6 +11,8 @@ from spectraseal.casework.proof.kinds import LabRestored
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Body, Entry
 from spectraseal.casework.resources import kinds as resources
+from spectraseal.casework.sequences.kinds import InjectionsRecorded
+from spectraseal.casework.sequences.rules import lapses
 from spectraseal.casework.standards.kinds import StandardRegistered
 
 
@@ -63,8 +65,25 @@ def withdrawals(lab: Governance, case: Case) -> Iterator[Caution]:
 
 
 def late_ventings(lab: Governance, case: Case) -> Iterator[Caution]:
+    if lab.all(resources.InstrumentMaintained):
+        yield from _ended_models(lab, case)
+        yield from _parted_standards(lab, case)
+
+
+def _parted_standards(lab: Governance, case: Case) -> Iterator[Caution]:
+    """A sequence holds a sample for a change that is on record by then, so these were recorded later."""
+    for entry in case.all(InjectionsRecorded):
+        for run in entry.body.runs:
+            sound = not run.holds and run.spectrum not in case.rejections
+            if sound and (why := next(lapses(run, entry.body, lab, case), None)):
+                text = f"Maintenance that was recorded late parts item {run.item}'s run from its standard's: {why}."
+                records = (entry.record.seq,)
+                yield Caution(code="venting-recorded-late", about=run.spectrum, text=text, records=records)
+
+
+def _ended_models(lab: Governance, case: Case) -> Iterator[Caution]:
     """A venting ends a model only for the runs that may have been acquired after it."""
-    for result in case.results() if lab.all(resources.InstrumentMaintained) else ():
+    for result in case.results():
         body = result.body
         model = lab.get(resources.NoiseModelAdded, body.noise_model).body if body.noise_model else None
         venting = lab.ended_by(model) if model else None

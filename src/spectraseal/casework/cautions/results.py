@@ -9,12 +9,16 @@ from spectraseal.casework.cautions.caution import Caution, sentence
 from spectraseal.casework.cautions.names import aliases, compound_key
 from spectraseal.casework.cautions.runs import same_peak, same_run, use_in_case
 from spectraseal.casework.governance import Governance
+from spectraseal.casework.records.body import Entry
 from spectraseal.casework.sequences.kinds import InjectionsRecorded
 
 
 def earlier_results(lab: Governance, case: Case) -> Iterator[Caution]:
     """It follows the item and the runs, so that no new name for either hides a contrary result."""
-    recorded = [*case.all(SurveyRecorded), *case.all(AnalysisRecorded)]
+    recorded: list[Entry[SurveyRecorded] | Entry[AnalysisRecorded]] = [
+        *case.all(SurveyRecorded),
+        *case.all(AnalysisRecorded),
+    ]
     if len(recorded) < 2:
         return
     standing = {entry.hash for entry in case.results()}

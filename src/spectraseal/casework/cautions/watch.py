@@ -1,18 +1,17 @@
 """Cautions over a whole log, in memory that does not grow with it."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
-from contextlib import closing, suppress
-from functools import lru_cache
+from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice, zip_longest
 
 from spectraseal.casework.cases.kinds import AnalysisRecorded, SearchRecorded, SurveyRecorded
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions import index, reliance, runs
 from spectraseal.casework.cautions.blanks import pairings
-from spectraseal.casework.cautions.caution import CODES, Caution
+from spectraseal.casework.cautions.caution import CODES
 from spectraseal.casework.cautions.gather import found
-from spectraseal.casework.cautions.index import Rows
+from spectraseal.casework.cautions.log_index import LogIndex, by_minute
 from spectraseal.casework.cautions.names import keys_of
 from spectraseal.casework.cautions.policy import policy_for
 from spectraseal.casework.cautions.rules import GATES
@@ -22,12 +21,14 @@ from spectraseal.casework.governance import Governance
 from spectraseal.casework.history import describe
 from spectraseal.casework.proof.kinds import LabRestored
 from spectraseal.casework.proof.outcome import Verification
+from spectraseal.casework.records import times
 from spectraseal.casework.records.body import CASE_PREFIX, GOVERNANCE, Body, Entry, case_stream
 from spectraseal.casework.resources.kinds import NoiseModelAdded, Resource, Withdrawn
+from spectraseal.casework.sequences.kinds import InjectionsRecorded
 from spectraseal.casework.standards.kinds import StandardRegistered
+from spectraseal.casework.standards.service import change_between
 from spectraseal.errors import SpectrasealError
 from spectraseal.ledger import marks
-from spectraseal.ledger.marks import Mark
 from spectraseal.ledger.problems import Problem
 from spectraseal.ledger.record import Record
 from spectraseal.ledger.scratch import Scratch
@@ -44,69 +45,6 @@ _USING_RESOURCES = frozenset(
     kind.kind for kind in (AnalysisRecorded, SurveyRecorded, SearchRecorded, ItemConcluded)
 )
 _MOST_SETTLED = 2000
-
-
-class LogIndex:
-    """What the store's index of runs must hold, worked out from the records."""
-
-    def __init__(self) -> None:
-        self._rows = Scratch()  # by mark: a line for each label, with its first record
-
-    def add(self, mark: str, label: str, seq: int) -> tuple[str, ...]:
-        """Gives the labels that the mark had before."""
-        lines = self._rows.get(mark) or ""
-        labels = _labels(lines) if lines else ()
-        if label not in labels and runs.is_listed(label, labels):
-            self._rows.put(mark, f"{lines}\n{label}\t{seq}")
-        return labels
-
-    def of(self, mark: str) -> list[Mark]:
-        return _parsed(mark, self._rows.get(mark) or "")
-
-    def look_up(self, wanted: Collection[str]) -> Rows:
-        return defaultdict(list, {mark: self.of(mark) for mark in wanted})
-
-    def every(self, before: int) -> Iterator[Mark]:
-        return (row for item in self._rows.items() for row in sorted(_parsed(*item)) if row.seq < before)
-
-    def close(self) -> None:
-        self._rows.close()
-
-
-@lru_cache(maxsize=1024)
-def _labels(lines: str) -> tuple[str, ...]:
-    return tuple(line.partition("\t")[0] for line in lines.split("\n")[1:])
-
-
-@lru_cache(maxsize=1024)
-def _by_minute(labels: tuple[str, ...]) -> dict[str, set[tuple[str, str]]]:
-    """Each role with its holder."""
-    found: dict[str, set[tuple[str, str]]] = {}
-    for label in map(Label.read, labels):
-        found.setdefault(label.minute, set()).add((label.role, label.holder))
-    return found
-
-
-def _parsed(mark: str, lines: str) -> list[Mark]:
-    return [
-        Mark(mark, label, int(seq)) for label, _, seq in (x.partition("\t") for x in lines.split("\n")[1:])
-    ]
-
-
-def every_case(
-    view: View, lab: Governance, only: Collection[str] | None = None
-) -> Iterator[tuple[Case, list[Caution]]]:
-    """Each case, or each with one of these ids, with its cautions now. `lab` is the governance of `view`."""
-    streams = (row.stream for row in view.summaries(CASE_PREFIX)) if only is None else map(case_stream, only)
-    with closing(LogIndex()) as known:
-        # Where the store's index is behind, the log is read once for all of them.
-        is_behind = marks.covered(view) < view.size()
-        for row in index.marks_from(view, 0) if is_behind else ():
-            known.add(*row)
-        for stream in streams:
-            case = index.read_case(view, stream)
-            index.recall(view, lab, case, source=known.look_up if is_behind else None)
-            yield case, found(lab, case)
 
 
 def _in_doubt(lab: Governance) -> set[str]:
@@ -127,6 +65,7 @@ class Watch:
         self._known = LogIndex()
         self._suspects = Scratch()  # streams
         self._gaps = Scratch()  # by stream: between each blank and its sample
+        self._spans = Scratch()  # by stream: from a sequence's first run or standard to its last
         self._users: dict[str, dict[str, None]] = defaultdict(dict)  # the first cases to use each resource
         self._resources: set[str] = set()
         self._settled: set[object] = set()  # standards and blanks that need no second look
@@ -170,7 +109,7 @@ class Watch:
         for mark, label in runs.listed_under(use):
             earlier = self._known.add(mark, label, record.seq)
             if earlier and runs.is_of_a_run(mark):
-                rivals.update(_by_minute(earlier).get(Label.read(label).minute, ()))
+                rivals.update(by_minute(earlier).get(Label.read(label).minute, ()))
         for mark in runs.also_sought(evidence):
             rivals.update(
                 (label.role, label.holder) for label in (Label.read(r.use) for r in self._known.of(mark))
@@ -197,6 +136,9 @@ class Watch:
         """When the audit puts a case aside."""
         lab.elsewhere, stream = None, case.opening.record.stream
         with suppress(SpectrasealError, KeyError):  # a case with invalid records, which the audit reports
+            if case.all(InjectionsRecorded):
+                dates = [one.evidence.acquired for one in case.spectra.values() if one.evidence.acquired]
+                self._spans.put(stream, "\t".join(sorted(dates, key=times.earliest)))
             blanks = list(pairings(case))
             if any(one.fault for one in blanks) or found(lab, case, _OWN):
                 self._suspects.put(stream, "")
@@ -234,6 +176,10 @@ class Watch:
     def _flagged(self, lab: Governance) -> Iterator[list[str]]:
         for stream in (stream for resource in _in_doubt(lab) for stream in self._users[resource]):
             self._suspects.put(stream, "")
+        for stream, span in self._spans.items():
+            first, last = span.partition("\t")[0], span.rpartition("\t")[2]
+            if span and any(change_between(one, first, last) for one in lab.instruments.values()):
+                self._suspects.put(stream, "")
         for stream, lines in self._gaps.items():
             gaps = ((a, b, c) for a, b, c in (line.split(" ") for line in lines.split("\n")))
             if any(next(index.within(gap, stream[len(CASE_PREFIX) :], self._known.of), None) for gap in gaps):
@@ -245,5 +191,5 @@ class Watch:
                 yield [f"Case {case.id} ({one.code}): {one.text}" for one in cautions]
 
     def close(self) -> None:
-        for scratch in (self._known, self._suspects, self._gaps):
+        for scratch in (self._known, self._suspects, self._gaps, self._spans):
             scratch.close()

@@ -7,9 +7,9 @@ from spectraseal.casework.cases.kinds import CaseVoided
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.caution import Caution
 from spectraseal.casework.cautions.kinds import CautionsOverridden
+from spectraseal.casework.cautions.log_index import every_case
 from spectraseal.casework.cautions.reliance import self_approval
 from spectraseal.casework.cautions.signatures import compromise_note
-from spectraseal.casework.cautions.watch import every_case
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.history import describe
 from spectraseal.casework.lab import Lab, load
