@@ -29,7 +29,24 @@ def test_the_simulated_demo_shows_its_commands_and_marks_every_page(cli, tmp_pat
     assert "not empty" in cli("demo", tmp_path / "demo", code=2).err
 
 
+def test_the_real_sequence_ends_in_thirteen_certificates_that_verify(cli, data_dir, tmp_path):
+    ran = cli("demo", tmp_path, "--sequence", "--data", data_dir / "sequences")
+    assert "Caution" not in ran.out + ran.err and "Warning" not in ran.out + ran.err
+    lab = ("--lab", tmp_path / "lab", "--json")
+    certificates = sorted((tmp_path / "certificates").glob("*.pdf"))
+    assert [len(pages_of(one.read_bytes())) for one in certificates] == [1] * 13
+    assert all(cli("verify", one, *lab).json["ok"] for one in certificates)
+    results = cli("sequence", "results", *lab).json["results"]
+    assert [row["case"] for row in results if row["conclusion"] == "not-detected"] == ["FL22/0210"]
+    assert [row["conclusion"] for row in results].count("contains") == 14
+    assert (
+        "Etizolam was not detected" in pages_of((tmp_path / "certificates/FL22-0210-C1.pdf").read_bytes())[0]
+    )
+
+
 def test_a_demo_that_fails_leaves_nothing(cli, tmp_path):
+    arguments = ("demo", tmp_path / "demo", "--sequence", "--data", tmp_path)
+    assert "is not the sequences folder" in cli(*arguments, code=2).err
     assert "is not the nist-minmax folder" in cli("demo", tmp_path / "demo", "--data", tmp_path, code=2).err
     assert not (tmp_path / "demo").exists()
 

@@ -38,8 +38,9 @@ def case_page(lab: Governance, case: Case, reader: Reader, progress: Progress = 
         elif shown := from_evidence.shown_run(member.evidence, reader):
             page.add(_panel(case, member), detail_of(page, shown))
         progress("Drawing runs", done, len(members))
-    controls = {one.evidence: one for tie in case.all(InjectionsRecorded) for one in tie.body.controls}
-    for evidence, control in controls.items():
+    controls = [one for tie in case.all(InjectionsRecorded) for one in tie.body.controls]
+    for control in controls:
+        evidence = control.evidence
         when = from_evidence.acquired(evidence.acquired)
         panel = Panel(from_evidence.run_name(evidence), "control", control.compound, acquired=when, case=0)
         page.add(
@@ -47,7 +48,9 @@ def case_page(lab: Governance, case: Case, reader: Reader, progress: Progress = 
         )
     others = [n for n, panel in enumerate(page.panels) if not panel.is_sample]
     page.cases.append(case_json(lab, case, panels) | {"relied_on": others})
-    files = from_evidence.files_table([*(one.evidence for one in members), *controls])
+    files = from_evidence.files_table(
+        [*(one.evidence for one in members), *(one.evidence for one in controls)]
+    )
     page.sources += [lab_table(lab), records_table(case), files]
     return page
 
@@ -148,13 +151,13 @@ def _add_sample(page: Page, lab: Governance, case: Case, member: CaseSpectrum, r
     references = {one.standard: [case.spectra[name].evidence for name in one.reference] for one in found}
     standards = from_evidence.nearest_in_size(references, survey)
     shown = from_evidence.shown_run(member.evidence, reader)
-    blanks = dict.fromkeys(case.spectra[name].evidence for entry in results for name in entry.body.blanks)
+    blanks = {name: case.spectra[name].evidence for entry in results for name in entry.body.blanks}
     detail = detail_of(
         page,
         shown,
         survey,
         findings=[_finding(lab, case, one, member, shown, standards[one.standard], reader) for one in found],
-        blanks=[blank for one in blanks if (blank := from_evidence.shown_run(one, reader, "Blank"))],
+        blanks=[blank for one in blanks.values() if (blank := from_evidence.shown_run(one, reader, "Blank"))],
         standards=from_evidence.standard_runs(standards, reader),
         facts=[
             (entry.body.id, f"method {lab.get(MethodDefined, entry.body.method).body.title}")
