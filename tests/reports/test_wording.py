@@ -9,7 +9,7 @@ from spectraseal.methods.error_rates import Confusion
 from spectraseal.methods.retention import RetentionCheck
 from spectraseal.methods.settings import Settings, choose
 from spectraseal.reports.court.summary import Summary
-from spectraseal.reports.findings.finding import Finding, findings_of
+from spectraseal.reports.findings.finding import Finding, results_of
 from spectraseal.reports.findings.rates import Rates
 from spectraseal.reports.pdf.markup import polished
 from spectraseal.reports.wording import OVERSTATED, brief, one_in, percent, when
@@ -54,7 +54,7 @@ def test_polishing_sets_numbers_and_leaves_names_alone(plain, printed):
 def finding(bench):
     use_method(bench, Settings(deciding=choose("minmax")))
     bench.case(until="analysed")
-    return findings_of(Dossier.current(bench.lab, "C-1"))[0]
+    return results_of(Dossier.current(bench.lab, "C-1"))[0]
 
 
 def with_result(finding, **changes):

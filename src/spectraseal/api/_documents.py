@@ -11,8 +11,9 @@ from spectraseal.casework.documents.rules import require_issuable, require_repor
 from spectraseal.casework.documents.standing import next_id
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.records.judge import require_may_sign
-from spectraseal.files import read_bytes, require_new
+from spectraseal.files import read_bytes, require_new, write_bytes
 from spectraseal.ledger import pades
+from spectraseal.reports.findings.frame import Document
 
 _KINDS: dict[str, type[Issued]] = {kind.noun: kind for kind in (ReportIssued, CertificateIssued)}
 
@@ -47,6 +48,11 @@ def check_statement(lab: Lab, case_id: str, person: str | None, out: Path) -> No
     require_report(case)
     if not out.is_dir():
         require_new(out)
+
+
+def save(document: Document, out: Path) -> None:
+    """Under its own name, an unsigned document replaces an earlier copy. No other file is ever replaced."""
+    write_bytes(document.path_in(out), document.pdf, overwrite=out.is_dir() and not document.signed)
 
 
 def what_follows(lab: Lab, case_id: str) -> str | None:

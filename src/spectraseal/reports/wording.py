@@ -94,6 +94,10 @@ def one_in(share: float) -> str:
     return f"1 in {Decimal(f'{1 / share:.2g}'):,f}"
 
 
+def share_of(rate: Rate) -> str:
+    return percent(rate.rate) if rate.events else "none seen"
+
+
 def in_words(rate: Rate) -> str:
     share = f"{percent(rate.rate)}; " if rate.events else ""
     return f"{seen(rate)} comparisons ({share}95% upper bound {percent(rate.upper, up=True)})"

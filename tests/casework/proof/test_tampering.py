@@ -5,11 +5,11 @@ from pathlib import Path
 import pytest
 
 from spectraseal.casework.cases import steps as cases
-from spectraseal.casework.documents.rules import origin_of
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.proof.backups import copy_lab
 from spectraseal.casework.proof.checkpoints import checkpoint
 from spectraseal.casework.proof.kinds import CheckpointSigned
+from spectraseal.casework.proof.rules import origin_of
 from spectraseal.casework.proof.whole_lab import verify_lab
 from spectraseal.ledger import scratch
 from spectraseal.ledger.checkpoint import Checkpoint, sign_checkpoint

@@ -27,7 +27,7 @@ from spectraseal.reports.court import report as court
 from spectraseal.reports.court.report import draft_report, issue_report, reprint_report
 from spectraseal.reports.court.required import omissions
 from spectraseal.reports.court.summary import Summary
-from spectraseal.reports.findings.finding import findings_of
+from spectraseal.reports.findings.finding import results_of
 from spectraseal.reports.pdf.markup import polished
 from tests.reports.labs import finish, use_method, validate
 from tests.reports.pages import issued_report, pages_of, tool
@@ -327,7 +327,7 @@ def test_tests_that_disagree_on_real_isomers_are_on_page_1(bench, data_dir):
     cases.add_spectra(analyst, "C-1", standard="FIBF", **sides)
     analysis.analyse(analyst, "C-1")
     dossier = Dossier.current(bench.lab, "C-1")
-    summary = Summary(dossier, findings_of(dossier))
+    summary = Summary(dossier, results_of(dossier))
     front = " ".join((summary.result, *map(" ".join, summary.warnings)))
     assert "could not tell them apart, but another test disagrees" in front
     assert "first principal component found them distinguishable" in front

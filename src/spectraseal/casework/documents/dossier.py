@@ -57,7 +57,10 @@ class Dossier:
     def other_analyses(self) -> list[Entry[AnalysisRecorded] | Entry[SurveyRecorded]]:
         """The surveys and analyses that do not stand: superseded, or resting on spectra that were rejected."""
         standing = {entry.hash for entry in self.case.results()}
-        made = (*self.case.all(SurveyRecorded), *self.case.all(AnalysisRecorded))
+        made: list[Entry[AnalysisRecorded] | Entry[SurveyRecorded]] = [
+            *self.case.all(SurveyRecorded),
+            *self.case.all(AnalysisRecorded),
+        ]
         return [entry for entry in made if entry.hash not in standing]
 
     def run(self, spectrum_id: str) -> Run | None:

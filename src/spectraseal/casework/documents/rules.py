@@ -5,9 +5,7 @@ from datetime import timedelta
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.documents import kinds as reports
 from spectraseal.casework.documents.standing import each_finding, in_force, next_id, quote_key
-from spectraseal.casework.proof.rules import checkpoint_by as checkpoint_by
-from spectraseal.casework.proof.rules import checkpoint_signer as checkpoint_signer
-from spectraseal.casework.proof.rules import origin_of as origin_of
+from spectraseal.casework.proof.rules import checkpoint_by
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.records.rule import Step, require, rule

@@ -95,7 +95,7 @@ def verify_pdf(
         outside = as_kept(checkpoints)
         _check_with_lab(lab, Path(path), data, signed, outside, replay, result)
     elif signed is not None:
-        result.warnings += [note.text for note in signed.cautions]
+        result.warnings += [f"{note.text} [{note.code}]" for note in signed.cautions]
         result.not_checked.append(
             "No lab was given (--lab), so nothing shows whether the case was amended since, or whether a "
             "signer's key was revoked or compromised. The raw files were not seen: the case's bundle has them."
@@ -254,7 +254,7 @@ def _check_record(
         result.checked.append(
             f"The {document.body.noun} is the one in force: the case has not been amended since."
         )
-    result.warnings += [note.text for note in cautions(lab, case)]
+    result.warnings += [one.coded for one in cautions(lab, case)]
     return case
 
 

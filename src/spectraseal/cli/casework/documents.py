@@ -75,13 +75,6 @@ def agency_signer(path: Path | None) -> "PdfSigner | None":
     return api.load_pkcs12(path, passphrase)
 
 
-def write(document: "Document", out: Path) -> None:
-    """Under its own name, an unsigned document replaces an earlier copy. No other file is ever replaced."""
-    from spectraseal.files import write_bytes
-
-    write_bytes(document.path_in(out), document.pdf, overwrite=out.is_dir() and not document.signed)
-
-
 def announce(did: str, document: "Document", out: Path, as_json: bool) -> None:
     from hashlib import sha256
 
@@ -145,14 +138,14 @@ def make(calls: Calls, asked: Asked) -> None:
 
 
 def _copy(calls: Calls, asked: Asked) -> None:
-    from spectraseal.api._documents import what_follows
+    from spectraseal.api._documents import save, what_follows
 
     lab = open_lab(asked.lab)
     if asked.reprint is None:
         document = calls.draft(lab, asked.case, paper=paper_named(asked.paper))
     else:
         document = calls.reprint(lab, asked.case, asked.reprint)
-    write(document, asked.out)
+    save(document, asked.out)
     announce("Drafted" if asked.draft else "Copied", document, asked.out, asked.as_json)
     if not asked.as_json and (command := what_follows(lab, asked.case)):
         next_step(command)

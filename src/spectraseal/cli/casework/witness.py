@@ -13,7 +13,6 @@ from spectraseal.cli.casework.documents import (
     agency_signer,
     announce,
     paper_named,
-    write,
 )
 from spectraseal.cli.options.reading import EncodingOption
 from spectraseal.cli.options.session import CaseArgument, LabOption, PersonOption, open_lab, open_session
@@ -61,7 +60,7 @@ def statement(
       [Testimony]
       State v. Example, trial, 2025
     """
-    from spectraseal.api._documents import check_statement
+    from spectraseal.api._documents import check_statement, save
 
     supplied, warnings = api.read_qualifications(qualifications, encoding)
     for text in warnings:
@@ -77,7 +76,7 @@ def statement(
         raise InputError("A draft needs --as PERSON, to name the witness, and takes no --pkcs12.")
     else:
         document = api.draft_statement(open_lab(lab), case, person, supplied, paper=paper_named(paper))
-        write(document, out)
+        save(document, out)
     announce("Drafted" if draft else "Signed and recorded", document, out, as_json)
     if not as_json:
         next_step("read it, then run this again without --draft" if draft else f"spectraseal export {case}")
@@ -92,8 +91,10 @@ def prepare(
     as_json: JsonFlag = False,
 ) -> None:
     """Write the questions to expect in court, answered from this case's own numbers."""
+    from spectraseal.api._documents import save
+
     document = api.preparation_sheet(open_lab(lab), case, paper=paper_named(paper))
-    write(document, out)
+    save(document, out)
     announce("Wrote", document, out, as_json)
     if not as_json:
         next_step(f"spectraseal witness exhibit {case}")
@@ -114,8 +115,10 @@ def exhibit(
     as_json: JsonFlag = False,
 ) -> None:
     """Write a one-page exhibit of the spectra for the jury."""
+    from spectraseal.api._documents import save
+
     document = api.jury_exhibit(open_lab(lab), case, analysis, paper=paper_named(paper))
-    write(document, out)
+    save(document, out)
     announce("Wrote", document, out, as_json)
     if not as_json:
         next_step(f"spectraseal witness statement {case} --qualifications FILE --as EXPERT --draft")

@@ -105,10 +105,18 @@ class Contents:
         return [*filter(None, texts), *[f"The analyst’s remark: {brief(remarks, _LONGEST)}"] * bool(remarks)]
 
     @property
+    def remark(self) -> str:
+        """The signer's, on the whole case."""
+        signature = self.dossier.case.signature
+        said = signature.body.remarks.strip() if signature else ""
+        return f"The analyst’s remarks on the case: {brief(said, _LONGEST)}" * bool(said)
+
+    @property
     def remarks(self) -> Facts:
         """People's own words."""
         case = self.dossier.case
         typed = [(f"The remark on item {e.body.item}", e.body.remarks) for e in case.conclusions()]
+        typed.append(("The analyst’s remarks", self.remark))
         return typed + [(f"Item {e.body.item}", e.body.result) for e in case.all(TechniqueRecorded)]
 
     @property
@@ -175,6 +183,7 @@ class Contents:
         yield from (self.amendment, *(" ".join(warning) for warning in self.warnings))
 
     def required(self) -> Iterator[str]:
+        yield self.remark
         for row in self.rows:
             yield from (row.description, row.conclusion, *row.details, *(value for _, value in row.facts))
         yield from (

@@ -194,6 +194,9 @@ class Finding(Result):
             runs = count(side.injections, "injection") if side.has_counts else f"{side.injections} supplied"
             facts.append((label, f"{runs} ({', '.join(ids)}); base peak m/z {side.base_mz}, {size}"))
         facts.append(("Range compared", "m/z {}–{}".format(*result.mz_range)))
+        if isinstance(self.analysis, AnalysisRecorded) and self.analysis.passed_over:
+            others = ", ".join(self.analysis.passed_over)
+            facts.append(("Other peaks", f"{others}: not at this standard’s time, so not compared with it."))
         if result.discriminating_mz:
             facts.append(("Discriminating ions", mz_list(result.discriminating_mz, most=10_000)))
         unchecked = "Not compared: the method has no retention rule."
@@ -308,11 +311,6 @@ def result_of(dossier: Dossier, found: ItemFinding) -> Result:
 def results_of(dossier: Dossier) -> list[Result]:
     """One for each standard of each survey or analysis that stands."""
     return [result_of(dossier, found) for found in each_finding(dossier.case)]
-
-
-def findings_of(dossier: Dossier) -> list[Finding]:
-    """Those in which spectra were compared."""
-    return [one for one in results_of(dossier) if isinstance(one, Finding)]
 
 
 def shared(pairs: Sequence[tuple[Result, str]], everything: Sequence[Result]) -> list[str]:

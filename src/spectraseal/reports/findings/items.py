@@ -65,16 +65,19 @@ class ItemResult:
     def _compared(self, items: Sequence[str]) -> Iterator[str]:
         """Of peaks that the analyst picked, which say nothing of the rest of the item."""
         named, many = items_named(items), len(items) > 1
-        subject, again = sentence(f"{named} {'are' if many else 'is'}")[:-1], "They are" if many else "It is"
-        if any(one.component for one in self.results):
-            subject, again = f"A peak of {'each of ' * many}{named} is", "Each peak compared is"
+        peaks = f"{'each of ' * many}{named}" if any(one.component for one in self.results) else ""
+        whole = sentence(f"{named} {'are' if many else 'is'}").removesuffix(".")
         if alike := self._with("detected", surveyed=False):
-            references = references_of(alike)
-            if again.startswith("Each") and len({one.component for one in alike}) > 1:
-                subject = f"Separate peaks of {'each of ' * many}{named} are"
-            yield f"{subject} indistinguishable from {references}: no difference was found."
-        if unlike := self._with("differs", surveyed=False):
-            yield f"{again if alike else subject} distinguishable from {references_of(unlike)}."
+            several = len({one.component for one in alike}) > 1
+            subject = (
+                (f"Separate peaks of {peaks} are" if several else f"A peak of {peaks} is") if peaks else whole
+            )
+            yield f"{subject} indistinguishable from {references_of(alike)}: no difference was found."
+        if (unlike := self._with("differs", surveyed=False)) and peaks:
+            yield f"Against {references_of(unlike)}, each peak of {named} that was compared is distinguishable."
+        elif unlike:
+            subject = ("They are" if many else "It is") if alike else whole
+            yield f"{subject} distinguishable from {references_of(unlike)}."
         if undecided := self._with("inconclusive", surveyed=False):
             references = references_of(undecided)
             yield f"The comparison of {named} with {references} is inconclusive."

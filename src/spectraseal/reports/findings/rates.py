@@ -10,6 +10,7 @@ from spectraseal.methods.base import Table
 from spectraseal.methods.error_rates import ErrorRates, Rate
 from spectraseal.methods.wording import count
 from spectraseal.reports.findings.finding import Finding
+from spectraseal.reports.findings.rate_tables import rate_tables
 from spectraseal.reports.findings.result import Result
 from spectraseal.reports.wording import (
     Facts,
@@ -20,6 +21,7 @@ from spectraseal.reports.wording import (
     one_in,
     percent,
     seen,
+    share_of,
     when,
 )
 
@@ -34,12 +36,6 @@ _MEASURED_APART = (
 _NOT_OF_MISSES = "They are rates of comparing spectra, and do not say how often a compound goes undetected."
 _OF_CRITERIA = ("shares-failed-runs", "other-study-failed")
 _OFTEN_UNDECIDED = 0.1
-_COMMONEST = 3  # confusions of the whole study
-_CONFUSIONS_SHOWN = 8  # of each standard of the case
-
-
-def _share(rate: Rate) -> str:
-    return percent(rate.rate) if rate.events else "none seen"
 
 
 def _undecided(rate: Rate, rates: ErrorRates) -> str:
@@ -182,7 +178,7 @@ class Rates:
                     (
                         label + few + _undecided(rate, rates),
                         seen(rate),
-                        _share(rate),
+                        share_of(rate),
                         odds,
                         percent(rate.upper, up=True),
                     )
@@ -193,7 +189,7 @@ class Rates:
                 f"False association in another study, of {_source_of(other)}",
             )
             odds = one_in(rate.rate) if 0 < rate.rate < 0.1 else ""
-            rows.append((label, seen(rate), _share(rate), odds, percent(rate.upper, up=True)))
+            rows.append((label, seen(rate), share_of(rate), odds, percent(rate.upper, up=True)))
         return Table("", ("Error", "Times seen", "Rate", "", "Upper bound"), tuple(rows))
 
     @property
@@ -275,97 +271,7 @@ class Rates:
 
     @property
     def tables(self) -> list[Table]:
-        """For an expert: every rate, by signal strength too, and the compounds confused."""
-        if self.quote is None:
-            return []
-        rates = self.quote.rates
-        kinds = (
-            ("False association", rates.false_association),
-            ("   isomers, nearest pairs", rates.hard_false_association),
-            ("False exclusion", rates.false_exclusion),
-            ("   across series", rates.cross_series_false_exclusion),
-            ("Inconclusive, same", rates.inconclusive_same),
-            ("   across series", rates.cross_series_inconclusive),
-            ("Inconclusive, different", rates.inconclusive_different),
-        )
-        rows = tuple(
-            (
-                label,
-                seen(rate),
-                str(rate.units),
-                _share(rate),
-                percent(rate.upper, up=True),
-                rate.bound.split()[0],
-            )
-            for label, rate in kinds
-            if rate and rate.comparisons
-        )
-        header = ("Outcome", "Seen", "Compounds", "Rate", "Upper bound", "Bound")
-        caption = (
-            "Measured rates for pairs of the same or of different compounds, with one-sided 95% upper bounds"
-        )
-        tables = [Table(caption, header, rows)]
-        if self.quote.beside:
-            tables.append(_beside(self.quote))
-        if len(rates.by_abundance) > 1 and self._compared:
-            tables.append(self._by_abundance(self.quote))
-        if rates.confused and self._compared:
-            tables.append(self._confused(self.quote))
-        return [table for table in tables if table.rows]
-
-    def _by_abundance(self, quote: Quote) -> Table:
-        peaks = [
-            min(f.result.questioned.base_abundance, f.result.reference.base_abundance) for f in self._compared
-        ]
-        rows = []
-        for band in quote.rates.by_abundance:
-            if not any(band.low <= peak and (band.high is None or peak < band.high) for peak in peaks):
-                continue
-            cells = [f"{band.low:,} or more" if band.high is None else f"{band.low:,} to {band.high:,}"]
-            for rate in (band.false_association, band.false_exclusion):
-                cells += [seen(rate), percent(rate.upper, up=True)] if rate.comparisons else ["–", "–"]
-            undecided = band.inconclusive_same
-            rows.append((*cells, seen(undecided) if undecided.comparisons else "–"))
-        header = (
-            "Base peak (counts)",
-            "False associations",
-            "Upper bound",
-            "False exclusions",
-            "Upper bound",
-            "Inconclusive, same",
-        )
-        caption = "Rates where the base peak of the weaker side is as strong as in this case"
-        return Table(caption, header, tuple(rows))
-
-    def _confused(self, quote: Quote) -> Table:
-        own = {pair for finding in self._compared for _, pair in finding.confusions}
-        nearest = {pair for finding in self._compared for _, pair in finding.confusions[:_CONFUSIONS_SHOWN]}
-        pairs = [p for rank, p in enumerate(quote.rates.confused) if rank < _COMMONEST or p in nearest]
-        total = max(quote.rates.confused_pairs, len(quote.rates.confused))
-        caption = "Different compounds that the test called indistinguishable"
-        caption += f": {len(pairs)} of {total:,} such pairs, most often first." if len(pairs) < total else "."
-        caption += f" Shaded rows name a standard of this case; the study has {len(own):,} that do." * bool(
-            own
-        )
-        rows = tuple((p.first, p.second, seen(p)) for p in pairs)
-        marked = frozenset(row for row, pair in enumerate(pairs) if pair in own)
-        return Table(caption, ("Compound", "Confused with", "Seen"), rows, marked)
-
-
-def _beside(quote: Quote) -> Table:
-    rows = tuple(
-        (
-            f"{rates.data}; {rates.design_in_words}",
-            *(
-                cell
-                for rate in (rates.false_association, rates.false_exclusion)
-                for cell in (seen(rate), percent(rate.upper, up=True))
-            ),
-        )
-        for rates in quote.beside
-    )
-    header = ("Data and design", "False associations", "Upper bound", "False exclusions", "Upper bound")
-    return Table("The same test and settings on other public data", header, rows)
+        return rate_tables(self.quote, self._compared) if self.quote else []
 
 
 def rates_of(results: Sequence[Result]) -> list[Rates]:
@@ -373,7 +279,7 @@ def rates_of(results: Sequence[Result]) -> list[Rates]:
     groups: dict[object, list[Result]] = {}
     for result in sorted(results, key=lambda one: not isinstance(one, Finding)):
         quote, body = result.quote, result.analysis
-        key = quote and (quote.rates.model_dump_json(), body.noise_model, body.method)
+        key: object = quote and (quote.rates.model_dump_json(), body.noise_model, body.method)
         if not isinstance(result, Finding):
             key = next((k for k, group in groups.items() if group[0].analysis.method == body.method), key)
         groups.setdefault(key, []).append(result)

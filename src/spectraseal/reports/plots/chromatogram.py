@@ -76,10 +76,7 @@ def components_svg(
     canvas.text(size * 0.9, top + height / 2, "Ion current (root scale)", "middle", upright=True)
     canvas.reserve(0, 0, x_axis.start, y_axis.start)
 
-    tops = [
-        (x_axis.at(mark.time), y_axis.at(max(np.interp(mark.time, times, signal), 0) ** 0.5))
-        for mark in marks
-    ]
+    tops = [(x_axis.at(mark.time), y_axis.at(_top(times, signal, mark.time) ** 0.5)) for mark in marks]
     for x, y in tops:
         canvas.reserve_line((x, y), (x, y_axis.start))
     for mark, (x, y) in sorted(
@@ -96,6 +93,12 @@ def components_svg(
     canvas.bottom_axis(x_axis, bottom, [(value, tick_label(value)) for value in x_axis.ticks(size * 3.6)])
     canvas.text((x_axis.start + x_axis.end) / 2, bottom + 4 + size * 2.3, "Retention time (min)", "middle")
     return canvas.svg(bottom + 4 + size * 2.8, "The chromatogram, with its components")
+
+
+def _top(times: Floats, signal: Floats, time: float) -> float:
+    """The higher of the two scans around a time."""
+    after = int(np.searchsorted(times, time))
+    return float(signal[max(after - 1, 0) : after + 1].max(initial=0))
 
 
 def _root_ticks(tallest: float, axis: Axis, size: float) -> list[float]:
