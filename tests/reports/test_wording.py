@@ -131,6 +131,13 @@ def test_page_1_names_each_look_alike_beside_its_own_standard(finding):
     )
 
 
+def test_a_look_alike_from_the_other_public_study_is_named_too(finding):
+    pair = Confusion(first="Simulated A", second="Near A", events=3, comparisons=4)
+    other = finding.quote.rates.model_copy(update={"confused": (pair,)})
+    vars(finding)["quote"] = finding.quote.model_copy(update={"beside": (other,)})
+    assert "Near A in 3 of 4 trials" in finding.confused_with
+
+
 def test_page_1_says_when_another_confidence_level_gives_another_result(finding):
     def limits(*verdicts):
         levels = [{"confidence": c, "verdict": v} for c, v in zip((95, 99, 99.9), verdicts, strict=True)]

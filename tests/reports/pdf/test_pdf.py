@@ -1,5 +1,7 @@
 import builtins
 import os
+import subprocess
+import sys
 
 import pytest
 from PIL import Image
@@ -80,6 +82,14 @@ def test_a_template_can_use_no_outside_file(tmp_path):
 def test_a_faulty_template_is_a_clear_error(body):
     with pytest.raises(InputError, match=r"templates .* cannot be used"):
         small_document(body)
+
+
+def test_a_process_that_made_documents_leaves_no_temporary_folder(tmp_path):
+    environment = os.environ | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(tmp_path))
+    subprocess.run(
+        [sys.executable, "-m", "spectraseal", "doctor"], env=environment, capture_output=True, check=True
+    )
+    assert len(list(tmp_path.iterdir())) <= (os.name == "nt")  # there, the next process deletes it
 
 
 def test_a_missing_system_library_is_named_with_the_way_to_install_it(monkeypatch):

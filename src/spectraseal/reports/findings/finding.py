@@ -147,11 +147,12 @@ class Finding(Result):
 
     @cached_property
     def confusions(self) -> list[tuple[str, Confusion]]:
-        """The compounds that the validation confused with one of this standard's name, most often first."""
+        """The compounds that any quoted study confused with one of this standard's name, most often first."""
         wanted = _plain(self.found.standard)
         return [
             (other, pair)
-            for pair in (self.quote.rates.confused if self.quote else ())
+            for rates in ((self.quote.rates, *self.quote.beside) if self.quote else ())
+            for pair in rates.confused
             for name, other in ((pair.first, pair.second), (pair.second, pair.first))
             if wanted in (_plain(name), _plain(without_code(name)))
         ]
@@ -263,7 +264,9 @@ class Finding(Result):
             facts.append(("Library compounds that also match (unpublished)", empirical.text))
         measured = "Not known: no validation matches this comparison (part 4)."
         if self.quote:
-            measured = f"{in_words(self.quote.rates.false_association)}; see part 4."
+            studies = (self.quote.rates, *self.quote.beside[-1:])
+            measured = ", and in another study ".join(in_words(one.false_association) for one in studies)
+            measured += "; see part 4."
         return [*facts, ("False associations, as measured", measured)]
 
     @property

@@ -71,7 +71,7 @@ def _by_abundance(quote: Quote, compared: list[Finding]) -> Table:
 
 
 def _confused(quote: Quote, compared: list[Finding]) -> Table:
-    own = {pair for finding in compared for _, pair in finding.confusions}
+    own = {pair for finding in compared for _, pair in finding.confusions} & set(quote.rates.confused)
     nearest = {pair for finding in compared for _, pair in finding.confusions[:_CONFUSIONS_SHOWN]}
     pairs = [p for rank, p in enumerate(quote.rates.confused) if rank < _COMMONEST or p in nearest]
     total = max(quote.rates.confused_pairs, len(quote.rates.confused))

@@ -1,6 +1,5 @@
 """Lay out a page with WeasyPrint. Documents with the same fonts and styles load and parse them once."""
 
-import atexit
 import base64
 import re
 from functools import cache, lru_cache
@@ -41,13 +40,6 @@ def _parsed(css: str, faces: tuple[str, ...]) -> tuple[Any, Any, Any]:
 def _fonts(faces: tuple[str, ...]) -> Any:
     """One store for each set of faces, so that no document's bytes depend on those made before it."""
     return font_configuration()
-
-
-@atexit.register
-def _forget() -> None:
-    """A store deletes its temporary folder when it is dropped, which must be before Python shuts down."""
-    _parsed.cache_clear()
-    _fonts.cache_clear()
 
 
 @cache

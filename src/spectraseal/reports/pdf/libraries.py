@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 import warnings
+import weakref
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -66,11 +67,18 @@ def font_configuration() -> Any:
     """
     configuration = load_weasyprint().text.fonts.FontConfiguration()
     if _ON_WINDOWS:
-        for old in Path(tempfile.gettempdir()).glob(f"{_FONT_FOLDERS}*"):
-            with contextlib.suppress(OSError):
-                if time.time() - old.stat().st_mtime > 2:
-                    (old / "in-use").unlink(missing_ok=True)  # refused while its process has it open
-                    shutil.rmtree(old)
-        configuration._folder = Path(tempfile.mkdtemp(prefix=_FONT_FOLDERS))
-        configuration.in_use = (configuration._folder / "in-use").open("wb")
+        _sweep()
+    folder = configuration._folder = Path(tempfile.mkdtemp(prefix=_FONT_FOLDERS))
+    if _ON_WINDOWS:
+        configuration.in_use = (folder / "in-use").open("wb")
+    # A store that is still in use at exit is never dropped, so it would not delete its folder itself.
+    weakref.finalize(configuration, shutil.rmtree, folder, ignore_errors=True)
     return configuration
+
+
+def _sweep() -> None:
+    for old in Path(tempfile.gettempdir()).glob(f"{_FONT_FOLDERS}*"):
+        with contextlib.suppress(OSError):
+            if time.time() - old.stat().st_mtime > 2:
+                (old / "in-use").unlink(missing_ok=True)  # refused while its process has it open
+                shutil.rmtree(old)

@@ -37,12 +37,11 @@ class Axis:
         room = max(2, int(abs(self.end - self.start) / spacing))
         if self.log:
             first, last = math.floor(math.log10(self.low)), math.ceil(math.log10(self.high))
-            powers = range(first, last + 1, math.ceil(max(1, last - first) / room))
             steps = (1, 2, 5) if (last - first) * 3 <= room else (1,)
-            values = [step * 10.0**power for power in powers for step in steps]
-            inside = [value for value in values if self.low <= value <= self.high]
-            if len(inside) >= 2:
-                return inside
+            for stride in range(math.ceil(max(1, last - first) / room), 0, -1):
+                values = [step * 10.0**power for power in range(first, last + 1, stride) for step in steps]
+                if len(inside := [value for value in values if self.low <= value <= self.high]) >= 2:
+                    return inside
         for parts in (room, 2 * room, 4 * room):  # one tick alone gives no scale
             step = _round_step((self.high - self.low) / parts)
             multiples = range(math.ceil(self.low / step), math.floor(self.high / step + 1e-9) + 1)
