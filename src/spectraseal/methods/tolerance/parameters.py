@@ -38,6 +38,7 @@ class ToleranceParameters(Model):
     of_ion: float = Field(default=0.15, gt=0, le=0.3)
     of_root: float = Field(default=0.16, gt=0, le=0.5)
     of_base: float = Field(default=0.004, gt=0, le=0.05)
+    rich: float = Field(default=2.5, ge=1, le=10)  # base peaks of signal, from which `of_root` holds in full
     association: float = Field(default=1.0, gt=0, le=2)  # the limit, in tolerances
     exclusion: float = Field(default=1.8, gt=0, le=5)  # the limit at the usual confidence
     fitted_to: str = Field(default="", max_length=300)  # a lab's own standards; empty for the shipped limits

@@ -86,7 +86,10 @@ class Rule:
 
     def detection_limit(self, found: Differences) -> float:
         """The share of the base peak at which one ion that the other side lacks rules out an association."""
-        floor, sparse = float(found.floors.max()), sparseness((found.questioned + found.reference) / 2).item()
+        floor, sparse = (
+            float(found.floors.max()),
+            sparseness((found.questioned + found.reference) / 2, self.parameters.rich).item(),
+        )
         share, reach = 1.0, self.parameters.association * TOP_IONS**0.5
         for _ in range(40):
             share = min(

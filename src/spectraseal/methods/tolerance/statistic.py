@@ -14,7 +14,6 @@ from spectraseal.spectra.spectrum import Doubt, Floats, Ints
 
 TOP_IONS = 3
 OTHER_TUNE = 0.75  # a tilt that shows the tunes to differ, whatever the files say
-_RICH = 2.5  # base peaks: the whole signal from which `of_root` holds in full
 _TRACE = 0.005  # of the base peak: the smallest ion that can count as the heaviest
 _CLUSTER = 5  # masses: an ion and its isotope peaks
 
@@ -62,7 +61,7 @@ def measure(q: Sides, r: Sides, mz: Ints, parameters: ToleranceParameters, margi
     lost = allowances.swamped(first, second, mz) | allowances.swamped(second, first, mz)
     left = ~lost * allowances.after_doubts(seen, q, r, errors)
 
-    routine = parameters.tolerance(level, of_root=sparseness(level))
+    routine = parameters.tolerance(level, of_root=sparseness(level, parameters.rich))
     added = background.allowance(np.maximum(np.abs(first - second) - routine / 4, 0), mz) ** 2
     added += (allowances.SPILL * allowances.beside(level, mz)) ** 2
     tolerance = np.sqrt(routine**2 + added)
@@ -87,12 +86,12 @@ def measure(q: Sides, r: Sides, mz: Ints, parameters: ToleranceParameters, margi
     )
 
 
-def sparseness(level: Floats) -> Floats:
+def sparseness(level: Floats, rich: float) -> Floats:
     """A factor on `of_root`, under 1 where one ion holds most of the signal.
 
     At a given amount of compound such a base peak is taller, and the small ions vary by a smaller share of it.
     """
-    return np.asarray(np.sqrt(np.minimum(level.sum(axis=1, keepdims=True) / _RICH, 1.0)))
+    return np.asarray(np.sqrt(np.minimum(level.sum(axis=1, keepdims=True) / rich, 1.0)))
 
 
 def of_largest(values: Floats) -> Floats:
