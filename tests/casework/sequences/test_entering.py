@@ -60,8 +60,48 @@ def test_entering_it_again_records_nothing(entered, own_night):
 def test_an_injection_cannot_be_entered_again_under_another_case(entered, own_night):
     for row in own_night.rows:
         row |= {"case": f"X{row['case']}", "explanation": "Renamed"} if row.get("case") else {}
-    with pytest.raises(RefusedError, match=f"run005.cdf is already entered, in the sequence {ID}"):
+    with pytest.raises(RefusedError, match=f"run005.cdf is already entered, in the sequence {ID}, as item 2"):
         nights.enter(entered, own_night.save())
+
+
+def test_a_case_that_was_opened_by_mistake_is_voided_and_the_folder_entered_again(ready, own_night):
+    own_night.rows[6]["case"] = "K22/0094"
+    nights.enter(ready, own_night.save())
+    [held] = ready.state("K22/0094").all(InjectionsRecorded)[0].body.runs[0].holds
+    assert held.text == "Its file's sample name is not that of item 1."
+    nights.conclude(ready)
+    api.void_case(ready["analyst"], "K22/0094", "Mistyped")
+    own_night.rows[6]["case"] = "K22/0049"
+    again = nights.enter(ready, own_night.save())
+    assert (again.id, again.cases, nights.conclude(ready)) == (f"{ID}-2", ("K22/0049",), ["K22/0049"])
+    assert not nights.enter(ready, own_night).is_new
+    assert api.verify_lab(ready.lab).problems == []
+
+
+def test_a_control_cannot_be_set_aside_afterwards(entered, own_night):
+    own_night.rows[9] |= {"role": "set-aside", "reason": "Poor"}
+    with pytest.raises(RefusedError, match=r"where run010\.cdf has the role control"):
+        nights.enter(entered, own_night.save())
+
+
+@pytest.mark.parametrize(("case", "role"), [("K22/009", "blank"), ("K-777", "set-aside")])
+def test_an_items_run_cannot_hide_in_a_sequence_that_does_not_list_its_case(entered, case, role):
+    night = later(entered, "next", [sample(case), blank()], days=1)
+    night.rows[0] = {"file": "run001.cdf", "role": role, "reason": "Poor peak" * (role == "set-aside")}
+    with pytest.raises(RefusedError, match="its row does not give that case"):
+        nights.enter(entered, night.save())
+
+
+def test_a_control_that_is_set_aside_shows_to_its_samples_and_their_signer(ready):
+    night = later(ready, "night", bracketed(blank(), sample("K-100", A), control(nights.E)))
+    night.rows[5] |= {"role": "set-aside", "reason": "It failed after K-100"}
+    with pytest.raises(InputError, match="line 7: its reason or explanation names the case K-100"):
+        nights.enter(ready, night.save())
+    night.rows[5]["reason"] = "It failed"
+    nights.enter(ready, night.save())
+    [caution] = api.case_cautions(ready.lab, "K-100")
+    assert "A control after it (injection 6) was set aside: It failed" in caution.text
+    assert api.to_conclude(ready.lab).notes == ("Set aside, run006.cdf: It failed",)
 
 
 def test_a_bad_file_stops_it_until_it_is_set_aside(ready, own_night):

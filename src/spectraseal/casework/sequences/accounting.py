@@ -1,21 +1,21 @@
-"""Is every injection accounted for, and is each the one that the worklist says? Pure."""
+"""Is every injection accounted for? Pure."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import pairwise
-from pathlib import PurePosixPath
 from statistics import median
 
+from spectraseal.casework.sequences.identity import check_identities
 from spectraseal.casework.sequences.injected import USED, Injected, Problems, read_with_role
-from spectraseal.casework.sequences.names import CaseFinder, is_an_items_name, names_item, number_in, parts
-from spectraseal.methods.base import Note
+from spectraseal.casework.sequences.names import number_in
 
 _NEW_SERIES = 500  # a larger step in the files' numbers is a change of date or prefix
 _ROOM = 0.7  # of the usual cycle: a pause this long could have held an injection
 _SHORT = 0.02  # of its fellows' length
 
 
-def account(injections: Sequence[Injected], problems: Problems) -> None:
+def account(injections: Sequence[Injected], problems: Problems, on_record: Collection[str] = ()) -> None:
+    """`on_record` are the lab's cases that any name or remark of the sequence could mean."""
     used = read_with_role(injections, *USED)
     _rows_and_runs(injections, problems)
     _duplicates(used, problems)
@@ -23,8 +23,7 @@ def account(injections: Sequence[Injected], problems: Problems) -> None:
     _time_gaps(injections, problems)
     _unfinished(used, problems)
     _instruments(used, problems)
-    _vials(used, problems)
-    _sample_names(injections, problems)
+    check_identities(injections, problems, on_record)
 
 
 def _rows_and_runs(injections: Sequence[Injected], problems: Problems) -> None:
@@ -121,64 +120,3 @@ def _instruments(used: Sequence[Injected], problems: Problems) -> None:
         if "instrument" in one.acquisition.differences(usual):
             text = f"It was acquired on '{one.acquisition.instrument}', and the rest on '{commonest}'."
             problems.fault(one, "other-instrument", text)
-
-
-def _doubt(one: Injected, problems: Problems, code: str, text: str) -> None:
-    """A doubt of whose run it is holds the sample, unless its row explains it."""
-    if one.row and one.row.explanation:
-        text = f"{text} The analyst explains: {one.row.explanation}"
-        one.explained.append(Note(code=code, text=text))
-        problems.add(code, one.name, text)
-    else:
-        problems.fault(one, code, text)
-
-
-def _vials(used: Sequence[Injected], problems: Problems) -> None:
-    by_vial = defaultdict(list)
-    for one in used:
-        if one.acquisition.vial:
-            by_vial[one.acquisition.vial].append(one)
-    if len(by_vial) < 2:  # injected by hand
-        return
-    for vial, sharing in by_vial.items():
-        for one in read_with_role(sharing, "sample"):
-            if other := next((other for other in sharing if not other.is_of_same_item(one)), None):
-                what = "another item" if other.case else f"a {other.role}"
-                text = f"Its vial, {vial}, was also used for {what} (injection {other.position})."
-                _doubt(one, problems, "vial-reused", text)
-
-
-def _sample_names(injections: Sequence[Injected], problems: Problems) -> None:
-    items = defaultdict(set)
-    for one in injections:
-        if one.case:
-            items[one.case].add(one.item)
-    finder = CaseFinder(items)
-    for one in read_with_role(injections, *USED, "set-aside"):
-        assert one.row is not None
-        name = one.acquisition.sample or ""
-        named = finder.named_in(name)
-        bears = [case for case in named if is_an_items_name(name, case, items[case])]
-        if one.role == "sample":
-            if name and not _is_its_name(name, one, items[one.case], named):
-                text = (
-                    f"Its file's sample name is '{name}', which is not that of item {one.item} of this case."
-                )
-                _doubt(one, problems, "sample-name-differs", text)
-        elif bears and one.case not in bears and not one.row.explanation:
-            # Under any other row, the injection would be missing from that case's records.
-            text = f"Its sample name is '{name}', but its row does not give the case {bears[0]}. Give it, or explain."
-            problems.add("item-undeclared", one.name, text)
-        elif one.role != "set-aside" and (cases := named or finder.named_in(PurePosixPath(one.name).name)):
-            text = f"Its name gives the case {cases[0]}, which the bundle of any case that relies on it will show."
-            problems.add("names-a-case", one.name, f"{text} {one.row.explanation}".strip())
-
-
-def _is_its_name(name: str, one: Injected, items: set[str], named: list[str]) -> bool:
-    assert one.row is not None
-    if any(len(parts(case)) >= len(parts(one.case)) and case != one.case for case in named):
-        return False
-    if one.case in named:
-        return names_item(name, one.case, one.item, items)
-    own = (one.row.sample, PurePosixPath(one.name).stem)
-    return names_item(name, one.case, one.item, items) or parts(name) in map(parts, own)

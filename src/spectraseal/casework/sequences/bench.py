@@ -1,6 +1,6 @@
 """What a sequence is checked with: a method's tools, and whatever a lab knows of its standards."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 
 from spectraseal.casework.cases.kinds import CaseSpectrum
@@ -41,6 +41,7 @@ class Bench:
     reader: Reader
     instrument: Instrument | None = None
     library: LibraryAdded | None = None
+    on_record: Collection[str] = ()  # the lab's cases that the sequence's names and remarks could mean
     # For a name in a worklist or a method: its entry in the register, with none of its runs.
     look_up: Callable[[str], Reference] = Reference
     # For a compound that the sequence does not inject: its runs that still serve, or why there are none.

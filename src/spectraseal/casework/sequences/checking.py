@@ -96,7 +96,7 @@ def _with_ids(rows: Sequence[Row]) -> list[Row]:
 
 def check(sequence: InHand, bench: Bench, progress: Progress = silent) -> Checked:
     injections, problems, references = sequence.injections, Problems(), References(bench)
-    account(injections, problems)
+    account(injections, problems, bench.on_record)
     used = read_with_role(injections, *USED)
     for done, one in enumerate(used, 1):
         quality.check_internal_standard(one, bench, problems)
@@ -113,6 +113,7 @@ def check(sequence: InHand, bench: Bench, progress: Progress = silent) -> Checke
         progress("Checking blanks and controls", done, len(checks))
     quality.pair_blanks(injections, problems)
     quality.bracket(injections, bench, problems)
+    quality.disclose_set_aside_controls(injections)
     for done, one in enumerate(samples := read_with_role(injections, "sample"), 1):
         assert one.evidence is not None
         one.survey = bench.survey(

@@ -12,9 +12,10 @@ from spectraseal.casework.lab import Lab, Session
 from spectraseal.casework.records.body import Entry, StoredFile
 from spectraseal.casework.sequences import kinds
 from spectraseal.casework.sequences.checking import Checked
-from spectraseal.casework.sequences.filing import NOT_STATED, CaseFiling, filings, place_of, require_enterable
+from spectraseal.casework.sequences.filing import NOT_STATED, CaseFiling, filings, require_enterable
 from spectraseal.casework.sequences.folder import vendor_files
 from spectraseal.casework.sequences.injected import Injected
+from spectraseal.casework.sequences.placing import place_of
 from spectraseal.casework.sequences.preparing import Prepared
 from spectraseal.casework.sequences.stored import Stored
 from spectraseal.casework.standards.kinds import StandardInjected
@@ -29,6 +30,7 @@ class Plan:
     id: str
     cases: list[CaseFiling]
     stored: Stored | None
+    earlier: dict[Injected, str]  # items' injections that are not entered again, with their sequence
 
 
 @dataclass(frozen=True)
@@ -45,12 +47,10 @@ def plan_entry(lab: Lab, prepared: Prepared, *, sequence_id: str | None = None, 
         more = f" There are {len(stopping) - 3} more such problems." if len(stopping) > 3 else ""
         raise RefusedError(f"Nothing was entered. {listed}{more}")
     with lab.store.read() as view:
-        cases = filings(view, checked.injections, customer)
-        place = place_of(view, checked.injections, cases, sequence_id)
-    if isinstance(place, Stored):
-        return Plan(place.id, cases, place)
+        place = place_of(view, checked.injections, sequence_id)
+        cases = filings(view, [one for one in checked.injections if one not in place.earlier], customer)
     require_enterable(cases)
-    return Plan(place, cases, None)
+    return Plan(place.id, cases, place.stored, place.earlier)
 
 
 def enter_sequence(
@@ -76,7 +76,8 @@ def enter_sequence(
         plan = plan_entry(batch.lab, prepared, sequence_id=sequence_id, customer=customer)
         if plan.stored is None:
             _Entry(batch, prepared, plan).record(side_files, simulated, progress)
-    return Entered(plan.id, tuple(filing.id for filing in plan.cases), plan.stored is None)
+    cases = plan.stored.cases if plan.stored else [filing.id for filing in plan.cases]
+    return Entered(plan.id, tuple(cases), plan.stored is None)
 
 
 class _Entry:
@@ -118,10 +119,15 @@ class _Entry:
         injections = []
         for one in self.checked.injections:
             data = one.files[0].sha256 if one.files else None
-            tag = kinds.tag_of(self.keys[self.case_of[one]], one.position, data) if one.case else None
+            tag = (
+                kinds.tag_of(self.keys[self.case_of[one]], one.position, data)
+                if one in self.case_of
+                else None
+            )
+            role = "set-aside" if one in self.plan.earlier else one.role
             found = sorted(set(codes.get(one.name, ())))
             injections.append(
-                {"role": one.role, "acquired": one.acquired, "data": data, "tag": tag, "problems": found}
+                {"role": role, "acquired": one.acquired, "data": data, "tag": tag, "problems": found}
             )
         return kinds.SequenceEntered.of(
             sequence=self.plan.id,
@@ -219,10 +225,10 @@ class _Entry:
             "sample": one.acquisition.sample or "",
             "vial": one.acquisition.vial or "",
             "case": self.case_of.get(one),
-            "item": one.item or None,
+            "item": one.item if one in self.case_of else None,
             "compounds": one.row.compounds,
             "description": one.row.description,
-            "reason": one.row.reason,
+            "reason": f"Entered in {self.plan.earlier[one]}" if one in self.plan.earlier else one.row.reason,
             "blank": one.blank.position if one.blank else None,
             "times": {compound: peak.retention_time for compound, peak in one.peaks.items()},
             "results": {finding.compound: finding.result for finding in findings},

@@ -1,8 +1,7 @@
-"""What entering a sequence would do to each case, and whether the sequence is on record already."""
+"""What entering a sequence would do to each case."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import count
 
 from spectraseal.casework.cases.kinds import Item
 from spectraseal.casework.cases.rules import require_open
@@ -11,16 +10,12 @@ from spectraseal.casework.conclusions.kinds import Units, Weight
 from spectraseal.casework.conclusions.steps import weight_of
 from spectraseal.casework.lab import load
 from spectraseal.casework.records import times
-from spectraseal.casework.records.body import Id, case_stream
+from spectraseal.casework.records.body import case_stream
 from spectraseal.casework.sequences.injected import Injected
-from spectraseal.casework.sequences.kinds import InjectionsRecorded
-from spectraseal.casework.sequences.names import CaseFinder
-from spectraseal.casework.sequences.stored import Stored, find_stored
-from spectraseal.errors import InputError, RefusedError
+from spectraseal.errors import InputError
 from spectraseal.formats.tables.worklist import Row
 from spectraseal.ledger.record import now
 from spectraseal.ledger.store import View
-from spectraseal.model import Model
 
 NOT_STATED = "Not stated"
 
@@ -122,72 +117,3 @@ def require_enterable(cases: Sequence[CaseFiling]) -> None:
     for filing in cases:
         if filing.known:
             require_open(filing.known)
-
-
-class _Named(Model):
-    id: Id
-
-
-def place_of(
-    view: View, injections: Sequence[Injected], cases: Sequence[CaseFiling], given: str | None
-) -> Stored | str:
-    """The sequence on record that has these very runs and rows, or else the id for a new one."""
-    if given is not None:
-        _Named.parse({"id": given}, "The sequence's id")
-        if named := CaseFinder(filing.id for filing in cases).named_in(given):
-            raise InputError(f"The id {given} names the case {named[0]}, and every case's bundle shows it.")
-    for name in dict.fromkeys(_sequences_of(cases)):
-        if (stored := find_stored(view, name)) and _is_same(stored, injections):
-            return stored
-    for name in _usual_ids(injections):
-        if (stored := find_stored(view, name)) is None:
-            break
-        if _is_same(stored, injections):
-            return stored
-    if given is not None and (stored := find_stored(view, given)):
-        if _is_same(stored, injections):
-            return stored
-        raise RefusedError(f"There is already a sequence {given}, of other runs. Give another --id.")
-    return given or name
-
-
-def _sequences_of(cases: Sequence[CaseFiling]) -> Iterator[str]:
-    for known in filter(None, (filing.known for filing in cases)):
-        yield from (entry.body.sequence for entry in known.all(InjectionsRecorded))
-
-
-def _usual_ids(injections: Sequence[Injected]) -> Iterator[str]:
-    """From the first run, so that the same runs are found again."""
-    first = next(one for one in injections if one.files)
-    if first.acquired:
-        stem = first.acquired[:16].replace("-", "").replace(":", "").replace("T", "-").replace(" ", "-")
-    else:
-        stem = f"S-{first.files[0].sha256[:8]}"
-    yield stem
-    yield from (f"{stem}-{number}" for number in count(2))
-
-
-def _is_same(stored: Stored, injections: Sequence[Injected]) -> bool:
-    """Refuses where it is not the same, and yet has one of these samples."""
-    runs = list(zip(stored.entered.body.injections, stored.filed.body.runs, strict=True))
-    then = [(one.data, one.role, (run.case or "").lower(), run.item or "") for one, run in runs]
-    today = [
-        (one.files[0].sha256 if one.files else None, one.role, one.case.lower(), one.item)
-        for one in injections
-    ]
-    if then == today:
-        return True
-    marks = {
-        mark
-        for one, run in runs
-        if one.role == "sample" and run.evidence
-        for mark in run.evidence.run_marks()
-    }
-    for one in injections:
-        if one.role == "sample" and one.evidence and not marks.isdisjoint(one.evidence.run_marks()):
-            raise RefusedError(
-                f"{one.name} is already entered, in the sequence {stored.id}, with other rows or runs than these. "
-                "An injection is entered once. List only the new runs in the worklist; to mend a case, see: "
-                "spectraseal case --help"
-            )
-    return False

@@ -9,9 +9,10 @@ from spectraseal.casework.records import times
 from spectraseal.casework.records.body import StoredFile
 from spectraseal.casework.records.evidence import Evidence
 from spectraseal.casework.sequences.kinds import Problem
+from spectraseal.casework.sequences.names import role_in
 from spectraseal.chromatography.run import Run
 from spectraseal.formats.sources.spectra import Source
-from spectraseal.formats.tables.worklist import Row, RunRole
+from spectraseal.formats.tables.worklist import Row, RunRole, role_of
 from spectraseal.methods.base import Note
 from spectraseal.methods.survey.results import Survey
 from spectraseal.spectra.acquisition import Acquisition
@@ -65,6 +66,12 @@ class Injected:
         return self.run.acquisition if self.run is not None else Acquisition()
 
     @property
+    def stated_role(self) -> str:
+        """As its own file has it, or "". Data systems call every run a sample unless they are told otherwise."""
+        stated = role_of(self.acquisition.sample_type or "")
+        return stated if stated and stated != "sample" else role_in(self.acquisition.sample or "")
+
+    @property
     def acquired(self) -> str | None:
         return self.evidence.acquired if self.evidence else None
 
@@ -82,6 +89,12 @@ class Injected:
     def item(self) -> str:
         return self.row.item if self.row else ""
 
+    @property
+    def is_control_set_aside(self) -> bool:
+        """Also where its file does not say what it is."""
+        is_aside = self.role == "set-aside" and self.path is not None and not self.case
+        return is_aside and self.stated_role in ("control", "")
+
     def is_of_same_item(self, other: "Injected") -> bool:
         return bool(self.case) and (self.case, self.item) == (other.case, other.item)
 
@@ -98,6 +111,9 @@ class Problems:
 
     def add(self, code: str, file: str, text: str) -> None:
         self._found.setdefault((code, file, text), [])
+
+    def has(self, code: str, file: str) -> bool:
+        return any(found[:2] == (code, file) for found in self._found)
 
     def fault(self, one: Injected, code: str, text: str) -> None:
         """The run cannot be relied on. `text` goes into cases' records, so it names no case and no file."""

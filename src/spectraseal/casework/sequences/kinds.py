@@ -101,7 +101,7 @@ class ItemRun(Model):
     blank: Id | None
     controls: tuple[Count, ...]  # the positions of those before and after it
     holds: tuple[Note, ...]  # failures that touch it, in words that name no other case
-    explained: tuple[Note, ...] = ()  # doubts of whose run it is, each with the analyst's explanation
+    explained: tuple[Note, ...] = ()  # doubts that hold nothing, each with the analyst's explanation
 
 
 class SetAside(Model):

@@ -1,4 +1,4 @@
-"""Whether text names a case or an item. FL22/009 is in FL22_009-2, and is not in FL22/0091. Pure."""
+"""What a sample's name says of its role, case and item. FL22/009 is in FL22_009-2, and is not in FL22/0091. Pure."""
 
 import re
 from collections.abc import Collection, Iterable
@@ -6,6 +6,12 @@ from pathlib import PureWindowsPath
 
 _PART = re.compile(r"[^\W\d_]+|\d+")
 _ITEM_WORDS = ("item", "exhibit", "ex", "no")
+_BLANK = re.compile(r"\b(?:blank|blk|blanc|blanco|leerwert|solvent|meoh|methanol|wash)\d*\b", re.I)
+_CONTROL = re.compile(r"\b(?:check|control|ctrl|qc)\d*\b", re.I)
+_STANDARD = re.compile(r"\b(?:standard|std|reference|ref|cal|calibrator)\d*\b", re.I)
+_AMOUNT = re.compile(r"\d+(?:[.,]\d+)?\s*(?:[munµμ]?g\s*/\s*[muµμ]?l|ppm)\b", re.I)
+_ID = re.compile(r"(?=.*\d)[A-Za-z0-9][A-Za-z0-9._/-]{0,63}")
+_WITH_ITEM = re.compile(r"(.+?)(?:[-_.]|\s+(?:item\s*)?)([0-9]{1,2}[A-Za-z]?)", re.I)
 
 
 def parts(text: str) -> tuple[str, ...]:
@@ -49,6 +55,38 @@ def is_an_items_name(name: str, case: str, items: Collection[str]) -> bool:
     found, own = parts(name), parts(case)
     rest = found[len(own) :]
     return found[: len(own)] == own and (all(map(str.isdigit, rest)) or rest in map(parts, items))
+
+
+def role_in(name: str) -> str:
+    """A guess, or "" where there is nothing to go by."""
+    words = name.replace("_", " ")
+    if _CONTROL.search(words):
+        return "blank" if re.search(r"(?i)\bneg", words) else "control"
+    if _STANDARD.search(words) or _AMOUNT.search(words):
+        return "blank" if re.search(r"(?i)\b(?:blank|blk)\b", words) else "standard"
+    if _BLANK.search(words):
+        return "blank"
+    return "sample" if case_and_item(name)[0] else ""
+
+
+def compound_in(name: str) -> str:
+    words = name.replace("_", " ")
+    for pattern in (_AMOUNT, _CONTROL, _STANDARD):
+        words = pattern.sub(" ", words)
+    return " ".join(words.split()).strip(" ,-")
+
+
+def case_and_item(name: str) -> tuple[str, str]:
+    split = _WITH_ITEM.fullmatch(name)
+    if split and _ID.fullmatch(split[1]) and len(parts(split[1])) > 1:
+        return split[1], split[2]
+    return (name, "1") if _ID.fullmatch(name) else ("", "")
+
+
+def ids_in(text: str) -> set[str]:
+    """Each word that could be a case's id, with and without an item at its end."""
+    words = [word.strip(".") for word in re.findall(r"[A-Za-z0-9._/-]+", text[:1000])]
+    return {found for word in words if _ID.fullmatch(word) for found in (word, case_and_item(word)[0])}
 
 
 class CaseFinder:

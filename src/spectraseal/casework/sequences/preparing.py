@@ -15,13 +15,14 @@ from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Intake, Reader
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.records import times
-from spectraseal.casework.records.body import Entry
+from spectraseal.casework.records.body import Entry, case_stream
 from spectraseal.casework.resources.kinds import LibraryAdded, MethodDefined
 from spectraseal.casework.resources.rules import require_approved, require_usable_method
 from spectraseal.casework.sequences.bench import Bench, Reference
 from spectraseal.casework.sequences.checking import Checked, InHand, check, take_in_hand
 from spectraseal.casework.sequences.injected import Injected
 from spectraseal.casework.sequences.kinds import ColumnsMapped
+from spectraseal.casework.sequences.names import ids_in
 from spectraseal.casework.sequences.routine import Routine
 from spectraseal.casework.sequences.stored import runs_of_standard
 from spectraseal.casework.standards.kinds import StandardRegistered
@@ -87,6 +88,7 @@ def prepare_sequence(
         reader,
         governance.instrument(here),
         governance.get(LibraryAdded, source).body if source else None,
+        on_record=_cases_meant(lab, in_hand.injections),
         look_up=partial(_look_up, governance),
         earlier=partial(_earlier, lab, governance, chosen.body, here, in_hand.injections),
     )
@@ -141,6 +143,14 @@ def _set_aside(injections: Sequence[Injected], reasons: Mapping[str, str]) -> No
         for one in own:
             if one.row and one.role == "sample":
                 one.row = replace(one.row, role="set-aside", reason=reason)
+
+
+def _cases_meant(lab: Lab, injections: Sequence[Injected]) -> set[str]:
+    texts = [one.acquisition.sample or "" for one in injections]
+    texts += (f"{one.row.reason} {one.row.explanation}" for one in injections if one.row)
+    with lab.store.read() as view:
+        rows = (view.summary(case_stream(word)) for word in set().union(*map(ids_in, texts)))
+        return {row.summary["case"] for row in rows if row}
 
 
 def _look_up(lab: Governance, name: str) -> Reference:

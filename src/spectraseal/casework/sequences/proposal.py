@@ -1,24 +1,16 @@
 """Propose a worklist from the sample names and types in the runs' own files."""
 
-import re
 from pathlib import Path
 
 from spectraseal.casework.intake import Intake
 from spectraseal.casework.sequences.folder import read_folder
 from spectraseal.casework.sequences.injected import Injected
-from spectraseal.casework.sequences.names import parts
+from spectraseal.casework.sequences.names import case_and_item, compound_in
 from spectraseal.errors import InputError
 from spectraseal.files import csv_bytes
-from spectraseal.formats.tables.worklist import role_of
 from spectraseal.progress import Progress, silent
 
 _HEADINGS = ("file", "role", "case", "item", "compound", "description", "sample", "reason")
-_BLANK = re.compile(r"\b(?:blank|blk|blanc|blanco|leerwert|solvent|meoh|methanol|wash)\d*\b", re.I)
-_CONTROL = re.compile(r"\b(?:check|control|ctrl|qc)\d*\b", re.I)
-_STANDARD = re.compile(r"\b(?:standard|std|reference|ref|cal|calibrator)\d*\b", re.I)
-_AMOUNT = re.compile(r"\d+(?:[.,]\d+)?\s*(?:[munµμ]?g\s*/\s*[muµμ]?l|ppm)\b", re.I)
-_ID = re.compile(r"(?=.*\d)[A-Za-z0-9][A-Za-z0-9._/-]{0,63}")
-_WITH_ITEM = re.compile(r"(.+?)(?:[-_.]|\s+(?:item\s*)?)([0-9]{1,2}[A-Za-z]?)", re.I)
 
 
 def propose_worklist(folder: str | Path, progress: Progress = silent) -> bytes:
@@ -53,33 +45,9 @@ def _rows(folder: str | Path, progress: Progress) -> list[dict[str, str]]:
 
 def _row(one: Injected) -> dict[str, str]:
     name = one.acquisition.sample or ""
-    words = name.replace("_", " ")
-    row = dict.fromkeys(_HEADINGS, "") | {"file": one.name, "role": _role(words, one), "sample": name}
+    row = dict.fromkeys(_HEADINGS, "") | {"file": one.name, "role": one.stated_role, "sample": name}
     if row["role"] in ("standard", "control"):
-        for pattern in (_AMOUNT, _CONTROL, _STANDARD):
-            words = pattern.sub(" ", words)
-        row |= {"compound": " ".join(words.split()).strip(" ,-"), "description": name}
+        row |= {"compound": compound_in(name), "description": name}
     elif row["role"] == "sample":
-        row["case"], row["item"] = _case_and_item(name)
+        row["case"], row["item"] = case_and_item(name)
     return row
-
-
-def _role(words: str, one: Injected) -> str:
-    # Data systems call every run a sample unless they are told otherwise.
-    stated = role_of(one.acquisition.sample_type or "")
-    if stated and stated != "sample":
-        return stated
-    if _CONTROL.search(words):
-        return "blank" if re.search(r"(?i)\bneg", words) else "control"
-    if _STANDARD.search(words) or _AMOUNT.search(words):
-        return "blank" if re.search(r"(?i)\b(?:blank|blk)\b", words) else "standard"
-    if _BLANK.search(words):
-        return "blank"
-    return "sample" if _case_and_item(one.acquisition.sample or "")[0] else ""
-
-
-def _case_and_item(name: str) -> tuple[str, str]:
-    split = _WITH_ITEM.fullmatch(name)
-    if split and _ID.fullmatch(split[1]) and len(parts(split[1])) > 1:
-        return split[1], split[2]
-    return (name, "1") if _ID.fullmatch(name) else ("", "")

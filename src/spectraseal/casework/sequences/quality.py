@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, pairwise, product
 
 from spectraseal.casework.sequences.bench import Bench, Reference
 from spectraseal.casework.sequences.injected import Injected, Problems, read_with_role
@@ -119,6 +119,20 @@ def bracket(injections: Sequence[Injected], bench: Bench, problems: Problems) ->
                 sample.controls.append(control)
                 for note in control.faults:
                     problems.hold(sample, control, note)
+
+
+def disclose_set_aside_controls(injections: Sequence[Injected]) -> None:
+    """Each sample that a control would have served is told of it, so that a failed one cannot just be dropped."""
+    runs = [one for one in injections if one.role in ("sample", "control") or one.is_control_set_aside]
+    blocks = [list(block) for _, block in groupby(runs, key=lambda one: one.role == "sample")]
+    for one_side, other_side in pairwise(blocks):
+        samples, controls = (one_side, other_side) if one_side[0].role == "sample" else (other_side, one_side)
+        for control, sample in product(controls, samples):
+            if control.row and control.is_control_set_aside:
+                side = "before" if control.position < sample.position else "after"
+                what = "A control" if control.stated_role else "A run that may be a control,"
+                text = f"{what} {side} it (injection {control.position}) was set aside: {control.row.reason}"
+                sample.explained.append(Note(code="control-set-aside", text=text))
 
 
 def check_currency(

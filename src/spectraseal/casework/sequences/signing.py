@@ -26,7 +26,7 @@ from spectraseal.casework.intake import Reader
 from spectraseal.casework.lab import Lab, Session
 from spectraseal.casework.records.rule import require
 from spectraseal.casework.sequences.kinds import InjectionsRecorded
-from spectraseal.casework.sequences.stored import stored_sequence
+from spectraseal.casework.sequences.stored import Stored, stored_sequence
 from spectraseal.casework.sequences.views import code_of_all
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.progress import Progress, silent
@@ -52,6 +52,7 @@ class Round:
     code: str  # the review code of all its cases together
     due: tuple[Due, ...]
     left: Mapping[str, str]  # each other case, and why
+    notes: tuple[str, ...]  # of the sequence as a whole: its problems, and the runs that are set aside
 
     def spelt(self, names: Collection[str]) -> list[str]:
         """Typed ids of its cases, as the records spell them."""
@@ -88,7 +89,13 @@ def _round(
                 left[case.id] = str(error)
             else:
                 due.append(Due(case, preview(governance, case, drafts), drafts))
-    return Round(stored.id, code_of_all(cases), tuple(due), left)
+    return Round(stored.id, code_of_all(cases), tuple(due), left, tuple(_notes(stored)))
+
+
+def _notes(stored: Stored) -> Iterator[str]:
+    for problem in stored.filed.body.problems:
+        yield f"Problem ({problem.code}){problem.file and f', {problem.file}'}: {problem.text}"
+    yield from (f"Set aside, {run.file}: {run.reason}" for run in stored.filed.body.runs if run.reason)
 
 
 def _require_status(case: Case, status: str) -> None:

@@ -197,6 +197,11 @@ def _show_plan(plan: "Plan", prepared: "Prepared") -> None:
         say(
             f"No customer is stated for {count(unnamed, 'case')}. To name one: --customer, or a column 'customer'."
         )
+    if plan.earlier:
+        where = ", ".join(dict.fromkeys(plan.earlier.values()))
+        say(
+            f"It passes over {count(len(plan.earlier), 'injection')} of items, on record as entered in {where}."
+        )
     if prepared.new_wording:
         say("It also records your worklist headings, for later sequences.")
     if plan.cases:

@@ -32,9 +32,13 @@ def show_sequence(view: "SequenceView") -> None:
     for problem in view.problems:
         names = [_what(view.runs[position - 1]) for position in problem.holds]
         more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
+        stated = (run.sample for run in view.runs if run.file == problem.file)
+        name = f" It is '{next(stated)}'." if problem.code == "sample-name-differs" else ""
         holds = f" Held: {', '.join(names[:_NAMED])}{more}." if names else ""
         say(
-            one_line(f"Problem ({problem.code}){problem.file and f', {problem.file}'}: {problem.text}{holds}")
+            one_line(
+                f"Problem ({problem.code}){problem.file and f', {problem.file}'}: {problem.text}{name}{holds}"
+            )
         )
     if not view.problems:
         say("Every injection is accounted for, and every check passed.")
@@ -71,4 +75,4 @@ def _others(run: "SequenceRun") -> str:
     if not others:
         return ""
     largest = max(others, key=lambda one: one.area)
-    return f"; {len(others)} unexplained (largest: {largest.area_percent:.0f}% at {largest.retention_time:.2f} min)"
+    return f"; {len(others)} unexplained (largest: {largest.area_percent:.2g}% at {largest.retention_time:.2f} min)"

@@ -33,6 +33,8 @@ def _show(shown: "Round", step: str, as_json: bool) -> None:
     with shown_beside_json(as_json):
         for one in shown.due:
             show_preview(one.preview)
+        for text in shown.notes:
+            say(one_line(text))
         for case, why in shown.left.items():
             say(one_line(f"Left out: {case}. {why}"))
         if not shown.due:
