@@ -110,5 +110,5 @@ def as_svg(run: ComponentList, least: float) -> bytes:
         names += ["internal standard"] * listed.internal_standard
         kind: Kind = "named" if names else "background" if listed.bleed or listed.in_blank else "other"
         marks.append(Mark(listed.retention_time, listed.height, " ".join([str(listed.number), *names]), kind))
-    legend: dict[Kind, str] = {"named": "detected standard, or internal standard"}
+    legend: dict[Kind, str] = {"named": "standard"}
     return components_svg(*run.trace, marks, 720, 260, legend=legend).encode("utf-8")
