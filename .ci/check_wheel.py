@@ -23,6 +23,6 @@ with tempfile.TemporaryDirectory() as name:
     scripts = folder / "venv" / ("Scripts" if os.name == "nt" else "bin")
     run(scripts / "python", "-m", "pip", "install", "--no-compile", wheel)
     run(scripts / "spectraseal", "doctor")
-    run(scripts / "spectraseal", "demo", "demo")
+    run(scripts / "spectraseal", "demo", "demo", "--sequence")
     run(scripts / "spectraseal", "verify", "demo/report.pdf", "--lab", "demo/lab")
     print(f"{wheel.name} installs, and its demo writes a report that verifies.")

@@ -21,7 +21,11 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "SOP"
 BLOCK = re.compile(r"^( *)```([^\n]*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 
 # What a reader copies from an earlier output.
-_NOTED = {"FINGERPRINT": r"Lab fingerprint: (\w{64})", "RECOVERY_CODE": r"Recovery code: (\S+)"}
+_NOTED = {
+    "FINGERPRINT": r"Lab fingerprint: (\w{64})",
+    "RECOVERY_CODE": r"Recovery code: (\S+)",
+    "CODE": r"(?s).*[Rr]eview code[^\n]*?([0-9A-F]{4}-[0-9A-F]{4}-[0-9A-F]{4})",
+}
 
 
 def blocks(page):

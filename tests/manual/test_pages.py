@@ -18,13 +18,14 @@ def test_the_readmes_commands_run(tmp_path):
     reader = Reader(tmp_path)
     reader.follow(ROOT / "README.md")
     assert "The PDF" in "".join(reader.outputs.values())
-    assert list(tmp_path.glob("*/report.pdf"))
+    assert len(list(tmp_path.glob("*/certificates/*.pdf"))) == 5
+    assert list(tmp_path.glob("*/sequence.html"))
 
 
 def test_the_tutorial_runs_and_prints_what_it_shows(tmp_path):
     reader = Reader(tmp_path)
     reader.follow(ROOT / "docs" / "tutorial.md")
-    assert (tmp_path / "2026-001-R1.pdf").is_file()
+    assert (tmp_path / "SIM-102-R1.pdf").is_file()
 
 
 def test_the_procedures_run_in_order_and_meet_their_criteria(tmp_path, cli):
@@ -45,17 +46,17 @@ def test_the_procedures_run_in_order_and_meet_their_criteria(tmp_path, cli):
         reader.follow(page)
 
     signing = {line: output for line, output in reader.outputs.items() if " --as " in line}
-    dead_ends = {line.split()[1] for line, output in signing.items() if "\nNext: " not in output}
-    assert dead_ends <= {"validate", "replay"}  # checks, after which there is nothing to do
+    last = ("spectraseal validate ", "spectraseal replay ", "spectraseal case close ")
+    assert [line for line in signing if "\nNext: " not in signing[line] and not line.startswith(last)] == []
 
     lab = ("--lab", tmp_path / "lab", "--json")
-    case = cli("case", "show", "2026-001", *lab).json
-    assert [analysis["verdict"] for analysis in case["analyses"]] == ["indistinguishable"]
-    assert case["reports"] == ["2026-001-R1", "2026-001-R2"]
-    assert (tmp_path / "copy-of-R1.pdf").read_bytes() == (tmp_path / "2026-001-R1.pdf").read_bytes()
+    case = cli("case", "show", "SIM-101", *lab).json
+    assert [finding["result"] for finding in case["findings"]] == ["detected", "not-detected"]
+    assert (case["certificates"], case["reports"]) == (["SIM-101-C1", "SIM-101-C2"], ["SIM-101-R1"])
+    assert "SIM-101-C1" in (tmp_path / "notify.csv").read_text("utf-8")
     assert "key-compromised" in {caution["code"] for caution in case["cautions"]}
     procedure = cli("method", "show", "routine@1", *lab).json["procedure"]
-    assert (procedure["document"], procedure["version"]) == ("SOP-06", "1")
+    assert (procedure["document"], procedure["version"]) == ("SOP-06", "2")
     with Lab(tmp_path / "restored-lab") as restored:
         assert restored.governance().fingerprint == reader.noted["FINGERPRINT"]
 

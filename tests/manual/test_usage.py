@@ -14,7 +14,7 @@ import typer
 from tests.manual.commands import COMMANDS, LEAVES, options_of, problem_with, split
 
 # These neither sign nor report on anything: they make files or a lab.
-_MAKERS = {"demo", "completion", "init", "key request", "lab recover", "lab rebuild"}
+_MAKERS = {"demo", "completion", "init", "key request", "sequence worklist", "lab recover", "lab rebuild"}
 
 
 @pytest.mark.parametrize("name", COMMANDS)
@@ -43,7 +43,7 @@ def test_every_option_is_explained_and_a_short_one_has_one_meaning():
 
 def test_a_wrong_mention_is_noticed():
     assert problem_with(["case", "add", "CASE", "--standard", "NAME"]) is None
-    for wrong in ("cases", "case close", "case add --sample"):
+    for wrong in ("cases", "case shut", "case add --sample"):
         assert problem_with(wrong.split())
 
 
@@ -90,7 +90,7 @@ def test_a_terminal_asks_who_signs_and_again_for_a_short_passphrase(cli, tmp_pat
             raise answer
         return answer
 
-    monkeypatch.setattr("spectraseal.cli.options.session._at_terminal", lambda: True)
+    monkeypatch.setattr("spectraseal.cli.options.session.is_terminal", lambda _: True)
     monkeypatch.setattr(typer, "prompt", prompt)
     lab = ("--lab", tmp_path / "a lab")
     founded = cli(
@@ -128,4 +128,4 @@ _spectraseal_completion spectraseal
 echo "${COMPREPLY[@]}"
 """
     ran = subprocess.run(["bash", "-c", script], capture_output=True, text=True, check=True)
-    assert sorted(ran.stdout.split()) == ["correct", "custody"]
+    assert sorted(ran.stdout.split()) == ["close", "correct", "custody"]
