@@ -52,6 +52,10 @@ def _certified(_equipped, tmp_path_factory):  # noqa: F811
         *(blank(), sample("K/1", other, item="2", description="Simulated paper")),
         *(blank(nights.scaled(a, 0.1)), sample("K/2", a)),
         nights.control(),
+        sample(
+            "K/1", other, item="2", role="set-aside", reason="The needle bent", description="Simulated paper"
+        ),
+        sample("K/1", other, item="A3", role="set-aside", reason="The vial was empty"),
     ]
     with Lab(location) as lab:
         made = replace(_equipped, location=str(location), folder=folder, lab=lab, sessions={})
@@ -59,7 +63,13 @@ def _certified(_equipped, tmp_path_factory):  # noqa: F811
         (folder / "library.msp").write_bytes(library_of([a, e, other]))
         api.add_library(made["qm"], "own", folder / "library.msp")
         api.approve(made["qm"], "library", "own")
-        nights.enter(made, nights.write_night(folder / "night", vials))
+        (folder / "tune.txt").write_text("Simulated tune")
+        nights.enter(
+            made,
+            nights.write_night(folder / "night", vials),
+            tunes=[folder / "tune.txt"],
+            tuned=["2025-03-10"],
+        )
         weight, units = api.weight_of("1.200", "0.004"), api.Units(received=10, tested=1)
         api.record_measurement(made["analyst"], "K/1", item="1", weight=weight, units=units)
         api.conclude(made["analyst"], "K/1", as_found=True)
@@ -71,7 +81,8 @@ def _certified(_equipped, tmp_path_factory):  # noqa: F811
 def certified(_certified, tmp_path, monkeypatch):
     """A lab that has entered a sequence, and the certificate of its case K/1.
 
-    Item 1 of K/1 holds both standards and another compound, and item 2 neither. K/2 follows a dirty blank.
+    Item 1 of K/1 holds both standards and another compound, and item 2 neither. An injection of item 2, and the
+    only one of item A3, were set aside. K/2 follows a dirty blank.
     """
     made, certificate = _certified
     location = shutil.copytree(made.location, tmp_path / "certified")

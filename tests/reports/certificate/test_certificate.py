@@ -32,6 +32,8 @@ def test_it_gives_each_items_conclusion_with_its_grounds_and_limits(certified):
         "for the one unit tested, and says nothing of the rest",
         "1 other component that no standard explains",
         "Customer †",
+        "1 other injection of the item was set aside",
+        "No result. 1 injection of the item was set aside",
     ):
         assert said in pages[0]
     assert re.search(r"each standard’s signal: Simulated A [\d.]+%; Simulated E [\d.]+%", text)

@@ -37,6 +37,8 @@ def test_the_analyst_who_is_an_expert_reports_item_by_item_and_testifies(certifi
         "would have been seen",
         "Simulated A passed in injection 4 (before) and 11 (after)",
         "Demo Supplier, lot L1",
+        "Passed, as the analyst states: 2025-03-10 (tune.txt)",
+        "Reason: The needle bent",
         "authenticated by Demo Manager",
         "(unpublished)",
         "Issued the certificate K/1-C1",

@@ -84,7 +84,8 @@ class Contents:
         for item in self.dossier.case.items.values():
             one = self._items.get(item.id)
             facts = [("Condition", brief(item.condition, _LONGEST))] * bool(item.condition.strip())
-            conclusion, details = "Not examined.", list[str]()
+            unused = other_injections(self.dossier.case, item.id)
+            conclusion, details = ("No result.", [unused]) if unused else ("Not examined.", [])
             if one:
                 conclusion = one.opinion() if one.concluded else "No conclusion has been drawn."
                 details = self._details(one)
@@ -100,7 +101,7 @@ class Contents:
             if body.item == one.item.id
         ]
         remarks = one.concluded.remarks.strip() if one.concluded else ""
-        shown = (one.shown() * (not one.concluded), *one.details, other_injections(case, one.item.id))
+        shown = (one.shown() * (not one.concluded), *one.details)
         texts = (" ".join(filter(None, shown)), *techniques, *one.sampling)
         return [*filter(None, texts), *[f"The analyst’s remark: {brief(remarks, _LONGEST)}"] * bool(remarks)]
 

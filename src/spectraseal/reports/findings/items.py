@@ -14,6 +14,7 @@ from spectraseal.methods.wording import count
 from spectraseal.reports.findings.finding import Finding, result_of
 from spectraseal.reports.findings.limits import limit_figure
 from spectraseal.reports.findings.result import Result, match_of, references_of
+from spectraseal.reports.findings.surveyed import other_injections
 from spectraseal.reports.wording import Facts, brief, items_named, listed, percent, sentence
 
 _HELD = "The run failed a check, so it supports no conclusion."
@@ -85,7 +86,15 @@ class ItemResult:
     @cached_property
     def details(self) -> list[str]:
         """What the headline rests on, and what it leaves out."""
-        return [text for text in (*self._grounds(), self.limits, *self._further(), self.others) if text]
+        return [
+            text
+            for text in (*self._grounds(), self.limits, *self._further(), self.others, self._unused)
+            if text
+        ]
+
+    @property
+    def _unused(self) -> str:
+        return other_injections(self.dossier.case, self.item.id)
 
     def _grounds(self) -> Iterator[str]:
         if detected := self._with("detected", surveyed=True):

@@ -233,12 +233,15 @@ def other_injections(case: Case, item: str) -> str:
         "rejected": sum(one.id in case.rejections for one in runs),
         "set aside": sum(one.item == item for _, one in set_aside(case)),
     }
-    left = [f"{number} {what}" for what, number in tally.items() if number]
     surveys = sum(entry.body.item == item for entry in case.surveys())
+    noun = "other injection" if item in case.examined() else "injection"
     texts = [f"The result rests on {count(surveys, 'injection')}."] * (surveys > 1)
-    return " ".join(
-        texts + [f"Not relied on, with reasons on record: {listed(left)} of its runs."] * bool(left)
-    )
+    texts += [
+        f"{count(number, noun)} of the item {'was' if number == 1 else 'were'} {what}, with the reason on record."
+        for what, number in tally.items()
+        if number
+    ]
+    return " ".join(texts)
 
 
 def surveys_of(dossier: Dossier, results: list[Result]) -> list[Surveyed]:
