@@ -7,7 +7,7 @@ import { comparisonOf, headToTail, shapePlot, spectrumPlot } from "./spectra.js"
 import { detailOf, nearest, page, runOf, scanOf, traceOf } from "./store.js";
 
 const ION_TRACE_STYLES = ["line", "dashdot", "longdash"];
-const OVERLAY_STYLES = { blank: "dotted", standard: "dashed" };
+const STANDARD_STYLES = ["dashed", "dashdot", "longdash"];
 const CLOSE_UP = 0.3; // minutes either side of a picked component
 const HINT = "Drag to zoom, Shift-drag to pan, click for a spectrum.";
 
@@ -23,7 +23,7 @@ class Injection {
     this.components = detail.components.map((component, n) => this.componentRow(component, n));
     const main = el("div", {}, run && [this.toolbar(), this.chromatogram.node], this.picked);
     this.node = el("div", { class: "injection" }, main, this.aside());
-    const first = detail.findings.find(({ result }) => result !== "not-detected") ?? detail.findings[0];
+    const first = detail.findings[0];
     if (first) this.pickFinding(first, false);
     else if (detail.components.length) this.pickComponent(detail.largest, false);
     else if (run) this.drawChromatogram();
@@ -81,9 +81,10 @@ class Injection {
     // A standard is often much the larger, and must not flatten the item's peaks.
     const laid = this.overlays
       .filter(({ kind }) => !chosen.hidden.has(kind))
-      .map(({ run: other, label, kind }) =>
-        series(other, ion, { label, style: OVERLAY_STYLES[kind], tone: kind, unscaled: kind === "standard" }),
-      );
+      .map(({ run: other, label, kind }, n) => {
+        const style = kind === "blank" ? "dotted" : STANDARD_STYLES[n % STANDARD_STYLES.length];
+        return series(other, ion, { label, style, tone: `laid ${kind}`, unscaled: kind === "standard" });
+      });
     const labels = this.detail.labelled.map((n) => {
       const { time, label, named } = this.detail.components[n];
       const scan = nearest(run.times, time);
@@ -164,7 +165,12 @@ class Injection {
 
   findingCard(finding) {
     const pick = button(resultOf(finding), () => this.pickFinding(finding));
-    return el("div", { class: "finding" }, pick, el("p", {}, finding.reason));
+    return el(
+      "div",
+      { class: finding.result === "not-detected" ? "finding absent" : "finding" },
+      pick,
+      el("p", {}, finding.reason),
+    );
   }
 
   componentRow({ cells: [time, ...cells] }, n) {

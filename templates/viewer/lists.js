@@ -16,6 +16,14 @@ function link(index, text) {
   return el("a", { href: `#run-${index}` }, el("bdi", {}, text));
 }
 
+// A method may seek dozens of standards, so a long list of those that were not detected is only counted.
+function findingLines(findings) {
+  const absent = findings.filter(({ result }) => result === "not-detected");
+  const counted = { standard: `${absent.length} standards`, result: "not-detected" };
+  const shown = absent.length > 2 ? [...findings.filter((one) => !absent.includes(one)), counted] : findings;
+  return shown.map((finding) => el("div", {}, resultOf(finding)));
+}
+
 function injectionRow(panel, index) {
   const cells = [
     `${index + 1}`,
@@ -23,7 +31,7 @@ function injectionRow(panel, index) {
     panel.acquired,
     panel.role,
     el("bdi", {}, panel.subject),
-    panel.findings.map((finding) => el("div", {}, resultOf(finding))),
+    findingLines(panel.findings),
     panel.cautions.map(({ code }) => el("div", { class: "flag" }, `▲ ${code}`)),
   ];
   const click = () => {
@@ -76,12 +84,7 @@ export function caseView(index) {
   const one = page.cases[index];
   const links = (panels) => panels.map((n) => el("div", {}, link(n, page.panels[n].name)));
   const items = one.items.map(({ name, panels, findings, conclusions }) =>
-    rowOf([
-      el("bdi", {}, name),
-      links(panels),
-      findings.map((finding) => el("div", {}, resultOf(finding))),
-      conclusions.map((text) => el("div", {}, text)),
-    ]),
+    rowOf([el("bdi", {}, name), links(panels), findingLines(findings), conclusions.map((text) => el("div", {}, text))]),
   );
   const others = one.relied_on.map((n) => {
     const { name, role, subject, acquired } = page.panels[n];

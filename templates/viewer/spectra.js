@@ -32,6 +32,10 @@ export function spectrumPlot(title, spectrum) {
   return { title, series, labels: ionLabels(mz, abundance), x_label: "m/z", y_label: "Abundance" };
 }
 
+function meanOf({ injections }, name) {
+  return injections > 1 ? `${name}, mean of ${injections}` : name;
+}
+
 export function headToTail({ questioned, reference, differing }, standard) {
   const below = reference.percent.map((share) => -share);
   const [all, differs] = [() => true, (ion) => differing.includes(ion)];
@@ -39,8 +43,8 @@ export function headToTail({ questioned, reference, differing }, standard) {
   return {
     title: "Head to tail",
     series: [
-      sticks(questioned, questioned.percent, all, { tone: "sample", label: "Item (up)" }),
-      sticks(reference, below, all, { tone: "standard", label: `${standard} (down)` }),
+      sticks(questioned, questioned.percent, all, { tone: "sample", label: `${meanOf(questioned, "Item")} (up)` }),
+      sticks(reference, below, all, { tone: "standard", label: `${meanOf(reference, standard)} (down)` }),
       sticks(questioned, questioned.percent, differs, marks),
       sticks(reference, below, differs, { ...marks, label: questioned.mz.some(differs) ? "" : marks.label }),
     ],

@@ -213,6 +213,8 @@ def _comparison(
     page = Page(f"Comparison with {second[0].label}", "run", marks=[NOT_ON_RECORD])
     for own, best in zip(first, hits, strict=True):
         shown, time = from_evidence.shown_run(own, reader), own.retention_time
+        if page.panels and not shown:
+            continue  # with no run to show, its panel would be the first one again
         found = findings.compared(
             result,
             settings,

@@ -1,10 +1,17 @@
 """Small phrases that the tests' reasons, notes and tables share."""
 
 from collections.abc import Sequence
+from decimal import ROUND_CEILING, ROUND_HALF_UP, Context
 
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def percent(share: float, *, up: bool = False) -> str:
+    """To two significant figures. An upper bound is rounded up, so that it never reads as tighter."""
+    context = Context(prec=2, rounding=ROUND_CEILING if up else ROUND_HALF_UP)
+    return f"{context.create_decimal(f'{100 * share:.10g}').normalize():f}%"
 
 
 def mz_list(mz: Sequence[int], most: int = 12) -> str:

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable
-from decimal import ROUND_CEILING, ROUND_HALF_UP, Context, Decimal
+from decimal import Decimal
 
 from spectraseal.casework.records import times
 from spectraseal.casework.resources.kinds import Resource
 from spectraseal.methods.base import Verdict
 from spectraseal.methods.error_rates import Confusion, Rate
 from spectraseal.methods.matching import rmp
+from spectraseal.methods.wording import percent as percent
 
 Facts = list[tuple[str, str]]  # label and value
 
@@ -82,12 +83,6 @@ CHECKPOINT_LIMIT = (
     "was true when made. Records cut from the end of the log, or a log rewritten by the holders of the keys, "
     "show only against a checkpoint kept outside the laboratory."
 )
-
-
-def percent(share: float, *, up: bool = False) -> str:
-    """To two significant figures. An upper bound is rounded up, so that it never reads as tighter."""
-    context = Context(prec=2, rounding=ROUND_CEILING if up else ROUND_HALF_UP)
-    return f"{context.create_decimal(f'{100 * share:.10g}').normalize():f}%"
 
 
 def one_in(share: float) -> str:

@@ -14,6 +14,7 @@ from spectraseal.casework.conclusions.support import strongest, why_no_sampling
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.history import describe
 from spectraseal.casework.records import times
+from spectraseal.methods.wording import percent
 
 Line = tuple[str, str]  # a label and its text
 
@@ -57,7 +58,7 @@ def finding_text(finding: ItemFinding) -> str:
     if finding.result == "detected" and finding.component:
         text += f" at {finding.component.retention_time:.3f} min"
     elif finding.result == "not-detected" and limit is not None:
-        text += f", down to {100 * limit:.2g}% of the standard's signal"
+        text += f", down to {percent(limit, up=True)} of the standard's signal"
     others = "".join(f"; {one.entry.body.id}: {'held' if one.holds else one.words}" for one in finding.others)
     text += f" ({finding.entry.body.id}{others})"
     return f"{text}. {finding.reason}" if finding.result == "inconclusive" else text

@@ -5,6 +5,7 @@ from spectraseal.casework.cases.kinds import AnalysisRecorded, TechniqueRecorded
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.conclusions.kinds import Outcome, Sampling, SchemeDefined, Statement
 from spectraseal.casework.conclusions.sampling import at_least
+from spectraseal.methods.wording import percent
 
 
 def why_not(outcome: Outcome, finding: ItemFinding, scheme: SchemeDefined, case: Case) -> str | None:
@@ -44,7 +45,11 @@ def _why_not_absent(finding: ItemFinding, scheme: SchemeDefined, case: Case) -> 
         return f"{shown[0]} is on record as showing it."
     limit = finding.surveyed.limit if finding.surveyed else None
     if scheme.highest_limit is not None and (limit is None or limit > scheme.highest_limit):
-        seen = "no stated amount" if limit is None else f"only more than {100 * limit:.2g}% of the standard"
+        seen = (
+            "no stated amount"
+            if limit is None
+            else f"only more than {percent(limit, up=True)} of the standard"
+        )
         return (
             f"The run would have shown {seen}, and the scheme {scheme.title} needs "
             f"{100 * scheme.highest_limit:g}% or less. Inject more of the item."

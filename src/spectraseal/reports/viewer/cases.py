@@ -25,7 +25,7 @@ from spectraseal.reports.viewer.runs import Shown, component_at, detail_of
 
 SIMULATED = "SIMULATED DATA"
 _ROLES = {"questioned": "sample", "reference": "standard", "blank": "blank"}
-_REVIEW_TEXT = "An approval that cites this code is refused if the case has changed since this page was made."
+_REVIEW_TEXT = "An approval that cites this code is refused if the work has changed since this page was made."
 
 
 def case_page(lab: Governance, case: Case, reader: Reader, progress: Progress = silent) -> Page:

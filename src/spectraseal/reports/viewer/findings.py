@@ -81,6 +81,7 @@ def _comparison(result: Comparison, settings: Settings) -> Json:
 def _side(side: SideSummary) -> Json:
     abundance = np.array(side.abundance)
     return {
+        "injections": side.injections,
         "mz": side.mz,
         "abundance": rounded(abundance, 7),
         "percent": rounded(100 * abundance / abundance.max(), 4),

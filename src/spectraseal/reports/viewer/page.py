@@ -29,6 +29,7 @@ NOTICE = (
 )
 # They are joined into one script, so each comes after those that it imports, and no two share a name.
 _SCRIPTS = ("dom", "store", "axes", "marks", "plot", "spectra", "injection", "lists", "main")
+_ABSENT = ("not-detected", "distinguishable")  # such findings are listed last
 _MODULE_WORDS = re.compile(r"^import [^;]*;\n|^export ", re.MULTILINE)
 
 
@@ -69,6 +70,7 @@ class Page:
 
     def add(self, panel: Panel, detail: Json) -> int:
         """`detail` is unpacked only when the panel is opened."""
+        detail["findings"] = sorted(detail["findings"], key=lambda one: one["result"] in _ABSENT)
         panel.findings = [{key: one[key] for key in ("standard", "result")} for one in detail["findings"]]
         self._blocks[f"panel-{len(self.panels)}"] = packed_json(_legible(detail))
         self.panels.append(panel)
