@@ -23,7 +23,8 @@ class Scored(Model):
     timed: Counts  # with retention; only pairs whose times can be compared
 
     @classmethod
-    def of(cls, key: str, title: str, test: str, alone: Ints, timed: Ints) -> Self:
+    def of(cls, key: str, title: str, test: str, *counts: Ints) -> Self:
+        alone, timed = counts
         return cls(key=key, title=title, test=test, alone=alone.tolist(), timed=timed.tolist())
 
     @property

@@ -4,19 +4,15 @@ Each draw deals a standard's ten replicates at random: three for the questioned 
 and three to which that draw's noise model is fitted. A design with one injection takes the first of its three.
 """
 
+import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spectraseal.errors import RefusedError
 from spectraseal.methods.base import (
-    DISTINGUISHABLE,
-    INDISTINGUISHABLE,
     VERDICTS,
-    Context,
     Plot,
     Series,
     Table,
@@ -25,88 +21,42 @@ from spectraseal.methods.engine import compare
 from spectraseal.methods.error_rates import ErrorRates
 from spectraseal.methods.noise.fit import fit_matrices
 from spectraseal.methods.noise.model import NoiseModel
-from spectraseal.methods.pairs import Codes, apply_retention, combine
+from spectraseal.methods.pairs import combine
 from spectraseal.methods.registry import TESTS
 from spectraseal.methods.retention import RetentionRule
-from spectraseal.methods.settings import Choice, Settings, basis_of, choose, published_pair
+from spectraseal.methods.settings import Settings, basis_of, choose, published_pair
 from spectraseal.progress import Progress
 from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, DEFAULT_RANGE
-from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
 from spectraseal.validation.datasets.public import with_synonyms
 from spectraseal.validation.draws import deal, replicate_order
 from spectraseal.validation.standards import Standards
 from spectraseal.validation.studies.thresholds import HeldOutThresholds
+from spectraseal.validation.studies.tolerance_folds import HeldOutTolerance
+from spectraseal.validation.studies.trials import (
+    Draw,
+    Judge,
+    Trial,
+    Variant,
+    context_of,
+    measure,
+    plain_scorer,
+)
 from spectraseal.validation.suite.findings import Findings, Inputs, Value
 from spectraseal.validation.suite.materials import Materials
-from spectraseal.validation.tally import Dealt, Design, Tally
-from spectraseal.validation.targets import Scored
+from spectraseal.validation.tally import Design, Tally
+from spectraseal.validation.targets import RECOMMENDED, Scored
 
-_REFERENCE, _NOISE = 3, 6  # where each part starts in a draw's order
+_NOISE = 6  # where that part starts in a draw's order
 _SAMPLED = 4  # pairs of each kind that are also compared one at a time, from their spectra
 _CURVES_A_PLOT = 3
 _LAPSES = 10  # compounds listed in a shipped set of rates
-_UNKNOWN = -1
-_PAIRED = ("welch", "minmax")
+_DEVELOPMENT = r"CM1/.*|.*[02468]"  # the first codes of the families on which tolerance was designed
 _HELD_OUT = ", cross-validated by isomer family"
 _PROVISOS = {
     "score-threshold": _HELD_OUT,
     "calibrated": f"{_HELD_OUT}; the test was designed on these data, so the rates may be optimistic",
     "tolerance": "; the test was tuned with these data in view, so the rates may be optimistic",
 }
-
-
-class Scorer(Protocol):
-    """Verdicts and statistics of every pair. `rows` says which standards the stacks hold, if not all."""
-
-    def __call__(
-        self, questioned: Floats, reference: Floats, context: Context, *, rows: Ints | None = None
-    ) -> tuple[NDArray[np.int8], Floats]: ...
-
-
-@dataclass(frozen=True)
-class Variant:
-    settings: Settings
-    with_model: bool
-    default: bool = True
-
-
-@dataclass(frozen=True)
-class Draw:
-    order: Ints
-    model: NoiseModel
-
-
-class Trial:
-    """The standards dealt for one design, in every draw. All the methods are measured on these same deals."""
-
-    def __init__(self, standards: Standards, design: Design, draws: list[Draw], rule: RetentionRule) -> None:
-        self.standards, self.design, self.draws, self.rule = standards, design, draws, rule
-        self._parts = (0, design.questioned), (_REFERENCE, design.reference)
-        self._stack = standards.stack(DEFAULT_RANGE, DEFAULT_BOUNDARY)
-        series = np.array([member.series for member in standards.members])
-        self.one_series = series[:, None] == series  # times from two series cannot be compared
-        self.dealt = [(Dealt.of(first), Dealt.of(second)) for first, second in map(self.stacks, draws)]
-        self._by_time = np.full((len(draws), len(standards), len(standards)), _UNKNOWN, dtype=np.int8)
-
-    def stacks(self, draw: Draw) -> tuple[Floats, Floats]:
-        first, second = (deal(self._stack, draw.order, *part) for part in self._parts)
-        return first, second
-
-    def spectra(self, draw: Draw, side: int) -> list[list[Spectrum]]:
-        start, size = self._parts[side]
-        places = draw.order[:, start : start + size].tolist()
-        return [
-            [one.replicates[k] for k in row] for one, row in zip(self.standards.members, places, strict=True)
-        ]
-
-    def with_retention(self, number: int, verdicts: Codes) -> Codes:
-        """Each pair's times are checked once a draw, and only if some method has not excluded it."""
-        known, open_ = self._by_time[number], (verdicts != DISTINGUISHABLE) & self.one_series
-        if (new := open_ & (known == _UNKNOWN)).any():
-            sides = (self.spectra(self.draws[number], side) for side in (0, 1))
-            alike = np.where(new, INDISTINGUISHABLE, DISTINGUISHABLE).astype(np.int8)
-            known[new] = apply_retention(alike, next(sides), next(sides), self.rule)[new]
-        return np.where(open_ & (known != INDISTINGUISHABLE), known, verdicts)
 
 
 def run(inputs: Inputs, materials: Materials) -> Findings:
@@ -116,23 +66,28 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
     draws = [Draw(order, fit_matrices(deal(stack, order, _NOISE, 3), threshold)) for order in orders]
     trials = [Trial(standards, Design(q, r, len(draws)), draws, rule) for q, r in inputs["designs"]]
 
-    judge, measured, scores, curves, disagreements = _Judge(materials), [], list[Scored](), [], 0
+    thresholds, tolerance = HeldOutThresholds.choose(materials.nist), HeldOutTolerance.choose(standards)
+    judge = Judge({"calibrated": lambda: materials.cross_validated, "score-threshold": lambda: thresholds})
+    measured, scores, curves, disagreements = [], list[Scored](), [], 0
     for variant in _variants(inputs):
         for trial in trials if variant.default else trials[:1]:
             try:
                 disagreements += _disagreements(trial, variant)
             except RefusedError:
                 continue  # the test cannot work with so few injections
-            alone, timed = _measure(trial, variant, judge, materials.progress)
-            basis = basis_of(variant.settings, _context(variant, draws[0]).noise_model)
+            alone, timed = measure(trial, variant, judge, materials.progress)
+            basis = basis_of(variant.settings, context_of(variant, draws[0]).noise_model)
             basis = basis.model_copy(update={"noise_values": None})  # each draw has its own
             both = alone.rates(basis, trial.design), timed.rates(basis, trial.design, rule)
             measured += [_for_shipping(rates, variant) for rates in both]
             if variant.default and trial is trials[0] and not variant.settings.agree:
                 curves.append((both[0], alone.trade_off()))
             if trial.design.questioned == trial.design.reference == 1:
-                scores += _scores(basis.label, standards, alone, timed)
+                scores += _scores(basis.label, standards, (alone, timed))
 
+    for trial in trials:
+        if trial.design.questioned == trial.design.reference == 1:
+            scores += _held_out(trial, tolerance, materials.progress)
     findings = materials.publish(measured, inputs["ships"], scores)
     findings.observed |= _against_published([one for one in measured if not one.retention], trials[0].design)
     findings.observed |= {
@@ -140,7 +95,7 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
         "unmeasured": sorted(set(TESTS) - {rates.basis.test for rates in measured}),
     }
     consecutive = fit_matrices(stack[:, _NOISE : _NOISE + 3], threshold)
-    findings.tables += [judge.thresholds.table(), _noise_table(draws, consecutive)]
+    findings.tables += [tolerance.table(), thresholds.table(), _noise_table(draws, consecutive)]
     findings.plots += [
         _det_plot(curves[at : at + _CURVES_A_PLOT]) for at in range(0, len(curves), _CURVES_A_PLOT)
     ]
@@ -159,88 +114,62 @@ def _variants(inputs: Inputs) -> Iterator[Variant]:
         yield Variant(settings, settings.uses_noise_model(available=True), default=False)
 
 
-def _context(variant: Variant, draw: Draw) -> Context:
-    low, high = variant.settings.mz_range
-    return Context(
-        np.arange(low, high + 1), variant.settings.threshold, draw.model if variant.with_model else None
-    )
-
-
-def _plain_scorer(choice: Choice) -> Scorer:
-    test, parameters = choice.resolve()
-    return lambda questioned, reference, context, *, rows=None: test.all_pairs(
-        questioned, reference, parameters, context
-    )
-
-
-class _Judge:
-    """Each test's own verdicts on a draw. Those of the agreeing pair's tests are kept, so none is found twice."""
-
-    def __init__(self, materials: Materials) -> None:
-        self._materials, self.thresholds = materials, HeldOutThresholds.choose(materials.nist)
-        self._kept: dict[tuple[str, bool, Design, int], Codes] = {}
-
-    def scorer(self, choice: Choice) -> Scorer:
-        """A default that was fitted on these spectra is cross-validated."""
-        if choice.test == "calibrated":
-            return self._materials.cross_validated
-        return self.thresholds if choice.test == "score-threshold" else _plain_scorer(choice)
-
-    def __call__(
-        self, choice: Choice, trial: Trial, number: int, stacks: tuple[Floats, Floats], context: Context
-    ) -> tuple[Codes, Floats | None]:
-        modelled = context.noise_model is not None and choice.uses_noise_model(available=True)
-        key = choice.model_dump_json(), modelled, trial.design, number
-        if key in self._kept:
-            return self._kept[key], None
-        score, cross = self.scorer(choice), trial.standards.cross_series_pairs()
-        verdicts, statistics = score(*stacks, context)
-        if (rows := np.flatnonzero(cross.any(axis=1))).size:
-            apart, _ = score(stacks[0][rows], stacks[1][rows], replace(context, same_series=False), rows=rows)
-            verdicts[cross] = apart[cross[np.ix_(rows, rows)]]
-        if choice.test in _PAIRED:
-            self._kept[key] = verdicts
-        return verdicts, statistics
-
-
-def _measure(trial: Trial, variant: Variant, judge: _Judge, progress: Progress) -> tuple[Tally, Tally]:
-    """By the spectra alone, and with retention."""
-    settings = variant.settings
-    alone, timed = (Tally(trial.standards, settings.mz_range, settings.bin_boundary) for _ in range(2))
-    for number, draw in enumerate(trial.draws):
-        context, stacks = _context(variant, draw), trial.stacks(draw)
-        found = [
-            judge(one, trial, number, stacks, context) for one in (settings.deciding, *settings.agreeing)
-        ]
-        verdicts = combine([codes for codes, _ in found], *stacks, context)
-        alone.add(verdicts, *trial.dealt[number])
-        timed.add(trial.with_retention(number, verdicts), *trial.dealt[number], among=trial.one_series)
-        if (statistics := found[0][1]) is not None:
-            alone.add_statistics(statistics)
-        progress(f"Error rates: {settings.deciding.test}, {trial.design}", number + 1, len(trial.draws))
-    return alone, timed
-
-
 def _for_shipping(rates: ErrorRates, variant: Variant) -> ErrorRates:
     data = rates.data + ", within each series" * bool(rates.retention)
     data += _PROVISOS.get(variant.settings.deciding.test, "")
     return rates.model_copy(update={"data": data, "lapses": rates.lapses[:_LAPSES]})
 
 
-def _scores(test: str, standards: Standards, alone: Tally, timed: Tally) -> Iterator[Scored]:
-    for key, title, cells in (
+def _kinds(standards: Standards) -> list[tuple[str, str, NDArray[np.bool_]]]:
+    return [
         ("nist-same", "NIST drugs, same compound", standards.same_pairs()),
-        ("nist-series", "NIST drugs, same compound in two series", standards.cross_series_pairs()),
         ("nist-different", "NIST drugs, different compounds", standards.different_pairs()),
-    ):
-        yield Scored.of(key, title, test, alone.verdicts_among(cells), timed.verdicts_among(cells))
+        ("nist-series", "NIST drugs, same compound in two series", standards.cross_series_pairs()),
+    ]
+
+
+def _scores(test: str, standards: Standards, tallies: tuple[Tally, Tally]) -> list[Scored]:
+    scores = [
+        Scored.of(key, title, test, *(one.verdicts_among(cells) for one in tallies))
+        for key, title, cells in _kinds(standards)
+    ]
+    return scores + _outside_development(standards, tallies) if test == RECOMMENDED else scores
+
+
+def _held_out(trial: Trial, tolerance: HeldOutTolerance, progress: Progress) -> list[Scored]:
+    """The rates that ship are those of the shipped constants. These are for constants that never saw the pair."""
+    variant = Variant(Settings(deciding=choose(RECOMMENDED)), with_model=False)
+    tallies = measure(trial, variant, Judge({RECOMMENDED: lambda: tolerance}), progress)
+    return [
+        Scored.of(
+            f"{key}.folds",
+            f"{title}, cross-validated",
+            RECOMMENDED,
+            *(one.verdicts_among(cells) for one in tallies),
+        )
+        for key, title, cells in _kinds(trial.standards)[:2]
+    ]
+
+
+def _outside_development(standards: Standards, tallies: tuple[Tally, Tally]) -> list[Scored]:
+    """Among the families that had no part in choosing the form of tolerance."""
+    first = {one.family: one.code for one in reversed(standards.members)}
+    unseen = np.array([not re.fullmatch(_DEVELOPMENT, first[one.family]) for one in standards.members])
+    test, among = (
+        f"{RECOMMENDED}, the {unseen.sum()} standards outside its development",
+        np.outer(unseen, unseen),
+    )
+    return [
+        Scored.of(key, title, test, *(one.verdicts_among(cells & among) for one in tallies))
+        for key, title, cells in _kinds(standards)[:2]
+    ]
 
 
 def _disagreements(trial: Trial, variant: Variant) -> int:
     """Put the least alike same-compound pairs and the most alike different ones through single comparisons."""
     standards, settings, draw = trial.standards, variant.settings, trial.draws[0]
-    context, stacks = _context(variant, draw), trial.stacks(draw)
-    found = [_plain_scorer(one)(*stacks, context) for one in (settings.deciding, *settings.agreeing)]
+    context, stacks = context_of(variant, draw), trial.stacks(draw)
+    found = [plain_scorer(one)(*stacks, context) for one in (settings.deciding, *settings.agreeing)]
     verdicts, statistics = combine([codes for codes, _ in found], *stacks, context), found[0][1]
     same = [(i, i) for i in np.argsort(-statistics.diagonal(), kind="stable")[:_SAMPLED]]
     different = standards.different_pairs() & trial.one_series
