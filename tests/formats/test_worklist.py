@@ -36,12 +36,12 @@ def test_a_workbook_with_a_title_dates_and_numbers():
 
 def test_a_german_export():
     row = only_row(
-        "Datei;Probentyp;Fall;Eingang;Nettogewicht (g);Messunsicherheit\na;Probe;K-1;3.4.2026;12,5;0,004\n"
+        "Datei;Probentyp;Fall;Eingang;Nettogewicht (g);Messunsicherheit\na;Probe;K-1;3.4.2026;1,250;0,004\n"
     )
     assert (row.role, row.received, row.weight, row.uncertainty) == (
         "sample",
         "2026-04-03",
-        "12.5 g",
+        "1.250 g",
         "0.004",
     )
 

@@ -94,6 +94,16 @@ def test_a_run_that_is_gone_with_its_row(own_night):
     ]
 
 
+def test_lost_files_between_a_blank_and_a_sample_hold_it(own_night):
+    for position in (5, 6):
+        own_night.file(position).unlink()
+        own_night.rows[position - 1] |= {"role": "set-aside", "reason": "Its file is lost"}
+    assert problems(own_night.save()) == [
+        ("gap-in-time", "run007.cdf", ()),
+        ("blank-missing", "run007.cdf", (7,)),
+    ]
+
+
 def test_a_copy_under_another_name(own_night):
     shutil.copy(own_night.file(4), own_night.file(6))
     assert ("run-duplicated", "run006.cdf", ()) in problems(own_night)

@@ -97,6 +97,19 @@ def test_a_review_is_of_what_was_read(entered, cli):
     assert entered.state("K22/009").review.body.code == entered.state("K22/009").code
 
 
+def test_a_case_that_a_caution_stops_is_left_out_before_the_passphrase(entered, cli, unlocked):
+    nights.conclude(entered)
+    api.withdraw(entered["qm"], "method", "sequences", "Its window was too wide")
+    code = api.read_sequence(entered.lab).code
+    assert (
+        "override K22/009 withdrawn"
+        in cli("sequence", "review", "--approve", "--code", code, *REVIEWER, code=2).out
+    )
+    assert "reviewer" not in unlocked
+    cli("sequence", "review", "--return", "K22/009=Run it again", *REVIEWER)
+    assert [entered.state(case).status for case in ("K22/009", "K22/0049")] == ["open", "signed"]
+
+
 def test_a_case_that_changes_after_it_is_shown_stops_the_signing(entered):
     shown = api.to_conclude(entered.lab)
     api.correct_case(entered["senior"], "K22/0049", "Mistyped", description="Tablets")

@@ -209,13 +209,15 @@ def test_two_injections_of_an_item_share_the_blank_before_them(ready):
     assert (len(ready.state("K-100").surveys()), api.case_cautions(ready.lab, "K-100")) == (2, [])
 
 
-def test_a_case_that_is_left_out_keeps_its_injection_and_can_be_entered_later(ready, night):
-    nights.enter(ready, night, without={"k22/0049": "Its paperwork is missing"})
-    assert found(ready, "K22/0049") == {}
-    [tie] = ready.state("K22/0049").all(InjectionsRecorded)
-    assert [one.reason for one in tie.body.set_aside] == ["Its paperwork is missing"]
-    nights.enter(ready, night, without={"K22/009": "Entered before"})
-    assert found(ready, "K22/0049") == {"1": "not-detected"}
+def test_a_run_that_is_left_out_stays_on_record_with_its_result_and_is_never_relied_on(ready, night):
+    nights.enter(ready, night, without={"k22/0049": "Its vial cracked"})
+    [aside] = ready.state("K22/0049").all(InjectionsRecorded)[0].body.set_aside
+    assert (aside.reason, aside.results) == ("Its vial cracked", {A.name: "not-detected"})
+    assert not nights.enter(ready, night).is_new
+    runs = {"questioned": night.file(7), "reference": night.file(2), "blank": night.file(6)}
+    api.add_spectra(ready["analyst"], "K22/0049", standard=A.name, **runs)
+    api.analyse(ready["analyst"], "K22/0049")
+    assert found(ready, "K22/0049") == {"1": "inconclusive"}
 
 
 def test_a_signed_case_takes_no_run_until_it_is_amended(entered):

@@ -78,16 +78,19 @@ def _number_gaps(injections: Sequence[Injected], problems: Problems) -> None:
 
 def _time_gaps(injections: Sequence[Injected], problems: Problems) -> None:
     """Against the usual rest between the end of one run and the start of the next."""
+    made = [one for one in injections if one.has_left_a_trace]
     steps = [
         (later, later.started - earlier.started, float(earlier.run.times[-1]))
-        for earlier, later in pairwise(injections)
+        for earlier, later in pairwise(made)
         if earlier.run is not None and earlier.started is not None and later.started is not None
     ]
     if len(steps) < 3:
         return
     cycle, rest = median(step for _, step, _ in steps), median(step - length for _, step, length in steps)
     for one, step, length in steps:
-        if cycle > 0 and step - length - rest > _ROOM * cycle and step > (1 + _ROOM) * cycle:
+        if cycle > 0:
+            one.follows_pause = step - length - rest > _ROOM * cycle and step > (1 + _ROOM) * cycle
+        if one.follows_pause:
             text = (
                 f"It began {step:.0f} min after the run before it, where {cycle:.0f} min is usual. "
                 "Check that no injection lies between them."

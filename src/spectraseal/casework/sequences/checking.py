@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from spectraseal.casework.sequences.kinds import Control, Problem, Tune
 from spectraseal.casework.sequences.proposal import guessed_worklist
 from spectraseal.casework.sequences.references import References, cross_check, searched_for, take_peaks
 from spectraseal.casework.sequences.tunes import read_tunes
-from spectraseal.errors import InputError
+from spectraseal.errors import InputError, RefusedError
 from spectraseal.files import read_bytes
 from spectraseal.formats.document import RawFile
 from spectraseal.formats.tables.worklist import Row, Wording, Worklist, read_worklist
@@ -122,6 +123,10 @@ def check(sequence: InHand, bench: Bench, progress: Progress = silent) -> Checke
         quality.check_carry_over(one, problems)
         quality.check_currency(one, searched, sequence.tunes, bench, problems)
         progress("Searching samples", done, len(samples))
+    for one in read_with_role(injections, "set-aside"):
+        if one.case and one.evidence:  # so that a result cannot be hidden by setting its run aside
+            with suppress(InputError, RefusedError):
+                one.survey = bench.survey(one.evidence, searched)
     return Checked(
         **vars(sequence),
         bench=bench,

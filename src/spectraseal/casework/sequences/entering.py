@@ -179,7 +179,14 @@ class _Entry:
             controls=[control for control in checked.controls if control.position in relied_on],
             runs=runs,
             set_aside=[
-                {"position": one.position, "item": one.item, "reason": one.row.reason, "files": one.files}
+                {
+                    "position": one.position,
+                    "item": one.item,
+                    "reason": one.row.reason,
+                    "files": one.files,
+                    "evidence": one.evidence,
+                    "results": one.results,
+                }
                 for one in filing.injections
                 if one.row and one.role == "set-aside"
             ],
@@ -219,7 +226,6 @@ class _Entry:
 
     def _filed(self, one: Injected, side_files: tuple[StoredFile, ...]) -> kinds.FiledRun:
         assert one.row is not None
-        findings = one.survey.findings if one.survey and one.role != "sample" else ()
         values = {
             "file": one.name,
             "sample": one.acquisition.sample or "",
@@ -231,7 +237,7 @@ class _Entry:
             "reason": f"Entered in {self.plan.earlier[one]}" if one in self.plan.earlier else one.row.reason,
             "blank": one.blank.position if one.blank else None,
             "times": {compound: peak.retention_time for compound, peak in one.peaks.items()},
-            "results": {finding.compound: finding.result for finding in findings},
+            "results": {} if one.role == "sample" else one.results,
             "evidence": one.evidence,
             "files": one.files,
             "vendor_files": side_files,

@@ -14,7 +14,7 @@ from spectraseal.chromatography.run import Run
 from spectraseal.formats.sources.spectra import Source
 from spectraseal.formats.tables.worklist import Row, RunRole, role_of
 from spectraseal.methods.base import Note
-from spectraseal.methods.survey.results import Survey
+from spectraseal.methods.survey.results import Result, Survey
 from spectraseal.spectra.acquisition import Acquisition
 
 # With one of these the account would be wrong or nothing could be searched for, so nothing is entered.
@@ -52,6 +52,7 @@ class Injected:
     holds: list[Note] = field(default_factory=list)  # of a sample: its faults, and those of what it relies on
     explained: list[Note] = field(default_factory=list)
     follows_gap: bool = False  # in the files' numbers
+    follows_pause: bool | None = None  # long enough for an injection. None where the times cannot tell
     blank: "Injected | None" = None
     controls: list["Injected"] = field(default_factory=list)
     peaks: dict[str, Evidence] = field(default_factory=dict)  # of a standard, by compound
@@ -82,12 +83,21 @@ class Injected:
         return times.earliest(self.acquired or "").timestamp() / 60 if known else None
 
     @property
+    def results(self) -> dict[str, Result]:
+        return {finding.compound: finding.result for finding in self.survey.findings} if self.survey else {}
+
+    @property
     def case(self) -> str:
         return self.row.case if self.row else ""
 
     @property
     def item(self) -> str:
         return self.row.item if self.row else ""
+
+    @property
+    def has_left_a_trace(self) -> bool:
+        """A row that is set aside and has no file may never have been injected."""
+        return self.path is not None or self.role != "set-aside"
 
     @property
     def is_control_set_aside(self) -> bool:

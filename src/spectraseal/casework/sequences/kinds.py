@@ -105,12 +105,17 @@ class ItemRun(Model):
 
 
 class SetAside(Model):
-    """An injection of an item that was not analysed. Its files are kept, if it has any."""
+    """An injection of an item that is never relied on. Its files are kept, if it has any."""
 
     position: Count
     item: Id
     reason: Text
     files: tuple[StoredFile, ...]
+    evidence: Evidence | None = None  # where it can be read
+    results: dict[Name, Result] = Field(default_factory=dict)  # what it gave, with no blank. Not replayed
+
+    def hold(self) -> Note:
+        return Note(code="set-aside", text=f"It was set aside when it was entered: {self.reason}")
 
 
 class InjectionsRecorded(CaseBody):
@@ -132,7 +137,8 @@ class InjectionsRecorded(CaseBody):
     set_aside: tuple[SetAside, ...]
 
     def holds(self) -> Sequence[tuple[Evidence, Note]]:
-        return [(run.evidence, note) for run in self.runs for note in run.holds]
+        aside = [(one.evidence, one.hold()) for one in self.set_aside if one.evidence]
+        return [*((run.evidence, note) for run in self.runs for note in run.holds), *aside]
 
     def cited_records(self) -> set[str]:
         return {self.entered, self.method, *self.standards}

@@ -87,16 +87,14 @@ def _usual_ids(injections: Sequence[Injected]) -> Iterator[str]:
 
 
 def _entered_in(view: View, one: Injected, before: Sequence[_Seen]) -> str | None:
-    """The sequence in which its case has this injection. Refuses one that stands as another item's sample."""
+    """The sequence in which its case has this injection. Refuses one that stands as another item's."""
     own = None
     for stored, role, run in before:
         if one.case and ((run.case or "").lower(), run.item) == (one.case.lower(), one.item):
-            # What was only set aside may still be analysed. A row with no file says nothing of other days.
-            if (role == "sample" or one.role == "set-aside") and (
-                one.files or run.reason == (one.row and one.row.reason)
-            ):
+            # A row with no file says nothing of other days, unless it is the very same row.
+            if one.files or (one.row and one.row.reason == run.reason):
                 own = stored.id
-        elif role == "sample" and run.case and one.role != "set-aside" and _stands(view, run):
+        elif run.case and run.evidence and one.role != "set-aside" and _stands(view, run, role):
             raise RefusedError(
                 f"{one.name} is already entered, in the sequence {stored.id}, as item {run.item} of {run.case}. "
                 "If that was a mistake, first void that case (spectraseal case void) or reject the run there "
@@ -105,11 +103,13 @@ def _entered_in(view: View, one: Injected, before: Sequence[_Seen]) -> str | Non
     return own
 
 
-def _stands(view: View, run: FiledRun) -> bool:
+def _stands(view: View, run: FiledRun, role: str) -> bool:
     case = load(view, case_stream(run.case or ""))[1]
     if case is None or case.status == "void":
         return False
-    return any((one.item, one.evidence.files) == (run.item, run.files) for one in case.runs())
+    return role == "set-aside" or any(
+        (one.item, one.evidence.files) == (run.item, run.files) for one in case.runs()
+    )
 
 
 def _require_same_roles(injections: Sequence[Injected], before: dict[Injected, list[_Seen]]) -> None:

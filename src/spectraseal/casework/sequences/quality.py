@@ -63,33 +63,38 @@ def check_control(one: Injected, references: References, bench: Bench, problems:
 
 def pair_blanks(injections: Sequence[Injected], problems: Problems) -> None:
     """Only further injections of the same item may lie between a sample and its blank."""
-    # A row that was set aside and has no file was never injected, as far as anyone can tell.
-    made = [one for one in injections if one.path or one.role != "set-aside"]
+    made = [one for one in injections if one.has_left_a_trace]
     for at, sample in enumerate(made):
         if sample.role != "sample" or not sample.evidence:
             continue
-        while at and not made[at].follows_gap and made[at - 1].is_of_same_item(sample):
-            at -= 1
-        before = made[at - 1] if at else None
-        if before and before.role == "blank" and before.evidence and not made[at].follows_gap:
-            sample.blank = before
-            for note in before.faults:
-                problems.hold(sample, before, note)
-        else:
-            problems.fault(
-                sample, "blank-missing", f"No blank was run just before it: {_in_place(before, made[at])}."
-            )
+        why = "it is the first injection"
+        for step in range(at, 0, -1):
+            why = _between(made[step - 1], made[step], sample)
+            if why or made[step - 1].role == "blank":
+                break
+            why = "it follows the first injection"
+        if why:
+            problems.fault(sample, "blank-missing", f"No blank was run just before it: {why}.")
+            continue
+        sample.blank = made[step - 1]
+        for note in sample.blank.faults:
+            problems.hold(sample, sample.blank, note)
 
 
-def _in_place(before: Injected | None, first: Injected) -> str:
-    if before is None:
-        return "it is the first injection"
-    if first.follows_gap or not before.evidence:
+def _between(before: Injected, one: Injected, sample: Injected) -> str:
+    """Why `before` neither is the sample's blank nor leads back to it. A pause that its row explains is noted."""
+    if one.follows_gap or (not before.evidence and not before.is_of_same_item(sample)):
         return "the run before it is missing, or cannot be read"
-    what = {"set-aside": "was set aside", "unaccounted": "is on no row"}.get(
-        before.role, f"is a {before.role}"
-    )
-    return f"injection {before.position} {what}"
+    if before.role != "blank" and not before.is_of_same_item(sample):
+        what = {"set-aside": "was set aside", "unaccounted": "is on no row"}.get(before.role)
+        return f"injection {before.position} {what or f'is a {before.role}'}"
+    if one.follows_pause or (one.follows_pause is None and one.position - before.position > 1):
+        doubt = f"another injection could lie between injections {before.position} and {one.position}"
+        if not (sample.row and sample.row.explanation):
+            return doubt
+        text = f"By the files' times, {doubt}. The analyst explains: {sample.row.explanation}"
+        sample.explained.append(Note(code="gap-in-time", text=text))
+    return ""
 
 
 def check_carry_over(sample: Injected, problems: Problems) -> None:

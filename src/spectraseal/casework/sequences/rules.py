@@ -39,6 +39,9 @@ def _injections(body: InjectionsRecorded, step: Step) -> None:
         step.require_past(tune.at, "The time of the tune")
     for one in body.set_aside:
         case.item(one.item)
+        require(
+            not one.evidence or one.evidence.files == one.files, "A run that is set aside has other files."
+        )
     routine = lab.get(MethodDefined, body.method).body.routine or Routine()
     for run in body.runs:
         spectrum = case.spectra.get(run.spectrum)

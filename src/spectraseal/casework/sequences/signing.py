@@ -42,6 +42,7 @@ class Due:
     case: Case
     preview: Preview
     drafts: tuple[ItemConcluded, ...] = ()
+    stopped: str = ""  # by a caution, so that it can be returned but not approved
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,13 @@ class Round:
     def spelt(self, names: Collection[str]) -> list[str]:
         """Typed ids of its cases, as the records spell them."""
         return _spelt(names, [*(one.case.id for one in self.due), *self.left], self.sequence)
+
+    def decided(self, returned: Collection[str]) -> "Round":
+        """Without the cases that a caution stops, save those that are returned."""
+        out = {one.case.id: one.stopped for one in self.due if one.stopped and one.case.id not in returned}
+        return replace(
+            self, due=tuple(one for one in self.due if one.case.id not in out), left={**self.left, **out}
+        )
 
     def without(self, names: Collection[str]) -> "Round":
         out = self.spelt(names)
@@ -88,8 +96,16 @@ def _round(
             except RefusedError as error:
                 left[case.id] = str(error)
             else:
-                due.append(Due(case, preview(governance, case, drafts), drafts))
+                due.append(Due(case, preview(governance, case, drafts), drafts, _stopped(governance, case)))
     return Round(stored.id, code_of_all(cases), tuple(due), left, tuple(_notes(stored)))
+
+
+def _stopped(lab: Governance, case: Case) -> str:
+    try:
+        require_overridden(lab, case)
+    except RefusedError as error:
+        return str(error)
+    return ""
 
 
 def _notes(stored: Stored) -> Iterator[str]:
@@ -191,6 +207,7 @@ def review_sequence(
     session.require(CaseReviewed)
     require_code(shown, code)
     reasons = returned_of(shown, returned or {})
+    shown = shown.decided(reasons)
     approved = [one.case.id for one in shown.due if one.case.id not in reasons]
     reader = Reader(session.lab.file, size=_RUNS_IN_MEMORY)
     for done, name in enumerate(approved, 1):  # before other writers are made to wait

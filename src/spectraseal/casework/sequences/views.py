@@ -145,7 +145,7 @@ def _checked_run(one: Injected, references: Mapping[str, Sequence[Evidence]]) ->
         reason=one.row.reason if one.row else "",
         blank=one.blank.name if one.blank else None,
         times={compound: peak.retention_time for compound, peak in one.peaks.items()},
-        results=_results(one.survey),
+        results=one.results,
         holds=tuple(one.holds),
         evidence=one.evidence,
         survey=one.survey,

@@ -32,7 +32,7 @@ COLUMNS = (
     _column("sample", "sample name, sample id, probenname"),
     _column("customer", "client, agency, submitting agency, auftraggeber, cliente"),
     _column("received", "date received, received on, eingang, eingangsdatum"),
-    _column("weight", "net weight, net mass, nettogewicht, poids net, peso neto"),
+    _column("weight", "net weight, net wt, wt, net mass, nettogewicht, poids net, peso neto"),
     _column("uncertainty", "weight uncertainty, expanded uncertainty, messunsicherheit, incertitude"),
     _column("units", "units received"),
     _column("tested", "units tested"),
@@ -60,6 +60,7 @@ _ROLE_WORDS: dict[str, RunRole] = {
 }
 _YES = {"yes", "y", "true", "1", "x", "ja", "oui", "si"}
 _NO = {"", "no", "n", "false", "0", "nein", "non"}
+_DECIMAL_COMMA = re.compile(r"0,|[0-9]+,(?![0-9]{3}(?![0-9]))")
 _TIME = re.compile(r"([0-9]{1,7}(?:[.,][0-9]+)?(?:[eE][-+]?0?[0-9])?)\s*([^\W\d]*)\.?")
 
 
@@ -157,8 +158,8 @@ def _row(row: TypedRow, units: Mapping[str, str], wording: Wording) -> Row:
         role=role,
         compounds=compounds,
         times=_times(row, len(compounds), units.get("time", "")) if role == "standard" else (),
-        weight=_with_unit(row["weight"], units.get("weight", "")),
-        uncertainty=_with_unit(row["uncertainty"], units.get("uncertainty", "")),
+        weight=_figure(row, "weight", units),
+        uncertainty=_figure(row, "uncertainty", units),
         units=_count(row, "units"),
         tested=_count(row, "tested"),
         random=_yes(row, "random"),
@@ -226,9 +227,11 @@ def _date(row: TypedRow) -> str:
     return date.removesuffix("T00:00:00")
 
 
-def _with_unit(text: str, unit: str) -> str:
-    """A comma becomes a point unless it could part thousands, as in 1,250, which is then refused as a weight."""
-    text = re.sub(r"^(0),|^([0-9]+),(?![0-9]{3}(?![0-9]))", r"\1\2.", text)
+def _figure(row: TypedRow, key: str, units: Mapping[str, str]) -> str:
+    """A comma as in 1,250 could part thousands. It is decimal only if the row's other figure plainly has one."""
+    text, unit = row[key], units.get(key)
+    if any(_DECIMAL_COMMA.match(row[other]) for other in ("weight", "uncertainty")):
+        text = text.replace(",", ".")
     return f"{text} {unit}" if unit and text[-1:].isdigit() else text
 
 

@@ -110,7 +110,7 @@ def enter(
     without: options.WithoutOption = None,
     reason: Annotated[
         str,
-        typer.Option(metavar="TEXT", help="Why cases are left out. Their runs are recorded as set aside."),
+        typer.Option(metavar="TEXT", help="Why cases are left out. Their runs are set aside for good."),
     ] = "",
     whole_folders: options.WholeFoldersOption = False,
     sequence_id: Annotated[
@@ -205,7 +205,7 @@ def _show_plan(plan: "Plan", prepared: "Prepared") -> None:
     if prepared.new_wording:
         say("It also records your worklist headings, for later sequences.")
     if plan.cases:
-        say("To leave a case out, stop here (Ctrl+C) and add: --without CASE --reason TEXT")
+        say("To set a case's runs aside for good, stop here (Ctrl+C) and add: --without CASE --reason TEXT")
 
 
 def _report(

@@ -49,10 +49,8 @@ def _what(run: "SequenceRun") -> str:
 
 
 def _found(run: "SequenceRun") -> str:
-    if run.role == "set-aside":
-        return run.reason
-    if run.evidence is None:
-        return "no run could be read"
+    if run.evidence is None or (run.role == "set-aside" and not run.results):
+        return run.reason or "no run could be read"
     if run.role == "standard":
         return ", ".join(f"peak at {time:.3f} min" for time in run.times.values()) or "not used"
     by_result = {
@@ -66,6 +64,8 @@ def _found(run: "SequenceRun") -> str:
     )
     if run.role == "sample" and run.results:
         words = (words or "none detected") + _others(run)
+    if run.reason:
+        return f"{run.reason} (alone: {words or 'none detected'})"
     return f"HELD (alone: {words})" if run.holds else words
 
 

@@ -139,6 +139,7 @@ def review(
     signing = who_signs(lab, person, CaseReviewed)
     shown = api.to_review(signing.lab, signing.person, sequence_id).without(without or ())
     returned = returned_of(shown, pairs(send_back, "--return", '"CASE=The blank is not clean"'))
+    shown = shown.decided(returned)
     if returned and not approve:
         shown = shown.without([one.case.id for one in shown.due if one.case.id not in returned])
     if code is not None:
