@@ -26,13 +26,13 @@ from benchmarks.claims import outcome
 from spectraseal.casework.cases import steps as cases
 from spectraseal.casework.cases.kinds import Item
 from spectraseal.casework.lab import Lab
-from spectraseal.casework.proof.backups import copy_lab
 from spectraseal.casework.proof.checkpoints import checkpoint
 from spectraseal.casework.proof.whole_lab import verify_lab
 from spectraseal.cli.app import run
 from spectraseal.cli.start.demo import PASSPHRASE
 from spectraseal.ledger.keys import from_base64
 from spectraseal.ledger.record import PAYLOAD_TYPE
+from spectraseal.ledger.transfer import copy_store
 from tests.casework.bench import Bench
 from tests.casework.proof.growth import grow
 from tests.ledger.databases import fresh_location
@@ -65,7 +65,8 @@ def grown(folder, location, size, shape):
     fresh = not Path(location).exists()
     if fresh:
         with Lab(demo / "lab") as source:
-            assert copy_lab(source, location).ok
+            # Not `copy_lab`: its record of the copy would change the governance that the copied case cites.
+            copy_store(source.store, location, lambda copy: None)
     lab = Lab(location)
     people = ("qm", "analyst", "reviewer", "expert")
     bench = Bench(

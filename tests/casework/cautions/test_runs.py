@@ -168,6 +168,16 @@ def test_a_run_older_than_its_item(day):
     assert "run-before-receipt" in later.err
 
 
+def test_with_no_date_received_a_dated_first_transfer_stands_for_it(day):
+    day.open("A")
+    day.add("A", q=[f"{day.run('a', '23:50', 0)}@2"])
+    assert "Caution" not in day.do("case", "custody", "A", "--from", "Demo Store", "--to", "Demo Analyst").err
+    dated = day.do(
+        "case", "custody", "A", "--from", "Demo Courier", "--to", "Demo Store", "--at", "2025-06-01"
+    )
+    assert "first in the chain of custody on 2025-06-01" in dated.err
+
+
 def test_a_chain_of_custody_is_read_in_the_order_of_its_times(day):
     def transfer(giver, taker, at):
         return day.do("case", "custody", "A", "--from", giver, "--to", taker, "--at", at)

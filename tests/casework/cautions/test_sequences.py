@@ -6,7 +6,7 @@ import pytest
 
 from spectraseal import api
 from tests.casework.sequences import nights
-from tests.casework.sequences.conftest import _labs, entered, night  # noqa: F401
+from tests.casework.sequences.conftest import _labs, entered, night, ready  # noqa: F401
 
 
 @pytest.fixture
@@ -30,3 +30,16 @@ def test_a_withdrawn_lot_is_named_in_its_cases_and_by_impact(lab):
     assert [one.code for one in api.case_cautions(lab.lab, "K22/0049")] == ["withdrawn"]
     assert sum("Recalled" in text for text in api.verify_lab(lab.lab).warnings) == 2
     assert [one.case for one in api.impact(lab.lab, "standard", lot.title)] == ["K22/0049", "K22/009"]
+
+
+def test_a_hold_is_not_shed_by_voiding_the_case_and_adding_its_run_by_hand(ready, tmp_path):  # noqa: F811
+    no_last_control = nights.bracketed(nights.blank(), nights.sample("HELD", nights.A))[:-1]
+    folder = nights.write_night(tmp_path / "night", no_last_control)
+    nights.enter(ready, folder)
+    assert [one.code for one in api.case_cautions(ready.lab, "HELD")] == ["sample-held"]
+    api.void_case(ready["analyst"], "HELD", "Opened by mistake")
+    ready.case("NEW", "opened")
+    api.add_spectra(ready["analyst"], "NEW", questioned=[folder.file(5)])
+    [caution] = api.case_cautions(ready.lab, "NEW")
+    assert (caution.code, "failed a check of its sequence" in caution.text) == ("run-reused", True)
+    assert "Case NEW (run-reused)" in api.verify_lab(ready.lab).warnings[0]

@@ -80,7 +80,7 @@ def test_a_standard_that_its_library_entry_or_its_own_file_contradicts(day):
     assert "Caution" not in day.add("A", r=day.spectra("a", 91)).err
     assert "unlike the entry for Heroin" in day.add("A", r=day.spectra("a", 92), standard="Heroin").err
     assert (
-        "called Heroin in its own file"
+        "called 'Heroin' in its own file"
         in day.add("A", "--external", r=["library.msp#2"], standard="Cocaine").err
     )
 
@@ -91,6 +91,24 @@ def test_a_standard_that_had_expired_when_it_was_run(day, expires, codes):
     day.open("A")
     day.add("A", r=[f"{day.run('standard', '09:00', 0)}@2"])
     assert day.codes("A") == codes
+
+
+@pytest.mark.parametrize(
+    ("title", "doubted"),
+    [
+        ("250ug_mL Etizolam", True),
+        ("Acetyl fentanyl std", True),
+        ("Etizolam + Fentanyl", False),
+        ("Fentanyl100", False),
+        ("Check 3", False),
+    ],
+)
+def test_a_run_whose_sample_name_is_another_registered_compound(day, title, doubted):
+    register(day, "Etizolam")
+    register(day, "Acetylfentanyl")
+    day.open("A")
+    day.add("A", r=[f"{day.run(title, '09:00', 0)}@2"])
+    assert day.codes("A") == ["standard-renamed"] * doubted
 
 
 def reject_all(day, *spectra):
@@ -119,6 +137,15 @@ def test_nor_does_a_new_item_for_the_same_runs(day):
     day.add("A", "--item", "2", q=day.spectra("b", 1, 2, 3), r=day.spectra("b", 91, 92, 93))
     day.do("analyse", "A")
     assert "earlier-result" in day.codes("A")
+
+
+def test_a_result_that_is_dropped_with_its_item(day):
+    day.open("A", "--item", "The same powder")
+    day.add("A", "--item", "1", q=day.spectra("b", 1, 2, 3), r=day.spectra("a", 91, 92, 93))
+    day.do("analyse", "A")
+    reject_all(day, "Q1", "Q2", "Q3")
+    day.add("A", "--item", "2", q=day.spectra("a", 1, 2, 3))
+    assert "ended distinguishable, and no longer stands. Nothing replaces it." in day.do("analyse", "A").err
 
 
 def test_a_repeat_that_agrees_raises_nothing(day):

@@ -1,6 +1,7 @@
 """Runs that are older than their item, and breaks in the chain of custody. Pure."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 from itertools import pairwise
 
 from spectraseal.casework.cases.kinds import CustodyRecorded
@@ -13,38 +14,49 @@ from spectraseal.casework.records.body import Entry
 
 CODE = "run-before-receipt"
 
+_AT_ONCE = timedelta(minutes=15)  # a transfer with no date of its own has the time of its record
+
 Transfer = Entry[CustodyRecorded]
 
 
 def custody_cautions(lab: Governance, case: Case) -> Iterator[Caution]:
-    if case.received:
-        yield from _early_runs(case, case.received)
+    transfers = case.all(CustodyRecorded)
     breaks: dict[tuple[int, str], list[str]] = {}
-    if transfers := case.all(CustodyRecorded):
-        for item in case.items:
-            for one in _breaks(_in_order([t for t in transfers if item in t.body.items]), lab):
-                breaks.setdefault(one, []).append(item)
+    for item in case.items if transfers or case.received else ():
+        chain = _in_order([one for one in transfers if item in one.body.items])
+        yield from _early_runs(case, item, chain)
+        for one in _breaks(chain, lab):
+            breaks.setdefault(one, []).append(item)
     for (seq, how), items in breaks.items():
         text = f"The chain of custody of item {', '.join(items)} is broken: {how}."
         yield Caution(code=CODE, about=f"custody {seq}", text=text, records=(seq,))
 
 
-def _early_runs(case: Case, received: str) -> Iterator[Caution]:
-    early: dict[str | None, list[str]] = {}
-    for spectrum in case.active("questioned"):
-        if spectrum.evidence.acquired and times.surely_before(spectrum.evidence.acquired, received):
-            early.setdefault(spectrum.item, []).append(spectrum.id)
-    for item, ids in early.items():
-        first = min(case.spectra[one].evidence.acquired or "" for one in ids)
+def _arrival(case: Case, chain: list[Transfer]) -> tuple[str, str] | None:
+    """The date received, or else of a first transfer that was dated by hand. Each with words for it."""
+    if case.received:
+        return case.received, "was received"
+    if chain and abs(times.earliest(chain[0].body.at) - times.earliest(chain[0].record.time)) > _AT_ONCE:
+        return chain[0].body.at, "is first in the chain of custody"
+    return None
+
+
+def _early_runs(case: Case, item: str, chain: list[Transfer]) -> Iterator[Caution]:
+    if (arrival := _arrival(case, chain)) is None:
+        return
+    acquired = {one.id: one.evidence.acquired for one in case.active("questioned") if one.item == item}
+    if early := {
+        one: when for one, when in acquired.items() if when and times.surely_before(when, arrival[0])
+    }:
         yield Caution(
             code=CODE,
-            about=",".join(ids),
+            about=",".join(early),
             text=(
-                f"Item {item} was received on {times.shown(received)}, but its data ({files_named(ids, case)}) "
-                f"were acquired before that, on {times.shown(first)}. They may be of another sample, or a date "
-                "is wrong."
+                f"Item {item} {arrival[1]} on {times.shown(arrival[0])}, but its data "
+                f"({files_named(list(early), case)}) were acquired before that, on "
+                f"{times.shown(min(early.values()))}. They may be of another sample, or a date is wrong."
             ),
-            records=added(ids, case),
+            records=added(early, case),
         )
 
 

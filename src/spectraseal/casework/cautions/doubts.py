@@ -3,6 +3,7 @@
 This needs the raw files, so it is done once, as they are added, and a contradiction becomes a record.
 """
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -11,13 +12,13 @@ import numpy as np
 from spectraseal.casework.cases.kinds import CaseSpectrum, SpectraAdded
 from spectraseal.casework.cautions import index
 from spectraseal.casework.cautions.kinds import StandardDoubted
-from spectraseal.casework.cautions.names import aliases, compound_key
+from spectraseal.casework.cautions.names import aliases, compound_key, keys_of
 from spectraseal.casework.cautions.runs import standard_mark
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.records.evidence import Evidence
-from spectraseal.casework.resources.kinds import LibraryAdded
+from spectraseal.casework.resources.kinds import LibraryAdded, MethodDefined
 from spectraseal.casework.resources.libraries import RegisteredLibrary
 from spectraseal.casework.standards.kinds import StandardRegistered
 from spectraseal.errors import InputError
@@ -72,7 +73,7 @@ class Known:
     def against(self, evidence: Evidence, reader: Reader) -> str | None:
         """How that contradicts this spectrum, as the rest of a sentence about it."""
         if other := self._other_name(evidence):
-            return f"is called {other} in its own file"
+            return f"is called '{other}' in its own file"
         first = self._first if self._first and self._first.fingerprint != evidence.fingerprint else None
         if not (self._entries or first):
             return None
@@ -104,16 +105,30 @@ class Known:
             return next((evidence for evidence in named if not evidence.is_whole_run), None)
 
     def _other_name(self, evidence: Evidence) -> str | None:
-        """The file's name for it, if that is another compound that the lab knows. A run's may name a mixture."""
-        stated = evidence.sample if evidence.is_run else evidence.name or evidence.sample
-        key = compound_key(stated or "")
-        if not key or any(own in key or key in own for own in self._keys):
-            return None
-        registered = {compound_key(e.body.compound) for e in self._governance.all(StandardRegistered)}
-        if any(key in names for names in (registered, *self._libraries)):
-            return stated
+        """The file's name for it, if that names another compound that the lab knows, and not this one."""
+        stated = (evidence.sample if evidence.is_run else evidence.name or evidence.sample) or ""
+        rest = whole = compound_key(stated)
+        others = self._compounds_in(stated) | {whole for names in self._libraries if whole in names}
+        others -= self._keys | _internal_standards(self._governance)
+        for other in others:
+            if any(own in other for own in self._keys):  # as fentanyl is in acetyl fentanyl
+                rest = rest.replace(other, " ")
+        return stated if others and not any(own in rest for own in self._keys) else None
+
+    def _compounds_in(self, stated: str) -> set[str]:
+        """The lab's standards among the words of a name such as "250ug/mL Etizolam"."""
+        words = re.split(r"[\s_+/;]+", stated)[:20]
+        spans = (" ".join(words[at : at + size]) for at in range(len(words)) for size in (1, 2, 3))
+        keys = {key for key in map(compound_key, spans) if len(key) > 2}
+        registered = {key for e in self._governance.all(StandardRegistered) for key in keys_of(e.body)}
         with self._lab.store.read() as view:
-            return stated if index.look_up(view, {standard_mark(key)}) else None
+            used = index.look_up(view, set(map(standard_mark, keys))) if keys else {}
+        return {key for key in keys if key in registered or standard_mark(key) in used}
+
+
+def _internal_standards(lab: Governance) -> set[str]:
+    rules = (entry.body.settings.retention for entry in lab.all(MethodDefined))
+    return {compound_key(rule.internal_standard.name) for rule in rules if rule and rule.internal_standard}
 
 
 def _by_name(library: LibraryAdded, reader: Reader) -> tuple[Index, dict[str, list[int]]]:

@@ -16,6 +16,7 @@ from spectraseal.casework.governance import Governance
 from spectraseal.casework.records.body import CASE_PREFIX, Body, Entry
 from spectraseal.casework.records.evidence import Evidence
 from spectraseal.casework.records.registry import entry_of
+from spectraseal.casework.sequences.kinds import InjectionsRecorded
 from spectraseal.errors import RefusedError
 from spectraseal.ledger import marks
 from spectraseal.ledger.marks import Mark
@@ -68,6 +69,7 @@ class Holdings:
     def __init__(self, view: View, before: int | None) -> None:
         self._view, self._before = view, before
         self._known: dict[int, tuple[str, list[Use]]] = {}
+        self.held: dict[int, list[Use]] = {}  # after `at`: the case's runs that their sequence held
 
     def at(self, seq: int) -> tuple[str, list[Use]]:
         """Where they are, in words, and the uses."""
@@ -81,6 +83,8 @@ class Holdings:
                 controls = [] if record.kind == "case.spectra-added" else uses
                 standing = [runs.use_in_case(one, case.id) for one in _ever_relied_on(case)]
                 self._known[seq] = f"case {case.id}", standing + controls
+                held = (one for one in case.spectra.values() if case.holds_on((one.id,)))
+                self.held[seq] = [runs.use_in_case(one, case.id) for one in held]
         return self._known[seq]
 
 
@@ -138,10 +142,11 @@ def recall(
     case: Case | None,
     before: int | None = None,
     source: Callable[[Collection[str]], Rows] | None = None,
+    holdings: Holdings | None = None,
 ) -> None:
     """Tell `lab` what the first `before` records, or all, say of the runs of `case`.
 
-    `source` stands in for the store's index.
+    `source` stands in for the store's index, and `holdings` may be shared among cases.
     """
     if case is None:
         return
@@ -153,14 +158,16 @@ def recall(
     gaps = gaps_of(pairings(case))
     wanted = {mark for pairs in sought.values() for mark, _ in pairs}.union(*map(hours_of, gaps.values()))
     rows = source(wanted) if source else look_up(view, wanted, before)
-    holdings = Holdings(view, before)
+    holdings = holdings or Holdings(view, before)
+    accounted = {run.spectrum for entry in case.all(InjectionsRecorded) for run in entry.body.runs}
     for one in active:
         own = runs.use_in_case(one, case.id)
         labelled = [
             (Label.read(row.use), minute, row.seq) for mark, minute in sought[one.id] for row in rows[mark]
         ]
         others = sorted({(seq, label[:2]) for label, minute, seq in labelled if label.minute == minute})
-        found.reused += _reuses(one.id, own, others, holdings, f"case {case.id}")
+        reused = _reuses(one.id, own, others, holdings, f"case {case.id}")
+        found.reused += (seen for seen in reused if seen.role != "held" or one.id not in accounted)
         if one.role == "reference":
             found.renamed += _renamings(
                 one.id, own, others, holdings, f"case {case.id}", aliases(lab, own.name)
@@ -184,6 +191,9 @@ def _reuses(spectrum: str, own: Use, others: Others, holdings: Holdings, here: s
             if place != here and (use := next(same, None)):
                 seen.add((role, holder))
                 yield Sighting(spectrum, role, use.name, place, seq)
+            elif place != here and any(runs.same_run(held, own) for held in holdings.held.get(seq, ())):
+                seen.add((role, holder))  # a hold is not shed by voiding the case, or rejecting the run
+                yield Sighting(spectrum, "held", holder, place, seq)
 
 
 def _renamings(

@@ -24,29 +24,28 @@ def earlier_results(lab: Governance, case: Case) -> Iterator[Caution]:
     standing = {entry.hash for entry in case.results()}
     dropped = [one for entry in recorded if entry.hash not in standing for one in findings_in(entry, case)]
     present = findings(case) if dropped else []
-    for old in dropped:
-        contrary = (new for new in _successors(old, present, lab, case) if _sense(new) != _sense(old))
-        # A held run decided nothing, and to inject the item again is the right remedy.
-        if not old.holds and (new := next(contrary, None)):
-            yield Caution(
-                code="earlier-result",
-                about=old.key,
-                text=(
-                    f"An earlier analysis gave another result. {old.entry.body.id} (item {old.item} against "
-                    f"{old.standard}) ended {_ending(old)}, and no longer stands. {new.entry.body.id} (item "
-                    f"{new.item} against {new.standard}) ended {_ending(new)}.{_why(old, new, case)}"
-                ),
-                records=(new.entry.record.seq,),
+    # A held run decided nothing, and to inject the item again is the right remedy.
+    for old in (one for one in dropped if present and not one.holds):
+        successors = _successors(old, present, lab, case)
+        contrary = (n for n in successors if _sense(n) != _sense(old) and not _of_another_peak(old, n, case))
+        if new := next(contrary, None):
+            text = (
+                f"An earlier analysis gave another result. {_told(old)}, and no longer stands. {_told(new)}."
             )
+        elif not successors:
+            text = f"A result was dropped. {_told(old)}, and no longer stands. Nothing replaces it."
+        else:
+            continue
+        records = ((new or old).entry.record.seq,)
+        yield Caution(code="earlier-result", about=old.key, text=text + _why(old, new, case), records=records)
+
+
+def _told(finding: ItemFinding) -> str:
+    return f"{finding.entry.body.id} (item {finding.item} against {finding.standard}) ended {finding.words}"
 
 
 def _sense(finding: ItemFinding) -> str:
     return "not-detected" if finding.result == "differs" else finding.result
-
-
-def _ending(finding: ItemFinding) -> str:
-    classic = finding.comparison and not finding.surveyed and finding.result != "inconclusive"
-    return finding.comparison.verdict if classic and finding.comparison else finding.words
 
 
 def _successors(
@@ -65,9 +64,7 @@ def _successors(
     same = [
         n for n in of_item if compound_key(n.standard) in names or shared(old.reference, n.reference, True)
     ]
-    if same:
-        return [new for new in same if not _of_another_peak(old, new, case)]
-    return [new for new in of_item if new.entry.record.seq > old.entry.record.seq]
+    return same or [new for new in of_item if new.entry.record.seq > old.entry.record.seq]
 
 
 def _of_another_peak(old: ItemFinding, new: ItemFinding, case: Case) -> bool:
@@ -76,9 +73,11 @@ def _of_another_peak(old: ItemFinding, new: ItemFinding, case: Case) -> bool:
     return old.result == "differs" and bool(kept) and set(kept).isdisjoint(new.questioned)
 
 
-def _why(old: ItemFinding, new: ItemFinding, case: Case) -> str:
+def _why(old: ItemFinding, new: ItemFinding | None, case: Case) -> str:
     rejections = (case.rejections.get(one) for one in (*old.questioned, *old.reference))
-    reason = next((entry.body.reason for entry in rejections if entry), new.entry.body.reason)
+    reason = next(
+        (entry.body.reason for entry in rejections if entry), new.entry.body.reason if new else None
+    )
     return f" The reason given: {sentence(reason)}" if reason else ""
 
 

@@ -7,7 +7,12 @@ from spectraseal.casework.cautions.caution import Caution
 from spectraseal.casework.cautions.elsewhere import Sighting
 from spectraseal.casework.governance import Governance
 
-_AS = {"questioned": "the evidence in another case", "reference": "a reference standard", "blank": "a blank"}
+_AS = {
+    "questioned": "the evidence in another case",
+    "reference": "a reference standard",
+    "blank": "a blank",
+    "held": "another case's sample, which failed a check of its sequence",
+}
 
 
 def grouped(sightings: Iterable[Sighting], case: Case) -> Iterator[tuple[list[str], list[Sighting]]]:

@@ -184,9 +184,10 @@ class Watch:
             gaps = ((a, b, c) for a, b, c in (line.split(" ") for line in lines.split("\n")))
             if any(next(index.within(gap, stream[len(CASE_PREFIX) :], self._known.of), None) for gap in gaps):
                 self._suspects.put(stream, "")
+        holdings = index.Holdings(self._view, None)
         for stream, _ in self._suspects.items():
             case = index.read_case(self._view, stream)
-            index.recall(self._view, lab, case, source=self._known.look_up)
+            index.recall(self._view, lab, case, None, self._known.look_up, holdings)
             if case.status != "void" and (cautions := found(lab, case, _OF_A_CASE)):
                 yield [f"Case {case.id} ({one.code}): {one.text}" for one in cautions]
 

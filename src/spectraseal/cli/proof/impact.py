@@ -78,7 +78,7 @@ def impact(
     documents = sum(len(case.documents) for case in cases)
     written = f" Wrote {one_line(csv)}." if csv else ""
     say(f"Cases touched: {len(cases):,}. Documents issued on them: {documents:,}.{written}")
-    if not cases and what == "standard":
+    if not cases and what == "standard" and not (since or until):
         say(f"No case has a standard called '{one_line(name)}'. Check the spelling.")
 
 
