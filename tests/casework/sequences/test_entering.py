@@ -78,6 +78,17 @@ def test_a_case_that_was_opened_by_mistake_is_voided_and_the_folder_entered_agai
     assert api.verify_lab(ready.lab).problems == []
 
 
+def test_voiding_a_case_and_entering_its_run_again_lifts_no_hold(ready):
+    night = later(ready, "night", bracketed(blank(), sample("K-100", A), control(nights.E)))
+    nights.enter(ready, night)
+    api.void_case(ready["analyst"], "K-100", "Mistyped")
+    night.file(6).unlink()
+    del night.rows[5]
+    night.rows[4]["case"] = "K/100"
+    with pytest.raises(RefusedError, match=r"was held .*\(control-failed\)"):
+        nights.enter(ready, night.save())
+
+
 def test_a_control_cannot_be_set_aside_afterwards(entered, own_night):
     own_night.rows[9] |= {"role": "set-aside", "reason": "Poor"}
     with pytest.raises(RefusedError, match=r"where run010\.cdf has the role control"):

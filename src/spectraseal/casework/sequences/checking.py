@@ -105,6 +105,12 @@ def check(sequence: InHand, bench: Bench, progress: Progress = silent) -> Checke
     take_peaks(injections, references, bench, sequence.intake, problems)
     cross_check(injections, references, bench, problems)
     searched = searched_for(injections, references, bench, problems)
+    if read_with_role(injections, "sample"):
+        sequence.intake.warnings += (
+            f"{one.compound} is injected as a standard, but the method does not search the samples for it."
+            for one in references.all()
+            if one.runs and not one.is_earlier and one not in searched
+        )
     controls = []
     for done, one in enumerate(checks := read_with_role(injections, "blank", "control"), 1):
         if one.role == "blank":

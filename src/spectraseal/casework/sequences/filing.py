@@ -12,7 +12,7 @@ from spectraseal.casework.lab import load
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import case_stream
 from spectraseal.casework.sequences.injected import Injected
-from spectraseal.errors import InputError
+from spectraseal.errors import InputError, RefusedError
 from spectraseal.formats.tables.worklist import Row
 from spectraseal.ledger.record import now
 from spectraseal.ledger.store import View
@@ -115,5 +115,11 @@ def _add_measures(filing: CaseFiling, item: str, rows: Sequence[Row]) -> None:
 
 def require_enterable(cases: Sequence[CaseFiling]) -> None:
     for filing in cases:
-        if filing.known:
-            require_open(filing.known)
+        try:
+            if filing.known:
+                require_open(filing.known)
+        except RefusedError as error:
+            first = filing.injections[0]
+            raise RefusedError(
+                f"Nothing was entered, since {first.name} cannot go into its case. {error}"
+            ) from None

@@ -14,6 +14,7 @@ from spectraseal.errors import InputError, RefusedError
 from spectraseal.ledger.store import View
 from spectraseal.model import Model
 
+_OF_IDENTITY = {"sample-name-differs", "vial-reused"}
 _Seen = tuple[Stored, str, FiledRun]  # a run on record: its sequence, its role there, and its row
 
 
@@ -100,7 +101,21 @@ def _entered_in(view: View, one: Injected, before: Sequence[_Seen]) -> str | Non
                 "If that was a mistake, first void that case (spectraseal case void) or reject the run there "
                 "(spectraseal case reject), and then enter the folder again."
             )
+        elif run.case and one.role == "sample":
+            _require_not_shed(one, stored, role, run)
     return own
+
+
+def _require_not_shed(one: Injected, stored: Stored, role: str, run: FiledRun) -> None:
+    """A new row can mend whose run it is, and nothing else that held it."""
+    position = stored.filed.body.runs.index(run) + 1
+    then = {problem.code for problem in stored.filed.body.problems if position in problem.holds}
+    then |= {"set-aside"} & {role}
+    if shed := then - _OF_IDENTITY - {note.code for note in one.holds}:
+        raise RefusedError(
+            f"{one.name} was held in the sequence {stored.id} ({', '.join(sorted(shed))}), and entering it again "
+            "cannot lift that. Set its row aside, and inject the item again."
+        )
 
 
 def _stands(view: View, run: FiledRun, role: str) -> bool:
