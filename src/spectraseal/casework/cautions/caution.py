@@ -12,7 +12,7 @@ CODES = {
     "run-before-receipt": "a run is older than the item's receipt, or custody is broken",
     "earlier-result": "an analysis of the same item or runs ended otherwise",
     "sample-held": "a check of the sequence failed for this sample",
-    "sample-explained": "the analyst explained a sample's other name, or a shared vial",
+    "sample-explained": "the analyst explained a doubt of a sample's run, or set a control aside",
     "withdrawn": "something that the work relied on was withdrawn",
     "venting-recorded-late": "maintenance may have ended a noise model or a standard's run before its use",
     "key-compromised": "someone else may have signed a record",

@@ -14,6 +14,26 @@ from spectraseal.casework.sequences.kinds import InjectionsRecorded
 
 
 def earlier_results(lab: Governance, case: Case) -> Iterator[Caution]:
+    yield from _no_longer_standing(lab, case)
+    yield from _set_aside(case)
+
+
+def _set_aside(case: Case) -> Iterator[Caution]:
+    """A sequence records what an injection gave, though it was set aside."""
+    for entry in case.all(InjectionsRecorded):
+        for one in entry.body.set_aside:
+            for found in findings(case, one.item):
+                gave = one.results.get(found.standard, "inconclusive")
+                if gave not in ("inconclusive", _sense(found)) and "detected" in (gave, found.result):
+                    text = (
+                        f"Item {one.item} was also injected in a run that was set aside, and gave: "
+                        f"{found.standard} {gave.replace('-', ' ')}. The reason given: {sentence(one.reason)}"
+                    )
+                    about = f"{entry.record.seq} {one.position} {found.standard}"
+                    yield Caution(code="earlier-result", about=about, text=text, records=(entry.record.seq,))
+
+
+def _no_longer_standing(lab: Governance, case: Case) -> Iterator[Caution]:
     """It follows the item and the runs, so that no new name for either hides a contrary result."""
     recorded: list[Entry[SurveyRecorded] | Entry[AnalysisRecorded]] = [
         *case.all(SurveyRecorded),
