@@ -125,6 +125,8 @@ def test_an_unfinished_run(own_night, monkeypatch):
         (6, blank(internal=False), [("internal-standard", (7,))]),
         (6, blank(scaled(A, 0.05)), [("carry-over", (7,))]),
         (6, blank(stated={"sample_name": "K22/0049"}), [("item-undeclared", ())]),
+        (2, standard(stated={"sample_name": "K21/1010"}), [("item-undeclared", ())]),
+        (2, standard(stated={"sample_name": "SA-100"}), []),
         (10, control(E), [("control-failed", (5, 7, 9))]),
     ],
 )

@@ -5,7 +5,14 @@ from collections.abc import Collection, Sequence
 from pathlib import PurePosixPath
 
 from spectraseal.casework.sequences.injected import USED, Injected, Problems, read_with_role
-from spectraseal.casework.sequences.names import CaseFinder, is_an_items_name, names_item, parts
+from spectraseal.casework.sequences.names import (
+    CaseFinder,
+    case_and_item,
+    is_an_items_name,
+    names_item,
+    parts,
+    shape_of,
+)
 from spectraseal.errors import InputError
 from spectraseal.methods.base import Note
 
@@ -16,6 +23,7 @@ def check_identities(injections: Sequence[Injected], problems: Problems, on_reco
         if one.case:
             items[one.case].add(one.item)
     finder = CaseFinder([*on_record, *items])
+    shapes = {shape for case in items if len(shape := shape_of(case)) > 1}
     for one in injections:
         _require_discreet(one, finder)
     _vials(read_with_role(injections, *USED), problems)
@@ -23,7 +31,8 @@ def check_identities(injections: Sequence[Injected], problems: Problems, on_reco
         name = one.acquisition.sample or ""
         named = finder.named_in(name)
         if one.role != "sample":
-            _not_an_item(one, [case for case in named if is_an_items_name(name, case, items[case])], problems)
+            bears = [case for case in named if is_an_items_name(name, case, items[case])]
+            _not_an_item(one, bears, shapes, problems)
         elif name and not _is_its_name(name, one, items[one.case], named):
             # The name itself may be another case's, so it stays out of this one's findings and certificate.
             _doubt(
@@ -49,11 +58,14 @@ def _require_discreet(one: Injected, finder: CaseFinder) -> None:
                 )
 
 
-def _not_an_item(one: Injected, bears: Sequence[str], problems: Problems) -> None:
+def _not_an_item(
+    one: Injected, bears: Sequence[str], shapes: Collection[tuple[str, ...]], problems: Problems
+) -> None:
     """Under any row but its case's, an item's injection would be missing from that case's records."""
     assert one.row is not None
     name = one.acquisition.sample or ""
-    is_loose = one.role == "set-aside" and not one.case and one.stated_role == "sample"
+    is_loose = not one.case and one.stated_role == "sample"
+    is_loose &= one.role == "set-aside" or shape_of(case_and_item(name)[0]) in shapes
     is_loose &= parts(name) != parts(PurePosixPath(one.name).stem)
     if ((bears and one.case not in bears) or is_loose) and not one.row.explanation:
         text = (

@@ -12,6 +12,7 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field
 
 from spectraseal.casework.cases.kinds import CaseBody
+from spectraseal.casework.cautions.caution import sentence
 from spectraseal.casework.records.body import (
     SEQUENCE_PREFIX,
     Body,
@@ -115,7 +116,7 @@ class SetAside(Model):
     results: dict[Name, Result] = Field(default_factory=dict)  # what it gave, with no blank. Not replayed
 
     def hold(self) -> Note:
-        return Note(code="set-aside", text=f"It was set aside when it was entered: {self.reason}")
+        return Note(code="set-aside", text=f"It was set aside when it was entered: {sentence(self.reason)}")
 
 
 class InjectionsRecorded(CaseBody):

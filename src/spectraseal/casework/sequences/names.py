@@ -83,6 +83,11 @@ def case_and_item(name: str) -> tuple[str, str]:
     return (name, "1") if _ID.fullmatch(name) else ("", "")
 
 
+def shape_of(case: str) -> tuple[str, ...]:
+    """An id with its numbers blanked, which a lab's ids share: FL22/009 and FL21/1010 have one shape."""
+    return tuple("#" if part.isdigit() else part for part in parts(case))
+
+
 def ids_in(text: str) -> set[str]:
     """Each word that could be a case's id, with and without an item at its end."""
     words = [word.strip(".") for word in re.findall(r"[A-Za-z0-9._/-]+", text[:1000])]
