@@ -163,6 +163,11 @@ def test_the_ion_that_drops_out_of_run_012_is_marked(data_dir):
     assert 0.01 < shares(spectrum, {342: 1, 154: 0})[154] < 0.04
 
 
+def test_an_ion_that_drops_out_on_the_way_up_does_not_split_etizolam(data_dir):
+    found = find_components(load_run(data_dir / "sequences/etizolam/220223038.D")[0])
+    assert [round(one.spectrum.base_mz) for one in found if 10.1 < one.time < 10.5] == [342]
+
+
 def test_the_siloxanes_of_a_blank_are_bleed(data_dir):
     found = find_components(load_run(data_dir / "sequences/etizolam/220223023.D")[0])
     assert [round(one.time, 1) for one in found if one.bleed][:3] == [3.5, 4.2, 4.8]

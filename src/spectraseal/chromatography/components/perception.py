@@ -99,9 +99,7 @@ def _groups(maxima: Maxima) -> Iterator[Ints]:
 
 def _is_needed(traces: Traces, shape: Shape, known: list[Shape]) -> bool:
     stretch = stretch_around(traces, shape, known, traces.noise.least)
-    # Beside another peak, one ion that comes and goes is no ground for a shape.
-    erratic = len(shape.models) == 1 and not stretch.measured[stretch.rows == shape.models[0]].all()
-    if len(stretch.rows) < 2 or (erratic and stretch.neighbours):
+    if len(stretch.rows) < 2 or (stretch.neighbours and _is_erratic(traces, shape)):
         return False
     weights, scans = weights_for(traces, stretch, stretch.values, _SLACK), stretch.stop - stretch.first
     fit = solve(stretch.terms, stretch.values, weights)
@@ -113,6 +111,12 @@ def _is_needed(traces: Traces, shape: Shape, known: list[Shape]) -> bool:
         own * novel > _OWN_SHARE * np.ptp(stretch.values[:, stretch.terms[0] > 0.02], axis=1)
     ) & stretch.measured.all(axis=1)
     return enough_ions((own / fit.errors / scatter)[sound])
+
+
+def _is_erratic(traces: Traces, shape: Shape) -> bool:
+    """It rests on one ion that is cut off within its top, as one is that drops out of a larger peak."""
+    top = traces.window(math.floor(shape.front), math.ceil(shape.back) + 1)
+    return len(shape.models) == 1 and not top[shape.models[0]].all()
 
 
 def enough_ions(clearance: Floats, needed: float = _NEEDED) -> bool:

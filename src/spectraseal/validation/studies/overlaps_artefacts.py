@@ -18,7 +18,7 @@ from spectraseal.validation.studies.overlaps_made import Overlap, root_cosine
 _SAME = 0.7  # a plain cosine, which a weak spectrum can reach though it lacks its small ions
 _SPLIT = 0.9  # a cosine of root abundances
 _PURE_REACH = 3  # widths to each side of a pure peak
-_ITS_ION = 0.005  # of its base peak. A component whose base peak is none of its ions is another compound
+_ITS_ION = 0.005  # of its base peak. A component with most of its five main ions under this is another compound
 
 
 def _again(one: Component, time: float, others: Sequence[Component]) -> list[Component]:
@@ -91,16 +91,17 @@ def of_pure_peaks(
             parts = [
                 one
                 for one in components
-                if abs(one.time - label.time) <= _PURE_REACH * main.fit.width and _has_base_of(main, one)
+                if abs(one.time - label.time) <= _PURE_REACH * main.fit.width and _has_ions_of(main, one)
             ]
             counts["pure peaks"] += 1
             counts["pure peaks not one"] += len(parts) != 1
     return counts
 
 
-def _has_base_of(main: Component, other: Component) -> bool:
+def _has_ions_of(main: Component, other: Component) -> bool:
     ours, theirs = nominal_matrix([main.spectrum, other.spectrum], (1, 1000))
-    return bool(ours[theirs.argmax()] >= _ITS_ION * ours.max())
+    strongest = np.argsort(-theirs, kind="stable")[:5]
+    return bool(np.median(ours[strongest]) >= _ITS_ION * ours.max())
 
 
 def table(counts: Counter[str]) -> Table:
