@@ -29,6 +29,11 @@ def test_a_d_folder_describes_its_run(data_dir):
         ionisation="EI",
         electron_energy=70,
         mode="scan",
+        vial="12",
+        data_name="FKB-FA-059-II-C12.D",
+        finished=True,
+        planned_minutes=12.5,
+        tune_file="atune.u",
     )
 
 
