@@ -102,6 +102,15 @@ def test_ions_that_a_larger_neighbour_also_has_are_marked():
     assert drug.fit.purity < 0.2
 
 
+def test_close_compounds_with_nearly_one_spectrum_have_every_ion_in_doubt():
+    found = find_components(
+        mixture(
+            (DRUG | {55: 0.1, 67: 0.1, 109: 0.1}, 200, 1e6), (DRUG | {56: 0.1, 84: 0.1, 98: 0.1}, 203, 1e6)
+        )
+    )
+    assert [bool((one.fit.doubt & Doubt.SHARED).all()) for one in found] == [True, True]
+
+
 def test_a_neighbours_spectrum_is_never_given_without_a_word():
     both, alone = mixture((CUT, 200, 2e6), (DRUG, 203, 1e5)), mixture((CUT, 200, 2e6))
     assert "a larger one is close by" in extract(both, 6.015, FIT).warnings[0]

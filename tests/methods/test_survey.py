@@ -64,7 +64,13 @@ def test_nothing_above_the_stated_limit_is_ever_not_detected(others):
 
 
 def test_the_same_spectrum_at_another_time_is_not_the_standard():
-    assert outcome(mixture((DRUG, 300, 5e5))) == ("not-detected", "no-peak")
+    later = mixture((DRUG, 300, 5e5))
+    in_series = finding(later, replace(STANDARD, same_series=True))
+    assert (in_series.result, "like its own lies outside its window" in in_series.reason) == (
+        "not-detected",
+        True,
+    )
+    assert outcome(later) == ("inconclusive", "undecided")
     assert outcome(mixture((DRUG, 232, 5e5))) == ("inconclusive", "undecided")
     assert (
         finding(mixture((DRUG, 216, 5e5)), settings=Settings(deciding=choose("tolerance"))).result
@@ -98,7 +104,25 @@ def test_a_run_that_does_not_cover_its_ions_or_its_time_shows_nothing():
 
 
 def test_a_run_with_no_stated_range_is_judged_by_the_ions_that_it_shows():
-    assert finding(measured(traces(INTERNAL)[:, :230], scan_range=None)).result == "not-detected"
+    signal = traces(INTERNAL)[:, :230]
+    signal[:, 45:90] += 80
+    assert finding(measured(signal, scan_range=None)).result == "not-detected"
+
+
+def test_a_compound_whose_ions_were_partly_unscanned_is_not_denied():
+    signal = traces(INTERNAL, (DRUG, 200, 5e5))
+    signal[:, 45:90] += 80
+    signal[:, [44, 91, 153]] = 0
+    assert {finding(measured(signal, scan_range=stated)).result for stated in (None, (40, 400))} == {
+        "inconclusive"
+    }
+
+
+def test_selected_ions_that_do_not_say_so_show_nothing():
+    signal = traces()
+    signal[:, [69, 135, 350]] = 600
+    for stated in (None, (40, 400)):
+        assert outcome(measured(signal, scan_range=stated)) == ("inconclusive", "not-covered")
 
 
 def test_a_standard_with_no_time_or_from_another_instrument_decides_nothing():

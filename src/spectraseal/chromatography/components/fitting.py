@@ -25,6 +25,7 @@ _PRIOR_SCANS = 4  # an ion's own scatter is pooled with this many scans' worth o
 _LEAK = 0.01  # the share of a neighbour's ion that an error in the shapes may pass to this compound
 _SHARED = 0.5  # an ion is shared if other sources give this much beside each part of its own
 _OUT_OF_STEP = 0.15  # or if it strays from the shape by this share of its height, and well beyond noise
+_ALIKE = 0.8  # a cosine of root abundances
 _WEAK = 3.0  # standard errors
 _PARTED = 0.05  # a neighbour that gives this share of the signal across the peak was deconvolved from it
 
@@ -50,6 +51,7 @@ def fit_spectrum(traces: Traces, shape: Shape, others: Sequence[Shape]) -> tuple
     seen &= ~((lost > 0.5) & (overlap[1:-2].sum() > 0.05) & (solution.amounts[:, 1:-2].sum(axis=1) > 0))
     error = np.sqrt(error**2 + (lost * own / 2) ** 2)
     abundance = np.where(seen, own, 0)
+    astray |= _badly_parted(abundance, solution.amounts[:, 1:-2], overlap[1:-2])
     mz = _masses(traces, shape, stretch.rows)
     doubt = (
         int(Doubt.SHARED) * (shared | (astray & (lost == 0)))
@@ -86,6 +88,13 @@ def _solve(traces: Traces, stretch: Stretch) -> tuple[Solution, Floats]:
     values = np.where(values > 0, values, np.minimum(rough, _UNSEEN * traces.noise.threshold))
     weights = weights_for(traces, stretch, np.maximum(rough, values / 2), _SLACK)
     return solve(stretch.terms, values, weights, positive=True), weights
+
+
+def _badly_parted(own: Floats, theirs: Floats, overlap: Floats) -> bool:
+    """A close neighbour of some size has nearly this spectrum, so nothing shows that the two were parted rightly."""
+    sizes = theirs.sum(axis=0)
+    alike = np.sqrt(own) @ np.sqrt(np.maximum(theirs, 0)) > _ALIKE * np.sqrt(own.sum() * np.maximum(sizes, 0))
+    return bool((alike & (overlap > 0.3) & (sizes > 0.1 * own.sum())).any())
 
 
 def _scatter(stretch: Stretch, solution: Solution, weights: Floats) -> Floats:

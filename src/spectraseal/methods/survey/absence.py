@@ -10,11 +10,13 @@ from spectraseal.methods import wording
 from spectraseal.methods.sides import not_full_scan_ei
 from spectraseal.methods.survey.ceiling import Ceiling, OwnIons, ceiling
 from spectraseal.methods.survey.results import Cause
-from spectraseal.methods.survey.standards import Standard
+from spectraseal.spectra.nominal import nominal_mz
+from spectraseal.spectra.spectrum import Ints
 
 _ROOM = 4.0  # other peaks hide nothing while the limit is within this factor of a quiet stretch's
 _NEGLIGIBLE = 0.01  # or under this share of the standard
 _USELESS = 0.5  # a limit above this share of the standard shows nothing
+_FEW_MASSES = 40
 _GAP = 4.0  # scan intervals
 
 
@@ -27,13 +29,14 @@ class Absence(NamedTuple):
     limit_counts: float | None = None
 
 
-def judge_absence(run: Run, standard: Standard, ions: OwnIons, start: float, end: float) -> Absence:
+def judge_absence(run: Run, ions: OwnIons, start: float, end: float) -> Absence:
     """Whether the run shows that no peak of the standard has its top from `start` to `end` minutes."""
     where = f"from {start:.3f} to {end:.3f} min"
-    noise, scanned = deconvolved(run).noise, ions.within(*_scan_range(run, standard))
+    noise, held = deconvolved(run).noise, held_masses(run)
     if noise is None:
         return Absence("not-covered", "The run holds no signal. Check the injection and the detector.")
-    if gap := _gap(run, start, end) or _unscanned(run, ions, scanned):
+    scanned = ions.within(*(run.acquisition.scan_range or (held[0], held[-1])))
+    if gap := _gap(run, start, end) or _selected_ions(run, held, ions) or _unscanned(run, ions, scanned):
         return Absence("not-covered", f"The run cannot show a peak {where}: {gap}.")
     if _is_saturated(run, start, end):
         return Absence(
@@ -74,15 +77,18 @@ def _percent(share: float) -> str:
     return f"{np.ceil(100 * share / step) * step:g}%"
 
 
-def _scan_range(run: Run, standard: Standard) -> tuple[float, float]:
-    """As the file states it; else what it holds, widened by what a standard run by the same method holds."""
-    if run.acquisition.scan_range is not None:
-        return run.acquisition.scan_range
-    method = run.acquisition.method
-    masses = [run.mz, *(one.mz for one in standard.spectra if method and one.acquisition.method == method)]
-    return min(float(mz.min(initial=np.inf)) for mz in masses) - 0.5, max(
-        float(mz.max(initial=0)) for mz in masses
-    ) + 0.5
+def held_masses(run: Run) -> Ints:
+    """The nominal masses that occur anywhere in the run."""
+    return np.unique(nominal_mz(run.mz[run.abundance > 0]))
+
+
+def _selected_ions(run: Run, held: Ints, ions: OwnIons) -> str | None:
+    """Selected-ion data need not say that it is. It has few masses, and where a range is stated, in most scans."""
+    steady = len(held) >= 4 and len(run.mz) > len(run) * len(held) / 2
+    suspect = len(held) < _FEW_MASSES and (steady or run.acquisition.scan_range is None)
+    if suspect and not np.isin(ions.mz[:3], held).all():
+        return f"it holds only {len(held)} masses, as selected-ion data does"
+    return None
 
 
 def _unscanned(run: Run, ions: OwnIons, scanned: OwnIons) -> str | None:

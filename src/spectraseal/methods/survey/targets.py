@@ -10,12 +10,13 @@ import numpy as np
 from spectraseal.chromatography.blank import BlankFinding, any_found, check_blank
 from spectraseal.chromatography.components.component import Component
 from spectraseal.chromatography.components.finding import find_components
+from spectraseal.chromatography.components.traces import Flags
 from spectraseal.chromatography.run import Run
 from spectraseal.errors import RefusedError
 from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.retention import RetentionRule, compare_retention, expected
 from spectraseal.methods.settings import Settings
-from spectraseal.methods.survey.absence import Absence, judge_absence
+from spectraseal.methods.survey.absence import Absence, held_masses, judge_absence
 from spectraseal.methods.survey.ceiling import OwnIons
 from spectraseal.methods.survey.homologues import homologue_sign
 from spectraseal.methods.survey.results import Cause, Finding, Result
@@ -30,6 +31,8 @@ _COMPARED = 3  # of the components at a standard's time, those most like it
 _RESEMBLES = 0.6  # a cosine of root abundances; a component that is less alike is not this standard's finding
 _CLOSELY = 0.9
 _DRIFT = 2.0  # windows: a spectrum closely like the standard's, this near, may be the standard after a drift
+_SHIFT = 0.1  # of its time: and this near, where the column may have been trimmed since
+_ON_HELD_IONS = 0.8
 _CARRY_OVER = 0.01  # a blank that holds this share of the peak may be its source
 _NO_MARKER = (
     "The internal standard is missing from this run or from the standard's, so the injection may have failed. "
@@ -97,9 +100,9 @@ class Target:
         binned: Floats = nominal_matrix([component.spectrum], self.settings.mz_range)[0]
         return binned
 
-    def _likeness(self, component: Component) -> float:
+    def _likeness(self, component: Component, among: Flags | bool = True) -> float:
         """A cosine of root abundances, without the ions that would be too small to see in this component."""
-        found, reference = self._binned(component), self._reference
+        found, reference = self._binned(component), self._reference * among
         visible = (found > 0) | (reference * found.max() >= component.fit.floor * reference.max())
         return float(
             np.sqrt(found * reference).sum() / (np.sqrt(found.sum() * reference[visible].sum()) or 1)
@@ -132,7 +135,7 @@ class Target:
         return _Tried(number, component, likeness, blanks, comparison, objection)
 
     def _absence(self, centre: float, span: float, marker_missing: bool) -> Absence:
-        absence = judge_absence(self.run, self.standard, self._ions, centre - span, centre + span)
+        absence = judge_absence(self.run, self._ions, centre - span, centre + span)
         if absence.cause != "no-peak":
             return absence
         if marker_missing:
@@ -143,11 +146,35 @@ class Target:
                 "The standard is from another instrument or method, so its time may not hold in this run."
             )
             return Absence("not-covered", reason)
-        for one in find_components(self.run):
-            if abs(one.time - centre) <= _DRIFT * span and self._likeness(one) >= _CLOSELY:
-                reason = f"A spectrum like its own lies just outside its window, at {one.time:.3f} min."
-                return Absence("undecided", f"{reason} Run the standard again beside the sample.")
-        return absence
+        return self._beside_look_alikes(absence, centre, span)
+
+    def _beside_look_alikes(self, absence: Absence, centre: float, span: float) -> Absence:
+        """A spectrum like the standard's may be the standard, with ions unscanned or after a shift in time."""
+        components = sorted(find_components(self.run), key=lambda one: abs(one.time - centre))
+        low, high = self.settings.mz_range
+        held = np.isin(np.arange(low, high + 1), held_masses(self.run))
+        for one in components:
+            if abs(one.time - centre) <= span and self._likeness(one, held) >= _ON_HELD_IONS:
+                reason = f"The component at {one.time:.3f} min is like it in the ions that this run holds."
+                return Absence("undecided", f"{reason} Check the scan range.")
+        alike = next((one for one in components if self._likeness(one) >= _CLOSELY), None)
+        if alike is None:
+            return absence
+        reason = f"A spectrum like its own lies outside its window, at {alike.time:.3f} min."
+        reach = max(_DRIFT * span, 0 if self._time_is_sure else _SHIFT * centre)
+        if abs(alike.time - centre) <= reach:
+            return Absence("undecided", f"{reason} Run the standard again beside the sample.")
+        return absence._replace(reason=f"{absence.reason} {reason}")
+
+    @property
+    def _time_is_sure(self) -> bool:
+        """By an internal standard, or because the standard is known to be of this run's series."""
+        day = (self.run.acquisition.acquired or "")[:10]
+        one_day = bool(day) and all(
+            (one.acquisition.acquired or "")[:10] == day for one in self.standard.spectra
+        )
+        stated = self.standard.same_series
+        return self._rule.internal_standard is not None or (one_day if stated is None else stated)
 
     def _matched(self, match: _Tried, centre: float) -> Finding:
         at = f"The component at {match.component.time:.3f} min is indistinguishable from the standard"

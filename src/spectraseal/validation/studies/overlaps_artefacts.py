@@ -18,7 +18,7 @@ from spectraseal.validation.studies.overlaps_made import Overlap, root_cosine
 _SAME = 0.7  # a plain cosine, which a weak spectrum can reach though it lacks its small ions
 _SPLIT = 0.9  # a cosine of root abundances
 _PURE_REACH = 3  # widths to each side of a pure peak
-_ITS_ION = 0.005  # of its base peak. A component with most of its five main ions under this is another compound
+_ITS_ION = 0.005  # of its base peak. A component with most main ions under this is another compound
 
 
 def _again(one: Component, time: float, others: Sequence[Component]) -> list[Component]:
