@@ -76,7 +76,7 @@ def test_a_ci_spectrum_is_not_compared(reported):
 
 
 def test_a_time_does_not_choose_among_samples(reported):
-    with pytest.raises(InputError, match=r'#1 for "item-1.qgd \(item-1\)", #2 for "standard.qgd'):
+    with pytest.raises(InputError, match=r'#1 for "item-1.qgd \(item-1, 2025-[^)]*\)", #2 for "standard.qgd'):
         api.load_spectra(f"{reported / 'shimadzu-batch.txt'}@6.57")
 
 

@@ -206,3 +206,28 @@ def test_an_export_keeps_the_fit(to):
     assert (again.error.tolist(), again.doubtful().tolist(), again.deconvolved) == ([1.5, 2, 3], [58], True)
     rescaled = read(data.replace(b"310", b"31")).spectra[0]
     assert rescaled.fit is None and "rescaled" in rescaled.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        ("2025/10/22 下午 1:07:50", "2025-10-22T13:07:50"),
+        ("2025-10-22 오후 1:07:50", "2025-10-22T13:07:50"),
+        ("2025年10月22日 午前 1:07:50", "2025-10-22T01:07:50"),
+        ("2025/10/22 בערב 1:07:50", None),
+    ],
+)
+def test_an_afternoon_in_another_script_is_never_taken_for_a_morning(written, meant):
+    assert any_date(written) == meant
+
+
+def test_two_injections_under_one_name_are_two_runs(data_dir, tmp_path):
+    batch = (data_dir / "formats/reported/shimadzu-batch.txt").read_bytes()
+    (tmp_path / "twice.txt").write_bytes(batch.replace(b"standard", b"item-1"))
+    with pytest.raises(InputError, match="2 runs"):
+        api.load_spectra(f"{tmp_path / 'twice.txt'}@6.57")
+
+
+def test_a_dos_file_that_is_padded_to_a_whole_block():
+    data = b"Name: a\nNum Peaks: 2\n42 310\n82 9000\n\x1a\0\0\0"
+    assert read_document([RawFile("a.msp", data)]).spectra[0].base_mz == 82

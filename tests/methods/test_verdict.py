@@ -158,3 +158,17 @@ def test_the_allowance_for_amount_follows_the_larger_peak_s_size_and_shape(time,
     sides = peak(time, area=area, tailing=tailing), peak(10.0, area=1)
     assert compare_retention(*sides, rule).passed is passed
     assert compare_retention(*sides[::-1], rule).passed is passed
+
+
+def test_ions_that_may_not_have_been_scanned_exclude_nothing():
+    mz = np.array([43, 57, 71, 85, 113, 127, 141, 155, 170])
+    counts = np.array([8e5, 9e5, 5e5, 3e5, 4e4, 3e4, 2e4, 1e4, 5e4])
+
+    def against_the_whole(ions, abundance):
+        sides = [api.make_spectrum(ions, abundance)], [api.make_spectrum(mz, counts)]
+        return compare(*sides, Settings(deciding=api.choose("tolerance")))
+
+    late = against_the_whole(mz[4:], counts[4:])
+    assert (late.verdict, "starts at m/z 113" in late.reason) == ("inconclusive", True)
+    assert against_the_whole(mz[4:] + 2, counts[4:]).verdict == "distinguishable"
+    assert "may have monitored only those" in against_the_whole([43, 69, 91], [1e3, 1e5, 5e4]).reason

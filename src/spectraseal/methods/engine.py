@@ -4,9 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.methods import notes as noting
-from spectraseal.methods.base import HIGHEST_MZ, Context, Note, Outcome, require_counts
+from spectraseal.methods.base import HIGHEST_MZ, Context, Note, Outcome, Verdict, require_counts
 from spectraseal.methods.calibrated.calibration import calibration_notes
 from spectraseal.methods.calibrated.vetting import vet_ratio
 from spectraseal.methods.comparison import Comparison, SideSummary
@@ -21,6 +23,7 @@ from spectraseal.methods.retention import RetentionCheck, compare_retention
 from spectraseal.methods.series import Apart, apart, series_of
 from spectraseal.methods.settings import Choice, Settings
 from spectraseal.methods.sides import Injections, bin_injections, fits_of, require_full_scan, scanned_range
+from spectraseal.methods.tolerance.rule import LEAST_IONS
 from spectraseal.methods.verdict import spectral_verdict, with_retention
 from spectraseal.spectra.spectrum import Floats, Spectrum
 from spectraseal.version import ENGINE
@@ -82,6 +85,8 @@ def compare(
     associated = deciding.verdict == "indistinguishable"
     gross = ways.guard(first.matrix, second.matrix, context) if associated else None
     spectral = spectral_verdict(deciding, supporting if settings.agree else (), gross)
+    if spectral[0] == "distinguishable" and deciding.test == "tolerance":
+        spectral = _unless_unscanned(first, second, settings, context) or spectral
     verdict, reason = with_retention(*spectral, retention)
 
     normality, normality_notes = _normality((first, second) if settings.normality else (), settings)
@@ -182,6 +187,32 @@ def _support(choice: Choice, first: Injections, second: Injections, context: Con
     except RefusedError as refusal:
         note = Note(code="test-not-applied", text=f"The supporting {choice.test} test could not be applied.")
         return Outcome(test=choice.test, verdict="inconclusive", reason=str(refusal), notes=(note,))
+
+
+def _unless_unscanned(
+    first: Injections, second: Injections, settings: Settings, context: Context
+) -> tuple[Verdict, str] | None:
+    """An exclusion must not rest on ions that a side which states no scan range may never have scanned."""
+    for side, other in ((first, second), (second, first)):
+        start = noting.unstated_start(side, other, settings.bin_boundary)
+        unstated = any(one.acquisition.scan_range is None for one in side.spectra)
+        if unstated and np.count_nonzero(side.mean) < LEAST_IONS <= np.count_nonzero(other.mean):
+            return "inconclusive", (
+                f"The {side.role} side has under {LEAST_IONS} ions and states no scan range, so it may have monitored "
+                "only those. Give a full scan."
+            )
+        if start is None:
+            continue
+        if start < context.mz[-1] and other.mean[other.mz >= start].any():
+            narrowed = settings.model_copy(update={"mz_range": (start, int(context.mz[-1]))})
+            above = prepare(first.spectra, second.spectra, narrowed, same_series=context.same_series)
+            if _run(settings.deciding, *above[:3]).verdict == "distinguishable":
+                continue
+        return "inconclusive", (
+            f"The spectra differ in ions that the {side.role} side may not have scanned: it starts at m/z {start}, "
+            "and states no scan range. Give the instrument's own file, or narrow the m/z range."
+        )
+    return None
 
 
 def _check_notes(

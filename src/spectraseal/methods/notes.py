@@ -98,15 +98,20 @@ def range_notes(
                 "was not compared."
             )
             yield Note(code="base-peak-outside-range", text=text)
-        first = min(int(ions[0]) for ions in bins)
-        unstated = any(spectrum.acquisition.scan_range is None for spectrum in side.spectra)
-        if unstated and (other.mean[mz < first] > 0.05 * other.base_peak).any():
+        if (first := unstated_start(side, other, boundary)) is not None:
             text = (
                 f"The {side.role} spectrum starts at m/z {first} and states no scan range, while the "
                 f"{other.role} spectrum has sizeable ions below that. They count as absent, but may not have "
                 "been scanned: if so, narrow the m/z range."
             )
             yield Note(code="scan-range-unknown", text=text)
+
+
+def unstated_start(side: Injections, other: Injections, boundary: float) -> int | None:
+    """The side's first m/z, if it states no scan range and the other has sizeable ions below that."""
+    first = min(int(nominal_mz(spectrum.mz[:1], boundary)[0]) for spectrum in side.spectra)
+    unstated = any(spectrum.acquisition.scan_range is None for spectrum in side.spectra)
+    return first if unstated and (other.mean[other.mz < first] > 0.05 * other.base_peak).any() else None
 
 
 def noise_notes(model: NoiseModel, questioned: Injections, reference: Injections) -> Iterator[Note]:

@@ -32,12 +32,9 @@ class Acquisition:
 
     @property
     def run_label(self) -> str:
-        """The run's name with its sample's, or "" if the file gives neither."""
-        return (
-            f"{self.run_name} ({self.sample})"
-            if self.run_name and self.sample
-            else self.run_name or self.sample or ""
-        )
+        """What tells this run from others: its name, its sample's and its time, as far as the file gives them."""
+        first, *more = [said for said in (self.run_name, self.sample, self.acquired) if said] or [""]
+        return f"{first} ({', '.join(more)})" if more else first
 
     def differences(self, other: "Acquisition") -> dict[str, tuple[str, str]]:
         """This value and the other's, for each of "method", "instrument" and "day" that both state otherwise."""

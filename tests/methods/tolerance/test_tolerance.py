@@ -8,6 +8,7 @@ import pytest
 from spectraseal.errors import InputError
 from spectraseal.methods.engine import compare
 from spectraseal.methods.settings import choose
+from spectraseal.spectra.acquisition import Acquisition
 from spectraseal.spectra.spectrum import Doubt, Fit
 from tests.methods.builders import codes, method, scaled, spectrum
 
@@ -177,7 +178,16 @@ def test_it_is_marked_unpublished_and_gives_no_likelihood_ratio():
     ],
 )
 def test_spectra_of_one_ion_or_with_none_in_common(first, second, verdict):
-    assert judge(injection(first, floor=300), injection(second)).verdict == verdict
+    scanned = {"acquisition": Acquisition(scan_range=(40, 550))}
+    assert judge(injection(first, floor=300, **scanned), injection(second, **scanned)).verdict == verdict
+
+
+def test_the_more_of_a_spectrum_is_shared_the_more_an_exclusion_needs():
+    def figure(shared):
+        other = injection(SHARES | {146: 8, 104: 75}, doubts=dict.fromkeys(shared, Doubt.SHARED))
+        return judge(other).deciding.details["exclusion_statistic"]
+
+    assert figure((245, 91, 43)) < figure((41,)) < figure(())
 
 
 def test_limits_in_the_wrong_order_are_refused():

@@ -59,9 +59,17 @@ def finding_text(finding: ItemFinding) -> str:
         text += f" at {finding.component.retention_time:.3f} min"
     elif finding.result == "not-detected" and limit is not None:
         text += f", down to {percent(limit, up=True)} of the standard's signal"
-    others = "".join(f"; {one.entry.body.id}: {'held' if one.holds else one.words}" for one in finding.others)
+    others = "".join(f"; {one.entry.body.id}: {_alone(one)}" for one in finding.others)
     text += f" ({finding.entry.body.id}{others})"
     return f"{text}. {finding.reason}" if finding.result == "inconclusive" else text
+
+
+def _alone(finding: ItemFinding) -> str:
+    if not finding.holds:
+        return finding.words
+    return (
+        f"held, and {finding.surveyed.result.replace('-', ' ')} taken alone" if finding.surveyed else "held"
+    )
 
 
 def _comments(

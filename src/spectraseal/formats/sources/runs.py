@@ -56,6 +56,12 @@ def load_ladder(
     """The alkanes of a run or of a typed table, with whatever speaks against using them for `run`."""
     ladder, standard = read_ladder(source, first_carbon, options)
     doubts = [] if standard is None else ladder_mismatch(run, standard)
+    first, last = ladder.alkanes[0].time, ladder.alkanes[-1].time
+    if len(run) and (first > run.times[-1] or last < run.times[0]):
+        doubts = [
+            *doubts,
+            f"The alkanes, from {first:g} to {last:g} min, lie outside the run. Check their unit.",
+        ]
     return replace(ladder, warnings=(*ladder.warnings, *doubts))
 
 
@@ -64,13 +70,18 @@ def read_ladder(
 ) -> tuple[Ladder, Run | None]:
     """The alkanes, and their run unless they were typed."""
     paths, _ = find_runs([source])
-    if len(paths) == 1 and paths[0].is_file() and paths[0].stat().st_size < ladder_table.MAX_BYTES:
+    small = len(paths) == 1 and paths[0].is_file() and paths[0].stat().st_size < ladder_table.MAX_BYTES
+    if small:
         file = open_source(paths[0]).files[0]
         if ladder_table.recognises(file, options):
             if first_carbon is not None:
                 raise InputError(f"{source}: numbers its alkanes itself. Leave out --first-carbon.")
             return ladder_table.read(file, options), None
-    standard, warnings = load_run(source, options)
+    try:
+        standard, warnings = load_run(source, options)
+    except InputError as error:
+        hint = ' If it is a typed ladder, head its columns "Carbons" and "Time (min)".'
+        raise InputError(f"{error}{hint * small}") from None
     try:
         ladder = find_ladder(standard, first_carbon)
     except InputError as error:

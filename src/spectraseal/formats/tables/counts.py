@@ -14,6 +14,8 @@ _SHARE = (
     r"[%‰]|per.?cent|per.?mil|\bpct\b|pro[zc]ent|promille|pour.?cent|por.?c[ie]e?nt|процент|\brel(?:ativ\w*)?\b|"
     r"\bnorm\w*|fraction|proportion|probabilit|\bshare\b|anteil|\bppm\b|\bper \d+|\bn ?/ ?t\b"
 )
+_AS_SHARES = rf"(?:^\W*|\b(?:in|as|en|als|are|units?)\W+|[(\[])(?:{_SHARE})"
+_MULTIPLE = r"thousand|hundred|million|tausend|\btsd|\bmil(?:es|liers)?\b|^k$|000|10\W?[0-9]"
 _COUNTED = "count counts n # spectra occurrences anzahl spektren nombre recuento cantidad conteggio aantal"
 _FREQUENCY = "frequency freq häufigkeit haeufigkeit fréquence frecuencia frequenza"
 _COLUMNS = (
@@ -80,11 +82,15 @@ def _count_key(table: TypedTable, name: str) -> str:
     """The column that holds the counts, or "" if no heading says."""
     key = next((key for key in ("count", "frequency") if key in table.headings), "")
     said = [table.units.get(key, "")] if key else [table.headings.get("share", ""), *table.units.values()]
-    if "count" not in table.headings:
-        said += [row.text for row in table.titles if not re.search(r"[0-9] ?%", row.text)]
+    titles = [row.text for row in table.titles if not re.search(r"[0-9] ?%", row.text)]
+    # Above a column that is headed as counts, a title is believed only where it speaks of a unit.
+    said += [text for text in titles if "count" not in table.headings or re.search(_AS_SHARES, text, re.I)]
     for text in said:
         if re.search(_SHARE, text, re.I):
             raise InputError(f"{name}: {quoted(text)} says that its numbers are shares. {_NEVER_SHARES}")
+    for unit in table.units.get(key, "").split("; "):
+        if re.search(_MULTIPLE, unit, re.I):
+            raise InputError(f"{name}: its counts are in {quoted(unit)}. Give the whole number of spectra.")
     return key
 
 

@@ -36,7 +36,7 @@ def minutes_in(unit: str) -> float | None:
 
 def is_unit(cell: str) -> bool:
     """Whether a cell could stand in a row of units, or in a rule under the headings."""
-    return plain(cell) in _UNITS or bool(re.fullmatch(r"[-–=:()\[\] ]*", cell))
+    return plain(cell) in (*_UNITS, "#") or bool(re.fullmatch(r"[-–=:()\[\] ]*", cell))
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from dataclasses import replace
 from itertools import pairwise
 
 from spectraseal.chromatography.retention_index import Alkane, Ladder
@@ -13,33 +14,42 @@ from spectraseal.formats.text.decoding import preview, quoted
 from spectraseal.formats.text.numbers import to_number
 
 MAX_BYTES = 100_000
+_EARLIEST, _LATEST_FIRST, _LATEST = 0.1, 60, 200  # minutes, between which a ladder is credible
 
 _CARBONS = (
     "carbon, carbon #, carbon atoms, carbon count, # of carbons, # of carbon atoms, # carbons, # C, C, C #, Cn, "
     "nC, n, C atoms, chain length, C-Zahl, C-Atome, Kohlenstoffzahl, Kohlenstoffatome, Kettenlänge, carbone, "
     "carbones, nombre de carbones, carbono, carbonos, # de carbonos, carboni, koolstofgetal"
 )
+_OF_CARBON = (
+    r"^(?:(?:anzahl|n[°º]\.? de|nombre de|n[uú]mero de) c(?:arbon\w*|-atome)?|kohlenstoff\w*|koolstof\w*)$|"
+    r"углерод|炭素|碳|węgla"
+)
 _ALKANE = (
     "alkanes, n-alkane, n-alkanes, alkan, n-alkan, alcane, alcano, alkaan, hydrocarbon, name, compound, "
     "compound name, component, standard, analyte, substanz, verbindung, nom, composé, nombre, compuesto, nome"
 )
 _TIME = (
-    "RT, tR, t, r.time, ret time, ret, retention, retention time, apex RT, peak RT, Zeit, Retentionszeit, RZ, "
-    "temps, temps de rétention, tiempo, tiempo de retención, tempo, tempo di ritenzione, tempo de retenção, tijd, "
-    "retentietijd, czas, czas retencji, время, время удерживания, 保持時間, 保留时间"
+    "RT, tR, t, r.time, ret time, ret, retention, retention time, apex RT, peak RT, Zeit, Ret.-Zeit, Retentionszeit, "
+    "RZ, temps, temps de rétention, tiempo, tiempo de retención, tempo, tempo di ritenzione, tempo de retenção, "
+    "tijd, retentietijd, czas, czas retencji, время, время удерживания, 保持時間, 保留时间, 1st dimension time"
 )
+_ONLY_A_UNIT = r"^\W*(?:min(?:ut(?:es|en|os|i))?|sec(?:ond)?s?|sekunden|secondes|secondi|segundos)\W*$"
 _IDENTITIES = (
-    Column("carbons", tuple(_CARBONS.split(","))),
+    Column("carbons", tuple(_CARBONS.split(",")), pattern=_OF_CARBON),
     Column("index", ("RI", "KI", "LRI", "retention index", "Kovats", "Kovats index", "indice", "índice")),
     Column("formula", ("Formel", "Summenformel", "formule")),
     Column("alkane", tuple(_ALKANE.split(","))),
 )
 _COLUMNS = (
-    Column("time", tuple(_TIME.split(",")), required=True, pattern=r"^\W*(?:min(?:utes)?|sec(?:ond)?s?)\W*$"),
+    Column("time", tuple(_TIME.split(",")), required=True, pattern=_ONLY_A_UNIT),
+    Column("unit", ("units", "time unit", "Einheit", "unité", "unidad", "unità")),
     *_IDENTITIES,
 )
 # Time, index, net match, signal-to-noise and name.
-_AMDIS_ROW = re.compile(r"\s*([0-9]+\.[0-9]+)\s+([0-9]{3,5}(?:\.[0-9]*)?)\s+[0-9.]+\s+[0-9.]+\s+(\S.*)")
+_AMDIS_ROW = re.compile(
+    r"\s*([0-9]+[.,][0-9]+)[ \t]+([0-9]{3,5}(?:[.,][0-9]*)?)(?:[ \t]+[0-9.,]+){2}[ \t]*(.*)"
+)
 _BARE_ROW = re.compile(r'(?mi)^[ \t"]*(?:n?-?C-?)?[0-9]{1,2}(?:H[0-9]+)?"?[,;|\t ]+"?[0-9][^#\n]*$')
 _SUMMARY = re.compile(r"(?i)\W*(?:grand )?(?:totale?|summ?e?|gesamt|mean|average|mittelwert)\b")
 _TYPED = "The alkanes' times were typed in a table, so no spectrum confirms their carbon numbers."
@@ -66,12 +76,14 @@ def recognises(file: RawFile, options: ReadOptions) -> bool:
 def _is_bare(text: str) -> bool:
     """Whether it is rows of a carbon number and a time, with no headings."""
     first, *others = text.strip().split("\n")
+    if (named := re.match(r'"?([^\W\d][\w -]*?)"?[,;|\t ]+"?[0-9]', first)) and _carbons_in(named[1]):
+        return bool(others)
     return bool(re.match(r'[\s"]*(?:n?-?C-?)?[0-9]', first) and any(map(_BARE_ROW.match, others)))
 
 
 def _with(identity: Column) -> list[Column]:
     """A name is a common heading, and makes a ladder only beside a time."""
-    found = Column(identity.key, identity.headings, required=True)
+    found = replace(identity, required=True)
     return [found] if identity.key == "carbons" else [found, _COLUMNS[0]]
 
 
@@ -88,12 +100,32 @@ def read(file: RawFile, options: ReadOptions) -> Ladder:
     unit = _unit(table, file.name)
     found = [Alkane(_carbons(row), _minutes(row, unit), confirmed=False) for row in table.rows]
     alkanes = _in_order(found, file.name)
-    if unit is None and alkanes[-1].time > 200:
+    if alkanes[0].carbons == 1 and plain(table.headings.get("carbons", "")) == "n":
         raise InputError(
-            f"{file.name}: states no unit, and {alkanes[-1].time:g} is too late for minutes. Head the times "
-            '"Time (s)" or "Time (min)".'
+            f'{file.name}: "n" may only number the rows. If it counts carbons, head it "Carbons".'
+        )
+    if unit is None:
+        _require_plain_minutes(table, alkanes, file.name)
+    if alkanes[-1].time < _EARLIEST:
+        raise InputError(
+            f"{file.name}: its last alkane would come at {alkanes[-1].time:.2g} min. Check the unit, and write the "
+            "times with no mark between thousands."
         )
     return Ladder(alkanes, (*table.warnings, _TYPED))
+
+
+def _require_plain_minutes(table: TypedTable, alkanes: tuple[Alkane, ...], name: str) -> None:
+    """A time with no unit is taken for minutes only where nothing suggests another."""
+    own = {_own_unit(row)[1] for row in table.rows}
+    if None not in own:
+        return
+    if own - {None, 1.0}:
+        cause = "some times have a unit and others none"
+    elif alkanes[0].time > _LATEST_FIRST or alkanes[-1].time > _LATEST:
+        cause = f"states no unit, and {alkanes[0].time:g} to {alkanes[-1].time:g} is too late for minutes"
+    else:
+        return
+    raise InputError(f'{name}: {cause}. Head the times "Time (s)" or "Time (min)".')
 
 
 def _amdis(file: RawFile) -> list[Alkane]:
@@ -112,7 +144,9 @@ def _unit(table: TypedTable, name: str) -> float | None:
     stated = [unit for unit in table.units.get("time", "").split("; ") if unit]
     stated += filter(minutes_in, [table.headings.get("time", "")])
     for title in table.titles:
-        words = re.findall(r"(?i)(?:\bin |\ben |[(\[]|\bunits?\W+)([^\W\d]+)", title.text)
+        words = re.findall(
+            r"(?i)(?:\bin |\ben |[(\[]|\b(?:units?|rt|times?)\W+|^\W*(?=\w+\W*$))(?=([^\W\d]+))", title.text
+        )
         stated += filter(minutes_in, words) if not stated else []
     units = set(map(minutes_in, stated))
     if None in units or len(units) > 1:
@@ -128,13 +162,18 @@ def _number(text: str) -> float | None:
     return to_number(text.replace(",", ".")) or to_number(text) or to_number(text, ",")
 
 
+def _own_unit(row: TypedRow) -> tuple[str, float | None]:
+    """The row's time, and the minutes in the unit that follows it or has a column of its own."""
+    cell = unicodedata.normalize("NFKC", f"{row['time']} {row['unit']}".strip())
+    own = re.fullmatch(r"(.*[0-9])\s*([^\W\d]+)\.?", cell)
+    return (own[1], minutes_in(own[2])) if own and minutes_in(own[2]) else (cell, None)
+
+
 def _minutes(row: TypedRow, unit: float | None) -> float:
-    cell = unicodedata.normalize("NFKC", row["time"])
-    if (own := re.fullmatch(r"(.*[0-9])\s*([^\W\d]+)\.?", cell)) and minutes_in(own[2]):
-        if unit not in (None, minutes_in(own[2])):
-            raise InputError(f"{row.place}: {quoted(cell)} is not in the unit that heads its column.")
-        cell, unit = own[1], minutes_in(own[2])
-    time = _number(cell)
+    cell, own = _own_unit(row)
+    if own and unit not in (None, own):
+        raise InputError(f"{row.place}: {quoted(row['time'])} is not in the unit that heads its column.")
+    time, unit = _number(cell), own or unit
     if not time or not 0 < time < 1e8:
         raise _not_an_alkane(row)
     return time / round(1 / unit) if unit and unit < 1 else time * (unit or 1)

@@ -14,7 +14,7 @@ _AXIS = re.compile(
     r"(?i)\b(?:scans?|r\.?t|t|ret\w*|\w*time|\w*zeit|min(?:utes)?|sec(?:ond)?s?|ri|tic)(?![a-z])"
 )
 _MASS = re.compile(r"(?i)(?:m/?z|mass|x|ion)?[ _=]?([0-9]{1,4}(?:[.,][0-9]+)?)")
-_LEAST_MASSES, _LEAST_SCANS = 5, 30
+_LEAST_MASSES, _LEAST_SCANS = 5, 15
 
 
 def recognises(data: bytes) -> bool:

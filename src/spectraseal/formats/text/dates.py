@@ -24,14 +24,21 @@ _CLOCK = re.compile(
     r"(?<![0-9])t?([0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?)(?:[.,][0-9]+)? ?(?:([ap])\.? ?m\b\.?)?"
     r" ?(?:\(?(?:utc|gmt)? ?([-+][0-9]{2}):?([0-9]{2})\)?|(z|utc|gmt)\b|[a-z]{1,3}t\b|uhr)?"
 )
+_HALVES = {"AM": "上午|午前|오전|πμ|ص", "PM": "下午|午後|오후|μμ|م"}
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
 
 
 def any_date(written: str) -> str | None:
     """As `iso_date`, and also with a month's name, a weekday, or no marks between the parts."""
-    text = " ".join(
-        unicodedata.normalize("NFKD", written[:100]).encode("ascii", "ignore").decode().lower().split()
-    )
+    written = written[:100]
+    for half, words in _HALVES.items():
+        written = re.sub(
+            rf"(?:{words}) ?([0-9:]{{4,8}})|([0-9:]{{4,8}}) ?(?:{words})", rf"\1\2 {half}", written
+        )
+    written = re.sub(r"([0-9]+) ?[年년.] ?([0-9]+) ?[月월.] ?([0-9]+) ?[日일]", r"\1-\2-\3 ", written)
+    if any(letter.isalpha() and not unicodedata.normalize("NFKD", letter)[0].isascii() for letter in written):
+        return None  # a word that is not understood may mean the afternoon
+    text = " ".join(unicodedata.normalize("NFKD", written).encode("ascii", "ignore").decode().lower().split())
     text = re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)[t _]?(\d\d)(\d\d)(\d\d)", r"\1-\2-\3 \4:\5:\6", text)
     clock = ""
     if found := _CLOCK.search(text):

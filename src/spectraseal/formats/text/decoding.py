@@ -82,6 +82,8 @@ def pieces(file: RawFile, options: ReadOptions, warnings: list[str]) -> Iterator
 def without_end_marks(file: RawFile) -> RawFile:
     """Text without the Ctrl-Z that ends a DOS file, also where line ends follow it or files were joined."""
     data = file.data
+    if (unpadded := data.rstrip(b"\0")).endswith(b"\x1a"):  # padded to a whole block
+        data = unpadded
     if re.search(rb"[\0-\x08]|^\x89|^\xff\xfe|^\xfe\xff", data[:400]) or b"\x1a" not in data:
         return file
     return RawFile(

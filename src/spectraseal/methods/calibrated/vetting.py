@@ -3,18 +3,27 @@
 The statistic is in standard errors, so noise lowers it and raises the ratio, for a look-alike too.
 """
 
-from spectraseal.methods.base import Context, Outcome
+from spectraseal.methods.base import Context, Note, Outcome
 from spectraseal.methods.sides import Injections
 from spectraseal.methods.tolerance.decision import Tolerance
 from spectraseal.methods.tolerance.parameters import ToleranceParameters
+
+_ON_RAW_RUNS = Note(
+    code="calibrated-on-raw-runs",
+    text="The shipped calibration is of exported means of scans. On raw runs it is often inconclusive, and can "
+    "exclude a compound from itself where a small ion drops out. Use the tolerance test for them.",
+)
 
 
 def vet_ratio(outcome: Outcome, first: Injections, second: Injections, context: Context) -> Outcome:
     """Any other test's outcome is given back as it is."""
     likelihood = outcome.details.get("likelihood")
+    raw = context.calibration is None and any(one.landmarks for one in (*first.spectra, *second.spectra))
+    if raw and outcome.test == "calibrated" and outcome.verdict != "indistinguishable":
+        outcome = outcome.model_copy(update={"notes": (*outcome.notes, _ON_RAW_RUNS)})
     if likelihood is None or likelihood["log10_ratio"] is None:
         return outcome
-    if context.calibration is None and any(one.landmarks for one in (*first.spectra, *second.spectra)):
+    if raw:
         reason = "the shipped calibration is of exported spectra, and its ratio does not hold on raw runs"
     elif likelihood["log10_ratio"] > 0 and not _close(first, second, context):
         reason = "the spectra differ, or are too weak, for their agreement to be more than noise"

@@ -39,7 +39,7 @@ def _facts(outcome: Outcome, parameters: ToleranceParameters) -> tuple[tuple[str
         "Ions seen down to": "{:.2g}% of the questioned base peak, and {:.2g}% of the reference's".format(
             *(min(floor, 99.0) for floor in details["floors"])
         ),
-        "Tilt taken out": f"{2 ** details['tilt'] - 1:+.0%} for a doubling of m/z, near m/z 150",
+        "Tilt taken out": f"{2 ** details['tilt'] - 1:+z.0%} for a doubling of m/z, near m/z 150",
         "Ions in doubt": mz_list(details["in_doubt"]) if details["in_doubt"] else "",
         "Molecular ion": _molecular_ion(details),
         "Likelihood ratio": "not given: none has been shown to be calibrated on raw runs",

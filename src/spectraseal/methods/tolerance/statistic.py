@@ -67,6 +67,7 @@ def measure(q: Sides, r: Sides, mz: Ints, parameters: ToleranceParameters, margi
     tolerance = np.sqrt(routine**2 + added)
     wider = parameters.tolerance(level, *_factors(margin, tilt)) ** 2 + added
     wider += (ERRORS * noise) ** 2 + np.maximum(*floors) ** 2
+    wider *= (1 + np.maximum(_shared(q), _shared(r))) ** 2
     sound = ~(q.marked(Doubt.SHARED | Doubt.CLIPPED) | r.marked(Doubt.SHARED | Doubt.CLIPPED))
     excused = (np.abs(seen) > tolerance) & (np.abs(left) < np.abs(seen))
     return Differences(
@@ -102,6 +103,14 @@ def of_largest(values: Floats) -> Floats:
         total += squares[at]
         squares[at] = 0
     return np.sqrt(total / TOP_IONS)
+
+
+def _shared(side: Sides) -> Floats:
+    """The share of its signal that a neighbour also gives. The more, the less sure the scale of all its ions."""
+    return np.asarray(
+        np.sum(side.mean * side.marked(Doubt.SHARED), axis=1, keepdims=True)
+        / side.mean.sum(axis=1, keepdims=True)
+    )
 
 
 def _factors(margin: Margin, tilt: Floats) -> tuple[Floats, Floats]:

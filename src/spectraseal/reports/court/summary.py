@@ -95,6 +95,13 @@ class Summary:
         return " ".join(filter(None, (text for name, texts in rows if texts for text in (name, *texts))))
 
     @property
+    def unexplained(self) -> str:
+        """For a summary that has no room for each item's grounds."""
+        items = [one.item.id for one in self.items if one.others]
+        said = f"Components that no standard explains were also seen in {brief(wording.items_named(items), 80)}. "
+        return said * bool(items)
+
+    @property
     def results(self) -> Table | None:
         """For more than one item."""
         if len(self.items) <= 1:

@@ -148,8 +148,9 @@ class ItemResult:
         for one in self.results:
             for other in one.found.others:
                 if other.surveyed and other.result != one.found.result and one.found.result != "inconclusive":
-                    held = ", because that run failed a check" * bool(other.holds)
-                    yield f"In another run of the item, {one.standard} was {other.words}{held}."
+                    said = f"{one.standard} was {other.surveyed.result.replace('-', ' ')}"
+                    held = " That run failed a check, and supports no conclusion." * bool(other.holds)
+                    yield f"In another run of the item, {said}.{held}"
 
     @property
     def others(self) -> str:

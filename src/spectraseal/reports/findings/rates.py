@@ -50,8 +50,8 @@ def _undecided(rate: Rate, rates: ErrorRates) -> str:
 
 
 def _source_of(rates: ErrorRates) -> str:
-    """The first words of a study's data, such as "public NIST data"."""
-    return brief(re.split(r"[,;]| \(", rates.data)[0], 40)
+    """The first words of a study's data, such as "public NIST data", and whether retention counted."""
+    return brief(re.split(r"[,;]| \(", rates.data)[0], 40) + " with retention" * bool(rates.retention)
 
 
 def _briefly(rate: Rate, rates: ErrorRates) -> str:
@@ -133,10 +133,11 @@ class Rates:
         quote, rates, compared = self.quote, self.quote.rates, self._compared
         timed = bool(rates.retention) if rates.taken else quote.source == "lab"
         has_rule = self.findings[0].settings.retention is not None
+        which = "The first study’s rates" if quote.beside else "The rates"
         said = {
             "The study used another noise model than this case, so its figures do not hold here.": self._other_model,
-            "The rates include the method’s check of retention times.": has_rule and timed,
-            "The rates cover the spectral test alone, without the method’s check of retention times.": has_rule
+            f"{which} include the method’s check of retention times.": has_rule and timed,
+            f"{which} cover the spectral test alone, without the method’s check of retention times.": has_rule
             and not timed,
             "The study’s spectra are simulated, so the figures say nothing of real errors.": rates.simulated,
             "The study did not meet the laboratory’s own acceptance criteria.": quote.passed is False,
@@ -257,14 +258,13 @@ class Rates:
             study = lab.get(ValidationRecorded, self.quote.validation)
             plan = lab.get(ValidationPlanned, study.body.plan).body
             signed = f"signed by {study.record.name} on {when(study.record.time)} (record {study.record.seq})"
+            doubts = [note.text for note in self.quote.caveats if note.code in _OF_CRITERIA]
             limits = (
                 f"Upper bounds of at most {percent(plan.criteria.false_association)} for false association and "
-                f"{percent(plan.criteria.false_exclusion)} for false exclusion, set beforehand."
+                f"{percent(plan.criteria.false_exclusion)} for false exclusion{', set beforehand' * (not doubts)}."
             )
             outcome = " ".join(("Not met.", *study.body.shortfalls)) if study.body.shortfalls else "All met."
-            outcome = " ".join(
-                (outcome, *(note.text for note in self.quote.caveats if note.code in _OF_CRITERIA))
-            )
+            outcome = " ".join((outcome, *doubts))
             facts += [("Validation", f"{plan.id} on {plan.instrument}, {signed}")]
             facts += [("Acceptance criteria", f"{limits} {outcome}")]
         return facts

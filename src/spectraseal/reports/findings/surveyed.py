@@ -233,7 +233,7 @@ def other_injections(case: Case, item: str) -> str:
         "rejected": sum(one.id in case.rejections for one in runs),
         "set aside": sum(one.item == item for _, one in set_aside(case)),
     }
-    surveys = sum(entry.body.item == item for entry in case.surveys())
+    surveys = sum(one.body.item == item and not case.holds_on(one.body.questioned) for one in case.surveys())
     noun = "other injection" if item in case.examined() else "injection"
     texts = [f"The result rests on {count(surveys, 'injection')}."] * (surveys > 1)
     texts += [
