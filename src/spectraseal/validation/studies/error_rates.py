@@ -230,7 +230,7 @@ def _det_plot(curves: list[tuple[ErrorRates, tuple[tuple[float, ...], tuple[floa
     return Plot(
         caption="DET curves at 3 against 3: the two errors as a limit on each test's statistic moves, with no "
         "inconclusive result. Lower and further left is better. A triangle marks a test's default setting, "
-        "as on page 1, and lies off its curve where the test leaves comparisons inconclusive.",
+        "and lies off its curve where the test leaves comparisons inconclusive.",
         x_label="False associations (%)",
         y_label="False exclusions (%)",
         series=(*lines, Series("Default settings", x, y, "marked")),
