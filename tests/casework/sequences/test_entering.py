@@ -269,3 +269,10 @@ def test_the_worklist_carries_receipt_weight_and_units(ready, own_night):
     own_night.rows[4]["uncertainty"] = ""
     with pytest.raises(InputError, match="line 6: a weight goes with its uncertainty"):
         nights.enter(ready, own_night.save())
+
+
+def test_a_contrary_result_that_is_set_aside_stops_the_signing(ready):
+    night = later(ready, "night", bracketed(blank(), sample("K-100", A), sample("K-100")))
+    night.rows[5] |= {"role": "set-aside", "reason": "Weak"}
+    nights.enter(ready, night.save())
+    assert "set aside, and gave: Simulated A not detected" in api.to_conclude(ready.lab).left["K-100"]
