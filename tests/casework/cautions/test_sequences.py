@@ -43,3 +43,12 @@ def test_a_hold_is_not_shed_by_voiding_the_case_and_adding_its_run_by_hand(ready
     [caution] = api.case_cautions(ready.lab, "NEW")
     assert (caution.code, "failed a check of its sequence" in caution.text) == ("run-reused", True)
     assert "Case NEW (run-reused)" in api.verify_lab(ready.lab).warnings[0]
+
+
+@pytest.mark.parametrize(("first", "codes"), [(nights.OTHER, ["earlier-result"]), (nights.A, [])])
+def test_a_held_run_that_gave_the_opposite_of_its_repeat(ready, tmp_path, first, codes):  # noqa: F811
+    no_last_control = nights.bracketed(nights.blank(), nights.sample("K", first))[:-1]
+    nights.enter(ready, nights.write_night(tmp_path / "first", no_last_control))
+    repeat = nights.bracketed(nights.blank(), nights.sample("K", nights.A))
+    nights.enter(ready, nights.write_night(tmp_path / "second", repeat, nights.START + timedelta(days=1)))
+    assert [one.code for one in api.case_cautions(ready.lab, "K")] == codes

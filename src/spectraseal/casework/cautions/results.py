@@ -12,10 +12,31 @@ from spectraseal.casework.governance import Governance
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.sequences.kinds import InjectionsRecorded
 
+_EXPLAINED_BY = {"detected": "carry-over", "not-detected": "internal-standard"}  # a result, by a hold
+
 
 def earlier_results(lab: Governance, case: Case) -> Iterator[Caution]:
     yield from _no_longer_standing(lab, case)
     yield from _set_aside(case)
+    yield from _held(case)
+
+
+def _held(case: Case) -> Iterator[Caution]:
+    """A held run that gave the opposite of the finding that stands, where its hold is not the reason."""
+    surveys = case.all(SurveyRecorded)
+    for old in (one for entry in surveys for one in findings_in(entry, case)) if len(surveys) > 1 else ():
+        gave = old.surveyed.result if old.surveyed and old.holds else ""
+        if gave not in _EXPLAINED_BY or any(hold.code == _EXPLAINED_BY[gave] for hold in old.holds):
+            continue
+        for new in findings(case, old.item):
+            if new.standard == old.standard and {gave, new.result} == _EXPLAINED_BY.keys():
+                text = (
+                    f"Item {old.item} was also injected in a run that was held ({old.entry.body.id}), and gave: "
+                    f"{old.standard} {gave.replace('-', ' ')}. {old.holds[0].text}"
+                )
+                yield Caution(
+                    code="earlier-result", about=old.key, text=text, records=(new.entry.record.seq,)
+                )
 
 
 def _set_aside(case: Case) -> Iterator[Caution]:
@@ -44,7 +65,6 @@ def _no_longer_standing(lab: Governance, case: Case) -> Iterator[Caution]:
     standing = {entry.hash for entry in case.results()}
     dropped = [one for entry in recorded if entry.hash not in standing for one in findings_in(entry, case)]
     present = findings(case) if dropped else []
-    # A held run decided nothing, and to inject the item again is the right remedy.
     for old in (one for one in dropped if present and not one.holds):
         successors = _successors(old, present, lab, case)
         contrary = (n for n in successors if _sense(n) != _sense(old) and not _of_another_peak(old, n, case))
