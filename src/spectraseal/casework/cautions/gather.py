@@ -6,8 +6,6 @@ from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions import blanks, custody, reliance, results, reuse, signatures, standards
 from spectraseal.casework.cautions.caution import CODES, Caution, sentence
 from spectraseal.casework.cautions.kinds import CautionsOverridden
-from spectraseal.casework.cautions.reliance import relied_on as relied_on
-from spectraseal.casework.cautions.signatures import clock_note as clock_note
 from spectraseal.casework.cautions.signatures import compromise_note as compromise_note
 from spectraseal.casework.governance import Governance
 

@@ -14,7 +14,6 @@ from spectraseal.casework.cautions.names import aliases
 from spectraseal.casework.cautions.runs import KINDS_WITH_RUNS, Label, Use
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.records.body import CASE_PREFIX, Body, Entry
-from spectraseal.casework.records.evidence import Evidence
 from spectraseal.casework.records.registry import entry_of
 from spectraseal.casework.sequences.kinds import InjectionsRecorded
 from spectraseal.errors import RefusedError
@@ -207,13 +206,3 @@ def _renamings(
             if differs and place != here:  # within the case, its own records say more
                 yield Sighting(spectrum, "reference", use.name, place, seq)
             return
-
-
-def uses_of(view: View, evidence: Evidence, instrument: str) -> list[tuple[str, Use]]:
-    """Each different use of a run that counts in the lab, with where the first such use is."""
-    sought, own = runs.sought_under(evidence), Use("", "", instrument, evidence)
-    rows, holdings = look_up(view, {mark for mark, _ in sought}), Holdings(view, None)
-    seqs = {row.seq for mark, minute in sought for row in rows[mark] if Label.read(row.use).minute == minute}
-    held = [(place, use) for place, uses in map(holdings.at, sorted(seqs)) for use in uses]
-    same = {(use.role, use.holder): (place, use) for place, use in reversed(held) if runs.same_run(use, own)}
-    return list(same.values())
