@@ -64,12 +64,15 @@ class Case(Material):
         self.marks: list[Entry[Body]] = [opening]  # the records that change what a reviewer reads
         self.signature: Entry[cases.CaseSigned] | None = None  # the one in force
         self.review: Entry[cases.CaseReviewed] | None = None  # the approval in force
+        self._standing: tuple[Entry[AnalysisRecorded] | Entry[SurveyRecorded], ...] | None = None
 
     def apply(self, entry: Entry[Body]) -> None:
         """Take in a record that the rules have admitted."""
         self.entries.append(entry)
         body = cast("CaseBody", entry.body)
         is_work = body.is_work and not isinstance(body, _NOT_WORK)
+        if is_work and not isinstance(body, cases.CaseSigned):
+            self._standing = None
         if is_work:
             self.authors.add(entry.record.signer)
         if is_work or isinstance(body, cases.CustodyRecorded | cases.CaseAmended):
@@ -185,7 +188,9 @@ class Case(Material):
 
     def results(self) -> list[Entry[AnalysisRecorded] | Entry[SurveyRecorded]]:
         """The surveys and analyses that stand. `findings.findings` gives what they found."""
-        return [*self.surveys(), *self.current()]
+        if self._standing is None:  # every rule of a signature, review and document asks again
+            self._standing = (*self.surveys(), *self.current())
+        return list(self._standing)
 
     def is_stale(self, result: ResultBody) -> bool:
         """Whether spectra were added or rejected after it ran."""
