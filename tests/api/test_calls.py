@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from spectraseal import api
-from spectraseal.validation.practice.replicates import write_practice_data
+from spectraseal.validation.practice import write_practice_data
 from tests.casework.bench import spectrum_text
 from tests.manual.pages import ROOT, blocks
 

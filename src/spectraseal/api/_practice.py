@@ -3,8 +3,7 @@
 from pathlib import Path
 
 from spectraseal.reports.pdf.libraries import load_weasyprint as load_weasyprint
-from spectraseal.validation.practice.replicates import write_practice_data
-from spectraseal.validation.practice.sequences import write_practice_sequences
+from spectraseal.validation.practice import write_practice_data, write_practice_sequences
 
 
 def write_practice_files(folder: Path, *, sequences: bool) -> None:
