@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from spectraseal.casework.cases.findings import ItemFinding, findings_in
-from spectraseal.casework.cases.kinds import AnalysisRecorded
+from spectraseal.casework.cases.findings import ItemFinding
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.documents.kinds import Quote
 from spectraseal.casework.governance import Governance
@@ -62,11 +61,6 @@ def taken_of(spectra: Iterable[Evidence]) -> Taken:
 
 def _subtracted(evidence: Evidence) -> bool:
     return bool((evidence.extraction_options or {}).get("background", True))
-
-
-def quote_for(analysis: AnalysisRecorded, lab: Governance, case: Case) -> Quote | None:
-    entry = next(entry for entry in case.all(AnalysisRecorded) if entry.body.id == analysis.id)
-    return quote_for_finding(findings_in(entry, case)[0], lab, case)
 
 
 def quote_for_finding(finding: ItemFinding, lab: Governance, case: Case) -> Quote | None:
