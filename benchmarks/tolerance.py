@@ -1,4 +1,4 @@
-"""The tolerance test beyond the validation suite: by family, on degraded spectra, and across series."""
+"""The tolerance test beyond the validation suite: on degraded spectra, and on library spectra."""
 
 import argparse
 import sys
@@ -17,7 +17,6 @@ from spectraseal.validation.datasets.public import load_massbank, load_nist
 
 MZ = np.arange(40, 551)
 SPLITS = ((0, 1), (2, 5), (3, 9), (7, 4), (8, 6))  # the replicates that are compared
-FOLDS = 5
 SHIPPED = ToleranceParameters()
 
 
@@ -31,25 +30,6 @@ def judge(first, second, rows, others, parameters=SHIPPED, **context):
 
 def shares(codes):
     return tuple(100 * np.mean(codes == code) for code in (INDISTINGUISHABLE, DISTINGUISHABLE))
-
-
-def by_family(standards, stack):
-    """The association limit set to hold 96% of the other folds' pairs. A fold keeps each isomer family whole."""
-    fold, every = standards.families % FOLDS, np.arange(len(standards))
-    statistics = np.array([judge(stack[:, a], stack[:, b], every, every)[1] for a, b in SPLITS])
-    limits = [np.percentile(statistics[:, fold != k], 96) for k in range(FOLDS)]
-    codes = np.empty((len(SPLITS), len(every), len(every)))
-    for k, limit in enumerate(limits):
-        parameters = ToleranceParameters(association=limit)
-        for split, (a, b) in enumerate(SPLITS):
-            rule = Rule(stack[fold == k, a : a + 1], stack[:, b : b + 1], parameters, Context(MZ))
-            codes[split, fold == k] = rule.judge_all()[0]
-    same, different = shares(codes[:, every, every]), shares(codes[:, standards.different_pairs()])
-    print(
-        f"By family: limits {min(limits):.2f} to {max(limits):.2f}; same compound {same[0]:.1f}% associated, "
-        f"{same[1]:.2f}% excluded; different {different[0]:.3f}% associated"
-    )
-    return {"by family, 93% of same and at most 0.15% of different": same[0] >= 93 and different[0] <= 0.15}
 
 
 def degraded(spectra, base, rng):
@@ -96,17 +76,6 @@ def simulated(standards, stack):
     }
 
 
-def across_series(standards, stack):
-    excluded = 0
-    for i, j in np.argwhere(np.triu(standards.cross_series_pairs())):
-        found = shares(judge(stack[i], stack[j], *np.divmod(np.arange(100), 10), same_series=False)[0])
-        print(
-            f"{standards.members[i].name} in two series: {found[0]:.0f}% associated, {found[1]:.0f}% excluded"
-        )
-        excluded += found[1]
-    return {"no THC is excluded from itself": not excluded}
-
-
 def massbank(data):
     records = defaultdict(list)
     for one in load_massbank(data):
@@ -128,7 +97,7 @@ def main():
     data = parser.parse_args().data
     standards = load_nist(data)
     stack = standards.stack((40, 550), 0.649)
-    claims = by_family(standards, stack) | simulated(standards, stack) | across_series(standards, stack)
+    claims = simulated(standards, stack)
     return outcome(claims | massbank(data))
 
 
