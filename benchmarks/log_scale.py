@@ -30,8 +30,8 @@ from spectraseal.casework.proof.checkpoints import checkpoint
 from spectraseal.casework.proof.whole_lab import verify_lab
 from spectraseal.cli.app import run
 from spectraseal.cli.start.demo import PASSPHRASE
-from spectraseal.ledger.keys import from_base64
 from spectraseal.ledger.record import PAYLOAD_TYPE
+from spectraseal.ledger.signatures import from_base64
 from spectraseal.ledger.transfer import copy_store
 from tests.casework.bench import Bench
 from tests.casework.proof.growth import grow

@@ -3,8 +3,8 @@
 from hashlib import sha256
 
 from spectraseal.ledger.integrity import walk
-from spectraseal.ledger.keys import SigningKey
 from spectraseal.ledger.record import Draft, seal
+from spectraseal.ledger.signatures import SigningKey
 
 KEY = SigningKey.from_seed(bytes(range(32)))
 

@@ -8,19 +8,20 @@ from cryptography import x509
 
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.ledger import keys
-from spectraseal.ledger.keys import Identity, KeyFolder, SigningKey, lock, unlock
+from spectraseal.ledger.keys import Identity, KeyFolder, lock, unlock
+from spectraseal.ledger.signatures import SigningKey, key_id, verify_signature
 
 PERSON = Identity.generate("Demo Analyst", "Demo Lab")
 
 
 def test_signatures():
     signature = PERSON.key.sign(b"message")
-    assert keys.verify_signature(PERSON.key.public_key, signature, b"message")
-    assert not keys.verify_signature(PERSON.key.public_key, signature, b"other")
-    assert not keys.verify_signature(PERSON.key.public_key, signature[:-1], b"message")
-    assert not keys.verify_signature("é", signature, b"message")
+    assert verify_signature(PERSON.key.public_key, signature, b"message")
+    assert not verify_signature(PERSON.key.public_key, signature, b"other")
+    assert not verify_signature(PERSON.key.public_key, signature[:-1], b"message")
+    assert not verify_signature("é", signature, b"message")
     with pytest.raises(InputError, match="not a public key"):
-        keys.key_id("AAAA")
+        key_id("AAAA")
 
 
 def test_a_key_file_opens_with_its_passphrase_however_the_accent_is_typed():

@@ -7,7 +7,7 @@ import pytest
 from spectraseal.ledger import checkpoint as notes
 from spectraseal.ledger import merkle
 from spectraseal.ledger.checkpoint import Checkpoint, CheckpointError
-from spectraseal.ledger.keys import SigningKey
+from spectraseal.ledger.signatures import SigningKey
 from tests.ledger.logs import KEY, fill
 
 raw = base64.b64decode

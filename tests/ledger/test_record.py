@@ -8,8 +8,8 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
 from spectraseal.errors import InputError
 from spectraseal.ledger import record as records
-from spectraseal.ledger.keys import SigningKey
 from spectraseal.ledger.record import DamagedRecordError, parse_record, signed_by, wrap
+from spectraseal.ledger.signatures import SigningKey
 from tests.ledger.logs import KEY, digest, make
 
 BODY = {"text": "Ωmega 日本 \u2028\x00 😀", "small": 1e-6, "large": 1e21, "list": [1.5, None, True], "é": {}}

@@ -26,6 +26,7 @@ from spectraseal.casework.records.judge import require_may_sign as require_may_s
 from spectraseal.casework.resources.studies import to_validate_again as to_validate_again
 from spectraseal.errors import RefusedError
 from spectraseal.formats.sources.spectra import locate as locate
+from spectraseal.ledger.keys import MIN_PASSPHRASE as MIN_PASSPHRASE
 
 
 @dataclass(frozen=True, slots=True)

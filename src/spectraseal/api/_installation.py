@@ -139,8 +139,9 @@ def _typeset(text: str) -> tuple[bytes, frozenset[str]]:
 
 
 def _test_pdf() -> Finding:
-    from spectraseal.ledger.keys import Identity, from_base64
+    from spectraseal.ledger.keys import Identity
     from spectraseal.ledger.pades import PdfSigner, check_pdf, sign_pdf
+    from spectraseal.ledger.signatures import from_base64
 
     pdf, identity = _typeset("A test")[0], Identity.generate("Test", "")
     if pdf != _typeset("A test")[0]:

@@ -18,8 +18,9 @@ from spectraseal.casework.records.registry import entry_of
 from spectraseal.casework.sequences.ties import Ties
 from spectraseal.errors import RefusedError, StoreError
 from spectraseal.ledger import record as records
-from spectraseal.ledger.keys import Identity, KeyFolder, SigningKey
+from spectraseal.ledger.keys import Identity, KeyFolder
 from spectraseal.ledger.record import Record
+from spectraseal.ledger.signatures import SigningKey
 from spectraseal.ledger.store import Store, Transaction, View
 
 B = TypeVar("B", bound=Body)

@@ -1,7 +1,5 @@
 """Every top-level command: its name, its module in this package, and its line in `--help`."""
 
-from pathlib import Path
-
 SECTIONS: dict[str, tuple[tuple[str, str, str], ...]] = {
     "Start here": (
         ("demo", "start.demo", "Walk every role through the work, and write a lab and its documents."),
@@ -66,9 +64,4 @@ SECTIONS: dict[str, tuple[tuple[str, str, str], ...]] = {
         ("restore", "proof.storage", "Make a lab from a backup."),
         ("copy", "proof.storage", "Copy a lab between SQLite and PostgreSQL."),
     ),
-}
-
-SECTIONS = {
-    title: tuple(row for row in rows if any(Path(__file__).parent.glob(row[1].replace(".", "/") + "*")))
-    for title, rows in SECTIONS.items()
 }

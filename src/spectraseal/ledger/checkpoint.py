@@ -6,8 +6,8 @@ from functools import lru_cache
 from hashlib import sha256
 
 from spectraseal.errors import InputError
-from spectraseal.ledger.keys import SigningKey, from_base64, to_base64, verify_signature
 from spectraseal.ledger.merkle import HASH_SIZE
+from spectraseal.ledger.signatures import SigningKey, from_base64, to_base64, verify_signature
 
 _ED25519 = b"\x01"
 _NAME = r"[^\s+\x00-\x1f\ud800-\udfff]+"

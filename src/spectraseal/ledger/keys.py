@@ -10,96 +10,29 @@ import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
-from functools import lru_cache
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, Self
 
 import rfc8785
-from cryptography.exceptions import InvalidSignature, InvalidTag
+from cryptography.exceptions import InvalidTag
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec
-from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from cryptography.hazmat.primitives.kdf.scrypt import Scrypt
 
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.files import read_bytes, write_bytes
+from spectraseal.ledger.signatures import (
+    SigningKey,
+    from_base64,
+    to_base64,
+)
 
 SCRYPT_LOG_N = 17  # 128 MiB for each guess at a passphrase
 MIN_PASSPHRASE = 8
 _MAX_LOG_N = 20  # so that a key file cannot ask for more than 1 GiB
 _FORMAT = "spectraseal-key"
-_PRIME = 2**255 - 19
-_ORDER_8 = 0x05FC536D880238B13933C6D305ACDFD5F098EFF289F4C345B027B2C28F95E826  # the y of such a point
-
-
-def to_base64(data: bytes) -> str:
-    return base64.b64encode(data).decode("ascii")
-
-
-def from_base64(text: str) -> bytes:
-    """Decode, or raise ValueError unless `text` is the one standard spelling of its bytes."""
-    data = base64.b64decode(text, validate=True)
-    if to_base64(data) != text:
-        raise ValueError("not standard base64")
-    return data
-
-
-@lru_cache(maxsize=4096)
-def _public(public_key: str) -> Ed25519PublicKey:
-    try:
-        return Ed25519PublicKey.from_public_bytes(from_base64(public_key))
-    except ValueError:
-        raise InputError("That is not a public key: it must be 32 bytes in base64.") from None
-
-
-@lru_cache(maxsize=4096)
-def key_id(public_key: str) -> str:
-    """The SHA-256 of the raw public key, in hex."""
-    return sha256(_public(public_key).public_bytes_raw()).hexdigest()
-
-
-def is_sound_key(public_key: str) -> bool:
-    """False for what is no key, and for a point of small order, for which anyone can make a signature."""
-    try:
-        raw = _public(public_key).public_bytes_raw()
-    except InputError:
-        return False
-    y = int.from_bytes(raw, "little") % 2**255
-    return y < _PRIME and y not in (0, 1, _PRIME - 1, _ORDER_8, _PRIME - _ORDER_8)
-
-
-def verify_signature(public_key: str, signature: bytes, message: bytes) -> bool:
-    try:
-        _public(public_key).verify(signature, message)
-    except (InvalidSignature, InputError):
-        return False
-    return True
-
-
-class SigningKey:
-    """An Ed25519 private key."""
-
-    def __init__(self, private: Ed25519PrivateKey) -> None:
-        self._private = private
-        self.public_key = to_base64(private.public_key().public_bytes_raw())
-        self.key_id = key_id(self.public_key)
-
-    @classmethod
-    def generate(cls) -> Self:
-        return cls(Ed25519PrivateKey.generate())
-
-    @classmethod
-    def from_seed(cls, seed: bytes) -> Self:
-        """The key that 32 secret bytes stand for."""
-        return cls(Ed25519PrivateKey.from_private_bytes(seed))
-
-    def sign(self, message: bytes) -> bytes:
-        return self._private.sign(message)
-
-    def __repr__(self) -> str:
-        return f"SigningKey(key_id={self.key_id!r})"
 
 
 @dataclass(frozen=True)

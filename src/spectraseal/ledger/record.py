@@ -21,7 +21,7 @@ from pydantic_core import SchemaValidator, ValidationError, to_json
 from pydantic_core import core_schema as core
 
 from spectraseal.errors import InputError, StoreError
-from spectraseal.ledger.keys import SigningKey, key_id, verify_signature
+from spectraseal.ledger.signatures import SigningKey, key_id, verify_signature
 from spectraseal.model import explain
 
 PAYLOAD_TYPE = "application/vnd.spectraseal.record.v1+json"

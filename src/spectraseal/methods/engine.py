@@ -117,13 +117,7 @@ def compare(
     )
     if verdict != "indistinguishable":
         return result
-    table = table or shipped_table()
-    rmp = random_match_probability(first.mean, second.mean, table, settings.rmp, context)
-    empirical = empirical_match(
-        first.mean, first.mz, library=library, reference=reference, boundary=settings.bin_boundary
-    )
-    notes += _rmp_notes(rmp, table)
-    return result.model_copy(update={"rmp": rmp, "empirical": empirical, "notes": tuple(notes)})
+    return _with_rarity(result, first, second, settings, context, table or shipped_table(), library)
 
 
 class Prepared(NamedTuple):
@@ -172,6 +166,24 @@ def prepare(
         ),
     )
     return Prepared(first, second, context, series_notes)
+
+
+def _with_rarity(
+    result: Comparison,
+    first: Injections,
+    second: Injections,
+    settings: Settings,
+    context: Context,
+    table: FrequencyTable,
+    library: Sequence[Spectrum] | None,
+) -> Comparison:
+    """An association, with its random-match probability and the library's compounds that also match."""
+    rmp = random_match_probability(first.mean, second.mean, table, settings.rmp, context)
+    empirical = empirical_match(
+        first.mean, first.mz, library=library, reference=second.spectra, boundary=settings.bin_boundary
+    )
+    notes = (*result.notes, *_rmp_notes(rmp, table))
+    return result.model_copy(update={"rmp": rmp, "empirical": empirical, "notes": notes})
 
 
 def _run(choice: Choice, first: Injections, second: Injections, context: Context) -> Outcome:

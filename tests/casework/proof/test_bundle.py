@@ -20,7 +20,7 @@ from spectraseal.casework.proof.bundle.export import export_case
 from spectraseal.casework.proof.bundle.manifest import signed_bytes
 from spectraseal.casework.proof.signed_pdf import read_checkpoint
 from spectraseal.errors import InputError
-from spectraseal.ledger.keys import to_base64
+from spectraseal.ledger.signatures import to_base64
 from spectraseal.shipped import data_dir as shipped
 from tests.casework.bench import PASSPHRASE
 from tests.casework.proof import independent_verifier

@@ -16,7 +16,8 @@ from spectraseal.casework.proof.trail import flagged_records
 from spectraseal.casework.proof.whole_lab import verify_lab
 from spectraseal.errors import RefusedError
 from spectraseal.ledger import record
-from spectraseal.ledger.keys import SigningKey, is_sound_key, recovery_key, to_base64, verify_signature
+from spectraseal.ledger.keys import recovery_key
+from spectraseal.ledger.signatures import SigningKey, is_sound_key, to_base64, verify_signature
 from tests.casework.bench import PASSPHRASE
 from tests.casework.proof.labs import force
 

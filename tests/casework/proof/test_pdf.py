@@ -14,8 +14,9 @@ from spectraseal.casework.people import steps as people
 from spectraseal.casework.people.kinds import KeyRecovered, KeyRotated
 from spectraseal.casework.proof.signed_pdf import verify_pdf
 from spectraseal.errors import RefusedError
-from spectraseal.ledger.keys import Identity, from_base64
+from spectraseal.ledger.keys import Identity
 from spectraseal.ledger.pades import PdfSigner, check_pdf, sign_pdf
+from spectraseal.ledger.signatures import from_base64
 from spectraseal.reports.pdf.sealing import file_suite_report, seal
 from spectraseal.shipped import data_dir as shipped
 from tests.casework.bench import PASSPHRASE, new_bench

@@ -9,8 +9,9 @@ from cryptography.hazmat.primitives.serialization import BestAvailableEncryption
 
 from spectraseal.casework.documents.attachment import is_endorsed
 from spectraseal.errors import InputError, RefusedError
-from spectraseal.ledger.keys import Identity, from_base64
+from spectraseal.ledger.keys import Identity
 from spectraseal.ledger.pades import PdfSigner, check_pdf, load_pkcs12, sign_pdf
+from spectraseal.ledger.signatures import from_base64
 from spectraseal.reports.pdf.sealing import file_suite_report
 from spectraseal.reports.pdf.typesetting import Attachment
 from tests.reports.pages import issued_report, small_document, tool

@@ -27,8 +27,8 @@ from spectraseal.casework.records.registry import entry_of
 from spectraseal.casework.records.rule import require
 from spectraseal.errors import RefusedError, SpectrasealError
 from spectraseal.ledger.checkpoint import Checkpoint, parse_checkpoint
-from spectraseal.ledger.keys import SigningKey, from_base64, to_base64, verify_signature
 from spectraseal.ledger.record import parse_record
+from spectraseal.ledger.signatures import SigningKey, from_base64, to_base64, verify_signature
 from spectraseal.ledger.store import View
 from spectraseal.methods.base import Note
 from spectraseal.model import Model, explain

@@ -7,7 +7,7 @@ from spectraseal.casework.people import kinds as people
 from spectraseal.casework.people.kinds import RECOVERY_SIGNER, Credential
 from spectraseal.casework.records import times
 from spectraseal.casework.records.rule import Step, require, rule
-from spectraseal.ledger.keys import is_sound_key, key_id, verify_signature
+from spectraseal.ledger.signatures import is_sound_key, key_id, verify_signature
 
 
 def _require_new_key(credential: Credential, step: Step) -> None:

@@ -7,7 +7,7 @@ from spectraseal.casework.people import kinds as people
 from spectraseal.casework.people.kinds import Credential
 from spectraseal.casework.records.body import Body, Entry, Role
 from spectraseal.errors import RefusedError
-from spectraseal.ledger.keys import key_id
+from spectraseal.ledger.signatures import key_id
 
 
 @dataclass

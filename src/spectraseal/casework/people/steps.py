@@ -18,7 +18,8 @@ from spectraseal.casework.records import times
 from spectraseal.casework.records.body import ROLES, Entry, Role
 from spectraseal.errors import InputError, RefusedError, SpectrasealError
 from spectraseal.files import read_bytes
-from spectraseal.ledger.keys import Identity, KeyFolder, key_id, new_recovery_code, recovery_key
+from spectraseal.ledger.keys import Identity, KeyFolder, new_recovery_code, recovery_key
+from spectraseal.ledger.signatures import key_id
 from spectraseal.ledger.store import Store
 
 

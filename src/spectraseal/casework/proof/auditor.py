@@ -17,10 +17,10 @@ from spectraseal.casework.records.judge import advance, judge
 from spectraseal.casework.records.registry import entry_of
 from spectraseal.casework.sequences.ties import Ties
 from spectraseal.errors import SpectrasealError
-from spectraseal.ledger.keys import key_id
 from spectraseal.ledger.problems import LISTED, Findings, Problem
 from spectraseal.ledger.record import Record, signed_by
 from spectraseal.ledger.scratch import Scratch
+from spectraseal.ledger.signatures import key_id
 
 _CASES_IN_MEMORY = 256
 _BATCH = 128

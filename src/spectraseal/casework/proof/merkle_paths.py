@@ -7,8 +7,8 @@ from pydantic import Field, StringConstraints
 
 from spectraseal.ledger import merkle
 from spectraseal.ledger.checkpoint import Checkpoint
-from spectraseal.ledger.keys import from_base64, to_base64
 from spectraseal.ledger.record import Record
+from spectraseal.ledger.signatures import from_base64, to_base64
 
 _Node = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9+/]{42}[AEIMQUYcgkosw048]=$")]
 Proof = Annotated[tuple[_Node, ...], Field(max_length=65)]

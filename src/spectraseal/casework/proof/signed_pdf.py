@@ -36,9 +36,9 @@ from spectraseal.casework.records.registry import entry_of
 from spectraseal.errors import InputError, RefusedError, StoreError
 from spectraseal.files import read_bytes
 from spectraseal.ledger.checkpoint import CheckpointError, parse_checkpoint
-from spectraseal.ledger.keys import to_base64
 from spectraseal.ledger.pades import SignedPdf, check_pdf
 from spectraseal.ledger.record import Record
+from spectraseal.ledger.signatures import to_base64
 from spectraseal.ledger.store import View
 
 MAX_PDF = 512 << 20

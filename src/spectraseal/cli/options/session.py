@@ -106,7 +106,7 @@ def open_session(location: str | None, person: str | None) -> "Session":
 
 def new_passphrase(name: str, *, fallback: bool = False) -> str:
     """The passphrase of a new key. `fallback` suits a command in which nobody else signs."""
-    from spectraseal.ledger.keys import MIN_PASSPHRASE
+    from spectraseal.api._cases import MIN_PASSPHRASE
 
     variable = "PASSPHRASE" if fallback and _from_environment("NEW_PASSPHRASE") is None else "NEW_PASSPHRASE"
     prompt = f"Choose a passphrase of at least {MIN_PASSPHRASE} characters, {name}"

@@ -56,31 +56,14 @@ def fit_calibration(
     Groups that share a name are that compound on other days or tunes. Five such compounds or more also
     fit the term for other series. Six injections a group calibrate every design, up to 3 against 3.
     """
-    if len(groups) != len(names) or not all(one.strip() for one in names):
-        raise InputError(
-            f"Each of the {len(groups)} groups needs its compound's name. Give one name a group."
-        )
+    compounds = _compounds(groups, names)
     if not 0 < threshold < math.inf or not 1 <= draws <= 10_000:
         raise InputError("The instrument threshold must be above 0 counts, and the draws from 1 to 10,000.")
-    compounds = np.unique([" ".join(one.casefold().split()) for one in names], return_inverse=True)[1]
-    if len(set(compounds)) < LEAST_COMPOUNDS:
-        raise RefusedError(
-            f"A calibration needs at least {LEAST_COMPOUNDS} different compounds, and there are "
-            f"{len(set(compounds))}. Add standards, close isomers among them."
-        )
     spectra = [spectrum for group in groups for spectrum in group]
     mz_range = scanned_range(spectra, mz_range)
     matrices = [group.matrix for group in bin_standards(groups, mz_range, boundary, least=LEAST_REPLICATES)]
     whole = [measure(matrix[None], threshold) for matrix in matrices]
-    for number, (side, label) in enumerate(zip(whole, names, strict=True), 1):
-        if side.scatter[0] > _MOST_SCATTER or side.scatter[0] < 1e-9:
-            fault = (
-                "differ grossly" if side.scatter[0] > _MOST_SCATTER else "are scaled copies of one another"
-            )
-            raise RefusedError(
-                f"The injections of group {number} ({label}) {fault}. Check that they are separate injections "
-                "of one solution, and of the same chromatographic peak."
-            )
+    _require_replicates([float(side.scatter[0]) for side in whole], names)
     curve = tuple(map(_rounded, np.median([side.curve[0] for side in whole], axis=0)))
     standards = _Standards(
         matrices, compounds, np.arange(mz_range[0], mz_range[1] + 1), threshold, np.array(curve)
@@ -281,3 +264,28 @@ def _digest(spectra: Sequence[Spectrum]) -> str:
 def _rounded(value: float) -> float:
     """To five digits, so that the last bits of a platform's arithmetic do not reach a signed record."""
     return float(f"{value:.5g}")
+
+
+def _compounds(groups: Sequence[object], names: Sequence[str]) -> Ints:
+    """Each group's compound, as a number."""
+    if len(groups) != len(names) or not all(one.strip() for one in names):
+        raise InputError(
+            f"Each of the {len(groups)} groups needs its compound's name. Give one name a group."
+        )
+    compounds: Ints = np.unique([" ".join(one.casefold().split()) for one in names], return_inverse=True)[1]
+    if len(set(compounds)) < LEAST_COMPOUNDS:
+        raise RefusedError(
+            f"A calibration needs at least {LEAST_COMPOUNDS} different compounds, and there are "
+            f"{len(set(compounds))}. Add standards, close isomers among them."
+        )
+    return compounds
+
+
+def _require_replicates(scatters: Sequence[float], names: Sequence[str]) -> None:
+    for number, (scatter, label) in enumerate(zip(scatters, names, strict=True), 1):
+        if scatter > _MOST_SCATTER or scatter < 1e-9:
+            fault = "differ grossly" if scatter > _MOST_SCATTER else "are scaled copies of one another"
+            raise RefusedError(
+                f"The injections of group {number} ({label}) {fault}. Check that they are separate injections "
+                "of one solution, and of the same chromatographic peak."
+            )

@@ -6,7 +6,7 @@ Only counts are stored. Applying this to the random-match probability is this pr
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Self
 
@@ -130,7 +130,7 @@ class Dependence(Model):
             raise ValueError("an ion cannot be both present and absent")
         return float(self._mixed([tree.log_probability(present, absent) for tree in self.trees]))
 
-    def _mixed(self, logs: list[float] | list[Floats]) -> Floats:
+    def _mixed(self, logs: Sequence[float | Floats]) -> Floats:
         total = sum(tree.total for tree in self.trees)
         parts = [math.log(tree.total / total) + log for tree, log in zip(self.trees, logs, strict=True)]
         return np.asarray(np.minimum(np.logaddexp.reduce(np.array(parts)) / math.log(10), 0.0))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from spectraseal.errors import InputError, RefusedError
-from spectraseal.methods.base import ROUNDING, Note, Plot, Series
+from spectraseal.methods.base import ROUNDING, Note
 from spectraseal.methods.noise.model import NoiseFit, NoiseModel
 from spectraseal.methods.sides import bin_standards
 from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, DEFAULT_RANGE
@@ -94,19 +94,3 @@ def fit_notes(model: NoiseModel) -> tuple[Note, ...]:
         )
         notes.append(Note(code="unusual-slope", text=text))
     return tuple(notes)
-
-
-def noise_plot(model: NoiseModel, mean: Floats, sd: Floats) -> Plot:
-    """Ions from `noise_points` against the model's line."""
-    ends = np.array([mean.min(), mean.max()])
-    return Plot(
-        caption="Each ion's standard deviation against its mean, and the noise model.",
-        x_label="Mean (counts)",
-        y_label="Standard deviation (counts)",
-        series=(
-            Series("Ions", tuple(mean.tolist()), tuple(sd.tolist())),
-            Series("Model", tuple(ends.tolist()), tuple(model.sd(ends).tolist()), "line"),
-        ),
-        log_x=True,
-        log_y=True,
-    )

@@ -12,8 +12,8 @@ from spectraseal.casework.proof.kinds import SuiteRecorded
 from spectraseal.casework.records.body import Body, StoredFile
 from spectraseal.errors import InputError
 from spectraseal.files import staged
-from spectraseal.ledger.keys import from_base64, to_base64
 from spectraseal.ledger.pades import PdfSigner, sign_pdf
+from spectraseal.ledger.signatures import from_base64, to_base64
 from spectraseal.version import ENGINE, VERSION
 
 

@@ -86,7 +86,7 @@ class Page:
             "base-uri 'none'; form-action 'none'"
         )
         index = _legible(self._index())
-        template = jinja2.Template(
+        template: jinja2.Template = jinja2.Template(
             (folder / "page.html").read_text("utf-8"), autoescape=True, undefined=jinja2.StrictUndefined
         )
         return template.render(

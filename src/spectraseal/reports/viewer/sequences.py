@@ -89,7 +89,7 @@ def _detail(page: Page, view: SequenceView, run: SequenceRun, blank: SequenceRun
             run.survey.findings if run.survey else (), run.to_json()["findings"], strict=False
         )
     ]
-    before = from_evidence.shown_run(blank and blank.evidence, view.reader, "Blank")
+    before = from_evidence.shown_run(blank.evidence if blank else None, view.reader, "Blank")
     facts = (("Sample name", run.sample), ("Vial", run.vial), ("Set aside", run.reason))
     return detail_of(
         page,

@@ -8,6 +8,7 @@ import numpy as np
 from spectraseal.methods.base import Plot, Series, Table
 from spectraseal.progress import Progress
 from spectraseal.search.evaluation import (
+    WeightSearch,
     accuracy_by_size,
     found,
     resampled_interval,
@@ -18,6 +19,7 @@ from spectraseal.search.options import SearchOptions
 from spectraseal.search.reranking import cross_validated, shortlists
 from spectraseal.search.trial import Trial, choose_identity, make_trial, search_split
 from spectraseal.spectra.similarity import aligned
+from spectraseal.spectra.spectrum import Floats
 from spectraseal.validation.draws import SEED, shuffled
 from spectraseal.validation.suite.findings import Findings, Inputs
 from spectraseal.validation.suite.materials import Materials
@@ -57,18 +59,8 @@ def _study(trial: Trial, library: str, inputs: Inputs, progress: Progress) -> Fi
     options, published = _options(inputs), inputs["measures"]
     compounds = int(trial.entry_compound.max()) + 1
     sizes = [round(share * compounds) for share in inputs["library_shares"]]
-    accuracy, curves, sample = {}, {}, _sample(trial, inputs["most_queries"])
-    for done, measure in enumerate(("cosine", *published)):
-        progress(f"Koo: measures on {library}", done, len(published) + 1)
-        search = replace(options, measure=measure)
-        accuracy[measure] = [top.accuracy for top in top_k_accuracy(trial, search, _TOPS)]
-        if measure in published:
-            draws = inputs["draws_searched_anew" if search.similarity().uses_library else "draws"]
-            curves[measure] = [
-                point.mean for point in accuracy_by_size(sample, search, sizes, draws=draws).points
-            ]
-    progress(f"Koo: measures on {library}", len(accuracy), len(accuracy))
-
+    sample = _sample(trial, inputs["most_queries"])
+    accuracy, curves = _measures(trial, sample, sizes, library, inputs, progress)
     powers = inputs["intensity_powers"], inputs["mz_powers"]
     weights = search_weights(sample, options, list(product(*powers)), progress=progress)
     cells = {(a, b): top for a, b, top in weights.grid}
@@ -102,24 +94,7 @@ def _study(trial: Trial, library: str, inputs: Inputs, progress: Progress) -> Fi
         )
     )
     findings.plots += [
-        Plot(
-            f"Weighted cosine on {library}, at three of the {len(powers[1])} m/z powers tried. The best weights are "
-            f"{weights.best}, with top-1 accuracy {grid.max():.3f} on the {len(sample.query_compound):,} "
-            "queries that chose them. Weights chosen "
-            f"on other compounds give {weights.cross_validated.accuracy:.3f}.",
-            "Intensity power",
-            "Top-1 accuracy",
-            tuple(
-                Series(
-                    f"m/z power {powers[1][place]:g}",
-                    tuple(powers[0]),
-                    _rounded(grid[:, place].tolist()),
-                    "line",
-                )
-                for place in sorted({0, column, len(powers[1]) - 1})
-            ),
-            log_x=True,
-        ),
+        _weights_plot(library, powers, grid, weights, len(sample.query_compound)),
         Plot(
             f"Top-1 accuracy in random parts of {library}: the mean of {inputs['draws']} draws, or of "
             f"{inputs['draws_searched_anew']} for the semi-partial measure, whose scores depend on the library.",
@@ -160,3 +135,46 @@ def _add_reranking(findings: Findings, trial: Trial, options: SearchOptions) -> 
 
 def _rounded(values: list[float]) -> tuple[float, ...]:
     return tuple(round(value, 4) for value in values)
+
+
+def _measures(
+    trial: Trial, sample: Trial, sizes: list[int], library: str, inputs: Inputs, progress: Progress
+) -> tuple[dict[str, list[float]], dict[str, list[float]]]:
+    """Each measure's accuracy at every rank of `_TOPS`, and on `sample` at every size of library."""
+    options, published = _options(inputs), inputs["measures"]
+    accuracy, curves = {}, {}
+    for done, measure in enumerate(("cosine", *published)):
+        progress(f"Koo: measures on {library}", done, len(published) + 1)
+        search = replace(options, measure=measure)
+        accuracy[measure] = [top.accuracy for top in top_k_accuracy(trial, search, _TOPS)]
+        if measure in published:
+            draws = inputs["draws_searched_anew" if search.similarity().uses_library else "draws"]
+            curves[measure] = [
+                point.mean for point in accuracy_by_size(sample, search, sizes, draws=draws).points
+            ]
+    progress(f"Koo: measures on {library}", len(accuracy), len(accuracy))
+    return accuracy, curves
+
+
+def _weights_plot(
+    library: str, powers: tuple[list[float], list[float]], grid: Floats, weights: WeightSearch, queries: int
+) -> Plot:
+    column = powers[1].index(weights.best[1])
+    return Plot(
+        f"Weighted cosine on {library}, at three of the {len(powers[1])} m/z powers tried. The best weights are "
+        f"{weights.best}, with top-1 accuracy {grid.max():.3f} on the {queries:,} "
+        "queries that chose them. Weights chosen "
+        f"on other compounds give {weights.cross_validated.accuracy:.3f}.",
+        "Intensity power",
+        "Top-1 accuracy",
+        tuple(
+            Series(
+                f"m/z power {powers[1][place]:g}",
+                tuple(powers[0]),
+                _rounded(grid[:, place].tolist()),
+                "line",
+            )
+            for place in sorted({0, column, len(powers[1]) - 1})
+        ),
+        log_x=True,
+    )

@@ -34,7 +34,7 @@ from spectraseal.casework.sequences.stored import stored_sequence
 from spectraseal.errors import InputError, StoreError
 from spectraseal.files import require_new, staged_file
 from spectraseal.ledger.checkpoint import parse_checkpoint
-from spectraseal.ledger.keys import to_base64
+from spectraseal.ledger.signatures import to_base64
 from spectraseal.ledger.store import View
 from spectraseal.progress import Progress, silent
 

@@ -20,9 +20,9 @@ from spectraseal.casework.records.body import GOVERNANCE, case_stream
 from spectraseal.casework.sequences.kinds import SequenceEntered
 from spectraseal.errors import InputError
 from spectraseal.ledger.checkpoint import CheckpointError, parse_checkpoint
-from spectraseal.ledger.keys import from_base64, verify_signature
 from spectraseal.ledger.problems import Findings, Problem
 from spectraseal.ledger.record import DamagedRecordError, Record, parse_record
+from spectraseal.ledger.signatures import from_base64, verify_signature
 from spectraseal.model import explain
 from spectraseal.progress import Progress
 

@@ -31,6 +31,13 @@ from spectraseal.spectra.spectrum import Floats, Ints
 LEVELS = (80.0, 90.0, 95.0, 98.0, 99.0, 99.9)
 WEAK_BASE_PEAK = 5000.0
 
+_TOO_WEAK = "A base peak of {:,.0f} counts is under the limit of {:,.0f}, too weak for this test to decide."
+_LOW_POWER = Note(
+    code="low-power",
+    text="With this much scatter, the t-test could pass an ion as large as the base peak that one "
+    "side lacks altogether. Finding no difference says little here.",
+)
+
 
 class WelchParameters(Model):
     confidence: Confidence = 99.9
@@ -96,27 +103,11 @@ class Welch(ComparisonTest[WelchParameters]):
             "detection_limit": {"questioned": limits[0].to_json(), "reference": limits[1].to_json()},
         }
 
-        level = f"at {parameters.confidence:g}% confidence"
-        if discriminating:
-            verb = "differs" if len(discriminating) == 1 else "differ"
-            reason = (
-                f"{len(discriminating)} of {count(len(mz), 'ion')} {verb} {level}: {mz_list(discriminating)}."
-            )
-        else:
-            reason = f"None of the {count(len(mz), 'ion')} differs {level}."
+        reason = _reason(discriminating, len(mz), parameters)
         if weak:
             least = min(float(side.base) for side, has in zip((first, second), counted, strict=True) if has)
-            reason = (
-                f"A base peak of {least:,.0f} counts is under the limit of {parameters.weak_limit:,.0f}, "
-                "too weak for this test to decide."
-            )
-        notes = []
-        if not discriminating and any(one.percent is None or one.percent > 100 for one in limits):
-            text = (
-                "With this much scatter, the t-test could pass an ion as large as the base peak that one "
-                "side lacks altogether. Finding no difference says little here."
-            )
-            notes.append(Note(code="low-power", text=text))
+            reason = _TOO_WEAK.format(least, parameters.weak_limit)
+        powerless = not discriminating and any(one.percent is None or one.percent > 100 for one in limits)
         return Outcome(
             test=self.name,
             verdict=_verdict(len(discriminating), weak),
@@ -124,7 +115,7 @@ class Welch(ComparisonTest[WelchParameters]):
             discriminating_mz=discriminating,
             statistic=finite((t / limit).max()),
             details=details,
-            notes=tuple(notes),
+            notes=(_LOW_POWER,) * powerless,
         )
 
     def all_pairs(
@@ -201,3 +192,11 @@ def _character(mz: Ints, size: Floats, context: Context) -> dict[str, Any] | Non
         "high_mass_share": float(np.mean(mz >= 130)),
         "molecular_ion": context.molecular_ion in mz.tolist() if compared else None,
     }
+
+
+def _reason(discriminating: tuple[int, ...], ions: int, parameters: WelchParameters) -> str:
+    level = f"at {parameters.confidence:g}% confidence"
+    if not discriminating:
+        return f"None of the {count(ions, 'ion')} differs {level}."
+    verb = "differs" if len(discriminating) == 1 else "differ"
+    return f"{len(discriminating)} of {count(ions, 'ion')} {verb} {level}: {mz_list(discriminating)}."
