@@ -9,7 +9,7 @@ size   The four commands on simulated sequences of 46 and 460 runs.
 log    Entering a simulated sequence of 46 runs in a new lab, and in one grown to --records records.
 
 The first two give the CPU time of whole commands, with start-up and passphrase, which needs POSIX. The third
-gives the least of five times by the clock, since PostgreSQL works in a process of its own.
+gives the least of five: CPU time, or for PostgreSQL, which works in a process of its own, time by the clock.
 """
 
 import argparse
@@ -174,6 +174,7 @@ def grown(bench, records):
 
 def log(folder, options):
     taken = [], []
+    clock = time.process_time if options.database == "sqlite" else time.perf_counter
     with ExitStack() as stack:
         labs = []
         for name in ("short", "long"):
@@ -184,9 +185,9 @@ def log(folder, options):
         for turn in range(REPEATS):
             night = simulated(folder, f"LOG{turn}", day=turn)
             for times, bench in zip(taken, labs, strict=True):
-                start = time.perf_counter()
+                start = clock()
                 assert nights.enter(bench, night).is_new
-                times.append(time.perf_counter() - start)
+                times.append(clock() - start)
         sizes = [bench.size() for bench in labs]
     short, long = map(min, taken)
     print(

@@ -257,6 +257,9 @@ def test_the_worklist_carries_receipt_weight_and_units(ready, own_night):
         "tested": "5",
         "random": "yes",
     }
+    own_night.rows[4] |= measures | {"uncertainty": ""}
+    with pytest.raises(InputError, match="line 6: a weight goes with its uncertainty"):
+        nights.enter(ready, own_night.save())
     own_night.rows[4] |= {"received": "2025-03-07"} | measures
     nights.enter(ready, own_night.save())
     case = ready.state("K22/009")
@@ -266,9 +269,6 @@ def test_the_worklist_carries_receipt_weight_and_units(ready, own_night):
         "84.0 mg ± 0.4 mg (k = 2)",
         "100 received, 5 tested, chosen at random",
     )
-    own_night.rows[4]["uncertainty"] = ""
-    with pytest.raises(InputError, match="line 6: a weight goes with its uncertainty"):
-        nights.enter(ready, own_night.save())
 
 
 def test_a_contrary_result_that_is_set_aside_stops_the_signing(ready):
