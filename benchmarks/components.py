@@ -27,7 +27,7 @@ from spectraseal.chromatography.components.traces import build_traces
 from spectraseal.chromatography.run import Run
 from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.validation.datasets.raw import RAW_DATASETS, load_runs
-from spectraseal.validation.studies.overlaps_made import overlaps, real_peak
+from spectraseal.validation.studies.overlaps.constructed import overlaps, real_peak
 
 HERE = Path(__file__).parent
 LEAST_SPEEDUP, MOST_GROWTH, MOST_MEGABYTES = 25, 12, 500

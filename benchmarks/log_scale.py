@@ -29,7 +29,7 @@ from spectraseal.casework.lab import Lab
 from spectraseal.casework.proof.checkpoints import checkpoint
 from spectraseal.casework.proof.whole_lab import verify_lab
 from spectraseal.cli.app import run
-from spectraseal.cli.start.demo import PASSPHRASE
+from spectraseal.cli.start.demo.command import PASSPHRASE
 from spectraseal.ledger.record import PAYLOAD_TYPE
 from spectraseal.ledger.signatures import from_base64
 from spectraseal.ledger.transfer import copy_store

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from spectraseal import api
-from spectraseal.api._method import welch_alone
+from spectraseal.api._no_lab.method import welch_alone
 from spectraseal.engine1 import comparing as engine1
 from spectraseal.methods.base import VERDICTS
 from spectraseal.methods.engine import compare

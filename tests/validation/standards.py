@@ -1,7 +1,7 @@
 """Small simulated sets of standards."""
 
 from spectraseal.validation.standards import Standard, Standards
-from spectraseal.validation.studies.concentration import idealised_alkane, simulate
+from spectraseal.validation.studies.papers.concentration import idealised_alkane, simulate
 
 
 def alkanes(carbons=(10, 11, 12, 14), injections=6, base_peak=400_000):

@@ -5,9 +5,10 @@ import pytest
 
 from spectraseal.methods.base import INCONCLUSIVE, INDISTINGUISHABLE, Context
 from spectraseal.methods.published.score_threshold import ScoreThresholdParameters
-from spectraseal.validation.studies import authors_scores, thresholds
-from spectraseal.validation.studies.constructed import spectrum
-from spectraseal.validation.studies.min_max import thresholds_from
+from spectraseal.validation.studies import thresholds
+from spectraseal.validation.studies.papers import authors_scores
+from spectraseal.validation.studies.papers.constructed import spectrum
+from spectraseal.validation.studies.papers.min_max import thresholds_from
 from spectraseal.validation.suite.protocol import load_protocol
 from tests.validation.standards import alkanes, standards_of
 

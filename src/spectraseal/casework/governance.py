@@ -1,6 +1,6 @@
 """The lab as its governance records leave it: people, keys, instruments and approved resources. Pure."""
 
-from spectraseal.casework.cautions.elsewhere import Elsewhere
+from spectraseal.casework.cautions.uses.elsewhere import Elsewhere
 from spectraseal.casework.people.state import Key as Key
 from spectraseal.casework.people.state import People
 from spectraseal.casework.people.state import Person as Person

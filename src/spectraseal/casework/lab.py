@@ -8,7 +8,7 @@ from typing import Self, TypeVar
 from weakref import WeakKeyDictionary
 
 from spectraseal.casework.cases.state import Case
-from spectraseal.casework.cautions import index as run_index
+from spectraseal.casework.cautions.uses import index as run_index
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.proof.restores import unrecorded_restore
 from spectraseal.casework.records.body import CASE_PREFIX, GOVERNANCE, Body, Entry, case_stream

@@ -2,7 +2,11 @@
 
 SECTIONS: dict[str, tuple[tuple[str, str, str], ...]] = {
     "Start here": (
-        ("demo", "start.demo", "Walk every role through the work, and write a lab and its documents."),
+        (
+            "demo",
+            "start.demo.command",
+            "Walk every role through the work, and write a lab and its documents.",
+        ),
         ("setup", "start.setup", "Take a new manager, step by step, to a first sequence."),
         ("doctor", "start.doctor", "Check the installation."),
         ("sop", "start.sop", "List, print or copy the standard operating procedures."),
@@ -11,9 +15,9 @@ SECTIONS: dict[str, tuple[tuple[str, str, str], ...]] = {
     "With no lab": (
         ("inspect", "no_lab.spectrum_files", "Show what a file holds."),
         ("convert", "no_lab.spectrum_files", "Write spectra as MSP, JCAMP-DX or CSV."),
-        ("peaks", "no_lab.runs", "List the chromatographic peaks of a run."),
+        ("peaks", "no_lab.runs.commands", "List the chromatographic peaks of a run."),
         ("components", "no_lab.components", "Find every compound in a run, and look for standards in it."),
-        ("screen", "no_lab.runs", "Look through a folder of runs for a target."),
+        ("screen", "no_lab.runs.commands", "Look through a folder of runs for a target."),
         ("compare", "no_lab.compare", "Compare questioned and reference spectra."),
         ("view", "no_lab.view", "Show a run, comparison, case, sequence or bundle in a browser."),
         ("normality", "no_lab.normality", "Check that replicate abundances are normally distributed."),
@@ -23,7 +27,7 @@ SECTIONS: dict[str, tuple[tuple[str, str, str], ...]] = {
     ),
     "Casework": (
         ("sequence", "casework.sequence", "Check, enter, conclude, review and issue a whole sequence."),
-        ("case", "casework.case", "Open a case, add its spectra, and see where it stands."),
+        ("case", "casework.case.commands", "Open a case, add its spectra, and see where it stands."),
         ("analyse", "casework.workflow", "Run an approved method on a case."),
         ("conclude", "casework.conclude", "State what one case's items contain."),
         ("sign", "casework.workflow", "Sign a case as its analyst."),
@@ -43,7 +47,7 @@ SECTIONS: dict[str, tuple[tuple[str, str, str], ...]] = {
         ("standard", "lab.standards", "Keep the register of reference standards."),
         ("noise", "lab.noise", "Fit, approve and monitor noise models."),
         ("table", "lab.tables", "Build, import and approve ion-frequency tables."),
-        ("library", "lab.library", "Add, approve and evaluate spectral libraries."),
+        ("library", "lab.library.commands", "Add, approve and evaluate spectral libraries."),
         ("calibration", "lab.calibration", "Fit and approve calibrations for the calibrated test."),
         ("tolerance", "lab.tolerance", "Fit the tolerance test to the lab's own standards."),
         ("method", "lab.methods", "Define and approve methods."),

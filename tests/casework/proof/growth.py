@@ -10,7 +10,7 @@ from itertools import count, islice
 
 import rfc8785
 
-from spectraseal.casework.cautions.index import keep_up
+from spectraseal.casework.cautions.uses.index import keep_up
 from spectraseal.casework.proof.rules import origin_of
 from spectraseal.casework.records.body import AUDIT
 from spectraseal.ledger import merkle

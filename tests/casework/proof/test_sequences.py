@@ -8,7 +8,8 @@ from hashlib import sha256
 import pytest
 
 from spectraseal import api
-from spectraseal.casework.sequences import entering, ties
+from spectraseal.casework.sequences import ties
+from spectraseal.casework.sequences.entry import entering
 from spectraseal.casework.sequences.stored import stored_sequence
 from spectraseal.errors import RefusedError
 from tests.casework.proof import independent_verifier, sequence_writers, tampering

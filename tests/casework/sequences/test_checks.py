@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from spectraseal import api
-from spectraseal.casework.sequences.names import CaseFinder, names_item
+from spectraseal.casework.sequences.checks.names import CaseFinder, names_item
 from spectraseal.errors import InputError
 from spectraseal.validation.practice import instrument
 from tests.casework.sequences import nights

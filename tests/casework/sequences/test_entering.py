@@ -7,7 +7,8 @@ import pytest
 
 from spectraseal import api
 from spectraseal.casework.cases.findings import findings
-from spectraseal.casework.sequences import entering, preparing, quality
+from spectraseal.casework.sequences.checks import quality
+from spectraseal.casework.sequences.entry import entering, preparing
 from spectraseal.casework.sequences.kinds import InjectionsRecorded
 from spectraseal.errors import InputError, RefusedError
 from tests.casework.sequences import nights

@@ -1,7 +1,7 @@
 """Cases."""
 
-from spectraseal.api._cases import CaseView as CaseView
-from spectraseal.api._cases import read_case as read_case
+from spectraseal.api._casework.cases import CaseView as CaseView
+from spectraseal.api._casework.cases import read_case as read_case
 from spectraseal.casework.cases.analysis import analyse as analyse
 from spectraseal.casework.cases.drift import changed_verdicts as changed_verdicts
 from spectraseal.casework.cases.findings import ItemFinding as ItemFinding

@@ -1,6 +1,6 @@
 """Reports, certificates and papers."""
 
-from spectraseal.api._documents import load_pkcs12 as load_pkcs12
+from spectraseal.api._casework.documents import load_pkcs12 as load_pkcs12
 from spectraseal.casework.documents.kinds import Qualifications as Qualifications
 from spectraseal.reports.certificate.certificate import draft_certificate as draft_certificate
 from spectraseal.reports.certificate.certificate import issue_certificate as issue_certificate

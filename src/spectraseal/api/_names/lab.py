@@ -1,7 +1,7 @@
 """The lab: people, resources and proof."""
 
-from spectraseal.api._governing import approval_warnings as approval_warnings
-from spectraseal.api._lab import set_profile as set_profile
+from spectraseal.api._casework.case_view import set_profile as set_profile
+from spectraseal.api._lab.governing import approval_warnings as approval_warnings
 from spectraseal.casework.cautions.caution import Caution as Caution
 from spectraseal.casework.cautions.steps import case_cautions as case_cautions
 from spectraseal.casework.cautions.steps import override_caution as override_caution

@@ -1,7 +1,7 @@
 """Validation."""
 
-from spectraseal.api._validating import validate as validate
-from spectraseal.api._validating import validation_pdf as validation_pdf
+from spectraseal.api._no_lab.validating import validate as validate
+from spectraseal.api._no_lab.validating import validation_pdf as validation_pdf
 from spectraseal.methods.error_rates import Criteria as Criteria
 from spectraseal.validation.datasets.archives import get_datasets as get_datasets
 from spectraseal.validation.own.steps import plan_validation as plan_validation

@@ -10,10 +10,10 @@ from contextlib import suppress
 import numpy as np
 
 from spectraseal.casework.cases.kinds import CaseSpectrum, SpectraAdded
-from spectraseal.casework.cautions import index
 from spectraseal.casework.cautions.kinds import StandardDoubted
 from spectraseal.casework.cautions.names import aliases, compound_key, keys_of
-from spectraseal.casework.cautions.runs import standard_mark
+from spectraseal.casework.cautions.uses import index
+from spectraseal.casework.cautions.uses.runs import standard_mark
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader
 from spectraseal.casework.lab import Lab

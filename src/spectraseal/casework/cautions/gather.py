@@ -3,10 +3,18 @@
 from collections.abc import Callable, Container, Iterable
 
 from spectraseal.casework.cases.state import Case
-from spectraseal.casework.cautions import blanks, custody, reliance, results, reuse, signatures, standards
 from spectraseal.casework.cautions.caution import CODES, Caution, sentence
+from spectraseal.casework.cautions.finders import (
+    blanks,
+    custody,
+    reliance,
+    results,
+    reuse,
+    signatures,
+    standards,
+)
+from spectraseal.casework.cautions.finders.signatures import compromise_note as compromise_note
 from spectraseal.casework.cautions.kinds import CautionsOverridden
-from spectraseal.casework.cautions.signatures import compromise_note as compromise_note
 from spectraseal.casework.governance import Governance
 
 # The gravest first.

@@ -7,15 +7,16 @@ from itertools import islice, zip_longest
 
 from spectraseal.casework.cases.kinds import AnalysisRecorded, SearchRecorded, SurveyRecorded
 from spectraseal.casework.cases.state import Case
-from spectraseal.casework.cautions import index, reliance, runs
-from spectraseal.casework.cautions.blanks import pairings
 from spectraseal.casework.cautions.caution import CODES
+from spectraseal.casework.cautions.finders import reliance
+from spectraseal.casework.cautions.finders.blanks import pairings
 from spectraseal.casework.cautions.gather import found
-from spectraseal.casework.cautions.log_index import LogIndex, by_minute
 from spectraseal.casework.cautions.names import keys_of
 from spectraseal.casework.cautions.policy import policy_for
 from spectraseal.casework.cautions.rules import GATES
-from spectraseal.casework.cautions.runs import KINDS_WITH_RUNS, Label, Use
+from spectraseal.casework.cautions.uses import index, runs
+from spectraseal.casework.cautions.uses.log_index import LogIndex, by_minute
+from spectraseal.casework.cautions.uses.runs import KINDS_WITH_RUNS, Label, Use
 from spectraseal.casework.conclusions.kinds import ItemConcluded
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.history import describe

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from spectraseal.casework.cases.state import Case
-from spectraseal.casework.cautions.signatures import clock_note
+from spectraseal.casework.cautions.finders.signatures import clock_note
 from spectraseal.casework.cautions.watch import Watch
 from spectraseal.casework.documents.kinds import Issued
 from spectraseal.casework.governance import Governance

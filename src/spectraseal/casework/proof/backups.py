@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from spectraseal.casework.cautions.index import keep_up
+from spectraseal.casework.cautions.uses.index import keep_up
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.proof.checkpoints import Kept
 from spectraseal.casework.proof.outcome import Verification, parse_fingerprint

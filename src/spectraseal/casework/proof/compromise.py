@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from spectraseal.casework.cautions.signatures import compromise_note
+from spectraseal.casework.cautions.finders.signatures import compromise_note
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.proof.outcome import Verification
 from spectraseal.casework.records import times

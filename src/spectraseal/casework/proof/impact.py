@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from spectraseal.casework.cases.state import Case
-from spectraseal.casework.cautions.index import read_case
+from spectraseal.casework.cautions.finders.reliance import behind
+from spectraseal.casework.cautions.finders.standards import lots_of
 from spectraseal.casework.cautions.names import aliases, compound_key
-from spectraseal.casework.cautions.reliance import behind
-from spectraseal.casework.cautions.runs import Use, uses_in
-from spectraseal.casework.cautions.standards import lots_of
+from spectraseal.casework.cautions.uses.index import read_case
+from spectraseal.casework.cautions.uses.runs import Use, uses_in
 from spectraseal.casework.documents.kinds import CaseDisclosed, Issued, StatementSigned
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.lab import Lab

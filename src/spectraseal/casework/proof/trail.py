@@ -6,10 +6,10 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from spectraseal.casework.cases.kinds import CaseVoided
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.caution import Caution
+from spectraseal.casework.cautions.finders.reliance import self_approval
+from spectraseal.casework.cautions.finders.signatures import compromise_note
 from spectraseal.casework.cautions.kinds import CautionsOverridden
-from spectraseal.casework.cautions.log_index import every_case
-from spectraseal.casework.cautions.reliance import self_approval
-from spectraseal.casework.cautions.signatures import compromise_note
+from spectraseal.casework.cautions.uses.log_index import every_case
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.history import describe
 from spectraseal.casework.lab import Lab, load

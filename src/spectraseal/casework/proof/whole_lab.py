@@ -12,7 +12,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import closing
 from typing import TYPE_CHECKING
 
-from spectraseal.casework.cautions.index import keep_up
+from spectraseal.casework.cautions.uses.index import keep_up
 from spectraseal.casework.cautions.watch import Watch
 from spectraseal.casework.documents.kinds import Issued
 from spectraseal.casework.governance import Governance

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from spectraseal.casework.intake import Intake
-from spectraseal.casework.sequences.folder import read_folder
-from spectraseal.casework.sequences.injected import Injected
-from spectraseal.casework.sequences.names import case_and_item, compound_in
+from spectraseal.casework.sequences.checks.folder import read_folder
+from spectraseal.casework.sequences.checks.injected import Injected
+from spectraseal.casework.sequences.checks.names import case_and_item, compound_in
 from spectraseal.errors import InputError
 from spectraseal.files import csv_bytes
 from spectraseal.progress import Progress, silent

@@ -13,8 +13,8 @@ from spectraseal.casework.intake import Reader
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.records.evidence import Evidence
 from spectraseal.casework.resources.kinds import MethodDefined
-from spectraseal.casework.sequences.checking import Checked
-from spectraseal.casework.sequences.injected import Injected
+from spectraseal.casework.sequences.checks.checking import Checked
+from spectraseal.casework.sequences.checks.injected import Injected
 from spectraseal.casework.sequences.kinds import InjectionsRecorded, Problem, Tune
 from spectraseal.casework.sequences.stored import Stored, stored_sequence
 from spectraseal.methods.base import Note

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from spectraseal.cli.casework.case_views import finish, show_preview
+from spectraseal.cli.casework.case.views import finish, show_preview
 from spectraseal.cli.options.session import (
     CaseArgument,
     ItemOption,
@@ -56,7 +56,7 @@ def conclude(
     With no conclusion given, it lists what the records support, and signs nothing.
     """
     from spectraseal import api
-    from spectraseal.api._conclusions import ItemConcluded, supported, to_conclude
+    from spectraseal.api._casework.conclusions import ItemConcluded, supported, to_conclude
 
     if not (contains or not_detected or inconclusive or as_found):
         return _list(case, list(supported(open_lab(lab), case, item, scheme)), as_json)

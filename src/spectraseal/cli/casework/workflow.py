@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from spectraseal.cli.casework.case_views import finish, point_on, result_facts, show_preview
+from spectraseal.cli.casework.case.views import finish, point_on, result_facts, show_preview
 from spectraseal.cli.options.session import (
     CaseArgument,
     LabOption,
@@ -53,7 +53,7 @@ def analyse(
     A run that was added whole is surveyed. Of peaks that you picked, the one at the standard's time is compared.
     """
     from spectraseal import api
-    from spectraseal.api._cases import finding_json, kinds, result_json, to_validate_again
+    from spectraseal.api._casework.cases import finding_json, kinds, result_json, to_validate_again
 
     session = who_signs(lab, person, kinds.AnalysisRecorded).unlock()
     entries = api.analyse(
@@ -93,7 +93,7 @@ def sign(
 ) -> None:
     """Take responsibility for a case's results and conclusions. It can then change only by amendment."""
     from spectraseal import api
-    from spectraseal.api._cases import kinds, to_sign
+    from spectraseal.api._casework.cases import kinds, to_sign
 
     signing = who_signs(lab, person, kinds.CaseSigned)
     shown, meaning = to_sign(signing.lab, case, signing.person)
@@ -128,7 +128,7 @@ def review(
 ) -> None:
     """Approve a signed case, or return it. Nobody reviews their own work."""
     from spectraseal import api
-    from spectraseal.api._cases import kinds, to_review
+    from spectraseal.api._casework.cases import kinds, to_review
 
     if approve == send_back:
         raise InputError(

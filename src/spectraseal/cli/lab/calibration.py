@@ -57,7 +57,7 @@ def fit(
     person: PersonOption = None,
 ) -> None:
     """Set the calibrated test's limits from your own standards, six injections of each."""
-    from spectraseal.api._calibrating import (
+    from spectraseal.api._lab.calibrating import (
         calibrate,
         fit_notes,
         limits_table,
@@ -108,7 +108,12 @@ def limits(
     as_json: JsonFlag = False,
 ) -> None:
     """Show a calibration's limits and what it rests on, to read before approving it."""
-    from spectraseal.api._calibrating import fit_notes, limits_table, shipped_calibration, stored_calibration
+    from spectraseal.api._lab.calibrating import (
+        fit_notes,
+        limits_table,
+        shipped_calibration,
+        stored_calibration,
+    )
 
     shown = shipped_calibration() if title is None else stored_calibration(open_lab(lab), title)
     notes = fit_notes(shown)

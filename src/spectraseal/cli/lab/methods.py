@@ -34,7 +34,7 @@ app.add_typer(method_app, name="method")
 
 
 def _details(body: "MethodDefined", lab: "Governance") -> Iterator[tuple[str, object]]:
-    from spectraseal.api._sequences import Resource
+    from spectraseal.api._casework.sequences import Resource
 
     def title(record_hash: str | None, otherwise: str) -> str:
         return lab.get(Resource, record_hash).body.title if record_hash else otherwise
@@ -122,7 +122,7 @@ def define(
     person: PersonOption = None,
 ) -> None:
     """Fix a deciding test, any supporting ones, and all their parameters."""
-    from spectraseal.api._method import welch_alone
+    from spectraseal.api._no_lab.method import welch_alone
 
     settings = options.settings_from_options(
         method,

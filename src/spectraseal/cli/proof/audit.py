@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from spectraseal.cli.casework.case_views import records_table
+from spectraseal.cli.casework.case.views import records_table
 from spectraseal.cli.options.proof import CsvOption, SinceOption, UntilOption
 from spectraseal.cli.options.session import LabOption, open_lab
 from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, one_line, say
@@ -29,7 +29,7 @@ def audit(
     as_json: JsonFlag = False,
 ) -> None:
     """List the log's records by person, case, kind and date."""
-    from spectraseal.api._proving import COLUMNS, audit_rows
+    from spectraseal.api._proof.proving import COLUMNS, audit_rows
     from spectraseal.files import csv_bytes, write_bytes
 
     filters = {"person": person, "case": case, "kind": kind, "since": since, "until": until}

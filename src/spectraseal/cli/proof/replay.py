@@ -47,7 +47,7 @@ def replay(
     Each is recomputed by the engine that made it, so a verdict that only --changed lists is no failure.
     """
     from spectraseal import api
-    from spectraseal.api._cases import to_validate_again
+    from spectraseal.api._casework.cases import to_validate_again
 
     if record and case:
         raise InputError("--record replays the whole lab. Leave out the case.")

@@ -8,11 +8,11 @@ from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Intake, Reader
 from spectraseal.casework.records.evidence import Evidence, Group
 from spectraseal.casework.resources.replicates import Speller
-from spectraseal.casework.sequences.accounting import account
-from spectraseal.casework.sequences.checking import take_in_hand
-from spectraseal.casework.sequences.injected import STOPPING, Injected, Problems, read_with_role
-from spectraseal.casework.sequences.preparing import lab_wording
-from spectraseal.casework.sequences.references import peak_time
+from spectraseal.casework.sequences.checks.accounting import account
+from spectraseal.casework.sequences.checks.checking import take_in_hand
+from spectraseal.casework.sequences.checks.injected import STOPPING, Injected, Problems, read_with_role
+from spectraseal.casework.sequences.checks.references import peak_time
+from spectraseal.casework.sequences.entry.preparing import lab_wording
 from spectraseal.casework.standards.rules import registered
 from spectraseal.errors import InputError
 from spectraseal.methods.settings import Settings

@@ -15,9 +15,9 @@ from spectraseal.methods.base import Context, Table
 from spectraseal.methods.published.score_threshold import ScoreThreshold, ScoreThresholdParameters
 from spectraseal.spectra.spectrum import Floats, Ints
 from spectraseal.validation.standards import Standards
-from spectraseal.validation.studies import authors_scores
 from spectraseal.validation.studies.calibrated import family_folds
-from spectraseal.validation.studies.min_max import thresholds_from
+from spectraseal.validation.studies.papers import authors_scores
+from spectraseal.validation.studies.papers.min_max import thresholds_from
 from spectraseal.validation.suite.protocol import load_protocol
 
 

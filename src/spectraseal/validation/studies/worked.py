@@ -10,7 +10,7 @@ from spectraseal.methods.matching.frequency import FrequencyTable
 from spectraseal.methods.noise.model import published_model
 from spectraseal.methods.settings import Settings
 from spectraseal.validation.bounds import compound_rate
-from spectraseal.validation.studies.constructed import spectrum
+from spectraseal.validation.studies.papers.constructed import spectrum
 from spectraseal.validation.suite.findings import Findings, Inputs
 from spectraseal.validation.suite.materials import Materials
 

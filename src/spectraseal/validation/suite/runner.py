@@ -14,20 +14,15 @@ from spectraseal.methods.error_rates import ErrorRates
 from spectraseal.model import Model
 from spectraseal.progress import Progress, silent
 from spectraseal.validation.datasets.public import Dataset, check_datasets
-from spectraseal.validation.studies import (
+from spectraseal.validation.studies import coverage, error_rates, fixed_split, own_methods, raw_runs, worked
+from spectraseal.validation.studies.overlaps import study as overlaps
+from spectraseal.validation.studies.papers import (
     concentration,
-    coverage,
-    error_rates,
-    fixed_split,
     homologues,
     library_search,
     min_max,
-    overlaps,
-    own_methods,
     principal_component,
     printed,
-    raw_runs,
-    worked,
 )
 from spectraseal.validation.suite.environment import Installation, check_installation
 from spectraseal.validation.suite.findings import Findings, Inputs

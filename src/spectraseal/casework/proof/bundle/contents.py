@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from spectraseal.casework.cases.state import Case
-from spectraseal.casework.cautions.reliance import relied_on
+from spectraseal.casework.cautions.finders.reliance import relied_on
 from spectraseal.casework.documents.standing import issued
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.records.body import Body, Entry

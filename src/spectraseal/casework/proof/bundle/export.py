@@ -11,8 +11,8 @@ from hashlib import sha256
 from pathlib import Path
 
 from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cautions.finders.reliance import relied_on
 from spectraseal.casework.cautions.gather import cautions
-from spectraseal.casework.cautions.reliance import relied_on
 from spectraseal.casework.documents.kinds import CaseDisclosed, Issued, StatementSigned
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.lab import Lab, Session
@@ -28,8 +28,8 @@ from spectraseal.casework.proof.whole_lab import note_in
 from spectraseal.casework.records.body import Body, Entry
 from spectraseal.casework.records.registry import entry_of
 from spectraseal.casework.resources.kinds import LibraryAdded
+from spectraseal.casework.sequences.checks.names import CaseFinder
 from spectraseal.casework.sequences.kinds import InjectionsRecorded
-from spectraseal.casework.sequences.names import CaseFinder
 from spectraseal.casework.sequences.stored import stored_sequence
 from spectraseal.errors import InputError, StoreError
 from spectraseal.files import require_new, staged_file

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 
 from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cautions.finders.reliance import relied_on
 from spectraseal.casework.cautions.gather import cautions
-from spectraseal.casework.cautions.reliance import relied_on
 from spectraseal.casework.documents.kinds import Issued, StatementSigned
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.history import describe

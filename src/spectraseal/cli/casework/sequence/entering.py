@@ -26,8 +26,8 @@ from spectraseal.files import require_new, write_bytes
 from spectraseal.methods.wording import count
 
 if TYPE_CHECKING:
-    from spectraseal.casework.sequences.entering import Plan
-    from spectraseal.casework.sequences.preparing import Prepared
+    from spectraseal.casework.sequences.entry.entering import Plan
+    from spectraseal.casework.sequences.entry.preparing import Prepared
 
 
 def worklist(
@@ -136,7 +136,7 @@ def enter(
 
     All of it is stored, or none. The lab remembers --column and --role.
     """
-    from spectraseal.api._sequences import SequenceEntered, plan_entry, view_of
+    from spectraseal.api._casework.sequences import SequenceEntered, plan_entry, view_of
 
     signing = who_signs(lab, person, SequenceEntered)
     if worklist is None:
@@ -211,7 +211,7 @@ def _show_plan(plan: "Plan", prepared: "Prepared") -> None:
 def _report(
     lab: "api.Lab", sequence_id: str | None, prepared: "Prepared", *, is_new: bool, as_json: bool
 ) -> None:
-    from spectraseal.api._sequences import view_of
+    from spectraseal.api._casework.sequences import view_of
 
     view = api.read_sequence(lab, sequence_id) if sequence_id else view_of(prepared.checked)
     for case, cautions in view.cautions.items():

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from spectraseal import api
-from spectraseal.cli.casework.case_views import show_preview
+from spectraseal.cli.casework.case.views import show_preview
 from spectraseal.cli.casework.documents import PaperOption, Pkcs12Option, agency_signer, paper_named
 from spectraseal.cli.options.sequences import SequenceArgument, WithoutOption, pairs, shown_beside_json
 from spectraseal.cli.options.session import LabOption, PersonOption, who_signs
@@ -93,7 +93,7 @@ def conclude(
 
     To say less of an item than its records support, first use `spectraseal conclude` on that case.
     """
-    from spectraseal.api._sequences import CaseSigned
+    from spectraseal.api._casework.sequences import CaseSigned
 
     signing = who_signs(lab, person, CaseSigned)
     shown = api.to_conclude(signing.lab, sequence_id, include=include or (), scheme=scheme, reason=reason)
@@ -134,7 +134,7 @@ def review(
 
     An approval cites the code of what you read: that of --code, or of what is shown here if you are asked.
     """
-    from spectraseal.api._sequences import CaseReviewed, require_code, returned_of
+    from spectraseal.api._casework.sequences import CaseReviewed, require_code, returned_of
 
     signing = who_signs(lab, person, CaseReviewed)
     shown = api.to_review(signing.lab, signing.person, sequence_id).without(without or ())
@@ -185,7 +185,7 @@ def issue(
     as_json: JsonFlag = False,
 ) -> None:
     """Sign and record a certificate for each reviewed case that you signed."""
-    from spectraseal.api._sequences import CertificateIssued, require_room
+    from spectraseal.api._casework.sequences import CertificateIssued, require_room
 
     signing = who_signs(lab, person, CertificateIssued)
     shown = api.to_issue(signing.lab, signing.person, sequence_id).without(without or ())

@@ -1,0 +1,168 @@
+"""A case as a script reads it, and what the commands show or check before they ask for a passphrase."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from spectraseal.casework.cases import kinds as kinds
+from spectraseal.casework.cases import rules as rules
+from spectraseal.casework.cases.drift import changed_verdicts
+from spectraseal.casework.cases.findings import ItemFinding, findings
+from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseSpectrum, Item, SurveyRecorded
+from spectraseal.casework.cases.kinds import CaseBody as CaseBody
+from spectraseal.casework.cases.preview import Preview
+from spectraseal.casework.cases.preview import preview as preview
+from spectraseal.casework.cases.state import Case, Stage, Status, as_code
+from spectraseal.casework.cases.state import Pair as Pair
+from spectraseal.casework.cautions.finders.signatures import clock_note
+from spectraseal.casework.cautions.gather import cautions
+from spectraseal.casework.cautions.rules import require_overridden
+from spectraseal.casework.conclusions.kinds import ItemConcluded
+from spectraseal.casework.documents.kinds import CertificateIssued, ReportIssued
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.lab import Lab
+from spectraseal.casework.records.body import Body, Entry, case_stream
+from spectraseal.casework.records.judge import require_may_sign as require_may_sign
+from spectraseal.casework.resources.studies import to_validate_again as to_validate_again
+from spectraseal.errors import RefusedError
+from spectraseal.formats.sources.spectra import locate as locate
+from spectraseal.ledger.keys import MIN_PASSPHRASE as MIN_PASSPHRASE
+
+
+@dataclass(frozen=True, slots=True)
+class CaseView:
+    """A case at the moment that it was read."""
+
+    id: str
+    customer: str
+    status: Status
+    waiting_for: Stage
+    items: Mapping[str, Item]
+    spectra: Mapping[str, CaseSpectrum]
+    rejected: Mapping[str, str]  # each rejected spectrum's id, with the reason
+    analyses: tuple[Entry[AnalysisRecorded], ...]  # those that stand
+    history: tuple[Entry[Body], ...]  # every record
+    warnings: tuple[str, ...]
+    findings: tuple[ItemFinding, ...] = ()  # one for each item and standard
+    surveys: tuple[Entry[SurveyRecorded], ...] = ()  # those that stand, as do the conclusions
+    conclusions: tuple[Entry[ItemConcluded], ...] = ()
+    review_code: str = ""
+
+
+def read_case(lab: Lab, case_id: str) -> CaseView:
+    """A case, with each of its records checked."""
+    governance, case = lab.case(case_id)
+    return CaseView(
+        id=case.id,
+        customer=case.customer,
+        status=case.status,
+        waiting_for=case.stage,
+        items=case.items,
+        spectra=case.spectra,
+        rejected={spectrum: entry.body.reason for spectrum, entry in case.rejections.items()},
+        analyses=tuple(case.current()),
+        history=tuple(case.entries),
+        warnings=tuple(note.text for note in cautions(governance, case)),
+        findings=tuple(findings(case)),
+        surveys=tuple(case.surveys()),
+        conclusions=tuple(case.conclusions()),
+        review_code=case.code,
+    )
+
+
+def require_case(lab: Lab, case_id: str, *, is_new: bool = False) -> None:
+    with lab.store.read() as view:
+        exists = view.stream_head(case_stream(case_id)) is not None
+    if exists and is_new:
+        raise RefusedError(f"There is already a case {case_id}.")
+    if not exists and not is_new:
+        raise RefusedError(f"The lab has no case '{case_id}'. See: spectraseal case list")
+
+
+def clock_warning(lab: Lab, entry: Entry[Any]) -> str | None:
+    with lab.store.read() as view:
+        note = clock_note(entry.record, view.record(entry.record.seq - 1))
+    return note.text if note else None
+
+
+def to_sign(lab: Lab, case_id: str, analyst: str) -> tuple[Preview, str]:
+    """What the analyst is about to sign, and what their signature will mean. Refuses what its rules would."""
+    governance, case = lab.case(case_id)
+    rules.require_ready_to_sign(case)
+    require_overridden(governance, case)
+    return _with_changed(preview(governance, case), lab), kinds.MEANING_OF[case.share_of(analyst)]
+
+
+def to_review(lab: Lab, case_id: str, reviewer: str, *, approve: bool, code: str | None) -> Preview:
+    """What the reviewer is about to approve or return. Refuses what the review's rules would."""
+    governance, case = lab.case(case_id)
+    rules.require_reviewable(case, reviewer)
+    rules.require_code(governance, case, None if code is None else as_code(code), approving=approve)
+    if approve:
+        require_overridden(governance, case)
+    return _with_changed(preview(governance, case), lab)
+
+
+def _with_changed(shown: Preview, lab: Lab) -> Preview:
+    """A case that was begun before an upgrade may rest on a verdict that is now known to be wrong."""
+    lines = (
+        ("UPGRADED", f"{one.id} was {one.recorded}, and today's engine gives: {one.today}. {one.reason}")
+        for one in changed_verdicts(lab, shown.case)
+        if one.stands
+    )
+    return replace(shown, lines=(*shown.lines, *lines))
+
+
+def result_json(entry: Entry[AnalysisRecorded] | Entry[SurveyRecorded]) -> dict[str, Any]:
+    whole = {"record": entry.hash, **entry.body.to_json()}
+    if isinstance(entry.body, SurveyRecorded):
+        return whole
+    result = entry.body.result
+    headline = {"verdict": result.verdict, "discriminating_mz": result.discriminating_mz}
+    return headline | {"log10_rmp": result.log10_rmp} | whole
+
+
+def finding_json(finding: ItemFinding) -> dict[str, Any]:
+    return {
+        "item": finding.item,
+        "compound": finding.standard,
+        "result": finding.result,
+        "reason": finding.reason,
+        "source": finding.entry.body.id,
+        "limit": finding.surveyed.limit if finding.surveyed else None,
+        "held": bool(finding.holds),
+    }
+
+
+def case_json(lab: Governance, case: Case) -> dict[str, Any]:
+    standing = {entry.hash for entry in (*case.results(), *case.conclusions())}
+
+    def results(kind: Any) -> list[dict[str, Any]]:
+        return [result_json(entry) | {"stands": entry.hash in standing} for entry in case.all(kind)]
+
+    return {
+        **case.summary(),
+        "simulated": case.simulated,
+        "review_code": case.code,
+        "items": [item.to_json() for item in case.items.values()],
+        "measurements": [entry.body.to_json() for entry in case.measured.values()],
+        "custody": [entry.body.to_json() for entry in case.all(kinds.CustodyRecorded)],
+        "spectra": [one.to_json() | {"rejected": one.id in case.rejections} for one in case.spectra.values()],
+        "analyses": results(AnalysisRecorded),
+        "surveys": results(SurveyRecorded),
+        "findings": [finding_json(finding) for finding in findings(case)],
+        "conclusions": [e.body.to_json() | {"stands": e.hash in standing} for e in case.all(ItemConcluded)],
+        "searches": [entry.body.to_json() for entry in case.all(kinds.SearchRecorded)],
+        "performed_by": list(case.performers()),
+        "reports": [entry.body.issuance.report_id for entry in case.all(ReportIssued)],
+        "certificates": [entry.body.issuance.report_id for entry in case.all(CertificateIssued)],
+        "cautions": [caution.to_json() for caution in cautions(lab, case)],
+    }
+
+
+def history_rows(lab: Lab, case_id: str) -> list[dict[str, Any]]:
+    from spectraseal.casework.proof.trail import audit_row, flagged_records
+
+    governance, case = lab.case(case_id)
+    flagged = flagged_records(lab, [case.id])
+    return [audit_row(entry, governance, flagged) for entry in case.entries]

@@ -1,0 +1,110 @@
+"""A sequence with no lab, its certificates, and what only the commands need."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from spectraseal.casework.cases.kinds import CaseReviewed as CaseReviewed
+from spectraseal.casework.cases.kinds import CaseSigned as CaseSigned
+from spectraseal.casework.cases.steps import require_as_shown
+from spectraseal.casework.computation import Tools
+from spectraseal.casework.documents.kinds import CertificateIssued as CertificateIssued
+from spectraseal.casework.documents.standing import next_id
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.intake import Intake, Reader
+from spectraseal.casework.lab import Session
+from spectraseal.casework.resources.kinds import Resource as Resource
+from spectraseal.casework.sequences.checks.bench import Bench
+from spectraseal.casework.sequences.checks.checking import check, take_in_hand
+from spectraseal.casework.sequences.entry.entering import plan_entry as plan_entry
+from spectraseal.casework.sequences.kinds import SequenceEntered as SequenceEntered
+from spectraseal.casework.sequences.routine import Routine
+from spectraseal.casework.sequences.signing import Round
+from spectraseal.casework.sequences.signing import require_code as require_code
+from spectraseal.casework.sequences.signing import returned_of as returned_of
+from spectraseal.casework.sequences.views import SequenceView
+from spectraseal.casework.sequences.views import view_of as view_of
+from spectraseal.casework.standards.kinds import StandardRegistered as StandardRegistered
+from spectraseal.casework.standards.service import has_expired as has_expired
+from spectraseal.errors import InputError
+from spectraseal.files import require_new
+from spectraseal.formats.tables.worklist import Wording
+from spectraseal.formats.tables.worklist import own_wording as own_wording
+from spectraseal.methods.matching.frequency import shipped_table
+from spectraseal.methods.retention import RetentionRule
+from spectraseal.methods.settings import Settings, basis_of, choose
+from spectraseal.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from spectraseal.casework.people.kinds import Paper
+    from spectraseal.ledger.pades import PdfSigner
+    from spectraseal.reports.findings.frame import Document
+
+
+def check_sequence(
+    folder: str | Path,
+    worklist: str | Path | None = None,
+    settings: Settings | None = None,
+    *,
+    routine: Routine | None = None,
+    wording: Wording | None = None,
+    tunes: Sequence[str | Path] = (),
+    tuned: Sequence[str] = (),
+    progress: Progress = silent,
+) -> SequenceView:
+    """Account for every injection, run the checks and search each sample, with no lab and no record.
+
+    By default the method is `tolerance` with the standard retention rule. With no `worklist`, roles and cases
+    are guessed from the files.
+    """
+    settings = settings or Settings(deciding=choose("tolerance"), retention=RetentionRule())
+    intake = Intake()
+    reader = Reader(intake.files.__getitem__, size=sys.maxsize)
+    in_hand = take_in_hand(
+        folder, worklist, intake, reader, wording=wording, tunes=tunes, tuned=tuned, progress=progress
+    )
+    tools = Tools(settings, {"table": shipped_table()}, basis_of(settings), "")
+    return view_of(check(in_hand, Bench(tools, routine or Routine(), reader), progress))
+
+
+def issue_sequence(
+    session: Session,
+    shown: Round,
+    out: str | Path,
+    *,
+    paper: "Paper | None" = None,
+    signer: "PdfSigner | None" = None,
+    progress: Progress = silent,
+) -> list["Document"]:
+    """Issue the certificates from `to_issue` into the folder `out`, which is made if need be.
+
+    Each is recorded as it is made, so after a failure the same call carries on with the rest.
+    """
+    from spectraseal.reports.certificate.certificate import issue_certificate
+
+    require_room(shown, out, session.lab.governance())
+    try:
+        Path(out).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{out}: cannot be made a folder ({error.strerror}).") from None
+    issued = []
+    for done, one in enumerate(shown.due, 1):
+        require_as_shown(session.lab.case(one.case.id)[1], one.preview.code)
+        issued.append(issue_certificate(session, one.case.id, out=out, paper=paper, signer=signer))
+        progress("Issuing certificates", done, len(shown.due))
+    return issued
+
+
+def require_room(shown: Round, out: str | Path, lab: Governance) -> None:
+    """No certificate would find its file's name taken."""
+    if Path(out).is_file():
+        raise InputError(f"{out}: is a file. Name a folder for the certificates.")
+    taken: dict[str, str] = {}
+    for case in (one.case for one in shown.due):
+        name = f"{next_id(CertificateIssued, lab, case).replace('/', '-')}.pdf"
+        require_new(Path(out, name))
+        if (first := taken.setdefault(name.lower(), case.id)) != case.id:
+            raise InputError(
+                f"{first} and {case.id} would both be written as {name}. Issue one --without the other."
+            )

@@ -1,0 +1,92 @@
+"""What only the commands need of a lab's people and resources: listings, previews and checks."""
+
+from typing import Any
+
+from spectraseal.casework.cautions.caution import Caution
+from spectraseal.casework.cautions.finders.reliance import self_approval
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.lab import Lab
+from spectraseal.casework.people.kinds import KeyRecovered as KeyRecovered
+from spectraseal.casework.people.kinds import PersonEnrolled as PersonEnrolled
+from spectraseal.casework.people.steps import parse_roles as parse_roles
+from spectraseal.casework.people.steps import trial_key as trial_key
+from spectraseal.casework.proof.restores import origin
+from spectraseal.casework.records.body import Entry
+from spectraseal.casework.resources.kinds import Approved, NoiseModelAdded, Resource
+from spectraseal.casework.resources.noise_models import control_chart as control_chart
+from spectraseal.casework.resources.steps import RESOURCES
+from spectraseal.casework.resources.studies import to_validate_again as to_validate_again
+from spectraseal.casework.resources.warnings import before_approval
+from spectraseal.ledger.location import parse_location as parse_location
+
+
+def lab_details(lab: Lab) -> dict[str, Any]:
+    with lab.store.read() as view:
+        governance, made = lab.governance(), origin(view)
+        values = {
+            "location": lab.store.location,
+            "fingerprint": governance.fingerprint,
+            "records": view.size(),
+        }
+    return governance.profile.to_json() | values | {"origin": made.to_json() if made else None}
+
+
+def people_rows(lab: Governance) -> list[dict[str, Any]]:
+    return [
+        {
+            "id": one.id,
+            "name": one.name,
+            "roles": list(one.roles),
+            "status": "revoked" if one.revoked else "active" if one.can_sign else "needs a new key",
+        }
+        for one in lab.people.values()
+    ]
+
+
+def key_rows(lab: Governance) -> list[dict[str, str]]:
+    rows = []
+    for person in lab.people.values():
+        for key in person.keys:
+            status = "replaced" if key is not person.key else "revoked" if person.revoked else "current"
+            rows.append(
+                {
+                    "person": person.id,
+                    "key_id": key.id,
+                    "bound": key.bound_by.record.time,
+                    "bound_by": key.bound_by.record.signer,
+                    "status": f"compromised from {key.compromise.body.since}" if key.compromise else status,
+                }
+            )
+    return rows
+
+
+def resource(lab: Governance, what: str, title: str) -> Entry[Resource]:
+    return lab.named(RESOURCES[what], title)
+
+
+def resource_rows(lab: Governance, what: str) -> list[dict[str, Any]]:
+    return [resource_row(lab, entry) for entry in lab.all(RESOURCES[what])]
+
+
+def resource_row(lab: Governance, entry: Entry[Resource]) -> dict[str, Any]:
+    status: str = lab.standing[entry.hash]
+    if isinstance(entry.body, NoiseModelAdded) and status != "withdrawn" and lab.ended_by(entry.body):
+        status = "ended by a venting"
+    return {
+        "name": entry.body.name,
+        "version": entry.body.version,
+        "status": status,
+        "added": entry.record.time,
+        "by": entry.record.signer,
+        "record": entry.hash,
+    }
+
+
+def approval_warnings(lab: Lab, what: str, title: str) -> list[str]:
+    """What a manager should know before `approve`, such as that a noise model is far outside the usual range."""
+    governance = lab.governance()
+    return before_approval(governance, resource(governance, what, title))
+
+
+def approval_cautions(lab: Governance, approval: Entry[Approved]) -> list[Caution]:
+    return [caution] if (caution := self_approval(approval, lab)) else []

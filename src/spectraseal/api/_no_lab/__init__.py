@@ -1,0 +1,1 @@
+"""The operations that need no lab, and record nothing."""

@@ -1,0 +1,1 @@
+"""Every compound of whole runs, outside a case."""

@@ -1,0 +1,187 @@
+"""Every component of whole runs, outside a case. Nothing here is recorded."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from spectraseal.api._no_lab.components.parallel import in_order
+from spectraseal.chromatography.components.component import Component
+from spectraseal.chromatography.components.finding import find_components
+from spectraseal.chromatography.extraction import Extraction
+from spectraseal.chromatography.run import Run
+from spectraseal.errors import InputError, SpectrasealError
+from spectraseal.formats.document import NO_OPTIONS, ReadOptions
+from spectraseal.formats.read import read_document
+from spectraseal.formats.sources.runs import find_runs, load_ladder, read_run
+from spectraseal.formats.sources.spectra import Selector, Sources, each_source, named, select
+from spectraseal.methods.retention import RetentionRule
+from spectraseal.methods.settings import Settings, choose
+from spectraseal.methods.sides import not_full_scan_ei
+from spectraseal.methods.survey.results import Candidate, Survey
+from spectraseal.methods.survey.standards import Standard, find_internal_standard, standard_peak
+from spectraseal.methods.survey.surveying import survey_run
+from spectraseal.progress import Progress, silent
+from spectraseal.spectra.spectrum import Floats, Spectrum
+
+_RIVAL = 0.1  # of a standard's area
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class ComponentList:
+    """One run. `components[n]` holds the full spectrum and the shape of `survey.components[n]`."""
+
+    file: str
+    survey: Survey | None = None  # None if the file could not be used, and then `error` says why
+    components: tuple[Component, ...] = ()
+    warnings: tuple[str, ...] = ()
+    error: str | None = None
+    trace: tuple[Floats, Floats] | None = field(
+        default=None, repr=False
+    )  # minutes, and the total ion current
+
+
+def list_components(
+    runs: Sources,
+    standards: Mapping[str, Sources] | None = None,
+    settings: Settings | None = None,
+    *,
+    blanks: Sources = (),
+    library: str | Path | None = None,
+    top: int = 3,
+    lab: str | Path | None = None,
+    ladder: str | Path | None = None,
+    first_carbon: int | None = None,
+    options: ReadOptions = NO_OPTIONS,
+    processes: int | None = 1,
+    progress: Progress = silent,
+) -> list[ComponentList]:
+    """Deconvolve each run, and look in it for `standards`, by default with tolerance and the standard retention rule.
+
+    Among several runs, one that cannot be read does not stop the rest. `processes=None` uses every core; a script
+    that asks for more than one must make this call under `if __name__ == "__main__":`.
+    """
+    if first_carbon is not None and ladder is None:
+        raise InputError("The first carbon number describes an alkane ladder. Give the ladder too.")
+    if processes is not None and processes < 1:
+        raise InputError(f"The number of processes must be 1 or more, not {processes}.")
+    paths, passed_over = find_runs(runs)
+    if not paths:
+        raise InputError("There is no run. Give at least one.")
+    settings = settings or Settings(deciding=choose("tolerance"), retention=RetentionRule())
+    blank_runs = [read_run(path, options)[0] for path in find_runs(blanks)[0]]
+    job = _Job(
+        [
+            _standard(name, sources, blank_runs, settings, options)
+            for name, sources in (standards or {}).items()
+        ],
+        settings,
+        blank_runs,
+        ladder,
+        first_carbon,
+        options,
+    )
+    found = []
+    for one in in_order(job, paths, processes):
+        found.append(one)
+        progress("Finding components", len(found), len(paths))
+    if len(found) == 1 and found[0].error:
+        raise InputError(found[0].error)
+    if library is not None:
+        found, doubts = _with_candidates(found, library, top, lab, options, progress)
+        passed_over += doubts
+    return [replace(found[0], warnings=(*passed_over, *found[0].warnings)), *found[1:]]
+
+
+@dataclass(frozen=True, slots=True)
+class _Job:
+    """All that is the same for every run. It is sent to each process once."""
+
+    standards: Sequence[Standard]
+    settings: Settings
+    blanks: Sequence[Run]
+    ladder: str | Path | None
+    first_carbon: int | None
+    options: ReadOptions
+
+    def __call__(self, path: Path) -> ComponentList:
+        try:
+            run, warnings = read_run(path, self.options)
+            alkanes = (
+                None
+                if self.ladder is None
+                else load_ladder(self.ladder, run, self.first_carbon, self.options)
+            )
+        except SpectrasealError as error:
+            return ComponentList(str(path), error=str(error))
+        try:
+            survey = survey_run(run, self.standards, self.settings, blanks=self.blanks)
+        except SpectrasealError as error:
+            return ComponentList(str(path), error=f"{path}: {error}")
+        components = find_components(run)
+        if len(run) and (cause := not_full_scan_ei(run.scan(0))):
+            warnings += (f"This run {cause}.",)
+        if alkanes is not None:
+            warnings += alkanes.warnings
+            components = tuple(
+                replace(one, spectrum=replace(one.spectrum, retention_index=alkanes.index(one.time)))
+                for one in components
+            )
+        return ComponentList(
+            str(path), survey, components, warnings, trace=(run.times, run.total_ion_current())
+        )
+
+
+def _standard(
+    name: str, sources: Sources, blanks: Sequence[Run], settings: Settings, options: ReadOptions
+) -> Standard:
+    spectra: list[Spectrum] = []
+    for source in each_source(sources):
+        document = read_document(source.files, options)
+        if document.run is not None and source.selector == Selector():
+            try:
+                spectra.append(_own_peak(document.run, blanks, settings).spectrum)
+            except InputError as error:
+                raise InputError(f"{source.label}: {error}") from None
+        else:
+            spectra += named(select(document, source.selector, Extraction(scans="fit"), source.label), source)
+    return Standard(name, spectra)
+
+
+def _own_peak(run: Run, blanks: Sequence[Run], settings: Settings) -> Component:
+    marker = settings.retention and settings.retention.internal_standard
+    internal = find_internal_standard(run, marker) if marker else None
+    peak = standard_peak(run, blanks, besides=[internal.time] if internal else [])
+    large = [one for one in find_components(run) if not one.bleed and one.fit.area >= _RIVAL * peak.fit.area]
+    if len(large) > 1 and not (blanks or internal):
+        times = ", ".join(f"{one.time:.2f}" for one in large[:6])
+        raise InputError(
+            f"nothing tells which peak is the standard ({times} min). Add @ and its time, or give a blank."
+        )
+    return peak
+
+
+def _with_candidates(
+    found: list[ComponentList],
+    library: str | Path,
+    top: int,
+    lab: str | Path | None,
+    options: ReadOptions,
+    progress: Progress,
+) -> tuple[list[ComponentList], tuple[str, ...]]:
+    """One search for all the runs, so that the library is opened once."""
+    from spectraseal.api._no_lab.searching import search
+    from spectraseal.search.options import SearchOptions
+
+    spectra = [one.spectrum for listed in found for one in listed.components]
+    if not spectra:
+        return found, ()
+    result = search(spectra, library, SearchOptions(top=top), lab=lab, options=options, progress=progress)
+    hits = iter([tuple(Candidate(name=hit.name, score=hit.score) for hit in best) for best in result.hits])
+
+    def searched(survey: Survey) -> Survey:
+        components = tuple(one.model_copy(update={"candidates": next(hits)}) for one in survey.components)
+        return survey.model_copy(update={"components": components})
+
+    return [
+        replace(one, survey=searched(one.survey)) if one.survey else one for one in found
+    ], result.warnings

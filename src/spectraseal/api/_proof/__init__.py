@@ -1,0 +1,1 @@
+"""The operations that check a lab's records."""

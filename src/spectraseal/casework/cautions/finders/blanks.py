@@ -1,0 +1,117 @@
+"""A blank shows that nothing was carried over only if it was injected just before the sample. Pure."""
+
+import re
+from collections.abc import Iterator
+from datetime import timedelta
+from itertools import pairwise
+from typing import NamedTuple
+
+from spectraseal.casework.cases.kinds import CaseSpectrum
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cautions.caution import Caution
+from spectraseal.casework.cautions.uses.runs import started
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.records import times
+from spectraseal.casework.records.evidence import Evidence
+from spectraseal.casework.sequences.kinds import InjectionsRecorded
+
+LONGEST_WAIT = timedelta(hours=2)  # from one run's start to the next. More leaves room for others
+
+_NUMBERED = re.compile(r"(.*?)(\d{3,})(\.\w+)")
+
+
+class Pairing(NamedTuple):
+    """An injection of an item, and the blank that comes nearest before it."""
+
+    sample: CaseSpectrum
+    blank: CaseSpectrum
+    fault: str | None  # as far as the case's own records show
+
+
+def pairings(case: Case) -> Iterator[Pairing]:
+    """Leaves out the samples of a sequence, whose account of every injection has settled the matter."""
+    if not any(one.role == "blank" for one in case.spectra.values()):
+        return
+    accounted = {run.spectrum for entry in case.all(InjectionsRecorded) for run in entry.body.runs}
+    for sample in case.active("questioned"):
+        blanks = [] if sample.id in accounted else case.serving("blank", sample.item, (sample.id,))
+        if judged := [Pairing(sample, blank, _fault(sample, blank, case)) for blank in blanks]:
+            yield max(judged, key=_merit)
+
+
+def _merit(one: Pairing) -> tuple[bool, bool, str]:
+    blank, sample = one.blank.evidence.acquired or "", one.sample.evidence.acquired or ""
+    return one.fault is None, blank <= sample, blank
+
+
+def _fault(sample: CaseSpectrum, blank: CaseSpectrum, case: Case) -> str | None:
+    run, clean = sample.evidence, blank.evidence
+    if blank.instrument != sample.instrument:
+        return f"was run on another instrument, {blank.instrument}"
+    dated = bool(run.acquired and clean.acquired)
+    if not (dated or _place(clean)):
+        return None
+    if dated and times.surely_before(run.acquired or "", clean.acquired or ""):
+        return f"was run after the sample, at {times.shown(clean.acquired or '')}"
+    own = []
+    for other in case.spectra.values():
+        if other.role == "blank" or (other.role, other.item) == (sample.role, sample.item):
+            own.append(other.evidence)
+        elif other.instrument == sample.instrument and _between(clean, other.evidence, run):
+            return f"was followed by {other.evidence.label} before the sample was run"
+    return _by_numbers(clean, run, own) or _by_wait(clean, run, own)
+
+
+def _between(first: Evidence, middle: Evidence, last: Evidence) -> bool:
+    one, two, three = first.acquired, middle.acquired, last.acquired
+    return bool(one and two and three and times.surely_before(one, two) and times.surely_before(two, three))
+
+
+def _place(evidence: Evidence) -> tuple[str, int] | None:
+    """The series and the number in a run's name, such as 220223018.D, as instruments count their runs."""
+    name = evidence.files[0].name.removesuffix("/data.ms") if evidence.is_run else evidence.run_name or ""
+    match = _NUMBERED.fullmatch(name.lower())
+    return (f"{match[1]}{len(match[2])}", int(match[2])) if match else None
+
+
+def _by_numbers(blank: Evidence, run: Evidence, own: list[Evidence]) -> str | None:
+    first, last = _place(blank), _place(run)
+    if first is None or last is None or first[0] != last[0]:
+        return None
+    if first[1] > last[1]:
+        return None if started(blank) and started(run) else "was run after the sample, by the runs' numbers"
+    known = {place for place in map(_place, own) if place and first < place < last}
+    if (others := last[1] - first[1] - 1 - len(known)) > 0:
+        runs = "1 other injection" if others == 1 else f"{others:,} other injections"
+        return f"was followed by {runs} before the sample, by the runs' numbers"
+    return None
+
+
+def _by_wait(blank: Evidence, run: Evidence, own: list[Evidence]) -> str | None:
+    chain = (blank, *(one for one in own if _between(blank, one, run)), run)
+    known = sorted(one.acquired or "" for one in chain)
+    if known[0] and any(times.surely_before(a, b, LONGEST_WAIT) for a, b in pairwise(known)):
+        return f"was run long before the sample, at {times.shown(blank.acquired or '')}"
+    return None
+
+
+def blank_cautions(lab: Governance, case: Case) -> Iterator[Caution]:
+    """One for each item and blank."""
+    faulty: dict[tuple[str | None, str], list[Pairing]] = {}
+    for one in pairings(case):
+        if one.fault is None and lab.elsewhere and one.sample.id in lab.elsewhere.interrupted:
+            one = one._replace(
+                fault="was followed by another sample or a standard before this sample was run"
+            )
+        if one.fault:
+            faulty.setdefault((one.sample.item, one.blank.id), []).append(one)
+    for (item, _), [(sample, blank, fault), *_] in faulty.items():
+        yield Caution(
+            code="blank-not-before",
+            about=f"{item} {blank.id}",
+            text=(
+                f"The blank for item {item} ({blank.evidence.label}) {fault}. "
+                f"So it does not show that nothing was carried over into {sample.evidence.label}."
+            ),
+            records=(max(case.added_by[one.id].record.seq for one in (sample, blank)),),
+        )

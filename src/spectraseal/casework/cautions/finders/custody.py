@@ -1,0 +1,86 @@
+"""Runs that are older than their item, and breaks in the chain of custody. Pure."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from itertools import pairwise
+
+from spectraseal.casework.cases.kinds import CustodyRecorded
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cautions.caution import Caution
+from spectraseal.casework.cautions.finders.reuse import added, files_named
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.records import times
+from spectraseal.casework.records.body import Entry
+
+CODE = "run-before-receipt"
+
+_AT_ONCE = timedelta(minutes=15)  # a transfer with no date of its own has the time of its record
+
+Transfer = Entry[CustodyRecorded]
+
+
+def custody_cautions(lab: Governance, case: Case) -> Iterator[Caution]:
+    transfers = case.all(CustodyRecorded)
+    breaks: dict[tuple[int, str], list[str]] = {}
+    for item in case.items if transfers or case.received else ():
+        chain = _in_order([one for one in transfers if item in one.body.items])
+        yield from _early_runs(case, item, chain)
+        for one in _breaks(chain, lab):
+            breaks.setdefault(one, []).append(item)
+    for (seq, how), items in breaks.items():
+        text = f"The chain of custody of item {', '.join(items)} is broken: {how}."
+        yield Caution(code=CODE, about=f"custody {seq}", text=text, records=(seq,))
+
+
+def _arrival(case: Case, chain: list[Transfer]) -> tuple[str, str] | None:
+    """The date received, or else of a first transfer that was dated by hand. Each with words for it."""
+    if case.received:
+        return case.received, "was received"
+    if chain and abs(times.earliest(chain[0].body.at) - times.earliest(chain[0].record.time)) > _AT_ONCE:
+        return chain[0].body.at, "is first in the chain of custody"
+    return None
+
+
+def _early_runs(case: Case, item: str, chain: list[Transfer]) -> Iterator[Caution]:
+    if (arrival := _arrival(case, chain)) is None:
+        return
+    acquired = {one.id: one.evidence.acquired for one in case.active("questioned") if one.item == item}
+    if early := {
+        one: when for one, when in acquired.items() if when and times.surely_before(when, arrival[0])
+    }:
+        yield Caution(
+            code=CODE,
+            about=",".join(early),
+            text=(
+                f"Item {item} {arrival[1]} on {times.shown(arrival[0])}, but its data "
+                f"({files_named(list(early), case)}) were acquired before that, on "
+                f"{times.shown(min(early.values()))}. They may be of another sample, or a date is wrong."
+            ),
+            records=added(early, case),
+        )
+
+
+def _in_order(transfers: list[Transfer]) -> list[Transfer]:
+    """By their times. Where those cannot tell, as they were recorded."""
+    ordered: list[Transfer] = []
+    for one in transfers:
+        later = (at for at, other in enumerate(ordered) if times.surely_before(one.body.at, other.body.at))
+        ordered.insert(next(later, len(ordered)), one)
+    return ordered
+
+
+def _breaks(chain: list[Transfer], lab: Governance) -> Iterator[tuple[int, str]]:
+    for first, second in pairwise(chain):
+        holder, giver = first.body.received_by, second.body.released_by
+        if _who(holder, lab) != _who(giver, lab):
+            yield (
+                second.record.seq,
+                f"it went to {holder} on {times.shown(first.body.at)}, and next came from {giver}, on "
+                f"{times.shown(second.body.at)}, with no transfer between them",
+            )
+
+
+def _who(typed: str, lab: Governance) -> str:
+    """A person's id stands for their name."""
+    name = lab.people[typed].name if typed in lab.people else typed
+    return "".join(filter(str.isalnum, name.casefold()))

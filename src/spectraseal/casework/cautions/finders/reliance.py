@@ -1,0 +1,139 @@
+"""What a case relies on in the lab's governance, and what has put that in doubt. Pure."""
+
+from collections.abc import Iterable, Iterator
+
+from spectraseal.casework.cases.kinds import SearchRecorded
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cautions.caution import Caution, sentence
+from spectraseal.casework.cautions.finders.standards import lots_of
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.proof.kinds import LabRestored
+from spectraseal.casework.records import times
+from spectraseal.casework.records.body import Body, Entry
+from spectraseal.casework.resources import kinds as resources
+from spectraseal.casework.sequences.kinds import InjectionsRecorded
+from spectraseal.casework.sequences.rules import lapses
+from spectraseal.casework.standards.kinds import StandardRegistered
+
+
+def relied_on(lab: Governance, case: Case) -> list[Entry[Body]]:
+    """The governance records behind a case's analyses, searches and reports, with their approvals."""
+    return behind(lab, (cited for entry in case.entries for cited in entry.body.cited_records()))
+
+
+def behind(lab: Governance, hashes: Iterable[str]) -> list[Entry[Body]]:
+    """The governance records among these, with all that they cite and their approvals."""
+    found: dict[str, Entry[Body]] = {}
+    waiting = list(hashes)
+    while waiting:
+        entry = lab.entries.get(waiting.pop())
+        if entry and entry.hash not in found:
+            found[entry.hash] = entry
+            waiting += entry.body.cited_records()
+            if approval := lab.approvals.get(entry.hash):
+                waiting.append(approval.hash)
+    return sorted(found.values(), key=lambda entry: entry.record.seq)
+
+
+def pins(lab: Governance, case: Case) -> dict[str, Entry[Body]]:
+    """The resources behind the work that stands, by hash, each with a record that used it."""
+    work: list[Entry[Body]] = [*case.all(SearchRecorded), *case.results(), *case.conclusions()]
+    found = {pin: entry for entry in work for pin in entry.body.cited_records() if pin in lab.standing}
+    for pin, entry in list(found.items()):
+        found |= {inner: entry for inner in lab.entries[pin].body.cited_records() if inner in lab.standing}
+    for spectrum in case.active("reference") if lab.all(StandardRegistered) else ():
+        lots = lots_of(spectrum, lab, case)
+        # Where the lot is not known, one that was withdrawn beforehand is taken not to be it.
+        added = case.added_by[spectrum.id]
+        gone = {e.body.subject for e in lab.all(resources.Withdrawn) if e.record.seq < added.record.seq}
+        found |= {lot.hash: added for lot in [lot for lot in lots if lot.hash not in gone] or lots}
+    return found
+
+
+def withdrawals(lab: Governance, case: Case) -> Iterator[Caution]:
+    withdrawn = lab.all(resources.Withdrawn)
+    used = pins(lab, case) if withdrawn else {}
+    for entry in withdrawn:
+        if user := used.get(entry.body.subject):
+            subject = lab.get(resources.Resource, entry.body.subject).body
+            when = "after" if user.record.seq < entry.record.seq else "before"
+            text = (
+                f"The {subject.noun} {subject.title} was withdrawn on {times.shown(entry.record.time)}, "
+                f"{when} it was used here: {sentence(entry.body.reason)}"
+            )
+            yield Caution(code="withdrawn", about=entry.hash[:12], text=text, records=(user.record.seq,))
+
+
+def late_ventings(lab: Governance, case: Case) -> Iterator[Caution]:
+    if lab.all(resources.InstrumentMaintained):
+        yield from _ended_models(lab, case)
+        yield from _parted_standards(lab, case)
+
+
+def _parted_standards(lab: Governance, case: Case) -> Iterator[Caution]:
+    """A sequence holds a sample for a change that is on record by then, so these were recorded later."""
+    for entry in case.all(InjectionsRecorded):
+        for run in entry.body.runs:
+            sound = not run.holds and run.spectrum not in case.rejections
+            if sound and (why := next(lapses(run, entry.body, lab, case), None)):
+                text = f"Maintenance that was recorded late parts item {run.item}'s run from its standard's: {why}."
+                records = (entry.record.seq,)
+                yield Caution(code="venting-recorded-late", about=run.spectrum, text=text, records=records)
+
+
+def _ended_models(lab: Governance, case: Case) -> Iterator[Caution]:
+    """A venting ends a model only for the runs that may have been acquired after it."""
+    for result in case.results():
+        body = result.body
+        model = lab.get(resources.NoiseModelAdded, body.noise_model).body if body.noise_model else None
+        venting = lab.ended_by(model) if model else None
+        if not (model and venting) or venting.record.seq < result.record.seq:
+            continue
+        own = (
+            one
+            for one in body.questioned + body.reference
+            if case.spectra[one].instrument == model.instrument
+        )
+        acquired = (case.spectra[one].evidence.acquired or case.added_by[one].record.time for one in own)
+        if not all(times.surely_before(when, venting.body.at) for when in acquired):
+            text = (
+                f"A venting of {model.instrument} ({times.shown(venting.body.at)}) was recorded late. "
+                f"It may have ended the noise model {model.title} before the runs of {body.id} were acquired."
+            )
+            about = f"{body.id} {venting.hash[:12]}"
+            yield Caution(code="venting-recorded-late", about=about, text=text, records=(result.record.seq,))
+
+
+def self_approval(approval: Entry[resources.Approved], lab: Governance) -> Caution | None:
+    """A caution, if whoever waived a method's validation had also defined it."""
+    body, record = approval.body, approval.record
+    method = lab.get(resources.Resource, body.subject)
+    if body.waiver is None or body.validation or method.record.signer != record.signer:
+        return None
+    text = (
+        f"One person, {record.name}, defined the method {method.body.title}, waived its validation and approved "
+        f"it. The waiver reads: {sentence(body.waiver)}"
+    )
+    if body.override:
+        text += f" Why nobody else approved it: {sentence(body.override)}"
+    return Caution(code="self-approved", about=approval.hash[:12], text=text, override=body.override)
+
+
+def self_approvals(lab: Governance, case: Case) -> Iterator[Caution]:
+    for result in case.results():
+        approval = lab.approvals.get(result.body.method)
+        if approval and (caution := self_approval(approval, lab)):
+            yield caution.model_copy(update={"records": (result.record.seq,)})
+
+
+def work_in_backup(lab: Governance, case: Case) -> Iterator[Caution]:
+    restores = lab.all(LabRestored)
+    for start, end in zip(restores, [*restores[1:], None], strict=False):
+        since = (e.record.seq for e in case.entries if e.record.seq > start.record.seq)
+        first = next(since, None) if start.body.made_by == "backup" else None
+        if first is not None and (end is None or first < end.record.seq):
+            text = (
+                f"This case was worked on in a backup of the laboratory's records, made on "
+                f"{times.shown(start.body.made)}. The laboratory's own records may lack this work, or differ."
+            )
+            yield Caution(code="worked-in-backup", about=start.hash[:12], text=text, records=(first,))

@@ -1,0 +1,142 @@
+"""Results that no longer stand but ended otherwise, and samples that a sequence's checks touched. Pure."""
+
+from collections.abc import Iterator
+
+from spectraseal.casework.cases.findings import ItemFinding, findings, findings_in
+from spectraseal.casework.cases.kinds import AnalysisRecorded, SurveyRecorded
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cautions.caution import Caution, sentence
+from spectraseal.casework.cautions.names import aliases, compound_key
+from spectraseal.casework.cautions.uses.runs import same_peak, same_run, use_in_case
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.records.body import Entry
+from spectraseal.casework.sequences.kinds import InjectionsRecorded
+
+_EXPLAINED_BY = {"detected": "carry-over", "not-detected": "internal-standard"}  # a result, by a hold
+
+
+def earlier_results(lab: Governance, case: Case) -> Iterator[Caution]:
+    yield from _no_longer_standing(lab, case)
+    yield from _set_aside(case)
+    yield from _held(case)
+
+
+def _held(case: Case) -> Iterator[Caution]:
+    """A held run that gave the opposite of the finding that stands, where its hold is not the reason."""
+    surveys = case.all(SurveyRecorded)
+    for old in (one for entry in surveys for one in findings_in(entry, case)) if len(surveys) > 1 else ():
+        gave = old.surveyed.result if old.surveyed and old.holds else ""
+        if gave not in _EXPLAINED_BY or any(hold.code == _EXPLAINED_BY[gave] for hold in old.holds):
+            continue
+        for new in findings(case, old.item):
+            if new.standard == old.standard and {gave, new.result} == _EXPLAINED_BY.keys():
+                text = (
+                    f"Item {old.item} was also injected in a run that was held ({old.entry.body.id}), and gave: "
+                    f"{old.standard} {gave.replace('-', ' ')}. {old.holds[0].text}"
+                )
+                yield Caution(
+                    code="earlier-result", about=old.key, text=text, records=(new.entry.record.seq,)
+                )
+
+
+def _set_aside(case: Case) -> Iterator[Caution]:
+    """A sequence records what an injection gave, though it was set aside."""
+    for entry in case.all(InjectionsRecorded):
+        for one in entry.body.set_aside:
+            for found in findings(case, one.item):
+                gave = one.results.get(found.standard, "inconclusive")
+                if gave not in ("inconclusive", _sense(found)) and "detected" in (gave, found.result):
+                    text = (
+                        f"Item {one.item} was also injected in a run that was set aside, and gave: "
+                        f"{found.standard} {gave.replace('-', ' ')}. The reason given: {sentence(one.reason)}"
+                    )
+                    about = f"{entry.record.seq} {one.position} {found.standard}"
+                    yield Caution(code="earlier-result", about=about, text=text, records=(entry.record.seq,))
+
+
+def _no_longer_standing(lab: Governance, case: Case) -> Iterator[Caution]:
+    """It follows the item and the runs, so that no new name for either hides a contrary result."""
+    recorded: list[Entry[SurveyRecorded] | Entry[AnalysisRecorded]] = [
+        *case.all(SurveyRecorded),
+        *case.all(AnalysisRecorded),
+    ]
+    if len(recorded) < 2:
+        return
+    standing = {entry.hash for entry in case.results()}
+    dropped = [one for entry in recorded if entry.hash not in standing for one in findings_in(entry, case)]
+    present = findings(case) if dropped else []
+    for old in (one for one in dropped if present and not one.holds):
+        successors = _successors(old, present, lab, case)
+        contrary = (n for n in successors if _sense(n) != _sense(old) and not _of_another_peak(old, n, case))
+        if new := next(contrary, None):
+            text = (
+                f"An earlier analysis gave another result. {_told(old)}, and no longer stands. {_told(new)}."
+            )
+        elif not successors:
+            text = f"A result was dropped. {_told(old)}, and no longer stands. Nothing replaces it."
+        else:
+            continue
+        records = ((new or old).entry.record.seq,)
+        yield Caution(code="earlier-result", about=old.key, text=text + _why(old, new, case), records=records)
+
+
+def _told(finding: ItemFinding) -> str:
+    return f"{finding.entry.body.id} (item {finding.item} against {finding.standard}) ended {finding.words}"
+
+
+def _sense(finding: ItemFinding) -> str:
+    return "not-detected" if finding.result == "differs" else finding.result
+
+
+def _successors(
+    old: ItemFinding, present: list[ItemFinding], lab: Governance, case: Case
+) -> list[ItemFinding]:
+    """The findings that stand in its place: of its standard, or else any that came after it."""
+
+    def shared(first: tuple[str, ...], second: tuple[str, ...], peak: bool) -> bool:
+        ones, others = ([use_in_case(case.spectra[s], case.id) for s in ids] for ids in (first, second))
+        return any((same_peak if peak else same_run)(one, other) for one in ones for other in others)
+
+    of_item = [
+        new for new in present if new.item == old.item or shared(old.questioned, new.questioned, False)
+    ]
+    names = aliases(lab, old.standard)
+    same = [
+        n for n in of_item if compound_key(n.standard) in names or shared(old.reference, n.reference, True)
+    ]
+    return same or [new for new in of_item if new.entry.record.seq > old.entry.record.seq]
+
+
+def _of_another_peak(old: ItemFinding, new: ItemFinding, case: Case) -> bool:
+    """That one peak of a mixture differs from a standard says nothing against another peak."""
+    kept = [one for one in old.questioned if one not in case.rejections]
+    return old.result == "differs" and bool(kept) and set(kept).isdisjoint(new.questioned)
+
+
+def _why(old: ItemFinding, new: ItemFinding | None, case: Case) -> str:
+    rejections = (case.rejections.get(one) for one in (*old.questioned, *old.reference))
+    reason = next(
+        (entry.body.reason for entry in rejections if entry), new.entry.body.reason if new else None
+    )
+    return f" The reason given: {sentence(reason)}" if reason else ""
+
+
+def held_samples(lab: Governance, case: Case) -> Iterator[Caution]:
+    """The holds on each item that has no sound run."""
+    if not case.all(InjectionsRecorded):
+        return
+    for item in case.items:
+        holds = [case.holds_on((one.id,)) for one in case.active("questioned") if one.item == item]
+        for entry, note in holds[-1] if holds and all(holds) else ():
+            text = f"The run of item {item} is held, and supports no conclusion. {note.text}"
+            about = f"{item} {note.code} {entry.record.seq}"
+            yield Caution(code="sample-held", about=about, text=text, records=(entry.record.seq,))
+
+
+def explained_samples(lab: Governance, case: Case) -> Iterator[Caution]:
+    for entry in case.all(InjectionsRecorded):
+        for run in entry.body.runs:
+            for note in run.explained if run.spectrum not in case.rejections else ():
+                about = f"{run.spectrum} {note.code}"
+                text = f"Item {run.item}: {note.text}"
+                yield Caution(code="sample-explained", about=about, text=text, records=(entry.record.seq,))

@@ -1,0 +1,103 @@
+"""A standard that may not be what its name says. Pure."""
+
+from collections.abc import Iterator
+
+from spectraseal.casework.cases.kinds import CaseSpectrum
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cautions.caution import Caution
+from spectraseal.casework.cautions.finders.reuse import about, added, files_named, grouped
+from spectraseal.casework.cautions.kinds import StandardDoubted
+from spectraseal.casework.cautions.names import aliases, compound_key, keys_of
+from spectraseal.casework.cautions.uses.elsewhere import Sighting
+from spectraseal.casework.cautions.uses.runs import same_peak, use_in_case
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.records import times
+from spectraseal.casework.records.body import Entry
+from spectraseal.casework.sequences.kinds import InjectionsRecorded
+from spectraseal.casework.standards.kinds import StandardRegistered
+
+CODE = "standard-renamed"
+
+
+def standard_cautions(lab: Governance, case: Case) -> Iterator[Caution]:
+    yield from _renamed(lab, case)
+    for entry in case.all(StandardDoubted):
+        if ids := [one for one in entry.body.spectra if one not in case.rejections]:
+            key = f"doubted {entry.record.seq}"
+            yield Caution(code=CODE, about=key, text=entry.body.text, records=added(ids, case))
+    yield from _expired(lab, case)
+
+
+def _renamed(lab: Governance, case: Case) -> Iterator[Caution]:
+    here = list(_renamed_here(lab, case))
+    seen_here = {one.spectrum for one in here}
+    there = [one for one in (lab.elsewhere.renamed if lab.elsewhere else ()) if one.spectrum not in seen_here]
+    for ids, seen in (*grouped(here, case), *grouped(there, case)):
+        name = case.spectra[ids[0]].standard
+        yield Caution(
+            code=CODE,
+            about=about(ids, seen),
+            text=(
+                f"What is given here as the standard {name} ({files_named(ids, case)}) was first put on record "
+                f"in this laboratory as {seen[0].name}. A result that names {name} may name the wrong compound."
+            ),
+            inside=seen[0].place and f"See {seen[0].place}.",
+            records=added(ids, case),
+        )
+
+
+def _renamed_here(lab: Governance, case: Case) -> Iterator[Sighting]:
+    """Within the case a rejection does not undo the first name, so that no name is changed unseen."""
+    references = [one for one in case.spectra.values() if one.role == "reference"]
+    if len({one.standard for one in references}) < 2:
+        return
+    uses = [use_in_case(one, case.id) for one in references]
+    for spectrum, use in zip(references, uses, strict=True):
+        first = next((place for place, other in enumerate(uses) if same_peak(other, use)), None)
+        if spectrum.id in case.rejections or first is None or uses[first].holder == use.holder:
+            continue
+        may_be_mixed = spectrum.is_whole_run != references[first].is_whole_run
+        if may_be_mixed and references[first].id not in case.rejections:
+            continue
+        if uses[first].holder not in aliases(lab, use.name):
+            seq = case.added_by[references[first].id].record.seq
+            yield Sighting(spectrum.id, "reference", uses[first].name, "", seq)
+
+
+def lots_of(spectrum: CaseSpectrum, lab: Governance, case: Case) -> list[Entry[StandardRegistered]]:
+    """The lots in the register that a reference may be of: its sequence's, the one that it names, or any."""
+    key, when = compound_key(spectrum.standard or ""), case.added_by[spectrum.id].record.seq
+    known = [e for e in lab.all(StandardRegistered) if e.record.seq < when and key in keys_of(e.body)]
+    if not known or spectrum.instrument is None:
+        return []
+    pinned = {
+        cited
+        for entry in case.all(InjectionsRecorded)
+        if any(run.spectrum in spectrum.serves for run in entry.body.runs)
+        for cited in entry.body.standards
+    }
+    if chosen := [entry for entry in known if entry.hash in pinned]:
+        return chosen
+    stated = spectrum.lot.casefold()
+    return [entry for entry in known if entry.body.lot.casefold() in stated] if stated else known
+
+
+def _expired(lab: Governance, case: Case) -> Iterator[Caution]:
+    late: dict[str, list[str]] = {}
+    for spectrum in case.active("reference") if lab.all(StandardRegistered) else ():
+        run = spectrum.evidence.acquired or case.added_by[spectrum.id].record.time
+        lots = lots_of(spectrum, lab, case)
+        if lots and all(e.body.expires and times.surely_before(e.body.expires, run) for e in lots):
+            late.setdefault(lots[-1].hash, []).append(spectrum.id)
+    for record_hash, ids in late.items():
+        lot = lab.get(StandardRegistered, record_hash).body
+        verb = "run" if case.spectra[ids[0]].evidence.acquired else "put on record"
+        yield Caution(
+            code=CODE,
+            about=f"expired {record_hash[:12]}",
+            text=(
+                f"The standard {lot.compound} ({lot.origin}) expired on {times.shown(lot.expires or '')}, "
+                f"before it was {verb} ({files_named(ids, case)})."
+            ),
+            records=added(ids, case),
+        )

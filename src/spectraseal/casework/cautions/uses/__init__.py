@@ -1,0 +1,1 @@
+"""Where in the whole lab a run was used."""

@@ -1,0 +1,208 @@
+"""Where the lab's runs were used. The store keeps an index, so that a look-up does not read the log."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+from spectraseal.casework.cases.kinds import CaseOpened, CaseSigned, CaseSpectrum
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cautions.finders.blanks import LONGEST_WAIT, Pairing, pairings
+from spectraseal.casework.cautions.names import aliases
+from spectraseal.casework.cautions.uses import runs
+from spectraseal.casework.cautions.uses.elsewhere import Elsewhere, Sighting
+from spectraseal.casework.cautions.uses.runs import KINDS_WITH_RUNS, Label, Use
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.records.body import CASE_PREFIX, Body, Entry
+from spectraseal.casework.records.registry import entry_of
+from spectraseal.casework.sequences.kinds import InjectionsRecorded
+from spectraseal.errors import RefusedError
+from spectraseal.ledger import marks
+from spectraseal.ledger.marks import Mark
+from spectraseal.ledger.store import Transaction, View
+from spectraseal.ledger.view import damaged
+
+Rows = dict[str, list[Mark]]  # by mark
+Gap = tuple[str, str, str]  # an instrument, and the minutes at which a blank and its sample began
+
+
+def marks_in(entry: Entry[Body]) -> Iterator[Mark]:
+    seq = entry.record.seq
+    return (Mark(mark, use, seq) for one in runs.uses_in(entry.body) for mark, use in runs.listed_under(one))
+
+
+def marks_from(view: View, start: int) -> Iterator[Mark]:
+    for record in view.since(start, KINDS_WITH_RUNS):
+        with suppress(RefusedError):  # a body that cannot be read is for `verify` to report
+            yield from marks_in(entry_of(record))
+
+
+def keep_up(tx: Transaction) -> None:
+    """Enter the runs of the records that the index does not cover yet."""
+    start, size = marks.covered(tx), tx.size()
+    if start > size:
+        raise damaged("The index of runs covers more records than the log holds.")
+    if tx.is_current and start < size:
+        marks.extend(tx, marks_from(tx, start), size, runs.is_listed)
+
+
+def look_up(view: View, wanted: Collection[str], before: int | None = None) -> Rows:
+    """The first record with each use of these marks, among the first `before` records or all."""
+    if isinstance(view, Transaction):
+        keep_up(view)
+        late: Iterable[Mark] = () if view.is_current else marks_from(view, 0)
+    else:
+        late = marks_from(view, marks.covered(view))
+    known = marks.find(view, wanted)
+    known += list(marks.firsts(known, (row for row in late if row.mark in wanted), runs.is_listed))
+    rows: Rows = defaultdict(list)
+    for row in sorted(known, key=lambda row: (row.seq, row)):
+        if before is None or row.seq < before:
+            rows[row.mark].append(row)
+    return rows
+
+
+class Holdings:
+    """The uses that a record made, and that still count among the first `before` records."""
+
+    def __init__(self, view: View, before: int | None) -> None:
+        self._view, self._before = view, before
+        self._known: dict[int, tuple[str, list[Use]]] = {}
+        self.held: dict[int, list[Use]] = {}  # after `at`: the case's runs that their sequence held
+
+    def at(self, seq: int) -> tuple[str, list[Use]]:
+        """Where they are, in words, and the uses."""
+        if seq not in self._known:
+            record = self._view.record(seq)
+            uses = runs.uses_in(entry_of(record).body)
+            if not record.stream.startswith(CASE_PREFIX):
+                self._known[seq] = f"record {seq} ({record.kind})", uses
+            else:
+                case = read_case(self._view, record.stream, self._before)
+                controls = [] if record.kind == "case.spectra-added" else uses
+                standing = [runs.use_in_case(one, case.id) for one in _ever_relied_on(case)]
+                self._known[seq] = f"case {case.id}", standing + controls
+                held = (one for one in case.spectra.values() if case.holds_on((one.id,)))
+                self.held[seq] = [runs.use_in_case(one, case.id) for one in held]
+        return self._known[seq]
+
+
+def read_case(view: View, stream: str, before: int | None = None) -> Case:
+    """A case to look through. Its records are linked but not judged, so no step may build on it."""
+    entries = [entry_of(record) for record in view.stream(stream, before)]
+    if not (entries and isinstance(opening := entries[0].body, CaseOpened)):
+        raise damaged(f"{stream!r} does not begin with the opening of a case.")
+    case = Case(Entry(entries[0].record, opening))
+    for entry in entries[1:]:
+        case.apply(entry)
+    return case
+
+
+def _ever_relied_on(case: Case) -> Iterator[CaseSpectrum]:
+    """A slip that was rejected or voided before anyone signed it is no use of a run."""
+    signatures = [entry.record.seq for entry in case.all(CaseSigned)]
+    for spectrum in case.spectra.values():
+        added, rejection = case.added_by[spectrum.id].record.seq, case.rejections.get(spectrum.id)
+        end = rejection.record.seq if rejection else float("inf")
+        if any(added < seq < end for seq in signatures) or not (rejection or case.status == "void"):
+            yield spectrum
+
+
+def gaps_of(blanks: Iterable[Pairing]) -> dict[str, Gap]:
+    """By sample: the time since its blank, where the case's own records show nothing in between."""
+    gaps = {}
+    for sample, blank, fault in blanks:
+        first, last = runs.minutes_of(blank.evidence), runs.minutes_of(sample.evidence)
+        if fault is None and first and last and sample.evidence.is_run:
+            gaps[sample.id] = (sample.instrument or "", first[0], last[0])
+    return gaps
+
+
+def hours_of(gap: Gap) -> list[str]:
+    """The marks of the hours that end a gap. An item's own replicates can make it any length."""
+    last = datetime.fromisoformat(gap[2])
+    hours = (last - timedelta(hours=back) for back in range(LONGEST_WAIT // timedelta(hours=1) + 1))
+    return [mark for hour in hours if (mark := runs.hour_mark(hour.isoformat())) >= runs.hour_mark(gap[1])]
+
+
+def within(gap: Gap, case_id: str, rows_of: Callable[[str], Iterable[Mark]]) -> Iterator[tuple[Mark, str]]:
+    """The rows of other cases' samples, and of standards, that began inside a gap. Each with its minute."""
+    for mark in hours_of(gap):
+        for row in rows_of(mark):
+            label = Label.read(row.use)
+            minute, own = f"{mark[1:]}:{label.minute}", label[:2] == ("questioned", case_id.lower())
+            if label.instrument == gap[0] and gap[1] < minute < gap[2] and label.role != "blank" and not own:
+                yield row, minute
+
+
+def recall(
+    view: View,
+    lab: Governance,
+    case: Case | None,
+    before: int | None = None,
+    source: Callable[[Collection[str]], Rows] | None = None,
+    holdings: Holdings | None = None,
+) -> None:
+    """Tell `lab` what the first `before` records, or all, say of the runs of `case`.
+
+    `source` stands in for the store's index, and `holdings` may be shared among cases.
+    """
+    if case is None:
+        return
+    found = lab.elsewhere = Elsewhere()
+    active = [one for one in case.spectra.values() if one.id not in case.rejections]
+    if not active:
+        return
+    sought = {one.id: runs.sought_under(one.evidence) for one in active}
+    gaps = gaps_of(pairings(case))
+    wanted = {mark for pairs in sought.values() for mark, _ in pairs}.union(*map(hours_of, gaps.values()))
+    rows = source(wanted) if source else look_up(view, wanted, before)
+    holdings = holdings or Holdings(view, before)
+    accounted = {run.spectrum for entry in case.all(InjectionsRecorded) for run in entry.body.runs}
+    for one in active:
+        own = runs.use_in_case(one, case.id)
+        labelled = [
+            (Label.read(row.use), minute, row.seq) for mark, minute in sought[one.id] for row in rows[mark]
+        ]
+        others = sorted({(seq, label[:2]) for label, minute, seq in labelled if label.minute == minute})
+        reused = _reuses(one.id, own, others, holdings, f"case {case.id}")
+        found.reused += (seen for seen in reused if seen.role != "held" or one.id not in accounted)
+        if one.role == "reference":
+            found.renamed += _renamings(
+                one.id, own, others, holdings, f"case {case.id}", aliases(lab, own.name)
+            )
+    for sample, gap in gaps.items():
+        for row, minute in within(gap, case.id, rows.__getitem__):
+            if any(runs.minutes_of(use.evidence)[:1] == [minute] for use in holdings.at(row.seq)[1]):
+                found.interrupted.add(sample)
+
+
+Others = list[tuple[int, tuple[str, str]]]  # records that may use a run, each with the role and its holder
+
+
+def _reuses(spectrum: str, own: Use, others: Others, holdings: Holdings, here: str) -> Iterator[Sighting]:
+    """Standards and blanks rightly serve many cases. A questioned run serves one, as nothing else."""
+    seen = {(own.role, own.holder)}
+    for seq, (role, holder) in others:
+        if "questioned" in (role, own.role) and (role, holder) not in seen:
+            place, uses = holdings.at(seq)
+            same = (u for u in uses if (u.role, u.holder) == (role, holder) and runs.same_run(u, own))
+            if place != here and (use := next(same, None)):
+                seen.add((role, holder))
+                yield Sighting(spectrum, role, use.name, place, seq)
+            elif place != here and any(runs.same_run(held, own) for held in holdings.held.get(seq, ())):
+                seen.add((role, holder))  # a hold is not shed by voiding the case, or rejecting the run
+                yield Sighting(spectrum, "held", holder, place, seq)
+
+
+def _renamings(
+    spectrum: str, own: Use, others: Others, holdings: Holdings, here: str, names: set[str]
+) -> Iterator[Sighting]:
+    """The name under which a peak was first put on record stands, until it is rejected there."""
+    named = sorted((seq, key not in names, key) for seq, (role, key) in others if role == "reference" and key)
+    for seq, differs, key in named if any(differs for _, differs, _ in named) else ():
+        place, uses = holdings.at(seq)
+        if use := next((u for u in uses if u.holder == key and runs.same_peak(u, own)), None):
+            if differs and place != here:  # within the case, its own records say more
+                yield Sighting(spectrum, "reference", use.name, place, seq)
+            return

@@ -1,0 +1,1 @@
+"""Read a sequence's folder, and check it. Nothing here is recorded."""

@@ -1,0 +1,125 @@
+"""Is every injection accounted for? Pure."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
+from itertools import pairwise
+from statistics import median
+
+from spectraseal.casework.sequences.checks.identity import check_identities
+from spectraseal.casework.sequences.checks.injected import USED, Injected, Problems, read_with_role
+from spectraseal.casework.sequences.checks.names import number_in
+
+_NEW_SERIES = 500  # a larger step in the files' numbers is a change of date or prefix
+_ROOM = 0.7  # of the usual cycle: a pause this long could have held an injection
+_SHORT = 0.02  # of its fellows' length
+
+
+def account(injections: Sequence[Injected], problems: Problems, on_record: Collection[str] = ()) -> None:
+    """`on_record` are the lab's cases that any name or remark of the sequence could mean."""
+    used = read_with_role(injections, *USED)
+    _rows_and_runs(injections, problems)
+    _duplicates(used, problems)
+    _number_gaps(injections, problems)
+    _time_gaps(injections, problems)
+    _unfinished(used, problems)
+    _instruments(used, problems)
+    check_identities(injections, problems, on_record)
+
+
+def _rows_and_runs(injections: Sequence[Injected], problems: Problems) -> None:
+    aside = "set it aside with a reason"
+    for one in injections:
+        if one.row is None:
+            named = f" (sample name '{name}')" if (name := one.acquisition.sample) else ""
+            problems.add(
+                "run-unaccounted", one.name, f"This run{named} is on no row. Give it one, or {aside}."
+            )
+        elif one.role == "set-aside":
+            continue
+        elif one.path is None:
+            problems.add("run-missing", one.name, f"{one.row.place} has no run. Find its file, or {aside}.")
+        elif one.error:
+            problems.add("run-unreadable", one.name, f"{one.error} If it cannot be had whole, {aside}.")
+
+
+def _duplicates(used: Sequence[Injected], problems: Problems) -> None:
+    seen: dict[tuple[str, ...], Injected] = {}
+    for one in used:
+        marks = sorted(one.evidence.run_marks()) if one.evidence else []
+        if first := next((seen[mark] for mark in marks if mark in seen), None):
+            text = f"It is the same injection as {first.name}. One is a copy: find the true run, or set it aside."
+            problems.add("run-duplicated", one.name, text)
+        seen |= dict.fromkeys(marks, first or one)
+
+
+def _number_gaps(injections: Sequence[Injected], problems: Problems) -> None:
+    """Only where the numbers are a counter, as most steps of 1 show."""
+    lines = [one.acquisition.position for one in injections]
+    by_name = [number_in(one.name) for one in injections]
+    for numbers in (by_name, [None if line is None else ("", line) for line in lines]):
+        steps = [
+            (one, earlier, later)
+            for one, (earlier, later) in zip(injections[1:], pairwise(numbers), strict=True)
+            if earlier and later and earlier[0] == later[0]
+        ]
+        if 2 * sum(later[1] - earlier[1] == 1 for _, earlier, later in steps) < max(len(injections) - 1, 1):
+            continue
+        present = set(numbers)
+        for one, (prefix, low), (_, high) in steps:
+            between = range(low + 1, high) if high - low < _NEW_SERIES else ()
+            if missing := sum((prefix, number) not in present for number in between):
+                one.follows_gap = True
+                text = f"The numbers go from {low} to {high}: {missing} missing before this run."
+                problems.add(
+                    "gap-in-numbers", one.name, f"{text} Give each a row, set aside if its file is lost."
+                )
+        return
+
+
+def _time_gaps(injections: Sequence[Injected], problems: Problems) -> None:
+    """Against the usual rest between the end of one run and the start of the next."""
+    made = [one for one in injections if one.has_left_a_trace]
+    steps = [
+        (later, later.started - earlier.started, float(earlier.run.times[-1]))
+        for earlier, later in pairwise(made)
+        if earlier.run is not None and earlier.started is not None and later.started is not None
+    ]
+    if len(steps) < 3:
+        return
+    cycle, rest = median(step for _, step, _ in steps), median(step - length for _, step, length in steps)
+    for one, step, length in steps:
+        if cycle > 0:
+            one.follows_pause = step - length - rest > _ROOM * cycle and step > (1 + _ROOM) * cycle
+        if one.follows_pause:
+            text = (
+                f"It began {step:.0f} min after the run before it, where {cycle:.0f} min is usual. "
+                "Check that no injection lies between them."
+            )
+            problems.add("gap-in-time", one.name, text)
+
+
+def _unfinished(used: Sequence[Injected], problems: Problems) -> None:
+    ends = {one: float(one.run.times[-1]) for one in used if one.run is not None}
+    by_method = defaultdict(list)
+    for one, end in ends.items():
+        by_method[one.acquisition.method].append(end)
+    usual = {method: median(found) for method, found in by_method.items() if len(found) > 2}
+    for one, end in ends.items():
+        # A detector may be switched off before the oven's programme ends, so the fellows' length comes first.
+        full = usual.get(one.acquisition.method) or 0.9 * (one.acquisition.planned_minutes or 0)
+        if end < (1 - _SHORT) * full:
+            problems.fault(one, "run-unfinished", f"The run stops at {end:.2f} min, short of {full:.2f} min.")
+        elif one.acquisition.finished is False:
+            problems.fault(one, "run-unfinished", "Its file says that the run did not finish.")
+
+
+def _instruments(used: Sequence[Injected], problems: Problems) -> None:
+    stated = [one for one in used if one.acquisition.instrument]
+    if not stated:
+        return
+    commonest = Counter(one.acquisition.instrument for one in stated).most_common(1)[0][0]
+    usual = next(one.acquisition for one in stated if one.acquisition.instrument == commonest)
+    for one in stated:
+        if "instrument" in one.acquisition.differences(usual):
+            text = f"It was acquired on '{one.acquisition.instrument}', and the rest on '{commonest}'."
+            problems.fault(one, "other-instrument", text)

@@ -1,0 +1,143 @@
+"""Check a sequence and search its samples. `sequence check` and `sequence enter` both do just this first."""
+
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from spectraseal.casework.intake import Intake, Reader
+from spectraseal.casework.records.body import Id
+from spectraseal.casework.sequences.checks import quality
+from spectraseal.casework.sequences.checks.accounting import account
+from spectraseal.casework.sequences.checks.bench import Bench, Reference
+from spectraseal.casework.sequences.checks.folder import read_folder
+from spectraseal.casework.sequences.checks.injected import STOPPING, USED, Injected, Problems, read_with_role
+from spectraseal.casework.sequences.checks.references import References, cross_check, searched_for, take_peaks
+from spectraseal.casework.sequences.checks.tunes import read_tunes
+from spectraseal.casework.sequences.kinds import Control, Problem, Tune
+from spectraseal.casework.sequences.proposal import guessed_worklist
+from spectraseal.errors import InputError, RefusedError
+from spectraseal.files import read_bytes
+from spectraseal.formats.document import RawFile
+from spectraseal.formats.tables.worklist import Row, Wording, Worklist, read_worklist
+from spectraseal.model import Model
+from spectraseal.progress import Progress, silent
+
+
+@dataclass(frozen=True)
+class InHand:
+    """A sequence's files, read but not yet judged."""
+
+    worklist: Worklist
+    injections: list[Injected]
+    tunes: tuple[Tune, ...]
+    intake: Intake
+
+
+@dataclass(frozen=True)
+class Checked(InHand):
+    bench: Bench
+    references: list[Reference]  # all that the worklist or the method names
+    searched: list[Reference]
+    controls: list[Control]
+    problems: tuple[Problem, ...]
+
+    @property
+    def stopping(self) -> list[Problem]:
+        return [problem for problem in self.problems if problem.code in STOPPING]
+
+
+class _Ids(Model):
+    case: Id
+    item: Id
+
+
+def take_in_hand(
+    folder: str | Path,
+    worklist: str | Path | None,
+    intake: Intake,
+    reader: Reader,
+    *,
+    wording: Wording | None = None,
+    tunes: Sequence[str | Path] = (),
+    tuned: Sequence[str] = (),
+    progress: Progress = silent,
+) -> InHand:
+    """With no `worklist`, the files' own sample names and types stand in for one."""
+    if worklist is None:
+        listed = read_worklist(RawFile("the proposed worklist", guessed_worklist(folder)))
+        intake.warnings.append("No worklist was given, so roles and cases are guessed from the sample names.")
+    else:
+        listed = read_worklist(RawFile(Path(worklist).name, read_bytes(Path(worklist))), wording)
+    intake.warnings += listed.warnings
+    besides = [Path(path) for path in (worklist, *tunes) if path]
+    injections = read_folder(
+        folder, _with_ids(listed.rows), intake, reader, besides=besides, progress=progress
+    )
+    return InHand(listed, injections, read_tunes(tunes, tuned, injections, intake), intake)
+
+
+def _with_ids(rows: Sequence[Row]) -> list[Row]:
+    """Each case under one spelling. A case's only row may leave out its item, which is then 1."""
+    spelt: dict[str, str] = {}
+    counts = Counter(row.case.lower() for row in rows)
+    settled = []
+    for row in rows:
+        if row.case:
+            if not row.item and counts[row.case.lower()] > 1:
+                raise InputError(
+                    f"{row.place}: the case {row.case} has several rows, so each must give its item."
+                )
+            ids = _Ids.parse({"case": row.case, "item": row.item or "1"}, row.place)
+            row = replace(row, case=spelt.setdefault(ids.case.lower(), ids.case), item=ids.item)
+        settled.append(row)
+    return settled
+
+
+def check(sequence: InHand, bench: Bench, progress: Progress = silent) -> Checked:
+    injections, problems, references = sequence.injections, Problems(), References(bench)
+    account(injections, problems, bench.on_record)
+    used = read_with_role(injections, *USED)
+    for done, one in enumerate(used, 1):
+        quality.check_internal_standard(one, bench, problems)
+        progress("Finding components", done, len(used))
+    take_peaks(injections, references, bench, sequence.intake, problems)
+    cross_check(injections, references, bench, problems)
+    searched = searched_for(injections, references, bench, problems)
+    if read_with_role(injections, "sample"):
+        sequence.intake.warnings += (
+            f"{one.compound} is injected as a standard, but the method does not search the samples for it."
+            for one in references.all()
+            if one.runs and not one.is_earlier and one not in searched
+        )
+    controls = []
+    for done, one in enumerate(checks := read_with_role(injections, "blank", "control"), 1):
+        if one.role == "blank":
+            quality.check_blank_run(one, searched, bench, problems)
+        else:
+            controls += quality.check_control(one, references, bench, problems)
+        progress("Checking blanks and controls", done, len(checks))
+    quality.pair_blanks(injections, problems)
+    quality.bracket(injections, bench, problems)
+    quality.disclose_set_aside_controls(injections)
+    for done, one in enumerate(samples := read_with_role(injections, "sample"), 1):
+        assert one.evidence is not None
+        one.survey = bench.survey(
+            one.evidence, searched, one.blank.evidence if one.blank else None, named=True
+        )
+        quality.check_carry_over(one, problems)
+        quality.check_currency(one, searched, sequence.tunes, bench, problems)
+        progress("Searching samples", done, len(samples))
+    for one in read_with_role(injections, "set-aside"):
+        if one.case and one.evidence:  # so that a result cannot be hidden by setting its run aside
+            with suppress(InputError, RefusedError):
+                one.survey = bench.survey(one.evidence, searched)
+    return Checked(
+        **vars(sequence),
+        bench=bench,
+        references=references.all(),
+        searched=searched,
+        controls=controls,
+        problems=problems.listed(),
+    )

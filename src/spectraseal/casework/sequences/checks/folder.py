@@ -1,0 +1,152 @@
+"""Read a sequence's folder, pair its runs with the worklist's rows, and put them in the order of injection."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+
+from spectraseal.casework.intake import Intake, Reader
+from spectraseal.casework.records.body import StoredFile
+from spectraseal.casework.sequences.checks.injected import Injected
+from spectraseal.casework.sequences.checks.names import number_in
+from spectraseal.errors import InputError
+from spectraseal.files import read_bytes
+from spectraseal.formats.read import read_document
+from spectraseal.formats.sources.spectra import locate, open_source
+from spectraseal.formats.tables.worklist import Row
+from spectraseal.progress import Progress, silent
+
+# Anything else that holds no run is taken for a paper that lies in the folder, such as a log.
+_RUN_SUFFIXES = (".d", ".cdf", ".nc", ".mzml", ".mzxml", ".jdx", ".dx", ".raw", ".qgd", ".sms", ".peg")
+
+
+def read_folder(
+    folder: str | Path,
+    rows: Sequence[Row],
+    intake: Intake,
+    reader: Reader,
+    *,
+    besides: Collection[Path] = (),
+    progress: Progress = silent,
+) -> list[Injected]:
+    """Every run in the folder and under it, and every row. `besides` are files that are known to be no run."""
+    top = Path(folder)
+    paths = _paths(top, besides)
+    listed = _paired(_merged(rows), paths, top)
+    taken = {one.path for one in listed}
+    found = listed + [Injected(_name(path, top), path=path) for path in paths if path not in taken]
+    for done, one in enumerate(found, 1):
+        if one.path:
+            _read(one, one.path, intake, reader)
+        progress("Reading runs", done, len(found))
+    papers = [one for one in found if _is_paper(one)]
+    if papers:
+        intake.warnings.append(f"These files hold no run, and were passed over: {_some(papers)}.")
+    injections = _in_order([one for one in found if not _is_paper(one)])
+    if not any(one.path for one in injections):
+        raise InputError(f"{top}: holds no GC-MS run. Name the folder into which the instrument wrote them.")
+    for position, one in enumerate(injections, 1):
+        one.position = position
+    return injections
+
+
+def _paths(top: Path, besides: Collection[Path]) -> list[Path]:
+    if not top.is_dir():
+        raise InputError(f"{top}: there is no such folder. Name the folder that holds the sequence's runs.")
+    if top.suffix.lower() == ".d":
+        raise InputError(f"{top}: is one run. Name the folder that holds the sequence's runs.")
+    if not any(top.iterdir()):
+        return []
+    known = {path.resolve() for path in besides}
+    return [path for path in locate(top / "**" / "*")[0] if path.resolve() not in known]
+
+
+def _name(path: Path, top: Path) -> str:
+    return path.relative_to(top).as_posix().encode("utf-8", "replace").decode()
+
+
+def _key(name: str) -> str:
+    return name.replace("\\", "/").strip("/ ").casefold().removesuffix("/data.ms")
+
+
+def _merged(rows: Sequence[Row]) -> list[Row]:
+    """A mixed standard or control may have a row for each compound. Any other file has one."""
+    by_file: dict[str, Row] = {}
+    for row in rows:
+        if first := by_file.get(_key(row.file)):
+            is_mixed = (
+                row.role == first.role and row.compounds and set(row.compounds).isdisjoint(first.compounds)
+            )
+            if not is_mixed:
+                raise InputError(f"{row.place}: {row.file} already has a row ({first.place}). Keep one.")
+            if None in first.times + row.times:
+                raise InputError(f"{row.place}: {row.file} holds several standards. Give each one's time.")
+            row = replace(first, compounds=first.compounds + row.compounds, times=first.times + row.times)
+        by_file[_key(row.file)] = row
+    return list(by_file.values())
+
+
+def _paired(rows: Sequence[Row], paths: Sequence[Path], top: Path) -> list[Injected]:
+    """A row may give the instrument's whole path, or leave off the ending."""
+    spellings: list[dict[str, list[Path]]] = [{}, {}, {}]
+    for path in paths:
+        for known, name in zip(spellings, (_name(path, top), path.name, path.stem), strict=True):
+            known.setdefault(_key(name), []).append(path)
+    owners: dict[Path, Row] = {}
+    listed = []
+    for row in rows:
+        last = PurePosixPath(_key(row.file)).name
+        found = spellings[0].get(_key(row.file)) or spellings[1].get(last) or spellings[2].get(last, [])
+        found = [path for path in found if path.suffix.lower() in _RUN_SUFFIXES] or found
+        if len(found) > 1:
+            names = " or ".join(_name(path, top) for path in found[:3])
+            raise InputError(f"{row.place}: {row.file} could be {names}. Write its whole name.")
+        if found and (first := owners.setdefault(found[0], row)) is not row:
+            raise InputError(f"{row.place}: {row.file} already has a row ({first.place}). Keep one.")
+        listed.append(Injected(_name(found[0], top), row, found[0]) if found else Injected(row.file, row))
+    return listed
+
+
+def _read(one: Injected, path: Path, intake: Intake, reader: Reader) -> None:
+    try:
+        source = open_source(path)
+        one.files = tuple(intake.keep(file.name, file.data) for file in source.files)
+        document = read_document(source.files, intake.options)
+        if document.run is None or len(document.run) < 2:
+            raise InputError(f"{one.name}: holds separate spectra, not a whole run. Export the whole run.")
+        one.source, one.run, one.evidence = source, document.run, intake.read_run(source, document)
+        reader.remember(one.evidence, document)
+        intake.warnings += (*source.warnings, *(f"{one.name}: {text}" for text in document.warnings))
+    except InputError as error:
+        one.error = str(error)
+    except OSError as error:
+        one.error = f"{one.name}: cannot be read ({error.strerror})."
+
+
+def _is_paper(one: Injected) -> bool:
+    return bool(one.error and not one.row and one.path and one.path.is_file()) and not (
+        one.name.lower().endswith(_RUN_SUFFIXES)
+    )
+
+
+def _some(injections: Sequence[Injected]) -> str:
+    return ", ".join(one.name for one in injections[:8]) + (", ..." if len(injections) > 8 else "")
+
+
+def _in_order(injections: list[Injected]) -> list[Injected]:
+    """By the times in the files. A run with none goes by its file's number, or else by its row."""
+    numbers = [number_in(one.name) for one in injections]
+    if len({number and number[0] for number in numbers}) == 1 and numbers[0]:
+        injections = sorted(injections, key=lambda one: number_in(one.name) or ("", 0))
+    last, starts = 0.0, {}
+    for one in injections:
+        last = starts[one] = last if one.started is None else one.started
+    return sorted(injections, key=starts.__getitem__)
+
+
+def vendor_files(one: Injected, intake: Intake) -> tuple[StoredFile, ...]:
+    """Keep all that a run's folder holds beyond the files that are read."""
+    if one.path is None or not one.path.is_dir():
+        return ()
+    read = {file.name for file in one.files}
+    named = ((_name(path, one.path.parent), path) for path in sorted(one.path.rglob("*")) if path.is_file())
+    return tuple(intake.keep(name, read_bytes(path)) for name, path in named if name not in read)

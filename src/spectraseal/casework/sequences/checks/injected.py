@@ -1,0 +1,151 @@
+"""A sequence in hand, before anything is recorded: each injection with its row and its run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from spectraseal.casework.records import times
+from spectraseal.casework.records.body import StoredFile
+from spectraseal.casework.records.evidence import Evidence
+from spectraseal.casework.sequences.checks.names import role_in
+from spectraseal.casework.sequences.kinds import Problem
+from spectraseal.chromatography.run import Run
+from spectraseal.formats.sources.spectra import Source
+from spectraseal.formats.tables.worklist import Row, RunRole, role_of
+from spectraseal.methods.base import Note
+from spectraseal.methods.survey.results import Result, Survey
+from spectraseal.spectra.acquisition import Acquisition
+
+# With one of these the account would be wrong or nothing could be searched for, so nothing is entered.
+STOPPING = frozenset(
+    {
+        "run-unaccounted",
+        "run-missing",
+        "run-unreadable",
+        "run-duplicated",
+        "item-undeclared",
+        "standard-missing",
+        "standard-disagrees",
+    }
+)
+
+
+USED: tuple[RunRole, ...] = ("blank", "standard", "control", "sample")
+
+
+@dataclass(eq=False)
+class Injected:
+    """It may lack its row, its file, or a run that can be read. The checks fill in the second group."""
+
+    name: str
+    row: Row | None = None
+    path: Path | None = None
+    files: tuple[StoredFile, ...] = ()
+    source: Source | None = None
+    run: Run | None = None
+    evidence: Evidence | None = None  # the whole run
+    error: str = ""  # why its file cannot be read
+    position: int = 0  # from 1
+
+    faults: list[Note] = field(default_factory=list)  # of this run itself, in words that name no case
+    holds: list[Note] = field(default_factory=list)  # of a sample: its faults, and those of what it relies on
+    explained: list[Note] = field(default_factory=list)
+    follows_gap: bool = False  # in the files' numbers
+    follows_pause: bool | None = None  # long enough for an injection. None where the times cannot tell
+    blank: "Injected | None" = None
+    controls: list["Injected"] = field(default_factory=list)
+    peaks: dict[str, Evidence] = field(default_factory=dict)  # of a standard, by compound
+    survey: Survey | None = None
+
+    @property
+    def role(self) -> RunRole | Literal["unaccounted"]:
+        return self.row.role if self.row else "unaccounted"
+
+    @property
+    def acquisition(self) -> Acquisition:
+        return self.run.acquisition if self.run is not None else Acquisition()
+
+    @property
+    def stated_role(self) -> str:
+        """As its own file has it, or "". Data systems call every run a sample unless they are told otherwise."""
+        stated = role_of(self.acquisition.sample_type or "")
+        return stated if stated and stated != "sample" else role_in(self.acquisition.sample or "")
+
+    @property
+    def acquired(self) -> str | None:
+        return self.evidence.acquired if self.evidence else None
+
+    @property
+    def started(self) -> float | None:
+        """In minutes, where its file gives the hour."""
+        known = self.acquired is not None and times.has_hour(self.acquired)
+        return times.earliest(self.acquired or "").timestamp() / 60 if known else None
+
+    @property
+    def results(self) -> dict[str, Result]:
+        return {finding.compound: finding.result for finding in self.survey.findings} if self.survey else {}
+
+    @property
+    def case(self) -> str:
+        return self.row.case if self.row else ""
+
+    @property
+    def item(self) -> str:
+        return self.row.item if self.row else ""
+
+    @property
+    def has_left_a_trace(self) -> bool:
+        """A row that is set aside and has no file may never have been injected."""
+        return self.path is not None or self.role != "set-aside"
+
+    @property
+    def is_control_set_aside(self) -> bool:
+        """Also where its file does not say what it is."""
+        is_aside = self.role == "set-aside" and self.path is not None and not self.case
+        return is_aside and self.stated_role in ("control", "")
+
+    def is_of_same_item(self, other: "Injected") -> bool:
+        return bool(self.case) and (self.case, self.item) == (other.case, other.item)
+
+
+def read_with_role(injections: Sequence[Injected], *roles: RunRole) -> list[Injected]:
+    return [one for one in injections if one.role in roles and one.evidence]
+
+
+class Problems:
+    """Gathers what the checks find, and holds the samples that each finding touches."""
+
+    def __init__(self) -> None:
+        self._found: dict[tuple[str, str, str], list[int]] = {}
+
+    def add(self, code: str, file: str, text: str) -> None:
+        self._found.setdefault((code, file, text), [])
+
+    def has(self, code: str, file: str) -> bool:
+        return any(found[:2] == (code, file) for found in self._found)
+
+    def fault(self, one: Injected, code: str, text: str) -> None:
+        """The run cannot be relied on. `text` goes into cases' records, so it names no case and no file."""
+        note = Note(code=code, text=text)
+        one.faults.append(note)
+        self.add(code, one.name, text)
+        if one.role == "sample":
+            self.hold(one, one, note)
+
+    def hold(self, sample: Injected, cause: Injected | None, note: Note) -> None:
+        """Hold a sample for a fault of its own, of the run `cause`, or of the whole sequence."""
+        self._found.setdefault((note.code, cause.name if cause else "", note.text), []).append(
+            sample.position
+        )
+        if cause is not None and cause is not sample:
+            side = "before" if cause.position < sample.position else "after"
+            text = f"The {cause.role} {side} it (injection {cause.position}) failed. {note.text}"
+            note = Note(code=note.code, text=text)
+        sample.holds.append(note)
+
+    def listed(self) -> tuple[Problem, ...]:
+        return tuple(
+            Problem(code=code, file=file, text=text, holds=tuple(holds))
+            for (code, file, text), holds in self._found.items()
+        )

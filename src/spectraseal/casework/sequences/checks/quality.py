@@ -1,0 +1,160 @@
+"""The checks that a sample's result rests on. A failure holds the samples that it touches, and no others."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from itertools import groupby, pairwise, product
+
+from spectraseal.casework.sequences.checks.bench import Bench, Reference
+from spectraseal.casework.sequences.checks.injected import Injected, Problems, read_with_role
+from spectraseal.casework.sequences.checks.references import References
+from spectraseal.casework.sequences.kinds import Control, Tune
+from spectraseal.casework.sequences.routine import why_no_tune
+from spectraseal.casework.standards.service import why_not_serving
+from spectraseal.methods.base import Note
+from spectraseal.methods.survey.standards import find_internal_standard
+
+
+def check_internal_standard(one: Injected, bench: Bench, problems: Problems) -> None:
+    rule = bench.tools.settings.retention
+    if rule and (named := rule.internal_standard) and one.run and not find_internal_standard(one.run, named):
+        text = f"The run lacks {named.describe()}, or has it more than {named.window:g} min away."
+        problems.fault(one, "internal-standard", text)
+
+
+def check_blank_run(one: Injected, searched: Sequence[Reference], bench: Bench, problems: Problems) -> None:
+    assert one.evidence is not None
+    one.survey = bench.survey(one.evidence, searched)
+    for finding in one.survey.findings:
+        if finding.result == "detected":
+            problems.fault(one, "carry-over", _carried(finding.compound))
+
+
+def _carried(compound: str) -> str:
+    return f"The blank holds {compound}, by carry-over or contamination."
+
+
+def check_control(one: Injected, references: References, bench: Bench, problems: Problems) -> list[Control]:
+    """A control passes if its compound is detected in it. With none named, it must hold every standard."""
+    assert one.evidence is not None
+    expected = references.of(one) or [reference for reference in references.all() if reference.runs]
+    one.survey = bench.survey(one.evidence, [reference for reference in expected if reference.runs])
+    findings, own = {finding.compound: finding for finding in one.survey.findings}, list(one.faults)
+    results = []
+    for compound in (reference.compound for reference in expected):
+        finding = findings.get(compound)
+        if finding is None:
+            text = f"There is no standard of {compound} to check it with."
+        else:
+            text = f"{compound}: {finding.result.replace('-', ' ')}. {finding.reason}"
+        detected = finding is not None and finding.result == "detected"
+        if not detected:
+            problems.fault(one, "control-failed", text)
+        results.append(
+            Control(
+                position=one.position,
+                compound=compound,
+                passed=detected and not own,
+                text=" ".join((text, *(note.text for note in own))),
+                evidence=one.evidence,
+            )
+        )
+    return results
+
+
+def pair_blanks(injections: Sequence[Injected], problems: Problems) -> None:
+    """Only further injections of the same item may lie between a sample and its blank."""
+    made = [one for one in injections if one.has_left_a_trace]
+    for at, sample in enumerate(made):
+        if sample.role != "sample" or not sample.evidence:
+            continue
+        why = "it is the first injection"
+        for step in range(at, 0, -1):
+            why = _between(made[step - 1], made[step], sample)
+            if why or made[step - 1].role == "blank":
+                break
+            why = "it follows the first injection"
+        if why:
+            problems.fault(sample, "blank-missing", f"No blank was run just before it: {why}.")
+            continue
+        sample.blank = made[step - 1]
+        for note in sample.blank.faults:
+            problems.hold(sample, sample.blank, note)
+
+
+def _between(before: Injected, one: Injected, sample: Injected) -> str:
+    """Why `before` neither is the sample's blank nor leads back to it. A pause that its row explains is noted."""
+    if one.follows_gap or (not before.evidence and not before.is_of_same_item(sample)):
+        return "the run before it is missing, or cannot be read"
+    if before.role != "blank" and not before.is_of_same_item(sample):
+        what = {"set-aside": "was set aside", "unaccounted": "is on no row"}.get(before.role)
+        return f"injection {before.position} {what or f'is a {before.role}'}"
+    if one.follows_pause or (one.follows_pause is None and one.position - before.position > 1):
+        doubt = f"another injection could lie between injections {before.position} and {one.position}"
+        if not (sample.row and sample.row.explanation):
+            return doubt
+        text = f"By the files' times, {doubt}. The analyst explains: {sample.row.explanation}"
+        sample.explained.append(Note(code="gap-in-time", text=text))
+    return ""
+
+
+def check_carry_over(sample: Injected, problems: Problems) -> None:
+    """The survey looks for a standard's ions in the blank, and sees less than a full match needs."""
+    if sample.survey and sample.blank:
+        for finding in sample.survey.findings:
+            note = Note(code="carry-over", text=_carried(finding.compound))
+            if finding.in_blank and note not in sample.blank.faults:
+                problems.hold(sample, sample.blank, note)
+
+
+def bracket(injections: Sequence[Injected], bench: Bench, problems: Problems) -> None:
+    """A sample rests on the nearest controls on each side. Controls with no sample between go together."""
+    runs = read_with_role(injections, "sample", "control")
+    groups = [list(group) for role, group in groupby(runs, key=lambda one: one.role) if role == "control"]
+    starts = [group[0].position for group in groups]
+    needed = bench.routine.controls.split("-and-")
+    for sample in read_with_role(runs, "sample"):
+        at = bisect_left(starts, sample.position)
+        for side, nearest in (("before", groups[:at][-1:]), ("after", groups[at : at + 1])):
+            if not nearest and side in needed:
+                note = Note(
+                    code="control-missing", text=f"No control was run {side} it, and the method asks for one."
+                )
+                problems.hold(sample, None, note)
+            for control in nearest[0] if nearest else ():
+                sample.controls.append(control)
+                for note in control.faults:
+                    problems.hold(sample, control, note)
+
+
+def disclose_set_aside_controls(injections: Sequence[Injected]) -> None:
+    """Each sample that a control would have served is told of it, so that a failed one cannot just be dropped."""
+    runs = [one for one in injections if one.role in ("sample", "control") or one.is_control_set_aside]
+    blocks = [list(block) for _, block in groupby(runs, key=lambda one: one.role == "sample")]
+    for one_side, other_side in pairwise(blocks):
+        samples, controls = (one_side, other_side) if one_side[0].role == "sample" else (other_side, one_side)
+        for control, sample in product(controls, samples):
+            if control.row and control.is_control_set_aside:
+                side = "before" if control.position < sample.position else "after"
+                what = "A control" if control.stated_role else "A run that may be a control,"
+                text = f"{what} {side} it (injection {control.position}) was set aside: {control.row.reason}"
+                sample.explained.append(Note(code="control-set-aside", text=text))
+
+
+def check_currency(
+    sample: Injected, searched: Sequence[Reference], tunes: Sequence[Tune], bench: Bench, problems: Problems
+) -> None:
+    """The tune, and each standard's runs, still serve when this sample is acquired."""
+    if why := why_no_tune([tune.at for tune in tunes], sample.acquired, bench.routine.tune_hours):
+        problems.hold(sample, None, Note(code="tune-not-current", text=why))
+    for reference in searched:
+        if why := _why_lapsed(sample, reference, bench):
+            text = f"A run of the standard {reference.compound} does not serve it: {why}."
+            problems.hold(sample, None, Note(code="standard-lapsed", text=text))
+
+
+def _why_lapsed(sample: Injected, reference: Reference, bench: Bench) -> str | None:
+    if (instrument := bench.instrument) is None:
+        return None
+    days = bench.routine.standard_days if reference.is_earlier else None
+    reasons = (why_not_serving(instrument, days, run.acquired, sample.acquired) for run in reference.runs)
+    return next(filter(None, reasons), None)

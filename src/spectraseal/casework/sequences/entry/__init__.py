@@ -1,0 +1,1 @@
+"""Record a checked sequence, and open its cases."""

@@ -1,0 +1,263 @@
+"""Enter a sequence: its account, its standards' runs and all its cases, in one transaction."""
+
+import secrets
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from spectraseal.casework.cases import runs as case_runs
+from spectraseal.casework.cases.analysis import analyse
+from spectraseal.casework.cases.kinds import CaseOpened, CaseSpectrum, ItemAdded
+from spectraseal.casework.conclusions.steps import record_measurement
+from spectraseal.casework.lab import Lab, Session
+from spectraseal.casework.records.body import Entry, StoredFile
+from spectraseal.casework.sequences import kinds
+from spectraseal.casework.sequences.checks.checking import Checked
+from spectraseal.casework.sequences.checks.folder import vendor_files
+from spectraseal.casework.sequences.checks.injected import Injected
+from spectraseal.casework.sequences.entry.filing import NOT_STATED, CaseFiling, filings, require_enterable
+from spectraseal.casework.sequences.entry.placing import place_of
+from spectraseal.casework.sequences.entry.preparing import Prepared
+from spectraseal.casework.sequences.stored import Stored
+from spectraseal.casework.standards.kinds import StandardInjected
+from spectraseal.errors import RefusedError
+from spectraseal.progress import Progress, silent
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What `enter_sequence` would record. With `stored`, it would record nothing."""
+
+    id: str
+    cases: list[CaseFiling]
+    stored: Stored | None
+    earlier: dict[Injected, str]  # items' injections that are not entered again, with their sequence
+
+
+@dataclass(frozen=True)
+class Entered:
+    id: str
+    cases: tuple[str, ...]
+    is_new: bool  # False where the same runs and rows were on record already
+
+
+def plan_entry(lab: Lab, prepared: Prepared, *, sequence_id: str | None = None, customer: str = "") -> Plan:
+    checked = prepared.checked
+    if stopping := checked.stopping:
+        listed = " ".join(f"{one.file}: {one.text}" if one.file else one.text for one in stopping[:3])
+        more = f" There are {len(stopping) - 3} more such problems." if len(stopping) > 3 else ""
+        raise RefusedError(f"Nothing was entered. {listed}{more}")
+    with lab.store.read() as view:
+        place = place_of(view, checked.injections, sequence_id)
+        cases = filings(view, [one for one in checked.injections if one not in place.earlier], customer)
+    require_enterable(cases)
+    return Plan(place.id, cases, place.stored, place.earlier)
+
+
+def enter_sequence(
+    session: Session,
+    prepared: Prepared,
+    *,
+    sequence_id: str | None = None,
+    customer: str = "",
+    whole_folders: bool = False,
+    simulated: bool = False,
+    progress: Progress = silent,
+) -> Entered:
+    """Record a sequence from `prepare_sequence`, open its cases, and record each sample's survey.
+
+    All of it is stored, or none. Entering the same runs and rows again stores nothing. `whole_folders` also
+    keeps each vendor folder's other files, which go into no bundle; the method may ask for that always.
+    """
+    session.require(kinds.SequenceEntered)
+    checked = prepared.checked
+    whole_folders = whole_folders or checked.bench.routine.whole_folders
+    side_files = {one: vendor_files(one, checked.intake) for one in checked.injections if whole_folders}
+    with session.batch() as batch:
+        plan = plan_entry(batch.lab, prepared, sequence_id=sequence_id, customer=customer)
+        if plan.stored is None:
+            _Entry(batch, prepared, plan).record(side_files, simulated, progress)
+    cases = plan.stored.cases if plan.stored else [filing.id for filing in plan.cases]
+    return Entered(plan.id, tuple(cases), plan.stored is None)
+
+
+class _Entry:
+    def __init__(self, session: Session, prepared: Prepared, plan: Plan) -> None:
+        self.session, self.prepared, self.plan = session, prepared, plan
+        self.checked: Checked = prepared.checked
+        self.files = self.checked.intake.files
+        self.keys = {filing.id: secrets.token_hex(32) for filing in plan.cases}
+        self.case_of = {one: filing.id for filing in plan.cases for one in filing.injections}
+
+    def record(
+        self, side_files: dict[Injected, tuple[StoredFile, ...]], simulated: bool, progress: Progress
+    ) -> None:
+        checked, session = self.checked, self.session
+        if self.prepared.new_wording:
+            session.append(self.prepared.new_wording)
+        entered = session.append(self._account())
+        self._standards()
+        ties = {}
+        for done, filing in enumerate(self.plan.cases, 1):
+            self._open(filing, simulated)
+            ties[filing.id] = self._injections(filing, entered.hash).hash
+            progress("Recording cases", done, len(self.plan.cases))
+        filed = kinds.SequenceFiled.of(
+            sequence=self.plan.id,
+            entered=entered.hash,
+            cases=ties,
+            worklist=checked.intake.keep(checked.worklist.file.name, checked.worklist.file.data),
+            tunes=checked.tunes,
+            runs=[self._filed(one, side_files.get(one, ())) for one in checked.injections],
+            problems=checked.problems,
+        )
+        session.append(filed, self.files)
+
+    def _account(self) -> kinds.SequenceEntered:
+        codes: dict[str, list[str]] = {}
+        for problem in self.checked.problems:
+            codes.setdefault(problem.file, []).append(problem.code)
+        injections = []
+        for one in self.checked.injections:
+            data = one.files[0].sha256 if one.files else None
+            tag = (
+                kinds.tag_of(self.keys[self.case_of[one]], one.position, data)
+                if one in self.case_of
+                else None
+            )
+            role = "set-aside" if one in self.plan.earlier else one.role
+            found = sorted(set(codes.get(one.name, ())))
+            injections.append(
+                {"role": role, "acquired": one.acquired, "data": data, "tag": tag, "problems": found}
+            )
+        return kinds.SequenceEntered.of(
+            sequence=self.plan.id,
+            instrument=self.prepared.instrument,
+            method=self.prepared.method.hash,
+            injections=injections,
+        )
+
+    def _standards(self) -> None:
+        for reference in self.checked.references:
+            if reference.registered and reference.runs and not reference.is_earlier:
+                body = StandardInjected.of(
+                    standard=reference.registered.hash,
+                    name=reference.registered.body.name,
+                    method=self.prepared.method.body.name,
+                    instrument=self.prepared.instrument,
+                    sequence=self.plan.id,
+                    runs=reference.runs,
+                )
+                self.session.append(body, self.files)
+
+    def _open(self, filing: CaseFiling, simulated: bool) -> None:
+        if filing.known:
+            self.session.append_all([ItemAdded.of(case=filing.id, item=item) for item in filing.new_items])
+        else:
+            details = {"customer": filing.customer or NOT_STATED, "received": filing.received}
+            items = sorted(filing.new_items, key=lambda item: (len(item.id), item.id))
+            self.session.append(CaseOpened.of(case=filing.id, items=items, simulated=simulated, **details))
+        for item, (weight, units) in filing.measures.items():
+            record_measurement(self.session, filing.id, item=item, weight=weight, units=units)
+
+    def _injections(self, filing: CaseFiling, entered: str) -> Entry[kinds.InjectionsRecorded]:
+        checked, prepared = self.checked, self.prepared
+        samples = [one for one in filing.injections if one.role == "sample"]
+        added = self._add_runs(filing, samples) if samples else ()
+        runs = _item_runs(samples, added)
+        earlier = [run for one in checked.searched if one.is_earlier for run in one.runs]
+        relied_on = {position for run in runs for position in run.controls}
+        body = kinds.InjectionsRecorded.of(
+            case=filing.id,
+            sequence=self.plan.id,
+            entered=entered,
+            key=self.keys[filing.id],
+            instrument=prepared.instrument,
+            method=prepared.method.hash,
+            standards=[one.registered.hash for one in checked.searched if one.registered and samples],
+            earlier=[one.id for one in added if one.evidence in earlier],
+            tunes=checked.tunes,
+            controls=[control for control in checked.controls if control.position in relied_on],
+            runs=runs,
+            set_aside=[
+                {
+                    "position": one.position,
+                    "item": one.item,
+                    "reason": one.row.reason,
+                    "files": one.files,
+                    "evidence": one.evidence,
+                    "results": one.results,
+                }
+                for one in filing.injections
+                if one.row and one.role == "set-aside"
+            ],
+        )
+        entry = self.session.append(body, self.files)
+        if samples:
+            analyse(
+                self.session,
+                filing.id,
+                method=prepared.method.body.title,
+                reader=checked.bench.reader,
+                noise_model=prepared.noise_model,
+                library=prepared.library,
+            )
+        return entry
+
+    def _add_runs(self, filing: CaseFiling, samples: Sequence[Injected]) -> Sequence[CaseSpectrum]:
+        injections = [
+            case_runs.Injection(one.item, one.evidence, one.blank.evidence if one.blank else None)
+            for one in samples
+            if one.evidence
+        ]
+        standards = [
+            case_runs.Standard(one.compound, one.registered.body.origin, one.runs, one.molecular_ion)
+            for one in self.checked.searched
+            if one.registered
+        ]
+        return case_runs.add_runs(
+            self.session,
+            filing.id,
+            injections,
+            standards,
+            instrument=self.prepared.instrument,
+            files=self.files,
+            reader=self.checked.bench.reader,
+        ).body.spectra
+
+    def _filed(self, one: Injected, side_files: tuple[StoredFile, ...]) -> kinds.FiledRun:
+        assert one.row is not None
+        values = {
+            "file": one.name,
+            "sample": one.acquisition.sample or "",
+            "vial": one.acquisition.vial or "",
+            "case": self.case_of.get(one),
+            "item": one.item if one in self.case_of else None,
+            "compounds": one.row.compounds,
+            "description": one.row.description,
+            "reason": f"Entered in {self.plan.earlier[one]}" if one in self.plan.earlier else one.row.reason,
+            "blank": one.blank.position if one.blank else None,
+            "times": {compound: peak.retention_time for compound, peak in one.peaks.items()},
+            "results": {} if one.role == "sample" else one.results,
+            "evidence": one.evidence,
+            "files": one.files,
+            "vendor_files": side_files,
+        }
+        return kinds.FiledRun.parse(values, one.row.place)
+
+
+def _item_runs(samples: Sequence[Injected], added: Sequence[CaseSpectrum]) -> list[kinds.ItemRun]:
+    blanks = {served: one.id for one in added if one.role == "blank" for served in one.serves}
+    return [
+        kinds.ItemRun(
+            position=one.position,
+            item=one.item,
+            spectrum=spectrum.id,
+            evidence=spectrum.evidence,
+            vial=one.acquisition.vial or "",
+            blank=blanks.get(spectrum.id),
+            controls=tuple(control.position for control in one.controls),
+            holds=tuple(one.holds),
+            explained=tuple(one.explained),
+        )
+        for one, spectrum in zip(samples, (one for one in added if one.role == "questioned"), strict=True)
+    ]

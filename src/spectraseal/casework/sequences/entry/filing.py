@@ -1,0 +1,125 @@
+"""What entering a sequence would do to each case."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from spectraseal.casework.cases.kinds import Item
+from spectraseal.casework.cases.rules import require_open
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.conclusions.kinds import Units, Weight
+from spectraseal.casework.conclusions.steps import weight_of
+from spectraseal.casework.lab import load
+from spectraseal.casework.records import times
+from spectraseal.casework.records.body import case_stream
+from spectraseal.casework.sequences.checks.injected import Injected
+from spectraseal.errors import InputError, RefusedError
+from spectraseal.formats.tables.worklist import Row
+from spectraseal.ledger.record import now
+from spectraseal.ledger.store import View
+
+NOT_STATED = "Not stated"
+
+
+@dataclass
+class CaseFiling:
+    """One case's part of a sequence. `known` is the case as it stands, if it is open already."""
+
+    id: str
+    known: Case | None
+    injections: list[Injected]
+    customer: str
+    received: str | None
+    new_items: list[Item] = field(default_factory=list)
+    measures: dict[str, tuple[Weight | None, Units | None]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+def filings(view: View, injections: Sequence[Injected], customer: str = "") -> list[CaseFiling]:
+    """`customer` is for cases whose rows name none."""
+    by_case: dict[str, list[Injected]] = {}
+    for one in injections:
+        if one.case:
+            by_case.setdefault(one.case, []).append(one)
+    return [_filing(case, load(view, case_stream(case))[1], own, customer) for case, own in by_case.items()]
+
+
+def _filing(case: str, known: Case | None, injections: list[Injected], customer: str) -> CaseFiling:
+    rows = [one.row for one in injections if one.row]
+    stated = _one_value(rows, "customer")
+    filing = CaseFiling(known.id if known else case, known, injections, stated or customer, _received(rows))
+    if known and stated and stated != known.customer:
+        filing.warnings.append(
+            f"Case {known.id} is on record for {known.customer}, not {stated}. That stays."
+        )
+    for item in dict.fromkeys(row.item for row in rows):
+        own = [row for row in rows if row.item == item]
+        description = next((row.description for row in own if row.description), "")
+        if not (known and item in known.items):
+            filing.new_items.append(
+                Item.parse({"id": item, "description": description or NOT_STATED}, own[0].place)
+            )
+        elif description not in ("", recorded := known.items[item].description):
+            filing.warnings.append(
+                f"Item {item} of {known.id} is on record as '{recorded}', not '{description}'. That stays."
+            )
+        _add_measures(filing, item, own)
+    return filing
+
+
+def _one_value(rows: Sequence[Row], column: str) -> str:
+    given = [row for row in rows if getattr(row, column)]
+    for row in given:
+        if getattr(row, column) != getattr(given[0], column):
+            raise InputError(
+                f"{row.place}: under '{column}', it differs from {given[0].place}. Make them agree."
+            )
+    return str(getattr(given[0], column)) if given else ""
+
+
+def _received(rows: Sequence[Row]) -> str | None:
+    """The earliest of its items'."""
+    dates = []
+    for row in rows:
+        if row.received:
+            dates.append(times.typed(row.received, f"{row.place}: the date received"))
+            if times.is_future(dates[-1], now()):
+                raise InputError(f"{row.place}: the date received, {row.received}, is in the future.")
+    return min(dates, key=times.earliest, default=None)
+
+
+def _add_measures(filing: CaseFiling, item: str, rows: Sequence[Row]) -> None:
+    value, spread, received, tested = (
+        _one_value(rows, key) for key in ("weight", "uncertainty", "units", "tested")
+    )
+    place = rows[0].place
+    if bool(value) != bool(spread) or bool(received) != bool(tested):
+        raise InputError(
+            f"{place}: a weight goes with its uncertainty, and units received with units tested."
+        )
+    try:
+        weight = weight_of(value, spread) if value else None
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    counts = {"received": received, "tested": tested, "at_random": any(row.random for row in rows)}
+    units = Units.parse(counts, place) if received else None
+    if units and units.tested > units.received:
+        raise InputError(f"{place}: more units were tested than received.")
+    earlier = filing.known.measured.get(item) if filing.known else None
+    if earlier is None and (weight or units):
+        filing.measures[item] = weight, units
+    elif earlier and (weight not in (None, earlier.body.weight) or units not in (None, earlier.body.units)):
+        filing.warnings.append(
+            f"Item {item} of {filing.id} has another weight or count on record. That stays."
+        )
+
+
+def require_enterable(cases: Sequence[CaseFiling]) -> None:
+    for filing in cases:
+        try:
+            if filing.known:
+                require_open(filing.known)
+        except RefusedError as error:
+            first = filing.injections[0]
+            raise RefusedError(
+                f"Nothing was entered, since {first.name} cannot go into its case. {error}"
+            ) from None

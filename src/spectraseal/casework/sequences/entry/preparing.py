@@ -1,0 +1,202 @@
+"""All that comes before the passphrase of `sequence enter`: read, check, and see what would be recorded."""
+
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from functools import partial
+from pathlib import Path
+
+from spectraseal.casework.cases.analysis import choose_library, choose_method, choose_noise_model
+from spectraseal.casework.cases.kinds import SpectraAdded
+from spectraseal.casework.cautions.doubts import standard_doubts
+from spectraseal.casework.computation import Inputs, tools_of
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.intake import Intake, Reader
+from spectraseal.casework.lab import Lab
+from spectraseal.casework.records import times
+from spectraseal.casework.records.body import Entry, case_stream
+from spectraseal.casework.resources.kinds import LibraryAdded, MethodDefined
+from spectraseal.casework.resources.rules import require_approved, require_usable_method
+from spectraseal.casework.sequences.checks.bench import Bench, Reference
+from spectraseal.casework.sequences.checks.checking import Checked, InHand, check, take_in_hand
+from spectraseal.casework.sequences.checks.injected import Injected
+from spectraseal.casework.sequences.checks.names import ids_in
+from spectraseal.casework.sequences.kinds import ColumnsMapped
+from spectraseal.casework.sequences.routine import Routine
+from spectraseal.casework.sequences.stored import runs_of_standard
+from spectraseal.casework.standards.kinds import StandardRegistered
+from spectraseal.casework.standards.rules import registered
+from spectraseal.casework.standards.service import why_not_serving
+from spectraseal.errors import InputError, RefusedError
+from spectraseal.formats.tables.worklist import Wording
+from spectraseal.progress import Progress, silent
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A checked sequence, with the lab's records that it would rest on."""
+
+    checked: Checked
+    instrument: str
+    method: Entry[MethodDefined]
+    noise_model: str | None  # these two as the analyst named them
+    library: str | None
+    new_wording: ColumnsMapped | None  # to be recorded with it
+
+
+def prepare_sequence(
+    lab: Lab,
+    folder: str | Path,
+    worklist: str | Path,
+    *,
+    method: str | None = None,
+    instrument: str | None = None,
+    noise_model: str | None = None,
+    library: str | None = None,
+    tunes: Sequence[str | Path] = (),
+    tuned: Sequence[str] = (),
+    wording: Wording | None = None,
+    without: Mapping[str, str] | None = None,
+    progress: Progress = silent,
+) -> Prepared:
+    """Read and check a sequence under an approved method. Nothing is recorded.
+
+    `wording` adds to the lab's mapping of worklist columns. `without` gives cases whose injections are to be
+    set aside, each with the reason.
+    """
+    governance = lab.governance()
+    chosen, here = choose_method(governance, method), governance.choose_instrument(instrument)
+    require_approved(governance, MethodDefined, chosen.hash)
+    require_usable_method(governance, chosen.body)
+    model = choose_noise_model(governance, chosen.body, here, noise_model)
+    source = choose_library(governance, chosen.body, library)
+    known = lab_wording(governance)
+    wanted = (
+        Wording({**known.columns, **wording.columns}, {**known.roles, **wording.roles}) if wording else known
+    )
+    intake = Intake()
+    reader = Reader(lambda sha: intake.files[sha] if sha in intake.files else lab.file(sha), size=sys.maxsize)
+    in_hand = take_in_hand(
+        folder, worklist, intake, reader, wording=wanted, tunes=tunes, tuned=tuned, progress=progress
+    )
+    in_hand = _without_earlier_runs(in_hand, lab)
+    _set_aside(in_hand.injections, without or {})
+    bench = Bench(
+        tools_of(Inputs((), (), (), chosen.hash, model, None, None), governance, reader),
+        chosen.body.routine or Routine(),
+        reader,
+        governance.instrument(here),
+        governance.get(LibraryAdded, source).body if source else None,
+        on_record=_cases_meant(lab, in_hand.injections),
+        look_up=partial(_look_up, governance),
+        earlier=partial(_earlier, lab, governance, chosen.body, here, in_hand.injections),
+    )
+    mapped = ColumnsMapped.of(columns=wanted.columns, role_words=wanted.roles) if wanted != known else None
+    checked = check(in_hand, bench, progress)
+    intake.warnings += _doubts(lab, governance, checked)
+    return Prepared(checked, here, chosen, noise_model, library, mapped)
+
+
+def _doubts(lab: Lab, governance: Governance, checked: Checked) -> Iterator[str]:
+    """What every case would be cautioned for, while the worklist can still be mended."""
+    if spectra := checked.bench.as_spectra(checked.references):
+        unfiled = SpectraAdded(case="unfiled", spectra=tuple(spectra))
+        yield from (doubt.text for doubt in standard_doubts(lab, governance, unfiled, checked.bench.reader))
+
+
+def lab_wording(lab: Governance) -> Wording:
+    mapped = lab.all(ColumnsMapped)
+    return Wording(mapped[-1].body.columns, mapped[-1].body.role_words) if mapped else Wording()
+
+
+def _without_earlier_runs(in_hand: InHand, lab: Lab) -> InHand:
+    """An instrument may write many days into one folder. Runs on record, before or after these, need no row."""
+    injections = in_hand.injections
+    with lab.store.read() as view:
+        new = [
+            at
+            for at, one in enumerate(injections)
+            if one.row or not (one.files and view.has_file(one.files[0].sha256))
+        ]
+    kept = injections[new[0] : new[-1] + 1]
+    if not any(one.files for one in kept):
+        raise InputError("No row of the worklist has a run in the folder. Check that they belong together.")
+    if others := len(injections) - len(kept):
+        in_hand.intake.warnings.append(
+            f"Runs of the folder that are on no row, and already on record: {others}."
+        )
+    for position, one in enumerate(kept, 1):
+        one.position = position
+    return replace(in_hand, injections=kept)
+
+
+def _set_aside(injections: Sequence[Injected], reasons: Mapping[str, str]) -> None:
+    for case, reason in reasons.items():
+        own = [one for one in injections if one.case and one.case.lower() == case.lower()]
+        if not own:
+            raise InputError(f"The worklist has no case '{case}' to leave out.")
+        if not reason.strip():
+            raise InputError(
+                f"Say why {case} is left out, with --reason TEXT: its injections are still recorded."
+            )
+        for one in own:
+            if one.row and one.role == "sample":
+                one.row = replace(one.row, role="set-aside", reason=reason)
+
+
+def _cases_meant(lab: Lab, injections: Sequence[Injected]) -> set[str]:
+    texts = [one.acquisition.sample or "" for one in injections]
+    texts += (f"{one.row.reason} {one.row.explanation}" for one in injections if one.row)
+    with lab.store.read() as view:
+        rows = (view.summary(case_stream(word)) for word in set().union(*map(ids_in, texts)))
+        return {row.summary["case"] for row in rows if row}
+
+
+def _look_up(lab: Governance, name: str) -> Reference:
+    entry = registered(lab, name)
+    if entry is None:
+        raise RefusedError(
+            f"The register has no standard '{name}'. See the spelling with: spectraseal standard list. "
+            "Or a manager can register it: spectraseal standard add"
+        )
+    require_approved(lab, StandardRegistered, entry.hash)
+    return Reference(entry.body.compound, entry)
+
+
+def _earlier(
+    lab: Lab,
+    governance: Governance,
+    method: MethodDefined,
+    instrument: str,
+    injections: Sequence[Injected],
+    wanted: Reference,
+) -> Reference | str:
+    """The last entered runs of a standard that serve the first sample or the last."""
+    assert wanted.registered is not None
+    days, machine = (method.routine or Routine()).standard_days, governance.instrument(instrument)
+    dated = [one.acquired for one in injections if one.role == "sample" and one.acquired]
+    if not dated:
+        return "The samples' files do not say when they were acquired, so no earlier run can serve."
+    why = ""
+    with lab.store.read() as view:
+        for entry in runs_of_standard(view, instrument, method.name, wanted.registered.body.name):
+            body = entry.body
+            if governance.standing[body.standard] == "withdrawn":
+                reasons: list[str | None] = ["its lot was withdrawn"]
+            else:
+                reasons = [
+                    next(
+                        filter(None, (why_not_serving(machine, days, run.acquired, at) for run in body.runs)),
+                        None,
+                    )
+                    for at in (dated[0], dated[-1])
+                ]
+            if not all(reasons):
+                lot = governance.get(StandardRegistered, body.standard)
+                return Reference(wanted.compound, lot, list(body.runs))
+            why = why or f"Its run in the sequence {body.sequence} does not serve: {reasons[0]}."
+            # No run is entered before it is acquired, so all that came before this record are too old.
+            if times.earliest(entry.record.time) < times.earliest(dated[0]) - timedelta(days=days + 1):
+                break
+    return why

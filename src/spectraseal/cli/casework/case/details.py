@@ -1,0 +1,183 @@
+"""`case`: the commands for a case's items, custody and details, and those that end it."""
+
+from typing import Annotated
+
+import typer
+
+from spectraseal.cli.casework.case.views import finish, show_preview
+from spectraseal.cli.options.session import (
+    CaseArgument,
+    ItemOption,
+    LabOption,
+    PersonOption,
+    ReasonOption,
+    open_session,
+    recorded,
+    who_signs,
+)
+from spectraseal.cli.terminal.output import example, group, next_step
+from spectraseal.errors import InputError
+
+app = group()
+
+ReceivedOption = Annotated[
+    str | None, typer.Option(metavar="DATE", help="When the items came, as 2026-03-14.")
+]
+
+
+@app.command("item", epilog=example('case item 2026-001 "Blue tablet" --condition Broken --as analyst'))
+def add_item(
+    case: CaseArgument,
+    description: Annotated[str, typer.Argument(metavar="DESCRIPTION", help="What the item is.")],
+    condition: Annotated[str, typer.Option(help="Its condition on receipt.")] = "",
+    item: Annotated[
+        str | None, typer.Option("--id", metavar="ID", help="Its id, if not the next number.")
+    ] = None,
+    lab: LabOption = None,
+    person: PersonOption = None,
+) -> None:
+    """Add an item to a case."""
+    from spectraseal import api
+
+    session = open_session(lab, person)
+    entry = api.add_item(session, case, description, condition=condition, item=item)
+    recorded(session, entry)
+    next_step(f"spectraseal case add {entry.body.case} --item {entry.body.item.id} -q SOURCE")
+
+
+@app.command(
+    "custody",
+    epilog=example('case custody 2026-001 --from "Evidence store" --to "Demo Analyst" --as analyst'),
+)
+def custody(
+    case: CaseArgument,
+    released_by: Annotated[
+        str, typer.Option("--from", metavar="NAME", help="Who or what released the items.")
+    ],
+    received_by: Annotated[str, typer.Option("--to", metavar="NAME", help="Who or what received them.")],
+    items: Annotated[
+        list[str] | None, typer.Option("--item", metavar="ID", help="Which, if not all. Repeatable.")
+    ] = None,
+    at: Annotated[
+        str | None, typer.Option(metavar="TIME", help="When, if not now: 2026-03-14T09:30.")
+    ] = None,
+    note: Annotated[str, typer.Option(help="The purpose, or the state of the seals.")] = "",
+    lab: LabOption = None,
+    person: PersonOption = None,
+) -> None:
+    """Record a transfer of custody."""
+    from spectraseal import api
+
+    session = open_session(lab, person)
+    entry = api.record_custody(
+        session, case, released_by=released_by, received_by=received_by, items=items or (), at=at, note=note
+    )
+    finish(session, entry)
+
+
+@app.command(
+    "correct",
+    epilog=example('case correct 2026-001 --customer "County Police" --reason Misfiled --as analyst'),
+)
+def correct(
+    case: CaseArgument,
+    reason: ReasonOption,
+    customer: Annotated[str | None, typer.Option(help="The right customer.")] = None,
+    request: Annotated[str | None, typer.Option(help="The right request.")] = None,
+    received: ReceivedOption = None,
+    item: ItemOption = None,
+    description: Annotated[str | None, typer.Option(help="The item's right description.")] = None,
+    condition: Annotated[str | None, typer.Option(help="The item's right condition.")] = None,
+    lab: LabOption = None,
+    person: PersonOption = None,
+) -> None:
+    """Correct a case's details. The old values stay in its history."""
+    from spectraseal import api
+
+    session = open_session(lab, person)
+    entry = api.correct_case(
+        session,
+        case,
+        reason,
+        customer=customer,
+        request=request,
+        received=received,
+        item=item,
+        description=description,
+        condition=condition,
+    )
+    finish(session, entry)
+
+
+@app.command(
+    "measure",
+    epilog=example(
+        'case measure 2026-001 --weight "12.40 g" --uncertainty "0.02 g" --as analyst',
+        "case measure 2026-001 --units 100 --tested 23 --at-random --as analyst",
+    ),
+)
+def measure(
+    case: CaseArgument,
+    item: ItemOption = None,
+    weight: Annotated[str | None, typer.Option(help="The net weight, in mg, g or kg.")] = None,
+    uncertainty: Annotated[str | None, typer.Option(help="Its expanded uncertainty.")] = None,
+    coverage_factor: Annotated[float, typer.Option(metavar="K", help="That uncertainty's factor.")] = 2.0,
+    units: Annotated[int | None, typer.Option(help="How many tablets, bags or papers were received.")] = None,
+    tested: Annotated[
+        int | None, typer.Option(help="How many of them were tested, each in its own run.")
+    ] = None,
+    at_random: Annotated[
+        bool, typer.Option("--at-random", help="They were chosen at random. Only then is the rest inferred.")
+    ] = False,
+    reason: Annotated[str | None, typer.Option(metavar="TEXT", help="Why a recorded value changes.")] = None,
+    lab: LabOption = None,
+    person: PersonOption = None,
+) -> None:
+    """Record an item's net weight, or its units received and tested."""
+    from spectraseal import api
+
+    if (weight is None) != (uncertainty is None):
+        raise InputError("Give --weight and --uncertainty together.")
+    if (units is None) != (tested is None) or (at_random and units is None):
+        raise InputError("Give --units and --tested together.")
+    weighed = None if weight is None else api.weight_of(weight, uncertainty or "", coverage_factor)
+    counts = {"received": units, "tested": tested, "at_random": at_random}
+    counted = None if units is None else api.Units.parse(counts, "The units")
+    session = open_session(lab, person)
+    finish(
+        session,
+        api.record_measurement(session, case, item=item, weight=weighed, units=counted, reason=reason),
+    )
+
+
+@app.command("void", epilog=example('case void 2026-001 --reason "Opened twice" --as analyst'))
+def void(
+    case: CaseArgument, reason: ReasonOption, lab: LabOption = None, person: PersonOption = None
+) -> None:
+    """Void a case that was opened by mistake. Its records stay, and it cannot be reopened."""
+    from spectraseal import api
+    from spectraseal.api._casework.cases import kinds, preview, rules
+
+    signing = who_signs(lab, person, kinds.CaseVoided)
+    governance, state = signing.lab.case(case)
+    rules.require_voidable(state)
+    show_preview(preview(governance, state), "You are voiding")
+    session = signing.unlock()
+    recorded(session, api.void_case(session, case, reason))
+
+
+@app.command("close", epilog=example("case close 2026-001 --as analyst"))
+def close(
+    case: CaseArgument,
+    note: Annotated[str, typer.Option(help="Such as what became of the items.")] = "",
+    lab: LabOption = None,
+    person: PersonOption = None,
+) -> None:
+    """Close a case whose certificate or report is issued. An amendment reopens it."""
+    from spectraseal import api
+    from spectraseal.api._casework.cases import kinds, rules
+
+    signing = who_signs(lab, person, kinds.CaseClosed)
+    rules.require_closable(signing.lab.case(case)[1])
+    session = signing.unlock()
+    recorded(session, api.close_case(session, case, note=note))

@@ -1,0 +1,136 @@
+"""`demo`: run the real commands, one role after another, and print each."""
+
+import os
+import shlex
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import chdir, contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from spectraseal import api
+from spectraseal.cli.start.demo import scripts as demo_scripts
+from spectraseal.cli.terminal.output import example, group, next_step, quoted, say
+from spectraseal.errors import InputError, SpectrasealError
+
+app = group()
+
+PASSPHRASE = "demo passphrase"
+
+
+_SETTINGS = {
+    "LAB": "lab",
+    "KEYS": "keys",
+    "CACHE": "cache",
+    "PASSPHRASE": PASSPHRASE,
+    "NEW_PASSPHRASE": PASSPHRASE,
+}
+_SCRIPTS = {  # by whether it is a sequence, and whether the data is real
+    (True, False): demo_scripts.SIMULATED_SEQUENCE,
+    (True, True): demo_scripts.REAL_SEQUENCE,
+    (False, False): demo_scripts.SIMULATED,
+    (False, True): demo_scripts.REAL,
+}
+
+
+@app.command(
+    "demo",
+    epilog=example("demo first-try --sequence", "demo real --sequence --data sequences", "demo triplicates"),
+)
+def demo(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    sequence: Annotated[
+        bool,
+        typer.Option("--sequence", help="A night of single injections, and not one case of triplicates."),
+    ] = False,
+    data: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DATA_DIR",
+            help="Use real public data: the nist-minmax folder, or for --sequence the sequences folder.",
+        ),
+    ] = None,
+    files_only: Annotated[
+        bool, typer.Option("--files-only", help="Only write the simulated practice files, into DIR.")
+    ] = False,
+) -> None:
+    """Walk every role through the work. Writes the lab DIR/lab, a signed report, and a sequence's certificates."""
+    from spectraseal.api._start.practice import load_weasyprint, write_practice_files
+
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError(f"{folder} is not empty. Give a new folder.")
+    if files_only and data:
+        raise InputError("--files-only writes simulated files, so it takes no --data.")
+    if files_only:
+        with _whole_or_nothing(folder):
+            write_practice_files(folder, sequences=sequence)
+        say(f"Wrote simulated practice files to {folder}.")
+        run = quoted(folder / ("night/250310012.cdf" if sequence else "item-1-a.cdf"))
+        return next_step(f"spectraseal {'components' if sequence else 'peaks'} {run}")
+    load_weasyprint()
+    with _whole_or_nothing(folder):
+        if data:
+            (demo_scripts.copy_real_sequence if sequence else demo_scripts.copy_nist_data)(
+                data, folder / "data"
+            )
+        else:
+            write_practice_files(folder / "data", sequences=sequence)
+        say(f"In {folder}, with these set. In a real lab each person types a passphrase of their own.")
+        for name, value in _SETTINGS.items():
+            say(f"  SPECTRASEAL_{name}={quoted(value)}")
+        with chdir(folder), _environment(_SETTINGS):
+            _play(_SCRIPTS[sequence, data is not None])
+    say(f"\nThe signed report is {folder / 'report.pdf'}{'' if data else '. Its data is simulated'}.")
+    if sequence:
+        say(
+            f"The certificates are in {folder / 'certificates'}. To see the data, open {folder / 'sequence.html'}."
+        )
+    return next_step(
+        f"spectraseal {'sequence show' if sequence else 'case show DEMO-1'} --lab {quoted(folder / 'lab')}"
+    )
+
+
+def _play(script: str) -> None:
+    from spectraseal.cli.app import run
+
+    for line in filter(None, script.splitlines()):
+        if line.startswith("#"):
+            say(f"\n{line}")
+            continue
+        if "{code}" in line:
+            with api.Lab(_SETTINGS["LAB"]) as lab:
+                line = line.format(code=api.read_sequence(lab).code)
+        say(f"\n$ spectraseal {line}")
+        if code := run(shlex.split(line)):
+            raise SpectrasealError(
+                f"The demo stopped, since its last command exited with {code}. Nothing was kept."
+            )
+
+
+@contextmanager
+def _whole_or_nothing(folder: Path) -> Iterator[None]:
+    existed = folder.exists()
+    try:
+        yield
+    except BaseException:
+        for path in list(folder.iterdir()) if existed else [folder]:
+            if path.is_dir():
+                shutil.rmtree(path, ignore_errors=True)
+            elif path.exists():
+                path.unlink()
+        raise
+
+
+@contextmanager
+def _environment(settings: Mapping[str, str]) -> Iterator[None]:
+    """Only these settings, so that the demo cannot touch the user's own lab or keys."""
+    own = {name: os.environ.pop(name) for name in list(os.environ) if name.startswith("SPECTRASEAL_")}
+    os.environ.update({f"SPECTRASEAL_{name}": value for name, value in settings.items()})
+    try:
+        yield
+    finally:
+        for name in settings:
+            del os.environ[f"SPECTRASEAL_{name}"]
+        os.environ.update(own)

@@ -1,0 +1,1 @@
+"""Deconvolution, measured on overlaps that are constructed from real peaks."""

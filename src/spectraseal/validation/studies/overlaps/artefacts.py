@@ -1,0 +1,126 @@
+"""Components that are no compound. Nobody knows all that a real run holds, so those without support are counted."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from spectraseal.chromatography.components.component import Component
+from spectraseal.chromatography.components.finding import find_components
+from spectraseal.chromatography.ion_traces import ion_traces
+from spectraseal.chromatography.peaks import find_peaks, peaks_near, smallest_signal, trace_peaks
+from spectraseal.chromatography.run import Run
+from spectraseal.methods.base import Table
+from spectraseal.spectra.nominal import nominal_matrix, nominal_mz
+from spectraseal.validation.datasets.raw import labelled_peaks
+from spectraseal.validation.studies.overlaps.constructed import Overlap, root_cosine
+
+_SAME = 0.7  # a plain cosine, which a weak spectrum can reach though it lacks its small ions
+_SPLIT = 0.9  # a cosine of root abundances
+_PURE_REACH = 3  # widths to each side of a pure peak
+_ITS_ION = 0.005  # of its base peak. A component with most main ions under this is another compound
+
+
+def _again(one: Component, time: float, others: Sequence[Component]) -> list[Component]:
+    """Those of `others` that are at `time`, and have the spectrum of `one`."""
+    near = [other for other in others if abs(other.time - time) <= max(one.fit.width, other.fit.width)]
+    rows = nominal_matrix([one.spectrum, *(other.spectrum for other in near)], (1, 1000))
+    rows /= np.linalg.norm(rows, axis=1, keepdims=True)
+    return [other for other, cosine in zip(near, rows[1:] @ rows[0], strict=True) if cosine >= _SAME]
+
+
+def _is_split(one: Component, components: Sequence[Component]) -> bool:
+    """A part of a larger component that it overlaps."""
+    return any(
+        other.fit.height > one.fit.height
+        and abs(other.time - one.time) <= 2 * other.fit.width
+        and root_cosine(one.spectrum, other.spectrum) >= _SPLIT
+        for other in components
+    )
+
+
+def _ions_peak(one: Component, run: Run, floor: float) -> bool:
+    """Whether the finder of plain peaks sees two of its main ions peak at its time, each in its own trace."""
+    main = np.sort(nominal_mz(one.spectrum.mz[np.argsort(-one.spectrum.abundance, kind="stable")[:5]]))
+    first, stop = np.searchsorted(run.times, [one.time - 1, one.time + 1]).tolist()
+    near = max(one.fit.width / 3, run.times[1] - run.times[0])
+    found = (
+        trace_peaks(run.times[first:stop], trace, floor)
+        for trace in ion_traces(run, first, stop - 1, main)[1].T
+    )
+    return sum(bool(peaks_near(peaks, one.time, near)) for peaks in found) >= 2
+
+
+def of_runs(scored: Sequence[Run], series: Sequence[Run]) -> Counter[str]:
+    """An artefact is a split, or is seen in none of: the total ion current, another run, and its own ions."""
+    counts = Counter[str]()
+    for run in scored:
+        components, peaks, floor = find_components(run), find_peaks(run), smallest_signal(run)
+        elsewhere = [one for other in series if other is not run for one in find_components(other)]
+        for one in components:
+            split = _is_split(one, components)
+            own_peak = not one.fit.deconvolved and bool(peaks_near(peaks, one.time, one.fit.width))
+            alone = not (own_peak or _again(one, one.time, elsewhere))
+            counts["real components"] += 1
+            counts["real unconfirmed"] += split or alone
+            counts["real artefacts"] += split or (alone and not _ions_peak(one, run, floor))
+    return counts
+
+
+def of_overlap(overlap: Overlap, made: Run) -> Counter[str]:
+    """An artefact is a component that neither source run has at that place, or a second one for the same."""
+    host, guest = overlap.neighbour.run, overlap.hidden.run
+    components, claimed = find_components(made), set[Component]()
+    for one in components:
+        scan = float(np.interp(one.time, host.times, np.arange(len(host)))) - overlap.shift
+        there = float(np.interp(scan, np.arange(len(guest)), guest.times))
+        sources = _again(one, one.time, find_components(host)) + _again(one, there, find_components(guest))
+        claimed.update([source for source in sources if source not in claimed][:1])
+    return Counter({"made components": len(components), "made artefacts": len(components) - len(claimed)})
+
+
+def of_pure_peaks(
+    dataset: str, runs: Sequence[Run], numbers: Collection[int], compounds: Sequence[str]
+) -> Counter[str]:
+    """The labelled peaks of compounds that the runs hold apart from any other."""
+    counts = Counter[str]()
+    for label in labelled_peaks():
+        if label.dataset == dataset and label.run in numbers and label.compound.startswith(tuple(compounds)):
+            components = find_components(runs[label.run - 1])
+            main = min(components, key=lambda one: abs(one.time - label.time))
+            parts = [
+                one
+                for one in components
+                if abs(one.time - label.time) <= _PURE_REACH * main.fit.width and _has_ions_of(main, one)
+            ]
+            counts["pure peaks"] += 1
+            counts["pure peaks not one"] += len(parts) != 1
+    return counts
+
+
+def _has_ions_of(main: Component, other: Component) -> bool:
+    ours, theirs = nominal_matrix([main.spectrum, other.spectrum], (1, 1000))
+    strongest = np.argsort(-theirs, kind="stable")[:5]
+    return bool(np.median(ours[strongest]) >= _ITS_ION * ours.max())
+
+
+def table(counts: Counter[str]) -> Table:
+    rows = (
+        (
+            "Components of real runs that are splits, or are in no other run and no plain peak",
+            "real unconfirmed",
+            "real components",
+        ),
+        (
+            "Components of real runs that are splits, or that their own ions do not bear out either",
+            "real artefacts",
+            "real components",
+        ),
+        ("Components of CONSTRUCTED runs that neither source run has", "made artefacts", "made components"),
+        ("Pure peaks that are not exactly one component", "pure peaks not one", "pure peaks"),
+    )
+    return Table(
+        "Artefacts.",
+        ("", "Found"),
+        tuple((title, f"{counts[some]} of {counts[of]:,}") for title, some, of in rows),
+    )

@@ -1,0 +1,100 @@
+"""Targets in CONSTRUCTED runs. A standard is moved to the time of the peak that it is tried against."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+
+from spectraseal.chromatography.extraction import Extraction, extract
+from spectraseal.chromatography.run import Run
+from spectraseal.methods.base import Table
+from spectraseal.methods.retention import RetentionRule
+from spectraseal.methods.settings import Settings, choose
+from spectraseal.methods.survey.results import Finding
+from spectraseal.methods.survey.standards import Standard
+from spectraseal.methods.survey.surveying import survey_run
+from spectraseal.spectra.spectrum import Spectrum
+from spectraseal.validation.datasets.raw import labelled_peaks
+from spectraseal.validation.studies.overlaps.constructed import Overlap, root_cosine
+
+_ROWS = {
+    "present": "Present at 5% to 100% of a neighbour, the weak ones too; the standard is another injection",
+    "trace": "Present at 0.1% to 2% of a neighbour, from no distance to a width apart",
+    "gap": "Absent; an alkane taken out of the ladder, with its homologues to both sides",
+    "absent": "Absent; the most similar compound of the instrument, sought at the hidden peak's time",
+    "homologue": "Absent; an alkane sought at the very time of the next one up or down",
+}
+_RESULTS = ("detected", "inconclusive", "not-detected")
+
+
+@cache
+def _settings() -> Settings:
+    return Settings(deciding=choose("tolerance"), retention=RetentionRule())
+
+
+def _find(run: Run, spectrum: Spectrum, time: float) -> Finding:
+    standard = Standard("target", [replace(spectrum, retention_time=time)], same_series=True)
+    return survey_run(run, [standard], _settings()).findings[0]
+
+
+def _present(row: str | None, overlap: Overlap, made: Run, standards: Mapping[str, Spectrum]) -> Counter[str]:
+    finding = _find(made, standards[overlap.hidden.compound], overlap.times[1])
+    # The mean over a peak's top is about 0.8 of its height.
+    denied = finding.result == "not-detected" and overlap.counts / 0.8 > (finding.limit_counts or 0)
+    return Counter({f"{row}: {finding.result}": row is not None, "denied above the limit": denied})
+
+
+def in_overlap(
+    overlap: Overlap, made: Run, standards: Mapping[str, Spectrum], independent: Collection[str]
+) -> Counter[str]:
+    counts = _present("present" if overlap.hidden.compound in independent else None, overlap, made, standards)
+    absent = [
+        one
+        for name, one in standards.items()
+        if name not in (overlap.hidden.compound, overlap.neighbour.compound)
+    ]
+    rival = max(absent, key=lambda one: root_cosine(one, overlap.hidden.spectrum))
+    counts[f"absent: {_find(made, rival, overlap.times[1]).result}"] += 1
+    return counts
+
+
+def trace(overlap: Overlap, standards: Mapping[str, Spectrum]) -> Counter[str]:
+    return _present("trace", overlap, overlap.build(), standards)
+
+
+def homologues(runs: Sequence[Run]) -> Counter[str]:
+    """In the ladder, which is the last of the runs."""
+    times = sorted(one.time for one in labelled_peaks() if one.dataset == "runs" and one.run == len(runs))
+    alkanes = [extract(runs[-1], time, Extraction(scans="fit")) for time in times]
+    tries = [pair for one, other in pairwise(alkanes) for pair in ((one, other), (other, one))]
+    counts = Counter(
+        f"homologue: {_find(runs[-1], one, other.retention_time or 0).result}" for one, other in tries
+    )
+    for half in (alkanes[1::2], alkanes[2::2]):
+        thinned = _without(runs[-1], half)
+        counts.update(f"gap: {_find(thinned, one, one.retention_time or 0).result}" for one in half)
+    return counts
+
+
+def _without(run: Run, peaks: Sequence[Spectrum]) -> Run:
+    """The scans of each peak are replaced by the background just before it."""
+    scans = np.arange(len(run))
+    for peak in peaks:
+        apex = int(np.searchsorted(run.times, peak.retention_time or 0))
+        scans[apex - 12 : apex + 25] = apex - 13 - np.arange(37) % 8
+    points = np.concatenate([np.arange(run.offsets[scan], run.offsets[scan + 1]) for scan in scans])
+    offsets = np.r_[0, np.cumsum(np.diff(run.offsets)[scans])]
+    return replace(run, offsets=offsets, mz=run.mz[points], abundance=run.abundance[points])
+
+
+def table(counts: Counter[str]) -> Table:
+    return Table(
+        "Findings for a standard in CONSTRUCTED runs, by tolerance with the standard retention rule.",
+        ("The compound is", "Detected", "Inconclusive", "Not detected"),
+        tuple(
+            (title, *(str(counts[f"{row}: {result}"]) for result in _RESULTS)) for row, title in _ROWS.items()
+        ),
+    )
