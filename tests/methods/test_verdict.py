@@ -75,7 +75,7 @@ def test_many_pairs_at_once_end_as_each_does_alone(nist, settings, injections):
 
 
 def test_only_welch_alone_draws_the_warning_with_its_rates():
-    assert "welch with a noise model, 1." in welch_alone(method("welch", "minmax"))
+    assert "welch with a noise model, 0.6" in welch_alone(method("welch", "minmax"))
     assert "agreeing, 0.0" in welch_alone(Settings())
     assert welch_alone(published_pair()) is welch_alone(method("tolerance")) is None
 

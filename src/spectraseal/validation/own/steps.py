@@ -96,7 +96,7 @@ def find_plan(lab: Governance, validation_id: str) -> Entry[ValidationPlanned]:
 def run_validation(
     session: Session,
     validation_id: str,
-    manifest: str | Path | None = None,
+    manifest: str | Path | None,
     *,
     simulated: bool = False,
     intake: Intake | None = None,

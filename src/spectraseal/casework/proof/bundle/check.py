@@ -216,8 +216,8 @@ class _Bundle:
             for entry in case.all(InjectionsRecorded)
         )
         report_doubts((entry.record for entry in self.entries), self.lab, result)
-        notes = (note.coded for note in cautions(self.lab, case) if note.code != "clock-backwards")
-        result.warnings[:] = dict.fromkeys((*result.warnings, *notes))
+        coded = {one.text: one.coded for one in cautions(self.lab, case) if one.code != "clock-backwards"}
+        result.warnings[:] = (coded.get(text, text) for text in dict.fromkeys((*result.warnings, *coded)))
         if case.simulated:
             result.warnings.append("The case's data is simulated.")
         if not documents_in_force(case):

@@ -172,6 +172,7 @@ class _Steps:
             study = api.run_validation(
                 self.session,
                 plan.body.id,
+                None,
                 sequences=[(folder, worklist)],
                 simulated=self.simulated,
                 progress=progress,
