@@ -77,7 +77,7 @@ def test_mistakes_are_named_and_nothing_is_written(cli, run, tmp_path):
     out = tmp_path / "out.svg"
     mistakes = {
         "give a name and a source": ("--standard", run(5)),
-        "nothing tells which peak is the standard": ("--standard", f"Etizolam={run(5)}"),
+        "nothing tells which of its peaks is the standard": ("--standard", f"Etizolam={run(5)}"),
         "Give the ladder too": ("--first-carbon", 8),
         "draws one run": (run(17), "--plot", out),
         "Two outputs have one name": ("--csv", out, "--msp", out),

@@ -15,22 +15,17 @@ from spectraseal.casework.intake import Reader, sha256
 from spectraseal.casework.records.evidence import Evidence
 from spectraseal.casework.resources import kinds as resources
 from spectraseal.chromatography.blank import any_found, check_blank
-from spectraseal.chromatography.components.finding import find_components
 from spectraseal.chromatography.extraction import Extraction
-from spectraseal.chromatography.run import Run
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.formats.document import RawFile, ReadOptions
 from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.error_rates import Basis, Taken
 from spectraseal.methods.matching.frequency import FrequencyTable, shipped_table
 from spectraseal.methods.noise.model import NoiseModel
-from spectraseal.methods.retention import InternalStandard
 from spectraseal.methods.settings import Settings
-from spectraseal.methods.survey.standards import find_internal_standard, standard_peak
+from spectraseal.methods.survey.standards import standard_peak
 from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.version import ENGINE
-
-_RIVAL = 0.02  # of the largest peak's area
 
 
 @dataclass(frozen=True)
@@ -148,29 +143,11 @@ def peak_of(
     if member.is_whole_run:
         runs = [reader.run(one.evidence) for one in blanks if one.evidence.is_run]
         try:
-            settled["time"] = _standard_time(reader.run(evidence), runs, internal_standard_of(settings))
+            settled["time"] = standard_peak(reader.run(evidence), runs, settings.internal_standard).time
         except InputError as error:
-            raise RefusedError(f"{member.id} ({evidence.label}): {error}") from None
+            remedy = "For a time, reject the run and add it as FILE@TIME."
+            raise RefusedError(f"{member.id} ({evidence.label}): {error} {remedy}") from None
     return evidence.model_copy(update=settled) if member.is_whole_run or member.scans_open else evidence
-
-
-def _standard_time(run: Run, blanks: list[Run], named: InternalStandard | None) -> float:
-    """That of the largest component which is not in the blanks, and is not the internal standard."""
-    marker = find_internal_standard(run, named) if named else None
-    peak = standard_peak(run, blanks, besides=[marker.time] if marker else [])
-    large = [one for one in find_components(run) if not one.bleed and one.fit.area >= _RIVAL * peak.fit.area]
-    if len(large) > 1 and not (blanks or marker):
-        times = ", ".join(f"{one.time:.2f}" for one in large[:6])
-        raise InputError(
-            f"with no blank, nothing tells which of its peaks is the standard ({times} min). "
-            "Add a blank; or reject the run, and add it as FILE@TIME."
-        )
-    return peak.time
-
-
-def internal_standard_of(settings: Settings) -> InternalStandard | None:
-    rule = settings.retention
-    return rule.internal_standard if rule else None
 
 
 def _taken(evidence: Evidence, spectrum: Spectrum) -> Taken:

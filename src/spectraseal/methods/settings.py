@@ -12,7 +12,7 @@ from spectraseal.methods.error_rates import Basis
 from spectraseal.methods.matching.rmp import RmpParameters
 from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.registry import get_test
-from spectraseal.methods.retention import RetentionRule
+from spectraseal.methods.retention import InternalStandard, RetentionRule
 from spectraseal.model import Model
 from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, DEFAULT_RANGE
 from spectraseal.version import ENGINE
@@ -91,6 +91,10 @@ class Settings(Model):
     def uses_noise_model(self, *, available: bool) -> bool:
         """Whether any of the tests does."""
         return any(choice.uses_noise_model(available=available) for choice in self.choices)
+
+    @property
+    def internal_standard(self) -> InternalStandard | None:
+        return self.retention.internal_standard if self.retention else None
 
     @property
     def scans(self) -> Literal["apex", "fit"]:

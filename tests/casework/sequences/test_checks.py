@@ -182,6 +182,18 @@ def test_a_standards_peak_is_the_largest_that_the_blanks_lack_unless_its_time_is
     assert list(check(night.save()).runs[1].times.values()) == pytest.approx([A.time, E.time], abs=0.01)
 
 
+def test_an_unnamed_internal_standard_that_no_blank_holds_is_not_taken_for_the_drug(tmp_path):
+    weak = replace(standard(), holds=(scaled(A, 0.1),))
+    negatives = [vial for case in "ABC" for vial in (blank(internal=False), sample(f"K22/{case}", OTHER))]
+    night = nights.write_night(tmp_path / "night", [blank(internal=False), weak, *negatives])
+    misled = api.check_sequence(night.folder, night.worklist)
+    assert ("standard-in-doubt", "run002.cdf") in [(one.code, one.file) for one in misled.problems]
+    night.rows[1] |= {"RT (s)": "120"}
+    night.save()
+    told = api.check_sequence(night.folder, night.worklist)
+    assert "standard-in-doubt" not in [one.code for one in told.problems]
+
+
 def test_a_wrong_vial_among_the_standards(tmp_path):
     wrong = replace(standard(), holds=(E,))
     found = problems(nights.write_night(tmp_path / "night", [blank(), standard(), wrong]))

@@ -12,6 +12,7 @@ from spectraseal.cli.options.reading import (
     ScansOption,
     warn_of,
 )
+from spectraseal.cli.options.runs import FirstCarbonOption
 from spectraseal.cli.options.search import (
     BoundaryOption,
     ControlsOption,
@@ -84,12 +85,7 @@ def search_library(
             help="An n-alkane run or table that gives the queries' retention indices.",
         ),
     ] = None,
-    first_carbon: Annotated[
-        int | None,
-        typer.Option(
-            "--first-carbon", metavar="N", help="The ladder's first alkane, if no molecular ion shows."
-        ),
-    ] = None,
+    first_carbon: FirstCarbonOption = None,
     bin_boundary: BoundaryOption = 0.649,
     mz_range: RangeOption = "1-1000",
     shortlist: ShortlistOption = None,

@@ -1,7 +1,8 @@
 """What a run is searched for, and how a standard's own peak is found."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from statistics import fmean
 
 from spectraseal.chromatography.blank import check_blank
@@ -13,6 +14,7 @@ from spectraseal.methods.retention import InternalStandard
 from spectraseal.spectra.spectrum import Spectrum
 
 _CARRY_OVER = 0.1  # a blank with less than this share of a standard's peak holds only carry-over of it
+_RIVAL = 0.02  # of the largest peak's area
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,18 +36,42 @@ class Standard:
         return fmean(times) if len(times) == len(self.spectra) else None
 
 
-def standard_peak(run: Run, blanks: Sequence[Run] = (), *, besides: Sequence[float] = ()) -> Component:
-    """The largest component that the blanks lack, bleed apart, and that is at none of the times `besides`."""
+def standard_peak(
+    run: Run, blanks: Sequence[Run] = (), internal: InternalStandard | None = None
+) -> Component:
+    """The largest component that the blanks lack, bleed and the internal standard apart."""
+    marker = find_internal_standard(run, internal) if internal else None
+    peak = next(_lacking(run, blanks, marker), None)
+    if peak is None:
+        raise InputError(
+            "The run has no component that the blanks lack. Check the vial, or give the peak's time."
+        )
+    if not (blanks or marker) and (others := rival_times(run, blanks)):
+        times = ", ".join(f"{time:.2f}" for time in sorted([peak.time, *others[:5]]))
+        raise InputError(
+            f"With no blank, nothing tells which of its peaks is the standard ({times} min). "
+            "Give a blank, or the peak's time."
+        )
+    return peak
+
+
+def rival_times(run: Run, blanks: Sequence[Run]) -> list[float]:
+    """Of the other components that the blanks lack, and that are large enough to be the standard."""
+    lacking = _lacking(run, blanks, None)
+    peak = next(lacking, None)
+    least = _RIVAL * peak.fit.area if peak else 0
+    return [one.time for one in takewhile(lambda one: one.fit.area >= least, lacking)]
+
+
+def _lacking(run: Run, blanks: Sequence[Run], marker: Component | None) -> Iterator[Component]:
+    """The largest first."""
     for component in sorted(find_components(run), key=lambda one: -one.fit.area):
-        if component.bleed or any(abs(component.time - time) <= component.fit.width for time in besides):
+        if component.bleed or (marker and abs(component.time - marker.time) <= component.fit.width):
             continue
         findings = [check_blank(blank, component.spectrum) for blank in blanks]
         held = [one.found and (one.ratio is None or one.ratio >= _CARRY_OVER) for one in findings]
         if not held or 2 * held.count(True) < len(held):
-            return component
-    raise InputError(
-        "The run has no component that the blanks lack. Check the vial, or give the peak's time."
-    )
+            yield component
 
 
 def find_internal_standard(run: Run, named: InternalStandard) -> Component | None:

@@ -64,7 +64,7 @@ def survey_run(
             in_blank=in_blank,
         )
 
-    named = internal_standard or (settings.retention.internal_standard if settings.retention else None)
+    named = internal_standard or settings.internal_standard
     marker = find_internal_standard(run, named) if named else None
     missing = named is not None and marker is None
     findings = [

@@ -18,12 +18,10 @@ from spectraseal.methods.retention import RetentionRule
 from spectraseal.methods.settings import Settings, choose
 from spectraseal.methods.sides import not_full_scan_ei
 from spectraseal.methods.survey.results import Candidate, Survey
-from spectraseal.methods.survey.standards import Standard, find_internal_standard, standard_peak
+from spectraseal.methods.survey.standards import Standard, standard_peak
 from spectraseal.methods.survey.surveying import survey_run
 from spectraseal.progress import Progress, silent
 from spectraseal.spectra.spectrum import Floats, Spectrum
-
-_RIVAL = 0.1  # of a standard's area
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -139,25 +137,12 @@ def _standard(
         document = read_document(source.files, options)
         if document.run is not None and source.selector == Selector():
             try:
-                spectra.append(_own_peak(document.run, blanks, settings).spectrum)
+                spectra.append(standard_peak(document.run, blanks, settings.internal_standard).spectrum)
             except InputError as error:
                 raise InputError(f"{source.label}: {error}") from None
         else:
             spectra += named(select(document, source.selector, Extraction(scans="fit"), source.label), source)
     return Standard(name, spectra)
-
-
-def _own_peak(run: Run, blanks: Sequence[Run], settings: Settings) -> Component:
-    marker = settings.retention and settings.retention.internal_standard
-    internal = find_internal_standard(run, marker) if marker else None
-    peak = standard_peak(run, blanks, besides=[internal.time] if internal else [])
-    large = [one for one in find_components(run) if not one.bleed and one.fit.area >= _RIVAL * peak.fit.area]
-    if len(large) > 1 and not (blanks or internal):
-        times = ", ".join(f"{one.time:.2f}" for one in large[:6])
-        raise InputError(
-            f"nothing tells which peak is the standard ({times} min). Add @ and its time, or give a blank."
-        )
-    return peak
 
 
 def _with_candidates(

@@ -13,7 +13,13 @@ from spectraseal.casework.sequences.checks.accounting import account
 from spectraseal.casework.sequences.checks.bench import Bench, Reference
 from spectraseal.casework.sequences.checks.folder import read_folder
 from spectraseal.casework.sequences.checks.injected import STOPPING, USED, Injected, Problems, read_with_role
-from spectraseal.casework.sequences.checks.references import References, cross_check, searched_for, take_peaks
+from spectraseal.casework.sequences.checks.references import (
+    References,
+    cross_check,
+    doubt_peaks,
+    searched_for,
+    take_peaks,
+)
 from spectraseal.casework.sequences.checks.tunes import read_tunes
 from spectraseal.casework.sequences.kinds import Control, Problem, Tune
 from spectraseal.casework.sequences.proposal import guessed_worklist
@@ -129,6 +135,7 @@ def check(sequence: InHand, bench: Bench, progress: Progress = silent) -> Checke
         quality.check_carry_over(one, problems)
         quality.check_currency(one, searched, sequence.tunes, bench, problems)
         progress("Searching samples", done, len(samples))
+    doubt_peaks(injections, references, problems)
     for one in read_with_role(injections, "set-aside"):
         if one.case and one.evidence:  # so that a result cannot be hidden by setting its run aside
             with suppress(InputError, RefusedError):

@@ -27,6 +27,7 @@ STOPPING = frozenset(
         "item-undeclared",
         "standard-missing",
         "standard-disagrees",
+        "standard-in-doubt",
     }
 )
 

@@ -8,12 +8,15 @@ from spectraseal.casework.records.evidence import Evidence
 from spectraseal.casework.sequences.checks.bench import Bench, Reference
 from spectraseal.casework.sequences.checks.injected import Injected, Problems, read_with_role
 from spectraseal.casework.standards.kinds import folded
+from spectraseal.chromatography.run import Run
 from spectraseal.errors import InputError
 from spectraseal.methods.settings import Settings
-from spectraseal.methods.survey.standards import find_internal_standard, standard_peak
+from spectraseal.methods.survey.standards import rival_times, standard_peak
 
 _NEAREST_BLANKS = 3
 _MOST_RUNS = 8  # of one standard. More add little, and every case would have to hold them all
+_TELLING_SAMPLES = 3
+_LIKE_AMOUNT = 3  # times the standard's own peak, either way
 
 
 class References:
@@ -40,7 +43,7 @@ def take_peaks(
     injections: Sequence[Injected], references: References, bench: Bench, intake: Intake, problems: Problems
 ) -> None:
     """Give each sound run of a standard its peak, and each reference its runs."""
-    blanks = [one for one in read_with_role(injections, "blank") if not one.faults]
+    blanks = _sound_blanks(injections)
     for one in read_with_role(injections, "standard"):
         assert one.row is not None and one.source is not None and one.evidence is not None
         document = bench.reader.document(one.evidence)
@@ -63,11 +66,42 @@ def take_peaks(
 def peak_time(one: Injected, blanks: Sequence[Injected], settings: Settings) -> float:
     """Of the largest component that the nearest blanks lack, the internal standard apart."""
     assert one.run is not None
-    named = settings.retention and settings.retention.internal_standard
-    marker = find_internal_standard(one.run, named) if named else None
+    return round(standard_peak(one.run, _nearest(one, blanks), settings.internal_standard).time, 4)
+
+
+def _nearest(one: Injected, blanks: Sequence[Injected]) -> list[Run]:
     nearest = sorted(blanks, key=lambda blank: abs(blank.position - one.position))[:_NEAREST_BLANKS]
-    runs = [blank.run for blank in nearest if blank.run is not None]
-    return round(standard_peak(one.run, runs, besides=[marker.time] if marker else []).time, 4)
+    return [blank.run for blank in nearest if blank.run is not None]
+
+
+def doubt_peaks(injections: Sequence[Injected], references: References, problems: Problems) -> None:
+    """An internal standard that no blank holds and no method names would be taken for the standard.
+
+    Every sample would then contain the drug. The sign of it is a like amount in them all.
+    """
+    samples = [one.survey for one in read_with_role(injections, "sample") if one.survey]
+    if len(samples) < _TELLING_SAMPLES or any(one.internal_standard_time for one in samples):
+        return
+    blanks = _sound_blanks(injections)
+    for one in read_with_role(injections, "standard"):
+        assert one.row is not None and one.run is not None
+        for reference, time in zip(references.of(one), one.row.times, strict=True):
+            if time or reference.compound not in one.peaks:
+                continue
+            findings = (found for each in samples for found in each.findings)
+            amounts = [found.amount or 0 for found in findings if found.compound == reference.compound]
+            is_in_all = bool(amounts) and all(1 / _LIKE_AMOUNT <= each <= _LIKE_AMOUNT for each in amounts)
+            if is_in_all and (others := rival_times(one.run, _nearest(one, blanks))):
+                text = (
+                    f"The peak taken for {reference.compound} is in every sample at a like size, as an internal "
+                    f"standard would be, and this run has another at {others[0]:.2f} min. "
+                    "Give the standard's time in the worklist."
+                )
+                problems.add("standard-in-doubt", one.name, text)
+
+
+def _sound_blanks(injections: Sequence[Injected]) -> list[Injected]:
+    return [one for one in read_with_role(injections, "blank") if not one.faults]
 
 
 def _spread(runs: list[Evidence]) -> list[Evidence]:
