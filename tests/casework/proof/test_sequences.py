@@ -3,15 +3,18 @@
 import base64
 import json
 import shutil
+from contextlib import closing
 from hashlib import sha256
 
 import pytest
 
 from spectraseal import api
+from spectraseal.casework.proof.auditor import Auditor
 from spectraseal.casework.sequences import ties
 from spectraseal.casework.sequences.entry import entering
 from spectraseal.casework.sequences.stored import stored_sequence
 from spectraseal.errors import RefusedError
+from spectraseal.ledger.record import parse_record
 from tests.casework.proof import independent_verifier, sequence_writers, tampering
 from tests.casework.proof.labs import force, with_sequence
 from tests.casework.proof.test_bundle import both_refuse, members_of, without
@@ -166,6 +169,20 @@ def test_tampering_with_a_lab_of_sequences_is_caught_and_named_first(worked, rou
         way, places, problems = tampering.trial(routine, foreign, tmp_path / str(seed), str(tmp_path), seed)
         assert problems, (seed, way)
         assert problems[0].seq in places, (seed, way, places, problems)
+
+
+def test_an_audit_outlasts_the_loss_of_any_one_record(routine):
+    """The rules of later records then look for what is not there."""
+    log = [parse_record(row.envelope) for row in tampering.log_of(routine.bench.location)]
+    invalid = set()
+    for lost in range(len(log)):
+        problems = []
+        with closing(Auditor(log.__getitem__, problems.append)) as auditor:
+            assert len(list(auditor.take(log[:lost] + log[lost + 1 :]))) == len(log) - 1
+            auditor.finish()
+        assert all(problem.seq is None or problem.seq > lost for problem in problems)
+        invalid |= {problem.text.partition("not valid. ")[2] for problem in problems}
+    assert "It relies on something that the records before it do not hold." in invalid
 
 
 def test_a_killed_entry_leaves_nothing_and_racing_ones_enter_once(lab, location):

@@ -136,7 +136,7 @@ class Watch:
     def look_at(self, lab: Governance, case: Case) -> None:
         """When the audit puts a case aside."""
         lab.elsewhere, stream = None, case.opening.record.stream
-        with suppress(SpectrasealError, KeyError):  # a case with invalid records, which the audit reports
+        with suppress(SpectrasealError, LookupError):  # a case with invalid records, which the audit reports
             if case.all(InjectionsRecorded):
                 dates = [one.evidence.acquired for one in case.spectra.values() if one.evidence.acquired]
                 self._spans.put(stream, "\t".join(sorted(dates, key=times.earliest)))

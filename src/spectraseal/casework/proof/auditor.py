@@ -24,6 +24,7 @@ from spectraseal.ledger.signatures import key_id
 
 _CASES_IN_MEMORY = 256
 _BATCH = 128
+_ABSENT = "It relies on something that the records before it do not hold."
 
 
 def _require_usable_key(body: Body) -> None:
@@ -69,14 +70,16 @@ class Auditor:
                 self._watch.prepare(entry, self.lab, case)
             judge(entry, self.lab, case, signed_with)
             self.ties.take(entry, case)
-        except SpectrasealError as error:
-            text = f"Record {record.seq} ({record.kind}, in {stream}, signer '{record.signer}') is not valid. {error}"
+        except (SpectrasealError, LookupError) as error:
+            # After a lost or invalid record, a rule may look for what that one should have brought.
+            why = error if isinstance(error, SpectrasealError) else _ABSENT
+            text = f"Record {record.seq} ({record.kind}, in {stream}, signer '{record.signer}') is not valid. {why}"
             self._findings.add("invalid records", Problem(record.seq, record.hash, text))
         # An invalid record is still applied where it can be, so that one fault does not fail all that follow.
         if entry is not None:
             if self._watch:
                 self._watch.take(entry)
-            with suppress(SpectrasealError, KeyError):
+            with suppress(SpectrasealError, LookupError):
                 if stream == GOVERNANCE:
                     _require_usable_key(entry.body)
                 case = advance(entry, self.lab, case)
