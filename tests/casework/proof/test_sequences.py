@@ -10,6 +10,7 @@ import pytest
 
 from spectraseal import api
 from spectraseal.casework.proof.auditor import Auditor
+from spectraseal.casework.proof.whole_lab import verify_lab
 from spectraseal.casework.sequences import ties
 from spectraseal.casework.sequences.entry import entering
 from spectraseal.casework.sequences.stored import stored_sequence
@@ -169,6 +170,13 @@ def test_tampering_with_a_lab_of_sequences_is_caught_and_named_first(worked, rou
         way, places, problems = tampering.trial(routine, foreign, tmp_path / str(seed), str(tmp_path), seed)
         assert problems, (seed, way)
         assert problems[0].seq in places, (seed, way, places, problems)
+
+
+def test_a_lost_filing_is_named_and_not_its_sound_sequence(lab):
+    filing = next(row.seq for row in tampering.log_of(lab.location) if row.kind == "sequence.filed")
+    with tampering.unguarded(lab.location) as run:
+        run("DELETE FROM log WHERE seq = ?", filing)
+    assert verify_lab(lab.lab).problems[0].seq == filing
 
 
 def test_an_audit_outlasts_the_loss_of_any_one_record(routine):

@@ -149,7 +149,9 @@ def _audit(
                 result.warnings.append(warning)
         own_problems = len(result.problems)
     auditor.finish()
-    for entered in auditor.ties.unfiled():
+    last_damaged = max((one.seq for one in result.problems if one.seq and not one.projection), default=0)
+    # Damage after a sequence may have taken its filing, and is then the cause to name.
+    for entered in (one for one in auditor.ties.unfiled() if one.record.seq >= last_damaged):
         text = f"The sequence {entered.body.sequence} (record {entered.record.seq}) was never filed under its cases."
         findings.add("half-entered sequences", Problem(entered.record.seq, entered.hash, text))
     findings.finish()
