@@ -74,7 +74,7 @@ def against_peers(options, runs):
         return sum(one.recovered(spectra) is not None for one, spectra in zip(made, found, strict=True))
 
     ours = recovered([[one.spectrum for one in deconvolve(one_run).components] for one_run in built])
-    seconds, matrix = cpu_seconds(lambda: deconvolve(run), 9), cpu_seconds(lambda: build_traces(run), 9)
+    seconds, matrix = cpu_seconds(lambda: deconvolve(run), 25), cpu_seconds(lambda: build_traces(run), 25)
     rows = [("spectraseal", ours, len(deconvolve(run).components), f"{seconds:.3f}", 1)]
     rows.append(("its scan matrix and noise alone", "", "", f"{matrix:.3f}", f"{matrix / seconds:.2f}"))
     claims = {}
@@ -98,7 +98,8 @@ def against_peers(options, runs):
         claims[f"more compounds are recovered than by {name}"] = ours > best
         claims[f"at {LEAST_SPEEDUP} times the speed of {name}"] = ratio >= LEAST_SPEEDUP
     print_table(
-        ("Program", f"Recovered, of {len(made)}", "Listed in run 018", "CPU s on run 018", "Ratio"), rows
+        ("Program", f"Recovered, of {len(made)}", "Listed in run 018", "CPU s on run 018", "Ratio"),
+        rows,
     )
     return claims
 
@@ -110,21 +111,32 @@ def repeated(run, copies):
     return Run(times, offsets, np.tile(run.mz, copies), np.tile(run.abundance, copies), run.acquisition)
 
 
-def cost(run, tries):
-    seconds = cpu_seconds(lambda: deconvolve(run), tries)
+def megabytes(run):
     tracemalloc.start()
     deconvolve(run)
     peak = tracemalloc.get_traced_memory()[1] + run.mz.nbytes + run.abundance.nbytes
     tracemalloc.stop()
-    return seconds, peak / 1e6
+    return peak / 1e6
+
+
+def short_and_long(run, long):
+    """Ten short runs in turn with one long, so that a busy moment is as likely to slow either."""
+    tries = [
+        (
+            cpu_seconds(lambda: [deconvolve(run) for _ in range(10)]) / 10,
+            cpu_seconds(lambda: deconvolve(long)),
+        )
+        for _ in range(4)
+    ]
+    return map(min, zip(*tries, strict=True))
 
 
 def growth(runs):
     rows, claims = [], {}
     for name, run in (("etizolam 018", runs["etizolam"][17]), ("propellant 1", runs["propellant"][0])):
         long = repeated(run, 10)
-        (short_time, short_memory), (long_time, long_memory) = cost(run, 3), cost(long, 2)
-        ratios = long_time / short_time, long_memory / short_memory
+        (short_time, long_time), long_memory = short_and_long(run, long), megabytes(long)
+        ratios = long_time / short_time, long_memory / megabytes(run)
         rows.append(
             (
                 name,
@@ -146,12 +158,13 @@ def growth(runs):
 
 def many_runs(data):
     results = {}
-    for processes in (1, None):
+    for processes in (1, None) * 3:
         started = time.perf_counter()
         found = api.list_components(
             [data / "sequences" / name for name in ("etizolam", "propellant")], processes=processes
         )
-        results[processes] = time.perf_counter() - started, [one.survey for one in found]
+        seconds = min(time.perf_counter() - started, results.get(processes, [np.inf])[0])
+        results[processes] = seconds, [one.survey for one in found]
     rows = [
         (label, f"{results[key][0]:.1f}") for label, key in (("one", 1), (f"up to {os.cpu_count()}", None))
     ]

@@ -98,7 +98,8 @@ def main():
     (peer, settings), runs, found = PEERS[sys.argv[1]], each_run(sys.argv[2]), []
     with contextlib.redirect_stdout(io.StringIO()):
         whole = next(runs)
-        seconds, listed = next(peer(*whole, settings))
+        list(peer(whole[0][:200], whole[1][:200], settings[:1]))  # so that no import is timed
+        seconds, listed = min((next(peer(*whole, settings)) for _ in range(3)), key=lambda one: one[0])
         for times, scans in runs:
             results = []
             with contextlib.suppress(Exception):  # a peer that fails on a run has found nothing more in it
@@ -107,11 +108,8 @@ def main():
                         [(float(at), *(np.array(v, float).tolist() for v in values)) for at, *values in peaks]
                     )
             found.append(results + [[]] * (len(settings) - len(results)))
-    print(
-        json.dumps(
-            {"version": version(sys.argv[1]), "seconds": seconds, "listed": len(listed), "found": found}
-        )
-    )
+    timed = {"seconds": seconds, "listed": len(listed)}
+    print(json.dumps({"version": version(sys.argv[1]), "found": found} | timed))
 
 
 if __name__ == "__main__":
