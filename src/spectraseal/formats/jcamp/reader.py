@@ -20,7 +20,7 @@ from spectraseal.spectra.spectrum import Floats, Spectrum
 
 FORMAT = "jcamp-dx"
 
-_OPENING = re.compile(r"(?:\s*+\$\$[^\n]*+)*+\s*+##")
+_OPENING = re.compile(r"(?>\s*+\$\$[^\n]*+)*+\s*+##")
 _MASS_UNITS = re.compile(r"(?i)m/[zeq]|dalton|amu|mass|thomson|^(?:da|u|th|mz)$")
 _LAYOUT = re.compile(r"\(([A-Z])(?:\+\+\(([A-Z])\.\.\2\)|,?([A-Z])([A-Z]?)(?:\.\.\1,?\3\4)?)\)")
 _UNITS_A_MINUTE = {"": 60.0, "s": 60.0, "sec": 60.0, "second": 60.0, "min": 1.0, "minute": 1.0, "ms": 60000.0}

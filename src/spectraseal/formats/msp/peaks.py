@@ -17,12 +17,12 @@ from spectraseal.formats.text.decoding import quoted
 from spectraseal.formats.text.numbers import Cell, is_number, read_peaks, repeated_mz, to_number
 from spectraseal.spectra.spectrum import Floats
 
-_NUMBER = r"[0-9]++(?:\.[0-9]*+)?+"
+_NUMBER = r"[0-9]++(?>\.[0-9]*+)?+"
 # Lines that can be read in one way only, and so in bulk.
 PLAIN_LINES = (
-    rf"(?:{_NUMBER}[ \t]{_NUMBER}\n"
-    rf"|[ \t]*+(?:{_NUMBER}[ \t:]++{_NUMBER}(?:[ \t;]++|(?=\n)))++\n"
-    rf"|[ \t]*+(?:\( *+{_NUMBER} ++{_NUMBER} *+\) *+)++\n)++"
+    rf"(?>{_NUMBER}[ \t]{_NUMBER}\n"
+    rf"|[ \t]*+(?>{_NUMBER}[ \t:]++{_NUMBER}(?:[ \t;]++|(?=\n)))++\n"
+    rf"|[ \t]*+(?>\( *+{_NUMBER} ++{_NUMBER} *+\) *+)++\n)++"
 )
 _TO_SPACES = str.maketrans("():;", "    ")
 

@@ -33,8 +33,8 @@ _EMPTY = r"[^\S\n]*+\n"
 # Words with no colon that touch the peaks are damaged peaks, unless they are a known end mark or a comment.
 _STRAY = r"(?!//|\$\$\$\$|END\b|```|#)[^\S\n]*+[^\s:=][^\n:=]*+\n"
 _BLOCK = re.compile(
-    rf"((?:[A-Za-z].*+\n|(?!{_NUMBERS}).*+\n)*+)"
-    rf"(?:({PLAIN_LINES}(?!{_STRAY})(?:{_EMPTY})*+)(?!{_NUMBERS})|((?:{_NUMBERS}.*+\n(?:{_STRAY})*+|{_EMPTY})*+))"
+    rf"((?>[A-Za-z].*+\n|(?!{_NUMBERS}).*+\n)*+)"
+    rf"(?:({PLAIN_LINES}(?!{_STRAY})(?>{_EMPTY})*+)(?!{_NUMBERS})|((?>{_NUMBERS}.*+\n(?>{_STRAY})*+|{_EMPTY})*+))"
 )
 _ENDS_EMPTY = re.compile(r"\n[^\S\n]*\n\Z")
 _EQUALS = re.compile(r"([A-Za-z][\w #]{0,30}?) ?=(.*)")

@@ -9,7 +9,7 @@ from spectraseal.errors import InputError
 from spectraseal.formats.document import RawFile, ReadOptions
 from spectraseal.formats.text.decoding import preview
 
-_MS1 = re.compile(r"(?:H[\t ].*\n|\n)*+S[\t ]+[0-9]+[\t ]+[0-9]+")
+_MS1 = re.compile(r"(?>H[\t ].*\n|\n)*+S[\t ]+[0-9]+[\t ]+[0-9]+")
 _AXIS = re.compile(
     r"(?i)\b(?:scans?|r\.?t|t|ret\w*|\w*time|\w*zeit|min(?:utes)?|sec(?:ond)?s?|ri|tic)(?![a-z])"
 )
