@@ -13,6 +13,10 @@ class RefusedError(SpectrasealError):
     """The input is well formed, but a rule of the lab or a limit of the method forbids the step."""
 
 
+class WrongPassphraseError(RefusedError):
+    """A key file does not open with the passphrase that was given."""
+
+
 class StoreError(SpectrasealError):
     """The lab's store cannot be opened, read or written, or holds damaged records."""
 

@@ -81,8 +81,8 @@ def test_american_spellings_are_understood(cli):
     assert cli("person", "enroll", "--help").out == cli("person", "enrol", "--help").out
 
 
-def test_a_terminal_asks_who_signs_and_again_for_a_short_passphrase(cli, tmp_path, monkeypatch):
-    answers = ["short", "long enough", "qm", "long enough", typer.Abort()]
+def test_a_terminal_asks_who_signs_and_again_for_a_short_or_wrong_passphrase(cli, tmp_path, monkeypatch):
+    answers = ["short", "long enough", "qm", "mistyped", "long enough", typer.Abort(), "a", "b", "c"]
 
     def prompt(text, **options):
         assert options.get("hide_input", False) == ("passphrase" in text.lower())
@@ -99,8 +99,12 @@ def test_a_terminal_asks_who_signs_and_again_for_a_short_passphrase(cli, tmp_pat
     assert "too short" in founded.err
     assert f'"{lab[1].resolve()}"' in founded.out
     assert "register --help" in cli("instrument", "list", *lab).out
-    cli("instrument", "register", "G1", "GC-MS", *lab)
+    assert "passphrase is wrong" in cli("instrument", "register", "G1", "GC-MS", *lab).err
     assert "Cancelled" in cli("instrument", "register", "G2", "GC-MS", "--as", "qm", *lab, code=2).err
+    assert (
+        "Run the command again"
+        in cli("instrument", "register", "G3", "GC-MS", "--as", "qm", *lab, code=2).err
+    )
     assert [one["instrument"] for one in cli("instrument", "list", "--json", *lab).json["instruments"]] == [
         "G1"
     ]

@@ -21,7 +21,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from cryptography.hazmat.primitives.kdf.scrypt import Scrypt
 
-from spectraseal.errors import InputError, RefusedError
+from spectraseal.errors import InputError, RefusedError, WrongPassphraseError
 from spectraseal.files import read_bytes, write_bytes
 from spectraseal.ledger.signatures import (
     SigningKey,
@@ -141,7 +141,9 @@ def unlock(data: bytes, passphrase: str) -> Identity:
         pdf_key = ec.derive_private_key(int.from_bytes(secret[32:]), ec.SECP256R1())
         return Identity(SigningKey.from_seed(secret[:32]), pdf_key, header["certificate"])
     except InvalidTag:
-        raise RefusedError("The passphrase is wrong, or the key file was altered. Try again.") from None
+        raise WrongPassphraseError(
+            "The passphrase is wrong, or the key file was altered. Run the command again."
+        ) from None
     except (ValueError, TypeError, KeyError, RecursionError):
         raise InputError("The key file is damaged, or is not a key file. Put back a copy of it.") from None
 

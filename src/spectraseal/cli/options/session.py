@@ -12,7 +12,7 @@ from spectraseal.cli.options.typed import check_typed, note_command
 from spectraseal.cli.proof.cautions import show_raised, warn_of_copy
 from spectraseal.cli.terminal.console import is_terminal
 from spectraseal.cli.terminal.output import one_line, quoted, say, warn
-from spectraseal.errors import InputError
+from spectraseal.errors import InputError, WrongPassphraseError
 
 if TYPE_CHECKING:
     from spectraseal.api import Entry, Lab, Session
@@ -43,6 +43,7 @@ ItemOption = Annotated[
 ]
 ReasonOption = Annotated[str, typer.Option("--reason", metavar="TEXT", help="Why. It is recorded.")]
 
+_TRIES = 3  # of a passphrase at the keyboard
 _open_labs: list["Lab"] = []
 
 
@@ -81,7 +82,14 @@ class Signing(NamedTuple):
 
     def unlock(self) -> "Session":
         sys.stdout.flush()  # what they are signing comes before the prompt, also in a log of both streams
-        return self.lab.session(self.person, secret("PASSPHRASE", f"Passphrase of {self.name}"))
+        prompt = f"Passphrase of {self.name}"
+        # Someone who mistypes it will type it again, and must not be at the shell's prompt by then.
+        for _ in range(_TRIES - 1 if _from_environment("PASSPHRASE") is None else 0):
+            try:
+                return self.lab.session(self.person, secret("PASSPHRASE", prompt))
+            except WrongPassphraseError:
+                warn("That passphrase is wrong.")
+        return self.lab.session(self.person, secret("PASSPHRASE", prompt))
 
 
 def who_signs(location: str | None, person: str | None, kind: "type[Body] | None" = None) -> Signing:
