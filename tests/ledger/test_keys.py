@@ -118,3 +118,12 @@ def test_the_certificate_signs_a_pdf_whatever_the_name(name):
     (signature,) = reader.PdfFileReader(signed).embedded_signatures
     status = validation.validate_pdf_signature(signature, ValidationContext(trust_roots=[certificate]))
     assert status.intact and status.valid and status.trusted
+
+
+def test_a_signature_has_one_form_and_one_length():
+    key, order = PERSON.key, 2**252 + 27742317777372353535851937790883648493
+    signature = key.sign(b"message")
+    plus_order = signature[:32] + (int.from_bytes(signature[32:], "little") + order).to_bytes(32, "little")
+    assert not verify_signature(key.public_key, plus_order, b"message")
+    assert not verify_signature(key.public_key, signature + b"m", b"essage")
+    assert not verify_signature(key.public_key, signature[:63], signature[63:] + b"message")

@@ -7,6 +7,8 @@ from typing import Self
 
 from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
+from nacl.bindings import crypto_sign_open
+from nacl.exceptions import BadSignatureError
 
 from spectraseal.errors import InputError
 
@@ -51,9 +53,22 @@ def is_sound_key(public_key: str) -> bool:
 
 
 def verify_signature(public_key: str, signature: bytes, message: bytes) -> bool:
+    """OpenSSL's verdict. libsodium is quicker and accepts only what OpenSSL does, so it is asked first."""
     try:
-        _public(public_key).verify(signature, message)
+        key = _public(public_key)
+        if not _sodium_accepts(key.public_bytes_raw(), signature, message):
+            key.verify(signature, message)
     except (InvalidSignature, InputError):
+        return False
+    return True
+
+
+def _sodium_accepts(key: bytes, signature: bytes, message: bytes) -> bool:
+    if len(signature) != 64:  # it takes the two joined, and parts them at 64 bytes
+        return False
+    try:
+        crypto_sign_open(signature + message, key)
+    except BadSignatureError:
         return False
     return True
 
