@@ -41,7 +41,7 @@ SMALL = 1_000
 REPEATS = 41
 MOST_GROWTH = 1.3  # of a step's time, with room for noise
 MOST_MEMORY = 2.0  # of verification, against the short log
-LEAST_RATE = {"whole": 0.2, "short": 0.45}  # of verification, against bare Ed25519
+LEAST_RATE = {"whole": 0.25, "short": 0.45}  # of verification, against bare Ed25519
 
 
 def quietly(*arguments):
