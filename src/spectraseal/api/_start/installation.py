@@ -19,7 +19,7 @@ Status = Literal["ok", "note", "failed"]  # a note is something optional that is
 Finding = tuple[Status, str]
 
 _REINSTALL = "Install spectraseal again."
-_IMPORTED_AS = {"pillow": "PIL", "pywavelets": "pywt"}
+_IMPORTED_AS = {"pillow": "PIL", "pynacl": "nacl.bindings", "pywavelets": "pywt"}
 _SCRIPTS = {"Chinese": "李", "Japanese": "あ", "Korean": "한", "Arabic": "م", "Devanagari": "र", "Greek": "Δ"}
 
 
