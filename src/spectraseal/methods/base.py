@@ -211,3 +211,8 @@ class ComparisonTest(ABC, Generic[P]):
             verdicts[i, j] = VERDICTS.index(outcome.verdict)
             statistics[i, j] = np.inf if outcome.statistic is None else outcome.statistic
         return verdicts, statistics
+
+
+def rounded(values: Floats) -> list[float]:
+    """As an outcome's details hold them: to six places, and with no negative zero."""
+    return [round(float(value), 6) + 0.0 for value in values]

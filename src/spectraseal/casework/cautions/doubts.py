@@ -127,8 +127,8 @@ class Known:
 
 
 def _internal_standards(lab: Governance) -> set[str]:
-    rules = (entry.body.settings.retention for entry in lab.all(MethodDefined))
-    return {compound_key(rule.internal_standard.name) for rule in rules if rule and rule.internal_standard}
+    named = (entry.body.settings.internal_standard for entry in lab.all(MethodDefined))
+    return {compound_key(one.name) for one in named if one}
 
 
 def _by_name(library: LibraryAdded, reader: Reader) -> tuple[Index, dict[str, list[int]]]:

@@ -13,7 +13,6 @@ from spectraseal.casework.cautions.finders import (
     signatures,
     standards,
 )
-from spectraseal.casework.cautions.finders.signatures import compromise_note as compromise_note
 from spectraseal.casework.cautions.kinds import CautionsOverridden
 from spectraseal.casework.governance import Governance
 

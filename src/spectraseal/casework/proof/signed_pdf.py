@@ -12,7 +12,8 @@ from pathlib import Path
 
 from spectraseal.casework.cases.kinds import AnalysisRecorded, SurveyRecorded
 from spectraseal.casework.cases.state import Case, Pair
-from spectraseal.casework.cautions.gather import cautions, compromise_note
+from spectraseal.casework.cautions.finders.signatures import compromise_note
+from spectraseal.casework.cautions.gather import cautions
 from spectraseal.casework.conclusions.kinds import ItemConcluded
 from spectraseal.casework.documents.attachment import (
     ATTACHMENT_NAME,

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spectraseal.methods import wording
-from spectraseal.methods.base import VERDICTS, ComparisonTest, Context, Explanation, Note, Outcome
+from spectraseal.methods.base import VERDICTS, ComparisonTest, Context, Explanation, Note, Outcome, rounded
 from spectraseal.methods.calibrated.explanation import explain_outcome
 from spectraseal.methods.calibrated.rule import (
     LEAST_IONS,
@@ -69,22 +69,22 @@ class CalibratedTest(ComparisonTest[CalibratedParameters]):
             "calibrated_injections": list(rule.limits.injections),
             "association_limit": rule.association,
             "exclusion_limit": rule.exclusion,
-            "exclusion_statistic": _rounded(judged.tolerant)[0],
+            "exclusion_statistic": rounded(judged.tolerant)[0],
             "tolerance": [rule.tolerance.of_ion, rule.tolerance.of_base],
             "excluding_from_mz": int(rule.pairing.late_start[0, 0]) or None,
-            "detection_limit": _rounded(100 * judged.detection_limit)[0],
-            "tilt": _rounded(differences.tilt)[0],
+            "detection_limit": rounded(100 * judged.detection_limit)[0],
+            "tilt": rounded(differences.tilt)[0],
             "likelihood": {
-                "log10_ratio": None if withheld else _rounded(curve.log10_ratio(judged.statistic))[0],
+                "log10_ratio": None if withheld else rounded(curve.log10_ratio(judged.statistic))[0],
                 "bound": curve.bound,
                 "reason": withheld,
             },
             "ions": {
                 "mz": pairs.mz.tolist(),
-                "questioned": _rounded(100 * differences.questioned[0] / pairs.q.base[0]),
-                "reference": _rounded(100 * differences.reference[0] / pairs.q.base[0]),
-                "z": _rounded(differences.standardised(rule.associating)[0]),
-                "z_tolerant": _rounded(tolerant),
+                "questioned": rounded(100 * differences.questioned[0] / pairs.q.base[0]),
+                "reference": rounded(100 * differences.reference[0] / pairs.q.base[0]),
+                "z": rounded(differences.standardised(rule.associating)[0]),
+                "z_tolerant": rounded(tolerant),
             },
         }
         return Outcome(
@@ -117,10 +117,6 @@ def _without_copies(side: Floats) -> Floats:
     shapes = side / np.maximum(side.max(axis=1, keepdims=True), np.finfo(float).tiny)
     alike = np.abs(shapes[:, None] - shapes).max(axis=2) < 1e-9
     return np.asarray(side[~np.tril(alike, -1).any(axis=1)])
-
-
-def _rounded(values: Floats) -> list[float]:
-    return [round(float(value), 6) + 0.0 for value in values]
 
 
 def _too_blunt(rule: Rule, judged: Judged) -> str | None:

@@ -15,6 +15,7 @@ from spectraseal.methods.base import (
     Note,
     Outcome,
     Verdict,
+    rounded,
 )
 from spectraseal.methods.tolerance.explanation import explain_outcome
 from spectraseal.methods.tolerance.parameters import LIBRARY, ToleranceParameters
@@ -51,7 +52,7 @@ class Tolerance(ComparisonTest[ToleranceParameters]):
             verdict=verdict,
             reason=reason,
             discriminating_mz=tuple(differing) if verdict == "distinguishable" else (),
-            statistic=_rounded(found.statistic)[0],
+            statistic=rounded(found.statistic)[0],
             details={"cause": cause, **_details(found, rule, context)},
             notes=tuple(_notes(verdict, found, rule)),
         )
@@ -73,29 +74,25 @@ def _differing(verdict: Verdict, found: Differences, parameters: ToleranceParame
     return [int(ion) for ion in found.mz[beyond]]
 
 
-def _rounded(values: Floats) -> list[float]:
-    return [round(float(value), 6) + 0.0 for value in values]
-
-
 def _details(found: Differences, rule: Rule, context: Context) -> dict[str, Any]:
     """Abundances, tolerances, floors and the detection limit are in percent of the base peak."""
     return {
         "association_limit": rule.parameters.association,
         "exclusion_limit": round(rule.parameters.exclusion_limit, 6),
-        "exclusion_statistic": _rounded(found.exclusion_statistic)[0],
+        "exclusion_statistic": rounded(found.exclusion_statistic)[0],
         "allowing": rule.margin.words,
         "detection_limit": round(100 * rule.detection_limit(found), 6),
-        "floors": _rounded(100 * found.floors[0]),
-        "tilt": _rounded(found.tilt)[0],
+        "floors": rounded(100 * found.floors[0]),
+        "tilt": rounded(found.tilt)[0],
         "in_doubt": found.mz[found.excused[0]].tolist(),
         "molecular_ion": context.molecular_ion,
         "ions": {
             "mz": found.mz.tolist(),
-            "questioned": _rounded(100 * found.questioned[0]),
-            "reference": _rounded(100 * found.reference[0]),
-            "tolerance": _rounded(100 * found.tolerance[0]),
-            "ratio": _rounded(found.ratio[0]),
-            "excluding": _rounded(found.excluding[0]),
+            "questioned": rounded(100 * found.questioned[0]),
+            "reference": rounded(100 * found.reference[0]),
+            "tolerance": rounded(100 * found.tolerance[0]),
+            "ratio": rounded(found.ratio[0]),
+            "excluding": rounded(found.excluding[0]),
         },
     }
 

@@ -15,8 +15,8 @@ from spectraseal.methods.survey.standards import find_internal_standard
 
 
 def check_internal_standard(one: Injected, bench: Bench, problems: Problems) -> None:
-    rule = bench.tools.settings.retention
-    if rule and (named := rule.internal_standard) and one.run and not find_internal_standard(one.run, named):
+    named = bench.tools.settings.internal_standard
+    if named and one.run and not find_internal_standard(one.run, named):
         text = f"The run lacks {named.describe()}, or has it more than {named.window:g} min away."
         problems.fault(one, "internal-standard", text)
 
