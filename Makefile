@@ -7,7 +7,7 @@ BIN := .venv/bin
 endif
 READY := .venv/.ready
 
-.PHONY: demo test lint check-wheel schemas
+.PHONY: demo test lint mutate check-wheel schemas
 
 $(READY): pyproject.toml
 	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('spectraseal needs Python 3.11 or later. Try: make PYTHON=python3.11')"
@@ -28,6 +28,11 @@ lint: $(READY)
 	$(BIN)/biome ci --error-on-warnings
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# To mutate one file: make mutate ONLY=conclusions/support.py
+mutate: $(READY)
+	$(BIN)/python -m pip install --quiet --editable ".[mutate]"
+	$(BIN)/python -m tests.mutation $(ONLY)
 
 check-wheel: $(READY)
 	$(BIN)/python .ci/check_wheel.py
