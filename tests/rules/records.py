@@ -18,13 +18,16 @@ from spectraseal.casework.governance import Governance
 from spectraseal.casework.records.body import Entry, StoredFile
 from spectraseal.casework.records.evidence import Evidence
 from spectraseal.casework.records.rule import RULES, Step
-from spectraseal.casework.resources.kinds import Approved
+from spectraseal.casework.records.subjects import parts
+from spectraseal.casework.resources.kinds import Approved, MethodDefined
 from spectraseal.casework.sequences.kinds import InjectionsRecorded, ItemRun
 from spectraseal.errors import RefusedError
 from spectraseal.methods.base import Note
 from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.retention import RetentionCheck
 from spectraseal.methods.survey.results import Finding, Survey
+
+parts("rules")  # importing them registers their rules
 
 DRUG = "Cocaine"
 NOW = "2025-06-30T12:00:00.000000Z"
@@ -50,7 +53,8 @@ def stored(name):
 
 def entry(body, **stated):
     seq = next(_SEQ)
-    usual = {"signer": "analyst", "time": NOW, "schema": body.schema_version, "stream_previous": None}
+    usual = {"signer": "analyst", "name": "Demo User", "time": NOW, "stream_previous": None}
+    usual["schema"] = body.schema_version
     return Entry(SimpleNamespace(seq=seq, hash=digest(str(seq)), kind=body.kind, **usual | stated), body)
 
 
@@ -77,6 +81,11 @@ def comparison(verdict, retention):
     return Comparison.model_construct(verdict=verdict, reason="As compared.", retention=check)
 
 
+def method(**stated):
+    usual = {"name": "routine", "version": 1, "table": None, "calibration": None, "library": None}
+    return MethodDefined.model_construct(**usual | stated)
+
+
 def scheme(**stated):
     return SchemeDefined(**{"name": "drugs", "version": 1, "gcms_alone": True} | stated)
 
@@ -90,9 +99,9 @@ class Records:
         self.case = Case(entry(cases.CaseOpened(case="C-1", customer="Demo Customer", items=items)))
         self.spectrum("reference", standard=DRUG)
 
-    def judge(self, body):
-        """Apply the rules that are registered for the body's kind. The test imports their module."""
-        step = Step("analyst", next(_SEQ), NOW, self.lab, self.case, body.schema_version)
+    def judge(self, body, signer="analyst"):
+        """Apply the rules that are registered for the body's kind."""
+        step = Step(signer, next(_SEQ), NOW, self.lab, self.case, body.schema_version)
         for check in RULES[type(body)]:
             check(body, step)
 

@@ -1,10 +1,10 @@
 """One faultless sequence, in memory. A test changes one thing in it."""
 
-from spectraseal.casework.resources.kinds import InstrumentRegistered, MethodDefined
+from spectraseal.casework.resources.kinds import InstrumentRegistered
 from spectraseal.casework.sequences import kinds as sequences
 from spectraseal.casework.sequences.routine import Routine
 from spectraseal.casework.standards.kinds import StandardRegistered
-from tests.rules.records import DRUG, INJECTED, Records, digest, evidence, stored
+from tests.rules.records import DRUG, INJECTED, Records, digest, evidence, method, stored
 
 KEY = digest("the case's key")
 # Each injection's role and file, from position 1.
@@ -44,12 +44,12 @@ class Sequence(Records):
         super().__init__()
         self.govern(InstrumentRegistered(instrument="GCMS-1", description="Simulated GC-MS"))
         asked = Routine(**routine) if routine else None
-        method = self.approve(MethodDefined.model_construct(name="routine", version=1, routine=asked))
+        approved = self.approve(method(routine=asked))
         self.standard = self.approve(StandardRegistered.model_construct(name="cocaine", version=1))
         self.spectrum("questioned", item="1")
         self.spectrum("blank", serves=("Q1",))
         self.spectrum("reference", evidence("R2", acquired=standard_injected), standard=DRUG, serves=("Q1",))
-        shared = {"sequence": "S-1", "instrument": "GCMS-1", "method": method}
+        shared = {"sequence": "S-1", "instrument": "GCMS-1", "method": approved}
         injections = tuple(injection(position, *row) for position, row in enumerate(ORDER, 1))
         self.account = sequences.SequenceEntered(injections=injections, **shared)
         self.run = sequences.ItemRun.model_construct(

@@ -2,7 +2,6 @@
 
 import pytest
 
-from spectraseal.casework.conclusions import rules  # noqa: F401 (importing it registers its rules)
 from spectraseal.casework.conclusions.kinds import ItemConcluded, ItemMeasured, Statement, Units, Weight
 from tests.rules.records import DRUG, Records, digest, refused, scheme
 

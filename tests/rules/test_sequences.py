@@ -2,11 +2,10 @@
 
 import pytest
 
-from spectraseal.casework.resources.kinds import InstrumentMaintained, MethodDefined, Withdrawn
-from spectraseal.casework.sequences import rules  # noqa: F401 (importing it registers its rules)
+from spectraseal.casework.resources.kinds import InstrumentMaintained, Withdrawn
 from spectraseal.casework.sequences.kinds import Tune
 from spectraseal.casework.standards.kinds import StandardRegistered
-from tests.rules.records import FAILED_CONTROL, digest, evidence, refused, stored
+from tests.rules.records import FAILED_CONTROL, digest, evidence, method, refused, stored
 from tests.rules.sequence import Sequence, changed, control, injection, set_aside
 
 NOT_HELD = "Q1 failed a check, and is not held"
@@ -37,7 +36,7 @@ def test_a_sequence_needs_a_registered_instrument_and_an_approved_method():
     sequence = Sequence()
     with refused("No instrument 'GCMS-2'"):
         sequence.judge(changed(sequence.account, instrument="GCMS-2"))
-    draft = sequence.govern(MethodDefined.model_construct(name="draft", version=1))
+    draft = sequence.govern(method(version=2))
     with refused("is not approved"):
         sequence.judge(changed(sequence.account, method=draft))
 
