@@ -24,6 +24,7 @@ from spectraseal.casework.sequences.kinds import InjectionsRecorded, ItemRun
 from spectraseal.errors import RefusedError
 from spectraseal.methods.base import Note
 from spectraseal.methods.comparison import Comparison
+from spectraseal.methods.error_rates import Basis
 from spectraseal.methods.retention import RetentionCheck
 from spectraseal.methods.survey.results import Finding, Survey
 
@@ -35,6 +36,7 @@ INJECTED = "2025-06-10T12:00:00Z"
 NO_RULE = "the method has no retention rule"
 FAILED_CONTROL = Note(code="control-failed", text="A control failed.")
 _RESULT_OF_CAUSE = {"match": "detected", "no-peak": "not-detected", "other-compound": "not-detected"}
+BASIS = Basis.model_construct(test="tolerance")
 _SEQ = count(1)
 
 
@@ -165,6 +167,7 @@ class Records:
             blank_checks=[cases.BlankCheck(blank="B1", found=found, ratio=None, text="") for found in blanks],
             result=comparison(verdict, retention),
             taken=taken,
+            basis=BASIS,
         )
         self.add(analysis, schema=schema)
         return self

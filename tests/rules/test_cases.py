@@ -3,6 +3,7 @@
 import pytest
 
 from spectraseal.casework.cases import kinds as cases
+from spectraseal.casework.cases.rules import require_ready_to_sign
 from spectraseal.casework.cautions.kinds import PolicySet
 from spectraseal.casework.conclusions.kinds import ItemConcluded
 from spectraseal.casework.documents.kinds import CertificateIssued
@@ -183,3 +184,13 @@ def test_an_amendment_cites_the_signature_in_force():
     records.judge(cases.CaseAmended(case="C-1", signature=records.case.signature.hash, reason="Misread"))
     with refused("must cite the signature in force"):
         records.judge(cases.CaseAmended(case="C-1", signature=digest("another"), reason="Misread"))
+
+
+def test_an_unsigned_case_cannot_be_amended():
+    with refused("must cite the signature in force"):
+        Records().judge(cases.CaseAmended(case="C-1", signature=digest("none"), reason="Misread"))
+
+
+def test_a_signed_case_is_not_ready_to_be_signed_again():
+    with refused(SIGNED):
+        require_ready_to_sign(case_that_is("signed").case)

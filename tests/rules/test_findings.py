@@ -6,7 +6,7 @@ import pytest
 
 from spectraseal.casework.cases.findings import findings
 from spectraseal.methods.survey.results import ListedComponent
-from tests.rules.records import DRUG, FAILED_CONTROL, NO_RULE, Records, evidence
+from tests.rules.records import BASIS, DRUG, FAILED_CONTROL, NO_RULE, Records, evidence
 
 
 def finding(records):
@@ -21,6 +21,7 @@ def finding(records):
 def test_a_picked_peak_is_reported_in_the_words_of_its_comparison(verdict, result):
     found = finding(Records().pick(verdict))
     assert (found.key, found.result, found.words, found.questioned) == ("A1", result, verdict, ("Q1",))
+    assert found.basis is BASIS
 
 
 def test_a_survey_gives_a_finding_for_each_standard_with_that_standards_spectra():

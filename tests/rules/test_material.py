@@ -117,6 +117,8 @@ def test_a_spectrum_must_be_described_as_its_role_and_its_file_demand(new, why):
         (spectrum("B1", serves=("Q1",)), spectrum("B2", serves=("Q2",)), None),
         (spectrum("B1", serves=("Q1",)), spectrum("B2", serves=("Q1", "Q2")), "Blanks"),
         (spectrum("B1", serves=("Q1",)), spectrum("B2"), "Blanks"),
+        (spectrum("B1"), spectrum("B2", serves=("Q1",)), "Blanks"),
+        (spectrum("R2", PEAK), spectrum("R3", standard="Heroin"), None),
     ],
 )
 def test_one_injection_cannot_count_twice_until_its_first_use_is_rejected(first, second, why):
@@ -181,7 +183,7 @@ def test_a_result_rests_only_on_what_is_approved_for_its_instrument():
     foreign = {"name": "other", "version": 1, "instrument": "GCMS-2"}
     calibration = records.approve(resources.CalibrationAdded.model_construct(**foreign))
     noise = records.approve(resources.NoiseModelAdded.model_construct(**foreign))
-    welch = Settings(deciding=SETTINGS.deciding, supporting=(choose("welch", {"sd": "model"}),))
+    welch = Settings(deciding=SETTINGS.deciding, supporting=(choose("welch"),))
     for stated, why in (
         ({"library": library}, "drugs@1 is not approved"),
         ({"method": records.govern(method(name="draft"))}, "draft@1 is not approved"),

@@ -5,6 +5,7 @@ import pytest
 from spectraseal.casework.resources.kinds import InstrumentMaintained, Withdrawn
 from spectraseal.casework.sequences.kinds import Tune
 from spectraseal.casework.standards.kinds import StandardRegistered
+from spectraseal.errors import RefusedError
 from tests.rules.records import FAILED_CONTROL, digest, evidence, method, refused, stored
 from tests.rules.sequence import Sequence, changed, control, injection, set_aside
 
@@ -155,3 +156,17 @@ def test_a_sample_must_be_held_if_the_instrument_was_vented_after_the_standard()
     sequence.govern(InstrumentMaintained(**vented))
     with refused(NOT_HELD):
         sequence.judge(sequence.injections())
+
+
+def test_a_standard_that_was_added_by_hand_is_not_judged_with_the_sequences_own():
+    sequence = Sequence()
+    sequence.spectrum("reference", evidence("by hand", acquired="2024-01-01T12:00:00Z"), standard="Heroin")
+    vented = {"instrument": "GCMS-1", "at": "2025-01-01", "vented": True, "description": "Source"}
+    sequence.govern(InstrumentMaintained(**vented))
+    sequence.judge(sequence.injections())
+
+
+def test_a_record_of_another_kind_cannot_be_cited_as_a_standard():
+    sequence = Sequence()
+    with pytest.raises(RefusedError):
+        sequence.judge(sequence.injections(standards=(sequence.account.method,)))

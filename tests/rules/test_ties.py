@@ -14,10 +14,12 @@ NOT_IN_CASE = "is not on record in the case that it belongs to"
 class Entering(Sequence):
     """The sequence once its account is taken. `last` are further injections, from position 8."""
 
-    def __init__(self, *last):
+    def __init__(self, *last, roles=None):
         super().__init__()
+        rows = [((roles or {}).get(at, role), file) for at, (role, file) in enumerate(ORDER, 1)]
+        first = [injection(at, *row) for at, row in enumerate(rows, 1)]
         self.ties, self.cases = Ties(), {}
-        self.entered = entry(changed(self.account, injections=(*self.account.injections, *last)))
+        self.entered = entry(changed(self.account, injections=(*first, *last)))
         self.ties.take(self.entered, None)
 
     def claim(self, run=None, signer="analyst", **changes):
@@ -139,3 +141,19 @@ def test_a_sample_that_no_case_claimed_cannot_be_filed():
     entering = Entering()
     with refused(f"Injection 5 {NOT_IN_CASE}"):
         entering.file(filed(5, case=None, item=None))
+
+
+@pytest.mark.parametrize("roles", [{4: "standard"}, {1: "standard", 4: "standard"}])
+def test_a_run_that_the_account_does_not_call_a_blank_is_no_blank(roles):
+    with refused("B1 is not the last blank before Q1"):
+        Entering(roles=roles).claim()
+
+
+def test_a_sequences_only_blank_before_the_sample_is_its_blank():
+    assert Entering(roles={1: "standard"}).claim().cases.keys() == {"C-1"}
+
+
+def test_a_cases_other_records_pass_by():
+    entering = Entering()
+    entering.ties.take(entering.case.entries[-1], entering.case)
+    assert entering.ties.unfiled() == [entering.entered]
