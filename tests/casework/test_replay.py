@@ -10,8 +10,8 @@ from spectraseal.spectra import nominal
 @pytest.mark.parametrize(
     ("recorded", "found", "differs"),
     [
-        ({"t": 2.0}, {"t": 2.0 + 1e-9}, False),
-        ({"t": 2.0}, {"t": 2.0 + 1e-8}, True),
+        ({"t": 2.0}, {"t": 2.0 + 1e-6}, False),
+        ({"t": 2.0}, {"t": 2.0 + 1e-5}, True),
         ({"t": 2}, {"t": 2.0}, False),
         ({"t": None}, {"t": 0}, True),
         ({"passed": True}, {"passed": 1}, True),

@@ -8,7 +8,7 @@ import pkgutil
 import re
 from re import _parser
 
-from spectraseal import api, engine1, formats
+from spectraseal import api, formats
 
 
 def unsafe_groups(parsed):
@@ -29,8 +29,7 @@ def test_every_possessive_group_of_a_reader_is_atomic():
     assert not is_safe(re.compile("a|(x(?:b|cd)*+)"))
     patterns = [
         one
-        for package in (formats, engine1)
-        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")
+        for module in pkgutil.walk_packages(formats.__path__, f"{formats.__name__}.")
         for value in vars(importlib.import_module(module.name)).values()
         for one in (value.values() if isinstance(value, dict) else [value])
         if isinstance(one, re.Pattern)

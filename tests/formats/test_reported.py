@@ -1,4 +1,4 @@
-"""Files that were misread or wrongly refused, each with its right value, and what engine 1 made of them."""
+"""Files that were misread or wrongly refused, each with its right value."""
 
 import shutil
 
@@ -6,10 +6,8 @@ import numpy as np
 import pytest
 
 from spectraseal import api
-from spectraseal.engine1 import reading
 from spectraseal.errors import InputError, SpectrasealError
 from spectraseal.formats.sources.runs import load_run, read_ladder
-from spectraseal.formats.sources.spectra import Selector, open_source, select
 
 
 @pytest.fixture
@@ -92,22 +90,6 @@ def test_saturation_is_named_where_it_is(reported):
 def test_an_mz_under_1_draws_a_warning_in_msp(reported, tmp_path):
     first, second = api.convert(reported / "mz-under-1.msp", tmp_path / "out.msp")
     assert "Lib2NIST" in first.warnings[0] and not second.warnings
-
-
-def test_engine_1_reads_them_as_it_did(reported):
-    def old(name):
-        return reading.read_document(open_source(reported / name).files)
-
-    assert old("shimadzu-analyzed.txt").spectra[0].acquisition.acquired is None
-    assert select(old("shimadzu-batch.txt"), Selector(6.57), api.Extraction(), "")[0].base_abundance == 180000
-    table = old("chemstation-spectab.csv").spectra[0]
-    assert (table.extraction, table.acquisition.sample) == ("mean of scans, not subtracted", None)
-    assert old("xcalibur-ci-q1ms.txt").spectra[0].acquisition.ionisation is None
-    assert old("jcamp-mass-range.jdx").spectra[0].acquisition.scan_range is None
-    assert old("leco-998.msp").spectra[0].has_counts and not old("massbank-tags.msp").spectra[0].name
-    clipped = old("saturated-5977B.D")
-    assert (len(clipped.warnings), clipped.spectra[0].warnings) == (1, ())
-    assert not old("xcalibur-run-saturated.txt").run.saturated
 
 
 @pytest.mark.parametrize("number", ["005", "017", "018"])

@@ -9,7 +9,6 @@ import pytest
 from scipy.io import netcdf_file
 
 from spectraseal import api
-from spectraseal.engine1 import reading
 from spectraseal.errors import InputError
 from spectraseal.formats.document import RawFile
 from spectraseal.formats.output.write import write_spectra
@@ -20,8 +19,8 @@ from spectraseal.spectra.spectrum import Fit
 PEAKS = "41\t310\n58\t9000\n91\t1200\n"
 
 
-def read(data, reader=read_document):
-    return reader([RawFile("item", data.encode() if isinstance(data, str) else data)])
+def read(data):
+    return read_document([RawFile("item", data.encode() if isinstance(data, str) else data)])
 
 
 def msp(fields):
@@ -85,7 +84,6 @@ def test_a_long_table_gives_its_samples_and_its_unit_of_time():
     )
     text = f"Sample,RT[secs],m/z,Abundance\n{rows}"
     assert (read(text).spectra[0].retention_time, read(text).runs) == (2, ("a", "b"))
-    assert read(text, reading.read_document).spectra[0].retention_time == 120
 
 
 def test_dos_files_joined_end_to_end():
@@ -140,7 +138,6 @@ def test_an_andi_library():
         ("Oxygen", "7782-44-7", None),
         ("Water", None, None),
     ]
-    assert read(data, reading.read_document).spectra[0].name.startswith("scan 1")
 
 
 def test_andi_flags_are_no_peaks_and_tell_saturation():

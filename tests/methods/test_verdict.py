@@ -8,7 +8,6 @@ import pytest
 
 from spectraseal import api
 from spectraseal.api._no_lab.method import welch_alone
-from spectraseal.engine1 import comparing as engine1
 from spectraseal.methods.base import VERDICTS
 from spectraseal.methods.engine import compare
 from spectraseal.methods.noise.model import NoiseModel
@@ -31,7 +30,6 @@ def test_fentanyl_is_never_thc_and_the_published_outcome_stays_visible(nist):
     )
     assert 245 in result.gross.mz
     assert "gross-difference" in codes(result)
-    assert engine1.compare(*sides, Settings(), noise_model=BLUNT).verdict == "indistinguishable"
 
 
 def test_tests_that_must_agree_end_inconclusive_where_they_do_not(nist):
@@ -89,13 +87,12 @@ def test_only_welch_alone_draws_the_warning_with_its_rates():
         ("2022-02-23", "2022-02-24T00:10", False),
     ],
 )
-def test_midnight_does_not_split_a_series_as_it_did_in_engine_1(first, second, together):
+def test_midnight_does_not_split_a_series(first, second, together):
     sides = [
         acquired(replicates(FIRST, seed=i), acquired=t, instrument="A") for i, t in enumerate((first, second))
     ]
     result = compare(*sides)
     assert (result.same_series, "other-day" not in codes(result)) == (together, together)
-    assert not engine1.compare(*sides, Settings()).same_series
 
 
 def test_the_calibrated_ratio_no_longer_favours_neighbouring_alkanes(data_dir):
@@ -103,11 +100,10 @@ def test_the_calibrated_ratio_no_longer_favours_neighbouring_alkanes(data_dir):
     c15, c16 = (api.load_spectra(f"{folder}/ELEY_[123]_SUBTRACT.JDX@{time}") for time in (18.955, 20.92))
     exported = [[replace(one, landmarks=()) for one in side] for side in (c15, c16)]
 
-    def ratio(engine, sides):
-        return engine(*sides, method("calibrated")).deciding.details["likelihood"]["log10_ratio"]
+    def ratio(sides):
+        return compare(*sides, method("calibrated")).deciding.details["likelihood"]["log10_ratio"]
 
-    assert ratio(engine1.compare, (c15, c16)) > 2
-    assert ratio(compare, (c15, c16)) is ratio(compare, exported) is None
+    assert ratio((c15, c16)) is ratio(exported) is None
 
 
 def test_tolerance_stands_in_only_where_no_test_was_named_and_welch_would_refuse():

@@ -27,6 +27,7 @@ from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.error_rates import Basis
 from spectraseal.methods.retention import RetentionCheck
 from spectraseal.methods.survey.results import Finding, Survey
+from spectraseal.version import ENGINE
 
 parts("rules")  # importing them registers their rules
 
@@ -36,7 +37,7 @@ INJECTED = "2025-06-10T12:00:00Z"
 NO_RULE = "the method has no retention rule"
 FAILED_CONTROL = Note(code="control-failed", text="A control failed.")
 _RESULT_OF_CAUSE = {"match": "detected", "no-peak": "not-detected", "other-compound": "not-detected"}
-BASIS = Basis.model_construct(test="tolerance")
+BASIS = Basis.model_construct(test="tolerance", engine=ENGINE)
 _SEQ = count(1)
 
 
@@ -56,7 +57,6 @@ def stored(name):
 def entry(body, **stated):
     seq = next(_SEQ)
     usual = {"signer": "analyst", "name": "Demo User", "time": NOW, "stream_previous": None}
-    usual["schema"] = body.schema_version
     return Entry(SimpleNamespace(seq=seq, hash=digest(str(seq)), kind=body.kind, **usual | stated), body)
 
 
@@ -75,7 +75,7 @@ def evidence(name, **stated):
         "acquired": INJECTED,
         "acquired_declared": True,
     }
-    return Evidence.model_construct(**usual | stated)
+    return Evidence.model_construct(engine=ENGINE, **usual | stated)
 
 
 def comparison(verdict, retention):
@@ -103,7 +103,7 @@ class Records:
 
     def judge(self, body, signer="analyst"):
         """Apply the rules that are registered for the body's kind."""
-        step = Step(signer, next(_SEQ), NOW, self.lab, self.case, body.schema_version)
+        step = Step(signer, next(_SEQ), NOW, self.lab, self.case)
         for check in RULES[type(body)]:
             check(body, step)
 
@@ -147,12 +147,16 @@ class Records:
         )
         survey = Survey.model_construct(components=components, findings=findings)
         inputs = dict(zip(("questioned", "reference", "blanks"), self.case.survey_inputs(name), strict=True))
-        self.add(cases.SurveyRecorded.model_construct(id=f"W{name[1:]}", item=item, result=survey, **inputs))
+        self.add(
+            cases.SurveyRecorded.model_construct(
+                id=f"W{name[1:]}", item=item, result=survey, basis=BASIS, **inputs
+            )
+        )
         if held:
             self.hold(name)
         return self
 
-    def pick(self, verdict="indistinguishable", *, retention=True, blanks=(False,), schema=2, taken=()):
+    def pick(self, verdict="indistinguishable", *, retention=True, blanks=(False,), engine=ENGINE, taken=()):
         """A new picked peak of item 1, compared with the drug's standard."""
         peak = f"peak {len(self.case.spectra)}"
         name = self.spectrum("questioned", evidence(peak, time=5.0), item="1", component=peak)
@@ -167,9 +171,9 @@ class Records:
             blank_checks=[cases.BlankCheck(blank="B1", found=found, ratio=None, text="") for found in blanks],
             result=comparison(verdict, retention),
             taken=taken,
-            basis=BASIS,
+            basis=BASIS if engine == ENGINE else BASIS.model_copy(update={"engine": engine}),
         )
-        self.add(analysis, schema=schema)
+        self.add(analysis)
         return self
 
     def hold(self, spectrum):

@@ -4,15 +4,18 @@ import pytest
 
 from spectraseal.casework.cases import kinds as cases
 from spectraseal.casework.resources import kinds as resources
+from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.error_rates import Basis
 from spectraseal.methods.settings import Settings, choose
 from spectraseal.methods.survey.results import Finding, Survey
+from spectraseal.version import ENGINE
 from tests.rules.records import DRUG, Records, digest, evidence, method, refused
 
 RUN, PEAK = evidence("shared"), evidence("shared", time=5.0)
 SEPARATE = "must be separate injections"
 SETTINGS = Settings(deciding=choose("tolerance"))
 BASIS = {
+    "engine": ENGINE,
     "test": "tolerance",
     "parameters": SETTINGS.deciding.parameters,
     "bin_boundary": SETTINGS.bin_boundary,
@@ -57,11 +60,17 @@ class Material(Records):
         kind, own = {
             "W": (
                 cases.SurveyRecorded,
-                {"questioned": ("Q1",), "result": Survey.model_construct(findings=(finding,))},
+                {"questioned": ("Q1",), "result": Survey.model_construct(engine=ENGINE, findings=(finding,))},
             ),
             "A": (
                 cases.AnalysisRecorded,
-                {"questioned": ("Q2",), "component": "", "standard": DRUG, "passed_over": ()},
+                {
+                    "questioned": ("Q2",),
+                    "component": "",
+                    "standard": DRUG,
+                    "passed_over": (),
+                    "result": Comparison.model_construct(engine=ENGINE),
+                },
             ),
         }[name[0]]
         usual = {"item": "1", "reference": ("R1",), "blanks": (), "method": self.method}
@@ -149,7 +158,11 @@ def test_only_a_spectrum_that_is_in_use_can_be_rejected(name, why):
         ("A1", {"passed_over": None}, "must use every spectrum"),
         ("W2", {}, "must use every standard"),
         ("W1", {"item": "2"}, "must use every standard"),
-        ("W1", {"result": Survey.model_construct(findings=())}, "one finding for each standard"),
+        (
+            "W1",
+            {"result": Survey.model_construct(engine=ENGINE, findings=())},
+            "one finding for each standard",
+        ),
     ],
 )
 def test_a_result_has_the_next_id_and_leaves_nothing_out(name, stated, why):
@@ -232,4 +245,4 @@ def test_a_search_uses_the_items_peaks_and_an_approved_library(stated, approved,
     usual = {"id": "S1", "item": "1", "component": "", "questioned": ("Q2",), "library": library}
     usual["spectra_records"] = records.case.records_of(("Q2",))
     with refused(why):
-        records.judge(cases.SearchRecorded.model_construct(**usual | stated))
+        records.judge(cases.SearchRecorded.model_construct(engine=ENGINE, **usual | stated))

@@ -47,8 +47,8 @@ def test_a_picked_peak_that_differs_supports_neither_contains_nor_not_detected()
 
 
 def test_an_analysis_from_before_the_check_for_gross_differences_must_be_run_again():
-    assert "Run it again" in obstacle("contains", Records().pick(schema=1))
-    assert obstacle("contains", Records().pick(schema=2)) is None
+    assert "Run it again" in obstacle("contains", Records().pick(engine=1))
+    assert obstacle("contains", Records().pick(engine=2)) is None
 
 
 @pytest.mark.parametrize("needs_blank", [True, False])

@@ -9,7 +9,6 @@ import rfc8785
 
 from spectraseal.casework.cases.kinds import BlankCheck, CaseSpectrum
 from spectraseal.casework.cases.state import Case
-from spectraseal.casework.engines import engine_of
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader, sha256
 from spectraseal.casework.records.evidence import Evidence
@@ -18,14 +17,15 @@ from spectraseal.chromatography.blank import any_found, check_blank
 from spectraseal.chromatography.extraction import Extraction
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.formats.document import RawFile, ReadOptions
+from spectraseal.formats.read import read_document
 from spectraseal.methods.comparison import Comparison
+from spectraseal.methods.engine import compare
 from spectraseal.methods.error_rates import Basis, Taken
 from spectraseal.methods.matching.frequency import FrequencyTable, shipped_table
 from spectraseal.methods.noise.model import NoiseModel
-from spectraseal.methods.settings import Settings
+from spectraseal.methods.settings import Settings, basis_of
 from spectraseal.methods.survey.standards import standard_peak
 from spectraseal.spectra.spectrum import Spectrum
-from spectraseal.version import ENGINE
 
 
 @dataclass(frozen=True)
@@ -68,10 +68,10 @@ def calibration_of(lab: Governance, record_hash: str | None, reader: Reader) -> 
     return dict(json.loads(reader.fetch(file.sha256)))
 
 
-def library_spectra(library: resources.LibraryAdded, reader: Reader, engine: int = ENGINE) -> list[Spectrum]:
+def library_spectra(library: resources.LibraryAdded, reader: Reader) -> list[Spectrum]:
     options: dict[str, Any] = library.read_options
     file = RawFile(library.file.name, reader.fetch(library.file.sha256))
-    return list(engine_of(engine).read_document([file], ReadOptions(**options)).spectra)
+    return list(read_document([file], ReadOptions(**options)).spectra)
 
 
 def molecular_ion_of(reference: Sequence[CaseSpectrum]) -> int | None:
@@ -89,7 +89,7 @@ class Tools:
     table_digest: str
 
 
-def tools_of(inputs: Inputs, lab: Governance, reader: Reader, engine: int = ENGINE) -> Tools:
+def tools_of(inputs: Inputs, lab: Governance, reader: Reader) -> Tools:
     def gather() -> Tools:
         method = lab.get(resources.MethodDefined, inputs.method).body
         noise_model = noise_model_of(lab, inputs.noise_model)
@@ -100,16 +100,16 @@ def tools_of(inputs: Inputs, lab: Governance, reader: Reader, engine: int = ENGI
             "noise_model": noise_model,
             "table": table,
             "calibration": calibration,
-            "library": library_spectra(library, reader, engine) if library else None,
+            "library": library_spectra(library, reader) if library else None,
         }
-        basis = engine_of(engine).basis_of(method.settings, noise_model, calibration)
+        basis = basis_of(method.settings, noise_model, calibration)
         return Tools(method.settings, given, basis, sha256(rfc8785.dumps(table.to_json())))
 
-    return reader.once(("tools", inputs.method, inputs.noise_model, engine), gather)
+    return reader.once(("tools", inputs.method, inputs.noise_model), gather)
 
 
-def compute(inputs: Inputs, lab: Governance, case: Case, reader: Reader, engine: int = ENGINE) -> Computed:
-    tools = tools_of(inputs, lab, reader, engine)
+def compute(inputs: Inputs, lab: Governance, case: Case, reader: Reader) -> Computed:
+    tools = tools_of(inputs, lab, reader)
     members = [case.spectra[one] for one in inputs.questioned + inputs.reference]
     blanks = [case.spectra[one] for one in inputs.blanks]
     scans = Extraction(tools.settings.scans)
@@ -117,7 +117,7 @@ def compute(inputs: Inputs, lab: Governance, case: Case, reader: Reader, engine:
     spectra = _as_recorded(members, reader.spectra(evidence))
     questioned, reference = spectra[: len(inputs.questioned)], spectra[len(inputs.questioned) :]
     checks = tuple(_check(blank, questioned, reader) for blank in blanks)
-    result = engine_of(engine).compare(
+    result = compare(
         questioned,
         reference,
         tools.settings,

@@ -1,16 +1,37 @@
 """The lab as its governance records leave it: people, keys, instruments and approved resources. Pure."""
 
 from spectraseal.casework.cautions.uses.elsewhere import Elsewhere
+from spectraseal.casework.people.kinds import LabCreated, LabUpgraded
 from spectraseal.casework.people.state import Key as Key
 from spectraseal.casework.people.state import People
 from spectraseal.casework.people.state import Person as Person
 from spectraseal.casework.proof.kinds import LabRestored
+from spectraseal.casework.records.body import Body, Entry
 from spectraseal.casework.resources.state import Instrument as Instrument
 from spectraseal.casework.resources.state import Resources
+from spectraseal.version import UNSTATED_ENGINE
 
 
 class Governance(People, Resources):
     elsewhere: Elsewhere | None = None  # of the case that was read with it, where the whole log is at hand
+
+    engine = UNSTATED_ENGINE  # whose rules bind the next record
+
+    def apply(self, entry: Entry[Body]) -> None:
+        super().apply(entry)
+        self.engine = self.engine_for(entry.body)
+
+    def engine_for(self, body: Body) -> int:
+        """The engine whose rules bind this record, if it comes next. A lab never goes back to an earlier one."""
+        # Exact types, because this is asked of every record and isinstance is slow on models.
+        if type(body) is LabCreated or type(body) is LabUpgraded:
+            return max(self.engine, body.engine)
+        return self.engine
+
+    def engine_at(self, seq: int) -> int:
+        """The engine whose rules bound the record with this number."""
+        starts: list[Entry[LabCreated] | Entry[LabUpgraded]] = [*self.all(LabCreated), *self.all(LabUpgraded)]
+        return max([UNSTATED_ENGINE, *(entry.body.engine for entry in starts if entry.record.seq <= seq)])
 
     @property
     def restore_tag(self) -> str:

@@ -8,7 +8,6 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from spectraseal.casework.engines import engine_of
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import StoredFile
 from spectraseal.casework.records.evidence import Evidence
@@ -165,9 +164,8 @@ class Reader:
     It holds the last `size` files parsed, with their components, and the spectra last taken from them.
     """
 
-    def __init__(self, fetch: Callable[[str], bytes], size: int = 16, engine: int | None = None) -> None:
+    def __init__(self, fetch: Callable[[str], bytes], size: int = 16) -> None:
         self.fetch = fetch
-        self._engine = engine  # to read as, in place of each record's own
         self._size = size
         self._documents: dict[Hashable, Document] = {}
         self._results: dict[Hashable, Any] = {}
@@ -191,9 +189,7 @@ class Reader:
         document = self._documents.get(_file_key(evidence))
         if document is None:
             files = [RawFile(file.name, self.fetch(file.sha256)) for file in evidence.files]
-            document = engine_of(self._engine or evidence.engine).read_document(
-                files, ReadOptions(**evidence.read_options)
-            )
+            document = read_document(files, ReadOptions(**evidence.read_options))
         self.remember(evidence, document)
         return document
 
@@ -208,6 +204,15 @@ class Reader:
         return (
             take() if evidence.is_whole_run else self.once((_file_key(evidence), selector, extraction), take)
         )
+
+    def described_today(self, evidence: Evidence) -> Evidence:
+        """Evidence that an earlier release recorded, as today's engine describes it, for use in a new record."""
+        if evidence.engine == ENGINE:
+            return evidence
+        found = findings_of(self.document(evidence), self.content(evidence))
+        declared = evidence.acquired_declared and found["acquired"] is None
+        found |= {"engine": ENGINE, "acquired_declared": declared}
+        return evidence.model_copy(update=found | ({"acquired": evidence.acquired} if declared else {}))
 
     def run(self, evidence: Evidence) -> Run:
         run = self.document(evidence).run
@@ -228,4 +233,4 @@ class Reader:
 
 
 def _file_key(evidence: Evidence) -> Hashable:
-    return evidence.files, evidence.engine, tuple(sorted(evidence.read_options.items()))
+    return evidence.files, tuple(sorted(evidence.read_options.items()))

@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.uses import index as run_index
 from spectraseal.casework.governance import Governance
+from spectraseal.casework.people.kinds import LabUpgraded
 from spectraseal.casework.proof.restores import unrecorded_restore
 from spectraseal.casework.records.body import CASE_PREFIX, GOVERNANCE, Body, Entry, case_stream
 from spectraseal.casework.records.judge import advance, citations, judge, require_may_sign
@@ -22,6 +23,7 @@ from spectraseal.ledger.keys import Identity, KeyFolder
 from spectraseal.ledger.record import Record
 from spectraseal.ledger.signatures import SigningKey
 from spectraseal.ledger.store import Store, Transaction, View
+from spectraseal.version import ENGINE, VERSION
 
 B = TypeVar("B", bound=Body)
 
@@ -97,10 +99,20 @@ class Lab:
         folder = KeyFolder(None if keys is None else Path(keys))
         session = Session(self, person, key.credential.name, folder.load(key.id, passphrase), folder)
         with self.store.read() as view:
-            restore = unrecorded_restore(view)
-        if restore:
-            session.append(restore)
+            is_due = bool(_first_records(view))
+        if is_due:
+            with self.store.write() as tx:
+                # Asked again under the write lock, since a colleague may have signed them meanwhile.
+                writer = Writer(tx, Signer(person, session.name, session.identity.key))
+                writer.append_all(_first_records(tx), {})
+                writer.finish()
         return session
+
+
+def _first_records(view: View) -> list[Body]:
+    """What must be on record before any work: that this release is now in use, and that the lab is a copy."""
+    upgrade = LabUpgraded(engine=ENGINE, software=VERSION) if load(view)[0].engine < ENGINE else None
+    return [body for body in (upgrade, unrecorded_restore(view)) if body]
 
 
 def _set_up(lab: Governance) -> Governance:

@@ -1,7 +1,7 @@
 """Tell a file's format from its content, and hand it to that format's reader."""
 
 import importlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 
 from spectraseal.errors import InputError
 from spectraseal.formats import limits
@@ -40,13 +40,11 @@ def read_document(files: Sequence[RawFile], options: ReadOptions = NO_OPTIONS) -
 
     The result depends on the bytes and the options alone, so a recorded analysis can be replayed.
     """
-    return complete(read_by_format([*map(without_end_marks, files[:1]), *files[1:]], options))
+    return complete(_read_by_format([*map(without_end_marks, files[:1]), *files[1:]], options))
 
 
-def read_by_format(
-    files: Sequence[RawFile], options: ReadOptions, instead: Mapping[str, Reader | None] | None = None
-) -> Document:
-    """What the format's own reader finds. `instead` gives other readers by module, or None to pass one over."""
+def _read_by_format(files: Sequence[RawFile], options: ReadOptions) -> Document:
+    """What the format's own reader finds."""
     if options.decimal not in (None, "point", "comma"):
         raise InputError(f"The decimal mark {quoted(options.decimal)} is not known. Give point or comma.")
     if not files:
@@ -55,20 +53,20 @@ def read_by_format(
     limits.require_within(len(file.data), limits.MAX_FILE_BYTES, "bytes", file.name)
     if len(file.data) < 4096 and not preview(file.data).strip():
         raise InputError(f"{file.name}: is empty. Export or copy it again.")
-    reader = _reader(_SIGNED, file, instead or {})
+    reader = _reader(_SIGNED, file)
     if reader is None:
         closed.refuse_unless_text(file)
-        reader = _reader(_TEXT, file, instead or {})
+        reader = _reader(_TEXT, file)
     document = reader(files, options) if reader else None
     if document is None or (document.run is None and not any(one.base_abundance for one in document.spectra)):
         raise InputError(f"{file.name}: holds no peak with an abundance above 0. Export the spectrum again.")
     return document
 
 
-def _reader(names: Sequence[str], file: RawFile, instead: Mapping[str, Reader | None]) -> Reader | None:
+def _reader(names: Sequence[str], file: RawFile) -> Reader | None:
     for name in names:
         module = importlib.import_module(f"spectraseal.formats.{name}")
-        reader: Reader | None = instead.get(name, module.read)
-        if reader and module.recognises(file.data):
+        if module.recognises(file.data):
+            reader: Reader = module.read
             return reader
     return None

@@ -1,7 +1,6 @@
 """Run a method on questioned and reference spectra. Pure: the same input gives the same `Comparison`."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,25 +19,13 @@ from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.noise.normality import Normality, check_normality
 from spectraseal.methods.published.welch.decision import WEAK_BASE_PEAK
 from spectraseal.methods.retention import RetentionCheck, compare_retention
-from spectraseal.methods.series import Apart, apart, series_of
+from spectraseal.methods.series import series_of
 from spectraseal.methods.settings import Choice, Settings
 from spectraseal.methods.sides import Injections, bin_injections, fits_of, require_full_scan, scanned_range
 from spectraseal.methods.tolerance.rule import LEAST_IONS
 from spectraseal.methods.verdict import spectral_verdict, with_retention
-from spectraseal.spectra.spectrum import Floats, Spectrum
+from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.version import ENGINE
-
-
-@dataclass(frozen=True)
-class Ways:
-    """The steps that an earlier engine took otherwise."""
-
-    apart: Apart = apart
-    guard: Callable[[Floats, Floats, Context], GrossDifference | None] = gross_difference
-    vet: Callable[[Outcome, Injections, Injections, Context], Outcome] = vet_ratio
-
-
-TODAY = Ways()
 
 
 def compare(
@@ -53,7 +40,6 @@ def compare(
     molecular_ion: int | None = None,
     same_series: bool | None = None,
     in_blank: bool | None = None,
-    ways: Ways = TODAY,
 ) -> Comparison:
     """Compare two sets of replicate injections.
 
@@ -71,11 +57,10 @@ def compare(
         molecular_ion=molecular_ion,
         same_series=same_series,
         in_blank=in_blank,
-        ways=ways,
     )
     outcomes = [_run(settings.deciding, first, second, context)]
     outcomes += [_support(choice, first, second, context) for choice in settings.supporting]
-    deciding, *supporting = (ways.vet(outcome, first, second, context) for outcome in outcomes)
+    deciding, *supporting = (vet_ratio(outcome, first, second, context) for outcome in outcomes)
     retention = None
     if settings.retention is not None:
         one_instrument = all(note.code != "other-instrument" for note in series_notes)
@@ -83,7 +68,7 @@ def compare(
             questioned, reference, settings.retention, same_instrument=one_instrument
         )
     associated = deciding.verdict == "indistinguishable"
-    gross = ways.guard(first.matrix, second.matrix, context) if associated else None
+    gross = gross_difference(first.matrix, second.matrix, context) if associated else None
     spectral = spectral_verdict(deciding, supporting if settings.agree else (), gross)
     if spectral[0] == "distinguishable" and deciding.test == "tolerance":
         spectral = _unless_unscanned(first, second, settings, context) or spectral
@@ -137,7 +122,6 @@ def prepare(
     molecular_ion: int | None = None,
     same_series: bool | None = None,
     in_blank: bool | None = None,
-    ways: Ways = TODAY,
 ) -> Prepared:
     """The binned sides and the context, exactly as `compare` gives them to each test."""
     if molecular_ion is not None and not 1 <= molecular_ion <= HIGHEST_MZ:
@@ -149,7 +133,7 @@ def prepare(
     mz_range = scanned_range([*questioned, *reference], settings.mz_range)
     first = bin_injections("questioned", questioned, mz_range, settings.bin_boundary)
     second = bin_injections("reference", reference, mz_range, settings.bin_boundary)
-    same_series, series_notes = series_of(first, second, same_series, ways.apart)
+    same_series, series_notes = series_of(first, second, same_series)
     context = Context(
         mz=first.mz,
         threshold=settings.threshold_with(noise_model),

@@ -1,6 +1,6 @@
 """Whether two sides were measured in one series: a stretch of work on one instrument."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 from itertools import pairwise
 
@@ -8,8 +8,6 @@ from spectraseal.methods.base import Note
 from spectraseal.methods.sides import Injections
 
 LONGEST_BREAK = timedelta(hours=24)  # between two injections of one series
-
-Apart = Callable[[set[str], set[str]], bool]  # of the two sides' times of acquisition, in ISO 8601
 
 
 def days(times: set[str]) -> set[str]:
@@ -31,11 +29,9 @@ def apart(first: set[str], second: set[str]) -> bool:
     return any(later - earlier >= LONGEST_BREAK for earlier, later in pairwise(sorted(moments)))
 
 
-def series_of(
-    first: Injections, second: Injections, stated: bool | None, parted: Apart = apart
-) -> tuple[bool, list[Note]]:
+def series_of(first: Injections, second: Injections, stated: bool | None) -> tuple[bool, list[Note]]:
     """Whether the sides count as one series, and why not. `stated` is what the caller knows."""
-    if notes := list(_shown_by_files(first, second, parted)):
+    if notes := list(_shown_by_files(first, second)):
         return bool(stated), notes
     if stated is False:
         text = (
@@ -69,12 +65,12 @@ def _times(side: Injections) -> set[str]:
     return {when for spectrum in side.spectra if (when := spectrum.acquisition.acquired)}
 
 
-def _shown_by_files(questioned: Injections, reference: Injections, parted: Apart) -> Iterator[Note]:
+def _shown_by_files(questioned: Injections, reference: Injections) -> Iterator[Note]:
     first, second = instruments(questioned), instruments(reference)
     if first and second and first != second:
         yield _other("instrument", first, second)
     first, second = _times(questioned), _times(reference)
-    if first and second and parted(first, second):
+    if first and second and apart(first, second):
         yield _other("day", days(first), days(second))
 
 

@@ -62,6 +62,9 @@ def test_cautions_are_as_of_a_moment_of_the_log(day):
     assert [one.code for one in api.case_cautions(day.bench.lab, "A")] == ["run-reused"]
 
 
+OLD_SCHEMA = "the schema of an earlier release"
+
+
 def forced(day, person, body, *new_fields):
     """As the first release would write it, and past the rules. Gives what `verify` says."""
     old = {key: value for key, value in body.to_json().items() if key not in new_fields}
@@ -72,7 +75,7 @@ def forced(day, person, body, *new_fields):
 
 def test_a_signature_of_the_old_schema_does_not_slip_past_the_policy(reused):
     body = CaseSigned(case="B", analyses=[entry.hash for entry in reused.bench.state("B").current()])
-    assert "cannot go on" in forced(reused, "analyst", body, "surveys", "conclusions", "performed")
+    assert OLD_SCHEMA in forced(reused, "analyst", body, "surveys", "conclusions", "performed")
 
 
 def test_nor_does_a_review_with_no_code(day):
@@ -80,14 +83,14 @@ def test_nor_does_a_review_with_no_code(day):
     day.analysed("A")
     day.do("sign", "A")
     body = CaseReviewed(case="A", signature=day.bench.state("A").signature.hash, decision="approved")
-    assert "code" in forced(day, "reviewer", body, "code")
+    assert OLD_SCHEMA in forced(day, "reviewer", body, "code")
 
 
 def test_nor_does_an_approval(day):
     day.strict()
     day.do("method", "define", "own", by="qm")
     body = Approved(subject=day.bench.lab.governance().named(MethodDefined, "own").hash, waiver="None needed")
-    assert "does not let you" in forced(day, "qm", body, "override")
+    assert OLD_SCHEMA in forced(day, "qm", body, "override")
 
 
 def test_a_policy_can_be_narrowed_and_lifted(reused):

@@ -61,7 +61,7 @@ def issue(bench, case_id="C-1", person="expert", signer=None):
     return path
 
 
-def force(bench, person, body, *, files=None, **changes):
+def force(bench, person, body, /, *, files=None, **changes):
     """Append a validly signed record, past the rules."""
     session = bench[person] if isinstance(person, str) else person
     with bench.lab.store.write() as tx:

@@ -1,12 +1,11 @@
 """A case as a script reads it, and what the commands show or check before they ask for a passphrase."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from spectraseal.casework.cases import kinds as kinds
 from spectraseal.casework.cases import rules as rules
-from spectraseal.casework.cases.drift import changed_verdicts
 from spectraseal.casework.cases.findings import ItemFinding, findings
 from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseSpectrum, Item, SurveyRecorded
 from spectraseal.casework.cases.kinds import CaseBody as CaseBody
@@ -20,6 +19,7 @@ from spectraseal.casework.cautions.rules import require_overridden
 from spectraseal.casework.conclusions.kinds import ItemConcluded
 from spectraseal.casework.documents.kinds import CertificateIssued, ReportIssued
 from spectraseal.casework.governance import Governance
+from spectraseal.casework.intake import Reader
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.records.body import Body, Entry, case_stream
 from spectraseal.casework.records.judge import require_may_sign as require_may_sign
@@ -90,7 +90,7 @@ def to_sign(lab: Lab, case_id: str, analyst: str) -> tuple[Preview, str]:
     governance, case = lab.case(case_id)
     rules.require_ready_to_sign(case)
     require_overridden(governance, case)
-    return _with_changed(preview(governance, case), lab), kinds.MEANING_OF[case.share_of(analyst)]
+    return preview(governance, case, reader=Reader(lab.file)), kinds.MEANING_OF[case.share_of(analyst)]
 
 
 def to_review(lab: Lab, case_id: str, reviewer: str, *, approve: bool, code: str | None) -> Preview:
@@ -100,17 +100,7 @@ def to_review(lab: Lab, case_id: str, reviewer: str, *, approve: bool, code: str
     rules.require_code(governance, case, None if code is None else as_code(code), approving=approve)
     if approve:
         require_overridden(governance, case)
-    return _with_changed(preview(governance, case), lab)
-
-
-def _with_changed(shown: Preview, lab: Lab) -> Preview:
-    """A case that was begun before an upgrade may rest on a verdict that is now known to be wrong."""
-    lines = (
-        ("UPGRADED", f"{one.id} was {one.recorded}, and today's engine gives: {one.today}. {one.reason}")
-        for one in changed_verdicts(lab, shown.case)
-        if one.stands
-    )
-    return replace(shown, lines=(*shown.lines, *lines))
+    return preview(governance, case, reader=Reader(lab.file))
 
 
 def result_json(entry: Entry[AnalysisRecorded] | Entry[SurveyRecorded]) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from spectraseal.casework.conclusions.kinds import ItemConcluded as ItemConclude
 from spectraseal.casework.conclusions.rules import require_examined
 from spectraseal.casework.conclusions.steps import choose_scheme, draft_conclusions
 from spectraseal.casework.conclusions.support import statement, strongest
+from spectraseal.casework.intake import Reader
 from spectraseal.casework.lab import Lab
 from spectraseal.errors import RefusedError
 
@@ -19,7 +20,7 @@ def to_conclude(lab: Lab, case_id: str, **said: Any) -> Preview:
     drafts = draft_conclusions(governance, case, **said)
     if not drafts:
         raise RefusedError(f"Each item of case {case.id} has its conclusion. To change one, give --item.")
-    return preview(governance, case, drafts)
+    return preview(governance, case, drafts, Reader(lab.file))
 
 
 def supported(lab: Lab, case_id: str, item: str | None, scheme: str | None) -> Iterator[dict[str, Any]]:

@@ -36,6 +36,7 @@ def check_installation() -> list[Check]:
         "Python": _python,
         "Libraries": _libraries,
         "Shipped data": _shipped_data,
+        "Earlier releases": _earlier_releases,
         "Fonts": _fonts,
         "Signed test PDF": _test_pdf,
         "Other scripts": _scripts,
@@ -110,6 +111,14 @@ def _shipped_data() -> Finding:
         f"frequency table of {table.total:,} spectra, calibration, {len(rates)} sets of error rates, "
         f"{len(schemas)} schemas, {len(procedures)} SOP files; templates in {data_dir('templates')}"
     )
+
+
+def _earlier_releases() -> Finding:
+    from spectraseal.releases.process import ask
+    from spectraseal.releases.sealed import releases
+
+    versions = [ask(engine, "version", {}) for engine in releases()]
+    return "ok", f"The sealed copies of {' and '.join(versions)} run, so their records can be verified."
 
 
 def _fonts() -> Finding:

@@ -1,67 +1,160 @@
-"""The stored verdicts that today's engine would give otherwise. Nothing is recorded, and no record is at fault."""
+"""What today's release would say otherwise of an earlier release's case.
 
+This is advice. Nothing is recorded, and no record is at fault for being listed.
+"""
+
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Literal
 
-from spectraseal.casework.cases.kinds import AnalysisRecorded
+from spectraseal.casework.cases.findings import ItemFinding, findings
+from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseReviewed, CaseSigned, SurveyRecorded
 from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cases.surveying import compute_survey
 from spectraseal.casework.computation import compute
+from spectraseal.casework.conclusions.kinds import ItemConcluded, SchemeDefined, Statement
+from spectraseal.casework.conclusions.support import statement, strongest, why_not
 from spectraseal.casework.documents.standing import issued
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.proof.replay import inputs_of
+from spectraseal.casework.records.body import Body, Entry
 from spectraseal.errors import SpectrasealError
 from spectraseal.progress import Progress, silent
 from spectraseal.version import ENGINE
+
+ResultEntry = Entry[AnalysisRecorded] | Entry[SurveyRecorded]
+
+REFUSED = "refused"
 
 
 @dataclass(frozen=True)
 class ChangedVerdict:
     case: str
-    id: str  # of the analysis
+    id: str  # of the analysis or survey; for a conclusion, "record N"
     item: str
     standard: str
-    engine: int  # that gave the recorded verdict
+    engine: int  # that gave the recorded finding, or judged the conclusion
     recorded: str
-    today: str  # a verdict, or "refused"
+    today: str  # a verdict, a finding or a conclusion; or "refused"
     reason: str  # today's
     stands: bool
-    documents: tuple[str, ...]  # the ids of the case's reports and certificates since
+    documents: tuple[str, ...]  # the ids of the reports and certificates that rest on it
+    kind: Literal["finding", "conclusion"] = "finding"
 
 
 def changed_verdicts(
     lab: Lab, case_id: str | None = None, only: str | None = None, *, progress: Progress = silent
 ) -> list[ChangedVerdict]:
-    """Read the raw files of each earlier engine's analysis again, and compare them, as today's engine does."""
+    """Every finding and conclusion of an earlier release that today's would give otherwise."""
     case_ids = [case_id] if case_id else [summary["case"] for summary in lab.cases()]
-    reader = Reader(lab.file, engine=ENGINE)
+    reader = Reader(lab.file)
     changed = []
-    for done, one in enumerate(case_ids, 1):
-        governance, case = lab.case(one)
-        standing = {entry.hash for entry in case.current()}
-        for entry in case.all(AnalysisRecorded):
-            body = entry.body
-            if body.result.engine == ENGINE or (only and only.upper() != body.id):
-                continue
-            today, reason = _today(body, governance, case, reader)
-            if today != body.result.verdict:
-                since = (d.body.issuance.report_id for d in issued(case) if d.record.seq > entry.record.seq)
-                subject = (
-                    case.id,
-                    body.id,
-                    body.item,
-                    body.standard,
-                    body.result.engine,
-                    body.result.verdict,
-                )
-                changed.append(ChangedVerdict(*subject, today, reason, entry.hash in standing, tuple(since)))
+    for done, wanted in enumerate(case_ids, 1):
+        changed += changes_in(*lab.case(wanted), reader, only)
         progress("Comparing with today's engine", done, len(case_ids))
     return changed
 
 
-def _today(body: AnalysisRecorded, lab: Governance, case: Case, reader: Reader) -> tuple[str, str]:
-    try:
-        result = compute(inputs_of(body), lab, case, reader).result
-    except SpectrasealError as error:
-        return "refused", str(error)
-    return result.verdict, result.reason
+def changes_in(lab: Governance, case: Case, reader: Reader, only: str | None = None) -> list[ChangedVerdict]:
+    """Those of one case, or only the findings of one of its results, such as "W1"."""
+    review = _Review(lab, case, reader)
+    results: list[ResultEntry] = [*case.all(SurveyRecorded), *case.all(AnalysisRecorded)]
+    changed = [
+        change
+        for entry in results
+        if entry.body.result.engine != ENGINE and (only is None or only.upper() == entry.body.id)
+        for change in review.findings_of(entry)
+    ]
+    conclusions = () if only else case.all(ItemConcluded)
+    return changed + [change for entry in conclusions for change in review.statements_of(entry)]
+
+
+class _Review:
+    """One case, gone through again with today's engine and rules."""
+
+    def __init__(self, lab: Governance, case: Case, reader: Reader) -> None:
+        self._lab, self._case, self._reader = lab, case, reader
+        self._recomputed: dict[str, ResultEntry] = {}  # by the hash of the recorded result
+        self._refused: dict[str, str] = {}  # likewise: why today's engine gives no result
+
+    def findings_of(self, entry: ResultEntry) -> Iterator[ChangedVerdict]:
+        recorded, engine = entry.body, entry.body.result.engine
+        try:
+            again = self._recomputed[entry.hash] = self._recompute(entry)
+        except SpectrasealError as error:
+            self._refused[entry.hash] = str(error)
+            today = {}
+        else:
+            today = _outcomes(again)
+        for standard, (then, _) in _outcomes(entry).items():
+            now, reason = today.get(standard) or (REFUSED, self._refused[entry.hash])
+            if now != then:
+                yield ChangedVerdict(
+                    *(self._case.id, recorded.id, recorded.item, standard, engine, then, now, reason),
+                    stands=any(entry.hash == result.hash for result in self._case.results()),
+                    documents=self._documents_on(entry),
+                )
+
+    def _recompute(self, entry: ResultEntry) -> ResultEntry:
+        body, given = entry.body, (self._lab, self._case, self._reader)
+        if isinstance(body, SurveyRecorded):
+            survey = compute_survey(inputs_of(body), None, *given)
+            return Entry(entry.record, body.model_copy(update=vars(survey)))
+        return Entry(entry.record, body.model_copy(update=vars(compute(inputs_of(body), *given))))
+
+    def statements_of(self, entry: Entry[ItemConcluded]) -> Iterator[ChangedVerdict]:
+        """A conclusion is held against the case as it then stood, with its results as they come out today."""
+        body, engine = entry.body, self._lab.engine_at(entry.record.seq)
+        if engine == ENGINE and not any(cited in self._recomputed | self._refused for cited in body.grounds):
+            return
+        then, now = self._case.before(entry), Case(self._case.opening)
+        for earlier in then.entries[1:]:
+            now.apply(self._recomputed.get(earlier.hash, earlier))
+        before = {finding.standard: finding for finding in findings(then, body.item)}
+        after = {finding.standard: finding for finding in findings(now, body.item)}
+        scheme = self._lab.get(SchemeDefined, body.scheme).body
+        for stated in body.statements:
+            today, reason = self._restate(
+                stated, before[stated.compound], after[stated.compound], scheme, now
+            )
+            if today != stated:
+                yield ChangedVerdict(
+                    *(self._case.id, f"record {entry.record.seq}", body.item, stated.compound, engine),
+                    *(str(stated), str(today), reason),
+                    stands=any(entry.hash == conclusion.hash for conclusion in self._case.conclusions()),
+                    documents=self._documents_on(entry),
+                    kind="conclusion",
+                )
+
+    def _restate(
+        self, stated: Statement, before: ItemFinding, after: ItemFinding, scheme: SchemeDefined, case: Case
+    ) -> tuple[Statement, str]:
+        """What the analyst's statement would be today, and why."""
+        if refusal := self._refused.get(after.entry.hash):
+            return statement("inconclusive", after, scheme, case), refusal
+        if obstacle := why_not(stated.outcome, after, scheme, case):
+            return statement(strongest(after, scheme, case)[0], after, scheme, case), obstacle
+        # An analyst may choose to say less than a finding supports, so that is left alone if the finding is.
+        if stated.outcome == "inconclusive" and after.result != before.result:
+            return statement(strongest(after, scheme, case)[0], after, scheme, case), after.reason
+        reason = "The outcome is the same, but today's rules add something else to the statement."
+        return statement(stated.outcome, after, scheme, case), reason
+
+    def _documents_on(self, entry: Entry[Body]) -> tuple[str, ...]:
+        case = self._case
+        signed = {
+            signature.hash for signature in case.all(CaseSigned) if entry.hash in signature.record.relies
+        }
+        reviews = {review.hash for review in case.all(CaseReviewed) if review.body.signature in signed}
+        issuances = (document.body.issuance for document in issued(case))
+        return tuple(issuance.report_id for issuance in issuances if issuance.review in reviews)
+
+
+def _outcomes(entry: ResultEntry) -> dict[str, tuple[str, str]]:
+    """By standard: a result's own verdict or finding, whatever its run's quality checks said, and the reason."""
+    body = entry.body
+    if isinstance(body, AnalysisRecorded):
+        return {body.standard: (body.result.verdict, body.result.reason)}
+    return {finding.compound: (finding.result, finding.reason) for finding in body.result.findings}

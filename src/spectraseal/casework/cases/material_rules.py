@@ -13,6 +13,14 @@ from spectraseal.casework.resources.rules import (
     require_usable_method,
 )
 from spectraseal.errors import RefusedError
+from spectraseal.version import ENGINE
+
+
+def _require_todays(*engines: int) -> None:
+    """Else an earlier release would be asked to replay it, and today's checks would be escaped."""
+    require(
+        set(engines) == {ENGINE}, f"It claims another engine than {ENGINE}, which the lab has taken into use."
+    )
 
 
 def next_spectrum_id(role: str, earlier: list[CaseSpectrum]) -> str:
@@ -45,6 +53,7 @@ def _spectra_added(body: cases.SpectraAdded, step: Step) -> None:
 
 def _require_well_described(spectrum: CaseSpectrum, step: Step) -> None:
     evidence = spectrum.evidence
+    _require_todays(evidence.engine)
     is_reference = spectrum.role == "reference"
     require(
         is_reference == (spectrum.standard is not None), "A reference, and nothing else, names a standard."
@@ -83,7 +92,7 @@ def _why_separate(first: CaseSpectrum, second: CaseSpectrum) -> str | None:
     return "Replicates" if (first.component, first.standard) == (second.component, second.standard) else None
 
 
-@rule(cases.SpectrumRejected)
+@rule(cases.SpectrumRejected, permanent=True)
 def _rejected(body: cases.SpectrumRejected, step: Step) -> None:
     case = step.case
     require(
@@ -110,7 +119,7 @@ def _analysed(body: AnalysisRecorded, step: Step) -> None:
     require(
         body.id == f"A{len(case.all(AnalysisRecorded)) + 1}"
         and not case.is_stale(body)
-        and (body.passed_over is not None or step.schema == 1),
+        and body.passed_over is not None,
         "An analysis must use every spectrum of its item and standard that is not rejected. "
         "If the case changed meanwhile, run the command again.",
     )
@@ -139,8 +148,9 @@ def _surveyed(body: SurveyRecorded, step: Step) -> None:
     _require_repeat_explained(body, case.surveyed.get(run), f"surveys {run}, of item {body.item}")
 
 
-def _require_by_the_method(body: ResultBody, step: Step) -> None:
+def _require_by_the_method(body: AnalysisRecorded | SurveyRecorded, step: Step) -> None:
     case, lab = step.case, step.lab
+    _require_todays(body.result.engine, body.basis.engine)
     require(
         body.spectra_records == case.records_of(body.questioned + body.reference + body.blanks),
         "It does not cite the records of its spectra.",
@@ -182,6 +192,7 @@ def _require_repeat_explained(body: ResultBody, earlier: Entry[ResultBody] | Non
 @rule(cases.SearchRecorded)
 def _searched(body: cases.SearchRecorded, step: Step) -> None:
     case = step.case
+    _require_todays(body.engine)
     require(
         body.id == f"S{len(case.all(cases.SearchRecorded)) + 1}"
         and body.questioned == case.questioned(body.item, body.component)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from spectraseal.casework.cases.drift import changes_in
 from spectraseal.casework.cases.findings import ItemFinding, findings
 from spectraseal.casework.cases.kinds import CaseAmended, CaseReviewed, CaseSigned
 from spectraseal.casework.cases.state import Case
@@ -13,6 +14,7 @@ from spectraseal.casework.conclusions.sampling import sentence
 from spectraseal.casework.conclusions.support import strongest, why_no_sampling
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.history import describe
+from spectraseal.casework.intake import Reader
 from spectraseal.casework.records import times
 from spectraseal.methods.wording import percent
 
@@ -27,13 +29,28 @@ class Preview:
     cautions: tuple[Caution, ...]
 
 
-def preview(lab: Governance, case: Case, drafts: Sequence[ItemConcluded] = ()) -> Preview:
-    """`drafts` are conclusions that are about to be signed."""
+def preview(
+    lab: Governance, case: Case, drafts: Sequence[ItemConcluded] = (), reader: Reader | None = None
+) -> Preview:
+    """`drafts` are conclusions that are about to be signed.
+
+    With a `reader` of the lab's raw files, it also says what today's release would give otherwise. A case that was
+    begun before an upgrade may rest on a finding that is now known to be wrong.
+    """
     concluded = {body.item: body for body in (*(entry.body for entry in case.conclusions()), *drafts)}
     lines = [("Customer", case.customer)]
     for item in case.items:
         lines += _item_lines(lab, case, item, concluded.get(item))
     lines += (*_people_lines(case), *change_lines(lab, case))
+    lines += (
+        (
+            "UPGRADED",
+            f"An earlier release gave '{change.recorded}' for {change.standard} in item {change.item} "
+            f"({change.id}). Today's gives '{change.today}'. {change.reason}",
+        )
+        for change in (changes_in(lab, case, reader) if reader else ())
+        if change.stands
+    )
     return Preview(case.id, case.code, tuple(lines), tuple(cautions(lab, case)))
 
 

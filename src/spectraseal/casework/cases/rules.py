@@ -39,19 +39,20 @@ def require_open(case: Case) -> None:
     cases.SearchRecorded,
     cases.TechniqueRecorded,
     cases.CaseSigned,
+    permanent=True,
 )
 def _only_while_open(body: cases.CaseBody, step: Step) -> None:
     require_open(step.case)
 
 
-@rule(cases.CaseOpened)
+@rule(cases.CaseOpened, permanent=True)
 def _opened(body: cases.CaseOpened, step: Step) -> None:
     require(step.stream_state is None, f"There is already a case {body.case}.")
     require(len({item.id for item in body.items}) == len(body.items), "Two items have the same id.")
     step.require_past(body.received, "The date received")
 
 
-@rule(cases.ItemAdded)
+@rule(cases.ItemAdded, permanent=True)
 def _item_added(body: cases.ItemAdded, step: Step) -> None:
     require(body.item.id not in step.case.items, f"Case {body.case} already has an item {body.item.id}.")
 
@@ -114,7 +115,7 @@ def _signed(body: cases.CaseSigned, step: Step) -> None:
         "A signature must cover every analysis that stands. If the case changed, run the command again.",
     )
     require(
-        body.performed == ("all" if step.schema == 1 else case.share_of(step.signer)),
+        body.performed == case.share_of(step.signer),
         "A signature must say truly whether its signer performed the work.",
     )
 
@@ -150,18 +151,22 @@ def require_code(lab: Governance, case: Case, code: str | None, *, approving: bo
         )
 
 
-@rule(cases.CaseReviewed)
+@rule(cases.CaseReviewed, permanent=True)
 def _reviewed(body: cases.CaseReviewed, step: Step) -> None:
     case = step.case
     require_reviewable(case, step.signer)
     require(case.signature and case.signature.hash == body.signature, "The case was signed again meanwhile.")
-    require_code(step.lab, case, body.code, approving=body.decision == "approved")
+
+
+@rule(cases.CaseReviewed)
+def _review_explained(body: cases.CaseReviewed, step: Step) -> None:
+    require_code(step.lab, step.case, body.code, approving=body.decision == "approved")
     require(
         body.decision == "approved" or body.reason.strip(), "Say why the case is returned, with --reason."
     )
 
 
-@rule(cases.CaseAmended)
+@rule(cases.CaseAmended, permanent=True)
 def _amended(body: cases.CaseAmended, step: Step) -> None:
     signature = step.case.signature
     require(signature and signature.hash == body.signature, "An amendment must cite the signature in force.")
@@ -175,7 +180,7 @@ def require_voidable(case: Case) -> None:
     )
 
 
-@rule(cases.CaseVoided)
+@rule(cases.CaseVoided, permanent=True)
 def _voided(body: cases.CaseVoided, step: Step) -> None:
     require_voidable(step.case)
 
@@ -190,6 +195,6 @@ def require_closable(case: Case) -> None:
     )
 
 
-@rule(cases.CaseClosed)
+@rule(cases.CaseClosed, permanent=True)
 def _closed(body: cases.CaseClosed, step: Step) -> None:
     require_closable(step.case)

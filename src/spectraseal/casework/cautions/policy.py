@@ -13,7 +13,6 @@ class Policy(NamedTuple):
     review_code: bool = False
 
 
-# Stored sequences are judged by this, so a code that is added later must not join it.
 STRICT = Policy(
     frozenset(
         {

@@ -1,4 +1,4 @@
-"""Rules for the policy and its overrides. None asks for a record's schema, so none is escaped by an old one."""
+"""Rules for the policy and its overrides."""
 
 from spectraseal.casework.cases.kinds import CaseReviewed, CaseSigned
 from spectraseal.casework.cases.state import Case

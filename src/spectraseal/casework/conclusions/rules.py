@@ -1,6 +1,7 @@
 """Rules for an item's weight and units, and for conclusions."""
 
 from spectraseal.casework.cases.findings import findings
+from spectraseal.casework.cases.kinds import CaseBody
 from spectraseal.casework.cases.rules import require_fresh, require_open
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.conclusions.kinds import ItemConcluded, ItemMeasured, SchemeDefined
@@ -9,6 +10,11 @@ from spectraseal.casework.governance import Governance
 from spectraseal.casework.records.rule import Step, require, rule
 from spectraseal.casework.resources.rules import require_approved
 from spectraseal.errors import RefusedError
+
+
+@rule(ItemMeasured, ItemConcluded, permanent=True)
+def _only_while_open(body: CaseBody, step: Step) -> None:
+    require_open(step.case)
 
 
 @rule(ItemMeasured)

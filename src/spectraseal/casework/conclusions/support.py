@@ -1,11 +1,13 @@
 """What an item's records support under a scheme. Pure, and used both to offer and to refuse a conclusion."""
 
 from spectraseal.casework.cases.findings import ItemFinding
-from spectraseal.casework.cases.kinds import AnalysisRecorded, TechniqueRecorded
+from spectraseal.casework.cases.kinds import TechniqueRecorded
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.conclusions.kinds import Outcome, Sampling, SchemeDefined, Statement
 from spectraseal.casework.conclusions.sampling import at_least
 from spectraseal.methods.wording import percent
+
+_FIRST_ENGINE_WITH_GUARD = 2  # before it, a noisy instrument could pass grossly different spectra as a match
 
 
 def why_not(outcome: Outcome, finding: ItemFinding, scheme: SchemeDefined, case: Case) -> str | None:
@@ -20,7 +22,7 @@ def why_not(outcome: Outcome, finding: ItemFinding, scheme: SchemeDefined, case:
 
 
 def _why_not_contains(finding: ItemFinding, scheme: SchemeDefined, case: Case) -> str | None:
-    if isinstance(finding.entry.body, AnalysisRecorded) and finding.entry.record.schema == 1:
+    if finding.basis.engine < _FIRST_ENGINE_WITH_GUARD:
         return (
             f"The analysis {finding.entry.body.id} is from before spectra were checked for gross differences. "
             f"Run it again: spectraseal analyse {case.id} --item {finding.item} --reason TEXT"

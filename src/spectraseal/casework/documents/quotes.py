@@ -16,19 +16,28 @@ from spectraseal.casework.resources.studies import Study, studies, study_caveats
 from spectraseal.methods.base import Note
 from spectraseal.methods.error_rates import TAKEN_IN_WORDS, Basis, ErrorRates, Taken
 from spectraseal.methods.retention import RetentionRule
+from spectraseal.releases.sealed import ERROR_RATES, open_archive, release_of
 from spectraseal.shipped import data_dir
+from spectraseal.version import ENGINE
 
 
 @cache
-def _shipped() -> dict[str, Any]:
+def _shipped(engine: int = ENGINE) -> dict[str, Any]:
+    if engine != ENGINE:
+        return dict(json.loads(open_archive(release_of(engine)).read(ERROR_RATES)))
     return dict(json.loads((data_dir("validation") / "error-rates.json").read_bytes()))
 
 
 @cache
-def public_rates(test: str | None = None) -> list[ErrorRates]:
-    """What the validation suite measured on public data: all of it, or where this test decides."""
+def public_rates(test: str | None = None, engine: int = ENGINE) -> list[ErrorRates]:
+    """What the validation suite measured on public data: all of it, or where this test decides.
+
+    A result of an earlier engine has the rates that were measured for that engine, which its sealed release holds.
+    """
     return [
-        ErrorRates.model_validate(one) for one in _shipped()["rates"] if test in (None, one["basis"]["test"])
+        ErrorRates.model_validate(one)
+        for one in _shipped(engine)["rates"]
+        if test in (None, one["basis"]["test"])
     ]
 
 
@@ -163,7 +172,8 @@ def _public(use: Use, rule: RetentionRule | None) -> list[ErrorRates]:
     """The nearest design for each way of taking spectra, the case's own way first."""
     nearest: dict[Taken | None, ErrorRates] = {}
     for rates in sorted(
-        public_rates(use.basis.test), key=lambda one: (sum(_injections(one)), bool(one.retention))
+        public_rates(use.basis.test, use.basis.engine),
+        key=lambda one: (sum(_injections(one)), bool(one.retention)),
     ):
         if _applies(rates, rates.taken, use) and (
             rates.retention is None or _same_window(rates.retention, rule)

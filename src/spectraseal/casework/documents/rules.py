@@ -77,6 +77,12 @@ def _issued(body: reports.Issued, step: Step) -> None:
     )
 
 
+@rule(reports.ReportIssued, reports.CertificateIssued, permanent=True)
+def _follows_review(body: reports.Issued, step: Step) -> None:
+    review = step.case.review
+    require(review and review.hash == body.issuance.review, "It does not rest on the case's approval.")
+
+
 @rule(reports.ReportIssued, reports.CertificateIssued)
 def _quotes_truly(body: reports.Issued, step: Step) -> None:
     case, lab, issuance = step.case, step.lab, body.issuance
@@ -111,12 +117,12 @@ def require_report(case: Case) -> Entry[reports.ReportIssued]:
     return report
 
 
-@rule(reports.StatementSigned)
+@rule(reports.StatementSigned, permanent=True)
 def _statement(body: reports.StatementSigned, step: Step) -> None:
     require(require_report(step.case).hash == body.report, "It is not about the case's report in force.")
 
 
-@rule(reports.CaseDisclosed)
+@rule(reports.CaseDisclosed, permanent=True)
 def _disclosed(body: reports.CaseDisclosed, step: Step) -> None:
     libraries = {entry.body.file.sha256 for entry in step.lab.all(resources.LibraryAdded)}
     require(step.case and libraries.issuperset(body.withheld), "Only a library's file may be withheld.")

@@ -12,6 +12,8 @@ def describe(body: Body, lab: Governance) -> str:
     match body:
         case kinds.LabCreated():
             return f"Set up {body.name}"
+        case kinds.LabUpgraded():
+            return f"Took spectraseal {body.software} into use, with engine {body.engine}"
         case kinds.LabProfile():
             return f"Set the details of {body.name}, with {count(len(body.templates), 'template override')}"
         case kinds.RecoveryReplaced():

@@ -4,8 +4,20 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from spectraseal.casework.records.body import Body, Id, Name, Remark, Role, Sha256, StoredFile, Text, When
+from spectraseal.casework.records.body import (
+    ROLES,
+    Body,
+    Id,
+    Name,
+    Remark,
+    Role,
+    Sha256,
+    StoredFile,
+    Text,
+    When,
+)
 from spectraseal.model import Model
+from spectraseal.version import UNSTATED_ENGINE
 
 RECOVERY_SIGNER = "recovery"
 RECOVERY_NAME = "Holder of the recovery code"
@@ -31,6 +43,7 @@ class LabCreated(Body):
     """The first record. Its hash is the lab fingerprint, and its founder is the first manager."""
 
     kind = "lab.created"
+    schema_version = 2
     meaning = "set up the lab"
     roles = ()
 
@@ -38,6 +51,18 @@ class LabCreated(Body):
     founder: Credential
     founder_roles: Roles
     recovery_key: str
+    engine: int = UNSTATED_ENGINE  # whose rules bind the records that follow
+
+
+class LabUpgraded(Body):
+    """The first record that a newer release writes in a lab. Its rules bind every record from here on."""
+
+    kind = "lab.upgraded"
+    meaning = "took a newer release of spectraseal into use"
+    roles = ROLES
+
+    engine: int
+    software: str
 
 
 class LabProfile(Body):

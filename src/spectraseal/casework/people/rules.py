@@ -57,7 +57,7 @@ def _require_serving(person_id: str, step: Step) -> None:
     require(not step.lab.person(person_id).revoked, f"'{person_id}' has been revoked.")
 
 
-@rule(people.LabCreated)
+@rule(people.LabCreated, permanent=True)
 def _created(body: people.LabCreated, step: Step) -> None:
     require("manager" in body.founder_roles, "The founder must be a manager.")
     _require_new_key(body.founder, step)
@@ -65,52 +65,59 @@ def _created(body: people.LabCreated, step: Step) -> None:
     _require_unused(body.recovery_key, step)
 
 
-@rule(people.LabRecovered)
+@rule(people.LabUpgraded, permanent=True)
+def _upgraded(body: people.LabUpgraded, step: Step) -> None:
+    require(
+        body.engine > step.lab.engine, f"The lab already uses engine {step.lab.engine}, and cannot go back."
+    )
+
+
+@rule(people.LabRecovered, permanent=True)
 def _recovered(body: people.LabRecovered, step: Step) -> None:
     _require_new_key(body.credential, step)
     require(body.recovery_key != body.credential.public_key, "The recovery code must not be a person's key.")
     _require_unused(body.recovery_key, step)
 
 
-@rule(people.RecoveryReplaced)
+@rule(people.RecoveryReplaced, permanent=True)
 def _new_code(body: people.RecoveryReplaced, step: Step) -> None:
     _require_unused(body.recovery_key, step)
 
 
-@rule(people.PersonEnrolled)
+@rule(people.PersonEnrolled, permanent=True)
 def _enrolled(body: people.PersonEnrolled, step: Step) -> None:
     known = step.lab.people.get(body.credential.person)
     require(known is None or known.revoked, f"'{body.credential.person}' is already enrolled.")
     _require_new_key(body.credential, step)
 
 
-@rule(people.RolesChanged)
+@rule(people.RolesChanged, permanent=True)
 def _roles_changed(body: people.RolesChanged, step: Step) -> None:
     _require_serving(body.person, step)
     if "manager" not in body.granted:
         _require_another_manager(body.person, step)
 
 
-@rule(people.PersonRevoked)
+@rule(people.PersonRevoked, permanent=True)
 def _revoked(body: people.PersonRevoked, step: Step) -> None:
     _require_serving(body.person, step)
     _require_another_manager(body.person, step)
 
 
-@rule(people.KeyRotated)
+@rule(people.KeyRotated, permanent=True)
 def _rotated(body: people.KeyRotated, step: Step) -> None:
     require(body.credential.person == step.signer, "A person can rotate only their own key.")
     _require_new_key(body.credential, step)
 
 
-@rule(people.KeyRecovered)
+@rule(people.KeyRecovered, permanent=True)
 def _key_recovered(body: people.KeyRecovered, step: Step) -> None:
     _require_serving(body.credential.person, step)
     require(body.credential.person != step.signer, "To replace your own key, use: spectraseal key rotate")
     _require_new_key(body.credential, step)
 
 
-@rule(people.KeyCompromised)
+@rule(people.KeyCompromised, permanent=True)
 def _compromised(body: people.KeyCompromised, step: Step) -> None:
     require(
         step.signer == body.person or "manager" in step.lab.person(step.signer).roles,

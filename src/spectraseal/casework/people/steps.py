@@ -21,6 +21,7 @@ from spectraseal.files import read_bytes
 from spectraseal.ledger.keys import Identity, KeyFolder, new_recovery_code, recovery_key
 from spectraseal.ledger.signatures import key_id
 from spectraseal.ledger.store import Store
+from spectraseal.version import ENGINE
 
 
 class Founding(NamedTuple):
@@ -104,6 +105,7 @@ def create_lab(
         founder=founder,
         founder_roles=parse_roles(["manager", *roles]),
         recovery_key=recovery_key(code).public_key,
+        engine=ENGINE,
     )
     folder = _key_folder(keys)
     folder.save(identity, passphrase)

@@ -12,15 +12,17 @@ from spectraseal.casework.cautions.finders.signatures import clock_note
 from spectraseal.casework.cautions.watch import Watch
 from spectraseal.casework.documents.kinds import Issued
 from spectraseal.casework.governance import Governance
+from spectraseal.casework.proof.earlier import EarlierJudges
 from spectraseal.casework.records.body import CASE_PREFIX, GOVERNANCE, Body, Entry
 from spectraseal.casework.records.judge import advance, judge
 from spectraseal.casework.records.registry import entry_of
 from spectraseal.casework.sequences.ties import Ties
-from spectraseal.errors import SpectrasealError
+from spectraseal.errors import RefusedError, SpectrasealError
 from spectraseal.ledger.problems import LISTED, Findings, Problem
 from spectraseal.ledger.record import Record, signed_by
 from spectraseal.ledger.scratch import Scratch
 from spectraseal.ledger.signatures import key_id
+from spectraseal.version import ENGINE
 
 _CASES_IN_MEMORY = 256
 _BATCH = 128
@@ -33,15 +35,25 @@ def _require_usable_key(body: Body) -> None:
 
 
 class Auditor:
-    """Feed it the records in order. `fetch` gives a record again by its seq, for a case that was put aside."""
+    """Feed it the records in order. `fetch` gives a record again by its seq, for a case that was put aside.
+
+    With no `earlier` judges, the records of earlier releases are checked for their integrity alone.
+    """
 
     def __init__(
-        self, fetch: Callable[[int], Record], report: Callable[[Problem], None], watch: Watch | None = None
+        self,
+        fetch: Callable[[int], Record],
+        report: Callable[[Problem], None],
+        watch: Watch | None = None,
+        earlier: EarlierJudges | None = None,
     ) -> None:
         self.lab = Governance()
         self.warnings: list[str] = []
         self.ties = Ties()
         self._fetch, self._watch = fetch, watch
+        self._earlier = earlier
+        self._of_earlier_releases: list[tuple[Record, int]] = []  # in this batch, each with its engine
+        self._refused: set[int] = set()  # in this batch
         self._findings = Findings(report)
         self._cases: OrderedDict[str, Case] = OrderedDict()
         self._aside = Scratch()  # by stream: the case's summary and the seqs of its records
@@ -54,7 +66,28 @@ class Auditor:
         # Reading, signatures and rules each run over a batch, which keeps each in the processor's caches.
         while batch := list(islice(rest, _BATCH)):
             keys = [self._key_that_signed(record) for record in batch]
-            yield from [(record, self._judge(record, key)) for record, key in zip(batch, keys, strict=True)]
+            judged = [(record, self._judge(record, key)) for record, key in zip(batch, keys, strict=True)]
+            self._ask_earlier_releases()
+            yield from judged
+
+    def _ask_earlier_releases(self) -> None:
+        records, self._of_earlier_releases = self._of_earlier_releases, []
+        try:
+            refusals = self._earlier.refusals(records) if self._earlier and records else {}
+        except RefusedError as error:
+            first, last = records[0][0].seq, records[-1][0].seq
+            refusals, self._refused = (
+                {first: f"Records {first} to {last} could not be judged. {error}"},
+                set(),
+            )
+        for record, _ in records:
+            if record.seq in refusals and record.seq not in self._refused:
+                self._refuse(record, refusals[record.seq])
+        self._refused.clear()
+
+    def _refuse(self, record: Record, text: str) -> None:
+        self._refused.add(record.seq)
+        self._findings.add("invalid records", Problem(record.seq, record.hash, text))
 
     def _key_that_signed(self, record: Record) -> str | None:
         key = self.lab.keys.get(record.key_id)
@@ -69,12 +102,13 @@ class Auditor:
             if self._watch:
                 self._watch.prepare(entry, self.lab, case)
             judge(entry, self.lab, case, signed_with)
-            self.ties.take(entry, case)
+            if self.lab.engine == ENGINE:
+                self.ties.take(entry, case)
         except (SpectrasealError, LookupError) as error:
             # After a lost or invalid record, a rule may look for what that one should have brought.
             why = error if isinstance(error, SpectrasealError) else _ABSENT
             text = f"Record {record.seq} ({record.kind}, in {stream}, signer '{record.signer}') is not valid. {why}"
-            self._findings.add("invalid records", Problem(record.seq, record.hash, text))
+            self._refuse(record, text)
         # An invalid record is still applied where it can be, so that one fault does not fail all that follow.
         if entry is not None:
             if self._watch:
@@ -83,6 +117,8 @@ class Auditor:
                 if stream == GOVERNANCE:
                     _require_usable_key(entry.body)
                 case = advance(entry, self.lab, case)
+        if self.lab.engine < ENGINE:
+            self._of_earlier_releases.append((record, self.lab.engine))
         if case is not None:
             self._keep(stream, case)
         if self._newest is None or record.time >= self._newest.time:
@@ -123,6 +159,11 @@ class Auditor:
         while self._cases:
             self._put_aside(*self._cases.popitem())
 
+    def unfiled(self) -> list[Record]:
+        """The records that began to enter a sequence which was never filed under its cases."""
+        earlier = self._earlier.unfiled() if self._earlier else []
+        return [*map(self._fetch, earlier), *(entry.record for entry in self.ties.unfiled())]
+
     def summary(self, stream: str) -> dict[str, Any]:
         """After `finish`: what the store's query table must say of a stream."""
         aside = self._aside.get(stream)
@@ -133,3 +174,5 @@ class Auditor:
 
     def close(self) -> None:
         self._aside.close()
+        if self._earlier:
+            self._earlier.close()

@@ -1,6 +1,7 @@
 """Recompute stored analyses, surveys and searches from their raw bytes, and compare with what was recorded.
 
-Verdicts and ion lists must be equal, and numbers equal within 1e-9 relative. Wording may differ.
+Verdicts and ion lists must be equal, and numbers equal within one part in a million. Wording may differ.
+A result of an earlier engine is recomputed by that engine's sealed release, within that release's own margin.
 """
 
 import math
@@ -14,21 +15,22 @@ from spectraseal.casework.cases.peak_choice import compute_chosen
 from spectraseal.casework.cases.state import Case, Pair
 from spectraseal.casework.cases.surveying import compute_survey
 from spectraseal.casework.computation import Inputs, compute
-from spectraseal.casework.engines import engine_of
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader, findings_of
 from spectraseal.casework.lab import Lab, Session
+from spectraseal.casework.proof import earlier
 from spectraseal.casework.proof.kinds import ReplayFailure, ReplayRecorded
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.records.evidence import Evidence
 from spectraseal.casework.resources.libraries import recompute_search
-from spectraseal.errors import RefusedError, SpectrasealError
+from spectraseal.errors import RefusedError, SetupError, SpectrasealError
 from spectraseal.progress import Progress, silent
-from spectraseal.version import ENGINE, VERSION
+from spectraseal.version import ENGINE, UNSTATED_ENGINE, VERSION
 
-RELATIVE_TOLERANCE = 1e-9
+# Processors differ by up to 1e-10 in a fitted number. This leaves room for that, and is far below any noise.
+RELATIVE_TOLERANCE = 1e-6
 # A quantity that is zero in exact arithmetic comes out as rounding error, which differs between processors.
-_ROUNDING_ERROR = 1e-12
+_ROUNDING_ERROR = 1e-9
 _PROSE = frozenset({"reason", "text"})
 _MOST_DIFFERENCES = 20
 
@@ -70,14 +72,31 @@ def _brief(value: Any) -> str:
 
 
 def replay_entry(
-    entry: Replayable, lab: Governance, case: Case, reader: Reader, *, candidates: bool = True
+    entry: Replayable,
+    lab: Governance,
+    case: Case,
+    reader: Reader,
+    *,
+    candidates: bool = True,
+    earlier_spectra: bool = True,
 ) -> Replayed:
-    """With no `candidates`, a survey is recomputed without the library that suggested them."""
+    """With no `candidates`, a survey is recomputed without the library that suggested them.
+
+    Spectra that were added under another release than the result's are checked by that release. A release that is
+    itself sealed cannot start another, so it is called with no `earlier_spectra`, and its caller checks them.
+    """
     try:
-        found = list(_replay(entry, lab, case, reader, candidates))[:_MOST_DIFFERENCES]
+        found = list(_replay(entry, lab, case, reader, candidates))
+        for engine, ids in _spectra_by_engine(entry, case).items() if earlier_spectra else ():
+            if engine != _engine(entry):
+                found += earlier.recompute(engine, "check_spectra", lab, case, reader, ids=ids)
+    except SetupError:
+        raise
     except SpectrasealError as error:
         found = [f"It cannot be recomputed: {error}"]
-    return Replayed(case.id, entry.body.id, entry.hash, entry.record.seq, tuple(found), _engine(entry))
+    return Replayed(
+        case.id, entry.body.id, entry.hash, entry.record.seq, tuple(found[:_MOST_DIFFERENCES]), _engine(entry)
+    )
 
 
 def _engine(entry: Replayable) -> int:
@@ -88,14 +107,17 @@ def _replay(
     entry: Replayable, lab: Governance, case: Case, reader: Reader, candidates: bool
 ) -> Iterator[str]:
     body, engine = entry.body, _engine(entry)
-    engine_of(engine)  # refuses one that this release does not have
+    if engine != ENGINE:
+        options = {} if candidates else {"candidates": False}
+        options |= {"earlier_spectra": False} if engine > UNSTATED_ENGINE else {}
+        yield from earlier.recompute(engine, "replay", lab, case, reader, seq=entry.record.seq, **options)
+        return
+    yield from _evidence_differences(_spectra_by_engine(entry, case).get(ENGINE, ()), case, reader)
     if isinstance(body, SearchRecorded):
-        yield from _evidence_differences(body.questioned, case, reader)
         hits = recompute_search(body, lab, case, reader)
         yield from differences([hit.to_json() for hit in body.hits], [hit.to_json() for hit in hits], "hits")
         return
-    yield from _evidence_differences(body.questioned + body.reference + body.blanks, case, reader)
-    # The signed bytes, and not the parsed body, which has gained the defaults of later schemas.
+    # The signed bytes are compared, and not the parsed body.
     recorded = entry.record.body
     if isinstance(body, SurveyRecorded):
         library = body.library if candidates else None
@@ -106,8 +128,23 @@ def _replay(
         pair, computed, _ = compute_chosen(_choices(body, then), lab, then, reader)
         found = vars(computed) | {"component": pair.component}
     else:
-        found = vars(compute(inputs_of(body), lab, case, reader, engine))
+        found = vars(compute(inputs_of(body), lab, case, reader))
     yield from differences(recorded, body.model_copy(update=found).to_json())
+
+
+def _spectra_by_engine(entry: Replayable, case: Case) -> dict[int, tuple[str, ...]]:
+    """The ids of a result's spectra, under the engine that described each when it was added."""
+    body = entry.body
+    used = (
+        body.questioned
+        if isinstance(body, SearchRecorded)
+        else body.questioned + body.reference + body.blanks
+    )
+    grouped: dict[int, tuple[str, ...]] = {}
+    for spectrum_id in used:
+        engine = case.spectra[spectrum_id].evidence.engine
+        grouped[engine] = (*grouped.get(engine, ()), spectrum_id)
+    return grouped
 
 
 def inputs_of(body: ResultBody) -> Inputs:

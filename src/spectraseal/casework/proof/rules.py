@@ -34,13 +34,13 @@ def checkpoint_signer(note: str, lab: Governance) -> Key | None:
     return None
 
 
-@rule(kinds.CheckpointSigned)
+@rule(kinds.CheckpointSigned, permanent=True)
 def _checkpoint(body: kinds.CheckpointSigned, step: Step) -> None:
     checkpoint = checkpoint_by(body.note, step.lab, step.lab.person(step.signer).key.credential.public_key)
     require(0 < checkpoint.size <= step.seq, "Its checkpoint is of a log that did not yet exist.")
 
 
-@rule(kinds.ReplayRecorded)
+@rule(kinds.ReplayRecorded, permanent=True)
 def _replayed(body: kinds.ReplayRecorded, step: Step) -> None:
     require(
         len(body.failures) <= body.replayed <= body.log_size <= step.seq,
@@ -48,7 +48,7 @@ def _replayed(body: kinds.ReplayRecorded, step: Step) -> None:
     )
 
 
-@rule(kinds.CheckpointStamped)
+@rule(kinds.CheckpointStamped, permanent=True)
 def _stamped(body: kinds.CheckpointStamped, step: Step) -> None:
     require(checkpoint_signer(body.note, step.lab), "Its checkpoint is not signed by a key of this lab.")
     require(
@@ -56,6 +56,6 @@ def _stamped(body: kinds.CheckpointStamped, step: Step) -> None:
     )
 
 
-@rule(kinds.LabRestored)
+@rule(kinds.LabRestored, permanent=True)
 def _restored(body: kinds.LabRestored, step: Step) -> None:
     require(body.log_size <= step.seq, "It says that the copy held more records than the log does.")

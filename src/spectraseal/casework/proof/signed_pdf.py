@@ -7,6 +7,7 @@
 """
 
 from collections.abc import Sequence
+from contextlib import closing
 from hashlib import sha256
 from pathlib import Path
 
@@ -26,6 +27,7 @@ from spectraseal.casework.documents.standing import issued, superseded
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.lab import Lab, load
 from spectraseal.casework.proof.checkpoints import Kept, as_kept, check_against_log
+from spectraseal.casework.proof.earlier import EarlierJudges
 from spectraseal.casework.proof.kinds import SuiteRecorded
 from spectraseal.casework.proof.outcome import Verification, parse_fingerprint
 from spectraseal.casework.proof.replay import replay as replay_case
@@ -232,6 +234,7 @@ def _check_record(
         case = load(view, record.stream)[1]
     else:
         judge(entry, load(view, before=record.seq)[0], None)
+    _require_valid_when_signed(view, lab, case.entries if case else [entry])
     for cited in {sha for one in (case.entries if case else [entry]) for sha in one.record.files}:
         view.file(cited)
     result.fingerprint = lab.fingerprint
@@ -257,6 +260,14 @@ def _check_record(
         )
     result.warnings += [one.coded for one in cautions(lab, case)]
     return case
+
+
+def _require_valid_when_signed(view: View, lab: Governance, own: Sequence[Entry[Body]]) -> None:
+    """Reading a lab checks only the integrity of an earlier release's records. That release judges the rest."""
+    records = sorted((entry.record for entry in (*lab.entries.values(), *own)), key=lambda record: record.seq)
+    with closing(EarlierJudges("case", view.record)) as earlier:
+        for text in earlier.refusals([(record, lab.engine_at(record.seq)) for record in records]).values():
+            raise RefusedError(text)
 
 
 def _named(entry: Entry[Body]) -> str:

@@ -20,6 +20,7 @@ from spectraseal.casework.lab import Lab
 from spectraseal.casework.proof.auditor import Auditor
 from spectraseal.casework.proof.checkpoints import Kept, as_kept, check_against_log
 from spectraseal.casework.proof.compromise import any_compromise, report_doubts
+from spectraseal.casework.proof.earlier import EarlierJudges
 from spectraseal.casework.proof.kinds import CheckpointSigned, CheckpointStamped
 from spectraseal.casework.proof.outcome import Verification, parse_fingerprint
 from spectraseal.casework.proof.stamps import StampCheck, clock_warning
@@ -75,18 +76,19 @@ def verify_store(
     with (
         store.read() as view,
         closing(Watch(view)) as watch,
-        closing(Auditor(view.record, result.problems.append, watch)) as auditor,
+        closing(Auditor(view.record, result.problems.append, watch, earlier := _judges(view))) as auditor,
     ):
         stamps = StampCheck(view.file, tsa_roots, result)
         try:
             _audit(view, auditor, stamps, result, progress)
-            _check_summaries(view, auditor, result)
+            _check_summaries(view, auditor, earlier, result)
             watch.finish(auditor.lab, result)
             result.warnings += [*guard_warnings(view), *auditor.warnings]
             if result.ok:
                 result.checked.append(
                     "Every record's signature, links and rules; every raw file; every query table."
                 )
+                result.checked += earlier.account()
             if any_compromise(auditor.lab):
                 report_doubts(view.query(), auditor.lab, result)
             _check_outside(as_kept(checkpoints), view, auditor.lab, result)
@@ -102,6 +104,10 @@ def verify_store(
     if result.ok:
         stamps.finish()
     return result
+
+
+def _judges(view: View) -> EarlierJudges:
+    return EarlierJudges("lab", view.record, view.stream)
 
 
 def report_replays(outcomes: Iterable["Replayed"], result: Verification) -> None:
@@ -151,9 +157,11 @@ def _audit(
     auditor.finish()
     last_damaged = max((one.seq for one in result.problems if one.seq and not one.projection), default=0)
     # Damage after a sequence may have taken its filing, and is then the cause to name.
-    for entered in (one for one in auditor.ties.unfiled() if one.record.seq >= last_damaged):
-        text = f"The sequence {entered.body.sequence} (record {entered.record.seq}) was never filed under its cases."
-        findings.add("half-entered sequences", Problem(entered.record.seq, entered.hash, text))
+    for entered in (record for record in auditor.unfiled() if record.seq >= last_damaged):
+        text = (
+            f"The sequence {entered.body['sequence']} (record {entered.seq}) was never filed under its cases."
+        )
+        findings.add("half-entered sequences", Problem(entered.seq, entered.hash, text))
     findings.finish()
     # The cause first: damage to the log also makes its projections disagree.
     result.problems.sort(key=lambda one: (one.projection, math.inf if one.seq is None else one.seq))
@@ -179,10 +187,11 @@ def _size_if_own(note: str, view: View, tree: RecallingFrontier) -> int | None:
         return None
 
 
-def _check_summaries(view: View, auditor: Auditor, result: Verification) -> None:
+def _check_summaries(view: View, auditor: Auditor, earlier: EarlierJudges, result: Verification) -> None:
     findings = Findings(result.problems.append)
     for row in view.summaries(skip_damaged=True):
-        if row.summary != (expected := auditor.summary(row.stream)):
+        expected = auditor.summary(row.stream)
+        if row.summary != expected and not earlier.wrote_summary(row.stream, row.head_seq, row.summary):
             text = (
                 f"The query table's row for {row.stream} (last record {row.head_seq}) does not follow from the "
                 f"log: expected {expected}, found {row.summary}."
@@ -194,7 +203,10 @@ def _check_summaries(view: View, auditor: Auditor, result: Verification) -> None
 def rebuild_projections(lab: Lab, progress: Progress = silent) -> int:
     """Remake the query tables from the log, and give the number of records. The log itself must be sound."""
     result = Verification("lab")
-    with lab.store.write() as tx, closing(Auditor(tx.record, result.problems.append)) as auditor:
+    with (
+        lab.store.write() as tx,
+        closing(Auditor(tx.record, result.problems.append, earlier=_judges(tx))) as auditor,
+    ):
         for _ in auditor.take(walk(tx, result.problems.append, progress)):
             pass
         auditor.finish()

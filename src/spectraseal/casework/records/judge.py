@@ -5,10 +5,11 @@ from spectraseal.casework.cases.state import Case
 from spectraseal.casework.governance import Governance, Person
 from spectraseal.casework.people.kinds import RECOVERY_NAME, RECOVERY_SIGNER, LabCreated, LabRecovered
 from spectraseal.casework.records.body import CASE_PREFIX, GOVERNANCE, Body, Entry
-from spectraseal.casework.records.rule import RULES, Step, require
+from spectraseal.casework.records.rule import PERMANENT_RULES, RULES, Step, require
 from spectraseal.casework.records.subjects import parts
 from spectraseal.errors import RefusedError
 from spectraseal.ledger.record import signed_by
+from spectraseal.version import ENGINE
 
 parts("rules")  # importing them registers their rules
 
@@ -64,6 +65,7 @@ def authenticate(entry: Entry[Body], lab: Governance, signed_with: str | None = 
 def judge(entry: Entry[Body], lab: Governance, case: Case | None, signed_with: str | None = None) -> None:
     """Raise RefusedError, with the reason, unless the record may follow `lab` and its stream's `case`.
 
+    A record of an earlier release is checked here for its integrity alone: `proof/earlier.py` has the rest.
     `signed_with` is a public key whose signature on the record the caller has already checked.
     """
     authenticate(entry, lab, signed_with)
@@ -76,8 +78,19 @@ def judge(entry: Entry[Body], lab: Governance, case: Case | None, signed_with: s
         "The records that it cites are not those that its body and the lab's governance call for.",
     )
     require(record.files == tuple(sorted(body.cited_files())), "The files that it cites are not its body's.")
-    step = Step(record.signer, record.seq, record.time, lab, case, record.schema)
-    for check in RULES.get(type(body), ()):
+    if case is None and record.stream.startswith(CASE_PREFIX):
+        require(type(body) is CaseOpened, "Its case was never opened.")
+    engine = lab.engine_for(body)
+    if engine > ENGINE:
+        raise RefusedError(
+            f"A later version of spectraseal, with engine {engine}, has written in this lab. Upgrade."
+        )
+    if engine == ENGINE and record.schema != body.schema_version:
+        raise RefusedError(
+            "It has the schema of an earlier release than the one that the lab had taken into use."
+        )
+    step = Step(record.signer, record.seq, record.time, lab, case)
+    for check in (RULES if engine == ENGINE else PERMANENT_RULES).get(type(body), ()):
         check(body, step)
 
 

@@ -23,7 +23,6 @@ class Step:
     time: str
     lab: Governance
     stream_state: Case | None
-    schema: int  # a rule that came with a later schema does not bind this record
 
     @property
     def case(self) -> Case:
@@ -37,14 +36,23 @@ class Step:
 
 
 RULES: dict[type[Body], list[Callable[[Any, Step], None]]] = {}
+PERMANENT_RULES: dict[type[Body], list[Callable[[Any, Step], None]]] = {}
 
 
-def rule(*kinds: type[B]) -> Callable[[Callable[[B, Step], None]], Callable[[B, Step], None]]:
-    """Register a check for these kinds. It raises RefusedError, with the reason, or returns."""
+def rule(
+    *kinds: type[B], permanent: bool = False
+) -> Callable[[Callable[[B, Step], None]], Callable[[B, Step], None]]:
+    """Register a check for these kinds. It raises RefusedError, with the reason, or returns.
+
+    A rule binds only the records of today's release, so it is free to change. A `permanent` rule guards keys,
+    roles or the order of a case's steps. It binds the records of every release, so it must never be tightened.
+    """
 
     def register(check: Callable[[B, Step], None]) -> Callable[[B, Step], None]:
         for kind in kinds:
             RULES.setdefault(kind, []).append(check)
+            if permanent:
+                PERMANENT_RULES.setdefault(kind, []).append(check)
         return check
 
     return register

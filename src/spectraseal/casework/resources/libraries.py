@@ -59,13 +59,11 @@ def _reading(read_options: Mapping[str, object]) -> str:
     return json.dumps(read_options, sort_keys=True)
 
 
-def _index(
-    library: LibraryAdded, reader: Reader, options: SearchOptions, *, cache: bool = True, engine: int = ENGINE
-) -> Index:
+def _index(library: LibraryAdded, reader: Reader, options: SearchOptions, *, cache: bool = True) -> Index:
     reading = _reading(library.read_options)
     return open_index(
         library.file.sha256,
-        lambda: library_spectra(library, reader, engine),
+        lambda: library_spectra(library, reader),
         options,
         reading=reading,
         cache=cache,
@@ -173,7 +171,7 @@ def recompute_search(body: SearchRecorded, lab: Governance, case: Case, reader: 
         options = SearchOptions(**body.options)
     except TypeError:
         raise RefusedError("its search options are not known to this version. Upgrade.") from None
-    index = _index(lab.get(LibraryAdded, body.library).body, reader, options, cache=False, engine=body.engine)
+    index = _index(lab.get(LibraryAdded, body.library).body, reader, options, cache=False)
     return _hits(_query(body.questioned, body.retention_index, case, reader), index, options)
 
 

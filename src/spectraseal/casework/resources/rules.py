@@ -67,7 +67,7 @@ def require_calibration_for(lab: Governance, method: MethodDefined, instrument: 
         )
 
 
-@rule(resources.InstrumentRegistered)
+@rule(resources.InstrumentRegistered, permanent=True)
 def _registered(body: resources.InstrumentRegistered, step: Step) -> None:
     taken = {name.lower() for name in step.lab.instruments}
     require(
@@ -155,7 +155,7 @@ def _approved(body: resources.Approved, step: Step) -> None:
         )
 
 
-@rule(resources.Withdrawn)
+@rule(resources.Withdrawn, permanent=True)
 def _withdrawn(body: resources.Withdrawn, step: Step) -> None:
     subject = step.lab.get(Resource, body.subject).body
     require(step.lab.standing[body.subject] != "withdrawn", f"{subject.title} is already withdrawn.")

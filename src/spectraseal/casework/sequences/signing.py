@@ -85,7 +85,7 @@ def _round(
     lab: Lab, sequence_id: str | None, ready: Callable[[Governance, Case], Sequence[ItemConcluded] | None]
 ) -> Round:
     """`ready` refuses a case that is not."""
-    due, left, cases = [], {}, []
+    due, left, cases, reader = [], {}, [], Reader(lab.file)
     with lab.store.read():
         stored = stored_sequence(lab, sequence_id)
         for name in stored.cases:
@@ -96,7 +96,9 @@ def _round(
             except RefusedError as error:
                 left[case.id] = str(error)
             else:
-                due.append(Due(case, preview(governance, case, drafts), drafts, _stopped(governance, case)))
+                due.append(
+                    Due(case, preview(governance, case, drafts, reader), drafts, _stopped(governance, case))
+                )
     return Round(stored.id, code_of_all(cases), tuple(due), left, tuple(_notes(stored)))
 
 

@@ -36,7 +36,10 @@ def replay(
     ] = False,
     changed: Annotated[
         bool,
-        typer.Option("--changed", help="Also list the verdicts that today's engine would give otherwise."),
+        typer.Option(
+            "--changed",
+            help="Also list the findings, conclusions and documents that would differ today.",
+        ),
     ] = False,
     lab: LabOption = None,
     person: PersonOption = None,
@@ -44,7 +47,7 @@ def replay(
 ) -> None:
     """Recompute analyses, surveys and searches from their raw bytes. Exit 1 if any differs.
 
-    Each is recomputed by the engine that made it, so a verdict that only --changed lists is no failure.
+    Each is recomputed by the release that made it, so what only --changed lists is advice, and no failure.
     """
     from spectraseal import api
     from spectraseal.api._casework.cases import to_validate_again
@@ -89,12 +92,15 @@ def _print_changed(verdicts: list["ChangedVerdict"] | None, outcomes: list["Repl
 
     if verdicts is None:
         if any(outcome.engine != ENGINE for outcome in outcomes):
-            say("Some are an earlier engine's. For those that today's would give otherwise, add --changed.")
+            say(
+                "An earlier release made some of them. To see what today's release would say otherwise, add --changed."
+            )
     elif not verdicts:
-        say(f"Today's engine, {ENGINE}, gives every stored verdict too.")
+        say(f"Today's engine, {ENGINE}, gives the same findings and supports the same conclusions.")
     else:
         say(
-            f"Today's engine, {ENGINE}, would give these otherwise. A manager should decide on each amendment."
+            f"Today's engine, {ENGINE}, would give the findings and conclusions below otherwise. The records are "
+            "still valid as they were signed. A manager should decide whether to amend each case."
         )
         table(
             ("Case", "Result", "Item", "Standard", "Recorded", "Today", "Documents", "Why"),

@@ -35,7 +35,7 @@ def recognises(data: bytes) -> bool:
     return data.startswith(_MS_VERSIONS) or data[5:22] in (b"GC / MS Data File", b"MSD Spectral File")
 
 
-def read(files: Sequence[RawFile], options: ReadOptions, *, clips_at: float = CEILING) -> Document:
+def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
     name, data = files[0].name, files[0].data
     if len(data) < _HEADER_BYTES:
         raise damaged(f"{name}, byte {len(data):,}", "it ends inside its header")
@@ -64,7 +64,7 @@ def read(files: Sequence[RawFile], options: ReadOptions, *, clips_at: float = CE
 
     kinds = words[starts + 4]
     acquisition, warnings = describe(files, 2 * first - 2, options, sim=bool((kinds == _SIM).any()))
-    warnings += _total_mismatch(_long(words, np.append(starts[1:], end) - 2), abundance, offsets, clips_at)
+    warnings += _total_mismatch(_long(words, np.append(starts[1:], end) - 2), abundance, offsets)
     run = Run(milliseconds / 60000, offsets, mz, abundance, acquisition)
     return run_document(FORMAT, name, run, warnings, mode_is_known=bool((kinds == _FULL_SCAN).all()))
 
@@ -126,7 +126,7 @@ def _check_end(name: str, words: _Words, starts: Ints, times: Ints, end: int, *,
         raise damaged(f"{name}, scan {scan + 1:,}", "its place or time differs from the file's own directory")
 
 
-def _total_mismatch(stated: Ints, abundance: Floats, offsets: Ints, clips_at: float) -> list[str]:
+def _total_mismatch(stated: Ints, abundance: Floats, offsets: Ints) -> list[str]:
     """Packing rounds each abundance, so a scan's stored total is close to their sum but not equal.
 
     It also clips them, and the total of a saturated scan is taken before that.
@@ -137,7 +137,7 @@ def _total_mismatch(stated: Ints, abundance: Floats, offsets: Ints, clips_at: fl
     if wrong.size:
         tops = np.zeros(len(stated))
         tops[filled] = np.maximum.reduceat(abundance, offsets[:-1][filled])
-        wrong = wrong[(tops[wrong] < clips_at) | (sums[wrong] > stated[wrong])]
+        wrong = wrong[(tops[wrong] < CEILING) | (sums[wrong] > stated[wrong])]
     if not wrong.size:
         return []
     if wrong.size > max(10, len(stated) / 2):

@@ -29,7 +29,7 @@ from spectraseal.formats.text.numbers import (
 )
 from spectraseal.spectra.spectrum import Spectrum
 
-TIME_AS_WRITTEN = "Time as written"  # the field that keeps a time column's heading and value
+_TIME_AS_WRITTEN = "Time as written"  # the field that keeps a time column's heading and value
 
 
 @dataclass(slots=True)
@@ -103,7 +103,7 @@ def spectra_of(
 def _add_time(header: Header, heading: str, value: str) -> None:
     units = [minutes_in(word) for word in re.findall(r"[^\W\d_]+", heading)]
     if value and "retention_time" not in header.values:
-        header.keep(TIME_AS_WRITTEN, f"{heading} = {value}")
+        header.keep(_TIME_AS_WRITTEN, f"{heading} = {value}")
     if 1 / 60000 in units[1:] and re.search(r"(?i)[(\[] ?m", heading) and (number := to_number(value)):
         header.default(retention_time=number / 60000)
     else:

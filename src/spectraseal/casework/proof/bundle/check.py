@@ -29,6 +29,7 @@ from spectraseal.casework.proof.bundle.disclosed import Disclosed
 from spectraseal.casework.proof.bundle.members import Members
 from spectraseal.casework.proof.checkpoints import Kept, as_kept, signer_of
 from spectraseal.casework.proof.compromise import report_doubts
+from spectraseal.casework.proof.earlier import EarlierJudges, files_owed_by
 from spectraseal.casework.proof.kinds import CheckpointStamped
 from spectraseal.casework.proof.merkle_paths import is_consistent
 from spectraseal.casework.proof.outcome import Verification, parse_fingerprint
@@ -42,6 +43,7 @@ from spectraseal.errors import RefusedError
 from spectraseal.ledger.checkpoint import Checkpoint, parse_checkpoint
 from spectraseal.ledger.record import Record
 from spectraseal.progress import Progress, silent
+from spectraseal.version import ENGINE
 
 
 class Opened(NamedTuple):
@@ -150,7 +152,8 @@ class _Bundle:
         if 0 not in by_seq:
             self.result.fail("Record 0, which sets up the lab, is missing.", 0)
             return None
-        with closing(Auditor(by_seq.__getitem__, self.result.problems.append)) as auditor:
+        earlier = EarlierJudges("bundle", by_seq.__getitem__)
+        with closing(Auditor(by_seq.__getitem__, self.result.problems.append, earlier=earlier)) as auditor:
             for done, (record, entry) in enumerate(auditor.take(records), 1):
                 before = by_seq.get(record.seq - 1)
                 if before and record.previous != before.hash:
@@ -163,6 +166,7 @@ class _Bundle:
             auditor.finish()
         self.lab = auditor.lab
         self.result.warnings += auditor.warnings
+        self.result.checked += earlier.account() if self.result.ok else []
         return case
 
     def _check_disclosure(self, case: Case | None) -> bool:
@@ -192,7 +196,12 @@ class _Bundle:
         return result.ok
 
     def _check_files(self) -> None:
-        for digest, entry in files_owed(self.lab, self.case).items():
+        by_seq = {entry.record.seq: entry for entry in self.entries}
+        if (engine := self.lab.engine) == ENGINE:
+            owed = files_owed(self.lab, self.case)
+        else:
+            owed = {digest: by_seq[seq] for digest, seq in files_owed_by(engine, self.lab, self.case).items()}
+        for digest, entry in owed.items():
             if digest not in self.files and digest not in self.disclosure.body.withheld:
                 text = f"Raw file {digest}, which record {entry.record.seq} cites, was left out."
                 self.result.fail(text, entry.record.seq, entry.hash)

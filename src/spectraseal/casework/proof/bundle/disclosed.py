@@ -17,7 +17,7 @@ from spectraseal.casework.proof.outcome import Verification
 from spectraseal.casework.proof.replay import Replayed, replay_entry, replayable
 from spectraseal.casework.proof.whole_lab import report_replays
 from spectraseal.casework.records.body import Entry
-from spectraseal.errors import InputError
+from spectraseal.errors import InputError, SetupError
 from spectraseal.files import read_bytes
 
 
@@ -64,6 +64,8 @@ class Disclosed:
                     f"{name} was not recomputed, since the lab withheld the library with SHA-256 {withheld}. "
                     "If you have that file, give it with --library."
                 )
+            except SetupError:
+                raise
             except Exception as error:  # a stranger's options reach every reader and method
                 yield Replayed(self.case.id, name, record.hash, record.seq, (f"It fails with {error!r}.",))
             self.members.progress("Recomputing results", done, len(wanted))

@@ -90,7 +90,7 @@ def prepare_sequence(
         governance.get(LibraryAdded, source).body if source else None,
         on_record=_cases_meant(lab, in_hand.injections),
         look_up=partial(_look_up, governance),
-        earlier=partial(_earlier, lab, governance, chosen.body, here, in_hand.injections),
+        earlier=partial(_earlier, lab, reader, governance, chosen.body, here, in_hand.injections),
     )
     mapped = ColumnsMapped.of(columns=wanted.columns, role_words=wanted.roles) if wanted != known else None
     checked = check(in_hand, bench, progress)
@@ -166,6 +166,7 @@ def _look_up(lab: Governance, name: str) -> Reference:
 
 def _earlier(
     lab: Lab,
+    reader: Reader,
     governance: Governance,
     method: MethodDefined,
     instrument: str,
@@ -194,7 +195,7 @@ def _earlier(
                 ]
             if not all(reasons):
                 lot = governance.get(StandardRegistered, body.standard)
-                return Reference(wanted.compound, lot, list(body.runs))
+                return Reference(wanted.compound, lot, [reader.described_today(run) for run in body.runs])
             why = why or f"Its run in the sequence {body.sequence} does not serve: {reasons[0]}."
             # No run is entered before it is acquired, so all that came before this record are too old.
             if times.earliest(entry.record.time) < times.earliest(dated[0]) - timedelta(days=days + 1):

@@ -1,0 +1,1 @@
+from tests.casework.conftest import _equipped, bench  # noqa: F401
