@@ -1,5 +1,6 @@
 """The public calls and flags only grow. `python -m tests.api.test_promise` adds new ones to the promise."""
 
+import ast
 import inspect
 import json
 import re
@@ -80,6 +81,11 @@ def test_every_promised_command_still_takes_its_flags():
 def test_the_manual_names_every_public_name():
     named = set(re.findall(r"`(\w+)", (ROOT / "docs" / "python-api.md").read_text("utf-8")))
     assert [name for name in api.__all__ if name not in named] == []
+
+
+def test_type_checkers_are_given_the_same_names_from_the_same_modules():
+    stub = ast.parse(Path(api.__file__).with_suffix(".pyi").read_text("utf-8"))
+    assert {name.asname: line.module for line in stub.body for name in line.names} == api._HOMES
 
 
 def extend(path, current):

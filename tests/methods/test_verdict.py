@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from spectraseal import api
-from spectraseal.api._no_lab.method import welch_alone
+from spectraseal.casework.documents.quotes import public_rates
+from spectraseal.methods.advice import welch_alone
 from spectraseal.methods.base import VERDICTS
 from spectraseal.methods.engine import compare
 from spectraseal.methods.noise.model import NoiseModel
@@ -73,9 +74,10 @@ def test_many_pairs_at_once_end_as_each_does_alone(nist, settings, injections):
 
 
 def test_only_welch_alone_draws_the_warning_with_its_rates():
-    assert "welch with a noise model, 0.6" in welch_alone(method("welch", "minmax"))
-    assert "agreeing, 0.0" in welch_alone(Settings())
-    assert welch_alone(published_pair()) is welch_alone(method("tolerance")) is None
+    rates = public_rates()
+    assert "welch with a noise model, 0.6" in welch_alone(method("welch", "minmax"), rates)
+    assert "agreeing, 0.0" in welch_alone(Settings(), rates)
+    assert welch_alone(published_pair(), rates) is welch_alone(method("tolerance"), rates) is None
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,7 @@ def crash(patch):
 )
 def test_a_broken_engine_fails_the_command(cli, tmp_path, monkeypatch, sabotage, protocol, caught_by):
     sabotage(monkeypatch)
-    monkeypatch.setattr("spectraseal.api._no_lab.validating.suite_pdf", lambda *_, **__: b"")
+    monkeypatch.setattr("spectraseal.operations.no_lab.validating.suite_pdf", lambda *_, **__: b"")
     result = cli("validate", "--out", tmp_path, "--only", protocol, "--json", code=1).json
     assert not result["ok"]
     assert {f"{protocol}.{name}" for name in caught_by} <= set(result["regressions"])

@@ -56,7 +56,8 @@ def conclude(
     With no conclusion given, it lists what the records support, and signs nothing.
     """
     from spectraseal import api
-    from spectraseal.api._casework.conclusions import ItemConcluded, supported, to_conclude
+    from spectraseal.casework.conclusions.kinds import ItemConcluded
+    from spectraseal.operations.casework.conclusions import supported, to_conclude
 
     if not (contains or not_detected or inconclusive or as_found):
         return _list(case, list(supported(open_lab(lab), case, item, scheme)), as_json)

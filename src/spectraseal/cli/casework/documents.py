@@ -67,7 +67,7 @@ def paper_named(size: PaperSize | None) -> "Paper | None":
 
 
 def agency_signer(path: Path | None) -> "PdfSigner | None":
-    from spectraseal.api._casework.documents import is_locked
+    from spectraseal.operations.casework.documents import is_locked
 
     if path is None:
         return None
@@ -138,7 +138,7 @@ def make(calls: Calls, asked: Asked) -> None:
 
 
 def _copy(calls: Calls, asked: Asked) -> None:
-    from spectraseal.api._casework.documents import save, what_follows
+    from spectraseal.operations.casework.documents import save, what_follows
 
     lab = open_lab(asked.lab)
     if asked.reprint is None:
@@ -152,7 +152,7 @@ def _copy(calls: Calls, asked: Asked) -> None:
 
 
 def _issue(calls: Calls, asked: Asked) -> None:
-    from spectraseal.api._casework.documents import check_issue
+    from spectraseal.operations.casework.documents import check_issue
 
     show_cautions(check_issue(open_lab(asked.lab), asked.case, calls.noun, asked.person, asked.out))
     signer = agency_signer(asked.pkcs12)

@@ -60,7 +60,7 @@ def statement(
       [Testimony]
       State v. Example, trial, 2025
     """
-    from spectraseal.api._casework.documents import check_statement, save
+    from spectraseal.operations.casework.documents import check_statement, save
 
     supplied, warnings = api.read_qualifications(qualifications, encoding)
     for text in warnings:
@@ -91,7 +91,7 @@ def prepare(
     as_json: JsonFlag = False,
 ) -> None:
     """Write the questions to expect in court, answered from this case's own numbers."""
-    from spectraseal.api._casework.documents import save
+    from spectraseal.operations.casework.documents import save
 
     document = api.preparation_sheet(open_lab(lab), case, paper=paper_named(paper))
     save(document, out)
@@ -115,7 +115,7 @@ def exhibit(
     as_json: JsonFlag = False,
 ) -> None:
     """Write a one-page exhibit of the spectra for the jury."""
-    from spectraseal.api._casework.documents import save
+    from spectraseal.operations.casework.documents import save
 
     document = api.jury_exhibit(open_lab(lab), case, analysis, paper=paper_named(paper))
     save(document, out)

@@ -53,7 +53,9 @@ def analyse(
     A run that was added whole is surveyed. Of peaks that you picked, the one at the standard's time is compared.
     """
     from spectraseal import api
-    from spectraseal.api._casework.cases import finding_json, kinds, result_json, to_validate_again
+    from spectraseal.casework.cases import kinds
+    from spectraseal.casework.resources.studies import to_validate_again
+    from spectraseal.operations.casework.cases import finding_json, result_json
 
     session = who_signs(lab, person, kinds.AnalysisRecorded).unlock()
     entries = api.analyse(
@@ -93,7 +95,8 @@ def sign(
 ) -> None:
     """Take responsibility for a case's results and conclusions. It can then change only by amendment."""
     from spectraseal import api
-    from spectraseal.api._casework.cases import kinds, to_sign
+    from spectraseal.casework.cases import kinds
+    from spectraseal.operations.casework.cases import to_sign
 
     signing = who_signs(lab, person, kinds.CaseSigned)
     shown, meaning = to_sign(signing.lab, case, signing.person)
@@ -128,7 +131,8 @@ def review(
 ) -> None:
     """Approve a signed case, or return it. Nobody reviews their own work."""
     from spectraseal import api
-    from spectraseal.api._casework.cases import kinds, to_review
+    from spectraseal.casework.cases import kinds
+    from spectraseal.operations.casework.cases import to_review
 
     if approve == send_back:
         raise InputError(

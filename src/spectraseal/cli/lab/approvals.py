@@ -51,7 +51,8 @@ def approve_resource(
     what: str, title: str, lab: str | None, person: str | None, **grounds: str | None
 ) -> None:
     """Say what the manager should know, and only then ask for their passphrase."""
-    from spectraseal.api._lab.governing import approval_cautions, to_validate_again
+    from spectraseal.casework.resources.studies import to_validate_again
+    from spectraseal.operations.lab.governing import approval_cautions
 
     for text in api.approval_warnings(open_lab(lab), what, title):
         warn(text)
@@ -100,7 +101,7 @@ def add_upkeep(commands: typer.Typer, what: str, noun: str, sample: str, details
 
 
 def _withdraw(what: str, title: str, reason: str, lab: str | None, person: str | None) -> None:
-    from spectraseal.api._lab.governing import resource
+    from spectraseal.operations.lab.governing import resource
 
     kind = type(resource(open_lab(lab).governance(), what, title).body)
     session = open_session(lab, person)
@@ -111,7 +112,8 @@ def _withdraw(what: str, title: str, reason: str, lab: str | None, person: str |
 
 
 def _list(lab: "Governance", what: str, noun: str, as_json: bool) -> None:
-    from spectraseal.api._lab.governing import resource_rows, to_validate_again
+    from spectraseal.casework.resources.studies import to_validate_again
+    from spectraseal.operations.lab.governing import resource_rows
 
     rows = resource_rows(lab, what)
     if as_json:
@@ -125,7 +127,7 @@ def _list(lab: "Governance", what: str, noun: str, as_json: bool) -> None:
 
 
 def _show(lab: "Governance", what: str, title: str, details: Details, as_json: bool) -> None:
-    from spectraseal.api._lab.governing import approval_cautions, resource, resource_row
+    from spectraseal.operations.lab.governing import approval_cautions, resource, resource_row
 
     entry = resource(lab, what, title)
     row = resource_row(lab, entry)

@@ -57,14 +57,11 @@ def fit(
     person: PersonOption = None,
 ) -> None:
     """Set the calibrated test's limits from your own standards, six injections of each."""
-    from spectraseal.api._lab.calibrating import (
-        calibrate,
-        fit_notes,
-        limits_table,
-        read_groups,
-        stored_calibration,
-    )
+    from spectraseal.casework.resources.definitions import calibrate
+    from spectraseal.casework.resources.replicates import read_groups
     from spectraseal.files import require_new, write_bytes
+    from spectraseal.methods.calibrated.fit import fit_notes, limits_table
+    from spectraseal.operations.lab.calibrating import stored_calibration
 
     settings = settings_from_options(threshold=threshold, mz_range=mz_range, bin_boundary=bin_boundary)
     intake = intake_of(encoding, decimal, scans, background)
@@ -108,12 +105,9 @@ def limits(
     as_json: JsonFlag = False,
 ) -> None:
     """Show a calibration's limits and what it rests on, to read before approving it."""
-    from spectraseal.api._lab.calibrating import (
-        fit_notes,
-        limits_table,
-        shipped_calibration,
-        stored_calibration,
-    )
+    from spectraseal.methods.calibrated.calibration import shipped_calibration
+    from spectraseal.methods.calibrated.fit import fit_notes, limits_table
+    from spectraseal.operations.lab.calibrating import stored_calibration
 
     shown = shipped_calibration() if title is None else stored_calibration(open_lab(lab), title)
     notes = fit_notes(shown)

@@ -48,7 +48,7 @@ def _show_recovery_code(code: str) -> None:
 
 
 def show_founding(location: str, name: str, founding: "Founding") -> None:
-    from spectraseal.api._lab.governing import parse_location
+    from spectraseal.ledger.location import parse_location
 
     say(f"Set up {one_line(name)}.")
     say(f"Lab fingerprint: {founding.fingerprint}")
@@ -90,7 +90,7 @@ def init(
 @lab_app.command("show", epilog=example("lab show"))
 def show(lab: LabOption = None, as_json: JsonFlag = False) -> None:
     """Show the lab's fingerprint and details."""
-    from spectraseal.api._lab.governing import lab_details
+    from spectraseal.operations.lab.governing import lab_details
 
     details = lab_details(open_lab(lab))
     if as_json:
@@ -168,7 +168,7 @@ def recover(
     lab: LabOption = None,
 ) -> None:
     """Appoint a manager with the recovery code, when no manager can sign."""
-    from spectraseal.api._lab.governing import trial_key
+    from spectraseal.casework.people.steps import trial_key
 
     opened = open_lab(lab)
     code = secret("RECOVERY_CODE", "Recovery code")

@@ -30,7 +30,7 @@ def request_key(
     out: Annotated[Path, typer.Option(metavar="FILE", help="The request to hand to a manager.")],
 ) -> None:
     """Make your key on your own computer, with a request that holds nothing secret."""
-    from spectraseal.api._lab.governing import trial_key
+    from spectraseal.casework.people.steps import trial_key
     from spectraseal.files import require_new, write_bytes
 
     require_new(out)
@@ -66,7 +66,7 @@ def recover(
     person: PersonOption = None,
 ) -> None:
     """As a manager, bind a new key to someone who lost theirs. Their reports will say so."""
-    from spectraseal.api._lab.governing import KeyRecovered
+    from spectraseal.casework.people.kinds import KeyRecovered
 
     session = open_session(lab, person)
     name = session.require(KeyRecovered).person(subject).name
@@ -112,7 +112,7 @@ def compromised(
 @key_app.command("list", epilog=example("key list"))
 def list_keys(lab: LabOption = None, as_json: JsonFlag = False) -> None:
     """List every key that the lab has bound, and its status."""
-    from spectraseal.api._lab.governing import key_rows
+    from spectraseal.operations.lab.governing import key_rows
 
     rows = key_rows(open_lab(lab).governance())
     if as_json:

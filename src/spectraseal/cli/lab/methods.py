@@ -34,7 +34,7 @@ app.add_typer(method_app, name="method")
 
 
 def _details(body: "MethodDefined", lab: "Governance") -> Iterator[tuple[str, object]]:
-    from spectraseal.api._casework.sequences import Resource
+    from spectraseal.casework.resources.kinds import Resource
 
     def title(record_hash: str | None, otherwise: str) -> str:
         return lab.get(Resource, record_hash).body.title if record_hash else otherwise
@@ -122,7 +122,8 @@ def define(
     person: PersonOption = None,
 ) -> None:
     """Fix a deciding test, any supporting ones, and all their parameters."""
-    from spectraseal.api._no_lab.method import welch_alone
+    from spectraseal.casework.documents.quotes import public_rates
+    from spectraseal.methods.advice import welch_alone
 
     settings = options.settings_from_options(
         method,
@@ -147,7 +148,7 @@ def define(
     }
     is_routine = method == "tolerance" or any(value is not None for value in asked.values())
     routine = routine_from(**asked) if is_routine else None
-    if text := welch_alone(settings):
+    if text := welch_alone(settings, public_rates()):
         warn(text)
     session = open_session(lab, person)
     entry = api.define_method(

@@ -172,7 +172,7 @@ def chart(
     as_json: JsonFlag = False,
 ) -> None:
     """Show a model's control checks over time."""
-    from spectraseal.api._lab.governing import control_chart
+    from spectraseal.casework.resources.noise_models import control_chart
 
     checks = [entry.body for entry in api.noise_checks(open_lab(lab), title)]
     if plot is not None:

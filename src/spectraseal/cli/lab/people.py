@@ -46,7 +46,7 @@ def credential_of(
     session: "Session", person: str, name: str | None, request: Path | None
 ) -> Iterator["Credential"]:
     """Someone else's new public keys: from their request, or made now with them at the keyboard."""
-    from spectraseal.api._lab.governing import trial_key
+    from spectraseal.casework.people.steps import trial_key
 
     if request is not None:
         credential = api.read_credential(request)
@@ -77,7 +77,8 @@ def enrol(
     person: PersonOption = None,
 ) -> None:
     """Enrol a person. They choose their own passphrase, so that nobody can sign for them."""
-    from spectraseal.api._lab.governing import PersonEnrolled, parse_roles
+    from spectraseal.casework.people.kinds import PersonEnrolled
+    from spectraseal.casework.people.steps import parse_roles
 
     parse_roles(roles)
     session = open_session(lab, person)
@@ -120,7 +121,7 @@ def revoke(
 @person_app.command("list", epilog=example("person list"))
 def list_people(lab: LabOption = None, as_json: JsonFlag = False) -> None:
     """List everyone, with their roles."""
-    from spectraseal.api._lab.governing import people_rows
+    from spectraseal.operations.lab.governing import people_rows
 
     rows = people_rows(open_lab(lab).governance())
     if as_json:

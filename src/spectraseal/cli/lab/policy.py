@@ -42,7 +42,7 @@ def set_policy(
     person: PersonOption = None,
 ) -> None:
     """Sign the lab's policy, in place of the one before. A refused case goes on only with a recorded reason."""
-    from spectraseal.api._casework.cautions import known_codes
+    from spectraseal.casework.cautions.steps import known_codes
 
     if refuse and refuse_none:
         raise InputError("Give --refuse or --refuse-none, not both.")
@@ -55,7 +55,8 @@ def set_policy(
 @policy_app.command("show", epilog=example("policy show"))
 def show(lab: LabOption = None, as_json: JsonFlag = False) -> None:
     """List every caution, and what the lab's policy makes of it."""
-    from spectraseal.api._casework.cautions import CODES, STRICT, lab_policy
+    from spectraseal.casework.cautions.caution import CODES
+    from spectraseal.casework.cautions.policy import STRICT, lab_policy
 
     policy = lab_policy(open_lab(lab).governance())
     if as_json:
@@ -87,7 +88,7 @@ def override(
     person: PersonOption = None,
 ) -> None:
     """Record why a case may go on despite a caution. Its documents print both the caution and the reason."""
-    from spectraseal.api._casework.cautions import to_override
+    from spectraseal.casework.cautions.steps import to_override
 
     show_cautions(to_override(*open_lab(lab).case(case), codes))
     session = open_session(lab, person)

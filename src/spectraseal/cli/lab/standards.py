@@ -65,7 +65,8 @@ def add(
     person: PersonOption = None,
 ) -> None:
     """Register a standard, or a new lot of one. A manager's entry is approved with it."""
-    from spectraseal.api._casework.sequences import StandardRegistered, has_expired
+    from spectraseal.casework.standards.kinds import StandardRegistered
+    from spectraseal.casework.standards.service import has_expired
 
     identifiers = pairs(identifier, "--identifier", "CAS=40054-69-1")
     session = who_signs(lab, person, StandardRegistered).unlock()

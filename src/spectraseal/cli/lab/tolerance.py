@@ -53,7 +53,7 @@ def fit(
 
     Use injections of several days and amounts. Nothing is recorded until a method is defined with the limits.
     """
-    from spectraseal.api._lab.tolerance import read_standards
+    from spectraseal.operations.lab.tolerance import read_standards
 
     settings = options.settings_from_options(
         threshold=threshold, mz_range=mz_range, bin_boundary=bin_boundary

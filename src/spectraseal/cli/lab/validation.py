@@ -23,10 +23,10 @@ from spectraseal.cli.terminal.output import (
 )
 
 if TYPE_CHECKING:
-    from spectraseal.api._lab.studies import StudyView
     from spectraseal.casework.lab import Session
     from spectraseal.casework.records.body import Entry
     from spectraseal.casework.resources.kinds import ValidationRecorded
+    from spectraseal.operations.lab.studies import StudyView
 
 app = group()
 validation_app = group("Validate a method on the lab's own standards.", "validation list")
@@ -74,7 +74,7 @@ def plan(
     and 10% for false exclusion, and 60 give half of that.
     """
     from spectraseal import api
-    from spectraseal.api._lab.studies import out_of_reach
+    from spectraseal.validation.own.steps import out_of_reach
 
     limits = {
         "false_association": false_association,
@@ -118,7 +118,7 @@ def _show_rates(study: "StudyView") -> None:
 
 def show_study(session: "Session", entry: "Entry[ValidationRecorded]") -> "StudyView":
     """Print a study that was just recorded, and exit with 1 if it missed its criteria."""
-    from spectraseal.api._lab.studies import read_studies
+    from spectraseal.operations.lab.studies import read_studies
 
     recorded(session, entry)
     study = next(one for one in read_studies(session.lab) if one.result == entry.body)
@@ -171,7 +171,7 @@ def run(
 ) -> None:
     """Run a planned study and record its outcome. Exit 1 if it misses its criteria."""
     from spectraseal import api
-    from spectraseal.api._lab.studies import paired, usual_scans
+    from spectraseal.operations.lab.studies import paired, usual_scans
 
     sequences = paired(sequence or [], worklist or [])
     usual = usual_scans(open_lab(lab), validation_id)  # a mistyped id is refused before the passphrase
@@ -206,7 +206,7 @@ def repeat(
     It is recorded as a new study, with the same criteria. Exit 1 if it misses them.
     """
     from spectraseal import api
-    from spectraseal.api._lab.studies import read_study
+    from spectraseal.operations.lab.studies import read_study
 
     read_study(open_lab(lab), validation_id)
     session = open_session(lab, person)
@@ -220,7 +220,8 @@ def repeat(
 @validation_app.command("list", epilog=example("validation list"))
 def list_all(lab: LabOption = None, as_json: JsonFlag = False) -> None:
     """List every study, whatever its outcome, and what must be validated again."""
-    from spectraseal.api._lab.studies import read_studies, to_validate_again
+    from spectraseal.casework.resources.studies import to_validate_again
+    from spectraseal.operations.lab.studies import read_studies
 
     opened = open_lab(lab)
     studies, again = read_studies(opened), to_validate_again(opened.governance())
@@ -242,12 +243,12 @@ def show(
     as_json: JsonFlag = False,
 ) -> None:
     """Show a study's criteria and measured error rates."""
-    from spectraseal.api._lab.studies import read_study
+    from spectraseal.operations.lab.studies import read_study
 
     opened = open_lab(lab)
     study = read_study(opened, validation_id)
     if pdf is not None:
-        from spectraseal.api._no_lab.validating import write_validation_pdf
+        from spectraseal.operations.no_lab.validating import write_validation_pdf
 
         write_validation_pdf(opened, validation_id, pdf)
     if as_json:

@@ -101,7 +101,7 @@ def compare(
     A source is a file, a folder or a quoted pattern. FILE@2.26 is a run's peak nearest 2.26 min, and FILE#3
     is a file's third spectrum. All the spectra of one side are taken as replicate injections.
     """
-    from spectraseal.api._no_lab.method import noted
+    from spectraseal.methods.defaults import noted
 
     method = method or (None if tolerance is None else "tolerance")
     model = options.noise_model_from_options(noise_model, noise_slope, noise_intercept, noise_n, threshold)
@@ -160,7 +160,7 @@ def _settled(
     settings: "Settings", instead: "Settings | None", load: Callable[["Settings"], "Sides"]
 ) -> tuple["Settings", "Sides"]:
     """The method, and the spectra as it takes them. `instead` stands in where welch would lack replicates."""
-    from spectraseal.api._no_lab.method import lacks_replicates
+    from spectraseal.methods.defaults import lacks_replicates
 
     try:
         first, second = load(settings)
@@ -214,7 +214,7 @@ def _side(side: "SideSummary") -> str:
 def _show(
     result: "Comparison", settings: "Settings", model: "NoiseModel | None", blanks: Sequence["BlankFinding"]
 ) -> None:
-    from spectraseal.api._no_lab.method import BY_DEFAULT
+    from spectraseal.methods.defaults import BY_DEFAULT
 
     say(f"Result: {result.verdict}")
     paragraph(result.reason)
@@ -259,7 +259,7 @@ def _show(
 
 
 def _show_rmp(result: "Comparison") -> None:
-    from spectraseal.api._no_lab.method import CAVEAT, format_rmp
+    from spectraseal.methods.matching.rmp import CAVEAT, format_rmp
     from spectraseal.methods.wording import mz_list
 
     if (rmp := result.rmp) is None:

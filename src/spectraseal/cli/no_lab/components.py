@@ -39,7 +39,7 @@ from spectraseal.errors import InputError
 from spectraseal.files import require_new, write_bytes
 
 if TYPE_CHECKING:
-    from spectraseal.api._no_lab.components.output import Row
+    from spectraseal.operations.no_lab.components.output import Row
 
 app = group()
 
@@ -85,7 +85,7 @@ def components(
     as_json: JsonFlag = False,
 ) -> None:
     """Find every compound in a run, overlapping ones too, and look for standards in it."""
-    from spectraseal.api._no_lab.components import output
+    from spectraseal.operations.no_lab.components import output
 
     if not least >= 0:
         raise InputError("--min-sn must be a number, 0 or more.")
@@ -137,7 +137,7 @@ def _require_outputs(plot: Path | None, *others: Path | None) -> None:
 def _show_all(
     found: "Sequence[api.ComponentList]", least: float, written: Sequence[Path], *, indices: bool
 ) -> None:
-    from spectraseal.api._no_lab.components.output import rows
+    from spectraseal.operations.no_lab.components.output import rows
 
     for run in found:
         for text in run.warnings:
@@ -181,7 +181,7 @@ def _show(run: "api.ComponentList", listed: "Sequence[Row]", *, indices: bool) -
 
 
 def _cells(row: "Row", indices: bool) -> Iterator[str]:
-    from spectraseal.api._no_lab.components.output import findings_of
+    from spectraseal.operations.no_lab.components.output import findings_of
 
     run, one, component = row
     index = component.spectrum.retention_index

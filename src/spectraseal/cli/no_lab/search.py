@@ -102,7 +102,7 @@ def search_library(
     as_json: JsonFlag = False,
 ) -> None:
     """Rank a library against one query spectrum or many."""
-    from spectraseal.api._no_lab.searching import load_queries
+    from spectraseal.operations.no_lab.searching import load_queries
 
     settings = search_options(measure, top, weights, ri_window, bin_boundary, mz_range, shortlist, controls)
     reading, extraction = api.ReadOptions(encoding, decimal), api.Extraction(scans, background)

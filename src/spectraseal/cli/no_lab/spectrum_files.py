@@ -184,7 +184,7 @@ def convert(
 
     All the sources go into one file. A run with no @ or # gives every scan.
     """
-    from spectraseal.api._no_lab.reading import format_for
+    from spectraseal.formats.output.write import format_for
 
     written = to or format_for(str(out))
     options, extraction = api.ReadOptions(encoding, decimal), api.Extraction(scans, background)

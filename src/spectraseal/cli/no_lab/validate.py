@@ -64,7 +64,7 @@ def validate(
     and recorded in the lab. Exit 1 means a regression: a known, explained difference does not fail the run.
     """
     from spectraseal import api
-    from spectraseal.api._no_lab.validating import JSON_NAME, PDF_NAME, suite_json
+    from spectraseal.operations.no_lab.validating import JSON_NAME, PDF_NAME, suite_json
 
     session = _signer(lab, person)
     with progress_bars() as progress:
@@ -104,7 +104,7 @@ def _signer(lab: str | None, person: str | None) -> "Session | None":
 
 
 def _summarise(result: "SuiteResult") -> None:
-    from spectraseal.api._no_lab.validating import suite_summary
+    from spectraseal.operations.no_lab.validating import suite_summary
 
     tables, lines = suite_summary(result)
     for one in tables:

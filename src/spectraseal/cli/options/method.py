@@ -158,7 +158,8 @@ def settings_from_options(
     tolerance: Path | None = None,
 ) -> "Settings":
     """None leaves a default. An option that none of the chosen tests would use is refused."""
-    from spectraseal.api._no_lab.method import RmpParameters, get_test
+    from spectraseal.methods.matching.rmp import RmpParameters
+    from spectraseal.methods.registry import get_test
 
     names = [method, *(supporting or ())]
     known = {name: get_test(name).parameters.model_fields for name in names}

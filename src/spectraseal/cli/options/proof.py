@@ -41,7 +41,7 @@ def read_kept(paths: list[Path] | None) -> list["Kept"]:
 
 
 def read_roots(path: Path | None) -> bytes | None:
-    from spectraseal.api._proof import proving as _proving
+    from spectraseal.operations.proof import proving as _proving
 
     return None if path is None else _proving.read_roots(path)
 

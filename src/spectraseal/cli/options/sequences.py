@@ -68,7 +68,7 @@ def pairs(given: Sequence[str] | None, flag: str, sample: str) -> dict[str, str]
 
 
 def wording_from(columns: Sequence[str] | None, roles: Sequence[str] | None) -> "Wording":
-    from spectraseal.api._casework.sequences import own_wording
+    from spectraseal.formats.tables.worklist import own_wording
 
     return own_wording(pairs(columns, "--column", '"case=Lab ref"'), pairs(roles, "--role", "CCV=control"))
 

@@ -94,7 +94,7 @@ class Signing(NamedTuple):
 
 def who_signs(location: str | None, person: str | None, kind: "type[Body] | None" = None) -> Signing:
     """Check the command's case and files, the signer, and their right to sign `kind`."""
-    from spectraseal.api._casework.cases import require_may_sign
+    from spectraseal.casework.records.judge import require_may_sign
 
     lab = open_lab(location)
     warn_of_copy(lab)
@@ -114,7 +114,7 @@ def open_session(location: str | None, person: str | None) -> "Session":
 
 def new_passphrase(name: str, *, fallback: bool = False) -> str:
     """The passphrase of a new key. `fallback` suits a command in which nobody else signs."""
-    from spectraseal.api._casework.cases import MIN_PASSPHRASE
+    from spectraseal.ledger.keys import MIN_PASSPHRASE
 
     variable = "PASSPHRASE" if fallback and _from_environment("NEW_PASSPHRASE") is None else "NEW_PASSPHRASE"
     prompt = f"Choose a passphrase of at least {MIN_PASSPHRASE} characters, {name}"
@@ -166,8 +166,9 @@ def recorded(
 
     `details` prints more of each body, under its line.
     """
-    from spectraseal.api._casework.cases import CaseBody, clock_warning
+    from spectraseal.casework.cases.kinds import CaseBody
     from spectraseal.casework.history import describe
+    from spectraseal.operations.casework.cases import clock_warning
 
     lab = session.lab.governance()
     for entry in entries:

@@ -44,7 +44,8 @@ def note_command(context: typer.Context, person: str | None) -> str | None:
 
 def check_typed(lab: "Lab") -> None:
     """Refuse what the running command's own step would, of the names that were typed."""
-    from spectraseal.api._casework.cases import locate, require_case
+    from spectraseal.formats.sources.spectra import locate
+    from spectraseal.operations.casework.cases import require_case
 
     if not _running:
         return

@@ -29,8 +29,9 @@ def audit(
     as_json: JsonFlag = False,
 ) -> None:
     """List the log's records by person, case, kind and date."""
-    from spectraseal.api._proof.proving import COLUMNS, audit_rows
+    from spectraseal.casework.proof.trail import COLUMNS
     from spectraseal.files import csv_bytes, write_bytes
+    from spectraseal.operations.proof.proving import audit_rows
 
     filters = {"person": person, "case": case, "kind": kind, "since": since, "until": until}
     rows = audit_rows(open_lab(lab), only_flagged=only_flagged, **filters)

@@ -23,7 +23,7 @@ def show_cautions(cautions: Iterable["Caution"], case_id: str = "") -> None:
 
 def show_raised(lab: "Lab", entries: Sequence["Entry[Any]"]) -> None:
     """The cautions that these new records raised."""
-    from spectraseal.api._casework.cautions import raised_by
+    from spectraseal.casework.cautions.steps import raised_by
 
     raised = raised_by(lab, entries)
     for case_id, cautions in raised.items():
@@ -32,7 +32,7 @@ def show_raised(lab: "Lab", entries: Sequence["Entry[Any]"]) -> None:
 
 def warn_of_copy(lab: "Lab") -> None:
     """Before a passphrase is asked for."""
-    from spectraseal.api._casework.cautions import copy_warning
+    from spectraseal.casework.cautions.steps import copy_warning
 
     if text := copy_warning(lab):
         warn(text)

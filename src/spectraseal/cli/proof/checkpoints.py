@@ -44,7 +44,7 @@ def checkpoint(
 
     It says nothing about any case, so it may be published.
     """
-    from spectraseal.api._proof.stamping import written_checkpoint
+    from spectraseal.operations.proof.stamping import written_checkpoint
 
     session = open_session(lab, person)
     entry = api.checkpoint(session, out)
@@ -88,8 +88,9 @@ def timestamp(
 
     Offline, write a request, carry it to the authority, and come back with its reply.
     """
-    from spectraseal.api._proof.stamping import TimestampError, stamp_warnings
     from spectraseal.files import read_bytes, require_new, write_bytes
+    from spectraseal.ledger.timestamp import TimestampError
+    from spectraseal.operations.proof.stamping import stamp_warnings
 
     [kept], trusted = read_kept([file]), read_roots(roots)
     if reply is not None:

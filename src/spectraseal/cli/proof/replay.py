@@ -50,7 +50,7 @@ def replay(
     Each is recomputed by the release that made it, so what only --changed lists is advice, and no failure.
     """
     from spectraseal import api
-    from spectraseal.api._casework.cases import to_validate_again
+    from spectraseal.casework.resources.studies import to_validate_again
 
     if record and case:
         raise InputError("--record replays the whole lab. Leave out the case.")

@@ -41,7 +41,7 @@ def _copy(
     fingerprint: str | None = None,
     checkpoints: list[Path] | None = None,
 ) -> None:
-    from spectraseal.api._proof.proving import parse_location
+    from spectraseal.ledger.location import parse_location
 
     shown, kept = parse_location(destination).shown, read_kept(checkpoints)
     lab = open_lab(source)
@@ -73,7 +73,7 @@ def backup(
     as_json: JsonFlag = False,
 ) -> None:
     """Write a backup and verify it. It holds no private key, and is not encrypted."""
-    from spectraseal.api._proof.proving import parse_location
+    from spectraseal.ledger.location import parse_location
 
     if parse_location(folder).folder is None:
         raise InputError("A backup is a folder. To copy a lab into PostgreSQL: spectraseal copy")

@@ -82,7 +82,7 @@ def verify(
 
     It needs no key. A bundle is checked by itself, with no lab; a PDF with the lab, if there is one.
     """
-    from spectraseal.api._proof.proving import subject_of, verify_at
+    from spectraseal.operations.proof.proving import subject_of, verify_at
 
     subject = "lab" if target is None else subject_of(target)
     if libraries and subject != "bundle":

@@ -65,6 +65,6 @@ def require_plot_path(path: Path | None) -> None:
 
 
 def write_plot(path: Path, plot: "Plot") -> None:
-    from spectraseal.api._no_lab.method import plot_svg
+    from spectraseal.reports.plots.charts import plot_svg
 
     write_bytes(path, plot_svg(plot).encode("utf-8"))

@@ -156,7 +156,8 @@ def void(
 ) -> None:
     """Void a case that was opened by mistake. Its records stay, and it cannot be reopened."""
     from spectraseal import api
-    from spectraseal.api._casework.cases import kinds, preview, rules
+    from spectraseal.casework.cases import kinds, rules
+    from spectraseal.casework.cases.preview import preview
 
     signing = who_signs(lab, person, kinds.CaseVoided)
     governance, state = signing.lab.case(case)
@@ -175,7 +176,7 @@ def close(
 ) -> None:
     """Close a case whose certificate or report is issued. An amendment reopens it."""
     from spectraseal import api
-    from spectraseal.api._casework.cases import kinds, rules
+    from spectraseal.casework.cases import kinds, rules
 
     signing = who_signs(lab, person, kinds.CaseClosed)
     rules.require_closable(signing.lab.case(case)[1])

@@ -141,7 +141,7 @@ def _what(component: "ListedComponent", body: "SurveyRecorded") -> str:
 
 
 def result_facts(body: "AnalysisRecorded | SurveyRecorded") -> None:
-    from spectraseal.api._casework.cases import kinds
+    from spectraseal.casework.cases import kinds
 
     return survey_facts(body) if isinstance(body, kinds.SurveyRecorded) else analysis_facts(body)
 
@@ -161,8 +161,9 @@ def _preview_lines(preview: "Preview") -> None:
 
 def show(case_id: CaseArgument, lab: LabOption = None, as_json: JsonFlag = False) -> None:
     """Show a case: its items, findings, conclusions and cautions, and what it is waiting for."""
-    from spectraseal.api._casework.cases import case_json, preview
+    from spectraseal.casework.cases.preview import preview
     from spectraseal.casework.cases.waiting import waiting_for
+    from spectraseal.operations.casework.cases import case_json
 
     governance, case = open_lab(lab).case(case_id)
     if as_json:
@@ -184,7 +185,8 @@ def show(case_id: CaseArgument, lab: LabOption = None, as_json: JsonFlag = False
 
 
 def _show_results(case: "Case") -> None:
-    from spectraseal.api._casework.cases import Pair, kinds
+    from spectraseal.casework.cases import kinds
+    from spectraseal.casework.cases.state import Pair
 
     standing = {entry.hash for entry in case.results()}
     results: list[Entry[Any]] = [*case.all(kinds.SurveyRecorded), *case.all(kinds.AnalysisRecorded)]
@@ -206,7 +208,7 @@ def _show_results(case: "Case") -> None:
 
 
 def _show_events(governance: "Governance", case: "Case") -> None:
-    from spectraseal.api._casework.cases import kinds
+    from spectraseal.casework.cases import kinds
     from spectraseal.casework.history import describe
 
     shown_above = (kinds.CaseOpened, kinds.ItemAdded, kinds.SpectraAdded, kinds.ResultBody)
@@ -246,7 +248,7 @@ def finish(session: "Session", *entries: "Entry[Any]") -> None:
 
 def history(case_id: CaseArgument, lab: LabOption = None, as_json: JsonFlag = False) -> None:
     """Print every record of a case, in order."""
-    from spectraseal.api._casework.cases import history_rows
+    from spectraseal.operations.casework.cases import history_rows
 
     rows = history_rows(open_lab(lab), case_id)
     if as_json:

@@ -136,7 +136,9 @@ def enter(
 
     All of it is stored, or none. The lab remembers --column and --role.
     """
-    from spectraseal.api._casework.sequences import SequenceEntered, plan_entry, view_of
+    from spectraseal.casework.sequences.entry.entering import plan_entry
+    from spectraseal.casework.sequences.kinds import SequenceEntered
+    from spectraseal.casework.sequences.views import view_of
 
     signing = who_signs(lab, person, SequenceEntered)
     if worklist is None:
@@ -211,7 +213,7 @@ def _show_plan(plan: "Plan", prepared: "Prepared") -> None:
 def _report(
     lab: "api.Lab", sequence_id: str | None, prepared: "Prepared", *, is_new: bool, as_json: bool
 ) -> None:
-    from spectraseal.api._casework.sequences import view_of
+    from spectraseal.casework.sequences.views import view_of
 
     view = api.read_sequence(lab, sequence_id) if sequence_id else view_of(prepared.checked)
     for case, cautions in view.cautions.items():

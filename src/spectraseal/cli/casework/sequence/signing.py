@@ -93,7 +93,7 @@ def conclude(
 
     To say less of an item than its records support, first use `spectraseal conclude` on that case.
     """
-    from spectraseal.api._casework.sequences import CaseSigned
+    from spectraseal.casework.cases.kinds import CaseSigned
 
     signing = who_signs(lab, person, CaseSigned)
     shown = api.to_conclude(signing.lab, sequence_id, include=include or (), scheme=scheme, reason=reason)
@@ -134,7 +134,8 @@ def review(
 
     An approval cites the code of what you read: that of --code, or of what is shown here if you are asked.
     """
-    from spectraseal.api._casework.sequences import CaseReviewed, require_code, returned_of
+    from spectraseal.casework.cases.kinds import CaseReviewed
+    from spectraseal.casework.sequences.signing import require_code, returned_of
 
     signing = who_signs(lab, person, CaseReviewed)
     shown = api.to_review(signing.lab, signing.person, sequence_id).without(without or ())
@@ -185,7 +186,8 @@ def issue(
     as_json: JsonFlag = False,
 ) -> None:
     """Sign and record a certificate for each reviewed case that you signed."""
-    from spectraseal.api._casework.sequences import CertificateIssued, require_room
+    from spectraseal.casework.documents.kinds import CertificateIssued
+    from spectraseal.operations.casework.sequences import require_room
 
     signing = who_signs(lab, person, CertificateIssued)
     shown = api.to_issue(signing.lab, signing.person, sequence_id).without(without or ())

@@ -96,7 +96,7 @@ def evaluate(
     """Measure how often a search finds the right compound, on replicates of known compounds."""
     from dataclasses import asdict
 
-    from spectraseal.api._no_lab.searching import load_entries, load_replicates
+    from spectraseal.operations.no_lab.searching import load_entries, load_replicates
 
     options = search_options(measure, 10, weights, ri_window, bin_boundary, mz_range, shortlist, controls)
     reading, extraction = api.ReadOptions(encoding, decimal), api.Extraction(scans, background)

@@ -151,7 +151,7 @@ def screen(
     Each peak is one injection, so the test is tolerance, or welch if you give a noise model. The result
     is not a case record.
     """
-    from spectraseal.api._no_lab.method import noted
+    from spectraseal.methods.defaults import noted
 
     method = method or (None if tolerance is None else "tolerance")
     model = options.noise_model_from_options(noise_model, noise_slope, noise_intercept, noise_n, threshold)

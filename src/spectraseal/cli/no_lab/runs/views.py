@@ -29,7 +29,7 @@ _UNLIKE = {
 
 
 def chromatogram(name: str, run: "Run", listed: Sequence["ListedPeak"]) -> "Plot":
-    from spectraseal.api._no_lab.method import Plot, Series
+    from spectraseal.methods.base import Plot, Series
 
     times, current = run.times.tolist(), run.total_ion_current().tolist()
     tops = tuple(peak.retention_time for peak in listed), tuple(current[peak.scan - 1] for peak in listed)
@@ -78,7 +78,7 @@ def show_peaks(name: str, run: "Run", listed: Sequence["ListedPeak"], ladder: "L
 
 
 def peak_rows(listed: Sequence["ListedPeak"]) -> Iterator[Sequence[object]]:
-    from spectraseal.api._no_lab.method import ListedPeak
+    from spectraseal.chromatography.peak_list import ListedPeak
 
     yield [field.name for field in fields(ListedPeak)]
     for peak in listed:

@@ -57,7 +57,8 @@ def demo(
     ] = False,
 ) -> None:
     """Walk every role through the work. Writes the lab DIR/lab, a signed report, and a sequence's certificates."""
-    from spectraseal.api._start.practice import load_weasyprint, write_practice_files
+    from spectraseal.operations.start.practice import write_practice_files
+    from spectraseal.reports.pdf.libraries import load_weasyprint
 
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder} is not empty. Give a new folder.")

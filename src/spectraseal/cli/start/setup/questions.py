@@ -118,7 +118,7 @@ class Questions:
 
 def _read(file: Path) -> dict[str, list[Answers]]:
     """A slip in a heading or a key is refused before anything is signed."""
-    from spectraseal.api._start.setup import read_sections
+    from spectraseal.operations.start.setup import read_sections
 
     sections, warnings = read_sections(file)
     for warning in warnings:

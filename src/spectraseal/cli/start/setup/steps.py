@@ -16,7 +16,7 @@ from spectraseal.cli.terminal.output import progress_bars, say
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
-    from spectraseal.api._start.setup import Reached
+    from spectraseal.operations.start.setup import Reached
 
 _METHOD, _SCHEME, _LIBRARY = "routine", "drugs", "library"
 _LIMITS = ("false association", "false exclusion", "inconclusive")
@@ -24,7 +24,7 @@ _LIMITS = ("false association", "false exclusion", "inconclusive")
 
 def set_up(location: str, person: str | None, questions: Questions, simulated: bool) -> str:
     """Take every step that is left, and give the id of an analyst."""
-    from spectraseal.api._start.setup import holds_lab
+    from spectraseal.operations.start.setup import holds_lab
 
     if holds_lab(location):
         session = open_session(location, person)
@@ -55,7 +55,7 @@ class _Steps:
 
     @property
     def reached(self) -> "Reached":
-        from spectraseal.api._start.setup import Reached
+        from spectraseal.operations.start.setup import Reached
 
         return Reached(self.session.lab)
 
@@ -97,7 +97,7 @@ class _Steps:
         )
 
     def _enrol(self, answers: Answers) -> None:
-        from spectraseal.api._lab.governing import parse_roles
+        from spectraseal.casework.people.steps import parse_roles
 
         if answers["id"] in self.reached.roles:
             return say(f"'{answers['id']}' is already enrolled.")

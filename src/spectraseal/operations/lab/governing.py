@@ -6,18 +6,11 @@ from spectraseal.casework.cautions.caution import Caution
 from spectraseal.casework.cautions.finders.reliance import self_approval
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.lab import Lab
-from spectraseal.casework.people.kinds import KeyRecovered as KeyRecovered
-from spectraseal.casework.people.kinds import PersonEnrolled as PersonEnrolled
-from spectraseal.casework.people.steps import parse_roles as parse_roles
-from spectraseal.casework.people.steps import trial_key as trial_key
 from spectraseal.casework.proof.restores import origin
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.resources.kinds import Approved, NoiseModelAdded, Resource
-from spectraseal.casework.resources.noise_models import control_chart as control_chart
 from spectraseal.casework.resources.steps import RESOURCES
-from spectraseal.casework.resources.studies import to_validate_again as to_validate_again
 from spectraseal.casework.resources.warnings import before_approval
-from spectraseal.ledger.location import parse_location as parse_location
 
 
 def lab_details(lab: Lab) -> dict[str, Any]:

@@ -4,15 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from spectraseal.casework.cases import kinds as kinds
-from spectraseal.casework.cases import rules as rules
+from spectraseal.casework.cases import kinds, rules
 from spectraseal.casework.cases.findings import ItemFinding, findings
 from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseSpectrum, Item, SurveyRecorded
-from spectraseal.casework.cases.kinds import CaseBody as CaseBody
-from spectraseal.casework.cases.preview import Preview
-from spectraseal.casework.cases.preview import preview as preview
+from spectraseal.casework.cases.preview import Preview, preview
 from spectraseal.casework.cases.state import Case, Stage, Status, as_code
-from spectraseal.casework.cases.state import Pair as Pair
 from spectraseal.casework.cautions.finders.signatures import clock_note
 from spectraseal.casework.cautions.gather import cautions
 from spectraseal.casework.cautions.rules import require_overridden
@@ -22,11 +18,7 @@ from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.records.body import Body, Entry, case_stream
-from spectraseal.casework.records.judge import require_may_sign as require_may_sign
-from spectraseal.casework.resources.studies import to_validate_again as to_validate_again
 from spectraseal.errors import RefusedError
-from spectraseal.formats.sources.spectra import locate as locate
-from spectraseal.ledger.keys import MIN_PASSPHRASE as MIN_PASSPHRASE
 
 
 @dataclass(frozen=True, slots=True)

@@ -16,7 +16,6 @@ from spectraseal.errors import InputError
 from spectraseal.files import read_bytes
 from spectraseal.formats.document import NO_OPTIONS, RawFile, ReadOptions
 from spectraseal.formats.output.write import OutputFormat
-from spectraseal.formats.output.write import format_for as format_for
 from spectraseal.formats.sources import runs as run_sources
 from spectraseal.formats.sources import spectra as sources
 from spectraseal.formats.sources.convert import convert_files

@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from spectraseal.api._no_lab.components.listing import ComponentList
 from spectraseal.chromatography.components.component import Component
 from spectraseal.files import csv_bytes
 from spectraseal.formats.output.write import write_msp
 from spectraseal.methods.survey.results import ListedComponent
+from spectraseal.operations.no_lab.components.listing import ComponentList
 from spectraseal.reports.plots.chromatogram import Kind, Mark, components_svg
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import Doubt

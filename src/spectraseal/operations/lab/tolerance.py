@@ -4,13 +4,13 @@ import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from spectraseal.api._no_lab.reading import checked
 from spectraseal.chromatography.extraction import Extraction
 from spectraseal.errors import InputError
 from spectraseal.files import read_bytes
 from spectraseal.formats.document import ReadOptions
 from spectraseal.methods.settings import Choice, Settings, choose
 from spectraseal.methods.tolerance import fit
+from spectraseal.operations.no_lab.reading import checked
 from spectraseal.spectra.spectrum import Spectrum
 
 

@@ -5,32 +5,21 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from spectraseal.casework.cases.kinds import CaseReviewed as CaseReviewed
-from spectraseal.casework.cases.kinds import CaseSigned as CaseSigned
 from spectraseal.casework.cases.steps import require_as_shown
 from spectraseal.casework.computation import Tools
-from spectraseal.casework.documents.kinds import CertificateIssued as CertificateIssued
+from spectraseal.casework.documents.kinds import CertificateIssued
 from spectraseal.casework.documents.standing import next_id
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Intake, Reader
 from spectraseal.casework.lab import Session
-from spectraseal.casework.resources.kinds import Resource as Resource
 from spectraseal.casework.sequences.checks.bench import Bench
 from spectraseal.casework.sequences.checks.checking import check, take_in_hand
-from spectraseal.casework.sequences.entry.entering import plan_entry as plan_entry
-from spectraseal.casework.sequences.kinds import SequenceEntered as SequenceEntered
 from spectraseal.casework.sequences.routine import Routine
 from spectraseal.casework.sequences.signing import Round
-from spectraseal.casework.sequences.signing import require_code as require_code
-from spectraseal.casework.sequences.signing import returned_of as returned_of
-from spectraseal.casework.sequences.views import SequenceView
-from spectraseal.casework.sequences.views import view_of as view_of
-from spectraseal.casework.standards.kinds import StandardRegistered as StandardRegistered
-from spectraseal.casework.standards.service import has_expired as has_expired
+from spectraseal.casework.sequences.views import SequenceView, view_of
 from spectraseal.errors import InputError
 from spectraseal.files import require_new
 from spectraseal.formats.tables.worklist import Wording
-from spectraseal.formats.tables.worklist import own_wording as own_wording
 from spectraseal.methods.matching.frequency import shipped_table
 from spectraseal.methods.retention import RetentionRule
 from spectraseal.methods.settings import Settings, basis_of, choose

@@ -5,7 +5,6 @@ from typing import Any
 
 from spectraseal.casework.cases.findings import findings
 from spectraseal.casework.cases.preview import Preview, preview
-from spectraseal.casework.conclusions.kinds import ItemConcluded as ItemConcluded
 from spectraseal.casework.conclusions.rules import require_examined
 from spectraseal.casework.conclusions.steps import choose_scheme, draft_conclusions
 from spectraseal.casework.conclusions.support import statement, strongest

@@ -5,12 +5,10 @@ from typing import Any
 
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.proof.outcome import Verification
-from spectraseal.casework.proof.trail import COLUMNS as COLUMNS
 from spectraseal.casework.proof.trail import audit_entries, audit_row, flagged_records, with_flags
 from spectraseal.errors import InputError
 from spectraseal.files import read_bytes
-from spectraseal.ledger.location import DATABASE_FILE
-from spectraseal.ledger.location import parse_location as parse_location
+from spectraseal.ledger.location import DATABASE_FILE, parse_location
 from spectraseal.ledger.record import DamagedRecordError
 
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from spectraseal.api._no_lab.reading import checked
 from spectraseal.casework.resources.search_inputs import is_registered, open_library, queries_on_ladder
 from spectraseal.chromatography.extraction import Extraction
 from spectraseal.errors import InputError
 from spectraseal.formats.document import NO_OPTIONS, ReadOptions
 from spectraseal.formats.sources.spectra import load_spectra
+from spectraseal.operations.no_lab.reading import checked
 from spectraseal.progress import Progress, silent
 from spectraseal.search import ranking
 from spectraseal.search.options import DEFAULTS, SearchOptions, require_retention_index

@@ -10,7 +10,6 @@ from spectraseal.casework.lab import Lab
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.resources.kinds import MethodDefined, ValidationPlanned, ValidationRecorded
 from spectraseal.casework.resources.studies import study_caveats, study_of
-from spectraseal.casework.resources.studies import to_validate_again as to_validate_again
 from spectraseal.errors import InputError
 from spectraseal.methods.base import Note
 from spectraseal.methods.error_rates import ErrorRates
@@ -18,7 +17,6 @@ from spectraseal.reports.validation.tables import design_of, named_rates
 from spectraseal.reports.wording import percent
 from spectraseal.validation.own.sequences import Folder
 from spectraseal.validation.own.steps import find_plan, usual_extraction
-from spectraseal.validation.own.steps import out_of_reach as out_of_reach
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ from spectraseal.casework.proof import stamps
 from spectraseal.casework.proof.checkpoints import Kept, checkpoint_path
 from spectraseal.casework.proof.kinds import CheckpointSigned, CheckpointStamped
 from spectraseal.casework.records.body import Entry
-from spectraseal.ledger.timestamp import TimestampError as TimestampError
 
 
 def written_checkpoint(entry: Entry[CheckpointSigned], out: Path) -> tuple[Path, int]:

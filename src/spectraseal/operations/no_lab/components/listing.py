@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from spectraseal.api._no_lab.components.parallel import in_order
 from spectraseal.chromatography.components.component import Component
 from spectraseal.chromatography.components.finding import find_components
 from spectraseal.chromatography.extraction import Extraction
@@ -20,6 +19,7 @@ from spectraseal.methods.sides import not_full_scan_ei
 from spectraseal.methods.survey.results import Candidate, Survey
 from spectraseal.methods.survey.standards import Standard, standard_peak
 from spectraseal.methods.survey.surveying import survey_run
+from spectraseal.operations.no_lab.components.parallel import in_order
 from spectraseal.progress import Progress, silent
 from spectraseal.spectra.spectrum import Floats, Spectrum
 
@@ -154,7 +154,7 @@ def _with_candidates(
     progress: Progress,
 ) -> tuple[list[ComponentList], tuple[str, ...]]:
     """One search for all the runs, so that the library is opened once."""
-    from spectraseal.api._no_lab.searching import search
+    from spectraseal.operations.no_lab.searching import search
     from spectraseal.search.options import SearchOptions
 
     spectra = [one.spectrum for listed in found for one in listed.components]

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
-from spectraseal.api._no_lab.reading import checked
 from spectraseal.chromatography.blank import BlankFinding, any_found
 from spectraseal.chromatography.extraction import USUAL_EXTRACTION, Extraction
 from spectraseal.errors import InputError
@@ -22,6 +21,7 @@ from spectraseal.methods.noise import fit as noise_fit
 from spectraseal.methods.noise import normality
 from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.settings import Settings
+from spectraseal.operations.no_lab.reading import checked
 from spectraseal.progress import Progress, silent
 from spectraseal.reports.plots.charts import plot_svg
 from spectraseal.spectra.spectrum import Spectrum

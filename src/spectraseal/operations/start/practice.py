@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from spectraseal.reports.pdf.libraries import load_weasyprint as load_weasyprint
 from spectraseal.validation.practice import write_practice_data, write_practice_sequences
 
 

@@ -4,10 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from spectraseal.api._casework.sequences import check_sequence
-from spectraseal.api._no_lab.comparing import check_blanks, compare
-from spectraseal.api._no_lab.components.listing import list_components
-from spectraseal.api._no_lab.searching import search
 from spectraseal.casework.intake import Intake, Reader
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.proof.bundle.check import open_bundle
@@ -25,6 +21,10 @@ from spectraseal.formats.sources.runs import find_runs
 from spectraseal.formats.sources.spectra import Sources
 from spectraseal.methods.retention import RetentionRule
 from spectraseal.methods.settings import Settings, choose
+from spectraseal.operations.casework.sequences import check_sequence
+from spectraseal.operations.no_lab.comparing import check_blanks, compare
+from spectraseal.operations.no_lab.components.listing import list_components
+from spectraseal.operations.no_lab.searching import search
 from spectraseal.progress import Progress, silent
 from spectraseal.reports.viewer import evidence as from_evidence
 from spectraseal.reports.viewer import findings

@@ -1,1 +1,0 @@
-"""The public names, one file a subject. `api` reads these files, and imports a name on first use."""
