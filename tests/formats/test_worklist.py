@@ -8,7 +8,7 @@ from openpyxl import Workbook
 
 from spectraseal.errors import InputError
 from spectraseal.formats.document import RawFile
-from spectraseal.formats.tables.worklist import read_worklist
+from spectraseal.formats.tables.worklist import Preparation, SecondTechnique, read_worklist, role_of
 
 
 def only_row(text):
@@ -62,3 +62,61 @@ def test_a_comma_that_could_part_thousands_is_not_taken_for_a_point():
 def test_what_could_be_misread_is_refused_with_its_line(text, words):
     with pytest.raises(InputError, match=f"line 2: .*{words}"):
         only_row(text)
+
+
+def test_a_mixed_standard_has_a_lot_and_a_concentration_for_each_compound():
+    row = only_row(
+        "file,role,compound,time,Lot No.,Conc. (ug/mL)\na,std,Heroin; Codeine,9.8; 8.4,0512,50; 0.1 mg/ml\n"
+    )
+    assert row.lots == {"Heroin": "0512", "Codeine": "0512"}
+    assert [(str(found), found.micrograms_per_ml) for found in row.concentrations.values()] == [
+        ("50 µg/mL", 50),
+        ("0.1 mg/mL", 100),
+    ]
+
+
+def test_a_sample_has_its_analyst_unit_and_second_technique():
+    row = only_row(
+        "file,role,case,Examiner,Unit,Vial,Pooled,Second technique,Result,Supports,Technique file\n"
+        "a,sample,K-1,demo,3,17,yes,FTIR,Matches the standard,Heroin; Caffeine,ir/K-1.pdf\n"
+    )
+    assert (row.analyst, row.unit, row.vial, row.pooled) == ("demo", "3", "17", True)
+    assert row.technique == SecondTechnique(
+        "FTIR", "Matches the standard", ("Heroin", "Caffeine"), "ir/K-1.pdf"
+    )
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "meant"),
+    [
+        ("Preparation", "diluted 1:10", Preparation("diluted", 10)),
+        ("Prep", "5x conc.", Preparation("concentrated", 5)),
+        ("Prep", "Concentrated", Preparation("concentrated")),
+        ("Prep", "not diluted", None),
+        ("Dil.", "20", Preparation("diluted", 20)),
+        ("Dil.", "1", None),
+    ],
+)
+def test_a_preparation(heading, cell, meant):
+    assert only_row(f"file,role,case,{heading}\na,sample,K-1,{cell}\n").preparation == meant
+
+
+def test_a_detail_that_is_not_understood_is_left_out_with_a_warning():
+    text = b"file,role,compound,Conc,Analyst,Chemist\na,standard,Heroin,high,A,B\n"
+    found = read_worklist(RawFile("list.csv", text))
+    assert (found.rows[0].concentrations, found.rows[0].analyst) == ({}, "A")
+    assert "under 'concentration' was not used" in found.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("role", "words"),
+    [
+        ("blank", ["Neg ctrl", "Control (-)", "-ve control", "QC neg", "Blank 2", "DoubleBlank", "Solvent"]),
+        ("control", ["Pos ctrl", "Control (+)", "+ve control", "QC-1", "2:Control", "CCV"]),
+        ("standard", ["Std Bracket", "1:Standard:(I)", "Cal 3", "Ref. std"]),
+        ("sample", ["0:Unknown", "Unk"]),
+        (None, ["Spike", "Tune", ""]),
+    ],
+)
+def test_the_usual_words_for_roles(role, words):
+    assert [role_of(word) for word in words] == [role] * len(words)

@@ -78,7 +78,7 @@ def _with_companions(
             acquisition = _with_sequence_line(acquisition, content)
         elif "<SampleInfo" in content:
             acquisition = _with_sample_info(acquisition, content, warnings)
-        elif "[POSTRUN]" in content:
+        elif re.search(r"(?im)^\[(?:POSTRUN|PRERUN|Sequence)\]", content):
             acquisition = _with_post_run(acquisition, content)
         elif not content.lstrip().startswith("<"):
             acquisition = _with_method(acquisition, content)
@@ -205,19 +205,27 @@ def _with_sequence_line(acquisition: Acquisition, content: str) -> Acquisition:
         return acquisition
     return replace(
         acquisition,
-        sample_type=acquisition.sample_type or line.get("SampleType") or None,
+        sample_type=_telling_type(acquisition.sample_type, line.get("SampleType")),
         vial=acquisition.vial or line.get("Vial") or None,
     )
 
 
 def _with_post_run(acquisition: Acquisition, content: str) -> Acquisition:
     """From PRE_POST.INI."""
-    values = dict(re.findall(r"(?m)^(TuneName|TuneDate)=(.*)", content))
+    values = dict(re.findall(r"(?m)^(TuneName|TuneDate|RunType|ALS_Bottle)=(.*)", content))
     return replace(
         acquisition,
         tune_file=acquisition.tune_file or values.get("TuneName", "").strip() or None,
+        sample_type=_telling_type(acquisition.sample_type, values.get("RunType", "").strip()),
+        vial=acquisition.vial or values.get("ALS_Bottle", "").strip().lstrip("0") or None,
         tuned=_date(values.get("TuneDate", "").strip()),
     )
+
+
+def _telling_type(*stated: str | None) -> str | None:
+    """Data systems call a run a sample unless they are told otherwise, so any other type says more."""
+    types = [word for word in stated if word]
+    return next((word for word in types if word.lower() != "sample"), types[0] if types else None)
 
 
 def _with_sample_info(acquisition: Acquisition, content: str, warnings: list[str]) -> Acquisition:
@@ -242,7 +250,7 @@ def _with_sample_info(acquisition: Acquisition, content: str, warnings: list[str
         instrument=acquisition.instrument or fields.get("InstrumentName") or None,
         acquired=_exact_time(acquisition.acquired, fields.get("AcqTime", "")),
         vial=acquisition.vial or fields.get("SamplePosition") or None,
-        sample_type=fields.get("SampleType") or acquisition.sample_type,
+        sample_type=_telling_type(fields.get("SampleType"), acquisition.sample_type),
         data_name=base_name(fields.get("DataFile", "")) or None,
         finished=finished,
     )

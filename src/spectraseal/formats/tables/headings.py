@@ -47,10 +47,17 @@ class Column:
     headings: tuple[str, ...] = ()  # case, accents, spaces and punctuation do not matter
     required: bool = False
     pattern: str = ""  # any heading in which this is found is the column's too
+    ranked: bool = False  # where a table has several of its headings, the earliest of `headings` is taken
 
     @cached_property
     def _spellings(self) -> frozenset[str]:
         return frozenset(map(plain, (self.key, *self.headings)))
+
+    def rank_of(self, heading: str) -> int:
+        """Lower for a heading that comes earlier among this column's own."""
+        spellings = [*self.headings, self.key]
+        matching = (at for at, known in enumerate(spellings) if Column(known).unit_under(heading) is not None)
+        return -1 if plain(heading) == plain(self.key) else next(matching, len(spellings))
 
     def unit_under(self, heading: str) -> str | None:
         """The unit that `heading` gives this column, "" for none, or None if it heads another column."""

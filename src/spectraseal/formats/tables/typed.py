@@ -219,7 +219,7 @@ def _under_headings(
     cut: _Cut, position: int, columns: Sequence[Column], is_aside: Callable[[Row], object]
 ) -> TypedTable:
     head, below = cut.rows[position], cut.rows[position + 1 :]
-    meanings = _meanings(head, columns)
+    meanings = _without_outranked(_meanings(head, columns), head, columns)
     keys = [key for key, _ in meanings]
     for key in filter(None, keys):
         if keys.count(key) > 1:
@@ -246,6 +246,16 @@ def _under_headings(
         tuple(str(cell) for cell, key in zip(head.cells, keys, strict=False) if cell and not key),
         tuple(warnings),
     )
+
+
+def _without_outranked(
+    meanings: list[tuple[str, str]], head: Row, columns: Sequence[Column]
+) -> list[tuple[str, str]]:
+    for column in columns:
+        rivals = [at for at, (key, _) in enumerate(meanings) if key == column.key] if column.ranked else []
+        for at in sorted(rivals, key=lambda at: column.rank_of(str(head.cell(at))))[1:]:
+            meanings[at] = ("", "")
+    return meanings
 
 
 def _is_units(row: Row) -> bool:

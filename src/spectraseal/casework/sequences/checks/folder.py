@@ -80,7 +80,13 @@ def _merged(rows: Sequence[Row]) -> list[Row]:
                 raise InputError(f"{row.place}: {row.file} already has a row ({first.place}). Keep one.")
             if None in first.times + row.times:
                 raise InputError(f"{row.place}: {row.file} holds several standards. Give each one's time.")
-            row = replace(first, compounds=first.compounds + row.compounds, times=first.times + row.times)
+            row = replace(
+                first,
+                compounds=first.compounds + row.compounds,
+                times=first.times + row.times,
+                lots={**first.lots, **row.lots},
+                concentrations={**first.concentrations, **row.concentrations},
+            )
         by_file[_key(row.file)] = row
     return list(by_file.values())
 

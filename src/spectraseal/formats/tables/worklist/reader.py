@@ -1,111 +1,22 @@
-"""A sequence's worklist: a row for each injection, as a LIMS exports it or a person types it."""
+"""Read a worklist's table into rows."""
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal, get_args
+from dataclasses import replace
 
 from spectraseal.errors import InputError
 from spectraseal.formats.document import NO_OPTIONS, RawFile, ReadOptions
-from spectraseal.formats.tables.headings import minutes_in, plain
-from spectraseal.formats.tables.typed import Column, TypedRow, read_table
+from spectraseal.formats.tables.headings import minutes_in
+from spectraseal.formats.tables.typed import TypedRow, read_table
+from spectraseal.formats.tables.worklist import details
+from spectraseal.formats.tables.worklist.columns import COLUMNS
+from spectraseal.formats.tables.worklist.roles import RUN_ROLES, RunRole, role_of
+from spectraseal.formats.tables.worklist.rows import Row, Wording, Worklist
 from spectraseal.formats.text.dates import any_date
 from spectraseal.formats.text.decoding import quoted
 
-RunRole = Literal["blank", "standard", "control", "sample", "set-aside"]
-RUN_ROLES: tuple[RunRole, ...] = get_args(RunRole)
-
-
-def _column(key: str, headings: str = "", *, required: bool = False) -> Column:
-    return Column(key, tuple(filter(None, headings.split(", "))), required)
-
-
-COLUMNS = (
-    _column("file", "data file, file name, data file name, run, datei, fichier, archivo", required=True),
-    _column("role", "type, sample type, run type, typ, probentyp, rolle, tipo", required=True),
-    _column(
-        "case", "case no, case id, case ref, lab no, lab ref, fall, aktenzeichen, dossier, affaire, caso"
-    ),
-    _column("item", "item no, item id, exhibit, exhibit no, asservat, scelle, pieza"),
-    _column("compound", "compounds, standard, analyte, substance, substanz, compose, compuesto"),
-    _column("description", "item description, beschreibung, descripcion"),
-    _column("sample", "sample name, sample id, probenname"),
-    _column("customer", "client, agency, submitting agency, auftraggeber, cliente"),
-    _column("received", "date received, received on, eingang, eingangsdatum"),
-    _column("weight", "net weight, net wt, wt, net mass, nettogewicht, poids net, peso neto"),
-    _column("uncertainty", "weight uncertainty, expanded uncertainty, messunsicherheit, incertitude"),
-    _column("units", "units received"),
-    _column("tested", "units tested"),
-    _column("random", "at random, chosen at random"),
-    _column("time", "rt, retention time, peak time, retentionszeit"),
-    _column("reason", "set aside, set aside reason, grund, motif, motivo"),
-    _column("explanation", "erklarung, explication, explicacion"),
-)
-
-_ROLE_WORDS: dict[str, RunRole] = {
-    plain(word): role
-    for role, words in zip(
-        RUN_ROLES,
-        (
-            "blank, blk, solvent blank, method blank, matrix blank, double blank, negative control, "
-            "leerwert, blindprobe, blindwert, blanc, blanco",
-            "standard, std, reference, reference standard, calibration, calibrator, cal, referenz, etalon, patron",
-            "control, qc, check, check standard, positive control, quality control, kontrolle, controle",
-            "sample, unknown, evidence, specimen, questioned, probe, echantillon, muestra",
-            "set aside, aside, excluded, verworfen",
-        ),
-        strict=True,
-    )
-    for word in words.split(", ")
-}
-_YES = {"yes", "y", "true", "1", "x", "ja", "oui", "si"}
-_NO = {"", "no", "n", "false", "0", "nein", "non"}
 _DECIMAL_COMMA = re.compile(r"0,|[0-9]+,(?![0-9]{3}(?![0-9]))")
 _TIME = re.compile(r"([0-9]{1,7}(?:[.,][0-9]+)?(?:[eE][-+]?0?[0-9])?)\s*([^\W\d]*)\.?")
-
-
-@dataclass(frozen=True)
-class Wording:
-    """A lab's own headings, by our key for each, and its own words for the roles."""
-
-    columns: Mapping[str, str] = field(default_factory=dict)
-    roles: Mapping[str, RunRole] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Row:
-    """One injection. Text that the worklist leaves out is ""."""
-
-    place: str
-    file: str
-    role: RunRole
-    case: str = ""
-    item: str = ""
-    compounds: tuple[str, ...] = ()
-    times: tuple[float | None, ...] = ()  # minutes, for each compound of a standard
-    description: str = ""
-    sample: str = ""  # the name that its file should state, where that is not the case and item
-    customer: str = ""
-    received: str = ""
-    weight: str = ""  # these two with their unit, where a heading gives it
-    uncertainty: str = ""
-    units: int | None = None
-    tested: int | None = None
-    random: bool = False
-    reason: str = ""  # for setting it aside
-    explanation: str = ""  # of a sample name or a vial that raises a doubt
-
-
-@dataclass(frozen=True)
-class Worklist:
-    file: RawFile
-    rows: tuple[Row, ...]
-    warnings: tuple[str, ...] = ()
-
-
-def role_of(word: str, own: Mapping[str, RunRole] | None = None) -> RunRole | None:
-    theirs = {plain(key): role for key, role in (own or {}).items()}
-    return theirs.get(plain(word)) or _ROLE_WORDS.get(plain(word))
 
 
 def own_wording(columns: Mapping[str, str], roles: Mapping[str, str]) -> Wording:
@@ -136,8 +47,31 @@ def read_worklist(
     unread = (
         (f"These columns of {file.name} were not used: {', '.join(table.unread)}.",) if table.unread else ()
     )
-    rows = tuple(_row(row, table.units, wording) for row in table.rows)
-    return Worklist(file, rows, (*table.warnings, *unread))
+    warnings = [*table.warnings, *unread]
+    rows = tuple(
+        _with_details(_row(typed, table.units, wording), typed, table.units, warnings) for typed in table.rows
+    )
+    return Worklist(file, rows, tuple(warnings))
+
+
+def _with_details(row: Row, typed: TypedRow, units: Mapping[str, str], warnings: list[str]) -> Row:
+    row = replace(row, analyst=typed["analyst"], vial=typed["vial"])
+    if row.role in ("standard", "control"):
+        unit = units.get("concentration", "")
+        return replace(
+            row,
+            lots=details.lots(typed, row.compounds, warnings),
+            concentrations=details.concentrations(typed, row.compounds, unit, warnings),
+        )
+    if not row.case:
+        return row
+    return replace(
+        row,
+        unit="" if typed["unit"].lower() in ("mg", "g", "kg") else typed["unit"],
+        pooled=details.is_pooled(typed, warnings),
+        preparation=details.preparation(typed, warnings),
+        technique=details.technique(typed, warnings),
+    )
 
 
 def _row(row: TypedRow, units: Mapping[str, str], wording: Wording) -> Row:
@@ -149,7 +83,7 @@ def _row(row: TypedRow, units: Mapping[str, str], wording: Wording) -> Row:
         )
     if role == "sample" or row["item"]:
         row.need("case")
-    compounds = _parts(row["compound"]) if role in ("standard", "control") else ()
+    compounds = details.parts(row["compound"]) if role in ("standard", "control") else ()
     if role == "standard" and not compounds:
         row.need("compound")
     return Row(
@@ -191,12 +125,8 @@ def _role(row: TypedRow, wording: Wording) -> RunRole:
     return role
 
 
-def _parts(text: str) -> tuple[str, ...]:
-    return tuple(filter(None, (" ".join(part.split()) for part in text.split(";"))))
-
-
 def _times(row: TypedRow, count: int, unit: str) -> tuple[float | None, ...]:
-    given = _parts(row["time"])
+    given = details.parts(row["time"])
     if not given and count == 1:
         return (None,)
     if len(given) != count:
@@ -245,6 +175,6 @@ def _count(row: TypedRow, key: str) -> int | None:
 
 def _yes(row: TypedRow, key: str) -> bool:
     word = row[key].casefold().replace("í", "i")
-    if word not in _YES | _NO:
+    if word not in details.YES | details.NO:
         raise InputError(f"{row.place}: under '{key}', write yes or no in place of {quoted(row[key])}.")
-    return word in _YES
+    return word in details.YES

@@ -1,0 +1,92 @@
+"""What a worklist says, once it has been read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Literal
+
+from spectraseal.formats.document import RawFile
+from spectraseal.formats.tables.worklist.roles import RunRole
+
+
+@dataclass(frozen=True)
+class Wording:
+    """A lab's own headings, by our key for each, and its own words for the roles."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    roles: Mapping[str, RunRole] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Concentration:
+    """Of a compound in the vial of a standard or control."""
+
+    value: Decimal  # with the digits that were written
+    unit: str  # such as "µg/mL"
+    micrograms_per_ml: float
+
+    def __str__(self) -> str:
+        return f"{self.value:f} {self.unit}"
+
+
+@dataclass(frozen=True)
+class Preparation:
+    """How a sample's solution was changed before it was injected again."""
+
+    change: Literal["diluted", "concentrated"]
+    factor: float | None = None  # above 1: a tenfold dilution and a tenfold concentration both have 10
+
+    def __str__(self) -> str:
+        return f"{self.change} {self.factor:g}-fold" if self.factor else self.change
+
+
+@dataclass(frozen=True)
+class SecondTechnique:
+    """An examination of the row's item by something other than GC-MS, such as FTIR."""
+
+    name: str
+    result: str
+    supports: tuple[str, ...] = ()  # the compounds that the analyst says it supports
+    file: str = ""  # as written: a path from the worklist's folder, or a whole path
+
+
+@dataclass(frozen=True)
+class Row:
+    """One injection. Text that the worklist leaves out is ""."""
+
+    place: str
+    file: str
+    role: RunRole
+    case: str = ""
+    item: str = ""
+    compounds: tuple[str, ...] = ()
+    times: tuple[float | None, ...] = ()  # minutes, for each compound of a standard
+    description: str = ""
+    sample: str = ""  # the name that its file should state, where that is not the case and item
+    customer: str = ""
+    received: str = ""
+    weight: str = ""  # the net weight and its expanded uncertainty, each with its unit: "1.250 g"
+    uncertainty: str = ""
+    units: int | None = None
+    tested: int | None = None
+    random: bool = False
+    reason: str = ""  # for setting it aside
+    explanation: str = ""  # of a sample name or a vial that fails a check
+
+    coverage_factor: float | None = None  # of the uncertainty, where the worklist states it
+    # Of a standard or control, by compound as `compounds` spells it. The key is "" if the row names no compound.
+    lots: Mapping[str, str] = field(default_factory=dict, hash=False)
+    concentrations: Mapping[str, Concentration] = field(default_factory=dict, hash=False)
+    analyst: str = ""
+    unit: str = ""  # which of the item's tablets, bags or papers was injected. Never a unit of weight
+    vial: str = ""
+    pooled: bool = False  # the vial holds material from several of the item's units
+    preparation: Preparation | None = None
+    technique: SecondTechnique | None = None
+
+
+@dataclass(frozen=True)
+class Worklist:
+    file: RawFile
+    rows: tuple[Row, ...]
+    warnings: tuple[str, ...] = ()
