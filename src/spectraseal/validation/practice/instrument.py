@@ -3,14 +3,16 @@
 Nothing here is a measurement. Counts scatter by the published alkane noise model.
 """
 
-import io
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from spectraseal.chromatography.run import Run
 from spectraseal.methods.noise.model import published_model
+from spectraseal.spectra.acquisition import Acquisition
 from spectraseal.spectra.spectrum import Floats
+from spectraseal.validation.andi_writer import andi_bytes
 
 SEED = 20140101
 _MZ = np.arange(40, 401)
@@ -66,41 +68,11 @@ def inject(
     counts = np.rint(random.normal(mean, published_model("alkanes").sd(mean)))
     kept = counts >= _THRESHOLD
     header = {"experiment_title": f"SIMULATED {sample}", **(stated or {})}
-    return _andi(header, np.bincount(scans[kept], minlength=_TIMES.size), _MZ[columns[kept]], counts[kept])
-
-
-def _andi(
-    header: Mapping[str, str], points: Sequence[int] | np.ndarray, mz: np.ndarray, counts: Floats
-) -> bytes:
-    from scipy.io import netcdf_file
-
-    out = io.BytesIO()
-    with netcdf_file(out, "w") as file:
-        attributes = {
-            "dataset_completeness": "C1+C2",
-            **header,
-            "experiment_type": "Centroided Mass Spectrum",
-            "test_ionization_mode": "Electron Impact",
-        }
-        for key, value in attributes.items():
-            setattr(file, key, value)
-        file.createDimension("scan_number", _TIMES.size)
-        file.createDimension("point_number", counts.size)
-        for name, kind, dimension, values in (
-            ("scan_acquisition_time", "d", "scan_number", 60 * _TIMES),
-            ("scan_index", "i", "scan_number", np.cumsum(points) - points),
-            ("point_count", "i", "scan_number", points),
-            ("mass_values", "f", "point_number", mz),
-            ("intensity_values", "f", "point_number", counts),
-        ):
-            file.createVariable(name, kind, (dimension,))[:] = values
-        if (
-            "experiment_date_time_stamp" in header
-        ):  # as an instrument's own export, which states its range too
-            for name, edge in (("mass_range_min", _MZ[0]), ("mass_range_max", _MZ[-1])):
-                file.createVariable(name, "d", ("scan_number",))[:] = edge
-        file.flush()
-        return out.getvalue()
+    # A dated file stands for an instrument's own export, which states its scan range too.
+    scan_range = (float(_MZ[0]), float(_MZ[-1])) if "experiment_date_time_stamp" in header else None
+    offsets = np.searchsorted(scans[kept], np.arange(_TIMES.size + 1))
+    masses = _MZ[columns[kept]].astype(np.float64)
+    return andi_bytes(Run(_TIMES, offsets, masses, counts[kept], Acquisition(scan_range=scan_range)), header)
 
 
 def library_of(compounds: Sequence[Compound]) -> bytes:

@@ -1,0 +1,46 @@
+"""Constructed street sequences hold what they say, and are read as an instrument's runs are."""
+
+import numpy as np
+import pytest
+
+from spectraseal import api
+from spectraseal.validation.datasets.raw import load_runs
+from spectraseal.validation.street.drugs import street_drugs
+from spectraseal.validation.street.instrument import Instrument
+from spectraseal.validation.street.items import DEVELOPMENT_SEEDS, SCORING_SEEDS
+from spectraseal.validation.street.sequences import Item, Parts, construct_sequence
+
+STANDARDS = ["Fentanyl", "4-ANPP", "Methamphetamine"]
+ITEMS = [Item("tablet", {"Fentanyl": 0.02, "4-ANPP": 0.005}), Item("crystals", {"Methamphetamine": 0.97})]
+
+
+@pytest.fixture(scope="module")
+def parts(nist, data_dir):
+    return Parts(street_drugs(nist), Instrument.of(load_runs(data_dir, "etizolam")))
+
+
+def test_no_held_out_drug_has_an_isomer_or_a_seed_in_common_with_development(parts):
+    families = [{drug.family for drug in parts.drugs.values() if drug.held_out == side} for side in (0, 1)]
+    assert min(map(len, families)) > 25 and not families[0] & families[1]
+    assert not parts.drugs["Fentanyl"].held_out
+    assert not set(DEVELOPMENT_SEEDS) & set(SCORING_SEEDS)
+
+
+def test_a_pure_crystal_clips_the_detector_and_comes_later_and_wider_than_its_standard(parts):
+    sequence = construct_sequence(parts, STANDARDS, ITEMS, seed=1)
+    (standard,) = (p for p in sequence.with_role("standard")[0].peaks if p.compound == "Methamphetamine")
+    crystals = sequence.with_role("sample")[1]
+    (peak,) = crystals.peaks
+    assert peak.saturated and crystals.run.abundance.max() == 8_388_096
+    assert peak.time > standard.time + 0.03 and peak.width > 1.5 * standard.width
+    again = construct_sequence(parts, STANDARDS, ITEMS, seed=1).with_role("sample")[1]
+    assert np.array_equal(again.run.abundance, crystals.run.abundance)
+
+
+def test_a_written_sequence_passes_its_checks_and_is_labelled_as_constructed(parts, tmp_path):
+    runs, worklist = construct_sequence(parts, STANDARDS, ITEMS[:1], seed=1).write(tmp_path)
+    checked = api.check_sequence(runs, worklist)
+    assert checked.problems == ()
+    (tablet,) = (run for run in checked.runs if run.role == "sample")
+    assert tablet.results == {"Fentanyl": "detected", "4-ANPP": "detected", "Methamphetamine": "not-detected"}
+    assert "CONSTRUCTED" in tablet.description and b"CONSTRUCTED" in (tmp_path / "README.txt").read_bytes()
