@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
-from typing import Any
+from typing import Any, TypedDict
 
 import rfc8785
 
@@ -43,6 +43,8 @@ class Inputs:
 
 @dataclass(frozen=True)
 class Computed:
+    """The fields of an analysis record that are computed from the raw files."""
+
     result: Comparison
     blank_checks: tuple[BlankCheck, ...]
     basis: Basis
@@ -75,8 +77,17 @@ def library_spectra(library: resources.LibraryAdded, reader: Reader) -> list[Spe
 
 
 def molecular_ion_of(reference: Sequence[CaseSpectrum]) -> int | None:
-    """The newest that was given for a standard."""
-    return next((one.molecular_ion for one in reversed(reference) if one.molecular_ion), None)
+    """The mass of the standard's unbroken molecule, as last given with any of its spectra."""
+    return next((spectrum.molecular_ion for spectrum in reversed(reference) if spectrum.molecular_ion), None)
+
+
+class MethodData(TypedDict, total=False):
+    """The data that a method uses besides its settings, under the names that `compare` and `survey_run` take."""
+
+    noise_model: NoiseModel | None
+    table: FrequencyTable
+    calibration: dict[str, Any] | None  # a JSON file, which the test that uses it validates
+    library: Sequence[Spectrum] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +95,7 @@ class Tools:
     """A method with all that it pins, read from the lab's records."""
 
     settings: Settings
-    given: dict[str, Any]  # as `compare` takes them
+    given: MethodData
     basis: Basis
     table_digest: str
 
@@ -96,7 +107,7 @@ def tools_of(inputs: Inputs, lab: Governance, reader: Reader) -> Tools:
         calibration = calibration_of(lab, method.calibration, reader)
         table = table_of(lab, method.table, reader)
         library = lab.get(resources.LibraryAdded, method.library).body if method.library else None
-        given = {
+        given: MethodData = {
             "noise_model": noise_model,
             "table": table,
             "calibration": calibration,
@@ -110,8 +121,8 @@ def tools_of(inputs: Inputs, lab: Governance, reader: Reader) -> Tools:
 
 def compute(inputs: Inputs, lab: Governance, case: Case, reader: Reader) -> Computed:
     tools = tools_of(inputs, lab, reader)
-    members = [case.spectra[one] for one in inputs.questioned + inputs.reference]
-    blanks = [case.spectra[one] for one in inputs.blanks]
+    members = [case.spectra[spectrum_id] for spectrum_id in inputs.questioned + inputs.reference]
+    blanks = [case.spectra[blank_id] for blank_id in inputs.blanks]
     scans = Extraction(tools.settings.scans)
     evidence = [peak_of(member, scans, blanks, tools.settings, reader) for member in members]
     spectra = _as_recorded(members, reader.spectra(evidence))
@@ -137,11 +148,14 @@ def peak_of(
     settings: Settings,
     reader: Reader,
 ) -> Evidence:
-    """The steps to a member's spectrum. What the analyst left open is settled here: its time, and its scans."""
+    """How to take this spectrum from its file.
+
+    If the analyst did not give the peak's time, or say which scans to use, those are decided here.
+    """
     evidence = member.evidence
-    settled: dict[str, Any] = {"extraction_options": asdict(scans)}
+    settled: dict[str, object] = {"extraction_options": asdict(scans)}
     if member.is_whole_run:
-        runs = [reader.run(one.evidence) for one in blanks if one.evidence.is_run]
+        runs = [reader.run(blank.evidence) for blank in blanks if blank.evidence.is_run]
         try:
             settled["time"] = standard_peak(reader.run(evidence), runs, settings.internal_standard).time
         except InputError as error:
@@ -174,7 +188,10 @@ def _as_recorded(members: list[CaseSpectrum], spectra: list[Spectrum]) -> list[S
 
 
 def _check(blank: CaseSpectrum, questioned: list[Spectrum], reader: Reader) -> BlankCheck:
-    """The most worrying finding over the injections: found, else cannot tell, else absent."""
+    """Look for each questioned spectrum in a blank (a run with no sample), and keep the worst outcome.
+
+    "Found" is worse than "cannot tell", which is worse than "absent".
+    """
     content = reader.content(blank.evidence)
     findings = [check_blank(content, target) for target in questioned]
     worst = max(findings, key=lambda finding: ((False, None, True).index(finding.found), finding.ratio or 0))

@@ -35,6 +35,6 @@ class Governance(People, Resources):
 
     @property
     def restore_tag(self) -> str:
-        """What tells this lab's documents from those of the lab that it was restored from. Else empty."""
+        """A tag that tells a restored lab's documents from the original lab's. Empty if never restored."""
         restores = self.all(LabRestored)
         return restores[-1].hash[:6] if restores else ""

@@ -194,7 +194,7 @@ class Reader:
         return document
 
     def content(self, evidence: Evidence) -> Spectrum | Run:
-        """As the file gives it: a spectrum, or the whole run where no peak was picked."""
+        """The spectrum that the evidence names, or the whole run if no peak was picked."""
         extraction = Extraction(**evidence.extraction_options or {})
         selector = Selector(evidence.time, evidence.index)
 
@@ -229,7 +229,7 @@ class Reader:
         return replace(content, name=evidence.label, acquisition=acquisition)
 
     def spectra(self, evidence: Iterable[Evidence]) -> list[Spectrum]:
-        return [self.spectrum(one) for one in evidence]
+        return [self.spectrum(piece) for piece in evidence]
 
 
 def _file_key(evidence: Evidence) -> Hashable:

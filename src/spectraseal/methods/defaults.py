@@ -10,7 +10,7 @@ from spectraseal.methods.screening import Screening
 from spectraseal.methods.settings import Settings, choose
 from spectraseal.spectra.spectrum import Spectrum
 
-Result = TypeVar("Result", Comparison, Screening)
+Noted = TypeVar("Noted", Comparison, Screening)
 
 BY_DEFAULT = Note(
     code="tolerance-by-default",
@@ -40,6 +40,6 @@ def with_tolerance(settings: Settings | None) -> Settings:
     )
 
 
-def noted(result: Result) -> Result:
+def noted(result: Noted) -> Noted:
     """The result, saying that the tolerance test stood in."""
     return result.model_copy(update={"notes": (BY_DEFAULT, *result.notes)})

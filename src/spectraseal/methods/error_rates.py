@@ -46,7 +46,7 @@ class Basis(Model):
         from spectraseal.methods.registry import TESTS
 
         defaults = TESTS[self.test].parameters().to_json() if self.test in TESTS else {}
-        words = ["+".join((self.test, *(other["test"] for other in self.agreeing)))]
+        words = ["+".join((self.test, *(agreeing_test["test"] for agreeing_test in self.agreeing)))]
         if self.noise != "none":
             words.append("noise model")
         elif "sd" in self.parameters:
@@ -189,9 +189,9 @@ def _blame(rates: ErrorRates) -> tuple[str, str, str, str]:
     confused = Counter[str]()
     for pair in rates.confused:
         confused.update({pair.first: pair.events, pair.second: pair.events})
-    excluded = Counter({one.compound: one.excluded for one in rates.lapses})
-    undecided = Counter({one.compound: one.inconclusive for one in rates.lapses})
-    unparted = Counter({one.compound: one.unparted for one in rates.lapses})
+    excluded = Counter({lapse.compound: lapse.excluded for lapse in rates.lapses})
+    undecided = Counter({lapse.compound: lapse.inconclusive for lapse in rates.lapses})
+    unparted = Counter({lapse.compound: lapse.unparted for lapse in rates.lapses})
     too_few = "There was no such error: the study has too few compounds for this limit."
     return (
         _named("Associated with another compound", confused)

@@ -29,10 +29,10 @@ from spectraseal.spectra.spectrum import Spectrum
 
 DEFAULT_WINDOW = 0.2
 
-Finding = Literal[
+ScreeningOutcome = Literal[
     "indistinguishable", "inconclusive", "distinguishable", "no peak", "not screened", "unreadable"
 ]
-FINDINGS: tuple[Finding, ...] = (
+FINDINGS: tuple[ScreeningOutcome, ...] = (
     "indistinguishable",
     "inconclusive",
     "distinguishable",
@@ -63,7 +63,7 @@ class ScreenedRun(Model):
     """`finding` is the verdict of the peak that comes closest to the reference, or why there is none."""
 
     label: str
-    finding: Finding
+    finding: ScreeningOutcome
     reason: str = ""
     peaks: tuple[ScreenedPeak, ...] = ()
     warnings: tuple[str, ...] = ()

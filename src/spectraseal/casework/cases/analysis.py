@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypedDict
 
 from spectraseal.casework.cases.kinds import AnalysisRecorded, ResultBody, SpectraAdded, SurveyRecorded
 from spectraseal.casework.cases.limits import control_notes, limits, survey_limits
@@ -64,6 +64,23 @@ def analyse(
     return session.append_all([*bodies, *work.doubts(bodies)])[: len(bodies)]
 
 
+class _SharedFields(TypedDict):
+    """The fields that the record of a survey and the record of an analysis fill in the same way."""
+
+    case: str
+    questioned: Ids
+    reference: Ids
+    blanks: Ids
+    spectra_records: tuple[str, ...]
+    method: str
+    noise_model: str | None
+    same_series: bool | None
+    software: str
+    supersedes: str | None
+    reason: str | None
+    notes: tuple[Note, ...]
+
+
 @dataclass(frozen=True)
 class _Work:
     """One call of `analyse`, with what the analyst asked."""
@@ -81,20 +98,22 @@ class _Work:
         case = self.case
         inputs = self._inputs(*case.survey_inputs(run))
         try:
-            found = compute_survey(inputs, library, self.lab, case, self.reader)
+            surveyed = compute_survey(inputs, library, self.lab, case, self.reader)
         except RefusedError as error:
             raise RefusedError(f"Cannot survey {case.spectra[run].evidence.label}. {error}") from None
         earlier = case.surveyed.get(run)
         return SurveyRecorded.of(
             **self._common(inputs, earlier, survey_limits(inputs, self.lab, case)),
-            **vars(found),
+            result=surveyed.result,
+            basis=surveyed.basis,
+            table_digest=surveyed.table_digest,
             id=result_id,
             item=case.spectra[run].item,
             library=library,
         )
 
     def analysis(self, result_id: str, pairs: list[Pair]) -> AnalysisRecorded:
-        """`pairs` are an item's peaks against one standard."""
+        """Compare an item with one standard. `pairs` has an entry for each peak picked from the item."""
         case = self.case
         choices = {pair: self._inputs(*case.inputs(pair)) for pair in pairs}
         pair, computed, chosen = compute_chosen(choices, self.lab, case, self.reader)
@@ -102,25 +121,36 @@ class _Work:
         notes = (*chosen, *limits(inputs, computed.blank_checks, self.lab, case))
         return AnalysisRecorded.of(
             **self._common(inputs, case.latest.get(pair), notes),
-            **pair._asdict(),
-            **vars(computed),
+            item=pair.item,
+            component=pair.component,
+            standard=pair.standard,
+            result=computed.result,
+            blank_checks=computed.blank_checks,
+            basis=computed.basis,
+            table_digest=computed.table_digest,
+            taken=computed.taken,
             id=result_id,
             molecular_ion=inputs.molecular_ion,
             passed_over=case.other_peaks(pair.item, pair.component),
         )
 
     def doubts(self, results: list[ResultBody]) -> list[StandardDoubted]:
-        """Of standards that were added as whole runs. Their peaks are known only now."""
+        """Check the standards that were added as whole runs, and return a record for each that looks wrong.
+
+        They could not be checked when they were added, because their peaks are only chosen during analysis.
+        """
         case, peaks = self.case, {}
         checked = {
-            one
+            reference_id
             for entry in case.entries
             if isinstance(entry.body, ResultBody)
-            for one in entry.body.reference
+            for reference_id in entry.body.reference
         }
         for result in results:
-            blanks = [case.spectra[one] for one in result.blanks]
-            for member in (case.spectra[one] for one in result.reference if one not in checked):
+            blanks = [case.spectra[blank_id] for blank_id in result.blanks]
+            for member in (
+                case.spectra[reference_id] for reference_id in result.reference if reference_id not in checked
+            ):
                 if member.is_whole_run:
                     peak = peak_of(member, FIT, blanks, self.method.body.settings, self.reader)
                     peaks[member.id] = member.model_copy(update={"evidence": peak})
@@ -135,15 +165,20 @@ class _Work:
         model = choose_noise_model(
             self.lab, self.method.body, instrument, self.noise_model, case, questioned + reference
         )
-        ion = molecular_ion_of([case.spectra[one] for one in reference])
+        ion = molecular_ion_of([case.spectra[reference_id] for reference_id in reference])
         same_series = False if self.other_series else None
         return Inputs(questioned, reference, blanks, self.method.hash, model, ion, same_series)
 
     def _common(
         self, inputs: Inputs, earlier: Entry[ResultBody] | None, notes: Iterable[Note]
-    ) -> dict[str, Any]:
-        pins = {key: value for key, value in vars(inputs).items() if key != "molecular_ion"}
-        return pins | {
+    ) -> _SharedFields:
+        return {
+            "questioned": inputs.questioned,
+            "reference": inputs.reference,
+            "blanks": inputs.blanks,
+            "method": inputs.method,
+            "noise_model": inputs.noise_model,
+            "same_series": inputs.same_series,
             "case": self.case.id,
             "spectra_records": self.case.records_of(inputs.questioned + inputs.reference + inputs.blanks),
             "software": VERSION,
@@ -161,8 +196,10 @@ def _plain_reason(earlier: ResultBody, inputs: Inputs, case: Case) -> str | None
         others = case.other_peaks(earlier.item, earlier.component)
         more = set(earlier.passed_over or ()) < set(others) and earlier.reference == inputs.reference
         return "Another peak of the item was added." if more else None
-    known = {case.spectra[one].standard for one in earlier.reference}
-    kept = tuple(one for one in inputs.reference if case.spectra[one].standard in known)
+    known = {case.spectra[reference_id].standard for reference_id in earlier.reference}
+    kept = tuple(
+        reference_id for reference_id in inputs.reference if case.spectra[reference_id].standard in known
+    )
     return "Another standard was added." if kept == earlier.reference != inputs.reference else None
 
 
@@ -180,7 +217,10 @@ def _to_run(case: Case, item: str | None, standard: str | None) -> tuple[list[st
     runs = [
         run.id
         for run in case.runs()
-        if any(wanted(run.item, case.spectra[one].standard) for one in case.survey_inputs(run.id)[1])
+        if any(
+            wanted(run.item, case.spectra[reference_id].standard)
+            for reference_id in case.survey_inputs(run.id)[1]
+        )
     ]
     subjects: dict[tuple[str, str], list[Pair]] = {}
     for pair in case.pairs():
@@ -245,7 +285,10 @@ def choose_noise_model(
 
 
 def _only_model(lab: Governance, instrument: str, case: Case | None, runs: Ids) -> Entry[NoiseModelAdded]:
-    """The instrument's one usable model. Failing that, its newest, so that the rules say what is wrong with it."""
+    """The instrument's only usable noise model.
+
+    If none is usable, return the newest, so that the rules can tell the user what is wrong with that model.
+    """
     own = [entry for entry in lab.all(NoiseModelAdded) if entry.body.instrument == instrument]
     approved = [entry for entry in own if lab.standing[entry.hash] == "approved"]
     of_their_time = [entry for entry in approved if case and ended_after(lab, entry.body, case, runs)]

@@ -58,7 +58,7 @@ def changed_verdicts(
 
 
 def changes_in(lab: Governance, case: Case, reader: Reader, only: str | None = None) -> list[ChangedVerdict]:
-    """Those of one case, or only the findings of one of its results, such as "W1"."""
+    """The verdicts of a case that today's engine would change, or only those of a result such as "W1"."""
     review = _Review(lab, case, reader)
     results: list[ResultEntry] = [*case.all(SurveyRecorded), *case.all(AnalysisRecorded)]
     changed = [
@@ -105,7 +105,7 @@ class _Review:
         return Entry(entry.record, body.model_copy(update=vars(compute(inputs_of(body), *given))))
 
     def statements_of(self, entry: Entry[ItemConcluded]) -> Iterator[ChangedVerdict]:
-        """A conclusion is held against the case as it then stood, with its results as they come out today."""
+        """The statements of a conclusion that would change if its results were computed again today."""
         body, engine = entry.body, self._lab.engine_at(entry.record.seq)
         if engine == ENGINE and not any(cited in self._recomputed | self._refused for cited in body.grounds):
             return
@@ -153,7 +153,7 @@ class _Review:
 
 
 def _outcomes(entry: ResultEntry) -> dict[str, tuple[str, str]]:
-    """By standard: a result's own verdict or finding, whatever its run's quality checks said, and the reason."""
+    """A result's verdict and reason for each standard, ignoring any failed quality checks of its run."""
     body = entry.body
     if isinstance(body, AnalysisRecorded):
         return {body.standard: (body.result.verdict, body.result.reason)}

@@ -14,15 +14,15 @@ from spectraseal.methods.error_rates import Basis, Taken
 from spectraseal.methods.survey.results import Finding, ListedComponent
 
 # "differs" is said of a peak that the analyst picked. Unlike "not-detected", it says nothing of the rest.
-Result = Literal["detected", "inconclusive", "not-detected", "differs"]
+ItemOutcome = Literal["detected", "inconclusive", "not-detected", "differs"]
 
-_RESULT_OF: dict[Verdict, Result] = {
+_RESULT_OF: dict[Verdict, ItemOutcome] = {
     "indistinguishable": "detected",
     "distinguishable": "differs",
     "inconclusive": "inconclusive",
 }
 # Of several results, one that decides is put before one that could not.
-_ORDER: tuple[Result, ...] = ("detected", "not-detected", "inconclusive", "differs")
+_ORDER: tuple[ItemOutcome, ...] = ("detected", "not-detected", "inconclusive", "differs")
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class ItemFinding:
 
     item: str
     standard: str
-    result: Result
+    result: ItemOutcome
     reason: str
     entry: Entry[AnalysisRecorded] | Entry[SurveyRecorded]
     comparison: Comparison | None  # None where a survey found nothing to compare
@@ -58,15 +58,17 @@ class ItemFinding:
 
     @property
     def words(self) -> str:
-        """Of a picked peak it is the comparison's verdict, which claims less than "detected"."""
+        """The outcome in words. For a picked peak this is the verdict, which claims less than "detected"."""
         if self.surveyed is None:
             return next(verdict for verdict, result in _RESULT_OF.items() if result == self.result)
         return self.result.replace("-", " ")
 
 
 def findings(case: Case, item: str | None = None) -> list[ItemFinding]:
-    """Of one item or of all, in the order of the items and then of the standards."""
-    gathered: dict[str, dict[str, list[ItemFinding]]] = {one: {} for one in case.items if item in (None, one)}
+    """The current findings of one item or of all items, ordered by item and then by standard."""
+    gathered: dict[str, dict[str, list[ItemFinding]]] = {
+        item_id: {} for item_id in case.items if item in (None, item_id)
+    }
     for entry in case.results():
         if entry.body.item in gathered:
             for finding in findings_in(entry, case):
@@ -75,7 +77,7 @@ def findings(case: Case, item: str | None = None) -> list[ItemFinding]:
 
 
 def findings_in(entry: Entry[AnalysisRecorded] | Entry[SurveyRecorded], case: Case) -> list[ItemFinding]:
-    """Those of one record, whether it stands or not."""
+    """The findings of one survey or analysis, even if that record has been superseded."""
     body = entry.body
     holds = tuple(dict.fromkeys(note for _, note in case.holds_on(body.questioned)))
     if isinstance(body, SurveyRecorded):
@@ -104,8 +106,14 @@ def _of_analysis(entry: Entry[AnalysisRecorded], case: Case, holds: tuple[Note, 
 def _of_survey(entry: Entry[SurveyRecorded], case: Case, holds: tuple[Note, ...]) -> Iterator[ItemFinding]:
     body = entry.body
     for finding in body.result.findings:
-        component = next((one for one in body.result.components if one.number == finding.component), None)
-        reference = tuple(one for one in body.reference if case.spectra[one].standard == finding.compound)
+        component = next(
+            (listed for listed in body.result.components if listed.number == finding.component), None
+        )
+        reference = tuple(
+            reference_id
+            for reference_id in body.reference
+            if case.spectra[reference_id].standard == finding.compound
+        )
         own: Taken = "deconvolved" if component and component.deconvolved else "fit"
         yield ItemFinding(
             item=body.item,
@@ -125,7 +133,7 @@ def _of_survey(entry: Entry[SurveyRecorded], case: Case, holds: tuple[Note, ...]
 
 def _as_added(case: Case, spectrum_ids: Ids, open_as: Taken | None = None) -> tuple[Taken, ...]:
     ways: set[Taken] = set()
-    for spectrum in (case.spectra[one] for one in spectrum_ids):
+    for spectrum in (case.spectra[spectrum_id] for spectrum_id in spectrum_ids):
         evidence = spectrum.evidence
         if not evidence.is_run:
             ways.add("exported")
@@ -143,8 +151,11 @@ def _held(finding: ItemFinding) -> ItemFinding:
 
 
 def _together(several: list[ItemFinding]) -> ItemFinding:
-    """One finding from all that stand. Where sound ones contradict each other, it is inconclusive."""
-    first, *others = sorted(several, key=lambda one: (bool(one.holds), _ORDER.index(one.result)))
+    """Merge the findings for one item and standard.
+
+    If findings whose runs passed their quality checks contradict each other, the outcome is inconclusive.
+    """
+    first, *others = sorted(several, key=lambda finding: (bool(finding.holds), _ORDER.index(finding.result)))
     first = replace(first, others=tuple(others))
     if contrary := next((other for other in others if _contradicts(other, first)), None):
         reason = (

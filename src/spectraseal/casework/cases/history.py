@@ -40,7 +40,9 @@ def describe(body: Body, lab: Governance) -> str:
         case kinds.AnalysisRecorded():
             return f"Analysis {body.id}, {Pair.of(body)}: {body.result.verdict}"
         case kinds.SurveyRecorded():
-            found = (f"{one.compound} {one.result.replace('-', ' ')}" for one in body.result.findings)
+            found = (
+                f"{finding.compound} {finding.result.replace('-', ' ')}" for finding in body.result.findings
+            )
             return f"Survey {body.id} of item {body.item} ({body.questioned[0]}): {', '.join(found)}"
         case kinds.SearchRecorded():
             return f"Search {body.id} of item {body.item}: {count(len(body.hits), 'candidate')}"

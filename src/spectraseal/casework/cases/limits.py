@@ -38,7 +38,7 @@ def limits(inputs: Inputs, checks: Sequence[BlankCheck], lab: Governance, case: 
 
 
 def survey_limits(inputs: Inputs, lab: Governance, case: Case) -> Iterator[Note]:
-    for blank in (case.spectra[one] for one in inputs.blanks):
+    for blank in (case.spectra[blank_id] for blank_id in inputs.blanks):
         if not blank.evidence.is_run:
             text = f"{blank.id} is a single spectrum, and a survey can use only a blank's whole run."
             yield Note(code="blank-unclear", text=text)
@@ -49,12 +49,12 @@ def _model_notes(model: NoiseModelAdded, inputs: Inputs, case: Case) -> Iterator
     if model.model.origin != "fitted":
         text = f"The noise model {model.title} was not measured on this lab's instrument, whose noise may differ."
         yield Note(code="noise-model-borrowed", text=text)
-    members = [case.spectra[one] for one in inputs.questioned + inputs.reference]
+    members = [case.spectra[spectrum_id] for spectrum_id in inputs.questioned + inputs.reference]
     if shared := shared_run(spectra_of(model.groups), [member.evidence for member in members]):
         text = f"The noise model {model.title} was fitted partly on {shared[1].label}, which is also compared here."
         yield Note(code="noise-model-overlap", text=text)
-    fitted_on = {one.instrument for one in spectra_of(model.groups)} - {None}
-    stated = {case.spectra[one].evidence.instrument for one in inputs.questioned} - {None}
+    fitted_on = {evidence.instrument for evidence in spectra_of(model.groups)} - {None}
+    stated = {case.spectra[spectrum_id].evidence.instrument for spectrum_id in inputs.questioned} - {None}
     if fitted_on and not stated <= fitted_on:
         text = (
             f"The questioned files name another instrument than the files of the noise model {model.title}."
@@ -63,7 +63,7 @@ def _model_notes(model: NoiseModelAdded, inputs: Inputs, case: Case) -> Iterator
 
 
 def _venting_notes(model: NoiseModelAdded, inputs: Inputs, lab: Governance, case: Case) -> Iterator[Note]:
-    for member in (case.spectra[one] for one in inputs.questioned + inputs.reference):
+    for member in (case.spectra[spectrum_id] for spectrum_id in inputs.questioned + inputs.reference):
         last = times.latest(member.evidence.acquired or case.added_by[member.id].record.time)
         venting = lab.instrument(model.instrument).vented_since(last)
         if member.instrument == model.instrument and venting and venting != lab.ended_by(model):

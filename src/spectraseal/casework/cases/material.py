@@ -75,7 +75,7 @@ class Material:
         )
 
     def survey_inputs(self, run: str) -> tuple[Ids, Ids, Ids]:
-        """The same, for a survey of a run."""
+        """The ids of the questioned, reference and blank spectra that a survey of this run would use."""
         references, blanks = (self.serving(r, self.spectra[run].item, (run,)) for r in ("reference", "blank"))
         return (run,), tuple(s.id for s in references), tuple(s.id for s in blanks)
 

@@ -31,7 +31,7 @@ def next_spectrum_id(role: str, earlier: list[CaseSpectrum]) -> str:
 def _spectra_added(body: cases.SpectraAdded, step: Step) -> None:
     case = step.case
     known = list(case.spectra.values())
-    marks = {mark for other in known for mark in other.evidence.run_marks()}
+    marks = {mark for earlier in known for mark in earlier.evidence.run_marks()}
     for spectrum in body.spectra:
         require(
             spectrum.id == next_spectrum_id(spectrum.role, known),
@@ -40,13 +40,13 @@ def _spectra_added(body: cases.SpectraAdded, step: Step) -> None:
         _require_well_described(spectrum, step)
         for served in spectrum.serves:
             require(
-                any(other.id == served and other.role == "questioned" for other in known),
+                any(earlier.id == served and earlier.role == "questioned" for earlier in known),
                 f"{spectrum.id} serves {served}, which is no questioned spectrum of the case.",
             )
         own = spectrum.evidence.run_marks()
-        for other in known if own & marks else ():
-            if other.id not in case.rejections and (purpose := _why_separate(other, spectrum)):
-                require_separate_runs([other.evidence, spectrum.evidence], purpose)
+        for earlier in known if own & marks else ():
+            if earlier.id not in case.rejections and (purpose := _why_separate(earlier, spectrum)):
+                require_separate_runs([earlier.evidence, spectrum.evidence], purpose)
         known.append(spectrum)
         marks |= own
 
@@ -132,12 +132,12 @@ def _surveyed(body: SurveyRecorded, step: Step) -> None:
     case, run = step.case, body.questioned[0]
     require(
         body.id == f"W{len(case.all(SurveyRecorded)) + 1}"
-        and (run, body.item) in ((one.id, one.item) for one in case.runs())
+        and (run, body.item) in ((run.id, run.item) for run in case.runs())
         and not case.is_stale(body),
         "A survey must use every standard and blank of its run that is not rejected. "
         "If the case changed meanwhile, run the command again.",
     )
-    standards = dict.fromkeys(case.spectra[one].standard for one in body.reference)
+    standards = dict.fromkeys(case.spectra[reference_id].standard for reference_id in body.reference)
     require(
         [finding.compound for finding in body.result.findings] == list(standards),
         "A survey must give one finding for each standard.",

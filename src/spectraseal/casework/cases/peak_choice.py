@@ -51,7 +51,9 @@ def _at_its_time(inputs: Inputs, lab: Governance, case: Case) -> bool:
     """Under a retention rule the comparison checks the time itself, and more closely."""
     if lab.get(MethodDefined, inputs.method).body.settings.retention:
         return False
-    instruments = {case.spectra[one].instrument for one in inputs.questioned + inputs.reference}
+    instruments = {
+        case.spectra[spectrum_id].instrument for spectrum_id in inputs.questioned + inputs.reference
+    }
     peak, standard = _time(case, inputs.questioned), _time(case, inputs.reference)
     if len(instruments) > 1 or peak is None or standard is None:
         return False
@@ -59,7 +61,7 @@ def _at_its_time(inputs: Inputs, lab: Governance, case: Case) -> bool:
 
 
 def _time(case: Case, spectrum_ids: Ids) -> float | None:
-    stated = [case.spectra[one].evidence.retention_time for one in spectrum_ids]
+    stated = [case.spectra[spectrum_id].evidence.retention_time for spectrum_id in spectrum_ids]
     known = [time for time in stated if time is not None]
     return fmean(known) if len(known) == len(stated) else None
 

@@ -111,7 +111,7 @@ def _signed(body: cases.CaseSigned, step: Step) -> None:
     standing = (case.current(), case.surveys(), case.conclusions())
     require(
         (body.analyses, body.surveys, body.conclusions)
-        == tuple(tuple(e.hash for e in one) for one in standing),
+        == tuple(tuple(e.hash for e in entries) for entries in standing),
         "A signature must cover every analysis that stands. If the case changed, run the command again.",
     )
     require(
@@ -131,7 +131,7 @@ def require_reviewable(case: Case, reviewer: str) -> None:
 
 
 def require_code(lab: Governance, case: Case, code: str | None, *, approving: bool) -> None:
-    """A review that cites a code is of the case as it stands. The lab's policy may demand one."""
+    """Refuse a review code that is not the case's current code. The lab's policy may require a code."""
     read = f"Read it with: spectraseal case show {case.id}"
     if code is None:
         require(

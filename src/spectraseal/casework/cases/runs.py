@@ -1,7 +1,7 @@
 """Add runs that are already read, each item's with its own blank, as a sequence does."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict, Unpack
 
 from spectraseal.casework.cases.kinds import CaseSpectrum, SpectraAdded
 from spectraseal.casework.cases.material_rules import next_spectrum_id
@@ -28,6 +28,16 @@ class Standard(NamedTuple):
     molecular_ion: int | None = None
 
 
+class _Description(TypedDict, total=False):
+    """The fields of a `CaseSpectrum` that depend on its role."""
+
+    item: str
+    standard: str
+    lot: str
+    molecular_ion: int | None
+    serves: list[str]
+
+
 def add_runs(
     session: Session,
     case_id: str,
@@ -38,24 +48,39 @@ def add_runs(
     files: Files,
     reader: Reader | None = None,
 ) -> Entry[SpectraAdded]:
-    """The blanks and standards serve these injections alone, so the case's earlier results still stand."""
+    """Add whole runs to a case, with their blanks and standards.
+
+    The blanks and standards apply only to these injections, so the case's earlier results stay current.
+    """
     lab, case = session.case(case_id, SpectraAdded)
     require_open(case)
     spectra = list(case.spectra.values())
 
-    def add(role: str, evidence: Evidence, **values: Any) -> str:
-        values |= {"id": next_spectrum_id(role, spectra), "role": role, "instrument": instrument}
-        spectra.append(CaseSpectrum.parse(values | {"evidence": evidence}, f"Cannot add {evidence.label}"))
+    def add(role: str, evidence: Evidence, **description: Unpack[_Description]) -> str:
+        values = {
+            "id": next_spectrum_id(role, spectra),
+            "role": role,
+            "instrument": instrument,
+            "evidence": evidence,
+        }
+        spectra.append(CaseSpectrum.parse({**description, **values}, f"Cannot add {evidence.label}"))
         return spectra[-1].id
 
-    runs = [add("questioned", one.evidence, item=one.item) for one in injections]
-    for run, one in zip(runs, injections, strict=True):
-        if one.blank:
-            add("blank", one.blank, item=one.item, serves=[run])
+    runs = [add("questioned", injection.evidence, item=injection.item) for injection in injections]
+    for run, injection in zip(runs, injections, strict=True):
+        if injection.blank:
+            add("blank", injection.blank, item=injection.item, serves=[run])
     for standard in standards:
-        named = {"standard": as_spelt(case, standard.name), "molecular_ion": standard.molecular_ion}
+        name = as_spelt(case, standard.name)
         for peak in standard.peaks:
-            add("reference", peak, lot=standard.lot, serves=runs, **named)
-    added = SpectraAdded.of(case=case.id, spectra=spectra[len(case.spectra) :])
+            add(
+                "reference",
+                peak,
+                standard=name,
+                lot=standard.lot,
+                molecular_ion=standard.molecular_ion,
+                serves=runs,
+            )
+    added = SpectraAdded.of(case=case.id, spectra=tuple(spectra[len(case.spectra) :]))
     reader = reader or Reader(lambda sha256: files[sha256] if sha256 in files else session.lab.file(sha256))
     return store_spectra(session, lab, added, files, reader)

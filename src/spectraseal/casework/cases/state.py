@@ -181,13 +181,13 @@ class Case(Material):
         return [e for e in newest if e.record.seq >= chosen_at.get((e.body.item, e.body.standard), 0)]
 
     def surveys(self) -> list[Entry[SurveyRecorded]]:
-        """The surveys that stand: the newest of each run that is not rejected, and still has standards."""
+        """The current surveys: the newest of each run that is not rejected and still has standards."""
         return [
             self.surveyed[s.id] for s in self.runs() if s.id in self.surveyed and self.survey_inputs(s.id)[1]
         ]
 
     def results(self) -> list[Entry[AnalysisRecorded] | Entry[SurveyRecorded]]:
-        """The surveys and analyses that stand. `findings.findings` gives what they found."""
+        """The current surveys and analyses. `findings.findings` gives what they found."""
         if self._standing is None:  # every rule of a signature, review and document asks again
             self._standing = (*self.surveys(), *self.current())
         return list(self._standing)
@@ -205,17 +205,22 @@ class Case(Material):
         return self._uncovered([entry.body for entry in self.results()])
 
     def _uncovered(self, results: Sequence[ResultBody]) -> list[tuple[str, str]]:
-        seen = {(one.item, one.component) for one in results if isinstance(one, AnalysisRecorded)}
-        for one in results:
-            passed_over = (one.passed_over or ()) if isinstance(one, AnalysisRecorded) else ()
-            seen |= {(one.item, self.spectra[other].component) for other in passed_over}
-        surveyed = {one.questioned[0] for one in results}
-        runs = ((s.item or "", s.evidence.label) for s in self.runs() if s.id not in surveyed)
+        seen = {(result.item, result.component) for result in results if isinstance(result, AnalysisRecorded)}
+        for result in results:
+            passed_over = (result.passed_over or ()) if isinstance(result, AnalysisRecorded) else ()
+            seen |= {(result.item, self.spectra[spectrum_id].component) for spectrum_id in passed_over}
+        surveyed = {result.questioned[0] for result in results}
+        runs = ((run.item or "", run.evidence.label) for run in self.runs() if run.id not in surveyed)
         return [*(target for target in self.targets() if target not in seen), *runs]
 
     def holds_on(self, questioned: Ids) -> list[tuple[Entry[Body], Note]]:
-        """Each failed check of these spectra's runs, with its record. It follows a run that is added again."""
-        marks = {mark for one in questioned for mark in self.spectra[one].evidence.run_marks()}
+        """Each quality check that these spectra's runs failed, with the record that says so.
+
+        Runs are matched by their content, so adding a run again does not clear its failed checks.
+        """
+        marks = {
+            mark for spectrum_id in questioned for mark in self.spectra[spectrum_id].evidence.run_marks()
+        }
         return [
             (entry, note)
             for entry in self.entries
@@ -232,17 +237,17 @@ class Case(Material):
         return tuple(sorted({entry.hash for entry in (*results, *holds, *techniques, *measured)}))
 
     def examined(self) -> list[str]:
-        """The items that have a result that stands."""
+        """The items that have a current result."""
         found = {entry.body.item for entry in self.results()}
         return [item for item in self.items if item in found]
 
     def conclusions(self) -> list[Entry[ItemConcluded]]:
-        """The conclusions that stand, in the items' order: those whose grounds have not changed."""
+        """The current conclusions, in the items' order: those whose supporting records have not changed."""
         newest = (self.concluded[item] for item in self.examined() if item in self.concluded)
         return [entry for entry in newest if entry.body.grounds == self.grounds(entry.body.item)]
 
     def unconcluded(self) -> list[str]:
-        """The examined items that have no conclusion that stands."""
+        """The examined items that have no current conclusion."""
         done = {entry.body.item for entry in self.conclusions()}
         return [item for item in self.examined() if item not in done]
 
@@ -251,7 +256,13 @@ class Case(Material):
         work: list[Entry[Body]] = []
         for entry in self.results():
             body = entry.body
-            work += [entry, *(self.added_by[one] for one in body.questioned + body.reference + body.blanks)]
+            work += [
+                entry,
+                *(
+                    self.added_by[spectrum_id]
+                    for spectrum_id in body.questioned + body.reference + body.blanks
+                ),
+            ]
         return {e.record.signer: e.record.name for e in sorted(work, key=lambda e: e.record.seq)}
 
     def share_of(self, person: str) -> Share:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from spectraseal.casework.cases import kinds
 from spectraseal.casework.cases.kinds import CaseSpectrum, Item
@@ -145,7 +144,7 @@ def add_spectra(
     _require_described(bool(questioned or blank), reference, standard, bool(lot or molecular_ion or external))
     intake = intake or Intake()
     here = lab.choose_instrument(instrument) if questioned or blank or not external else None
-    described: list[tuple[str, Sources, dict[str, Any]]] = []
+    described: list[tuple[str, Sources, dict[str, str | int | None]]] = []
     if questioned:
         described.append(
             ("questioned", questioned, {"item": case.choose_item(item), "component": component.strip()})
@@ -175,7 +174,7 @@ def add_spectra(
                 "scans_open": intake.scans_open and is_peak and role != "blank",
             }
             spectra.append(CaseSpectrum.parse(common | values, f"Cannot add {evidence.label}"))
-    added = kinds.SpectraAdded.of(case=case.id, spectra=spectra[len(case.spectra) :])
+    added = kinds.SpectraAdded.of(case=case.id, spectra=tuple(spectra[len(case.spectra) :]))
     return store_spectra(session, lab, added, intake.files, intake.reader())
 
 

@@ -43,10 +43,11 @@ class Surveyed:
 def compute_survey(
     inputs: Inputs, library: str | None, lab: Governance, case: Case, reader: Reader, *, cache: bool = True
 ) -> Surveyed:
-    """With no `cache`, the library is indexed again from its raw bytes."""
+    """Survey a run of a case. If `cache` is false, the library is indexed again from its raw bytes."""
     tools = tools_of(inputs, lab, reader)
     (sample,), references, blanks = (
-        [case.spectra[one] for one in ids] for ids in (inputs.questioned, inputs.reference, inputs.blanks)
+        [case.spectra[spectrum_id] for spectrum_id in ids]
+        for ids in (inputs.questioned, inputs.reference, inputs.blanks)
     )
     source = lab.get(LibraryAdded, library).body if library else None
     result = survey_spectra(
@@ -66,7 +67,10 @@ def survey_spectra(
     same_series: bool | None = None,
     cache: bool = True,
 ) -> Survey:
-    """The same with no case. It is computed once for a reader, whatever ids the spectra have."""
+    """Survey a run that need not belong to a case.
+
+    The reader keeps the result, so the same files are surveyed only once, even under other spectrum ids.
+    """
     runs = [blank for blank in blanks if blank.evidence.is_run]
 
     def survey() -> Survey:
@@ -80,7 +84,7 @@ def survey_spectra(
         )
 
     described = rfc8785.dumps(
-        [one.model_dump(mode="json", include=_DECIDING) for one in (sample, *references, *runs)]
+        [spectrum.model_dump(mode="json", include=_DECIDING) for spectrum in (sample, *references, *runs)]
     )
     return reader.once(("survey", tools, library and library.title, same_series, cache, described), survey)
 
@@ -101,7 +105,7 @@ def _standards(
             name,
             [_spectrum(member, sample, blanks, tools, reader) for member in own],
             molecular_ion_of(own),
-            same_series if all(one.instrument == sample.instrument for one in own) else False,
+            same_series if all(spectrum.instrument == sample.instrument for spectrum in own) else False,
         )
         for name, own in members.items()
     ]

@@ -26,8 +26,15 @@ def acquired_before(case: Case, spectrum_id: str, when: str) -> bool:
 
 
 def ended_after(lab: Governance, model: NoiseModelAdded, case: Case, spectrum_ids: Ids) -> bool:
-    """Whether a venting ended the model, but only after these spectra of its instrument were acquired."""
-    own = [one for one in spectrum_ids if case.spectra[one].instrument == model.instrument]
+    """Whether these spectra were acquired before the venting that ended their instrument's noise model.
+
+    Venting opens the instrument's vacuum for maintenance, after which its noise may differ.
+    """
+    own = [
+        spectrum_id
+        for spectrum_id in spectrum_ids
+        if case.spectra[spectrum_id].instrument == model.instrument
+    ]
     since = times.earliest(model.measured)
     ventings = [
         event.body.at
@@ -35,7 +42,7 @@ def ended_after(lab: Governance, model: NoiseModelAdded, case: Case, spectrum_id
         if event.body.vented and times.latest(event.body.at) >= since
     ]
     return bool(own and lab.ended_by(model)) and all(
-        acquired_before(case, one, when) for one in own for when in ventings
+        acquired_before(case, spectrum, when) for spectrum in own for when in ventings
     )
 
 

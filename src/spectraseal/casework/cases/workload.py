@@ -54,7 +54,7 @@ def waiting_cases(lab: Lab) -> list[Waiting]:
                     case["case"], case["waiting_for"], days, last.signer, case["opened"], case["customer"]
                 )
             )
-    return sorted(found, key=lambda one: (list(WAITING).index(one.waiting_for), -one.days, one.case))
+    return sorted(found, key=lambda row: (list(WAITING).index(row.waiting_for), -row.days, row.case))
 
 
 def output_by_person(

@@ -44,10 +44,10 @@ def require_sound_measurement(body: ItemMeasured, case: Case) -> None:
 
 
 def require_examined(case: Case, item: str) -> None:
-    """All of the item's spectra are in results that stand."""
+    """Refuse unless current results cover all of the item's spectra."""
     case.item(item)
     require(
-        item in case.examined() and all(other != item for other, _ in case.unanalysed()),
+        item in case.examined() and all(unanalysed_item != item for unanalysed_item, _ in case.unanalysed()),
         f"Item {item} of case {case.id} is not analysed, so nothing can be concluded. "
         f"See: spectraseal case show {case.id}",
     )
@@ -68,7 +68,7 @@ def require_supported(body: ItemConcluded, lab: Governance, case: Case) -> None:
     scheme, found = lab.get(SchemeDefined, body.scheme).body, findings(case, body.item)
     require(
         body.grounds == case.grounds(body.item)
-        and [one.compound for one in body.statements] == [one.standard for one in found],
+        and [stated.compound for stated in body.statements] == [finding.standard for finding in found],
         "A conclusion must answer every finding of its item. If the case changed, run the command again.",
     )
     for stated, finding in zip(body.statements, found, strict=True):
@@ -89,7 +89,7 @@ def _require_change_explained(body: ItemConcluded, case: Case) -> None:
         body.supersedes == (earlier.hash if earlier else None),
         "It must cite the conclusion that it replaces.",
     )
-    now = {one.compound: one.outcome for one in body.statements}
+    now = {stated.compound: stated.outcome for stated in body.statements}
     for old in earlier.body.statements if earlier else ():
         require(
             body.reason or now.get(old.compound) == old.outcome,

@@ -19,10 +19,9 @@ from spectraseal.casework.conclusions.kinds import (
 from spectraseal.casework.conclusions.rules import require_examined, require_supported
 from spectraseal.casework.conclusions.support import statement, strongest
 from spectraseal.casework.governance import Governance
-from spectraseal.casework.intake import Intake
 from spectraseal.casework.lab import Session
 from spectraseal.casework.records.body import Entry
-from spectraseal.casework.resources.steps import add_version
+from spectraseal.casework.resources.steps import next_version
 from spectraseal.errors import InputError, RefusedError
 
 _WEIGHT = re.compile(r"([0-9]+(?:\.[0-9]+)?) ?(mg|g|kg)?")
@@ -46,18 +45,17 @@ def define_scheme(
     second technique: one of `techniques`, or any. `highest_limit` is for "not detected", as a fraction of the
     standard's signal.
     """
-    return add_version(
-        session,
-        SchemeDefined,
-        name,
-        Intake(),
+    body = SchemeDefined.of(
         gcms_alone=gcms_alone,
         techniques=_listed(techniques),
         needs_blank=needs_blank,
         highest_limit=highest_limit,
         sampling_confidence=sampling_confidence,
         description=description,
+        name=name,
+        version=next_version(session, SchemeDefined, name),
     )
+    return session.append(body)
 
 
 def _listed(names: Sequence[str]) -> Sequence[str]:
@@ -79,7 +77,10 @@ def choose_scheme(lab: Governance, title: str | None = None) -> Entry[SchemeDefi
 
 
 def weight_of(value: str, uncertainty: str, coverage_factor: float = 2.0) -> Weight:
-    """From figures as they are typed, such as "1.250 g" and "4 mg". One with no unit has the other's, or g."""
+    """Read a weight and its uncertainty as typed, such as "1.250 g" and "4 mg".
+
+    A figure with no unit takes the other figure's unit, or grams if neither has a unit.
+    """
     (figure, unit), (spread, its_unit) = _figure(value, "weight"), _figure(uncertainty, "uncertainty")
     if unit is None and its_unit not in (None, "g"):
         raise InputError(f"Give the unit of the weight too, since its uncertainty is in {its_unit}.")
@@ -100,7 +101,7 @@ def _figure(text: str, what: str) -> tuple[str, str | None]:
 def measurement_of(
     case: Case, item: str | None, weight: Weight | None, units: Units | None, reason: str | None
 ) -> ItemMeasured:
-    """What is not given stays as it was."""
+    """The item's new measurement. A weight or a count of units that is not given keeps its last value."""
     item = case.choose_item(item)
     if (weight or units) and (earlier := case.measured.get(item)):
         weight, units = weight or earlier.body.weight, units or earlier.body.units
@@ -134,25 +135,31 @@ def draft_conclusions(
     remarks: str = "",
     reason: str | None = None,
 ) -> list[ItemConcluded]:
-    """What `conclude` would record, already held to the rules. Nothing is signed."""
+    """The conclusions that `conclude` would record, checked against the rules. Nothing is signed."""
     require_open(case)
     chosen = choose_scheme(lab, scheme)
     said = _said(contains, not_detected, inconclusive)
     items = [case.choose_item(item)] if item or said or not case.examined() else case.unconcluded()
     bodies = []
-    for one in items:
-        require_examined(case, one)
-        found = findings(case, one)
-        _require_answered(said, found, as_found=as_found)
-        outcomes = (said.get(f.standard.casefold()) or strongest(f, chosen.body, case)[0] for f in found)
+    for item_id in items:
+        require_examined(case, item_id)
+        item_findings = findings(case, item_id)
+        _require_answered(said, item_findings, as_found=as_found)
+        outcomes = (
+            said.get(finding.standard.casefold()) or strongest(finding, chosen.body, case)[0]
+            for finding in item_findings
+        )
         body = ItemConcluded.of(
             case=case.id,
-            item=one,
+            item=item_id,
             scheme=chosen.hash,
-            statements=[statement(o, f, chosen.body, case) for o, f in zip(outcomes, found, strict=True)],
-            grounds=case.grounds(one),
+            statements=[
+                statement(outcome, finding, chosen.body, case)
+                for outcome, finding in zip(outcomes, item_findings, strict=True)
+            ],
+            grounds=case.grounds(item_id),
             remarks=remarks,
-            supersedes=case.concluded[one].hash if one in case.concluded else None,
+            supersedes=case.concluded[item_id].hash if item_id in case.concluded else None,
             reason=reason,
         )
         require_supported(body, lab, case)
@@ -177,7 +184,7 @@ def _said(
 
 
 def _require_answered(said: dict[str, Outcome], found: list[ItemFinding], *, as_found: bool) -> None:
-    standards = {one.standard.casefold(): one.standard for one in found}
+    standards = {finding.standard.casefold(): finding.standard for finding in found}
     for name in said.keys() - standards.keys():
         raise RefusedError(
             f"Item {found[0].item} was not examined for '{name}', but for: {', '.join(standards.values())}."

@@ -64,7 +64,7 @@ def _showing(finding: ItemFinding, case: Case) -> tuple[str, ...]:
     recorded = (entry.body for entry in case.all(TechniqueRecorded) if entry.body.item == finding.item)
     wanted = finding.standard.casefold()
     return tuple(
-        dict.fromkeys(one.technique for one in recorded if wanted in map(str.casefold, one.supports))
+        dict.fromkeys(record.technique for record in recorded if wanted in map(str.casefold, record.supports))
     )
 
 
@@ -99,9 +99,13 @@ def why_no_sampling(finding: ItemFinding, case: Case) -> str | None:
         return ""
     if not units.at_random:
         return "The units were not chosen at random, so nothing is said of those that were not tested."
-    sound = [one for one in (finding, *finding.others) if not one.holds]
-    runs = {case.spectra[run].evidence.files[0].sha256 for one in sound for run in one.questioned}
-    if len(runs) < units.tested or any(one.result != "detected" for one in sound):
+    passed_checks = [run_finding for run_finding in (finding, *finding.others) if not run_finding.holds]
+    runs = {
+        case.spectra[run].evidence.files[0].sha256
+        for run_finding in passed_checks
+        for run in run_finding.questioned
+    }
+    if len(runs) < units.tested or any(run_finding.result != "detected" for run_finding in passed_checks):
         return (
             f"A sampling statement needs {finding.standard} detected in a run of each of the {units.tested} "
             "tested units, so nothing is said of those that were not tested."

@@ -55,7 +55,7 @@ class Dossier:
         return self.governance.get(NoiseModelAdded, analysis.noise_model) if analysis.noise_model else None
 
     def other_analyses(self) -> list[Entry[AnalysisRecorded] | Entry[SurveyRecorded]]:
-        """The surveys and analyses that do not stand: superseded, or resting on spectra that were rejected."""
+        """The surveys and analyses that were superseded, or that used spectra which were later rejected."""
         standing = {entry.hash for entry in self.case.results()}
         made: list[Entry[AnalysisRecorded] | Entry[SurveyRecorded]] = [
             *self.case.all(SurveyRecorded),

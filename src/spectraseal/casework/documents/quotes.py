@@ -35,9 +35,9 @@ def public_rates(test: str | None = None, engine: int = ENGINE) -> list[ErrorRat
     A result of an earlier engine has the rates that were measured for that engine, which its sealed release holds.
     """
     return [
-        ErrorRates.model_validate(one)
-        for one in _shipped(engine)["rates"]
-        if test in (None, one["basis"]["test"])
+        ErrorRates.model_validate(rates)
+        for rates in _shipped(engine)["rates"]
+        if test in (None, rates["basis"]["test"])
     ]
 
 
@@ -62,8 +62,8 @@ class Use:
 def taken_of(spectra: Iterable[Evidence]) -> Taken:
     """How these spectra were obtained, short of whether they had to be deconvolved."""
     ways: set[Taken] = {
-        (one.extraction_options or {}).get("scans", "exported") if _subtracted(one) else "other"
-        for one in spectra
+        (evidence.extraction_options or {}).get("scans", "exported") if _subtracted(evidence) else "other"
+        for evidence in spectra
     }
     return ways.pop() if len(ways) == 1 else "other"
 
@@ -75,7 +75,7 @@ def _subtracted(evidence: Evidence) -> bool:
 def quote_for_finding(finding: ItemFinding, lab: Governance, case: Case) -> Quote | None:
     """None for a library spectrum too, since the studies compare injections with injections."""
     body, comparison = finding.entry.body, finding.comparison
-    spectra = [case.spectra[one].evidence for one in finding.questioned + finding.reference]
+    spectra = [case.spectra[spectrum_id].evidence for spectrum_id in finding.questioned + finding.reference]
     if not all(evidence.has_counts for evidence in spectra):
         return None
     if "deconvolved" in finding.taken or (
@@ -135,7 +135,10 @@ def _injections(rates: ErrorRates) -> tuple[int, int]:
 
 
 def _applies(rates: ErrorRates, taken: Taken | None, use: Use) -> bool:
-    """Rates for one choice of scans say nothing of another. Those for exported spectra serve, with a caveat."""
+    """Whether measured error rates apply to spectra that were taken from their runs in this way.
+
+    Rates for one choice of scans say nothing of another. Rates for exported spectra apply, with a caveat.
+    """
     near = {use.taken, "exported", "fit" if use.taken == "deconvolved" else use.taken}
     return (
         rates.basis == use.basis
@@ -173,17 +176,17 @@ def _public(use: Use, rule: RetentionRule | None) -> list[ErrorRates]:
     nearest: dict[Taken | None, ErrorRates] = {}
     for rates in sorted(
         public_rates(use.basis.test, use.basis.engine),
-        key=lambda one: (sum(_injections(one)), bool(one.retention)),
+        key=lambda rates: (sum(_injections(rates)), bool(rates.retention)),
     ):
         if _applies(rates, rates.taken, use) and (
             rates.retention is None or _same_window(rates.retention, rule)
         ):
             nearest[rates.taken] = rates
-    return sorted(nearest.values(), key=lambda one: (one.taken != use.taken, one.taken == "exported"))
+    return sorted(nearest.values(), key=lambda rates: (rates.taken != use.taken, rates.taken == "exported"))
 
 
 def _same_window(measured: dict[str, Any], rule: RetentionRule | None) -> bool:
-    """Which compound serves as the internal standard does not change the window."""
+    """Whether the rates were measured with this rule's retention window, under any internal standard."""
     return rule is not None and all(
         value == measured.get(name) for name, value in rule.to_json().items() if name != "internal_standard"
     )

@@ -16,7 +16,7 @@ _TIME_TO_TYPESET = timedelta(hours=1)
 
 
 def require_issuable(kind: type[reports.Issued], case: Case, issuer: str | None) -> None:
-    """With no `issuer`, whether anyone could."""
+    """Refuse unless `issuer` may issue the document now. With no `issuer`, refuse unless anyone may."""
     noun = kind.noun
     if standing := in_force(case, kind):
         document_id = standing.body.issuance.report_id

@@ -20,7 +20,7 @@ def issued(case: Case) -> list[Entry[Issued]]:
 
 
 def in_force(case: Case, kind: type[D]) -> Entry[D] | None:
-    """The document of this kind that was issued on the approval that stands."""
+    """The document of this kind that was issued on the case's current approval."""
     review = case.review.hash if case.review else None
     return next((entry for entry in case.all(kind) if entry.body.issuance.review == review), None)
 
@@ -32,7 +32,7 @@ def next_id(kind: type[Issued], lab: Governance, case: Case) -> str:
 
 
 def each_finding(case: Case) -> list[ItemFinding]:
-    """Those of every survey and analysis that stands, before an item's several runs are taken together."""
+    """The findings of every current survey and analysis, before an item's several runs are merged."""
     order = list(case.items)
     found = (finding for entry in case.results() for finding in findings_in(entry, case))
     return sorted(found, key=lambda finding: order.index(finding.item))
@@ -74,5 +74,5 @@ def superseded(document: Entry[Issued], case: Case) -> str | None:
     since = [entry.body for entry in issued(case) if entry.record.seq > later[0].record.seq]
     if not since:
         return f"{text.rstrip('.')}. No {body.noun} has replaced it yet."
-    newest = ([one for one in since if one.kind == body.kind] or since)[-1]
+    newest = ([later for later in since if later.kind == body.kind] or since)[-1]
     return f"{text.rstrip('.')}. The newest {newest.noun} is {newest.issuance.report_id}."

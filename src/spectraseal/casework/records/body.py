@@ -1,8 +1,9 @@
 """What all record bodies share."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Generic, Literal, Self, TypeVar
+from typing import Annotated, ClassVar, Generic, Literal, ParamSpec, TypeVar, cast
 
 from pydantic import AfterValidator, Field, StringConstraints
 
@@ -57,6 +58,10 @@ class StoredFile(Model):
     sha256: Sha256
 
 
+_Fields = ParamSpec("_Fields")
+_Built = TypeVar("_Built")
+
+
 class Body(Model):
     kind: ClassVar[str]
     schema_version: ClassVar[int] = 1  # the one written. The class reads every earlier one too
@@ -64,9 +69,13 @@ class Body(Model):
     roles: ClassVar[tuple[Role, ...]] = ("manager",)  # any one may sign; () leaves it to the kind's rule
 
     @classmethod
-    def of(cls, **values: Any) -> Self:
-        """Build from a user's values, with a clear error."""
-        return cls.parse(values, f"Cannot record {cls.kind}")
+    def of(cls: Callable[_Fields, _Built], /, *_: _Fields.args, **values: _Fields.kwargs) -> _Built:
+        """Build the body from a user's values, and raise InputError if a value is not allowed.
+
+        The signature is the class's own constructor's, so mypy reports a missing or unknown field.
+        """
+        kind = cast("type[Body]", cls)
+        return cast("_Built", kind.parse(values, f"Cannot record {kind.kind}"))
 
     @property
     def stream(self) -> str:

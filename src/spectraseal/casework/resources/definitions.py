@@ -17,7 +17,7 @@ from spectraseal.casework.resources.kinds import (
     TableAdded,
 )
 from spectraseal.casework.resources.replicates import read_groups
-from spectraseal.casework.resources.steps import add_version
+from spectraseal.casework.resources.steps import next_version
 from spectraseal.casework.sequences.routine import Routine
 from spectraseal.casework.standards.steps import names_in_register
 from spectraseal.errors import InputError, RefusedError
@@ -72,9 +72,14 @@ def table_from_library(
 def add_table(session: Session, name: str, table: FrequencyTable) -> Entry[TableAdded]:
     intake = Intake()
     file = intake.keep("table.json", table.to_bytes())
-    return add_version(
-        session, TableAdded, name, intake, file=file, description=table.credit, spectra=table.total
+    body = TableAdded.of(
+        file=file,
+        description=table.credit,
+        spectra=table.total,
+        name=name,
+        version=next_version(session, TableAdded, name),
     )
+    return session.append(body, intake.files)
 
 
 def calibrate(
@@ -117,16 +122,15 @@ def add_calibration(
     groups = read_groups(intake, manifest=manifest)
     calibration = calibrate(groups, intake, name, settings or Settings(), credit=credit, progress=progress)
     file = intake.keep("calibration.json", calibration.to_bytes())
-    return add_version(
-        session,
-        CalibrationAdded,
-        name,
-        intake,
+    body = CalibrationAdded.of(
         file=file,
         description=credit,
         instrument=instrument,
         groups=groups,
+        name=name,
+        version=next_version(session, CalibrationAdded, name),
     )
+    return session.append(body, intake.files)
 
 
 def define_method(
@@ -164,11 +168,7 @@ def define_method(
         return None if title is None else lab.named(kind, title, prefer_approved=True).hash
 
     intake = Intake()
-    return add_version(
-        session,
-        MethodDefined,
-        name,
-        intake,
+    body = MethodDefined.of(
         description=description,
         settings=settings,
         routine=routine,
@@ -176,7 +176,10 @@ def define_method(
         calibration=pin(CalibrationAdded, calibration),
         library=pin(LibraryAdded, library),
         procedure=_procedure(intake, Path(sop or data_dir("SOP") / CASEWORK_SOP), sop_id, sop_version),
+        name=name,
+        version=next_version(session, MethodDefined, name),
     )
+    return session.append(body, intake.files)
 
 
 def _procedure(intake: Intake, path: Path, document: str | None, version: str | None) -> Procedure:

@@ -17,7 +17,7 @@ from spectraseal.casework.lab import Lab, Session
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.resources.kinds import LibraryAdded
 from spectraseal.casework.resources.rules import require_approved
-from spectraseal.casework.resources.steps import add_version
+from spectraseal.casework.resources.steps import next_version
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.formats.read import read_document
 from spectraseal.formats.sources.spectra import Selector, resolve
@@ -46,13 +46,15 @@ def add_library(
     options = asdict(intake.options)
     index = open_index(stored.sha256, lambda: document.spectra, reading=_reading(options))
     intake.warnings += (*document.warnings, *index.notes)
-    values = {
-        "file": stored,
-        "description": description,
-        "spectra": len(document.spectra),
-        "read_options": options,
-    }
-    return add_version(session, LibraryAdded, name, intake, **values)
+    body = LibraryAdded.of(
+        file=stored,
+        description=description,
+        spectra=len(document.spectra),
+        read_options=options,
+        name=name,
+        version=next_version(session, LibraryAdded, name),
+    )
+    return session.append(body, intake.files)
 
 
 def _reading(read_options: Mapping[str, object]) -> str:
@@ -178,8 +180,8 @@ def recompute_search(body: SearchRecorded, lab: Governance, case: Case, reader: 
 def _query(
     questioned: tuple[str, ...], retention_index: float | None, case: Case, reader: Reader
 ) -> Spectrum:
-    """The injections' peaks in one spectrum, which binning turns into their mean."""
-    spectra = reader.spectra(case.spectra[one].evidence for one in questioned)
+    """One spectrum that holds the peaks of all the injections. Binning it by mass gives their mean."""
+    spectra = reader.spectra(case.spectra[spectrum].evidence for spectrum in questioned)
     require_full_scan("questioned", spectra)
     mz = np.concatenate([spectrum.mz for spectrum in spectra])
     abundance = np.concatenate([spectrum.abundance for spectrum in spectra]) / len(spectra)

@@ -14,7 +14,7 @@ from spectraseal.casework.records.evidence import Evidence, spectra_of
 from spectraseal.casework.records.rule import shared_run
 from spectraseal.casework.resources.kinds import NoiseModelAdded
 from spectraseal.casework.resources.replicates import read_groups
-from spectraseal.casework.resources.steps import add_version
+from spectraseal.casework.resources.steps import next_version
 from spectraseal.errors import RefusedError
 from spectraseal.formats.sources.spectra import Sources
 from spectraseal.ledger.record import now
@@ -28,7 +28,7 @@ from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, DEFAULT_RANGE
 
 def _measured(spectra: Sequence[Evidence]) -> str:
     """The time of the earliest injection, in this computer's zone if the file gives none; else now."""
-    stated = [times.typed(one.acquired, one.label) for one in spectra if one.acquired]
+    stated = [times.typed(evidence.acquired, evidence.label) for evidence in spectra if evidence.acquired]
     return min(stated, key=times.earliest, default=now())
 
 
@@ -53,20 +53,19 @@ def fit_noise(
     standards = read_groups(intake, groups, manifest)
     reader = intake.reader()
     model = fit_noise_model(
-        [reader.spectra(one.spectra) for one in standards], threshold, mz_range, bin_boundary
+        [reader.spectra(group.spectra) for group in standards], threshold, mz_range, bin_boundary
     )
-    return add_version(
-        session,
-        NoiseModelAdded,
-        name,
-        intake,
+    body = NoiseModelAdded.of(
         instrument=instrument,
         measured=_measured(spectra_of(standards)),
         model=model,
         bin_boundary=bin_boundary,
         mz_range=mz_range,
         groups=standards,
+        name=name,
+        version=next_version(session, NoiseModelAdded, name),
     )
+    return session.append(body, intake.files)
 
 
 def adopt_noise(
@@ -78,18 +77,17 @@ def adopt_noise(
     threshold: float | None = None,
 ) -> Entry[NoiseModelAdded]:
     """Take a published model for an instrument. Every analysis that uses it says that it was not measured there."""
-    return add_version(
-        session,
-        NoiseModelAdded,
-        name,
-        Intake(),
+    body = NoiseModelAdded.of(
         instrument=session.require(NoiseModelAdded).choose_instrument(instrument),
         measured=now(),
         model=published_model(published, threshold),
         bin_boundary=DEFAULT_BOUNDARY,
         mz_range=DEFAULT_RANGE,
         groups=(),
+        name=name,
+        version=next_version(session, NoiseModelAdded, name),
     )
+    return session.append(body)
 
 
 def check_noise(
@@ -148,7 +146,7 @@ def control_chart(checks: Sequence[ControlChecked]) -> Plot:
         caption="The control standard's scatter against the noise model's prediction, over time.",
         x_label=f"Days since {checks[0].measured[:10]}",
         y_label="Observed / predicted sd",
-        series=tuple(one for one in (series("Fits", True), series("Does not fit", False)) if one.x),
+        series=tuple(points for points in (series("Fits", True), series("Does not fit", False)) if points.x),
         y_lines=((limit, "upper limit"), (1.0, "model"), (1 / limit, "lower limit")),
         log_y=True,
     )

@@ -61,7 +61,9 @@ def read_groups(
         groups[name, series] = Group.parse({"name": name, "series": series, "spectra": spectra}, place)
     if not groups:
         raise InputError(f"{path}: has a header and no rows.")
-    return tuple(one.model_copy(update={"family": families.get(one.name, "")}) for one in groups.values())
+    return tuple(
+        group.model_copy(update={"family": families.get(group.name, "")}) for group in groups.values()
+    )
 
 
 def _rows(path: Path, intake: Intake) -> list[tuple[str, dict[str, str]]]:

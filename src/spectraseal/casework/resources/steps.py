@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
 
 from spectraseal.casework.conclusions.kinds import SchemeDefined
 from spectraseal.casework.governance import Governance
@@ -17,8 +16,6 @@ from spectraseal.casework.standards.kinds import StandardRegistered
 from spectraseal.errors import InputError
 from spectraseal.files import read_bytes
 from spectraseal.ledger.record import now
-
-R = TypeVar("R", bound=Resource)
 
 RESOURCES: dict[str, type[Resource]] = {
     kind.command: kind
@@ -106,10 +103,9 @@ def record_maintenance(
     )
 
 
-def add_version(session: Session, kind: type[R], name: str, intake: Intake, **values: Any) -> Entry[R]:
-    """Record the next version of a resource. It cannot be used until it is approved."""
-    version = session.require(kind).next_version(kind, name)
-    return session.append(kind.of(name=name, version=version, **values), intake.files)
+def next_version(session: Session, kind: type[Resource], name: str) -> int:
+    """The number of a resource's next version. Refuses a person whose roles do not let them record it."""
+    return session.require(kind).next_version(kind, name)
 
 
 def _named(lab: Governance, what: str, title: str, *, prefer_approved: bool = False) -> Entry[Resource]:

@@ -46,19 +46,19 @@ def study_caveats(lab: Governance, study: Study) -> list[Note]:
 def _failed_sharing(lab: Governance, study: Study) -> Iterator[Note]:
     """Runs are followed by their marks, so neither a new name nor a converted copy hides them."""
     groups = study.result.body.groups
-    for other in studies(lab):
-        theirs = other.result.body.groups
-        if other.passed or other.result.hash == study.result.hash:
+    for other_study in studies(lab):
+        theirs = other_study.result.body.groups
+        if other_study.passed or other_study.result.hash == study.result.hash:
             continue
         if not shared_run(spectra_of(theirs), spectra_of(groups)):
             continue
         text = (
-            f"This study, {study.plan.id}, shares runs with the study {other.plan.id} (of {other.method.title}), "
-            "which did not meet its criteria."
+            f"This study, {study.plan.id}, shares runs with the study {other_study.plan.id} "
+            f"(of {other_study.method.title}), which did not meet its criteria."
         )
-        if other.result.record.seq < study.result.record.seq:
+        if other_study.result.record.seq < study.result.record.seq:
             text += " Its data were therefore chosen with that result known."
-            dropped = [one.name for one in theirs if not shared_run(one.spectra, spectra_of(groups))]
+            dropped = [group.name for group in theirs if not shared_run(group.spectra, spectra_of(groups))]
             if dropped:
                 text += f" It leaves out that study’s runs of {_some(list(dict.fromkeys(dropped)))}."
         yield Note(code="shares-failed-runs", text=text)
@@ -86,11 +86,11 @@ def _earlier_bound(study: Study) -> Iterator[Note]:
 def to_validate_again(lab: Governance) -> list[str]:
     """A sentence for each approved method that was validated, but not with the engine or noise model now in use."""
     done = studies(lab)
-    latest = {(one.plan.method, one.plan.instrument): one for one in done}
+    latest = {(study.plan.method, study.plan.instrument): study for study in done}
     measured = {
-        (one.plan.method, one.plan.instrument, one.plan.noise_model)
-        for one in done
-        if one.plan.basis.engine == ENGINE
+        (study.plan.method, study.plan.instrument, study.plan.noise_model)
+        for study in done
+        if study.plan.basis.engine == ENGINE
     }
     return [
         _stale(study, model)

@@ -36,7 +36,8 @@ def seal(
     signer = signer or PdfSigner(session.identity.pdf_key, from_base64(session.identity.certificate))
     signed = sign_pdf(pdf, signer, name=session.name, reason=kind.meaning, endorsement=endorsement)
     stored = StoredFile(name=name, sha256=sha256(signed))
-    body = kind.of(**values, pdf=stored, certificate=to_base64(signer.certificate))
+    fields = {**values, "pdf": stored, "certificate": to_base64(signer.certificate)}
+    body = kind.parse(fields, f"Cannot record {kind.kind}")
     with staged(out, signed) if out else nullcontext():
         session.append(body, {**(files or {}), stored.sha256: signed})
     return signed

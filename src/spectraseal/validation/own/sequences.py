@@ -51,9 +51,9 @@ def _account_for(injections: Sequence[Injected], folder: str | Path, intake: Int
         more = f" There are {len(stopping) - 1} more: see spectraseal sequence check." * (len(stopping) > 1)
         raise InputError(stopping[0] + more)
     intake.warnings += (text for _, text in found)
-    for one in injections:
-        if one.role == "set-aside" or (one.faults and one.role in ("standard", "control")):
-            intake.warnings.append(f"{Path(folder, one.name)} is left out of the study.")
+    for injection in injections:
+        if injection.role == "set-aside" or (injection.faults and injection.role in ("standard", "control")):
+            intake.warnings.append(f"{Path(folder, injection.name)} is left out of the study.")
 
 
 def _peaks(
@@ -64,27 +64,29 @@ def _peaks(
     reader: Reader,
     progress: Progress,
 ) -> Iterator[tuple[str, Evidence]]:
-    blanks = [one for one in read_with_role(injections, "blank") if not one.faults]
-    standards = [one for one in read_with_role(injections, "standard", "control") if not one.faults]
+    blanks = [blank for blank in read_with_role(injections, "blank") if not blank.faults]
+    standards = [
+        injection for injection in read_with_role(injections, "standard", "control") if not injection.faults
+    ]
     if not standards:
         raise InputError(
             f"{folder}: has no run of a standard. Give a worklist with each one's role and compound."
         )
-    for done, one in enumerate(standards, 1):
-        assert one.row is not None and one.source is not None and one.evidence is not None
-        times = one.row.times or (None,)
-        if len(times) < len(one.row.compounds):
+    for done, injection in enumerate(standards, 1):
+        assert injection.row is not None and injection.source is not None and injection.evidence is not None
+        times = injection.row.times or (None,)
+        if len(times) < len(injection.row.compounds):
             intake.warnings.append(
-                f"{Path(folder, one.name)} is left out of the study: it is a mixed control."
+                f"{Path(folder, injection.name)} is left out of the study: it is a mixed control."
             )
             continue
-        for name, time in zip(one.row.compounds, times, strict=True):
+        for name, time in zip(injection.row.compounds, times, strict=True):
             try:
-                time = time or peak_time(one, blanks, settings)
+                time = time or peak_time(injection, blanks, settings)
                 if intake.extraction.scans == "fit":
-                    yield name, intake.read_run(one.source, reader.document(one.evidence), time)
+                    yield name, intake.read_run(injection.source, reader.document(injection.evidence), time)
                 else:
-                    yield name, intake.read([f"{one.path}@{time}"])[0]
+                    yield name, intake.read([f"{injection.path}@{time}"])[0]
             except InputError as error:
-                raise InputError(f"{Path(folder, one.name)}, {name}: {error}") from None
+                raise InputError(f"{Path(folder, injection.name)}, {name}: {error}") from None
         progress("Finding the standards' peaks", done, len(standards))

@@ -4,7 +4,7 @@ import sys
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 from spectraseal.casework.cases.analysis import choose_noise_model
 from spectraseal.casework.computation import calibration_of, noise_model_of
@@ -30,7 +30,15 @@ from spectraseal.validation.own.study import measure
 from spectraseal.validation.standards import Standard, Standards
 from spectraseal.validation.tally import Design
 
-_DESIGN = ("criteria", "questioned_injections", "reference_injections", "draws", "seed")
+
+class _StudyDesign(TypedDict):
+    """The part of a plan that is kept when its study is repeated with another method or noise model."""
+
+    criteria: Criteria
+    questioned_injections: int
+    reference_injections: int
+    draws: int
+    seed: int
 
 
 def plan_validation(
@@ -52,7 +60,7 @@ def plan_validation(
     lab = session.require(ValidationPlanned)
     chosen = lab.named(MethodDefined, method)
     usual = 1 if _takes_single_injections(chosen.body) else 3
-    design = {
+    design: _StudyDesign = {
         "criteria": criteria,
         "questioned_injections": usual if questioned_injections is None else questioned_injections,
         "reference_injections": usual if reference_injections is None else reference_injections,
@@ -72,7 +80,7 @@ def _plan(
     method: Entry[MethodDefined],
     instrument: str,
     noise_model: str | None,
-    design: dict[str, Any],
+    design: _StudyDesign,
 ) -> ValidationPlanned:
     model = choose_noise_model(lab, method.body, instrument, noise_model)
     calibration = calibration_of(lab, method.body.calibration, Reader(session.lab.file))
@@ -151,9 +159,14 @@ def repeat_validation(
             f"The validation {old.id} has not been run. Next: spectraseal validation run {old.id}"
         )
     chosen = lab.named(MethodDefined, method) if method else lab.get(MethodDefined, old.method)
-    plan = _plan(
-        session, lab, chosen, old.instrument, noise_model, {name: getattr(old, name) for name in _DESIGN}
-    )
+    design: _StudyDesign = {
+        "criteria": old.criteria,
+        "questioned_injections": old.questioned_injections,
+        "reference_injections": old.reference_injections,
+        "draws": old.draws,
+        "seed": old.seed,
+    }
+    plan = _plan(session, lab, chosen, old.instrument, noise_model, design)
     groups, simulated = result.body.groups, result.body.rates.simulated
     for done in studies(lab):
         if done.plan == plan.model_copy(update={"id": done.plan.id}) and done.result.body.groups == groups:
@@ -194,29 +207,40 @@ def _outcome(
     planned: Entry[ValidationPlanned], groups: Sequence[Group], rates: ErrorRates
 ) -> ValidationRecorded:
     missed = shortfalls(planned.body.criteria, rates)
-    return ValidationRecorded.of(plan=planned.hash, groups=groups, rates=rates, shortfalls=missed)
+    return ValidationRecorded.of(
+        plan=planned.hash, groups=tuple(groups), rates=rates, shortfalls=tuple(missed)
+    )
 
 
 def _require_instrument(lab: Governance, instrument: str, groups: Sequence[Group]) -> None:
     """The result is bound to one instrument, so no file may say that it is from another."""
     expected = lab.instrument(instrument).registration.body.name_in_files
-    stated = [(one.label, one.instrument) for one in spectra_of(groups) if one.instrument]
+    stated = [(evidence.label, evidence.instrument) for evidence in spectra_of(groups) if evidence.instrument]
     for label, name in stated:
         if name.casefold() != (expected or stated[0][1]).casefold():
-            other = (
+            conflict = (
                 f"{instrument} writes '{expected}'" if expected else f"{stated[0][0]} says '{stated[0][1]}'"
             )
             raise RefusedError(
-                f"{label} says that it was acquired on '{name}', but {other}. Validate one instrument at a time."
+                f"{label} says that it was acquired on '{name}', but {conflict}. Validate one instrument at a time."
             )
 
 
 def _require_criteria_first(lab: Governance, plan: ValidationPlanned, groups: Sequence[Group]) -> None:
-    """Limits that were eased after a study missed them were not set before its result was known."""
+    """Refuse a plan whose limits were eased after the same study missed them.
 
-    def study(one: ValidationPlanned) -> object:
-        retention = lab.get(MethodDefined, one.method).body.settings.retention
-        return one.basis, one.noise_model, retention, one.questioned_injections, one.reference_injections
+    Acceptance limits must be set before the result is known.
+    """
+
+    def study(planned: ValidationPlanned) -> object:
+        retention = lab.get(MethodDefined, planned.method).body.settings.retention
+        return (
+            planned.basis,
+            planned.noise_model,
+            retention,
+            planned.questioned_injections,
+            planned.reference_injections,
+        )
 
     for entry in lab.all(ValidationRecorded):
         earlier = lab.get(ValidationPlanned, entry.body.plan).body

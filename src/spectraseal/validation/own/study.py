@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ from spectraseal.validation.draws import SEED, replicate_order
 from spectraseal.validation.standards import Standards
 from spectraseal.validation.tally import Dealt, Design, Tally
 
-_MOST_DRAWS = 10_000
+_MOST_DRAWS = 10_000  # the project's own choice: it stops a mistyped number from running for days
 
 
 @dataclass(frozen=True)
@@ -51,20 +52,22 @@ def measure(
     Where single injections have fewer pairs than the draws would deal, each pair is compared once instead, as
     one draw. The caller must see to it that neither the noise model nor the calibration was fitted on these spectra.
     """
-    members = tuple(sorted(standards.members, key=lambda one: one.code))
+    members = tuple(sorted(standards.members, key=lambda member: member.code))
     standards = Standards(members, standards.data, standards.simulated)
     _check(standards, settings, design, seed)
-    given = {"noise_model": noise_model, "calibration": calibration}
+    judge = partial(
+        _verdicts, standards=standards, settings=settings, noise_model=noise_model, calibration=calibration
+    )
     tally = Tally(standards, settings.mz_range, settings.bin_boundary)
     pairs = sum(standards.sizes) ** 2
     if design.questioned == design.reference == 1 and pairs <= design.draws * len(standards) ** 2:
         design, (spectra, standard) = replace(design, draws=1), standards.singly()
-        each = Sides([[one] for one in spectra], standard)
-        verdicts, dealt = _verdicts(each, each, standards, settings, given), each.dealt(settings)
+        singles = Sides([[spectrum] for spectrum in spectra], standard)
+        verdicts, dealt = judge(singles, singles), singles.dealt(settings)
         tally.add(verdicts, dealt, dealt, among=~np.eye(len(spectra), dtype=bool))
     else:
         for done, (questioned, reference) in enumerate(_draws(standards, design, seed), 1):
-            verdicts = _verdicts(questioned, reference, standards, settings, given)
+            verdicts = judge(questioned, reference)
             tally.add(verdicts, questioned.dealt(settings), reference.dealt(settings))
             progress("Comparing the standards", done, design.draws)
     return tally.rates(basis_of(settings, noise_model, calibration), design, settings.retention)
@@ -75,7 +78,7 @@ def _check(standards: Standards, settings: Settings, design: Design, seed: int) 
         raise InputError(
             f"A study needs at least one injection a side, 1 to {_MOST_DRAWS:,} draws, and a seed that is not negative."
         )
-    if len({one.compound for one in standards.members}) < 2:
+    if len({member.compound for member in standards.members}) < 2:
         raise RefusedError(
             "False associations cannot be measured with fewer than two compounds. Add standards."
         )
@@ -84,7 +87,7 @@ def _check(standards: Standards, settings: Settings, design: Design, seed: int) 
             "The method's tolerances were fitted to some of these injections. Error rates must be measured on others."
         )
     needed, seen = design.questioned + design.reference, dict[bytes, str]()
-    for name, spectra in ((one.label, one.replicates) for one in standards.members):
+    for name, spectra in ((member.label, member.replicates) for member in standards.members):
         if len(spectra) < needed:
             raise RefusedError(
                 f"{name} has {len(spectra)} injections, and comparing {design} needs {needed}, since no spectrum "
@@ -102,7 +105,7 @@ def _check(standards: Standards, settings: Settings, design: Design, seed: int) 
 def _draws(standards: Standards, design: Design, seed: int) -> Iterator[tuple[Sides, Sides]]:
     def sides(order: Ints) -> Sides:
         spectra = [
-            [one.replicates[i] for i in row] for one, row in zip(standards.members, order, strict=True)
+            [member.replicates[i] for i in row] for member, row in zip(standards.members, order, strict=True)
         ]
         return Sides(spectra, np.arange(len(standards)))
 
@@ -112,11 +115,18 @@ def _draws(standards: Standards, design: Design, seed: int) -> Iterator[tuple[Si
 
 
 def _verdicts(
-    questioned: Sides, reference: Sides, standards: Standards, settings: Settings, given: dict[str, Any]
+    questioned: Sides,
+    reference: Sides,
+    standards: Standards,
+    settings: Settings,
+    noise_model: NoiseModel | None,
+    calibration: dict[str, Any] | None,
 ) -> Codes:
-    """Two sides are of other series where the lab names two, or where a break parts their times.
+    """The verdict of each questioned side against each reference side.
 
-    That is settled here pair by pair, so that the standards of many days still go to the test in two blocks.
+    Two sides count as different series (sittings at the instrument) if the lab named different series, or if
+    there is a break between their times. That is decided here for each pair, so the test is called only twice
+    however many days the standards span.
     """
     first, second = (
         [
@@ -125,16 +135,22 @@ def _verdicts(
         ]
         for sides in (questioned, reference)
     )
-    other = np.array([[_other_series(*one, *another) for another in second] for one in first])
+    across_series = np.array([[_other_series(*row, *column) for column in second] for row in first])
     undated = [
-        [[_undated(one) for one in side] for side in sides.spectra] for sides in (questioned, reference)
+        [[_undated(spectrum) for spectrum in side] for side in sides.spectra]
+        for sides in (questioned, reference)
     ]
-    verdicts = np.empty(other.shape, dtype=np.int8)
-    for cells, stated in ((~other, None), (other, False)):
+    verdicts = np.empty(across_series.shape, dtype=np.int8)
+    for cells, stated in ((~across_series, None), (across_series, False)):
         if cells.any():
-            verdicts[cells] = judge_sides(undated[0], undated[1], settings, same_series=stated, **given)[
-                cells
-            ]
+            verdicts[cells] = judge_sides(
+                undated[0],
+                undated[1],
+                settings,
+                same_series=stated,
+                noise_model=noise_model,
+                calibration=calibration,
+            )[cells]
     return verdicts
 
 
