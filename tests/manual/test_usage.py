@@ -29,6 +29,13 @@ def test_help_has_an_example_that_parses(cli, name):
         LEAVES[called].make_context(called, rest)
 
 
+def test_help_opens_with_a_dozen_daily_commands_and_still_lists_every_other(cli):
+    daily, _, rest = cli("--help").out.partition("Daily work:")[2].partition("\n\n")
+    first, others = (re.findall(r"^  (\w+(?: \w+)?)  ", text, re.MULTILINE) for text in (daily, rest))
+    assert len(first) == 12 and set(first) <= set(LEAVES)
+    assert {name for name in COMMANDS if name and " " not in name} <= {*first, *others}
+
+
 def test_every_command_that_does_not_sign_has_json():
     without = {name for name, command in LEAVES.items() if not {"--json", "--as"} & options_of(command)}
     assert without == _MAKERS

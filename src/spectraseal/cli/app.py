@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 from typer.completion import completion_init  # type: ignore[attr-defined]
 
-from spectraseal.cli.index import SECTIONS
+from spectraseal.cli.index import DAILY, SECTIONS
 from spectraseal.cli.options.session import close_labs
 from spectraseal.cli.terminal.console import set_encodings
 from spectraseal.cli.terminal.output import example, one_line
@@ -38,9 +38,13 @@ class _LazyGroup(Group):
         return command
 
     def format_commands(self, ctx: Any, formatter: Any) -> None:
+        with formatter.section("Daily work"):
+            formatter.write_dl(list(DAILY.items()))
         for title, commands in SECTIONS.items():
             with formatter.section(title):
-                formatter.write_dl([(name.ljust(11), summary) for name, _, summary in commands])
+                formatter.write_dl(
+                    [(name.ljust(11), text) for name, _, text in commands if name not in DAILY]
+                )
 
 
 app = typer.Typer(

@@ -1,5 +1,21 @@
 """Every top-level command: its name, its module in this package, and its line in `--help`."""
 
+# `--help` opens with these. A top-level command that is listed here is not listed again in its section.
+DAILY = {
+    "sequence check": "Check a sequence against its worklist, and record nothing.",
+    "sequence enter": "Record a sequence, open its cases, and analyse every sample.",
+    "view": "Look at the chromatograms and spectra of a sequence, case or run in a browser.",
+    "sequence conclude": "As the analyst, read the conclusions and sign those that you adopt.",
+    "sequence review": "As the reviewer, approve the signed cases or return them.",
+    "sequence issue": "Issue the certificates of the approved cases.",
+    "sequence results": "Write a sequence's results as a table for the LIMS.",
+    "case show": "Show a case's findings and cautions, and what it is waiting for.",
+    "override": "Record why a case may go on despite a caution.",
+    "amend": "Reopen a signed case in order to correct it.",
+    "standard add": "Register a reference standard, or a new lot of a standard.",
+    "report": "Issue a case's full report for court, or print a draft.",
+}
+
 SECTIONS: dict[str, tuple[tuple[str, str, str], ...]] = {
     "Start here": (
         (

@@ -4,25 +4,17 @@ import sys
 from contextlib import redirect_stdout
 from typing import Annotated, Any
 
-import typer
-
 from spectraseal.cli.casework.case.views import finish, show_preview
-from spectraseal.cli.options.session import (
-    CaseArgument,
-    ItemOption,
-    LabOption,
-    PersonOption,
-    open_lab,
-    who_signs,
-)
+from spectraseal.cli.options.session import CaseArgument, ItemOption, Signer, open_lab
 from spectraseal.cli.terminal.explanations import show_facts
 from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, next_step, one_line, say
+from spectraseal.cli.terminal.usage import option
 
 app = group()
 
 
 def _compounds(flag: str, says: str) -> Any:
-    return typer.Option(flag, metavar="COMPOUND", help=f"{says} Repeatable.")
+    return option(f"{flag} COMPOUND", says)
 
 
 @app.command(
@@ -35,20 +27,17 @@ def _compounds(flag: str, says: str) -> Any:
 )
 def conclude(
     case: CaseArgument,
+    signer: Signer,
     item: ItemOption = None,
     contains: Annotated[list[str] | None, _compounds("--contains", "The item contains it.")] = None,
     not_detected: Annotated[list[str] | None, _compounds("--not-detected", "It was not detected.")] = None,
     inconclusive: Annotated[list[str] | None, _compounds("--inconclusive", "Neither can be said.")] = None,
     as_found: Annotated[
-        bool, typer.Option("--as-found", help="Adopt what the records support, for all that you do not name.")
+        bool, option("--as-found", "Adopt what the records support, for all that you do not name.")
     ] = False,
-    scheme: Annotated[
-        str | None, typer.Option(metavar="NAME", help="An approved scheme, if there are several.")
-    ] = None,
-    remarks: Annotated[str, typer.Option(help="Anything that the certificate should carry.")] = "",
-    reason: Annotated[str | None, typer.Option(metavar="TEXT", help="Why a conclusion changes.")] = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
+    scheme: Annotated[str | None, option("NAME", "An approved scheme, if there are several.")] = None,
+    remarks: Annotated[str, option("Anything that the certificate should carry.")] = "",
+    reason: Annotated[str | None, option("TEXT", "Why a conclusion changes.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """State your opinion on an item. One that the records do not support under the lab's scheme is refused.
@@ -60,7 +49,7 @@ def conclude(
     from spectraseal.operations.casework.conclusions import supported, to_conclude
 
     if not (contains or not_detected or inconclusive or as_found):
-        return _list(case, list(supported(open_lab(lab), case, item, scheme)), as_json)
+        return _list(case, list(supported(open_lab(signer.lab), case, item, scheme)), as_json)
     said: dict[str, Any] = {
         "item": item,
         "contains": contains or (),
@@ -71,7 +60,7 @@ def conclude(
         "remarks": remarks,
         "reason": reason,
     }
-    signing = who_signs(lab, person, ItemConcluded)
+    signing = signer.check(ItemConcluded)
     shown = to_conclude(signing.lab, case, **said)
     with redirect_stdout(sys.stderr if as_json else sys.stdout):
         show_preview(shown, "You are concluding on")

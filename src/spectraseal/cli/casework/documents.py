@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from spectraseal import api
-from spectraseal.cli.options.session import open_lab, open_session, secret
+from spectraseal.cli.options.session import Signer, open_lab, secret
 from spectraseal.cli.proof.cautions import show_cautions
-from spectraseal.cli.terminal.output import emit_json, next_step, one_line, say, warn
+from spectraseal.cli.terminal.output import JsonFlag, emit_json, next_step, one_line, say, warn
+from spectraseal.cli.terminal.usage import option
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
@@ -26,37 +27,22 @@ class PaperSize(StrEnum):
     A4 = "a4"
 
 
-DraftFlag = Annotated[bool, typer.Option("--draft", help="A watermarked draft. Nothing is signed.")]
-ReprintOption = Annotated[
-    str | None, typer.Option("--reprint", metavar="ID", help="Copy an issued one, byte for byte.")
-]
-RebuildOption = Annotated[
-    str | None,
-    typer.Option(
-        "--rebuild",
-        metavar="ID",
-        help="Typeset an issued one again from the records, and check that it gives the bytes that were signed.",
-    ),
-]
 OutOption = Annotated[
     Path,
-    typer.Option(
-        "--out",
-        "-o",
-        metavar="FILE",
+    option(
+        "--out -o FILE",
+        "A new file, or a folder. By default, the document's id in the current folder.",
         show_default=False,
-        help="A new file, or a folder. By default, the document's id in the current folder.",
     ),
 ]
 PaperOption = Annotated[
-    PaperSize | None, typer.Option("--paper", case_sensitive=False, help="By default, the lab's paper size.")
+    PaperSize | None, option("--paper", "By default, the lab's paper size.", case_sensitive=False)
 ]
 Pkcs12Option = Annotated[
     Path | None,
-    typer.Option(
-        "--pkcs12",
-        metavar="FILE",
-        help="Sign the PDF with the agency's certificate. Its passphrase is asked for, or is read from "
+    option(
+        "--pkcs12 FILE",
+        "Sign the PDF with the agency's certificate. Its passphrase is asked for, or is read from "
         "SPECTRASEAL_PKCS12_PASSPHRASE or the file named in SPECTRASEAL_PKCS12_PASSPHRASE_FILE.",
     ),
 ]
@@ -105,22 +91,22 @@ class Calls:
 
 
 @dataclass(frozen=True)
-class Asked:
+class Asked(Signer):
     """The options of `report` and of `certificate`."""
 
-    case: str
-    draft: bool
-    reprint: str | None
-    rebuild: str | None
-    out: Path
-    paper: PaperSize | None
-    pkcs12: Path | None
-    lab: str | None
-    person: str | None
-    as_json: bool
+    draft: Annotated[bool, option("--draft", "A watermarked draft. Nothing is signed.")] = False
+    reprint: Annotated[str | None, option("ID", "Copy an issued one, byte for byte.")] = None
+    rebuild: Annotated[
+        str | None,
+        option("ID", "Typeset an issued one again, and check that it gives the bytes that were signed."),
+    ] = None
+    out: OutOption = Path()
+    paper: PaperOption = None
+    pkcs12: Pkcs12Option = None
+    as_json: JsonFlag = False
 
 
-def make(calls: Calls, asked: Asked) -> None:
+def make(calls: Calls, case: str, asked: Asked) -> None:
     modes = asked.draft + (asked.reprint is not None) + (asked.rebuild is not None)
     if modes > 1:
         raise InputError("Give only one of --draft, --reprint and --rebuild.")
@@ -129,35 +115,35 @@ def make(calls: Calls, asked: Asked) -> None:
     if asked.paper and modes and not asked.draft:
         raise InputError(f"An issued {calls.noun} keeps its paper size. Leave out --paper.")
     if asked.rebuild is not None:
-        same = calls.rebuild(open_lab(asked.lab), asked.case, asked.rebuild)[1]
+        same = calls.rebuild(open_lab(asked.lab), case, asked.rebuild)[1]
         _say_rebuilt(asked.rebuild, same, asked.as_json)
     elif modes:
-        _copy(calls, asked)
+        _copy(calls, case, asked)
     else:
-        _issue(calls, asked)
+        _issue(calls, case, asked)
 
 
-def _copy(calls: Calls, asked: Asked) -> None:
+def _copy(calls: Calls, case: str, asked: Asked) -> None:
     from spectraseal.operations.casework.documents import save, what_follows
 
     lab = open_lab(asked.lab)
     if asked.reprint is None:
-        document = calls.draft(lab, asked.case, paper=paper_named(asked.paper))
+        document = calls.draft(lab, case, paper=paper_named(asked.paper))
     else:
-        document = calls.reprint(lab, asked.case, asked.reprint)
+        document = calls.reprint(lab, case, asked.reprint)
     save(document, asked.out)
     announce("Drafted" if asked.draft else "Copied", document, asked.out, asked.as_json)
-    if not asked.as_json and (command := what_follows(lab, asked.case)):
+    if not asked.as_json and (command := what_follows(lab, case)):
         next_step(command)
 
 
-def _issue(calls: Calls, asked: Asked) -> None:
+def _issue(calls: Calls, case: str, asked: Asked) -> None:
     from spectraseal.operations.casework.documents import check_issue
 
-    show_cautions(check_issue(open_lab(asked.lab), asked.case, calls.noun, asked.person, asked.out))
+    show_cautions(check_issue(open_lab(asked.lab), case, calls.noun, asked.person, asked.out))
     signer = agency_signer(asked.pkcs12)
-    session = open_session(asked.lab, asked.person)
-    document = calls.issue(session, asked.case, out=asked.out, paper=paper_named(asked.paper), signer=signer)
+    session = asked.unlock()
+    document = calls.issue(session, case, out=asked.out, paper=paper_named(asked.paper), signer=signer)
     announce("Issued", document, asked.out, asked.as_json)
     if not asked.as_json:
         next_step(calls.then)

@@ -1,11 +1,9 @@
 """`report`: issue a case's report, print a draft, or copy an issued one."""
 
-from pathlib import Path
-
 from spectraseal import api
 from spectraseal.cli.casework import documents
-from spectraseal.cli.options.session import CaseArgument, LabOption, PersonOption
-from spectraseal.cli.terminal.output import JsonFlag, example, group
+from spectraseal.cli.options.session import CaseArgument
+from spectraseal.cli.terminal.output import example, group
 
 app = group()
 
@@ -18,23 +16,10 @@ app = group()
         "report 2026-0142 --reprint 2026-0142-R1",
     ),
 )
-def report(
-    case: CaseArgument,
-    draft: documents.DraftFlag = False,
-    reprint: documents.ReprintOption = None,
-    rebuild: documents.RebuildOption = None,
-    out: documents.OutOption = Path(),
-    paper: documents.PaperOption = None,
-    pkcs12: documents.Pkcs12Option = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
-    as_json: JsonFlag = False,
-) -> None:
+def report(case: CaseArgument, asked: documents.Asked) -> None:
     """Issue a reviewed case's report as a signed PDF, and record it. Needs the expert role."""
     then = f"spectraseal witness prepare {case}, or for disclosure: spectraseal export {case}"
     calls = documents.Calls(
         "report", api.draft_report, api.issue_report, api.reprint_report, api.rebuild_report, then
     )
-    documents.make(
-        calls, documents.Asked(case, draft, reprint, rebuild, out, paper, pkcs12, lab, person, as_json)
-    )
+    documents.make(calls, case, asked)

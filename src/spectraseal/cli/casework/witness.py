@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from spectraseal import api
 from spectraseal.cli.casework.documents import (
     OutOption,
@@ -15,8 +13,9 @@ from spectraseal.cli.casework.documents import (
     paper_named,
 )
 from spectraseal.cli.options.reading import EncodingOption
-from spectraseal.cli.options.session import CaseArgument, LabOption, PersonOption, open_lab, open_session
+from spectraseal.cli.options.session import CaseArgument, LabOption, Signer, open_lab
 from spectraseal.cli.terminal.output import JsonFlag, example, group, next_step, warn
+from spectraseal.cli.terminal.usage import option
 from spectraseal.errors import InputError
 
 app = group()
@@ -33,18 +32,13 @@ app.add_typer(witness, name="witness", epilog=example("witness prepare 2026-0142
 )
 def statement(
     case: CaseArgument,
-    qualifications: Annotated[
-        Path, typer.Option("--qualifications", metavar="FILE", help="Your own text file, laid out as above.")
-    ],
-    draft: Annotated[
-        bool, typer.Option("--draft", help="A watermarked copy to read before signing.")
-    ] = False,
+    qualifications: Annotated[Path, option("FILE", "Your own text file, laid out as above.")],
+    signer: Signer,
+    draft: Annotated[bool, option("--draft", "A watermarked copy to read before signing.")] = False,
     out: OutOption = Path(),
     paper: PaperOption = None,
     pkcs12: Pkcs12Option = None,
     encoding: EncodingOption = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Sign and record a disclosure statement, after Fed. R. Crim. P. 16(a)(1)(G).
@@ -66,16 +60,18 @@ def statement(
     for text in warnings:
         warn(text)
     if not draft:
-        check_statement(open_lab(lab), case, person, out)
-        signer = agency_signer(pkcs12)
-        session = open_session(lab, person)
+        check_statement(open_lab(signer.lab), case, signer.person, out)
+        agency = agency_signer(pkcs12)
+        session = signer.unlock()
         document = api.sign_statement(
-            session, case, supplied, out=out, paper=paper_named(paper), signer=signer
+            session, case, supplied, out=out, paper=paper_named(paper), signer=agency
         )
-    elif not person or pkcs12:
+    elif not signer.person or pkcs12:
         raise InputError("A draft needs --as PERSON, to name the witness, and takes no --pkcs12.")
     else:
-        document = api.draft_statement(open_lab(lab), case, person, supplied, paper=paper_named(paper))
+        document = api.draft_statement(
+            open_lab(signer.lab), case, signer.person, supplied, paper=paper_named(paper)
+        )
         save(document, out)
     announce("Drafted" if draft else "Signed and recorded", document, out, as_json)
     if not as_json:
@@ -104,10 +100,7 @@ def prepare(
 def exhibit(
     case: CaseArgument,
     analysis: Annotated[
-        str | None,
-        typer.Option(
-            "--analysis", metavar="ID", help="One comparison or survey. By default, a page for each."
-        ),
+        str | None, option("ID", "One comparison or survey. By default, a page for each.")
     ] = None,
     out: OutOption = Path(),
     paper: PaperOption = None,

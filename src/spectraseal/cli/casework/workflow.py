@@ -2,20 +2,11 @@
 
 from typing import Annotated
 
-import typer
-
 from spectraseal.cli.casework.case.views import finish, point_on, result_facts, show_preview
-from spectraseal.cli.options.session import (
-    CaseArgument,
-    LabOption,
-    PersonOption,
-    ReasonOption,
-    open_session,
-    recorded,
-    who_signs,
-)
+from spectraseal.cli.options.session import CaseArgument, ReasonOption, Signer, recorded
 from spectraseal.cli.proof.cautions import show_raised
 from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, say, warn
+from spectraseal.cli.terminal.usage import option
 from spectraseal.errors import InputError
 
 app = group()
@@ -24,28 +15,20 @@ app = group()
 @app.command("analyse", epilog=example("analyse 2026-001 --as analyst"))
 def analyse(
     case: CaseArgument,
-    method: Annotated[
-        str | None, typer.Option(metavar="NAME", help="An approved method, if there are several.")
-    ] = None,
-    item: Annotated[str | None, typer.Option(metavar="ID", help="Only this item.")] = None,
-    standard: Annotated[str | None, typer.Option(metavar="NAME", help="Only against this standard.")] = None,
+    signer: Signer,
+    method: Annotated[str | None, option("NAME", "An approved method, if there are several.")] = None,
+    item: Annotated[str | None, option("ID", "Only this item.")] = None,
+    standard: Annotated[str | None, option("NAME", "Only against this standard.")] = None,
     noise_model: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="An approved noise model, if the instrument has several."),
+        str | None, option("NAME", "An approved noise model, if the instrument has several.")
     ] = None,
     other_series: Annotated[
-        bool,
-        typer.Option(
-            "--other-series", help="The reference is from another day or tune, though no file says so."
-        ),
+        bool, option("--other-series", "The reference is from another day or tune, though no file says so.")
     ] = False,
-    reason: Annotated[str | None, typer.Option(metavar="TEXT", help="Why an analysis is run again.")] = None,
+    reason: Annotated[str | None, option("TEXT", "Why an analysis is run again.")] = None,
     library: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="An approved library for candidates, if there are several."),
+        str | None, option("NAME", "An approved library for candidates, if there are several.")
     ] = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Give each item one finding for each standard, by an approved method. Every result is kept and reported.
@@ -57,7 +40,7 @@ def analyse(
     from spectraseal.casework.resources.studies import to_validate_again
     from spectraseal.operations.casework.cases import finding_json, result_json
 
-    session = who_signs(lab, person, kinds.AnalysisRecorded).unlock()
+    session = signer.check(kinds.AnalysisRecorded).unlock()
     entries = api.analyse(
         session,
         case,
@@ -87,18 +70,15 @@ def analyse(
 @app.command("sign", epilog=example("sign 2026-001 --as analyst"))
 def sign(
     case: CaseArgument,
-    remarks: Annotated[
-        str, typer.Option(help="Anything that the reviewer and the report should carry.")
-    ] = "",
-    lab: LabOption = None,
-    person: PersonOption = None,
+    signer: Signer,
+    remarks: Annotated[str, option("Anything that the reviewer and the report should carry.")] = "",
 ) -> None:
     """Take responsibility for a case's results and conclusions. It can then change only by amendment."""
     from spectraseal import api
     from spectraseal.casework.cases import kinds
     from spectraseal.operations.casework.cases import to_sign
 
-    signing = who_signs(lab, person, kinds.CaseSigned)
+    signing = signer.check(kinds.CaseSigned)
     shown, meaning = to_sign(signing.lab, case, signing.person)
     show_preview(shown, "You are signing")
     say(f"Your signature will say: {signing.name} {meaning}.")
@@ -115,19 +95,13 @@ def sign(
 )
 def review(
     case: CaseArgument,
-    approve: Annotated[
-        bool, typer.Option("--approve", help="Approve. Each result is first recomputed.")
-    ] = False,
-    send_back: Annotated[
-        bool, typer.Option("--return", help="Return it to the analyst, with a reason.")
-    ] = False,
-    reason: Annotated[str, typer.Option(metavar="TEXT", help="Why it is returned, or a comment.")] = "",
+    signer: Signer,
+    approve: Annotated[bool, option("--approve", "Approve. Each result is first recomputed.")] = False,
+    send_back: Annotated[bool, option("--return", "Return it to the analyst, with a reason.")] = False,
+    reason: Annotated[str, option("TEXT", "Why it is returned, or a comment.")] = "",
     code: Annotated[
-        str | None,
-        typer.Option("--code", metavar="CODE", help="The review code on the draft or page that you read."),
+        str | None, option("--code CODE", "The review code on the draft or page that you read.")
     ] = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
 ) -> None:
     """Approve a signed case, or return it. Nobody reviews their own work."""
     from spectraseal import api
@@ -140,7 +114,7 @@ def review(
         )
     if send_back and not reason.strip():
         raise InputError("Say why the case is returned, with --reason.")
-    signing = who_signs(lab, person, kinds.CaseReviewed)
+    signing = signer.check(kinds.CaseReviewed)
     shown = to_review(signing.lab, case, signing.person, approve=approve, code=code)
     show_preview(shown, "You are approving" if approve else "You are returning")
     if approve and code is None:
@@ -154,13 +128,11 @@ def review(
 
 
 @app.command("amend", epilog=example('amend 2026-001 --reason "Item 1 was described wrongly" --as analyst'))
-def amend(
-    case: CaseArgument, reason: ReasonOption, lab: LabOption = None, person: PersonOption = None
-) -> None:
+def amend(case: CaseArgument, reason: ReasonOption, signer: Signer) -> None:
     """Reopen a signed case. It must then be signed, reviewed and reported again."""
     from spectraseal import api
 
-    session = open_session(lab, person)
+    session = signer.unlock()
     recorded(session, api.amend_case(session, case, reason))
     say("Make the change, with a command such as `case correct` or `case add`, before signing.")
     point_on(session, case)

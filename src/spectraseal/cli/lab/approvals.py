@@ -7,16 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from spectraseal import api
-from spectraseal.cli.options.session import (
-    LabOption,
-    PersonOption,
-    ReasonOption,
-    open_lab,
-    open_session,
-    recorded,
-)
+from spectraseal.cli.options.session import LabOption, ReasonOption, Signer, open_lab, recorded
 from spectraseal.cli.proof.cautions import show_cautions
 from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, facts, listing, next_step, say, warn
+from spectraseal.cli.terminal.usage import argument, option
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
@@ -33,30 +27,22 @@ def _not_a_file(name: str) -> str:
 
 
 NameArgument = Annotated[
-    str,
-    typer.Argument(
-        metavar="NAME", callback=_not_a_file, help="Its name. An existing name gets a new version."
-    ),
+    str, argument("NAME", "Its name. An existing name gets a new version.", callback=_not_a_file)
 ]
-TitleArgument = Annotated[str, typer.Argument(metavar="NAME", help="NAME, or NAME@VERSION.")]
+TitleArgument = Annotated[str, argument("NAME", "NAME, or NAME@VERSION.")]
 OverrideOption = Annotated[
-    str | None,
-    typer.Option(
-        metavar="REASON", help="Why you waive the validation of a method that you defined yourself."
-    ),
+    str | None, option("REASON", "Why you waive the validation of a method that you defined yourself.")
 ]
 
 
-def approve_resource(
-    what: str, title: str, lab: str | None, person: str | None, **grounds: str | None
-) -> None:
+def approve_resource(what: str, title: str, signer: Signer, **grounds: str | None) -> None:
     """Say what the manager should know, and only then ask for their passphrase."""
     from spectraseal.casework.resources.studies import to_validate_again
     from spectraseal.operations.lab.governing import approval_cautions
 
-    for text in api.approval_warnings(open_lab(lab), what, title):
+    for text in api.approval_warnings(open_lab(signer.lab), what, title):
         warn(text)
-    session = open_session(lab, person)
+    session = signer.unlock()
     stale = to_validate_again(session.lab.governance())
     entry = api.approve(session, what, title, **grounds)
     recorded(session, entry)
@@ -73,8 +59,8 @@ def add_approval(commands: typer.Typer, what: str, noun: str, sample: str, after
         help=f"Approve a {noun}, in place of its earlier versions.",
         epilog=example(f"{what} approve {sample} --as qm"),
     )
-    def approve(title: TitleArgument, lab: LabOption = None, person: PersonOption = None) -> None:
-        approve_resource(what, title, lab, person)
+    def approve(title: TitleArgument, signer: Signer) -> None:
+        approve_resource(what, title, signer)
         next_step(after.format(title))
 
 
@@ -86,10 +72,8 @@ def add_upkeep(commands: typer.Typer, what: str, noun: str, sample: str, details
         help=f"Stop the use of a {noun}. Every case that used it gets a caution.",
         epilog=example(f'{what} withdraw {sample} --reason "Replaced" --as qm'),
     )
-    def withdraw(
-        title: TitleArgument, reason: ReasonOption, lab: LabOption = None, person: PersonOption = None
-    ) -> None:
-        _withdraw(what, title, reason, lab, person)
+    def withdraw(title: TitleArgument, reason: ReasonOption, signer: Signer) -> None:
+        _withdraw(what, title, reason, signer)
 
     @commands.command("list", help=f"List every version of every {noun}.", epilog=example(f"{what} list"))
     def list_all(lab: LabOption = None, as_json: JsonFlag = False) -> None:
@@ -100,11 +84,11 @@ def add_upkeep(commands: typer.Typer, what: str, noun: str, sample: str, details
         _show(open_lab(lab).governance(), what, title, details, as_json)
 
 
-def _withdraw(what: str, title: str, reason: str, lab: str | None, person: str | None) -> None:
+def _withdraw(what: str, title: str, reason: str, signer: Signer) -> None:
     from spectraseal.operations.lab.governing import resource
 
-    kind = type(resource(open_lab(lab).governance(), what, title).body)
-    session = open_session(lab, person)
+    kind = type(resource(open_lab(signer.lab).governance(), what, title).body)
+    session = signer.unlock()
     entry = api.withdraw(session, what, title, reason)
     recorded(session, entry)
     withdrawn = session.lab.governance().get(kind, entry.body.subject).body

@@ -3,20 +3,13 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from spectraseal import api
 from spectraseal.cli.lab.approvals import NameArgument, add_approval, add_upkeep, file_details
 from spectraseal.cli.lab.tables import OutOption
-from spectraseal.cli.options.intake import InstrumentOption, intake_of, warn_of_intake
-from spectraseal.cli.options.method import (
-    BinBoundaryOption,
-    MzRangeOption,
-    ThresholdOption,
-    settings_from_options,
-)
-from spectraseal.cli.options.reading import BackgroundOption, DecimalOption, EncodingOption, ScansOption
-from spectraseal.cli.options.session import LabOption, PersonOption, open_lab, open_session, recorded
+from spectraseal.cli.options.intake import InstrumentOption, warn_of_intake
+from spectraseal.cli.options.method import Binning
+from spectraseal.cli.options.reading import PeakReading
+from spectraseal.cli.options.session import LabOption, Signer, open_lab, recorded
 from spectraseal.cli.terminal.explanations import show_facts, show_table
 from spectraseal.cli.terminal.output import (
     JsonFlag,
@@ -28,6 +21,7 @@ from spectraseal.cli.terminal.output import (
     say,
     warn,
 )
+from spectraseal.cli.terminal.usage import argument, option
 
 app = group()
 calibration_app = group("Fit and approve calibrations for the calibrated test.", "calibration list")
@@ -38,23 +32,14 @@ app.add_typer(calibration_app, name="calibration")
 def fit(
     name: NameArgument,
     manifest: Annotated[
-        Path,
-        typer.Option(
-            metavar="CSV", help="The replicates, in the columns compound, source and, if any, series."
-        ),
+        Path, option("CSV", "The replicates, in the columns compound, source and, if any, series.")
     ],
-    credit: Annotated[str, typer.Option(metavar="TEXT", help="Whose data it is, for reports.")] = "",
+    binning: Binning,
+    reading: PeakReading,
+    signer: Signer,
+    credit: Annotated[str, option("TEXT", "Whose data it is, for reports.")] = "",
     instrument: InstrumentOption = None,
-    threshold: ThresholdOption = None,
-    mz_range: MzRangeOption = None,
-    bin_boundary: BinBoundaryOption = None,
     out: OutOption = None,
-    scans: ScansOption = "apex",
-    background: BackgroundOption = True,
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
 ) -> None:
     """Set the calibrated test's limits from your own standards, six injections of each."""
     from spectraseal.casework.resources.definitions import calibrate
@@ -63,8 +48,8 @@ def fit(
     from spectraseal.methods.calibrated.fit import fit_notes, limits_table
     from spectraseal.operations.lab.calibrating import stored_calibration
 
-    settings = settings_from_options(threshold=threshold, mz_range=mz_range, bin_boundary=bin_boundary)
-    intake = intake_of(encoding, decimal, scans, background)
+    settings = binning.settings()
+    intake = reading.intake()
     if out is not None:
         require_new(out)
         with progress_bars() as progress:
@@ -74,7 +59,7 @@ def fit(
         say(f"Wrote {out}.")
         following = f"spectraseal compare -q SOURCE -r SOURCE --method calibrated --calibration {out}"
     else:
-        session = open_session(lab, person)
+        session = signer.unlock()
         with progress_bars() as progress:
             entry = api.add_calibration(
                 session,
@@ -99,7 +84,7 @@ def fit(
 @calibration_app.command("limits", epilog=example("calibration limits own"))
 def limits(
     title: Annotated[
-        str | None, typer.Argument(metavar="[NAME]", help="NAME, or NAME@VERSION. Left out: the shipped one.")
+        str | None, argument("[NAME]", "NAME, or NAME@VERSION. Left out: the shipped one.")
     ] = None,
     lab: LabOption = None,
     as_json: JsonFlag = False,

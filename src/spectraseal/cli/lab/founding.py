@@ -4,17 +4,14 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
-import typer
-
 from spectraseal import api
 from spectraseal.cli.options.session import (
     LabOption,
-    PersonOption,
     ReasonOption,
+    Signer,
     lab_location,
     new_passphrase,
     open_lab,
-    open_session,
     recorded,
     secret,
     setting_lab,
@@ -30,6 +27,7 @@ from spectraseal.cli.terminal.output import (
     progress_bars,
     say,
 )
+from spectraseal.cli.terminal.usage import argument, option
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
@@ -64,16 +62,11 @@ def show_founding(location: str, name: str, founding: "Founding") -> None:
     epilog=example('init --lab lab --name "County Crime Lab" --manager qm --manager-name "Demo Manager"'),
 )
 def init(
-    name: Annotated[str, typer.Option(help="The lab's name, as reports print it.")],
-    manager: Annotated[
-        str, typer.Option(metavar="ID", help="A short id for you, the first quality manager.")
-    ],
-    manager_name: Annotated[str, typer.Option(metavar="NAME", help="Your name, as signatures print it.")],
+    name: Annotated[str, option("The lab's name, as reports print it.")],
+    manager: Annotated[str, option("ID", "A short id for you, the first quality manager.")],
+    manager_name: Annotated[str, option("NAME", "Your name, as signatures print it.")],
     role: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--role", metavar="ROLE", help="A further role for you: analyst, reviewer or expert. Repeatable."
-        ),
+        list[str] | None, option("--role ROLE", "A further role for you: analyst, reviewer or expert.")
     ] = None,
     lab: LabOption = None,
 ) -> None:
@@ -112,30 +105,24 @@ def show(lab: LabOption = None, as_json: JsonFlag = False) -> None:
     "set", epilog=example('lab set --accreditation "Certificate no. 0000" --logo logo.png --as qm')
 )
 def set_details(
-    name: Annotated[str | None, typer.Option(help="The lab's name.")] = None,
-    address: Annotated[str | None, typer.Option(help="Its address.")] = None,
-    accreditation: Annotated[
-        str | None, typer.Option(help="Its accreditation line, in its own words.")
-    ] = None,
-    paper: Annotated[Literal["letter", "a4"] | None, typer.Option(help="The paper size of reports.")] = None,
-    logo: Annotated[Path | None, typer.Option(help="A PNG or JPEG picture.")] = None,
-    no_logo: Annotated[bool, typer.Option("--no-logo", help="Remove the logo.")] = False,
+    signer: Signer,
+    name: Annotated[str | None, option("The lab's name.")] = None,
+    address: Annotated[str | None, option("Its address.")] = None,
+    accreditation: Annotated[str | None, option("Its accreditation line, in its own words.")] = None,
+    paper: Annotated[Literal["letter", "a4"] | None, option("The paper size of reports.")] = None,
+    logo: Annotated[Path | None, option("A PNG or JPEG picture.")] = None,
+    no_logo: Annotated[bool, option("--no-logo", "Remove the logo.")] = False,
     templates: Annotated[
-        Path | None,
-        typer.Option(metavar="FOLDER", help="Templates that override the shipped ones of the same name."),
+        Path | None, option("FOLDER", "Templates that override the shipped ones of the same name.")
     ] = None,
-    no_templates: Annotated[
-        bool, typer.Option("--no-templates", help="Go back to the shipped templates.")
-    ] = False,
-    lab: LabOption = None,
-    person: PersonOption = None,
+    no_templates: Annotated[bool, option("--no-templates", "Go back to the shipped templates.")] = False,
 ) -> None:
     """Set what reports print of the lab."""
     if all(value is None for value in (name, address, accreditation, paper, logo, templates)) and not (
         no_logo or no_templates
     ):
         raise InputError("Say what to change. See: spectraseal lab set --help")
-    session = open_session(lab, person)
+    session = signer.unlock()
     entry = api.set_profile(
         session,
         name=name,
@@ -152,18 +139,16 @@ def set_details(
 
 
 @lab_app.command("recovery-code", epilog=example('lab recovery-code --reason "A manager left" --as qm'))
-def recovery_code(reason: ReasonOption, lab: LabOption = None, person: PersonOption = None) -> None:
+def recovery_code(reason: ReasonOption, signer: Signer) -> None:
     """Replace the recovery code. The old one stops working."""
-    _show_recovery_code(api.replace_recovery_code(open_session(lab, person), reason))
+    _show_recovery_code(api.replace_recovery_code(signer.unlock(), reason))
     next_step("destroy every copy of the old code")
 
 
 @lab_app.command("recover", epilog=example('lab recover qm2 --name "Demo Deputy" --reason "Passphrase lost"'))
 def recover(
-    manager: Annotated[
-        str, typer.Argument(metavar="ID", help="The manager to appoint: a new id, or an enrolled one.")
-    ],
-    name: Annotated[str, typer.Option(help="Their name, as signatures print it.")],
+    manager: Annotated[str, argument("ID", "The manager to appoint: a new id, or an enrolled one.")],
+    name: Annotated[str, option("Their name, as signatures print it.")],
     reason: ReasonOption,
     lab: LabOption = None,
 ) -> None:

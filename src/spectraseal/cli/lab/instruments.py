@@ -2,10 +2,8 @@
 
 from typing import Annotated
 
-import typer
-
 from spectraseal import api
-from spectraseal.cli.options.session import LabOption, PersonOption, open_lab, open_session, recorded
+from spectraseal.cli.options.session import LabOption, Signer, open_lab, recorded
 from spectraseal.cli.terminal.output import (
     JsonFlag,
     emit_json,
@@ -17,12 +15,13 @@ from spectraseal.cli.terminal.output import (
     say,
     table,
 )
+from spectraseal.cli.terminal.usage import argument, option
 
 app = group()
 instrument_app = group("Register instruments and record their maintenance.", "instrument list")
 app.add_typer(instrument_app, name="instrument")
 
-IdArgument = Annotated[str, typer.Argument(metavar="ID", help="The instrument's id.")]
+IdArgument = Annotated[str, argument("ID", "The instrument's id.")]
 
 
 @instrument_app.command(
@@ -30,19 +29,15 @@ IdArgument = Annotated[str, typer.Argument(metavar="ID", help="The instrument's 
 )
 def register(
     instrument: IdArgument,
-    description: Annotated[str, typer.Argument(metavar="DESCRIPTION", help="Its make and model.")],
-    serial: Annotated[str, typer.Option(help="Its serial number.")] = "",
+    description: Annotated[str, argument("DESCRIPTION", "Its make and model.")],
+    signer: Signer,
+    serial: Annotated[str, option("Its serial number.")] = "",
     name_in_files: Annotated[
-        str,
-        typer.Option(
-            metavar="NAME", help="What it calls itself in its files. Files that differ are refused."
-        ),
+        str, option("NAME", "What it calls itself in its files. Files that differ are refused.")
     ] = "",
-    lab: LabOption = None,
-    person: PersonOption = None,
 ) -> None:
     """Register an instrument."""
-    session = open_session(lab, person)
+    session = signer.unlock()
     recorded(
         session,
         api.register_instrument(session, instrument, description, serial=serial, name_in_files=name_in_files),
@@ -55,21 +50,16 @@ def register(
 )
 def maintain(
     instrument: IdArgument,
-    description: Annotated[str, typer.Argument(metavar="DESCRIPTION", help="What was done.")],
-    vented: Annotated[
-        bool, typer.Option("--vented", help="It was vented, which ends its noise models.")
-    ] = False,
+    description: Annotated[str, argument("DESCRIPTION", "What was done.")],
+    signer: Signer,
+    vented: Annotated[bool, option("--vented", "It was vented, which ends its noise models.")] = False,
     column_changed: Annotated[
-        bool, typer.Option("--column-changed", help="Its column was changed, which ends its standards' runs.")
+        bool, option("--column-changed", "Its column was changed, which ends its standards' runs.")
     ] = False,
-    at: Annotated[
-        str | None, typer.Option(metavar="DATE", help="When, if not now: 2026-03-14T09:30.")
-    ] = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
+    at: Annotated[str | None, option("DATE", "When, if not now: 2026-03-14T09:30.")] = None,
 ) -> None:
     """Record maintenance."""
-    session = open_session(lab, person)
+    session = signer.unlock()
     recorded(
         session,
         api.record_maintenance(

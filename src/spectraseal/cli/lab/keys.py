@@ -3,20 +3,18 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from spectraseal import api
 from spectraseal.cli.lab.people import IdArgument, RequestOption, credential_of
 from spectraseal.cli.options.session import (
     LabOption,
-    PersonOption,
     ReasonOption,
+    Signer,
     new_passphrase,
     open_lab,
-    open_session,
     recorded,
 )
 from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, next_step, say, table
+from spectraseal.cli.terminal.usage import option
 
 app = group()
 key_app = group("Change a passphrase; rotate, recover or disown a key.", "key list")
@@ -26,8 +24,8 @@ app.add_typer(key_app, name="key")
 @key_app.command("request", epilog=example('key request reviewer --name "Demo Reviewer" --out reviewer.json'))
 def request_key(
     own_id: IdArgument,
-    name: Annotated[str, typer.Option(help="Your name, as signatures print it.")],
-    out: Annotated[Path, typer.Option(metavar="FILE", help="The request to hand to a manager.")],
+    name: Annotated[str, option("Your name, as signatures print it.")],
+    out: Annotated[Path, option("FILE", "The request to hand to a manager.")],
 ) -> None:
     """Make your key on your own computer, with a request that holds nothing secret."""
     from spectraseal.casework.people.steps import trial_key
@@ -41,34 +39,28 @@ def request_key(
 
 
 @key_app.command("passphrase", epilog=example("key passphrase --as analyst"))
-def passphrase(lab: LabOption = None, person: PersonOption = None) -> None:
+def passphrase(signer: Signer) -> None:
     """Change your passphrase. The key stays the same."""
-    session = open_session(lab, person)
+    session = signer.unlock()
     api.change_passphrase(session, new_passphrase(session.name))
     say("The passphrase is changed on this computer. Other copies of the key file keep the old one.")
     next_step("spectraseal key rotate --reason TEXT, if anyone may have the old passphrase and the key file")
 
 
 @key_app.command("rotate", epilog=example('key rotate --reason "Yearly rotation" --as analyst'))
-def rotate(reason: ReasonOption, lab: LabOption = None, person: PersonOption = None) -> None:
+def rotate(reason: ReasonOption, signer: Signer) -> None:
     """Replace your own key. What the old one signed stands."""
-    session = open_session(lab, person)
+    session = signer.unlock()
     recorded(session, api.rotate_key(session, new_passphrase(session.name), reason))
     next_step("spectraseal key list")
 
 
 @key_app.command("recover", epilog=example('key recover analyst --reason "Passphrase lost" --as qm'))
-def recover(
-    subject: IdArgument,
-    reason: ReasonOption,
-    request: RequestOption = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
-) -> None:
+def recover(subject: IdArgument, reason: ReasonOption, signer: Signer, request: RequestOption = None) -> None:
     """As a manager, bind a new key to someone who lost theirs. Their reports will say so."""
     from spectraseal.casework.people.kinds import KeyRecovered
 
-    session = open_session(lab, person)
+    session = signer.unlock()
     name = session.require(KeyRecovered).person(subject).name
     with credential_of(session, subject, name, request) as credential:
         entry = api.recover_key(session, credential, reason)
@@ -84,19 +76,16 @@ def recover(
 )
 def compromised(
     subject: IdArgument,
-    since: Annotated[
-        str, typer.Option(metavar="DATE", help="The earliest that someone else could have had it.")
-    ],
+    since: Annotated[str, option("DATE", "The earliest that someone else could have had it.")],
     reason: ReasonOption,
-    key: Annotated[str | None, typer.Option(metavar="KEY_ID", help="Only this key.")] = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
+    signer: Signer,
+    key: Annotated[str | None, option("KEY_ID", "Only this key.")] = None,
 ) -> None:
     """Disown every key that a person held from a date on.
 
     They sign nothing more, and what they signed from that date on is flagged. It cannot be undone.
     """
-    session = open_session(lab, person)
+    session = signer.unlock()
     recorded(session, *api.declare_compromised(session, subject, since, reason, key=key))
     next_step("spectraseal audit --flagged, which lists the records in doubt")
     governance = session.lab.governance()

@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from spectraseal import api
 from spectraseal.cli.lab.approvals import (
     NameArgument,
@@ -15,14 +13,16 @@ from spectraseal.cli.lab.approvals import (
     approve_resource,
 )
 from spectraseal.cli.options import method as options
+from spectraseal.cli.options.method import Tests
 from spectraseal.cli.options.sequences import (
     ControlsOption,
     TuneHoursOption,
     WholeFoldersOption,
     routine_from,
 )
-from spectraseal.cli.options.session import LabOption, PersonOption, open_session, recorded
+from spectraseal.cli.options.session import Signer, recorded
 from spectraseal.cli.terminal.output import example, facts, group, next_step, warn
+from spectraseal.cli.terminal.usage import option
 
 if TYPE_CHECKING:
     from spectraseal.casework.governance import Governance
@@ -81,65 +81,34 @@ def _details(body: "MethodDefined", lab: "Governance") -> Iterator[tuple[str, ob
 )
 def define(
     name: NameArgument,
+    tests: Tests,
+    signer: Signer,
     method: options.MethodOption = "welch",
-    supporting: options.SupportingOption = None,
-    agree: options.AgreeOption = False,
-    tolerance: options.ToleranceOption = None,
-    confidence: options.ConfidenceOption = None,
-    df_rounding: options.DfRoundingOption = None,
-    assignments: options.SetOption = None,
-    threshold: options.ThresholdOption = None,
-    bin_boundary: options.BinBoundaryOption = None,
-    mz_range: options.MzRangeOption = None,
-    retention: options.RetentionOption = None,
-    internal_standard: options.InternalStandardOption = None,
     standard: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME", help="A registered standard to search each sample for. Repeatable."),
+        list[str] | None, option("NAME", "A registered standard to search each sample for.")
     ] = None,
     standard_days: Annotated[
-        int | None, typer.Option(metavar="DAYS", help="How long a standard's runs serve (default 30).")
+        int | None, option("DAYS", "How long a standard's runs serve (default 30).")
     ] = None,
     tune_hours: TuneHoursOption = None,
     controls: ControlsOption = None,
     whole_folders: WholeFoldersOption = False,
     normality: options.NormalityOption = False,
-    table: Annotated[str | None, typer.Option(metavar="NAME", help="An approved frequency table.")] = None,
-    calibration: Annotated[str | None, typer.Option(metavar="NAME", help="An approved calibration.")] = None,
+    table: Annotated[str | None, option("NAME", "An approved frequency table.")] = None,
+    calibration: Annotated[str | None, option("NAME", "An approved calibration.")] = None,
     library: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="An approved library, for the count of compounds that match."),
+        str | None, option("NAME", "An approved library, for the count of compounds that match.")
     ] = None,
-    description: Annotated[str, typer.Option(help="What the method is for.")] = "",
-    sop: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The SOP that it follows (default: SOP-06).")
-    ] = None,
-    sop_id: Annotated[
-        str | None, typer.Option(metavar="ID", help="That SOP's id, if it has no header.")
-    ] = None,
-    sop_version: Annotated[str | None, typer.Option(metavar="VERSION", help="And its version.")] = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
+    description: Annotated[str, option("What the method is for.")] = "",
+    sop: Annotated[Path | None, option("FILE", "The SOP that it follows (default: SOP-06).")] = None,
+    sop_id: Annotated[str | None, option("ID", "That SOP's id, if it has no header.")] = None,
+    sop_version: Annotated[str | None, option("VERSION", "And its version.")] = None,
 ) -> None:
     """Fix a deciding test, any supporting ones, and all their parameters."""
     from spectraseal.casework.documents.quotes import public_rates
     from spectraseal.methods.advice import welch_alone
 
-    settings = options.settings_from_options(
-        method,
-        supporting=supporting,
-        confidence=confidence,
-        df_rounding=df_rounding,
-        assignments=assignments,
-        threshold=threshold,
-        bin_boundary=bin_boundary,
-        mz_range=mz_range,
-        retention=retention,
-        normality=normality,
-        agree=agree,
-        tolerance=tolerance,
-        internal_standard=internal_standard,
-    )
+    settings = tests.settings_for(method, normality=normality)
     asked = {
         "standard_days": standard_days,
         "tune_hours": tune_hours,
@@ -150,7 +119,7 @@ def define(
     routine = routine_from(**asked) if is_routine else None
     if text := welch_alone(settings, public_rates()):
         warn(text)
-    session = open_session(lab, person)
+    session = signer.unlock()
     entry = api.define_method(
         session,
         name,
@@ -179,16 +148,14 @@ def define(
 )
 def approve(
     title: TitleArgument,
+    signer: Signer,
     waiver: Annotated[
-        str | None,
-        typer.Option(metavar="REASON", help="Why it is approved with no validation. Reports print it."),
+        str | None, option("REASON", "Why it is approved with no validation. Reports print it.")
     ] = None,
     override: OverrideOption = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
 ) -> None:
     """Approve a method, on a validation that met its criteria or on a recorded waiver."""
-    approve_resource("method", title, lab, person, waiver=waiver, override=override)
+    approve_resource("method", title, signer, waiver=waiver, override=override)
     next_step("spectraseal sequence enter FOLDER --worklist FILE --as ANALYST")
 
 

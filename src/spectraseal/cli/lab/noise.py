@@ -13,17 +13,11 @@ from spectraseal.cli.options.intake import (
     GroupsArgument,
     InstrumentOption,
     ManifestOption,
-    intake_of,
     warn_of_intake,
 )
-from spectraseal.cli.options.method import (
-    BinBoundaryOption,
-    MzRangeOption,
-    ThresholdOption,
-    settings_from_options,
-)
-from spectraseal.cli.options.reading import BackgroundOption, DecimalOption, EncodingOption, ScansOption
-from spectraseal.cli.options.session import LabOption, PersonOption, open_lab, open_session, recorded
+from spectraseal.cli.options.method import Binning, ThresholdOption
+from spectraseal.cli.options.reading import PeakReading
+from spectraseal.cli.options.session import LabOption, Signer, open_lab, recorded
 from spectraseal.cli.terminal.explanations import require_plot_path, write_plot
 from spectraseal.cli.terminal.output import (
     JsonFlag,
@@ -36,6 +30,7 @@ from spectraseal.cli.terminal.output import (
     table,
     warn,
 )
+from spectraseal.cli.terminal.usage import argument, option
 
 if TYPE_CHECKING:
     from spectraseal.casework.governance import Governance
@@ -71,24 +66,18 @@ def _details(body: "NoiseModelAdded", lab: "Governance | None" = None) -> Iterat
 )
 def fit(
     name: NameArgument,
+    binning: Binning,
+    reading: PeakReading,
+    signer: Signer,
     groups: GroupsArgument = None,
     manifest: ManifestOption = None,
     instrument: InstrumentOption = None,
-    threshold: ThresholdOption = None,
-    mz_range: MzRangeOption = None,
-    bin_boundary: BinBoundaryOption = None,
     acquired: AcquiredOption = None,
-    scans: ScansOption = "apex",
-    background: BackgroundOption = True,
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
 ) -> None:
     """Fit a noise model to replicate injections: at least five standards, three injections each."""
-    settings = settings_from_options(threshold=threshold, mz_range=mz_range, bin_boundary=bin_boundary)
-    intake = intake_of(encoding, decimal, scans, background, acquired)
-    session = open_session(lab, person)
+    settings = binning.settings()
+    intake = reading.intake(acquired)
+    session = signer.unlock()
     entry = api.fit_noise(
         session,
         name,
@@ -113,18 +102,16 @@ def adopt(
     name: NameArgument,
     published: Annotated[
         str,
-        typer.Argument(
-            metavar="MODEL",
-            help="alkanes, amphetamines, amphetamines-library, salvinorin or salvinorin-instruments.",
+        argument(
+            "MODEL", "alkanes, amphetamines, amphetamines-library, salvinorin or salvinorin-instruments."
         ),
     ],
+    signer: Signer,
     instrument: InstrumentOption = None,
     threshold: ThresholdOption = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
 ) -> None:
     """Take a published noise model. Reports then say that it was not measured on your instrument."""
-    session = open_session(lab, person)
+    session = signer.unlock()
     entry = api.adopt_noise(session, name, published, instrument=instrument, threshold=threshold)
     recorded(session, entry)
     facts(_details(entry.body))
@@ -141,21 +128,15 @@ add_approval(
 )
 def check(
     title: TitleArgument,
-    replicates: Annotated[
-        list[str], typer.Argument(metavar="SOURCE...", help="New injections of the control.")
-    ],
-    standard: Annotated[str, typer.Option(metavar="NAME", help="The control standard.")],
+    replicates: Annotated[list[str], argument("SOURCE...", "New injections of the control.")],
+    standard: Annotated[str, option("NAME", "The control standard.")],
+    reading: PeakReading,
+    signer: Signer,
     acquired: AcquiredOption = None,
-    scans: ScansOption = "apex",
-    background: BackgroundOption = True,
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
 ) -> None:
     """Record whether a control standard still scatters as the model predicts. Exit 1 if it does not."""
-    intake = intake_of(encoding, decimal, scans, background, acquired)
-    session = open_session(lab, person)
+    intake = reading.intake(acquired)
+    session = signer.unlock()
     entry = api.check_noise(session, title, standard, replicates, intake=intake)
     recorded(session, entry)
     warn_of_intake(intake)
@@ -167,7 +148,7 @@ def check(
 @noise_app.command("chart", epilog=example("noise chart drugs --plot chart.svg"))
 def chart(
     title: TitleArgument,
-    plot: Annotated[Path | None, typer.Option(metavar="FILE.svg", help="Draw the control chart.")] = None,
+    plot: Annotated[Path | None, option("FILE.svg", "Draw the control chart.")] = None,
     lab: LabOption = None,
     as_json: JsonFlag = False,
 ) -> None:

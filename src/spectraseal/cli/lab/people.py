@@ -5,19 +5,17 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from spectraseal import api
 from spectraseal.cli.options.session import (
     LabOption,
-    PersonOption,
     ReasonOption,
+    Signer,
     new_passphrase,
     open_lab,
-    open_session,
     recorded,
 )
 from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, next_step, table
+from spectraseal.cli.terminal.usage import argument, option
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
@@ -28,16 +26,10 @@ app = group()
 person_app = group("Enrol people, change roles, and revoke leavers.", "person list")
 app.add_typer(person_app, name="person")
 
-IdArgument = Annotated[str, typer.Argument(metavar="ID", help="The person's id.")]
-RolesOption = Annotated[
-    list[str],
-    typer.Option("--role", metavar="ROLE", help="manager, analyst, reviewer or expert. Repeatable."),
-]
+IdArgument = Annotated[str, argument("ID", "The person's id.")]
+RolesOption = Annotated[list[str], option("--role ROLE", "manager, analyst, reviewer or expert.")]
 RequestOption = Annotated[
-    Path | None,
-    typer.Option(
-        "--request", metavar="FILE", help="From `key request`. Without it, they type a passphrase here."
-    ),
+    Path | None, option("--request FILE", "From `key request`. Without it, they type a passphrase here.")
 ]
 
 
@@ -71,17 +63,16 @@ def credential_of(
 def enrol(
     new: IdArgument,
     roles: RolesOption,
-    name: Annotated[str | None, typer.Option(help="Their name, as signatures print it.")] = None,
+    signer: Signer,
+    name: Annotated[str | None, option("Their name, as signatures print it.")] = None,
     request: RequestOption = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
 ) -> None:
     """Enrol a person. They choose their own passphrase, so that nobody can sign for them."""
     from spectraseal.casework.people.kinds import PersonEnrolled
     from spectraseal.casework.people.steps import parse_roles
 
     parse_roles(roles)
-    session = open_session(lab, person)
+    session = signer.unlock()
     session.require(PersonEnrolled)
     with credential_of(session, new, name, request) as credential:
         entry = api.enrol(session, credential, roles)
@@ -95,25 +86,17 @@ def enrol(
 @person_app.command(
     "roles", epilog=example('person roles analyst --role analyst --role expert --reason "Qualified" --as qm')
 )
-def change_roles(
-    subject: IdArgument,
-    roles: RolesOption,
-    reason: ReasonOption,
-    lab: LabOption = None,
-    person: PersonOption = None,
-) -> None:
+def change_roles(subject: IdArgument, roles: RolesOption, reason: ReasonOption, signer: Signer) -> None:
     """Replace a person's roles."""
-    session = open_session(lab, person)
+    session = signer.unlock()
     recorded(session, api.set_roles(session, subject, roles, reason))
     next_step("spectraseal person list")
 
 
 @person_app.command("revoke", epilog=example('person revoke analyst --reason "Left the lab" --as qm'))
-def revoke(
-    subject: IdArgument, reason: ReasonOption, lab: LabOption = None, person: PersonOption = None
-) -> None:
+def revoke(subject: IdArgument, reason: ReasonOption, signer: Signer) -> None:
     """End a person's right to sign. What they signed before stands."""
-    session = open_session(lab, person)
+    session = signer.unlock()
     recorded(session, api.revoke(session, subject, reason))
     next_step("spectraseal lab recovery-code --reason TEXT, if they could have seen the recovery code")
 

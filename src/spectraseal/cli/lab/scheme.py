@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from typing import Annotated, Any
 
-import typer
-
 from spectraseal.cli.lab.approvals import NameArgument, add_approval, add_upkeep
-from spectraseal.cli.options.session import LabOption, PersonOption, open_session, recorded
+from spectraseal.cli.options.session import Signer, recorded
 from spectraseal.cli.terminal.output import example, facts, group, next_step
+from spectraseal.cli.terminal.usage import option
 from spectraseal.errors import InputError
 
 app = group()
@@ -24,39 +23,28 @@ app.add_typer(scheme_app, name="scheme")
 )
 def define(
     name: NameArgument,
+    signer: Signer,
     gcms_alone: Annotated[
-        bool, typer.Option("--gcms-alone", help="Retention and spectrum together are enough for 'contains'.")
+        bool, option("--gcms-alone", "Retention and spectrum together are enough for 'contains'.")
     ] = False,
     techniques: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--second-technique",
-            metavar="NAME",
-            help="One that 'contains' can rest on, or 'any'. Repeatable.",
-        ),
+        list[str] | None, option("--second-technique NAME", "One that 'contains' can rest on, or 'any'.")
     ] = None,
     needs_blank: Annotated[
-        bool, typer.Option("--blank/--no-blank", help="'Contains' needs a blank that lacks the compound.")
+        bool, option("--blank/--no-blank", "'Contains' needs a blank that lacks the compound.")
     ] = True,
     highest_limit: Annotated[
-        float | None,
-        typer.Option(
-            metavar="PERCENT", help="'Not detected' needs a limit this low, of the standard's signal."
-        ),
+        float | None, option("PERCENT", "'Not detected' needs a limit this low, of the standard's signal.")
     ] = None,
-    sampling_confidence: Annotated[
-        float, typer.Option(metavar="PERCENT", help="The confidence of sampling statements.")
-    ] = 95.0,
-    description: Annotated[str, typer.Option(help="Such as the SOP that it follows.")] = "",
-    lab: LabOption = None,
-    person: PersonOption = None,
+    sampling_confidence: Annotated[float, option("PERCENT", "The confidence of sampling statements.")] = 95.0,
+    description: Annotated[str, option("Such as the SOP that it follows.")] = "",
 ) -> None:
     """Define a scheme. Labs differ on whether GC-MS alone is enough, so it has no default."""
     from spectraseal import api
 
     if not (gcms_alone or techniques):
         raise InputError("Say what 'contains' needs: --gcms-alone, or --second-technique NAME (or 'any').")
-    session = open_session(lab, person)
+    session = signer.unlock()
     entry = api.define_scheme(
         session,
         name,

@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from spectraseal import api
 from spectraseal.cli.lab.approvals import add_approval, add_upkeep
 from spectraseal.cli.options.sequences import pairs
-from spectraseal.cli.options.session import LabOption, PersonOption, recorded, who_signs
+from spectraseal.cli.options.session import Signer, recorded
 from spectraseal.cli.terminal.output import example, facts, group, next_step, quoted, warn
+from spectraseal.cli.terminal.usage import argument, option
 
 if TYPE_CHECKING:
     from spectraseal.casework.governance import Governance
@@ -41,35 +40,26 @@ def _details(body: "StandardRegistered", lab: "Governance") -> Iterator[tuple[st
     epilog=example('standard add Etizolam --supplier NAME --lot 0512 --authenticated-by "Lab QM" --as qm'),
 )
 def add(
-    compound: Annotated[str, typer.Argument(metavar="COMPOUND", help="As certificates are to name it.")],
-    supplier: Annotated[str, typer.Option(metavar="NAME", help="Who supplied it.")],
-    lot: Annotated[str, typer.Option(metavar="TEXT", help="The supplier's lot.")],
-    authenticated_by: Annotated[str, typer.Option(metavar="NAME", help="Who confirmed its identity.")],
-    authentication: Annotated[str, typer.Option(metavar="TEXT", help="How they did.")] = "",
-    expires: Annotated[str | None, typer.Option(metavar="DATE", help="Its last day of use.")] = None,
-    certificate: Annotated[Path | None, typer.Option(metavar="FILE", help="The supplier's.")] = None,
-    synonym: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Another name. Repeatable.")
-    ] = None,
-    identifier: Annotated[
-        list[str] | None, typer.Option(metavar="KIND=VALUE", help="Such as CAS=40054-69-1. Repeatable.")
-    ] = None,
-    schedule: Annotated[
-        str | None, typer.Option(metavar="TEXT", help="Its legal schedule, in your words.")
-    ] = None,
-    molecular_ion: Annotated[int | None, typer.Option(metavar="MZ", help="Its molecular ion.")] = None,
-    name: Annotated[
-        str | None, typer.Option(metavar="ID", help="By default, made from the compound.")
-    ] = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
+    compound: Annotated[str, argument("COMPOUND", "As certificates are to name it.")],
+    supplier: Annotated[str, option("NAME", "Who supplied it.")],
+    lot: Annotated[str, option("TEXT", "The supplier's lot.")],
+    authenticated_by: Annotated[str, option("NAME", "Who confirmed its identity.")],
+    signer: Signer,
+    authentication: Annotated[str, option("TEXT", "How they did.")] = "",
+    expires: Annotated[str | None, option("DATE", "Its last day of use.")] = None,
+    certificate: Annotated[Path | None, option("FILE", "The supplier's.")] = None,
+    synonym: Annotated[list[str] | None, option("NAME", "Another name.")] = None,
+    identifier: Annotated[list[str] | None, option("KIND=VALUE", "Such as CAS=40054-69-1.")] = None,
+    schedule: Annotated[str | None, option("TEXT", "Its legal schedule, in your words.")] = None,
+    molecular_ion: Annotated[int | None, option("MZ", "Its molecular ion.")] = None,
+    name: Annotated[str | None, option("ID", "By default, made from the compound.")] = None,
 ) -> None:
     """Register a standard, or a new lot of one. A manager's entry is approved with it."""
     from spectraseal.casework.standards.kinds import StandardRegistered
     from spectraseal.casework.standards.service import has_expired
 
     identifiers = pairs(identifier, "--identifier", "CAS=40054-69-1")
-    session = who_signs(lab, person, StandardRegistered).unlock()
+    session = signer.check(StandardRegistered).unlock()
     entry = api.add_standard(
         session,
         compound,

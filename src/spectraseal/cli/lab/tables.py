@@ -3,14 +3,13 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from spectraseal import api
 from spectraseal.cli.lab.approvals import NameArgument, add_approval, add_upkeep, file_details
 from spectraseal.cli.options.method import BinBoundaryOption, settings_from_options
-from spectraseal.cli.options.reading import DecimalOption, EncodingOption
-from spectraseal.cli.options.session import LabOption, PersonOption, open_session, recorded
+from spectraseal.cli.options.reading import Reading
+from spectraseal.cli.options.session import Signer, recorded
 from spectraseal.cli.terminal.output import example, group, next_step, one_line, quoted, say
+from spectraseal.cli.terminal.usage import argument, option
 
 if TYPE_CHECKING:
     from spectraseal.methods.matching.frequency import FrequencyTable
@@ -19,18 +18,11 @@ app = group()
 table_app = group("Build, import and approve ion-frequency tables.", "table list")
 app.add_typer(table_app, name="table")
 
-CreditOption = Annotated[
-    str, typer.Option("--credit", metavar="TEXT", help="Whose library it is, for reports.")
-]
-OutOption = Annotated[
-    Path | None,
-    typer.Option("--out", "-o", metavar="FILE.json", help="Write a file, and record nothing in a lab."),
-]
+CreditOption = Annotated[str, option("--credit TEXT", "Whose library it is, for reports.")]
+OutOption = Annotated[Path | None, option("--out -o FILE.json", "Write a file, and record nothing in a lab.")]
 
 
-def _deliver(
-    table: "FrequencyTable", name: str, out: Path | None, lab: str | None, person: str | None
-) -> None:
+def _deliver(table: "FrequencyTable", name: str, out: Path | None, signer: Signer) -> None:
     from spectraseal.files import write_bytes
 
     say(f"The table counts the ions of {table.total:,} spectra, at {len(table.mz):,} m/z values.")
@@ -39,7 +31,7 @@ def _deliver(
         say(f"Wrote {one_line(out)}.")
         next_step(f"spectraseal compare -q SOURCE -r SOURCE --table {quoted(out)}")
         return
-    session = open_session(lab, person)
+    session = signer.unlock()
     entry = api.add_table(session, name, table)
     recorded(session, entry)
     next_step(f"spectraseal table approve {entry.body.title} --as MANAGER")
@@ -48,20 +40,16 @@ def _deliver(
 @table_app.command("build", epilog=example("table build own library.msp --one-per-compound --as qm"))
 def build(
     name: NameArgument,
-    libraries: Annotated[list[str], typer.Argument(metavar="LIBRARY...", help="Library files, such as MSP.")],
+    libraries: Annotated[list[str], argument("LIBRARY...", "Library files, such as MSP.")],
+    reading: Reading,
+    signer: Signer,
     credit: CreditOption = "",
-    electron_energy: Annotated[
-        float | None, typer.Option(metavar="EV", help="Only records that state this.")
-    ] = None,
+    electron_energy: Annotated[float | None, option("EV", "Only records that state this.")] = None,
     one_per_compound: Annotated[
-        bool, typer.Option("--one-per-compound", help="Only the first record of each InChIKey skeleton.")
+        bool, option("--one-per-compound", "Only the first record of each InChIKey skeleton.")
     ] = False,
     bin_boundary: BinBoundaryOption = None,
     out: OutOption = None,
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
 ) -> None:
     """Count how often each ion occurs in a library. The library's spectra are not stored."""
     table = api.table_from_library(
@@ -71,27 +59,22 @@ def build(
         one_per_compound=one_per_compound,
         bin_boundary=settings_from_options(bin_boundary=bin_boundary).bin_boundary,
         credit=credit,
-        options=api.ReadOptions(encoding=encoding, decimal=decimal),
+        options=reading.options,
     )
-    _deliver(table, name, out, lab, person)
+    _deliver(table, name, out, signer)
 
 
 @table_app.command("import", epilog=example("table import licensed counts.csv --total 147198 --as qm"))
 def import_table(
     name: NameArgument,
-    file: Annotated[
-        Path, typer.Argument(metavar="CSV", help="Two columns: m/z, and the spectra that have it.")
-    ],
-    total: Annotated[
-        int | None, typer.Option(help="The spectra in the library, if the file has no Total row.")
-    ] = None,
+    file: Annotated[Path, argument("CSV", "Two columns: m/z, and the spectra that have it.")],
+    signer: Signer,
+    total: Annotated[int | None, option("The spectra in the library, if the file has no Total row.")] = None,
     credit: CreditOption = "",
     out: OutOption = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
 ) -> None:
     """Bring in counts made elsewhere, as from a licensed library."""
-    _deliver(api.import_table(file, name, total=total, credit=credit), name, out, lab, person)
+    _deliver(api.import_table(file, name, total=total, credit=credit), name, out, signer)
 
 
 add_approval(table_app, "table", "frequency table", "own", "spectraseal method define NAME --table {}")

@@ -4,12 +4,10 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from spectraseal import api
-from spectraseal.cli.options import method as options
 from spectraseal.cli.options.intake import GroupsArgument, ManifestOption
-from spectraseal.cli.options.reading import DecimalOption, EncodingOption, ScansOption
+from spectraseal.cli.options.method import Binning
+from spectraseal.cli.options.reading import Reading, ScansOption
 from spectraseal.cli.terminal.explanations import show_facts
 from spectraseal.cli.terminal.output import (
     JsonFlag,
@@ -21,6 +19,7 @@ from spectraseal.cli.terminal.output import (
     say,
     warn,
 )
+from spectraseal.cli.terminal.usage import option
 from spectraseal.files import require_new, write_bytes
 
 if TYPE_CHECKING:
@@ -38,15 +37,12 @@ _MOST_PAIRS = 8
 
 @tolerance_app.command("fit", epilog=example("tolerance fit --manifest standards.csv --out own.json"))
 def fit(
-    out: Annotated[Path, typer.Option("--out", metavar="FILE.json", help="Where to write the limits.")],
+    out: Annotated[Path, option("FILE.json", "Where to write the limits.")],
+    binning: Binning,
+    reading: Reading,
     sources: GroupsArgument = None,
     manifest: ManifestOption = None,
-    threshold: options.ThresholdOption = None,
-    mz_range: options.MzRangeOption = None,
-    bin_boundary: options.BinBoundaryOption = None,
     scans: ScansOption = "fit",
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Set the test's limits from at least five standards, with three injections or more of each.
@@ -55,12 +51,9 @@ def fit(
     """
     from spectraseal.operations.lab.tolerance import read_standards
 
-    settings = options.settings_from_options(
-        threshold=threshold, mz_range=mz_range, bin_boundary=bin_boundary
-    )
+    settings = binning.settings()
     require_new(out)
-    reading = api.ReadOptions(encoding=encoding, decimal=decimal)
-    standards, warnings = read_standards(sources or (), manifest, reading, api.Extraction(scans))
+    standards, warnings = read_standards(sources or (), manifest, reading.options, api.Extraction(scans))
     fitted = api.fit_tolerance(standards, one_line(out.stem)[:100], settings)
     write_bytes(out, json.dumps(fitted.to_json(), indent=1).encode("ascii"))
     if as_json:

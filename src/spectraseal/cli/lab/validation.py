@@ -1,14 +1,14 @@
 """`validation`: the lab's own studies. `validate` runs the suite on published data."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from spectraseal.cli.lab.approvals import TitleArgument
-from spectraseal.cli.options.intake import InstrumentOption, intake_of, warn_of_intake
-from spectraseal.cli.options.reading import BackgroundOption, DecimalOption, EncodingOption
-from spectraseal.cli.options.session import LabOption, PersonOption, open_lab, open_session, recorded
+from spectraseal.cli.options.intake import InstrumentOption, warn_of_intake
+from spectraseal.cli.options.reading import MethodReading
+from spectraseal.cli.options.session import LabOption, Signer, open_lab, recorded
 from spectraseal.cli.terminal.output import (
     JsonFlag,
     emit_json,
@@ -21,6 +21,7 @@ from spectraseal.cli.terminal.output import (
     table,
     warn,
 )
+from spectraseal.cli.terminal.usage import argument, option
 
 if TYPE_CHECKING:
     from spectraseal.casework.lab import Session
@@ -34,16 +35,15 @@ app.add_typer(validation_app, name="validation")
 
 _CONFUSIONS_SHOWN = 5
 
-IdArgument = Annotated[str, typer.Argument(metavar="ID", help="The validation's id, such as V1.")]
+IdArgument = Annotated[str, argument("ID", "The validation's id, such as V1.")]
 InjectionsOption = Annotated[
-    int | None,
-    typer.Option(min=1, max=100, metavar="N", help="As in casework. By default 1 for tolerance, and else 3."),
+    int | None, option("N", "As in casework. By default 1 for tolerance, and else 3.", min=1, max=100)
 ]
-NoiseModelOption = Annotated[str | None, typer.Option(metavar="NAME", help="If the instrument has several.")]
+NoiseModelOption = Annotated[str | None, option("NAME", "If the instrument has several.")]
 
 
 def _limit(text: str) -> Any:
-    return typer.Option(min=0, max=100, metavar="PERCENT", help=text)
+    return option("PERCENT", text, min=0, max=100)
 
 
 @validation_app.command(
@@ -57,16 +57,13 @@ def plan(
     false_association: Annotated[float, _limit("The most that its one-sided 95% upper bound may be.")],
     false_exclusion: Annotated[float, _limit("The most that its one-sided 95% upper bound may be.")],
     inconclusive: Annotated[float, _limit("The most that the inconclusive rate may be.")],
-    compounds: Annotated[int, typer.Option(metavar="N", help="The fewest compounds.")],
+    compounds: Annotated[int, option("N", "The fewest compounds.")],
+    signer: Signer,
     questioned_injections: InjectionsOption = None,
     reference_injections: InjectionsOption = None,
-    draws: Annotated[
-        int, typer.Option(min=1, max=10_000, metavar="N", help="Seeded deals of the injections.")
-    ] = 100,
+    draws: Annotated[int, option("N", "Seeded deals of the injections.", min=1, max=10_000)] = 100,
     instrument: InstrumentOption = None,
     noise_model: NoiseModelOption = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
 ) -> None:
     """Sign a study's acceptance criteria, before it is run.
 
@@ -84,7 +81,7 @@ def plan(
     criteria = api.Criteria.parse(
         {key: value / 100 for key, value in limits.items()} | {"compounds": compounds}, "The criteria"
     )
-    session = open_session(lab, person)
+    session = signer.unlock()
     entry = api.plan_validation(
         session,
         method,
@@ -143,40 +140,28 @@ def _finish(session: "Session", entry: "Entry[ValidationRecorded]") -> None:
 )
 def run(
     validation_id: IdArgument,
-    sequence: Annotated[
-        list[Path] | None, typer.Option(metavar="FOLDER", help="A sequence of standards. Repeatable.")
-    ] = None,
+    reading: MethodReading,
+    signer: Signer,
+    sequence: Annotated[list[Path] | None, option("FOLDER", "A sequence of standards.")] = None,
     worklist: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="The worklist of each --sequence, in order.")
+        list[Path] | None, option("FILE", "The worklist of each --sequence, in order.")
     ] = None,
     manifest: Annotated[
         Path | None,
-        typer.Option(
-            metavar="CSV",
-            help="Or the replicates, in the columns compound, source and, if any, family and series.",
-        ),
+        option("CSV", "Or the replicates, in the columns compound, source and, if any, family and series."),
     ] = None,
     simulated: Annotated[
-        bool, typer.Option("--simulated", help="The data is simulated; no real case quotes it.")
+        bool, option("--simulated", "The data is simulated; no real case quotes it.")
     ] = False,
-    scans: Annotated[
-        Literal["apex", "mean", "fit"] | None,
-        typer.Option(help="How a peak becomes a spectrum. By default fit for tolerance, and else apex."),
-    ] = None,
-    background: BackgroundOption = True,
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
 ) -> None:
     """Run a planned study and record its outcome. Exit 1 if it misses its criteria."""
     from spectraseal import api
     from spectraseal.operations.lab.studies import paired, usual_scans
 
     sequences = paired(sequence or [], worklist or [])
-    usual = usual_scans(open_lab(lab), validation_id)  # a mistyped id is refused before the passphrase
-    intake = intake_of(encoding, decimal, scans or usual, background)
-    session = open_session(lab, person)
+    usual = usual_scans(open_lab(signer.lab), validation_id)  # a mistyped id is refused before the passphrase
+    intake = api.Intake(reading.options, reading.extraction(usual))
+    session = signer.unlock()
     with progress_bars() as progress:
         entry = api.run_validation(
             session,
@@ -194,12 +179,9 @@ def run(
 @validation_app.command("repeat", epilog=example("validation repeat V1 --as qm"))
 def repeat(
     validation_id: IdArgument,
-    method: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Measure this method or version instead.")
-    ] = None,
+    signer: Signer,
+    method: Annotated[str | None, option("NAME", "Measure this method or version instead.")] = None,
     noise_model: NoiseModelOption = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
 ) -> None:
     """Measure a study's rates again from its stored runs, after a new noise model or engine.
 
@@ -208,8 +190,8 @@ def repeat(
     from spectraseal import api
     from spectraseal.operations.lab.studies import read_study
 
-    read_study(open_lab(lab), validation_id)
-    session = open_session(lab, person)
+    read_study(open_lab(signer.lab), validation_id)
+    session = signer.unlock()
     with progress_bars() as progress:
         entry = api.repeat_validation(
             session, validation_id, method=method, noise_model=noise_model, progress=progress
@@ -238,7 +220,7 @@ def list_all(lab: LabOption = None, as_json: JsonFlag = False) -> None:
 @validation_app.command("show", epilog=example("validation show V1 --pdf V1.pdf"))
 def show(
     validation_id: IdArgument,
-    pdf: Annotated[Path | None, typer.Option(metavar="FILE", help="Write it as a report.")] = None,
+    pdf: Annotated[Path | None, option("FILE", "Write it as a report.")] = None,
     lab: LabOption = None,
     as_json: JsonFlag = False,
 ) -> None:

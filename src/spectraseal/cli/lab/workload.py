@@ -4,10 +4,9 @@ from collections import Counter
 from dataclasses import asdict, astuple
 from typing import Annotated, Literal
 
-import typer
-
 from spectraseal.cli.options.session import LabOption, open_lab
 from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, listing, say
+from spectraseal.cli.terminal.usage import option
 
 app = group()
 
@@ -15,11 +14,10 @@ app = group()
 @app.command("workload", epilog=example("workload", "workload --by week --since 2026-01-01"))
 def workload(
     period: Annotated[
-        Literal["day", "week", "month", "year"],
-        typer.Option("--by", help="The period of each row of output."),
+        Literal["day", "week", "month", "year"], option("--by", "The period of each row of output.")
     ] = "month",
-    since: Annotated[str | None, typer.Option(metavar="DATE", help="Output from this day.")] = None,
-    until: Annotated[str | None, typer.Option(metavar="DATE", help="Output up to this day.")] = None,
+    since: Annotated[str | None, option("DATE", "Output from this day.")] = None,
+    until: Annotated[str | None, option("DATE", "Output up to this day.")] = None,
     lab: LabOption = None,
     as_json: JsonFlag = False,
 ) -> None:

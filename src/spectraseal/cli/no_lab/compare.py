@@ -6,11 +6,10 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from spectraseal import api
 from spectraseal.cli.options import method as options
-from spectraseal.cli.options.reading import BackgroundOption, DecimalOption, EncodingOption
+from spectraseal.cli.options.comparing import Comparing
+from spectraseal.cli.options.reading import MethodReading
 from spectraseal.cli.terminal.explanations import (
     paragraph,
     require_plot_path,
@@ -20,6 +19,7 @@ from spectraseal.cli.terminal.explanations import (
     write_plot,
 )
 from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, one_line, say, warn
+from spectraseal.cli.terminal.usage import option
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
@@ -48,52 +48,16 @@ _EXAMPLES = example(
 
 @app.command("compare", epilog=_EXAMPLES)
 def compare(
-    questioned: Annotated[
-        list[str],
-        typer.Option("--questioned", "-q", metavar="SOURCE", help="The item's injections. Repeatable."),
-    ],
-    reference: Annotated[
-        list[str],
-        typer.Option("--reference", "-r", metavar="SOURCE", help="The standard's injections. Repeatable."),
-    ],
-    method: options.DefaultMethodOption = None,
-    supporting: options.SupportingOption = None,
-    agree: options.AgreeOption = False,
-    confidence: options.ConfidenceOption = None,
-    df_rounding: options.DfRoundingOption = None,
-    assignments: options.SetOption = None,
-    noise_model: options.NoiseModelOption = None,
-    noise_slope: options.NoiseSlopeOption = None,
-    noise_intercept: options.NoiseInterceptOption = None,
-    noise_n: options.NoiseNOption = None,
-    threshold: options.ThresholdOption = None,
-    bin_boundary: options.BinBoundaryOption = None,
-    mz_range: options.MzRangeOption = None,
-    retention: options.RetentionOption = None,
-    internal_standard: options.InternalStandardOption = None,
+    questioned: Annotated[list[str], option("--questioned -q SOURCE", "The item's injections.")],
+    reference: Annotated[list[str], option("--reference -r SOURCE", "The standard's injections.")],
+    comparing: Comparing,
+    reading: MethodReading,
     normality: options.NormalityOption = False,
-    molecular_ion: options.MolecularIonOption = None,
-    other_series: options.OtherSeriesOption = False,
-    blank: Annotated[
-        list[str] | None,
-        typer.Option("--blank", "-b", metavar="SOURCE", help="A blank to check for the peak. Repeatable."),
-    ] = None,
-    table: options.TableOption = None,
+    blank: Annotated[list[str] | None, option("--blank -b SOURCE", "A blank to check for the peak.")] = None,
     library: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--library", metavar="SOURCE", help="Your own library, in which to count matching compounds."
-        ),
+        list[str] | None, option("SOURCE", "Your own library, in which to count matching compounds.")
     ] = None,
-    calibration: options.CalibrationOption = None,
-    tolerance: options.ToleranceOption = None,
-    plot: Annotated[
-        Path | None, typer.Option("--plot", metavar="FILE.svg", help="Write the deciding test's plot.")
-    ] = None,
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
-    scans: options.DefaultScansOption = None,
-    background: BackgroundOption = True,
+    plot: Annotated[Path | None, option("FILE.svg", "Write the deciding test's plot.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Compare questioned and reference spectra. The result is not a case record.
@@ -103,48 +67,31 @@ def compare(
     """
     from spectraseal.methods.defaults import noted
 
-    method = method or (None if tolerance is None else "tolerance")
-    model = options.noise_model_from_options(noise_model, noise_slope, noise_intercept, noise_n, threshold)
-    build = partial(
-        options.settings_from_options,
-        supporting=supporting,
-        agree=agree,
-        confidence=confidence,
-        df_rounding=df_rounding,
-        assignments=assignments,
-        threshold=threshold if model is None else model.threshold,
-        bin_boundary=bin_boundary,
-        mz_range=mz_range,
-        retention=retention,
-        internal_standard=internal_standard,
-        tolerance=tolerance,
-        normality=normality,
-    )
-    settings = build(method or "welch")
-    instead = options.tolerance_instead(build) if method is None and model is None else None
-    model = options.usable_model(settings, model, molecular_ion, calibration)
+    model = comparing.chosen_noise_model()
+    settings = comparing.settings_for(comparing.named_test or "welch", normality=normality)
+    instead = comparing.tolerance_instead(normality=normality)
+    model = comparing.usable_model(settings, model)
     require_plot_path(plot)
-    reading = api.ReadOptions(encoding=encoding, decimal=decimal)
 
     def load(chosen: "Settings") -> "Sides":
-        extraction = api.Extraction(scans or chosen.scans, background)
-        read = partial(api.load_spectra, options=reading, extraction=extraction)
+        extraction = reading.extraction(chosen.scans)
+        read = partial(api.load_spectra, options=reading.options, extraction=extraction)
         return read(questioned), read(reference)
 
     settings, (first, second) = _settled(settings, instead, load)
-    extraction = api.Extraction(scans or settings.scans, background)
-    findings = api.check_blanks(blank or (), first, options=reading, extraction=extraction)
+    extraction = reading.extraction(settings.scans)
+    findings = api.check_blanks(blank or (), first, options=reading.options, extraction=extraction)
     result = api.compare(
         first,
         second,
         settings,
         noise_model=model,
-        table=None if table is None else api.load_table(table),
-        calibration=None if calibration is None else api.load_calibration(calibration),
-        library=api.load_spectra(library, options=reading) if library else None,
+        table=comparing.frequency_table(),
+        calibration=comparing.own_calibration(),
+        library=api.load_spectra(library, options=reading.options) if library else None,
         blanks=findings,
-        molecular_ion=molecular_ion,
-        other_series=other_series,
+        molecular_ion=comparing.molecular_ion,
+        other_series=comparing.other_series,
     )
     result = noted(result) if settings is instead else result
     written = plot is not None and _write_plot(plot, settings.deciding, result.deciding)

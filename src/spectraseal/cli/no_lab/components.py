@@ -4,12 +4,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from spectraseal import api
 from spectraseal.cli.no_lab.compare import NOT_A_RECORD
 from spectraseal.cli.options import method as options
-from spectraseal.cli.options.reading import DecimalOption, EncodingOption
+from spectraseal.cli.options.reading import Reading
 from spectraseal.cli.options.runs import (
     BlanksOption,
     CandidatesOption,
@@ -35,6 +33,7 @@ from spectraseal.cli.terminal.output import (
     table,
     warn,
 )
+from spectraseal.cli.terminal.usage import argument, option
 from spectraseal.errors import InputError
 from spectraseal.files import require_new, write_bytes
 
@@ -55,33 +54,22 @@ _IONS_SHOWN = 4
     ),
 )
 def components(
-    runs: Annotated[
-        list[str], typer.Argument(metavar="RUN...", help="Runs, folders of runs, or quoted patterns.")
-    ],
+    runs: Annotated[list[str], argument("RUN...", "Runs, folders of runs, or quoted patterns.")],
+    reading: Reading,
     standards: StandardsOption = None,
     blanks: BlanksOption = None,
     library: CandidatesOption = None,
-    top: Annotated[int, typer.Option("--top", metavar="K", min=1, help="Candidates for each component.")] = 3,
+    top: Annotated[int, option("K", "Candidates for each component.", min=1)] = 3,
     lab: LibraryLabOption = None,
     ladder: LadderOption = None,
     first_carbon: FirstCarbonOption = None,
     retention: options.RetentionOption = "standard",
     internal_standard: options.InternalStandardOption = None,
-    least: Annotated[
-        float,
-        typer.Option("--min-sn", metavar="RATIO", help="List only components with this signal-to-noise."),
-    ] = 0,
+    least: Annotated[float, option("--min-sn RATIO", "List only components with this signal-to-noise.")] = 0,
     plot: PlotOption = None,
     csv: CsvOption = None,
-    msp: Annotated[
-        Path | None, typer.Option("--msp", metavar="FILE.msp", help="Write the clean spectra.")
-    ] = None,
-    processes: Annotated[
-        int | None,
-        typer.Option("--processes", metavar="N", min=1, help="For many runs (default: every core)."),
-    ] = None,
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
+    msp: Annotated[Path | None, option("FILE.msp", "Write the clean spectra.")] = None,
+    processes: Annotated[int | None, option("N", "For many runs (default: every core).", min=1)] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Find every compound in a run, overlapping ones too, and look for standards in it."""
@@ -103,7 +91,7 @@ def components(
             lab=lab,
             ladder=ladder,
             first_carbon=first_carbon,
-            options=api.ReadOptions(encoding=encoding, decimal=decimal),
+            options=reading.options,
             processes=processes,
             progress=progress,
         )

@@ -18,6 +18,7 @@ from spectraseal.cli.terminal.output import (
     table,
     warn,
 )
+from spectraseal.cli.terminal.usage import argument, option
 
 app = group()
 
@@ -31,19 +32,13 @@ app = group()
     ),
 )
 def datasets(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder for validate's --data.")],
-    download: Annotated[bool, typer.Option("--download", help="Download those that DIR lacks.")] = False,
-    archive: Annotated[
-        list[Path] | None,
-        typer.Option(metavar="ZIP", help="An archive that was carried by hand. Repeatable."),
-    ] = None,
+    folder: Annotated[Path, argument("DIR", "The folder for validate's --data.")],
+    download: Annotated[bool, option("--download", "Download those that DIR lacks.")] = False,
+    archive: Annotated[list[Path] | None, option("ZIP", "An archive that was carried by hand.")] = None,
     mirror: Annotated[
-        str | None,
-        typer.Option(metavar="URL", help="Download from your own server instead, as URL/NAME.zip."),
+        str | None, option("URL", "Download from your own server instead, as URL/NAME.zip.")
     ] = None,
-    only: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Just this dataset. Repeatable.")
-    ] = None,
+    only: Annotated[list[str] | None, option("NAME", "Just this dataset.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Download or unpack the published data that validate needs, and check every file.

@@ -3,17 +3,9 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
 from spectraseal import api
 from spectraseal.cli.options.method import BinBoundaryOption, MzRangeOption, settings_from_options
-from spectraseal.cli.options.reading import (
-    BackgroundOption,
-    DecimalOption,
-    EncodingOption,
-    ScansOption,
-    warn_of,
-)
+from spectraseal.cli.options.reading import PeakReading, warn_of
 from spectraseal.cli.terminal.explanations import (
     paragraph,
     require_plot_path,
@@ -22,6 +14,7 @@ from spectraseal.cli.terminal.explanations import (
     write_plot,
 )
 from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, one_line, say
+from spectraseal.cli.terminal.usage import argument, option
 from spectraseal.errors import InputError
 
 app = group()
@@ -29,25 +22,14 @@ app = group()
 
 @app.command("normality", epilog=example('normality "decane/*.D@2.26" --mz 43,57,71,85 --plot normal.svg'))
 def normality(
-    sources: Annotated[
-        list[str], typer.Argument(metavar="SOURCE...", help="Replicate injections of one solution.")
-    ],
-    mz: Annotated[str | None, typer.Option("--mz", metavar="MZ,MZ", help="The ions to check.")] = None,
-    ions: Annotated[
-        int | None, typer.Option("--ions", metavar="N", help="Or check the N largest ions (default 4).")
-    ] = None,
-    confidence: Annotated[
-        float | None, typer.Option("--confidence", metavar="PERCENT", help="Confidence level (default 95).")
-    ] = None,
-    plot: Annotated[
-        Path | None, typer.Option("--plot", metavar="FILE.svg", help="Write the probability plot.")
-    ] = None,
+    sources: Annotated[list[str], argument("SOURCE...", "Replicate injections of one solution.")],
+    reading: PeakReading,
+    mz: Annotated[str | None, option("MZ,MZ", "The ions to check.")] = None,
+    ions: Annotated[int | None, option("N", "Or check the N largest ions (default 4).")] = None,
+    confidence: Annotated[float | None, option("PERCENT", "Confidence level (default 95).")] = None,
+    plot: Annotated[Path | None, option("FILE.svg", "Write the probability plot.")] = None,
     mz_range: MzRangeOption = None,
     bin_boundary: BinBoundaryOption = None,
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
-    scans: ScansOption = "apex",
-    background: BackgroundOption = True,
     as_json: JsonFlag = False,
 ) -> None:
     """Check that replicate abundances are normally distributed, as the t-tests assume.
@@ -60,8 +42,7 @@ def normality(
     given: dict[str, Any] = {"mz": mz, "ions": ions, "confidence": confidence}
     settings = settings_from_options(mz_range=mz_range, bin_boundary=bin_boundary)
     require_plot_path(plot)
-    reading = api.ReadOptions(encoding=encoding, decimal=decimal)
-    spectra = api.load_spectra(sources, options=reading, extraction=api.Extraction(scans, background))
+    spectra = api.load_spectra(sources, options=reading.options, extraction=reading.extraction)
     warn_of(spectra)
     result = api.check_normality(spectra, settings, **{k: v for k, v in given.items() if v is not None})
     if plot is not None:

@@ -2,29 +2,10 @@
 
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from spectraseal import api
-from spectraseal.cli.options.reading import (
-    BackgroundOption,
-    DecimalOption,
-    EncodingOption,
-    ScansOption,
-    warn_of,
-)
+from spectraseal.cli.options.reading import PeakReading, warn_of
 from spectraseal.cli.options.runs import FirstCarbonOption
-from spectraseal.cli.options.search import (
-    BoundaryOption,
-    ControlsOption,
-    LibraryLabOption,
-    MeasureOption,
-    RangeOption,
-    ShortlistOption,
-    TopOption,
-    WeightsOption,
-    WindowOption,
-    search_options,
-)
+from spectraseal.cli.options.search import LibraryLabOption, ShortlistRanking, TopOption
 from spectraseal.cli.terminal.output import (
     JsonFlag,
     emit_json,
@@ -37,6 +18,7 @@ from spectraseal.cli.terminal.output import (
     table,
     warn,
 )
+from spectraseal.cli.terminal.usage import argument, option
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -61,55 +43,32 @@ NOTICE = (
     ),
 )
 def search_library(
-    sources: Annotated[
-        list[str], typer.Argument(metavar="QUERY...", help="Files, folders, patterns, FILE@TIME or FILE#N.")
-    ],
-    library: Annotated[
-        str,
-        typer.Option(
-            "--library", metavar="FILE", help="A library file, or the name of one registered in the lab."
-        ),
-    ],
-    measure: MeasureOption = "weighted-cosine",
+    sources: Annotated[list[str], argument("QUERY...", "Files, folders, patterns, FILE@TIME or FILE#N.")],
+    library: Annotated[str, option("FILE", "A library file, or the name of one registered in the lab.")],
+    ranking: ShortlistRanking,
+    reading: PeakReading,
     top: TopOption = 10,
-    weights: WeightsOption = None,
-    ri_window: WindowOption = None,
-    retention_index: Annotated[
-        float | None, typer.Option("--retention-index", metavar="RI", help="The queries' retention index.")
-    ] = None,
+    retention_index: Annotated[float | None, option("RI", "The queries' retention index.")] = None,
     ladder: Annotated[
-        str | None,
-        typer.Option(
-            "--ladder",
-            metavar="RUN",
-            help="An n-alkane run or table that gives the queries' retention indices.",
-        ),
+        str | None, option("RUN", "An n-alkane run or table that gives the queries' retention indices.")
     ] = None,
     first_carbon: FirstCarbonOption = None,
-    bin_boundary: BoundaryOption = 0.649,
-    mz_range: RangeOption = "1-1000",
-    shortlist: ShortlistOption = None,
-    controls: ControlsOption = 50,
     cache: Annotated[
-        bool,
-        typer.Option("--cache/--no-cache", help="Use the library's saved index, and save it for next time."),
+        bool, option("--cache/--no-cache", "Use the library's saved index, and save it for next time.")
     ] = True,
     lab: LibraryLabOption = None,
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
-    scans: ScansOption = "apex",
-    background: BackgroundOption = True,
     as_json: JsonFlag = False,
 ) -> None:
     """Rank a library against one query spectrum or many."""
     from spectraseal.operations.no_lab.searching import load_queries
 
-    settings = search_options(measure, top, weights, ri_window, bin_boundary, mz_range, shortlist, controls)
-    reading, extraction = api.ReadOptions(encoding, decimal), api.Extraction(scans, background)
-    queries = load_queries(sources, retention_index, ladder, first_carbon, reading, extraction)
+    settings = ranking.options(top)
+    queries = load_queries(
+        sources, retention_index, ladder, first_carbon, reading.options, reading.extraction
+    )
     with progress_bars() as progress:
         result = api.search(
-            queries, library, settings, lab=lab, cache=cache, options=reading, progress=progress
+            queries, library, settings, lab=lab, cache=cache, options=reading.options, progress=progress
         )
     warn_of(queries)
     for note in result.warnings:

@@ -4,17 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-import typer
-
 from spectraseal import api
-from spectraseal.cli.options.reading import (
-    BackgroundOption,
-    DecimalOption,
-    EncodingOption,
-    ScansOption,
-    warn_each,
-    warn_of,
-)
+from spectraseal.cli.options.reading import PeakReading, warn_each, warn_of
 from spectraseal.cli.terminal.output import (
     JsonFlag,
     emit_json,
@@ -27,6 +18,7 @@ from spectraseal.cli.terminal.output import (
     table,
     warn,
 )
+from spectraseal.cli.terminal.usage import argument, option
 
 app = group()
 
@@ -52,15 +44,10 @@ _LABELS = {
     "inspect", epilog=example("inspect item-1.D", "inspect item-1.D@2.26 --peaks", 'inspect "library.msp#3"')
 )
 def inspect(
-    source: Annotated[
-        str, typer.Argument(metavar="FILE", help="A file, folder or pattern; FILE@2.26; FILE#3.")
-    ],
-    peaks: Annotated[bool, typer.Option("--peaks", help="List every m/z and abundance.")] = False,
-    show_all: Annotated[bool, typer.Option("--all", help="List every spectrum or scan.")] = False,
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
-    scans: ScansOption = "apex",
-    background: BackgroundOption = True,
+    source: Annotated[str, argument("FILE", "A file, folder or pattern; FILE@2.26; FILE#3.")],
+    reading: PeakReading,
+    peaks: Annotated[bool, option("--peaks", "List every m/z and abundance.")] = False,
+    show_all: Annotated[bool, option("--all", "List every spectrum or scan.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Show what a file holds, as it is stored and before binning.
@@ -70,8 +57,7 @@ def inspect(
     the text exports of MassHunter, ChemStation, Xcalibur and Shimadzu,
     and tables of m/z and abundance as CSV, text or xlsx.
     """
-    options, extraction = api.ReadOptions(encoding, decimal), api.Extraction(scans, background)
-    found = api.inspect(source, peaks=peaks, options=options, extraction=extraction)
+    found = api.inspect(source, peaks=peaks, options=reading.options, extraction=reading.extraction)
     if as_json:
         emit_json(found)
     else:
@@ -163,21 +149,13 @@ def _shown(value: object) -> str:
     epilog=example("convert item-1.D@2.26 --out item-1.msp", 'convert "standards/*.csv" --out standards.jdx'),
 )
 def convert(
-    sources: Annotated[
-        list[str], typer.Argument(metavar="SOURCE...", help="Files, folders or patterns; FILE@2.26; FILE#3.")
-    ],
-    out: Annotated[
-        Path, typer.Option("--out", "-o", metavar="FILE", help="The file to write: .msp, .jdx or .csv.")
-    ],
+    sources: Annotated[list[str], argument("SOURCE...", "Files, folders or patterns; FILE@2.26; FILE#3.")],
+    out: Annotated[Path, option("--out -o FILE", "The file to write: .msp, .jdx or .csv.")],
+    reading: PeakReading,
     to: Annotated[
-        Literal["msp", "jcamp", "csv"] | None,
-        typer.Option("--to", help="The format, if the ending does not say."),
+        Literal["msp", "jcamp", "csv"] | None, option("--to", "The format, if the ending does not say.")
     ] = None,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file if it exists.")] = False,
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
-    scans: ScansOption = "apex",
-    background: BackgroundOption = True,
+    overwrite: Annotated[bool, option("--overwrite", "Replace the file if it exists.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Write spectra as MSP, JCAMP-DX or CSV, with their numbers and fields unchanged.
@@ -187,9 +165,8 @@ def convert(
     from spectraseal.formats.output.write import format_for
 
     written = to or format_for(str(out))
-    options, extraction = api.ReadOptions(encoding, decimal), api.Extraction(scans, background)
     spectra = api.convert(
-        sources, out, to=written, overwrite=overwrite, options=options, extraction=extraction
+        sources, out, to=written, overwrite=overwrite, options=reading.options, extraction=reading.extraction
     )
     warn_of(spectra)
     if as_json:

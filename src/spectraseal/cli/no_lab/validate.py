@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from spectraseal.cli.options.session import LabOption, PersonOption, open_session
+from spectraseal.cli.options.session import Signer
 from spectraseal.cli.terminal.output import (
     JsonFlag,
     example,
@@ -17,6 +17,7 @@ from spectraseal.cli.terminal.output import (
     table,
     warn,
 )
+from spectraseal.cli.terminal.usage import option
 
 if TYPE_CHECKING:
     from spectraseal.casework.lab import Session
@@ -34,28 +35,22 @@ app = group()
     ),
 )
 def validate(
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where validation.pdf and validation.json go.")],
-    data: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="The folder that `spectraseal datasets` filled.")
-    ] = None,
-    only: Annotated[
-        list[str] | None, typer.Option(metavar="PROTOCOL", help="Run just this protocol. Repeatable.")
-    ] = None,
+    out: Annotated[Path, option("DIR", "Where validation.pdf and validation.json go.")],
+    signer: Signer,
+    data: Annotated[Path | None, option("DIR", "The folder that `spectraseal datasets` filled.")] = None,
+    only: Annotated[list[str] | None, option("PROTOCOL", "Run just this protocol.")] = None,
     library: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Also run Koo's protocol on your own NIST export.")
+        Path | None, option("FILE", "Also run Koo's protocol on your own NIST export.")
     ] = None,
     replicates: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The replicate library to search --library with.")
+        Path | None, option("FILE", "The replicate library to search --library with.")
     ] = None,
     write_rates: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Also write the figures as they ship in error-rates.json."),
+        Path | None, option("FILE", "Also write the figures as they ship in error-rates.json.")
     ] = None,
     paper: Annotated[
-        Literal["letter", "a4"] | None, typer.Option(help="The report's paper size, if not the lab's.")
+        Literal["letter", "a4"] | None, option("The report's paper size, if not the lab's.")
     ] = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Replay the published data and measure error rates. It takes a few minutes.
@@ -66,7 +61,7 @@ def validate(
     from spectraseal import api
     from spectraseal.operations.no_lab.validating import JSON_NAME, PDF_NAME, suite_json
 
-    session = _signer(lab, person)
+    session = _session(signer)
     with progress_bars() as progress:
         result = api.validate(
             out,
@@ -97,10 +92,10 @@ def validate(
         raise typer.Exit(1)
 
 
-def _signer(lab: str | None, person: str | None) -> "Session | None":
-    if lab and not person:
+def _session(signer: Signer) -> "Session | None":
+    if signer.lab and not signer.person:
         warn("The report will be unsigned. To sign it, say who signs with --as PERSON.")
-    return open_session(lab, person) if person else None
+    return signer.unlock() if signer.person else None
 
 
 def _summarise(result: "SuiteResult") -> None:

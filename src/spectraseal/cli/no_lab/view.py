@@ -10,7 +10,7 @@ import typer
 from spectraseal import api
 from spectraseal.cli.options import method as options
 from spectraseal.cli.options.proof import CheckpointsOption, FingerprintOption, read_kept
-from spectraseal.cli.options.reading import DecimalOption, EncodingOption
+from spectraseal.cli.options.reading import Reading
 from spectraseal.cli.options.runs import BlanksOption, CandidatesOption, StandardsOption, by_name
 from spectraseal.cli.options.sequences import WorklistOption
 from spectraseal.cli.options.session import LabOption, open_lab
@@ -25,6 +25,7 @@ from spectraseal.cli.terminal.output import (
     say,
     warn,
 )
+from spectraseal.cli.terminal.usage import argument, option
 from spectraseal.errors import InputError
 from spectraseal.files import write_bytes
 
@@ -42,31 +43,23 @@ _EXAMPLES = example(
 
 @app.command("view", epilog=_EXAMPLES)
 def view(
+    reading: Reading,
     source: Annotated[
         str | None,
-        typer.Argument(
-            metavar="[SOURCE]",
-            help="A run, a sequence's folder, a bundle, or the id of a case or a sequence (default: the last one).",
+        argument(
+            "[SOURCE]",
+            "A run, a sequence's folder, a bundle, or the id of a case or a sequence (default: the last one).",
         ),
     ] = None,
-    out: Annotated[
-        Path | None,
-        typer.Option("--out", "-o", metavar="FILE.html", help="Default: named after what it shows."),
-    ] = None,
+    out: Annotated[Path | None, option("--out -o FILE.html", "Default: named after what it shows.")] = None,
     lab: LabOption = None,
     worklist: WorklistOption = None,
     standards: StandardsOption = None,
     blanks: BlanksOption = None,
     library: CandidatesOption = None,
-    questioned: Annotated[
-        list[str] | None, typer.Option("--questioned", "-q", metavar="SOURCE", help="To compare. Repeatable.")
-    ] = None,
-    reference: Annotated[
-        list[str] | None, typer.Option("--reference", "-r", metavar="SOURCE", help="With this. Repeatable.")
-    ] = None,
-    method: Annotated[
-        str | None, typer.Option("--method", metavar="TEST", help="For files (default: tolerance).")
-    ] = None,
+    questioned: Annotated[list[str] | None, option("--questioned -q SOURCE", "To compare.")] = None,
+    reference: Annotated[list[str] | None, option("--reference -r SOURCE", "With this.")] = None,
+    method: Annotated[str | None, option("TEST", "For files (default: tolerance).")] = None,
     supporting: options.SupportingOption = None,
     agree: options.AgreeOption = False,
     assignments: options.SetOption = None,
@@ -74,10 +67,8 @@ def view(
     internal_standard: options.InternalStandardOption = None,
     fingerprint: FingerprintOption = None,
     checkpoints: CheckpointsOption = None,
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
     opens: Annotated[
-        bool | None, typer.Option("--open/--no-open", help="Open it in the browser (default: at a terminal).")
+        bool | None, option("--open/--no-open", "Open it in the browser (default: at a terminal).")
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -112,7 +103,7 @@ def view(
             settings=settings,
             fingerprint=fingerprint,
             checkpoints=read_kept(checkpoints),
-            options=api.ReadOptions(encoding=encoding, decimal=decimal),
+            options=reading.options,
             progress=progress,
         )
     out = out or Path(re.sub(r"[^a-z0-9]+", "-", page.title.lower())[:80].strip("-") + ".html")

@@ -1,144 +1,97 @@
 """The options that describe a method, shared by every command that takes one."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
-
-import typer
+from typing import TYPE_CHECKING, Annotated, Any
 
 from spectraseal import api
-from spectraseal.cli.terminal.output import warn
+from spectraseal.cli.terminal.usage import OptionGroup, option
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
-    from spectraseal.methods.noise.model import NoiseModel
     from spectraseal.methods.settings import Settings
 
 MethodOption = Annotated[
     str,
-    typer.Option(
-        "--method",
-        metavar="TEST",
-        help="The deciding test, such as tolerance, welch, minmax, pca, calibrated, score-threshold, "
+    option(
+        "--method TEST",
+        "The deciding test, such as tolerance, welch, minmax, pca, calibrated, score-threshold, "
         "ion-ratio or ten-percent.",
     ),
 ]
-DefaultMethodOption = Annotated[
-    str | None,
-    typer.Option(
-        "--method",
-        metavar="TEST",
-        help="The deciding test: tolerance, welch, minmax, pca, calibrated, score-threshold, ion-ratio or "
-        "ten-percent (default: welch, or tolerance where welch lacks replicates and a noise model).",
-    ),
-]
-DefaultScansOption = Annotated[
-    Literal["apex", "mean", "fit"] | None,
-    typer.Option(
-        "--scans",
-        help="For runs: take the peak's top scan, the mean over the peak, or a fit of the whole peak "
-        "(default: fit for tolerance, apex for the other tests).",
-    ),
-]
-SupportingOption = Annotated[
-    list[str] | None, typer.Option("--supporting", metavar="TEST", help="A supporting test. Repeatable.")
-]
+SupportingOption = Annotated[list[str] | None, option("--supporting TEST", "A supporting test.")]
 AgreeOption = Annotated[
-    bool,
-    typer.Option("--agree", help="End inconclusive unless the supporting tests agree with the deciding one."),
+    bool, option("--agree", "End inconclusive unless the supporting tests agree with the deciding one.")
 ]
 InternalStandardOption = Annotated[
     str | None,
-    typer.Option(
-        "--internal-standard",
-        metavar="[NAME:]MZ@MINUTES",
-        help="Take retention relative to this peak of each run, given by its base peak and time: 140@6.51.",
+    option(
+        "--internal-standard [NAME:]MZ@MINUTES",
+        "Take retention relative to this peak of each run, given by its base peak and time: 140@6.51.",
     ),
 ]
 ConfidenceOption = Annotated[
     float | None,
-    typer.Option(
-        "--confidence",
-        metavar="PERCENT",
-        help="Confidence level (default 99.9; for calibrated and tolerance 99.7).",
-    ),
-]
-DfRoundingOption = Annotated[
-    str | None,
-    typer.Option(
-        "--df-rounding", metavar="down|up|none", help="How welch rounds degrees of freedom (default down)."
-    ),
+    option("--confidence PERCENT", "Confidence level (default 99.9; for calibrated and tolerance 99.7)."),
 ]
 SetOption = Annotated[
     list[str] | None,
-    typer.Option(
-        "--set",
-        metavar="[TEST.]KEY=VALUE",
-        help="A parameter of the deciding test, of a named test, or of rmp. Repeatable.",
-    ),
+    option("--set [TEST.]KEY=VALUE", "A parameter of the deciding test, of a named test, or of rmp."),
 ]
 ThresholdOption = Annotated[
-    float | None,
-    typer.Option("--threshold", metavar="COUNTS", help="The instrument's threshold in counts (default 150)."),
+    float | None, option("--threshold COUNTS", "The instrument's threshold in counts (default 150).")
 ]
 BinBoundaryOption = Annotated[
     float | None,
-    typer.Option(
-        "--bin-boundary", metavar="FRACTION", help="Where one nominal mass ends (default 0.649; 0.5 rounds)."
-    ),
+    option("--bin-boundary FRACTION", "Where one nominal mass ends (default 0.649; 0.5 rounds)."),
 ]
-MzRangeOption = Annotated[
-    str | None, typer.Option("--mz-range", metavar="LOW-HIGH", help="The m/z range (default 40-550).")
-]
+MzRangeOption = Annotated[str | None, option("--mz-range LOW-HIGH", "The m/z range (default 40-550).")]
 RetentionOption = Annotated[
     str | None,
-    typer.Option(
-        "--retention",
-        metavar="RULE",
-        help="Also require matching retention times: standard (2% up to 3 min, then 1%), a percentage "
+    option(
+        "--retention RULE",
+        "Also require matching retention times: standard (2% up to 3 min, then 1%), a percentage "
         "such as 1.5%, or a window such as 0.2min. Fitted peaks may also move with the amount, unless you add +fixed.",
     ),
 ]
 NormalityOption = Annotated[
-    bool, typer.Option("--normality", help="Also check that each side's replicates are normally distributed.")
-]
-NoiseModelOption = Annotated[
-    str | None,
-    typer.Option(
-        "--noise-model",
-        metavar="NAME",
-        help="A published noise model: alkanes, amphetamines, amphetamines-library, salvinorin or "
-        "salvinorin-instruments.",
-    ),
-]
-NoiseSlopeOption = Annotated[
-    float | None, typer.Option("--noise-slope", metavar="NUMBER", help="The slope of your own noise model.")
-]
-NoiseInterceptOption = Annotated[
-    float | None, typer.Option("--noise-intercept", metavar="NUMBER", help="Its intercept.")
-]
-NoiseNOption = Annotated[
-    int | None, typer.Option("--noise-n", metavar="N", help="The replicates a group behind it (default 3).")
-]
-MolecularIonOption = Annotated[
-    int | None, typer.Option("--molecular-ion", metavar="MZ", help="For welch and ten-percent.")
-]
-OtherSeriesOption = Annotated[
-    bool, typer.Option("--other-series", help="The reference is from another day, tune or instrument.")
-]
-TableOption = Annotated[
-    Path | None,
-    typer.Option("--table", metavar="FILE", help="Your own ion-frequency table, as JSON or CSV."),
-]
-CalibrationOption = Annotated[
-    Path | None,
-    typer.Option("--calibration", metavar="FILE.json", help="Your own, for the calibrated test."),
+    bool, option("--normality", "Also check that each side's replicates are normally distributed.")
 ]
 ToleranceOption = Annotated[
-    Path | None,
-    typer.Option("--tolerance", metavar="FILE.json", help="Your own limits, from `tolerance fit`."),
+    Path | None, option("--tolerance FILE.json", "Your own limits, from `tolerance fit`.")
 ]
+
+
+@dataclass(frozen=True)
+class Binning(OptionGroup, heading="The ions that are compared"):
+    threshold: ThresholdOption = None
+    bin_boundary: BinBoundaryOption = None
+    mz_range: MzRangeOption = None
+
+    def settings(self) -> "Settings":
+        return settings_from_options(
+            threshold=self.threshold, bin_boundary=self.bin_boundary, mz_range=self.mz_range
+        )
+
+
+@dataclass(frozen=True)
+class Tests(Binning, heading="The tests"):
+    supporting: SupportingOption = None
+    agree: AgreeOption = False
+    confidence: ConfidenceOption = None
+    df_rounding: Annotated[
+        str | None, option("down|up|none", "How welch rounds degrees of freedom (default down).")
+    ] = None
+    assignments: SetOption = None
+    tolerance: ToleranceOption = None
+    retention: RetentionOption = None
+    internal_standard: InternalStandardOption = None
+
+    def settings_for(self, method: str, *, normality: bool = False) -> "Settings":
+        given = {field.name: getattr(self, field.name) for field in fields(Tests)}
+        return settings_from_options(method, normality=normality, **given)
 
 
 def settings_from_options(
@@ -193,47 +146,6 @@ def settings_from_options(
     return api.Settings.parse(
         {key: value for key, value in values.items() if value is not None}, "The method"
     )
-
-
-def tolerance_instead(build: Callable[[str], "Settings"]) -> "Settings | None":
-    """The options as a tolerance method, to stand in for welch. None where they are for welch alone."""
-    try:
-        return build("tolerance")
-    except InputError:
-        return None
-
-
-def noise_model_from_options(
-    name: str | None,
-    slope: float | None,
-    intercept: float | None,
-    n: int | None = None,
-    threshold: float | None = None,
-) -> "NoiseModel | None":
-    own = {"slope": slope, "intercept": intercept, "n": n}
-    if all(value is None for value in own.values()):
-        return None if name is None else api.published_model(name, threshold)
-    if name is not None:
-        raise InputError("Give either --noise-model or your own model's --noise-slope and --noise-intercept.")
-    if slope is None or intercept is None:
-        raise InputError("A noise model needs both --noise-slope and --noise-intercept. Give both.")
-    values = {key: value for key, value in {**own, "threshold": threshold}.items() if value is not None}
-    return api.NoiseModel.parse(values, "The noise model")
-
-
-def usable_model(
-    settings: "Settings", model: "NoiseModel | None", molecular_ion: int | None, calibration: Path | None
-) -> "NoiseModel | None":
-    """Refuse options that no chosen test takes. An unused noise model is dropped, with a warning."""
-    tests = " or ".join(choice.test for choice in settings.choices)
-    if molecular_ion is not None and not any(c.resolve()[0].uses_molecular_ion for c in settings.choices):
-        raise InputError(f"--molecular-ion does not apply to {tests}. Leave it out.")
-    if calibration is not None and not settings.uses_calibration():
-        raise InputError(f"--calibration does not apply to {tests}. Leave it out.")
-    if model is not None and not settings.uses_noise_model(available=True):
-        warn(f"The noise model was not used: as set, {tests} needs none.")
-        return None
-    return model
 
 
 def parse_mz_range(text: str) -> tuple[int, int]:

@@ -3,35 +3,29 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from spectraseal import api
 from spectraseal.cli.terminal.output import one_line, say
+from spectraseal.cli.terminal.usage import option
 
 if TYPE_CHECKING:
     from spectraseal.casework.proof.checkpoints import Kept
     from spectraseal.casework.proof.outcome import Verification
 
 FingerprintOption = Annotated[
-    str | None,
-    typer.Option("--fingerprint", metavar="HASH", help="The lab fingerprint, from outside the lab."),
+    str | None, option("--fingerprint HASH", "The lab fingerprint, from outside the lab.")
 ]
 CheckpointsOption = Annotated[
-    list[Path] | None,
-    typer.Option(
-        "--checkpoint", metavar="FILE", help="A checkpoint or issued report kept outside the lab. Repeatable."
-    ),
+    list[Path] | None, option("--checkpoint FILE", "A checkpoint or issued report kept outside the lab.")
 ]
-SinceOption = Annotated[str | None, typer.Option(metavar="DATE", help="From this date.")]
-UntilOption = Annotated[str | None, typer.Option(metavar="DATE", help="Up to and including this date.")]
-CsvOption = Annotated[Path | None, typer.Option("--csv", metavar="FILE", help="Write a CSV file.")]
+SinceOption = Annotated[str | None, option("DATE", "From this date.")]
+UntilOption = Annotated[str | None, option("DATE", "Up to and including this date.")]
+CsvOption = Annotated[Path | None, option("--csv FILE", "Write a CSV file.")]
 RootsOption = Annotated[
     Path | None,
-    typer.Option(
-        "--tsa-roots",
+    option(
+        "--tsa-roots FILE",
+        "The root certificates of the time-stamp authorities that you trust, in PEM form.",
         envvar="SPECTRASEAL_TSA_ROOTS",
-        metavar="FILE",
-        help="The root certificates of the time-stamp authorities that you trust, in PEM form.",
     ),
 ]
 

@@ -1,36 +1,78 @@
 """The options of every command that reads spectra, and the warnings that reading gives."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Literal
 
-import typer
-
+from spectraseal import api
 from spectraseal.cli.terminal.output import warn
+from spectraseal.cli.terminal.usage import OptionGroup, option
 
 if TYPE_CHECKING:
     from spectraseal.spectra.spectrum import Spectrum
 
 EncodingOption = Annotated[
-    str | None,
-    typer.Option(
-        "--encoding", metavar="NAME", help="Encoding of text files that are not UTF-8, such as cp1251."
-    ),
-]
-DecimalOption = Annotated[
-    Literal["point", "comma"] | None,
-    typer.Option("--decimal", help="The decimal mark, where a file's numbers could be read either way."),
+    str | None, option("--encoding NAME", "Encoding of text files that are not UTF-8, such as cp1251.")
 ]
 ScansOption = Annotated[
     Literal["apex", "mean", "fit"],
-    typer.Option(
-        "--scans", help="For FILE@TIME: the peak's top scan, the mean over it, or a fit to all its scans."
-    ),
+    option("--scans", "For FILE@TIME: the peak's top scan, the mean over it, or a fit to all its scans."),
 ]
+
 BackgroundOption = Annotated[
-    bool, typer.Option("--background/--no-background", help="For FILE@TIME: subtract the background.")
+    bool, option("--background/--no-background", "For FILE@TIME: subtract the background.")
 ]
 
 _MOST_WARNINGS = 10
+
+
+@dataclass(frozen=True)
+class Reading(OptionGroup, heading="Reading files"):
+    encoding: EncodingOption = None
+    decimal: Annotated[
+        Literal["point", "comma"] | None,
+        option("--decimal", "The decimal mark, where a file's numbers could be read either way."),
+    ] = None
+
+    @property
+    def options(self) -> "api.ReadOptions":
+        return api.ReadOptions(self.encoding, self.decimal)
+
+
+@dataclass(frozen=True)
+class PeakReading(Reading, heading="Reading files"):
+    scans: ScansOption = "apex"
+    background: BackgroundOption = True
+
+    @property
+    def extraction(self) -> "api.Extraction":
+        return api.Extraction(self.scans, self.background)
+
+    def intake(self, acquired: str | None = None) -> "api.Intake":
+        return api.Intake(self.options, self.extraction, acquired)
+
+
+@dataclass(frozen=True)
+class MethodReading(Reading, heading="Reading files"):
+    """For a command in which the method chooses a peak's scans, unless the user does."""
+
+    scans: Annotated[
+        Literal["apex", "mean", "fit"] | None,
+        option(
+            "--scans",
+            "For runs: take the peak's top scan, the mean over the peak, or a fit of the whole peak "
+            "(default: fit for tolerance, apex for the other tests).",
+        ),
+    ] = None
+    background: BackgroundOption = True
+
+    def extraction(self, usual: Literal["apex", "mean", "fit"]) -> "api.Extraction":
+        return api.Extraction(self.scans or usual, self.background)
+
+    def intake(self, acquired: str | None = None) -> "api.Intake":
+        if self.scans is None and self.background:
+            return api.Intake(self.options, acquired=acquired)  # the method that is run later chooses
+        return api.Intake(self.options, self.extraction("apex"), acquired)
 
 
 def warn_of(spectra: Iterable["Spectrum"]) -> None:

@@ -4,41 +4,32 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
+from spectraseal.cli.terminal.usage import option
 from spectraseal.errors import InputError
 
 LadderOption = Annotated[
     str | None,
-    typer.Option(
-        "--ladder",
-        metavar="FILE",
-        help="For retention indices: a run of n-alkanes by the same method, or a CSV of Carbons and Time.",
+    option(
+        "--ladder FILE",
+        "For retention indices: a run of n-alkanes by the same method, or a CSV of Carbons and Time.",
     ),
 ]
 FirstCarbonOption = Annotated[
-    int | None,
-    typer.Option("--first-carbon", metavar="N", help="The ladder's first alkane, if no molecular ion shows."),
+    int | None, option("--first-carbon N", "The ladder's first alkane, if no molecular ion shows.")
 ]
-PlotOption = Annotated[
-    Path | None, typer.Option("--plot", metavar="FILE.svg", help="Write the chromatogram.")
-]
-CsvOption = Annotated[Path | None, typer.Option("--csv", metavar="FILE.csv", help="Also write the table.")]
+PlotOption = Annotated[Path | None, option("--plot FILE.svg", "Write the chromatogram.")]
+CsvOption = Annotated[Path | None, option("--csv FILE.csv", "Also write the table.")]
 StandardsOption = Annotated[
     list[str] | None,
-    typer.Option(
-        "--standard",
-        metavar="NAME=SOURCE",
-        help="Look for this compound at its own time. A run with no @TIME gives its largest component that "
-        "the blanks lack. Repeatable.",
+    option(
+        "--standard NAME=SOURCE",
+        "Look for this compound at its own time. A run with no @TIME gives its largest component that "
+        "the blanks lack.",
     ),
 ]
-BlanksOption = Annotated[
-    list[str] | None,
-    typer.Option("--blank", metavar="RUN", help="Mark what this run also holds. Repeatable."),
-]
+BlanksOption = Annotated[list[str] | None, option("--blank RUN", "Mark what this run also holds.")]
 CandidatesOption = Annotated[
-    str | None, typer.Option("--library", metavar="FILE", help="Give each component's library candidates.")
+    str | None, option("--library FILE", "Give each component's library candidates.")
 ]
 
 

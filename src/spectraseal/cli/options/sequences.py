@@ -6,52 +6,37 @@ from contextlib import AbstractContextManager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
-import typer
-
 from spectraseal import api
+from spectraseal.cli.terminal.usage import argument, option
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
     from spectraseal.api import Wording
 
-FolderArgument = Annotated[Path, typer.Argument(metavar="FOLDER", help="The folder that holds the runs.")]
-SequenceArgument = Annotated[
-    str | None, typer.Argument(metavar="[SEQUENCE]", help="Its id. By default, the one entered last.")
-]
+FolderArgument = Annotated[Path, argument("FOLDER", "The folder that holds the runs.")]
+SequenceArgument = Annotated[str | None, argument("[SEQUENCE]", "Its id. By default, the one entered last.")]
 WorklistOption = Annotated[
-    Path | None,
-    typer.Option("--worklist", metavar="FILE", help="CSV or xlsx, with a row for each injection."),
+    Path | None, option("--worklist FILE", "CSV or xlsx, with a row for each injection.")
 ]
 ColumnOption = Annotated[
-    list[str] | None,
-    typer.Option("--column", metavar="COLUMN=HEADING", help='Your own heading: case="Lab ref". Repeatable.'),
+    list[str] | None, option("--column COLUMN=HEADING", 'Your own heading: case="Lab ref".')
 ]
-RoleOption = Annotated[
-    list[str] | None,
-    typer.Option("--role", metavar="WORD=ROLE", help="Your own word for a role: CCV=control. Repeatable."),
-]
-TuneOption = Annotated[
-    list[Path] | None,
-    typer.Option("--tune", metavar="FILE", help="The report of a tune that passed. Repeatable."),
-]
+RoleOption = Annotated[list[str] | None, option("--role WORD=ROLE", "Your own word for a role: CCV=control.")]
+TuneOption = Annotated[list[Path] | None, option("--tune FILE", "The report of a tune that passed.")]
 TunedOption = Annotated[
-    list[str] | None,
-    typer.Option("--tuned", metavar="TIME", help="When that tune was made, if the files do not say."),
+    list[str] | None, option("--tuned TIME", "When that tune was made, if the files do not say.")
 ]
 ControlsOption = Annotated[
     Literal["before-and-after", "before", "none"] | None,
-    typer.Option("--controls", help="Where a sample needs controls (default: before-and-after)."),
+    option("--controls", "Where a sample needs controls (default: before-and-after)."),
 ]
 TuneHoursOption = Annotated[
-    float | None,
-    typer.Option("--tune-hours", metavar="HOURS", help="Require a tune that is no older than this."),
+    float | None, option("--tune-hours HOURS", "Require a tune that is no older than this.")
 ]
 WholeFoldersOption = Annotated[
-    bool, typer.Option("--whole-folders", help="Keep every file of each run's vendor folder.")
+    bool, option("--whole-folders", "Keep every file of each run's vendor folder.")
 ]
-WithoutOption = Annotated[
-    list[str] | None, typer.Option("--without", metavar="CASE", help="Leave this case out. Repeatable.")
-]
+WithoutOption = Annotated[list[str] | None, option("--without CASE", "Leave this case out.")]
 
 
 def pairs(given: Sequence[str] | None, flag: str, sample: str) -> dict[str, str]:

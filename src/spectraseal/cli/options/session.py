@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
@@ -12,6 +13,7 @@ from spectraseal.cli.options.typed import check_typed, note_command
 from spectraseal.cli.proof.cautions import show_raised, warn_of_copy
 from spectraseal.cli.terminal.console import is_terminal
 from spectraseal.cli.terminal.output import one_line, quoted, say, warn
+from spectraseal.cli.terminal.usage import OptionGroup, argument, option
 from spectraseal.errors import InputError, WrongPassphraseError
 
 if TYPE_CHECKING:
@@ -20,28 +22,17 @@ if TYPE_CHECKING:
 
 LabOption = Annotated[
     str | None,
-    typer.Option(
-        "--lab",
-        envvar="SPECTRASEAL_LAB",
-        metavar="PATH_OR_URL",
-        help="The lab's folder, or a postgresql:// URL.",
-    ),
+    option("--lab PATH_OR_URL", "The lab's folder, or a postgresql:// URL.", envvar="SPECTRASEAL_LAB"),
 ]
 PersonOption = Annotated[
     str | None,
-    typer.Option(
-        "--as",
-        envvar="SPECTRASEAL_USER",
-        metavar="PERSON",
-        callback=note_command,
-        help="Your id. Asked for if left out.",
+    option(
+        "--as PERSON", "Your id. Asked for if left out.", envvar="SPECTRASEAL_USER", callback=note_command
     ),
 ]
-CaseArgument = Annotated[str, typer.Argument(metavar="CASE", help="The case's id.")]
-ItemOption = Annotated[
-    str | None, typer.Option("--item", metavar="ID", help="The item, if the case has several.")
-]
-ReasonOption = Annotated[str, typer.Option("--reason", metavar="TEXT", help="Why. It is recorded.")]
+CaseArgument = Annotated[str, argument("CASE", "The case's id.")]
+ItemOption = Annotated[str | None, option("--item ID", "The item, if the case has several.")]
+ReasonOption = Annotated[str, option("--reason TEXT", "Why. It is recorded.")]
 
 _TRIES = 3  # of a passphrase at the keyboard
 _open_labs: list["Lab"] = []
@@ -110,6 +101,19 @@ def who_signs(location: str | None, person: str | None, kind: "type[Body] | None
 def open_session(location: str | None, person: str | None) -> "Session":
     """Ask for the signer's passphrase, and unlock their key."""
     return who_signs(location, person).unlock()
+
+
+@dataclass(frozen=True)
+class Signer(OptionGroup, heading="The lab, and who signs"):
+    lab: LabOption = None
+    person: PersonOption = None
+
+    def check(self, kind: "type[Body]") -> Signing:
+        """For a command that shows what will be signed before it asks for the passphrase."""
+        return who_signs(self.lab, self.person, kind)
+
+    def unlock(self) -> "Session":
+        return open_session(self.lab, self.person)
 
 
 def new_passphrase(name: str, *, fallback: bool = False) -> str:

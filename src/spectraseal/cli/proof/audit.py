@@ -2,27 +2,24 @@
 
 from typing import Annotated
 
-import typer
-
 from spectraseal.cli.casework.case.views import records_table
 from spectraseal.cli.options.proof import CsvOption, SinceOption, UntilOption
 from spectraseal.cli.options.session import LabOption, open_lab
 from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, one_line, say
+from spectraseal.cli.terminal.usage import option
 
 app = group()
 
 
 @app.command("audit", epilog=example("audit --person analyst --since 2026-01-01 --csv audit.csv"))
 def audit(
-    person: Annotated[str | None, typer.Option(metavar="ID", help="Only what this person signed.")] = None,
-    case: Annotated[str | None, typer.Option(metavar="ID", help="Only this case.")] = None,
-    kind: Annotated[
-        str | None, typer.Option(help="Only this kind, such as case.signed, or all of case.")
-    ] = None,
+    person: Annotated[str | None, option("ID", "Only what this person signed.")] = None,
+    case: Annotated[str | None, option("ID", "Only this case.")] = None,
+    kind: Annotated[str | None, option("Only this kind, such as case.signed, or all of case.")] = None,
     since: SinceOption = None,
     until: UntilOption = None,
     only_flagged: Annotated[
-        bool, typer.Option("--flagged", help="Only records with a caution, overrides, voids and restores.")
+        bool, option("--flagged", "Only records with a caution, overrides, voids and restores.")
     ] = False,
     csv: CsvOption = None,
     lab: LabOption = None,

@@ -3,11 +3,9 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from spectraseal import api
 from spectraseal.cli.options.proof import RootsOption, read_kept, read_roots
-from spectraseal.cli.options.session import LabOption, PersonOption, open_session, recorded
+from spectraseal.cli.options.session import Signer, recorded
 from spectraseal.cli.terminal.output import (
     JsonFlag,
     emit_json,
@@ -19,6 +17,7 @@ from spectraseal.cli.terminal.output import (
     say,
     warn,
 )
+from spectraseal.cli.terminal.usage import argument, option
 from spectraseal.errors import InputError
 
 app = group()
@@ -26,18 +25,15 @@ app = group()
 
 @app.command("checkpoint", epilog=example("checkpoint --out checkpoint.txt --as qm"))
 def checkpoint(
+    signer: Signer,
     out: Annotated[
         Path,
-        typer.Option(
-            "--out",
-            "-o",
-            metavar="FILE",
+        option(
+            "--out -o FILE",
+            "A new file, or a folder. By default, checkpoint-SIZE.txt in the current folder.",
             show_default=False,
-            help="A new file, or a folder. By default, checkpoint-SIZE.txt in the current folder.",
         ),
     ] = Path(),
-    lab: LabOption = None,
-    person: PersonOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Sign the log's size and root. Kept outside the lab, it shows any later cut or rewrite.
@@ -46,7 +42,7 @@ def checkpoint(
     """
     from spectraseal.operations.proof.stamping import written_checkpoint
 
-    session = open_session(lab, person)
+    session = signer.unlock()
     entry = api.checkpoint(session, out)
     path, size = written_checkpoint(entry, out)
     if as_json:
@@ -65,23 +61,21 @@ def checkpoint(
     ),
 )
 def timestamp(
-    file: Annotated[Path, typer.Argument(metavar="CHECKPOINT", help="A checkpoint, or an issued report.")],
+    file: Annotated[Path, argument("CHECKPOINT", "A checkpoint, or an issued report.")],
+    signer: Signer,
     request: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Write a request here; with --reply, the request that it answers."),
+        Path | None, option("FILE", "Write a request here; with --reply, the request that it answers.")
     ] = None,
-    reply: Annotated[Path | None, typer.Option(metavar="FILE", help="Check and record this reply.")] = None,
+    reply: Annotated[Path | None, option("FILE", "Check and record this reply.")] = None,
     authority: Annotated[
         str | None,
-        typer.Option(
+        option(
+            "URL",
+            "With no --request or --reply: ask this authority, and save its reply as CHECKPOINT.tsr.",
             envvar="SPECTRASEAL_TSA_URL",
-            metavar="URL",
-            help="With no --request or --reply: ask this authority, and save its reply as CHECKPOINT.tsr.",
         ),
     ] = None,
     roots: RootsOption = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Have an RFC 3161 authority vouch that a checkpoint existed at a time. It sees only a hash.
@@ -95,7 +89,7 @@ def timestamp(
     [kept], trusted = read_kept([file]), read_roots(roots)
     if reply is not None:
         answer, asked = read_bytes(reply), read_bytes(request) if request else None
-        session = open_session(lab, person)
+        session = signer.unlock()
         try:
             entry = api.file_stamp(session, kept, answer, request=asked, roots=trusted)
         except TimestampError as error:
@@ -111,7 +105,7 @@ def timestamp(
     elif authority:
         reply = file.with_name(f"{file.name}.tsr")
         require_new(reply)
-        session = open_session(lab, person)
+        session = signer.unlock()
         entry = api.fetch_stamp(session, kept, authority, roots=trusted, out=reply)
     else:
         raise InputError(

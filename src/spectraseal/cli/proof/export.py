@@ -3,11 +3,9 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from spectraseal import api
 from spectraseal.cli.options.proof import read_kept
-from spectraseal.cli.options.session import CaseArgument, LabOption, PersonOption, open_session, recorded
+from spectraseal.cli.options.session import CaseArgument, Signer, recorded
 from spectraseal.cli.terminal.output import (
     JsonFlag,
     emit_json,
@@ -20,6 +18,7 @@ from spectraseal.cli.terminal.output import (
     say,
     warn,
 )
+from spectraseal.cli.terminal.usage import option
 
 app = group()
 
@@ -27,31 +26,24 @@ app = group()
 @app.command("export", epilog=example('export 2026-0142 --recipient "Defence expert" --as expert'))
 def export(
     case: CaseArgument,
+    signer: Signer,
     out: Annotated[
         Path,
-        typer.Option(
-            "--out",
-            "-o",
-            metavar="FILE",
+        option(
+            "--out -o FILE",
+            "A new ZIP file, or a folder. By default, CASE-bundle-N.zip in the current folder.",
             show_default=False,
-            help="A new ZIP file, or a folder. By default, CASE-bundle-N.zip in the current folder.",
         ),
     ] = Path(),
-    recipient: Annotated[str, typer.Option(metavar="TEXT", help="Who gets it. It is recorded.")] = "",
-    withhold: Annotated[
-        list[str] | None,
-        typer.Option(metavar="LIBRARY", help="Leave out a licensed library's file. Repeatable."),
-    ] = None,
+    recipient: Annotated[str, option("TEXT", "Who gets it. It is recorded.")] = "",
+    withhold: Annotated[list[str] | None, option("LIBRARY", "Leave out a licensed library's file.")] = None,
     checkpoints: Annotated[
         list[Path] | None,
-        typer.Option(
-            "--checkpoint",
-            metavar="FILE",
-            help="Another case's report that the recipient holds: add a proof for its checkpoint. Repeatable.",
+        option(
+            "--checkpoint FILE",
+            "Another case's report that the recipient holds: add a proof for its checkpoint.",
         ),
     ] = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Write one case as a bundle that anyone can verify and replay, and record the disclosure.
@@ -59,7 +51,7 @@ def export(
     It holds the case's records, raw files, certificates and reports, and the lab's governance records. It holds
     nothing of other cases.
     """
-    kept, session = read_kept(checkpoints), open_session(lab, person)
+    kept, session = read_kept(checkpoints), signer.unlock()
     with progress_bars() as progress:
         made = api.export_case(
             session,

@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from spectraseal import api
 from spectraseal.cli.options.proof import CsvOption, SinceOption, UntilOption
 from spectraseal.cli.options.session import LabOption, open_lab
@@ -19,6 +17,7 @@ from spectraseal.cli.terminal.output import (
     say,
     table,
 )
+from spectraseal.cli.terminal.usage import argument
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
@@ -41,14 +40,11 @@ _COLUMNS = ("case", "customer", "status", "how", "document", "kind", "issued", "
 def impact(
     what: Annotated[
         str,
-        typer.Argument(
-            metavar="WHAT",
-            help="method, noise, standard, instrument, person, scheme, table, library or calibration.",
+        argument(
+            "WHAT", "method, noise, standard, instrument, person, scheme, table, library or calibration."
         ),
     ],
-    name: Annotated[
-        str, typer.Argument(metavar="NAME", help="Its name or id. NAME@VERSION for one version.")
-    ],
+    name: Annotated[str, argument("NAME", "Its name or id. NAME@VERSION for one version.")],
     since: SinceOption = None,
     until: UntilOption = None,
     csv: CsvOption = None,

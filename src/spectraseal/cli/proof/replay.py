@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from spectraseal.cli.options.session import LabOption, PersonOption, open_lab, open_session, recorded
+from spectraseal.cli.options.session import Signer, open_lab, recorded
 from spectraseal.cli.terminal.output import (
     JsonFlag,
     emit_json,
@@ -16,6 +16,7 @@ from spectraseal.cli.terminal.output import (
     table,
     warn,
 )
+from spectraseal.cli.terminal.usage import argument, option
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
@@ -27,22 +28,16 @@ app = group()
 
 @app.command("replay", epilog=example("replay 2026-001 A1", "replay --record --as qm", "replay --changed"))
 def replay(
-    case: Annotated[str | None, typer.Argument(metavar="[CASE]", help="Only this case.")] = None,
-    only: Annotated[
-        str | None, typer.Argument(metavar="[ANALYSIS]", help="Only this one, such as A1 or W1.")
-    ] = None,
+    signer: Signer,
+    case: Annotated[str | None, argument("[CASE]", "Only this case.")] = None,
+    only: Annotated[str | None, argument("[ANALYSIS]", "Only this one, such as A1 or W1.")] = None,
     record: Annotated[
-        bool, typer.Option("--record", help="Replay the whole lab and sign the outcome, as after an upgrade.")
+        bool, option("--record", "Replay the whole lab and sign the outcome, as after an upgrade.")
     ] = False,
     changed: Annotated[
         bool,
-        typer.Option(
-            "--changed",
-            help="Also list the findings, conclusions and documents that would differ today.",
-        ),
+        option("--changed", "Also list the findings, conclusions and documents that would differ today."),
     ] = False,
-    lab: LabOption = None,
-    person: PersonOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Recompute analyses, surveys and searches from their raw bytes. Exit 1 if any differs.
@@ -54,8 +49,8 @@ def replay(
 
     if record and case:
         raise InputError("--record replays the whole lab. Leave out the case.")
-    session = open_session(lab, person) if record else None
-    opened = session.lab if session else open_lab(lab)
+    session = signer.unlock() if record else None
+    opened = session.lab if session else open_lab(signer.lab)
     with progress_bars() as progress:
         if session:
             entry, outcomes = api.record_replay(session, progress=progress)

@@ -18,6 +18,7 @@ from spectraseal.cli.terminal.output import (
     progress_bars,
     say,
 )
+from spectraseal.cli.terminal.usage import argument
 from spectraseal.errors import InputError
 
 app = group()
@@ -68,7 +69,7 @@ def _copy(
 
 @app.command("backup", epilog=example("backup backups/2026-03-14 --lab lab"))
 def backup(
-    folder: Annotated[str, typer.Argument(metavar="FOLDER", help="A folder that holds no lab yet.")],
+    folder: Annotated[str, argument("FOLDER", "A folder that holds no lab yet.")],
     lab: LabOption = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -84,7 +85,7 @@ def backup(
     "restore", epilog=example("restore backups/2026-03-14 --lab new-lab --checkpoint checkpoint-120.txt")
 )
 def restore(
-    source: Annotated[str, typer.Argument(metavar="BACKUP", help="The backup's folder.")],
+    source: Annotated[str, argument("BACKUP", "The backup's folder.")],
     lab: LabOption = None,
     fingerprint: FingerprintOption = None,
     checkpoints: CheckpointsOption = None,
@@ -100,10 +101,8 @@ def restore(
 
 @app.command("copy", epilog=example("copy lab postgresql://lab_owner@server/lab"))
 def copy(
-    source: Annotated[str, typer.Argument(metavar="SOURCE", help="A lab's folder or postgresql:// URL.")],
-    destination: Annotated[
-        str, typer.Argument(metavar="DESTINATION", help="A folder or a database that holds no lab yet.")
-    ],
+    source: Annotated[str, argument("SOURCE", "A lab's folder or postgresql:// URL.")],
+    destination: Annotated[str, argument("DESTINATION", "A folder or a database that holds no lab yet.")],
     as_json: JsonFlag = False,
 ) -> None:
     """Copy a lab between SQLite and PostgreSQL with every hash unchanged, and verify the copy."""

@@ -14,11 +14,7 @@ from spectraseal.cli.options.proof import (
     read_kept,
     read_roots,
 )
-from spectraseal.cli.options.session import (
-    LabOption,
-    lab_location,
-    open_lab,
-)
+from spectraseal.cli.options.session import LabOption, lab_location, open_lab
 from spectraseal.cli.terminal.output import (
     JsonFlag,
     emit_json,
@@ -29,6 +25,7 @@ from spectraseal.cli.terminal.output import (
     progress_bars,
     say,
 )
+from spectraseal.cli.terminal.usage import argument, option
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
@@ -60,19 +57,13 @@ def _print(result: "Verification") -> None:
 )
 def verify(
     target: Annotated[
-        str | None,
-        typer.Argument(
-            metavar="[BUNDLE_OR_PDF]", help="A bundle or a signed PDF. Without one, the whole lab."
-        ),
+        str | None, argument("[BUNDLE_OR_PDF]", "A bundle or a signed PDF. Without one, the whole lab.")
     ] = None,
     fingerprint: FingerprintOption = None,
     checkpoints: CheckpointsOption = None,
-    replay: Annotated[
-        bool, typer.Option("--replay", help="Also recompute the results. A bundle's always are.")
-    ] = False,
+    replay: Annotated[bool, option("--replay", "Also recompute the results. A bundle's always are.")] = False,
     libraries: Annotated[
-        list[Path] | None,
-        typer.Option("--library", metavar="FILE", help="Your copy of a library that a bundle withholds."),
+        list[Path] | None, option("--library FILE", "Your copy of a library that a bundle withholds.")
     ] = None,
     roots: RootsOption = None,
     lab: LabOption = None,

@@ -2,11 +2,10 @@
 
 from typing import Annotated, Literal
 
-import typer
 from typer.completion import get_completion_script  # type: ignore[attr-defined]
 
 from spectraseal.cli.terminal.output import example, group
-from spectraseal.cli.terminal.usage import COMPLETING
+from spectraseal.cli.terminal.usage import COMPLETING, argument
 
 app = group()
 
@@ -14,8 +13,7 @@ app = group()
 @app.command("completion", epilog=example("completion powershell"))
 def completion(
     shell: Annotated[
-        Literal["powershell", "bash", "zsh", "fish"],
-        typer.Argument(metavar="SHELL", help="powershell, bash, zsh or fish."),
+        Literal["powershell", "bash", "zsh", "fish"], argument("SHELL", "powershell, bash, zsh or fish.")
     ],
 ) -> None:
     """Print the script that makes the Tab key complete commands and options.

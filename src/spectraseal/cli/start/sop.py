@@ -4,8 +4,6 @@ import re
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from spectraseal.cli.terminal.output import (
     JsonFlag,
     emit_json,
@@ -16,6 +14,7 @@ from spectraseal.cli.terminal.output import (
     say,
     table,
 )
+from spectraseal.cli.terminal.usage import argument, option
 from spectraseal.errors import InputError
 from spectraseal.files import require_new, write_bytes
 from spectraseal.shipped import data_dir
@@ -41,13 +40,8 @@ def _copy(folder: Path) -> list[str]:
 
 @app.command("sop", epilog=example("sop", "sop 6", "sop --out procedures"))
 def sop(
-    number: Annotated[
-        str | None, typer.Argument(metavar="[NUMBER]", help="Print this one, such as 6 or SOP-06.")
-    ] = None,
-    out: Annotated[
-        Path | None,
-        typer.Option("--out", "-o", metavar="FOLDER", help="Copy them all here, to adapt and adopt."),
-    ] = None,
+    number: Annotated[str | None, argument("[NUMBER]", "Print this one, such as 6 or SOP-06.")] = None,
+    out: Annotated[Path | None, option("--out -o FOLDER", "Copy them all here, to adapt and adopt.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """List, print or copy the standard operating procedures."""

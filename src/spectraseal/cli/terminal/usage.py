@@ -1,8 +1,11 @@
 """How every command reads its arguments and lays out its help."""
 
+import inspect
 import re
 from collections import Counter
-from typing import Any
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ClassVar
 
 import typer
 from typer.core import TyperArgument, TyperCommand, TyperGroup
@@ -10,6 +13,7 @@ from typer.core import TyperArgument, TyperCommand, TyperGroup
 from spectraseal.errors import InputError
 
 COMPLETING = "_SPECTRASEAL_COMPLETE"  # the variable in which a completion script asks
+_REPEATABLE = " It can be repeated."
 _TYPE_WORDS = {"str": "TEXT", "int": "N", "float": "NUMBER", "path": "FILE"}
 
 
@@ -28,12 +32,15 @@ class Command(TyperCommand):
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         sections: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
+        headings = getattr(self.callback, "headings", {})
         for param in self.get_params(ctx):
             if record := param.get_help_record(ctx):
                 if isinstance(param, TyperArgument):
                     sections["Arguments"].append((param.display_name_raw, param.help or ""))
                 else:
-                    sections["Options"].append((_in_words(record[0]), record[1]))
+                    rows = sections.setdefault(headings.get(param.name, "Options"), [])
+                    text = record[1].replace(param.help, param.help + _REPEATABLE * param.multiple, 1)
+                    rows.append((_in_words(record[0]), text))
         for title, rows in sections.items():
             if rows:
                 with formatter.section(title):
@@ -78,4 +85,59 @@ class Group(TyperGroup):
 
 class Commands(typer.Typer):
     def command(self, *args: Any, **options: Any) -> Any:
-        return super().command(*args, **{"cls": Command, **options})
+        register = super().command(*args, **{"cls": Command, **options})
+        return lambda function: register(_with_groups_spread(function))
+
+
+class OptionGroup:
+    """Options that several commands share, as the fields of a frozen dataclass.
+
+    A command takes the whole group as one parameter. `--help` lists the fields under the class's `heading`.
+    """
+
+    headings: ClassVar[dict[str, str]] = {}
+
+    def __init_subclass__(cls, heading: str = "Options") -> None:
+        cls.headings = cls.headings | dict.fromkeys(inspect.get_annotations(cls), heading)
+
+
+def _with_groups_spread(function: Callable[..., None]) -> Callable[..., None]:
+    """The same command with each group's fields as parameters of their own, which is the form that Typer reads."""
+    own = inspect.signature(function).parameters.values()
+    groups = {
+        p.name: p.annotation
+        for p in own
+        if isinstance(p.annotation, type) and issubclass(p.annotation, OptionGroup)
+    }
+    if not groups:
+        return function
+    spread = [parameter for parameter in own if parameter.name not in groups]
+    for group in groups.values():
+        spread += inspect.signature(group).parameters.values()
+
+    @wraps(function)
+    def command(**values: object) -> None:
+        for name, group in groups.items():
+            values[name] = group(**{field: values.pop(field) for field in group.headings})
+        function(**values)
+
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in spread}
+    vars(command).update(
+        __signature__=inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in spread]),
+        headings={field: title for group in groups.values() for field, title in group.headings.items()},
+    )
+    return command
+
+
+def option(usage: str, help_text: str | None = None, **settings: Any) -> Any:
+    """An option, as in `option("--out -o FILE", "Write this file.")`.
+
+    `usage` holds the flags and the word for the value. Without a flag, the option is named after its parameter.
+    """
+    words, text = ([], usage) if help_text is None else (usage.split(), help_text)
+    metavar = next((word for word in words if not word.startswith("-")), None)
+    return typer.Option(*(word for word in words if word != metavar), metavar=metavar, help=text, **settings)
+
+
+def argument(metavar: str, help_text: str, **settings: Any) -> Any:
+    return typer.Argument(metavar=metavar, help=help_text, **settings)

@@ -1,33 +1,17 @@
 """`case`: the commands that add to a case. Those that only read it are in `case_views`."""
 
-from typing import TYPE_CHECKING, Annotated, Literal
-
-import typer
+from typing import TYPE_CHECKING, Annotated
 
 from spectraseal.cli.casework.case import details as case_details
 from spectraseal.cli.casework.case import views as case_views
 from spectraseal.cli.casework.case.details import ReceivedOption
 from spectraseal.cli.casework.case.views import finish, point_on
-from spectraseal.cli.options.intake import AcquiredOption, InstrumentOption, intake_of, warn_of_intake
-from spectraseal.cli.options.reading import BackgroundOption, DecimalOption, EncodingOption
-from spectraseal.cli.options.search import (
-    BoundaryOption,
-    MeasureOption,
-    RangeOption,
-    WeightsOption,
-    WindowOption,
-    search_options,
-)
-from spectraseal.cli.options.session import (
-    CaseArgument,
-    ItemOption,
-    LabOption,
-    PersonOption,
-    ReasonOption,
-    open_session,
-    recorded,
-)
+from spectraseal.cli.options.intake import AcquiredOption, InstrumentOption, warn_of_intake
+from spectraseal.cli.options.reading import MethodReading
+from spectraseal.cli.options.search import Ranking
+from spectraseal.cli.options.session import CaseArgument, ItemOption, ReasonOption, Signer, recorded
 from spectraseal.cli.terminal.output import example, group, say, table
+from spectraseal.cli.terminal.usage import argument, option
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
@@ -47,22 +31,17 @@ case_app.add_typer(case_details.app)
 )
 def open_case(
     case: CaseArgument,
-    customer: Annotated[str, typer.Option(help="Who asked, and how to reach them.")],
+    customer: Annotated[str, option("Who asked, and how to reach them.")],
+    signer: Signer,
     items: Annotated[
-        list[str] | None,
-        typer.Option("--item", metavar="TEXT", help="An item's description. Repeatable; numbered from 1."),
+        list[str] | None, option("--item TEXT", "An item's description. The items are numbered from 1.")
     ] = None,
     conditions: Annotated[
-        list[str] | None,
-        typer.Option("--condition", metavar="TEXT", help="Condition on receipt: once, or for each item."),
+        list[str] | None, option("--condition TEXT", "Condition on receipt: once, or for each item.")
     ] = None,
-    request: Annotated[str, typer.Option(help="What the customer asks.")] = "",
+    request: Annotated[str, option("What the customer asks.")] = "",
     received: ReceivedOption = None,
-    simulated: Annotated[
-        bool, typer.Option("--simulated", help="Its data is simulated; reports say so.")
-    ] = False,
-    lab: LabOption = None,
-    person: PersonOption = None,
+    simulated: Annotated[bool, option("--simulated", "Its data is simulated; reports say so.")] = False,
 ) -> None:
     """Open a case."""
     from spectraseal import api
@@ -76,7 +55,7 @@ def open_case(
         )
         for n, text in enumerate(items)
     ]
-    session = open_session(lab, person)
+    session = signer.unlock()
     entry = api.open_case(
         session,
         case,
@@ -98,43 +77,21 @@ def open_case(
 )
 def add(
     case: CaseArgument,
-    questioned: Annotated[
-        list[str] | None,
-        typer.Option("--questioned", "-q", metavar="SOURCE", help="The item's runs. Repeatable."),
-    ] = None,
-    reference: Annotated[
-        list[str] | None,
-        typer.Option("--reference", "-r", metavar="SOURCE", help="The standard's runs. Repeatable."),
-    ] = None,
+    reading: MethodReading,
+    signer: Signer,
+    questioned: Annotated[list[str] | None, option("--questioned -q SOURCE", "The item's runs.")] = None,
+    reference: Annotated[list[str] | None, option("--reference -r SOURCE", "The standard's runs.")] = None,
     blank: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--blank", "-b", metavar="SOURCE", help="A blank, for every item unless --item is given."
-        ),
+        list[str] | None, option("--blank -b SOURCE", "A blank, for every item unless --item is given.")
     ] = None,
     item: ItemOption = None,
-    component: Annotated[
-        str, typer.Option(metavar="NAME", help="Which peak this is, in an item that is a mixture.")
-    ] = "",
-    standard: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The reference standard's name.")
-    ] = None,
-    lot: Annotated[str, typer.Option(metavar="TEXT", help="Its supplier and lot.")] = "",
-    molecular_ion: Annotated[int | None, typer.Option(metavar="MZ", help="Its molecular ion.")] = None,
-    external: Annotated[
-        bool, typer.Option("--external", help="The reference was not measured in this lab.")
-    ] = False,
+    component: Annotated[str, option("NAME", "Which peak this is, in an item that is a mixture.")] = "",
+    standard: Annotated[str | None, option("NAME", "The reference standard's name.")] = None,
+    lot: Annotated[str, option("TEXT", "Its supplier and lot.")] = "",
+    molecular_ion: Annotated[int | None, option("MZ", "Its molecular ion.")] = None,
+    external: Annotated[bool, option("--external", "The reference was not measured in this lab.")] = False,
     instrument: InstrumentOption = None,
     acquired: AcquiredOption = None,
-    scans: Annotated[
-        Literal["apex", "mean", "fit"] | None,
-        typer.Option(help="For FILE@TIME, if not as the method takes them: fit under tolerance, else apex."),
-    ] = None,
-    background: BackgroundOption = True,
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
 ) -> None:
     """Add questioned, reference and blank spectra. The raw files are stored byte for byte.
 
@@ -144,8 +101,8 @@ def add(
     """
     from spectraseal import api
 
-    intake = intake_of(encoding, decimal, scans, background, acquired)
-    session = open_session(lab, person)
+    intake = reading.intake(acquired)
+    session = signer.unlock()
     entry = api.add_spectra(
         session,
         case,
@@ -171,15 +128,14 @@ def add(
 )
 def reject(
     case: CaseArgument,
-    spectrum: Annotated[str, typer.Argument(metavar="SPECTRUM", help="Its id in the case, such as Q2.")],
+    spectrum: Annotated[str, argument("SPECTRUM", "Its id in the case, such as Q2.")],
     reason: ReasonOption,
-    lab: LabOption = None,
-    person: PersonOption = None,
+    signer: Signer,
 ) -> None:
     """Keep a spectrum out of analyses. It stays in the record, and the report lists it."""
     from spectraseal import api
 
-    session = open_session(lab, person)
+    session = signer.unlock()
     finish(session, api.reject_spectrum(session, case, spectrum, reason))
 
 
@@ -188,21 +144,19 @@ def reject(
 )
 def technique(
     case: CaseArgument,
-    name: Annotated[str, typer.Argument(metavar="TECHNIQUE", help="Such as FTIR.")],
-    result: Annotated[str, typer.Argument(metavar="RESULT", help="What it showed, in your words.")],
+    name: Annotated[str, argument("TECHNIQUE", "Such as FTIR.")],
+    result: Annotated[str, argument("RESULT", "What it showed, in your words.")],
+    signer: Signer,
     item: ItemOption = None,
-    location: Annotated[str, typer.Option(help="Where its data is kept.")] = "",
+    location: Annotated[str, option("Where its data is kept.")] = "",
     supports: Annotated[
-        list[str] | None,
-        typer.Option(metavar="COMPOUND", help="A compound that it showed, for conclusions. Repeatable."),
+        list[str] | None, option("COMPOUND", "A compound that it showed, for conclusions.")
     ] = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
 ) -> None:
     """Record the second technique that was used on an item."""
     from spectraseal import api
 
-    session = open_session(lab, person)
+    session = signer.unlock()
     entry = api.record_technique(
         session, case, name, result, item=item, reference=location, supports=supports or ()
     )
@@ -212,30 +166,19 @@ def technique(
 @case_app.command("search", epilog=example("case search 2026-001 --library drugs --top 5 --as analyst"))
 def search(
     case: CaseArgument,
-    library: Annotated[
-        str | None, typer.Option(metavar="NAME", help="An approved library, if there are several.")
-    ] = None,
-    item: Annotated[str | None, typer.Option("--item", metavar="ID", help="Only this item.")] = None,
-    component: Annotated[
-        str | None, typer.Option(metavar="LABEL", help="Only this peak of a mixture.")
-    ] = None,
-    measure: MeasureOption = "weighted-cosine",
-    top: Annotated[int, typer.Option(min=1, max=100, metavar="K", help="How many hits to record.")] = 10,
-    weights: WeightsOption = None,
-    retention_index: Annotated[
-        float | None, typer.Option("--retention-index", metavar="RI", help="The item's retention index.")
-    ] = None,
-    ri_window: WindowOption = None,
-    bin_boundary: BoundaryOption = 0.649,
-    mz_range: RangeOption = "1-1000",
-    lab: LabOption = None,
-    person: PersonOption = None,
+    ranking: Ranking,
+    signer: Signer,
+    library: Annotated[str | None, option("NAME", "An approved library, if there are several.")] = None,
+    item: Annotated[str | None, option("ID", "Only this item.")] = None,
+    component: Annotated[str | None, option("LABEL", "Only this peak of a mixture.")] = None,
+    top: Annotated[int, option("K", "How many hits to record.", min=1, max=100)] = 10,
+    retention_index: Annotated[float | None, option("RI", "The item's retention index.")] = None,
 ) -> None:
     """Search a library, and record the hits as the other candidates considered."""
     from spectraseal import api
 
-    options = search_options(measure, top, weights, ri_window, bin_boundary, mz_range)
-    session = open_session(lab, person)
+    options = ranking.options(top)
+    session = signer.unlock()
     for entry in api.search_case(
         session,
         case,

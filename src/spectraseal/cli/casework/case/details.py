@@ -2,44 +2,29 @@
 
 from typing import Annotated
 
-import typer
-
 from spectraseal.cli.casework.case.views import finish, show_preview
-from spectraseal.cli.options.session import (
-    CaseArgument,
-    ItemOption,
-    LabOption,
-    PersonOption,
-    ReasonOption,
-    open_session,
-    recorded,
-    who_signs,
-)
+from spectraseal.cli.options.session import CaseArgument, ItemOption, ReasonOption, Signer, recorded
 from spectraseal.cli.terminal.output import example, group, next_step
+from spectraseal.cli.terminal.usage import argument, option
 from spectraseal.errors import InputError
 
 app = group()
 
-ReceivedOption = Annotated[
-    str | None, typer.Option(metavar="DATE", help="When the items came, as 2026-03-14.")
-]
+ReceivedOption = Annotated[str | None, option("DATE", "When the items came, as 2026-03-14.")]
 
 
 @app.command("item", epilog=example('case item 2026-001 "Blue tablet" --condition Broken --as analyst'))
 def add_item(
     case: CaseArgument,
-    description: Annotated[str, typer.Argument(metavar="DESCRIPTION", help="What the item is.")],
-    condition: Annotated[str, typer.Option(help="Its condition on receipt.")] = "",
-    item: Annotated[
-        str | None, typer.Option("--id", metavar="ID", help="Its id, if not the next number.")
-    ] = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
+    description: Annotated[str, argument("DESCRIPTION", "What the item is.")],
+    signer: Signer,
+    condition: Annotated[str, option("Its condition on receipt.")] = "",
+    item: Annotated[str | None, option("--id ID", "Its id, if not the next number.")] = None,
 ) -> None:
     """Add an item to a case."""
     from spectraseal import api
 
-    session = open_session(lab, person)
+    session = signer.unlock()
     entry = api.add_item(session, case, description, condition=condition, item=item)
     recorded(session, entry)
     next_step(f"spectraseal case add {entry.body.case} --item {entry.body.item.id} -q SOURCE")
@@ -51,24 +36,17 @@ def add_item(
 )
 def custody(
     case: CaseArgument,
-    released_by: Annotated[
-        str, typer.Option("--from", metavar="NAME", help="Who or what released the items.")
-    ],
-    received_by: Annotated[str, typer.Option("--to", metavar="NAME", help="Who or what received them.")],
-    items: Annotated[
-        list[str] | None, typer.Option("--item", metavar="ID", help="Which, if not all. Repeatable.")
-    ] = None,
-    at: Annotated[
-        str | None, typer.Option(metavar="TIME", help="When, if not now: 2026-03-14T09:30.")
-    ] = None,
-    note: Annotated[str, typer.Option(help="The purpose, or the state of the seals.")] = "",
-    lab: LabOption = None,
-    person: PersonOption = None,
+    released_by: Annotated[str, option("--from NAME", "Who or what released the items.")],
+    received_by: Annotated[str, option("--to NAME", "Who or what received them.")],
+    signer: Signer,
+    items: Annotated[list[str] | None, option("--item ID", "Which, if not all.")] = None,
+    at: Annotated[str | None, option("TIME", "When, if not now: 2026-03-14T09:30.")] = None,
+    note: Annotated[str, option("The purpose, or the state of the seals.")] = "",
 ) -> None:
     """Record a transfer of custody."""
     from spectraseal import api
 
-    session = open_session(lab, person)
+    session = signer.unlock()
     entry = api.record_custody(
         session, case, released_by=released_by, received_by=received_by, items=items or (), at=at, note=note
     )
@@ -82,19 +60,18 @@ def custody(
 def correct(
     case: CaseArgument,
     reason: ReasonOption,
-    customer: Annotated[str | None, typer.Option(help="The right customer.")] = None,
-    request: Annotated[str | None, typer.Option(help="The right request.")] = None,
+    signer: Signer,
+    customer: Annotated[str | None, option("The right customer.")] = None,
+    request: Annotated[str | None, option("The right request.")] = None,
     received: ReceivedOption = None,
     item: ItemOption = None,
-    description: Annotated[str | None, typer.Option(help="The item's right description.")] = None,
-    condition: Annotated[str | None, typer.Option(help="The item's right condition.")] = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
+    description: Annotated[str | None, option("The item's right description.")] = None,
+    condition: Annotated[str | None, option("The item's right condition.")] = None,
 ) -> None:
     """Correct a case's details. The old values stay in its history."""
     from spectraseal import api
 
-    session = open_session(lab, person)
+    session = signer.unlock()
     entry = api.correct_case(
         session,
         case,
@@ -118,20 +95,17 @@ def correct(
 )
 def measure(
     case: CaseArgument,
+    signer: Signer,
     item: ItemOption = None,
-    weight: Annotated[str | None, typer.Option(help="The net weight, in mg, g or kg.")] = None,
-    uncertainty: Annotated[str | None, typer.Option(help="Its expanded uncertainty.")] = None,
-    coverage_factor: Annotated[float, typer.Option(metavar="K", help="That uncertainty's factor.")] = 2.0,
-    units: Annotated[int | None, typer.Option(help="How many tablets, bags or papers were received.")] = None,
-    tested: Annotated[
-        int | None, typer.Option(help="How many of them were tested, each in its own run.")
-    ] = None,
+    weight: Annotated[str | None, option("The net weight, in mg, g or kg.")] = None,
+    uncertainty: Annotated[str | None, option("Its expanded uncertainty.")] = None,
+    coverage_factor: Annotated[float, option("K", "That uncertainty's factor.")] = 2.0,
+    units: Annotated[int | None, option("How many tablets, bags or papers were received.")] = None,
+    tested: Annotated[int | None, option("How many of them were tested, each in its own run.")] = None,
     at_random: Annotated[
-        bool, typer.Option("--at-random", help="They were chosen at random. Only then is the rest inferred.")
+        bool, option("--at-random", "They were chosen at random. Only then is the rest inferred.")
     ] = False,
-    reason: Annotated[str | None, typer.Option(metavar="TEXT", help="Why a recorded value changes.")] = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
+    reason: Annotated[str | None, option("TEXT", "Why a recorded value changes.")] = None,
 ) -> None:
     """Record an item's net weight, or its units received and tested."""
     from spectraseal import api
@@ -143,7 +117,7 @@ def measure(
     weighed = None if weight is None else api.weight_of(weight, uncertainty or "", coverage_factor)
     counts = {"received": units, "tested": tested, "at_random": at_random}
     counted = None if units is None else api.Units.parse(counts, "The units")
-    session = open_session(lab, person)
+    session = signer.unlock()
     finish(
         session,
         api.record_measurement(session, case, item=item, weight=weighed, units=counted, reason=reason),
@@ -151,15 +125,13 @@ def measure(
 
 
 @app.command("void", epilog=example('case void 2026-001 --reason "Opened twice" --as analyst'))
-def void(
-    case: CaseArgument, reason: ReasonOption, lab: LabOption = None, person: PersonOption = None
-) -> None:
+def void(case: CaseArgument, reason: ReasonOption, signer: Signer) -> None:
     """Void a case that was opened by mistake. Its records stay, and it cannot be reopened."""
     from spectraseal import api
     from spectraseal.casework.cases import kinds, rules
     from spectraseal.casework.cases.preview import preview
 
-    signing = who_signs(lab, person, kinds.CaseVoided)
+    signing = signer.check(kinds.CaseVoided)
     governance, state = signing.lab.case(case)
     rules.require_voidable(state)
     show_preview(preview(governance, state), "You are voiding")
@@ -169,16 +141,13 @@ def void(
 
 @app.command("close", epilog=example("case close 2026-001 --as analyst"))
 def close(
-    case: CaseArgument,
-    note: Annotated[str, typer.Option(help="Such as what became of the items.")] = "",
-    lab: LabOption = None,
-    person: PersonOption = None,
+    case: CaseArgument, signer: Signer, note: Annotated[str, option("Such as what became of the items.")] = ""
 ) -> None:
     """Close a case whose certificate or report is issued. An amendment reopens it."""
     from spectraseal import api
     from spectraseal.casework.cases import kinds, rules
 
-    signing = who_signs(lab, person, kinds.CaseClosed)
+    signing = signer.check(kinds.CaseClosed)
     rules.require_closable(signing.lab.case(case)[1])
     session = signing.unlock()
     recorded(session, api.close_case(session, case, note=note))

@@ -9,7 +9,7 @@ from spectraseal import api
 from spectraseal.cli.casework.sequence.printing import show_sequence
 from spectraseal.cli.options import method as method_options
 from spectraseal.cli.options import sequences as options
-from spectraseal.cli.options.session import LabOption, PersonOption, who_signs
+from spectraseal.cli.options.session import Signer
 from spectraseal.cli.proof.cautions import show_cautions
 from spectraseal.cli.terminal.output import (
     JsonFlag,
@@ -21,6 +21,7 @@ from spectraseal.cli.terminal.output import (
     say,
     warn,
 )
+from spectraseal.cli.terminal.usage import option
 from spectraseal.errors import InputError
 from spectraseal.files import require_new, write_bytes
 from spectraseal.methods.wording import count
@@ -32,9 +33,7 @@ if TYPE_CHECKING:
 
 def worklist(
     folder: options.FolderArgument,
-    out: Annotated[
-        Path | None, typer.Option("--out", "-o", metavar="FILE", help="By default, FOLDER-worklist.csv here.")
-    ] = None,
+    out: Annotated[Path | None, option("--out -o FILE", "By default, FOLDER-worklist.csv here.")] = None,
 ) -> None:
     """Propose a worklist from the runs' own sample names and types, for you to correct."""
     path = _propose(folder, out)
@@ -103,33 +102,25 @@ def check(
 
 def enter(
     folder: options.FolderArgument,
+    signer: Signer,
     worklist: options.WorklistOption = None,
     tune: options.TuneOption = None,
     tuned: options.TunedOption = None,
-    customer: Annotated[str, typer.Option(metavar="TEXT", help="For new cases whose rows name none.")] = "",
+    customer: Annotated[str, option("TEXT", "For new cases whose rows name none.")] = "",
     without: options.WithoutOption = None,
-    reason: Annotated[
-        str,
-        typer.Option(metavar="TEXT", help="Why cases are left out. Their runs are set aside for good."),
-    ] = "",
+    reason: Annotated[str, option("TEXT", "Why cases are left out. Their runs are set aside for good.")] = "",
     whole_folders: options.WholeFoldersOption = False,
     sequence_id: Annotated[
-        str | None, typer.Option("--id", metavar="ID", help="By default, the date and time of its first run.")
+        str | None, option("--id ID", "By default, the date and time of its first run.")
     ] = None,
-    method: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The method, if there are several.")
-    ] = None,
-    instrument: Annotated[str | None, typer.Option(metavar="ID", help="Likewise the instrument.")] = None,
-    library: Annotated[str | None, typer.Option(metavar="NAME", help="Likewise the library.")] = None,
-    noise_model: Annotated[str | None, typer.Option(metavar="NAME", help="Likewise the noise model.")] = None,
+    method: Annotated[str | None, option("NAME", "The method, if there are several.")] = None,
+    instrument: Annotated[str | None, option("ID", "Likewise the instrument.")] = None,
+    library: Annotated[str | None, option("NAME", "Likewise the library.")] = None,
+    noise_model: Annotated[str | None, option("NAME", "Likewise the noise model.")] = None,
     column: options.ColumnOption = None,
     role: options.RoleOption = None,
-    simulated: Annotated[bool, typer.Option("--simulated", help="Mark its new cases as simulated.")] = False,
-    dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Show what would be recorded, and stop.")
-    ] = False,
-    lab: LabOption = None,
-    person: PersonOption = None,
+    simulated: Annotated[bool, option("--simulated", "Mark its new cases as simulated.")] = False,
+    dry_run: Annotated[bool, option("--dry-run", "Show what would be recorded, and stop.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Record a sequence, open its cases, and run the approved method on every sample.
@@ -140,7 +131,7 @@ def enter(
     from spectraseal.casework.sequences.kinds import SequenceEntered
     from spectraseal.casework.sequences.views import view_of
 
-    signing = who_signs(lab, person, SequenceEntered)
+    signing = signer.check(SequenceEntered)
     if worklist is None:
         path = _propose(folder)
         raise InputError(

@@ -10,7 +10,7 @@ from spectraseal import api
 from spectraseal.cli.casework.case.views import show_preview
 from spectraseal.cli.casework.documents import PaperOption, Pkcs12Option, agency_signer, paper_named
 from spectraseal.cli.options.sequences import SequenceArgument, WithoutOption, pairs, shown_beside_json
-from spectraseal.cli.options.session import LabOption, PersonOption, who_signs
+from spectraseal.cli.options.session import Signer
 from spectraseal.cli.terminal.console import is_terminal
 from spectraseal.cli.terminal.output import (
     JsonFlag,
@@ -22,6 +22,7 @@ from spectraseal.cli.terminal.output import (
     say,
     warn,
 )
+from spectraseal.cli.terminal.usage import option
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.methods.wording import count
 
@@ -69,24 +70,16 @@ def _agreed(shown: "Round", question: str, otherwise: str = "") -> "Round":
 
 
 def conclude(
+    signer: Signer,
     sequence_id: SequenceArgument = None,
     as_found: Annotated[
-        bool, typer.Option("--as-found", help="Adopt the conclusions shown as your own, without being asked.")
+        bool, option("--as-found", "Adopt the conclusions shown as your own, without being asked.")
     ] = False,
     without: WithoutOption = None,
-    include: Annotated[
-        list[str] | None,
-        typer.Option("--include", metavar="CASE", help="Sign a held or unsettled case as it is. Repeatable."),
-    ] = None,
-    scheme: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The scheme, if there are several.")
-    ] = None,
-    remarks: Annotated[str, typer.Option(metavar="TEXT", help="For the reviewer, in every case.")] = "",
-    reason: Annotated[
-        str | None, typer.Option(metavar="TEXT", help="Why an item is concluded otherwise than before.")
-    ] = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
+    include: Annotated[list[str] | None, option("CASE", "Sign a held or unsettled case as it is.")] = None,
+    scheme: Annotated[str | None, option("NAME", "The scheme, if there are several.")] = None,
+    remarks: Annotated[str, option("TEXT", "For the reviewer, in every case.")] = "",
+    reason: Annotated[str | None, option("TEXT", "Why an item is concluded otherwise than before.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Show the conclusions that the records support, and sign those that you adopt.
@@ -95,7 +88,7 @@ def conclude(
     """
     from spectraseal.casework.cases.kinds import CaseSigned
 
-    signing = who_signs(lab, person, CaseSigned)
+    signing = signer.check(CaseSigned)
     shown = api.to_conclude(signing.lab, sequence_id, include=include or (), scheme=scheme, reason=reason)
     shown = shown.without(without or ())
     _show(shown, "to conclude and sign", as_json)
@@ -113,21 +106,16 @@ def conclude(
 
 
 def review(
+    signer: Signer,
     sequence_id: SequenceArgument = None,
-    approve: Annotated[
-        bool, typer.Option("--approve", help="Approve every case shown that you do not return.")
-    ] = False,
+    approve: Annotated[bool, option("--approve", "Approve every case shown that you do not return.")] = False,
     code: Annotated[
-        str | None,
-        typer.Option("--code", metavar="CODE", help="The sequence's review code, on what you read."),
+        str | None, option("--code CODE", "The sequence's review code, on what you read.")
     ] = None,
     send_back: Annotated[
-        list[str] | None,
-        typer.Option("--return", metavar="CASE=REASON", help="Return this case to its analyst. Repeatable."),
+        list[str] | None, option("--return CASE=REASON", "Return this case to its analyst.")
     ] = None,
     without: WithoutOption = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Show the signed cases, and approve or return them. Each approval first recomputes its results.
@@ -137,7 +125,7 @@ def review(
     from spectraseal.casework.cases.kinds import CaseReviewed
     from spectraseal.casework.sequences.signing import require_code, returned_of
 
-    signing = who_signs(lab, person, CaseReviewed)
+    signing = signer.check(CaseReviewed)
     shown = api.to_review(signing.lab, signing.person, sequence_id).without(without or ())
     returned = returned_of(shown, pairs(send_back, "--return", '"CASE=The blank is not clean"'))
     shown = shown.decided(returned)
@@ -174,30 +162,29 @@ def review(
 
 
 def issue(
+    signer: Signer,
     sequence_id: SequenceArgument = None,
-    out: Annotated[
-        Path, typer.Option("--out", "-o", metavar="FOLDER", help="Where the PDFs go. It is made if need be.")
-    ] = Path("certificates"),
+    out: Annotated[Path, option("--out -o FOLDER", "Where the PDFs go. It is made if need be.")] = Path(
+        "certificates"
+    ),
     without: WithoutOption = None,
     paper: PaperOption = None,
     pkcs12: Pkcs12Option = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Sign and record a certificate for each reviewed case that you signed."""
     from spectraseal.casework.documents.kinds import CertificateIssued
     from spectraseal.operations.casework.sequences import require_room
 
-    signing = who_signs(lab, person, CertificateIssued)
+    signing = signer.check(CertificateIssued)
     shown = api.to_issue(signing.lab, signing.person, sequence_id).without(without or ())
     require_room(shown, out, signing.lab.governance())
     _show(shown, "to certify", as_json)
     shown = _agreed(shown, "Issue these certificates?")
-    signer, session = agency_signer(pkcs12), signing.unlock()
+    agency, session = agency_signer(pkcs12), signing.unlock()
     with progress_bars() as progress:
         issued = api.issue_sequence(
-            session, shown, out, paper=paper_named(paper), signer=signer, progress=progress
+            session, shown, out, paper=paper_named(paper), signer=agency, progress=progress
         )
     for text in dict.fromkeys(text for document in issued for text in document.warnings):
         warn(text)

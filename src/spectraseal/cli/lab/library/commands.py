@@ -2,15 +2,14 @@
 
 from typing import Annotated
 
-import typer
-
 from spectraseal import api
 from spectraseal.cli.lab.approvals import NameArgument, add_approval, add_upkeep, file_details
 from spectraseal.cli.lab.library import evaluate as library_evaluate
-from spectraseal.cli.options.intake import intake_of, warn_of_intake
-from spectraseal.cli.options.reading import DecimalOption, EncodingOption
-from spectraseal.cli.options.session import LabOption, PersonOption, open_session, recorded
+from spectraseal.cli.options.intake import warn_of_intake
+from spectraseal.cli.options.reading import Reading
+from spectraseal.cli.options.session import Signer, recorded
 from spectraseal.cli.terminal.output import example, group, next_step
+from spectraseal.cli.terminal.usage import argument, option
 
 app = group()
 library_app = group("Register, approve and evaluate spectral libraries.", "library list")
@@ -20,16 +19,14 @@ app.add_typer(library_app, name="library")
 @library_app.command("add", epilog=example("library add drugs library.msp --as qm"))
 def add(
     name: NameArgument,
-    file: Annotated[str, typer.Argument(metavar="FILE", help="The library, such as an MSP file.")],
-    description: Annotated[str, typer.Option(help="Whose it is, and its edition.")] = "",
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
-    lab: LabOption = None,
-    person: PersonOption = None,
+    file: Annotated[str, argument("FILE", "The library, such as an MSP file.")],
+    reading: Reading,
+    signer: Signer,
+    description: Annotated[str, option("Whose it is, and its edition.")] = "",
 ) -> None:
     """Store a library under its hash, and index it."""
-    intake = intake_of(encoding, decimal)
-    session = open_session(lab, person)
+    intake = api.Intake(reading.options, api.Extraction())
+    session = signer.unlock()
     entry = api.add_library(session, name, file, description=description, intake=intake)
     recorded(session, entry)
     warn_of_intake(intake)

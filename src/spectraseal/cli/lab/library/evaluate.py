@@ -2,27 +2,9 @@
 
 from typing import TYPE_CHECKING, Annotated, Literal
 
-import typer
-
 from spectraseal import api
-from spectraseal.cli.options.reading import (
-    BackgroundOption,
-    DecimalOption,
-    EncodingOption,
-    ScansOption,
-    warn_of,
-)
-from spectraseal.cli.options.search import (
-    BoundaryOption,
-    ControlsOption,
-    LibraryLabOption,
-    MeasureOption,
-    RangeOption,
-    ShortlistOption,
-    WeightsOption,
-    WindowOption,
-    search_options,
-)
+from spectraseal.cli.options.reading import PeakReading, warn_of
+from spectraseal.cli.options.search import LibraryLabOption, ShortlistRanking
 from spectraseal.cli.terminal.output import (
     JsonFlag,
     emit_json,
@@ -33,6 +15,7 @@ from spectraseal.cli.terminal.output import (
     table,
     warn,
 )
+from spectraseal.cli.terminal.usage import argument, option
 
 if TYPE_CHECKING:
     from spectraseal.search.evaluation import SizeCurve, TopK, WeightSearch
@@ -46,51 +29,32 @@ EXAMPLE = example(
 
 
 def evaluate(
-    sources: Annotated[
-        list[str] | None, typer.Argument(metavar="[REPLICATES]...", help="Spectra of known compounds.")
-    ] = None,
+    ranking: ShortlistRanking,
+    reading: PeakReading,
+    sources: Annotated[list[str] | None, argument("[REPLICATES]...", "Spectra of known compounds.")] = None,
     library: Annotated[
         list[str] | None,
-        typer.Option(
-            "--library",
-            metavar="FILE",
-            help="A library file, or the name of one registered in the lab. Repeatable. "
+        option(
+            "FILE",
+            "A library file, or the name of one registered in the lab. "
             "Without it, each compound's first replicate is its entry.",
         ),
     ] = None,
     compound: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--compound",
-            metavar="NAME=SOURCE",
-            help="Replicates whose files do not name the compound. Repeatable.",
-        ),
+        list[str] | None, option("NAME=SOURCE", "Replicates whose files do not name the compound.")
     ] = None,
     by: Annotated[
         Literal["inchikey", "cas", "name"] | None,
-        typer.Option(
-            "--by", help="What tells that two spectra are one compound. Default: the first that most have."
-        ),
+        option("--by", "What tells that two spectra are one compound. Default: the first that most have."),
     ] = None,
     grid: Annotated[
         Literal["coarse", "full"] | None,
-        typer.Option("--grid", help="Search for the best weights, among 36 pairs or Koo's 280."),
+        option("--grid", "Search for the best weights, among 36 pairs or Koo's 280."),
     ] = None,
-    by_size: Annotated[bool, typer.Option("--by-size", help="Fit accuracy against library size.")] = False,
-    draws: Annotated[int, typer.Option("--draws", max=10_000, help="Random libraries of each size.")] = 100,
-    seed: Annotated[int, typer.Option("--seed", min=0, help="For the folds and the draws.")] = 0,
-    measure: MeasureOption = "weighted-cosine",
-    weights: WeightsOption = None,
-    ri_window: WindowOption = None,
-    bin_boundary: BoundaryOption = 0.649,
-    mz_range: RangeOption = "1-1000",
-    shortlist: ShortlistOption = None,
-    controls: ControlsOption = 50,
+    by_size: Annotated[bool, option("--by-size", "Fit accuracy against library size.")] = False,
+    draws: Annotated[int, option("--draws", "Random libraries of each size.", max=10_000)] = 100,
+    seed: Annotated[int, option("--seed", "For the folds and the draws.", min=0)] = 0,
     lab: LibraryLabOption = None,
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
-    scans: ScansOption = "apex",
-    background: BackgroundOption = True,
     as_json: JsonFlag = False,
 ) -> None:
     """Measure how often a search finds the right compound, on replicates of known compounds."""
@@ -98,10 +62,13 @@ def evaluate(
 
     from spectraseal.operations.no_lab.searching import load_entries, load_replicates
 
-    options = search_options(measure, 10, weights, ri_window, bin_boundary, mz_range, shortlist, controls)
-    reading, extraction = api.ReadOptions(encoding, decimal), api.Extraction(scans, background)
-    queries = load_replicates(sources or [], compound or [], reading, extraction)
-    references = [one for typed in library or [] for one in load_entries(typed, lab, reading, extraction)]
+    options = ranking.options()
+    queries = load_replicates(sources or [], compound or [], reading.options, reading.extraction)
+    references = [
+        one
+        for typed in library or []
+        for one in load_entries(typed, lab, reading.options, reading.extraction)
+    ]
     warn_of(queries or references)
     with progress_bars() as progress:
         result = api.evaluate_library(

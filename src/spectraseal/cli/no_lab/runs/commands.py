@@ -1,17 +1,13 @@
 """`peaks` and `screen`: the commands that look through whole runs."""
 
 from dataclasses import asdict
-from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, cast
-
-import typer
 
 from spectraseal import api
 from spectraseal.cli.no_lab.compare import NOT_A_RECORD
 from spectraseal.cli.no_lab.runs import views as run_views
-from spectraseal.cli.options import method as options
-from spectraseal.cli.options.reading import BackgroundOption, DecimalOption, EncodingOption
+from spectraseal.cli.options.comparing import Comparing
+from spectraseal.cli.options.reading import EncodingOption, MethodReading
 from spectraseal.cli.options.runs import CsvOption, FirstCarbonOption, LadderOption, PlotOption
 from spectraseal.cli.terminal.explanations import require_plot_path, write_plot
 from spectraseal.cli.terminal.output import (
@@ -25,6 +21,7 @@ from spectraseal.cli.terminal.output import (
     say,
     warn,
 )
+from spectraseal.cli.terminal.usage import argument, option
 from spectraseal.errors import InputError
 from spectraseal.files import csv_bytes, require_new, write_bytes
 
@@ -36,14 +33,11 @@ app = group()
 
 @app.command("peaks", epilog=example("peaks RUN.D", "peaks RUN.D --ladder ALKANES.D --plot run.svg"))
 def peaks(
-    file: Annotated[
-        str, typer.Argument(metavar="FILE", help="A run: a .D folder, ANDI, mzML, mzXML or JCAMP-DX.")
-    ],
+    file: Annotated[str, argument("FILE", "A run: a .D folder, ANDI, mzML, mzXML or JCAMP-DX.")],
     ladder: LadderOption = None,
     first_carbon: FirstCarbonOption = None,
     least: Annotated[
-        float,
-        typer.Option("--min-sn", metavar="RATIO", min=5, help="List only peaks with this signal-to-noise."),
+        float, option("--min-sn RATIO", "List only peaks with this signal-to-noise.", min=5)
     ] = 5,
     plot: PlotOption = None,
     csv: CsvOption = None,
@@ -97,53 +91,15 @@ def peaks(
     ),
 )
 def screen(
-    folders: Annotated[
-        list[str], typer.Argument(metavar="FOLDER...", help="Folders of runs, runs, or quoted patterns.")
-    ],
-    reference: Annotated[
-        list[str],
-        typer.Option("--reference", "-r", metavar="SOURCE", help="The target's standard. Repeatable."),
-    ],
+    folders: Annotated[list[str], argument("FOLDER...", "Folders of runs, runs, or quoted patterns.")],
+    reference: Annotated[list[str], option("--reference -r SOURCE", "The target's standard.")],
+    comparing: Comparing,
+    reading: MethodReading,
     time: Annotated[
-        float | None,
-        typer.Option(
-            "--time", metavar="MINUTES", help="Where the target elutes (default: as the reference)."
-        ),
+        float | None, option("MINUTES", "Where the target elutes (default: as the reference).")
     ] = None,
-    window: Annotated[
-        float, typer.Option("--window", metavar="MINUTES", help="Test the peaks this far either side.")
-    ] = 0.2,
-    method: options.DefaultMethodOption = None,
-    supporting: options.SupportingOption = None,
-    agree: options.AgreeOption = False,
-    confidence: options.ConfidenceOption = None,
-    df_rounding: options.DfRoundingOption = None,
-    assignments: options.SetOption = None,
-    noise_model: options.NoiseModelOption = None,
-    noise_slope: options.NoiseSlopeOption = None,
-    noise_intercept: options.NoiseInterceptOption = None,
-    noise_n: options.NoiseNOption = None,
-    threshold: options.ThresholdOption = None,
-    bin_boundary: options.BinBoundaryOption = None,
-    mz_range: options.MzRangeOption = None,
-    retention: options.RetentionOption = None,
-    internal_standard: options.InternalStandardOption = None,
-    molecular_ion: Annotated[
-        int | None, typer.Option("--molecular-ion", metavar="MZ", help="As for compare.")
-    ] = None,
-    other_series: Annotated[bool, typer.Option("--other-series", help="As for compare.")] = False,
-    frequencies: Annotated[
-        Path | None, typer.Option("--table", metavar="FILE", help="As for compare.")
-    ] = None,
-    calibration: Annotated[
-        Path | None, typer.Option("--calibration", metavar="FILE.json", help="As for compare.")
-    ] = None,
-    tolerance: options.ToleranceOption = None,
+    window: Annotated[float, option("MINUTES", "Test the peaks this far either side.")] = 0.2,
     csv: CsvOption = None,
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
-    scans: options.DefaultScansOption = None,
-    background: BackgroundOption = True,
     as_json: JsonFlag = False,
 ) -> None:
     """Test every peak in a target's retention window, in every run, against the reference.
@@ -153,41 +109,24 @@ def screen(
     """
     from spectraseal.methods.defaults import noted
 
-    method = method or (None if tolerance is None else "tolerance")
-    model = options.noise_model_from_options(noise_model, noise_slope, noise_intercept, noise_n, threshold)
-    build = partial(
-        options.settings_from_options,
-        supporting=supporting,
-        agree=agree,
-        confidence=confidence,
-        df_rounding=df_rounding,
-        assignments=assignments,
-        threshold=threshold if model is None else model.threshold,
-        bin_boundary=bin_boundary,
-        mz_range=mz_range,
-        retention=retention,
-        internal_standard=internal_standard,
-        tolerance=tolerance,
-    )
-    instead = options.tolerance_instead(build) if method is None and model is None else None
-    settings = instead or build(method or "welch")
+    model, instead = comparing.chosen_noise_model(), comparing.tolerance_instead()
+    settings = instead or comparing.settings_for(comparing.named_test or "welch")
     if csv is not None:
         require_new(csv)
-    reading = api.ReadOptions(encoding=encoding, decimal=decimal)
-    extraction = api.Extraction(scans or settings.scans, background)
+    extraction = reading.extraction(settings.scans)
     with progress_bars() as progress:
         result = api.screen(
             folders,
-            api.load_spectra(reference, options=reading, extraction=extraction),
+            api.load_spectra(reference, options=reading.options, extraction=extraction),
             settings,
             time=time,
             window=window,
             noise_model=model,
-            table=None if frequencies is None else api.load_table(frequencies),
-            calibration=None if calibration is None else api.load_calibration(calibration),
-            molecular_ion=molecular_ion,
-            other_series=other_series,
-            options=reading,
+            table=comparing.frequency_table(),
+            calibration=comparing.own_calibration(),
+            molecular_ion=comparing.molecular_ion,
+            other_series=comparing.other_series,
+            options=reading.options,
             extraction=extraction,
             progress=progress,
         )

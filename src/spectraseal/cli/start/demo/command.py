@@ -8,11 +8,10 @@ from contextlib import chdir, contextmanager
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from spectraseal import api
 from spectraseal.cli.start.demo import scripts as demo_scripts
 from spectraseal.cli.terminal.output import example, group, next_step, quoted, say
+from spectraseal.cli.terminal.usage import argument, option
 from spectraseal.errors import InputError, SpectrasealError
 
 app = group()
@@ -40,20 +39,19 @@ _SCRIPTS = {  # by whether it is a sequence, and whether the data is real
     epilog=example("demo first-try --sequence", "demo real --sequence --data sequences", "demo triplicates"),
 )
 def demo(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    folder: Annotated[Path, argument("DIR", "A new or empty folder.")],
     sequence: Annotated[
-        bool,
-        typer.Option("--sequence", help="A night of single injections, and not one case of triplicates."),
+        bool, option("--sequence", "A night of single injections, and not one case of triplicates.")
     ] = False,
     data: Annotated[
         Path | None,
-        typer.Option(
-            metavar="DATA_DIR",
-            help="Use real public data: the nist-minmax folder, or for --sequence the sequences folder.",
+        option(
+            "DATA_DIR",
+            "Use real public data: the nist-minmax folder, or for --sequence the sequences folder.",
         ),
     ] = None,
     files_only: Annotated[
-        bool, typer.Option("--files-only", help="Only write the simulated practice files, into DIR.")
+        bool, option("--files-only", "Only write the simulated practice files, into DIR.")
     ] = False,
 ) -> None:
     """Walk every role through the work. Writes the lab DIR/lab, a signed report, and a sequence's certificates."""
