@@ -39,8 +39,8 @@ class Command(TyperCommand):
                     sections["Arguments"].append((param.display_name_raw, param.help or ""))
                 else:
                     rows = sections.setdefault(headings.get(param.name, "Options"), [])
-                    text = record[1].replace(param.help, param.help + _REPEATABLE * param.multiple, 1)
-                    rows.append((_in_words(record[0]), text))
+                    text, gap, default = record[1].partition("  [")
+                    rows.append((_in_words(record[0]), text + _REPEATABLE * param.multiple + gap + default))
         for title, rows in sections.items():
             if rows:
                 with formatter.section(title):
