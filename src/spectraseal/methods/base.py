@@ -2,12 +2,15 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Generic, Literal, TypeVar
+from typing import Annotated, Any, ClassVar, Generic, Literal, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from spectraseal.catalogue.checks import CHECKS
+from spectraseal.catalogue.entry import UndeclaredCodeError
+from spectraseal.catalogue.notes import NOTES
 from spectraseal.errors import RefusedError
 from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.model import Model
@@ -48,6 +51,12 @@ class Note(Model):
 
     code: str
     text: str
+
+    def __new__(cls, **fields: object) -> Self:
+        """Raising a note needs a declared code. Reading a stored note passes no fields, so any code is read."""
+        if cls is Note and (code := fields.get("code")) and code not in NOTES and code not in CHECKS:
+            raise UndeclaredCodeError(f"Declare the note '{code}' in spectraseal/catalogue/notes.py.")
+        return super().__new__(cls)
 
 
 class Outcome(Model):

@@ -85,12 +85,24 @@ def test_a_standard_that_its_library_entry_or_its_own_file_contradicts(day):
     )
 
 
-@pytest.mark.parametrize(("expires", "codes"), [("2025-03-09", ["standard-renamed"]), ("2025-03-10", [])])
+@pytest.mark.parametrize(("expires", "codes"), [("2025-03-09", ["standard-expired"]), ("2025-03-10", [])])
 def test_a_standard_that_had_expired_when_it_was_run(day, expires, codes):
     register(day, "Fentanyl", expires=expires)
     day.open("A")
     day.add("A", r=[f"{day.run('standard', '09:00', 0)}@2"])
     assert day.codes("A") == codes
+
+
+def test_an_expired_lot_still_answers_to_the_code_that_it_had(day):
+    register(day, "Fentanyl", expires="2025-03-09")
+    day.do("policy", "set", "--refuse", "standard-renamed", "--reason", "SOP-01", by="qm")
+    day.open("A")
+    day.add("A", q=day.spectra("a", 1, 2, 3), r=day.spectra("a", 91, 92, 93))
+    day.do("analyse", "A")
+    refusal = day.do("sign", "A", code=2).err
+    assert "override A standard-expired" in refusal and "renamed" not in refusal
+    day.do("override", "A", "standard-renamed", "--reason", "The lot was requalified")
+    day.do("sign", "A")
 
 
 @pytest.mark.parametrize(

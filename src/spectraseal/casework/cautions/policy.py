@@ -3,33 +3,27 @@
 from typing import NamedTuple
 
 from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cautions.catalogue import declared_cautions
 from spectraseal.casework.cautions.kinds import PolicySet
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.sequences.kinds import InjectionsRecorded
+from spectraseal.catalogue.entry import Effect
 
 
 class Policy(NamedTuple):
     refuse: frozenset[str] = frozenset()
     review_code: bool = False
 
+    def refuses(self, code: str) -> bool:
+        return not declared_cautions()[code].codes.isdisjoint(self.refuse)
 
-STRICT = Policy(
-    frozenset(
-        {
-            "run-reused",
-            "standard-renamed",
-            "blank-not-before",
-            "run-before-receipt",
-            "earlier-result",
-            "withdrawn",
-            "venting-recorded-late",
-            "key-compromised",
-            "self-approved",
-            "worked-in-backup",
-        }
-    ),
-    review_code=True,
-)
+
+def strict_policy() -> Policy:
+    """The policy of every case that a sequence entered, and what `policy set` chooses by default."""
+    stopping = (
+        code for code, declared in declared_cautions().items() if declared.effect is Effect.STOPS_CASE
+    )
+    return Policy(frozenset(stopping), review_code=True)
 
 
 def lab_policy(lab: Governance) -> Policy:
@@ -43,5 +37,5 @@ def policy_for(lab: Governance, case: Case) -> Policy:
     """The lab's policy. A case with runs that a sequence entered is under the strict one as well."""
     policy = lab_policy(lab)
     if case.all(InjectionsRecorded):
-        return Policy(policy.refuse | STRICT.refuse, review_code=True)
+        return Policy(policy.refuse | strict_policy().refuse, review_code=True)
     return policy

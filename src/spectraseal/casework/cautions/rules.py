@@ -2,7 +2,8 @@
 
 from spectraseal.casework.cases.kinds import CaseReviewed, CaseSigned
 from spectraseal.casework.cases.state import Case
-from spectraseal.casework.cautions.caution import CODES, Caution
+from spectraseal.casework.cautions.catalogue import declared_cautions
+from spectraseal.casework.cautions.caution import Caution
 from spectraseal.casework.cautions.gather import found
 from spectraseal.casework.cautions.kinds import CautionsOverridden, PolicySet, StandardDoubted
 from spectraseal.casework.cautions.policy import lab_policy, policy_for
@@ -27,9 +28,11 @@ def blocking(lab: Governance, case: Case) -> list[Caution]:
 def require_overridden(lab: Governance, case: Case) -> None:
     if stopped := blocking(lab, case):
         codes = " ".join(dict.fromkeys(one.code for one in stopped))
+        remedies = " ".join(dict.fromkeys(declared_cautions()[caution.code].remedy for caution in stopped))
         raise RefusedError(
             f"Case {case.id} cannot go on under the lab's policy. {' '.join(one.text for one in stopped)} "
-            f"Mend the cause, or record why it may: spectraseal override {case.id} {codes} --reason TEXT"
+            f"{remedies} Or record why the case may go on: "
+            f"spectraseal override {case.id} {codes} --reason TEXT"
         )
 
 
@@ -68,8 +71,9 @@ def _doubted(body: StandardDoubted, step: Step) -> None:
 
 @rule(PolicySet)
 def _policy(body: PolicySet, step: Step) -> None:
+    known = declared_cautions()
     for code in body.refuse:
-        require(code in CODES, f"There is no caution '{code}'. Choose from: {', '.join(CODES)}.")
+        require(code in known, f"There is no caution '{code}'. Choose from: {', '.join(known)}.")
 
 
 @rule(CautionsOverridden)

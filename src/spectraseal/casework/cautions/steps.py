@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 from spectraseal.casework.cases.kinds import CaseBody
 from spectraseal.casework.cases.state import Case
-from spectraseal.casework.cautions.caution import CODES, Caution
+from spectraseal.casework.cautions.catalogue import declared_cautions
+from spectraseal.casework.cautions.caution import Caution
 from spectraseal.casework.cautions.gather import cautions
 from spectraseal.casework.cautions.kinds import CautionsOverridden, Overridden, PolicySet
-from spectraseal.casework.cautions.policy import STRICT
+from spectraseal.casework.cautions.policy import strict_policy
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.lab import Lab, Session
 from spectraseal.casework.proof.restores import origin, unrecorded_restore
@@ -21,8 +22,8 @@ def known_codes(codes: str | Sequence[str]) -> tuple[str, ...]:
     typed = [codes] if isinstance(codes, str) else codes
     found = tuple(dict.fromkeys(part.strip().lower() for text in typed for part in text.split(",")))
     for code in found:
-        if code not in CODES:
-            raise InputError(f"There is no caution '{code}'. Choose from: {', '.join(CODES)}.")
+        if code not in declared_cautions():
+            raise InputError(f"There is no caution '{code}'. Choose from: {', '.join(declared_cautions())}.")
     return found
 
 
@@ -30,7 +31,7 @@ def set_policy(
     session: Session, reason: str, *, refuse: Sequence[str] | None = None, review_code: bool = True
 ) -> Entry[PolicySet]:
     """Make cautions into refusals: by default those that a sequence refuses, and with () none."""
-    codes = STRICT.refuse if refuse is None else known_codes(refuse)
+    codes = strict_policy().refuse if refuse is None else known_codes(refuse)
     return session.append(PolicySet.of(refuse=sorted(codes), review_code=review_code, reason=reason))
 
 
@@ -55,13 +56,17 @@ def raised_by(lab: Lab, entries: Sequence[Entry[Body]]) -> dict[str, list[Cautio
 
 def to_override(lab: Governance, case: Case, codes: str | Sequence[str]) -> list[Caution]:
     """The case's cautions of these codes that have no reason yet. Each code must have one."""
-    waiting = [one for one in cautions(lab, case) if one.override is None]
+    waiting = [caution for caution in cautions(lab, case) if caution.override is None]
     wanted = known_codes(codes)
     for code in wanted:
-        if all(one.code != code for one in waiting):
-            others = ", ".join(dict.fromkeys(one.code for one in waiting)) or "none"
+        if not any(_goes_by(caution, (code,)) for caution in waiting):
+            others = ", ".join(dict.fromkeys(caution.code for caution in waiting)) or "none"
             raise RefusedError(f"Case {case.id} has no caution '{code}' to override. It has: {others}.")
-    return [one for one in waiting if one.code in wanted]
+    return [caution for caution in waiting if _goes_by(caution, wanted)]
+
+
+def _goes_by(caution: Caution, codes: Sequence[str]) -> bool:
+    return not declared_cautions()[caution.code].codes.isdisjoint(codes)
 
 
 def override_body(lab: Governance, case: Case, codes: str | Sequence[str], reason: str) -> CautionsOverridden:

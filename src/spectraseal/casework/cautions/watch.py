@@ -7,7 +7,7 @@ from itertools import islice, zip_longest
 
 from spectraseal.casework.cases.kinds import AnalysisRecorded, SearchRecorded, SurveyRecorded
 from spectraseal.casework.cases.state import Case
-from spectraseal.casework.cautions.caution import CODES
+from spectraseal.casework.cautions.catalogue import Scope, declared_cautions
 from spectraseal.casework.cautions.finders import reliance
 from spectraseal.casework.cautions.finders.blanks import pairings
 from spectraseal.casework.cautions.gather import found
@@ -38,14 +38,14 @@ from spectraseal.ledger.store import View
 MOST_CASES = 50  # whose cautions `verify` prints
 
 _GATES = frozenset(kind.kind for kind in GATES)
-# `verify` says these once for the lab, and not again for each case.
-_OF_A_CASE = CODES.keys() - {"key-compromised", "key-recovered", "clock-backwards", "self-approved"}
-# Those that a case shows by itself. The rest turn on later governance, or on other cases.
-_OWN = _OF_A_CASE - {"withdrawn", "venting-recorded-late", "run-reused", "blank-not-before"}
 _USING_RESOURCES = frozenset(
     kind.kind for kind in (AnalysisRecorded, SurveyRecorded, SearchRecorded, ItemConcluded)
 )
 _MOST_SETTLED = 2000
+
+
+def _codes_of(*scopes: Scope) -> set[str]:
+    return {code for code, declared in declared_cautions().items() if declared.scope in scopes}
 
 
 def _in_doubt(lab: Governance) -> set[str]:
@@ -141,7 +141,7 @@ class Watch:
                 dates = [one.evidence.acquired for one in case.spectra.values() if one.evidence.acquired]
                 self._spans.put(stream, "\t".join(sorted(dates, key=times.earliest)))
             blanks = list(pairings(case))
-            if any(one.fault for one in blanks) or found(lab, case, _OWN):
+            if any(one.fault for one in blanks) or found(lab, case, _codes_of(Scope.CASE)):
                 self._suspects.put(stream, "")
             elif gaps := index.gaps_of(blanks):
                 self._gaps.put(stream, "\n".join({" ".join(gap) for gap in gaps.values()}))
@@ -189,7 +189,9 @@ class Watch:
         for stream, _ in self._suspects.items():
             case = index.read_case(self._view, stream)
             index.recall(self._view, lab, case, None, self._known.look_up, holdings)
-            if case.status != "void" and (cautions := found(lab, case, _OF_A_CASE)):
+            if case.status != "void" and (
+                cautions := found(lab, case, _codes_of(Scope.CASE, Scope.ELSEWHERE))
+            ):
                 yield [f"Case {case.id} ({one.code}): {one.text}" for one in cautions]
 
     def close(self) -> None:

@@ -55,24 +55,25 @@ def set_policy(
 @policy_app.command("show", epilog=example("policy show"))
 def show(lab: LabOption = None, as_json: JsonFlag = False) -> None:
     """List every caution, and what the lab's policy makes of it."""
-    from spectraseal.casework.cautions.caution import CODES
-    from spectraseal.casework.cautions.policy import STRICT, lab_policy
+    from spectraseal.casework.cautions.catalogue import declared_cautions
+    from spectraseal.casework.cautions.policy import lab_policy, strict_policy
 
     policy = lab_policy(open_lab(lab).governance())
+    headlines = {code: declared.headline for code, declared in declared_cautions().items()}
     if as_json:
-        emit_json({"refuse": sorted(policy.refuse), "review_code": policy.review_code, "codes": CODES})
+        emit_json({"refuse": sorted(policy.refuse), "review_code": policy.review_code, "codes": headlines})
         return
 
     def effect(code: str) -> str:
         return (
             "refuses"
-            if code in policy.refuse
+            if policy.refuses(code)
             else "refuses in sequences"
-            if code in STRICT.refuse
+            if strict_policy().refuses(code)
             else "warns"
         )
 
-    table(("Caution", "Effect", "When"), ((code, effect(code), text) for code, text in CODES.items()))
+    table(("Caution", "Effect", "When"), ((code, effect(code), text) for code, text in headlines.items()))
     say(f"An approval must cite the review code {'always' if policy.review_code else 'in sequences only'}.")
 
 

@@ -7,37 +7,19 @@ from spectraseal.casework.cases.kinds import TechniqueRecorded
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.conclusions.kinds import SchemeDefined
 from spectraseal.casework.governance import Governance
+from spectraseal.catalogue.notes import NOTES
 from spectraseal.methods.base import VERDICTS
 from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.survey.results import Finding
 from spectraseal.reports import wording
 from spectraseal.reports.wording import brief, listed, percent
 
-# Limits that a judge should hear of, by their notes' codes.
-_PLAIN_LIMITS = {
-    "weak-spectrum": "a weak spectrum",
-    "single-injection": "a single injection",
-    "other-instrument": "a reference from another instrument",
-    "other-day": "a reference from another day",
-    "other-series": "a reference that was not measured with the item",
-    "library-reference": "a library spectrum as the reference",
-    "low-power": "so much scatter that a large difference could be missed",
-    "retention-unchecked": "retention times that could not be compared",
-    "unlike-replicates": "repeat injections that do not agree with each other",
-    "same-spectrum-twice": "one spectrum used twice",
-    "few-ions": "a spectrum with very few ions",
-    "control-failed": "a noise model that failed its latest control check",
-    "noise-model-borrowed": "a noise model from another instrument",
-    "high-detection-limit": "so much scatter that a large difference could be missed",
-    "shipped-calibration": "a calibration from another instrument",
-    "no-blank": "no blank run to check for contamination",
-}
 NO_RETENTION = "Retention times, which can separate similar compounds, were not compared."
 
 
 def plain_limits(codes: Collection[str]) -> list[str]:
     """Those of the notes with these codes that a lay reader needs, each as a phrase."""
-    return list(dict.fromkeys(text for code, text in _PLAIN_LIMITS.items() if code in codes))
+    return list(dict.fromkeys(note.lay for code, note in NOTES.items() if note.lay and code in codes))
 
 
 def limit_figure(finding: Finding) -> str:

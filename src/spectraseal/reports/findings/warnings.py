@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from spectraseal.casework.cases.kinds import CaseVoided
+from spectraseal.casework.cautions.catalogue import headline_of
 from spectraseal.casework.cautions.caution import Caution
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.methods.wording import count
@@ -10,21 +11,6 @@ from spectraseal.reports.findings.finding import Finding, without_code
 from spectraseal.reports.findings.result import Result
 from spectraseal.reports.wording import Facts, brief, items_named, listed, seen, sentence
 
-_LEADS = {
-    "run-reused": "A run is used elsewhere too.",
-    "standard-renamed": "A standard is in doubt.",
-    "blank-not-before": "The blank did not come just before the sample.",
-    "run-before-receipt": "The dates or the custody do not fit.",
-    "earlier-result": "An earlier analysis gave another result.",
-    "sample-held": "A check of the sequence failed.",
-    "withdrawn": "Something that this work relied on was withdrawn.",
-    "venting-recorded-late": "The noise model is in doubt.",
-    "key-compromised": "A signing key was compromised.",
-    "self-approved": "One person alone approved the method.",
-    "worked-in-backup": "The work was done in a backup.",
-    "key-recovered": "A signing key was replaced.",
-    "clock-backwards": "A clock ran backwards.",
-}
 _OF_EACH_RECORD = ("key-compromised", "clock-backwards")  # one cause raises these many times over
 _LOOK_ALIKES = 2  # named on page 1
 _LONGEST = 900  # characters of one caution. Part 8 has them whole
@@ -43,7 +29,7 @@ def of_record(dossier: Dossier) -> Facts:
             if rest and first.code in _OF_EACH_RECORD
             else ""
         )
-        found.append((_LEADS.get(first.code, "Caution."), brief(first.text, _LONGEST) + more))
+        found.append((headline_of(first.code), brief(first.text, _LONGEST) + more))
     return found
 
 

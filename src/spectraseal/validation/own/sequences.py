@@ -10,10 +10,11 @@ from spectraseal.casework.records.evidence import Evidence, Group
 from spectraseal.casework.resources.replicates import Speller
 from spectraseal.casework.sequences.checks.accounting import account
 from spectraseal.casework.sequences.checks.checking import take_in_hand
-from spectraseal.casework.sequences.checks.injected import STOPPING, Injected, Problems, read_with_role
+from spectraseal.casework.sequences.checks.injected import Injected, Problems, read_with_role
 from spectraseal.casework.sequences.checks.references import peak_time
 from spectraseal.casework.sequences.entry.preparing import lab_wording
 from spectraseal.casework.standards.rules import registered
+from spectraseal.catalogue.checks import stops_entry
 from spectraseal.errors import InputError
 from spectraseal.methods.settings import Settings
 from spectraseal.progress import Progress
@@ -47,7 +48,7 @@ def groups_of_sequences(
 def _account_for(injections: Sequence[Injected], folder: str | Path, intake: Intake) -> None:
     account(injections, problems := Problems())
     found = [(problem.code, f"{Path(folder, problem.file)}: {problem.text}") for problem in problems.listed()]
-    if stopping := [text for code, text in found if code in STOPPING]:
+    if stopping := [text for code, text in found if stops_entry(code)]:
         more = f" There are {len(stopping) - 1} more: see spectraseal sequence check." * (len(stopping) > 1)
         raise InputError(stopping[0] + more)
     intake.warnings += (text for _, text in found)

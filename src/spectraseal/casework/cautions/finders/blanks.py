@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 from spectraseal.casework.cases.kinds import CaseSpectrum
 from spectraseal.casework.cases.state import Case
-from spectraseal.casework.cautions.caution import Caution
+from spectraseal.casework.cautions.catalogue import Cause, Scope, declare_caution
 from spectraseal.casework.cautions.uses.runs import started
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.records import times
 from spectraseal.casework.records.evidence import Evidence
 from spectraseal.casework.sequences.kinds import InjectionsRecorded
+from spectraseal.catalogue.entry import Effect
 
 LONGEST_WAIT = timedelta(hours=2)  # from one run's start to the next. More leaves room for others
 
@@ -95,7 +96,17 @@ def _by_wait(blank: Evidence, run: Evidence, own: list[Evidence]) -> str | None:
     return None
 
 
-def blank_cautions(lab: Governance, case: Case) -> Iterator[Caution]:
+@declare_caution(
+    "blank-not-before",
+    Effect.STOPS_CASE,
+    rank=70,
+    headline="The blank did not come just before the sample.",
+    detail="The blank ran after the sample, more than two hours before it, or on another instrument; or "
+    "the runs' times or numbers show other injections between them.",
+    remedy="Add the right blank, or inject a blank and the item again.",
+    scope=Scope.ELSEWHERE,
+)
+def blank_cautions(lab: Governance, case: Case) -> Iterator[Cause]:
     """One for each item and blank."""
     faulty: dict[tuple[str | None, str], list[Pairing]] = {}
     for one in pairings(case):
@@ -106,8 +117,7 @@ def blank_cautions(lab: Governance, case: Case) -> Iterator[Caution]:
         if one.fault:
             faulty.setdefault((one.sample.item, one.blank.id), []).append(one)
     for (item, _), [(sample, blank, fault), *_] in faulty.items():
-        yield Caution(
-            code="blank-not-before",
+        yield Cause(
             about=f"{item} {blank.id}",
             text=(
                 f"The blank for item {item} ({blank.evidence.label}) {fault}. "

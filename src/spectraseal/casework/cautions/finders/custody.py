@@ -6,20 +6,28 @@ from itertools import pairwise
 
 from spectraseal.casework.cases.kinds import CustodyRecorded
 from spectraseal.casework.cases.state import Case
-from spectraseal.casework.cautions.caution import Caution
+from spectraseal.casework.cautions.catalogue import Cause, declare_caution
 from spectraseal.casework.cautions.finders.reuse import added, files_named
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Entry
-
-CODE = "run-before-receipt"
+from spectraseal.catalogue.entry import Effect
 
 _AT_ONCE = timedelta(minutes=15)  # a transfer with no date of its own has the time of its record
 
 Transfer = Entry[CustodyRecorded]
 
 
-def custody_cautions(lab: Governance, case: Case) -> Iterator[Caution]:
+@declare_caution(
+    "run-before-receipt",
+    Effect.STOPS_CASE,
+    rank=60,
+    headline="The dates or the custody do not fit.",
+    detail="A run is older than the date received, or else than the first dated transfer; or an item "
+    "next came from someone other than its last holder.",
+    remedy="Correct the date, record the missing transfer, or reject the run.",
+)
+def custody_cautions(lab: Governance, case: Case) -> Iterator[Cause]:
     transfers = case.all(CustodyRecorded)
     breaks: dict[tuple[int, str], list[str]] = {}
     for item in case.items if transfers or case.received else ():
@@ -29,7 +37,7 @@ def custody_cautions(lab: Governance, case: Case) -> Iterator[Caution]:
             breaks.setdefault(one, []).append(item)
     for (seq, how), items in breaks.items():
         text = f"The chain of custody of item {', '.join(items)} is broken: {how}."
-        yield Caution(code=CODE, about=f"custody {seq}", text=text, records=(seq,))
+        yield Cause(about=f"custody {seq}", text=text, records=(seq,))
 
 
 def _arrival(case: Case, chain: list[Transfer]) -> tuple[str, str] | None:
@@ -41,15 +49,14 @@ def _arrival(case: Case, chain: list[Transfer]) -> tuple[str, str] | None:
     return None
 
 
-def _early_runs(case: Case, item: str, chain: list[Transfer]) -> Iterator[Caution]:
+def _early_runs(case: Case, item: str, chain: list[Transfer]) -> Iterator[Cause]:
     if (arrival := _arrival(case, chain)) is None:
         return
     acquired = {one.id: one.evidence.acquired for one in case.active("questioned") if one.item == item}
     if early := {
         one: when for one, when in acquired.items() if when and times.surely_before(when, arrival[0])
     }:
-        yield Caution(
-            code=CODE,
+        yield Cause(
             about=",".join(early),
             text=(
                 f"Item {item} {arrival[1]} on {times.shown(arrival[0])}, but its data "

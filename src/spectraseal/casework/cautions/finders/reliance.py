@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from spectraseal.casework.cases.kinds import SearchRecorded
 from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cautions.catalogue import Cause, Scope, declare_caution
 from spectraseal.casework.cautions.caution import Caution, sentence
 from spectraseal.casework.cautions.finders.standards import lots_of
 from spectraseal.casework.governance import Governance
@@ -14,6 +15,7 @@ from spectraseal.casework.resources import kinds as resources
 from spectraseal.casework.sequences.kinds import InjectionsRecorded
 from spectraseal.casework.sequences.rules import lapses
 from spectraseal.casework.standards.kinds import StandardRegistered
+from spectraseal.catalogue.entry import Effect
 
 
 def relied_on(lab: Governance, case: Case) -> list[Entry[Body]]:
@@ -50,7 +52,16 @@ def pins(lab: Governance, case: Case) -> dict[str, Entry[Body]]:
     return found
 
 
-def withdrawals(lab: Governance, case: Case) -> Iterator[Caution]:
+@declare_caution(
+    "withdrawn",
+    Effect.STOPS_CASE,
+    rank=40,
+    headline="Something that this work relied on was withdrawn.",
+    detail="A method, noise model, standard, scheme or library behind the work was withdrawn.",
+    remedy="Repeat the work with what replaced it.",
+    scope=Scope.ELSEWHERE,
+)
+def withdrawals(lab: Governance, case: Case) -> Iterator[Cause]:
     withdrawn = lab.all(resources.Withdrawn)
     used = pins(lab, case) if withdrawn else {}
     for entry in withdrawn:
@@ -61,16 +72,27 @@ def withdrawals(lab: Governance, case: Case) -> Iterator[Caution]:
                 f"The {subject.noun} {subject.title} was withdrawn on {times.shown(entry.record.time)}, "
                 f"{when} it was used here: {sentence(entry.body.reason)}"
             )
-            yield Caution(code="withdrawn", about=entry.hash[:12], text=text, records=(user.record.seq,))
+            yield Cause(about=entry.hash[:12], text=text, records=(user.record.seq,))
 
 
-def late_ventings(lab: Governance, case: Case) -> Iterator[Caution]:
+@declare_caution(
+    "venting-recorded-late",
+    Effect.STOPS_CASE,
+    rank=100,
+    headline="Maintenance of the instrument was recorded late.",
+    detail="A venting or a column change, recorded after the analysis, lies between the sample and its "
+    "standard's run, or ended the noise model before the sample was injected.",
+    remedy="Inject the standard and the item again. After a venting, fit a new noise model if the method"
+    " uses one.",
+    scope=Scope.ELSEWHERE,
+)
+def late_ventings(lab: Governance, case: Case) -> Iterator[Cause]:
     if lab.all(resources.InstrumentMaintained):
         yield from _ended_models(lab, case)
         yield from _parted_standards(lab, case)
 
 
-def _parted_standards(lab: Governance, case: Case) -> Iterator[Caution]:
+def _parted_standards(lab: Governance, case: Case) -> Iterator[Cause]:
     """A sequence holds a sample for a change that is on record by then, so these were recorded later."""
     for entry in case.all(InjectionsRecorded):
         for run in entry.body.runs:
@@ -78,10 +100,10 @@ def _parted_standards(lab: Governance, case: Case) -> Iterator[Caution]:
             if sound and (why := next(lapses(run, entry.body, lab, case), None)):
                 text = f"Maintenance that was recorded late parts item {run.item}'s run from its standard's: {why}."
                 records = (entry.record.seq,)
-                yield Caution(code="venting-recorded-late", about=run.spectrum, text=text, records=records)
+                yield Cause(about=run.spectrum, text=text, records=records)
 
 
-def _ended_models(lab: Governance, case: Case) -> Iterator[Caution]:
+def _ended_models(lab: Governance, case: Case) -> Iterator[Cause]:
     """A venting ends a model only for the runs that may have been acquired after it."""
     for result in case.results():
         body = result.body
@@ -101,7 +123,7 @@ def _ended_models(lab: Governance, case: Case) -> Iterator[Caution]:
                 f"It may have ended the noise model {model.title} before the runs of {body.id} were acquired."
             )
             about = f"{body.id} {venting.hash[:12]}"
-            yield Caution(code="venting-recorded-late", about=about, text=text, records=(result.record.seq,))
+            yield Cause(about=about, text=text, records=(result.record.seq,))
 
 
 def self_approval(approval: Entry[resources.Approved], lab: Governance) -> Caution | None:
@@ -116,9 +138,18 @@ def self_approval(approval: Entry[resources.Approved], lab: Governance) -> Cauti
     )
     if body.override:
         text += f" Why nobody else approved it: {sentence(body.override)}"
-    return Caution(code="self-approved", about=approval.hash[:12], text=text, override=body.override)
+    return self_approvals.caution(Cause(approval.hash[:12], text, override=body.override))
 
 
+@declare_caution(
+    "self-approved",
+    Effect.STOPS_CASE,
+    rank=120,
+    headline="One person alone approved the method.",
+    detail="The same person defined the method, waived its validation and approved it.",
+    remedy="Validate the method, or have another manager approve it.",
+    scope=Scope.LAB,
+)
 def self_approvals(lab: Governance, case: Case) -> Iterator[Caution]:
     for result in case.results():
         approval = lab.approvals.get(result.body.method)
@@ -126,7 +157,15 @@ def self_approvals(lab: Governance, case: Case) -> Iterator[Caution]:
             yield caution.model_copy(update={"records": (result.record.seq,)})
 
 
-def work_in_backup(lab: Governance, case: Case) -> Iterator[Caution]:
+@declare_caution(
+    "worked-in-backup",
+    Effect.STOPS_CASE,
+    rank=110,
+    headline="The work was done in a backup.",
+    detail="The case was worked on in a backup of the laboratory's records.",
+    remedy="Repeat the work in the laboratory's own records.",
+)
+def work_in_backup(lab: Governance, case: Case) -> Iterator[Cause]:
     restores = lab.all(LabRestored)
     for start, end in zip(restores, [*restores[1:], None], strict=False):
         since = (e.record.seq for e in case.entries if e.record.seq > start.record.seq)
@@ -136,4 +175,4 @@ def work_in_backup(lab: Governance, case: Case) -> Iterator[Caution]:
                 f"This case was worked on in a backup of the laboratory's records, made on "
                 f"{times.shown(start.body.made)}. The laboratory's own records may lack this work, or differ."
             )
-            yield Caution(code="worked-in-backup", about=start.hash[:12], text=text, records=(first,))
+            yield Cause(about=start.hash[:12], text=text, records=(first,))

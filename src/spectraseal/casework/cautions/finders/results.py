@@ -5,23 +5,34 @@ from collections.abc import Iterator
 from spectraseal.casework.cases.findings import ItemFinding, findings, findings_in
 from spectraseal.casework.cases.kinds import AnalysisRecorded, SurveyRecorded
 from spectraseal.casework.cases.state import Case
-from spectraseal.casework.cautions.caution import Caution, sentence
+from spectraseal.casework.cautions.catalogue import Cause, declare_caution
+from spectraseal.casework.cautions.caution import sentence
 from spectraseal.casework.cautions.names import aliases, compound_key
 from spectraseal.casework.cautions.uses.runs import same_peak, same_run, use_in_case
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.sequences.kinds import InjectionsRecorded
+from spectraseal.catalogue.entry import Effect
 
 _EXPLAINED_BY = {"detected": "carry-over", "not-detected": "internal-standard"}  # a result, by a hold
 
 
-def earlier_results(lab: Governance, case: Case) -> Iterator[Caution]:
+@declare_caution(
+    "earlier-result",
+    Effect.STOPS_CASE,
+    rank=50,
+    headline="An earlier analysis gave another result.",
+    detail="A result for the same item or runs was held, set aside or replaced, and it either differs "
+    "from the present result or has no replacement.",
+    remedy="Find out why they differ, and give that as the reason for an override.",
+)
+def earlier_results(lab: Governance, case: Case) -> Iterator[Cause]:
     yield from _no_longer_standing(lab, case)
     yield from _set_aside(case)
     yield from _held(case)
 
 
-def _held(case: Case) -> Iterator[Caution]:
+def _held(case: Case) -> Iterator[Cause]:
     """A held run that gave the opposite of the finding that stands, where its hold is not the reason."""
     surveys = case.all(SurveyRecorded)
     for old in (one for entry in surveys for one in findings_in(entry, case)) if len(surveys) > 1 else ():
@@ -34,12 +45,10 @@ def _held(case: Case) -> Iterator[Caution]:
                     f"Item {old.item} was also injected in a run that was held ({old.entry.body.id}), and gave: "
                     f"{old.standard} {gave.replace('-', ' ')}. {old.holds[0].text}"
                 )
-                yield Caution(
-                    code="earlier-result", about=old.key, text=text, records=(new.entry.record.seq,)
-                )
+                yield Cause(about=old.key, text=text, records=(new.entry.record.seq,))
 
 
-def _set_aside(case: Case) -> Iterator[Caution]:
+def _set_aside(case: Case) -> Iterator[Cause]:
     """A sequence records what an injection gave, though it was set aside."""
     for entry in case.all(InjectionsRecorded):
         for one in entry.body.set_aside:
@@ -51,10 +60,10 @@ def _set_aside(case: Case) -> Iterator[Caution]:
                         f"{found.standard} {gave.replace('-', ' ')}. The reason given: {sentence(one.reason)}"
                     )
                     about = f"{entry.record.seq} {one.position} {found.standard}"
-                    yield Caution(code="earlier-result", about=about, text=text, records=(entry.record.seq,))
+                    yield Cause(about=about, text=text, records=(entry.record.seq,))
 
 
-def _no_longer_standing(lab: Governance, case: Case) -> Iterator[Caution]:
+def _no_longer_standing(lab: Governance, case: Case) -> Iterator[Cause]:
     """It follows the item and the runs, so that no new name for either hides a contrary result."""
     recorded: list[Entry[SurveyRecorded] | Entry[AnalysisRecorded]] = [
         *case.all(SurveyRecorded),
@@ -77,7 +86,7 @@ def _no_longer_standing(lab: Governance, case: Case) -> Iterator[Caution]:
         else:
             continue
         records = ((new or old).entry.record.seq,)
-        yield Caution(code="earlier-result", about=old.key, text=text + _why(old, new, case), records=records)
+        yield Cause(about=old.key, text=text + _why(old, new, case), records=records)
 
 
 def _told(finding: ItemFinding) -> str:
@@ -121,7 +130,15 @@ def _why(old: ItemFinding, new: ItemFinding | None, case: Case) -> str:
     return f" The reason given: {sentence(reason)}" if reason else ""
 
 
-def held_samples(lab: Governance, case: Case) -> Iterator[Caution]:
+@declare_caution(
+    "sample-held",
+    Effect.WARNS,
+    rank=80,
+    headline="A check of the sequence failed.",
+    detail="Every run of an item failed a check of its sequence, so the item's result is inconclusive.",
+    remedy="Mend the cause, and inject the item again.",
+)
+def held_samples(lab: Governance, case: Case) -> Iterator[Cause]:
     """The holds on each item that has no sound run."""
     if not case.all(InjectionsRecorded):
         return
@@ -130,13 +147,21 @@ def held_samples(lab: Governance, case: Case) -> Iterator[Caution]:
         for entry, note in holds[-1] if holds and all(holds) else ():
             text = f"The run of item {item} is held, and supports no conclusion. {note.text}"
             about = f"{item} {note.code} {entry.record.seq}"
-            yield Caution(code="sample-held", about=about, text=text, records=(entry.record.seq,))
+            yield Cause(about=about, text=text, records=(entry.record.seq,))
 
 
-def explained_samples(lab: Governance, case: Case) -> Iterator[Caution]:
+@declare_caution(
+    "sample-explained",
+    Effect.WARNS,
+    rank=90,
+    headline="The analyst explained an irregularity in the sequence.",
+    detail="The worklist explains a sample name, a shared vial or a pause, or sets a control aside.",
+    remedy="The reviewer judges the explanation.",
+)
+def explained_samples(lab: Governance, case: Case) -> Iterator[Cause]:
     for entry in case.all(InjectionsRecorded):
         for run in entry.body.runs:
             for note in run.explained if run.spectrum not in case.rejections else ():
                 about = f"{run.spectrum} {note.code}"
                 text = f"Item {run.item}: {note.text}"
-                yield Caution(code="sample-explained", about=about, text=text, records=(entry.record.seq,))
+                yield Cause(about=about, text=text, records=(entry.record.seq,))

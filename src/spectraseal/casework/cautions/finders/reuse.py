@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator
 
 from spectraseal.casework.cases.state import Case
-from spectraseal.casework.cautions.caution import Caution
+from spectraseal.casework.cautions.catalogue import Cause, Scope, declare_caution
 from spectraseal.casework.cautions.uses.elsewhere import Sighting
 from spectraseal.casework.governance import Governance
+from spectraseal.catalogue.entry import Effect
 
 _AS = {
     "questioned": "the evidence in another case",
@@ -39,13 +40,22 @@ def added(ids: Iterable[str], case: Case) -> tuple[int, ...]:
     return tuple(sorted({case.added_by[one].record.seq for one in ids}))
 
 
-def reuse_cautions(lab: Governance, case: Case) -> Iterator[Caution]:
+@declare_caution(
+    "run-reused",
+    Effect.STOPS_CASE,
+    rank=20,
+    headline="A run is used elsewhere too.",
+    detail="An item's run is also on record as another case's evidence, as a standard or as a blank. "
+    "Standards and blanks may be used by any number of cases.",
+    remedy="Reject the run in the case to which it does not belong.",
+    scope=Scope.ELSEWHERE,
+)
+def reuse_cautions(lab: Governance, case: Case) -> Iterator[Cause]:
     for ids, seen in grouped(lab.elsewhere.reused if lab.elsewhere else (), case):
         first = case.spectra[ids[0]]
         what = {"questioned": f"item {first.item}", "reference": f"the standard {first.standard}"}
         runs, are = ("run", "is") if len(ids) == 1 else ("runs", "are")
-        yield Caution(
-            code="run-reused",
+        yield Cause(
             about=about(ids, seen),
             text=(
                 f"The {runs} given here for {what.get(first.role, 'the blank')} ({files_named(ids, case)}) {are} "

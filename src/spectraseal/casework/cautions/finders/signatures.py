@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 
 from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cautions.catalogue import Cause, Scope, declare_caution
 from spectraseal.casework.cautions.caution import Caution, sentence
 from spectraseal.casework.cautions.finders.reliance import relied_on
 from spectraseal.casework.governance import Governance, Key
 from spectraseal.casework.people import kinds as people
 from spectraseal.casework.records import times
+from spectraseal.catalogue.entry import Effect
 from spectraseal.ledger.record import Record
 
 
@@ -26,7 +28,7 @@ def compromise_note(record: Record, lab: Governance, not_before: str = "") -> Ca
         f"Record {record.seq} ({record.kind}) was signed with a key of {record.name} that is declared "
         f"compromised from {since}. Someone else may have signed it."
     )
-    return Caution(code="key-compromised", about=str(record.seq), text=text, records=(record.seq,))
+    return compromised_keys.caution(Cause(str(record.seq), text, (record.seq,)))
 
 
 def clock_note(record: Record, earlier: Record) -> Caution | None:
@@ -36,7 +38,7 @@ def clock_note(record: Record, earlier: Record) -> Caution | None:
         f"Record {record.seq} ({record.kind}) is dated {record.time}, before record {earlier.seq} "
         f"({earlier.time}). A clock ran backwards; the order of the log still holds."
     )
-    return Caution(code="clock-backwards", about=str(record.seq), text=text, records=(record.seq,))
+    return backward_clocks.caution(Cause(str(record.seq), text, (record.seq,)))
 
 
 def _keys(lab: Governance, case: Case) -> list[Key]:
@@ -55,17 +57,45 @@ def _behind(lab: Governance, case: Case) -> Iterator[tuple[Record, Record]]:
         newest = max(newest, record, key=lambda one: one.time)
 
 
+@declare_caution(
+    "key-compromised",
+    Effect.STOPS_CASE,
+    rank=10,
+    headline="A signing key was compromised.",
+    detail="A record that the case relies on was signed after the date from which its key is declared "
+    "compromised.",
+    remedy="Have the signer confirm the record, and override the caution with that as the reason.",
+    scope=Scope.LAB,
+)
 def compromised_keys(lab: Governance, case: Case) -> Iterator[Caution]:
     for record, newest in _behind(lab, case) if lab.all(people.KeyCompromised) else ():
         if caution := compromise_note(record, lab, newest.time):
             yield caution
 
 
+@declare_caution(
+    "clock-backwards",
+    Effect.WARNS,
+    rank=140,
+    headline="A clock ran backwards.",
+    detail="A record is dated before an earlier record. The order of the log still holds.",
+    remedy="Set the computer's clock right.",
+    scope=Scope.LAB,
+)
 def backward_clocks(lab: Governance, case: Case) -> Iterator[Caution]:
     return filter(None, (clock_note(record, newest) for record, newest in _behind(lab, case)))
 
 
-def recovered_keys(lab: Governance, case: Case) -> Iterator[Caution]:
+@declare_caution(
+    "key-recovered",
+    Effect.WARNS,
+    rank=130,
+    headline="A signing key was replaced.",
+    detail="A manager replaced the key of someone who signed in the case.",
+    remedy="Check that the signer asked for the new key.",
+    scope=Scope.LAB,
+)
+def recovered_keys(lab: Governance, case: Case) -> Iterator[Cause]:
     for key in _keys(lab, case):
         body, record = key.bound_by.body, key.bound_by.record
         if isinstance(body, people.KeyRecovered | people.LabRecovered):
@@ -73,4 +103,4 @@ def recovered_keys(lab: Governance, case: Case) -> Iterator[Caution]:
                 f"The key of {key.credential.name} was replaced by {record.name} on "
                 f"{times.shown(record.time)} (record {record.seq}): {sentence(body.reason)}"
             )
-            yield Caution(code="key-recovered", about=str(record.seq), text=text, records=(record.seq,))
+            yield Cause(about=str(record.seq), text=text, records=(record.seq,))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from spectraseal.casework.cases.kinds import CaseSpectrum
 from spectraseal.casework.cases.state import Case
-from spectraseal.casework.cautions.caution import Caution
+from spectraseal.casework.cautions.catalogue import Cause, declare_caution
 from spectraseal.casework.cautions.finders.reuse import about, added, files_named, grouped
 from spectraseal.casework.cautions.kinds import StandardDoubted
 from spectraseal.casework.cautions.names import aliases, compound_key, keys_of
@@ -15,27 +15,34 @@ from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.sequences.kinds import InjectionsRecorded
 from spectraseal.casework.standards.kinds import StandardRegistered
+from spectraseal.catalogue.entry import Effect
 
-CODE = "standard-renamed"
 
-
-def standard_cautions(lab: Governance, case: Case) -> Iterator[Caution]:
+@declare_caution(
+    "standard-renamed",
+    Effect.STOPS_CASE,
+    rank=30,
+    headline="A standard may not be the compound that it is named as.",
+    detail="The same peak was first recorded as another compound; or its file names another compound "
+    "that the laboratory knows; or it is unlike its library entry or the laboratory's first run "
+    "of it.",
+    remedy="Check the vial and the name. Reject the run, and inject the standard again.",
+)
+def standard_cautions(lab: Governance, case: Case) -> Iterator[Cause]:
     yield from _renamed(lab, case)
     for entry in case.all(StandardDoubted):
         if ids := [one for one in entry.body.spectra if one not in case.rejections]:
             key = f"doubted {entry.record.seq}"
-            yield Caution(code=CODE, about=key, text=entry.body.text, records=added(ids, case))
-    yield from _expired(lab, case)
+            yield Cause(about=key, text=entry.body.text, records=added(ids, case))
 
 
-def _renamed(lab: Governance, case: Case) -> Iterator[Caution]:
+def _renamed(lab: Governance, case: Case) -> Iterator[Cause]:
     here = list(_renamed_here(lab, case))
     seen_here = {one.spectrum for one in here}
     there = [one for one in (lab.elsewhere.renamed if lab.elsewhere else ()) if one.spectrum not in seen_here]
     for ids, seen in (*grouped(here, case), *grouped(there, case)):
         name = case.spectra[ids[0]].standard
-        yield Caution(
-            code=CODE,
+        yield Cause(
             about=about(ids, seen),
             text=(
                 f"What is given here as the standard {name} ({files_named(ids, case)}) was first put on record "
@@ -82,7 +89,17 @@ def lots_of(spectrum: CaseSpectrum, lab: Governance, case: Case) -> list[Entry[S
     return [entry for entry in known if entry.body.lot.casefold() in stated] if stated else known
 
 
-def _expired(lab: Governance, case: Case) -> Iterator[Caution]:
+@declare_caution(
+    "standard-expired",
+    Effect.STOPS_CASE,
+    rank=35,
+    headline="A reference standard had expired.",
+    detail="The lot was past its expiry date when it was injected.",
+    remedy="Inject a current lot. If the laboratory has requalified the old lot, give that as the reason"
+    " for an override.",
+    split_from="standard-renamed",
+)
+def expired_standards(lab: Governance, case: Case) -> Iterator[Cause]:
     late: dict[str, list[str]] = {}
     for spectrum in case.active("reference") if lab.all(StandardRegistered) else ():
         run = spectrum.evidence.acquired or case.added_by[spectrum.id].record.time
@@ -92,8 +109,7 @@ def _expired(lab: Governance, case: Case) -> Iterator[Caution]:
     for record_hash, ids in late.items():
         lot = lab.get(StandardRegistered, record_hash).body
         verb = "run" if case.spectra[ids[0]].evidence.acquired else "put on record"
-        yield Caution(
-            code=CODE,
+        yield Cause(
             about=f"expired {record_hash[:12]}",
             text=(
                 f"The standard {lot.compound} ({lot.origin}) expired on {times.shown(lot.expires or '')}, "

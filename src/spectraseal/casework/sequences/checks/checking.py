@@ -12,7 +12,7 @@ from spectraseal.casework.sequences.checks import quality
 from spectraseal.casework.sequences.checks.accounting import account
 from spectraseal.casework.sequences.checks.bench import Bench, Reference
 from spectraseal.casework.sequences.checks.folder import read_folder
-from spectraseal.casework.sequences.checks.injected import STOPPING, USED, Injected, Problems, read_with_role
+from spectraseal.casework.sequences.checks.injected import USED, Injected, Problems, read_with_role
 from spectraseal.casework.sequences.checks.references import (
     References,
     cross_check,
@@ -23,6 +23,7 @@ from spectraseal.casework.sequences.checks.references import (
 from spectraseal.casework.sequences.checks.tunes import read_tunes
 from spectraseal.casework.sequences.kinds import Control, Problem, Tune
 from spectraseal.casework.sequences.proposal import guessed_worklist
+from spectraseal.catalogue.checks import stops_entry
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.files import read_bytes
 from spectraseal.formats.document import RawFile
@@ -51,7 +52,7 @@ class Checked(InHand):
 
     @property
     def stopping(self) -> list[Problem]:
-        return [problem for problem in self.problems if problem.code in STOPPING]
+        return [problem for problem in self.problems if stops_entry(problem.code)]
 
 
 class _Ids(Model):

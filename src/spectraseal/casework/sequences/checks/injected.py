@@ -10,27 +10,14 @@ from spectraseal.casework.records.body import StoredFile
 from spectraseal.casework.records.evidence import Evidence
 from spectraseal.casework.sequences.checks.names import role_in
 from spectraseal.casework.sequences.kinds import Problem
+from spectraseal.catalogue.checks import effect_of
+from spectraseal.catalogue.entry import Effect
 from spectraseal.chromatography.run import Run
 from spectraseal.formats.sources.spectra import Source
 from spectraseal.formats.tables.worklist import Row, RunRole, role_of
 from spectraseal.methods.base import Note
 from spectraseal.methods.survey.results import Result, Survey
 from spectraseal.spectra.acquisition import Acquisition
-
-# With one of these the account would be wrong or nothing could be searched for, so nothing is entered.
-STOPPING = frozenset(
-    {
-        "run-unaccounted",
-        "run-missing",
-        "run-unreadable",
-        "run-duplicated",
-        "item-undeclared",
-        "standard-missing",
-        "standard-disagrees",
-        "standard-in-doubt",
-    }
-)
-
 
 USED: tuple[RunRole, ...] = ("blank", "standard", "control", "sample")
 
@@ -121,6 +108,7 @@ class Problems:
         self._found: dict[tuple[str, str, str], list[int]] = {}
 
     def add(self, code: str, file: str, text: str) -> None:
+        effect_of(code)  # refuses a code that is not declared
         self._found.setdefault((code, file, text), [])
 
     def has(self, code: str, file: str) -> bool:
@@ -136,6 +124,7 @@ class Problems:
 
     def hold(self, sample: Injected, cause: Injected | None, note: Note) -> None:
         """Hold a sample for a fault of its own, of the run `cause`, or of the whole sequence."""
+        assert effect_of(note.code) in (Effect.HOLDS, Effect.HOLDS_UNLESS_EXPLAINED), note.code
         self._found.setdefault((note.code, cause.name if cause else "", note.text), []).append(
             sample.position
         )

@@ -1,0 +1,183 @@
+"""What the checks of a sequence can find.
+
+The sequence records each finding as a `Problem`. A sample that it holds carries a `Note` of the same code,
+and its case then has the caution `sample-held`.
+"""
+
+from spectraseal.catalogue.entry import Declared, Effect, UndeclaredCodeError, by_code
+
+CHECKS = by_code(
+    # Whether every injection is accounted for
+    Declared(
+        "run-unaccounted",
+        Effect.STOPS_ENTRY,
+        "A run in the folder is on no row of the worklist.",
+        "Give the run a row, or set it aside with a reason.",
+    ),
+    Declared(
+        "run-missing",
+        Effect.STOPS_ENTRY,
+        "A row of the worklist has no run.",
+        "Find the file, or set the row aside with a reason.",
+    ),
+    Declared(
+        "run-unreadable",
+        Effect.STOPS_ENTRY,
+        "A run's file cannot be read.",
+        "Copy it from the instrument again, or set it aside with a reason.",
+    ),
+    Declared(
+        "run-duplicated",
+        Effect.STOPS_ENTRY,
+        "Two files hold the same injection.",
+        "Find the true run, or set the copy aside.",
+    ),
+    Declared(
+        "gap-in-numbers",
+        Effect.RECORDED,
+        "The files' numbers skip, so a run may be missing.",
+        "Give each missing run a row, set aside if its file is lost.",
+        detail="A gap between a sample and its blank holds the sample, as `blank-missing`.",
+    ),
+    Declared(
+        "gap-in-time",
+        Effect.RECORDED,
+        "A pause was long enough for another injection.",
+        "Check the instrument's log, and say what happened in the sample's `explanation` column.",
+        detail="A pause between a sample and its blank holds the sample, as `blank-missing`, unless it is "
+        "explained.",
+    ),
+    Declared(
+        "run-unfinished", Effect.HOLDS, "A run stopped early.", "Inject the items that rely on it again."
+    ),
+    Declared(
+        "other-instrument",
+        Effect.HOLDS,
+        "A run is from another instrument than the rest.",
+        "Set it aside, and enter it with its own sequence.",
+    ),
+    # Whether each run is what its row says
+    Declared(
+        "item-undeclared",
+        Effect.STOPS_ENTRY,
+        "A run is named like an item, but its row does not give that case.",
+        "Give the case in its row, or fill in the row's `explanation`.",
+    ),
+    Declared(
+        "sample-name-differs",
+        Effect.HOLDS_UNLESS_EXPLAINED,
+        "The sample name in the file is not that of the row's case and item.",
+        "Correct the row. If the name was mistyped at the instrument, say so in the row's `explanation`.",
+    ),
+    Declared(
+        "vial-reused",
+        Effect.HOLDS_UNLESS_EXPLAINED,
+        "A sample's vial position was also used for something else.",
+        "If the vial was changed, say so in the row's `explanation`.",
+    ),
+    Declared(
+        "names-a-case",
+        Effect.RECORDED,
+        "The name of a blank, standard or control gives a case number.",
+        "Keep case numbers out of those names: other cases' bundles will show them.",
+    ),
+    # The standards
+    Declared(
+        "standard-missing",
+        Effect.STOPS_ENTRY,
+        "There is no usable run of a standard.",
+        "Inject the standard, and add its run to the folder.",
+    ),
+    Declared(
+        "standard-disagrees",
+        Effect.STOPS_ENTRY,
+        "A run of a standard does not agree with its other runs.",
+        "Correct the row, give the peak's `time`, or set the wrong run aside.",
+    ),
+    Declared(
+        "standard-in-doubt",
+        Effect.STOPS_ENTRY,
+        "It is not clear which peak is the standard.",
+        "Give the standard's `time` in the worklist.",
+        detail="For example, the run has two peaks that the blanks lack, and the one taken is in all of "
+        "three or more samples at a like size, as an unnamed internal standard would be. With fewer"
+        " samples that mistake is not seen.",
+    ),
+    Declared(
+        "standard-failed",
+        Effect.RECORDED,
+        "No peak was found in a run of a standard, so that run is not used.",
+        "Check the vial, and the row's `time`.",
+    ),
+    Declared(
+        "standard-lapsed",
+        Effect.HOLDS,
+        "The standard's run was too old, or maintenance lay between it and the sample.",
+        "Inject the standard and the item again.",
+    ),
+    # Quality control
+    Declared(
+        "internal-standard",
+        Effect.HOLDS,
+        "A run lacks the internal standard at its expected time.",
+        "Prepare the solution again, and inject it.",
+    ),
+    Declared(
+        "blank-missing",
+        Effect.HOLDS,
+        "No blank was injected just before the sample.",
+        "Inject a blank, and then the item again.",
+    ),
+    Declared(
+        "carry-over",
+        Effect.HOLDS,
+        "The blank before the sample holds a compound that is searched for.",
+        "Inject blanks until one is clean, and then the item again.",
+    ),
+    Declared(
+        "control-failed",
+        Effect.HOLDS,
+        "A check standard did not show its compound.",
+        "Find the cause, and inject the items beside it again.",
+        detail="A sample relies on the nearest controls before and after it.",
+    ),
+    Declared(
+        "control-missing",
+        Effect.HOLDS,
+        "The method asks for a control before or after the sample, and there is none.",
+        "Inject the item again, with the controls.",
+    ),
+    Declared(
+        "tune-not-current",
+        Effect.HOLDS,
+        "No tune is recorded, or the tune was too old when the sample was injected.",
+        "Give the tune's report with `--tune`. If there was no tune, tune and inject the item again.",
+    ),
+    # What the analyst left out
+    Declared(
+        "control-set-aside",
+        Effect.RECORDED,
+        "A control that the sample would have relied on was set aside.",
+        "The reviewer judges the reason, which the case's documents print.",
+    ),
+    Declared(
+        "set-aside",
+        Effect.HOLDS,
+        "The run was set aside when its sequence was entered.",
+        "Inject the item again.",
+    ),
+    Declared(
+        "rejected", Effect.HOLDS, "The run was rejected after it was entered.", "Inject the item again."
+    ),
+)
+
+
+def effect_of(code: str) -> Effect:
+    if code not in CHECKS:
+        raise UndeclaredCodeError(f"Declare the check '{code}' in spectraseal/catalogue/checks.py.")
+    return CHECKS[code].effect
+
+
+def stops_entry(code: str) -> bool:
+    """With such a problem the account of the sequence would be wrong, or nothing could be searched for."""
+    return effect_of(code) is Effect.STOPS_ENTRY
