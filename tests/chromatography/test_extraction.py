@@ -87,8 +87,8 @@ def test_no_peak_near_names_the_nearest():
 
 
 def test_a_larger_peak_close_by_is_pointed_out():
-    run = simulate([replace(DODECANE, sd=0.005), Elution(2.3, scaled(AROMATIC, 0.1), sd=0.005)])
-    spectrum = extract(run, 2.29)
+    run = simulate([replace(DODECANE, sd=0.005), Elution(2.305, scaled(AROMATIC, 0.1), sd=0.005)])
+    spectrum = extract(run, 2.305)
     assert spectrum.base_mz == 91
     assert "larger one is close by, at 2.260" in spectrum.warnings[0]
 

@@ -1,23 +1,26 @@
 """From a run to the spectrum of one chromatographic peak. Deterministic, since cases replay it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
+from spectraseal.chromatography.bleed import is_bleed
+from spectraseal.chromatography.choice import Candidate, choose_peak, search_reach
 from spectraseal.chromatography.components.component import Component
 from spectraseal.chromatography.components.finding import find_components, fit_peak
 from spectraseal.chromatography.ion_traces import PeakIons, peak_ions
 from spectraseal.chromatography.peak_quality import PeakChecks
-from spectraseal.chromatography.peaks import Peak, find_peaks, peaks_near
+from spectraseal.chromatography.peaks import Peak, find_peaks
 from spectraseal.chromatography.run import Run
 from spectraseal.errors import InputError
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import FIT_EXTRACTION, Floats, Spectrum, extraction_label
 
-_OFF_APEX = 0.4  # widths: this far from a component's top, another compound may have been meant
+# A time this many widths from a component's apex draws a warning: the peak is down to 64% of its height there.
+_OFF_APEX = 0.4
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,20 +57,20 @@ USUAL_EXTRACTION = Extraction()
 
 
 def extract(run: Run, time: float, extraction: Extraction = USUAL_EXTRACTION) -> Spectrum:
-    """The spectrum of the peak nearest `time`, in minutes. Raises InputError if no peak is near."""
-    if extraction.scans == "fit" and (fitted := _nearest_component(run, time, extraction.window)):
+    """The spectrum of the peak that `time`, in minutes, means.
+
+    Raises InputError if no peak is near, or if more than one could be meant.
+    """
+    if extraction.scans == "fit" and (fitted := _chosen_component(run, time, extraction.window)):
         return fitted
     peaks = find_peaks(run)
-    # The top of a broad peak counts as near, even where its apex is outside the window.
-    near = peaks_near(peaks, time, extraction.window) or [
-        peak for peak in peaks if run.times[peak.core[0]] <= time <= run.times[peak.core[1]]
-    ]
-    if not near:
+    checks = PeakChecks(run, peaks)
+    offered = _plain_candidates(run, peaks, checks, time, extraction.window)
+    choice = choose_peak(list(offered), time, extraction.window, run.scan_interval)
+    if choice is None:
         raise InputError(_no_peak(run, peaks, time, extraction.window))
-    peak = near[0]
-    largest = max(near, key=lambda other: other.height)
-    warnings = () if largest is peak else (_passed_over(time, peak.time, largest.time),)
-    return extract_peak(run, peak, extraction, checks=PeakChecks(run, peaks), warnings=warnings)
+    chosen, warnings = choice
+    return extract_peak(run, offered[chosen], extraction, checks=checks, warnings=warnings)
 
 
 def extract_peak(
@@ -106,9 +109,9 @@ def extract_peak(
 
 def _fitted(run: Run, peak: Peak) -> Spectrum:
     """The peak's largest component."""
-    inside = [one for one in find_components(run) if peak.start <= one.time <= peak.end]
+    inside = [component for component in find_components(run) if peak.start <= component.time <= peak.end]
     if inside:
-        return max(inside, key=lambda one: one.fit.height).spectrum
+        return max(inside, key=lambda component: component.fit.height).spectrum
     spectrum = fit_peak(run, peak) or extract_peak(run, peak, Extraction(scans="mean"))
     weak = (
         f"Too few ions rise together in the peak at {peak.time:.3f} min for it to be listed as a component."
@@ -116,36 +119,64 @@ def _fitted(run: Run, peak: Peak) -> Spectrum:
     return replace(spectrum, warnings=(weak, *spectrum.warnings))
 
 
-def _nearest_component(run: Run, time: float, window: float) -> Spectrum | None:
-    """The component nearest `time`. A warning says so wherever it may not be the one that was meant."""
-    components = find_components(run)
-    near = [one for one in components if abs(one.time - time) <= window + 1e-9] or [
-        one for one in components if one.fit.front <= time <= one.fit.front + one.fit.width
+def _chosen_component(run: Run, time: float, window: float) -> Spectrum | None:
+    """None if no component is near `time`, or if a peak that is too weak to be a component was meant."""
+    components = [
+        component
+        for component in find_components(run)
+        if abs(component.time - time) <= search_reach(window) + component.fit.width
     ]
-    if not near:
+    offered = {as_candidate(component): component for component in components}
+    candidates = list(offered)
+    if not any(candidate.front <= time <= candidate.back for candidate in candidates):
+        unlisted = [
+            peak
+            for peak in find_peaks(run)
+            if run.times[peak.core[0]] <= time <= run.times[peak.core[1]]
+            and not any(peak.start <= component.time <= peak.end for component in components)
+        ]
+        candidates += _plain_candidates(run, unlisted, PeakChecks(run, unlisted), time, window)
+    choice = choose_peak(candidates, time, window, run.scan_interval)
+    if choice is None or choice[0] not in offered:
         return None
-    chosen = min(near, key=lambda one: abs(one.time - time))
-    warnings = tuple(_doubts_of_choice(run, time, chosen, near))
-    spectrum = chosen.spectrum
+    component, warnings = offered[choice[0]], choice[1]
+    if not warnings and abs(component.time - time) > max(_OFF_APEX * component.fit.width, run.scan_interval):
+        warnings = (
+            f"No component has its top at {time:g} min. This is the spectrum of the one at {component.time:.3f} min.",
+        )
+    spectrum = component.spectrum
     return replace(spectrum, warnings=warnings + spectrum.warnings) if warnings else spectrum
 
 
-def _doubts_of_choice(run: Run, time: float, chosen: Component, near: Sequence[Component]) -> Iterator[str]:
-    gap, scan = abs(chosen.time - time), (run.times[-1] - run.times[0]) / (len(run) - 1)
-    largest = max(near, key=lambda one: one.fit.height)
-    if largest is not chosen and gap > 1e-9:
-        yield _passed_over(time, chosen.time, largest.time)
-    elif gap > max(_OFF_APEX * chosen.fit.width, scan):
-        yield (
-            f"No component has its top at {time:g} min. This is the spectrum of the nearest, at {chosen.time:.3f} min."
-        )
-
-
-def _passed_over(time: float, nearest: float, largest: float) -> str:
-    return (
-        f"The peak nearest {time:g} min is at {nearest:.3f} min, but a larger one is close by, at "
-        f"{largest:.3f} min. If that one was meant, give its time."
+def as_candidate(component: Component) -> Candidate:
+    fit = component.fit
+    return Candidate(
+        component.time,
+        fit.front,
+        fit.front + fit.width,
+        fit.height,
+        _main_ions(component.spectrum),
+        component.bleed,
     )
+
+
+def _plain_candidates(
+    run: Run, peaks: Sequence[Peak], checks: PeakChecks, time: float, window: float
+) -> dict[Candidate, Peak]:
+    """The peaks of the total ion current that `time` might mean."""
+    offered = {}
+    for peak in peaks:
+        front, back = run.times[list(peak.core)].tolist()
+        if abs(peak.time - time) <= search_reach(window) + 1e-9 or front <= time <= back:
+            spectrum = extract_peak(run, peak, USUAL_EXTRACTION, checks=checks)
+            offered[
+                Candidate(peak.time, front, back, peak.height, _main_ions(spectrum), is_bleed(spectrum))
+            ] = peak
+    return offered
+
+
+def _main_ions(spectrum: Spectrum) -> tuple[int, ...]:
+    return tuple(nominal_mz(spectrum.mz[np.argsort(-spectrum.abundance, kind="stable")[:3]]).tolist())
 
 
 def _mean_of_scans(run: Run, first: int, last: int) -> tuple[Floats, Floats]:

@@ -35,6 +35,11 @@ class Run:
     def __len__(self) -> int:
         return len(self.times)
 
+    @property
+    def scan_interval(self) -> float:
+        """The usual minutes from one scan to the next."""
+        return float(np.median(np.diff(self.times))) if len(self) > 1 else 0.0
+
     def scan(self, index: int) -> Spectrum:
         points = slice(self.offsets[index], self.offsets[index + 1])
         order = np.argsort(self.mz[points], kind="stable")

@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from spectraseal.chromatography.bleed import is_bleed
 from spectraseal.chromatography.components import repair
 from spectraseal.chromatography.components.component import Component
 from spectraseal.chromatography.components.fitting import fit_spectrum
@@ -23,12 +24,6 @@ from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import FIT_EXTRACTION, Doubt, Fit, Floats, Landmark, Spectrum
 
 _CLEAR = 3.0  # standard errors, for the ions that bear out a component in its final fit
-
-# The ions of dimethyl siloxanes. Silicon's isotopes add the two masses above each.
-_SILOXANE = np.add.outer(
-    [73, 133, 147, 191, 207, 221, 249, 265, 281, 295, 325, 341, 355, 369, 399, 415, 429, 503], range(3)
-)
-_SILOXANE_MAIN = (147, 207, 221, 281, 355, 429)
 
 
 class Deconvolution(NamedTuple):
@@ -118,7 +113,7 @@ def _component(
         first_scan=shape.first,
         shape=shape.values,
         model_ions=tuple(traces.ions[shape.models].tolist()),
-        bleed=_is_siloxane(spectrum),
+        bleed=is_bleed(spectrum),
         saturated=bool(fit.doubtful(Doubt.CLIPPED).size),
     )
 
@@ -130,10 +125,3 @@ def _warnings(fit: Fit, time: float) -> Iterator[str]:
             f"The component at {time:.3f} min overlaps another, and gives {fit.purity:.0%} of the signal across its "
             "top. Its spectrum was deconvolved, and the ions that the two share are less sure."
         )
-
-
-def _is_siloxane(spectrum: Spectrum) -> bool:
-    """Most of it is the ions of siloxanes, with two of the main ones. A silyl derivative has 73, but not those."""
-    ions, abundance = nominal_mz(spectrum.mz), spectrum.abundance
-    main = set(ions[abundance > 0.05 * spectrum.base_abundance].tolist()).intersection(_SILOXANE_MAIN)
-    return len(main) >= 2 and bool(abundance[np.isin(ions, _SILOXANE)].sum() > 0.7 * abundance.sum())

@@ -67,11 +67,19 @@ def list_components(
         raise InputError("There is no run. Give at least one.")
     settings = settings or Settings(deciding=choose("tolerance"), retention=RetentionRule())
     blank_runs = [read_run(path, options)[0] for path in find_runs(blanks)[0]]
+    sought = [
+        _standard(name, sources, blank_runs, settings, options) for name, sources in (standards or {}).items()
+    ]
+    passed_over += tuple(
+        dict.fromkeys(
+            f"The standard {standard.name}: {text}"
+            for standard in sought
+            for spectrum in standard.spectra
+            for text in spectrum.warnings
+        )
+    )
     job = _Job(
-        [
-            _standard(name, sources, blank_runs, settings, options)
-            for name, sources in (standards or {}).items()
-        ],
+        sought,
         settings,
         blank_runs,
         ladder,
