@@ -172,7 +172,7 @@ def test_a_held_case_is_signed_only_when_named_and_then_as_inconclusive(ready):
 @pytest.mark.parametrize(
     ("days", "event", "words"),
     [
-        (31, None, "serve for 30 days"),
+        (31, None, "used for 30 days"),
         (3, {"vented": True}, "was vented"),
         (3, {"column_changed": True}, "had its column changed"),
     ],

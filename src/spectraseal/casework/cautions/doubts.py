@@ -1,4 +1,4 @@
-"""Hold new reference spectra against what the lab already knows under their name.
+"""Compare new reference spectra with what the lab already knows under their name.
 
 This needs the raw files, so it is done once, as they are added, and a contradiction becomes a record.
 """
@@ -33,14 +33,16 @@ _RANGE = (50, 550)  # above the ions of air, and where methods differ least in w
 def likeness(first: Spectrum, second: Spectrum) -> float:
     """The cosine of root abundances, without ions under 1% of the base peak, which old libraries lack."""
     rows = nominal_matrix([first, second], _RANGE)
-    one, other = np.sqrt(np.where(rows >= 0.01 * rows.max(axis=1, keepdims=True), rows, 0))
-    return float(one @ other / (np.linalg.norm(one) * np.linalg.norm(other) or 1))
+    first_roots, second_roots = np.sqrt(np.where(rows >= 0.01 * rows.max(axis=1, keepdims=True), rows, 0))
+    return float(
+        first_roots @ second_roots / (np.linalg.norm(first_roots) * np.linalg.norm(second_roots) or 1)
+    )
 
 
 def standard_doubts(
     lab: Lab, governance: Governance, added: SpectraAdded, reader: Reader
 ) -> list[StandardDoubted]:
-    """The records to append with `added`: none for sound standards. `reader` reads the new files."""
+    """The records to append with `added`: none unless a standard is contradicted. `reader` reads the new files."""
     by_name: dict[str, list[CaseSpectrum]] = {}
     for spectrum in added.spectra:
         if spectrum.standard and not spectrum.is_whole_run:
@@ -52,9 +54,11 @@ def standard_doubts(
             if why := known.against(spectrum.evidence, reader):
                 doubted.setdefault(why, []).append(spectrum)
         for why, group in doubted.items():
-            files = ", ".join(one.evidence.label for one in group)
+            files = ", ".join(member.evidence.label for member in group)
             text = f"What is given here as the standard {name} ({files}) {why}. It may be another compound."
-            doubts.append(StandardDoubted.of(case=added.case, spectra=[one.id for one in group], text=text))
+            doubts.append(
+                StandardDoubted.of(case=added.case, spectra=[member.id for member in group], text=text)
+            )
     return doubts
 
 
@@ -67,11 +71,13 @@ class Known:
         self._cache = cache or Reader(lab.file)
         self._stored = self._cache.once("stored", lambda: Reader(lab.file))
         self._libraries: list[dict[str, list[int]]] = []
-        self._entries = [one for entry in governance.approved(LibraryAdded) for one in self._in(entry.body)]
+        self._entries = [
+            spectrum for entry in governance.approved(LibraryAdded) for spectrum in self._in(entry.body)
+        ]
         self._first = self._first_run()
 
     def against(self, evidence: Evidence, reader: Reader) -> str | None:
-        """How that contradicts this spectrum, as the rest of a sentence about it."""
+        """How the lab's records contradict this spectrum's name, as the rest of a sentence about it."""
         if other := self._other_name(evidence):
             return f"is called '{other}' in its own file"
         first = self._first if self._first and self._first.fingerprint != evidence.fingerprint else None
@@ -128,7 +134,7 @@ class Known:
 
 def _internal_standards(lab: Governance) -> set[str]:
     named = (entry.body.settings.internal_standard for entry in lab.all(MethodDefined))
-    return {compound_key(one.name) for one in named if one}
+    return {compound_key(internal.name) for internal in named if internal}
 
 
 def _by_name(library: LibraryAdded, reader: Reader) -> tuple[Index, dict[str, list[int]]]:

@@ -12,7 +12,7 @@ def describe(body: Body, lab: Governance) -> str:
             code = "required" if body.review_code else "optional"
             return f"Set the policy: refuse {', '.join(body.refuse) or 'no caution'}; review code {code}"
         case kinds.CautionsOverridden():
-            return f"Overrode {', '.join(dict.fromkeys(one.code for one in body.cautions))}"
+            return f"Overrode {', '.join(dict.fromkeys(caution.code for caution in body.cautions))}"
         case kinds.StandardDoubted():
             return f"Doubt of {', '.join(body.spectra)}: {body.text.rstrip('.')}"
     return ""

@@ -22,15 +22,15 @@ GATES = (CaseSigned, CaseReviewed, ReportIssued, CertificateIssued)  # what a ca
 def blocking(lab: Governance, case: Case) -> list[Caution]:
     """The cautions that stop this case's signature, approval and documents until a reason is recorded."""
     refused = policy_for(lab, case).refuse
-    return [one for one in found(lab, case, refused) if one.override is None] if refused else []
+    return [caution for caution in found(lab, case, refused) if caution.override is None] if refused else []
 
 
 def require_overridden(lab: Governance, case: Case) -> None:
     if stopped := blocking(lab, case):
-        codes = " ".join(dict.fromkeys(one.code for one in stopped))
+        codes = " ".join(dict.fromkeys(caution.code for caution in stopped))
         remedies = " ".join(dict.fromkeys(declared_cautions()[caution.code].remedy for caution in stopped))
         raise RefusedError(
-            f"Case {case.id} cannot go on under the lab's policy. {' '.join(one.text for one in stopped)} "
+            f"Case {case.id} cannot go on under the lab's policy. {' '.join(caution.text for caution in stopped)} "
             f"{remedies} Or record why the case may go on: "
             f"spectraseal override {case.id} {codes} --reason TEXT"
         )
@@ -65,7 +65,7 @@ def _not_a_backup(body: LabRestored, step: Step) -> None:
 
 @rule(StandardDoubted)
 def _doubted(body: StandardDoubted, step: Step) -> None:
-    references = {one.id for one in step.case.active("reference")}
+    references = {spectrum.id for spectrum in step.case.active("reference")}
     require(references.issuperset(body.spectra), "It doubts spectra that are no references of its case.")
 
 

@@ -18,7 +18,7 @@ from spectraseal.errors import InputError, RefusedError
 
 
 def known_codes(codes: str | Sequence[str]) -> tuple[str, ...]:
-    """Typed codes, each once. Commas may part them."""
+    """The typed codes, without repeats. They may be separated by commas."""
     typed = [codes] if isinstance(codes, str) else codes
     found = tuple(dict.fromkeys(part.strip().lower() for text in typed for part in text.split(",")))
     for code in found:
@@ -47,15 +47,15 @@ def raised_by(lab: Lab, entries: Sequence[Entry[Body]]) -> dict[str, list[Cautio
         governance, case = lab.case(case_id)
         found = cautions(governance, case)
         if found and case.opening.record.seq < start:
-            known = {one.key for one in case_cautions(lab, case_id, start)}
-            found = [one for one in found if one.key not in known]
+            known = {caution.key for caution in case_cautions(lab, case_id, start)}
+            found = [caution for caution in found if caution.key not in known]
         if found:
             raised[case.id] = found
     return raised
 
 
 def to_override(lab: Governance, case: Case, codes: str | Sequence[str]) -> list[Caution]:
-    """The case's cautions of these codes that have no reason yet. Each code must have one."""
+    """The case's cautions of these codes that have no reason yet. Each code must match a caution."""
     waiting = [caution for caution in cautions(lab, case) if caution.override is None]
     wanted = known_codes(codes)
     for code in wanted:

@@ -59,7 +59,7 @@ def _in_doubt(lab: Governance) -> set[str]:
 
 
 class Watch:
-    """Goes with an audit. It notes cheaply which cases may have cautions, and reads only those again."""
+    """Runs alongside an audit. It notes cheaply which cases may have cautions, and reads only those again."""
 
     def __init__(self, view: View) -> None:
         self._view = view
@@ -128,20 +128,24 @@ class Watch:
             return False
         if use.role == "questioned" and roles != {"questioned"}:
             self._settled.clear()
-        for one in (stream, *(case_stream(holder) for role, holder in rivals if role == "questioned")):
-            if one.startswith(CASE_PREFIX):
-                self._suspects.put(one, "")
+        for suspect in (stream, *(case_stream(holder) for role, holder in rivals if role == "questioned")):
+            if suspect.startswith(CASE_PREFIX):
+                self._suspects.put(suspect, "")
         return True
 
     def look_at(self, lab: Governance, case: Case) -> None:
-        """When the audit puts a case aside."""
+        """Called when the audit has read the whole of a case."""
         lab.elsewhere, stream = None, case.opening.record.stream
         with suppress(SpectrasealError, LookupError):  # a case with invalid records, which the audit reports
             if case.all(InjectionsRecorded):
-                dates = [one.evidence.acquired for one in case.spectra.values() if one.evidence.acquired]
+                dates = [
+                    spectrum.evidence.acquired
+                    for spectrum in case.spectra.values()
+                    if spectrum.evidence.acquired
+                ]
                 self._spans.put(stream, "\t".join(sorted(dates, key=times.earliest)))
             blanks = list(pairings(case))
-            if any(one.fault for one in blanks) or found(lab, case, _codes_of(Scope.CASE)):
+            if any(pairing.fault for pairing in blanks) or found(lab, case, _codes_of(Scope.CASE)):
                 self._suspects.put(stream, "")
             elif gaps := index.gaps_of(blanks):
                 self._gaps.put(stream, "\n".join({" ".join(gap) for gap in gaps.values()}))
@@ -179,7 +183,9 @@ class Watch:
             self._suspects.put(stream, "")
         for stream, span in self._spans.items():
             first, last = span.partition("\t")[0], span.rpartition("\t")[2]
-            if span and any(change_between(one, first, last) for one in lab.instruments.values()):
+            if span and any(
+                change_between(instrument, first, last) for instrument in lab.instruments.values()
+            ):
                 self._suspects.put(stream, "")
         for stream, lines in self._gaps.items():
             gaps = ((a, b, c) for a, b, c in (line.split(" ") for line in lines.split("\n")))
@@ -192,7 +198,7 @@ class Watch:
             if case.status != "void" and (
                 cautions := found(lab, case, _codes_of(Scope.CASE, Scope.ELSEWHERE))
             ):
-                yield [f"Case {case.id} ({one.code}): {one.text}" for one in cautions]
+                yield [f"Case {case.id} ({caution.code}): {caution.text}" for caution in cautions]
 
     def close(self) -> None:
         for scratch in (self._known, self._suspects, self._gaps, self._spans):

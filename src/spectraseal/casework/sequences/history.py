@@ -12,7 +12,7 @@ def describe(body: Body, lab: Governance) -> str:
     """Empty for a record of another subject."""
     match body:
         case kinds.SequenceEntered():
-            roles = Counter(one.role for one in body.injections)
+            roles = Counter(injection.role for injection in body.injections)
             parts = (f"{n} set aside" if role == "set-aside" else count(n, role) for role, n in roles.items())
             return f"Entered the sequence {body.sequence}, from {body.instrument}: {', '.join(parts)}"
         case kinds.InjectionsRecorded():
@@ -21,8 +21,8 @@ def describe(body: Body, lab: Governance) -> str:
                 for run in body.runs
             )
             aside = (
-                f"injection {one.position} of item {one.item}, set aside ({one.reason})"
-                for one in body.set_aside
+                f"injection {aside.position} of item {aside.item}, set aside ({aside.reason})"
+                for aside in body.set_aside
             )
             return f"In the sequence {body.sequence}: {'; '.join((*runs, *aside))}"
         case kinds.SequenceFiled():

@@ -138,15 +138,18 @@ class InjectionsRecorded(CaseBody):
     set_aside: tuple[SetAside, ...]
 
     def holds(self) -> Sequence[tuple[Evidence, Note]]:
-        aside = [(one.evidence, one.hold()) for one in self.set_aside if one.evidence]
+        aside = [(injection.evidence, injection.hold()) for injection in self.set_aside if injection.evidence]
         return [*((run.evidence, note) for run in self.runs for note in run.holds), *aside]
 
     def cited_records(self) -> set[str]:
         return {self.entered, self.method, *self.standards}
 
     def cited_files(self) -> set[str]:
-        kept = (*(tune.file for tune in self.tunes), *(file for one in self.set_aside for file in one.files))
-        read = (*(one.evidence for one in self.controls), *(one.evidence for one in self.runs))
+        kept = (
+            *(tune.file for tune in self.tunes),
+            *(file for injection in self.set_aside for file in injection.files),
+        )
+        read = (*(run.evidence for run in self.controls), *(run.evidence for run in self.runs))
         return {file.sha256 for file in kept} | files_of(read)
 
 

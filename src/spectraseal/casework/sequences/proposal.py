@@ -35,7 +35,9 @@ def _as_csv(rows: list[dict[str, str]]) -> bytes:
 
 def _rows(folder: str | Path, progress: Progress) -> list[dict[str, str]]:
     intake = Intake()
-    rows = [_row(one) for one in read_folder(folder, (), intake, intake.reader(), progress=progress)]
+    rows = [
+        _row(injection) for injection in read_folder(folder, (), intake, intake.reader(), progress=progress)
+    ]
     standards = {row["compound"] for row in rows if row["role"] == "standard"} - {""}
     for row in rows:
         if row["role"] == "control" and not row["compound"] and len(standards) == 1:
@@ -43,9 +45,13 @@ def _rows(folder: str | Path, progress: Progress) -> list[dict[str, str]]:
     return rows
 
 
-def _row(one: Injected) -> dict[str, str]:
-    name = one.acquisition.sample or ""
-    row = dict.fromkeys(_HEADINGS, "") | {"file": one.name, "role": one.stated_role, "sample": name}
+def _row(injection: Injected) -> dict[str, str]:
+    name = injection.acquisition.sample or ""
+    row = dict.fromkeys(_HEADINGS, "") | {
+        "file": injection.name,
+        "role": injection.stated_role,
+        "sample": name,
+    }
     if row["role"] in ("standard", "control"):
         row |= {"compound": compound_in(name), "description": name}
     elif row["role"] == "sample":

@@ -48,7 +48,8 @@ def _result(case: Case, item: str, finding: ItemFinding | None) -> dict[str, Any
         "finding": finding and finding.result,
         "conclusion": said[0] if said else None,
         "retention_time": peak and round(peak.retention_time, 3),
-        "run": finding and "; ".join(case.spectra[one].evidence.label for one in finding.questioned),
+        "run": finding
+        and "; ".join(case.spectra[spectrum_id].evidence.label for spectrum_id in finding.questioned),
         "held": " ".join(dict.fromkeys(note.code for note in finding.holds)) if finding else "",
         "weight": weight and weight.value,
         "uncertainty": weight and weight.uncertainty,

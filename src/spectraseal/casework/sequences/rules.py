@@ -18,11 +18,12 @@ from spectraseal.casework.standards.service import why_not_serving
 def _entered(body: SequenceEntered, step: Step) -> None:
     step.lab.instrument(body.instrument)
     require_approved(step.lab, MethodDefined, body.method)
-    for position, one in enumerate(body.injections, 1):
-        if one.role != "set-aside":
-            require(one.data, f"Injection {position} has no file, and is not set aside.")
+    for position, injection in enumerate(body.injections, 1):
+        if injection.role != "set-aside":
+            require(injection.data, f"Injection {position} has no file, and is not set aside.")
             require(
-                (one.role == "sample") == (one.tag is not None), "Every sample, and no other run, has a case."
+                (injection.role == "sample") == (injection.tag is not None),
+                "Every sample, and no other run, has a case.",
             )
 
 
@@ -37,10 +38,11 @@ def _injections(body: InjectionsRecorded, step: Step) -> None:
         )
     for tune in body.tunes:
         step.require_past(tune.at, "The time of the tune")
-    for one in body.set_aside:
-        case.item(one.item)
+    for aside in body.set_aside:
+        case.item(aside.item)
         require(
-            not one.evidence or one.evidence.files == one.files, "A run that is set aside has other files."
+            not aside.evidence or aside.evidence.files == aside.files,
+            "A run that is set aside has other files.",
         )
     routine = lab.get(MethodDefined, body.method).body.routine or Routine()
     for run in body.runs:
@@ -51,13 +53,13 @@ def _injections(body: InjectionsRecorded, step: Step) -> None:
             f"{run.spectrum} is not that run of item {run.item}.",
         )
         require(
-            run.holds or (_is_sound(run, body, routine) and not any(lapses(run, body, lab, case))),
+            run.holds or (_passed_checks(run, body, routine) and not any(lapses(run, body, lab, case))),
             f"{run.spectrum} failed a check, and is not held.",
         )
 
 
 def lapses(run: ItemRun, body: InjectionsRecorded, lab: Governance, case: Case) -> Iterator[str]:
-    """Why any of the standards' runs that were entered with this one does not serve it."""
+    """For each standard's run that was entered with this sample and cannot be used for it, the reason."""
     routine = lab.get(MethodDefined, body.method).body.routine or Routine()
     for standard in case.serving("reference", run.item, (run.spectrum,)):
         days = routine.standard_days if standard.id in body.earlier else None
@@ -66,8 +68,8 @@ def lapses(run: ItemRun, body: InjectionsRecorded, lab: Governance, case: Case) 
             yield why
 
 
-def _is_sound(run: ItemRun, body: InjectionsRecorded, routine: Routine) -> bool:
-    """As far as the record itself shows."""
+def _passed_checks(run: ItemRun, body: InjectionsRecorded, routine: Routine) -> bool:
+    """Whether the sample passed the checks that can be repeated from the record alone."""
     passed = {control.position for control in body.controls if control.passed}
     passed -= {control.position for control in body.controls if not control.passed}
     before, after = (any((at > run.position) == later for at in run.controls) for later in (False, True))

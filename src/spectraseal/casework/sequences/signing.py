@@ -42,7 +42,7 @@ class Due:
     case: Case
     preview: Preview
     drafts: tuple[ItemConcluded, ...] = ()
-    stopped: str = ""  # by a caution, so that it can be returned but not approved
+    stopped: str = ""  # why a caution stops the case, which can then be returned but not approved
 
 
 @dataclass(frozen=True)
@@ -57,19 +57,19 @@ class Round:
 
     def spelt(self, names: Collection[str]) -> list[str]:
         """Typed ids of its cases, as the records spell them."""
-        return _spelt(names, [*(one.case.id for one in self.due), *self.left], self.sequence)
+        return _spelt(names, [*(due.case.id for due in self.due), *self.left], self.sequence)
 
     def decided(self, returned: Collection[str]) -> "Round":
-        """Without the cases that a caution stops, save those that are returned."""
-        out = {one.case.id: one.stopped for one in self.due if one.stopped and one.case.id not in returned}
+        """The round without the cases that a caution stops, unless the reviewer returns them."""
+        out = {due.case.id: due.stopped for due in self.due if due.stopped and due.case.id not in returned}
         return replace(
-            self, due=tuple(one for one in self.due if one.case.id not in out), left={**self.left, **out}
+            self, due=tuple(due for due in self.due if due.case.id not in out), left={**self.left, **out}
         )
 
     def without(self, names: Collection[str]) -> "Round":
         out = self.spelt(names)
-        left = {**self.left, **{one.case.id: _LEFT_OUT for one in self.due if one.case.id in out}}
-        return replace(self, due=tuple(one for one in self.due if one.case.id not in out), left=left)
+        left = {**self.left, **{due.case.id: _LEFT_OUT for due in self.due if due.case.id in out}}
+        return replace(self, due=tuple(due for due in self.due if due.case.id not in out), left=left)
 
 
 def _spelt(names: Collection[str], cases: Sequence[str], sequence: str) -> list[str]:
@@ -84,7 +84,7 @@ def _spelt(names: Collection[str], cases: Sequence[str], sequence: str) -> list[
 def _round(
     lab: Lab, sequence_id: str | None, ready: Callable[[Governance, Case], Sequence[ItemConcluded] | None]
 ) -> Round:
-    """`ready` refuses a case that is not."""
+    """`ready` raises RefusedError for a case that is not ready for the step."""
     due, left, cases, reader = [], {}, [], Reader(lab.file)
     with lab.store.read():
         stored = stored_sequence(lab, sequence_id)
@@ -151,7 +151,7 @@ def to_conclude(
 
 
 def _unsettled(case: Case, scheme: SchemeDefined) -> Iterator[str]:
-    injected = {one.item for entry in case.all(InjectionsRecorded) for one in entry.body.set_aside}
+    injected = {aside.item for entry in case.all(InjectionsRecorded) for aside in entry.body.set_aside}
     for item in sorted(injected - set(case.examined())):
         yield f"Item {item} has only runs that were set aside."
     for item in case.unconcluded():
@@ -168,11 +168,11 @@ def conclude_sequence(session: Session, shown: Round, *, remarks: str = "") -> l
     """Adopt the drafts from `to_conclude` as the analyst's own opinion, and sign each case. Gives their ids."""
     session.require(CaseSigned)
     with session.batch() as batch:
-        for one in shown.due:
-            require_as_shown(batch.lab.case(one.case.id)[1], one.preview.code)
-            batch.append_all(one.drafts)
-            sign_case(batch, one.case.id, remarks=remarks)
-    return [one.case.id for one in shown.due]
+        for due in shown.due:
+            require_as_shown(batch.lab.case(due.case.id)[1], due.preview.code)
+            batch.append_all(due.drafts)
+            sign_case(batch, due.case.id, remarks=remarks)
+    return [due.case.id for due in shown.due]
 
 
 def to_review(lab: Lab, reviewer: str | None, sequence_id: str | None = None) -> Round:
@@ -210,20 +210,20 @@ def review_sequence(
     require_code(shown, code)
     reasons = returned_of(shown, returned or {})
     shown = shown.decided(reasons)
-    approved = [one.case.id for one in shown.due if one.case.id not in reasons]
+    approved = [due.case.id for due in shown.due if due.case.id not in reasons]
     reader = Reader(session.lab.file, size=_RUNS_IN_MEMORY)
     for done, name in enumerate(approved, 1):  # before other writers are made to wait
         require_reproduced(*session.lab.case(name), reader)
         progress("Recomputing results", done, len(approved))
     with session.batch() as batch:
-        for one in shown.due:
-            reason = reasons.get(one.case.id)
+        for due in shown.due:
+            reason = reasons.get(due.case.id)
             review_case(
                 batch,
-                one.case.id,
+                due.case.id,
                 approve=reason is None,
                 reason=reason or "",
-                code=one.preview.code,
+                code=due.preview.code,
                 reader=reader,
             )
     return approved

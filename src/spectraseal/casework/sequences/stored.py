@@ -56,7 +56,7 @@ def stored_sequence(lab: Lab, sequence: str | None = None) -> Stored:
 def runs_of_standard(
     view: View, instrument: str, method: str, name: str
 ) -> Iterator[Entry[StandardInjected]]:
-    """The last entered first. Only those that are asked for are read."""
+    """The most recently entered first. Each record is read only when the caller reaches it."""
     record = view.stream_head(runs_stream(instrument, method, name))
     while record is not None:
         for entry in entries_of(view, [record]):

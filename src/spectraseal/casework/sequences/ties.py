@@ -63,16 +63,16 @@ def _claim(entering: _Entering, record_hash: str, body: InjectionsRecorded, case
     account = entering.entry.body
     require(case.id not in entering.cases, f"The case is already tied to the sequence {body.sequence}.")
     entering.cases[case.id] = record_hash
-    items = {one.position: one.item for one in body.runs} | {one.position: one.item for one in body.set_aside}
+    items = {run.position: run.item for run in body.runs} | {run.position: run.item for run in body.set_aside}
     entering.claimed |= {position: (case.id, item) for position, item in items.items()}
     require(
         (body.instrument, body.method) == (account.instrument, account.method),
         "Its instrument or method is not its sequence's.",
     )
     tagged = {
-        position: (one.role, one.data)
-        for position, one in enumerate(account.injections, 1)
-        if one.tag and one.tag == tag_of(body.key, position, one.data)
+        position: (injection.role, injection.data)
+        for position, injection in enumerate(account.injections, 1)
+        if injection.tag and injection.tag == tag_of(body.key, position, injection.data)
     }
     for position in sorted(tagged.keys() - items.keys()):
         raise RefusedError(
@@ -82,7 +82,8 @@ def _claim(entering: _Entering, record_hash: str, body: InjectionsRecorded, case
         run.position: ("sample", _data(case, run.spectrum)) for run in body.runs
     }
     stated |= {
-        one.position: ("set-aside", one.files[0].sha256 if one.files else None) for one in body.set_aside
+        aside.position: ("set-aside", aside.files[0].sha256 if aside.files else None)
+        for aside in body.set_aside
     }
     require(
         tagged and stated == tagged and len(stated) == len(body.runs) + len(body.set_aside),
@@ -92,8 +93,12 @@ def _claim(entering: _Entering, record_hash: str, body: InjectionsRecorded, case
 
 
 def _require_checks_in(account: SequenceEntered, body: InjectionsRecorded, case: Case) -> None:
-    """The blank is the run that the account has before the sample, and it has the controls and standards."""
-    runs = {at: (one.role, one.data) for at, one in enumerate(account.injections, 1) if one.data}
+    """The case's blank, standards and controls must be the runs that the sequence's account lists as such."""
+    runs = {
+        at: (injection.role, injection.data)
+        for at, injection in enumerate(account.injections, 1)
+        if injection.data
+    }
     for run in body.runs:
         if run.blank:
             blanks = [at for at, (role, _) in runs.items() if role == "blank" and at < run.position]
@@ -124,13 +129,13 @@ def _require_whole(entering: _Entering, body: SequenceFiled) -> None:
     injections = entering.entry.body.injections
     require(body.cases == entering.cases, "It does not list the cases that are tied to its sequence.")
     require(len(body.runs) == len(injections), "It does not list every injection of its sequence.")
-    for position, (one, run) in enumerate(zip(injections, body.runs, strict=True), 1):
+    for position, (injection, run) in enumerate(zip(injections, body.runs, strict=True), 1):
         require(
-            one.data == (run.files[0].sha256 if run.files else None),
+            injection.data == (run.files[0].sha256 if run.files else None),
             f"Its file for injection {position} is not the one in the sequence's account.",
         )
         claim = entering.claimed.get(position)
         require(
-            claim == ((run.case, run.item) if run.case else None) and bool(claim) == bool(one.tag),
+            claim == ((run.case, run.item) if run.case else None) and bool(claim) == bool(injection.tag),
             f"Injection {position} is not on record in the case that it belongs to.",
         )

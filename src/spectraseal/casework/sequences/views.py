@@ -37,7 +37,7 @@ class SequenceRun:
     vial: str
     acquired: str | None
     reason: str  # for setting it aside
-    blank: str | None  # the file of the one just before it
+    blank: str | None  # the file of the blank just before it
     times: Mapping[str, float | None]  # of a standard's peaks, by compound
     results: Mapping[str, str]  # by compound, as the run alone gave them
     holds: tuple[Note, ...]
@@ -86,7 +86,7 @@ class SequenceView:
     id: str | None = None
     instrument: str | None = None
     method: str | None = None
-    records: Mapping[int, str] = field(default_factory=dict)  # its own two: their hashes, by number
+    records: Mapping[int, str] = field(default_factory=dict)  # the hashes of its own records, by number
     cases: Mapping[str, Case] = field(default_factory=dict)  # as they stand now
     cautions: Mapping[str, Sequence[Caution]] = field(default_factory=dict)  # by case
 
@@ -97,7 +97,8 @@ class SequenceView:
 
     def to_json(self) -> dict[str, Any]:
         cases = [
-            case.summary() | {"code": case.code, "cautions": [one.to_json() for one in self.cautions[name]]}
+            case.summary()
+            | {"code": case.code, "cautions": [caution.to_json() for caution in self.cautions[name]]}
             for name, case in self.cases.items()
         ]
         return {
@@ -121,7 +122,10 @@ def code_of_all(cases: Sequence[Case]) -> str:
 def view_of(checked: Checked) -> SequenceView:
     references = {reference.compound: reference.runs for reference in checked.searched}
     return SequenceView(
-        tuple(_checked_run(one, references if one.role == "sample" else {}) for one in checked.injections),
+        tuple(
+            _checked_run(injection, references if injection.role == "sample" else {})
+            for injection in checked.injections
+        ),
         checked.problems,
         checked.tunes,
         checked.bench.tools.settings,
@@ -130,25 +134,25 @@ def view_of(checked: Checked) -> SequenceView:
     )
 
 
-def _checked_run(one: Injected, references: Mapping[str, Sequence[Evidence]]) -> SequenceRun:
+def _checked_run(injection: Injected, references: Mapping[str, Sequence[Evidence]]) -> SequenceRun:
     return SequenceRun(
-        position=one.position,
-        file=one.name,
-        role=one.role,
-        case=one.case,
-        item=one.item,
-        compounds=one.row.compounds if one.row else (),
-        description=one.row.description if one.row else "",
-        sample=one.acquisition.sample or "",
-        vial=one.acquisition.vial or "",
-        acquired=one.acquired,
-        reason=one.row.reason if one.row else "",
-        blank=one.blank.name if one.blank else None,
-        times={compound: peak.retention_time for compound, peak in one.peaks.items()},
-        results=one.results,
-        holds=tuple(one.holds),
-        evidence=one.evidence,
-        survey=one.survey,
+        position=injection.position,
+        file=injection.name,
+        role=injection.role,
+        case=injection.case,
+        item=injection.item,
+        compounds=injection.row.compounds if injection.row else (),
+        description=injection.row.description if injection.row else "",
+        sample=injection.acquisition.sample or "",
+        vial=injection.acquisition.vial or "",
+        acquired=injection.acquired,
+        reason=injection.row.reason if injection.row else "",
+        blank=injection.blank.name if injection.blank else None,
+        times={compound: peak.retention_time for compound, peak in injection.peaks.items()},
+        results=injection.results,
+        holds=tuple(injection.holds),
+        evidence=injection.evidence,
+        survey=injection.survey,
         references=references,
     )
 
@@ -182,11 +186,11 @@ def read_sequence(lab: Lab, sequence_id: str | None = None) -> SequenceView:
 
 def _stored_run(stored: Stored, position: int, cases: Mapping[str, Case]) -> SequenceRun:
     filed = stored.filed.body
-    one, run = stored.entered.body.injections[position - 1], filed.runs[position - 1]
+    line, run = stored.entered.body.injections[position - 1], filed.runs[position - 1]
     survey: Survey | None = None
     holds: tuple[Note, ...] = ()
     references: dict[str, list[Evidence]] = {}
-    if one.role == "sample" and run.case:
+    if line.role == "sample" and run.case:
         case = cases[run.case]
         tie = next(entry for entry in case.all(InjectionsRecorded) if entry.hash == filed.cases[run.case])
         own = next(entered for entered in tie.body.runs if entered.position == position)
@@ -202,14 +206,14 @@ def _stored_run(stored: Stored, position: int, cases: Mapping[str, Case]) -> Seq
     return SequenceRun(
         position=position,
         file=run.file,
-        role=one.role,
+        role=line.role,
         case=run.case or "",
         item=run.item or "",
         compounds=run.compounds,
         description=run.description,
         sample=run.sample,
         vial=run.vial,
-        acquired=one.acquired,
+        acquired=line.acquired,
         reason=run.reason,
         blank=filed.runs[run.blank - 1].file if run.blank else None,
         times=run.times,

@@ -48,7 +48,7 @@ class StandardRegistered(Resource):
 
     @property
     def names(self) -> set[str]:
-        """All that a worklist may call it, folded."""
+        """Every name that a worklist may use for it, in lower case and with single spaces."""
         return {folded(name) for name in (self.name, self.compound, *self.synonyms)}
 
 

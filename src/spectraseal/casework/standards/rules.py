@@ -9,7 +9,7 @@ from spectraseal.casework.standards.kinds import StandardInjected, StandardRegis
 
 
 def registered(lab: Governance, name: str) -> Entry[StandardRegistered] | None:
-    """The standard that goes by this name, compound or synonym: its approved lot, or else its newest."""
+    """The standard with this name, compound or synonym: its approved lot, or else its newest."""
     found = [entry for entry in lab.all(StandardRegistered) if folded(name) in entry.body.names]
     approved = [entry for entry in found if lab.standing[entry.hash] == "approved"]
     return (approved or found)[-1] if found else None

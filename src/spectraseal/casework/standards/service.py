@@ -1,4 +1,4 @@
-"""For how long a standard's run serves. Pure."""
+"""For how long a standard's run may be used. Pure."""
 
 from datetime import timedelta
 
@@ -9,13 +9,13 @@ from spectraseal.casework.standards.kinds import StandardRegistered
 
 
 def has_expired(lot: Entry[StandardRegistered]) -> bool:
-    """Already when it was registered."""
+    """Whether the lot was already past its expiry date when it was registered."""
     return lot.body.expires is not None and times.latest(lot.body.expires) < times.earliest(lot.record.time)
 
 
-def change_between(instrument: Instrument, one: str, other: str) -> str | None:
+def change_between(instrument: Instrument, acquired: str, other_acquired: str) -> str | None:
     """A venting or a column change that may lie between two runs, in words."""
-    first, last = sorted((one, other), key=times.earliest)
+    first, last = sorted((acquired, other_acquired), key=times.earliest)
     for event in instrument.maintenance:
         body = event.body
         latest = min(times.latest(body.at), times.earliest(event.record.time))
@@ -29,13 +29,13 @@ def change_between(instrument: Instrument, one: str, other: str) -> str | None:
 def why_not_serving(
     instrument: Instrument, days: int | None, standard: str | None, sample: str | None
 ) -> str | None:
-    """Why a standard's run cannot serve a sample, given when each was acquired.
+    """Why a standard's run cannot be used for a sample, given when each was acquired.
 
-    `days` is None within one sequence, where only a venting or a column change can part them.
+    `days` is None within one sequence, where only a venting or a column change between them matters.
     """
     if standard is None or sample is None:
         return None if days is None else "a file does not say when it was acquired"
     if days is not None and abs(times.earliest(sample) - times.earliest(standard)) > timedelta(days=days):
-        return f"it is of {standard[:10]}, and the method lets a standard's runs serve for {days} days"
+        return f"it was injected on {standard[:10]}, and the method allows a standard's run to be used for {days} days"
     change = change_between(instrument, standard, sample)
     return change and f"{change} between them"

@@ -76,7 +76,7 @@ def _name_for(compound: str) -> str:
 
 
 def names_in_register(lab: Governance, typed: Sequence[str]) -> tuple[str, ...]:
-    """Each standard's own name, from any that it goes by."""
+    """Each standard's name in the register, given that name, its compound or a synonym."""
     names = []
     for name in typed:
         if (entry := registered(lab, name)) is None:

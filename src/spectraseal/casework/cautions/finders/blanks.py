@@ -30,8 +30,8 @@ class Pairing(NamedTuple):
 
 
 def pairings(case: Case) -> Iterator[Pairing]:
-    """Leaves out the samples of a sequence, whose account of every injection has settled the matter."""
-    if not any(one.role == "blank" for one in case.spectra.values()):
+    """Leaves out the samples of a sequence, whose blanks were checked when it was entered."""
+    if not any(spectrum.role == "blank" for spectrum in case.spectra.values()):
         return
     accounted = {run.spectrum for entry in case.all(InjectionsRecorded) for run in entry.body.runs}
     for sample in case.active("questioned"):
@@ -40,9 +40,9 @@ def pairings(case: Case) -> Iterator[Pairing]:
             yield max(judged, key=_merit)
 
 
-def _merit(one: Pairing) -> tuple[bool, bool, str]:
-    blank, sample = one.blank.evidence.acquired or "", one.sample.evidence.acquired or ""
-    return one.fault is None, blank <= sample, blank
+def _merit(pairing: Pairing) -> tuple[bool, bool, str]:
+    blank, sample = pairing.blank.evidence.acquired or "", pairing.sample.evidence.acquired or ""
+    return pairing.fault is None, blank <= sample, blank
 
 
 def _fault(sample: CaseSpectrum, blank: CaseSpectrum, case: Case) -> str | None:
@@ -64,8 +64,14 @@ def _fault(sample: CaseSpectrum, blank: CaseSpectrum, case: Case) -> str | None:
 
 
 def _between(first: Evidence, middle: Evidence, last: Evidence) -> bool:
-    one, two, three = first.acquired, middle.acquired, last.acquired
-    return bool(one and two and three and times.surely_before(one, two) and times.surely_before(two, three))
+    start, between, end = first.acquired, middle.acquired, last.acquired
+    return bool(
+        start
+        and between
+        and end
+        and times.surely_before(start, between)
+        and times.surely_before(between, end)
+    )
 
 
 def _place(evidence: Evidence) -> tuple[str, int] | None:
@@ -89,8 +95,8 @@ def _by_numbers(blank: Evidence, run: Evidence, own: list[Evidence]) -> str | No
 
 
 def _by_wait(blank: Evidence, run: Evidence, own: list[Evidence]) -> str | None:
-    chain = (blank, *(one for one in own if _between(blank, one, run)), run)
-    known = sorted(one.acquired or "" for one in chain)
+    chain = (blank, *(other for other in own if _between(blank, other, run)), run)
+    known = sorted(link.acquired or "" for link in chain)
     if known[0] and any(times.surely_before(a, b, LONGEST_WAIT) for a, b in pairwise(known)):
         return f"was run long before the sample, at {times.shown(blank.acquired or '')}"
     return None
@@ -107,15 +113,15 @@ def _by_wait(blank: Evidence, run: Evidence, own: list[Evidence]) -> str | None:
     scope=Scope.ELSEWHERE,
 )
 def blank_cautions(lab: Governance, case: Case) -> Iterator[Cause]:
-    """One for each item and blank."""
+    """A caution for each item and blank, however many replicates the item has."""
     faulty: dict[tuple[str | None, str], list[Pairing]] = {}
-    for one in pairings(case):
-        if one.fault is None and lab.elsewhere and one.sample.id in lab.elsewhere.interrupted:
-            one = one._replace(
+    for pairing in pairings(case):
+        if pairing.fault is None and lab.elsewhere and pairing.sample.id in lab.elsewhere.interrupted:
+            pairing = pairing._replace(
                 fault="was followed by another sample or a standard before this sample was run"
             )
-        if one.fault:
-            faulty.setdefault((one.sample.item, one.blank.id), []).append(one)
+        if pairing.fault:
+            faulty.setdefault((pairing.sample.item, pairing.blank.id), []).append(pairing)
     for (item, _), [(sample, blank, fault), *_] in faulty.items():
         yield Cause(
             about=f"{item} {blank.id}",
@@ -123,5 +129,5 @@ def blank_cautions(lab: Governance, case: Case) -> Iterator[Cause]:
                 f"The blank for item {item} ({blank.evidence.label}) {fault}. "
                 f"So it does not show that nothing was carried over into {sample.evidence.label}."
             ),
-            records=(max(case.added_by[one.id].record.seq for one in (sample, blank)),),
+            records=(max(case.added_by[spectrum.id].record.seq for spectrum in (sample, blank)),),
         )

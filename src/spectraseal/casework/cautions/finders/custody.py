@@ -31,17 +31,17 @@ def custody_cautions(lab: Governance, case: Case) -> Iterator[Cause]:
     transfers = case.all(CustodyRecorded)
     breaks: dict[tuple[int, str], list[str]] = {}
     for item in case.items if transfers or case.received else ():
-        chain = _in_order([one for one in transfers if item in one.body.items])
+        chain = _in_order([transfer for transfer in transfers if item in transfer.body.items])
         yield from _early_runs(case, item, chain)
-        for one in _breaks(chain, lab):
-            breaks.setdefault(one, []).append(item)
+        for gap in _breaks(chain, lab):
+            breaks.setdefault(gap, []).append(item)
     for (seq, how), items in breaks.items():
         text = f"The chain of custody of item {', '.join(items)} is broken: {how}."
         yield Cause(about=f"custody {seq}", text=text, records=(seq,))
 
 
 def _arrival(case: Case, chain: list[Transfer]) -> tuple[str, str] | None:
-    """The date received, or else of a first transfer that was dated by hand. Each with words for it."""
+    """When the item reached the lab, and a phrase that says how that is known."""
     if case.received:
         return case.received, "was received"
     if chain and abs(times.earliest(chain[0].body.at) - times.earliest(chain[0].record.time)) > _AT_ONCE:
@@ -52,9 +52,15 @@ def _arrival(case: Case, chain: list[Transfer]) -> tuple[str, str] | None:
 def _early_runs(case: Case, item: str, chain: list[Transfer]) -> Iterator[Cause]:
     if (arrival := _arrival(case, chain)) is None:
         return
-    acquired = {one.id: one.evidence.acquired for one in case.active("questioned") if one.item == item}
+    acquired = {
+        spectrum.id: spectrum.evidence.acquired
+        for spectrum in case.active("questioned")
+        if spectrum.item == item
+    }
     if early := {
-        one: when for one, when in acquired.items() if when and times.surely_before(when, arrival[0])
+        spectrum_id: when
+        for spectrum_id, when in acquired.items()
+        if when and times.surely_before(when, arrival[0])
     }:
         yield Cause(
             about=",".join(early),
@@ -68,11 +74,13 @@ def _early_runs(case: Case, item: str, chain: list[Transfer]) -> Iterator[Cause]
 
 
 def _in_order(transfers: list[Transfer]) -> list[Transfer]:
-    """By their times. Where those cannot tell, as they were recorded."""
+    """Sorted by time. Transfers that their times cannot order stay in the order of recording."""
     ordered: list[Transfer] = []
-    for one in transfers:
-        later = (at for at, other in enumerate(ordered) if times.surely_before(one.body.at, other.body.at))
-        ordered.insert(next(later, len(ordered)), one)
+    for transfer in transfers:
+        later = (
+            at for at, other in enumerate(ordered) if times.surely_before(transfer.body.at, other.body.at)
+        )
+        ordered.insert(next(later, len(ordered)), transfer)
     return ordered
 
 
@@ -88,6 +96,6 @@ def _breaks(chain: list[Transfer], lab: Governance) -> Iterator[tuple[int, str]]
 
 
 def _who(typed: str, lab: Governance) -> str:
-    """A person's id stands for their name."""
+    """The same key for a person's id and for their name, however it is punctuated."""
     name = lab.people[typed].name if typed in lab.people else typed
     return "".join(filter(str.isalnum, name.casefold()))

@@ -38,14 +38,14 @@ def behind(lab: Governance, hashes: Iterable[str]) -> list[Entry[Body]]:
 
 
 def pins(lab: Governance, case: Case) -> dict[str, Entry[Body]]:
-    """The resources behind the work that stands, by hash, each with a record that used it."""
+    """The methods, lots and other resources behind the present results, by hash, each with a record that used it."""
     work: list[Entry[Body]] = [*case.all(SearchRecorded), *case.results(), *case.conclusions()]
     found = {pin: entry for entry in work for pin in entry.body.cited_records() if pin in lab.standing}
     for pin, entry in list(found.items()):
         found |= {inner: entry for inner in lab.entries[pin].body.cited_records() if inner in lab.standing}
     for spectrum in case.active("reference") if lab.all(StandardRegistered) else ():
         lots = lots_of(spectrum, lab, case)
-        # Where the lot is not known, one that was withdrawn beforehand is taken not to be it.
+        # If several lots are possible, assume that the analyst did not use an already withdrawn lot.
         added = case.added_by[spectrum.id]
         gone = {e.body.subject for e in lab.all(resources.Withdrawn) if e.record.seq < added.record.seq}
         found |= {lot.hash: added for lot in [lot for lot in lots if lot.hash not in gone] or lots}
@@ -93,12 +93,15 @@ def late_ventings(lab: Governance, case: Case) -> Iterator[Cause]:
 
 
 def _parted_standards(lab: Governance, case: Case) -> Iterator[Cause]:
-    """A sequence holds a sample for a change that is on record by then, so these were recorded later."""
+    """Maintenance that was on record at entry would have held the sample, so this was recorded later."""
     for entry in case.all(InjectionsRecorded):
         for run in entry.body.runs:
-            sound = not run.holds and run.spectrum not in case.rejections
-            if sound and (why := next(lapses(run, entry.body, lab, case), None)):
-                text = f"Maintenance that was recorded late parts item {run.item}'s run from its standard's: {why}."
+            is_used = not run.holds and run.spectrum not in case.rejections
+            if is_used and (why := next(lapses(run, entry.body, lab, case), None)):
+                text = (
+                    f"Item {run.item} was compared with a run of a standard, but {why}. "
+                    "That was recorded only after the analysis."
+                )
                 records = (entry.record.seq,)
                 yield Cause(about=run.spectrum, text=text, records=records)
 
@@ -112,11 +115,14 @@ def _ended_models(lab: Governance, case: Case) -> Iterator[Cause]:
         if not (model and venting) or venting.record.seq < result.record.seq:
             continue
         own = (
-            one
-            for one in body.questioned + body.reference
-            if case.spectra[one].instrument == model.instrument
+            spectrum_id
+            for spectrum_id in body.questioned + body.reference
+            if case.spectra[spectrum_id].instrument == model.instrument
         )
-        acquired = (case.spectra[one].evidence.acquired or case.added_by[one].record.time for one in own)
+        acquired = (
+            case.spectra[spectrum_id].evidence.acquired or case.added_by[spectrum_id].record.time
+            for spectrum_id in own
+        )
         if not all(times.surely_before(when, venting.body.at) for when in acquired):
             text = (
                 f"A venting of {model.instrument} ({times.shown(venting.body.at)}) was recorded late. "

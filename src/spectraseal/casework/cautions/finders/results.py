@@ -1,4 +1,4 @@
-"""Results that no longer stand but ended otherwise, and samples that a sequence's checks touched. Pure."""
+"""Earlier results that contradict the present ones, and samples that failed a check. Pure."""
 
 from collections.abc import Iterator
 
@@ -14,7 +14,8 @@ from spectraseal.casework.records.body import Entry
 from spectraseal.casework.sequences.kinds import InjectionsRecorded
 from spectraseal.catalogue.entry import Effect
 
-_EXPLAINED_BY = {"detected": "carry-over", "not-detected": "internal-standard"}  # a result, by a hold
+# The failed check that would account for each false result.
+_EXPLAINED_BY = {"detected": "carry-over", "not-detected": "internal-standard"}
 
 
 @declare_caution(
@@ -33,9 +34,11 @@ def earlier_results(lab: Governance, case: Case) -> Iterator[Cause]:
 
 
 def _held(case: Case) -> Iterator[Cause]:
-    """A held run that gave the opposite of the finding that stands, where its hold is not the reason."""
+    """A held run that gave the opposite of the present finding, where the failed check cannot explain that."""
     surveys = case.all(SurveyRecorded)
-    for old in (one for entry in surveys for one in findings_in(entry, case)) if len(surveys) > 1 else ():
+    for old in (
+        (finding for entry in surveys for finding in findings_in(entry, case)) if len(surveys) > 1 else ()
+    ):
         gave = old.surveyed.result if old.surveyed and old.holds else ""
         if gave not in _EXPLAINED_BY or any(hold.code == _EXPLAINED_BY[gave] for hold in old.holds):
             continue
@@ -51,20 +54,20 @@ def _held(case: Case) -> Iterator[Cause]:
 def _set_aside(case: Case) -> Iterator[Cause]:
     """A sequence records what an injection gave, though it was set aside."""
     for entry in case.all(InjectionsRecorded):
-        for one in entry.body.set_aside:
-            for found in findings(case, one.item):
-                gave = one.results.get(found.standard, "inconclusive")
+        for aside in entry.body.set_aside:
+            for found in findings(case, aside.item):
+                gave = aside.results.get(found.standard, "inconclusive")
                 if gave not in ("inconclusive", _sense(found)) and "detected" in (gave, found.result):
                     text = (
-                        f"Item {one.item} was also injected in a run that was set aside, and gave: "
-                        f"{found.standard} {gave.replace('-', ' ')}. The reason given: {sentence(one.reason)}"
+                        f"Item {aside.item} was also injected in a run that was set aside, and gave: "
+                        f"{found.standard} {gave.replace('-', ' ')}. The reason given: {sentence(aside.reason)}"
                     )
-                    about = f"{entry.record.seq} {one.position} {found.standard}"
+                    about = f"{entry.record.seq} {aside.position} {found.standard}"
                     yield Cause(about=about, text=text, records=(entry.record.seq,))
 
 
 def _no_longer_standing(lab: Governance, case: Case) -> Iterator[Cause]:
-    """It follows the item and the runs, so that no new name for either hides a contrary result."""
+    """Results are matched by item and by run, so that renaming either cannot hide a contrary result."""
     recorded: list[Entry[SurveyRecorded] | Entry[AnalysisRecorded]] = [
         *case.all(SurveyRecorded),
         *case.all(AnalysisRecorded),
@@ -72,9 +75,11 @@ def _no_longer_standing(lab: Governance, case: Case) -> Iterator[Cause]:
     if len(recorded) < 2:
         return
     standing = {entry.hash for entry in case.results()}
-    dropped = [one for entry in recorded if entry.hash not in standing for one in findings_in(entry, case)]
+    dropped = [
+        finding for entry in recorded if entry.hash not in standing for finding in findings_in(entry, case)
+    ]
     present = findings(case) if dropped else []
-    for old in (one for one in dropped if present and not one.holds):
+    for old in (finding for finding in dropped if present and not finding.holds):
         successors = _successors(old, present, lab, case)
         contrary = (n for n in successors if _sense(n) != _sense(old) and not _of_another_peak(old, n, case))
         if new := next(contrary, None):
@@ -100,11 +105,11 @@ def _sense(finding: ItemFinding) -> str:
 def _successors(
     old: ItemFinding, present: list[ItemFinding], lab: Governance, case: Case
 ) -> list[ItemFinding]:
-    """The findings that stand in its place: of its standard, or else any that came after it."""
+    """The present findings that replace `old`: those of its standard, or else any that came after it."""
 
     def shared(first: tuple[str, ...], second: tuple[str, ...], peak: bool) -> bool:
-        ones, others = ([use_in_case(case.spectra[s], case.id) for s in ids] for ids in (first, second))
-        return any((same_peak if peak else same_run)(one, other) for one in ones for other in others)
+        uses, others = ([use_in_case(case.spectra[s], case.id) for s in ids] for ids in (first, second))
+        return any((same_peak if peak else same_run)(use, other) for use in uses for other in others)
 
     of_item = [
         new for new in present if new.item == old.item or shared(old.questioned, new.questioned, False)
@@ -118,12 +123,12 @@ def _successors(
 
 def _of_another_peak(old: ItemFinding, new: ItemFinding, case: Case) -> bool:
     """That one peak of a mixture differs from a standard says nothing against another peak."""
-    kept = [one for one in old.questioned if one not in case.rejections]
+    kept = [spectrum_id for spectrum_id in old.questioned if spectrum_id not in case.rejections]
     return old.result == "differs" and bool(kept) and set(kept).isdisjoint(new.questioned)
 
 
 def _why(old: ItemFinding, new: ItemFinding | None, case: Case) -> str:
-    rejections = (case.rejections.get(one) for one in (*old.questioned, *old.reference))
+    rejections = (case.rejections.get(spectrum_id) for spectrum_id in (*old.questioned, *old.reference))
     reason = next(
         (entry.body.reason for entry in rejections if entry), new.entry.body.reason if new else None
     )
@@ -139,11 +144,13 @@ def _why(old: ItemFinding, new: ItemFinding | None, case: Case) -> str:
     remedy="Mend the cause, and inject the item again.",
 )
 def held_samples(lab: Governance, case: Case) -> Iterator[Cause]:
-    """The holds on each item that has no sound run."""
+    """The failed checks of each item whose runs are all held."""
     if not case.all(InjectionsRecorded):
         return
     for item in case.items:
-        holds = [case.holds_on((one.id,)) for one in case.active("questioned") if one.item == item]
+        holds = [
+            case.holds_on((spectrum.id,)) for spectrum in case.active("questioned") if spectrum.item == item
+        ]
         for entry, note in holds[-1] if holds and all(holds) else ():
             text = f"The run of item {item} is held, and supports no conclusion. {note.text}"
             about = f"{item} {note.code} {entry.record.seq}"

@@ -19,25 +19,30 @@ _AS = {
 def grouped(sightings: Iterable[Sighting], case: Case) -> Iterator[tuple[list[str], list[Sighting]]]:
     """The ids of replicates that were seen in one other role, with a sighting for each place."""
     groups: dict[object, list[Sighting]] = {}
-    for one in sightings:
-        spectrum = case.spectra[one.spectrum]
-        groups.setdefault((spectrum.role, spectrum.item, spectrum.standard, one.role), []).append(one)
+    for sighting in sightings:
+        spectrum = case.spectra[sighting.spectrum]
+        groups.setdefault((spectrum.role, spectrum.item, spectrum.standard, sighting.role), []).append(
+            sighting
+        )
     for group in groups.values():
-        places = {one.place: one for one in reversed(group)}.values()
-        yield list(dict.fromkeys(one.spectrum for one in group)), sorted(places, key=lambda one: one.seq)
+        places = {sighting.place: sighting for sighting in reversed(group)}.values()
+        yield (
+            list(dict.fromkeys(sighting.spectrum for sighting in group)),
+            sorted(places, key=lambda sighting: sighting.seq),
+        )
 
 
 def about(ids: list[str], seen: list[Sighting]) -> str:
-    return f"{','.join(ids)} {','.join(str(one.seq) for one in seen)}"
+    return f"{','.join(ids)} {','.join(str(sighting.seq) for sighting in seen)}"
 
 
 def files_named(ids: list[str], case: Case) -> str:
-    labels = [case.spectra[one].evidence.label for one in ids]
+    labels = [case.spectra[spectrum_id].evidence.label for spectrum_id in ids]
     return ", ".join(labels) if len(labels) <= 3 else f"{labels[0]} and {len(labels) - 1} more"
 
 
 def added(ids: Iterable[str], case: Case) -> tuple[int, ...]:
-    return tuple(sorted({case.added_by[one].record.seq for one in ids}))
+    return tuple(sorted({case.added_by[spectrum_id].record.seq for spectrum_id in ids}))
 
 
 @declare_caution(
@@ -61,6 +66,6 @@ def reuse_cautions(lab: Governance, case: Case) -> Iterator[Cause]:
                 f"The {runs} given here for {what.get(first.role, 'the blank')} ({files_named(ids, case)}) {are} "
                 f"also on record in this laboratory as {_AS[seen[0].role]}. One injection cannot be both."
             ),
-            inside=f"See {', '.join(one.place for one in seen)}.",
+            inside=f"See {', '.join(sighting.place for sighting in seen)}.",
             records=added(ids, case),
         )

@@ -54,7 +54,7 @@ def _behind(lab: Governance, case: Case) -> Iterator[tuple[Record, Record]]:
     for record in records:
         if record.hash in relevant:
             yield record, newest
-        newest = max(newest, record, key=lambda one: one.time)
+        newest = max(newest, record, key=lambda candidate: candidate.time)
 
 
 @declare_caution(

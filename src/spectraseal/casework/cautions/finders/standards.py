@@ -31,15 +31,19 @@ from spectraseal.catalogue.entry import Effect
 def standard_cautions(lab: Governance, case: Case) -> Iterator[Cause]:
     yield from _renamed(lab, case)
     for entry in case.all(StandardDoubted):
-        if ids := [one for one in entry.body.spectra if one not in case.rejections]:
+        if ids := [spectrum_id for spectrum_id in entry.body.spectra if spectrum_id not in case.rejections]:
             key = f"doubted {entry.record.seq}"
             yield Cause(about=key, text=entry.body.text, records=added(ids, case))
 
 
 def _renamed(lab: Governance, case: Case) -> Iterator[Cause]:
     here = list(_renamed_here(lab, case))
-    seen_here = {one.spectrum for one in here}
-    there = [one for one in (lab.elsewhere.renamed if lab.elsewhere else ()) if one.spectrum not in seen_here]
+    seen_here = {sighting.spectrum for sighting in here}
+    there = [
+        sighting
+        for sighting in (lab.elsewhere.renamed if lab.elsewhere else ())
+        if sighting.spectrum not in seen_here
+    ]
     for ids, seen in (*grouped(here, case), *grouped(there, case)):
         name = case.spectra[ids[0]].standard
         yield Cause(
@@ -55,10 +59,10 @@ def _renamed(lab: Governance, case: Case) -> Iterator[Cause]:
 
 def _renamed_here(lab: Governance, case: Case) -> Iterator[Sighting]:
     """Within the case a rejection does not undo the first name, so that no name is changed unseen."""
-    references = [one for one in case.spectra.values() if one.role == "reference"]
-    if len({one.standard for one in references}) < 2:
+    references = [spectrum for spectrum in case.spectra.values() if spectrum.role == "reference"]
+    if len({reference.standard for reference in references}) < 2:
         return
-    uses = [use_in_case(one, case.id) for one in references]
+    uses = [use_in_case(reference, case.id) for reference in references]
     for spectrum, use in zip(references, uses, strict=True):
         first = next((place for place, other in enumerate(uses) if same_peak(other, use)), None)
         if spectrum.id in case.rejections or first is None or uses[first].holder == use.holder:
@@ -72,7 +76,7 @@ def _renamed_here(lab: Governance, case: Case) -> Iterator[Sighting]:
 
 
 def lots_of(spectrum: CaseSpectrum, lab: Governance, case: Case) -> list[Entry[StandardRegistered]]:
-    """The lots in the register that a reference may be of: its sequence's, the one that it names, or any."""
+    """The registered lots that a reference may be from: the lot that is recorded for it, or else any."""
     key, when = compound_key(spectrum.standard or ""), case.added_by[spectrum.id].record.seq
     known = [e for e in lab.all(StandardRegistered) if e.record.seq < when and key in keys_of(e.body)]
     if not known or spectrum.instrument is None:

@@ -28,7 +28,11 @@ Gap = tuple[str, str, str]  # an instrument, and the minutes at which a blank an
 
 def marks_in(entry: Entry[Body]) -> Iterator[Mark]:
     seq = entry.record.seq
-    return (Mark(mark, use, seq) for one in runs.uses_in(entry.body) for mark, use in runs.listed_under(one))
+    return (
+        Mark(mark, use, seq)
+        for run_use in runs.uses_in(entry.body)
+        for mark, use in runs.listed_under(run_use)
+    )
 
 
 def marks_from(view: View, start: int) -> Iterator[Mark]:
@@ -71,7 +75,7 @@ class Holdings:
         self.held: dict[int, list[Use]] = {}  # after `at`: the case's runs that their sequence held
 
     def at(self, seq: int) -> tuple[str, list[Use]]:
-        """Where they are, in words, and the uses."""
+        """Where the record is, such as 'case 2026-014', and its uses of runs."""
         if seq not in self._known:
             record = self._view.record(seq)
             uses = runs.uses_in(entry_of(record).body)
@@ -80,10 +84,10 @@ class Holdings:
             else:
                 case = read_case(self._view, record.stream, self._before)
                 controls = [] if record.kind == "case.spectra-added" else uses
-                standing = [runs.use_in_case(one, case.id) for one in _ever_relied_on(case)]
+                standing = [runs.use_in_case(spectrum, case.id) for spectrum in _ever_relied_on(case)]
                 self._known[seq] = f"case {case.id}", standing + controls
-                held = (one for one in case.spectra.values() if case.holds_on((one.id,)))
-                self.held[seq] = [runs.use_in_case(one, case.id) for one in held]
+                held = (spectrum for spectrum in case.spectra.values() if case.holds_on((spectrum.id,)))
+                self.held[seq] = [runs.use_in_case(spectrum, case.id) for spectrum in held]
         return self._known[seq]
 
 
@@ -99,7 +103,7 @@ def read_case(view: View, stream: str, before: int | None = None) -> Case:
 
 
 def _ever_relied_on(case: Case) -> Iterator[CaseSpectrum]:
-    """A slip that was rejected or voided before anyone signed it is no use of a run."""
+    """A run that was added by mistake, and rejected or voided before anyone signed, does not count as used."""
     signatures = [entry.record.seq for entry in case.all(CaseSigned)]
     for spectrum in case.spectra.values():
         added, rejection = case.added_by[spectrum.id].record.seq, case.rejections.get(spectrum.id)
@@ -150,26 +154,28 @@ def recall(
     if case is None:
         return
     found = lab.elsewhere = Elsewhere()
-    active = [one for one in case.spectra.values() if one.id not in case.rejections]
+    active = [spectrum for spectrum in case.spectra.values() if spectrum.id not in case.rejections]
     if not active:
         return
-    sought = {one.id: runs.sought_under(one.evidence) for one in active}
+    sought = {spectrum.id: runs.sought_under(spectrum.evidence) for spectrum in active}
     gaps = gaps_of(pairings(case))
     wanted = {mark for pairs in sought.values() for mark, _ in pairs}.union(*map(hours_of, gaps.values()))
     rows = source(wanted) if source else look_up(view, wanted, before)
     holdings = holdings or Holdings(view, before)
     accounted = {run.spectrum for entry in case.all(InjectionsRecorded) for run in entry.body.runs}
-    for one in active:
-        own = runs.use_in_case(one, case.id)
+    for spectrum in active:
+        own = runs.use_in_case(spectrum, case.id)
         labelled = [
-            (Label.read(row.use), minute, row.seq) for mark, minute in sought[one.id] for row in rows[mark]
+            (Label.read(row.use), minute, row.seq)
+            for mark, minute in sought[spectrum.id]
+            for row in rows[mark]
         ]
         others = sorted({(seq, label[:2]) for label, minute, seq in labelled if label.minute == minute})
-        reused = _reuses(one.id, own, others, holdings, f"case {case.id}")
-        found.reused += (seen for seen in reused if seen.role != "held" or one.id not in accounted)
-        if one.role == "reference":
+        reused = _reuses(spectrum.id, own, others, holdings, f"case {case.id}")
+        found.reused += (seen for seen in reused if seen.role != "held" or spectrum.id not in accounted)
+        if spectrum.role == "reference":
             found.renamed += _renamings(
-                one.id, own, others, holdings, f"case {case.id}", aliases(lab, own.name)
+                spectrum.id, own, others, holdings, f"case {case.id}", aliases(lab, own.name)
             )
     for sample, gap in gaps.items():
         for row, minute in within(gap, case.id, rows.__getitem__):
@@ -181,7 +187,7 @@ Others = list[tuple[int, tuple[str, str]]]  # records that may use a run, each w
 
 
 def _reuses(spectrum: str, own: Use, others: Others, holdings: Holdings, here: str) -> Iterator[Sighting]:
-    """Standards and blanks rightly serve many cases. A questioned run serves one, as nothing else."""
+    """Many cases may share a standard or a blank. An item's run belongs to a single case, in that role only."""
     seen = {(own.role, own.holder)}
     for seq, (role, holder) in others:
         if "questioned" in (role, own.role) and (role, holder) not in seen:
@@ -198,7 +204,7 @@ def _reuses(spectrum: str, own: Use, others: Others, holdings: Holdings, here: s
 def _renamings(
     spectrum: str, own: Use, others: Others, holdings: Holdings, here: str, names: set[str]
 ) -> Iterator[Sighting]:
-    """The name under which a peak was first put on record stands, until it is rejected there."""
+    """A peak keeps the name under which it was first recorded, until that first record is rejected."""
     named = sorted((seq, key not in names, key) for seq, (role, key) in others if role == "reference" and key)
     for seq, differs, key in named if any(differs for _, differs, _ in named) else ():
         place, uses = holdings.at(seq)

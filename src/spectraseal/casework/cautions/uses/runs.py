@@ -63,7 +63,7 @@ def uses_in(body: Body) -> list[Use]:
     if isinstance(body, SpectraAdded):
         return [use_in_case(spectrum, body.case) for spectrum in body.spectra]
     if isinstance(body, InjectionsRecorded):
-        return [Use("reference", "", body.instrument, one.evidence) for one in body.controls]
+        return [Use("reference", "", body.instrument, control.evidence) for control in body.controls]
     if isinstance(body, StandardInjected):
         return [Use("reference", body.name, body.instrument, run) for run in body.runs]
     if not isinstance(body, _WITH_GROUPS):
@@ -96,12 +96,12 @@ def hour_mark(minute: str) -> str:
 
 
 def standard_mark(key: str) -> str:
-    """Under it, the first reference spectrum of that name with each base peak."""
+    """Under this mark the index lists the first reference spectrum of that name with each base peak."""
     return f"s{key}"
 
 
 def is_of_a_run(mark: str) -> bool:
-    """Whether all that is listed under it, for one minute, may be one run. Folders' names recur."""
+    """Whether the uses under a mark, for one minute, may be the same run. A folder's name is no such mark."""
     return mark[0] not in "sd"
 
 
@@ -118,7 +118,7 @@ def _content_marks(evidence: Evidence) -> list[str]:
 
 
 def _name_marks(evidence: Evidence) -> tuple[list[str], list[str]]:
-    """Those it is listed under, and those it looks under. Folders' names recur, so they ignore each other."""
+    """The marks that a run is listed under, and those that it is sought under. Two folders may share a name."""
     if not (name := _run_name(evidence)):
         return [], []
     digest = blake2b(name.encode(errors="replace"), digest_size=8).hexdigest()
@@ -142,7 +142,7 @@ def is_listed(label: str, earlier: Collection[str]) -> bool:
     if len(earlier) < _MOST_CASES or not label.startswith(_QUESTIONED):
         return True
     end = label[len(_QUESTIONED) :].partition(" ")[2]
-    return sum(one.startswith(_QUESTIONED) and one.endswith(end) for one in earlier) < _MOST_CASES
+    return sum(other.startswith(_QUESTIONED) and other.endswith(end) for other in earlier) < _MOST_CASES
 
 
 def also_sought(evidence: Evidence) -> list[str]:
@@ -159,20 +159,20 @@ def sought_under(evidence: Evidence) -> list[tuple[str, str]]:
 
 def same_run(first: Use, second: Use) -> bool:
     """Whether two spectra come from one injection, through any converted copy or export."""
-    one, other = first.evidence, second.evidence
-    if not set(_content_marks(one)).isdisjoint(_content_marks(other)):
+    this, other = first.evidence, second.evidence
+    if not set(_content_marks(this)).isdisjoint(_content_marks(other)):
         return True
-    if not (started(one) and started(other)):
-        days = {evidence.acquired[:10] for evidence in (one, other) if evidence.acquired}
-        named = _run_name(one) == _run_name(other) != ""
-        return named and len(days) < 2 and not (one.is_run and other.is_run)
-    seconds = {datetime.fromisoformat(started(evidence) or "").second for evidence in (one, other)} - {0}
-    if len(seconds) > 1 or set(minutes_of(one)).isdisjoint(minutes_of(other)):
+    if not (started(this) and started(other)):
+        days = {evidence.acquired[:10] for evidence in (this, other) if evidence.acquired}
+        named = _run_name(this) == _run_name(other) != ""
+        return named and len(days) < 2 and not (this.is_run and other.is_run)
+    seconds = {datetime.fromisoformat(started(evidence) or "").second for evidence in (this, other)} - {0}
+    if len(seconds) > 1 or set(minutes_of(this)).isdisjoint(minutes_of(other)):
         return False
-    if (one.sample and one.sample == other.sample) or _run_name(one) == _run_name(other) != "":
+    if (this.sample and this.sample == other.sample) or _run_name(this) == _run_name(other) != "":
         return True
     # An instrument starts one run at a time. But the time in an exported spectrum may be that of its export.
-    runs, samples_differ = one.is_run + other.is_run, bool(one.sample and other.sample)
+    runs, samples_differ = this.is_run + other.is_run, bool(this.sample and other.sample)
     return first.instrument == second.instrument and (runs == 2 or (runs == 1 and not samples_differ))
 
 
@@ -181,12 +181,12 @@ def same_peak(first: Use, second: Use) -> bool:
 
     A standard that is given as a whole run stands for its largest peak, which may be any that was picked.
     """
-    one, other = first.evidence, second.evidence
-    if one.is_whole_run or other.is_whole_run:
+    this, other = first.evidence, second.evidence
+    if this.is_whole_run or other.is_whole_run:
         return same_run(first, second)
-    if one.fingerprint == other.fingerprint:
+    if this.fingerprint == other.fingerprint:
         return True
-    if one.retention_time is None or other.retention_time is None:
+    if this.retention_time is None or other.retention_time is None:
         return False
-    near = abs(one.retention_time - other.retention_time) <= _SAME_PEAK
-    return near and abs((one.base_mz or 0) - (other.base_mz or 0)) < 0.5 and same_run(first, second)
+    near = abs(this.retention_time - other.retention_time) <= _SAME_PEAK
+    return near and abs((this.base_mz or 0) - (other.base_mz or 0)) < 0.5 and same_run(first, second)

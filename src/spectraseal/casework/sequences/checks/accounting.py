@@ -11,7 +11,7 @@ from spectraseal.casework.sequences.checks.names import number_in
 
 _NEW_SERIES = 500  # a larger step in the files' numbers is a change of date or prefix
 _ROOM = 0.7  # of the usual cycle: a pause this long could have held an injection
-_SHORT = 0.02  # of its fellows' length
+_SHORT = 0.02  # of the usual length of the method's runs
 
 
 def account(injections: Sequence[Injected], problems: Problems, on_record: Collection[str] = ()) -> None:
@@ -28,57 +28,63 @@ def account(injections: Sequence[Injected], problems: Problems, on_record: Colle
 
 def _rows_and_runs(injections: Sequence[Injected], problems: Problems) -> None:
     aside = "set it aside with a reason"
-    for one in injections:
-        if one.row is None:
-            named = f" (sample name '{name}')" if (name := one.acquisition.sample) else ""
+    for injection in injections:
+        if injection.row is None:
+            named = f" (sample name '{name}')" if (name := injection.acquisition.sample) else ""
             problems.add(
-                "run-unaccounted", one.name, f"This run{named} is on no row. Give it one, or {aside}."
+                "run-unaccounted", injection.name, f"This run{named} is on no row. Give it one, or {aside}."
             )
-        elif one.role == "set-aside":
+        elif injection.role == "set-aside":
             continue
-        elif one.path is None:
-            problems.add("run-missing", one.name, f"{one.row.place} has no run. Find its file, or {aside}.")
-        elif one.error:
-            problems.add("run-unreadable", one.name, f"{one.error} If it cannot be had whole, {aside}.")
+        elif injection.path is None:
+            problems.add(
+                "run-missing", injection.name, f"{injection.row.place} has no run. Find its file, or {aside}."
+            )
+        elif injection.error:
+            problems.add(
+                "run-unreadable", injection.name, f"{injection.error} If no whole copy can be found, {aside}."
+            )
 
 
 def _duplicates(used: Sequence[Injected], problems: Problems) -> None:
     seen: dict[tuple[str, ...], Injected] = {}
-    for one in used:
-        marks = sorted(one.evidence.run_marks()) if one.evidence else []
+    for injection in used:
+        marks = sorted(injection.evidence.run_marks()) if injection.evidence else []
         if first := next((seen[mark] for mark in marks if mark in seen), None):
             text = f"It is the same injection as {first.name}. One is a copy: find the true run, or set it aside."
-            problems.add("run-duplicated", one.name, text)
-        seen |= dict.fromkeys(marks, first or one)
+            problems.add("run-duplicated", injection.name, text)
+        seen |= dict.fromkeys(marks, first or injection)
 
 
 def _number_gaps(injections: Sequence[Injected], problems: Problems) -> None:
-    """Only where the numbers are a counter, as most steps of 1 show."""
-    lines = [one.acquisition.position for one in injections]
-    by_name = [number_in(one.name) for one in injections]
+    """The numbers are checked only if they are a counter, which shows in most steps being 1."""
+    lines = [injection.acquisition.position for injection in injections]
+    by_name = [number_in(injection.name) for injection in injections]
     for numbers in (by_name, [None if line is None else ("", line) for line in lines]):
         steps = [
-            (one, earlier, later)
-            for one, (earlier, later) in zip(injections[1:], pairwise(numbers), strict=True)
+            (injection, earlier, later)
+            for injection, (earlier, later) in zip(injections[1:], pairwise(numbers), strict=True)
             if earlier and later and earlier[0] == later[0]
         ]
         if 2 * sum(later[1] - earlier[1] == 1 for _, earlier, later in steps) < max(len(injections) - 1, 1):
             continue
         present = set(numbers)
-        for one, (prefix, low), (_, high) in steps:
+        for injection, (prefix, low), (_, high) in steps:
             between = range(low + 1, high) if high - low < _NEW_SERIES else ()
             if missing := sum((prefix, number) not in present for number in between):
-                one.follows_gap = True
+                injection.follows_gap = True
                 text = f"The numbers go from {low} to {high}: {missing} missing before this run."
                 problems.add(
-                    "gap-in-numbers", one.name, f"{text} Give each a row, set aside if its file is lost."
+                    "gap-in-numbers",
+                    injection.name,
+                    f"{text} Give each a row, set aside if its file is lost.",
                 )
         return
 
 
 def _time_gaps(injections: Sequence[Injected], problems: Problems) -> None:
-    """Against the usual rest between the end of one run and the start of the next."""
-    made = [one for one in injections if one.has_left_a_trace]
+    """Compare each pause with the usual pause between the end of a run and the start of the next."""
+    made = [injection for injection in injections if injection.has_left_a_trace]
     steps = [
         (later, later.started - earlier.started, float(earlier.run.times[-1]))
         for earlier, later in pairwise(made)
@@ -87,39 +93,43 @@ def _time_gaps(injections: Sequence[Injected], problems: Problems) -> None:
     if len(steps) < 3:
         return
     cycle, rest = median(step for _, step, _ in steps), median(step - length for _, step, length in steps)
-    for one, step, length in steps:
+    for injection, step, length in steps:
         if cycle > 0:
-            one.follows_pause = step - length - rest > _ROOM * cycle and step > (1 + _ROOM) * cycle
-        if one.follows_pause:
+            injection.follows_pause = step - length - rest > _ROOM * cycle and step > (1 + _ROOM) * cycle
+        if injection.follows_pause:
             text = (
                 f"It began {step:.0f} min after the run before it, where {cycle:.0f} min is usual. "
                 "Check that no injection lies between them."
             )
-            problems.add("gap-in-time", one.name, text)
+            problems.add("gap-in-time", injection.name, text)
 
 
 def _unfinished(used: Sequence[Injected], problems: Problems) -> None:
-    ends = {one: float(one.run.times[-1]) for one in used if one.run is not None}
+    ends = {injection: float(injection.run.times[-1]) for injection in used if injection.run is not None}
     by_method = defaultdict(list)
-    for one, end in ends.items():
-        by_method[one.acquisition.method].append(end)
+    for injection, end in ends.items():
+        by_method[injection.acquisition.method].append(end)
     usual = {method: median(found) for method, found in by_method.items() if len(found) > 2}
-    for one, end in ends.items():
-        # A detector may be switched off before the oven's programme ends, so the fellows' length comes first.
-        full = usual.get(one.acquisition.method) or 0.9 * (one.acquisition.planned_minutes or 0)
+    for injection, end in ends.items():
+        # A detector may be switched off before the oven's programme ends, so prefer the other runs' length.
+        full = usual.get(injection.acquisition.method) or 0.9 * (injection.acquisition.planned_minutes or 0)
         if end < (1 - _SHORT) * full:
-            problems.fault(one, "run-unfinished", f"The run stops at {end:.2f} min, short of {full:.2f} min.")
-        elif one.acquisition.finished is False:
-            problems.fault(one, "run-unfinished", "Its file says that the run did not finish.")
+            problems.fault(
+                injection, "run-unfinished", f"The run stops at {end:.2f} min, short of {full:.2f} min."
+            )
+        elif injection.acquisition.finished is False:
+            problems.fault(injection, "run-unfinished", "Its file says that the run did not finish.")
 
 
 def _instruments(used: Sequence[Injected], problems: Problems) -> None:
-    stated = [one for one in used if one.acquisition.instrument]
+    stated = [injection for injection in used if injection.acquisition.instrument]
     if not stated:
         return
-    commonest = Counter(one.acquisition.instrument for one in stated).most_common(1)[0][0]
-    usual = next(one.acquisition for one in stated if one.acquisition.instrument == commonest)
-    for one in stated:
-        if "instrument" in one.acquisition.differences(usual):
-            text = f"It was acquired on '{one.acquisition.instrument}', and the rest on '{commonest}'."
-            problems.fault(one, "other-instrument", text)
+    commonest = Counter(injection.acquisition.instrument for injection in stated).most_common(1)[0][0]
+    usual = next(
+        injection.acquisition for injection in stated if injection.acquisition.instrument == commonest
+    )
+    for injection in stated:
+        if "instrument" in injection.acquisition.differences(usual):
+            text = f"It was acquired on '{injection.acquisition.instrument}', and the rest on '{commonest}'."
+            problems.fault(injection, "other-instrument", text)

@@ -20,7 +20,7 @@ _NO_LAB = "unregistered"
 
 @dataclass
 class Reference:
-    """One compound, and the runs of its standard that serve the sequence."""
+    """One compound, and the runs of its standard that the sequence uses."""
 
     compound: str
     registered: Entry[StandardRegistered] | None = None
@@ -44,7 +44,7 @@ class Bench:
     on_record: Collection[str] = ()  # the lab's cases that the sequence's names and remarks could mean
     # For a name in a worklist or a method: its entry in the register, with none of its runs.
     look_up: Callable[[str], Reference] = Reference
-    # For a compound that the sequence does not inject: its runs that still serve, or why there are none.
+    # For a compound that the sequence does not inject: its earlier runs that may still be used, or why there are none.
     earlier: Callable[[Reference], Reference | str] = lambda reference: ""
 
     def survey(
@@ -55,7 +55,7 @@ class Bench:
         *,
         named: bool = False,
     ) -> Survey:
-        """Just as a case's record of it is computed. `named` asks the library for candidates."""
+        """Search a run exactly as its case's record will. `named` asks the library for candidates."""
         here, standards = self._here, self.as_spectra(references)
         blanks = [CaseSpectrum(id="B", role="blank", instrument=here, evidence=blank)] if blank else []
         sample = CaseSpectrum(id="Q", role="questioned", instrument=here, evidence=run)
@@ -68,7 +68,7 @@ class Bench:
         return self.instrument.registration.body.instrument if self.instrument else _NO_LAB
 
     def as_spectra(self, references: Sequence[Reference]) -> list[CaseSpectrum]:
-        """As a case would hold them."""
+        """The standards' runs, in the form in which a case stores them."""
         return [
             CaseSpectrum(
                 id="R",

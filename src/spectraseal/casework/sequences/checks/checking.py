@@ -106,41 +106,43 @@ def check(sequence: InHand, bench: Bench, progress: Progress = silent) -> Checke
     injections, problems, references = sequence.injections, Problems(), References(bench)
     account(injections, problems, bench.on_record)
     used = read_with_role(injections, *USED)
-    for done, one in enumerate(used, 1):
-        quality.check_internal_standard(one, bench, problems)
+    for done, injection in enumerate(used, 1):
+        quality.check_internal_standard(injection, bench, problems)
         progress("Finding components", done, len(used))
     take_peaks(injections, references, bench, sequence.intake, problems)
     cross_check(injections, references, bench, problems)
     searched = searched_for(injections, references, bench, problems)
     if read_with_role(injections, "sample"):
         sequence.intake.warnings += (
-            f"{one.compound} is injected as a standard, but the method does not search the samples for it."
-            for one in references.all()
-            if one.runs and not one.is_earlier and one not in searched
+            f"{reference.compound} is injected as a standard, but the method does not search the samples for it."
+            for reference in references.all()
+            if reference.runs and not reference.is_earlier and reference not in searched
         )
     controls = []
-    for done, one in enumerate(checks := read_with_role(injections, "blank", "control"), 1):
-        if one.role == "blank":
-            quality.check_blank_run(one, searched, bench, problems)
+    for done, injection in enumerate(checks := read_with_role(injections, "blank", "control"), 1):
+        if injection.role == "blank":
+            quality.check_blank_run(injection, searched, bench, problems)
         else:
-            controls += quality.check_control(one, references, bench, problems)
+            controls += quality.check_control(injection, references, bench, problems)
         progress("Checking blanks and controls", done, len(checks))
     quality.pair_blanks(injections, problems)
     quality.bracket(injections, bench, problems)
     quality.disclose_set_aside_controls(injections)
-    for done, one in enumerate(samples := read_with_role(injections, "sample"), 1):
-        assert one.evidence is not None
-        one.survey = bench.survey(
-            one.evidence, searched, one.blank.evidence if one.blank else None, named=True
+    for done, injection in enumerate(samples := read_with_role(injections, "sample"), 1):
+        assert injection.evidence is not None
+        injection.survey = bench.survey(
+            injection.evidence, searched, injection.blank.evidence if injection.blank else None, named=True
         )
-        quality.check_carry_over(one, problems)
-        quality.check_currency(one, searched, sequence.tunes, bench, problems)
+        quality.check_carry_over(injection, problems)
+        quality.check_currency(injection, searched, sequence.tunes, bench, problems)
         progress("Searching samples", done, len(samples))
     doubt_peaks(injections, references, problems)
-    for one in read_with_role(injections, "set-aside"):
-        if one.case and one.evidence:  # so that a result cannot be hidden by setting its run aside
+    for injection in read_with_role(injections, "set-aside"):
+        if (
+            injection.case and injection.evidence
+        ):  # so that a result cannot be hidden by setting its run aside
             with suppress(InputError, RefusedError):
-                one.survey = bench.survey(one.evidence, searched)
+                injection.survey = bench.survey(injection.evidence, searched)
     return Checked(
         **vars(sequence),
         bench=bench,

@@ -24,7 +24,7 @@ USED: tuple[RunRole, ...] = ("blank", "standard", "control", "sample")
 
 @dataclass(eq=False)
 class Injected:
-    """It may lack its row, its file, or a run that can be read. The checks fill in the second group."""
+    """An injection may lack its row, its file or a readable run. The checks fill in the fields from `faults` on."""
 
     name: str
     row: Row | None = None
@@ -56,7 +56,7 @@ class Injected:
 
     @property
     def stated_role(self) -> str:
-        """As its own file has it, or "". Data systems call every run a sample unless they are told otherwise."""
+        """The role that its own file gives, or "". A type of "sample" is only the data system's default."""
         stated = role_of(self.acquisition.sample_type or "")
         return stated if stated and stated != "sample" else role_in(self.acquisition.sample or "")
 
@@ -89,7 +89,7 @@ class Injected:
 
     @property
     def is_control_set_aside(self) -> bool:
-        """Also where its file does not say what it is."""
+        """Whether this is a control that was set aside, or may be, because its file does not say what it is."""
         is_aside = self.role == "set-aside" and self.path is not None and not self.case
         return is_aside and self.stated_role in ("control", "")
 
@@ -98,7 +98,7 @@ class Injected:
 
 
 def read_with_role(injections: Sequence[Injected], *roles: RunRole) -> list[Injected]:
-    return [one for one in injections if one.role in roles and one.evidence]
+    return [injection for injection in injections if injection.role in roles and injection.evidence]
 
 
 class Problems:
@@ -114,13 +114,13 @@ class Problems:
     def has(self, code: str, file: str) -> bool:
         return any(found[:2] == (code, file) for found in self._found)
 
-    def fault(self, one: Injected, code: str, text: str) -> None:
+    def fault(self, injection: Injected, code: str, text: str) -> None:
         """The run cannot be relied on. `text` goes into cases' records, so it names no case and no file."""
         note = Note(code=code, text=text)
-        one.faults.append(note)
-        self.add(code, one.name, text)
-        if one.role == "sample":
-            self.hold(one, one, note)
+        injection.faults.append(note)
+        self.add(code, injection.name, text)
+        if injection.role == "sample":
+            self.hold(injection, injection, note)
 
     def hold(self, sample: Injected, cause: Injected | None, note: Note) -> None:
         """Hold a sample for a fault of its own, of the run `cause`, or of the whole sequence."""

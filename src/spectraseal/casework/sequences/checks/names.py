@@ -44,7 +44,9 @@ def names_item(name: str, case: str, item: str, items: Collection[str] = ()) -> 
     if rest is None:
         return name.casefold() == "".join(parts(case))
     rest = _unpadded(rest[1:] if rest[:1] and rest[0] in _ITEM_WORDS else rest)
-    given = [known for one in {item, *items} if rest[: len(known := _unpadded(parts(one)))] == known]
+    given = [
+        known for candidate in {item, *items} if rest[: len(known := _unpadded(parts(candidate)))] == known
+    ]
     if given:
         return max(given, key=len) == _unpadded(parts(item))
     return not rest or not (rest[0].isdigit() or rest[0] == "")

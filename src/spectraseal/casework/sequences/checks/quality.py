@@ -14,31 +14,33 @@ from spectraseal.methods.base import Note
 from spectraseal.methods.survey.standards import find_internal_standard
 
 
-def check_internal_standard(one: Injected, bench: Bench, problems: Problems) -> None:
+def check_internal_standard(injection: Injected, bench: Bench, problems: Problems) -> None:
     named = bench.tools.settings.internal_standard
-    if named and one.run and not find_internal_standard(one.run, named):
+    if named and injection.run and not find_internal_standard(injection.run, named):
         text = f"The run lacks {named.describe()}, or has it more than {named.window:g} min away."
-        problems.fault(one, "internal-standard", text)
+        problems.fault(injection, "internal-standard", text)
 
 
-def check_blank_run(one: Injected, searched: Sequence[Reference], bench: Bench, problems: Problems) -> None:
-    assert one.evidence is not None
-    one.survey = bench.survey(one.evidence, searched)
-    for finding in one.survey.findings:
+def check_blank_run(blank: Injected, searched: Sequence[Reference], bench: Bench, problems: Problems) -> None:
+    assert blank.evidence is not None
+    blank.survey = bench.survey(blank.evidence, searched)
+    for finding in blank.survey.findings:
         if finding.result == "detected":
-            problems.fault(one, "carry-over", _carried(finding.compound))
+            problems.fault(blank, "carry-over", _carried(finding.compound))
 
 
 def _carried(compound: str) -> str:
     return f"The blank holds {compound}, by carry-over or contamination."
 
 
-def check_control(one: Injected, references: References, bench: Bench, problems: Problems) -> list[Control]:
+def check_control(
+    control: Injected, references: References, bench: Bench, problems: Problems
+) -> list[Control]:
     """A control passes if its compound is detected in it. With none named, it must hold every standard."""
-    assert one.evidence is not None
-    expected = references.of(one) or [reference for reference in references.all() if reference.runs]
-    one.survey = bench.survey(one.evidence, [reference for reference in expected if reference.runs])
-    findings, own = {finding.compound: finding for finding in one.survey.findings}, list(one.faults)
+    assert control.evidence is not None
+    expected = references.of(control) or [reference for reference in references.all() if reference.runs]
+    control.survey = bench.survey(control.evidence, [reference for reference in expected if reference.runs])
+    findings, own = {finding.compound: finding for finding in control.survey.findings}, list(control.faults)
     results = []
     for compound in (reference.compound for reference in expected):
         finding = findings.get(compound)
@@ -48,14 +50,14 @@ def check_control(one: Injected, references: References, bench: Bench, problems:
             text = f"{compound}: {finding.result.replace('-', ' ')}. {finding.reason}"
         detected = finding is not None and finding.result == "detected"
         if not detected:
-            problems.fault(one, "control-failed", text)
+            problems.fault(control, "control-failed", text)
         results.append(
             Control(
-                position=one.position,
+                position=control.position,
                 compound=compound,
                 passed=detected and not own,
                 text=" ".join((text, *(note.text for note in own))),
-                evidence=one.evidence,
+                evidence=control.evidence,
             )
         )
     return results
@@ -63,7 +65,7 @@ def check_control(one: Injected, references: References, bench: Bench, problems:
 
 def pair_blanks(injections: Sequence[Injected], problems: Problems) -> None:
     """Only further injections of the same item may lie between a sample and its blank."""
-    made = [one for one in injections if one.has_left_a_trace]
+    made = [injection for injection in injections if injection.has_left_a_trace]
     for at, sample in enumerate(made):
         if sample.role != "sample" or not sample.evidence:
             continue
@@ -81,15 +83,15 @@ def pair_blanks(injections: Sequence[Injected], problems: Problems) -> None:
             problems.hold(sample, sample.blank, note)
 
 
-def _between(before: Injected, one: Injected, sample: Injected) -> str:
+def _between(before: Injected, after: Injected, sample: Injected) -> str:
     """Why `before` neither is the sample's blank nor leads back to it. A pause that its row explains is noted."""
-    if one.follows_gap or (not before.evidence and not before.is_of_same_item(sample)):
+    if after.follows_gap or (not before.evidence and not before.is_of_same_item(sample)):
         return "the run before it is missing, or cannot be read"
     if before.role != "blank" and not before.is_of_same_item(sample):
         what = {"set-aside": "was set aside", "unaccounted": "is on no row"}.get(before.role)
         return f"injection {before.position} {what or f'is a {before.role}'}"
-    if one.follows_pause or (one.follows_pause is None and one.position - before.position > 1):
-        doubt = f"another injection could lie between injections {before.position} and {one.position}"
+    if after.follows_pause or (after.follows_pause is None and after.position - before.position > 1):
+        doubt = f"another injection could lie between injections {before.position} and {after.position}"
         if not (sample.row and sample.row.explanation):
             return doubt
         text = f"By the files' times, {doubt}. The analyst explains: {sample.row.explanation}"
@@ -98,7 +100,7 @@ def _between(before: Injected, one: Injected, sample: Injected) -> str:
 
 
 def check_carry_over(sample: Injected, problems: Problems) -> None:
-    """The survey looks for a standard's ions in the blank, and sees less than a full match needs."""
+    """The sample's survey looks for a standard's ions in the blank, and sees traces too weak for a full match."""
     if sample.survey and sample.blank:
         for finding in sample.survey.findings:
             note = Note(code="carry-over", text=_carried(finding.compound))
@@ -109,7 +111,7 @@ def check_carry_over(sample: Injected, problems: Problems) -> None:
 def bracket(injections: Sequence[Injected], bench: Bench, problems: Problems) -> None:
     """A sample rests on the nearest controls on each side. Controls with no sample between go together."""
     runs = read_with_role(injections, "sample", "control")
-    groups = [list(group) for role, group in groupby(runs, key=lambda one: one.role) if role == "control"]
+    groups = [list(group) for role, group in groupby(runs, key=lambda run: run.role) if role == "control"]
     starts = [group[0].position for group in groups]
     needed = bench.routine.controls.split("-and-")
     for sample in read_with_role(runs, "sample"):
@@ -127,9 +129,13 @@ def bracket(injections: Sequence[Injected], bench: Bench, problems: Problems) ->
 
 
 def disclose_set_aside_controls(injections: Sequence[Injected]) -> None:
-    """Each sample that a control would have served is told of it, so that a failed one cannot just be dropped."""
-    runs = [one for one in injections if one.role in ("sample", "control") or one.is_control_set_aside]
-    blocks = [list(block) for _, block in groupby(runs, key=lambda one: one.role == "sample")]
+    """Note a set-aside control on each sample beside it, so that a failed control cannot be dropped unseen."""
+    runs = [
+        injection
+        for injection in injections
+        if injection.role in ("sample", "control") or injection.is_control_set_aside
+    ]
+    blocks = [list(block) for _, block in groupby(runs, key=lambda run: run.role == "sample")]
     for one_side, other_side in pairwise(blocks):
         samples, controls = (one_side, other_side) if one_side[0].role == "sample" else (other_side, one_side)
         for control, sample in product(controls, samples):
@@ -143,12 +149,12 @@ def disclose_set_aside_controls(injections: Sequence[Injected]) -> None:
 def check_currency(
     sample: Injected, searched: Sequence[Reference], tunes: Sequence[Tune], bench: Bench, problems: Problems
 ) -> None:
-    """The tune, and each standard's runs, still serve when this sample is acquired."""
+    """The tune and each standard's runs must be recent enough when this sample is injected."""
     if why := why_no_tune([tune.at for tune in tunes], sample.acquired, bench.routine.tune_hours):
         problems.hold(sample, None, Note(code="tune-not-current", text=why))
     for reference in searched:
         if why := _why_lapsed(sample, reference, bench):
-            text = f"A run of the standard {reference.compound} does not serve it: {why}."
+            text = f"A run of the standard {reference.compound} cannot be used for this sample: {why}."
             problems.hold(sample, None, Note(code="standard-lapsed", text=text))
 
 

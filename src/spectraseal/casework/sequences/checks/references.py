@@ -32,8 +32,8 @@ class References:
             self._by_name[folded(name)] = self._by_name.setdefault(folded(found.compound), found)
         return self._by_name[folded(name)]
 
-    def of(self, one: Injected) -> list[Reference]:
-        return [self[name] for name in one.row.compounds] if one.row else []
+    def of(self, injection: Injected) -> list[Reference]:
+        return [self[name] for name in injection.row.compounds] if injection.row else []
 
     def all(self) -> list[Reference]:
         return list({id(reference): reference for reference in self._by_name.values()}.values())
@@ -42,35 +42,37 @@ class References:
 def take_peaks(
     injections: Sequence[Injected], references: References, bench: Bench, intake: Intake, problems: Problems
 ) -> None:
-    """Give each sound run of a standard its peak, and each reference its runs."""
-    blanks = _sound_blanks(injections)
-    for one in read_with_role(injections, "standard"):
-        assert one.row is not None and one.source is not None and one.evidence is not None
-        document = bench.reader.document(one.evidence)
-        for reference, time in zip(references.of(one), one.row.times, strict=True):
-            if one.faults:
+    """Find the peak in each standard's run that passed its checks, and collect them by compound."""
+    blanks = _good_blanks(injections)
+    for standard in read_with_role(injections, "standard"):
+        assert standard.row is not None and standard.source is not None and standard.evidence is not None
+        document = bench.reader.document(standard.evidence)
+        for reference, time in zip(references.of(standard), standard.row.times, strict=True):
+            if standard.faults:
                 continue
             try:
                 peak = intake.read_run(
-                    one.source, document, time or peak_time(one, blanks, bench.tools.settings)
+                    standard.source, document, time or peak_time(standard, blanks, bench.tools.settings)
                 )
             except InputError as error:
-                problems.add("standard-failed", one.name, f"It is not used for {reference.compound}. {error}")
+                problems.add(
+                    "standard-failed", standard.name, f"It is not used for {reference.compound}. {error}"
+                )
             else:
-                one.peaks[reference.compound] = peak
+                standard.peaks[reference.compound] = peak
                 reference.runs.append(peak)
     for reference in references.all():
         reference.runs = _spread(reference.runs)
 
 
-def peak_time(one: Injected, blanks: Sequence[Injected], settings: Settings) -> float:
-    """Of the largest component that the nearest blanks lack, the internal standard apart."""
-    assert one.run is not None
-    return round(standard_peak(one.run, _nearest(one, blanks), settings.internal_standard).time, 4)
+def peak_time(standard: Injected, blanks: Sequence[Injected], settings: Settings) -> float:
+    """The time of the largest component that the nearest blanks lack, other than the internal standard."""
+    assert standard.run is not None
+    return round(standard_peak(standard.run, _nearest(standard, blanks), settings.internal_standard).time, 4)
 
 
-def _nearest(one: Injected, blanks: Sequence[Injected]) -> list[Run]:
-    nearest = sorted(blanks, key=lambda blank: abs(blank.position - one.position))[:_NEAREST_BLANKS]
+def _nearest(standard: Injected, blanks: Sequence[Injected]) -> list[Run]:
+    nearest = sorted(blanks, key=lambda blank: abs(blank.position - standard.position))[:_NEAREST_BLANKS]
     return [blank.run for blank in nearest if blank.run is not None]
 
 
@@ -79,33 +81,33 @@ def doubt_peaks(injections: Sequence[Injected], references: References, problems
 
     Every sample would then contain the drug. The sign of it is a like amount in them all.
     """
-    samples = [one.survey for one in read_with_role(injections, "sample") if one.survey]
-    if len(samples) < _TELLING_SAMPLES or any(one.internal_standard_time for one in samples):
+    samples = [sample.survey for sample in read_with_role(injections, "sample") if sample.survey]
+    if len(samples) < _TELLING_SAMPLES or any(survey.internal_standard_time for survey in samples):
         return
-    blanks = _sound_blanks(injections)
-    for one in read_with_role(injections, "standard"):
-        assert one.row is not None and one.run is not None
-        for reference, time in zip(references.of(one), one.row.times, strict=True):
-            if time or reference.compound not in one.peaks:
+    blanks = _good_blanks(injections)
+    for standard in read_with_role(injections, "standard"):
+        assert standard.row is not None and standard.run is not None
+        for reference, time in zip(references.of(standard), standard.row.times, strict=True):
+            if time or reference.compound not in standard.peaks:
                 continue
             findings = (found for each in samples for found in each.findings)
             amounts = [found.amount or 0 for found in findings if found.compound == reference.compound]
             is_in_all = bool(amounts) and all(1 / _LIKE_AMOUNT <= each <= _LIKE_AMOUNT for each in amounts)
-            if is_in_all and (others := rival_times(one.run, _nearest(one, blanks))):
+            if is_in_all and (others := rival_times(standard.run, _nearest(standard, blanks))):
                 text = (
                     f"The peak taken for {reference.compound} is in every sample at a like size, as an internal "
                     f"standard would be, and this run has another at {others[0]:.2f} min. "
                     "Give the standard's time in the worklist."
                 )
-                problems.add("standard-in-doubt", one.name, text)
+                problems.add("standard-in-doubt", standard.name, text)
 
 
-def _sound_blanks(injections: Sequence[Injected]) -> list[Injected]:
-    return [one for one in read_with_role(injections, "blank") if not one.faults]
+def _good_blanks(injections: Sequence[Injected]) -> list[Injected]:
+    return [blank for blank in read_with_role(injections, "blank") if not blank.faults]
 
 
 def _spread(runs: list[Evidence]) -> list[Evidence]:
-    """Evenly from first to last, by their order alone."""
+    """At most `_MOST_RUNS` of the runs, chosen evenly from first to last and never by their results."""
     if len(runs) <= _MOST_RUNS:
         return runs
     return [runs[round(step * (len(runs) - 1) / (_MOST_RUNS - 1))] for step in range(_MOST_RUNS)]
@@ -115,19 +117,21 @@ def cross_check(
     injections: Sequence[Injected], references: References, bench: Bench, problems: Problems
 ) -> None:
     """Look for each standard in its own run, with its other runs: a wrong vial among them must not pass."""
-    for one in read_with_role(injections, "standard"):
-        assert one.evidence is not None
-        files = one.evidence.files
-        own = (reference for reference in references.of(one) if reference.compound in one.peaks)
+    for standard in read_with_role(injections, "standard"):
+        assert standard.evidence is not None
+        files = standard.evidence.files
+        own = (reference for reference in references.of(standard) if reference.compound in standard.peaks)
         others = [replace(ref, runs=[run for run in ref.runs if run.files != files]) for ref in own]
-        one.survey = bench.survey(one.evidence, [reference for reference in others if reference.runs])
-        for finding in one.survey.findings:
+        standard.survey = bench.survey(
+            standard.evidence, [reference for reference in others if reference.runs]
+        )
+        for finding in standard.survey.findings:
             if finding.result == "not-detected":
                 text = (
                     f"It does not agree with the other runs of {finding.compound}. {finding.reason} "
                     "Correct the row, give the peak's time, or set the wrong run aside."
                 )
-                problems.add("standard-disagrees", one.name, text)
+                problems.add("standard-disagrees", standard.name, text)
 
 
 def searched_for(
@@ -136,10 +140,13 @@ def searched_for(
     """The method's standards, or else the sequence's. Those that it does not inject come from earlier ones."""
     named = [references[name] for name in bench.routine.standards]
     injected = [
-        ref for one in injections if one.role in ("standard", "control") for ref in references.of(one)
+        ref
+        for injection in injections
+        if injection.role in ("standard", "control")
+        for ref in references.of(injection)
     ]
     wanted = list({id(reference): reference for reference in named or injected}.values())
-    if not any(one.role == "sample" for one in injections):
+    if not any(injection.role == "sample" for injection in injections):
         return [reference for reference in wanted if reference.runs]
     if not wanted:
         problems.add("standard-missing", "", "The worklist has no standard, and the method names none.")
@@ -148,7 +155,7 @@ def searched_for(
         if isinstance(found, Reference):
             reference.runs, reference.registered = found.runs, found.registered
             reference.is_earlier = found is not reference
-        elif any(reference is one for one in wanted):
-            text = f"The sequence has no sound run of the standard {reference.compound}. {found}".strip()
+        elif any(reference is other for other in wanted):
+            text = f"The sequence has no usable run of the standard {reference.compound}. {found}".strip()
             problems.add("standard-missing", "", f"{text} Inject it, and add its run to the folder.")
     return [reference for reference in wanted if reference.runs]

@@ -43,12 +43,16 @@ class Entered:
 def plan_entry(lab: Lab, prepared: Prepared, *, sequence_id: str | None = None, customer: str = "") -> Plan:
     checked = prepared.checked
     if stopping := checked.stopping:
-        listed = " ".join(f"{one.file}: {one.text}" if one.file else one.text for one in stopping[:3])
+        listed = " ".join(
+            f"{problem.file}: {problem.text}" if problem.file else problem.text for problem in stopping[:3]
+        )
         more = f" There are {len(stopping) - 3} more such problems." if len(stopping) > 3 else ""
         raise RefusedError(f"Nothing was entered. {listed}{more}")
     with lab.store.read() as view:
         place = place_of(view, checked.injections, sequence_id)
-        cases = filings(view, [one for one in checked.injections if one not in place.earlier], customer)
+        cases = filings(
+            view, [injection for injection in checked.injections if injection not in place.earlier], customer
+        )
     require_enterable(cases)
     return Plan(place.id, cases, place.stored, place.earlier)
 
@@ -71,7 +75,11 @@ def enter_sequence(
     session.require(kinds.SequenceEntered)
     checked = prepared.checked
     whole_folders = whole_folders or checked.bench.routine.whole_folders
-    side_files = {one: vendor_files(one, checked.intake) for one in checked.injections if whole_folders}
+    side_files = {
+        injection: vendor_files(injection, checked.intake)
+        for injection in checked.injections
+        if whole_folders
+    }
     with session.batch() as batch:
         plan = plan_entry(batch.lab, prepared, sequence_id=sequence_id, customer=customer)
         if plan.stored is None:
@@ -86,7 +94,7 @@ class _Entry:
         self.checked: Checked = prepared.checked
         self.files = self.checked.intake.files
         self.keys = {filing.id: secrets.token_hex(32) for filing in plan.cases}
-        self.case_of = {one: filing.id for filing in plan.cases for one in filing.injections}
+        self.case_of = {injection: filing.id for filing in plan.cases for injection in filing.injections}
 
     def record(
         self, side_files: dict[Injected, tuple[StoredFile, ...]], simulated: bool, progress: Progress
@@ -107,7 +115,7 @@ class _Entry:
             cases=ties,
             worklist=checked.intake.keep(checked.worklist.file.name, checked.worklist.file.data),
             tunes=checked.tunes,
-            runs=[self._filed(one, side_files.get(one, ())) for one in checked.injections],
+            runs=[self._filed(injection, side_files.get(injection, ())) for injection in checked.injections],
             problems=checked.problems,
         )
         session.append(filed, self.files)
@@ -117,17 +125,17 @@ class _Entry:
         for problem in self.checked.problems:
             codes.setdefault(problem.file, []).append(problem.code)
         injections = []
-        for one in self.checked.injections:
-            data = one.files[0].sha256 if one.files else None
+        for injection in self.checked.injections:
+            data = injection.files[0].sha256 if injection.files else None
             tag = (
-                kinds.tag_of(self.keys[self.case_of[one]], one.position, data)
-                if one in self.case_of
+                kinds.tag_of(self.keys[self.case_of[injection]], injection.position, data)
+                if injection in self.case_of
                 else None
             )
-            role = "set-aside" if one in self.plan.earlier else one.role
-            found = sorted(set(codes.get(one.name, ())))
+            role = "set-aside" if injection in self.plan.earlier else injection.role
+            found = sorted(set(codes.get(injection.name, ())))
             injections.append(
-                {"role": role, "acquired": one.acquired, "data": data, "tag": tag, "problems": found}
+                {"role": role, "acquired": injection.acquired, "data": data, "tag": tag, "problems": found}
             )
         return kinds.SequenceEntered.of(
             sequence=self.plan.id,
@@ -161,10 +169,10 @@ class _Entry:
 
     def _injections(self, filing: CaseFiling, entered: str) -> Entry[kinds.InjectionsRecorded]:
         checked, prepared = self.checked, self.prepared
-        samples = [one for one in filing.injections if one.role == "sample"]
+        samples = [injection for injection in filing.injections if injection.role == "sample"]
         added = self._add_runs(filing, samples) if samples else ()
         runs = _item_runs(samples, added)
-        earlier = [run for one in checked.searched if one.is_earlier for run in one.runs]
+        earlier = [run for reference in checked.searched if reference.is_earlier for run in reference.runs]
         relied_on = {position for run in runs for position in run.controls}
         body = kinds.InjectionsRecorded.of(
             case=filing.id,
@@ -173,22 +181,26 @@ class _Entry:
             key=self.keys[filing.id],
             instrument=prepared.instrument,
             method=prepared.method.hash,
-            standards=[one.registered.hash for one in checked.searched if one.registered and samples],
-            earlier=[one.id for one in added if one.evidence in earlier],
+            standards=[
+                reference.registered.hash
+                for reference in checked.searched
+                if reference.registered and samples
+            ],
+            earlier=[spectrum.id for spectrum in added if spectrum.evidence in earlier],
             tunes=checked.tunes,
             controls=[control for control in checked.controls if control.position in relied_on],
             runs=runs,
             set_aside=[
                 {
-                    "position": one.position,
-                    "item": one.item,
-                    "reason": one.row.reason,
-                    "files": one.files,
-                    "evidence": one.evidence,
-                    "results": one.results,
+                    "position": aside.position,
+                    "item": aside.item,
+                    "reason": aside.row.reason,
+                    "files": aside.files,
+                    "evidence": aside.evidence,
+                    "results": aside.results,
                 }
-                for one in filing.injections
-                if one.row and one.role == "set-aside"
+                for aside in filing.injections
+                if aside.row and aside.role == "set-aside"
             ],
         )
         entry = self.session.append(body, self.files)
@@ -205,14 +217,16 @@ class _Entry:
 
     def _add_runs(self, filing: CaseFiling, samples: Sequence[Injected]) -> Sequence[CaseSpectrum]:
         injections = [
-            case_runs.Injection(one.item, one.evidence, one.blank.evidence if one.blank else None)
-            for one in samples
-            if one.evidence
+            case_runs.Injection(sample.item, sample.evidence, sample.blank.evidence if sample.blank else None)
+            for sample in samples
+            if sample.evidence
         ]
         standards = [
-            case_runs.Standard(one.compound, one.registered.body.origin, one.runs, one.molecular_ion)
-            for one in self.checked.searched
-            if one.registered
+            case_runs.Standard(
+                reference.compound, reference.registered.body.origin, reference.runs, reference.molecular_ion
+            )
+            for reference in self.checked.searched
+            if reference.registered
         ]
         return case_runs.add_runs(
             self.session,
@@ -224,40 +238,44 @@ class _Entry:
             reader=self.checked.bench.reader,
         ).body.spectra
 
-    def _filed(self, one: Injected, side_files: tuple[StoredFile, ...]) -> kinds.FiledRun:
-        assert one.row is not None
+    def _filed(self, injection: Injected, side_files: tuple[StoredFile, ...]) -> kinds.FiledRun:
+        assert injection.row is not None
         values = {
-            "file": one.name,
-            "sample": one.acquisition.sample or "",
-            "vial": one.acquisition.vial or "",
-            "case": self.case_of.get(one),
-            "item": one.item if one in self.case_of else None,
-            "compounds": one.row.compounds,
-            "description": one.row.description,
-            "reason": f"Entered in {self.plan.earlier[one]}" if one in self.plan.earlier else one.row.reason,
-            "blank": one.blank.position if one.blank else None,
-            "times": {compound: peak.retention_time for compound, peak in one.peaks.items()},
-            "results": {} if one.role == "sample" else one.results,
-            "evidence": one.evidence,
-            "files": one.files,
+            "file": injection.name,
+            "sample": injection.acquisition.sample or "",
+            "vial": injection.acquisition.vial or "",
+            "case": self.case_of.get(injection),
+            "item": injection.item if injection in self.case_of else None,
+            "compounds": injection.row.compounds,
+            "description": injection.row.description,
+            "reason": f"Entered in {self.plan.earlier[injection]}"
+            if injection in self.plan.earlier
+            else injection.row.reason,
+            "blank": injection.blank.position if injection.blank else None,
+            "times": {compound: peak.retention_time for compound, peak in injection.peaks.items()},
+            "results": {} if injection.role == "sample" else injection.results,
+            "evidence": injection.evidence,
+            "files": injection.files,
             "vendor_files": side_files,
         }
-        return kinds.FiledRun.parse(values, one.row.place)
+        return kinds.FiledRun.parse(values, injection.row.place)
 
 
 def _item_runs(samples: Sequence[Injected], added: Sequence[CaseSpectrum]) -> list[kinds.ItemRun]:
-    blanks = {served: one.id for one in added if one.role == "blank" for served in one.serves}
+    blanks = {
+        served: spectrum.id for spectrum in added if spectrum.role == "blank" for served in spectrum.serves
+    }
     return [
         kinds.ItemRun(
-            position=one.position,
-            item=one.item,
+            position=sample.position,
+            item=sample.item,
             spectrum=spectrum.id,
             evidence=spectrum.evidence,
-            vial=one.acquisition.vial or "",
+            vial=sample.acquisition.vial or "",
             blank=blanks.get(spectrum.id),
-            controls=tuple(control.position for control in one.controls),
-            holds=tuple(one.holds),
-            explained=tuple(one.explained),
+            controls=tuple(control.position for control in sample.controls),
+            holds=tuple(sample.holds),
+            explained=tuple(sample.explained),
         )
-        for one, spectrum in zip(samples, (one for one in added if one.role == "questioned"), strict=True)
+        for sample, spectrum in zip(samples, (new for new in added if new.role == "questioned"), strict=True)
     ]

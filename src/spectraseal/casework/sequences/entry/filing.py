@@ -37,19 +37,19 @@ class CaseFiling:
 def filings(view: View, injections: Sequence[Injected], customer: str = "") -> list[CaseFiling]:
     """`customer` is for cases whose rows name none."""
     by_case: dict[str, list[Injected]] = {}
-    for one in injections:
-        if one.case:
-            by_case.setdefault(one.case, []).append(one)
+    for injection in injections:
+        if injection.case:
+            by_case.setdefault(injection.case, []).append(injection)
     return [_filing(case, load(view, case_stream(case))[1], own, customer) for case, own in by_case.items()]
 
 
 def _filing(case: str, known: Case | None, injections: list[Injected], customer: str) -> CaseFiling:
-    rows = [one.row for one in injections if one.row]
+    rows = [injection.row for injection in injections if injection.row]
     stated = _one_value(rows, "customer")
     filing = CaseFiling(known.id if known else case, known, injections, stated or customer, _received(rows))
     if known and stated and stated != known.customer:
         filing.warnings.append(
-            f"Case {known.id} is on record for {known.customer}, not {stated}. That stays."
+            f"Case {known.id} is on record for {known.customer}, not {stated}. The record is not changed."
         )
     for item in dict.fromkeys(row.item for row in rows):
         own = [row for row in rows if row.item == item]
@@ -60,7 +60,8 @@ def _filing(case: str, known: Case | None, injections: list[Injected], customer:
             )
         elif description not in ("", recorded := known.items[item].description):
             filing.warnings.append(
-                f"Item {item} of {known.id} is on record as '{recorded}', not '{description}'. That stays."
+                f"Item {item} of {known.id} is on record as '{recorded}', not '{description}'. "
+                "The record is not changed."
             )
         _add_measures(filing, item, own)
     return filing
@@ -77,7 +78,7 @@ def _one_value(rows: Sequence[Row], column: str) -> str:
 
 
 def _received(rows: Sequence[Row]) -> str | None:
-    """The earliest of its items'."""
+    """The earliest date on which any of the case's items was received."""
     dates = []
     for row in rows:
         if row.received:
@@ -109,7 +110,7 @@ def _add_measures(filing: CaseFiling, item: str, rows: Sequence[Row]) -> None:
         filing.measures[item] = weight, units
     elif earlier and (weight not in (None, earlier.body.weight) or units not in (None, earlier.body.units)):
         filing.warnings.append(
-            f"Item {item} of {filing.id} has another weight or count on record. That stays."
+            f"Item {item} of {filing.id} has another weight or count on record. The record is not changed."
         )
 
 

@@ -30,7 +30,7 @@ class _Named(Model):
 
 
 def place_of(view: View, injections: Sequence[Injected], given: str | None) -> Place:
-    cases = list(dict.fromkeys(one.case for one in injections if one.case))
+    cases = list(dict.fromkeys(injection.case for injection in injections if injection.case))
     if given is not None:
         _Named.parse({"id": given}, "The sequence's id")
         if named := CaseFinder(cases).named_in(given):
@@ -38,14 +38,22 @@ def place_of(view: View, injections: Sequence[Injected], given: str | None) -> P
     related, free = _related(view, injections, cases, given)
     seen: dict[tuple[str, ...], list[_Seen]] = {}
     for stored in related:
-        for one, run in zip(stored.entered.body.injections, stored.filed.body.runs, strict=True):
-            for mark in run.evidence.run_marks() if run.evidence else [(run.file, one.data or "")]:
-                seen.setdefault(mark, []).append((stored, one.role, run))
-    before = {one: [found for mark in _marks(one) for found in seen.get(mark, ())] for one in injections}
-    earlier = {one: name for one in injections if (name := _entered_in(view, one, before[one]))}
-    if all(one in earlier if one.case else before[one] for one in injections):
+        for line, run in zip(stored.entered.body.injections, stored.filed.body.runs, strict=True):
+            for mark in run.evidence.run_marks() if run.evidence else [(run.file, line.data or "")]:
+                seen.setdefault(mark, []).append((stored, line.role, run))
+    before = {
+        injection: [found for mark in _marks(injection) for found in seen.get(mark, ())]
+        for injection in injections
+    }
+    earlier = {
+        injection: name
+        for injection in injections
+        if (name := _entered_in(view, injection, before[injection]))
+    }
+    if all(injection in earlier if injection.case else before[injection] for injection in injections):
         last = max(
-            (found[0] for one in injections for found in before[one]), key=lambda s: s.entered.record.seq
+            (found[0] for injection in injections for found in before[injection]),
+            key=lambda s: s.entered.record.seq,
         )
         _require_same_roles(injections, before)
         return Place(last.id, last, earlier)
@@ -54,11 +62,11 @@ def place_of(view: View, injections: Sequence[Injected], given: str | None) -> P
     return Place(given or free, None, earlier)
 
 
-def _marks(one: Injected) -> list[tuple[str, ...]]:
+def _marks(injection: Injected) -> list[tuple[str, ...]]:
     return (
-        sorted(one.evidence.run_marks())
-        if one.evidence
-        else [(one.name, one.files[0].sha256 if one.files else "")]
+        sorted(injection.evidence.run_marks())
+        if injection.evidence
+        else [(injection.name, injection.files[0].sha256 if injection.files else "")]
     )
 
 
@@ -77,8 +85,8 @@ def _related(
 
 
 def _usual_ids(injections: Sequence[Injected]) -> Iterator[str]:
-    """From the first run, so that the same runs are found again."""
-    first = next(one for one in injections if one.files)
+    """Ids are made from the first run's time, so that entering the same runs again finds their sequence."""
+    first = next(injection for injection in injections if injection.files)
     if first.acquired:
         stem = first.acquired[:16].replace("-", "").replace(":", "").replace("T", "-").replace(" ", "-")
     else:
@@ -87,51 +95,54 @@ def _usual_ids(injections: Sequence[Injected]) -> Iterator[str]:
     yield from (f"{stem}-{number}" for number in count(2))
 
 
-def _entered_in(view: View, one: Injected, before: Sequence[_Seen]) -> str | None:
-    """The sequence in which its case has this injection. Refuses one that stands as another item's."""
+def _entered_in(view: View, injection: Injected, before: Sequence[_Seen]) -> str | None:
+    """The sequence in which its case has this injection. Refuses a run that is on record for another item."""
     own = None
     for stored, role, run in before:
-        if one.case and ((run.case or "").lower(), run.item) == (one.case.lower(), one.item):
+        if injection.case and ((run.case or "").lower(), run.item) == (
+            injection.case.lower(),
+            injection.item,
+        ):
             # A row with no file says nothing of other days, unless it is the very same row.
-            if one.files or (one.row and one.row.reason == run.reason):
+            if injection.files or (injection.row and injection.row.reason == run.reason):
                 own = stored.id
-        elif run.case and run.evidence and one.role != "set-aside" and _stands(view, run, role):
+        elif run.case and run.evidence and injection.role != "set-aside" and _is_in_use(view, run, role):
             raise RefusedError(
-                f"{one.name} is already entered, in the sequence {stored.id}, as item {run.item} of {run.case}. "
+                f"{injection.name} is already entered, in the sequence {stored.id}, as item {run.item} of {run.case}. "
                 "If that was a mistake, first void that case (spectraseal case void) or reject the run there "
                 "(spectraseal case reject), and then enter the folder again."
             )
-        elif run.case and one.role == "sample":
-            _require_not_shed(one, stored, role, run)
+        elif run.case and injection.role == "sample":
+            _require_not_shed(injection, stored, role, run)
     return own
 
 
-def _require_not_shed(one: Injected, stored: Stored, role: str, run: FiledRun) -> None:
-    """A new row can mend whose run it is, and nothing else that held it."""
+def _require_not_shed(injection: Injected, stored: Stored, role: str, run: FiledRun) -> None:
+    """A corrected row can lift a hold about whose run it is, but no other hold."""
     position = stored.filed.body.runs.index(run) + 1
     then = {problem.code for problem in stored.filed.body.problems if position in problem.holds}
     then |= {"set-aside"} & {role}
-    if shed := then - _OF_IDENTITY - {note.code for note in one.holds}:
+    if shed := then - _OF_IDENTITY - {note.code for note in injection.holds}:
         raise RefusedError(
-            f"{one.name} was held in the sequence {stored.id} ({', '.join(sorted(shed))}), and entering it again "
+            f"{injection.name} was held in the sequence {stored.id} ({', '.join(sorted(shed))}), and entering it again "
             "cannot lift that. Set its row aside, and inject the item again."
         )
 
 
-def _stands(view: View, run: FiledRun, role: str) -> bool:
+def _is_in_use(view: View, run: FiledRun, role: str) -> bool:
     case = load(view, case_stream(run.case or ""))[1]
     if case is None or case.status == "void":
         return False
     return role == "set-aside" or any(
-        (one.item, one.evidence.files) == (run.item, run.files) for one in case.runs()
+        (spectrum.item, spectrum.evidence.files) == (run.item, run.files) for spectrum in case.runs()
     )
 
 
 def _require_same_roles(injections: Sequence[Injected], before: dict[Injected, list[_Seen]]) -> None:
-    for one in injections:
-        if not one.case and all(role != one.role for _, role, _ in before[one]):
-            stored, role, _ = before[one][-1]
+    for injection in injections:
+        if not injection.case and all(role != injection.role for _, role, _ in before[injection]):
+            stored, role, _ = before[injection][-1]
             raise RefusedError(
-                f"These runs are already entered, as the sequence {stored.id}, where {one.name} has the role "
-                f"{role}. That stands: a sample that it holds must be injected again."
+                f"These runs are already entered, as the sequence {stored.id}, where {injection.name} has the role "
+                f"{role}. That cannot be changed. Inject any held sample again."
             )

@@ -40,7 +40,7 @@ class Prepared:
     checked: Checked
     instrument: str
     method: Entry[MethodDefined]
-    noise_model: str | None  # these two as the analyst named them
+    noise_model: str | None  # the noise model and the library, as the analyst named them
     library: str | None
     new_wording: ColumnsMapped | None  # to be recorded with it
 
@@ -116,38 +116,42 @@ def _without_earlier_runs(in_hand: InHand, lab: Lab) -> InHand:
     with lab.store.read() as view:
         new = [
             at
-            for at, one in enumerate(injections)
-            if one.row or not (one.files and view.has_file(one.files[0].sha256))
+            for at, injection in enumerate(injections)
+            if injection.row or not (injection.files and view.has_file(injection.files[0].sha256))
         ]
     kept = injections[new[0] : new[-1] + 1]
-    if not any(one.files for one in kept):
+    if not any(injection.files for injection in kept):
         raise InputError("No row of the worklist has a run in the folder. Check that they belong together.")
     if others := len(injections) - len(kept):
         in_hand.intake.warnings.append(
             f"Runs of the folder that are on no row, and already on record: {others}."
         )
-    for position, one in enumerate(kept, 1):
-        one.position = position
+    for position, injection in enumerate(kept, 1):
+        injection.position = position
     return replace(in_hand, injections=kept)
 
 
 def _set_aside(injections: Sequence[Injected], reasons: Mapping[str, str]) -> None:
     for case, reason in reasons.items():
-        own = [one for one in injections if one.case and one.case.lower() == case.lower()]
+        own = [
+            injection for injection in injections if injection.case and injection.case.lower() == case.lower()
+        ]
         if not own:
             raise InputError(f"The worklist has no case '{case}' to leave out.")
         if not reason.strip():
             raise InputError(
                 f"Say why {case} is left out, with --reason TEXT: its injections are still recorded."
             )
-        for one in own:
-            if one.row and one.role == "sample":
-                one.row = replace(one.row, role="set-aside", reason=reason)
+        for injection in own:
+            if injection.row and injection.role == "sample":
+                injection.row = replace(injection.row, role="set-aside", reason=reason)
 
 
 def _cases_meant(lab: Lab, injections: Sequence[Injected]) -> set[str]:
-    texts = [one.acquisition.sample or "" for one in injections]
-    texts += (f"{one.row.reason} {one.row.explanation}" for one in injections if one.row)
+    texts = [injection.acquisition.sample or "" for injection in injections]
+    texts += (
+        f"{injection.row.reason} {injection.row.explanation}" for injection in injections if injection.row
+    )
     with lab.store.read() as view:
         rows = (view.summary(case_stream(word)) for word in set().union(*map(ids_in, texts)))
         return {row.summary["case"] for row in rows if row}
@@ -173,12 +177,14 @@ def _earlier(
     injections: Sequence[Injected],
     wanted: Reference,
 ) -> Reference | str:
-    """The last entered runs of a standard that serve the first sample or the last."""
+    """The most recently entered runs of a standard that may be used for the first sample or the last."""
     assert wanted.registered is not None
     days, machine = (method.routine or Routine()).standard_days, governance.instrument(instrument)
-    dated = [one.acquired for one in injections if one.role == "sample" and one.acquired]
+    dated = [
+        injection.acquired for injection in injections if injection.role == "sample" and injection.acquired
+    ]
     if not dated:
-        return "The samples' files do not say when they were acquired, so no earlier run can serve."
+        return "The samples' files do not say when they were acquired, so no earlier run can be used."
     why = ""
     with lab.store.read() as view:
         for entry in runs_of_standard(view, instrument, method.name, wanted.registered.body.name):
@@ -196,7 +202,7 @@ def _earlier(
             if not all(reasons):
                 lot = governance.get(StandardRegistered, body.standard)
                 return Reference(wanted.compound, lot, [reader.described_today(run) for run in body.runs])
-            why = why or f"Its run in the sequence {body.sequence} does not serve: {reasons[0]}."
+            why = why or f"Its run in the sequence {body.sequence} cannot be used: {reasons[0]}."
             # No run is entered before it is acquired, so all that came before this record are too old.
             if times.earliest(entry.record.time) < times.earliest(dated[0]) - timedelta(days=days + 1):
                 break
