@@ -80,7 +80,7 @@ def test_mistakes_are_named_and_nothing_is_written(cli, run, tmp_path):
         "nothing tells which of its peaks is the standard": ("--standard", f"Etizolam={run(5)}"),
         "Give the ladder too": ("--first-carbon", 8),
         "draws one run": (run(17), "--plot", out),
-        "Two outputs have one name": ("--csv", out, "--msp", out),
+        "output files have the same name": ("--csv", out, "--msp", out),
     }
     for words, arguments in mistakes.items():
         assert words in cli("components", run(16), *arguments, code=2).err

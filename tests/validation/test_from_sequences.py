@@ -80,7 +80,7 @@ def test_a_run_that_disagrees_with_its_fellows_counts_as_an_error_and_a_run_on_n
         return cli("validation", "run", "V1", *arguments, "--as", "qm", code=code)
 
     assert "either as sequences" in run().err
-    assert "one worklist for each" in run("--sequence", *night.arguments, "--sequence", night.folder).err
+    assert "needs its own worklist" in run("--sequence", *night.arguments, "--sequence", night.folder).err
     assert "run005.cdf: This run" in run("--sequence", *night.save(night.rows[:-1]).arguments).err
     run("--sequence", *night.save().arguments, code=1)
     [lapse] = studies(bench.lab.governance())[0].result.body.rates.lapses

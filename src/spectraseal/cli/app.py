@@ -77,7 +77,8 @@ def _root(
 ) -> None:
     """Compare GC-MS spectra statistically, keep signed records, and write reports for court.
 
-    Exit 0: it ran, whatever the verdict. Exit 1: a check failed. Exit 2: bad input or a refusal.
+    The exit code is 0 if the command ran, whatever its verdict. It is 1 if a check failed, and 2 if the input
+    was wrong or the step was refused.
     """
 
 

@@ -50,7 +50,7 @@ def test_an_earlier_page_is_replaced_and_no_other_file(cli, signed, tmp_path, mo
     first, again = (cli("view", run, "--json").json["file"] for _ in range(2))
     assert first == again == "run-run005-cdf.html"
     (tmp_path / "own.html").write_text("mine")
-    assert "no page of spectraseal's" in cli("view", run, "--out", "own.html", code=2).err
+    assert "spectraseal did not write it" in cli("view", run, "--out", "own.html", code=2).err
     assert (tmp_path / "own.html").read_text() == "mine"
 
 
@@ -67,7 +67,7 @@ def test_it_opens_in_the_browser_only_when_that_is_wanted(cli, signed, tmp_path,
     ("arguments", "said"),
     [
         ("", "Say what to show"),
-        ("K9 --lab lab", "K9: is no file or folder, and no case or sequence of this lab"),
+        ("K9 --lab lab", "K9: there is no such file or folder, and no case or sequence of this lab"),
         ("K1", "give --lab"),
         ("K1 --lab lab --method welch", "a case takes no method"),
         ("-q night/run005.cdf@2.0", "Give both -q and -r"),

@@ -1,4 +1,4 @@
-"""`certificate`: issue a case's certificate, print a draft, or copy an issued one."""
+"""`certificate`: issue a case's certificate, print a draft, or copy an issued certificate."""
 
 from spectraseal import api
 from spectraseal.cli.casework import documents
@@ -17,7 +17,7 @@ app = group()
     ),
 )
 def certificate(case: CaseArgument, asked: documents.Asked) -> None:
-    """Issue a reviewed case's certificate as a signed PDF, and record it. For the analyst who signed the case."""
+    """Issue a reviewed case's certificate as a signed PDF. The analyst who signed the case does this."""
     then = f"spectraseal case close {case}, or for a hearing: spectraseal report {case}"
     calls = documents.Calls(
         "certificate",

@@ -29,28 +29,40 @@ def conclude(
     case: CaseArgument,
     signer: Signer,
     item: ItemOption = None,
-    contains: Annotated[list[str] | None, _compounds("--contains", "The item contains it.")] = None,
-    not_detected: Annotated[list[str] | None, _compounds("--not-detected", "It was not detected.")] = None,
-    inconclusive: Annotated[list[str] | None, _compounds("--inconclusive", "Neither can be said.")] = None,
+    contains: Annotated[
+        list[str] | None, _compounds("--contains", "The item contains this compound.")
+    ] = None,
+    not_detected: Annotated[
+        list[str] | None, _compounds("--not-detected", "This compound was not detected.")
+    ] = None,
+    inconclusive: Annotated[
+        list[str] | None, _compounds("--inconclusive", "The result for this compound is inconclusive.")
+    ] = None,
     as_found: Annotated[
-        bool, option("--as-found", "Adopt what the records support, for all that you do not name.")
+        bool,
+        option(
+            "--as-found",
+            "For each compound that you do not name, adopt the conclusion that the records support.",
+        ),
     ] = False,
-    scheme: Annotated[str | None, option("NAME", "An approved scheme, if there are several.")] = None,
-    remarks: Annotated[str, option("Anything that the certificate should carry.")] = "",
-    reason: Annotated[str | None, option("TEXT", "Why a conclusion changes.")] = None,
+    scheme: Annotated[
+        str | None, option("NAME", "The approved scheme to use, if the lab has several.")
+    ] = None,
+    remarks: Annotated[str, option("A remark on the item, which the certificate will print.")] = "",
+    reason: Annotated[str | None, option("TEXT", "Why you are changing an earlier conclusion.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """State your opinion on an item. One that the records do not support under the lab's scheme is refused.
+    """State your opinion on an item. A conclusion that the records do not support is refused.
 
-    With no conclusion given, it lists what the records support, and signs nothing.
+    If you give no conclusion, the command lists what the records support under the lab's scheme, and signs nothing.
     """
     from spectraseal import api
     from spectraseal.casework.conclusions.kinds import ItemConcluded
-    from spectraseal.operations.casework.conclusions import supported, to_conclude
+    from spectraseal.operations.casework.conclusions import Said, supported, to_conclude
 
     if not (contains or not_detected or inconclusive or as_found):
         return _list(case, list(supported(open_lab(signer.lab), case, item, scheme)), as_json)
-    said: dict[str, Any] = {
+    said: Said = {
         "item": item,
         "contains": contains or (),
         "not_detected": not_detected or (),
@@ -61,7 +73,7 @@ def conclude(
         "reason": reason,
     }
     signing = signer.check(ItemConcluded)
-    shown = to_conclude(signing.lab, case, **said)
+    shown = to_conclude(signing.lab, case, said)
     with redirect_stdout(sys.stderr if as_json else sys.stdout):
         show_preview(shown, "You are concluding on")
         session = signing.unlock()
@@ -73,7 +85,7 @@ def conclude(
 def _list(case: str, rows: list[dict[str, Any]], as_json: bool) -> None:
     if as_json:
         return emit_json({"supported": rows})
-    say("The most that the records support. Nothing is concluded until you say so.")
+    say("These are the strongest conclusions that the records support. Nothing has been concluded yet.")
     show_facts(
         (f"Item {row['item']}", one_line(f"{row['text']}. {row['reason'] or ''}").strip()) for row in rows
     )

@@ -31,12 +31,12 @@ OutOption = Annotated[
     Path,
     option(
         "--out -o FILE",
-        "A new file, or a folder. By default, the document's id in the current folder.",
+        "A new file or a folder. By default, the file is named after the document and put here.",
         show_default=False,
     ),
 ]
 PaperOption = Annotated[
-    PaperSize | None, option("--paper", "By default, the lab's paper size.", case_sensitive=False)
+    PaperSize | None, option("--paper", "The paper size. By default it is the lab's.", case_sensitive=False)
 ]
 Pkcs12Option = Annotated[
     Path | None,
@@ -94,11 +94,13 @@ class Calls:
 class Asked(Signer):
     """The options of `report` and of `certificate`."""
 
-    draft: Annotated[bool, option("--draft", "A watermarked draft. Nothing is signed.")] = False
-    reprint: Annotated[str | None, option("ID", "Copy an issued one, byte for byte.")] = None
+    draft: Annotated[bool, option("--draft", "Write a watermarked draft. Nothing is signed.")] = False
+    reprint: Annotated[
+        str | None, option("ID", "Write an exact copy of the issued document that has this id.")
+    ] = None
     rebuild: Annotated[
         str | None,
-        option("ID", "Typeset an issued one again, and check that it gives the bytes that were signed."),
+        option("ID", "Typeset this issued document again, and check that it matches what was signed."),
     ] = None
     out: OutOption = Path()
     paper: PaperOption = None
@@ -153,10 +155,10 @@ def _say_rebuilt(report_id: str, same: bool, as_json: bool) -> None:
     if as_json:
         emit_json({"id": report_id, "ok": same})
     elif same:
-        say(f"The records give the very bytes that were signed as {one_line(report_id)}.")
+        say(f"Typesetting the records again gives exactly the signed document {one_line(report_id)}.")
     else:
         say(
-            f"The records give other bytes than were signed as {one_line(report_id)}. That is expected if "
+            f"The new copy differs from the signed document {one_line(report_id)}. That is expected if"
             "spectraseal, its libraries or the fonts differ from those that issued it. "
             "To check the records themselves: spectraseal verify"
         )

@@ -1,4 +1,4 @@
-"""`report`: issue a case's report, print a draft, or copy an issued one."""
+"""`report`: issue a case's report, print a draft, or copy an issued report."""
 
 from spectraseal import api
 from spectraseal.cli.casework import documents
@@ -17,7 +17,7 @@ app = group()
     ),
 )
 def report(case: CaseArgument, asked: documents.Asked) -> None:
-    """Issue a reviewed case's report as a signed PDF, and record it. Needs the expert role."""
+    """Issue a reviewed case's report as a signed PDF, and record it. You need the expert role."""
     then = f"spectraseal witness prepare {case}, or for disclosure: spectraseal export {case}"
     calls = documents.Calls(
         "report", api.draft_report, api.issue_report, api.reprint_report, api.rebuild_report, then

@@ -19,7 +19,7 @@ from spectraseal.cli.terminal.usage import option
 from spectraseal.errors import InputError
 
 app = group()
-witness = group("The expert witness's papers for a case.")
+witness = group("Write the expert witness's papers for a case.")
 app.add_typer(witness, name="witness", epilog=example("witness prepare 2026-0142"))
 
 
@@ -32,9 +32,9 @@ app.add_typer(witness, name="witness", epilog=example("witness prepare 2026-0142
 )
 def statement(
     case: CaseArgument,
-    qualifications: Annotated[Path, option("FILE", "Your own text file, laid out as above.")],
+    qualifications: Annotated[Path, option("FILE", "A text file of your qualifications, laid out as above.")],
     signer: Signer,
-    draft: Annotated[bool, option("--draft", "A watermarked copy to read before signing.")] = False,
+    draft: Annotated[bool, option("--draft", "Write a watermarked draft to read before you sign.")] = False,
     out: OutOption = Path(),
     paper: PaperOption = None,
     pkcs12: Pkcs12Option = None,
@@ -100,7 +100,8 @@ def prepare(
 def exhibit(
     case: CaseArgument,
     analysis: Annotated[
-        str | None, option("ID", "One comparison or survey. By default, a page for each.")
+        str | None,
+        option("ID", "Show only the result with this id, such as A1. By default each result has a page."),
     ] = None,
     out: OutOption = Path(),
     paper: PaperOption = None,

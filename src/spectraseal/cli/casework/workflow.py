@@ -16,24 +16,28 @@ app = group()
 def analyse(
     case: CaseArgument,
     signer: Signer,
-    method: Annotated[str | None, option("NAME", "An approved method, if there are several.")] = None,
-    item: Annotated[str | None, option("ID", "Only this item.")] = None,
-    standard: Annotated[str | None, option("NAME", "Only against this standard.")] = None,
+    method: Annotated[str | None, option("NAME", "The method to use, if the lab has several.")] = None,
+    item: Annotated[str | None, option("ID", "Analyse this item only.")] = None,
+    standard: Annotated[str | None, option("NAME", "Compare with this standard only.")] = None,
     noise_model: Annotated[
-        str | None, option("NAME", "An approved noise model, if the instrument has several.")
+        str | None, option("NAME", "The noise model to use, if the instrument has several.")
     ] = None,
     other_series: Annotated[
-        bool, option("--other-series", "The reference is from another day or tune, though no file says so.")
+        bool,
+        option(
+            "--other-series", "The reference is from another day or tune, although the files do not say so."
+        ),
     ] = False,
-    reason: Annotated[str | None, option("TEXT", "Why an analysis is run again.")] = None,
+    reason: Annotated[str | None, option("TEXT", "Why you are running an analysis again.")] = None,
     library: Annotated[
-        str | None, option("NAME", "An approved library for candidates, if there are several.")
+        str | None, option("NAME", "The library that suggests candidates, if the lab has several.")
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Give each item one finding for each standard, by an approved method. Every result is kept and reported.
+    """Compare each item with each standard by an approved method. Every result is kept and reported.
 
-    A run that was added whole is surveyed. Of peaks that you picked, the one at the standard's time is compared.
+    A run that was added whole is searched for every standard. If you picked peaks yourself, the peak at the
+    standard's retention time is compared.
     """
     from spectraseal import api
     from spectraseal.casework.cases import kinds
@@ -71,7 +75,9 @@ def analyse(
 def sign(
     case: CaseArgument,
     signer: Signer,
-    remarks: Annotated[str, option("Anything that the reviewer and the report should carry.")] = "",
+    remarks: Annotated[
+        str, option("A remark on the case, for the reviewer. The certificate and the report also print it.")
+    ] = "",
 ) -> None:
     """Take responsibility for a case's results and conclusions. It can then change only by amendment."""
     from spectraseal import api
@@ -96,9 +102,13 @@ def sign(
 def review(
     case: CaseArgument,
     signer: Signer,
-    approve: Annotated[bool, option("--approve", "Approve. Each result is first recomputed.")] = False,
-    send_back: Annotated[bool, option("--return", "Return it to the analyst, with a reason.")] = False,
-    reason: Annotated[str, option("TEXT", "Why it is returned, or a comment.")] = "",
+    approve: Annotated[
+        bool, option("--approve", "Approve the case. Each result is first recomputed from the raw files.")
+    ] = False,
+    send_back: Annotated[
+        bool, option("--return", "Return the case to its analyst. Give a reason too.")
+    ] = False,
+    reason: Annotated[str, option("TEXT", "Why you return the case, or a comment on your approval.")] = "",
     code: Annotated[
         str | None, option("--code CODE", "The review code on the draft or page that you read.")
     ] = None,
@@ -118,12 +128,12 @@ def review(
     shown = to_review(signing.lab, case, signing.person, approve=approve, code=code)
     show_preview(shown, "You are approving" if approve else "You are returning")
     if approve and code is None:
-        say("You cite no --code, so nothing checks that this is what you read. Compare it with your draft's.")
+        say("You gave no --code. Check that the review code above is the same as that on your draft.")
     session = signing.unlock()
     entry = api.review_case(session, case, approve=approve, reason=reason, code=code, shown=shown.code)
     recorded(session, entry)
     if send_back:
-        say("The case is open again, for its analyst to mend before signing.")
+        say("The case is open again, so that its analyst can correct it and sign it again.")
     point_on(session, case)
 
 

@@ -27,11 +27,16 @@ def _not_a_file(name: str) -> str:
 
 
 NameArgument = Annotated[
-    str, argument("NAME", "Its name. An existing name gets a new version.", callback=_not_a_file)
+    str,
+    argument(
+        "NAME",
+        "A name of your choice. If the name exists, this becomes its next version.",
+        callback=_not_a_file,
+    ),
 ]
-TitleArgument = Annotated[str, argument("NAME", "NAME, or NAME@VERSION.")]
+TitleArgument = Annotated[str, argument("NAME", "The name. Write NAME@VERSION for a particular version.")]
 OverrideOption = Annotated[
-    str | None, option("REASON", "Why you waive the validation of a method that you defined yourself.")
+    str | None, option("REASON", "Why you are waiving the validation of a method that you defined yourself.")
 ]
 
 
@@ -79,7 +84,7 @@ def add_upkeep(commands: typer.Typer, what: str, noun: str, sample: str, details
     def list_all(lab: LabOption = None, as_json: JsonFlag = False) -> None:
         _list(open_lab(lab).governance(), what, noun, as_json)
 
-    @commands.command("show", help=f"Show one {noun}.", epilog=example(f"{what} show {sample}"))
+    @commands.command("show", help=f"Show the details of a {noun}.", epilog=example(f"{what} show {sample}"))
     def show(title: TitleArgument, lab: LabOption = None, as_json: JsonFlag = False) -> None:
         _show(open_lab(lab).governance(), what, title, details, as_json)
 
@@ -92,7 +97,7 @@ def _withdraw(what: str, title: str, reason: str, signer: Signer) -> None:
     entry = api.withdraw(session, what, title, reason)
     recorded(session, entry)
     withdrawn = session.lab.governance().get(kind, entry.body.subject).body
-    next_step(f"spectraseal impact {what} {withdrawn.title}, for the cases and documents that it touched")
+    next_step(f"spectraseal impact {what} {withdrawn.title}, for the cases and documents that it affects")
 
 
 def _list(lab: "Governance", what: str, noun: str, as_json: bool) -> None:

@@ -32,16 +32,17 @@ app.add_typer(calibration_app, name="calibration")
 def fit(
     name: NameArgument,
     manifest: Annotated[
-        Path, option("CSV", "The replicates, in the columns compound, source and, if any, series.")
+        Path,
+        option("CSV", "A table of the replicates, with the columns compound, source and (optional) series."),
     ],
     binning: Binning,
     reading: PeakReading,
     signer: Signer,
-    credit: Annotated[str, option("TEXT", "Whose data it is, for reports.")] = "",
+    credit: Annotated[str, option("TEXT", "Who measured the data. Reports print this credit.")] = "",
     instrument: InstrumentOption = None,
     out: OutOption = None,
 ) -> None:
-    """Set the calibrated test's limits from your own standards, six injections of each."""
+    """Set the calibrated test's limits from your own standards. Give six injections of each."""
     from spectraseal.casework.resources.definitions import calibrate
     from spectraseal.casework.resources.replicates import read_groups
     from spectraseal.files import require_new, write_bytes
@@ -84,7 +85,11 @@ def fit(
 @calibration_app.command("limits", epilog=example("calibration limits own"))
 def limits(
     title: Annotated[
-        str | None, argument("[NAME]", "NAME, or NAME@VERSION. Left out: the shipped one.")
+        str | None,
+        argument(
+            "[NAME]",
+            "The name, or NAME@VERSION. By default it is the calibration that comes with spectraseal.",
+        ),
     ] = None,
     lab: LabOption = None,
     as_json: JsonFlag = False,

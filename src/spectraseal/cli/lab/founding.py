@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from spectraseal.casework.people.steps import Founding
 
 app = group()
-lab_app = group("The lab's details, recovery and query tables.", "lab show")
+lab_app = group("Show or change the lab's details, or recover a lab that has no manager.", "lab show")
 app.add_typer(lab_app, name="lab")
 
 
@@ -66,11 +66,11 @@ def init(
     manager: Annotated[str, option("ID", "A short id for you, the first quality manager.")],
     manager_name: Annotated[str, option("NAME", "Your name, as signatures print it.")],
     role: Annotated[
-        list[str] | None, option("--role ROLE", "A further role for you: analyst, reviewer or expert.")
+        list[str] | None, option("--role ROLE", "Another role that you hold: analyst, reviewer or expert.")
     ] = None,
     lab: LabOption = None,
 ) -> None:
-    """Set up a new lab, with you as its first quality manager."""
+    """Create an empty lab, with you as its first quality manager. `spectraseal setup` does this and the rest."""
     location = lab_location(lab)
     passphrase = new_passphrase(manager_name, fallback=True)
     founding = api.create_lab(
@@ -107,17 +107,20 @@ def show(lab: LabOption = None, as_json: JsonFlag = False) -> None:
 def set_details(
     signer: Signer,
     name: Annotated[str | None, option("The lab's name.")] = None,
-    address: Annotated[str | None, option("Its address.")] = None,
-    accreditation: Annotated[str | None, option("Its accreditation line, in its own words.")] = None,
+    address: Annotated[str | None, option("The lab's address, as certificates print it.")] = None,
+    accreditation: Annotated[
+        str | None, option("The lab's accreditation statement, in the lab's own words.")
+    ] = None,
     paper: Annotated[Literal["letter", "a4"] | None, option("The paper size of reports.")] = None,
-    logo: Annotated[Path | None, option("A PNG or JPEG picture.")] = None,
+    logo: Annotated[Path | None, option("The lab's logo, as a PNG or JPEG file.")] = None,
     no_logo: Annotated[bool, option("--no-logo", "Remove the logo.")] = False,
     templates: Annotated[
-        Path | None, option("FOLDER", "Templates that override the shipped ones of the same name.")
+        Path | None,
+        option("FOLDER", "A folder of templates, which replace the built-in templates of the same names."),
     ] = None,
-    no_templates: Annotated[bool, option("--no-templates", "Go back to the shipped templates.")] = False,
+    no_templates: Annotated[bool, option("--no-templates", "Go back to the built-in templates.")] = False,
 ) -> None:
-    """Set what reports print of the lab."""
+    """Change the details of the lab that certificates and reports print."""
     if all(value is None for value in (name, address, accreditation, paper, logo, templates)) and not (
         no_logo or no_templates
     ):
@@ -140,15 +143,17 @@ def set_details(
 
 @lab_app.command("recovery-code", epilog=example('lab recovery-code --reason "A manager left" --as qm'))
 def recovery_code(reason: ReasonOption, signer: Signer) -> None:
-    """Replace the recovery code. The old one stops working."""
+    """Replace the recovery code. The old code stops working."""
     _show_recovery_code(api.replace_recovery_code(signer.unlock(), reason))
     next_step("destroy every copy of the old code")
 
 
 @lab_app.command("recover", epilog=example('lab recover qm2 --name "Demo Deputy" --reason "Passphrase lost"'))
 def recover(
-    manager: Annotated[str, argument("ID", "The manager to appoint: a new id, or an enrolled one.")],
-    name: Annotated[str, option("Their name, as signatures print it.")],
+    manager: Annotated[
+        str, argument("ID", "The id of the manager to appoint. It may be new or already enrolled.")
+    ],
+    name: Annotated[str, option("The manager's name, as signatures print it.")],
     reason: ReasonOption,
     lab: LabOption = None,
 ) -> None:
@@ -169,7 +174,7 @@ def recover(
 
 @lab_app.command("rebuild", epilog=example("lab rebuild"))
 def rebuild(lab: LabOption = None) -> None:
-    """Remake the query tables from the log. No record changes."""
+    """Rebuild the tables that lists and searches use, from the signed records. No record changes."""
     with progress_bars() as progress:
         size = api.rebuild_projections(open_lab(lab), progress)
     say(f"Rebuilt the query tables from {size:,} records.")

@@ -29,11 +29,11 @@ IdArgument = Annotated[str, argument("ID", "The instrument's id.")]
 )
 def register(
     instrument: IdArgument,
-    description: Annotated[str, argument("DESCRIPTION", "Its make and model.")],
+    description: Annotated[str, argument("DESCRIPTION", "The instrument's make and model.")],
     signer: Signer,
-    serial: Annotated[str, option("Its serial number.")] = "",
+    serial: Annotated[str, option("The instrument's serial number.")] = "",
     name_in_files: Annotated[
-        str, option("NAME", "What it calls itself in its files. Files that differ are refused.")
+        str, option("NAME", "The instrument's name in its data files. A file with another name is refused.")
     ] = "",
 ) -> None:
     """Register an instrument."""
@@ -50,15 +50,23 @@ def register(
 )
 def maintain(
     instrument: IdArgument,
-    description: Annotated[str, argument("DESCRIPTION", "What was done.")],
+    description: Annotated[str, argument("DESCRIPTION", "A description of the maintenance.")],
     signer: Signer,
-    vented: Annotated[bool, option("--vented", "It was vented, which ends its noise models.")] = False,
-    column_changed: Annotated[
-        bool, option("--column-changed", "Its column was changed, which ends its standards' runs.")
+    vented: Annotated[
+        bool,
+        option(
+            "--vented",
+            "The instrument was vented. Earlier noise models and runs of standards no longer apply.",
+        ),
     ] = False,
-    at: Annotated[str | None, option("DATE", "When, if not now: 2026-03-14T09:30.")] = None,
+    column_changed: Annotated[
+        bool, option("--column-changed", "The column was changed. The standards must be injected again.")
+    ] = False,
+    at: Annotated[
+        str | None, option("DATE", "The time of the maintenance, as 2026-03-14T09:30. By default it is now.")
+    ] = None,
 ) -> None:
-    """Record maintenance."""
+    """Record maintenance of an instrument."""
     session = signer.unlock()
     recorded(
         session,
@@ -67,7 +75,7 @@ def maintain(
         ),
     )
     if vented:
-        say("Noise models and standards' runs from before this no longer serve later runs.")
+        say("Later runs cannot use the noise models or the injections of standards from before the venting.")
         next_step(f"spectraseal noise fit NAME SOURCE... --instrument {instrument}")
     else:
         next_step("spectraseal noise check NAME SOURCE --standard NAME")
@@ -79,23 +87,23 @@ def list_instruments(lab: LabOption = None, as_json: JsonFlag = False) -> None:
     instruments = open_lab(lab).governance().instruments.values()
     if as_json:
         rows = [
-            one.registration.body.to_json()
-            | {"maintenance": [event.body.to_json() for event in one.maintenance]}
-            for one in instruments
+            instrument.registration.body.to_json()
+            | {"maintenance": [event.body.to_json() for event in instrument.maintenance]}
+            for instrument in instruments
         ]
         emit_json({"instruments": rows})
         return
-    bodies = [one.registration.body for one in instruments]
+    bodies = [instrument.registration.body for instrument in instruments]
     listing(
         ("Id", "Description", "Serial"),
         ((body.instrument, body.description, body.serial) for body in bodies),
         "The lab has no instrument yet. See: spectraseal instrument register --help",
     )
-    for one in instruments:
-        if one.maintenance:
-            say(f"\nMaintenance of {one_line(one.registration.body.instrument)}")
+    for instrument in instruments:
+        if instrument.maintenance:
+            say(f"\nMaintenance of {one_line(instrument.registration.body.instrument)}")
             events = (
                 (e.body.at[:16], "yes" if e.body.vented else "no", e.body.description)
-                for e in one.maintenance
+                for e in instrument.maintenance
             )
             table(("When", "Vented", "What"), events)

@@ -17,7 +17,7 @@ from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group,
 from spectraseal.cli.terminal.usage import option
 
 app = group()
-key_app = group("Change a passphrase; rotate, recover or disown a key.", "key list")
+key_app = group("Change a passphrase, or replace, recover or disown a signing key.", "key list")
 app.add_typer(key_app, name="key")
 
 
@@ -25,7 +25,7 @@ app.add_typer(key_app, name="key")
 def request_key(
     own_id: IdArgument,
     name: Annotated[str, option("Your name, as signatures print it.")],
-    out: Annotated[Path, option("FILE", "The request to hand to a manager.")],
+    out: Annotated[Path, option("FILE", "The request file to write, which you then hand to a manager.")],
 ) -> None:
     """Make your key on your own computer, with a request that holds nothing secret."""
     from spectraseal.casework.people.steps import trial_key
@@ -43,13 +43,13 @@ def passphrase(signer: Signer) -> None:
     """Change your passphrase. The key stays the same."""
     session = signer.unlock()
     api.change_passphrase(session, new_passphrase(session.name))
-    say("The passphrase is changed on this computer. Other copies of the key file keep the old one.")
+    say("The passphrase is changed on this computer. Other copies of the key file keep the old passphrase.")
     next_step("spectraseal key rotate --reason TEXT, if anyone may have the old passphrase and the key file")
 
 
 @key_app.command("rotate", epilog=example('key rotate --reason "Yearly rotation" --as analyst'))
 def rotate(reason: ReasonOption, signer: Signer) -> None:
-    """Replace your own key. What the old one signed stands."""
+    """Replace your own key. What you signed with the old key stays valid."""
     session = signer.unlock()
     recorded(session, api.rotate_key(session, new_passphrase(session.name), reason))
     next_step("spectraseal key list")
@@ -57,7 +57,7 @@ def rotate(reason: ReasonOption, signer: Signer) -> None:
 
 @key_app.command("recover", epilog=example('key recover analyst --reason "Passphrase lost" --as qm'))
 def recover(subject: IdArgument, reason: ReasonOption, signer: Signer, request: RequestOption = None) -> None:
-    """As a manager, bind a new key to someone who lost theirs. Their reports will say so."""
+    """As a manager, give a new key to someone who lost their key. Their reports will say so."""
     from spectraseal.casework.people.kinds import KeyRecovered
 
     session = signer.unlock()
@@ -76,21 +76,23 @@ def recover(subject: IdArgument, reason: ReasonOption, signer: Signer, request: 
 )
 def compromised(
     subject: IdArgument,
-    since: Annotated[str, option("DATE", "The earliest that someone else could have had it.")],
+    since: Annotated[str, option("DATE", "The earliest date on which someone else could have had the key.")],
     reason: ReasonOption,
     signer: Signer,
-    key: Annotated[str | None, option("KEY_ID", "Only this key.")] = None,
+    key: Annotated[str | None, option("KEY_ID", "Disown this key only.")] = None,
 ) -> None:
     """Disown every key that a person held from a date on.
 
-    They sign nothing more, and what they signed from that date on is flagged. It cannot be undone.
+    Those keys can sign nothing more, and what they signed from that date on is flagged. It cannot be undone.
     """
     session = signer.unlock()
     recorded(session, *api.declare_compromised(session, subject, since, reason, key=key))
-    next_step("spectraseal audit --flagged, which lists the records in doubt")
+    next_step("spectraseal audit --flagged, which lists the records that are affected")
     governance = session.lab.governance()
     owner = governance.person(subject)
-    if not any("manager" in one.roles and one.can_sign for one in governance.people.values()):
+    if not any(
+        "manager" in colleague.roles and colleague.can_sign for colleague in governance.people.values()
+    ):
         next_step(
             f'spectraseal lab recover {subject} --name "NAME" --reason TEXT, since no manager can sign now'
         )
@@ -100,7 +102,7 @@ def compromised(
 
 @key_app.command("list", epilog=example("key list"))
 def list_keys(lab: LabOption = None, as_json: JsonFlag = False) -> None:
-    """List every key that the lab has bound, and its status."""
+    """List every key that the lab has enrolled, and its status."""
     from spectraseal.operations.lab.governing import key_rows
 
     rows = key_rows(open_lab(lab).governance())

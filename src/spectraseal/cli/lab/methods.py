@@ -58,7 +58,7 @@ def _details(body: "MethodDefined", lab: "Governance") -> Iterator[tuple[str, ob
     if routine := body.routine:
         yield "Searches for", ", ".join(routine.standards) or "the standards of each sequence"
         yield (
-            "A standard's runs serve",
+            "A standard's runs are valid for",
             f"{routine.standard_days} days, or until a venting or a column change",
         )
         yield "Tune", f"within {routine.tune_hours:g} hours" if routine.tune_hours else "not required"
@@ -88,21 +88,27 @@ def define(
         list[str] | None, option("NAME", "A registered standard to search each sample for.")
     ] = None,
     standard_days: Annotated[
-        int | None, option("DAYS", "How long a standard's runs serve (default 30).")
+        int | None,
+        option("DAYS", "For how many days a standard's injections may be used. The default is 30."),
     ] = None,
     tune_hours: TuneHoursOption = None,
     controls: ControlsOption = None,
     whole_folders: WholeFoldersOption = False,
     normality: options.NormalityOption = False,
-    table: Annotated[str | None, option("NAME", "An approved frequency table.")] = None,
-    calibration: Annotated[str | None, option("NAME", "An approved calibration.")] = None,
+    table: Annotated[str | None, option("NAME", "The approved ion-frequency table to use.")] = None,
+    calibration: Annotated[str | None, option("NAME", "The approved calibration to use.")] = None,
     library: Annotated[
-        str | None, option("NAME", "An approved library, for the count of compounds that match.")
+        str | None,
+        option("NAME", "The approved library in which to look for other compounds that also match."),
     ] = None,
-    description: Annotated[str, option("What the method is for.")] = "",
-    sop: Annotated[Path | None, option("FILE", "The SOP that it follows (default: SOP-06).")] = None,
-    sop_id: Annotated[str | None, option("ID", "That SOP's id, if it has no header.")] = None,
-    sop_version: Annotated[str | None, option("VERSION", "And its version.")] = None,
+    description: Annotated[str, option("A description of what the method is for.")] = "",
+    sop: Annotated[
+        Path | None, option("FILE", "The SOP that the method follows. By default it is SOP-06.")
+    ] = None,
+    sop_id: Annotated[str | None, option("ID", "The SOP's id, if its file has no header.")] = None,
+    sop_version: Annotated[
+        str | None, option("VERSION", "The SOP's version, if its file has no header.")
+    ] = None,
 ) -> None:
     """Fix a deciding test, any supporting ones, and all their parameters."""
     from spectraseal.casework.documents.quotes import public_rates
@@ -150,7 +156,8 @@ def approve(
     title: TitleArgument,
     signer: Signer,
     waiver: Annotated[
-        str | None, option("REASON", "Why it is approved with no validation. Reports print it.")
+        str | None,
+        option("REASON", "Why the method is approved with no validation. Reports print this reason."),
     ] = None,
     override: OverrideOption = None,
 ) -> None:

@@ -51,7 +51,7 @@ def _details(body: "NoiseModelAdded", lab: "Governance | None" = None) -> Iterat
         yield "Standard errors", f"intercept {fit.intercept_se:.4f}, slope {fit.slope_se:.4f}"
         yield "Fit", f"r² {fit.r_squared:.4f} over {fit.ions:,} ions of {low:,.0f} to {high:,.0f} counts"
         yield "Injections", f"{fit.groups} groups of at least {model.n}; {model.extraction}"
-        dated = any(one.acquired for standard in body.groups for one in standard.spectra)
+        dated = any(spectrum.acquired for standard in body.groups for spectrum in standard.spectra)
         yield "Measured", body.measured[:16] + ("" if dated else " (the files give no date; see --acquired)")
     else:
         yield "Published as", f"{model.name}, n = {model.n}; not measured on this instrument"
@@ -74,7 +74,7 @@ def fit(
     instrument: InstrumentOption = None,
     acquired: AcquiredOption = None,
 ) -> None:
-    """Fit a noise model to replicate injections: at least five standards, three injections each."""
+    """Fit a noise model to replicate injections. Give at least five standards, with three injections of each."""
     settings = binning.settings()
     intake = reading.intake(acquired)
     session = signer.unlock()
@@ -103,7 +103,8 @@ def adopt(
     published: Annotated[
         str,
         argument(
-            "MODEL", "alkanes, amphetamines, amphetamines-library, salvinorin or salvinorin-instruments."
+            "MODEL",
+            "The published model: alkanes, amphetamines, amphetamines-library, salvinorin or salvinorin-instruments.",
         ),
     ],
     signer: Signer,
@@ -128,13 +129,13 @@ add_approval(
 )
 def check(
     title: TitleArgument,
-    replicates: Annotated[list[str], argument("SOURCE...", "New injections of the control.")],
-    standard: Annotated[str, option("NAME", "The control standard.")],
+    replicates: Annotated[list[str], argument("SOURCE...", "New injections of the control standard.")],
+    standard: Annotated[str, option("NAME", "The name of the control standard.")],
     reading: PeakReading,
     signer: Signer,
     acquired: AcquiredOption = None,
 ) -> None:
-    """Record whether a control standard still scatters as the model predicts. Exit 1 if it does not."""
+    """Record whether a control standard still scatters as the model predicts. If not, the exit code is 1."""
     intake = reading.intake(acquired)
     session = signer.unlock()
     entry = api.check_noise(session, title, standard, replicates, intake=intake)
@@ -148,7 +149,7 @@ def check(
 @noise_app.command("chart", epilog=example("noise chart drugs --plot chart.svg"))
 def chart(
     title: TitleArgument,
-    plot: Annotated[Path | None, option("FILE.svg", "Draw the control chart.")] = None,
+    plot: Annotated[Path | None, option("FILE.svg", "Draw the control chart in this file.")] = None,
     lab: LabOption = None,
     as_json: JsonFlag = False,
 ) -> None:

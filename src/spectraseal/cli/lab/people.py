@@ -27,9 +27,13 @@ person_app = group("Enrol people, change roles, and revoke leavers.", "person li
 app.add_typer(person_app, name="person")
 
 IdArgument = Annotated[str, argument("ID", "The person's id.")]
-RolesOption = Annotated[list[str], option("--role ROLE", "manager, analyst, reviewer or expert.")]
+RolesOption = Annotated[list[str], option("--role ROLE", "A role: manager, analyst, reviewer or expert.")]
 RequestOption = Annotated[
-    Path | None, option("--request FILE", "From `key request`. Without it, they type a passphrase here.")
+    Path | None,
+    option(
+        "--request FILE",
+        "The file that `key request` wrote. Without it, the person chooses a passphrase here.",
+    ),
 ]
 
 
@@ -64,7 +68,7 @@ def enrol(
     new: IdArgument,
     roles: RolesOption,
     signer: Signer,
-    name: Annotated[str | None, option("Their name, as signatures print it.")] = None,
+    name: Annotated[str | None, option("The person's name, as signatures print it.")] = None,
     request: RequestOption = None,
 ) -> None:
     """Enrol a person. They choose their own passphrase, so that nobody can sign for them."""
@@ -95,7 +99,7 @@ def change_roles(subject: IdArgument, roles: RolesOption, reason: ReasonOption, 
 
 @person_app.command("revoke", epilog=example('person revoke analyst --reason "Left the lab" --as qm'))
 def revoke(subject: IdArgument, reason: ReasonOption, signer: Signer) -> None:
-    """End a person's right to sign. What they signed before stands."""
+    """End a person's right to sign. What they signed before stays valid."""
     session = signer.unlock()
     recorded(session, api.revoke(session, subject, reason))
     next_step("spectraseal lab recovery-code --reason TEXT, if they could have seen the recovery code")

@@ -10,7 +10,7 @@ from spectraseal.cli.terminal.usage import option
 from spectraseal.errors import InputError
 
 app = group()
-scheme_app = group("Say what a conclusion needs.", "scheme list")
+scheme_app = group("Define the evidence that each conclusion needs.", "scheme list")
 app.add_typer(scheme_app, name="scheme")
 
 
@@ -25,21 +25,32 @@ def define(
     name: NameArgument,
     signer: Signer,
     gcms_alone: Annotated[
-        bool, option("--gcms-alone", "Retention and spectrum together are enough for 'contains'.")
+        bool,
+        option("--gcms-alone", "Matching retention time and spectrum are enough to conclude 'contains'."),
     ] = False,
     techniques: Annotated[
-        list[str] | None, option("--second-technique NAME", "One that 'contains' can rest on, or 'any'.")
+        list[str] | None,
+        option(
+            "--second-technique NAME", "A second technique on which 'contains' may rest, or the word 'any'."
+        ),
     ] = None,
     needs_blank: Annotated[
-        bool, option("--blank/--no-blank", "'Contains' needs a blank that lacks the compound.")
+        bool,
+        option("--blank/--no-blank", "Whether 'contains' needs a blank in which the compound is absent."),
     ] = True,
     highest_limit: Annotated[
-        float | None, option("PERCENT", "'Not detected' needs a limit this low, of the standard's signal.")
+        float | None,
+        option(
+            "PERCENT",
+            "The highest detection limit that allows 'not detected', as a share of the standard's signal.",
+        ),
     ] = None,
-    sampling_confidence: Annotated[float, option("PERCENT", "The confidence of sampling statements.")] = 95.0,
-    description: Annotated[str, option("Such as the SOP that it follows.")] = "",
+    sampling_confidence: Annotated[
+        float, option("PERCENT", "The confidence level of statements about units that were not tested.")
+    ] = 95.0,
+    description: Annotated[str, option("A description, such as the SOP that the scheme follows.")] = "",
 ) -> None:
-    """Define a scheme. Labs differ on whether GC-MS alone is enough, so it has no default."""
+    """Define a scheme. Labs differ on whether GC-MS alone is enough, so you must choose."""
     from spectraseal import api
 
     if not (gcms_alone or techniques):
@@ -67,7 +78,7 @@ def _details(body: Any, lab: object) -> Iterator[tuple[str, object]]:
     limit = f", down to {100 * body.highest_limit:g}% of the standard or less" if body.highest_limit else ""
     yield "Description", body.description
     yield "Contains", f"the standard's spectrum, and {needs}{blank}"
-    yield "Not detected", f"a survey of the whole run that does not find it{limit}"
+    yield "Not detected", f"a search of the whole run that does not find it{limit}"
     yield (
         "Sampling",
         f"hypergeometric, at {body.sampling_confidence:g}% confidence, for units chosen at random",

@@ -40,19 +40,28 @@ def _details(body: "StandardRegistered", lab: "Governance") -> Iterator[tuple[st
     epilog=example('standard add Etizolam --supplier NAME --lot 0512 --authenticated-by "Lab QM" --as qm'),
 )
 def add(
-    compound: Annotated[str, argument("COMPOUND", "As certificates are to name it.")],
-    supplier: Annotated[str, option("NAME", "Who supplied it.")],
-    lot: Annotated[str, option("TEXT", "The supplier's lot.")],
-    authenticated_by: Annotated[str, option("NAME", "Who confirmed its identity.")],
+    compound: Annotated[str, argument("COMPOUND", "The compound's name, as certificates will print it.")],
+    supplier: Annotated[str, option("NAME", "The supplier of the standard.")],
+    lot: Annotated[str, option("TEXT", "The supplier's lot number.")],
+    authenticated_by: Annotated[str, option("NAME", "Who confirmed the standard's identity.")],
     signer: Signer,
-    authentication: Annotated[str, option("TEXT", "How they did.")] = "",
-    expires: Annotated[str | None, option("DATE", "Its last day of use.")] = None,
-    certificate: Annotated[Path | None, option("FILE", "The supplier's.")] = None,
-    synonym: Annotated[list[str] | None, option("NAME", "Another name.")] = None,
-    identifier: Annotated[list[str] | None, option("KIND=VALUE", "Such as CAS=40054-69-1.")] = None,
-    schedule: Annotated[str | None, option("TEXT", "Its legal schedule, in your words.")] = None,
-    molecular_ion: Annotated[int | None, option("MZ", "Its molecular ion.")] = None,
-    name: Annotated[str | None, option("ID", "By default, made from the compound.")] = None,
+    authentication: Annotated[str, option("TEXT", "How the standard's identity was confirmed.")] = "",
+    expires: Annotated[
+        str | None, option("DATE", "The last day on which the lot may be used, as 2027-12-31.")
+    ] = None,
+    certificate: Annotated[Path | None, option("FILE", "The supplier's certificate of analysis.")] = None,
+    synonym: Annotated[list[str] | None, option("NAME", "Another name for the compound.")] = None,
+    identifier: Annotated[
+        list[str] | None, option("KIND=VALUE", "An identifier, such as CAS=40054-69-1.")
+    ] = None,
+    schedule: Annotated[
+        str | None, option("TEXT", "The compound's legal schedule, in your own words.")
+    ] = None,
+    molecular_ion: Annotated[int | None, option("MZ", "The m/z of the compound's molecular ion.")] = None,
+    name: Annotated[
+        str | None,
+        option("ID", "The standard's id in the register. By default it is made from the compound's name."),
+    ] = None,
 ) -> None:
     """Register a standard, or a new lot of one. A manager's entry is approved with it."""
     from spectraseal.casework.standards.kinds import StandardRegistered

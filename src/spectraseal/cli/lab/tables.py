@@ -18,8 +18,12 @@ app = group()
 table_app = group("Build, import and approve ion-frequency tables.", "table list")
 app.add_typer(table_app, name="table")
 
-CreditOption = Annotated[str, option("--credit TEXT", "Whose library it is, for reports.")]
-OutOption = Annotated[Path | None, option("--out -o FILE.json", "Write a file, and record nothing in a lab.")]
+CreditOption = Annotated[
+    str, option("--credit TEXT", "Who publishes the library. Reports print this credit.")
+]
+OutOption = Annotated[
+    Path | None, option("--out -o FILE.json", "Write this file, and record nothing in a lab.")
+]
 
 
 def _deliver(table: "FrequencyTable", name: str, out: Path | None, signer: Signer) -> None:
@@ -40,13 +44,19 @@ def _deliver(table: "FrequencyTable", name: str, out: Path | None, signer: Signe
 @table_app.command("build", epilog=example("table build own library.msp --one-per-compound --as qm"))
 def build(
     name: NameArgument,
-    libraries: Annotated[list[str], argument("LIBRARY...", "Library files, such as MSP.")],
+    libraries: Annotated[list[str], argument("LIBRARY...", "The library's files, such as MSP files.")],
     reading: Reading,
     signer: Signer,
     credit: CreditOption = "",
-    electron_energy: Annotated[float | None, option("EV", "Only records that state this.")] = None,
+    electron_energy: Annotated[
+        float | None, option("EV", "Count only the spectra that state this electron energy.")
+    ] = None,
     one_per_compound: Annotated[
-        bool, option("--one-per-compound", "Only the first record of each InChIKey skeleton.")
+        bool,
+        option(
+            "--one-per-compound",
+            "Count only the first spectrum of each compound, going by the InChIKey's first block.",
+        ),
     ] = False,
     bin_boundary: BinBoundaryOption = None,
     out: OutOption = None,
@@ -67,9 +77,13 @@ def build(
 @table_app.command("import", epilog=example("table import licensed counts.csv --total 147198 --as qm"))
 def import_table(
     name: NameArgument,
-    file: Annotated[Path, argument("CSV", "Two columns: m/z, and the spectra that have it.")],
+    file: Annotated[
+        Path, argument("CSV", "A table with two columns: the m/z, and how many spectra have that ion.")
+    ],
     signer: Signer,
-    total: Annotated[int | None, option("The spectra in the library, if the file has no Total row.")] = None,
+    total: Annotated[
+        int | None, option("How many spectra the library holds, if the file has no Total row.")
+    ] = None,
     credit: CreditOption = "",
     out: OutOption = None,
 ) -> None:

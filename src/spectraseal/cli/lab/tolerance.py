@@ -37,7 +37,7 @@ _MOST_PAIRS = 8
 
 @tolerance_app.command("fit", epilog=example("tolerance fit --manifest standards.csv --out own.json"))
 def fit(
-    out: Annotated[Path, option("FILE.json", "Where to write the limits.")],
+    out: Annotated[Path, option("FILE.json", "The file in which to write the limits.")],
     binning: Binning,
     reading: Reading,
     sources: GroupsArgument = None,
@@ -61,7 +61,7 @@ def fit(
     _show(fitted)
     for text in (*warnings, *(note.text for note in fitted.notes)):
         warn(text)
-    say(f"Wrote {one_line(out)}. These counts are no validation: measure the method on other injections.")
+    say(f"Wrote {one_line(out)}. These counts are not a validation: measure the method on other injections.")
     return next_step(
         f'spectraseal method define NAME --method tolerance --tolerance "{one_line(out)}" --retention standard'
     )
@@ -72,7 +72,7 @@ def _show(fitted: "ToleranceFit") -> None:
         return f"{count.associated:,} associated and {count.excluded:,} excluded, of {count.pairs:,} pairs"
 
     limits, shipped = fitted.choice.parameters, api.choose("tolerance").parameters
-    confused = [f"{one} with {other}" for one, other in fitted.confused[:_MOST_PAIRS]]
+    confused = [f"{compound} with {other}" for compound, other in fitted.confused[:_MOST_PAIRS]]
     confused += [f"{len(fitted.confused) - _MOST_PAIRS} more"] * (len(fitted.confused) > _MOST_PAIRS)
     show_facts(
         [

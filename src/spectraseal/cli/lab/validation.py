@@ -37,9 +37,17 @@ _CONFUSIONS_SHOWN = 5
 
 IdArgument = Annotated[str, argument("ID", "The validation's id, such as V1.")]
 InjectionsOption = Annotated[
-    int | None, option("N", "As in casework. By default 1 for tolerance, and else 3.", min=1, max=100)
+    int | None,
+    option(
+        "N",
+        "How many injections a side has in casework. The default is 1 for tolerance, and otherwise 3.",
+        min=1,
+        max=100,
+    ),
 ]
-NoiseModelOption = Annotated[str | None, option("NAME", "If the instrument has several.")]
+NoiseModelOption = Annotated[
+    str | None, option("NAME", "The noise model to use, if the instrument has several.")
+]
 
 
 def _limit(text: str) -> Any:
@@ -54,14 +62,21 @@ def _limit(text: str) -> Any:
 )
 def plan(
     method: TitleArgument,
-    false_association: Annotated[float, _limit("The most that its one-sided 95% upper bound may be.")],
-    false_exclusion: Annotated[float, _limit("The most that its one-sided 95% upper bound may be.")],
-    inconclusive: Annotated[float, _limit("The most that the inconclusive rate may be.")],
-    compounds: Annotated[int, option("N", "The fewest compounds.")],
+    false_association: Annotated[
+        float, _limit("The highest acceptable one-sided 95% upper bound on this rate.")
+    ],
+    false_exclusion: Annotated[
+        float, _limit("The highest acceptable one-sided 95% upper bound on this rate.")
+    ],
+    inconclusive: Annotated[float, _limit("The highest acceptable rate of inconclusive results.")],
+    compounds: Annotated[int, option("N", "The fewest compounds that the study may have.")],
     signer: Signer,
     questioned_injections: InjectionsOption = None,
     reference_injections: InjectionsOption = None,
-    draws: Annotated[int, option("N", "Seeded deals of the injections.", min=1, max=10_000)] = 100,
+    draws: Annotated[
+        int,
+        option("N", "How many times the injections are dealt at random to the two sides.", min=1, max=10_000),
+    ] = 100,
     instrument: InstrumentOption = None,
     noise_model: NoiseModelOption = None,
 ) -> None:
@@ -118,10 +133,10 @@ def show_study(session: "Session", entry: "Entry[ValidationRecorded]") -> "Study
     from spectraseal.operations.lab.studies import read_studies
 
     recorded(session, entry)
-    study = next(one for one in read_studies(session.lab) if one.result == entry.body)
+    study = next(view for view in read_studies(session.lab) if view.result == entry.body)
     _show_rates(study)
     if study.shortfalls:
-        next_step("find the cause, and plan a new study. This one stays in the record")
+        next_step("find the cause, and plan a new study. This study stays in the record")
         raise typer.Exit(1)
     return study
 
@@ -142,19 +157,22 @@ def run(
     validation_id: IdArgument,
     reading: MethodReading,
     signer: Signer,
-    sequence: Annotated[list[Path] | None, option("FOLDER", "A sequence of standards.")] = None,
+    sequence: Annotated[list[Path] | None, option("FOLDER", "A folder of runs of standards.")] = None,
     worklist: Annotated[
-        list[Path] | None, option("FILE", "The worklist of each --sequence, in order.")
+        list[Path] | None, option("FILE", "The worklist of each --sequence, in the same order.")
     ] = None,
     manifest: Annotated[
         Path | None,
-        option("CSV", "Or the replicates, in the columns compound, source and, if any, family and series."),
+        option(
+            "CSV",
+            "In place of a sequence, a table with the columns compound, source and (optional) family and series.",
+        ),
     ] = None,
     simulated: Annotated[
-        bool, option("--simulated", "The data is simulated; no real case quotes it.")
+        bool, option("--simulated", "Mark the data as simulated. No real case will quote the study.")
     ] = False,
 ) -> None:
-    """Run a planned study and record its outcome. Exit 1 if it misses its criteria."""
+    """Run a planned study and record its outcome. The exit code is 1 if it misses its criteria."""
     from spectraseal import api
     from spectraseal.operations.lab.studies import paired, usual_scans
 
@@ -180,12 +198,14 @@ def run(
 def repeat(
     validation_id: IdArgument,
     signer: Signer,
-    method: Annotated[str | None, option("NAME", "Measure this method or version instead.")] = None,
+    method: Annotated[
+        str | None, option("NAME", "Measure this method or version, in place of the study's own.")
+    ] = None,
     noise_model: NoiseModelOption = None,
 ) -> None:
     """Measure a study's rates again from its stored runs, after a new noise model or engine.
 
-    It is recorded as a new study, with the same criteria. Exit 1 if it misses them.
+    It is recorded as a new study, with the same criteria. The exit code is 1 if it misses them.
     """
     from spectraseal import api
     from spectraseal.operations.lab.studies import read_study
@@ -208,11 +228,11 @@ def list_all(lab: LabOption = None, as_json: JsonFlag = False) -> None:
     opened = open_lab(lab)
     studies, again = read_studies(opened), to_validate_again(opened.governance())
     if as_json:
-        rows = [one.row | {"caveats": [note.to_json() for note in one.caveats]} for one in studies]
+        rows = [study.row | {"caveats": [note.to_json() for note in study.caveats]} for study in studies]
         emit_json({"validations": rows, "validate_again": again})
         return
-    table(("Id", "Method", "Instrument", "Status"), (list(one.row.values()) for one in studies))
-    facts((one.plan.id, note.text) for one in studies for note in one.caveats)
+    table(("Id", "Method", "Instrument", "Status"), (list(study.row.values()) for study in studies))
+    facts((study.plan.id, note.text) for study in studies for note in study.caveats)
     for sentence in again:
         warn(sentence)
 
@@ -220,7 +240,7 @@ def list_all(lab: LabOption = None, as_json: JsonFlag = False) -> None:
 @validation_app.command("show", epilog=example("validation show V1 --pdf V1.pdf"))
 def show(
     validation_id: IdArgument,
-    pdf: Annotated[Path | None, option("FILE", "Write it as a report.")] = None,
+    pdf: Annotated[Path | None, option("FILE", "Write the study as a report in this file.")] = None,
     lab: LabOption = None,
     as_json: JsonFlag = False,
 ) -> None:

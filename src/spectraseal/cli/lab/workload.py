@@ -14,14 +14,15 @@ app = group()
 @app.command("workload", epilog=example("workload", "workload --by week --since 2026-01-01"))
 def workload(
     period: Annotated[
-        Literal["day", "week", "month", "year"], option("--by", "The period of each row of output.")
+        Literal["day", "week", "month", "year"],
+        option("--by", "The period that each row of work done covers."),
     ] = "month",
-    since: Annotated[str | None, option("DATE", "Output from this day.")] = None,
-    until: Annotated[str | None, option("DATE", "Output up to this day.")] = None,
+    since: Annotated[str | None, option("DATE", "Count the work done from this day on.")] = None,
+    until: Annotated[str | None, option("DATE", "Count the work done up to and including this day.")] = None,
     lab: LabOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """List the cases that are waiting, and each person's output over time."""
+    """List the cases that are waiting, and how much each person has signed over time."""
     from spectraseal import api
     from spectraseal.casework.cases.waiting import WAITING
 
@@ -32,7 +33,7 @@ def workload(
     )
     if as_json:
         return emit_json({"waiting": list(map(asdict, waiting)), "output": list(map(asdict, output))})
-    for stage, number in Counter(one.waiting_for for one in waiting).items():
+    for stage, number in Counter(case.waiting_for for case in waiting).items():
         say(f"{number:,} waiting for {WAITING[stage][0]}")
     listing(
         ("Case", "Waiting for", "Idle days", "Last by", "Opened", "Customer"),

@@ -53,11 +53,13 @@ def compare(
     comparing: Comparing,
     reading: MethodReading,
     normality: options.NormalityOption = False,
-    blank: Annotated[list[str] | None, option("--blank -b SOURCE", "A blank to check for the peak.")] = None,
-    library: Annotated[
-        list[str] | None, option("SOURCE", "Your own library, in which to count matching compounds.")
+    blank: Annotated[
+        list[str] | None, option("--blank -b SOURCE", "A blank in which to look for the same peak.")
     ] = None,
-    plot: Annotated[Path | None, option("FILE.svg", "Write the deciding test's plot.")] = None,
+    library: Annotated[
+        list[str] | None, option("SOURCE", "A library in which to count the other compounds that also match.")
+    ] = None,
+    plot: Annotated[Path | None, option("FILE.svg", "Write the deciding test's plot to this file.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Compare questioned and reference spectra. The result is not a case record.
@@ -169,7 +171,7 @@ def _show(
         paragraph(BY_DEFAULT.text)
     if result.disagreeing and not result.must_agree:
         paragraph(
-            f"The tests disagree: {' and '.join(result.disagreeing)} found otherwise than "
+            f"The tests disagree: {' and '.join(result.disagreeing)} gave a different result from "
             f"{result.deciding.test}."
         )
     if any(finding.found for finding in blanks):
@@ -217,7 +219,9 @@ def _show_rmp(result: "Comparison") -> None:
     lines = [("Table", f"{rmp.table}, {rmp.total:,} spectra")]
     lines += [("Ions used", f"{len(rmp.present)} present in both, {len(rmp.absent)} absent from both")]
     if rmp.log10_dependent is not None:
-        dependent = f"{format_rmp(rmp.log10_dependent)}, by an unpublished model. It is no error rate either."
+        dependent = (
+            f"{format_rmp(rmp.log10_dependent)}, by an unpublished model. It is not an error rate either."
+        )
         lines += [("With dependent ions", dependent)]
     if rmp.clamped:
         lines += [("Counts clamped", f"{mz_list(rmp.clamped)}, which the table has in no spectrum or in all")]

@@ -59,20 +59,27 @@ def components(
     standards: StandardsOption = None,
     blanks: BlanksOption = None,
     library: CandidatesOption = None,
-    top: Annotated[int, option("K", "Candidates for each component.", min=1)] = 3,
+    top: Annotated[int, option("K", "How many library candidates to list for each component.", min=1)] = 3,
     lab: LibraryLabOption = None,
     ladder: LadderOption = None,
     first_carbon: FirstCarbonOption = None,
     retention: options.RetentionOption = "standard",
     internal_standard: options.InternalStandardOption = None,
-    least: Annotated[float, option("--min-sn RATIO", "List only components with this signal-to-noise.")] = 0,
+    least: Annotated[
+        float, option("--min-sn RATIO", "List only the components with at least this signal-to-noise ratio.")
+    ] = 0,
     plot: PlotOption = None,
     csv: CsvOption = None,
-    msp: Annotated[Path | None, option("FILE.msp", "Write the clean spectra.")] = None,
-    processes: Annotated[int | None, option("N", "For many runs (default: every core).", min=1)] = None,
+    msp: Annotated[
+        Path | None, option("FILE.msp", "Write each component's deconvolved spectrum to this file.")
+    ] = None,
+    processes: Annotated[
+        int | None,
+        option("N", "How many runs to work on at once. By default every processor core is used.", min=1),
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Find every compound in a run, overlapping ones too, and look for standards in it."""
+    """Find every compound in a run, even where peaks overlap, and look for standards in it."""
     from spectraseal.operations.no_lab.components import output
 
     if not least >= 0:
@@ -117,7 +124,7 @@ def _require_outputs(plot: Path | None, *others: Path | None) -> None:
     require_plot_path(plot)
     paths = [path for path in (plot, *others) if path is not None]
     if len({path.absolute() for path in paths}) < len(paths):
-        raise InputError("Two outputs have one name. Give each its own file.")
+        raise InputError("Two of the output files have the same name. Give each a name of its own.")
     for path in paths:
         require_new(path)
 
@@ -134,7 +141,7 @@ def _show_all(
             _show(run, list(rows([run], least)), indices=indices)
     every = list(rows(found, least))
     if any(listed.candidates for _, listed, _ in every):
-        say("A library candidate is no identification.")
+        say("A library candidate is not an identification.")
     if any(run.survey and run.survey.findings for run in found):
         say(NOT_A_RECORD)
     for path in written:
@@ -153,7 +160,7 @@ def _show(run: "api.ComponentList", listed: "Sequence[Row]", *, indices: bool) -
     )
     if listed:
         header = ["No.", "Time (min)", *["  Index"] * indices, f"{'Area':>13}", "Area %", "    S/N", "Purity"]
-        library = ["Library candidate"] * any(one.candidates for _, one, _ in listed)
+        library = ["Library candidate"] * any(component.candidates for _, component, _ in listed)
         say()
         table(
             [*header, "Main ions", "Marks", *library],
@@ -171,27 +178,27 @@ def _show(run: "api.ComponentList", listed: "Sequence[Row]", *, indices: bool) -
 def _cells(row: "Row", indices: bool) -> Iterator[str]:
     from spectraseal.operations.no_lab.components.output import findings_of
 
-    run, one, component = row
+    run, peak, component = row
     index = component.spectrum.retention_index
-    yield from (f"{one.number:3}", f"{one.retention_time:10.3f}")
+    yield from (f"{peak.number:3}", f"{peak.retention_time:10.3f}")
     if indices:
         yield "outside" if index is None else f"{index:7.0f}"
     yield from (
-        f"{one.area:13,.0f}",
-        f"{one.area_percent:6.2f}",
-        f"{one.signal_to_noise:7,.0f}",
-        f"{one.purity:6.0%}",
+        f"{peak.area:13,.0f}",
+        f"{peak.area_percent:6.2f}",
+        f"{peak.signal_to_noise:7,.0f}",
+        f"{peak.purity:6.0%}",
     )
-    yield " ".join(map(str, one.mz[:_IONS_SHOWN]))
+    yield " ".join(map(str, peak.mz[:_IONS_SHOWN]))
     marks = {
-        "internal standard": one.internal_standard,
-        "in blank": one.in_blank,
-        "bleed": one.bleed,
-        "overlaps": one.deconvolved,
-        "saturated": one.saturated,
+        "internal standard": peak.internal_standard,
+        "in blank": peak.in_blank,
+        "bleed": peak.bleed,
+        "overlaps": peak.deconvolved,
+        "saturated": peak.saturated,
     }
-    yield ", ".join([*findings_of(run, one), *(word for word, holds in marks.items() if holds)])
+    yield ", ".join([*findings_of(run, peak), *(word for word, holds in marks.items() if holds)])
 
 
 def _best(row: "Row") -> str:
-    return next((f"{one.name} ({one.score:.2f})" for one in row[1].candidates), "")
+    return next((f"{candidate.name} ({candidate.score:.2f})" for candidate in row[1].candidates), "")

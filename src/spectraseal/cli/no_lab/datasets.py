@@ -32,19 +32,23 @@ app = group()
     ),
 )
 def datasets(
-    folder: Annotated[Path, argument("DIR", "The folder for validate's --data.")],
-    download: Annotated[bool, option("--download", "Download those that DIR lacks.")] = False,
-    archive: Annotated[list[Path] | None, option("ZIP", "An archive that was carried by hand.")] = None,
+    folder: Annotated[
+        Path, argument("DIR", "The folder for the data, which you then give to validate as --data.")
+    ],
+    download: Annotated[bool, option("--download", "Download the datasets that DIR lacks.")] = False,
+    archive: Annotated[
+        list[Path] | None, option("ZIP", "A dataset's ZIP file that was downloaded on another computer.")
+    ] = None,
     mirror: Annotated[
         str | None, option("URL", "Download from your own server instead, as URL/NAME.zip.")
     ] = None,
-    only: Annotated[list[str] | None, option("NAME", "Just this dataset.")] = None,
+    only: Annotated[list[str] | None, option("NAME", "Get or check this dataset only.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Download or unpack the published data that validate needs, and check every file.
 
     With no option, it checks DIR and gives the address of each archive that is still needed. Only --download
-    and --mirror use a network. Exit 1 means that a dataset in DIR has a missing or changed file.
+    and --mirror use a network. The exit code is 1 if a dataset in DIR has a missing or changed file.
     """
     from spectraseal import api
 
@@ -57,9 +61,9 @@ def datasets(
             only=only or (),
             progress=progress,
         )
-    needed = [one for one in found if one.state != "verified"]
+    needed = [dataset for dataset in found if dataset.state != "verified"]
     if as_json:
-        emit_json({"ok": not needed, "datasets": [one.to_json() for one in found]})
+        emit_json({"ok": not needed, "datasets": [dataset.to_json() for dataset in found]})
     else:
         table(
             ("Dataset", "State", "Files", "Licence"),
@@ -67,13 +71,13 @@ def datasets(
         )
         if needed:
             say("Still needed:")
-            facts((one.name, one.archive) for one in needed)
+            facts((dataset.name, dataset.archive) for dataset in needed)
             next_step(
                 f"spectraseal datasets {quoted(folder)} --download, or carry each zip here for --archive"
             )
         else:
             next_step(f"spectraseal validate --data {quoted(folder)} --out validation")
-    if wrong := [one for one in found if one.state == "wrong"]:
-        for one in wrong:
-            warn(f"{one.problem} Move {folder / one.folder} away, and get it again.")
+    if wrong := [dataset for dataset in found if dataset.state == "wrong"]:
+        for dataset in wrong:
+            warn(f"{dataset.problem} Move {folder / dataset.folder} away, and get it again.")
         raise typer.Exit(1)

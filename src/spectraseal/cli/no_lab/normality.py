@@ -22,12 +22,16 @@ app = group()
 
 @app.command("normality", epilog=example('normality "decane/*.D@2.26" --mz 43,57,71,85 --plot normal.svg'))
 def normality(
-    sources: Annotated[list[str], argument("SOURCE...", "Replicate injections of one solution.")],
+    sources: Annotated[list[str], argument("SOURCE...", "Replicate injections of the same solution.")],
     reading: PeakReading,
     mz: Annotated[str | None, option("MZ,MZ", "The ions to check.")] = None,
-    ions: Annotated[int | None, option("N", "Or check the N largest ions (default 4).")] = None,
-    confidence: Annotated[float | None, option("PERCENT", "Confidence level (default 95).")] = None,
-    plot: Annotated[Path | None, option("FILE.svg", "Write the probability plot.")] = None,
+    ions: Annotated[
+        int | None, option("N", "Check the N largest ions, if you give no --mz. The default is 4.")
+    ] = None,
+    confidence: Annotated[float | None, option("PERCENT", "The confidence level. The default is 95.")] = None,
+    plot: Annotated[
+        Path | None, option("FILE.svg", "Write the normal probability plot to this file.")
+    ] = None,
     mz_range: MzRangeOption = None,
     bin_boundary: BinBoundaryOption = None,
     as_json: JsonFlag = False,

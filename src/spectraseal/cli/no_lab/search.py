@@ -43,14 +43,22 @@ NOTICE = (
     ),
 )
 def search_library(
-    sources: Annotated[list[str], argument("QUERY...", "Files, folders, patterns, FILE@TIME or FILE#N.")],
-    library: Annotated[str, option("FILE", "A library file, or the name of one registered in the lab.")],
+    sources: Annotated[
+        list[str],
+        argument("QUERY...", "The spectra to search for: files, folders, patterns, FILE@TIME or FILE#N."),
+    ],
+    library: Annotated[
+        str, option("FILE", "A library file, or the name of a library that is registered in the lab.")
+    ],
     ranking: ShortlistRanking,
     reading: PeakReading,
     top: TopOption = 10,
-    retention_index: Annotated[float | None, option("RI", "The queries' retention index.")] = None,
+    retention_index: Annotated[
+        float | None, option("RI", "The retention index of the spectra that you search for.")
+    ] = None,
     ladder: Annotated[
-        str | None, option("RUN", "An n-alkane run or table that gives the queries' retention indices.")
+        str | None,
+        option("RUN", "A run or table of n-alkanes, from which to work out the retention indices."),
     ] = None,
     first_carbon: FirstCarbonOption = None,
     cache: Annotated[
@@ -59,7 +67,7 @@ def search_library(
     lab: LibraryLabOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Rank a library against one query spectrum or many."""
+    """Search a library for the entries that are most like each of your spectra."""
     from spectraseal.operations.no_lab.searching import load_queries
 
     settings = ranking.options(top)

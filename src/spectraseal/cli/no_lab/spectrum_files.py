@@ -44,7 +44,13 @@ _LABELS = {
     "inspect", epilog=example("inspect item-1.D", "inspect item-1.D@2.26 --peaks", 'inspect "library.msp#3"')
 )
 def inspect(
-    source: Annotated[str, argument("FILE", "A file, folder or pattern; FILE@2.26; FILE#3.")],
+    source: Annotated[
+        str,
+        argument(
+            "FILE",
+            "A file, folder or pattern. FILE@2.26 is the peak at 2.26 min, and FILE#3 is the third spectrum.",
+        ),
+    ],
     reading: PeakReading,
     peaks: Annotated[bool, option("--peaks", "List every m/z and abundance.")] = False,
     show_all: Annotated[bool, option("--all", "List every spectrum or scan.")] = False,
@@ -149,11 +155,20 @@ def _shown(value: object) -> str:
     epilog=example("convert item-1.D@2.26 --out item-1.msp", 'convert "standards/*.csv" --out standards.jdx'),
 )
 def convert(
-    sources: Annotated[list[str], argument("SOURCE...", "Files, folders or patterns; FILE@2.26; FILE#3.")],
-    out: Annotated[Path, option("--out -o FILE", "The file to write: .msp, .jdx or .csv.")],
+    sources: Annotated[
+        list[str],
+        argument(
+            "SOURCE...",
+            "Files, folders or patterns. FILE@2.26 is the peak at 2.26 min, and FILE#3 is the third spectrum.",
+        ),
+    ],
+    out: Annotated[
+        Path, option("--out -o FILE", "The file to write, whose name ends in .msp, .jdx or .csv.")
+    ],
     reading: PeakReading,
     to: Annotated[
-        Literal["msp", "jcamp", "csv"] | None, option("--to", "The format, if the ending does not say.")
+        Literal["msp", "jcamp", "csv"] | None,
+        option("--to", "The format to write, if the file's name does not show it."),
     ] = None,
     overwrite: Annotated[bool, option("--overwrite", "Replace the file if it exists.")] = False,
     as_json: JsonFlag = False,

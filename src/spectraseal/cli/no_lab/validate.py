@@ -35,28 +35,29 @@ app = group()
     ),
 )
 def validate(
-    out: Annotated[Path, option("DIR", "Where validation.pdf and validation.json go.")],
+    out: Annotated[Path, option("DIR", "The folder in which to write validation.pdf and validation.json.")],
     signer: Signer,
     data: Annotated[Path | None, option("DIR", "The folder that `spectraseal datasets` filled.")] = None,
-    only: Annotated[list[str] | None, option("PROTOCOL", "Run just this protocol.")] = None,
+    only: Annotated[list[str] | None, option("PROTOCOL", "Run this protocol only.")] = None,
     library: Annotated[
-        Path | None, option("FILE", "Also run Koo's protocol on your own NIST export.")
+        Path | None, option("FILE", "Also run Koo's search protocol on your own export of the NIST library.")
     ] = None,
     replicates: Annotated[
-        Path | None, option("FILE", "The replicate library to search --library with.")
+        Path | None, option("FILE", "The replicate spectra to search for in --library.")
     ] = None,
     write_rates: Annotated[
-        Path | None, option("FILE", "Also write the figures as they ship in error-rates.json.")
+        Path | None, option("FILE", "Also write the measured rates, in the form of error-rates.json.")
     ] = None,
     paper: Annotated[
-        Literal["letter", "a4"] | None, option("The report's paper size, if not the lab's.")
+        Literal["letter", "a4"] | None, option("The report's paper size. By default it is the lab's.")
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Replay the published data and measure error rates. It takes a few minutes.
 
     With no datasets, the worked numbers and simulations still run. With --lab and --as, the report is signed
-    and recorded in the lab. Exit 1 means a regression: a known, explained difference does not fail the run.
+    and recorded in the lab. The exit code is 1 if a result has changed. A known difference that the report
+    explains is not a failure.
     """
     from spectraseal import api
     from spectraseal.operations.no_lab.validating import JSON_NAME, PDF_NAME, suite_json
@@ -102,9 +103,9 @@ def _summarise(result: "SuiteResult") -> None:
     from spectraseal.operations.no_lab.validating import suite_summary
 
     tables, lines = suite_summary(result)
-    for one in tables:
-        say(one.caption)
-        table(one.header, one.rows)
+    for summary in tables:
+        say(summary.caption)
+        table(summary.header, summary.rows)
         say()
     for line in lines:
         say(one_line(line))

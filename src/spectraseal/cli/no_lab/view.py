@@ -48,18 +48,27 @@ def view(
         str | None,
         argument(
             "[SOURCE]",
-            "A run, a sequence's folder, a bundle, or the id of a case or a sequence (default: the last one).",
+            "A run, a sequence's folder, a bundle, or a case's or sequence's id. By default, the last sequence.",
         ),
     ] = None,
-    out: Annotated[Path | None, option("--out -o FILE.html", "Default: named after what it shows.")] = None,
+    out: Annotated[
+        Path | None,
+        option("--out -o FILE.html", "The file to write. By default it is named after what it shows."),
+    ] = None,
     lab: LabOption = None,
     worklist: WorklistOption = None,
     standards: StandardsOption = None,
     blanks: BlanksOption = None,
     library: CandidatesOption = None,
-    questioned: Annotated[list[str] | None, option("--questioned -q SOURCE", "To compare.")] = None,
-    reference: Annotated[list[str] | None, option("--reference -r SOURCE", "With this.")] = None,
-    method: Annotated[str | None, option("TEST", "For files (default: tolerance).")] = None,
+    questioned: Annotated[
+        list[str] | None, option("--questioned -q SOURCE", "The item's injections, for a comparison.")
+    ] = None,
+    reference: Annotated[
+        list[str] | None, option("--reference -r SOURCE", "The standard's injections, for a comparison.")
+    ] = None,
+    method: Annotated[
+        str | None, option("TEST", "The test to use on files. The default is tolerance.")
+    ] = None,
     supporting: options.SupportingOption = None,
     agree: options.AgreeOption = False,
     assignments: options.SetOption = None,
@@ -68,7 +77,11 @@ def view(
     fingerprint: FingerprintOption = None,
     checkpoints: CheckpointsOption = None,
     opens: Annotated[
-        bool | None, option("--open/--no-open", "Open it in the browser (default: at a terminal).")
+        bool | None,
+        option(
+            "--open/--no-open",
+            "Whether to open the page in the browser. At a terminal it is opened by default.",
+        ),
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -124,7 +137,7 @@ def _require_replaceable(path: Path) -> None:
         with path.open("rb") as file:
             if _OWN_PAGE not in file.read(16384):
                 raise InputError(
-                    f"{path} already exists, and is no page of spectraseal's. Choose another name."
+                    f"{path} already exists, and spectraseal did not write it. Choose another name."
                 )
 
 

@@ -21,7 +21,7 @@ class Comparing(Tests, heading="The deciding test, and what it needs"):
         option(
             "TEST",
             "The deciding test: tolerance, welch, minmax, pca, calibrated, score-threshold, ion-ratio or "
-            "ten-percent (default: welch, or tolerance where welch lacks replicates and a noise model).",
+            "ten-percent. The default is welch, or tolerance if there are no replicates and no noise model.",
         ),
     ] = None
     noise_model: Annotated[
@@ -33,14 +33,25 @@ class Comparing(Tests, heading="The deciding test, and what it needs"):
         ),
     ] = None
     noise_slope: Annotated[float | None, option("NUMBER", "The slope of your own noise model.")] = None
-    noise_intercept: Annotated[float | None, option("NUMBER", "Its intercept.")] = None
-    noise_n: Annotated[int | None, option("N", "The replicates a group behind it (default 3).")] = None
-    molecular_ion: Annotated[int | None, option("MZ", "For welch and ten-percent.")] = None
+    noise_intercept: Annotated[float | None, option("NUMBER", "The intercept of your own noise model.")] = (
+        None
+    )
+    noise_n: Annotated[
+        int | None,
+        option("N", "How many replicates of each standard the model was fitted to. The default is 3."),
+    ] = None
+    molecular_ion: Annotated[
+        int | None, option("MZ", "The m/z of the molecular ion, which the welch and ten-percent tests use.")
+    ] = None
     other_series: Annotated[
         bool, option("--other-series", "The reference is from another day, tune or instrument.")
     ] = False
-    table: Annotated[Path | None, option("FILE", "Your own ion-frequency table, as JSON or CSV.")] = None
-    calibration: Annotated[Path | None, option("FILE.json", "Your own, for the calibrated test.")] = None
+    table: Annotated[Path | None, option("FILE", "Your own ion-frequency table, as a JSON or CSV file.")] = (
+        None
+    )
+    calibration: Annotated[
+        Path | None, option("FILE.json", "Your own calibration, for the calibrated test.")
+    ] = None
 
     @property
     def named_test(self) -> str | None:

@@ -8,17 +8,17 @@ from spectraseal.cli.terminal.usage import argument, option
 if TYPE_CHECKING:
     from spectraseal.api import Intake
 
-InstrumentOption = Annotated[
-    str | None, option("--instrument ID", "The instrument, if the lab has more than one.")
-]
+InstrumentOption = Annotated[str | None, option("--instrument ID", "The instrument, if the lab has several.")]
 AcquiredOption = Annotated[
-    str | None, option("--acquired DATE", "When they were run, if the files do not say: 2026-03-14T09:30.")
+    str | None,
+    option("--acquired DATE", "When the runs were acquired, as 2026-03-14T09:30, if the files do not say."),
 ]
 ManifestOption = Annotated[
-    str | None, option("--manifest CSV", "The replicates, in the columns compound and source.")
+    str | None, option("--manifest CSV", "A table of the replicates, with the columns compound and source.")
 ]
 GroupsArgument = Annotated[
-    list[str] | None, argument("[SOURCE]...", "One folder or quoted pattern for each standard's replicates.")
+    list[str] | None,
+    argument("[SOURCE]...", "A folder or a quoted pattern for the replicates of each standard."),
 ]
 
 

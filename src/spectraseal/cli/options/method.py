@@ -21,46 +21,64 @@ MethodOption = Annotated[
         "ion-ratio or ten-percent.",
     ),
 ]
-SupportingOption = Annotated[list[str] | None, option("--supporting TEST", "A supporting test.")]
+SupportingOption = Annotated[
+    list[str] | None, option("--supporting TEST", "A test to run beside the deciding test.")
+]
 AgreeOption = Annotated[
-    bool, option("--agree", "End inconclusive unless the supporting tests agree with the deciding one.")
+    bool,
+    option(
+        "--agree", "Make the result inconclusive unless the supporting tests agree with the deciding test."
+    ),
 ]
 InternalStandardOption = Annotated[
     str | None,
     option(
         "--internal-standard [NAME:]MZ@MINUTES",
-        "Take retention relative to this peak of each run, given by its base peak and time: 140@6.51.",
+        "Measure retention against this peak in each run. Give its base peak and time, as in 140@6.51.",
     ),
 ]
 ConfidenceOption = Annotated[
     float | None,
-    option("--confidence PERCENT", "Confidence level (default 99.9; for calibrated and tolerance 99.7)."),
+    option(
+        "--confidence PERCENT",
+        "The confidence level. The default is 99.9, or 99.7 for calibrated and tolerance.",
+    ),
 ]
 SetOption = Annotated[
     list[str] | None,
-    option("--set [TEST.]KEY=VALUE", "A parameter of the deciding test, of a named test, or of rmp."),
+    option(
+        "--set [TEST.]KEY=VALUE",
+        "Set a parameter of the deciding test, of a test that you name, or of the match probability (rmp).",
+    ),
 ]
 ThresholdOption = Annotated[
-    float | None, option("--threshold COUNTS", "The instrument's threshold in counts (default 150).")
+    float | None, option("--threshold COUNTS", "The instrument's threshold, in counts. The default is 150.")
 ]
 BinBoundaryOption = Annotated[
     float | None,
-    option("--bin-boundary FRACTION", "Where one nominal mass ends (default 0.649; 0.5 rounds)."),
+    option(
+        "--bin-boundary FRACTION",
+        "The fraction of an m/z from which it is rounded up to the next mass. The default is 0.649.",
+    ),
 ]
-MzRangeOption = Annotated[str | None, option("--mz-range LOW-HIGH", "The m/z range (default 40-550).")]
+MzRangeOption = Annotated[
+    str | None, option("--mz-range LOW-HIGH", "The range of m/z to compare. The default is 40-550.")
+]
 RetentionOption = Annotated[
     str | None,
     option(
         "--retention RULE",
-        "Also require matching retention times: standard (2% up to 3 min, then 1%), a percentage "
-        "such as 1.5%, or a window such as 0.2min. Fitted peaks may also move with the amount, unless you add +fixed.",
+        "Require matching retention times. Give standard (2% up to 3 min, then 1%), a percentage such as "
+        "1.5%, or a window such as 0.2min. A fitted peak may also move with its amount, unless you add "
+        "+fixed.",
     ),
 ]
 NormalityOption = Annotated[
     bool, option("--normality", "Also check that each side's replicates are normally distributed.")
 ]
 ToleranceOption = Annotated[
-    Path | None, option("--tolerance FILE.json", "Your own limits, from `tolerance fit`.")
+    Path | None,
+    option("--tolerance FILE.json", "Your own limits for the tolerance test, as `tolerance fit` wrote them."),
 ]
 
 
@@ -82,7 +100,8 @@ class Tests(Binning, heading="The tests"):
     agree: AgreeOption = False
     confidence: ConfidenceOption = None
     df_rounding: Annotated[
-        str | None, option("down|up|none", "How welch rounds degrees of freedom (default down).")
+        str | None,
+        option("down|up|none", "How the welch test rounds its degrees of freedom. The default is down."),
     ] = None
     assignments: SetOption = None
     tolerance: ToleranceOption = None
@@ -110,7 +129,7 @@ def settings_from_options(
     internal_standard: str | None = None,
     tolerance: Path | None = None,
 ) -> "Settings":
-    """None leaves a default. An option that none of the chosen tests would use is refused."""
+    """A value of None leaves the default. An option that none of the chosen tests would use is refused."""
     from spectraseal.methods.matching.rmp import RmpParameters
     from spectraseal.methods.registry import get_test
 

@@ -12,14 +12,15 @@ if TYPE_CHECKING:
     from spectraseal.casework.proof.outcome import Verification
 
 FingerprintOption = Annotated[
-    str | None, option("--fingerprint HASH", "The lab fingerprint, from outside the lab.")
+    str | None, option("--fingerprint HASH", "The lab's fingerprint, taken from a source outside the lab.")
 ]
 CheckpointsOption = Annotated[
-    list[Path] | None, option("--checkpoint FILE", "A checkpoint or issued report kept outside the lab.")
+    list[Path] | None,
+    option("--checkpoint FILE", "A checkpoint or an issued report that was kept outside the lab."),
 ]
-SinceOption = Annotated[str | None, option("DATE", "From this date.")]
-UntilOption = Annotated[str | None, option("DATE", "Up to and including this date.")]
-CsvOption = Annotated[Path | None, option("--csv FILE", "Write a CSV file.")]
+SinceOption = Annotated[str | None, option("DATE", "Start from this date.")]
+UntilOption = Annotated[str | None, option("DATE", "Go up to and including this date.")]
+CsvOption = Annotated[Path | None, option("--csv FILE", "Write the list to this CSV file.")]
 RootsOption = Annotated[
     Path | None,
     option(

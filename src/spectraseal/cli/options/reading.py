@@ -12,15 +12,18 @@ if TYPE_CHECKING:
     from spectraseal.spectra.spectrum import Spectrum
 
 EncodingOption = Annotated[
-    str | None, option("--encoding NAME", "Encoding of text files that are not UTF-8, such as cp1251.")
+    str | None, option("--encoding NAME", "The encoding of text files that are not UTF-8, such as cp1251.")
 ]
 ScansOption = Annotated[
     Literal["apex", "mean", "fit"],
-    option("--scans", "For FILE@TIME: the peak's top scan, the mean over it, or a fit to all its scans."),
+    option(
+        "--scans",
+        "For FILE@TIME, take the peak's top scan, the mean of its scans, or a fit to all its scans.",
+    ),
 ]
 
 BackgroundOption = Annotated[
-    bool, option("--background/--no-background", "For FILE@TIME: subtract the background.")
+    bool, option("--background/--no-background", "For FILE@TIME, whether to subtract the background.")
 ]
 
 _MOST_WARNINGS = 10
@@ -31,7 +34,7 @@ class Reading(OptionGroup, heading="Reading files"):
     encoding: EncodingOption = None
     decimal: Annotated[
         Literal["point", "comma"] | None,
-        option("--decimal", "The decimal mark, where a file's numbers could be read either way."),
+        option("--decimal", "The decimal mark, for a file whose numbers could be read either way."),
     ] = None
 
     @property
@@ -60,8 +63,8 @@ class MethodReading(Reading, heading="Reading files"):
         Literal["apex", "mean", "fit"] | None,
         option(
             "--scans",
-            "For runs: take the peak's top scan, the mean over the peak, or a fit of the whole peak "
-            "(default: fit for tolerance, apex for the other tests).",
+            "For FILE@TIME, take the peak's top scan, the mean of its scans, or a fit to all its scans. The "
+            "default is fit for the tolerance test, and otherwise apex.",
         ),
     ] = None
     background: BackgroundOption = True

@@ -11,25 +11,31 @@ LadderOption = Annotated[
     str | None,
     option(
         "--ladder FILE",
-        "For retention indices: a run of n-alkanes by the same method, or a CSV of Carbons and Time.",
+        "To get retention indices, give a run of n-alkanes, or a CSV file with the columns Carbons and Time.",
     ),
 ]
 FirstCarbonOption = Annotated[
-    int | None, option("--first-carbon N", "The ladder's first alkane, if no molecular ion shows.")
+    int | None,
+    option(
+        "--first-carbon N",
+        "The carbon number of the ladder's first alkane, if its molecular ion does not show.",
+    ),
 ]
-PlotOption = Annotated[Path | None, option("--plot FILE.svg", "Write the chromatogram.")]
-CsvOption = Annotated[Path | None, option("--csv FILE.csv", "Also write the table.")]
+PlotOption = Annotated[Path | None, option("--plot FILE.svg", "Write the chromatogram to this file.")]
+CsvOption = Annotated[Path | None, option("--csv FILE.csv", "Also write the table to this file.")]
 StandardsOption = Annotated[
     list[str] | None,
     option(
         "--standard NAME=SOURCE",
-        "Look for this compound at its own time. A run with no @TIME gives its largest component that "
-        "the blanks lack.",
+        "Look for this compound at its retention time. With no @TIME, the standard is the run's largest "
+        "component that is not in the blanks.",
     ),
 ]
-BlanksOption = Annotated[list[str] | None, option("--blank RUN", "Mark what this run also holds.")]
+BlanksOption = Annotated[
+    list[str] | None, option("--blank RUN", "A blank. Components that are also in the blank are marked.")
+]
 CandidatesOption = Annotated[
-    str | None, option("--library FILE", "Give each component's library candidates.")
+    str | None, option("--library FILE", "A library in which to find candidates for each component.")
 ]
 
 

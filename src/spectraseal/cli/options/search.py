@@ -14,7 +14,8 @@ _USUAL_CONTROLS = 50  # as in SearchOptions, which is too slow to import for --h
 
 TopOption = Annotated[int, option("--top K", "How many hits to list for each query.")]
 LibraryLabOption = Annotated[
-    str | None, option("--lab PATH_OR_URL", "The lab of a registered library.", envvar="SPECTRASEAL_LAB")
+    str | None,
+    option("--lab PATH_OR_URL", "The lab in which the library is registered.", envvar="SPECTRASEAL_LAB"),
 ]
 
 
@@ -24,25 +25,27 @@ class Ranking(OptionGroup, heading="Ranking the library"):
         str,
         option(
             "NAME",
-            "weighted-cosine, cosine, root-cosine, stein-scott, fourier, wavelet, semi-partial, identity, "
-            "identity-reverse, pearson, euclidean, absolute, hertz, knock-1 to knock-4, pbm, wan, olson, "
-            "or aligned, which is this project's own and unpublished.",
+            "The similarity measure: weighted-cosine, cosine, root-cosine, stein-scott, fourier, wavelet, "
+            "semi-partial, identity, identity-reverse, pearson, euclidean, absolute, hertz, knock-1 to "
+            "knock-4, pbm, wan, olson, or aligned, which is this project's own and unpublished.",
         ),
     ] = "weighted-cosine"
     weights: Annotated[
         str | None,
-        option("A,B", "Powers of intensity and m/z, such as 0.51,1.1, in place of the measure's own."),
+        option("A,B", "The powers of intensity and m/z, such as 0.51,1.1, in place of the measure's own."),
     ] = None
     ri_window: Annotated[
         float | None,
         option(
             "UNITS",
-            "Pass over entries whose retention index is further than this from the query's. "
-            "Entries that state none stay in.",
+            "Leave out entries whose retention index differs from the query's by more than this. Entries with"
+            " no index are kept.",
         ),
     ] = None
-    bin_boundary: Annotated[float, option("B", "Where a nominal mass ends. 0.5 is plain rounding.")] = 0.649
-    mz_range: Annotated[str, option("LOW-HIGH", "The m/z to compare.")] = "1-1000"
+    bin_boundary: Annotated[
+        float, option("B", "The fraction of an m/z from which it is rounded up to the next mass.")
+    ] = 0.649
+    mz_range: Annotated[str, option("LOW-HIGH", "The range of m/z to compare.")] = "1-1000"
 
     def options(self, top: int = 10) -> "SearchOptions":
         return self._options(top, shortlist=None, controls=_USUAL_CONTROLS)
@@ -78,12 +81,12 @@ class ShortlistRanking(Ranking, heading="Ranking the library"):
         int | None,
         option(
             "N",
-            "For Koo's composites and aligned: how many of the best by weighted cosine to score. 0 is all.",
+            "How many of the best hits by weighted cosine Koo's composites and aligned score again. 0 means all.",
         ),
     ] = None
-    controls: Annotated[int, option("K", "For semi-partial: how many leading entries to hold constant.")] = (
-        _USUAL_CONTROLS
-    )
+    controls: Annotated[
+        int, option("K", "How many of the leading entries the semi-partial measure holds constant.")
+    ] = _USUAL_CONTROLS
 
     def options(self, top: int = 10) -> "SearchOptions":
         return self._options(top, self.shortlist, self.controls)

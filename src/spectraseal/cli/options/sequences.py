@@ -16,22 +16,25 @@ if TYPE_CHECKING:
 FolderArgument = Annotated[Path, argument("FOLDER", "The folder that holds the runs.")]
 SequenceArgument = Annotated[str | None, argument("[SEQUENCE]", "Its id. By default, the one entered last.")]
 WorklistOption = Annotated[
-    Path | None, option("--worklist FILE", "CSV or xlsx, with a row for each injection.")
+    Path | None, option("--worklist FILE", "The worklist, a CSV or Excel file with a row for each injection.")
 ]
 ColumnOption = Annotated[
-    list[str] | None, option("--column COLUMN=HEADING", 'Your own heading: case="Lab ref".')
+    list[str] | None,
+    option("--column COLUMN=HEADING", 'Your worklist\'s heading for a column, as in case="Lab ref".'),
 ]
-RoleOption = Annotated[list[str] | None, option("--role WORD=ROLE", "Your own word for a role: CCV=control.")]
+RoleOption = Annotated[
+    list[str] | None, option("--role WORD=ROLE", "Your worklist's word for a role, as in CCV=control.")
+]
 TuneOption = Annotated[list[Path] | None, option("--tune FILE", "The report of a tune that passed.")]
 TunedOption = Annotated[
-    list[str] | None, option("--tuned TIME", "When that tune was made, if the files do not say.")
+    list[str] | None, option("--tuned TIME", "When that tune was made, if its report does not say.")
 ]
 ControlsOption = Annotated[
     Literal["before-and-after", "before", "none"] | None,
-    option("--controls", "Where a sample needs controls (default: before-and-after)."),
+    option("--controls", "Where a sample needs a passing control. The default is before-and-after."),
 ]
 TuneHoursOption = Annotated[
-    float | None, option("--tune-hours HOURS", "Require a tune that is no older than this.")
+    float | None, option("--tune-hours HOURS", "Require a tune within this many hours before each run.")
 ]
 WholeFoldersOption = Annotated[
     bool, option("--whole-folders", "Keep every file of each run's vendor folder.")

@@ -27,12 +27,15 @@ LabOption = Annotated[
 PersonOption = Annotated[
     str | None,
     option(
-        "--as PERSON", "Your id. Asked for if left out.", envvar="SPECTRASEAL_USER", callback=note_command
+        "--as PERSON",
+        "Your id in the lab. If you leave it out, you are asked for it.",
+        envvar="SPECTRASEAL_USER",
+        callback=note_command,
     ),
 ]
 CaseArgument = Annotated[str, argument("CASE", "The case's id.")]
 ItemOption = Annotated[str | None, option("--item ID", "The item, if the case has several.")]
-ReasonOption = Annotated[str, option("--reason TEXT", "Why. It is recorded.")]
+ReasonOption = Annotated[str, option("--reason TEXT", "Your reason, which is recorded.")]
 
 _TRIES = 3  # of a passphrase at the keyboard
 _open_labs: list["Lab"] = []
@@ -126,7 +129,7 @@ def new_passphrase(name: str, *, fallback: bool = False) -> str:
         chosen = secret(variable, prompt, confirm=True)
         if len(chosen) >= MIN_PASSPHRASE or _from_environment(variable) is not None:
             return chosen
-        warn("That one is too short.")
+        warn("That passphrase is too short.")
 
 
 def secret(variable: str, prompt: str, *, confirm: bool = False) -> str:

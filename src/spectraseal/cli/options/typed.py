@@ -65,6 +65,6 @@ def check_typed(lab: "Lab") -> None:
 def _typed(context: typer.Context) -> Iterator[tuple[str, str, Any]]:
     for parameter in context.command.params:
         value = context.params.get(parameter.name or "")
-        for one in value if isinstance(value, list | tuple) else [value]:
-            if one is not None:
-                yield parameter.name or "", parameter.metavar or "", one
+        for given in value if isinstance(value, list | tuple) else [value]:
+            if given is not None:
+                yield parameter.name or "", parameter.metavar or "", given

@@ -13,13 +13,16 @@ app = group()
 
 @app.command("audit", epilog=example("audit --person analyst --since 2026-01-01 --csv audit.csv"))
 def audit(
-    person: Annotated[str | None, option("ID", "Only what this person signed.")] = None,
-    case: Annotated[str | None, option("ID", "Only this case.")] = None,
-    kind: Annotated[str | None, option("Only this kind, such as case.signed, or all of case.")] = None,
+    person: Annotated[str | None, option("ID", "List only the records that this person signed.")] = None,
+    case: Annotated[str | None, option("ID", "List only the records of this case.")] = None,
+    kind: Annotated[
+        str | None,
+        option("List only this kind of record, such as case.signed, or case for every kind in a case."),
+    ] = None,
     since: SinceOption = None,
     until: UntilOption = None,
     only_flagged: Annotated[
-        bool, option("--flagged", "Only records with a caution, overrides, voids and restores.")
+        bool, option("--flagged", "List only overrides, voids, restores and records that raised a caution.")
     ] = False,
     csv: CsvOption = None,
     lab: LabOption = None,

@@ -30,13 +30,13 @@ def checkpoint(
         Path,
         option(
             "--out -o FILE",
-            "A new file, or a folder. By default, checkpoint-SIZE.txt in the current folder.",
+            "A new file or a folder. By default it is checkpoint-SIZE.txt in this folder.",
             show_default=False,
         ),
     ] = Path(),
     as_json: JsonFlag = False,
 ) -> None:
-    """Sign the log's size and root. Kept outside the lab, it shows any later cut or rewrite.
+    """Sign a checkpoint of the log. Kept outside the lab, it shows if records are later removed or changed.
 
     It says nothing about any case, so it may be published.
     """
@@ -64,14 +64,17 @@ def timestamp(
     file: Annotated[Path, argument("CHECKPOINT", "A checkpoint, or an issued report.")],
     signer: Signer,
     request: Annotated[
-        Path | None, option("FILE", "Write a request here; with --reply, the request that it answers.")
+        Path | None,
+        option("FILE", "The request file to write. With --reply, it is the request that the reply answers."),
     ] = None,
-    reply: Annotated[Path | None, option("FILE", "Check and record this reply.")] = None,
+    reply: Annotated[
+        Path | None, option("FILE", "The authority's reply, to be checked and recorded.")
+    ] = None,
     authority: Annotated[
         str | None,
         option(
             "URL",
-            "With no --request or --reply: ask this authority, and save its reply as CHECKPOINT.tsr.",
+            "Ask this authority directly, and save its reply as CHECKPOINT.tsr. Give no --request or --reply.",
             envvar="SPECTRASEAL_TSA_URL",
         ),
     ] = None,

@@ -31,17 +31,17 @@ def export(
         Path,
         option(
             "--out -o FILE",
-            "A new ZIP file, or a folder. By default, CASE-bundle-N.zip in the current folder.",
+            "A new ZIP file or a folder. By default it is CASE-bundle-N.zip in this folder.",
             show_default=False,
         ),
     ] = Path(),
-    recipient: Annotated[str, option("TEXT", "Who gets it. It is recorded.")] = "",
+    recipient: Annotated[str, option("TEXT", "Who receives the bundle. The name is recorded.")] = "",
     withhold: Annotated[list[str] | None, option("LIBRARY", "Leave out a licensed library's file.")] = None,
     checkpoints: Annotated[
         list[Path] | None,
         option(
             "--checkpoint FILE",
-            "Another case's report that the recipient holds: add a proof for its checkpoint.",
+            "A report on another case that the recipient holds. The bundle gains a proof of its checkpoint.",
         ),
     ] = None,
     as_json: JsonFlag = False,

@@ -41,19 +41,21 @@ def impact(
     what: Annotated[
         str,
         argument(
-            "WHAT", "method, noise, standard, instrument, person, scheme, table, library or calibration."
+            "WHAT",
+            "What was at fault: method, noise, standard, instrument, person, scheme, table, library or calibration.",
         ),
     ],
-    name: Annotated[str, argument("NAME", "Its name or id. NAME@VERSION for one version.")],
+    name: Annotated[str, argument("NAME", "Its name or id. Write NAME@VERSION for a particular version.")],
     since: SinceOption = None,
     until: UntilOption = None,
     csv: CsvOption = None,
     lab: LabOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """List every case and issued document that something touched, superseded work included.
+    """List every case and issued document that a fault affects, including superseded work.
 
-    The dates bound when an instrument's runs were acquired, and otherwise when the work was recorded.
+    For an instrument, the dates refer to when its runs were acquired. Otherwise they refer to when the work
+    was recorded.
     """
     from spectraseal.files import csv_bytes, write_bytes
 

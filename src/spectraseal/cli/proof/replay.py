@@ -29,8 +29,10 @@ app = group()
 @app.command("replay", epilog=example("replay 2026-001 A1", "replay --record --as qm", "replay --changed"))
 def replay(
     signer: Signer,
-    case: Annotated[str | None, argument("[CASE]", "Only this case.")] = None,
-    only: Annotated[str | None, argument("[ANALYSIS]", "Only this one, such as A1 or W1.")] = None,
+    case: Annotated[str | None, argument("[CASE]", "Recompute this case only.")] = None,
+    only: Annotated[
+        str | None, argument("[ANALYSIS]", "Recompute only this result, such as A1 or W1.")
+    ] = None,
     record: Annotated[
         bool, option("--record", "Replay the whole lab and sign the outcome, as after an upgrade.")
     ] = False,
@@ -40,9 +42,9 @@ def replay(
     ] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Recompute analyses, surveys and searches from their raw bytes. Exit 1 if any differs.
+    """Recompute the stored results and searches from their raw files. The exit code is 1 if any differs.
 
-    Each is recomputed by the release that made it, so what only --changed lists is advice, and no failure.
+    Each result is recomputed by the release that made it. What --changed lists is advice, and is not a failure.
     """
     from spectraseal import api
     from spectraseal.casework.resources.studies import to_validate_again
@@ -61,7 +63,9 @@ def replay(
     due = to_validate_again(opened.governance())
     if as_json:
         more = {} if verdicts is None else {"changed": [asdict(verdict) for verdict in verdicts]}
-        emit_json({"ok": ok, "replayed": [asdict(one) for one in outcomes], "validate_again": due} | more)
+        emit_json(
+            {"ok": ok, "replayed": [asdict(outcome) for outcome in outcomes], "validate_again": due} | more
+        )
     else:
         _print_outcomes(outcomes)
         _print_changed(verdicts, outcomes)
@@ -88,13 +92,13 @@ def _print_changed(verdicts: list["ChangedVerdict"] | None, outcomes: list["Repl
     if verdicts is None:
         if any(outcome.engine != ENGINE for outcome in outcomes):
             say(
-                "An earlier release made some of them. To see what today's release would say otherwise, add --changed."
+                "An earlier release made some of them. To see where today's release would differ, add --changed."
             )
     elif not verdicts:
         say(f"Today's engine, {ENGINE}, gives the same findings and supports the same conclusions.")
     else:
         say(
-            f"Today's engine, {ENGINE}, would give the findings and conclusions below otherwise. The records are "
+            f"Today's engine, {ENGINE}, would change the findings and conclusions below. The records are "
             "still valid as they were signed. A manager should decide whether to amend each case."
         )
         table(

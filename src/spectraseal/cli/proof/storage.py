@@ -91,7 +91,7 @@ def restore(
     checkpoints: CheckpointsOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Make a lab from a backup, at a --lab that holds none yet, and verify it.
+    """Restore a backup to the place that --lab names, and verify it. That place must hold no lab yet.
 
     With --checkpoint, a backup that lacks any record of that checkpoint is not restored. Documents issued
     afterwards have a tag in their ids, so that none can pass for one that the backup lacks.

@@ -57,11 +57,16 @@ def _print(result: "Verification") -> None:
 )
 def verify(
     target: Annotated[
-        str | None, argument("[BUNDLE_OR_PDF]", "A bundle or a signed PDF. Without one, the whole lab.")
+        str | None,
+        argument(
+            "[BUNDLE_OR_PDF]", "A bundle or a signed PDF. If you give neither, the whole lab is checked."
+        ),
     ] = None,
     fingerprint: FingerprintOption = None,
     checkpoints: CheckpointsOption = None,
-    replay: Annotated[bool, option("--replay", "Also recompute the results. A bundle's always are.")] = False,
+    replay: Annotated[
+        bool, option("--replay", "Also recompute the results. The results in a bundle are always recomputed.")
+    ] = False,
     libraries: Annotated[
         list[Path] | None, option("--library FILE", "Your copy of a library that a bundle withholds.")
     ] = None,
@@ -69,9 +74,10 @@ def verify(
     lab: LabOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Check a lab, a bundle or a signed PDF, and say what could not be checked. Exit 1 if anything fails.
+    """Check a lab, a bundle or a signed PDF, and say what could not be checked.
 
-    It needs no key. A bundle is checked by itself, with no lab; a PDF with the lab, if there is one.
+    You need no key. A bundle is checked by itself. A PDF is also checked against the lab, if you name a lab.
+    The exit code is 1 if anything fails.
     """
     from spectraseal.operations.proof.proving import subject_of, verify_at
 

@@ -13,7 +13,8 @@ app = group()
 @app.command("completion", epilog=example("completion powershell"))
 def completion(
     shell: Annotated[
-        Literal["powershell", "bash", "zsh", "fish"], argument("SHELL", "powershell, bash, zsh or fish.")
+        Literal["powershell", "bash", "zsh", "fish"],
+        argument("SHELL", "Your shell: powershell, bash, zsh or fish."),
     ],
 ) -> None:
     """Print the script that makes the Tab key complete commands and options.

@@ -13,7 +13,7 @@ app = group()
 
 @app.command("doctor", epilog=example("doctor", "doctor --json"))
 def doctor(as_json: JsonFlag = False) -> None:
-    """Check Python, libraries, fonts, shipped data, PDF making and the key folder. Exits 1 if any fails."""
+    """Check Python, libraries, fonts, built-in data, PDFs and the key folder. The exit code is 1 if any fails."""
     checks = api.check_installation()
     ok = all(check.status != "failed" for check in checks)
     if as_json:
@@ -24,6 +24,6 @@ def doctor(as_json: JsonFlag = False) -> None:
             say(f"  {'FAILED' if check.status == 'failed' else check.status:6}  {check.name}: {check.detail}")
         say("The installation is in order." if ok else "Mend what failed, then run this again.")
         if ok:
-            next_step("spectraseal demo first-try, or to set up a lab: spectraseal init --help")
+            next_step("spectraseal demo first-try, or to set up a lab: spectraseal setup --lab FOLDER")
     if not ok:
         raise typer.Exit(1)

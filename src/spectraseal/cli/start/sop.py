@@ -40,8 +40,13 @@ def _copy(folder: Path) -> list[str]:
 
 @app.command("sop", epilog=example("sop", "sop 6", "sop --out procedures"))
 def sop(
-    number: Annotated[str | None, argument("[NUMBER]", "Print this one, such as 6 or SOP-06.")] = None,
-    out: Annotated[Path | None, option("--out -o FOLDER", "Copy them all here, to adapt and adopt.")] = None,
+    number: Annotated[
+        str | None, argument("[NUMBER]", "The procedure to print, such as 6 or SOP-06.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        option("--out -o FOLDER", "Copy all the procedures to this folder, for your lab to adapt and adopt."),
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """List, print or copy the standard operating procedures."""
@@ -56,7 +61,7 @@ def sop(
     procedures = [_procedure(path) for path in sorted(data_dir("SOP").glob("[0-9]*.md"))]
     if number is not None:
         wanted = "SOP-" + number.upper().removeprefix("SOP-").zfill(2)
-        procedures = [one for one in procedures if one["document"] == wanted]
+        procedures = [procedure for procedure in procedures if procedure["document"] == wanted]
         if not procedures:
             raise InputError(f"There is no procedure '{number}'. See: spectraseal sop")
     if as_json:

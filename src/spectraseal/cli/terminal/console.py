@@ -46,4 +46,6 @@ def _spelled_out(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeEncodeError):
         raise error
     letters = error.object[error.start : error.end]
-    return "".join(_IN_ASCII.get(one) or one.encode("unicode_escape").decode() for one in letters), error.end
+    return "".join(
+        _IN_ASCII.get(letter) or letter.encode("unicode_escape").decode() for letter in letters
+    ), error.end

@@ -13,7 +13,7 @@ from spectraseal.cli.terminal.console import is_terminal
 from spectraseal.cli.terminal.usage import Commands, Group, option
 from spectraseal.progress import Progress, silent
 
-JsonFlag = Annotated[bool, option("--json", "Print JSON.")]
+JsonFlag = Annotated[bool, option("--json", "Print the result as JSON, for a program to read.")]
 
 # Control characters, and those that reorder the text around them.
 _UNSAFE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")

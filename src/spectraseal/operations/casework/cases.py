@@ -129,7 +129,10 @@ def case_json(lab: Governance, case: Case) -> dict[str, Any]:
         "items": [item.to_json() for item in case.items.values()],
         "measurements": [entry.body.to_json() for entry in case.measured.values()],
         "custody": [entry.body.to_json() for entry in case.all(kinds.CustodyRecorded)],
-        "spectra": [one.to_json() | {"rejected": one.id in case.rejections} for one in case.spectra.values()],
+        "spectra": [
+            spectrum.to_json() | {"rejected": spectrum.id in case.rejections}
+            for spectrum in case.spectra.values()
+        ],
         "analyses": results(AnalysisRecorded),
         "surveys": results(SurveyRecorded),
         "findings": [finding_json(finding) for finding in findings(case)],

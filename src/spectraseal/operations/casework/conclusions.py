@@ -1,7 +1,7 @@
-"""What only the commands need of conclusions."""
+"""What `conclude` shows before anything is signed."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, TypedDict
 
 from spectraseal.casework.cases.findings import findings
 from spectraseal.casework.cases.preview import Preview, preview
@@ -13,12 +13,27 @@ from spectraseal.casework.lab import Lab
 from spectraseal.errors import RefusedError
 
 
-def to_conclude(lab: Lab, case_id: str, **said: Any) -> Preview:
+class Said(TypedDict):
+    """What the analyst typed, under the names of the arguments of `conclude`."""
+
+    item: str | None
+    contains: Sequence[str]
+    not_detected: Sequence[str]
+    inconclusive: Sequence[str]
+    as_found: bool
+    scheme: str | None
+    remarks: str
+    reason: str | None
+
+
+def to_conclude(lab: Lab, case_id: str, said: Said) -> Preview:
     """The case with the conclusions that are about to be signed. Refuses what their rules would."""
     governance, case = lab.case(case_id)
     drafts = draft_conclusions(governance, case, **said)
     if not drafts:
-        raise RefusedError(f"Each item of case {case.id} has its conclusion. To change one, give --item.")
+        raise RefusedError(
+            f"Each item of case {case.id} has its conclusion. To change a conclusion, give --item."
+        )
     return preview(governance, case, drafts, Reader(lab.file))
 
 
@@ -26,12 +41,12 @@ def supported(lab: Lab, case_id: str, item: str | None, scheme: str | None) -> I
     """For each finding, the most that may be concluded, and why no more."""
     governance, case = lab.case(case_id)
     chosen = choose_scheme(governance, scheme).body
-    for one in [item] if item else case.examined() or [case.choose_item(None)]:
-        require_examined(case, one)
-        for finding in findings(case, one):
+    for item_id in [item] if item else case.examined() or [case.choose_item(None)]:
+        require_examined(case, item_id)
+        for finding in findings(case, item_id):
             outcome, obstacle = strongest(finding, chosen, case)
             yield {
-                "item": one,
+                "item": item_id,
                 "compound": finding.standard,
                 "finding": finding.result,
                 "supports": outcome,

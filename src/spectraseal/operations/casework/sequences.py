@@ -78,9 +78,9 @@ def issue_sequence(
     except OSError as error:
         raise InputError(f"{out}: cannot be made a folder ({error.strerror}).") from None
     issued = []
-    for done, one in enumerate(shown.due, 1):
-        require_as_shown(session.lab.case(one.case.id)[1], one.preview.code)
-        issued.append(issue_certificate(session, one.case.id, out=out, paper=paper, signer=signer))
+    for done, due in enumerate(shown.due, 1):
+        require_as_shown(session.lab.case(due.case.id)[1], due.preview.code)
+        issued.append(issue_certificate(session, due.case.id, out=out, paper=paper, signer=signer))
         progress("Issuing certificates", done, len(shown.due))
     return issued
 
@@ -90,10 +90,11 @@ def require_room(shown: Round, out: str | Path, lab: Governance) -> None:
     if Path(out).is_file():
         raise InputError(f"{out}: is a file. Name a folder for the certificates.")
     taken: dict[str, str] = {}
-    for case in (one.case for one in shown.due):
+    for case in (due.case for due in shown.due):
         name = f"{next_id(CertificateIssued, lab, case).replace('/', '-')}.pdf"
         require_new(Path(out, name))
         if (first := taken.setdefault(name.lower(), case.id)) != case.id:
             raise InputError(
-                f"{first} and {case.id} would both be written as {name}. Issue one --without the other."
+                f"{first} and {case.id} would both be written as {name}. "
+                f"Add --without {case.id}, and then issue that case into another folder."
             )

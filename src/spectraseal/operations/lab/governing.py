@@ -27,12 +27,12 @@ def lab_details(lab: Lab) -> dict[str, Any]:
 def people_rows(lab: Governance) -> list[dict[str, Any]]:
     return [
         {
-            "id": one.id,
-            "name": one.name,
-            "roles": list(one.roles),
-            "status": "revoked" if one.revoked else "active" if one.can_sign else "needs a new key",
+            "id": person.id,
+            "name": person.name,
+            "roles": list(person.roles),
+            "status": "revoked" if person.revoked else "active" if person.can_sign else "needs a new key",
         }
-        for one in lab.people.values()
+        for person in lab.people.values()
     ]
 
 

@@ -69,7 +69,7 @@ class StudyView:
     def to_json(self) -> dict[str, Any]:
         measured = self.result.model_dump(mode="json", exclude={"groups", "plan"}) if self.result else {}
         return (
-            self.plan.to_json() | self.row | measured | {"caveats": [one.to_json() for one in self.caveats]}
+            self.plan.to_json() | self.row | measured | {"caveats": [note.to_json() for note in self.caveats]}
         )
 
 
@@ -103,6 +103,6 @@ def paired(folders: Sequence[Path], worklists: Sequence[Path]) -> list[Folder]:
         return list(folders)
     if len(folders) != len(worklists):
         raise InputError(
-            f"There are {len(folders)} of --sequence and {len(worklists)} of --worklist. Give one worklist for each."
+            f"You gave {len(folders)} --sequence and {len(worklists)} --worklist. Each sequence needs its own worklist."
         )
     return list(zip(folders, worklists, strict=True))

@@ -30,7 +30,9 @@ def load_tolerance(path: str | Path) -> Choice:
             return choose("tolerance", stored["parameters"])
     except (ValueError, KeyError, TypeError, RecursionError):
         pass
-    raise InputError(f"{path}: not a set of tolerance limits. Make one with 'spectraseal tolerance fit'.")
+    raise InputError(
+        f"{path}: this file holds no tolerance limits. Make them with 'spectraseal tolerance fit'."
+    )
 
 
 def read_standards(

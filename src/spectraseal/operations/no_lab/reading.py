@@ -73,13 +73,13 @@ def make_spectrum(
 
 def checked(spectra: Sequence[Spectrum]) -> Sequence[Spectrum]:
     """A program can alter a spectrum after it was read, or pass a path in its place."""
-    if not isinstance(spectra, Sequence) or not all(isinstance(one, Spectrum) for one in spectra):
+    if not isinstance(spectra, Sequence) or not all(isinstance(spectrum, Spectrum) for spectrum in spectra):
         raise InputError("Give a list of spectra, from load_spectra or make_spectrum.")
-    for one in spectra:
-        sound = one.mz.shape == one.abundance.shape and bool(np.all(np.diff(one.mz) >= 0))
-        if not (sound and all(np.all(np.isfinite(v) & (v >= 0)) for v in (one.mz, one.abundance))):
+    for spectrum in spectra:
+        sound = spectrum.mz.shape == spectrum.abundance.shape and bool(np.all(np.diff(spectrum.mz) >= 0))
+        if not (sound and all(np.all(np.isfinite(v) & (v >= 0)) for v in (spectrum.mz, spectrum.abundance))):
             raise InputError(
-                f"{one.name or 'A spectrum'}: its values are negative, not finite, or out of order. "
+                f"{spectrum.name or 'A spectrum'}: its values are negative, not finite, or out of order. "
                 "Build it with make_spectrum."
             )
     return spectra

@@ -69,7 +69,7 @@ def load_queries(
     return (
         queries
         if retention_index is None
-        else [replace(one, retention_index=retention_index) for one in queries]
+        else [replace(query, retention_index=retention_index) for query in queries]
     )
 
 
@@ -84,7 +84,7 @@ def load_replicates(
             raise InputError(
                 f'--compound {typed}: write a name, = and a source, as in "Cocaine=cocaine*.csv".'
             )
-        spectra += [replace(one, name=name) for one in load_spectra([source], options, extraction)]
+        spectra += [replace(spectrum, name=name) for spectrum in load_spectra([source], options, extraction)]
     return spectra
 
 

@@ -120,7 +120,7 @@ def kind_of(source: str | Path | None, lab: Lab | None, *, compares: bool, from_
                 return "sequence"
     if not path.exists():
         where = "no case or sequence of this lab" if lab else "for a case or a sequence, give --lab"
-        raise InputError(f"{source}: is no file or folder, and {where}.")
+        raise InputError(f"{source}: there is no such file or folder, and {where}.")
     return "run" if find_runs([path])[0] == [path] and not from_files else "folder of runs"
 
 
@@ -145,7 +145,7 @@ def _bundle(
 
 
 def _shown(evidence: Sequence[Evidence], reader: Reader, kind: str) -> list[Shown]:
-    return [shown for one in evidence if (shown := from_evidence.shown_run(one, reader, kind))]
+    return [shown for piece in evidence if (shown := from_evidence.shown_run(piece, reader, kind))]
 
 
 def _run(
@@ -161,13 +161,13 @@ def _run(
     )
     assert listed.survey
     intake.warnings += listed.warnings
-    (own, *_), before = (intake.read(one, whole_runs=True) for one in ([source], blanks))
+    (own, *_), before = (intake.read(sources, whole_runs=True) for sources in ([source], blanks))
     references = {name: intake.read(sources, whole_runs=True) for name, sources in standards.items()}
     reader, nearest = intake.reader(), from_evidence.nearest_in_size(references, listed.survey)
     page = Page(f"Run {own.label}", "run", marks=[NOT_ON_RECORD])
     found = [
-        findings.surveyed(one, settings, from_evidence.spectrum_of(nearest[one.compound], reader))
-        for one in listed.survey.findings
+        findings.surveyed(finding, settings, from_evidence.spectrum_of(nearest[finding.compound], reader))
+        for finding in listed.survey.findings
     ]
     detail = detail_of(
         page,
@@ -181,7 +181,9 @@ def _run(
         Panel(own.label, subject=own.sample or "", acquired=from_evidence.acquired(own.acquired)), detail
     )
     page.sources.append(
-        from_evidence.files_table([own, *before, *(one for many in references.values() for one in many)])
+        from_evidence.files_table(
+            [own, *before, *(listed_run for many in references.values() for listed_run in many)]
+        )
     )
     return page
 
@@ -230,9 +232,9 @@ def _comparison(
             blanks=_shown(before, reader, "Blank"),
             standards=_shown(second[:1], reader, "Reference"),
             facts=[
-                ("Questioned", ", ".join(one.label for one in first)),
-                ("Reference", ", ".join(one.label for one in second)),
-                *(("Blank", one.text) for one in in_blanks),
+                ("Questioned", ", ".join(spectrum.label for spectrum in first)),
+                ("Reference", ", ".join(spectrum.label for spectrum in second)),
+                *(("Blank", finding.text) for finding in in_blanks),
             ],
         )
         page.add(

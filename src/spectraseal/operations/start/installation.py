@@ -16,7 +16,7 @@ from spectraseal.errors import SetupError, SpectrasealError
 from spectraseal.shipped import data_dir
 
 Status = Literal["ok", "note", "failed"]  # a note is something optional that is missing
-Finding = tuple[Status, str]
+CheckOutcome = tuple[Status, str]
 
 _REINSTALL = "Install spectraseal again."
 _IMPORTED_AS = {"pillow": "PIL", "pynacl": "nacl.bindings", "pywavelets": "pywt"}
@@ -32,7 +32,7 @@ class Check:
 
 def check_installation() -> list[Check]:
     """Every check is run, whatever the others found. No lab is opened, and nothing is left behind."""
-    checks: dict[str, Callable[[], Finding]] = {
+    checks: dict[str, Callable[[], CheckOutcome]] = {
         "Python": _python,
         "Libraries": _libraries,
         "Shipped data": _shipped_data,
@@ -54,7 +54,7 @@ def check_installation() -> list[Check]:
     return results
 
 
-def _python() -> Finding:
+def _python() -> CheckOutcome:
     import sqlite3
 
     found = f"{platform.python_version()} on {platform.system()}, SQLite {sqlite3.sqlite_version}"
@@ -67,7 +67,7 @@ def _release(version: str) -> tuple[int, ...]:
     return tuple(map(int, re.findall(r"\d+", version)[:3]))
 
 
-def _libraries() -> Finding:
+def _libraries() -> CheckOutcome:
     found, wrong = [], []
     for requirement in metadata.requires("spectraseal") or ():
         if ";" in requirement or not (parts := re.match(r"([\w.-]+)(?:.*>=([\d.]+))?", requirement)):
@@ -86,7 +86,7 @@ def _libraries() -> Finding:
     return ("failed", f"{'; '.join(wrong)}. {_REINSTALL}") if wrong else ("ok", ", ".join(found))
 
 
-def _shipped_data() -> Finding:
+def _shipped_data() -> CheckOutcome:
     from spectraseal.methods.calibrated.calibration import shipped_calibration
     from spectraseal.methods.error_rates import ErrorRates
     from spectraseal.methods.matching.empirical import SHIPPED_FILE
@@ -97,7 +97,7 @@ def _shipped_data() -> Finding:
     shipped_calibration()
     json.loads(SHIPPED_FILE.read_bytes())
     listed = json.loads((data_dir("validation") / "error-rates.json").read_bytes())["rates"]
-    rates = [ErrorRates.model_validate(one) for one in listed]
+    rates = [ErrorRates.model_validate(name) for name in listed]
     schemas, procedures = list(data_dir("schemas").rglob("*.json")), list(data_dir("SOP").glob("*.md"))
     missing = [name for name in TEMPLATES if not (data_dir("templates") / name).is_file()]
     missing += [
@@ -113,7 +113,7 @@ def _shipped_data() -> Finding:
     )
 
 
-def _earlier_releases() -> Finding:
+def _earlier_releases() -> CheckOutcome:
     from spectraseal.releases.process import ask
     from spectraseal.releases.sealed import releases
 
@@ -121,7 +121,7 @@ def _earlier_releases() -> Finding:
     return "ok", f"The sealed copies of {' and '.join(versions)} run, so their records can be verified."
 
 
-def _fonts() -> Finding:
+def _fonts() -> CheckOutcome:
     from fontTools.ttLib import TTFont
 
     folder = data_dir("templates") / "fonts"
@@ -147,7 +147,7 @@ def _typeset(text: str) -> tuple[bytes, frozenset[str]]:
     return made.data, made.missing
 
 
-def _test_pdf() -> Finding:
+def _test_pdf() -> CheckOutcome:
     from spectraseal.ledger.keys import Identity
     from spectraseal.ledger.pades import PdfSigner, check_pdf, sign_pdf
     from spectraseal.ledger.signatures import from_base64
@@ -161,7 +161,7 @@ def _test_pdf() -> Finding:
     return "ok", "typeset twice with the same bytes, signed and checked"
 
 
-def _scripts() -> Finding:
+def _scripts() -> CheckOutcome:
     try:
         missing = _typeset(" ".join(_SCRIPTS.values()))[1]
     except SetupError:
@@ -174,7 +174,7 @@ def _scripts() -> Finding:
     return "ok", f"fonts found for {', '.join(_SCRIPTS)}"
 
 
-def _key_folder() -> Finding:
+def _key_folder() -> CheckOutcome:
     from spectraseal.ledger.keys import KeyFolder
 
     folder = KeyFolder().path.absolute()
@@ -192,7 +192,7 @@ def _key_folder() -> Finding:
     return "ok", f"{folder} ({keys} key file{'s' * (keys != 1)})"
 
 
-def _postgres() -> Finding:
+def _postgres() -> CheckOutcome:
     try:
         return "ok", f"psycopg {import_module('psycopg').__version__}"
     except ImportError:

@@ -1,4 +1,4 @@
-"""`case`: the commands that add to a case. Those that only read it are in `case_views`."""
+"""`case`: the commands that add to a case. Those that only read it are in `views`."""
 
 from typing import TYPE_CHECKING, Annotated
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     pass
 
 app = group()
-case_app = group("Open a case, add its spectra, and see where it stands.", "case list")
+case_app = group("Open a case, add spectra and details to it, or read it.", "case list")
 app.add_typer(case_app, name="case")
 case_app.add_typer(case_details.app)
 
@@ -31,17 +31,22 @@ case_app.add_typer(case_details.app)
 )
 def open_case(
     case: CaseArgument,
-    customer: Annotated[str, option("Who asked, and how to reach them.")],
+    customer: Annotated[str, option("The customer's name, and how to reach them.")],
     signer: Signer,
     items: Annotated[
-        list[str] | None, option("--item TEXT", "An item's description. The items are numbered from 1.")
+        list[str] | None, option("--item TEXT", "The description of an item. Items are numbered from 1.")
     ] = None,
     conditions: Annotated[
-        list[str] | None, option("--condition TEXT", "Condition on receipt: once, or for each item.")
+        list[str] | None,
+        option(
+            "--condition TEXT", "The condition on receipt. Give it once for all items, or once for each item."
+        ),
     ] = None,
-    request: Annotated[str, option("What the customer asks.")] = "",
+    request: Annotated[str, option("The examination that the customer asks for.")] = "",
     received: ReceivedOption = None,
-    simulated: Annotated[bool, option("--simulated", "Its data is simulated; reports say so.")] = False,
+    simulated: Annotated[
+        bool, option("--simulated", "Mark the case's data as simulated. Its documents will say so.")
+    ] = False,
 ) -> None:
     """Open a case."""
     from spectraseal import api
@@ -79,25 +84,31 @@ def add(
     case: CaseArgument,
     reading: MethodReading,
     signer: Signer,
-    questioned: Annotated[list[str] | None, option("--questioned -q SOURCE", "The item's runs.")] = None,
-    reference: Annotated[list[str] | None, option("--reference -r SOURCE", "The standard's runs.")] = None,
+    questioned: Annotated[
+        list[str] | None, option("--questioned -q SOURCE", "The injections of the item.")
+    ] = None,
+    reference: Annotated[
+        list[str] | None, option("--reference -r SOURCE", "The injections of the reference standard.")
+    ] = None,
     blank: Annotated[
-        list[str] | None, option("--blank -b SOURCE", "A blank, for every item unless --item is given.")
+        list[str] | None,
+        option("--blank -b SOURCE", "A blank. It applies to every item unless you give --item."),
     ] = None,
     item: ItemOption = None,
-    component: Annotated[str, option("NAME", "Which peak this is, in an item that is a mixture.")] = "",
+    component: Annotated[str, option("NAME", "A name for this peak, if the item is a mixture.")] = "",
     standard: Annotated[str | None, option("NAME", "The reference standard's name.")] = None,
-    lot: Annotated[str, option("TEXT", "Its supplier and lot.")] = "",
-    molecular_ion: Annotated[int | None, option("MZ", "Its molecular ion.")] = None,
+    lot: Annotated[str, option("TEXT", "The standard's supplier and lot.")] = "",
+    molecular_ion: Annotated[int | None, option("MZ", "The m/z of the standard's molecular ion.")] = None,
     external: Annotated[bool, option("--external", "The reference was not measured in this lab.")] = False,
     instrument: InstrumentOption = None,
     acquired: AcquiredOption = None,
 ) -> None:
     """Add questioned, reference and blank spectra. The raw files are stored byte for byte.
 
-    A source is a file, a folder or a quoted pattern. Give runs whole: an item's is then surveyed for every
-    standard, and a standard's peak is its largest that the blank lacks. FILE@2.26 picks the peak nearest 2.26 min.
-    Run this once for each item, and once for each standard.
+    A source is a file, a folder or a quoted pattern. If you give whole runs, the item's run is searched for
+    every standard, and a standard's peak is the largest peak in its run that is not in the blank. To pick a peak
+    yourself, write FILE@2.26 for the peak nearest 2.26 min. Run this command once for each item, and
+    once for each standard.
     """
     from spectraseal import api
 
@@ -128,7 +139,7 @@ def add(
 )
 def reject(
     case: CaseArgument,
-    spectrum: Annotated[str, argument("SPECTRUM", "Its id in the case, such as Q2.")],
+    spectrum: Annotated[str, argument("SPECTRUM", "The spectrum's id in the case, such as Q2.")],
     reason: ReasonOption,
     signer: Signer,
 ) -> None:
@@ -144,13 +155,16 @@ def reject(
 )
 def technique(
     case: CaseArgument,
-    name: Annotated[str, argument("TECHNIQUE", "Such as FTIR.")],
-    result: Annotated[str, argument("RESULT", "What it showed, in your words.")],
+    name: Annotated[str, argument("TECHNIQUE", "The technique's name, such as FTIR.")],
+    result: Annotated[str, argument("RESULT", "What the technique showed, in your own words.")],
     signer: Signer,
     item: ItemOption = None,
-    location: Annotated[str, option("Where its data is kept.")] = "",
+    location: Annotated[str, option("Where the technique's data is kept.")] = "",
     supports: Annotated[
-        list[str] | None, option("COMPOUND", "A compound that it showed, for conclusions.")
+        list[str] | None,
+        option(
+            "COMPOUND", "A compound that the technique showed. A conclusion can then rest on the technique."
+        ),
     ] = None,
 ) -> None:
     """Record the second technique that was used on an item."""
@@ -168,9 +182,11 @@ def search(
     case: CaseArgument,
     ranking: Ranking,
     signer: Signer,
-    library: Annotated[str | None, option("NAME", "An approved library, if there are several.")] = None,
-    item: Annotated[str | None, option("ID", "Only this item.")] = None,
-    component: Annotated[str | None, option("LABEL", "Only this peak of a mixture.")] = None,
+    library: Annotated[
+        str | None, option("NAME", "The approved library to search, if the lab has several.")
+    ] = None,
+    item: Annotated[str | None, option("ID", "Search for this item only.")] = None,
+    component: Annotated[str | None, option("LABEL", "Search for this peak of a mixture only.")] = None,
     top: Annotated[int, option("K", "How many hits to record.", min=1, max=100)] = 10,
     retention_index: Annotated[float | None, option("RI", "The item's retention index.")] = None,
 ) -> None:

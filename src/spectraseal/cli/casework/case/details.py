@@ -10,16 +10,20 @@ from spectraseal.errors import InputError
 
 app = group()
 
-ReceivedOption = Annotated[str | None, option("DATE", "When the items came, as 2026-03-14.")]
+ReceivedOption = Annotated[
+    str | None, option("DATE", "The date on which the items were received, as 2026-03-14.")
+]
 
 
 @app.command("item", epilog=example('case item 2026-001 "Blue tablet" --condition Broken --as analyst'))
 def add_item(
     case: CaseArgument,
-    description: Annotated[str, argument("DESCRIPTION", "What the item is.")],
+    description: Annotated[str, argument("DESCRIPTION", "A description of the item.")],
     signer: Signer,
-    condition: Annotated[str, option("Its condition on receipt.")] = "",
-    item: Annotated[str | None, option("--id ID", "Its id, if not the next number.")] = None,
+    condition: Annotated[str, option("The item's condition on receipt.")] = "",
+    item: Annotated[
+        str | None, option("--id ID", "The item's id. By default it is the next free number.")
+    ] = None,
 ) -> None:
     """Add an item to a case."""
     from spectraseal import api
@@ -39,9 +43,13 @@ def custody(
     released_by: Annotated[str, option("--from NAME", "Who or what released the items.")],
     received_by: Annotated[str, option("--to NAME", "Who or what received them.")],
     signer: Signer,
-    items: Annotated[list[str] | None, option("--item ID", "Which, if not all.")] = None,
-    at: Annotated[str | None, option("TIME", "When, if not now: 2026-03-14T09:30.")] = None,
-    note: Annotated[str, option("The purpose, or the state of the seals.")] = "",
+    items: Annotated[
+        list[str] | None, option("--item ID", "An item that was transferred. By default, all the items were.")
+    ] = None,
+    at: Annotated[
+        str | None, option("TIME", "The time of the transfer, as 2026-03-14T09:30. By default it is now.")
+    ] = None,
+    note: Annotated[str, option("The purpose of the transfer, or the state of the seals.")] = "",
 ) -> None:
     """Record a transfer of custody."""
     from spectraseal import api
@@ -61,12 +69,12 @@ def correct(
     case: CaseArgument,
     reason: ReasonOption,
     signer: Signer,
-    customer: Annotated[str | None, option("The right customer.")] = None,
-    request: Annotated[str | None, option("The right request.")] = None,
+    customer: Annotated[str | None, option("The correct customer.")] = None,
+    request: Annotated[str | None, option("The correct request.")] = None,
     received: ReceivedOption = None,
     item: ItemOption = None,
-    description: Annotated[str | None, option("The item's right description.")] = None,
-    condition: Annotated[str | None, option("The item's right condition.")] = None,
+    description: Annotated[str | None, option("The correct description of the item.")] = None,
+    condition: Annotated[str | None, option("The correct condition of the item.")] = None,
 ) -> None:
     """Correct a case's details. The old values stay in its history."""
     from spectraseal import api
@@ -97,15 +105,21 @@ def measure(
     case: CaseArgument,
     signer: Signer,
     item: ItemOption = None,
-    weight: Annotated[str | None, option("The net weight, in mg, g or kg.")] = None,
-    uncertainty: Annotated[str | None, option("Its expanded uncertainty.")] = None,
-    coverage_factor: Annotated[float, option("K", "That uncertainty's factor.")] = 2.0,
+    weight: Annotated[str | None, option("The net weight with its unit, which is mg, g or kg.")] = None,
+    uncertainty: Annotated[str | None, option("The weight's expanded uncertainty, with its unit.")] = None,
+    coverage_factor: Annotated[float, option("K", "The coverage factor of that uncertainty.")] = 2.0,
     units: Annotated[int | None, option("How many tablets, bags or papers were received.")] = None,
-    tested: Annotated[int | None, option("How many of them were tested, each in its own run.")] = None,
+    tested: Annotated[int | None, option("How many of those units were tested, each in its own run.")] = None,
     at_random: Annotated[
-        bool, option("--at-random", "They were chosen at random. Only then is the rest inferred.")
+        bool,
+        option(
+            "--at-random",
+            "The tested units were chosen at random. Only then is anything inferred about the rest.",
+        ),
     ] = False,
-    reason: Annotated[str | None, option("TEXT", "Why a recorded value changes.")] = None,
+    reason: Annotated[
+        str | None, option("TEXT", "Why you are changing a value that is already recorded.")
+    ] = None,
 ) -> None:
     """Record an item's net weight, or its units received and tested."""
     from spectraseal import api
@@ -141,7 +155,9 @@ def void(case: CaseArgument, reason: ReasonOption, signer: Signer) -> None:
 
 @app.command("close", epilog=example("case close 2026-001 --as analyst"))
 def close(
-    case: CaseArgument, signer: Signer, note: Annotated[str, option("Such as what became of the items.")] = ""
+    case: CaseArgument,
+    signer: Signer,
+    note: Annotated[str, option("A note, such as what became of the items.")] = "",
 ) -> None:
     """Close a case whose certificate or report is issued. An amendment reopens it."""
     from spectraseal import api

@@ -17,7 +17,7 @@ _COMMANDS = (
 )
 
 app = group()
-_sequence = group("Work a whole sequence: enter, conclude, review and issue.", _ENTER)
+_sequence = group("Enter, conclude, review and issue all the cases of a sequence together.", _ENTER)
 app.add_typer(_sequence, name="sequence")
 for _name, _command, _examples in _COMMANDS:
     _sequence.command(_name, epilog=example(*_examples))(_command)

@@ -33,11 +33,16 @@ if TYPE_CHECKING:
 
 def worklist(
     folder: options.FolderArgument,
-    out: Annotated[Path | None, option("--out -o FILE", "By default, FOLDER-worklist.csv here.")] = None,
+    out: Annotated[
+        Path | None,
+        option("--out -o FILE", "The file to write. By default it is FOLDER-worklist.csv in this folder."),
+    ] = None,
 ) -> None:
     """Propose a worklist from the runs' own sample names and types, for you to correct."""
     path = _propose(folder, out)
-    say(f"Wrote {one_line(path)}. It is a guess: hold each row against the vials, and fill in what is empty.")
+    say(
+        f"Wrote {one_line(path)}. It is only a proposal: check each row against the vials, and fill in what is empty."
+    )
     next_step(f"spectraseal sequence check {quoted(folder)} --worklist {quoted(path)}")
 
 
@@ -68,7 +73,7 @@ def check(
 ) -> None:
     """Account for every injection, run the checks and search each sample, with no lab and no record.
 
-    It exits with 1 if it finds a problem.
+    The exit code is 1 if a problem is found.
     """
     settings = method_options.settings_from_options(
         method,
@@ -106,26 +111,34 @@ def enter(
     worklist: options.WorklistOption = None,
     tune: options.TuneOption = None,
     tuned: options.TunedOption = None,
-    customer: Annotated[str, option("TEXT", "For new cases whose rows name none.")] = "",
+    customer: Annotated[
+        str, option("TEXT", "The customer of each new case for which the worklist names no customer.")
+    ] = "",
     without: options.WithoutOption = None,
-    reason: Annotated[str, option("TEXT", "Why cases are left out. Their runs are set aside for good.")] = "",
+    reason: Annotated[
+        str,
+        option("TEXT", "Why you leave out the cases named by --without. Their runs are set aside for good."),
+    ] = "",
     whole_folders: options.WholeFoldersOption = False,
     sequence_id: Annotated[
-        str | None, option("--id ID", "By default, the date and time of its first run.")
+        str | None,
+        option("--id ID", "The sequence's id. By default it is the date and time of the first run."),
     ] = None,
-    method: Annotated[str | None, option("NAME", "The method, if there are several.")] = None,
-    instrument: Annotated[str | None, option("ID", "Likewise the instrument.")] = None,
-    library: Annotated[str | None, option("NAME", "Likewise the library.")] = None,
-    noise_model: Annotated[str | None, option("NAME", "Likewise the noise model.")] = None,
+    method: Annotated[str | None, option("NAME", "The method to use, if the lab has several.")] = None,
+    instrument: Annotated[str | None, option("ID", "The instrument, if the lab has several.")] = None,
+    library: Annotated[str | None, option("NAME", "The library to use, if the lab has several.")] = None,
+    noise_model: Annotated[
+        str | None, option("NAME", "The noise model to use, if the instrument has several.")
+    ] = None,
     column: options.ColumnOption = None,
     role: options.RoleOption = None,
-    simulated: Annotated[bool, option("--simulated", "Mark its new cases as simulated.")] = False,
-    dry_run: Annotated[bool, option("--dry-run", "Show what would be recorded, and stop.")] = False,
+    simulated: Annotated[bool, option("--simulated", "Mark the new cases as simulated.")] = False,
+    dry_run: Annotated[bool, option("--dry-run", "Show what would be recorded, and record nothing.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Record a sequence, open its cases, and run the approved method on every sample.
 
-    All of it is stored, or none. The lab remembers --column and --role.
+    If any part fails, nothing is stored. The lab remembers --column and --role for later sequences.
     """
     from spectraseal.casework.sequences.entry.entering import plan_entry
     from spectraseal.casework.sequences.kinds import SequenceEntered
@@ -178,7 +191,10 @@ def _show_plan(plan: "Plan", prepared: "Prepared") -> None:
     new = [filing for filing in plan.cases if not filing.known]
     method = prepared.method.body.title
     say(f"\nYou are entering the sequence {plan.id}, from {prepared.instrument}, under the method {method}.")
-    for verb, filings in (("It opens", new), ("It adds to", [one for one in plan.cases if one.known])):
+    for verb, filings in (
+        ("It opens", new),
+        ("It adds to", [filing for filing in plan.cases if filing.known]),
+    ):
         if filings:
             say(f"{verb} {count(len(filings), 'case')}: {', '.join(filing.id for filing in filings)}.")
     for filing in plan.cases:
@@ -192,9 +208,7 @@ def _show_plan(plan: "Plan", prepared: "Prepared") -> None:
         )
     if plan.earlier:
         where = ", ".join(dict.fromkeys(plan.earlier.values()))
-        say(
-            f"It passes over {count(len(plan.earlier), 'injection')} of items, on record as entered in {where}."
-        )
+        say(f"It leaves out {count(len(plan.earlier), 'injection')} of items, already entered in {where}.")
     if prepared.new_wording:
         say("It also records your worklist headings, for later sequences.")
     if plan.cases:

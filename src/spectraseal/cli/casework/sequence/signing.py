@@ -32,8 +32,8 @@ if TYPE_CHECKING:
 
 def _show(shown: "Round", step: str, as_json: bool) -> None:
     with shown_beside_json(as_json):
-        for one in shown.due:
-            show_preview(one.preview)
+        for due in shown.due:
+            show_preview(due.preview)
         for text in shown.notes:
             say(one_line(text))
         for case, why in shown.left.items():
@@ -76,15 +76,20 @@ def conclude(
         bool, option("--as-found", "Adopt the conclusions shown as your own, without being asked.")
     ] = False,
     without: WithoutOption = None,
-    include: Annotated[list[str] | None, option("CASE", "Sign a held or unsettled case as it is.")] = None,
-    scheme: Annotated[str | None, option("NAME", "The scheme, if there are several.")] = None,
+    include: Annotated[
+        list[str] | None,
+        option("CASE", "Sign this case as it is, although it failed a check or lacks a second technique."),
+    ] = None,
+    scheme: Annotated[str | None, option("NAME", "The scheme to use, if the lab has several.")] = None,
     remarks: Annotated[str, option("TEXT", "For the reviewer, in every case.")] = "",
-    reason: Annotated[str | None, option("TEXT", "Why an item is concluded otherwise than before.")] = None,
+    reason: Annotated[
+        str | None, option("TEXT", "Why you are changing an item's earlier conclusion.")
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Show the conclusions that the records support, and sign those that you adopt.
 
-    To say less of an item than its records support, first use `spectraseal conclude` on that case.
+    To draw a weaker conclusion than the records support, first use `spectraseal conclude` on that case.
     """
     from spectraseal.casework.cases.kinds import CaseSigned
 
@@ -108,19 +113,23 @@ def conclude(
 def review(
     signer: Signer,
     sequence_id: SequenceArgument = None,
-    approve: Annotated[bool, option("--approve", "Approve every case shown that you do not return.")] = False,
+    approve: Annotated[
+        bool, option("--approve", "Approve every case that is shown, except those that you return.")
+    ] = False,
     code: Annotated[
-        str | None, option("--code CODE", "The sequence's review code, on what you read.")
+        str | None,
+        option("--code CODE", "The sequence's review code, as printed on the page or list that you read."),
     ] = None,
     send_back: Annotated[
-        list[str] | None, option("--return CASE=REASON", "Return this case to its analyst.")
+        list[str] | None, option("--return CASE=REASON", "Return this case to its analyst, for this reason.")
     ] = None,
     without: WithoutOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Show the signed cases, and approve or return them. Each approval first recomputes its results.
 
-    An approval cites the code of what you read: that of --code, or of what is shown here if you are asked.
+    An approval records the review code of what you read. Give it with --code, or read the cases here and
+    answer the question that follows them.
     """
     from spectraseal.casework.cases.kinds import CaseReviewed
     from spectraseal.casework.sequences.signing import require_code, returned_of
@@ -130,23 +139,23 @@ def review(
     returned = returned_of(shown, pairs(send_back, "--return", '"CASE=The blank is not clean"'))
     shown = shown.decided(returned)
     if returned and not approve:
-        shown = shown.without([one.case.id for one in shown.due if one.case.id not in returned])
+        shown = shown.without([due.case.id for due in shown.due if due.case.id not in returned])
     if code is not None:
         require_code(shown, code)
     _show(shown, "to review", as_json)
     command = f"spectraseal sequence review {shown.sequence} --approve --code {shown.code}"
     if not (approve or returned or is_terminal(sys.stdin)):
-        due = {"due": [one.case.id for one in shown.due], "left": dict(shown.left)}
+        due = {"due": [due.case.id for due in shown.due], "left": dict(shown.left)}
         return (
             emit_json({"sequence": shown.sequence, "code": shown.code, **due})
             if as_json
             else next_step(command)
         )
     if len(returned) < len(shown.due) and not (approve and code):
-        question = (
-            f"The review code is {shown.code}. Do you approve{', save those returned' if returned else ''}?"
+        question = f"The review code is {shown.code}. Do you approve{' the other cases' if returned else ''}?"
+        shown = _agreed(
+            shown, question, f"An approval needs the review code. To approve the cases above: {command}"
         )
-        shown = _agreed(shown, question, f"An approval cites what was read. For what is shown: {command}")
     session = signing.unlock()
     with progress_bars() as progress:
         approved = api.review_sequence(session, shown, code=shown.code, returned=returned, progress=progress)
@@ -164,9 +173,10 @@ def review(
 def issue(
     signer: Signer,
     sequence_id: SequenceArgument = None,
-    out: Annotated[Path, option("--out -o FOLDER", "Where the PDFs go. It is made if need be.")] = Path(
-        "certificates"
-    ),
+    out: Annotated[
+        Path,
+        option("--out -o FOLDER", "The folder for the certificates. It is created if it does not exist."),
+    ] = Path("certificates"),
     without: WithoutOption = None,
     paper: PaperOption = None,
     pkcs12: Pkcs12Option = None,
@@ -189,9 +199,12 @@ def issue(
     for text in dict.fromkeys(text for document in issued for text in document.warnings):
         warn(text)
     if as_json:
-        files = [{"id": one.id, "file": str(one.path_in(out)), "pages": one.pages} for one in issued]
+        files = [
+            {"id": document.id, "file": str(document.path_in(out)), "pages": document.pages}
+            for document in issued
+        ]
         return emit_json({"sequence": shown.sequence, "certificates": files, "left": dict(shown.left)})
     say(
-        f"Issued {count(len(issued), 'certificate')} in {quoted(out)}: {', '.join(one.id for one in issued)}."
+        f"Issued {count(len(issued), 'certificate')} in {quoted(out)}: {', '.join(document.id for document in issued)}."
     )
     return next_step(f"spectraseal sequence results {shown.sequence} --out results.csv")

@@ -22,7 +22,7 @@ def add(
     file: Annotated[str, argument("FILE", "The library, such as an MSP file.")],
     reading: Reading,
     signer: Signer,
-    description: Annotated[str, option("Whose it is, and its edition.")] = "",
+    description: Annotated[str, option("Who publishes the library, and its edition.")] = "",
 ) -> None:
     """Store a library under its hash, and index it."""
     intake = api.Intake(reading.options, api.Extraction())

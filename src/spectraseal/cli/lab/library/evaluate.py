@@ -36,24 +36,34 @@ def evaluate(
         list[str] | None,
         option(
             "FILE",
-            "A library file, or the name of one registered in the lab. "
-            "Without it, each compound's first replicate is its entry.",
+            "A library file, or the name of a registered library. By default, each compound's first replicate"
+            " is used.",
         ),
     ] = None,
     compound: Annotated[
-        list[str] | None, option("NAME=SOURCE", "Replicates whose files do not name the compound.")
+        list[str] | None,
+        option("NAME=SOURCE", "The compound's name, for replicates whose files do not give it."),
     ] = None,
     by: Annotated[
         Literal["inchikey", "cas", "name"] | None,
-        option("--by", "What tells that two spectra are one compound. Default: the first that most have."),
+        option(
+            "--by",
+            "How to tell that two spectra are of the same compound. By default, the first that most spectra have.",
+        ),
     ] = None,
     grid: Annotated[
         Literal["coarse", "full"] | None,
         option("--grid", "Search for the best weights, among 36 pairs or Koo's 280."),
     ] = None,
-    by_size: Annotated[bool, option("--by-size", "Fit accuracy against library size.")] = False,
-    draws: Annotated[int, option("--draws", "Random libraries of each size.", max=10_000)] = 100,
-    seed: Annotated[int, option("--seed", "For the folds and the draws.", min=0)] = 0,
+    by_size: Annotated[
+        bool, option("--by-size", "Measure how accuracy changes with the size of the library.")
+    ] = False,
+    draws: Annotated[
+        int, option("--draws", "How many random libraries of each size to draw.", max=10_000)
+    ] = 100,
+    seed: Annotated[
+        int, option("--seed", "The seed of the random numbers, so that a study can be repeated.", min=0)
+    ] = 0,
     lab: LibraryLabOption = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -65,9 +75,9 @@ def evaluate(
     options = ranking.options()
     queries = load_replicates(sources or [], compound or [], reading.options, reading.extraction)
     references = [
-        one
+        entry
         for typed in library or []
-        for one in load_entries(typed, lab, reading.options, reading.extraction)
+        for entry in load_entries(typed, lab, reading.options, reading.extraction)
     ]
     warn_of(queries or references)
     with progress_bars() as progress:

@@ -33,11 +33,14 @@ app = group()
 
 @app.command("peaks", epilog=example("peaks RUN.D", "peaks RUN.D --ladder ALKANES.D --plot run.svg"))
 def peaks(
-    file: Annotated[str, argument("FILE", "A run: a .D folder, ANDI, mzML, mzXML or JCAMP-DX.")],
+    file: Annotated[
+        str, argument("FILE", "The run, as a .D folder or an ANDI, mzML, mzXML or JCAMP-DX file.")
+    ],
     ladder: LadderOption = None,
     first_carbon: FirstCarbonOption = None,
     least: Annotated[
-        float, option("--min-sn RATIO", "List only peaks with this signal-to-noise.", min=5)
+        float,
+        option("--min-sn RATIO", "List only the peaks with at least this signal-to-noise ratio.", min=5),
     ] = 5,
     plot: PlotOption = None,
     csv: CsvOption = None,
@@ -92,13 +95,15 @@ def peaks(
 )
 def screen(
     folders: Annotated[list[str], argument("FOLDER...", "Folders of runs, runs, or quoted patterns.")],
-    reference: Annotated[list[str], option("--reference -r SOURCE", "The target's standard.")],
+    reference: Annotated[list[str], option("--reference -r SOURCE", "The standard of the target compound.")],
     comparing: Comparing,
     reading: MethodReading,
     time: Annotated[
-        float | None, option("MINUTES", "Where the target elutes (default: as the reference).")
+        float | None, option("MINUTES", "The target's retention time. By default it is the reference's.")
     ] = None,
-    window: Annotated[float, option("MINUTES", "Test the peaks this far either side.")] = 0.2,
+    window: Annotated[
+        float, option("MINUTES", "Test the peaks that are within this time of the target's.")
+    ] = 0.2,
     csv: CsvOption = None,
     as_json: JsonFlag = False,
 ) -> None:

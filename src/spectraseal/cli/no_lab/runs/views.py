@@ -23,8 +23,8 @@ _MOST_IONS = 8
 _UNLIKE = {
     "other-day": "were measured on another day than the reference",
     "other-instrument": "were measured on another instrument than the reference",
-    "extraction-differs": "were taken from their runs otherwise than the reference",
-    "extraction-differs-from-model": "were extracted otherwise than the noise model's spectra",
+    "extraction-differs": "were taken from their runs in a different way from the reference",
+    "extraction-differs-from-model": "were extracted in a different way from the noise model's spectra",
 }
 
 
@@ -48,7 +48,7 @@ def show_peaks(name: str, run: "Run", listed: Sequence["ListedPeak"], ladder: "L
         first, last = ladder.alkanes[0], ladder.alkanes[-1]
         say(
             f"Ladder: {len(ladder.alkanes)} alkanes from C{first.carbons} at {first.time:.3f} min to C{last.carbons} "
-            f"at {last.time:.3f} min, {sum(one.confirmed for one in ladder.alkanes)} confirmed by molecular ion."
+            f"at {last.time:.3f} min, {sum(alkane.confirmed for alkane in ladder.alkanes)} confirmed by molecular ion."
         )
     if not listed:
         return

@@ -41,20 +41,24 @@ _SCRIPTS = {  # by whether it is a sequence, and whether the data is real
 def demo(
     folder: Annotated[Path, argument("DIR", "A new or empty folder.")],
     sequence: Annotated[
-        bool, option("--sequence", "A night of single injections, and not one case of triplicates.")
+        bool,
+        option(
+            "--sequence",
+            "Demonstrate a night's sequence of single injections, in place of a case of triplicates.",
+        ),
     ] = False,
     data: Annotated[
         Path | None,
         option(
             "DATA_DIR",
-            "Use real public data: the nist-minmax folder, or for --sequence the sequences folder.",
+            "Use real public data. Give the nist-minmax folder, or with --sequence the sequences folder.",
         ),
     ] = None,
     files_only: Annotated[
-        bool, option("--files-only", "Only write the simulated practice files, into DIR.")
+        bool, option("--files-only", "Write the simulated practice files into DIR, and do nothing else.")
     ] = False,
 ) -> None:
-    """Walk every role through the work. Writes the lab DIR/lab, a signed report, and a sequence's certificates."""
+    """Play every role in a practice lab. It writes DIR/lab, a signed report, and a sequence's certificates."""
     from spectraseal.operations.start.practice import write_practice_files
     from spectraseal.reports.pdf.libraries import load_weasyprint
 

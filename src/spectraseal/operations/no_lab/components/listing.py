@@ -87,8 +87,8 @@ def list_components(
         options,
     )
     found = []
-    for one in in_order(job, paths, processes):
-        found.append(one)
+    for listed_run in in_order(job, paths, processes):
+        found.append(listed_run)
         progress("Finding components", len(found), len(paths))
     if len(found) == 1 and found[0].error:
         raise InputError(found[0].error)
@@ -129,8 +129,11 @@ class _Job:
         if alkanes is not None:
             warnings += alkanes.warnings
             components = tuple(
-                replace(one, spectrum=replace(one.spectrum, retention_index=alkanes.index(one.time)))
-                for one in components
+                replace(
+                    component,
+                    spectrum=replace(component.spectrum, retention_index=alkanes.index(component.time)),
+                )
+                for component in components
             )
         return ComponentList(
             str(path), survey, components, warnings, trace=(run.times, run.total_ion_current())
@@ -165,16 +168,17 @@ def _with_candidates(
     from spectraseal.operations.no_lab.searching import search
     from spectraseal.search.options import SearchOptions
 
-    spectra = [one.spectrum for listed in found for one in listed.components]
+    spectra = [component.spectrum for listed in found for component in listed.components]
     if not spectra:
         return found, ()
     result = search(spectra, library, SearchOptions(top=top), lab=lab, options=options, progress=progress)
     hits = iter([tuple(Candidate(name=hit.name, score=hit.score) for hit in best) for best in result.hits])
 
     def searched(survey: Survey) -> Survey:
-        components = tuple(one.model_copy(update={"candidates": next(hits)}) for one in survey.components)
+        components = tuple(entry.model_copy(update={"candidates": next(hits)}) for entry in survey.components)
         return survey.model_copy(update={"components": components})
 
     return [
-        replace(one, survey=searched(one.survey)) if one.survey else one for one in found
+        replace(listed_run, survey=searched(listed_run.survey)) if listed_run.survey else listed_run
+        for listed_run in found
     ], result.warnings

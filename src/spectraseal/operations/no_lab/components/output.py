@@ -55,7 +55,9 @@ def as_json(found: Sequence[ComponentList], least: float) -> dict[str, Any]:
     surveyed = [(run.file, run.survey) for run in found if run.survey]
     return {
         "components": [_described(*row) for row in rows(found, least)],
-        "findings": [{"file": file, **one.to_json()} for file, survey in surveyed for one in survey.findings],
+        "findings": [
+            {"file": file, **finding.to_json()} for file, survey in surveyed for finding in survey.findings
+        ],
         "runs": [{"file": run.file, "warnings": list(run.warnings), "error": run.error} for run in found],
     }
 
@@ -96,8 +98,11 @@ def findings_of(run: ComponentList, listed: ListedComponent) -> list[str]:
 
 def as_msp(found: Sequence[ComponentList], least: float) -> bytes:
     return write_msp(
-        replace(one.spectrum, name=f"{Path(run.file).name} component {listed.number} at {one.time:.3f} min")
-        for run, listed, one in rows(found, least)
+        replace(
+            component.spectrum,
+            name=f"{Path(run.file).name} component {listed.number} at {component.time:.3f} min",
+        )
+        for run, listed, component in rows(found, least)
     )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
-Result = TypeVar("Result")
+Value = TypeVar("Value")
 
 _RUNS_A_PROCESS = 4  # fewer do not repay a process's start
 _MOST_PROCESSES = 61  # on Windows
@@ -13,7 +13,7 @@ _MOST_PROCESSES = 61  # on Windows
 _jobs: list[Callable[[Path], Any]] = []  # in a worker process, its one job
 
 
-def in_order(job: Callable[[Path], Result], paths: Sequence[Path], processes: int | None) -> Iterator[Result]:
+def in_order(job: Callable[[Path], Value], paths: Sequence[Path], processes: int | None) -> Iterator[Value]:
     """`job` of each path. None means every core. Processes are spawned on every system, as Windows must."""
     if processes is None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
