@@ -27,7 +27,10 @@ _Extension = TypeVar("_Extension", bound=x509.ExtensionType)
 
 
 def why_untrusted(certificate: x509.Certificate, others: _Path, roots: _Path, time: datetime) -> str | None:
-    """The rest of a sentence about `certificate`, or None if some path to one of `roots` held at `time`."""
+    """Why `certificate` is not trusted, as the end of a sentence about it.
+
+    Returns None if a chain from it to one of `roots` was valid at `time`.
+    """
     search = _Search([*dict.fromkeys((*roots, *others))], roots)
     fault = None
     for path in search.paths([certificate]):
@@ -49,7 +52,7 @@ class _Search:
         if last in self._roots:
             yield path
             return
-        issuers = [one for one in self._known if one.subject == last.issuer and one not in path]
+        issuers = [known for known in self._known if known.subject == last.issuer and known not in path]
         if not issuers:
             self.dead_end = f"the certificate of {_name(last.issuer)} is not among the roots given"
         for issuer in issuers if len(path) < _LONGEST_PATH else ():
@@ -88,14 +91,14 @@ def _issuer_faults(issuer: x509.Certificate, below: _Path, *, is_root: bool) -> 
     is_authority = basic.ca if basic else is_root and issuer.version == x509.Version.v1
     if not is_authority or (usage and not usage.key_cert_sign):
         yield f"{name} may not sign certificates"
-    counted = [below[0], *(one for one in below[1:] if one.subject != one.issuer)]
+    counted = [below[0], *(link for link in below[1:] if link.subject != link.issuer)]
     if basic and basic.path_length is not None and len(counted) - 1 > basic.path_length:
         yield f"{name} allows only {basic.path_length} issuers below it"
     if constraints := _of(issuer, x509.NameConstraints):
-        for one in counted:
-            names = [x509.DirectoryName(one.subject), *(_of(one, x509.SubjectAlternativeName) or ())]
+        for link in counted:
+            names = [x509.DirectoryName(link.subject), *(_of(link, x509.SubjectAlternativeName) or ())]
             if not all(_is_allowed(general, constraints) for general in names):
-                yield f"{name} may not certify the names of {_name(one.subject)}"
+                yield f"{name} may not certify the names of {_name(link.subject)}"
 
 
 def _is_allowed(name: x509.GeneralName, constraints: x509.NameConstraints) -> bool:
@@ -107,10 +110,11 @@ def _is_allowed(name: x509.GeneralName, constraints: x509.NameConstraints) -> bo
 
 
 def _is_within(name: x509.GeneralName, tree: Any) -> bool | None:
-    """None for a kind of name that cannot be compared."""
+    """Whether a name falls under a name constraint, or None if this kind of name cannot be compared."""
     if isinstance(name, x509.DirectoryName):
         own, start = (
-            [" ".join(one.rfc4514_string().casefold().split()) for one in n.rdns] for n in (name.value, tree)
+            [" ".join(part.rfc4514_string().casefold().split()) for part in n.rdns]
+            for n in (name.value, tree)
         )
         return own[: len(start)] == start
     if isinstance(name, x509.IPAddress):
@@ -127,7 +131,9 @@ def _is_within(name: x509.GeneralName, tree: Any) -> bool | None:
 
 
 def _of(certificate: x509.Certificate, kind: type[_Extension]) -> _Extension | None:
-    return next((one.value for one in certificate.extensions if isinstance(one.value, kind)), None)
+    return next(
+        (extension.value for extension in certificate.extensions if isinstance(extension.value, kind)), None
+    )
 
 
 def _name(name: x509.Name) -> str:

@@ -50,7 +50,7 @@ def every(view: View) -> Iterator[Mark]:
 
 
 def firsts(known: Iterable[Mark], marks: Iterable[Mark], admits: Admits) -> Iterator[Mark]:
-    """Those of `marks` that are new uses, and that `admits` lets join their mark's earlier ones."""
+    """The `marks` that are new uses and that `admits` accepts, given the earlier uses of the same mark."""
     uses: dict[str, set[str]] = defaultdict(set)
     for row in known:
         uses[row.mark].add(row.use)
@@ -63,6 +63,6 @@ def firsts(known: Iterable[Mark], marks: Iterable[Mark], admits: Admits) -> Iter
 def extend(tx: Transaction, marks: Iterable[Mark], size: int, admits: Admits) -> None:
     """Add the marks of the next records, in the log's order. The index then covers `size` records."""
     for batch in batches(marks):
-        if new := list(firsts(find(tx, {one.mark for one in batch}), batch, admits)):
-            tx.session.change(insert(MARKS), [one._asdict() for one in new])
+        if new := list(firsts(find(tx, {use.mark for use in batch}), batch, admits)):
+            tx.session.change(insert(MARKS), [use._asdict() for use in new])
     facts.write(tx, facts.MARKED, str(size))

@@ -83,11 +83,13 @@ def _unfit_to_sign(certificate: x509.Certificate, key: ec.EllipticCurvePrivateKe
         extensions = [extension.value for extension in certificate.extensions]
     except (ValueError, x509.DuplicateExtension) as error:
         return f"has an extension that cannot be read ({error}). {advice}"
-    for one in extensions:
-        if isinstance(one, x509.KeyUsage) and not (one.digital_signature or one.content_commitment):
+    for extension in extensions:
+        if isinstance(extension, x509.KeyUsage) and not (
+            extension.digital_signature or extension.content_commitment
+        ):
             return f"has a key usage that allows neither digitalSignature nor nonRepudiation. {advice}"
-        if isinstance(one, x509.ExtendedKeyUsage) and all(
-            use.dotted_string in _NOT_FOR_DOCUMENTS for use in one
+        if isinstance(extension, x509.ExtendedKeyUsage) and all(
+            use.dotted_string in _NOT_FOR_DOCUMENTS for use in extension
         ):
             return f"has an extended key usage for other things only, such as a web server. {advice}"
     return ""

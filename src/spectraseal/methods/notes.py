@@ -12,9 +12,14 @@ from spectraseal.methods.wording import count
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import UNKNOWN_EXTRACTION, Ints
 
-_FEW_IONS = 5
-_UNLIKE = 0.9  # cosine
-_UNEVEN = 2.0  # ratio of the largest replicate to the smallest
+# The limits at which a warning is given. Each is the project's own choice.
+_FEW_IONS = 5  # a spectrum with fewer ions may be incomplete
+_UNLIKE = 0.9  # repeated injections of one solution should have a cosine above this
+_UNEVEN = 2.0  # the ratio of the largest replicate to the smallest
+_SIZEABLE = 0.05  # an ion above this share of the largest ion should not be missing from the other side
+_ENERGY_MARGIN = 0.5  # in eV
+
+_USUAL_ENERGY = 70  # in eV. Molecules break up differently at other electron energies
 
 
 def side_notes(side: Injections, weak_limit: float, *, by_scatter: bool = True) -> Iterator[Note]:
@@ -51,7 +56,9 @@ def side_notes(side: Injections, weak_limit: float, *, by_scatter: bool = True) 
         )
         yield Note(code="few-ions", text=text)
     energies = {spectrum.acquisition.electron_energy for spectrum in side.spectra}
-    if odd := sorted(energy for energy in energies if energy is not None and abs(energy - 70) > 0.5):
+    if odd := sorted(
+        energy for energy in energies if energy is not None and abs(energy - _USUAL_ENERGY) > _ENERGY_MARGIN
+    ):
         text = (
             f"A {role} spectrum was taken at {' and '.join(f'{energy:g}' for energy in odd)} eV, not 70 eV. "
             "Fragmentation changes with the electron energy."
@@ -111,11 +118,11 @@ def unstated_start(side: Injections, other: Injections, boundary: float) -> int 
     """The side's first m/z, if it states no scan range and the other has sizeable ions below that."""
     first = min(int(nominal_mz(spectrum.mz[:1], boundary)[0]) for spectrum in side.spectra)
     unstated = any(spectrum.acquisition.scan_range is None for spectrum in side.spectra)
-    return first if unstated and (other.mean[other.mz < first] > 0.05 * other.base_peak).any() else None
+    return first if unstated and (other.mean[other.mz < first] > _SIZEABLE * other.base_peak).any() else None
 
 
 def noise_notes(model: NoiseModel, questioned: Injections, reference: Injections) -> Iterator[Note]:
-    """For a comparison in which a test used `model`."""
+    """Warnings about the noise model, for a comparison in which a test used `model`."""
     sides = [side for side in (questioned, reference) if side.has_counts]
     if model.origin == "published":
         text = (

@@ -48,7 +48,10 @@ def judge_sides(
     calibration: dict[str, Any] | None = None,
     same_series: bool | None = None,
 ) -> Codes:
-    """With the retention rule too. Sides that were acquired alike share a context, and go in one call."""
+    """The verdict of each questioned side against each reference side, with the retention rule applied.
+
+    Sides that were acquired alike share a context, so they are judged in a single call.
+    """
     codes = np.empty((len(questioned), len(reference)), dtype=np.int8)
     for rows, columns in product(_acquired_alike(questioned), _acquired_alike(reference)):
         first, second = [questioned[i] for i in rows], [reference[j] for j in columns]
@@ -82,18 +85,18 @@ def apply_retention(
 
 def _acquired_alike(sides: Sides) -> list[list[int]]:
     """The sides in classes, by all that the engine reads from a file to set up a comparison."""
-    times = sorted({when for side in sides for one in side if (when := one.acquisition.acquired)})
+    times = sorted({when for side in sides for spectrum in side if (when := spectrum.acquisition.acquired)})
     one_stretch = not times or not apart({times[0]}, {times[-1]})
     classes = defaultdict(list)
     for number, side in enumerate(sides):
         stated = (
             (
-                one.has_counts,
-                one.acquisition.scan_range,
-                one.acquisition.instrument,
-                bool(one.acquisition.acquired) if one_stretch else one.acquisition.acquired,
+                spectrum.has_counts,
+                spectrum.acquisition.scan_range,
+                spectrum.acquisition.instrument,
+                bool(spectrum.acquisition.acquired) if one_stretch else spectrum.acquisition.acquired,
             )
-            for one in side
+            for spectrum in side
         )
         classes[len(side), frozenset(stated)].append(number)
     return list(classes.values())

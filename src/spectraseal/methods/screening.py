@@ -27,7 +27,7 @@ from spectraseal.model import Model
 from spectraseal.progress import Progress, silent
 from spectraseal.spectra.spectrum import Spectrum
 
-DEFAULT_WINDOW = 0.2
+DEFAULT_WINDOW = 0.2  # minutes either side of the standard's time; the project's own choice
 
 ScreeningOutcome = Literal[
     "indistinguishable", "inconclusive", "distinguishable", "no peak", "not screened", "unreadable"
@@ -196,12 +196,15 @@ class _Candidate(NamedTuple):
 
 
 def _candidates(run: Run, time: float, window: float, extraction: Extraction) -> list[_Candidate]:
-    """In order of time. A fit also finds the compounds that lie under others."""
+    """The run's peaks that could be the compound, in order of time.
+
+    If spectra are taken by a fit, this includes compounds that are hidden under larger peaks.
+    """
     if extraction.scans == "fit":
         return [
-            _Candidate(one.time, one.fit.area, one.fit.signal_to_noise, one.spectrum)
-            for one in find_components(run)
-            if abs(one.time - time) <= window
+            _Candidate(component.time, component.fit.area, component.fit.signal_to_noise, component.spectrum)
+            for component in find_components(run)
+            if abs(component.time - time) <= window
         ]
     peaks = find_peaks(run)
     checks = PeakChecks(run, peaks)

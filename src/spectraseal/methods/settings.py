@@ -10,7 +10,7 @@ from spectraseal.errors import InputError
 from spectraseal.methods.base import ComparisonTest, NominalMz
 from spectraseal.methods.error_rates import Basis
 from spectraseal.methods.matching.rmp import RmpParameters
-from spectraseal.methods.noise.model import NoiseModel
+from spectraseal.methods.noise.model import DEFAULT_THRESHOLD, NoiseModel
 from spectraseal.methods.registry import get_test
 from spectraseal.methods.retention import InternalStandard, RetentionRule
 from spectraseal.model import Model
@@ -62,7 +62,7 @@ class Settings(Model):
     supporting: tuple[Choice, ...] = ()
     bin_boundary: float = Field(default=DEFAULT_BOUNDARY, gt=0, lt=1)
     mz_range: tuple[NominalMz, NominalMz] = DEFAULT_RANGE
-    threshold: float = Field(default=150.0, gt=0, le=1e12)  # the instrument's, in counts
+    threshold: float = Field(default=DEFAULT_THRESHOLD, gt=0, le=1e12)  # the instrument's, in counts
     rmp: RmpParameters = Field(default_factory=RmpParameters)
     retention: RetentionRule | None = None
     normality: bool = False  # also check each side's replicates; this never changes the verdict

@@ -11,7 +11,9 @@ from spectraseal.methods.base import Context, Fits
 from spectraseal.spectra.nominal import nominal_errors, nominal_matrix
 from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
 
-_UNRELATED = 0.5  # cosine
+# Both limits are the project's own choices.
+_UNRELATED = 0.5  # spectra whose cosine is under this are refused as replicates of one solution
+_SAME_SCALE = 0.01  # scaled spectra can be averaged only if their largest ions agree within this share
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,10 @@ class Injections:
         lengths = np.linalg.norm(self.matrix, axis=1)
         strongest = int(lengths.argmax())
         cosines = self.matrix @ self.matrix[strongest] / (lengths * lengths[strongest])
-        one, other = (
+        first, second = (
             label(self.role, i, self.spectra[i]) for i in sorted((strongest, int(cosines.argmin())))
         )
-        return float(cosines.min()), f"{one} and the {other}"
+        return float(cosines.min()), f"{first} and the {second}"
 
 
 def label(role: str, index: int, spectrum: Spectrum) -> str:
@@ -112,7 +114,7 @@ def bin_injections(
                 "averaged as replicates. Export them all with absolute abundances."
             )
         if not first.has_counts and not math.isclose(
-            spectrum.base_abundance, first.base_abundance, rel_tol=0.01
+            spectrum.base_abundance, first.base_abundance, rel_tol=_SAME_SCALE
         ):
             raise RefusedError(
                 f"The {name} is scaled to {spectrum.base_abundance:g}, but the {label(role, 0, first)} to "
@@ -151,11 +153,13 @@ def stack_sides(
 
 
 def fits_of(sides: Sequence[Sequence[Spectrum]], mz_range: tuple[int, int], boundary: float) -> Fits | None:
-    """For a stack of sides, in the columns of `nominal_matrix`."""
-    floor = np.array([[np.nan if one.fit is None else one.fit.floor for one in side] for side in sides])
+    """The peak fits of a stack of sides, laid out in the columns of `nominal_matrix`."""
+    floor = np.array(
+        [[np.nan if spectrum.fit is None else spectrum.fit.floor for spectrum in side] for side in sides]
+    )
     if np.isnan(floor).all():
         return None
-    found = [[nominal_errors(one, mz_range, boundary) for one in side] for side in sides]
+    found = [[nominal_errors(spectrum, mz_range, boundary) for spectrum in side] for side in sides]
     error, doubt = (np.array([[pair[part] for pair in side] for side in found]) for part in (0, 1))
     return Fits(error, doubt, floor)
 

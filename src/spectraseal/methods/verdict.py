@@ -11,9 +11,11 @@ def spectral_verdict(
     deciding: Outcome, agreeing: Sequence[Outcome], gross: GrossDifference | None
 ) -> tuple[Verdict, str]:
     """What the spectra alone show. `agreeing` are the outcomes that must equal the deciding one."""
-    others = [one for one in agreeing if one.verdict != deciding.verdict]
+    others = [outcome for outcome in agreeing if outcome.verdict != deciding.verdict]
     if others and deciding.verdict != "inconclusive":
-        found = " ".join(f"By {one.test}, {one.verdict}: {one.reason}" for one in (deciding, *others))
+        found = " ".join(
+            f"By {outcome.test}, {outcome.verdict}: {outcome.reason}" for outcome in (deciding, *others)
+        )
         return "inconclusive", f"The method requires its tests to agree, and they do not. {found}"
     if gross is not None:
         return "inconclusive", (

@@ -15,7 +15,10 @@ _NEGLIGIBLE = 1e-30
 
 
 def unsuitable(spectrum: Spectrum) -> str | None:
-    """What the spectrum is, if its file says that it is not a full-scan, centroided EI spectrum."""
+    """The kind of spectrum that this is, if its file says that it is a kind that cannot be searched.
+
+    Only full-scan, centroided electron-ionisation (EI) spectra can be searched.
+    """
     acquisition = spectrum.acquisition
     if acquisition.mode == "sim":
         return "selected-ion (SIM) data"

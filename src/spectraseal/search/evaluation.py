@@ -24,6 +24,8 @@ KOO_GRID: Grid = tuple(product(_INTENSITY, (0.1, 0.5, 0.8, 0.9, 1.0, 1.1, 1.2, 1
 COARSE_GRID: Grid = tuple(product((0.3, 0.4, 0.51, 0.61, 0.8, 1), (0.1, 0.5, 1.1, 1.5, 2, 3)))
 TOPS = (1, 2, 3, 5, 10)
 _DEPTH = 100
+_Z_95 = 1.959964  # 95% of a normal distribution lies within this many standard deviations
+_RESAMPLES = 1000  # the project's own choice
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,7 +93,7 @@ def summarise(trial: Trial, right: Flags, k: int = 1) -> TopK:
     # one outcome only, it takes a trial for each compound.
     share = float(right.mean())
     n = len(right) if 0 < share < 1 else len(np.unique(trial.query_compound))
-    z2 = 1.959964**2 / n
+    z2 = _Z_95**2 / n
     centre, reach = (share + z2 / 2) / (1 + z2), (z2 * share * (1 - share) + z2**2 / 4) ** 0.5 / (1 + z2)
     low, high = max(min(low, centre - reach), 0.0), min(max(high, centre + reach), 1.0)
     return TopK(k, int(right.sum()), len(right), share, low, high)
@@ -102,7 +104,7 @@ def resampled_interval(trial: Trial, values: Floats) -> tuple[float, float]:
     _, compound = np.unique(trial.query_compound, return_inverse=True)
     totals, counts = np.bincount(compound, values), np.bincount(compound)
     rng = np.random.default_rng(0)
-    draws = (rng.integers(len(totals), size=len(totals)) for _ in range(1000))
+    draws = (rng.integers(len(totals), size=len(totals)) for _ in range(_RESAMPLES))
     low, high = np.quantile([totals[draw].sum() / counts[draw].sum() for draw in draws], (0.025, 0.975))
     return float(low), float(high)
 

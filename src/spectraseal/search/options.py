@@ -61,7 +61,7 @@ class SearchOptions:
         return length and max(length, self.top, self.controls if self.measure == "semi-partial" else 0)
 
     def resolved(self) -> "SearchOptions":
-        """With the defaults written out, which is the form to record."""
+        """These options with every default written out, which is the form that is recorded."""
         measure = self.similarity()
         intensity, mz = measure.weights if measure.takes_weights else (None, None)
         return replace(self, intensity_power=intensity, mz_power=mz, shortlist=self.shortlist_length())

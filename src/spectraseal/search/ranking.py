@@ -116,7 +116,7 @@ def rank(
     centres: Floats | None = None,
     progress: Progress = silent,
 ) -> Ranking:
-    """As `search`, from binned queries to rows of the index."""
+    """Do what `search` does, but take queries that are already binned and return rows of the index."""
     if options.binning != index.options.binning:
         raise InputError(
             "The index was built with another bin boundary or m/z range. Open it with these options."

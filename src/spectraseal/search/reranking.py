@@ -62,6 +62,6 @@ def shortlists(trial: Trial, options: SearchOptions = SPLIT_OPTIONS) -> Shortlis
 def cross_validated(trial: Trial, lists: Shortlists, folds: int = 5) -> Flags:
     """Whether each query's first hit is right, under weights fitted to the other folds' compounds."""
     fold, right = folds_by_compound(trial, folds), np.zeros(len(trial.queries), bool)
-    for one in range(folds):
-        right[fold == one] = lists.of(fold == one).first_is_right(lists.of(fold != one).fit())
+    for held_out in range(folds):
+        right[fold == held_out] = lists.of(fold == held_out).first_is_right(lists.of(fold != held_out).fit())
     return right

@@ -68,7 +68,8 @@ def best_entries(
         may = allowed(everything) if allowed else None
         known = query * len(everything) + entry
         firsts = [
-            one * len(everything) + (everything if may is None else everything[may[one]])[:k] for one in short
+            short_row * len(everything) + (everything if may is None else everything[may[short_row]])[:k]
+            for short_row in short
         ]
         more_query, more_entry = np.divmod(np.setdiff1d(np.concatenate(firsts), known), len(everything))
         query, entry = np.append(query, more_query), np.append(entry, more_entry)

@@ -28,7 +28,11 @@ _NO_KEY = ("", "N/A", "NA", "NONE", "UNKNOWN")
 
 
 def compound_of(spectrum: Spectrum, by: Identity = "inchikey") -> str | None:
-    """An InChIKey counts by its first block, so stereoisomers are one compound."""
+    """The key by which spectra count as the same compound.
+
+    Only the first block of an InChIKey (a hash of the molecule's structure) is used, so mirror images and other
+    stereoisomers count as the same compound.
+    """
     key = _KEYS[by](spectrum)
     return None if key.upper() in _NO_KEY else key
 
@@ -36,7 +40,10 @@ def compound_of(spectrum: Spectrum, by: Identity = "inchikey") -> str | None:
 def choose_identity(*sets: Sequence[Spectrum]) -> Identity:
     """InChIKeys, or else CAS numbers, if at least half of each set have them. Otherwise names."""
     for by in _KEYS:
-        if all(2 * sum(bool(compound_of(one, by)) for one in spectra) >= len(spectra) for spectra in sets):
+        if all(
+            2 * sum(bool(compound_of(spectrum, by)) for spectrum in spectra) >= len(spectra)
+            for spectra in sets
+        ):
             return by
     return "name"
 
@@ -61,7 +68,11 @@ def search_split(spectra: Sequence[Spectrum]) -> tuple[list[Spectrum], list[Spec
     Give the records of the files CC-BY, CC-BY-SA and CC-BY-NC-SA, in that order.
     """
     return split_replicates(
-        [one for one in spectra if one.acquisition.electron_energy == 70 and compound_of(one)]
+        [
+            spectrum
+            for spectrum in spectra
+            if spectrum.acquisition.electron_energy == 70 and compound_of(spectrum)
+        ]
     )
 
 
@@ -90,9 +101,10 @@ def make_trial(
     held = [references[described[row].number - 1] for row in rows.tolist()]
     numbers: dict[str | int, int] = {}
     entry_compound = [
-        numbers.setdefault(compound_of(one, by) or row, len(numbers)) for row, one in enumerate(held)
+        numbers.setdefault(compound_of(compound, by) or row, len(numbers))
+        for row, compound in enumerate(held)
     ]
-    copies = {(compound_of(one, by), _peaks(one)) for one in held}
+    copies = {(compound_of(compound, by), _peaks(compound)) for compound in held}
     filled = set(bin_spectra(queries, options)[1].tolist())
 
     kept: list[Spectrum] = []

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Literal
 
+_DATE_LENGTH = len("YYYY-MM-DD")
+_CUT_NAME_LENGTHS = (9, 19)  # see `_same_name`
+
 
 @dataclass(frozen=True, slots=True)
 class Acquisition:
@@ -41,25 +44,31 @@ class Acquisition:
         facts = {
             "method": (self.method or "", other.method or ""),
             "instrument": (self.instrument or "", other.instrument or ""),
-            "day": ((self.acquired or "")[:10], (other.acquired or "")[:10]),
+            "day": ((self.acquired or "")[:_DATE_LENGTH], (other.acquired or "")[:_DATE_LENGTH]),
         }
         if _within_a_day(self.acquired or "", other.acquired or ""):
             del facts["day"]
         return {what: pair for what, pair in facts.items() if all(pair) and not _same_name(*pair)}
 
 
-def _within_a_day(one: str, other: str) -> bool:
-    """Midnight does not split a night's work. Dates with no hour cannot show that."""
+def _within_a_day(first_text: str, second_text: str) -> bool:
+    """Whether two times are under 24 hours apart, so that a night's work counts as one day.
+
+    False if either has no hour.
+    """
     try:
-        first, second = datetime.fromisoformat(one), datetime.fromisoformat(other)
+        first, second = datetime.fromisoformat(first_text), datetime.fromisoformat(second_text)
     except ValueError:
         return False
     if first.tzinfo is None or second.tzinfo is None:
         first, second = first.replace(tzinfo=None), second.replace(tzinfo=None)
-    return min(len(one), len(other)) > 10 and abs(first - second) < timedelta(days=1)
+    return min(len(first_text), len(second_text)) > _DATE_LENGTH and abs(first - second) < timedelta(days=1)
 
 
-def _same_name(one: str, other: str) -> bool:
-    """Old ChemStation headers cut an instrument's name at 9 letters and a method's at 19."""
-    short, long = sorted((" ".join(name.casefold().split()) for name in (one, other)), key=len)
-    return short == long or (len(short) in (9, 19) and long.startswith(short))
+def _same_name(first: str, second: str) -> bool:
+    """Whether two names are equal, or the shorter is the longer one cut off by the instrument's software.
+
+    Old ChemStation headers cut an instrument's name at 9 letters and a method's at 19.
+    """
+    short, long = sorted((" ".join(name.casefold().split()) for name in (first, second)), key=len)
+    return short == long or (len(short) in _CUT_NAME_LENGTHS and long.startswith(short))

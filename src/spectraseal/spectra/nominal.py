@@ -9,8 +9,10 @@ import numpy as np
 
 from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
 
+# A measured mass (m/z) is rounded up only if its fraction is above this: 91.6 becomes 91, and 91.7 becomes 92.
+# The value is that of NIST's AMDIS program (Khrisanfov & Samokhin 2022).
 DEFAULT_BOUNDARY = 0.649
-DEFAULT_RANGE = (40, 550)
+DEFAULT_RANGE = (40, 550)  # the masses compared by default, which are those scanned in Bodnar Willard 2014
 
 
 def nominal_mz(mz: Floats, boundary: float = DEFAULT_BOUNDARY) -> Ints:

@@ -184,5 +184,5 @@ class Tally:
             )
             for i, member in enumerate(self._standards.members)
         )
-        lapses = [one for one in found if one.excluded or one.inconclusive or one.unparted]
-        return sorted(lapses, key=lambda one: (-one.excluded, -one.inconclusive, -one.unparted))
+        lapses = [lapse for lapse in found if lapse.excluded or lapse.inconclusive or lapse.unparted]
+        return sorted(lapses, key=lambda lapse: (-lapse.excluded, -lapse.inconclusive, -lapse.unparted))

@@ -167,7 +167,7 @@ def declare_compromised(
     if key is not None and len(found) != 1:
         raise RefusedError(f"'{key}' is not the id of one key of '{person}'. See: spectraseal key list")
     return session.append_all(
-        [kinds.KeyCompromised.of(person=person, key_id=one.id, since=since, reason=reason) for one in found]
+        [kinds.KeyCompromised.of(person=person, key_id=key.id, since=since, reason=reason) for key in found]
     )
 
 
@@ -178,7 +178,10 @@ def _first_moment(since: str) -> str:
 
 
 def _held_since(owner: Person, since: str) -> list[Key]:
-    """Those not yet disowned from that date. If there is none, the current one, for the rule to refuse."""
+    """The person's keys that are not yet declared compromised from that date.
+
+    If there are none, return the current key, so that the rule refuses it with its usual message.
+    """
     moment = times.earliest(since)
     held = [old for old, new in pairwise(owner.keys) if times.earliest(new.bound_by.record.time) >= moment]
     return [

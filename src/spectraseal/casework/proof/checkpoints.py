@@ -44,8 +44,8 @@ class Kept:
 
 
 def as_kept(checkpoints: Iterable[Kept | str]) -> list[Kept]:
-    """Text stands for a signed note."""
-    return [Kept(one) if isinstance(one, str) else one for one in checkpoints]
+    """The checkpoints in one form. A checkpoint given as text is taken to be a signed note."""
+    return [Kept(checkpoint) if isinstance(checkpoint, str) else checkpoint for checkpoint in checkpoints]
 
 
 def signed_note(session: Session, lab: Governance, view: View, size: int | None = None) -> str:

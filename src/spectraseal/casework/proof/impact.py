@@ -80,7 +80,7 @@ def impact(
 
 
 def _period(since: str | None, until: str | None) -> _Period:
-    first, last = (None if one is None else times.typed(one, "The date") for one in (since, until))
+    first, last = (None if bound is None else times.typed(bound, "The date") for bound in (since, until))
     if first and last and times.surely_before(last, first):
         raise InputError(f"The period ends ({until}) before it begins ({since}).")
     return _Period(first, last)
@@ -102,12 +102,16 @@ def _finder(lab: Governance, what: str, name: str, period: _Period) -> Finder:
     lab.named(RESOURCES[what], name)
     chosen = {e.hash for e in lab.all(RESOURCES[what]) if name in (e.body.name, e.body.title)}
     return lambda case: (
-        (own, f"used {_noun(one)}") for own, one in _reliance(lab, case) if one.hash in chosen
+        (own, f"used {_noun(relied_on)}")
+        for own, relied_on in _reliance(lab, case)
+        if relied_on.hash in chosen
     )
 
 
 def _reliance(lab: Governance, case: Case) -> Iterator[tuple[Entry[Body], Entry[Body]]]:
-    return ((entry, one) for entry in case.entries for one in behind(lab, entry.body.cited_records()))
+    return (
+        (entry, relied_on) for entry in case.entries for relied_on in behind(lab, entry.body.cited_records())
+    )
 
 
 def _noun(entry: Entry[Body]) -> str:
@@ -116,16 +120,16 @@ def _noun(entry: Entry[Body]) -> str:
 
 def _by_person(person: str, lab: Governance, case: Case) -> Iterator[Touch]:
     yield from ((entry, entry.record.meaning) for entry in case.entries if entry.record.signer == person)
-    for own, one in _reliance(lab, case):
-        if one.record.signer == person and isinstance(one.body, Approved):
-            yield own, f"approved {_noun(lab.entries[one.body.subject])}"
-        elif one.record.signer == person:
-            yield own, f"recorded {_noun(one)}"
+    for own, relied_on in _reliance(lab, case):
+        if relied_on.record.signer == person and isinstance(relied_on.body, Approved):
+            yield own, f"approved {_noun(lab.entries[relied_on.body.subject])}"
+        elif relied_on.record.signer == person:
+            yield own, f"recorded {_noun(relied_on)}"
 
 
 def _by_instrument(instrument: str, period: _Period, lab: Governance, case: Case) -> Iterator[Touch]:
     def run_then(use: Use, entry: Entry[Body]) -> bool:
-        """A run with no date may be of any time before its record."""
+        """Whether the run may fall in the period. A run with no date may be from any time before its record."""
         if use.instrument != instrument:
             return False
         if use.evidence.acquired:
@@ -135,9 +139,9 @@ def _by_instrument(instrument: str, period: _Period, lab: Governance, case: Case
     for entry in case.entries:
         for use in (use for use in uses_in(entry.body) if run_then(use, entry)):
             yield entry, f"{use.role} runs" + ("" if use.evidence.acquired else " with no date")
-    for own, one in _reliance(lab, case):
-        if any(run_then(use, one) for use in uses_in(one.body)):
-            yield own, f"runs behind {_noun(one)}"
+    for own, relied_on in _reliance(lab, case):
+        if any(run_then(use, relied_on) for use in uses_in(relied_on.body)):
+            yield own, f"runs behind {_noun(relied_on)}"
 
 
 def _standard_finder(lab: Governance, name: str) -> Finder:
@@ -152,9 +156,11 @@ def _standard_finder(lab: Governance, name: str) -> Finder:
                 if lot is None or lot.hash in lots or not (lots or spectrum.lot):
                     origin = spectrum.lot or "lot not stated"
                     yield case.added_by[spectrum.id], f"used the standard {spectrum.standard} ({origin})"
-        for own, one in _reliance(lab, case):
-            if isinstance(one.body, StandardRegistered) and (one == lot if lot else one.body.name in names):
-                yield own, f"used {_noun(one)}"
+        for own, relied_on in _reliance(lab, case):
+            if isinstance(relied_on.body, StandardRegistered) and (
+                relied_on == lot if lot else relied_on.body.name in names
+            ):
+                yield own, f"used {_noun(relied_on)}"
 
     names = {e.body.name for e in lab.all(StandardRegistered) if compound_key(e.body.compound) in keys}
     return find

@@ -160,7 +160,7 @@ def _choices(body: AnalysisRecorded, case: Case) -> dict[Pair, Inputs]:
 
 
 def _without_candidates(survey: dict[str, Any]) -> dict[str, Any]:
-    components = [one | {"candidates": []} for one in survey["result"]["components"]]
+    components = [component | {"candidates": []} for component in survey["result"]["components"]]
     return survey | {"result": survey["result"] | {"components": components}}
 
 
@@ -190,8 +190,8 @@ def replay(
     case_ids = [case_id] if case_id else [summary["case"] for summary in lab.cases()]
     outcomes = []
     reader = Reader(lab.file)  # one for all, since the cases of a sequence share their standards
-    for done, one in enumerate(case_ids, 1):
-        governance, case = lab.case(one)
+    for done, current_id in enumerate(case_ids, 1):
+        governance, case = lab.case(current_id)
         wanted = [entry for entry in replayable(case) if only is None or entry.body.id == only.upper()]
         outcomes += [replay_entry(entry, governance, case, reader) for entry in wanted]
         progress("Replaying cases", done, len(case_ids))

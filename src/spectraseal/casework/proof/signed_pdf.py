@@ -173,7 +173,7 @@ def _outcome(body: Body) -> str:
             return f"{body.id}, {Pair.of(body)}: {body.result.verdict}"
         case SurveyRecorded():
             found = ", ".join(
-                f"{one.compound} {one.result.replace('-', ' ')}" for one in body.result.findings
+                f"{finding.compound} {finding.result.replace('-', ' ')}" for finding in body.result.findings
             )
             return f"{body.id}, item {body.item}: {found}"
         case ItemConcluded():
@@ -235,7 +235,9 @@ def _check_record(
     else:
         judge(entry, load(view, before=record.seq)[0], None)
     _require_valid_when_signed(view, lab, case.entries if case else [entry])
-    for cited in {sha for one in (case.entries if case else [entry]) for sha in one.record.files}:
+    for cited in {
+        sha for case_entry in (case.entries if case else [entry]) for sha in case_entry.record.files
+    }:
         view.file(cited)
     result.fingerprint = lab.fingerprint
     result.records = len(lab.entries) + (len(case.entries) if case else 1)
@@ -250,7 +252,7 @@ def _check_record(
         "The signatures, rules and raw files of its case, and the lab's governance records."
     )
     about = entry.body.report if isinstance(entry.body, StatementSigned) else entry.hash
-    document = next(one for one in issued(case) if one.hash == about)
+    document = next(document for document in issued(case) if document.hash == about)
     if warning := superseded(document, case):
         result.warnings.append(warning)
         result.about += ", since amended"
@@ -258,7 +260,7 @@ def _check_record(
         result.checked.append(
             f"The {document.body.noun} is the one in force: the case has not been amended since."
         )
-    result.warnings += [one.coded for one in cautions(lab, case)]
+    result.warnings += [caution.coded for caution in cautions(lab, case)]
     return case
 
 

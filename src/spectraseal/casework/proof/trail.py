@@ -99,9 +99,11 @@ def _flags(
     for case, cautions in cases:
         yield from ((entry.record.seq, "override", "") for entry in case.all(CautionsOverridden))
         yield from ((entry.record.seq, "void", "") for entry in case.all(CaseVoided))
-        for one in cautions:
-            if one.code != "key-compromised":  # flagged above, with what no case relies on
-                yield from ((seq, one.code, f"{one.text} {one.inside}".strip()) for seq in one.records)
+        for raised in cautions:
+            if raised.code != "key-compromised":  # flagged above, with what no case relies on
+                yield from (
+                    (seq, raised.code, f"{raised.text} {raised.inside}".strip()) for seq in raised.records
+                )
 
 
 def audit_row(entry: Entry[Body], lab: Governance, flagged: Flags | None = None) -> dict[str, str | int]:

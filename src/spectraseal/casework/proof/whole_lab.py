@@ -112,10 +112,10 @@ def _judges(view: View) -> EarlierJudges:
 
 def report_replays(outcomes: Iterable["Replayed"], result: Verification) -> None:
     reproduced = 0
-    for one in outcomes:
-        if one.differences:
-            text = f"Record {one.seq} ({one.id} of case {one.case}) does not follow from its raw files."
-            result.fail(" ".join((text, *one.differences[:3])), one.seq, one.record)
+    for outcome in outcomes:
+        if outcome.differences:
+            text = f"Record {outcome.seq} ({outcome.id} of case {outcome.case}) does not follow from its raw files."
+            result.fail(" ".join((text, *outcome.differences[:3])), outcome.seq, outcome.record)
         else:
             reproduced += 1
     result.checked.append(f"Analyses and searches reproduced from their raw files: {reproduced:,}.")
@@ -155,7 +155,9 @@ def _audit(
                 result.warnings.append(warning)
         own_problems = len(result.problems)
     auditor.finish()
-    last_damaged = max((one.seq for one in result.problems if one.seq and not one.projection), default=0)
+    last_damaged = max(
+        (problem.seq for problem in result.problems if problem.seq and not problem.projection), default=0
+    )
     # Damage after a sequence may have taken its filing, and is then the cause to name.
     for entered in (record for record in auditor.unfiled() if record.seq >= last_damaged):
         text = (
@@ -164,7 +166,9 @@ def _audit(
         findings.add("half-entered sequences", Problem(entered.seq, entered.hash, text))
     findings.finish()
     # The cause first: damage to the log also makes its projections disagree.
-    result.problems.sort(key=lambda one: (one.projection, math.inf if one.seq is None else one.seq))
+    result.problems.sort(
+        key=lambda problem: (problem.projection, math.inf if problem.seq is None else problem.seq)
+    )
     if not result.records:
         result.fail("The log is empty: record 0, which sets up the lab, is missing.", 0)
 

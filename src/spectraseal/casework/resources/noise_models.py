@@ -21,7 +21,7 @@ from spectraseal.ledger.record import now
 from spectraseal.methods.base import Plot, Series
 from spectraseal.methods.noise.control import check_control
 from spectraseal.methods.noise.fit import fit_noise_model
-from spectraseal.methods.noise.model import published_model
+from spectraseal.methods.noise.model import DEFAULT_THRESHOLD, published_model
 from spectraseal.methods.settings import Settings
 from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, DEFAULT_RANGE
 
@@ -39,7 +39,7 @@ def fit_noise(
     *,
     manifest: str | Path | None = None,
     instrument: str | None = None,
-    threshold: float = 150.0,
+    threshold: float = DEFAULT_THRESHOLD,
     mz_range: tuple[int, int] = DEFAULT_RANGE,
     bin_boundary: float = DEFAULT_BOUNDARY,
     intake: Intake | None = None,

@@ -91,9 +91,11 @@ class Calibration(Model):
         return self
 
     def limits_for(self, questioned: int, reference: int) -> Limits:
-        """Those of the largest calibrated design that has no more injections on either side."""
+        """The limits of the largest calibrated design that has at most this many injections on each side."""
         fewer, more = sorted((questioned, reference))
-        return [one for one in self.limits if one.injections[0] <= fewer and one.injections[1] <= more][-1]
+        return [
+            limits for limits in self.limits if limits.injections[0] <= fewer and limits.injections[1] <= more
+        ][-1]
 
     def to_bytes(self) -> bytes:
         """The calibration as a JSON file."""

@@ -21,9 +21,11 @@ from spectraseal.methods.calibrated.rule import (
 from spectraseal.methods.calibrated.statistic import TOP_IONS
 from spectraseal.spectra.spectrum import Floats
 
+# A comparison gets a warning if it is outside what the calibration saw by more than these factors. They are
+# the project's own choices.
 _NOISE_MARGIN = 1.5  # three injections give the noise only to about this factor
-_COUNT_MARGIN = 2.0
-_AMOUNT_MARGIN = 1.5
+_COUNT_MARGIN = 2.0  # for the size of the largest ion
+_AMOUNT_MARGIN = 1.5  # for the ratio between the two sides' total signals
 
 
 class CalibratedTest(ComparisonTest[CalibratedParameters]):

@@ -21,6 +21,7 @@ from spectraseal.methods.calibrated.rule import CalibratedParameters, limits_of
 from spectraseal.methods.calibrated.scatter import measure
 from spectraseal.methods.calibrated.statistic import ACROSS_SERIES, Allowance, Borrowing, Differences, Pairing
 from spectraseal.methods.noise.fit import MIXED_EXTRACTION
+from spectraseal.methods.noise.model import DEFAULT_THRESHOLD
 from spectraseal.methods.sides import bin_standards, scanned_range
 from spectraseal.progress import Progress, silent
 from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, DEFAULT_RANGE
@@ -30,12 +31,16 @@ DESIGNS = ((1, 1), (1, 2), (1, 3), (2, 2), (2, 3), (3, 3))
 DRAWS = 100
 LEAST_REPLICATES = 3
 
-# In percent.
+# The constants below are the project's own choices.
+# The error rates, in percent, at which the limit of the statistic is recorded.
 _TAILS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1.0, 1.5, 2.0, 2.3, 3.0, 5.0, 10.0, 20.0, 50.0)
 _TAIL_INDEX = 0.4  # past the data, an error 10 times rarer needs a limit 10^0.4 times higher
 _MOST_SCATTER = 0.5  # of the base peak; replicates that scatter more are not of one solution
 _RECOMMENDED = (20, 6)  # compounds, and injections of each
 _SEED = 1
+_USUAL_EXTRACTION_SHARE = 0.95  # a calibration is "mixed" unless this share of its spectra were taken alike
+_SERIES_DRAWS = 20  # at most this many draws are used to fit the tolerance between series
+_SERIES_ASSOCIATED = 0.95  # the share of same-compound comparisons across series that should be associated
 
 
 def fit_calibration(
@@ -44,7 +49,7 @@ def fit_calibration(
     *,
     name: str = "Own calibration",
     credit: str = "",
-    threshold: float = 150.0,
+    threshold: float = DEFAULT_THRESHOLD,
     mz_range: tuple[int, int] = DEFAULT_RANGE,
     boundary: float = DEFAULT_BOUNDARY,
     draws: int = DRAWS,
@@ -90,7 +95,9 @@ def fit_calibration(
         "bin_boundary": boundary,
         "mz_range": mz_range,
         "threshold": threshold,
-        "extraction": usual if extractions.count(usual) >= 0.95 * len(spectra) else MIXED_EXTRACTION,
+        "extraction": usual
+        if extractions.count(usual) >= _USUAL_EXTRACTION_SHARE * len(spectra)
+        else MIXED_EXTRACTION,
         "curve": curve,
         "base_peak": [_rounded(x) for x in np.quantile([side.base[0, 0] for side in whole], [0, 0.5, 1])],
         "noise": [_rounded(min(noise)), _rounded(max(noise))],
@@ -190,7 +197,7 @@ def _fit_series(standards: _Standards, calibration: Calibration) -> SeriesTerm:
         )
 
     shares = []
-    for deal in standards.deals(everyone, design, min(calibration.draws, 20), apart=False):
+    for deal in standards.deals(everyone, design, min(calibration.draws, _SERIES_DRAWS), apart=False):
         same, other = (
             deal.at(pairs[:, 0], rows, columns).align(ACROSS_SERIES, tolerance.times(1 / exclusion))
             for rows in (pairs[:, 1], nearest)
@@ -200,7 +207,7 @@ def _fit_series(standards: _Standards, calibration: Calibration) -> SeriesTerm:
     # An exclusion gets twice what the worst comparison needed, and never less than the default.
     widening = max(1.0, 2 * factors[min(int((kept < 1).sum()), len(factors) - 1)])
     # An association gets what 19 comparisons in 20 needed, up to about a third of the default.
-    step = min(int((associated < 0.95).sum()), int((factors < 1 / 3).sum()) - 1)
+    step = min(int((associated < _SERIES_ASSOCIATED).sum()), int((factors < 1 / 3).sum()) - 1)
     return SeriesTerm(
         of_ion=_rounded(default.of_ion * widening),
         of_base=_rounded(default.of_base * widening),
@@ -268,11 +275,11 @@ def _rounded(value: float) -> float:
 
 def _compounds(groups: Sequence[object], names: Sequence[str]) -> Ints:
     """Each group's compound, as a number."""
-    if len(groups) != len(names) or not all(one.strip() for one in names):
+    if len(groups) != len(names) or not all(name.strip() for name in names):
         raise InputError(
             f"Each of the {len(groups)} groups needs its compound's name. Give one name a group."
         )
-    compounds: Ints = np.unique([" ".join(one.casefold().split()) for one in names], return_inverse=True)[1]
+    compounds: Ints = np.unique([" ".join(name.casefold().split()) for name in names], return_inverse=True)[1]
     if len(set(compounds)) < LEAST_COMPOUNDS:
         raise RefusedError(
             f"A calibration needs at least {LEAST_COMPOUNDS} different compounds, and there are "

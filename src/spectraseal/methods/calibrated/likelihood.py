@@ -10,7 +10,9 @@ from spectraseal.spectra.spectrum import Floats
 
 ALTERNATIVE = "a calibration standard and the other standard most like it"
 
-_SMALLEST_STATISTIC = 1e-6
+_SMALLEST_STATISTIC = 1e-6  # keeps the logarithm finite for identical spectra
+_SLOPE_PENALTY = 0.005  # see `fit_curve`; the project's own choice
+_FIT_STEPS = 50
 
 
 class LikelihoodCurve(Model):
@@ -36,9 +38,9 @@ def fit_curve(same: Floats, different: Floats, compounds: int) -> LikelihoodCurv
     weight = np.where(truth, 0.5 / len(same), 0.5 / len(different))
     centre = float(weight @ x)
     design = np.stack([np.ones_like(x), x - centre], axis=1)
-    penalty = np.array([1e-9, 0.005 / compounds])
+    penalty = np.array([1e-9, _SLOPE_PENALTY / compounds])
     fitted = np.zeros(2)
-    for _ in range(50):
+    for _ in range(_FIT_STEPS):
         chance = 0.5 + 0.5 * np.tanh(design @ fitted / 2)
         curvature = design.T @ (design * (weight * chance * (1 - chance))[:, None]) + np.diag(penalty)
         step = np.linalg.solve(curvature, design.T @ (weight * (truth - chance)) - penalty * fitted)

@@ -32,7 +32,8 @@ from spectraseal.methods.calibrated.statistic import (
 from spectraseal.model import Model
 from spectraseal.spectra.spectrum import Floats, Ints
 
-# Past any of these, finding no difference says too little to call the spectra indistinguishable.
+# The constants below are the project's own choices. docs/calibrated.md says which data were in view.
+# Past any of the first four limits, finding no difference is too little to call spectra indistinguishable.
 MOST_DETECTION_LIMIT = 0.10  # of the base peak
 SHARP_DETECTION_LIMIT = 0.05  # the most with a single injection, whose noise is borrowed and not measured
 MOST_SCATTER = 0.25  # of the base peak
@@ -100,7 +101,10 @@ class Rule:
 
     @property
     def can_associate(self) -> bool:
-        """Not so for two single spectra of different series, where look-alikes pass too readily."""
+        """Whether the verdict may be "indistinguishable".
+
+        It may not for two single spectra from different series, where similar compounds pass too easily.
+        """
         sides = self.pairing.questioned, self.pairing.reference
         return not self.other_series or any(side.injections > 1 for side in sides)
 
@@ -178,7 +182,7 @@ class Rule:
 
 
 def measure_sides(questioned: Floats, reference: Floats, context: Context) -> tuple[Sides, Sides]:
-    """Of two stacks shaped (side, injection, m/z). No calibration has a part in this."""
+    """Measure the noise in two stacks shaped (side, injection, m/z). No calibration is used."""
     if not (questioned.any(axis=2).all() and reference.any(axis=2).all()):
         raise RefusedError("An injection has no ions in the compared range. Check the files and the range.")
     return (

@@ -12,6 +12,9 @@ from numpy.typing import NDArray
 
 from spectraseal.spectra.spectrum import Floats, Ints
 
+# The constants below are the project's own choices. docs/calibrated.md says which data were in view.
+_HIGHEST_SMALLEST_PEAK = 0.01  # of the largest ion: caps the smallest peak, unless the threshold is higher
+_CUTOFF_RANGE = (3, 15)  # the threshold is believed only between these multiples of the smallest ions' noise
 _FIT_STEPS = 8
 _TAIL_DF = 4.0  # an ion's scatter is taken as heavy-tailed, so that one wild ion cannot lift the curve
 _START_WEIGHT = 0.5  # in ions; keeps a term that the data say nothing about from falling to zero
@@ -78,13 +81,13 @@ def measure(stack: Floats, threshold: float) -> Sides:
     mean = scaled.mean(axis=1)
     base = mean.max(axis=1, keepdims=True)
     smallest = np.where(stack > 0, stack, np.inf).min(axis=(1, 2))[:, None]
-    least = np.minimum(smallest, np.maximum(threshold, 0.01 * base))
+    least = np.minimum(smallest, np.maximum(threshold, _HIGHEST_SMALLEST_PEAK * base))
     if injections > 1:
         variance = scaled.var(axis=1, ddof=1)
         curve = _fit_curve(mean / base, variance / base**2, injections - 1) * base ** np.array([2, 1, 0])
         # The stated threshold counts only as far as the noise of the smallest ions bears it out.
         floor = np.sqrt(curve[:, :1])
-        cutoff = np.clip(threshold, 3 * floor, 15 * floor)
+        cutoff = np.clip(threshold, _CUTOFF_RANGE[0] * floor, _CUTOFF_RANGE[1] * floor)
     else:
         variance, curve = np.zeros_like(mean), np.zeros((len(mean), 3))
         cutoff = np.full_like(base, threshold)

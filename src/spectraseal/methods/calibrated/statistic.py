@@ -14,8 +14,11 @@ from numpy.typing import NDArray
 from spectraseal.methods.calibrated.scatter import Sides, variance_at
 from spectraseal.spectra.spectrum import Floats, Ints
 
-TOP_IONS = 3
-# Air and column bleed, whose share of a spectrum depends on the run and not on the compound.
+# The constants below are the project's own choices. docs/calibrated.md says which data were in view.
+# The "base peak" is a spectrum's largest ion, and a "cut-off" is the size under which ions were not recorded.
+TOP_IONS = 3  # how many of the largest differences are averaged
+# Ions from air, and from the coating that the column sheds ("bleed"). Their size depends on the run and not on
+# the compound.
 BACKGROUND_MZ = (40, 44, 73, 207, 208, 209, 281, 282, 355, 429)
 
 _CURVE_DF = 4.0  # the weight of the fitted curve against an ion's own scatter, in degrees of freedom
@@ -27,8 +30,8 @@ _HIGHEST_CUTOFF = 0.1  # of the base peak: a smallest peak above this is no sign
 _LATEST_START = 100  # m/z: a first ion above this is no sign of where the scan began
 _SIZEABLE = 0.01  # of the base peak
 _OUTLIER = 3.0  # standard errors at which an ion has half its weight in the alignment
-_CENTRE_MZ = 120.0
-_LEADING_IONS = 8
+_CENTRE_MZ = 120.0  # the mass about which the alignment tilts the reference
+_LEADING_IONS = 8  # how many of a side's largest ions are tried first, to prove an exclusion cheaply
 _CHUNK = 48  # pairs at a time: the arrays then stay in the processor's cache
 
 
@@ -191,7 +194,10 @@ class Pairs:
         return mean_of_largest(gap / np.sqrt(variance + self._unstated(True, True)))
 
     def detection_limit(self, limit: float, allowance: Allowance) -> Floats:
-        """The share of the base peak at which an ion that one side lacks stands `limit` errors out."""
+        """How large an ion must be, as a share of the largest ion, for its absence from one side to show.
+
+        It shows when the difference is `limit` standard errors.
+        """
         q, r = self.q_curve / self.q.injections, self.r_curve / self.r.injections
         ratio = self.ratio[:, 0]
         constant = q[:, 0] + ratio**2 * r[:, 0] + self.cutoff_variance[:, 0]
@@ -263,7 +269,7 @@ def _unscanned_under(sides: Sides, others: Sides, mz: Ints) -> Ints:
 
 
 def mean_of_largest(values: Floats) -> Floats:
-    """Of each row, whatever their signs."""
+    """The mean of the `TOP_IONS` largest absolute values in each row."""
     values = np.abs(values)
     if values.shape[1] > TOP_IONS:
         values = np.partition(values, -TOP_IONS, axis=1)[:, -TOP_IONS:]

@@ -8,6 +8,8 @@ from spectraseal.methods.sides import Injections
 from spectraseal.methods.tolerance.decision import Tolerance
 from spectraseal.methods.tolerance.parameters import ToleranceParameters
 
+_STRICT_ASSOCIATION = 0.25  # the share of the tolerance that `_close` allows; the project's own choice
+
 _ON_RAW_RUNS = Note(
     code="calibrated-on-raw-runs",
     text="The shipped calibration is of exported means of scans. On raw runs it is often inconclusive, and can "
@@ -16,9 +18,14 @@ _ON_RAW_RUNS = Note(
 
 
 def vet_ratio(outcome: Outcome, first: Injections, second: Injections, context: Context) -> Outcome:
-    """Any other test's outcome is given back as it is."""
+    """Withhold the calibrated test's likelihood ratio where it cannot be relied on.
+
+    The outcome of any other test is returned unchanged.
+    """
     likelihood = outcome.details.get("likelihood")
-    raw = context.calibration is None and any(one.landmarks for one in (*first.spectra, *second.spectra))
+    raw = context.calibration is None and any(
+        spectrum.landmarks for spectrum in (*first.spectra, *second.spectra)
+    )
     if raw and outcome.test == "calibrated" and outcome.verdict != "indistinguishable":
         outcome = outcome.model_copy(update={"notes": (*outcome.notes, _ON_RAW_RUNS)})
     if likelihood is None or likelihood["log10_ratio"] is None:
@@ -34,6 +41,6 @@ def vet_ratio(outcome: Outcome, first: Injections, second: Injections, context: 
 
 
 def _close(first: Injections, second: Injections, context: Context) -> bool:
-    """By a quarter of the routine tolerance, in which noise has no part."""
-    strict = ToleranceParameters(association=0.25)
+    """Whether the spectra agree within a quarter of the routine tolerance, which makes no allowance for noise."""
+    strict = ToleranceParameters(association=_STRICT_ASSOCIATION)
     return Tolerance().run(first.matrix, second.matrix, strict, context).verdict == "indistinguishable"

@@ -17,9 +17,11 @@ from pydantic import Field, model_validator
 from spectraseal.model import Model
 from spectraseal.spectra.spectrum import Floats, Ints
 
+# The library is split into groups, each with its own tree. Both limits are the project's own choices.
 MOST_TREES = 4
-_LEAST_SPECTRA = 500  # a tree, before the library is split further
-_ROWS = 20_000  # counted at a time
+_LEAST_SPECTRA = 500  # the library gets one tree for each this many spectra
+
+_ROWS = 20_000  # spectra counted at a time, to limit memory
 
 
 class IonTree(Model):
@@ -59,7 +61,7 @@ class IonTree(Model):
 
     @cached_property
     def _chance(self) -> Floats:
-        """That each ion is present, given that its parent is absent, and given that it is present."""
+        """The probability that each ion is present if its parent ion is absent, and if its parent is present."""
         counts, both = np.array(self.counts, dtype=float), np.array(self.both, dtype=float)
         above = counts[list(self.parent)]
         # One spectrum's worth of the ion's overall frequency keeps every chance off 0 and 1.
@@ -123,7 +125,10 @@ class Dependence(Model):
         return self._mixed([tree.log_probabilities(present, absent) for tree in self.trees])
 
     def log10_probability(self, present_mz: Iterable[int], absent_mz: Iterable[int]) -> float:
-        """That a library spectrum has these ions and lacks those, whatever it has at any other m/z."""
+        """Log10 of the probability that a library spectrum has the present ions and lacks the absent ions.
+
+        Ions at any other m/z are ignored.
+        """
         mz = self.first_mz + np.arange(len(self.trees[0].parent))
         present, absent = (np.isin(mz, np.fromiter(ions, np.int64)) for ions in (present_mz, absent_mz))
         if (present & absent).any():

@@ -25,13 +25,14 @@ from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
 
 SHIPPED_FILE = Path(__file__).parents[1] / "data" / "massbank-leading-ions.json"
 
+# What makes a library spectrum count as a match. These limits are the project's own choices.
 LEAST_COSINE = 0.8
 # A library spectrum's LEADING largest ions must all be among the case spectrum's AMONG largest, and its
 # base peak among the BASE_AMONG largest.
 LEADING, AMONG, BASE_AMONG = 5, 12, 2
 
 _ROWS = 2_000  # library spectra binned at a time
-_NAMED = 5  # in the sentence
+_NAMED = 5  # how many matching compounds the report names
 
 
 class EmpiricalMatch(Model):
@@ -177,7 +178,7 @@ def _digest(base: int, others: Iterable[int]) -> str:
 
 
 def leading_digest(abundance: Floats, mz: Ints) -> str:
-    """Stands for a library spectrum's base peak and the set of its next ions. It holds no abundance."""
+    """A hash of the masses of a library spectrum's largest ion and its next largest ions, without sizes."""
     base, *others = _largest(abundance, mz, LEADING)
     return _digest(base, others)
 

@@ -19,7 +19,9 @@ from spectraseal.model import Model, explain
 from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, nominal_mz
 from spectraseal.spectra.spectrum import Spectrum
 
-PRESENT = 0.01  # of the base peak
+# An ion counts as present above this share of the spectrum's largest ion. Bodnar Willard counts library spectra
+# so. To apply the same rule to a case's spectrum is the project's own choice.
+PRESENT = 0.01
 TABLE_RANGE = (1, 1000)
 
 

@@ -15,8 +15,9 @@ from spectraseal.model import Model
 from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, DEFAULT_RANGE
 from spectraseal.spectra.spectrum import Floats, Spectrum
 
-DEFAULT_LIMIT = 3.0
-_FEWEST_IONS = 5
+# Both are the project's own choices.
+DEFAULT_LIMIT = 3.0  # the factor by which a control's noise may differ from the model's
+_FEWEST_IONS = 5  # a control with fewer ions above the threshold is refused
 
 
 class ControlResult(Model):

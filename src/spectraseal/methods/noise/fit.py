@@ -6,17 +6,24 @@ import numpy as np
 
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.methods.base import ROUNDING, Note
-from spectraseal.methods.noise.model import NoiseFit, NoiseModel
+from spectraseal.methods.noise.model import DEFAULT_THRESHOLD, NoiseFit, NoiseModel
 from spectraseal.methods.sides import bin_standards
 from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, DEFAULT_RANGE
 from spectraseal.spectra.spectrum import Floats, Spectrum
 
 MIXED_EXTRACTION = "mixed"
 
+# A fit gets a warning if it rests on fewer groups of replicates, or fewer injections in a group, than these.
+# The minimum is the project's own choice.
+_ADVISED_GROUPS, _ADVISED_INJECTIONS = 5, 3
+# Counting noise alone gives a slope of 0.5, and noise in proportion to the signal gives 1. The margin above 1
+# is the project's own choice.
+_STEEPEST_EXPECTED_SLOPE = 1.1
+
 
 def fit_noise_model(
     groups: Sequence[Sequence[Spectrum]],
-    threshold: float = 150.0,
+    threshold: float = DEFAULT_THRESHOLD,
     mz_range: tuple[int, int] = DEFAULT_RANGE,
     boundary: float = DEFAULT_BOUNDARY,
 ) -> NoiseModel:
@@ -47,7 +54,7 @@ def noise_points(groups: Sequence[Floats] | Floats, threshold: float) -> tuple[F
     return mean[varies], sd[varies]
 
 
-def fit_matrices(groups: Sequence[Floats] | Floats, threshold: float = 150.0) -> NoiseModel:
+def fit_matrices(groups: Sequence[Floats] | Floats, threshold: float = DEFAULT_THRESHOLD) -> NoiseModel:
     """The fit to groups that are already binned: one row an injection."""
     if not 0 < threshold < np.inf:
         raise InputError(f"The instrument threshold must be above 0 counts, and it is {threshold:g}.")
@@ -78,7 +85,7 @@ def fit_matrices(groups: Sequence[Floats] | Floats, threshold: float = 150.0) ->
 def fit_notes(model: NoiseModel) -> tuple[Note, ...]:
     """What whoever approves a fitted model should know."""
     notes = []
-    if model.fit is not None and (model.fit.groups < 5 or model.n < 3):
+    if model.fit is not None and (model.fit.groups < _ADVISED_GROUPS or model.n < _ADVISED_INJECTIONS):
         text = (
             f"The model rests on {model.fit.groups} × {model.n} injections. "
             "Five groups of three are the recommended least."
@@ -87,7 +94,7 @@ def fit_notes(model: NoiseModel) -> tuple[Note, ...]:
     if model.extraction == MIXED_EXTRACTION:
         text = "The spectra were not all taken from their runs in the same way, and noise depends on that."
         notes.append(Note(code="mixed-extraction", text=text))
-    if not 0 < model.slope <= 1.1:
+    if not 0 < model.slope <= _STEEPEST_EXPECTED_SLOPE:
         text = (
             f"The slope is {model.slope:.2f}, where about 0.5 to 1 is expected. "
             "Check that each group holds injections of one solution."

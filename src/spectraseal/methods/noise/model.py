@@ -9,6 +9,10 @@ from spectraseal.errors import InputError
 from spectraseal.model import Model
 from spectraseal.spectra.spectrum import UNKNOWN_EXTRACTION, Floats
 
+# An instrument records no ion weaker than its threshold, in counts. This is the threshold of the instrument
+# in Bodnar Willard 2014, and is used where the lab has not stated its own.
+DEFAULT_THRESHOLD = 150.0
+
 
 class NoiseFit(Model):
     """How well the line fitted, and to what."""
@@ -24,7 +28,7 @@ class NoiseFit(Model):
 class NoiseModel(Model):
     slope: float = Field(ge=-5, le=5)
     intercept: float = Field(ge=-20, le=20)
-    threshold: float = Field(default=150.0, ge=1e-6, le=1e12)  # the instrument's, in counts
+    threshold: float = Field(default=DEFAULT_THRESHOLD, ge=1e-6, le=1e12)  # the instrument's, in counts
     n: int = Field(default=3, ge=2, le=1000)  # replicates a group
     origin: Literal["fitted", "published", "given"] = "given"
     name: str = ""  # of a published model

@@ -24,8 +24,10 @@ CHECKS = {
     "lilliefors": "Lilliefors D",
     "jarque-bera": "Jarque-Bera JB",
 }
-FEWEST, ADVISED, MOST = 3, 20, 500  # replicates
+FEWEST, ADVISED, MOST = 3, 20, 500  # numbers of replicates
+# How many normal samples are simulated to find a p-value, and their seed. Both are the project's own choices.
 _SIMULATED = 19_999
+_SEED = 2014
 
 
 class NormalityParameters(Model):
@@ -180,7 +182,7 @@ def _quantiles(n: int) -> Floats:
 
 
 def _statistics(deviates: Floats) -> dict[str, Floats]:
-    """Of ascending deviates along the last axis. Larger means further from normal."""
+    """The normality statistics of deviates sorted along the last axis. Larger means further from normal."""
     from scipy.special import log_ndtr
 
     n = deviates.shape[-1]
@@ -200,5 +202,5 @@ def _null(n: int) -> dict[str, Floats]:
     """The statistics of simulated normal samples. Numpy keeps PCG64's raw bits fixed, not its normals."""
     from scipy.special import ndtri
 
-    bits = np.random.PCG64(2014).random_raw(_SIMULATED * n).reshape(_SIMULATED, n)
+    bits = np.random.PCG64(_SEED).random_raw(_SIMULATED * n).reshape(_SIMULATED, n)
     return _statistics(_deviates(ndtri(((bits >> np.uint64(12)) + 0.5) / 2.0**52)))

@@ -23,6 +23,12 @@ from spectraseal.spectra.spectrum import Floats, Ints
 
 _EDGE = 1e-9  # a value typed exactly on a limit stays on it
 
+# How far an ion may be from its expected size, as a share of that size. An ion above 50% of the largest ion may
+# be off by 10%, and so on. The figures are Samokhin's, after European Commission Decision 2002/657/EC.
+_SIZE_BANDS = (0.5, 0.2, 0.1)
+_BAND_TOLERANCES = (0.10, 0.15, 0.20)
+_SMALL_ION_TOLERANCE = 0.50
+
 
 class IonRatioParameters(Model):
     ions: int = Field(default=4, ge=2, le=100)  # the reference's largest: its base peak and three more
@@ -139,7 +145,9 @@ def _columns(reference: Floats, parameters: IonRatioParameters, mz: Ints) -> Int
 
 
 def _tolerance(expected: Floats) -> Floats:
-    return np.select([expected > limit + _EDGE for limit in (0.5, 0.2, 0.1)], [0.10, 0.15, 0.20], 0.50)
+    return np.select(
+        [expected > limit + _EDGE for limit in _SIZE_BANDS], _BAND_TOLERANCES, _SMALL_ION_TOLERANCE
+    )
 
 
 def _window_used(found: Floats, expected: Floats) -> Floats:

@@ -36,7 +36,7 @@ class ScoreThresholdParameters(Model):
     @model_validator(mode="before")
     @classmethod
     def _own_threshold(cls, values: Any) -> Any:
-        """A threshold of one's own has no gray area, unless that is given too."""
+        """If the user gives a threshold but no `gray_from`, leave no inconclusive range below the threshold."""
         if not isinstance(values, dict):
             return values
         if "threshold" in values:

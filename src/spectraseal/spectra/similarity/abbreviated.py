@@ -24,6 +24,8 @@ class Abbreviation(NamedTuple):
         return (mz - self.start) // self.width + 1
 
 
+# How many of the largest ions each published measure keeps, as Bodnar Willard 2013 describes them
+# (section 1.2.1, and equation 1.11 for Wan's index).
 HERTZ = Abbreviation(2, width=14, start=6)
 KNOCK_WHOLE = Abbreviation(20)
 KNOCK_INTERVALS = Abbreviation(3, width=20)

@@ -27,13 +27,15 @@ class Disagreements(NamedTuple):
 WEIGHTS = Disagreements(0.37, 0.63, 0.32)
 _SOFTENING = (0.01, 0.03)  # keeps a disagreement of 0 from silencing the others
 
-LATEST_START = 60  # no scan is taken to start above this m/z
-HIGHEST_CUTOFF = 0.05  # nor to leave out ions above this share of the base peak
-UNSEEN = 0.7  # no ion is taken to be smaller than this share of the cut-off
+# The constants from here on are the project's own choices. docs/search.md says on which data they were picked.
+LATEST_START = 60  # an instrument's scan is assumed to start at or below this m/z
+HIGHEST_CUTOFF = 0.05  # a file is assumed to keep every ion above this share of its largest ion
+UNSEEN = 0.7  # a missing ion is assumed to be at least this share of the file's cut-off
 ISOTOPES = 3  # spectra end together if their last ions are this close
-STRAY = 0.2  # an ion this far off, in log ratio, has half a say in the next fit
+STRAY = 0.2  # an ion this far off, in log ratio, gets half the weight in the next fit
 OFF = 0.4  # an ion this far off counts as half an ion that is off
-FITS = 3
+FITS = 3  # how often the fit is repeated with new weights
+_PATTERN_POWER = 0.4  # abundances are raised to this power, so that small ions count for more
 # These hold the tilt and the contrast back where the ions span little mass or little abundance.
 _TILT_RIDGE, _CONTRAST_RIDGE = 0.01, 0.5
 
@@ -60,7 +62,7 @@ def _pattern(x: Floats, y: Floats, mz: Ints) -> float:
     log_mz -= np.average(log_mz, weights=trust)
     rise = np.average(log_mz * np.log(x[both] / y[both]), weights=trust)
     turn = (mz / 100) ** (rise / (np.average(log_mz**2, weights=trust) + _TILT_RIDGE) / 2)
-    return 1 - cosine((x / turn) ** 0.4 * mz, (y * turn) ** 0.4 * mz)
+    return 1 - cosine((x / turn) ** _PATTERN_POWER * mz, (y * turn) ** _PATTERN_POWER * mz)
 
 
 def _ratios(x: Floats, y: Floats, mz: Ints) -> float:
@@ -84,7 +86,7 @@ def penalties(terms: Floats) -> Floats:
 def _score(terms: Floats) -> Floats:
     """A weighted geometric mean of the first two, which the third enlarges, turned to run from 0 to 1."""
     found, least, most = (
-        np.exp((penalties(one) * WEIGHTS).sum(axis=-1)) for one in (terms, np.zeros(3), np.ones(3))
+        np.exp((penalties(values) * WEIGHTS).sum(axis=-1)) for values in (terms, np.zeros(3), np.ones(3))
     )
     return np.asarray((most - found) / (most - least))
 
@@ -128,13 +130,15 @@ def disagreements_fast(query: Floats, table: PeakTable) -> Floats:
     log_ratio = np.log(np.divide(x, y, out=np.ones(len(x)), where=trust > 0))
     tilt = total(trust * mass * log_ratio) / (total(trust * mass**2) + _TILT_RIDGE)
     turn = np.exp(tilt[row] / 2 * log_mz)
-    a, b = (x / turn) ** 0.4 * mz, (y * turn) ** 0.4 * mz
+    a, b = (x / turn) ** _PATTERN_POWER * mz, (y * turn) ** _PATTERN_POWER * mz
     pattern = 1 - ratio(total(a * b), np.sqrt(total(a * a) * total(b * b)))
 
     log_x, log_y = (np.log(np.maximum(side, UNSEEN * cutoff[row])) for side in (x, y))
     trust = say = shares(np.exp((log_x + log_y) / 4))
     for _ in range(FITS):
-        mass, size, left = (one - total(say * one)[row] for one in (log_mz, log_x + log_y, log_x - log_y))
+        mass, size, left = (
+            column - total(say * column)[row] for column in (log_mz, log_x + log_y, log_x - log_y)
+        )
         by_mass, by_size = say * mass, say * size
         mm, ss = total(by_mass * mass) + _TILT_RIDGE, total(by_size * size) + _CONTRAST_RIDGE
         ms, ml, sl = total(by_mass * size), total(by_mass * left), total(by_size * left)

@@ -48,7 +48,7 @@ def pearson_fast(x: Floats, table: PeakTable, parameters: Parameters) -> Floats:
 
 
 def euclidean(x: Floats, y: Floats, mz: Ints, parameters: Parameters) -> float:
-    """1 less the distance between the spectra at length 1, over its greatest value."""
+    """1 minus the distance between the spectra, each scaled to length 1, over the greatest such distance."""
     x, y = (unit_length(weighted(side, mz, parameters.weights)) for side in (x, y))
     return 1 - math.dist(x, y) / math.sqrt(2)
 

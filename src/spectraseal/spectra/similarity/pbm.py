@@ -12,7 +12,7 @@ from spectraseal.spectra.similarity.base import Parameters
 from spectraseal.spectra.similarity.table import PeakTable, places, ratio
 from spectraseal.spectra.spectrum import Floats, Ints
 
-IONS = 15
+IONS = 15  # how many of an entry's ions are looked for; the project's own choice
 # Table 1.1: A and D are the number of these limits that a relative abundance falls under.
 LIMITS = (0.5, 0.19, 0.071, 0.027, 0.01)
 FLOOR = 0.0038
@@ -26,7 +26,10 @@ def counted_uniqueness(strong: Ints, entries: int) -> Floats:
 
 
 def _uniqueness(mz: Ints, parameters: Parameters) -> Floats:
-    """With no library to count in: the source's typical 7, and one more for each 130 u past m/z 150."""
+    """How rare an ion of each mass is, in bits, as counted in a library or else as estimated.
+
+    The estimate is the source's typical 7, plus 1 for each 130 mass units past m/z 150.
+    """
     return 7 + np.maximum(mz - 150, 0) / 130 if parameters.uniqueness is None else parameters.uniqueness
 
 

@@ -20,7 +20,7 @@ from spectraseal.spectra.similarity.table import (
 )
 from spectraseal.spectra.spectrum import Floats, Ints
 
-MIXTURE = 0.1
+MIXTURE = 0.1  # the weight w of Koo et al. 2013
 
 
 def semi_partial(x: Floats, y: Floats, mz: Ints, parameters: Parameters) -> float:

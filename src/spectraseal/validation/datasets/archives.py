@@ -143,7 +143,7 @@ def _lay_out(
         staged = scratch / name
         for done, (file, wanted) in enumerate(sums.items(), 1):
             contents = (_read(archive, member, label) for member in endings[file])
-            content = next((one for one in contents if checksum(file, one) == wanted), None)
+            content = next((content for content in contents if checksum(file, content) == wanted), None)
             if content is None:
                 raise InputError(
                     f"{label}: {file} does not have the checksum on record, so this is another version of "
@@ -171,12 +171,14 @@ def _keep_optional(
     """The licence and the standards' names, from the nearest folder above the dataset's files that has them."""
     for file in _OPTIONAL:
         above = [
-            one
-            for one in endings.get(file, ())
-            if inside.filename.startswith(one.filename.removesuffix(file))
+            member
+            for member in endings.get(file, ())
+            if inside.filename.startswith(member.filename.removesuffix(file))
         ]
         if above:
-            (staged / file).write_bytes(_read(archive, max(above, key=lambda one: len(one.filename)), label))
+            (staged / file).write_bytes(
+                _read(archive, max(above, key=lambda member: len(member.filename)), label)
+            )
 
 
 def _read(archive: zipfile.ZipFile, member: zipfile.ZipInfo, label: str) -> bytes:

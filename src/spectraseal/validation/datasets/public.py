@@ -139,8 +139,10 @@ def with_synonyms(standards: Standards) -> Standards:
     """For error rates: two names of one compound are one compound, and each standard knows its series."""
     first = {code: codes[0] for codes in shipped_toml("nist-standards.toml")["synonyms"] for code in codes}
     members = (
-        replace(one, compound=first.get(one.code, one.compound), series=one.code.rpartition("/")[0])
-        for one in standards.members
+        replace(
+            member, compound=first.get(member.code, member.compound), series=member.code.rpartition("/")[0]
+        )
+        for member in standards.members
     )
     return replace(standards, members=tuple(members))
 

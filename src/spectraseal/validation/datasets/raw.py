@@ -32,8 +32,13 @@ def labelled_peaks() -> list[LabelledPeak]:
 
 def are_neighbours(first: str, second: str) -> bool:
     """In a homologous series, such as "alkane C15" and "alkane C16"."""
-    one, other = (re.fullmatch(r"(\D+)(\d+)", name) for name in (first, second))
-    return bool(one and other and one[1] == other[1] and abs(int(one[2]) - int(other[2])) == 1)
+    first_parts, second_parts = (re.fullmatch(r"(\D+)(\d+)", name) for name in (first, second))
+    return bool(
+        first_parts
+        and second_parts
+        and first_parts[1] == second_parts[1]
+        and abs(int(first_parts[2]) - int(second_parts[2])) == 1
+    )
 
 
 def load_runs(data: Path, dataset: str, progress: Progress = silent) -> list[Run]:

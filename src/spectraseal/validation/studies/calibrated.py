@@ -61,10 +61,10 @@ class CrossValidated:
         verdicts = np.empty((len(questioned), len(reference)), dtype=np.int8)
         statistics = np.empty(verdicts.shape)
         held, ions = {fold: np.flatnonzero(folds == fold) for fold in set(folds)}, np.arange(len(context.mz))
-        for one, other in product(held, repeat=2):
-            sides = first.take(held[one], ions), second.take(held[other], ions)
-            rule = rule_for(sides, parameters, context, self.calibrations[frozenset((one, other))])
-            block = np.ix_(held[one], held[other])
+        for row_fold, column_fold in product(held, repeat=2):
+            sides = first.take(held[row_fold], ions), second.take(held[column_fold], ions)
+            rule = rule_for(sides, parameters, context, self.calibrations[frozenset((row_fold, column_fold))])
+            block = np.ix_(held[row_fold], held[column_fold])
             verdicts[block], statistics[block] = rule.judge_all()
         return verdicts, statistics
 

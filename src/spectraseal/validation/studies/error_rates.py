@@ -89,7 +89,9 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
         if trial.design.questioned == trial.design.reference == 1:
             scores += _held_out(trial, tolerance, materials.progress)
     findings = materials.publish(measured, inputs["ships"], scores)
-    findings.observed |= _against_published([one for one in measured if not one.retention], trials[0].design)
+    findings.observed |= _against_published(
+        [rates for rates in measured if not rates.retention], trials[0].design
+    )
     findings.observed |= {
         "agreement": disagreements,
         "unmeasured": sorted(set(TESTS) - {rates.basis.test for rates in measured}),
@@ -130,7 +132,7 @@ def _kinds(standards: Standards) -> list[tuple[str, str, NDArray[np.bool_]]]:
 
 def _scores(test: str, standards: Standards, tallies: tuple[Tally, Tally]) -> list[Scored]:
     scores = [
-        Scored.of(key, title, test, *(one.verdicts_among(cells) for one in tallies))
+        Scored.of(key, title, test, *(tally.verdicts_among(cells) for tally in tallies))
         for key, title, cells in _kinds(standards)
     ]
     return scores + _outside_development(standards, tallies) if test == RECOMMENDED else scores
@@ -145,7 +147,7 @@ def _held_out(trial: Trial, tolerance: HeldOutTolerance, progress: Progress) -> 
             f"{key}.folds",
             f"{title}, cross-validated",
             RECOMMENDED,
-            *(one.verdicts_among(cells) for one in tallies),
+            *(tally.verdicts_among(cells) for tally in tallies),
         )
         for key, title, cells in _kinds(trial.standards)[:2]
     ]
@@ -153,14 +155,14 @@ def _held_out(trial: Trial, tolerance: HeldOutTolerance, progress: Progress) -> 
 
 def _outside_development(standards: Standards, tallies: tuple[Tally, Tally]) -> list[Scored]:
     """Among the families that had no part in choosing the form of tolerance."""
-    first = {one.family: one.code for one in reversed(standards.members)}
-    unseen = np.array([not re.fullmatch(_DEVELOPMENT, first[one.family]) for one in standards.members])
+    first = {member.family: member.code for member in reversed(standards.members)}
+    unseen = np.array([not re.fullmatch(_DEVELOPMENT, first[member.family]) for member in standards.members])
     test, among = (
         f"{RECOMMENDED}, the {unseen.sum()} standards outside its development",
         np.outer(unseen, unseen),
     )
     return [
-        Scored.of(key, title, test, *(one.verdicts_among(cells & among) for one in tallies))
+        Scored.of(key, title, test, *(tally.verdicts_among(cells & among) for tally in tallies))
         for key, title, cells in _kinds(standards)[:2]
     ]
 
@@ -169,7 +171,7 @@ def _disagreements(trial: Trial, variant: Variant) -> int:
     """Put the least alike same-compound pairs and the most alike different ones through single comparisons."""
     standards, settings, draw = trial.standards, variant.settings, trial.draws[0]
     context, stacks = context_of(variant, draw), trial.stacks(draw)
-    found = [plain_scorer(one)(*stacks, context) for one in (settings.deciding, *settings.agreeing)]
+    found = [plain_scorer(choice)(*stacks, context) for choice in (settings.deciding, *settings.agreeing)]
     verdicts, statistics = combine([codes for codes, _ in found], *stacks, context), found[0][1]
     same = [(i, i) for i in np.argsort(-statistics.diagonal(), kind="stable")[:_SAMPLED]]
     different = standards.different_pairs() & trial.one_series
@@ -186,12 +188,14 @@ def _disagreements(trial: Trial, variant: Variant) -> int:
 
 def _against_published(measured: list[ErrorRates], design: Design) -> dict[str, Value]:
     """The calibrated test beside the published test and setting that makes the fewest errors, of both kinds."""
-    rates = [one for one in measured if one.design == str(design)]
-    own = next(one for one in rates if one.basis.test == "calibrated")
+    rates = [study for study in measured if study.design == str(design)]
+    own = next(study for study in rates if study.basis.test == "calibrated")
     published = (
-        one for one in rates if TESTS[one.basis.test].publication != "unpublished" and not one.basis.agreeing
+        study
+        for study in rates
+        if TESTS[study.basis.test].publication != "unpublished" and not study.basis.agreeing
     )
-    best = min(published, key=lambda one: one.false_association.events + one.false_exclusion.events)
+    best = min(published, key=lambda study: study.false_association.events + study.false_exclusion.events)
     return {
         "calibrated.associations": own.false_association.events / max(best.false_association.events, 1),
         "calibrated.exclusions": own.false_exclusion.events - best.false_exclusion.events,

@@ -58,5 +58,8 @@ class HeldOutThresholds:
         return Table(
             "The thresholds behind the rates of score-threshold, each chosen without the standards that it judged.",
             ("Chosen", "Threshold", "Start of the gray area"),
-            tuple((name, f"{one.threshold:.3f}", f"{one.gray_from:.3f}") for name, one in chosen.items()),
+            tuple(
+                (name, f"{parameters.threshold:.3f}", f"{parameters.gray_from:.3f}")
+                for name, parameters in chosen.items()
+            ),
         )

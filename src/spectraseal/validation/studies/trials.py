@@ -69,7 +69,8 @@ class Trial:
         start, size = self._parts[side]
         places = draw.order[:, start : start + size].tolist()
         return [
-            [one.replicates[k] for k in row] for one, row in zip(self.standards.members, places, strict=True)
+            [member.replicates[k] for k in row]
+            for member, row in zip(self.standards.members, places, strict=True)
         ]
 
     def with_retention(self, number: int, verdicts: Codes) -> Codes:
@@ -131,7 +132,8 @@ def measure(trial: Trial, variant: Variant, judge: Judge, progress: Progress) ->
     for number, draw in enumerate(trial.draws):
         context, stacks = context_of(variant, draw), trial.stacks(draw)
         found = [
-            judge(one, trial, number, stacks, context) for one in (settings.deciding, *settings.agreeing)
+            judge(choice, trial, number, stacks, context)
+            for choice in (settings.deciding, *settings.agreeing)
         ]
         verdicts = combine([codes for codes, _ in found], *stacks, context)
         alone.add(verdicts, *trial.dealt[number])

@@ -23,7 +23,7 @@ class ShippedRates(Model):
     def to_bytes(self) -> bytes:
         """One set of rates a line, so that a change shows where it is."""
         rates, scores = (
-            ",\n".join(json.dumps(one.to_json()) for one in some) for some in (self.rates, self.scores)
+            ",\n".join(json.dumps(rates.to_json()) for rates in some) for some in (self.rates, self.scores)
         )
         return f'{{"rates": [\n{rates}\n],\n"scores": [\n{scores}\n],\n"rmp": {json.dumps(self.rmp)}}}\n'.encode()
 
@@ -68,7 +68,7 @@ def against_shipped(
     shipped = {key_of(rates): rates for rates in file.rates if rates.taken in taken}
     observed = {key_of(rates): rates for rates in measured}
     differing = [key for key in shipped | observed if not same_figures(shipped.get(key), observed.get(key))]
-    differing += (one.id for one in scores if one not in file.scores)
+    differing += (score.id for score in scores if score not in file.scores)
     return {**{key: counts_of(rates) for key, rates in observed.items()}, "shipped": differing}
 
 

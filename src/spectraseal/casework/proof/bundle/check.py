@@ -85,7 +85,7 @@ def open_bundle(
     replay: bool = True,
     progress: Progress = silent,
 ) -> Iterator[Opened]:
-    """The same, and while the block lasts, a sound bundle's files can be read."""
+    """Check a bundle as `verify_bundle` does. If it passes, its files can be read inside the `with` block."""
     expected, result = parse_fingerprint(fingerprint), Verification("bundle")
     outside, contents = as_kept(checkpoints), None
     with ExitStack() as stack:
@@ -115,7 +115,7 @@ class _Bundle:
         self.result, self.progress = result, progress
         self.members = Members(archive, result, progress)
         self.manifest, self.log, self.files = self.members.manifest, self.members.log, self.members.files
-        self.proofs = {one.size: one.proof for one in self.manifest.consistency}
+        self.proofs = {consistency.size: consistency.proof for consistency in self.manifest.consistency}
         self.entries: list[Entry[Body]] = []
         self.lab = Governance()
         self.case: Case  # these two are set once `check` has passed
@@ -225,7 +225,11 @@ class _Bundle:
             for entry in case.all(InjectionsRecorded)
         )
         report_doubts((entry.record for entry in self.entries), self.lab, result)
-        coded = {one.text: one.coded for one in cautions(self.lab, case) if one.code != "clock-backwards"}
+        coded = {
+            caution.text: caution.coded
+            for caution in cautions(self.lab, case)
+            if caution.code != "clock-backwards"
+        }
         result.warnings[:] = (coded.get(text, text) for text in dict.fromkeys((*result.warnings, *coded)))
         if case.simulated:
             result.warnings.append("The case's data is simulated.")

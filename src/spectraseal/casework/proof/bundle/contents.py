@@ -20,7 +20,7 @@ def files_owed(lab: Governance, case: Case) -> dict[str, Entry[Body]]:
 
 
 def documents_in_force(case: Case) -> set[str]:
-    """The records of the reports and certificates that were issued on the approval that stands."""
+    """The hashes of the reports and certificates that were issued on the case's current approval."""
     review = case.review.hash if case.review else None
     return {entry.hash for entry in issued(case) if entry.body.issuance.review == review}
 

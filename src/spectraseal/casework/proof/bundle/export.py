@@ -118,7 +118,7 @@ def _write(
 
 
 def _library_files(lab: Governance, case: Case, titles: Sequence[str]) -> set[str]:
-    """Those of the named libraries that the bundle would hold. A bare name means every version."""
+    """The hashes of the named libraries' files that the bundle would hold. A bare name means every version."""
     for title in titles:
         lab.named(LibraryAdded, title)
     named = (e.body for e in lab.all(LibraryAdded) if e.body.name in titles or e.body.title in titles)
@@ -225,7 +225,7 @@ def _finish(
 
 
 def _accounts(view: View, case: Case) -> list[Entry[Body]]:
-    """Of each sequence that the case was in. The bundle's own check finds any that is missing."""
+    """The entry record of each sequence that the case was in. The bundle's check reports any that is missing."""
     found = (view.find(entry.body.entered) for entry in case.all(InjectionsRecorded))
     return [entry_of(record) for record in found if record]
 

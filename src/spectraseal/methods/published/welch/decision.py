@@ -29,7 +29,11 @@ from spectraseal.model import Model
 from spectraseal.spectra.spectrum import Floats, Ints
 
 LEVELS = (80.0, 90.0, 95.0, 98.0, 99.0, 99.9)
+# Bodnar Willard 2014 could not reliably match or tell apart spectra whose largest ion was under this many counts.
 WEAK_BASE_PEAK = 5000.0
+# These two only describe the ions that differ, and have no part in the verdict.
+_LOW_ABUNDANCE = 0.05  # as a share of the largest ion
+_HIGH_MASS = 130  # m/z
 
 _TOO_WEAK = "A base peak of {:,.0f} counts is under the limit of {:,.0f}, too weak for this test to decide."
 _LOW_POWER = Note(
@@ -107,7 +111,9 @@ class Welch(ComparisonTest[WelchParameters]):
         if weak:
             least = min(float(side.base) for side, has in zip((first, second), counted, strict=True) if has)
             reason = _TOO_WEAK.format(least, parameters.weak_limit)
-        powerless = not discriminating and any(one.percent is None or one.percent > 100 for one in limits)
+        powerless = not discriminating and any(
+            limit.percent is None or limit.percent > 100 for limit in limits
+        )
         return Outcome(
             test=self.name,
             verdict=_verdict(len(discriminating), weak),
@@ -188,8 +194,8 @@ def _character(mz: Ints, size: Floats, context: Context) -> dict[str, Any] | Non
     compared = context.molecular_ion is not None and context.molecular_ion in context.mz
     return {
         "even_share": float(np.mean(mz % 2 == 0)),
-        "low_abundance_share": float(np.mean(size <= 0.05)),
-        "high_mass_share": float(np.mean(mz >= 130)),
+        "low_abundance_share": float(np.mean(size <= _LOW_ABUNDANCE)),
+        "high_mass_share": float(np.mean(mz >= _HIGH_MASS)),
         "molecular_ion": context.molecular_ion in mz.tolist() if compared else None,
     }
 

@@ -77,7 +77,7 @@ class TTest:
         return critical_t(np.arange(1, self.most_df + 1), self.confidence)[df.astype(np.intp) - 1]
 
     def ratios(self, difference: Floats, v1: Floats, v2: Floats) -> Floats:
-        """Each t over its limit. Above 1, the ion discriminates."""
+        """Each ion's t statistic divided by its critical value. Above 1, the ion tells the spectra apart."""
         t, df = self.statistics(difference, v1, v2)
         return t / self.limits(df)
 

@@ -22,7 +22,10 @@ _LEAST_PRODUCT = 1e-8  # of the four roots behind a ratio of ratios; the authors
 def root_spectra(standards: Standards) -> Floats:
     """One row a spectrum, standard by standard. The root of each spectrum's largest peak is 1."""
     spectra = (spectrum for member in standards.members for spectrum in member.replicates)
-    roots = [replace(one, abundance=np.sqrt(one.abundance / one.abundance.max())) for one in spectra]
+    roots = [
+        replace(spectrum, abundance=np.sqrt(spectrum.abundance / spectrum.abundance.max()))
+        for spectrum in spectra
+    ]
     return nominal_matrix(roots, _RANGE, 0.5)
 
 

@@ -103,7 +103,9 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
                 found["cosine.gray.threshold"] = ranges["youden"][0]
     found["agreement"] = disagreements
     findings.tables[:0] = [_table(studied), _best_table(studied)]
-    findings.plots.append(_plot({key: one for key, one in studied.items() if not key[0].startswith("own-")}))
+    findings.plots.append(
+        _plot({key: study for key, study in studied.items() if not key[0].startswith("own-")})
+    )
     return findings
 
 

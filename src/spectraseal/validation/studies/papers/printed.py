@@ -69,8 +69,8 @@ def _even_ions(inputs: Inputs) -> Mapping[str, Value]:
 
 def _retention(inputs: Inputs) -> dict[str, Value]:
     standard, alkanes, cases = RetentionRule(), inputs["alkane_times"], inputs["methamphetamine_cases"]
-    one, two = (RetentionRule(rule="percent", tolerance=percent) for percent in (1, 2))
-    standards = [check_retention(cases, [time], two) for time in inputs["standard_times"]]
+    one_percent, two_percent = (RetentionRule(rule="percent", tolerance=percent) for percent in (1, 2))
+    standards = [check_retention(cases, [time], two_percent) for time in inputs["standard_times"]]
     methamphetamine = inputs["standard_times"][2]
     return {
         "alkane-tolerances": [standard.window(time) for time in alkanes],
@@ -78,7 +78,7 @@ def _retention(inputs: Inputs) -> dict[str, Value]:
             bool(check_retention([a], [b], standard).passed) for a, b in permutations(alkanes, 2)
         ),
         "methamphetamine-time": standards[2].questioned or "none",
-        "methamphetamine-tolerance-1": one.window(methamphetamine),
-        "methamphetamine-tolerance-2": two.window(methamphetamine),
+        "methamphetamine-tolerance-1": one_percent.window(methamphetamine),
+        "methamphetamine-tolerance-2": two_percent.window(methamphetamine),
         "methamphetamine-standards": [number for number, check in enumerate(standards, 1) if check.passed],
     }
