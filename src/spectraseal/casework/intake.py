@@ -55,16 +55,16 @@ class Intake:
 
     def read(self, sources: Sources, *, whole_runs: bool = False) -> list[Evidence]:
         """One piece of evidence for each spectrum named. With `whole_runs`, a run with no @ is one piece."""
-        found = []
+        pieces = []
         for source in each_source(sources):
             self.warnings += source.warnings
             document = read_document(source.files, self.options)
             for selector in _selectors(source, document, whole_runs):
                 content = _content(document, selector, self.extraction, source.label)
-                found.append(self._describe(source, document, selector, content, self.extraction))
+                pieces.append(self._describe(source, document, selector, content, self.extraction))
                 if isinstance(content, Spectrum):
-                    self.warnings += (f"{found[-1].label}: {text}" for text in content.warnings)
-        return found
+                    self.warnings += (f"{pieces[-1].label}: {text}" for text in content.warnings)
+        return pieces
 
     def read_run(self, source: Source, document: Document, time: float | None = None) -> Evidence:
         """A run that is already parsed: the whole of it, or the fitted peak at `time`."""

@@ -34,9 +34,9 @@ def why_untrusted(certificate: x509.Certificate, others: _Path, roots: _Path, ti
     search = _Search([*dict.fromkeys((*roots, *others))], roots)
     fault = None
     for path in search.paths([certificate]):
-        if (found := next(_faults(path, time), None)) is None:
+        if (first_fault := next(_faults(path, time), None)) is None:
             return None
-        fault = fault or found
+        fault = fault or first_fault
     if fault:
         return f"has a chain to a trusted root, but {fault}"
     return f"is not under a trusted root: {search.dead_end}"
@@ -106,7 +106,7 @@ def _is_allowed(name: x509.GeneralName, constraints: x509.NameConstraints) -> bo
         [_is_within(name, tree.value) for tree in trees or () if type(tree) is type(name)]
         for trees in (constraints.permitted_subtrees, constraints.excluded_subtrees)
     )
-    return (not permitted or any(permitted)) and all(found is False for found in excluded)
+    return (not permitted or any(permitted)) and all(is_excluded is False for is_excluded in excluded)
 
 
 def _is_within(name: x509.GeneralName, tree: Any) -> bool | None:

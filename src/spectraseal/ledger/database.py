@@ -224,7 +224,7 @@ class Session:
 
     def _patiently(self, sql: str) -> None:
         """Wait for SQLite's lock in short turns, between which Ctrl-C works."""
-        start, said = time.monotonic(), False
+        start, announced = time.monotonic(), False
         with self.guarded():
             while True:
                 try:
@@ -234,9 +234,9 @@ class Session:
                     waited = time.monotonic() - start
                     if not _code(error.orig).startswith("SQLITE_BUSY") or waited > LOCK_WAIT:
                         raise
-                    if waited > QUIET_WAIT and not said:
+                    if waited > QUIET_WAIT and not announced:
                         self._say_waiting()
-                        said = True
+                        announced = True
                     time.sleep(0.002)
 
 

@@ -37,8 +37,8 @@ def guard_statements(table: str, *, sqlite: bool) -> list[str]:
 def unguarded_tables(session: Session) -> list[str]:
     """The tables whose guards are missing, switched off or rewritten."""
     if session.sqlite:
-        found = {row[0] for row in session.run("SELECT sql FROM sqlite_master WHERE type = 'trigger'")}
-        return [table for table in _DISPLACES if not found.issuperset(_sqlite_triggers(table).values())]
+        triggers = {row[0] for row in session.run("SELECT sql FROM sqlite_master WHERE type = 'trigger'")}
+        return [table for table in _DISPLACES if not triggers.issuperset(_sqlite_triggers(table).values())]
     rows = session.run(
         "SELECT c.relname, p.prosrc FROM pg_trigger t"
         " JOIN pg_class c ON c.oid = t.tgrelid JOIN pg_proc p ON p.oid = t.tgfoid"

@@ -254,7 +254,7 @@ class _Walk:
                 text = f"Record {seq} has no index row."
             else:
                 pairs = zip(INDEX.c.keys(), row, index_row(record), strict=True)
-                names = ", ".join(name for name, found, expected in pairs if found != expected)
+                names = ", ".join(name for name, actual, expected in pairs if actual != expected)
                 text = f"Record {seq} and its index row differ in {names}: one of the two was changed."
             self._add("faults in the index", record, text, projection=True)
         computed = self.tree.add(leaf_hash(record.envelope))

@@ -37,10 +37,10 @@ def covered(view: View) -> int:
 def find(view: View, marks: Collection[str]) -> list[Mark]:
     """Every use of these marks."""
     parts = batches(marks) if view.is_current else ()
-    found = [Mark(*row) for part in parts for row in view.session.run(_OF_MARKS, {"marks": part})]
-    if not all(isinstance(row.use, str) and isinstance(row.seq, int) for row in found):
+    uses = [Mark(*row) for part in parts for row in view.session.run(_OF_MARKS, {"marks": part})]
+    if not all(isinstance(row.use, str) and isinstance(row.seq, int) for row in uses):
         raise damaged("A row of the index of marks cannot be read.")
-    return found
+    return uses
 
 
 def every(view: View) -> Iterator[Mark]:

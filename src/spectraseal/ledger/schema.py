@@ -21,8 +21,8 @@ def stored_revision(session: Session) -> str | None:
     where = session.database.location.shown
     if VERSION_TABLE not in session.table_names():
         return None
-    found = [row[0] for row in session.run(f"SELECT version_num FROM {VERSION_TABLE}")]
-    revision = found[0] if len(found) == 1 else None
+    revisions = [row[0] for row in session.run(f"SELECT version_num FROM {VERSION_TABLE}")]
+    revision = revisions[0] if len(revisions) == 1 else None
     if not isinstance(revision, str) or not re.fullmatch("(?!0000)[0-9]{4}", revision):
         raise DamagedRecordError(f"The lab at {where} does not say which schema it has. Restore a backup.")
     if revision > REVISION:

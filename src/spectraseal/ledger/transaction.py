@@ -135,8 +135,10 @@ class Transaction(View):
         # A record cannot hold the hash of a later one, so any in this batch are earlier.
         cited = {hash: record for record in records for hash in record.relies}
         for hashes in batches(cited.keys() - {record.hash for record in records}):
-            found = {row[0] for row in self.session.run(select(INDEX.c.hash).where(INDEX.c.hash.in_(hashes)))}
-            for hash in sorted(set(hashes) - found):
+            stored_hashes = {
+                row[0] for row in self.session.run(select(INDEX.c.hash).where(INDEX.c.hash.in_(hashes)))
+            }
+            for hash in sorted(set(hashes) - stored_hashes):
                 raise _misfit(cited[hash], f"it relies on {hash}, which is not in the log")
 
     def _new_files(self, batch: Sequence[Entry]) -> dict[str, bytes]:

@@ -98,7 +98,9 @@ def range_notes(
         yield Note(code="range-cut", text=text)
     for side, other in ((questioned, reference), (reference, questioned)):
         bins = [nominal_mz(spectrum.mz, boundary) for spectrum in side.spectra]
-        tallest = [int(ions[s.abundance.argmax()]) for ions, s in zip(bins, side.spectra, strict=True)]
+        tallest = [
+            int(ions[spectrum.abundance.argmax()]) for ions, spectrum in zip(bins, side.spectra, strict=True)
+        ]
         if outside := [ion for ion in tallest if not low <= ion <= high]:
             text = (
                 f"The largest {side.role} peak, at m/z {outside[0]}, is outside the range and "

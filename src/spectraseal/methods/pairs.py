@@ -25,16 +25,16 @@ Codes = NDArray[np.int8]  # positions in VERDICTS
 
 def judge_stacks(questioned: Floats, reference: Floats, settings: Settings, context: Context) -> Codes:
     """By the spectra alone, for two stacks shaped (side, injection, m/z): the tests, agreement and the guard."""
-    found = [
+    by_test = [
         test.all_pairs(questioned, reference, parameters, context)[0]
         for test, parameters in (choice.resolve() for choice in (settings.deciding, *settings.agreeing))
     ]
-    return combine(found, questioned, reference, context)
+    return combine(by_test, questioned, reference, context)
 
 
-def combine(found: Sequence[Codes], questioned: Floats, reference: Floats, context: Context) -> Codes:
+def combine(by_test: Sequence[Codes], questioned: Floats, reference: Floats, context: Context) -> Codes:
     """The method's verdicts, from what `all_pairs` gave for each test that must agree, or for its one test."""
-    codes = np.where((np.array(found) == found[0]).all(axis=0), found[0], INCONCLUSIVE).astype(np.int8)
+    codes = np.where((np.array(by_test) == by_test[0]).all(axis=0), by_test[0], INCONCLUSIVE).astype(np.int8)
     codes[plainly_differ(questioned, reference, context, codes == INDISTINGUISHABLE)] = INCONCLUSIVE
     return codes
 

@@ -131,8 +131,8 @@ def screen(
         except InputError as error:
             runs.append(ScreenedRun(label=label, finding="unreadable", reason=str(error)))
             continue
-        found = _screen_run(label, run, target, time, window, extraction, test)
-        runs.append(found.model_copy(update={"warnings": (*warnings, *found.warnings)}))
+        screened = _screen_run(label, run, target, time, window, extraction, test)
+        runs.append(screened.model_copy(update={"warnings": (*warnings, *screened.warnings)}))
     progress("Screening runs", len(sources), len(sources))
     return Screening(time=time, window=window, runs=tuple(runs), warnings=tuple(passed_over))
 

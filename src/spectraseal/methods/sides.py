@@ -159,8 +159,8 @@ def fits_of(sides: Sequence[Sequence[Spectrum]], mz_range: tuple[int, int], boun
     )
     if np.isnan(floor).all():
         return None
-    found = [[nominal_errors(spectrum, mz_range, boundary) for spectrum in side] for side in sides]
-    error, doubt = (np.array([[pair[part] for pair in side] for side in found]) for part in (0, 1))
+    errors = [[nominal_errors(spectrum, mz_range, boundary) for spectrum in side] for side in sides]
+    error, doubt = (np.array([[pair[part] for pair in side] for side in errors]) for part in (0, 1))
     return Fits(error, doubt, floor)
 
 

@@ -13,10 +13,10 @@ def spectral_verdict(
     """What the spectra alone show. `agreeing` are the outcomes that must equal the deciding one."""
     others = [outcome for outcome in agreeing if outcome.verdict != deciding.verdict]
     if others and deciding.verdict != "inconclusive":
-        found = " ".join(
+        reasons = " ".join(
             f"By {outcome.test}, {outcome.verdict}: {outcome.reason}" for outcome in (deciding, *others)
         )
-        return "inconclusive", f"The method requires its tests to agree, and they do not. {found}"
+        return "inconclusive", f"The method requires its tests to agree, and they do not. {reasons}"
     if gross is not None:
         return "inconclusive", (
             f"{gross.text} The {deciding.test} test found no difference, which as it is set says too little. "

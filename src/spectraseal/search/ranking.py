@@ -205,8 +205,8 @@ class _Job:
             rows = order[start : start + size]
             batch = queries.take(rows)
             unit, screen = batch.dense(batch.unit(weights)), self.index.screen(weights)
-            found = best_entries(self.index.store, screen, unit, k, self._allowed(rows), scored=scored)
-            yield start + len(rows), rows, found
+            best = best_entries(self.index.store, screen, unit, k, self._allowed(rows), scored=scored)
+            yield start + len(rows), rows, best
 
     def _allowed(self, rows: Ints) -> Allowed | None:
         return None if self.centres is None else lambda entries: self._inside(rows, entries)

@@ -104,8 +104,8 @@ class MappedStore(Store):
         pages = pages[self._unchecked[pages]]
         if pages.size:
             new = list(set(pages.tolist()))
-            found = [zlib.crc32(self._data[page * PAGE : (page + 1) * PAGE]) for page in new]
-            if found != self._checksums[new].tolist():
+            checksums = [zlib.crc32(self._data[page * PAGE : (page + 1) * PAGE]) for page in new]
+            if checksums != self._checksums[new].tolist():
                 raise self._damaged()
             self._unchecked[new] = False
         return array

@@ -36,7 +36,7 @@ class Acquisition:
     @property
     def run_label(self) -> str:
         """What tells this run from others: its name, its sample's and its time, as far as the file gives them."""
-        first, *more = [said for said in (self.run_name, self.sample, self.acquired) if said] or [""]
+        first, *more = [part for part in (self.run_name, self.sample, self.acquired) if part] or [""]
         return f"{first} ({', '.join(more)})" if more else first
 
     def differences(self, other: "Acquisition") -> dict[str, tuple[str, str]]:

@@ -256,7 +256,9 @@ def choose_method(lab: Governance, title: str | None) -> Entry[MethodDefined]:
     if not approved:
         raise RefusedError("The lab has no approved method. A manager must run: spectraseal method approve")
     if len(approved) > 1:
-        raise RefusedError(f"Say which method, with --method: {', '.join(e.body.name for e in approved)}.")
+        raise RefusedError(
+            f"Say which method, with --method: {', '.join(entry.body.name for entry in approved)}."
+        )
     return approved[0]
 
 
@@ -295,7 +297,7 @@ def _only_model(lab: Governance, instrument: str, case: Case | None, runs: Ids) 
     usable = of_their_time[:1] or [entry for entry in approved if not lab.ended_by(entry.body)]
     if len(usable) > 1:
         raise RefusedError(
-            f"Say which noise model, with --noise-model: {', '.join(e.body.name for e in usable)}."
+            f"Say which noise model, with --noise-model: {', '.join(entry.body.name for entry in usable)}."
         )
     if not own:
         raise RefusedError(

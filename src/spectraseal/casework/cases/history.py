@@ -40,10 +40,10 @@ def describe(body: Body, lab: Governance) -> str:
         case kinds.AnalysisRecorded():
             return f"Analysis {body.id}, {Pair.of(body)}: {body.result.verdict}"
         case kinds.SurveyRecorded():
-            found = (
+            outcomes = (
                 f"{finding.compound} {finding.result.replace('-', ' ')}" for finding in body.result.findings
             )
-            return f"Survey {body.id} of item {body.item} ({body.questioned[0]}): {', '.join(found)}"
+            return f"Survey {body.id} of item {body.item} ({body.questioned[0]}): {', '.join(outcomes)}"
         case kinds.SearchRecorded():
             return f"Search {body.id} of item {body.item}: {count(len(body.hits), 'candidate')}"
         case kinds.TechniqueRecorded():

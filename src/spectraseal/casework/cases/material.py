@@ -40,28 +40,33 @@ class Material:
 
     def active(self, role: str) -> list[CaseSpectrum]:
         """The spectra of a role that are not rejected."""
-        return [s for s in self.spectra.values() if s.role == role and s.id not in self.rejections]
+        return [
+            spectrum
+            for spectrum in self.spectra.values()
+            if spectrum.role == role and spectrum.id not in self.rejections
+        ]
 
     def peaks(self) -> list[CaseSpectrum]:
         """The questioned spectra that the analyst picked."""
-        return [s for s in self.active("questioned") if not s.is_whole_run]
+        return [spectrum for spectrum in self.active("questioned") if not spectrum.is_whole_run]
 
     def runs(self) -> list[CaseSpectrum]:
         """The questioned runs that were added whole, to be surveyed."""
-        return [s for s in self.active("questioned") if s.is_whole_run]
+        return [spectrum for spectrum in self.active("questioned") if spectrum.is_whole_run]
 
     def questioned(self, item: str, component: str) -> Ids:
-        return tuple(s.id for s in self.peaks() if (s.item, s.component) == (item, component))
+        return tuple(peak.id for peak in self.peaks() if (peak.item, peak.component) == (item, component))
 
     def other_peaks(self, item: str, component: str) -> Ids:
-        return tuple(s.id for s in self.peaks() if s.item == item and s.component != component)
+        return tuple(peak.id for peak in self.peaks() if peak.item == item and peak.component != component)
 
     def serving(self, role: str, item: str | None, questioned: Ids) -> list[CaseSpectrum]:
         """The references or the blanks that these questioned spectra of an item are held against."""
         return [
-            s
-            for s in self.active(role)
-            if s.item in (None, item) and (not s.serves or not set(s.serves).isdisjoint(questioned))
+            spectrum
+            for spectrum in self.active(role)
+            if spectrum.item in (None, item)
+            and (not spectrum.serves or not set(spectrum.serves).isdisjoint(questioned))
         ]
 
     def inputs(self, pair: Pair) -> tuple[Ids, Ids, Ids]:
@@ -70,14 +75,14 @@ class Material:
         references = self.serving("reference", pair.item, questioned)
         return (
             questioned,
-            tuple(s.id for s in references if s.standard == pair.standard),
-            tuple(s.id for s in self.serving("blank", pair.item, questioned)),
+            tuple(reference.id for reference in references if reference.standard == pair.standard),
+            tuple(blank.id for blank in self.serving("blank", pair.item, questioned)),
         )
 
     def survey_inputs(self, run: str) -> tuple[Ids, Ids, Ids]:
         """The ids of the questioned, reference and blank spectra that a survey of this run would use."""
         references, blanks = (self.serving(r, self.spectra[run].item, (run,)) for r in ("reference", "blank"))
-        return (run,), tuple(s.id for s in references), tuple(s.id for s in blanks)
+        return (run,), tuple(reference.id for reference in references), tuple(blank.id for blank in blanks)
 
     def records_of(self, spectrum_ids: Ids) -> Ids:
         """The hashes of the records that added these spectra."""
@@ -85,13 +90,15 @@ class Material:
 
     def targets(self) -> list[tuple[str, str]]:
         """Each item and component that has picked peaks."""
-        return list(dict.fromkeys((s.item or "", s.component) for s in self.peaks()))
+        return list(dict.fromkeys((peak.item or "", peak.component) for peak in self.peaks()))
 
     def pairs(self) -> list[Pair]:
         """All that could be analysed."""
         references = self.active("reference")
-        standards = dict.fromkeys(s.standard or "" for s in references)
+        standards = dict.fromkeys(reference.standard or "" for reference in references)
         pairs = [Pair(*target, standard) for target in self.targets() for standard in standards]
         return (
-            [pair for pair in pairs if self.inputs(pair)[1]] if any(s.serves for s in references) else pairs
+            [pair for pair in pairs if self.inputs(pair)[1]]
+            if any(reference.serves for reference in references)
+            else pairs
         )

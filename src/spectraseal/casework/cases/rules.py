@@ -111,7 +111,7 @@ def _signed(body: cases.CaseSigned, step: Step) -> None:
     standing = (case.current(), case.surveys(), case.conclusions())
     require(
         (body.analyses, body.surveys, body.conclusions)
-        == tuple(tuple(e.hash for e in entries) for entries in standing),
+        == tuple(tuple(entry.hash for entry in entries) for entries in standing),
         "A signature must cover every analysis that stands. If the case changed, run the command again.",
     )
     require(

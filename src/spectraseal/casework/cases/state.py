@@ -178,12 +178,18 @@ class Case(Material):
             for entry in self.all(AnalysisRecorded)
             if entry.body.passed_over
         }
-        return [e for e in newest if e.record.seq >= chosen_at.get((e.body.item, e.body.standard), 0)]
+        return [
+            entry
+            for entry in newest
+            if entry.record.seq >= chosen_at.get((entry.body.item, entry.body.standard), 0)
+        ]
 
     def surveys(self) -> list[Entry[SurveyRecorded]]:
         """The current surveys: the newest of each run that is not rejected and still has standards."""
         return [
-            self.surveyed[s.id] for s in self.runs() if s.id in self.surveyed and self.survey_inputs(s.id)[1]
+            self.surveyed[run.id]
+            for run in self.runs()
+            if run.id in self.surveyed and self.survey_inputs(run.id)[1]
         ]
 
     def results(self) -> list[Entry[AnalysisRecorded] | Entry[SurveyRecorded]]:
@@ -238,8 +244,8 @@ class Case(Material):
 
     def examined(self) -> list[str]:
         """The items that have a current result."""
-        found = {entry.body.item for entry in self.results()}
-        return [item for item in self.items if item in found]
+        with_results = {entry.body.item for entry in self.results()}
+        return [item for item in self.items if item in with_results]
 
     def conclusions(self) -> list[Entry[ItemConcluded]]:
         """The current conclusions, in the items' order: those whose supporting records have not changed."""
@@ -263,7 +269,10 @@ class Case(Material):
                     for spectrum_id in body.questioned + body.reference + body.blanks
                 ),
             ]
-        return {e.record.signer: e.record.name for e in sorted(work, key=lambda e: e.record.seq)}
+        return {
+            entry.record.signer: entry.record.name
+            for entry in sorted(work, key=lambda entry: entry.record.seq)
+        }
 
     def share_of(self, person: str) -> Share:
         """How much of that work is this person's."""

@@ -44,17 +44,17 @@ class Output:
 
 def waiting_cases(lab: Lab) -> list[Waiting]:
     """The unfinished cases, by stage, and the longest idle first."""
-    found, today = [], times.earliest(now())
+    rows, today = [], times.earliest(now())
     with lab.store.read() as view:
         for row in [row for row in view.summaries(CASE_PREFIX) if row.summary["waiting_for"] != "nothing"]:
             last, case = view.record(row.head_seq), row.summary
             days = max(0, (today - times.earliest(last.time)).days)
-            found.append(
+            rows.append(
                 Waiting(
                     case["case"], case["waiting_for"], days, last.signer, case["opened"], case["customer"]
                 )
             )
-    return sorted(found, key=lambda row: (list(WAITING).index(row.waiting_for), -row.days, row.case))
+    return sorted(rows, key=lambda row: (list(WAITING).index(row.waiting_for), -row.days, row.case))
 
 
 def output_by_person(

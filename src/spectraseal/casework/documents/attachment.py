@@ -90,7 +90,11 @@ def attachment_of(
     """The attachment of a document that is being issued on a reviewed case."""
     assert case.signature and case.review
     signed = case.signature.body.cited_records()
-    result: list[Entry[Body]] = [*(e for e in case.entries if e.hash in signed), case.signature, case.review]
+    result: list[Entry[Body]] = [
+        *(entry for entry in case.entries if entry.hash in signed),
+        case.signature,
+        case.review,
+    ]
     signers = {issuance.issuer, *(entry.record.signer for entry in result)}
     records = sorted((entry.record for entry in (*_authority_of(signers, lab), *result)), key=lambda r: r.seq)
     attachment = Attachment2(

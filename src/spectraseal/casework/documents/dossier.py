@@ -108,7 +108,11 @@ class Dossier:
     def changes(self) -> list[Entry[Body]]:
         """The case's records since the replaced report: the amendments' reasons, and all that they changed."""
         replaced = self.replaced_report()
-        return [e for e in self.case.entries if e.record.seq > replaced.record.seq] if replaced else []
+        return (
+            [entry for entry in self.case.entries if entry.record.seq > replaced.record.seq]
+            if replaced
+            else []
+        )
 
     def attachment(self) -> bytes:
         """The signed result, for embedding in the PDF: the records, their keys, and proofs to its checkpoint."""

@@ -161,13 +161,16 @@ def declare_compromised(
     """
     owner = session.require(kinds.KeyCompromised).person(person)
     since = _first_moment(times.typed(since, "The date"))
-    found = (
+    compromised = (
         _held_since(owner, since) if key is None else [k for k in owner.keys if k.id.startswith(key.lower())]
     )
-    if key is not None and len(found) != 1:
+    if key is not None and len(compromised) != 1:
         raise RefusedError(f"'{key}' is not the id of one key of '{person}'. See: spectraseal key list")
     return session.append_all(
-        [kinds.KeyCompromised.of(person=person, key_id=key.id, since=since, reason=reason) for key in found]
+        [
+            kinds.KeyCompromised.of(person=person, key_id=key.id, since=since, reason=reason)
+            for key in compromised
+        ]
     )
 
 

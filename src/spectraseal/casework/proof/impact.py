@@ -100,7 +100,7 @@ def _finder(lab: Governance, what: str, name: str, period: _Period) -> Finder:
             f"'{what}' touches no case. Choose from: person, instrument, {', '.join(RESOURCES)}."
         )
     lab.named(RESOURCES[what], name)
-    chosen = {e.hash for e in lab.all(RESOURCES[what]) if name in (e.body.name, e.body.title)}
+    chosen = {entry.hash for entry in lab.all(RESOURCES[what]) if name in (entry.body.name, entry.body.title)}
     return lambda case: (
         (own, f"used {_noun(relied_on)}")
         for own, relied_on in _reliance(lab, case)
@@ -146,7 +146,7 @@ def _by_instrument(instrument: str, period: _Period, lab: Governance, case: Case
 
 def _standard_finder(lab: Governance, name: str) -> Finder:
     """By a compound's name or synonym, on the register or not; or by NAME@VERSION for one lot."""
-    lot = next((e for e in lab.all(StandardRegistered) if e.body.title == name), None)
+    lot = next((entry for entry in lab.all(StandardRegistered) if entry.body.title == name), None)
     keys = aliases(lab, lot.body.compound if lot else name)
 
     def find(case: Case) -> Iterator[Touch]:
@@ -162,13 +162,17 @@ def _standard_finder(lab: Governance, name: str) -> Finder:
             ):
                 yield own, f"used {_noun(relied_on)}"
 
-    names = {e.body.name for e in lab.all(StandardRegistered) if compound_key(e.body.compound) in keys}
+    names = {
+        entry.body.name for entry in lab.all(StandardRegistered) if compound_key(entry.body.compound) in keys
+    }
     return find
 
 
 def _touched(case: Case, touches: list[Touch]) -> TouchedCase:
     first = min(entry.record.seq for entry, _ in touches)
-    reopened = max((e.record.seq for e in case.entries if e.record.kind == "case.amended"), default=-1)
+    reopened = max(
+        (entry.record.seq for entry in case.entries if entry.record.kind == "case.amended"), default=-1
+    )
     documents = (
         TouchedDocument(*named, entry.record.time, entry.record.seq > reopened)
         for entry in case.entries

@@ -47,23 +47,23 @@ class Replayed:
     engine: int = ENGINE  # that made it
 
 
-def differences(recorded: Any, found: Any, place: str = "") -> Iterator[str]:
+def differences(recorded: Any, recomputed: Any, place: str = "") -> Iterator[str]:
     """Where two JSON values differ. Keys that only `found` has are additions of a later version."""
-    if isinstance(recorded, dict) and isinstance(found, dict):
+    if isinstance(recorded, dict) and isinstance(recomputed, dict):
         for key, value in recorded.items():
             if key not in _PROSE:
-                yield from differences(value, found.get(key), f"{place}.{key}" if place else key)
-    elif isinstance(recorded, list) and isinstance(found, list) and len(recorded) == len(found):
-        for position, (value, other) in enumerate(zip(recorded, found, strict=True)):
+                yield from differences(value, recomputed.get(key), f"{place}.{key}" if place else key)
+    elif isinstance(recorded, list) and isinstance(recomputed, list) and len(recorded) == len(recomputed):
+        for position, (value, other) in enumerate(zip(recorded, recomputed, strict=True)):
             yield from differences(value, other, f"{place}[{position}]")
-    elif not _agree(recorded, found):
-        yield f"{place} was recorded as {_brief(recorded)}, and is now {_brief(found)}."
+    elif not _agree(recorded, recomputed):
+        yield f"{place} was recorded as {_brief(recorded)}, and is now {_brief(recomputed)}."
 
 
-def _agree(recorded: Any, found: Any) -> bool:
-    if type(recorded) in (int, float) and type(found) in (int, float):
-        return math.isclose(recorded, found, rel_tol=RELATIVE_TOLERANCE, abs_tol=_ROUNDING_ERROR)
-    return type(recorded) is type(found) and bool(recorded == found)
+def _agree(recorded: Any, recomputed: Any) -> bool:
+    if type(recorded) in (int, float) and type(recomputed) in (int, float):
+        return math.isclose(recorded, recomputed, rel_tol=RELATIVE_TOLERANCE, abs_tol=_ROUNDING_ERROR)
+    return type(recorded) is type(recomputed) and bool(recorded == recomputed)
 
 
 def _brief(value: Any) -> str:
@@ -121,15 +121,15 @@ def _replay(
     recorded = entry.record.body
     if isinstance(body, SurveyRecorded):
         library = body.library if candidates else None
-        found = vars(compute_survey(inputs_of(body), library, lab, case, reader, cache=False))
+        recomputed = vars(compute_survey(inputs_of(body), library, lab, case, reader, cache=False))
         recorded = recorded if candidates else _without_candidates(recorded)
     elif body.passed_over:
         then = case.before(entry)
         pair, computed, _ = compute_chosen(_choices(body, then), lab, then, reader)
-        found = vars(computed) | {"component": pair.component}
+        recomputed = vars(computed) | {"component": pair.component}
     else:
-        found = vars(compute(inputs_of(body), lab, case, reader))
-    yield from differences(recorded, body.model_copy(update=found).to_json())
+        recomputed = vars(compute(inputs_of(body), lab, case, reader))
+    yield from differences(recorded, body.model_copy(update=recomputed).to_json())
 
 
 def _spectra_by_engine(entry: Replayable, case: Case) -> dict[int, tuple[str, ...]]:
@@ -208,6 +208,10 @@ def record_replay(
     with session.lab.store.read() as view:
         size = view.size()
     outcomes = [outcome for outcome in replay(session.lab, progress=progress) if outcome.seq < size]
-    failures = [ReplayFailure(record=o.record, differences=o.differences) for o in outcomes if o.differences]
+    failures = [
+        ReplayFailure(record=outcome.record, differences=outcome.differences)
+        for outcome in outcomes
+        if outcome.differences
+    ]
     body = ReplayRecorded.of(software=VERSION, log_size=size, replayed=len(outcomes), failures=failures)
     return session.append(body), outcomes

@@ -172,10 +172,10 @@ def _outcome(body: Body) -> str:
         case AnalysisRecorded():
             return f"{body.id}, {Pair.of(body)}: {body.result.verdict}"
         case SurveyRecorded():
-            found = ", ".join(
+            outcomes = ", ".join(
                 f"{finding.compound} {finding.result.replace('-', ' ')}" for finding in body.result.findings
             )
-            return f"{body.id}, item {body.item}: {found}"
+            return f"{body.id}, item {body.item}: {outcomes}"
         case ItemConcluded():
             return f"the conclusion on item {body.item}: {', '.join(map(str, body.statements))}"
     return body.kind

@@ -163,7 +163,9 @@ def _choose_library(lab: Governance, title: str | None) -> Entry[LibraryAdded]:
     if not approved:
         raise RefusedError("The lab has no approved library. See: spectraseal library --help")
     if len(approved) > 1:
-        raise RefusedError(f"Say which library, with --library: {', '.join(e.body.name for e in approved)}.")
+        raise RefusedError(
+            f"Say which library, with --library: {', '.join(entry.body.name for entry in approved)}."
+        )
     return approved[0]
 
 

@@ -130,7 +130,7 @@ def _approved(body: resources.Approved, step: Step) -> None:
     name = f"The {subject.noun} {subject.title}"
     standing = lab.standing[body.subject]
     require(standing == "awaiting approval", f"{name} is already {standing}.")
-    newer = [e.body for e in lab.approved(type(subject)) if e.body.name == subject.name]
+    newer = [entry.body for entry in lab.approved(type(subject)) if entry.body.name == subject.name]
     require(
         all(other.version < subject.version for other in newer), f"{name} is older than the approved one."
     )

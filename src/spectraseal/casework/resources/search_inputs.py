@@ -83,8 +83,10 @@ def open_library(
     if lab and is_registered(library, lab):
         from spectraseal.casework.resources.libraries import find_library
 
-        found = find_library(lab, library)
-        return Library(found.body.title, found.index(options, cache=cache), status=found.status)
+        registered = find_library(lab, library)
+        return Library(
+            registered.body.title, registered.index(options, cache=cache), status=registered.status
+        )
     path = os.path.expanduser(library)  # noqa: PTH111 (these answer where Path raises)
     if os.path.isdir(path):  # noqa: PTH112
         refuse_other_folder(Path(library), (entry.name for entry in Path(path).iterdir()))

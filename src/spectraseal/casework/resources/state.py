@@ -81,11 +81,11 @@ class Resources(Entries):
 
     def named(self, kind: type[R], title: str, *, prefer_approved: bool = False) -> Entry[R]:
         """The resource `NAME@VERSION`. A bare name means its newest version, or its approved one."""
-        found = [entry for entry in self.all(kind) if title in (entry.body.name, entry.body.title)]
-        if not found:
+        versions = [entry for entry in self.all(kind) if title in (entry.body.name, entry.body.title)]
+        if not versions:
             raise RefusedError(f"The lab has no {kind.noun} '{title}'. See: spectraseal {kind.command} list")
-        in_use = [entry for entry in found if prefer_approved and self.standing[entry.hash] == "approved"]
-        return (in_use or found)[-1]
+        in_use = [entry for entry in versions if prefer_approved and self.standing[entry.hash] == "approved"]
+        return (in_use or versions)[-1]
 
     def ended_by(self, model: resources.NoiseModelAdded) -> Entry[resources.InstrumentMaintained] | None:
         """The venting that ended a noise model, if any."""

@@ -47,10 +47,10 @@ def _failed_sharing(lab: Governance, study: Study) -> Iterator[Note]:
     """Runs are followed by their marks, so neither a new name nor a converted copy hides them."""
     groups = study.result.body.groups
     for other_study in studies(lab):
-        theirs = other_study.result.body.groups
+        other_groups = other_study.result.body.groups
         if other_study.passed or other_study.result.hash == study.result.hash:
             continue
-        if not shared_run(spectra_of(theirs), spectra_of(groups)):
+        if not shared_run(spectra_of(other_groups), spectra_of(groups)):
             continue
         text = (
             f"This study, {study.plan.id}, shares runs with the study {other_study.plan.id} "
@@ -58,7 +58,9 @@ def _failed_sharing(lab: Governance, study: Study) -> Iterator[Note]:
         )
         if other_study.result.record.seq < study.result.record.seq:
             text += " Its data were therefore chosen with that result known."
-            dropped = [group.name for group in theirs if not shared_run(group.spectra, spectra_of(groups))]
+            dropped = [
+                group.name for group in other_groups if not shared_run(group.spectra, spectra_of(groups))
+            ]
             if dropped:
                 text += f" It leaves out that study’s runs of {_some(list(dict.fromkeys(dropped)))}."
         yield Note(code="shares-failed-runs", text=text)

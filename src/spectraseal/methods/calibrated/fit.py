@@ -156,11 +156,11 @@ def _fit_limits(standards: _Standards, design: tuple[int, int], draws: int) -> L
     if compounds < LEAST_COMPOUNDS:
         return None
     rows, nearest = np.arange(len(chosen)), standards.nearest(chosen)
-    found = [
+    statistics = [
         (p.statistics(rows, rows), p.statistics(rows, nearest))
         for p in standards.deals(chosen, design, draws)
     ]
-    same, different = (np.concatenate(part) for part in zip(*found, strict=True))
+    same, different = (np.concatenate(part) for part in zip(*statistics, strict=True))
     # One odd injection spoils every deal that it is in, so the injections set how rare an error can be seen.
     measured_to = 100 / min(sum(len(standards.matrices[i]) for i in chosen), len(same))
     tails = np.array(_TAILS)
@@ -193,7 +193,7 @@ def _fit_series(standards: _Standards, calibration: Calibration) -> SeriesTerm:
 
     def within(differences: Differences, limit: float) -> Floats:
         return np.array(
-            [np.mean(differences.statistic(tolerance.times(f / limit)) <= limit) for f in factors]
+            [np.mean(differences.statistic(tolerance.times(factor / limit)) <= limit) for factor in factors]
         )
 
     shares = []
@@ -220,7 +220,7 @@ def _fit_series(standards: _Standards, calibration: Calibration) -> SeriesTerm:
 def fit_notes(calibration: Calibration) -> tuple[Note, ...]:
     """What whoever approves a calibration should know."""
     largest = calibration.limits[-1]
-    found = {
+    warnings = {
         "small-calibration": largest.compounds < _RECOMMENDED[0]
         and (
             f"The calibration rests on {largest.compounds} compounds, so its limits are rough and its "
@@ -240,7 +240,7 @@ def fit_notes(calibration: Calibration) -> tuple[Note, ...]:
             f"{LEAST_COMPOUNDS} compounds again from another series, under the same names."
         ),
     }
-    return tuple(Note(code=code, text=text) for code, text in found.items() if text)
+    return tuple(Note(code=code, text=text) for code, text in warnings.items() if text)
 
 
 def limits_table(calibration: Calibration, parameters: CalibratedParameters | None = None) -> Table:

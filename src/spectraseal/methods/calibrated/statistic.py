@@ -253,8 +253,8 @@ class Pairing:
             pending = np.argwhere(bounds <= beyond)
             for start in range(0, len(pending), 32 * _CHUNK):
                 part = pending[start : start + 32 * _CHUNK].T
-                found = self.at(part[0], part[1], leading[part[axis]]).lower_bound(freedom, allowance)
-                bounds[part[0], part[1]] = np.maximum(bounds[part[0], part[1]], found)
+                lower_bounds = self.at(part[0], part[1], leading[part[axis]]).lower_bound(freedom, allowance)
+                bounds[part[0], part[1]] = np.maximum(bounds[part[0], part[1]], lower_bounds)
         return np.where(self.late_start > 0, 0.0, bounds)
 
 

@@ -147,8 +147,12 @@ def _match_given(
     """A compound is an InChIKey's first block, or else a name. Its closest record counts."""
     from spectraseal.spectra.similarity.registry import score_matrix
 
-    key_of_name = {_name_label(s.name): key for s in library if s.name.strip() and (key := compound_key(s))}
-    found: dict[str, tuple[str, set[str], float]] = {}
+    key_of_name = {
+        _name_label(spectrum.name): key
+        for spectrum in library
+        if spectrum.name.strip() and (key := compound_key(spectrum))
+    }
+    matches: dict[str, tuple[str, set[str], float]] = {}
     for start in range(0, len(library), _ROWS):
         records = [library[number] for number in range(start, min(start + _ROWS, len(library)))]
         matrix = nominal_matrix(records, (int(mz[0]), int(mz[-1])), boundary)
@@ -157,13 +161,13 @@ def _match_given(
             if row.any() and not not_full_scan_ei(record):
                 name = record.name.strip() or f"record {number}"
                 key = compound_key(record) or key_of_name.get(_name_label(name), _name_label(name))
-                name, labels, best = found.get(key, (name, set(), 0.0))
-                found[key] = name, labels | _labels(record), max(best, score)
-    if not found:
+                name, labels, best = matches.get(key, (name, set(), 0.0))
+                matches[key] = name, labels | _labels(record), max(best, score)
+    if not matches:
         raise InputError(
             f"The library has no full-scan EI spectrum with ions within m/z {mz[0]}-{mz[-1]}. Give another library."
         )
-    entries = list(found.values())
+    entries = list(matches.values())
     matched = sorted((-score, index) for index, (_, _, score) in enumerate(entries) if score >= LEAST_COSINE)
     return _Compounds((name, labels) for name, labels, _ in entries), [index for _, index in matched]
 
@@ -198,13 +202,15 @@ def matching_digests(abundance: Floats, mz: Ints) -> dict[str, int]:
 def digest_library(spectra: Iterable[Spectrum], credit: str) -> bytes:
     """The shipped file: for each compound with a 70 eV record, its name and each such record's digest."""
     mz = np.arange(DEFAULT_RANGE[0], DEFAULT_RANGE[1] + 1)
-    found: dict[str, tuple[str, set[str]]] = {}
+    by_compound: dict[str, tuple[str, set[str]]] = {}
     for spectrum in spectra:
         if (key := compound_key(spectrum)) and spectrum.acquisition.electron_energy == 70:
-            digests = found.setdefault(key, (spectrum.name, set()))[1]
+            digests = by_compound.setdefault(key, (spectrum.name, set()))[1]
             if (row := nominal_matrix([spectrum])[0]).any():
                 digests.add(leading_digest(row, mz))
-    lines = (json.dumps([key, name, *sorted(digests)]) for key, (name, digests) in sorted(found.items()))
+    lines = (
+        json.dumps([key, name, *sorted(digests)]) for key, (name, digests) in sorted(by_compound.items())
+    )
     body = ",\n".join(lines)
     return f'{{"credit": {json.dumps(credit)},\n"compounds": [\n{body}\n]}}\n'.encode("ascii")
 

@@ -30,7 +30,9 @@ def fit_noise_model(
     """Each group is replicate injections of one solution. With unequal groups, n is the smallest."""
     binned = bin_standards(groups, mz_range, boundary, least=2)
     spectra = [spectrum for group in groups for spectrum in group]
-    instruments = {name.strip().casefold() for s in spectra if (name := s.acquisition.instrument)}
+    instruments = {
+        name.strip().casefold() for spectrum in spectra if (name := spectrum.acquisition.instrument)
+    }
     if len(instruments) > 1:
         raise RefusedError(
             f"The spectra come from more than one instrument ({', '.join(sorted(instruments))}). "

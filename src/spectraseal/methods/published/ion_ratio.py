@@ -51,7 +51,7 @@ class IonRatio(ComparisonTest[IonRatioParameters]):
     ) -> Outcome:
         first, second = relative_mean(questioned), relative_mean(reference)
         columns = np.sort(_columns(second, parameters, context.mz))
-        mz, found, expected = context.mz[columns], first[columns], second[columns]
+        mz, observed, expected = context.mz[columns], first[columns], second[columns]
         if not expected.all():
             reason = (
                 f"The reference lacks {mz_list(mz[expected == 0].tolist())}, so there is no ratio to check."
@@ -59,12 +59,12 @@ class IonRatio(ComparisonTest[IonRatioParameters]):
             if not parameters.mz:
                 reason = f"The reference has fewer than the {parameters.ions} ions that the test checks."
             return Outcome(test=self.name, verdict="inconclusive", reason=reason)
-        used = _window_used(found, expected)
+        used = _window_used(observed, expected)
         outside = tuple(mz[used > 1 + _EDGE].tolist())
         reason = f"All {count(len(mz), 'ion')} checked are within tolerance ({mz_list(mz.tolist())})."
         if outside:
             reason = f"Outside tolerance: {mz_list(outside)}, of {count(len(mz), 'ion')} checked."
-        ions = {"mz": mz, "questioned": found, "reference": expected, "tolerance": _tolerance(expected)}
+        ions = {"mz": mz, "questioned": observed, "reference": expected, "tolerance": _tolerance(expected)}
         return Outcome(
             test=self.name,
             verdict="distinguishable" if outside else "indistinguishable",
@@ -109,7 +109,9 @@ class IonRatio(ComparisonTest[IonRatioParameters]):
                 f"{100 * r * (1 - w):.2f} to {100 * r * (1 + w):.2f}",
                 word,
             )
-            for (mz, q, r, w), word in zip(listed, ("outside" if f else "within" for f in fails), strict=True)
+            for (mz, q, r, w), word in zip(
+                listed, ("outside" if failed else "within" for failed in fails), strict=True
+            )
         )
         header = ("m/z", "Questioned", "Reference", "Window", "Result")
         marked = frozenset(row for row, failed in enumerate(fails) if failed)
@@ -124,7 +126,7 @@ class IonRatio(ComparisonTest[IonRatioParameters]):
             caption="Each ion's difference from the reference, in units of its tolerance.",
             x_label="m/z",
             y_label="Difference / tolerance",
-            series=tuple(s for s in (series("Within", False), series("Outside", True)) if s.x),
+            series=tuple(points for points in (series("Within", False), series("Outside", True)) if points.x),
             y_lines=((1.0, "upper limit"), (-1.0, "lower limit")),
         )
         facts = (("Ions checked", str(len(listed))), ("Outside tolerance", str(len(marked))))
@@ -150,5 +152,5 @@ def _tolerance(expected: Floats) -> Floats:
     )
 
 
-def _window_used(found: Floats, expected: Floats) -> Floats:
-    return np.asarray(np.abs(found - expected) / (expected * _tolerance(expected)))
+def _window_used(observed: Floats, expected: Floats) -> Floats:
+    return np.asarray(np.abs(observed - expected) / (expected * _tolerance(expected)))

@@ -201,9 +201,9 @@ def _molecular_ion(first: _Ions, second: _Ions, context: Context) -> tuple[Flags
     It is often under 1% of the base peak, so it need only pass the instrument threshold.
     """
     column = context.mz == context.molecular_ion
-    found, wanted = first.size[:, column].sum(axis=1), second.size[:, column].sum(axis=1)
+    observed, wanted = first.size[:, column].sum(axis=1), second.size[:, column].sum(axis=1)
     expected = wanted > second.floor
-    lacking = np.logical_and.outer(found <= first.floor, expected)
+    lacking = np.logical_and.outer(observed <= first.floor, expected)
     return expected, lacking, lacking & np.greater_equal.outer(first.floor, wanted)
 
 

@@ -85,10 +85,10 @@ def penalties(terms: Floats) -> Floats:
 
 def _score(terms: Floats) -> Floats:
     """A weighted geometric mean of the first two, which the third enlarges, turned to run from 0 to 1."""
-    found, least, most = (
+    combined, least, most = (
         np.exp((penalties(values) * WEIGHTS).sum(axis=-1)) for values in (terms, np.zeros(3), np.ones(3))
     )
-    return np.asarray((most - found) / (most - least))
+    return np.asarray((most - combined) / (most - least))
 
 
 def aligned(x: Floats, y: Floats, mz: Ints, parameters: Parameters) -> float:

@@ -50,20 +50,20 @@ def get_datasets(
     data, names = Path(folder), _chosen(only)
     if data.exists() and not data.is_dir():
         raise InputError(f"{data} is a file. Give the name of a folder.")
-    found = {name: check_dataset(name, data) for name in names}
+    checks = {name: check_dataset(name, data) for name in names}
     for archive in map(Path, [archives] if isinstance(archives, str | Path) else archives):
         with _opened(archive, str(archive)) as opened:
             held = [name for name in names if _holds(opened, name)]
             if not held:
                 raise InputError(f"{archive} holds no file of {', '.join(names)}. Check what was downloaded.")
             for name in held:
-                if found[name].state != "verified":
-                    found[name] = _lay_out(opened, str(archive), found[name], data, progress)
+                if checks[name].state != "verified":
+                    checks[name] = _lay_out(opened, str(archive), checks[name], data, progress)
     for name in names if download_missing or mirror else ():
-        if found[name].state != "verified":
-            address = f"{mirror.rstrip('/')}/{name}.zip" if mirror else found[name].archive
-            found[name] = _fetch(address, found[name], data, progress)
-    return tuple(found.values())
+        if checks[name].state != "verified":
+            address = f"{mirror.rstrip('/')}/{name}.zip" if mirror else checks[name].archive
+            checks[name] = _fetch(address, checks[name], data, progress)
+    return tuple(checks.values())
 
 
 def _chosen(only: Sequence[str]) -> list[str]:

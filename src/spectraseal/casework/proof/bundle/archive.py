@@ -53,8 +53,8 @@ class Archive:
             self.close()
             raise
 
-    def require_within(self, found: int, limit: int, what: str) -> None:
-        if found > limit:
+    def require_within(self, actual: int, limit: int, what: str) -> None:
+        if actual > limit:
             raise InputError(f"{self.path}: has more than {limit:,} {what}, the limit for a bundle.")
 
     def _folder_members(self) -> Iterator[tuple[str, int]]:

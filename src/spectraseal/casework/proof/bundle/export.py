@@ -121,7 +121,11 @@ def _library_files(lab: Governance, case: Case, titles: Sequence[str]) -> set[st
     """The hashes of the named libraries' files that the bundle would hold. A bare name means every version."""
     for title in titles:
         lab.named(LibraryAdded, title)
-    named = (e.body for e in lab.all(LibraryAdded) if e.body.name in titles or e.body.title in titles)
+    named = (
+        entry.body
+        for entry in lab.all(LibraryAdded)
+        if entry.body.name in titles or entry.body.title in titles
+    )
     return {library.file.sha256 for library in named} & files_owed(lab, case).keys()
 
 
@@ -165,7 +169,9 @@ class _Packer:
 
     def add_files(self, cited: Mapping[str, Entry[Body]]) -> None:
         wanted = [digest for digest in cited if digest not in self.files and digest not in self._withheld]
-        names = {hash: file_names(entry) for hash, entry in {e.hash: e for e in cited.values()}.items()}
+        names = {
+            hash: file_names(entry) for hash, entry in {entry.hash: entry for entry in cited.values()}.items()
+        }
         for done, digest in enumerate(wanted, 1):
             entry = cited[digest]
             folder = "reports" if isinstance(entry.body, Issued | StatementSigned) else "files"
@@ -190,7 +196,7 @@ def _finish(
         packer.add_files(files_owed(lab, case) | {stamp.body.reply.sha256: stamp for stamp in stamps})
         entries = sorted(
             (*lab.entries.values(), *case.entries, *_accounts(view, case), *stamps),
-            key=lambda e: e.record.seq,
+            key=lambda entry: entry.record.seq,
         )
         records = [
             RecordMember(
@@ -226,8 +232,8 @@ def _finish(
 
 def _accounts(view: View, case: Case) -> list[Entry[Body]]:
     """The entry record of each sequence that the case was in. The bundle's check reports any that is missing."""
-    found = (view.find(entry.body.entered) for entry in case.all(InjectionsRecorded))
-    return [entry_of(record) for record in found if record]
+    records = (view.find(entry.body.entered) for entry in case.all(InjectionsRecorded))
+    return [entry_of(record) for record in records if record]
 
 
 def _sizes(entries: Iterator[Entry[Body]]) -> set[int]:
@@ -236,11 +242,11 @@ def _sizes(entries: Iterator[Entry[Body]]) -> set[int]:
 
 def _first_stamps(view: View, case: Case, size: int) -> list[Entry[CheckpointStamped]]:
     """For each record of the case, the first time-stamp that covers it."""
-    places, covered, found = [entry.record.seq for entry in case.entries], 0, []
+    places, covered, stamps = [entry.record.seq for entry in case.entries], 0, []
     for record in view.query(kind=CheckpointStamped.kind):
         if places[0] < record.seq < size and isinstance(body := entry_of(record).body, CheckpointStamped):
             reach = bisect_left(places, parse_checkpoint(body.note).size)
             if reach > covered:
                 covered = reach
-                found.append(Entry(record, body))
-    return found
+                stamps.append(Entry(record, body))
+    return stamps

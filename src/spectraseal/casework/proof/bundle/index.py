@@ -69,7 +69,7 @@ def index_page(
         _section(
             "Raw files", ("File", "Record", "SHA-256"), _files(entries, files, disclosure.body["withheld"])
         ),
-        _records("The lab's other records", (e for e in entries if e.hash not in shown), lab),
+        _records("The lab's other records", (entry for entry in entries if entry.hash not in shown), lab),
         "</html>\n",
     ]
     return "\n".join(filter(None, parts))

@@ -88,8 +88,8 @@ class Members:
                 self.fault("missing or altered files", str(error))
             self.progress("Checking raw files", done, len(others))
 
-    def _require_as_listed(self, member: Member, found: str) -> None:
-        if (found, self.archive.sizes[member.path]) != (member.sha256, member.size):
+    def _require_as_listed(self, member: Member, actual_hash: str) -> None:
+        if (actual_hash, self.archive.sizes[member.path]) != (member.sha256, member.size):
             raise DamagedBundleError(
                 f"{member.path} was altered: it is not the file that the manifest lists."
             )

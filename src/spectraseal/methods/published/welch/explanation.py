@@ -102,7 +102,11 @@ def _plot(mz: list[int], ratios: list[float]) -> Plot:
         f"Values beyond {low:g} to {high:,.0f} are drawn at those ends.",
         x_label="m/z",
         y_label="t / limit",
-        series=tuple(s for s in (series("Within the limit", False), series("Discriminating", True)) if s.x),
+        series=tuple(
+            points
+            for points in (series("Within the limit", False), series("Discriminating", True))
+            if points.x
+        ),
         y_lines=((1.0, "limit"),),
         log_y=True,
     )
