@@ -11,6 +11,7 @@ from spectraseal.chromatography.blank import any_found
 from spectraseal.methods.base import Note, Verdict
 from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.error_rates import Basis, Taken
+from spectraseal.methods.isomers.results import LookAlike, LookAlikes
 from spectraseal.methods.survey.results import Finding, ListedComponent
 
 # "differs" is said of a peak that the analyst picked. Unlike "not-detected", it says nothing of the rest.
@@ -41,6 +42,7 @@ class ItemFinding:
     holds: tuple[Note, ...]  # failed checks of its run. With any, `result` is inconclusive
     surveyed: Finding | None = None  # a survey's own finding, with its limit
     component: ListedComponent | None = None  # the one that a survey compared
+    look_alikes: LookAlikes | None = None  # None where isomers were not considered
     others: tuple["ItemFinding", ...] = ()  # from the item's other runs and peaks. They stand too
 
     @property
@@ -55,6 +57,16 @@ class ItemFinding:
     @property
     def questioned(self) -> Ids:
         return self.entry.body.questioned
+
+    @property
+    def not_ruled_out(self) -> tuple[LookAlike, ...]:
+        """What else the peak could be, by any run of the item that gave the same result."""
+        named: dict[str, LookAlike] = {}
+        for finding in (self, *(other for other in self.others if other.result == self.result)):
+            of_peak = finding.look_alikes.not_ruled_out if finding.look_alikes else ()
+            for compound in finding.surveyed.not_ruled_out if finding.surveyed else of_peak:
+                named.setdefault(compound.name, compound)
+        return tuple(named.values())
 
     @property
     def words(self) -> str:
@@ -128,6 +140,7 @@ def _of_survey(entry: Entry[SurveyRecorded], case: Case, holds: tuple[Note, ...]
             holds=holds,
             surveyed=finding,
             component=component,
+            look_alikes=finding.look_alikes,
         )
 
 

@@ -188,6 +188,7 @@ class SurveyRecorded(ResultBody):
     """One whole run of an item: its components, and a finding for each standard. Its id is W1, W2, ..."""
 
     kind = "case.survey"
+    schema_version = 2
     meaning = "surveyed a run"
 
     questioned: Annotated[tuple[Id, ...], Field(min_length=1, max_length=1)]

@@ -13,5 +13,5 @@ def describe(body: Body, lab: Governance) -> str:
             return f"Item {body.item}: " + "; ".join(f"{label} {value}" for label, value in facts if value)
         case kinds.ItemConcluded():
             remarks = f". Remarks: {body.remarks}" if body.remarks else ""
-            return f"Concluded on item {body.item}: {'; '.join(map(str, body.statements))}{remarks}"
+            return f"Concluded on item {body.item}: {'; '.join(map(str, (*body.statements, *body.unknowns)))}{remarks}"
     return ""

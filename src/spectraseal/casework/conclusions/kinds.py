@@ -1,12 +1,13 @@
 """Records of the lab's scheme, of an item's weight and units, and of the analyst's conclusions."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, StringConstraints
 
 from spectraseal.casework.cases.kinds import CaseBody
 from spectraseal.casework.records.body import Count, Id, Name, Remark, Sha256, Text, present
 from spectraseal.casework.resources.kinds import Resource
+from spectraseal.methods.survey.results import ListedComponent
 from spectraseal.model import Model
 
 Outcome = Literal["contains", "not-detected", "inconclusive"]
@@ -82,22 +83,51 @@ class Statement(Model):
     outcome: Outcome
     techniques: tuple[Name, ...] = ()  # beyond GC-MS, that support "contains"
     sampling: Sampling | None = None
+    # Of "contains": the look-alikes that were not ruled out, or null where isomers were not considered.
+    not_ruled_out: tuple[Text, ...] | None = None
+    reported_as: Text | None = None  # with any of those, such as "fluorofentanyl (isomer not determined)"
+
+    @property
+    def named(self) -> str:
+        """What the conclusion calls the compound. `compound` is only the standard's name."""
+        return self.reported_as or self.compound
 
     def __str__(self) -> str:
         forms = {"contains": "contains {}", "not-detected": "{} not detected"}
-        return forms.get(self.outcome, "inconclusive for {}").format(self.compound)
+        return forms.get(self.outcome, "inconclusive for {}").format(self.named)
+
+
+class UnknownPeak(Model):
+    """A large peak that no standard, blank or bleed explains."""
+
+    retention_time: float  # minutes
+    share: float  # of the run's signal, as a fraction. It is no purity
+    tentative: Name | None = None  # the analyst's name for it, with no standard. Null is "not identified"
+
+    @classmethod
+    def of(cls, component: ListedComponent, tentative: str | None) -> Self:
+        time, share = round(component.retention_time, 3), round(component.area_percent / 100, 4)
+        return cls.parse(
+            {"retention_time": time, "share": share, "tentative": tentative}, "The tentative name"
+        )
+
+    def __str__(self) -> str:
+        named = f"tentatively {self.tentative}" if self.tentative else "not identified"
+        return f"the peak at {self.retention_time:.2f} min ({self.share:.0%} of the signal) is {named}"
 
 
 class ItemConcluded(CaseBody):
     """The analyst's opinion on one item: a statement for each standard that it was examined for."""
 
     kind = "case.conclusion"
+    schema_version = 2
     meaning = "drew a conclusion, as their own opinion"
 
     item: Id
     scheme: Sha256
     statements: Annotated[tuple[Statement, ...], Field(min_length=1)]
     grounds: tuple[Sha256, ...]  # the item's results, holds, second techniques, and weight and units
+    unknowns: tuple[UnknownPeak, ...] = ()  # the largest first. Schema 1 did not state them
     remarks: Remark = ""
     supersedes: Sha256 | None = None
     reason: Text | None = None  # for concluding otherwise than before

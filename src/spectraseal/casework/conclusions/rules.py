@@ -7,6 +7,7 @@ from spectraseal.casework.cases.state import Case
 from spectraseal.casework.conclusions.kinds import ItemConcluded, ItemMeasured, SchemeDefined
 from spectraseal.casework.conclusions.support import statement, why_not
 from spectraseal.casework.governance import Governance
+from spectraseal.casework.isomers.unknowns import why_not_stated
 from spectraseal.casework.records.rule import Step, require, rule
 from spectraseal.casework.resources.rules import require_approved
 from spectraseal.errors import RefusedError
@@ -78,8 +79,10 @@ def require_supported(body: ItemConcluded, lab: Governance, case: Case) -> None:
             )
         require(
             stated == statement(stated.outcome, finding, scheme, case),
-            "Its techniques or its sampling statement do not follow from the records.",
+            "Its techniques, its look-alikes or its sampling statement do not follow from the records.",
         )
+    if obstacle := why_not_stated(body.unknowns, case, body.item, [finding.standard for finding in found]):
+        raise RefusedError(obstacle)
     _require_change_explained(body, case)
 
 
@@ -94,5 +97,12 @@ def _require_change_explained(body: ItemConcluded, case: Case) -> None:
         require(
             body.reason or now.get(old.compound) == old.outcome,
             f'Case {case.id} has the conclusion "item {body.item}: {old}". Both will be kept: '
+            "say why it changes, with --reason TEXT.",
+        )
+    names = {peak.tentative for peak in body.unknowns}
+    for peak in earlier.body.unknowns if earlier else ():
+        require(
+            body.reason or peak.tentative in (None, *names),
+            f'Case {case.id} has the conclusion "item {body.item}: {peak}". Both will be kept: '
             "say why it changes, with --reason TEXT.",
         )

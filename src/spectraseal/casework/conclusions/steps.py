@@ -19,6 +19,7 @@ from spectraseal.casework.conclusions.kinds import (
 from spectraseal.casework.conclusions.rules import require_examined, require_supported
 from spectraseal.casework.conclusions.support import statement, strongest
 from spectraseal.casework.governance import Governance
+from spectraseal.casework.isomers.unknowns import stated_unknowns
 from spectraseal.casework.lab import Session
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.resources.steps import next_version
@@ -130,6 +131,7 @@ def draft_conclusions(
     contains: Sequence[str] = (),
     not_detected: Sequence[str] = (),
     inconclusive: Sequence[str] = (),
+    tentative: Sequence[str] = (),
     as_found: bool = False,
     scheme: str | None = None,
     remarks: str = "",
@@ -139,7 +141,9 @@ def draft_conclusions(
     require_open(case)
     chosen = choose_scheme(lab, scheme)
     said = _said(contains, not_detected, inconclusive)
-    items = [case.choose_item(item)] if item or said or not case.examined() else case.unconcluded()
+    items = (
+        [case.choose_item(item)] if item or said or tentative or not case.examined() else case.unconcluded()
+    )
     bodies = []
     for item_id in items:
         require_examined(case, item_id)
@@ -158,6 +162,7 @@ def draft_conclusions(
                 for outcome, finding in zip(outcomes, item_findings, strict=True)
             ],
             grounds=case.grounds(item_id),
+            unknowns=stated_unknowns(case, item_id, _listed(tentative)),
             remarks=remarks,
             supersedes=case.concluded[item_id].hash if item_id in case.concluded else None,
             reason=reason,
@@ -204,6 +209,7 @@ def conclude(
     contains: Sequence[str] = (),
     not_detected: Sequence[str] = (),
     inconclusive: Sequence[str] = (),
+    tentative: Sequence[str] = (),
     as_found: bool = False,
     scheme: str | None = None,
     remarks: str = "",
@@ -215,6 +221,8 @@ def conclude(
     A statement that the records do not support under the lab's scheme is refused. With `as_found`, the analyst
     adopts the most that they support for each standard not named; with no `item` and no name, for every item
     that has no conclusion. To conclude otherwise than before needs a `reason`.
+
+    Each unknown peak is stated as not identified, unless `tentative` names it, as "NAME" or "NAME@TIME".
     """
     lab, case = session.case(case_id, ItemConcluded)
     require_as_shown(case, shown)
@@ -225,6 +233,7 @@ def conclude(
         contains=contains,
         not_detected=not_detected,
         inconclusive=inconclusive,
+        tentative=tentative,
         as_found=as_found,
         scheme=scheme,
         remarks=remarks,

@@ -5,6 +5,7 @@ from spectraseal.casework.cases.kinds import TechniqueRecorded
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.conclusions.kinds import Outcome, Sampling, SchemeDefined, Statement
 from spectraseal.casework.conclusions.sampling import at_least
+from spectraseal.methods.isomers.results import reported_as
 from spectraseal.methods.wording import percent
 
 _FIRST_ENGINE_WITH_GUARD = 2  # before it, a noisy instrument could pass grossly different spectra as a match
@@ -84,11 +85,14 @@ def statement(outcome: Outcome, finding: ItemFinding, scheme: SchemeDefined, cas
     """An outcome with what the records add to it."""
     if outcome != "contains":
         return Statement(compound=finding.standard, outcome=outcome)
+    others = finding.not_ruled_out
     return Statement(
         compound=finding.standard,
         outcome=outcome,
         techniques=_techniques(finding, scheme, case),
         sampling=None if why_no_sampling(finding, case) is not None else _sampling(finding, scheme, case),
+        not_ruled_out=tuple(other.name for other in others) if others or finding.look_alikes else None,
+        reported_as=reported_as(finding.standard, others) if others else None,
     )
 
 

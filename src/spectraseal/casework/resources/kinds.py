@@ -140,7 +140,7 @@ class MethodDefined(Resource):
     """Where `table` or `calibration` is null, the method uses the one that ships with the engine."""
 
     kind = "method.defined"
-    schema_version = 2
+    schema_version = 3
     meaning = "defined a method"
     noun = "method"
     command = "method"

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Id
+from spectraseal.methods.survey.results import UNKNOWN_SHARE
 from spectraseal.model import Model
 
 Controls = Literal["before-and-after", "before", "none"]
@@ -19,6 +20,9 @@ class Routine(Model):
     tune_hours: float | None = Field(default=None, gt=0, le=8784)  # how long a tune is current. Null: unasked
     controls: Controls = "before-and-after"
     whole_folders: bool = False  # keep every file of each vendor folder, beyond those that are read
+    unknown_share: float = Field(
+        default=UNKNOWN_SHARE, gt=0, le=1
+    )  # of the signal: a larger unknown is reported
 
 
 def why_no_tune(tunes: Sequence[str], acquired: str | None, hours: float | None) -> str | None:

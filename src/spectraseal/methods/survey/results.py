@@ -4,6 +4,7 @@ from typing import Literal
 
 from spectraseal.methods.base import Note
 from spectraseal.methods.comparison import Comparison
+from spectraseal.methods.isomers.results import LookAlike, LookAlikes
 from spectraseal.model import Model
 
 Result = Literal["detected", "not-detected", "inconclusive"]
@@ -19,6 +20,10 @@ Cause = Literal[
     "not-covered",  # by the run's time or scan range, or the standard states no time
     "internal-standard",  # is missing, so the injection may have failed
 ]
+
+UNKNOWN_SHARE = 0.10  # of a run's signal, unless the lab's method sets another
+_LEAST_SIGNAL_TO_NOISE = 10  # of an unknown peak. In an empty run, a ripple may be most of the signal
+_FROM_BLANK = 0.25  # a blank with less than this share of a peak does not account for it
 
 
 class Candidate(Model):
@@ -48,10 +53,17 @@ class ListedComponent(Model):
     internal_standard: bool = False
     standards: tuple[str, ...] = ()  # those whose finding it is, as detected or inconclusive
     candidates: tuple[Candidate, ...] = ()  # only where no standard explains it
+    blank_ratio: float | None = None  # the blank's signal over this one's, where that was measured
 
     @property
     def explained(self) -> bool:
         return bool(self.standards) or self.internal_standard
+
+    @property
+    def is_from_the_item(self) -> bool:
+        """It is a real peak, and neither the column nor the blank accounts for it."""
+        from_blank = self.in_blank and (self.blank_ratio is None or self.blank_ratio >= _FROM_BLANK)
+        return self.signal_to_noise >= _LEAST_SIGNAL_TO_NOISE and not (self.bleed or from_blank)
 
 
 class Finding(Model):
@@ -68,6 +80,18 @@ class Finding(Model):
     limit: float | None = None  # if not detected: more than this would have been seen
     limit_counts: float | None = None  # the same, as the height of the standard's base peak
     in_blank: bool | None = None  # whether the blank holds that component
+    rivals: tuple[str, ...] = ()  # the lab's other standards that this same component could be
+    look_alikes: LookAlikes | None = None  # None with no library, or with no component
+
+    @property
+    def not_ruled_out(self) -> tuple[LookAlike, ...]:
+        """What else the component could be: the library's compounds, then standards that the library lacks."""
+        named = self.look_alikes.not_ruled_out if self.look_alikes else ()
+        listed = {compound.standard for compound in named}
+        others = (
+            LookAlike(name=name, isomer=None, standard=name) for name in self.rivals if name not in listed
+        )
+        return (*named, *others)
 
 
 class Survey(Model):
@@ -76,6 +100,13 @@ class Survey(Model):
     findings: tuple[Finding, ...]  # one for each standard, in their order
     internal_standard_time: float | None = None  # None if none was named, or it was not found
     notes: tuple[Note, ...] = ()
+    unknown_share: float = UNKNOWN_SHARE
+
+    @property
+    def unknowns(self) -> tuple[ListedComponent, ...]:
+        """The components that no standard, blank or bleed explains, and that reach `unknown_share`."""
+        large = (peak for peak in self.unexplained if peak.area_percent >= 100 * self.unknown_share)
+        return tuple(peak for peak in large if peak.is_from_the_item)
 
     @property
     def unexplained(self) -> tuple[ListedComponent, ...]:

@@ -14,7 +14,15 @@ from spectraseal.methods.error_rates import ErrorRates
 from spectraseal.model import Model
 from spectraseal.progress import Progress, silent
 from spectraseal.validation.datasets.public import Dataset, check_datasets
-from spectraseal.validation.studies import coverage, error_rates, fixed_split, own_methods, raw_runs, worked
+from spectraseal.validation.studies import (
+    coverage,
+    error_rates,
+    fixed_split,
+    isomers,
+    own_methods,
+    raw_runs,
+    worked,
+)
 from spectraseal.validation.studies.overlaps import study as overlaps
 from spectraseal.validation.studies.papers import (
     concentration,
@@ -49,6 +57,7 @@ PROTOCOLS = (
     "koo",
     "raw-runs",
     "overlaps",
+    "isomers",
     "error-rates",
     "own-methods",
 )
@@ -66,6 +75,7 @@ STUDIES: dict[str, Callable[[Inputs, Materials], Findings]] = {
     "error_rates": error_rates.run,
     "raw_runs": raw_runs.run,
     "overlaps": overlaps.run,
+    "isomers": isomers.run,
     "coverage": coverage.run,
     "likelihood_ratio": own_methods.run_likelihood,
     "ion_dependence": own_methods.run_dependence,

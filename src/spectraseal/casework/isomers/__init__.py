@@ -1,0 +1,1 @@
+"""What else a peak could be, in a lab: look-alikes set aside, unknown peaks, and a new standard in old runs."""
