@@ -12,7 +12,7 @@ from spectraseal.catalogue.checks import CHECKS
 from spectraseal.catalogue.entry import UndeclaredCodeError
 from spectraseal.catalogue.notes import NOTES
 from spectraseal.errors import RefusedError
-from spectraseal.methods.noise.model import NoiseModel
+from spectraseal.methods.noise.model import DEFAULT_THRESHOLD, NoiseModel
 from spectraseal.model import Model
 from spectraseal.spectra.spectrum import Floats, Ints
 
@@ -85,7 +85,7 @@ class Context:
     """What a test may need besides the spectra."""
 
     mz: Ints
-    threshold: float = 150.0  # the instrument's, in counts
+    threshold: float = DEFAULT_THRESHOLD  # the instrument's, in counts
     noise_model: NoiseModel | None = None
     calibration: dict[str, Any] | None = None  # a lab's own; None means the shipped one
     questioned_has_counts: bool = True

@@ -97,7 +97,9 @@ def screen(
     passed_over: Sequence[str] = (),
     progress: Progress = silent,
 ) -> Screening:
-    """With no `time`, the reference's own is used. `passed_over` is what finding the runs warned of.
+    """Look for the reference's compound in each run, within `window` minutes of `time`.
+
+    With no `time`, the reference's own time is used. `passed_over` holds the warnings from listing the runs.
 
     The other options are those of `engine.compare`.
     """

@@ -263,9 +263,9 @@ def sign_case(
     return session.append(
         kinds.CaseSigned.of(
             case=case.id,
-            analyses=[entry.hash for entry in case.current()],
-            surveys=[entry.hash for entry in case.surveys()],
-            conclusions=[entry.hash for entry in case.conclusions()],
+            analyses=tuple(entry.hash for entry in case.current()),
+            surveys=tuple(entry.hash for entry in case.surveys()),
+            conclusions=tuple(entry.hash for entry in case.conclusions()),
             performed=case.share_of(session.person),
             remarks=remarks,
         )

@@ -129,6 +129,7 @@ def _replay(
         recomputed = vars(computed) | {"component": pair.component}
     else:
         recomputed = vars(compute(inputs_of(body), lab, case, reader))
+    # `vars` takes every computed field, so that a field added later cannot be left out of the comparison.
     yield from differences(recorded, body.model_copy(update=recomputed).to_json())
 
 
@@ -213,5 +214,7 @@ def record_replay(
         for outcome in outcomes
         if outcome.differences
     ]
-    body = ReplayRecorded.of(software=VERSION, log_size=size, replayed=len(outcomes), failures=failures)
+    body = ReplayRecorded.of(
+        software=VERSION, log_size=size, replayed=len(outcomes), failures=tuple(failures)
+    )
     return session.append(body), outcomes

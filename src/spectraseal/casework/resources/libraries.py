@@ -150,7 +150,7 @@ def search_case(
                 engine=ENGINE,
                 options=asdict(options),
                 retention_index=query.retention_index,
-                hits=_hits(query, index, options),
+                hits=tuple(_hits(query, index, options)),
             )
         )
     return session.append_all(bodies)

@@ -110,7 +110,11 @@ def check_noise(
         boundary=model.body.bin_boundary,
     )
     body = ControlChecked.of(
-        noise_model=model.hash, standard=standard, measured=_measured(spectra), spectra=spectra, result=result
+        noise_model=model.hash,
+        standard=standard,
+        measured=_measured(spectra),
+        spectra=tuple(spectra),
+        result=result,
     )
     return session.append(body, intake.files)
 

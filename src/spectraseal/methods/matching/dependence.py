@@ -177,7 +177,7 @@ def _fit_tree(present: NDArray[np.bool_], rows: Ints) -> IonTree:
     both = joint[np.arange(size), parent]
     return IonTree(
         total=total,
-        parent=parent.tolist(),
+        parent=tuple(parent.tolist()),
         counts=counts.astype(int).tolist(),
         both=both.astype(int).tolist(),
     )

@@ -107,7 +107,7 @@ class TenPercent(ComparisonTest[TenPercentParameters]):
             test=self.name,
             verdict=VERDICTS[codes.item()],
             reason=reason,
-            discriminating_mz=failing,
+            discriminating_mz=tuple(failing),
             statistic=failures.item(),
             details={
                 "ions": {

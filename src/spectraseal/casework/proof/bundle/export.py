@@ -74,7 +74,10 @@ def export_case(
     for kept in checkpoints:
         require_own(session.lab, kept)
     body = CaseDisclosed.of(
-        case=case.id, recipient=recipient, withheld=sorted(withheld), cautions=cautions(lab, case)
+        case=case.id,
+        recipient=recipient,
+        withheld=tuple(sorted(withheld)),
+        cautions=tuple(cautions(lab, case)),
     )
     with staged_file(path) as temporary:
         disclosure, manifest = _write(temporary, session, body, files_owed(lab, case), checkpoints, progress)
