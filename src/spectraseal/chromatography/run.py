@@ -8,6 +8,8 @@ import numpy as np
 from spectraseal.spectra.acquisition import Acquisition
 from spectraseal.spectra.spectrum import Floats, Ints, Spectrum, extraction_label
 
+_GAP = 4.0  # scan intervals. A narrow peak is about that wide, so a longer pause could hide a whole peak
+
 
 def saturation_warning(ions: Sequence[float]) -> tuple[str, ...]:
     if not ions:
@@ -39,6 +41,11 @@ class Run:
     def scan_interval(self) -> float:
         """The usual minutes from one scan to the next."""
         return float(np.median(np.diff(self.times))) if len(self) > 1 else 0.0
+
+    @property
+    def restarts(self) -> Ints:
+        """The scans before which others are missing. No peak can be measured across such a gap."""
+        return np.flatnonzero(np.diff(self.times) > _GAP * self.scan_interval) + 1
 
     def scan(self, index: int) -> Spectrum:
         points = slice(self.offsets[index], self.offsets[index + 1])

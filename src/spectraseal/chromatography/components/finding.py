@@ -13,17 +13,18 @@ import numpy as np
 from spectraseal.chromatography.bleed import is_bleed
 from spectraseal.chromatography.components import repair
 from spectraseal.chromatography.components.component import Component
-from spectraseal.chromatography.components.fitting import fit_spectrum
+from spectraseal.chromatography.components.fitting import Fitted, fit_spectrum
 from spectraseal.chromatography.components.maxima import Maxima, find_maxima
 from spectraseal.chromatography.components.perception import enough_ions, perceive
-from spectraseal.chromatography.components.shapes import Shape, model_shape
+from spectraseal.chromatography.components.shapes import model_shape
 from spectraseal.chromatography.components.traces import Noise, Traces, build_traces
 from spectraseal.chromatography.peaks import MIN_SCANS, Peak
 from spectraseal.chromatography.run import Run, saturation_warning
 from spectraseal.spectra.nominal import nominal_mz
-from spectraseal.spectra.spectrum import FIT_EXTRACTION, Doubt, Fit, Floats, Landmark, Spectrum
+from spectraseal.spectra.spectrum import FIT_EXTRACTION, Doubt, Fit, Landmark, Spectrum
 
 _CLEAR = 3.0  # standard errors, for the ions that bear out a component in its final fit
+_ONE_COMPOUND = 0.95  # the purity below which a component is also said to overlap a neighbour
 
 
 class Deconvolution(NamedTuple):
@@ -51,13 +52,13 @@ def deconvolve(run: Run) -> Deconvolution:
         return Deconvolution((), None)
     traces, maxima = _prepared(run)
     shapes = perceive(traces, maxima)
-    fitted = [(shape, *fit_spectrum(traces, shape, shapes.near(shape))) for shape in shapes]
-    fitted = [(shape, ions, fit) for shape, ions, fit in fitted if enough_ions(ions / fit.error, _CLEAR)]
-    fitted.sort(key=lambda one: one[0].apex)
+    fits = (fit_spectrum(traces, shape, shapes.near(shape)) for shape in shapes if shape not in shapes.hosts)
+    kept = [fitted for fitted in fits if enough_ions(fitted.abundance / fitted.fit.error, _CLEAR)]
+    kept.sort(key=lambda fitted: fitted.shape.apex)
     landmarks = tuple(
-        Landmark(_apex(fit), int(nominal_mz(fit.mz)[ions.argmax()]), fit.height) for _, ions, fit in fitted
+        Landmark(_apex(fit), int(nominal_mz(fit.mz)[ions.argmax()]), fit.height) for _, ions, fit, _ in kept
     )
-    return Deconvolution(tuple(_component(traces, *one, landmarks) for one in fitted), traces.noise)
+    return Deconvolution(tuple(_component(traces, fitted, landmarks) for fitted in kept), traces.noise)
 
 
 def fit_peak(run: Run, peak: Peak) -> Spectrum | None:
@@ -71,9 +72,9 @@ def fit_peak(run: Run, peak: Peak) -> Spectrum | None:
     )
     if shape is None:
         return None
-    abundance, fit = fit_spectrum(traces, shape, ())
-    landmarks = next((one.spectrum.landmarks for one in find_components(run)), ())
-    return _component(traces, shape, abundance, fit, landmarks).spectrum if abundance.any() else None
+    fitted = fit_spectrum(traces, shape, ())
+    landmarks = next((component.spectrum.landmarks for component in find_components(run)), ())
+    return _component(traces, fitted, landmarks).spectrum if fitted.abundance.any() else None
 
 
 def _prepared(run: Run) -> tuple[Traces, Maxima]:
@@ -90,9 +91,8 @@ def _apex(fit: Fit) -> float:
     return fit.front + fit.width / (1 + fit.tailing)
 
 
-def _component(
-    traces: Traces, shape: Shape, abundance: Floats, fit: Fit, landmarks: tuple[Landmark, ...]
-) -> Component:
+def _component(traces: Traces, fitted: Fitted, landmarks: tuple[Landmark, ...]) -> Component:
+    shape, abundance, fit, unmixed = fitted
     run, time, seen = traces.run, _apex(fit), abundance > 0
     spectrum = Spectrum(
         mz=fit.mz[seen],
@@ -102,7 +102,7 @@ def _component(
         acquisition=run.acquisition,
         extraction=FIT_EXTRACTION,
         relative=run.relative,
-        warnings=tuple(_warnings(fit, time)),
+        warnings=tuple(_warnings(fit, time, unmixed)),
         fit=fit,
         landmarks=landmarks,
     )
@@ -118,10 +118,15 @@ def _component(
     )
 
 
-def _warnings(fit: Fit, time: float) -> Iterator[str]:
+def _warnings(fit: Fit, time: float, unmixed: float) -> Iterator[str]:
     yield from saturation_warning(nominal_mz(fit.doubtful(Doubt.CLIPPED)).tolist())
     if fit.deconvolved:
         yield (
             f"The component at {time:.3f} min overlaps another, and gives {fit.purity:.0%} of the signal across its "
             "top. Its spectrum was deconvolved, and the ions that the two share are less sure."
+        )
+    if unmixed < _ONE_COMPOUND:
+        yield (
+            f"The component at {time:.3f} min may be two compounds that are too close to be parted: its ions do not "
+            "all follow one smooth peak. Check the ion chromatograms, or improve the separation."
         )

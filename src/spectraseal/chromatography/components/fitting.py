@@ -3,9 +3,11 @@
 import math
 from collections.abc import Sequence
 from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 
+from spectraseal.chromatography.components.purity import out_of_step, second_hump
 from spectraseal.chromatography.components.regression import (
     BASELINE,
     Solution,
@@ -30,8 +32,15 @@ _WEAK = 3.0  # standard errors
 _PARTED = 0.05  # a neighbour that gives this share of the signal across the peak was deconvolved from it
 
 
-def fit_spectrum(traces: Traces, shape: Shape, others: Sequence[Shape]) -> tuple[Floats, Fit]:
-    """The abundances at the apex, which run parallel to the fit's m/z."""
+class Fitted(NamedTuple):
+    shape: Shape
+    abundance: Floats  # at the apex, parallel to the fit's m/z
+    fit: Fit
+    unmixed: float  # the share of the spectrum that behaves as one compound
+
+
+def fit_spectrum(traces: Traces, shape: Shape, others: Sequence[Shape]) -> Fitted:
+    """`others` are the shapes of the neighbouring compounds."""
     stretch = stretch_around(traces, shape, others, 0)
     solution, weights = _solve(traces, stretch)
     own, profile = solution.amounts[:, 0], stretch.terms[0]
@@ -39,15 +48,16 @@ def fit_spectrum(traces: Traces, shape: Shape, others: Sequence[Shape]) -> tuple
     overlap = stretch.terms @ profile / (profile @ profile)
     foreign = solution.amounts[:, 1:-2] @ overlap[1:-2]
     background = solution.amounts[:, BASELINE] @ overlap[BASELINE]
-    scatter = _scatter(stretch, solution, weights) / traces.smoothing[stretch.rows]
+    scatter = _scatter(stretch, solution, weights * traces.noise.memory) / traces.smoothing[stretch.rows]
     marks = traces.marks[stretch.rows, PAD + stretch.first : PAD + stretch.stop]
     lost = (marks == int(Doubt.DROPPED)) @ profile**2 / (profile @ profile)
-    error = np.sqrt(solution.errors**2 * scatter + (_LEAK * foreign) ** 2)
+    by_chance = solution.errors * np.sqrt(scatter)
+    error = np.hypot(by_chance, _LEAK * foreign)
 
     shared = foreign + background > _SHARED * np.maximum(own, traces.noise.threshold)
     stray = (stretch.measured * (stretch.values - solution.fitted) ** 2) @ profile / profile.sum()
     astray = (stray > (_OUT_OF_STEP * own) ** 2) & (stray > 9 * traces.noise.variance(own))
-    seen = (own > np.where(shared, 2, 1) * error) & (own > traces.noise.threshold / 3)
+    seen = (own > np.maximum(error, 2 * shared * by_chance)) & (own > traces.noise.threshold / 3)
     seen &= ~((lost > 0.5) & (overlap[1:-2].sum() > 0.05) & (solution.amounts[:, 1:-2].sum(axis=1) > 0))
     error = np.sqrt(error**2 + (lost * own / 2) ** 2)
     abundance = np.where(seen, own, 0)
@@ -62,10 +72,14 @@ def fit_spectrum(traces: Traces, shape: Shape, others: Sequence[Shape]) -> tuple
     )
     kept = seen | (shared & (2 * error > traces.noise.least)) | (lost > 0.02)
     height, beside = float(abundance.sum()), float(foreign.sum())
+    unmixed = 1 - max(
+        second_hump(shape, traces.noise),
+        min(out_of_step(stretch, solution, traces.noise) / (height or 1), 0.5),
+    )
     times, scans = traces.run.times, np.arange(stretch.first, stretch.stop)
     front, back = np.interp([shape.front, shape.back], scans, times[scans]).tolist()
     seconds = 60 * (times[stretch.stop - 1] - times[stretch.first]) / (len(scans) - 1)
-    return abundance[kept], Fit(
+    fit = Fit(
         mz=mz[kept],
         error=error[kept],
         doubt=doubt[kept],
@@ -76,9 +90,10 @@ def fit_spectrum(traces: Traces, shape: Shape, others: Sequence[Shape]) -> tuple
         front=front,
         tailing=(shape.back - shape.apex) / (shape.apex - shape.front),
         signal_to_noise=float((abundance / traces.noise.sd(foreign + background)).max(initial=0)),
-        purity=height / (height + beside) if height else 0.0,
+        purity=unmixed * height / (height + beside) if height else 0.0,
         deconvolved=beside > _PARTED * (height + beside),
     )
+    return Fitted(shape, abundance[kept], fit, unmixed)
 
 
 def _solve(traces: Traces, stretch: Stretch) -> tuple[Solution, Floats]:

@@ -50,7 +50,10 @@ def _with_smoothing(traces: Traces, reach: int) -> Maxima:
         row, scan = np.divmod(where[tops], width)
         clearance = height / traces.noise.sd(smooth[tops])
         kept = (clearance >= _CLEAR) & (before + after < broadest)
-        kept &= (scan - before > PAD + reach - 1) & (scan + after < width - PAD - reach)
+        # A peak must be seen to rise and to fall within one unbroken stretch of the run.
+        stretch = np.searchsorted(traces.bounds, scan - PAD, side="right").clip(1, len(traces.bounds) - 1)
+        kept &= scan - PAD - before > traces.bounds[stretch - 1] + reach - 1
+        kept &= scan - PAD + after < traces.bounds[stretch] - reach
         kept &= np.maximum(raw[tops - 1], raw[tops + 1]) > _SPIKE * raw[tops]
         marked = np.r_[0, np.cumsum(traces.marks[first:].reshape(-1)[where] > 0)]
         ends = (np.ceil(1.5 * side).astype(np.int64) + 1 for side in (before, after))

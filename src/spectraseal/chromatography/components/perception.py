@@ -11,9 +11,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from spectraseal.chromatography.components.maxima import Maxima
+from spectraseal.chromatography.components.noise import weighted_quantile
 from spectraseal.chromatography.components.regression import solve, stretch_around, weights_for
 from spectraseal.chromatography.components.shapes import Shape, make_shape, model_shape
-from spectraseal.chromatography.components.traces import Traces, weighted_quantile
+from spectraseal.chromatography.components.shoulders import shoulder_of
+from spectraseal.chromatography.components.traces import Traces
 from spectraseal.spectra.spectrum import Floats, Ints
 
 _LONE_SEED = 5.0  # the clearance at which one ion's maximum may propose a shape by itself
@@ -28,6 +30,9 @@ _PLAINLY = 0.1  # unless one is purer than those by this share
 _CLOSEST = 0.2  # widths; two compounds that are closer, or within half a scan, cannot be parted
 _OTHER_WIDTH = 1.8  # unless one is this many times as broad
 _TAILING_IONS = 0.01  # of a peak's height; ions that form on the source's walls are smaller, and tail more
+_TWO, _THIRD = 5, 3
+_FRONTING = 2.0
+_SQUARED_WIDTH = 2.5
 _BUCKET = 64  # scans
 
 
@@ -37,6 +42,9 @@ class Shapes:
     def __init__(self) -> None:
         self._buckets: defaultdict[int, list[Shape]] = defaultdict(list)
         self._all: dict[Shape, None] = {}
+        self.hosts: dict[
+            Shape, Shape
+        ] = {}  # for a second shape of one compound, the shape that stands for it
 
     def __iter__(self) -> Iterator[Shape]:
         """The highest first."""
@@ -55,7 +63,7 @@ class Shapes:
     def near(self, shape: Shape) -> list[Shape]:
         first, last = (int(shape.centre + side * (4 * shape.width + 8)) // _BUCKET for side in (-1, 1))
         found = (other for bucket in range(first, last + 1) for other in self._buckets.get(bucket, ()))
-        return [other for other in dict.fromkeys(found) if other is not shape]
+        return [other for other in dict.fromkeys(found) if shape not in (other, self.hosts.get(other))]
 
 
 def perceive(traces: Traces, maxima: Maxima) -> Shapes:
@@ -73,6 +81,20 @@ def perceive(traces: Traces, maxima: Maxima) -> Shapes:
     for shape in reversed(list(shapes)):
         if any(other.height >= shape.height and _is_part(shape, other) for other in shapes.near(shape)):
             shapes.remove(shape)
+    for host in shapes:
+        shoulder = shoulder_of(traces, host, shapes.near(host))
+        if shoulder is None:
+            continue
+        near = shapes.near(shoulder)
+        if not any(_is_part(shoulder, other) for other in near) and _is_needed(traces, shoulder, near):
+            shapes.add(shoulder)
+            if (freed := _freed(traces, host, shapes.near(host))) is not None:
+                shapes.remove(host)
+                shapes.add(freed)
+    for shape in shapes:
+        for other in shapes.near(shape):
+            if other.width < shape.width and _overloaded_together(other, shape):
+                shapes.hosts[other] = shape
     return shapes
 
 
@@ -107,10 +129,17 @@ def _is_needed(traces: Traces, shape: Shape, known: list[Shape]) -> bool:
     # Ions of one compound differ a little in shape, so what only the new shape explains must be a fair part of each.
     rest = solve(stretch.terms[1:], stretch.terms[:1], np.ones((1, scans))).fitted[0]
     own, novel = fit.amounts[:, 0], np.abs(stretch.terms[0] - rest).max()
-    sound = (
-        own * novel > _OWN_SHARE * np.ptp(stretch.values[:, stretch.terms[0] > 0.02], axis=1)
-    ) & stretch.measured.all(axis=1)
-    return enough_ions((own / fit.errors / scatter)[sound])
+    share = (
+        own
+        * novel
+        / np.maximum(np.ptp(stretch.values[:, stretch.terms[0] > 0.02], axis=1), traces.noise.least)
+    )
+    clearance = own / fit.errors / scatter * stretch.measured.all(axis=1)
+    if enough_ions(clearance[share > _OWN_SHARE]):
+        return True
+    # A large neighbour masks most of a small compound's ions. Two that are plainly its own will do, with a third.
+    plainly_own = np.count_nonzero((clearance > _TWO) & (share > 2 * _OWN_SHARE))
+    return bool(stretch.neighbours and plainly_own >= 2 and np.count_nonzero(clearance > _THIRD) >= 3)
 
 
 def _is_erratic(traces: Traces, shape: Shape) -> bool:
@@ -159,6 +188,17 @@ def _freed(traces: Traces, shape: Shape, others: list[Shape]) -> Shape | None:
         values += share * other.over(shape.first, shape.stop)
     best = pure[np.argsort(-own[pure], kind="stable")[:_MODEL_IONS]]
     return make_shape(shape.first - 1, np.r_[0, values, 0], stretch.rows[best], shape.height)
+
+
+def _overloaded_together(shape: Shape, other: Shape) -> bool:
+    """Both rise slowly and drop at one moment, as the ions of a compound that overloads the column do.
+
+    At such amounts some ions form by collisions between molecules. They grow with the square of the amount, so
+    their peak is narrower and its centre is later.
+    """
+    fronting = all(each.apex - each.front > _FRONTING * (each.back - each.apex) for each in (shape, other))
+    narrow, broad = sorted((shape.width, other.width))
+    return fronting and abs(shape.back - other.back) < _CLOSEST * narrow and broad < _SQUARED_WIDTH * narrow
 
 
 def _is_part(shape: Shape, larger: Shape) -> bool:

@@ -46,7 +46,8 @@ def stretch_around(traces: Traces, shape: Shape, others: Sequence[Shape], least:
     for other in others:
         if other.first < top[1] and other.stop > top[0] and other.over(*top).max() > 0.05:
             first, stop = min(first, other.front - other.width), max(stop, other.back + other.width)
-    first, stop = max(0, math.floor(first)), min(traces.scans, math.ceil(stop))
+    earliest, latest = traces.unbroken(shape.apex)
+    first, stop = max(earliest, math.floor(first)), min(latest, math.ceil(stop))
     near = [(other, other.over(first, stop)) for other in others if other.first < stop and other.stop > first]
     near = [(other, values) for other, values in near if values.max() * other.height > 0.002 * shape.height]
     ramp = np.arange(stop - first) / (stop - first - 1)
@@ -59,7 +60,10 @@ def stretch_around(traces: Traces, shape: Shape, others: Sequence[Shape], least:
 
 def weights_for(traces: Traces, stretch: Stretch, level: Floats, slack: float) -> Floats:
     """`slack` is how far an ion may stray from its compound's shape, as a share of its own top."""
-    variance = traces.noise.variance(level) + (slack * level.max(axis=1, keepdims=True)) ** 2
+    near = level.copy()
+    np.maximum(near[:, 1:], level[:, :-1], out=near[:, 1:])
+    np.maximum(near[:, :-1], level[:, 1:], out=near[:, :-1])
+    variance = traces.noise.variance(level) + slack**2 * level.max(axis=1, keepdims=True) * near
     weights: Floats = (stretch.measured + 1e-6) / variance
     return weights
 

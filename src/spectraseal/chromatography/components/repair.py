@@ -6,13 +6,15 @@ A value that is filled in only keeps a trace whole for finding peaks. It is mark
 import numpy as np
 
 from spectraseal.chromatography.components.maxima import Maxima
-from spectraseal.chromatography.components.traces import PAD, Traces, near_signal, weighted_quantile
+from spectraseal.chromatography.components.noise import weighted_quantile
+from spectraseal.chromatography.components.traces import PAD, Traces, near_signal
 from spectraseal.chromatography.peak_quality import AGILENT_CEILING
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import Doubt, Floats
 
 _FLAT = 0.995
 _OVERSHOOT = 1.05  # a flat top is clipped if the other ions say that it should be this much higher
+_OVERSHOOT_SDS = 4.0
 _ABRUPT = 2.5  # times the least signal: a trace that falls from here to nothing may have dropped out
 _LONGEST_GAP = 60  # scans
 _SKEW_IONS = 160
@@ -40,7 +42,10 @@ def fill_clipped(traces: Traces) -> None:
         row, first = divmod(int(stretch[0]) - 1, width)
         span = slice(first, first + len(stretch) + 2)
         expected = _carried(traces.padded[row, span], traces.padded[sound, span].sum(axis=0))
-        flat_topped = len(stretch) > 1 and (expected > _OVERSHOOT * flat[stretch]).any()
+        # Two scans to either side of a sharp apex can be level by chance, so the shortfall must be beyond noise.
+        ends = np.maximum(traces.padded[row, span][[0, -1]], traces.noise.least)
+        play = _OVERSHOOT_SDS * float((traces.noise.sd(ends) / ends).max())
+        flat_topped = len(stretch) > 1 and (expected > (_OVERSHOOT + play) * flat[stretch]).any()
         if flat_topped or np.isin(stretch, stated).any():
             flat[stretch] = np.maximum(flat[stretch], expected)
             traces.marks.reshape(-1)[stretch] = Doubt.CLIPPED

@@ -47,8 +47,9 @@ class Shape:
 
 def model_shape(traces: Traces, rows: Ints, heights: Floats, centre: float, width: float) -> Shape | None:
     """The shape of the peak that these ions share at `centre`, less their background and any other peak."""
-    first = max(0, math.floor(centre - _BEFORE * width) - 2)
-    stop = min(traces.scans, math.ceil(centre + _AFTER * width) + 4)
+    first, stop = traces.unbroken(centre)
+    first = max(first, math.floor(centre - _BEFORE * width) - 2)
+    stop = min(stop, math.ceil(centre + _AFTER * width) + 4)
     weights = heights / traces.noise.variance(heights)
     weights /= (weights * heights).sum()
     ions = traces.window(first, stop)[rows]

@@ -1,11 +1,14 @@
 """A run as one trace for each nominal mass, with the noise that the run itself shows."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from spectraseal.chromatography.components.noise import Noise as Noise
+from spectraseal.chromatography.components.noise import measure_noise
 from spectraseal.chromatography.run import Run
 from spectraseal.errors import InputError
 from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, nominal_mz
@@ -17,26 +20,6 @@ PAD = 16  # empty scans at both ends of a trace, so that a step past the end fin
 _BLOCK = 1_000_000  # values worked on at once, which bounds the memory
 _MOST_CELLS = 200_000_000
 _EDGE = 0.15  # a point this near a bin's edge goes where its neighbours in time go
-_SAMPLE = 100_000
-
-
-@dataclass(frozen=True, slots=True)
-class Noise:
-    """Counting noise above the detector's threshold, and 1% of the signal."""
-
-    threshold: float
-    gain: float  # the variance that one count adds
-
-    @property
-    def least(self) -> float:
-        """The smallest abundance that a scan shows with any reliability."""
-        return self.threshold + 2 * self.gain
-
-    def variance(self, level: Floats) -> Floats:
-        return (self.threshold**2 / 4 + self.gain**2) + level * (self.gain + 1e-4 * level)
-
-    def sd(self, level: Floats) -> Floats:
-        return np.sqrt(self.variance(level))
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -50,10 +33,12 @@ class Traces:
     marks: NDArray[np.uint8]  # as `padded`: the `Doubt` of a value that was filled in, else 0
     noise: Noise
     smoothing: Floats  # for each row, the share of its variance that is left after the skew is taken out
+    bounds: Ints  # the first scan of each unbroken stretch of the run, and last the number of scans
 
-    @property
-    def scans(self) -> int:
-        return len(self.run)
+    def unbroken(self, scan: float) -> tuple[int, int]:
+        """The first scan of the unbroken stretch that holds `scan`, and the scan after its last."""
+        place = min(max(bisect_right(self.bounds, scan), 1), len(self.bounds) - 1)
+        return int(self.bounds[place - 1]), int(self.bounds[place])
 
     def window(self, first: int, stop: int) -> Floats:
         return self.padded[:, PAD + first : PAD + stop]
@@ -82,9 +67,18 @@ def build_traces(run: Run) -> Traces:
     flat = np.zeros((len(ions) + 2) * width)
     np.add.at(flat, cells, run.abundance)
     padded = flat.reshape(-1, width)
-    noise = _noise(flat, cells, scans, run.abundance)
+    noise = measure_noise(flat, cells, scans, run.abundance)
     marks = np.zeros(padded.shape, dtype=np.uint8)
-    return Traces(run, np.r_[-2, ions, -2], rows, padded, marks, noise, np.ones(len(padded)))
+    return Traces(
+        run,
+        np.r_[-2, ions, -2],
+        rows,
+        padded,
+        marks,
+        noise,
+        np.ones(len(padded)),
+        np.r_[0, run.restarts, len(run)],
+    )
 
 
 def near_signal(flat: Floats, reach: int) -> Ints:
@@ -94,12 +88,6 @@ def near_signal(flat: Floats, reach: int) -> Ints:
         near[1:] |= near[:-1].copy()
         near[:-1] |= near[1:].copy()
     return np.flatnonzero(near)
-
-
-def weighted_quantile(values: Floats, weights: Floats, share: float = 0.5) -> float:
-    order = np.argsort(values)
-    total = np.cumsum(weights[order])
-    return float(values[order[np.searchsorted(total, total[-1] * share)]])
 
 
 def _steady_bins(run: Run, scans: NDArray[np.int32]) -> NDArray[np.int32]:
@@ -120,29 +108,3 @@ def _steady_bins(run: Run, scans: NDArray[np.int32]) -> NDArray[np.int32]:
         centres = np.bincount(stretch, run.mz[points] * weights) / np.bincount(stretch, weights)
         bins[points] = nominal_mz(centres)[stretch]
     return bins
-
-
-def _noise(flat: Floats, cells: NDArray[np.int32], scans: NDArray[np.int32], abundance: Floats) -> Noise:
-    """The threshold is the usual size of a point that stands alone in time."""
-    some = cells[:: 1 + len(cells) // _SAMPLE]
-    values = flat[some]
-    alone = values[(flat[some - 1] == 0) & (flat[some + 1] == 0) & (values > 0)]
-    least = float(np.median(alone)) if len(alone) >= 20 else float(abundance[abundance > 0].min())
-    threshold = max(least, 1e-6 * float(abundance.max()))
-    strong = np.flatnonzero(abundance >= 4 * threshold)
-    strong = strong[scans[strong] % (1 + len(strong) // _SAMPLE) == 0]
-    return Noise(threshold, _gain(flat[cells[strong]], flat[cells[strong] + 1], scans[strong], threshold))
-
-
-def _gain(now: Floats, following: Floats, scans: NDArray[np.int32], threshold: float) -> float:
-    """Two ions that are neighbours in mass change by one factor between scans, in a peak or not, but for noise."""
-    kept = following >= 2 * threshold
-    now, following, scans = now[kept], following[kept], scans[kept]
-    pairs = scans[1:] == scans[:-1]
-    if np.count_nonzero(pairs) < 20:
-        return threshold / 10
-    one, other = (now[1:] * following[:-1])[pairs], (now[:-1] * following[1:])[pairs]
-    inverse = 1 / now + 1 / following
-    spread = (inverse[1:] + inverse[:-1])[pairs]
-    # The median of a squared normal deviate is 0.455. Higher signals count for more.
-    return weighted_quantile((2 * (one - other) / (one + other)) ** 2 / spread, 1 / np.sqrt(spread)) / 0.455
