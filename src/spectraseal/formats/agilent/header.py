@@ -10,6 +10,7 @@ from spectraseal.formats.document import RawFile, ReadOptions
 from spectraseal.formats.scans.assembly import stated_range
 from spectraseal.formats.tables.titles import base_name
 from spectraseal.formats.text import decoding as text
+from spectraseal.formats.text.xml_stream import small_document
 from spectraseal.spectra.acquisition import Acquisition
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -48,7 +49,7 @@ def describe_masshunter(companions: Sequence[RawFile]) -> tuple[Acquisition, lis
     """A MassHunter run has no header, so the files beside it say all."""
     acquisition = Acquisition()
     for content in _texts(companions):
-        if "<SampleInfo>" in content and (root := parse_xml(content)) is not None:
+        if "<SampleInfo>" in content and (root := small_document(content)) is not None:
             fields = _sample_fields(root, "DisplayName")
             tune = fields.get("TuneName") or None
             method = base_name(fields.get("Method", "")) or None
@@ -186,17 +187,9 @@ def _planned_minutes(report: str) -> float | None:
     return round(minutes, 3) or None
 
 
-def parse_xml(content: str) -> ElementTree.Element | None:
-    try:
-        # With no document type there can be no entities, and the file is small.
-        return None if "<!DOCTYPE" in content else ElementTree.fromstring(content)
-    except ElementTree.ParseError:
-        return None
-
-
 def _with_sequence_line(acquisition: Acquisition, content: str) -> Acquisition:
     """From sequence.xml, if it is this sample's. It is written before the run, so its Completed says nothing."""
-    root = parse_xml(content)
+    root = small_document(content)
     lines = [] if root is None else root.findall("{*}Sequence")
     if len(lines) != 1:
         return acquisition
@@ -229,7 +222,7 @@ def _telling_type(*stated: str | None) -> str | None:
 
 
 def _with_sample_info(acquisition: Acquisition, content: str, warnings: list[str]) -> Acquisition:
-    if (root := parse_xml(content)) is None:
+    if (root := small_document(content)) is None:
         warnings.append("The sample details in sample_info.xml were not read, since it is not sound XML.")
         return acquisition
     fields = _sample_fields(root)

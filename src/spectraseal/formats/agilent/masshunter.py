@@ -16,11 +16,12 @@ from numpy.typing import NDArray
 from spectraseal.chromatography.run import Run
 from spectraseal.errors import InputError
 from spectraseal.formats import limits
-from spectraseal.formats.agilent.header import describe_masshunter, parse_xml
+from spectraseal.formats.agilent.header import describe_masshunter
 from spectraseal.formats.document import Document, RawFile, ReadOptions
 from spectraseal.formats.scans import assembly as scans
 from spectraseal.formats.text.decoding import preview
 from spectraseal.formats.text.header import NEGATIVE
+from spectraseal.formats.text.xml_stream import small_document
 from spectraseal.spectra.acquisition import Acquisition
 from spectraseal.spectra.spectrum import Floats, Ints
 
@@ -86,7 +87,7 @@ def _records(file: RawFile, schema: RawFile) -> _Records:
 
 
 def _record_type(schema: RawFile, spectra: int) -> np.dtype[Any]:
-    root = parse_xml(preview(schema.data, 1 << 20))
+    root = small_document(preview(schema.data, 1 << 20))
     types = {} if root is None else {one.get("name"): one for one in root.findall("{*}complexType")}
 
     def fields(type_name: str, depth: int = 0) -> list[tuple[Any, ...]]:

@@ -49,7 +49,7 @@ def read_counts(
     key = _count_key(table, file.name)
     if not key:
         table, key = read_table(file, (), options, bare=("m/z", "count"), is_aside=_is_total), "count"
-    table = _without_thousands(table, key)
+    table = _without_thousands(table.with_all_digits(("m/z", key)), key)
     counts: dict[int, int] = {}
     for row in table.rows:
         if not (row["m/z"] and row[key]):

@@ -39,6 +39,14 @@ def is_unit(cell: str) -> bool:
     return plain(cell) in (*_UNITS, "#") or bool(re.fullmatch(r"[-–=:()\[\] ]*", cell))
 
 
+def unit_in(heading: str) -> str:
+    """What a heading has in brackets, or the unit that is its last word, or ""."""
+    if bracketed := re.search(r"[(\[{<](.*)[)\]}>]", heading):
+        return bracketed[1].strip()
+    match = _LAST_WORD.fullmatch(heading)
+    return match[2] if match and plain(match[2]) in _UNITS else ""
+
+
 @dataclass(frozen=True)
 class Column:
     """A column that a table may have. Its `key` is also one of its headings."""
@@ -50,14 +58,14 @@ class Column:
     ranked: bool = False  # where a table has several of its headings, the earliest of `headings` is taken
 
     @cached_property
-    def _spellings(self) -> frozenset[str]:
+    def spellings(self) -> frozenset[str]:
         return frozenset(map(plain, (self.key, *self.headings)))
 
     def rank_of(self, heading: str) -> int:
         """Lower for a heading that comes earlier among this column's own."""
-        spellings = [*self.headings, self.key]
-        matching = (at for at, known in enumerate(spellings) if Column(known).unit_under(heading) is not None)
-        return -1 if plain(heading) == plain(self.key) else next(matching, len(spellings))
+        ranked = [*self.headings, self.key]
+        matching = (at for at, known in enumerate(ranked) if Column(known).unit_under(heading) is not None)
+        return -1 if plain(heading) == plain(self.key) else next(matching, len(ranked))
 
     def unit_under(self, heading: str) -> str | None:
         """The unit that `heading` gives this column, "" for none, or None if it heads another column."""
@@ -65,13 +73,13 @@ class Column:
             return None
         heading = unicodedata.normalize("NFKC", heading.replace("º", "°")).strip()
         whole = plain(heading)
-        if whole in self._spellings or (self.pattern and re.search(self.pattern, heading, re.I)):
+        if whole in self.spellings or (self.pattern and re.search(self.pattern, heading, re.I)):
             return ""
-        if (match := _BRACKETED.fullmatch(heading)) and plain(match[1]) in self._spellings:
+        if (match := _BRACKETED.fullmatch(heading)) and plain(match[1]) in self.spellings:
             return match[2].strip()
         match = _LAST_WORD.fullmatch(heading)
-        if match and plain(match[2]) in _UNITS and plain(match[1]) in self._spellings:
+        if match and plain(match[2]) in _UNITS and plain(match[1]) in self.spellings:
             return match[2]
         # "RTmin" and "TimeSec". One letter more is a plural far more often than a unit.
         glued = (unit for unit in _MINUTES if len(unit) > 2 and whole.endswith(unit))
-        return next((unit for unit in glued if whole.removesuffix(unit) in self._spellings), None)
+        return next((unit for unit in glued if whole.removesuffix(unit) in self.spellings), None)

@@ -97,6 +97,7 @@ def read(file: RawFile, options: ReadOptions) -> Ladder:
     table = read_table(file, _COLUMNS, options, bare=("alkane", "time"))
     if len(table.headings) == 1:
         table = read_table(file, (), options, bare=("alkane", "time"))
+    table = table.with_all_digits(("time", "index"))
     unit = _unit(table, file.name)
     found = [Alkane(_carbons(row), _minutes(row, unit), confirmed=False) for row in table.rows]
     alkanes = _in_order(found, file.name)

@@ -1,46 +1,80 @@
 """The one reader of tables that people type or a LIMS exports: ladders, ion counts, manifests and worklists.
 
-It takes CSV in any encoding and with any separator, and xlsx. Columns are found by their headings, under any
-title rows. Every row below the headings is returned, refused with its line, or named in a warning.
+It takes CSV in any encoding and with any separator, and xlsx as Excel shows it.
+Columns are found by their headings, under any title rows.
+Every row below the headings is returned, refused with its line, or named in a warning.
 """
 
-import csv
-import io
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 from spectraseal.errors import InputError
-from spectraseal.formats import limits, unreadable
+from spectraseal.formats import limits
 from spectraseal.formats.document import NO_OPTIONS, RawFile, ReadOptions
+from spectraseal.formats.tables.cuts import SPACE, Cut, cuts_of
 from spectraseal.formats.tables.grid import Row
 from spectraseal.formats.tables.headings import Column as Column
-from spectraseal.formats.tables.headings import is_unit, plain
-from spectraseal.formats.text.decoding import decode, quoted
-from spectraseal.formats.text.numbers import shortest
+from spectraseal.formats.tables.headings import is_unit, plain, unit_in
+from spectraseal.formats.tables.number_formats import unrounded
+from spectraseal.formats.tables.sheets import Cell
+from spectraseal.formats.text.decoding import quoted
 
-_SPACE = " "
-_SEPARATORS = ("\t", ";", "|", ",", _SPACE)
 _TITLE_ROWS = 100
 _STARTS_AS_NUMBER = re.compile(r"\W*(?:n?-?C-?)?\d")
+# What a spreadsheet writes into a CSV file for a formula that failed, in English, German, French and Spanish, or
+# for a number that was too wide for its column.
+_ERROR_VALUE = re.compile(
+    r"#(?:N/A|NV|N/D|¡?(?:REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|BEZUG|WERT|ZAHL|VALEUR|NOMBRE|VALOR)!|"
+    r"¿?(?:NAME|NOM|NOMBRE)\?|#{2,})|Err:5[0-9]{2}"
+)
+
+
+class NoHeadingsError(InputError):
+    """No row of the file heads the columns that are required."""
 
 
 @dataclass(frozen=True, slots=True)
 class TypedRow:
-    """`row["case"]` is that cell's trimmed text, and "" where it is empty or the table has no such column."""
+    """`row["case"]` is the trimmed text that the cell shows, and "" where it is empty or there is no such column.
+
+    Asking for a cell that cannot be read, such as one that shows #N/A, raises InputError.
+    """
 
     place: str  # for messages: "list.csv, line 7"
     line: int
     cells: Mapping[str, str]
     text: str
+    by_position: tuple[str, ...] = ()  # every cell, also those of columns that have no key
+    in_sheet: Mapping[str, Cell] = field(default_factory=dict)  # by key, if the table is a workbook's
+    faults: Mapping[str, str] = field(
+        default_factory=dict
+    )  # by key: the message for a cell that cannot be read
 
     def __getitem__(self, key: str) -> str:
+        if key in self.faults:
+            raise InputError(self.faults[key])
         return self.cells.get(key, "")
 
     def need(self, key: str) -> str:
         if not self[key]:
             raise InputError(f"{self.place}: the {key} is missing.")
         return self[key]
+
+    def at(self, position: int) -> str:
+        return self.by_position[position] if position < len(self.by_position) else ""
+
+    def with_cells(self, cells: Mapping[str, str]) -> Self:
+        faults = {key: fault for key, fault in self.faults.items() if key not in cells}
+        return replace(self, cells={**self.cells, **cells}, faults=faults)
+
+    def with_all_digits(self, keys: Collection[str]) -> Self:
+        """For measurements, which a number format rounds only for the eye."""
+        numbers = ((key, cell) for key, cell in self.in_sheet.items() if key in keys and not cell.fault)
+        return self.with_cells(
+            {key: unrounded(cell.text, cell.number) for key, cell in numbers if cell.number is not None}
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,21 +84,32 @@ class TypedTable:
     units: Mapping[str, str]  # by key, from the heading or a row of units
     titles: tuple[TypedRow, ...]  # the rows above the table
     aside: tuple[TypedRow, ...]  # the rows that the caller asked to have set aside
-    unread: tuple[str, ...]  # the headings of other columns
+    columns: tuple[tuple[str, str], ...]  # each heading in order, with its key, or with "" if it is not read
     warnings: tuple[str, ...]
 
+    @property
+    def unread(self) -> tuple[str, ...]:
+        return tuple(heading for heading, key in self.columns if heading and not key)
 
-@dataclass(frozen=True, slots=True)
-class _Cut:
-    """One way to cut the file into cells: a sheet, or its text at one separator."""
+    def with_all_digits(self, keys: Collection[str]) -> Self:
+        return replace(self, rows=tuple(row.with_all_digits(keys) for row in self.rows))
 
-    where: str
-    rows: list[Row]
-    is_sheet: bool = False
 
-    def row(self, row: Row, keys: Sequence[str] = ()) -> TypedRow:
-        cells = {key: str(row.cell(at)) for at, key in enumerate(keys) if key}
-        return TypedRow(f"{self.where} {row.line}", row.line, cells, row.text)
+def _typed(cut: Cut, row: Row, keys: Sequence[str] = (), head: int = 0) -> TypedRow:
+    """`head` is the line of the headings."""
+    place, positions = f"{cut.where} {row.line}", range(max(len(keys), len(row.cells)))
+    found = [cut.sheet.cell(row.line, at, head) if cut.sheet and keys else None for at in positions]
+    texts = tuple(cell.text if cell else str(row.cell(at)) for at, cell in enumerate(found))
+    keyed = [(key, text, cell) for key, text, cell in zip(keys, texts, found, strict=False) if key]
+    faults = {}
+    for key, text, cell in keyed:
+        which = f"{place}: the cell {f'{cell.address} ' if cell else ''}under '{key}'"
+        if cell and cell.fault:
+            faults[key] = f"{which} {cell.fault}"
+        elif _ERROR_VALUE.fullmatch(text):
+            faults[key] = f"{which} shows the spreadsheet's error {text}. Type its value."
+    in_sheet = {key: cell for key, _, cell in keyed if cell}
+    return TypedRow(place, row.line, {key: text for key, text, _ in keyed}, row.text, texts, in_sheet, faults)
 
 
 def read_table(
@@ -82,11 +127,11 @@ def read_table(
     order, of a table of numbers that may come with no headings.
     """
     columns = _with_own(columns, own_headings or {})
-    cuts, warnings = _cuts(file, options)
+    cuts, warnings = cuts_of(file, options)
     headed = [(found, cut) for cut in cuts if (found := _heading_row(cut, columns))]
     if headed:
         _require_one_sheet([cut for _, cut in headed])
-        (_, position), cut = max(headed, key=lambda one: one[0][0])
+        (_, position), cut = max(headed, key=lambda found: _merit(found[1], found[0][0]))
         table = _under_headings(cut, position, columns, is_aside)
     elif bare and cuts:
         _require_one_sheet([cut for cut in cuts if _number_rows(cut, is_aside)])
@@ -94,8 +139,8 @@ def read_table(
         table = _without_headings(cut, bare, is_aside)
     else:
         needed = " and ".join(f"one column '{column.key}'" for column in columns if column.required)
-        raise InputError(f"{file.name}: no header row was found. It needs {needed or 'headings'}.")
-    if cut.is_sheet and len(cuts) > 1:
+        raise NoHeadingsError(f"{file.name}: no header row was found. It needs {needed or 'headings'}.")
+    if cut.sheet and len(cuts) > 1:
         warnings.append(f"Of {len(cuts)} sheets, only this one was read: {cut.where.removesuffix(', row')}.")
     return replace(table, warnings=(*warnings, *table.warnings))
 
@@ -103,7 +148,7 @@ def read_table(
 def has_headings(file: RawFile, columns: Sequence[Column], options: ReadOptions = NO_OPTIONS) -> bool:
     """Whether `file` is a table with a row that heads the required columns."""
     try:
-        return any(_heading_row(cut, columns) for cut in _cuts(file, options)[0])
+        return any(_heading_row(cut, columns) for cut in cuts_of(file, options)[0])
     except InputError:
         return False
 
@@ -115,8 +160,8 @@ def _with_own(columns: Sequence[Column], own: Mapping[str, str]) -> list[Column]
             f"There is no column {quoted(key)} to give a heading to. Choose from {', '.join(keys)}."
         )
     return [
-        *(_OwnColumn(one.key, (own[one.key],), one.required) for one in columns if one.key in own),
-        *(one for one in columns if one.key not in own),
+        *(_OwnColumn(known.key, (own[known.key],), known.required) for known in columns if known.key in own),
+        *(known for known in columns if known.key not in own),
     ]
 
 
@@ -129,64 +174,14 @@ class _OwnColumn(Column):
         )
 
     def unit_under(self, heading: str) -> str | None:
-        return Column(self.headings[0]).unit_under(heading)
-
-
-def _cuts(file: RawFile, options: ReadOptions) -> tuple[list[_Cut], list[str]]:
-    limits.require_within(len(file.data), limits.MAX_TYPED_BYTES, "bytes in a typed table", file.name)
-    if file.data.startswith(b"PK\x03\x04"):
-        from spectraseal.formats.tables.workbook import read_sheets
-
-        sheets, warnings = read_sheets(file)
-        return [
-            _Cut(f"{file.name}, sheet {quoted(title)}, row", list(map(_as_text, rows)), is_sheet=True)
-            for title, rows in sheets.items()
-        ], warnings
-    unreadable.refuse_unless_table(file)
-    text, found = decode(file, options)
-    marks = [mark for mark in _SEPARATORS if mark in text] or [","]
-    where = f"{file.name}, line"
-    return [_Cut(where, list(_text_rows(text, mark, where))) for mark in marks], list(found)
-
-
-def _as_text(row: Row) -> Row:
-    return row._replace(cells=[cell if isinstance(cell, str) else shortest(cell) for cell in row.cells])
-
-
-def _text_rows(text: str, separator: str, where: str) -> Iterator[Row]:
-    # Where columns are lined up with spaces, a single space may lie inside a cell.
-    lined_up = separator == _SPACE and all(
-        "  " in line.strip() for line in text.strip().split("\n")[-2:] if line.strip()
-    )
-    if lined_up:
-        text = re.sub(r"(?<=\S) {2,}", "\t", text)
-    elif separator == _SPACE:
-        text = re.sub(r" (?=[(\[#%])", "\u00a0", text.replace("\t", _SPACE))
-    reader = csv.reader(io.StringIO(text), delimiter="\t" if lined_up else separator, skipinitialspace=True)
-    line = 1
-    try:
-        for record in reader:
-            cells: list[str | float] = [_trimmed(cell) for cell in record]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells and not (line == 1 and str(cells[0]).lower().startswith("sep=")):
-                yield Row(line, cells, separator)
-            line = reader.line_num + 1
-    except csv.Error:
-        raise InputError(f"{where} {line}: has a cell that is far too long. Check its quotes.") from None
-
-
-def _trimmed(cell: str) -> str:
-    """Without what a spreadsheet wraps text in: ="0012" keeps its zeros, and '=x is no formula."""
-    cell = cell.replace("\u200b", "").strip()
-    if len(cell) > 2 and cell.startswith('="') and cell.endswith('"'):
-        return cell[2:-1]
-    return cell[1:] if re.match(r"'[=+@-]", cell) else cell
+        unit = Column(self.headings[0]).unit_under(heading)
+        # The lab's heading may itself state the unit, as "Amount (mg)" does.
+        return unit_in(heading) if unit == "" else unit
 
 
 def _meanings(row: Row, columns: Sequence[Column]) -> list[tuple[str, str]]:
     """Each cell's key and unit as a heading. The key is "" where no column knows it."""
-    columns = [one.within(row.cells) if isinstance(one, _OwnColumn) else one for one in columns]
+    columns = [known.within(row.cells) if isinstance(known, _OwnColumn) else known for known in columns]
 
     def meaning(cell: str) -> tuple[str, str]:
         for text in dict.fromkeys((cell, cell.lstrip("# "))):
@@ -198,7 +193,7 @@ def _meanings(row: Row, columns: Sequence[Column]) -> list[tuple[str, str]]:
     return [meaning(str(cell)) for cell in row.cells[: limits.MAX_TABLE_COLUMNS]]
 
 
-def _heading_row(cut: _Cut, columns: Sequence[Column]) -> tuple[int, int] | None:
+def _heading_row(cut: Cut, columns: Sequence[Column]) -> tuple[int, int] | None:
     """How many columns the best row of headings names, and its position."""
     required = {column.key for column in columns if column.required}
     best = None
@@ -209,14 +204,19 @@ def _heading_row(cut: _Cut, columns: Sequence[Column]) -> tuple[int, int] | None
     return best
 
 
-def _require_one_sheet(cuts: list[_Cut]) -> None:
-    if len(cuts) > 1 and cuts[0].is_sheet:
+def _merit(cut: Cut, named: int) -> tuple[bool, int]:
+    """Spaces come last: cut at them, "Sample Type" and "Analysis Type" would seem to name four columns."""
+    return named > 1 and cut.rows[0].separator != SPACE, named
+
+
+def _require_one_sheet(cuts: list[Cut]) -> None:
+    if len(cuts) > 1 and cuts[0].sheet:
         first, second = (cut.where.removesuffix(", row") for cut in cuts[:2])
         raise InputError(f"{first} and {second} could each be the table. Keep one, or save it as CSV.")
 
 
 def _under_headings(
-    cut: _Cut, position: int, columns: Sequence[Column], is_aside: Callable[[Row], object]
+    cut: Cut, position: int, columns: Sequence[Column], is_aside: Callable[[Row], object]
 ) -> TypedTable:
     head, below = cut.rows[position], cut.rows[position + 1 :]
     meanings = _without_outranked(_meanings(head, columns), head, columns)
@@ -225,25 +225,25 @@ def _under_headings(
         if keys.count(key) > 1:
             named = ", ".join(f"'{head.cell(at)}'" for at, other in enumerate(keys) if other == key)
             raise InputError(
-                f"{cut.row(head).place}: the columns {named} could each be the {key}. Rename all but one."
+                f"{_typed(cut, head).place}: the columns {named} could each be the {key}. Rename all but one."
             )
     units = {key: unit for key, unit in meanings if key and unit}
     warnings = [
         f"{_line(cut, row)} is above the headings, and was taken for a title: {quoted(row.text)}."
         for row in cut.rows[:position]
-        if len(row.cells) >= max(2, len(head.cells) - 1) and not is_aside(row) and row.separator != _SPACE
+        if len(row.cells) >= max(2, len(head.cells) - 1) and not is_aside(row) and row.separator != SPACE
     ]
     while below and _is_units(below[0]):
-        _add_units(cut.row(below.pop(0), keys), units)
+        _add_units(_typed(cut, below.pop(0), keys), units)
     below = [row for row in below if row.cells != head.cells]  # lists joined end to end repeat their headings
-    rows = _data_rows(cut, [row for row in below if not is_aside(row)], keys, warnings)
+    rows = _data_rows(cut, [row for row in below if not is_aside(row)], keys, head.line, warnings)
     return TypedTable(
         rows,
         {key: str(head.cell(at)) for at, key in enumerate(keys) if key},
         units,
-        tuple(cut.row(row) for row in cut.rows[:position] if not is_aside(row)),
-        tuple(cut.row(row) for row in cut.rows if row is not head and is_aside(row)),
-        tuple(str(cell) for cell, key in zip(head.cells, keys, strict=False) if cell and not key),
+        tuple(_typed(cut, row) for row in cut.rows[:position] if not is_aside(row)),
+        tuple(_typed(cut, row) for row in cut.rows if row is not head and is_aside(row)),
+        tuple(zip(map(str, head.cells), keys, strict=False)),
         tuple(warnings),
     )
 
@@ -277,24 +277,28 @@ def _starts_data(row: Row) -> bool:
     return numbers >= min(2, len(cells) / 2) and not cells[0].startswith("#")
 
 
-def _number_rows(cut: _Cut, is_aside: Callable[[Row], object]) -> int:
+def _number_rows(cut: Cut, is_aside: Callable[[Row], object]) -> int:
     return sum(len(row.cells) > 1 and _starts_data(row) and not is_aside(row) for row in cut.rows)
 
 
-def _without_headings(cut: _Cut, keys: Sequence[str], is_aside: Callable[[Row], object]) -> TypedTable:
+def _without_headings(cut: Cut, keys: Sequence[str], is_aside: Callable[[Row], object]) -> TypedTable:
     kept = [row for row in cut.rows if not is_aside(row)]
     first = next((at for at, row in enumerate(kept) if _starts_data(row)), len(kept))
     margin = min(([cell != "" for cell in row.cells].index(True) for row in kept[first:]), default=0)
     warnings: list[str] = []
-    rows = _data_rows(cut, kept[first:], [*[""] * margin, *keys], warnings)
-    aside = tuple(cut.row(row) for row in cut.rows if is_aside(row))
-    return TypedTable(rows, {}, {}, tuple(map(cut.row, kept[:first])), aside, (), tuple(warnings))
+    rows = _data_rows(cut, kept[first:], [*[""] * margin, *keys], 0, warnings)
+    aside = tuple(_typed(cut, row) for row in cut.rows if is_aside(row))
+    return TypedTable(
+        rows, {}, {}, tuple(_typed(cut, row) for row in kept[:first]), aside, (), tuple(warnings)
+    )
 
 
-def _data_rows(cut: _Cut, rows: list[Row], keys: list[str], warnings: list[str]) -> tuple[TypedRow, ...]:
+def _data_rows(
+    cut: Cut, rows: list[Row], keys: list[str], head: int, warnings: list[str]
+) -> tuple[TypedRow, ...]:
     found = []
     for row in rows:
-        typed = cut.row(row, keys)
+        typed = _typed(cut, row, keys, head)
         if re.match(r"#(?:\s|#|$)", str(row.cells[0])):
             warnings.append(
                 f"{_line(cut, row)} starts with #, and was taken for a comment: {quoted(row.text)}."
@@ -306,13 +310,30 @@ def _data_rows(cut: _Cut, rows: list[Row], keys: list[str], warnings: list[str])
                 "holds a comma, and give every column a heading."
             )
         inner = [line for cell in row.cells for line in str(cell).split("\n")[1:]]
-        if not cut.is_sheet and any(line.count(row.separator) >= max(1, len(keys) // 2) for line in inner):
+        if not cut.sheet and any(line.count(row.separator) >= max(1, len(keys) // 2) for line in inner):
             raise InputError(
                 f"{typed.place}: a quote opens here, and takes in the rows below. Close or remove it."
             )
         found.append(typed)
+    warnings += _out_of_sight(cut, found, keys)
     return tuple(found)
 
 
-def _line(cut: _Cut, row: Row) -> str:
-    return f"{'Row' if cut.is_sheet else 'Line'} {row.line}"
+def _out_of_sight(cut: Cut, rows: Sequence[TypedRow], keys: Sequence[str]) -> Iterator[str]:
+    """What was read although whoever looked at the sheet may have thought it gone."""
+    if not (sheet := cut.sheet):
+        return
+    name = cut.where.removesuffix(", row")
+    for lines, state in (
+        (sheet.hidden_rows, "hidden or filtered out"),
+        (sheet.struck_rows, "struck through"),
+    ):
+        if listed := ", ".join(str(row.line) for row in rows if row.line in lines):
+            yield f"{name}: these rows are {state} in Excel, and were read like the others: {listed}."
+    hidden = [key for at, key in enumerate(keys) if key and any(at in span for span in sheet.hidden_columns)]
+    if hidden:
+        yield f"{name}: these columns are hidden in Excel, and were read like the others: {', '.join(hidden)}."
+
+
+def _line(cut: Cut, row: Row) -> str:
+    return f"{'Row' if cut.sheet else 'Line'} {row.line}"

@@ -3,7 +3,8 @@
 import io
 import warnings as python_warnings
 import zipfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date, time
 from typing import Any
@@ -22,27 +23,49 @@ def recognises(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def read_sheets(file: RawFile) -> tuple[dict[str, list[Row]], list[str]]:
-    """The rows of each sheet that has any, and warnings."""
-    name = file.name
+@contextmanager
+def opened(file: RawFile) -> Iterator[tuple[Any, list[str]]]:
+    """The workbook as openpyxl has it, and warnings. Damage that shows while it is being read is refused too."""
+    import openpyxl
+
     try:
         warnings = _check_package(file)
-        sheets = _sheets(file, warnings)
+        with python_warnings.catch_warnings():
+            python_warnings.simplefilter("ignore")  # of styles and extensions, which hold no data
+            data = io.BytesIO(file.data)
+            yield openpyxl.load_workbook(data, read_only=True, data_only=True, keep_links=False), warnings
     except InputError:
         raise
     except Exception:
         # zipfile and openpyxl answer damage with a dozen unrelated kinds of exception.
         raise InputError(
-            f"{name}: is a workbook or archive that is cut short or damaged. Save it again from Excel."
+            f"{file.name}: is a workbook or archive that is cut short or damaged. Save it again from Excel."
         ) from None
-    if not sheets:
-        raise InputError(f"{name}: every sheet is empty. Check that it is the right workbook.")
-    return sheets, warnings
+
+
+def sheet_rows(book: Any, name: str, *, values_only: bool) -> Iterator[tuple[Any, Iterator[tuple[int, Any]]]]:
+    """Each worksheet with its numbered rows, until a limit on the whole workbook is passed."""
+    rows_seen = cells_seen = 0
+
+    def numbered(sheet: Any) -> Iterator[tuple[int, Any]]:
+        nonlocal rows_seen, cells_seen
+        sheet.reset_dimensions()  # some programs declare a smaller area than they fill
+        for number, cells in enumerate(sheet.iter_rows(values_only=values_only), 1):
+            rows_seen, cells_seen = rows_seen + 1, cells_seen + len(cells)
+            limits.require_within(rows_seen, limits.MAX_TABLE_ROWS, "rows", name)
+            limits.require_within(cells_seen, limits.MAX_TABLE_CELLS, "cells", name)
+            yield number, cells
+
+    return ((sheet, numbered(sheet)) for sheet in book.worksheets)
+
+
+def empty_workbook(name: str) -> InputError:
+    return InputError(f"{name}: every sheet is empty. Check that it is the right workbook.")
 
 
 def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
     name = files[0].name
-    sheets, warnings = read_sheets(files[0])
+    sheets, warnings = _sheets(files[0])
     # Where some sheets say that they are spectra, the others are notes or calculations.
     wanted = [title for title, rows in sheets.items() if has_mz_heading(rows)]
     spectra: list[Spectrum] = []
@@ -63,7 +86,9 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
             continue
         warnings += (f"Sheet {quoted(title)}: {text}" for text in document.warnings)
         several = len(wanted or sheets) > 1
-        spectra += (replace(one, name=one.name or title) if several else one for one in document.spectra)
+        spectra += (
+            replace(found, name=found.name or title) if several else found for found in document.spectra
+        )
     if not spectra:
         raise refusals[0]
     return Document("xlsx", spectra, warnings=tuple(warnings))
@@ -129,27 +154,18 @@ def _check_xml(data: bytes, name: str) -> int:
     return uncalculated
 
 
-def _sheets(file: RawFile, warnings: list[str]) -> dict[str, list[Row]]:
-    import openpyxl
-
-    sheets, rows_seen, cells_seen = {}, 0, 0
-    with python_warnings.catch_warnings():
-        python_warnings.simplefilter("ignore")  # of styles and extensions, which hold no data
-        book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True, keep_links=False)
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()  # some programs declare a smaller area than they fill
-            rows = []
-            for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-                rows_seen, cells_seen = rows_seen + 1, cells_seen + len(values)
-                limits.require_within(rows_seen, limits.MAX_TABLE_ROWS, "rows", file.name)
-                limits.require_within(cells_seen, limits.MAX_TABLE_CELLS, "cells", file.name)
-                if cells := _cells(values):
-                    rows.append(Row(number, cells))
-            if rows:
+def _sheets(file: RawFile) -> tuple[dict[str, list[Row]], list[str]]:
+    """The rows of each sheet that has any, and warnings. A spectrum's numbers keep the digits that a format hides."""
+    sheets = {}
+    with opened(file) as (book, warnings):
+        for sheet, numbered in sheet_rows(book, file.name, values_only=True):
+            if rows := [Row(number, cells) for number, values in numbered if (cells := _cells(values))]:
                 sheets[sheet.title] = rows
                 if sheet.sheet_state != "visible":
                     warnings.append(f"The sheet {quoted(sheet.title)} is hidden in Excel.")
-    return sheets
+    if not sheets:
+        raise empty_workbook(file.name)
+    return sheets, warnings
 
 
 def _cells(values: Iterable[Any]) -> list[str | float]:

@@ -40,6 +40,7 @@ def any_date(written: str) -> str | None:
         return None  # a word that is not understood may mean the afternoon
     text = " ".join(unicodedata.normalize("NFKD", written).encode("ascii", "ignore").decode().lower().split())
     text = re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)[t _]?(\d\d)(\d\d)(\d\d)", r"\1-\2-\3 \4:\5:\6", text)
+    text = re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", text)
     clock = ""
     if found := _CLOCK.search(text):
         time, half, hours, minutes, utc = found.groups()
@@ -47,6 +48,12 @@ def any_date(written: str) -> str | None:
         text = f"{text[: found.start()]} {text[found.end() :]}"
     day = _WEEKDAY.sub("", text).strip(" ,t")
     return iso_date(f"{_numbered(day) or day}{clock}")
+
+
+def with_year_first(written: str) -> str | None:
+    """The other date that a form such as 22-Feb-15 can mean: 2022-02-15, where `any_date` gives 2015-02-22."""
+    match = re.match(r"([0-9]{2})([-/. ]?[^\W\d_]{3,}\.?[-/. ]?)([0-9]{2})(?![0-9:])", written)
+    return any_date(f"{match[3]}{match[2]}{match[1]}") if match else None
 
 
 def _numbered(day: str) -> str | None:

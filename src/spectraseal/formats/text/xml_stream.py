@@ -6,7 +6,7 @@ import io
 import math
 import zlib
 from collections.abc import Callable, Iterator, Mapping
-from xml.etree.ElementTree import Element, SubElement
+from xml.etree.ElementTree import Element, ParseError, SubElement, fromstring
 from xml.parsers import expat
 
 import numpy as np
@@ -179,3 +179,11 @@ def whole_number(written: str | None, what: str, place: str) -> int:
     if value < 0 or value % 1:
         raise damaged(place, f"its {what}, {text.quoted(written)}, is not a whole number")
     return int(value)
+
+
+def small_document(content: str) -> Element | None:
+    """The root of a small XML file, or None if it is damaged. With no document type there can be no entities."""
+    try:
+        return None if "<!DOCTYPE" in content else fromstring(content)
+    except ParseError:
+        return None

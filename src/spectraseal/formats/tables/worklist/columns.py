@@ -1,6 +1,9 @@
 """The columns of a worklist, and their usual headings."""
 
+from dataclasses import replace
+
 from spectraseal.formats.tables.headings import Column
+from spectraseal.formats.tables.worklist.remarks import GrossColumn, RemarkedColumn
 
 
 def _column(key: str, headings: str = "", *, required: bool = False) -> Column:
@@ -13,7 +16,9 @@ def _ranked(key: str, headings: str) -> Column:
 
 
 COLUMNS = (
-    _column("file", "data file, file name, data file name, run, datei, fichier, archivo", required=True),
+    _column(
+        "file", "data file, file name, data file name, run, datei, fichier, archivo, sdatafile", required=True
+    ),
     _column("role", "type, sample type, run type, typ, probentyp, rolle, tipo", required=True),
     _column(
         "case", "case no, case id, case ref, lab no, lab ref, fall, aktenzeichen, dossier, affaire, caso"
@@ -21,11 +26,23 @@ COLUMNS = (
     _column("item", "item no, item id, exhibit, exhibit no, asservat, scelle, pieza"),
     _column("compound", "compounds, standard, analyte, substance, substanz, compose, compuesto"),
     _column("description", "item description, beschreibung, descripcion"),
-    _ranked("sample", "sample name, probenname, sample id"),
+    _ranked("sample", "sample name, data name, probenname, sample id"),
+    _ranked("name", "name"),  # MassHunter's heading of the sample name. In another table it may be a person's
     _column("customer", "client, agency, submitting agency, auftraggeber, cliente"),
     _column("received", "date received, received on, eingang, eingangsdatum"),
-    _column("weight", "net weight, net wt, wt, net mass, nettogewicht, poids net, peso neto"),
-    _column("uncertainty", "weight uncertainty, expanded uncertainty, messunsicherheit, incertitude"),
+    GrossColumn(
+        "gross",
+        ("gross weight", "gross wt", "gross mass", "brutto", "bruttogewicht", "poids brut", "peso bruto"),
+        ranked=True,
+    ),
+    RemarkedColumn("tare", ("tare weight", "tare wt", "tara"), ranked=True),
+    RemarkedColumn(
+        "uncertainty", ("weight uncertainty", "expanded uncertainty", "messunsicherheit", "incertitude")
+    ),
+    RemarkedColumn(
+        "weight", ("net weight", "net wt", "wt", "net mass", "nettogewicht", "poids net", "peso neto")
+    ),
+    _ranked("k", "coverage factor, coverage factor k, k factor, erweiterungsfaktor"),
     _column("units", "units received"),
     _column("tested", "units tested"),
     _column("random", "at random, chosen at random"),
@@ -55,3 +72,43 @@ COLUMNS = (
     ),
     _ranked("technique file", "second technique file, 2nd technique file, result file"),
 )
+INSTRUMENT_COLUMNS = tuple(replace(column, required=column.key == "file") for column in COLUMNS)
+LIMS_COLUMNS = tuple(replace(column, required=column.key == "case") for column in COLUMNS)
+
+# The keys that mean nothing on a row with no case.
+OF_AN_ITEM = [
+    "item",
+    "description",
+    "customer",
+    "received",
+    "weight",
+    "uncertainty",
+    "units",
+    "tested",
+    "random",
+    "analyst",
+    "unit",
+    "pooled",
+    "preparation",
+    "dilution",
+    "technique",
+    "technique result",
+    "supports",
+    "technique file",
+]
+# The keys of cells that are left out with a warning if they cannot be read.
+DETAILS = [
+    "sample",
+    "lot",
+    "concentration",
+    "analyst",
+    "unit",
+    "vial",
+    "pooled",
+    "preparation",
+    "dilution",
+    "technique",
+    "technique result",
+    "supports",
+    "technique file",
+]

@@ -81,6 +81,12 @@ def concentration_in(text: str) -> Concentration | None:
     return Concentration(value, f"{mass}/{volume}", float(value) * _MICROGRAMS[mass] / _MILLILITRES[volume])
 
 
+def unit(row: TypedRow) -> str:
+    """A unit is known by a number or a letter. "Tablets" and "North Unit" say something else."""
+    text = row["unit"]
+    return text if any(map(str.isdecimal, text)) or (len(text) == 1 and text.isalpha()) else ""
+
+
 def is_pooled(row: TypedRow, warnings: list[str]) -> bool:
     word = plain(row["pooled"])
     pooled = word in YES | {"pooled", "composite", "combined"} or plain(row["unit"]) in (

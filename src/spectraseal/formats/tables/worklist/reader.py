@@ -1,22 +1,34 @@
 """Read a worklist's table into rows."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import date, timedelta
 
 from spectraseal.errors import InputError
 from spectraseal.formats.document import NO_OPTIONS, RawFile, ReadOptions
 from spectraseal.formats.tables.headings import minutes_in
-from spectraseal.formats.tables.typed import TypedRow, read_table
-from spectraseal.formats.tables.worklist import details
-from spectraseal.formats.tables.worklist.columns import COLUMNS
+from spectraseal.formats.tables.typed import NoHeadingsError, TypedRow, TypedTable, read_table
+from spectraseal.formats.tables.worklist import details, ids, instruments
+from spectraseal.formats.tables.worklist.columns import (
+    COLUMNS,
+    DETAILS,
+    INSTRUMENT_COLUMNS,
+    LIMS_COLUMNS,
+    OF_AN_ITEM,
+)
+from spectraseal.formats.tables.worklist.lims import Lims
+from spectraseal.formats.tables.worklist.qualifiers import Qualifiers
 from spectraseal.formats.tables.worklist.roles import RUN_ROLES, RunRole, role_of
 from spectraseal.formats.tables.worklist.rows import Row, Wording, Worklist
-from spectraseal.formats.text.dates import any_date
+from spectraseal.formats.tables.worklist.weights import Weigher
+from spectraseal.formats.text.dates import any_date, with_year_first
 from spectraseal.formats.text.decoding import quoted
 
-_DECIMAL_COMMA = re.compile(r"0,|[0-9]+,(?![0-9]{3}(?![0-9]))")
 _TIME = re.compile(r"([0-9]{1,7}(?:[.,][0-9]+)?(?:[eE][-+]?0?[0-9])?)\s*([^\W\d]*)\.?")
+# Excel stores a date as the days since this one. Five digits that begin with 3, 4 or 5 are 1982 to 2064.
+_SERIAL_ZERO = date(1899, 12, 30)
+_SERIAL = re.compile(r"([345][0-9]{4})(?:[.,][0-9]+)?")
 
 
 def own_wording(columns: Mapping[str, str], roles: Mapping[str, str]) -> Wording:
@@ -30,52 +42,128 @@ def own_wording(columns: Mapping[str, str], roles: Mapping[str, str]) -> Wording
 
 
 def read_worklist(
-    file: RawFile, wording: Wording | None = None, options: ReadOptions = NO_OPTIONS
+    file: RawFile,
+    wording: Wording | None = None,
+    options: ReadOptions = NO_OPTIONS,
+    *,
+    lims: RawFile | None = None,
 ) -> Worklist:
+    """`file` may be an instrument's sequence table. `lims` is a table of items, which adds to their rows."""
     wording = wording or Wording()
+    table = worklist_table(file, wording, options)
+    is_instruments = instruments.is_an_instruments(table)
+    warnings = [*table.warnings, *(() if is_instruments else _unread(table, file))]
+    lines = _settled(table, instruments.injections_of(table) if is_instruments else table.rows, warnings)
+    if lims:
+        lines = _with_lims(lines, lims, wording, options, warnings)
+    if is_instruments:
+        lines = instruments.completed(lines, wording, warnings)
+    _require_own_measures(lines)
+    rows = tuple(_row(_without_idle_faults(line, wording, warnings), wording, warnings) for line in lines)
+    return Worklist(file, rows, tuple(warnings), lims)
+
+
+def worklist_table(file: RawFile, wording: Wording, options: ReadOptions = NO_OPTIONS) -> TypedTable:
+    table: TypedTable | None
     try:
         table = read_table(file, COLUMNS, options, own_headings=wording.columns)
-    except InputError as error:
-        hint = (
-            ' Give the lab\'s own headings with --column file="HEADING".'
-            if "header row" in str(error)
-            else ""
-        )
-        raise InputError(f"{error}{hint}") from None
+    except NoHeadingsError as error:
+        try:  # an instrument's table need not have a column of types
+            table = read_table(file, INSTRUMENT_COLUMNS, options, own_headings=wording.columns)
+        except NoHeadingsError:
+            table = None
+        if table is None or not instruments.is_an_instruments(table):
+            raise InputError(f'{error} Give the lab\'s own headings with --column file="HEADING".') from None
     if not table.rows:
         raise InputError(f"{file.name}: has no row under its headings. It needs one for each injection.")
-    unread = (
-        (f"These columns of {file.name} were not used: {', '.join(table.unread)}.",) if table.unread else ()
-    )
-    warnings = [*table.warnings, *unread]
-    rows = tuple(
-        _with_details(_row(typed, table.units, wording), typed, table.units, warnings) for typed in table.rows
-    )
-    return Worklist(file, rows, tuple(warnings))
+    return table
 
 
-def _with_details(row: Row, typed: TypedRow, units: Mapping[str, str], warnings: list[str]) -> Row:
-    row = replace(row, analyst=typed["analyst"], vial=typed["vial"])
-    if row.role in ("standard", "control"):
-        unit = units.get("concentration", "")
-        return replace(
-            row,
-            lots=details.lots(typed, row.compounds, warnings),
-            concentrations=details.concentrations(typed, row.compounds, unit, warnings),
-        )
-    if not row.case:
-        return row
-    return replace(
-        row,
-        unit="" if typed["unit"].lower() in ("mg", "g", "kg") else typed["unit"],
-        pooled=details.is_pooled(typed, warnings),
-        preparation=details.preparation(typed, warnings),
-        technique=details.technique(typed, warnings),
-    )
+def _unread(table: TypedTable, file: RawFile) -> list[str]:
+    used = Qualifiers(table).headings_read()
+    unread = [
+        heading for heading, key in table.columns if heading and key in ("", "name") and heading not in used
+    ]
+    return [f"These columns of {file.name} were not used: {', '.join(unread)}."] if unread else []
 
 
-def _row(row: TypedRow, units: Mapping[str, str], wording: Wording) -> Row:
+def _settled(table: TypedTable, rows: Sequence[TypedRow], warnings: list[str]) -> list[TypedRow]:
+    """With all that headings and other columns say of a figure put into its own cell."""
+    weigher, settled = Weigher(table), []
+    for row in rows:
+        # A standard's row may give the weight that was dissolved, which is no item's.
+        is_an_item = row.cells.get("case") or role_of(row.cells.get("role") or "sample") == "sample"
+        row = row.with_all_digits(("time",))
+        unit = table.units.get("concentration") or weigher.qualifiers.unit_of_concentration(row)
+        row = row.with_cells({"time unit": table.units.get("time", ""), "concentration unit": unit})
+        settled.append(weigher.settled(row) if is_an_item else row)
+    warnings += weigher.warnings()
+    return settled
+
+
+def _with_lims(
+    lines: Sequence[TypedRow], file: RawFile, wording: Wording, options: ReadOptions, warnings: list[str]
+) -> list[TypedRow]:
+    table = _lims_table(file, wording, options)
+    lims = Lims(table, file.name, wording)
+    partners = [lims.row_for(line) for line in lines]
+    wanted = list({row.line: row for row in partners if row}.values())
+    warnings += (*table.warnings, *_unread(table, file), *lims.warnings())
+    settled = {row.line: row for row in _settled(table, wanted, warnings)}
+    return [
+        lims.joined(line, settled[row.line]) if row else line
+        for line, row in zip(lines, partners, strict=True)
+    ]
+
+
+def _lims_table(file: RawFile, wording: Wording, options: ReadOptions) -> TypedTable:
+    try:
+        return read_table(file, LIMS_COLUMNS, options, own_headings=wording.columns)
+    except NoHeadingsError as error:
+        raise InputError(f'{error} Give the lab\'s own heading with --column case="HEADING".') from None
+
+
+def _require_own_measures(rows: Sequence[TypedRow]) -> None:
+    """A weight that is merged down the rows of two items may be each one's, or that of both together."""
+    owners: dict[tuple[str, str], tuple[str, str]] = {}
+    for row in rows:
+        item = (row.cells.get("case", "").casefold(), row.cells.get("item", ""))
+        for key in ("weight", "units", "tested"):
+            if (
+                item[0]
+                and (cell := row.in_sheet.get(key))
+                and owners.setdefault((key, cell.address), item) != item
+            ):
+                raise InputError(
+                    f"{row.place}: the cell {cell.address} under '{key}' is merged across the rows of several items. "
+                    "Give each item its own."
+                )
+
+
+def _without_idle_faults(row: TypedRow, wording: Wording, warnings: list[str]) -> TypedRow:
+    """A lookup that gives #N/A for a blank's customer does no harm. Nor does a detail stop a worklist."""
+    idle = set() if row["case"] else set(OF_AN_ITEM)
+    role = role_of(row["role"], wording.roles)
+    if role not in ("standard", "control"):
+        idle |= {"compound", "lot", "concentration"}
+    if role != "standard":
+        idle.add("time")
+    for key in DETAILS:
+        try:
+            if key not in idle and key in ("lot", "unit", "sample"):
+                ids.require_as_typed(row, key, warnings)
+            elif key not in idle and key in row.faults:
+                raise InputError(row.faults[key])
+        except InputError as error:
+            warnings.append(f"{error} It was not used.")
+            row = row.with_cells({key: ""})
+    return row.with_cells(dict.fromkeys(idle.intersection(row.faults), ""))
+
+
+def _row(row: TypedRow, wording: Wording, warnings: list[str]) -> Row:
     role = _role(row, wording)
+    for key in ("file", "case", "item"):
+        ids.require_as_typed(row, key, warnings)
     if row["case"] and role not in ("sample", "set-aside"):
         raise InputError(
             f"{row.place}: a {role} names the case {quoted(row['case'])}. Only a sample has a case: "
@@ -83,28 +171,53 @@ def _row(row: TypedRow, units: Mapping[str, str], wording: Wording) -> Row:
         )
     if role == "sample" or row["item"]:
         row.need("case")
-    compounds = details.parts(row["compound"]) if role in ("standard", "control") else ()
-    if role == "standard" and not compounds:
-        row.need("compound")
-    return Row(
+    common = Row(
         place=row.place,
         file=row.need("file"),
         role=role,
+        description=row["description"],
+        sample=row["sample"],
+        reason=row["reason"],
+        explanation=row["explanation"],
+        analyst=row["analyst"],
+        vial=row["vial"],
+    )
+    if role in ("standard", "control"):
+        return _of_a_reference(common, row, warnings)
+    return _of_an_item(common, row, warnings) if row["case"] else common
+
+
+def _of_a_reference(common: Row, row: TypedRow, warnings: list[str]) -> Row:
+    compounds = details.parts(row["compound"])
+    if common.role == "standard" and not compounds:
+        raise InputError(f"{row.place}: the compound is missing. Say what the standard is of.")
+    return replace(
+        common,
         compounds=compounds,
-        times=_times(row, len(compounds), units.get("time", "")) if role == "standard" else (),
-        weight=_figure(row, "weight", units),
-        uncertainty=_figure(row, "uncertainty", units),
+        times=_times(row, len(compounds)) if common.role == "standard" else (),
+        lots=details.lots(row, compounds, warnings),
+        concentrations=details.concentrations(row, compounds, row["concentration unit"], warnings),
+    )
+
+
+def _of_an_item(common: Row, row: TypedRow, warnings: list[str]) -> Row:
+    return replace(
+        common,
+        case=row["case"],
+        item=row["item"],
+        customer=row["customer"],
+        received=_date(row),
+        received_if_year_first=with_year_first(row["received"]) or "",
+        weight=row["weight"],
+        uncertainty=row["uncertainty"],
+        coverage_factor=float(row["k"]) if row["k"] else None,
         units=_count(row, "units"),
         tested=_count(row, "tested"),
         random=_yes(row, "random"),
-        case=row["case"],
-        item=row["item"],
-        description=row["description"],
-        sample=row["sample"],
-        customer=row["customer"],
-        received=_date(row),
-        reason=row["reason"],
-        explanation=row["explanation"],
+        unit=details.unit(row),
+        pooled=details.is_pooled(row, warnings),
+        preparation=details.preparation(row, warnings),
+        technique=details.technique(row, warnings),
     )
 
 
@@ -112,8 +225,9 @@ def _role(row: TypedRow, wording: Wording) -> RunRole:
     role = role_of(row.need("role"), wording.roles)
     if role is None:
         raise InputError(
-            f"{row.place}: the role {quoted(row['role'])} is not known. Write {', '.join(RUN_ROLES)}, "
-            'or give the lab\'s own word with --role "WORD=control".'
+            f"{row.place}: the role {quoted(row['role'])} is not known. Write blank (for any run that should hold no "
+            "drug, such as a negative control), standard, control (for a run that must show a known drug), sample or "
+            f'set-aside. Or say which of these the lab\'s word means, with --role "{row["role"][:40]}=ROLE".'
         )
     if role == "set-aside" and not row["reason"]:
         raise InputError(f"{row.place}: say why the run is set aside, in a column 'reason'.")
@@ -125,7 +239,7 @@ def _role(row: TypedRow, wording: Wording) -> RunRole:
     return role
 
 
-def _times(row: TypedRow, count: int, unit: str) -> tuple[float | None, ...]:
+def _times(row: TypedRow, count: int) -> tuple[float | None, ...]:
     given = details.parts(row["time"])
     if not given and count == 1:
         return (None,)
@@ -134,12 +248,12 @@ def _times(row: TypedRow, count: int, unit: str) -> tuple[float | None, ...]:
             f"{row.place}: give one time for each compound of the standard, as in 'Heroin; Codeine' "
             "and '9.82; 8.40', in a column 'time'."
         )
-    return tuple(_minutes(text, unit, row) for text in given)
+    return tuple(_minutes(text, row) for text in given)
 
 
-def _minutes(text: str, unit: str, row: TypedRow) -> float:
+def _minutes(text: str, row: TypedRow) -> float:
     match = _TIME.fullmatch(text)
-    scale = match and minutes_in(match[2] or unit or "min")
+    scale = match and minutes_in(match[2] or row["time unit"] or "min")
     if not (match and scale):
         raise InputError(
             f"{row.place}: the time {quoted(text)} is not understood. Write minutes, as in 10.26."
@@ -148,24 +262,26 @@ def _minutes(text: str, unit: str, row: TypedRow) -> float:
 
 
 def _date(row: TypedRow) -> str:
-    """A spreadsheet's date comes with midnight, which is no time of day."""
-    date = any_date(row["received"]) if row["received"] else ""
-    if date is None:
+    text = row["received"]
+    if serial := _SERIAL.fullmatch(text):
+        meant = _SERIAL_ZERO + timedelta(days=int(serial[1]))
         raise InputError(
-            f"{row.place}: {quoted(row['received'])} is no date, or could be two. Write it as 2026-03-14."
+            f"{row.place}: the date received, {text}, looks like an Excel serial number, which would mean {meant}. "
+            "Format the cell as a date, or type the date."
         )
-    return date.removesuffix("T00:00:00")
-
-
-def _figure(row: TypedRow, key: str, units: Mapping[str, str]) -> str:
-    """A comma as in 1,250 could part thousands. It is decimal only if the row's other figure plainly has one."""
-    text, unit = row[key], units.get(key)
-    if any(_DECIMAL_COMMA.match(row[other]) for other in ("weight", "uncertainty")):
-        text = text.replace(",", ".")
-    return f"{text} {unit}" if unit and text[-1:].isdigit() else text
+    found = any_date(text) if text else ""
+    if found is None:
+        raise InputError(f"{row.place}: {quoted(text)} is no date, or could be two. Write it as 2026-03-14.")
+    return found.removesuffix(
+        "T00:00:00"
+    )  # a spreadsheet's date comes with midnight, which is no time of day
 
 
 def _count(row: TypedRow, key: str) -> int | None:
+    """A number format may add a word, as in "12 tablets", or decimals."""
+    cell = row.in_sheet.get(key)
+    if row[key] and cell and cell.number is not None and cell.stored.isdecimal() and "%" not in cell.text:
+        return int(cell.stored)
     if row[key] and not re.fullmatch(r"[0-9]{1,9}(\.0)?", row[key]):
         raise InputError(
             f"{row.place}: {quoted(row[key])} is no count of units. Write digits alone, as in 1200."

@@ -73,6 +73,7 @@ class Row:
     reason: str = ""  # for setting it aside
     explanation: str = ""  # of a sample name or a vial that fails a check
 
+    received_if_year_first: str = ""  # the other date that a form such as 22-Feb-15 could mean
     coverage_factor: float | None = None  # of the uncertainty, where the worklist states it
     # Of a standard or control, by compound as `compounds` spells it. The key is "" if the row names no compound.
     lots: Mapping[str, str] = field(default_factory=dict, hash=False)
@@ -90,3 +91,4 @@ class Worklist:
     file: RawFile
     rows: tuple[Row, ...]
     warnings: tuple[str, ...] = ()
+    lims: RawFile | None = None  # the table of items that was joined to it

@@ -42,12 +42,13 @@ def test_a_german_export():
         "sample",
         "2026-04-03",
         "1.250 g",
-        "0.004",
+        "0.004 g",
     )
 
 
 def test_a_comma_that_could_part_thousands_is_not_taken_for_a_point():
-    assert only_row("file;role;case;weight\na;sample;K-1;1,250\n").weight == "1,250"
+    with pytest.raises(InputError, match=r"could be 1250 or 1\.250"):
+        only_row("file;role;case;weight\na;sample;K-1;1,250\n")
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,47 @@
+"""What a sample name, as typed at the instrument, suggests of its run's role, compound, case and item."""
+
+import re
+
+_PART = re.compile(r"[^\W\d_]+|\d+")
+_BLANK = re.compile(r"\b(?:blank|blk|blanc|blanco|leerwert|solvent|meoh|methanol|wash)\d*\b", re.I)
+_CONTROL = re.compile(r"\b(?:check|control|ctrl|qc|ccv)\d*\b", re.I)
+_STANDARD = re.compile(r"\b(?:standard|std|reference|ref|cal|calibrator)\d*\b", re.I)
+_WITH_ITEM = re.compile(r"(.+?)(?:[-_.]|\s+(?:item\s*)?)([0-9]{1,2}[A-Za-z]?)", re.I)
+AMOUNT = re.compile(r"\d+(?:[.,]\d+)?\s*(?:[munµμ]?g\s*/\s*[muµμ]?l|ppm)\b", re.I)
+CASE_ID = re.compile(r"(?=.*\d)[A-Za-z0-9][A-Za-z0-9._/-]{0,63}")
+
+
+def parts(text: str) -> tuple[str, ...]:
+    """Its words and numbers, whatever parts them."""
+    return tuple(_PART.findall(text.casefold()))
+
+
+def shape_of(case: str) -> tuple[str, ...]:
+    """An id with its numbers blanked, which a lab's ids share: FL22/009 and FL21/1010 have one shape."""
+    return tuple("#" if part.isdigit() else part for part in parts(case))
+
+
+def role_in(name: str) -> str:
+    """A guess, or "" where there is nothing to go by."""
+    words = name.replace("_", " ")
+    if _CONTROL.search(words):
+        return "blank" if re.search(r"(?i)\bneg", words) else "control"
+    if _STANDARD.search(words) or AMOUNT.search(words):
+        return "blank" if re.search(r"(?i)\b(?:blank|blk)\b", words) else "standard"
+    if _BLANK.search(words):
+        return "blank"
+    return "sample" if case_and_item(name)[0] else ""
+
+
+def compound_in(name: str) -> str:
+    words = name.replace("_", " ")
+    for pattern in (AMOUNT, _CONTROL, _STANDARD):
+        words = pattern.sub(" ", words)
+    return " ".join(words.split()).strip(" ,-")
+
+
+def case_and_item(name: str) -> tuple[str, str]:
+    split = _WITH_ITEM.fullmatch(name)
+    if split and CASE_ID.fullmatch(split[1]) and len(parts(split[1])) > 1:
+        return split[1], split[2]
+    return (name, "1") if CASE_ID.fullmatch(name) else ("", "")
