@@ -4,6 +4,7 @@ import hashlib
 
 import pytest
 
+from spectraseal.casework.cases import searching
 from spectraseal.casework.intake import Reader
 from spectraseal.casework.proof.replay import replay
 from spectraseal.casework.resources import libraries
@@ -52,7 +53,7 @@ def test_versions_are_kept_hashed_and_indexed_once(lab, cli, monkeypatch):
     monkeypatch.setattr("spectraseal.search.cache.pack_library", None)  # nothing is indexed from here on
     assert [searched("drugs"), searched("drugs@2")] == [("drugs@1", 3, False), ("drugs@2", 4, True)]
     with pytest.raises(RefusedError, match="approv"):
-        libraries.search_case(lab["analyst"], "C-1", library="drugs@2")
+        searching.search_case(lab["analyst"], "C-1", library="drugs@2")
     cli("library", "approve", "drugs@2", "--as", "qm")
     assert [searched("drugs"), searched("drugs@1")] == [("drugs@2", 4, False), ("drugs@1", 3, True)]
 
@@ -60,7 +61,7 @@ def test_versions_are_kept_hashed_and_indexed_once(lab, cli, monkeypatch):
 def test_a_search_is_recorded_and_replays_after_the_library_has_moved_on(lab, cli):
     cli("case", "search", "C-1", "--measure", "aligned", "--top", 2, "--as", "analyst")
     options = SearchOptions("semi-partial", ri_window=50)
-    [entry] = libraries.search_case(lab["analyst"], "C-1", options=options, retention_index=1140)
+    [entry] = searching.search_case(lab["analyst"], "C-1", options=options, retention_index=1140)
     assert (entry.body.id, [(hit.name, hit.position) for hit in entry.body.hits]) == ("S2", [("a", 2)])
     assert (entry.body.options["intensity_power"], entry.body.options["shortlist"]) == (0.57, 100)
 
@@ -70,7 +71,7 @@ def test_a_search_is_recorded_and_replays_after_the_library_has_moved_on(lab, cl
 
     from_later = entry.body.model_copy(update={"options": {"novelty": 1}})
     with pytest.raises(RefusedError, match="not known to this version"):
-        libraries.recompute_search(from_later, *lab.lab.case("C-1"), Reader(lab.lab.file))
+        searching.recompute_search(from_later, *lab.lab.case("C-1"), Reader(lab.lab.file))
 
 
 def test_replay_does_not_trust_the_index_that_the_search_used(lab, monkeypatch):
@@ -81,7 +82,7 @@ def test_replay_does_not_trust_the_index_that_the_search_used(lab, monkeypatch):
             wrong.setattr(
                 "spectraseal.search.cache.pack_library", lambda _, options: pack_library(other, options)
             )
-            libraries.search_case(lab["analyst"], "C-1")
+            searching.search_case(lab["analyst"], "C-1")
         [outcome] = replay(lab.lab)
     assert outcome.differences
 
@@ -95,5 +96,5 @@ def test_a_refused_search_records_nothing(lab):
         ({"library": "poisons"}, "no library 'poisons'"),
     ]:
         with pytest.raises((InputError, RefusedError), match=words):
-            libraries.search_case(lab["analyst"], "C-1", **given)
+            searching.search_case(lab["analyst"], "C-1", **given)
     assert lab.size() == size

@@ -13,6 +13,7 @@ _PUBLIC = {
     "casework.cases.drift": ["changed_verdicts"],
     "casework.cases.findings": ["ItemFinding"],
     "casework.cases.kinds": ["Item"],
+    "casework.cases.searching": ["search_case"],
     "casework.cases.steps": [
         "add_item",
         "add_spectra",
@@ -34,6 +35,8 @@ _PUBLIC = {
     "casework.conclusions.steps": ["conclude", "define_scheme", "record_measurement", "weight_of"],
     "casework.documents.kinds": ["Qualifications"],
     "casework.intake": ["Intake"],
+    "casework.isomers.overview": ["look_alikes", "set_aside_look_alike", "wanted_standards"],
+    "casework.isomers.seeking": ["add_standard_to_cases", "seek_standard"],
     "casework.lab": ["Lab", "Session"],
     "casework.people.steps": [
         "change_passphrase",
@@ -62,7 +65,7 @@ _PUBLIC = {
     "casework.proof.whole_lab": ["rebuild_projections", "verify_lab"],
     "casework.records.body": ["Entry"],
     "casework.resources.definitions": ["add_calibration", "add_table", "define_method", "table_from_library"],
-    "casework.resources.libraries": ["add_library", "search_case"],
+    "casework.resources.libraries": ["add_library"],
     "casework.resources.noise_models": ["adopt_noise", "check_noise", "fit_noise", "noise_checks"],
     "casework.resources.steps": ["approve", "record_maintenance", "register_instrument", "withdraw"],
     "casework.sequences.entry.entering": ["enter_sequence"],

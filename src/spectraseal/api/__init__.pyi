@@ -4,6 +4,7 @@ from spectraseal.casework.cases.analysis import analyse as analyse
 from spectraseal.casework.cases.drift import changed_verdicts as changed_verdicts
 from spectraseal.casework.cases.findings import ItemFinding as ItemFinding
 from spectraseal.casework.cases.kinds import Item as Item
+from spectraseal.casework.cases.searching import search_case as search_case
 from spectraseal.casework.cases.steps import add_item as add_item
 from spectraseal.casework.cases.steps import add_spectra as add_spectra
 from spectraseal.casework.cases.steps import amend_case as amend_case
@@ -29,6 +30,11 @@ from spectraseal.casework.conclusions.steps import record_measurement as record_
 from spectraseal.casework.conclusions.steps import weight_of as weight_of
 from spectraseal.casework.documents.kinds import Qualifications as Qualifications
 from spectraseal.casework.intake import Intake as Intake
+from spectraseal.casework.isomers.overview import look_alikes as look_alikes
+from spectraseal.casework.isomers.overview import set_aside_look_alike as set_aside_look_alike
+from spectraseal.casework.isomers.overview import wanted_standards as wanted_standards
+from spectraseal.casework.isomers.seeking import add_standard_to_cases as add_standard_to_cases
+from spectraseal.casework.isomers.seeking import seek_standard as seek_standard
 from spectraseal.casework.lab import Lab as Lab
 from spectraseal.casework.lab import Session as Session
 from spectraseal.casework.people.steps import change_passphrase as change_passphrase
@@ -66,7 +72,6 @@ from spectraseal.casework.resources.definitions import add_table as add_table
 from spectraseal.casework.resources.definitions import define_method as define_method
 from spectraseal.casework.resources.definitions import table_from_library as table_from_library
 from spectraseal.casework.resources.libraries import add_library as add_library
-from spectraseal.casework.resources.libraries import search_case as search_case
 from spectraseal.casework.resources.noise_models import adopt_noise as adopt_noise
 from spectraseal.casework.resources.noise_models import check_noise as check_noise
 from spectraseal.casework.resources.noise_models import fit_noise as fit_noise

@@ -24,6 +24,7 @@ from spectraseal.methods.error_rates import Basis, Taken
 from spectraseal.methods.matching.frequency import FrequencyTable, shipped_table
 from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.settings import Settings, basis_of
+from spectraseal.methods.survey.results import UNKNOWN_SHARE
 from spectraseal.methods.survey.standards import standard_peak
 from spectraseal.spectra.spectrum import Spectrum
 
@@ -71,9 +72,12 @@ def calibration_of(lab: Governance, record_hash: str | None, reader: Reader) -> 
 
 
 def library_spectra(library: resources.LibraryAdded, reader: Reader) -> list[Spectrum]:
-    options: dict[str, Any] = library.read_options
-    file = RawFile(library.file.name, reader.fetch(library.file.sha256))
-    return list(read_document([file], ReadOptions(**options)).spectra)
+    def read() -> list[Spectrum]:
+        options: dict[str, Any] = library.read_options
+        file = RawFile(library.file.name, reader.fetch(library.file.sha256))
+        return list(read_document([file], ReadOptions(**options)).spectra)
+
+    return reader.once(("library", library.title), read)
 
 
 def molecular_ion_of(reference: Sequence[CaseSpectrum]) -> int | None:
@@ -98,6 +102,7 @@ class Tools:
     given: MethodData
     basis: Basis
     table_digest: str
+    unknown_share: float = UNKNOWN_SHARE
 
 
 def tools_of(inputs: Inputs, lab: Governance, reader: Reader) -> Tools:
@@ -106,21 +111,24 @@ def tools_of(inputs: Inputs, lab: Governance, reader: Reader) -> Tools:
         noise_model = noise_model_of(lab, inputs.noise_model)
         calibration = calibration_of(lab, method.calibration, reader)
         table = table_of(lab, method.table, reader)
-        library = lab.get(resources.LibraryAdded, method.library).body if method.library else None
         given: MethodData = {
             "noise_model": noise_model,
             "table": table,
             "calibration": calibration,
-            "library": library_spectra(library, reader) if library else None,
         }
         basis = basis_of(method.settings, noise_model, calibration)
-        return Tools(method.settings, given, basis, sha256(rfc8785.dumps(table.to_json())))
+        share = method.routine.unknown_share if method.routine else UNKNOWN_SHARE
+        return Tools(method.settings, given, basis, sha256(rfc8785.dumps(table.to_json())), share)
 
     return reader.once(("tools", inputs.method, inputs.noise_model), gather)
 
 
-def compute(inputs: Inputs, lab: Governance, case: Case, reader: Reader) -> Computed:
+def compute(inputs: Inputs, lab: Governance, case: Case, reader: Reader, *, library: bool = True) -> Computed:
+    """With no `library`, as where a bundle withholds it, the shipped digests stand in for the method's library."""
     tools = tools_of(inputs, lab, reader)
+    bound = lab.get(resources.MethodDefined, inputs.method).body.library if library else None
+    entries = library_spectra(lab.get(resources.LibraryAdded, bound).body, reader) if bound else None
+    given = tools.given | {"library": entries}
     members = [case.spectra[spectrum_id] for spectrum_id in inputs.questioned + inputs.reference]
     blanks = [case.spectra[blank_id] for blank_id in inputs.blanks]
     scans = Extraction(tools.settings.scans)
@@ -132,7 +140,7 @@ def compute(inputs: Inputs, lab: Governance, case: Case, reader: Reader) -> Comp
         questioned,
         reference,
         tools.settings,
-        **tools.given,
+        **given,
         molecular_ion=inputs.molecular_ion,
         same_series=inputs.same_series,
         in_blank=any_found(check.found for check in checks),

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pydyf
 
+from spectraseal.casework.cases import searching
 from spectraseal.casework.cases import steps as cases
 from spectraseal.casework.cautions.steps import override_caution
 from spectraseal.casework.documents.attachment import ATTACHMENT_NAME
@@ -113,7 +114,7 @@ def worked_lab(folder):
     bench.case("C-1", "analysed")
     bench.case("C-2", "analysed", questioned="b", analyst="senior")
     cases.correct_case(bench["senior"], "C-2", "Mistyped", customer=SECRET)
-    libraries.search_case(bench["analyst"], "C-1")
+    searching.search_case(bench["analyst"], "C-1")
     cases.open_case(bench["leaver"], "C-3", customer=SECRET)
     cases.sign_case(bench["analyst"], "C-1")
     cases.sign_case(bench["senior"], "C-2")

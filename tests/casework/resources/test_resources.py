@@ -2,6 +2,7 @@
 
 import pytest
 
+from spectraseal.casework.cases import searching
 from spectraseal.casework.cautions.gather import cautions
 from spectraseal.casework.intake import Intake
 from spectraseal.casework.proof.replay import replay
@@ -69,7 +70,7 @@ def test_a_labs_table_and_library_are_pinned_used_and_replayed(bench):
     result = bench.case(until="analysed").current()[0].body.result
     assert result.rmp.to_json()["total"] == 6
     assert (result.empirical.count, result.empirical.to_json()["compounds"]) == (0, 5)
-    [search] = libraries.search_case(bench["analyst"], "C-1")
+    [search] = searching.search_case(bench["analyst"], "C-1")
     assert (search.body.hits[0].name, len(search.body.hits)) == ("Simulated A", 6)
     assert [(one.id, one.differences) for one in replay(bench.lab)] == [("A1", ()), ("S1", ())]
     resources.withdraw(bench["qm"], "table", "own", "Miscounted")

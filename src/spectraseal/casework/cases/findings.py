@@ -11,6 +11,7 @@ from spectraseal.chromatography.blank import any_found
 from spectraseal.methods.base import Note, Verdict
 from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.error_rates import Basis, Taken
+from spectraseal.methods.isomers.names import key_of
 from spectraseal.methods.isomers.results import LookAlike, LookAlikes
 from spectraseal.methods.survey.results import Finding, ListedComponent
 
@@ -112,7 +113,21 @@ def _of_analysis(entry: Entry[AnalysisRecorded], case: Case, holds: tuple[Note, 
         taken=body.taken or _as_added(case, body.questioned + body.reference),
         in_blank=any_found(check.found for check in body.blank_checks),
         holds=holds,
+        look_alikes=body.look_alikes and _after_other_analyses(body, body.look_alikes, case),
     )
+
+
+def _after_other_analyses(body: AnalysisRecorded, look_alikes: LookAlikes, case: Case) -> LookAlikes:
+    """A look-alike is ruled out if the same peak was compared with its standard, and differs."""
+    ruled_out: dict[str, dict[str, str]] = {}
+    for other in (entry.body for entry in case.current()):
+        if other.questioned == body.questioned and other.result.verdict == "distinguishable":
+            status = "other-spectrum" if other.result.deciding.verdict == "distinguishable" else "other-time"
+            ruled_out[key_of(other.standard)] = {"status": status, "standard": other.standard, "reason": ""}
+    compounds = (
+        alike.model_copy(update=ruled_out.get(key_of(alike.name))) for alike in look_alikes.compounds
+    )
+    return look_alikes.model_copy(update={"compounds": tuple(compounds)})
 
 
 def _of_survey(entry: Entry[SurveyRecorded], case: Case, holds: tuple[Note, ...]) -> Iterator[ItemFinding]:

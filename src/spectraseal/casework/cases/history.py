@@ -45,7 +45,8 @@ def describe(body: Body, lab: Governance) -> str:
             )
             return f"Survey {body.id} of item {body.item} ({body.questioned[0]}): {', '.join(outcomes)}"
         case kinds.SearchRecorded():
-            return f"Search {body.id} of item {body.item}: {count(len(body.hits), 'candidate')}"
+            part = f" ({body.component})" if body.component else ""
+            return f"Search {body.id} of item {body.item}{part}: {count(len(body.hits), 'candidate')}"
         case kinds.TechniqueRecorded():
             shows = f" (supports {', '.join(body.supports)})" if body.supports else ""
             return f"{body.technique} on item {body.item}: {body.result}{shows}"

@@ -23,6 +23,7 @@ from spectraseal.casework.records.evidence import Evidence, files_of
 from spectraseal.methods.base import Note
 from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.error_rates import Basis, Taken
+from spectraseal.methods.isomers.results import LookAlikes
 from spectraseal.methods.survey.results import Survey
 from spectraseal.model import Model
 
@@ -165,7 +166,7 @@ class AnalysisRecorded(ResultBody):
     """One peak of an item against one standard. Its id is A1, A2, ..."""
 
     kind = "case.analysis"
-    schema_version = 2
+    schema_version = 3
     meaning = "ran an analysis"
 
     component: Label
@@ -176,6 +177,11 @@ class AnalysisRecorded(ResultBody):
     # The spectra of the item's other peaks, which are not at the standard's time. Null in schema 1.
     passed_over: tuple[Id, ...] | None = None
     taken: tuple[Taken, ...] = ()  # each way in which its spectra were taken. Empty in schema 1
+    library: Sha256 | None = None  # that gave the look-alikes. These two are null before schema 3
+    look_alikes: LookAlikes | None = None
+
+    def cited_records(self) -> set[str]:
+        return super().cited_records() | present(self.library)
 
 
 class Candidate(Model):
@@ -203,6 +209,7 @@ class SearchRecorded(CaseBody):
     """The mean of an item's questioned spectra against a registered library."""
 
     kind = "case.search"
+    schema_version = 2
     meaning = "searched a library"
 
     id: Id  # S1, S2, ...
@@ -215,6 +222,7 @@ class SearchRecorded(CaseBody):
     options: dict[str, Any]
     retention_index: float | None
     hits: tuple[Candidate, ...]
+    retention_time: float | None = None  # minutes: of the component that was searched, in a whole run
 
     def cited_records(self) -> set[str]:
         return {self.library, *self.spectra_records}

@@ -143,8 +143,6 @@ def _surveyed(body: SurveyRecorded, step: Step) -> None:
         "A survey must give one finding for each standard.",
     )
     _require_by_the_method(body, step)
-    if body.library:
-        require_approved(step.lab, resources.LibraryAdded, body.library)
     _require_repeat_explained(body, case.surveyed.get(run), f"surveys {run}, of item {body.item}")
 
 
@@ -156,6 +154,8 @@ def _require_by_the_method(body: AnalysisRecorded | SurveyRecorded, step: Step) 
         "It does not cite the records of its spectra.",
     )
     require_approved(lab, resources.MethodDefined, body.method)
+    if body.library:
+        require_approved(lab, resources.LibraryAdded, body.library)
     method = lab.get(resources.MethodDefined, body.method).body
     require_usable_method(lab, method)
     basis, settings = body.basis, method.settings
@@ -193,9 +193,13 @@ def _require_repeat_explained(body: ResultBody, earlier: Entry[ResultBody] | Non
 def _searched(body: cases.SearchRecorded, step: Step) -> None:
     case = step.case
     _require_todays(body.engine)
+    if body.retention_time is None:
+        allowed = [case.questioned(body.item, body.component)]
+    else:
+        allowed = [(run.id,) for run in case.runs() if run.item == body.item]
     require(
         body.id == f"S{len(case.all(cases.SearchRecorded)) + 1}"
-        and body.questioned == case.questioned(body.item, body.component)
+        and body.questioned in allowed
         and body.spectra_records == case.records_of(body.questioned),
         "A search must use every questioned spectrum of its item. If the case changed, run the command again.",
     )

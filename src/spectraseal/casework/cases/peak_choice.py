@@ -18,7 +18,7 @@ _ORDER = ("indistinguishable", "inconclusive", "distinguishable")
 
 
 def compute_chosen(
-    choices: Mapping[Pair, Inputs], lab: Governance, case: Case, reader: Reader
+    choices: Mapping[Pair, Inputs], lab: Governance, case: Case, reader: Reader, *, library: bool = True
 ) -> tuple[Pair, Computed, tuple[Note, ...]]:
     """The peak at the standard's time, its result, and a note of the choice.
 
@@ -26,7 +26,7 @@ def compute_chosen(
     is said only if every peak is.
     """
     at_time = [pair for pair, inputs in choices.items() if _at_its_time(inputs, lab, case)]
-    results = {pair: _compute(pair, choices[pair], lab, case, reader) for pair in at_time or choices}
+    results = {pair: _compute(pair, choices[pair], lab, case, reader, library) for pair in at_time or choices}
     chosen = min(results, key=lambda pair: _unlikeness(results[pair].result))
     if len(choices) == 1:
         return chosen, results[chosen], ()
@@ -40,9 +40,11 @@ def _name(pair: Pair) -> str:
     return f"'{pair.component}'" if pair.component else "the one with no name"
 
 
-def _compute(pair: Pair, inputs: Inputs, lab: Governance, case: Case, reader: Reader) -> Computed:
+def _compute(
+    pair: Pair, inputs: Inputs, lab: Governance, case: Case, reader: Reader, library: bool
+) -> Computed:
     try:
-        return compute(inputs, lab, case, reader)
+        return compute(inputs, lab, case, reader, library=library)
     except RefusedError as error:
         raise RefusedError(f"Cannot compare {pair}. {error}") from None
 

@@ -1,7 +1,7 @@
 """A survey as a function of records and raw bytes. Recording and replay both call it."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import rfc8785
@@ -18,7 +18,9 @@ from spectraseal.casework.computation import (
 )
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import FIT, Reader
+from spectraseal.casework.isomers.consulted import Consulted
 from spectraseal.casework.resources.kinds import LibraryAdded
+from spectraseal.casework.standards.service import change_between
 from spectraseal.methods.error_rates import Basis
 from spectraseal.methods.survey.results import Candidate, Survey
 from spectraseal.methods.survey.standards import Standard
@@ -41,19 +43,53 @@ class Surveyed:
 
 
 def compute_survey(
-    inputs: Inputs, library: str | None, lab: Governance, case: Case, reader: Reader, *, cache: bool = True
+    inputs: Inputs,
+    library: str | None,
+    lab: Governance,
+    case: Case,
+    reader: Reader,
+    *,
+    cache: bool = True,
+    before: int | None = None,
 ) -> Surveyed:
-    """Survey a run of a case. If `cache` is false, the library is indexed again from its raw bytes."""
+    """Survey a run of a case. If `cache` is false, the library is indexed again from its raw bytes.
+
+    A replay gives its record's number as `before`, so that what the lab recorded later has no part in it.
+    """
     tools = tools_of(inputs, lab, reader)
     (sample,), references, blanks = (
         [case.spectra[spectrum_id] for spectrum_id in ids]
         for ids in (inputs.questioned, inputs.reference, inputs.blanks)
     )
-    source = lab.get(LibraryAdded, library).body if library else None
+    source = Consulted.of(lab, library, before)
     result = survey_spectra(
-        sample, references, blanks, tools, source, reader, same_series=inputs.same_series, cache=cache
+        sample,
+        references,
+        blanks,
+        tools,
+        source,
+        reader,
+        same_series=inputs.same_series,
+        cache=cache,
+        column_changes=column_changes(lab, sample, references, before),
     )
     return Surveyed(result, tools.basis, tools.table_digest)
+
+
+def column_changes(
+    lab: Governance, sample: CaseSpectrum, references: Sequence[CaseSpectrum], before: int | None = None
+) -> dict[str, str]:
+    """By standard: the recorded change of column that may lie between one of its runs and the sample's."""
+    instrument = lab.instrument(sample.instrument or "")
+    recorded = (event for event in instrument.maintenance if before is None or event.record.seq < before)
+    changed = replace(instrument, maintenance=[event for event in recorded if event.body.column_changed])
+    return {
+        reference.standard or "": change
+        for reference in references
+        if changed.maintenance and reference.instrument == sample.instrument
+        if sample.evidence.acquired and reference.evidence.acquired
+        if (change := change_between(changed, sample.evidence.acquired, reference.evidence.acquired))
+    }
 
 
 def survey_spectra(
@@ -61,11 +97,12 @@ def survey_spectra(
     references: Sequence[CaseSpectrum],
     blanks: Sequence[CaseSpectrum],
     tools: Tools,
-    library: LibraryAdded | None,
+    library: Consulted | None,
     reader: Reader,
     *,
     same_series: bool | None = None,
     cache: bool = True,
+    column_changes: Mapping[str, str] | None = None,
 ) -> Survey:
     """Survey a run that need not belong to a case.
 
@@ -73,20 +110,25 @@ def survey_spectra(
     """
     runs = [blank for blank in blanks if blank.evidence.is_run]
 
+    changes = column_changes or {}
+
     def survey() -> Survey:
+        standards = _standards(references, sample, runs, same_series, tools, reader)
         return survey_run(
             reader.run(sample.evidence),
-            _standards(references, sample, runs, same_series, tools, reader),
+            [replace(standard, column_change=changes.get(standard.name)) for standard in standards],
             tools.settings,
             blanks=[reader.run(blank.evidence) for blank in runs],
-            search=_search(library, reader, cache=cache) if library else None,
+            search=_search(library.library, reader, cache=cache) if library else None,
             **tools.given,
         )
 
     described = rfc8785.dumps(
         [spectrum.model_dump(mode="json", include=_DECIDING) for spectrum in (sample, *references, *runs)]
     )
-    return reader.once(("survey", tools, library and library.title, same_series, cache, described), survey)
+    return reader.once(
+        ("survey", tools, library and library.key, same_series, cache, described, *changes.items()), survey
+    )
 
 
 def _standards(

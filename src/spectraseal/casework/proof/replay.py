@@ -12,17 +12,18 @@ from typing import Any
 
 from spectraseal.casework.cases.kinds import AnalysisRecorded, ResultBody, SearchRecorded, SurveyRecorded
 from spectraseal.casework.cases.peak_choice import compute_chosen
+from spectraseal.casework.cases.searching import recompute_search
 from spectraseal.casework.cases.state import Case, Pair
 from spectraseal.casework.cases.surveying import compute_survey
 from spectraseal.casework.computation import Inputs, compute
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader, findings_of
+from spectraseal.casework.isomers.consulted import Consulted, look_alikes_of_peak
 from spectraseal.casework.lab import Lab, Session
 from spectraseal.casework.proof import earlier
 from spectraseal.casework.proof.kinds import ReplayFailure, ReplayRecorded
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.records.evidence import Evidence
-from spectraseal.casework.resources.libraries import recompute_search
 from spectraseal.errors import RefusedError, SetupError, SpectrasealError
 from spectraseal.progress import Progress, silent
 from spectraseal.version import ENGINE, UNSTATED_ENGINE, VERSION
@@ -32,6 +33,7 @@ RELATIVE_TOLERANCE = 1e-6
 # A quantity that is zero in exact arithmetic comes out as rounding error, which differs between processors.
 _ROUNDING_ERROR = 1e-9
 _PROSE = frozenset({"reason", "text"})
+_FROM_LIBRARY = frozenset({"candidates", "look_alikes", "empirical"})
 _MOST_DIFFERENCES = 20
 
 Replayable = Entry[AnalysisRecorded] | Entry[SurveyRecorded] | Entry[SearchRecorded]
@@ -80,7 +82,7 @@ def replay_entry(
     candidates: bool = True,
     earlier_spectra: bool = True,
 ) -> Replayed:
-    """With no `candidates`, a survey is recomputed without the library that suggested them.
+    """With no `candidates`, a result is recomputed without the library that gave them and its look-alikes.
 
     Spectra that were added under another release than the result's are checked by that release. A release that is
     itself sealed cannot start another, so it is called with no `earlier_spectra`, and its caller checks them.
@@ -118,17 +120,20 @@ def _replay(
         yield from differences([hit.to_json() for hit in body.hits], [hit.to_json() for hit in hits], "hits")
         return
     # The signed bytes are compared, and not the parsed body.
-    recorded = entry.record.body
+    recorded = entry.record.body if candidates else _without_library(entry.record.body)
+    inputs, library, seq = inputs_of(body), body.library if candidates else None, entry.record.seq
     if isinstance(body, SurveyRecorded):
-        library = body.library if candidates else None
-        recomputed = vars(compute_survey(inputs_of(body), library, lab, case, reader, cache=False))
-        recorded = recorded if candidates else _without_candidates(recorded)
-    elif body.passed_over:
-        then = case.before(entry)
-        pair, computed, _ = compute_chosen(_choices(body, then), lab, then, reader)
-        recomputed = vars(computed) | {"component": pair.component}
+        recomputed = vars(compute_survey(inputs, library, lab, case, reader, cache=False, before=seq))
     else:
-        recomputed = vars(compute(inputs_of(body), lab, case, reader))
+        if body.passed_over:
+            then = case.before(entry)
+            pair, computed, _ = compute_chosen(_choices(body, then), lab, then, reader, library=candidates)
+            recomputed = vars(computed) | {"component": pair.component}
+        else:
+            computed = compute(inputs, lab, case, reader, library=candidates)
+            recomputed = vars(computed)
+        named = look_alikes_of_peak(inputs, computed.result, Consulted.of(lab, library, seq), case, reader)
+        recomputed = recomputed | {"look_alikes": named}
     # `vars` takes every computed field, so that a field added later cannot be left out of the comparison.
     yield from differences(recorded, body.model_copy(update=recomputed).to_json())
 
@@ -160,9 +165,11 @@ def _choices(body: AnalysisRecorded, case: Case) -> dict[Pair, Inputs]:
     return {pair: replace(inputs_of(body), questioned=case.inputs(pair)[0]) for pair in pairs}
 
 
-def _without_candidates(survey: dict[str, Any]) -> dict[str, Any]:
-    components = [component | {"candidates": []} for component in survey["result"]["components"]]
-    return survey | {"result": survey["result"] | {"components": components}}
+def _without_library(recorded: Any) -> Any:
+    """A result's JSON, less all that a library gave to it."""
+    if isinstance(recorded, dict):
+        return {key: _without_library(value) for key, value in recorded.items() if key not in _FROM_LIBRARY}
+    return [_without_library(value) for value in recorded] if isinstance(recorded, list) else recorded
 
 
 def _evidence_differences(spectrum_ids: tuple[str, ...], case: Case, reader: Reader) -> Iterator[str]:

@@ -18,8 +18,9 @@ from spectraseal.casework.sequences.checks.injected import Injected
 from spectraseal.casework.sequences.kinds import InjectionsRecorded, Problem, Tune
 from spectraseal.casework.sequences.stored import Stored, stored_sequence
 from spectraseal.methods.base import Note
+from spectraseal.methods.isomers.unknowns import is_same_unknown
 from spectraseal.methods.settings import Settings
-from spectraseal.methods.survey.results import Survey
+from spectraseal.methods.survey.results import ListedComponent, Survey
 
 
 @dataclass(frozen=True)
@@ -53,11 +54,17 @@ class SequenceRun:
             "held": bool(self.holds),
             "holds": [note.to_json() for note in self.holds],
             "findings": [self._finding(compound) for compound in self.results],
+            "unexplained": [_unknown(peak) for peak in self.unknowns],
         }
+
+    @property
+    def unknowns(self) -> tuple[ListedComponent, ...]:
+        """Of a sample: the large components that no standard, blank or bleed explains."""
+        return self.survey.unknowns if self.survey and self.role == "sample" else ()
 
     def _finding(self, compound: str) -> dict[str, Any]:
         alone = self.results[compound]
-        values: dict[str, Any] = {"compound": compound, "result": alone}
+        values: dict[str, Any] = {"compound": compound, "result": alone, "not_ruled_out": []}
         if self.survey:
             found = self.survey.finding(compound)
             time = self.survey.components[found.component - 1].retention_time if found.component else None
@@ -66,11 +73,24 @@ class SequenceRun:
                 "retention_time": time,
                 "amount": found.amount,
                 "limit": found.limit,
+                "not_ruled_out": [compound.name for compound in found.not_ruled_out],
+                "look_alikes": found.look_alikes
+                and [alike.to_json() for alike in found.look_alikes.compounds],
+                "rivals": list(found.rivals),
             }
         if self.holds:
             reason = " ".join(("It is held.", *(note.text for note in self.holds)))
             values |= {"result": "inconclusive", "alone": alone, "reason": reason}
         return values
+
+
+def _unknown(peak: ListedComponent) -> dict[str, object]:
+    return {
+        "retention_time": peak.retention_time,
+        "share": peak.area_percent / 100,
+        "mz": list(peak.mz),
+        "candidates": [candidate.to_json() for candidate in peak.candidates],
+    }
 
 
 @dataclass(frozen=True)
@@ -95,6 +115,26 @@ class SequenceView:
         """The review code of all its cases together."""
         return code_of_all(list(self.cases.values())) if self.cases else None
 
+    def holding(self, unknown: ListedComponent, run: SequenceRun) -> list[SequenceRun]:
+        """The other samples that hold a run's unknown, at any size.
+
+        They are of other cases too, so this is worked out for the lab's screens and is in no case's records.
+        """
+        return [
+            other
+            for other in self.runs
+            if other is not run and other.role == "sample" and other.survey
+            if any(
+                peak.is_from_the_item and is_same_unknown(unknown, peak) for peak in other.survey.unexplained
+            )
+        ]
+
+    def _run_to_json(self, run: SequenceRun) -> dict[str, Any]:
+        values = run.to_json()
+        for listed, unknown in zip(values["unexplained"], run.unknowns, strict=True):
+            listed["also_in"] = [other.file for other in self.holding(unknown, run)]
+        return values
+
     def to_json(self) -> dict[str, Any]:
         cases = [
             case.summary()
@@ -107,7 +147,7 @@ class SequenceView:
             "method": self.method,
             "code": self.code,
             "tunes": [tune.to_json() for tune in self.tunes],
-            "runs": [run.to_json() for run in self.runs],
+            "runs": [self._run_to_json(run) for run in self.runs],
             "problems": [problem.to_json() for problem in self.problems],
             "cases": cases,
             "warnings": list(self.warnings),

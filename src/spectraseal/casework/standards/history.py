@@ -16,4 +16,7 @@ def describe(body: Body, lab: Governance) -> str:
             )
         case kinds.StandardInjected():
             return f"Entered {count(len(body.runs), 'run')} of the standard {body.name}, in {body.sequence}"
+        case kinds.LookAlikeSetAside():
+            verb = "Set aside" if body.set_aside else "Restored"
+            return f"{verb} {body.look_alike} as a look-alike of the standard {body.standard}"
     return ""

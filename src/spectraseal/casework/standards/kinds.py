@@ -13,6 +13,7 @@ from spectraseal.casework.records.body import (
     Remark,
     Sha256,
     StoredFile,
+    Text,
     When,
 )
 from spectraseal.casework.records.evidence import Evidence, files_of
@@ -50,6 +51,18 @@ class StandardRegistered(Resource):
     def names(self) -> set[str]:
         """Every name that a worklist may use for it, in lower case and with single spaces."""
         return {folded(name) for name in (self.name, self.compound, *self.synonyms)}
+
+
+class LookAlikeSetAside(Body):
+    """The manager's decision that a library compound need not be named beside a standard, or must be again."""
+
+    kind = "standard.look-alike-set-aside"
+    meaning = "decided whether a look-alike of a standard is set aside"
+
+    standard: Id  # its name in the register, so that the decision holds for every lot
+    look_alike: Name  # the library's name for it
+    set_aside: bool  # false takes an earlier decision back
+    reason: Text
 
 
 def folded(name: str) -> str:

@@ -5,7 +5,12 @@ from spectraseal.casework.records.body import Entry
 from spectraseal.casework.records.rule import Step, require, require_separate_runs, rule
 from spectraseal.casework.resources.kinds import MethodDefined
 from spectraseal.casework.resources.rules import require_approved
-from spectraseal.casework.standards.kinds import StandardInjected, StandardRegistered, folded
+from spectraseal.casework.standards.kinds import (
+    LookAlikeSetAside,
+    StandardInjected,
+    StandardRegistered,
+    folded,
+)
 
 
 def registered(lab: Governance, name: str) -> Entry[StandardRegistered] | None:
@@ -47,6 +52,26 @@ def _injected(body: StandardInjected, step: Step) -> None:
         step.lab.get(StandardRegistered, body.standard).body.name == body.name, "It names another standard."
     )
     require_separate_runs(body.runs, "A standard's runs")
+
+
+def set_aside_in(lab: Governance, before: int | None = None) -> list[LookAlikeSetAside]:
+    """The look-alikes that are set aside now, or were when the log had `before` records."""
+    entries = (entry for entry in lab.all(LookAlikeSetAside) if before is None or entry.record.seq < before)
+    newest = {(entry.body.standard, folded(entry.body.look_alike)): entry.body for entry in entries}
+    return [decision for decision in newest.values() if decision.set_aside]
+
+
+@rule(LookAlikeSetAside)
+def _look_alike_set_aside(body: LookAlikeSetAside, step: Step) -> None:
+    require(
+        any(entry.body.name == body.standard for entry in step.lab.approved(StandardRegistered)),
+        f"The register has no approved standard '{body.standard}'. See: spectraseal standard list",
+    )
+    aside = {folded(other.look_alike) for other in set_aside_in(step.lab) if other.standard == body.standard}
+    require(
+        body.set_aside != (folded(body.look_alike) in aside),
+        f"{body.look_alike} is {'already' if body.set_aside else 'not'} set aside for {body.standard}.",
+    )
 
 
 @rule(MethodDefined)

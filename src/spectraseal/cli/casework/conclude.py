@@ -23,6 +23,7 @@ def _compounds(flag: str, says: str) -> Any:
         "conclude 2026-001",
         "conclude 2026-001 --item 1 --contains Etizolam --not-detected Fentanyl --as analyst",
         "conclude 2026-001 --as-found --as analyst",
+        "conclude 2026-001 --item 2 --as-found --tentative N-Ethylpentylone --as analyst",
     ),
 )
 def conclude(
@@ -37,6 +38,14 @@ def conclude(
     ] = None,
     inconclusive: Annotated[
         list[str] | None, _compounds("--inconclusive", "The result for this compound is inconclusive.")
+    ] = None,
+    tentative: Annotated[
+        list[str] | None,
+        option(
+            "--tentative NAME[@TIME]",
+            "Name an unknown peak tentatively, with no standard. Give its time in minutes if the item has several. "
+            "A peak that you do not name is reported as not identified, and @TIME alone takes a name back.",
+        ),
     ] = None,
     as_found: Annotated[
         bool,
@@ -60,13 +69,14 @@ def conclude(
     from spectraseal.casework.conclusions.kinds import ItemConcluded
     from spectraseal.operations.casework.conclusions import Said, supported, to_conclude
 
-    if not (contains or not_detected or inconclusive or as_found):
+    if not (contains or not_detected or inconclusive or tentative or as_found):
         return _list(case, list(supported(open_lab(signer.lab), case, item, scheme)), as_json)
     said: Said = {
         "item": item,
         "contains": contains or (),
         "not_detected": not_detected or (),
         "inconclusive": inconclusive or (),
+        "tentative": tentative or (),
         "as_found": as_found,
         "scheme": scheme,
         "remarks": remarks,

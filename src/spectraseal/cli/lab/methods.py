@@ -17,6 +17,7 @@ from spectraseal.cli.options.method import Tests
 from spectraseal.cli.options.sequences import (
     ControlsOption,
     TuneHoursOption,
+    UnknownShareOption,
     WholeFoldersOption,
     routine_from,
 )
@@ -93,13 +94,14 @@ def define(
     ] = None,
     tune_hours: TuneHoursOption = None,
     controls: ControlsOption = None,
+    unknown_share: UnknownShareOption = None,
     whole_folders: WholeFoldersOption = False,
     normality: options.NormalityOption = False,
     table: Annotated[str | None, option("NAME", "The approved ion-frequency table to use.")] = None,
     calibration: Annotated[str | None, option("NAME", "The approved calibration to use.")] = None,
     library: Annotated[
         str | None,
-        option("NAME", "The approved library in which to look for other compounds that also match."),
+        option("NAME", "The approved library that names the isomers of a standard, and unknown peaks."),
     ] = None,
     description: Annotated[str, option("A description of what the method is for.")] = "",
     sop: Annotated[
@@ -119,6 +121,7 @@ def define(
         "standard_days": standard_days,
         "tune_hours": tune_hours,
         "controls": controls,
+        "unknown_share": unknown_share and unknown_share / 100,
         "whole_folders": whole_folders or None,
     }
     is_routine = method == "tolerance" or any(value is not None for value in asked.values())

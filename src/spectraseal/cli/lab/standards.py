@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from spectraseal import api
+from spectraseal.cli.lab import isomers
 from spectraseal.cli.lab.approvals import add_approval, add_upkeep
 from spectraseal.cli.options.sequences import pairs
 from spectraseal.cli.options.session import Signer, recorded
@@ -95,5 +96,6 @@ def add(
         next_step(f"spectraseal standard approve {entry.body.title} --as MANAGER")
 
 
+isomers.add_commands(standard_app)
 add_approval(standard_app, "standard", "standard", "etizolam", _DEFINE)
 add_upkeep(standard_app, "standard", "standard", "etizolam", _details)

@@ -36,6 +36,15 @@ ControlsOption = Annotated[
 TuneHoursOption = Annotated[
     float | None, option("--tune-hours HOURS", "Require a tune within this many hours before each run.")
 ]
+UnknownShareOption = Annotated[
+    float | None,
+    option(
+        "--unknown-share PERCENT",
+        "Report an unknown peak that gives at least this percentage of a run's signal. The default is 10.",
+        min=0.1,
+        max=100,
+    ),
+]
 WholeFoldersOption = Annotated[
     bool, option("--whole-folders", "Keep every file of each run's vendor folder.")
 ]

@@ -94,6 +94,10 @@ class LookAlikeLibrary:
                 found.setdefault(number, Alike(number, self._name(number), float(to_runs[place]), isomer))
         return Screened(bool(own), tuple(found.values()))
 
+    def entries_of(self, standard: Known) -> list[Spectrum]:
+        own = np.isin(self._numbers, list(self.compounds.recognise(standard)))
+        return [self._entries[place] for place in np.flatnonzero(own)]
+
     def _name(self, number: int) -> str:
         """Of its entries' names, the first that is no salt's."""
         given = [self._known[place].name for place in np.flatnonzero(self._numbers == number)]

@@ -23,6 +23,16 @@ class LookAlike(Model):
     standard: str | None = None  # the lab's own name for it, if the lab ran it
     reason: str = ""  # the manager's, for setting it aside
 
+    @property
+    def state(self) -> str:
+        """In words."""
+        if self.status == "set-aside":
+            return f"set aside by the quality manager: {self.reason}"
+        if self.status == "not-ruled-out":
+            return "not ruled out, though the lab has its standard" if self.standard else "not ruled out"
+        differs = "elutes at another time" if self.status == "other-time" else "has another spectrum"
+        return f"ruled out: the lab's standard of it {differs}"
+
 
 class LookAlikes(Model):
     """Those that the lab's library holds of one standard, the most alike first."""

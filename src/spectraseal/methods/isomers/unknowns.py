@@ -1,13 +1,19 @@
-"""Whether two runs of one method hold the same unknown."""
+"""An unknown peak: what the library suggests for it, and whether another run holds the same one."""
 
 import math
 
 from spectraseal.methods.retention import RetentionRule
-from spectraseal.methods.survey.results import ListedComponent
+from spectraseal.methods.survey.results import Candidate, ListedComponent
 
 _SAME_IONS = (
     0.85  # a cosine of root abundances. The lesser main ions of one compound change places between runs
 )
+_LIKELY = 0.8  # of the search's score: the usual threshold of a good library match
+
+
+def likely(unknown: ListedComponent) -> tuple[Candidate, ...]:
+    """A search always has a best hit. These are the candidates that are alike enough to be worth naming."""
+    return tuple(candidate for candidate in unknown.candidates if candidate.score >= _LIKELY)
 
 
 def is_same_unknown(first: ListedComponent, second: ListedComponent) -> bool:

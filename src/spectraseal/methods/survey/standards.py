@@ -28,6 +28,7 @@ class Standard:
     spectra: Sequence[Spectrum]
     molecular_ion: int | None = None
     same_series: bool | None = None  # None leaves it to the files
+    column_change: str | None = None  # in words, if the lab recorded one between its runs and the sample
 
     def __post_init__(self) -> None:
         if not self.spectra:

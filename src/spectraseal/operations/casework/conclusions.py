@@ -20,6 +20,7 @@ class Said(TypedDict):
     contains: Sequence[str]
     not_detected: Sequence[str]
     inconclusive: Sequence[str]
+    tentative: Sequence[str]
     as_found: bool
     scheme: str | None
     remarks: str

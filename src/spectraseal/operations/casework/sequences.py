@@ -12,6 +12,7 @@ from spectraseal.casework.documents.standing import next_id
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Intake, Reader
 from spectraseal.casework.lab import Session
+from spectraseal.casework.resources.libraries import unregistered_library
 from spectraseal.casework.sequences.checks.bench import Bench
 from spectraseal.casework.sequences.checks.checking import check, take_in_hand
 from spectraseal.casework.sequences.routine import Routine
@@ -37,6 +38,7 @@ def check_sequence(
     settings: Settings | None = None,
     *,
     routine: Routine | None = None,
+    library: str | Path | None = None,
     wording: Wording | None = None,
     tunes: Sequence[str | Path] = (),
     tuned: Sequence[str] = (),
@@ -45,16 +47,18 @@ def check_sequence(
     """Account for every injection, run the checks and search each sample, with no lab and no record.
 
     By default the method is `tolerance` with the standard retention rule. With no `worklist`, roles and cases
-    are guessed from the files.
+    are guessed from the files. A `library` file gives each finding its look-alikes, and each unknown its candidates.
     """
     settings = settings or Settings(deciding=choose("tolerance"), retention=RetentionRule())
     intake = Intake()
     reader = Reader(intake.files.__getitem__, size=sys.maxsize)
+    routine = routine or Routine()
+    consulted = unregistered_library(library, intake, reader) if library else None
     in_hand = take_in_hand(
         folder, worklist, intake, reader, wording=wording, tunes=tunes, tuned=tuned, progress=progress
     )
-    tools = Tools(settings, {"table": shipped_table()}, basis_of(settings), "")
-    return view_of(check(in_hand, Bench(tools, routine or Routine(), reader), progress))
+    tools = Tools(settings, {"table": shipped_table()}, basis_of(settings), "", routine.unknown_share)
+    return view_of(check(in_hand, Bench(tools, routine, reader, library=consulted), progress))
 
 
 def issue_sequence(

@@ -6,7 +6,8 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-from spectraseal.casework.cases.kinds import SurveyRecorded
+from spectraseal.casework.cases.findings import findings_in
+from spectraseal.casework.cases.kinds import AnalysisRecorded, SurveyRecorded
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.documents.kinds import CaseDisclosed
 from spectraseal.casework.governance import Governance
@@ -71,14 +72,16 @@ class Disclosed:
             self.members.progress("Recomputing results", done, len(wanted))
 
     def _replay(self, entry: Entry[Any], reader: Reader, result: Verification) -> Replayed:
-        """A survey's findings do not need the library that only gave its candidates."""
+        """A finding does not need the library, which gave only its look-alikes and the candidates."""
         try:
             return replay_entry(entry, self.lab, self.case, reader)
         except _WithheldError:
-            if not isinstance(entry.body, SurveyRecorded):
+            if not (isinstance(entry.body, SurveyRecorded | AnalysisRecorded) and entry.body.library):
                 raise
         replayed = replay_entry(entry, self.lab, self.case, reader, candidates=False)
         result.not_checked.append(
             f"The library candidates of {entry.body.id}, since the library is withheld."
         )
+        if any(finding.look_alikes for finding in findings_in(entry, self.case)):
+            result.not_checked.append(f"The look-alikes that {entry.body.id} names, for the same reason.")
         return replayed

@@ -8,6 +8,7 @@ from spectraseal.casework.cases.surveying import survey_spectra
 from spectraseal.casework.computation import Tools
 from spectraseal.casework.governance import Instrument
 from spectraseal.casework.intake import Reader
+from spectraseal.casework.isomers.consulted import Consulted
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.records.evidence import Evidence
 from spectraseal.casework.resources.kinds import LibraryAdded
@@ -60,7 +61,12 @@ class Bench:
         blanks = [CaseSpectrum(id="B", role="blank", instrument=here, evidence=blank)] if blank else []
         sample = CaseSpectrum(id="Q", role="questioned", instrument=here, evidence=run)
         return survey_spectra(
-            sample, standards, blanks, self.tools, self.library if named else None, self.reader
+            sample,
+            standards,
+            blanks,
+            self.tools,
+            Consulted(self.library) if named and self.library else None,
+            self.reader,
         )
 
     @property

@@ -186,7 +186,9 @@ def search(
         str | None, option("NAME", "The approved library to search, if the lab has several.")
     ] = None,
     item: Annotated[str | None, option("ID", "Search for this item only.")] = None,
-    component: Annotated[str | None, option("LABEL", "Search for this peak of a mixture only.")] = None,
+    component: Annotated[
+        str | None, option("LABEL", "Search for this peak only: its label, or its time in a whole run.")
+    ] = None,
     top: Annotated[int, option("K", "How many hits to record.", min=1, max=100)] = 10,
     retention_index: Annotated[float | None, option("RI", "The item's retention index.")] = None,
 ) -> None:

@@ -63,6 +63,11 @@ def check(
     tolerance: method_options.ToleranceOption = None,
     confidence: method_options.ConfidenceOption = None,
     assignments: method_options.SetOption = None,
+    library: Annotated[
+        Path | None,
+        option("FILE", "A library, to name the isomers that are not ruled out and to suggest unknown peaks."),
+    ] = None,
+    unknown_share: options.UnknownShareOption = None,
     controls: options.ControlsOption = None,
     tune: options.TuneOption = None,
     tuned: options.TunedOption = None,
@@ -83,7 +88,9 @@ def check(
         confidence=confidence,
         assignments=assignments,
     )
-    routine = options.routine_from(controls=controls, tune_hours=tune_hours)
+    routine = options.routine_from(
+        controls=controls, tune_hours=tune_hours, unknown_share=unknown_share and unknown_share / 100
+    )
     wording = options.wording_from(column, role)
     with progress_bars() as progress:
         view = api.check_sequence(
@@ -91,6 +98,7 @@ def check(
             worklist,
             settings,
             routine=routine,
+            library=library,
             wording=wording,
             tunes=tune or (),
             tuned=tuned or (),

@@ -1,0 +1,238 @@
+"""`standard look-alikes`, `set-aside`, `wanted` and `seek`."""
+
+from collections import Counter
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from spectraseal import api
+from spectraseal.cli.options.session import LabOption, ReasonOption, Signer, open_lab, recorded
+from spectraseal.cli.terminal.output import (
+    JsonFlag,
+    emit_json,
+    example,
+    listing,
+    next_step,
+    one_line,
+    progress_bars,
+    quoted,
+    say,
+    table,
+)
+from spectraseal.cli.terminal.usage import argument, option
+from spectraseal.errors import InputError
+from spectraseal.methods.wording import count
+
+if TYPE_CHECKING:
+    from spectraseal.casework.isomers.overview import StandardsLookAlikes
+    from spectraseal.casework.isomers.seeking import SoughtRun
+
+_Standard = Annotated[str, argument("STANDARD", "The standard, by any name that it has in the register.")]
+_Method = Annotated[str | None, option("--method NAME", "The method, if the lab has several.")]
+_Instrument = Annotated[str | None, option("--instrument ID", "The instrument, if the lab has several.")]
+_CASES_SHOWN = 5
+
+
+def add_commands(app: typer.Typer) -> None:
+    app.command("look-alikes", epilog=example("standard look-alikes p-Fluorofentanyl"))(look_alikes)
+    set_aside_example = (
+        'standard set-aside Heroin "Acetylmorphine acetate" --reason "Heroin, by another name" --as qm'
+    )
+    app.command("set-aside", epilog=example(set_aside_example))(set_aside)
+    app.command("wanted", epilog=example("standard wanted --since 2026-01-01"))(wanted)
+    seek_examples = (
+        "standard seek N-Ethylpentylone --since 2026-01-01",
+        "standard seek N-Ethylpentylone --add 2026-014 --add 2026-031 --as analyst",
+    )
+    app.command("seek", epilog=example(*seek_examples))(seek)
+
+
+def look_alikes(
+    standard: Annotated[
+        str | None, argument("[STANDARD]", "One standard. By default, all of the method's.")
+    ] = None,
+    method: _Method = None,
+    instrument: _Instrument = None,
+    lab: LabOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """List the library's compounds that the method could take for a standard, and which are ruled out."""
+    found = api.look_alikes(open_lab(lab), standard, method=method, instrument=instrument)
+    if as_json:
+        return emit_json({"standards": [row.to_json() for row in found]})
+    listing(
+        ("Standard", "Look-alike", "State"),
+        (
+            (row.standard, alike.name, alike.state)
+            for row in found
+            if row.look_alikes
+            for alike in row.look_alikes.compounds
+        ),
+        "The library holds no look-alike.",
+    )
+    _show_gaps(found)
+    if any(row.look_alikes and row.look_alikes.not_ruled_out for row in found):
+        say("To rule one out, register its standard, add it to the method and run it.")
+        next_step(
+            "spectraseal standard wanted, or: spectraseal standard set-aside STANDARD LOOK_ALIKE --reason TEXT"
+        )
+    return None
+
+
+def _show_gaps(found: "list[StandardsLookAlikes]") -> None:
+    if unrun := [row.standard for row in found if row.look_alikes is None]:
+        say(
+            one_line(
+                f"Not yet run, and not in the library by name, so nothing can be said of: {'; '.join(unrun)}."
+            )
+        )
+    if strangers := [row.standard for row in found if row.look_alikes and not row.look_alikes.recognised]:
+        say(
+            one_line(
+                f"The library has no entry under the name of: {'; '.join(strangers)}. If a look-alike is the standard "
+                "under another name, give that name to the register: spectraseal standard add ... --synonym NAME"
+            )
+        )
+
+
+def set_aside(
+    standard: _Standard,
+    look_alike: Annotated[str, argument("LOOK_ALIKE", "The library's name for the compound.")],
+    reason: ReasonOption,
+    signer: Signer,
+    restore: Annotated[
+        bool, option("--restore", "Take the decision back, so that it is named again.")
+    ] = False,
+) -> None:
+    """Sign that a look-alike need not be named beside a standard. Reports print it with your reason."""
+    from spectraseal.casework.standards.kinds import LookAlikeSetAside
+
+    session = signer.check(LookAlikeSetAside).unlock()
+    recorded(session, api.set_aside_look_alike(session, standard, look_alike, reason, restore=restore))
+    say(
+        "This holds for results from now on. To bring it into an open case: spectraseal analyse CASE --reason TEXT"
+    )
+
+
+def wanted(
+    since: Annotated[str | None, option("DATE", "Count only the cases opened on or after this day.")] = None,
+    lab: LabOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """List the standards to buy next, by the number of cases that each would settle."""
+    with progress_bars() as progress:
+        rows = api.wanted_standards(open_lab(lab), since=since, progress=progress)
+    if as_json:
+        return emit_json({"wanted": [row.to_json() for row in rows]})
+    return listing(
+        ("Compound", "The only look-alike in", "A look-alike in", "Likely unknown in", "Cases"),
+        (
+            (
+                row.name,
+                len(row.settles),
+                len(row.named_in),
+                len(row.unknown_in),
+                _some([*row.named_in, *row.unknown_in]),
+            )
+            for row in rows
+        ),
+        "No case has a look-alike that is not ruled out, or an unknown peak with a likely candidate.",
+    )
+
+
+def _some(cases: list[str]) -> str:
+    distinct = list(dict.fromkeys(cases))
+    more = f" and {len(distinct) - _CASES_SHOWN} more" if len(distinct) > _CASES_SHOWN else ""
+    return ", ".join(distinct[:_CASES_SHOWN]) + more
+
+
+def seek(
+    standard: _Standard,
+    signer: Signer,
+    since: Annotated[str | None, option("DATE", "Search the runs acquired on or after this day.")] = None,
+    until: Annotated[str | None, option("DATE", "Search the runs acquired on or before this day.")] = None,
+    add: Annotated[
+        list[str] | None,
+        option("CASE", "Add the finding to this case. A case that is signed is reopened by an amendment."),
+    ] = None,
+    reason: Annotated[str | None, option("TEXT", "With --add, your own words for the amendment.")] = None,
+    method: _Method = None,
+    instrument: _Instrument = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Seek a newly run standard in the stored runs of earlier cases. With no --add, nothing is recorded."""
+    if add:
+        if since or until or as_json:
+            raise InputError(
+                "--add names the cases itself and signs, so leave out --since, --until and --json."
+            )
+        return _add(standard, add, signer, reason, method, instrument)
+    with progress_bars() as progress:
+        runs = api.seek_standard(
+            open_lab(signer.lab),
+            standard,
+            since=since,
+            until=until,
+            method=method,
+            instrument=instrument,
+            progress=progress,
+        )
+    return emit_json({"runs": [run.to_json() for run in runs]}) if as_json else _show_sought(standard, runs)
+
+
+def _show_sought(standard: str, runs: "list[SoughtRun]") -> None:
+    if not runs:
+        return say(
+            "The period has no run of this instrument and method that was not examined for the standard."
+        )
+    if shown := [run for run in runs if run.result != "not-detected"]:
+        table(
+            ("Case", "Item", "State", "Acquired", "Finding", "Peak"),
+            (
+                (run.case, run.item, run.status, (run.acquired or "")[:10], run.result, _peak(run))
+                for run in shown
+            ),
+        )
+    for run in (run for run in shown if run.result == "inconclusive" and run.share is not None):
+        say(one_line(f"{run.case} item {run.item}: {run.reason}"))
+    results = Counter(run.result.replace("-", " ") for run in runs)
+    tally = ", ".join(f"{number} {result}" for result, number in results.items())
+    say(f"Searched {count(len(runs), 'run')}: {tally}. Nothing was recorded.")
+    if cases := dict.fromkeys(run.case for run in shown if run.share is not None):
+        chosen = " ".join(f"--add {quoted(case)}" for case in cases)
+        next_step(f"spectraseal standard seek {quoted(standard)} {chosen} --as ANALYST")
+    return None
+
+
+def _peak(run: "SoughtRun") -> str:
+    if run.share is None:
+        return "none"
+    now = f", now a finding of {' or '.join(run.reported_as)}" if run.reported_as else ""
+    return f"{run.retention_time:.2f} min, {run.share:.0%} of the signal{now}"
+
+
+def _add(
+    standard: str,
+    cases: list[str],
+    signer: Signer,
+    reason: str | None,
+    method: str | None,
+    instrument: str | None,
+) -> None:
+    from spectraseal.casework.cases.kinds import SurveyRecorded
+    from spectraseal.casework.isomers.seeking import cases_to_add
+
+    signing = signer.check(SurveyRecorded)
+    chosen = cases_to_add(signing.lab, standard, cases, method, instrument)
+    say(one_line(f"You are adding the standard {standard} to: {', '.join(case.id for case in chosen)}."))
+    if signed := [case.id for case in chosen if case.status != "open"]:
+        say(
+            f"This reopens {', '.join(signed)} by an amendment. Each must be signed, reviewed and issued again."
+        )
+    session = signing.unlock()
+    entries = api.add_standard_to_cases(
+        session, standard, cases, reason=reason, method=method, instrument=instrument
+    )
+    recorded(session, *entries)
+    for case in chosen:
+        next_step(f"spectraseal conclude {case.id}")
