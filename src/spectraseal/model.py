@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic_core import ErrorDetails
 
 from spectraseal.errors import InputError
 
@@ -25,13 +26,86 @@ class Model(BaseModel):
         return self.model_dump(mode="json")
 
 
+# What is wrong, by pydantic's name for the fault. Its own messages speak of strings, patterns and inputs.
+_FAULTS = {
+    "missing": "is missing",
+    "greater_than": "must be more than {gt}",
+    "greater_than_equal": "must be at least {ge}",
+    "less_than": "must be less than {lt}",
+    "less_than_equal": "must be at most {le}",
+    "multiple_of": "must be a multiple of {multiple_of}",
+    "finite_number": "must be a finite number",
+    "literal_error": "must be {expected}",
+    "enum": "must be {expected}",
+    "string_too_long": "has more than {max_length} characters",
+    "string_too_short": "has fewer than {min_length} characters",
+    "too_long": "must have at most {max_length} entries",
+    "too_short": "must have at least {min_length}",
+    "string_pattern_mismatch": "is not in a form that can be recorded",
+    "json_invalid": "is not valid JSON",
+}
+_KINDS = {
+    "int": "a whole number",
+    "float": "a number",
+    "decimal": "a number",
+    "bool": "true or false",
+    "string": "text",
+    "list": "a list",
+    "tuple": "a list",
+}
+# Fields whose names are no nouns that a chemist would know.
+_WORDS = {
+    "at": "time",
+    "at_random": "choice at random",
+    "mz": "m/z",
+    "sha256": "SHA-256",
+    "received": "number or date received",
+    "tested": "number tested",
+    "expires": "expiry date",
+    "acquired": "time of acquisition",
+    "df": "degrees of freedom",
+}
+_TYPE_NAMES = ("int", "float", "str", "bool")
+_LONGEST_VALUE = 40  # characters of a wrong value that a message repeats
+
+
 def explain(error: ValidationError) -> str:
-    """A validation failure in one line."""
-    parts = []
-    for problem in error.errors()[:3]:
-        place = ".".join(str(step) for step in problem["loc"])
-        message = problem["msg"].removeprefix("Value error, ")
-        if problem["type"] == "extra_forbidden":
-            message = "there is no such field"
-        parts.append(f"{place}: {message}" if place else message)
-    return "; ".join(parts)
+    """A validation failure in one line of plain words, such as "the coverage factor, 12, must be at most 10"."""
+    return "; ".join(dict.fromkeys(map(_in_words, error.errors()[:3])))
+
+
+def _in_words(problem: ErrorDetails) -> str:
+    kind, place = problem["type"], problem["loc"]
+    if kind == "extra_forbidden":
+        return f"there is no such field as {place[-1]!a}"
+    subject = _subject(place)
+    if kind in ("value_error", "assertion_error"):  # our own sentence
+        message = problem["msg"].removeprefix("Value error, ").removeprefix("Assertion failed, ")
+        return f"{subject}: {message}" if subject else message
+    value = problem.get("input")
+    if (
+        subject
+        and kind != "missing"
+        and isinstance(value, str | int | float)
+        and len(repr(value)) <= _LONGEST_VALUE
+    ):
+        subject += f", {value!r},"
+    limits = {
+        key: f"{limit:,.15g}" if isinstance(limit, int | float) else limit
+        for key, limit in problem.get("ctx", {}).items()
+    }
+    expected = _KINDS.get(kind.partition("_")[0])
+    fault = _FAULTS.get(kind, f"must be {expected}" if expected else "is not of the kind that is expected")
+    return f"{subject or 'it'} {fault.format(**limits)}"
+
+
+def _subject(place: tuple[int | str, ...]) -> str:
+    """The innermost field comes first: ("spectra", 2, "label") is "the label of entry 3 of the spectra"."""
+    # pydantic also lists the member of a union that it tried, as "constrained-str" or "tuple[float, float]".
+    steps = [
+        step for step in place if isinstance(step, int) or (step.isidentifier() and step not in _TYPE_NAMES)
+    ]
+    return " of ".join(
+        f"entry {step + 1}" if isinstance(step, int) else f"the {_WORDS.get(step) or step.replace('_', ' ')}"
+        for step in reversed(steps)
+    )

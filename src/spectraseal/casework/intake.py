@@ -42,6 +42,7 @@ class Intake:
     acquired: str | None = None  # for files that do not say
     files: dict[str, bytes] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    time_zone: str = ""  # the lab's, for times that have no UTC offset
 
     @property
     def scans_open(self) -> bool:
@@ -90,12 +91,12 @@ class Intake:
         findings = findings_of(document, content)
         declared = self.acquired is not None and findings["acquired"] is None
         if declared:
-            findings["acquired"] = times.typed(self.acquired or "", "The time of acquisition")
+            findings["acquired"] = times.typed(self.acquired or "", "The time of acquisition", self.time_zone)
         values = {
             "label": _DATA_FILE.sub("", first) + ("" if single else str(selector)),
             "files": [self.keep(file.name, file.data) for file in source.files],
             "engine": ENGINE,
-            "read_options": asdict(self.options),
+            "read_options": asdict(replace(self.options, utc_offset=document.utc_offset)),
             "index": selector.index,
             "time": selector.time,
             "extraction_options": None if selector.time is None else asdict(extraction),

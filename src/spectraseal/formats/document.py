@@ -21,6 +21,7 @@ class ReadOptions:
 
     encoding: str | None = None  # a Python codec name, such as "cp1251"
     decimal: str | None = None  # "point" or "comma"
+    utc_offset: str | None = None  # such as "+02:00", of a run whose file gives its time with none
 
 
 NO_OPTIONS = ReadOptions()
@@ -36,3 +37,4 @@ class Document:
     warnings: tuple[str, ...] = ()
     fields: Mapping[str, str] = field(default_factory=dict)  # what a run's header says besides, as text
     runs: tuple[str, ...] = ()  # those that its separate spectra come from, as far as they say
+    utc_offset: str | None = None  # that was added to the run's time, since the file gives none

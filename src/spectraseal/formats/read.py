@@ -1,7 +1,9 @@
 """Tell a file's format from its content, and hand it to that format's reader."""
 
 import importlib
+import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from spectraseal.errors import InputError
 from spectraseal.formats import limits
@@ -40,7 +42,19 @@ def read_document(files: Sequence[RawFile], options: ReadOptions = NO_OPTIONS) -
 
     The result depends on the bytes and the options alone, so a recorded analysis can be replayed.
     """
-    return complete(_read_by_format([*map(without_end_marks, files[:1]), *files[1:]], options))
+    document = complete(_read_by_format([*map(without_end_marks, files[:1]), *files[1:]], options))
+    return with_utc_offset(document, options.utc_offset) if options.utc_offset else document
+
+
+def with_utc_offset(document: Document, offset: str) -> Document:
+    """A run whose file gives the hour of its start, but no offset, gets this one."""
+    if not re.fullmatch(r"[-+](?:0[0-9]|1[0-4]):[0-5][0-9]", offset):
+        raise InputError(f"The UTC offset {quoted(offset)} is not understood. Write it as +02:00.")
+    run = document.run
+    if run is None or not re.search(r"[T ][0-9:.]+$", acquired := run.acquisition.acquired or ""):
+        return document
+    acquisition = replace(run.acquisition, acquired=f"{acquired}{offset}")
+    return replace(document, run=replace(run, acquisition=acquisition), utc_offset=offset)
 
 
 def _read_by_format(files: Sequence[RawFile], options: ReadOptions) -> Document:
@@ -58,7 +72,9 @@ def _read_by_format(files: Sequence[RawFile], options: ReadOptions) -> Document:
         closed.refuse_unless_text(file)
         reader = _reader(_TEXT, file)
     document = reader(files, options) if reader else None
-    if document is None or (document.run is None and not any(one.base_abundance for one in document.spectra)):
+    if document is None or (
+        document.run is None and not any(found.base_abundance for found in document.spectra)
+    ):
         raise InputError(f"{file.name}: holds no peak with an abundance above 0. Export the spectrum again.")
     return document
 

@@ -13,6 +13,8 @@ from spectraseal.spectra.spectrum import Spectrum
 
 _TAG = re.compile(r">[^<\n]{0,40}<([^>\n]{1,100})>")
 _PEAKS = re.compile(r"(?i)(?:mass[ _]spectral[ _]|ms[ _])?peaks|mass[ _]spectrum|peak[ _]list")
+# Some programs put a whole MSP record, with its name and count, into the field of peaks.
+_MSP_FIELD = re.compile(r"\s*([A-Za-z][^:]{0,60}):\s*(.*)")
 _COUNTS_LINE = re.compile(r"[ 0-9]{6,}(?:V[23]000)? *")
 _RENAMED = {"SYNONYMS": "Synon", "GENERIC_NAME": "Name", "ION MODE": "Ion mode"}
 
@@ -44,7 +46,7 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
             f'{name}, line {record[-1][0]}: the record does not end with "$$$$", so the file is cut short. '
             "Copy or export it again."
         )
-    spectra = [one for one in found if one is not None]
+    spectra = [spectrum for spectrum in found if spectrum is not None]
     if not spectra:
         raise InputError(
             f"{name}: is a structure file (SDF or MOL) with no mass spectrum. Export the library with its spectra, "
@@ -60,9 +62,11 @@ def _spectrum(record: _Lines, start: int, options: ReadOptions, where: str) -> S
     for number, line in record:
         if tag := _TAG.match(line):
             key = tag[1].strip()
-        elif _PEAKS.fullmatch(key):
+        elif _PEAKS.fullmatch(key) and not peaks and (field := _MSP_FIELD.fullmatch(line)):
+            header.add([(field[1], field[2])])
+        elif _PEAKS.fullmatch(key) and (peaks or line.strip()):
             peaks.append((number, line))
-        elif key:
+        elif key and not _PEAKS.fullmatch(key):
             header.add([(_RENAMED.get(key.upper(), key), line)])
     if not peaks and not header.count:
         return None

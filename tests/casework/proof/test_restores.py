@@ -71,6 +71,6 @@ def test_a_copy_is_recorded_once_on_either_database(bench, other_location):
 
 
 def test_an_unknown_purpose_leaves_no_copy(bench):
-    with pytest.raises(api.InputError, match="made_by"):
+    with pytest.raises(api.InputError, match="made by"):
         api.copy_lab(bench.lab, "copy", purpose="archive")
     assert not (bench.folder / "copy").exists()

@@ -141,7 +141,7 @@ def test_with_no_worklist_one_is_proposed_and_nothing_is_entered(ready, night, c
     [
         ({"role": "smaple"}, 'line 6: the role "smaple" is not known'),
         ({"case": ""}, "line 6: the case is missing"),
-        ({"case": "K22 009"}, "line 6: case: use 1 to 64 letters"),
+        ({"case": "K22 009"}, "line 6: the case: use 1 to 64 letters"),
         ({"item": ""}, "line 6: the case K22/009 has several rows"),
         ({"role": "blank"}, "line 6: a blank names the case"),
         ({"role": "set aside"}, "line 6: say why"),

@@ -8,6 +8,7 @@ from spectraseal.casework.records.body import (
     ROLES,
     Body,
     Id,
+    Label,
     Name,
     Remark,
     Role,
@@ -69,6 +70,7 @@ class LabProfile(Body):
     """What reports print of the lab. Each profile replaces the one before it."""
 
     kind = "lab.profile"
+    schema_version = 2
     meaning = "set the lab's details"
 
     name: Name
@@ -77,6 +79,7 @@ class LabProfile(Body):
     paper: Paper = "letter"
     logo: StoredFile | None = None
     templates: dict[str, Sha256] = Field(default_factory=dict)  # overrides, by template name
+    time_zone: Label = ""  # its name in the IANA database, such as Europe/Berlin
 
     def cited_files(self) -> set[str]:
         return set(self.templates.values()) | ({self.logo.sha256} if self.logo else set())

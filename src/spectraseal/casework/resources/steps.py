@@ -41,12 +41,15 @@ def set_profile(
     logo: str | Path | None = None,
     templates: Mapping[str, bytes] | None = None,
     remove_logo: bool = False,
+    time_zone: str | None = None,
 ) -> Entry[LabProfile]:
     """Change what reports print of the lab. None keeps a value; `templates` replaces all overrides."""
     values = session.require(LabProfile).profile.to_json()
     intake = Intake()
     given = {"name": name, "address": address, "accreditation": accreditation, "paper": paper}
     values |= {key: value for key, value in given.items() if value is not None}
+    if time_zone is not None:
+        values["time_zone"] = time_zone and times.zone_named(time_zone).key
     if remove_logo:
         values["logo"] = None
     elif logo is not None:
@@ -91,7 +94,7 @@ def record_maintenance(
     at: str | None = None,
     column_changed: bool = False,
 ) -> Entry[kinds.InstrumentMaintained]:
-    when = now() if at is None else times.typed(at, "The date")
+    when = now() if at is None else times.typed(at, "The date", session.lab.governance().profile.time_zone)
     return session.append(
         kinds.InstrumentMaintained.of(
             instrument=instrument,

@@ -33,9 +33,9 @@ def why_no_tune(tunes: Sequence[str], acquired: str | None, hours: float | None)
         return "No tune is recorded, and the method asks for one."
     if acquired is None:
         return "Its file does not say when it was acquired, so the tune cannot be shown to be current."
-    earlier = [times.latest(at) for at in tunes if times.earliest(at) <= times.latest(acquired)]
+    earlier = [at for at in tunes if not times.surely_before(acquired, at)]
     if not earlier:
         return "The tune on record was made after it was acquired."
-    if times.earliest(acquired) - max(earlier) > timedelta(hours=hours):
+    if all(times.surely_before(at, acquired, timedelta(hours=hours)) for at in earlier):
         return f"The last tune on record was more than {hours:g} hours old when it was acquired."
     return None

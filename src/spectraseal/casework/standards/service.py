@@ -18,8 +18,8 @@ def change_between(instrument: Instrument, acquired: str, other_acquired: str) -
     first, last = sorted((acquired, other_acquired), key=times.earliest)
     for event in instrument.maintenance:
         body = event.body
-        latest = min(times.latest(body.at), times.earliest(event.record.time))
-        within = latest >= times.earliest(first) and times.earliest(body.at) <= times.latest(last)
+        latest = min(times.latest(body.at, first), times.earliest(event.record.time))
+        within = latest >= times.earliest(first, body.at) and not times.surely_before(last, body.at)
         if within and (body.vented or body.column_changed):
             what = "was vented" if body.vented else "had its column changed"
             return f"{body.instrument} {what} ({times.shown(body.at)})"

@@ -94,6 +94,7 @@ def show(lab: LabOption = None, as_json: JsonFlag = False) -> None:
         key: details[key]
         for key in ("location", "fingerprint", "records", "address", "accreditation", "paper")
     } | {
+        "time zone": details["time_zone"] or "not set, so dates are printed in UTC",
         "logo": logo and logo["name"],
         "template overrides": ", ".join(details["templates"]),
         "made by": made and f"{made['made_by']}, on {made['made'][:10]}, with {made['log_size']:,} records",
@@ -112,6 +113,13 @@ def set_details(
         str | None, option("The lab's accreditation statement, in the lab's own words.")
     ] = None,
     paper: Annotated[Literal["letter", "a4"] | None, option("The paper size of reports.")] = None,
+    time_zone: Annotated[
+        str | None,
+        option(
+            "ZONE",
+            "The lab's time zone, such as Europe/Berlin. Dates are printed, and runs' clocks read, in it.",
+        ),
+    ] = None,
     logo: Annotated[Path | None, option("The lab's logo, as a PNG or JPEG file.")] = None,
     no_logo: Annotated[bool, option("--no-logo", "Remove the logo.")] = False,
     templates: Annotated[
@@ -121,9 +129,9 @@ def set_details(
     no_templates: Annotated[bool, option("--no-templates", "Go back to the built-in templates.")] = False,
 ) -> None:
     """Change the details of the lab that certificates and reports print."""
-    if all(value is None for value in (name, address, accreditation, paper, logo, templates)) and not (
-        no_logo or no_templates
-    ):
+    if all(
+        value is None for value in (name, address, accreditation, paper, time_zone, logo, templates)
+    ) and not (no_logo or no_templates):
         raise InputError("Say what to change. See: spectraseal lab set --help")
     session = signer.unlock()
     entry = api.set_profile(
@@ -136,6 +144,7 @@ def set_details(
         templates=templates,
         remove_templates=no_templates,
         remove_logo=no_logo,
+        time_zone=time_zone,
     )
     recorded(session, entry)
     next_step("spectraseal report CASE --draft, to see how it looks")

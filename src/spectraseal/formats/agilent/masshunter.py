@@ -32,6 +32,9 @@ _TYPES = {"byte": "i1", "short": "<i2", "int": "<i4", "long": "<i8", "float": "<
 _NEEDED = {"ScanTime", "MSLevel", "ScanType", "BasePeakMZ", "BasePeakValue", "SpectrumParamValues"}
 _POINT_TYPES = {16: ("<f8", "<f8"), 12: ("<f8", "<f4"), 8: ("<f4", "<f4")}  # by the bytes of one peak
 _FULL_SCAN = 1
+# Most instruments state a scan's base peak as they would write it into data.ms: cut to a whole count of 14 bits, and
+# with its m/z on a grid. Up to 0.07 m/z and 0.5% were seen. Bytes that are read wrongly come nowhere near.
+_BASE_MZ_SLACK, _BASE_SHARE_SLACK, _BASE_COUNT_SLACK = 0.25, 0.01, 1.0
 _SOURCES = {0: None, 2: "EI", 4: "CI"}
 
 _Records = NDArray[Any]
@@ -88,7 +91,7 @@ def _records(file: RawFile, schema: RawFile) -> _Records:
 
 def _record_type(schema: RawFile, spectra: int) -> np.dtype[Any]:
     root = small_document(preview(schema.data, 1 << 20))
-    types = {} if root is None else {one.get("name"): one for one in root.findall("{*}complexType")}
+    types = {} if root is None else {kind.get("name"): kind for kind in root.findall("{*}complexType")}
 
     def fields(type_name: str, depth: int = 0) -> list[tuple[Any, ...]]:
         found: list[tuple[Any, ...]] = []
@@ -141,9 +144,11 @@ def _has_stated_base_peaks(records: _Records, mz: Floats, abundance: Floats, off
         return True
     firsts, stated = offsets[:-1][counts > 0], records["BasePeakValue"][counts > 0]
     with np.errstate(all="ignore"):
-        at_base = np.abs(mz - np.repeat(records["BasePeakMZ"], counts)) < 0.06
+        at_base = np.abs(mz - np.repeat(records["BasePeakMZ"], counts)) < _BASE_MZ_SLACK
         return all(
-            np.allclose(np.maximum.reduceat(values, firsts), stated, rtol=1e-3)
+            np.allclose(
+                np.maximum.reduceat(values, firsts), stated, rtol=_BASE_SHARE_SLACK, atol=_BASE_COUNT_SLACK
+            )
             for values in (abundance, abundance * at_base)
         )
 

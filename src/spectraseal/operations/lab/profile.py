@@ -21,6 +21,7 @@ def set_profile(
     remove_logo: bool = False,
     templates: str | Path | None = None,
     remove_templates: bool = False,
+    time_zone: str | None = None,
 ) -> Entry[LabProfile]:
     """Change what reports print of the lab. None keeps a value. `templates` is a folder of overrides."""
     overrides = {} if remove_templates else read_templates(templates) if templates else None
@@ -33,4 +34,5 @@ def set_profile(
         logo=logo,
         templates=overrides,
         remove_logo=remove_logo,
+        time_zone=time_zone,
     )

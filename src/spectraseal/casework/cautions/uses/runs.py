@@ -6,7 +6,7 @@ A use has marks, under which the store's index lists it. A shared mark only says
 
 import re
 from collections.abc import Collection, Iterator
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from hashlib import blake2b
 from typing import NamedTuple
 
@@ -166,7 +166,15 @@ def same_run(first: Use, second: Use) -> bool:
         days = {evidence.acquired[:10] for evidence in (this, other) if evidence.acquired}
         named = _run_name(this) == _run_name(other) != ""
         return named and len(days) < 2 and not (this.is_run and other.is_run)
-    seconds = {datetime.fromisoformat(started(evidence) or "").second for evidence in (this, other)} - {0}
+    starts = [datetime.fromisoformat(started(evidence) or "") for evidence in (this, other)]
+    # Only a converter changes a time's zone. In two files of one format, like clocks with unlike offsets are two times.
+    if (
+        all(start.tzinfo for start in starts)
+        and this.format == other.format
+        and abs(starts[0] - starts[1]) >= timedelta(minutes=1)
+    ):
+        return False
+    seconds = {start.second for start in starts} - {0}
     if len(seconds) > 1 or set(minutes_of(this)).isdisjoint(minutes_of(other)):
         return False
     if (this.sample and this.sample == other.sample) or _run_name(this) == _run_name(other) != "":
