@@ -77,6 +77,8 @@ def _root(
 ) -> None:
     """Compare GC-MS spectra statistically, keep signed records, and write reports for court.
 
+    In a lab, type spectraseal with nothing after it to see what is waiting.
+
     The exit code is 0 if the command ran, whatever its verdict. It is 1 if a check failed, and 2 if the input
     was wrong or the step was refused.
     """
@@ -90,9 +92,18 @@ def run(arguments: Sequence[str]) -> int:
         return _exit_code(arguments)
 
 
+def _showed_overview() -> bool:
+    from spectraseal.cli.start.overview import lab_at_hand, show_overview
+
+    if location := lab_at_hand():
+        show_overview(location)
+    return location is not None
+
+
 def _exit_code(arguments: Sequence[str]) -> int:
     try:
-        app(list(arguments), prog_name="spectraseal")
+        if arguments or os.environ.get(COMPLETING) or not _showed_overview():
+            app(list(arguments), prog_name="spectraseal")
     except SpectrasealError as error:
         print("Error: " + "\n".join(map(one_line, str(error).split("\n"))), file=sys.stderr)
         return 2

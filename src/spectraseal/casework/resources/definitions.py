@@ -147,11 +147,12 @@ def define_method(
     sop_version: str | None = None,
     standards: Sequence[str] = (),
     routine: Routine | None = None,
+    sop_of: str | None = None,
 ) -> Entry[MethodDefined]:
     """Record a method. With no `table`, `calibration` or `sop` of the lab's own, it uses the shipped one.
 
     In a sequence, each sample is searched for `standards`, which are in the register, and `routine` says what
-    the sequence must pass.
+    the sequence must pass. With no `sop`, `sop_of` names a method whose stored SOP is kept.
     """
     lab = session.require(MethodDefined)
     if standards or routine:
@@ -168,6 +169,12 @@ def define_method(
         return None if title is None else lab.named(kind, title, prefer_approved=True).hash
 
     intake = Intake()
+    if sop_of and not sop:
+        kept = lab.named(MethodDefined, sop_of).body.procedure
+        renamed = {"document": sop_id or kept.document, "version": sop_version or kept.version}
+        procedure = Procedure.parse(kept.to_json() | renamed, "The SOP")
+    else:
+        procedure = _procedure(intake, Path(sop or data_dir("SOP") / CASEWORK_SOP), sop_id, sop_version)
     body = MethodDefined.of(
         description=description,
         settings=settings,
@@ -175,7 +182,7 @@ def define_method(
         table=pin(TableAdded, table),
         calibration=pin(CalibrationAdded, calibration),
         library=pin(LibraryAdded, library),
-        procedure=_procedure(intake, Path(sop or data_dir("SOP") / CASEWORK_SOP), sop_id, sop_version),
+        procedure=procedure,
         name=name,
         version=next_version(session, MethodDefined, name),
     )

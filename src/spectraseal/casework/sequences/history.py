@@ -27,6 +27,10 @@ def describe(body: Body, lab: Governance) -> str:
             return f"In the sequence {body.sequence}: {'; '.join((*runs, *aside))}"
         case kinds.SequenceFiled():
             return f"Filed the sequence {body.sequence} under {count(len(body.cases), 'case')}"
+        case kinds.CaseAssigned():
+            return f"Assigned to {lab.person(body.analyst).name}"
+        case kinds.ReviewerTold():
+            return f"For the reviewer of the sequence {body.sequence}: {body.remarks}"
         case kinds.ColumnsMapped():
             pairs = (*((theirs, ours) for ours, theirs in body.columns.items()), *body.role_words.items())
             return "In worklists: " + (

@@ -200,6 +200,41 @@ class SequenceFiled(SequenceBody):
         return {file.sha256 for file in (self.worklist, *(tune.file for tune in self.tunes), *of_runs)}
 
 
+class CaseAssigned(CaseBody):
+    """Names the analyst who is to finish the case. It changes no result, and who may sign stays as it was."""
+
+    kind = "case.assigned"
+    meaning = "named the case's analyst"
+    is_work = False
+
+    analyst: Id
+    reason: Text | None = None  # null where the worklist assigned it
+
+
+def remarks_stream(sequence: str) -> str:
+    return f"remarks/{sequence.lower()}"
+
+
+class ReviewerTold(SequenceBody):
+    """The analyst's remarks to the reviewer on a whole sequence.
+
+    They may name any of its cases, so they are in no case's stream, and reach no certificate, report or bundle.
+    """
+
+    kind = "sequence.remarked"
+    meaning = "left remarks for the sequence's reviewer"
+
+    signatures: tuple[Sha256, ...]  # of the cases that were signed with these remarks
+    remarks: Text
+
+    @property
+    def stream(self) -> str:
+        return remarks_stream(self.sequence)
+
+    def cited_records(self) -> set[str]:
+        return set(self.signatures)
+
+
 class ColumnsMapped(Body):
     """The lab's own headings and role words in worklists. The newest such record is in force."""
 

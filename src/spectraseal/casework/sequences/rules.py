@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from spectraseal.casework.cases.rules import require_open
+from spectraseal.casework.cases.rules import require_not_void, require_open
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.records.rule import Step, require, rule
 from spectraseal.casework.resources.kinds import MethodDefined
 from spectraseal.casework.resources.rules import require_approved
-from spectraseal.casework.sequences.kinds import InjectionsRecorded, ItemRun, SequenceEntered
+from spectraseal.casework.sequences.kinds import CaseAssigned, InjectionsRecorded, ItemRun, SequenceEntered
 from spectraseal.casework.sequences.routine import Routine, why_no_tune
 from spectraseal.casework.standards.kinds import StandardRegistered
 from spectraseal.casework.standards.service import why_not_serving
@@ -56,6 +56,15 @@ def _injections(body: InjectionsRecorded, step: Step) -> None:
             run.holds or (_passed_checks(run, body, routine) and not any(lapses(run, body, lab, case))),
             f"{run.spectrum} failed a check, and is not held.",
         )
+
+
+@rule(CaseAssigned)
+def _assigned(body: CaseAssigned, step: Step) -> None:
+    require_not_void(step.case)
+    analyst = step.lab.person(body.analyst)
+    require(
+        "analyst" in analyst.roles and not analyst.revoked, f"'{body.analyst}' is not an analyst of this lab."
+    )
 
 
 def lapses(run: ItemRun, body: InjectionsRecorded, lab: Governance, case: Case) -> Iterator[str]:

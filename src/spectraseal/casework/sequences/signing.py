@@ -25,7 +25,9 @@ from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader
 from spectraseal.casework.lab import Lab, Session
 from spectraseal.casework.records.rule import require
-from spectraseal.casework.sequences.kinds import InjectionsRecorded
+from spectraseal.casework.sequences.assigning import analyst_of_case
+from spectraseal.casework.sequences.kinds import CaseAssigned, InjectionsRecorded, ReviewerTold
+from spectraseal.casework.sequences.remarks import remarks_for_reviewer
 from spectraseal.casework.sequences.stored import Stored, stored_sequence
 from spectraseal.casework.sequences.views import code_of_all
 from spectraseal.errors import InputError, RefusedError
@@ -99,7 +101,8 @@ def _round(
                 due.append(
                     Due(case, preview(governance, case, drafts, reader), drafts, _stopped(governance, case))
                 )
-    return Round(stored.id, code_of_all(cases), tuple(due), left, tuple(_notes(stored)))
+    notes = (*_notes(stored), *remarks_for_reviewer(lab, cases))
+    return Round(stored.id, code_of_all(cases), tuple(due), left, notes)
 
 
 def _stopped(lab: Governance, case: Case) -> str:
@@ -128,18 +131,26 @@ def to_conclude(
     include: Collection[str] = (),
     scheme: str | None = None,
     reason: str | None = None,
+    analyst: str | None = None,
 ) -> Round:
     """For each item with no conclusion, a draft of the most that its records support. It is no opinion yet.
 
     A case that may still be settled, by another injection or a second technique, is left out unless `include`
-    names it. `reason` is for items that were concluded otherwise before.
+    names it. `reason` is for items that were concluded otherwise before. Given the `analyst`, their
+    colleagues' cases are left out.
     """
     chosen = choose_scheme(lab.governance(), scheme).body
     stored = stored_sequence(lab, sequence_id)
     included = _spelt(include, stored.cases, stored.id)
+    colleagues = _of_colleagues(lab, stored, analyst) if analyst else {}
 
     def ready(governance: Governance, case: Case) -> list[ItemConcluded]:
         _require_status(case, "open")
+        if case.id in colleagues:
+            raise RefusedError(
+                f"Its analyst is {governance.person(colleagues[case.id]).name}. "
+                f"To make it yours: spectraseal case take-over {case.id} --reason TEXT"
+            )
         require(case.stage not in ("spectra", "analysis"), f"It waits for {waiting_for(case)}.")
         if case.id not in included and (why := " ".join(_unsettled(case, chosen))):
             raise RefusedError(f"{why} To sign it as it is, add: --include {case.id}")
@@ -165,14 +176,32 @@ def _unsettled(case: Case, scheme: SchemeDefined) -> Iterator[str]:
 
 
 def conclude_sequence(session: Session, shown: Round, *, remarks: str = "") -> list[str]:
-    """Adopt the drafts from `to_conclude` as the analyst's own opinion, and sign each case. Gives their ids."""
+    """Adopt the drafts from `to_conclude` as the analyst's own opinion, and sign each case. Gives their ids.
+
+    `remarks` are shown to the reviewer. They are recorded with the sequence, and in none of its cases.
+    """
     session.require(CaseSigned)
+    signatures = []
     with session.batch() as batch:
         for due in shown.due:
             require_as_shown(batch.lab.case(due.case.id)[1], due.preview.code)
             batch.append_all(due.drafts)
-            sign_case(batch, due.case.id, remarks=remarks)
+            signatures.append(sign_case(batch, due.case.id).hash)
+        if signatures and remarks.strip():
+            batch.append(ReviewerTold.of(sequence=shown.sequence, signatures=signatures, remarks=remarks))
     return [due.case.id for due in shown.due]
+
+
+def _of_colleagues(lab: Lab, stored: Stored, analyst: str) -> dict[str, str]:
+    """The sequence's open cases that are left to a colleague, each with that colleague's id.
+
+    A case that was never assigned is left only by an analyst who has cases of their own here. So a technician
+    can still enter a sequence for someone else to conclude.
+    """
+    cases = [lab.case(name)[1] for name in stored.cases]
+    others = [case for case in cases if analyst_of_case(case) != analyst]
+    has_own = len(others) < len(cases)
+    return {case.id: analyst_of_case(case) for case in others if has_own or case.all(CaseAssigned)}
 
 
 def to_review(lab: Lab, reviewer: str | None, sequence_id: str | None = None) -> Round:

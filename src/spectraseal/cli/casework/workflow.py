@@ -5,7 +5,7 @@ from typing import Annotated
 from spectraseal.cli.casework.case.views import finish, point_on, result_facts, show_preview
 from spectraseal.cli.options.session import CaseArgument, ReasonOption, Signer, recorded
 from spectraseal.cli.proof.cautions import show_raised
-from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, say, warn
+from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, one_line, say, warn
 from spectraseal.cli.terminal.usage import option
 from spectraseal.errors import InputError
 
@@ -116,6 +116,7 @@ def review(
     """Approve a signed case, or return it. Nobody reviews their own work."""
     from spectraseal import api
     from spectraseal.casework.cases import kinds
+    from spectraseal.casework.sequences.remarks import remarks_for_reviewer
     from spectraseal.operations.casework.cases import to_review
 
     if approve == send_back:
@@ -127,6 +128,8 @@ def review(
     signing = signer.check(kinds.CaseReviewed)
     shown = to_review(signing.lab, case, signing.person, approve=approve, code=code)
     show_preview(shown, "You are approving" if approve else "You are returning")
+    for text in remarks_for_reviewer(signing.lab, [signing.lab.case(case)[1]]):
+        say(one_line(text))
     if approve and code is None:
         say("You gave no --code. Check that the review code above is the same as that on your draft.")
     session = signing.unlock()

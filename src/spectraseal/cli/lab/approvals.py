@@ -40,14 +40,23 @@ OverrideOption = Annotated[
 ]
 
 
-def approve_resource(what: str, title: str, signer: Signer, **grounds: str | None) -> None:
-    """Say what the manager should know, and only then ask for their passphrase."""
+def approve_resource(
+    what: str,
+    title: str,
+    signer: Signer,
+    first: "Callable[[api.Session], None] | None" = None,
+    /,
+    **grounds: str | None,
+) -> None:
+    """Say what the manager should know, and only then ask for their passphrase. `first` is signed before it."""
     from spectraseal.casework.resources.studies import to_validate_again
     from spectraseal.operations.lab.governing import approval_cautions
 
     for text in api.approval_warnings(open_lab(signer.lab), what, title):
         warn(text)
     session = signer.unlock()
+    if first:
+        first(session)
     stale = to_validate_again(session.lab.governance())
     entry = api.approve(session, what, title, **grounds)
     recorded(session, entry)

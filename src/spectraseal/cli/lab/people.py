@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from spectraseal import api
+from spectraseal.cli.casework.case.handover import show_unfinished
 from spectraseal.cli.options.session import (
     LabOption,
     ReasonOption,
@@ -14,9 +15,10 @@ from spectraseal.cli.options.session import (
     open_lab,
     recorded,
 )
-from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, next_step, table
+from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, next_step, say, table
 from spectraseal.cli.terminal.usage import argument, option
 from spectraseal.errors import InputError
+from spectraseal.methods.wording import count
 
 if TYPE_CHECKING:
     from spectraseal.casework.lab import Session
@@ -99,9 +101,20 @@ def change_roles(subject: IdArgument, roles: RolesOption, reason: ReasonOption, 
 
 @person_app.command("revoke", epilog=example('person revoke analyst --reason "Left the lab" --as qm'))
 def revoke(subject: IdArgument, reason: ReasonOption, signer: Signer) -> None:
-    """End a person's right to sign. What they signed before stays valid."""
+    """End a person's right to sign. What they signed before stays valid.
+
+    Their unfinished cases are listed, for a colleague to take over.
+    """
+    from spectraseal.casework.sequences.assigning import unfinished_cases
+
     session = signer.unlock()
     recorded(session, api.revoke(session, subject, reason))
+    if left := [case for case in unfinished_cases(session.lab) if case.analyst == subject]:
+        say(f"'{subject}' leaves {count(len(left), 'unfinished case')}:")
+        show_unfinished(left)
+        next_step(f"spectraseal case take-over --from {subject} --reason TEXT --as ANALYST")
+    else:
+        say(f"'{subject}' leaves no unfinished case.")
     next_step("spectraseal lab recovery-code --reason TEXT, if they could have seen the recovery code")
 
 

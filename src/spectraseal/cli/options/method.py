@@ -109,8 +109,16 @@ class Tests(Binning, heading="The tests"):
     internal_standard: InternalStandardOption = None
 
     def settings_for(self, method: str, *, normality: bool = False) -> "Settings":
-        given = {field.name: getattr(self, field.name) for field in fields(Tests)}
-        return settings_from_options(method, normality=normality, **given)
+        return settings_from_options(method, normality=normality, **self._typed())
+
+    def changed(self, base: "Settings", method: str | None, *, normality: bool) -> "Settings":
+        """`base`, with the options that were typed in place of its own values."""
+        return settings_from_options(
+            method or base.deciding.test, normality=normality, base=base, **self._typed()
+        )
+
+    def _typed(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(Tests)}
 
 
 def settings_from_options(
@@ -128,12 +136,15 @@ def settings_from_options(
     agree: bool = False,
     internal_standard: str | None = None,
     tolerance: Path | None = None,
+    base: "Settings | None" = None,
 ) -> "Settings":
-    """A value of None leaves the default. An option that none of the chosen tests would use is refused."""
+    """A value of None leaves that of `base`, or the default. An option that no chosen test would use is refused."""
     from spectraseal.methods.matching.rmp import RmpParameters
     from spectraseal.methods.registry import get_test
 
-    names = [method, *(supporting or ())]
+    kept = base.to_json() if base else {}
+    kept_tests = [choice.test for choice in base.supporting if choice.test != method] if base else []
+    names = [method, *(supporting or kept_tests)]
     known = {name: get_test(name).parameters.model_fields for name in names}
     given = _assigned(assignments or (), names)
     for key, value in (("confidence", confidence), ("df_rounding", df_rounding)):
@@ -151,19 +162,21 @@ def settings_from_options(
         if "tolerance" not in known:
             raise InputError(f"--tolerance does not apply to {' or '.join(known)}. Add --method tolerance.")
         given["tolerance"] = api.load_tolerance(tolerance).parameters | given["tolerance"]
+    for choice in base.choices if base else ():
+        given[choice.test] = choice.parameters | given.get(choice.test, {})
     values = {
         "deciding": api.choose(method, given[method]),
         "supporting": [api.choose(name, given[name]) for name in names[1:]],
         "threshold": threshold,
         "bin_boundary": bin_boundary,
         "mz_range": None if mz_range is None else parse_mz_range(mz_range),
-        "normality": normality,
-        "rmp": RmpParameters.parse(given["rmp"], "--set rmp"),
-        "retention": _retention(retention, internal_standard),
-        "agree": agree,
+        "normality": normality or None,
+        "rmp": RmpParameters.parse(kept.get("rmp", {}) | given["rmp"], "--set rmp"),
+        "retention": _retention(retention, internal_standard, kept.get("retention")),
+        "agree": agree or None,
     }
     return api.Settings.parse(
-        {key: value for key, value in values.items() if value is not None}, "The method"
+        kept | {key: value for key, value in values.items() if value is not None}, "The method"
     )
 
 
@@ -191,14 +204,18 @@ def _assigned(assignments: Sequence[str], names: Sequence[str]) -> dict[str, dic
     return given
 
 
-def _retention(text: str | None, internal_standard: str | None) -> dict[str, Any] | None:
-    if text is None:
-        if internal_standard is not None:
+def _retention(
+    text: str | None, internal_standard: str | None, kept: dict[str, Any] | None
+) -> dict[str, Any] | None:
+    values = dict(kept or {})
+    if text is not None:
+        rule = text.strip().removesuffix("+fixed")
+        values |= {"tolerance": None, **_window(rule.strip()), "amount": rule == text.strip()}
+    if internal_standard is not None:
+        if not values:
             raise InputError("--internal-standard needs a retention rule. Give that too, with --retention.")
-        return None
-    rule = text.strip().removesuffix("+fixed")
-    marker = None if internal_standard is None else _internal_standard(internal_standard)
-    return {**_window(rule.strip()), "amount": rule == text.strip(), "internal_standard": marker}
+        values["internal_standard"] = _internal_standard(internal_standard)
+    return values or None
 
 
 def _internal_standard(text: str) -> dict[str, Any]:

@@ -93,7 +93,7 @@ def who_signs(location: str | None, person: str | None, kind: "type[Body] | None
     lab = open_lab(location)
     warn_of_copy(lab)
     if not person and is_terminal(sys.stdin):
-        person = _ask("Who is signing (your id)").strip()
+        person = ask("Who is signing (your id)").strip()
     if not person:
         raise InputError("Say who is signing, with --as PERSON or by setting SPECTRASEAL_USER.")
     name = require_may_sign(lab.governance(), person, kind).name
@@ -141,10 +141,10 @@ def secret(variable: str, prompt: str, *, confirm: bool = False) -> str:
             f"There is no terminal to ask at ({one_line(prompt)}). "
             f"Set SPECTRASEAL_{variable}, or name a file in SPECTRASEAL_{variable}_FILE."
         )
-    return _ask(prompt, hide_input=True, confirmation_prompt=confirm)
+    return ask(prompt, hide_input=True, confirmation_prompt=confirm)
 
 
-def _ask(prompt: str, **options: Any) -> str:
+def ask(prompt: str, **options: Any) -> str:
     try:
         return str(typer.prompt(one_line(prompt), err=True, **options))
     except typer.Abort:  # it would exit with 1, which means that a check failed

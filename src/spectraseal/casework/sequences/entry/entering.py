@@ -14,7 +14,13 @@ from spectraseal.casework.sequences import kinds
 from spectraseal.casework.sequences.checks.checking import Checked
 from spectraseal.casework.sequences.checks.folder import vendor_files
 from spectraseal.casework.sequences.checks.injected import Injected
-from spectraseal.casework.sequences.entry.filing import NOT_STATED, CaseFiling, filings, require_enterable
+from spectraseal.casework.sequences.entry.filing import (
+    NOT_STATED,
+    CaseFiling,
+    assign_analysts,
+    filings,
+    require_enterable,
+)
 from spectraseal.casework.sequences.entry.placing import place_of
 from spectraseal.casework.sequences.entry.preparing import Prepared
 from spectraseal.casework.sequences.stored import Stored
@@ -54,6 +60,7 @@ def plan_entry(lab: Lab, prepared: Prepared, *, sequence_id: str | None = None, 
             view, [injection for injection in checked.injections if injection not in place.earlier], customer
         )
     require_enterable(cases)
+    assign_analysts(lab.governance(), cases)
     return Plan(place.id, cases, place.stored, place.earlier)
 
 
@@ -164,6 +171,8 @@ class _Entry:
             details = {"customer": filing.customer or NOT_STATED, "received": filing.received}
             items = sorted(filing.new_items, key=lambda item: (len(item.id), item.id))
             self.session.append(CaseOpened.of(case=filing.id, items=items, simulated=simulated, **details))
+        if filing.analyst:
+            self.session.append(kinds.CaseAssigned.of(case=filing.id, analyst=filing.analyst))
         for item, (weight, units) in filing.measures.items():
             record_measurement(self.session, filing.id, item=item, weight=weight, units=units)
 

@@ -8,9 +8,11 @@ from spectraseal.casework.cases.rules import require_open
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.conclusions.kinds import Units, Weight
 from spectraseal.casework.conclusions.steps import weight_of
+from spectraseal.casework.governance import Governance
 from spectraseal.casework.lab import load
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import case_stream
+from spectraseal.casework.sequences.assigning import analyst_called, analyst_of_case
 from spectraseal.casework.sequences.checks.injected import Injected
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.formats.tables.worklist import Row
@@ -32,6 +34,7 @@ class CaseFiling:
     new_items: list[Item] = field(default_factory=list)
     measures: dict[str, tuple[Weight | None, Units | None]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    analyst: str | None = None  # the id of the analyst to whom the worklist newly assigns the case
 
 
 def filings(view: View, injections: Sequence[Injected], customer: str = "") -> list[CaseFiling]:
@@ -112,6 +115,21 @@ def _add_measures(filing: CaseFiling, item: str, rows: Sequence[Row]) -> None:
         filing.warnings.append(
             f"Item {item} of {filing.id} has another weight or count on record. The record is not changed."
         )
+
+
+def assign_analysts(lab: Governance, cases: Sequence[CaseFiling]) -> None:
+    """Take each case's analyst from the worklist. A name that is not understood only warns."""
+    for filing in cases:
+        rows = (injection.row for injection in filing.injections if injection.row)
+        named = {row.analyst: analyst_called(lab, row.analyst) for row in rows if row.analyst}
+        analysts = set(named.values())
+        if len(analysts) > 1 or None in analysts:
+            filing.warnings.append(
+                f"Case {filing.id} is not assigned, because '{', '.join(named)}' is not the id or name of exactly "
+                "one of the lab's analysts. See: spectraseal person list"
+            )
+        elif analysts - {filing.known and analyst_of_case(filing.known)}:
+            (filing.analyst,) = analysts
 
 
 def require_enterable(cases: Sequence[CaseFiling]) -> None:

@@ -9,7 +9,8 @@ import typer
 from spectraseal import api
 from spectraseal.cli.casework.case.views import show_preview
 from spectraseal.cli.casework.documents import PaperOption, Pkcs12Option, agency_signer, paper_named
-from spectraseal.cli.options.sequences import SequenceArgument, WithoutOption, pairs, shown_beside_json
+from spectraseal.cli.casework.sequence.choosing import OwnSequenceArgument, chosen_sequence
+from spectraseal.cli.options.sequences import WithoutOption, pairs, shown_beside_json
 from spectraseal.cli.options.session import Signer
 from spectraseal.cli.terminal.console import is_terminal
 from spectraseal.cli.terminal.output import (
@@ -71,7 +72,7 @@ def _agreed(shown: "Round", question: str, otherwise: str = "") -> "Round":
 
 def conclude(
     signer: Signer,
-    sequence_id: SequenceArgument = None,
+    sequence_id: OwnSequenceArgument = None,
     as_found: Annotated[
         bool, option("--as-found", "Adopt the conclusions shown as your own, without being asked.")
     ] = False,
@@ -81,7 +82,9 @@ def conclude(
         option("CASE", "Sign this case as it is, although it failed a check or lacks a second technique."),
     ] = None,
     scheme: Annotated[str | None, option("NAME", "The scheme to use, if the lab has several.")] = None,
-    remarks: Annotated[str, option("TEXT", "For the reviewer, in every case.")] = "",
+    remarks: Annotated[
+        str, option("TEXT", "Remarks for the reviewer. No certificate, report or bundle holds them.")
+    ] = "",
     reason: Annotated[
         str | None, option("TEXT", "Why you are changing an item's earlier conclusion.")
     ] = None,
@@ -94,7 +97,10 @@ def conclude(
     from spectraseal.casework.cases.kinds import CaseSigned
 
     signing = signer.check(CaseSigned)
-    shown = api.to_conclude(signing.lab, sequence_id, include=include or (), scheme=scheme, reason=reason)
+    sequence_id = sequence_id or chosen_sequence(signing, "open")
+    shown = api.to_conclude(
+        signing.lab, sequence_id, include=include or (), scheme=scheme, reason=reason, analyst=signing.person
+    )
     shown = shown.without(without or ())
     _show(shown, "to conclude and sign", as_json)
     if not as_found:
@@ -112,7 +118,7 @@ def conclude(
 
 def review(
     signer: Signer,
-    sequence_id: SequenceArgument = None,
+    sequence_id: OwnSequenceArgument = None,
     approve: Annotated[
         bool, option("--approve", "Approve every case that is shown, except those that you return.")
     ] = False,
@@ -135,6 +141,7 @@ def review(
     from spectraseal.casework.sequences.signing import require_code, returned_of
 
     signing = signer.check(CaseReviewed)
+    sequence_id = sequence_id or chosen_sequence(signing, "signed")
     shown = api.to_review(signing.lab, signing.person, sequence_id).without(without or ())
     returned = returned_of(shown, pairs(send_back, "--return", '"CASE=The blank is not clean"'))
     shown = shown.decided(returned)
@@ -172,7 +179,7 @@ def review(
 
 def issue(
     signer: Signer,
-    sequence_id: SequenceArgument = None,
+    sequence_id: OwnSequenceArgument = None,
     out: Annotated[
         Path,
         option("--out -o FOLDER", "The folder for the certificates. It is created if it does not exist."),
@@ -187,6 +194,7 @@ def issue(
     from spectraseal.operations.casework.sequences import require_room
 
     signing = signer.check(CertificateIssued)
+    sequence_id = sequence_id or chosen_sequence(signing, "approved")
     shown = api.to_issue(signing.lab, signing.person, sequence_id).without(without or ())
     require_room(shown, out, signing.lab.governance())
     _show(shown, "to certify", as_json)

@@ -1,0 +1,102 @@
+"""Whose each unfinished case is, and how a colleague takes cases over.
+
+The listings here read records without judging them, as the query tables do. They only choose what to offer:
+each step that signs loads its case through the rules.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from spectraseal.casework.cases.kinds import CaseSigned
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cases.steps import amend_case
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.lab import Lab, Session
+from spectraseal.casework.records.body import CASE_PREFIX, Entry
+from spectraseal.casework.records.rule import require
+from spectraseal.casework.sequences.kinds import CaseAssigned, InjectionsRecorded
+from spectraseal.ledger.record import Record
+
+
+@dataclass(frozen=True)
+class Unfinished:
+    case: str
+    status: str
+    waiting_for: str
+    analyst: str
+    sequence: str | None  # the last sequence in which its items were injected
+    is_held: bool  # one of those injections failed a quality check
+
+
+def analyst_of(records: Sequence[Record]) -> str:
+    """Whoever was last assigned the case or last signed it, and otherwise whoever opened it."""
+    for record in reversed(records):
+        if record.kind == CaseAssigned.kind:
+            return str(record.body["analyst"])
+        if record.kind == CaseSigned.kind:
+            return record.signer
+    return records[0].signer
+
+
+def analyst_of_case(case: Case) -> str:
+    return analyst_of([entry.record for entry in case.entries])
+
+
+def unfinished_cases(lab: Lab) -> list[Unfinished]:
+    """In the order of their last records."""
+    found = []
+    with lab.store.read() as view:
+        rows = [row for row in view.summaries(CASE_PREFIX) if row.summary["waiting_for"] != "nothing"]
+        for row in sorted(rows, key=lambda row: row.head_seq):
+            records = view.stream(row.stream)
+            injected = [record.body for record in records if record.kind == InjectionsRecorded.kind]
+            found.append(
+                Unfinished(
+                    case=row.summary["case"],
+                    status=row.summary["status"],
+                    waiting_for=row.summary["waiting_for"],
+                    analyst=analyst_of(records),
+                    sequence=injected[-1]["sequence"] if injected else None,
+                    is_held=bool(injected) and any(run["holds"] for run in injected[-1]["runs"]),
+                )
+            )
+    return found
+
+
+def analyst_called(lab: Governance, name: str) -> str | None:
+    """The id of the only serving analyst who has this id or this name, in any letter case."""
+    wanted = " ".join(name.casefold().split())
+    matches = [
+        person.id
+        for person in lab.people.values()
+        if "analyst" in person.roles
+        and not person.revoked
+        and wanted in (person.id.casefold(), " ".join(person.name.casefold().split()))
+    ]
+    return matches[0] if len(matches) == 1 else None
+
+
+def require_open_to_take_over(case: Case, analyst: str) -> None:
+    require(case.stage != "nothing", f"Case {case.id} is {case.status}, so there is nothing to take over.")
+    require(analyst_of_case(case) != analyst, f"Case {case.id} is already yours.")
+
+
+def must_sign_again(case: Case) -> bool:
+    """A certificate states the opinion of whoever signed the case, so nobody else can issue it as it stands."""
+    return case.signature is not None and not case.unconcluded()
+
+
+def take_over(session: Session, cases: Iterable[str], reason: str) -> list[Entry[CaseAssigned]]:
+    """Make unfinished cases the signer's own: all of them or, if any is refused, none.
+
+    A signed case that still lacks its certificate is reopened, to be signed and reviewed again.
+    """
+    entries = []
+    with session.batch() as batch:
+        for case_id in [cases] if isinstance(cases, str) else cases:
+            _, case = batch.case(case_id, CaseAssigned)
+            require_open_to_take_over(case, session.person)
+            if must_sign_again(case):
+                amend_case(batch, case.id, reason)
+            entries.append(batch.append(CaseAssigned.of(case=case.id, analyst=session.person, reason=reason)))
+    return entries

@@ -1,0 +1,111 @@
+"""What is waiting in a lab, each with the command that deals with it."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from spectraseal.casework.cases.waiting import next_command, waiting_for
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.lab import Lab
+from spectraseal.casework.resources.kinds import MethodDefined
+from spectraseal.casework.resources.steps import RESOURCES
+from spectraseal.casework.resources.studies import to_validate_again
+from spectraseal.casework.sequences.assigning import Unfinished, unfinished_cases
+from spectraseal.casework.standards.kinds import StandardRegistered
+from spectraseal.methods.wording import count
+
+_NOTICE_OF_EXPIRY = timedelta(days=30)  # a choice: about the time that it takes to order a new lot
+_MOST_NAMED = 4  # cases in one line
+_MOST_SINGLE_CASES = 10  # lines for cases that are in no sequence
+# By the status of a sequence's cases: what they wait for, and the step of `sequence` that gives it.
+_SEQUENCE_STEPS = {
+    "open": ("to be concluded and signed", "conclude"),
+    "signed": ("to be reviewed", "review"),
+    "approved": ("to be issued", "issue"),
+}
+
+
+@dataclass(frozen=True)
+class Task:
+    text: str
+    command: str
+
+
+def waiting_tasks(lab: Lab, person: str | None = None) -> list[Task]:
+    """Casework comes before the manager's tasks, and `person`'s own cases come first."""
+    governance = lab.governance()
+    cases = sorted(unfinished_cases(lab), key=lambda case: case.analyst != person)
+    leavers = {person.id for person in governance.people.values() if person.revoked}
+    served = [case for case in cases if case.analyst not in leavers]
+    return [
+        *_of_leavers([case for case in cases if case.analyst in leavers]),
+        *_of_sequences([case for case in served if case.sequence]),
+        *_of_single_cases(lab, [case for case in served if not case.sequence]),
+        *_of_the_manager(governance),
+    ]
+
+
+def _named(cases: Sequence[Unfinished]) -> str:
+    names = ", ".join(case.case for case in cases[:_MOST_NAMED])
+    return f"{count(len(cases), 'case')} ({names}{', ...' if len(cases) > _MOST_NAMED else ''})"
+
+
+def _of_leavers(cases: Sequence[Unfinished]) -> Iterator[Task]:
+    for leaver in dict.fromkeys(case.analyst for case in cases):
+        left = [case for case in cases if case.analyst == leaver]
+        yield Task(
+            f"'{leaver}' has left, with {_named(left)} unfinished.",
+            f"spectraseal case take-over --from {leaver} --reason TEXT --as ANALYST",
+        )
+
+
+def _of_sequences(cases: Sequence[Unfinished]) -> Iterator[Task]:
+    groups: dict[tuple[str | None, str, str, bool], list[Unfinished]] = defaultdict(list)
+    for case in cases:
+        groups[case.sequence, case.status, case.analyst, case.is_held and case.status == "open"].append(case)
+    for (sequence, status, analyst, is_held), members in groups.items():
+        whose = f"Sequence {sequence} has {_named(members)} of '{analyst}'"
+        if is_held:
+            yield Task(
+                f"{whose} in which an injection failed a quality check. Inject those items again.",
+                f"spectraseal sequence show {sequence}",
+            )
+        else:
+            need, step = _SEQUENCE_STEPS[status]
+            signer = "REVIEWER" if step == "review" else analyst
+            yield Task(f"{whose} {need}.", f"spectraseal sequence {step} {sequence} --as {signer}")
+
+
+def _of_single_cases(lab: Lab, cases: Sequence[Unfinished]) -> Iterator[Task]:
+    for unfinished in cases[:_MOST_SINGLE_CASES]:
+        governance, case = lab.case(unfinished.case)
+        text = f"Case {case.id} of '{unfinished.analyst}' is waiting for {waiting_for(case)}."
+        to_read_first = None if case.stage == "review" else next_command(case, governance)
+        yield Task(text, to_read_first or f"spectraseal case show {case.id}")
+    if more := cases[_MOST_SINGLE_CASES:]:
+        yield Task(f"The lab also has {_named(more)} unfinished.", "spectraseal workload")
+
+
+def _of_the_manager(lab: Governance) -> Iterator[Task]:
+    if not lab.approved(MethodDefined):
+        yield Task("The lab has no approved method yet.", "spectraseal setup --as MANAGER")
+    for command, kind in RESOURCES.items():
+        newest = {entry.body.name: entry for entry in lab.all(kind)}
+        for entry in newest.values():
+            if lab.standing[entry.hash] == "awaiting approval":
+                title = entry.body.title
+                text = f"The {kind.noun} {title} is waiting for a manager's approval."
+                yield Task(text, f"spectraseal {command} approve {title} --as MANAGER")
+    today = date.today()
+    for standard in (entry.body for entry in lab.approved(StandardRegistered)):
+        last_day = date.fromisoformat(standard.expires[:10]) if standard.expires else date.max
+        if last_day <= today + _NOTICE_OF_EXPIRY:
+            yield Task(
+                f"Lot {standard.lot} of {standard.compound} {'expired' if last_day < today else 'expires'} "
+                f"on {last_day}. Register a new lot.",
+                f"spectraseal standard add {standard.name} --supplier NAME --lot LOT --expires DATE "
+                "--authenticated-by NAME --as MANAGER",
+            )
+    for text in to_validate_again(lab):
+        yield Task(text, "spectraseal validation list")
