@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -6,12 +7,15 @@ import pytest
 from spectraseal.errors import InputError
 from spectraseal.methods.retention import InternalStandard, RetentionRule
 from spectraseal.methods.settings import Settings, choose
-from spectraseal.methods.survey.homologues import homologue_sign
 from spectraseal.methods.survey.results import Candidate, Survey
 from spectraseal.methods.survey.standards import Standard, standard_peak
 from spectraseal.methods.survey.surveying import survey_run
-from tests.chromatography.mixtures import CUT, DRUG, MARKER, measured, minutes, mixture, traces
+from tests.chromatography import mixtures
+from tests.chromatography.mixtures import CUT, DRUG, MARKER, minutes, traces
 
+NAMED = {"instrument": "MSD 1", "method": "DRUGS.M"}
+UNNAMED = {"instrument": None, "method": None}
+mixture, measured = partial(mixtures.mixture, **NAMED), partial(mixtures.measured, **NAMED)
 SETTINGS = Settings(deciding=choose("tolerance"), retention=RetentionRule())
 INTERNAL = (MARKER, 60, 2e6)
 BLANK = mixture(INTERNAL, seed=7)
@@ -79,13 +83,15 @@ def test_the_same_spectrum_at_another_time_is_not_the_standard():
 
 
 def test_a_look_alike_at_its_time_could_hide_it():
-    survey = survey_run(mixture((DRUG | {91: 0.05, 118: 0.9, 241: 0.9}, 200, 5e5)), [STANDARD], SETTINGS)
+    survey = survey_run(mixture((DRUG | {91: 0.15, 118: 0.4, 241: 0.7}, 200, 5e5)), [STANDARD], SETTINGS)
     assert (survey.findings[0].result, survey.findings[0].cause) == ("inconclusive", "hidden")
     assert len(survey.unexplained) == 1
 
 
-def test_saturation_could_hide_it():
-    assert outcome(measured(traces((CUT, 200, 4e6, 4)), ceiling=2e6)) == ("inconclusive", "saturated")
+def test_a_saturated_neighbour_hides_it_only_by_clipping_its_own_ions():
+    assert finding(measured(traces((CUT, 200, 4e6, 4)), ceiling=2e6)).result == "not-detected"
+    flooded = CUT | dict.fromkeys(DRUG, 0.8) | dict.fromkeys(range(320, 360), 0.3)
+    assert finding(measured(traces((flooded, 200, 4e6, 4)), ceiling=2e6)).result == "inconclusive"
 
 
 def test_a_run_that_does_not_cover_its_ions_or_its_time_shows_nothing():
@@ -159,24 +165,60 @@ def test_one_component_is_not_detected_as_two_standards():
         survey_run(BLANK, [STANDARD, STANDARD], SETTINGS)
 
 
-def alkane(carbons, molecular_ion):
-    ions = {14 * n + 1: 0.6 ** abs(n - 4) for n in range(3, 12)} | {14 * carbons + 2: molecular_ion}
-    return standard_peak(mixture((ions, 200, 1e6))).spectrum
+RELATIVE = DRUG | {91: 0.15, 118: 0.4, 241: 0.7}
 
 
-@pytest.mark.parametrize(
-    ("found", "words"),
-    [
-        ((14, 0.02), None),
-        ((13, 0.02), "lacks the standard's heaviest"),
-        ((15, 0.02), "heaviest ion"),
-        ((14, 0), "lacks"),
-    ],
-)
-def test_homologues_are_told_by_the_molecular_ion(found, words):
-    sign = homologue_sign(alkane(*found), [alkane(14, 0.02)], (40, 400))
-    assert sign is None if words is None else words in sign
+def test_a_peak_that_one_standard_explains_only_raises_the_limit_of_another():
+    relative = Standard("Relative", [standard_peak(mixture((RELATIVE, 203, 5e5), seed=4)).spectrum])
+    survey = survey_run(mixture((RELATIVE, 203, 2e6)), [STANDARD, relative], SETTINGS)
+    absent, present = survey.findings
+    assert (present.result, absent.result, absent.cause) == ("detected", "not-detected", "other-compound")
+    assert (absent.neighbour, absent.remedy, absent.limit > 1) == (present.component, None, True)
+    assert "(Relative) shares its ions" in absent.reason
 
 
-def test_a_chain_with_no_molecular_ion_could_be_any_homologue():
-    assert "steps of 14" in homologue_sign(alkane(14, 0), [alkane(14, 0)], (40, 400))
+def test_an_unknown_neighbour_with_some_of_its_ions_only_raises_the_limit():
+    found = finding(mixture((CUT | {182: 0.05, 153: 0.002, 91: 0.2, 303: 0.01, 241: 0.01}, 200, 4e6)))
+    assert (found.result, found.cause, found.neighbour) == ("not-detected", "other-compound", 1)
+
+
+def test_a_drug_that_is_merged_into_a_larger_peak_is_not_denied():
+    assert finding(mixture((CUT, 200, 4e6), (DRUG, 200, 2e5))).result == "inconclusive"
+
+
+def test_a_finding_states_facts_and_keeps_its_advice_apart():
+    weak = finding(mixture((DRUG, 200, 2500)))
+    assert (weak.result, weak.remedy) == ("inconclusive", "more-sample")
+    assert "inject" in weak.advice.lower() and "inject" not in weak.reason.lower()
+    for height in (0, 150, 300, 450):  # its ions rise a little
+        assert "do not rise" not in finding(mixture((DRUG, 200, height))).reason
+
+
+def test_files_that_name_no_instrument_or_method_need_other_evidence_of_being_alike():
+    (spectrum,) = STANDARD.spectra
+    unnamed = Standard("Drug", [replace(spectrum, acquisition=replace(spectrum.acquisition, **UNNAMED))])
+    assert finding(mixture((CUT, 100, 5e5)), unnamed).blind == "unknown-method"
+    assert finding(mixture((DRUG, 380, 8e5)), unnamed).result == "inconclusive"
+    assert finding(mixture(INTERNAL), unnamed).result == "not-detected"  # by the peak that both runs hold
+    assert finding(mixture(), replace(unnamed, same_series=True)).result == "not-detected"
+
+
+def test_with_no_method_named_the_whole_run_is_searched():
+    assert finding(mixture((CUT, 100, 5e5), method=None)).result == "not-detected"
+    for height in np.geomspace(200, 8e5, 8):
+        found = finding(mixture((DRUG, 380, height), method=None))
+        assert found.result == "inconclusive" or found.limit_counts > height
+
+
+def test_a_time_from_another_method_excludes_nothing_and_agrees_only_with_a_second_peak():
+    other = {"method": "FAST.M"}
+    assert finding(mixture(INTERNAL, **other)).blind == "other-method"
+    assert finding(mixture(INTERNAL, (DRUG, 300, 5e5), **other)).result == "inconclusive"
+    assert finding(mixture((DRUG, 200, 5e5), **other)).result == "inconclusive"
+    assert finding(mixture(INTERNAL, (DRUG, 200, 5e5), **other)).result == "detected"
+
+
+def test_a_chain_with_no_molecular_ion_is_detected_at_its_time():
+    chain = {14 * carbons + 1: 0.6 ** abs(carbons - 4) for carbons in range(3, 12)}
+    standard = Standard("Alkane", [standard_peak(mixture((chain, 200, 1e6), seed=2)).spectrum])
+    assert finding(mixture((chain, 200, 1e6)), standard).result == "detected"

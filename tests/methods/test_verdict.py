@@ -33,6 +33,14 @@ def test_fentanyl_is_never_thc_and_the_published_outcome_stays_visible(nist):
     assert "gross-difference" in codes(result)
 
 
+def test_two_amines_that_share_little_but_their_dominant_ion_are_not_associated(nist):
+    mdma, dimethylmethcathinone = nist.spectra["CM2/37"], nist.spectra["CM2/09"]
+    result = compare(dimethylmethcathinone[:3], mdma[3:6], noise_model=BLUNT)
+    assert (result.verdict, result.deciding.verdict) == ("inconclusive", "indistinguishable")
+    assert {135, 149} <= set(result.gross.mz)
+    assert compare(mdma[:3], mdma[3:6], noise_model=BLUNT).verdict == "indistinguishable"
+
+
 def test_tests_that_must_agree_end_inconclusive_where_they_do_not(nist):
     sides, model = (
         (nist.spectra["CM1/04"][:3], nist.spectra["CM1/14"][3:6]),

@@ -127,6 +127,12 @@ NOTES = by_code(
         lay="retention times that could not be compared",
     ),
     _note(
+        "homologue-possible",
+        "A homologue could give the same spectrum, and retention was not checked.",
+        "Compare raw runs of one instrument and method, with a retention rule.",
+        lay="a spectrum that a related compound could also give",
+    ),
+    _note(
         "peak-in-blank", "The same peak is in the blank.", "Inject a clean blank, and then the sample again."
     ),
     _note(

@@ -99,7 +99,7 @@ def extract_peak(
         abundance=abundance[kept],
         name=f"{run.acquisition.sample or 'peak'} at {peak.time:.3f} min",
         retention_time=peak.time,
-        acquisition=run.acquisition,
+        acquisition=run.acquisition_between(*run.times[list(peak.core)]),
         extraction=extraction.label,
         relative=run.relative,
         warnings=(*warnings, *filter(None, found)),

@@ -1,10 +1,11 @@
 """A whole GC-MS run: every scan, packed into flat arrays."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from spectraseal.chromatography.segments import Segment, range_between
 from spectraseal.spectra.acquisition import Acquisition
 from spectraseal.spectra.spectrum import Floats, Ints, Spectrum, extraction_label
 
@@ -33,6 +34,7 @@ class Run:
     relative: bool | None = False
     # The time and m/z of each point that the file marks as saturated, or that is at the most it can hold.
     saturated: tuple[tuple[float, float], ...] = ()
+    segments: tuple[Segment, ...] = ()  # in order of time, where the file states more than one scan range
 
     def __len__(self) -> int:
         return len(self.times)
@@ -47,6 +49,12 @@ class Run:
         """The scans before which others are missing. No peak can be measured across such a gap."""
         return np.flatnonzero(np.diff(self.times) > _GAP * self.scan_interval) + 1
 
+    def acquisition_between(self, start: float, end: float) -> Acquisition:
+        """With the scan range that held from `start` to `end` minutes."""
+        if not self.segments:
+            return self.acquisition
+        return replace(self.acquisition, scan_range=range_between(self.segments, start, end))
+
     def scan(self, index: int) -> Spectrum:
         points = slice(self.offsets[index], self.offsets[index + 1])
         order = np.argsort(self.mz[points], kind="stable")
@@ -55,7 +63,7 @@ class Run:
             abundance=self.abundance[points][order],
             name=f"scan {index + 1} at {self.times[index]:.3f} min",
             retention_time=float(self.times[index]),
-            acquisition=self.acquisition,
+            acquisition=self.acquisition_between(self.times[index], self.times[index]),
             extraction=extraction_label(averaged=False, subtracted=False),
             relative=self.relative,
             warnings=saturation_warning(self.saturated_ions(self.times[index], self.times[index])),

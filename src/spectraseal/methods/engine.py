@@ -12,6 +12,7 @@ from spectraseal.methods.calibrated.calibration import calibration_notes
 from spectraseal.methods.calibrated.vetting import vet_ratio
 from spectraseal.methods.comparison import Comparison, SideSummary
 from spectraseal.methods.gross import GrossDifference, gross_difference
+from spectraseal.methods.homologues import homologue_sign
 from spectraseal.methods.matching.empirical import empirical_match
 from spectraseal.methods.matching.frequency import FrequencyTable, shipped_table
 from spectraseal.methods.matching.rmp import Rmp, random_match_probability
@@ -63,9 +64,9 @@ def compare(
     deciding, *supporting = (vet_ratio(outcome, first, second, context) for outcome in outcomes)
     retention = None
     if settings.retention is not None:
-        one_instrument = all(note.code != "other-instrument" for note in series_notes)
+        same_instrument = all(note.code != "other-instrument" for note in series_notes)
         retention = compare_retention(
-            questioned, reference, settings.retention, same_instrument=one_instrument
+            questioned, reference, settings.retention, same_instrument=same_instrument
         )
     associated = deciding.verdict == "indistinguishable"
     gross = gross_difference(first.matrix, second.matrix, context) if associated else None
@@ -77,6 +78,7 @@ def compare(
     normality, normality_notes = _normality((first, second) if settings.normality else (), settings)
     notes = [
         *_check_notes(retention, gross, context),
+        *(_homologue_notes(first, second) if verdict == "indistinguishable" and retention is None else ()),
         *series_notes,
         *_spectrum_notes(first, second, settings, context),
         *(note for outcome in (deciding, *supporting) for note in outcome.notes),
@@ -191,7 +193,7 @@ def _unless_unscanned(
     """An exclusion must not rest on ions that a side which states no scan range may never have scanned."""
     for side, other in ((first, second), (second, first)):
         start = noting.unstated_start(side, other, settings.bin_boundary)
-        unstated = any(one.acquisition.scan_range is None for one in side.spectra)
+        unstated = any(spectrum.acquisition.scan_range is None for spectrum in side.spectra)
         if unstated and np.count_nonzero(side.mean) < LEAST_IONS <= np.count_nonzero(other.mean):
             return "inconclusive", (
                 f"The {side.role} side has under {LEAST_IONS} ions and states no scan range, so it may have monitored "
@@ -226,6 +228,12 @@ def _check_notes(
             "The same peak is in the blank, so it may be carry-over or contamination and not from the item."
         )
         yield Note(code="peak-in-blank", text=text)
+
+
+def _homologue_notes(first: Injections, second: Injections) -> Iterator[Note]:
+    if sign := homologue_sign(first.spectra, second.spectra, (int(first.mz[0]), int(first.mz[-1]))):
+        text = f"{sign} A homologue could pass as the reference, and no retention time was checked."
+        yield Note(code="homologue-possible", text=text)
 
 
 def _spectrum_notes(
@@ -291,5 +299,5 @@ def _summary(side: Injections) -> SideSummary:
         base_abundance=side.base_peak,
         mz=mz[mean > 0].tolist(),
         abundance=mean[mean > 0].tolist(),
-        deconvolved=any(one.fit is not None and one.fit.deconvolved for one in side.spectra),
+        deconvolved=any(spectrum.fit is not None and spectrum.fit.deconvolved for spectrum in side.spectra),
     )

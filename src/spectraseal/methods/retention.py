@@ -11,12 +11,17 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from spectraseal.methods.time_scale import shares_a_peak
 from spectraseal.model import Model
 from spectraseal.spectra.spectrum import Fit, Landmark, Spectrum
 
-_SKEWED = 1.25  # one half of a peak's width over the other
-_SKEWED_REACH = 1.5  # widths at half height by which a skewed peak may lie from a trace of its compound
-_EVEN_REACH = 0.5  # and a symmetric one
+# These three were read from the seven standards of the etizolam sequence, which span a tenfold range of amounts.
+_SKEWED = 1.25  # the wider half of a peak's width over the narrower, from which the peak counts as skewed
+SKEWED_REACH = 1.5  # widths at half height by which a skewed peak may lie from a trace of its compound
+_EVEN_REACH = 0.5  # the same for a symmetric peak
+
+# The standard rule, as shares of the time. It is from Bodnar Willard's dissertation.
+_EARLY_MINUTES, _EARLY_WINDOW, _LATE_WINDOW = 3.0, 0.02, 0.01
 
 
 class InternalStandard(Model):
@@ -57,7 +62,7 @@ class RetentionRule(Model):
     def window(self, time: float) -> float:
         """The minutes allowed either side of a reference at `time`."""
         if self.tolerance is None:
-            return time * (0.02 if time <= 3 else 0.01)
+            return time * (_EARLY_WINDOW if time <= _EARLY_MINUTES else _LATE_WINDOW)
         return self.tolerance if self.rule == "minutes" else time * self.tolerance / 100
 
     def describe(self) -> str:
@@ -89,20 +94,46 @@ def compare_retention(
     *,
     same_instrument: bool = True,
 ) -> RetentionCheck:
-    """`check_retention`, after the corrections that the rule asks for."""
+    """`check_retention`, after the corrections that the rule asks for.
+
+    Times from different GC methods exclude nothing. They count as agreeing only where a second peak, such as an
+    internal standard, shows that the two methods give the same times.
+    """
+    check = _corrected(questioned, reference, rule, same_instrument=same_instrument)
+    pairs = [(ours, theirs) for ours in questioned for theirs in reference]
+    named = (ours.acquisition.differences(theirs.acquisition).get("method") for ours, theirs in pairs)
+    methods = next(filter(None, named), None)
+    if methods is None or check.passed is None:
+        return check
+    if check.passed and all(shares_a_peak(ours.landmarks, theirs) for ours, theirs in pairs):
+        return check
+    text = (
+        f"The files name different GC methods ({methods[0]} and {methods[1]}), so their retention times cannot "
+        f"be compared ({_figures(check)})."
+    )
+    return check.model_copy(update={"passed": None, "text": text})
+
+
+def _corrected(
+    questioned: Sequence[Spectrum],
+    reference: Sequence[Spectrum],
+    rule: RetentionRule,
+    *,
+    same_instrument: bool,
+) -> RetentionCheck:
     spectra, split = [*questioned, *reference], len(questioned)
-    stated = [one.retention_time for one in spectra]
+    stated = [spectrum.retention_time for spectrum in spectra]
     plain = check_retention(stated[:split], stated[split:], rule, same_instrument=same_instrument)
     if plain.questioned is None or not same_instrument:
         return plain
     measured = levelled = [time or 0.0 for time in stated]
     if (marker := rule.internal_standard) is not None:
-        markers = [marker.time_in(one.landmarks) for one in spectra]
+        markers = [marker.time_in(spectrum.landmarks) for spectrum in spectra]
         if None in markers:
             lacking = spectra[markers.index(None)]
             return plain.model_copy(update={"passed": None, "text": _no_marker(marker, lacking)})
         levelled = _levelled(measured, [time or 0.0 for time in markers], split)
-    fits = [one.fit for one in spectra if one.fit is not None]
+    fits = [spectrum.fit for spectrum in spectra if spectrum.fit is not None]
     by_amount = rule.amount and len(fits) == len(spectra)
     if marker is None and not by_amount:
         return plain
@@ -151,16 +182,19 @@ def expected(
     The span has room for the amount, so it is wider than the window. None where the reference states no time,
     or a run lacks the internal standard.
     """
-    times = [one.retention_time for one in reference if one.retention_time is not None]
+    times = [spectrum.retention_time for spectrum in reference if spectrum.retention_time is not None]
     if not times or len(times) < len(reference):
         return None
     if (marker := rule.internal_standard) is not None:
-        here, theirs = marker.time_in(landmarks), [marker.time_in(one.landmarks) for one in reference]
+        here, theirs = (
+            marker.time_in(landmarks),
+            [marker.time_in(spectrum.landmarks) for spectrum in reference],
+        )
         if here is None or None in theirs:
             return None
         times = [time * here / (there or here) for time, there in zip(times, theirs, strict=True)]
-    widths = [one.fit.width for one in reference if one.fit is not None and rule.amount]
-    return fmean(times), rule.window(fmean(times)) + _SKEWED_REACH * max(widths, default=0.0)
+    widths = [spectrum.fit.width for spectrum in reference if spectrum.fit is not None and rule.amount]
+    return fmean(times), rule.window(fmean(times)) + SKEWED_REACH * max(widths, default=0.0)
 
 
 def _judge(
@@ -228,7 +262,7 @@ def _reach(fit: Fit, other: Fit) -> tuple[float, float]:
         return -latest, -earliest
     span = fit.width * (1 - other.area / max(fit.area, 1e-30))
     if fit.tailing < 1 / _SKEWED:
-        return 0.0, _SKEWED_REACH * span
+        return 0.0, SKEWED_REACH * span
     if fit.tailing > _SKEWED:
-        return -_SKEWED_REACH * span, 0.0
+        return -SKEWED_REACH * span, 0.0
     return -_EVEN_REACH * span, _EVEN_REACH * span

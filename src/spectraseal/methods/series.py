@@ -57,7 +57,9 @@ def series_of(first: Injections, second: Injections, stated: bool | None) -> tup
 def instruments(side: Injections) -> set[str]:
     """The instruments that the files name, spelt alike."""
     return {
-        name for s in side.spectra if (name := " ".join((s.acquisition.instrument or "").upper().split()))
+        name
+        for spectrum in side.spectra
+        if (name := " ".join((spectrum.acquisition.instrument or "").upper().split()))
     }
 
 

@@ -7,6 +7,7 @@ import pytest
 
 from spectraseal.errors import InputError
 from spectraseal.methods.engine import compare
+from spectraseal.methods.retention import RetentionRule
 from spectraseal.methods.settings import choose
 from spectraseal.spectra.acquisition import Acquisition
 from spectraseal.spectra.spectrum import Doubt, Fit
@@ -38,6 +39,11 @@ def injection(shares, base=500_000, *, doubts=None, noise=0.002, floor=None, **f
     marks = np.array([int((doubts or {}).get(mz, 0)) for mz in one.mz])
     error = np.full(len(marks), noise * base)
     return replace(one, fit=Fit(one.mz, error, marks, floor or 300.0, base, base, 0.02, 5.0, 1.0, 100.0, 1.0))
+
+
+def advice(result):
+    test, parameters = choose("tolerance").resolve()
+    return dict(test.explain(result.deciding, parameters).facts)["What to try"]
 
 
 def judge(questioned, reference=None, parameters=None, **given):
@@ -73,7 +79,7 @@ def test_a_compound_that_elutes_with_it_never_excludes(size):
     mixed = injection(SHARES | {58: size, 72: size / 2, 91: 60 + size / 2, 180: size / 3})
     for result in (judge(mixed), judge(injection(SHARES), mixed)):
         assert ending(result) == ("inconclusive", "one-sided")
-        assert "improve the separation" in result.reason
+        assert "improve the separation" in advice(result)
 
 
 def test_ions_that_a_fit_marks_as_shared_are_excused_and_listed():
@@ -122,7 +128,7 @@ def test_a_weak_spectrum_is_inconclusive_with_a_remedy():
     result = judge(injection(SHARES, 1500))
     assert ending(result) == ("inconclusive", "weak")
     assert "questioned spectrum is too weak" in result.reason
-    assert "Inject more" in result.reason
+    assert "Inject more" in advice(result) and "Inject" not in result.reason
 
 
 def test_a_list_of_the_largest_peaks_is_not_associated():
@@ -130,15 +136,25 @@ def test_a_list_of_the_largest_peaks_is_not_associated():
     assert ending(judge(few, few)) == ("inconclusive", "weak")
 
 
-def test_homologues_that_differ_in_a_small_molecular_ion_are_not_associated():
-    first, second = (injection(ALKANE | {mz: 1}, floor=300) for mz in (310, 324))
-    assert ending(judge(first, second)) == ("inconclusive", "heaviest-ion")
-    assert judge(first, first).verdict == "indistinguishable"
+def alkane(molecular_ion):
+    return injection(ALKANE | ({molecular_ion: 1.5} if molecular_ion else {}), floor=300, noise=0.0005)
 
 
-def test_a_spectrum_that_fades_into_the_noise_is_not_associated():
-    faint = injection(ALKANE, 10_000, floor=300)
-    assert ending(judge(faint, faint)) == ("inconclusive", "heaviest-ion")
+@pytest.mark.parametrize(
+    ("questioned", "reference", "words"),
+    [(296, 310, "lacks the reference's heaviest"), (324, 310, "heaviest ion"), (None, None, "steps of 14")],
+)
+def test_a_possible_homologue_draws_a_warning_unless_retention_is_checked(questioned, reference, words):
+    sides = [[replace(alkane(ion), retention_time=9.0)] for ion in (questioned, reference)]
+    alone = compare(*sides, method("tolerance"))
+    (warning,) = (note for note in alone.notes if note.code == "homologue-possible")
+    assert (alone.verdict, words in warning.text) == ("indistinguishable", True)
+    timed = compare(*sides, method("tolerance", retention=RetentionRule()))
+    assert (timed.verdict, "homologue-possible" in codes(timed)) == ("indistinguishable", False)
+
+
+def test_a_chain_that_shows_the_references_molecular_ion_draws_no_warning():
+    assert "homologue-possible" not in codes(judge(alkane(310), alkane(310)))
 
 
 def test_the_detection_limit_is_where_one_extra_ion_ends_the_association():

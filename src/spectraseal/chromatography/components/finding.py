@@ -99,7 +99,7 @@ def _component(traces: Traces, fitted: Fitted, landmarks: tuple[Landmark, ...]) 
         abundance=abundance[seen],
         name=f"{run.acquisition.sample or 'peak'} at {time:.3f} min",
         retention_time=time,
-        acquisition=run.acquisition,
+        acquisition=run.acquisition_between(fit.front, fit.front + fit.width),
         extraction=FIT_EXTRACTION,
         relative=run.relative,
         warnings=tuple(_warnings(fit, time, unmixed)),

@@ -7,8 +7,10 @@ from datetime import datetime
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spectraseal.chromatography.run import Run
+from spectraseal.chromatography.segments import Segment
 from spectraseal.errors import InputError
 from spectraseal.formats.andi.dataset import CLASSIC, Dataset, flag_counts, layout
 from spectraseal.formats.document import Document, RawFile, ReadOptions
@@ -50,6 +52,8 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
     run = Run(times[taken], scans.offsets_of(counts[taken]), mz[points], abundance[points], describe(dataset))
     gaps = f"{np.count_nonzero(~taken):,} scans have neither points nor a time, and were left out."
     run = replace(run, saturated=_saturated(dataset, starts, counts, times, mz))
+    if run.acquisition.mode != "sim" and run.acquisition.scan_range is None:
+        run = replace(run, segments=_segments(dataset, times, taken))
     document = scans.run_document(FORMAT, name, run, [] if taken.all() else [gaps])
     date = dataset.text("experiment_date_time_stamp") or dataset.text("injection_date_time_stamp")
     return replace(document, fields={"Acquired": date} if date and not run.acquisition.acquired else {})
@@ -123,6 +127,16 @@ def _scan_range(dataset: Dataset) -> tuple[float, float] | None:
     if min(len(low), len(high)) < 2 or (low != low[0]).any() or (high != high[0]).any():
         return None
     return scans.stated_range(float(low[0]), float(high[0]))
+
+
+def _segments(dataset: Dataset, times: Floats, taken: NDArray[np.bool_]) -> tuple[Segment, ...]:
+    if not (dataset.has("mass_range_min") and dataset.has("mass_range_max")):
+        return ()
+    low, high = dataset.numbers("mass_range_min"), dataset.numbers("mass_range_max")
+    if not len(low) == len(high) == len(times):
+        return ()
+    ranges = list(map(scans.stated_range, low[taken].tolist(), high[taken].tolist()))
+    return scans.scan_segments(times[taken], ranges)
 
 
 def _timestamp(written: str) -> str | None:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spectraseal.chromatography.run import Run
+from spectraseal.chromatography.segments import Segment
 from spectraseal.errors import InputError
 from spectraseal.formats import limits
 from spectraseal.formats.document import Document, RawFile
@@ -235,7 +236,8 @@ class ScanList:
         )
         if len({scan.acquisition.scan_range for scan in chosen}) > 1:
             # Ions outside the shared range are expected here, and must not discredit it.
-            packed = replace(packed, acquisition=replace(acquisition, scan_range=None))
+            segments = scan_segments(times, [scan.acquisition.scan_range for scan in chosen])
+            packed = replace(packed, acquisition=replace(acquisition, scan_range=None), segments=segments)
             run, found = _settled(packed, mode_is_known=acquisition.scan_range is not None)
             run = replace(run, acquisition=replace(run.acquisition, scan_range=acquisition.scan_range))
         else:
@@ -295,6 +297,17 @@ def _common_range(scans: Sequence[Spectrum]) -> tuple[float, float] | None:
     if len(stated) < len(ranges) or len(ranges) > max(3, len(scans) // 100):
         return None
     return stated_range(max(low for low, _ in stated), min(high for _, high in stated))
+
+
+def scan_segments(times: Floats, ranges: Sequence[tuple[float, float] | None]) -> tuple[Segment, ...]:
+    """From each scan's stated range, where a method changes it part-way through the run.
+
+    Ranges that change every few scans are each scan's observed extremes, which say nothing.
+    """
+    starts = [scan for scan, stated in enumerate(ranges) if scan == 0 or stated != ranges[scan - 1]]
+    if len(starts) < 2 or None in ranges or np.median(np.diff([*starts, len(ranges)])) < MIN_RUN_SCANS:
+        return ()
+    return tuple(Segment(float(times[scan]), stated) for scan in starts if (stated := ranges[scan]))
 
 
 def scan_name(number: int, time: float | None) -> str:

@@ -10,16 +10,54 @@ from spectraseal.model import Model
 Result = Literal["detected", "not-detected", "inconclusive"]
 Cause = Literal[
     "match",  # detected
-    "no-peak",  # not detected: its ions do not rise at its time
-    "other-compound",  # not detected: what is at its time could hide little of it
-    "undecided",  # the rest are inconclusive. The comparison was, or could not be made
-    "trace",  # its ions rise together at its time, too weakly for a comparison
+    "no-peak",  # not detected, with the limit that the background allows
+    "other-compound",  # not detected, with a limit that a neighbouring peak raised
+    "undecided",  # the rest are inconclusive. A component resembles the standard, and nothing else explains it
+    "trace",  # its ions rise together at its time, but give no spectrum that could be compared
     "in-blank",
-    "hidden",  # another peak could hide it
+    "hidden",  # the background, or a peak very like it, could hide it
     "saturated",
-    "not-covered",  # by the run's time or scan range, or the standard states no time
+    "not-covered",  # nothing shows that the instrument was looking. `Finding.blind` says why
     "internal-standard",  # is missing, so the injection may have failed
 ]
+RESULT_OF: dict[Cause, Result] = {
+    "match": "detected",
+    "no-peak": "not-detected",
+    "other-compound": "not-detected",
+}
+Blindness = Literal[
+    "no-time",  # the standard states no retention time
+    "no-signal",  # the run is empty
+    "not-full-scan",
+    "outside-run",  # the run starts after the standard's time, or ends before it
+    "scans-missing",
+    "detector-off",
+    "masses",  # the standard's main ions were not measured at that time
+    "other-method",  # the files name different instruments or GC methods
+    "unknown-method",  # nothing shows that they are the same
+]
+Remedy = Literal[
+    "clean-blank",
+    "dilute",
+    "full-scan",
+    "inject-again",
+    "more-sample",
+    "separate",
+    "standard-as-run",
+    "standard-beside",
+    "stronger-standard",
+]
+_ADVICE: dict[Remedy, str] = {
+    "clean-blank": "Inject a clean blank, and then the sample again.",
+    "dilute": "Dilute the sample and inject it again.",
+    "full-scan": "Inject the sample again in full scan, with a method that covers this time and these masses.",
+    "inject-again": "Check the injection and the detector, and inject the sample again.",
+    "more-sample": "Inject a stronger solution of the sample.",
+    "separate": "Use a GC method that separates these peaks.",
+    "standard-as-run": "Give the standard's whole run, as FILE@TIME.",
+    "standard-beside": "Inject the standard again beside the sample, by the same method.",
+    "stronger-standard": "Inject a stronger standard.",
+}
 
 UNKNOWN_SHARE = 0.10  # of a run's signal, unless the lab's method sets another
 _LEAST_SIGNAL_TO_NOISE = 10  # of an unknown peak. In an empty run, a ripple may be most of the signal
@@ -80,8 +118,16 @@ class Finding(Model):
     limit: float | None = None  # if not detected: more than this would have been seen
     limit_counts: float | None = None  # the same, as the height of the standard's base peak
     in_blank: bool | None = None  # whether the blank holds that component
+    blind: Blindness | None = None  # if the cause is "not-covered"
+    neighbour: int | None = None  # the number of the component that raised the limit
+    remedy: Remedy | None = None  # if inconclusive
     rivals: tuple[str, ...] = ()  # the lab's other standards that this same component could be
     look_alikes: LookAlikes | None = None  # None with no library, or with no component
+
+    @property
+    def advice(self) -> str:
+        """What the analyst can do about an inconclusive result. It is for the bench, and not for the customer."""
+        return _ADVICE[self.remedy] if self.remedy else ""
 
     @property
     def not_ruled_out(self) -> tuple[LookAlike, ...]:

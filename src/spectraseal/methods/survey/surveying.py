@@ -17,7 +17,10 @@ from spectraseal.methods.matching.frequency import FrequencyTable
 from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.retention import InternalStandard
 from spectraseal.methods.settings import Settings
+from spectraseal.methods.survey.absence import Absence, Explanation
+from spectraseal.methods.survey.coverage import Coverage
 from spectraseal.methods.survey.results import Candidate, Finding, ListedComponent, Survey
+from spectraseal.methods.survey.searched_run import SearchedRun
 from spectraseal.methods.survey.standards import Standard, find_internal_standard
 from spectraseal.methods.survey.targets import Target
 from spectraseal.spectra.nominal import nominal_mz
@@ -67,9 +70,9 @@ def survey_run(
     named = internal_standard or settings.internal_standard
     marker = find_internal_standard(run, named) if named else None
     missing = named is not None and marker is None
-    findings = [
-        Target(run, one, settings, blanks, comparer).find(marker_missing=missing) for one in standards
-    ]
+    searched = SearchedRun(run, settings.mz_range)
+    targets = [Target(searched, standard, settings, blanks, comparer) for standard in standards]
+    findings = _findings(searched, targets, marker, marker_missing=missing)
     findings = [_unless_contested(finding, findings) for finding in findings]
     note = Note(code="internal-standard-missing", text="The run has no peak of the internal standard.")
     return Survey(
@@ -79,6 +82,28 @@ def survey_run(
         internal_standard_time=marker.time if marker else None,
         notes=(note,) if missing else (),
     )
+
+
+def _findings(
+    searched: SearchedRun, targets: Sequence[Target], marker: Component | None, *, marker_missing: bool
+) -> list[Finding]:
+    """Every match is made first, since a peak that one standard explains is no open question for another."""
+    explained: dict[int, Explanation] = {}
+    if marker is not None:
+        place = searched.components.index(marker)
+        explained[place + 1] = Explanation("the internal standard", searched.spectra[place])
+    matches = [(target, target.match) for target in targets if target.match is not None]
+    for target, match in sorted(
+        matches, key=lambda pair: -(pair[1].statistic or 0)
+    ):  # the closest comes last
+        explained[match.number] = Explanation(target.standard.name, target.spectrum, match.statistic)
+    coverage = Coverage(searched, searched.noise) if searched.noise else None
+    return [
+        target.matched(target.match)
+        if target.match
+        else Absence(target, coverage, explained, marker_missing).finding()
+        for target in targets
+    ]
 
 
 def _unless_contested(finding: Finding, findings: Sequence[Finding]) -> Finding:

@@ -1,229 +1,210 @@
-"""One standard in one run: detected, not detected, or inconclusive."""
+"""One standard in one run: where it should be, and which components there match it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from spectraseal.chromatography.blank import BlankFinding, any_found, check_blank
 from spectraseal.chromatography.components.component import Component
-from spectraseal.chromatography.components.finding import find_components
-from spectraseal.chromatography.components.traces import Flags
 from spectraseal.chromatography.run import Run
 from spectraseal.errors import RefusedError
 from spectraseal.methods.comparison import Comparison
-from spectraseal.methods.retention import RetentionRule, compare_retention, expected
+from spectraseal.methods.retention import (
+    SKEWED_REACH,
+    RetentionCheck,
+    RetentionRule,
+    compare_retention,
+    expected,
+)
 from spectraseal.methods.settings import Settings
-from spectraseal.methods.survey.absence import Absence, held_masses, judge_absence
 from spectraseal.methods.survey.ceiling import OwnIons
-from spectraseal.methods.survey.homologues import homologue_sign
-from spectraseal.methods.survey.results import Cause, Finding, Result
+from spectraseal.methods.survey.results import RESULT_OF, Blindness, Cause, Finding, Remedy
+from spectraseal.methods.survey.searched_run import SearchedRun
 from spectraseal.methods.survey.standards import Standard
+from spectraseal.methods.time_scale import TimeScale, time_scale
 from spectraseal.spectra.nominal import nominal_matrix
 from spectraseal.spectra.spectrum import Floats, Spectrum
 
 # A component's spectrum, the standard, and whether the blank holds the peak.
 Comparer = Callable[[Spectrum, Standard, bool | None], Comparison]
 
+# A cosine of root abundances. No component that is less alike has matched its standard in the public raw runs or
+# in constructed ones, so none is compared.
+RESEMBLES = 0.6
 _COMPARED = 3  # of the components at a standard's time, those most like it
-_RESEMBLES = 0.6  # a cosine of root abundances; a component that is less alike is not this standard's finding
-_CLOSELY = 0.9
-_DRIFT = 2.0  # windows: a spectrum closely like the standard's, this near, may be the standard after a drift
-_SHIFT = 0.1  # of its time: and this near, where the column may have been trimmed since
-_ON_HELD_IONS = 0.8
-_CARRY_OVER = 0.01  # a blank that holds this share of the peak may be its source
-_NO_MARKER = (
-    "The internal standard is missing from this run or from the standard's, so the injection may have failed. "
-    "Run it again."
-)
+_CARRY_OVER = 0.01  # a blank that holds this share of the peak may be its source. It is a convention
+_STANDARDS_KEPT = 1024  # binned spectra, so that a night's runs do not bin each standard again
 
 
 @dataclass(frozen=True, slots=True)
-class _Tried:
+class Attempt:
+    """One component, compared with the standard."""
+
     number: int
     component: Component
     likeness: float
     blanks: tuple[BlankFinding, ...]
-    comparison: Comparison | None
+    comparison: Comparison | None  # None where the comparison was refused
+    retention: RetentionCheck
     objection: str | None  # why it is no match; None if it is one
 
+    @property
+    def spectrum_differs(self) -> bool:
+        return self.comparison is not None and self.comparison.deciding.verdict == "distinguishable"
 
-@dataclass(frozen=True)
+    @property
+    def statistic(self) -> float | None:
+        """Of the deciding test. Larger means more different."""
+        return self.comparison.deciding.statistic if self.comparison else None
+
+
+@dataclass(frozen=True, eq=False)
 class Target:
-    run: Run
+    searched: SearchedRun
     standard: Standard
     settings: Settings
     blanks: Sequence[Run]
     compare: Comparer
-
-    def find(self, *, marker_missing: bool = False) -> Finding:
-        """`marker_missing` says that the run lacks its internal standard."""
-        landmarks = next((one.spectrum.landmarks for one in find_components(self.run)), ())
-        place = expected(self._rule, self.standard.spectra, landmarks)
-        if self.standard.time is None:
-            return self._finding(
-                "not-covered", "The standard states no retention time. Give its run, as FILE@TIME."
-            )
-        if place is None:
-            return self._finding("internal-standard", _NO_MARKER)
-        centre, span = place
-        tried = [self._try(number) for number in self._most_alike(centre, span)]
-        if matches := [one for one in tried if one.objection is None]:
-            return self._matched(min(matches, key=lambda one: abs(one.component.time - centre)), centre)
-        absence = self._absence(centre, span, marker_missing)
-        return self._unmatched(absence, tried[0] if tried else None, centre)
+    _attempts: dict[int, Attempt] = field(default_factory=dict, repr=False)
 
     @property
-    def _rule(self) -> RetentionRule:
+    def rule(self) -> RetentionRule:
         """A survey always holds a standard to its time."""
         return self.settings.retention or RetentionRule()
 
     @cached_property
-    def _ions(self) -> OwnIons:
-        return OwnIons.of(self.standard.spectra, self.settings.mz_range)
+    def place(self) -> tuple[float, float] | None:
+        """The standard's time in this run, and the minutes either side in which its top may lie."""
+        return expected(self.rule, self.standard.spectra, self.searched.landmarks)
+
+    @property
+    def spectrum(self) -> Floats:
+        """The standard's mean spectrum, over the method's range."""
+        return _binned(tuple(self.standard.spectra), self.settings.mz_range)[0]
+
+    @property
+    def ions(self) -> OwnIons:
+        return _binned(tuple(self.standard.spectra), self.settings.mz_range)[1]
 
     @cached_property
-    def _reference(self) -> Floats:
-        mean: Floats = nominal_matrix(self.standard.spectra, self.settings.mz_range).mean(axis=0)
-        return mean
+    def counts(self) -> float | None:
+        """Of the standard's base peak in its own runs. None unless those and this run are in counts."""
+        in_counts = not self.searched.run.relative and all(run.has_counts for run in self.standard.spectra)
+        return self._base_peak(self.spectrum) if in_counts else None
 
-    @property
-    def _same_instrument(self) -> bool:
-        return all(
-            "instrument" not in self.run.acquisition.differences(one.acquisition)
-            for one in self.standard.spectra
-        )
+    @cached_property
+    def time_scale(self) -> TimeScale:
+        """Whether the standard's time holds in this run. The lab's records or an internal standard can show it."""
+        shown = time_scale(self.searched.run.acquisition, self.searched.landmarks, self.standard.spectra)
+        vouched = self.standard.same_series or self.rule.internal_standard is not None
+        return "same" if vouched and shown != "other" else shown
 
-    def _binned(self, component: Component) -> Floats:
-        binned: Floats = nominal_matrix([component.spectrum], self.settings.mz_range)[0]
-        return binned
+    def resembling(self, least: float, reach: float) -> list[int]:
+        """The numbers of the components within `reach` minutes that are at least so alike, the most alike first."""
+        if self.place is None or not self.searched.components:
+            return []
+        away = np.abs(self.searched.times - self.place[0]) - SKEWED_REACH * self.searched.widths
+        near = np.flatnonzero(away <= reach)
+        if not near.size:
+            return []
+        likeness = self.searched.likeness(self.spectrum, near)
+        return [int(near[i]) + 1 for i in np.argsort(-likeness, kind="stable") if likeness[i] >= least]
 
-    def _likeness(self, component: Component, among: Flags | bool = True) -> float:
-        """A cosine of root abundances, without the ions that would be too small to see in this component."""
-        found, reference = self._binned(component), self._reference * among
-        visible = (found > 0) | (reference * found.max() >= component.fit.floor * reference.max())
-        return float(
-            np.sqrt(found * reference).sum() / (np.sqrt(found.sum() * reference[visible].sum()) or 1)
-        )
+    @cached_property
+    def attempts(self) -> list[Attempt]:
+        """At the components near the standard's time that resemble it, the most alike first."""
+        numbers = self.resembling(RESEMBLES, self.place[1]) if self.place else []
+        return [self.attempt(number) for number in numbers[:_COMPARED]]
 
-    def _most_alike(self, centre: float, span: float) -> list[int]:
-        near = {
-            number: self._likeness(one)
-            for number, one in enumerate(find_components(self.run), 1)
-            if abs(one.time - centre) <= span + one.fit.width
-        }
-        return sorted(near, key=lambda number: -near[number])[:_COMPARED]
+    @cached_property
+    def match(self) -> Attempt | None:
+        """Of the components that match in spectrum and in time, the nearest in time."""
+        matches = [attempt for attempt in self.attempts if attempt.objection is None]
+        centre = self.place[0] if self.place else 0.0
+        return min(matches, key=lambda match: abs(match.component.time - centre), default=None)
 
-    def _try(self, number: int) -> _Tried:
-        component = find_components(self.run)[number - 1]
-        spectrum, likeness = component.spectrum, self._likeness(component)
+    def attempt(self, number: int) -> Attempt:
+        if number not in self._attempts:
+            self._attempts[number] = self._attempt(number)
+        return self._attempts[number]
+
+    def _attempt(self, number: int) -> Attempt:
+        component = self.searched.components[number - 1]
+        spectrum = component.spectrum
+        likeness = float(self.searched.likeness(self.spectrum, np.array([number - 1]))[0])
         blanks = tuple(check_blank(blank, spectrum) for blank in self.blanks)
-        try:
-            comparison = self.compare(spectrum, self.standard, any_found(one.found for one in blanks))
-        except RefusedError as refusal:
-            return _Tried(number, component, likeness, blanks, None, str(refusal))
+        acquisitions = (run.acquisition for run in self.standard.spectra)
+        same_instrument = all("instrument" not in spectrum.acquisition.differences(a) for a in acquisitions)
         retention = compare_retention(
-            [spectrum], self.standard.spectra, self._rule, same_instrument=self._same_instrument
+            [spectrum], self.standard.spectra, self.rule, same_instrument=same_instrument
         )
-        if comparison.verdict != "indistinguishable":
-            objection: str | None = comparison.reason
-        else:
-            objection = homologue_sign(spectrum, self.standard.spectra, self.settings.mz_range)
-            objection = objection if retention.passed else retention.text
-        return _Tried(number, component, likeness, blanks, comparison, objection)
-
-    def _absence(self, centre: float, span: float, marker_missing: bool) -> Absence:
-        absence = judge_absence(self.run, self._ions, centre - span, centre + span)
-        if absence.cause != "no-peak":
-            return absence
-        if marker_missing:
-            return Absence("internal-standard", _NO_MARKER)
-        methods = (self.run.acquisition.differences(one.acquisition) for one in self.standard.spectra)
-        if not self._same_instrument or any("method" in differences for differences in methods):
-            reason = (
-                "The standard is from another instrument or method, so its time may not hold in this run."
-            )
-            return Absence("not-covered", reason)
-        return self._beside_look_alikes(absence, centre, span)
-
-    def _beside_look_alikes(self, absence: Absence, centre: float, span: float) -> Absence:
-        """A spectrum like the standard's may be the standard, with ions unscanned or after a shift in time."""
-        components = sorted(find_components(self.run), key=lambda one: abs(one.time - centre))
-        low, high = self.settings.mz_range
-        held = np.isin(np.arange(low, high + 1), held_masses(self.run))
-        for one in components:
-            if abs(one.time - centre) <= span and self._likeness(one, held) >= _ON_HELD_IONS:
-                reason = f"The component at {one.time:.3f} min is like it in the ions that this run holds."
-                return Absence("undecided", f"{reason} Check the scan range.")
-        alike = next((one for one in components if self._likeness(one) >= _CLOSELY), None)
-        if alike is None:
-            return absence
-        reason = f"A spectrum like its own lies outside its window, at {alike.time:.3f} min."
-        reach = max(_DRIFT * span, 0 if self._time_is_sure else _SHIFT * centre)
-        if abs(alike.time - centre) <= reach:
-            return Absence("undecided", f"{reason} Run the standard again beside the sample.")
-        return absence._replace(reason=f"{absence.reason} {reason}")
-
-    @property
-    def _time_is_sure(self) -> bool:
-        """By an internal standard, or because the standard is known to be of this run's series."""
-        day = (self.run.acquisition.acquired or "")[:10]
-        one_day = bool(day) and all(
-            (one.acquisition.acquired or "")[:10] == day for one in self.standard.spectra
+        try:
+            comparison = self.compare(spectrum, self.standard, any_found(blank.found for blank in blanks))
+        except RefusedError as refusal:
+            return Attempt(number, component, likeness, blanks, None, retention, str(refusal))
+        return Attempt(
+            number, component, likeness, blanks, comparison, retention, _objection(comparison, retention)
         )
-        stated = self.standard.same_series
-        return self._rule.internal_standard is not None or (one_day if stated is None else stated)
 
-    def _matched(self, match: _Tried, centre: float) -> Finding:
+    def matched(self, match: Attempt) -> Finding:
         at = f"The component at {match.component.time:.3f} min is indistinguishable from the standard"
         for blank in match.blanks:
             if blank.found and (blank.ratio is None or blank.ratio >= _CARRY_OVER):
-                return self._finding("in-blank", f"{at}. {blank.text}", centre, match)
+                return self.finding("in-blank", f"{at}. {blank.text}", match, remedy="clean-blank")
+        saturated = " Its peak saturated the detector." if match.component.saturated else ""
         traces = "".join(f" {blank.text}" for blank in match.blanks if blank.found)
-        return self._finding("match", f"{at}, in spectrum and in time.{traces}", centre, match)
+        return self.finding("match", f"{at}, in spectrum and in time.{saturated}{traces}", match)
 
-    def _unmatched(self, absence: Absence, nearest: _Tried | None, centre: float) -> Finding:
-        if absence.cause == "no-peak":
-            cause: Cause = "other-compound" if nearest else "no-peak"
-            return self._finding(
-                cause, absence.reason, centre, limit=absence.limit, limit_counts=absence.limit_counts
-            )
-        if nearest is None or nearest.likeness < _RESEMBLES:
-            return self._finding(absence.cause, absence.reason, centre)
-        at = f"The component at {nearest.component.time:.3f} min"
-        if nearest.comparison is not None and nearest.comparison.verdict == "distinguishable":
-            reason = f"{at} is distinguishable from the standard, but is so like it that it could hide some."
-            return self._finding("hidden", f"{reason} {nearest.objection}", centre, nearest)
-        cause = "saturated" if absence.cause == "saturated" else "undecided"
-        return self._finding(
-            cause, f"{at} resembles the standard, but is no match. {nearest.objection}", centre, nearest
-        )
-
-    def _finding(
-        self, cause: Cause, reason: str, centre: float | None = None, tried: _Tried | None = None, **more: Any
+    def finding(
+        self,
+        cause: Cause,
+        reason: str,
+        attempt: Attempt | None = None,
+        *,
+        remedy: Remedy | None = None,
+        blind: Blindness | None = None,
+        limit_counts: float | None = None,
+        neighbour: int | None = None,
     ) -> Finding:
-        results: dict[Cause, Result] = {
-            "match": "detected",
-            "no-peak": "not-detected",
-            "other-compound": "not-detected",
-        }
-        if tried is not None:
-            counts = None if self.run.relative or cause == "hidden" else self._ions.counts
-            base = self._binned(tried.component)[self._ions.mz[:1] - self.settings.mz_range[0]].sum()
-            more |= {
-                "component": tried.number,
-                "comparison": tried.comparison,
-                "amount": float(base) / counts if counts else None,
-                "in_blank": any_found(one.found for one in tried.blanks),
-            }
-        result = results.get(cause, "inconclusive")
+        amount = None
+        if attempt is not None and self.counts and cause != "hidden":
+            amount = self._base_peak(self.searched.spectra[attempt.number - 1]) / self.counts
         return Finding(
             compound=self.standard.name,
-            result=result,
+            result=RESULT_OF.get(cause, "inconclusive"),
             cause=cause,
             reason=reason,
-            expected_time=centre,
-            **more,
+            expected_time=self.place[0] if self.place else None,
+            component=attempt.number if attempt else None,
+            comparison=attempt.comparison if attempt else None,
+            amount=amount,
+            limit=limit_counts / self.counts if limit_counts is not None and self.counts else None,
+            limit_counts=limit_counts,
+            in_blank=any_found(blank.found for blank in attempt.blanks) if attempt else None,
+            blind=blind,
+            neighbour=neighbour,
+            remedy=remedy,
         )
+
+    def _base_peak(self, spectrum: Floats) -> float:
+        """A binned spectrum's abundance at the standard's base peak."""
+        return float(spectrum[self.ions.mz[:1] - self.settings.mz_range[0]].sum())
+
+
+@lru_cache(maxsize=_STANDARDS_KEPT)
+def _binned(spectra: tuple[Spectrum, ...], mz_range: tuple[int, int]) -> tuple[Floats, OwnIons]:
+    mean: Floats = nominal_matrix(spectra, mz_range).mean(axis=0)
+    return mean, OwnIons.of(mean, mz_range[0])
+
+
+def _objection(comparison: Comparison, retention: RetentionCheck) -> str | None:
+    """The fact that stands against a match, with no advice in it."""
+    if comparison.deciding.verdict != "indistinguishable":
+        return comparison.deciding.reason
+    if comparison.gross is not None:
+        return comparison.gross.text
+    if not retention.passed:
+        return retention.text
+    return None if comparison.verdict == "indistinguishable" else comparison.reason

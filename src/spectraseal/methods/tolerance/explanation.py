@@ -4,6 +4,7 @@ from typing import Any
 
 from spectraseal.methods.base import Explanation, Outcome, Plot, Series, Table
 from spectraseal.methods.tolerance.parameters import ToleranceParameters
+from spectraseal.methods.tolerance.reasons import ADVICE
 from spectraseal.methods.tolerance.statistic import TOP_IONS
 from spectraseal.methods.wording import mz_list
 
@@ -42,6 +43,7 @@ def _facts(outcome: Outcome, parameters: ToleranceParameters) -> tuple[tuple[str
         "Tilt taken out": f"{2 ** details['tilt'] - 1:+z.0%} for a doubling of m/z, near m/z 150",
         "Ions in doubt": mz_list(details["in_doubt"]) if details["in_doubt"] else "",
         "Molecular ion": _molecular_ion(details),
+        "What to try": ADVICE.get(details.get("cause") or "", ""),
         "Likelihood ratio": "not given: none has been shown to be calibrated on raw runs",
         "Limits": f"fitted to {parameters.fitted_to}" if parameters.fitted_to else "",
     }

@@ -47,10 +47,10 @@ def fit_tolerance(standards: Mapping[str, Sequence[Spectrum]], name: str, settin
             f"{len(groups)}. Add standards, or keep the shipped limits."
         )
     bin_standards(groups, settings.mz_range, settings.bin_boundary, LEAST_INJECTIONS)
-    spectra = [one for group in groups for one in group]
+    spectra = [spectrum for group in groups for spectrum in group]
     owner = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
     low, high = scanned_range(spectra, settings.mz_range)
-    sides = [[one] for one in spectra]
+    sides = [[spectrum] for spectrum in spectra]
     stack, _, context = stack_sides(
         sides, sides, Context(np.arange(low, high + 1), settings.threshold), settings.bin_boundary
     )
@@ -83,7 +83,9 @@ def fit_tolerance(standards: Mapping[str, Sequence[Spectrum]], name: str, settin
 
 def was_fitted_to(settings: Settings, spectra: Iterable[Spectrum]) -> bool:
     """Whether the method's limits rest on any of these spectra, which then cannot validate it."""
-    used = {part for one in settings.choices for part in one.parameters.get("fitted_spectra", "").split()}
+    used = {
+        part for choice in settings.choices for part in choice.parameters.get("fitted_spectra", "").split()
+    }
     return bool(used) and not used.isdisjoint(map(_digest, spectra))
 
 
@@ -115,7 +117,9 @@ def _count(codes: NDArray[np.int8]) -> Count:
 
 
 def _notes(groups: Sequence[Sequence[Spectrum]], fitted: ToleranceParameters) -> Iterable[Note]:
-    times = [sorted(when for one in group if (when := one.acquisition.acquired)) for group in groups]
+    times = [
+        sorted(when for spectrum in group if (when := spectrum.acquisition.acquired)) for group in groups
+    ]
     if not any(when and apart({when[0]}, {when[-1]}) for when in times):
         text = (
             "No compound's files show more than one series. Limits from one day's injections are too tight for "

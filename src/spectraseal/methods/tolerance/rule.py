@@ -18,11 +18,13 @@ from spectraseal.methods.tolerance.sides import Sides, summarise
 from spectraseal.methods.tolerance.statistic import TOP_IONS, Differences, measure, sparseness
 from spectraseal.spectra.spectrum import Doubt, Floats, Ints
 
-# Past any of these, finding no difference says too little to call the spectra indistinguishable.
+# Past any of these, finding no difference says too little to call the spectra indistinguishable. They were
+# chosen with the tolerances, on the data that docs/tolerance.md names.
 LEAST_IONS = 5
 MOST_FLOOR = 0.08  # of the base peak
 MOST_EXCUSED = 0.2  # of a spectrum's signal
 
+# For the shortcut of `Rule.outright`. They are set so wide that the full test excludes such pairs too.
 _PLAIN_LEVELS = np.array([0.1, 0.2, 0.4, 0.7])[:, None, None]  # of the base peak
 _PLAIN_FOLD = 10.0
 _CHUNK = 48  # pairs at a time: the arrays then stay in the processor's cache
@@ -59,7 +61,7 @@ class Rule:
         within = found.statistic <= self.parameters.association
         excluded = ~within & (found.exclusion_statistic > self.parameters.exclusion_limit)
         sharp = (found.floors.max(axis=1) <= MOST_FLOOR) & (found.ions >= LEAST_IONS)
-        sharp &= (found.excused_share <= MOST_EXCUSED) & (found.unconfirmed == 0)
+        sharp &= found.excused_share <= MOST_EXCUSED
         codes = np.select([excluded, within & sharp], [DISTINGUISHABLE, INDISTINGUISHABLE], INCONCLUSIVE)
         return codes.astype(np.int8)
 

@@ -22,11 +22,10 @@ class Sides:
     variance: Floats  # of the mean
     doubt: Ints  # sums of `Doubt`, over the injections
     floor: Floats  # (side, 1): a smaller ion may not have been seen
-    fitted: NDArray[np.bool_]  # (side, 1): whether every ion is known to follow its peak
 
     def take(self, rows: Ints, columns: Ints) -> "Sides":
-        mean, variance, doubt, floor, fitted = (getattr(self, one.name)[rows] for one in fields(self))
-        return Sides(mean[:, columns], variance[:, columns], doubt[:, columns], floor, fitted)
+        mean, variance, doubt, floor = (getattr(self, field.name)[rows] for field in fields(self))
+        return Sides(mean[:, columns], variance[:, columns], doubt[:, columns], floor)
 
     def marked(self, reasons: int) -> NDArray[np.bool_]:
         return np.asarray(self.doubt & int(reasons) > 0)
@@ -45,7 +44,6 @@ def summarise(stack: Floats, fits: Fits | None, threshold: float) -> Sides:
         floor = np.minimum(smallest, highest)
     variance = _COUNTING * threshold * stack
     doubt = np.zeros(stack.shape, dtype=np.int64)
-    fitted = np.zeros(floor.shape, dtype=bool)
     if fits is not None:
         floors = fits.floor.reshape(floor.shape)
         fitted = ~np.isnan(floors)
@@ -62,5 +60,4 @@ def summarise(stack: Floats, fits: Fits | None, threshold: float) -> Sides:
         variance / injections,
         np.bitwise_or.reduce(doubt, axis=1),
         floor.mean(axis=1, keepdims=True) / base,
-        np.asarray(fitted.all(axis=1, keepdims=True)),
     )

@@ -12,10 +12,10 @@ from spectraseal.methods.tolerance.parameters import OTHER_SERIES, Margin, Toler
 from spectraseal.methods.tolerance.sides import Sides
 from spectraseal.spectra.spectrum import Doubt, Floats, Ints
 
-TOP_IONS = 3
+TOP_IONS = (
+    3  # the statistic rests on this many ions. It was chosen with the tolerances, as docs/tolerance.md says
+)
 OTHER_TUNE = 0.75  # a tilt that shows the tunes to differ, whatever the files say
-_TRACE = 0.005  # of the base peak: the smallest ion that can count as the heaviest
-_CLUSTER = 5  # masses: an ion and its isotope peaks
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,6 @@ class Differences:
     tilt: Floats
     floors: Floats  # (pair, side), as shares of each side's own base peak
     ions: Ints  # on the side with fewer
-    unconfirmed: Ints  # the m/z of a heaviest ion that does not stand clear on both sides, or 0
 
     @cached_property
     def statistic(self) -> Floats:
@@ -83,7 +82,6 @@ def measure(q: Sides, r: Sides, mz: Ints, parameters: ToleranceParameters, margi
         tilt=tilt,
         floors=np.hstack([q.floor, r.floor]),
         ions=np.minimum(np.count_nonzero(q.mean, axis=1), np.count_nonzero(r.mean, axis=1)),
-        unconfirmed=np.maximum(_unconfirmed(q, r, first, second, mz), _unconfirmed(r, q, second, first, mz)),
     )
 
 
@@ -119,18 +117,3 @@ def _factors(margin: Margin, tilt: Floats) -> tuple[Floats, Floats]:
         np.maximum(margin.of_ion, retuned * OTHER_SERIES.of_ion),
         np.maximum(margin.of_root, retuned * OTHER_SERIES.of_root),
     )
-
-
-def _unconfirmed(side: Sides, other: Sides, own: Floats, theirs: Floats, mz: Ints) -> Ints:
-    """Homologues may differ only in a small molecular ion, so a fitted side's heaviest ion must be in both.
-
-    Where that ion barely clears the floor, the spectrum fades into the noise, and a heavier one may be unseen.
-    Exported spectra are spared, since their small heavy ions are often background.
-    """
-    if not side.fitted.any():
-        return np.zeros(len(own), dtype=np.int64)
-    sound = (side.mean >= _TRACE) & ~side.marked(Doubt.SHARED | Doubt.WEAK) & ~np.isin(mz, background.METHYL)
-    column = (own * sound * (mz > (sound * mz).max(axis=1, keepdims=True) - _CLUSTER)).argmax(axis=1)
-    at, floor = (np.arange(len(own)), column), np.minimum(side.floor, other.floor)[:, 0]
-    fades = (side.mean[at] < 2 * floor) & (floor > _TRACE)
-    return np.asarray(mz[column] * (side.fitted[:, 0] & sound[at] & (fades | (theirs[at] < own[at] / 3))))
