@@ -4,15 +4,18 @@ from dataclasses import replace
 
 import pytest
 
+from spectraseal.casework.account.case import weaknesses
+from spectraseal.casework.account.warnings import of_results
+from spectraseal.casework.account.wording import brief, when
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.methods.error_rates import Confusion
 from spectraseal.methods.retention import RetentionCheck
 from spectraseal.methods.settings import Settings, choose
-from spectraseal.reports.court.summary import Summary
-from spectraseal.reports.findings.finding import Finding, results_of
+from spectraseal.methods.wording import percent
+from spectraseal.reports.findings.compared import compared_of
 from spectraseal.reports.findings.rates import Rates
 from spectraseal.reports.pdf.markup import polished
-from spectraseal.reports.wording import OVERSTATED, brief, one_in, percent, when
+from spectraseal.reports.wording import OVERSTATED, one_in
 from tests.reports.labs import use_method
 
 
@@ -54,12 +57,12 @@ def test_polishing_sets_numbers_and_leaves_names_alone(plain, printed):
 def finding(bench):
     use_method(bench, Settings(deciding=choose("minmax")))
     bench.case(until="analysed")
-    return results_of(Dossier.current(bench.lab, "C-1"))[0]
+    return compared_of(Dossier.current(bench.lab, "C-1").account.results)[0]
 
 
 def with_result(finding, **changes):
-    return Finding(
-        finding.dossier, replace(finding.found, comparison=finding.result.model_copy(update=changes))
+    return replace(
+        finding, found=replace(finding.found, comparison=finding.result.model_copy(update=changes))
     )
 
 
@@ -67,6 +70,7 @@ def test_a_difference_in_retention_is_not_passed_off_as_one_in_the_spectra(findi
     overruled = with_result(
         finding, verdict="distinguishable", retention=RetentionCheck(passed=False, text="t")
     )
+    overruled = replace(overruled, found=replace(overruled.found, result="differs"))
     assert "retention time" in overruled.conclusion
     assert "mass spectrum" not in overruled.conclusion
 
@@ -120,10 +124,9 @@ def test_page_1_names_each_look_alike_beside_its_own_standard(finding):
             ("A", "Far", 1),
         )
     )
-    other = Finding(finding.dossier, replace(finding.found, standard="Simulated B"))
-    for one in (finding, other):
-        vars(one)["quote"] = with_rates(finding, confused=confused)
-    assert dict(Summary(finding.dossier, [finding, other]).warnings)[
+    finding = replace(finding, quote=with_rates(finding, confused=confused))
+    other = replace(finding, found=replace(finding.found, standard="Simulated B"))
+    assert dict(of_results([finding, other]))[
         "Other compounds can give this result for Simulated A and Simulated B in item 1."
     ] == (
         "On known samples, this test confused Simulated B with Near B in 150 of 200 trials, and Simulated A "
@@ -134,7 +137,7 @@ def test_page_1_names_each_look_alike_beside_its_own_standard(finding):
 def test_a_look_alike_from_the_other_public_study_is_named_too(finding):
     pair = Confusion(first="Simulated A", second="Near A", events=3, comparisons=4)
     other = finding.quote.rates.model_copy(update={"confused": (pair,)})
-    vars(finding)["quote"] = finding.quote.model_copy(update={"beside": (other,)})
+    finding = replace(finding, quote=finding.quote.model_copy(update={"beside": (other,)}))
     assert "Near A in 3 of 4 trials" in finding.confused_with
 
 
@@ -145,7 +148,7 @@ def test_page_1_says_when_another_confidence_level_gives_another_result(finding)
         changed = with_result(
             finding, deciding=finding.result.deciding.model_copy(update={"details": details})
         )
-        return Summary(finding.dossier, [changed]).plain_limits
+        return weaknesses(finding.case, [changed])
 
     assert "at the 99% confidence level" in limits("distinguishable", "distinguishable", "indistinguishable")
     assert "confidence level" not in limits(*["indistinguishable"] * 3)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
+from spectraseal.casework.account.wording import Facts, brief
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.casework.documents.issuing import prepare_report
 from spectraseal.casework.documents.kinds import Issued
@@ -64,7 +65,7 @@ def objections(dossier: Dossier, overrides: Iterable[str], unseen: Iterator[str]
         noun = dossier.kind.noun
         problem = (
             f"The lab's templates ({', '.join(names)}) leave out or hide what every {noun} must "
-            f"show: “{wording.brief(missing, 100)}”. No {noun} can be issued until a quality manager corrects "
+            f"show: “{brief(missing, 100)}”. No {noun} can be issued until a quality manager corrects "
             "or removes them."
         )
         if dossier.issuance:
@@ -72,7 +73,7 @@ def objections(dossier: Dossier, overrides: Iterable[str], unseen: Iterator[str]
         yield problem
 
 
-def overstatements(typed: wording.Facts) -> Iterator[str]:
+def overstatements(typed: Facts) -> Iterator[str]:
     """People's own words print as typed, so the most that can be done about them is to warn."""
     for label, text in typed:
         if claim := wording.OVERSTATED.search(text):

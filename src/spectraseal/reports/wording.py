@@ -1,17 +1,12 @@
-"""The fixed sentences of every court document, and the way that numbers are written in them."""
+"""The documents' fixed sentences, and how they write a rate. `casework.account` words the case itself."""
 
 import re
-from collections.abc import Iterable
 from decimal import Decimal
 
-from spectraseal.casework.records import times
-from spectraseal.casework.resources.kinds import Resource
-from spectraseal.methods.base import Verdict
-from spectraseal.methods.error_rates import Confusion, Rate
+from spectraseal.casework.account.wording import seen
+from spectraseal.methods.error_rates import Rate
 from spectraseal.methods.matching import rmp
-from spectraseal.methods.wording import percent as percent
-
-Facts = list[tuple[str, str]]  # label and value
+from spectraseal.methods.wording import percent
 
 # Phrases that claim more than a comparison can show.
 OVERSTATED = re.compile(r"\b(identified\s+as|certain(ty|ly)?|zero\s+error)\b", re.IGNORECASE)
@@ -31,35 +26,10 @@ SURVEY_MEANS = (
     "range could hide the compound, the finding is inconclusive instead. A limit is a share of the signal of the "
     "standard as it was injected, not a share of the item."
 )
-DOES_NOT_MEAN: dict[Verdict, str] = {
-    "indistinguishable": (
-        "“Indistinguishable” does not mean identical. Different compounds, above all close chemical relatives, "
-        "can give spectra that this method cannot tell apart."
-    ),
-    "distinguishable": (
-        "“Distinguishable” does not show that the compound is absent from the item, or what the item is. "
-        "A mixture, a weak signal or a change in the instrument can also make spectra differ."
-    ),
-    "inconclusive": "“Inconclusive” is no evidence either that the compounds are the same or that they differ.",
-}
-NOT_DETECTED = (
-    "“Not detected” does not mean absent. An amount below the stated limit, or in a part of the item that was "
-    "not tested, would not have been seen."
-)
-UNDECIDED = "“Inconclusive” is no evidence either that the compound is present or that it is absent."
-GCMS_ALONE = (
-    "This laboratory’s scheme counts the retention time and the mass spectrum of one GC-MS run as two "
-    "techniques; laboratories differ on this."
-)
-ONLY_THE_STANDARDS = "Only the named compounds were sought, and an item may hold others."
-NO_IDENTIFICATION = (
-    "A spectral match alone is no identification. The Scientific Working Group for the Analysis of Seized "
-    "Drugs (SWGDRUG) recommends a second technique."
-)
 NO_PROBABILITY = "No figure in this report is the probability that a conclusion is right."
-ONLY_THE_ITEMS = (
-    "The results relate only to the items tested, as received. They say nothing of how much of a compound "
-    "there is, or of its purity or origin."
+WHAT_A_SETTING_GOVERNS = (
+    "says how large a difference must be before two spectra are called different. It is not the chance that a "
+    "match is right."
 )
 RMP_CAVEAT = rmp.CAVEAT
 BOUND = "The upper bound is the highest rate that the study leaves plausible, at one-sided 95% confidence."
@@ -96,42 +66,3 @@ def share_of(rate: Rate) -> str:
 def in_words(rate: Rate) -> str:
     share = f"{percent(rate.rate)}; " if rate.events else ""
     return f"{seen(rate)} comparisons ({share}95% upper bound {percent(rate.upper, up=True)})"
-
-
-def seen(rate: Rate | Confusion) -> str:
-    return f"{rate.events:,} of {rate.comparisons:,}"
-
-
-def versioned(resource: Resource) -> str:
-    return f"“{resource.name}”, version {resource.version}"
-
-
-def listed(names: Iterable[str], last: str = "and") -> str:
-    """Such as "a, b and c", without repeats."""
-    *rest, final = dict.fromkeys(names) or [""]
-    return f"{', '.join(rest)} {last} {final}" if rest else final
-
-
-def items_named(items: Iterable[str]) -> str:
-    """Such as "item 1" or "items 1 and 2"."""
-    ids = list(dict.fromkeys(items))
-    return f"item{'s' * (len(ids) > 1)} {listed(ids)}"
-
-
-def brief(text: str, most: int = 80) -> str:
-    """For a heading or a summary. The whole text is always printed elsewhere."""
-    line = " ".join(text.split())
-    if len(line) <= most:
-        return line
-    space = line.rfind(" ", max(most - 15, 0), most + 1)
-    return line[: space if space > 0 else most] + " […]"
-
-
-def sentence(text: str) -> str:
-    """With a capital letter and a full stop."""
-    return text[:1].upper() + text[1:] + ("" if text.rstrip().endswith((".", "!", "?")) else ".")
-
-
-def when(text: str | None) -> str:
-    """A recorded date or time, with its zone where it has one."""
-    return "not recorded" if text is None else times.shown(text)

@@ -50,8 +50,8 @@ def test_the_reviewer_sees_what_changed_before_the_passphrase(bench, cli, monkey
     shown = " ".join(ran.out.split())
     for text in (
         "Wrong vials",
-        'it read "item 1, Simulated A: indistinguishable"',
-        "Simulated A: distinguishable",
+        "The result for Simulated A in item 1 was indistinguishable, and is now distinguishable",
+        "Simulated A distinguishable (not concluded)",
         "earlier-result",
     ):
         assert text in shown
@@ -103,7 +103,7 @@ def test_a_mistake_is_named_before_any_passphrase(bench, cli, monkeypatch, comma
 def test_a_void_case_keeps_its_records_and_takes_no_more(bench, cli):
     bench.case(until="analysed")
     assert (
-        "Simulated A: indistinguishable"
+        "Simulated A indistinguishable"
         in cli("case", "void", "C-1", "--reason", "Opened twice", "--as", "analyst").out
     )
     assert [(row["status"], row["waiting_for"]) for row in bench.lab.cases()] == [("void", "nothing")]

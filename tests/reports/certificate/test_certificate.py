@@ -6,6 +6,7 @@ import re
 import pytest
 
 from spectraseal import api
+from spectraseal.casework.account.wording import seen
 from spectraseal.casework.documents.attachment import ATTACHMENT_NAME, read_attachment
 from spectraseal.errors import RefusedError
 from spectraseal.ledger.pades import check_pdf
@@ -28,19 +29,19 @@ def test_it_gives_each_items_conclusion_with_its_grounds_and_limits(certified):
     for said in (
         "Item 1 contains Simulated A and Simulated E.",
         "Simulated A and Simulated E were not detected in item 2.",
-        "Net weight: 1.200 g ± 0.004 g (k = 2)",
+        "Net weight: 1.200 g ± 0.004 g (about 95% confidence, k = 2)",
         "for the one unit tested, and says nothing of the rest",
-        "1 other component that no standard explains",
+        "A further peak, which gives",
         "Customer †",
         "1 other injection of the item was set aside",
         "No result. 1 injection of the item was set aside",
     ):
         assert said in pages[0]
-    assert re.search(r"each standard’s signal: Simulated A [\d.]+%; Simulated E [\d.]+%", text)
+    assert re.search(r"Simulated E was not detected; more than [\d.]+% of the standard’s signal", text)
     quote = next(iter(bench.state("K/1").entries[-1].body.issuance.quotes.values()))
     for said in (
-        f"called the same in {wording.seen(quote.rates.false_association)} trials",
-        "The deciding test is unpublished",
+        f"called the same in {seen(quote.rates.false_association)} trials",
+        "The statistical test is unpublished",
         "as two techniques; laboratories differ on this",
         wording.FROM_CUSTOMER,
         "is not the whole record",

@@ -27,7 +27,6 @@ from spectraseal.reports.court import report as court
 from spectraseal.reports.court.report import draft_report, issue_report, reprint_report
 from spectraseal.reports.court.required import omissions
 from spectraseal.reports.court.summary import Summary
-from spectraseal.reports.findings.finding import results_of
 from spectraseal.reports.pdf.markup import polished
 from tests.reports.labs import finish, use_method, validate
 from tests.reports.pages import issued_report, pages_of, tool
@@ -192,7 +191,7 @@ def test_an_amended_report_says_what_changed_and_hides_nothing(reported, cli):
         assert said in pages[0]
     for said in (
         "Before: Demo Customer",
-        "A1: indistinguishable",
+        "Item 1 against Simulated A: indistinguishable",
         "Superseded by A2",
         "Reason: Wrong vial",
         "Not applicable: the result is distinguishable",
@@ -228,7 +227,7 @@ def test_a_draft_draws_every_test_and_quotes_no_rates_for_an_unmatched_method(be
     assert "a pass says little" in text
     assert "ranked first a record named “Candidate <one>”" in text
     assert "there is no matching validation" in pages[0]
-    assert "The deciding test is unpublished" in pages[0]
+    assert "The statistical test is unpublished" in pages[0]
     assert "Upper bound" not in text
     assert all(re.search(rf"Figure \d+\. A1, {name}\.", text) for name in ("calibrated", *others))
     assert all(said in text for said in ("Likelihood ratio", "normality of the questioned", "Search S1"))
@@ -303,6 +302,7 @@ def test_no_style_can_hide_the_caveats_or_error_rates(bench, monkeypatch):
         ("report.html", "<p>{{ summary.result }}</p>", RefusedError, "does not mean identical"),
         ("letterhead.html", "<p>We are certain.</p>", InputError, "overstates"),
         ("letterhead.html", "{{ summary.dossier.lab.cases() | list }}", InputError, "unsafe"),
+        ("letterhead.html", "{{ results[0].lab.elsewhere }}", InputError, "unsafe"),
     ],
 )
 def test_no_template_can_drop_the_caveats_overstate_or_reach_other_cases(
@@ -327,7 +327,7 @@ def test_tests_that_disagree_on_real_isomers_are_on_page_1(bench, data_dir):
     cases.add_spectra(analyst, "C-1", standard="FIBF", **sides)
     analysis.analyse(analyst, "C-1")
     dossier = Dossier.current(bench.lab, "C-1")
-    summary = Summary(dossier, results_of(dossier))
+    summary = Summary(dossier, dossier.account.results)
     front = " ".join((summary.result, *map(" ".join, summary.warnings)))
     assert "could not tell them apart, but another test disagrees" in front
     assert "first principal component found them distinguishable" in front

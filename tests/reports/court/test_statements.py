@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 from spectraseal import api
+from spectraseal.casework.account.warnings import of_results
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.casework.records.body import Entry
 from spectraseal.methods.base import Note
 from spectraseal.reports.court.particulars import Particulars
 from spectraseal.reports.court.summary import Summary
-from spectraseal.reports.findings.finding import Finding, results_of
 from spectraseal.reports.findings.rates import NOT_MEASURED, Rates, rates_of
 from tests.reports.labs import finish, validate
 
@@ -16,12 +16,11 @@ SAME = "the same test, settings and instrument"
 
 
 def results(bench, case="C-1"):
-    return results_of(Dossier.current(bench.lab, case))
+    return Dossier.current(bench.lab, case).account.results
 
 
 def boxes(bench):
-    found = results(bench)
-    return dict(Summary(found[0].dossier, found).warnings)
+    return dict(Summary(Dossier.current(bench.lab, "C-1"), results(bench)).warnings)
 
 
 def test_rates_under_one_noise_model_are_not_claimed_for_another(bench):
@@ -53,13 +52,12 @@ def test_a_study_that_shares_runs_with_a_failed_one_says_so_wherever_it_is_quote
 def test_one_who_only_signed_is_not_said_to_have_done_the_work(bench):
     bench.case(until="analysed")
     finish(bench, signer="senior")
-    found = results(bench)
-    dossier = found[0].dossier
+    dossier = Dossier.current(bench.lab, "C-1")
     for performed in ("none", "all"):  # a signature of schema 1 always claimed the work
         signature = dossier.case.signature
         body = signature.body.model_copy(update={"performed": performed})
         dossier.case.signature = Entry(replace(signature.record, meaning=body.signature_meaning()), body)
-        signatures = dict(Particulars(dossier, found).signatures)
+        signatures = dict(Particulars(dossier).signatures)
         assert signatures["Work done by"] == "Demo Analyst"
         assert "Demo Senior" in signatures["Signed for by"]
         assert "performed the analyses" not in " ".join(signatures.values())
@@ -91,7 +89,7 @@ def test_a_tests_own_outcome_stays_visible_where_the_guard_sets_it_aside(bench, 
     noise = api.NoiseModel(slope=0.94, intercept=-0.7, n=3, threshold=150, origin="given", name="wide")
     sides = (api.load_spectra(nist / name) for name in ("CM1/28-0[123].txt", "CM3/17-0[123].txt"))
     gross = api.compare(*sides, noise_model=noise)
-    finding = Finding(sound.dossier, replace(sound.found, comparison=gross, result="inconclusive"))
+    finding = replace(sound, found=replace(sound.found, comparison=gross, result="inconclusive"))
     assert "is inconclusive" in finding.conclusion
-    said = dict(Summary(sound.dossier, [finding]).warnings)["The test’s own outcome was set aside."]
+    said = dict(of_results([finding]))["The test’s own outcome was set aside."]
     assert "By itself, the t-test at every m/z found the spectra indistinguishable." in said

@@ -4,16 +4,16 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+import pytest
+
 from spectraseal import api
+from spectraseal.casework.account.limits import finding_limits
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.reports import wording
-from spectraseal.reports.findings.items import grouped, items_of
-from spectraseal.reports.findings.limits import finding_limits
+from spectraseal.reports.court.summary import Summary
 from spectraseal.reports.findings.surveyed import NO_CANDIDATE
 from tests.casework.sequences.nights import OTHER
 from tests.reports.pages import pages_of, text_of
-
-FIRST_TEMPLATES = Path(__file__).with_name("first-templates")  # as version 1 shipped them
 
 
 def test_the_analyst_who_is_an_expert_reports_item_by_item_and_testifies(certified):
@@ -25,7 +25,7 @@ def test_the_analyst_who_is_an_expert_reports_item_by_item_and_testifies(certifi
     for said in (
         "In the analyst’s opinion, item 1 contains Simulated A and Simulated E.",
         "Simulated A and Simulated E were not detected in item 2.",
-        "Limits of detection, as a share of each standard’s signal",
+        "of the standard’s signal would have been seen",
         "signatures in part 8",
     ):
         assert said in pages[0]
@@ -60,24 +60,31 @@ def test_the_analyst_who_is_an_expert_reports_item_by_item_and_testifies(certifi
     assert not wording.OVERSTATED.search(rest + statement + sheet + exhibit)
 
 
-def test_a_lab_that_copied_the_first_templates_can_still_report(certified):
+@pytest.mark.parametrize("templates", ["first-templates", "second-templates"])
+def test_a_lab_that_copied_an_earlier_releases_templates_can_still_report(certified, templates):
     bench, _ = certified
-    api.set_profile(bench["qm"], templates=FIRST_TEMPLATES)
+    api.set_profile(bench["qm"], templates=Path(__file__).with_name(templates))
     front = pages_of(api.issue_report(bench["expert"], "K/1").pdf)[0]
     assert "item 1 contains Simulated A and Simulated E" in front
+    assert api.draft_certificate(bench.lab, "K/1").warnings == ()
 
 
 def test_items_with_one_result_share_a_sentence_and_a_long_list_is_counted(certified):
-    first, second = items_of(Dossier.current(certified[0].lab, "K/1"))
-    twin = replace(first, item=second.item)
-    assert [text for text, _ in grouped([first, twin])] == [
+    dossier = Dossier.current(certified[0].lab, "K/1")
+    first, second = dossier.account.examined
+    dossier.account.items[1] = replace(first, item=second.item)
+    assert Summary(dossier, dossier.account.results).result == (
         "In the analyst’s opinion, items 1 and 2 contain Simulated A and Simulated E."
-    ]
-    absent = [second.concluded.statements[0].model_copy(update={"compound": name}) for name in "PQRST"]
-    many = first.concluded.model_copy(update={"statements": (first.concluded.statements[0], *absent)})
-    assert replace(first, concluded=many).opinion() == (
-        "Item 1 contains Simulated A. The 5 other compounds sought were not detected."
+    )
+    model = second.findings[0]
+    absent = [replace(model, found=replace(model.found, standard=name)) for name in "PQRST"]
+    many = replace(first, findings=[first.findings[0], *absent])
+    assert many.opinion() == "Item 1 contains Simulated A."
+    assert "The 5 other substances that were sought were not detected" in " ".join(many.details)
+    assert (
+        replace(second, findings=absent).opinion()
+        == "None of the 5 substances sought was detected in item 2."
     )
     assert replace(first, concluded=None).headline() == "Simulated A and Simulated E were detected in item 1."
-    (limit,) = finding_limits(second.results[0].found.surveyed)
+    (limit,) = finding_limits(second.findings[0].found.surveyed)
     assert re.search(r"does not mean absent.*More than [\d.]+% of the standard’s signal", limit)

@@ -13,7 +13,7 @@ from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.error_rates import Basis, Taken
 from spectraseal.methods.isomers.names import key_of
 from spectraseal.methods.isomers.results import LookAlike, LookAlikes
-from spectraseal.methods.survey.results import Finding, ListedComponent
+from spectraseal.methods.survey.results import Finding, ListedComponent, Survey
 
 # "differs" is said of a peak that the analyst picked. Unlike "not-detected", it says nothing of the rest.
 ItemOutcome = Literal["detected", "inconclusive", "not-detected", "differs"]
@@ -45,6 +45,10 @@ class ItemFinding:
     component: ListedComponent | None = None  # the one that a survey compared
     look_alikes: LookAlikes | None = None  # None where isomers were not considered
     others: tuple["ItemFinding", ...] = ()  # from the item's other runs and peaks. They stand too
+    contradicted: bool = False  # by one of the others, which makes it inconclusive
+    # Exactly one of these two is given: the whole of the survey, or the analysis of a peak that was picked.
+    survey: Survey | None = None
+    picked: AnalysisRecorded | None = None
 
     @property
     def key(self) -> str:
@@ -114,6 +118,7 @@ def _of_analysis(entry: Entry[AnalysisRecorded], case: Case, holds: tuple[Note, 
         in_blank=any_found(check.found for check in body.blank_checks),
         holds=holds,
         look_alikes=body.look_alikes and _after_other_analyses(body, body.look_alikes, case),
+        picked=body,
     )
 
 
@@ -156,6 +161,7 @@ def _of_survey(entry: Entry[SurveyRecorded], case: Case, holds: tuple[Note, ...]
             surveyed=finding,
             component=component,
             look_alikes=finding.look_alikes,
+            survey=body.result,
         )
 
 
@@ -190,7 +196,7 @@ def _together(several: list[ItemFinding]) -> ItemFinding:
             f"The item's results disagree: {first.words} in {first.entry.body.id}, but {contrary.words} in "
             f"{contrary.entry.body.id}. Find the cause, and reject a faulty run with its reason."
         )
-        return replace(first, result="inconclusive", reason=reason)
+        return replace(first, result="inconclusive", reason=reason, contradicted=True)
     return first
 
 

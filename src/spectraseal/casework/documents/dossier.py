@@ -3,11 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from spectraseal.casework.cases.findings import ItemFinding
+from spectraseal.casework.account.case import CaseAccount
 from spectraseal.casework.cases.kinds import AnalysisRecorded, ResultBody, SurveyRecorded
 from spectraseal.casework.cases.state import Case
-from spectraseal.casework.cautions.caution import Caution
-from spectraseal.casework.cautions.gather import cautions
 from spectraseal.casework.documents.attachment import attachment_of
 from spectraseal.casework.documents.kinds import Issuance, Issued, Quote, ReportIssued
 from spectraseal.casework.documents.quotes import independence_measurement, quote_for_finding
@@ -68,8 +66,9 @@ class Dossier:
         evidence = self.case.spectra[spectrum_id].evidence
         return self.reader.document(evidence).run if evidence.is_run else None
 
-    def quote(self, finding: ItemFinding) -> Quote | None:
-        return self.quotes.get(quote_key(finding))
+    @cached_property
+    def account(self) -> CaseAccount:
+        return CaseAccount(self.governance, self.case, quotes=self.quotes)
 
     @cached_property
     def quotes(self) -> dict[str, Quote | None]:
@@ -77,13 +76,6 @@ class Dossier:
 
     def independence(self) -> dict[str, object] | None:
         return self.issuance.independence if self.issuance else independence_measurement()
-
-    def cautions(self) -> list[Caution]:
-        return self._cautions
-
-    @cached_property
-    def _cautions(self) -> list[Caution]:
-        return cautions(self.governance, self.case)
 
     @property
     def document_id(self) -> str:

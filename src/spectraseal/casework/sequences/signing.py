@@ -7,9 +7,9 @@ changed since then stops the whole of it.
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from spectraseal.casework.account.preview import Preview, preview
 from spectraseal.casework.cases.findings import findings
 from spectraseal.casework.cases.kinds import CaseReviewed, CaseSigned
-from spectraseal.casework.cases.preview import Preview, preview
 from spectraseal.casework.cases.rules import require_reviewable
 from spectraseal.casework.cases.state import Case, as_code
 from spectraseal.casework.cases.steps import require_as_shown, require_reproduced, review_case, sign_case

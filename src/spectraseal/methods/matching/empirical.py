@@ -32,7 +32,7 @@ LEAST_COSINE = 0.8
 LEADING, AMONG, BASE_AMONG = 5, 12, 2
 
 _ROWS = 2_000  # library spectra binned at a time
-_NAMED = 5  # how many matching compounds the report names
+NAMES_IN_TEXT = 5  # how many matching compounds the sentence names
 
 
 class EmpiricalMatch(Model):
@@ -89,7 +89,9 @@ def empirical_match(
     others = len(compounds.names) - len(own)
     upper = _upper_bound(len(names), others)
 
-    listed = "; ".join(names[:_NAMED]) + (f"; and {len(names) - _NAMED} more" if len(names) > _NAMED else "")
+    listed = "; ".join(names[:NAMES_IN_TEXT]) + (
+        f"; and {len(names) - NAMES_IN_TEXT} more" if len(names) > NAMES_IN_TEXT else ""
+    )
     text = (
         f"Of {wording.count(others, 'other compound' if own else 'compound')} {where}, {len(names):,} cannot be told "
         f"from this spectrum {rule}{f': {listed}' if names else ''}. For compounds like those, the share is at most "

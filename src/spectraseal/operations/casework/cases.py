@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from spectraseal.casework.account.preview import Preview, preview
 from spectraseal.casework.cases import kinds, rules
 from spectraseal.casework.cases.findings import ItemFinding, findings
 from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseSpectrum, Item, SurveyRecorded
-from spectraseal.casework.cases.preview import Preview, preview
 from spectraseal.casework.cases.state import Case, Stage, Status, as_code
 from spectraseal.casework.cautions.finders.signatures import clock_note
 from spectraseal.casework.cautions.gather import cautions

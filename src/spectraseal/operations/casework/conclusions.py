@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, TypedDict
 
+from spectraseal.casework.account.preview import Preview, preview
 from spectraseal.casework.cases.findings import findings
-from spectraseal.casework.cases.preview import Preview, preview
 from spectraseal.casework.conclusions.rules import require_examined
 from spectraseal.casework.conclusions.steps import choose_scheme, draft_conclusions
 from spectraseal.casework.conclusions.support import statement, strongest

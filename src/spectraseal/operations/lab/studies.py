@@ -13,8 +13,8 @@ from spectraseal.casework.resources.studies import study_caveats, study_of
 from spectraseal.errors import InputError
 from spectraseal.methods.base import Note
 from spectraseal.methods.error_rates import ErrorRates
+from spectraseal.methods.wording import percent
 from spectraseal.reports.validation.tables import design_of, named_rates
-from spectraseal.reports.wording import percent
 from spectraseal.validation.own.sequences import Folder
 from spectraseal.validation.own.steps import find_plan, usual_extraction
 

@@ -52,8 +52,9 @@ def render_certificate(dossier: Dossier, *, paper: Paper | None = None) -> Docum
     """The unsigned PDF, in smaller type where it would otherwise run over two pages."""
     title = f"{'Amended certificate' if dossier.is_amended else 'Certificate'} of analysis"
     view = frame(dossier, title, dossier.document_id + ("" if dossier.issuance else "-DRAFT"))
-    contents = Contents(dossier, view["results"], view["rates"])
-    view |= {"certificate": contents, "particulars": Particulars(dossier, view["results"])}
+    contents = Contents(dossier, view["rates"])
+    particulars = Particulars(dossier)
+    view |= {"certificate": contents, "particulars": particulars}
     overrides, attachments = overrides_of(dossier.lab, dossier.governance.profile), attachments_of(dossier)
     brief = len(contents.rows) == 1 and not (contents.warnings or contents.amendment or view["simulated"])
     for layout in ("plain" if brief else "snug", "tight"):
@@ -68,7 +69,7 @@ def render_certificate(dossier: Dossier, *, paper: Paper | None = None) -> Docum
         if len(made.pages) <= _MOST_PAGES:
             break
     warnings = (
-        *issuing.overstatements(contents.remarks),
+        *issuing.overstatements([*particulars.remarks, *particulars.techniques]),
         *issuing.objections(dossier, overrides, unseen(made, view, contents.front(), contents.required())),
         *_too_long(len(made.pages)),
     )

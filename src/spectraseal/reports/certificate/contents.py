@@ -1,34 +1,29 @@
-"""What a certificate says."""
+"""The account of a case, as the values that the certificate's template lays out."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from spectraseal.casework.cases.kinds import TechniqueRecorded
-from spectraseal.casework.conclusions.kinds import SchemeDefined
+from spectraseal.casework.account import warnings
+from spectraseal.casework.account.case import period, weaknesses
+from spectraseal.casework.account.item import ItemAccount
+from spectraseal.casework.account.wording import LONGEST_TYPED, Facts, brief
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.reports import wording
-from spectraseal.reports.court.amendment import amendment_of
-from spectraseal.reports.court.summary import Summary
-from spectraseal.reports.findings import warnings
-from spectraseal.reports.findings.items import ItemResult, items_of, measures
-from spectraseal.reports.findings.limits import case_limits
+from spectraseal.reports.certificate.sought import TITLE, Sought, sought
+from spectraseal.reports.court.amendment import Amendment
 from spectraseal.reports.findings.rates import Rates
-from spectraseal.reports.findings.result import Result
 from spectraseal.reports.findings.signers import performed_by, signers
-from spectraseal.reports.findings.standards import registered
-from spectraseal.reports.findings.surveyed import other_injections
-from spectraseal.reports.wording import Facts, brief, listed, sentence, versioned
 
 WEIGHTS = (
     "A net weight is that of the whole material, not of a compound in it. The figure after ± is its expanded "
-    "uncertainty, with the coverage factor k."
+    "uncertainty, and k is the coverage factor."
 )
+SOUGHT_KEY = "ND means not detected. The figure beside it is the detection limit: more would have been seen."
 NOT_THE_WHOLE_RECORD = (
-    "This certificate is not the whole record. The laboratory can supply the full report, and a bundle of the "
-    "raw files and signed records from which anyone can recompute the results."
+    "This certificate is not the whole record. The laboratory can supply the full report, and the raw files and "
+    "signed records from which anyone can recompute the results."
 )
-_LONGEST = 400  # characters of a description or a remark. The full report has them whole
 
 
 @dataclass(frozen=True)
@@ -41,117 +36,75 @@ class Row:
     conclusion: str
     details: list[str]  # paragraphs
 
+    @classmethod
+    def of(cls, account: ItemAccount) -> "Row":
+        item, details = account.item, account.details
+        if account.concluded:
+            conclusion = account.opinion()
+        elif account.findings:
+            conclusion, details = "No conclusion has been drawn.", [account.shown(), *details]
+        else:
+            conclusion = "No result." if details else "Not examined."
+        condition = [("Condition", brief(item.condition, LONGEST_TYPED))] * bool(item.condition.strip())
+        paragraphs = list(filter(None, (" ".join(details), account.remark)))
+        description = brief(item.description, LONGEST_TYPED)
+        return cls(item.id, description, condition + account.measures, conclusion, paragraphs)
+
 
 @dataclass(frozen=True)
 class Contents:
     dossier: Dossier
-    results: list[Result]
     rates: list[Rates]
 
-    @cached_property
-    def _items(self) -> dict[str, ItemResult]:
-        return {one.item.id: one for one in items_of(self.dossier)}
+    not_the_whole_record = NOT_THE_WHOLE_RECORD
+    sought_title = TITLE
+    sought_key = SOUGHT_KEY
 
     @property
     def case(self) -> Facts:
-        case, issuance = self.dossier.case, self.dossier.issuance
-        runs = (s.evidence.acquired for one in self.results for s in one.spectra(one.found.questioned))
-        days = sorted({acquired[:10] for acquired in runs if acquired})
-        compared = sorted({one.entry.record.time[:10] for one in self.results})
+        case, issuance, account = self.dossier.case, self.dossier.issuance, self.dossier.account
         facts = [
             ("Case", case.id),
-            ("Customer †", brief(case.customer, _LONGEST)),
-            ("Request †", brief(case.request, _LONGEST)),
+            ("Customer †", brief(case.customer, LONGEST_TYPED)),
+            ("Request †", brief(case.request, LONGEST_TYPED)),
             ("Received", case.received[:10] if case.received else "not recorded"),
-            ("Run", _period(days)),
-            ("Evaluated", _period(compared)),
+            ("Tested", account.injected),
+            ("Data analysed", period([result.found.entry.record.time for result in account.results])),
             ("Issued", issuance.issued[:10]) if issuance else ("Review code", case.code),
         ]
         return [fact for fact in facts if fact[1]]
 
     @cached_property
+    def _amendment(self) -> Amendment:
+        return Amendment(self.dossier)
+
+    @property
     def amendment(self) -> str:
-        return amendment_of(self.dossier)
+        return self._amendment.in_full
 
     @cached_property
     def warnings(self) -> Facts:
-        stale = (pair for pair in warnings.of_coverage(self.dossier) if "out of date" in pair[0])
-        return [*warnings.of_record(self.dossier), *warnings.of_results(self.results), *stale]
+        return warnings.of_case(self.dossier.account)
 
     @cached_property
     def rows(self) -> list[Row]:
-        rows = []
-        for item in self.dossier.case.items.values():
-            one = self._items.get(item.id)
-            facts = [("Condition", brief(item.condition, _LONGEST))] * bool(item.condition.strip())
-            unused = other_injections(self.dossier.case, item.id)
-            conclusion, details = ("No result.", [unused]) if unused else ("Not examined.", [])
-            if one:
-                conclusion = one.opinion() if one.concluded else "No conclusion has been drawn."
-                details = self._details(one)
-            facts += measures(self.dossier.case, item.id)
-            rows.append(Row(item.id, brief(item.description, _LONGEST), facts, conclusion, details))
-        return rows
+        return [Row.of(item) for item in self.dossier.account.items]
 
-    def _details(self, one: ItemResult) -> list[str]:
-        case = self.dossier.case
-        techniques = [
-            f"{body.technique}, as the analyst recorded it: {sentence(brief(body.result, 160))}"
-            for body in (entry.body for entry in case.all(TechniqueRecorded))
-            if body.item == one.item.id
-        ]
-        remarks = one.concluded.remarks.strip() if one.concluded else ""
-        shown = (one.shown() * (not one.concluded), *one.details)
-        texts = (" ".join(filter(None, shown)), *techniques, *one.sampling)
-        return [*filter(None, texts), *[f"The analyst’s remark: {brief(remarks, _LONGEST)}"] * bool(remarks)]
+    @cached_property
+    def sought(self) -> list[Sought]:
+        return list(sought(self.dossier.account.items))
 
     @property
     def remark(self) -> str:
-        """The signer's, on the whole case."""
-        signature = self.dossier.case.signature
-        said = signature.body.remarks.strip() if signature else ""
-        return f"The analyst’s remarks on the case: {brief(said, _LONGEST)}" * bool(said)
-
-    @property
-    def remarks(self) -> Facts:
-        """People's own words."""
-        case = self.dossier.case
-        typed = [(f"The remark on item {e.body.item}", e.body.remarks) for e in case.conclusions()]
-        typed.append(("The analyst’s remarks", self.remark))
-        return typed + [(f"Item {e.body.item}", e.body.result) for e in case.all(TechniqueRecorded)]
+        return self.dossier.account.remark
 
     @property
     def schedules(self) -> str:
-        """The legal status of each compound that an item is said to contain, where the register states one."""
-        case = self.dossier.case
-        present = {
-            s.compound for e in case.conclusions() for s in e.body.statements if s.outcome == "contains"
-        }
-        stated = [
-            f"{brief(one.compound)}, {brief(one.schedule, 120)}"
-            for one in registered(self.dossier)
-            if one.compound in present and one.schedule
-        ]
-        return sentence(
-            f"legal status, as the laboratory states it: {'; '.join(dict.fromkeys(stated))}"
-        ) * bool(stated)
+        return self.dossier.account.legal_status
 
     @property
     def method(self) -> str:
-        if not self.results:
-            return "Nothing has been compared yet."
-        lab, case = self.dossier.governance, self.dossier.case
-        methods = listed(versioned(self.dossier.method(one.analysis).body) for one in self.results)
-        outside = ", or an outside reference" * any(one.is_outside for one in self.results)
-        technique = "Gas chromatography–mass spectrometry (GC-MS)"
-        text = f"{technique} against reference standards{outside}, by the method {methods}."
-        if schemes := [
-            versioned(lab.get(SchemeDefined, entry.body.scheme).body) for entry in case.conclusions()
-        ]:
-            text += (
-                f" Each conclusion is the analyst’s opinion, under the laboratory’s scheme {listed(schemes)}."
-            )
-        return f"{text} {warnings.unpublished(self.results)}".strip()
+        return self.dossier.account.method
 
     @property
     def error_rates(self) -> Facts:
@@ -163,11 +116,26 @@ class Contents:
         ]
 
     @cached_property
+    def notes(self) -> list[str]:
+        """What the results do not mean, and what limits them."""
+        account = self.dossier.account
+        weighed = any(entry.body.weight for entry in account.case.measured.values())
+        notes = (
+            *account.does_not_mean,
+            account.limits_mean,
+            WEIGHTS * weighed,
+            weaknesses(account.case, account.results),
+            self._amendment.old_limits,
+        )
+        return list(filter(None, notes))
+
+    @property
     def limits(self) -> list[str]:
-        case = self.dossier.case
-        weighed = any(entry.body.weight for entry in case.measured.values())
-        plain = Summary(self.dossier, self.results).plain_limits
-        return list(filter(None, (*case_limits(self.dossier.governance, case), WEIGHTS * weighed, plain)))
+        """For a lab's template that is older than `sought`: the notes, and then those tables as running text."""
+        tables = (
+            f"{TITLE} ({', '.join(t.header[1:])}): {'; '.join(t.lines)}. {SOUGHT_KEY}" for t in self.sought
+        )
+        return [*self.notes, *tables]
 
     @property
     def signatures(self) -> Facts:
@@ -177,29 +145,17 @@ class Contents:
             facts.append((role, f"{brief(name, 100)} {meaning}; signed {time}." if name else "Not signed."))
         return facts
 
-    not_the_whole_record = NOT_THE_WHOLE_RECORD
-
     def front(self) -> Iterator[str]:
         """What the first two pages must show, whatever the templates."""
-        yield from (self.amendment, *(" ".join(warning) for warning in self.warnings))
+        yield from (self._amendment.lead, *(" ".join(warning) for warning in self.warnings))
 
     def required(self) -> Iterator[str]:
-        yield self.remark
+        """What some page must show."""
+        yield from (self.amendment, self.remark)
         for row in self.rows:
             yield from (row.description, row.conclusion, *row.details, *(value for _, value in row.facts))
-        yield from (
-            self.method,
-            *map(" ".join, self.error_rates),
-            *self.limits,
-            *(text for _, text in self.signatures),
-        )
-        yield from (
-            wording.FROM_CUSTOMER,
-            NOT_THE_WHOLE_RECORD,
-            self.dossier.governance.fingerprint,
-            "End of certificate",
-        )
-
-
-def _period(days: list[str]) -> str:
-    return " to ".join(dict.fromkeys((days[0], days[-1]))) if days else ""
+        yield from (line for table in self.sought for line in (*table.lines, SOUGHT_KEY))
+        yield from (self.method, *map(" ".join, self.error_rates), *self.notes)
+        yield from (text for _, text in self.signatures)
+        yield from (wording.FROM_CUSTOMER, NOT_THE_WHOLE_RECORD, self.dossier.governance.fingerprint)
+        yield "End of certificate"

@@ -1,15 +1,21 @@
 """What an amended report or certificate changes, against the document that it replaces."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from spectraseal.casework.account import warnings
+from spectraseal.casework.account.changes import Change, Subject, changes, quoted, visible
+from spectraseal.casework.account.wording import Facts, brief, sentence, when
 from spectraseal.casework.cases import kinds as cases
-from spectraseal.casework.cases.findings import findings
-from spectraseal.casework.cases.state import Case
 from spectraseal.casework.documents import kinds as reports
 from spectraseal.casework.documents.dossier import Dossier
-from spectraseal.casework.documents.standing import each_finding, quote_key
 from spectraseal.casework.history import describe
 from spectraseal.casework.records.body import Body, Entry
+from spectraseal.methods.base import Table
 from spectraseal.methods.wording import count
-from spectraseal.reports.wording import Facts, brief, sentence, when
+from spectraseal.reports.findings.rates import rates_of
+from spectraseal.reports.findings.signers import signers
 
 _NO_CHANGE = (
     cases.CaseSigned,
@@ -19,105 +25,110 @@ _NO_CHANGE = (
     reports.StatementSigned,
     reports.CaseDisclosed,
 )
-_OUTCOMES = {"contains": "“contains”", "not-detected": "“not detected”", "inconclusive": "“inconclusive”"}
-_TOLD = 3  # changed results, on the first page
+_ON_PAGE_1 = 3  # changes, in the report. Its part 1 has them all
 
 
-def _as_of(case: Case, seq: int) -> Case:
-    """The case before record `seq`."""
-    earlier = Case(case.opening)
-    for entry in case.entries[1:]:
-        if entry.record.seq < seq:
-            earlier.apply(entry)
-    return earlier
+@dataclass(frozen=True)
+class Amendment:
+    """Everything is empty for a case's first document."""
 
+    dossier: Dossier
 
-def _results(case: Case) -> dict[str, str]:
-    """Each result's name, and what it is. An item's conclusion comes before the findings behind it."""
-    found = {
-        f"the conclusion on {brief(one.compound)} in item {entry.body.item}": _OUTCOMES[one.outcome]
-        for entry in case.conclusions()
-        for one in entry.body.statements
-    }
-    for one in findings(case):
-        picked = one.comparison if not one.surveyed and not one.holds else None
-        found[f"item {one.item} against {brief(one.standard)}"] = picked.verdict if picked else one.words
-    return found
+    @cached_property
+    def changed(self) -> list[Change]:
+        dossier, replaced = self.dossier, self.dossier.replaced_report()
+        if replaced is None:
+            return []
+        earlier = Dossier.of_issuance(dossier.lab, dossier.case.id, replaced.body.issuance)
+        return changes(_printed(earlier), _printed(dossier))
 
+    @cached_property
+    def _told(self) -> list[Change]:
+        """A conclusion speaks for the finding behind it. Detection limits are listed apart."""
+        concluded = any(change.kind == "conclusion" for change in self.changed)
+        left_out = ("limit", "finding") if concluded else ("limit",)
+        return [change for change in self.changed if change.kind not in left_out]
 
-def changed_results(dossier: Dossier) -> list[tuple[str, str, str]]:
-    """Each result that is not as it was reported: its name, the old outcome and the new."""
-    replaced = dossier.replaced_report()
-    if replaced is None:
-        return []
-    old, new = _results(_as_of(dossier.case, replaced.record.seq)), _results(dossier.case)
-    return [
-        (name, old.get(name, "not reported"), new.get(name, "withdrawn"))
-        for name in new | old
-        if old.get(name) != new.get(name)
-    ]
+    @property
+    def old_limits(self) -> str:
+        olds = [
+            f"{change.name}, {change.before or 'none'}" for change in self.changed if change.kind == "limit"
+        ]
+        return f"Before this amendment, these were: {'; '.join(olds)}." if olds else ""
 
-
-def amendment_of(dossier: Dossier) -> str:
-    """What an amended document replaces and why, for its first page. Empty for a first one."""
-    replaced = dossier.replaced_report()
-    if replaced is None:
-        return ""
-    old, changed = replaced.body.issuance, changed_results(dossier)
-    reasons = [entry.body.reason for entry in dossier.changes() if isinstance(entry.body, cases.CaseAmended)]
-    told = [row for row in changed if row[0].startswith("the conclusion")] or changed
-    texts = [
-        sentence(
-            f"{name if name.startswith('the ') else f'the result for {name}'} was {before}, and is now {now}"
+    @property
+    def lead(self) -> str:
+        """What the document replaces, and why."""
+        dossier, replaced = self.dossier, self.dossier.replaced_report()
+        if replaced is None:
+            return ""
+        old = replaced.body.issuance
+        reasons = [
+            entry.body.reason for entry in dossier.changes() if isinstance(entry.body, cases.CaseAmended)
+        ]
+        since = f"follows an amendment of the case since the {replaced.body.noun}"
+        return (
+            f"This {dossier.kind.noun} {'replaces' if dossier.is_amended else since} {old.report_id}, issued "
+            f"{when(old.issued)[:10]}, which should no longer be relied on. "
+            f"Reason: {sentence(brief('; '.join(reasons), 200))}"
         )
-        for name, before, now in told[:_TOLD]
-    ]
-    if len(told) > _TOLD:
-        texts.append(f"{count(len(told) - _TOLD, 'more result')} changed.")
-    follows = (
-        "replaces"
-        if dossier.is_amended
-        else f"follows an amendment of the case since the {replaced.body.noun}"
+
+    @property
+    def in_full(self) -> str:
+        """For the certificate: every change, with the old value."""
+        limits = sum(change.kind == "limit" for change in self.changed)
+        rest = f"{count(limits, 'detection limit')} changed: see “Limits” below." * bool(limits)
+        return self._with(self._told, rest)
+
+    @property
+    def in_brief(self) -> str:
+        """For page 1 of the report."""
+        told = [change for change in self._told if change.kind != "statement"][:_ON_PAGE_1]
+        more = len(self.changed) - len(told)
+        return self._with(told, f"{count(more, 'further detail')} changed." * bool(more))
+
+    def _with(self, told: list[Change], rest: str) -> str:
+        said = " ".join((*map(str, told), rest)).strip() or "Nothing else that it states has changed."
+        return self.lead and f"{self.lead} {said}"
+
+    @property
+    def table(self) -> Table:
+        rows = ((sentence(c.name)[:-1], c.before or "not stated", c.now or "withdrawn") for c in self.changed)
+        return Table("What changed", ("What", "Before", "Now"), tuple(rows))
+
+    @property
+    def events(self) -> Facts:
+        """Every record since the replaced document that alters what is reported."""
+        since = self.dossier.changes()
+        return [event(self.dossier, entry) for entry in since if not isinstance(entry.body, _NO_CHANGE)]
+
+
+def _printed(dossier: Dossier) -> dict[Subject, str]:
+    """The account, and what a document adds to it."""
+    account, profile = dossier.account, dossier.governance.profile
+    printed = visible(account)
+    printed[Subject("particular", "the laboratory")] = quoted(
+        ", ".join(filter(None, (profile.name, profile.address)))
     )
-    return (
-        f"This {dossier.kind.noun} {follows} {old.report_id}, issued {when(old.issued)[:10]}, which should no "
-        f"longer be relied on. Reason: {sentence(brief('; '.join(reasons), 200))} "
-        + (" ".join(texts) or "No result changed.")
-    )
+    printed[Subject("particular", "its accreditation")] = quoted(profile.accreditation)
+    for role, (_, name, _, _) in zip(("analyst", "reviewer"), signers(dossier), strict=False):
+        printed[Subject("particular", f"the {role}")] = name
+    for lead, text in warnings.of_case(account):
+        subject = Subject("statement", f"the warning “{lead.removesuffix('.')}”")
+        printed[subject] = f"{printed.get(subject, '')} {text}".strip()
+    printed[Subject("statement", "the statement of error rates")] = " ".join(_rates(dossier))
+    return printed
 
 
-def changes(dossier: Dossier) -> Facts:
-    """Every record since the replaced report that alters what is reported, and any other error rates."""
-    replaced = dossier.replaced_report()
-    if replaced is None:
-        return []
-    found = [event(dossier, entry) for entry in dossier.changes() if not isinstance(entry.body, _NO_CHANGE)]
-    before, case = _as_of(dossier.case, replaced.record.seq), dossier.case
-    was, now = (one.signature.body.remarks if one.signature else "" for one in (before, case))
-    if case.signature and was != now:
-        found.append(("Analyst’s remarks", f"Now: {now or 'none'}\nBefore: {was or 'none'}"))
-    quoted = replaced.body.issuance.quotes
-    requoted = (
-        one
-        for one in each_finding(case)
-        if quote_key(one) in quoted and _study(quoted[quote_key(one)]) != _study(dossier.quote(one))
-    )
-    if other := dict.fromkeys(one.entry.body.id for one in requoted):
-        found.append(
-            ("Error rates", f"Those of {', '.join(other)} come from another validation than before.")
-        )
-    return found
-
-
-def _study(quote: reports.Quote | None) -> object:
-    return quote and (quote.validation, quote.rates)
+def _rates(dossier: Dossier) -> Iterator[str]:
+    return (group.line or group.whose for group in rates_of(dossier.account.results))
 
 
 def event(dossier: Dossier, entry: Entry[Body]) -> tuple[str, str]:
     """When, and what was done by whom. A correction also gives the value that it replaced."""
     text, body = describe(entry.body, dossier.governance), entry.body
     if isinstance(body, cases.CaseCorrected):
-        old = _as_of(dossier.case, entry.record.seq)
+        old = dossier.case.before(entry)
         pairs = ((body.customer, old.customer), (body.request, old.request), (body.received, old.received))
         values = [before or "not stated" for after, before in pairs if after is not None]
         if body.item:

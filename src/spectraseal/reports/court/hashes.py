@@ -1,12 +1,11 @@
 """The SHA-256 of the files and records that a report rests on."""
 
-from spectraseal.casework.cases.kinds import CaseSpectrum, SurveyRecorded
+from spectraseal.casework.account.wording import Facts, brief, subject_of, when
+from spectraseal.casework.cases.kinds import CaseSpectrum
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.casework.records.body import Body, Entry
 from spectraseal.casework.resources.kinds import Resource
-from spectraseal.reports.findings.result import subject_of
-from spectraseal.reports.wording import Facts, brief, when
 
 
 def _kind(spectrum: CaseSpectrum, case: Case) -> str:
@@ -35,10 +34,8 @@ def data_files(case: Case) -> list[tuple[str, list[tuple[str, str, str]]]]:
 def record_hashes(dossier: Dossier) -> Facts:
     case, lab = dossier.case, dossier.governance
     named: list[tuple[str, Entry[Body] | None]] = [
-        (f"{'Survey' if isinstance(entry.body, SurveyRecorded) else 'Analysis'} {entry.body.id}", entry)
-        for entry in case.results()
-    ]
-    named += [
+        *((f"Survey {entry.body.id}", entry) for entry in case.surveys()),
+        *((f"Analysis {entry.body.id}", entry) for entry in case.current()),
         *(("Conclusion", entry) for entry in case.conclusions()),
         ("Signature", case.signature),
         ("Review", case.review),

@@ -2,23 +2,22 @@
 
 from dataclasses import dataclass
 
+from spectraseal.casework.account.finding import FindingAccount
+from spectraseal.casework.account.item import set_aside
+from spectraseal.casework.account.records import record_account
+from spectraseal.casework.account.wording import Facts, listed, sentence, subject_of, versioned, when
 from spectraseal.casework.cases import kinds as cases
 from spectraseal.casework.conclusions.kinds import ItemConcluded, ItemMeasured
 from spectraseal.casework.documents import kinds as reports
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.casework.records.body import Body, Entry
 from spectraseal.casework.resources.kinds import LibraryAdded, Resource
+from spectraseal.casework.standards.kinds import StandardRegistered
 from spectraseal.methods.base import Table
-from spectraseal.methods.registry import get_test
 from spectraseal.reports.court.amendment import event
 from spectraseal.reports.court.hashes import data_files, record_hashes
-from spectraseal.reports.findings.finding import Finding
-from spectraseal.reports.findings.items import measures
-from spectraseal.reports.findings.result import Result, subject_of
 from spectraseal.reports.findings.signers import Signer, performed_by, signers
-from spectraseal.reports.findings.standards import standards
-from spectraseal.reports.findings.surveyed import set_aside
-from spectraseal.reports.wording import FROM_CUSTOMER, Facts, listed, sentence, versioned, when
+from spectraseal.reports.wording import FROM_CUSTOMER
 from spectraseal.search.options import SearchOptions
 
 
@@ -27,26 +26,26 @@ def _by(entry: Entry[Body]) -> str:
     return f"by {entry.record.name} on {when(entry.record.time)}"
 
 
-def _outcome(body: cases.AnalysisRecorded | cases.SurveyRecorded) -> tuple[str, str, str]:
-    """In a word, in a sentence, and test by test."""
-    if isinstance(body, cases.SurveyRecorded):
-        found = "; ".join(f"{one.compound} {one.result.replace('-', ' ')}" for one in body.result.findings)
-        return "survey", f"Item {body.item}: {found}.", ""
-    result = body.result
-    tests = "; ".join(f"{get_test(o.test).title}: {o.verdict}" for o in (result.deciding, *result.supporting))
-    said = sentence(f"{subject_of(body.item, body.component)} against {body.standard}. {result.reason}")
-    return result.verdict, said, f" ({tests})"
+def _registered(standard: StandardRegistered) -> str:
+    parts = (
+        standard.origin,
+        *(f"{kind} {value}" for kind, value in standard.identifiers.items()),
+        f"expires {standard.expires[:10]}" if standard.expires else "no expiry recorded",
+        f"authenticated by {standard.authenticated_by}",
+        f"{'' if standard.certificate else 'no '}supplier’s certificate on record",
+        standard.schedule and f"legal status, as the laboratory states it: {standard.schedule}",
+    )
+    return "; ".join(filter(None, parts)) + "."
 
 
 @dataclass(frozen=True)
 class Particulars:
     dossier: Dossier
-    findings: list[Result]
 
     @property
     def case(self) -> Facts:
         case, profile, issuance = self.dossier.case, self.dossier.governance.profile, self.dossier.issuance
-        days = sorted({finding.entry.record.time[:10] for finding in self.findings})
+        days = sorted({finding.found.entry.record.time[:10] for finding in self.dossier.account.results})
         dates = (
             f"received {when(case.received)}" if case.received else "receipt not recorded",
             f"case opened {case.opening.record.time[:10]}",
@@ -66,15 +65,23 @@ class Particulars:
 
     @property
     def items(self) -> Facts:
-        case, facts = self.dossier.case, []
-        for item in case.items.values():
-            known = [("Condition", item.condition or "not recorded"), *measures(case, item.id)]
+        facts = []
+        for account in self.dossier.account.items:
+            item = account.item
+            known = [("Condition", item.condition or "not recorded"), *account.measures]
             facts.append((f"Item {item.id}", f"{item.description}\n" + ". ".join(map(": ".join, known))))
         return facts
 
     @property
     def standards(self) -> Facts:
-        return standards(self.dossier)
+        lots: dict[str, list[str]] = {}
+        for spectrum in self.dossier.case.active("reference"):
+            lots.setdefault(spectrum.standard or "", []).append(spectrum.lot or "not recorded")
+        facts, register = [], self.dossier.account.registered
+        for name, own in lots.items():
+            entries = " ".join(_registered(standard) for standard in register if standard.compound == name)
+            facts.append(("Reference", f"{name}. {entries or f'Supplier and lot: {listed(own)}'}"))
+        return facts
 
     @property
     def custody(self) -> Facts:
@@ -91,20 +98,20 @@ class Particulars:
     @property
     def methods(self) -> list[tuple[str, Facts]]:
         """Each method with its noise model, and the comparisons that used the two."""
-        groups: dict[tuple[str, str | None], list[Result]] = {}
-        for finding in self.findings:
+        groups: dict[tuple[str, str | None], list[FindingAccount]] = {}
+        for finding in self.dossier.account.results:
             groups.setdefault((finding.analysis.method, finding.analysis.noise_model), []).append(finding)
         return [
             (", ".join(dict.fromkeys(f.id for f in group)), self._method(group)) for group in groups.values()
         ]
 
-    def _method(self, group: list[Result]) -> Facts:
+    def _method(self, group: list[FindingAccount]) -> Facts:
         first, lab = group[0], self.dossier.governance
         method, noise = self.dossier.method(first.analysis), self.dossier.noise_model(first.analysis)
         settings, procedure = method.body.settings, method.body.procedure
         follows = f"procedure {procedure.document}, version {procedure.version}"
         facts = [("Method", f"{self.approved(method)}; {follows}\n{method.body.description}".strip())]
-        tests = next((one.tests for one in group if isinstance(one, Finding)), [])
+        tests = next((result.tests for result in group if result.tests), [])
         facts += [(test.role, f"{test.title}; {test.explanation.setting}") for test in tests] or [
             ("Deciding test", first.test_title)
         ]
@@ -144,12 +151,20 @@ class Particulars:
             fate = "It does not stand: its spectra were rejected, or a later analysis chose another peak."
             if successor:
                 fate = f"Superseded by {successor.id}. Reason: {successor.reason or 'none recorded'}"
-            outcome, found, tests = _outcome(body)
+            told = record_account(body)
+            tests = told.tests and f" ({told.tests})"
             inputs = f"{', '.join(body.questioned)} against {', '.join(body.reference)}"
             method = (
                 f"Method {versioned(self.dossier.method(body).body)}{tests}, on {inputs}. Run {_by(entry)}."
             )
-            facts.append((f"{body.id}: {outcome}", "\n".join((found, method, fate))))
+            facts.append(
+                (
+                    body.id,
+                    "\n".join(
+                        (sentence(f"{told.subject}: {told.outcome}. {told.reason}".strip()), method, fate)
+                    ),
+                )
+            )
         return facts + self._other_conclusions
 
     @property

@@ -1,17 +1,18 @@
 """Parts 5 and 6 of the court report: the Daubert factors, and the limits that apply to this case."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
+from spectraseal.casework.account.applied import Applied, publication_of
+from spectraseal.casework.account.finding import FindingAccount
+from spectraseal.casework.account.limits import NO_IDENTIFICATION, NO_RETENTION
+from spectraseal.casework.account.wording import versioned
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.resources.kinds import MethodDefined, ValidationPlanned, ValidationRecorded
 from spectraseal.methods.wording import count
-from spectraseal.reports.findings.applied import Applied, publication_of
-from spectraseal.reports.findings.finding import Finding, shared
-from spectraseal.reports.findings.limits import NO_RETENTION
+from spectraseal.reports.findings.compared import Compared, compared_of, shared
 from spectraseal.reports.findings.rates import Rates
-from spectraseal.reports.findings.result import Result
-from spectraseal.reports.wording import NO_IDENTIFICATION, versioned
 
 ACCEPTANCE = (
     "Comparing GC-MS spectra with those of a standard is the usual practice of forensic drug laboratories, "
@@ -36,12 +37,15 @@ ISOMERS = (
 @dataclass(frozen=True)
 class Reliability:
     dossier: Dossier
-    results: list[Result]
     rates: list[Rates]
 
     @property
-    def findings(self) -> list[Finding]:
-        return [one for one in self.results if isinstance(one, Finding)]
+    def results(self) -> list[FindingAccount]:
+        return self.dossier.account.results
+
+    @cached_property
+    def findings(self) -> list[Compared]:
+        return compared_of(self.results)
 
     @property
     def tests(self) -> list[Applied]:
@@ -78,7 +82,7 @@ class Reliability:
         ]
 
     def _methods(self) -> dict[str, MethodDefined]:
-        return {f.analysis.method: self.dossier.method(f.analysis).body for f in self.results}
+        return {f.analysis.method: f.method for f in self.results}
 
     @property
     def testing(self) -> list[str]:
@@ -117,8 +121,8 @@ class Reliability:
         if any(finding.rmp for finding in self.findings):
             texts.append(
                 "The random-match probability: published by Bodnar Willard, Waddell Smith and McGuffin (Rapid "
-                "Commun. Mass Spectrom. 2014, 28, 83–95), who used another frequency table. The figure that "
-                "allows for dependence and the count of library matches are this software’s own, and unpublished."
+                "Commun. Mass Spectrom. 2014, 28, 83–95), who used another frequency table. The count of "
+                "library matches is this software’s own, and unpublished."
             )
         return [
             *texts,
@@ -156,7 +160,7 @@ class Reliability:
                 finding.outranked,
                 finding.other_levels * bool(finding.contrary_levels),
             ]
-            texts += [finding.overruled, *finding.limits]
+            texts += [finding.overruled, *(note.text for note in finding.result.notes)]
             if finding.result.verdict == "indistinguishable":
                 if finding.result.retention is None:
                     texts.append(NO_RETENTION)

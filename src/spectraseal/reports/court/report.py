@@ -8,9 +8,8 @@ from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.casework.documents.kinds import ReportIssued
 from spectraseal.casework.lab import Lab, Session
 from spectraseal.ledger.pades import PdfSigner
-from spectraseal.methods.base import Table
 from spectraseal.reports import issuing
-from spectraseal.reports.court import amendment
+from spectraseal.reports.court.amendment import Amendment
 from spectraseal.reports.court.particulars import Particulars
 from spectraseal.reports.court.required import omissions
 from spectraseal.reports.findings.figures import chromatogram_svg
@@ -110,14 +109,14 @@ def _view(dossier: Dossier) -> dict[str, Any]:
     subject = "GC-MS analysis" if dossier.case.surveys() else "mass-spectral comparison"
     title = f"{'Amended report' if dossier.is_amended else 'Report'} of a {subject}"
     view = frame(dossier, title, dossier.document_id + ("" if issuance else "-DRAFT"))
-    changed = tuple(amendment.changed_results(dossier))
+    amendment = Amendment(dossier)
     return view | {
-        "particulars": Particulars(dossier, view["results"]),
-        "chromatogram_svg": chromatogram_svg,
+        "particulars": Particulars(dossier),
+        "chromatogram_svg": lambda finding: chromatogram_svg(dossier, finding),
         "least_drawn": LEAST_DRAWN,
         "replaced": replaced.body if replaced else None,
-        "changed_results": Table("Results that changed", ("Result", "Before", "Now"), changed),
-        "changes": amendment.changes(dossier),
-        "cautions": [note.text for note in dossier.cautions()],
+        "changed_results": amendment.table,
+        "changes": amendment.events,
+        "cautions": [note.text for note in dossier.account.cautions],
         "overridden": sorted(lab.profile.templates.items()),
     }

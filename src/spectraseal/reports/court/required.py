@@ -8,7 +8,7 @@ from spectraseal.reports import wording
 from spectraseal.reports.court.particulars import Particulars
 from spectraseal.reports.court.reliability import Reliability
 from spectraseal.reports.court.summary import Summary
-from spectraseal.reports.findings.finding import Finding
+from spectraseal.reports.findings.compared import Compared
 from spectraseal.reports.findings.rates import Rates
 from spectraseal.reports.pdf.required import unseen
 from spectraseal.reports.pdf.typesetting import Typeset
@@ -31,7 +31,7 @@ def _front(summary: Summary, rates: list[Rates]) -> Iterator[str]:
 
 
 def _body(view: Mapping[str, Any]) -> Iterator[str]:
-    findings: list[Finding] = view["findings"]
+    findings: list[Compared] = view["findings"]
     reliability: Reliability = view["reliability"]
     particulars: Particulars = view["particulars"]
     yield from (text for _, rows in view["summary"].by_item for _, texts in rows for text in texts)

@@ -4,18 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from spectraseal.casework.account import warnings
+from spectraseal.casework.account.case import unpublished, weaknesses
+from spectraseal.casework.account.finding import FindingAccount, references_of
+from spectraseal.casework.account.item import ItemAccount
+from spectraseal.casework.account.wording import Facts, brief, items_named, sentence
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.methods.base import Table
 from spectraseal.methods.wording import count
 from spectraseal.reports import wording
-from spectraseal.reports.court.amendment import amendment_of
-from spectraseal.reports.findings import warnings
-from spectraseal.reports.findings.finding import Finding
-from spectraseal.reports.findings.items import ItemResult, grouped, items_of
-from spectraseal.reports.findings.limits import case_limits, plain_limits
-from spectraseal.reports.findings.result import Result, references_of
-from spectraseal.reports.findings.surveyed import set_aside
-from spectraseal.reports.wording import Facts, brief, sentence
+from spectraseal.reports.court.amendment import Amendment
+from spectraseal.reports.findings.compared import Compared, compared_of
 
 _NAMED = 3  # standards, in the sentence on what was compared
 
@@ -23,66 +22,63 @@ _NAMED = 3  # standards, in the sentence on what was compared
 @dataclass(frozen=True)
 class Summary:
     dossier: Dossier
-    every: Sequence[Result]  # all of the case's, or an exhibit's one
-
-    @cached_property
-    def findings(self) -> list[Finding]:
-        return [one for one in self.every if isinstance(one, Finding)]
-
-    @cached_property
-    def items(self) -> list[ItemResult]:
-        return items_of(self.dossier)
+    every: Sequence[FindingAccount]  # all of the case's, or those of one exhibit
 
     @property
-    def only(self) -> Finding | None:
+    def items(self) -> list[ItemAccount]:
+        return self.dossier.account.examined
+
+    @property
+    def only(self) -> Compared | None:
         """A picked peak's comparison, where that is all there is to tell."""
-        alone = len(self.every) == 1 and self.findings and not self.findings[0].found.surveyed
-        return self.findings[0] if alone and not self.dossier.case.conclusions() else None
+        alone = len(self.every) == 1 and self.every[0].found.picked and not self.dossier.case.conclusions()
+        return compared_of(self.every)[0] if alone else None
 
     @property
     def compared(self) -> str:
         if not self.every:
             return "Nothing has been compared yet."
-        first = self.every[0]
-        items, standards = ({getattr(one.found, name) for one in self.every} for name in ("item", "standard"))
-        against = (
-            references_of(self.every)
-            if len(standards) <= _NAMED
-            else count(len(standards), "known reference")
-        )
+        first, items = self.every[0], {result.found.item for result in self.every}
+        standards = len({result.found.standard for result in self.every})
+        against = references_of(self.every) if standards <= _NAMED else count(standards, "known reference")
         subject = first.subject if len(self.every) == 1 else f"item {first.found.item}"
-        what = f"{subject}, “{brief(first.description, 160)}”, was compared with {against}"
+        description = brief(self.dossier.case.items[first.found.item].description, 160)
+        what = f"{subject}, “{description}”, was compared with {against}"
         if len(items) > 1:
             what = f"the laboratory compared {len(items)} items with {against}"
-        how = (
-            wording.HOW_A_SURVEY_WORKS
-            if any(one.found.surveyed for one in self.every)
-            else wording.HOW_IT_WORKS
-        )
-        return f"{sentence(what)} {how} {self._tested_by}".strip()
+        surveyed = any(result.found.surveyed for result in self.every)
+        return f"{sentence(what)} {wording.HOW_A_SURVEY_WORKS if surveyed else wording.HOW_IT_WORKS}"
 
     @property
-    def _tested_by(self) -> str:
-        tests = {(f.tests[0].test.title, f.tests[0].explanation.setting) for f in self.findings}
+    def test(self) -> str:
+        """The deciding test's setting. It stands with the error rates, since it is no chance of being right."""
+        deciding = (result.tests[0] for result in self.every if result.tests)
+        tests = {(applied.test.title, applied.explanation.setting) for applied in deciding}
         if len(tests) != 1:
-            return "Part\u00a01 names the tests." * bool(tests)
-        deciding = "deciding " * any(finding.result.supporting for finding in self.findings)
-        return "The {}test is the {} ({}).".format(deciding, *tests.pop())
+            return "Part\u00a01 names the tests and their settings." * bool(tests)
+        title, setting = tests.pop()
+        return f"The deciding test is the {title}. Its setting, {setting}, {wording.WHAT_A_SETTING_GOVERNS}"
 
     @cached_property
     def by_item(self) -> list[tuple[str, list[tuple[str, list[str]]]]]:
         """Each different result, then each item that has it: its name, and what the result rests on."""
-        if self.only:
-            return [(self.only.conclusion, [("", [self.only.because] * bool(self.only.because))])]
+        if only := self.only:
+            return [(only.conclusion, [("", [only.because] * bool(only.because))])]
+        alike: dict[str, list[ItemAccount]] = {}
+        for item in self.items:
+            alike.setdefault(item.headline(["_"]), []).append(item)
         return [
-            (headline, [(self._named(one), [*one.details, *one.sampling]) for one in group])
-            for headline, group in grouped(self.items)
+            (
+                group[0].headline([item.item.id for item in group]),
+                [(self._named(item), item.details) for item in group],
+            )
+            for group in alike.values()
         ]
 
-    def _named(self, one: ItemResult) -> str:
+    def _named(self, item: ItemAccount) -> str:
         if len(self.items) == 1:
             return ""
-        return f"Item {one.item.id}, “{brief(one.item.description, 56 if len(self.items) > 4 else 100)}”."
+        return f"Item {item.item.id}, “{brief(item.item.description, 56 if len(self.items) > 4 else 100)}”."
 
     @property
     def result(self) -> str:
@@ -97,33 +93,34 @@ class Summary:
     @property
     def unexplained(self) -> str:
         """For a summary that has no room for each item's grounds."""
-        items = [one.item.id for one in self.items if one.others]
-        said = f"Components that no standard explains were also seen in {brief(wording.items_named(items), 80)}. "
-        return said * bool(items)
+        items = [item.item.id for item in self.items if item.unidentified]
+        return f"Peaks that were not identified were also seen in {brief(items_named(items), 80)}. " * bool(
+            items
+        )
 
     @property
     def results(self) -> Table | None:
         """For more than one item."""
-        if len(self.items) <= 1:
-            return None
         rows = tuple(
-            (
-                one.item.id,
-                brief(one.item.description, 100),
-                " ".join((one.headline(), *one.details, *one.sampling)),
-            )
-            for one in self.items
+            (item.item.id, brief(item.item.description, 100), " ".join((item.headline(), *item.details)))
+            for item in self.items
         )
-        return Table("", ("Item", "Description", "Result"), rows)
+        return Table("", ("Item", "Description", "Result"), rows) if len(rows) > 1 else None
 
-    @property
+    @cached_property
     def amendment(self) -> str:
-        return amendment_of(self.dossier)
+        return Amendment(self.dossier).in_brief
 
     @cached_property
     def warnings(self) -> Facts:
-        """A lead and its explanation."""
-        return [*self.record_warnings, *self.comparison_warnings, *warnings.of_coverage(self.dossier)]
+        """Each a lead and its explanation."""
+        boxed = warnings.of_case(self.dossier.account)
+        if left := [item.item.id for item in self.dossier.account.items if not item.findings]:
+            which = sentence(brief(items_named(left), 126))[:-1]
+            boxed.append(
+                (f"{which}: not compared.", "This report gives no result for what was not compared.")
+            )
+        return boxed
 
     @property
     def comparison_warnings(self) -> Facts:
@@ -131,33 +128,15 @@ class Summary:
 
     @property
     def record_warnings(self) -> Facts:
-        return warnings.of_record(self.dossier)
+        return warnings.of_record(self.dossier.account)
 
     @cached_property
     def does_not_mean(self) -> list[str]:
-        *points, last = case_limits(self.dossier.governance, self.dossier.case)
-        points += [f"{last} {wording.NO_PROBABILITY}", warnings.unpublished(self.every)]
-        if self.plain_limits:
-            points[-1] = f"{points[-1]} {self.plain_limits} See parts 6 and\u00a07.".strip()
+        *points, last = self.dossier.account.does_not_mean
+        limits = self.plain_limits and f"{self.plain_limits} See parts 6 and\u00a07."
+        points += [f"{last} {wording.NO_PROBABILITY}", f"{unpublished(self.every)} {limits}".strip()]
         return list(filter(None, points))
 
     @property
     def plain_limits(self) -> str:
-        findings, case = self.findings, self.dossier.case
-        plain = plain_limits({code for one in self.every for code in one.note_codes})
-        if any(one.found.component and one.found.component.deconvolved for one in findings):
-            plain.append("a spectrum that was parted from an overlapping peak")
-        if any(f.result.verdict == "indistinguishable" and not f.result.retention for f in findings):
-            plain.append("no check of retention times")
-        if alike := max((f.result.empirical.count for f in findings if f.result.empirical), default=0):
-            plain.append(f"{count(alike, 'library compound')} with a similar spectrum")
-        if levels := [level for finding in findings for level in finding.contrary_levels]:
-            plain.append(f"a different result at the {max(levels):g}% confidence level")
-        if any(one.waived for one in self.every):
-            plain.append("a method approved without this laboratory’s own validation")
-        if rejected := len(case.rejections):
-            plain.append(f"{rejected} rejected {'spectrum' if rejected == 1 else 'spectra'} in the case")
-        if aside := len(set_aside(case)):
-            plain.append(f"{count(aside, 'injection')} set aside")
-        where = "this result" if len(self.every) == 1 else "one or more results"
-        return f"Limits of {where} include: {'; '.join(plain)}." if plain else ""
+        return weaknesses(self.dossier.case, self.every)

@@ -5,7 +5,8 @@ from typing import Any
 
 from markupsafe import Markup
 
-from spectraseal.reports.findings.finding import Finding
+from spectraseal.casework.documents.dossier import Dossier
+from spectraseal.reports.findings.compared import Compared
 from spectraseal.reports.plots.canvas import INK, TINT, Axis, Canvas, span, tick_label
 from spectraseal.reports.plots.charts import FULL_WIDTH, head_to_tail_svg
 from spectraseal.reports.plots.chromatogram import Trace, thinned
@@ -14,13 +15,13 @@ _NEAR = 0.1  # minutes either side of the peaks, in the close view
 _ROW, _GAP = 42.0, 15.0
 
 
-def spectra_svg(finding: Finding, **options: Any) -> Markup:
+def spectra_svg(finding: Compared, **options: Any) -> Markup:
     result = finding.result
     first, second = (dict(zip(s.mz, s.abundance, strict=True)) for s in (result.questioned, result.reference))
     return Markup(head_to_tail_svg(first, second, result.discriminating_mz, **options))
 
 
-def chromatogram_svg(finding: Finding) -> Markup:
+def chromatogram_svg(dossier: Dossier, finding: Compared) -> Markup:
     """A row for each kind of run: its first in full, and all of them near the peak. Empty if there are none."""
     found = finding.found
     if found.surveyed:  # its survey draws the whole run
@@ -29,7 +30,7 @@ def chromatogram_svg(finding: Finding) -> Markup:
     rows: dict[str, dict[str, Trace]] = {}
     for role, ids in roles.items():
         for one in ids:
-            if (run := finding.dossier.run(one)) is not None and len(run) > 1:
+            if (run := dossier.run(one)) is not None and len(run) > 1:
                 rows.setdefault(role, {})[one] = run.times, run.total_ion_current()
     compared = (spectrum.evidence for spectrum in finding.spectra(found.questioned + found.reference))
     peaks = [one.retention_time for one in compared if one.is_run and one.retention_time is not None]

@@ -6,6 +6,8 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from spectraseal.casework.account import limits
+from spectraseal.casework.account.wording import brief
 from spectraseal.casework.documents.attachment import ATTACHMENT_NAME
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.casework.lab import Session
@@ -15,8 +17,8 @@ from spectraseal.ledger.pades import PdfSigner
 from spectraseal.reports import wording
 from spectraseal.reports.court.reliability import Reliability
 from spectraseal.reports.court.summary import Summary
+from spectraseal.reports.findings.compared import compared_of
 from spectraseal.reports.findings.figures import spectra_svg
-from spectraseal.reports.findings.finding import Finding, results_of
 from spectraseal.reports.findings.rates import rates_of
 from spectraseal.reports.findings.surveyed import surveys_of
 from spectraseal.reports.pdf.house_style import logo_of
@@ -81,14 +83,13 @@ def attachments_of(dossier: Dossier) -> list[Attachment]:
 def frame(dossier: Dossier, title: str, document_id: str) -> dict[str, Any]:
     """The values that every template of a case can use. They hold no way to reach the lab's store."""
     profile, case = dossier.governance.profile, dossier.case
-    results = results_of(dossier)
+    results = dossier.account.results
     rates, code = rates_of(results), "" if dossier.issuance else case.code
     return {
         "title": f"{title}, {document_id}",
         "heading": title,
         "document_id": document_id,
-        "running": f"{wording.brief(profile.name, 44)} · Case {wording.brief(case.id, 24)}"
-        + f" · {code}" * bool(code),
+        "running": f"{brief(profile.name, 44)} · Case {brief(case.id, 24)}" + f" · {code}" * bool(code),
         "review_code": code,
         "draft": dossier.issuance is None,
         "simulated": case.simulated,
@@ -101,14 +102,16 @@ def frame(dossier: Dossier, title: str, document_id: str) -> dict[str, Any]:
         "issuance": dossier.issuance,
         "fingerprint": dossier.governance.fingerprint,
         "results": results,
-        "findings": [one for one in results if isinstance(one, Finding)],
-        "surveys": surveys_of(dossier, results),
+        "findings": compared_of(results),
+        "surveys": surveys_of(dossier),
         "rates": rates,
         "summary": Summary(dossier, results),
-        "reliability": Reliability(dossier, results, rates),
+        "reliability": Reliability(dossier, rates),
         "spectra_svg": spectra_svg,
-        "brief": wording.brief,
+        "brief": brief,
         "words": {
-            name: text for name, text in vars(wording).items() if name.isupper() and isinstance(text, str)
+            name: text
+            for name, text in (vars(wording) | vars(limits)).items()
+            if name.isupper() and isinstance(text, str)
         },
     }

@@ -1,15 +1,17 @@
 """A quoted study in full, for an expert."""
 
+from spectraseal.casework.account.wording import seen
 from spectraseal.casework.documents.kinds import Quote
 from spectraseal.methods.base import Table
-from spectraseal.reports.findings.finding import Finding
-from spectraseal.reports.wording import percent, seen, share_of
+from spectraseal.methods.wording import percent
+from spectraseal.reports.findings.compared import Compared
+from spectraseal.reports.wording import share_of
 
 _COMMONEST = 3  # confusions of the whole study
 _CONFUSIONS_SHOWN = 8  # of each standard of the case
 
 
-def rate_tables(quote: Quote, compared: list[Finding]) -> list[Table]:
+def rate_tables(quote: Quote, compared: list[Compared]) -> list[Table]:
     """For an expert: every rate, by signal strength too, and the compounds confused."""
     rates = quote.rates
     kinds = (
@@ -47,7 +49,7 @@ def rate_tables(quote: Quote, compared: list[Finding]) -> list[Table]:
     return [table for table in tables if table.rows]
 
 
-def _by_abundance(quote: Quote, compared: list[Finding]) -> Table:
+def _by_abundance(quote: Quote, compared: list[Compared]) -> Table:
     peaks = [min(f.result.questioned.base_abundance, f.result.reference.base_abundance) for f in compared]
     rows = []
     for band in quote.rates.by_abundance:
@@ -70,7 +72,7 @@ def _by_abundance(quote: Quote, compared: list[Finding]) -> Table:
     return Table(caption, header, tuple(rows))
 
 
-def _confused(quote: Quote, compared: list[Finding]) -> Table:
+def _confused(quote: Quote, compared: list[Compared]) -> Table:
     own = {pair for finding in compared for _, pair in finding.confusions} & set(quote.rates.confused)
     nearest = {pair for finding in compared for _, pair in finding.confusions[:_CONFUSIONS_SHOWN]}
     pairs = [p for rank, p in enumerate(quote.rates.confused) if rank < _COMMONEST or p in nearest]

@@ -4,26 +4,16 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from spectraseal.casework.account.finding import FindingAccount
+from spectraseal.casework.account.wording import Facts, brief, items_named, listed, seen, when
 from spectraseal.casework.documents.kinds import Quote
 from spectraseal.casework.resources.kinds import ValidationPlanned, ValidationRecorded
 from spectraseal.methods.base import Table
 from spectraseal.methods.error_rates import ErrorRates, Rate
-from spectraseal.methods.wording import count
-from spectraseal.reports.findings.finding import Finding
+from spectraseal.methods.wording import count, percent
+from spectraseal.reports.findings.compared import Compared, compared_of
 from spectraseal.reports.findings.rate_tables import rate_tables
-from spectraseal.reports.findings.result import Result
-from spectraseal.reports.wording import (
-    Facts,
-    brief,
-    in_words,
-    items_named,
-    listed,
-    one_in,
-    percent,
-    seen,
-    share_of,
-    when,
-)
+from spectraseal.reports.wording import in_words, one_in, share_of
 
 NOT_MEASURED = (
     "No error rate is given: there is no matching validation, that is, no study of this test with these "
@@ -62,7 +52,7 @@ def _briefly(rate: Rate, rates: ErrorRates) -> str:
 class Rates:
     """One validation, and the comparisons that it applies to."""
 
-    findings: list[Result]
+    findings: list[FindingAccount]
     quote: Quote | None
 
     @property
@@ -81,12 +71,12 @@ class Rates:
         return self.findings[0].test_title
 
     @property
-    def _compared(self) -> list[Finding]:
-        return [one for one in self.findings if isinstance(one, Finding)]
+    def _compared(self) -> list[Compared]:
+        return compared_of(self.findings)
 
     @property
     def _plan(self) -> ValidationPlanned | None:
-        lab = self.findings[0].dossier.governance
+        lab = self.findings[0].lab
         if self.quote is None or self.quote.validation is None:
             return None
         return lab.get(ValidationPlanned, lab.get(ValidationRecorded, self.quote.validation).body.plan).body
@@ -132,7 +122,7 @@ class Rates:
             return []
         quote, rates, compared = self.quote, self.quote.rates, self._compared
         timed = bool(rates.retention) if rates.taken else quote.source == "lab"
-        has_rule = self.findings[0].settings.retention is not None
+        has_rule = self.findings[0].method.settings.retention is not None
         which = "The first study’s rates" if quote.beside else "The rates"
         said = {
             "The study used another noise model than this case, so its figures do not hold here.": self._other_model,
@@ -246,7 +236,7 @@ class Rates:
     def study(self) -> Facts:
         if self.quote is None:
             return []
-        rates, lab = self.quote.rates, self.findings[0].dossier.governance
+        rates, lab = self.quote.rates, self.findings[0].lab
         draws = f"; {count(rates.draws, 'draw')} of replicates" * (rates.draws > 1)
         setting = "".join(f"; {one.tests[0].explanation.setting}" for one in self._compared[:1])
         design = rates.design_in_words.replace(
@@ -274,19 +264,19 @@ class Rates:
         return rate_tables(self.quote, self._compared) if self.quote else []
 
 
-def rates_of(results: Sequence[Result]) -> list[Rates]:
+def rates_of(results: Sequence[FindingAccount]) -> list[Rates]:
     """One for each study that applies. A search that found nothing to compare joins a study that is there."""
-    groups: dict[object, list[Result]] = {}
-    for result in sorted(results, key=lambda one: not isinstance(one, Finding)):
+    groups: dict[object, list[FindingAccount]] = {}
+    for result in sorted(results, key=lambda result: result.found.comparison is None):
         quote, body = result.quote, result.analysis
         key: object = quote and (quote.rates.model_dump_json(), body.noise_model, body.method)
-        if not isinstance(result, Finding):
+        if result.found.comparison is None:
             key = next((k for k, group in groups.items() if group[0].analysis.method == body.method), key)
         groups.setdefault(key, []).append(result)
     return [Rates(group, _together(group)) for group in groups.values()]
 
 
-def _together(group: list[Result]) -> Quote | None:
+def _together(group: list[FindingAccount]) -> Quote | None:
     """One study's quote, with every caveat that any of these results has on it."""
     first = group[0].quote
     if first is None:

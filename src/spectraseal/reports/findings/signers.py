@@ -1,7 +1,7 @@
 """Who did a case's work, and who signed for it."""
 
+from spectraseal.casework.account.wording import listed, when
 from spectraseal.casework.documents.dossier import Dossier
-from spectraseal.reports.wording import listed, when
 
 Signer = tuple[str, str, str, str]  # role, name, time and meaning
 

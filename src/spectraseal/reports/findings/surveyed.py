@@ -5,19 +5,18 @@ from functools import cached_property
 
 from markupsafe import Markup
 
+from spectraseal.casework.account.finding import FindingAccount
+from spectraseal.casework.account.item import unidentified
+from spectraseal.casework.account.wording import Facts, brief, listed, versioned, when
 from spectraseal.casework.cases.kinds import SurveyRecorded
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.casework.resources.kinds import LibraryAdded
-from spectraseal.casework.sequences.kinds import InjectionsRecorded, ItemRun, SetAside
+from spectraseal.casework.sequences.kinds import InjectionsRecorded, ItemRun
 from spectraseal.methods.base import Table
 from spectraseal.methods.survey.results import ListedComponent, Survey
-from spectraseal.methods.wording import count
-from spectraseal.reports.findings.finding import Finding
-from spectraseal.reports.findings.limits import detection_limit
-from spectraseal.reports.findings.result import Result
+from spectraseal.methods.wording import percent
 from spectraseal.reports.plots.chromatogram import Kind, Mark, Trace, components_svg
-from spectraseal.reports.wording import Facts, brief, listed, percent, versioned, when
 
 NO_CANDIDATE = (
     "A library candidate is no identification: it was compared with no standard, and the right compound may "
@@ -32,7 +31,7 @@ _LEGEND: dict[Kind, str] = {"named": "explained by a standard", "other": "not ex
 class Surveyed:
     dossier: Dossier
     body: SurveyRecorded
-    results: list[Result]  # one for each standard
+    results: list[FindingAccount]  # one for each standard
 
     @property
     def id(self) -> str:
@@ -91,13 +90,16 @@ class Surveyed:
         """None where it would only repeat the one comparison that follows."""
         if [one.found.result for one in self.results] == ["detected"]:
             return None
-        rows = tuple((one.standard, one.found.words, _minutes(one), _ground(one)) for one in self.results)
+        rows = tuple(
+            (r.standard, r.found.words, _minutes(r), r.limit.figure if r.limit else "–", _ground(r))
+            for r in sorted(self.results, key=lambda result: result.found.result == "not-detected")
+        )
         caption = f"{self.id}: one finding for each standard, from the component at that standard’s time"
-        return Table(caption, ("Standard", "Finding", "Expected (min)", "Ground"), rows)
+        return Table(caption, ("Standard", "Finding", "Expected (min)", "Detection limit", "Ground"), rows)
 
     @cached_property
     def _others(self) -> list[ListedComponent]:
-        return [one for one in self.survey.unexplained if not (one.in_blank or one.bleed)]
+        return unidentified(self.survey)
 
     @cached_property
     def _tabulated(self) -> list[ListedComponent]:
@@ -169,23 +171,22 @@ class Surveyed:
         return facts + [("Note", note.text) for note in self.survey.notes]
 
 
-def _minutes(result: Result) -> str:
+def _minutes(result: FindingAccount) -> str:
     time = result.found.surveyed.expected_time if result.found.surveyed else None
     return "–" if time is None else f"{time:.3f}"
 
 
-def _ground(result: Result) -> str:
+def _ground(result: FindingAccount) -> str:
     found = result.found
     assert found.surveyed
-    see = f" See {result.id}." * isinstance(result, Finding)
+    see = f" See {result.id}." * bool(found.comparison)
     if found.result == "detected":
         amount = found.surveyed.amount
         size = (
             f" Its signal is {percent(amount)} of the standard’s, which is no quantitation." if amount else ""
         )
         return f"A peak that is indistinguishable from the standard’s.{size}{see}"
-    stated = found.result == "not-detected" and "would have been seen" not in found.reason
-    return found.reason + f" {detection_limit(found.surveyed)}" * stated + see
+    return found.reason + see
 
 
 def _acquired(case: Case, spectrum_id: str) -> str:
@@ -219,32 +220,7 @@ def injection_of(case: Case, spectrum_id: str) -> tuple[InjectionsRecorded, Item
     return next(((body, run) for body in entered for run in body.runs if run.spectrum == spectrum_id), None)
 
 
-def set_aside(case: Case) -> list[tuple[str, SetAside]]:
-    """The injections of the case's items that were not analysed, each with its sequence."""
-    return [
-        (entry.body.sequence, one) for entry in case.all(InjectionsRecorded) for one in entry.body.set_aside
-    ]
-
-
-def other_injections(case: Case, item: str) -> str:
-    """Empty where all of an item's injections are one that stands."""
-    runs = [one for one in case.spectra.values() if one.item == item and one.role == "questioned"]
-    tally = {
-        "rejected": sum(one.id in case.rejections for one in runs),
-        "set aside": sum(one.item == item for _, one in set_aside(case)),
-    }
-    surveys = sum(one.body.item == item and not case.holds_on(one.body.questioned) for one in case.surveys())
-    noun = "other injection" if item in case.examined() else "injection"
-    texts = [f"The result rests on {count(surveys, 'injection')}."] * (surveys > 1)
-    texts += [
-        f"{count(number, noun)} of the item {'was' if number == 1 else 'were'} {what}, with the reason on record."
-        for what, number in tally.items()
-        if number
-    ]
-    return " ".join(texts)
-
-
-def surveys_of(dossier: Dossier, results: list[Result]) -> list[Surveyed]:
-    order = list(dossier.case.items)
-    entries = sorted(dossier.case.surveys(), key=lambda entry: order.index(entry.body.item))
-    return [Surveyed(dossier, e.body, [one for one in results if one.entry.hash == e.hash]) for e in entries]
+def surveys_of(dossier: Dossier) -> list[Surveyed]:
+    order, results = list(dossier.case.items), dossier.account.results
+    bodies = sorted((entry.body for entry in dossier.case.surveys()), key=lambda body: order.index(body.item))
+    return [Surveyed(dossier, body, [r for r in results if r.analysis.id == body.id]) for body in bodies]

@@ -9,6 +9,8 @@ import jinja2
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup, escape
 
+from spectraseal.casework.documents.dossier import Dossier
+from spectraseal.casework.governance import Governance
 from spectraseal.methods.base import Table
 from spectraseal.reports.pdf.lettering import printable
 from spectraseal.reports.plots.charts import plot_svg
@@ -25,8 +27,8 @@ _ROW_LENGTH = 110  # about the most characters in a line of a table
 
 class _Sandbox(ImmutableSandboxedEnvironment):
     def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
-        # A view's dossier leads to the lab's store, and so to other cases.
-        return attr != "dossier" and super().is_safe_attribute(obj, attr, value)
+        # These lead to the lab's store or to its index of runs, and so to other cases.
+        return not isinstance(value, Dossier | Governance) and super().is_safe_attribute(obj, attr, value)
 
 
 def render_html(template: str, values: Mapping[str, Any], overrides: Mapping[str, str]) -> str:

@@ -14,9 +14,9 @@ from spectraseal.methods.base import Table
 from spectraseal.methods.error_rates import Criteria, ErrorRates
 from spectraseal.methods.registry import TESTS
 from spectraseal.methods.settings import Choice
+from spectraseal.methods.wording import percent
 from spectraseal.reports.pdf.typesetting import Attachment, render_pdf
 from spectraseal.reports.validation import tables
-from spectraseal.reports.wording import percent
 
 _MOST_CONFUSIONS = 100
 

@@ -6,8 +6,7 @@ from typing import Any
 
 from spectraseal.methods.base import Table
 from spectraseal.methods.error_rates import Band, ErrorRates, Rate
-from spectraseal.methods.wording import count
-from spectraseal.reports.wording import percent
+from spectraseal.methods.wording import count, percent
 from spectraseal.validation.targets import Scored, recommended_table
 
 Json = Mapping[str, Any]

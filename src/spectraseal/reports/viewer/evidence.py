@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 
+from spectraseal.casework.account.wording import brief
 from spectraseal.casework.intake import Reader
 from spectraseal.casework.records import times
 from spectraseal.casework.records.evidence import Evidence
 from spectraseal.methods.base import Table
 from spectraseal.methods.survey.results import Survey
 from spectraseal.reports.viewer.runs import Shown
-from spectraseal.reports.wording import brief
 from spectraseal.spectra.spectrum import Spectrum
 
 _MOST_STANDARDS = 3  # laid over one run

@@ -5,12 +5,12 @@ from dataclasses import asdict
 
 import numpy as np
 
+from spectraseal.casework.account.applied import title_of
+from spectraseal.casework.account.limits import comparison_limits, finding_limits
 from spectraseal.methods.base import Outcome
 from spectraseal.methods.comparison import Comparison, SideSummary
 from spectraseal.methods.settings import Choice, Settings
 from spectraseal.methods.survey.results import Finding
-from spectraseal.reports.findings.applied import title_of
-from spectraseal.reports.findings.limits import comparison_limits, finding_limits
 from spectraseal.reports.viewer.page import Json, table_json
 from spectraseal.reports.viewer.runs import rounded
 from spectraseal.spectra.nominal import nominal_mz

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spectraseal.casework.account.wording import Facts, brief
 from spectraseal.chromatography.components.component import Component
 from spectraseal.chromatography.components.finding import find_components
 from spectraseal.chromatography.ion_traces import ion_traces
@@ -13,8 +14,8 @@ from spectraseal.errors import RefusedError
 from spectraseal.methods.settings import Settings
 from spectraseal.methods.survey.results import ListedComponent, Survey
 from spectraseal.methods.survey.surveying import survey_run
+from spectraseal.methods.wording import percent
 from spectraseal.reports.viewer.page import Json, Page
-from spectraseal.reports.wording import Facts, brief, percent
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import Doubt, Floats
 

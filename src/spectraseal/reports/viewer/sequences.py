@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from spectraseal.casework.account.case import CaseAccount
+from spectraseal.casework.account.wording import Facts
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.sequences.views import SequenceRun, SequenceView
 from spectraseal.methods.base import Note, Table
@@ -20,7 +22,6 @@ from spectraseal.reports.viewer.cases import (
 from spectraseal.reports.viewer.findings import surveyed
 from spectraseal.reports.viewer.page import NOT_ON_RECORD, Json, Page, Panel, notes_json
 from spectraseal.reports.viewer.runs import detail_of
-from spectraseal.reports.wording import Facts
 
 
 def sequence_page(
@@ -31,17 +32,19 @@ def sequence_page(
         one.simulated for one in view.cases.values()
     )
     page = Page(f"Sequence {name}", "sequence", marks=marks)
+    accounts = [CaseAccount(governances[case.id], case) for case in view.cases.values()]
     by_file = {run.file: run for run in view.runs}
     for done, run in enumerate(view.runs, 1):
-        panel = _panel(view, run)
+        panel = _panel(view, run, accounts)
         page.add(panel, _detail(page, view, run, by_file.get(run.blank or "")))
         if run.role == "control" and not run.survey:
             panel.findings = [{"standard": one, "result": result} for one, result in run.results.items()]
         progress("Drawing runs", done, len(view.runs))
-    for case in view.cases.values():
+    for account in accounts:
+        case = account.case
         own = [(n, run.item) for n, run in enumerate(view.runs) if run.case.lower() == case.id.lower()]
         panels = {item: [n for n, other in own if other == item] for item in case.items}
-        page.cases.append(case_json(governances[case.id], case, panels))
+        page.cases.append(case_json(account, panels))
     waiting = any(case.status == "signed" for case in view.cases.values())
     page.sequence = {
         "facts": _facts(view),
@@ -57,16 +60,16 @@ def sequence_page(
     return page
 
 
-def _panel(view: SequenceView, run: SequenceRun) -> Panel:
+def _panel(view: SequenceView, run: SequenceRun, accounts: list[CaseAccount]) -> Panel:
     names = [name.lower() for name in view.cases]
     place = names.index(run.case.lower()) if run.case.lower() in names else None
     notes = [Note(code=one.code, text=one.text) for one in view.problems if one.file == run.file]
     notes += (hold for hold in run.holds if hold.code not in {note.code for note in notes})
     conclusions = []
     if place is not None and run.role == "sample":
-        name, case = list(view.cases.items())[place]
+        name = list(view.cases)[place]
         notes += (one for one in view.cautions[name] if one.code not in {note.code for note in run.holds})
-        conclusions = conclusions_of(case, run.item)
+        conclusions = conclusions_of(accounts[place], run.item)
     return Panel(
         name=run.file,
         role=run.role.replace("-", " "),

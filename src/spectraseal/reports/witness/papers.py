@@ -5,6 +5,11 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from spectraseal.casework.account.case import CaseAccount
+from spectraseal.casework.account.finding import FindingAccount
+from spectraseal.casework.account.item import ItemAccount
+from spectraseal.casework.account.limits import meanings
+from spectraseal.casework.account.wording import listed, when
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.casework.documents.kinds import Qualifications, ReportIssued, StatementSigned
@@ -18,12 +23,9 @@ from spectraseal.ledger.record import now
 from spectraseal.reports import wording
 from spectraseal.reports.court.particulars import Particulars
 from spectraseal.reports.court.summary import Summary
-from spectraseal.reports.findings.finding import Finding
+from spectraseal.reports.findings.compared import Compared
 from spectraseal.reports.findings.frame import Document, frame, made_at, paper_of
-from spectraseal.reports.findings.items import ItemResult
-from spectraseal.reports.findings.limits import meanings
-from spectraseal.reports.findings.rates import Rates, rates_of
-from spectraseal.reports.findings.result import Result
+from spectraseal.reports.findings.rates import rates_of
 from spectraseal.reports.findings.surveyed import Surveyed
 from spectraseal.reports.pdf.typesetting import Paper, Typeset, typeset
 from spectraseal.reports.witness.preparation import questions
@@ -46,14 +48,25 @@ def jury_exhibit(
     dossier = _dossier(lab, case_id)
     suffix = f"-{analysis.upper()}" if analysis else ""
     view = frame(dossier, "Exhibit: two mass spectra compared", f"{dossier.document_id}-EXHIBIT{suffix}")
-    pages = [*view["surveys"], *view["findings"]]
-    chosen = [page for page in pages if analysis is None or page.id == analysis.upper()]
+    # Each exhibit: what it draws, the findings that it tells of, and for a survey what that run alone found.
+    pages: list[tuple[Surveyed | Compared, list[FindingAccount], ItemAccount | None]] = [
+        *(
+            (page, page.results, ItemAccount(dossier.case, dossier.case.items[page.body.item], page.results))
+            for page in view["surveys"]
+        ),
+        *((page, [page], None) for page in view["findings"]),
+    ]
+    chosen = [
+        (page, Summary(dossier, results), rates_of(results)[0], item)
+        for page, results, item in pages
+        if analysis is None or page.id == analysis.upper()
+    ]
     if not chosen:
-        standing = ", ".join(page.id for page in pages)
+        standing = ", ".join(page.id for page, _, _ in pages)
         raise InputError(
             f"Case {dossier.case.id} has no comparison '{analysis}' that stands. It has: {standing}."
         )
-    view |= {"exhibits": [_exhibit(dossier, page) for page in chosen], "meanings": _meanings}
+    view |= {"exhibits": chosen, "meanings": _meanings}
     steps = [0] * len(chosen)
     for _ in _EXHIBIT_SIZES:  # each exhibit shrinks until it is one page
         made = _typeset("exhibit.html", view | {"sizes": [_EXHIBIT_SIZES[s] for s in steps]}, dossier, paper)
@@ -65,17 +78,7 @@ def jury_exhibit(
     return Document.of(view, made)
 
 
-def _exhibit(
-    dossier: Dossier, page: Surveyed | Finding
-) -> tuple[Surveyed | Finding, Summary, Rates, ItemResult | None]:
-    """What the page shows, its summary and rates, and for a survey what that run alone found."""
-    if isinstance(page, Finding):
-        return page, Summary(dossier, [page]), rates_of([page])[0], None
-    found = ItemResult(dossier, dossier.case.items[page.body.item], page.results, None)
-    return page, Summary(dossier, page.results), rates_of(page.results)[0], found
-
-
-def _meanings(results: list[Result]) -> str:
+def _meanings(results: list[FindingAccount]) -> str:
     found = [one.found for one in results]
     matched = any(one.result == "detected" or not one.surveyed for one in found)
     return " ".join((*meanings(found), *["A spectral match alone is no identification."] * matched))
@@ -119,12 +122,12 @@ def _statement(
         "draft": signed is None,
         "witness": witness.name,
         "involvement": _involvement(case, person, report.record.signer),
-        "opinions": _opinions(view["summary"].items, view["findings"], case, person),
+        "opinions": _opinions(dossier.account, person),
         "supplied": supplied,
-        "signed": wording.when(signed) if signed else "",
+        "signed": when(signed) if signed else "",
         "meaning": StatementSigned.meaning,
-        "particulars": Particulars(dossier, view["results"]),
-        "cautions": [note.text for note in dossier.cautions()],
+        "particulars": Particulars(dossier),
+        "cautions": [note.text for note in dossier.account.cautions],
         "report_sha256": report.body.pdf.sha256,
     }
     made = _typeset("statement.html", view, dossier, paper, signed)
@@ -143,19 +146,19 @@ def _involvement(case: Case, person: str, issuer: str) -> str:
         "issued the report": issuer == person,
     }
     done = [part for part, did in parts.items() if did]
-    texts = [f"I {wording.listed(done)}."] if done else []
+    texts = [f"I {listed(done)}."] if done else []
     if person not in ran:
-        names = wording.listed(ran.values())
+        names = listed(ran.values())
         texts.append(
             f"I did not run the comparisons myself: {names} did, and I rely on their signed records."
         )
     return " ".join(texts)
 
 
-def _opinions(items: list[ItemResult], findings: list[Finding], case: Case, person: str) -> list[str]:
+def _opinions(account: CaseAccount, person: str) -> list[str]:
     """A conclusion is the witness's own only where they drew it or signed for it."""
-    texts = []
-    for item in items:
+    case, results, texts = account.case, account.results, []
+    for item in account.examined:
         if item.concluded:
             own = {
                 case.concluded[item.item.id].record.signer,
@@ -166,9 +169,9 @@ def _opinions(items: list[ItemResult], findings: list[Finding], case: Case, pers
                     lead="In my opinion, " if person in own else "I rely on the analyst’s conclusion that "
                 )
             )
-        if any(one.found.surveyed for one in item.results):
-            texts.append(" ".join((item.shown(), *item.details, *item.sampling)))
-        picked = (one for one in findings if one.found.item == item.item.id and not one.found.surveyed)
+        if any(one.found.surveyed for one in item.findings):
+            texts.append(" ".join((item.shown(), *item.details)))
+        picked = (result for result in results if result.found.item == item.item.id and result.found.picked)
         texts += [f"{one.conclusion} {one.disagreement}".strip() for one in picked]
     return texts
 

@@ -3,15 +3,13 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from spectraseal.casework.account.wording import items_named, listed, sentence
 from spectraseal.casework.cases.kinds import SearchRecorded, TechniqueRecorded
 from spectraseal.reports import wording
 from spectraseal.reports.court.particulars import Particulars
 from spectraseal.reports.court.reliability import ACCEPTANCE, ISOMERS, Reliability
-from spectraseal.reports.findings.finding import Finding, shared
-from spectraseal.reports.findings.items import items_of
-from spectraseal.reports.findings.limits import case_limits
+from spectraseal.reports.findings.compared import Compared, shared
 from spectraseal.reports.findings.surveyed import NO_CANDIDATE, surveys_of
-from spectraseal.reports.wording import listed, sentence
 
 
 @dataclass(frozen=True)
@@ -31,20 +29,22 @@ def questions(reliability: Reliability) -> list[Question]:
     ]
 
 
-def _each(case: Reliability, texts: Callable[[Finding], list[str]]) -> list[str]:
+def _each(case: Reliability, texts: Callable[[Compared], list[str]]) -> list[str]:
     return shared([(finding, text) for finding in case.findings for text in texts(finding)], case.findings)
 
 
 def _of_result(case: Reliability) -> Iterator[Question]:
-    lab, state = case.dossier.governance, case.dossier.case
+    account, state = case.dossier.account, case.dossier.case
     items = [
-        one for one in items_of(case.dossier) if one.concluded or any(r.found.surveyed for r in one.results)
+        one
+        for one in case.dossier.account.examined
+        if one.concluded or any(r.found.surveyed for r in one.findings)
     ]
     picked = [(f, f"{f.conclusion} {f.result.reason}") for f in case.findings if not f.found.surveyed]
-    found = [" ".join((one.headline(), *one.details, *one.sampling)) for one in items]
+    found = [" ".join((one.headline(), *one.details)) for one in items]
     yield Question("What did you find?", found + shared(picked, case.findings), 2)
     yield Question(
-        "Does this comparison tell us what the substance is?", ["Not by itself.", *case_limits(lab, state)], 6
+        "Does this comparison tell us what the substance is?", ["Not by itself.", *account.does_not_mean], 6
     )
     if any(one.found.surveyed for one in case.results):
         yield from _of_surveys(case)
@@ -53,7 +53,7 @@ def _of_result(case: Reliability) -> Iterator[Question]:
         for e in state.all(TechniqueRecorded)
     ]
     if without := [one.found.item for one in case.results if not one.techniques]:
-        recorded.append(f"No second technique is recorded for {wording.items_named(without)}.")
+        recorded.append(f"No second technique is recorded for {items_named(without)}.")
     yield Question("Was a second technique used?", recorded, 7, quotes_people=True)
     if any(finding.result.supporting for finding in case.findings):
         split = _each(case, lambda f: [f.disagreement])
@@ -65,10 +65,10 @@ def _of_result(case: Reliability) -> Iterator[Question]:
 
 def _of_surveys(case: Reliability) -> Iterator[Question]:
     yield Question("What do “detected” and “not detected” mean?", [wording.SURVEY_MEANS], 3)
-    surveys = surveys_of(case.dossier, case.results)
+    surveys = surveys_of(case.dossier)
     others = [
         f"Item {one.item.id}: {one.others or 'No other component was found.'}"
-        for one in items_of(case.dossier)
+        for one in case.dossier.account.examined
     ]
     yield Question("What else is in the item?", ["It was not established.", *others, NO_CANDIDATE], 2)
     checks = [f"{one.id}: " + " ".join(sentence(f"{k}: {v}") for k, v in one.checks) for one in surveys]
@@ -99,17 +99,15 @@ def _of_numbers(case: Reliability) -> Iterator[Question]:
         yield Question(question, [none, wording.RMP_CAVEAT], 3)
 
 
-def _rmp(finding: Finding, *, named: bool) -> str:
+def _rmp(finding: Compared, *, named: bool) -> str:
     text = f"{finding.id}: " * named + f"The calculated figure is {finding.rmp}"
-    if finding.dependent_rmp:
-        text += f", or {finding.dependent_rmp} if some dependence between ions is allowed for"
     if finding.quote and (rate := finding.quote.rates.false_association).events:
         text += f". The measured rate of false associations is about {wording.one_in(rate.rate)}"
     return text + "."
 
 
 def _of_doubts(case: Reliability) -> Iterator[Question]:
-    def rivals(finding: Finding) -> list[str]:
+    def rivals(finding: Compared) -> list[str]:
         if finding.result.verdict != "indistinguishable":
             return []
         return [finding.confused_with, finding.result.empirical.text if finding.result.empirical else ""]
@@ -119,9 +117,7 @@ def _of_doubts(case: Reliability) -> Iterator[Question]:
         hits = listed(f"{hit.name} ({hit.score:.3f})" for hit in search.hits[:5])
         named.append(f"The library search {search.id} of item {search.item} ranked these first: {hits}.")
     yield Question("Which other compounds would also match?", [*named, ISOMERS], 6)
-    checks = _each(
-        case, lambda f: [f"{k}. {v}" for k, v in f.overview if k.startswith(("Blank", "Retention"))]
-    )
+    checks = _each(case, lambda f: [f"{k}. {v}" for k, v in f.checks])
     if checks:
         yield Question("Could it be contamination? Did the retention times agree?", checks, 2)
     yield Question("What are the weak points of this analysis?", case.limits + case.general_limits[-1:], 6)
@@ -134,7 +130,7 @@ def _of_doubts(case: Reliability) -> Iterator[Question]:
 
 def _of_record(case: Reliability) -> Iterator[Question]:
     dossier = case.dossier
-    particulars = Particulars(dossier, case.results)
+    particulars = Particulars(dossier)
     others = [f"{label}. {text}" for label, text in (*particulars.other_analyses, *particulars.rejected)]
     short = (
         f"Analyses and conclusions that no longer stand: {len(particulars.other_analyses) or 'none'}. "
@@ -154,7 +150,7 @@ def _of_record(case: Reliability) -> Iterator[Question]:
     signed = [
         f"{role}: {name}{f' on {time}' * bool(time)}." for role, name, time, _ in particulars.signers if name
     ]
-    cautions = [note.text for note in dossier.cautions()]
+    cautions = [note.text for note in dossier.account.cautions]
     short = (
         f"The case has {len(dossier.case.entries)} records, each signed with one person’s key and chained to the "
         "one before. Without that key and its passphrase, nobody can change one without the check failing."

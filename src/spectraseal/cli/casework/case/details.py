@@ -142,8 +142,8 @@ def measure(
 def void(case: CaseArgument, reason: ReasonOption, signer: Signer) -> None:
     """Void a case that was opened by mistake. Its records stay, and it cannot be reopened."""
     from spectraseal import api
+    from spectraseal.casework.account.preview import preview
     from spectraseal.casework.cases import kinds, rules
-    from spectraseal.casework.cases.preview import preview
 
     signing = signer.check(kinds.CaseVoided)
     governance, state = signing.lab.case(case)

@@ -1,13 +1,13 @@
 """`case list`, `case show` and `case history`, and how the other commands show a case."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from spectraseal.cli.options.session import CaseArgument, LabOption, open_lab, recorded
 from spectraseal.cli.proof.cautions import caution_line
-from spectraseal.cli.terminal.explanations import show_facts
+from spectraseal.cli.terminal.explanations import paragraph, show_facts
 from spectraseal.cli.terminal.output import (
     JsonFlag,
     emit_json,
@@ -21,14 +21,13 @@ from spectraseal.cli.terminal.output import (
 
 if TYPE_CHECKING:
     from spectraseal.api import Session
+    from spectraseal.casework.account.preview import Preview
     from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseSpectrum, SurveyRecorded
-    from spectraseal.casework.cases.preview import Preview
     from spectraseal.casework.cases.state import Case
     from spectraseal.casework.governance import Governance
     from spectraseal.casework.records.body import Entry
-    from spectraseal.methods.survey.results import ListedComponent
 
-_MOST_COMPONENTS = 12
+_DESCRIPTION_WIDTH = 32  # characters, where several cases share a table
 
 
 def list_cases(
@@ -75,93 +74,73 @@ def spectra_table(spectra: Iterable["CaseSpectrum"], rejected: Container[str] = 
     table(("Id", "Role", "Of", "Source", "Minutes", "Base peak"), map(row, spectra))
 
 
-def analysis_facts(body: "AnalysisRecorded") -> None:
-    result = body.result
-    lines: list[tuple[str, str]] = [("Why", result.reason)]
-    if result.discriminating_mz:
-        lines.append(("Discriminating m/z", " ".join(map(str, result.discriminating_mz))))
-    for outcome in result.supporting:
-        disagrees = " (DISAGREES)" if outcome.test in result.disagreeing else ""
-        lines.append((f"Supporting {outcome.test}", outcome.verdict + disagrees))
-    if result.retention:
-        lines.append(("Retention", result.retention.text))
-    lines += [(f"Blank {check.blank}", check.text) for check in body.blank_checks if check.found is not None]
-    if result.log10_rmp is not None:
-        lines.append(
-            (
-                "RMP",
-                f"10^{result.log10_rmp:.1f} if ions occurred independently. They do not: it is no error rate.",
-            )
-        )
-    if result.empirical:
-        lines.append(("Empirical match", result.empirical.text))
-    shown = {text for _, text in lines}
-    limits = [note.text for note in (*result.notes, *body.notes) if note.text not in shown]
-    show_facts([*lines, *(("Limit", text) for text in limits)])
-
-
-def survey_facts(body: "SurveyRecorded") -> None:
-    survey = body.result
-    lines = [(one.compound, f"{one.result.replace('-', ' ')}. {one.reason}") for one in survey.findings]
-    compared = (one.comparison for one in survey.findings if one.comparison and one.result != "not-detected")
-    notes = (*survey.notes, *(note for comparison in compared for note in comparison.notes), *body.notes)
-    show_facts([*lines, *(("Limit", text) for text in dict.fromkeys(note.text for note in notes))])
-    by_size = sorted(survey.components, key=lambda one: (not one.explained, one.bleed, -one.area))
-    shown = sorted(by_size[:_MOST_COMPONENTS], key=lambda one: one.number)
-    if shown:
-        say()
-        table(
-            ("Minutes", "Area %", "Main ions", "What it is"),
-            (
-                (
-                    f"{one.retention_time:.3f}",
-                    f"{one.area_percent:.1f}",
-                    " ".join(map(str, one.mz[:4])),
-                    _what(one, body),
-                )
-                for one in shown
-            ),
-        )
-    if left := len(by_size) - len(shown):
-        say(f"{left} smaller components are in the record, and in --json.")
-
-
-def _what(component: "ListedComponent", body: "SurveyRecorded") -> str:
-    found = (body.result.finding(name) for name in component.standards)
-    if named := [f"{one.compound} ({one.result})" for one in found]:
-        return ", ".join(named)
-    if component.internal_standard:
-        return "the internal standard"
-    if component.bleed or component.in_blank:
-        return "column bleed" if component.bleed else "also in the blank"
-    if not component.candidates:
-        return "no standard explains it"
-    best = component.candidates[0]
-    return f"no standard explains it; library candidate {best.name} ({best.score:.2f}), no identification"
-
-
 def result_facts(body: "AnalysisRecorded | SurveyRecorded") -> None:
-    from spectraseal.casework.cases import kinds
+    from spectraseal.casework.account.records import record_account
 
-    return survey_facts(body) if isinstance(body, kinds.SurveyRecorded) else analysis_facts(body)
+    told = record_account(body)
+    show_facts(told.facts)
+    if told.components:
+        say()
+        table(("Minutes", "Area %", "Main ions", "What it is"), told.components)
+    if told.smaller:
+        say(f"{told.smaller} smaller components are in the record, and in --json.")
 
 
 def show_preview(preview: "Preview", doing: str = "") -> None:
     """A case as its signer sees it before the passphrase. `doing` is such as "You are signing"."""
     say(f"{f'{doing} case' if doing else 'Case'} {preview.case} (review code {preview.code})")
-    _preview_lines(preview)
+    show_previews([preview])
+
+
+def show_previews(previews: Sequence["Preview"]) -> None:
+    """What needs thought, and then one table with a row for each item."""
+    from spectraseal.casework.account.wording import brief, by_text
+
+    several = len(previews) > 1
+    attention = by_text(
+        (f"{shown.case} {label}" if several else label, text)
+        for shown in previews
+        for label, text in shown.attention
+    )
+    cautions = [caution_line(c, shown.case * several) for shown in previews for c in shown.cautions]
+    say("Needs thought:" if attention or cautions else "Nothing is flagged.")
+    for text in (*cautions, *(f"{', '.join(where)}: {text}" for text, where in attention.items())):
+        paragraph(text, "  - ")
+    header = ("Case", "Item", "Description", "Net weight, units", "Unidentified peak", "Result")
+    rows = [
+        (
+            *(
+                shown.case,
+                row.item,
+                brief(row.description, _DESCRIPTION_WIDTH) if several else row.description,
+            ),
+            *(row.amount, row.unidentified, row.result),
+        )
+        for shown in previews
+        for row in shown.rows
+    ]
+    filled = [column for column in range(len(header)) if any(row[column] for row in rows)]
+    if rows:
+        say()
+        table([header[column] for column in filled], ([row[column] for column in filled] for row in rows))
+    people: dict[str, list[tuple[str, str]]] = {}
+    for shown in previews:
+        for label, name in shown.people:
+            people.setdefault(label, []).append((shown.case, name))
+    for label, names in people.items():
+        groups = by_text(names).items()
+        paragraph(
+            "; ".join(
+                name + f" ({', '.join(cases)})" * (len(cases) < len(previews)) for name, cases in groups
+            ),
+            f"{label}: ",
+        )
     say()
-
-
-def _preview_lines(preview: "Preview") -> None:
-    show_facts((label, one_line(text)) for label, text in preview.lines)
-    for caution in preview.cautions:
-        say(caution_line(caution))
 
 
 def show(case_id: CaseArgument, lab: LabOption = None, as_json: JsonFlag = False) -> None:
     """Show a case: its items, findings, conclusions and cautions, and what it is waiting for."""
-    from spectraseal.casework.cases.preview import preview
+    from spectraseal.casework.account.preview import preview
     from spectraseal.casework.cases.waiting import waiting_for
     from spectraseal.operations.casework.cases import case_json
 
@@ -180,13 +159,13 @@ def show(case_id: CaseArgument, lab: LabOption = None, as_json: JsonFlag = False
     _show_events(governance, case)
     say()
     say(f"In short, with the review code {case.code}:")
-    _preview_lines(preview(governance, case))
+    show_previews([preview(governance, case)])
     return name_next_step(governance, case)
 
 
 def _show_results(case: "Case") -> None:
+    from spectraseal.casework.account.records import record_account
     from spectraseal.casework.cases import kinds
-    from spectraseal.casework.cases.state import Pair
 
     standing = {entry.hash for entry in case.results()}
     results: list[Entry[Any]] = [*case.all(kinds.SurveyRecorded), *case.all(kinds.AnalysisRecorded)]
@@ -194,15 +173,9 @@ def _show_results(case: "Case") -> None:
         body = entry.body
         state = "" if entry.hash in standing else " [no longer stands]"
         state = state or (" [its spectra have changed]" if case.is_stale(body) else "")
-        if isinstance(body, kinds.SurveyRecorded):
-            found = ", ".join(
-                f"{one.compound} {one.result.replace('-', ' ')}" for one in body.result.findings
-            )
-            title = f"item {body.item}, survey of {body.questioned[0]}: {found}"
-        else:
-            title = f"{Pair.of(body)}: {body.result.verdict}"
+        told = record_account(body)
         say()
-        say(one_line(f"{body.id}, {title}{state}"))
+        say(one_line(f"{body.id}, {told.subject}: {told.outcome}{state}"))
         if entry.hash in standing:
             result_facts(body)
 

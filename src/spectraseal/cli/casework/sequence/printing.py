@@ -49,21 +49,18 @@ def _what(run: "SequenceRun") -> str:
 
 
 def _found(run: "SequenceRun") -> str:
+    from spectraseal.casework.account.wording import tally
+
     if run.evidence is None or (run.role == "set-aside" and not run.results):
         return run.reason or "no run could be read"
     if run.role == "standard":
         return ", ".join(f"peak at {time:.3f} min" for time in run.times.values()) or "not used"
-    by_result = {
-        result: [compound for compound, own in run.results.items() if own == result]
-        for result in ("detected", "inconclusive", "not-detected")
+    told = {
+        name: result
+        for name, result in run.results.items()
+        if run.role != "blank" or result != "not-detected"
     }
-    if run.role == "blank" or len(run.results) > 3:
-        del by_result["not-detected"]
-    words = "; ".join(
-        f"{', '.join(names)} {result.replace('-', ' ')}" for result, names in by_result.items() if names
-    )
-    if run.role == "sample" and run.results:
-        words = (words or "none detected") + _others(run)
+    words = tally(told) + (_others(run) if run.role == "sample" else "")
     if run.reason:
         return f"{run.reason} (alone: {words or 'none detected'})"
     return f"HELD (alone: {words})" if run.holds else words
@@ -71,8 +68,10 @@ def _found(run: "SequenceRun") -> str:
 
 def _others(run: "SequenceRun") -> str:
     """What no standard, no blank and no bleed explains."""
-    others = [one for one in run.survey.unexplained if not (one.bleed or one.in_blank)] if run.survey else []
+    from spectraseal.casework.account.item import unidentified
+
+    others = unidentified(run.survey) if run.survey else []
     if not others:
         return ""
-    largest = max(others, key=lambda one: one.area)
+    largest = max(others, key=lambda peak: peak.area)
     return f"; {len(others)} unexplained (largest: {largest.area_percent:.2g}% at {largest.retention_time:.2f} min)"

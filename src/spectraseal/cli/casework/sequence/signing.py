@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from spectraseal import api
-from spectraseal.cli.casework.case.views import show_preview
+from spectraseal.cli.casework.case.views import show_previews
 from spectraseal.cli.casework.documents import PaperOption, Pkcs12Option, agency_signer, paper_named
 from spectraseal.cli.casework.sequence.choosing import OwnSequenceArgument, chosen_sequence
 from spectraseal.cli.options.sequences import WithoutOption, pairs, shown_beside_json
@@ -33,8 +33,6 @@ if TYPE_CHECKING:
 
 def _show(shown: "Round", step: str, as_json: bool) -> None:
     with shown_beside_json(as_json):
-        for due in shown.due:
-            show_preview(due.preview)
         for text in shown.notes:
             say(one_line(text))
         for case, why in shown.left.items():
@@ -43,6 +41,7 @@ def _show(shown: "Round", step: str, as_json: bool) -> None:
             raise RefusedError(
                 f"No case of the sequence {shown.sequence} is ready {step}. Nothing was signed."
             )
+        show_previews([due.preview for due in shown.due])
         say(f"Sequence {shown.sequence}: {count(len(shown.due), 'case')} {step}.")
 
 

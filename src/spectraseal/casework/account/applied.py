@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+from spectraseal.casework.account.wording import Facts, sentence
 from spectraseal.methods.base import ComparisonTest, Explanation, Outcome
-from spectraseal.reports.wording import Facts, sentence
 
 # A test's facts that say how much weight its result can bear, by the start of their labels.
 _WEIGHT = ("Detection limit", "Likelihood ratio")

@@ -1,0 +1,208 @@
+"""The account of a whole case. Pure."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from spectraseal.casework.account import limits
+from spectraseal.casework.account.finding import FindingAccount
+from spectraseal.casework.account.item import ItemAccount, set_aside
+from spectraseal.casework.account.wording import (
+    LONGEST_TYPED,
+    brief,
+    items_named,
+    listed,
+    sentence,
+    versioned,
+)
+from spectraseal.casework.cases.findings import ItemFinding, findings
+from spectraseal.casework.cases.kinds import TechniqueRecorded
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cautions.caution import Caution
+from spectraseal.casework.cautions.gather import cautions
+from spectraseal.casework.conclusions.kinds import ItemConcluded, SchemeDefined
+from spectraseal.casework.documents.kinds import Quote
+from spectraseal.casework.documents.standing import each_finding, quote_key
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.sequences.kinds import InjectionsRecorded
+from spectraseal.casework.standards.kinds import StandardRegistered
+from spectraseal.catalogue.notes import NOTES
+from spectraseal.methods.wording import count
+
+
+@dataclass(frozen=True)
+class CaseAccount:
+    lab: Governance
+    case: Case
+    drafts: Sequence[ItemConcluded] = ()  # conclusions that are about to be signed
+    quotes: Mapping[str, Quote | None] = field(default_factory=dict)  # a document's error rates
+
+    def _finding(self, found: ItemFinding, concluded: ItemConcluded | None = None) -> FindingAccount:
+        statements = concluded.statements if concluded else ()
+        statement = next((stated for stated in statements if stated.compound == found.standard), None)
+        return FindingAccount(self.lab, self.case, found, self.quotes.get(quote_key(found)), statement)
+
+    @cached_property
+    def items(self) -> list[ItemAccount]:
+        """Every item, examined or not. An item's several runs are taken together."""
+        case = self.case
+        concluded = {
+            body.item: body for body in (*(entry.body for entry in case.conclusions()), *self.drafts)
+        }
+        return [
+            ItemAccount(
+                case,
+                item,
+                [self._finding(found, concluded.get(item.id)) for found in findings(case, item.id)],
+                concluded.get(item.id),
+            )
+            for item in case.items.values()
+        ]
+
+    @property
+    def examined(self) -> list[ItemAccount]:
+        return [item for item in self.items if item.findings]
+
+    @cached_property
+    def results(self) -> list[FindingAccount]:
+        """One for each standard of each survey or analysis that stands."""
+        return [self._finding(found) for found in each_finding(self.case)]
+
+    @cached_property
+    def cautions(self) -> list[Caution]:
+        return cautions(self.lab, self.case)
+
+    def _concluded(self, outcome: str) -> list[FindingAccount]:
+        return [finding for item in self.items if item.concluded for finding in item.with_outcome(outcome)]
+
+    @property
+    def schemes(self) -> list[SchemeDefined]:
+        pins = dict.fromkeys(item.concluded.scheme for item in self.items if item.concluded)
+        return [self.lab.get(SchemeDefined, pin).body for pin in pins]
+
+    @property
+    def registered(self) -> list[StandardRegistered]:
+        """The case's standards, as the lab's register describes them."""
+        pins = (pin for entry in self.case.all(InjectionsRecorded) for pin in entry.body.standards)
+        return [self.lab.get(StandardRegistered, pin).body for pin in dict.fromkeys(pins)]
+
+    @property
+    def injected(self) -> str:
+        """The day or the period in which the items were injected. Empty where no file says."""
+        spectra = (
+            spectrum for result in self.results for spectrum in result.spectra(result.found.questioned)
+        )
+        return period([spectrum.evidence.acquired or "" for spectrum in spectra])
+
+    @property
+    def remark(self) -> str:
+        """The signer's own words on the whole case."""
+        typed = self.case.signature.body.remarks.strip() if self.case.signature else ""
+        return typed and f"The analyst’s remarks on the case: {brief(typed, LONGEST_TYPED)}"
+
+    @property
+    def legal_status(self) -> str:
+        """Of each compound that an item is said to contain, where the register states one."""
+        present = {finding.found.standard for finding in self._concluded("contains")}
+        stated = dict.fromkeys(
+            f"{brief(standard.compound)}, {brief(standard.schedule, 120)}"
+            for standard in self.registered
+            if standard.compound in present and standard.schedule
+        )
+        return sentence(f"legal status, as the laboratory states it: {'; '.join(stated)}") if stated else ""
+
+    @property
+    def method(self) -> str:
+        if not self.results:
+            return "Nothing has been compared yet."
+        methods = listed(versioned(result.method) for result in self.results)
+        outside = ", or an outside reference" * any(result.is_outside for result in self.results)
+        text = (
+            f"Gas chromatography–mass spectrometry (GC-MS) against reference standards{outside}, by the "
+            f"laboratory’s method {methods}."
+        )
+        if self.schemes:
+            criteria = listed(map(versioned, self.schemes))
+            text += (
+                f" Each conclusion is the analyst’s opinion, under its criteria for reporting, {criteria}."
+            )
+        return f"{text} {unpublished(self.results)}".strip()
+
+    @cached_property
+    def does_not_mean(self) -> list[str]:
+        """What the case's results do not mean, as page 1, the certificate and the viewer say it."""
+        found = [finding.found for item in self.items for finding in item.findings]
+        points = list(limits.meanings(found))
+        if self._concluded("inconclusive") and all(finding.result != "inconclusive" for finding in found):
+            points.append(limits.UNDECIDED)
+        if not found or any(finding.result == "detected" or finding.picked for finding in found):
+            points.append(f"{limits.NO_IDENTIFICATION} {self._second_technique}")
+        searched = any(finding.surveyed for finding in found)
+        return [*points, limits.ONLY_THE_ITEMS + f" {limits.ONLY_THE_STANDARDS}" * searched]
+
+    @property
+    def limits_mean(self) -> str:
+        """What the units of the case's detection limits mean."""
+        shares = any(result.limit and result.limit.share is not None for result in self.results)
+        return limits.LIMIT_AS_SHARE * shares
+
+    @property
+    def _second_technique(self) -> str:
+        """What "contains" rests on besides a spectral match, or else which techniques are on record."""
+        present = [(finding.found.item, finding.statement) for finding in self._concluded("contains")]
+        used = [(item, name) for item, stated in present if stated for name in stated.techniques]
+        alone = [item for item, stated in present if stated and not stated.techniques]
+        if present:
+            grounds = [_techniques_for(used)] if used else []
+            if alone:
+                grounds.append("the retention time" + f" for {brief(items_named(alone), 60)}" * bool(used))
+            rests = f"So the opinion “contains” also rests on {', and on '.join(grounds)}."
+            return rests + f" {limits.GCMS_ALONE}" * bool(alone)
+        recorded = [(entry.body.item, entry.body.technique) for entry in self.case.all(TechniqueRecorded)]
+        if not recorded:
+            return "None is recorded in this case."
+        only = " only" * any(item.item.id not in dict(recorded) for item in self.examined)
+        return f"The laboratory recorded {_techniques_for(recorded)}{only}."
+
+
+def _techniques_for(used: Sequence[tuple[str, str]]) -> str:
+    """From pairs of an item and a technique, such as "FTIR for items 1 and 2"."""
+    items, techniques = zip(*used, strict=True)
+    return f"{brief(listed(techniques), 100)} for {brief(items_named(items), 60)}"
+
+
+def period(moments: Sequence[str]) -> str:
+    days = sorted(moment[:10] for moment in moments if moment)
+    return " to ".join(dict.fromkeys((days[0], days[-1]))) if days else ""
+
+
+def unpublished(results: Sequence[FindingAccount]) -> str:
+    """Empty where every deciding test is published."""
+    if not (novel := [result.found.item for result in results if result.unpublished]):
+        return ""
+    which = "" if len(novel) == len(results) else f" for some results of {brief(items_named(novel), 60)}"
+    return f"The statistical test{which} is unpublished: it is this software’s own, and has not been peer-reviewed."
+
+
+def weaknesses(case: Case, results: Sequence[FindingAccount]) -> str:
+    """The limits of these results that a lay reader needs, in one sentence."""
+    compared = [(result, result.found.comparison) for result in results if result.found.comparison]
+    codes = {note.code for result in results for note in result.analysis.notes}
+    codes |= {note.code for _, comparison in compared for note in comparison.notes}
+    phrases = list(dict.fromkeys(note.lay for code, note in NOTES.items() if note.lay and code in codes))
+    if any(result.found.component and result.found.component.deconvolved for result, _ in compared):
+        phrases.append("a spectrum that was separated by calculation from an overlapping peak")
+    if any(result.is_match and not comparison.retention for result, comparison in compared):
+        phrases.append("no check of retention times")
+    if alike := [comparison.empirical.count for _, comparison in compared if comparison.empirical]:
+        phrases += [f"{count(max(alike), 'library compound')} with a similar spectrum"] * any(alike)
+    if levels := [level for result in results for level in result.contrary_levels]:
+        phrases.append(f"a different result at the {max(levels):g}% confidence level")
+    if any(result.waived for result in results):
+        phrases.append("a method approved without this laboratory’s own validation")
+    if rejected := len(case.rejections):
+        phrases.append(f"{rejected} rejected {'spectrum' if rejected == 1 else 'spectra'} in the case")
+    if aside := len(set_aside(case)):
+        phrases.append(f"{count(aside, 'injection')} set aside")
+    where = "this result" if len(results) == 1 else "one or more results"
+    return f"Limits of {where} include: {'; '.join(phrases)}." if phrases else ""

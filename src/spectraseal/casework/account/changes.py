@@ -1,0 +1,97 @@
+"""What a customer would see differently between two accounts of one case. Pure."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from spectraseal.casework.account.case import CaseAccount, weaknesses
+from spectraseal.casework.account.item import ItemAccount
+from spectraseal.casework.account.wording import LONGEST_TYPED, brief, sentence
+
+# A "statement" is whole sentences, and a "particular" is a value, such as a weight or a name.
+Kind = Literal["conclusion", "finding", "particular", "statement", "limit"]
+
+_MEASURES = {"Net weight": "net weight", "Units": "count of units"}
+_ORDER: tuple[Kind, ...] = ("conclusion", "finding", "particular", "statement", "limit")
+
+
+class Subject(NamedTuple):
+    kind: Kind
+    name: str  # such as "the description of item 1"
+    item: str = ""
+
+
+@dataclass(frozen=True)
+class Change:
+    kind: Kind
+    name: str
+    before: str  # empty if it was not stated
+    now: str  # empty if it is withdrawn
+
+    def __str__(self) -> str:
+        if self.kind == "statement":  # the reader has the new text in front of them
+            fate = "has changed" if self.now else "is withdrawn"
+            return sentence(
+                f"{self.name} was “{self.before}”, and {fate}" if self.before else f"{self.name} is new"
+            )
+        return sentence(
+            f"{self.name} was {self.before or 'not stated'}, and is now {self.now or 'withdrawn'}"
+        )
+
+
+def changes(before: Mapping[Subject, str], now: Mapping[Subject, str]) -> list[Change]:
+    """Conclusions first, and detection limits last. An item that is new shows only in the list of items."""
+    known = {subject.item for subject in before}
+    differing = (
+        Change(subject.kind, subject.name, before.get(subject, ""), now.get(subject, ""))
+        for subject in {**now, **before}
+        if subject.item in known and before.get(subject, "") != now.get(subject, "")
+    )
+    return sorted(differing, key=lambda change: _ORDER.index(change.kind))
+
+
+def visible(account: CaseAccount) -> dict[Subject, str]:
+    """All that the account tells a customer."""
+    case = account.case
+    said = {
+        Subject("particular", "the customer"): quoted(case.customer),
+        Subject("particular", "the request"): quoted(case.request),
+        Subject("particular", "the date of receipt"): (case.received or "")[:10],
+        Subject("particular", "the date of testing"): account.injected,
+        Subject("particular", "the list of items"): quoted(", ".join(case.items)),
+        Subject("statement", "the statement of legal status"): account.legal_status,
+        Subject("statement", "the statement of the method"): account.method,
+        Subject("statement", "the statement of limits"): weaknesses(case, account.results),
+        Subject("statement", "the analyst’s remark on the case"): account.remark,
+    }
+    for item in account.items:
+        said |= {Subject(kind, name, item.item.id): text for kind, name, text in _of_item(item)}
+    return said
+
+
+def _of_item(account: ItemAccount) -> Iterator[tuple[Kind, str, str]]:
+    item = f"item {account.item.id}"
+    yield "particular", f"the description of {item}", quoted(account.item.description)
+    yield "particular", f"the condition of {item}", quoted(account.item.condition)
+    for label, value in account.measures:
+        yield "particular", f"the {_MEASURES[label]} of {item}", value
+    for finding in account.findings:
+        where = f"{finding.found.standard} in {item}"
+        if finding.statement:
+            qualified = f" {finding.named}" * (
+                finding.outcome == "contains" and finding.named != finding.standard
+            )
+            yield (
+                "conclusion",
+                f"the conclusion on {where}",
+                quoted(finding.outcome.replace("-", " ") + qualified),
+            )
+        yield "finding", f"the result for {where}", finding.found.words
+        yield "limit", f"the detection limit of {where}", finding.limit.figure if finding.limit else ""
+    for part in account.sentences:
+        yield "statement", f"for {item}, the statement on {part.topic}", part.text
+    yield "statement", f"the analyst’s remark on {item}", account.remark
+
+
+def quoted(typed: str) -> str:
+    return f"“{brief(typed, LONGEST_TYPED)}”" if typed.strip() else ""

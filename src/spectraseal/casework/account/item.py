@@ -1,0 +1,328 @@
+"""One item's result in plain sentences: the analyst's conclusion, and what the instrument showed. Pure.
+
+To say something new of an item, add a line to `ItemAccount.sentences`. The certificate, page 1 of the report and
+the witness's papers then print it, a signer is shown it, and an amendment says when it has changed.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from spectraseal.casework.account.finding import FindingAccount, match_of, references_of
+from spectraseal.casework.account.weights import reported_weight
+from spectraseal.casework.account.wording import (
+    LONGEST_TYPED,
+    MOST_NAMED,
+    Facts,
+    brief,
+    by_text,
+    items_named,
+    listed,
+    sentence,
+    tally,
+)
+from spectraseal.casework.cases.kinds import Item, TechniqueRecorded
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.conclusions import sampling
+from spectraseal.casework.conclusions.kinds import ItemConcluded, SchemeDefined
+from spectraseal.casework.conclusions.support import strongest, why_no_sampling
+from spectraseal.casework.sequences.kinds import InjectionsRecorded, SetAside
+from spectraseal.methods.survey.results import ListedComponent, Survey
+from spectraseal.methods.wording import count, percent
+
+_MOST_UNRESOLVED = 6  # inconclusive substances that a headline names. A failed check leaves every one so
+
+
+@dataclass(frozen=True)
+class Sentence:
+    topic: str  # an amendment says "the statement on {topic}"
+    text: str  # for the customer, so it holds no advice. Empty where there is nothing to say
+    routine: bool = False  # otherwise a signer is asked to think about it
+    bench: str = ""  # what the lab's own screens say instead, where that is more
+
+
+@dataclass(frozen=True)
+class ItemAccount:
+    case: Case
+    item: Item
+    findings: Sequence[FindingAccount]  # one for each standard. Empty if the item was not examined
+    concluded: ItemConcluded | None = None
+
+    def _found(self, result: str, *, picked: bool | None = None) -> list[FindingAccount]:
+        """The findings with this result: of peaks that the analyst picked, of surveys, or of both."""
+        return [
+            finding
+            for finding in self.findings
+            if finding.found.result == result and picked in (None, finding.found.picked is not None)
+        ]
+
+    def with_outcome(self, outcome: str) -> list[FindingAccount]:
+        return [finding for finding in self.findings if finding.outcome == outcome]
+
+    def headline(self, items: Sequence[str] = ()) -> str:
+        """The result, said of this item, or of `items` that have the same one."""
+        return self.opinion(items, "In the analyst’s opinion, ") if self.concluded else self.shown(items)
+
+    def opinion(self, items: Sequence[str] = (), lead: str = "") -> str:
+        """What the analyst concludes that the item contains, and what is unresolved. `lead` opens it."""
+        items = items or [self.item.id]
+        present = listed(finding.named for finding in self.with_outcome("contains"))
+        subject = items_named(items) if lead else sentence(items_named(items))[:-1]
+        contains = present and f"{subject} contain{'s' * (len(items) == 1)} {present}"
+        return _headline(
+            contains, self.with_outcome("inconclusive"), self.with_outcome("not-detected"), items, lead
+        )
+
+    def shown(self, items: Sequence[str] = ()) -> str:
+        """What the instrument showed, whatever was concluded."""
+        items = items or [self.item.id]
+        present = self._found("detected", picked=False)
+        detected = f"{_were(present)} detected in {items_named(items)}" if present else ""
+        surveyed = _headline(
+            detected, self._found("inconclusive", picked=False), self._found("not-detected"), items
+        )
+        return " ".join(filter(None, (surveyed, *self._of_picked_peaks(items))))
+
+    def _of_picked_peaks(self, items: Sequence[str]) -> Iterator[str]:
+        """A peak that the analyst picked says nothing of the rest of the item."""
+        named, many = items_named(items), len(items) > 1
+        peaks = f"{'each of ' * many}{named}" if any(finding.component for finding in self.findings) else ""
+        whole = sentence(f"{named} {'are' if many else 'is'}").removesuffix(".")
+        if alike := self._found("detected", picked=True):
+            several = len({finding.component for finding in alike}) > 1
+            part = f"Separate peaks of {peaks} are" if several else f"A peak of {peaks} is"
+            subject = part if peaks else whole
+            yield f"{subject} indistinguishable from {references_of(alike)}: no difference was found."
+        if (unlike := self._found("differs")) and peaks:
+            yield f"Against {references_of(unlike)}, each peak of {named} that was compared is distinguishable."
+        elif unlike:
+            subject = ("They are" if many else "It is") if alike else whole
+            yield f"{subject} distinguishable from {references_of(unlike)}."
+        if undecided := self._found("inconclusive", picked=True):
+            yield f"The comparison of {named} with {references_of(undecided)} is inconclusive."
+
+    @property
+    def in_short(self) -> str:
+        """For a row of a table, such as "contains Fentanyl; 59 not detected"."""
+        present = ", ".join(finding.named for finding in self.with_outcome("contains"))
+        rest = {
+            finding.standard: finding.outcome for finding in self.findings if finding.outcome != "contains"
+        }
+        return "; ".join(filter(None, (present and f"contains {present}", tally(rest)))) or "no result"
+
+    @cached_property
+    def sentences(self) -> list[Sentence]:
+        """All that is said of the item below its headline, in order."""
+        said = (
+            Sentence("the matching peaks", " ".join(self._grounds()), routine=True),
+            self._inconclusive,
+            self._withheld,
+            Sentence("an overloaded detector", self._saturated),
+            Sentence("unidentified substances", self.others, routine=True),
+            Sentence("what was not detected", self._not_detected, routine=True),
+            Sentence("the item’s other results", " ".join(self._other_results())),
+            Sentence("the item’s injections", " ".join(self._injections())),
+            Sentence("other techniques", " ".join(self._techniques())),
+            self._sampling,
+        )
+        return [part for part in said if part.text]
+
+    @property
+    def details(self) -> list[str]:
+        return [part.text for part in self.sentences]
+
+    def _grounds(self) -> Iterator[str]:
+        if detected := self._found("detected", picked=False):
+            yield sentence(match_of(detected))
+        for finding in (*self._found("detected", picked=True), *self._found("differs")):
+            if self.concluded or finding.by_retention or finding.dissenters:
+                yield finding.conclusion
+
+    @property
+    def _inconclusive(self) -> Sentence:
+        undecided = self._found("inconclusive")
+        causes = by_text((finding.standard, finding.why_inconclusive) for finding in undecided)
+        reasons = by_text((finding.standard, _bench_reason(finding)) for finding in undecided)
+        text, bench = (
+            " ".join(sentence(f"inconclusive for {self._some(names)}: {why}") for why, names in group.items())
+            for group in (causes, reasons)
+        )
+        return Sentence("what is inconclusive", text, bench=bench)
+
+    def _some(self, names: Sequence[str]) -> str:
+        every = len(names) == len(self.findings) > _MOST_UNRESOLVED
+        return f"all {len(names)} substances sought" if every else listed(names)
+
+    @property
+    def _withheld(self) -> Sentence:
+        """Where the analyst concluded less than the instrument showed."""
+        less = [finding for finding in self.with_outcome("inconclusive") if not finding.why_inconclusive]
+        if not (less and self.concluded):
+            return Sentence("", "")
+        scheme = less[0].lab.get(SchemeDefined, self.concluded.scheme).body
+        names = self._some([finding.standard for finding in less])
+        text = f"The analyst did not take the result for {names} as enough for a conclusion."
+        obstacles = dict.fromkeys(strongest(finding.found, scheme, self.case)[1] for finding in less)
+        return Sentence("the analyst’s caution", text, bench=" ".join((text, *filter(None, obstacles))))
+
+    @property
+    def _surveys(self) -> list[Survey]:
+        """The runs that the item's findings come from, each once."""
+        surveys = {finding.analysis.id: finding.found.survey for finding in self.findings}
+        return list(filter(None, surveys.values()))
+
+    @property
+    def _saturated(self) -> str:
+        peaks = [
+            f"{peak.retention_time:.2f} min"
+            + f" ({listed(map(brief, peak.standards))})" * bool(peak.standards)
+            for survey in self._surveys
+            for peak in survey.components
+            if peak.saturated
+        ]
+        if not peaks:
+            return ""
+        return (
+            f"The signal at {listed(peaks)} was too strong for the detector (saturated), which distorts a "
+            "spectrum and understates its share of the signal."
+        )
+
+    @property
+    def unidentified(self) -> list[ListedComponent]:
+        """Those of the run that shows the most."""
+        return max(map(unidentified, self._surveys), key=len, default=[])
+
+    @property
+    def others(self) -> str:
+        """That the item holds more than its standards explain."""
+        if not (peaks := self.unidentified):
+            return ""
+        share = f"{percent(max(peak.area_percent for peak in peaks) / 100)} of the signal"
+        if len(peaks) == 1:
+            return f"A further peak, which gives {share}, was not identified."
+        return f"{len(peaks)} further peaks were not identified; the largest gives {share}."
+
+    @property
+    def _not_detected(self) -> str:
+        """A few substances are named with their detection limits. Many are left to a table."""
+        absent = self.with_outcome("not-detected")
+        if len(absent) > MOST_NAMED:
+            other = "other " * (len(absent) < len(self.findings))
+            return (
+                f"The {len(absent)} {other}substances that were sought were not detected; a table below gives "
+                "their detection limits."
+            )
+        return " ".join(
+            f"{finding.standard} was not detected; more than {finding.limit} would have been seen."
+            for finding in absent
+        )
+
+    def _other_results(self) -> Iterator[str]:
+        """The item's other runs, where any gave another result."""
+        for held in (False, True):
+            differing = {
+                finding.standard: other.surveyed.result
+                for finding in self.findings
+                for other in finding.found.others
+                if other.surveyed and bool(other.holds) == held and finding.found.result != "inconclusive"
+                if other.surveyed.result != finding.found.result
+            }
+            if differing:
+                failed = " That run failed a quality check, and supports no conclusion." * held
+                yield f"Another run of the item gave: {tally(differing)}.{failed}"
+
+    def _injections(self) -> Iterator[str]:
+        """Nothing, where the item was injected once and that run was used."""
+        case, item = self.case, self.item.id
+        runs = [entry.body for entry in case.surveys() if entry.body.item == item]
+        if (used := sum(not case.holds_on(run.questioned) for run in runs)) > 1:
+            yield f"The result rests on {used} injections."
+        rejected = (case.spectra[spectrum_id] for spectrum_id in case.rejections)
+        unused = {
+            "rejected": sum(spectrum.item == item and spectrum.role == "questioned" for spectrum in rejected),
+            "set aside": sum(injection.item == item for _, injection in set_aside(case)),
+        }
+        for fate, number in unused.items():
+            if number:
+                injections = count(number, "other injection" if self.findings else "injection")
+                yield f"{injections} of the item {'was' if number == 1 else 'were'} {fate}, with the reason on record."
+
+    def _techniques(self) -> Iterator[str]:
+        for body in (entry.body for entry in self.case.all(TechniqueRecorded)):
+            if body.item == self.item.id:
+                yield f"{body.technique}, as the analyst recorded it: {sentence(brief(body.result, 160))}"
+
+    @property
+    def _sampling(self) -> Sentence:
+        """What can be said of the units that were not tested."""
+        topic, present = "the units that were not tested", self.with_outcome("contains")
+        plans = [finding.statement.sampling if finding.statement else None for finding in present]
+        texts = [
+            sampling.sentence(
+                plan,
+                listed(finding.named for finding, own in zip(present, plans, strict=True) if own == plan),
+            )
+            for plan in dict.fromkeys(filter(None, plans))
+        ]
+        measured = self.case.measured.get(self.item.id)
+        units = measured.body.units if measured and self.findings else None
+        if not texts and units and units.tested < units.received:
+            tested = f"{units.tested:,} units" if units.tested > 1 else "one unit"
+            texts = [f"The result is for the {tested} tested, and says nothing of the rest."]
+        obstacles = dict.fromkeys(why_no_sampling(finding.found, self.case) for finding in present)
+        return Sentence(topic, " ".join(texts), bench=" ".join((*texts, *filter(None, obstacles))))
+
+    @property
+    def remark(self) -> str:
+        """The analyst's own words on the item."""
+        typed = self.concluded.remarks.strip() if self.concluded else ""
+        return typed and f"The analyst’s remark: {brief(typed, LONGEST_TYPED)}"
+
+    @property
+    def measures(self) -> Facts:
+        measured = self.case.measured.get(self.item.id)
+        weight, units = (measured.body.weight, measured.body.units) if measured else (None, None)
+        facts = (("Net weight", weight and reported_weight(weight)), ("Units", units and str(units)))
+        return [(label, value) for label, value in facts if value]
+
+
+def _bench_reason(finding: FindingAccount) -> str:
+    """A held run has one reason for all its standards, so that a signer reads it once."""
+    holds = " ".join(note.text for note in finding.found.holds)
+    return f"its run is held. {holds}" if holds else finding.found.reason
+
+
+def _were(findings: Sequence[FindingAccount]) -> str:
+    return f"{listed(finding.standard for finding in findings)} {'was' if len(findings) == 1 else 'were'}"
+
+
+def _headline(
+    present: str,
+    undecided: Sequence[FindingAccount],
+    absent: Sequence[FindingAccount],
+    items: Sequence[str],
+    lead: str = "",
+) -> str:
+    """What is present, then what is unresolved. What was not detected is a headline only if it is all there is."""
+    where, texts = f" in {items_named(items)}", [f"{lead}{present}."] * bool(present)
+    if undecided:
+        names = listed(finding.standard for finding in undecided)
+        names = names if len(undecided) <= _MOST_UNRESOLVED else count(len(undecided), "substance")
+        unresolved = f"the result for {names}" if present else f"{lead}the result for {names}{where}"
+        texts.append(sentence(f"{unresolved} is inconclusive"))
+    if texts or not absent:
+        return " ".join(texts)
+    if len(absent) > MOST_NAMED:
+        return sentence(f"{lead}none of the {len(absent)} substances sought was detected{where}")
+    return f"{lead}{_were(absent)} not detected{where}."
+
+
+def unidentified(survey: Survey) -> list[ListedComponent]:
+    """The components that no standard, no blank and no column bleed explains."""
+    return [peak for peak in survey.unexplained if not (peak.in_blank or peak.bleed)]
+
+
+def set_aside(case: Case) -> list[tuple[str, SetAside]]:
+    """The injections of the case's items that were not analysed, each with its sequence."""
+    entered = (entry.body for entry in case.all(InjectionsRecorded))
+    return [(body.sequence, injection) for body in entered for injection in body.set_aside]

@@ -1,0 +1,117 @@
+"""What a person is shown of a case before they give their passphrase. Pure."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from spectraseal.casework.account import warnings
+from spectraseal.casework.account.case import CaseAccount
+from spectraseal.casework.account.changes import changes, visible
+from spectraseal.casework.account.item import ItemAccount
+from spectraseal.casework.cases.drift import changes_in
+from spectraseal.casework.cases.kinds import CaseAmended, CaseReviewed, CaseSigned
+from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cautions.caution import Caution
+from spectraseal.casework.conclusions.kinds import ItemConcluded
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.history import describe
+from spectraseal.casework.intake import Reader
+from spectraseal.casework.records import times
+from spectraseal.methods.wording import count, percent
+
+Line = tuple[str, str]  # a label and its text
+
+
+class ItemRow(NamedTuple):
+    item: str
+    description: str
+    amount: str  # its net weight and units
+    result: str  # the conclusion, or the findings where none is drawn
+    unidentified: str  # the largest unidentified peak's share of the signal
+
+
+@dataclass(frozen=True)
+class Preview:
+    case: str
+    code: str  # pass it to the step as `shown`
+    attention: tuple[Line, ...]  # what needs thought, beyond the cautions
+    cautions: tuple[Caution, ...]
+    rows: tuple[ItemRow, ...]
+    people: tuple[Line, ...]  # the customer, and who worked on the case
+
+    @property
+    def lines(self) -> tuple[Line, ...]:
+        """All but the cautions, for a program that lays out no table."""
+        items = ((f"Item {row.item}", "; ".join(filter(None, row[1:-1]))) for row in self.rows)
+        return (*self.attention, *items, *self.people)
+
+
+def preview(
+    lab: Governance, case: Case, drafts: Sequence[ItemConcluded] = (), reader: Reader | None = None
+) -> Preview:
+    """`drafts` are conclusions that are about to be signed.
+
+    With a `reader` of the lab's raw files, it also says what today's release would give otherwise. A case that was
+    begun before an upgrade may rest on a finding that is now known to be wrong.
+    """
+    account = CaseAccount(lab, case, drafts)
+    attention = [
+        (
+            "UPGRADED",
+            f"An earlier release gave '{change.recorded}' for {change.standard} in item {change.item} "
+            f"({change.id}). Today's gives '{change.today}'. {change.reason}",
+        )
+        for change in (changes_in(lab, case, reader) if reader else ())
+        if change.stands
+    ]
+    attention += change_lines(account)
+    attention += (("Warning", " ".join(warning)) for warning in warnings.of_results(account.results))
+    for item in account.items:
+        texts = (*(part.bench or part.text for part in item.sentences if not part.routine), item.remark)
+        attention += ((f"Item {item.item.id}", text) for text in texts if text)
+    if case.signature and case.signature.body.remarks:
+        attention.append(("Remarks", case.signature.body.remarks))
+    rows = tuple(map(_row, account.items))
+    return Preview(case.id, case.code, tuple(attention), tuple(account.cautions), rows, people_lines(case))
+
+
+def _row(account: ItemAccount) -> ItemRow:
+    item, measured = account.item, account.case.measured.get(account.item.id)
+    amounts = (measured.body.weight, measured.body.units) if measured else ()
+    largest = max((peak.area_percent for peak in account.unidentified), default=0)
+    return ItemRow(
+        item.id,
+        item.description + f" ({item.condition})" * bool(item.condition),
+        "; ".join(str(amount) for amount in amounts if amount),
+        account.in_short + " (not concluded)" * bool(account.findings and not account.concluded),
+        percent(largest / 100) if largest else "",
+    )
+
+
+def people_lines(case: Case) -> tuple[Line, ...]:
+    signed = case.signature.record if case.signature else None
+    lines = (
+        ("Customer", case.customer),
+        ("Performed by", ", ".join(case.performers().values())),
+        ("Signed by", f"{signed.name}, {signed.time[:10]}" if signed else ""),
+        ("Approved by", case.review.record.name if case.review else ""),
+    )
+    return tuple(line for line in lines if line[1])
+
+
+def change_lines(account: CaseAccount) -> Iterator[Line]:
+    """For a case that was reopened: why, and all that an earlier signature had otherwise."""
+    lab, case = account.lab, account.case
+    for entry in case.entries:
+        body = entry.body
+        if isinstance(body, CaseAmended) or (isinstance(body, CaseReviewed) and body.decision == "returned"):
+            yield "REOPENED", f"{entry.record.name}, {times.shown(entry.record.time)}: {describe(body, lab)}"
+    for signature in (entry for entry in case.all(CaseSigned) if entry != case.signature):
+        then = case.before(signature)
+        then.apply(signature)
+        changed = changes(visible(CaseAccount(lab, then)), visible(account))
+        limits = sum(change.kind == "limit" for change in changed)
+        texts = [str(change) for change in changed if change.kind not in ("limit", "statement")]
+        texts += [f"{count(limits, 'detection limit')} changed."] * bool(limits)
+        if texts:
+            yield "CHANGED", f"Since it was signed on {times.shown(signature.record.time)}: {' '.join(texts)}"

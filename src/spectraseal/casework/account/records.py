@@ -1,0 +1,94 @@
+"""One survey or analysis as it was recorded, whether or not it still stands. Pure."""
+
+from dataclasses import dataclass
+
+from spectraseal.casework.account.limits import DetectionLimit
+from spectraseal.casework.account.wording import MOST_NAMED, Facts, subject_of, tally
+from spectraseal.casework.cases.kinds import AnalysisRecorded, SurveyRecorded
+from spectraseal.methods.registry import get_test
+from spectraseal.methods.survey.results import ListedComponent, Survey
+
+_MOST_COMPONENTS = 12
+
+
+@dataclass(frozen=True)
+class RecordAccount:
+    subject: str  # what was compared with what
+    outcome: str
+    facts: Facts  # the reasons, and then the limits
+    reason: str = ""  # of an analysis
+    tests: str = ""  # each test's own verdict
+    components: tuple[tuple[str, str, str, str], ...] = ()  # the largest: time, area, main ions, what it is
+    smaller: int = 0  # how many more components there are
+
+
+def record_account(body: AnalysisRecorded | SurveyRecorded) -> RecordAccount:
+    return _of_survey(body) if isinstance(body, SurveyRecorded) else _of_analysis(body)
+
+
+def _of_analysis(body: AnalysisRecorded) -> RecordAccount:
+    result = body.result
+    facts = [("Why", result.reason), ("Discriminating m/z", " ".join(map(str, result.discriminating_mz)))]
+    for outcome in result.supporting:
+        disagrees = " (DISAGREES)" * (outcome.test in result.disagreeing)
+        facts.append((f"Supporting {outcome.test}", outcome.verdict + disagrees))
+    facts.append(("Retention", result.retention.text if result.retention else ""))
+    facts += [(f"Blank {check.blank}", check.text) for check in body.blank_checks if check.found is not None]
+    if result.log10_rmp is not None:
+        caveat = "if ions occurred independently. They do not: it is no error rate."
+        facts.append(("RMP", f"10^{result.log10_rmp:.1f} {caveat}"))
+    facts.append(("Empirical match", result.empirical.text if result.empirical else ""))
+    shown = {text for _, text in facts}
+    facts += [("Limit", note.text) for note in (*result.notes, *body.notes) if note.text not in shown]
+    outcomes = (result.deciding, *result.supporting)
+    return RecordAccount(
+        f"{subject_of(body.item, body.component)} against {body.standard}",
+        result.verdict,
+        [fact for fact in facts if fact[1]],
+        result.reason,
+        "; ".join(f"{get_test(outcome.test).title}: {outcome.verdict}" for outcome in outcomes),
+    )
+
+
+def _of_survey(body: SurveyRecorded) -> RecordAccount:
+    survey = body.result
+    absent = [finding for finding in survey.findings if finding.result == "not-detected"]
+    counted = absent if len(absent) > MOST_NAMED else []
+    told = [finding for finding in survey.findings if not counted or finding.result != "not-detected"]
+    facts = [(finding.compound, f"{finding.result.replace('-', ' ')}. {finding.reason}") for finding in told]
+    if counted:
+        limits = (f"{finding.compound} {DetectionLimit.of(finding).figure}" for finding in counted)
+        facts.append(("Not detected", f"With the detection limit of each: {'; '.join(limits)}."))
+    compared = filter(None, (finding.comparison for finding in told if finding.result != "not-detected"))
+    notes = (*survey.notes, *(note for comparison in compared for note in comparison.notes), *body.notes)
+    facts += [("Limit", text) for text in dict.fromkeys(note.text for note in notes)]
+    by_size = sorted(survey.components, key=lambda peak: (not peak.explained, peak.bleed, -peak.area))
+    components = tuple(
+        (
+            f"{peak.retention_time:.3f}",
+            f"{peak.area_percent:.1f}",
+            " ".join(map(str, peak.mz[:4])),
+            _what_it_is(peak, survey),
+        )
+        for peak in sorted(by_size[:_MOST_COMPONENTS], key=lambda peak: peak.number)
+    )
+    return RecordAccount(
+        f"item {body.item}, survey of {body.questioned[0]}",
+        tally({finding.compound: finding.result for finding in survey.findings}),
+        facts,
+        components=components,
+        smaller=len(by_size) - len(components),
+    )
+
+
+def _what_it_is(peak: ListedComponent, survey: Survey) -> str:
+    if peak.standards:
+        return ", ".join(f"{name} ({survey.finding(name).result})" for name in peak.standards)
+    if peak.internal_standard:
+        return "the internal standard"
+    if peak.bleed or peak.in_blank:
+        return "column bleed" if peak.bleed else "also in the blank"
+    if not peak.candidates:
+        return "no standard explains it"
+    best = peak.candidates[0]
+    return f"no standard explains it; library candidate {best.name} ({best.score:.2f}), no identification"

@@ -1,0 +1,50 @@
+"""The table of the substances that were sought, for a method with too many to name in a sentence."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from math import ceil
+
+from spectraseal.casework.account.finding import FindingAccount
+from spectraseal.casework.account.item import ItemAccount
+from spectraseal.casework.account.wording import MOST_NAMED
+
+TITLE = "Substances sought"
+# What fits across a page: items in one table, and by the number of items, how many parts stand side by side.
+_MOST_ITEMS = 8
+_SIDE_BY_SIDE = {1: 3, 2: 2, 3: 2}
+
+Cells = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Sought:
+    """A row for each substance, and a column for each item."""
+
+    header: Cells
+    rows: list[Cells]
+
+    @property
+    def parts(self) -> list[list[Cells]]:
+        """The rows, divided to stand side by side."""
+        length = ceil(len(self.rows) / _SIDE_BY_SIDE.get(len(self.header) - 1, 1))
+        return [self.rows[start : start + length] for start in range(0, len(self.rows), length)]
+
+    @property
+    def lines(self) -> list[str]:
+        return [" ".join(row) for row in self.rows]
+
+
+def sought(items: Sequence[ItemAccount]) -> Iterator[Sought]:
+    tabled = [item for item in items if len(item.findings) > MOST_NAMED]
+    for start in range(0, len(tabled), _MOST_ITEMS):
+        group = tabled[start : start + _MOST_ITEMS]
+        columns = [{finding.standard: _cell(finding) for finding in item.findings} for item in group]
+        names = sorted({name for column in columns for name in column}, key=str.casefold)
+        rows = [(name, *(column.get(name, "not sought") for column in columns)) for name in names]
+        yield Sought(("Substance", *(f"Item {item.item.id}" for item in group)), rows)
+
+
+def _cell(finding: FindingAccount) -> str:
+    if finding.outcome == "not-detected" and finding.limit:
+        return f"ND {finding.limit.figure}"
+    return {"contains": "Present"}.get(finding.outcome, finding.outcome.capitalize())
