@@ -5,6 +5,7 @@ from contextlib import closing
 import pytest
 
 from spectraseal.cli.app import run
+from spectraseal.reports.wording import RMP_CAVEAT
 from tests.reports.pages import pages_of, tool
 
 
@@ -65,12 +66,12 @@ def test_real_spectra_go_from_files_to_a_signed_report(real_demo, cli):
 
     changes = {
         "UPDATE log SET envelope = CAST(replace(CAST(envelope AS TEXT), 'eyJib2R5', 'eyJib2R6') AS BLOB) "
-        "WHERE seq = 13": 13,
-        "DELETE FROM log WHERE seq = 13": 13,
-        "UPDATE log SET seq = 999 WHERE seq = 13; UPDATE log SET seq = 13 WHERE seq = 14;"
-        "UPDATE log SET seq = 14 WHERE seq = 999": 13,
-        "UPDATE raw_file SET data = zeroblob(9) WHERE instr(CAST(data AS TEXT), '%PDF') = 1": 18,
-        "UPDATE record_index SET signer = 'qm' WHERE seq = 13": 13,
+        "WHERE seq = 15": 15,
+        "DELETE FROM log WHERE seq = 15": 15,
+        "UPDATE log SET seq = 999 WHERE seq = 15; UPDATE log SET seq = 15 WHERE seq = 16;"
+        "UPDATE log SET seq = 16 WHERE seq = 999": 15,
+        "UPDATE raw_file SET data = zeroblob(9) WHERE instr(CAST(data AS TEXT), '%PDF') = 1": 20,
+        "UPDATE record_index SET signer = 'qm' WHERE seq = 15": 15,
     }
     for number, (change, record) in enumerate(changes.items()):
         copy = shutil.copytree(lab, real_demo / f"changed-{number}")
@@ -84,4 +85,15 @@ def test_real_spectra_go_from_files_to_a_signed_report(real_demo, cli):
         assert record in [problem["seq"] for problem in problems], change
 
     assert "Signature is Valid" in tool("pdfsig", report)
-    assert not any("SIMULATED" in page for page in pages_of(report.read_bytes()))
+    front, *rest = pages_of(report.read_bytes())
+    assert not any("SIMULATED" in page for page in (front, *rest))
+    for said in (
+        "99.9% confidence for each ion",
+        "Measured by this laboratory",
+        "False association",
+        "False exclusion",
+    ):
+        assert said in front
+    assert "used elsewhere" not in front
+    assert all(said in " ".join(rest) for said in ("Random-match probability", RMP_CAVEAT))
+    assert "dependent ions" not in " ".join(rest) and "dependence" not in " ".join(rest)

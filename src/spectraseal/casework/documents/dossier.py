@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from spectraseal.casework.account.case import CaseAccount
 from spectraseal.casework.cases.kinds import AnalysisRecorded, ResultBody, SurveyRecorded
@@ -74,7 +75,7 @@ class Dossier:
     def quotes(self) -> dict[str, Quote | None]:
         return self.issuance.quotes if self.issuance else quotes_now(self.governance, self.case)
 
-    def independence(self) -> dict[str, object] | None:
+    def independence(self) -> dict[str, Any] | None:
         return self.issuance.independence if self.issuance else independence_measurement()
 
     @property

@@ -58,8 +58,15 @@ class Reliability:
     @property
     def independence(self) -> str:
         """What was measured of the assumption behind the random-match probability."""
-        measured = self.dossier.independence() or {}
-        return str(measured.get("text") or "No measurement of how far that assumption fails is available.")
+        measured = self.dossier.independence()
+        if not measured:
+            return "No measurement of how far that assumption fails is available."
+        return (
+            f"This was measured on {measured['compounds']:,} {measured['library']} compounds, a fifth held out at a "
+            f"time. A held-out compound had exactly the ion pattern of another compound "
+            f"{measured['observed_matches']:,} times, where independent ions predicted "
+            f"{measured['independent']['predicted_matches']:g} such matches."
+        )
 
     @property
     def factors(self) -> list[tuple[str, list[str]]]:

@@ -147,6 +147,13 @@ def with_synonyms(standards: Standards) -> Standards:
     return replace(standards, members=tuple(members))
 
 
+def nist_compounds(folder: Path) -> dict[str, str]:
+    """The name of each standard's compound, by its code. Two standards of one compound have one name."""
+    notes = shipped_toml("nist-standards.toml")
+    names: dict[str, str] = _names(folder / "compounds.csv") | notes["names"]
+    return names | {code: names.get(codes[0], codes[0]) for codes in notes["synonyms"] for code in codes}
+
+
 def _names(path: Path) -> dict[str, str]:
     if not path.is_file():
         return {}

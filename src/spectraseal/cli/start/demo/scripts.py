@@ -41,12 +41,15 @@ analyse DEMO-1 --as analyst
 {_FINISH}"""
 
 REAL = f"""{_SET_UP}
-# The manager fits a noise model to injections 7 to 9 of NIST's drug standards. A waiver takes two people.
+# The manager fits a noise model to injections 7 to 9 of NIST's drug standards.
 instrument register NIST-1 "The GC-MS of Moorthy and Sisco 2021 (NIST data set mds2-2418)" --as qm
 noise fit nist-drugs --manifest data/noise.csv --as qm
 noise approve nist-drugs --as qm
-method define routine --supporting minmax --agree --as analyst
-method approve routine --waiver "A demonstration on public data, with no standards of its own" --as qm
+# Error rates depend on the noise model, so the manager validates the method on injections 1 to 6 of other standards.
+method define routine --supporting minmax --agree --as qm
+validation plan routine --false-association 10 --false-exclusion 20 --inconclusive 20 --compounds 100 --draws 5 --as qm
+validation run V1 --manifest data/validation.csv --as qm
+method approve routine --as qm
 # The analyst works the case. Injections 1 to 3 play the seized items, and 4 to 6 the standards.
 case open DEMO-1 --customer "Demo Customer" --request "A demonstration on NIST's public spectra" \
 --item "NIST's fentanyl standard, in the part of a seized item" \
@@ -123,7 +126,9 @@ _CASE_COMPOUNDS = ("CM1/28", "CM1/09", "Isomers/13", "Isomers/09")
 
 
 def copy_nist_data(source: Path, folder: Path) -> None:
-    """Copy the injections that the demo uses, and write the noise model's manifest."""
+    """Copy the injections that the demo uses, and write the manifests of the noise model and the validation."""
+    from spectraseal.validation.datasets.public import nist_compounds
+
     if not all((source / f"{code}-01.txt").is_file() for code in _CASE_COMPOUNDS):
         raise InputError(
             f"{source}: is not the nist-minmax folder, which holds CM1/28-01.txt and Isomers/13-01.txt. "
@@ -133,12 +138,17 @@ def copy_nist_data(source: Path, folder: Path) -> None:
         path.relative_to(source).as_posix()[: -len("-07.txt")] for path in source.glob("*/*-07.txt")
     )
     for code in codes:
-        for injection in range(1 if code in _CASE_COMPOUNDS else 7, 10):
+        for injection in range(1, 10):
             name = f"{code}-{injection:02}.txt"
             write_bytes(folder / name, read_bytes(source / name))
     write_bytes(
         folder / "noise.csv", csv_bytes([("compound", "source"), *((c, f"{c}-0[789].txt") for c in codes)])
     )
+    names = nist_compounds(source)
+    # NIST injected the standards of the series "Isomers" as mixtures, so they share their runs with the case.
+    others = (code for code in codes if code not in _CASE_COMPOUNDS and not code.startswith("Isomers/"))
+    studied = {names.get(code, code): f"{code}-0[1-6].txt" for code in others}
+    write_bytes(folder / "validation.csv", csv_bytes([("compound", "source"), *studied.items()]))
 
 
 def copy_real_sequence(source: Path, folder: Path) -> None:
