@@ -68,6 +68,7 @@ _PUBLIC = {
     "casework.resources.libraries": ["add_library"],
     "casework.resources.noise_models": ["adopt_noise", "check_noise", "fit_noise", "noise_checks"],
     "casework.resources.steps": ["approve", "record_maintenance", "register_instrument", "withdraw"],
+    "casework.sequences.assigning": ["take_over"],
     "casework.sequences.entry.entering": ["enter_sequence"],
     "casework.sequences.entry.preparing": ["prepare_sequence"],
     "casework.sequences.proposal": ["propose_worklist"],

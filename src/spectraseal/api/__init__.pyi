@@ -80,6 +80,7 @@ from spectraseal.casework.resources.steps import approve as approve
 from spectraseal.casework.resources.steps import record_maintenance as record_maintenance
 from spectraseal.casework.resources.steps import register_instrument as register_instrument
 from spectraseal.casework.resources.steps import withdraw as withdraw
+from spectraseal.casework.sequences.assigning import take_over as take_over
 from spectraseal.casework.sequences.entry.entering import enter_sequence as enter_sequence
 from spectraseal.casework.sequences.entry.preparing import prepare_sequence as prepare_sequence
 from spectraseal.casework.sequences.proposal import propose_worklist as propose_worklist

@@ -58,6 +58,23 @@ def test_the_worklist_says_whose_each_case_is(ready, own_night, cli):
         ready["analyst"].append(CaseAssigned(case="K22/009", analyst="reviewer"))
 
 
+def test_a_leavers_cases_are_listed_and_taken_over_in_one_step(entered, cli):
+    api.conclude_sequence(entered["analyst"], api.to_conclude(entered.lab).without(["K22/0049"]))
+    nights.review(entered)
+    revoked = cli("person", "revoke", "analyst", "--reason", "Left", "--as", "qm").out
+    assert "leaves 2 unfinished cases" in revoked and "K22/0049" in revoked
+    assert "case take-over --from analyst" in cli().out
+    taking = ("case", "take-over", "--from", "analyst", "--reason", "Left the lab", *SENIOR)
+    assert "to approve again: K22/009." in cli(*taking).out
+    assert "no unfinished case" in cli(*taking, code=2).err
+    code = cli(*CONCLUDE, *SENIOR).json["code"]
+    cli("sequence", "review", "--approve", "--code", code, *REVIEWER)
+    assert len(cli("sequence", "issue", "--json", *SENIOR).json["certificates"]) == 2
+    assert cli("verify", "--json").json["problems"] == []
+    with pytest.raises(RefusedError, match="nothing to take over"):
+        api.take_over(entered["senior"], ["K22/009"], "Again")
+
+
 def test_remarks_reach_the_reviewer_and_no_record_of_any_case(entered, cli):
     remark = "The blank before K22/0049 drifts"
     cli(*CONCLUDE, "--remarks", remark, *ANALYST)

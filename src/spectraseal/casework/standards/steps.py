@@ -40,7 +40,7 @@ def add_standard(
     lab, intake, compound = session.require(StandardRegistered), Intake(), " ".join(compound.split())
     known = registered(lab, compound)
     before = known.body if known and name in (None, known.body.name) else None
-    name = before.name if before else name or _name_for(compound)
+    name = before.name if before else name or name_for(compound)
     facts = before.to_json() if before else {"compound": compound}
     given = {
         "synonyms": [synonyms] if isinstance(synonyms, str) else synonyms,
@@ -66,7 +66,7 @@ def add_standard(
     return entry
 
 
-def _name_for(compound: str) -> str:
+def name_for(compound: str) -> str:
     """Such as delta9-thc for Δ9-THC."""
     spelt = re.sub("[α-ω]", lambda greek: unicodedata.name(greek[0]).split()[-1].lower(), compound.casefold())
     letters = unicodedata.normalize("NFKD", spelt).encode("ascii", "ignore").decode()

@@ -1,6 +1,6 @@
 """`method`."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,6 +12,7 @@ from spectraseal.cli.lab.approvals import (
     add_upkeep,
     approve_resource,
 )
+from spectraseal.cli.lab.validation import show_study
 from spectraseal.cli.options import method as options
 from spectraseal.cli.options.method import Tests
 from spectraseal.cli.options.sequences import (
@@ -21,9 +22,10 @@ from spectraseal.cli.options.sequences import (
     WholeFoldersOption,
     routine_from,
 )
-from spectraseal.cli.options.session import Signer, recorded
-from spectraseal.cli.terminal.output import example, facts, group, next_step, warn
+from spectraseal.cli.options.session import Signer, open_lab, recorded
+from spectraseal.cli.terminal.output import example, facts, group, next_step, progress_bars, say, warn
 from spectraseal.cli.terminal.usage import option
+from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
     from spectraseal.casework.governance import Governance
@@ -77,6 +79,7 @@ def _details(body: "MethodDefined", lab: "Governance") -> Iterator[tuple[str, ob
     "define",
     epilog=example(
         "method define routine --method tolerance --retention standard --standard etizolam --as qm",
+        "method define routine --from routine --standard heroin --drop cocaine --as qm",
         "method define replicates --supporting minmax --agree --retention standard --as qm",
     ),
 )
@@ -84,7 +87,24 @@ def define(
     name: NameArgument,
     tests: Tests,
     signer: Signer,
-    method: options.MethodOption = "welch",
+    start: Annotated[
+        str | None,
+        option(
+            "--from NAME",
+            "Start from this method's last version, or from NAME@VERSION. Give only what changes.",
+        ),
+    ] = None,
+    drop: Annotated[
+        list[str] | None,
+        option("NAME", "With --from, a standard to take out, or an option such as tune-hours or library."),
+    ] = None,
+    method: Annotated[
+        str | None,
+        option(
+            "--method TEST",
+            "The deciding test, such as tolerance, welch or calibrated. The default is welch.",
+        ),
+    ] = None,
     standard: Annotated[
         list[str] | None, option("NAME", "A registered standard to search each sample for.")
     ] = None,
@@ -112,11 +132,22 @@ def define(
         str | None, option("VERSION", "The SOP's version, if its file has no header.")
     ] = None,
 ) -> None:
-    """Fix a deciding test, any supporting ones, and all their parameters."""
+    """Define a method: its tests, their parameters, and what it asks of a sequence.
+
+    To change a method, give --from and the changes. Without --from, each option that you leave out takes its
+    default, even if the method has an earlier version.
+    """
     from spectraseal.casework.documents.quotes import public_rates
     from spectraseal.methods.advice import welch_alone
+    from spectraseal.operations.lab.revising import Kept, kept_from
 
-    settings = tests.settings_for(method, normality=normality)
+    if drop and not start:
+        raise InputError("--drop takes something out of an earlier version. Name that method with --from.")
+    kept = kept_from(open_lab(signer.lab).governance(), start, drop or ()) if start else Kept()
+    if kept.settings:
+        settings = tests.changed(kept.settings, method, normality=normality)
+    else:
+        settings = tests.settings_for(method or "welch", normality=normality)
     asked = {
         "standard_days": standard_days,
         "tune_hours": tune_hours,
@@ -125,7 +156,10 @@ def define(
         "whole_folders": whole_folders or None,
     }
     is_routine = method == "tolerance" or any(value is not None for value in asked.values())
-    routine = routine_from(**asked) if is_routine else None
+    values = (kept.routine.to_json() if kept.routine else {}) | {
+        key: value for key, value in asked.items() if value is not None
+    }
+    routine = routine_from(**values) if is_routine or kept.routine else None
     if text := welch_alone(settings, public_rates()):
         warn(text)
     session = signer.unlock()
@@ -133,26 +167,64 @@ def define(
         session,
         name,
         settings,
-        description=description,
-        table=table,
-        calibration=calibration,
-        library=library,
+        description=description or kept.description,
+        table=table or kept.table,
+        calibration=calibration or (kept.calibration if settings.uses_calibration() else None),
+        library=library or kept.library,
         sop=sop,
         sop_id=sop_id,
         sop_version=sop_version,
         standards=standard or (),
         routine=routine,
+        sop_of=kept.title,
     )
     recorded(session, entry)
-    facts(_details(entry.body, session.lab.governance()))
-    criteria = "--false-association PERCENT --false-exclusion PERCENT --inconclusive PERCENT --compounds N"
-    next_step(f"spectraseal validation plan {entry.body.title} {criteria}")
+    _show_defined(session.lab.governance(), entry.body, kept.title)
+
+
+def _show_defined(lab: "Governance", method: "MethodDefined", started_from: str | None) -> None:
+    from spectraseal.casework.resources.kinds import MethodDefined
+    from spectraseal.operations.lab.revising import study_to_repeat
+
+    now = list(_details(method, lab))
+    facts(now)
+    if started_from or method.version > 1:
+        earlier = lab.named(MethodDefined, started_from or f"{method.name}@{method.version - 1}").body
+        before = list(_details(earlier, lab))
+        changes = [(f"{label}, before", value) for label, value in before if (label, value) not in now]
+        changes += [(f"{label}, now", value) for label, value in now if (label, value) not in before]
+        say(f"It differs from {earlier.title} in these:" if changes else f"These are as in {earlier.title}.")
+        facts(sorted(changes, key=lambda change: change[0]))
+        if changes and not started_from:
+            say(f"To keep all that you do not type, define the method again with --from {earlier.title}.")
+    if study_to_repeat(lab, method):
+        next_step(f"spectraseal method approve {method.title} --revalidate --as MANAGER")
+    else:
+        criteria = (
+            "--false-association PERCENT --false-exclusion PERCENT --inconclusive PERCENT --compounds N"
+        )
+        next_step(f"spectraseal validation plan {method.title} {criteria}")
+
+
+def _revalidation(lab: "Governance", title: str) -> "Callable[[api.Session], None]":
+    from spectraseal.operations.lab.revising import require_study_to_repeat
+
+    study = require_study_to_repeat(lab, title)
+
+    def repeat(session: "api.Session") -> None:
+        with progress_bars() as progress:
+            entry = api.repeat_validation(session, study, method=title, progress=progress)
+        show_study(session, entry)  # it exits with 1, and so approves nothing, if the criteria were missed
+
+    return repeat
 
 
 @method_app.command(
     "approve",
     epilog=example(
-        "method approve routine --as qm", 'method approve routine --waiver "For training only" --as qm'
+        "method approve routine --as qm",
+        "method approve routine --revalidate --as qm",
+        'method approve routine --waiver "For training only" --as qm',
     ),
 )
 def approve(
@@ -163,9 +235,19 @@ def approve(
         option("REASON", "Why the method is approved with no validation. Reports print this reason."),
     ] = None,
     override: OverrideOption = None,
+    revalidate: Annotated[
+        bool,
+        option(
+            "--revalidate",
+            "First repeat the last version's validation on its stored runs, with this version.",
+        ),
+    ] = False,
 ) -> None:
     """Approve a method, on a validation that met its criteria or on a recorded waiver."""
-    approve_resource("method", title, signer, waiver=waiver, override=override)
+    if revalidate and waiver:
+        raise InputError("Give either --revalidate or --waiver.")
+    first = _revalidation(open_lab(signer.lab).governance(), title) if revalidate else None
+    approve_resource("method", title, signer, first, waiver=waiver, override=override)
     next_step("spectraseal sequence enter FOLDER --worklist FILE --as ANALYST")
 
 

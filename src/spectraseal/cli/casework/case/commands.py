@@ -1,8 +1,9 @@
 """`case`: the commands that add to a case. Those that only read it are in `views`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from spectraseal.cli.casework.case import details as case_details
+from spectraseal.cli.casework.case import handover
 from spectraseal.cli.casework.case import views as case_views
 from spectraseal.cli.casework.case.details import ReceivedOption
 from spectraseal.cli.casework.case.views import finish, point_on
@@ -14,13 +15,11 @@ from spectraseal.cli.terminal.output import example, group, say, table
 from spectraseal.cli.terminal.usage import argument, option
 from spectraseal.errors import InputError
 
-if TYPE_CHECKING:
-    pass
-
 app = group()
 case_app = group("Open a case, add spectra and details to it, or read it.", "case list")
 app.add_typer(case_app, name="case")
 case_app.add_typer(case_details.app)
+case_app.add_typer(handover.app)
 
 
 @case_app.command(

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated
 
+from spectraseal import api
 from spectraseal.cli.options.session import ReasonOption, Signer, recorded
 from spectraseal.cli.terminal.output import example, group, next_step, say, table
 from spectraseal.cli.terminal.usage import argument, option
@@ -67,7 +68,7 @@ def take_over(
             f"These will be reopened, for you to sign and a reviewer to approve again: {', '.join(reopened)}."
         )
     session = signing.unlock()
-    recorded(session, *assigning.take_over(session, states, reason))
+    recorded(session, *api.take_over(session, states, reason))
     commands = []
     for name in states:
         governance, state = signing.lab.case(name)

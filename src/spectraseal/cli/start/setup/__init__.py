@@ -1,13 +1,18 @@
 """`setup`: from nothing to a lab that is ready for its first sequence."""
 
+import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
-from spectraseal.cli.options.session import Signer, lab_location
-from spectraseal.cli.start.setup.questions import Questions
-from spectraseal.cli.start.setup.steps import set_up
-from spectraseal.cli.terminal.output import example, group, next_step, say
+import typer
+
+from spectraseal.cli.options.session import Signer, lab_location, who_signs
+from spectraseal.cli.start.setup.questions import FileAnswers, KeyboardAnswers
+from spectraseal.cli.terminal.console import is_terminal
+from spectraseal.cli.terminal.output import example, group
 from spectraseal.cli.terminal.usage import option
+from spectraseal.errors import InputError
 
 app = group()
 
@@ -15,15 +20,47 @@ app = group()
 @app.command("setup", epilog=example("setup --lab lab", "setup --lab lab --answers lab.ini"))
 def setup(
     signer: Signer,
-    answers: Annotated[Path | None, option("FILE.ini", "Take the answers from a file, and ask none.")] = None,
+    answers_file: Annotated[
+        Path | None, option("--answers FILE.ini", "Take the answers from this file, and ask no questions.")
+    ] = None,
     simulated: Annotated[
-        bool, option("--simulated", "The validation's runs are simulated; no real case quotes it.")
+        bool, option("--simulated", "Mark the validation's runs as simulated. No real case will quote them.")
     ] = False,
 ) -> None:
-    """Ask for the lab, its people, instrument, standards and scheme; then validate and approve a method.
+    """Set up a lab's details, people, instrument, standards and scheme, and approve its first method.
 
-    Each step is signed as it is done. Run it again to carry on after a stop. It turns the strict policy on.
+    Have ready a spreadsheet of your standards, your spectral library, and a sequence with blanks. Each answer is
+    checked when you give it, and nothing is signed until you agree to a summary. If you stop after that, run the
+    command again to carry on.
     """
-    analyst = set_up(lab_location(signer.lab), signer.person, Questions(answers), simulated)
-    say("\nThe lab is ready.")
-    next_step(f"spectraseal sequence enter FOLDER --worklist FILE --as {analyst}")
+    from spectraseal.cli.start.setup import steps
+    from spectraseal.cli.start.setup.interview import interview
+    from spectraseal.operations.start.setup.reached import Reached, holds_lab, reached_by
+
+    location = lab_location(signer.lab)
+    if answers_file is None and not is_terminal(sys.stdin):
+        raise InputError("There is no terminal to ask at. Give the answers with --answers FILE.ini.")
+    signing = who_signs(location, signer.person) if holds_lab(location) else None
+    reached = reached_by(signing.lab) if signing else Reached()
+    if signing and signing.person not in reached.holders("manager"):
+        raise InputError(f"Setting up is a manager's work, and '{signing.person}' is not a manager.")
+    answers = FileAnswers(answers_file) if answers_file else KeyboardAnswers()
+    ask = partial(interview, answers, reached, signing.person if signing else None)
+    show = partial(steps.show_plan, answers=answers, reached=reached)
+    if isinstance(answers, KeyboardAnswers):
+        try:
+            plan = answers.until_agreed(ask, show)
+        except typer.Abort:
+            raise InputError("Stopped. Nothing was signed.") from None
+    else:
+        plan = ask()
+        show(plan)
+    session = signing.unlock() if signing else steps.found_lab(location, plan)
+    try:
+        steps.sign_plan(session, location, plan, simulated)
+    except InputError as error:
+        raise InputError(
+            f"Setting up stopped at its next step. {error}\n"
+            f"The steps before that are signed. To carry on: spectraseal setup --as {session.person}"
+        ) from None
+    steps.say_what_follows(session, plan)

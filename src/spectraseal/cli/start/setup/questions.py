@@ -1,171 +1,222 @@
-"""The set-up's questions, answered at the keyboard or from a file."""
+"""How the set-up gets its answers: at the keyboard, or from a file. What it asks is in `interview`."""
 
 import sys
+import textwrap
+from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import typer
 
-from spectraseal.cli.terminal.console import is_terminal
-from spectraseal.cli.terminal.output import one_line, warn
+from spectraseal.cli.terminal.output import one_line, say, warn
 from spectraseal.errors import InputError, RefusedError
 
 T = TypeVar("T")
-Answers = dict[str, str]
 
-
-class Question(NamedTuple):
-    key: str
-    prompt: str
-    default: str | None = None  # None where an answer is needed
-
-
-# A list's first question names its section in a file, as in [person analyst].
-QUESTIONS = {
-    "lab": (
-        Question("name", "The lab's name, as certificates print it"),
-        Question("manager", "A short id for you, the quality manager", "qm"),
-        Question("manager name", "Your name, as signatures print it"),
-    ),
-    "person": (
-        Question("id", "A short id for a colleague who is here to choose a passphrase"),
-        Question("name", "Their name"),
-        Question("roles", "Their roles, of analyst, reviewer, expert and manager"),
-    ),
-    "instrument": (
-        Question("id", "A short id for the GC-MS", "GCMS-1"),
-        Question("description", "Its make and model"),
-    ),
-    "standard": (
-        Question("compound", "A compound that each sample is searched for, as certificates name it"),
-        Question("supplier", "Its standard's supplier"),
-        Question("lot", "The lot"),
-        Question("authenticated by", "Who confirmed its identity"),
-        Question("expires", "Its last day of use, as 2027-12-31", ""),
-        Question("schedule", "Its legal schedule", ""),
-        Question("certificate", "The file of the supplier's certificate", ""),
-    ),
-    "library": (Question("file", "A library file, for candidates for the other components", ""),),
-    "scheme": (
-        Question("gc-ms alone", "Are retention and spectrum together enough for 'contains'? (yes or no)"),
-        Question("second techniques", "Other techniques that it can rest on, such as FTIR, TLC", ""),
-    ),
-    "method": (
-        Question(
-            "internal standard",
-            "The internal standard's name, base peak and time, as in bupivacaine:140@6.51",
-            "",
-        ),
-        Question("tune hours", "The most hours from a tune to a run, if a tune is required", ""),
-        Question(
-            "waiver", "If it is to be approved with no validation, why. Every certificate will say so", ""
-        ),
-    ),
-    "validation": (
-        Question("sequence", "A folder of runs of standards, each compound at least twice"),
-        Question("worklist", "Its worklist"),
-        Question("compounds", "The fewest compounds that the study must have"),
-        Question("false association", "The highest upper bound on false associations, in percent"),
-        Question("false exclusion", "And on false exclusions"),
-        Question("inconclusive", "The highest rate of inconclusive results"),
-    ),
+# What an answers file may hold. A section in `_NAMED` has a name too, as in [person analyst].
+_KEYS = {
+    "lab": "name, address, time zone, paper, manager, manager name",
+    "people": "analysts, reviewers",
+    "person": "id, name, roles",
+    "instrument": "id, description",
+    "standards": "file, authenticated by",
+    "standard": "compound, supplier, lot, authenticated by, expires, schedule, certificate, "
+    "synonyms, cas, molecular ion",
+    "library": "file",
+    "scheme": "gc-ms alone, second techniques",
+    "method": "approval, blanks, internal standard, tune hours, waiver",
+    "validation": "sequence, worklist, compounds, false association, false exclusion, inconclusive",
 }
-_LISTS = ("person", "standard")
+_NAMED = ("person", "standard")
+_WITH_SEMICOLONS = frozenset(
+    ["analysts", "reviewers", "roles", "synonyms", "second techniques", "waiver", "address"]
+)
+_WIDTH = 100
 
 
-class Questions:
-    def __init__(self, file: Path | None) -> None:
-        self.file = file
-        if file is None and not is_terminal(sys.stdin):
-            raise InputError("There is no terminal to ask at. Give the answers with --answers FILE.ini.")
-        self._given = _read(file) if file else {}
+@dataclass(frozen=True)
+class Question:
+    section: str  # with `key`, its place in an answers file
+    key: str
+    label: str  # in the summary
+    prompt: str = (
+        ""  # with none, the keyboard is not asked: the default shows in the summary, to be changed there
+    )
+    default: str | None = None  # None where an answer is needed, and "" where the answer is optional
+    hint: str = ""
 
-    def one(self, subject: str, step: Callable[[Answers], T]) -> T:
-        """Take a step with its answers. At the keyboard, a refusal is shown and the questions come again."""
-        if self.file:
-            return self._from_file(subject, self._given.get(subject, [{}])[0], step)
-        answers: Answers = {}
-        while True:
-            answers = _ask(QUESTIONS[subject], answers)
-            try:
-                return step(answers)
-            except (InputError, RefusedError) as error:
-                warn(str(error))
 
-    def each(self, subject: str, step: Callable[[Answers], object], lacking: Callable[[], str]) -> None:
-        """`lacking` says what the list still needs, or is empty."""
-        for answers in self._given.get(subject, ()):
-            self._from_file(subject, answers, step)
-        while need := lacking():
-            if self.file:
-                raise InputError(f"{self.file}: the lab needs {need}. Add a [{subject} ...] section.")
-            print(f"The lab needs {need}.", file=sys.stderr)
-            self.one(subject, step)
-        while not self.file and _prompt(f"Another {subject}? (yes or no)", "no").lower().startswith("y"):
-            self.one(subject, step)
+class Answers(ABC):
+    """One pass through the interview. `given` collects what the summary shows."""
+
+    is_keyboard = False
+    place = ""  # how a message that names a section begins
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder  # in which the files that answers name are looked for
+        self.given: list[tuple[Question, str]] = []
+        self._warned: set[str] = set()
+
+    @abstractmethod
+    def ask(self, question: Question, check: Callable[[str], T]) -> T:
+        """The answer, as `check` reads it. `check` raises InputError for an answer that cannot be used."""
+
+    def sections(self, subject: str) -> dict[str, dict[str, str]]:
+        """A file's sections on this subject, by their names."""
+        return {}
+
+    def offer(self, question: Question, text: str) -> None:  # noqa: B027 (a file has no use for it)
+        """Offer this answer, in place of the question's default, if the question has not been answered."""
 
     def path(self, typed: str) -> Path:
-        """A file that an answers file names lies beside it. Windows puts quotes around a copied path."""
-        return (self.file.parent if self.file else Path()) / typed.strip('"')
+        path = self.folder / Path(typed).expanduser()
+        if not path.exists():
+            raise InputError(f"{path}: there is no such file or folder.")
+        return path
 
-    def _from_file(self, subject: str, given: Answers, step: Callable[[Answers], T]) -> T:
+    def warn(self, *texts: str) -> None:
+        """Each warning shows once, however often the interview is gone through."""
+        for text in texts:
+            if text not in self._warned:
+                self._warned.add(text)
+                warn(text)
+
+    def summarise(self) -> None:
+        width = max((len(question.label) for question, _ in self.given), default=0)
+        for number, (question, text) in enumerate(self.given, 1):
+            say(one_line(f"{number:4}. {question.label:{width}}  {text or '(none)'}"))
+
+
+class FileAnswers(Answers):
+    def __init__(self, file: Path) -> None:
+        """A slip in a heading or a key is refused at once."""
+        from spectraseal.files import read_bytes
+        from spectraseal.formats.document import RawFile
+        from spectraseal.formats.text.answers import read_answers
+
+        super().__init__(file.parent)
+        self.place = f"{file}, "
+        self._values, warnings = read_answers(RawFile(str(file), read_bytes(file)), _WITH_SEMICOLONS)
+        self.warn(*warnings)
+        for section, values in self._values.items():
+            subject, _, name = section.partition(" ")
+            if subject not in _KEYS or bool(name) != (subject in _NAMED):
+                known = ", ".join(f"[{subject}{' NAME' * (subject in _NAMED)}]" for subject in _KEYS)
+                raise InputError(f"{file}: [{section}] is not understood. The sections are {known}.")
+            if unknown := [key for key in values if key not in _KEYS[subject].split(", ")]:
+                raise InputError(f"{file}, [{section}]: '{unknown[0]}' is not one of: {_KEYS[subject]}.")
+
+    def sections(self, subject: str) -> dict[str, dict[str, str]]:
+        split = ((*section.partition(" "), values) for section, values in self._values.items())
+        return {name: values for found, _, name, values in split if found == subject}
+
+    def ask(self, question: Question, check: Callable[[str], T]) -> T:
+        place = f"{self.place}[{question.section}]"
+        text = self._values.get(question.section, {}).get(question.key) or question.default
+        if text is None:
+            raise InputError(f"{place}: '{question.key}' is missing. {question.prompt}".strip())
         try:
-            return step(_completed(subject, given))
+            value = check(text)
         except (InputError, RefusedError) as error:
-            raise type(error)(f"{self.file}, [{subject}]: {error}") from None
+            raise InputError(f"{place}, '{question.key}': {error}") from None
+        self.given.append((question, text))
+        return value
 
 
-def _read(file: Path) -> dict[str, list[Answers]]:
-    """A slip in a heading or a key is refused before anything is signed."""
-    from spectraseal.operations.start.setup import read_sections
-
-    sections, warnings = read_sections(file)
-    for warning in warnings:
-        warn(warning)
-    given: dict[str, list[Answers]] = {}
-    for heading, values in sections.items():
-        subject, _, name = heading.partition(" ")
-        subject = subject.lower()
-        if subject not in QUESTIONS or bool(name) != (subject in _LISTS) or (subject in given and not name):
-            known = ", ".join(f"[{one}{' NAME' * (one in _LISTS)}]" for one in QUESTIONS)
-            raise InputError(
-                f"{file}: [{heading}] is not understood, or stands twice. The sections are {known}."
-            )
-        keys = [question.key for question in QUESTIONS[subject]]
-        if unknown := [key for key in values if key not in keys]:
-            raise InputError(f"{file}, [{heading}]: '{unknown[0]}' is not one of: {', '.join(keys)}.")
-        answers = values | ({keys[0]: name.strip()} if name else {})
-        try:
-            given.setdefault(subject, []).append(_completed(subject, answers))
-        except InputError as error:
-            raise InputError(f"{file}, [{heading}]: {error}") from None
-    return given
+class _GoingBack(Exception):
+    """The manager typed `back`."""
 
 
-def _completed(subject: str, given: Answers) -> Answers:
-    answers = {}
-    for key, prompt, default in QUESTIONS[subject]:
-        if (answer := given.get(key) or default) is None:
-            raise InputError(f"'{key}' is missing. {prompt}.")
-        answers[key] = answer
-    return answers
+class KeyboardAnswers(Answers):
+    """To go back or to change an answer, that answer is forgotten and the interview is gone through again.
+
+    Every other answer is checked again on the way, and is asked for again only if it no longer fits.
+    """
+
+    is_keyboard = True
+
+    def __init__(self) -> None:
+        super().__init__(Path())
+        self._typed: dict[tuple[str, str], str] = {}
+        self._again: dict[tuple[str, str], str] = {}  # forgotten answers, which are offered as defaults
+
+    def until_agreed(self, interview: Callable[[], T], describe: Callable[[T], None]) -> T:
+        _tell(
+            "Nothing is signed until you have agreed to a summary. Type back to return to the last question."
+        )
+        while True:
+            self.given = []
+            try:
+                plan = interview()
+                describe(plan)
+                if self._agreed():
+                    return plan
+            except _GoingBack:
+                self._forget_last()
+            except InputError as error:  # answers that do not go together
+                warn(str(error))
+                self._forget_last()
+
+    def ask(self, question: Question, check: Callable[[str], T]) -> T:
+        place = question.section, question.key
+        is_quiet = not question.prompt and place not in self._again
+        text = self._typed.get(place, question.default if is_quiet else None)
+        offered, hint = self._again.pop(place, question.default), question.hint
+        while True:
+            if text is None:
+                _tell(f"\n{question.prompt or question.label} {hint}")
+                text = self._typed[place] = _prompt(offered, is_optional=question.default == "")
+                hint = ""
+            try:
+                value = check(text)
+            except (InputError, RefusedError) as error:
+                warn(str(error))
+                text = None
+                self._typed.pop(place, None)
+            else:
+                self.given.append((question, text))
+                return value
+
+    def offer(self, question: Question, text: str) -> None:
+        self._again.setdefault((question.section, question.key), text)
+
+    def _forget(self, question: Question, text: str) -> None:
+        self._typed.pop((question.section, question.key), None)
+        self._again[question.section, question.key] = text
+
+    def _forget_last(self) -> None:
+        typed = [(asked, text) for asked, text in self.given if (asked.section, asked.key) in self._typed]
+        for question, text in (typed or self.given)[-1:]:
+            self._forget(question, text)
+
+    def _agreed(self) -> bool:
+        numbered = {str(number): given for number, given in enumerate(self.given, 1)}
+        while True:
+            _tell("\nType yes to sign this, the number of an answer to change it, or no to stop.")
+            answer = _prompt(None).lower().rstrip(".")
+            if answer in ("yes", "y"):
+                return True
+            if answer in ("no", "n"):
+                raise typer.Abort
+            if answer in numbered:
+                self._forget(*numbered[answer])
+                return False
 
 
-def _ask(questions: tuple[Question, ...], earlier: Answers) -> Answers:
-    """An earlier answer is offered again, unless the question is optional and so must be able to stay empty."""
-    return {
-        key: _prompt(f"{prompt} (optional)", "")
-        if default == ""
-        else _prompt(prompt, earlier.get(key, default))
-        for key, prompt, default in questions
-    }
+def _tell(text: str) -> None:
+    sys.stdout.flush()
+    print("\n".join(textwrap.fill(one_line(line), _WIDTH) for line in text.split("\n")), file=sys.stderr)
 
 
-def _prompt(text: str, default: str | None) -> str:
-    try:
-        return str(
-            typer.prompt(one_line(text), default=default, show_default=bool(default), err=True)
-        ).strip()
-    except typer.Abort:
-        raise InputError("Stopped. What was signed stays: run setup again to carry on.") from None
+def _prompt(offered: str | None, *, is_optional: bool = False) -> str:
+    from spectraseal.formats.text.answers import unquoted
+
+    keeps = f"Enter for {offered}" + ", or type none" * is_optional
+    lead = f"[{keeps}] >" if offered else "[Enter to leave out] >" if is_optional else ">"
+    typed = typer.prompt(one_line(lead), offered, show_default=False, prompt_suffix=" ", err=True)
+    text = unquoted(str(typed).strip())
+    if text.lower() == "back":
+        raise _GoingBack
+    return "" if is_optional and text.lower() in ("none", "no") else text

@@ -1,188 +1,162 @@
-"""The set-up's steps. Each is passed over if the lab already has what it makes."""
+"""Show the set-up's plan, and sign it. After a stop, the next run plans only what is left."""
 
-import re
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from datetime import date
 
 from spectraseal import api
 from spectraseal.cli.lab.founding import show_founding
 from spectraseal.cli.lab.people import credential_of
 from spectraseal.cli.lab.validation import show_study
-from spectraseal.cli.options.method import settings_from_options
-from spectraseal.cli.options.sequences import routine_from
+from spectraseal.cli.options.intake import warn_of_intake
 from spectraseal.cli.options.session import new_passphrase, open_lab, open_session, recorded
-from spectraseal.cli.start.setup.questions import Answers, Questions
-from spectraseal.cli.terminal.output import progress_bars, say
-from spectraseal.errors import InputError
-
-if TYPE_CHECKING:
-    from spectraseal.operations.start.setup import Reached
+from spectraseal.cli.start.setup.interview import ON_LIBRARIES
+from spectraseal.cli.start.setup.plan import Colleague, Details, Method, Plan
+from spectraseal.cli.start.setup.questions import Answers
+from spectraseal.cli.terminal.output import next_step, one_line, progress_bars, say, table, warn
+from spectraseal.methods.wording import count
+from spectraseal.operations.start.setup.reached import Reached, reached_by
 
 _METHOD, _SCHEME, _LIBRARY = "routine", "drugs", "library"
-_LIMITS = ("false association", "false exclusion", "inconclusive")
+_REASON = "Set at the lab's set-up"
 
 
-def set_up(location: str, person: str | None, questions: Questions, simulated: bool) -> str:
-    """Take every step that is left, and give the id of an analyst."""
-    from spectraseal.operations.start.setup import holds_lab
+def show_plan(plan: Plan, answers: Answers, reached: Reached) -> None:
+    if plan.standards:
+        say(f"\nThe lab will register {count(len(plan.standards), 'standard')}:")
+        bodies = [standard.body for standard in plan.standards]
+        table(
+            ("Compound", "Supplier", "Lot", "Expires", "Authenticated by"),
+            (
+                (body.compound, body.supplier, body.lot, body.expires, body.authenticated_by)
+                for body in bodies
+            ),
+        )
+    say("\nYour answers:")
+    answers.summarise()
+    say()
+    if plan.method and plan.method.settings.retention:
+        say("The method is the tolerance test, which is this project's own and is unpublished.")
+        say(one_line(f"Retention times must agree {plan.method.settings.retention.describe()}."))
+    if not reached.has_policy:
+        say(
+            "A serious caution will stop a case until a reason is recorded, and a review must cite what was read."
+        )
+    for body in (standard.body for standard in plan.standards):
+        if body.expires and body.expires < date.today().isoformat():
+            warn(f"Lot {body.lot} of {body.compound} expired on {body.expires}.")
+    if not plan.details.address:
+        warn(
+            "The lab has no address for its certificates. To add it later: spectraseal lab set --address TEXT"
+        )
+    if plan.method and not (plan.library or reached.library):
+        warn(
+            f"The method has no library, so documents will say that isomers were not considered. {ON_LIBRARIES}"
+        )
 
-    if holds_lab(location):
-        session = open_session(location, person)
-    else:
-        say("The lab")
-        session = questions.one("lab", lambda answers: _found(location, answers))
-    steps = _Steps(location, session, questions, simulated)
-    steps.take()
-    return steps.reached.holders("analyst")[0]
 
-
-def _found(location: str, answers: Answers) -> "api.Session":
-    manager, name = answers["manager"], answers["manager name"]
-    passphrase = new_passphrase(name, fallback=True)
+def found_lab(location: str, plan: Plan) -> api.Session:
+    manager, name = plan.manager, plan.details.name
+    passphrase = new_passphrase(manager.name, fallback=True)
     founding = api.create_lab(
-        location, answers["name"], manager=manager, manager_name=name, passphrase=passphrase
+        location, name, manager=manager.id, manager_name=manager.name, passphrase=passphrase
     )
-    show_founding(location, answers["name"], founding)
-    return open_lab(location).session(manager, passphrase)
+    show_founding(location, name, founding)
+    return open_lab(location).session(manager.id, passphrase)
 
 
-@dataclass
-class _Steps:
-    location: str
-    session: "api.Session"
-    questions: Questions
-    simulated: bool
+def sign_plan(session: api.Session, location: str, plan: Plan, simulated: bool) -> None:
+    """The steps that need nobody but the manager come first, so that an absent colleague holds up the least."""
+    _set_details(session, plan.details)
+    if plan.instrument:
+        recorded(session, api.register_instrument(session, *plan.instrument))
+    if plan.standards:
+        with session.batch() as batch:
+            entries = [standard.register(batch) for standard in plan.standards]
+        say(f"Registered {count(len(entries), 'standard')}.")
+    if plan.library:
+        intake = api.Intake()
+        library = api.add_library(session, _LIBRARY, plan.library, intake=intake)
+        recorded(session, library, api.approve(session, "library", library.body.title))
+        warn_of_intake(intake)
+    if rules := plan.scheme:
+        scheme = api.define_scheme(session, _SCHEME, gcms_alone=rules.gcms_alone, techniques=rules.techniques)
+        recorded(session, scheme, api.approve(session, "scheme", scheme.body.title))
+    if not reached_by(session.lab).has_policy:
+        recorded(session, api.set_policy(session, _REASON))
+    for colleague in plan.colleagues:
+        _enrol(session, colleague)
+    if plan.method:
+        _approve(session, _define(session, location, plan.method), plan.method, simulated)
 
-    @property
-    def reached(self) -> "Reached":
-        from spectraseal.operations.start.setup import Reached
 
-        return Reached(self.session.lab)
-
-    def take(self) -> None:
-        questions, reached = self.questions, self.reached
-        if self.session.person not in reached.holders("manager"):
-            raise InputError(f"Setting up is a manager's work, and '{self.session.person}' is none.")
-        say("\nPeople. Each chooses a passphrase, so that nobody can sign for them")
-        questions.each("person", self._enrol, self._people_lacking)
-        if not reached.has_instrument:
-            say("\nThe instrument")
-            questions.one("instrument", self._register)
-        say("\nReference standards")
-        questions.each("standard", self._add_standard, lambda: "" if self.reached.standards else "a standard")
-        if not reached.has_scheme:
-            say("\nWhat a conclusion needs")
-            questions.one("scheme", self._define_scheme)
-        if not reached.has_policy:
-            say(
-                "\nThe policy: a caution stops a case until a reason is recorded, and a review cites what was read"
-            )
-            recorded(self.session, api.set_policy(self.session, "Set at the lab's set-up"))
-        if not reached.has_method:
-            say("\nThe method: the tolerance test, which is unpublished, with the standard retention rule")
-            if not reached.has_library:
-                questions.one("library", self._add_library)
-            if not questions.one("method", self._define_method):
-                say("\nIts validation. The criteria are signed before the study is run")
-                questions.one("validation", self._validate)
-
-    def _people_lacking(self) -> str:
-        analysts, reviewers = map(self.reached.holders, ("analyst", "reviewer"))
-        if not analysts:
-            return "an analyst"
-        return (
-            ""
-            if any(one != other for one in analysts for other in reviewers)
-            else "a reviewer besides its analyst"
+def _set_details(session: api.Session, details: Details) -> None:
+    profile = session.lab.governance().profile
+    if (profile.address, profile.time_zone, profile.paper) != (
+        details.address,
+        details.time_zone,
+        details.paper,
+    ):
+        entry = api.set_profile(
+            session, address=details.address, time_zone=details.time_zone or None, paper=details.paper
         )
+        recorded(session, entry)
 
-    def _enrol(self, answers: Answers) -> None:
-        from spectraseal.casework.people.steps import parse_roles
 
-        if answers["id"] in self.reached.roles:
-            return say(f"'{answers['id']}' is already enrolled.")
-        roles = parse_roles(re.findall(r"[^\s,;]+", answers["roles"].lower()))
-        with credential_of(self.session, answers["id"], answers["name"], None) as credential:
-            entry = api.enrol(self.session, credential, roles)
-        return recorded(self.session, entry)
+def _enrol(session: api.Session, colleague: Colleague) -> None:
+    if colleague.id in reached_by(session.lab).people:
+        return recorded(session, api.set_roles(session, colleague.id, colleague.roles, _REASON))
+    with credential_of(session, colleague.id, colleague.name, None) as credential:
+        entry = api.enrol(session, credential, colleague.roles)
+    return recorded(session, entry)
 
-    def _register(self, answers: Answers) -> None:
-        recorded(self.session, api.register_instrument(self.session, answers["id"], answers["description"]))
 
-    def _add_standard(self, answers: Answers) -> None:
-        if answers["compound"] in self.reached.standards:
-            return say(f"{answers['compound']} is already registered.")
-        entry = api.add_standard(
-            self.session,
-            answers["compound"],
-            supplier=answers["supplier"],
-            lot=answers["lot"],
-            authenticated_by=answers["authenticated by"],
-            expires=answers["expires"] or None,
-            schedule=answers["schedule"] or None,
-            certificate=self.questions.path(answers["certificate"]) if answers["certificate"] else None,
-        )
-        return recorded(self.session, entry)
+def _define(session: api.Session, location: str, method: Method) -> str:
+    """Give the method's title. A waiver takes two people, so an analyst then signs the definition."""
+    reached, author = reached_by(session.lab), session
+    draft = reached.draft
+    routine = method.routine.model_copy(update={"standards": tuple(body.name for body in reached.standards)})
+    if method.waiver:
+        analyst = next(person for person in reached.holders("analyst") if person != session.person)
+        say(f"A waiver takes two people: '{analyst}' signs the method's definition, and you approve it.")
+        author = open_session(location, analyst)
+    elif draft and (draft.settings, draft.routine, bool(draft.library)) == (
+        method.settings,
+        routine,
+        bool(reached.library),
+    ):
+        return draft.title
+    entry = api.define_method(author, _METHOD, method.settings, routine=routine, library=reached.library)
+    recorded(author, entry)
+    return entry.body.title
 
-    def _add_library(self, answers: Answers) -> None:
-        if answers["file"]:
-            entry = api.add_library(self.session, _LIBRARY, self.questions.path(answers["file"]))
-            recorded(self.session, entry, api.approve(self.session, "library", entry.body.title))
 
-    def _define_scheme(self, answers: Answers) -> None:
-        if (alone := answers["gc-ms alone"].lower()) not in ("yes", "y", "no", "n"):
-            raise InputError(f"Whether GC-MS alone is enough is yes or no, not '{alone}'.")
-        techniques = [name.strip() for name in answers["second techniques"].split(",") if name.strip()]
-        entry = api.define_scheme(self.session, _SCHEME, gcms_alone=alone[0] == "y", techniques=techniques)
-        recorded(self.session, entry, api.approve(self.session, "scheme", entry.body.title))
-
-    def _define_method(self, answers: Answers) -> bool:
-        """Whether it was also approved, on a waiver. That takes two people, so an analyst then defines it."""
-        marker, waiver = answers["internal standard"] or None, answers["waiver"]
-        settings = settings_from_options("tolerance", retention="standard", internal_standard=marker)
-        routine = routine_from(tune_hours=answers["tune hours"] or None)
-        author = self.session
-        if waiver:
-            others = [one for one in self.reached.holders("analyst") if one != self.session.person]
-            if not others:
-                raise InputError("A waiver takes two people, and the lab has no analyst but you.")
-            say(
-                f"A waiver takes two people: '{others[0]}' signs the method's definition, and you approve it."
-            )
-            author = open_session(self.location, others[0])
-        entry = api.define_method(
-            author, _METHOD, settings, standards=self.reached.standards, routine=routine
-        )
-        recorded(author, entry)
-        if waiver:
-            recorded(self.session, api.approve(self.session, "method", entry.body.title, waiver=waiver))
-        return bool(waiver)
-
-    def _validate(self, answers: Answers) -> None:
-        folder, worklist = (self.questions.path(answers[key]) for key in ("sequence", "worklist"))
-        if missing := [path for path in (folder, worklist) if not path.exists()]:
-            raise InputError(f"{missing[0]}: there is no such file or folder.")
-        limits = {key.replace(" ", "_"): _share(answers[key]) for key in _LIMITS}
-        criteria = api.Criteria.parse(limits | {"compounds": answers["compounds"]}, "The criteria")
+def _approve(session: api.Session, title: str, method: Method, simulated: bool) -> None:
+    if study := method.study:
         plan = api.plan_validation(
-            self.session, _METHOD, criteria, questioned_injections=1, reference_injections=1
+            session, title, study.criteria, questioned_injections=1, reference_injections=1
         )
-        recorded(self.session, plan)
+        recorded(session, plan)
         with progress_bars() as progress:
-            study = api.run_validation(
-                self.session,
-                plan.body.id,
-                None,
-                sequences=[(folder, worklist)],
-                simulated=self.simulated,
-                progress=progress,
+            sequences = [(study.folder, study.worklist)]
+            outcome = api.run_validation(
+                session, plan.body.id, None, sequences=sequences, simulated=simulated, progress=progress
             )
-        show_study(self.session, study)  # it exits with 1 if the criteria were missed
-        recorded(self.session, api.approve(self.session, "method", _METHOD))
+        show_study(session, outcome)  # it exits with 1 if the criteria were missed
+    if study or method.waiver:
+        recorded(session, api.approve(session, "method", title, waiver=method.waiver or None))
 
 
-def _share(percent: str) -> float:
-    try:
-        return float(percent.removesuffix("%").replace(",", ".")) / 100
-    except ValueError:
-        raise InputError(f"'{percent}' is not a percentage. Write it as 5 or 0.5.") from None
+def say_what_follows(session: api.Session, plan: Plan) -> None:
+    reached = reached_by(session.lab)
+    if reached.method is None:
+        say("\nThe lab cannot enter a sequence until its method is approved.")
+        next_step(
+            f"spectraseal setup --as {session.person}, when you have a sequence to validate the method on"
+        )
+        return
+    if plan.standards and not plan.method and reached.method.routine and reached.method.routine.standards:
+        added = " ".join(f"--standard {standard.body.name}" for standard in plan.standards)
+        say("\nThe method does not search for the new standards yet.")
+        next_step(f"spectraseal method define {reached.method.name} --from {reached.method.title} {added}")
+        return
+    say("\nThe lab is ready.")
+    next_step(f"spectraseal sequence enter FOLDER --worklist FILE --as {reached.holders('analyst')[0]}")

@@ -1,0 +1,1 @@
+"""What the guided set-up reads and checks before anything is signed."""
