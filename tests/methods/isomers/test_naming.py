@@ -60,6 +60,7 @@ def test_the_standard_itself_and_labelled_forms_are_no_look_alikes(standard, in_
         ("Fluorofentanyl", "Fluorofentanyl (ortho)"),
         ("JWH-018", "JWH-018 (2-naphthyl)"),
         ("2C-B", "2C-D"),
+        ("Diethyl maleate", "Diethyl fumarate"),
         ("Ephedrine", "Ephedrine (pseudo)"),
         ("Our name for it", "Fentanyl"),
     ],

@@ -73,9 +73,12 @@ class Composition:
 
     @classmethod
     def of(cls, entry: Spectrum) -> Self:
-        atoms = _atoms(entry.fields.get("formula", ""))
+        base, *acid = re.split("[.·•]", entry.fields.get("formula", ""))  # as in C17H21NO4.HCl
+        atoms = _atoms(base)
         stated = re.fullmatch(r"[0-9]{2,4}(\.[0-9]+)?", entry.fields.get("mw", "").strip())
-        if names.is_salt(entry.name):
+        if acid:
+            stated = None
+        elif names.is_salt(entry.name):
             acids = [element for element, words in _ACIDS.items() if words.search(entry.name)]
             # Libraries give the formula of the salt or of its base. Only one with no halogen is surely the base's.
             if not acids or not atoms or atoms[acids[0]]:
@@ -172,4 +175,5 @@ class Compounds:
         if any(names.is_salt(entry.name) for entry in entries):
             return False  # a salt has numbers of its own
         kinds = [{code.split()[0] for code in entry.codes} for entry in entries]
-        return bool(kinds[0] & kinds[1]) and entries[0].codes.isdisjoint(entries[1].codes)
+        agreeing = {code.split()[0] for code in entries[0].codes & entries[1].codes}
+        return bool((kinds[0] & kinds[1]) - agreeing)

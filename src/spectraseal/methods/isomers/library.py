@@ -83,7 +83,7 @@ class LookAlikeLibrary:
             likeness = np.maximum(likeness, self._likeness([self._entries[anchor]]))
         found: dict[int, Alike] = {}
         for place in sorted(np.flatnonzero(~is_own & (likeness >= ISOMER)), key=lambda at: -to_runs[at]):
-            composition = Composition.of(self._entries[place])
+            composition = self._composition(place)
             as_entry = _any([composition.is_isomer_of(other) for other in compositions])
             isomer = as_entry if own else None
             if isomer is None:
@@ -97,6 +97,12 @@ class LookAlikeLibrary:
     def entries_of(self, standard: Known) -> list[Spectrum]:
         own = np.isin(self._numbers, list(self.compounds.recognise(standard)))
         return [self._entries[place] for place in np.flatnonzero(own)]
+
+    def _composition(self, place: int) -> Composition:
+        """An entry that states none, as a salt's may not, has that of its compound's other entries."""
+        of_compound = (place, *np.flatnonzero(self._numbers == self._numbers[place]))
+        stated = (Composition.of(self._entries[at]) for at in of_compound)
+        return next((composition for composition in stated if composition.mass), Composition())
 
     def _name(self, number: int) -> str:
         """Of its entries' names, the first that is no salt's."""

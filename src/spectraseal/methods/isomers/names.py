@@ -12,7 +12,11 @@ _SALTS = (
     "(?:mono|di|hemi)?(?:hydrochloride|hydrobromide|hydroiodide|hcl|hbr|sulfate|sulphate|citrate|oxalate|"
     "(?:bi)?tartrate|maleate|fumarate|mesylate|phosphate|hydrate)|(?:free ?)?base|salt"
 )
-_SALT = re.compile(rf"(?:[\s,.·(\[-]+(?:{_SALTS})[)\]]?)+$")
+# "Diethyl maleate" is an ester, and no salt of something called diethyl.
+_NO_ESTER = "".join(
+    f"(?<!{stem}yl)" for stem in ("eth", "prop", "but", "pent", "am", "hex", "oct", "phen", "benz")
+)
+_SALT = re.compile(rf"{_NO_ESTER}(?<![\s,.·(\[-])(?:[\s,.·(\[-]+(?:{_SALTS})[)\]]?)+$")
 # A column that is not chiral cannot part mirror images, and a name with no such prefix covers both.
 _MIRROR = re.compile(
     r"^(?:(?:\((?:\+|-|±|\+/?-|[rs]|r,?s|d|l|dl)\)-? ?|(?:d|l|dl|d,l|rac|[rs](?=-?\())-?(?<=-)))+"

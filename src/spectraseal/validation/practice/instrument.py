@@ -83,5 +83,13 @@ def library_of(compounds: Sequence[Compound]) -> bytes:
             for ion, share in zip(_MZ, compound.pattern, strict=True)
             if (height := round(999 * share))
         ]
-        lines += [f"Name: {compound.name}", "Comment: SIMULATED", f"Num Peaks: {len(peaks)}", *peaks, ""]
+        molecular_ion = _MZ[np.flatnonzero(compound.pattern)[-1]] - 1  # the heaviest ion is its isotope peak
+        lines += [
+            f"Name: {compound.name}",
+            f"MW: {molecular_ion}",
+            "Comment: SIMULATED",
+            f"Num Peaks: {len(peaks)}",
+            *peaks,
+            "",
+        ]
     return "\n".join(lines).encode()
