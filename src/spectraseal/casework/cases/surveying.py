@@ -120,6 +120,8 @@ def survey_spectra(
             tools.settings,
             blanks=[reader.run(blank.evidence) for blank in runs],
             search=_search(library.library, reader, cache=cache) if library else None,
+            naming=library.naming(reader, tools.settings.mz_range) if library else None,
+            unknown_share=tools.unknown_share,
             **tools.given,
         )
 

@@ -83,7 +83,7 @@ class LookAlikeLibrary:
             likeness = np.maximum(likeness, self._likeness([self._entries[anchor]]))
         found: dict[int, Alike] = {}
         for place in sorted(np.flatnonzero(~is_own & (likeness >= ISOMER)), key=lambda at: -to_runs[at]):
-            composition = self._composition(place)
+            composition = self._composition(int(place))
             as_entry = _any([composition.is_isomer_of(other) for other in compositions])
             isomer = as_entry if own else None
             if isomer is None:

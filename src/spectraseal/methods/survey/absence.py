@@ -132,7 +132,7 @@ class Absence:
         if attempt.spectrum_differs:
             reason = f"{at} is distinguishable from the standard, but is so like it that it could hide some."
             return self.target.finding("hidden", f"{reason} {attempt.objection}", attempt, remedy="separate")
-        reason = f"{at} resembles the standard, but is no match. {attempt.objection}"
+        reason = f"{at} resembles the standard, but is no match. {attempt.objection or ''}".strip()
         if attempt.component.saturated:
             return self.target.finding("saturated", reason, attempt, remedy="dilute")
         remedy: Remedy = "separate" if attempt.component.fit.deconvolved else "more-sample"

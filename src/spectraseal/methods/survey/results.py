@@ -4,6 +4,7 @@ from typing import Literal
 
 from spectraseal.methods.base import Note
 from spectraseal.methods.comparison import Comparison
+from spectraseal.methods.isomers.choice import RUNS_NEEDED
 from spectraseal.methods.isomers.results import LookAlike, LookAlikes
 from spectraseal.model import Model
 
@@ -35,6 +36,7 @@ Blindness = Literal[
     "masses",  # the standard's main ions were not measured at that time
     "other-method",  # the files name different instruments or GC methods
     "unknown-method",  # nothing shows that they are the same
+    "column-changed",  # the lab recorded a change of column between the standard and the sample
 ]
 Remedy = Literal[
     "clean-blank",
@@ -42,6 +44,7 @@ Remedy = Literal[
     "full-scan",
     "inject-again",
     "more-sample",
+    "replicate-standards",
     "separate",
     "standard-as-run",
     "standard-beside",
@@ -53,6 +56,7 @@ _ADVICE: dict[Remedy, str] = {
     "full-scan": "Inject the sample again in full scan, with a method that covers this time and these masses.",
     "inject-again": "Check the injection and the detector, and inject the sample again.",
     "more-sample": "Inject a stronger solution of the sample.",
+    "replicate-standards": f"Inject each of these standards {RUNS_NEEDED} times in one sequence with the sample.",
     "separate": "Use a GC method that separates these peaks.",
     "standard-as-run": "Give the standard's whole run, as FILE@TIME.",
     "standard-beside": "Inject the standard again beside the sample, by the same method.",

@@ -1,6 +1,7 @@
 """Survey a run. Pure: the same input gives the same `Survey`."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,17 @@ from spectraseal.errors import InputError
 from spectraseal.methods.base import Note
 from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.engine import compare
+from spectraseal.methods.isomers.naming import Naming
 from spectraseal.methods.matching.frequency import FrequencyTable
 from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.retention import InternalStandard
 from spectraseal.methods.settings import Settings
 from spectraseal.methods.survey.absence import Absence, Explanation
+from spectraseal.methods.survey.column_change import across_a_column_change
+from spectraseal.methods.survey.contests import contests
 from spectraseal.methods.survey.coverage import Coverage
-from spectraseal.methods.survey.results import Candidate, Finding, ListedComponent, Survey
+from spectraseal.methods.survey.look_alikes import with_look_alikes
+from spectraseal.methods.survey.results import UNKNOWN_SHARE, Candidate, Finding, ListedComponent, Survey
 from spectraseal.methods.survey.searched_run import SearchedRun
 from spectraseal.methods.survey.standards import Standard, find_internal_standard
 from spectraseal.methods.survey.targets import Target
@@ -41,6 +46,8 @@ def survey_run(
     blanks: Sequence[Run] = (),
     internal_standard: InternalStandard | None = None,
     search: Search | None = None,
+    naming: Naming | None = None,
+    unknown_share: float = UNKNOWN_SHARE,
     noise_model: NoiseModel | None = None,
     table: FrequencyTable | None = None,
     calibration: dict[str, Any] | None = None,
@@ -48,7 +55,8 @@ def survey_run(
 ) -> Survey:
     """List the run's components, and look for each standard at its own time.
 
-    With no `internal_standard`, that of the method's retention rule is used. The last four arguments go to `compare`.
+    With no `internal_standard`, that of the method's retention rule is used. `search` and `naming` consult a library,
+    and change no result. The last four arguments go to `compare`.
     """
     if len({standard.name for standard in standards}) < len(standards):
         raise InputError("Two standards have one name. Give each compound once, with all its injections.")
@@ -73,7 +81,7 @@ def survey_run(
     searched = SearchedRun(run, settings.mz_range)
     targets = [Target(searched, standard, settings, blanks, comparer) for standard in standards]
     findings = _findings(searched, targets, marker, marker_missing=missing)
-    findings = [_unless_contested(finding, findings) for finding in findings]
+    findings = with_look_alikes(findings, targets, naming)
     note = Note(code="internal-standard-missing", text="The run has no peak of the internal standard.")
     return Survey(
         engine=ENGINE,
@@ -81,6 +89,7 @@ def survey_run(
         findings=tuple(findings),
         internal_standard_time=marker.time if marker else None,
         notes=(note,) if missing else (),
+        unknown_share=unknown_share,
     )
 
 
@@ -92,30 +101,30 @@ def _findings(
     if marker is not None:
         place = searched.components.index(marker)
         explained[place + 1] = Explanation("the internal standard", searched.spectra[place])
-    matches = [(target, target.match) for target in targets if target.match is not None]
-    for target, match in sorted(
-        matches, key=lambda pair: -(pair[1].statistic or 0)
-    ):  # the closest comes last
-        explained[match.number] = Explanation(target.standard.name, target.spectrum, match.statistic)
+    contested = contests([target for target in targets if not target.standard.column_change])
+    for number, contest in contested.items():
+        best = contest.winner or min(
+            contest.matched, key=lambda target: target.attempt(number).statistic or 0
+        )
+        explained[number] = Explanation(best.standard.name, best.spectrum, best.attempt(number).statistic)
     coverage = Coverage(searched, searched.noise) if searched.noise else None
-    return [
-        target.matched(target.match)
-        if target.match
-        else Absence(target, coverage, explained, marker_missing).finding()
-        for target in targets
-    ]
 
+    def finding(target: Target) -> Finding:
+        if target.standard.column_change:
+            return across_a_column_change(target)
+        if target.match and not contested[target.match.number].loses(target):
+            return contested[target.match.number].finding(target, target.match)
+        known = dict(explained)
+        for number, contest in contested.items():
+            if contest.loses(target):
+                known[number] = replace(known[number], statistic=None)  # settled, however well it fits
+            elif target in contest.left:
+                del known[number]
+        absent = Absence(target, coverage, known, marker_missing).finding()
+        lost = [contest.why_lost(target) for contest in contested.values() if contest.loses(target)]
+        return absent.model_copy(update={"reason": " ".join([*lost, absent.reason])}) if lost else absent
 
-def _unless_contested(finding: Finding, findings: Sequence[Finding]) -> Finding:
-    """One component that matches two standards is at most one of them, and nothing says which."""
-    matched = [
-        one for one in findings if one.cause in ("match", "in-blank") and one.component == finding.component
-    ]
-    rivals = [one.compound for one in matched if one is not finding]
-    if finding.cause != "match" or not rivals:
-        return finding
-    reason = f"{finding.reason} So is it from {', '.join(rivals)}, and this method cannot tell which it is."
-    return finding.model_copy(update={"result": "inconclusive", "cause": "undecided", "reason": reason})
+    return [finding(target) for target in targets]
 
 
 def _list(
@@ -125,6 +134,8 @@ def _list(
     total = sum(one.fit.area for one in components)
     for number, one in enumerate(components, 1):
         main = np.argsort(-one.spectrum.abundance, kind="stable")[:_MAIN_IONS]
+        in_blanks = [check_blank(blank, one.spectrum) for blank in blanks]
+        ratios = [blank.ratio for blank in in_blanks if blank.found]
         yield ListedComponent(
             number=number,
             retention_time=one.time,
@@ -139,7 +150,8 @@ def _list(
             deconvolved=one.fit.deconvolved,
             saturated=one.saturated,
             bleed=one.bleed,
-            in_blank=any_found(check_blank(blank, one.spectrum).found for blank in blanks),
+            in_blank=any_found(blank.found for blank in in_blanks),
+            blank_ratio=None if None in ratios else max(filter(None, ratios), default=None),
             internal_standard=one is marker,
             standards=tuple(f.compound for f in findings if f.component == number and f.cause != "hidden"),
         )

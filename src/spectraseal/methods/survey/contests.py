@@ -1,0 +1,122 @@
+"""Where one component could be more than one of the lab's standards, at most one of them is detected."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+from spectraseal.methods import wording
+from spectraseal.methods.isomers.choice import RUNS_NEEDED, Choice, Contender, choose
+from spectraseal.methods.survey.results import Finding, Remedy
+from spectraseal.methods.survey.targets import Attempt, Target
+
+
+@dataclass(frozen=True, eq=False)
+class Contest:
+    """The standards that match one component, and those that are at its time and cannot be told from it."""
+
+    number: int
+    matched: Sequence[Target]
+    near: Sequence[Target]
+
+    @cached_property
+    def choices(self) -> dict[tuple[Target, Target], Choice]:
+        """By winner and loser. A standard that did not match can be ruled out, or cast doubt, but never win."""
+        found = {}
+        for first, second in combinations([*self.matched, *self.near], 2):
+            if first in self.matched and (choice := self._choose(first, second)).chosen:
+                found[(first, second) if choice.chosen == first.standard.name else (second, first)] = choice
+        return found
+
+    @cached_property
+    def left(self) -> list[Target]:
+        """The standards that the component could still be."""
+        beaten = {loser for winner, loser in self.choices if winner in self.matched}
+        left = [target for target in self.matched if target not in beaten] or list(self.matched)
+        return left + [
+            target for target in self.near if any((target, other) in self.choices for other in left)
+        ]
+
+    @cached_property
+    def winner(self) -> Target | None:
+        first, *others = self.left
+        beats_all = all((first, other) in self.choices for other in self.matched if other is not first)
+        return first if beats_all and not others else None
+
+    def loses(self, target: Target) -> bool:
+        return self.winner is not None and (self.winner, target) in self.choices
+
+    def why_lost(self, target: Target) -> str:
+        assert self.winner is not None
+        return (
+            f"The component at {target.attempt(self.number).component.time:.3f} min is like it, but the runs of the "
+            f"two standards give that component to {self.winner.standard.name}."
+        )
+
+    def finding(self, target: Target, match: Attempt) -> Finding:
+        """Of a standard that matched the component, and did not lose it."""
+        finding = target.matched(match)
+        if target is self.winner:
+            chosen = (self._chosen_over(loser) for loser in self.matched if loser is not target)
+            return finding.model_copy(update={"reason": " ".join([finding.reason, *chosen])})
+        rivals = [other for other in dict.fromkeys([*self.matched, *self.left]) if other is not target]
+        names = tuple(other.standard.name for other in rivals)
+        if finding.cause != "match":
+            return finding.model_copy(update={"rivals": names})
+        runs = min(len(other.standard.spectra) for other in (target, *rivals))
+        remedy: Remedy = "replicate-standards"
+        if runs < RUNS_NEEDED:
+            why = f"To choose between them takes {RUNS_NEEDED} runs of each, and one has only {runs}."
+        elif not all(self._is_of_its_series(other) for other in (target, *rivals)):
+            why = f"To choose between them takes {RUNS_NEEDED} runs of each from the sample's own sequence."
+        else:
+            why = "The standards' own runs do not settle which it is, and it may hold more than one."
+            remedy = "separate"
+        reason = (
+            f"The component at {match.component.time:.3f} min matches the standard, but could as well be "
+            f"{' or '.join(names)}. {why}"
+        )
+        return target.finding("undecided", reason, match, remedy=remedy).model_copy(update={"rivals": names})
+
+    def _chosen_over(self, loser: Target) -> str:
+        assert self.winner is not None
+        choice = self.choices[self.winner, loser]
+        grounds = [
+            *([wording.mz_list(sorted(choice.mz))] if choice.mz else []),
+            *["its time"] * choice.by_time,
+        ]
+        return (
+            f"It matches {loser.standard.name} too, but the runs of the two standards rule that out, by "
+            f"{' and '.join(grounds) or 'its time'}."
+        )
+
+    def _is_of_its_series(self, target: Target) -> bool:
+        """Between days, one compound's ions move further than those of two isomers differ."""
+        comparison = target.attempt(self.number).comparison
+        return comparison is not None and comparison.same_series
+
+    def _choose(self, first: Target, second: Target) -> Choice:
+        if not (self._is_of_its_series(first) and self._is_of_its_series(second)):
+            return Choice(None)
+        peak = first.attempt(self.number).component.spectrum
+        return choose(peak, self._contender(first), self._contender(second), first.settings.mz_range)
+
+    def _contender(self, target: Target) -> Contender:
+        check, late_by = target.attempt(self.number).retention, None
+        if check.passed and check.questioned is not None and check.reference is not None:
+            late_by = check.questioned - check.reference - (check.drift or 0) - (check.amount_shift or 0)
+        return Contender(target.standard.name, target.standard.spectra, late_by)
+
+
+def contests(targets: Sequence[Target]) -> dict[int, Contest]:
+    """For each component that a standard matches, by its number."""
+    matched: dict[int, list[Target]] = {}
+    for target in targets:
+        if target.match is not None:
+            matched.setdefault(target.match.number, []).append(target)
+    near: dict[int, list[Target]] = {}
+    for target in (target for target in targets if target.match is None):
+        for attempt in target.attempts:
+            if attempt.retention.passed is not False and not attempt.spectrum_differs:
+                near.setdefault(attempt.number, []).append(target)
+    return {number: Contest(number, own, near.get(number, ())) for number, own in matched.items()}
