@@ -228,3 +228,12 @@ def test_two_injections_under_one_name_are_two_runs(data_dir, tmp_path):
 def test_a_dos_file_that_is_padded_to_a_whole_block():
     data = b"Name: a\nNum Peaks: 2\n42 310\n82 9000\n\x1a\0\0\0"
     assert read_document([RawFile("a.msp", data)]).spectra[0].base_mz == 82
+
+
+def test_an_sdf_record_may_hold_a_whole_msp_record():
+    structure = SDF.partition(">")[0]
+    text = f"{structure}>  <MASS SPECTRUM>\nName: Cocaine\nDB#: 7\nNum peaks: 3\n{PEAKS}\n$$$$\n"
+    [spectrum] = read(text).spectra
+    assert (spectrum.name, spectrum.fields["id"], spectrum.mz.tolist()) == ("Cocaine", "7", [41, 58, 91])
+    with pytest.raises(InputError, match="lists 2 peaks"):
+        read(text.replace("91\t1200\n", ""))

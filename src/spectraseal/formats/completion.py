@@ -21,16 +21,20 @@ from spectraseal.formats.text.spellings import translation_of
 from spectraseal.spectra.acquisition import Acquisition
 from spectraseal.spectra.spectrum import Floats, Spectrum
 
-# Base peaks that scaling leaves when a program rounds down, and larger scales than libraries use.
+# Libraries scale a spectrum's largest peak to 100, 999, 1000 or 9999. These values show scaling too: a program that
+# rounds down leaves 998 or 9998, and some use larger scales.
 _SCALED_BASES = (998, 9998, 99999, 999999)
-_SAME_BASE = 10  # so many spectra with one base peak abundance are scaled
+_SAME_BASE = 10  # if this many spectra have largest peaks of one height, they have been scaled
 _NO_PEAKS = np.empty(0)
 
 
 def complete(document: Document) -> Document:
     if document.run is not None or isinstance(document.spectra, LazySpectra):
         return _with_run_fields(document)
-    spectra = [_with_fields(one) if _says_more(tuple(one.fields)) else one for one in document.spectra]
+    spectra = [
+        _with_fields(spectrum) if _says_more(tuple(spectrum.fields)) else spectrum
+        for spectrum in document.spectra
+    ]
     return replace(document, spectra=_judged_by_base_peak(spectra), runs=_runs(spectra))
 
 
@@ -43,7 +47,8 @@ def _stated(fields: Mapping[str, str]) -> tuple[Spectrum, list[str]]:
     """What the fields say, as a spectrum with no peaks, and the keys of those that were understood."""
     found = {key: translate(text) for key, text in fields.items() if (translate := translation_of(key))}
     pairs = [pair for pairs in found.values() for pair in pairs]
-    pairs.sort(key=lambda pair: pair[1] == NEGATIVE)  # a source says more than a sign
+    # A named ion source, such as CI, must come before a bare "negative", which says less.
+    pairs.sort(key=lambda pair: pair[1] == NEGATIVE)
     return Header().add(pairs).spectrum(_NO_PEAKS, _NO_PEAKS), [key for key in found if found[key]]
 
 
@@ -70,7 +75,9 @@ def _with_run_fields(document: Document) -> Document:
     if not _says_more(tuple(document.fields)):
         return document
     stated, run, scans = _stated(document.fields)[0], document.run, document.spectra
-    seen = run.mz[run.abundance > 0] if run else np.concatenate([one.mz[one.abundance > 0] for one in scans])
+    seen = (
+        run.mz[run.abundance > 0] if run else np.concatenate([scan.mz[scan.abundance > 0] for scan in scans])
+    )
     known = run.acquisition if run else scans[0].acquisition
     acquisition = _filled(known, stated.acquisition, seen)
 
@@ -107,22 +114,26 @@ def _filled(known: Acquisition, stated: Acquisition, mz: Floats) -> Acquisition:
 
 def _judged_by_base_peak(spectra: list[Spectrum]) -> list[Spectrum]:
     """Mark the spectra whose base peak shows them to be scaled, or clipped."""
-    filled = [at for at, one in enumerate(spectra) if one.relative is not True and one.abundance.size]
+    filled = [
+        at for at, spectrum in enumerate(spectra) if spectrum.relative is not True and spectrum.abundance.size
+    ]
     for start in range(0, len(filled), 20_000):
         part = filled[start : start + 20_000]
         lists = [spectra[at].abundance for at in part]
         bases = np.maximum.reduceat(np.concatenate(lists), offsets_of(list(map(len, lists)))[:-1])
         alike = len(bases) >= _SAME_BASE and bases.min() == bases.max() not in (100, 999, 1000, 9999)
         for position in np.flatnonzero(np.isin(bases, _SCALED_BASES) | at_ceiling(bases) | alike).tolist():
-            one = spectra[part[position]]
+            spectrum = spectra[part[position]]
             if at_ceiling(bases[position]):
-                warnings = saturation_warning(one.mz[at_ceiling(one.abundance)].tolist())
-                spectra[part[position]] = replace(one, warnings=tuple(dict.fromkeys(one.warnings + warnings)))
-            elif one.relative is None:
-                spectra[part[position]] = replace(one, relative=True)
+                warnings = saturation_warning(spectrum.mz[at_ceiling(spectrum.abundance)].tolist())
+                spectra[part[position]] = replace(
+                    spectrum, warnings=tuple(dict.fromkeys(spectrum.warnings + warnings))
+                )
+            elif spectrum.relative is None:
+                spectra[part[position]] = replace(spectrum, relative=True)
     return spectra
 
 
 def _runs(spectra: Sequence[Spectrum]) -> tuple[str, ...]:
-    distinct = {id(one.acquisition): one.acquisition for one in spectra}.values()
-    return tuple(filter(None, dict.fromkeys(one.run_label for one in distinct)))
+    distinct = {id(spectrum.acquisition): spectrum.acquisition for spectrum in spectra}.values()
+    return tuple(filter(None, dict.fromkeys(acquisition.run_label for acquisition in distinct)))

@@ -35,6 +35,6 @@ class Document:
     spectra: Sequence[Spectrum]
     run: Run | None = None
     warnings: tuple[str, ...] = ()
-    fields: Mapping[str, str] = field(default_factory=dict)  # what a run's header says besides, as text
-    runs: tuple[str, ...] = ()  # those that its separate spectra come from, as far as they say
+    fields: Mapping[str, str] = field(default_factory=dict)  # the other fields of a run's header, as text
+    runs: tuple[str, ...] = ()  # the runs that its separate spectra were taken from, where they name one
     utc_offset: str | None = None  # that was added to the run's time, since the file gives none

@@ -38,7 +38,7 @@ class _Reader:
         self._scans = scans.ScanList(file, [])
         self._acquisition = Acquisition()
         self._centroided: str | None = None
-        self._scan: Element | None = None  # the scan whose peaks are due
+        self._scan: Element | None = None  # the scan whose peak list comes next
 
     def read(self) -> Document:
         xml_stream.parse(

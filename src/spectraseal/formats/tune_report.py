@@ -36,7 +36,7 @@ _OF_SOMETHING_ELSE = re.compile(
     r"install|servic|maint|previous|last|review|approv|signed|effective"
 )
 _FAILURE = re.compile(
-    r"(?i)\b(?:fail(?:ed|s|ure)?|not passed|did not pass|out of (?:range|limits?|spec\w*|tolerance)|"
+    r"(?i)\b(?:fail(?:ed|s|ures?)?|not passed|did not pass|out of (?:range|limits?|spec\w*|tolerance)|"
     r"nicht bestanden|fehlgeschlagen|[ée]chec|[ée]chou[ée]e?|non conforme|fallid[oa])\b"
 )
 # Headings, counts of none, and the criteria that a report prints, which use those words of a tune that passed.

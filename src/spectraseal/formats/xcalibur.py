@@ -78,7 +78,7 @@ def _scan(lines: list[tuple[int, str]], header: Header, options: ReadOptions, na
     source = re.search(r"IonizationMode ([^,\n]*)", text)
     is_sim = re.search(r"\b(SIM|SRM|CRM) Scan Type", text)
     scan = re.search(r"[0-9]{1,9}", lines[0][1])
-    header.warnings.clear()  # the run's are given once, for the file
+    header.warnings.clear()  # warnings about the run are given once, not for each scan
     header.keep(SATURATED, " ".join(saturated))
     header.keep("Polarity", "negative" * ("Polarity negative" in text))
     header.default(

@@ -9,17 +9,18 @@ from typing import Literal
 
 from spectraseal.casework.cases.findings import ItemFinding, findings
 from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseReviewed, CaseSigned, SurveyRecorded
+from spectraseal.casework.cases.misread import misread_weights
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cases.surveying import compute_survey
 from spectraseal.casework.computation import compute
-from spectraseal.casework.conclusions.kinds import ItemConcluded, SchemeDefined, Statement
+from spectraseal.casework.conclusions.kinds import ItemConcluded, ItemMeasured, SchemeDefined, Statement
 from spectraseal.casework.conclusions.support import statement, strongest, why_not
 from spectraseal.casework.documents.standing import issued
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.proof.replay import inputs_of
-from spectraseal.casework.records.body import Body, Entry
+from spectraseal.casework.records.body import Entry
 from spectraseal.errors import SpectrasealError
 from spectraseal.progress import Progress, silent
 from spectraseal.version import ENGINE
@@ -32,29 +33,51 @@ REFUSED = "refused"
 @dataclass(frozen=True)
 class ChangedVerdict:
     case: str
-    id: str  # of the analysis or survey; for a conclusion, "record N"
+    id: str  # of the analysis or survey; for a conclusion or a weight, "record N"
     item: str
-    standard: str
+    standard: str  # "" for a weight
     engine: int  # that gave the recorded finding, or judged the conclusion
     recorded: str
-    today: str  # a verdict, a finding or a conclusion; or "refused"
+    today: str  # a verdict, a finding, a conclusion or a weight; or "refused"
     reason: str  # today's
     stands: bool
     documents: tuple[str, ...]  # the ids of the reports and certificates that rest on it
-    kind: Literal["finding", "conclusion"] = "finding"
+    kind: Literal["finding", "conclusion", "weight"] = "finding"
 
 
 def changed_verdicts(
     lab: Lab, case_id: str | None = None, only: str | None = None, *, progress: Progress = silent
 ) -> list[ChangedVerdict]:
-    """Every finding and conclusion of an earlier release that today's would give otherwise."""
+    """Every finding, conclusion and weight of an earlier release that today's would give otherwise."""
     case_ids = [case_id] if case_id else [summary["case"] for summary in lab.cases()]
     reader = Reader(lab.file)
-    changed = []
+    changed: list[ChangedVerdict] = []
     for done, wanted in enumerate(case_ids, 1):
-        changed += changes_in(*lab.case(wanted), reader, only)
+        governance, case = lab.case(wanted)
+        changed += () if only else weight_changes(lab, governance, case)
+        changed += changes_in(governance, case, reader, only)
         progress("Comparing with today's engine", done, len(case_ids))
     return changed
+
+
+def weight_changes(lab: Lab, governance: Governance, case: Case) -> Iterator[ChangedVerdict]:
+    """The case's weights that came from a worklist's cell which showed something else."""
+    for misread in misread_weights(lab, governance, case):
+        record, item, weight = misread.entry.record, misread.entry.body.item, misread.entry.body.weight
+        # A later record of the item's units repeats its weight.
+        same = {
+            entry.hash
+            for entry in case.all(ItemMeasured)
+            if (entry.body.item, entry.body.weight) == (item, weight)
+        }
+        resting = {entry.hash for entry in case.all(ItemConcluded) if not same.isdisjoint(entry.body.grounds)}
+        yield ChangedVerdict(
+            *(case.id, f"record {record.seq}", item, "", governance.engine_at(record.seq)),
+            *(str(weight), str(misread.today or REFUSED), misread.reason),
+            stands=case.measured[item].hash in same,
+            documents=_documents_on(case, same | resting),
+            kind="weight",
+        )
 
 
 def changes_in(lab: Governance, case: Case, reader: Reader, only: str | None = None) -> list[ChangedVerdict]:
@@ -94,7 +117,7 @@ class _Review:
                 yield ChangedVerdict(
                     *(self._case.id, recorded.id, recorded.item, standard, engine, then, now, reason),
                     stands=any(entry.hash == result.hash for result in self._case.results()),
-                    documents=self._documents_on(entry),
+                    documents=_documents_on(self._case, {entry.hash}),
                 )
 
     def _recompute(self, entry: ResultEntry) -> ResultEntry:
@@ -124,7 +147,7 @@ class _Review:
                     *(self._case.id, f"record {entry.record.seq}", body.item, stated.compound, engine),
                     *(str(stated), str(today), reason),
                     stands=any(entry.hash == conclusion.hash for conclusion in self._case.conclusions()),
-                    documents=self._documents_on(entry),
+                    documents=_documents_on(self._case, {entry.hash}),
                     kind="conclusion",
                 )
 
@@ -142,14 +165,13 @@ class _Review:
         reason = "The outcome is the same, but today's rules add something else to the statement."
         return statement(stated.outcome, after, scheme, case), reason
 
-    def _documents_on(self, entry: Entry[Body]) -> tuple[str, ...]:
-        case = self._case
-        signed = {
-            signature.hash for signature in case.all(CaseSigned) if entry.hash in signature.record.relies
-        }
-        reviews = {review.hash for review in case.all(CaseReviewed) if review.body.signature in signed}
-        issuances = (document.body.issuance for document in issued(case))
-        return tuple(issuance.report_id for issuance in issuances if issuance.review in reviews)
+
+def _documents_on(case: Case, hashes: set[str]) -> tuple[str, ...]:
+    """The ids of the documents whose signature relies on any of these records."""
+    signed = {entry.hash for entry in case.all(CaseSigned) if not hashes.isdisjoint(entry.record.relies)}
+    reviews = {review.hash for review in case.all(CaseReviewed) if review.body.signature in signed}
+    issuances = (document.body.issuance for document in issued(case))
+    return tuple(issuance.report_id for issuance in issuances if issuance.review in reviews)
 
 
 def _outcomes(entry: ResultEntry) -> dict[str, tuple[str, str]]:

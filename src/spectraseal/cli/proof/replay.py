@@ -11,6 +11,7 @@ from spectraseal.cli.terminal.output import (
     emit_json,
     example,
     group,
+    one_line,
     progress_bars,
     say,
     table,
@@ -38,7 +39,9 @@ def replay(
     ] = False,
     changed: Annotated[
         bool,
-        option("--changed", "Also list the findings, conclusions and documents that would differ today."),
+        option(
+            "--changed", "Also list the findings, conclusions, weights and documents that would differ today."
+        ),
     ] = False,
     as_json: JsonFlag = False,
 ) -> None:
@@ -86,6 +89,23 @@ def _print_outcomes(outcomes: list["Replayed"]) -> None:
         )
 
 
+def _print_weights(weights: list["ChangedVerdict"]) -> None:
+    if weights:
+        say(
+            "These signed weights are not what their worklists showed. Correct each with 'spectraseal case measure', "
+            "and amend any document that states it."
+        )
+    for weight in weights:
+        documents = f" Stated in {', '.join(weight.documents)}." if weight.documents else ""
+        corrected = "" if weight.stands else " It has since been changed."
+        say(
+            one_line(
+                f"  {weight.case}, item {weight.item}: signed as {weight.recorded}. "
+                f"{weight.reason}{documents}{corrected}"
+            )
+        )
+
+
 def _print_changed(verdicts: list["ChangedVerdict"] | None, outcomes: list["Replayed"]) -> None:
     from spectraseal.version import ENGINE
 
@@ -94,7 +114,10 @@ def _print_changed(verdicts: list["ChangedVerdict"] | None, outcomes: list["Repl
             say(
                 "An earlier release made some of them. To see where today's release would differ, add --changed."
             )
-    elif not verdicts:
+        return
+    _print_weights([verdict for verdict in verdicts if verdict.kind == "weight"])
+    verdicts = [verdict for verdict in verdicts if verdict.kind != "weight"]
+    if not verdicts:
         say(f"Today's engine, {ENGINE}, gives the same findings and supports the same conclusions.")
     else:
         say(

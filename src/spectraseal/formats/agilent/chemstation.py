@@ -25,7 +25,7 @@ FORMAT = "agilent-ms"
 
 _MS_VERSIONS = (b"\x012\0\0", b"\x0220\0")
 _HEADER_BYTES = 0x11A
-_LEAD, _TRAILER = 9, 5  # words before and after a scan's peaks
+_LEAD, _TRAILER = 9, 5  # 16-bit words before and after a scan's peaks
 _FULL_SCAN, _SIM = 1, 3
 
 _Words = NDArray[np.uint16]

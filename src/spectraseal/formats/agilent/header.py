@@ -59,7 +59,7 @@ def describe_masshunter(companions: Sequence[RawFile]) -> tuple[Acquisition, lis
 
 def _texts(companions: Sequence[RawFile]) -> list[str]:
     return [
-        text.preview(one.data, _COMPANION_BYTES) for one in companions if len(one.data) <= _COMPANION_BYTES
+        text.preview(file.data, _COMPANION_BYTES) for file in companions if len(file.data) <= _COMPANION_BYTES
     ]
 
 
@@ -145,7 +145,7 @@ def _with_method(acquisition: Acquisition, report: str) -> Acquisition:
     """From acqmeth.txt. With several scan segments, the range is what all of them covered."""
 
     def values(label: str) -> list[float]:
-        return [_number(one) for one in re.findall(rf"(?im)^{label}[ \t]*+:[ \t]*+{_NUMBER}", report)]
+        return [_number(value) for value in re.findall(rf"(?im)^{label}[ \t]*+:[ \t]*+{_NUMBER}", report)]
 
     lows, highs = values(r"Low Mass(?: \d)?"), values(r"High Mass(?: \d)?")
     if lows and highs:
@@ -162,7 +162,7 @@ def _with_method(acquisition: Acquisition, report: str) -> Acquisition:
         rf"(?m)^[ \t]*+(?:{_NUMBER}[ \t]*+:[ \t]*+(?:ELE)?ENERGY|(?:ELE)?ENERGY[ \t]*+:[ \t]*+{_NUMBER})"
     )
     if energy := re.search(pattern, report):
-        # The tune reports the converter's nearest step, such as 69.922 or 70.007 for a setting of 70.
+        # The electronics set the energy in small steps, so a setting of 70 eV is reported as 69.922 or 70.007.
         acquisition = replace(acquisition, electron_energy=round(2 * _number(energy[1] or energy[2])) / 2)
     return acquisition
 

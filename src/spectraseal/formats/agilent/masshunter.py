@@ -30,7 +30,7 @@ FORMAT = "agilent-masshunter"
 _SCAN_FILE, _PEAK_FILE = b"\x01\x01" + bytes(30), b"\x03\x01" + bytes(30)
 _TYPES = {"byte": "i1", "short": "<i2", "int": "<i4", "long": "<i8", "float": "<f4", "double": "<f8"}
 _NEEDED = {"ScanTime", "MSLevel", "ScanType", "BasePeakMZ", "BasePeakValue", "SpectrumParamValues"}
-_POINT_TYPES = {16: ("<f8", "<f8"), 12: ("<f8", "<f4"), 8: ("<f4", "<f4")}  # by the bytes of one peak
+_POINT_TYPES = {16: ("<f8", "<f8"), 12: ("<f8", "<f4"), 8: ("<f4", "<f4")}  # by a peak's size in bytes
 _FULL_SCAN = 1
 # Most instruments state a scan's base peak as they would write it into data.ms: cut to a whole count of 14 bits, and
 # with its m/z on a grid. Up to 0.07 m/z and 0.5% were seen. Bytes that are read wrongly come nowhere near.
@@ -134,7 +134,7 @@ def _centroids(records: _Records, peaks: RawFile, name: str) -> tuple[Floats, Fl
 def _values(data: bytes, starts: Ints, counts: Ints, kind: np.dtype[Any]) -> Floats:
     view, ends = memoryview(data), starts + counts * kind.itemsize
     joined = b"".join([view[start:end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)])
-    with np.errstate(invalid="ignore"):  # a NaN is refused later, with its place
+    with np.errstate(invalid="ignore"):  # a NaN is refused later, where the scan can be named
         return np.frombuffer(joined, kind).astype(np.float64)
 
 

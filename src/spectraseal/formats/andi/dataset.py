@@ -65,7 +65,7 @@ class Dataset:
         )
         if scale is None or scale <= 0 or offset is None:
             raise damaged(self.name, f"the scale factor or offset of {variable} is not usable")
-        with np.errstate(all="ignore"):  # what is not finite is refused later, with its place
+        with np.errstate(all="ignore"):  # infinity and NaN are refused later, where the scan can be named
             values: Floats = data.astype(np.float64) * scale + offset if scaled else data.astype(np.float64)
         return values
 
@@ -98,7 +98,7 @@ def _text(value: object) -> str:
 
 
 def _number(value: object) -> float | None:
-    # Through its shortest text, so that a 32-bit factor of 0.05 is 0.05 and not 0.0500000007.
+    # Converted by way of text, so that a 32-bit factor of 0.05 becomes 0.05 and not 0.0500000007.
     if isinstance(value, float | np.number) and np.isfinite(value):
         return float(str(value))
     return None

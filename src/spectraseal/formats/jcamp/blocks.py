@@ -9,14 +9,14 @@ from spectraseal.formats import limits
 from spectraseal.formats.scans.assembly import damaged
 
 TABLES = frozenset(("PEAKTABLE", "XYDATA", "XYPOINTS", "DATATABLE"))
-# Labels that start a scan in a block of many, and all that describe one scan and not the ones after it.
+# In a block with many scans: the labels that start a scan, and the labels that describe only their own scan.
 _SCAN_STARTS = frozenset(("PAGE", "SCANNUMBER"))
 PER_SCAN = _SCAN_STARTS | {"NPOINTS", "RETENTIONTIME", "TIC", "RIC", "SCAN", "NAME", "RI1", "BASEPEAK"}
 PER_SCAN |= {"BASEPEAKINTENSITY", "FIRSTX", "LASTX", "FIRSTY", "MINX", "MAXX", "MINY", "MAXY"}
 
 _LABEL = re.compile(r"^[ \t]*+##([^=\n]{0,200}+)=?", re.M)
 _COMMENT = re.compile(r"\$\$[^\n]*+")
-_MAX_LABELS = 5000  # different ones in a block
+_MAX_LABELS = 5000  # different labels in one block
 
 
 @dataclass(frozen=True, slots=True)
@@ -143,7 +143,9 @@ def _add(block: _Block, record: Record, place: str) -> None:
         _add(block, Record("XYDATA", "XYDATA", "", record.line), place)
         labels = block.since_table
     if record.key not in TABLES:
-        if record.key in labels and (not record.key or record.key.startswith("$")):  # repeats add lines
+        if record.key in labels and (
+            not record.key or record.key.startswith("$")
+        ):  # a label that is repeated adds lines to its value
             earlier = labels[record.key]
             record = Record(record.key, record.label, f"{earlier.raw[-100_000:]}{record.raw}", earlier.line)
         labels[record.key] = record
@@ -169,7 +171,7 @@ def _close(block: _Block, name: str, *, ended: bool = True) -> Iterator[Part]:
     unfinished = (many and not _SCAN_STARTS.isdisjoint(rest)) or (not ended and bool(block.tables and rest))
     if unfinished and block.value("NPOINTS") != "0":
         raise damaged(
-            f"{name}, line {max(one.line for one in rest.values()):,}", "the last scan has no peaks"
+            f"{name}, line {max(label.line for label in rest.values()):,}", "the last scan has no peaks"
         )
     for table, shared, own in block.tables:
         if not ended and "NPOINTS" not in own:

@@ -111,7 +111,7 @@ def ordinates(rows: Rows, x: Floats, x_factor: float) -> Floats:
         try:
             return _ordinates(rows, x, x_factor, _PLAIN_ITEM)
         except InputError:
-            if not re.search(r"[Ee][^-+]", rows.text + " "):  # else E may be the SQZ digit 5, not an exponent
+            if not re.search(r"[Ee][^-+]", rows.text + " "):  # in JCAMP's compressed form, E is the digit 5
                 raise
     return _ordinates(rows, x, x_factor, _PACKED_ITEM)
 

@@ -78,8 +78,8 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
 def _is_plain_scan(spectrum: Spectrum, first: Spectrum) -> bool:
     """Whether a block is one scan of a run. A library's entries have times too, but differ in name."""
 
-    def pattern(one: Spectrum) -> str:
-        return re.sub(r"[0-9.]+", "", one.name)
+    def pattern(spectrum: Spectrum) -> str:
+        return re.sub(r"[0-9.]+", "", spectrum.name)
 
     named = not {"cas", "formula", "inchikey"}.isdisjoint(spectrum.fields)
     one_scan = (
@@ -102,7 +102,7 @@ def _of_axis(part: Part, axis: int, label: str, listed: str) -> str:
 def _of_symbol(part: Part, symbol: str, listed: str) -> str:
     if not part.record("SYMBOL"):
         return ""
-    symbols = [one.strip().upper() for one in part.value("SYMBOL").split(",")]
+    symbols = [symbol.strip().upper() for symbol in part.value("SYMBOL").split(",")]
     return dict(zip(symbols, part.value(listed).split(","), strict=False)).get(symbol, "").strip()
 
 
@@ -158,7 +158,7 @@ def _peaks(part: Part, name: str, gathered: scans.ScanList) -> tuple[Floats, Flo
         re.search(r"(?i)continu|profile", f"{part.value('DATATYPE')} {part.value('DATAFORMAT')}")
     )
 
-    with np.errstate(all="ignore"):  # what is not finite is refused later, with its place
+    with np.errstate(all="ignore"):  # infinity and NaN are refused later, where the line can be named
         if not layout[2]:
             bare = jcamp_numbers.without_notes(rows, is_counted=count is not None)
             width = 3 if layout[4] and (bare is rows or layout[4] == "W") else 2

@@ -62,7 +62,7 @@ def any_peaks(
 ) -> tuple[Floats, Floats, int]:
     """The peaks of any numbered peak lines, and how many pairs they list."""
     if lines:
-        # Before any slow work: a peak is two numbers, and seldom has a note of more than two words.
+        # Check the limit before any slow work. A peak takes at most four words: two numbers and a short note.
         words = sum(len(line.split()) for _, line in lines if len(line) > 10_000)
         limits.require_within(
             max(len(lines), words // 4), limits.MAX_PEAKS, "peaks in one spectrum", f"{where} {lines[0][0]}"
@@ -155,7 +155,7 @@ def _choose_reading(
         except InputError as error:
             errors.append((error, comma_parts))
     if not readings:
-        # Blame the line as its writer meant it: with a space between two numbers, commas are inside them.
+        # Report the error as the line was meant. If spaces part its numbers, its commas are inside the numbers.
         raise errors[bool(re.search(r"[0-9]\s+[0-9]", inner[1]))][0]
     readings = [reading for reading in readings if len(reading.mz) == count] or readings
     if len(readings) == 1:

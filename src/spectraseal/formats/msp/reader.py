@@ -25,7 +25,7 @@ from spectraseal.formats.text.decoding import (
 from spectraseal.formats.text.header import Header, role_of
 from spectraseal.spectra.spectrum import Spectrum
 
-# A line of numbers starts with one, unless that is part of a word or a key, as in "2D structure: ...".
+# A line of peaks starts with a digit. So may a word or a key, as in "2D structure: ...", which is no peak.
 _NUMBERS = (
     r"""[^\S\n]*+[(\[{]*+[^\S\n]*+[-+\u2212]?\.?\d(?![0-9]*+(?:[A-Za-z]{2}|[ -]?[A-Za-z][^:\n"]{1,40}:))"""
 )
@@ -293,7 +293,7 @@ class _Reader:
         count, warnings = record.header.count, record.header.warnings
         place = f"{self.where} {record.line}"
         name = quoted(record.header.values.get("name", "with no name"))
-        # Too few peaks at the very end mean a cut, unless this file's counts are mostly wrong.
+        # Too few peaks in the last record mean that the file was cut short, unless most of its counts are wrong.
         is_short = (
             not record.closed and listed < (count or 0) and not 0 < len(self.spectra) < 2 * self.miscounted
         )

@@ -94,7 +94,7 @@ class _Reader:
         if not self._scans.spectra:
             raise scans.chromatogram_only(name)
         skipped = [f"{self._optical:,} UV spectra were not read."] if self._optical else []
-        if self._seen < self._stated:  # the XML is whole, so they were taken out and not cut off
+        if self._seen < self._stated:  # the XML is whole, so spectra were removed on purpose
             skipped.append(
                 f"The file states {self._stated:,} spectra but holds {self._seen:,}, so it is probably an "
                 "extract. Compare it with the instrument's copy."

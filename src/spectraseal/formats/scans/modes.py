@@ -10,7 +10,7 @@ from spectraseal.spectra.spectrum import Floats
 
 _MIN_SCANS = 20
 _MAX_SIM_IONS = 60
-# Water, air, argon, carbon dioxide and the siloxanes of column bleed. Nobody monitors these alone.
+# Ions of water, air and the column's own coating. A scan with only these is an empty full scan, and is not SIM.
 _BACKGROUND = (14, 16, 17, 18, 28, 29, 32, 40, 44, 73, 96, 133, 147, 191, 193, 207, 208, 209, 221, 281, 355)
 
 
@@ -42,7 +42,9 @@ def _lists_same_ions(run: Run, first: int, step: int) -> bool:
     if len(starts) < _MIN_SCANS or not 0 < (most := (ends - starts).max()) <= _MAX_SIM_IONS:
         return False
     lists = [run.mz[start:end] for start, end in zip(starts, ends, strict=True)]
-    repeated = sum(bool(one) and one == other for one, other in pairwise(mz.tobytes() for mz in lists))
+    repeated = sum(
+        bool(earlier) and earlier == later for earlier, later in pairwise(mz.tobytes() for mz in lists)
+    )
     ions = np.concatenate(lists)
     is_scattered = most <= 4 or most < np.ptp(ions) / 2
     return bool(

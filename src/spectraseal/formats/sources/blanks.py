@@ -27,7 +27,8 @@ def check_blanks(
             found = [check_blank(document.run, target)]
         else:
             found = [
-                check_blank(one, strongest) for one in select(document, selector, extraction, source.label)
+                check_blank(spectrum, strongest)
+                for spectrum in select(document, selector, extraction, source.label)
             ]
         findings += (replace(finding, text=f"{source.label}: {finding.text}") for finding in found)
     return findings

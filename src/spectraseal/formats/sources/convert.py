@@ -33,7 +33,7 @@ def convert_files(
             )
     spectra = load_spectra(sources, options, extraction, whole_runs=True)
     write_bytes(out, write_spectra(spectra, to), overwrite=overwrite)
-    return to, [_with_msp_warning(one) for one in spectra] if to == "msp" else spectra
+    return to, [_with_msp_warning(spectrum) for spectrum in spectra] if to == "msp" else spectra
 
 
 def _with_msp_warning(spectrum: Spectrum) -> Spectrum:

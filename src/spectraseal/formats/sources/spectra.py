@@ -213,14 +213,16 @@ def named(spectra: Sequence[Spectrum], source: Source) -> list[Spectrum]:
 def _with_warnings(spectra: list[Spectrum], warnings: tuple[str, ...]) -> list[Spectrum]:
     if not warnings:
         return spectra
-    return [replace(one, warnings=tuple(dict.fromkeys(warnings + one.warnings))) for one in spectra]
+    return [
+        replace(spectrum, warnings=tuple(dict.fromkeys(warnings + spectrum.warnings))) for spectrum in spectra
+    ]
 
 
 def _several_runs(document: Document, time: float, label: str) -> InputError:
     nearest: dict[str, tuple[float, int]] = {}
-    for number, one in enumerate(document.spectra, 1):
-        gap = math.inf if one.retention_time is None else abs(one.retention_time - time)
-        run = one.acquisition.run_label
+    for number, spectrum in enumerate(document.spectra, 1):
+        gap = math.inf if spectrum.retention_time is None else abs(spectrum.retention_time - time)
+        run = spectrum.acquisition.run_label
         nearest[run] = min(nearest.get(run, (gap, number)), (gap, number))
     choices = [f"#{nearest[run][1]} for {quoted(run)}" for run in document.runs[:6]]
     return InputError(

@@ -27,22 +27,22 @@ def summarise(
     A whole run gives one entry a scan, and what the scans share stands once, under its file's `run`.
     """
     files, spectra, warnings = [], [], list[str]()
-    for one in each_source(source):
-        document = read_document(one.files, options)
-        is_whole = one.selector == Selector()
+    for found in each_source(source):
+        document = read_document(found.files, options)
+        is_whole = found.selector == Selector()
         chosen = document.spectra
         if not is_whole:
-            chosen = select(replace(document, warnings=()), one.selector, extraction, one.label)
+            chosen = select(replace(document, warnings=()), found.selector, extraction, found.label)
         else:
-            warnings += (f"{one.files[0].name}: {text}" for text in unused(extraction))
+            warnings += (f"{found.files[0].name}: {text}" for text in unused(extraction))
         brief = is_whole and document.run is not None
         spectra += [_entry(spectrum, brief=brief, with_peaks=with_peaks) for spectrum in chosen]
-        warnings += [*one.warnings, *(f"{one.files[0].name}: {text}" for text in document.warnings)]
+        warnings += [*found.warnings, *(f"{found.files[0].name}: {text}" for text in document.warnings)]
         run = None if document.run is None else _run(document.run)
         if is_whole and run and (clipped := run["saturated_scans"]):
-            warnings.append(f"{one.files[0].name}: {_saturation(clipped)}")
+            warnings.append(f"{found.files[0].name}: {_saturation(clipped)}")
         files.append(
-            {"name": one.files[0].name, "format": document.format, "spectra": len(chosen), "run": run}
+            {"name": found.files[0].name, "format": document.format, "spectra": len(chosen), "run": run}
         )
     formats = ", ".join(dict.fromkeys(str(file["format"]) for file in files))
     return {"format": formats, "files": files, "warnings": warnings, "spectra": spectra}

@@ -176,7 +176,10 @@ def from_numbers(headings: list[str], rows: list[Row], place: str) -> Layout:
     else:
         series = tuple(Series(mz, column, f"column {column + 1}" * (len(others) > 1)) for column in others)
     if len(series) > 1:
-        if any(_cosine(values[series[0].abundance], values.get(one.abundance)) < 0.8 for one in series):
+        if any(
+            _cosine(values[series[0].abundance], values.get(replicate.abundance)) < 0.8
+            for replicate in series
+        ):
             raise InputError(
                 f"{place}: has {len(columns)} columns of numbers and no m/z heading, so it is not clear "
                 f"what they hold. Commas may be both separators and decimal marks here. {_ADD_HEADINGS}"

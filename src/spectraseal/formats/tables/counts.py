@@ -135,7 +135,7 @@ def _whole(cell: str, pattern: re.Pattern[str], what: str, place: str) -> int:
     cell = unicodedata.normalize("NFKC", cell)
     if grouped := _GROUPED.fullmatch(cell):
         cell = cell.replace(grouped[1], "")
-    # A spreadsheet's 3.10E+03 may have lost its last digit, so the digits must reach the units.
+    # A spreadsheet's 3.10E+03 may be a rounded 3104, so such a count must show every digit.
     if (power := _EXPONENT.fullmatch(cell)) and len(power[2]) >= (places := int(power[3])):
         cell = f"{power[1]}{power[2][:places]}" + f".{power[2][places:]}" * bool(power[2][places:].strip("0"))
     if not (match := pattern.fullmatch(cell)):

@@ -100,7 +100,7 @@ def _find_separator(lines: list[str]) -> str:
     step = max(1, len(lines) // _SAMPLE_ROWS)
     sample = [line[:2000] for line in lines[::step] if _TWO_NUMBERS.search(line[:2000])]
 
-    # Title lines may hold any marks, so they have a say only where no line starts with a number.
+    # Title lines may hold any marks, so they count only if no line starts with a number.
     sample = [line for line in sample if re.match(r'[\s",;|]*[0-9]', line)] or sample
 
     def rows_of_numbers(separator: str) -> int:

@@ -80,6 +80,6 @@ class Column:
         match = _LAST_WORD.fullmatch(heading)
         if match and plain(match[2]) in _UNITS and plain(match[1]) in self.spellings:
             return match[2]
-        # "RTmin" and "TimeSec". One letter more is a plural far more often than a unit.
+        # A unit may be joined on, as in "RTmin". A single letter, as in "Times", is a plural and not seconds.
         glued = (unit for unit in _MINUTES if len(unit) > 2 and whole.endswith(unit))
         return next((unit for unit in glued if whole.removesuffix(unit) in self.spellings), None)

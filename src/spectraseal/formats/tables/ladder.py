@@ -59,7 +59,11 @@ _ONES = ("", "hen", "do", "tri", "tetra", "penta", "hexa", "hepta", "octa", "non
 _TENS = ("dec", "cos", "triacont", "tetracont", "pentacont")
 _STEMS = {
     **{stem: carbons for carbons, stem in enumerate(_SMALL, 1)},
-    **{one + ten: 10 * tens + ones for tens, ten in enumerate(_TENS, 1) for ones, one in enumerate(_ONES)},
+    **{
+        prefix + ten: 10 * tens + ones
+        for tens, ten in enumerate(_TENS, 1)
+        for ones, prefix in enumerate(_ONES)
+    },
     **{"undec": 11, "eicos": 20, "icos": 20, "heneicos": 21, "henicos": 21, "untriacont": 31},
 }
 
@@ -70,7 +74,7 @@ def recognises(file: RawFile, options: ReadOptions) -> bool:
         return True
     if has_headings(file, [Column("m/z", required=True)], options):
         return False
-    return _is_bare(start) or any(has_headings(file, _with(one), options) for one in _IDENTITIES)
+    return _is_bare(start) or any(has_headings(file, _with(identity), options) for identity in _IDENTITIES)
 
 
 def _is_bare(text: str) -> bool:
@@ -186,7 +190,7 @@ def _carbons(row: TypedRow) -> int:
     told = [_carbons_in(row["carbons"])] if row["carbons"] else []
     told += [index and index / 100] if row["index"] else []
     told += filter(None, (_carbons_in(row["formula"]), _carbons_in(row["alkane"])))
-    if not told or _SUMMARY.match(row.text) or any(one not in range(1, 101) for one in told):
+    if not told or _SUMMARY.match(row.text) or any(carbons not in range(1, 101) for carbons in told):
         raise _not_an_alkane(row)
     if len(set(told)) > 1:
         raise InputError(f"{row.place}: {quoted(row.text)} gives two different carbon numbers. Correct one.")
@@ -219,10 +223,10 @@ def _in_order(found: list[Alkane], name: str) -> tuple[Alkane, ...]:
     alkanes = tuple(sorted(found, key=lambda alkane: alkane.carbons))
     if len(alkanes) < 2:
         raise InputError(f"{name}: a ladder needs at least two alkanes. Add the others' rows.")
-    for one, other in pairwise(alkanes):
-        if one.carbons == other.carbons or other.time <= one.time:
+    for lighter, heavier in pairwise(alkanes):
+        if lighter.carbons == heavier.carbons or heavier.time <= lighter.time:
             raise InputError(
-                f"{name}: C{one.carbons} at {one.time:g} min and C{other.carbons} at {other.time:g} min are out "
-                "of order. Give each alkane once, and check the times."
+                f"{name}: C{lighter.carbons} at {lighter.time:g} min and C{heavier.carbons} at "
+                f"{heavier.time:g} min are out of order. Give each alkane once, and check the times."
             )
     return alkanes

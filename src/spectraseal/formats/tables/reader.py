@@ -107,11 +107,11 @@ def _upright(rows: list[Row], where: str) -> list[Row]:
             below = rows[position + 1 :]
             masses = [to_number(cell) or to_number(cell, ",") or 0 for cell in row.cells[1:]]
             if below and not any(map(starts_with_number, below)) and masses == sorted(masses):
-                width = max(len(one.cells) for one in rows[position:])
+                width = max(len(later.cells) for later in rows[position:])
                 limits.require_within(
                     width * len(below), limits.MAX_TABLE_CELLS, "cells", f"{where} {row.line}"
                 )
-                turned = ([one.cell(column) for one in rows[position:]] for column in range(width))
+                turned = ([later.cell(column) for later in rows[position:]] for column in range(width))
                 return rows[:position] + [
                     Row(row.line, cells) for cells in turned if any(cell != "" for cell in cells)
                 ]

@@ -71,20 +71,22 @@ def spectra_of(
     mark = decimal_mark(
         (
             (row.line, row.cell(column))
-            for column in sorted({one.mz for one in layout.series})
+            for column in sorted({series.mz for series in layout.series})
             for row in table.rows
         ),
-        ((row.line, row.cell(one.abundance)) for one in layout.series for row in table.rows),
+        ((row.line, row.cell(series.abundance)) for series in layout.series for row in table.rows),
         options,
         where,
-        point_is_decimal=point_is_decimal or kind != TABLE or all(one.relative for one in layout.series),
+        point_is_decimal=point_is_decimal
+        or kind != TABLE
+        or all(series.relative for series in layout.series),
     )
     for label, rows in _groups(table.rows, layout, mark, where, header.warnings):
         lists = [_cells(rows, series, layout) for series in layout.series]
         names = _series_names(table, layout)
         if _is_wrapped(lists, layout, mark):
             lists, names = (
-                [([c for one in lists for c in one[0]], [c for one in lists for c in one[1]], 0)],
+                [([c for part in lists for c in part[0]], [c for part in lists for c in part[1]], 0)],
                 [""],
             )
         for series, name, (mz_cells, abundance_cells, gaps) in zip(layout.series, names, lists, strict=False):
@@ -256,7 +258,7 @@ def _series_names(table: Table, layout: Layout) -> list[str]:
         return names
     # Repeated headings often have each sample's name in the row above.
     above = table.titles[-1] if table.titles else Row(0, [])
-    names = [cell_text(above.cell(one.abundance) or above.cell(one.mz)) for one in layout.series]
+    names = [cell_text(above.cell(series.abundance) or above.cell(series.mz)) for series in layout.series]
     if len(set(names)) == len(names) and all(names):
         return names
     return [f"column {series.abundance + 1}" for series in layout.series]

@@ -145,7 +145,7 @@ def _chemstation(match: re.Match[str], title: str, header: Header) -> None:
         retention_time=middle(start or single, end),
         run_name=base_name(run[1]) if run else None,
         mode="sim" if "datasim.ms" in rest.lower() else None,
-        # Its exports of subtracted spectra often lack the mark.
+        # ChemStation often leaves out the "(-)" of a subtracted spectrum, so its absence proves nothing.
         extraction=extraction_as_stated(averaged=single is None, subtracted="(-" in rest or None),
     )
     header.add([("Retention window", f"{start}-{end}" if end else "")])

@@ -36,7 +36,7 @@ def _is_matrix(lines: list[str]) -> bool:
             or not re.match(r'[" ]*[0-9]', below)
         ):
             continue
-        values = [float(one[1].replace(",", ".")) for one in found if one][:-1]
+        values = [float(match[1].replace(",", ".")) for match in found if match][:-1]
         lead = " ".join(cells[:first]).replace("_", " ")
         if values != sorted(set(values)) or below.count(mark) < len(values):
             continue

@@ -39,10 +39,10 @@ def parse(text: str, spectrum: Spectrum) -> tuple[Fit | None, tuple[str, ...]]:
         is_sound = (
             np.isclose(values.pop("sum").item(), spectrum.abundance.sum(), rtol=1e-9)
             and all(
-                one.shape == (lists["mz"].size,) and ((one >= 0) & (one < 1e30)).all()
-                for one in lists.values()
+                array.shape == (lists["mz"].size,) and ((array >= 0) & (array < 1e30)).all()
+                for array in lists.values()
             )
-            and not any(np.isnan(one.item()) for one in values.values())
+            and not any(np.isnan(number.item()) for number in values.values())
         )
         if not is_sound:
             return None, (_LOST,)

@@ -50,7 +50,7 @@ def _count(value: str) -> int | None:
 
 def _minutes(value: str) -> float | None:
     if (bare := _quantity(value)) is not None:
-        # With no unit it is minutes by custom, but so large a value is more likely seconds.
+        # A time with no unit is in minutes by custom, but so large a value is more likely in seconds.
         return bare if 0 < bare <= _LONGEST_RUN_MINUTES else None
     minutes = _quantity(value, r"m|mins?\.?|minutes?")
     return _seconds(value) if minutes is None else minutes
@@ -86,7 +86,7 @@ def _cas(value: str) -> str | None:
     digits = re.sub(r"[-;\s]", "", value).lstrip("0")
     if not re.fullmatch(r"[0-9]{5,10}", digits):
         return None
-    # AMDIS writes bare digits, and any other number in the same place, so the check digit must agree.
+    # AMDIS writes a CAS number without hyphens, and puts other numbers here too. So the check digit must agree.
     check = sum(place * int(digit) for place, digit in enumerate(reversed(digits[:-1]), 1)) % 10
     return f"{digits[:-3]}-{digits[-3:-1]}-{digits[-1]}" if check == int(digits[-1]) else None
 
@@ -123,13 +123,13 @@ def iso_date(value: str) -> str | None:
     if not match:
         return None
     first, mark, second, third, hour, rest, half, offset = match.groups()
-    one, two, three = int(first), int(second), int(third)
+    left, middle, right = int(first), int(second), int(third)
     if len(first) == 4:
-        parts = (one, two, three)
-    elif len(third) == 4 and (mark == "." or one > 12 or one == two):
-        parts = (three, two, one)
-    elif len(third) == 4 and two > 12:
-        parts = (three, one, two)
+        parts = (left, middle, right)
+    elif len(third) == 4 and (mark == "." or left > 12 or left == middle):
+        parts = (right, middle, left)
+    elif len(third) == 4 and middle > 12:
+        parts = (right, left, middle)
     else:
         return None
     try:
@@ -190,7 +190,7 @@ _MEANINGS: tuple[tuple[str, Callable[[str], Any], str], ...] = (
     ("relative", _one_of(counts=False, absolute=False, scaled=True, relative=True), "abundances"),
     ("extraction", _text, "spectrumextraction"),
     ("warning", _text, "spectrumwarning"),
-    # These stay fields, and also hint at what the others may leave unsaid.
+    # These are kept as plain fields. They also suggest a value where the fields above give none.
     ("source_hint", ionisation_in, "instrumenttype sourceinstrument"),
     ("level_hint", _level, "spectrumtype mslevel mstype"),
     (
@@ -322,13 +322,13 @@ class Header:
         elif "adduct_hint" in values:
             ionisation = ionisation or TANDEM
         values["ionisation"] = ionisation
-        if ionisation == "EI" and "energy_hint" in values:  # with no collision cell, it is the electrons'
+        if ionisation == "EI" and "energy_hint" in values:  # an EI source has no collision cell
             values.setdefault("electron_energy", values["energy_hint"])
         for key in STANDARD_FIELDS:
             if key in values:
                 fields[key] = values[key]
             elif key in fields and key != "comment":
-                # Its value was not usable, so it must not sit under the standard key.
+                # The field's value could not be read, so it must not be passed on under the standard key.
                 fields[key.upper()] = fields.pop(key)
         return Spectrum(
             mz,

@@ -100,7 +100,7 @@ def _refuse_thousands(abundance: Sequence[Cell], mark: str, where: str) -> None:
     marked = [(line, value) for line, value in texts if not value.isdigit()]
     if not whole or max(map(len, whole)) > 3 or not all(_EITHER_WAY.fullmatch(value) for _, value in marked):
         return
-    # A format that keeps zeros after the mark would have given the whole numbers some too.
+    # If 1.250 had three decimals, a plain 87 would have been written 87.000. So the mark may part thousands.
     if len(whole) >= 3 or any(value.endswith("0") for _, value in marked):
         (line, value), name = marked[0], "comma" if mark == "," else "point"
         raise InputError(

@@ -160,7 +160,7 @@ def array(data: bytes, dtype: str, count: int | None, place: str) -> Floats:
     count = len(data) // np.dtype(dtype).itemsize if count is None else count
     if len(data) != count * np.dtype(dtype).itemsize:
         raise damaged(place, f"it states {count:,} values, which do not fit its {len(data):,} bytes")
-    with np.errstate(invalid="ignore"):  # a NaN is refused later, with its place
+    with np.errstate(invalid="ignore"):  # a NaN is refused later, where the scan can be named
         return np.frombuffer(data, dtype).astype(np.float64)
 
 

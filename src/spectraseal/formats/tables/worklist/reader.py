@@ -58,7 +58,7 @@ def read_worklist(
         lines = _with_lims(lines, lims, wording, options, warnings)
     if is_instruments:
         lines = instruments.completed(lines, wording, warnings)
-    _require_own_measures(lines)
+    require_own_measures(lines)
     rows = tuple(_row(_without_idle_faults(line, wording, warnings), wording, warnings) for line in lines)
     return Worklist(file, rows, tuple(warnings), lims)
 
@@ -123,7 +123,7 @@ def _lims_table(file: RawFile, wording: Wording, options: ReadOptions) -> TypedT
         raise InputError(f'{error} Give the lab\'s own heading with --column case="HEADING".') from None
 
 
-def _require_own_measures(rows: Sequence[TypedRow]) -> None:
+def require_own_measures(rows: Sequence[TypedRow]) -> None:
     """A weight that is merged down the rows of two items may be each one's, or that of both together."""
     owners: dict[tuple[str, str], tuple[str, str]] = {}
     for row in rows:
