@@ -183,6 +183,7 @@ class FiledRun(Model):
 
 class SequenceFiled(SequenceBody):
     kind = "sequence.filed"
+    schema_version = 2
     meaning = "filed a sequence's runs under their cases"
 
     entered: Sha256
@@ -191,13 +192,16 @@ class SequenceFiled(SequenceBody):
     tunes: tuple[Tune, ...]
     runs: tuple[FiledRun, ...]
     problems: tuple[Problem, ...]
+    lims: StoredFile | None = None  # the table of items that was joined to the worklist
+    failed_tunes: tuple[StoredFile, ...] = ()  # reports that state a failure, which count as no tune
 
     def cited_records(self) -> set[str]:
         return {self.entered, *self.cases.values()}
 
     def cited_files(self) -> set[str]:
         of_runs = (file for run in self.runs for file in (*run.files, *run.vendor_files))
-        return {file.sha256 for file in (self.worklist, *(tune.file for tune in self.tunes), *of_runs)}
+        papers = (self.worklist, self.lims, *(tune.file for tune in self.tunes), *self.failed_tunes)
+        return {file.sha256 for file in (*papers, *of_runs) if file}
 
 
 class CaseAssigned(CaseBody):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from spectraseal import api
+from spectraseal.casework.records import times
 from spectraseal.cli.options.session import LabOption, ReasonOption, Signer, open_lab, recorded
 from spectraseal.cli.proof.cautions import show_cautions
 from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, facts, listing, next_step, say, warn
@@ -117,7 +118,10 @@ def _list(lab: "Governance", what: str, noun: str, as_json: bool) -> None:
     if as_json:
         emit_json({"versions": rows})
         return
-    cells = ((r["name"], r["version"], r["status"], r["added"][:10], r["by"]) for r in rows)
+    cells = (
+        (r["name"], r["version"], r["status"], times.day(r["added"], lab.profile.time_zone), r["by"])
+        for r in rows
+    )
     if_none = f"The lab has no {noun} of its own yet. See: spectraseal {what} --help"
     listing(("Name", "Version", "Status", "Added", "By"), cells, if_none)
     for text in to_validate_again(lab) if what == "method" else ():
@@ -133,9 +137,17 @@ def _show(lab: "Governance", what: str, title: str, details: Details, as_json: b
         emit_json(entry.body.to_json() | row)
         return
     say(f"{entry.body.noun.capitalize()} {entry.body.title}: {row['status']}")
-    lines = [*details(entry.body, lab), ("Added", f"{entry.record.time[:10]} by {entry.record.name}")]
+    lines = [
+        *details(entry.body, lab),
+        ("Added", f"{times.day(entry.record.time, lab.profile.time_zone)} by {entry.record.name}"),
+    ]
     if approval := lab.approvals.get(entry.hash):
-        lines += [("Approved", f"{approval.record.time[:10]} by {approval.record.name}")]
+        lines += [
+            (
+                "Approved",
+                f"{times.day(approval.record.time, lab.profile.time_zone)} by {approval.record.name}",
+            )
+        ]
         lines += [("Validation waived", approval.body.waiver)]
     facts((label, value) for label, value in [*lines, ("Record", entry.hash)] if value not in (None, ""))
     show_cautions(approval_cautions(lab, approval) if approval else ())

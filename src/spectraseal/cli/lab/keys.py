@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 from spectraseal import api
+from spectraseal.casework.records import times
 from spectraseal.cli.lab.people import IdArgument, RequestOption, credential_of
 from spectraseal.cli.options.session import (
     LabOption,
@@ -105,10 +106,14 @@ def list_keys(lab: LabOption = None, as_json: JsonFlag = False) -> None:
     """List every key that the lab has enrolled, and its status."""
     from spectraseal.operations.lab.governing import key_rows
 
-    rows = key_rows(open_lab(lab).governance())
+    governance = open_lab(lab).governance()
+    rows, zone = key_rows(governance), governance.profile.time_zone
     if as_json:
         return emit_json({"keys": rows})
     return table(
         ("Person", "Key", "Bound", "By", "Status"),
-        ((r["person"], r["key_id"][:16], r["bound"][:10], r["bound_by"], r["status"]) for r in rows),
+        (
+            (r["person"], r["key_id"][:16], times.day(r["bound"], zone), r["bound_by"], r["status"])
+            for r in rows
+        ),
     )

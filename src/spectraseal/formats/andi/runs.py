@@ -140,12 +140,13 @@ def _segments(dataset: Dataset, times: Floats, taken: NDArray[np.bool_]) -> tupl
 
 
 def _timestamp(written: str) -> str | None:
-    found = re.fullmatch(r"(\d{14}) ?([-+]\d{4})?", re.sub("[,:]", "", written))
+    """The standard form is 19900130131300-0700. Finnigan's programs leave out the offset's first zero."""
+    found = re.fullmatch(r"(\d{14}) ?(?:([-+]) ?(\d{1,4})|(Z))?", re.sub("[,:]", "", written))
+    if not found:
+        return None
+    digits, sign, offset, utc = found.groups("")
+    zone = f"{sign}{offset.zfill(4) if len(offset) > 2 else offset.zfill(2) + '00'}" if sign else utc
     try:
-        return (
-            datetime.strptime("".join(found.groups("")), "%Y%m%d%H%M%S" + "%z" * bool(found[2])).isoformat()
-            if found
-            else None
-        )
+        return datetime.strptime(digits + zone, "%Y%m%d%H%M%S" + "%z" * bool(zone)).isoformat()
     except ValueError:
         return None

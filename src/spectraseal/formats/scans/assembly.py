@@ -23,7 +23,7 @@ MIN_RUN_SCANS = 10  # fewer show no chromatogram, and are read as separate spect
 MAX_MINUTES = 1e6
 CEILING = 16383 * 8**3  # the most that a ChemStation file can hold
 SATURATED = "Saturated m/z"  # the field in which a reader lists the ions that a file marks so
-# Compressed data may unpack to this many peaks for each byte of the file, beyond one largest spectrum.
+# A limit on compressed data: it may unpack to this many peaks for each byte of the file, plus MAX_PEAKS.
 _POINTS_A_BYTE = 10
 _PROFILE = "The points trace the shape of each peak, so this is taken to be profile data."
 
@@ -107,6 +107,10 @@ def run_document(
         raise chromatogram_only(name)
     for scan in np.flatnonzero(~(np.abs(run.times) <= MAX_MINUTES))[:1].tolist():
         raise damaged(f"{name}, scan {scan + 1}", f"its time, {run.times[scan]:g} min, is impossible")
+    counts = np.diff(run.offsets)
+    if (untimed := _never_taken(run.times, counts)).any():
+        run = replace(run, times=run.times[~untimed], offsets=offsets_of(counts[~untimed]))
+        warnings = (*warnings, _left_out(untimed))
     run, found = _settled(run, mode_is_known)
     if len(run) < MIN_RUN_SCANS or run.times[0] == run.times[-1]:
         return Document(format_name, LazySpectra(len(run), run.scan), None, (*warnings, *found))
@@ -114,6 +118,26 @@ def run_document(
         raise damaged(f"{name}, scan {scan + 2}", "its time is earlier than that of the scan before it")
     full = run if mode_is_known else _without_sim(run, found)
     return Document(format_name, LazySpectra(len(run), run.scan), full, (*warnings, *found))
+
+
+def _never_taken(times: Floats, counts: Ints) -> NDArray[np.bool_]:
+    """Scans with no peaks at time 0, which some programs write in place of scans that were never taken.
+
+    A run may truly begin at 0 with an empty scan, if the next scan follows at the usual interval.
+    """
+    untimed: NDArray[np.bool_] = (times == 0) & (counts == 0)
+    others = times[~untimed]
+    if len(others) < MIN_RUN_SCANS or others.min() == others.max():
+        return np.zeros_like(untimed)
+    if untimed[0] and untimed.sum() == 1 and others[0] <= 2 * np.median(np.diff(others)):
+        untimed[0] = False
+    return untimed
+
+
+def _left_out(untimed: NDArray[np.bool_]) -> str:
+    return (
+        f"{untimed.sum():,} of the {len(untimed):,} scans are empty and have the time 0, and were left out."
+    )
 
 
 def _settled(run: Run, mode_is_known: bool) -> tuple[Run, list[str]]:
@@ -213,6 +237,14 @@ class ScanList:
                 "Export the data again with its spectra."
             )
         chosen = self._run_scans() if may_be_run else []
+        untimed = _never_taken(
+            np.array([scan.retention_time for scan in chosen], dtype=np.float64),
+            np.array([scan.mz.size for scan in chosen], dtype=np.int64),
+        )
+        if untimed.any():
+            left_out = {id(scan) for scan, is_untimed in zip(chosen, untimed, strict=True) if is_untimed}
+            kept = [scan for scan in self.spectra if id(scan) not in left_out]
+            return ScanList(self.file, kept).document(format_name, (*warnings, _left_out(untimed)))
         times = np.array([scan.retention_time for scan in chosen], dtype=np.float64)
         in_order = len(chosen) >= MIN_RUN_SCANS and (np.diff(times) >= 0).all() and times[0] < times[-1]
         if not in_order or not any(scan.mz.size for scan in chosen):
@@ -235,7 +267,7 @@ class ScanList:
             ),
         )
         if len({scan.acquisition.scan_range for scan in chosen}) > 1:
-            # Ions outside the shared range are expected here, and must not discredit it.
+            # The scans differ in range, so ions outside the range that all share do not show it to be wrong.
             segments = scan_segments(times, [scan.acquisition.scan_range for scan in chosen])
             packed = replace(packed, acquisition=replace(acquisition, scan_range=None), segments=segments)
             run, found = _settled(packed, mode_is_known=acquisition.scan_range is not None)
@@ -293,7 +325,7 @@ def _kind(scan: Spectrum) -> _Kind:
 def _common_range(scans: Sequence[Spectrum]) -> tuple[float, float] | None:
     """What every scan covered. Some converters state each scan's observed extremes, which say nothing."""
     ranges = {scan.acquisition.scan_range for scan in scans}
-    stated = [one for one in ranges if one]
+    stated = [scanned for scanned in ranges if scanned]
     if len(stated) < len(ranges) or len(ranges) > max(3, len(scans) // 100):
         return None
     return stated_range(max(low for low, _ in stated), min(high for _, high in stated))
