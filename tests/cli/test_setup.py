@@ -210,6 +210,11 @@ def test_a_slip_in_the_file_is_refused_before_there_is_a_lab(cli, tmp_path, righ
     assert not (tmp_path / "lab").exists()
 
 
+def test_a_file_in_a_legacy_encoding_is_read_as_the_user_says(cli, tmp_path):
+    cli(*answers(tmp_path, ANSWERS.replace("Laboratory", "Лаборатория"), "cp1251"), "--encoding", "cp1251")
+    assert cli("lab", "show", "--json").json["name"] == "Demo Лаборатория"
+
+
 def test_a_lab_needs_a_second_pair_of_eyes(cli, tmp_path):
     alone = ANSWERS.replace("roles = reviewer", "roles = expert").replace(
         "Analyst, expert", "analyst, reviewer"

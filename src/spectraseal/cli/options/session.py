@@ -148,7 +148,7 @@ def ask(prompt: str, **options: Any) -> str:
     try:
         return str(typer.prompt(one_line(prompt), err=True, **options))
     except typer.Abort:  # it would exit with 1, which means that a check failed
-        raise InputError("Cancelled. Nothing was signed.") from None
+        raise InputError("Cancelled. This step was not signed.") from None
 
 
 def _from_environment(variable: str) -> str | None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from spectraseal.errors import InputError
-from spectraseal.formats.document import RawFile
+from spectraseal.formats.document import RawFile, ReadOptions
 from spectraseal.formats.tables.headings import Column
 from spectraseal.formats.tables.typed import TypedRow, read_table
 
@@ -36,8 +36,8 @@ class StandardsTable:
     warnings: tuple[str, ...]
 
 
-def read_standards(file: RawFile) -> StandardsTable:
-    table = read_table(file, COLUMNS)
+def read_standards(file: RawFile, options: ReadOptions) -> StandardsTable:
+    table = read_table(file, COLUMNS, options)
     if not table.rows:
         raise InputError(f"{file.name}: has no row under its headings. Give a row for each standard.")
     unread = (

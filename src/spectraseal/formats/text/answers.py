@@ -4,7 +4,7 @@ import configparser
 import re
 
 from spectraseal.errors import InputError
-from spectraseal.formats.document import NO_OPTIONS, RawFile
+from spectraseal.formats.document import NO_OPTIONS, RawFile, ReadOptions
 from spectraseal.formats.text.decoding import decode
 
 _QUOTED = re.compile(r"""(?:["“„”]([^"“„”]*)["”“]|['‘]([^'‘’]*)['’])\s*(?:[#;].*)?""")
@@ -13,10 +13,10 @@ _COMMENT = r"(?:\s\s|\t)[#;]|\s[{marks}](?=\s+[^\W\d]|[^\W\d][a-z]+\b)|^[#;](?:\
 
 
 def read_answers(
-    file: RawFile, lists: frozenset[str] = frozenset()
+    file: RawFile, options: ReadOptions = NO_OPTIONS, lists: frozenset[str] = frozenset()
 ) -> tuple[dict[str, dict[str, str]], list[str]]:
     """The values by section and key, and warnings. In the keys named by `lists`, a semicolon parts items."""
-    text, found = decode(file, NO_OPTIONS)
+    text, found = decode(file, options)
     parser = configparser.ConfigParser(interpolation=None, default_section="")
     try:
         parser.read_string("\n".join(line.strip() for line in text.split("\n")), file.name)

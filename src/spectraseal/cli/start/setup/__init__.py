@@ -7,6 +7,8 @@ from typing import Annotated
 
 import typer
 
+from spectraseal import api
+from spectraseal.cli.options.reading import EncodingOption
 from spectraseal.cli.options.session import Signer, lab_location, who_signs
 from spectraseal.cli.start.setup.questions import FileAnswers, KeyboardAnswers
 from spectraseal.cli.terminal.console import is_terminal
@@ -23,6 +25,7 @@ def setup(
     answers_file: Annotated[
         Path | None, option("--answers FILE.ini", "Take the answers from this file, and ask no questions.")
     ] = None,
+    encoding: EncodingOption = None,
     simulated: Annotated[
         bool, option("--simulated", "Mark the validation's runs as simulated. No real case will quote them.")
     ] = False,
@@ -44,7 +47,8 @@ def setup(
     reached = reached_by(signing.lab) if signing else Reached()
     if signing and signing.person not in reached.holders("manager"):
         raise InputError(f"Setting up is a manager's work, and '{signing.person}' is not a manager.")
-    answers = FileAnswers(answers_file) if answers_file else KeyboardAnswers()
+    reading = api.ReadOptions(encoding=encoding)
+    answers = FileAnswers(answers_file, reading) if answers_file else KeyboardAnswers(reading)
     ask = partial(interview, answers, reached, signing.person if signing else None)
     show = partial(steps.show_plan, answers=answers, reached=reached)
     if isinstance(answers, KeyboardAnswers):
@@ -60,7 +64,6 @@ def setup(
         steps.sign_plan(session, location, plan, simulated)
     except InputError as error:
         raise InputError(
-            f"Setting up stopped at its next step. {error}\n"
-            f"The steps before that are signed. To carry on: spectraseal setup --as {session.person}"
+            f"{error}\nThe earlier steps are signed. To carry on: spectraseal setup --as {session.person}"
         ) from None
     steps.say_what_follows(session, plan)

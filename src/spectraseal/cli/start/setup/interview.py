@@ -184,7 +184,7 @@ def _standards(answers: Answers, reached: Reached) -> tuple[NewStandard, ...]:
     def with_rows(text: str, authenticated_by: str) -> tuple[list[NewStandard], bool]:
         """The standards that are new, and whether any row lacks its own 'authenticated by'."""
         path = answers.path(text) if text else None
-        table = path and read_standards(RawFile(str(path), read_bytes(path)))
+        table = path and read_standards(RawFile(str(path), read_bytes(path)), answers.reading)
         rows = [(row, path.parent) for row in table.rows] if table and path else []
         read = [new_standard(row.place, row.cells, folder, authenticated_by) for row, folder in rows]
         new, warnings = not_yet_registered([*listed, *read], reached.standards)
@@ -201,7 +201,7 @@ def _standards(answers: Answers, reached: Reached) -> tuple[NewStandard, ...]:
     question = Question(
         "standards",
         "file",
-        "Standards",
+        "New standards" if reached.standards else "Spreadsheet of standards",
         "Which spreadsheet (Excel or CSV) lists your reference standards?" if is_needed else "",
         None if is_needed else "",
         "It needs the columns compound, supplier and lot. Type template to get an empty file with every column.",
@@ -240,7 +240,7 @@ def _scheme(answers: Answers) -> Scheme:
         else "Which second techniques count, such as FTIR, TLC? If you leave this out, any counts."
     )
     techniques = answers.ask(
-        Question("scheme", "second techniques", "Only these second techniques", prompt, ""),
+        Question("scheme", "second techniques", "Second techniques (none means any)", prompt, ""),
         lambda text: tuple(checks.name(part) for part in re.split("[,;]", text) if part.strip()),
     )
     return Scheme(alone, () if "any" in map(str.lower, techniques) else techniques)

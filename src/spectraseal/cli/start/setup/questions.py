@@ -6,12 +6,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import typer
 
 from spectraseal.cli.terminal.output import one_line, say, warn
 from spectraseal.errors import InputError, RefusedError
+
+if TYPE_CHECKING:
+    from spectraseal.api import ReadOptions
 
 T = TypeVar("T")
 
@@ -54,7 +57,8 @@ class Answers(ABC):
     is_keyboard = False
     place = ""  # how a message that names a section begins
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, reading: "ReadOptions") -> None:
+        self.reading = reading  # for the answers file and the spreadsheet of standards
         self.folder = folder  # in which the files that answers name are looked for
         self.given: list[tuple[Question, str]] = []
         self._warned: set[str] = set()
@@ -83,6 +87,11 @@ class Answers(ABC):
                 self._warned.add(text)
                 warn(text)
 
+    def _note(self, question: Question, text: str, value: object) -> None:
+        """The summary gives an answer as it was understood: Europe/London for london, and yes for y."""
+        understood = ("yes" if value else "no") if isinstance(value, bool) else value
+        self.given.append((question, understood if isinstance(understood, str) else text))
+
     def summarise(self) -> None:
         width = max((len(question.label) for question, _ in self.given), default=0)
         for number, (question, text) in enumerate(self.given, 1):
@@ -90,15 +99,15 @@ class Answers(ABC):
 
 
 class FileAnswers(Answers):
-    def __init__(self, file: Path) -> None:
+    def __init__(self, file: Path, reading: "ReadOptions") -> None:
         """A slip in a heading or a key is refused at once."""
         from spectraseal.files import read_bytes
         from spectraseal.formats.document import RawFile
         from spectraseal.formats.text.answers import read_answers
 
-        super().__init__(file.parent)
+        super().__init__(file.parent, reading)
         self.place = f"{file}, "
-        self._values, warnings = read_answers(RawFile(str(file), read_bytes(file)), _WITH_SEMICOLONS)
+        self._values, warnings = read_answers(RawFile(str(file), read_bytes(file)), reading, _WITH_SEMICOLONS)
         self.warn(*warnings)
         for section, values in self._values.items():
             subject, _, name = section.partition(" ")
@@ -121,7 +130,7 @@ class FileAnswers(Answers):
             value = check(text)
         except (InputError, RefusedError) as error:
             raise InputError(f"{place}, '{question.key}': {error}") from None
-        self.given.append((question, text))
+        self._note(question, text, value)
         return value
 
 
@@ -137,8 +146,8 @@ class KeyboardAnswers(Answers):
 
     is_keyboard = True
 
-    def __init__(self) -> None:
-        super().__init__(Path())
+    def __init__(self, reading: "ReadOptions") -> None:
+        super().__init__(Path(), reading)
         self._typed: dict[tuple[str, str], str] = {}
         self._again: dict[tuple[str, str], str] = {}  # forgotten answers, which are offered as defaults
 
@@ -176,7 +185,7 @@ class KeyboardAnswers(Answers):
                 text = None
                 self._typed.pop(place, None)
             else:
-                self.given.append((question, text))
+                self._note(question, text, value)
                 return value
 
     def offer(self, question: Question, text: str) -> None:
