@@ -24,6 +24,7 @@ _CLEAR_OF_THRESHOLD = 4.0
 _FULL_WEIGHT = 20.0
 _LONGEST_MEMORY = 5  # scans. Readings that far apart were independent in the one averaged run that we have
 _AVERAGED = 0.5  # a correlation between neighbouring scans. That run has 0.9, and drift alone gave up to 0.3
+_BACKGROUND_RANGE = 4.0  # a trace that changes by more than this factor within a few scans is in a peak
 _FEWEST_STEADY = 1000  # readings of background, for a correlation that is good to about 0.05
 
 
@@ -60,7 +61,7 @@ def measure_noise(
     strong = strong[scans[strong] % (1 + len(strong) // _SAMPLE) == 0]
     gain = _gain(flat[cells[strong]], flat[cells[strong] + 1], scans[strong], threshold)
     # Averaging over n scans shrinks the variance of a step from one scan to the next n times, and the gain with it.
-    memory = _memory(flat, some[:: 1 + 10 * len(some) // _SAMPLE])
+    memory = _memory(flat, some[:: 1 + 20 * len(some) // _SAMPLE])
     return Noise(threshold, gain * memory, memory)
 
 
@@ -79,25 +80,27 @@ def _gain(now: Floats, following: Floats, scans: NDArray[np.int32], threshold: f
 
 
 def _memory(flat: Floats, cells: NDArray[np.int32]) -> float:
-    """The sum of the correlations between a background reading and those around it, itself included.
+    """How many times the variance of a sum across a peak exceeds that of independent readings.
 
-    Each correlation comes from how much less a trace changes over a few scans than over many.
+    It follows from the correlations between background readings a few scans apart, and each of those from how
+    much less a trace changes over so few scans than over many.
     """
-    around = flat.take(cells[:, None] + np.arange(-_LONGEST_MEMORY, 2 * _LONGEST_MEMORY + 1), mode="clip")
-    around = around[(around > 0).all(axis=1)]
-    # A peak changes smoothly too, so only the traces that stay within a factor of 3 or so are background.
-    around = around[around.max(axis=1, initial=0) < 4 * around.min(axis=1, initial=np.inf)]
-    if len(around) < _FEWEST_STEADY:
+    far = _LONGEST_MEMORY
+    cells = cells[(flat[cells - far] > 0) & (flat[cells + far] > 0)]
+    if len(cells) < _FEWEST_STEADY:
         return 1.0
-    roots = np.sqrt(around[:, _LONGEST_MEMORY : 2 * _LONGEST_MEMORY + 1])
-    changes = np.median((roots[:, 1:] - roots[:, :1]) ** 2, axis=0)
-    earlier, later = np.sqrt(around[:, 0]), roots[:, -1]
+    around = flat[cells + np.arange(-far, far + 1)[:, None]]
+    roots = np.sqrt(around[:, around.max(axis=0) < _BACKGROUND_RANGE * around.min(axis=0)])
+    if roots.shape[1] < _FEWEST_STEADY:
+        return 1.0
     # A steady slope cancels in this second difference, which has three times the variance of a first one.
-    independent = float(np.median((earlier - 2 * roots[:, 0] + later) ** 2)) / 3
-    if independent <= 0:
+    independent = float(np.median((roots[0] - 2 * roots[far] + roots[-1]) ** 2)) / 3
+    changes = np.median((roots[far + 1 : -1] - roots[far]) ** 2, axis=1)
+    if changes[0] >= (1 - _AVERAGED) * independent:
         return 1.0
-    correlations = np.clip(1 - changes[:-1] / independent, 0, 1)
-    return 1 + 2 * float(correlations.sum()) if correlations[0] > _AVERAGED else 1.0
+    # A peak is about `far` scans wide, so it holds fewer pairs of readings that are far apart.
+    pairs = 1 - np.arange(1, far) / far
+    return 1 + 2 * float(pairs @ np.maximum(1 - changes / independent, 0))
 
 
 def weighted_quantile(values: Floats, weights: Floats, share: float = 0.5) -> float:

@@ -12,7 +12,7 @@ import numpy as np
 
 from spectraseal.chromatography.components.maxima import Maxima
 from spectraseal.chromatography.components.noise import weighted_quantile
-from spectraseal.chromatography.components.regression import solve, stretch_around, weights_for
+from spectraseal.chromatography.components.regression import ION_SLACK, solve, stretch_around, weights_for
 from spectraseal.chromatography.components.shapes import Shape, make_shape, model_shape
 from spectraseal.chromatography.components.shoulders import shoulder_of
 from spectraseal.chromatography.components.traces import Traces
@@ -23,7 +23,6 @@ _MODEL_IONS = 12
 _FEWEST_IONS = 3
 _NEEDED, _BEYOND_DOUBT = 4.0, 20.0  # standard errors
 _OWN_SHARE = 0.2  # of an ion's rise, which only the new shape must explain
-_SLACK = 0.015  # of an ion's top, by which it may stray from its compound's shape
 _ION_PLAY = 0.01  # the least error of the share of an ion that is a neighbour's
 _PURE_SHARE = 0.2  # of a compound's ions, by weight, are taken to be its alone
 _PLAINLY = 0.1  # unless one is purer than those by this share
@@ -33,6 +32,8 @@ _TAILING_IONS = 0.01  # of a peak's height; ions that form on the source's walls
 _TWO, _THIRD = 5, 3
 _FRONTING = 2.0
 _SQUARED_WIDTH = 2.5
+_NORM = 0.5
+_SQUARED_HEIGHT = 10.0
 _BUCKET = 64  # scans
 
 
@@ -93,7 +94,7 @@ def perceive(traces: Traces, maxima: Maxima) -> Shapes:
                 shapes.add(freed)
     for shape in shapes:
         for other in shapes.near(shape):
-            if other.width < shape.width and _overloaded_together(other, shape):
+            if _overloaded_together(other, shape):
                 shapes.hosts[other] = shape
     return shapes
 
@@ -123,7 +124,7 @@ def _is_needed(traces: Traces, shape: Shape, known: list[Shape]) -> bool:
     stretch = stretch_around(traces, shape, known, traces.noise.least)
     if len(stretch.rows) < 2 or (stretch.neighbours and _is_erratic(traces, shape)):
         return False
-    weights, scans = weights_for(traces, stretch, stretch.values, _SLACK), stretch.stop - stretch.first
+    weights, scans = weights_for(traces, stretch, stretch.values, ION_SLACK, local=True), stretch.stop - stretch.first
     fit = solve(stretch.terms, stretch.values, weights)
     scatter = np.sqrt((fit.misfit(stretch.values, weights) / max(scans - len(stretch.terms), 1)).clip(1, 9))
     # Ions of one compound differ a little in shape, so what only the new shape explains must be a fair part of each.
@@ -171,6 +172,7 @@ def _freed(traces: Traces, shape: Shape, others: list[Shape]) -> Shape | None:
     if not clear.size:
         return None
     overlap = stretch.terms[1:-2] @ stretch.terms[0] / (stretch.terms[0] @ stretch.terms[0])
+    overlap = np.maximum(overlap, _NORM * np.linalg.norm(stretch.terms[1:-2], axis=1) / np.linalg.norm(stretch.terms[0]))
     foreign = fit.amounts[clear, 1:-2] @ overlap / own[clear]
     scatter = np.sqrt(
         np.maximum(fit.misfit(stretch.values, weights)[clear] / (stretch.stop - stretch.first), 1)
@@ -190,15 +192,18 @@ def _freed(traces: Traces, shape: Shape, others: list[Shape]) -> Shape | None:
     return make_shape(shape.first - 1, np.r_[0, values, 0], stretch.rows[best], shape.height)
 
 
-def _overloaded_together(shape: Shape, other: Shape) -> bool:
+def _overloaded_together(narrow: Shape, broad: Shape) -> bool:
     """Both rise slowly and drop at one moment, as the ions of a compound that overloads the column do.
 
     At such amounts some ions form by collisions between molecules. They grow with the square of the amount, so
     their peak is narrower and its centre is later.
     """
-    fronting = all(each.apex - each.front > _FRONTING * (each.back - each.apex) for each in (shape, other))
-    narrow, broad = sorted((shape.width, other.width))
-    return fronting and abs(shape.back - other.back) < _CLOSEST * narrow and broad < _SQUARED_WIDTH * narrow
+    return (
+        narrow.width < broad.width < _SQUARED_WIDTH * narrow.width
+        and abs(narrow.back - broad.back) < _CLOSEST * narrow.width
+        and narrow.height < _SQUARED_HEIGHT * broad.height
+        and all(shape.apex - shape.front > _FRONTING * (shape.back - shape.apex) for shape in (narrow, broad))
+    )
 
 
 def _is_part(shape: Shape, larger: Shape) -> bool:

@@ -12,6 +12,7 @@ from spectraseal.chromatography.components.traces import PAD, Flags, Traces
 from spectraseal.spectra.spectrum import Floats, Ints
 
 BASELINE = slice(-2, None)  # the last two terms are its heights at the two ends
+ION_SLACK = 0.015  # of its top, by which an ion may stray from its compound's shape while shapes are sought
 _RIDGE = 1e-6  # keeps shapes that are nearly alike solvable, and rounding error small
 
 
@@ -58,13 +59,17 @@ def stretch_around(traces: Traces, shape: Shape, others: Sequence[Shape], least:
     return Stretch(first, stop, rows, values, measured, terms, [other for other, _ in near])
 
 
-def weights_for(traces: Traces, stretch: Stretch, level: Floats, slack: float) -> Floats:
-    """`slack` is how far an ion may stray from its compound's shape, as a share of its own top."""
-    near = level.copy()
-    np.maximum(near[:, 1:], level[:, :-1], out=near[:, 1:])
-    np.maximum(near[:, :-1], level[:, 1:], out=near[:, :-1])
-    variance = traces.noise.variance(level) + slack**2 * level.max(axis=1, keepdims=True) * near
-    weights: Floats = (stretch.measured + 1e-6) / variance
+def weights_for(traces: Traces, stretch: Stretch, level: Floats, slack: float, *, local: bool = False) -> Floats:
+    """`slack` is how far an ion may stray from its compound's shape, as a share of the ion's own top.
+
+    With `local` the slack shrinks away from that top, so that a large peak does not excuse a small one beside it.
+    """
+    top = nearby = level.max(axis=1, keepdims=True)
+    if local:
+        nearby = level.copy()
+        np.maximum(nearby[:, 1:], level[:, :-1], out=nearby[:, 1:])
+        np.maximum(nearby[:, :-1], level[:, 1:], out=nearby[:, :-1])
+    weights: Floats = (stretch.measured + 1e-6) / (traces.noise.variance(level) + slack**2 * top * nearby)
     return weights
 
 
@@ -84,6 +89,20 @@ def solve(terms: Floats, values: Floats, weights: Floats, *, positive: bool = Fa
     variance = _drop_negative(system) if positive else system[0, 0]
     amounts = system[count].T
     return Solution(amounts, np.sqrt(variance), amounts @ terms)
+
+
+def try_each(extras: Floats, terms: Floats, residuals: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """What each of `extras` would do as one more term of a fit to `terms` that left `residuals`.
+
+    Gives its amount, and the fall in the weighted sum of squares. Both are ions × extras.
+    """
+    weighted = weights[:, None, :] * terms
+    normal, crossed = weighted @ terms.T * (1 + _RIDGE * np.eye(len(terms))), weighted @ extras.T
+    whole = weights @ (extras**2).T
+    novel = whole - (crossed * np.linalg.solve(normal, crossed)).sum(axis=1)
+    along = (weights * residuals) @ extras.T
+    amounts = np.divide(along, novel, out=np.zeros_like(along), where=novel > _RIDGE * whole)
+    return amounts, amounts * along
 
 
 def _sweep(system: Floats, term: int) -> None:

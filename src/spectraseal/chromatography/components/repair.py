@@ -120,12 +120,11 @@ def remove_skew(traces: Traces, delays: Floats) -> None:
     traces.smoothing[:] = (weights**2).sum(axis=0)
     width = traces.padded.shape[1]
     for first, flat in traces.blocks():
-        cells = np.flatnonzero(flat > 0)
         where = near_signal(flat, 2)
         roots = np.sqrt(flat[where])
-        inside = np.flatnonzero(roots > 0)
-        counts = np.diff(np.searchsorted(cells, np.arange(0, len(flat) + 1, width)))
-        moved = np.zeros(len(cells))
-        for weight, node in zip(weights, nodes, strict=True):
-            moved += np.repeat(weight[first : first + len(counts)], counts) * roots[inside + node]
-        flat[cells] = np.maximum(moved, roots[inside] / 4) ** 2
+        counts = np.diff(np.searchsorted(where, np.arange(0, len(flat) + 1, width)))
+        padded, moved = np.pad(roots, 2), np.zeros(len(where))
+        for place, weight in enumerate(weights):
+            moved += np.repeat(weight[first : first + len(counts)], counts) * padded[place : place + len(where)]
+        # A reading keeps at least a sixteenth of its size, and a scan with no reading stays empty.
+        flat[where] = np.maximum(moved, roots / 4) ** 2 * (roots > 0)

@@ -17,7 +17,7 @@ from spectraseal.spectra.spectrum import Floats, Ints
 Flags = NDArray[np.bool_]
 
 PAD = 16  # empty scans at both ends of a trace, so that a step past the end finds nothing
-_BLOCK = 1_000_000  # values worked on at once, which bounds the memory
+_BLOCK = 300_000  # values worked on at once, which bounds the memory
 _MOST_CELLS = 200_000_000
 _EDGE = 0.15  # a point this near a bin's edge goes where its neighbours in time go
 
