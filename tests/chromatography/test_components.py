@@ -50,7 +50,7 @@ def test_standard_errors_are_about_the_scatter_between_injections():
     spectra = [only(measured(signal, seed)).spectrum for seed in range(30)]
     rows = nominal_matrix(spectra, (0, HIGH))
     scatter = (rows / rows.sum(axis=1, keepdims=True)).std(axis=0, ddof=1) * rows.sum(axis=1).mean()
-    stated = np.mean([nominal_errors(one, (0, HIGH))[0] for one in spectra], axis=0)
+    stated = np.mean([nominal_errors(component, (0, HIGH))[0] for component in spectra], axis=0)
     assert 0.8 < np.mean(stated[ions] / scatter[ions]) < 1.6
 
 
@@ -84,7 +84,7 @@ def test_a_clipped_top_is_restored_from_the_flanks_and_marked():
 def test_a_compound_half_a_width_from_a_larger_one_is_parted_from_it(apart, size):
     found = sorted(
         find_components(mixture((CUT, 200, 2e6), (DRUG, 200 + apart, 2e6 * size))),
-        key=lambda one: one.spectrum.base_mz,
+        key=lambda component: component.spectrum.base_mz,
     )
     drug, cut = found
     assert drug.time == pytest.approx(minutes(200 + apart), abs=SCAN)
@@ -108,7 +108,7 @@ def test_close_compounds_with_nearly_one_spectrum_have_every_ion_in_doubt():
             (DRUG | {55: 0.1, 67: 0.1, 109: 0.1}, 200, 1e6), (DRUG | {56: 0.1, 84: 0.1, 98: 0.1}, 203, 1e6)
         )
     )
-    assert [bool((one.fit.doubt & Doubt.SHARED).all()) for one in found] == [True, True]
+    assert [bool((component.fit.doubt & Doubt.SHARED).all()) for component in found] == [True, True]
 
 
 def test_a_neighbours_spectrum_is_never_given_without_a_word():
@@ -150,20 +150,20 @@ def test_a_run_that_is_short_empty_or_flat_has_none(scans, level):
 @pytest.mark.parametrize("scale", [1e-4, 1 + 1e-13, 1e3])
 def test_the_detectors_unit_and_the_last_bits_change_nothing(scale):
     run = mixture((CUT, 200, 2e6), (DRUG, 203, 1e5))
-    for one, other in zip(
+    for component, other in zip(
         find_components(run),
         deconvolve(replace(run, abundance=run.abundance * scale)).components,
         strict=True,
     ):
-        assert other.time == pytest.approx(one.time, rel=1e-10)
-        assert other.spectrum.abundance == pytest.approx(one.spectrum.abundance * scale, rel=1e-10)
+        assert other.time == pytest.approx(component.time, rel=1e-10)
+        assert other.spectrum.abundance == pytest.approx(component.spectrum.abundance * scale, rel=1e-10)
 
 
 def test_run_018_shows_its_four_main_compounds_once_each(data_dir):
     found = find_components(load_run(data_dir / "sequences/etizolam/220223018.D")[0])
     for time, base in ((6.51, 140), (7.43, 305), (7.80, 201), (10.26, 342)):
-        (one,) = (one for one in found if abs(one.time - time) < 0.04)
-        assert (round(one.spectrum.base_mz), one.bleed) == (base, False)
+        (component,) = (component for component in found if abs(component.time - time) < 0.04)
+        assert (round(component.spectrum.base_mz), component.bleed) == (base, False)
 
 
 def test_the_ion_that_drops_out_of_run_012_is_marked(data_dir):
@@ -174,10 +174,10 @@ def test_the_ion_that_drops_out_of_run_012_is_marked(data_dir):
 
 def test_an_ion_that_drops_out_on_the_way_up_does_not_split_etizolam(data_dir):
     found = find_components(load_run(data_dir / "sequences/etizolam/220223038.D")[0])
-    assert [round(one.spectrum.base_mz) for one in found if 10.1 < one.time < 10.5] == [342]
+    assert [round(component.spectrum.base_mz) for component in found if 10.1 < component.time < 10.5] == [342]
 
 
 def test_the_siloxanes_of_a_blank_are_bleed(data_dir):
     found = find_components(load_run(data_dir / "sequences/etizolam/220223023.D")[0])
-    assert [round(one.time, 1) for one in found if one.bleed][:3] == [3.5, 4.2, 4.8]
-    assert [round(one.spectrum.base_mz) for one in found if not one.bleed] == [140]
+    assert [round(component.time, 1) for component in found if component.bleed][:3] == [3.5, 4.2, 4.8]
+    assert [round(component.spectrum.base_mz) for component in found if not component.bleed] == [140]

@@ -18,7 +18,8 @@ from spectraseal.spectra.acquisition import Acquisition
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
 
-_MAIN_IONS = 5
+# These are judgements, checked on the blanks of the etizolam sequence.
+_FEWEST_IONS, _MAIN_IONS = 3, 5  # that are followed through the blank
 _MAIN_SHARE = 0.1  # of the base peak
 _LOWEST_MZ = 41  # below this lie water, air and argon, which every blank holds
 _RATIO_FACTOR = 3.0  # an ion agrees if it is at least a third of what the strongest ion implies
@@ -55,7 +56,7 @@ def check_blank(blank: Run | Spectrum, target: Spectrum, window: float = 0.05) -
 
 
 def _qualified(absent: BlankFinding, blank: Acquisition, target: Acquisition) -> BlankFinding:
-    """A clean blank vouches only for runs on its instrument, by its method and close to it in time."""
+    """A clean blank says something only of runs on its instrument, by its method and close to it in time."""
     differences = blank.differences(target)
     for what, words in (("instrument", "on"), ("method", "by")):
         if what in differences:
@@ -73,7 +74,7 @@ def _main_ions(target: Spectrum) -> tuple[Ints, Floats]:
     sums = np.bincount(column, weights=target.abundance).astype(np.float64)
     usable = (sums > 0) & (ions >= _LOWEST_MZ)
     ions, sums = ions[usable], sums[usable]
-    count = np.clip(np.count_nonzero(sums >= _MAIN_SHARE * sums.max(initial=0)), 3, _MAIN_IONS)
+    count = np.clip(np.count_nonzero(sums >= _MAIN_SHARE * sums.max(initial=0)), _FEWEST_IONS, _MAIN_IONS)
     main = np.sort(np.argsort(-sums, kind="stable")[:count])
     return ions[main], sums[main]
 

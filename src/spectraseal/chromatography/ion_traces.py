@@ -9,7 +9,7 @@ from spectraseal.chromatography.run import Run
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import Floats, Ints
 
-_BACKGROUND_SCANS = 3
+_BACKGROUND_SCANS = 3  # averaged at each end of a peak. A judgement: more would reach into the next peak
 
 
 def ion_traces(run: Run, first: int, last: int, ions: Ints | None = None) -> tuple[Ints, Floats]:

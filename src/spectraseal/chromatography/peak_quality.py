@@ -11,10 +11,21 @@ from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import Ints, Landmark
 
 AGILENT_CEILING = 16383 * 8**3  # the most that a ChemStation file can hold; exports of it keep the value
-_FLAT = 0.995
-_VALLEY = 0.1
-_MAJOR_ION = 0.05
-_SHIFT = 0.15  # of the width at half height
+# The rest are judgements, checked on the public runs.
+FLAT_TOP = 0.995  # readings within this share of the run's highest are level with it
+_FLAT_SCANS, _FLAT_SHARE = (
+    3,
+    0.25,
+)  # a top is flat if it is level over this many scans and this share of the width
+_VALLEY = 0.1  # of the height. If the signal stays above this up to the next peak, the two overlap
+_MAJOR_ION = 0.05  # of the base peak, for an ion whose timing is checked
+_ABOVE_THRESHOLD, _ABOVE_BACKGROUND = 10, 3  # times, for the same
+_SHIFT = 0.15  # widths by which the ions of one compound may differ in time
+
+
+def is_agilent_ceiling(abundance: float) -> bool:
+    """Some exports round the ceiling up to the next power of two."""
+    return FLAT_TOP * AGILENT_CEILING <= abundance <= 2**23
 
 
 class PeakChecks:
@@ -30,19 +41,19 @@ class PeakChecks:
         self._sweep = max(high - low, 1.0)
 
     def saturation(self, peak: Peak) -> str | None:
-        """An ion at the detector's ceiling, flat-topped at the highest value of the run, or marked by the file."""
+        """A warning if an ion was too large for the detector: it has a flat top, or the file marks it."""
         stated = saturation_warning(self._run.saturated_ions(peak.start, peak.end))
         return self._flat_top(peak) or next(iter(stated), None)
 
     def _flat_top(self, peak: Peak) -> str | None:
         run = self._run
         points = slice(run.offsets[peak.scans[0]], run.offsets[peak.scans[1] + 1])
-        at_top = nominal_mz(run.mz[points][run.abundance[points] >= _FLAT * self._highest])
+        at_top = nominal_mz(run.mz[points][run.abundance[points] >= FLAT_TOP * self._highest])
         if run.relative or not at_top.size:
             return None
         ions, scans = np.unique(at_top, return_counts=True)
-        flat = scans.max() >= max(3, (peak.core[1] - peak.core[0] + 1) / 4)
-        if not flat and not _FLAT * AGILENT_CEILING <= self._highest <= 2**23:
+        flat = scans.max() >= max(_FLAT_SCANS, _FLAT_SHARE * (peak.core[1] - peak.core[0] + 1))
+        if not flat and not is_agilent_ceiling(self._highest):
             return None
         return (
             f"The detector appears saturated in the peak at {peak.time:.3f} min: m/z {_listed(ions)} stops "
@@ -50,7 +61,7 @@ class PeakChecks:
         )
 
     def coelution(self, peak: Peak, traces: PeakIons) -> str | None:
-        """Ions that do not rise and fall together, or a neighbour that is not resolved."""
+        """A warning if the peak may be two compounds: its ions are out of step, or the next peak overlaps it."""
         strays = self._ions_out_of_step(peak, traces)
         if strays.size:
             sign = f"m/z {_listed(strays)} did not rise and fall with the base peak"
@@ -70,8 +81,8 @@ class PeakChecks:
         rows = slice(max(0, peak.core[0] - margin - peak.scans[0]), peak.core[1] + margin + 1 - peak.scans[0])
         net = np.maximum(traces.gross - traces.background, 0)[rows]
         heights = net.max(axis=0)
-        least = max(_MAJOR_ION * heights.max(), 10 * self._floor)
-        major = (heights > least) & (heights > 3 * traces.background.max(axis=0))
+        least = max(_MAJOR_ION * heights.max(), _ABOVE_THRESHOLD * self._floor)
+        major = (heights > least) & (heights > _ABOVE_BACKGROUND * traces.background.max(axis=0))
         ions, net, heights = traces.ions[major], net[:, major], heights[major]
         if len(ions) < 2:
             return np.empty(0, dtype=np.int64)
@@ -86,7 +97,7 @@ class PeakChecks:
 
 
 def _landmark(run: Run, peak: Peak) -> Landmark:
-    """Its base peak is the ion that rises most from the peak's start to its apex."""
+    """The landmark's base peak is the ion that rises most from the peak's start to its apex."""
     ions, traces = ion_traces(run, peak.scans[0], peak.apex_scan)
     return Landmark(peak.time, int(ions[np.argmax(traces[-1] - traces[0])]), peak.height)
 

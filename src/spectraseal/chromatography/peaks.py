@@ -15,10 +15,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 from spectraseal.chromatography.run import Run
 from spectraseal.spectra.spectrum import Floats
 
+_MEDIAN_TO_SD = 1.4826  # the standard deviation of normal noise, over the median of its absolute values
+# The rest are judgements, checked on the public runs.
 MIN_SIGNAL_TO_NOISE = 5.0
 MIN_SCANS = 5
 _BASELINE_MINUTES = 1.0  # anything broader is baseline
-_NOISE_SCANS = 100
+_BASELINE_SCANS = (15, 3000)  # the limits of half of that, for very slow and very fast scanning
+_NOISE_BOTTOM = 1.5  # standard deviations by which the lowest points lie below the true baseline
+_NOISE_SCANS = 100  # over which the noise is taken to be steady
 _MIN_DIP = 0.05  # two maxima are two peaks if the trace dips by this share of the lower one's height
 _FOOT = 0.005  # a peak ends where it falls to this share of its height or into the noise, or levels off
 _SPIKE = 0.1  # a maximum with both neighbours under this share of its height is an electrical spike
@@ -38,7 +42,7 @@ class Peak:
     apex_scan: int  # scans count from 0
     scans: tuple[int, int]  # the first and the last
     core: tuple[int, int]  # the first and the last above half height
-    valleys: tuple[float, float]  # where a neighbour cuts the start or end, the share of the height; else 0
+    valleys: tuple[float, float]  # the share of the height at which a neighbour cuts each end off, or 0
 
 
 def find_peaks(run: Run) -> list[Peak]:
@@ -88,19 +92,19 @@ def _noise(trace: Floats) -> Floats:
     """The standard deviation around each scan, from the median size of the second differences."""
     steps = np.abs(np.diff(trace, 2))
     blocks = np.array_split(np.arange(len(steps)), max(1, len(steps) // _NOISE_SCANS))
-    sd = [np.median(steps[block]) * 1.4826 / np.sqrt(6) for block in blocks]
+    sd = [np.median(steps[block]) * _MEDIAN_TO_SD / np.sqrt(6) for block in blocks]
     noise: Floats = np.interp(np.arange(len(trace)), [block.mean() + 1 for block in blocks], sd)
     return noise
 
 
 def _baseline(times: Floats, smooth: Floats, noise: Floats) -> Floats:
-    """A morphological opening. It follows the bottom of the noise, so it is raised to the middle."""
+    """A running minimum and then a running maximum, which cut off every peak. The noise is then added back."""
     step = (times[-1] - times[0]) / (len(times) - 1)
-    reach = int(np.clip(_BASELINE_MINUTES / 2 / max(step, 1e-9), 15, 3000))
+    reach = int(np.clip(_BASELINE_MINUTES / 2 / max(step, 1e-9), *_BASELINE_SCANS))
 
     lowest = sliding_window_view(np.pad(smooth, 2 * reach, mode="edge"), 2 * reach + 1).min(axis=1)
     opened: Floats = sliding_window_view(lowest, 2 * reach + 1).max(axis=1)
-    return opened + np.minimum(1.5 * noise, opened)
+    return opened + np.minimum(_NOISE_BOTTOM * noise, opened)
 
 
 def _maxima(values: Floats) -> list[tuple[int, float]]:

@@ -20,6 +20,10 @@ from spectraseal.spectra.nominal import nominal_matrix
 from spectraseal.spectra.spectrum import Floats
 
 _MZ = np.arange(41, 1501)
+# An alkane is a chain of CH2 units of mass 14, so its ions come in steps of 14.
+# The limits below are judgements, checked on the public ladders.
+_LEAST_ALKYL = 0.02  # of the base peak, for each of m/z 57 and 71
+_LEAST_MOLECULAR = 0.001  # of the base peak, for the ion of the unbroken molecule
 _ALKYL_SHARE = 0.8  # of the ion current, in the series CnH2n-1 to CnH2n+2
 _LEAST_HEIGHT = 0.03  # of the median of the five tallest alkanes; lower peaks are impurities
 _STEP_RATIO = 1.45  # the most by which one carbon's step in time may differ from the last
@@ -67,11 +71,11 @@ def find_ladder(run: Run, first_carbon: int | None = None) -> Ladder:
             "No alkane in the ladder shows its molecular ion, so the carbon numbers are not known. "
             f"Give that of the first, at {times[0]:.3f} min, with --first-carbon."
         )
-    for (one, low), (other, high) in pairwise(known.items()):
+    for (earlier, low), (later, high) in pairwise(known.items()):
         if high <= low:
             raise InputError(
-                f"The ladder is out of order: C{low} at {times[one]:.3f} min comes before C{high} at "
-                f"{times[other]:.3f} min. Give a clean run of an n-alkane standard."
+                f"The ladder is out of order: C{low} at {times[earlier]:.3f} min comes before C{high} at "
+                f"{times[later]:.3f} min. Give a clean run of an n-alkane standard."
             )
     numbered = _counted(known, times) if len(known) > 1 or first_carbon else known
     alkanes = tuple(Alkane(numbered[at], times[at], seen[at] is not None) for at in sorted(numbered))
@@ -96,8 +100,8 @@ def ladder_mismatch(run: Run, ladder_run: Run) -> list[str]:
     """What the files say against using this ladder for this run."""
     mine, theirs = run.acquisition, ladder_run.acquisition
     warnings = [
-        f"The ladder is from another {what} ({other}, against the run's {one})."
-        for what, (one, other) in mine.differences(theirs).items()
+        f"The ladder is from another {what} ({other}, against the run's {own})."
+        for what, (own, other) in mine.differences(theirs).items()
     ]
     if not (mine.method and theirs.method):
         warnings.append("The files do not both name their method. Indices hold only if it was the same.")
@@ -114,10 +118,12 @@ def _alkane_peaks(run: Run) -> list[_Candidate]:
         ions = nominal_matrix([spectrum], (int(_MZ[0]), int(_MZ[-1])))[0]
         alkyl = ions[np.isin(_MZ % 14, (13, 0, 1, 2))].sum()
         is_alkyl = _MZ[np.argmax(ions)] in (43, 57, 71, 85) and alkyl >= _ALKYL_SHARE * ions.sum()
-        if ions.any() and is_alkyl and min(ions[57 - _MZ[0]], ions[71 - _MZ[0]]) >= 0.02 * ions.max():
+        if ions.any() and is_alkyl and min(ions[57 - _MZ[0]], ions[71 - _MZ[0]]) >= _LEAST_ALKYL * ions.max():
             found.append((peak, _carbons(ions)))
     tallest = sorted(peak.height for peak, _ in found)[-5:]
-    return [one for one in found if one[0].height >= _LEAST_HEIGHT * float(np.median(tallest))]
+    return [
+        (peak, carbons) for peak, carbons in found if peak.height >= _LEAST_HEIGHT * float(np.median(tallest))
+    ]
 
 
 def _carbons(ions: Floats) -> int | None:
@@ -127,7 +133,9 @@ def _carbons(ions: Floats) -> int | None:
     """
     even, alkyl = ions[_MZ % 14 == 2], ions[_MZ % 14 == 1]
     masses = _MZ[_MZ % 14 == 2]
-    for at in np.flatnonzero((even > 2 * alkyl) & (even >= 0.001 * ions.max()) & (masses >= 72))[::-1]:
+    for at in np.flatnonzero((even > 2 * alkyl) & (even >= _LEAST_MOLECULAR * ions.max()) & (masses >= 72))[
+        ::-1
+    ]:
         ethyl_lost = alkyl[at - 2] > 0
         if ethyl_lost and max(alkyl[at + 1 :].max(initial=0), even[at + 1 :].max(initial=0)) < even[at] / 3:
             return int(masses[at] - 2) // 14
@@ -138,7 +146,7 @@ def _without_isomers(found: Sequence[_Candidate]) -> tuple[list[_Candidate], lis
     """Of peaks with one molecular ion, the tallest is taken to be the straight chain."""
     kept, warnings = [], []
     for peak, carbons in found:
-        best = max((one for one, same in found if same == carbons), key=lambda one: one.height)
+        best = max((other for other, same in found if same == carbons), key=lambda other: other.height)
         if carbons is None or best is peak:
             kept.append((peak, carbons))
         else:
@@ -163,9 +171,9 @@ def _check_first(first: int, known: dict[int, int], times: Sequence[float]) -> N
 def _counted(known: dict[int, int], times: Sequence[float]) -> dict[int, int]:
     """Number the peaks between known ones where the count fits, and beyond them while the spacing does."""
     numbered = dict(known)
-    for (one, low), (other, high) in pairwise(known.items()):
-        if high - low == other - one:
-            numbered |= {at: low + at - one for at in range(one, other)}
+    for (earlier, low), (later, high) in pairwise(known.items()):
+        if high - low == later - earlier:
+            numbered |= {at: low + at - earlier for at in range(earlier, later)}
     for at, way in ((max(known), 1), (min(known), -1)):
         while 0 <= at + way < len(times) and numbered[at] + way >= 1:
             if at - way in numbered:

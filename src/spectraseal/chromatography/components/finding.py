@@ -1,7 +1,6 @@
 """Every component of a run.
 
-The outline is that of AMDIS (Stein 1999, J. Am. Soc. Mass Spectrom. 10, 770). The constants in this folder
-decide which spectrum a case compares, so a change to one of them makes a new engine version.
+The outline is that of AMDIS (Stein 1999, J. Am. Soc. Mass Spectrom. 10, 770).
 """
 
 from collections.abc import Iterator
@@ -15,16 +14,18 @@ from spectraseal.chromatography.components import repair
 from spectraseal.chromatography.components.component import Component
 from spectraseal.chromatography.components.fitting import Fitted, fit_spectrum
 from spectraseal.chromatography.components.maxima import Maxima, find_maxima
+from spectraseal.chromatography.components.noise import Noise
 from spectraseal.chromatography.components.perception import enough_ions, perceive
 from spectraseal.chromatography.components.shapes import model_shape
-from spectraseal.chromatography.components.traces import Noise, Traces, build_traces
+from spectraseal.chromatography.components.traces import Traces, build_traces
 from spectraseal.chromatography.peaks import MIN_SCANS, Peak
 from spectraseal.chromatography.run import Run, saturation_warning
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import FIT_EXTRACTION, Doubt, Fit, Landmark, Spectrum
 
-_CLEAR = 3.0  # standard errors, for the ions that bear out a component in its final fit
-_ONE_COMPOUND = 0.95  # the purity below which a component is also said to overlap a neighbour
+_CLEAR = 3.0  # standard errors by which a component's ions must exceed zero in its final fit. A usual limit
+_ONE_COMPOUND = 0.95  # a purity. Below the same figure, a component is said to overlap its neighbour
+_WEAK_PEAK_IONS = 3  # that give the shape of a peak which is no component
 
 
 class Deconvolution(NamedTuple):
@@ -62,11 +63,11 @@ def deconvolve(run: Run) -> Deconvolution:
 
 
 def fit_peak(run: Run, peak: Peak) -> Spectrum | None:
-    """For a peak of the total ion current that is too weak or ragged to be a component: a fit of it alone."""
+    """The fitted spectrum of a peak of the total ion current that is too weak or ragged to be a component."""
     traces, _ = _prepared(run)
     (first, last), (start, end) = peak.core, peak.scans
     rise = traces.window(first, last + 1).mean(axis=1) - traces.window(start, end + 1).min(axis=1)
-    rows = np.argsort(-rise, kind="stable")[:3]
+    rows = np.argsort(-rise, kind="stable")[:_WEAK_PEAK_IONS]
     shape = (
         model_shape(traces, rows, rise[rows], (first + last) / 2, last - first + 2) if rise.any() else None
     )

@@ -10,6 +10,7 @@ import numpy as np
 from spectraseal.chromatography.components.purity import out_of_step, second_hump
 from spectraseal.chromatography.components.regression import (
     BASELINE,
+    NEIGHBOURS,
     Solution,
     Stretch,
     solve,
@@ -21,15 +22,29 @@ from spectraseal.chromatography.components.traces import PAD, Traces
 from spectraseal.spectra.nominal import DEFAULT_BOUNDARY
 from spectraseal.spectra.spectrum import Doubt, Fit, Floats, Ints
 
-_SLACK = 0.003
+# These were chosen by trial on the development runs. See this package's docstring.
+_ROUGH_SLACK, _SLACK = 0.02, 0.003  # of its top, by which an ion may stray from the shape in each of two fits
 _UNSEEN = 0.6  # of the threshold: what an ion is taken to have been in a scan that should just have shown it
+_BODY = 0.05  # of the height. The scans above this give an ion's scatter
 _PRIOR_SCANS = 4  # an ion's own scatter is pooled with this many scans' worth of the whole peak's
+_POOLED_CLEAR = 5.0  # standard errors above zero, for the ions that give the whole peak's scatter
+_LEAST_SCATTER = 0.5  # of the expected variance
 _LEAK = 0.01  # the share of a neighbour's ion that an error in the shapes may pass to this compound
-_SHARED = 0.5  # an ion is shared if other sources give this much beside each part of its own
-_OUT_OF_STEP = 0.15  # or if it strays from the shape by this share of its height, and well beyond noise
-_ALIKE = 0.8  # a cosine of root abundances
-_WEAK = 3.0  # standard errors
+_LEAST_LISTED = 1 / 3  # of the threshold. A smaller fitted ion is left out of the spectrum
+_SHARED_CLEAR = 2.0  # standard errors above zero, for a shared ion to be listed. Any other ion needs 1
+_FLOOR = 1.5  # times the least signal: an ion that is not listed is smaller than this
+# An ion is marked as shared if other sources give it this much for each part of its own,
+_SHARED = 0.5
+# or if it strays from the shape by this share of its height and by this many standard deviations.
+_OUT_OF_STEP, _OUT_OF_STEP_SDS = 0.15, 3.0
+# Every ion is marked as shared if a neighbour has this cosine of root abundances, overlap and relative size.
+_ALIKE, _ALIKE_OVERLAP, _ALIKE_SIZE = 0.8, 0.3, 0.1
+_WEAK = 3.0  # standard errors above zero, below which an ion is marked as weak
+_CLIPPED = 0.05  # of the height. An ion that is clipped only further down is clipped by another compound
+_DROPPED, _MOSTLY_DROPPED = 0.02, 0.5  # shares of the peak over which the detector lost an ion
+_EDGE_CENTRE, _EDGE_REACH = 0.575, 0.15  # decimals of m/z, at which rounding could go either way
 _PARTED = 0.05  # a neighbour that gives this share of the signal across the peak was deconvolved from it
+_MOST_OUT_OF_STEP = 0.5  # of two merged compounds, the larger is at least half
 
 
 class Fitted(NamedTuple):
@@ -44,9 +59,9 @@ def fit_spectrum(traces: Traces, shape: Shape, others: Sequence[Shape]) -> Fitte
     stretch = stretch_around(traces, shape, others, 0)
     solution, weights = _solve(traces, stretch)
     own, profile = solution.amounts[:, 0], stretch.terms[0]
-    # What each term gives across the peak, as a height of this shape.
+    # How much of each term lies under this peak, as the height of this shape that would imitate it.
     overlap = stretch.terms @ profile / (profile @ profile)
-    foreign = solution.amounts[:, 1:-2] @ overlap[1:-2]
+    foreign = solution.amounts[:, NEIGHBOURS] @ overlap[NEIGHBOURS]
     background = solution.amounts[:, BASELINE] @ overlap[BASELINE]
     scatter = _scatter(stretch, solution, weights * traces.noise.memory) / traces.smoothing[stretch.rows]
     marks = traces.marks[stretch.rows, PAD + stretch.first : PAD + stretch.stop]
@@ -56,25 +71,33 @@ def fit_spectrum(traces: Traces, shape: Shape, others: Sequence[Shape]) -> Fitte
 
     shared = foreign + background > _SHARED * np.maximum(own, traces.noise.threshold)
     stray = (stretch.measured * (stretch.values - solution.fitted) ** 2) @ profile / profile.sum()
-    astray = (stray > (_OUT_OF_STEP * own) ** 2) & (stray > 9 * traces.noise.variance(own))
-    seen = (own > np.maximum(error, 2 * shared * by_chance)) & (own > traces.noise.threshold / 3)
-    seen &= ~((lost > 0.5) & (overlap[1:-2].sum() > 0.05) & (solution.amounts[:, 1:-2].sum(axis=1) > 0))
+    astray = (stray > (_OUT_OF_STEP * own) ** 2) & (stray > _OUT_OF_STEP_SDS**2 * traces.noise.variance(own))
+    seen = (own > np.maximum(error, _SHARED_CLEAR * shared * by_chance)) & (
+        own > _LEAST_LISTED * traces.noise.threshold
+    )
+    # An ion that was lost over most of the peak is fitted on a flank, where a neighbour could have given it.
+    seen &= ~(
+        (lost > _MOSTLY_DROPPED)
+        & (overlap[NEIGHBOURS].sum() > _PARTED)
+        & (solution.amounts[:, NEIGHBOURS].sum(axis=1) > 0)
+    )
     error = np.sqrt(error**2 + (lost * own / 2) ** 2)
     abundance = np.where(seen, own, 0)
-    astray |= _badly_parted(abundance, solution.amounts[:, 1:-2], overlap[1:-2])
+    astray |= _badly_parted(abundance, solution.amounts[:, NEIGHBOURS], overlap[NEIGHBOURS])
     mz = _masses(traces, shape, stretch.rows)
     doubt = (
         int(Doubt.SHARED) * (shared | (astray & (lost == 0)))
-        + int(Doubt.CLIPPED) * ((marks == int(Doubt.CLIPPED)) @ profile > 0.05)
-        + int(Doubt.DROPPED) * (lost > 0.02)
+        + int(Doubt.CLIPPED) * ((marks == int(Doubt.CLIPPED)) @ profile > _CLIPPED)
+        + int(Doubt.DROPPED) * (lost > _DROPPED)
         + int(Doubt.WEAK) * (seen & ((own < _WEAK * error) | (own < traces.noise.least)))
-        + int(Doubt.EDGE) * (np.abs(mz % 1 - 0.575) < 0.15)
+        + int(Doubt.EDGE) * (np.abs(mz % 1 - _EDGE_CENTRE) < _EDGE_REACH)
     )
-    kept = seen | (shared & (2 * error > traces.noise.least)) | (lost > 0.02)
+    # An ion that was fitted as nothing is kept with its error, if a real ion could be hidden there.
+    kept = seen | (shared & (2 * error > traces.noise.least)) | (lost > _DROPPED)
     height, beside = float(abundance.sum()), float(foreign.sum())
     unmixed = 1 - max(
         second_hump(shape, traces.noise),
-        min(out_of_step(stretch, solution, traces.noise) / (height or 1), 0.5),
+        min(out_of_step(stretch, solution, traces.noise) / (height or 1), _MOST_OUT_OF_STEP),
     )
     times, scans = traces.run.times, np.arange(stretch.first, stretch.stop)
     front, back = np.interp([shape.front, shape.back], scans, times[scans]).tolist()
@@ -83,7 +106,7 @@ def fit_spectrum(traces: Traces, shape: Shape, others: Sequence[Shape]) -> Fitte
         mz=mz[kept],
         error=error[kept],
         doubt=doubt[kept],
-        floor=1.5 * traces.noise.least,
+        floor=_FLOOR * traces.noise.least,
         area=float(height * shape.values.sum() * seconds),
         height=height,
         width=back - front,
@@ -97,29 +120,34 @@ def fit_spectrum(traces: Traces, shape: Shape, others: Sequence[Shape]) -> Fitte
 
 
 def _solve(traces: Traces, stretch: Stretch) -> tuple[Solution, Floats]:
-    """Twice: weights from the values themselves favour the low ones, and a zero is only under the threshold."""
+    """Fit twice. The first fit gives the weights for the second, and values for the readings that were not stored.
+
+    Weights taken from the readings themselves would favour those that are low by chance.
+    """
     values = stretch.values
-    rough = np.maximum(solve(stretch.terms, values, weights_for(traces, stretch, values, 0.02)).fitted, 0)
+    rough = np.maximum(
+        solve(stretch.terms, values, weights_for(traces, stretch, values, _ROUGH_SLACK)).fitted, 0
+    )
     values = np.where(values > 0, values, np.minimum(rough, _UNSEEN * traces.noise.threshold))
     weights = weights_for(traces, stretch, np.maximum(rough, values / 2), _SLACK)
     return solve(stretch.terms, values, weights, positive=True), weights
 
 
 def _badly_parted(own: Floats, theirs: Floats, overlap: Floats) -> bool:
-    """A close neighbour of some size has nearly this spectrum, so nothing shows that the two were parted rightly."""
+    """Whether a close neighbour has nearly this spectrum. No ion then shows that the two were parted rightly."""
     sizes = theirs.sum(axis=0)
     alike = np.sqrt(own) @ np.sqrt(np.maximum(theirs, 0)) > _ALIKE * np.sqrt(own.sum() * np.maximum(sizes, 0))
-    return bool((alike & (overlap > 0.3) & (sizes > 0.1 * own.sum())).any())
+    return bool((alike & (overlap > _ALIKE_OVERLAP) & (sizes > _ALIKE_SIZE * own.sum())).any())
 
 
 def _scatter(stretch: Stretch, solution: Solution, weights: Floats) -> Floats:
-    """Each ion's variance about the fit across the peak, over that which its weights assumed."""
-    inside = stretch.terms[0] > 0.05
+    """Each ion's variance about the fit across the peak, as a multiple of the variance that was expected."""
+    inside = stretch.terms[0] > _BODY
     used = stretch.measured[:, inside] & (stretch.values[:, inside] > 0)
     squares = (used * weights[:, inside] * (stretch.values - solution.fitted)[:, inside] ** 2).sum(axis=1)
     freedom = np.maximum(used.sum(axis=1) - 1, 0)
-    clear = (solution.amounts[:, 0] > 5 * solution.errors) & (freedom > 1)
-    pooled = max(median((squares[clear] / freedom[clear]).tolist()), 0.5) if clear.any() else 1.0
+    clear = (solution.amounts[:, 0] > _POOLED_CLEAR * solution.errors) & (freedom > 1)
+    pooled = max(median((squares[clear] / freedom[clear]).tolist()), _LEAST_SCATTER) if clear.any() else 1.0
     scatter: Floats = (squares + _PRIOR_SCANS * pooled) / (freedom + _PRIOR_SCANS)
     return scatter
 

@@ -4,18 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spectraseal.chromatography.components.traces import PAD, Noise, Traces, near_signal
+from spectraseal.chromatography.components.noise import Noise
+from spectraseal.chromatography.components.traces import PAD, Traces, near_signal
 from spectraseal.spectra.spectrum import Floats, Ints
 
+# These were chosen by trial on the development runs. See this package's docstring.
 _CLEAR = 3.0  # standard deviations by which a trace must fall on both sides of a maximum
-_DIP = 0.1  # and the share of its level
+_DIP = 0.1  # and it must fall by this share of its level besides
 _SPIKE = 0.05  # a maximum with both neighbours under this share of it is an electrical spike
-_BROADEST_MINUTES = 0.6  # at half height; anything broader is background
+_BROADEST_MINUTES = 0.6  # at half height. Anything broader is background
+_BROADEST_SCANS = (20, 2000)  # the limits of that, for very slow and very fast scanning
+_STRONG = 10.0  # times the noise, for the maxima that show how broad the run's peaks are
+_NARROW_QUANTILE = 0.25  # of their widths
 _SCANS_A_WIDTH = 8  # where the run's peaks are broader than this, the traces are smoothed more
+_FOOT = 1.5  # half-widths from the top, within which a filled-in value spoils a maximum's timing
+_TIMING = 0.35  # a maximum's time is uncertain by this share of its width, over its signal-to-noise ratio
 
 
 class Maxima(NamedTuple):
-    """One entry for each maximum. Times are in scans, at half height."""
+    """One entry for each maximum. Its centre and width are measured at half height, in scans."""
 
     row: Ints
     centre: Floats
@@ -27,14 +34,16 @@ class Maxima(NamedTuple):
 
 def find_maxima(traces: Traces) -> Maxima:
     maxima = _with_smoothing(traces, 1)
-    strong = maxima.width[maxima.clearance > 10]
-    reach = int(np.quantile(strong, 0.25) / _SCANS_A_WIDTH * 2) if strong.size else 1
+    strong = maxima.width[maxima.clearance > _STRONG]
+    reach = int(np.quantile(strong, _NARROW_QUANTILE) / _SCANS_A_WIDTH * 2) if strong.size else 1
     return _with_smoothing(traces, min(reach, PAD - 2)) if reach > 2 else maxima
 
 
 def _with_smoothing(traces: Traces, reach: int) -> Maxima:
     times, width = traces.run.times, traces.padded.shape[1]
-    broadest = int(np.clip(_BROADEST_MINUTES * len(times) / max(times[-1] - times[0], 1e-9), 20, 2000))
+    broadest = int(
+        np.clip(_BROADEST_MINUTES * len(times) / max(times[-1] - times[0], 1e-9), *_BROADEST_SCANS)
+    )
     parts = []
     for first, flat in traces.blocks():
         where = near_signal(flat, reach + 1)
@@ -56,10 +65,10 @@ def _with_smoothing(traces: Traces, reach: int) -> Maxima:
         kept &= scan - PAD + after < traces.bounds[stretch] - reach
         kept &= np.maximum(raw[tops - 1], raw[tops + 1]) > _SPIKE * raw[tops]
         marked = np.r_[0, np.cumsum(traces.marks[first:].reshape(-1)[where] > 0)]
-        ends = (np.ceil(1.5 * side).astype(np.int64) + 1 for side in (before, after))
+        ends = (np.ceil(_FOOT * side).astype(np.int64) + 1 for side in (before, after))
         kept &= marked.take(tops - next(ends), mode="clip") == marked.take(tops + next(ends) + 1, mode="clip")
         centre, span = scan - PAD + (after - before) / 2, before + after
-        error = 0.35 * span / np.maximum(clearance, 1)
+        error = _TIMING * span / np.maximum(clearance, 1)
         parts.append([part[kept] for part in (row + first, centre, span, height, clearance, error)])
     return Maxima(*(np.concatenate(column) for column in zip(*parts, strict=True)))
 
@@ -75,7 +84,7 @@ def _smoothed(values: Floats, reach: int) -> Floats:
 
 
 def _clear_turns(values: Floats, noise: Noise) -> Ints:
-    """Valleys and tops in turn, a valley first and last, after every swing within the noise is taken out."""
+    """The places of the valleys and tops, in turn, with a valley first and last. Swings within noise are left out."""
     rising = values[1:] > values[:-1]
     turns: Ints = np.r_[0, np.flatnonzero(rising[1:] != rising[:-1]) + 1, len(values) - 1]
     turns = turns if rising[0] else turns[1:]
@@ -96,7 +105,7 @@ def _clear_turns(values: Floats, noise: Noise) -> Ints:
 
 
 def _lowest(values: Floats, tops: Ints, valleys: Ints, broadest: int) -> Floats:
-    """The ground on one side: the lowest of a few places between each top and its valley, but not far off."""
+    """The baseline to one side of each top: the lowest of a few places on the way to its valley."""
     steps = np.array([broadest * eighth // 16 for eighth in (1, 2, 3, 4, 6, 8, 12, 16)])
     way = (valleys - tops)[:, None]
     lowest: Floats = values[tops[:, None] + np.sign(way) * np.minimum(np.abs(way), steps)].min(axis=1)
@@ -104,7 +113,7 @@ def _lowest(values: Floats, tops: Ints, valleys: Ints, broadest: int) -> Floats:
 
 
 def _reach(values: Floats, tops: Ints, level: Floats, step: int, broadest: int) -> Floats:
-    """The scans from each top until its trace falls through `level`."""
+    """How many scans each trace takes to fall from its top to `level`, going in the direction `step`."""
     reach = np.full(len(tops), float(broadest))
     waiting, gone, stride = np.flatnonzero(values[tops] > level), 0, 4
     while waiting.size and gone < broadest:

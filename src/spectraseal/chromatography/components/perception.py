@@ -1,7 +1,9 @@
-"""From the ions' maxima to the shapes of compounds.
+"""From the maxima of single ions to the peak shapes of compounds.
 
-The clearest maximum that is still unexplained proposes a shape, with the ions that peak with it. The shape is
-kept if several ions need it beside the shapes that are known. Then overlapping shapes are freed of each other.
+1. Ions that peak at one time, with one width, propose a shape. The clearest proposal is tried first.
+2. The shape is kept if several ions cannot be explained without it.
+3. Overlapping shapes are cleaned of each other, and shapes that belong to one compound are joined.
+4. Each large peak is searched for a shoulder that no maximum revealed.
 """
 
 import math
@@ -11,30 +13,36 @@ from collections.abc import Iterator
 import numpy as np
 
 from spectraseal.chromatography.components.maxima import Maxima
-from spectraseal.chromatography.components.noise import weighted_quantile
 from spectraseal.chromatography.components.regression import ION_SLACK, solve, stretch_around, weights_for
-from spectraseal.chromatography.components.shapes import Shape, make_shape, model_shape
+from spectraseal.chromatography.components.shapes import MODEL_IONS, Shape, model_shape
 from spectraseal.chromatography.components.shoulders import shoulder_of
 from spectraseal.chromatography.components.traces import Traces
+from spectraseal.chromatography.components.unmixing import without_neighbours
 from spectraseal.spectra.spectrum import Floats, Ints
 
-_LONE_SEED = 5.0  # the clearance at which one ion's maximum may propose a shape by itself
-_MODEL_IONS = 12
+# These were chosen by trial on the development runs. See this package's docstring.
+_LONE_SEED = 5.0  # times the noise. A maximum this clear proposes a shape even if no other ion peaks with it
+_AGREEING_ERRORS = 2.5  # standard errors, within which two ions peak at one time
+_AGREEING_SCANS, _AGREEING_WIDTHS = 0.2, 0.06  # and the larger of these besides, since ions differ a little
+_WIDTH_PLAY = 2.5  # their widths may differ by this many times as much as their times
 _FEWEST_IONS = 3
-_NEEDED, _BEYOND_DOUBT = 4.0, 20.0  # standard errors
-_OWN_SHARE = 0.2  # of an ion's rise, which only the new shape must explain
-_ION_PLAY = 0.01  # the least error of the share of an ion that is a neighbour's
-_PURE_SHARE = 0.2  # of a compound's ions, by weight, are taken to be its alone
-_PLAINLY = 0.1  # unless one is purer than those by this share
-_CLOSEST = 0.2  # widths; two compounds that are closer, or within half a scan, cannot be parted
-_OTHER_WIDTH = 1.8  # unless one is this many times as broad
-_TAILING_IONS = 0.01  # of a peak's height; ions that form on the source's walls are smaller, and tail more
-_TWO, _THIRD = 5, 3
-_FRONTING = 2.0
-_SQUARED_WIDTH = 2.5
-_NORM = 0.5
-_SQUARED_HEIGHT = 10.0
+_NEEDED, _BEYOND_DOUBT = 4.0, 20.0  # standard errors above zero, for an ion to support a shape
+_OWN_SHARE = 0.2  # of an ion's rise, which must be explained by the new shape and by nothing else
+_MASKED_OWN, _MASKED_THIRD = 5.0, 3.0  # standard errors, for the two own ions and the third of a masked peak
+_MOST_SCATTER = 9.0  # times the expected variance. A worse misfit is another compound, and is not noise
+_FOOT = 0.02  # of a shape's height, where the peak is taken to begin and end
+_CLOSEST, _CLOSEST_SCANS = 0.2, 0.5  # widths and scans. Two compounds that are closer cannot be parted
+_OTHER_WIDTH = 1.8  # unless the first is this many times as broad as the second
+_TAILING_IONS = (
+    0.01  # of a peak's height. Ions that form on the walls of the ion source are smaller, and tail
+)
+_SAME_FRONT_SCANS = 0.2  # to spare, where two shapes are said to rise together
+# Squaring halves the width of a triangular peak. These leave room around that, and fit the ion-trap runs.
+_SQUARED_WIDTH, _SQUARED_HEIGHT = 2.5, 10.0
+_FRONTING = 2.0  # an overloaded peak takes at least this many times as long to rise as to fall
+# These two only make the search for neighbours fast.
 _BUCKET = 64  # scans
+_NEAR_WIDTHS, _NEAR_SCANS = 4, 8
 
 
 class Shapes:
@@ -43,9 +51,8 @@ class Shapes:
     def __init__(self) -> None:
         self._buckets: defaultdict[int, list[Shape]] = defaultdict(list)
         self._all: dict[Shape, None] = {}
-        self.hosts: dict[
-            Shape, Shape
-        ] = {}  # for a second shape of one compound, the shape that stands for it
+        # Where one compound has two shapes, this gives the shape that is listed for the shape that is not.
+        self.hosts: dict[Shape, Shape] = {}
 
     def __iter__(self) -> Iterator[Shape]:
         """The highest first."""
@@ -62,7 +69,9 @@ class Shapes:
             self._buckets[bucket].remove(shape)
 
     def near(self, shape: Shape) -> list[Shape]:
-        first, last = (int(shape.centre + side * (4 * shape.width + 8)) // _BUCKET for side in (-1, 1))
+        """The shapes of the other compounds that might overlap this one."""
+        reach = _NEAR_WIDTHS * shape.width + _NEAR_SCANS
+        first, last = (int(shape.centre + side * reach) // _BUCKET for side in (-1, 1))
         found = (other for bucket in range(first, last + 1) for other in self._buckets.get(bucket, ()))
         return [other for other in dict.fromkeys(found) if shape not in (other, self.hosts.get(other))]
 
@@ -76,22 +85,12 @@ def perceive(traces: Traces, maxima: Maxima) -> Shapes:
         if shape is not None and _is_needed(traces, shape, shapes.near(shape)):
             shapes.add(shape)
     for shape in shapes:
-        if (freed := _freed(traces, shape, shapes.near(shape))) is not None:
-            shapes.remove(shape)
-            shapes.add(freed)
+        _clean(traces, shapes, shape)
     for shape in reversed(list(shapes)):
         if any(other.height >= shape.height and _is_part(shape, other) for other in shapes.near(shape)):
             shapes.remove(shape)
     for host in shapes:
-        shoulder = shoulder_of(traces, host, shapes.near(host))
-        if shoulder is None:
-            continue
-        near = shapes.near(shoulder)
-        if not any(_is_part(shoulder, other) for other in near) and _is_needed(traces, shoulder, near):
-            shapes.add(shoulder)
-            if (freed := _freed(traces, host, shapes.near(host))) is not None:
-                shapes.remove(host)
-                shapes.add(freed)
+        _add_shoulder(traces, shapes, host)
     for shape in shapes:
         for other in shapes.near(shape):
             if _overloaded_together(other, shape):
@@ -99,8 +98,24 @@ def perceive(traces: Traces, maxima: Maxima) -> Shapes:
     return shapes
 
 
+def _clean(traces: Traces, shapes: Shapes, shape: Shape) -> None:
+    if (cleaned := without_neighbours(traces, shape, shapes.near(shape))) is not None:
+        shapes.remove(shape)
+        shapes.add(cleaned)
+
+
+def _add_shoulder(traces: Traces, shapes: Shapes, host: Shape) -> None:
+    shoulder = shoulder_of(traces, host, shapes.near(host))
+    if shoulder is None:
+        return
+    near = shapes.near(shoulder)
+    if not any(_is_part(shoulder, other) for other in near) and _is_needed(traces, shoulder, near):
+        shapes.add(shoulder)
+        _clean(traces, shapes, host)
+
+
 def _groups(maxima: Maxima) -> Iterator[Ints]:
-    """Maxima that agree in time and width with the clearest one left, the clearest first."""
+    """Groups of maxima that agree in time and width. Each begins with the clearest maximum that is left."""
     order = np.argsort(maxima.centre, kind="stable")
     centre, width, error = maxima.centre[order], maxima.width[order], maxima.error[order]
     clearance = maxima.clearance[order]
@@ -111,85 +126,52 @@ def _groups(maxima: Maxima) -> Iterator[Ints]:
         if not free[seed]:
             continue
         near = slice(starts[seed], stops[seed])
-        play = 2.5 * np.sqrt(error[near] ** 2 + error[seed] ** 2) + max(0.2, 0.06 * width[seed])
+        play = _AGREEING_ERRORS * np.sqrt(error[near] ** 2 + error[seed] ** 2)
+        play += max(_AGREEING_SCANS, _AGREEING_WIDTHS * width[seed])
         alike = np.abs(centre[near] - centre[seed]) <= play
-        alike &= np.abs(width[near] - width[seed]) <= 2.5 * play
+        alike &= np.abs(width[near] - width[seed]) <= _WIDTH_PLAY * play
         members = near.start + np.flatnonzero(alike & free[near])
         free[members] = False
         if len(members) > 1 or clearance[seed] >= _LONE_SEED:
-            yield order[members[np.argsort(-clearance[members], kind="stable")[:_MODEL_IONS]]]
+            yield order[members[np.argsort(-clearance[members], kind="stable")[:MODEL_IONS]]]
 
 
 def _is_needed(traces: Traces, shape: Shape, known: list[Shape]) -> bool:
+    """Whether enough ions need this shape when they are fitted to it and to the known shapes together."""
     stretch = stretch_around(traces, shape, known, traces.noise.least)
     if len(stretch.rows) < 2 or (stretch.neighbours and _is_erratic(traces, shape)):
         return False
-    weights, scans = weights_for(traces, stretch, stretch.values, ION_SLACK, local=True), stretch.stop - stretch.first
-    fit = solve(stretch.terms, stretch.values, weights)
-    scatter = np.sqrt((fit.misfit(stretch.values, weights) / max(scans - len(stretch.terms), 1)).clip(1, 9))
-    # Ions of one compound differ a little in shape, so what only the new shape explains must be a fair part of each.
-    rest = solve(stretch.terms[1:], stretch.terms[:1], np.ones((1, scans))).fitted[0]
-    own, novel = fit.amounts[:, 0], np.abs(stretch.terms[0] - rest).max()
-    share = (
-        own
-        * novel
-        / np.maximum(np.ptp(stretch.values[:, stretch.terms[0] > 0.02], axis=1), traces.noise.least)
-    )
+    weights = weights_for(traces, stretch, stretch.values, ION_SLACK, local=True)
+    fit, scans = solve(stretch.terms, stretch.values, weights), stretch.stop - stretch.first
+    freedom = max(scans - len(stretch.terms), 1)
+    scatter = np.sqrt((fit.misfit(stretch.values, weights) / freedom).clip(1, _MOST_SCATTER))
+    # The ions of one compound differ a little in shape, and a second shape would always fit that difference.
+    # So the part of the new shape that the other terms cannot imitate must be a fair share of the ion.
+    imitated = solve(stretch.terms[1:], stretch.terms[:1], np.ones((1, scans))).fitted[0]
+    own, novel = fit.amounts[:, 0], np.abs(stretch.terms[0] - imitated).max()
+    rise = np.ptp(stretch.values[:, stretch.terms[0] > _FOOT], axis=1)
+    share = own * novel / np.maximum(rise, traces.noise.least)
     clearance = own / fit.errors / scatter * stretch.measured.all(axis=1)
     if enough_ions(clearance[share > _OWN_SHARE]):
         return True
     # A large neighbour masks most of a small compound's ions. Two that are plainly its own will do, with a third.
-    plainly_own = np.count_nonzero((clearance > _TWO) & (share > 2 * _OWN_SHARE))
-    return bool(stretch.neighbours and plainly_own >= 2 and np.count_nonzero(clearance > _THIRD) >= 3)
+    plainly_own = np.count_nonzero((clearance > _MASKED_OWN) & (share > 2 * _OWN_SHARE))
+    supporting = np.count_nonzero(clearance > _MASKED_THIRD)
+    return bool(stretch.neighbours and plainly_own >= _FEWEST_IONS - 1 and supporting >= _FEWEST_IONS)
 
 
 def _is_erratic(traces: Traces, shape: Shape) -> bool:
-    """It rests on one ion that is cut off within its top, as one is that drops out of a larger peak."""
+    """Whether the shape comes from a single ion that vanishes near its top.
+
+    That is a larger compound's ion which the detector lost for some scans, and not a peak.
+    """
     top = traces.window(math.floor(shape.front), math.ceil(shape.back) + 1)
     return len(shape.models) == 1 and not top[shape.models[0]].all()
 
 
 def enough_ions(clearance: Floats, needed: float = _NEEDED) -> bool:
-    """Three ions, each so many standard errors above nothing; or two, where one of them is beyond doubt."""
+    """Whether three ions are `needed` standard errors above zero. An ion beyond doubt counts twice."""
     return int((clearance > needed).sum()) + bool(clearance.max(initial=0) > _BEYOND_DOUBT) >= _FEWEST_IONS
-
-
-def _freed(traces: Traces, shape: Shape, others: list[Shape]) -> Shape | None:
-    """The shape less what it holds of its neighbours'. None where it holds nothing of them.
-
-    If it holds some of a neighbour, the ions that are its alone are fitted with less than none of that one.
-    """
-    top = math.floor(shape.front - shape.width), math.ceil(shape.back + shape.width)
-    if not any(other.over(*top).max() > max(0.1, 0.005 * shape.height / other.height) for other in others):
-        return None
-    stretch = stretch_around(traces, shape, others, 2 * traces.noise.least)
-    if len(stretch.rows) < 2:
-        return None
-    weights = weights_for(traces, stretch, stretch.values, 0.002)
-    fit = solve(stretch.terms, stretch.values, weights)
-    own = fit.amounts[:, 0]
-    clear = np.flatnonzero((own > 8 * fit.errors) & stretch.measured.all(axis=1))
-    if not clear.size:
-        return None
-    overlap = stretch.terms[1:-2] @ stretch.terms[0] / (stretch.terms[0] @ stretch.terms[0])
-    overlap = np.maximum(overlap, _NORM * np.linalg.norm(stretch.terms[1:-2], axis=1) / np.linalg.norm(stretch.terms[0]))
-    foreign = fit.amounts[clear, 1:-2] @ overlap / own[clear]
-    scatter = np.sqrt(
-        np.maximum(fit.misfit(stretch.values, weights)[clear] / (stretch.stop - stretch.first), 1)
-    )
-    error = fit.errors[clear] * scatter / own[clear]
-    error = np.sqrt(error**2 + _ION_PLAY**2)
-    lowest = weighted_quantile(foreign + error, 1 / error**2, _PURE_SHARE)
-    if (foreign + 3 * error).min() < lowest - _PLAINLY:
-        lowest = float((foreign + error)[(foreign + 3 * error).argmin()])
-    chosen = np.abs(foreign + error - lowest) <= 2 * error
-    pure, trust = clear[chosen], 1 / error[chosen] ** 2
-    held = np.minimum(trust @ (fit.amounts[pure, 1:-2] / own[pure, None]) / trust.sum(), 0)
-    values = shape.values.copy()
-    for share, other in zip(held.tolist(), stretch.neighbours, strict=True):
-        values += share * other.over(shape.first, shape.stop)
-    best = pure[np.argsort(-own[pure], kind="stable")[:_MODEL_IONS]]
-    return make_shape(shape.first - 1, np.r_[0, values, 0], stretch.rows[best], shape.height)
 
 
 def _overloaded_together(narrow: Shape, broad: Shape) -> bool:
@@ -207,11 +189,14 @@ def _overloaded_together(narrow: Shape, broad: Shape) -> bool:
 
 
 def _is_part(shape: Shape, larger: Shape) -> bool:
-    """It is too close to be parted from the larger one, or it rises with it and only tails more."""
+    """Whether the shape is too close to the larger shape to be parted, or rises with it and only tails more."""
     narrow, broad = sorted((shape.width, larger.width))
-    if abs(shape.centre - larger.centre) < max(0.5, _CLOSEST * broad) and broad < _OTHER_WIDTH * narrow:
+    if (
+        abs(shape.centre - larger.centre) < max(_CLOSEST_SCANS, _CLOSEST * broad)
+        and broad < _OTHER_WIDTH * narrow
+    ):
         return True
     return (
-        abs(shape.front - larger.front) < _CLOSEST * narrow + 0.2
+        abs(shape.front - larger.front) < _CLOSEST * narrow + _SAME_FRONT_SCANS
         and shape.height < _TAILING_IONS * larger.height
     )

@@ -6,8 +6,9 @@ from spectraseal.chromatography.components.noise import Noise
 from spectraseal.chromatography.components.regression import Solution, Stretch
 from spectraseal.chromatography.components.shapes import Shape
 
-# The ions of pure real peaks stray from their common shape by up to about this share of their height.
-_ION_PLAY = 0.04
+# These are judgements. They were checked on the development runs, where they leave the known pure peaks pure.
+_ION_PLAY = 0.04  # of its height, by which an ion of a pure peak may stray from the common shape
+_FOOT = 0.02  # of the height, where the peak is taken to begin and end
 _BEYOND_NOISE = 2.0  # times the noise, as a root mean square across the peak
 _UPPER_PART = 0.2  # of the height. Below this a real peak's tail bends outwards, as a shoulder does
 _NOTCH, _NOTCH_SDS = 0.1, 4.0  # a notch must be this share of the signal deep, and this far beyond the noise
@@ -28,7 +29,7 @@ def out_of_step(stretch: Stretch, solution: Solution, noise: Noise) -> float:
     astray = residuals**2 @ across / across.sum() > allowed
     # Where an ion is mostly a neighbour's or the background's, its misfit is theirs.
     own_share = solution.amounts[astray, 0] / np.maximum(heights[astray], noise.least)
-    return float(np.minimum(own_share, 1) @ np.abs(residuals[astray]) @ (profile > 0.02) / profile.sum())
+    return float(np.minimum(own_share, 1) @ np.abs(residuals[astray]) @ (profile > _FOOT) / profile.sum())
 
 
 def second_hump(shape: Shape, noise: Noise) -> float:

@@ -11,9 +11,17 @@ from spectraseal.chromatography.components.shapes import Shape
 from spectraseal.chromatography.components.traces import PAD, Flags, Traces
 from spectraseal.spectra.spectrum import Floats, Ints
 
-BASELINE = slice(-2, None)  # the last two terms are its heights at the two ends
+# The terms of a fit are the peak's own shape, its neighbours' shapes, and the baseline's height at both ends.
+NEIGHBOURS, BASELINE = slice(1, -2), slice(-2, None)
+# These were chosen by trial on the development runs. See this package's docstring.
 ION_SLACK = 0.015  # of its top, by which an ion may stray from its compound's shape while shapes are sought
-_RIDGE = 1e-6  # keeps shapes that are nearly alike solvable, and rounding error small
+_WIDTHS_BEFORE, _SCANS_BEFORE = 1.5, 2  # of baseline that a fit takes in before the peak
+_WIDTHS_AFTER, _SCANS_AFTER = 2, 3  # and after it, where peaks tail
+_CLOSE = 0.05  # a neighbour with this share of its height under the peak's top is fitted whole
+_NEGLIGIBLE = 0.002  # a neighbour with less than this share of the peak's height in the stretch is left out
+# These two only keep the equations solvable.
+_RIDGE = 1e-6  # added to the diagonal, for shapes that are nearly alike
+_FILLED_WEIGHT = 1e-6  # of a value that was filled in, for an ion that has no other
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -24,7 +32,7 @@ class Stretch:
     stop: int
     rows: Ints
     values: Floats  # ions × scans
-    measured: Flags  # not filled in
+    measured: Flags  # False where `repair` filled a value in
     terms: Floats  # terms × scans
     neighbours: Sequence[Shape]
 
@@ -41,16 +49,19 @@ class Solution(NamedTuple):
 
 
 def stretch_around(traces: Traces, shape: Shape, others: Sequence[Shape], least: float) -> Stretch:
-    """With the ions that reach `least` across the peak. It takes in the tops of close neighbours."""
-    first, stop = shape.front - 1.5 * shape.width - 2, shape.back + 2 * shape.width + 3
+    """The scans to fit for `shape`, with the ions that exceed `least` across its top."""
+    first = shape.front - _WIDTHS_BEFORE * shape.width - _SCANS_BEFORE
+    stop = shape.back + _WIDTHS_AFTER * shape.width + _SCANS_AFTER
     top = max(0, math.floor(shape.front)), math.ceil(shape.back) + 1
     for other in others:
-        if other.first < top[1] and other.stop > top[0] and other.over(*top).max() > 0.05:
+        if other.first < top[1] and other.stop > top[0] and other.over(*top).max() > _CLOSE:
             first, stop = min(first, other.front - other.width), max(stop, other.back + other.width)
     earliest, latest = traces.unbroken(shape.apex)
     first, stop = max(earliest, math.floor(first)), min(latest, math.ceil(stop))
     near = [(other, other.over(first, stop)) for other in others if other.first < stop and other.stop > first]
-    near = [(other, values) for other, values in near if values.max() * other.height > 0.002 * shape.height]
+    near = [
+        (other, values) for other, values in near if values.max() * other.height > _NEGLIGIBLE * shape.height
+    ]
     ramp = np.arange(stop - first) / (stop - first - 1)
     terms = np.array([shape.over(first, stop), *(values for _, values in near), 1 - ramp, ramp])
     rows = np.flatnonzero(traces.window(*top).T.copy().max(axis=0) > least)
@@ -59,7 +70,9 @@ def stretch_around(traces: Traces, shape: Shape, others: Sequence[Shape], least:
     return Stretch(first, stop, rows, values, measured, terms, [other for other, _ in near])
 
 
-def weights_for(traces: Traces, stretch: Stretch, level: Floats, slack: float, *, local: bool = False) -> Floats:
+def weights_for(
+    traces: Traces, stretch: Stretch, level: Floats, slack: float, *, local: bool = False
+) -> Floats:
     """`slack` is how far an ion may stray from its compound's shape, as a share of the ion's own top.
 
     With `local` the slack shrinks away from that top, so that a large peak does not excuse a small one beside it.
@@ -69,12 +82,17 @@ def weights_for(traces: Traces, stretch: Stretch, level: Floats, slack: float, *
         nearby = level.copy()
         np.maximum(nearby[:, 1:], level[:, :-1], out=nearby[:, 1:])
         np.maximum(nearby[:, :-1], level[:, 1:], out=nearby[:, :-1])
-    weights: Floats = (stretch.measured + 1e-6) / (traces.noise.variance(level) + slack**2 * top * nearby)
+    weights: Floats = (stretch.measured + _FILLED_WEIGHT) / (
+        traces.noise.variance(level) + slack**2 * top * nearby
+    )
     return weights
 
 
 def solve(terms: Floats, values: Floats, weights: Floats, *, positive: bool = False) -> Solution:
-    """With `positive`, an ion's most negative term is taken out in turn, until none is left."""
+    """Weighted least squares for every ion at once, each with weights of its own.
+
+    No compound can take signal away. With `positive`, an ion's most negative term is dropped until none is left.
+    """
     count = len(terms)
     # For each ion, along the last axis: its normal equations, with their right-hand side as one more row.
     system = np.empty((count + 1, count, len(values)))

@@ -1,4 +1,8 @@
-"""Undo what the instrument did to the traces: clipped tops, ions that drop out, and skew.
+"""Undo three things that the instrument does to the traces.
+
+Clipping: the detector has a highest reading, so a very tall peak gets a flat top.
+Drop-outs: the instrument can miss a small ion for some scans when the next mass is large.
+Skew: a scan reads the masses one after another, so each ion sees the peak at a slightly different moment.
 
 A value that is filled in only keeps a trace whole for finding peaks. It is marked, and no fit uses it.
 """
@@ -8,25 +12,30 @@ import numpy as np
 from spectraseal.chromatography.components.maxima import Maxima
 from spectraseal.chromatography.components.noise import weighted_quantile
 from spectraseal.chromatography.components.traces import PAD, Traces, near_signal
-from spectraseal.chromatography.peak_quality import AGILENT_CEILING
+from spectraseal.chromatography.peak_quality import FLAT_TOP, is_agilent_ceiling
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import Doubt, Floats
 
-_FLAT = 0.995
-_OVERSHOOT = 1.05  # a flat top is clipped if the other ions say that it should be this much higher
-_OVERSHOOT_SDS = 4.0
-_ABRUPT = 2.5  # times the least signal: a trace that falls from here to nothing may have dropped out
+# These were chosen by trial on the development runs. See this package's docstring.
+_OVERSHOOT = 1.05  # a flat top is clipped if the other ions say that it should be this many times as high
+_OVERSHOOT_SDS = 4.0  # and this many standard deviations higher still
+_ABRUPT = 2.5  # times the least signal. A trace that falls from here to nothing may have dropped out
+_MISSED = 2.0  # times the least signal. A smaller ion may be absent by chance, and is not filled in
 _LONGEST_GAP = 60  # scans
-_SKEW_IONS = 160
+_SKEW_IONS = 160  # the best-timed maxima, from which the skew is measured
+_FEWEST_PAIRS = 20  # of them that peak together. With fewer, no skew is assumed
+_SHAPE_PLAY = 0.01  # widths by which the ions of one compound differ in time, skew apart
+_TIME_ERRORS, _WIDTH_ERRORS = 2, 4  # standard errors, within which two ions are of one compound
+_WORST_TIMING = 0.5  # scans. Skew is less than a scan, so a pair that is timed worse says nothing
 
 
 def fill_clipped(traces: Traces) -> None:
-    """Carry each clipped ion over its top in proportion to the ions that were not clipped."""
+    """Rebuild the top of each clipped ion, in proportion to the ions that were not clipped."""
     run, flat, width = traces.run, traces.padded.reshape(-1), traces.padded.shape[1]
     highest = float(run.abundance.max())
-    points = np.flatnonzero(run.abundance >= _FLAT * highest)
+    points = np.flatnonzero(run.abundance >= FLAT_TOP * highest)
     level = traces.rows[points] * width + PAD + np.searchsorted(run.offsets, points, side="right") - 1
-    stated = level if _FLAT * AGILENT_CEILING <= highest <= 2**23 and not run.relative else level[:0]
+    stated = level if is_agilent_ceiling(highest) and not run.relative else level[:0]
     if run.saturated:
         times, mz = np.array(run.saturated).T
         rows = np.searchsorted(traces.ions[1:-1], nominal_mz(mz)) + 1
@@ -36,12 +45,12 @@ def fill_clipped(traces: Traces) -> None:
     cells = np.union1d(level, stated)
     if len(cells) < 2 and not stated.size:
         return
-    sound = np.ones(len(traces.ions), dtype=np.bool_)
-    sound[cells // width] = False
+    unclipped = np.ones(len(traces.ions), dtype=np.bool_)
+    unclipped[cells // width] = False
     for stretch in np.split(cells, np.flatnonzero(np.diff(cells) > 1) + 1):
         row, first = divmod(int(stretch[0]) - 1, width)
         span = slice(first, first + len(stretch) + 2)
-        expected = _carried(traces.padded[row, span], traces.padded[sound, span].sum(axis=0))
+        expected = _carried(traces.padded[row, span], traces.padded[unclipped, span].sum(axis=0))
         # Two scans to either side of a sharp apex can be level by chance, so the shortfall must be beyond noise.
         ends = np.maximum(traces.padded[row, span][[0, -1]], traces.noise.least)
         play = _OVERSHOOT_SDS * float((traces.noise.sd(ends) / ends).max())
@@ -52,7 +61,7 @@ def fill_clipped(traces: Traces) -> None:
 
 
 def _carried(trace: Floats, others: Floats) -> Floats:
-    """The inside of `trace`, from its ratio to `others` at its two ends."""
+    """What `trace` should be between its two ends, if it keeps the ratio to `others` that it has there."""
     ratios = trace[[0, -1]] / np.maximum(others[[0, -1]], 1e-300)
     if not (others[0] > 0 and others[-1] > 0):
         return trace[1:-1]
@@ -61,7 +70,7 @@ def _carried(trace: Floats, others: Floats) -> Floats:
 
 
 def fill_dropouts(traces: Traces) -> None:
-    """A detector can lose a small ion beside a larger one. Carry it on in proportion to that one."""
+    """Fill in each ion that dropped out, in proportion to the large ion at the next mass."""
     flat, width, least = traces.padded.reshape(-1), traces.padded.shape[1], traces.noise.least
     strong = np.flatnonzero(flat >= _ABRUPT * least)
     ends = [strong[flat[strong + step] == 0] for step in (1, -1)]
@@ -76,7 +85,7 @@ def fill_dropouts(traces: Traces) -> None:
     for _ in range(_LONGEST_GAP):
         cells, steps, beside, ratios = (cells + steps)[going], steps[going], beside[going], ratios[going]
         expected = ratios * flat[cells + beside]
-        going = (flat[cells] == 0) & (expected >= 2 * least)
+        going = (flat[cells] == 0) & (expected >= _MISSED * least)
         gaps.append(cells[going])
         values.append(expected[going])
         if not going.any():
@@ -97,13 +106,15 @@ def measure_skew(traces: Traces, maxima: Maxima) -> Floats:
     sweep = max(high - low, ions[-1] - ions[0], 1)
     best = np.argsort(maxima.error, kind="stable")[:_SKEW_IONS]
     after = maxima.centre[best] - maxima.centre[best, None]
-    one, other = (best[side] for side in np.nonzero((after > 0) & (after < 2)))
-    apart = (traces.ions[maxima.row[other]] - traces.ions[maxima.row[one]]) / sweep
-    later = maxima.centre[other] - maxima.centre[one]
-    spread = np.sqrt(maxima.error[one] ** 2 + maxima.error[other] ** 2 + (0.01 * maxima.width[one]) ** 2)
-    together = (apart != 0) & (later <= np.abs(apart) + 2 * spread) & (spread < 0.5)
-    together &= np.abs(maxima.width[one] - maxima.width[other]) < 4 * spread
-    if np.count_nonzero(together) < 20:
+    early, late = (best[side] for side in np.nonzero((after > 0) & (after < 2)))
+    apart = (traces.ions[maxima.row[late]] - traces.ions[maxima.row[early]]) / sweep
+    later = maxima.centre[late] - maxima.centre[early]
+    spread = np.sqrt(
+        maxima.error[early] ** 2 + maxima.error[late] ** 2 + (_SHAPE_PLAY * maxima.width[early]) ** 2
+    )
+    together = (apart != 0) & (later <= np.abs(apart) + _TIME_ERRORS * spread) & (spread < _WORST_TIMING)
+    together &= np.abs(maxima.width[early] - maxima.width[late]) < _WIDTH_ERRORS * spread
+    if np.count_nonzero(together) < _FEWEST_PAIRS:
         return np.zeros(len(traces.ions))
     slope = weighted_quantile(later[together] / apart[together], (apart / spread)[together] ** 2)
     delays: Floats = np.clip(min(max(slope, -1), 1) * (traces.ions - (low + high) / 2) / sweep, -0.5, 0.5)
@@ -111,7 +122,11 @@ def measure_skew(traces: Traces, maxima: Maxima) -> Floats:
 
 
 def remove_skew(traces: Traces, delays: Floats) -> None:
-    """Read every trace at one moment of the scan, by interpolating its root, in which a peak is broader."""
+    """Move every trace by its delay, so that all ions are read at one moment of the scan.
+
+    A polynomial through five scans gives the value between them. It is fitted to the square root of the trace,
+    in which a peak is broader and so is followed more closely.
+    """
     nodes = range(-2, 3)
     weights = np.ones((len(nodes), len(delays)))
     for weight, node in zip(weights, nodes, strict=True):
@@ -125,6 +140,8 @@ def remove_skew(traces: Traces, delays: Floats) -> None:
         counts = np.diff(np.searchsorted(where, np.arange(0, len(flat) + 1, width)))
         padded, moved = np.pad(roots, 2), np.zeros(len(where))
         for place, weight in enumerate(weights):
-            moved += np.repeat(weight[first : first + len(counts)], counts) * padded[place : place + len(where)]
+            moved += (
+                np.repeat(weight[first : first + len(counts)], counts) * padded[place : place + len(where)]
+            )
         # A reading keeps at least a sixteenth of its size, and a scan with no reading stays empty.
         flat[where] = np.maximum(moved, roots / 4) ** 2 * (roots > 0)

@@ -8,9 +8,16 @@ import numpy as np
 from spectraseal.chromatography.components.traces import Traces
 from spectraseal.spectra.spectrum import Floats, Ints
 
-_BEFORE, _AFTER = 4, 8  # widths over which a shape is followed
+# These were chosen by trial on the development runs. See this package's docstring.
+MODEL_IONS = 12  # the most ions from which a shape is read
+_BEFORE, _AFTER = 4, 8  # widths over which a shape is followed. Peaks tail, so the second is larger
 _RISE = 4.0  # standard deviations by which the trace must rise again for another peak to begin
-_DIP = 0.12  # and the share of its level
+_DIP = 0.12  # and it must rise by this share of its level besides
+_NOISE_BOTTOM = 0.8  # standard deviations by which the lowest smoothed point lies below the true baseline
+_STEEPER = 1.5  # a tail under another peak is taken to fall this many times as fast as it was last seen to
+_FALL_A_SCAN = (0.05, 0.7)  # the least and the most share that it then loses in each scan
+_SMOOTHED_FROM = 6  # scans. A narrower peak would be flattened by smoothing
+_SMOOTHING_PARTS = 5  # smoothing reaches over one of this many parts of the width, to each side
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -22,8 +29,8 @@ class Shape:
     apex: float
     front: float  # at half height
     back: float
-    models: Ints  # the rows that gave it, the strongest first
-    height: float  # of the strongest
+    models: Ints  # the rows of the ions that it was read from, the strongest first
+    height: float  # of the strongest of those ions
 
     @property
     def stop(self) -> int:
@@ -63,7 +70,7 @@ def model_shape(traces: Traces, rows: Ints, heights: Floats, centre: float, widt
     ends = [int(top - 1 - smooth[:top][::-1].argmin()), int(top + 1 + smooth[top + 1 :].argmin())]
     # The lowest points lie at the bottom of the noise, so the baseline is raised to its middle.
     baseline = np.interp(
-        np.arange(len(trace)), ends, np.minimum(smooth[ends] + 0.8 * sd[ends], 2 * smooth[ends])
+        np.arange(len(trace)), ends, np.minimum(smooth[ends] + _NOISE_BOTTOM * sd[ends], 2 * smooth[ends])
     )
     net, level = trace - baseline, smooth - baseline
     for side in (slice(top, None), slice(top, None, -1)):
@@ -72,30 +79,31 @@ def model_shape(traces: Traces, rows: Ints, heights: Floats, centre: float, widt
 
 
 def _end_flank(net: Floats, level: Floats, sd: Floats) -> None:
-    """From the top outwards: end at the baseline, and die away under any peak that follows."""
+    """Edit one side of `net`, given from the top outwards: cut it at the baseline, and fade it under a next peak."""
     lowest = np.minimum.accumulate(level)
     net[lowest <= 0] = 0
     rises = (level - lowest > _RISE * sd + _DIP * level) & (lowest > 0)
     if rises.any():
         valley = int(level[: rises.argmax()].argmin())
-        # It goes on falling as it fell over the last half of the way down.
+        # The hidden tail goes on falling as the trace fell over the last half of its way to the valley.
         halfway = valley // 2
         fall = (level[halfway] - level[valley]) / max(valley - halfway, 1) / level[halfway]
-        decay = np.cumprod(np.full(len(net) - valley, 1 - min(max(1.5 * fall, 0.05), 0.7)))
+        decay = np.cumprod(np.full(len(net) - valley, 1 - np.clip(_STEEPER * fall, *_FALL_A_SCAN)))
         net[valley:] = np.minimum(net[valley:], level[valley] * decay)
 
 
 def make_shape(first: int, values: Floats, models: Ints, height: float) -> Shape | None:
-    """Scale and measure a peak. None if it does not rise and fall."""
+    """Scale a peak to a height of 1, and measure it. None if it does not rise and fall."""
     top = int(values.argmax())
     if values[top] <= 0 or not 0 < top < len(values) - 1:
         return None
     front, back = _half_height(values, top, values[top])
-    smooth = _smoothed(values, back - front) if back - front > 6 else values
+    smooth = _smoothed(values, back - front) if back - front > _SMOOTHED_FROM else values
     top = min(max(int(smooth.argmax()), 1), len(values) - 2)
     before, at, after = smooth[top - 1 : top + 2].tolist()
     if at <= 0:
         return None
+    # The apex lies between scans, at the top of a parabola through the highest three.
     offset = min(max((after - before) / (2 * max(2 * at - before - after, 1e-9 * at)), -0.5), 0.5)
     highest = at + (after - before) * offset / 4
     front, back = _half_height(smooth, top, highest)
@@ -116,8 +124,8 @@ def _half_height(values: Floats, top: int, highest: float) -> tuple[float, float
 
 
 def _smoothed(values: Floats, width: float) -> Floats:
-    """Over about a quarter of a peak's width to each side."""
-    reach = max(1, int(width / 5))
+    """A running mean that is narrow enough to keep the form of a peak of this width."""
+    reach = max(1, int(width / _SMOOTHING_PARTS))
     wide = np.concatenate([np.full(reach, values[0]), values, np.full(reach, values[-1])])
     smooth = values * (reach + 1)
     for step in range(1, reach + 1):

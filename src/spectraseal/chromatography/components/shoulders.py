@@ -10,10 +10,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from spectraseal.chromatography.components.regression import ION_SLACK, solve, stretch_around, try_each, weights_for
+from spectraseal.chromatography.components.regression import (
+    ION_SLACK,
+    solve,
+    stretch_around,
+    try_each,
+    weights_for,
+)
 from spectraseal.chromatography.components.shapes import Shape, make_shape
 from spectraseal.chromatography.components.traces import Traces
-from spectraseal.spectra.spectrum import Floats, Ints
+from spectraseal.spectra.spectrum import Floats
 
 # These only limit the search. Whether the shape that is found is a compound is tested as for any other shape.
 _SHIFTS = (0.35, 0.45, 0.55, 0.65, 0.8, 0.95, 1.1, 1.3)  # widths to each side, for a copy of full width
@@ -34,15 +40,20 @@ def shoulder_of(traces: Traces, host: Shape, others: list[Shape]) -> Shape | Non
     whole = np.flatnonzero(stretch.measured.all(axis=1))
     if not whole.size:
         return None
-    values, weights = stretch.values[whole], weights_for(traces, stretch, stretch.values, ION_SLACK, local=True)[whole]
+    values, weights = (
+        stretch.values[whole],
+        weights_for(traces, stretch, stretch.values, ION_SLACK, local=True)[whole],
+    )
     excess = values - solve(stretch.terms, values, weights).fitted
-    scans = np.arange(stretch.first, stretch.stop)
+    scans = np.arange(stretch.first, stretch.stop, dtype=np.float64)
     sds = excess * np.sqrt(weights) * (np.abs(scans - host.centre) <= (_SHIFTS[-1] + 0.2) * host.width)
     bulges = (sds > _BULGE_SDS) & (excess > _BULGE_SHARE * np.ptp(values, axis=1, keepdims=True))
     bulging = bulges.any(axis=1)
     if not bulging.any():
         return None
-    profiles = _read_at(host, np.array(list(_copies(host, scans[(bulges * sds**2).sum(axis=0).argmax()], scans))))
+    profiles = _read_at(
+        host, np.array(list(_copies(host, scans[(bulges * sds**2).sum(axis=0).argmax()], scans)))
+    )
     amounts, gains = try_each(profiles, stretch.terms, excess[bulging], weights[bulging])
     best = (gains * (amounts > 0)).sum(axis=0).argmax()
     misfit = (weights * excess**2).sum(axis=1)[bulging]
@@ -50,10 +61,12 @@ def shoulder_of(traces: Traces, host: Shape, others: list[Shape]) -> Shape | Non
     models = np.argsort(-heights, kind="stable")[: np.count_nonzero(heights > 0)]
     if not models.size:
         return None
-    return make_shape(stretch.first, profiles[best], stretch.rows[whole][bulging][models], float(heights.max()))
+    return make_shape(
+        stretch.first, profiles[best], stretch.rows[whole][bulging][models], float(heights.max())
+    )
 
 
-def _copies(host: Shape, bulge: int, scans: Ints) -> Iterator[Floats]:
+def _copies(host: Shape, bulge: float, scans: Floats) -> Iterator[Floats]:
     """For each copy, the place in the host that each scan shows: moved aside, or narrowed and put at `bulge`."""
     for shift in _SHIFTS:
         for side in (-1, 1):
@@ -76,6 +89,8 @@ def _read_at(shape: Shape, places: Floats) -> Floats:
         2: (part + 1) * part * (part - 1) / 6,
     }
     start = below - shape.first + 1
-    between = np.sum([weight * roots.take(start + step, mode="clip") for step, weight in weights.items()], axis=0)
+    between = np.sum(
+        [weight * roots.take(start + step, mode="clip") for step, weight in weights.items()], axis=0
+    )
     values: Floats = np.maximum(between, 0) ** 2
     return values

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from spectraseal.chromatography.components.noise import Noise as Noise
-from spectraseal.chromatography.components.noise import measure_noise
+from spectraseal.chromatography.components.noise import Noise, measure_noise
 from spectraseal.chromatography.run import Run
 from spectraseal.errors import InputError
 from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, nominal_mz
@@ -17,9 +16,12 @@ from spectraseal.spectra.spectrum import Floats, Ints
 Flags = NDArray[np.bool_]
 
 PAD = 16  # empty scans at both ends of a trace, so that a step past the end finds nothing
-_BLOCK = 300_000  # values worked on at once, which bounds the memory
-_MOST_CELLS = 200_000_000
-_EDGE = 0.15  # a point this near a bin's edge goes where its neighbours in time go
+_BLOCK = 300_000  # values worked on at once. This bounds the memory, and was the fastest size on dense runs
+_MOST_CELLS = 200_000_000  # 1.6 GB of traces
+_EDGE = (
+    0.15  # m/z. Masses are rounded to whole numbers, and a reading this near the limit could go either way
+)
+_SAME_ION_SCANS = 2  # readings near one limit are of one ion, unless more scans than this lie between them
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -28,9 +30,9 @@ class Traces:
 
     run: Run
     ions: Ints
-    rows: NDArray[np.int32]  # of each of the run's points
+    rows: NDArray[np.int32]  # for each of the run's points, the row that it went into
     padded: Floats
-    marks: NDArray[np.uint8]  # as `padded`: the `Doubt` of a value that was filled in, else 0
+    marks: NDArray[np.uint8]  # laid out as `padded`: why a value was filled in, as a `Doubt`, or 0
     noise: Noise
     smoothing: Floats  # for each row, the share of its variance that is left after the skew is taken out
     bounds: Ints  # the first scan of each unbroken stretch of the run, and last the number of scans
@@ -44,7 +46,7 @@ class Traces:
         return self.padded[:, PAD + first : PAD + stop]
 
     def blocks(self) -> Iterator[tuple[int, Floats]]:
-        """Some whole rows at a time, end to end, and the number of the first."""
+        """The traces, a few whole rows at a time: the number of the first row, and the rows laid end to end."""
         step = max(1, _BLOCK // self.padded.shape[1])
         for row in range(0, len(self.padded), step):
             yield row, self.padded[row : row + step].reshape(-1)
@@ -91,7 +93,7 @@ def near_signal(flat: Floats, reach: int) -> Ints:
 
 
 def _steady_bins(run: Run, scans: NDArray[np.int32]) -> NDArray[np.int32]:
-    """Nominal masses. An ion that hovers at a bin's edge from scan to scan is kept on one side of it."""
+    """Each point's whole-number mass. An ion near a half mass is rounded the same way in every scan of its peak."""
     bins = np.empty(len(run.mz), dtype=np.int32)
     close = np.empty(len(run.mz), dtype=np.bool_)
     for start in range(0, len(bins), _BLOCK):
@@ -103,7 +105,7 @@ def _steady_bins(run: Run, scans: NDArray[np.int32]) -> NDArray[np.int32]:
         edges = np.floor(run.mz[points]).astype(np.int32)
         order = np.argsort(edges, kind="stable")
         points, edges = points[order], edges[order]
-        stretch = np.cumsum(np.r_[False, (np.diff(edges) != 0) | (np.diff(scans[points]) > 2)])
+        stretch = np.cumsum(np.r_[False, (np.diff(edges) != 0) | (np.diff(scans[points]) > _SAME_ION_SCANS)])
         weights = run.abundance[points]
         centres = np.bincount(stretch, run.mz[points] * weights) / np.bincount(stretch, weights)
         bins[points] = nominal_mz(centres)[stretch]

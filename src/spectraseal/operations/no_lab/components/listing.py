@@ -23,6 +23,8 @@ from spectraseal.operations.no_lab.components.parallel import in_order
 from spectraseal.progress import Progress, silent
 from spectraseal.spectra.spectrum import Floats, Spectrum
 
+_MOST_GAPS = 6  # that a warning names
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class ComponentList:
@@ -126,6 +128,11 @@ class _Job:
         components = find_components(run)
         if len(run) and (cause := not_full_scan_ei(run.scan(0))):
             warnings += (f"This run {cause}.",)
+        if gaps := [
+            f"{run.times[scan - 1]:.2f} to {run.times[scan]:.2f}" for scan in run.restarts[:_MOST_GAPS]
+        ]:
+            more = " and elsewhere" if len(run.restarts) > _MOST_GAPS else ""
+            warnings += (f"Scans are missing from {', '.join(gaps)} min{more}. A peak there is not listed.",)
         if alkanes is not None:
             warnings += alkanes.warnings
             components = tuple(

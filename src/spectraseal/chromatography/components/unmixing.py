@@ -1,0 +1,75 @@
+"""Take the neighbours out of a peak's shape.
+
+A shape is first read from the tallest ions, and a neighbouring compound may have some of those ions too. The
+shape then holds a little of the neighbour's peak. This shows in the fit: an ion that belongs to the compound
+alone needs a negative amount of the neighbour, to cancel what the shape wrongly holds. So the ions with the
+least of the neighbour are taken to be pure, and their negative amounts say how much to subtract.
+"""
+
+import math
+
+import numpy as np
+
+from spectraseal.chromatography.components.noise import weighted_quantile
+from spectraseal.chromatography.components.regression import NEIGHBOURS, solve, stretch_around, weights_for
+from spectraseal.chromatography.components.shapes import MODEL_IONS, Shape, make_shape
+from spectraseal.chromatography.components.traces import Flags, Traces
+from spectraseal.spectra.spectrum import Floats
+
+# These were chosen by trial on the development runs. See this package's docstring.
+_REACHES = 0.1  # a neighbour matters if it has this share of its own height within a width of the peak
+_MATTERS = 0.005  # and this share of the peak's height
+_SLACK = 0.002  # of its top, by which an ion may stray from the shape
+_CLEAR = 8.0  # standard errors above zero, for an ion that can tell how pure it is
+_LEAST_OVERLAP = (
+    0.5  # of the most that two shapes could overlap. It keeps a narrow neighbour from counting as none
+)
+_ION_PLAY = 0.01  # the least error of the share of an ion that is a neighbour's
+_PURE_SHARE = 0.2  # of a compound's ions, by weight, are taken to belong to it alone
+_PLAINLY, _PLAINLY_ERRORS = (
+    0.1,
+    3,
+)  # unless an ion is purer than those by this share and these standard errors
+_AS_PURE_ERRORS = 2  # standard errors, within which two ions are equally pure
+
+
+def without_neighbours(traces: Traces, shape: Shape, others: list[Shape]) -> Shape | None:
+    """The cleaned shape, or None if there is nothing to take out."""
+    top = math.floor(shape.front - shape.width), math.ceil(shape.back + shape.width)
+    if not any(
+        other.over(*top).max() > max(_REACHES, _MATTERS * shape.height / other.height) for other in others
+    ):
+        return None
+    stretch = stretch_around(traces, shape, others, 2 * traces.noise.least)
+    if len(stretch.rows) < 2:
+        return None
+    weights = weights_for(traces, stretch, stretch.values, _SLACK)
+    fit = solve(stretch.terms, stretch.values, weights)
+    own = fit.amounts[:, 0]
+    clear = np.flatnonzero((own > _CLEAR * fit.errors) & stretch.measured.all(axis=1))
+    if not clear.size:
+        return None
+    profile, theirs = stretch.terms[0], stretch.terms[NEIGHBOURS]
+    most = np.linalg.norm(theirs, axis=1) / np.linalg.norm(profile)
+    overlap = np.maximum(theirs @ profile / (profile @ profile), _LEAST_OVERLAP * most)
+    foreign = fit.amounts[clear, NEIGHBOURS] @ overlap / own[clear]
+    misfit = fit.misfit(stretch.values, weights)[clear] / (stretch.stop - stretch.first)
+    error = np.hypot(fit.errors[clear] * np.sqrt(np.maximum(misfit, 1)) / own[clear], _ION_PLAY)
+    chosen = _purest(foreign, error)
+    pure, trust = clear[chosen], 1 / error[chosen] ** 2
+    held = np.minimum(trust @ (fit.amounts[pure, NEIGHBOURS] / own[pure, None]) / trust.sum(), 0)
+    values = shape.values.copy()
+    for share, other in zip(held.tolist(), stretch.neighbours, strict=True):
+        values += share * other.over(shape.first, shape.stop)
+    best = pure[np.argsort(-own[pure], kind="stable")[:MODEL_IONS]]
+    return make_shape(shape.first - 1, np.r_[0, values, 0], stretch.rows[best], shape.height)
+
+
+def _purest(foreign: Floats, error: Floats) -> Flags:
+    """`foreign` is the neighbours' part of each ion over the compound's own part, and `error` is its error."""
+    lowest = weighted_quantile(foreign + error, 1 / error**2, _PURE_SHARE)
+    at_most = foreign + _PLAINLY_ERRORS * error
+    if at_most.min() < lowest - _PLAINLY:
+        lowest = float((foreign + error)[at_most.argmin()])
+    chosen: Flags = np.abs(foreign + error - lowest) <= _AS_PURE_ERRORS * error
+    return chosen
