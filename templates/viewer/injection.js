@@ -196,7 +196,7 @@ export async function injectionView(index) {
   const panel = page.panels[index];
   const detail = await detailOf(index);
   const run = detail.run === null ? null : await runOf(detail.run);
-  const overlays = await Promise.all(detail.overlays.map(async (one) => ({ ...one, run: await runOf(one.run) })));
+  const overlays = await Promise.all(detail.overlays.map(async (laid) => ({ ...laid, run: await runOf(laid.run) })));
   const facts = [panel.role, panel.subject, panel.description, panel.acquired].filter(Boolean);
   const words = facts.map((fact) => el("bdi", { class: "fact" }, fact));
   return [el("h1", {}, el("bdi", {}, panel.name), words), new Injection(panel, detail, run, overlays).node];

@@ -20,7 +20,7 @@ function link(index, text) {
 function findingLines(findings) {
   const absent = findings.filter(({ result }) => result === "not-detected");
   const counted = { standard: `${absent.length} standards`, result: "not-detected" };
-  const shown = absent.length > 2 ? [...findings.filter((one) => !absent.includes(one)), counted] : findings;
+  const shown = absent.length > 2 ? [...findings.filter((line) => !absent.includes(line)), counted] : findings;
   return shown.map((finding) => el("div", {}, resultOf(finding)));
 }
 
@@ -81,22 +81,22 @@ function reviewOf({ code, text, command }) {
 }
 
 export function caseView(index) {
-  const one = page.cases[index];
+  const shown = page.cases[index];
   const links = (panels) => panels.map((n) => el("div", {}, link(n, page.panels[n].name)));
-  const items = one.items.map(({ name, panels, findings, conclusions }) =>
+  const items = shown.items.map(({ name, panels, findings, conclusions }) =>
     rowOf([el("bdi", {}, name), links(panels), findingLines(findings), conclusions.map((text) => el("div", {}, text))]),
   );
-  const others = one.relied_on.map((n) => {
+  const others = shown.relied_on.map((n) => {
     const { name, role, subject, acquired } = page.panels[n];
     return rowOf([link(n, name), role, el("bdi", {}, subject), acquired]);
   });
   return [
-    el("h1", {}, "Case ", el("bdi", {}, one.id)),
-    one.cautions.map((caution) => cautionOf(caution)),
-    el("div", { class: "pair" }, section("Details", factList(one.facts)), reviewOf(one.review)),
+    el("h1", {}, "Case ", el("bdi", {}, shown.id)),
+    shown.cautions.map((caution) => cautionOf(caution)),
+    el("div", { class: "pair" }, section("Details", factList(shown.facts)), reviewOf(shown.review)),
     section("Items", tableOf(["Item", "Data", "Findings", "The analyst's conclusion"], items)),
-    section("What the results do not mean", bullets(one.limits)),
-    section("History, and who signed what", el("div", { class: "history" }, plainTable(one.history))),
+    section("What the results do not mean", bullets(shown.limits)),
+    section("History, and who signed what", el("div", { class: "history" }, plainTable(shown.history))),
     others.length > 0 && section("Runs that it relied on", tableOf(["Run", "Role", "Compound", "Acquired"], others)),
   ];
 }

@@ -148,7 +148,7 @@ export class Plot {
   }
 
   step(by) {
-    const [series, kept] = this.shown.find(([one]) => one === this.point?.series) ?? this.shown[0];
+    const [series, kept] = this.shown.find(([drawn]) => drawn === this.point?.series) ?? this.shown[0];
     const i = this.point ? Math.max(0, Math.min(this.point.i + by, series.x.length - 1)) : kept[kept.length >> 1];
     if (i === undefined) return;
     this.read({ series, i });

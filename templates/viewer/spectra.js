@@ -92,7 +92,7 @@ function retentionFigure({ measured, corrected, reference, window: allowed, text
 
 function testOf({ name, title, facts, meaning, plots, tables }, first) {
   const figures = plots.slice(first ? 1 : 0).map((plot) => enginePlot(plot, name));
-  const table = (one) => el("details", {}, el("summary", {}, one.caption), plainTable({ ...one, caption: "" }));
+  const table = (data) => el("details", {}, el("summary", {}, data.caption), plainTable({ ...data, caption: "" }));
   return section(title, factList(facts), el("p", { class: "quiet" }, meaning), figures, tables.map(table));
 }
 

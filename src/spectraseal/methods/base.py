@@ -130,6 +130,11 @@ class Table:
     marked: frozenset[int] = frozenset()  # rows that failed
 
 
+# The labels of the facts that say how much weight a result can bear. A report sets these facts apart.
+DETECTION_LIMIT, LIKELIHOOD_RATIO = "Detection limit", "Likelihood ratio"
+DETECTION_LIMIT_OF = {side: f"{DETECTION_LIMIT}, {side}" for side in ("questioned", "reference")}
+
+
 @dataclass(frozen=True)
 class Explanation:
     """An outcome in words and pictures, for the terminal and the report."""

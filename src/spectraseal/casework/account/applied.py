@@ -4,10 +4,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from spectraseal.casework.account.wording import Facts, sentence
-from spectraseal.methods.base import ComparisonTest, Explanation, Outcome
+from spectraseal.methods.base import (
+    DETECTION_LIMIT,
+    DETECTION_LIMIT_OF,
+    LIKELIHOOD_RATIO,
+    ComparisonTest,
+    Explanation,
+    Outcome,
+)
 
-# A test's facts that say how much weight its result can bear, by the start of their labels.
-_WEIGHT = ("Detection limit", "Likelihood ratio")
+_DETECTION_LIMITS = {DETECTION_LIMIT, *DETECTION_LIMIT_OF.values()}
+_WEIGHT = {*_DETECTION_LIMITS, LIKELIHOOD_RATIO}
 _STANDING = {
     "peer-reviewed": "published in a peer-reviewed journal",
     "not peer-reviewed": "described in public, but not in a peer-reviewed source that this report can cite",
@@ -58,10 +65,14 @@ class Applied:
 
     @property
     def facts(self) -> Facts:
-        return [fact for fact in self.explanation.facts if not fact[0].startswith(_WEIGHT)]
+        return [fact for fact in self.explanation.facts if fact[0] not in _WEIGHT]
 
     @property
     def weight(self) -> Facts:
         mark = " (unpublished)" * self.unpublished
-        facts = (fact for fact in self.explanation.facts if fact[0].startswith(_WEIGHT))
+        facts = (fact for fact in self.explanation.facts if fact[0] in _WEIGHT)
         return [(label + mark, sentence(text)) for label, text in facts]
+
+    @property
+    def has_detection_limit(self) -> bool:
+        return any(label in _DETECTION_LIMITS for label, _ in self.explanation.facts)

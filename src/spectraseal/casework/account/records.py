@@ -55,7 +55,10 @@ def _of_survey(body: SurveyRecorded) -> RecordAccount:
     absent = [finding for finding in survey.findings if finding.result == "not-detected"]
     counted = absent if len(absent) > MOST_NAMED else []
     told = [finding for finding in survey.findings if not counted or finding.result != "not-detected"]
-    facts = [(finding.compound, f"{finding.result.replace('-', ' ')}. {finding.reason}") for finding in told]
+    facts = [
+        (finding.compound, f"{finding.result.replace('-', ' ')}. {finding.reason} {finding.advice}".strip())
+        for finding in told
+    ]
     if counted:
         limits = (f"{finding.compound} {DetectionLimit.of(finding).figure}" for finding in counted)
         facts.append(("Not detected", f"With the detection limit of each: {'; '.join(limits)}."))

@@ -43,9 +43,9 @@ def sentence(text: str) -> str:
     return text[:1].upper() + text[1:] + ("" if text.rstrip().endswith((".", "!", "?")) else ".")
 
 
-def when(text: str | None) -> str:
-    """A recorded date or time, with its zone where it has one."""
-    return "not recorded" if text is None else times.shown(text)
+def when(text: str | None, zone: str = "") -> str:
+    """A recorded date or time, in the lab's time `zone` if that is given."""
+    return "not recorded" if text is None else times.shown(text, zone)
 
 
 def versioned(resource: Resource) -> str:

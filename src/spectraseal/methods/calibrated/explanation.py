@@ -2,7 +2,15 @@
 
 from typing import Any
 
-from spectraseal.methods.base import Explanation, Outcome, Plot, Series, Table
+from spectraseal.methods.base import (
+    DETECTION_LIMIT,
+    LIKELIHOOD_RATIO,
+    Explanation,
+    Outcome,
+    Plot,
+    Series,
+    Table,
+)
 from spectraseal.methods.calibrated.likelihood import describe_ratio
 from spectraseal.methods.calibrated.rule import CalibratedParameters
 from spectraseal.methods.calibrated.statistic import TOP_IONS
@@ -55,9 +63,9 @@ def _facts(outcome: Outcome) -> tuple[tuple[str, str], ...]:
             f"{details['exclusion_statistic']:.2f}, allowing {tolerance} "
             f"(exclusion limit {details['exclusion_limit']:.2f})",
         ),
-        ("Likelihood ratio", ratio),
+        (LIKELIHOOD_RATIO, ratio),
         (
-            "Detection limit",
+            DETECTION_LIMIT,
             f"{TOP_IONS} ions that one side lacks reach the association limit at "
             f"{details['detection_limit']:.2f}% of the base peak each",
         ),

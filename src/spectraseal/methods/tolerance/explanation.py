@@ -2,7 +2,15 @@
 
 from typing import Any
 
-from spectraseal.methods.base import Explanation, Outcome, Plot, Series, Table
+from spectraseal.methods.base import (
+    DETECTION_LIMIT,
+    LIKELIHOOD_RATIO,
+    Explanation,
+    Outcome,
+    Plot,
+    Series,
+    Table,
+)
 from spectraseal.methods.tolerance.parameters import ToleranceParameters
 from spectraseal.methods.tolerance.reasons import ADVICE
 from spectraseal.methods.tolerance.statistic import TOP_IONS
@@ -35,7 +43,7 @@ def _facts(outcome: Outcome, parameters: ToleranceParameters) -> tuple[tuple[str
         f"differences (association limit {details['association_limit']:.2f})",
         "For an exclusion": f"{details['exclusion_statistic']:.2f}, allowing for {details['allowing']} and a "
         f"co-eluting compound (exclusion limit {details['exclusion_limit']:.2f})",
-        "Detection limit": f"one ion of {details['detection_limit']:.1f}% of the base peak that the other side "
+        DETECTION_LIMIT: f"one ion of {details['detection_limit']:.1f}% of the base peak that the other side "
         "lacks would rule out an association, unless it were in doubt or background",
         "Ions seen down to": "{:.2g}% of the questioned base peak, and {:.2g}% of the reference's".format(
             *(min(floor, 99.0) for floor in details["floors"])
@@ -44,7 +52,7 @@ def _facts(outcome: Outcome, parameters: ToleranceParameters) -> tuple[tuple[str
         "Ions in doubt": mz_list(details["in_doubt"]) if details["in_doubt"] else "",
         "Molecular ion": _molecular_ion(details),
         "What to try": ADVICE.get(details.get("cause") or "", ""),
-        "Likelihood ratio": "not given: none has been shown to be calibrated on raw runs",
+        LIKELIHOOD_RATIO: "not given: none has been shown to be calibrated on raw runs",
         "Limits": f"fitted to {parameters.fitted_to}" if parameters.fitted_to else "",
     }
     return tuple((label, value) for label, value in facts.items() if value)

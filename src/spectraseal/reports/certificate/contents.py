@@ -9,6 +9,7 @@ from spectraseal.casework.account.case import period, weaknesses
 from spectraseal.casework.account.item import ItemAccount
 from spectraseal.casework.account.wording import LONGEST_TYPED, Facts, brief
 from spectraseal.casework.documents.dossier import Dossier
+from spectraseal.casework.records import times
 from spectraseal.reports import wording
 from spectraseal.reports.certificate.sought import TITLE, Sought, sought
 from spectraseal.reports.court.amendment import Amendment
@@ -63,14 +64,18 @@ class Contents:
     @property
     def case(self) -> Facts:
         case, issuance, account = self.dossier.case, self.dossier.issuance, self.dossier.account
+        zone = account.lab.profile.time_zone
         facts = [
             ("Case", case.id),
             ("Customer †", brief(case.customer, LONGEST_TYPED)),
             ("Request †", brief(case.request, LONGEST_TYPED)),
-            ("Received", case.received[:10] if case.received else "not recorded"),
+            ("Received", times.day(case.received, zone) if case.received else "not recorded"),
             ("Tested", account.injected),
-            ("Data analysed", period([result.found.entry.record.time for result in account.results])),
-            ("Issued", issuance.issued[:10]) if issuance else ("Review code", case.code),
+            (
+                "Data analysed",
+                period([times.day(result.found.entry.record.time, zone) for result in account.results]),
+            ),
+            ("Issued", times.day(issuance.issued, zone)) if issuance else ("Review code", case.code),
         ]
         return [fact for fact in facts if fact[1]]
 

@@ -45,7 +45,8 @@ def record_hashes(dossier: Dossier) -> Facts:
         method = dossier.method(result).body
         pins = (result.method, result.noise_model, method.table, method.calibration, method.library)
         named += [
-            (one.body.noun.capitalize(), one) for one in (lab.get(Resource, pin) for pin in pins if pin)
+            (resource.body.noun.capitalize(), resource)
+            for resource in (lab.get(Resource, pin) for pin in pins if pin)
         ]
         files += [
             ("Procedure", method.procedure.file.sha256),

@@ -10,6 +10,7 @@ from spectraseal.casework.cases import kinds as cases
 from spectraseal.casework.conclusions.kinds import ItemConcluded, ItemMeasured
 from spectraseal.casework.documents import kinds as reports
 from spectraseal.casework.documents.dossier import Dossier
+from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Body, Entry
 from spectraseal.casework.resources.kinds import LibraryAdded, Resource
 from spectraseal.casework.standards.kinds import StandardRegistered
@@ -19,11 +20,6 @@ from spectraseal.reports.court.hashes import data_files, record_hashes
 from spectraseal.reports.findings.signers import Signer, performed_by, signers
 from spectraseal.reports.wording import FROM_CUSTOMER
 from spectraseal.search.options import SearchOptions
-
-
-def _by(entry: Entry[Body]) -> str:
-    """A word stands between name and date, or a name written from right to left would reverse the date."""
-    return f"by {entry.record.name} on {when(entry.record.time)}"
 
 
 def _registered(standard: StandardRegistered) -> str:
@@ -43,14 +39,29 @@ class Particulars:
     dossier: Dossier
 
     @property
+    def _zone(self) -> str:
+        return self.dossier.governance.profile.time_zone
+
+    def _by(self, entry: Entry[Body]) -> str:
+        """A word stands between name and date, or a name written from right to left would reverse the date."""
+        return f"by {entry.record.name} on {when(entry.record.time, self._zone)}"
+
+    @property
     def case(self) -> Facts:
         case, profile, issuance = self.dossier.case, self.dossier.governance.profile, self.dossier.issuance
-        days = sorted({finding.found.entry.record.time[:10] for finding in self.dossier.account.results})
+        days = sorted(
+            {
+                times.day(finding.found.entry.record.time, self._zone)
+                for finding in self.dossier.account.results
+            }
+        )
         dates = (
-            f"received {when(case.received)}" if case.received else "receipt not recorded",
-            f"case opened {case.opening.record.time[:10]}",
+            f"received {when(case.received, self._zone)}" if case.received else "receipt not recorded",
+            f"case opened {times.day(case.opening.record.time, self._zone)}",
             f"compared {listed(days)}" if days else "",
-            f"report issued {when(issuance.issued)}" if issuance else "not issued: this is a draft",
+            f"report issued {when(issuance.issued, self._zone)}"
+            if issuance
+            else "not issued: this is a draft",
         )
         facts = [
             ("Laboratory", ", ".join(filter(None, (profile.name, *profile.address.splitlines())))),
@@ -91,8 +102,8 @@ class Particulars:
             items = f"{'Item' if len(body.items) == 1 else 'Items'} {listed(body.items)}"
             lines = [f"{items}: from {body.released_by} to {body.received_by}", body.note]
             if case.signature and entry.record.seq > case.signature.record.seq:
-                lines.append(f"Recorded after the case was signed, {_by(entry)}.")
-            facts.append((when(body.at), "\n".join(filter(None, lines))))
+                lines.append(f"Recorded after the case was signed, {self._by(entry)}.")
+            facts.append((when(body.at, self._zone), "\n".join(filter(None, lines))))
         return facts
 
     @property
@@ -139,7 +150,9 @@ class Particulars:
 
     def approved(self, entry: Entry[Resource]) -> str:
         approval = self.dossier.governance.approvals[entry.hash].record
-        return f"{versioned(entry.body)}, approved by {approval.name} on {approval.time[:10]}"
+        return (
+            f"{versioned(entry.body)}, approved by {approval.name} on {times.day(approval.time, self._zone)}"
+        )
 
     @property
     def other_analyses(self) -> Facts:
@@ -147,16 +160,14 @@ class Particulars:
         bodies = [entry.body for entry in case.entries if isinstance(entry.body, cases.ResultBody)]
         for entry in self.dossier.other_analyses():
             body = entry.body
-            successor = next((one for one in bodies if one.supersedes == entry.hash), None)
+            successor = next((later for later in bodies if later.supersedes == entry.hash), None)
             fate = "It does not stand: its spectra were rejected, or a later analysis chose another peak."
             if successor:
                 fate = f"Superseded by {successor.id}. Reason: {successor.reason or 'none recorded'}"
             told = record_account(body)
             tests = told.tests and f" ({told.tests})"
             inputs = f"{', '.join(body.questioned)} against {', '.join(body.reference)}"
-            method = (
-                f"Method {versioned(self.dossier.method(body).body)}{tests}, on {inputs}. Run {_by(entry)}."
-            )
+            method = f"Method {versioned(self.dossier.method(body).body)}{tests}, on {inputs}. Run {self._by(entry)}."
             facts.append(
                 (
                     body.id,
@@ -175,7 +186,7 @@ class Particulars:
         return [
             (
                 f"Conclusion, item {entry.body.item}",
-                f"{sentence('; '.join(map(str, entry.body.statements)))} Drawn {_by(entry)}.\n"
+                f"{sentence('; '.join(map(str, entry.body.statements)))} Drawn {self._by(entry)}.\n"
                 + (
                     f"Replaced. Reason: {reasons[entry.hash]}"
                     if reasons.get(entry.hash)
@@ -192,15 +203,15 @@ class Particulars:
         case = self.dossier.case
         facts = [
             (
-                f"{one} ({case.spectra[one].role})",
-                f"{case.spectra[one].evidence.label}. Rejected {_by(entry)}.\nReason: {entry.body.reason}",
+                f"{spectrum_id} ({case.spectra[spectrum_id].role})",
+                f"{case.spectra[spectrum_id].evidence.label}. Rejected {self._by(entry)}.\nReason: {entry.body.reason}",
             )
-            for one, entry in case.rejections.items()
+            for spectrum_id, entry in case.rejections.items()
         ]
-        for sequence, one in set_aside(case):
-            kept = "its files are kept" if one.files else "it has no file"
-            said = f"Injection {one.position} of sequence {sequence} was set aside; {kept}.\nReason: {one.reason}"
-            facts.append((f"Item {one.item}", said))
+        for sequence, injection in set_aside(case):
+            kept = "its files are kept" if injection.files else "it has no file"
+            said = f"Injection {injection.position} of sequence {sequence} was set aside; {kept}."
+            facts.append((f"Item {injection.item}", f"{said}\nReason: {injection.reason}"))
         return facts
 
     @property
@@ -214,8 +225,8 @@ class Particulars:
             index += ". Entries that state no retention index were kept" * bool(body.options.get("ri_window"))
             caption = (
                 f"Search {body.id}: {subject_of(body.item, body.component)} ({', '.join(body.questioned)}) in the "
-                f"library {versioned(library)}, of {library.spectra:,} spectra, on {when(entry.record.time)}. "
-                f"Score: {options}{index}."
+                f"library {versioned(library)}, of {library.spectra:,} spectra, "
+                f"on {when(entry.record.time, self._zone)}. Score: {options}{index}."
             )
             rows = tuple((str(rank), hit.name, f"{hit.score:.4f}") for rank, hit in enumerate(body.hits, 1))
             tables.append(Table(caption, ("Rank", "Candidate", "Score"), rows or (("–", "none found", "–"),)))
@@ -228,7 +239,7 @@ class Particulars:
                 f"Item {entry.body.item}",
                 f"{entry.body.technique}: {entry.body.result}\n"
                 + (f"Data: {entry.body.reference}\n" if entry.body.reference else "")
-                + f"Recorded {_by(entry)}.",
+                + f"Recorded {self._by(entry)}.",
             )
             for entry in self.dossier.case.all(cases.TechniqueRecorded)
         ]
@@ -285,9 +296,9 @@ class Particulars:
     def inputs(self) -> list[tuple[str, str, list[tuple[str, str]]]]:
         """`files`, a spectrum at a time, for a lab's own templates."""
         return [
-            (one, f"{name}; {kind}", [(digest, "")])
+            (spectrum_id, f"{name}; {kind}", [(digest, "")])
             for kind, rows in self.files
-            for one, name, digest in rows
+            for spectrum_id, name, digest in rows
         ]
 
     @property

@@ -72,13 +72,13 @@ class Reliability:
     def factors(self) -> list[tuple[str, list[str]]]:
         error_rates = [
             (
-                one,
+                result,
                 f"{group.line} Part 4 says whose data these are, and what limits them."
                 if group.quote
                 else group.whose,
             )
             for group in self.rates
-            for one in group.findings
+            for result in group.findings
         ]
         return [
             ("Testing", self.testing),
@@ -124,7 +124,7 @@ class Reliability:
             choice.resolve()[0] for method in self._methods().values() for choice in method.settings.choices
         )
         texts = list(dict.fromkeys(f"The {test.title}: {publication_of(test)}" for test in tests))
-        texts += [SURVEY] * any(one.found.surveyed for one in self.results)
+        texts += [SURVEY] * any(result.found.surveyed for result in self.results)
         if any(finding.rmp for finding in self.findings):
             texts.append(
                 "The random-match probability: published by Bodnar Willard, Waddell Smith and McGuffin (Rapid "
@@ -176,9 +176,9 @@ class Reliability:
             pairs += [(finding, text) for text in texts]
         waiver = "The method was approved without the laboratory’s own validation (part 5)."
         of_all = [
-            (one, text)
-            for one in self.results
-            for text in (*(n.text for n in one.analysis.notes), waiver * one.waived)
+            (result, text)
+            for result in self.results
+            for text in (*(n.text for n in result.analysis.notes), waiver * result.waived)
         ]
         return [*shared(pairs, self.findings), *shared(of_all, self.results)]
 
@@ -187,13 +187,13 @@ class Reliability:
         return [
             f"{NO_IDENTIFICATION.removesuffix('.')} (Recommendations, revision 6, 2011).",
             ISOMERS,
-            *[_BY_NAME] * any(one.quote for one in self.findings),
+            *[_BY_NAME] * any(finding.quote for finding in self.findings),
             self._scope,
         ]
 
     @property
     def _scope(self) -> str:
-        kinds = {one.found.surveyed is not None for one in self.results} or {False}
+        kinds = {result.found.surveyed is not None for result in self.results} or {False}
         said = {
             False: "Only the peak or spectrum that the analyst chose was compared.",
             True: "A survey seeks only the named standards, and sees only what dissolves and passes the column.",

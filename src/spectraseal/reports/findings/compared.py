@@ -135,7 +135,7 @@ class Compared(FindingAccount):
     def weight(self) -> Facts:
         """Detection limits and likelihood ratios, and why there is no random-match probability if there is none."""
         facts = list(self.tests[0].weight)
-        if not any(label.startswith("Detection limit") for label, _ in facts):
+        if not self.tests[0].has_detection_limit:
             facts.insert(0, ("Detection limit", "The deciding test states none for a single ion."))
         facts += [
             (f"{label}, by {test.test.name}", text) for test in self.tests[1:] for label, text in test.weight

@@ -29,11 +29,15 @@ def chromatogram_svg(dossier: Dossier, finding: Compared) -> Markup:
     roles = {"Questioned": found.questioned, "Reference": found.reference, "Blank": finding.analysis.blanks}
     rows: dict[str, dict[str, Trace]] = {}
     for role, ids in roles.items():
-        for one in ids:
-            if (run := dossier.run(one)) is not None and len(run) > 1:
-                rows.setdefault(role, {})[one] = run.times, run.total_ion_current()
+        for spectrum_id in ids:
+            if (run := dossier.run(spectrum_id)) is not None and len(run) > 1:
+                rows.setdefault(role, {})[spectrum_id] = run.times, run.total_ion_current()
     compared = (spectrum.evidence for spectrum in finding.spectra(found.questioned + found.reference))
-    peaks = [one.retention_time for one in compared if one.is_run and one.retention_time is not None]
+    peaks = [
+        evidence.retention_time
+        for evidence in compared
+        if evidence.is_run and evidence.retention_time is not None
+    ]
     if not rows or not peaks:
         return Markup()
 
@@ -42,7 +46,12 @@ def chromatogram_svg(dossier: Dossier, finding: Compared) -> Markup:
     ends = [float(time) for _, (times, _) in firsts.values() for time in (times[0], times[-1])]
     whole = Axis(*span(ends, log=False, margin=0), 34, 318)
     near = Axis(min(peaks) - _NEAR, max(peaks) + _NEAR, 352, FULL_WIDTH - 8)
-    _panel(canvas, whole, {f"{role}, {one}": [trace] for role, (one, trace) in firsts.items()}, peaks[0])
+    _panel(
+        canvas,
+        whole,
+        {f"{role}, {spectrum_id}": [trace] for role, (spectrum_id, trace) in firsts.items()},
+        peaks[0],
+    )
     bottom = _panel(
         canvas, near, {f"{role}, all": list(runs.values()) for role, runs in rows.items()}, peaks[0]
     )

@@ -35,7 +35,7 @@ class Document:
     pages: int
     warnings: tuple[str, ...] = ()
     signed: bool = False
-    review_code: str = ""  # of the state that a draft shows
+    review_code: str = ""  # of the case as a draft shows it. Empty once issued
 
     @classmethod
     def of(cls, view: Mapping[str, Any], made: Typeset, *warnings: str) -> "Document":
@@ -98,7 +98,7 @@ def frame(dossier: Dossier, title: str, document_id: str) -> dict[str, Any]:
         "case_id": case.id,
         "customer": case.customer,
         "report_id": dossier.document_id,
-        "issued": dossier.issuance.issued[:10] if dossier.issuance else "",
+        "issued": times.day(dossier.issuance.issued, profile.time_zone) if dossier.issuance else "",
         "issuance": dossier.issuance,
         "fingerprint": dossier.governance.fingerprint,
         "results": results,

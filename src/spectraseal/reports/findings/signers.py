@@ -17,7 +17,7 @@ def performed_by(dossier: Dossier) -> str:
 
 def signers(dossier: Dossier) -> list[Signer]:
     """Whoever has not signed yet has no name."""
-    case, issuance = dossier.case, dossier.issuance
+    case, issuance, zone = dossier.case, dossier.issuance, dossier.governance.profile.time_zone
     rows: list[Signer] = [("Analyst", "", "", ""), ("Reviewer", "", "", ""), ("Issuer", "", "", "")]
     if signature := case.signature:
         share = case.share_of(signature.record.signer)
@@ -25,9 +25,9 @@ def signers(dossier: Dossier) -> list[Signer]:
         if meaning != signature.record.meaning:
             meaning += " (as the records show; the signature’s fixed wording also claimed the work)"
         role = "Signed for by" if share == "none" else "Analyst"
-        rows[0] = (role, signature.record.name, when(signature.record.time), meaning)
+        rows[0] = (role, signature.record.name, when(signature.record.time, zone), meaning)
     if review := case.review:
-        rows[1] = ("Reviewer", review.record.name, when(review.record.time), review.record.meaning)
+        rows[1] = ("Reviewer", review.record.name, when(review.record.time, zone), review.record.meaning)
     if issuance:
-        rows[2] = ("Issuer", issuance.issuer_name, when(issuance.issued), dossier.kind.meaning)
+        rows[2] = ("Issuer", issuance.issuer_name, when(issuance.issued, zone), dossier.kind.meaning)
     return rows

@@ -22,8 +22,8 @@ NO_CANDIDATE = (
     "A library candidate is no identification: it was compared with no standard, and the right compound may "
     "be missing from the library."
 )
-_TABULATED = 12  # components, the largest. The rest are listed by their times
-_MOST_EXPECTED = 4  # standards with no component, whose times are drawn
+_TABULATED = 12  # the largest components get a row each, and the rest are listed by their times
+_MOST_EXPECTED = 4  # with more absent standards than this, their expected times are not drawn
 _LEGEND: dict[Kind, str] = {"named": "explained by a standard", "other": "not explained"}
 
 
@@ -55,13 +55,13 @@ class Surveyed:
         if trace is None:
             return Markup()
         blank = self._trace(self.body.blanks[-1]) if self.body.blanks else None
-        timed = {one.number for one in self._tabulated} if numbered else set()
-        marks = [self._mark(one, one.number in timed) for one in self.survey.components]
-        named = {name for one in self.survey.components for name in one.standards}
+        timed = {peak.number for peak in self._tabulated} if numbered else set()
+        marks = [self._mark(peak, peak.number in timed) for peak in self.survey.components]
+        named = {name for peak in self.survey.components for name in peak.standards}
         absent = [
-            (one.expected_time, f"{brief(one.compound, 24)} expected")
-            for one in self.survey.findings
-            if one.expected_time and one.compound not in named
+            (finding.expected_time, f"{brief(finding.compound, 24)} expected")
+            for finding in self.survey.findings
+            if finding.expected_time and finding.compound not in named
         ]
         absent = absent if len(absent) <= _MOST_EXPECTED else []
         return Markup(
@@ -70,25 +70,25 @@ class Surveyed:
             )
         )
 
-    def _mark(self, one: ListedComponent, timed: bool) -> Mark:
-        if one.standards:
+    def _mark(self, peak: ListedComponent, timed: bool) -> Mark:
+        if peak.standards:
             results = {result.found.standard: result.found.result for result in self.results}
-            names = (brief(name, 24) + "?" * (results.get(name) != "detected") for name in one.standards)
+            names = (brief(name, 24) + "?" * (results.get(name) != "detected") for name in peak.standards)
             return Mark(
-                one.retention_time,
-                one.height,
-                ", ".join(names) + ", under another" * (one.deconvolved and one.purity < 0.5),
+                peak.retention_time,
+                peak.height,
+                ", ".join(names) + ", under another" * (peak.deconvolved and peak.purity < 0.5),
                 "named",
             )
-        if one.internal_standard:
-            return Mark(one.retention_time, one.height, "internal standard", "named")
-        kind: Kind = "background" if one.in_blank or one.bleed else "other"
-        return Mark(one.retention_time, one.height, f"{one.retention_time:.2f}" * timed, kind)
+        if peak.internal_standard:
+            return Mark(peak.retention_time, peak.height, "internal standard", "named")
+        kind: Kind = "background" if peak.in_blank or peak.bleed else "other"
+        return Mark(peak.retention_time, peak.height, f"{peak.retention_time:.2f}" * timed, kind)
 
     @property
     def table(self) -> Table | None:
         """None where it would only repeat the one comparison that follows."""
-        if [one.found.result for one in self.results] == ["detected"]:
+        if [result.found.result for result in self.results] == ["detected"]:
             return None
         rows = tuple(
             (r.standard, r.found.words, _minutes(r), r.limit.figure if r.limit else "–", _ground(r))
@@ -103,8 +103,8 @@ class Surveyed:
 
     @cached_property
     def _tabulated(self) -> list[ListedComponent]:
-        largest = sorted(self._others, key=lambda one: -one.area)[:_TABULATED]
-        return sorted(largest, key=lambda one: one.number)
+        largest = sorted(self._others, key=lambda peak: -peak.area)[:_TABULATED]
+        return sorted(largest, key=lambda peak: peak.number)
 
     @property
     def others(self) -> Table | None:
@@ -114,21 +114,21 @@ class Surveyed:
         header = ["Time (min)", "Share of signal", "Signal to noise", "Main ions (m/z)"]
         rows = [
             [
-                f"{one.retention_time:.2f}",
-                percent(one.area_percent / 100),
-                f"{one.signal_to_noise:,.0f}",
-                ", ".join(map(str, one.mz[:5])),
+                f"{peak.retention_time:.2f}",
+                percent(peak.area_percent / 100),
+                f"{peak.signal_to_noise:,.0f}",
+                ", ".join(map(str, peak.mz[:5])),
             ]
-            for one in self._tabulated
+            for peak in self._tabulated
         ]
         caption = f"{self.id}: components that no standard explains. "
         if self.body.library:
             library = self.dossier.governance.get(LibraryAdded, self.body.library).body
             caption += f"Candidates are from the library {versioned(library)}. {NO_CANDIDATE}"
             header.append("Candidates (score): no identification")
-            for row, one in zip(rows, self._tabulated, strict=True):
+            for row, peak in zip(rows, self._tabulated, strict=True):
                 row.append(
-                    "; ".join(f"{brief(c.name, 40)} ({c.score:.2f})" for c in one.candidates[:2]) or "none"
+                    "; ".join(f"{brief(c.name, 40)} ({c.score:.2f})" for c in peak.candidates[:2]) or "none"
                 )
         else:
             caption += "No library was searched for them."
@@ -138,12 +138,14 @@ class Surveyed:
     def rest(self) -> Facts:
         """Every other component that no standard explains, by its time."""
         groups = {
-            "Smaller components": [one for one in self._others if one not in self._tabulated],
-            "Also in the blank": [one for one in self.survey.unexplained if one.in_blank and not one.bleed],
-            "Column bleed": [one for one in self.survey.unexplained if one.bleed],
+            "Smaller components": [peak for peak in self._others if peak not in self._tabulated],
+            "Also in the blank": [
+                peak for peak in self.survey.unexplained if peak.in_blank and not peak.bleed
+            ],
+            "Column bleed": [peak for peak in self.survey.unexplained if peak.bleed],
         }
         facts = [
-            (label, f"{len(found)}, at {', '.join(f'{one.retention_time:.2f}' for one in found)} min")
+            (label, f"{len(found)}, at {', '.join(f'{peak.retention_time:.2f}' for peak in found)} min")
             for label, found in groups.items()
             if found
         ]
@@ -162,7 +164,7 @@ class Surveyed:
         vial = f", vial {run.vial}" if run and run.vial else ""
         facts = [("Run", f"{_acquired(case, run_id)}{place}{vial}")]
         facts.append(
-            ("Blank", "; ".join(_acquired(case, one) for one in self.body.blanks) or "None was recorded.")
+            ("Blank", "; ".join(_acquired(case, blank) for blank in self.body.blanks) or "None was recorded.")
         )
         if self.survey.internal_standard_time is not None:
             facts.append(("Internal standard", f"Found at {self.survey.internal_standard_time:.3f} min"))
@@ -195,13 +197,18 @@ def _acquired(case: Case, spectrum_id: str) -> str:
 
 
 def _of_sequence(entered: InjectionsRecorded, run: ItemRun) -> Facts:
-    own = [one for one in entered.controls if one.position in run.controls]
-    controls = [f"FAILED in injection {one.position}: {one.text}" for one in own if not one.passed]
-    if passed := [one for one in own if one.passed]:
+    own = [control for control in entered.controls if control.position in run.controls]
+    controls = [
+        f"FAILED in injection {control.position}: {control.text}" for control in own if not control.passed
+    ]
+    if passed := [control for control in own if control.passed]:
         places = (
-            f"{one.position} ({'before' if one.position < run.position else 'after'})" for one in passed
+            f"{control.position} ({'before' if control.position < run.position else 'after'})"
+            for control in passed
         )
-        controls.insert(0, f"{listed(one.compound for one in passed)} passed in injection {listed(places)}.")
+        controls.insert(
+            0, f"{listed(control.compound for control in passed)} passed in injection {listed(places)}."
+        )
     tunes = [f"{when(tune.at)} ({tune.file.name})" for tune in entered.tunes]
     facts = [
         ("Controls", " ".join(controls) or "None is recorded for this run."),

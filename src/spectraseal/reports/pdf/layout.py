@@ -9,7 +9,7 @@ from spectraseal.reports.pdf import lettering
 from spectraseal.reports.pdf.libraries import font_configuration, load_weasyprint
 from spectraseal.shipped import data_dir
 
-_STYLE = re.compile(r"<style>(.*?)</style>", re.DOTALL)  # in a value, the brackets are escaped
+_STYLE = re.compile(r"<style>(.*?)</style>", re.DOTALL)  # users' text cannot match
 _FACE = re.compile(r"@font-face\s*\{[^}]*\}", re.IGNORECASE)
 
 
@@ -18,9 +18,9 @@ def lay_out(html: str) -> Any:
     scripts = {f'"Seal {path.stem}"': path.name for path in lettering.script_fonts(html)}
     css = "".join(f'@font-face {{ font-family: {k}; src: url("font:{v}") }}' for k, v in scripts.items())
     if scripts:
-        html = html.replace('"Seal Scripts"', ", ".join(scripts))  # in a value, the quotes are escaped
+        html = html.replace('"Seal Scripts"', ", ".join(scripts))  # users' text cannot match
     faces = tuple(_FACE.findall(css + html))
-    # A sheet that is given apart ranks below any in the page, so it is taken out only where it is the one.
+    # A separate style sheet ranks below any in the page, so the page's is taken out only if it has no other.
     if html.lower().count("<style") == 1 and (style := _STYLE.search(html)):
         css, html = css + style[1], html[: style.start()] + html[style.end() :]
     sheet, configuration, counters = _parsed(css, faces)

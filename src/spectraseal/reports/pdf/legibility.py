@@ -16,7 +16,7 @@ Rectangle = tuple[float, float, float, float]  # left, top, right, bottom, in CS
 LEAST_SIZE = 7 * 96 / 72
 LEAST_CONTRAST = 4.5
 _LONGEST_SIDE = 12 * 96
-_EXPONENT = 0.72  # of the least size
+_EXPONENT = 0.72  # an exponent may be this much smaller than other text
 _EVERYWHERE: Rectangle = (-1e9, -1e9, 1e9, 1e9)
 _IGNORED = re.compile("[\\s\u00ad\u200b\u2010-]")  # what breaking lines can add or take away
 

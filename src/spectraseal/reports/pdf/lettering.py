@@ -28,7 +28,9 @@ def with_legend(html: str) -> str:
     """Have every page's foot explain the code points, if the document prints any."""
     if not re.search(r"\[U\+[0-9A-F]{4,6}\]", html):
         return html
-    return html.replace('data-legend=""', f'data-legend="{LEGEND}"')  # in a value, the quotes are escaped
+    return html.replace(
+        'data-legend=""', f'data-legend="{LEGEND}"'
+    )  # users' text cannot match: its quotes are escaped
 
 
 def _script(character: str) -> str:

@@ -80,5 +80,7 @@ def _sweep() -> None:
     for old in Path(tempfile.gettempdir()).glob(f"{_FONT_FOLDERS}*"):
         with contextlib.suppress(OSError):
             if time.time() - old.stat().st_mtime > 2:
-                (old / "in-use").unlink(missing_ok=True)  # refused while its process has it open
+                (old / "in-use").unlink(
+                    missing_ok=True
+                )  # Windows refuses this while another process has the file open
                 shutil.rmtree(old)

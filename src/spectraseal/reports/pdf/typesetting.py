@@ -119,7 +119,7 @@ def _keep_to_pdf_a(_: Any, pdf: Any) -> None:
     """WeasyPrint lists each attachment twice, and asks for images to be smoothed, which PDF/A forbids."""
     if "AF" in pdf.catalog:
         pdf.catalog["AF"][:] = dict.fromkeys(pdf.catalog["AF"])
-    for entries in (getattr(one, "extra", None) or {} for one in pdf.objects):
+    for entries in (getattr(pdf_object, "extra", None) or {} for pdf_object in pdf.objects):
         entries.pop("Interpolate", None)
 
 

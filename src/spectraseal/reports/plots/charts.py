@@ -22,8 +22,13 @@ from spectraseal.reports.plots.canvas import (
 FULL_WIDTH = 468.0  # the text width of a Letter page, in points
 LEAST_DRAWN = 0.5  # percent of the base peak: a smaller ion does not stretch the axis of a spectrum
 
-# The nth series of a style takes the nth look.
-_DOTS = ((2.6, GREY, False), (4.2, INK, False), (2.6, GREY, True), (3.8, INK, True))  # True: square
+# Series of the same style take these looks in turn.
+_DOTS = (
+    (2.6, GREY, False),
+    (4.2, INK, False),
+    (2.6, GREY, True),
+    (3.8, INK, True),
+)  # True draws a square marker
 _LINES = ((INK, 0.8, ""), (GREY, 1.6, ""), (INK, 0.8, "6 1.5 1 1.5"), (GREY, 1.6, "5 2"), (INK, 1.8, ""))
 _DASHES = ((INK, 0.7, "3 2"), (INK, 1.0, "1 1.6"), (GREY, 1.2, "7 2 1.5 2"), (INK, 0.7, "9 3"))
 _NAMED_AS = {"m/z": "g", "Retention time (min)": ".2f"}  # on these axes, a marked point is labelled

@@ -13,7 +13,7 @@ from spectraseal.spectra.spectrum import Floats
 Trace = tuple[Floats, Floats]  # minutes, and the total ion current
 Kind = Literal["named", "other", "background"]
 
-_COLUMNS = 300  # about one to a point of the page
+_COLUMNS = 300  # a trace is thinned to about one value for each point of the page
 _LEGEND: dict[Kind, str] = {
     "named": "named",
     "other": "other component",
@@ -80,7 +80,7 @@ def components_svg(
     for x, y in tops:
         canvas.reserve_line((x, y), (x, y_axis.start))
     for mark, (x, y) in sorted(
-        zip(marks, tops, strict=True), key=lambda one: (one[0].kind != "named", -one[0].height)
+        zip(marks, tops, strict=True), key=lambda placed: (placed[0].kind != "named", -placed[0].height)
     ):
         _name(canvas, mark, x, y)
     for time, name in absent:

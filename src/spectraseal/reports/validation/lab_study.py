@@ -51,7 +51,7 @@ def lab_validation_pdf(lab: Governance, planned: Entry[ValidationPlanned]) -> by
         "caveats": study_caveats(lab, study_of(lab, outcome)),
         "design": tables.design_of(rates),
         "earlier_bounds": any(
-            one.bound != "exact on compounds" for one in tables.named_rates(rates).values()
+            rate.bound != "exact on compounds" for rate in tables.named_rates(rates).values()
         ),
         "criteria": _criteria(plan.criteria, rates),
         "retention": method.settings.retention,
@@ -144,8 +144,8 @@ def _criteria(criteria: Criteria, rates: ErrorRates) -> Table:
 
 def _standards(groups: Sequence[Group]) -> Table:
     def base_peaks(group: Group) -> str:
-        sizes = [one.base_abundance or 0 for one in group.spectra]
-        counted = all(one.has_counts for one in group.spectra)
+        sizes = [spectrum.base_abundance or 0 for spectrum in group.spectra]
+        counted = all(spectrum.has_counts for spectrum in group.spectra)
         return f"{min(sizes):,.0f} to {max(sizes):,.0f}" if counted else "scaled"
 
     return Table(

@@ -49,7 +49,10 @@ def suite_pdf(
         "summary": [
             ("Software", f"spectraseal {installation['software']}, engine {installation['engine']}"),
             ("Run on", f"{created.astimezone(UTC):%Y-%m-%d %H:%M} UTC"),
-            ("Datasets", "; ".join(f"{one['name']}: {one['state']}" for one in result["datasets"])),
+            (
+                "Datasets",
+                "; ".join(f"{dataset['name']}: {dataset['state']}" for dataset in result["datasets"]),
+            ),
             ("Signature", f"{signer.name}, {signer.lab}" if signer else "None: this report is unsigned."),
         ],
         "counts": tables.status_counts(result),
@@ -59,7 +62,7 @@ def suite_pdf(
             if check["regression"]
         ],
         "differences": _differences(result["checks"]),
-        "rates": _rates(measured, [Scored.model_validate(one) for one in result["scores"]])
+        "rates": _rates(measured, [Scored.model_validate(score) for score in result["scores"]])
         if measured
         else None,
         "sections": [_section(section, result["checks"]) for section in result["sections"]],
@@ -140,9 +143,10 @@ def _trace(result: Json) -> Table:
         "Each requirement, and the numbers of the checks that test it.",
         ("Requirement", "Checks", "Outcome"),
         tuple(
-            (one["text"], _runs([numbers[c] for c in one["checks"]]), one["outcome"]) for one in requirements
+            (requirement["text"], _runs([numbers[c] for c in requirement["checks"]]), requirement["outcome"])
+            for requirement in requirements
         ),
-        frozenset(row for row, one in enumerate(requirements) if one["outcome"] == "failed"),
+        frozenset(row for row, requirement in enumerate(requirements) if requirement["outcome"] == "failed"),
     )
 
 

@@ -30,7 +30,7 @@ _REVIEW_TEXT = "An approval that cites this code is refused if the work has chan
 def case_page(lab: Governance, case: Case, reader: Reader, progress: Progress = silent) -> Page:
     page = Page(f"Case {case.id}", "case", marks=[SIMULATED] * case.simulated)
     account = CaseAccount(lab, case)
-    members = sorted(case.spectra.values(), key=lambda one: list(_ROLES).index(one.role))
+    members = sorted(case.spectra.values(), key=lambda spectrum: list(_ROLES).index(spectrum.role))
     panels: dict[str, list[int]] = {}
     for done, member in enumerate(members, 1):
         if member.role == "questioned":
@@ -38,7 +38,7 @@ def case_page(lab: Governance, case: Case, reader: Reader, progress: Progress = 
         elif shown := from_evidence.shown_run(member.evidence, reader):
             page.add(_panel(account, member), detail_of(page, shown))
         progress("Drawing runs", done, len(members))
-    controls = [one for tie in case.all(InjectionsRecorded) for one in tie.body.controls]
+    controls = [control for tie in case.all(InjectionsRecorded) for control in tie.body.controls]
     for control in controls:
         evidence = control.evidence
         when = from_evidence.acquired(evidence.acquired)
@@ -49,7 +49,7 @@ def case_page(lab: Governance, case: Case, reader: Reader, progress: Progress = 
     others = [n for n, panel in enumerate(page.panels) if not panel.is_sample]
     page.cases.append(case_json(account, panels) | {"relied_on": others})
     files = from_evidence.files_table(
-        [*(one.evidence for one in members), *(one.evidence for one in controls)]
+        [*(run.evidence for run in members), *(run.evidence for run in controls)]
     )
     page.sources += [lab_table(lab), records_table(case), files]
     return page
@@ -59,7 +59,13 @@ def case_json(account: CaseAccount, panels: Mapping[str, Sequence[int]]) -> Json
     """`panels` are each item's places among the page's."""
     lab, case = account.lab, account.case
     rows = tuple(
-        (str(record.seq), times.shown(record.time), record.name, record.meaning, describe(entry.body, lab))
+        (
+            str(record.seq),
+            times.shown(record.time, lab.profile.time_zone),
+            record.name,
+            record.meaning,
+            describe(entry.body, lab),
+        )
         for entry in case.entries
         for record in (entry.record,)
     )

@@ -12,7 +12,7 @@ from spectraseal.methods.survey.results import Survey
 from spectraseal.reports.viewer.runs import Shown
 from spectraseal.spectra.spectrum import Spectrum
 
-_MOST_STANDARDS = 3  # laid over one run
+_MOST_STANDARDS = 3  # standards' runs that are drawn over one sample's run
 
 
 def run_name(evidence: Evidence) -> str:
@@ -31,11 +31,11 @@ def nearest_in_size(
 ) -> dict[str, Evidence]:
     """Each standard's injection that is most like the item's peak in size, those that were found first."""
     heights = {
-        name: one.abundance[0] for one in (survey.components if survey else ()) for name in one.standards
+        name: peak.abundance[0] for peak in (survey.components if survey else ()) for name in peak.standards
     }
     return {
         name: min(
-            references[name], key=lambda one: abs(math.log((one.base_abundance or 1) / heights.get(name, 1)))
+            references[name], key=lambda run: abs(math.log((run.base_abundance or 1) / heights.get(name, 1)))
         )
         for name in sorted(references, key=lambda name: name not in heights)
         if references[name]
@@ -56,5 +56,5 @@ def acquired(when: str | None) -> str:
 
 
 def files_table(evidence: Iterable[Evidence]) -> Table:
-    rows = dict.fromkeys((one.files[0].name, one.files[0].sha256) for one in evidence)
+    rows = dict.fromkeys((piece.files[0].name, piece.files[0].sha256) for piece in evidence)
     return Table("Data files", ("File", "SHA-256"), tuple(rows))

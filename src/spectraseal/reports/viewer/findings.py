@@ -16,7 +16,7 @@ from spectraseal.reports.viewer.runs import rounded
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import Spectrum
 
-_TRACED = 3  # of a standard's ions, where nothing was found at its time
+_TRACED = 3  # how many of a standard's ions are drawn where nothing was found at its time
 
 
 def surveyed(finding: Finding, settings: Settings, standard: Spectrum | None = None) -> Json:

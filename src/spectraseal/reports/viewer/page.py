@@ -42,7 +42,7 @@ class Panel:
     subject: str = ""
     description: str = ""
     acquired: str = ""
-    is_sample: bool = False  # the key for the next sample stops here
+    is_sample: bool = False  # the keyboard shortcut "next sample" visits only these panels
     case: int | None = None  # its place among the page's cases
     findings: list[Json] = field(default_factory=list)
     cautions: list[Json] = field(default_factory=list)
@@ -70,8 +70,10 @@ class Page:
 
     def add(self, panel: Panel, detail: Json) -> int:
         """`detail` is unpacked only when the panel is opened."""
-        detail["findings"] = sorted(detail["findings"], key=lambda one: one["result"] in _ABSENT)
-        panel.findings = [{key: one[key] for key in ("standard", "result")} for one in detail["findings"]]
+        detail["findings"] = sorted(detail["findings"], key=lambda finding: finding["result"] in _ABSENT)
+        panel.findings = [
+            {key: finding[key] for key in ("standard", "result")} for finding in detail["findings"]
+        ]
         self._blocks[f"panel-{len(self.panels)}"] = packed_json(_legible(detail))
         self.panels.append(panel)
         return len(self.panels) - 1
@@ -94,7 +96,7 @@ class Page:
             policy=policy,
             style=Markup(style),
             script=Markup(script),
-            # No text can then close the element that holds it.
+            # Escaped, so that no text can close the script element that holds the JSON.
             index=Markup(json.dumps(index, allow_nan=False).replace("<", "\\u003c")),
             blocks=[(name, Markup(block)) for name, block in self._blocks.items()],
         ).encode()
@@ -121,7 +123,7 @@ def table_json(table: Table) -> Json:
 def notes_json(notes: Iterable[Note]) -> list[Json]:
     """Code and text alone. What a caution holds for the lab's own eyes may name another case."""
     return [
-        {"code": code, "text": text} for code, text in dict.fromkeys((one.code, one.text) for one in notes)
+        {"code": code, "text": text} for code, text in dict.fromkeys((note.code, note.text) for note in notes)
     ]
 
 
@@ -135,8 +137,8 @@ def _outcome(result: Verification) -> Json:
     details = [
         *(f"Problem: {problem.text}" for problem in result.problems),
         *(f"Warning: {warning}" for warning in result.warnings),
-        *(f"Not checked: {one}" for one in result.not_checked),
-        *(f"Checked: {one}" for one in result.checked),
+        *(f"Not checked: {check}" for check in result.not_checked),
+        *(f"Checked: {check}" for check in result.checked),
     ]
     return {"ok": result.ok, "text": text, "details": details}
 
@@ -150,7 +152,7 @@ def _legible(value: Any) -> Any:
     if isinstance(value, str):
         return printable(value)
     if isinstance(value, dict):
-        return {key: _legible(one) for key, one in value.items()}
+        return {key: _legible(member) for key, member in value.items()}
     if isinstance(value, list | tuple) and value and not isinstance(value[0], int | float):
-        return [_legible(one) for one in value]
+        return [_legible(member) for member in value]
     return value

@@ -19,8 +19,8 @@ from spectraseal.reports.viewer.page import Json, Page
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import Doubt, Floats
 
-_TRACED = 4  # a component's largest ions
-_TRACED_SHARED = 2  # and the largest that it shares with a neighbour
+_TRACED = 4  # how many of a component's largest ions are drawn
+_TRACED_SHARED = 2  # how many of the ions that it shares with a neighbour are drawn
 _MARGIN = 4  # scans either side of the fitted shape
 _DOUBTED = Doubt.SHARED | Doubt.CLIPPED | Doubt.DROPPED
 
@@ -53,14 +53,14 @@ def detail_of(
         raise RefusedError(
             f"The survey of {shown.label} does not follow from its run. Next: spectraseal replay"
         )
-    detected = {one["standard"] for one in findings if one["result"] == "detected"}
+    detected = {finding["standard"] for finding in findings if finding["result"] == "detected"}
     by_weight = sorted(range(len(listed)), key=lambda n: (not listed[n].explained, -listed[n].height))
-    laid = (*(("blank", one) for one in blanks), *(("standard", one) for one in standards))
+    laid = (*(("blank", overlay) for overlay in blanks), *(("standard", overlay) for overlay in standards))
     return detail | {
         "run": page.keep_run(shown.digest, shown.run),
         "overlays": [
-            {"kind": kind, "label": one.label, "run": page.keep_run(one.digest, one.run)}
-            for kind, one in laid
+            {"kind": kind, "label": overlay.label, "run": page.keep_run(overlay.digest, overlay.run)}
+            for kind, overlay in laid
         ],
         "components": [
             _component(shown.run, *pair, detected) for pair in zip(listed, components, strict=True)
@@ -77,9 +77,9 @@ def component_at(run: Run, time: float | None) -> int | None:
     if time is None:
         return None
     near = [
-        (abs(one.time - time), n)
-        for n, one in enumerate(find_components(run))
-        if abs(one.time - time) < one.fit.width / 2
+        (abs(component.time - time), n)
+        for n, component in enumerate(find_components(run))
+        if abs(component.time - time) < component.fit.width / 2
     ]
     return min(near)[1] if near else None
 
@@ -106,7 +106,7 @@ def _component(run: Run, listed: ListedComponent, component: Component, detected
             ("Purity", percent(listed.purity) + ", parted from a neighbour" * listed.deconvolved),
             ("Shape taken from", "m/z " + ", ".join(map(str, component.model_ions[:8]))),
         ],
-        "candidates": [(one.name, f"{one.score:.3f}") for one in listed.candidates],
+        "candidates": [(candidate.name, f"{candidate.score:.3f}") for candidate in listed.candidates],
         "spectrum": {
             "mz": nominal_mz(spectrum.mz).tolist(),
             "abundance": rounded(spectrum.abundance),

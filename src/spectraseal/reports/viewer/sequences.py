@@ -29,7 +29,7 @@ def sequence_page(
 ) -> Page:
     """`governances` has the lab as loaded with each of the view's cases. A checked folder has none."""
     marks = [NOT_ON_RECORD] * (view.id is None) + [SIMULATED] * any(
-        one.simulated for one in view.cases.values()
+        case.simulated for case in view.cases.values()
     )
     page = Page(f"Sequence {name}", "sequence", marks=marks)
     accounts = [CaseAccount(governances[case.id], case) for case in view.cases.values()]
@@ -38,7 +38,9 @@ def sequence_page(
         panel = _panel(view, run, accounts)
         page.add(panel, _detail(page, view, run, by_file.get(run.blank or "")))
         if run.role == "control" and not run.survey:
-            panel.findings = [{"standard": one, "result": result} for one, result in run.results.items()]
+            panel.findings = [
+                {"standard": compound, "result": result} for compound, result in run.results.items()
+            ]
         progress("Drawing runs", done, len(view.runs))
     for account in accounts:
         case = account.case
@@ -63,12 +65,18 @@ def sequence_page(
 def _panel(view: SequenceView, run: SequenceRun, accounts: list[CaseAccount]) -> Panel:
     names = [name.lower() for name in view.cases]
     place = names.index(run.case.lower()) if run.case.lower() in names else None
-    notes = [Note(code=one.code, text=one.text) for one in view.problems if one.file == run.file]
+    notes = [
+        Note(code=problem.code, text=problem.text) for problem in view.problems if problem.file == run.file
+    ]
     notes += (hold for hold in run.holds if hold.code not in {note.code for note in notes})
     conclusions = []
     if place is not None and run.role == "sample":
         name = list(view.cases)[place]
-        notes += (one for one in view.cautions[name] if one.code not in {note.code for note in run.holds})
+        notes += (
+            caution
+            for caution in view.cautions[name]
+            if caution.code not in {note.code for note in run.holds}
+        )
         conclusions = conclusions_of(accounts[place], run.item)
     return Panel(
         name=run.file,
@@ -86,9 +94,11 @@ def _panel(view: SequenceView, run: SequenceRun, accounts: list[CaseAccount]) ->
 def _detail(page: Page, view: SequenceView, run: SequenceRun, blank: SequenceRun | None) -> Json:
     standards = from_evidence.nearest_in_size(run.references, run.survey)
     findings = [
-        surveyed(one, view.settings, from_evidence.spectrum_of(standards.get(one.compound), view.reader))
+        surveyed(
+            finding, view.settings, from_evidence.spectrum_of(standards.get(finding.compound), view.reader)
+        )
         | {key: said[key] for key in ("result", "reason")}
-        for one, said in zip(
+        for finding, said in zip(
             run.survey.findings if run.survey else (), run.to_json()["findings"], strict=False
         )
     ]
@@ -120,13 +130,14 @@ def _facts(view: SequenceView) -> Facts:
 def _attention(view: SequenceView) -> Iterator[Json]:
     """Failures that hold samples, then the other problems, the cases' cautions, and undecided findings."""
     places = {run.file: n for n, run in enumerate(view.runs)}
-    for problem in sorted(view.problems, key=lambda one: not one.holds):
+    for problem in sorted(view.problems, key=lambda problem: not problem.holds):
         yield {"code": problem.code, "text": problem.text, "panel": places.get(problem.file)}
     for name, cautions in view.cautions.items():
         samples = (n for n, run in enumerate(view.runs) if run.case.lower() == name.lower())
         first = next(samples, None)
         yield from (
-            {"code": one.code, "text": f"Case {name}: {one.text}", "panel": first} for one in cautions
+            {"code": caution.code, "text": f"Case {name}: {caution.text}", "panel": first}
+            for caution in cautions
         )
     for n, run in enumerate(view.runs):
         for finding in run.survey.findings if run.survey and run.role == "sample" and not run.holds else ():

@@ -36,23 +36,23 @@ def _each(case: Reliability, texts: Callable[[Compared], list[str]]) -> list[str
 def _of_result(case: Reliability) -> Iterator[Question]:
     account, state = case.dossier.account, case.dossier.case
     items = [
-        one
-        for one in case.dossier.account.examined
-        if one.concluded or any(r.found.surveyed for r in one.findings)
+        item
+        for item in case.dossier.account.examined
+        if item.concluded or any(r.found.surveyed for r in item.findings)
     ]
     picked = [(f, f"{f.conclusion} {f.result.reason}") for f in case.findings if not f.found.surveyed]
-    found = [" ".join((one.headline(), *one.details)) for one in items]
+    found = [" ".join((item.headline(), *item.details)) for item in items]
     yield Question("What did you find?", found + shared(picked, case.findings), 2)
     yield Question(
         "Does this comparison tell us what the substance is?", ["Not by itself.", *account.does_not_mean], 6
     )
-    if any(one.found.surveyed for one in case.results):
+    if any(result.found.surveyed for result in case.results):
         yield from _of_surveys(case)
     recorded = [
         f"Item {e.body.item}, {e.body.technique}, as the analyst recorded it: {e.body.result}"
         for e in state.all(TechniqueRecorded)
     ]
-    if without := [one.found.item for one in case.results if not one.techniques]:
+    if without := [result.found.item for result in case.results if not result.techniques]:
         recorded.append(f"No second technique is recorded for {items_named(without)}.")
     yield Question("Was a second technique used?", recorded, 7, quotes_people=True)
     if any(finding.result.supporting for finding in case.findings):
@@ -67,11 +67,13 @@ def _of_surveys(case: Reliability) -> Iterator[Question]:
     yield Question("What do “detected” and “not detected” mean?", [wording.SURVEY_MEANS], 3)
     surveys = surveys_of(case.dossier)
     others = [
-        f"Item {one.item.id}: {one.others or 'No other component was found.'}"
-        for one in case.dossier.account.examined
+        f"Item {item.item.id}: {item.others or 'No other component was found.'}"
+        for item in case.dossier.account.examined
     ]
     yield Question("What else is in the item?", ["It was not established.", *others, NO_CANDIDATE], 2)
-    checks = [f"{one.id}: " + " ".join(sentence(f"{k}: {v}") for k, v in one.checks) for one in surveys]
+    checks = [
+        f"{survey.id}: " + " ".join(sentence(f"{k}: {v}") for k, v in survey.checks) for survey in surveys
+    ]
     yield Question("Was the instrument working that day?", checks, 2, quotes_people=True)
 
 

@@ -183,13 +183,18 @@ def _show_results(case: "Case") -> None:
 def _show_events(governance: "Governance", case: "Case") -> None:
     from spectraseal.casework.cases import kinds
     from spectraseal.casework.history import describe
+    from spectraseal.casework.records.times import day
 
+    zone = governance.profile.time_zone
     shown_above = (kinds.CaseOpened, kinds.ItemAdded, kinds.SpectraAdded, kinds.ResultBody)
     if events := [entry for entry in case.entries if not isinstance(entry.body, shown_above)]:
         say()
         table(
             ("Date", "By", "What"),
-            ((e.record.time[:10], e.record.name, describe(e.body, governance)) for e in events),
+            (
+                (day(event.record.time, zone), event.record.name, describe(event.body, governance))
+                for event in events
+            ),
         )
 
 

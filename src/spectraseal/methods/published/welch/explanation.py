@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from spectraseal.methods.base import Explanation, Outcome, Plot, Series, Table
+from spectraseal.methods.base import DETECTION_LIMIT_OF, Explanation, Outcome, Plot, Series, Table
 from spectraseal.methods.wording import probability, statistic
 
 _CLOSEST = 10  # passing ions that the table shows beside the failing ones
@@ -85,8 +85,8 @@ def _facts(details: Mapping[str, Any], df_rounding: str) -> Iterator[tuple[str, 
         )
         answers = {True: "yes", False: "no", None: "not given, or outside the range"}
         yield "Molecular ion among them", answers[kinds["molecular_ion"]]
-    for side in ("questioned", "reference"):
-        yield f"Detection limit, {side}", detection_limit_text(details["detection_limit"][side], side)
+    for side, label in DETECTION_LIMIT_OF.items():
+        yield label, detection_limit_text(details["detection_limit"][side], side)
 
 
 def _plot(mz: list[int], ratios: list[float]) -> Plot:
