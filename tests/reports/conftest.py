@@ -25,7 +25,7 @@ def _reported(_equipped, tmp_path_factory):  # noqa: F811
         validate(made)
         made.case(until="analysed")
         analyst = made["analyst"]
-        cases.record_technique(analyst, "C-1", "GC-IR", "agrees with the standard")
+        api.record_technique(analyst, "C-1", "GC-IR", "agrees with the standard")
         cases.record_custody(analyst, "C-1", released_by="Demo Store", received_by="Demo Analyst")
         cases.sign_case(analyst, "C-1")
         cases.review_case(made["reviewer"], "C-1", approve=True)

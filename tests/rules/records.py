@@ -177,8 +177,10 @@ class Records:
         return self
 
     def hold(self, spectrum):
-        run = ItemRun.model_construct(evidence=self.case.spectra[spectrum].evidence, holds=(FAILED_CONTROL,))
-        self.add(InjectionsRecorded.model_construct(runs=(run,), set_aside=()))
+        run = ItemRun.model_construct(
+            spectrum=spectrum, vial="", evidence=self.case.spectra[spectrum].evidence, holds=(FAILED_CONTROL,)
+        )
+        self.add(InjectionsRecorded.model_construct(sequence="", runs=(run,), set_aside=()))
 
     def technique(self, name, *supports, item="1"):
         self.add(

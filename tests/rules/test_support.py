@@ -160,7 +160,7 @@ def test_two_tested_units_need_the_drug_detected_in_two_runs(second_run):
     records = Records().survey().units(10, 2)
     if second_run:
         records.survey(**second_run)
-    assert "a run of each of the 2 tested units" in why_not_sampled(records)
+    assert "a separate vial of each of the 2 tested units" in why_not_sampled(records)
     assert sampling(records) is None
 
 

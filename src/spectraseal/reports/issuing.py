@@ -7,7 +7,7 @@ from spectraseal.casework.account.wording import Facts, brief
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.casework.documents.issuing import prepare_report
 from spectraseal.casework.documents.kinds import Issued
-from spectraseal.casework.documents.standing import find_issued, in_force
+from spectraseal.casework.documents.standing import find_issued, supplemented
 from spectraseal.casework.lab import Lab, Session
 from spectraseal.errors import RefusedError
 from spectraseal.ledger.pades import PdfSigner, check_pdf
@@ -43,9 +43,11 @@ def reprint(kind: type[Issued], lab: Lab, case_id: str, document_id: str | None)
     entry, newest = find_issued(case, kind, document_id), find_issued(case, kind)
     pdf = lab.file(entry.body.pdf.sha256)
     warnings: tuple[str, ...] = ()
-    if entry.hash != newest.hash:
+    if entry.hash not in case.withdrawn_by:
+        warnings = tuple(filter(None, [supplemented(entry, case)]))
+    elif entry.hash != newest.hash and newest.record.seq > case.withdrawn_by[entry.hash].record.seq:
         warnings = (f"This {kind.noun} was replaced by {newest.body.issuance.report_id}.",)
-    elif not in_force(case, kind):
+    else:
         warnings = (f"The case was reopened for amendment after this {kind.noun} was issued.",)
     return Document(entry.body.issuance.report_id, pdf, check_pdf(pdf).pages, warnings, signed=True)
 

@@ -4,6 +4,7 @@ from contextlib import contextmanager
 
 import pytest
 
+from spectraseal import api
 from spectraseal.casework.cases import steps as cases
 from spectraseal.casework.cases.analysis import analyse
 from spectraseal.casework.cases.kinds import AnalysisRecorded
@@ -241,7 +242,7 @@ def test_a_signed_case_changes_only_by_amendment(bench):
         lambda: cases.record_custody(
             session, "C-1", released_by="Store", received_by="Court", at="2020-01-01"
         ),
-        lambda: cases.record_technique(session, "C-1", "FTIR", "Agrees", item="1"),
+        lambda: api.record_technique(session, "C-1", "FTIR", "Agrees", item="1"),
         lambda: analyse(session, "C-1", reason="Spectra changed"),
         lambda: cases.sign_case(session, "C-1"),
     ]

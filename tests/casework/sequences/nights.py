@@ -28,6 +28,7 @@ class Vial:
     row: dict = field(default_factory=dict)
     stated: dict = field(default_factory=dict)  # in its file's header
     internal: bool = True
+    ceiling: float = np.inf  # the most that the detector can count
 
 
 def blank(*holds, **changes):
@@ -97,7 +98,9 @@ def write_night(folder, vials, start=START):
         }
         random = np.random.default_rng(int(f"{when:%y%m%d%H%M}"))
         compounds = [*vial.holds, *[INTERNAL] * vial.internal]
-        night.file(position).write_bytes(inject("run", compounds, random, stated | vial.stated))
+        night.file(position).write_bytes(
+            inject("run", compounds, random, stated | vial.stated, ceiling=vial.ceiling)
+        )
         night.rows.append({"file": night.file(position).name, "role": vial.role} | vial.row)
     return night.save()
 

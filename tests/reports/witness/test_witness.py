@@ -1,5 +1,6 @@
 import pytest
 
+from spectraseal import api
 from spectraseal.casework.cases import analysis
 from spectraseal.casework.cases import steps as cases
 from spectraseal.casework.documents.kinds import Qualifications, StatementSigned
@@ -54,7 +55,7 @@ def test_the_witnesss_papers_from_the_command_line(bench, cli, tmp_path, monkeyp
     assert "no analysis yet" in cli("witness", "prepare", "C-1", code=2).err
     cases.add_spectra(bench["analyst"], "C-1", reference=bench.files("b", 4, 5, 6), standard="Simulated B")
     analysis.analyse(bench["analyst"], "C-1")
-    cases.record_technique(bench["analyst"], "C-1", "GC-IR", "agrees with A")
+    api.record_technique(bench["analyst"], "C-1", "GC-IR", "agrees with A")
     cases.sign_case(bench["analyst"], "C-1")
     cases.review_case(bench["reviewer"], "C-1", approve=True)
     assert "report in force" in cli(*statement, code=2).err

@@ -1,6 +1,6 @@
 """The account of a whole case. Pure."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -16,7 +16,6 @@ from spectraseal.casework.account.wording import (
     versioned,
 )
 from spectraseal.casework.cases.findings import ItemFinding, findings
-from spectraseal.casework.cases.kinds import TechniqueRecorded
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.caution import Caution
 from spectraseal.casework.cautions.gather import cautions
@@ -36,6 +35,7 @@ class CaseAccount:
     case: Case
     drafts: Sequence[ItemConcluded] = ()  # conclusions that are about to be signed
     quotes: Mapping[str, Quote | None] = field(default_factory=dict)  # a document's error rates
+    left_out: Collection[str] = ()  # items that an earlier certificate, which stays in force, reports
 
     def _finding(self, found: ItemFinding, concluded: ItemConcluded | None = None) -> FindingAccount:
         statements = concluded.statements if concluded else ()
@@ -57,6 +57,7 @@ class CaseAccount:
                 concluded.get(item.id),
             )
             for item in case.items.values()
+            if item.id not in self.left_out
         ]
 
     @property
@@ -66,7 +67,7 @@ class CaseAccount:
     @cached_property
     def results(self) -> list[FindingAccount]:
         """One for each standard of each survey or analysis that stands."""
-        return [self._finding(found) for found in each_finding(self.case)]
+        return [self._finding(found) for found in each_finding(self.case) if found.item not in self.left_out]
 
     @cached_property
     def cautions(self) -> list[Caution]:
@@ -135,7 +136,11 @@ class CaseAccount:
         points = list(limits.meanings(found))
         if self._concluded("inconclusive") and all(finding.result != "inconclusive" for finding in found):
             points.append(limits.UNDECIDED)
-        if not found or any(finding.result == "detected" or finding.picked for finding in found):
+        judged = any(finding.judgement for finding in self._concluded("contains"))
+        points += [
+            "The error rates are the method’s. They do not apply to a conclusion by the analyst’s judgement."
+        ] * judged
+        if not found or judged or any(finding.result == "detected" or finding.picked for finding in found):
             points.append(f"{limits.NO_IDENTIFICATION} {self._second_technique}")
         searched = any(finding.surveyed for finding in found)
         return [*points, limits.ONLY_THE_ITEMS + f" {limits.ONLY_THE_STANDARDS}" * searched]
@@ -158,7 +163,8 @@ class CaseAccount:
                 grounds.append("the retention time" + f" for {brief(items_named(alone), 60)}" * bool(used))
             rests = f"So the opinion “contains” also rests on {', and on '.join(grounds)}."
             return rests + f" {limits.GCMS_ALONE}" * bool(alone)
-        recorded = [(entry.body.item, entry.body.technique) for entry in self.case.all(TechniqueRecorded)]
+        techniques = (entry.body for entry in self.case.techniques())
+        recorded = [(body.item, body.technique) for body in techniques if body.item not in self.left_out]
         if not recorded:
             return "None is recorded in this case."
         only = " only" * any(item.item.id not in dict(recorded) for item in self.examined)

@@ -78,8 +78,8 @@ def _of_item(account: ItemAccount) -> Iterator[tuple[Kind, str, str]]:
     for finding in account.findings:
         where = f"{finding.found.standard} in {item}"
         if finding.statement:
-            qualified = f" {finding.named}" * (
-                finding.outcome == "contains" and finding.named != finding.standard
+            qualified = f" {finding.qualified}" * (
+                finding.outcome == "contains" and finding.qualified != finding.standard
             )
             yield (
                 "conclusion",

@@ -78,6 +78,16 @@ class FindingAccount:
         return brief(self.statement.named, LONGEST_TYPED) if self.statement else self.standard
 
     @property
+    def qualified(self) -> str:
+        """With what limits the conclusion, such as "Heroin in 1 of the 2 units tested"."""
+        return self.named + (self.statement.qualifier if self.statement else "")
+
+    @property
+    def judgement(self) -> str:
+        """The analyst's reason for concluding "contains" from an inconclusive finding."""
+        return (self.statement and self.statement.judgement) or ""
+
+    @property
     def verdict(self) -> str:
         """Such as "not-detected". A picked peak's is the comparison's, which says nothing of the rest of the item."""
         return self.found.result if self.found.surveyed else self.found.words
@@ -141,7 +151,7 @@ class FindingAccount:
 
     @property
     def techniques(self) -> list[Entry[TechniqueRecorded]]:
-        return [entry for entry in self.case.all(TechniqueRecorded) if entry.body.item == self.found.item]
+        return self.case.techniques(self.found.item)
 
     @property
     def in_blank(self) -> bool:

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from spectraseal.casework.account import solutions
 from spectraseal.casework.account.finding import FindingAccount, match_of, references_of
 from spectraseal.casework.account.weights import reported_weight
 from spectraseal.casework.account.wording import (
@@ -21,11 +22,13 @@ from spectraseal.casework.account.wording import (
     sentence,
     tally,
 )
-from spectraseal.casework.cases.kinds import Item, TechniqueRecorded
+from spectraseal.casework.cases.findings import may_differ
+from spectraseal.casework.cases.kinds import Item
+from spectraseal.casework.cases.portions import portions
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.conclusions import sampling
 from spectraseal.casework.conclusions.kinds import ItemConcluded, SchemeDefined
-from spectraseal.casework.conclusions.support import strongest, why_no_sampling
+from spectraseal.casework.conclusions.support import may_be_judged, strongest, why_no_sampling
 from spectraseal.casework.sequences.kinds import InjectionsRecorded, SetAside
 from spectraseal.methods.survey.results import ListedComponent, Survey
 from spectraseal.methods.wording import count, percent
@@ -66,7 +69,7 @@ class ItemAccount:
     def opinion(self, items: Sequence[str] = (), lead: str = "") -> str:
         """What the analyst concludes that the item contains, and what is unresolved. `lead` opens it."""
         items = items or [self.item.id]
-        present = listed(finding.named for finding in self.with_outcome("contains"))
+        present = listed(finding.qualified for finding in self.with_outcome("contains"))
         subject = items_named(items) if lead else sentence(items_named(items))[:-1]
         contains = present and f"{subject} contain{'s' * (len(items) == 1)} {present}"
         return _headline(
@@ -104,7 +107,7 @@ class ItemAccount:
     @property
     def in_short(self) -> str:
         """For a row of a table, such as "contains Fentanyl; 59 not detected"."""
-        present = ", ".join(finding.named for finding in self.with_outcome("contains"))
+        present = ", ".join(finding.qualified for finding in self.with_outcome("contains"))
         rest = {
             finding.standard: finding.outcome for finding in self.findings if finding.outcome != "contains"
         }
@@ -115,11 +118,17 @@ class ItemAccount:
         """All that is said of the item below its headline, in order."""
         said = (
             Sentence("the matching peaks", " ".join(self._grounds()), routine=True),
+            self._judged,
             self._inconclusive,
             self._withheld,
             Sentence("an overloaded detector", self._saturated),
             Sentence("unidentified substances", self.others, routine=True),
             Sentence("what was not detected", self._not_detected, routine=True),
+            Sentence("the units that differ", " ".join(solutions.by_unit(self.findings))),
+            Sentence(
+                "the item’s solutions",
+                " ".join(solutions.preparations(self.case, self.item.id, self.findings)),
+            ),
             Sentence("the item’s other results", " ".join(self._other_results())),
             Sentence("the item’s injections", " ".join(self._injections())),
             Sentence("other techniques", " ".join(self._techniques())),
@@ -139,15 +148,43 @@ class ItemAccount:
                 yield finding.conclusion
 
     @property
+    def _judged(self) -> Sentence:
+        judged = [finding for finding in self.findings if finding.judgement]
+        text = " ".join(
+            (
+                f"The method’s own result for {finding.standard} is inconclusive: {finding.why_inconclusive}. The "
+                "analyst judges that it is present, for this reason: "
+                f"{sentence(brief(finding.judgement, LONGEST_TYPED))} "
+                "No error rate is known or claimed for a judgement."
+            )
+            for finding in judged
+        )
+        return Sentence(
+            "the analyst’s judgement",
+            text,
+            bench=" ".join((text, *(finding.found.reason for finding in judged))),
+        )
+
+    @property
     def _inconclusive(self) -> Sentence:
-        undecided = self._found("inconclusive")
+        undecided = [finding for finding in self._found("inconclusive") if not finding.judgement]
         causes = by_text((finding.standard, finding.why_inconclusive) for finding in undecided)
         reasons = by_text((finding.standard, _bench_reason(finding)) for finding in undecided)
         text, bench = (
             " ".join(sentence(f"inconclusive for {self._some(names)}: {why}") for why, names in group.items())
             for group in (causes, reasons)
         )
-        return Sentence("what is inconclusive", text, bench=bench)
+        return Sentence(
+            "what is inconclusive", text, bench=" ".join((bench, *self._open_to_judgement(undecided)))
+        )
+
+    def _open_to_judgement(self, undecided: Sequence[FindingAccount]) -> Iterator[str]:
+        if undecided and self.concluded and self.case.status == "open":
+            scheme = undecided[0].lab.get(SchemeDefined, self.concluded.scheme).body
+            if names := [
+                finding.standard for finding in undecided if may_be_judged(finding.found, scheme, self.case)
+            ]:
+                yield f"The scheme allows your own judgement on {listed(names)}: see --judgement."
 
     def _some(self, names: Sequence[str]) -> str:
         every = len(names) == len(self.findings) > _MOST_UNRESOLVED
@@ -190,7 +227,9 @@ class ItemAccount:
     @property
     def unidentified(self) -> list[ListedComponent]:
         """Those of the run that shows the most."""
-        return max(map(unidentified, self._surveys), key=len, default=[])
+        judged = [finding.found.component for finding in self.findings if finding.judgement]
+        peaks = max(map(unidentified, self._surveys), key=len, default=[])
+        return [peak for peak in peaks if peak not in judged]
 
     @property
     def others(self) -> str:
@@ -218,7 +257,8 @@ class ItemAccount:
         )
 
     def _other_results(self) -> Iterator[str]:
-        """The item's other runs, where any gave another result."""
+        """The item's other runs, where any gave another result that no unit or preparation accounts for."""
+        of_item = portions(self.case, self.item.id)
         for held in (False, True):
             differing = {
                 finding.standard: other.surveyed.result
@@ -226,6 +266,10 @@ class ItemAccount:
                 for other in finding.found.others
                 if other.surveyed and bool(other.holds) == held and finding.found.result != "inconclusive"
                 if other.surveyed.result != finding.found.result
+                if held
+                or not (
+                    may_differ(finding.found, other, of_item) or may_differ(other, finding.found, of_item)
+                )
             }
             if differing:
                 failed = " That run failed a quality check, and supports no conclusion." * held
@@ -248,15 +292,21 @@ class ItemAccount:
                 yield f"{injections} of the item {'was' if number == 1 else 'were'} {fate}, with the reason on record."
 
     def _techniques(self) -> Iterator[str]:
-        for body in (entry.body for entry in self.case.all(TechniqueRecorded)):
-            if body.item == self.item.id:
-                yield f"{body.technique}, as the analyst recorded it: {sentence(brief(body.result, 160))}"
+        for body in (entry.body for entry in self.case.techniques(self.item.id)):
+            shown = f" It showed {brief(listed(body.supports), 160)}." * bool(body.supports)
+            yield f"{body.technique}, as the analyst recorded it: {sentence(brief(body.result, 160))}{shown}"
 
     @property
     def _sampling(self) -> Sentence:
         """What can be said of the units that were not tested."""
         topic, present = "the units that were not tested", self.with_outcome("contains")
-        plans = [finding.statement.sampling if finding.statement else None for finding in present]
+        # An earlier release counted injections, so a statement that it recorded may not hold for separate vials.
+        plans = [
+            finding.statement.sampling
+            if finding.statement and why_no_sampling(finding.found, self.case) is None
+            else None
+            for finding in present
+        ]
         texts = [
             sampling.sentence(
                 plan,
@@ -264,11 +314,10 @@ class ItemAccount:
             )
             for plan in dict.fromkeys(filter(None, plans))
         ]
-        measured = self.case.measured.get(self.item.id)
-        units = measured.body.units if measured and self.findings else None
-        if not texts and units and units.tested < units.received:
-            tested = f"{units.tested:,} units" if units.tested > 1 else "one unit"
-            texts = [f"The result is for the {tested} tested, and says nothing of the rest."]
+        if self.findings and not texts:
+            texts = list(solutions.tested(self.case, self.item.id))
+        elif not all(plans):
+            texts.append("Of the other compounds in the units that were not tested, nothing is said.")
         obstacles = dict.fromkeys(why_no_sampling(finding.found, self.case) for finding in present)
         return Sentence(topic, " ".join(texts), bench=" ".join((*texts, *filter(None, obstacles))))
 

@@ -8,8 +8,9 @@ from spectraseal.casework.account import warnings
 from spectraseal.casework.account.case import CaseAccount
 from spectraseal.casework.account.changes import changes, visible
 from spectraseal.casework.account.item import ItemAccount
+from spectraseal.casework.account.wording import items_named, listed
 from spectraseal.casework.cases.drift import changes_in
-from spectraseal.casework.cases.kinds import CaseAmended, CaseReviewed, CaseSigned
+from spectraseal.casework.cases.kinds import CaseAmended, CaseReviewed, CaseSigned, CaseSupplemented
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.caution import Caution
 from spectraseal.casework.conclusions.kinds import ItemConcluded
@@ -104,9 +105,21 @@ def change_lines(account: CaseAccount) -> Iterator[Line]:
     lab, case = account.lab, account.case
     for entry in case.entries:
         body = entry.body
-        if isinstance(body, CaseAmended) or (isinstance(body, CaseReviewed) and body.decision == "returned"):
+        if isinstance(body, CaseAmended | CaseSupplemented) or (
+            isinstance(body, CaseReviewed) and body.decision == "returned"
+        ):
             yield "REOPENED", f"{entry.record.name}, {times.shown(entry.record.time)}: {describe(body, lab)}"
-    for signature in (entry for entry in case.all(CaseSigned) if entry != case.signature):
+    standing = [document for document in case.in_force if document.signature is not case.signature]
+    if standing:
+        titles, items = listed(document.title for document in standing), items_named(standing[-1].items)
+        yield (
+            "SUPPLEMENT",
+            f"This adds items to the case. Already issued for {items}, and still in force: {titles}.",
+        )
+    since = standing[-1].signature.record.seq if standing else -1
+    for signature in (
+        entry for entry in case.all(CaseSigned) if entry != case.signature and entry.record.seq > since
+    ):
         then = case.before(signature)
         then.apply(signature)
         changed = changes(visible(CaseAccount(lab, then)), visible(account))

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Literal
+from itertools import permutations
+from typing import Literal, NamedTuple
 
 from spectraseal.casework.cases.kinds import AnalysisRecorded, SurveyRecorded
+from spectraseal.casework.cases.portions import Portion, Portions, portions
 from spectraseal.casework.cases.state import Case, Ids
 from spectraseal.casework.records.body import Entry
 from spectraseal.chromatography.blank import any_found
@@ -25,6 +27,7 @@ _RESULT_OF: dict[Verdict, ItemOutcome] = {
 }
 # Of several results, one that decides is put before one that could not.
 _ORDER: tuple[ItemOutcome, ...] = ("detected", "not-detected", "inconclusive", "differs")
+_ABSENT: tuple[ItemOutcome, ...] = ("not-detected", "differs")
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,7 @@ class ItemFinding:
     component: ListedComponent | None = None  # the one that a survey compared
     look_alikes: LookAlikes | None = None  # None where isomers were not considered
     others: tuple["ItemFinding", ...] = ()  # from the item's other runs and peaks. They stand too
+    alone: "ItemFinding | None" = None  # the deciding run's own finding, where there are others
     contradicted: bool = False  # by one of the others, which makes it inconclusive
     # Exactly one of these two is given: the whole of the survey, or the analysis of a peak that was picked.
     survey: Survey | None = None
@@ -62,6 +66,11 @@ class ItemFinding:
     @property
     def questioned(self) -> Ids:
         return self.entry.body.questioned
+
+    @property
+    def runs(self) -> tuple["ItemFinding", ...]:
+        """What each of the item's runs or peaks gave by itself, the deciding one first."""
+        return (self.alone or self, *self.others)
 
     @property
     def not_ruled_out(self) -> tuple[LookAlike, ...]:
@@ -90,7 +99,39 @@ def findings(case: Case, item: str | None = None) -> list[ItemFinding]:
         if entry.body.item in gathered:
             for finding in findings_in(entry, case):
                 gathered[finding.item].setdefault(finding.standard, []).append(finding)
-    return [_together(several) for by_standard in gathered.values() for several in by_standard.values()]
+    merged = []
+    for item_id, by_standard in gathered.items():
+        of_item = portions(case, item_id) if any(len(several) > 1 for several in by_standard.values()) else {}
+        merged += [_together(several, of_item) for several in by_standard.values()]
+    return merged
+
+
+class UnitFinding(NamedTuple):
+    portion: Portion  # of the unit's first run. Its `unit` is empty for the runs that count as no unit
+    finding: ItemFinding
+
+
+def units_of(finding: ItemFinding, case: Case) -> list[UnitFinding]:
+    """An item's finding, unit by unit, in the order of injection."""
+    of_item = portions(case, finding.item)
+    units: dict[str, tuple[Portion, list[ItemFinding]]] = {}
+    for spectrum, portion in of_item.items():
+        for run in (run for run in finding.runs if spectrum in run.questioned):
+            units.setdefault(portion.unit, (portion, []))[1].append(run)
+    return [UnitFinding(portion, _together(runs, of_item)) for portion, runs in units.values()]
+
+
+def portion_of(run: ItemFinding, of_item: Portions) -> Portion | None:
+    """None for a comparison of replicates from several vials, and for a run that was rejected."""
+    own = {of_item.get(spectrum) for spectrum in run.questioned}
+    return own.pop() if len(own) == 1 else None
+
+
+def may_differ(first: ItemFinding, second: ItemFinding, of_item: Portions) -> bool:
+    """Whether two runs are of different units, or the one that shows no sign of the compound is the weaker."""
+    shows, lacks = (second, first) if first.result in _ABSENT else (first, second)
+    strong, weak = portion_of(shows, of_item), portion_of(lacks, of_item)
+    return bool(strong and weak and (strong.is_other_unit_than(weak) or strong.is_stronger_than(weak)))
 
 
 def findings_in(entry: Entry[AnalysisRecorded] | Entry[SurveyRecorded], case: Case) -> list[ItemFinding]:
@@ -184,26 +225,66 @@ def _held(finding: ItemFinding) -> ItemFinding:
     return replace(finding, result="inconclusive", reason=reason)
 
 
-def _together(several: list[ItemFinding]) -> ItemFinding:
+def _together(several: list[ItemFinding], of_item: Portions) -> ItemFinding:
     """Merge the findings for one item and standard.
 
     If findings whose runs passed their quality checks contradict each other, the outcome is inconclusive.
     """
-    first, *others = sorted(several, key=lambda finding: (bool(finding.holds), _ORDER.index(finding.result)))
-    first = replace(first, others=tuple(others))
-    if contrary := next((other for other in others if _contradicts(other, first)), None):
-        reason = (
-            f"The item's results disagree: {first.words} in {first.entry.body.id}, but {contrary.words} in "
-            f"{contrary.entry.body.id}. Find the cause, and reject a faulty run with its reason."
-        )
-        return replace(first, result="inconclusive", reason=reason, contradicted=True)
-    return first
+    if len(several) == 1:
+        return several[0]
+    ranked = sorted(several, key=lambda run: _rank(run, of_item))
+    first = _deciding(ranked, of_item)
+    merged = replace(first, others=tuple(run for run in ranked if run is not first), alone=first)
+    for run, other in permutations(ranked, 2):
+        if not run.holds and _contradicts(other, run) and not may_differ(run, other, of_item):
+            if run.result == "not-detected" and any(_settles(third, other, of_item) for third in ranked):
+                continue
+            reason = (
+                f"The item's results disagree: {run.words} in {run.entry.body.id}, but {other.words} in "
+                f"{other.entry.body.id}. If the runs are of different units, or one solution was concentrated or "
+                "diluted, say so with `case vial`. Otherwise find the cause, and reject a faulty run with its reason."
+            )
+            return replace(merged, result="inconclusive", reason=reason, contradicted=True)
+    return merged
+
+
+def _rank(run: ItemFinding, of_item: Portions) -> tuple[bool, int, bool, float]:
+    """Among like results, a peak that did not overload the detector goes first, and then the strongest solution."""
+    portion = portion_of(run, of_item)
+    saturated = bool(run.component and run.component.saturated)
+    return bool(run.holds), _ORDER.index(run.result), saturated, -(portion.strength if portion else 1)
+
+
+def _settles(run: ItemFinding, undecided: ItemFinding, of_item: Portions) -> bool:
+    """A clear detection answers the question that a weaker sign in the same unit left open."""
+    own, other = portion_of(run, of_item), portion_of(undecided, of_item)
+    return run.result == "detected" and not (own and other and own.is_other_unit_than(other))
+
+
+def _deciding(ranked: list[ItemFinding], of_item: Portions) -> ItemFinding:
+    """ "Not detected" is said of an item only if it holds for every unit, with the highest of the units' limits."""
+    first = ranked[0]
+    if first.result != "not-detected":
+        return first
+    best_of_unit: dict[str, ItemFinding] = {}
+    for run in ranked:
+        portion = portion_of(run, of_item)
+        best_of_unit.setdefault(portion.unit if portion and portion.is_own_unit else "", run)
+        if _contradicts(run, first):  # a sign of the compound
+            return run
+    if len(best_of_unit) > 1 and best_of_unit.get("", first).result != "not-detected":
+        del best_of_unit[""]  # a run of no stated unit, which decides nothing
+    return max(
+        best_of_unit.values(),
+        key=lambda run: (run.result == "inconclusive", (run.surveyed and run.surveyed.limit) or 0),
+    )
 
 
 def _contradicts(other: ItemFinding, first: ItemFinding) -> bool:
     """A sign of the compound contradicts "not detected". A peak that differs may be another of a mixture."""
     if first.result == "not-detected" and other.result == "inconclusive" and not other.holds:
-        return other.surveyed is None or other.surveyed.cause in ("trace", "undecided")
+        cause = other.surveyed and other.surveyed.cause
+        return cause in (None, "trace", "undecided") or (cause == "saturated" and other.component is not None)
     if first.result != "detected" or other.result not in ("not-detected", "differs"):
         return False
     if other.result == "not-detected":

@@ -49,7 +49,13 @@ def describe(body: Body, lab: Governance) -> str:
             return f"Search {body.id} of item {body.item}{part}: {count(len(body.hits), 'candidate')}"
         case kinds.TechniqueRecorded():
             shows = f" (supports {', '.join(body.supports)})" if body.supports else ""
-            return f"{body.technique} on item {body.item}: {body.result}{shows}"
+            shows += " (showed no particular compound)" * body.no_compound
+            files = "".join(f"; file {file.name}" for file in body.files)
+            return f"{body.technique} on item {body.item}: {body.result}{shows}{files}"
+        case kinds.RunsDescribed():
+            return "; ".join(f"Run {run.spectrum}: {run}" for run in body.runs)
+        case kinds.CaseSupplemented():
+            return "Reopened for more items"
         case kinds.CaseSigned():
             return _SIGNED[body.performed] + (f". Remarks: {body.remarks}" if body.remarks else "")
         case kinds.CaseReviewed():

@@ -14,6 +14,7 @@ from spectraseal.casework.records.body import (
     Remark,
     Role,
     Sha256,
+    StoredFile,
     Text,
     When,
     case_stream,
@@ -107,6 +108,7 @@ class CaseSpectrum(Model):
     evidence: Evidence
     serves: tuple[Id, ...] = ()  # a blank or a reference may be for these questioned spectra alone
     scans_open: bool = False  # the analyst chose no scans for this peak, so each method takes its own
+    vial: Label = ""  # of an item's run that was added by itself: its place in the tray, as its file states
 
     @property
     def is_whole_run(self) -> bool:
@@ -115,13 +117,47 @@ class CaseSpectrum(Model):
 
 class SpectraAdded(CaseBody):
     kind = "case.spectra-added"
-    schema_version = 2
+    schema_version = 3
     meaning = "added spectra"
 
     spectra: Annotated[tuple[CaseSpectrum, ...], Field(min_length=1)]
 
     def cited_files(self) -> set[str]:
         return files_of(spectrum.evidence for spectrum in self.spectra)
+
+
+class Preparation(Model):
+    """How an item's solution was changed before it was injected."""
+
+    change: Literal["diluted", "concentrated"]
+    factor: float | None = Field(default=None, gt=1, le=1e9)  # 10 for a tenfold change, in either direction
+
+    def __str__(self) -> str:
+        return f"{self.change} {self.factor:g}-fold" if self.factor else self.change
+
+
+class RunDescription(Model):
+    """What was in the vial of an item's run, as the analyst states it."""
+
+    spectrum: Id
+    unit: Label = ""  # which tablet, bag or paper
+    vial: Label = ""  # its label, in place of the position that the file states
+    pooled: bool = False  # it held material from several units
+    preparation: Preparation | None = None
+
+    def __str__(self) -> str:
+        said = (self.unit and f"unit {self.unit}", self.vial and f"vial {self.vial}", "pooled" * self.pooled)
+        return ", ".join(map(str, filter(None, (*said, self.preparation)))) or "nothing stated"
+
+
+class RunsDescribed(CaseBody):
+    """Each description is in place of any that its run had before."""
+
+    kind = "case.runs-described"
+    meaning = "stated what was in the vials"
+
+    runs: Annotated[tuple[RunDescription, ...], Field(min_length=1)]
+    reason: Text | None = None  # for changing a description
 
 
 class SpectrumRejected(CaseBody):
@@ -232,7 +268,7 @@ class TechniqueRecorded(CaseBody):
     """A second technique's result, as the analyst states it. spectraseal does not evaluate it."""
 
     kind = "case.technique"
-    schema_version = 2
+    schema_version = 3
     meaning = "recorded a second technique"
 
     item: Id
@@ -240,6 +276,20 @@ class TechniqueRecorded(CaseBody):
     result: Text
     reference: Remark = ""  # where its data is kept
     supports: tuple[Name, ...] = ()  # the compounds that it showed. Only for these does a conclusion count it
+    no_compound: bool = False  # the analyst states that it showed no particular compound
+    files: tuple[StoredFile, ...] = ()  # its spectra, printouts or photographs
+
+    @property
+    def is_stated(self) -> bool:
+        """Whether the analyst has said which compounds it showed. Nothing reads `result` to find out."""
+        return bool(self.supports) or self.no_compound
+
+    @property
+    def subject(self) -> tuple[str, str, str]:
+        return self.item, self.technique.casefold(), self.result.casefold()
+
+    def cited_files(self) -> set[str]:
+        return {file.sha256 for file in self.files}
 
 
 Share = Literal["all", "some", "none"]
@@ -293,6 +343,21 @@ class CaseAmended(CaseBody):
 
     kind = "case.amended"
     meaning = "reopened the case for amendment"
+    roles = ("analyst", "manager")
+    is_work = False
+
+    signature: Sha256
+    reason: Text
+
+    def cited_records(self) -> set[str]:
+        return {self.signature}
+
+
+class CaseSupplemented(CaseBody):
+    """Reopens a signed case for more items. The documents that are in force stay in force."""
+
+    kind = "case.supplemented"
+    meaning = "reopened the case for more items"
     roles = ("analyst", "manager")
     is_work = False
 

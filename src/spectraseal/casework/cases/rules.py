@@ -1,7 +1,7 @@
 """Rules for a case, from opening to closing."""
 
 from spectraseal.casework.cases import kinds as cases
-from spectraseal.casework.cases import material_rules  # noqa: F401 (importing it registers its rules)
+from spectraseal.casework.cases import material_rules, supplements  # noqa: F401 (they register rules)
 from spectraseal.casework.cases.kinds import AnalysisRecorded, ResultBody, SurveyRecorded
 from spectraseal.casework.cases.state import Case, code_of
 from spectraseal.casework.cautions.policy import policy_for
@@ -25,7 +25,7 @@ def require_open(case: Case) -> None:
     if case.status != "open":
         raise RefusedError(
             f"Case {case.id} is signed, so it can change only by amendment: "
-            f"spectraseal amend {case.id} --reason TEXT"
+            f"spectraseal amend {case.id} --reason TEXT. To add items and leave the rest as it is, add: --supplement"
         )
 
 
@@ -38,6 +38,7 @@ def require_open(case: Case) -> None:
     SurveyRecorded,
     cases.SearchRecorded,
     cases.TechniqueRecorded,
+    cases.RunsDescribed,
     cases.CaseSigned,
     permanent=True,
 )
@@ -80,6 +81,23 @@ def _custody(body: cases.CustodyRecorded, step: Step) -> None:
 @rule(cases.TechniqueRecorded)
 def _technique(body: cases.TechniqueRecorded, step: Step) -> None:
     step.case.item(body.item)
+    require(not (body.supports and body.no_compound), "Give --supports or --no-compound, but not both.")
+
+
+@rule(cases.RunsDescribed)
+def _described(body: cases.RunsDescribed, step: Step) -> None:
+    case = step.case
+    for run in body.runs:
+        require(
+            run.spectrum in case.spectra and case.spectra[run.spectrum].role == "questioned",
+            f"Case {case.id} has no item's run '{run.spectrum}'. See: spectraseal case show {case.id}",
+        )
+        earlier = case.described.get(run.spectrum)
+        changed = earlier and any(value and value != getattr(run, name) for name, value in earlier)
+        require(
+            body.reason or not changed,
+            f"{run.spectrum} is on record as: {earlier}. Say why that changes, with --reason TEXT.",
+        )
 
 
 def require_ready_to_sign(case: Case) -> None:
@@ -168,8 +186,11 @@ def _review_explained(body: cases.CaseReviewed, step: Step) -> None:
 
 @rule(cases.CaseAmended, permanent=True)
 def _amended(body: cases.CaseAmended, step: Step) -> None:
-    signature = step.case.signature
-    require(signature and signature.hash == body.signature, "An amendment must cite the signature in force.")
+    signatures = (step.case.signature, *(document.signature for document in step.case.in_force))
+    require(
+        any(signature and signature.hash == body.signature for signature in signatures),
+        "An amendment must cite the signature in force.",
+    )
 
 
 def require_voidable(case: Case) -> None:

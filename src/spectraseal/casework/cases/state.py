@@ -1,7 +1,7 @@
 """A case as its records leave it. Pure."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, Literal, TypeVar, cast
+from typing import Any, Literal, NamedTuple, TypeVar, cast
 
 from spectraseal.casework.cases import kinds as cases
 from spectraseal.casework.cases.kinds import (
@@ -43,6 +43,18 @@ def as_code(typed: str) -> str:
     return "-".join(digits[start : start + 4] for start in range(0, len(digits), 4))
 
 
+class InForce(NamedTuple):
+    """A certificate or report that no amendment has withdrawn."""
+
+    entry: Entry[reports.Issued]
+    signature: Entry[cases.CaseSigned]  # on which it rests
+    items: Ids  # those that had a result when it was issued
+
+    @property
+    def title(self) -> str:
+        return f"{self.entry.body.noun} {self.entry.body.issuance.report_id}"
+
+
 class Case(Material):
     def __init__(self, opening: Entry[CaseOpened]) -> None:
         super().__init__()
@@ -61,6 +73,9 @@ class Case(Material):
         self.surveyed: dict[str, Entry[SurveyRecorded]] = {}  # the newest, by its run's id
         self.measured: dict[str, Entry[ItemMeasured]] = {}  # the newest, by item
         self.concluded: dict[str, Entry[ItemConcluded]] = {}  # likewise
+        self.described: dict[str, cases.RunDescription] = {}  # the newest, by questioned spectrum
+        self.in_force: list[InForce] = []  # the oldest first
+        self.withdrawn_by: dict[str, Entry[cases.CaseAmended]] = {}  # by the hash of a document's record
         self.marks: list[Entry[Body]] = [opening]  # the records that change what a reviewer reads
         self.signature: Entry[cases.CaseSigned] | None = None  # the one in force
         self.review: Entry[cases.CaseReviewed] | None = None  # the approval in force
@@ -75,10 +90,12 @@ class Case(Material):
             self._standing = None
         if is_work:
             self.authors.add(entry.record.signer)
-        if is_work or isinstance(body, cases.CustodyRecorded | cases.CaseAmended):
+        if is_work or isinstance(body, cases.CustodyRecorded | cases.CaseAmended | cases.CaseSupplemented):
             self.marks.append(entry)
         if isinstance(body, reports.Issued) and self.status == "approved":
             self.status = "reported"
+        if isinstance(body, reports.Issued) and self.signature:
+            self.in_force.append(InForce(Entry(entry.record, body), self.signature, tuple(self.examined())))
         if change := _CHANGES.get(body.kind):
             change(self, entry)
 
@@ -125,6 +142,17 @@ class Case(Material):
     def _reopen(self, entry: Entry[Body]) -> None:
         self.status, self.signature, self.review = "open", None, None
 
+    def _amend(self, entry: Entry[cases.CaseAmended]) -> None:
+        """It withdraws the documents that rest on the signature that it cites, or on a later one."""
+        cited = next(signed for signed in self.all(cases.CaseSigned) if signed.hash == entry.body.signature)
+        for document in [known for known in self.in_force if known.signature.record.seq >= cited.record.seq]:
+            self.in_force.remove(document)
+            self.withdrawn_by[document.entry.hash] = entry
+        self._reopen(entry)
+
+    def _describe(self, entry: Entry[cases.RunsDescribed]) -> None:
+        self.described |= {run.spectrum: run for run in entry.body.runs}
+
     def _end(self, entry: Entry[cases.CaseVoided | cases.CaseClosed]) -> None:
         self.status = "void" if isinstance(entry.body, cases.CaseVoided) else "closed"
 
@@ -137,6 +165,11 @@ class Case(Material):
     def is_issued(self) -> bool:
         """Whether a report or a certificate is in force."""
         return self.status in ("reported", "closed")
+
+    @property
+    def settled(self) -> Ids:
+        """The items that a document in force reports. They cannot change, though the case is open for others."""
+        return self.in_force[-1].items if self.in_force else ()
 
     @property
     def head(self) -> str:
@@ -234,13 +267,24 @@ class Case(Material):
             if not marks.isdisjoint(evidence.run_marks())
         ]
 
+    def techniques(self, item: str | None = None) -> list[Entry[cases.TechniqueRecorded]]:
+        """Of one item, or of all. A result that was recorded again, with the compounds that it showed, counts once."""
+        recorded = [entry for entry in self.all(cases.TechniqueRecorded) if item in (None, entry.body.item)]
+        stated = {entry.body.subject for entry in recorded if entry.body.is_stated}
+        return [entry for entry in recorded if entry.body.is_stated or entry.body.subject not in stated]
+
     def grounds(self, item: str) -> Ids:
         """The hashes of all that a conclusion on an item rests on."""
         results = [entry for entry in self.results() if entry.body.item == item]
         holds = [record for entry in results for record, _ in self.holds_on(entry.body.questioned)]
         techniques = [entry for entry in self.all(cases.TechniqueRecorded) if entry.body.item == item]
         measured = [self.measured[item]] if item in self.measured else []
-        return tuple(sorted({entry.hash for entry in (*results, *holds, *techniques, *measured)}))
+        described = [
+            entry
+            for entry in self.all(cases.RunsDescribed)
+            if any(self.spectra[run.spectrum].item == item for run in entry.body.runs)
+        ]
+        return tuple(sorted({entry.hash for entry in (*results, *holds, *techniques, *measured, *described)}))
 
     def examined(self) -> list[str]:
         """The items that have a current result."""
@@ -289,6 +333,8 @@ class Case(Material):
         results = [entry.body for entry in self.results()]
         if self._uncovered(results) or any(map(self.is_stale, results)):
             return "analysis"
+        if self.settled and set(self.examined()) == set(self.settled):
+            return "spectra"
         return "conclusion" if self.concluded and self.unconcluded() else "signature"
 
     def summary(self) -> dict[str, str]:
@@ -310,7 +356,9 @@ _CHANGES: dict[str, Callable[[Case, Entry[Any]], None]] = {
     AnalysisRecorded.kind: Case._analyse,
     cases.CaseSigned.kind: Case._sign,
     cases.CaseReviewed.kind: Case._review,
-    cases.CaseAmended.kind: Case._reopen,
+    cases.CaseAmended.kind: Case._amend,
+    cases.CaseSupplemented.kind: Case._reopen,
+    cases.RunsDescribed.kind: Case._describe,
     SurveyRecorded.kind: Case._survey,
     ItemMeasured.kind: Case._measure,
     ItemConcluded.kind: Case._conclude,

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Literal
 
 from spectraseal.casework.cases import kinds
 from spectraseal.casework.cases.kinds import CaseSpectrum, Item
@@ -157,7 +158,7 @@ def add_spectra(
 
     # The copy keeps its files and warnings in the same places.
     reading = replace(intake, extraction=FIT) if intake.scans_open and _methods_fit(lab) else intake
-    spectra = list(case.spectra.values())
+    spectra, reader = list(case.spectra.values()), intake.reader()
     for role, sources, values in described:
         for evidence in reading.read(sources, whole_runs=True):
             if evidence.is_whole_run and values.get("component"):
@@ -166,16 +167,28 @@ def add_spectra(
                     "in FILE@2.26, or leave out --component to survey all of the run."
                 )
             is_peak = evidence.is_run and evidence.time is not None
-            common = {
+            common: dict[str, object] = {
                 "id": next_spectrum_id(role, spectra),
                 "role": role,
                 "instrument": here,
                 "evidence": evidence,
                 "scans_open": intake.scans_open and is_peak and role != "blank",
             }
+            if role == "questioned" and evidence.is_run:
+                common["vial"] = reader.run(evidence).acquisition.vial or ""
+            elif role != "questioned" and case.settled and not values.get("item"):
+                common["serves"] = _of_new_items(spectra, case)
             spectra.append(CaseSpectrum.parse(common | values, f"Cannot add {evidence.label}"))
     added = kinds.SpectraAdded.of(case=case.id, spectra=tuple(spectra[len(case.spectra) :]))
-    return store_spectra(session, lab, added, intake.files, intake.reader())
+    return store_spectra(session, lab, added, intake.files, reader)
+
+
+def _of_new_items(spectra: Sequence[CaseSpectrum], case: Case) -> list[str]:
+    """In a supplement, a standard or blank serves only these, so that the earlier items' results stay as they are."""
+    new = [new.id for new in spectra if new.role == "questioned" and new.item not in case.settled]
+    if not new:
+        raise RefusedError(f"Case {case.id} is open only for new items. Add a new item's run first, with -q.")
+    return new
 
 
 def store_spectra(
@@ -216,30 +229,34 @@ def reject_spectrum(
     return session.append(kinds.SpectrumRejected.of(case=case.id, spectrum=spectrum.upper(), reason=reason))
 
 
-def record_technique(
+def describe_run(
     session: Session,
     case_id: str,
-    technique: str,
-    result: str,
+    spectrum: str,
     *,
-    item: str | None = None,
-    reference: str = "",
-    supports: Sequence[str] = (),
-) -> Entry[kinds.TechniqueRecorded]:
-    """`supports` names the compounds that it showed. A conclusion counts it for those alone."""
-    _, case = session.case(case_id, kinds.TechniqueRecorded)
-    return session.append(
-        kinds.TechniqueRecorded.of(
-            case=case.id,
-            item=case.choose_item(item),
-            technique=technique,
-            result=result,
-            reference=reference,
-            supports=[
-                as_spelt(case, name) for name in ([supports] if isinstance(supports, str) else supports)
-            ],
-        )
+    unit: str | None = None,
+    vial: str | None = None,
+    pooled: bool | None = None,
+    preparation: kinds.Preparation | Literal["none"] | None = None,
+    reason: str | None = None,
+) -> Entry[kinds.RunsDescribed]:
+    """Say what was in the vial of an item's run, such as "Q2". What is not given keeps its last value.
+
+    `unit` names the tablet, bag or paper. `vial` is the vial's label, where its place in the tray would mislead.
+    To change a value that is on record needs a `reason`.
+    """
+    _, case = session.case(case_id, kinds.RunsDescribed)
+    given = {"unit": unit, "vial": vial, "pooled": pooled, "preparation": preparation}
+    values: dict[str, object] = {key: value for key, value in given.items() if value is not None}
+    if not values:
+        raise InputError("Say what was in the vial: --unit, --vial, --pooled, --diluted or --concentrated.")
+    if preparation == "none":
+        values["preparation"] = None
+    earlier = case.described.get(spectrum.upper())
+    run = kinds.RunDescription.parse(
+        {**(earlier.to_json() if earlier else {"spectrum": spectrum.upper()}), **values}, "The description"
     )
+    return session.append(kinds.RunsDescribed.of(case=case.id, runs=(run,), reason=reason))
 
 
 def require_as_shown(case: Case, shown: str | None) -> None:
@@ -316,9 +333,27 @@ def require_reproduced(lab: Governance, case: Case, reader: Reader) -> None:
             )
 
 
-def amend_case(session: Session, case_id: str, reason: str) -> Entry[kinds.CaseAmended]:
+def amend_case(
+    session: Session, case_id: str, reason: str, *, item: str | None = None
+) -> Entry[kinds.CaseAmended]:
+    """Reopen a signed case, and withdraw the documents that rest on its last signature.
+
+    In a case with a supplement, that leaves the earlier certificates in force. To change what one of those states,
+    give its `item`: that certificate is then withdrawn, with every later document.
+    """
     _, case = session.case(case_id, kinds.CaseAmended)
-    return session.append(kinds.CaseAmended.of(case=case.id, signature=_signature(case), reason=reason))
+    wanted = item and case.item(item).id
+    reporting = [document for document in case.in_force if wanted in document.items]
+    if item is None and case.signature is None:
+        reporting = case.in_force[-1:]
+    signature = reporting[0].signature.hash if reporting else _signature(case)
+    return session.append(kinds.CaseAmended.of(case=case.id, signature=signature, reason=reason))
+
+
+def supplement_case(session: Session, case_id: str, reason: str) -> Entry[kinds.CaseSupplemented]:
+    """Reopen a signed case for more items. Its documents stay in force, and the items in them cannot change."""
+    _, case = session.case(case_id, kinds.CaseSupplemented)
+    return session.append(kinds.CaseSupplemented.of(case=case.id, signature=_signature(case), reason=reason))
 
 
 def void_case(session: Session, case_id: str, reason: str) -> Entry[kinds.CaseVoided]:

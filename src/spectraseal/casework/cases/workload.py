@@ -40,6 +40,7 @@ class Output:
     returned: int = 0  # of the person's cases, by a reviewer
     reviews: int = 0
     documents: int = 0  # certificates and reports
+    judgements: int = 0  # conclusions of "contains" from an inconclusive finding
 
 
 def waiting_cases(lab: Lab) -> list[Waiting]:
@@ -78,7 +79,12 @@ def _counted(record: Record, view: View) -> list[tuple[str, str, object]]:
     if record.kind == CaseSigned.kind:
         return [(record.signer, "cases_signed", record.stream)]
     if record.kind == ItemConcluded.kind:
-        return [(record.signer, "items_concluded", (record.stream, record.body["item"]))]
+        item = (record.stream, record.body["item"])
+        judged = (stated["compound"] for stated in record.body["statements"] if stated.get("judgement"))
+        return [
+            (record.signer, "items_concluded", item),
+            *((record.signer, "judgements", (item, compound)) for compound in judged),
+        ]
     if record.kind != CaseReviewed.kind:
         return [(record.signer, "documents", record.seq)]
     returned = view.find(record.body["signature"]) if record.body["decision"] == "returned" else None

@@ -13,5 +13,8 @@ def describe(body: Body, lab: Governance) -> str:
             return f"Item {body.item}: " + "; ".join(f"{label} {value}" for label, value in facts if value)
         case kinds.ItemConcluded():
             remarks = f". Remarks: {body.remarks}" if body.remarks else ""
-            return f"Concluded on item {body.item}: {'; '.join(map(str, (*body.statements, *body.unknowns)))}{remarks}"
+            reasons = dict.fromkeys(stated.judgement for stated in body.statements if stated.judgement)
+            judged = "".join(f". The judgement's reason: {reason}" for reason in reasons)
+            said = "; ".join(map(str, (*body.statements, *body.unknowns)))
+            return f"Concluded on item {body.item}: {said}{judged}{remarks}"
     return ""

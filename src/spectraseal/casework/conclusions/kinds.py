@@ -20,6 +20,7 @@ class SchemeDefined(Resource):
     """What the records must show before an analyst may conclude."""
 
     kind = "scheme.defined"
+    schema_version = 2
     meaning = "defined an analytical scheme"
     noun = "scheme"
     command = "scheme"
@@ -31,6 +32,7 @@ class SchemeDefined(Resource):
     # "Not detected" needs a limit this low, as a fraction of the standard's signal.
     highest_limit: float | None = Field(default=None, gt=0)
     sampling_confidence: float = Field(default=95.0, ge=50, lt=100)  # percent
+    judgement: bool = False  # whether an analyst may conclude "contains" from an inconclusive finding
 
 
 class Weight(Model):
@@ -78,6 +80,16 @@ class Sampling(Model):
     at_least: Count
 
 
+class Extent(Model):
+    """The compound was detected in only some of the units that were tested one by one."""
+
+    detected: Count
+    tested: Count
+
+    def __str__(self) -> str:
+        return f"in {self.detected:,} of the {self.tested:,} units tested"
+
+
 class Statement(Model):
     compound: Name
     outcome: Outcome
@@ -86,6 +98,9 @@ class Statement(Model):
     # Of "contains": the look-alikes that were not ruled out, or null where isomers were not considered.
     not_ruled_out: tuple[Text, ...] | None = None
     reported_as: Text | None = None  # with any of those, such as "fluorofentanyl (isomer not determined)"
+    extent: Extent | None = None
+    # The analyst's reason for "contains" where the finding is inconclusive. No error rate is known for that.
+    judgement: Text | None = None
 
     @property
     def named(self) -> str:
@@ -94,7 +109,12 @@ class Statement(Model):
 
     def __str__(self) -> str:
         forms = {"contains": "contains {}", "not-detected": "{} not detected"}
-        return forms.get(self.outcome, "inconclusive for {}").format(self.named)
+        return forms.get(self.outcome, "inconclusive for {}").format(self.named) + self.qualifier
+
+    @property
+    def qualifier(self) -> str:
+        """What must follow the compound's name wherever an item is said to contain it."""
+        return f" {self.extent}" * bool(self.extent) + " (by the analyst’s judgement)" * bool(self.judgement)
 
 
 class UnknownPeak(Model):
@@ -131,6 +151,11 @@ class ItemConcluded(CaseBody):
     remarks: Remark = ""
     supersedes: Sha256 | None = None
     reason: Text | None = None  # for concluding otherwise than before
+
+    @property
+    def judged(self) -> tuple[str, ...]:
+        """The compounds that it says are present by the analyst's judgement."""
+        return tuple(stated.compound for stated in self.statements if stated.judgement)
 
     def cited_records(self) -> set[str]:
         return present(self.scheme, self.supersedes, *self.grounds)

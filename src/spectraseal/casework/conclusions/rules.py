@@ -73,15 +73,17 @@ def require_supported(body: ItemConcluded, lab: Governance, case: Case) -> None:
         "A conclusion must answer every finding of its item. If the case changed, run the command again.",
     )
     for stated, finding in zip(body.statements, found, strict=True):
-        if obstacle := why_not(stated.outcome, finding, scheme, case):
+        if obstacle := why_not(stated.outcome, finding, scheme, case, judged=bool(stated.judgement)):
             raise RefusedError(
                 f'The records of case {case.id} do not support "item {body.item}: {stated}". {obstacle}'
             )
         require(
-            stated == statement(stated.outcome, finding, scheme, case),
-            "Its techniques, its look-alikes or its sampling statement do not follow from the records.",
+            stated == statement(stated.outcome, finding, scheme, case, stated.judgement),
+            "Its techniques, its look-alikes or what it says of the item's units do not follow from the records.",
         )
-    if obstacle := why_not_stated(body.unknowns, case, body.item, [finding.standard for finding in found]):
+    if obstacle := why_not_stated(
+        body.unknowns, case, body.item, [finding.standard for finding in found], body.judged
+    ):
         raise RefusedError(obstacle)
     _require_change_explained(body, case)
 

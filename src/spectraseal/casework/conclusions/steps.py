@@ -1,7 +1,7 @@
 """Define the lab's scheme, record an item's weight and units, and conclude."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
 from spectraseal.casework.cases.findings import ItemFinding, findings
@@ -17,7 +17,7 @@ from spectraseal.casework.conclusions.kinds import (
     Weight,
 )
 from spectraseal.casework.conclusions.rules import require_examined, require_supported
-from spectraseal.casework.conclusions.support import statement, strongest
+from spectraseal.casework.conclusions.support import may_be_judged, statement, strongest, why_not
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.isomers.unknowns import stated_unknowns
 from spectraseal.casework.lab import Session
@@ -39,12 +39,14 @@ def define_scheme(
     highest_limit: float | None = None,
     sampling_confidence: float = 95.0,
     description: str = "",
+    judgement: bool = False,
 ) -> Entry[SchemeDefined]:
     """Say what a conclusion needs. It is used once approved: `approve(session, "scheme", name)`.
 
     With `gcms_alone`, retention and spectrum from one injection are enough for "contains". Otherwise it needs a
     second technique: one of `techniques`, or any. `highest_limit` is for "not detected", as a fraction of the
-    standard's signal.
+    standard's signal. With `judgement`, an analyst who gives a reason may conclude "contains" from an
+    inconclusive finding.
     """
     body = SchemeDefined.of(
         gcms_alone=gcms_alone,
@@ -53,6 +55,7 @@ def define_scheme(
         highest_limit=highest_limit,
         sampling_confidence=sampling_confidence,
         description=description,
+        judgement=judgement,
         name=name,
         version=next_version(session, SchemeDefined, name),
     )
@@ -136,11 +139,15 @@ def draft_conclusions(
     scheme: str | None = None,
     remarks: str = "",
     reason: str | None = None,
+    judgements: Mapping[str, str] | None = None,
 ) -> list[ItemConcluded]:
     """The conclusions that `conclude` would record, checked against the rules. Nothing is signed."""
     require_open(case)
     chosen = choose_scheme(lab, scheme)
-    said = _said(contains, not_detected, inconclusive)
+    judged = {name.strip().casefold(): why.strip() for name, why in (judgements or {}).items()}
+    if not all(judged.values()):
+        raise InputError("A judgement needs its reason, which the certificate will state.")
+    said = _said([*_listed(contains), *(judgements or ())], not_detected, inconclusive)
     items = (
         [case.choose_item(item)] if item or said or tentative or not case.examined() else case.unconcluded()
     )
@@ -158,11 +165,16 @@ def draft_conclusions(
             item=item_id,
             scheme=chosen.hash,
             statements=[
-                statement(outcome, finding, chosen.body, case)
+                statement(outcome, finding, chosen.body, case, judged.get(finding.standard.casefold()))
                 for outcome, finding in zip(outcomes, item_findings, strict=True)
             ],
             grounds=case.grounds(item_id),
-            unknowns=stated_unknowns(case, item_id, _listed(tentative)),
+            unknowns=stated_unknowns(
+                case,
+                item_id,
+                _listed(tentative),
+                [finding.standard for finding in item_findings if finding.standard.casefold() in judged],
+            ),
             remarks=remarks,
             supersedes=case.concluded[item_id].hash if item_id in case.concluded else None,
             reason=reason,
@@ -170,6 +182,29 @@ def draft_conclusions(
         require_supported(body, lab, case)
         bodies.append(body)
     return bodies
+
+
+def finding_to_judge(case: Case, scheme: SchemeDefined, item: str = "", compound: str = "") -> ItemFinding:
+    """The one finding that an analyst's judgement is about. Refuses if none of those meant may be judged."""
+    require_open(case)
+    meant = [
+        finding
+        for finding in findings(case, case.item(item).id if item else None)
+        if compound.casefold() in ("", finding.standard.casefold()) and finding.item not in case.settled
+    ]
+    allowed = [finding for finding in meant if may_be_judged(finding, scheme, case)]
+    if len(allowed) > 1:
+        choices = ", ".join(f"{case.id}:{finding.item}:{finding.standard}" for finding in allowed)
+        raise InputError(f"Say which finding your judgement is about: {choices}.")
+    if not meant:
+        raise InputError(f"Case {case.id} has no such finding to judge. See: spectraseal case show {case.id}")
+    if not allowed:
+        nearest = min(meant, key=lambda finding: finding.result != "inconclusive")
+        raise RefusedError(
+            f"No judgement is allowed on {nearest.standard} in item {nearest.item} of case {case.id}. "
+            f"{why_not('contains', nearest, scheme, case, judged=True)}"
+        )
+    return allowed[0]
 
 
 def _said(
@@ -215,6 +250,7 @@ def conclude(
     remarks: str = "",
     reason: str | None = None,
     shown: str | None = None,
+    judgements: Mapping[str, str] | None = None,
 ) -> list[Entry[ItemConcluded]]:
     """State the analyst's opinion on an item, for each standard that it was examined for.
 
@@ -223,6 +259,9 @@ def conclude(
     that has no conclusion. To conclude otherwise than before needs a `reason`.
 
     Each unknown peak is stated as not identified, unless `tentative` names it, as "NAME" or "NAME@TIME".
+
+    `judgements` gives each compound that the item is said to contain although its finding is inconclusive, with
+    the analyst's reason. The scheme must allow that.
     """
     lab, case = session.case(case_id, ItemConcluded)
     require_as_shown(case, shown)
@@ -238,5 +277,6 @@ def conclude(
         scheme=scheme,
         remarks=remarks,
         reason=reason,
+        judgements=judgements,
     )
     return session.append_all(bodies) if bodies else []

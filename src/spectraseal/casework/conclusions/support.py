@@ -1,28 +1,45 @@
 """What an item's records support under a scheme. Pure, and used both to offer and to refuse a conclusion."""
 
-from spectraseal.casework.cases.findings import ItemFinding
+from spectraseal.casework.cases.findings import ItemFinding, units_of
 from spectraseal.casework.cases.kinds import TechniqueRecorded
 from spectraseal.casework.cases.state import Case
-from spectraseal.casework.conclusions.kinds import Outcome, Sampling, SchemeDefined, Statement
+from spectraseal.casework.conclusions.judgement import why_not_judged
+from spectraseal.casework.conclusions.kinds import Extent, Outcome, Sampling, SchemeDefined, Statement
 from spectraseal.casework.conclusions.sampling import at_least
+from spectraseal.methods.isomers.names import key_of
 from spectraseal.methods.isomers.results import reported_as
 from spectraseal.methods.wording import percent
 
 _FIRST_ENGINE_WITH_GUARD = 2  # before it, a noisy instrument could pass grossly different spectra as a match
 
 
-def why_not(outcome: Outcome, finding: ItemFinding, scheme: SchemeDefined, case: Case) -> str | None:
+def why_not(
+    outcome: Outcome, finding: ItemFinding, scheme: SchemeDefined, case: Case, *, judged: bool = False
+) -> str | None:
     """Why the records do not support an outcome, with the remedy. "Inconclusive" is always open."""
+    if judged and outcome != "contains":
+        return "A judgement can support only 'contains'."
+    if judged:
+        return why_not_judged(finding, scheme) or _why_not_contains(finding, scheme, case, judged=True)
     if outcome == "inconclusive":
         return None
     if finding.result != ("detected" if outcome == "contains" else "not-detected"):
         if finding.result == "differs" and outcome == "not-detected":
             return "Only a picked peak was compared. To look through all of the item, add its run whole."
-        return f"The finding is: {finding.words}. {finding.reason}"
+        return f"The finding is: {finding.words}. {finding.reason}" + (
+            " The scheme lets you conclude 'contains' on your own judgement: add --judgement REASON."
+            * (outcome == "contains" and may_be_judged(finding, scheme, case))
+        )
     return (_why_not_contains if outcome == "contains" else _why_not_absent)(finding, scheme, case)
 
 
-def _why_not_contains(finding: ItemFinding, scheme: SchemeDefined, case: Case) -> str | None:
+def may_be_judged(finding: ItemFinding, scheme: SchemeDefined, case: Case) -> bool:
+    return why_not("contains", finding, scheme, case, judged=True) is None
+
+
+def _why_not_contains(
+    finding: ItemFinding, scheme: SchemeDefined, case: Case, *, judged: bool = False
+) -> str | None:
     if finding.basis.engine < _FIRST_ENGINE_WITH_GUARD:
         return (
             f"The analysis {finding.entry.body.id} is from before spectra were checked for gross differences. "
@@ -33,7 +50,8 @@ def _why_not_contains(finding: ItemFinding, scheme: SchemeDefined, case: Case) -
     if scheme.needs_blank and finding.in_blank is None:
         return f"The scheme {scheme.title} needs a blank that shows it absent, and none does. Add the blank's run."
     retention = finding.comparison and finding.comparison.retention
-    if _techniques(finding, scheme, case) or (scheme.gcms_alone and retention and retention.passed):
+    timed = retention and retention.passed is not None and (retention.passed or judged)
+    if _techniques(finding, scheme, case) or (scheme.gcms_alone and timed):
         return None
     accepted = f" ({' or '.join(scheme.techniques)})" if scheme.techniques else ""
     needs = "a method with a retention rule, or " if scheme.gcms_alone else ""
@@ -63,9 +81,9 @@ def _why_not_absent(finding: ItemFinding, scheme: SchemeDefined, case: Case) -> 
 def _showing(finding: ItemFinding, case: Case) -> tuple[str, ...]:
     """The second techniques that showed the compound in the item."""
     recorded = (entry.body for entry in case.all(TechniqueRecorded) if entry.body.item == finding.item)
-    wanted = finding.standard.casefold()
+    wanted = key_of(finding.standard)
     return tuple(
-        dict.fromkeys(record.technique for record in recorded if wanted in map(str.casefold, record.supports))
+        dict.fromkeys(record.technique for record in recorded if wanted in map(key_of, record.supports))
     )
 
 
@@ -81,10 +99,12 @@ def strongest(finding: ItemFinding, scheme: SchemeDefined, case: Case) -> tuple[
     return ("inconclusive" if obstacle else outcome), obstacle
 
 
-def statement(outcome: Outcome, finding: ItemFinding, scheme: SchemeDefined, case: Case) -> Statement:
+def statement(
+    outcome: Outcome, finding: ItemFinding, scheme: SchemeDefined, case: Case, judgement: str | None = None
+) -> Statement:
     """An outcome with what the records add to it."""
     if outcome != "contains":
-        return Statement(compound=finding.standard, outcome=outcome)
+        return Statement(compound=finding.standard, outcome=outcome, judgement=judgement)
     others = finding.not_ruled_out
     return Statement(
         compound=finding.standard,
@@ -93,7 +113,16 @@ def statement(outcome: Outcome, finding: ItemFinding, scheme: SchemeDefined, cas
         sampling=None if why_no_sampling(finding, case) is not None else _sampling(finding, scheme, case),
         not_ruled_out=tuple(other.name for other in others) if others or finding.look_alikes else None,
         reported_as=reported_as(finding.standard, others) if others else None,
+        extent=_extent(finding, case),
+        judgement=judgement,
     )
+
+
+def _extent(finding: ItemFinding, case: Case) -> Extent | None:
+    """For a judgement, only the unit whose peak was judged is counted."""
+    units = [unit for unit in units_of(finding, case) if unit.portion.is_own_unit and not unit.portion.pooled]
+    holding = sum(unit.finding.result == "detected" or unit.finding.entry is finding.entry for unit in units)
+    return Extent(detected=holding, tested=len(units)) if 0 < holding < len(units) else None
 
 
 def why_no_sampling(finding: ItemFinding, case: Case) -> str | None:
@@ -103,15 +132,11 @@ def why_no_sampling(finding: ItemFinding, case: Case) -> str | None:
         return ""
     if not units.at_random:
         return "The units were not chosen at random, so nothing is said of those that were not tested."
-    passed_checks = [run_finding for run_finding in (finding, *finding.others) if not run_finding.holds]
-    runs = {
-        case.spectra[run].evidence.files[0].sha256
-        for run_finding in passed_checks
-        for run in run_finding.questioned
-    }
-    if len(runs) < units.tested or any(run_finding.result != "detected" for run_finding in passed_checks):
+    usable = [unit for unit in units_of(finding, case) if not unit.finding.holds]
+    separate = sum(bool(unit.portion.unit) and not unit.portion.pooled for unit in usable)
+    if separate < units.tested or any(unit.finding.result != "detected" for unit in usable):
         return (
-            f"A sampling statement needs {finding.standard} detected in a run of each of the {units.tested} "
+            f"A sampling statement needs {finding.standard} detected in a separate vial of each of the {units.tested} "
             "tested units, so nothing is said of those that were not tested."
         )
     return None

@@ -6,9 +6,9 @@ from typing import Any
 
 from spectraseal.casework.account.case import CaseAccount
 from spectraseal.casework.cases.kinds import AnalysisRecorded, ResultBody, SurveyRecorded
-from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cases.state import Case, InForce
 from spectraseal.casework.documents.attachment import attachment_of
-from spectraseal.casework.documents.kinds import Issuance, Issued, Quote, ReportIssued
+from spectraseal.casework.documents.kinds import CertificateIssued, Issuance, Issued, Quote, ReportIssued
 from spectraseal.casework.documents.quotes import independence_measurement, quote_for_finding
 from spectraseal.casework.documents.standing import (
     each_finding,
@@ -16,6 +16,7 @@ from spectraseal.casework.documents.standing import (
     issued,
     next_id,
     quote_key,
+    supplements,
 )
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader
@@ -69,7 +70,18 @@ class Dossier:
 
     @cached_property
     def account(self) -> CaseAccount:
-        return CaseAccount(self.governance, self.case, quotes=self.quotes)
+        return CaseAccount(self.governance, self.case, quotes=self.quotes, left_out=self._certified_before)
+
+    @property
+    def supplements(self) -> list[InForce]:
+        """The documents of its kind that stay in force beside it."""
+        return supplements(self.case, self.kind)
+
+    @property
+    def _certified_before(self) -> tuple[str, ...]:
+        """A supplementary certificate gives only the new items. A report always gives the whole case."""
+        earlier = self.supplements[-1].items if self.supplements and self.kind is CertificateIssued else ()
+        return earlier if self.case.items.keys() - earlier else ()
 
     @cached_property
     def quotes(self) -> dict[str, Quote | None]:
@@ -85,12 +97,26 @@ class Dossier:
         issuance = self.issuance or (standing.body.issuance if standing else None)
         return issuance.report_id if issuance else next_id(self.kind, self.governance, self.case)
 
+    def replaced_reports(self) -> list[Entry[Issued]]:
+        """The withdrawn documents that this one replaces: those of its kind, or else the last of another kind."""
+        case, review = self.case, self.case.review.hash if self.case.review else None
+        alike = [entry for entry in case.all(self.kind) if entry.body.issuance.review != review]
+        since = alike[-1].record.seq if alike else -1  # an earlier amendment was answered by that document
+        withdrawn = [
+            entry
+            for entry in issued(case)
+            if entry.hash in case.withdrawn_by and case.withdrawn_by[entry.hash].record.seq > since
+        ]
+        return [entry for entry in withdrawn if isinstance(entry.body, self.kind)] or withdrawn[-1:]
+
     def replaced_report(self) -> Entry[Issued] | None:
-        """The document from before an amendment that this one replaces: the last of its kind, else the last."""
-        review = self.case.review.hash if self.case.review else None
-        earlier = [entry for entry in issued(self.case) if entry.body.issuance.review != review]
-        alike = [entry for entry in earlier if isinstance(entry.body, self.kind)]
-        return next(reversed(alike or earlier), None)
+        """The newest of those, which stated the case as it last stood."""
+        return next(reversed(self.replaced_reports()), None)
+
+    @property
+    def title(self) -> str:
+        """Such as "Certificate" or "Amended supplementary certificate"."""
+        return f"{'amended ' * self.is_amended}{'supplementary ' * bool(self.supplements)}{self.kind.noun}".capitalize()
 
     @property
     def is_amended(self) -> bool:

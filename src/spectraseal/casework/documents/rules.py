@@ -4,7 +4,13 @@ from datetime import timedelta
 
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.documents import kinds as reports
-from spectraseal.casework.documents.standing import each_finding, in_force, next_id, quote_key
+from spectraseal.casework.documents.standing import (
+    each_finding,
+    in_force,
+    next_id,
+    quote_key,
+    report_in_force,
+)
 from spectraseal.casework.proof.rules import checkpoint_by
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Entry
@@ -110,7 +116,7 @@ def _quotes_truly(body: reports.Issued, step: Step) -> None:
 
 
 def require_report(case: Case) -> Entry[reports.ReportIssued]:
-    if (report := in_force(case, reports.ReportIssued)) is None:
+    if (report := report_in_force(case)) is None:
         raise RefusedError(
             f"A disclosure statement needs the case's report in force. Next: spectraseal report {case.id}"
         )

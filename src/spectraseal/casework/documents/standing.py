@@ -3,9 +3,9 @@
 from typing import TypeVar
 
 from spectraseal.casework.cases.findings import ItemFinding, findings_in
-from spectraseal.casework.cases.kinds import CaseAmended
-from spectraseal.casework.cases.state import Case
-from spectraseal.casework.documents.kinds import Issued
+from spectraseal.casework.cases.kinds import CaseSupplemented
+from spectraseal.casework.cases.state import Case, InForce
+from spectraseal.casework.documents.kinds import Issued, ReportIssued
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Entry
@@ -23,6 +23,13 @@ def in_force(case: Case, kind: type[D]) -> Entry[D] | None:
     """The document of this kind that was issued on the case's current approval."""
     review = case.review.hash if case.review else None
     return next((entry for entry in case.all(kind) if entry.body.issuance.review == review), None)
+
+
+def report_in_force(case: Case) -> Entry[ReportIssued] | None:
+    """The newest report that no amendment has withdrawn. Items that were added since are not in it."""
+    return next(
+        (entry for entry in reversed(case.all(ReportIssued)) if entry.hash not in case.withdrawn_by), None
+    )
 
 
 def next_id(kind: type[Issued], lab: Governance, case: Case) -> str:
@@ -62,17 +69,47 @@ def find_issued(case: Case, kind: type[D], document_id: str | None = None) -> En
 
 
 def superseded(document: Entry[Issued], case: Case) -> str | None:
-    """A warning, if an issued document is no longer the one in force."""
-    body = document.body
-    later = [entry for entry in case.all(CaseAmended) if entry.record.seq > document.record.seq]
-    if not later:
+    """A warning, if an amendment has withdrawn an issued document."""
+    body, amendment = document.body, case.withdrawn_by.get(document.hash)
+    if amendment is None:
         return None
     text = (
         f"The {body.noun} {body.issuance.report_id} is NO LONGER IN FORCE. Its case was reopened on "
-        f"{times.shown(later[0].record.time)} (record {later[0].record.seq}): {later[0].body.reason}"
+        f"{times.shown(amendment.record.time)} (record {amendment.record.seq}): {amendment.body.reason}"
     )
-    since = [entry.body for entry in issued(case) if entry.record.seq > later[0].record.seq]
+    since = [entry.body for entry in issued(case) if entry.record.seq > amendment.record.seq]
     if not since:
         return f"{text.rstrip('.')}. No {body.noun} has replaced it yet."
     newest = ([later for later in since if later.kind == body.kind] or since)[-1]
     return f"{text.rstrip('.')}. The newest {newest.noun} is {newest.issuance.report_id}."
+
+
+def supplemented(document: Entry[Issued], case: Case) -> str | None:
+    """A notice, if a document is in force but the case has since been reopened for more items."""
+    body, seq = document.body, document.record.seq
+    later = [entry for entry in case.all(CaseSupplemented) if entry.record.seq > seq]
+    if not later or document.hash in case.withdrawn_by:
+        return None
+    titles = [other.title for other in case.in_force if other.entry.record.seq > later[0].record.seq]
+    where = (
+        f"They are in the {' and the '.join(titles)}." if titles else "No document in force reports them yet."
+    )
+    return (
+        f"The {body.noun} {body.issuance.report_id} stays in force. More items were added to its case on "
+        f"{times.shown(later[0].record.time)}. {where}"
+    )
+
+
+def supplements(case: Case, kind: type[Issued]) -> list[InForce]:
+    """The earlier documents of a kind that stay in force beside the one that rests on the current signature."""
+    return [
+        document
+        for document in case.in_force
+        if isinstance(document.entry.body, kind) and document.signature is not case.signature
+    ]
+
+
+def reporting(case: Case, kind: type[Issued], item: str) -> InForce | None:
+    """The document of a kind, among those in force, that first reported an item."""
+    alike = (document for document in case.in_force if isinstance(document.entry.body, kind))
+    return next((document for document in alike if item in document.items), None)

@@ -1,6 +1,6 @@
 """An item's unknown peaks, and what the analyst concluded of each. Pure."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from spectraseal.casework.cases.state import Case
@@ -27,13 +27,23 @@ class Unknown:
         return UnknownPeak.of(self.component, self.tentative)
 
 
-def unknowns(case: Case, item: str) -> list[Unknown]:
-    """The largest first. A run that failed a quality check shows nothing, so it gives no unknown either."""
+def unknowns(case: Case, item: str, judged: Collection[str] | None = None) -> list[Unknown]:
+    """The largest first. A run that failed a quality check shows nothing, so it gives no unknown either.
+
+    Nor is a peak unknown that the analyst judges to be a standard's compound. `judged` names those compounds, and
+    by default they are the ones in the item's conclusion.
+    """
+    if judged is None:
+        judged = case.concluded[item].body.judged if item in case.concluded else ()
     in_runs = [
         Unknown(item, entry.body.id, component)
         for entry in case.surveys()
         if entry.body.item == item and not case.holds_on(entry.body.questioned)
         for component in entry.body.result.unknowns
+        if not any(
+            found.compound in judged and found.component == component.number
+            for found in entry.body.result.findings
+        )
     ]
     kept: list[Unknown] = []
     for unknown in sorted(in_runs, key=lambda unknown: -unknown.component.area_percent):
@@ -45,9 +55,11 @@ def unknowns(case: Case, item: str) -> list[Unknown]:
     return [replace(unknown, tentative=named.get(unknown.peak.retention_time)) for unknown in kept]
 
 
-def stated_unknowns(case: Case, item: str, tentative: Sequence[str]) -> list[UnknownPeak]:
+def stated_unknowns(
+    case: Case, item: str, tentative: Sequence[str], judged: Collection[str] = ()
+) -> list[UnknownPeak]:
     """The item's unknowns for its conclusion. Each of `tentative` is NAME or NAME@TIME; @TIME takes a name back."""
-    found = unknowns(case, item)
+    found = unknowns(case, item, judged)
     given: dict[int, str | None] = {}
     for typed in tentative:
         name, place = _meant(typed, found, f"Item {item} of case {case.id}")
@@ -82,9 +94,11 @@ def _meant(typed: str, found: Sequence[Unknown], whose: str) -> tuple[str | None
     return " ".join(name.split()) or None, gaps.index(min(gaps))
 
 
-def why_not_stated(stated: Sequence[UnknownPeak], case: Case, item: str, sought: Sequence[str]) -> str | None:
+def why_not_stated(
+    stated: Sequence[UnknownPeak], case: Case, item: str, sought: Sequence[str], judged: Collection[str] = ()
+) -> str | None:
     """Why a conclusion's unknown peaks do not follow from the records."""
-    found = [unknown.peak for unknown in unknowns(case, item)]
+    found = [unknown.peak for unknown in unknowns(case, item, judged)]
     if [(peak.retention_time, peak.share) for peak in stated] != [(p.retention_time, p.share) for p in found]:
         return "A conclusion must state every unknown peak of its item. If the case changed, run it again."
     standards = {key_of(name): name for name in sought}

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from spectraseal.casework.cases.kinds import CaseAmended
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.finders.reliance import behind
 from spectraseal.casework.cautions.finders.standards import lots_of
@@ -170,16 +171,22 @@ def _standard_finder(lab: Governance, name: str) -> Finder:
 
 def _touched(case: Case, touches: list[Touch]) -> TouchedCase:
     first = min(entry.record.seq for entry, _ in touches)
-    reopened = max(
-        (entry.record.seq for entry in case.entries if entry.record.kind == "case.amended"), default=-1
-    )
     documents = (
-        TouchedDocument(*named, entry.record.time, entry.record.seq > reopened)
+        TouchedDocument(*named, entry.record.time, _is_in_force(entry, case))
         for entry in case.entries
         if entry.record.seq >= first and (named := _document(entry.body))
     )
     how = tuple(dict.fromkeys(text for _, text in touches))
     return TouchedCase(case.id, case.customer, case.status, how, tuple(documents))
+
+
+def _is_in_force(entry: Entry[Body], case: Case) -> bool:
+    """A witness's statement is in force for as long as its report is, and a bundle until any amendment."""
+    if isinstance(entry.body, CaseDisclosed):
+        return all(amended.record.seq < entry.record.seq for amended in case.all(CaseAmended))
+    return (
+        entry.body.report if isinstance(entry.body, StatementSigned) else entry.hash
+    ) not in case.withdrawn_by
 
 
 def _document(body: Body) -> tuple[str, str] | None:

@@ -23,7 +23,7 @@ from spectraseal.casework.documents.attachment import (
     read_attachment,
 )
 from spectraseal.casework.documents.kinds import Issued, StatementSigned
-from spectraseal.casework.documents.standing import issued, superseded
+from spectraseal.casework.documents.standing import issued, superseded, supplemented
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.lab import Lab, load
 from spectraseal.casework.proof.checkpoints import Kept, as_kept, check_against_log
@@ -258,7 +258,8 @@ def _check_record(
         result.about += ", since amended"
     else:
         result.checked.append(
-            f"The {document.body.noun} is the one in force: the case has not been amended since."
+            supplemented(document, case)
+            or f"The {document.body.noun} is the one in force: the case has not been amended since."
         )
     result.warnings += [caution.coded for caution in cautions(lab, case)]
     return case

@@ -6,7 +6,7 @@ from typing import Any
 from spectraseal.casework.cases.findings import ItemFinding, findings
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.documents.kinds import CertificateIssued
-from spectraseal.casework.documents.standing import in_force
+from spectraseal.casework.documents.standing import in_force, reporting
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.records.body import case_stream
 from spectraseal.casework.sequences.stored import newest, stored_sequence
@@ -28,13 +28,13 @@ def sequence_results(lab: Lab, sequence_id: str | None = None) -> list[dict[str,
         }
         codes = " ".join(dict.fromkeys(caution.code for caution in view.cautions[name]))
         for finding in found or [None]:
-            rows.append(common | _result(case, item, finding) | _standing(case) | {"cautions": codes})
+            rows.append(common | _result(case, item, finding) | _standing(case, item) | {"cautions": codes})
     return rows
 
 
 def _result(case: Case, item: str, finding: ItemFinding | None) -> dict[str, Any]:
     said = [
-        stated.outcome
+        stated
         for entry in case.conclusions()
         for stated in entry.body.statements
         if finding and (entry.body.item, stated.compound) == (item, finding.standard)
@@ -46,7 +46,7 @@ def _result(case: Case, item: str, finding: ItemFinding | None) -> dict[str, Any
     return {
         "compound": finding and finding.standard,
         "finding": finding and finding.result,
-        "conclusion": said[0] if said else None,
+        "conclusion": said[0].outcome if said else None,
         "retention_time": peak and round(peak.retention_time, 3),
         "run": finding
         and "; ".join(case.spectra[spectrum_id].evidence.label for spectrum_id in finding.questioned),
@@ -56,14 +56,20 @@ def _result(case: Case, item: str, finding: ItemFinding | None) -> dict[str, Any
         "unit": weight and weight.unit,
         "units_received": units and units.received,
         "units_tested": units and units.tested,
+        "qualifier": said[0].qualifier.strip() if said else "",
     }
 
 
-def _standing(case: Case) -> dict[str, Any]:
+def _standing(case: Case, item: str) -> dict[str, Any]:
+    """An item keeps its certificate, analyst and reviewer when its case is reopened for more items."""
+    status = case.status
+    if document := reporting(case, CertificateIssued, item):
+        signed, case = document.entry, case.before(document.entry)
+        case.apply(signed)
     certificate = in_force(case, CertificateIssued)
     return {
-        "status": case.status,
-        "final": case.is_issued,
+        "status": status,
+        "final": case.is_issued or item in case.settled,
         "analyst": case.signature and case.signature.record.name,
         "reviewer": case.review and case.review.record.name,
         "certificate": certificate and certificate.body.issuance.report_id,

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from spectraseal.casework.account.preview import Preview, preview
-from spectraseal.casework.cases.findings import findings
+from spectraseal.casework.cases.findings import findings, units_of
 from spectraseal.casework.cases.kinds import CaseReviewed, CaseSigned
 from spectraseal.casework.cases.rules import require_reviewable
 from spectraseal.casework.cases.state import Case, as_code
@@ -16,7 +16,7 @@ from spectraseal.casework.cases.steps import require_as_shown, require_reproduce
 from spectraseal.casework.cases.waiting import waiting_for
 from spectraseal.casework.cautions.rules import require_overridden
 from spectraseal.casework.conclusions.kinds import ItemConcluded, SchemeDefined
-from spectraseal.casework.conclusions.steps import choose_scheme, draft_conclusions
+from spectraseal.casework.conclusions.steps import choose_scheme, draft_conclusions, finding_to_judge
 from spectraseal.casework.conclusions.support import strongest
 from spectraseal.casework.documents.kinds import CertificateIssued
 from spectraseal.casework.documents.rules import require_issuable
@@ -132,17 +132,25 @@ def to_conclude(
     scheme: str | None = None,
     reason: str | None = None,
     analyst: str | None = None,
+    judgements: Mapping[str, str] | None = None,
 ) -> Round:
     """For each item with no conclusion, a draft of the most that its records support. It is no opinion yet.
 
     A case that may still be settled, by another injection or a second technique, is left out unless `include`
     names it. `reason` is for items that were concluded otherwise before. Given the `analyst`, their
-    colleagues' cases are left out.
+    colleagues' cases are left out. `judgements` gives the analyst's reason
+    for concluding "contains" from an inconclusive finding, under "CASE", "CASE:ITEM" or "CASE:ITEM:COMPOUND".
     """
     chosen = choose_scheme(lab.governance(), scheme).body
     stored = stored_sequence(lab, sequence_id)
     included = _spelt(include, stored.cases, stored.id)
     colleagues = _of_colleagues(lab, stored, analyst) if analyst else {}
+    judged: dict[str, dict[str, dict[str, str]]] = {}  # reasons, by case, item and compound
+    for typed, why in (judgements or {}).items():
+        name, *within = (part.strip() for part in typed.split(":", 2))
+        case = lab.case(_spelt([name], stored.cases, stored.id)[0])[1]
+        finding = finding_to_judge(case, chosen, *within)
+        judged.setdefault(case.id, {}).setdefault(finding.item, {})[finding.standard] = why
 
     def ready(governance: Governance, case: Case) -> list[ItemConcluded]:
         _require_status(case, "open")
@@ -155,8 +163,21 @@ def to_conclude(
         if case.id not in included and (why := " ".join(_unsettled(case, chosen))):
             raise RefusedError(f"{why} To sign it as it is, add: --include {case.id}")
         require_overridden(governance, case)
-        again = reason if any(item in case.concluded for item in case.unconcluded()) else None
-        return draft_conclusions(governance, case, as_found=True, scheme=chosen.title, reason=again)
+        own = judged.get(case.id, {})
+        return [
+            draft
+            for item in case.items
+            if item in own or item in case.unconcluded()
+            for draft in draft_conclusions(
+                governance,
+                case,
+                item=item,
+                as_found=True,
+                scheme=chosen.title,
+                reason=reason if item in case.concluded else None,
+                judgements=own.get(item),
+            )
+        ]
 
     return _round(lab, stored.id, ready)
 
@@ -169,6 +190,10 @@ def _unsettled(case: Case, scheme: SchemeDefined) -> Iterator[str]:
         for finding in findings(case, item):
             if finding.holds:
                 yield f"Item {item} is held ({', '.join(dict.fromkeys(note.code for note in finding.holds))})."
+                break
+            units = units_of(finding, case) if any(run.holds for run in finding.others) else []
+            if held := [portion.unit for portion, own in units if portion.is_own_unit and own.holds]:
+                yield f"Of item {item}, {', '.join(held)} is held."
                 break
             outcome, why = strongest(finding, scheme, case)
             if outcome == "inconclusive" and finding.result != "inconclusive":

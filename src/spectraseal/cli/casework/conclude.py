@@ -47,6 +47,14 @@ def conclude(
             "A peak that you do not name is reported as not identified, and @TIME alone takes a name back.",
         ),
     ] = None,
+    judgement: Annotated[
+        str | None,
+        option(
+            "REASON",
+            "Why you conclude --contains although the finding is inconclusive. The certificate states this reason. "
+            "The lab's scheme must allow it.",
+        ),
+    ] = None,
     as_found: Annotated[
         bool,
         option(
@@ -67,10 +75,11 @@ def conclude(
     """
     from spectraseal import api
     from spectraseal.casework.conclusions.kinds import ItemConcluded
-    from spectraseal.operations.casework.conclusions import Said, supported, to_conclude
+    from spectraseal.operations.casework.conclusions import Said, judged, supported, to_conclude
 
-    if not (contains or not_detected or inconclusive or tentative or as_found):
+    if not (contains or not_detected or inconclusive or tentative or as_found or judgement):
         return _list(case, list(supported(open_lab(signer.lab), case, item, scheme)), as_json)
+    signing = signer.check(ItemConcluded)
     said: Said = {
         "item": item,
         "contains": contains or (),
@@ -81,8 +90,8 @@ def conclude(
         "scheme": scheme,
         "remarks": remarks,
         "reason": reason,
+        "judgements": {} if judgement is None else judged(signing.lab, case, item, contains or (), judgement),
     }
-    signing = signer.check(ItemConcluded)
     shown = to_conclude(signing.lab, case, said)
     with redirect_stdout(sys.stderr if as_json else sys.stdout):
         show_preview(shown, "You are concluding on")

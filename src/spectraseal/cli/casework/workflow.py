@@ -3,9 +3,18 @@
 from typing import Annotated
 
 from spectraseal.cli.casework.case.views import finish, point_on, result_facts, show_preview
-from spectraseal.cli.options.session import CaseArgument, ReasonOption, Signer, recorded
+from spectraseal.cli.options.session import CaseArgument, ReasonOption, Signer, open_lab, recorded
 from spectraseal.cli.proof.cautions import show_raised
-from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, one_line, say, warn
+from spectraseal.cli.terminal.output import (
+    JsonFlag,
+    emit_json,
+    example,
+    group,
+    next_step,
+    one_line,
+    say,
+    warn,
+)
 from spectraseal.cli.terminal.usage import option
 from spectraseal.errors import InputError
 
@@ -141,11 +150,35 @@ def review(
 
 
 @app.command("amend", epilog=example('amend 2026-001 --reason "Item 1 was described wrongly" --as analyst'))
-def amend(case: CaseArgument, reason: ReasonOption, signer: Signer) -> None:
+def amend(
+    case: CaseArgument,
+    reason: ReasonOption,
+    signer: Signer,
+    item: Annotated[
+        str | None,
+        option(
+            "ID", "In a case with a supplement, withdraw the certificate of this item, and every later one."
+        ),
+    ] = None,
+    supplement: Annotated[
+        bool, option("--supplement", "Reopen the case only for more items. Its certificates stay in force.")
+    ] = False,
+) -> None:
     """Reopen a signed case. It must then be signed, reviewed and reported again."""
     from spectraseal import api
 
+    if supplement and item:
+        raise InputError("Give --item to change an item, or --supplement to add items, but not both.")
+    before = open_lab(signer.lab).case(case)[1].in_force
     session = signer.unlock()
-    recorded(session, api.amend_case(session, case, reason))
+    if supplement:
+        recorded(session, api.supplement_case(session, case, reason))
+        return next_step(f"spectraseal case item {case} DESCRIPTION")
+    recorded(session, api.amend_case(session, case, reason, item=item))
+    withdrawn = session.lab.case(case)[1].withdrawn_by
+    for document in before:
+        say(
+            f"The {document.title} {'is withdrawn' if document.entry.hash in withdrawn else 'stays in force'}."
+        )
     say("Make the change, with a command such as `case correct` or `case add`, before signing.")
-    point_on(session, case)
+    return point_on(session, case)

@@ -48,6 +48,13 @@ def define(
     sampling_confidence: Annotated[
         float, option("PERCENT", "The confidence level of statements about units that were not tested.")
     ] = 95.0,
+    judgement: Annotated[
+        bool,
+        option(
+            "--judgement",
+            "An analyst who gives a reason may conclude 'contains' from an inconclusive finding.",
+        ),
+    ] = False,
     description: Annotated[str, option("A description, such as the SOP that the scheme follows.")] = "",
 ) -> None:
     """Define a scheme. Labs differ on whether GC-MS alone is enough, so you must choose."""
@@ -65,6 +72,7 @@ def define(
         highest_limit=None if highest_limit is None else highest_limit / 100,
         sampling_confidence=sampling_confidence,
         description=description,
+        judgement=judgement,
     )
     recorded(session, entry)
     facts(line for line in _details(entry.body, None) if line[1])
@@ -78,6 +86,10 @@ def _details(body: Any, lab: object) -> Iterator[tuple[str, object]]:
     limit = f", down to {100 * body.highest_limit:g}% of the standard or less" if body.highest_limit else ""
     yield "Description", body.description
     yield "Contains", f"the standard's spectrum, and {needs}{blank}"
+    yield (
+        "Judgement",
+        "may support 'contains' from an inconclusive finding" if body.judgement else "not allowed",
+    )
     yield "Not detected", f"a search of the whole run that does not find it{limit}"
     yield (
         "Sampling",

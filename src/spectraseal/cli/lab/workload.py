@@ -50,6 +50,7 @@ def workload(
             "Returned",
             "Reviews",
             "Documents",
+            "Judgements",
         ),
         map(astuple, output),
         "Nothing was signed in that time.",

@@ -105,7 +105,12 @@ class Absence:
             attempt = target.attempt(number)
             if target.time_scale != "same" or not attempt.spectrum_differs:
                 reason = f"A spectrum like the standard's lies outside its window, at {attempt.component.time:.3f} min."
-                yield target.finding("undecided", reason, remedy="standard-beside")
+                yield target.finding(
+                    "undecided",
+                    reason,
+                    None if attempt.spectrum_differs else attempt,
+                    remedy="standard-beside",
+                )
         yield from self._with_ions_unscanned()
 
     def _is_known(self, number: int) -> bool:

@@ -134,6 +134,12 @@ class Finding(Model):
         return _ADVICE[self.remedy] if self.remedy else ""
 
     @property
+    def explains_its_component(self) -> bool:
+        """A peak that differs from the standard, or that is outside its window, still needs a name of its own."""
+        retention = self.comparison and self.comparison.retention
+        return self.cause != "hidden" and not (retention and retention.passed is False)
+
+    @property
     def not_ruled_out(self) -> tuple[LookAlike, ...]:
         """What else the component could be: the library's compounds, then standards that the library lacks."""
         named = self.look_alikes.not_ruled_out if self.look_alikes else ()

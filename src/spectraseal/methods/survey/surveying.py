@@ -153,7 +153,9 @@ def _list(
             in_blank=any_found(blank.found for blank in in_blanks),
             blank_ratio=None if None in ratios else max(filter(None, ratios), default=None),
             internal_standard=one is marker,
-            standards=tuple(f.compound for f in findings if f.component == number and f.cause != "hidden"),
+            standards=tuple(
+                f.compound for f in findings if f.component == number and f.explains_its_component
+            ),
         )
 
 

@@ -10,7 +10,7 @@ from spectraseal.casework.conclusions.steps import choose_scheme, draft_conclusi
 from spectraseal.casework.conclusions.support import statement, strongest
 from spectraseal.casework.intake import Reader
 from spectraseal.casework.lab import Lab
-from spectraseal.errors import RefusedError
+from spectraseal.errors import InputError, RefusedError
 
 
 class Said(TypedDict):
@@ -25,6 +25,22 @@ class Said(TypedDict):
     scheme: str | None
     remarks: str
     reason: str | None
+    judgements: dict[str, str]
+
+
+def judged(lab: Lab, case_id: str, item: str | None, contains: Sequence[str], reason: str) -> dict[str, str]:
+    """The reason, for each compound of `contains` that was not simply detected."""
+    if not contains:
+        raise InputError("Name the compound that your judgement is about, with --contains COMPOUND.")
+    case = lab.case(case_id)[1]
+    detected = {
+        found.standard.casefold()
+        for found in findings(case, case.choose_item(item))
+        if found.result == "detected"
+    }
+    return dict.fromkeys(
+        [name for name in contains if name.strip().casefold() not in detected] or contains, reason
+    )
 
 
 def to_conclude(lab: Lab, case_id: str, said: Said) -> Preview:

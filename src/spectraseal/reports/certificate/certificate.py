@@ -50,7 +50,7 @@ def rebuild_certificate(lab: Lab, case_id: str, certificate: str | None = None) 
 
 def render_certificate(dossier: Dossier, *, paper: Paper | None = None) -> Document:
     """The unsigned PDF, in smaller type where it would otherwise run over two pages."""
-    title = f"{'Amended certificate' if dossier.is_amended else 'Certificate'} of analysis"
+    title = f"{dossier.title} of analysis"
     view = frame(dossier, title, dossier.document_id + ("" if dossier.issuance else "-DRAFT"))
     contents = Contents(dossier, view["rates"])
     particulars = Particulars(dossier)

@@ -1,12 +1,13 @@
 """What an amended report or certificate changes, against the document that it replaces."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from spectraseal.casework.account import warnings
+from spectraseal.casework.account.case import CaseAccount
 from spectraseal.casework.account.changes import Change, Subject, changes, quoted, visible
-from spectraseal.casework.account.wording import Facts, brief, sentence, when
+from spectraseal.casework.account.wording import Facts, brief, items_named, listed, sentence, when
 from spectraseal.casework.cases import kinds as cases
 from spectraseal.casework.documents import kinds as reports
 from spectraseal.casework.documents.dossier import Dossier
@@ -40,7 +41,8 @@ class Amendment:
         if replaced is None:
             return []
         earlier = Dossier.of_issuance(dossier.lab, dossier.case.id, replaced.body.issuance)
-        return changes(_printed(earlier), _printed(dossier))
+        then = replace(earlier.account, left_out=dossier.account.left_out)
+        return changes(_printed(earlier, then), _printed(dossier, dossier.account))
 
     @cached_property
     def _told(self) -> list[Change]:
@@ -58,18 +60,32 @@ class Amendment:
 
     @property
     def lead(self) -> str:
-        """What the document replaces, and why."""
+        """What the document replaces and why, and what it adds to."""
+        return f"{self._replaces} {self._adds_to}".strip()
+
+    @property
+    def _adds_to(self) -> str:
+        dossier = self.dossier
+        if not (earlier := dossier.supplements):
+            return ""
+        stay = "which stays" if len(earlier) == 1 else "which stay"
+        return (
+            f"This {dossier.kind.noun} adds to {_dated([document.entry for document in earlier])}, {stay} in force "
+            f"for {brief(items_named(earlier[-1].items), 120)}."
+        )
+
+    @property
+    def _replaces(self) -> str:
         dossier, replaced = self.dossier, self.dossier.replaced_report()
         if replaced is None:
             return ""
-        old = replaced.body.issuance
         reasons = [
             entry.body.reason for entry in dossier.changes() if isinstance(entry.body, cases.CaseAmended)
         ]
         since = f"follows an amendment of the case since the {replaced.body.noun}"
         return (
-            f"This {dossier.kind.noun} {'replaces' if dossier.is_amended else since} {old.report_id}, issued "
-            f"{when(old.issued)[:10]}, which should no longer be relied on. "
+            f"This {dossier.kind.noun} {'replaces' if dossier.is_amended else since} "
+            f"{_dated(dossier.replaced_reports())}, which should no longer be relied on. "
             f"Reason: {sentence(brief('; '.join(reasons), 200))}"
         )
 
@@ -89,7 +105,7 @@ class Amendment:
 
     def _with(self, told: list[Change], rest: str) -> str:
         said = " ".join((*map(str, told), rest)).strip() or "Nothing else that it states has changed."
-        return self.lead and f"{self.lead} {said}"
+        return f"{self.lead} {said}" if self._replaces else self.lead
 
     @property
     def table(self) -> Table:
@@ -103,9 +119,14 @@ class Amendment:
         return [event(self.dossier, entry) for entry in since if not isinstance(entry.body, _NO_CHANGE)]
 
 
-def _printed(dossier: Dossier) -> dict[Subject, str]:
+def _dated(documents: list[Entry[reports.Issued]]) -> str:
+    issuances = (entry.body.issuance for entry in documents)
+    return listed(f"{issuance.report_id}, issued {when(issuance.issued)[:10]}" for issuance in issuances)
+
+
+def _printed(dossier: Dossier, account: CaseAccount) -> dict[Subject, str]:
     """The account, and what a document adds to it."""
-    account, profile = dossier.account, dossier.governance.profile
+    profile = dossier.governance.profile
     printed = visible(account)
     printed[Subject("particular", "the laboratory")] = quoted(
         ", ".join(filter(None, (profile.name, profile.address)))
@@ -116,12 +137,12 @@ def _printed(dossier: Dossier) -> dict[Subject, str]:
     for lead, text in warnings.of_case(account):
         subject = Subject("statement", f"the warning “{lead.removesuffix('.')}”")
         printed[subject] = f"{printed.get(subject, '')} {text}".strip()
-    printed[Subject("statement", "the statement of error rates")] = " ".join(_rates(dossier))
+    printed[Subject("statement", "the statement of error rates")] = " ".join(_rates(account))
     return printed
 
 
-def _rates(dossier: Dossier) -> Iterator[str]:
-    return (group.line or group.whose for group in rates_of(dossier.account.results))
+def _rates(account: CaseAccount) -> Iterator[str]:
+    return (group.line or group.whose for group in rates_of(account.results))
 
 
 def event(dossier: Dossier, entry: Entry[Body]) -> tuple[str, str]:

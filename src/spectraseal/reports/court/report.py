@@ -107,7 +107,7 @@ def _front_page(
 def _view(dossier: Dossier) -> dict[str, Any]:
     issuance, replaced, lab = dossier.issuance, dossier.replaced_report(), dossier.governance
     subject = "GC-MS analysis" if dossier.case.surveys() else "mass-spectral comparison"
-    title = f"{'Amended report' if dossier.is_amended else 'Report'} of a {subject}"
+    title = f"{dossier.title} of a {subject}"
     view = frame(dossier, title, dossier.document_id + ("" if issuance else "-DRAFT"))
     amendment = Amendment(dossier)
     return view | {

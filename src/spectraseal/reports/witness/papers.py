@@ -14,7 +14,7 @@ from spectraseal.casework.cases.state import Case
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.casework.documents.kinds import Qualifications, ReportIssued, StatementSigned
 from spectraseal.casework.documents.rules import require_report
-from spectraseal.casework.documents.standing import find_issued, in_force
+from spectraseal.casework.documents.standing import find_issued, report_in_force
 from spectraseal.casework.lab import Lab, Session
 from spectraseal.casework.records import times
 from spectraseal.errors import InputError, RefusedError
@@ -183,7 +183,7 @@ def _dossier(lab: Lab, case_id: str) -> Dossier:
         raise RefusedError(
             f"Case {current.case.id} has no analysis yet. Next: spectraseal analyse {current.case.id}"
         )
-    if not (report := in_force(current.case, ReportIssued)):
+    if not (report := report_in_force(current.case)):
         return current
     issued = Dossier.of_issuance(lab, case_id, report.body.issuance)
     return replace(issued, governance=current.governance)

@@ -54,8 +54,10 @@ def inject(
     compounds: Sequence[Compound],
     random: np.random.Generator,
     stated: Mapping[str, str] | None = None,
+    *,
+    ceiling: float = np.inf,
 ) -> bytes:
-    """One run as an ANDI file. `stated` are further attributes of its header."""
+    """One run as an ANDI file. `stated` are further attributes of its header, and `ceiling` saturates its detector."""
     signal = np.zeros((_TIMES.size, _MZ.size))
     for ion, level in _COLUMN_BLEED.items():
         signal[:, ion - _MZ[0]] = level
@@ -65,7 +67,7 @@ def inject(
         signal[near] += compound.height * random.lognormal(0, 0.02) * np.outer(shape[near], compound.pattern)
     scans, columns = np.nonzero(signal > _THRESHOLD / 2)
     mean = signal[scans, columns]
-    counts = np.rint(random.normal(mean, published_model("alkanes").sd(mean)))
+    counts = np.minimum(np.rint(random.normal(mean, published_model("alkanes").sd(mean))), ceiling)
     kept = counts >= _THRESHOLD
     header = {"experiment_title": f"SIMULATED {sample}", **(stated or {})}
     # A dated file stands for an instrument's own export, which states its scan range too.

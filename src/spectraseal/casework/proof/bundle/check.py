@@ -19,7 +19,7 @@ from typing import NamedTuple
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.gather import cautions
 from spectraseal.casework.documents.kinds import CaseDisclosed
-from spectraseal.casework.documents.standing import issued, superseded
+from spectraseal.casework.documents.standing import issued, superseded, supplemented
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.proof.auditor import Auditor
 from spectraseal.casework.proof.bundle import manifest as layout
@@ -276,4 +276,4 @@ class _Bundle:
         self.result.checked.append(
             f"{kept.source or 'The report'} is the file of record {report.record.seq}."
         )
-        self.result.warnings += filter(None, [superseded(report, self.case)])
+        self.result.warnings += filter(None, [superseded(report, self.case), supplemented(report, self.case)])

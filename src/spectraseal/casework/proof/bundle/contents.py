@@ -5,7 +5,6 @@ from typing import Any
 
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.finders.reliance import relied_on
-from spectraseal.casework.documents.standing import issued
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.records.body import Body, Entry
 
@@ -20,9 +19,8 @@ def files_owed(lab: Governance, case: Case) -> dict[str, Entry[Body]]:
 
 
 def documents_in_force(case: Case) -> set[str]:
-    """The hashes of the reports and certificates that were issued on the case's current approval."""
-    review = case.review.hash if case.review else None
-    return {entry.hash for entry in issued(case) if entry.body.issuance.review == review}
+    """The hashes of the reports and certificates that no amendment has withdrawn."""
+    return {document.entry.hash for document in case.in_force}
 
 
 def file_names(entry: Entry[Body]) -> dict[str, str]:

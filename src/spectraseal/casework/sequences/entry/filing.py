@@ -1,11 +1,12 @@
 """What entering a sequence would do to each case."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from spectraseal.casework.cases.kinds import Item
-from spectraseal.casework.cases.rules import require_open
+from spectraseal.casework.cases.kinds import Item, TechniqueRecorded
+from spectraseal.casework.cases.rules import require_not_void
 from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cases.supplements import require_unsettled
 from spectraseal.casework.conclusions.kinds import Units, Weight
 from spectraseal.casework.conclusions.steps import weight_of
 from spectraseal.casework.governance import Governance
@@ -33,7 +34,14 @@ class CaseFiling:
     received: str | None
     new_items: list[Item] = field(default_factory=list)
     measures: dict[str, tuple[Weight | None, Units | None]] = field(default_factory=dict)
+    techniques: list[TechniqueRecorded] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def reopens(self) -> bool:
+        """Whether its case is signed, and so is reopened for these items."""
+        return self.known is not None and self.known.signature is not None
+
     analyst: str | None = None  # the id of the analyst to whom the worklist newly assigns the case
 
 
@@ -133,12 +141,49 @@ def assign_analysts(lab: Governance, cases: Sequence[CaseFiling]) -> None:
 
 
 def require_enterable(cases: Sequence[CaseFiling]) -> None:
+    """New items reopen a signed case. Another run of an item that is signed for needs an amendment first."""
     for filing in cases:
-        try:
-            if filing.known:
-                require_open(filing.known)
-        except RefusedError as error:
-            first = filing.injections[0]
-            raise RefusedError(
-                f"Nothing was entered, since {first.name} cannot go into its case. {error}"
-            ) from None
+        for injection in filing.injections if filing.known else ():
+            assert filing.known is not None
+            try:
+                _require_open_to(filing.known, injection.item)
+            except RefusedError as error:
+                raise RefusedError(
+                    f"Nothing was entered, since {injection.name} cannot go into its case. {error}"
+                ) from None
+
+
+def _require_open_to(case: Case, item: str) -> None:
+    require_not_void(case)
+    require_unsettled(case, item)
+    if case.signature and item in case.examined():
+        raise RefusedError(
+            f"Case {case.id} is signed, with a result for item {item}. To add a run of that item, first reopen the "
+            f"case: spectraseal amend {case.id} --reason TEXT"
+        )
+
+
+def notices(filing: CaseFiling) -> Iterator[str]:
+    """What the analyst should know of a case before entering it, though nothing is wrong with the worklist."""
+    if filing.known and filing.reopens:
+        if standing := [document.title for document in filing.known.in_force]:
+            yield (
+                f"Case {filing.id} is reopened for its new items, which get a supplementary certificate. "
+                f"Still in force: {', '.join(standing)}."
+            )
+        else:
+            yield (
+                f"Case {filing.id} is signed, but has no certificate yet. It is reopened, to be signed and "
+                "reviewed with its new items."
+            )
+    for sample in (injection for injection in filing.injections if injection.role == "sample"):
+        peaks = [peak for peak in (sample.survey.components if sample.survey else ()) if peak.saturated]
+        if peaks:
+            at = ", ".join(f"{peak.retention_time:.2f}" for peak in peaks)
+            yield (
+                f"{sample.name} (item {sample.item} of {filing.id}) saturated the detector at {at} min. "
+                "If you inject it again, write 'diluted 10x' or the like in the worklist's column 'preparation'."
+            )
+    yield from (
+        f"{filing.id} item {body.item}: {body.technique}, {body.result}" for body in filing.techniques
+    )

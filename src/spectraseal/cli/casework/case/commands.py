@@ -1,5 +1,6 @@
 """`case`: the commands that add to a case. Those that only read it are in `views`."""
 
+from pathlib import Path
 from typing import Annotated
 
 from spectraseal.cli.casework.case import details as case_details
@@ -162,8 +163,14 @@ def technique(
     supports: Annotated[
         list[str] | None,
         option(
-            "COMPOUND", "A compound that the technique showed. A conclusion can then rest on the technique."
+            "COMPOUND", "A compound that the technique showed. Give each one, even if GC-MS did not find it."
         ),
+    ] = None,
+    no_compound: Annotated[
+        bool, option("--no-compound", "The technique showed no particular compound.")
+    ] = False,
+    files: Annotated[
+        list[Path] | None, option("--file FILE", "A spectrum, printout or photograph to keep with the case.")
     ] = None,
 ) -> None:
     """Record the second technique that was used on an item."""
@@ -171,7 +178,15 @@ def technique(
 
     session = signer.unlock()
     entry = api.record_technique(
-        session, case, name, result, item=item, reference=location, supports=supports or ()
+        session,
+        case,
+        name,
+        result,
+        item=item,
+        reference=location,
+        supports=supports or (),
+        no_compound=no_compound,
+        files=files or (),
     )
     finish(session, entry)
 

@@ -109,7 +109,7 @@ def measure(
     uncertainty: Annotated[str | None, option("The weight's expanded uncertainty, with its unit.")] = None,
     coverage_factor: Annotated[float, option("K", "The coverage factor of that uncertainty.")] = 2.0,
     units: Annotated[int | None, option("How many tablets, bags or papers were received.")] = None,
-    tested: Annotated[int | None, option("How many of those units were tested, each in its own run.")] = None,
+    tested: Annotated[int | None, option("How many of those units were tested.")] = None,
     at_random: Annotated[
         bool,
         option(
@@ -136,6 +136,61 @@ def measure(
         session,
         api.record_measurement(session, case, item=item, weight=weighed, units=counted, reason=reason),
     )
+
+
+@app.command(
+    "vial",
+    epilog=example(
+        "case vial 2026-001 Q2 --unit B --as analyst",
+        "case vial 2026-001 Q3 --concentrated --factor 10 --as analyst",
+    ),
+)
+def vial(
+    case: CaseArgument,
+    run: Annotated[str, argument("RUN", "The id of an item's run, such as Q2. `case show` lists them.")],
+    signer: Signer,
+    unit: Annotated[
+        str | None, option("NAME", "Which of the item's tablets, bags or papers it held.")
+    ] = None,
+    label: Annotated[
+        str | None, option("--vial LABEL", "The vial's label, where several vials had one place in the tray.")
+    ] = None,
+    pooled: Annotated[
+        bool | None, option("--pooled/--not-pooled", "Whether it held material from several units.")
+    ] = None,
+    diluted: Annotated[bool, option("--diluted", "The solution was diluted before this run.")] = False,
+    concentrated: Annotated[
+        bool, option("--concentrated", "The solution was concentrated before this run.")
+    ] = False,
+    neat: Annotated[
+        bool, option("--as-prepared", "The solution was neither, despite an earlier record.")
+    ] = False,
+    factor: Annotated[float | None, option("N", "The factor of that change, such as 10 for tenfold.")] = None,
+    reason: Annotated[
+        str | None, option("TEXT", "Why you are changing a value that is already recorded.")
+    ] = None,
+) -> None:
+    """Say what was in the vial of a run, if the worklist did not: which unit, and how it was prepared."""
+    from spectraseal import api
+
+    if diluted + concentrated + neat > 1 or (factor is not None and not (diluted or concentrated)):
+        raise InputError(
+            "Give only one of --diluted, --concentrated and --as-prepared. --factor goes with the first two."
+        )
+    values = {"change": "diluted" if diluted else "concentrated", "factor": factor}
+    changed = api.Preparation.parse(values, "The preparation") if diluted or concentrated else None
+    session = signer.unlock()
+    entry = api.describe_run(
+        session,
+        case,
+        run,
+        unit=unit,
+        vial=label,
+        pooled=pooled,
+        preparation="none" if neat else changed,
+        reason=reason,
+    )
+    finish(session, entry)
 
 
 @app.command("void", epilog=example('case void 2026-001 --reason "Opened twice" --as analyst'))

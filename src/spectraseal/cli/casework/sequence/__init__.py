@@ -1,6 +1,6 @@
 """`sequence`: a day's work, from the instrument's folder to signed certificates."""
 
-from spectraseal.cli.casework.sequence import entering, reading, signing
+from spectraseal.cli.casework.sequence import entering, reading, signing, techniques
 from spectraseal.cli.terminal.output import example, group
 
 _ENTER = "sequence enter 22FEB --worklist 22FEB.csv --tune tune.pdf --tuned 2026-03-14T08:30 --as analyst"
@@ -8,6 +8,7 @@ _COMMANDS = (
     ("worklist", entering.worklist, ["sequence worklist 22FEB --out 22FEB.csv"]),
     ("check", entering.check, ["sequence check 22FEB --worklist 22FEB.csv"]),
     ("enter", entering.enter, [_ENTER]),
+    ("techniques", techniques.techniques, ["sequence techniques ftir.csv --as analyst"]),
     ("conclude", signing.conclude, ["sequence conclude --as analyst"]),
     ("review", signing.review, ["sequence review --approve --code 3F9A-07C2-B41E --as reviewer"]),
     ("issue", signing.issue, ["sequence issue --out certificates --as analyst"]),

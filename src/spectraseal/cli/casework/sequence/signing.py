@@ -80,6 +80,14 @@ def conclude(
         list[str] | None,
         option("CASE", "Sign this case as it is, although it failed a check or lacks a second technique."),
     ] = None,
+    judgement: Annotated[
+        list[str] | None,
+        option(
+            "--judgement CASE=REASON",
+            "Conclude 'contains' from this case's inconclusive finding, for a reason that the certificate states. "
+            "If the case has several, write CASE:ITEM:COMPOUND=REASON.",
+        ),
+    ] = None,
     scheme: Annotated[str | None, option("NAME", "The scheme to use, if the lab has several.")] = None,
     remarks: Annotated[
         str, option("TEXT", "Remarks for the reviewer. No certificate, report or bundle holds them.")
@@ -98,7 +106,13 @@ def conclude(
     signing = signer.check(CaseSigned)
     sequence_id = sequence_id or chosen_sequence(signing, "open")
     shown = api.to_conclude(
-        signing.lab, sequence_id, include=include or (), scheme=scheme, reason=reason, analyst=signing.person
+        signing.lab,
+        sequence_id,
+        include=include or (),
+        scheme=scheme,
+        judgements=pairs(judgement, "--judgement", '"CASE=Why it contains the compound"'),
+        reason=reason,
+        analyst=signing.person,
     )
     shown = shown.without(without or ())
     _show(shown, "to conclude and sign", as_json)

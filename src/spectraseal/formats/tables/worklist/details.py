@@ -133,4 +133,7 @@ def technique(row: TypedRow, warnings: list[str]) -> SecondTechnique | None:
         warnings.append(_left_out(row, "technique", "Say what it showed, in a column 'technique result'."))
         return None
     supports = tuple(name for name in parts(row["supports"]) if plain(name) not in _NOTHING)
-    return SecondTechnique(row["technique"], row["technique result"], supports, row["technique file"])
+    no_compound = plain(row["supports"]) in ("none", "nil")
+    return SecondTechnique(
+        row["technique"], row["technique result"], supports, row["technique file"], no_compound
+    )

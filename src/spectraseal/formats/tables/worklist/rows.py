@@ -48,6 +48,7 @@ class SecondTechnique:
     result: str
     supports: tuple[str, ...] = ()  # the compounds that the analyst says it supports
     file: str = ""  # as written: a path from the worklist's folder, or a whole path
+    no_compound: bool = False  # the analyst wrote "none" under "supports"
 
 
 @dataclass(frozen=True)

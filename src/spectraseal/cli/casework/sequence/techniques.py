@@ -1,0 +1,59 @@
+"""`sequence techniques`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from spectraseal import api
+from spectraseal.cli.options import sequences as options
+from spectraseal.cli.options.session import Signer
+from spectraseal.cli.proof.cautions import show_cautions
+from spectraseal.cli.terminal.output import listing, next_step, say
+from spectraseal.cli.terminal.usage import argument
+from spectraseal.methods.wording import count
+
+
+def techniques(
+    table: Annotated[
+        Path,
+        argument(
+            "TABLE",
+            "A spreadsheet or CSV file with the columns case, item, technique, result, supports and file. "
+            "The worklist will do, with the last of these headed 'technique file'.",
+        ),
+    ],
+    signer: Signer,
+    column: options.ColumnOption = None,
+) -> None:
+    """Record the second techniques of many items, with their files, under one passphrase.
+
+    Under 'supports', list every compound that the technique showed, parted by semicolons, or write 'none'.
+    """
+    from spectraseal.casework.cases.kinds import TechniqueRecorded
+    from spectraseal.casework.cautions.gather import cautions
+
+    signing = signer.check(TechniqueRecorded)
+    plan = api.read_technique_table(signing.lab, table, wording=options.wording_from(column, None))
+    if plan.on_record:
+        say(f"Already on record, and passed over: {count(plan.on_record, 'row')}.")
+    listing(
+        ("Case", "Item", "Technique", "Result", "Showed", "Files"),
+        (
+            (
+                body.case,
+                body.item,
+                body.technique,
+                body.result,
+                ", ".join(body.supports) or ("no compound" if body.no_compound else "NOT STATED"),
+                ", ".join(file.name for file in body.files),
+            )
+            for body in plan.new
+        ),
+        "Nothing was recorded.",
+    )
+    if not plan.new:
+        return
+    api.record_techniques(signing.unlock(), plan)
+    say(f"Recorded {count(len(plan.new), 'result')}.")
+    for case in dict.fromkeys(body.case for body in plan.new):
+        show_cautions(cautions(*signing.lab.case(case)), case)
+    next_step("spectraseal sequence conclude")
