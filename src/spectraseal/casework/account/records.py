@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from spectraseal.casework.account.limits import DetectionLimit
 from spectraseal.casework.account.wording import MOST_NAMED, Facts, subject_of, tally
 from spectraseal.casework.cases.kinds import AnalysisRecorded, SurveyRecorded
+from spectraseal.methods.isomers.results import LookAlike, LookAlikes
 from spectraseal.methods.registry import get_test
 from spectraseal.methods.survey.results import ListedComponent, Survey
 
@@ -26,6 +27,10 @@ def record_account(body: AnalysisRecorded | SurveyRecorded) -> RecordAccount:
     return _of_survey(body) if isinstance(body, SurveyRecorded) else _of_analysis(body)
 
 
+def _look_alikes(look_alikes: LookAlikes | None) -> tuple[LookAlike, ...]:
+    return look_alikes.compounds if look_alikes else ()
+
+
 def _of_analysis(body: AnalysisRecorded) -> RecordAccount:
     result = body.result
     facts = [("Why", result.reason), ("Discriminating m/z", " ".join(map(str, result.discriminating_mz)))]
@@ -38,6 +43,7 @@ def _of_analysis(body: AnalysisRecorded) -> RecordAccount:
         caveat = "if ions occurred independently. They do not: it is no error rate."
         facts.append(("RMP", f"10^{result.log10_rmp:.1f} {caveat}"))
     facts.append(("Empirical match", result.empirical.text if result.empirical else ""))
+    facts += [("Look-alike", f"{alike.name}: {alike.state}") for alike in _look_alikes(body.look_alikes)]
     shown = {text for _, text in facts}
     facts += [("Limit", note.text) for note in (*result.notes, *body.notes) if note.text not in shown]
     outcomes = (result.deciding, *result.supporting)
@@ -58,6 +64,11 @@ def _of_survey(body: SurveyRecorded) -> RecordAccount:
     facts = [
         (finding.compound, f"{finding.result.replace('-', ' ')}. {finding.reason} {finding.advice}".strip())
         for finding in told
+    ]
+    facts += [
+        (f"Look-alike of {finding.compound}", f"{alike.name}: {alike.state}")
+        for finding in told
+        for alike in _look_alikes(finding.look_alikes)
     ]
     if counted:
         limits = (f"{finding.compound} {DetectionLimit.of(finding).figure}" for finding in counted)
@@ -89,7 +100,7 @@ def _what_it_is(peak: ListedComponent, survey: Survey) -> str:
         return ", ".join(f"{name} ({survey.finding(name).result})" for name in peak.standards)
     if peak.internal_standard:
         return "the internal standard"
-    if peak.bleed or peak.in_blank:
+    if peak.bleed or (peak.in_blank and not peak.is_from_the_item):
         return "column bleed" if peak.bleed else "also in the blank"
     if not peak.candidates:
         return "no standard explains it"

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from spectraseal.casework.account.alternatives import what_else_could_match
 from spectraseal.casework.account.finding import FindingAccount
 from spectraseal.casework.account.wording import Facts, brief, by_text, listed, seen
 from spectraseal.casework.cases.kinds import (
     SearchRecorded,
 )
 from spectraseal.methods.comparison import Comparison
-from spectraseal.methods.matching.empirical import NAMES_IN_TEXT
+from spectraseal.methods.matching.empirical import NAMES_IN_TEXT, EmpiricalMatch
 from spectraseal.methods.matching.rmp import format_rmp
 from spectraseal.methods.noise.normality import Normality
 from spectraseal.methods.wording import count, mz_list
@@ -157,8 +158,7 @@ class Compared(FindingAccount):
         if not self.rmp:
             return []
         facts = [("Random-match probability", f"{self.rmp} for {self.id}, if ions occurred independently.")]
-        if empirical := self.result.empirical:
-            facts.append(("Library compounds that also match (unpublished)", empirical.text))
+        facts += self.other_matches
         measured = "Not known: no validation matches this comparison (part 4)."
         if self.quote:
             studies = (self.quote.rates, *self.quote.beside[-1:])
@@ -167,12 +167,27 @@ class Compared(FindingAccount):
         return [*facts, ("False associations, as measured", measured)]
 
     @property
+    def empirical(self) -> EmpiricalMatch | None:
+        """The count in MassBank, which holds few drugs, would only mislead beside the lab's own look-alikes."""
+        empirical = self.result.empirical
+        return None if empirical and empirical.library == "shipped" and self.found.look_alikes else empirical
+
+    @property
+    def other_matches(self) -> Facts:
+        counted = (
+            [("Library compounds that also match (unpublished)", self.empirical.text)]
+            if self.empirical
+            else []
+        )
+        return [("What else could match", what_else_could_match(self.found)), *counted]
+
+    @property
     def rmp_basis(self) -> Facts:
         rmp = self.result.rmp
         if rmp is None:
             return []
         used = f"{len(rmp.present)} present in both spectra and {len(rmp.absent)} absent from both"
-        empirical, facts = self.result.empirical, []
+        empirical, facts = self.empirical, []
         if empirical and len(empirical.names) > NAMES_IN_TEXT:
             more = len(empirical.names) - _NAMES_SHOWN
             rest = f"; and {more:,} more, in the attached record" if more > 0 else ""

@@ -1,7 +1,8 @@
 """A case's page. It is made from that case's records alone, so it holds nothing of any other."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from spectraseal.casework.account.alternatives import unknown_for_the_bench, with_look_alikes
 from spectraseal.casework.account.case import CaseAccount
 from spectraseal.casework.account.finding import FindingAccount
 from spectraseal.casework.account.item import ItemAccount
@@ -100,6 +101,11 @@ def conclusions_of(account: CaseAccount, item_id: str) -> list[str]:
     return [item.opinion() for item in account.items if item.item.id == item_id and item.concluded]
 
 
+def unknowns_json(texts: Iterable[str]) -> list[Json]:
+    """The page flags an unknown peak as it does a caution."""
+    return [{"code": "unknown-peak", "text": text} for text in texts]
+
+
 def lab_table(lab: Governance) -> Table:
     rows = (
         ("Lab", lab.profile.name),
@@ -168,6 +174,7 @@ def _add_sample(page: Page, account: CaseAccount, member: CaseSpectrum, reader: 
     panel.cautions = panel.cautions + [
         note for note in notes_json(account.cautions) if note not in panel.cautions
     ]
+    panel.cautions += unknowns_json(map(unknown_for_the_bench, survey.unknowns if survey else ()))
     return page.add(panel, detail)
 
 
@@ -186,7 +193,11 @@ def _finding(
             found.comparison, settings, found.standard, time=time, component=component, candidates=hits
         )
     limits = [*drawn["limits"], *(note.text for note in result.analysis.notes)]
-    return drawn | {"result": result.verdict, "reason": found.reason, "limits": list(dict.fromkeys(limits))}
+    return drawn | {
+        "result": result.verdict,
+        "reason": with_look_alikes(found.reason, found),
+        "limits": list(dict.fromkeys(limits)),
+    }
 
 
 def _candidates(case: Case, member: CaseSpectrum) -> Iterator[tuple[str, float]]:

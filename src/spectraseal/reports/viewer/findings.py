@@ -5,6 +5,7 @@ from dataclasses import asdict
 
 import numpy as np
 
+from spectraseal.casework.account.alternatives import with_look_alikes
 from spectraseal.casework.account.applied import title_of
 from spectraseal.casework.account.limits import comparison_limits, finding_limits
 from spectraseal.methods.base import Outcome
@@ -24,7 +25,7 @@ def surveyed(finding: Finding, settings: Settings, standard: Spectrum | None = N
     return {
         "standard": finding.compound,
         "result": finding.result,
-        "reason": finding.reason,
+        "reason": with_look_alikes(finding.reason, finding),
         "time": finding.expected_time,
         "component": finding.component and finding.component - 1,
         "ions": largest,

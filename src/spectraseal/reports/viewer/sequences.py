@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from spectraseal.casework.account.alternatives import unknowns_in_sequence
 from spectraseal.casework.account.case import CaseAccount
 from spectraseal.casework.account.wording import Facts
 from spectraseal.casework.governance import Governance
@@ -18,6 +19,7 @@ from spectraseal.reports.viewer.cases import (
     lab_table,
     records_table,
     review_json,
+    unknowns_json,
 )
 from spectraseal.reports.viewer.findings import surveyed
 from spectraseal.reports.viewer.page import NOT_ON_RECORD, Json, Page, Panel, notes_json
@@ -86,7 +88,7 @@ def _panel(view: SequenceView, run: SequenceRun, accounts: list[CaseAccount]) ->
         acquired=from_evidence.acquired(run.acquired),
         is_sample=run.role == "sample",
         case=place,
-        cautions=notes_json(notes),
+        cautions=notes_json(notes) + unknowns_json(unknowns_in_sequence(view, run)),
         conclusions=conclusions,
     )
 
@@ -97,7 +99,7 @@ def _detail(page: Page, view: SequenceView, run: SequenceRun, blank: SequenceRun
         surveyed(
             finding, view.settings, from_evidence.spectrum_of(standards.get(finding.compound), view.reader)
         )
-        | {key: said[key] for key in ("result", "reason")}
+        | {key: said[key] for key in ("result", "reason") if run.holds}
         for finding, said in zip(
             run.survey.findings if run.survey else (), run.to_json()["findings"], strict=False
         )
@@ -128,7 +130,7 @@ def _facts(view: SequenceView) -> Facts:
 
 
 def _attention(view: SequenceView) -> Iterator[Json]:
-    """Failures that hold samples, then the other problems, the cases' cautions, and undecided findings."""
+    """Failures that hold samples, then the other problems, the cases' cautions, unknowns and inconclusives."""
     places = {run.file: n for n, run in enumerate(view.runs)}
     for problem in sorted(view.problems, key=lambda problem: not problem.holds):
         yield {"code": problem.code, "text": problem.text, "panel": places.get(problem.file)}
@@ -139,6 +141,8 @@ def _attention(view: SequenceView) -> Iterator[Json]:
             {"code": caution.code, "text": f"Case {name}: {caution.text}", "panel": first}
             for caution in cautions
         )
+    for n, run in enumerate(view.runs):
+        yield from (flag | {"panel": n} for flag in unknowns_json(unknowns_in_sequence(view, run)))
     for n, run in enumerate(view.runs):
         for finding in run.survey.findings if run.survey and run.role == "sample" and not run.holds else ():
             if finding.result == "inconclusive":

@@ -112,7 +112,7 @@ def _of_doubts(case: Reliability) -> Iterator[Question]:
     def rivals(finding: Compared) -> list[str]:
         if finding.result.verdict != "indistinguishable":
             return []
-        return [finding.confused_with, finding.result.empirical.text if finding.result.empirical else ""]
+        return [finding.confused_with, *(text for _, text in finding.other_matches)]
 
     named = _each(case, rivals) or ["No match is reported here, so none is named."]
     for search in (entry.body for entry in case.dossier.case.all(SearchRecorded) if entry.body.hits):
