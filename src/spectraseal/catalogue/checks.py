@@ -56,7 +56,29 @@ CHECKS = by_code(
         "A run is from another instrument than the rest.",
         "Set it aside, and enter it with its own sequence.",
     ),
+    Declared(
+        "other-method",
+        Effect.HOLDS_UNLESS_EXPLAINED,
+        "A sample was acquired with another GC-MS method than its blank, a control or a standard.",
+        "Inject them all with the same method. If the difference cannot matter, say why in the "
+        "sample's `explanation`.",
+    ),
+    Declared(
+        "source-unknown",
+        Effect.HOLDS_UNLESS_EXPLAINED,
+        "Of a sample and a run that it relies on, only one file names its instrument or method.",
+        "Use the instrument's own files for both, or say in the sample's `explanation` where the "
+        "other file came from.",
+    ),
     # Whether each run is what its row says
+    Declared(
+        "role-differs",
+        Effect.HOLDS_UNLESS_EXPLAINED,
+        "A run's own file gives it another role than its row does.",
+        "Correct the row. If the run was misnamed at the instrument, say so in that row's `explanation`.",
+        detail="For example, a run named as a check standard is entered as a blank or as an item. The "
+        "samples that would have relied on that control are held.",
+    ),
     Declared(
         "item-undeclared",
         Effect.STOPS_ENTRY,
@@ -92,7 +114,7 @@ CHECKS = by_code(
         "standard-disagrees",
         Effect.STOPS_ENTRY,
         "A run of a standard does not agree with its other runs.",
-        "Correct the row, give the peak's `time`, or set the wrong run aside.",
+        "Correct the row, give the peak's time, or set the wrong run aside.",
     ),
     Declared(
         "standard-in-doubt",
@@ -116,6 +138,13 @@ CHECKS = by_code(
         "Inject the standard and the item again.",
     ),
     # Quality control
+    Declared(
+        "internal-standard-moved",
+        Effect.HOLDS,
+        "The internal standard has moved in most of the runs, as it does when the column is trimmed.",
+        "Define a new version of the method with the time that the message gives, have it approved, "
+        "and enter the sequence under it.",
+    ),
     Declared(
         "internal-standard",
         Effect.HOLDS,

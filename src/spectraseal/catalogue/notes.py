@@ -147,6 +147,23 @@ NOTES = by_code(
         "The run has no peak of the internal standard.",
         "Prepare the sample again, and inject it.",
     ),
+    # The checks of a sequence
+    _note(
+        "checks-not-made",
+        "The item's data were added by hand, so some checks of a sequence could not be made.",
+        "Enter the whole sequence with `sequence enter`.",
+        lay="data that did not pass through all the checks of a sequence",
+    ),
+    _note(
+        "controls-not-shown",
+        "The method requires check standards or a tune that are not on record for this item.",
+        "Enter the whole sequence with `sequence enter`.",
+    ),
+    _note(
+        "facts-not-stated",
+        "The item's file does not state some of the facts that the checks compare.",
+        "Use the instrument's own files in place of exports.",
+    ),
     # The comparison tests
     _note(
         "tolerance-by-default",

@@ -43,6 +43,12 @@ def find(view: View, marks: Collection[str]) -> list[Mark]:
     return uses
 
 
+def starting(view: View, letter: str) -> list[Mark]:
+    """Every use of the marks that begin with this letter."""
+    query = select(MARKS).where(MARKS.c.mark >= letter, MARKS.c.mark < chr(ord(letter) + 1))
+    return [Mark(*row) for row in view.session.scan(query, 2000)] if view.is_current else []
+
+
 def every(view: View) -> Iterator[Mark]:
     """In the order of the marks' code points, and then of the uses'."""
     if view.is_current:

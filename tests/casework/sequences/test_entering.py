@@ -208,7 +208,8 @@ def test_a_standard_must_be_registered_and_may_go_by_a_synonym(ready, own_night)
     with pytest.raises(RefusedError, match="standard approve simulated-a@2"):
         nights.prepare(ready, own_night)
     api.approve(ready["qm"], "standard", "simulated-a")
-    nights.enter(ready, own_night)
+    own_night.rows[1]["lot"] = "L2"
+    nights.enter(ready, own_night.save())
     reference = ready.state("K22/009").spectra["R1"]
     assert (reference.standard, reference.lot) == ("Simulated A", "Demo Supplier, lot L2")
     with pytest.raises(RefusedError, match="already goes by 'sim-a'"):

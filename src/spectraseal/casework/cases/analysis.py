@@ -21,6 +21,7 @@ from spectraseal.casework.lab import Lab, Session
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.resources.kinds import LibraryAdded, MethodDefined, NoiseModelAdded
 from spectraseal.casework.resources.rules import require_approved
+from spectraseal.casework.sequences.checks.single_case import run_notes
 from spectraseal.errors import RefusedError
 from spectraseal.methods.base import Note
 from spectraseal.version import VERSION
@@ -184,7 +185,11 @@ class _Work:
             "software": VERSION,
             "supersedes": earlier.hash if earlier else None,
             "reason": self.reason or (_plain_reason(earlier.body, inputs, self.case) if earlier else None),
-            "notes": (*notes, *control_notes(self.store, inputs.noise_model)),
+            "notes": (
+                *notes,
+                *control_notes(self.store, inputs.noise_model),
+                *run_notes(inputs, self.store, self.lab, self.case, self.reader),
+            ),
         }
 
 

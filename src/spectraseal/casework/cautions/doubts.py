@@ -6,75 +6,92 @@ This needs the raw files, so it is done once, as they are added, and a contradic
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache, partial
 
 import numpy as np
 
 from spectraseal.casework.cases.kinds import CaseSpectrum, SpectraAdded
 from spectraseal.casework.cautions.kinds import StandardDoubted
 from spectraseal.casework.cautions.names import aliases, compound_key, keys_of
+from spectraseal.casework.cautions.twins import (
+    NamedPeak,
+    doubt_text,
+    likeness,
+    named_peak,
+    twin_among,
+    twin_text,
+)
 from spectraseal.casework.cautions.uses import index
-from spectraseal.casework.cautions.uses.runs import standard_mark
+from spectraseal.casework.cautions.uses.runs import base_label, standard_key, standard_mark
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.records.evidence import Evidence
 from spectraseal.casework.resources.kinds import LibraryAdded, MethodDefined
 from spectraseal.casework.resources.libraries import RegisteredLibrary
+from spectraseal.casework.sequences.stored import runs_of_standard
 from spectraseal.casework.standards.kinds import StandardRegistered
 from spectraseal.errors import InputError
 from spectraseal.search.index import Index
-from spectraseal.spectra.nominal import nominal_matrix
 from spectraseal.spectra.spectrum import Spectrum
 
 PLAINLY_OTHER = 0.6  # a likeness under this is another compound, whatever the instrument
-_RANGE = (50, 550)  # above the ions of air, and where methods differ least in what they scan
-
-
-def likeness(first: Spectrum, second: Spectrum) -> float:
-    """The cosine of root abundances, without ions under 1% of the base peak, which old libraries lack."""
-    rows = nominal_matrix([first, second], _RANGE)
-    first_roots, second_roots = np.sqrt(np.where(rows >= 0.01 * rows.max(axis=1, keepdims=True), rows, 0))
-    return float(
-        first_roots @ second_roots / (np.linalg.norm(first_roots) * np.linalg.norm(second_roots) or 1)
-    )
+_MAY_BE_BASE = 0.5  # of the base peak: an ion this large may be the base peak of another run of the compound
 
 
 def standard_doubts(
     lab: Lab, governance: Governance, added: SpectraAdded, reader: Reader
 ) -> list[StandardDoubted]:
     """The records to append with `added`: none unless a standard is contradicted. `reader` reads the new files."""
-    by_name: dict[str, list[CaseSpectrum]] = {}
-    for spectrum in added.spectra:
-        if spectrum.standard and not spectrum.is_whole_run:
-            by_name.setdefault(spectrum.standard, []).append(spectrum)
-    doubts = []
-    for name, spectra in by_name.items():
-        known, doubted = Known(lab, governance, name, reader), dict[str, list[CaseSpectrum]]()
-        for spectrum in spectra:
-            if why := known.against(spectrum.evidence, reader):
-                doubted.setdefault(why, []).append(spectrum)
-        for why, group in doubted.items():
-            files = ", ".join(member.evidence.label for member in group)
-            text = f"What is given here as the standard {name} ({files}) {why}. It may be another compound."
-            doubts.append(
-                StandardDoubted.of(case=added.case, spectra=[member.id for member in group], text=text)
-            )
-    return doubts
+    members = [member for member in added.spectra if member.standard and not member.is_whole_run]
+
+    @cache
+    def known(name: str) -> Known:
+        return Known(lab, governance, name, reader)
+
+    @cache
+    def added_from(instrument: str | None) -> list[NamedPeak]:
+        return [named_peak(member, reader) for member in members if member.instrument == instrument]
+
+    def contradiction(member: CaseSpectrum) -> str | None:
+        own = known(member.standard or "")
+        return own.against(member.evidence, reader) or own.as_another(
+            member, added_from(member.instrument), reader
+        )
+
+    doubted: dict[tuple[str | None, str], list[CaseSpectrum]] = {}
+    for member in members:
+        # Every case of a sequence has the same standards, so each is judged only once for a reader.
+        key = (
+            "doubt",
+            member.standard,
+            member.instrument,
+            member.evidence.label,
+            member.evidence.fingerprint,
+        )
+        if why := reader.once(key, partial(contradiction, member)):
+            doubted.setdefault((member.standard, why), []).append(member)
+    return [
+        StandardDoubted.of(
+            case=added.case, spectra=[member.id for member in group], text=doubt_text(group, why)
+        )
+        for (_, why), group in doubted.items()
+    ]
 
 
 class Known:
-    """What the lab knows under one standard's name. What it reads is kept in `cache`."""
+    """What the lab knows under one standard's name. What it reads is kept in `memo`."""
 
-    def __init__(self, lab: Lab, governance: Governance, name: str, cache: Reader | None = None) -> None:
+    def __init__(self, lab: Lab, governance: Governance, name: str, memo: Reader | None = None) -> None:
         self._lab, self._governance, self._name = lab, governance, name
         self._keys = aliases(governance, name)
-        self._cache = cache or Reader(lab.file)
+        self._cache = memo or Reader(lab.file)
         self._stored = self._cache.once("stored", lambda: Reader(lab.file))
         self._libraries: list[dict[str, list[int]]] = []
         self._entries = [
             spectrum for entry in governance.approved(LibraryAdded) for spectrum in self._in(entry.body)
         ]
-        self._first = self._first_run()
+        self._first_seq, self._first = self._first_run()
 
     def against(self, evidence: Evidence, reader: Reader) -> str | None:
         """How the lab's records contradict this spectrum's name, as the rest of a sentence about it."""
@@ -93,22 +110,72 @@ class Known:
                 return f"is unlike the laboratory's first run of {self._name}"
         return None
 
+    def as_another(self, member: CaseSpectrum, added: list[NamedPeak], reader: Reader) -> str | None:
+        """The same, if its spectrum and time are those of another standard, on record or `added` with it."""
+        if self._entries or member.instrument is None or member.evidence.retention_time is None:
+            return None  # an entry in the library has agreed already, and a time from elsewhere says nothing
+        new = named_peak(member, reader)
+        rivals = [peak for peak in added if compound_key(peak.name) not in self._keys]
+        for seq, peak in self._other_standards(new.spectrum, member.instrument):
+            # The name that came first is believed, unless only the other's file bears its name out.
+            if (
+                self._first is None
+                or seq < self._first_seq
+                or (peak.is_named_by_file and not new.is_named_by_file)
+            ):
+                rivals.append(peak)
+        twin = twin_among(new, rivals)
+        return twin_text(twin) if twin else None
+
+    def _other_standards(self, spectrum: Spectrum, instrument: str) -> list[tuple[int, NamedPeak]]:
+        """The first and the latest runs on this instrument of other standards with a like base peak.
+
+        Each comes with the number of the record that first used its name.
+        """
+        large = spectrum.mz[spectrum.abundance >= _MAY_BE_BASE * spectrum.base_abundance]
+        bases = {base_label(float(mz)) for mz in large}
+        found = []
+        with self._lab.store.read() as view:
+            holdings = index.Holdings(view, None)
+            for row in self._cache.once("standards", lambda: index.standards_on_record(view)):
+                key = standard_key(row.mark)
+                if row.use not in bases or key in self._keys:
+                    continue
+                lots = [
+                    entry.body
+                    for entry in self._governance.all(StandardRegistered)
+                    if key in keys_of(entry.body)
+                ]
+                uses = [
+                    use for use in holdings.at(row.seq)[1] if (use.role, use.holder) == ("reference", key)
+                ]
+                runs = [use.evidence for use in uses if use.instrument == instrument][:1]
+                for method in (
+                    {entry.body.name for entry in self._governance.all(MethodDefined)} if lots else ()
+                ):
+                    latest = next(runs_of_standard(view, instrument, method, lots[-1].name), None)
+                    runs += latest.body.runs[-1:] if latest else ()
+                for run in runs:
+                    name, ion = (lots[-1].compound, lots[-1].molecular_ion) if lots else (uses[0].name, None)
+                    with suppress(InputError):
+                        found.append((row.seq, NamedPeak(name, self._stored.spectrum(run), ion)))
+        return found
+
     def _in(self, library: LibraryAdded) -> Iterator[Spectrum]:
         held, rows = self._cache.once(("names", library.file.sha256), lambda: _by_name(library, self._stored))
         self._libraries.append(rows)
         return (_spectrum(held, row) for key in self._keys for row in rows.get(key, ()))
 
-    def _first_run(self) -> Evidence | None:
+    def _first_run(self) -> tuple[int, Evidence | None]:
+        """The first peak that was recorded under this name, and the number of its record."""
         with self._lab.store.read() as view:
-            rows, holdings = (
-                index.look_up(view, {standard_mark(k) for k in self._keys}),
-                index.Holdings(view, None),
-            )
-            uses = (
-                u for seq in sorted(r.seq for rs in rows.values() for r in rs) for u in holdings.at(seq)[1]
-            )
-            named = (u.evidence for u in uses if u.role == "reference" and u.holder in self._keys)
-            return next((evidence for evidence in named if not evidence.is_whole_run), None)
+            rows = index.look_up(view, set(map(standard_mark, self._keys)))
+            holdings = index.Holdings(view, None)
+            for seq in sorted(row.seq for listed in rows.values() for row in listed):
+                for use in holdings.at(seq)[1]:
+                    if use.role == "reference" and use.holder in self._keys and not use.evidence.is_whole_run:
+                        return seq, use.evidence
+        return 0, None
 
     def _other_name(self, evidence: Evidence) -> str | None:
         """The file's name for it, if that names another compound that the lab knows, and not this one."""

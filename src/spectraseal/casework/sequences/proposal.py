@@ -10,7 +10,7 @@ from spectraseal.errors import InputError
 from spectraseal.files import csv_bytes
 from spectraseal.progress import Progress, silent
 
-_HEADINGS = ("file", "role", "case", "item", "compound", "description", "sample", "reason")
+_HEADINGS = ("file", "role", "case", "item", "compound", "description", "sample", "reason", "name in file")
 
 
 def propose_worklist(folder: str | Path, progress: Progress = silent) -> bytes:
@@ -46,11 +46,12 @@ def _rows(folder: str | Path, progress: Progress) -> list[dict[str, str]]:
 
 
 def _row(injection: Injected) -> dict[str, str]:
+    """`sample` is left empty: it is what the analyst expects the file to say, so the file cannot supply it."""
     name = injection.acquisition.sample or ""
     row = dict.fromkeys(_HEADINGS, "") | {
         "file": injection.name,
         "role": injection.stated_role,
-        "sample": name,
+        "name in file": name,
     }
     if row["role"] in ("standard", "control"):
         row |= {"compound": compound_in(name), "description": name}

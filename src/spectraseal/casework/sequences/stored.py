@@ -1,14 +1,22 @@
 """Read sequences and standards' runs back from the store, at a cost that does not grow with the log."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from heapq import nlargest
 
+from spectraseal.casework.governance import Governance
 from spectraseal.casework.lab import Lab, entries_of
-from spectraseal.casework.records.body import SEQUENCE_PREFIX, Entry
-from spectraseal.casework.sequences.kinds import SequenceEntered, SequenceFiled, sequence_stream
+from spectraseal.casework.records.body import SEQUENCE_PREFIX, Entry, case_stream
+from spectraseal.casework.sequences.checks.names import ids_in
+from spectraseal.casework.sequences.kinds import (
+    ColumnsMapped,
+    SequenceEntered,
+    SequenceFiled,
+    sequence_stream,
+)
 from spectraseal.casework.standards.kinds import StandardInjected, runs_stream
 from spectraseal.errors import RefusedError, StoreError
+from spectraseal.formats.tables.worklist import Wording
 from spectraseal.ledger.store import View
 
 
@@ -51,6 +59,19 @@ def stored_sequence(lab: Lab, sequence: str | None = None) -> Stored:
         if (found := find_stored(view, names[0])) is None:
             raise RefusedError(f"The lab has no sequence '{sequence}'. See: spectraseal sequence list")
     return found
+
+
+def cases_named(lab: Lab, texts: Iterable[str]) -> set[str]:
+    """The lab's cases whose ids are among the words of these texts."""
+    with lab.store.read() as view:
+        rows = (view.summary(case_stream(word)) for word in set().union(*map(ids_in, texts)))
+        return {row.summary["case"] for row in rows if row}
+
+
+def lab_wording(lab: Governance) -> Wording:
+    """The lab's own headings and role words in worklists."""
+    mapped = lab.all(ColumnsMapped)
+    return Wording(mapped[-1].body.columns, mapped[-1].body.role_words) if mapped else Wording()
 
 
 def runs_of_standard(

@@ -1,6 +1,6 @@
 """Records of the lab's reference standards, and of their runs."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -74,10 +74,16 @@ def runs_stream(instrument: str, method: str, standard: str) -> str:
     return f"standard/{instrument}:{method}:{standard}"
 
 
+# How a run's lot is known. It is "assumed" where the only lot was registered after the run, and "unknown" where
+# there are several and neither the worklist nor the dates tell which.
+LotBasis = Literal["known", "assumed", "unknown"]
+
+
 class StandardInjected(Body):
     """A standard's runs in one sequence, which may serve later ones under the same method."""
 
     kind = "standard.injected"
+    schema_version = 2
     meaning = "entered the runs of a reference standard"
     roles = ("analyst",)
 
@@ -87,6 +93,7 @@ class StandardInjected(Body):
     instrument: Id
     sequence: Id
     runs: Annotated[tuple[Evidence, ...], Field(min_length=1)]  # each at the standard's peak
+    lot: LotBasis = "known"  # whether the runs are of the lot that `standard` registers
 
     @property
     def stream(self) -> str:

@@ -47,7 +47,8 @@ def _registered(body: StandardRegistered, step: Step) -> None:
 @rule(StandardInjected)
 def _injected(body: StandardInjected, step: Step) -> None:
     step.lab.instrument(body.instrument)
-    require_approved(step.lab, StandardRegistered, body.standard)
+    if step.lab.standing.get(body.standard) != "superseded":  # an earlier lot may be what was injected
+        require_approved(step.lab, StandardRegistered, body.standard)
     require(
         step.lab.get(StandardRegistered, body.standard).body.name == body.name, "It names another standard."
     )

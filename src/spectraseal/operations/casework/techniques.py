@@ -4,7 +4,7 @@ from pathlib import Path
 
 from spectraseal.casework.cases.techniques import Techniques, plan_techniques
 from spectraseal.casework.lab import Lab
-from spectraseal.casework.sequences.entry.preparing import lab_wording
+from spectraseal.casework.sequences.stored import lab_wording
 from spectraseal.files import read_bytes
 from spectraseal.formats.document import RawFile
 from spectraseal.formats.tables.worklist import Wording

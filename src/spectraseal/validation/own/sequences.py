@@ -12,7 +12,7 @@ from spectraseal.casework.sequences.checks.accounting import account
 from spectraseal.casework.sequences.checks.checking import take_in_hand
 from spectraseal.casework.sequences.checks.injected import Injected, Problems, read_with_role
 from spectraseal.casework.sequences.checks.references import peak_time
-from spectraseal.casework.sequences.entry.preparing import lab_wording
+from spectraseal.casework.sequences.stored import lab_wording
 from spectraseal.casework.standards.rules import registered
 from spectraseal.catalogue.checks import stops_entry
 from spectraseal.errors import InputError

@@ -15,6 +15,7 @@ from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.sequences.kinds import InjectionsRecorded
 from spectraseal.casework.standards.kinds import StandardRegistered
+from spectraseal.casework.standards.lots import named_in, registered_before
 from spectraseal.catalogue.entry import Effect
 
 
@@ -24,7 +25,8 @@ from spectraseal.catalogue.entry import Effect
     rank=30,
     headline="A standard may not be the compound that it is named as.",
     detail="The same peak was first recorded as another compound; or its file names another compound "
-    "that the laboratory knows; or it is unlike its library entry or the laboratory's first run "
+    "that the laboratory knows; or it has the spectrum and retention time of another "
+    "standard; or it is unlike its library entry or the laboratory's first run "
     "of it.",
     remedy="Check the vial and the name. Reject the run, and inject the standard again.",
 )
@@ -87,10 +89,10 @@ def lots_of(spectrum: CaseSpectrum, lab: Governance, case: Case) -> list[Entry[S
         if any(run.spectrum in spectrum.serves for run in entry.body.runs)
         for cited in entry.body.standards
     }
-    if chosen := [entry for entry in known if entry.hash in pinned]:
-        return chosen
-    stated = spectrum.lot.casefold()
-    return [entry for entry in known if entry.body.lot.casefold() in stated] if stated else known
+    if not spectrum.lot:
+        return registered_before(known, spectrum.evidence.acquired) or known
+    chosen = [entry for entry in known if entry.hash in pinned]
+    return named_in(spectrum.lot, chosen or known) or chosen
 
 
 @declare_caution(
@@ -106,18 +108,44 @@ def lots_of(spectrum: CaseSpectrum, lab: Governance, case: Case) -> list[Entry[S
 def expired_standards(lab: Governance, case: Case) -> Iterator[Cause]:
     late: dict[str, list[str]] = {}
     for spectrum in case.active("reference") if lab.all(StandardRegistered) else ():
-        run = spectrum.evidence.acquired or case.added_by[spectrum.id].record.time
         lots = lots_of(spectrum, lab, case)
-        if lots and all(e.body.expires and times.surely_before(e.body.expires, run) for e in lots):
+        if lots and all(_had_expired(lot, spectrum, case) for lot in lots):
             late.setdefault(lots[-1].hash, []).append(spectrum.id)
     for record_hash, ids in late.items():
-        lot = lab.get(StandardRegistered, record_hash).body
+        body = lab.get(StandardRegistered, record_hash).body
         verb = "run" if case.spectra[ids[0]].evidence.acquired else "put on record"
         yield Cause(
             about=f"expired {record_hash[:12]}",
             text=(
-                f"The standard {lot.compound} ({lot.origin}) expired on {times.shown(lot.expires or '')}, "
+                f"The standard {body.compound} ({body.origin}) expired on {times.shown(body.expires or '')}, "
                 f"before it was {verb} ({files_named(ids, case)})."
             ),
             records=added(ids, case),
         )
+
+
+@declare_caution(
+    "lot-unknown",
+    Effect.WARNS,
+    rank=88,
+    headline="The lot of a reference standard is not known.",
+    detail="The worklist gives no lot, the register has several, and their dates do not show which was "
+    "injected.",
+    remedy="Give the lot in the worklist's `lot` column when you enter a sequence.",
+)
+def unknown_lots(lab: Governance, case: Case) -> Iterator[Cause]:
+    by_name: dict[str, list[str]] = {}
+    for spectrum in case.active("reference") if case.all(InjectionsRecorded) else ():
+        if spectrum.serves and not spectrum.lot:
+            by_name.setdefault(spectrum.standard or "", []).append(spectrum.id)
+    for name, ids in by_name.items():
+        text = f"The records do not show which lot of {name} was injected ({files_named(ids, case)})."
+        first = case.spectra[ids[0]]
+        if any(_had_expired(lot, first, case) for lot in lots_of(first, lab, case)):
+            text += " It may have been a lot that had expired."
+        yield Cause(",".join(ids), text, added(ids, case))
+
+
+def _had_expired(lot: Entry[StandardRegistered], spectrum: CaseSpectrum, case: Case) -> bool:
+    used = spectrum.evidence.acquired or case.added_by[spectrum.id].record.time
+    return lot.body.expires is not None and times.surely_before(lot.body.expires, used)

@@ -66,6 +66,18 @@ def look_up(view: View, wanted: Collection[str], before: int | None = None) -> R
     return rows
 
 
+def standards_on_record(view: View) -> list[Mark]:
+    """The first use of each standard's name with each base peak, oldest first."""
+    prefix = runs.standard_mark("")
+    late = (
+        row
+        for row in marks_from(view, marks.covered(view) if view.is_current else 0)
+        if row.mark.startswith(prefix)
+    )
+    known = marks.starting(view, prefix)
+    return sorted([*known, *marks.firsts(known, late, runs.is_listed)], key=lambda row: row.seq)
+
+
 class Holdings:
     """The uses that a record made, and that still count among the first `before` records."""
 

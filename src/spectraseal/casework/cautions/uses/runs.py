@@ -100,6 +100,14 @@ def standard_mark(key: str) -> str:
     return f"s{key}"
 
 
+def standard_key(mark: str) -> str:
+    return mark.removeprefix(standard_mark(""))
+
+
+def base_label(mz: float) -> str:
+    return f"base {round(mz)}"
+
+
 def is_of_a_run(mark: str) -> bool:
     """Whether the uses under a mark, for one minute, may be the same run. A folder's name is no such mark."""
     return mark[0] not in "sd"
@@ -134,7 +142,7 @@ def listed_under(use: Use) -> Iterator[tuple[str, str]]:
     for minute in minutes_of(evidence):
         yield hour_mark(minute), f"{label} {minute[14:]} {use.instrument}"
     if use.role == "reference" and use.holder and evidence.base_mz is not None:
-        yield standard_mark(use.holder), f"base {round(evidence.base_mz)}"
+        yield standard_mark(use.holder), base_label(evidence.base_mz)
 
 
 def is_listed(label: str, earlier: Collection[str]) -> bool:

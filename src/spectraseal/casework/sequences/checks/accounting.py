@@ -21,7 +21,7 @@ def account(injections: Sequence[Injected], problems: Problems, on_record: Colle
     _duplicates(used, problems)
     _number_gaps(injections, problems)
     _time_gaps(injections, problems)
-    _unfinished(used, problems)
+    check_finished(used, problems)
     _instruments(used, problems)
     check_identities(injections, problems, on_record)
 
@@ -104,7 +104,7 @@ def _time_gaps(injections: Sequence[Injected], problems: Problems) -> None:
             problems.add("gap-in-time", injection.name, text)
 
 
-def _unfinished(used: Sequence[Injected], problems: Problems) -> None:
+def check_finished(used: Sequence[Injected], problems: Problems) -> None:
     ends = {injection: float(injection.run.times[-1]) for injection in used if injection.run is not None}
     by_method = defaultdict(list)
     for injection, end in ends.items():

@@ -14,6 +14,7 @@ from spectraseal.casework.records.evidence import Evidence
 from spectraseal.casework.resources.kinds import LibraryAdded
 from spectraseal.casework.sequences.routine import Routine
 from spectraseal.casework.standards.kinds import StandardRegistered
+from spectraseal.casework.standards.lots import Lot
 from spectraseal.methods.survey.results import Survey
 
 _NO_LAB = "unregistered"
@@ -27,6 +28,16 @@ class Reference:
     registered: Entry[StandardRegistered] | None = None
     runs: list[Evidence] = field(default_factory=list)  # each at its peak
     is_earlier: bool = False  # they are another sequence's
+    lots: dict[str, Lot] = field(
+        default_factory=dict
+    )  # of each run, by its data file's hash. Empty with no lab
+
+    def by_lot(self) -> list[tuple[Lot, list[Evidence]]]:
+        groups: dict[tuple[str, str], tuple[Lot, list[Evidence]]] = {}
+        for run in self.runs:
+            lot = self.lots[run.files[0].sha256]
+            groups.setdefault((lot.entry.hash, lot.basis), (lot, []))[1].append(run)
+        return list(groups.values())
 
     @property
     def molecular_ion(self) -> int | None:

@@ -6,9 +6,10 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from spectraseal.casework.cautions.twins import twin_warnings
 from spectraseal.casework.intake import Intake, Reader
 from spectraseal.casework.records.body import Id
-from spectraseal.casework.sequences.checks import quality
+from spectraseal.casework.sequences.checks import conditions, quality, roles
 from spectraseal.casework.sequences.checks.accounting import account
 from spectraseal.casework.sequences.checks.bench import Bench, Reference
 from spectraseal.casework.sequences.checks.folder import read_folder
@@ -17,6 +18,7 @@ from spectraseal.casework.sequences.checks.references import (
     References,
     cross_check,
     doubt_peaks,
+    peak_warnings,
     searched_for,
     take_peaks,
 )
@@ -24,6 +26,7 @@ from spectraseal.casework.sequences.checks.tunes import read_tunes
 from spectraseal.casework.sequences.kinds import Control, Problem, Tune
 from spectraseal.casework.sequences.proposal import guessed_worklist
 from spectraseal.catalogue.checks import stops_entry
+from spectraseal.chromatography.components.finding import find_components
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.files import read_bytes
 from spectraseal.formats.document import RawFile
@@ -40,6 +43,7 @@ class InHand:
     injections: list[Injected]
     tunes: tuple[Tune, ...]
     intake: Intake
+    wording: Wording
 
 
 @dataclass(frozen=True)
@@ -82,7 +86,9 @@ def take_in_hand(
     injections = read_folder(
         folder, _with_ids(listed.rows), intake, reader, besides=besides, progress=progress
     )
-    return InHand(listed, injections, read_tunes(tunes, tuned, injections, intake), intake)
+    return InHand(
+        listed, injections, read_tunes(tunes, tuned, injections, intake), intake, wording or Wording()
+    )
 
 
 def _with_ids(rows: Sequence[Row]) -> list[Row]:
@@ -107,10 +113,15 @@ def check(sequence: InHand, bench: Bench, progress: Progress = silent) -> Checke
     account(injections, problems, bench.on_record)
     used = read_with_role(injections, *USED)
     for done, injection in enumerate(used, 1):
-        quality.check_internal_standard(injection, bench, problems)
+        if injection.run is not None and bench.tools.settings.internal_standard:
+            find_components(injection.run)  # the slow step of the next check, done here to show progress
         progress("Finding components", done, len(used))
+    conditions.check_internal_standards(injections, bench.tools.settings.internal_standard, problems)
+    roles.check_roles(injections, problems, sequence.wording.roles)
     take_peaks(injections, references, bench, sequence.intake, problems)
     cross_check(injections, references, bench, problems)
+    sequence.intake.warnings += peak_warnings(injections, bench)
+    roles.check_controls_as_standards(injections, problems)
     searched = searched_for(injections, references, bench, problems)
     if read_with_role(injections, "sample"):
         sequence.intake.warnings += (
@@ -118,6 +129,8 @@ def check(sequence: InHand, bench: Bench, progress: Progress = silent) -> Checke
             for reference in references.all()
             if reference.runs and not reference.is_earlier and reference not in searched
         )
+    if bench.instrument is None:  # in a lab, `standard_doubts` makes this comparison and more
+        sequence.intake.warnings += twin_warnings(bench.as_spectra(references.all()), bench.reader)
     controls = []
     for done, injection in enumerate(checks := read_with_role(injections, "blank", "control"), 1):
         if injection.role == "blank":
@@ -134,8 +147,16 @@ def check(sequence: InHand, bench: Bench, progress: Progress = silent) -> Checke
             injection.evidence, searched, injection.blank.evidence if injection.blank else None, named=True
         )
         quality.check_carry_over(injection, problems)
+        conditions.check_sources(injection, searched, bench, problems)
         quality.check_currency(injection, searched, sequence.tunes, bench, problems)
         progress("Searching samples", done, len(samples))
+    if unstated := dict.fromkeys(
+        fact for sample in samples for fact in conditions.unstated(sample.acquisition)
+    ):
+        sequence.intake.warnings.insert(
+            0,
+            f"Samples' files do not state these facts, so they could not be checked: {', '.join(unstated)}.",
+        )
     doubt_peaks(injections, references, problems)
     for injection in read_with_role(injections, "set-aside"):
         if (

@@ -11,10 +11,10 @@ from spectraseal.casework.sequences.checks.names import (
     is_an_items_name,
     names_item,
     parts,
+    reads_as_a_case,
     shape_of,
 )
 from spectraseal.errors import InputError
-from spectraseal.methods.base import Note
 
 
 def check_identities(injections: Sequence[Injected], problems: Problems, on_record: Collection[str]) -> None:
@@ -33,11 +33,10 @@ def check_identities(injections: Sequence[Injected], problems: Problems, on_reco
         if injection.role != "sample":
             bears = [case for case in named if is_an_items_name(name, case, items[case])]
             _not_an_item(injection, bears, shapes, problems)
-        elif name and not _is_its_name(name, injection, items[injection.case], named):
+        elif name and not is_its_name(injection, items[injection.case], finder):
             # The name itself may be another case's, so it stays out of this one's findings and certificate.
-            _doubt(
+            problems.doubt(
                 injection,
-                problems,
                 "sample-name-differs",
                 f"Its file's sample name is not that of item {injection.item}.",
             )
@@ -76,16 +75,6 @@ def _not_an_item(
         problems.add("item-undeclared", injection.name, text)
 
 
-def _doubt(sample: Injected, problems: Problems, code: str, text: str) -> None:
-    """A doubt of whose run it is holds the sample, unless its row explains it."""
-    if sample.row and sample.row.explanation:
-        text = f"{text} The analyst explains: {sample.row.explanation}"
-        sample.explained.append(Note(code=code, text=text))
-        problems.add(code, sample.name, text)
-    else:
-        problems.fault(sample, code, text)
-
-
 def _vials(used: Sequence[Injected], problems: Problems) -> None:
     by_vial = defaultdict(list)
     for injection in used:
@@ -98,14 +87,25 @@ def _vials(used: Sequence[Injected], problems: Problems) -> None:
             if other := next((other for other in sharing if not other.is_of_same_item(injection)), None):
                 what = "another item" if other.case else f"a {other.role}"
                 text = f"Its vial, {vial}, was also used for {what} (injection {other.position})."
-                _doubt(injection, problems, "vial-reused", text)
+                problems.doubt(injection, "vial-reused", text)
 
 
-def _is_its_name(name: str, sample: Injected, items: set[str], named: list[str]) -> bool:
-    assert sample.row is not None
+def is_of_another(sample: Injected, items: set[str], finder: CaseFinder) -> bool:
+    """Whether the sample name in its file reads as another case's, or as that of another item of this case."""
+    name = sample.acquisition.sample or ""
+    named = finder.named_in(name)
     if any(len(parts(case)) >= len(parts(sample.case)) and case != sample.case for case in named):
+        return True
+    if names_item(name, sample.case, sample.item, items):
         return False
-    if sample.case in named:
-        return names_item(name, sample.case, sample.item, items)
-    own = (sample.row.sample, PurePosixPath(sample.name).stem)
-    return names_item(name, sample.case, sample.item, items) or parts(name) in map(parts, own)
+    return sample.case in named or reads_as_a_case(name, sample.case)
+
+
+def is_its_name(sample: Injected, items: set[str], finder: CaseFinder) -> bool:
+    """The row's `sample` column, or the file's own name, can vouch only for a name that is no case's."""
+    assert sample.row is not None
+    name = sample.acquisition.sample or ""
+    if not name or is_of_another(sample, items, finder):
+        return False
+    vouched_for = (sample.row.sample, PurePosixPath(sample.name).stem)
+    return names_item(name, sample.case, sample.item, items) or parts(name) in map(parts, vouched_for)

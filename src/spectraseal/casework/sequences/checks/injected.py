@@ -39,6 +39,7 @@ class Injected:
     faults: list[Note] = field(default_factory=list)  # of this run itself, in words that name no case
     holds: list[Note] = field(default_factory=list)  # of a sample: its faults, and those of what it relies on
     explained: list[Note] = field(default_factory=list)
+    contrary_role: RunRole | None = None  # the role that its own file gives, where its row gives another
     follows_gap: bool = False  # in the files' numbers
     follows_pause: bool | None = None  # long enough for an injection. None where the times cannot tell
     blank: "Injected | None" = None
@@ -52,7 +53,19 @@ class Injected:
 
     @property
     def acquisition(self) -> Acquisition:
-        return self.run.acquisition if self.run is not None else Acquisition()
+        if self.run is not None:
+            return self.run.acquisition
+        stated = self.evidence  # of a spectrum that was exported from its run
+        return (
+            Acquisition(stated.sample, stated.instrument, acquired=stated.acquired)
+            if stated
+            else Acquisition()
+        )
+
+    @property
+    def explanation(self) -> str:
+        """The row's explanation as a sentence to append to a problem's text, or ""."""
+        return f" The analyst explains: {self.row.explanation}" if self.row and self.row.explanation else ""
 
     @property
     def stated_role(self) -> str:
@@ -122,13 +135,37 @@ class Problems:
         if injection.role == "sample":
             self.hold(injection, injection, note)
 
-    def hold(self, sample: Injected, cause: Injected | None, note: Note) -> None:
-        """Hold a sample for a fault of its own, of the run `cause`, or of the whole sequence."""
+    def doubt(self, injection: Injected, code: str, text: str) -> None:
+        """A fault, unless the run's row explains it. The explanation then goes to each sample that relies on it."""
+        if injection.explanation:
+            injection.explained.append(Note(code=code, text=text + injection.explanation))
+            self.add(code, injection.name, text + injection.explanation)
+        else:
+            self.fault(injection, code, text)
+
+    def pass_on(self, sample: Injected, relied_on: Injected) -> None:
+        """A sample shares the faults of its blank and its controls, and what the analyst explained of them."""
+        for note in relied_on.faults:
+            if self.has(note.code, ""):  # a fault of the whole sequence, which is reported once
+                self.hold(sample, None, note)
+            else:
+                self.hold(sample, relied_on, note)
+        for note in relied_on.explained:
+            text = f"Its {relied_on.role} (injection {relied_on.position}): {note.text}"
+            sample.explained.append(Note(code=note.code, text=text))
+
+    def hold(self, sample: Injected, cause: Injected | None, note: Note, *, as_it_is: bool = False) -> None:
+        """Hold a sample for a fault of its own, of the run `cause`, or of the whole sequence.
+
+        The sample's note says which run failed, unless the text says so already and is to be kept `as_it_is`.
+        """
+        if note in sample.holds:
+            return
         assert effect_of(note.code) in (Effect.HOLDS, Effect.HOLDS_UNLESS_EXPLAINED), note.code
         self._found.setdefault((note.code, cause.name if cause else "", note.text), []).append(
             sample.position
         )
-        if cause is not None and cause is not sample:
+        if cause is not None and cause is not sample and not as_it_is:
             side = "before" if cause.position < sample.position else "after"
             text = f"The {cause.role} {side} it (injection {cause.position}) failed. {note.text}"
             note = Note(code=note.code, text=text)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable
+from difflib import SequenceMatcher
 from pathlib import PureWindowsPath
 
 _PART = re.compile(r"[^\W\d_]+|\d+")
@@ -10,6 +11,13 @@ _BLANK = re.compile(r"\b(?:blank|blk|blanc|blanco|leerwert|solvent|meoh|methanol
 _CONTROL = re.compile(r"\b(?:check|control|ctrl|qc)\d*\b", re.I)
 _STANDARD = re.compile(r"\b(?:standard|std|reference|ref|cal|calibrator)\d*\b", re.I)
 _AMOUNT = re.compile(r"\d+(?:[.,]\d+)?\s*(?:[munµμ]?g\s*/\s*[muµμ]?l|ppm)\b", re.I)
+_SURELY_BLANK = re.compile(
+    r"\b(?:blank|blk|blanc|blanco|leerwert|wash|rinse|neg|negative|carry.?over|solvent check)\d*\b",
+    re.I,
+)
+_INTERNAL_STANDARD = re.compile(r"\b(?:istd|internal)\b|(?-i:\bIS\b)", re.I)
+# Two ids that share this much of their characters may be one id, mistyped. It takes in one slip in four.
+_MISTYPED = 0.75
 _ID = re.compile(r"(?=.*\d)[A-Za-z0-9][A-Za-z0-9._/-]{0,63}")
 _WITH_ITEM = re.compile(r"(.+?)(?:[-_.]|\s+(?:item\s*)?)([0-9]{1,2}[A-Za-z]?)", re.I)
 
@@ -69,6 +77,32 @@ def role_in(name: str) -> str:
     if _BLANK.search(words):
         return "blank"
     return "sample" if case_and_item(name)[0] else ""
+
+
+def roles_in(name: str) -> set[str]:
+    """Every role that a sample name could mean. "Blank after check standard" could mean two."""
+    words = name.replace("_", " ")
+    roles = {"control"} if _CONTROL.search(words) else set()
+    if not roles and (_STANDARD.search(words) or _AMOUNT.search(words)):
+        roles.add("standard")
+        if _INTERNAL_STANDARD.search(words):  # a blank may be named for the internal standard that it holds
+            roles.add("blank")
+    # A solvent's name makes a blank only where nothing is said to be dissolved in it.
+    if _SURELY_BLANK.search(words) or (not roles and _BLANK.search(words)):
+        roles.add("blank")
+    return roles
+
+
+def reads_as_a_case(name: str, case: str) -> bool:
+    """Whether a sample name holds an id of the same form as this case's, or this id mistyped."""
+    own = "".join(parts(case))
+    for word in ids_in(name):
+        spelt = "".join(parts(word))
+        # A bare number has no form but its length.
+        same_form = shape_of(word) == shape_of(case) and (len(parts(case)) > 1 or len(spelt) == len(own))
+        if len(own) > 3 and (same_form or SequenceMatcher(None, spelt, own).ratio() >= _MISTYPED):
+            return True
+    return False
 
 
 def compound_in(name: str) -> str:

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from itertools import groupby, pairwise, product
+from itertools import groupby
 
 from spectraseal.casework.sequences.checks.bench import Bench, Reference
 from spectraseal.casework.sequences.checks.injected import Injected, Problems, read_with_role
@@ -11,14 +11,6 @@ from spectraseal.casework.sequences.kinds import Control, Tune
 from spectraseal.casework.sequences.routine import why_no_tune
 from spectraseal.casework.standards.service import why_not_serving
 from spectraseal.methods.base import Note
-from spectraseal.methods.survey.standards import find_internal_standard
-
-
-def check_internal_standard(injection: Injected, bench: Bench, problems: Problems) -> None:
-    named = bench.tools.settings.internal_standard
-    if named and injection.run and not find_internal_standard(injection.run, named):
-        text = f"The run lacks {named.describe()}, or has it more than {named.window:g} min away."
-        problems.fault(injection, "internal-standard", text)
 
 
 def check_blank_run(blank: Injected, searched: Sequence[Reference], bench: Bench, problems: Problems) -> None:
@@ -49,7 +41,7 @@ def check_control(
         else:
             text = f"{compound}: {finding.result.replace('-', ' ')}. {finding.reason}"
         detected = finding is not None and finding.result == "detected"
-        if not detected:
+        if not detected and (finding or not own):  # a faulty run with no standard needs no second message
             problems.fault(control, "control-failed", text)
         results.append(
             Control(
@@ -79,8 +71,7 @@ def pair_blanks(injections: Sequence[Injected], problems: Problems) -> None:
             problems.fault(sample, "blank-missing", f"No blank was run just before it: {why}.")
             continue
         sample.blank = made[step - 1]
-        for note in sample.blank.faults:
-            problems.hold(sample, sample.blank, note)
+        problems.pass_on(sample, sample.blank)
 
 
 def _between(before: Injected, after: Injected, sample: Injected) -> str:
@@ -124,22 +115,28 @@ def bracket(injections: Sequence[Injected], bench: Bench, problems: Problems) ->
                 problems.hold(sample, None, note)
             for control in nearest[0] if nearest else ():
                 sample.controls.append(control)
-                for note in control.faults:
-                    problems.hold(sample, control, note)
+                problems.pass_on(sample, control)
+
+
+def samples_beside(control: Injected, injections: Sequence[Injected]) -> list[Injected]:
+    """The samples that would have relied on this run, had it been entered as a control."""
+    runs = [
+        injection
+        for injection in injections
+        if injection is control or injection.role in ("sample", "control") or injection.is_control_set_aside
+    ]
+    blocks = [
+        list(block) for _, block in groupby(runs, key=lambda run: run.role == "sample" and run is not control)
+    ]
+    at = next(place for place, block in enumerate(blocks) if control in block)
+    return [sample for block in (*blocks[:at][-1:], *blocks[at + 1 : at + 2]) for sample in block]
 
 
 def disclose_set_aside_controls(injections: Sequence[Injected]) -> None:
     """Note a set-aside control on each sample beside it, so that a failed control cannot be dropped unseen."""
-    runs = [
-        injection
-        for injection in injections
-        if injection.role in ("sample", "control") or injection.is_control_set_aside
-    ]
-    blocks = [list(block) for _, block in groupby(runs, key=lambda run: run.role == "sample")]
-    for one_side, other_side in pairwise(blocks):
-        samples, controls = (one_side, other_side) if one_side[0].role == "sample" else (other_side, one_side)
-        for control, sample in product(controls, samples):
-            if control.row and control.is_control_set_aside:
+    for control in injections:
+        if control.row and control.is_control_set_aside:
+            for sample in samples_beside(control, injections):
                 side = "before" if control.position < sample.position else "after"
                 what = "A control" if control.stated_role else "A run that may be a control,"
                 text = f"{what} {side} it (injection {control.position}) was set aside: {control.row.reason}"
@@ -154,8 +151,12 @@ def check_currency(
         problems.hold(sample, None, Note(code="tune-not-current", text=why))
     for reference in searched:
         if why := _why_lapsed(sample, reference, bench):
-            text = f"A run of the standard {reference.compound} cannot be used for this sample: {why}."
+            text = lapsed_text(reference.compound, why)
             problems.hold(sample, None, Note(code="standard-lapsed", text=text))
+
+
+def lapsed_text(compound: str, why: str) -> str:
+    return f"A run of the standard {compound} cannot be used for this sample: {why}."
 
 
 def _why_lapsed(sample: Injected, reference: Reference, bench: Bench) -> str | None:

@@ -1,6 +1,6 @@
 """Find each standard's peak, and settle which runs every sample is searched with."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from spectraseal.casework.intake import Intake
@@ -8,14 +8,18 @@ from spectraseal.casework.records.evidence import Evidence
 from spectraseal.casework.sequences.checks.bench import Bench, Reference
 from spectraseal.casework.sequences.checks.injected import Injected, Problems, read_with_role
 from spectraseal.casework.standards.kinds import folded
+from spectraseal.catalogue.checks import CHECKS
 from spectraseal.chromatography.run import Run
 from spectraseal.errors import InputError
+from spectraseal.methods.retention import compare_retention
 from spectraseal.methods.settings import Settings
 from spectraseal.methods.survey.standards import rival_times, standard_peak
+from spectraseal.spectra.spectrum import Spectrum
 
 _NEAREST_BLANKS = 3
 _MOST_RUNS = 8  # of one standard. More add little, and every case would have to hold them all
-_TELLING_SAMPLES = 3
+_SAME_PEAK = 0.01  # minutes: two fits of one peak in one run agree far better than this
+_TELLING_SAMPLES = 3  # with fewer, a like amount in every sample could be chance
 _LIKE_AMOUNT = 3  # times the standard's own peak, either way
 
 
@@ -117,7 +121,56 @@ def cross_check(
     injections: Sequence[Injected], references: References, bench: Bench, problems: Problems
 ) -> None:
     """Look for each standard in its own run, with its other runs: a wrong vial among them must not pass."""
-    for standard in read_with_role(injections, "standard"):
+    standards = read_with_role(injections, "standard")
+    _search_each_other(standards, references, bench)
+    blamed = []
+    for reference in references.all():
+        runs = [standard for standard in standards if reference.compound in standard.peaks]
+        odd = _odd_ones_out(runs, reference, bench)
+        for standard in odd:
+            peak = standard.peaks.pop(reference.compound)
+            text = (
+                f"Its peak at {peak.retention_time:.3f} min does not agree with the {len(runs) - len(odd)} other "
+                f"runs of {reference.compound}, which agree with each other. {CHECKS['standard-disagrees'].remedy}"
+            )
+            problems.add("standard-disagrees", standard.name, text)
+        if odd:  # so that the controls and the samples are not blamed too
+            reference.runs = _spread([run.peaks[reference.compound] for run in runs if run not in odd])
+            blamed += odd
+    if blamed:
+        _search_each_other(standards, references, bench)
+    for standard in standards:
+        for finding in standard.survey.findings if standard.survey else ():
+            if finding.result == "not-detected":
+                text = (
+                    f"It does not agree with the other runs of {finding.compound}, and no majority shows which is "
+                    f"right. {finding.reason} {CHECKS['standard-disagrees'].remedy}"
+                )
+                problems.add("standard-disagrees", standard.name, text)
+
+
+def peak_warnings(injections: Sequence[Injected], bench: Bench) -> Iterator[str]:
+    """The warnings of the standards' peaks, such as a second peak that could have been meant.
+
+    A peak that was confirmed by the other runs of its standard, one of them free of warnings, needs none.
+    """
+    peaks = [
+        (standard, compound, bench.reader.spectrum(peak))
+        for standard in read_with_role(injections, "standard")
+        for compound, peak in standard.peaks.items()
+    ]
+    has_clean_run = {compound for _, compound, spectrum in peaks if not spectrum.warnings}
+    for standard, compound, spectrum in peaks:
+        if compound not in has_clean_run or standard.results.get(compound) != "detected":
+            yield from (warning_text(compound, spectrum, warning) for warning in spectrum.warnings)
+
+
+def warning_text(compound: str, peak: Spectrum, warning: str) -> str:
+    return f"The standard {compound} ({peak.name}): {warning}"
+
+
+def _search_each_other(standards: Sequence[Injected], references: References, bench: Bench) -> None:
+    for standard in standards:
         assert standard.evidence is not None
         files = standard.evidence.files
         own = (reference for reference in references.of(standard) if reference.compound in standard.peaks)
@@ -125,13 +178,49 @@ def cross_check(
         standard.survey = bench.survey(
             standard.evidence, [reference for reference in others if reference.runs]
         )
-        for finding in standard.survey.findings:
-            if finding.result == "not-detected":
-                text = (
-                    f"It does not agree with the other runs of {finding.compound}. {finding.reason} "
-                    "Correct the row, give the peak's time, or set the wrong run aside."
-                )
-                problems.add("standard-disagrees", standard.name, text)
+
+
+def _odd_ones_out(runs: Sequence[Injected], reference: Reference, bench: Bench) -> list[Injected]:
+    """The runs that contradict a majority of the standard's runs.
+
+    A wrong run spoils the mean with which each of the others is searched for, so pairs are compared.
+    """
+    compound = reference.compound
+    if len(runs) < 3 or all(run.results.get(compound) == "detected" for run in runs):
+        return []
+
+    def contradicts(run: Injected, other: Injected) -> bool:
+        assert run.evidence is not None
+        survey = bench.survey(run.evidence, [replace(reference, runs=[other.peaks[compound]])])
+        finding = survey.finding(compound)
+        if finding.result != "detected" or finding.component is None:
+            return finding.result == "not-detected" or _far_apart(
+                run.peaks[compound], other.peaks[compound], bench
+            )
+        # The other run's compound is in this run, but the peak that was taken from this run may be another.
+        found, taken = survey.components[finding.component - 1], run.peaks[compound]
+        return abs(found.retention_time - (taken.retention_time or 0)) > _SAME_PEAK
+
+    for anchor in runs:
+        odd = [
+            run
+            for run in runs
+            if run is not anchor and (contradicts(run, anchor) or contradicts(anchor, run))
+        ]
+        if 2 * len(odd) < len(runs):
+            return odd
+    return []
+
+
+def _far_apart(first: Evidence, second: Evidence, bench: Bench) -> bool:
+    """Two runs that each lie within the retention window of their mean are at most two windows apart."""
+    if (rule := bench.tools.settings.retention) is None:
+        return False
+    check = compare_retention([bench.reader.spectrum(first)], [bench.reader.spectrum(second)], rule)
+    if check.passed is not False or not (check.questioned and check.reference and check.window):
+        return False
+    difference = check.questioned - check.reference - (check.drift or 0) - (check.amount_shift or 0)
+    return abs(difference) > 2 * check.window
 
 
 def searched_for(
@@ -153,9 +242,20 @@ def searched_for(
     for reference in references.all():
         found = reference if reference.runs else bench.earlier(reference)
         if isinstance(found, Reference):
-            reference.runs, reference.registered = found.runs, found.registered
+            reference.runs, reference.lots = found.runs, found.lots
             reference.is_earlier = found is not reference
         elif any(reference is other for other in wanted):
-            text = f"The sequence has no usable run of the standard {reference.compound}. {found}".strip()
-            problems.add("standard-missing", "", f"{text} Inject it, and add its run to the folder.")
+            problems.add("standard-missing", "", _why_missing(reference, found, injections, references))
     return [reference for reference in wanted if reference.runs]
+
+
+def _why_missing(
+    reference: Reference, earlier: str, injections: Sequence[Injected], references: References
+) -> str:
+    """`earlier` says why no run of an earlier sequence can be used."""
+    for standard in read_with_role(injections, "standard"):
+        if any(own is reference for own in references.of(standard)):
+            cause = standard.faults[0].text if standard.faults else "No peak could be taken from it."
+            return f"The run of the standard {reference.compound} ({standard.name}) cannot be used. {cause}"
+    text = f"The sequence has no run of the standard {reference.compound}. {earlier}".strip()
+    return f"{text} Inject it, and add its run to the folder."

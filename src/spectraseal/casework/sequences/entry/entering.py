@@ -7,9 +7,12 @@ from dataclasses import dataclass
 from spectraseal.casework.cases import runs as case_runs
 from spectraseal.casework.cases.analysis import analyse
 from spectraseal.casework.cases.kinds import CaseOpened, CaseSpectrum, ItemAdded
+from spectraseal.casework.cautions.caution import Caution
+from spectraseal.casework.cautions.steps import case_cautions
 from spectraseal.casework.conclusions.steps import record_measurement
 from spectraseal.casework.lab import Lab, Session
 from spectraseal.casework.records.body import Entry, StoredFile
+from spectraseal.casework.rehearsal import rehearsal
 from spectraseal.casework.sequences import kinds
 from spectraseal.casework.sequences.checks.checking import Checked
 from spectraseal.casework.sequences.checks.folder import vendor_files
@@ -95,6 +98,13 @@ def enter_sequence(
     return Entered(plan.id, tuple(cases), plan.stored is None)
 
 
+def rehearse_entry(lab: Lab, person: str, prepared: Prepared, plan: Plan) -> dict[str, list[Caution]]:
+    """The cautions that each case would have once the sequence was entered. Nothing is signed or stored."""
+    session = rehearsal(lab, person)
+    _Entry(session, prepared, plan).record({}, False, silent)
+    return {filing.id: case_cautions(session.lab, filing.id) for filing in plan.cases}
+
+
 class _Entry:
     def __init__(self, session: Session, prepared: Prepared, plan: Plan) -> None:
         self.session, self.prepared, self.plan = session, prepared, plan
@@ -153,14 +163,15 @@ class _Entry:
 
     def _standards(self) -> None:
         for reference in self.checked.references:
-            if reference.registered and reference.runs and not reference.is_earlier:
+            for lot, runs in () if reference.is_earlier else reference.by_lot():
                 body = StandardInjected.of(
-                    standard=reference.registered.hash,
-                    name=reference.registered.body.name,
+                    standard=lot.entry.hash,
+                    name=lot.entry.body.name,
                     method=self.prepared.method.body.name,
                     instrument=self.prepared.instrument,
                     sequence=self.plan.id,
-                    runs=reference.runs,
+                    runs=runs,
+                    lot=lot.basis,
                 )
                 self.session.append(body, self.files)
 
@@ -182,6 +193,7 @@ class _Entry:
         added = self._add_runs(filing, samples) if samples else ()
         runs = _item_runs(samples, added)
         earlier = [run for reference in checked.searched if reference.is_earlier for run in reference.runs]
+        lots = [lot for reference in checked.searched for lot, _ in reference.by_lot()] if samples else []
         relied_on = {position for run in runs for position in run.controls}
         body = kinds.InjectionsRecorded.of(
             case=filing.id,
@@ -190,11 +202,7 @@ class _Entry:
             key=self.keys[filing.id],
             instrument=prepared.instrument,
             method=prepared.method.hash,
-            standards=[
-                reference.registered.hash
-                for reference in checked.searched
-                if reference.registered and samples
-            ],
+            standards=list(dict.fromkeys(lot.entry.hash for lot in lots if lot.basis != "unknown")),
             earlier=[spectrum.id for spectrum in added if spectrum.evidence in earlier],
             tunes=checked.tunes,
             controls=[control for control in checked.controls if control.position in relied_on],
@@ -231,11 +239,9 @@ class _Entry:
             if sample.evidence
         ]
         standards = [
-            case_runs.Standard(
-                reference.compound, reference.registered.body.origin, reference.runs, reference.molecular_ion
-            )
+            case_runs.Standard(reference.compound, lot.origin, runs, reference.molecular_ion)
             for reference in self.checked.searched
-            if reference.registered
+            for lot, runs in reference.by_lot()
         ]
         return case_runs.add_runs(
             self.session,

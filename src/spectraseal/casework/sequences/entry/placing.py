@@ -10,11 +10,16 @@ from spectraseal.casework.sequences.checks.injected import Injected
 from spectraseal.casework.sequences.checks.names import CaseFinder
 from spectraseal.casework.sequences.kinds import FiledRun, InjectionsRecorded, sequence_stream
 from spectraseal.casework.sequences.stored import Stored, find_stored
+from spectraseal.catalogue.checks import CHECKS
+from spectraseal.catalogue.entry import Effect
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.ledger.store import View
 from spectraseal.model import Model
 
-_OF_IDENTITY = {"sample-name-differs", "vial-reused"}
+# A control that was entered under another role may have failed, so no new row lifts that hold.
+_MENDED_BY_A_ROW = {
+    code for code, check in CHECKS.items() if check.effect is Effect.HOLDS_UNLESS_EXPLAINED
+} - {"role-differs"}
 _Seen = tuple[Stored, str, FiledRun]  # a run on record: its sequence, its role there, and its row
 
 
@@ -118,11 +123,11 @@ def _entered_in(view: View, injection: Injected, before: Sequence[_Seen]) -> str
 
 
 def _require_not_shed(injection: Injected, stored: Stored, role: str, run: FiledRun) -> None:
-    """A corrected row can lift a hold about whose run it is, but no other hold."""
+    """A corrected row can lift a hold that an explanation would have prevented, but no other hold."""
     position = stored.filed.body.runs.index(run) + 1
     then = {problem.code for problem in stored.filed.body.problems if position in problem.holds}
     then |= {"set-aside"} & {role}
-    if shed := then - _OF_IDENTITY - {note.code for note in injection.holds}:
+    if shed := then - _MENDED_BY_A_ROW - {note.code for note in injection.holds}:
         raise RefusedError(
             f"{injection.name} was held in the sequence {stored.id} ({', '.join(sorted(shed))}), and entering it again "
             "cannot lift that. Set its row aside, and inject the item again."

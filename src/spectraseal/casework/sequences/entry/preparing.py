@@ -15,17 +15,17 @@ from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Intake, Reader
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.records import times
-from spectraseal.casework.records.body import Entry, case_stream
+from spectraseal.casework.records.body import Entry
 from spectraseal.casework.resources.kinds import LibraryAdded, MethodDefined
 from spectraseal.casework.resources.rules import require_approved, require_usable_method
 from spectraseal.casework.sequences.checks.bench import Bench, Reference
 from spectraseal.casework.sequences.checks.checking import Checked, InHand, check, take_in_hand
 from spectraseal.casework.sequences.checks.injected import Injected
-from spectraseal.casework.sequences.checks.names import ids_in
 from spectraseal.casework.sequences.kinds import ColumnsMapped
 from spectraseal.casework.sequences.routine import Routine
-from spectraseal.casework.sequences.stored import runs_of_standard
+from spectraseal.casework.sequences.stored import cases_named, lab_wording, runs_of_standard
 from spectraseal.casework.standards.kinds import StandardRegistered
+from spectraseal.casework.standards.lots import Lot, lot_injected
 from spectraseal.casework.standards.rules import registered
 from spectraseal.casework.standards.service import why_not_serving
 from spectraseal.errors import InputError, RefusedError
@@ -94,8 +94,36 @@ def prepare_sequence(
     )
     mapped = ColumnsMapped.of(columns=wanted.columns, role_words=wanted.roles) if wanted != known else None
     checked = check(in_hand, bench, progress)
+    _credit_lots(governance, checked)
     intake.warnings += _doubts(lab, governance, checked)
     return Prepared(checked, here, chosen, noise_model, library, mapped)
+
+
+def _credit_lots(lab: Governance, checked: Checked) -> None:
+    """Settle the lot of each standard's run, and warn wherever it is not simply the current lot."""
+    for standard in checked.injections:
+        row = standard.row
+        for name in row.compounds if row and standard.peaks else ():
+            assert row is not None
+            current = registered(lab, name)
+            reference = next(known for known in checked.references if known.registered == current)
+            if current is None or reference.compound not in standard.peaks:
+                continue
+            try:
+                lot = lot_injected(lab, current, row.lots.get(name, ""), standard.acquired)
+            except RefusedError as error:
+                raise RefusedError(f"{row.place}: {error}") from None
+            reference.lots[standard.files[0].sha256] = lot
+            if lot.basis == "unknown":
+                doubt = "could be of any of its lots, so no lot will be named"
+            elif lot.entry != current and name not in row.lots:
+                doubt = f"is credited to {lot.origin}, because the current lot was registered after it"
+            else:
+                continue
+            checked.intake.warnings.append(
+                f"The run of {reference.compound} ({standard.name}) {doubt}. "
+                "To say which lot was injected, give it in the worklist's column 'lot'."
+            )
 
 
 def _doubts(lab: Lab, governance: Governance, checked: Checked) -> Iterator[str]:
@@ -103,11 +131,6 @@ def _doubts(lab: Lab, governance: Governance, checked: Checked) -> Iterator[str]
     if spectra := checked.bench.as_spectra(checked.references):
         unfiled = SpectraAdded(case="unfiled", spectra=tuple(spectra))
         yield from (doubt.text for doubt in standard_doubts(lab, governance, unfiled, checked.bench.reader))
-
-
-def lab_wording(lab: Governance) -> Wording:
-    mapped = lab.all(ColumnsMapped)
-    return Wording(mapped[-1].body.columns, mapped[-1].body.role_words) if mapped else Wording()
 
 
 def _without_earlier_runs(in_hand: InHand, lab: Lab) -> InHand:
@@ -152,9 +175,7 @@ def _cases_meant(lab: Lab, injections: Sequence[Injected]) -> set[str]:
     texts += (
         f"{injection.row.reason} {injection.row.explanation}" for injection in injections if injection.row
     )
-    with lab.store.read() as view:
-        rows = (view.summary(case_stream(word)) for word in set().union(*map(ids_in, texts)))
-        return {row.summary["case"] for row in rows if row}
+    return cases_named(lab, texts)
 
 
 def _look_up(lab: Governance, name: str) -> Reference:
@@ -200,8 +221,9 @@ def _earlier(
                     for at in (dated[0], dated[-1])
                 ]
             if not all(reasons):
-                lot = governance.get(StandardRegistered, body.standard)
-                return Reference(wanted.compound, lot, [reader.described_today(run) for run in body.runs])
+                lot = Lot(governance.get(StandardRegistered, body.standard), body.lot)
+                runs = [reader.described_today(run) for run in body.runs]
+                return replace(wanted, runs=runs, lots={run.files[0].sha256: lot for run in runs})
             why = why or f"Its run in the sequence {body.sequence} cannot be used: {reasons[0]}."
             # No run is entered before it is acquired, so all that came before this record are too old.
             if times.earliest(entry.record.time) < times.earliest(dated[0]) - timedelta(days=days + 1):

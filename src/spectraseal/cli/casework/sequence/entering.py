@@ -141,14 +141,16 @@ def enter(
     column: options.ColumnOption = None,
     role: options.RoleOption = None,
     simulated: Annotated[bool, option("--simulated", "Mark the new cases as simulated.")] = False,
-    dry_run: Annotated[bool, option("--dry-run", "Show what would be recorded, and record nothing.")] = False,
+    dry_run: Annotated[
+        bool, option("--dry-run", "Show the entry and its cautions, and record nothing.")
+    ] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Record a sequence, open its cases, and run the approved method on every sample.
 
     If any part fails, nothing is stored. The lab remembers --column and --role for later sequences.
     """
-    from spectraseal.casework.sequences.entry.entering import plan_entry
+    from spectraseal.casework.sequences.entry.entering import plan_entry, rehearse_entry
     from spectraseal.casework.sequences.kinds import SequenceEntered
     from spectraseal.casework.sequences.views import view_of
 
@@ -177,8 +179,11 @@ def enter(
         show_sequence(view_of(prepared.checked))
         plan = plan_entry(signing.lab, prepared, sequence_id=sequence_id, customer=customer)
         _show_plan(plan, prepared)
-    if dry_run or plan.stored:
-        return _report(signing.lab, plan.id if plan.stored else None, prepared, is_new=False, as_json=as_json)
+    if plan.stored:
+        return _report(signing.lab, plan.id, is_new=False, as_json=as_json)
+    if dry_run:
+        cautions = rehearse_entry(signing.lab, signing.person, prepared, plan)
+        return _report_dry_run(view_of(prepared.checked), cautions, as_json=as_json)
     session = signing.unlock()
     with progress_bars() as progress:
         entered = api.enter_sequence(
@@ -190,7 +195,7 @@ def enter(
             simulated=simulated,
             progress=progress,
         )
-    return _report(signing.lab, entered.id, prepared, is_new=entered.is_new, as_json=as_json)
+    return _report(signing.lab, entered.id, is_new=entered.is_new, as_json=as_json)
 
 
 def _show_plan(plan: "Plan", prepared: "Prepared") -> None:
@@ -223,18 +228,23 @@ def _show_plan(plan: "Plan", prepared: "Prepared") -> None:
         say("To set a case's runs aside for good, stop here (Ctrl+C) and add: --without CASE --reason TEXT")
 
 
-def _report(
-    lab: "api.Lab", sequence_id: str | None, prepared: "Prepared", *, is_new: bool, as_json: bool
+def _report_dry_run(
+    view: "api.SequenceView", cautions: dict[str, list["api.Caution"]], *, as_json: bool
 ) -> None:
-    from spectraseal.casework.sequences.views import view_of
+    for case, found in cautions.items():
+        show_cautions(found, case)
+    if as_json:
+        listed = {case: [caution.to_json() for caution in found] for case, found in cautions.items()}
+        return emit_json(view.to_json() | {"entered": False, "cautions": listed})
+    return say("Nothing was recorded.")
 
-    view = api.read_sequence(lab, sequence_id) if sequence_id else view_of(prepared.checked)
+
+def _report(lab: "api.Lab", sequence_id: str, *, is_new: bool, as_json: bool) -> None:
+    view = api.read_sequence(lab, sequence_id)
     for case, cautions in view.cautions.items():
         show_cautions(cautions, case)
     if as_json:
         return emit_json(view.to_json() | {"entered": is_new})
-    if sequence_id is None:
-        return say("Nothing was recorded.")
     if is_new:
         say(f"Entered the sequence {view.id} [records {min(view.records)} to {max(view.records)}].")
     else:

@@ -28,6 +28,7 @@ COLUMNS = (
     _column("description", "item description, beschreibung, descripcion"),
     _ranked("sample", "sample name, data name, probenname, sample id"),
     _ranked("name", "name"),  # MassHunter's heading of the sample name. In another table it may be a person's
+    _column("name in file"),  # in a proposed worklist, for the analyst to read. No check relies on it
     _column("customer", "client, agency, submitting agency, auftraggeber, cliente"),
     _column("received", "date received, received on, eingang, eingangsdatum"),
     GrossColumn(

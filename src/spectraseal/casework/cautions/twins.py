@@ -1,0 +1,91 @@
+"""When a new standard is, by its spectrum and its retention time, a standard of another name."""
+
+from collections.abc import Iterator, Sequence
+from difflib import SequenceMatcher
+from typing import NamedTuple
+
+import numpy as np
+
+from spectraseal.casework.cases.kinds import CaseSpectrum
+from spectraseal.casework.cautions.names import compound_key
+from spectraseal.casework.intake import Reader
+from spectraseal.methods.retention import RetentionRule
+from spectraseal.spectra.nominal import nominal_matrix
+from spectraseal.spectra.spectrum import Spectrum
+
+_RANGE = (50, 550)  # above the ions of air, and where methods differ least in what they scan
+# Runs of one compound are at least this alike. Real runs of etizolam, over a tenfold range, are at least 0.9.
+_ALIKE = 0.85
+# A spectrum with this many ions over a fifth of its base peak is shared only by isomers. An amine's spectrum
+# may be little more than a single ion, which unrelated drugs share.
+_TELLING_IONS, _TELLING_SHARE = 5, 0.2
+_SHARED_LETTERS = 3  # in a row: isomers have related names, such as 2-FMA and 3-FMA
+
+
+class NamedPeak(NamedTuple):
+    name: str
+    spectrum: Spectrum
+    molecular_ion: int | None = None
+
+    @property
+    def is_named_by_file(self) -> bool:
+        return compound_key(self.name) in compound_key(self.spectrum.acquisition.sample or "")
+
+
+def named_peak(member: CaseSpectrum, reader: Reader) -> NamedPeak:
+    return NamedPeak(member.standard or "", reader.spectrum(member.evidence), member.molecular_ion)
+
+
+def likeness(first: Spectrum, second: Spectrum) -> float:
+    """The cosine of root abundances, without ions under 1% of the base peak, which old libraries lack."""
+    rows = nominal_matrix([first, second], _RANGE)
+    left, right = np.sqrt(np.where(rows >= 0.01 * rows.max(axis=1, keepdims=True), rows, 0))
+    return float(left @ right / (np.linalg.norm(left) * np.linalg.norm(right) or 1))
+
+
+def is_twin(new: NamedPeak, other: NamedPeak) -> bool:
+    """Whether `new` looks like `other` under a wrong name. Both must be from one instrument.
+
+    Isomers rightly share a spectrum and sometimes a time, so they are let through where that is known.
+    """
+    own, theirs = new.spectrum.retention_time, other.spectrum.retention_time
+    if own is None or theirs is None or abs(own - theirs) > RetentionRule().window(theirs):
+        return False
+    if new.molecular_ion and new.molecular_ion == other.molecular_ion:
+        return False
+    if new.is_named_by_file and (_are_related(new.name, other.name) or not _is_telling(new.spectrum)):
+        return False
+    return likeness(new.spectrum, other.spectrum) >= _ALIKE
+
+
+def twin_among(new: NamedPeak, others: list[NamedPeak]) -> NamedPeak | None:
+    """A run whose own file names its compound is believed before a run whose file does not."""
+    twins = (other for other in others if other.name != new.name and is_twin(new, other))
+    return next((other for other in twins if other.is_named_by_file or not new.is_named_by_file), None)
+
+
+def twin_text(other: NamedPeak) -> str:
+    """The rest of a sentence about the new standard."""
+    return f"has the spectrum and the retention time of the standard {other.name}"
+
+
+def doubt_text(members: Sequence[CaseSpectrum], why: str) -> str:
+    files = ", ".join(member.evidence.label for member in members)
+    return f"What is given here as the standard {members[0].standard} ({files}) {why}. It may be another compound."
+
+
+def twin_warnings(members: Sequence[CaseSpectrum], reader: Reader) -> Iterator[str]:
+    """With no lab, the standards can be compared only with each other."""
+    peaks = [named_peak(member, reader) for member in members]
+    for member, peak in zip(members, peaks, strict=True):
+        if twin := twin_among(peak, peaks):
+            yield doubt_text([member], twin_text(twin))
+
+
+def _are_related(first: str, second: str) -> bool:
+    matcher = SequenceMatcher(None, compound_key(first), compound_key(second))
+    return matcher.find_longest_match().size >= _SHARED_LETTERS
+
+
+def _is_telling(spectrum: Spectrum) -> bool:
+    return int((spectrum.abundance >= _TELLING_SHARE * spectrum.base_abundance).sum()) >= _TELLING_IONS

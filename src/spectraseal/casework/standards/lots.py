@@ -1,0 +1,78 @@
+"""Which lot of a standard was injected. Pure."""
+
+import re
+from typing import NamedTuple
+
+from spectraseal.casework.governance import Governance
+from spectraseal.casework.records import times
+from spectraseal.casework.records.body import Entry
+from spectraseal.casework.standards.kinds import LotBasis, StandardRegistered, folded
+from spectraseal.errors import RefusedError
+
+Registered = Entry[StandardRegistered]
+
+
+class Lot(NamedTuple):
+    """The lot to which a run is credited. If that is unknown, `entry` says only which standard it is."""
+
+    entry: Registered
+    basis: LotBasis = "known"
+
+    @property
+    def origin(self) -> str:
+        """What a case records as the supplier and lot."""
+        origin = self.entry.body.origin
+        assumed = f"{origin} (assumed: it is the only lot registered, but was registered after this run)"
+        return {"known": origin, "assumed": assumed, "unknown": ""}[self.basis]
+
+
+def lot_injected(lab: Governance, current: Registered, stated: str, acquired: str | None) -> Lot:
+    """The lot that the analyst `stated`, or else the newest lot that was registered when the run was acquired."""
+    versions = [
+        entry
+        for entry in lab.all(StandardRegistered)
+        if entry.body.name == current.body.name and entry.hash in lab.approvals
+    ]
+    # A lot may be registered again to correct its details, and its newest record then counts.
+    lots = {folded(entry.body.origin): entry for entry in versions}
+    if stated:
+        return Lot(_stated(lab, list(lots.values()), stated))
+    if earlier := registered_before(versions, acquired):
+        lot = lots[folded(earlier[-1].body.origin)]
+        return Lot(current, "unknown") if lab.standing[lot.hash] == "withdrawn" else Lot(lot)
+    return Lot(current, "assumed" if len(lots) == 1 else "unknown")
+
+
+def registered_before(lots: list[Registered], acquired: str | None) -> list[Registered]:
+    return [entry for entry in lots if acquired and not times.surely_before(acquired, entry.record.time)]
+
+
+def named_in(text: str, lots: list[Registered]) -> list[Registered]:
+    """The lots whose number stands whole in a text such as "Cayman, lot 0512". Lot 51 is not in that text."""
+    words = _words(text)
+    found = [entry for entry in lots if _words(entry.body.lot) in words]
+    longest = max((len(_words(entry.body.lot)) for entry in found), default=0)
+    return [entry for entry in found if len(_words(entry.body.lot)) == longest]
+
+
+def _words(text: str) -> str:
+    """Without leading zeros, which a spreadsheet drops, and with a space at each end."""
+    words = re.findall(r"[^\W_]+(?:[-./][^\W_]+)*", text.casefold())
+    return f" {' '.join(word.lstrip('0') or '0' for word in words)} "
+
+
+def _stated(lab: Governance, lots: list[Registered], stated: str) -> Registered:
+    compound, found = lots[-1].body.compound, named_in(stated, lots)
+    found = [entry for entry in found if folded(entry.body.supplier) in folded(stated)] or found
+    if len(found) != 1:
+        known = "; ".join(entry.body.origin for entry in lots)
+        fault = "could be several lots" if found else "is not an approved lot"
+        raise RefusedError(
+            f"The lot '{stated}' {fault} of {compound}. The register has: {known}. "
+            "Correct the row, or register the lot: spectraseal standard add"
+        )
+    if lab.standing[found[0].hash] == "withdrawn":
+        raise RefusedError(
+            f"The lot '{stated}' of {compound} was withdrawn. Set its run aside, and inject a current lot."
+        )
+    return found[0]
