@@ -1,5 +1,6 @@
 """Street items drawn at random, for a method with given standards. The shares are assumed, not measured."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import cycle, islice
 
@@ -55,3 +56,26 @@ def _relative(drug: Drug, standards: Sequence[Drug]) -> Drug:
     """The standard of its class that elutes nearest, as delta-9-THC does to delta-8-THC."""
     others = [other for other in standards if other is not drug]
     return min(others, key=lambda other: (other.drug_class != drug.drug_class, abs(other.time - drug.time)))
+
+
+def split_isomers(drugs: Sequence[Drug], random: np.random.Generator) -> tuple[list[Drug], list[Drug]]:
+    """Each family of isomers, dealt at random into two halves. Drugs with no isomer are left out."""
+    shuffled = (drugs[place] for place in random.permutation(len(drugs)))
+    family_sizes = Counter(drug.family for drug in drugs)
+    isomers = sorted(
+        (drug for drug in shuffled if family_sizes[drug.family] > 1), key=lambda drug: drug.family
+    )
+    return isomers[::2], isomers[1::2]
+
+
+def isomer_items(drugs: Sequence[Drug], random: np.random.Generator) -> list[Item]:
+    """Items that hold each of the drugs once, with no two isomers in one item. The drugs come family by family."""
+    count = max(Counter(drug.family for drug in drugs).values())
+    return [
+        Item(
+            "powder of isomers with no standard",
+            {drug.name: float(random.uniform(0.02, 0.15)) for drug in drugs[first::count]},
+            strength,
+        )
+        for first, strength in zip(range(count), cycle(_STRENGTHS), strict=False)
+    ]

@@ -11,6 +11,7 @@ from spectraseal.chromatography.run import Run
 from spectraseal.files import read_bytes
 from spectraseal.methods.error_rates import ErrorRates
 from spectraseal.methods.settings import Settings, choose
+from spectraseal.methods.survey.rates import FindingRates
 from spectraseal.progress import Progress, silent
 from spectraseal.search.trial import choose_identity, split_replicates
 from spectraseal.spectra.spectrum import Spectrum
@@ -53,6 +54,7 @@ class Materials:
     rates: list[ErrorRates] = field(default_factory=list)
     scores: list[Scored] = field(default_factory=list)
     rmp: dict[str, Any] = field(default_factory=dict)
+    findings: FindingRates | None = None
 
     def publish(
         self, rates: Sequence[ErrorRates], taken: Collection[str], scores: Sequence[Scored] = ()

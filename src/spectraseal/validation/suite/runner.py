@@ -11,6 +11,7 @@ from typing import Any, Literal, get_args
 from spectraseal.errors import InputError
 from spectraseal.methods.base import Plot, Table
 from spectraseal.methods.error_rates import ErrorRates
+from spectraseal.methods.survey.rates import FindingRates
 from spectraseal.model import Model
 from spectraseal.progress import Progress, silent
 from spectraseal.validation.datasets.public import Dataset, check_datasets
@@ -23,6 +24,7 @@ from spectraseal.validation.studies import (
     raw_runs,
     worked,
 )
+from spectraseal.validation.studies.findings import study as street_findings
 from spectraseal.validation.studies.overlaps import study as overlaps
 from spectraseal.validation.studies.papers import (
     concentration,
@@ -57,6 +59,7 @@ PROTOCOLS = (
     "koo",
     "raw-runs",
     "overlaps",
+    "findings",
     "isomers",
     "error-rates",
     "own-methods",
@@ -75,6 +78,7 @@ STUDIES: dict[str, Callable[[Inputs, Materials], Findings]] = {
     "error_rates": error_rates.run,
     "raw_runs": raw_runs.run,
     "overlaps": overlaps.run,
+    "findings": street_findings.run,
     "isomers": isomers.run,
     "coverage": coverage.run,
     "likelihood_ratio": own_methods.run_likelihood,
@@ -114,11 +118,12 @@ class SuiteResult(Model):
     error_rates: tuple[ErrorRates, ...]
     scores: tuple[Scored, ...]
     rmp: dict[str, Any]
+    findings: FindingRates | None = None
 
     @property
     def figures(self) -> ShippedRates:
         """What validation/error-rates.json is written from."""
-        return ShippedRates(rates=self.error_rates, scores=self.scores, rmp=self.rmp)
+        return ShippedRates(rates=self.error_rates, scores=self.scores, rmp=self.rmp, findings=self.findings)
 
 
 def run_suite(
@@ -164,6 +169,7 @@ def run_suite(
         error_rates=tuple(materials.rates),
         scores=tuple(materials.scores),
         rmp=materials.rmp,
+        findings=materials.findings,
     )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from spectraseal.errors import SetupError
 from spectraseal.methods.error_rates import ErrorRates
+from spectraseal.methods.survey.rates import FindingRates
 from spectraseal.model import Model
 from spectraseal.validation.suite.findings import Value
 from spectraseal.validation.suite.protocol import Expectation, Group
@@ -19,13 +20,16 @@ class ShippedRates(Model):
     rates: tuple[ErrorRates, ...]
     scores: tuple[Scored, ...] = ()
     rmp: dict[str, Any]  # how far the independence behind the random-match probability is from the truth
+    findings: FindingRates | None = None  # the rates of the signed statement
 
     def to_bytes(self) -> bytes:
         """One set of rates a line, so that a change shows where it is."""
         rates, scores = (
             ",\n".join(json.dumps(rates.to_json()) for rates in some) for some in (self.rates, self.scores)
         )
-        return f'{{"rates": [\n{rates}\n],\n"scores": [\n{scores}\n],\n"rmp": {json.dumps(self.rmp)}}}\n'.encode()
+        rmp, findings = json.dumps(self.rmp), json.dumps(self.findings.to_json() if self.findings else None)
+        lists = f'"rates": [\n{rates}\n],\n"scores": [\n{scores}\n]'
+        return f'{{{lists},\n"rmp": {rmp},\n"findings": {findings}}}\n'.encode()
 
 
 def load_shipped() -> ShippedRates:

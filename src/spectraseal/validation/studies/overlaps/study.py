@@ -148,7 +148,7 @@ def _observed(every: Sequence[Series], counts: Counter[str], rates: ErrorRates) 
         "artefacts.constructed": 100 * counts["made artefacts"] / counts["made components"],
         "pure.split": counts["pure peaks not one"],
         "absent.detected": counts["gap: detected"],
-        "absent.coinciding": counts["absent: detected"] + counts["homologue: detected"],
+        "absent.coinciding": counts["absent: detected"],
         "present.denied": counts["denied above the limit"],
         "deconvolved.associated": 100 * rates.false_association.rate,
         "deconvolved.excluded": 100 * rates.false_exclusion.rate,

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import pairwise
 
 import numpy as np
 
@@ -24,8 +23,7 @@ _ROWS = {
     "present": "Present at 5% to 100% of a neighbour, the weak ones too; the standard is another injection",
     "trace": "Present at 0.1% to 2% of a neighbour, from no distance to a width apart",
     "gap": "Absent; an alkane taken out of the ladder, with its homologues to both sides",
-    "absent": "Absent; the most similar compound of the instrument, sought at the hidden peak's time",
-    "homologue": "Absent; an alkane sought at the very time of the next one up or down",
+    "absent": "Absent; the most similar compound of the instrument but a homologue, sought at the hidden peak's time",
 }
 _RESULTS = ("detected", "inconclusive", "not-detected")
 
@@ -51,14 +49,17 @@ def in_overlap(
     overlap: Overlap, made: Run, standards: Mapping[str, Spectrum], independent: Collection[str]
 ) -> Counter[str]:
     counts = _present("present" if overlap.hidden.compound in independent else None, overlap, made, standards)
-    absent = [
-        one
-        for name, one in standards.items()
-        if name not in (overlap.hidden.compound, overlap.neighbour.compound)
-    ]
-    rival = max(absent, key=lambda one: root_cosine(one, overlap.hidden.spectrum))
+    # A homologue can have the same spectrum, but never the same time, so it is not moved there.
+    held = {_series_name(peak.compound) for peak in (overlap.hidden, overlap.neighbour)}
+    absent = [spectrum for name, spectrum in standards.items() if _series_name(name) not in held]
+    rival = max(absent, key=lambda spectrum: root_cosine(spectrum, overlap.hidden.spectrum))
     counts[f"absent: {_find(made, rival, overlap.times[1]).result}"] += 1
     return counts
+
+
+def _series_name(compound: str) -> str:
+    """The same for every alkane. Any other compound is a series of its own."""
+    return "alkane" if compound.startswith("alkane") else compound
 
 
 def trace(overlap: Overlap, standards: Mapping[str, Spectrum]) -> Counter[str]:
@@ -67,15 +68,12 @@ def trace(overlap: Overlap, standards: Mapping[str, Spectrum]) -> Counter[str]:
 
 def homologues(runs: Sequence[Run]) -> Counter[str]:
     """In the ladder, which is the last of the runs."""
-    times = sorted(one.time for one in labelled_peaks() if one.dataset == "runs" and one.run == len(runs))
+    times = sorted(peak.time for peak in labelled_peaks() if peak.dataset == "runs" and peak.run == len(runs))
     alkanes = [extract(runs[-1], time, Extraction(scans="fit")) for time in times]
-    tries = [pair for one, other in pairwise(alkanes) for pair in ((one, other), (other, one))]
-    counts = Counter(
-        f"homologue: {_find(runs[-1], one, other.retention_time or 0).result}" for one, other in tries
-    )
+    counts = Counter[str]()
     for half in (alkanes[1::2], alkanes[2::2]):
         thinned = _without(runs[-1], half)
-        counts.update(f"gap: {_find(thinned, one, one.retention_time or 0).result}" for one in half)
+        counts.update(f"gap: {_find(thinned, alkane, alkane.retention_time or 0).result}" for alkane in half)
     return counts
 
 

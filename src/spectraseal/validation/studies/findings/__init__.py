@@ -1,0 +1,1 @@
+"""Error rates of the statement that is signed: detected, inconclusive or not detected."""
