@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 
 from spectraseal.casework.cases.kinds import TechniqueRecorded
 from spectraseal.casework.cases.rules import require_open
@@ -15,7 +15,6 @@ from spectraseal.casework.records.body import Entry, StoredFile
 from spectraseal.casework.standards.kinds import StandardRegistered
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.files import read_bytes
-from spectraseal.formats.tables.worklist import SecondTechnique
 from spectraseal.formats.tables.worklist.techniques import TechniqueRow
 from spectraseal.methods.isomers.names import key_of
 
@@ -84,17 +83,11 @@ def technique_of(
             "result": stated.result,
             "supports": _as_sought(stated.supports, lab, case),
             "no_compound": stated.no_compound,
-            "files": [_keep(path, intake) for path in _paths(stated, folder)],
+            "files": [_keep(path, intake) for path in stated.paths(folder)],
         }
     except InputError as error:
         raise InputError(f"{row.place}: {error}") from None
     return TechniqueRecorded.parse(values, row.place)
-
-
-def _paths(stated: SecondTechnique, folder: Path) -> list[Path]:
-    """Semicolons part several files. A table that was typed on Windows is read on any system."""
-    names = filter(None, map(str.strip, stated.file.split(";")))
-    return [folder / PureWindowsPath(name).as_posix() for name in names]
 
 
 def is_on_record(body: TechniqueRecorded, case: Case | None) -> bool:

@@ -83,6 +83,8 @@ def take_in_hand(
         listed = read_worklist(RawFile(Path(worklist).name, read_bytes(Path(worklist))), wording)
     intake.warnings += listed.warnings
     besides = [Path(path) for path in (worklist, *tunes) if path]
+    for technique in filter(None, (row.technique for row in listed.rows)):
+        besides += technique.paths(Path(worklist or folder).parent)
     injections = read_folder(
         folder, _with_ids(listed.rows), intake, reader, besides=besides, progress=progress
     )

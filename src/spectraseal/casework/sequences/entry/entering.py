@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from spectraseal.casework.cases import runs as case_runs
 from spectraseal.casework.cases.analysis import analyse
-from spectraseal.casework.cases.kinds import CaseOpened, CaseSpectrum, ItemAdded
+from spectraseal.casework.cases.kinds import CaseOpened, CaseSpectrum, ItemAdded, RunsDescribed
+from spectraseal.casework.cases.steps import supplement_case
 from spectraseal.casework.cautions.caution import Caution
 from spectraseal.casework.cautions.steps import case_cautions
 from spectraseal.casework.conclusions.steps import record_measurement
@@ -17,6 +18,7 @@ from spectraseal.casework.sequences import kinds
 from spectraseal.casework.sequences.checks.checking import Checked
 from spectraseal.casework.sequences.checks.folder import vendor_files
 from spectraseal.casework.sequences.checks.injected import Injected
+from spectraseal.casework.sequences.entry import particulars
 from spectraseal.casework.sequences.entry.filing import (
     NOT_STATED,
     CaseFiling,
@@ -57,13 +59,18 @@ def plan_entry(lab: Lab, prepared: Prepared, *, sequence_id: str | None = None, 
         )
         more = f" There are {len(stopping) - 3} more such problems." if len(stopping) > 3 else ""
         raise RefusedError(f"Nothing was entered. {listed}{more}")
+    governance = lab.governance()
     with lab.store.read() as view:
         place = place_of(view, checked.injections, sequence_id)
         cases = filings(
             view, [injection for injection in checked.injections if injection not in place.earlier], customer
         )
     require_enterable(cases)
-    assign_analysts(lab.governance(), cases)
+    for filing in cases:
+        filing.techniques = particulars.techniques(
+            filing, prepared.worklist_folder, governance, checked.intake
+        )
+    assign_analysts(governance, cases)
     return Plan(place.id, cases, place.stored, place.earlier)
 
 
@@ -176,6 +183,10 @@ class _Entry:
                 self.session.append(body, self.files)
 
     def _open(self, filing: CaseFiling, simulated: bool) -> None:
+        if filing.reopens:
+            supplement_case(
+                self.session, filing.id, f"More items were entered with the sequence {self.plan.id}"
+            )
         if filing.known:
             self.session.append_all([ItemAdded.of(case=filing.id, item=item) for item in filing.new_items])
         else:
@@ -221,6 +232,10 @@ class _Entry:
             ],
         )
         entry = self.session.append(body, self.files)
+        if described := particulars.descriptions(samples, runs):
+            self.session.append(RunsDescribed.of(case=filing.id, runs=described))
+        for technique in filing.techniques:
+            self.session.append(technique, self.files)
         if samples:
             analyse(
                 self.session,

@@ -43,6 +43,7 @@ class Prepared:
     noise_model: str | None  # the noise model and the library, as the analyst named them
     library: str | None
     new_wording: ColumnsMapped | None  # to be recorded with it
+    worklist_folder: Path = Path()  # from which the files of second techniques are found
 
 
 def prepare_sequence(
@@ -96,7 +97,7 @@ def prepare_sequence(
     checked = check(in_hand, bench, progress)
     _credit_lots(governance, checked)
     intake.warnings += _doubts(lab, governance, checked)
-    return Prepared(checked, here, chosen, noise_model, library, mapped)
+    return Prepared(checked, here, chosen, noise_model, library, mapped, Path(worklist).parent)
 
 
 def _credit_lots(lab: Governance, checked: Checked) -> None:

@@ -199,6 +199,8 @@ def enter(
 
 
 def _show_plan(plan: "Plan", prepared: "Prepared") -> None:
+    from spectraseal.casework.sequences.entry.filing import notices
+
     if plan.stored:
         return
     new = [filing for filing in plan.cases if not filing.known]
@@ -213,6 +215,8 @@ def _show_plan(plan: "Plan", prepared: "Prepared") -> None:
     for filing in plan.cases:
         for item, measures in filing.measures.items():
             say(f"  {filing.id} item {item}: {'; '.join(str(value) for value in measures if value)}")
+        for text in notices(filing):
+            say(one_line(text))
         for text in filing.warnings:
             warn(text)
     if unnamed := sum(not filing.customer for filing in new):

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from pathlib import Path, PureWindowsPath
 from typing import Literal
 
 from spectraseal.formats.document import RawFile
@@ -49,6 +50,11 @@ class SecondTechnique:
     supports: tuple[str, ...] = ()  # the compounds that the analyst says it supports
     file: str = ""  # as written: a path from the worklist's folder, or a whole path
     no_compound: bool = False  # the analyst wrote "none" under "supports"
+
+    def paths(self, folder: Path) -> list[Path]:
+        """Semicolons part several files. A table that was typed on Windows is read on any system."""
+        names = filter(None, map(str.strip, self.file.split(";")))
+        return [folder / PureWindowsPath(name).as_posix() for name in names]
 
 
 @dataclass(frozen=True)
