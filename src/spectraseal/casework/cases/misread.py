@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from spectraseal.casework.cases.state import Case
-from spectraseal.casework.conclusions.kinds import ItemMeasured, Weight
+from spectraseal.casework.conclusions.kinds import POWER_OF_TEN, USUAL_COVERAGE_FACTOR, ItemMeasured, Weight
 from spectraseal.casework.conclusions.steps import weight_of
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.lab import Lab
@@ -21,8 +21,6 @@ from spectraseal.formats.document import RawFile
 from spectraseal.formats.tables.worklist import Wording
 from spectraseal.formats.tables.worklist.rereading import Reread, reread_weights
 from spectraseal.version import ENGINE
-
-_MILLIGRAMS = {"mg": 1, "g": 10**3, "kg": 10**6}
 
 
 @dataclass(frozen=True)
@@ -93,9 +91,8 @@ def _weight_in(rows: list[Reread]) -> Weight:
     spread = next((row for row in rows if row.uncertainty), None)
     if not (value and spread):
         raise InputError("It gives this item no net weight with an uncertainty.")
-    return weight_of(value, spread.uncertainty, spread.coverage_factor or 2.0)
+    return weight_of(value, spread.uncertainty, spread.coverage_factor or USUAL_COVERAGE_FACTOR)
 
 
 def _amount(weight: Weight) -> tuple[Decimal, Decimal, float]:
-    scale = _MILLIGRAMS[weight.unit]
-    return Decimal(weight.value) * scale, Decimal(weight.uncertainty) * scale, weight.coverage_factor
+    return weight.grams, Decimal(weight.uncertainty).scaleb(POWER_OF_TEN[weight.unit]), weight.coverage_factor

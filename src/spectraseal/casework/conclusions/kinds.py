@@ -1,5 +1,6 @@
 """Records of the lab's scheme, of an item's weight and units, and of the analyst's conclusions."""
 
+from decimal import Decimal
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, StringConstraints
@@ -14,6 +15,8 @@ Outcome = Literal["contains", "not-detected", "inconclusive"]
 # As typed, since a final zero tells the balance's resolution.
 Figure = Annotated[str, StringConstraints(pattern=r"^[0-9]{1,9}(\.[0-9]{1,9})?$")]
 MOST_UNITS = 10_000_000
+USUAL_COVERAGE_FACTOR = 2.0  # for about 95% confidence
+POWER_OF_TEN = {"mg": -3, "g": 0, "kg": 3}  # of each unit of weight, in grams
 
 
 class SchemeDefined(Resource):
@@ -41,7 +44,11 @@ class Weight(Model):
     value: Figure
     uncertainty: Figure
     unit: Literal["mg", "g", "kg"] = "g"
-    coverage_factor: float = Field(default=2.0, ge=1, le=10)
+    coverage_factor: float = Field(default=USUAL_COVERAGE_FACTOR, ge=1, le=10)
+
+    @property
+    def grams(self) -> Decimal:
+        return Decimal(self.value).scaleb(POWER_OF_TEN[self.unit])
 
     def __str__(self) -> str:
         return f"{self.value} {self.unit} ± {self.uncertainty} {self.unit} (k = {self.coverage_factor:g})"

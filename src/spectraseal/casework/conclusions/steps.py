@@ -9,6 +9,7 @@ from spectraseal.casework.cases.rules import require_open
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cases.steps import require_as_shown
 from spectraseal.casework.conclusions.kinds import (
+    POWER_OF_TEN,
     ItemConcluded,
     ItemMeasured,
     Outcome,
@@ -26,7 +27,6 @@ from spectraseal.casework.resources.steps import next_version
 from spectraseal.errors import InputError, RefusedError
 
 _WEIGHT = re.compile(r"([0-9]+(?:\.[0-9]+)?) ?(mg|g|kg)?")
-_POWER_OF = {"mg": -3, "g": 0, "kg": 3}
 
 
 def define_scheme(
@@ -89,7 +89,7 @@ def weight_of(value: str, uncertainty: str, coverage_factor: float = 2.0) -> Wei
     if unit is None and its_unit not in (None, "g"):
         raise InputError(f"Give the unit of the weight too, since its uncertainty is in {its_unit}.")
     unit = unit or "g"
-    spread = format(Decimal(spread).scaleb(_POWER_OF[its_unit or unit] - _POWER_OF[unit]), "f")
+    spread = format(Decimal(spread).scaleb(POWER_OF_TEN[its_unit or unit] - POWER_OF_TEN[unit]), "f")
     values = {"value": figure, "uncertainty": spread, "unit": unit, "coverage_factor": coverage_factor}
     return Weight.parse(values, "The weight")
 

@@ -9,12 +9,14 @@ from typing import Any
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.caution import Caution
 from spectraseal.casework.cautions.gather import cautions
+from spectraseal.casework.conclusions.kinds import Weight
 from spectraseal.casework.intake import Reader
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.records.evidence import Evidence
 from spectraseal.casework.resources.kinds import MethodDefined
 from spectraseal.casework.sequences.checks.checking import Checked
 from spectraseal.casework.sequences.checks.injected import Injected
+from spectraseal.casework.sequences.entry.filing import filings
 from spectraseal.casework.sequences.kinds import InjectionsRecorded, Problem, Tune
 from spectraseal.casework.sequences.stored import Stored, stored_sequence
 from spectraseal.methods.base import Note
@@ -45,12 +47,15 @@ class SequenceRun:
     evidence: Evidence | None
     survey: Survey | None  # on record, only a sample has one
     references: Mapping[str, Sequence[Evidence]]  # of a sample: each compound's standard peaks
+    weight: Weight | None = None  # the net weight of its item
 
     def to_json(self) -> dict[str, Any]:
         """A held sample's findings are inconclusive, as in its case. `alone` is what its run gave."""
         plain = ("position", "file", "role", "case", "item", "compounds", "description", "sample", "vial")
         return {key: getattr(self, key) for key in (*plain, "acquired", "reason", "blank")} | {
             "times": dict(self.times),
+            "weight": self.weight and self.weight.to_json(),
+            "weight_g": self.weight and float(self.weight.grams),
             "held": bool(self.holds),
             "holds": [note.to_json() for note in self.holds],
             "findings": [self._finding(compound) for compound in self.results],
@@ -161,9 +166,19 @@ def code_of_all(cases: Sequence[Case]) -> str:
 
 def view_of(checked: Checked) -> SequenceView:
     references = {reference.compound: reference.runs for reference in checked.searched}
+    # This refuses, with no lab, every row that could not be entered into one.
+    weights = {
+        (filing.id, item): weight
+        for filing in filings(None, checked.injections)
+        for item, (weight, _) in filing.measures.items()
+    }
     return SequenceView(
         tuple(
-            _checked_run(injection, references if injection.role == "sample" else {})
+            _checked_run(
+                injection,
+                references if injection.role == "sample" else {},
+                weights.get((injection.case, injection.item)),
+            )
             for injection in checked.injections
         ),
         checked.problems,
@@ -174,7 +189,9 @@ def view_of(checked: Checked) -> SequenceView:
     )
 
 
-def _checked_run(injection: Injected, references: Mapping[str, Sequence[Evidence]]) -> SequenceRun:
+def _checked_run(
+    injection: Injected, references: Mapping[str, Sequence[Evidence]], weight: Weight | None
+) -> SequenceRun:
     return SequenceRun(
         position=injection.position,
         file=injection.name,
@@ -193,6 +210,7 @@ def _checked_run(injection: Injected, references: Mapping[str, Sequence[Evidence
         holds=tuple(injection.holds),
         evidence=injection.evidence,
         survey=injection.survey,
+        weight=weight,
         references=references,
     )
 
@@ -243,6 +261,7 @@ def _stored_run(stored: Stored, position: int, cases: Mapping[str, Case]) -> Seq
             survey = entry.body.result
             for member in (case.spectra[name] for name in entry.body.reference):
                 references.setdefault(member.standard or "", []).append(member.evidence)
+    measured = cases[run.case].measured.get(run.item or "") if run.case else None
     return SequenceRun(
         position=position,
         file=run.file,
@@ -261,5 +280,6 @@ def _stored_run(stored: Stored, position: int, cases: Mapping[str, Case]) -> Seq
         holds=holds,
         evidence=run.evidence,
         survey=survey,
+        weight=measured.body.weight if measured else None,
         references=references,
     )

@@ -7,7 +7,7 @@ from spectraseal.casework.cases.kinds import Item, TechniqueRecorded
 from spectraseal.casework.cases.rules import require_not_void
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cases.supplements import require_unsettled
-from spectraseal.casework.conclusions.kinds import Units, Weight
+from spectraseal.casework.conclusions.kinds import USUAL_COVERAGE_FACTOR, Units, Weight
 from spectraseal.casework.conclusions.steps import weight_of
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.lab import load
@@ -45,13 +45,16 @@ class CaseFiling:
     analyst: str | None = None  # the id of the analyst to whom the worklist newly assigns the case
 
 
-def filings(view: View, injections: Sequence[Injected], customer: str = "") -> list[CaseFiling]:
-    """`customer` is for cases whose rows name none."""
+def filings(view: View | None, injections: Sequence[Injected], customer: str = "") -> list[CaseFiling]:
+    """`customer` is for cases whose rows name none. With no `view` of a lab, every case is new."""
     by_case: dict[str, list[Injected]] = {}
     for injection in injections:
         if injection.case:
             by_case.setdefault(injection.case, []).append(injection)
-    return [_filing(case, load(view, case_stream(case))[1], own, customer) for case, own in by_case.items()]
+    return [
+        _filing(case, load(view, case_stream(case))[1] if view else None, own, customer)
+        for case, own in by_case.items()
+    ]
 
 
 def _filing(case: str, known: Case | None, injections: list[Injected], customer: str) -> CaseFiling:
@@ -83,7 +86,7 @@ def _one_value(rows: Sequence[Row], column: str) -> str:
     for row in given:
         if getattr(row, column) != getattr(given[0], column):
             raise InputError(
-                f"{row.place}: under '{column}', it differs from {given[0].place}. Make them agree."
+                f"{row.place}: under '{column.replace('_', ' ')}', it differs from {given[0].place}. Make them agree."
             )
     return str(getattr(given[0], column)) if given else ""
 
@@ -100,8 +103,8 @@ def _received(rows: Sequence[Row]) -> str | None:
 
 
 def _add_measures(filing: CaseFiling, item: str, rows: Sequence[Row]) -> None:
-    value, spread, received, tested = (
-        _one_value(rows, key) for key in ("weight", "uncertainty", "units", "tested")
+    value, spread, factor, received, tested = (
+        _one_value(rows, key) for key in ("weight", "uncertainty", "coverage_factor", "units", "tested")
     )
     place = rows[0].place
     if bool(value) != bool(spread) or bool(received) != bool(tested):
@@ -109,7 +112,7 @@ def _add_measures(filing: CaseFiling, item: str, rows: Sequence[Row]) -> None:
             f"{place}: a weight goes with its uncertainty, and units received with units tested."
         )
     try:
-        weight = weight_of(value, spread) if value else None
+        weight = weight_of(value, spread, float(factor or USUAL_COVERAGE_FACTOR)) if value else None
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
     counts = {"received": received, "tested": tested, "at_random": any(row.random for row in rows)}

@@ -21,6 +21,9 @@ def show_sequence(view: "SequenceView") -> None:
         ("", "File", "Role", "What", "Found"),
         ((run.position, run.file, run.role, _what(run), _found(run)) for run in view.runs),
     )
+    if weights := {_what(run): run.weight for run in view.runs if run.weight}:
+        say()
+        table(("Item", "Net weight"), weights.items())
     roles = Counter(run.role for run in view.runs)
     parts = (
         f"{n} {role}" if role in ("set-aside", "unaccounted") else count(n, role) for role, n in roles.items()
