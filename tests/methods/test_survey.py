@@ -222,3 +222,11 @@ def test_a_chain_with_no_molecular_ion_is_detected_at_its_time():
     chain = {14 * carbons + 1: 0.6 ** abs(carbons - 4) for carbons in range(3, 12)}
     standard = Standard("Alkane", [standard_peak(mixture((chain, 200, 1e6), seed=2)).spectrum])
     assert finding(mixture((chain, 200, 1e6)), standard).result == "detected"
+
+
+def test_a_drug_that_is_merged_into_the_internal_standard_is_not_denied():
+    named = InternalStandard(time=minutes(200), base_mz=140)
+    assert finding(mixture((MARKER, 200, 2e6)), internal_standard=named).result == "not-detected"
+    for height in (4e4, 1e6):
+        merged = mixture((MARKER, 200, 2e6), (DRUG, 200, height))
+        assert finding(merged, internal_standard=named).result == "inconclusive"

@@ -39,7 +39,7 @@ def test_a_run_that_was_not_looking_says_how(faults, run, blind):
 
 def test_a_peak_in_a_segment_with_a_shorter_scan_range_is_compared_over_that_range(faults):
     (found,) = surveyed(faults, "scan-segment.cdf", "etizolam-standard.cdf@10.26").findings
-    assert (found.result, found.comparison.mz_range) == ("detected", (40, 220))
+    assert (found.result, found.comparison.mz_range, found.amount) == ("detected", (40, 220), None)
 
 
 def test_an_ester_whose_molecular_ion_lies_at_the_threshold_is_detected(faults):

@@ -170,7 +170,8 @@ def _show(run: "api.ComponentList", listed: "Sequence[Row]", *, indices: bool) -
     for note in run.survey.notes:
         warn(f"{run.file}: {note.text}")
     for finding in run.survey.findings:
-        paragraph(f"{finding.compound}: {finding.result.replace('-', ' ')}. {finding.reason}", indent=2)
+        result = finding.result.replace("-", " ")
+        paragraph(f"{finding.compound}: {result}. {finding.reason} {finding.advice}".strip(), indent=2)
     if run.survey.findings:
         say()
 

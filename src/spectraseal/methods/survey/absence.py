@@ -44,7 +44,8 @@ class Explanation:
     """What a component is known to be."""
 
     name: str
-    spectrum: Floats  # of that compound, binned
+    # That compound's own spectrum, binned. With none, another compound could be merged into the peak unseen.
+    spectrum: Floats | None = None
     statistic: float | None = None  # of the comparison by which a standard matched it
 
 
@@ -103,7 +104,9 @@ class Absence:
             if self._is_known(number):
                 continue
             attempt = target.attempt(number)
-            if target.time_scale != "same" or not attempt.spectrum_differs:
+            # A clipped peak is distorted, and is also the peak that moves furthest.
+            distorted = attempt.component.saturated and not self._plainly_differs(attempt)
+            if target.time_scale != "same" or distorted or not attempt.spectrum_differs:
                 reason = f"A spectrum like the standard's lies outside its window, at {attempt.component.time:.3f} min."
                 yield target.finding(
                     "undecided",
@@ -121,6 +124,8 @@ class Absence:
             # The test excludes a compound from itself now and then, so a close likeness keeps the question open.
             alike = attempt.likeness >= _CLOSELY and not self._plainly_differs(attempt)
             return attempt.spectrum_differs and not alike
+        if known.spectrum is None:
+            return attempt.spectrum_differs
         if attempt.spectrum_differs or known.statistic is None or attempt.statistic is None:
             return True
         return attempt.statistic > _BETTER_FIT * known.statistic
@@ -208,8 +213,8 @@ class Absence:
     def _neighbours(self, ceiling: Ceiling) -> list[Floats]:
         """The spectra of the compounds around the window that are not the standard.
 
-        An unknown component inside the window is not among them unless it was compared, since the standard could
-        be merged into it.
+        A component inside the window is among them only if another standard matches it or it was compared, since
+        the standard could be merged into it.
         """
         searched, spectra = self.target.searched, []
         reach = _TAIL * searched.widths
@@ -217,9 +222,9 @@ class Absence:
         compared = {attempt.number for attempt in self.target.attempts}
         for place in np.flatnonzero(near).tolist():
             inside = ceiling.start <= searched.times[place] <= ceiling.end
-            if known := self.explained.get(place + 1):
+            if (known := self.explained.get(place + 1)) and known.spectrum is not None:
                 spectra.append(known.spectrum)
-            elif not inside or place + 1 in compared or self._is_known(place + 1):
+            elif not inside or place + 1 in compared:
                 spectra.append(searched.spectra[place])
         return spectra
 

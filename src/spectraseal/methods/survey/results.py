@@ -116,7 +116,7 @@ class Finding(Model):
     cause: Cause
     reason: str
     expected_time: float | None = None  # minutes, in this run
-    component: int | None = None  # the number of the one that matches or resembles the standard
+    component: int | None = None  # the number of the component that matches or resembles the standard
     comparison: Comparison | None = None  # of that component against the standard
     amount: float | None = None  # None if not detected, or if the standard is not in counts
     limit: float | None = None  # if not detected: more than this would have been seen
@@ -167,7 +167,7 @@ class Survey(Model):
     @property
     def unexplained(self) -> tuple[ListedComponent, ...]:
         """The components that no standard explains, bleed and the blank's included."""
-        return tuple(one for one in self.components if not one.explained)
+        return tuple(component for component in self.components if not component.explained)
 
     def finding(self, compound: str) -> Finding:
         return {finding.compound: finding for finding in self.findings}[compound]

@@ -35,7 +35,7 @@ from spectraseal.version import ENGINE
 # For each spectrum, the library's best entries.
 Search = Callable[[Sequence[Spectrum]], Sequence[Sequence[Candidate]]]
 
-_MAIN_IONS = 8
+_MAIN_IONS = 8  # that a record lists for each component, as an eight-peak index does
 
 
 def survey_run(
@@ -99,8 +99,7 @@ def _findings(
     """Every match is made first, since a peak that one standard explains is no open question for another."""
     explained: dict[int, Explanation] = {}
     if marker is not None:
-        place = searched.components.index(marker)
-        explained[place + 1] = Explanation("the internal standard", searched.spectra[place])
+        explained[searched.components.index(marker) + 1] = Explanation("the internal standard")
     contested = contests([target for target in targets if not target.standard.column_change])
     for number, contest in contested.items():
         best = contest.winner or min(
@@ -131,30 +130,32 @@ def _list(
     run: Run, findings: Sequence[Finding], blanks: Sequence[Run], marker: Component | None
 ) -> Iterator[ListedComponent]:
     components = find_components(run)
-    total = sum(one.fit.area for one in components)
-    for number, one in enumerate(components, 1):
-        main = np.argsort(-one.spectrum.abundance, kind="stable")[:_MAIN_IONS]
-        in_blanks = [check_blank(blank, one.spectrum) for blank in blanks]
+    total = sum(component.fit.area for component in components)
+    for number, component in enumerate(components, 1):
+        main = np.argsort(-component.spectrum.abundance, kind="stable")[:_MAIN_IONS]
+        in_blanks = [check_blank(blank, component.spectrum) for blank in blanks]
         ratios = [blank.ratio for blank in in_blanks if blank.found]
         yield ListedComponent(
             number=number,
-            retention_time=one.time,
-            width=one.fit.width,
-            height=one.fit.height,
-            area=one.fit.area,
-            area_percent=100 * one.fit.area / total,
-            signal_to_noise=one.fit.signal_to_noise,
-            purity=one.fit.purity,
-            mz=nominal_mz(one.spectrum.mz[main]).tolist(),
-            abundance=one.spectrum.abundance[main].tolist(),
-            deconvolved=one.fit.deconvolved,
-            saturated=one.saturated,
-            bleed=one.bleed,
+            retention_time=component.time,
+            width=component.fit.width,
+            height=component.fit.height,
+            area=component.fit.area,
+            area_percent=100 * component.fit.area / total,
+            signal_to_noise=component.fit.signal_to_noise,
+            purity=component.fit.purity,
+            mz=nominal_mz(component.spectrum.mz[main]).tolist(),
+            abundance=component.spectrum.abundance[main].tolist(),
+            deconvolved=component.fit.deconvolved,
+            saturated=component.saturated,
+            bleed=component.bleed,
             in_blank=any_found(blank.found for blank in in_blanks),
             blank_ratio=None if None in ratios else max(filter(None, ratios), default=None),
-            internal_standard=one is marker,
+            internal_standard=component is marker,
             standards=tuple(
-                f.compound for f in findings if f.component == number and f.explains_its_component
+                finding.compound
+                for finding in findings
+                if finding.component == number and finding.explains_its_component
             ),
         )
 
@@ -164,7 +165,7 @@ def _with_candidates(
 ) -> list[ListedComponent]:
     """For the components that nothing explains."""
     components = list(listed)
-    wanted = [place for place, one in enumerate(components) if not one.explained]
+    wanted = [place for place, component in enumerate(components) if not component.explained]
     if search is not None and wanted:
         spectra = [find_components(run)[place].spectrum for place in wanted]
         for place, candidates in zip(wanted, search(spectra), strict=True):

@@ -170,7 +170,8 @@ class Target:
     ) -> Finding:
         amount = None
         if attempt is not None and self.counts and cause != "hidden":
-            amount = self._base_peak(self.searched.spectra[attempt.number - 1]) / self.counts
+            # There is no amount where the standard's base peak was not scanned.
+            amount = self._base_peak(self.searched.spectra[attempt.number - 1]) / self.counts or None
         return Finding(
             compound=self.standard.name,
             result=RESULT_OF.get(cause, "inconclusive"),

@@ -25,7 +25,7 @@ def surveyed(finding: Finding, settings: Settings, standard: Spectrum | None = N
     return {
         "standard": finding.compound,
         "result": finding.result,
-        "reason": with_look_alikes(finding.reason, finding),
+        "reason": with_look_alikes(f"{finding.reason} {finding.advice}".strip(), finding),
         "time": finding.expected_time,
         "component": finding.component and finding.component - 1,
         "ions": largest,
