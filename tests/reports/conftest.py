@@ -59,6 +59,7 @@ def _certified(_equipped, tmp_path_factory):  # noqa: F811
     ]
     with Lab(location) as lab:
         made = replace(_equipped, location=str(location), folder=folder, lab=lab, sessions={})
+        api.set_profile(made["qm"], address="1 Example Road")
         nights.equip(made, standards=(a.name, e.name))
         (folder / "library.msp").write_bytes(library_of([a, e, other]))
         api.add_library(made["qm"], "own", folder / "library.msp")

@@ -10,6 +10,7 @@ import pytest
 from PIL import Image
 from pyhanko.pdf_utils.reader import PdfFileReader
 
+from spectraseal import api
 from spectraseal.casework.cases import analysis
 from spectraseal.casework.cases import steps as cases
 from spectraseal.casework.cases.kinds import Item
@@ -215,7 +216,7 @@ def test_a_draft_draws_every_test_and_quotes_no_rates_for_an_unmatched_method(be
     libraries.add_library(bench["qm"], "own", library)
     resources.approve(bench["qm"], "library", "own")
     bench.case(until="analysed")
-    libraries.search_case(bench["analyst"], "C-1")
+    api.search_case(bench["analyst"], "C-1")
 
     size = bench.size()
     draft = draft_report(bench.lab, "C-1", paper="a4")

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, Context
 
 from spectraseal.casework.cases.findings import ItemFinding
+from spectraseal.casework.cases.kinds import CaseSpectrum
 from spectraseal.methods.base import VERDICTS, Verdict
 from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.survey.results import Finding
@@ -28,6 +30,10 @@ LIMIT_AS_SHARE = (
     "A detection limit in percent compares with the signal that the standard gave. "
     "It is not a share of the item."
 )
+LIMIT_IN_THE_VIAL = (
+    "A detection limit in µg/mL is for the solution that was injected, not for the item. It is estimated from the "
+    "signal of a standard of known concentration."
+)
 UNDECIDED = "“Inconclusive” is no evidence either that the compound is present or that it is absent."
 NO_IDENTIFICATION = (
     "A spectral match alone is no identification. The Scientific Working Group for the Analysis of Seized "
@@ -51,24 +57,46 @@ class DetectionLimit:
 
     share: float | None  # of the signal that the standard gave
     counts: float | None  # the height of the standard's main ion
+    concentration: float | None = None  # in the vial, in µg/mL
 
     @classmethod
-    def of(cls, finding: Finding) -> "DetectionLimit":
-        return cls(finding.limit, finding.limit_counts)
+    def of(cls, finding: Finding, standard: Sequence[CaseSpectrum] = ()) -> "DetectionLimit":
+        """Signal is taken as proportional to concentration, at the lowest response among the `standard` runs."""
+        per_count = [
+            run.concentration / run.evidence.base_abundance
+            for run in standard
+            if run.concentration and run.evidence.base_abundance
+        ]
+        counts = finding.limit_counts if finding.limit is not None else None  # otherwise the signal is scaled
+        return cls(
+            finding.limit, finding.limit_counts, counts * max(per_count) if counts and per_count else None
+        )
 
     @property
     def figure(self) -> str:
-        """For a table, such as "0.4%"."""
+        """For a table, such as "0.2 µg/mL" or "0.4%"."""
+        if self.concentration is not None:
+            rounded = Context(prec=2, rounding=ROUND_CEILING).create_decimal(f"{self.concentration:.10g}")
+            return f"{rounded.normalize():f} µg/mL"
         if self.share is not None:
             return percent(self.share, up=True)
         return "no limit" if self.counts is None else f"{self.counts:,.0f} counts"
 
     def __str__(self) -> str:
+        if self.concentration is not None:
+            return f"about {self.figure} in the solution injected"
         if self.share is not None:
             return f"{self.figure} of the standard’s signal"
         if self.counts is None:
             return "an amount that could not be stated"
         return f"{self.figure} of the standard’s main ion"
+
+    @property
+    def meaning(self) -> str:
+        """What its unit means."""
+        return (
+            LIMIT_IN_THE_VIAL if self.concentration is not None else LIMIT_AS_SHARE * (self.share is not None)
+        )
 
     @property
     def sentence(self) -> str:

@@ -8,6 +8,7 @@ from spectraseal.casework.account import warnings
 from spectraseal.casework.account.case import CaseAccount
 from spectraseal.casework.account.changes import changes, visible
 from spectraseal.casework.account.item import ItemAccount
+from spectraseal.casework.account.weights import rounded_weight
 from spectraseal.casework.account.wording import items_named, listed
 from spectraseal.casework.cases.drift import changes_in
 from spectraseal.casework.cases.kinds import CaseAmended, CaseReviewed, CaseSigned, CaseSupplemented
@@ -78,12 +79,12 @@ def preview(
 
 def _row(account: ItemAccount) -> ItemRow:
     item, measured = account.item, account.case.measured.get(account.item.id)
-    amounts = (measured.body.weight, measured.body.units) if measured else ()
+    weight, units = (measured.body.weight, measured.body.units) if measured else (None, None)
     largest = max((peak.area_percent for peak in account.unidentified), default=0)
     return ItemRow(
         item.id,
         item.description + f" ({item.condition})" * bool(item.condition),
-        "; ".join(str(amount) for amount in amounts if amount),
+        "; ".join(str(amount) for amount in (weight and rounded_weight(weight), units) if amount),
         account.in_short + " (not concluded)" * bool(account.findings and not account.concluded),
         percent(largest / 100) if largest else "",
     )
@@ -94,7 +95,7 @@ def people_lines(case: Case) -> tuple[Line, ...]:
     lines = (
         ("Customer", case.customer),
         ("Performed by", ", ".join(case.performers().values())),
-        ("Signed by", f"{signed.name}, {signed.time[:10]}" if signed else ""),
+        ("Signed by", signed.name if signed else ""),
         ("Approved by", case.review.record.name if case.review else ""),
     )
     return tuple(line for line in lines if line[1])
@@ -102,13 +103,16 @@ def people_lines(case: Case) -> tuple[Line, ...]:
 
 def change_lines(account: CaseAccount) -> Iterator[Line]:
     """For a case that was reopened: why, and all that an earlier signature had otherwise."""
-    lab, case = account.lab, account.case
+    lab, case, zone = account.lab, account.case, account.lab.profile.time_zone
     for entry in case.entries:
         body = entry.body
         if isinstance(body, CaseAmended | CaseSupplemented) or (
             isinstance(body, CaseReviewed) and body.decision == "returned"
         ):
-            yield "REOPENED", f"{entry.record.name}, {times.shown(entry.record.time)}: {describe(body, lab)}"
+            yield (
+                "REOPENED",
+                f"{entry.record.name}, {times.shown(entry.record.time, zone)}: {describe(body, lab)}",
+            )
     standing = [document for document in case.in_force if document.signature is not case.signature]
     if standing:
         titles, items = listed(document.title for document in standing), items_named(standing[-1].items)
@@ -127,4 +131,7 @@ def change_lines(account: CaseAccount) -> Iterator[Line]:
         texts = [str(change) for change in changed if change.kind not in ("limit", "statement")]
         texts += [f"{count(limits, 'detection limit')} changed."] * bool(limits)
         if texts:
-            yield "CHANGED", f"Since it was signed on {times.shown(signature.record.time)}: {' '.join(texts)}"
+            yield (
+                "CHANGED",
+                f"Since it was signed on {times.shown(signature.record.time, zone)}: {' '.join(texts)}",
+            )

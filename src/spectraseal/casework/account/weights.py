@@ -9,7 +9,13 @@ _UNCERTAINTY_DIGITS = 2  # significant digits: the most that measurement practic
 
 
 def reported_weight(weight: Weight) -> str:
-    """Such as "12.346 g ± 0.035 g (about 95% confidence, k = 2)".
+    """Such as "12.346 g ± 0.035 g (about 95% confidence, k = 2)"."""
+    k = weight.coverage_factor
+    return f"{rounded_weight(weight)} ({_confidence(k)} confidence, k = {k:g})"
+
+
+def rounded_weight(weight: Weight) -> str:
+    """Such as "12.346 g ± 0.035 g".
 
     The uncertainty is rounded up, so that it never reads as smaller. The weight ends at the same decimal place.
     """
@@ -17,8 +23,7 @@ def reported_weight(weight: Weight) -> str:
     if uncertainty:
         uncertainty = Context(prec=_UNCERTAINTY_DIGITS, rounding=ROUND_CEILING).create_decimal(uncertainty)
         value = value.quantize(uncertainty, ROUND_HALF_UP)
-    k = weight.coverage_factor
-    return f"{value:f} {weight.unit} ± {uncertainty:f} {weight.unit} ({_confidence(k)} confidence, k = {k:g})"
+    return f"{value:f} {weight.unit} ± {uncertainty:f} {weight.unit}"
 
 
 def _confidence(coverage_factor: float) -> str:

@@ -103,6 +103,9 @@ class CaseSpectrum(Model):
     component: Label = ""  # which peak of a mixture
     standard: Name | None = None
     lot: Label = ""  # the standard's supplier and lot
+    concentration: float | None = Field(
+        default=None, gt=0
+    )  # of the standard in its vial, in µg/mL, if stated
     molecular_ion: Count | None = None
     instrument: Id | None  # null for a reference that was measured outside the lab
     evidence: Evidence

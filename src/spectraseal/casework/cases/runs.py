@@ -1,6 +1,6 @@
 """Add runs that are already read, each item's with its own blank, as a sequence does."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypedDict, Unpack
 
 from spectraseal.casework.cases.kinds import CaseSpectrum, SpectraAdded
@@ -26,6 +26,7 @@ class Standard(NamedTuple):
     lot: str
     peaks: Sequence[Evidence]
     molecular_ion: int | None = None
+    concentrations: Mapping[str, float] = {}  # in µg/mL, by the hash of the run's data file
 
 
 class _Description(TypedDict, total=False):
@@ -34,6 +35,7 @@ class _Description(TypedDict, total=False):
     item: str
     standard: str
     lot: str
+    concentration: float | None
     molecular_ion: int | None
     serves: list[str]
 
@@ -78,6 +80,7 @@ def add_runs(
                 peak,
                 standard=name,
                 lot=standard.lot,
+                concentration=standard.concentrations.get(peak.files[0].sha256),
                 molecular_ion=standard.molecular_ion,
                 serves=runs,
             )

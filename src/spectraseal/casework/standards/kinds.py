@@ -94,6 +94,9 @@ class StandardInjected(Body):
     sequence: Id
     runs: Annotated[tuple[Evidence, ...], Field(min_length=1)]  # each at the standard's peak
     lot: LotBasis = "known"  # whether the runs are of the lot that `standard` registers
+    concentrations: dict[Sha256, float] = Field(
+        default_factory=dict
+    )  # in µg/mL, by the hash of a run's data file
 
     @property
     def stream(self) -> str:

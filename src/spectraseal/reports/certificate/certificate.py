@@ -16,6 +16,10 @@ from spectraseal.reports.pdf.required import unseen
 from spectraseal.reports.pdf.typesetting import Paper, typeset
 
 _MOST_PAGES = 2
+_NO_ADDRESS = (
+    "The laboratory has no address on record, and ISO/IEC 17025 asks for one on every certificate. "
+    "A quality manager can add it: spectraseal lab set --address TEXT"
+)
 
 
 def draft_certificate(lab: Lab, case_id: str, *, paper: Paper | None = None) -> Document:
@@ -71,6 +75,7 @@ def render_certificate(dossier: Dossier, *, paper: Paper | None = None) -> Docum
     warnings = (
         *issuing.overstatements([*particulars.remarks, *particulars.techniques]),
         *issuing.objections(dossier, overrides, unseen(made, view, contents.front(), contents.required())),
+        *[_NO_ADDRESS] * (not dossier.governance.profile.address.strip()),
         *_too_long(len(made.pages)),
     )
     return Document.of(view, made, *warnings)

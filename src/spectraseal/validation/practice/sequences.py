@@ -27,6 +27,7 @@ _ANSWERS = """\
 # Answers for `spectraseal setup`. The lab and all its data are SIMULATED.
 [lab]
 name = Demo Laboratory
+address = 1 Example Road, Example Town
 manager = qm
 manager name = Demo Quality Manager
 

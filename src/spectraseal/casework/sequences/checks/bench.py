@@ -28,9 +28,9 @@ class Reference:
     registered: Entry[StandardRegistered] | None = None
     runs: list[Evidence] = field(default_factory=list)  # each at its peak
     is_earlier: bool = False  # they are another sequence's
-    lots: dict[str, Lot] = field(
-        default_factory=dict
-    )  # of each run, by its data file's hash. Empty with no lab
+    # Both by the hash of each run's data file.
+    lots: dict[str, Lot] = field(default_factory=dict)  # empty with no lab
+    concentrations: dict[str, float] = field(default_factory=dict)  # in µg/mL, where the worklist states them
 
     def by_lot(self) -> list[tuple[Lot, list[Evidence]]]:
         groups: dict[tuple[str, str], tuple[Lot, list[Evidence]]] = {}

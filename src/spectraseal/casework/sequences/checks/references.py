@@ -51,7 +51,8 @@ def take_peaks(
     for standard in read_with_role(injections, "standard"):
         assert standard.row is not None and standard.source is not None and standard.evidence is not None
         document = bench.reader.document(standard.evidence)
-        for reference, time in zip(references.of(standard), standard.row.times, strict=True):
+        for name, time in zip(standard.row.compounds, standard.row.times, strict=True):
+            reference = references[name]
             if standard.faults:
                 continue
             try:
@@ -65,6 +66,8 @@ def take_peaks(
             else:
                 standard.peaks[reference.compound] = peak
                 reference.runs.append(peak)
+                if stated := standard.row.concentrations.get(name):
+                    reference.concentrations[peak.files[0].sha256] = stated.micrograms_per_ml
     for reference in references.all():
         reference.runs = _spread(reference.runs)
 
@@ -243,6 +246,7 @@ def searched_for(
         found = reference if reference.runs else bench.earlier(reference)
         if isinstance(found, Reference):
             reference.runs, reference.lots = found.runs, found.lots
+            reference.concentrations = found.concentrations
             reference.is_earlier = found is not reference
         elif any(reference is other for other in wanted):
             problems.add("standard-missing", "", _why_missing(reference, found, injections, references))
