@@ -37,7 +37,7 @@ def not_ruled_out(standard: str, compounds: Sequence[LookAlike]) -> str:
 
 
 def of_matches(matches: Sequence[ItemFinding]) -> Iterator[str]:
-    """For the customer: the look-alikes of an item's matches that are open or were set aside."""
+    """For the customer: which look-alikes are not ruled out or were set aside, or that none were considered."""
     yield from filter(None, (not_ruled_out(match.standard, match.not_ruled_out) for match in matches))
     if any(match.not_ruled_out for match in matches):
         yield "Compounds that are so alike can differ in their legal status."
@@ -48,13 +48,9 @@ def of_matches(matches: Sequence[ItemFinding]) -> Iterator[str]:
                 f"The quality manager set aside {names_of(aside)} as a possible alternative to "
                 f"{brief(match.standard)}, with the reason on record."
             )
-
-
-def not_considered(matches: Sequence[ItemFinding]) -> str:
-    lacking = [brief(match.standard) for match in matches if match.look_alikes is None]
-    if not lacking or len(lacking) == len(matches):
-        return NOT_CONSIDERED * bool(lacking)
-    return f"Isomers of {listed(lacking)} were not considered, since no library was searched for them."
+    if lacking := [brief(match.standard) for match in matches if match.look_alikes is None]:
+        some = f"Isomers of {listed(lacking)} were not considered, since no library was searched for them."
+        yield NOT_CONSIDERED if len(lacking) == len(matches) else some
 
 
 def what_else_could_match(found: ItemFinding) -> str:

@@ -105,8 +105,13 @@ class CaseAccount:
     def legal_status(self) -> str:
         """Of each compound that an item is said to contain, where the register states one."""
         present = {finding.found.standard for finding in self._concluded("contains")}
+        uncertain = {
+            finding.found.standard for finding in self._concluded("contains") if finding.found.not_ruled_out
+        }
         stated = dict.fromkeys(
             f"{brief(standard.compound)}, {brief(standard.schedule, 120)}"
+            + " (which may not hold for the compounds that were not ruled out)"
+            * (standard.compound in uncertain)
             for standard in self.registered
             if standard.compound in present and standard.schedule
         )

@@ -17,6 +17,7 @@ from spectraseal.casework.governance import Governance
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.resources.kinds import MethodDefined
 from spectraseal.methods.error_rates import Confusion
+from spectraseal.methods.isomers.results import reported_as
 from spectraseal.methods.survey import results as survey
 
 # A survey's own causes, and the three that only a case can have.
@@ -35,6 +36,10 @@ CAUSES: dict[Cause, str] = {
     "not-covered": "the run could not have shown it",
     "internal-standard": "the compound that is added to check each injection was not found",
 }
+_NEW_COLUMN = (
+    "the instrument’s column was changed between the item and the standard, so retention times prove nothing"
+)
+_COLUMN_CHANGED = {True: f"a peak has the standard’s mass spectrum, but {_NEW_COLUMN}", False: _NEW_COLUMN}
 _UNSETTLED = "the run did not show whether it is present"
 
 
@@ -78,6 +83,11 @@ class FindingAccount:
         return brief(self.statement.named, LONGEST_TYPED) if self.statement else self.standard
 
     @property
+    def as_found(self) -> str:
+        """The most that a match shows, whatever was concluded."""
+        return brief(reported_as(self.standard, self.found.not_ruled_out), LONGEST_TYPED)
+
+    @property
     def qualified(self) -> str:
         """With what limits the conclusion, such as "Heroin in 1 of the 2 units tested"."""
         return self.named + (self.statement.qualifier if self.statement else "")
@@ -109,7 +119,15 @@ class FindingAccount:
     @property
     def why_inconclusive(self) -> str:
         """A clause for the customer. Empty for any other result."""
-        return CAUSES.get(self.cause, _UNSETTLED) if self.found.result == "inconclusive" else ""
+        surveyed = self.found.surveyed
+        if self.found.result != "inconclusive":
+            return ""
+        if surveyed and self.cause == "not-covered" and surveyed.blind == "column-changed":
+            return _COLUMN_CHANGED[surveyed.component is not None]
+        if surveyed and self.cause == "undecided" and surveyed.rivals:
+            between = listed(map(brief, sorted((self.found.standard, *surveyed.rivals))), "or")
+            return f"one peak could be {between}, and the method could not tell which"
+        return CAUSES.get(self.cause, _UNSETTLED)
 
     @property
     def limit(self) -> DetectionLimit | None:
@@ -194,7 +212,7 @@ class FindingAccount:
         if self.limit:
             return f"{self.standard} was not detected in {subject}. {self.limit.sentence}"
         if found.surveyed and found.result == "detected":
-            return f"{self.standard} was detected in {subject}: {match_of([self])}."
+            return f"{self.as_found} was detected in {subject}: {match_of([self])}."
         if found.surveyed:
             return f"The search of {subject} for {self.standard} is inconclusive."
         if found.result == "inconclusive":

@@ -5,10 +5,10 @@ the witness's papers then print it, a signer is shown it, and an amendment says 
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from spectraseal.casework.account import solutions
+from spectraseal.casework.account import alternatives, solutions
 from spectraseal.casework.account.finding import FindingAccount, match_of, references_of
 from spectraseal.casework.account.weights import reported_weight
 from spectraseal.casework.account.wording import (
@@ -22,14 +22,16 @@ from spectraseal.casework.account.wording import (
     sentence,
     tally,
 )
-from spectraseal.casework.cases.findings import may_differ
+from spectraseal.casework.cases.findings import ItemFinding, may_differ
 from spectraseal.casework.cases.kinds import Item
 from spectraseal.casework.cases.portions import portions
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.conclusions import sampling
-from spectraseal.casework.conclusions.kinds import ItemConcluded, SchemeDefined
+from spectraseal.casework.conclusions.kinds import ItemConcluded, SchemeDefined, UnknownPeak
 from spectraseal.casework.conclusions.support import may_be_judged, strongest, why_no_sampling
+from spectraseal.casework.isomers.unknowns import Unknown, unknowns
 from spectraseal.casework.sequences.kinds import InjectionsRecorded, SetAside
+from spectraseal.methods.isomers.unknowns import is_same_unknown
 from spectraseal.methods.survey.results import ListedComponent, Survey
 from spectraseal.methods.wording import count, percent
 
@@ -72,18 +74,17 @@ class ItemAccount:
         present = listed(finding.qualified for finding in self.with_outcome("contains"))
         subject = items_named(items) if lead else sentence(items_named(items))[:-1]
         contains = present and f"{subject} contain{'s' * (len(items) == 1)} {present}"
-        return _headline(
-            contains, self.with_outcome("inconclusive"), self.with_outcome("not-detected"), items, lead
-        )
+        undecided, absent = self.with_outcome("inconclusive"), self.with_outcome("not-detected")
+        return _headline(contains, self.unknown_peaks, undecided, absent, items, lead)
 
     def shown(self, items: Sequence[str] = ()) -> str:
         """What the instrument showed, whatever was concluded."""
         items = items or [self.item.id]
         present = self._found("detected", picked=False)
-        detected = f"{_were(present)} detected in {items_named(items)}" if present else ""
-        surveyed = _headline(
-            detected, self._found("inconclusive", picked=False), self._found("not-detected"), items
-        )
+        names = [finding.as_found for finding in present]
+        detected = f"{_were(names)} detected in {items_named(items)}" if present else ""
+        undecided, absent = self._found("inconclusive", picked=False), self._found("not-detected")
+        surveyed = _headline(detected, self.unknown_peaks, undecided, absent, items)
         return " ".join(filter(None, (surveyed, *self._of_picked_peaks(items))))
 
     def _of_picked_peaks(self, items: Sequence[str]) -> Iterator[str]:
@@ -118,7 +119,9 @@ class ItemAccount:
         """All that is said of the item below its headline, in order."""
         said = (
             Sentence("the matching peaks", " ".join(self._grounds()), routine=True),
+            Sentence("what else it could be", " ".join(alternatives.of_matches(self._matches)), routine=True),
             self._judged,
+            self._unknown,
             self._inconclusive,
             self._withheld,
             Sentence("an overloaded detector", self._saturated),
@@ -146,6 +149,37 @@ class ItemAccount:
         for finding in (*self._found("detected", picked=True), *self._found("differs")):
             if self.concluded or finding.by_retention or finding.dissenters:
                 yield finding.conclusion
+
+    @property
+    def _matches(self) -> list[ItemFinding]:
+        return [
+            finding.found
+            for finding in self.findings
+            if finding.found.result == "detected" or finding.judgement
+        ]
+
+    @cached_property
+    def unknown_peaks(self) -> Sequence[UnknownPeak]:
+        """As the conclusion states them. An earlier release's states none, so the runs' own are given for it."""
+        if self.concluded and self.concluded.unknowns:
+            return self.concluded.unknowns
+        return [unknown.peak for unknown in self._unknowns]
+
+    @cached_property
+    def _unknowns(self) -> list[Unknown]:
+        judged = self.concluded.judged if self.concluded else ()
+        return [replace(unknown, tentative=None) for unknown in unknowns(self.case, self.item.id, judged)]
+
+    @property
+    def _unknown(self) -> Sentence:
+        names = {peak.retention_time: peak.tentative for peak in self.unknown_peaks}
+        bench = (
+            alternatives.unknown_for_the_bench(unknown.component, names.get(unknown.peak.retention_time))
+            for unknown in self._unknowns
+        )
+        return Sentence(
+            "unknown peaks", alternatives.unknown_details(self.unknown_peaks), bench=" ".join(bench)
+        )
 
     @property
     def _judged(self) -> Sentence:
@@ -234,7 +268,11 @@ class ItemAccount:
     @property
     def others(self) -> str:
         """That the item holds more than its standards explain."""
-        if not (peaks := self.unidentified):
+        stated = [unknown.component for unknown in self._unknowns]
+        peaks = [
+            peak for peak in self.unidentified if not any(is_same_unknown(peak, other) for other in stated)
+        ]
+        if not peaks:
             return ""
         share = f"{percent(max(peak.area_percent for peak in peaks) / 100)} of the signal"
         if len(peaks) == 1:
@@ -341,34 +379,43 @@ def _bench_reason(finding: FindingAccount) -> str:
     return f"its run is held. {holds}" if holds else finding.found.reason
 
 
-def _were(findings: Sequence[FindingAccount]) -> str:
-    return f"{listed(finding.standard for finding in findings)} {'was' if len(findings) == 1 else 'were'}"
+def _were(names: Sequence[str]) -> str:
+    return f"{listed(names)} {'was' if len(names) == 1 else 'were'}"
 
 
 def _headline(
     present: str,
+    unknown: Sequence[UnknownPeak],
     undecided: Sequence[FindingAccount],
     absent: Sequence[FindingAccount],
     items: Sequence[str],
     lead: str = "",
 ) -> str:
-    """What is present, then what is unresolved. What was not detected is a headline only if it is all there is."""
+    """What is present, then unknown peaks, then what is unresolved, and only with none but unknowns what is absent."""
     where, texts = f" in {items_named(items)}", [f"{lead}{present}."] * bool(present)
+    if unknown:
+        holds = f"{lead}{items_named(items)} hold{'s' * (len(items) == 1)}"
+        texts.append(
+            alternatives.unknown_headline(unknown, holds[0].upper() + holds[1:], further=bool(present))
+        )
+        where, lead = "", ""
     if undecided:
         names = listed(finding.standard for finding in undecided)
         names = names if len(undecided) <= _MOST_UNRESOLVED else count(len(undecided), "substance")
         unresolved = f"the result for {names}" if present else f"{lead}the result for {names}{where}"
         texts.append(sentence(f"{unresolved} is inconclusive"))
-    if texts or not absent:
+    if present or undecided or not absent:
         return " ".join(texts)
     if len(absent) > MOST_NAMED:
-        return sentence(f"{lead}none of the {len(absent)} substances sought was detected{where}")
-    return f"{lead}{_were(absent)} not detected{where}."
+        return " ".join(
+            [*texts, sentence(f"{lead}none of the {len(absent)} substances sought was detected{where}")]
+        )
+    return " ".join([*texts, f"{lead}{_were([finding.standard for finding in absent])} not detected{where}."])
 
 
 def unidentified(survey: Survey) -> list[ListedComponent]:
     """The components that no standard, no blank and no column bleed explains."""
-    return [peak for peak in survey.unexplained if not (peak.in_blank or peak.bleed)]
+    return [peak for peak in survey.unexplained if peak.is_from_the_item or not (peak.in_blank or peak.bleed)]
 
 
 def set_aside(case: Case) -> list[tuple[str, SetAside]]:

@@ -17,6 +17,7 @@ from spectraseal.casework.cautions.kinds import StandardDoubted
 from spectraseal.casework.computation import Inputs, molecular_ion_of, peak_of
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import FIT, Reader
+from spectraseal.casework.isomers.consulted import Consulted, look_alikes_of_peak
 from spectraseal.casework.lab import Lab, Session
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.resources.kinds import LibraryAdded, MethodDefined, NoiseModelAdded
@@ -42,7 +43,7 @@ def analyse(
 ) -> list[Entry[Any]]:
     """Give each item one finding for each standard, or only those named.
 
-    A run that was added whole is surveyed for every standard, and `library` gives candidates for its other
+    A run that was added whole is surveyed for every standard, and `library` names look-alikes and suggests its other
     components. Of peaks that the analyst picked, the one at the standard's time is compared.
 
     What has no result, or whose spectra have changed, goes first. If there is none, all is run again, which
@@ -56,11 +57,14 @@ def analyse(
         session.lab, lab, case, reader or Reader(session.lab.file), chosen, noise_model, other_series, reason
     )
     runs, subjects = _to_run(case, item, standard)
-    source = choose_library(lab, chosen.body, library) if runs else None
+    source = choose_library(lab, chosen.body, library)
     first_survey, first_analysis = (len(case.all(kind)) + 1 for kind in (SurveyRecorded, AnalysisRecorded))
     bodies: list[ResultBody] = [
         *(work.survey(f"W{number}", run, source) for number, run in enumerate(runs, first_survey)),
-        *(work.analysis(f"A{number}", pairs) for number, pairs in enumerate(subjects, first_analysis)),
+        *(
+            work.analysis(f"A{number}", pairs, source)
+            for number, pairs in enumerate(subjects, first_analysis)
+        ),
     ]
     return session.append_all([*bodies, *work.doubts(bodies)])[: len(bodies)]
 
@@ -113,7 +117,7 @@ class _Work:
             library=library,
         )
 
-    def analysis(self, result_id: str, pairs: list[Pair]) -> AnalysisRecorded:
+    def analysis(self, result_id: str, pairs: list[Pair], library: str | None) -> AnalysisRecorded:
         """Compare an item with one standard. `pairs` has an entry for each peak picked from the item."""
         case = self.case
         choices = {pair: self._inputs(*case.inputs(pair)) for pair in pairs}
@@ -127,6 +131,10 @@ class _Work:
             standard=pair.standard,
             result=computed.result,
             blank_checks=computed.blank_checks,
+            library=library,
+            look_alikes=look_alikes_of_peak(
+                inputs, computed.result, Consulted.of(self.lab, library), case, self.reader
+            ),
             basis=computed.basis,
             table_digest=computed.table_digest,
             taken=computed.taken,

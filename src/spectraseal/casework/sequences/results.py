@@ -7,10 +7,12 @@ from spectraseal.casework.cases.findings import ItemFinding, findings
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.documents.kinds import CertificateIssued
 from spectraseal.casework.documents.standing import in_force, reporting
+from spectraseal.casework.isomers.unknowns import unknowns
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.records.body import case_stream
 from spectraseal.casework.sequences.stored import newest, stored_sequence
 from spectraseal.casework.sequences.views import read_sequence
+from spectraseal.methods.isomers.results import reported_as
 
 
 def sequence_results(lab: Lab, sequence_id: str | None = None) -> list[dict[str, Any]]:
@@ -28,7 +30,13 @@ def sequence_results(lab: Lab, sequence_id: str | None = None) -> list[dict[str,
         }
         codes = " ".join(dict.fromkeys(caution.code for caution in view.cautions[name]))
         for finding in found or [None]:
-            rows.append(common | _result(case, item, finding) | _standing(case, item) | {"cautions": codes})
+            rows.append(
+                common
+                | _result(case, item, finding)
+                | _standing(case, item)
+                | {"cautions": codes}
+                | _alternatives(case, item, finding)
+            )
     return rows
 
 
@@ -57,6 +65,16 @@ def _result(case: Case, item: str, finding: ItemFinding | None) -> dict[str, Any
         "units_received": units and units.received,
         "units_tested": units and units.tested,
         "qualifier": said[0].qualifier.strip() if said else "",
+    }
+
+
+def _alternatives(case: Case, item: str, finding: ItemFinding | None) -> dict[str, str]:
+    """`compound` is only the standard's name. A LIMS that reports a result must print `reported_as`."""
+    others = finding.not_ruled_out if finding else ()
+    return {
+        "reported_as": reported_as(finding.standard, others) if finding else "",
+        "not_ruled_out": "; ".join(compound.name for compound in others),
+        "unknown_peaks": "; ".join(str(unknown.peak) for unknown in unknowns(case, item)),
     }
 
 

@@ -80,10 +80,18 @@ verify
 SIMULATED_SEQUENCE = f"""
 # The quality manager sets up the lab, and validates its method on a sequence of standards. All data is SIMULATED.
 setup --answers data/lab.ini --simulated
+# The library holds an isomer of each standard. The manager sets one aside, and the other will be named on certificates.
+standard look-alikes
+standard set-aside "Simulated E" "Simulated F" --reason "A simulated decision: it has never been made" --as qm
 # The analyst enters the night's sequence.
 sequence enter data/night --worklist data/night-worklist.csv --tune data/night-tune.txt --tuned 2025-03-10T20:45Z \
 --simulated --as analyst
+# One item is mostly a drug that the lab has no standard for. The analyst names it tentatively, from the library.
+case search SIM-103 --top 2 --as analyst
+conclude SIM-103 --as-found --tentative "Simulated B@2.25" --as analyst
 {_DAY}
+# The manager sees which standards would settle the most cases.
+standard wanted
 # For a hearing, there is the full report.
 report SIM-102 --out report.pdf --as analyst
 """
