@@ -2,24 +2,22 @@
 
 from typing import Annotated
 
-import typer
-
 from spectraseal import api
 from spectraseal.cli.options.session import (
     CaseArgument,
     LabOption,
-    PersonOption,
     ReasonOption,
+    Signer,
     open_lab,
-    open_session,
     recorded,
 )
 from spectraseal.cli.proof.cautions import show_cautions
 from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, next_step, say, table
+from spectraseal.cli.terminal.usage import argument, option
 from spectraseal.errors import InputError
 
 app = group()
-policy_app = group("Make cautions into refusals, and require the review code.", "policy show")
+policy_app = group("Choose which cautions stop a case, and require the review code.", "policy show")
 app.add_typer(policy_app, name="policy")
 
 
@@ -32,22 +30,21 @@ app.add_typer(policy_app, name="policy")
 )
 def set_policy(
     reason: ReasonOption,
+    signer: Signer,
     refuse: Annotated[
         list[str] | None,
-        typer.Option(metavar="CODE", help="Only these cautions. Repeatable. Left out: as for a sequence."),
+        option("CODE", "A caution that stops a case. By default, those that stop a case in a sequence do."),
     ] = None,
-    refuse_none: Annotated[bool, typer.Option("--refuse-none", help="Let every caution only warn.")] = False,
-    review_code: Annotated[bool, typer.Option(help="An approval must cite the review code.")] = True,
-    lab: LabOption = None,
-    person: PersonOption = None,
+    refuse_none: Annotated[bool, option("--refuse-none", "Let every caution only warn.")] = False,
+    review_code: Annotated[bool, option("Whether an approval must cite the review code.")] = True,
 ) -> None:
-    """Sign the lab's policy, in place of the one before. A refused case goes on only with a recorded reason."""
+    """Sign the lab's policy, in place of the last. A case that it stops goes on only with a recorded reason."""
     from spectraseal.casework.cautions.steps import known_codes
 
     if refuse and refuse_none:
         raise InputError("Give --refuse or --refuse-none, not both.")
     codes = () if refuse_none else known_codes(refuse) if refuse else None
-    session = open_session(lab, person)
+    session = signer.unlock()
     recorded(session, api.set_policy(session, reason, refuse=codes, review_code=review_code))
     next_step("spectraseal audit --flagged, to see which cases it stops")
 
@@ -83,16 +80,15 @@ def show(lab: LabOption = None, as_json: JsonFlag = False) -> None:
 )
 def override(
     case: CaseArgument,
-    codes: Annotated[list[str], typer.Argument(metavar="CODE...", help="As `case show` gives them.")],
+    codes: Annotated[list[str], argument("CODE...", "The cautions' codes, as `case show` prints them.")],
     reason: ReasonOption,
-    lab: LabOption = None,
-    person: PersonOption = None,
+    signer: Signer,
 ) -> None:
     """Record why a case may go on despite a caution. Its documents print both the caution and the reason."""
     from spectraseal.casework.cautions.steps import to_override
 
-    show_cautions(to_override(*open_lab(lab).case(case), codes))
-    session = open_session(lab, person)
+    show_cautions(to_override(*open_lab(signer.lab).case(case), codes))
+    session = signer.unlock()
     entry = api.override_caution(session, case, codes, reason)
     recorded(session, entry)
     next_step(f"spectraseal case show {entry.body.case}")

@@ -243,4 +243,7 @@ def _scheme(answers: Answers) -> Scheme:
         Question("scheme", "second techniques", "Second techniques (none means any)", prompt, ""),
         lambda text: tuple(checks.name(part) for part in re.split("[,;]", text) if part.strip()),
     )
-    return Scheme(alone, () if "any" in map(str.lower, techniques) else techniques)
+    hint = "If yes, an analyst may conclude 'contains' from an inconclusive finding, with a reason that is printed."
+    question = Question("scheme", "judgement", "Analyst's judgement allowed", default="no", hint=hint)
+    judgement = answers.ask(question, checks.is_yes)
+    return Scheme(alone, () if "any" in map(str.lower, techniques) else techniques, judgement)

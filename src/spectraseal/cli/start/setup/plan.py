@@ -29,6 +29,7 @@ class Details:
 class Scheme:
     gcms_alone: bool
     techniques: tuple[str, ...]
+    judgement: bool
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ _KEYS = {
     "standard": "compound, supplier, lot, authenticated by, expires, schedule, certificate, "
     "synonyms, cas, molecular ion",
     "library": "file",
-    "scheme": "gc-ms alone, second techniques",
+    "scheme": "gc-ms alone, second techniques, judgement",
     "method": "approval, blanks, internal standard, tune hours, waiver",
     "validation": "sequence, worklist, compounds, false association, false exclusion, inconclusive",
 }

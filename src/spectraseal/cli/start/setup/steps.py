@@ -44,11 +44,11 @@ def show_plan(plan: Plan, answers: Answers, reached: Reached) -> None:
         if body.expires and body.expires < date.today().isoformat():
             warn(f"Lot {body.lot} of {body.compound} expired on {body.expires}.")
     if not plan.details.address:
-        warn(
+        say(
             "The lab has no address for its certificates. To add it later: spectraseal lab set --address TEXT"
         )
     if plan.method and not (plan.library or reached.library):
-        warn(
+        say(
             f"The method has no library, so documents will say that isomers were not considered. {ON_LIBRARIES}"
         )
 
@@ -78,7 +78,13 @@ def sign_plan(session: api.Session, location: str, plan: Plan, simulated: bool) 
         recorded(session, library, api.approve(session, "library", library.body.title))
         warn_of_intake(intake)
     if rules := plan.scheme:
-        scheme = api.define_scheme(session, _SCHEME, gcms_alone=rules.gcms_alone, techniques=rules.techniques)
+        scheme = api.define_scheme(
+            session,
+            _SCHEME,
+            gcms_alone=rules.gcms_alone,
+            techniques=rules.techniques,
+            judgement=rules.judgement,
+        )
         recorded(session, scheme, api.approve(session, "scheme", scheme.body.title))
     if not reached_by(session.lab).has_policy:
         recorded(session, api.set_policy(session, _REASON))
