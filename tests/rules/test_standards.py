@@ -4,7 +4,7 @@ import pytest
 
 from spectraseal.casework.resources.kinds import Withdrawn
 from spectraseal.casework.sequences.routine import Routine
-from spectraseal.casework.standards.kinds import StandardInjected, StandardRegistered
+from spectraseal.casework.standards.kinds import LookAlikeSetAside, StandardInjected, StandardRegistered
 from spectraseal.casework.standards.rules import registered
 from tests.rules.records import DRUG, Records, evidence, method, refused
 from tests.rules.sequence import Sequence
@@ -75,3 +75,29 @@ def test_a_method_names_only_registered_standards():
     records.judge(method(version=2))
     with refused("The register has no standard 'heroin'"):
         records.judge(method(version=2, routine=Routine(standards=("cocaine", "heroin"))))
+
+
+@pytest.mark.parametrize(
+    ("standard", "earlier", "set_aside", "why"),
+    [
+        ("cocaine", (), True, None),
+        ("cocaine", (True,), False, None),
+        ("cocaine", (True, False), True, None),
+        ("cocaine", (True,), True, "already set aside"),
+        ("cocaine", (), False, "is not set aside"),
+        ("heroin", (), True, "no approved standard 'heroin'"),
+    ],
+)
+def test_a_look_alike_is_set_aside_once_and_for_an_approved_standard(standard, earlier, set_aside, why):
+    def decision(name, aside):
+        return LookAlikeSetAside(
+            standard=name, look_alike="Pseudococaine", set_aside=aside, reason="Not sold"
+        )
+
+    records = Records()
+    records.approve(lot())
+    records.govern(lot("heroin", compound="Heroin"))
+    for aside in earlier:
+        records.govern(decision("cocaine", aside))
+    with refused(why):
+        records.judge(decision(standard, set_aside))

@@ -40,7 +40,7 @@ def test_conclusions_say_what_else_it_could_be_and_nothing_of_other_cases(lab):
     nights.conclude(lab)
     isomer, unknown = item_of(lab, "K-1"), item_of(lab, "K-2")
     assert isomer.opinion() == f"Item 1 contains {A.name} or an isomer (isomer not determined)."
-    assert f"its isomer {ISOMER.name} was not ruled out" in " ".join(isomer.details)
+    assert f"{ISOMER.name}, an isomer of {A.name}, was not ruled out." in " ".join(isomer.details)
     headline = unknown.opinion()
     assert headline.index("was not identified") < headline.index("not detected")
     assert not any(word in " ".join([headline, *unknown.details]) for word in ("K-3", OTHER.name))

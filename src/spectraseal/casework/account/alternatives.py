@@ -29,11 +29,12 @@ def not_ruled_out(standard: str, compounds: Sequence[LookAlike]) -> str:
     """Empty where there are none."""
     if not compounds:
         return ""
-    kind = "isomer" if all(compound.isomer for compound in compounds) else "look-alike"
-    were = (
-        f"{kind}s {names_of(compounds)} were" if len(compounds) > 1 else f"{kind} {names_of(compounds)} was"
-    )
-    return f"The peak matches the standard of {brief(standard)}, but its {were} not ruled out."
+    names, name, several = names_of(compounds), brief(standard), len(compounds) > 1
+    if all(compound.isomer for compound in compounds):
+        relation = f"isomers of {name}" if several else f"an isomer of {name}"
+    else:
+        relation = f"which this method could take for {name}"
+    return f"{names}, {relation}, {'were' if several else 'was'} not ruled out."
 
 
 def of_matches(matches: Sequence[ItemFinding]) -> Iterator[str]:
@@ -76,17 +77,21 @@ def unknown_headline(peaks: Sequence[UnknownPeak], subject: str, *, further: boo
     texts: list[str] = []
     unnamed = [peak for peak in peaks if not peak.tentative]
     for group in (*([peak] for peak in peaks if peak.tentative), *([unnamed] if unnamed else [])):
-        shares = [percent(peak.share) for peak in group]
-        more = "further " * (further or bool(texts))
-        if len(group) > 1:
-            what = f"{len(group)} {more}substances, which give {', '.join(shares[:-1])} and {shares[-1]} of the signal,"
-        else:
-            what = f"a {more}substance, which gives {shares[0]} of the signal,"
+        *others, last = (percent(peak.share) for peak in group)
+        share = (
+            f"give {', '.join(others)} and {last} of the signal" if others else f"gives {last} of the signal"
+        )
+        result = f"{'were' if others else 'was'} not identified"
         if name := group[0].tentative:
             result = f"may be {brief(name, _LONGEST_NAME)} (tentative: no standard was run)"
+        if further or texts:
+            texts.append(
+                f"{f'{len(group)} further substances' if others else 'A further substance'}, which {share}, {result}."
+            )
+        elif others:
+            texts.append(f"{subject} {len(group)} substances that {result}. They {share}.")
         else:
-            result = f"{'were' if len(group) > 1 else 'was'} not identified"
-        texts.append(f"{what[0].upper()}{what[1:]} {result}." if more else f"{subject} {what} that {result}.")
+            texts.append(f"{subject} a substance that {result}. It {share}.")
     return " ".join(texts)
 
 

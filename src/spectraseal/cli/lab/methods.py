@@ -60,6 +60,7 @@ def _details(body: "MethodDefined", lab: "Governance") -> Iterator[tuple[str, ob
     yield "Retention", settings.retention.describe() if settings.retention else "not checked"
     if routine := body.routine:
         yield "Searches for", ", ".join(routine.standards) or "the standards of each sequence"
+        yield "Reports an unknown peak from", f"{100 * routine.unknown_share:g}% of a run's signal"
         yield (
             "A standard's runs are valid for",
             f"{routine.standard_days} days, or until a venting or a column change",
@@ -197,6 +198,14 @@ def _show_defined(lab: "Governance", method: "MethodDefined", started_from: str 
         facts(sorted(changes, key=lambda change: change[0]))
         if changes and not started_from:
             say(f"To keep all that you do not type, define the method again with --from {earlier.title}.")
+    if method.library is None:
+        say(
+            "It names no library. Unless the lab has just one, documents will say that isomers were not considered."
+        )
+    elif method.routine:
+        say(
+            f"To see what it could take for its standards: spectraseal standard look-alikes --method {method.title}"
+        )
     if study_to_repeat(lab, method):
         next_step(f"spectraseal method approve {method.title} --revalidate --as MANAGER")
     else:

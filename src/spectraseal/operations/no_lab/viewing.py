@@ -78,7 +78,7 @@ def view(
     elif kind == "run":
         page = _run(str(source), standards or {}, blanks, library, settings, intake)
     elif kind == "folder of runs":
-        checked = check_sequence(str(source), worklist, settings, progress=progress)
+        checked = check_sequence(str(source), worklist, settings, library=library, progress=progress)
         intake.warnings += checked.warnings
         page = sequence_page(Path(str(source)).resolve().name, checked, {}, progress)
     elif kind == "bundle":
@@ -92,7 +92,7 @@ def view(
 _TAKES = {
     "comparison": ("blanks", "library", "method"),
     "run": ("standards", "blanks", "library", "method"),
-    "folder of runs": ("worklist", "method"),
+    "folder of runs": ("worklist", "library", "method"),
     "bundle": ("fingerprint", "checkpoints"),
     "case": (),
     "sequence": (),

@@ -93,7 +93,7 @@ class Summary:
     @property
     def unexplained(self) -> str:
         """For a summary that has no room for each item's grounds."""
-        items = [item.item.id for item in self.items if item.unidentified]
+        items = [item.item.id for item in self.items if item.others]
         return f"Peaks that were not identified were also seen in {brief(items_named(items), 80)}. " * bool(
             items
         )
