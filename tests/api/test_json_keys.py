@@ -61,6 +61,7 @@ library evaluate {KNOWN} --grid coarse --by-size --draws 2 --json
 tolerance fit --manifest compounds.csv --out tolerance.json --json
 view {MIXTURE} --out run.html --no-open --json
 sequence check {NIGHT} {MARKER} --json
+sequence worklist night --out proposed.csv --json
 init --name "Demo Laboratory" --manager qm --manager-name "Demo Quality Manager"
 person enrol analyst --name "Demo Analyst" --role analyst --role expert --as qm
 person enrol reviewer --name "Demo Reviewer" --role reviewer --as qm

@@ -48,6 +48,14 @@ CHECKS = by_code(
         "explained.",
     ),
     Declared(
+        "time-out-of-order",
+        Effect.RECORDED,
+        "A run's time contradicts its number.",
+        "Check the order against the instrument's log, and the instrument's clock.",
+        detail="The runs are taken in the order of their times, unless by those times two runs would overlap. Then "
+        "they are taken in the order of their numbers.",
+    ),
+    Declared(
         "run-unfinished", Effect.HOLDS, "A run stopped early.", "Inject the items that rely on it again."
     ),
     Declared(
@@ -175,6 +183,12 @@ CHECKS = by_code(
         Effect.HOLDS,
         "The method asks for a control before or after the sample, and there is none.",
         "Inject the item again, with the controls.",
+    ),
+    Declared(
+        "tune-failed",
+        Effect.HOLDS,
+        "A tune report states a failure, and no tune passed between it and the sample.",
+        "Give the report of the tune that then passed, with another `--tune`. If none did, tune and inject again.",
     ),
     Declared(
         "tune-not-current",

@@ -5,9 +5,12 @@ from pathlib import Path
 from spectraseal.casework.intake import Intake
 from spectraseal.casework.sequences.checks.folder import read_folder
 from spectraseal.casework.sequences.checks.injected import Injected
-from spectraseal.casework.sequences.checks.names import case_and_item, compound_in
 from spectraseal.errors import InputError
 from spectraseal.files import csv_bytes
+from spectraseal.formats.document import RawFile
+from spectraseal.formats.tables.worklist import Wording
+from spectraseal.formats.tables.worklist.reader import worklist_table
+from spectraseal.formats.tables.worklist.sample_names import case_and_item, compound_in
 from spectraseal.progress import Progress, silent
 
 _HEADINGS = ("file", "role", "case", "item", "compound", "description", "sample", "reason", "name in file")
@@ -16,6 +19,14 @@ _HEADINGS = ("file", "role", "case", "item", "compound", "description", "sample"
 def propose_worklist(folder: str | Path, progress: Progress = silent) -> bytes:
     """A CSV file for the analyst to correct. What cannot be guessed is left empty, and must be filled in."""
     return _as_csv(_rows(folder, progress))
+
+
+def proposed_rows(proposal: bytes) -> list[dict[str, str]]:
+    """Each row of a proposed worklist, by its headings."""
+    return [
+        {key: row[key] for key in _HEADINGS}
+        for row in worklist_table(RawFile("the proposal", proposal), Wording()).rows
+    ]
 
 
 def guessed_worklist(folder: str | Path) -> bytes:

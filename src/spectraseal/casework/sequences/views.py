@@ -166,7 +166,6 @@ def code_of_all(cases: Sequence[Case]) -> str:
 
 def view_of(checked: Checked) -> SequenceView:
     references = {reference.compound: reference.runs for reference in checked.searched}
-    # This refuses, with no lab, every row that could not be entered into one.
     weights = {
         (filing.id, item): weight
         for filing in filings(None, checked.injections)

@@ -16,7 +16,19 @@ if TYPE_CHECKING:
 FolderArgument = Annotated[Path, argument("FOLDER", "The folder that holds the runs.")]
 SequenceArgument = Annotated[str | None, argument("[SEQUENCE]", "Its id. By default, the one entered last.")]
 WorklistOption = Annotated[
-    Path | None, option("--worklist FILE", "The worklist, a CSV or Excel file with a row for each injection.")
+    Path | None,
+    option(
+        "--worklist FILE",
+        "The worklist, with a row for each injection, or the instrument's own sequence table.",
+    ),
+]
+LimsOption = Annotated[
+    Path | None,
+    option("--lims FILE", "A table of cases and items, which is joined to the worklist by sample name."),
+]
+TableEncodingOption = Annotated[
+    str | None,
+    option("--encoding NAME", "The code page of a CSV worklist that is not UTF-8, such as cp1251."),
 ]
 ColumnOption = Annotated[
     list[str] | None,

@@ -12,9 +12,12 @@ from spectraseal.casework.documents.standing import next_id
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Intake, Reader
 from spectraseal.casework.lab import Session
+from spectraseal.casework.records import times
 from spectraseal.casework.resources.libraries import unregistered_library
 from spectraseal.casework.sequences.checks.bench import Bench
 from spectraseal.casework.sequences.checks.checking import check, take_in_hand
+from spectraseal.casework.sequences.entry.filing import filings
+from spectraseal.casework.sequences.entry.particulars import techniques
 from spectraseal.casework.sequences.routine import Routine
 from spectraseal.casework.sequences.signing import Round
 from spectraseal.casework.sequences.views import SequenceView, view_of
@@ -40,6 +43,9 @@ def check_sequence(
     routine: Routine | None = None,
     library: str | Path | None = None,
     wording: Wording | None = None,
+    lims: str | Path | None = None,
+    encoding: str | None = None,
+    time_zone: str | None = None,
     tunes: Sequence[str | Path] = (),
     tuned: Sequence[str] = (),
     progress: Progress = silent,
@@ -48,15 +54,29 @@ def check_sequence(
 
     By default the method is `tolerance` with the standard retention rule. With no `worklist`, roles and cases
     are guessed from the files. A `library` file gives each finding its look-alikes, and each unknown its candidates.
+    `lims` is a table of items to join to the worklist. `time_zone` is the lab's, for times with no UTC offset.
     """
     settings = settings or Settings(deciding=choose("tolerance"), retention=RetentionRule())
-    intake = Intake()
+    intake = Intake(time_zone=times.zone_named(time_zone).key if time_zone else "")
     reader = Reader(intake.files.__getitem__, size=sys.maxsize)
     routine = routine or Routine()
     consulted = unregistered_library(library, intake, reader) if library else None
     in_hand = take_in_hand(
-        folder, worklist, intake, reader, wording=wording, tunes=tunes, tuned=tuned, progress=progress
+        folder,
+        worklist,
+        intake,
+        reader,
+        wording=wording,
+        lims=lims,
+        encoding=encoding,
+        tunes=tunes,
+        tuned=tuned,
+        progress=progress,
     )
+    for filing in filings(
+        None, in_hand.injections
+    ):  # refuses, before the slow work, what could not be entered
+        techniques(filing, Path(worklist or folder).parent, Governance(), intake)
     tools = Tools(settings, {"table": shipped_table()}, basis_of(settings), "", routine.unknown_share)
     return view_of(check(in_hand, Bench(tools, routine, reader, library=consulted), progress))
 

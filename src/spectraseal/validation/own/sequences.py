@@ -34,6 +34,7 @@ def groups_of_sequences(
 
     No run is left out for disagreeing with its fellows, since that is the very error being counted.
     """
+    intake.time_zone = lab.profile.time_zone
     runs, spell = defaultdict(list), Speller()
     for sequence in [sequences] if isinstance(sequences, str | Path) else sequences:
         folder, worklist = sequence if isinstance(sequence, tuple) else (sequence, None)

@@ -50,6 +50,8 @@ def _duplicates(used: Sequence[Injected], problems: Problems) -> None:
     seen: dict[tuple[str, ...], Injected] = {}
     for injection in used:
         marks = sorted(injection.evidence.run_marks()) if injection.evidence else []
+        # On either side of a change of the clock, two runs may state one time.
+        marks = [(*mark, str(injection.clock_lag)) if mark[0] == "start" else mark for mark in marks]
         if first := next((seen[mark] for mark in marks if mark in seen), None):
             text = f"It is the same injection as {first.name}. One is a copy: find the true run, or set it aside."
             problems.add("run-duplicated", injection.name, text)

@@ -14,6 +14,7 @@ from spectraseal.casework.sequences.checks.accounting import account
 from spectraseal.casework.sequences.checks.bench import Bench, Reference
 from spectraseal.casework.sequences.checks.folder import read_folder
 from spectraseal.casework.sequences.checks.injected import USED, Injected, Problems, read_with_role
+from spectraseal.casework.sequences.checks.order import check_order
 from spectraseal.casework.sequences.checks.references import (
     References,
     cross_check,
@@ -22,15 +23,16 @@ from spectraseal.casework.sequences.checks.references import (
     searched_for,
     take_peaks,
 )
-from spectraseal.casework.sequences.checks.tunes import read_tunes
+from spectraseal.casework.sequences.checks.tunes import FailedTune, check_tunes, read_tunes
 from spectraseal.casework.sequences.kinds import Control, Problem, Tune
 from spectraseal.casework.sequences.proposal import guessed_worklist
 from spectraseal.catalogue.checks import stops_entry
 from spectraseal.chromatography.components.finding import find_components
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.files import read_bytes
-from spectraseal.formats.document import RawFile
+from spectraseal.formats.document import RawFile, ReadOptions
 from spectraseal.formats.tables.worklist import Row, Wording, Worklist, read_worklist
+from spectraseal.ledger.record import now
 from spectraseal.model import Model
 from spectraseal.progress import Progress, silent
 
@@ -42,6 +44,7 @@ class InHand:
     worklist: Worklist
     injections: list[Injected]
     tunes: tuple[Tune, ...]
+    failed_tunes: tuple[FailedTune, ...]
     intake: Intake
     wording: Wording
 
@@ -71,26 +74,52 @@ def take_in_hand(
     reader: Reader,
     *,
     wording: Wording | None = None,
+    lims: str | Path | None = None,
+    encoding: str | None = None,
     tunes: Sequence[str | Path] = (),
     tuned: Sequence[str] = (),
     progress: Progress = silent,
 ) -> InHand:
     """With no `worklist`, the files' own sample names and types stand in for one."""
+    if worklist is None and lims is not None:
+        raise InputError(
+            "A LIMS table is joined to a worklist or the instrument's sequence table. Give that too, with --worklist."
+        )
     if worklist is None:
         listed = read_worklist(RawFile("the proposed worklist", guessed_worklist(folder)))
         intake.warnings.append("No worklist was given, so roles and cases are guessed from the sample names.")
     else:
-        listed = read_worklist(RawFile(Path(worklist).name, read_bytes(Path(worklist))), wording)
+        listed = read_worklist(
+            _table(worklist), wording, ReadOptions(encoding), lims=_table(lims) if lims else None
+        )
     intake.warnings += listed.warnings
-    besides = [Path(path) for path in (worklist, *tunes) if path]
+    besides = [Path(path) for path in (worklist, lims, *tunes) if path]
     for technique in filter(None, (row.technique for row in listed.rows)):
         besides += technique.paths(Path(worklist or folder).parent)
     injections = read_folder(
         folder, _with_ids(listed.rows), intake, reader, besides=besides, progress=progress
     )
-    return InHand(
-        listed, injections, read_tunes(tunes, tuned, injections, intake), intake, wording or Wording()
-    )
+    for injection in injections:
+        _require_one_date(injection)
+    passed, failed = read_tunes(tunes, tuned, injections, intake)
+    return InHand(listed, injections, passed, failed, intake, wording or Wording())
+
+
+def _table(path: str | Path) -> RawFile:
+    return RawFile(Path(path).name, read_bytes(Path(path)))
+
+
+def _require_one_date(injection: Injected) -> None:
+    """Excel writes 14-Feb-22 with the day first. That is believed, unless the year first fits the run better."""
+    row = injection.row
+    injected = (injection.acquired or now())[:10]
+    if row and row.received_if_year_first:
+        day_first, year_first = row.received[:10], row.received_if_year_first
+        if year_first <= injected and (day_first < year_first or day_first > injected):
+            raise InputError(
+                f"{row.place}: the date received has a year of two digits, and could be {day_first} or "
+                f"{year_first}. Write it as 2026-03-14."
+            )
 
 
 def _with_ids(rows: Sequence[Row]) -> list[Row]:
@@ -113,6 +142,8 @@ def _with_ids(rows: Sequence[Row]) -> list[Row]:
 def check(sequence: InHand, bench: Bench, progress: Progress = silent) -> Checked:
     injections, problems, references = sequence.injections, Problems(), References(bench)
     account(injections, problems, bench.on_record)
+    check_order(injections, problems)
+    check_tunes(injections, sequence.tunes, sequence.failed_tunes, problems)
     used = read_with_role(injections, *USED)
     for done, injection in enumerate(used, 1):
         if injection.run is not None and bench.tools.settings.internal_standard:

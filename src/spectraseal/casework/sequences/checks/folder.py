@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 from spectraseal.casework.intake import Intake, Reader
 from spectraseal.casework.records.body import StoredFile
 from spectraseal.casework.sequences.checks.injected import Injected
-from spectraseal.casework.sequences.checks.names import number_in
+from spectraseal.casework.sequences.checks.order import in_order
 from spectraseal.errors import InputError
 from spectraseal.files import read_bytes
 from spectraseal.formats.read import read_document
@@ -15,8 +15,10 @@ from spectraseal.formats.sources.spectra import locate, open_source
 from spectraseal.formats.tables.worklist import Row
 from spectraseal.progress import Progress, silent
 
-# Anything else that holds no run is taken for a paper that lies in the folder, such as a log.
-_RUN_SUFFIXES = (".d", ".cdf", ".nc", ".mzml", ".mzxml", ".jdx", ".dx", ".raw", ".qgd", ".sms", ".peg")
+_READ_SUFFIXES = (".d", ".cdf", ".nc", ".mzml", ".mzxml", ".jdx", ".dx")
+_CLOSED_SUFFIXES = (".raw", ".qgd", ".sms", ".peg")  # vendors' own files, which must be exported to be read
+# Any other file that holds no run is taken for a document that lies in the folder, such as a log.
+_RUN_SUFFIXES = (*_READ_SUFFIXES, *_CLOSED_SUFFIXES)
 
 
 def read_folder(
@@ -30,22 +32,22 @@ def read_folder(
 ) -> list[Injected]:
     """Every run in the folder and under it, and every row. `besides` are files that are known to be no run."""
     top = Path(folder)
-    paths = _paths(top, besides)
+    paths = _without_exported(_paths(top, besides), rows, intake)
     listed = _paired(_merged(rows), paths, top)
-    taken = {one.path for one in listed}
+    taken = {injection.path for injection in listed}
     found = listed + [Injected(_name(path, top), path=path) for path in paths if path not in taken]
-    for done, one in enumerate(found, 1):
-        if one.path:
-            _read(one, one.path, intake, reader)
+    for done, injection in enumerate(found, 1):
+        if injection.path:
+            _read(injection, injection.path, intake, reader)
         progress("Reading runs", done, len(found))
-    papers = [one for one in found if _is_paper(one)]
-    if papers:
-        intake.warnings.append(f"These files hold no run, and were passed over: {_some(papers)}.")
-    injections = _in_order([one for one in found if not _is_paper(one)])
-    if not any(one.path for one in injections):
+    documents = [injection for injection in found if _is_document(injection)]
+    if documents:
+        intake.warnings.append(f"These files hold no run, and were passed over: {_some(documents)}.")
+    injections = in_order([injection for injection in found if not _is_document(injection)], intake, reader)
+    if not any(injection.path for injection in injections):
         raise InputError(f"{top}: holds no GC-MS run. Name the folder into which the instrument wrote them.")
-    for position, one in enumerate(injections, 1):
-        one.position = position
+    for position, injection in enumerate(injections, 1):
+        injection.position = position
     return injections
 
 
@@ -58,6 +60,22 @@ def _paths(top: Path, besides: Collection[Path]) -> list[Path]:
         return []
     known = {path.resolve() for path in besides}
     return [path for path in locate(top / "**" / "*")[0] if path.resolve() not in known]
+
+
+def _without_exported(paths: list[Path], rows: Sequence[Row], intake: Intake) -> list[Path]:
+    """A vendor's own file beside its export is the same run, unless the worklist sets that file aside."""
+    exports = {path.with_suffix("") for path in paths if path.suffix.lower() in _READ_SUFFIXES}
+    aside = {PurePosixPath(_key(row.file)).name for row in rows if row.role == "set-aside"}
+    originals = {
+        path
+        for path in paths
+        if path.suffix.lower() in _CLOSED_SUFFIXES
+        and path.with_suffix("") in exports
+        and _key(path.name) not in aside
+    }
+    if originals:
+        intake.warnings.append(f"Vendors' files whose exports were read in their place: {len(originals)}.")
+    return [path for path in paths if path not in originals]
 
 
 def _name(path: Path, top: Path) -> str:
@@ -92,7 +110,7 @@ def _merged(rows: Sequence[Row]) -> list[Row]:
 
 
 def _paired(rows: Sequence[Row], paths: Sequence[Path], top: Path) -> list[Injected]:
-    """A row may give the instrument's whole path, or leave off the ending."""
+    """A row may give the instrument's whole path, leave off the ending, or name the file that was exported."""
     spellings: list[dict[str, list[Path]]] = [{}, {}, {}]
     for path in paths:
         for known, name in zip(spellings, (_name(path, top), path.name, path.stem), strict=True):
@@ -102,6 +120,8 @@ def _paired(rows: Sequence[Row], paths: Sequence[Path], top: Path) -> list[Injec
     for row in rows:
         last = PurePosixPath(_key(row.file)).name
         found = spellings[0].get(_key(row.file)) or spellings[1].get(last) or spellings[2].get(last, [])
+        if not found and last.endswith(_CLOSED_SUFFIXES):
+            found = spellings[2].get(PurePosixPath(last).stem, [])
         found = [path for path in found if path.suffix.lower() in _RUN_SUFFIXES] or found
         if len(found) > 1:
             names = " or ".join(_name(path, top) for path in found[:3])
@@ -112,47 +132,48 @@ def _paired(rows: Sequence[Row], paths: Sequence[Path], top: Path) -> list[Injec
     return listed
 
 
-def _read(one: Injected, path: Path, intake: Intake, reader: Reader) -> None:
+def _read(injection: Injected, path: Path, intake: Intake, reader: Reader) -> None:
     try:
         source = open_source(path)
-        one.files = tuple(intake.keep(file.name, file.data) for file in source.files)
+        injection.files = tuple(intake.keep(file.name, file.data) for file in source.files)
         document = read_document(source.files, intake.options)
         if document.run is None or len(document.run) < 2:
-            raise InputError(f"{one.name}: holds separate spectra, not a whole run. Export the whole run.")
-        one.source, one.run, one.evidence = source, document.run, intake.read_run(source, document)
-        reader.remember(one.evidence, document)
-        intake.warnings += (*source.warnings, *(f"{one.name}: {text}" for text in document.warnings))
+            raise InputError(
+                f"{injection.name}: holds separate spectra, not a whole run. Export the whole run."
+            )
+        injection.source, injection.run, injection.evidence = (
+            source,
+            document.run,
+            intake.read_run(source, document),
+        )
+        reader.remember(injection.evidence, document)
+        intake.warnings += (*source.warnings, *(f"{injection.name}: {text}" for text in document.warnings))
     except InputError as error:
-        one.error = str(error)
+        injection.error = str(error)
     except OSError as error:
-        one.error = f"{one.name}: cannot be read ({error.strerror})."
+        injection.error = f"{injection.name}: cannot be read ({error.strerror})."
 
 
-def _is_paper(one: Injected) -> bool:
-    return bool(one.error and not one.row and one.path and one.path.is_file()) and not (
-        one.name.lower().endswith(_RUN_SUFFIXES)
-    )
+def _is_document(injection: Injected) -> bool:
+    return bool(
+        injection.error and not injection.row and injection.path and injection.path.is_file()
+    ) and not (injection.name.lower().endswith(_RUN_SUFFIXES))
 
 
 def _some(injections: Sequence[Injected]) -> str:
-    return ", ".join(one.name for one in injections[:8]) + (", ..." if len(injections) > 8 else "")
+    return ", ".join(injection.name for injection in injections[:8]) + (
+        ", ..." if len(injections) > 8 else ""
+    )
 
 
-def _in_order(injections: list[Injected]) -> list[Injected]:
-    """By the times in the files. A run with none goes by its file's number, or else by its row."""
-    numbers = [number_in(one.name) for one in injections]
-    if len({number and number[0] for number in numbers}) == 1 and numbers[0]:
-        injections = sorted(injections, key=lambda one: number_in(one.name) or ("", 0))
-    last, starts = 0.0, {}
-    for one in injections:
-        last = starts[one] = last if one.started is None else one.started
-    return sorted(injections, key=starts.__getitem__)
-
-
-def vendor_files(one: Injected, intake: Intake) -> tuple[StoredFile, ...]:
+def vendor_files(injection: Injected, intake: Intake) -> tuple[StoredFile, ...]:
     """Keep all that a run's folder holds beyond the files that are read."""
-    if one.path is None or not one.path.is_dir():
+    if injection.path is None or not injection.path.is_dir():
         return ()
-    read = {file.name for file in one.files}
-    named = ((_name(path, one.path.parent), path) for path in sorted(one.path.rglob("*")) if path.is_file())
+    read = {file.name for file in injection.files}
+    named = (
+        (_name(path, injection.path.parent), path)
+        for path in sorted(injection.path.rglob("*"))
+        if path.is_file()
+    )
     return tuple(intake.keep(name, read_bytes(path)) for name, path in named if name not in read)

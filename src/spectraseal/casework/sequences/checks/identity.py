@@ -7,14 +7,12 @@ from pathlib import PurePosixPath
 from spectraseal.casework.sequences.checks.injected import USED, Injected, Problems, read_with_role
 from spectraseal.casework.sequences.checks.names import (
     CaseFinder,
-    case_and_item,
     is_an_items_name,
     names_item,
-    parts,
     reads_as_a_case,
-    shape_of,
 )
 from spectraseal.errors import InputError
+from spectraseal.formats.tables.worklist.sample_names import case_and_item, parts, shape_of
 
 
 def check_identities(injections: Sequence[Injected], problems: Problems, on_record: Collection[str]) -> None:

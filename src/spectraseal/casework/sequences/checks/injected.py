@@ -2,19 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import timedelta
 from pathlib import Path
 from typing import Literal
 
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import StoredFile
 from spectraseal.casework.records.evidence import Evidence
-from spectraseal.casework.sequences.checks.names import role_in
 from spectraseal.casework.sequences.kinds import Problem
 from spectraseal.catalogue.checks import effect_of
 from spectraseal.catalogue.entry import Effect
 from spectraseal.chromatography.run import Run
 from spectraseal.formats.sources.spectra import Source
 from spectraseal.formats.tables.worklist import Row, RunRole, role_of
+from spectraseal.formats.tables.worklist.sample_names import role_in
 from spectraseal.methods.base import Note
 from spectraseal.methods.survey.results import Result, Survey
 from spectraseal.spectra.acquisition import Acquisition
@@ -35,6 +36,10 @@ class Injected:
     evidence: Evidence | None = None  # the whole run
     error: str = ""  # why its file cannot be read
     position: int = 0  # from 1
+    clock_lag: timedelta = (
+        timedelta()
+    )  # an hour, if a clock of no known zone had been put back before this run
+    out_of_order: str = ""  # how its time contradicts its number
 
     faults: list[Note] = field(default_factory=list)  # of this run itself, in words that name no case
     holds: list[Note] = field(default_factory=list)  # of a sample: its faults, and those of what it relies on
@@ -81,7 +86,7 @@ class Injected:
     def started(self) -> float | None:
         """In minutes, where its file gives the hour."""
         known = self.acquired is not None and times.has_hour(self.acquired)
-        return times.earliest(self.acquired or "").timestamp() / 60 if known else None
+        return (times.earliest(self.acquired or "") + self.clock_lag).timestamp() / 60 if known else None
 
     @property
     def results(self) -> dict[str, Result]:

@@ -138,6 +138,8 @@ class _Entry:
             entered=entered.hash,
             cases=ties,
             worklist=checked.intake.keep(checked.worklist.file.name, checked.worklist.file.data),
+            lims=checked.intake.keep(lims.name, lims.data) if (lims := checked.worklist.lims) else None,
+            failed_tunes=tuple(failed.tune.file for failed in checked.failed_tunes),
             tunes=checked.tunes,
             runs=[self._filed(injection, side_files.get(injection, ())) for injection in checked.injections],
             problems=checked.problems,

@@ -58,13 +58,16 @@ def prepare_sequence(
     tunes: Sequence[str | Path] = (),
     tuned: Sequence[str] = (),
     wording: Wording | None = None,
+    lims: str | Path | None = None,
+    encoding: str | None = None,
     without: Mapping[str, str] | None = None,
     progress: Progress = silent,
 ) -> Prepared:
     """Read and check a sequence under an approved method. Nothing is recorded.
 
     `wording` adds to the lab's mapping of worklist columns. `without` gives cases whose injections are to be
-    set aside, each with the reason.
+    set aside, each with the reason. `lims` is a table of items to join to the worklist by sample name, and
+    `encoding` the code page of both tables.
     """
     governance = lab.governance()
     chosen, here = choose_method(governance, method), governance.choose_instrument(instrument)
@@ -76,10 +79,19 @@ def prepare_sequence(
     wanted = (
         Wording({**known.columns, **wording.columns}, {**known.roles, **wording.roles}) if wording else known
     )
-    intake = Intake()
+    intake = Intake(time_zone=governance.profile.time_zone)
     reader = Reader(lambda sha: intake.files[sha] if sha in intake.files else lab.file(sha), size=sys.maxsize)
     in_hand = take_in_hand(
-        folder, worklist, intake, reader, wording=wanted, tunes=tunes, tuned=tuned, progress=progress
+        folder,
+        worklist,
+        intake,
+        reader,
+        wording=wanted,
+        lims=lims,
+        encoding=encoding,
+        tunes=tunes,
+        tuned=tuned,
+        progress=progress,
     )
     in_hand = _without_earlier_runs(in_hand, lab)
     _set_aside(in_hand.injections, without or {})

@@ -23,7 +23,7 @@ from spectraseal.cli.terminal.output import (
 )
 from spectraseal.cli.terminal.usage import option
 from spectraseal.errors import InputError
-from spectraseal.files import require_new, write_bytes
+from spectraseal.files import read_bytes, require_new, write_bytes
 from spectraseal.methods.wording import count
 
 if TYPE_CHECKING:
@@ -37,9 +37,15 @@ def worklist(
         Path | None,
         option("--out -o FILE", "The file to write. By default it is FOLDER-worklist.csv in this folder."),
     ] = None,
+    as_json: JsonFlag = False,
 ) -> None:
     """Propose a worklist from the runs' own sample names and types, for you to correct."""
     path = _propose(folder, out)
+    if as_json:
+        from spectraseal.casework.sequences.proposal import proposed_rows
+
+        emit_json({"file": str(path), "rows": proposed_rows(read_bytes(path))})
+        return
     say(
         f"Wrote {one_line(path)}. It is only a proposal: check each row against the vials, and fill in what is empty."
     )
@@ -57,6 +63,7 @@ def _propose(folder: Path, out: Path | None = None) -> Path:
 def check(
     folder: options.FolderArgument,
     worklist: options.WorklistOption = None,
+    lims: options.LimsOption = None,
     method: method_options.MethodOption = "tolerance",
     retention: method_options.RetentionOption = "standard",
     internal_standard: method_options.InternalStandardOption = None,
@@ -72,8 +79,13 @@ def check(
     tune: options.TuneOption = None,
     tuned: options.TunedOption = None,
     tune_hours: options.TuneHoursOption = None,
+    time_zone: Annotated[
+        str | None,
+        option("ZONE", "The lab's time zone, such as Europe/Berlin, for files whose times state none."),
+    ] = None,
     column: options.ColumnOption = None,
     role: options.RoleOption = None,
+    encoding: options.TableEncodingOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Account for every injection, run the checks and search each sample, with no lab and no record.
@@ -100,6 +112,9 @@ def check(
             routine=routine,
             library=library,
             wording=wording,
+            time_zone=time_zone,
+            lims=lims,
+            encoding=encoding,
             tunes=tune or (),
             tuned=tuned or (),
             progress=progress,
@@ -117,6 +132,7 @@ def enter(
     folder: options.FolderArgument,
     signer: Signer,
     worklist: options.WorklistOption = None,
+    lims: options.LimsOption = None,
     tune: options.TuneOption = None,
     tuned: options.TunedOption = None,
     customer: Annotated[
@@ -140,6 +156,7 @@ def enter(
     ] = None,
     column: options.ColumnOption = None,
     role: options.RoleOption = None,
+    encoding: options.TableEncodingOption = None,
     simulated: Annotated[bool, option("--simulated", "Mark the new cases as simulated.")] = False,
     dry_run: Annotated[
         bool, option("--dry-run", "Show the entry and its cautions, and record nothing.")
@@ -169,6 +186,8 @@ def enter(
             instrument=instrument,
             noise_model=noise_model,
             library=library,
+            lims=lims,
+            encoding=encoding,
             tunes=tune or (),
             tuned=tuned or (),
             wording=options.wording_from(column, role),

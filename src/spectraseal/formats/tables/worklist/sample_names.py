@@ -3,9 +3,9 @@
 import re
 
 _PART = re.compile(r"[^\W\d_]+|\d+")
-_BLANK = re.compile(r"\b(?:blank|blk|blanc|blanco|leerwert|solvent|meoh|methanol|wash)\d*\b", re.I)
-_CONTROL = re.compile(r"\b(?:check|control|ctrl|qc|ccv)\d*\b", re.I)
-_STANDARD = re.compile(r"\b(?:standard|std|reference|ref|cal|calibrator)\d*\b", re.I)
+BLANK_WORD = re.compile(r"\b(?:blank|blk|blanc|blanco|leerwert|solvent|meoh|methanol|wash)\d*\b", re.I)
+CONTROL_WORD = re.compile(r"\b(?:check|control|ctrl|qc|ccv)\d*\b", re.I)
+STANDARD_WORD = re.compile(r"\b(?:standard|std|reference|ref|cal|calibrator)\d*\b", re.I)
 _WITH_ITEM = re.compile(r"(.+?)(?:[-_.]|\s+(?:item\s*)?)([0-9]{1,2}[A-Za-z]?)", re.I)
 AMOUNT = re.compile(r"\d+(?:[.,]\d+)?\s*(?:[munµμ]?g\s*/\s*[muµμ]?l|ppm)\b", re.I)
 CASE_ID = re.compile(r"(?=.*\d)[A-Za-z0-9][A-Za-z0-9._/-]{0,63}")
@@ -24,18 +24,18 @@ def shape_of(case: str) -> tuple[str, ...]:
 def role_in(name: str) -> str:
     """A guess, or "" where there is nothing to go by."""
     words = name.replace("_", " ")
-    if _CONTROL.search(words):
+    if CONTROL_WORD.search(words):
         return "blank" if re.search(r"(?i)\bneg", words) else "control"
-    if _STANDARD.search(words) or AMOUNT.search(words):
+    if STANDARD_WORD.search(words) or AMOUNT.search(words):
         return "blank" if re.search(r"(?i)\b(?:blank|blk)\b", words) else "standard"
-    if _BLANK.search(words):
+    if BLANK_WORD.search(words):
         return "blank"
     return "sample" if case_and_item(name)[0] else ""
 
 
 def compound_in(name: str) -> str:
     words = name.replace("_", " ")
-    for pattern in (AMOUNT, _CONTROL, _STANDARD):
+    for pattern in (AMOUNT, CONTROL_WORD, STANDARD_WORD):
         words = pattern.sub(" ", words)
     return " ".join(words.split()).strip(" ,-")
 
