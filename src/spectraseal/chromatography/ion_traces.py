@@ -19,13 +19,18 @@ def ion_traces(run: Run, first: int, last: int, ions: Ints | None = None) -> tup
     """
     points = slice(run.offsets[first], run.offsets[last + 1])
     bins = nominal_mz(run.mz[points])
-    ions = np.unique(bins) if ions is None else ions
-    count = last - first + 1
-    rows = np.repeat(np.arange(count), np.diff(run.offsets[first : last + 2]))
-    wanted = np.isin(bins, ions)
-    cells = rows[wanted] * len(ions) + np.searchsorted(ions, bins[wanted])
-    sums = np.bincount(cells, weights=run.abundance[points][wanted], minlength=count * len(ions))
-    return ions, sums.astype(np.float64).reshape(count, len(ions))
+    rows = np.repeat(np.arange(last - first + 1), np.diff(run.offsets[first : last + 2]))
+    lowest = int(bins.min(initial=0))
+    found = np.bincount(bins - lowest) > 0
+    ions = np.flatnonzero(found) + lowest if ions is None else ions
+    # Every mass that is not wanted goes into one more column, which is then cut off.
+    column_of = np.full(len(found), len(ions))
+    inside = np.flatnonzero((ions >= lowest) & (ions < lowest + len(found)))
+    column_of[ions[inside] - lowest] = inside
+    shape = last - first + 1, len(ions) + 1
+    cells = rows * shape[1] + column_of[bins - lowest]
+    sums = np.bincount(cells, weights=run.abundance[points], minlength=shape[0] * shape[1])
+    return ions, np.asarray(sums, dtype=np.float64).reshape(shape)[:, :-1]
 
 
 @dataclass(frozen=True, slots=True, eq=False)

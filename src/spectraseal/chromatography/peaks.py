@@ -52,8 +52,10 @@ def find_peaks(run: Run) -> list[Peak]:
 
 def smallest_signal(run: Run) -> float:
     """The least abundance that was stored, which is about the instrument's threshold."""
-    positive = run.abundance[run.abundance > 0]
-    return float(positive.min()) if positive.size else 0.0
+    least = float(run.abundance.min(initial=np.inf))
+    if least <= 0:
+        least = float(run.abundance[run.abundance > 0].min(initial=np.inf))
+    return least if least < np.inf else 0.0
 
 
 def peaks_near(peaks: Sequence[Peak], time: float, window: float) -> list[Peak]:
@@ -65,6 +67,8 @@ def peaks_near(peaks: Sequence[Peak], time: float, window: float) -> list[Peak]:
 def trace_peaks(times: Floats, trace: Floats, floor: float) -> list[Peak]:
     """The peaks of any trace. The noise is never taken as less than half of `floor`, the least signal."""
     if len(trace) < MIN_SCANS or trace.max() <= 0 or times[-1] <= times[0]:
+        return []
+    if trace.max() < MIN_SIGNAL_TO_NOISE * floor / 2:  # as most traces of a blank are
         return []
     padded = np.pad(trace, 1, mode="edge")
     smooth = (padded[:-2] + 2 * trace + padded[2:]) / 4
@@ -109,11 +113,17 @@ def _baseline(times: Floats, smooth: Floats, noise: Floats) -> Floats:
 
 def _maxima(values: Floats) -> list[tuple[int, float]]:
     """Each local maximum, and how far the trace must fall from it before it reaches higher ground."""
-    heights = values.tolist()
+    tops = np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:])) + 1
+    # Only the tops and the lowest point between each pair of them matter.
+    turns = np.empty(2 * len(tops) + 1)
+    turns[::2], turns[1::2] = np.minimum.reduceat(values, np.r_[0, tops]), values[tops]
+    heights = turns.tolist()
     left = _lowest_since_higher(heights, ties_stop=True)
     right = _lowest_since_higher(heights[::-1], ties_stop=False)[::-1]
-    tops = np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:])) + 1
-    return [(top, heights[top] - max(left[top], right[top])) for top in tops.tolist()]
+    return [
+        (top, heights[place] - max(left[place], right[place]))
+        for top, place in zip(tops.tolist(), range(1, len(heights), 2), strict=True)
+    ]
 
 
 def _lowest_since_higher(heights: list[float], *, ties_stop: bool) -> list[float]:

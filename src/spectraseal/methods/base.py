@@ -229,4 +229,4 @@ class ComparisonTest(ABC, Generic[P]):
 
 def rounded(values: Floats) -> list[float]:
     """As an outcome's details hold them: to six places, and with no negative zero."""
-    return [round(float(value), 6) + 0.0 for value in values]
+    return [round(value, 6) + 0.0 if value else 0.0 for value in np.asarray(values, dtype=float).tolist()]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import Literal
 
 _DATE_LENGTH = len("YYYY-MM-DD")
@@ -65,6 +66,7 @@ def _within_a_day(first_text: str, second_text: str) -> bool:
     return min(len(first_text), len(second_text)) > _DATE_LENGTH and abs(first - second) < timedelta(days=1)
 
 
+@lru_cache(maxsize=256)  # every standard is set against every run of a sequence
 def _same_name(first: str, second: str) -> bool:
     """Whether two names are equal, or the shorter is the longer one cut off by the instrument's software.
 

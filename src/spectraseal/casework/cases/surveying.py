@@ -1,10 +1,9 @@
 """A survey as a function of records and raw bytes. Recording and replay both call it."""
 
 import json
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-
-import rfc8785
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from spectraseal.casework.cases.kinds import CaseSpectrum
 from spectraseal.casework.cases.state import Case
@@ -17,7 +16,7 @@ from spectraseal.casework.computation import (
     tools_of,
 )
 from spectraseal.casework.governance import Governance
-from spectraseal.casework.intake import FIT, Reader
+from spectraseal.casework.intake import FIT, Reader, sha256
 from spectraseal.casework.isomers.consulted import Consulted
 from spectraseal.casework.resources.kinds import LibraryAdded
 from spectraseal.casework.standards.service import change_between
@@ -108,29 +107,74 @@ def survey_spectra(
 
     The reader keeps the result, so the same files are surveyed only once, even under other spectrum ids.
     """
-    runs = [blank for blank in blanks if blank.evidence.is_run]
+    order = SurveyOrder(sample, references, blanks, tools, library, same_series, cache, column_changes or {})
+    return reader.once(order.key, lambda: order.carry_out(reader))
 
-    changes = column_changes or {}
 
-    def survey() -> Survey:
-        standards = _standards(references, sample, runs, same_series, tools, reader)
+@dataclass(frozen=True)
+class SurveyOrder:
+    """All that a survey depends on, besides the bytes of its files. It can be sent to another process."""
+
+    sample: CaseSpectrum
+    references: Sequence[CaseSpectrum]
+    blanks: Sequence[CaseSpectrum]
+    tools: Tools
+    library: Consulted | None = None
+    same_series: bool | None = None
+    cache: bool = True
+    column_changes: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def key(self) -> Hashable:
+        """Equal for two orders that must give the same survey."""
+        return (
+            *("survey", self.tools, self.library and self.library.key, self.same_series, self.cache),
+            *(
+                _digest([self.sample, *self._blank_runs]),
+                self._references_digest,
+                *self.column_changes.items(),
+            ),
+        )
+
+    @cached_property
+    def _references_digest(self) -> str:
+        return _digest(self.references)
+
+    @property
+    def _blank_runs(self) -> list[CaseSpectrum]:
+        return [blank for blank in self.blanks if blank.evidence.is_run]
+
+    def carry_out(self, reader: Reader) -> Survey:
+        tools, library = self.tools, self.library
         return survey_run(
-            reader.run(sample.evidence),
-            [replace(standard, column_change=changes.get(standard.name)) for standard in standards],
+            reader.run(self.sample.evidence),
+            [
+                replace(standard, column_change=self.column_changes.get(standard.name))
+                for standard in self._standards(reader)
+            ],
             tools.settings,
-            blanks=[reader.run(blank.evidence) for blank in runs],
-            search=_search(library.library, reader, cache=cache) if library else None,
+            blanks=[reader.run(blank.evidence) for blank in self._blank_runs],
+            search=_search(library.library, reader, cache=self.cache) if library else None,
             naming=library.naming(reader, tools.settings.mz_range) if library else None,
             unknown_share=tools.unknown_share,
             **tools.given,
         )
 
-    described = rfc8785.dumps(
-        [spectrum.model_dump(mode="json", include=_DECIDING) for spectrum in (sample, *references, *runs)]
-    )
-    return reader.once(
-        ("survey", tools, library and library.key, same_series, cache, described, *changes.items()), survey
-    )
+    def _standards(self, reader: Reader) -> list[Standard]:
+        """They are prepared once for all the samples of an instrument."""
+        sample, blanks = self.sample, self._blank_runs
+        # The blanks matter only where they help to find a standard's peak.
+        deciding = blanks if any(reference.is_whole_run for reference in self.references) else []
+        key = ("standards", self.tools, self.same_series, self._references_digest, _digest(deciding))
+        return reader.once(
+            (*key, sample.instrument, sample.evidence.instrument),
+            lambda: _standards(self.references, sample, blanks, self.same_series, self.tools, reader),
+        )
+
+
+def _digest(spectra: Iterable[CaseSpectrum]) -> str:
+    """Of all in them that can change a survey."""
+    return sha256("".join(spectrum.model_dump_json(include=_DECIDING) for spectrum in spectra).encode())
 
 
 def _standards(

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 _TIME_UNITS = (
     (1.0, "m mn min mins minute minutes minuten minuti minuto minutos minuty minuter мин 分 分钟"),
@@ -16,6 +16,7 @@ _TIME_UNITS = (
     (60.0, "h hr hrs hour hours std stunden"),
 )
 _MINUTES = {word: minutes for minutes, words in _TIME_UNITS for word in words.split()}
+_GLUED = tuple(unit for unit in _MINUTES if len(unit) > 2)
 _OTHER_UNITS = "% ‰ mg g kg ug μg ml ul μl amu da u th mz n count counts spectra au"
 _UNITS = frozenset((*_MINUTES, *_OTHER_UNITS.split()))
 _BRACKETED = re.compile(r"(.+?)[(\[{<]([^)\]}>]*)[)\]}>]\W*", re.S)
@@ -23,6 +24,7 @@ _LAST_WORD = re.compile(r"(.+?)(?:[\s_]+(?:in|en))?[\s_/,.:-]+([^\W\d_]+|[%‰])
 _NUMBERED = re.compile(r"(?:#|\bn[°º]|\b(?:no|nr|num|number|nummer|numero)\b)")
 
 
+@lru_cache(maxsize=1024)  # a cell is tried against every column in turn
 def plain(text: str) -> str:
     """Only the letters and digits, with no case or accents. Every way to write "number" becomes "#"."""
     text = _NUMBERED.sub("#", text.casefold().replace("_", " ").replace("é", "e").replace("ú", "u"))
@@ -81,5 +83,5 @@ class Column:
         if match and plain(match[2]) in _UNITS and plain(match[1]) in self.spellings:
             return match[2]
         # A unit may be joined on, as in "RTmin". A single letter, as in "Times", is a plural and not seconds.
-        glued = (unit for unit in _MINUTES if len(unit) > 2 and whole.endswith(unit))
+        glued = (unit for unit in _GLUED if whole.endswith(unit)) if whole.endswith(_GLUED) else ()
         return next((unit for unit in glued if whole.removesuffix(unit) in self.spellings), None)

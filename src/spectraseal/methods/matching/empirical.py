@@ -179,14 +179,15 @@ def _largest(abundance: Floats, mz: Ints, count: int) -> list[int]:
     return [int(ion) for ion in mz[order[abundance[order] > 0]]]
 
 
-def _digest(base: int, others: Iterable[int]) -> str:
-    return hashlib.sha256(" ".join(map(str, (base, *sorted(others)))).encode("ascii")).hexdigest()[:12]
+def _digest(masses: Iterable[bytes]) -> str:
+    """Of the base peak's mass, and then the other masses in ascending order."""
+    return hashlib.sha256(b" ".join(masses)).hexdigest()[:12]
 
 
 def leading_digest(abundance: Floats, mz: Ints) -> str:
     """A hash of the masses of a library spectrum's largest ion and its next largest ions, without sizes."""
     base, *others = _largest(abundance, mz, LEADING)
-    return _digest(base, others)
+    return _digest(b"%d" % ion for ion in (base, *sorted(others)))
 
 
 def matching_digests(abundance: Floats, mz: Ints) -> dict[str, int]:
@@ -195,9 +196,11 @@ def matching_digests(abundance: Floats, mz: Ints) -> dict[str, int]:
     ions = _largest(abundance[inside], mz[inside], AMONG)
     found = {}
     for base in range(min(BASE_AMONG, len(ions))):
-        rest = [place for place in range(len(ions)) if place != base]
-        for others in combinations(rest, min(LEADING - 1, len(rest))):
-            found[_digest(ions[base], (ions[place] for place in others))] = sum(others) + LEADING * base
+        rest = sorted((place for place in range(len(ions)) if place != base), key=ions.__getitem__)
+        masses, size = [b"%d" % ions[place] for place in rest], min(LEADING - 1, len(rest))
+        first = (b"%d" % ions[base],)
+        for places, others in zip(combinations(rest, size), combinations(masses, size), strict=True):
+            found[_digest(first + others)] = sum(places) + LEADING * base
     return found
 
 

@@ -115,7 +115,8 @@ class Ceiling:
     @cached_property
     def _background(self) -> Floats:
         around = self.searched.scans_between(self.start - _SURROUNDINGS, self.end + _SURROUNDINGS)
-        median: Floats = np.median(self.searched.traces(around, self.ions.mz), axis=0)
+        levels = np.sort(self.searched.traces(around, self.ions.mz), axis=0)  # twice as fast as `np.median`
+        median: Floats = (levels[(len(levels) - 1) // 2] + levels[len(levels) // 2]) / 2
         return median
 
     @cached_property

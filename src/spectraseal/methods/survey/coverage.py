@@ -121,8 +121,8 @@ class Coverage:
     def _dead_detector(self, window: slice) -> Blind | None:
         # Under a high threshold most scans of a clean run are empty, so the window is set against the rest of the
         # run, and against the scans before it, since the background only grows as the oven warms.
-        usual = min(self._empty.mean(), self._empty[: window.start].mean())
-        if self._empty[window.start - 2 : window.stop + 2].mean() > max(_EMPTY_SHARE, _EMPTY_FACTOR * usual):
+        usual = min(self._share_empty(0, len(self._empty)), self._share_empty(0, window.start))
+        if self._share_empty(window.start - 2, window.stop + 2) > max(_EMPTY_SHARE, _EMPTY_FACTOR * usual):
             return Blind("detector-off", "its scans there are empty, so the detector may have been off")
         lost, steady = self._lost_background
         if (
@@ -138,6 +138,10 @@ class Coverage:
             words = "it holds no peak and no steady background, so nothing shows that the detector was on"
             return Blind("detector-off", words)
         return None
+
+    def _share_empty(self, first: int, stop: int) -> float:
+        scans = self._empty[first:stop]
+        return int(np.count_nonzero(scans)) / len(scans)
 
     @cached_property
     def _empty(self) -> Flags:

@@ -49,13 +49,17 @@ class SearchedRun:
         return nominal_matrix([component.spectrum for component in self.components], self.mz_range)
 
     @cached_property
+    def _roots(self) -> Floats:
+        return np.sqrt(self.spectra)
+
+    @cached_property
     def _floors(self) -> Floats:
         """For each component, the share of its base peak under which an ion would not have been seen."""
         floors = np.array([component.fit.floor for component in self.components])
         shares: Floats = floors / np.maximum(self.spectra.max(axis=1), np.finfo(float).tiny)
         return shares
 
-    def likeness(self, reference: Floats, among: Ints) -> Floats:
+    def likeness(self, reference: Floats, among: Ints | slice) -> Floats:
         """For the components at those places, the cosine of their root abundances with the reference's.
 
         Ions of the reference that would be too small to see in a component are not held against it.
@@ -63,7 +67,7 @@ class SearchedRun:
         found = self.spectra[among]
         visible = (found > 0) | (reference >= self._floors[among, None] * reference.max())
         lengths = np.sqrt(found.sum(axis=1) * (visible @ reference))
-        cosines: Floats = np.sqrt(found) @ np.sqrt(reference) / np.where(lengths > 0, lengths, 1)
+        cosines: Floats = self._roots[among] @ np.sqrt(reference) / np.where(lengths > 0, lengths, 1)
         return cosines
 
     @cached_property
@@ -74,13 +78,12 @@ class SearchedRun:
     def traces(self, scans: slice, mz: Ints) -> Floats:
         """A row for each scan and a column for each m/z, which may be in any order or never occur in the run."""
         masses, abundances = self.all_traces
-        columns = np.minimum(np.searchsorted(masses, mz), len(masses) - 1)
-        chosen: Floats = abundances[scans, columns] * (masses[columns] == mz)
+        columns = masses[:-1].searchsorted(mz)
+        chosen: Floats = abundances[scans].take(columns, axis=1) * (masses[columns] == mz)
         return chosen
 
     def scans_between(self, start: float, end: float) -> slice:
-        first, stop = np.searchsorted(self.run.times, [start, end]).tolist()
-        return slice(first, stop)
+        return slice(int(self.run.times.searchsorted(start)), int(self.run.times.searchsorted(end)))
 
     def clipped_ions(self, start: float, end: float) -> Ints:
         """The m/z that saturated the detector in those minutes, by the file's marks or by a flat top."""

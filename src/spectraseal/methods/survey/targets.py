@@ -105,12 +105,17 @@ class Target:
         """The numbers of the components within `reach` minutes that are at least so alike, the most alike first."""
         if self.place is None or not self.searched.components:
             return []
-        away = np.abs(self.searched.times - self.place[0]) - SKEWED_REACH * self.searched.widths
-        near = np.flatnonzero(away <= reach)
-        if not near.size:
-            return []
-        likeness = self.searched.likeness(self.spectrum, near)
-        return [int(near[i]) + 1 for i in np.argsort(-likeness, kind="stable") if likeness[i] >= least]
+        return [number for number, likeness, away in self._ranked if likeness >= least and away <= reach]
+
+    @cached_property
+    def _ranked(self) -> list[tuple[int, float, float]]:
+        """Each component's number, likeness and minutes from the standard's time, the most alike first."""
+        assert self.place is not None
+        searched = self.searched
+        away = np.abs(searched.times - self.place[0]) - SKEWED_REACH * searched.widths
+        likeness = searched.likeness(self.spectrum, slice(None))
+        order = np.argsort(-likeness, kind="stable")
+        return list(zip((order + 1).tolist(), likeness[order].tolist(), away[order].tolist(), strict=True))
 
     @cached_property
     def attempts(self) -> list[Attempt]:
