@@ -120,6 +120,9 @@ sequence review --approve --code {{code}} --as reviewer --json
 sequence issue --as analyst --json
 sequence results --json
 sequence list --json
+standard look-alikes --method routine --json
+standard wanted --json
+standard seek "{A.name}" --method routine --json
 sequence show --json
 view --out sequence.html --no-open --json
 case open SIM-3 --simulated --customer "Demo Customer" --item "Simulated tablet" --as analyst

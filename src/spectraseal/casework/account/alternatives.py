@@ -7,7 +7,7 @@ from spectraseal.casework.account.wording import brief, listed
 from spectraseal.casework.cases.findings import ItemFinding
 from spectraseal.casework.conclusions.kinds import UnknownPeak
 from spectraseal.methods.isomers.results import LookAlike
-from spectraseal.methods.isomers.unknowns import likely
+from spectraseal.methods.isomers.unknowns import is_same_unknown, likely
 from spectraseal.methods.survey.results import Finding, ListedComponent
 from spectraseal.methods.wording import percent
 
@@ -134,3 +134,20 @@ def unknowns_in_sequence(view: "SequenceView", run: "SequenceRun") -> Iterator[s
         more = f" and {len(others) - _SAMPLES_NAMED} more" * (len(others) > _SAMPLES_NAMED)
         elsewhere = f" The same unknown is in {', '.join(others[:_SAMPLES_NAMED])}{more}." * bool(others)
         yield unknown_for_the_bench(peak) + elsewhere
+
+
+def of_sequence(view: "SequenceView") -> Iterator[str]:
+    """For the terminal: each unknown and each standard's look-alikes once, however many samples have them."""
+    told: list[ListedComponent] = []
+    for run in view.runs:
+        for peak, text in zip(run.unknowns, unknowns_in_sequence(view, run), strict=True):
+            if not any(is_same_unknown(peak, other) for other in told):
+                told.append(peak)
+                yield f"{run.case} item {run.item}: {text}"
+    surveys = (run.survey for run in view.runs if run.role == "sample" and run.survey)
+    matches = [finding for survey in surveys for finding in survey.findings if finding.result == "detected"]
+    yield from dict.fromkeys(
+        filter(None, (not_ruled_out(match.compound, match.not_ruled_out) for match in matches))
+    )
+    if any(match.look_alikes is None for match in matches):
+        yield NOT_CONSIDERED

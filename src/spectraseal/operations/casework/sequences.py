@@ -11,6 +11,7 @@ from spectraseal.casework.documents.kinds import CertificateIssued
 from spectraseal.casework.documents.standing import next_id
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Intake, Reader
+from spectraseal.casework.isomers.consulted import Consulted
 from spectraseal.casework.lab import Session
 from spectraseal.casework.records import times
 from spectraseal.casework.resources.libraries import unregistered_library
@@ -60,7 +61,7 @@ def check_sequence(
     intake = Intake(time_zone=times.zone_named(time_zone).key if time_zone else "")
     reader = Reader(intake.files.__getitem__, size=sys.maxsize)
     routine = routine or Routine()
-    consulted = unregistered_library(library, intake, reader) if library else None
+    consulted = Consulted(unregistered_library(library, intake, reader)) if library else None
     in_hand = take_in_hand(
         folder,
         worklist,

@@ -11,7 +11,6 @@ from spectraseal.casework.intake import Reader
 from spectraseal.casework.isomers.consulted import Consulted
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.records.evidence import Evidence
-from spectraseal.casework.resources.kinds import LibraryAdded
 from spectraseal.casework.sequences.routine import Routine
 from spectraseal.casework.standards.kinds import StandardRegistered
 from spectraseal.casework.standards.lots import Lot
@@ -52,7 +51,7 @@ class Bench:
     routine: Routine
     reader: Reader
     instrument: Instrument | None = None
-    library: LibraryAdded | None = None
+    library: Consulted | None = None
     on_record: Collection[str] = ()  # the lab's cases that the sequence's names and remarks could mean
     # For a name in a worklist or a method: its entry in the register, with none of its runs.
     look_up: Callable[[str], Reference] = Reference
@@ -67,7 +66,7 @@ class Bench:
         *,
         named: bool = False,
     ) -> Survey:
-        """Search a run exactly as its case's record will. `named` asks the library for candidates."""
+        """Search a run exactly as its case's record will. `named` asks the library for candidates and look-alikes."""
         here, standards = self._here, self.as_spectra(references)
         blanks = [CaseSpectrum(id="B", role="blank", instrument=here, evidence=blank)] if blank else []
         sample = CaseSpectrum(id="Q", role="questioned", instrument=here, evidence=run)
@@ -76,7 +75,7 @@ class Bench:
             standards,
             blanks,
             self.tools,
-            Consulted(self.library) if named and self.library else None,
+            self.library if named else None,
             self.reader,
         )
 

@@ -13,10 +13,11 @@ from spectraseal.casework.cautions.doubts import standard_doubts
 from spectraseal.casework.computation import Inputs, tools_of
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Intake, Reader
+from spectraseal.casework.isomers.consulted import Consulted
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Entry
-from spectraseal.casework.resources.kinds import LibraryAdded, MethodDefined
+from spectraseal.casework.resources.kinds import MethodDefined
 from spectraseal.casework.resources.rules import require_approved, require_usable_method
 from spectraseal.casework.sequences.checks.bench import Bench, Reference
 from spectraseal.casework.sequences.checks.checking import Checked, InHand, check, take_in_hand
@@ -100,7 +101,7 @@ def prepare_sequence(
         chosen.body.routine or Routine(),
         reader,
         governance.instrument(here),
-        governance.get(LibraryAdded, source).body if source else None,
+        Consulted.of(governance, source),
         on_record=_cases_meant(lab, in_hand.injections),
         look_up=partial(_look_up, governance),
         earlier=partial(_earlier, lab, reader, governance, chosen.body, here, in_hand.injections),

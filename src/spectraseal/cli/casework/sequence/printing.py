@@ -15,6 +15,8 @@ _NAMED = 6  # held samples in one problem's line
 
 
 def show_sequence(view: "SequenceView") -> None:
+    from spectraseal.casework.account.alternatives import of_sequence
+
     for text in view.warnings:
         warn(text)
     table(
@@ -32,6 +34,8 @@ def show_sequence(view: "SequenceView") -> None:
     say(f"\n{count(len(view.runs), 'injection')}: {', '.join(parts)}. Samples held: {held or 'none'}.")
     tunes = ", ".join(f"{shown(tune.at)} ({tune.file.name})" for tune in view.tunes)
     say(one_line(f"Tune: {tunes or 'none given'}."))
+    for text in of_sequence(view):
+        say(one_line(text))
     for problem in view.problems:
         names = [_what(view.runs[position - 1]) for position in problem.holds]
         more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
