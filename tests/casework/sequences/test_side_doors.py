@@ -71,7 +71,7 @@ def test_the_documents_of_a_case_worked_by_hand_say_which_checks_were_not_made(r
         cli(document, "K22/0049", "--draft", "--out", f"{document}.pdf")
         text = pdf_text(ready.folder / f"{document}.pdf")
         assert "The method requires check standards" in text
-    assert "not entered as part of a sequence, so these were not checked" in text
+        assert "not as part of a sequence, so these were not checked" in text
 
 
 def pdf_text(path):
@@ -308,3 +308,22 @@ def test_a_standard_whose_file_does_not_name_the_samples_method_holds_them(tmp_p
     vials[1] = standard(stated=own)
     night = nights.write_night(tmp_path / "night", vials)
     assert (code, "run005.cdf", [5]) in problems(cli("sequence", "check", *night.arguments, "--json", code=1))
+
+
+def test_documents_say_what_a_sequences_files_left_unstated_and_that_a_lot_is_assumed(entered, cli):
+    for document in ("certificate", "report"):
+        cli(document, "K22/009", "--draft", "--out", f"{document}.pdf")
+        text = pdf_text(entered.folder / f"{document}.pdf")
+        assert "could not be checked: instrument, GC-MS method" in text
+    assert "Demo Supplier, lot L1 (assumed" in text
+
+
+def test_a_warning_about_a_standards_peak_shows_on_every_route(ready, cli, enter):
+    crowded = replace(standard(), holds=(A, replace(nights.scaled(E, 0.5), time=A.time + 0.02)))
+    night = written(ready, [blank(), crowded, control(), blank(), sample("K-100", OTHER), control()])
+    words = "The standard Simulated A (run002.cdf"
+    assert words in " ".join(api.check_sequence(night.folder, night.worklist, nights.settings()).warnings)
+    assert words in " ".join(by_hand(cli, night, "K-200", 3, 1).out.split())
+    cli("case", "void", "K-200", "--reason", "A trial", *ANALYST)
+    assert words in enter(night).err
+    assert words in " ".join(note.text for note in ready.state("K-100").surveys()[0].body.notes)

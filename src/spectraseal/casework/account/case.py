@@ -151,6 +151,14 @@ class CaseAccount:
         return [*points, limits.ONLY_THE_ITEMS + f" {limits.ONLY_THE_STANDARDS}" * searched]
 
     @property
+    def checks_not_made(self) -> list[str]:
+        """Which checks of a sequence could not be made, in the words that were recorded with the results."""
+        notes = (note for result in self.results for note in result.analysis.notes)
+        return list(
+            dict.fromkeys(note.text for note in notes if note.code in ("checks-not-made", "facts-not-stated"))
+        )
+
+    @property
     def limits_mean(self) -> str:
         """What the units of the case's detection limits mean."""
         shares = any(result.limit and result.limit.share is not None for result in self.results)

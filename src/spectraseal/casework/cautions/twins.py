@@ -14,7 +14,7 @@ from spectraseal.spectra.nominal import nominal_matrix
 from spectraseal.spectra.spectrum import Spectrum
 
 _RANGE = (50, 550)  # above the ions of air, and where methods differ least in what they scan
-# Runs of one compound are at least this alike. Real runs of etizolam, over a tenfold range, are at least 0.9.
+# Chosen with room below the least likeness of seven real runs of etizolam over a tenfold range, which is 0.976.
 _ALIKE = 0.85
 # A spectrum with this many ions over a fifth of its base peak is shared only by isomers. An amine's spectrum
 # may be little more than a single ion, which unrelated drugs share.

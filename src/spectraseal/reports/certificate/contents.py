@@ -130,6 +130,7 @@ class Contents:
             account.limits_mean,
             WEIGHTS * weighed,
             weaknesses(account.case, account.results),
+            *account.checks_not_made,
             self._amendment.old_limits,
         )
         return list(filter(None, notes))

@@ -22,9 +22,13 @@ from spectraseal.reports.wording import FROM_CUSTOMER
 from spectraseal.search.options import SearchOptions
 
 
-def _registered(standard: StandardRegistered) -> str:
+def _lot(recorded: str, register: list[StandardRegistered]) -> str:
+    """A lot as the case records it, which may say that it is assumed, with its entry in the register."""
+    standard = next((lot for lot in register if f"{recorded} (".startswith(f"{lot.origin} (")), None)
+    if standard is None:
+        return f"Supplier and lot: {recorded}."
     parts = (
-        standard.origin,
+        recorded,
         *(f"{kind} {value}" for kind, value in standard.identifiers.items()),
         f"expires {standard.expires[:10]}" if standard.expires else "no expiry recorded",
         f"authenticated by {standard.authenticated_by}",
@@ -90,8 +94,10 @@ class Particulars:
             lots.setdefault(spectrum.standard or "", []).append(spectrum.lot or "not recorded")
         facts, register = [], self.dossier.account.registered
         for name, own in lots.items():
-            entries = " ".join(_registered(standard) for standard in register if standard.compound == name)
-            facts.append(("Reference", f"{name}. {entries or f'Supplier and lot: {listed(own)}'}"))
+            entries = [standard for standard in register if standard.compound.casefold() == name.casefold()]
+            facts.append(
+                ("Reference", f"{name}. {' '.join(_lot(lot, entries) for lot in dict.fromkeys(own))}")
+            )
         return facts
 
     @property

@@ -92,7 +92,9 @@ def lots_of(spectrum: CaseSpectrum, lab: Governance, case: Case) -> list[Entry[S
     if not spectrum.lot:
         return registered_before(known, spectrum.evidence.acquired) or known
     chosen = [entry for entry in known if entry.hash in pinned]
-    return named_in(spectrum.lot, chosen or known) or chosen
+    # A lot that was typed by hand may run into the text around it.
+    loosely = [entry for entry in known if entry.body.lot.casefold() in spectrum.lot.casefold()]
+    return named_in(spectrum.lot, chosen or known) or chosen or loosely
 
 
 @declare_caution(
