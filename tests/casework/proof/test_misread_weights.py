@@ -61,6 +61,8 @@ def test_replay_lists_each_weight_that_its_worklist_showed_otherwise(tmp_path, c
 
     with api.Lab(tmp_path / "lab") as lab:
         changes = [change for change in api.changed_verdicts(lab) if change.kind == "weight"]
+        [due] = [due for due in api.to_conclude(lab, "20250312-2300").due if due.case.id == "K-201"]
+    assert any("Today's gives '512 mg" in text for _, text in due.preview.attention)
     assert {change.case: (change.recorded, change.today, change.stands) for change in changes} == {
         "K-101": ("512 g ± 4 g (k = 2)", "512 mg ± 4 mg (k = 2)", True),
         "K-102": ("12.40 g ± 0.02 g (k = 2)", "12.40 g ± 0.248 g (k = 2)", True),

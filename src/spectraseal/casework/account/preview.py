@@ -10,14 +10,13 @@ from spectraseal.casework.account.changes import changes, visible
 from spectraseal.casework.account.item import ItemAccount
 from spectraseal.casework.account.weights import rounded_weight
 from spectraseal.casework.account.wording import items_named, listed
-from spectraseal.casework.cases.drift import changes_in
+from spectraseal.casework.cases.drift import ChangedVerdict
 from spectraseal.casework.cases.kinds import CaseAmended, CaseReviewed, CaseSigned, CaseSupplemented
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.caution import Caution
 from spectraseal.casework.conclusions.kinds import ItemConcluded
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.history import describe
-from spectraseal.casework.intake import Reader
 from spectraseal.casework.records import times
 from spectraseal.methods.wording import count, percent
 
@@ -49,21 +48,21 @@ class Preview:
 
 
 def preview(
-    lab: Governance, case: Case, drafts: Sequence[ItemConcluded] = (), reader: Reader | None = None
+    lab: Governance, case: Case, drafts: Sequence[ItemConcluded] = (), upgrade: Sequence[ChangedVerdict] = ()
 ) -> Preview:
     """`drafts` are conclusions that are about to be signed.
 
-    With a `reader` of the lab's raw files, it also says what today's release would give otherwise. A case that was
-    begun before an upgrade may rest on a finding that is now known to be wrong.
+    `upgrade` is what today's release would give otherwise. A case that was begun before an upgrade may rest on a
+    finding or a weight that is now known to be wrong.
     """
     account = CaseAccount(lab, case, drafts)
     attention = [
         (
             "UPGRADED",
-            f"An earlier release gave '{change.recorded}' for {change.standard} in item {change.item} "
+            f"An earlier release gave '{change.recorded}' for {change.standard or 'the weight'} in item {change.item} "
             f"({change.id}). Today's gives '{change.today}'. {change.reason}",
         )
-        for change in (changes_in(lab, case, reader) if reader else ())
+        for change in upgrade
         if change.stands
     ]
     attention += change_lines(account)

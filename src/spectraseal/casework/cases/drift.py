@@ -53,14 +53,12 @@ def changed_verdicts(
     reader = Reader(lab.file)
     changed: list[ChangedVerdict] = []
     for done, wanted in enumerate(case_ids, 1):
-        governance, case = lab.case(wanted)
-        changed += () if only else weight_changes(lab, governance, case)
-        changed += changes_in(governance, case, reader, only)
+        changed += changes_in(lab, *lab.case(wanted), reader, only)
         progress("Comparing with today's engine", done, len(case_ids))
     return changed
 
 
-def weight_changes(lab: Lab, governance: Governance, case: Case) -> Iterator[ChangedVerdict]:
+def _weight_changes(lab: Lab, governance: Governance, case: Case) -> Iterator[ChangedVerdict]:
     """The case's weights that came from a worklist's cell which showed something else."""
     for misread in misread_weights(lab, governance, case):
         record, item, weight = misread.entry.record, misread.entry.body.item, misread.entry.body.weight
@@ -80,9 +78,11 @@ def weight_changes(lab: Lab, governance: Governance, case: Case) -> Iterator[Cha
         )
 
 
-def changes_in(lab: Governance, case: Case, reader: Reader, only: str | None = None) -> list[ChangedVerdict]:
+def changes_in(
+    lab: Lab, governance: Governance, case: Case, reader: Reader, only: str | None = None
+) -> list[ChangedVerdict]:
     """The verdicts of a case that today's engine would change, or only those of a result such as "W1"."""
-    review = _Review(lab, case, reader)
+    review = _Review(governance, case, reader)
     results: list[ResultEntry] = [*case.all(SurveyRecorded), *case.all(AnalysisRecorded)]
     changed = [
         change
@@ -91,7 +91,8 @@ def changes_in(lab: Governance, case: Case, reader: Reader, only: str | None = N
         for change in review.findings_of(entry)
     ]
     conclusions = () if only else case.all(ItemConcluded)
-    return changed + [change for entry in conclusions for change in review.statements_of(entry)]
+    weights = [] if only else list(_weight_changes(lab, governance, case))
+    return weights + changed + [change for entry in conclusions for change in review.statements_of(entry)]
 
 
 class _Review:

@@ -29,8 +29,8 @@ from spectraseal.formats.sources.spectra import Sources
 from spectraseal.ledger.record import now
 
 
-def _date(text: str | None, what: str) -> str | None:
-    return None if text is None else times.typed(text, what)
+def _date(session: Session, text: str | None, what: str) -> str | None:
+    return None if text is None else times.typed(text, what, session.lab.governance().profile.time_zone)
 
 
 def open_case(
@@ -48,7 +48,7 @@ def open_case(
             case=case_id,
             customer=customer,
             request=request,
-            received=_date(received, "The date received"),
+            received=_date(session, received, "The date received"),
             items=items,
             simulated=simulated,
         )
@@ -87,7 +87,7 @@ def correct_case(
             case=case.id,
             customer=customer,
             request=request,
-            received=_date(received, "The date received"),
+            received=_date(session, received, "The date received"),
             item=case.items[case.choose_item(item)].to_json() | changes if changes else None,
             reason=reason,
         )
@@ -110,7 +110,7 @@ def record_custody(
         kinds.CustodyRecorded.of(
             case=case.id,
             items=items or list(case.items) or [case.choose_item(None)],
-            at=_date(at, "The time") or now(),
+            at=_date(session, at, "The time") or now(),
             released_by=released_by,
             received_by=received_by,
             note=note,

@@ -243,7 +243,8 @@ def _check_record(
     result.records = len(lab.entries) + (len(case.entries) if case else 1)
     result.about = f"{_named(entry)} of {lab.profile.name}"
     result.checked.append(
-        f"Record {record.seq} files this very PDF: {record.name} {record.meaning} on {times.shown(record.time)}."
+        f"Record {record.seq} files this very PDF: {record.name} {record.meaning} on "
+        f"{times.shown(record.time, lab.profile.time_zone)}."
     )
     if case is None:
         result.warnings += [note.text for note in [compromise_note(record, lab)] if note]

@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from spectraseal.casework.account.preview import Preview, preview
+from spectraseal.casework.cases.drift import changes_in
 from spectraseal.casework.cases.findings import findings, units_of
 from spectraseal.casework.cases.kinds import CaseReviewed, CaseSigned
 from spectraseal.casework.cases.rules import require_reviewable
@@ -99,7 +100,12 @@ def _round(
                 left[case.id] = str(error)
             else:
                 due.append(
-                    Due(case, preview(governance, case, drafts, reader), drafts, _stopped(governance, case))
+                    Due(
+                        case,
+                        preview(governance, case, drafts, changes_in(lab, governance, case, reader)),
+                        drafts,
+                        _stopped(governance, case),
+                    )
                 )
     notes = (*_notes(stored), *remarks_for_reviewer(lab, cases))
     return Round(stored.id, code_of_all(cases), tuple(due), left, notes)

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import asdict, astuple
 from typing import Annotated, Literal
 
+from spectraseal.casework.records import times
 from spectraseal.cli.options.session import LabOption, open_lab
 from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, listing, say
 from spectraseal.cli.terminal.usage import option
@@ -33,11 +34,12 @@ def workload(
     )
     if as_json:
         return emit_json({"waiting": list(map(asdict, waiting)), "output": list(map(asdict, output))})
+    zone = opened.governance().profile.time_zone
     for stage, number in Counter(case.waiting_for for case in waiting).items():
         say(f"{number:,} waiting for {WAITING[stage][0]}")
     listing(
         ("Case", "Waiting for", "Idle days", "Last by", "Opened", "Customer"),
-        ((w.case, w.waiting_for, w.days, w.last_by, w.opened[:10], w.customer) for w in waiting),
+        ((w.case, w.waiting_for, w.days, w.last_by, times.day(w.opened, zone), w.customer) for w in waiting),
         "No case is waiting.",
     )
     say()

@@ -6,6 +6,7 @@ from typing import Any
 
 from spectraseal.casework.account.preview import Preview, preview
 from spectraseal.casework.cases import kinds, rules
+from spectraseal.casework.cases.drift import changes_in
 from spectraseal.casework.cases.findings import ItemFinding, findings
 from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseSpectrum, Item, SurveyRecorded
 from spectraseal.casework.cases.state import Case, Stage, Status, as_code
@@ -82,7 +83,9 @@ def to_sign(lab: Lab, case_id: str, analyst: str) -> tuple[Preview, str]:
     governance, case = lab.case(case_id)
     rules.require_ready_to_sign(case)
     require_overridden(governance, case)
-    return preview(governance, case, reader=Reader(lab.file)), kinds.MEANING_OF[case.share_of(analyst)]
+    return preview(
+        governance, case, upgrade=changes_in(lab, governance, case, Reader(lab.file))
+    ), kinds.MEANING_OF[case.share_of(analyst)]
 
 
 def to_review(lab: Lab, case_id: str, reviewer: str, *, approve: bool, code: str | None) -> Preview:
@@ -92,7 +95,7 @@ def to_review(lab: Lab, case_id: str, reviewer: str, *, approve: bool, code: str
     rules.require_code(governance, case, None if code is None else as_code(code), approving=approve)
     if approve:
         require_overridden(governance, case)
-    return preview(governance, case, reader=Reader(lab.file))
+    return preview(governance, case, upgrade=changes_in(lab, governance, case, Reader(lab.file)))
 
 
 def result_json(entry: Entry[AnalysisRecorded] | Entry[SurveyRecorded]) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, TypedDict
 
 from spectraseal.casework.account.preview import Preview, preview
+from spectraseal.casework.cases.drift import changes_in
 from spectraseal.casework.cases.findings import findings
 from spectraseal.casework.conclusions.rules import require_examined
 from spectraseal.casework.conclusions.steps import choose_scheme, draft_conclusions
@@ -51,7 +52,7 @@ def to_conclude(lab: Lab, case_id: str, said: Said) -> Preview:
         raise RefusedError(
             f"Each item of case {case.id} has its conclusion. To change a conclusion, give --item."
         )
-    return preview(governance, case, drafts, Reader(lab.file))
+    return preview(governance, case, drafts, changes_in(lab, governance, case, Reader(lab.file)))
 
 
 def supported(lab: Lab, case_id: str, item: str | None, scheme: str | None) -> Iterator[dict[str, Any]]:

@@ -63,7 +63,10 @@ def lab_validation_pdf(lab: Governance, planned: Entry[ValidationPlanned]) -> by
         "signatures": Table(
             "Signatures.",
             ("Name", "Time", "Meaning"),
-            tuple((record.name, times.shown(record.time), record.meaning) for record in signed),
+            tuple(
+                (record.name, times.shown(record.time, lab.profile.time_zone), record.meaning)
+                for record in signed
+            ),
         ),
         "hashes": [
             ("Record of the plan", planned.hash),

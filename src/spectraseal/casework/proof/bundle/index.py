@@ -45,7 +45,7 @@ def index_page(
         ("Customer", case.customer),
         *((f"Item {item.id}", item.description) for item in case.items.values()),
         ("State of the case", case.status),
-        ("Disclosed", f"by {disclosure.name} on {times.shown(disclosure.time)}"),
+        ("Disclosed", f"by {disclosure.name} on {times.shown(disclosure.time, lab.profile.time_zone)}"),
     ]
     notes = [note.text for note in cautions(lab, case)]
     parts = [
@@ -62,7 +62,7 @@ def index_page(
         _section(
             "Certificates, reports and statements",
             ("Document", "Signed", "Standing"),
-            _documents(case, files),
+            _documents(lab, case, files),
         ),
         _records("The case's records", case.entries, lab),
         _records("What the case relies on", relied, lab),
@@ -75,7 +75,7 @@ def index_page(
     return "\n".join(filter(None, parts))
 
 
-def _documents(case: Case, files: Mapping[str, Member]) -> list[tuple[str, ...]]:
+def _documents(lab: Governance, case: Case, files: Mapping[str, Member]) -> list[tuple[str, ...]]:
     in_force = documents_in_force(case)
     rows: list[tuple[str, ...]] = []
     for entry in case.entries:
@@ -84,7 +84,7 @@ def _documents(case: Case, files: Mapping[str, Member]) -> list[tuple[str, ...]]
             rows.append(
                 (
                     _link(files[body.pdf.sha256].path, body.pdf.name),
-                    f"{entry.record.name}, {times.shown(entry.record.time)}",
+                    f"{entry.record.name}, {times.shown(entry.record.time, lab.profile.time_zone)}",
                     "In force" if report in in_force else "Not in force: the case was amended afterwards",
                 )
             )
@@ -110,7 +110,7 @@ def _records(title: str, entries: Iterable[Entry[Body]], lab: Governance) -> str
     rows = [
         (
             _link(f"records/{entry.record.seq:08}.json", str(entry.record.seq)),
-            times.shown(entry.record.time),
+            times.shown(entry.record.time, lab.profile.time_zone),
             entry.record.name,
             describe(entry.body, lab),
         )

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from spectraseal.cli.casework.case.views import finish, show_preview
 from spectraseal.cli.options.session import CaseArgument, ItemOption, ReasonOption, Signer, recorded
-from spectraseal.cli.terminal.output import example, group, next_step
+from spectraseal.cli.terminal.output import example, group, next_step, warn
 from spectraseal.cli.terminal.usage import argument, option
 from spectraseal.errors import InputError
 
@@ -129,6 +129,8 @@ def measure(
     if (units is None) != (tested is None) or (at_random and units is None):
         raise InputError("Give --units and --tested together.")
     weighed = None if weight is None else api.weight_of(weight, uncertainty or "", coverage_factor)
+    if weight and weight.rstrip()[-1:].isdecimal():
+        warn(f"No unit is stated for the weight, so grams were assumed: {weighed}.")
     counts = {"received": units, "tested": tested, "at_random": at_random}
     counted = None if units is None else api.Units.parse(counts, "The units")
     session = signer.unlock()

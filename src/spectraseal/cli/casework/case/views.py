@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from spectraseal.casework.records import times
 from spectraseal.cli.options.session import CaseArgument, LabOption, open_lab, recorded
 from spectraseal.cli.proof.cautions import caution_line
 from spectraseal.cli.terminal.explanations import paragraph, show_facts
@@ -41,11 +42,14 @@ def list_cases(
     """List the cases, and what each is waiting for."""
     from spectraseal.casework.cases.waiting import WAITING
 
-    rows = [row for row in open_lab(lab).cases() if waiting_for in (None, row["waiting_for"])]
+    opened = open_lab(lab)
+    rows = [row for row in opened.cases() if waiting_for in (None, row["waiting_for"])]
     if as_json:
         return emit_json({"cases": rows})
+    zone = opened.governance().profile.time_zone
     cells = (
-        (r["case"], r["opened"][:10], r["status"], WAITING[r["waiting_for"]][0], r["customer"]) for r in rows
+        (r["case"], times.day(r["opened"], zone), r["status"], WAITING[r["waiting_for"]][0], r["customer"])
+        for r in rows
     )
     if_none = (
         f"No case waits for: {waiting_for}."
