@@ -9,9 +9,10 @@ import pytest
 from spectraseal.methods.isomers.identity import Known
 from spectraseal.methods.isomers.library import LookAlikeLibrary
 from spectraseal.methods.isomers.naming import Naming, SetAside
-from spectraseal.methods.isomers.unknowns import is_same_unknown
+from spectraseal.methods.isomers.unknowns import is_same_unknown, likely
 from spectraseal.methods.retention import RetentionRule
 from spectraseal.methods.settings import Settings, choose
+from spectraseal.methods.survey.results import Candidate, ListedComponent
 from spectraseal.methods.survey.standards import Standard, standard_peak
 from spectraseal.methods.survey.surveying import survey_run
 from spectraseal.spectra.spectrum import Spectrum
@@ -120,3 +121,9 @@ def test_a_large_peak_is_unknown_unless_the_blank_accounts_for_it():
     ]
     others = (survey(ions, scan=scan).unknowns[0] for ions, scan in ((CUT, 101), (CUT, 200), (DRUG, 100)))
     assert [is_same_unknown(unknown, other) for other in others] == [True, False, False]
+
+
+def test_a_likely_candidate_is_named_once_and_not_as_its_salt():
+    hits = {"Eutylone HCl": 0.99, "Eutylone-d5": 0.98, "Eutylone": 0.97, "Pentylone": 0.9, "Strychnine": 0.6}
+    unknown = ListedComponent.model_construct(candidates=[Candidate(name=n, score=hits[n]) for n in hits])
+    assert [candidate.name for candidate in likely(unknown)] == ["Eutylone", "Pentylone"]

@@ -2,6 +2,7 @@
 
 import math
 
+from spectraseal.methods.isomers import names
 from spectraseal.methods.retention import RetentionRule
 from spectraseal.methods.survey.results import Candidate, ListedComponent
 
@@ -12,8 +13,12 @@ _LIKELY = 0.8  # of the search's score: the usual threshold of a good library ma
 
 
 def likely(unknown: ListedComponent) -> tuple[Candidate, ...]:
-    """A search always has a best hit. These are the candidates that are alike enough to be worth naming."""
-    return tuple(candidate for candidate in unknown.candidates if candidate.score >= _LIKELY)
+    """A search always has a best hit. These are the compounds that are alike enough to name, each once."""
+    spellings: dict[str, list[Candidate]] = {}
+    for candidate in unknown.candidates:
+        if candidate.score >= _LIKELY and not names.is_labelled(candidate.name):
+            spellings.setdefault(names.key_of(candidate.name), []).append(candidate)
+    return tuple(min(hits, key=lambda hit: names.is_salt(hit.name)) for hits in spellings.values())
 
 
 def is_same_unknown(first: ListedComponent, second: ListedComponent) -> bool:
