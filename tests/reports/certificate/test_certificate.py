@@ -28,10 +28,10 @@ def test_it_gives_each_items_conclusion_with_its_grounds_and_limits(certified):
     assert len(pages) <= 2
     for said in (
         "Item 1 contains Simulated A and Simulated E.",
-        "Simulated A and Simulated E were not detected in item 2.",
+        "of the signal. Simulated A and Simulated E were not detected.",
         "Net weight: 1.200 g ± 0.004 g (about 95% confidence, k = 2)",
         "for the one unit tested, and says nothing of the rest",
-        "A further peak, which gives",
+        "A further substance, which gives",
         "Customer †",
         "1 other injection of the item was set aside",
         "No result. 1 injection of the item was set aside",

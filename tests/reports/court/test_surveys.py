@@ -24,7 +24,7 @@ def test_the_analyst_who_is_an_expert_reports_item_by_item_and_testifies(certifi
     rest = " ".join(pages[1:])
     for said in (
         "In the analyst’s opinion, item 1 contains Simulated A and Simulated E.",
-        "Simulated A and Simulated E were not detected in item 2.",
+        "of the signal. Simulated A and Simulated E were not detected.",
         "of the standard’s signal would have been seen",
         "signatures in part 8",
     ):
@@ -55,7 +55,7 @@ def test_the_analyst_who_is_an_expert_reports_item_by_item_and_testifies(certifi
         said in sheet for said in ("What else is in the item?", "Was the instrument working that day?")
     )
     (exhibit,) = pages_of(api.jury_exhibit(bench.lab, "K/1", "w2").pdf)
-    assert "were not detected in item 2" in exhibit
+    assert "Item 2 holds a substance" in exhibit and "were not detected" in exhibit
     assert "Simulated E expected" in exhibit
     assert not wording.OVERSTATED.search(rest + statement + sheet + exhibit)
 
@@ -73,18 +73,22 @@ def test_items_with_one_result_share_a_sentence_and_a_long_list_is_counted(certi
     dossier = Dossier.current(certified[0].lab, "K/1")
     first, second = dossier.account.examined
     dossier.account.items[1] = replace(first, item=second.item)
-    assert Summary(dossier, dossier.account.results).result == (
+    assert Summary(dossier, dossier.account.results).result.startswith(
         "In the analyst’s opinion, items 1 and 2 contain Simulated A and Simulated E."
     )
     model = second.findings[0]
     absent = [replace(model, found=replace(model.found, standard=name)) for name in "PQRST"]
     many = replace(first, findings=[first.findings[0], *absent])
-    assert many.opinion() == "Item 1 contains Simulated A."
+    assert many.opinion().startswith("Item 1 contains Simulated A. A further substance")
+    assert "not detected" not in many.opinion()
     assert "The 5 other substances that were sought were not detected" in " ".join(many.details)
     assert (
-        replace(second, findings=absent).opinion()
-        == "None of the 5 substances sought was detected in item 2."
+        replace(second, findings=absent).opinion().endswith("None of the 5 substances sought was detected.")
     )
-    assert replace(first, concluded=None).headline() == "Simulated A and Simulated E were detected in item 1."
+    assert (
+        replace(first, concluded=None)
+        .headline()
+        .startswith("Simulated A and Simulated E were detected in item 1.")
+    )
     (limit,) = finding_limits(second.findings[0].found.surveyed)
     assert re.search(r"does not mean absent.*More than [\d.]+% of the standard’s signal", limit)

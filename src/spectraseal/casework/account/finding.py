@@ -132,8 +132,10 @@ class FindingAccount:
     @property
     def limit(self) -> DetectionLimit | None:
         """Only a survey's "not detected" has one."""
-        surveyed = self.found.surveyed
-        return DetectionLimit.of(surveyed) if surveyed and self.found.result == "not-detected" else None
+        found = self.found
+        if not (found.surveyed and found.result == "not-detected"):
+            return None
+        return DetectionLimit.of(found.surveyed, self.spectra(found.reference))
 
     def spectra(self, ids: Sequence[str]) -> list[CaseSpectrum]:
         return [self.case.spectra[spectrum_id] for spectrum_id in ids]
@@ -285,20 +287,22 @@ def without_code(name: str) -> str:
 
 def match_of(detected: Sequence[FindingAccount]) -> str:
     """What a survey's "detected" rests on, for one compound or several."""
-    times = [
-        f"{peak.retention_time:.2f} min"
-        + " (separated by calculation from an overlapping peak)" * peak.deconvolved
-        for finding in detected
-        if (peak := finding.found.component)
-    ]
     checks = (finding.found.comparison and finding.found.comparison.retention for finding in detected)
     timed = all(check and check.passed for check in checks)
     how = "mass spectrum and retention time" if timed else "mass spectrum"
-    if len(detected) == 1:
-        return f"the peak at {times[0]} is indistinguishable from {detected[0].reference} in {how}"
-    peaks = f"{', '.join(times[:-1])} and {times[-1]}"
+    peaks = [(finding, peak) for finding in detected if (peak := finding.found.component)]
+    separated = ", separated by calculation from an overlapping peak"
+    times = [f"{peak.retention_time:.2f} min" + separated * peak.deconvolved for _, peak in peaks]
+    if len(peaks) == 1:
+        comma = "," * peaks[0][1].deconvolved
+        return f"the peak at {times[0]}{comma} is indistinguishable from {detected[0].reference} in {how}"
+    outside = any(finding.is_outside for finding in detected)
+    names = listed(
+        f"{finding.reference if outside else finding.standard} ({time})"
+        for (finding, _), time in zip(peaks, times, strict=True)
+    )
     return (
-        f"the peaks at {peaks} are indistinguishable from {references_of(detected)}, in that order, in {how}"
+        f"peaks are indistinguishable, in {how}, from {'the reference standards of ' * (not outside)}{names}"
     )
 
 

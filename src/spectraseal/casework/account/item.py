@@ -285,10 +285,7 @@ class ItemAccount:
         absent = self.with_outcome("not-detected")
         if len(absent) > MOST_NAMED:
             other = "other " * (len(absent) < len(self.findings))
-            return (
-                f"The {len(absent)} {other}substances that were sought were not detected; a table below gives "
-                "their detection limits."
-            )
+            return f"The {len(absent)} {other}substances that were sought were not detected."
         return " ".join(
             f"{finding.standard} was not detected; more than {finding.limit} would have been seen."
             for finding in absent
@@ -376,7 +373,8 @@ class ItemAccount:
 def _bench_reason(finding: FindingAccount) -> str:
     """A held run has one reason for all its standards, so that a signer reads it once."""
     holds = " ".join(note.text for note in finding.found.holds)
-    return f"its run is held. {holds}" if holds else finding.found.reason
+    advice = finding.found.surveyed.advice if finding.found.surveyed else ""
+    return f"its run is held. {holds}" if holds else f"{finding.found.reason} {advice}".strip()
 
 
 def _were(names: Sequence[str]) -> str:

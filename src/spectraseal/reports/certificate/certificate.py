@@ -9,7 +9,6 @@ from spectraseal.casework.lab import Lab, Session
 from spectraseal.ledger.pades import PdfSigner
 from spectraseal.reports import issuing
 from spectraseal.reports.certificate.contents import Contents
-from spectraseal.reports.court.particulars import Particulars
 from spectraseal.reports.findings.frame import Document, attachments_of, frame, made_at, paper_of
 from spectraseal.reports.pdf.house_style import overrides_of
 from spectraseal.reports.pdf.required import unseen
@@ -57,14 +56,13 @@ def render_certificate(dossier: Dossier, *, paper: Paper | None = None) -> Docum
     title = f"{dossier.title} of analysis"
     view = frame(dossier, title, dossier.document_id + ("" if dossier.issuance else "-DRAFT"))
     contents = Contents(dossier, view["rates"])
-    particulars = Particulars(dossier)
-    view |= {"certificate": contents, "particulars": particulars}
+    particulars = view["particulars"]
     overrides, attachments = overrides_of(dossier.lab, dossier.governance.profile), attachments_of(dossier)
     brief = len(contents.rows) == 1 and not (contents.warnings or contents.amendment or view["simulated"])
     for layout in ("plain" if brief else "snug", "tight"):
         made = typeset(
             "certificate.html",
-            view | {"layout": layout},
+            {**view, "certificate": contents, "layout": layout},
             created=made_at(dossier),
             paper=paper_of(dossier, paper),
             attachments=attachments,

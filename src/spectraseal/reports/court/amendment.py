@@ -156,4 +156,6 @@ def event(dossier: Dossier, entry: Entry[Body]) -> tuple[str, str]:
             item = old.items[body.item.id]
             values.append(f"{item.description} ({item.condition or 'condition not stated'})")
         text += f"\nBefore: {'; '.join(values)}"
-    return when(entry.record.time), f"{text}\n({entry.record.name}, record {entry.record.seq})"
+    return when(
+        entry.record.time, dossier.governance.profile.time_zone
+    ), f"{text}\n({entry.record.name}, record {entry.record.seq})"

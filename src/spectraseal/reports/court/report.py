@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
 
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.casework.documents.kinds import ReportIssued
@@ -10,7 +9,6 @@ from spectraseal.casework.lab import Lab, Session
 from spectraseal.ledger.pades import PdfSigner
 from spectraseal.reports import issuing
 from spectraseal.reports.court.amendment import Amendment
-from spectraseal.reports.court.particulars import Particulars
 from spectraseal.reports.court.required import omissions
 from spectraseal.reports.findings.figures import chromatogram_svg
 from spectraseal.reports.findings.frame import Document, attachments_of, frame, made_at, paper_of
@@ -19,10 +17,10 @@ from spectraseal.reports.pdf.typesetting import Attachment, Paper, Typeset, type
 from spectraseal.reports.plots.charts import LEAST_DRAWN
 
 # Page 1's spectra. Heights are in points.
-_MOST_DRAWN = 3  # comparisons
+_MOST_DRAWN = 3  # with more comparisons than this, page 1 draws none
 _LEAST_PLOT = {"plain": 72, "tight": 54}  # by layout
 _TALLEST_PLOT = 140
-_AROUND_PLOT = 48  # its axis and caption
+_AROUND_PLOT = 48  # the room that a plot's axis and caption take
 
 
 def draft_report(lab: Lab, case_id: str, *, paper: Paper | None = None) -> Document:
@@ -60,13 +58,19 @@ def rebuild_report(lab: Lab, case_id: str, report: str | None = None) -> tuple[D
 
 def render_report(dossier: Dossier, *, paper: Paper | None = None) -> Document:
     """The unsigned PDF. Refuses to make an issued one whose templates drop or hide what must be seen."""
-    view = _view(dossier)
+    subject = "GC-MS analysis" if dossier.case.surveys() else "mass-spectral comparison"
+    document_id = dossier.document_id + ("" if dossier.issuance else "-DRAFT")
+    view, own = frame(dossier, f"{dossier.title} of a {subject}", document_id), _of_the_report(dossier)
     overrides = overrides_of(dossier.lab, dossier.governance.profile)
 
-    def lay_out(values: Mapping[str, Any], *attachments: Attachment) -> Typeset:
-        options: dict[str, Any] = {"created": made_at(dossier), "paper": paper_of(dossier, paper)}
+    def lay_out(values: Mapping[str, object], *attachments: Attachment) -> Typeset:
         return typeset(
-            "report.html", view | dict(values), attachments=attachments, overrides=overrides, **options
+            "report.html",
+            {**view, **own, **values},
+            created=made_at(dossier),
+            paper=paper_of(dossier, paper),
+            attachments=attachments,
+            overrides=overrides,
         )
 
     summary = view["summary"]
@@ -84,8 +88,8 @@ def render_report(dossier: Dossier, *, paper: Paper | None = None) -> Document:
 
 
 def _front_page(
-    comparisons: int, trial: Callable[[dict[str, Any]], Typeset], *, splits: bool
-) -> dict[str, Any]:
+    comparisons: int, trial: Callable[[dict[str, object]], Typeset], *, splits: bool
+) -> dict[str, object]:
     """The largest type in which page 1 is one page, with the spectra in any room that is left.
 
     Where the details of many items do not fit, they move to page 2.
@@ -104,19 +108,14 @@ def _front_page(
     return {"layout": fitting[0] if fitting else "tight" + " split" * splits, "plot_height": 0}
 
 
-def _view(dossier: Dossier) -> dict[str, Any]:
-    issuance, replaced, lab = dossier.issuance, dossier.replaced_report(), dossier.governance
-    subject = "GC-MS analysis" if dossier.case.surveys() else "mass-spectral comparison"
-    title = f"{dossier.title} of a {subject}"
-    view = frame(dossier, title, dossier.document_id + ("" if issuance else "-DRAFT"))
-    amendment = Amendment(dossier)
-    return view | {
-        "particulars": Particulars(dossier),
+def _of_the_report(dossier: Dossier) -> dict[str, object]:
+    """The values that only the report's templates take."""
+    amendment, replaced = Amendment(dossier), dossier.replaced_report()
+    return {
         "chromatogram_svg": lambda finding: chromatogram_svg(dossier, finding),
         "least_drawn": LEAST_DRAWN,
         "replaced": replaced.body if replaced else None,
         "changed_results": amendment.table,
         "changes": amendment.events,
-        "cautions": [note.text for note in dossier.account.cautions],
-        "overridden": sorted(lab.profile.templates.items()),
+        "overridden": sorted(dossier.governance.profile.templates.items()),
     }

@@ -1,20 +1,18 @@
 """What a report must show, whatever its templates: the results, the caveats and the error rates."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 from spectraseal.methods.base import Table
 from spectraseal.reports import wording
-from spectraseal.reports.court.particulars import Particulars
-from spectraseal.reports.court.reliability import Reliability
+from spectraseal.reports.court.amendment import Amendment
 from spectraseal.reports.court.summary import Summary
-from spectraseal.reports.findings.compared import Compared
+from spectraseal.reports.findings.frame import Frame
 from spectraseal.reports.findings.rates import Rates
 from spectraseal.reports.pdf.required import unseen
 from spectraseal.reports.pdf.typesetting import Typeset
 
 
-def omissions(made: Typeset, view: Mapping[str, Any]) -> Iterator[str]:
+def omissions(made: Typeset, view: Frame) -> Iterator[str]:
     """Each required passage that a reader of these pages could not see."""
     return unseen(made, view, _front(view["summary"], view["rates"]), _body(view))
 
@@ -30,10 +28,8 @@ def _front(summary: Summary, rates: list[Rates]) -> Iterator[str]:
         yield from (group.whose, *_rows(group.headline))
 
 
-def _body(view: Mapping[str, Any]) -> Iterator[str]:
-    findings: list[Compared] = view["findings"]
-    reliability: Reliability = view["reliability"]
-    particulars: Particulars = view["particulars"]
+def _body(view: Frame) -> Iterator[str]:
+    findings, reliability, particulars = view["findings"], view["reliability"], view["particulars"]
     yield from (text for _, rows in view["summary"].by_item for _, texts in rows for text in texts)
     for finding in findings:
         yield finding.conclusion
@@ -48,7 +44,7 @@ def _body(view: Mapping[str, Any]) -> Iterator[str]:
     yield from (text for _, texts in reliability.factors for text in texts)
     yield from (*reliability.limits, *reliability.general_limits, *view["cautions"])
     disclosed = (
-        *view["changes"],
+        *Amendment(particulars.dossier).events,
         *particulars.custody,
         *particulars.other_analyses,
         *particulars.rejected,

@@ -1,29 +1,66 @@
 """What every document about a case shares: its letterhead, id and marks, and the case's findings."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
+
+from markupsafe import Markup
 
 from spectraseal.casework.account import limits
+from spectraseal.casework.account.finding import FindingAccount
 from spectraseal.casework.account.wording import brief
 from spectraseal.casework.documents.attachment import ATTACHMENT_NAME
 from spectraseal.casework.documents.dossier import Dossier
+from spectraseal.casework.documents.kinds import Issuance
 from spectraseal.casework.lab import Session
+from spectraseal.casework.people.kinds import LabProfile
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Body
 from spectraseal.ledger.pades import PdfSigner
 from spectraseal.reports import wording
+from spectraseal.reports.court.particulars import Particulars
 from spectraseal.reports.court.reliability import Reliability
 from spectraseal.reports.court.summary import Summary
-from spectraseal.reports.findings.compared import compared_of
+from spectraseal.reports.findings.compared import Compared, compared_of
 from spectraseal.reports.findings.figures import spectra_svg
-from spectraseal.reports.findings.rates import rates_of
-from spectraseal.reports.findings.surveyed import surveys_of
+from spectraseal.reports.findings.rates import Rates, rates_of
+from spectraseal.reports.findings.surveyed import Surveyed, surveys_of
 from spectraseal.reports.pdf.house_style import logo_of
 from spectraseal.reports.pdf.sealing import seal
 from spectraseal.reports.pdf.typesetting import Attachment, Paper, Typeset
+
+
+class Frame(TypedDict):
+    """The values that every template of a case can use. Labs' own templates rely on these names."""
+
+    title: str
+    heading: str
+    document_id: str
+    running: str  # the head of every page after the first
+    review_code: str
+    draft: bool
+    simulated: bool
+    lab: LabProfile
+    logo: str | None
+    case_id: str
+    customer: str
+    report_id: str
+    issued: str
+    issuance: Issuance | None
+    fingerprint: str
+    results: list[FindingAccount]
+    findings: list[Compared]
+    surveys: list[Surveyed]
+    rates: list[Rates]
+    summary: Summary
+    reliability: Reliability
+    particulars: Particulars
+    cautions: list[str]
+    spectra_svg: Callable[..., Markup]
+    brief: Callable[[str, int], str]
+    words: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -38,7 +75,7 @@ class Document:
     review_code: str = ""  # of the case as a draft shows it. Empty once issued
 
     @classmethod
-    def of(cls, view: Mapping[str, Any], made: Typeset, *warnings: str) -> "Document":
+    def of(cls, view: Frame, made: Typeset, *warnings: str) -> "Document":
         warnings = (*made.warnings, *warnings)
         return cls(view["document_id"], made.data, len(made.pages), warnings, review_code=view["review_code"])
 
@@ -80,8 +117,7 @@ def attachments_of(dossier: Dossier) -> list[Attachment]:
     return [Attachment(ATTACHMENT_NAME, dossier.attachment(), about)] if dossier.issuance else []
 
 
-def frame(dossier: Dossier, title: str, document_id: str) -> dict[str, Any]:
-    """The values that every template of a case can use. They hold no way to reach the lab's store."""
+def frame(dossier: Dossier, title: str, document_id: str) -> Frame:
     profile, case = dossier.governance.profile, dossier.case
     results = dossier.account.results
     rates, code = rates_of(results), "" if dossier.issuance else case.code
@@ -107,6 +143,8 @@ def frame(dossier: Dossier, title: str, document_id: str) -> dict[str, Any]:
         "rates": rates,
         "summary": Summary(dossier, results),
         "reliability": Reliability(dossier, rates),
+        "particulars": Particulars(dossier),
+        "cautions": [caution.text for caution in dossier.account.cautions],
         "spectra_svg": spectra_svg,
         "brief": brief,
         "words": {

@@ -31,7 +31,7 @@ class _Sandbox(ImmutableSandboxedEnvironment):
         return not isinstance(value, Dossier | Governance) and super().is_safe_attribute(obj, attr, value)
 
 
-def render_html(template: str, values: Mapping[str, Any], overrides: Mapping[str, str]) -> str:
+def render_html(template: str, values: Mapping[str, object], overrides: Mapping[str, str]) -> str:
     """An override can reach the file that it replaces as "shipped/NAME"."""
     return printable(_environment(tuple(overrides.items())).get_template(template).render(values))
 

@@ -1,19 +1,20 @@
 """Check that laid-out pages show what they must, whatever a lab's templates did to them."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
 from spectraseal.reports.pdf.legibility import Pages
 from spectraseal.reports.pdf.lettering import printable, with_code_points
 from spectraseal.reports.pdf.markup import polished
 from spectraseal.reports.pdf.typesetting import Typeset
 
+if TYPE_CHECKING:
+    from spectraseal.reports.findings.frame import Frame
+
 _FRONT = 2  # pages: a summary with many warnings can run over the first
 
 
-def unseen(
-    made: Typeset, view: Mapping[str, Any], front: Iterable[str], body: Iterable[str]
-) -> Iterator[str]:
+def unseen(made: Typeset, view: "Frame", front: Iterable[str], body: Iterable[str]) -> Iterator[str]:
     """Each passage, and each page's mark, that a reader could not see. `front` must be on the first pages."""
     pages = Pages(made.pages)
 

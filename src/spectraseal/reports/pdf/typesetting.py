@@ -53,7 +53,7 @@ class Typeset:
 
 def render_pdf(
     template: str,
-    view: Mapping[str, Any],
+    view: Mapping[str, object],
     *,
     created: datetime,
     paper: Paper = "letter",
@@ -65,7 +65,7 @@ def render_pdf(
 
 def typeset(
     template: str,
-    view: Mapping[str, Any],
+    view: Mapping[str, object],
     *,
     created: datetime,
     paper: Paper = "letter",

@@ -1,9 +1,9 @@
 """The expert witness's papers: the disclosure statement, the preparation sheet and the jury exhibit."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 from spectraseal.casework.account.case import CaseAccount
 from spectraseal.casework.account.finding import FindingAccount
@@ -21,7 +21,6 @@ from spectraseal.errors import InputError, RefusedError
 from spectraseal.ledger.pades import PdfSigner
 from spectraseal.ledger.record import now
 from spectraseal.reports import wording
-from spectraseal.reports.court.particulars import Particulars
 from spectraseal.reports.court.summary import Summary
 from spectraseal.reports.findings.compared import Compared
 from spectraseal.reports.findings.frame import Document, frame, made_at, paper_of
@@ -30,15 +29,21 @@ from spectraseal.reports.findings.surveyed import Surveyed
 from spectraseal.reports.pdf.typesetting import Paper, Typeset, typeset
 from spectraseal.reports.witness.preparation import questions
 
-_EXHIBIT_SIZES = ((11, 240), (10.5, 200), (10, 160), (9, 130), (8, 90))  # of type and plot, in points
+_EXHIBIT_SIZES = (
+    (11, 240),
+    (10.5, 200),
+    (10, 160),
+    (9, 130),
+    (8, 90),
+)  # the type size and plot height to try, in points
 
 
 def preparation_sheet(lab: Lab, case_id: str, *, paper: Paper | None = None) -> Document:
     """Questions to expect, with their true answers. A draft until the case's report is issued."""
     dossier = _dossier(lab, case_id)
     view = frame(dossier, "Preparation for testimony", f"{dossier.document_id}-PREPARATION")
-    view["questions"] = questions(view["reliability"])
-    return Document.of(view, _typeset("preparation.html", view, dossier, paper))
+    values = {**view, "questions": questions(view["reliability"])}
+    return Document.of(view, _typeset("preparation.html", values, dossier, paper))
 
 
 def jury_exhibit(
@@ -49,7 +54,7 @@ def jury_exhibit(
     suffix = f"-{analysis.upper()}" if analysis else ""
     view = frame(dossier, "Exhibit: two mass spectra compared", f"{dossier.document_id}-EXHIBIT{suffix}")
     # Each exhibit: what it draws, the findings that it tells of, and for a survey what that run alone found.
-    pages: list[tuple[Surveyed | Compared, list[FindingAccount], ItemAccount | None]] = [
+    pages: list[tuple[Surveyed | Compared, Sequence[FindingAccount], ItemAccount | None]] = [
         *(
             (page, page.results, ItemAccount(dossier.case, dossier.case.items[page.body.item], page.results))
             for page in view["surveys"]
@@ -66,10 +71,12 @@ def jury_exhibit(
         raise InputError(
             f"Case {dossier.case.id} has no comparison '{analysis}' that stands. It has: {standing}."
         )
-    view |= {"exhibits": chosen, "meanings": _meanings}
+    values = {**view, "exhibits": chosen, "meanings": _meanings}
     steps = [0] * len(chosen)
     for _ in _EXHIBIT_SIZES:  # each exhibit shrinks until it is one page
-        made = _typeset("exhibit.html", view | {"sizes": [_EXHIBIT_SIZES[s] for s in steps]}, dossier, paper)
+        made = _typeset(
+            "exhibit.html", values | {"sizes": [_EXHIBIT_SIZES[step] for step in steps]}, dossier, paper
+        )
         if len(made.pages) == len(chosen):
             break
         starts = [number for number, page in enumerate(made.pages) if page.bookmarks]
@@ -79,8 +86,8 @@ def jury_exhibit(
 
 
 def _meanings(results: list[FindingAccount]) -> str:
-    found = [one.found for one in results]
-    matched = any(one.result == "detected" or not one.surveyed for one in found)
+    found = [result.found for result in results]
+    matched = any(finding.result == "detected" or not finding.surveyed for finding in found)
     return " ".join((*meanings(found), *["A spectral match alone is no identification."] * matched))
 
 
@@ -118,19 +125,18 @@ def _statement(
     number = 1 + sum(entry.body.report == report.hash for entry in case.all(StatementSigned))
     name = f"{dossier.document_id}-S{number}" + ("" if signed else "-DRAFT")
     view = frame(dossier, "Expert witness disclosure", name)
-    view |= {
+    values = {
+        **view,
         "draft": signed is None,
         "witness": witness.name,
         "involvement": _involvement(case, person, report.record.signer),
         "opinions": _opinions(dossier.account, person),
         "supplied": supplied,
-        "signed": when(signed) if signed else "",
+        "signed": when(signed, dossier.governance.profile.time_zone) if signed else "",
         "meaning": StatementSigned.meaning,
-        "particulars": Particulars(dossier),
-        "cautions": [note.text for note in dossier.account.cautions],
         "report_sha256": report.body.pdf.sha256,
     }
-    made = _typeset("statement.html", view, dossier, paper, signed)
+    made = _typeset("statement.html", values, dossier, paper, signed)
     claims = (claim[0] for opinion in supplied.opinions if (claim := wording.OVERSTATED.search(opinion)))
     warnings = (f"An opinion says '{claim}', which claims more than a comparison shows." for claim in claims)
     return Document.of(view, made, *warnings)
@@ -169,10 +175,10 @@ def _opinions(account: CaseAccount, person: str) -> list[str]:
                     lead="In my opinion, " if person in own else "I rely on the analyst’s conclusion that "
                 )
             )
-        if any(one.found.surveyed for one in item.findings):
+        if any(finding.found.surveyed for finding in item.findings):
             texts.append(" ".join((item.shown(), *item.details)))
         picked = (result for result in results if result.found.item == item.item.id and result.found.picked)
-        texts += [f"{one.conclusion} {one.disagreement}".strip() for one in picked]
+        texts += [f"{finding.conclusion} {finding.disagreement}".strip() for finding in picked]
     return texts
 
 
@@ -195,7 +201,7 @@ def _reported(lab: Lab, case_id: str) -> Dossier:
 
 
 def _typeset(
-    template: str, view: dict[str, Any], dossier: Dossier, paper: Paper | None, time: str | None = None
+    template: str, view: dict[str, object], dossier: Dossier, paper: Paper | None, time: str | None = None
 ) -> Typeset:
     created = times.earliest(time) if time else made_at(dossier)
     return typeset(template, view, created=created, paper=paper_of(dossier, paper))

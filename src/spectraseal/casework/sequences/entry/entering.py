@@ -181,6 +181,7 @@ class _Entry:
                     sequence=self.plan.id,
                     runs=runs,
                     lot=lot.basis,
+                    concentrations=reference.concentrations,
                 )
                 self.session.append(body, self.files)
 
@@ -256,7 +257,9 @@ class _Entry:
             if sample.evidence
         ]
         standards = [
-            case_runs.Standard(reference.compound, lot.origin, runs, reference.molecular_ion)
+            case_runs.Standard(
+                reference.compound, lot.origin, runs, reference.molecular_ion, reference.concentrations
+            )
             for reference in self.checked.searched
             for lot, runs in reference.by_lot()
         ]

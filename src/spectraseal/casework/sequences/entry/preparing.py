@@ -237,7 +237,8 @@ def _earlier(
             if not all(reasons):
                 lot = Lot(governance.get(StandardRegistered, body.standard), body.lot)
                 runs = [reader.described_today(run) for run in body.runs]
-                return replace(wanted, runs=runs, lots={run.files[0].sha256: lot for run in runs})
+                lots = {run.files[0].sha256: lot for run in runs}
+                return replace(wanted, runs=runs, lots=lots, concentrations=body.concentrations)
             why = why or f"Its run in the sequence {body.sequence} cannot be used: {reasons[0]}."
             # No run is entered before it is acquired, so all that came before this record are too old.
             if times.earliest(entry.record.time) < times.earliest(dated[0]) - timedelta(days=days + 1):

@@ -109,6 +109,7 @@ report FL22/0049 --out report.pdf --as analyst
 _REAL_ANSWERS = """\
 [lab]
 name = Demo Laboratory
+address = 1 Example Road, Example Town
 manager name = Demo Quality Manager
 [person analyst]
 name = Demo Analyst
