@@ -65,3 +65,8 @@ def test_a_pdf_is_read_and_a_damaged_one_has_no_text():
     found = read_tune_report(RawFile("tune.pdf", pdf))
     assert (found.dates, found.failure) == (("2021-06-01T09:12",), "Air and water: FAIL")
     assert not read_tune_report(RawFile("tune.pdf", pdf[:200])).has_text
+
+
+def test_padding_and_old_code_pages_hide_no_failure_and_a_picture_has_no_text():
+    assert report("Air et eau : échec\0\0\0\n", "cp1252").failure == "Air et eau : échec"
+    assert not read_tune_report(RawFile("tune.png", b"\x89PNG" + bytes(range(256)) * 9)).has_text

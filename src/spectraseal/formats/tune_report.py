@@ -87,7 +87,11 @@ def _text(file: RawFile) -> str:
     if b"%PDF-" in file.data[:1024]:
         return _pdf_text(file.data)
     text = preview(file.data, _MOST_CHARACTERS)
-    return "" if "\0" in text or file.data.startswith((b"\x89PNG", b"\xff\xd8")) else text
+    if "\ufffd" in text and not file.data.startswith((b"\xff\xfe", b"\xfe\xff")):
+        text = file.data[:_MOST_CHARACTERS].decode("cp1252", "replace")
+    # A fixed-width export pads its lines with NUL. A picture or a workbook has other control characters too.
+    controls = len(re.findall("[\x01-\x08\x0e-\x19]", text))
+    return "" if 50 * controls > len(text) else text.replace("\0", " ")
 
 
 def _pdf_text(data: bytes) -> str:

@@ -1,6 +1,8 @@
 """Worklists through the commands: an instrument's table with a LIMS table, weights, and the real faulty files."""
 
+import re
 import shutil
+from datetime import datetime, timedelta
 
 import pytest
 
@@ -110,3 +112,23 @@ def test_an_old_report_of_a_failed_tune_holds_the_real_samples(data_dir, etizola
 def test_a_year_of_two_digits_that_could_be_two_dates_is_refused(data_dir, etizolam):
     with pytest.raises(InputError, match=r"line 8: .* could be 2015-02-22 or 2022-02-15"):
         in_hand(etizolam, data_dir / "faults/worklists/two-digit-year.csv")
+
+
+@pytest.mark.parametrize("hours", [11, 2, -8])
+def test_real_folders_on_another_clock_keep_their_order_and_their_tune(etizolam, tmp_path, hours):
+    """Each header has the local time, and sample_info.xml has UTC. One folder has lost that file."""
+    folder = shutil.copytree(etizolam, tmp_path / "night", copy_function=shutil.copyfile)
+
+    def moved(match):
+        return (datetime.fromisoformat(match[0].decode()) - timedelta(hours=hours)).isoformat().encode()
+
+    for info in folder.glob("*/AcqData/sample_info.xml"):
+        data = re.sub(rb"2022-02-2.T[0-9:]{8}", moved, info.read_bytes())
+        info.write_bytes(b"" if "029" in str(info.relative_to(folder)) else data)
+    (tmp_path / "tune.txt").write_text("Autotune passed")
+    found = in_hand(folder, None, tunes=[tmp_path / "tune.txt"])
+    offset = f"{hours:+03}:00"
+    assert [(run.name[6:9], run.acquired[-6:]) for run in found.injections] == [
+        (n, offset) for n in ("005", "029", "030")
+    ]
+    assert found.tunes[0].at == f"2022-02-23T14:12:00{offset}"

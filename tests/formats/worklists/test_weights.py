@@ -65,6 +65,8 @@ def test_a_weight_is_read_with_all_that_is_said_of_it(headings, cells, meant):
         ("Weight|Uncertainty|Unit", "1.2|0.1|ml", "Give it in mg, g or kg"),
         ("Weight|Uncertainty|Weight unit", "1.2|0.1|dwt", "is not known"),
         ("Weight (dwt)|Uncertainty", "1.2|0.1", "may be its unit"),
+        ("Weight (g x 1000)|Uncertainty", "1.2|0.1", "or a multiple"),
+        ("Weight|Uncertainty|Unit", "512|4|#N/A", "shows the error #N/A"),
         ("Weight (g)|Uncertainty|Unit", "512|4|mg", "in g and in mg"),
         ("Weight|Uncertainty|Unit", "512 g|4 g|mg", "in g and in mg"),
         ("Weight|Uncertainty|Amount|Unit", "512|4|5|mg", "could be the unit of the weight or"),

@@ -60,6 +60,11 @@ def read_shown_sheets(file: RawFile) -> tuple[list[Sheet], list[str]]:
             layout = _Layout(sheet, reformatting, package.read(worksheet._worksheet_path))
             for line, cells in rows:
                 _add_row(sheet, layout, line, cells)
+            if sheet.rows and layout.uncalculated:
+                warnings.append(
+                    f"The sheet {quoted(sheet.title)} has formulas that were never calculated, such as that in "
+                    f"{min(layout.uncalculated)}. Open the workbook in Excel, and save it."
+                )
             if sheet.rows:
                 sheets.append(sheet)
                 if worksheet.sheet_state != "visible":

@@ -33,7 +33,7 @@ def show_sequence(view: "SequenceView") -> None:
     held = sum(bool(run.holds) for run in view.runs)
     say(f"\n{count(len(view.runs), 'injection')}: {', '.join(parts)}. Samples held: {held or 'none'}.")
     tunes = ", ".join(f"{shown(tune.at)} ({tune.file.name})" for tune in view.tunes)
-    say(one_line(f"Tune: {tunes or 'none given'}."))
+    say(one_line(f"Tune: {tunes or 'none that passed was given'}."))
     for text in of_sequence(view):
         say(one_line(text))
     for problem in view.problems:

@@ -80,6 +80,12 @@ class Qualifiers:
 
     def require_no_other_unit(self, row: TypedRow) -> None:
         """Call before grams are assumed."""
+        for at, heading in self._free:
+            if _UNIT_HEADING.search(heading) and row.at(at).startswith("#"):
+                raise InputError(
+                    f"{row.place}: the weight has no unit, since {quoted(heading)} shows the error {row.at(at)}. "
+                    "Type the unit."
+                )
         notes = (row.at(at) for at, _ in self._free if _WEIGHT_WORD.search(row.at(at)))
         for text in (*(title.text for title in self._table.titles), *notes):
             if _NOT_GRAMS.search(text):

@@ -101,10 +101,10 @@ class Weigher:
                 )
         figure = Figure(self._number(row, key, match[1]), self._unit(row, key, own, around))
         for remark in around:
-            if remark.unknown and not figure.unit:
+            if remark.unknown and not own.units:
                 raise InputError(
                     f"{row.place}: {quoted(remark.text)} in the heading of the {key} is not understood, and may be "
-                    "its unit. Write mg, g or kg there, or in each cell."
+                    "its unit or a multiple. Leave only mg, g or kg there, or write the unit in each cell."
                 )
             if remark.unknown:
                 self._note(
