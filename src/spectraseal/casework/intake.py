@@ -4,19 +4,22 @@ import hashlib
 import re
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import asdict, dataclass, field, replace
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import StoredFile
 from spectraseal.casework.records.evidence import Evidence
+from spectraseal.casework.spool import Spool
+from spectraseal.chromatography.components.finding import Deconvolution, adopt_deconvolution
 from spectraseal.chromatography.extraction import USUAL_EXTRACTION, Extraction
 from spectraseal.chromatography.run import Run
 from spectraseal.errors import InputError
 from spectraseal.formats.document import Document, RawFile, ReadOptions
 from spectraseal.formats.read import read_document
 from spectraseal.formats.sources.spectra import Selector, Source, Sources, each_source, select
+from spectraseal.spectra.acquisition import Acquisition
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import UNKNOWN_EXTRACTION, Spectrum
 from spectraseal.version import ENGINE
@@ -24,6 +27,8 @@ from spectraseal.version import ENGINE
 T = TypeVar("T")
 
 _RESULTS_A_FILE = 64
+_POINTS = 25_000_000  # 400 MB, or some 500 ordinary runs
+_FEWEST_HELD = 4  # runs, however large: a sample and its blanks are needed together
 _DATA_FILE = re.compile(r"/(data\.ms|AcqData/MSScan\.bin)$", re.IGNORECASE)  # of a run's folder
 
 FIT = Extraction(scans="fit")
@@ -40,7 +45,7 @@ class Intake:
     options: ReadOptions = field(default_factory=ReadOptions)
     extraction: Extraction = field(default_factory=lambda: USUAL_EXTRACTION)
     acquired: str | None = None  # for files that do not say
-    files: dict[str, bytes] = field(default_factory=dict)
+    files: Spool = field(default_factory=Spool)
     warnings: list[str] = field(default_factory=list)
     time_zone: str = ""  # the lab's, for times that have no UTC offset
 
@@ -51,7 +56,7 @@ class Intake:
 
     def keep(self, name: str, data: bytes) -> StoredFile:
         digest = sha256(data)
-        self.files[digest] = data
+        self.files.add(digest, data)
         return StoredFile(name=name, sha256=digest)
 
     def read(self, sources: Sources, *, whole_runs: bool = False) -> list[Evidence]:
@@ -159,40 +164,74 @@ def _fingerprint(content: Spectrum | Run) -> str:
     return sha256(np.stack([ions, parts])[:, parts > 0].astype("<i8").tobytes())
 
 
+class Outline(NamedTuple):
+    """What is known of a run without its scans."""
+
+    acquisition: Acquisition
+    minutes: float  # of its last scan
+
+
 class Reader:
     """Takes spectra from stored raw bytes by the steps that a record gives.
 
-    It holds the last `size` files parsed, with their components, and the spectra last taken from them.
+    It holds the last `size` files parsed, as long as their runs have under `points` points in all. It also keeps
+    results, among them each run's components, so a run that must be parsed again is not deconvolved again.
     """
 
-    def __init__(self, fetch: Callable[[str], bytes], size: int = 16) -> None:
+    def __init__(self, fetch: Callable[[str], bytes], size: int = 16, points: int = _POINTS) -> None:
         self.fetch = fetch
-        self._size = size
+        self._size, self._room = size, points
         self._documents: dict[Hashable, Document] = {}
         self._results: dict[Hashable, Any] = {}
 
     def once(self, key: Hashable, work: Callable[[], T]) -> T:
         """The result of `work`, which is done only the first time that `key` is asked for."""
-        result = self._results.pop(key) if key in self._results else work()
+        result = self._results[key] if key in self._results else work()
+        self.keep(key, result)
+        return cast("T", result)
+
+    def keep(self, key: Hashable, result: object) -> None:
+        """Hold a result for `once` to give."""
+        self._results.pop(key, None)
         self._results[key] = result
         if len(self._results) > _RESULTS_A_FILE * self._size:
             del self._results[next(iter(self._results))]
-        return cast("T", result)
+
+    def keep_deconvolution(self, evidence: Evidence, found: Deconvolution) -> None:
+        self.keep(("deconvolution", _file_key(evidence)), found)
+        if (document := self._documents.get(_file_key(evidence))) and document.run is not None:
+            adopt_deconvolution(document.run, found)
+
+    def kept_deconvolution(self, evidence: Evidence) -> Deconvolution | None:
+        return self._results.get(("deconvolution", _file_key(evidence)))
 
     def remember(self, evidence: Evidence, document: Document) -> None:
         """Hold a file that the caller has parsed."""
-        self._documents.pop(_file_key(evidence), None)
-        self._documents[_file_key(evidence)] = document
-        if len(self._documents) > self._size:
-            del self._documents[next(iter(self._documents))]
+        key = _file_key(evidence)
+        earlier = self._documents.pop(key, None)
+        self._documents[key] = document
+        if earlier is document:
+            return
+        self._room += _points(earlier) - _points(document)
+        if (run := document.run) is not None:
+            self.keep(("outline", key), _outline(run))
+            if found := self.kept_deconvolution(evidence):
+                adopt_deconvolution(run, found)
+        while len(self._documents) > self._size or (self._room < 0 and len(self._documents) > _FEWEST_HELD):
+            self._room += _points(self._documents.pop(next(iter(self._documents))))
 
     def document(self, evidence: Evidence) -> Document:
         document = self._documents.get(_file_key(evidence))
         if document is None:
-            files = [RawFile(file.name, self.fetch(file.sha256)) for file in evidence.files]
-            document = read_document(files, ReadOptions(**evidence.read_options))
+            document = read_document(self.raw_files(evidence), ReadOptions(**evidence.read_options))
         self.remember(evidence, document)
         return document
+
+    def raw_files(self, evidence: Evidence) -> list[RawFile]:
+        return [RawFile(file.name, self.fetch(file.sha256)) for file in evidence.files]
+
+    def outline(self, evidence: Evidence) -> Outline:
+        return self.once(("outline", _file_key(evidence)), lambda: _outline(self.run(evidence)))
 
     def content(self, evidence: Evidence) -> Spectrum | Run:
         """The spectrum that the evidence names, or the whole run if no peak was picked."""
@@ -231,6 +270,14 @@ class Reader:
 
     def spectra(self, evidence: Iterable[Evidence]) -> list[Spectrum]:
         return [self.spectrum(piece) for piece in evidence]
+
+
+def _outline(run: Run) -> Outline:
+    return Outline(run.acquisition, float(run.times[-1]) if len(run) else 0.0)
+
+
+def _points(document: Document | None) -> int:
+    return len(document.run.mz) if document is not None and document.run is not None else 0
 
 
 def _file_key(evidence: Evidence) -> Hashable:

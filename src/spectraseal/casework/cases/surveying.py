@@ -108,7 +108,7 @@ def survey_spectra(
     The reader keeps the result, so the same files are surveyed only once, even under other spectrum ids.
     """
     order = SurveyOrder(sample, references, blanks, tools, library, same_series, cache, column_changes or {})
-    return reader.once(order.key, lambda: order.carry_out(reader))
+    return order.result(reader)
 
 
 @dataclass(frozen=True)
@@ -143,6 +143,10 @@ class SurveyOrder:
     @property
     def _blank_runs(self) -> list[CaseSpectrum]:
         return [blank for blank in self.blanks if blank.evidence.is_run]
+
+    def result(self, reader: Reader) -> Survey:
+        """The survey that the reader has kept, or else a new one."""
+        return reader.once(self.key, lambda: self.carry_out(reader))
 
     def carry_out(self, reader: Reader) -> Survey:
         tools, library = self.tools, self.library

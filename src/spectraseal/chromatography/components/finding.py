@@ -20,6 +20,7 @@ from spectraseal.chromatography.components.shapes import model_shape
 from spectraseal.chromatography.components.traces import Traces, build_traces
 from spectraseal.chromatography.peaks import MIN_SCANS, Peak
 from spectraseal.chromatography.run import Run, saturation_warning
+from spectraseal.errors import InputError
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import FIT_EXTRACTION, Doubt, Fit, Landmark, Spectrum
 
@@ -46,6 +47,19 @@ def deconvolved(run: Run) -> Deconvolution:
     if run not in _FOUND:
         _FOUND[run] = deconvolve(run)
     return _FOUND[run]
+
+
+def adopt_deconvolution(run: Run, found: Deconvolution) -> None:
+    """Take over what was found in another copy of this run, as in another process."""
+    _FOUND.setdefault(run, found)
+
+
+def try_to_deconvolve(run: Run) -> Deconvolution | None:
+    """None for a run that is refused. Whoever needs its components gets the error."""
+    try:
+        return deconvolved(run)
+    except InputError:
+        return None
 
 
 def deconvolve(run: Run) -> Deconvolution:

@@ -15,6 +15,7 @@ from spectraseal.cli.options.runs import (
     FirstCarbonOption,
     LadderOption,
     PlotOption,
+    ProcessesOption,
     StandardsOption,
     by_name,
 )
@@ -73,10 +74,7 @@ def components(
     msp: Annotated[
         Path | None, option("FILE.msp", "Write each component's deconvolved spectrum to this file.")
     ] = None,
-    processes: Annotated[
-        int | None,
-        option("N", "How many runs to work on at once. By default every processor core is used.", min=1),
-    ] = None,
+    processes: ProcessesOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Find every compound in a run, even where peaks overlap, and look for standards in it."""

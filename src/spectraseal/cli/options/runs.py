@@ -7,6 +7,12 @@ from typing import Annotated
 from spectraseal.cli.terminal.usage import option
 from spectraseal.errors import InputError
 
+ProcessesOption = Annotated[
+    int | None,
+    option(
+        "--processes N", "How many runs to work on at once. By default every processor core is used.", min=1
+    ),
+]
 LadderOption = Annotated[
     str | None,
     option(

@@ -49,12 +49,14 @@ def check_sequence(
     time_zone: str | None = None,
     tunes: Sequence[str | Path] = (),
     tuned: Sequence[str] = (),
+    processes: int | None = 1,
     progress: Progress = silent,
 ) -> SequenceView:
     """Account for every injection, run the checks and search each sample, with no lab and no record.
 
     By default the method is `tolerance` with the standard retention rule. With no `worklist`, roles and cases
     are guessed from the files. A `library` file gives each finding its look-alikes, and each unknown its candidates.
+    `processes` is as for `list_components`.
     `lims` is a table of items to join to the worklist. `time_zone` is the lab's, for times with no UTC offset.
     """
     settings = settings or Settings(deciding=choose("tolerance"), retention=RetentionRule())
@@ -79,7 +81,7 @@ def check_sequence(
     ):  # refuses, before the slow work, what could not be entered
         techniques(filing, Path(worklist or folder).parent, Governance(), intake)
     tools = Tools(settings, {"table": shipped_table()}, basis_of(settings), "", routine.unknown_share)
-    return view_of(check(in_hand, Bench(tools, routine, reader, library=consulted), progress))
+    return view_of(check(in_hand, Bench(tools, routine, reader, library=consulted), progress, processes))
 
 
 def issue_sequence(

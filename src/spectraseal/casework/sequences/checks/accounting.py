@@ -88,9 +88,9 @@ def _time_gaps(injections: Sequence[Injected], problems: Problems) -> None:
     """Compare each pause with the usual pause between the end of a run and the start of the next."""
     made = [injection for injection in injections if injection.has_left_a_trace]
     steps = [
-        (later, later.started - earlier.started, float(earlier.run.times[-1]))
+        (later, later.started - earlier.started, earlier.outline.minutes)
         for earlier, later in pairwise(made)
-        if earlier.run is not None and earlier.started is not None and later.started is not None
+        if earlier.outline is not None and earlier.started is not None and later.started is not None
     ]
     if len(steps) < 3:
         return
@@ -107,7 +107,7 @@ def _time_gaps(injections: Sequence[Injected], problems: Problems) -> None:
 
 
 def check_finished(used: Sequence[Injected], problems: Problems) -> None:
-    ends = {injection: float(injection.run.times[-1]) for injection in used if injection.run is not None}
+    ends = {injection: injection.outline.minutes for injection in used if injection.outline is not None}
     by_method = defaultdict(list)
     for injection, end in ends.items():
         by_method[injection.acquisition.method].append(end)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 
 from spectraseal.casework.cases.kinds import CaseSpectrum
-from spectraseal.casework.cases.surveying import survey_spectra
+from spectraseal.casework.cases.surveying import SurveyOrder
 from spectraseal.casework.computation import Tools
 from spectraseal.casework.governance import Instrument
 from spectraseal.casework.intake import Reader
@@ -67,17 +67,19 @@ class Bench:
         named: bool = False,
     ) -> Survey:
         """Search a run exactly as its case's record will. `named` asks the library for candidates and look-alikes."""
-        here, standards = self._here, self.as_spectra(references)
-        blanks = [CaseSpectrum(id="B", role="blank", instrument=here, evidence=blank)] if blank else []
-        sample = CaseSpectrum(id="Q", role="questioned", instrument=here, evidence=run)
-        return survey_spectra(
-            sample,
-            standards,
-            blanks,
-            self.tools,
-            self.library if named else None,
-            self.reader,
-        )
+        return self.order(run, self.as_spectra(references), blank, named=named).result(self.reader)
+
+    def order(
+        self,
+        run: Evidence,
+        standards: Sequence[CaseSpectrum],
+        blank: Evidence | None = None,
+        *,
+        named: bool = False,
+    ) -> SurveyOrder:
+        blanks = [CaseSpectrum(id="B", role="blank", instrument=self._here, evidence=blank)] if blank else []
+        sample = CaseSpectrum(id="Q", role="questioned", instrument=self._here, evidence=run)
+        return SurveyOrder(sample, standards, blanks, self.tools, self.library if named else None)
 
     @property
     def _here(self) -> str:

@@ -11,9 +11,10 @@ from spectraseal.casework.intake import Intake, Reader
 from spectraseal.casework.records.body import Id
 from spectraseal.casework.sequences.checks import conditions, quality, roles
 from spectraseal.casework.sequences.checks.accounting import account
+from spectraseal.casework.sequences.checks.ahead import find_components_ahead, survey_ahead
 from spectraseal.casework.sequences.checks.bench import Bench, Reference
 from spectraseal.casework.sequences.checks.folder import read_folder
-from spectraseal.casework.sequences.checks.injected import USED, Injected, Problems, read_with_role
+from spectraseal.casework.sequences.checks.injected import Injected, Problems, read_with_role
 from spectraseal.casework.sequences.checks.order import check_order
 from spectraseal.casework.sequences.checks.references import (
     References,
@@ -27,13 +28,13 @@ from spectraseal.casework.sequences.checks.tunes import FailedTune, check_tunes,
 from spectraseal.casework.sequences.kinds import Control, Problem, Tune
 from spectraseal.casework.sequences.proposal import guessed_worklist
 from spectraseal.catalogue.checks import stops_entry
-from spectraseal.chromatography.components.finding import find_components
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.files import read_bytes
 from spectraseal.formats.document import RawFile, ReadOptions
 from spectraseal.formats.tables.worklist import Row, Wording, Worklist, read_worklist
 from spectraseal.ledger.record import now
 from spectraseal.model import Model
+from spectraseal.parallel import require_processes
 from spectraseal.progress import Progress, silent
 
 
@@ -139,16 +140,14 @@ def _with_ids(rows: Sequence[Row]) -> list[Row]:
     return settled
 
 
-def check(sequence: InHand, bench: Bench, progress: Progress = silent) -> Checked:
+def check(sequence: InHand, bench: Bench, progress: Progress = silent, processes: int | None = 1) -> Checked:
+    """`processes=None` uses every core. The result is the same on any number."""
+    require_processes(processes)
     injections, problems, references = sequence.injections, Problems(), References(bench)
     account(injections, problems, bench.on_record)
     check_order(injections, problems)
     check_tunes(injections, sequence.tunes, sequence.failed_tunes, problems)
-    used = read_with_role(injections, *USED)
-    for done, injection in enumerate(used, 1):
-        if injection.run is not None and bench.tools.settings.internal_standard:
-            find_components(injection.run)  # the slow step of the next check, done here to show progress
-        progress("Finding components", done, len(used))
+    find_components_ahead(injections, bench.reader, processes, progress)
     conditions.check_internal_standards(injections, bench.tools.settings.internal_standard, problems)
     roles.check_roles(injections, problems, sequence.wording.roles)
     take_peaks(injections, references, bench, sequence.intake, problems)
@@ -164,6 +163,7 @@ def check(sequence: InHand, bench: Bench, progress: Progress = silent) -> Checke
         )
     if bench.instrument is None:  # in a lab, `standard_doubts` makes this comparison and more
         sequence.intake.warnings += twin_warnings(bench.as_spectra(references.all()), bench.reader)
+    survey_ahead(injections, searched, bench, processes, progress)
     controls = []
     for done, injection in enumerate(checks := read_with_role(injections, "blank", "control"), 1):
         if injection.role == "blank":

@@ -24,8 +24,10 @@ def check_internal_standards(
     """If it has moved in every run, as it does when the column is trimmed, that is one problem and not many."""
     if named is None:
         return
-    runs = [injection for injection in read_with_role(injections, *USED) if injection.run is not None]
-    lacking = [each for each in runs if each.run is not None and not find_internal_standard(each.run, named)]
+    runs = [injection for injection in read_with_role(injections, *USED) if injection.outline is not None]
+    lacking = [
+        each for each in runs if (run := each.run) is not None and not find_internal_standard(run, named)
+    ]
     # A shift close to the window's edge leaves a few runs inside it.
     moved = _moved_to(lacking, named) if len(lacking) > 1 and 2 * len(lacking) > len(runs) else None
     if moved is None:
@@ -85,7 +87,7 @@ def _relied_on(
         yield f"its {run.role} (injection {run.position})", run.acquisition
     for reference in searched:
         for peak in reference.runs:
-            yield f"the standard {reference.compound}", bench.reader.run(peak).acquisition
+            yield f"the standard {reference.compound}", bench.reader.outline(peak).acquisition
 
 
 def source_faults(sample: Acquisition, other: Acquisition) -> Iterator[tuple[str, str]]:

@@ -141,11 +141,7 @@ def _read(injection: Injected, path: Path, intake: Intake, reader: Reader) -> No
             raise InputError(
                 f"{injection.name}: holds separate spectra, not a whole run. Export the whole run."
             )
-        injection.source, injection.run, injection.evidence = (
-            source,
-            document.run,
-            intake.read_run(source, document),
-        )
+        injection.reader, injection.evidence = reader, intake.read_run(source, document)
         reader.remember(injection.evidence, document)
         intake.warnings += (*source.warnings, *(f"{injection.name}: {text}" for text in document.warnings))
     except InputError as error:

@@ -6,6 +6,7 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Literal
 
+from spectraseal.casework.intake import Outline, Reader
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import StoredFile
 from spectraseal.casework.records.evidence import Evidence
@@ -31,8 +32,7 @@ class Injected:
     row: Row | None = None
     path: Path | None = None
     files: tuple[StoredFile, ...] = ()
-    source: Source | None = None
-    run: Run | None = None
+    reader: Reader | None = None  # it holds the parsed run, or parses it again if memory was short
     evidence: Evidence | None = None  # the whole run
     error: str = ""  # why its file cannot be read
     position: int = 0  # from 1
@@ -57,9 +57,27 @@ class Injected:
         return self.row.role if self.row else "unaccounted"
 
     @property
+    def run(self) -> Run | None:
+        return (
+            self.reader.run(self.evidence) if self.reader and self.evidence and self.evidence.is_run else None
+        )
+
+    @property
+    def outline(self) -> Outline | None:
+        """What is known of the run without its scans."""
+        is_run = self.evidence is not None and self.evidence.is_run
+        return self.reader.outline(self.evidence) if self.reader and self.evidence and is_run else None
+
+    @property
+    def source(self) -> Source:
+        """Of a run that could be read."""
+        assert self.reader is not None and self.evidence is not None
+        return Source(self.name, tuple(self.reader.raw_files(self.evidence)))
+
+    @property
     def acquisition(self) -> Acquisition:
-        if self.run is not None:
-            return self.run.acquisition
+        if self.outline is not None:
+            return self.outline.acquisition
         stated = self.evidence  # of a spectrum that was exported from its run
         return (
             Acquisition(stated.sample, stated.instrument, acquired=stated.acquired)

@@ -69,9 +69,9 @@ def _timed(injections: Sequence[Injected]) -> list[Injected]:
 
 
 def _start(injection: Injected) -> clocks.Start:
-    assert injection.run is not None
+    assert injection.outline is not None
     time = datetime.fromisoformat(injection.acquired or "") + injection.clock_lag
-    return clocks.Start(time, timedelta(minutes=float(injection.run.times[-1])))
+    return clocks.Start(time, timedelta(minutes=injection.outline.minutes))
 
 
 def _settle_clock(timed: Sequence[Injected], intake: Intake, reader: Reader, *, is_numbered: bool) -> None:
@@ -104,7 +104,7 @@ def _settle_clock(timed: Sequence[Injected], intake: Intake, reader: Reader, *, 
 
 def _give_offset(injection: Injected, offset: str, intake: Intake, reader: Reader) -> None:
     """The record keeps the offset with the run's other reading options, so that a replay needs no time zone."""
-    assert injection.source and injection.evidence
+    assert injection.evidence
     document = with_utc_offset(reader.document(injection.evidence), offset)
-    injection.run, injection.evidence = document.run, intake.read_run(injection.source, document)
+    injection.evidence = intake.read_run(injection.source, document)
     reader.remember(injection.evidence, document)

@@ -49,15 +49,15 @@ def take_peaks(
     """Find the peak in each standard's run that passed its checks, and collect them by compound."""
     blanks = _good_blanks(injections)
     for standard in read_with_role(injections, "standard"):
-        assert standard.row is not None and standard.source is not None and standard.evidence is not None
-        document = bench.reader.document(standard.evidence)
+        assert standard.row is not None and standard.evidence is not None
+        source, document = standard.source, bench.reader.document(standard.evidence)
         for name, time in zip(standard.row.compounds, standard.row.times, strict=True):
             reference = references[name]
             if standard.faults:
                 continue
             try:
                 peak = intake.read_run(
-                    standard.source, document, time or peak_time(standard, blanks, bench.tools.settings)
+                    source, document, time or peak_time(standard, blanks, bench.tools.settings)
                 )
             except InputError as error:
                 problems.add(

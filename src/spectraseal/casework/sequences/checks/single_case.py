@@ -86,9 +86,7 @@ def _injected(spectrum: CaseSpectrum, case: Case, reader: Reader) -> Injected:
     row = Row(spectrum.id, evidence.label, role)
     if role == "sample":
         row = replace(row, case=case.id, item=spectrum.item or "")
-    return Injected(
-        evidence.label, row, run=reader.run(evidence) if evidence.is_run else None, evidence=evidence
-    )
+    return Injected(evidence.label, row, reader=reader, evidence=evidence)
 
 
 def _failures(

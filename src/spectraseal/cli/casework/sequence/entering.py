@@ -9,6 +9,7 @@ from spectraseal import api
 from spectraseal.cli.casework.sequence.printing import show_sequence
 from spectraseal.cli.options import method as method_options
 from spectraseal.cli.options import sequences as options
+from spectraseal.cli.options.runs import ProcessesOption
 from spectraseal.cli.options.session import Signer
 from spectraseal.cli.proof.cautions import show_cautions
 from spectraseal.cli.terminal.output import (
@@ -86,6 +87,7 @@ def check(
     column: options.ColumnOption = None,
     role: options.RoleOption = None,
     encoding: options.TableEncodingOption = None,
+    processes: ProcessesOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Account for every injection, run the checks and search each sample, with no lab and no record.
@@ -117,6 +119,7 @@ def check(
             encoding=encoding,
             tunes=tune or (),
             tuned=tuned or (),
+            processes=processes,
             progress=progress,
         )
     if as_json:

@@ -19,10 +19,11 @@ from spectraseal.methods.sides import not_full_scan_ei
 from spectraseal.methods.survey.results import Candidate, Survey
 from spectraseal.methods.survey.standards import Standard, standard_peak
 from spectraseal.methods.survey.surveying import survey_run
-from spectraseal.operations.no_lab.components.parallel import in_order
+from spectraseal.parallel import in_order, processes_for, require_processes
 from spectraseal.progress import Progress, silent
 from spectraseal.spectra.spectrum import Floats, Spectrum
 
+_RUNS_A_PROCESS = 4  # fewer do not repay the start of a process
 _MOST_GAPS = 6  # that a warning names
 
 
@@ -62,8 +63,7 @@ def list_components(
     """
     if first_carbon is not None and ladder is None:
         raise InputError("The first carbon number describes an alkane ladder. Give the ladder too.")
-    if processes is not None and processes < 1:
-        raise InputError(f"The number of processes must be 1 or more, not {processes}.")
+    require_processes(processes)
     paths, passed_over = find_runs(runs)
     if not paths:
         raise InputError("There is no run. Give at least one.")
@@ -89,7 +89,7 @@ def list_components(
         options,
     )
     found = []
-    for listed_run in in_order(job, paths, processes):
+    for listed_run in in_order(job, paths, processes_for(len(paths), processes, _RUNS_A_PROCESS)):
         found.append(listed_run)
         progress("Finding components", len(found), len(paths))
     if len(found) == 1 and found[0].error:

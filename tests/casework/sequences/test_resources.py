@@ -1,0 +1,85 @@
+"""A sequence gives the same findings on any number of cores, and with little memory. The runs are SIMULATED."""
+
+import sys
+from functools import partial
+
+import pytest
+
+from spectraseal import api
+from spectraseal.casework.cases.surveying import SurveyOrder
+from spectraseal.casework.intake import Intake, Reader
+from spectraseal.casework.spool import Spool
+from spectraseal.chromatography.components import finding
+from spectraseal.operations.casework import sequences
+from tests.casework.sequences import nights
+
+
+@pytest.fixture(scope="module")
+def night(tmp_path_factory):
+    vials = [nights.blank(), nights.standard(), nights.standard(), nights.blank(), nights.control()]
+    for case, compounds in (("R-1", [nights.A, nights.OTHER]), ("R-2", [nights.OTHER])):
+        vials += [nights.blank(), nights.sample(case, *compounds)]
+    return nights.write_night(tmp_path_factory.mktemp("night"), [*vials, nights.blank(), nights.control()])
+
+
+def checked(night, **options):
+    return api.check_sequence(night.folder, night.worklist, nights.settings(), **options).to_json()
+
+
+@pytest.fixture(scope="module")
+def usual(night):
+    return checked(night)
+
+
+def counted(monkeypatch, owner, name):
+    calls, work = [], getattr(owner, name)
+    monkeypatch.setattr(owner, name, lambda *given: calls.append(None) or work(*given))
+    return calls
+
+
+def test_other_processes_do_the_work_and_find_the_same(night, usual, monkeypatch):
+    deconvolved, searched = (
+        counted(monkeypatch, finding, "deconvolve"),
+        counted(monkeypatch, SurveyOrder, "carry_out"),
+    )
+    assert checked(night, processes=2) == usual
+    assert (len(deconvolved), len(searched)) == (
+        0,
+        4,
+    )  # the two standards and the two controls are searched here
+
+
+def test_where_no_process_can_start_the_work_is_done_here(night, usual, monkeypatch):
+    def refuse(*_):
+        raise PermissionError
+
+    monkeypatch.setattr("concurrent.futures.process.ProcessPoolExecutor.submit", refuse)
+    assert checked(night, processes=2) == usual
+
+
+def test_runs_that_do_not_fit_in_memory_are_read_again_but_deconvolved_once(night, usual, monkeypatch):
+    monkeypatch.setattr(sequences, "Intake", partial(Intake, files=Spool(in_memory=0)))
+    monkeypatch.setattr(sequences, "Reader", lambda fetch, **_: Reader(fetch, sys.maxsize, points=1))
+    deconvolved, parsed = (
+        counted(monkeypatch, finding, "deconvolve"),
+        counted(monkeypatch, Reader, "raw_files"),
+    )
+    assert checked(night) == usual
+    assert len(deconvolved) == len(night.rows) < len(parsed)
+
+
+def test_a_spool_gives_back_each_file_from_memory_or_from_disk():
+    spool, files = Spool(in_memory=5), {"a": b"1234", "b": b"56789", "c": b"", "d": b"0" * 9}
+    for digest, data in [*files.items(), ("b", files["b"])]:
+        spool.add(digest, data)
+        assert spool[digest] == data
+    assert dict(spool) == files
+
+
+def test_a_full_disk_is_said_plainly(monkeypatch):
+    def full():
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("tempfile.TemporaryFile", full)
+    with pytest.raises(api.InputError, match="temporary files cannot take them"):
+        Spool(in_memory=0).add("a", b"1")
