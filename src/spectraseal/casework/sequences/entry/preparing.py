@@ -62,6 +62,7 @@ def prepare_sequence(
     lims: str | Path | None = None,
     encoding: str | None = None,
     without: Mapping[str, str] | None = None,
+    processes: int | None = 1,
     progress: Progress = silent,
 ) -> Prepared:
     """Read and check a sequence under an approved method. Nothing is recorded.
@@ -69,6 +70,7 @@ def prepare_sequence(
     `wording` adds to the lab's mapping of worklist columns. `without` gives cases whose injections are to be
     set aside, each with the reason. `lims` is a table of items to join to the worklist by sample name, and
     `encoding` the code page of both tables.
+    `processes` is as for `list_components`.
     """
     governance = lab.governance()
     chosen, here = choose_method(governance, method), governance.choose_instrument(instrument)
@@ -107,7 +109,7 @@ def prepare_sequence(
         earlier=partial(_earlier, lab, reader, governance, chosen.body, here, in_hand.injections),
     )
     mapped = ColumnsMapped.of(columns=wanted.columns, role_words=wanted.roles) if wanted != known else None
-    checked = check(in_hand, bench, progress)
+    checked = check(in_hand, bench, progress, processes)
     _credit_lots(governance, checked)
     intake.warnings += _doubts(lab, governance, checked)
     return Prepared(checked, here, chosen, noise_model, library, mapped, Path(worklist).parent)

@@ -164,6 +164,7 @@ def enter(
     dry_run: Annotated[
         bool, option("--dry-run", "Show the entry and its cautions, and record nothing.")
     ] = False,
+    processes: ProcessesOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Record a sequence, open its cases, and run the approved method on every sample.
@@ -195,6 +196,7 @@ def enter(
             tuned=tuned or (),
             wording=options.wording_from(column, role),
             without=dict.fromkeys(without or (), reason),
+            processes=processes,
             progress=progress,
         )
     with options.shown_beside_json(as_json):
