@@ -151,7 +151,7 @@ CHECKS = by_code(
         Effect.HOLDS,
         "The internal standard has moved in most of the runs, as it does when the column is trimmed.",
         "Define a new version of the method with the time that the message gives, have it approved, "
-        "and enter the sequence under it.",
+        "and enter the sequence under it. Until then, its samples can be entered only as set aside.",
     ),
     Declared(
         "internal-standard",

@@ -169,11 +169,13 @@ class CaseAccount:
         """What "contains" rests on besides a spectral match, or else which techniques are on record."""
         present = [(finding.found.item, finding.statement) for finding in self._concluded("contains")]
         used = [(item, name) for item, stated in present if stated for name in stated.techniques]
-        alone = [item for item, stated in present if stated and not stated.techniques]
+        alone = [item for item, stated in present if stated and not (stated.techniques or stated.judgement)]
+        judged = [item for item, stated in present if stated and stated.judgement]
         if present:
             grounds = [_techniques_for(used)] if used else []
             if alone:
                 grounds.append("the retention time" + f" for {brief(items_named(alone), 60)}" * bool(used))
+            grounds += [f"the analyst’s judgement for {brief(items_named(judged), 60)}"] * bool(judged)
             rests = f"So the opinion “contains” also rests on {', and on '.join(grounds)}."
             return rests + f" {limits.GCMS_ALONE}" * bool(alone)
         techniques = (entry.body for entry in self.case.techniques())

@@ -90,7 +90,11 @@ class FindingAccount:
     @property
     def qualified(self) -> str:
         """With what limits the conclusion, such as "Heroin in 1 of the 2 units tested"."""
-        return self.named + (self.statement.qualifier if self.statement else "")
+        return self.named + self.qualifier
+
+    @property
+    def qualifier(self) -> str:
+        return self.statement.qualifier if self.statement else ""
 
     @property
     def judgement(self) -> str:
@@ -127,6 +131,9 @@ class FindingAccount:
         if surveyed and self.cause == "undecided" and surveyed.rivals:
             between = listed(map(brief, sorted((self.found.standard, *surveyed.rivals))), "or")
             return f"one peak could be {between}, and the method could not tell which"
+        retention = self.found.comparison and self.found.comparison.retention
+        if self.cause == "undecided" and retention and retention.passed is False:
+            return "a peak has a spectrum like the standard’s, but its retention time is outside the method’s window"
         return CAUSES.get(self.cause, _UNSETTLED)
 
     @property

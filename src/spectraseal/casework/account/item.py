@@ -71,7 +71,14 @@ class ItemAccount:
     def opinion(self, items: Sequence[str] = (), lead: str = "") -> str:
         """What the analyst concludes that the item contains, and what is unresolved. `lead` opens it."""
         items = items or [self.item.id]
-        present = listed(finding.qualified for finding in self.with_outcome("contains"))
+        # Each qualifier gets its own sentence, so that it cannot be read as applying to another compound.
+        by_qualifier = by_text(
+            (finding.named, finding.qualifier or " ") for finding in self.with_outcome("contains")
+        )
+        also = ". It also contains " if len(items) == 1 else ". They also contain "
+        present = also.join(
+            f"{listed(names)}{qualifier}".strip() for qualifier, names in sorted(by_qualifier.items())
+        )
         subject = items_named(items) if lead else sentence(items_named(items))[:-1]
         contains = present and f"{subject} contain{'s' * (len(items) == 1)} {present}"
         undecided, absent = self.with_outcome("inconclusive"), self.with_outcome("not-detected")
@@ -119,8 +126,8 @@ class ItemAccount:
         """All that is said of the item below its headline, in order."""
         said = (
             Sentence("the matching peaks", " ".join(self._grounds()), routine=True),
-            Sentence("what else it could be", " ".join(alternatives.of_matches(self._matches)), routine=True),
             self._judged,
+            Sentence("what else it could be", " ".join(alternatives.of_matches(self._matches)), routine=True),
             self._unknown,
             self._inconclusive,
             self._withheld,
@@ -315,7 +322,12 @@ class ItemAccount:
         case, item = self.case, self.item.id
         runs = [entry.body for entry in case.surveys() if entry.body.item == item]
         if (used := sum(not case.holds_on(run.questioned) for run in runs)) > 1:
-            yield f"The result rests on {used} injections."
+            contents = {(portion.unit, portion.preparation) for portion in portions(case, item).values()}
+            yield (
+                f"The result rests on {used} injections."
+                if len(contents) == 1
+                else f"The item was injected {used} times."
+            )
         rejected = (case.spectra[spectrum_id] for spectrum_id in case.rejections)
         unused = {
             "rejected": sum(spectrum.item == item and spectrum.role == "questioned" for spectrum in rejected),

@@ -67,13 +67,22 @@ def preview(
     ]
     attention += change_lines(account)
     attention += (("Warning", " ".join(warning)) for warning in warnings.of_results(account.results))
-    for item in account.items:
+    for item in (item for item in account.items if not _is_issued(item)):
         texts = (*(part.bench or part.text for part in item.sentences if not part.routine), item.remark)
         attention += ((f"Item {item.item.id}", text) for text in texts if text)
     if case.signature and case.signature.body.remarks:
         attention.append(("Remarks", case.signature.body.remarks))
     rows = tuple(map(_row, account.items))
     return Preview(case.id, case.code, tuple(attention), tuple(account.cautions), rows, people_lines(case))
+
+
+def _is_issued(account: ItemAccount) -> bool:
+    """Whether an earlier document reports the item, so that a supplement leaves it as it is."""
+    case = account.case
+    return any(
+        account.item.id in document.items and document.signature is not case.signature
+        for document in case.in_force
+    )
 
 
 def _row(account: ItemAccount) -> ItemRow:
@@ -84,7 +93,9 @@ def _row(account: ItemAccount) -> ItemRow:
         item.id,
         item.description + f" ({item.condition})" * bool(item.condition),
         "; ".join(str(amount) for amount in (weight and rounded_weight(weight), units) if amount),
-        account.in_short + " (not concluded)" * bool(account.findings and not account.concluded),
+        account.in_short
+        + " (not concluded)" * bool(account.findings and not account.concluded)
+        + " (already issued)" * _is_issued(account),
         percent(largest / 100) if largest else "",
     )
 

@@ -34,7 +34,7 @@ class _Compared(NamedTuple):
     @property
     def difference(self) -> str:
         body = self.entry.body
-        found = f"indicated {', '.join(self.found)}" if self.found else "did not"
+        found = f"indicated {', '.join(self.found)}" if self.found else "did not confirm that"
         return f"For item {body.item}, {body.technique} showed {', '.join(self.others)}, but GC-MS {found}."
 
 

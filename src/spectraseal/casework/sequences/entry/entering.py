@@ -59,6 +59,7 @@ def plan_entry(lab: Lab, prepared: Prepared, *, sequence_id: str | None = None, 
         )
         more = f" There are {len(stopping) - 3} more such problems." if len(stopping) > 3 else ""
         raise RefusedError(f"Nothing was entered. {listed}{more}")
+    _require_method_current(checked)
     governance = lab.governance()
     with lab.store.read() as view:
         place = place_of(view, checked.injections, sequence_id)
@@ -72,6 +73,16 @@ def plan_entry(lab: Lab, prepared: Prepared, *, sequence_id: str | None = None, 
         )
     assign_analysts(governance, cases)
     return Plan(place.id, cases, place.stored, place.earlier)
+
+
+def _require_method_current(checked: Checked) -> None:
+    """A held run stays held once it is entered, so good runs must not be entered under an outdated method."""
+    for problem in checked.problems:
+        if problem.code == "internal-standard-moved" and problem.holds:
+            raise RefusedError(
+                f"Nothing was entered, since its samples would be held for good. {problem.text} Enter the "
+                "sequence under that version. To give these runs up instead, add: --without CASE --reason TEXT"
+            )
 
 
 def enter_sequence(

@@ -188,5 +188,5 @@ def notices(filing: CaseFiling) -> Iterator[str]:
                 "If you inject it again, write 'diluted 10x' or the like in the worklist's column 'preparation'."
             )
     yield from (
-        f"{filing.id} item {body.item}: {body.technique}, {body.result}" for body in filing.techniques
+        f"  {filing.id} item {body.item}: {body.technique}, {body.result}" for body in filing.techniques
     )
