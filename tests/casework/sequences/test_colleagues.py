@@ -6,6 +6,7 @@ from datetime import timedelta
 import pytest
 
 from spectraseal import api
+from spectraseal.casework.account.case import CaseAccount
 from spectraseal.casework.sequences.kinds import CaseAssigned
 from spectraseal.cli.casework.sequence import choosing
 from spectraseal.errors import RefusedError
@@ -49,7 +50,8 @@ def test_a_script_may_still_conclude_what_a_technician_entered(entered, cli):
 
 def test_the_worklist_says_whose_each_case_is(ready, own_night, cli):
     own_night.rows[6]["analyst"], own_night.rows[4]["analyst"] = "demo  SENIOR", "Nobody"
-    assert "K22/009 is not assigned" in cli("sequence", "enter", *own_night.save().arguments, *ANALYST).err
+    ran = cli("sequence", "enter", *own_night.save().arguments, *ANALYST)
+    assert "K22/009 is not assigned" in ran.err and "K22/0049 is assigned to 'senior'" in ran.out
     signed = cli(*CONCLUDE, *SENIOR).json
     assert signed["signed"] == ["K22/0049"] and "Demo Analyst" in signed["left"]["K22/009"]
     assert cli(*CONCLUDE, *ANALYST).json["signed"] == ["K22/009"]
@@ -87,6 +89,15 @@ def test_remarks_reach_the_reviewer_and_no_record_of_any_case(entered, cli):
         assert not any(remark.encode() in archive.read(name) for name in archive.namelist())
     assert remark in cli("audit", "--kind", "sequence").out
     assert cli("verify", "--json").json["problems"] == []
+
+
+def test_remarks_that_release_2_signed_into_a_sequences_case_stay_off_its_certificate(entered):
+    api.conclude(entered["analyst"], "K22/009", as_found=True)
+    api.sign_case(entered["analyst"], "K22/009", remarks="See K22/0049")
+    lab, case = entered.lab.case("K22/009")
+    assert "See K22/0049" in CaseAccount(lab, case).remark
+    lab.engine_at = lambda seq: 2
+    assert CaseAccount(lab, case).remark == ""
 
 
 def test_with_no_arguments_it_says_what_is_waiting(entered, cli, monkeypatch):

@@ -28,6 +28,8 @@ from spectraseal.casework.standards.kinds import StandardRegistered
 from spectraseal.catalogue.notes import NOTES
 from spectraseal.methods.wording import count
 
+_REMARKS_APART = 3  # the first engine to give a sequence's remarks a record of their own
+
 
 @dataclass(frozen=True)
 class CaseAccount:
@@ -97,8 +99,17 @@ class CaseAccount:
 
     @property
     def remark(self) -> str:
-        """The signer's own words on the whole case."""
-        typed = self.case.signature.body.remarks.strip() if self.case.signature else ""
+        """The signer's own words on the whole case.
+
+        Release 2 put a sequence's remarks for the reviewer into the signature of each of its cases. They may name
+        another case, so a certificate leaves out the remarks of such a signature.
+        """
+        signature = self.case.signature
+        if signature is None or (
+            self.case.all(InjectionsRecorded) and self.lab.engine_at(signature.record.seq) < _REMARKS_APART
+        ):
+            return ""
+        typed = signature.body.remarks.strip()
         return typed and f"The analyst’s remarks on the case: {brief(typed, LONGEST_TYPED)}"
 
     @property

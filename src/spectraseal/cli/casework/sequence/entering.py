@@ -237,6 +237,8 @@ def _show_plan(plan: "Plan", prepared: "Prepared") -> None:
         if filings:
             say(f"{verb} {count(len(filings), 'case')}: {', '.join(filing.id for filing in filings)}.")
     for filing in plan.cases:
+        if filing.analyst:
+            say(f"  {filing.id} is assigned to '{filing.analyst}'.")
         for item, measures in filing.measures.items():
             say(f"  {filing.id} item {item}: {'; '.join(str(value) for value in measures if value)}")
         for text in notices(filing):
