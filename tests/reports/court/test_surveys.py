@@ -25,10 +25,10 @@ def test_the_analyst_who_is_an_expert_reports_item_by_item_and_testifies(certifi
     for said in (
         "In the analyst’s opinion, item 1 contains Simulated A and Simulated E.",
         "of the signal. Simulated A and Simulated E were not detected.",
-        "of the standard’s signal would have been seen",
         "signatures in part 8",
     ):
         assert said in pages[0]
+    assert "of the standard’s signal would have been seen" in " ".join(pages[:2])
     for said in (
         "W1: the whole run, with a mark under each of its 4 components",
         "components that no standard explains",

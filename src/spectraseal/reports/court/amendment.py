@@ -12,6 +12,7 @@ from spectraseal.casework.cases import kinds as cases
 from spectraseal.casework.documents import kinds as reports
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.casework.history import describe
+from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Body, Entry
 from spectraseal.methods.base import Table
 from spectraseal.methods.wording import count
@@ -70,7 +71,8 @@ class Amendment:
             return ""
         stay = "which stays" if len(earlier) == 1 else "which stay"
         return (
-            f"This {dossier.kind.noun} adds to {_dated([document.entry for document in earlier])}, {stay} in force "
+            f"This {dossier.kind.noun} adds to {_dated(dossier, [document.entry for document in earlier])}, "
+            f"{stay} in force "
             f"for {brief(items_named(earlier[-1].items), 120)}."
         )
 
@@ -85,7 +87,7 @@ class Amendment:
         since = f"follows an amendment of the case since the {replaced.body.noun}"
         return (
             f"This {dossier.kind.noun} {'replaces' if dossier.is_amended else since} "
-            f"{_dated(dossier.replaced_reports())}, which should no longer be relied on. "
+            f"{_dated(dossier, dossier.replaced_reports())}, which should no longer be relied on. "
             f"Reason: {sentence(brief('; '.join(reasons), 200))}"
         )
 
@@ -119,9 +121,12 @@ class Amendment:
         return [event(self.dossier, entry) for entry in since if not isinstance(entry.body, _NO_CHANGE)]
 
 
-def _dated(documents: list[Entry[reports.Issued]]) -> str:
+def _dated(dossier: Dossier, documents: list[Entry[reports.Issued]]) -> str:
+    zone = dossier.governance.profile.time_zone
     issuances = (entry.body.issuance for entry in documents)
-    return listed(f"{issuance.report_id}, issued {when(issuance.issued)[:10]}" for issuance in issuances)
+    return listed(
+        f"{issuance.report_id}, issued {times.day(issuance.issued, zone)}" for issuance in issuances
+    )
 
 
 def _printed(dossier: Dossier, account: CaseAccount) -> dict[Subject, str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from spectraseal.casework.account.finding import FindingAccount
 from spectraseal.casework.account.item import set_aside
 from spectraseal.casework.account.records import record_account
-from spectraseal.casework.account.wording import Facts, listed, sentence, subject_of, versioned, when
+from spectraseal.casework.account.wording import Facts, by_text, listed, sentence, subject_of, versioned, when
 from spectraseal.casework.cases import kinds as cases
 from spectraseal.casework.conclusions.kinds import ItemConcluded, ItemMeasured
 from spectraseal.casework.documents import kinds as reports
@@ -92,13 +92,11 @@ class Particulars:
         lots: dict[str, list[str]] = {}
         for spectrum in self.dossier.case.active("reference"):
             lots.setdefault(spectrum.standard or "", []).append(spectrum.lot or "not recorded")
-        facts, register = [], self.dossier.account.registered
+        described, register = [], self.dossier.account.registered
         for name, own in lots.items():
             entries = [standard for standard in register if standard.compound.casefold() == name.casefold()]
-            facts.append(
-                ("Reference", f"{name}. {' '.join(_lot(lot, entries) for lot in dict.fromkeys(own))}")
-            )
-        return facts
+            described.append((name, " ".join(_lot(lot, entries) for lot in dict.fromkeys(own))))
+        return [("Reference", f"{'; '.join(names)}. {text}") for text, names in by_text(described).items()]
 
     @property
     def custody(self) -> Facts:

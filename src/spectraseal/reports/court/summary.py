@@ -40,7 +40,8 @@ class Summary:
             return "Nothing has been compared yet."
         first, items = self.every[0], {result.found.item for result in self.every}
         standards = len({result.found.standard for result in self.every})
-        against = references_of(self.every) if standards <= _NAMED else count(standards, "known reference")
+        noun = "known reference" if any(result.is_outside for result in self.every) else "reference standard"
+        against = references_of(self.every) if standards <= _NAMED else count(standards, noun)
         subject = first.subject if len(self.every) == 1 else f"item {first.found.item}"
         description = brief(self.dossier.case.items[first.found.item].description, 160)
         what = f"{subject}, “{description}”, was compared with {against}"
@@ -52,12 +53,10 @@ class Summary:
     @property
     def test(self) -> str:
         """The deciding test's setting. It stands with the error rates, since it is no chance of being right."""
-        deciding = (result.tests[0] for result in self.every if result.tests)
-        tests = {(applied.test.title, applied.explanation.setting) for applied in deciding}
-        if len(tests) != 1:
-            return "Part\u00a01 names the tests and their settings." * bool(tests)
-        title, setting = tests.pop()
-        return f"The deciding test is the {title}. Its setting, {setting}, {wording.WHAT_A_SETTING_GOVERNS}"
+        settings = {result.tests[0].explanation.setting for result in self.every if result.tests}
+        if len(settings) != 1:
+            return "Part\u00a01 names the tests and their settings." * bool(settings)
+        return f"The test’s setting, {settings.pop()}, {wording.WHAT_A_SETTING_GOVERNS}"
 
     @cached_property
     def by_item(self) -> list[tuple[str, list[tuple[str, list[str]]]]]:

@@ -106,7 +106,8 @@ def show_previews(previews: Sequence["Preview"]) -> None:
         for shown in previews
         for label, text in shown.attention
     )
-    cautions = [caution_line(c, shown.case * several) for shown in previews for c in shown.cautions]
+    raised = by_text((shown.case, caution_line(caution)) for shown in previews for caution in shown.cautions)
+    cautions = [f"{', '.join(cases)}: " * several + text for text, cases in raised.items()]
     say("Needs thought:" if attention or cautions else "Nothing is flagged.")
     for text in (*cautions, *(f"{', '.join(where)}: {text}" for text, where in attention.items())):
         paragraph(text, "  - ")
