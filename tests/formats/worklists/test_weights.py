@@ -3,6 +3,8 @@
 import pytest
 
 from spectraseal.errors import InputError
+from spectraseal.formats.document import RawFile
+from spectraseal.formats.tables.worklist import Wording, read_worklist
 from tests.formats.worklists.tables import read_text
 
 
@@ -127,3 +129,14 @@ def test_the_signer_is_told_what_was_assumed(headings, cells, words):
 def test_tablets_that_are_lettered_are_no_units_of_weight():
     rows = weighed("Weight (mg)|Uncertainty|Unit", "512|4|F", "512|4|G").rows
     assert [(row.weight, row.unit) for row in rows] == [("512 mg", "F"), ("512 mg", "G")]
+
+
+def test_a_surname_or_a_strength_says_nothing_of_a_weight():
+    [row] = weighed("Weight|Uncertainty|Checked by", "1.2|0.1|Gross", title="Batch of 1 mg tablets\n").rows
+    assert row.weight == "1.2 g"
+
+
+@pytest.mark.parametrize(("heading", "meant"), [("Amount (mg)", "512 mg"), ("Amount (LIMS)", "512 g")])
+def test_a_labs_own_heading_may_state_the_unit(heading, meant):
+    file = RawFile("list.csv", f"file,role,case,{heading}\na,sample,K-1,512\n".encode())
+    assert read_worklist(file, Wording({"weight": heading})).rows[0].weight == meant

@@ -42,9 +42,14 @@ def is_unit(cell: str) -> bool:
 
 
 def unit_in(heading: str) -> str:
-    """What a heading has in brackets, or the unit that is its last word, or ""."""
+    """The unit that is a heading's last word, or its brackets' text if that bears on a figure's meaning, or ""."""
     if bracketed := re.search(r"[(\[{<](.*)[)\]}>]", heading):
-        return bracketed[1].strip()
+        words = re.findall(r"[^\W\d_]+|%", bracketed[1])
+        return (
+            bracketed[1].strip()
+            if any(plain(word) in (*_UNITS, "k", "gross", "brutto") for word in words)
+            else ""
+        )
     match = _LAST_WORD.fullmatch(heading)
     return match[2] if match and plain(match[2]) in _UNITS else ""
 

@@ -24,9 +24,11 @@ _COVERAGE_HEADING = re.compile(r"(?i)confidence|coverage|vertrauen|confiance|con
 _SAYS_GROSS = re.compile(
     r"(?i)\b(?:gross|brutto\w*|brut|bruto|(?:incl\w*\.?|with) (?:the )?(?:packag|wrapp)\w*)\b"
 )
+_OF_A_PERSON = re.compile(r"(?i)\bby\b|name|officer|operator|reviewer")  # Gross is also a surname
 _SAYS_NET = re.compile(r"(?i)\bnet")
+# A unit on its own, and not that of an amount such as "1 mg tablets".
 _NOT_GRAMS = re.compile(
-    r"(?i)(?<![\w/])(?:[mkµμ]g|(?:milli|kilo|micro)gram\w*|oz|ounces|lbs?|pounds)(?![\w/])"
+    r"(?i)(?<![\w/])(?<![0-9] )(?:[mkµμ]g|(?:milli|kilo|micro)gram\w*|oz|ounces|lbs?|pounds)(?![\w/])"
 )
 # The keys of columns that may hold a weight's unit: "Unit" and "Units" also head an item's tablets or bags.
 _MAY_HOLD_UNITS = ("", "unit", "units")
@@ -47,12 +49,11 @@ class Qualifiers:
         heading = remark_in(f"{self._above(key)} {self._table.units.get(key, '')}".strip())
         has_unit = has_own_unit or bool(heading.units)
         beside = [remark_in(unit) for unit in self._units_beside(row, key, has_unit=has_unit)]
-        if key == "weight":
-            cells = (row.at(at) for at, _ in self._free)
+        if key == "weight" and not _SAYS_NET.search(self._table.headings[key]):
+            cells = (row.at(at) for at, name in self._free if not _OF_A_PERSON.search(name))
             beside += (remark_in(cell) for cell in cells if _SAYS_GROSS.fullmatch(cell))
-            if not _SAYS_NET.search(self._table.headings[key]):
-                titles = (text for text in self._titles_on_weights() if not _SAYS_NET.search(text))
-                beside += (Remark(text, gross=True) for text in titles if _SAYS_GROSS.search(text))
+            titles = (text for text in self._titles_on_weights() if not _SAYS_NET.search(text))
+            beside += (Remark(text, gross=True) for text in titles if _SAYS_GROSS.search(text))
         return [heading, *beside]
 
     def of_coverage(self, row: TypedRow) -> Iterator[Remark]:
