@@ -150,6 +150,18 @@ class ItemAccount:
     def details(self) -> list[str]:
         return [part.text for part in self.sentences]
 
+    @property
+    def declared(self) -> list[str]:
+        """What rests on the analyst's word, for a page that shows the instrument's part in pictures."""
+        texts = (
+            self._judged.text,
+            *solutions.by_unit(self.findings),
+            *solutions.preparations(self.case, self.item.id, self.findings),
+            *self._techniques(),
+            self._sampling.text,
+        )
+        return list(filter(None, texts))
+
     def _grounds(self) -> Iterator[str]:
         if detected := self._found("detected", picked=False):
             yield sentence(match_of(detected))

@@ -344,8 +344,11 @@ def amend_case(
     _, case = session.case(case_id, kinds.CaseAmended)
     wanted = item and case.item(item).id
     reporting = [document for document in case.in_force if wanted in document.items]
-    if item is None and case.signature is None:
-        reporting = case.in_force[-1:]
+    if case.in_force and case.signature is None and not reporting:
+        raise RefusedError(
+            f"Case {case.id} is open for its new items, which need no amendment. To withdraw the "
+            f"{case.in_force[-1].title} and change an item on it, add: --item ID"
+        )
     signature = reporting[0].signature.hash if reporting else _signature(case)
     return session.append(kinds.CaseAmended.of(case=case.id, signature=signature, reason=reason))
 

@@ -27,6 +27,8 @@ def data_files(case: Case) -> list[tuple[str, list[tuple[str, str, str]]]]:
     for spectrum in case.spectra.values():
         evidence = spectrum.evidence
         name = evidence.label + (f", {when(evidence.acquired)}" if evidence.acquired else "")
+        if described := case.described.get(spectrum.id):
+            name += f" ({described})"
         kinds.setdefault(_kind(spectrum, case), []).append((spectrum.id, name, evidence.files[0].sha256))
     return list(kinds.items())
 

@@ -242,6 +242,8 @@ class Particulars:
             (
                 f"Item {entry.body.item}",
                 f"{entry.body.technique}: {entry.body.result}\n"
+                + (f"Showed: {', '.join(entry.body.supports)}\n" if entry.body.supports else "")
+                + "".join(f"File: {file.name}, SHA-256 {file.sha256}\n" for file in entry.body.files)
                 + (f"Data: {entry.body.reference}\n" if entry.body.reference else "")
                 + f"Recorded {self._by(entry)}.",
             )

@@ -98,7 +98,8 @@ def review_json(code: str, command: str | None) -> Json:
 
 
 def conclusions_of(account: CaseAccount, item_id: str) -> list[str]:
-    return [item.opinion() for item in account.items if item.item.id == item_id and item.concluded]
+    concluded = (item for item in account.items if item.item.id == item_id and item.concluded)
+    return [text for item in concluded for text in (item.opinion(), *item.declared)]
 
 
 def unknowns_json(texts: Iterable[str]) -> list[Json]:
@@ -127,7 +128,7 @@ def _item(item: ItemAccount, panels: Sequence[int]) -> Json:
         "findings": [
             {"standard": finding.found.standard, "result": finding.verdict} for finding in item.findings
         ],
-        "conclusions": [item.opinion()] if item.concluded else [],
+        "conclusions": [item.opinion(), *item.declared] if item.concluded else [],
     }
 
 
