@@ -6,6 +6,7 @@ from spectraseal import api
 from spectraseal.casework.account.case import CaseAccount
 from spectraseal.casework.cases.findings import findings
 from spectraseal.errors import RefusedError
+from spectraseal.reports.viewer.sequences import sequence_page
 from tests.casework.isomers.conftest import ISOMER
 from tests.casework.sequences import nights
 from tests.casework.sequences.nights import OTHER, A
@@ -34,6 +35,9 @@ def test_a_check_with_no_lab_names_isomers_and_unknowns(night_and_library):
     assert (unknown["candidates"][0]["name"], unknown["also_in"]) == (OTHER.name, [third["file"]])
     assert 0.5 < unknown["share"] < 1
     assert first["unexplained"] == third["unexplained"] == []
+    (flag,) = sequence_page("night", view, {}).sequence["attention"]
+    assert flag["text"].startswith("K-2 item 1: Unknown peak at 5.0")
+    assert flag["text"].endswith("The same unknown is in K-3 item 1.")
 
 
 def test_conclusions_say_what_else_it_could_be_and_nothing_of_other_cases(lab):

@@ -1,7 +1,7 @@
 """What else a matching peak could be, and the peaks that match nothing, in words. Pure."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from spectraseal.casework.account.wording import brief, listed
 from spectraseal.casework.cases.findings import ItemFinding
@@ -136,14 +136,28 @@ def unknowns_in_sequence(view: "SequenceView", run: "SequenceRun") -> Iterator[s
         yield unknown_for_the_bench(peak) + elsewhere
 
 
+class FlaggedUnknown(NamedTuple):
+    run: "SequenceRun"
+    text: str
+    is_first: bool  # the first sample with an unknown describes it, and later samples refer to that one
+
+
+def flagged_unknowns(view: "SequenceView") -> Iterator[FlaggedUnknown]:
+    described: list[tuple[ListedComponent, str]] = []
+    for run in view.runs:
+        sample = f"{run.case} item {run.item}"
+        for peak, text in zip(run.unknowns, unknowns_in_sequence(view, run), strict=True):
+            if first := next((where for other, where in described if is_same_unknown(peak, other)), None):
+                share = percent(peak.area_percent / 100)
+                yield FlaggedUnknown(run, f"{sample}: As in {first}, with {share} of the signal.", False)
+            else:
+                described.append((peak, sample))
+                yield FlaggedUnknown(run, f"{sample}: {text}", True)
+
+
 def of_sequence(view: "SequenceView") -> Iterator[str]:
     """For the terminal: each unknown and each standard's look-alikes once, however many samples have them."""
-    told: list[ListedComponent] = []
-    for run in view.runs:
-        for peak, text in zip(run.unknowns, unknowns_in_sequence(view, run), strict=True):
-            if not any(is_same_unknown(peak, other) for other in told):
-                told.append(peak)
-                yield f"{run.case} item {run.item}: {text}"
+    yield from (flag.text for flag in flagged_unknowns(view) if flag.is_first)
     surveys = (run.survey for run in view.runs if run.role == "sample" and run.survey)
     matches = [finding for survey in surveys for finding in survey.findings if finding.result == "detected"]
     yield from dict.fromkeys(

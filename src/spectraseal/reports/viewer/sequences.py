@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from spectraseal.casework.account.alternatives import unknowns_in_sequence
+from spectraseal.casework.account.alternatives import flagged_unknowns, unknowns_in_sequence
 from spectraseal.casework.account.case import CaseAccount
 from spectraseal.casework.account.wording import Facts
 from spectraseal.casework.governance import Governance
@@ -141,8 +141,8 @@ def _attention(view: SequenceView) -> Iterator[Json]:
             {"code": caution.code, "text": f"Case {name}: {caution.text}", "panel": first}
             for caution in cautions
         )
-    for n, run in enumerate(view.runs):
-        yield from (flag | {"panel": n} for flag in unknowns_json(unknowns_in_sequence(view, run)))
+    for unknown in flagged_unknowns(view):
+        yield from (flag | {"panel": places[unknown.run.file]} for flag in unknowns_json([unknown.text]))
     for n, run in enumerate(view.runs):
         for finding in run.survey.findings if run.survey and run.role == "sample" and not run.holds else ():
             if finding.result == "inconclusive":
