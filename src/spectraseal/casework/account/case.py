@@ -140,9 +140,7 @@ class CaseAccount:
         )
         if self.schemes:
             criteria = listed(map(versioned, self.schemes))
-            text += (
-                f" Each conclusion is the analyst’s opinion, under its criteria for reporting, {criteria}."
-            )
+            text += f" Each conclusion is the analyst’s opinion, under the criteria for reporting {criteria}."
         return f"{text} {unpublished(self.results)}".strip()
 
     @cached_property
@@ -172,8 +170,7 @@ class CaseAccount:
     @property
     def limits_mean(self) -> str:
         """What the units of the case's detection limits mean."""
-        shares = any(result.limit and result.limit.share is not None for result in self.results)
-        return limits.LIMIT_AS_SHARE * shares
+        return " ".join(sorted({result.limit.meaning for result in self.results if result.limit})).strip()
 
     @property
     def _second_technique(self) -> str:
