@@ -89,6 +89,7 @@ def test_an_unknown_is_named_tentatively_and_keeps_its_name(lab):
 
 @pytest.mark.parametrize("column_changed", [False, True])
 def test_a_new_standard_is_sought_in_old_runs_and_added(lab, cli, column_changed):
+    api.conclude(lab["analyst"], "K-2", as_found=True, tentative=[OTHER.name])
     nights.conclude(lab)
     nights.register(lab["qm"], OTHER.name)
     with pytest.raises(RefusedError, match="has not been run"):
@@ -105,11 +106,16 @@ def test_a_new_standard_is_sought_in_old_runs_and_added(lab, cli, column_changed
     sought = api.seek_standard(lab.lab, OTHER.name, since="2025-03-10")
     assert [(run.case, run.result) for run in sought if run.share] == [("K-2", result), ("K-3", result)]
 
+    listed = cli("standard", "seek", OTHER.name).out
+    assert "--add K-2 --add K-3" in listed
+    assert ("retention proves nothing" in listed) == column_changed
     cli("standard", "seek", OTHER.name, "--add", "K-2", "--as", "analyst")
     case = lab.lab.case("K-2")[1]
     added = findings(case)[1]
     assert (case.status, added.standard, added.result) == ("open", OTHER.name, result)
     assert ("retention proves nothing" in added.reason) == column_changed
+    (concluded,) = api.conclude(lab["analyst"], "K-2", as_found=True)
+    assert concluded.body.unknowns == ()
     with pytest.raises(RefusedError, match="Nothing was added"):
         api.add_standard_to_cases(lab["analyst"], OTHER.name, ["K-3", "K-2"])
     api.record_maintenance(lab["qm"], "GCMS-1", "Recorded late", at="2025-03-14", column_changed=True)

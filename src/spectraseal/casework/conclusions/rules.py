@@ -101,10 +101,11 @@ def _require_change_explained(body: ItemConcluded, case: Case) -> None:
             f'Case {case.id} has the conclusion "item {body.item}: {old}". Both will be kept: '
             "say why it changes, with --reason TEXT.",
         )
-    names = {peak.tentative for peak in body.unknowns}
+    # A peak that a new standard has since explained is no longer among the unknowns, which needs no reason.
+    names = {peak.retention_time: peak.tentative for peak in body.unknowns}
     for peak in earlier.body.unknowns if earlier else ():
         require(
-            body.reason or peak.tentative in (None, *names),
+            body.reason or peak.tentative in (None, names.get(peak.retention_time, peak.tentative)),
             f'Case {case.id} has the conclusion "item {body.item}: {peak}". Both will be kept: '
             "say why it changes, with --reason TEXT.",
         )

@@ -181,11 +181,13 @@ def seek(
 
 
 def _show_sought(standard: str, runs: "list[SoughtRun]") -> None:
+    from spectraseal.casework.account.wording import by_text
+
     if not runs:
         return say(
             "The period has no run of this instrument and method that was not examined for the standard."
         )
-    if shown := [run for run in runs if run.result != "not-detected"]:
+    if shown := [run for run in runs if run.share is not None]:
         table(
             ("Case", "Item", "State", "Acquired", "Finding", "Peak"),
             (
@@ -193,20 +195,19 @@ def _show_sought(standard: str, runs: "list[SoughtRun]") -> None:
                 for run in shown
             ),
         )
-    for run in (run for run in shown if run.result == "inconclusive" and run.share is not None):
-        say(one_line(f"{run.case} item {run.item}: {run.reason}"))
+    undecided = ((f"{run.case} item {run.item}", run.reason) for run in runs if run.result == "inconclusive")
+    for reason, items in by_text(undecided).items():
+        say(one_line(f"Inconclusive in {_some(items)}: {reason}"))
     results = Counter(run.result.replace("-", " ") for run in runs)
     tally = ", ".join(f"{number} {result}" for result, number in results.items())
     say(f"Searched {count(len(runs), 'run')}: {tally}. Nothing was recorded.")
-    if cases := dict.fromkeys(run.case for run in shown if run.share is not None):
+    if cases := dict.fromkeys(run.case for run in shown):
         chosen = " ".join(f"--add {quoted(case)}" for case in cases)
         next_step(f"spectraseal standard seek {quoted(standard)} {chosen} --as ANALYST")
     return None
 
 
 def _peak(run: "SoughtRun") -> str:
-    if run.share is None:
-        return "none"
     now = f", now a finding of {' or '.join(run.reported_as)}" if run.reported_as else ""
     return f"{run.retention_time:.2f} min, {run.share:.0%} of the signal{now}"
 
