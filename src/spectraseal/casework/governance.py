@@ -1,5 +1,8 @@
 """The lab as its governance records leave it: people, keys, instruments and approved resources. Pure."""
 
+from collections.abc import Callable
+from functools import cached_property
+
 from spectraseal.casework.cautions.uses.elsewhere import Elsewhere
 from spectraseal.casework.people.kinds import LabCreated, LabUpgraded
 from spectraseal.casework.people.state import Key as Key
@@ -13,9 +16,15 @@ from spectraseal.version import UNSTATED_ENGINE
 
 
 class Governance(People, Resources):
-    elsewhere: Elsewhere | None = None  # of the case that was read with it, where the whole log is at hand
-
     engine = UNSTATED_ENGINE  # whose rules bind the next record
+    recall: Callable[[], None] | None = None  # sets `elsewhere`, if that was put off until it is needed
+
+    @cached_property
+    def elsewhere(self) -> Elsewhere | None:
+        """What other records say of the runs of the case that was read with this, if the whole log is at hand."""
+        if self.recall is not None:
+            self.recall()
+        return vars(self).get("elsewhere")
 
     def apply(self, entry: Entry[Body]) -> None:
         super().apply(entry)

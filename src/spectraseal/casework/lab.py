@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Self, TypeVar
 from weakref import WeakKeyDictionary
@@ -45,10 +46,14 @@ def load(view: View, stream: str = GOVERNANCE, before: int | None = None) -> tup
 
     Every record is judged as it is read, so no step builds on an altered one.
     """
-    own = view.stream(stream, before) if stream.startswith(CASE_PREFIX) else []
-    lab, case, _ = state_of(_governance(view, before), own)
+    lab, case = _state(view, stream, before)
     run_index.recall(view, lab, case, before)
     return lab, case
+
+
+def _state(view: View, stream: str, before: int | None = None) -> tuple[Governance, Case | None]:
+    own = view.stream(stream, before) if stream.startswith(CASE_PREFIX) else []
+    return state_of(_governance(view, before), own)[:2]
 
 
 def entries_of(view: View, others: Iterable[Record]) -> list[Entry[Body]]:
@@ -139,7 +144,9 @@ class Writer:
     def append_all(self, bodies: Sequence[B], files: Files) -> list[Entry[B]]:
         entries = []
         for body in bodies:
-            lab, case = load(self._tx, body.stream)
+            lab, case = _state(self._tx, body.stream)
+            # Looking up every run of the case is slow, and the rules of most kinds of record never ask.
+            lab.recall = partial(run_index.recall, self._tx, lab, case)
             record = self._seal(body, lab)
             # Judge what a verifier will read, not what was meant.
             stored = entry_of(record)

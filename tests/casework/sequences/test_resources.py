@@ -15,20 +15,22 @@ from tests.casework.sequences import nights
 
 
 @pytest.fixture(scope="module")
-def night(tmp_path_factory):
+def short_night(tmp_path_factory):
     vials = [nights.blank(), nights.standard(), nights.standard(), nights.blank(), nights.control()]
     for case, compounds in (("R-1", [nights.A, nights.OTHER]), ("R-2", [nights.OTHER])):
         vials += [nights.blank(), nights.sample(case, *compounds)]
     return nights.write_night(tmp_path_factory.mktemp("night"), [*vials, nights.blank(), nights.control()])
 
 
-def checked(night, **options):
-    return api.check_sequence(night.folder, night.worklist, nights.settings(), **options).to_json()
+def checked(short_night, **options):
+    return api.check_sequence(
+        short_night.folder, short_night.worklist, nights.settings(), **options
+    ).to_json()
 
 
 @pytest.fixture(scope="module")
-def usual(night):
-    return checked(night)
+def usual(short_night):
+    return checked(short_night)
 
 
 def counted(monkeypatch, owner, name):
@@ -37,35 +39,35 @@ def counted(monkeypatch, owner, name):
     return calls
 
 
-def test_other_processes_do_the_work_and_find_the_same(night, usual, monkeypatch):
+def test_other_processes_do_the_work_and_find_the_same(short_night, usual, monkeypatch):
     deconvolved, searched = (
         counted(monkeypatch, finding, "deconvolve"),
         counted(monkeypatch, SurveyOrder, "carry_out"),
     )
-    assert checked(night, processes=2) == usual
+    assert checked(short_night, processes=2) == usual
     assert (len(deconvolved), len(searched)) == (
         0,
         4,
     )  # the two standards and the two controls are searched here
 
 
-def test_where_no_process_can_start_the_work_is_done_here(night, usual, monkeypatch):
+def test_where_no_process_can_start_the_work_is_done_here(short_night, usual, monkeypatch):
     def refuse(*_):
         raise PermissionError
 
     monkeypatch.setattr("concurrent.futures.process.ProcessPoolExecutor.submit", refuse)
-    assert checked(night, processes=2) == usual
+    assert checked(short_night, processes=2) == usual
 
 
-def test_runs_that_do_not_fit_in_memory_are_read_again_but_deconvolved_once(night, usual, monkeypatch):
+def test_runs_that_do_not_fit_in_memory_are_read_again_but_deconvolved_once(short_night, usual, monkeypatch):
     monkeypatch.setattr(sequences, "Intake", partial(Intake, files=Spool(in_memory=0)))
     monkeypatch.setattr(sequences, "Reader", lambda fetch, **_: Reader(fetch, sys.maxsize, points=1))
     deconvolved, parsed = (
         counted(monkeypatch, finding, "deconvolve"),
         counted(monkeypatch, Reader, "raw_files"),
     )
-    assert checked(night) == usual
-    assert len(deconvolved) == len(night.rows) < len(parsed)
+    assert checked(short_night) == usual
+    assert len(deconvolved) == len(short_night.rows) < len(parsed)
 
 
 def test_a_spool_gives_back_each_file_from_memory_or_from_disk():
@@ -83,3 +85,9 @@ def test_a_full_disk_is_said_plainly(monkeypatch):
     monkeypatch.setattr("tempfile.TemporaryFile", full)
     with pytest.raises(api.InputError, match="temporary files cannot take them"):
         Spool(in_memory=0).add("a", b"1")
+
+
+def test_entering_searches_each_run_once(ready, short_night, monkeypatch):
+    searched = counted(monkeypatch, SurveyOrder, "carry_out")
+    nights.enter(ready, short_night)
+    assert len(searched) == len(short_night.rows)

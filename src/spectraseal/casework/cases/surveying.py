@@ -177,8 +177,9 @@ class SurveyOrder:
 
 
 def _digest(spectra: Iterable[CaseSpectrum]) -> str:
-    """Of all in them that can change a survey."""
-    return sha256("".join(spectrum.model_dump_json(include=_DECIDING) for spectrum in spectra).encode())
+    """Of all in them that can change a survey. A record that was read back has its keys in another order."""
+    described = [spectrum.model_dump(mode="json", include=_DECIDING) for spectrum in spectra]
+    return sha256(json.dumps(described, sort_keys=True).encode())
 
 
 def _standards(

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 from datetime import datetime, timedelta
+from functools import cache, partial
 
 from spectraseal.casework.cases.kinds import CaseOpened, CaseSigned, CaseSpectrum
 from spectraseal.casework.cases.state import Case
@@ -175,19 +176,21 @@ def recall(
     rows = source(wanted) if source else look_up(view, wanted, before)
     holdings = holdings or Holdings(view, before)
     accounted = {run.spectrum for entry in case.all(InjectionsRecorded) for run in entry.body.runs}
+
+    @cache  # the standards of one vial share a run
+    def others_at(mark: str, minute: str) -> set[tuple[int, tuple[str, str]]]:
+        labelled = ((row.seq, Label.read(row.use)) for row in rows[mark])
+        return {(seq, label[:2]) for seq, label in labelled if label.minute == minute}
+
+    names_of = cache(partial(aliases, lab))
     for spectrum in active:
         own = runs.use_in_case(spectrum, case.id)
-        labelled = [
-            (Label.read(row.use), minute, row.seq)
-            for mark, minute in sought[spectrum.id]
-            for row in rows[mark]
-        ]
-        others = sorted({(seq, label[:2]) for label, minute, seq in labelled if label.minute == minute})
+        others = sorted({other for pair in sought[spectrum.id] for other in others_at(*pair)})
         reused = _reuses(spectrum.id, own, others, holdings, f"case {case.id}")
         found.reused += (seen for seen in reused if seen.role != "held" or spectrum.id not in accounted)
         if spectrum.role == "reference":
             found.renamed += _renamings(
-                spectrum.id, own, others, holdings, f"case {case.id}", aliases(lab, own.name)
+                spectrum.id, own, others, holdings, f"case {case.id}", names_of(own.name)
             )
     for sample, gap in gaps.items():
         for row, minute in within(gap, case.id, rows.__getitem__):
