@@ -147,7 +147,7 @@ def alkanes(data):
     print("\nDodecane in three runs of different reaction mixtures (another instrument, single scans)\n")
     runs = load_spectra([f"{path}@2.26" for path in sorted((data / "runs").glob("*.D"))])
     print("1 against 2:", dict(Counter(verdict([runs[i]], runs[:i] + runs[i + 1 :]) for i in range(3))))
-    print("1 against 1:", dict(Counter(verdict([one], [other]) for one, other in combinations(runs, 2))))
+    print("1 against 1:", dict(Counter(verdict([run], [other]) for run, other in combinations(runs, 2))))
     print(
         "\nAn alkane ladder of another day against those three: as the files say, and taken as one series\n"
     )

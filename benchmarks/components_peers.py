@@ -99,7 +99,7 @@ def main():
     with contextlib.redirect_stdout(io.StringIO()):
         whole = next(runs)
         list(peer(whole[0][:200], whole[1][:200], settings[:1]))  # so that no import is timed
-        seconds, listed = min((next(peer(*whole, settings)) for _ in range(3)), key=lambda one: one[0])
+        seconds, listed = min((next(peer(*whole, settings)) for _ in range(3)), key=lambda trial: trial[0])
         for times, scans in runs:
             results = []
             with contextlib.suppress(Exception):  # a peer that fails on a run has found nothing more in it

@@ -108,11 +108,11 @@ def verification(location):
             sample = [view.record(seq) for seq in range(100, 240)]  # a whole round of cases
         bare = [
             (
-                Ed25519PublicKey.from_public_bytes(from_base64(keys[one.key_id].credential.public_key)),
-                one.signature,
-                f"DSSEv1 {len(PAYLOAD_TYPE)} {PAYLOAD_TYPE} {len(one.payload)} ".encode() + one.payload,
+                Ed25519PublicKey.from_public_bytes(from_base64(keys[record.key_id].credential.public_key)),
+                record.signature,
+                f"DSSEv1 {len(PAYLOAD_TYPE)} {PAYLOAD_TYPE} {len(record.payload)} ".encode() + record.payload,
             )
-            for one in sample
+            for record in sample
         ]
         spent, reports = [], 0
 

@@ -64,7 +64,9 @@ def main() -> int:
     ours, count = best_time(lambda: load_spectra(files))
     # Harmonising metadata is off, which is matchms's faster way.
     theirs, their_count = best_time(
-        lambda: [one for file in files for one in load_from_msp(str(file), metadata_harmonization=False)]
+        lambda: [
+            spectrum for file in files for spectrum in load_from_msp(str(file), metadata_harmonization=False)
+        ]
     )
     print(f"{'Reader':<16} {'Spectra':>8} {'Seconds':>8}")
     print(f"{'spectraseal':<16} {count:>8,} {ours:>8.2f}")

@@ -94,8 +94,8 @@ def scaling(data):
     runs = [repeated(run, copies) for copies in (1, 10)]
     print(f"\nOne real run of {len(run):,} scans written in each format, and then ten times over")
     print("Step          ms at 1x  ms at 10x  Ratio  MB at 1x  MB at 10x  Ratio")
-    steps = {name: [partial(builders.read, write(one)) for one in runs] for name, write in WRITERS.items()}
-    steps["list peaks"] = [partial(list_peaks, one) for one in runs]
+    steps = {name: [partial(builders.read, write(run)) for run in runs] for name, write in WRITERS.items()}
+    steps["list peaks"] = [partial(list_peaks, run) for run in runs]
     growth = []
     for name, calls in steps.items():
         # The short run is read ten times a turn, or it alone could profit from a quiet moment.

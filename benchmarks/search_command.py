@@ -33,9 +33,9 @@ print(used.ru_utime + used.ru_stime, used.ru_maxrss / (1e6 if sys.platform == "d
 
 def write_msp(path, spectra):
     with path.open("w", encoding="utf-8") as out:
-        for one in spectra:
-            peaks = zip(one.mz.astype(int).tolist(), one.abundance.tolist(), strict=True)
-            out.write(f"Name: {one.name}\nNum Peaks: {one.mz.size}\n")
+        for spectrum in spectra:
+            peaks = zip(spectrum.mz.astype(int).tolist(), spectrum.abundance.tolist(), strict=True)
+            out.write(f"Name: {spectrum.name}\nNum Peaks: {spectrum.mz.size}\n")
             out.write("".join([f"{mz} {abundance:g}\n" for mz, abundance in peaks]) + "\n")
 
 
@@ -80,7 +80,9 @@ def main():
         )
         write_msp(folder / "synthetic.msp", grown(references, given.size))
         write_msp(folder / "all.msp", queries)
-        write_msp(folder / "one.msp", [sorted(queries, key=lambda one: one.mz.size)[len(queries) // 2]])
+        write_msp(
+            folder / "one.msp", [sorted(queries, key=lambda spectrum: spectrum.mz.size)[len(queries) // 2]]
+        )
         time.sleep(SETTLED_SECONDS)
         results = measure(folder)
         sizes = {path.name: path.stat().st_size / 1e6 for path in folder.rglob("*") if path.is_file()}

@@ -61,9 +61,12 @@ def bare_product(library, queries):
 def for_matchms(spectra):
     return [
         PeerSpectrum(
-            one.mz, one.abundance**WEIGHTS.intensity * one.mz**WEIGHTS.mz, {}, metadata_harmonization=False
+            spectrum.mz,
+            spectrum.abundance**WEIGHTS.intensity * spectrum.mz**WEIGHTS.mz,
+            {},
+            metadata_harmonization=False,
         )
-        for one in spectra
+        for spectrum in spectra
     ]
 
 
@@ -123,13 +126,19 @@ def flash(library, queries):
 def entropy(library, queries):
     """Its own score, the entropy similarity."""
 
-    def peaks(one):
-        return np.column_stack((one.mz, one.abundance / one.abundance.sum())).astype(np.float32)
+    def peaks(spectrum):
+        return np.column_stack((spectrum.mz, spectrum.abundance / spectrum.abundance.sum())).astype(
+            np.float32
+        )
 
     peer = FlashEntropySearch(max_ms2_tolerance_in_da=0.1, mz_index_step=0.01)
-    peer.build_index([{"precursor_mz": 1100.0, "peaks": peaks(one)} for one in library], clean_spectra=False)
-    ready = [peaks(one) for one in queries]
-    return cpu_seconds(lambda: [ten_best(peer.open_search(one, 0.1)) for one in ready], 2) / len(ready)
+    peer.build_index(
+        [{"precursor_mz": 1100.0, "peaks": peaks(spectrum)} for spectrum in library], clean_spectra=False
+    )
+    ready = [peaks(spectrum) for spectrum in queries]
+    return cpu_seconds(lambda: [ten_best(peer.open_search(spectrum, 0.1)) for spectrum in ready], 2) / len(
+        ready
+    )
 
 
 NOMINAL = {"tolerance": 0.0, "bin_width": 1.0}

@@ -35,7 +35,7 @@ def main():
     def with_first(groups):
         return ((first, later) for first, *rest in groups for later in rest)
 
-    others = ((one[0], other[1]) for one in drugs for other in drugs if other is not one)
+    others = ((drug[0], other[1]) for drug in drugs for other in drugs if other is not drug)
     return outcome(
         {
             "no replicate is doubted": doubted("NIST, one standard", with_first(drugs)) == 0,

@@ -23,7 +23,9 @@ SHIPPED = ToleranceParameters()
 def judge(first, second, rows, others, parameters=SHIPPED, **context):
     """Verdicts and statistics of the chosen pairs of two matrices of single injections."""
     rule = Rule(first[:, None], second[:, None], parameters, Context(MZ, **context))
-    found = [(rule.verdicts(one), one.statistic) for _, one in rule.differences(rows, others)]
+    found = [
+        (rule.verdicts(difference), difference.statistic) for _, difference in rule.differences(rows, others)
+    ]
     codes, statistics = (np.concatenate(part) for part in zip(*found, strict=True))
     return np.where(rule.outright()[rows, others], DISTINGUISHABLE, codes), statistics
 
@@ -58,8 +60,8 @@ def simulated(standards, stack):
         trials[f"both sides at {base:,}"] = weaker, weaker, True
     trials["another tune"] = lambda x: retuned(x, rng), lambda x: x, False
     found = {}
-    for name, (one, other, together) in trials.items():
-        sides = [(one(stack[:, a]), other(stack[:, b])) for a, b in SPLITS]
+    for name, (first, other, together) in trials.items():
+        sides = [(first(stack[:, a]), other(stack[:, b])) for a, b in SPLITS]
         same, hard = (
             shares(np.array([judge(*two, *pairs, same_series=together)[0] for two in sides]))
             for pairs in ((every, every), alike)
@@ -69,18 +71,18 @@ def simulated(standards, stack):
     drifted = found.pop("another tune")
     return {
         "noise raises the look-alikes' rate by a twentieth at most": all(
-            one[2] <= 1.05 * found["as measured"][2] for one in found.values()
+            trial[2] <= 1.05 * found["as measured"][2] for trial in found.values()
         ),
-        "noise excludes at most 0.3%": all(one[1] <= 0.3 for one in found.values()),
+        "noise excludes at most 0.3%": all(trial[1] <= 0.3 for trial in found.values()),
         "another tune associates 70% and excludes at most 0.5%": drifted[0] >= 70 and drifted[1] <= 0.5,
     }
 
 
 def massbank(data):
     records = defaultdict(list)
-    for one in load_massbank(data):
-        if one.acquisition.electron_energy == 70 and one.fields.get("inchikey"):
-            records[compound_key(one)].append(one)
+    for spectrum in load_massbank(data):
+        if spectrum.acquisition.electron_energy == 70 and spectrum.fields.get("inchikey"):
+            records[compound_key(spectrum)].append(spectrum)
     pairs = np.array([nominal_matrix(found[:2]) for found in records.values() if len(found) > 1])
     pairs = pairs[pairs.any(axis=2).all(axis=1)]
     every, scaled = np.arange(len(pairs)), {"questioned_has_counts": False, "reference_has_counts": False}

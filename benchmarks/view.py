@@ -91,13 +91,13 @@ def main():
     with tempfile.TemporaryDirectory() as name, chromium() as browser:
         scratch = Path(name)
         api.view(data / "etizolam" / "220223005.D")  # so that neither size pays for the imports
-        one = measure(browser, data / "etizolam", data / "etizolam-worklist.csv", scratch / "one.html")
+        single = measure(browser, data / "etizolam", data / "etizolam-worklist.csv", scratch / "one.html")
         ten = measure(browser, *tenfold(data, scratch / "ten"), scratch / "ten.html")
-    growth = [large / small for small, large in zip(one, ten, strict=True)]
+    growth = [large / small for small, large in zip(single, ten, strict=True)]
     print("Ten times the runs: {:.1f} times the size, {:.1f} to write, {:.1f} to first paint".format(*growth))
     return outcome(
         {
-            "the 46 runs take at most 15 MB": one[0] <= MOST_BYTES,
+            "the 46 runs take at most 15 MB": single[0] <= MOST_BYTES,
             "each cost grows no faster than the runs": max(growth) <= MOST_GROWTH,
         }
     )

@@ -50,6 +50,12 @@ def test_a_time_read_from_the_run_takes_a_small_resolved_peak_with_a_warning():
     assert "a larger one is close by" in spectrum.warnings[0]
 
 
+def test_a_listed_time_names_its_peak_though_it_ends_in_zeros_unless_the_peak_is_bleed():
+    for small, taken in ((CUT, 194), (BLEED, 182)):
+        run = mixture((small, 200.05, 4e4, 1.0), (DRUG, 208, 2e6, 1.0))
+        assert extract(run, 6.000, FIT).base_mz == taken
+
+
 def test_a_time_between_two_peaks_of_like_size_stops():
     run = mixture((CUT, 196, 1e6), (DRUG, 205, 1e6))
     assert offered(run, 6.0) == [194, 182]

@@ -49,8 +49,11 @@ class _TypedTime:
         return abs(peak.time - self.minutes)
 
     def names(self, peak: Candidate) -> bool:
-        """Whether it is the peak's own time, as a list of peaks prints it."""
-        return self.gap(peak) <= (0.00051 if self.is_precise else 0.000051)
+        """Whether it is the peak's own time, to the three decimals that a list of peaks prints.
+
+        A rounded time agrees with that by chance now and then, so for bleed it must agree to four.
+        """
+        return self.gap(peak) <= (0.000051 if peak.bleed and not self.is_precise else 0.00051)
 
     def is_at_apex(self, peak: Candidate) -> bool:
         rounding = 0 if self.is_precise else 0.005
@@ -157,5 +160,5 @@ def _has_two_decimals(minutes: float) -> bool:
 
 
 def _exact(minutes: float) -> str:
-    """A time that names this peak when it is typed. 5.100 would not, since it is read as the rounded 5.1."""
+    """A time that names this peak when it is typed. 5.100 might not, since it is read as the rounded 5.1."""
     return f"{minutes:.{4 if _has_two_decimals(round(minutes, 3)) else 3}f}"

@@ -21,34 +21,36 @@ _PURE_REACH = 3  # widths to each side of a pure peak
 _ITS_ION = 0.005  # of its base peak. A component with most main ions under this is another compound
 
 
-def _again(one: Component, time: float, others: Sequence[Component]) -> list[Component]:
-    """Those of `others` that are at `time`, and have the spectrum of `one`."""
-    near = [other for other in others if abs(other.time - time) <= max(one.fit.width, other.fit.width)]
-    rows = nominal_matrix([one.spectrum, *(other.spectrum for other in near)], (1, 1000))
+def _again(component: Component, time: float, others: Sequence[Component]) -> list[Component]:
+    """Those of `others` that are at `time`, and have the spectrum of `component`."""
+    near = [other for other in others if abs(other.time - time) <= max(component.fit.width, other.fit.width)]
+    rows = nominal_matrix([component.spectrum, *(other.spectrum for other in near)], (1, 1000))
     rows /= np.linalg.norm(rows, axis=1, keepdims=True)
     return [other for other, cosine in zip(near, rows[1:] @ rows[0], strict=True) if cosine >= _SAME]
 
 
-def _is_split(one: Component, components: Sequence[Component]) -> bool:
+def _is_split(component: Component, components: Sequence[Component]) -> bool:
     """A part of a larger component that it overlaps."""
     return any(
-        other.fit.height > one.fit.height
-        and abs(other.time - one.time) <= 2 * other.fit.width
-        and root_cosine(one.spectrum, other.spectrum) >= _SPLIT
+        other.fit.height > component.fit.height
+        and abs(other.time - component.time) <= 2 * other.fit.width
+        and root_cosine(component.spectrum, other.spectrum) >= _SPLIT
         for other in components
     )
 
 
-def _ions_peak(one: Component, run: Run, floor: float) -> bool:
+def _ions_peak(component: Component, run: Run, floor: float) -> bool:
     """Whether the finder of plain peaks sees two of its main ions peak at its time, each in its own trace."""
-    main = np.sort(nominal_mz(one.spectrum.mz[np.argsort(-one.spectrum.abundance, kind="stable")[:5]]))
-    first, stop = np.searchsorted(run.times, [one.time - 1, one.time + 1]).tolist()
-    near = max(one.fit.width / 3, run.times[1] - run.times[0])
+    main = np.sort(
+        nominal_mz(component.spectrum.mz[np.argsort(-component.spectrum.abundance, kind="stable")[:5]])
+    )
+    first, stop = np.searchsorted(run.times, [component.time - 1, component.time + 1]).tolist()
+    near = max(component.fit.width / 3, run.times[1] - run.times[0])
     found = (
         trace_peaks(run.times[first:stop], trace, floor)
         for trace in ion_traces(run, first, stop - 1, main)[1].T
     )
-    return sum(bool(peaks_near(peaks, one.time, near)) for peaks in found) >= 2
+    return sum(bool(peaks_near(peaks, component.time, near)) for peaks in found) >= 2
 
 
 def of_runs(scored: Sequence[Run], series: Sequence[Run]) -> Counter[str]:
@@ -56,14 +58,18 @@ def of_runs(scored: Sequence[Run], series: Sequence[Run]) -> Counter[str]:
     counts = Counter[str]()
     for run in scored:
         components, peaks, floor = find_components(run), find_peaks(run), smallest_signal(run)
-        elsewhere = [one for other in series if other is not run for one in find_components(other)]
-        for one in components:
-            split = _is_split(one, components)
-            own_peak = not one.fit.deconvolved and bool(peaks_near(peaks, one.time, one.fit.width))
-            alone = not (own_peak or _again(one, one.time, elsewhere))
+        elsewhere = [
+            component for other in series if other is not run for component in find_components(other)
+        ]
+        for component in components:
+            split = _is_split(component, components)
+            own_peak = not component.fit.deconvolved and bool(
+                peaks_near(peaks, component.time, component.fit.width)
+            )
+            alone = not (own_peak or _again(component, component.time, elsewhere))
             counts["real components"] += 1
             counts["real unconfirmed"] += split or alone
-            counts["real artefacts"] += split or (alone and not _ions_peak(one, run, floor))
+            counts["real artefacts"] += split or (alone and not _ions_peak(component, run, floor))
     return counts
 
 
@@ -71,10 +77,12 @@ def of_overlap(overlap: Overlap, made: Run) -> Counter[str]:
     """An artefact is a component that neither source run has at that place, or a second one for the same."""
     host, guest = overlap.neighbour.run, overlap.hidden.run
     components, claimed = find_components(made), set[Component]()
-    for one in components:
-        scan = float(np.interp(one.time, host.times, np.arange(len(host)))) - overlap.shift
+    for component in components:
+        scan = float(np.interp(component.time, host.times, np.arange(len(host)))) - overlap.shift
         there = float(np.interp(scan, np.arange(len(guest)), guest.times))
-        sources = _again(one, one.time, find_components(host)) + _again(one, there, find_components(guest))
+        sources = _again(component, component.time, find_components(host)) + _again(
+            component, there, find_components(guest)
+        )
         claimed.update([source for source in sources if source not in claimed][:1])
     return Counter({"made components": len(components), "made artefacts": len(components) - len(claimed)})
 
@@ -87,11 +95,12 @@ def of_pure_peaks(
     for label in labelled_peaks():
         if label.dataset == dataset and label.run in numbers and label.compound.startswith(tuple(compounds)):
             components = find_components(runs[label.run - 1])
-            main = min(components, key=lambda one: abs(one.time - label.time))
+            main = min(components, key=lambda component: abs(component.time - label.time))
             parts = [
-                one
-                for one in components
-                if abs(one.time - label.time) <= _PURE_REACH * main.fit.width and _has_ions_of(main, one)
+                component
+                for component in components
+                if abs(component.time - label.time) <= _PURE_REACH * main.fit.width
+                and _has_ions_of(main, component)
             ]
             counts["pure peaks"] += 1
             counts["pure peaks not one"] += len(parts) != 1

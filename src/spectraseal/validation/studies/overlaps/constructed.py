@@ -96,7 +96,7 @@ class Overlap:
     def recovered(self, found: Sequence[Spectrum]) -> int | None:
         """Which of the spectra found is the hidden compound's. The neighbour's own does not count."""
         there, here = self.times
-        times = [one.retention_time or 0.0 for one in found]
+        times = [spectrum.retention_time or 0.0 for spectrum in found]
         near = [n for n, time in enumerate(times) if abs(time - here) <= WITHIN_SCANS * self.scan]
         if self.alike:
             near = [n for n in near if abs(times[n] - here) < abs(times[n] - there)]
@@ -105,14 +105,14 @@ class Overlap:
         return best if best is not None and cosines[best] >= LEAST_COSINE else None
 
 
-def root_cosine(one: Spectrum, other: Spectrum) -> float:
-    a, b = nominal_matrix([one, other])
+def root_cosine(spectrum: Spectrum, other: Spectrum) -> float:
+    a, b = nominal_matrix([spectrum, other])
     return float(np.sqrt(a * b).sum() / math.sqrt(a.sum() * b.sum())) if a.any() and b.any() else 0.0
 
 
 def real_peak(compound: str, run: Run, time: float) -> RealPeak:
     """The highest peak of the total ion current near `time` minutes."""
-    peak = max(peaks_near(find_peaks(run), time, 0.04), key=lambda one: one.height)
+    peak = max(peaks_near(find_peaks(run), time, 0.04), key=lambda peak: peak.height)
     before, at, after = run.total_ion_current()[peak.apex_scan - 1 : peak.apex_scan + 2]
     apex = peak.apex_scan + float((after - before) / (2 * (2 * at - before - after)))
     width = peak.width * (len(run) - 1) / float(run.times[-1] - run.times[0])

@@ -84,7 +84,7 @@ def _series(name: str, listed: Sequence[tuple[str, int, float, int]], runs: Sequ
 
 
 def _score(series: Series, overlap: Overlap, made: Run, least: float) -> None:
-    spectra = [one.spectrum for one in find_components(made)]
+    spectra = [component.spectrum for component in find_components(made)]
     row = "weak" if overlap.counts < least else "alike" if overlap.alike else f"{overlap.size:.0%}"
     series.recovered[row, overlap.recovered(spectra) is not None] += 1
     series.parted += _parted(overlap, spectra)
@@ -111,9 +111,9 @@ def _tolerance(every: Sequence[Series]) -> ErrorRates:
     settings = Settings(deciding=choose("tolerance"))
     binning = settings.mz_range, settings.bin_boundary
     members = [
-        Standard(f"{name}, {one.name}", f"{name}, {one.name}", (spectrum,), name, name, one.name)
-        for one in every
-        for name, spectrum in one.standards.items()
+        Standard(f"{name}, {series.name}", f"{name}, {series.name}", (spectrum,), name, name, series.name)
+        for series in every
+        for name, spectrum in series.standards.items()
     ]
     standards = Standards(tuple(members), _DATA)
     tally = Tally(standards, *binning)
@@ -170,7 +170,7 @@ def _recovery(every: Sequence[Series]) -> Table:
         "CONSTRUCTED overlaps, half a width to one width apart: hidden compounds that were recovered.",
         ("Hidden compound", *(series.name for series in every), "All"),
         tuple(
-            (title, *(cell(one, row) for one in (*columns, sum(columns, Counter()))))
+            (title, *(cell(column, row) for column in (*columns, sum(columns, Counter()))))
             for row, title in titles.items()
         ),
     )
