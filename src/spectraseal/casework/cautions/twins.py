@@ -53,7 +53,9 @@ def is_twin(new: NamedPeak, other: NamedPeak) -> bool:
         return False
     if new.molecular_ion and new.molecular_ion == other.molecular_ion:
         return False
-    if new.is_named_by_file and (_are_related(new.name, other.name) or not _is_telling(new.spectrum)):
+    # Either of these explains a twin whose file names its compound. A mixture's file names none, and needs both.
+    explanations = (_are_related(new.name, other.name), not _is_telling(new.spectrum))
+    if any(explanations) if new.is_named_by_file else all(explanations):
         return False
     return likeness(new.spectrum, other.spectrum) >= _ALIKE
 
