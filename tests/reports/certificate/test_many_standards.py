@@ -14,6 +14,7 @@ from spectraseal.casework.account.case import CaseAccount
 from spectraseal.casework.account.preview import preview
 from spectraseal.casework.lab import Lab
 from spectraseal.cli.casework.case.views import show_previews
+from spectraseal.reports.certificate.sought import sought
 from spectraseal.validation.practice.instrument import SEED, made_up_compounds
 from tests.casework.sequences import nights
 from tests.reports.labs import finish
@@ -128,3 +129,14 @@ def test_a_labs_copy_of_the_second_releases_template_still_lists_every_limit(mix
     assert all(
         said in text_of(draft.pdf) for said in ("1 Example Road", *(f"{drug.name} ND" for drug in ABSENT))
     )
+
+
+def test_the_table_does_not_call_an_isomer_present_that_the_conclusion_leaves_open(mixture):
+    (item,) = CaseAccount(*mixture[0].lab.case("M/1")).items
+    present, *rest = item.findings
+    left_open = present.statement.model_copy(
+        update={"not_ruled_out": ("Simulated B",), "reported_as": "A or B"}
+    )
+    (table,) = sought([item])
+    (qualified,) = sought([replace(item, findings=[replace(present, statement=left_open), *rest])])
+    assert (dict(table.rows)[A.name], dict(qualified.rows)[A.name]) == ("Present", "See conclusion")

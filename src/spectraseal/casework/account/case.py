@@ -224,7 +224,9 @@ def weaknesses(case: Case, results: Sequence[FindingAccount]) -> str:
     if any(result.is_match and not comparison.retention for result, comparison in compared):
         phrases.append("no check of retention times")
     if alike := [comparison.empirical.count for _, comparison in compared if comparison.empirical]:
-        phrases += [f"{count(max(alike), 'library compound')} with a similar spectrum"] * any(alike)
+        phrases += [
+            f"{count(max(alike), 'library compound')} with a similar spectrum, in a rough screen"
+        ] * any(alike)
     if levels := [level for result in results for level in result.contrary_levels]:
         phrases.append(f"a different result at the {max(levels):g}% confidence level")
     if any(result.waived for result in results):

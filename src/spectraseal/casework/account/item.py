@@ -303,8 +303,12 @@ class ItemAccount:
         """A few substances are named with their detection limits. Many are left to a table."""
         absent = self.with_outcome("not-detected")
         if len(absent) > MOST_NAMED:
-            other = "other " * (len(absent) < len(self.findings))
-            return f"The {len(absent)} {other}substances that were sought were not detected."
+            in_headline = len(absent) == len(self.findings)
+            return (
+                ""
+                if in_headline
+                else f"The {len(absent)} other substances that were sought were not detected."
+            )
         return " ".join(
             f"{finding.standard} was not detected; more than {finding.limit} would have been seen."
             for finding in absent

@@ -9,9 +9,9 @@ from spectraseal.casework.account.item import ItemAccount
 from spectraseal.casework.account.wording import MOST_NAMED
 
 TITLE = "Substances sought"
-# What fits across a page: items in one table, and by the number of items, how many parts stand side by side.
-_MOST_ITEMS = 8
-_SIDE_BY_SIDE = {1: 3, 2: 2, 3: 2}
+# What fits across a page.
+_MOST_ITEMS = 6  # columns of one table
+_MOST_IN_HALVES = 2  # with so few items, the table is set in two halves, side by side
 
 Cells = tuple[str, ...]
 
@@ -26,7 +26,7 @@ class Sought:
     @property
     def parts(self) -> list[list[Cells]]:
         """The rows, divided to stand side by side."""
-        length = ceil(len(self.rows) / _SIDE_BY_SIDE.get(len(self.header) - 1, 1))
+        length = ceil(len(self.rows) / (2 if len(self.header) - 1 <= _MOST_IN_HALVES else 1))
         return [self.rows[start : start + length] for start in range(0, len(self.rows), length)]
 
     @property
@@ -47,4 +47,7 @@ def sought(items: Sequence[ItemAccount]) -> Iterator[Sought]:
 def _cell(finding: FindingAccount) -> str:
     if finding.outcome == "not-detected" and finding.limit:
         return f"ND {finding.limit.figure}"
-    return {"contains": "Present"}.get(finding.outcome, finding.outcome.capitalize())
+    if finding.outcome == "contains":
+        # "Present" beside one isomer's name would claim more than "isomer not determined" does.
+        return "Present" if finding.qualified == finding.standard else "See conclusion"
+    return finding.outcome.capitalize()

@@ -17,7 +17,7 @@ from spectraseal.reports.plots.charts import plot_svg
 from spectraseal.shipped import data_dir
 
 _NUMBER = re.compile(
-    r"(under )?[-−+<>≤≥±×\d.,%e ∞]{1,22}|[\d,]+ of [\d,]+|1 in [\d,]+|[–—]?|infinite|none seen"
+    r"(under )?[-−+<>≤≥±×\d.,%e ∞]{1,22}(µg/mL)?|[\d,]+ of [\d,]+|1 in [\d,]+|[–—]?|infinite|none seen"
 )
 _EXPONENT = re.compile(r"(?<![\w.-])(\d(?:\.\d+)?)e([-+])0*(\d+)(?![\w-]|\.\w)")
 _MINUS = re.compile(r"(?<![^\s(])-(?=\d+\.\d|\d+$)")
