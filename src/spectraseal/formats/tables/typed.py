@@ -196,8 +196,11 @@ def _meanings(row: Row, columns: Sequence[Column]) -> list[tuple[str, str]]:
 def _heading_row(cut: Cut, columns: Sequence[Column]) -> tuple[int, int] | None:
     """How many columns the best row of headings names, and its position."""
     required = {column.key for column in columns if column.required}
+    needed = [column for column in columns if column.required]
     best = None
     for position, row in enumerate(cut.rows[:_TITLE_ROWS]):
+        if not required <= {key for key, _ in _meanings(row, needed)}:
+            continue  # most rows are ruled out by these few columns, which is far quicker than trying all
         keys = {key for key, _ in _meanings(row, columns) if key}
         if keys and keys >= required and (best is None or len(keys) > best[0]):
             best = (len(keys), position)
