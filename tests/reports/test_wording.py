@@ -94,7 +94,7 @@ def test_no_errors_seen_is_never_a_rate_of_zero(finding):
     none = quote.rates.false_association.model_copy(update={"events": 0, "upper": 0.041})
     rates = Rates([finding], with_rates(finding, false_association=none))
     assert rates.headline.rows[0][2:] == ("none seen", "", "4.1%")
-    assert "could be up to 4.1%" in rates.plainly
+    assert "cannot rule out rates of up to 4.1% for false matches" in rates.plainly
 
 
 def with_rates(finding, **changes):

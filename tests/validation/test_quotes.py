@@ -179,7 +179,8 @@ def test_a_study_that_passed_by_dropping_compounds_says_so_wherever_it_is_quoted
         assert words in " ".join(cli("validation", *command).out.split())
 
     validate(bench, manifest(bench, "new.csv", f=None, g=None), criteria)
-    assert quoted(bench).caveats == ()
+    (note,) = quoted(bench).caveats  # new runs do not shed a failure of the same settings
+    assert "V3, tested the same settings as the study V1" in note.text
 
 
 def test_the_labs_own_rates_come_before_the_public_ones_but_never_with_more_injections(bench):

@@ -19,6 +19,9 @@ TAKEN_IN_WORDS: dict[Taken, str] = {
     "other": "spectra taken in several ways, or with their background left in",
 }
 LEVEL = 0.95
+USEFUL_BOUND = (
+    0.1  # a choice: a bound above this, from a study with few errors, is told to a lay reader in words
+)
 _NAMED = 10  # compounds in one sentence
 
 
@@ -157,6 +160,20 @@ class Criteria(Model):
     false_exclusion: float = Field(gt=0, le=1)  # on the one-sided 95% upper bound
     inconclusive: float = Field(ge=0, le=1)  # on the observed rates, of same and of different compounds
     compounds: int = Field(ge=2)  # the least number
+
+    @property
+    def in_words(self) -> str:
+        association, exclusion = (
+            f"an upper bound of at most {100 * limit:g}% on {what}s" if limit else f"no {what}"
+            for what, limit in (
+                ("false association", self.false_association),
+                ("false exclusion", self.false_exclusion),
+            )
+        )
+        return (
+            f"At least {self.compounds} compound{'s' * (self.compounds > 1)}, {association}, {exclusion}, "
+            f"and at most {100 * self.inconclusive:g}% inconclusive."
+        )
 
     def limited(self, rates: ErrorRates) -> tuple[tuple[str, float, float], ...]:
         """Each limited figure: its name, its value in `rates`, and its limit."""

@@ -32,7 +32,10 @@ WHAT_A_SETTING_GOVERNS = (
     "match is right."
 )
 RMP_CAVEAT = rmp.CAVEAT
-BOUND = "The upper bound is the highest rate that the study leaves plausible, at one-sided 95% confidence."
+BOUND = (
+    "An upper bound is not a rate that was seen. It is the most that the study leaves plausible, at one-sided 95% "
+    "confidence, for compounds that were never tried."
+)
 RATES_SCOPE = (
     "The rates are those of the tests that decide, on known compounds, and each is out of all comparisons of its "
     "kind, the inconclusive ones included. They do not cover tests that only support, mixtures unless the design "
@@ -65,4 +68,4 @@ def share_of(rate: Rate) -> str:
 
 def in_words(rate: Rate) -> str:
     share = f"{percent(rate.rate)}; " if rate.events else ""
-    return f"{seen(rate)} comparisons ({share}95% upper bound {percent(rate.upper, up=True)})"
+    return f"{seen(rate)} comparisons ({share}95% upper bound {percent(rate.upper, up=True)} for untried compounds)"

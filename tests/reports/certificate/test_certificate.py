@@ -38,9 +38,11 @@ def test_it_gives_each_items_conclusion_with_its_grounds_and_limits(certified):
     ):
         assert said in pages[0]
     assert re.search(r"Simulated E was not detected; more than [\d.]+% of the standard’s signal", text)
-    quote = next(iter(bench.state("K/1").entries[-1].body.issuance.quotes.values()))
+    rates = bench.state("K/1").entries[-1].body.issuance.finding_rates
     for said in (
-        f"called the same in {seen(quote.rates.false_association)} trials",
+        f"was reported in {seen(rates.present.reported)} trials",
+        f"mistaken for the drug sought in {seen(rates.isomer_without_standard)} trials",
+        "on constructed runs",
         "The statistical test is unpublished",
         "as two techniques; laboratories differ on this",
         wording.FROM_CUSTOMER,

@@ -9,7 +9,12 @@ from spectraseal.casework.cases.kinds import AnalysisRecorded, ResultBody, Surve
 from spectraseal.casework.cases.state import Case, InForce
 from spectraseal.casework.documents.attachment import attachment_of
 from spectraseal.casework.documents.kinds import CertificateIssued, Issuance, Issued, Quote, ReportIssued
-from spectraseal.casework.documents.quotes import independence_measurement, quote_for_finding
+from spectraseal.casework.documents.quotes import (
+    counts_to_quote,
+    finding_rates_for,
+    independence_measurement,
+    quote_for_finding,
+)
 from spectraseal.casework.documents.standing import (
     each_finding,
     in_force,
@@ -23,8 +28,13 @@ from spectraseal.casework.intake import Reader
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.records.body import Body, Entry
 from spectraseal.casework.resources.kinds import MethodDefined, NoiseModelAdded
+from spectraseal.casework.trials.kinds import QuotedCount
+from spectraseal.casework.trials.rules import quoted
+from spectraseal.casework.trials.stored import counts_of
 from spectraseal.chromatography.run import Run
 from spectraseal.errors import RefusedError
+from spectraseal.ledger.store import View
+from spectraseal.methods.survey.rates import FindingRates
 
 
 @dataclass(frozen=True)
@@ -87,6 +97,17 @@ class Dossier:
     def quotes(self) -> dict[str, Quote | None]:
         return self.issuance.quotes if self.issuance else quotes_now(self.governance, self.case)
 
+    @cached_property
+    def finding_rates(self) -> FindingRates | None:
+        return self.issuance.finding_rates if self.issuance else finding_rates_for(self.governance, self.case)
+
+    @cached_property
+    def own_counts(self) -> dict[str, QuotedCount]:
+        if self.issuance:
+            return self.issuance.own_counts
+        with self.lab.store.read() as view:
+            return counts_now(view, self.governance, self.case)
+
     def independence(self) -> dict[str, Any] | None:
         return self.issuance.independence if self.issuance else independence_measurement()
 
@@ -146,3 +167,11 @@ def quotes_now(lab: Governance, case: Case) -> dict[str, Quote | None]:
     """The rates that a document of this moment quotes."""
     one_each = {quote_key(finding): finding for finding in each_finding(case)}
     return {key: quote_for_finding(finding, lab, case) for key, finding in one_each.items()}
+
+
+def counts_now(view: View, lab: Governance, case: Case) -> dict[str, QuotedCount]:
+    """The running counts that a document of this moment quotes. Each costs one record, however long the log."""
+    return {
+        key: quoted(next(counts_of(view, key), None), sorted(compounds))
+        for key, compounds in counts_to_quote(lab, case).items()
+    }

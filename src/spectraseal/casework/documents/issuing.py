@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import rfc8785
 
-from spectraseal.casework.documents.dossier import Dossier, quotes_now
+from spectraseal.casework.documents.dossier import Dossier, counts_now, quotes_now
 from spectraseal.casework.documents.kinds import Issuance, Issued, ReportIssued
-from spectraseal.casework.documents.quotes import independence_measurement
+from spectraseal.casework.documents.quotes import finding_rates_for, independence_measurement
 from spectraseal.casework.documents.rules import require_issuable
 from spectraseal.casework.documents.standing import next_id
 from spectraseal.casework.lab import Session, load
@@ -33,7 +33,8 @@ def prepare_report(
     with session.lab.store.read() as view:
         lab, case = load(view, case_stream(case_id))
         size, note = view.size(), signed_note(session, lab, view)
-    assert case is not None
+        assert case is not None
+        own_counts = counts_now(view, lab, case)
     require_issuable(kind, case, session.person)
     assert case.review is not None
     earlier = case.all(kind)
@@ -53,6 +54,8 @@ def prepare_report(
         quotes=quotes_now(lab, case),
         independence=independence_measurement(),
         software=VERSION,
+        finding_rates=finding_rates_for(lab, case),
+        own_counts=own_counts,
     )
     # Through canonical JSON, so that the first print sees the very values that a reprint will.
     stored = Issuance.model_validate_json(rfc8785.dumps(issuance.to_json()))

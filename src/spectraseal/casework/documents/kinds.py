@@ -2,12 +2,16 @@
 
 from typing import Any, ClassVar, Literal
 
+from pydantic import Field
+
 from spectraseal.casework.cases.kinds import CaseBody
 from spectraseal.casework.cautions.caution import Caution
 from spectraseal.casework.people.kinds import Paper
 from spectraseal.casework.records.body import Count, Sha256, StoredFile, Text, When, present
+from spectraseal.casework.trials.kinds import QuotedCount
 from spectraseal.methods.base import Note
 from spectraseal.methods.error_rates import ErrorRates
+from spectraseal.methods.survey.rates import FindingRates
 from spectraseal.model import Model
 
 
@@ -43,6 +47,8 @@ class Issuance(Model):
     quotes: dict[str, Quote | None]  # by `standing.quote_key`; null where no validation matches
     independence: dict[str, Any] | None  # the shipped measurement behind the RMP's caveat
     software: str
+    finding_rates: FindingRates | None = None  # of the signed statement, if they apply to any of the results
+    own_counts: dict[Sha256, QuotedCount] = Field(default_factory=dict)  # by their conditions' key
 
 
 class Issued(CaseBody):
@@ -66,7 +72,7 @@ class Issued(CaseBody):
 
 class ReportIssued(Issued):
     kind = "report.issued"
-    schema_version = 2
+    schema_version = 3
     meaning = "authorised and issued the report"
     roles = ("expert",)
     noun = "report"
@@ -77,6 +83,7 @@ class CertificateIssued(Issued):
     """The customer's one or two pages, from the analyst who signed the case."""
 
     kind = "certificate.issued"
+    schema_version = 2
     meaning = "authorised and issued the certificate"
     roles = ("analyst",)
     noun = "certificate"

@@ -9,13 +9,16 @@ from typing import Any
 from spectraseal.casework.cases.findings import ItemFinding
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.documents.kinds import Quote
+from spectraseal.casework.documents.standing import each_finding
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.records.evidence import Evidence, spectra_of
 from spectraseal.casework.resources.kinds import MethodDefined
-from spectraseal.casework.resources.studies import Study, studies, study_caveats
+from spectraseal.casework.resources.studies import Study, failed_alike, studies, study_caveats
+from spectraseal.casework.trials.kinds import Conditions
 from spectraseal.methods.base import Note
 from spectraseal.methods.error_rates import TAKEN_IN_WORDS, Basis, ErrorRates, Taken
 from spectraseal.methods.retention import RetentionRule
+from spectraseal.methods.survey.rates import FindingRates
 from spectraseal.releases.sealed import ERROR_RATES, open_archive, release_of
 from spectraseal.shipped import data_dir
 from spectraseal.version import ENGINE
@@ -44,6 +47,47 @@ def public_rates(test: str | None = None, engine: int = ENGINE) -> list[ErrorRat
 def independence_measurement() -> dict[str, Any] | None:
     """What the validation suite measured of the RMP's assumption that ions are independent."""
     return _shipped().get("rmp") or None
+
+
+def finding_rates_for(lab: Governance, case: Case) -> FindingRates | None:
+    """The shipped rates of the signed statement, if they apply to any of the case's results."""
+    if not (shipped := _shipped().get("findings")):
+        return None
+    rates = FindingRates.model_validate(shipped)
+    return rates if any(are_rates_of(rates, finding, lab) for finding in each_finding(case)) else None
+
+
+def are_rates_of(rates: FindingRates, finding: ItemFinding, lab: Governance) -> bool:
+    """Whether a whole run was searched with standards' whole peaks, by the study's engine and settings."""
+    rule = lab.get(MethodDefined, finding.entry.body.method).body.settings.retention
+    return (
+        finding.surveyed is not None
+        and finding.basis == rates.basis
+        and {"fit", "deconvolved"}.issuperset(finding.taken)
+        and _same_window(rates.retention.to_json(), rule)
+    )
+
+
+def conditions_of(finding: ItemFinding, lab: Governance, case: Case) -> Conditions | None:
+    """Those of the running count that bears on a finding. Only whole runs' searches by today's engine have one."""
+    instrument = case.spectra[finding.questioned[0]].instrument
+    if not (finding.surveyed and instrument and finding.basis.engine == ENGINE):
+        return None
+    rule = lab.get(MethodDefined, finding.entry.body.method).body.settings.retention
+    return Conditions(instrument=instrument, basis=finding.basis, retention=rule, simulated=case.simulated)
+
+
+def counts_to_quote(lab: Governance, case: Case) -> dict[str, set[str]]:
+    """The case's compounds, by the key of the running count that bears on them."""
+    keys: dict[str, str | None] = {}  # by result, since all of a survey's findings share their conditions
+    compounds: dict[str, set[str]] = {}
+    for finding in each_finding(case):
+        if finding.entry.hash not in keys:
+            conditions = conditions_of(finding, lab, case)
+            keys[finding.entry.hash] = conditions.key if conditions else None
+        if key := keys[finding.entry.hash]:
+            compounds.setdefault(key, set()).add(finding.standard)
+    return compounds
 
 
 @dataclass(frozen=True)
@@ -103,10 +147,11 @@ def quote_of(use: Use, lab: Governance) -> Quote | None:
     with more injections would flatter the case, so is never quoted. For deconvolved spectra, rates that were
     measured on such spectra come before the lab's, which are of pure standards.
     """
-    rule = lab.get(MethodDefined, use.method).body.settings.retention
+    method = lab.get(MethodDefined, use.method).body
+    rule = method.settings.retention
     own, public = _own(use, rule, lab), _public(use, rule)
     if own and not (public and public[0].taken == "deconvolved"):
-        rates = own.result.body.rates
+        rates = own.rates
         caveats = (*_other_spectra(_taken_in(own), use.taken), *study_caveats(lab, own))
         return Quote(
             source="lab",
@@ -125,7 +170,11 @@ def quote_of(use: Use, lab: Governance) -> Quote | None:
         passed=None,
         same_injections=_injections(rates) == use.injections,
         rates=rates,
-        caveats=(*_other_spectra(rates.taken, use.taken), *_passed_over(own, lab)),
+        caveats=(
+            *_other_spectra(rates.taken, use.taken),
+            *(study_caveats(lab, own) if own else ()),
+            *_failures(method, own, lab),
+        ),
         beside=tuple(public[1:]),
     )
 
@@ -201,12 +250,9 @@ def _other_spectra(measured: Taken | None, had: Taken) -> Iterator[Note]:
         yield Note(code="other-spectra", text=text)
 
 
-def _passed_over(own: Study | None, lab: Governance) -> Iterator[Note]:
-    """Public figures never hide what is wrong with the lab's own."""
-    if own and not own.passed:
-        text = (
-            f"The laboratory’s own study of this method, {own.plan.id}, did not meet its acceptance criteria."
-        )
-        yield Note(code="other-study-failed", text=text)
-    if own:
-        yield from study_caveats(lab, own)
+def _failures(method: MethodDefined, own: Study | None, lab: Governance) -> Iterator[Note]:
+    """Public figures never hide a failed study of the lab's own. The caveats of `own` name all but itself."""
+    for study in failed_alike(lab, method):
+        if own is None or study.result.hash == own.result.hash:
+            text = f"The laboratory’s study {study.plan.id}, of these settings, did not meet its criteria."
+            yield Note(code="other-study-failed", text=text)

@@ -4,6 +4,7 @@ from datetime import timedelta
 
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.documents import kinds as reports
+from spectraseal.casework.documents.quotes import are_rates_of, counts_to_quote
 from spectraseal.casework.documents.standing import (
     each_finding,
     in_force,
@@ -16,6 +17,7 @@ from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.records.rule import Step, require, rule
 from spectraseal.casework.resources import kinds as resources
+from spectraseal.casework.resources.studies import study_of
 from spectraseal.errors import RefusedError
 
 _TIME_TO_TYPESET = timedelta(hours=1)
@@ -96,6 +98,16 @@ def _quotes_truly(body: reports.Issued, step: Step) -> None:
     require(
         issuance.quotes.keys() == analyses.keys(), "It must state error rates, or none, for every analysis."
     )
+    signed = issuance.finding_rates
+    require(
+        signed is None or any(are_rates_of(signed, finding, lab) for finding in each_finding(case)),
+        "It quotes error rates of other parameters.",
+    )
+    require(
+        {key: set(quoted.count.compounds) for key, quoted in issuance.own_counts.items()}
+        == counts_to_quote(lab, case),
+        "It must state the lab's running count for each of the case's compounds, and for no other.",
+    )
     for analysis_id, quote in issuance.quotes.items():
         if quote is None:
             continue
@@ -103,9 +115,9 @@ def _quotes_truly(body: reports.Issued, step: Step) -> None:
             quote.rates.basis == analyses[analysis_id].basis, "It quotes error rates of other parameters."
         )
         if quote.source == "lab":
-            validation = lab.get(resources.ValidationRecorded, quote.validation or "").body
+            study = study_of(lab, lab.get(resources.ValidationRecorded, quote.validation or ""))
             require(
-                (quote.rates, quote.passed) == (validation.rates, not validation.shortfalls),
+                (quote.rates, quote.passed) == (study.rates, study.passed),
                 "It misquotes the lab's validation.",
             )
         else:

@@ -17,6 +17,7 @@ from spectraseal.casework.records.body import CASE_PREFIX, GOVERNANCE, Body, Ent
 from spectraseal.casework.records.judge import advance, judge
 from spectraseal.casework.records.registry import entry_of
 from spectraseal.casework.sequences.ties import Ties
+from spectraseal.casework.trials.rules import CountAudit
 from spectraseal.errors import RefusedError, SpectrasealError
 from spectraseal.ledger.problems import LISTED, Findings, Problem
 from spectraseal.ledger.record import Record, signed_by
@@ -37,7 +38,8 @@ def _require_usable_key(body: Body) -> None:
 class Auditor:
     """Feed it the records in order. `fetch` gives a record again by its seq, for a case that was put aside.
 
-    With no `earlier` judges, the records of earlier releases are checked for their integrity alone.
+    With no `earlier` judges, the records of earlier releases are checked for their integrity alone. Only a
+    whole log has the records that `counts` needs.
     """
 
     def __init__(
@@ -46,12 +48,13 @@ class Auditor:
         report: Callable[[Problem], None],
         watch: Watch | None = None,
         earlier: EarlierJudges | None = None,
+        counts: CountAudit | None = None,
     ) -> None:
         self.lab = Governance()
         self.warnings: list[str] = []
         self.ties = Ties()
         self._fetch, self._watch = fetch, watch
-        self._earlier = earlier
+        self._earlier, self._counts = earlier, counts
         self._of_earlier_releases: list[tuple[Record, int]] = []  # in this batch, each with its engine
         self._refused: set[int] = set()  # in this batch
         self._findings = Findings(report)
@@ -104,6 +107,8 @@ class Auditor:
             judge(entry, self.lab, case, signed_with)
             if self.lab.engine == ENGINE:
                 self.ties.take(entry, case)
+                if self._counts:
+                    self._counts.take(entry)
         except (SpectrasealError, LookupError) as error:
             # After a lost or invalid record, a rule may look for what that one should have brought.
             why = error if isinstance(error, SpectrasealError) else _ABSENT

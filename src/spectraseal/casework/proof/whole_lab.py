@@ -25,6 +25,7 @@ from spectraseal.casework.proof.kinds import CheckpointSigned, CheckpointStamped
 from spectraseal.casework.proof.outcome import Verification, parse_fingerprint
 from spectraseal.casework.proof.stamps import StampCheck, clock_warning
 from spectraseal.casework.records.body import Body, Entry
+from spectraseal.casework.trials.rules import CountAudit
 from spectraseal.errors import InputError, StoreError
 from spectraseal.ledger.checkpoint import parse_checkpoint
 from spectraseal.ledger.integrity import guard_warnings, walk
@@ -76,7 +77,11 @@ def verify_store(
     with (
         store.read() as view,
         closing(Watch(view)) as watch,
-        closing(Auditor(view.record, result.problems.append, watch, earlier := _judges(view))) as auditor,
+        closing(
+            Auditor(
+                view.record, result.problems.append, watch, earlier := _judges(view), CountAudit(view.record)
+            )
+        ) as auditor,
     ):
         stamps = StampCheck(view.file, tsa_roots, result)
         try:

@@ -9,6 +9,7 @@ from typing import Literal
 SUBJECTS = (
     "standards",
     "sequences",
+    "trials",
     "conclusions",
     "cautions",
     "cases",

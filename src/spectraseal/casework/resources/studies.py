@@ -1,5 +1,6 @@
 """A lab's finished validation studies: what weakens each, and which no longer describe a method in use. Pure."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -14,7 +15,7 @@ from spectraseal.casework.resources.kinds import (
     ValidationRecorded,
 )
 from spectraseal.methods.base import Note
-from spectraseal.methods.error_rates import upper_bound
+from spectraseal.methods.error_rates import ErrorRates, shortfalls, upper_bound
 from spectraseal.version import ENGINE
 
 
@@ -28,6 +29,16 @@ class Study:
     def passed(self) -> bool:
         return not self.result.body.shortfalls
 
+    @property
+    def rates(self) -> ErrorRates:
+        """As recorded, less the rate among isomers if no two of its compounds were marked as isomers."""
+        body = self.result.body
+        families = Counter(
+            family for family, _ in {(group.family, group.name) for group in body.groups} if family
+        )
+        has_isomers = any(members > 1 for members in families.values())
+        return body.rates if has_isomers else body.rates.model_copy(update={"hard_false_association": None})
+
 
 def study_of(lab: Governance, result: Entry[ValidationRecorded]) -> Study:
     plan = lab.get(ValidationPlanned, result.body.plan).body
@@ -38,32 +49,60 @@ def studies(lab: Governance) -> list[Study]:
     return [study_of(lab, entry) for entry in lab.all(ValidationRecorded)]
 
 
+def same_settings(first: MethodDefined, second: MethodDefined) -> bool:
+    """Whether two methods give the same findings on the same runs, whatever their names, routines and procedures."""
+
+    def deciding(method: MethodDefined) -> tuple[object, ...]:
+        settings = method.settings
+        retention = settings.retention and settings.retention.model_dump(
+            exclude={"internal_standard": {"name"}}
+        )
+        binning = settings.bin_boundary, settings.mz_range, settings.threshold, settings.scans
+        return settings.deciding, settings.agreeing, binning, retention, method.calibration
+
+    return deciding(first) == deciding(second)
+
+
+def failed_alike(lab: Governance, method: MethodDefined) -> list[Study]:
+    """The failed studies of these settings, under any name, on any instrument and with any runs."""
+    return [study for study in studies(lab) if not study.passed and same_settings(study.method, method)]
+
+
 def study_caveats(lab: Governance, study: Study) -> list[Note]:
     """What must be said wherever this study's rates or outcome are given."""
-    return [*_failed_sharing(lab, study), *_earlier_bound(study)]
+    return [*_other_failures(lab, study), *_earlier_bound(study)]
 
 
-def _failed_sharing(lab: Governance, study: Study) -> Iterator[Note]:
-    """Runs are followed by their marks, so neither a new name nor a converted copy hides them."""
+def _other_failures(lab: Governance, study: Study) -> Iterator[Note]:
+    """A failure follows the settings, and also the runs, whose marks survive a new name or a converted copy."""
     groups = study.result.body.groups
-    for other_study in studies(lab):
-        other_groups = other_study.result.body.groups
-        if other_study.passed or other_study.result.hash == study.result.hash:
+    for failed in studies(lab):
+        if failed.passed or failed.result.hash == study.result.hash:
             continue
-        if not shared_run(spectra_of(other_groups), spectra_of(groups)):
-            continue
-        text = (
-            f"This study, {study.plan.id}, shares runs with the study {other_study.plan.id} "
-            f"(of {other_study.method.title}), which did not meet its criteria."
+        is_earlier, failed_groups = (
+            failed.result.record.seq < study.result.record.seq,
+            failed.result.body.groups,
         )
-        if other_study.result.record.seq < study.result.record.seq:
-            text += " Its data were therefore chosen with that result known."
-            dropped = [
-                group.name for group in other_groups if not shared_run(group.spectra, spectra_of(groups))
-            ]
-            if dropped:
-                text += f" It leaves out that study’s runs of {_some(list(dict.fromkeys(dropped)))}."
-        yield Note(code="shares-failed-runs", text=text)
+        named = f"the study {failed.plan.id} (of {failed.method.title}), which did not meet its criteria."
+        if shared_run(spectra_of(failed_groups), spectra_of(groups)):
+            code, text = "shares-failed-runs", f"This study, {study.plan.id}, shares runs with {named}"
+            if is_earlier:
+                text += " Its data were therefore chosen with that result known."
+                dropped = [
+                    group.name for group in failed_groups if not shared_run(group.spectra, spectra_of(groups))
+                ]
+                if dropped:
+                    text += f" It leaves out that study’s runs of {_some(list(dict.fromkeys(dropped)))}."
+        elif same_settings(failed.method, study.method):
+            code, text = (
+                "other-study-failed",
+                f"This study, {study.plan.id}, tested the same settings as {named}",
+            )
+        else:
+            continue
+        if is_earlier and study.passed and shortfalls(failed.plan.criteria, study.result.body.rates):
+            text += f" The criteria were then eased: {study.plan.id} would not have met those of {failed.plan.id}."
+        yield Note(code=code, text=text)
 
 
 def _some(names: list[str], most: int = 8) -> str:

@@ -113,12 +113,14 @@ class Contents:
 
     @property
     def error_rates(self) -> Facts:
-        """For each study that applies: its rates in a line, and whose they are."""
-        several = len(self.rates) > 1
-        return [
-            (f"{group.about}: " * several + (group.line or group.whose), group.whose * bool(group.line))
-            for group in self.rates
-        ]
+        """Paragraphs, each with its small print: the lab's own count, and then the study that applies."""
+        paragraphs = []
+        for group in self.rates:
+            about = f"{group.about}: " * (len(self.rates) > 1)
+            paragraphs += [(about + group.counted, "")] * bool(group.counted)
+            small_print = f"{group.bounds} {group.grounds}" * bool(group.line)
+            paragraphs.append((about + (group.line or group.grounds), small_print))
+        return paragraphs
 
     @cached_property
     def notes(self) -> list[str]:

@@ -142,12 +142,13 @@ def _printed(dossier: Dossier, account: CaseAccount) -> dict[Subject, str]:
     for lead, text in warnings.of_case(account):
         subject = Subject("statement", f"the warning “{lead.removesuffix('.')}”")
         printed[subject] = f"{printed.get(subject, '')} {text}".strip()
-    printed[Subject("statement", "the statement of error rates")] = " ".join(_rates(account))
+    printed[Subject("statement", "the statement of error rates")] = " ".join(_rates(account, dossier))
     return printed
 
 
-def _rates(account: CaseAccount) -> Iterator[str]:
-    return (group.line or group.whose for group in rates_of(account.results))
+def _rates(account: CaseAccount, dossier: Dossier) -> Iterator[str]:
+    """Without the lab's running count, which grows with every sequence and amends nothing."""
+    return (group.line or group.grounds for group in rates_of(account.results, dossier))
 
 
 def event(dossier: Dossier, entry: Entry[Body]) -> tuple[str, str]:

@@ -10,6 +10,7 @@ from spectraseal.casework.account.wording import versioned
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.resources.kinds import MethodDefined, ValidationPlanned, ValidationRecorded
+from spectraseal.casework.resources.studies import same_settings
 from spectraseal.methods.wording import count
 from spectraseal.reports.findings.compared import Compared, compared_of, shared
 from spectraseal.reports.findings.rates import Rates
@@ -73,9 +74,9 @@ class Reliability:
         error_rates = [
             (
                 result,
-                f"{group.line} Part 4 says whose data these are, and what limits them."
+                f"{group.line} {group.bounds} Part 4 says whose data these are, and what limits them."
                 if group.quote
-                else group.whose,
+                else group.grounds,
             )
             for group in self.rates
             for result in group.findings
@@ -100,10 +101,14 @@ class Reliability:
         ]
         for record, method in self._methods().items():
             studies = []
-            for plan in (entry for entry in lab.all(ValidationPlanned) if entry.body.method == record):
-                studies.append(
-                    f"study {plan.body.id} on {plan.body.instrument} {_outcome(lab.validation_of(plan.hash))}"
-                )
+            for plan in lab.all(ValidationPlanned):
+                planned = lab.get(MethodDefined, plan.body.method).body
+                if same_settings(planned, method):
+                    under = f", of the same settings under the name {versioned(planned)}," * (
+                        planned != method
+                    )
+                    outcome = _outcome(lab.validation_of(plan.hash))
+                    studies.append(f"study {plan.body.id} on {plan.body.instrument}{under} {outcome}")
             said = f"The laboratory has recorded no validation of its method {versioned(method)}."
             if studies:
                 said = (

@@ -120,7 +120,7 @@ def attachments_of(dossier: Dossier) -> list[Attachment]:
 def frame(dossier: Dossier, title: str, document_id: str) -> Frame:
     profile, case = dossier.governance.profile, dossier.case
     results = dossier.account.results
-    rates, code = rates_of(results), "" if dossier.issuance else case.code
+    rates, code = rates_of(results, dossier), "" if dossier.issuance else case.code
     return {
         "title": f"{title}, {document_id}",
         "heading": title,

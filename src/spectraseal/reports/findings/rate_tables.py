@@ -3,12 +3,46 @@
 from spectraseal.casework.account.wording import seen
 from spectraseal.casework.documents.kinds import Quote
 from spectraseal.methods.base import Table
+from spectraseal.methods.survey.rates import FindingRates
 from spectraseal.methods.wording import percent
 from spectraseal.reports.findings.compared import Compared
 from spectraseal.reports.wording import share_of
 
 _COMMONEST = 3  # confusions of the whole study
 _CONFUSIONS_SHOWN = 8  # of each standard of the case
+
+
+def finding_table(rates: FindingRates) -> Table:
+    clear = rates.clearly_present
+    kinds = (
+        ("Present at any amount: reported", rates.present.reported),
+        ("   inconclusive", rates.present.inconclusive),
+        ("   not detected", rates.present.denied),
+        (f"Present, resolved, {rates.least_counts:,} counts or more: reported", clear.reported),
+        ("   inconclusive", clear.inconclusive),
+        ("   not detected", clear.denied),
+        ("Absent, with no isomer present: reported", rates.absent_reported),
+        ("Absent: inconclusive", rates.absent_inconclusive),
+        ("Isomer present, with a standard of each: the wrong one reported", rates.wrong_isomer_reported),
+        ("Isomer present, with no standard: reported as the standard", rates.isomer_without_standard),
+    )
+    successes = (rates.present.reported, clear.reported)
+    rows = tuple(
+        (
+            label,
+            seen(rate),
+            str(rate.units),
+            share_of(rate),
+            "" if rate in successes else percent(rate.upper, up=True),
+        )
+        for label, rate in kinds
+    )
+    caption = (
+        f"Rates of the reported result, before any hold by a quality check, on constructed runs: {rates.items} items "
+        f"in {rates.sequences} sequences, under up to {rates.standards} standards, and further sequences for the "
+        "isomers. Each one-sided 95% upper bound is for compounds like these that were never tried."
+    )
+    return Table(caption, ("Truth, and result", "Seen", "Compounds", "Rate", "Upper bound"), rows)
 
 
 def rate_tables(quote: Quote, compared: list[Compared]) -> list[Table]:
@@ -37,7 +71,8 @@ def rate_tables(quote: Quote, compared: list[Compared]) -> list[Table]:
     )
     header = ("Outcome", "Seen", "Compounds", "Rate", "Upper bound", "Bound")
     caption = (
-        "Measured rates for pairs of the same or of different compounds, with one-sided 95% upper bounds"
+        f"Rates of comparing pairs of spectra, from {rates.data}. Each one-sided 95% upper bound is for compounds "
+        "like these that were never tried, so a study of few compounds has wide bounds even with no error."
     )
     tables = [Table(caption, header, rows)]
     if quote.beside:

@@ -62,7 +62,7 @@ def jury_exhibit(
         *((page, [page], None) for page in view["findings"]),
     ]
     chosen = [
-        (page, Summary(dossier, results), rates_of(results)[0], item)
+        (page, Summary(dossier, results), rates_of(results, dossier)[0], item)
         for page, results, item in pages
         if analysis is None or page.id == analysis.upper()
     ]

@@ -30,6 +30,7 @@ from spectraseal.casework.sequences.entry.placing import place_of
 from spectraseal.casework.sequences.entry.preparing import Prepared
 from spectraseal.casework.sequences.stored import Stored
 from spectraseal.casework.standards.kinds import StandardInjected
+from spectraseal.casework.trials.counting import Trials, trials_in
 from spectraseal.errors import RefusedError
 from spectraseal.progress import Progress, silent
 
@@ -108,10 +109,11 @@ def enter_sequence(
         for injection in checked.injections
         if whole_folders
     }
+    trials = trials_in(checked, prepared.instrument, simulated=simulated, progress=progress)
     with session.batch() as batch:
         plan = plan_entry(batch.lab, prepared, sequence_id=sequence_id, customer=customer)
         if plan.stored is None:
-            _Entry(batch, prepared, plan).record(side_files, simulated, progress)
+            _Entry(batch, prepared, plan).record(side_files, simulated, progress, trials)
     cases = plan.stored.cases if plan.stored else [filing.id for filing in plan.cases]
     return Entered(plan.id, tuple(cases), plan.stored is None)
 
@@ -132,13 +134,21 @@ class _Entry:
         self.case_of = {injection: filing.id for filing in plan.cases for injection in filing.injections}
 
     def record(
-        self, side_files: dict[Injected, tuple[StoredFile, ...]], simulated: bool, progress: Progress
+        self,
+        side_files: dict[Injected, tuple[StoredFile, ...]],
+        simulated: bool,
+        progress: Progress,
+        trials: Trials | None = None,
     ) -> None:
         checked, session = self.checked, self.session
         if self.prepared.new_wording:
             session.append(self.prepared.new_wording)
         entered = session.append(self._account())
         self._standards()
+        if trials:
+            with session.lab.store.read() as view:
+                counted = trials.record(view, self.plan.id, entered.hash)
+            session.append(counted)
         ties = {}
         for done, filing in enumerate(self.plan.cases, 1):
             self._open(filing, simulated)

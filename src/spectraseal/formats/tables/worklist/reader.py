@@ -184,7 +184,10 @@ def _row(row: TypedRow, wording: Wording, warnings: list[str]) -> Row:
     )
     if role in ("standard", "control"):
         return _of_a_reference(common, row, warnings)
-    return _of_an_item(common, row, warnings) if row["case"] else common
+    if row["case"]:
+        return _of_an_item(common, row, warnings)
+    # A standard or a control that was set aside is still a trial of its compound.
+    return replace(common, compounds=details.parts(row["compound"])) if role == "set-aside" else common
 
 
 def _of_a_reference(common: Row, row: TypedRow, warnings: list[str]) -> Row:
