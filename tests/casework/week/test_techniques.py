@@ -18,7 +18,7 @@ def test_a_worklist_and_a_table_record_techniques_with_their_files(desk):
     desk.run("scheme", "approve", "gcms@2", *MANAGER)
     first = ftir("Agrees", "simulated a HCl", **{"technique file": r"night1\ir\first.jdx"})
     night = desk.inject(sample("K1", A, **first), sample("K2", A), sample("K3", A))
-    assert "line 6" in desk.enter(night, code=2)
+    assert "recorded without its files" in desk.enter(night, "--dry-run")
     (night.folder / "ir").mkdir()
     (night.folder / "ir" / "first.jdx").write_bytes(SPECTRUM)
     assert "K1 item 1: FTIR, Agrees" in desk.enter(night)
@@ -66,8 +66,16 @@ def test_signer_and_reviewer_are_shown_a_technique_that_may_disagree(desk):
     desk.run("override", "DRUG", "technique-disagrees", "--reason", "It is a mixture", *ANALYST)
     desk.conclude()
     assert f"FTIR showed {OTHER.name}, but GC-MS indicated Simulated A" in desk.review()
-    text = desk.draft("DRUG")
-    assert text.index("A second technique disagrees with GC-MS.") < text.index("contains Simulated A")
+    assert "A second technique disagrees with GC-MS. For item 1, FTIR showed" in desk.draft("DRUG")
+
+
+def test_a_file_that_was_missing_at_entry_is_added_from_the_same_worklist(desk):
+    night = desk.inject(sample("K1", A, **ftir("Agrees", A.name, **{"technique file": "late.jdx"})))
+    assert "line 6" in desk.enter(night)
+    (desk.folder / "late.jdx").write_bytes(SPECTRUM)
+    assert "Recorded 1 result" in desk.run("sequence", "techniques", night.worklist, *ANALYST)
+    (counted,) = desk.bench.state("K1").techniques()
+    assert [file.name for file in counted.body.files] == ["late.jdx"]
 
 
 def test_stating_the_compounds_afterwards_lifts_the_warning(desk):

@@ -341,34 +341,31 @@ class CaseReviewed(CaseBody):
         return {self.signature}
 
 
-class CaseAmended(CaseBody):
+class Reopening(CaseBody):
+    """What an amendment and a supplement share."""
+
+    roles = ("analyst", "manager")
+    is_work = False
+
+    signature: Sha256
+    reason: Text
+
+    def cited_records(self) -> set[str]:
+        return {self.signature}
+
+
+class CaseAmended(Reopening):
     """Reopens a signed case. It must then be signed, reviewed and reported again."""
 
     kind = "case.amended"
     meaning = "reopened the case for amendment"
-    roles = ("analyst", "manager")
-    is_work = False
-
-    signature: Sha256
-    reason: Text
-
-    def cited_records(self) -> set[str]:
-        return {self.signature}
 
 
-class CaseSupplemented(CaseBody):
+class CaseSupplemented(Reopening):
     """Reopens a signed case for more items. The documents that are in force stay in force."""
 
     kind = "case.supplemented"
     meaning = "reopened the case for more items"
-    roles = ("analyst", "manager")
-    is_work = False
-
-    signature: Sha256
-    reason: Text
-
-    def cited_records(self) -> set[str]:
-        return {self.signature}
 
 
 class CaseVoided(CaseBody):

@@ -90,7 +90,7 @@ class Case(Material):
             self._standing = None
         if is_work:
             self.authors.add(entry.record.signer)
-        if is_work or isinstance(body, cases.CustodyRecorded | cases.CaseAmended | cases.CaseSupplemented):
+        if is_work or isinstance(body, cases.CustodyRecorded | cases.Reopening):
             self.marks.append(entry)
         if isinstance(body, reports.Issued) and self.status == "approved":
             self.status = "reported"
@@ -268,10 +268,15 @@ class Case(Material):
         ]
 
     def techniques(self, item: str | None = None) -> list[Entry[cases.TechniqueRecorded]]:
-        """Of one item, or of all. A result that was recorded again, with the compounds that it showed, counts once."""
+        """Of one item, or of all. A result that was recorded again, to add its compounds or files, counts once."""
         recorded = [entry for entry in self.all(cases.TechniqueRecorded) if item in (None, entry.body.item)]
         stated = {entry.body.subject for entry in recorded if entry.body.is_stated}
-        return [entry for entry in recorded if entry.body.is_stated or entry.body.subject not in stated]
+        newest = {
+            (entry.body.subject, entry.body.supports): entry
+            for entry in recorded
+            if entry.body.is_stated or entry.body.subject not in stated
+        }
+        return list(newest.values())
 
     def grounds(self, item: str) -> Ids:
         """The hashes of all that a conclusion on an item rests on."""

@@ -1,7 +1,7 @@
 """What a worklist says of its samples beyond their cases: the contents of the vials, and second techniques."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from spectraseal.casework.cases.kinds import RunDescription, TechniqueRecorded
@@ -11,6 +11,7 @@ from spectraseal.casework.intake import Intake
 from spectraseal.casework.sequences.checks.injected import Injected
 from spectraseal.casework.sequences.entry.filing import CaseFiling
 from spectraseal.casework.sequences.kinds import ItemRun
+from spectraseal.errors import InputError
 from spectraseal.formats.tables.worklist.techniques import TechniqueRow
 
 
@@ -31,12 +32,23 @@ def descriptions(samples: Sequence[Injected], runs: Sequence[ItemRun]) -> list[R
 
 
 def techniques(filing: CaseFiling, folder: Path, lab: Governance, intake: Intake) -> list[TechniqueRecorded]:
-    """Each once, although every row of an item may repeat it. `folder` is the worklist's."""
-    bodies = dict.fromkeys(
-        technique_of(
-            TechniqueRow(row.place, filing.id, row.item, row.technique), folder, lab, filing.known, intake
-        )
-        for row in (injection.row for injection in filing.injections)
-        if row and row.technique
-    )
+    """Each once, although every row of an item may repeat it. `folder` is the worklist's.
+
+    A file that is missing does not stop the night's entry, and its result is still recorded.
+    """
+    bodies: dict[TechniqueRecorded, None] = {}
+    for row in (injection.row for injection in filing.injections):
+        if row is None or row.technique is None:
+            continue
+        stated = TechniqueRow(row.place, filing.id, row.item, row.technique)
+        try:
+            body = technique_of(stated, folder, lab, filing.known, intake)
+        except InputError as error:
+            bare = replace(stated, technique=replace(row.technique, file=""))
+            body = technique_of(bare, folder, lab, filing.known, intake)
+            filing.warnings.append(
+                f"{error} The result is recorded without its files. To add them before you sign, correct the row "
+                "and run: spectraseal sequence techniques WORKLIST"
+            )
+        bodies[body] = None
     return [body for body in bodies if not is_on_record(body, filing.known)]
