@@ -96,4 +96,4 @@ def test_real_spectra_go_from_files_to_a_signed_report(real_demo, cli):
         assert said in front
     assert "used elsewhere" not in front
     assert all(said in " ".join(rest) for said in ("Random-match probability", RMP_CAVEAT))
-    assert "dependent ions" not in " ".join(rest) and "dependence" not in " ".join(rest)
+    assert " dependent ions" not in " ".join(rest) and "dependence" not in " ".join(rest)
