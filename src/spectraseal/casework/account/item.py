@@ -294,21 +294,24 @@ class ItemAccount:
         if not peaks:
             return ""
         share = f"{percent(max(peak.area_percent for peak in peaks) / 100)} of the signal"
+        further = "further " * bool(stated or self._matches)
         if len(peaks) == 1:
-            return f"A further peak, which gives {share}, was not identified."
-        return f"{len(peaks)} further peaks were not identified; the largest gives {share}."
+            return f"A {further}peak, which gives {share}, was not identified."
+        return f"{len(peaks)} {further}peaks were not identified; the largest gives {share}."
 
     @property
     def _not_detected(self) -> str:
         """A few substances are named with their detection limits. Many are left to a table."""
         absent = self.with_outcome("not-detected")
+        in_headline = len(absent) == len(self.findings)
         if len(absent) > MOST_NAMED:
-            in_headline = len(absent) == len(self.findings)
             return (
                 ""
                 if in_headline
                 else f"The {len(absent)} other substances that were sought were not detected."
             )
+        if in_headline and len(absent) == 1:
+            return f"More than {absent[0].limit} would have been seen."
         return " ".join(
             f"{finding.standard} was not detected; more than {finding.limit} would have been seen."
             for finding in absent
