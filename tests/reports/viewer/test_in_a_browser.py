@@ -87,7 +87,7 @@ def test_a_cases_page_gives_the_command_that_approves_what_it_shows(
 ):
     lab = shutil.copytree(signed / "lab", tmp_path / "lab")
     tab = opened("K1", "--lab", lab)
-    assert "Item 1: contains Simulated A" in tab.shows("case-0")
+    assert "Item 1 contains Simulated A" in tab.shows("case-0")
     assert "performed the analyses" in tab.page.inner_text(".history")
     monkeypatch.setenv("SPECTRASEAL_PASSPHRASE", PASSPHRASE)
     cli(*shlex.split(tab.page.inner_text(".command"))[1:], "--lab", lab, "--as", "reviewer")
