@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from spectraseal.chromatography.choice import PeakInDoubtError
+from spectraseal.chromatography.choice import Candidate, PeakInDoubtError, choose_peak
 from spectraseal.chromatography.extraction import Extraction, extract
 from spectraseal.methods.survey.standards import standard_peak
 from tests.chromatography.mixtures import CUT, DRUG, MARKER, mixture
@@ -79,3 +79,11 @@ def test_with_no_time_two_new_peaks_of_like_size_stop():
         standard_peak(mixture((MARKER, 100, 1e6), (DRUG, 200, 1e6), (CUT, 300, 1e6)), [blank])
     impure = mixture((MARKER, 100, 1e6), (DRUG, 200, 1e6), (CUT, 300, 1e5))
     assert standard_peak(impure, [blank]).spectrum.base_mz == 182
+
+
+def test_of_two_components_with_the_typed_time_the_larger_is_meant():
+    small, large = (
+        Candidate(time, 7.49, 7.51, height, (109,), bleed=False) for time, height in ((7.5009, 2e4), (7.5013, 1e6))
+    )
+    assert choose_peak([small, large], 7.501, 0.05, 0.005)[0] is large
+    assert choose_peak([small, large], 7.5009, 0.05, 0.005)[0] is small

@@ -55,6 +55,9 @@ class _TypedTime:
         """
         return self.gap(peak) <= (0.000051 if peak.bleed and not self.is_precise else 0.00051)
 
+    def is_rounded_from(self, peak: Candidate) -> bool:
+        return self.minutes == round(peak.time, 3)
+
     def is_at_apex(self, peak: Candidate) -> bool:
         rounding = 0 if self.is_precise else 0.005
         return self.gap(peak) <= max(self.scan, _APEX_SHARE * (peak.back - peak.front), rounding)
@@ -82,7 +85,10 @@ def choose_peak(
     if not near:
         return None
     chosen = min(near, key=typed.gap)
-    if not typed.names(chosen):
+    if typed.names(chosen):
+        # Two components can have the same time to as many decimals as were typed, and then the larger is meant.
+        chosen = max(filter(typed.is_rounded_from, near), key=lambda peak: peak.height, default=chosen)
+    else:
         likely = [peak for peak in near if not any(_yields(typed, peak, other) for other in near)]
         chosen = min(likely, key=typed.gap)
         rivals = [peak for peak in likely if peak is not chosen and _is_rival(typed, peak, chosen)]
