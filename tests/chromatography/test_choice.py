@@ -83,7 +83,8 @@ def test_with_no_time_two_new_peaks_of_like_size_stop():
 
 def test_of_two_components_with_the_typed_time_the_larger_is_meant():
     small, large = (
-        Candidate(time, 7.49, 7.51, height, (109,), bleed=False) for time, height in ((7.5009, 2e4), (7.5013, 1e6))
+        Candidate(time, 7.49, 7.51, height, (109,), bleed=False)
+        for time, height in ((7.5009, 2e4), (7.5013, 1e6))
     )
     assert choose_peak([small, large], 7.501, 0.05, 0.005)[0] is large
     assert choose_peak([small, large], 7.5009, 0.05, 0.005)[0] is small

@@ -7,16 +7,16 @@ import numpy as np
 import pytest
 
 from spectraseal import api
-from spectraseal.validation.suite.shipped_rates import load_shipped
 from spectraseal.methods.retention import RetentionRule
 from spectraseal.methods.settings import Settings, choose
-from spectraseal.validation.street.scoring import surveys_of, trials_of
-from spectraseal.validation.studies.findings.tallies import isomers_passing, present_rates
 from spectraseal.validation.datasets.raw import load_runs
 from spectraseal.validation.street.drugs import street_drugs
 from spectraseal.validation.street.instrument import Instrument
 from spectraseal.validation.street.items import DEVELOPMENT_SEEDS, SCORING_SEEDS
+from spectraseal.validation.street.scoring import surveys_of, trials_of
 from spectraseal.validation.street.sequences import Item, Parts, construct_sequence
+from spectraseal.validation.studies.findings.tallies import isomers_passing, present_rates
+from spectraseal.validation.suite.shipped_rates import load_shipped
 
 STANDARDS = ["Fentanyl", "4-ANPP", "Methamphetamine"]
 ITEMS = [Item("tablet", {"Fentanyl": 0.02, "4-ANPP": 0.005}), Item("crystals", {"Methamphetamine": 0.97})]
