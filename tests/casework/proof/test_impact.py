@@ -23,7 +23,7 @@ def touched(bench, cli):
         (("method", "routine"), {"C-1": ["C-1-R1"], "C-2": []}),
         (("method", "routine@1", "--until", "2001-01-01"), {}),
         (("noise", "noise@1"), {"C-1": ["C-1-R1"], "C-2": []}),
-        (("library", "licensed"), {"C-1": ["C-1-R1"]}),
+        (("library", "licensed"), {"C-1": ["C-1-R1"], "C-2": []}),  # it named the look-alikes of both
         (("standard", "simulated a HCl"), {"C-1": ["C-1-R1"], "C-2": []}),
         (("standard", "Heroin"), {}),
         (("person", "senior"), {"C-2": []}),
