@@ -4,6 +4,6 @@ All the ions of one compound rise and fall together, so the run is a sum of term
 spectrum. `finding.py` takes the steps in order: `traces`, `repair`, `maxima`, `perception` and `fitting`.
 
 The constants were chosen by trial, unless a comment gives another source. The development runs are those under
-`chosen_on` in validation/protocols/overlaps.toml, and the runs that docs/components.md names. A change to a
+`chosen_on` in validation/protocols/overlaps.toml, and the runs that docs/tuning.md names. A change to a
 constant changes which spectrum a case compares, and so makes a new engine version.
 """

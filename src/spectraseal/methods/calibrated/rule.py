@@ -32,7 +32,7 @@ from spectraseal.methods.calibrated.statistic import (
 from spectraseal.model import Model
 from spectraseal.spectra.spectrum import Floats, Ints
 
-# The constants below are the project's own choices. docs/calibrated.md says which data were in view.
+# The constants below are the project's own choices. docs/tuning.md says which data were in view.
 # Past any of the first four limits, finding no difference is too little to call spectra indistinguishable.
 MOST_DETECTION_LIMIT = 0.10  # of the base peak
 SHARP_DETECTION_LIMIT = 0.05  # the most with a single injection, whose noise is borrowed and not measured

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from spectraseal.spectra.spectrum import Floats, Ints
 
-# The constants below are the project's own choices. docs/calibrated.md says which data were in view.
+# The constants below are the project's own choices. docs/tuning.md says which data were in view.
 _HIGHEST_SMALLEST_PEAK = 0.01  # of the largest ion: caps the smallest peak, unless the threshold is higher
 _CUTOFF_RANGE = (3, 15)  # the threshold is believed only between these multiples of the smallest ions' noise
 _FIT_STEPS = 8

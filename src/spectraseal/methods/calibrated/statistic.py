@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from spectraseal.methods.calibrated.scatter import Sides, variance_at
 from spectraseal.spectra.spectrum import Floats, Ints
 
-# The constants below are the project's own choices. docs/calibrated.md says which data were in view.
+# The constants below are the project's own choices. docs/tuning.md says which data were in view.
 # The "base peak" is a spectrum's largest ion, and a "cut-off" is the size under which ions were not recorded.
 TOP_IONS = 3  # how many of the largest differences are averaged
 # Ions from air, and from the coating that the column sheds ("bleed"). Their size depends on the run and not on

@@ -19,7 +19,7 @@ from spectraseal.methods.tolerance.statistic import TOP_IONS, Differences, measu
 from spectraseal.spectra.spectrum import Doubt, Floats, Ints
 
 # Past any of these, finding no difference says too little to call the spectra indistinguishable. They were
-# chosen with the tolerances, on the data that docs/tolerance.md names.
+# chosen with the tolerances, on the data that docs/tuning.md names.
 LEAST_IONS = 5
 MOST_FLOOR = 0.08  # of the base peak
 MOST_EXCUSED = 0.2  # of a spectrum's signal

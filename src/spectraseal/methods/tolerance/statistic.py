@@ -13,7 +13,7 @@ from spectraseal.methods.tolerance.sides import Sides
 from spectraseal.spectra.spectrum import Doubt, Floats, Ints
 
 TOP_IONS = (
-    3  # the statistic rests on this many ions. It was chosen with the tolerances, as docs/tolerance.md says
+    3  # the statistic rests on this many ions. It was chosen with the tolerances, as docs/tuning.md says
 )
 OTHER_TUNE = 0.75  # a tilt that shows the tunes to differ, whatever the files say
 

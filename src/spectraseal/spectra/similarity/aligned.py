@@ -27,7 +27,7 @@ class Disagreements(NamedTuple):
 WEIGHTS = Disagreements(0.37, 0.63, 0.32)
 _SOFTENING = (0.01, 0.03)  # keeps a disagreement of 0 from silencing the others
 
-# The constants from here on are the project's own choices. docs/search.md says on which data they were picked.
+# The constants from here on are the project's own choices. docs/tuning.md says on which data they were picked.
 LATEST_START = 60  # an instrument's scan is assumed to start at or below this m/z
 HIGHEST_CUTOFF = 0.05  # a file is assumed to keep every ion above this share of its largest ion
 UNSEEN = 0.7  # a missing ion is assumed to be at least this share of the file's cut-off
