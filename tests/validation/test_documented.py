@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from spectraseal.reports.findings.rate_tables import finding_table
 from spectraseal.reports.validation.tables import headline_table, markdown
 from spectraseal.validation.suite.shipped_rates import load_shipped
 from spectraseal.validation.targets import recommended_table
@@ -13,13 +14,16 @@ ROOT = Path(__file__).resolve().parents[2]
 
 @pytest.mark.parametrize(
     ("page", "design"),
-    [("README.md", "single"), ("docs/validation.md", "single"), ("docs/validation.md", "triple")],
+    [("README.md", "statement"), ("docs/validation.md", "single"), ("docs/validation.md", "triple")],
 )
 def test_a_page_s_table_holds_only_shipped_rows(page, design):
     shipped = load_shipped()
-    table = markdown(
-        recommended_table(shipped.scores) if design == "single" else headline_table(shipped.rates)
-    )
+    tables = {
+        "statement": finding_table(shipped.findings),
+        "single": recommended_table(shipped.scores),
+        "triple": headline_table(shipped.rates),
+    }
+    table = markdown(tables[design])
     header, text = table.partition("\n")[0], (ROOT / page).read_text(encoding="utf-8")
     assert header in text, f"{page} should hold rows of:\n{table}"
     printed = text[text.index(header) :].partition("\n\n")[0].splitlines()

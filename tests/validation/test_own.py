@@ -15,7 +15,7 @@ from spectraseal.methods.tolerance.fit import fit_tolerance
 from spectraseal.spectra.acquisition import Acquisition
 from spectraseal.validation.bounds import pair_rate, units_for
 from spectraseal.validation.draws import replicate_order
-from spectraseal.validation.own.steps import out_of_reach
+from spectraseal.validation.own.size import out_of_reach
 from spectraseal.validation.own.study import measure
 from spectraseal.validation.tally import Design
 from tests.validation.standards import alkanes, standards_of
@@ -84,7 +84,6 @@ def test_isomers_join_the_hard_pairs():
 @pytest.mark.parametrize(
     ("groups", "options", "error", "words"),
     [
-        (alkanes((10,)), {}, RefusedError, "fewer than two compounds"),
         (alkanes(injections=5), {}, RefusedError, "C10 has 5 injections"),
         ({**alkanes(), "Twin": alkanes()["C10"]}, {}, RefusedError, "injection 1 of Twin is a copy"),
         (alkanes(), {"design": (3, 3, 0)}, InputError, "draws"),

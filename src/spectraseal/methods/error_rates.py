@@ -156,10 +156,11 @@ class ErrorRates(Model):
 class Criteria(Model):
     """Acceptance limits, set before the study is run. Limits are fractions: 0.05 is 5%."""
 
-    false_association: float = Field(gt=0, le=1)  # on the one-sided 95% upper bound
-    false_exclusion: float = Field(gt=0, le=1)  # on the one-sided 95% upper bound
+    # Each is on the one-sided 95% upper bound. A limit of 0 means instead that no such error may be seen.
+    false_association: float = Field(ge=0, le=1)
+    false_exclusion: float = Field(ge=0, le=1)
     inconclusive: float = Field(ge=0, le=1)  # on the observed rates, of same and of different compounds
-    compounds: int = Field(ge=2)  # the least number
+    compounds: int = Field(ge=1)  # the least number
 
     @property
     def in_words(self) -> str:
@@ -177,9 +178,17 @@ class Criteria(Model):
 
     def limited(self, rates: ErrorRates) -> tuple[tuple[str, float, float], ...]:
         """Each limited figure: its name, its value in `rates`, and its limit."""
+
+        def of_errors(name: str, rate: Rate, limit: float) -> tuple[str, float, float]:
+            return (
+                (f"upper bound on {name}", rate.upper, limit)
+                if limit
+                else (f"rate of {name}", rate.rate, limit)
+            )
+
         return (
-            ("upper bound on false associations", rates.false_association.upper, self.false_association),
-            ("upper bound on false exclusions", rates.false_exclusion.upper, self.false_exclusion),
+            of_errors("false associations", rates.false_association, self.false_association),
+            of_errors("false exclusions", rates.false_exclusion, self.false_exclusion),
             ("inconclusive rate for the same compound", rates.inconclusive_same.rate, self.inconclusive),
             (
                 "inconclusive rate for different compounds",

@@ -49,7 +49,7 @@ def test_a_validated_method_is_changed_and_validated_again_in_two_commands(ready
     criteria = api.Criteria(false_association=1, false_exclusion=1, inconclusive=1, compounds=3)
     api.plan_validation(ready["qm"], "sequences", criteria, questioned_injections=1, reference_injections=1)
     api.run_validation(ready["qm"], "V1", None, sequences=[(night.folder, night.worklist)], simulated=True)
-    assert "--revalidate" in cli(*DEFINE, "--from", "sequences", "--tune-hours", "24").out
+    assert "--revalidate" in cli(*DEFINE, "--from", "sequences", "--retention", "0.2min").out
     cli("method", "approve", "sequences", "--revalidate", "--as", "qm")
     assert cli("method", "show", "sequences@2", "--json").json["status"] == "approved"
     study = cli("validation", "list", "--json").json["validations"][-1]

@@ -191,7 +191,7 @@ class ValidationPlanned(Body):
     """The design and the acceptance criteria, signed before any result exists."""
 
     kind = "validation.planned"
-    schema_version = 2
+    schema_version = 3
     meaning = "set a validation's acceptance criteria"
 
     id: Id

@@ -7,6 +7,7 @@ from spectraseal.casework.records.evidence import Group, spectra_of
 from spectraseal.casework.records.rule import Step, require, require_separate_runs, rule, shared_run
 from spectraseal.casework.resources import kinds as resources
 from spectraseal.casework.resources.kinds import MethodDefined, NoiseModelAdded, Resource
+from spectraseal.casework.resources.studies import not_studied, studies_of_settings, study_for
 from spectraseal.errors import RefusedError
 from spectraseal.methods.error_rates import shortfalls
 
@@ -140,6 +141,15 @@ def _approved(body: resources.Approved, step: Step) -> None:
         require(not (body.validation or body.waiver), "Only a method takes a validation or a waiver.")
         return
     require_usable_method(lab, subject)
+    if not (body.validation or body.waiver):
+        for alike in studies_of_settings(lab, subject)[-1:]:
+            added = ", ".join(not_studied(lab, alike, subject))
+            require(
+                not added,
+                f"{name} has standards that the validation {alike.plan.id} lacks: {added}. Inject only those, each at "
+                f"least twice. Then: spectraseal validation repeat {alike.plan.id} --method {subject.title} "
+                "--sequence FOLDER --worklist FILE",
+            )
     require(
         body.validation or body.waiver,
         f"{name} has no validation that met its criteria. Run one (spectraseal validation plan), "
@@ -148,7 +158,11 @@ def _approved(body: resources.Approved, step: Step) -> None:
     if body.validation:
         validation = lab.get(resources.ValidationRecorded, body.validation).body
         plan = lab.get(resources.ValidationPlanned, validation.plan).body
-        require(plan.method == body.subject, f"The validation {plan.id} is of another method.")
+        kept = study_for(lab, lab.get(MethodDefined, body.subject))
+        require(
+            plan.method == body.subject or (kept and kept.result.hash == body.validation),
+            f"The validation {plan.id} is of another method.",
+        )
         require(
             not validation.shortfalls,
             f"The validation {plan.id} did not meet its criteria. Mend the method, or record a --waiver.",

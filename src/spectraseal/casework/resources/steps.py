@@ -12,6 +12,7 @@ from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.resources import kinds
 from spectraseal.casework.resources.kinds import Resource
+from spectraseal.casework.resources.studies import study_for
 from spectraseal.casework.standards.kinds import StandardRegistered
 from spectraseal.errors import InputError
 from spectraseal.files import read_bytes
@@ -123,16 +124,16 @@ def approve(
     """Approve a "noise", "table", "library", "calibration", "method", "scheme" or "standard".
 
     `title` is NAME or NAME@VERSION. A method rests on its newest validation, which must have
-    met its criteria, or else on a `waiver`. `override` says why whoever defined it also waives that.
+    met its criteria, or else on a `waiver`. A change that cannot alter a finding keeps the last version's
+    validation. `override` says why whoever defined the method also waives its validation.
     """
     lab = session.require(kinds.Approved)
     subject = _named(lab, what, title)
-    runs = [
-        entry
-        for entry in lab.all(kinds.ValidationRecorded)
-        if lab.get(kinds.ValidationPlanned, entry.body.plan).body.method == subject.hash
-    ]
-    validation = runs[-1].hash if runs and waiver is None else None
+    is_method = isinstance(subject.body, kinds.MethodDefined)
+    study = (
+        study_for(lab, lab.get(kinds.MethodDefined, subject.hash)) if is_method and waiver is None else None
+    )
+    validation = study.result.hash if study else None
     return session.append(
         kinds.Approved.of(subject=subject.hash, validation=validation, waiver=waiver, override=override)
     )

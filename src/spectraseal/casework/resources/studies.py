@@ -14,6 +14,7 @@ from spectraseal.casework.resources.kinds import (
     ValidationPlanned,
     ValidationRecorded,
 )
+from spectraseal.casework.standards.kinds import StandardRegistered, folded
 from spectraseal.methods.base import Note
 from spectraseal.methods.error_rates import ErrorRates, shortfalls, upper_bound
 from spectraseal.version import ENGINE
@@ -61,6 +62,40 @@ def same_settings(first: MethodDefined, second: MethodDefined) -> bool:
         return settings.deciding, settings.agreeing, binning, retention, method.calibration
 
     return deciding(first) == deciding(second)
+
+
+def not_studied(lab: Governance, study: Study, method: MethodDefined) -> list[str]:
+    """The method's standards of which the study has no runs, by their names in the register."""
+    names = {folded(group.name) for group in study.result.body.groups}
+    studied = {entry.body.name for entry in lab.all(StandardRegistered) if entry.body.names & names}
+    return [name for name in _standards(method) if name not in studied]
+
+
+def _standards(method: MethodDefined) -> tuple[str, ...]:
+    return method.routine.standards if method.routine else ()
+
+
+def studies_of_settings(lab: Governance, method: MethodDefined) -> list[Study]:
+    """Of any version of the method that has these settings, on today's engine. Oldest first."""
+    return [
+        study
+        for study in studies(lab)
+        if (study.method.name, study.plan.basis.engine) == (method.name, ENGINE)
+        and same_settings(study.method, method)
+    ]
+
+
+def study_for(lab: Governance, method: Entry[MethodDefined]) -> Study | None:
+    """The study that an approval rests on, whatever its outcome: the newest of this version, or else of these settings.
+
+    Another version's study counts only if it has runs of every standard that was added since.
+    """
+    if own := [study for study in studies(lab) if study.plan.method == method.hash]:
+        return own[-1]
+    for study in studies_of_settings(lab, method.body)[-1:]:
+        if set(not_studied(lab, study, method.body)) <= set(_standards(study.method)):
+            return study
+    return None
 
 
 def failed_alike(lab: Governance, method: MethodDefined) -> list[Study]:

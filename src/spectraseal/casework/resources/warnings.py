@@ -7,7 +7,7 @@ import numpy as np
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.resources.kinds import MethodDefined, NoiseModelAdded, Resource
-from spectraseal.casework.resources.studies import studies, study_caveats
+from spectraseal.casework.resources.studies import not_studied, study_caveats, study_for
 from spectraseal.methods.noise.fit import fit_notes
 from spectraseal.methods.noise.model import PUBLISHED, NoiseModel, published_model
 
@@ -20,9 +20,10 @@ def before_approval(lab: Governance, entry: Entry[Resource]) -> list[str]:
     if isinstance(entry.body, NoiseModelAdded):
         notes = [note.text for note in fit_notes(entry.body.model)]
         return [*_unusual(entry.body.model), *_noisier_than_before(entry.body, lab), *notes]
-    if isinstance(entry.body, MethodDefined):
-        own = [study for study in studies(lab) if study.plan.method == entry.hash]
-        return [note.text for study in own[-1:] for note in study_caveats(lab, study)]
+    if isinstance(entry.body, MethodDefined) and (study := study_for(lab, Entry(entry.record, entry.body))):
+        lacking = ", ".join(not_studied(lab, study, entry.body))
+        untried = [f"The validation {study.plan.id} has no runs of these standards of the method: {lacking}."]
+        return [note.text for note in study_caveats(lab, study)] + untried * bool(lacking)
     return []
 
 

@@ -139,6 +139,15 @@ class TrialsCounted(Body):
     def stream(self) -> str:
         return TRIALS_PREFIX + self.conditions.key
 
+    @property
+    def title(self) -> str:
+        """Tells this running count from the lab's others."""
+        conditions, count = self.conditions, self.count
+        retention = f", retention {conditions.retention.describe()}" if conditions.retention else ""
+        days = f", {count.first[:10]} to {count.last[:10]}" if count.first and count.last else ""
+        settings = f"{conditions.basis.label}{retention}, engine {conditions.basis.engine}"
+        return f"{'SIMULATED runs on ' * conditions.simulated}{conditions.instrument}{days} ({settings})"
+
     def cited_records(self) -> set[str]:
         return {self.entered}
 

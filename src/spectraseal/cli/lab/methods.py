@@ -185,7 +185,7 @@ def define(
 
 def _show_defined(lab: "Governance", method: "MethodDefined", started_from: str | None) -> None:
     from spectraseal.casework.resources.kinds import MethodDefined
-    from spectraseal.operations.lab.revising import study_to_repeat
+    from spectraseal.operations.lab.revising import way_to_approval
 
     now = list(_details(method, lab))
     facts(now)
@@ -206,13 +206,7 @@ def _show_defined(lab: "Governance", method: "MethodDefined", started_from: str 
         say(
             f"To see what it could take for its standards: spectraseal standard look-alikes --method {method.title}"
         )
-    if study_to_repeat(lab, method):
-        next_step(f"spectraseal method approve {method.title} --revalidate --as MANAGER")
-    else:
-        criteria = (
-            "--false-association PERCENT --false-exclusion PERCENT --inconclusive PERCENT --compounds N"
-        )
-        next_step(f"spectraseal validation plan {method.title} {criteria}")
+    next_step(way_to_approval(lab, lab.named(MethodDefined, method.title)))
 
 
 def _revalidation(lab: "Governance", title: str) -> "Callable[[api.Session], None]":

@@ -1,14 +1,16 @@
 """`validation`: the lab's own studies. `validate` runs the suite on published data."""
 
+import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from spectraseal.cli.lab.approvals import TitleArgument
 from spectraseal.cli.options.intake import InstrumentOption, warn_of_intake
 from spectraseal.cli.options.reading import MethodReading
-from spectraseal.cli.options.session import LabOption, Signer, open_lab, recorded
+from spectraseal.cli.options.session import LabOption, Signer, ask, open_lab, recorded
+from spectraseal.cli.terminal.console import is_terminal
 from spectraseal.cli.terminal.output import (
     JsonFlag,
     emit_json,
@@ -22,6 +24,8 @@ from spectraseal.cli.terminal.output import (
     warn,
 )
 from spectraseal.cli.terminal.usage import argument, option
+from spectraseal.errors import InputError
+from spectraseal.methods.wording import count
 
 if TYPE_CHECKING:
     from spectraseal.casework.lab import Session
@@ -48,29 +52,46 @@ InjectionsOption = Annotated[
 NoiseModelOption = Annotated[
     str | None, option("NAME", "The noise model to use, if the instrument has several.")
 ]
-
-
-def _limit(text: str) -> Any:
-    return option("PERCENT", text, min=0, max=100)
+BoundOption = Annotated[
+    float | None,
+    option(
+        "PERCENT",
+        "The highest acceptable 95% upper bound on this rate, or 0 if no such error may be seen. "
+        "The default is 10 if the study is large enough to meet that, and otherwise 0.",
+        min=0,
+        max=100,
+    ),
+]
+WorklistsOption = Annotated[
+    list[Path] | None, option("FILE", "The worklist of each --sequence, in the same order.")
+]
+SimulatedFlag = Annotated[
+    bool, option("--simulated", "Mark the data as simulated. No real case will quote the study.")
+]
 
 
 @validation_app.command(
     "plan",
     epilog=example(
-        "validation plan routine --false-association 10 --false-exclusion 5 --inconclusive 5 --compounds 60 --as qm"
+        "validation plan routine --compounds 2 --as qm",
+        "validation plan routine --false-association 10 --false-exclusion 5 --inconclusive 5 --compounds 60 --as qm",
     ),
 )
 def plan(
     method: TitleArgument,
-    false_association: Annotated[
-        float, _limit("The highest acceptable one-sided 95% upper bound on this rate.")
-    ],
-    false_exclusion: Annotated[
-        float, _limit("The highest acceptable one-sided 95% upper bound on this rate.")
-    ],
-    inconclusive: Annotated[float, _limit("The highest acceptable rate of inconclusive results.")],
     compounds: Annotated[int, option("N", "The fewest compounds that the study may have.")],
     signer: Signer,
+    false_association: BoundOption = None,
+    false_exclusion: BoundOption = None,
+    inconclusive: Annotated[
+        float | None,
+        option(
+            "PERCENT",
+            "The highest acceptable rate of inconclusive results. The default is 10.",
+            min=0,
+            max=100,
+        ),
+    ] = None,
     questioned_injections: InjectionsOption = None,
     reference_injections: InjectionsOption = None,
     draws: Annotated[
@@ -86,16 +107,22 @@ def plan(
     and 10% for false exclusion, and 60 give half of that.
     """
     from spectraseal import api
-    from spectraseal.validation.own.steps import out_of_reach
+    from spectraseal.validation.own.size import EXPLANATION, Reach, out_of_reach
 
     limits = {
         "false_association": false_association,
         "false_exclusion": false_exclusion,
         "inconclusive": inconclusive,
     }
-    criteria = api.Criteria.parse(
-        {key: value / 100 for key, value in limits.items()} | {"compounds": compounds}, "The criteria"
-    )
+    given = {key: value / 100 for key, value in limits.items() if value is not None}
+    offered = Reach.of(max(compounds, 1)).offered
+    criteria = api.Criteria.parse(offered.to_json() | given | {"compounds": compounds}, "The criteria")
+    say(f"Criteria: {criteria.in_words} {EXPLANATION}")
+    for sentence in (objections := out_of_reach(criteria)):
+        warn(sentence)
+    question = "Only a larger study could pass. Type yes to sign these limits all the same"
+    if objections and is_terminal(sys.stdin) and ask(question, default="no").lower() not in ("y", "yes"):
+        raise InputError("The plan was not signed.")
     session = signer.unlock()
     entry = api.plan_validation(
         session,
@@ -108,16 +135,19 @@ def plan(
         draws=draws,
     )
     recorded(session, entry)
-    for sentence in out_of_reach(criteria):
-        warn(sentence)
     next_step(f"spectraseal validation run {entry.body.id} --sequence FOLDER --worklist FILE")
 
 
 def _show_rates(study: "StudyView") -> None:
     if (rates := study.rates) is None:
         return
-    say(f"{'SIMULATED data: ' if rates.simulated else ''}{rates.compounds} compounds, {study.design}")
+    say(
+        f"{'SIMULATED data: ' if rates.simulated else ''}{count(rates.compounds, 'compound')}, {study.design}"
+    )
     table(("", "Count", "Of", "Rate", "95% upper bound"), study.rows)
+    say("The bounds are for compounds that were never tried, so a small study has wide bounds with no error.")
+    if not rates.false_association.comparisons:
+        say("With one compound, false associations were not measured.")
     facts(
         ("Confused", f"{pair.first} with {pair.second}, {pair.events:,} of {pair.comparisons:,}")
         for pair in rates.confused[:_CONFUSIONS_SHOWN]
@@ -158,9 +188,7 @@ def run(
     reading: MethodReading,
     signer: Signer,
     sequence: Annotated[list[Path] | None, option("FOLDER", "A folder of runs of standards.")] = None,
-    worklist: Annotated[
-        list[Path] | None, option("FILE", "The worklist of each --sequence, in the same order.")
-    ] = None,
+    worklist: WorklistsOption = None,
     manifest: Annotated[
         Path | None,
         option(
@@ -168,9 +196,7 @@ def run(
             "In place of a sequence, a table with the columns compound, source and (optional) family and series.",
         ),
     ] = None,
-    simulated: Annotated[
-        bool, option("--simulated", "Mark the data as simulated. No real case will quote the study.")
-    ] = False,
+    simulated: SimulatedFlag = False,
 ) -> None:
     """Run a planned study and record its outcome. The exit code is 1 if it misses its criteria."""
     from spectraseal import api
@@ -194,7 +220,13 @@ def run(
     _finish(session, entry)
 
 
-@validation_app.command("repeat", epilog=example("validation repeat V1 --as qm"))
+@validation_app.command(
+    "repeat",
+    epilog=example(
+        "validation repeat V1 --as qm",
+        "validation repeat V1 --method routine@2 --sequence new --worklist new.csv --as qm",
+    ),
+)
 def repeat(
     validation_id: IdArgument,
     signer: Signer,
@@ -202,39 +234,71 @@ def repeat(
         str | None, option("NAME", "Measure this method or version, in place of the study's own.")
     ] = None,
     noise_model: NoiseModelOption = None,
+    sequence: Annotated[
+        list[Path] | None, option("FOLDER", "A folder of runs of new standards, to add to the stored runs.")
+    ] = None,
+    worklist: WorklistsOption = None,
+    simulated: SimulatedFlag = False,
 ) -> None:
-    """Measure a study's rates again from its stored runs, after a new noise model or engine.
+    """Measure a study's rates again, after a new standard, noise model or engine.
 
     It is recorded as a new study, with the same criteria. The exit code is 1 if it misses them.
     """
     from spectraseal import api
-    from spectraseal.operations.lab.studies import read_study
+    from spectraseal.operations.lab.studies import paired, usual_scans
 
-    read_study(open_lab(signer.lab), validation_id)
+    sequences = paired(sequence or [], worklist or [])
+    intake = api.Intake(extraction=api.Extraction(usual_scans(open_lab(signer.lab), validation_id)))
     session = signer.unlock()
     with progress_bars() as progress:
         entry = api.repeat_validation(
-            session, validation_id, method=method, noise_model=noise_model, progress=progress
+            session,
+            validation_id,
+            method=method,
+            noise_model=noise_model,
+            progress=progress,
+            sequences=sequences,
+            simulated=simulated,
+            intake=intake,
         )
+    warn_of_intake(intake)
     _finish(session, entry)
 
 
-@validation_app.command("list", epilog=example("validation list"))
-def list_all(lab: LabOption = None, as_json: JsonFlag = False) -> None:
-    """List every study, whatever its outcome, and what must be validated again."""
+@validation_app.command("list", epilog=example("validation list", "validation list --charts charts.pdf"))
+def list_all(
+    charts: Annotated[
+        Path | None, option("FILE.pdf", "Write a control chart for each compound in this file.")
+    ] = None,
+    lab: LabOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """List every study, and the running count of standards, controls and blanks."""
     from spectraseal.casework.resources.studies import to_validate_again
-    from spectraseal.operations.lab.studies import read_studies
+    from spectraseal.operations.lab.studies import read_studies, running_counts, write_control_charts
+    from spectraseal.reports.findings.own_count import HEADER, rows_of
 
     opened = open_lab(lab)
+    if charts is not None:
+        write_control_charts(opened, charts)
+    counts = running_counts(opened)
     studies, again = read_studies(opened), to_validate_again(opened.governance())
     if as_json:
         rows = [study.row | {"caveats": [note.to_json() for note in study.caveats]} for study in studies]
-        emit_json({"validations": rows, "validate_again": again})
+        totals = [counted.conditions.to_json() | counted.count.to_json() for counted in counts]
+        emit_json({"validations": rows, "validate_again": again, "running_counts": totals})
         return
     table(("Id", "Method", "Instrument", "Status"), (list(study.row.values()) for study in studies))
     facts((study.plan.id, note.text) for study in studies for note in study.caveats)
+    for counted in counts:
+        say(
+            f"\nStandards, controls and blanks of {count(counted.count.sequences, 'sequence')}: {counted.title}"
+        )
+        table(HEADER, rows_of(counted.count))
     for sentence in again:
         warn(sentence)
+    if charts is not None:
+        say(f"Wrote {charts}.")
 
 
 @validation_app.command("show", epilog=example("validation show V1 --pdf V1.pdf"))
@@ -256,13 +320,8 @@ def show(
     if as_json:
         emit_json(study.to_json())
         return
-    limits = study.plan.criteria
     say(study.heading)
-    say(
-        f"Criteria: upper bounds of at most {100 * limits.false_association:g}% (false association) and "
-        f"{100 * limits.false_exclusion:g}% (false exclusion), at most {100 * limits.inconclusive:g}% inconclusive, "
-        f"at least {limits.compounds} compounds."
-    )
+    say(f"Criteria: {study.plan.criteria.in_words}")
     _show_rates(study)
     if pdf is not None:
         say(f"Wrote {pdf}.")

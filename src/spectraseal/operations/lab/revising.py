@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from spectraseal.casework.governance import Governance
+from spectraseal.casework.records.body import Entry
 from spectraseal.casework.resources.kinds import MethodDefined, Resource
-from spectraseal.casework.resources.studies import studies
+from spectraseal.casework.resources.studies import studies, studies_of_settings, study_for
 from spectraseal.casework.sequences.routine import Routine
 from spectraseal.casework.standards.rules import registered
 from spectraseal.errors import InputError, RefusedError
@@ -78,6 +79,24 @@ def study_to_repeat(lab: Governance, method: MethodDefined) -> str | None:
         and not study.result.body.shortfalls
     ]
     return earlier[-1].plan.id if earlier else None
+
+
+def way_to_approval(lab: Governance, method: Entry[MethodDefined]) -> str:
+    """The command that comes next for a method that was just defined, with the least new work."""
+    title, kept = method.body.title, study_for(lab, method)
+    if kept and kept.passed:
+        return (
+            f"spectraseal method approve {title} --as MANAGER (the validation {kept.plan.id} still applies)"
+        )
+    for study in studies_of_settings(lab, method.body)[-1:]:
+        if study.passed:
+            return (
+                f"inject only the new standards, each at least twice. Then: spectraseal validation repeat "
+                f"{study.plan.id} --method {title} --sequence FOLDER --worklist FILE --as MANAGER"
+            )
+    if study_to_repeat(lab, method.body):
+        return f"spectraseal method approve {title} --revalidate --as MANAGER"
+    return f"spectraseal validation plan {title} --compounds N"
 
 
 def require_study_to_repeat(lab: Governance, title: str) -> str:

@@ -10,7 +10,10 @@ from spectraseal.casework.lab import Lab
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.resources.kinds import MethodDefined, ValidationPlanned, ValidationRecorded
 from spectraseal.casework.resources.studies import study_caveats, study_of
-from spectraseal.errors import InputError
+from spectraseal.casework.trials.kinds import TrialsCounted
+from spectraseal.casework.trials.stored import counts_of, keys_counted
+from spectraseal.errors import InputError, RefusedError
+from spectraseal.files import write_bytes
 from spectraseal.methods.base import Note
 from spectraseal.methods.error_rates import ErrorRates
 from spectraseal.methods.wording import percent
@@ -25,11 +28,8 @@ class StudyView:
     method: str
     awaits_approval: bool
     result: ValidationRecorded | None
+    rates: ErrorRates | None
     caveats: list[Note]
-
-    @property
-    def rates(self) -> ErrorRates | None:
-        return self.result.rates if self.result else None
 
     @property
     def shortfalls(self) -> tuple[str, ...]:
@@ -90,8 +90,28 @@ def _view(lab: Governance, planned: Entry[ValidationPlanned]) -> StudyView:
         method=lab.get(MethodDefined, method).body.title,
         awaits_approval=lab.standing[method] == "awaiting approval",
         result=outcome.body if outcome else None,
+        rates=study_of(lab, outcome).rates if outcome else None,
         caveats=study_caveats(lab, study_of(lab, outcome)) if outcome else [],
     )
+
+
+def running_counts(lab: Lab) -> list[TrialsCounted]:
+    """The newest count for each instrument and set of settings."""
+    with lab.store.read() as view:
+        return [next(counts_of(view, key)).body for key in keys_counted(view)]
+
+
+def write_control_charts(lab: Lab, path: Path) -> None:
+    from spectraseal.reports.validation.control_charts import control_charts_pdf
+
+    with lab.store.read() as view:
+        every = [list(counts_of(view, key)) for key in reversed(keys_counted(view))]
+    if not every:
+        raise RefusedError(
+            "No standards or controls have been counted yet, so there is nothing to chart. "
+            "Next: spectraseal sequence enter FOLDER"
+        )
+    write_bytes(path, control_charts_pdf(lab.governance(), every))
 
 
 def usual_scans(lab: Lab, validation_id: str) -> Literal["apex", "mean", "fit"]:

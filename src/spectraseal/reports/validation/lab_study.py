@@ -8,7 +8,7 @@ from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.records.evidence import Group
 from spectraseal.casework.resources.kinds import MethodDefined, NoiseModelAdded, ValidationPlanned
-from spectraseal.casework.resources.studies import study_caveats, study_of
+from spectraseal.casework.resources.studies import same_settings, study_caveats, study_of
 from spectraseal.errors import RefusedError
 from spectraseal.methods.base import Table
 from spectraseal.methods.error_rates import Criteria, ErrorRates
@@ -27,7 +27,8 @@ def lab_validation_pdf(lab: Governance, planned: Entry[ValidationPlanned]) -> by
         raise RefusedError(
             f"The validation {plan.id} has not been run. Next: spectraseal validation run {plan.id}"
         )
-    rates, method = outcome.body.rates, lab.get(MethodDefined, plan.method).body
+    study = study_of(lab, outcome)
+    rates, method = study.rates, lab.get(MethodDefined, plan.method).body
     signed = [planned.record, outcome.record]
     if (approval := lab.approvals.get(plan.method)) and approval.body.validation == outcome.hash:
         signed.append(approval.record)
@@ -48,7 +49,7 @@ def lab_validation_pdf(lab: Governance, planned: Entry[ValidationPlanned]) -> by
             ("Other studies of it", _other_studies(lab, planned)),
         ],
         "shortfalls": outcome.body.shortfalls,
-        "caveats": study_caveats(lab, study_of(lab, outcome)),
+        "caveats": study_caveats(lab, study),
         "design": tables.design_of(rates),
         "earlier_bounds": any(
             rate.bound != "exact on compounds" for rate in tables.named_rates(rates).values()
@@ -85,11 +86,11 @@ def lab_validation_pdf(lab: Governance, planned: Entry[ValidationPlanned]) -> by
 
 
 def _other_studies(lab: Governance, planned: Entry[ValidationPlanned]) -> str:
-    """Of any version of the method, so that a study which failed cannot drop out of sight."""
-    name, others = lab.get(MethodDefined, planned.body.method).body.name, []
+    """Of the method's other versions, and of its settings under any name, so that no failure drops out of sight."""
+    own, others = lab.get(MethodDefined, planned.body.method).body, []
     for entry in lab.all(ValidationPlanned):
         method = lab.get(MethodDefined, entry.body.method).body
-        if method.name == name and entry.hash != planned.hash:
+        if (method.name == own.name or same_settings(method, own)) and entry.hash != planned.hash:
             outcome = lab.validation_of(entry.hash)
             status = "not run" if outcome is None else "not met" if outcome.body.shortfalls else "met"
             others.append(f"{entry.body.id} ({method.title} on {entry.body.instrument}): {status}")
@@ -129,12 +130,16 @@ def _criteria(criteria: Criteria, rates: ErrorRates) -> Table:
     judged = [
         (
             what.capitalize(),
-            f"at most {100 * limit:g}%",
+            f"at most {100 * limit:g}%" if limit else "none",
             percent(value, up=True) if value else "none seen",
             value <= limit,
         )
         for what, value, limit in criteria.limited(rates)
     ]
+    if (
+        not rates.false_association.comparisons
+    ):  # with one compound, nothing tested the rows on different compounds
+        judged = [row for number, row in enumerate(judged) if number in (1, 2) or not row[-1]]
     enough = rates.compounds >= criteria.compounds
     judged.append(("Compounds", f"at least {criteria.compounds}", str(rates.compounds), enough))
     return Table(

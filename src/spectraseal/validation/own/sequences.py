@@ -1,6 +1,6 @@
 """The standards of a lab's own study, taken from whole sequences as casework takes them."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -13,9 +13,13 @@ from spectraseal.casework.sequences.checks.checking import take_in_hand
 from spectraseal.casework.sequences.checks.injected import Injected, Problems, read_with_role
 from spectraseal.casework.sequences.checks.references import peak_time
 from spectraseal.casework.sequences.stored import lab_wording
+from spectraseal.casework.standards.kinds import folded
 from spectraseal.casework.standards.rules import registered
 from spectraseal.catalogue.checks import stops_entry
 from spectraseal.errors import InputError
+from spectraseal.files import read_bytes
+from spectraseal.formats.document import RawFile
+from spectraseal.formats.tables.worklist import read_worklist
 from spectraseal.methods.settings import Settings
 from spectraseal.progress import Progress
 
@@ -44,6 +48,17 @@ def groups_of_sequences(
             known = registered(lab, name)
             runs[known.body.compound if known else spell("compound", name)].append(evidence)
     return tuple(Group.parse({"name": name, "spectra": spectra}, name) for name, spectra in runs.items())
+
+
+def runs_by_compound(worklist: Path) -> list[int]:
+    """How many runs of each compound a study would take from a sequence, by its worklist alone."""
+    rows = read_worklist(RawFile(worklist.name, read_bytes(worklist))).rows
+    used = (
+        row for row in rows if row.role == "standard" or (row.role == "control" and len(row.compounds) == 1)
+    )
+    if not (runs := Counter(folded(name) for row in used for name in row.compounds)):
+        raise InputError(f"{worklist}: has no run of a standard. Give each one's role and compound.")
+    return list(runs.values())
 
 
 def _account_for(injections: Sequence[Injected], folder: str | Path, intake: Intake) -> None:

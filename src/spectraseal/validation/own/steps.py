@@ -24,8 +24,8 @@ from spectraseal.errors import InputError, RefusedError
 from spectraseal.methods.error_rates import Criteria, ErrorRates, shortfalls
 from spectraseal.methods.settings import basis_of
 from spectraseal.progress import Progress, silent
-from spectraseal.validation.bounds import units_for
 from spectraseal.validation.own.sequences import Folder, groups_of_sequences
+from spectraseal.validation.own.size import USUAL_DRAWS
 from spectraseal.validation.own.study import measure
 from spectraseal.validation.standards import Standard, Standards
 from spectraseal.validation.tally import Design
@@ -50,7 +50,7 @@ def plan_validation(
     noise_model: str | None = None,
     questioned_injections: int | None = 3,
     reference_injections: int | None = 3,
-    draws: int = 100,
+    draws: int = USUAL_DRAWS,
     seed: int = 1,
 ) -> Entry[ValidationPlanned]:
     """Sign what a study of a method, on one instrument, must show.
@@ -146,10 +146,14 @@ def repeat_validation(
     method: str | None = None,
     noise_model: str | None = None,
     progress: Progress = silent,
+    sequences: Sequence[Folder] = (),
+    simulated: bool = False,
+    intake: Intake | None = None,
 ) -> Entry[ValidationRecorded]:
     """Measure a study's rates again from its stored runs, under today's engine and the noise model now in use.
 
     It is a new study with the same design and criteria. `method` names another method or version to measure.
+    The standards of `sequences` are added to the stored runs, so a new standard needs only its own runs.
     """
     lab = session.require(ValidationRecorded)
     first = find_plan(lab, validation_id)
@@ -167,15 +171,36 @@ def repeat_validation(
         "seed": old.seed,
     }
     plan = _plan(session, lab, chosen, old.instrument, noise_model, design)
-    groups, simulated = result.body.groups, result.body.rates.simulated
+    intake = intake or Intake(extraction=Extraction(chosen.body.settings.scans))
+    reader = Reader(lambda sha: intake.files[sha] if sha in intake.files else session.lab.file(sha))
+    groups, simulated = result.body.groups, simulated or result.body.rates.simulated
+    if sequences:
+        added = groups_of_sequences(sequences, lab, chosen.body.settings, intake, reader, progress)
+        groups = _joined(groups, added)
+        _require_instrument(lab, plan.instrument, groups)
     for done in studies(lab):
         if done.plan == plan.model_copy(update={"id": done.plan.id}) and done.result.body.groups == groups:
             raise RefusedError(
                 f"{done.plan.id} measured these runs with this method, engine and noise model, so its rates stand."
             )
-    rates = _measured(session, lab, plan, groups, Reader(session.lab.file), simulated, progress)
+    rates = _measured(session, lab, plan, groups, reader, simulated, progress)
     with session.batch() as both:
-        return both.append(_outcome(both.append(plan), groups, rates))
+        body = _outcome(both.append(plan), groups, rates)
+        return both.append(
+            body, {sha: intake.files[sha] for sha in body.cited_files() if sha in intake.files}
+        )
+
+
+def _joined(stored: Sequence[Group], added: Sequence[Group]) -> tuple[Group, ...]:
+    """Further runs of a compound that the study has go into that compound's group."""
+    new = {group.name: group for group in added}
+    joined = [
+        group.model_copy(update={"spectra": (*group.spectra, *more.spectra)})
+        if (more := new.pop(group.name, None))
+        else group
+        for group in stored
+    ]
+    return (*joined, *new.values())
 
 
 def _measured(
@@ -273,18 +298,3 @@ def _standards(groups: Sequence[Group], reader: Reader) -> tuple[Standard, ...]:
         )
         for group in groups
     )
-
-
-def out_of_reach(criteria: Criteria) -> list[str]:
-    """A sentence for each limit that even a study with no error would miss, with so few compounds."""
-    sentences = []
-    for what, limit, per_unit in (
-        ("false associations", criteria.false_association, 2),  # a unit is a pair that shares no compound
-        ("false exclusions", criteria.false_exclusion, 1),
-    ):
-        if (needed := per_unit * units_for(limit)) > criteria.compounds:
-            sentences.append(
-                f"With no {what} at all, a study needs {needed:,} compounds to bring their bound down to "
-                f"{100 * limit:g}%. With {criteria.compounds} it would miss this limit."
-            )
-    return sentences

@@ -1,6 +1,6 @@
 """A lab's own error-rate study, on its replicate standards, with the verdicts that `compare` gives."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -59,8 +59,7 @@ def measure(
         _verdicts, standards=standards, settings=settings, noise_model=noise_model, calibration=calibration
     )
     tally = Tally(standards, settings.mz_range, settings.bin_boundary)
-    pairs = sum(standards.sizes) ** 2
-    if design.questioned == design.reference == 1 and pairs <= design.draws * len(standards) ** 2:
+    if design.questioned == design.reference == 1 and compares_every_pair(standards.sizes, design.draws):
         design, (spectra, standard) = replace(design, draws=1), standards.singly()
         singles = Sides([[spectrum] for spectrum in spectra], standard)
         verdicts, dealt = judge(singles, singles), singles.dealt(settings)
@@ -73,14 +72,15 @@ def measure(
     return tally.rates(basis_of(settings, noise_model, calibration), design, settings.retention)
 
 
+def compares_every_pair(runs: Sequence[int], draws: int) -> bool:
+    """Whether so many single injections of each standard have no more pairs than the draws would deal."""
+    return sum(runs) ** 2 <= draws * len(runs) ** 2
+
+
 def _check(standards: Standards, settings: Settings, design: Design, seed: int) -> None:
     if min(design.questioned, design.reference) < 1 or not 1 <= design.draws <= _MOST_DRAWS or seed < 0:
         raise InputError(
             f"A study needs at least one injection a side, 1 to {_MOST_DRAWS:,} draws, and a seed that is not negative."
-        )
-    if len({member.compound for member in standards.members}) < 2:
-        raise RefusedError(
-            "False associations cannot be measured with fewer than two compounds. Add standards."
         )
     if was_fitted_to(settings, standards.singly()[0]):
         raise RefusedError(

@@ -11,14 +11,11 @@ from spectraseal.cli.start.setup.plan import Method, Study
 from spectraseal.cli.start.setup.questions import Answers, Question
 from spectraseal.cli.terminal.output import progress_bars
 from spectraseal.errors import InputError
+from spectraseal.methods.wording import count
 from spectraseal.operations.start.setup.internal_standard import shared_peaks
-from spectraseal.validation.own.steps import out_of_reach
+from spectraseal.validation.own.sequences import runs_by_compound
+from spectraseal.validation.own.size import EXPLANATION, Reach
 
-_LIMITS = {
-    "false association": "What is the highest acceptable upper bound on false associations, in percent?",
-    "false exclusion": "What is the highest acceptable upper bound on false exclusions, in percent?",
-    "inconclusive": "What is the highest acceptable rate of inconclusive results, in percent?",
-}
 _HOURS_A_YEAR = 8784
 
 
@@ -85,28 +82,58 @@ def _study(answers: Answers) -> tuple[Study, list[api.InternalStandard]]:
 
     question = Question("validation", "sequence", "  on the sequence", "Which folder holds that sequence?")
     folder = answers.ask(question, folder_of)
-    worklist, candidates = answers.ask(
+    worklist, candidates, reach = answers.ask(
         Question("validation", "worklist", "  with the worklist", "Which file is its worklist?"),
-        lambda text: (answers.path(text), _candidates(folder, answers.path(text))),
+        lambda text: (
+            path := answers.path(text),
+            _candidates(folder, path),
+            Reach.of_runs(runs_by_compound(path)),
+        ),
     )
+    return Study(folder, worklist, _criteria(answers, reach)), candidates
+
+
+def _criteria(answers: Answers, reach: Reach) -> api.Criteria:
+    """Limits that this very study could not meet are refused here, before anything is signed."""
+    offered, has = reach.offered, f"The worklist has standards of {count(reach.compounds, 'compound')}."
+
+    def ask(key: str, prompt: str, default: float, hint: str = "") -> float:
+        def check(text: str) -> float:
+            limit = checks.number(text, "%", 0, 100) / 100
+            if key != "inconclusive" and (objection := reach.objection(key, limit)):
+                raise InputError(objection)
+            return limit
+
+        question = Question("validation", key, f"  {key}, at most (%)", prompt, f"{100 * default:g}", hint)
+        return answers.ask(question, check)
+
+    def fewest(text: str) -> float:
+        if (number := checks.number(text, "", 1, 100_000)) > reach.compounds:
+            raise InputError(f"{has} A study that needs {text} would fail.")
+        return number
+
     prompt = "What is the fewest compounds that the study may have?"
-    question = Question("validation", "compounds", "  fewest compounds", prompt)
-    values = {"compounds": answers.ask(question, lambda text: checks.number(text, "", 2, 100_000))}
-    for key, prompt in _LIMITS.items():
-        question = Question("validation", key, f"  {key}, at most (%)", prompt)
-        values[key.replace(" ", "_")] = answers.ask(question, _share if key == "inconclusive" else _bound)
-    criteria = api.Criteria.parse(values, "The criteria")
-    answers.warn(*out_of_reach(criteria))
-    return Study(folder, worklist, criteria), candidates
-
-
-def _share(text: str) -> float:
-    return checks.number(text, "%", 0, 100) / 100
-
-
-def _bound(text: str) -> float:
-    """No study, however large, has an upper bound of zero."""
-    return checks.number(text, "%", 0.001, 100) / 100
+    question = Question("validation", "compounds", "  fewest compounds", prompt, str(reach.compounds), has)
+    values = {
+        "compounds": answers.ask(question, fewest),
+        "false_association": ask(
+            "false association",
+            "What is the limit on false associations (different compounds called the same), in percent?",
+            offered.false_association,
+            EXPLANATION,
+        ),
+        "false_exclusion": ask(
+            "false exclusion",
+            "What is the limit on false exclusions (a compound called different from itself), in percent?",
+            offered.false_exclusion,
+        ),
+        "inconclusive": ask(
+            "inconclusive",
+            "What is the highest acceptable rate of inconclusive results, in percent?",
+            offered.inconclusive,
+        ),
+    }
+    return api.Criteria.parse(values, "The criteria")
 
 
 def _written(marker: api.InternalStandard) -> str:
