@@ -37,14 +37,14 @@ BOUND = (
     "confidence, for compounds that were never tried."
 )
 RATES_SCOPE = (
-    "The rates are those of the tests that decide, on known compounds, and each is out of all comparisons of its "
+    "A study’s rates are those of the tests that decide, on known compounds, and each is out of all comparisons of its "
     "kind, the inconclusive ones included. They do not cover tests that only support, mixtures unless the design "
     "says so, or mistakes in sampling, labelling and handling. They are averages over the compounds studied, and "
     "are not the chance of an error in this case."
 )
 RATES_DEPENDENCE = (
-    "The comparisons reuse the same compounds and injections, so they are not independent. Each bound allows "
-    "for that by counting compounds, not comparisons. Errors are possible even where none was seen."
+    "A study’s trials reuse the same compounds and injections, so they are not independent. Its bounds allow "
+    "for that by counting compounds, not trials. Errors are possible even where none was seen."
 )
 FROM_CUSTOMER = (
     "† Supplied by the customer. The laboratory has not checked it, nor how the items were seized or chosen, "

@@ -52,14 +52,14 @@ def rebuild_certificate(lab: Lab, case_id: str, certificate: str | None = None) 
 
 
 def render_certificate(dossier: Dossier, *, paper: Paper | None = None) -> Document:
-    """The unsigned PDF, in smaller type where it would otherwise run over two pages."""
+    """The unsigned PDF, in smaller type where it would otherwise run over two pages, or over one for a single item."""
     title = f"{dossier.title} of analysis"
     view = frame(dossier, title, dossier.document_id + ("" if dossier.issuance else "-DRAFT"))
     contents = Contents(dossier, view["rates"])
     particulars = view["particulars"]
     overrides, attachments = overrides_of(dossier.lab, dossier.governance.profile), attachments_of(dossier)
     brief = len(contents.rows) == 1 and not (contents.warnings or contents.amendment or view["simulated"])
-    for layout in ("plain" if brief else "snug", "tight"):
+    for layout in ("plain",) * brief + ("snug", "tight"):
         made = typeset(
             "certificate.html",
             {**view, "certificate": contents, "layout": layout},
@@ -68,7 +68,7 @@ def render_certificate(dossier: Dossier, *, paper: Paper | None = None) -> Docum
             attachments=attachments,
             overrides=overrides,
         )
-        if len(made.pages) <= _MOST_PAGES:
+        if len(made.pages) <= (1 if layout == "plain" and not contents.sought else _MOST_PAGES):
             break
     warnings = (
         *issuing.overstatements([*particulars.remarks, *particulars.techniques]),

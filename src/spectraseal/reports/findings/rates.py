@@ -34,8 +34,8 @@ _NOT_OF_FINDINGS = (
     "measured for the settings and the version of the software that gave this result."
 )
 _CONSTRUCTED = (
-    "The software’s developers made the study, with these settings, on {data}. It used no seized material, and the "
-    "test was tuned with those spectra in view, so the figures may be optimistic."
+    "The software’s developers made the study, with this test and retention window, on {data}. It used no seized "
+    "material, and the test was tuned with those spectra in view, so the figures may be optimistic."
 )
 _FAILED = "The laboratory’s study did not meet its own acceptance criteria."
 _SIMULATED = "The study’s spectra are simulated, so the figures say nothing of real errors."
@@ -144,8 +144,8 @@ class Rates:
     @property
     def whose(self) -> str:
         """All that must be read with `headline`."""
-        study = "The table is of a separate study. " * bool(self.counted and self.quote)
-        study = study or "The table is of a study of the method. " * bool(self.of_statement)
+        study = "The rates below are from a separate study. " * bool(self.counted and self.quote)
+        study = study or "The rates below are from a study of the method. " * bool(self.of_statement)
         return f"{self.counted} {study}{self.grounds}".strip()
 
     @property

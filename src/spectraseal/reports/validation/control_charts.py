@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean, median, stdev
 
 from spectraseal.casework.governance import Governance
@@ -60,7 +60,10 @@ class Chart:
         plots = (
             self._plot("Retention time (min)", lambda reading: reading.minutes, self._window),
             self._plot("Test statistic", lambda reading: reading.statistic, self._limit_of_a_match),
-            self._plot("Base peak (thousand counts)", lambda reading: _thousands(reading.counts), _three_sd),
+            replace(
+                self._plot("Base peak (counts)", lambda reading: reading.counts or None, _three_sd),
+                log_y=True,
+            ),
         )
         return [plot for plot in plots if plot.series]
 
@@ -92,10 +95,6 @@ class Chart:
     def _limit_of_a_match(self, _: list[float]) -> Lines:
         limit = self.conditions.basis.parameters.get("association")
         return ((limit, "limit of a match"),) if limit else ()
-
-
-def _thousands(counts: float | None) -> float | None:
-    return counts / 1000 if counts else None
 
 
 def _three_sd(baseline: list[float]) -> Lines:
