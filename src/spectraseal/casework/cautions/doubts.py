@@ -16,6 +16,7 @@ from spectraseal.casework.cautions.names import aliases, compound_key, keys_of
 from spectraseal.casework.cautions.twins import (
     NamedPeak,
     doubt_text,
+    from_one_vial,
     likeness,
     named_peak,
     twin_among,
@@ -53,11 +54,14 @@ def standard_doubts(
     def added_from(instrument: str | None) -> list[NamedPeak]:
         return [named_peak(member, reader) for member in members if member.instrument == instrument]
 
+    def as_another(member: CaseSpectrum) -> str | None:
+        return known(member.standard or "").as_another(member, added_from(member.instrument), reader)
+
     def contradiction(member: CaseSpectrum) -> str | None:
-        own = known(member.standard or "")
-        return own.against(member.evidence, reader) or own.as_another(
-            member, added_from(member.instrument), reader
-        )
+        if why := known(member.standard or "").against(member.evidence, reader):
+            return why
+        why = as_another(member)
+        return why if why and all(map(as_another, from_one_vial(member, members))) else None
 
     doubted: dict[tuple[str | None, str], list[CaseSpectrum]] = {}
     for member in members:

@@ -79,9 +79,22 @@ def doubt_text(members: Sequence[CaseSpectrum], why: str) -> str:
 def twin_warnings(members: Sequence[CaseSpectrum], reader: Reader) -> Iterator[str]:
     """With no lab, the standards can be compared only with each other."""
     peaks = [named_peak(member, reader) for member in members]
-    for member, peak in zip(members, peaks, strict=True):
-        if twin := twin_among(peak, peaks):
+
+    def twin_of(member: CaseSpectrum) -> NamedPeak | None:
+        return twin_among(named_peak(member, reader), peaks)
+
+    for member in members:
+        if (twin := twin_of(member)) and all(map(twin_of, from_one_vial(member, members))):
             yield doubt_text([member], twin_text(twin))
+
+
+def from_one_vial(member: CaseSpectrum, members: Sequence[CaseSpectrum]) -> list[CaseSpectrum]:
+    """The standards that were taken from the same run as this one.
+
+    If the wrong vial was injected, every one of them has a twin. If only some do, the vial is a mixture of its own,
+    and those are isomers of standards in another vial.
+    """
+    return [other for other in members if other.evidence.files[0] == member.evidence.files[0]]
 
 
 def _are_related(first: str, second: str) -> bool:
