@@ -39,9 +39,9 @@ class Scored(Model):
 def percentages(scores: Sequence[Scored]) -> dict[str, float]:
     """Under keys such as "tolerance.nist-same.retention.associated"."""
     return {
-        f"{one.id}{check}.{verdict}": 100 * seen / sum(counts)
-        for one in scores
-        for check, counts in (("", one.alone), (".retention", one.timed))
+        f"{score.id}{check}.{verdict}": 100 * seen / sum(counts)
+        for score in scores
+        for check, counts in (("", score.alone), (".retention", score.timed))
         for verdict, seen in zip(("associated", "excluded"), counts, strict=False)
         if any(counts)
     }
@@ -51,15 +51,15 @@ _COLUMNS = ("Pairs", "Associated", "Excluded", "With retention: pairs", "Associa
 
 
 def tables_by_kind(scores: Sequence[Scored]) -> list[Table]:
-    titles = list(dict.fromkeys(one.title for one in scores))
+    titles = list(dict.fromkeys(score.title for score in scores))
     return [
         Table(
             f"{title}: one injection against one. The rest ended inconclusive.",
             ("Test", *_COLUMNS),
-            tuple((one.test, *one.cells) for one in some),
+            tuple((score.test, *score.cells) for score in some),
         )
         for title, some in groupby(
-            sorted(scores, key=lambda one: titles.index(one.title)), lambda one: one.title
+            sorted(scores, key=lambda score: titles.index(score.title)), lambda score: score.title
         )
     ]
 
@@ -69,7 +69,7 @@ def recommended_table(scores: Sequence[Scored]) -> Table:
         f"The {RECOMMENDED} test on real data, one injection against one. The rest ended inconclusive. "
         "The test was tuned with these data in view, so other data may fare worse.",
         ("Comparisons", *_COLUMNS),
-        tuple((one.title, *one.cells) for one in scores if one.test == RECOMMENDED),
+        tuple((score.title, *score.cells) for score in scores if score.test == RECOMMENDED),
     )
 
 

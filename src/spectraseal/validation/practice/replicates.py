@@ -37,7 +37,9 @@ def write_practice_data(folder: str | Path) -> None:
             f"{use}/mix-{number:02}.cdf": inject("mixed standard", compounds, random) for number in numbers
         }
         chosen = compounds[::4] if use.startswith("noise") else compounds
-        rows = [(one.name, f"{use}/mix-*.cdf@{one.time:.2f}", one.family) for one in chosen]
+        rows = [
+            (compound.name, f"{use}/mix-*.cdf@{compound.time:.2f}", compound.family) for compound in chosen
+        ]
         files[f"{use}.csv"] = csv_bytes([("compound", "source", "family"), *rows])
     files["library.msp"] = library_of(compounds)
     files["README.txt"] = NOTICE

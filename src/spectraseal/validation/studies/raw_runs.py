@@ -52,7 +52,7 @@ class Peaks:
 
     def standards(self) -> Standards:
         together = groupby(
-            zip(self.labels, self.spectra, strict=True), lambda one: (one[0].dataset, one[0].compound)
+            zip(self.labels, self.spectra, strict=True), lambda peak: (peak[0].dataset, peak[0].compound)
         )
         members = (
             Standard(
@@ -101,12 +101,12 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
 def take_peaks(runs: dict[str, list[Run]], extraction: Extraction, inputs: Inputs) -> Peaks:
     labels, spectra, missed = labelled_peaks(), [], []
     for label in labels:
-        one = runs[label.dataset][label.run - 1]
+        run = runs[label.dataset][label.run - 1]
         try:
-            spectrum = extract(one, label.time, extraction)
+            spectrum = extract(run, label.time, extraction)
             missed.append(False)
         except InputError:
-            spectrum = one.scan(int(np.abs(one.times - label.time).argmin()))
+            spectrum = run.scan(int(np.abs(run.times - label.time).argmin()))
             missed.append(True)
         if scanned := inputs["scan_ranges"].get(label.dataset):
             spectrum = replace(spectrum, acquisition=replace(spectrum.acquisition, scan_range=tuple(scanned)))
@@ -123,10 +123,10 @@ def _rows(peaks: Peaks, limit: int) -> list[tuple[str, str, Pairs]]:
     labels, together, one_compound = peaks.labels, peaks.alike("dataset"), peaks.alike("compound")
     same = one_compound & ~np.eye(len(labels), dtype=bool)
     etizolam, propellant = (
-        _both([one.dataset == name for one in labels]) for name in ("etizolam", "propellant")
+        _both([label.dataset == name for label in labels]) for name in ("etizolam", "propellant")
     )
-    strong = _both([one.base_abundance >= limit for one in peaks.spectra])
-    neighbours = _neighbours([one.compound for one in labels]) & together
+    strong = _both([spectrum.base_abundance >= limit for spectrum in peaks.spectra])
+    neighbours = _neighbours([label.compound for label in labels]) & together
     return [
         (
             "etizolam",
@@ -144,7 +144,8 @@ def _rows(peaks: Peaks, limit: int) -> list[tuple[str, str, Pairs]]:
 
 def _neighbours(compounds: list[str]) -> Pairs:
     names, place = np.unique(compounds, return_inverse=True)
-    return np.array([[are_neighbours(one, other) for other in names] for one in names])[np.ix_(place, place)]
+    by_name = np.array([[are_neighbours(name, other) for other in names] for name in names])
+    return by_name[np.ix_(place, place)]
 
 
 def _judge(
@@ -189,7 +190,9 @@ def _rates(
     peaks: Peaks, settings: Settings, noise: NoiseModel | None, codes: Codes, among: Pairs
 ) -> ErrorRates:
     standards, binning = peaks.standards(), (settings.mz_range, settings.bin_boundary)
-    tally = Tally(standards, *binning, hard=_neighbours([one.compound for one in standards.members]))
+    tally = Tally(
+        standards, *binning, hard=_neighbours([standard.compound for standard in standards.members])
+    )
     dealt = Dealt.of(nominal_matrix(peaks.spectra, *binning)[:, None], standards.singly()[1])
     tally.add(codes, dealt, dealt, among)
     rates = tally.rates(basis_of(settings, noise), Design(1, 1, 1, settings.scans), settings.retention)

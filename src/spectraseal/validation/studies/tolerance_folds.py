@@ -56,10 +56,10 @@ class HeldOutTolerance:
         folds = self.folds if rows is None else self.folds[rows]
         verdicts = np.empty((len(questioned), len(reference)), dtype=np.int8)
         statistics = np.empty(verdicts.shape)
-        for one, other in product(np.unique(folds).tolist(), repeat=2):
-            first, second = folds == one, folds == other
+        for fold, other in product(np.unique(folds).tolist(), repeat=2):
+            first, second = folds == fold, folds == other
             rule = Rule(
-                questioned[first], reference[second], self.parameters[frozenset((one, other))], context
+                questioned[first], reference[second], self.parameters[frozenset((fold, other))], context
             )
             block = np.ix_(first, second)
             verdicts[block], statistics[block] = rule.judge_all()
@@ -74,7 +74,10 @@ class HeldOutTolerance:
         return Table(
             "The constants of tolerance in its cross-validated rows, each chosen without the standards that it judged.",
             ("Chosen", "Association limit", "Rich"),
-            tuple((name, f"{one.association:.3f}", f"{one.rich:g}") for name, one in chosen.items()),
+            tuple(
+                (name, f"{constants.association:.3f}", f"{constants.rich:g}")
+                for name, constants in chosen.items()
+            ),
         )
 
 
