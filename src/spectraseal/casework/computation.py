@@ -105,10 +105,12 @@ class Tools:
     unknown_share: float = UNKNOWN_SHARE
 
 
-def tools_of(inputs: Inputs, lab: Governance, reader: Reader) -> Tools:
+def tools_of(method_hash: str, model_hash: str | None, lab: Governance, reader: Reader) -> Tools:
+    """From the hashes of the records of a method and of its noise model."""
+
     def gather() -> Tools:
-        method = lab.get(resources.MethodDefined, inputs.method).body
-        noise_model = noise_model_of(lab, inputs.noise_model)
+        method = lab.get(resources.MethodDefined, method_hash).body
+        noise_model = noise_model_of(lab, model_hash)
         calibration = calibration_of(lab, method.calibration, reader)
         table = table_of(lab, method.table, reader)
         given: MethodData = {
@@ -120,12 +122,12 @@ def tools_of(inputs: Inputs, lab: Governance, reader: Reader) -> Tools:
         share = method.routine.unknown_share if method.routine else UNKNOWN_SHARE
         return Tools(method.settings, given, basis, sha256(rfc8785.dumps(table.to_json())), share)
 
-    return reader.once(("tools", inputs.method, inputs.noise_model), gather)
+    return reader.once(("tools", method_hash, model_hash), gather)
 
 
 def compute(inputs: Inputs, lab: Governance, case: Case, reader: Reader, *, library: bool = True) -> Computed:
     """With no `library`, as where a bundle withholds it, the shipped digests stand in for the method's library."""
-    tools = tools_of(inputs, lab, reader)
+    tools = tools_of(inputs.method, inputs.noise_model, lab, reader)
     bound = lab.get(resources.MethodDefined, inputs.method).body.library if library else None
     entries = library_spectra(lab.get(resources.LibraryAdded, bound).body, reader) if bound else None
     given = tools.given | {"library": entries}
@@ -177,8 +179,7 @@ def _taken(evidence: Evidence, spectrum: Spectrum) -> Taken:
         return "exported"
     if spectrum.fit and spectrum.fit.deconvolved:
         return "deconvolved"
-    scans: Taken = (evidence.extraction_options or {}).get("scans", "apex")
-    return scans
+    return evidence.scans()
 
 
 def _as_recorded(members: list[CaseSpectrum], spectra: list[Spectrum]) -> list[Spectrum]:

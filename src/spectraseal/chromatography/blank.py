@@ -21,7 +21,7 @@ from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
 # These are judgements, checked on the blanks of the etizolam sequence.
 _FEWEST_IONS, _MAIN_IONS = 3, 5  # that are followed through the blank
 _MAIN_SHARE = 0.1  # of the base peak
-_LOWEST_MZ = 41  # below this lie water, air and argon, which every blank holds
+LOWEST_MZ = 41  # below this lie water, air and argon, which every blank holds
 _RATIO_FACTOR = 3.0  # an ion agrees if it is at least a third of what the strongest ion implies
 _SURROUNDINGS = 1.0  # minutes on each side, for the baseline and the noise
 
@@ -72,7 +72,7 @@ def _main_ions(target: Spectrum) -> tuple[Ints, Floats]:
     """The strongest ions, in ascending m/z: those above a tenth of the strongest, and at least three."""
     ions, column = np.unique(nominal_mz(target.mz), return_inverse=True)
     sums = np.bincount(column, weights=target.abundance).astype(np.float64)
-    usable = (sums > 0) & (ions >= _LOWEST_MZ)
+    usable = (sums > 0) & (ions >= LOWEST_MZ)
     ions, sums = ions[usable], sums[usable]
     count = np.clip(np.count_nonzero(sums >= _MAIN_SHARE * sums.max(initial=0)), _FEWEST_IONS, _MAIN_IONS)
     main = np.sort(np.argsort(-sums, kind="stable")[:count])

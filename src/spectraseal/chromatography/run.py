@@ -9,7 +9,7 @@ from spectraseal.chromatography.segments import Segment, range_between
 from spectraseal.spectra.acquisition import Acquisition
 from spectraseal.spectra.spectrum import Floats, Ints, Spectrum, extraction_label
 
-_GAP = 4.0  # scan intervals. A narrow peak is about that wide, so a longer pause could hide a whole peak
+SCAN_GAP = 4.0  # scan intervals. A narrow peak is about that wide, so a longer pause could hide a whole peak
 
 
 def saturation_warning(ions: Sequence[float]) -> tuple[str, ...]:
@@ -47,7 +47,7 @@ class Run:
     @property
     def restarts(self) -> Ints:
         """The scans before which others are missing. No peak can be measured across such a gap."""
-        return np.flatnonzero(np.diff(self.times) > _GAP * self.scan_interval) + 1
+        return np.flatnonzero(np.diff(self.times) > SCAN_GAP * self.scan_interval) + 1
 
     def acquisition_between(self, start: float, end: float) -> Acquisition:
         """With the scan range that held from `start` to `end` minutes."""

@@ -26,11 +26,13 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
     warnings: list[str] = []
     shared: dict[str, str] = {}  # fields outside any block hold for every block after them
     block: list[tuple[int, str]] = []
+    has_comments = False
     for number, line in numbered_lines(files[0], options, warnings):
         mark = line.upper()
         if line[0] in "#;!/":
-            if not any(text.startswith("Comment lines") for text in warnings):
+            if not has_comments:
                 warnings.append(f"Comment lines, such as line {number}, were not read.")
+            has_comments = True
         elif mark == "END IONS" and block:
             spectra.append(_spectrum(block, shared, options, where))
             limits.require_within(len(spectra), limits.MAX_SPECTRA, "spectra", files[0].name)

@@ -10,9 +10,9 @@ from spectraseal.formats.tables.columns import chromatogram_only, kind_of
 from spectraseal.formats.tables.grid import Row, split_rows
 from spectraseal.formats.tables.titles import base_name, middle
 from spectraseal.formats.text.decoding import decode, preview, quoted
-from spectraseal.formats.text.header import Header, extraction_as_stated
+from spectraseal.formats.text.header import Header
 from spectraseal.formats.text.numbers import read_peaks
-from spectraseal.spectra.spectrum import Spectrum
+from spectraseal.spectra.spectrum import Spectrum, extraction_label
 
 _SPECTRUM = "[MS Spectrum]"
 _ABOUT_THE_RUN = (
@@ -115,9 +115,7 @@ def _spectrum(rows: list[Row], header: Header, options: ReadOptions, where: str)
         header.default(
             name=f"{source} at {time:.3f} min",
             retention_time=time,
-            extraction=extraction_as_stated(
-                averaged=window[2] not in (None, window[1]), subtracted=subtracted
-            ),
+            extraction=extraction_label(averaged=window[2] not in (None, window[1]), subtracted=subtracted),
         )
     header.default(relative=True if kinds[column] == "relative" else None)
     if not peaks:

@@ -20,9 +20,11 @@ FIT_EXTRACTION = "fit of the peak, background subtracted"
 _SCALES = (99.9, 99.99, 100.0, 999.0, 999.9, 1000.0, 9999.0, 10000.0)
 
 
-def extraction_label(*, averaged: bool, subtracted: bool) -> str:
+def extraction_label(*, averaged: bool, subtracted: bool | None) -> str:
     """The fixed words for how a spectrum was taken from its run. Noise depends on both choices."""
     scans = "mean of scans" if averaged else "single scan"
+    if subtracted is None:
+        return f"{scans}, subtraction not stated"
     return f"{scans}, {'background subtracted' if subtracted else 'not subtracted'}"
 
 

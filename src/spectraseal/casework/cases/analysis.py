@@ -107,8 +107,9 @@ class _Work:
         except RefusedError as error:
             raise RefusedError(f"Cannot survey {case.spectra[run].evidence.label}. {error}") from None
         earlier = case.surveyed.get(run)
+        reason = _standard_added(earlier.body, inputs, case) if earlier else None
         return SurveyRecorded.of(
-            **self._common(inputs, earlier, survey_limits(inputs, self.lab, case)),
+            **self._common(inputs, earlier, reason, survey_limits(inputs, self.lab, case)),
             result=surveyed.result,
             basis=surveyed.basis,
             table_digest=surveyed.table_digest,
@@ -124,8 +125,10 @@ class _Work:
         pair, computed, chosen = compute_chosen(choices, self.lab, case, self.reader)
         inputs = choices[pair]
         notes = (*chosen, *limits(inputs, computed.blank_checks, self.lab, case))
+        earlier = case.latest.get(pair)
+        reason = _peak_added(earlier.body, inputs, case) if earlier else None
         return AnalysisRecorded.of(
-            **self._common(inputs, case.latest.get(pair), notes),
+            **self._common(inputs, earlier, reason, notes),
             item=pair.item,
             component=pair.component,
             standard=pair.standard,
@@ -179,8 +182,9 @@ class _Work:
         return Inputs(questioned, reference, blanks, self.method.hash, model, ion, same_series)
 
     def _common(
-        self, inputs: Inputs, earlier: Entry[ResultBody] | None, notes: Iterable[Note]
+        self, inputs: Inputs, earlier: Entry[ResultBody] | None, reason: str | None, notes: Iterable[Note]
     ) -> _SharedFields:
+        """`reason` is for a repeat that only adds to what was compared, and so needs no reason typed."""
         return {
             "questioned": inputs.questioned,
             "reference": inputs.reference,
@@ -192,7 +196,7 @@ class _Work:
             "spectra_records": self.case.records_of(inputs.questioned + inputs.reference + inputs.blanks),
             "software": VERSION,
             "supersedes": earlier.hash if earlier else None,
-            "reason": self.reason or (_plain_reason(earlier.body, inputs, self.case) if earlier else None),
+            "reason": self.reason or reason,
             "notes": (
                 *notes,
                 *control_notes(self.store, inputs.noise_model),
@@ -201,22 +205,24 @@ class _Work:
         }
 
 
-def _plain_reason(earlier: ResultBody, inputs: Inputs, case: Case) -> str | None:
-    """The reason for a repeat that changes nothing of what was compared before, and so needs none typed."""
-    if any(getattr(earlier, key) != getattr(inputs, key) for key in _UNCHANGED):
-        return None
-    if isinstance(earlier, AnalysisRecorded):
-        others = case.other_peaks(earlier.item, earlier.component)
-        more = set(earlier.passed_over or ()) < set(others) and earlier.reference == inputs.reference
-        return "Another peak of the item was added." if more else None
+def _peak_added(earlier: AnalysisRecorded, inputs: Inputs, case: Case) -> str | None:
+    others = case.other_peaks(earlier.item, earlier.component)
+    more = set(earlier.passed_over or ()) < set(others) and earlier.reference == inputs.reference
+    return "Another peak of the item was added." if more and _is_otherwise_same(earlier, inputs) else None
+
+
+def _standard_added(earlier: SurveyRecorded, inputs: Inputs, case: Case) -> str | None:
     known = {case.spectra[reference_id].standard for reference_id in earlier.reference}
     kept = tuple(
         reference_id for reference_id in inputs.reference if case.spectra[reference_id].standard in known
     )
-    return "Another standard was added." if kept == earlier.reference != inputs.reference else None
+    more = kept == earlier.reference != inputs.reference
+    return "Another standard was added." if more and _is_otherwise_same(earlier, inputs) else None
 
 
-_UNCHANGED = ("questioned", "blanks", "method", "noise_model", "same_series")
+def _is_otherwise_same(earlier: ResultBody, inputs: Inputs) -> bool:
+    keys = ("questioned", "blanks", "method", "noise_model", "same_series")
+    return all(getattr(earlier, key) == getattr(inputs, key) for key in keys)
 
 
 def _to_run(case: Case, item: str | None, standard: str | None) -> tuple[list[str], list[list[Pair]]]:
@@ -263,16 +269,8 @@ def choose_library(lab: Governance, method: MethodDefined, title: str | None) ->
 
 
 def choose_method(lab: Governance, title: str | None) -> Entry[MethodDefined]:
-    if title is not None:
-        return lab.named(MethodDefined, title, prefer_approved=True)
-    approved = lab.approved(MethodDefined)
-    if not approved:
-        raise RefusedError("The lab has no approved method. A manager must run: spectraseal method approve")
-    if len(approved) > 1:
-        raise RefusedError(
-            f"Say which method, with --method: {', '.join(entry.body.name for entry in approved)}."
-        )
-    return approved[0]
+    none = "The lab has no approved method. A manager must run: spectraseal method approve"
+    return lab.choose(MethodDefined, title, if_none=none)
 
 
 def choose_noise_model(

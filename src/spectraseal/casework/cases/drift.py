@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from spectraseal.casework.cases.findings import ItemFinding, findings
-from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseReviewed, CaseSigned, SurveyRecorded
+from spectraseal.casework.cases.kinds import CaseReviewed, CaseSigned, SurveyRecorded
 from spectraseal.casework.cases.misread import misread_weights
-from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cases.state import Case, ResultEntry
 from spectraseal.casework.cases.surveying import compute_survey
 from spectraseal.casework.computation import compute
 from spectraseal.casework.conclusions.kinds import ItemConcluded, ItemMeasured, SchemeDefined, Statement
@@ -24,8 +24,6 @@ from spectraseal.casework.records.body import Entry
 from spectraseal.errors import SpectrasealError
 from spectraseal.progress import Progress, silent
 from spectraseal.version import ENGINE
-
-ResultEntry = Entry[AnalysisRecorded] | Entry[SurveyRecorded]
 
 REFUSED = "refused"
 
@@ -83,10 +81,9 @@ def changes_in(
 ) -> list[ChangedVerdict]:
     """The verdicts of a case that today's engine would change, or only those of a result such as "W1"."""
     review = _Review(governance, case, reader)
-    results: list[ResultEntry] = [*case.all(SurveyRecorded), *case.all(AnalysisRecorded)]
     changed = [
         change
-        for entry in results
+        for entry in case.all_results()
         if entry.body.result.engine != ENGINE and (only is None or only.upper() == entry.body.id)
         for change in review.findings_of(entry)
     ]
@@ -111,8 +108,8 @@ class _Review:
             self._refused[entry.hash] = str(error)
             today = {}
         else:
-            today = _outcomes(again)
-        for standard, (then, _) in _outcomes(entry).items():
+            today = again.body.outcomes()
+        for standard, (then, _) in recorded.outcomes().items():
             now, reason = today.get(standard) or (REFUSED, self._refused[entry.hash])
             if now != then:
                 yield ChangedVerdict(
@@ -173,11 +170,3 @@ def _documents_on(case: Case, hashes: set[str]) -> tuple[str, ...]:
     reviews = {review.hash for review in case.all(CaseReviewed) if review.body.signature in signed}
     issuances = (document.body.issuance for document in issued(case))
     return tuple(issuance.report_id for issuance in issuances if issuance.review in reviews)
-
-
-def _outcomes(entry: ResultEntry) -> dict[str, tuple[str, str]]:
-    """A result's verdict and reason for each standard, ignoring any failed quality checks of its run."""
-    body = entry.body
-    if isinstance(body, AnalysisRecorded):
-        return {body.standard: (body.result.verdict, body.result.reason)}
-    return {finding.compound: (finding.result, finding.reason) for finding in body.result.findings}

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from spectraseal.casework.cases.kinds import AnalysisRecorded, SurveyRecorded
 from spectraseal.casework.cases.portions import Portion, Portions, portions
-from spectraseal.casework.cases.state import Case, Ids
+from spectraseal.casework.cases.state import Case, Ids, ResultEntry
 from spectraseal.casework.records.body import Entry
 from spectraseal.chromatography.blank import any_found
 from spectraseal.methods.base import Note, Verdict
@@ -38,7 +38,7 @@ class ItemFinding:
     standard: str
     result: ItemOutcome
     reason: str
-    entry: Entry[AnalysisRecorded] | Entry[SurveyRecorded]
+    entry: ResultEntry
     comparison: Comparison | None  # None where a survey found nothing to compare
     reference: Ids  # this standard's spectra
     taken: tuple[Taken, ...]  # each way in which the compared spectra were taken
@@ -134,7 +134,7 @@ def may_differ(first: ItemFinding, second: ItemFinding, of_item: Portions) -> bo
     return bool(strong and weak and (strong.is_other_unit_than(weak) or strong.is_stronger_than(weak)))
 
 
-def findings_in(entry: Entry[AnalysisRecorded] | Entry[SurveyRecorded], case: Case) -> list[ItemFinding]:
+def findings_in(entry: ResultEntry, case: Case) -> list[ItemFinding]:
     """The findings of one survey or analysis, even if that record has been superseded."""
     body = entry.body
     holds = tuple(dict.fromkeys(note for _, note in case.holds_on(body.questioned)))
@@ -215,7 +215,7 @@ def _as_added(case: Case, spectrum_ids: Ids, open_as: Taken | None = None) -> tu
         elif open_as and (spectrum.scans_open or spectrum.is_whole_run):
             ways.add(open_as)
         else:
-            ways.add((evidence.extraction_options or {}).get("scans", "apex"))
+            ways.add(evidence.scans())
     return tuple(sorted(ways))
 
 

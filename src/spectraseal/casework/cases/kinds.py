@@ -219,6 +219,10 @@ class AnalysisRecorded(ResultBody):
     library: Sha256 | None = None  # that gave the look-alikes. These two are null before schema 3
     look_alikes: LookAlikes | None = None
 
+    def outcomes(self) -> dict[str, tuple[str, str]]:
+        """The verdict and its reason, under the standard's name. Failed quality checks are not applied."""
+        return {self.standard: (self.result.verdict, self.result.reason)}
+
     def cited_records(self) -> set[str]:
         return super().cited_records() | present(self.library)
 
@@ -239,6 +243,10 @@ class SurveyRecorded(ResultBody):
     questioned: Annotated[tuple[Id, ...], Field(min_length=1, max_length=1)]
     result: Survey
     library: Sha256 | None  # that gave the candidates
+
+    def outcomes(self) -> dict[str, tuple[str, str]]:
+        """Each standard's finding and its reason. Failed quality checks are not applied."""
+        return {finding.compound: (finding.result, finding.reason) for finding in self.result.findings}
 
     def cited_records(self) -> set[str]:
         return super().cited_records() | present(self.library)

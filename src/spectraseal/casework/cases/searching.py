@@ -12,6 +12,7 @@ from spectraseal.casework.cases.rules import require_open
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader
+from spectraseal.casework.isomers.unknowns import TYPED_WITHIN
 from spectraseal.casework.lab import Session
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.resources.kinds import LibraryAdded
@@ -31,7 +32,6 @@ from spectraseal.version import ENGINE
 # Of a whole run, the largest components are searched. `component` names any other, by its time.
 _LEAST_PERCENT = 1.0
 _MOST_COMPONENTS = 10
-_TYPED_WITHIN = 0.05  # minutes
 
 
 class _Peak(NamedTuple):
@@ -60,7 +60,8 @@ def search_case(
     """
     lab, case = session.case(case_id, SearchRecorded)
     require_open(case)
-    chosen = _choose_library(lab, library)
+    none = "The lab has no approved library. See: spectraseal library --help"
+    chosen = lab.choose(LibraryAdded, library, if_none=none)
     require_approved(lab, LibraryAdded, chosen.hash)
     require_retention_index(retention_index)
     reader = Reader(session.lab.file)
@@ -120,23 +121,10 @@ def _of_whole_runs(case: Case, items: list[str], typed: str | None, reader: Read
             gaps = sorted(
                 (abs(peak.retention_time - float(time[1])), peak.retention_time) for peak in survey.components
             )
-            times = [nearest for gap, nearest in gaps[:1] if gap <= _TYPED_WITHIN]
+            times = [nearest for gap, nearest in gaps[:1] if gap <= TYPED_WITHIN]
         else:
             times = []
         yield from (_Peak(run.item or "", f"{time:.2f} min", (run.id,), time) for time in times)
-
-
-def _choose_library(lab: Governance, title: str | None) -> Entry[LibraryAdded]:
-    if title is not None:
-        return lab.named(LibraryAdded, title, prefer_approved=True)
-    approved = lab.approved(LibraryAdded)
-    if not approved:
-        raise RefusedError("The lab has no approved library. See: spectraseal library --help")
-    if len(approved) > 1:
-        raise RefusedError(
-            f"Say which library, with --library: {', '.join(entry.body.name for entry in approved)}."
-        )
-    return approved[0]
 
 
 def recompute_search(body: SearchRecorded, lab: Governance, case: Case, reader: Reader) -> list[Candidate]:
@@ -160,7 +148,7 @@ def _query(
         spectra = reader.spectra(evidence)
     else:
         components = sorted(find_components(reader.run(evidence[0])), key=lambda peak: abs(peak.time - time))
-        if not components or abs(components[0].time - time) > _TYPED_WITHIN:
+        if not components or abs(components[0].time - time) > TYPED_WITHIN:
             raise RefusedError(f"{evidence[0].label} has no component at {time:.2f} min.")
         spectra = [components[0].spectrum]
     require_full_scan("questioned", spectra)

@@ -1,6 +1,6 @@
 """A case as its records leave it. Pure."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, Literal, NamedTuple, TypeVar, cast
 
 from spectraseal.casework.cases import kinds as cases
@@ -23,6 +23,7 @@ from spectraseal.errors import RefusedError
 from spectraseal.methods.base import Note
 
 B = TypeVar("B", bound=Body)
+ResultEntry = Entry[AnalysisRecorded] | Entry[SurveyRecorded]
 
 Status = Literal["open", "signed", "approved", "reported", "closed", "void"]
 Stage = Literal["spectra", "analysis", "conclusion", "signature", "review", "report", "nothing"]
@@ -79,7 +80,7 @@ class Case(Material):
         self.marks: list[Entry[Body]] = [opening]  # the records that change what a reviewer reads
         self.signature: Entry[cases.CaseSigned] | None = None  # the one in force
         self.review: Entry[cases.CaseReviewed] | None = None  # the approval in force
-        self._standing: tuple[Entry[AnalysisRecorded] | Entry[SurveyRecorded], ...] | None = None
+        self._standing: tuple[ResultEntry, ...] | None = None
 
     def apply(self, entry: Entry[Body]) -> None:
         """Take in a record that the rules have admitted."""
@@ -225,11 +226,15 @@ class Case(Material):
             if run.id in self.surveyed and self.survey_inputs(run.id)[1]
         ]
 
-    def results(self) -> list[Entry[AnalysisRecorded] | Entry[SurveyRecorded]]:
+    def results(self) -> list[ResultEntry]:
         """The current surveys and analyses. `findings.findings` gives what they found."""
         if self._standing is None:  # every rule of a signature, review and document asks again
             self._standing = (*self.surveys(), *self.current())
         return list(self._standing)
+
+    def all_results(self) -> list[ResultEntry]:
+        """Every survey and analysis on record, current or not."""
+        return [*self.all(SurveyRecorded), *self.all(AnalysisRecorded)]
 
     def is_stale(self, result: ResultBody) -> bool:
         """Whether spectra were added or rejected after it ran."""
@@ -241,13 +246,11 @@ class Case(Material):
 
     def unanalysed(self) -> list[tuple[str, str]]:
         """Each item and component with questioned spectra that no standing result has taken into account."""
-        return self._uncovered([entry.body for entry in self.results()])
-
-    def _uncovered(self, results: Sequence[ResultBody]) -> list[tuple[str, str]]:
-        seen = {(result.item, result.component) for result in results if isinstance(result, AnalysisRecorded)}
-        for result in results:
-            passed_over = (result.passed_over or ()) if isinstance(result, AnalysisRecorded) else ()
-            seen |= {(result.item, self.spectra[spectrum_id].component) for spectrum_id in passed_over}
+        results = [entry.body for entry in self.results()]
+        seen = set()
+        for analysis in (result for result in results if isinstance(result, AnalysisRecorded)):
+            seen.add((analysis.item, analysis.component))
+            seen |= {(analysis.item, self.spectra[other].component) for other in analysis.passed_over or ()}
         surveyed = {result.questioned[0] for result in results}
         runs = ((run.item or "", run.evidence.label) for run in self.runs() if run.id not in surveyed)
         return [*(target for target in self.targets() if target not in seen), *runs]
@@ -335,8 +338,7 @@ class Case(Material):
             return _STAGE_OF.get(self.status, "nothing")
         if not self.pairs() and not any(self.survey_inputs(run.id)[1] for run in self.runs()):
             return "spectra"
-        results = [entry.body for entry in self.results()]
-        if self._uncovered(results) or any(map(self.is_stale, results)):
+        if self.unanalysed() or any(self.is_stale(entry.body) for entry in self.results()):
             return "analysis"
         if self.settled and set(self.examined()) == set(self.settled):
             return "spectra"

@@ -55,7 +55,7 @@ def compute_survey(
 
     A replay gives its record's number as `before`, so that what the lab recorded later has no part in it.
     """
-    tools = tools_of(inputs, lab, reader)
+    tools = tools_of(inputs.method, inputs.noise_model, lab, reader)
     (sample,), references, blanks = (
         [case.spectra[spectrum_id] for spectrum_id in ids]
         for ids in (inputs.questioned, inputs.reference, inputs.blanks)

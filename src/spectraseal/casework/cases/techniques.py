@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from spectraseal.arguments import as_list
 from spectraseal.casework.cases.kinds import TechniqueRecorded
 from spectraseal.casework.cases.rules import require_open
 from spectraseal.casework.cases.state import Case
@@ -38,16 +39,15 @@ def record_technique(
     """
     lab, case = session.case(case_id, TechniqueRecorded)
     intake = Intake()
-    paths = [files] if isinstance(files, str | Path) else files
     body = TechniqueRecorded.of(
         case=case.id,
         item=case.choose_item(item),
         technique=technique,
         result=result,
         reference=reference,
-        supports=_as_sought([supports] if isinstance(supports, str) else supports, lab, case),
+        supports=_as_sought(as_list(supports), lab, case),
         no_compound=no_compound,
-        files=[_keep(Path(path), intake) for path in paths],
+        files=[_keep(Path(path), intake) for path in as_list(files)],
     )
     return session.append(body, intake.files)
 

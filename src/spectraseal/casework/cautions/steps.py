@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from spectraseal.arguments import as_list
 from spectraseal.casework.cases.kinds import CaseBody
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.catalogue import declared_cautions
@@ -19,7 +20,7 @@ from spectraseal.errors import InputError, RefusedError
 
 def known_codes(codes: str | Sequence[str]) -> tuple[str, ...]:
     """The typed codes, without repeats. They may be separated by commas."""
-    typed = [codes] if isinstance(codes, str) else codes
+    typed = as_list(codes)
     found = tuple(dict.fromkeys(part.strip().lower() for text in typed for part in text.split(",")))
     for code in found:
         if code not in declared_cautions():

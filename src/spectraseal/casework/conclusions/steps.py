@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
+from spectraseal.arguments import as_list
 from spectraseal.casework.cases.findings import ItemFinding, findings
 from spectraseal.casework.cases.rules import require_open
 from spectraseal.casework.cases.state import Case
@@ -50,7 +51,7 @@ def define_scheme(
     """
     body = SchemeDefined.of(
         gcms_alone=gcms_alone,
-        techniques=_listed(techniques),
+        techniques=as_list(techniques),
         needs_blank=needs_blank,
         highest_limit=highest_limit,
         sampling_confidence=sampling_confidence,
@@ -62,22 +63,12 @@ def define_scheme(
     return session.append(body)
 
 
-def _listed(names: Sequence[str]) -> Sequence[str]:
-    return [names] if isinstance(names, str) else names
-
-
 def choose_scheme(lab: Governance, title: str | None = None) -> Entry[SchemeDefined]:
     """The named scheme, or the only approved one."""
-    if title is not None:
-        return lab.named(SchemeDefined, title, prefer_approved=True)
-    approved = lab.approved(SchemeDefined)
-    if not approved:
-        raise RefusedError(
-            "The lab has no approved scheme, which says what a conclusion needs. See: spectraseal scheme --help"
-        )
-    if len(approved) > 1:
-        raise RefusedError(f"Say which scheme, with --scheme: {', '.join(e.body.name for e in approved)}.")
-    return approved[0]
+    none = (
+        "The lab has no approved scheme, which says what a conclusion needs. See: spectraseal scheme --help"
+    )
+    return lab.choose(SchemeDefined, title, if_none=none)
 
 
 def weight_of(value: str, uncertainty: str, coverage_factor: float = 2.0) -> Weight:
@@ -147,7 +138,7 @@ def draft_conclusions(
     judged = {name.strip().casefold(): why.strip() for name, why in (judgements or {}).items()}
     if not all(judged.values()):
         raise InputError("A judgement needs its reason, which the certificate will state.")
-    said = _said([*_listed(contains), *(judgements or ())], not_detected, inconclusive)
+    said = _said([*as_list(contains), *(judgements or ())], not_detected, inconclusive)
     items = (
         [case.choose_item(item)] if item or said or tentative or not case.examined() else case.unconcluded()
     )
@@ -172,7 +163,7 @@ def draft_conclusions(
             unknowns=stated_unknowns(
                 case,
                 item_id,
-                _listed(tentative),
+                as_list(tentative),
                 [finding.standard for finding in item_findings if finding.standard.casefold() in judged],
             ),
             remarks=remarks,
@@ -217,7 +208,7 @@ def _said(
     }
     said: dict[str, Outcome] = {}
     for outcome, names in named.items():
-        for name in _listed(names):
+        for name in as_list(names):
             if said.setdefault(name.strip().casefold(), outcome) != outcome:
                 raise InputError(f"{name} is given two conclusions. Give it one.")
     return said

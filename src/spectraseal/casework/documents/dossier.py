@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import Any
 
 from spectraseal.casework.account.case import CaseAccount
-from spectraseal.casework.cases.kinds import AnalysisRecorded, ResultBody, SurveyRecorded
-from spectraseal.casework.cases.state import Case, InForce
+from spectraseal.casework.cases.kinds import ResultBody
+from spectraseal.casework.cases.state import Case, InForce, ResultEntry
 from spectraseal.casework.documents.attachment import attachment_of
 from spectraseal.casework.documents.kinds import CertificateIssued, Issuance, Issued, Quote, ReportIssued
 from spectraseal.casework.documents.quotes import (
@@ -64,14 +64,10 @@ class Dossier:
     def noise_model(self, analysis: ResultBody) -> Entry[NoiseModelAdded] | None:
         return self.governance.get(NoiseModelAdded, analysis.noise_model) if analysis.noise_model else None
 
-    def other_analyses(self) -> list[Entry[AnalysisRecorded] | Entry[SurveyRecorded]]:
+    def other_analyses(self) -> list[ResultEntry]:
         """The surveys and analyses that were superseded, or that used spectra which were later rejected."""
         standing = {entry.hash for entry in self.case.results()}
-        made: list[Entry[AnalysisRecorded] | Entry[SurveyRecorded]] = [
-            *self.case.all(SurveyRecorded),
-            *self.case.all(AnalysisRecorded),
-        ]
-        return [entry for entry in made if entry.hash not in standing]
+        return [entry for entry in self.case.all_results() if entry.hash not in standing]
 
     def run(self, spectrum_id: str) -> Run | None:
         """The whole run behind a spectrum, for its chromatogram."""

@@ -106,14 +106,9 @@ class Use:
 def taken_of(spectra: Iterable[Evidence]) -> Taken:
     """How these spectra were obtained, short of whether they had to be deconvolved."""
     ways: set[Taken] = {
-        (evidence.extraction_options or {}).get("scans", "exported") if _subtracted(evidence) else "other"
-        for evidence in spectra
+        evidence.scans("exported") if evidence.is_subtracted else "other" for evidence in spectra
     }
     return ways.pop() if len(ways) == 1 else "other"
-
-
-def _subtracted(evidence: Evidence) -> bool:
-    return bool((evidence.extraction_options or {}).get("background", True))
 
 
 def quote_for_finding(finding: ItemFinding, lab: Governance, case: Case) -> Quote | None:
@@ -127,7 +122,8 @@ def quote_for_finding(finding: ItemFinding, lab: Governance, case: Case) -> Quot
     ):
         taken: Taken = "deconvolved"
     else:
-        taken = finding.taken[0] if len(finding.taken) == 1 and all(map(_subtracted, spectra)) else "other"
+        is_subtracted = all(evidence.is_subtracted for evidence in spectra)
+        taken = finding.taken[0] if len(finding.taken) == 1 and is_subtracted else "other"
     use = Use(
         finding.basis,
         body.method,

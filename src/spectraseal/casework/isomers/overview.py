@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from spectraseal.casework.cases.analysis import choose_library, choose_method, choose_noise_model
 from spectraseal.casework.cases.findings import findings
 from spectraseal.casework.cases.state import Case
-from spectraseal.casework.computation import Inputs, Tools, tools_of
+from spectraseal.casework.computation import Tools, tools_of
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader
 from spectraseal.casework.isomers.consulted import Consulted
@@ -81,7 +81,7 @@ class _Panel:
     @cached_property
     def tools(self) -> Tools:
         model = choose_noise_model(self.governance, self.method.body, self.instrument, None)
-        return tools_of(Inputs((), (), (), self.method.hash, model, None, None), self.governance, self.reader)
+        return tools_of(self.method.hash, model, self.governance, self.reader)
 
     def describe(self, standard: StandardRegistered) -> StandardsLookAlikes:
         consulted = Consulted.of(self.governance, choose_library(self.governance, self.method.body, None))

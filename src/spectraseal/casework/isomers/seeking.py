@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from spectraseal.arguments import as_list
 from spectraseal.casework.cases.analysis import analyse, choose_method
 from spectraseal.casework.cases.kinds import CaseSpectrum, SpectraAdded, SurveyRecorded
 from spectraseal.casework.cases.material_rules import next_spectrum_id
@@ -11,7 +12,7 @@ from spectraseal.casework.cases.rules import require_not_void
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cases.steps import amend_case, store_spectra
 from spectraseal.casework.cases.surveying import column_changes, survey_spectra
-from spectraseal.casework.computation import Inputs, tools_of
+from spectraseal.casework.computation import tools_of
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader
 from spectraseal.casework.isomers.runs import newest_runs, standard_named
@@ -161,9 +162,7 @@ class _Seeking:
                 yield survey
 
     def cases_to_add(self, case_ids: Sequence[str]) -> list[Case]:
-        loaded = (
-            self.lab.case(case_id)[1] for case_id in ([case_ids] if isinstance(case_ids, str) else case_ids)
-        )
+        loaded = (self.lab.case(case_id)[1] for case_id in as_list(case_ids))
         cases = list({case.id: case for case in loaded}.values())
         for case in cases:
             require_not_void(case)
@@ -194,12 +193,11 @@ class _Seeking:
     def sought(self, case: Case, earlier: SurveyRecorded) -> SoughtRun:
         """With the new standard alone, which costs a fraction of a search for all of the case's."""
         run, references = case.spectra[earlier.questioned[0]], list(self.references(case, ()))
-        inputs = Inputs((), (), (), self.method.hash, earlier.noise_model, None, None)
         survey = survey_spectra(
             run,
             references,
             [case.spectra[blank] for blank in earlier.blanks],
-            tools_of(inputs, self.governance, self.reader),
+            tools_of(self.method.hash, earlier.noise_model, self.governance, self.reader),
             None,
             self.reader,
             column_changes=column_changes(self.governance, run, references),

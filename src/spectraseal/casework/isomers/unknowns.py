@@ -10,7 +10,7 @@ from spectraseal.methods.isomers.names import key_of
 from spectraseal.methods.isomers.unknowns import is_same_unknown
 from spectraseal.methods.survey.results import ListedComponent
 
-_TYPED_WITHIN = 0.05  # minutes between a typed time and the peak that it means
+TYPED_WITHIN = 0.05  # minutes between a typed time and the peak that it means
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ def _meant(typed: str, found: Sequence[Unknown], whose: str) -> tuple[str | None
         raise InputError(
             f"'{typed}': write the time in minutes with a decimal point, as NAME@7.25."
         ) from None
-    if not min(gaps) <= _TYPED_WITHIN:
+    if not min(gaps) <= TYPED_WITHIN:
         raise RefusedError(f"{whose} has no unknown peak at {time} min, but at {listed}.")
     return " ".join(name.split()) or None, gaps.index(min(gaps))
 

@@ -13,7 +13,7 @@ from typing import Any
 from spectraseal.casework.cases.kinds import AnalysisRecorded, ResultBody, SearchRecorded, SurveyRecorded
 from spectraseal.casework.cases.peak_choice import compute_chosen
 from spectraseal.casework.cases.searching import recompute_search
-from spectraseal.casework.cases.state import Case, Pair
+from spectraseal.casework.cases.state import Case, Pair, ResultEntry
 from spectraseal.casework.cases.surveying import compute_survey
 from spectraseal.casework.computation import Inputs, compute
 from spectraseal.casework.governance import Governance
@@ -36,7 +36,7 @@ _PROSE = frozenset({"reason", "text"})
 _FROM_LIBRARY = frozenset({"candidates", "look_alikes", "empirical"})
 _MOST_DIFFERENCES = 20
 
-Replayable = Entry[AnalysisRecorded] | Entry[SurveyRecorded] | Entry[SearchRecorded]
+Replayable = ResultEntry | Entry[SearchRecorded]
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Count, Name, Sha256, StoredFile, When
+from spectraseal.methods.error_rates import Taken
 from spectraseal.model import Model
 
 
@@ -39,6 +40,16 @@ class Evidence(Model):
     @property
     def is_whole_run(self) -> bool:
         return self.is_run and self.time is None and self.index is None
+
+    def scans(self, unstated: Taken = "apex") -> Taken:
+        """Which scans of its run the spectrum was taken from."""
+        scans: Taken = (self.extraction_options or {}).get("scans", unstated)
+        return scans
+
+    @property
+    def is_subtracted(self) -> bool:
+        """False only if the analyst asked for a peak's background to be left in."""
+        return bool((self.extraction_options or {}).get("background", True))
 
     def run_marks(self) -> set[tuple[str, ...]]:
         """Marks of the injection. Two spectra that share one come from the same run."""

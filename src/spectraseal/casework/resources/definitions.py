@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from spectraseal.arguments import as_list
 from spectraseal.casework.intake import Intake
 from spectraseal.casework.lab import Session
 from spectraseal.casework.records.body import Entry
@@ -157,9 +158,7 @@ def define_method(
     lab = session.require(MethodDefined)
     if standards or routine:
         routine = routine or Routine()
-        names = names_in_register(
-            lab, [*routine.standards, *([standards] if isinstance(standards, str) else standards)]
-        )
+        names = names_in_register(lab, [*routine.standards, *as_list(standards)])
         routine = routine.model_copy(update={"standards": names})
     settings = settings or Settings()
     if calibration is not None and not settings.uses_calibration():

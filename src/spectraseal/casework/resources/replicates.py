@@ -9,12 +9,13 @@ import re
 import unicodedata
 from pathlib import Path
 
+from spectraseal.arguments import as_list
 from spectraseal.casework.intake import Intake
 from spectraseal.casework.records.evidence import Group
 from spectraseal.errors import InputError
 from spectraseal.files import read_bytes
 from spectraseal.formats.document import RawFile
-from spectraseal.formats.sources.spectra import Sources, listed
+from spectraseal.formats.sources.spectra import Sources
 from spectraseal.formats.tables.typed import Column, read_table
 
 _COLUMNS = (
@@ -43,7 +44,7 @@ def read_groups(
             Group.parse(
                 {"name": Path(source).name or str(source), "spectra": intake.read([source])}, str(source)
             )
-            for source in listed(sources)
+            for source in as_list(sources)
         )
     path = Path(manifest)
     groups: dict[tuple[str, str], Group] = {}

@@ -87,6 +87,18 @@ class Resources(Entries):
         in_use = [entry for entry in versions if prefer_approved and self.standing[entry.hash] == "approved"]
         return (in_use or versions)[-1]
 
+    def choose(self, kind: type[R], title: str | None, *, if_none: str) -> Entry[R]:
+        """The named resource, or else the only approved one. `if_none` is the refusal if none is approved."""
+        if title is not None:
+            return self.named(kind, title, prefer_approved=True)
+        approved = self.approved(kind)
+        if not approved:
+            raise RefusedError(if_none)
+        if len(approved) > 1:
+            names = ", ".join(entry.body.name for entry in approved)
+            raise RefusedError(f"Say which {kind.noun}, with --{kind.command}: {names}.")
+        return approved[0]
+
     def ended_by(self, model: resources.NoiseModelAdded) -> Entry[resources.InstrumentMaintained] | None:
         """The venting that ended a noise model, if any."""
         return self.instrument(model.instrument).vented_since(times.earliest(model.measured))

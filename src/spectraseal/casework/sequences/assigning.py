@@ -7,6 +7,7 @@ each step that signs loads its case through the rules.
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from spectraseal.arguments import as_list
 from spectraseal.casework.cases.kinds import CaseSigned
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cases.steps import amend_case
@@ -15,6 +16,7 @@ from spectraseal.casework.lab import Lab, Session
 from spectraseal.casework.records.body import CASE_PREFIX, Entry
 from spectraseal.casework.records.rule import require
 from spectraseal.casework.sequences.kinds import CaseAssigned, InjectionsRecorded
+from spectraseal.casework.standards.kinds import folded
 from spectraseal.ledger.record import Record
 
 
@@ -65,13 +67,13 @@ def unfinished_cases(lab: Lab) -> list[Unfinished]:
 
 def analyst_called(lab: Governance, name: str) -> str | None:
     """The id of the only serving analyst who has this id or this name, in any letter case."""
-    wanted = " ".join(name.casefold().split())
+    wanted = folded(name)
     matches = [
         person.id
         for person in lab.people.values()
         if "analyst" in person.roles
         and not person.revoked
-        and wanted in (person.id.casefold(), " ".join(person.name.casefold().split()))
+        and wanted in (person.id.casefold(), folded(person.name))
     ]
     return matches[0] if len(matches) == 1 else None
 
@@ -93,7 +95,7 @@ def take_over(session: Session, cases: Iterable[str], reason: str) -> list[Entry
     """
     entries = []
     with session.batch() as batch:
-        for case_id in [cases] if isinstance(cases, str) else cases:
+        for case_id in as_list(cases):
             _, case = batch.case(case_id, CaseAssigned)
             require_open_to_take_over(case, session.person)
             if must_sign_again(case):

@@ -7,6 +7,7 @@ changed since then stops the whole of it.
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from spectraseal.arguments import as_list
 from spectraseal.casework.account.preview import Preview, preview
 from spectraseal.casework.cases.drift import changes_in
 from spectraseal.casework.cases.findings import findings, units_of
@@ -77,7 +78,7 @@ class Round:
 
 def _spelt(names: Collection[str], cases: Sequence[str], sequence: str) -> list[str]:
     known = {case.lower(): case for case in cases}
-    typed = [names] if isinstance(names, str) else names
+    typed = as_list(names)
     for name in typed:
         if name.lower() not in known:
             raise InputError(f"The sequence {sequence} has no case '{name}'. It has: {', '.join(cases)}.")

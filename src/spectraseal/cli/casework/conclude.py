@@ -2,13 +2,16 @@
 
 import sys
 from contextlib import redirect_stdout
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from spectraseal.cli.casework.case.views import finish, show_preview
 from spectraseal.cli.options.session import CaseArgument, ItemOption, Signer, open_lab
 from spectraseal.cli.terminal.explanations import show_facts
 from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, next_step, one_line, say
 from spectraseal.cli.terminal.usage import option
+
+if TYPE_CHECKING:
+    from spectraseal.operations.casework.conclusions import Supported
 
 app = group()
 
@@ -101,7 +104,7 @@ def conclude(
     return emit_json({"conclusions": [entry.body.to_json() for entry in entries]}) if as_json else None
 
 
-def _list(case: str, rows: list[dict[str, Any]], as_json: bool) -> None:
+def _list(case: str, rows: list["Supported"], as_json: bool) -> None:
     if as_json:
         return emit_json({"supported": rows})
     say("These are the strongest conclusions that the records support. Nothing has been concluded yet.")

@@ -3,12 +3,13 @@
 from dataclasses import replace
 from pathlib import Path
 
+from spectraseal.arguments import as_list
 from spectraseal.chromatography.extraction import USUAL_EXTRACTION, Extraction
 from spectraseal.errors import InputError
 from spectraseal.files import require_new, write_bytes
 from spectraseal.formats.document import NO_OPTIONS, ReadOptions
 from spectraseal.formats.output.write import OutputFormat, format_for, write_spectra
-from spectraseal.formats.sources.spectra import Sources, listed, load_spectra, locate
+from spectraseal.formats.sources.spectra import Sources, load_spectra, locate
 from spectraseal.spectra.spectrum import Spectrum
 
 
@@ -26,7 +27,7 @@ def convert_files(
     if not overwrite:
         require_new(out)
     elif out.exists():
-        inputs = {path.resolve() for source in listed(sources) for path in locate(source)[0]}
+        inputs = {path.resolve() for source in as_list(sources) for path in locate(source)[0]}
         if not inputs.isdisjoint((out.resolve(), *out.resolve().parents)):
             raise InputError(
                 f"{out} is one of the sources, and a source is never replaced. Choose another name."

@@ -3,12 +3,13 @@
 from dataclasses import replace
 from pathlib import Path
 
+from spectraseal.arguments import as_list
 from spectraseal.chromatography.retention_index import Ladder, find_ladder, ladder_mismatch
 from spectraseal.chromatography.run import Run
 from spectraseal.errors import InputError
 from spectraseal.formats.document import NO_OPTIONS, ReadOptions
 from spectraseal.formats.read import read_document
-from spectraseal.formats.sources.spectra import Selector, Sources, listed, locate, open_source
+from spectraseal.formats.sources.spectra import Selector, Sources, locate, open_source
 from spectraseal.formats.tables import ladder as ladder_table
 
 
@@ -16,7 +17,7 @@ def find_runs(sources: Sources) -> tuple[list[Path], list[str]]:
     """Each file and run folder that the sources name, once, and warnings of what was passed over."""
     paths: dict[Path, Path] = {}
     warnings: list[str] = []
-    for source in listed(sources):
+    for source in as_list(sources):
         found, selector, passed_over = locate(source)
         if selector != Selector():
             raise InputError(f"{source}: the whole run is needed here. Leave out {selector}.")

@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 from itertools import filterfalse
 from pathlib import Path
 
+from spectraseal.arguments import as_list
 from spectraseal.chromatography.extraction import USUAL_EXTRACTION, Extraction, extract
 from spectraseal.errors import InputError
 from spectraseal.files import read_bytes
@@ -32,11 +33,6 @@ _SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx", "$recycle.bin", "system
 
 
 Sources = str | Path | Sequence[str | Path]
-
-
-def listed(sources: Sources) -> Sequence[str | Path]:
-    """A lone path stands for a list of one, and must not be read letter by letter."""
-    return [sources] if isinstance(sources, str | Path) else sources
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,7 +65,7 @@ def resolve(source: str | Path) -> list[Source]:
 
 def each_source(sources: Sources) -> Iterator[Source]:
     """As `resolve`, for one source or several, holding one file at a time."""
-    for source in listed(sources):
+    for source in as_list(sources):
         paths, selector, warnings = locate(source)
         for path in paths:
             yield open_source(path, selector, warnings)

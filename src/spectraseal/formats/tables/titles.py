@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from spectraseal.formats.tables.grid import Row
-from spectraseal.formats.text.header import Header, extraction_as_stated, ionisation_in, role_of
+from spectraseal.formats.text.header import Header, ionisation_in, role_of
 from spectraseal.formats.text.numbers import shortest
 from spectraseal.formats.text.spellings import FILTER
 from spectraseal.spectra.spectrum import extraction_label
@@ -146,7 +146,7 @@ def _chemstation(match: re.Match[str], title: str, header: Header) -> None:
         run_name=base_name(run[1]) if run else None,
         mode="sim" if "datasim.ms" in rest.lower() else None,
         # ChemStation often leaves out the "(-)" of a subtracted spectrum, so its absence proves nothing.
-        extraction=extraction_as_stated(averaged=single is None, subtracted="(-" in rest or None),
+        extraction=extraction_label(averaged=single is None, subtracted="(-" in rest or None),
     )
     header.add([("Retention window", f"{start}-{end}" if end else "")])
 

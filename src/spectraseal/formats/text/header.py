@@ -14,11 +14,10 @@ from typing import Any
 from spectraseal.formats.text.decoding import quoted
 from spectraseal.formats.text.numbers import to_number
 from spectraseal.spectra.acquisition import Acquisition
-from spectraseal.spectra.spectrum import UNKNOWN_EXTRACTION, Floats, Spectrum, extraction_label
+from spectraseal.spectra.spectrum import UNKNOWN_EXTRACTION, Floats, Spectrum
 
 TANDEM = "MS/MS"
 NEGATIVE = "negative ion"
-SUBTRACTION_UNSTATED = "subtraction not stated"
 UNCLEAR_DATE = "is not plain enough to use"
 STANDARD_FIELDS = ("id", "inchikey", "formula", "mw", "cas", "comment")
 
@@ -141,11 +140,6 @@ def iso_date(value: str) -> str | None:
     except ValueError:
         return None
     return text
-
-
-def extraction_as_stated(*, averaged: bool, subtracted: bool | None) -> str:
-    label = extraction_label(averaged=averaged, subtracted=bool(subtracted))
-    return label.replace("not subtracted", SUBTRACTION_UNSTATED) if subtracted is None else label
 
 
 def _level(value: str) -> str | None:

@@ -11,6 +11,7 @@ from typing import Self
 
 import numpy as np
 
+from spectraseal.chromatography.blank import LOWEST_MZ
 from spectraseal.chromatography.components.noise import Noise
 from spectraseal.methods.survey.searched_run import SearchedRun
 from spectraseal.spectra.spectrum import Floats, Ints
@@ -24,7 +25,6 @@ _MARGIN = 3.0  # standard deviations
 _SURROUNDINGS = 0.5  # minutes to each side, for the background
 _AGREEING = 3.0  # the factor within which ions that rise together must agree with the standard's ratios
 _SURPLUS = 2.0  # a known neighbour accounts for an ion up to this many times what its own spectrum gives
-_LOWEST_MZ = 41  # below this lie water, air and argon
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -37,7 +37,7 @@ class OwnIons:
     @classmethod
     def of(cls, spectrum: Floats, lowest_mz: int) -> Self:
         """From a binned spectrum that starts at `lowest_mz`."""
-        usable = spectrum * (np.arange(len(spectrum)) + lowest_mz >= _LOWEST_MZ)
+        usable = spectrum * (np.arange(len(spectrum)) + lowest_mz >= LOWEST_MZ)
         largest = np.argsort(-usable, kind="stable")[:_IONS]
         largest = largest[usable[largest] > _LEAST_SHARE * usable.max()]
         return cls(largest + lowest_mz, usable[largest] / (usable.max() or 1))

@@ -13,6 +13,7 @@ import numpy as np
 
 from spectraseal.chromatography.components.noise import Noise
 from spectraseal.chromatography.components.traces import Flags
+from spectraseal.chromatography.run import SCAN_GAP
 from spectraseal.methods import wording
 from spectraseal.methods.sides import not_full_scan_ei
 from spectraseal.methods.survey.ceiling import MAIN_IONS, OwnIons
@@ -22,7 +23,6 @@ from spectraseal.spectra.spectrum import Floats, Ints
 
 # These were chosen with the public raw runs in view, as measured and with parts of their scans taken out.
 _FEW_MASSES = 40  # a full scan of any length holds more different masses, and selected-ion data holds fewer
-_GAP = 4.0  # scan intervals with no scan, from which scans are taken to be missing
 _EMPTY_SHARE, _EMPTY_FACTOR = 0.25, 3.0  # of a window's scans, and times the share of empty scans elsewhere
 _SELECTED_SCANS = 10  # scans in a row that list the very same masses
 # The background is read in blocks of scans, each by its mean. Air and column bleed change slowly, so an ion
@@ -106,7 +106,7 @@ class Coverage:
         if first < 0 or last >= len(run):
             return Blind("outside-run", f"it covers {run.times[0]:.2f} to {run.times[-1]:.2f} min")
         steps = np.diff(run.times[first : last + 1])
-        if steps.max() > _GAP * self._scan_interval:
+        if steps.max() > SCAN_GAP * self._scan_interval:
             before = first + int(steps.argmax())
             return Blind(
                 "scans-missing",

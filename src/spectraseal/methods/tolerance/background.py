@@ -14,7 +14,6 @@ BLEED = {
         *(199, 211, 212, 215, 216, 217, 219, 233, 234, 235, 237, 238, 239, 289, 293),
     ),
 }
-METHYL = BLEED["methyl siloxane"]
 ALL = tuple(sorted({*EVERYWHERE, *(ion for ions in BLEED.values() for ion in ions)}))
 
 _ALWAYS = 0.03  # of the base peak

@@ -9,7 +9,7 @@ from spectraseal.casework.cases import kinds, rules
 from spectraseal.casework.cases.drift import changes_in
 from spectraseal.casework.cases.findings import ItemFinding, findings
 from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseSpectrum, Item, SurveyRecorded
-from spectraseal.casework.cases.state import Case, Stage, Status, as_code
+from spectraseal.casework.cases.state import Case, ResultEntry, Stage, Status, as_code
 from spectraseal.casework.cautions.finders.signatures import clock_note
 from spectraseal.casework.cautions.gather import cautions
 from spectraseal.casework.cautions.rules import require_overridden
@@ -98,7 +98,7 @@ def to_review(lab: Lab, case_id: str, reviewer: str, *, approve: bool, code: str
     return preview(governance, case, upgrade=changes_in(lab, governance, case, Reader(lab.file)))
 
 
-def result_json(entry: Entry[AnalysisRecorded] | Entry[SurveyRecorded]) -> dict[str, Any]:
+def result_json(entry: ResultEntry) -> dict[str, Any]:
     whole = {"record": entry.hash, **entry.body.to_json()}
     if isinstance(entry.body, SurveyRecorded):
         return whole

@@ -1,7 +1,7 @@
 """What `conclude` shows before anything is signed."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, TypedDict
+from typing import TypedDict
 
 from spectraseal.casework.account.preview import Preview, preview
 from spectraseal.casework.cases.drift import changes_in
@@ -55,7 +55,18 @@ def to_conclude(lab: Lab, case_id: str, said: Said) -> Preview:
     return preview(governance, case, drafts, changes_in(lab, governance, case, Reader(lab.file)))
 
 
-def supported(lab: Lab, case_id: str, item: str | None, scheme: str | None) -> Iterator[dict[str, Any]]:
+class Supported(TypedDict):
+    """A row of `conclude --json`, when nothing is concluded."""
+
+    item: str
+    compound: str
+    finding: str
+    supports: str
+    text: str
+    reason: str | None
+
+
+def supported(lab: Lab, case_id: str, item: str | None, scheme: str | None) -> Iterator[Supported]:
     """For each finding, the most that may be concluded, and why no more."""
     governance, case = lab.case(case_id)
     chosen = choose_scheme(governance, scheme).body

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from spectraseal.arguments import as_list
 from spectraseal.errors import InputError
 from spectraseal.files import rename
 from spectraseal.progress import Progress, silent
@@ -51,7 +52,7 @@ def get_datasets(
     if data.exists() and not data.is_dir():
         raise InputError(f"{data} is a file. Give the name of a folder.")
     checks = {name: check_dataset(name, data) for name in names}
-    for archive in map(Path, [archives] if isinstance(archives, str | Path) else archives):
+    for archive in map(Path, as_list(archives)):
         with _opened(archive, str(archive)) as opened:
             held = [name for name in names if _holds(opened, name)]
             if not held:

@@ -10,7 +10,7 @@ from pathlib import Path
 from spectraseal.casework.cases.analysis import choose_library, choose_method, choose_noise_model
 from spectraseal.casework.cases.kinds import SpectraAdded
 from spectraseal.casework.cautions.doubts import standard_doubts
-from spectraseal.casework.computation import Inputs, tools_of
+from spectraseal.casework.computation import tools_of
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Intake, Reader
 from spectraseal.casework.isomers.consulted import Consulted
@@ -99,7 +99,7 @@ def prepare_sequence(
     in_hand = _without_earlier_runs(in_hand, lab)
     _set_aside(in_hand.injections, without or {})
     bench = Bench(
-        tools_of(Inputs((), (), (), chosen.hash, model, None, None), governance, reader),
+        tools_of(chosen.hash, model, governance, reader),
         chosen.body.routine or Routine(),
         reader,
         governance.instrument(here),
