@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from spectraseal.casework.account.preview import preview
+from spectraseal.methods.wording import percent
 from tests.casework.sequences.nights import OTHER, A, sample, scaled
 from tests.casework.week.conftest import ANALYST
 
@@ -89,3 +91,11 @@ def test_a_saturated_sample_is_said_to_be_so_and_is_diluted(desk):
     assert "as first prepared overloaded the detector" in text
     assert "was diluted 60-fold, and then gave: Simulated A detected." in text
     assert desk.cautions("K1") == []
+
+
+def test_the_signers_table_gives_the_largest_unknown_peak_of_any_run(desk):
+    desk.enter(desk.inject(sample("TWO", A, scaled(OTHER, 0.5)), sample("TWO", A, OTHER)))
+    governance, case = desk.bench.lab.case("TWO")
+    first, second = (entry.body.result.unknowns[0].area_percent for entry in case.surveys())
+    assert percent(first / 100) != percent(second / 100)
+    assert preview(governance, case).rows[0].unidentified == percent(max(first, second) / 100)

@@ -285,6 +285,12 @@ class ItemAccount:
         return [peak for peak in peaks if peak not in judged]
 
     @property
+    def largest_unidentified(self) -> float:
+        """As a share of its run's signal, or 0. An unknown peak counts in whichever run it is largest."""
+        peaks = (*self.unidentified, *(unknown.component for unknown in self._unknowns))
+        return max((peak.area_percent for peak in peaks), default=0) / 100
+
+    @property
     def others(self) -> str:
         """That the item holds more than its standards explain."""
         stated = [unknown.component for unknown in self._unknowns]

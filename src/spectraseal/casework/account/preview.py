@@ -88,7 +88,7 @@ def _is_issued(account: ItemAccount) -> bool:
 def _row(account: ItemAccount) -> ItemRow:
     item, measured = account.item, account.case.measured.get(account.item.id)
     weight, units = (measured.body.weight, measured.body.units) if measured else (None, None)
-    largest = max((peak.area_percent for peak in account.unidentified), default=0)
+    largest = account.largest_unidentified
     return ItemRow(
         item.id,
         item.description + f" ({item.condition})" * bool(item.condition),
@@ -96,7 +96,7 @@ def _row(account: ItemAccount) -> ItemRow:
         account.in_short
         + " (not concluded)" * bool(account.findings and not account.concluded)
         + " (already issued)" * _is_issued(account),
-        percent(largest / 100) if largest else "",
+        percent(largest) if largest else "",
     )
 
 
