@@ -61,6 +61,16 @@ def entries_of(view: View, others: Iterable[Record]) -> list[Entry[Body]]:
     return state_of(_governance(view), others)[2]
 
 
+def newest_first(view: View, stream: str, kind: type[B]) -> Iterator[Entry[B]]:
+    """The records of one kind in a stream of no case. Each is read only when the caller reaches it."""
+    record = view.stream_head(stream)
+    while record is not None:
+        for entry in entries_of(view, [record]):
+            if isinstance(entry.body, kind):
+                yield Entry(record, entry.body)
+        record = view.find(record.stream_previous) if record.stream_previous else None
+
+
 class Lab:
     """An open lab. `location` is a folder, or a postgresql:// URL."""
 

@@ -174,7 +174,8 @@ def _screen_run(
         return ScreenedRun(label=label, finding="not screened", reason=f"{covers}, not {time:.3f} min.")
 
     peaks = tuple(_test_peak(peak, test) for peak in near)
-    finding = min((peak.verdict for peak in peaks), key=FINDINGS.index, default="no peak")
+    verdicts = {peak.verdict for peak in peaks}
+    finding: ScreeningOutcome = min(verdicts, key=FINDINGS.index) if verdicts else "no peak"
     warnings = []
     if time - window < run.times[0] or time + window > run.times[-1]:
         warnings.append(f"{covers}, which is only part of the window.")

@@ -116,6 +116,9 @@ def published_pair() -> Settings:
     return Settings(deciding=choose("welch"), supporting=(choose("minmax"),), agree=True)
 
 
+_NOISE_VALUES = ("slope", "intercept", "n", "threshold")  # all that a test uses of a noise model
+
+
 def basis_of(
     settings: Settings, noise_model: NoiseModel | None = None, calibration: Mapping[str, Any] | None = None
 ) -> Basis:
@@ -139,7 +142,7 @@ def basis_of(
         mz_range=settings.mz_range,
         threshold=settings.threshold_with(noise_model),
         noise="none" if model is None else _kind_of(model),
-        noise_values=model and {key: getattr(model, key) for key in ("slope", "intercept", "n", "threshold")},
+        noise_values=None if model is None else {key: getattr(model, key) for key in _NOISE_VALUES},
         calibration=calibrated,
     )
 

@@ -14,10 +14,15 @@ def percent(share: float, *, up: bool = False) -> str:
     return f"{context.create_decimal(f'{100 * share:.10g}').normalize():f}%"
 
 
+def first_few(names: Sequence[object], most: int) -> str:
+    """Such as "a, b, c", or for a long list its start and how many more there are."""
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(map(str, names[:most])) + more
+
+
 def mz_list(mz: Sequence[int], most: int = 12) -> str:
-    """Such as "m/z 91, 146", or for a long list its start and how many more there are."""
-    more = f" and {len(mz) - most} more" if len(mz) > most else ""
-    return "m/z " + ", ".join(map(str, mz[:most])) + more
+    """Such as "m/z 91, 146"."""
+    return f"m/z {first_few(mz, most)}"
 
 
 def statistic(value: float | None, digits: int = 2) -> str:

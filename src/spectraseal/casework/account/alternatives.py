@@ -9,7 +9,7 @@ from spectraseal.casework.conclusions.kinds import UnknownPeak
 from spectraseal.methods.isomers.results import LookAlike
 from spectraseal.methods.isomers.unknowns import is_same_unknown, likely
 from spectraseal.methods.survey.results import Finding, ListedComponent
-from spectraseal.methods.wording import percent
+from spectraseal.methods.wording import first_few, percent
 
 if TYPE_CHECKING:
     from spectraseal.casework.sequences.views import SequenceRun, SequenceView
@@ -131,8 +131,7 @@ def unknowns_in_sequence(view: "SequenceView", run: "SequenceRun") -> Iterator[s
     """For the lab's screens only, since it names the samples of other cases."""
     for peak in run.unknowns:
         others = [f"{other.case} item {other.item}" for other in view.holding(peak, run)]
-        more = f" and {len(others) - _SAMPLES_NAMED} more" * (len(others) > _SAMPLES_NAMED)
-        elsewhere = f" The same unknown is in {', '.join(others[:_SAMPLES_NAMED])}{more}." * bool(others)
+        elsewhere = f" The same unknown is in {first_few(others, _SAMPLES_NAMED)}." * bool(others)
         yield unknown_for_the_bench(peak) + elsewhere
 
 

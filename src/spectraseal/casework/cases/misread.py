@@ -14,11 +14,10 @@ from spectraseal.casework.conclusions.steps import weight_of
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.records.body import Entry
-from spectraseal.casework.sequences.kinds import ColumnsMapped, InjectionsRecorded
-from spectraseal.casework.sequences.stored import Stored, stored_sequence
+from spectraseal.casework.sequences.kinds import InjectionsRecorded
+from spectraseal.casework.sequences.stored import Stored, lab_wording, stored_sequence
 from spectraseal.errors import InputError
 from spectraseal.formats.document import RawFile
-from spectraseal.formats.tables.worklist import Wording
 from spectraseal.formats.tables.worklist.rereading import Reread, reread_weights
 from spectraseal.version import ENGINE
 
@@ -44,10 +43,7 @@ def misread_weights(lab: Lab, governance: Governance, case: Case) -> Iterator[Mi
 
 def _worklist_rows(lab: Lab, governance: Governance, sequence: Stored) -> list[Reread] | str:
     """Its weights, or why it cannot be read."""
-    mapped = [
-        entry.body for entry in governance.all(ColumnsMapped) if entry.record.seq < sequence.filed.record.seq
-    ]
-    wording = Wording(mapped[-1].columns, mapped[-1].role_words) if mapped else Wording()
+    wording = lab_wording(governance, before=sequence.filed.record.seq)
     stored = sequence.filed.body.worklist
     try:
         return list(reread_weights(RawFile(stored.name, lab.file(stored.sha256)), wording))

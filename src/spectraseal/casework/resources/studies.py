@@ -17,6 +17,7 @@ from spectraseal.casework.resources.kinds import (
 from spectraseal.casework.standards.kinds import StandardRegistered, folded
 from spectraseal.methods.base import Note
 from spectraseal.methods.error_rates import ErrorRates, shortfalls, upper_bound
+from spectraseal.methods.wording import first_few
 from spectraseal.version import ENGINE
 
 
@@ -127,7 +128,9 @@ def _other_failures(lab: Governance, study: Study) -> Iterator[Note]:
                     group.name for group in failed_groups if not shared_run(group.spectra, spectra_of(groups))
                 ]
                 if dropped:
-                    text += f" It leaves out that study’s runs of {_some(list(dict.fromkeys(dropped)))}."
+                    text += (
+                        f" It leaves out that study’s runs of {first_few(list(dict.fromkeys(dropped)), 8)}."
+                    )
         elif same_settings(failed.method, study.method):
             code, text = (
                 "other-study-failed",
@@ -138,10 +141,6 @@ def _other_failures(lab: Governance, study: Study) -> Iterator[Note]:
         if is_earlier and study.passed and shortfalls(failed.plan.criteria, study.result.body.rates):
             text += f" The criteria were then eased: {study.plan.id} would not have met those of {failed.plan.id}."
         yield Note(code=code, text=text)
-
-
-def _some(names: list[str], most: int = 8) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def _earlier_bound(study: Study) -> Iterator[Note]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from heapq import nlargest
 
 from spectraseal.casework.governance import Governance
-from spectraseal.casework.lab import Lab, entries_of
+from spectraseal.casework.lab import Lab, entries_of, newest_first
 from spectraseal.casework.records.body import SEQUENCE_PREFIX, Entry, case_stream
 from spectraseal.casework.sequences.checks.names import ids_in
 from spectraseal.casework.sequences.kinds import (
@@ -68,19 +68,14 @@ def cases_named(lab: Lab, texts: Iterable[str]) -> set[str]:
         return {row.summary["case"] for row in rows if row}
 
 
-def lab_wording(lab: Governance) -> Wording:
-    """The lab's own headings and role words in worklists."""
-    mapped = lab.all(ColumnsMapped)
+def lab_wording(lab: Governance, before: int | None = None) -> Wording:
+    """The lab's own headings and role words in worklists: today's, or those `before` a record's number."""
+    mapped = [entry for entry in lab.all(ColumnsMapped) if before is None or entry.record.seq < before]
     return Wording(mapped[-1].body.columns, mapped[-1].body.role_words) if mapped else Wording()
 
 
 def runs_of_standard(
     view: View, instrument: str, method: str, name: str
 ) -> Iterator[Entry[StandardInjected]]:
-    """The most recently entered first. Each record is read only when the caller reaches it."""
-    record = view.stream_head(runs_stream(instrument, method, name))
-    while record is not None:
-        for entry in entries_of(view, [record]):
-            if isinstance(entry.body, StandardInjected):
-                yield Entry(record, entry.body)
-        record = view.find(record.stream_previous) if record.stream_previous else None
+    """The most recently entered first."""
+    return newest_first(view, runs_stream(instrument, method, name), StandardInjected)

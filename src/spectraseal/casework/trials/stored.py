@@ -2,20 +2,15 @@
 
 from collections.abc import Iterator
 
-from spectraseal.casework.lab import entries_of
+from spectraseal.casework.lab import newest_first
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.trials.kinds import TRIALS_PREFIX, TrialsCounted
 from spectraseal.ledger.store import View
 
 
 def counts_of(view: View, key: str) -> Iterator[Entry[TrialsCounted]]:
-    """Under the conditions with this key, the newest first. Each record is read only when the caller reaches it."""
-    record = view.stream_head(TRIALS_PREFIX + key)
-    while record is not None:
-        for entry in entries_of(view, [record]):
-            if isinstance(entry.body, TrialsCounted):
-                yield Entry(record, entry.body)
-        record = view.find(record.stream_previous) if record.stream_previous else None
+    """Under the conditions with this key, the newest first."""
+    return newest_first(view, TRIALS_PREFIX + key, TrialsCounted)
 
 
 def keys_counted(view: View) -> list[str]:

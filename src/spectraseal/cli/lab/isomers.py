@@ -21,7 +21,7 @@ from spectraseal.cli.terminal.output import (
 )
 from spectraseal.cli.terminal.usage import argument, option
 from spectraseal.errors import InputError
-from spectraseal.methods.wording import count
+from spectraseal.methods.wording import count, first_few
 
 if TYPE_CHECKING:
     from spectraseal.casework.isomers.overview import StandardsLookAlikes
@@ -141,9 +141,7 @@ def wanted(
 
 
 def _some(cases: list[str]) -> str:
-    distinct = list(dict.fromkeys(cases))
-    more = f" and {len(distinct) - _CASES_SHOWN} more" if len(distinct) > _CASES_SHOWN else ""
-    return ", ".join(distinct[:_CASES_SHOWN]) + more
+    return first_few(list(dict.fromkeys(cases)), _CASES_SHOWN)
 
 
 def seek(
