@@ -75,6 +75,7 @@ class SequenceRun:
             time = self.survey.components[found.component - 1].retention_time if found.component else None
             values |= {
                 "reason": found.reason,
+                "advice": found.advice,
                 "retention_time": time,
                 "amount": found.amount,
                 "limit": found.limit,
