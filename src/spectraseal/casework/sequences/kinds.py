@@ -27,7 +27,7 @@ from spectraseal.casework.records.body import (
 )
 from spectraseal.casework.records.evidence import Evidence, files_of
 from spectraseal.methods.base import Note
-from spectraseal.methods.survey.results import Result
+from spectraseal.methods.survey.results import SurveyOutcome
 from spectraseal.model import Model
 
 RunRole = Literal["blank", "standard", "control", "sample", "set-aside"]
@@ -113,7 +113,8 @@ class SetAside(Model):
     reason: Text
     files: tuple[StoredFile, ...]
     evidence: Evidence | None = None  # where it can be read
-    results: dict[Name, Result] = Field(default_factory=dict)  # what it gave, with no blank. Not replayed
+    # What the run gave with no blank. It is not replayed.
+    results: dict[Name, SurveyOutcome] = Field(default_factory=dict)
 
     def hold(self) -> Note:
         return Note(code="set-aside", text=f"It was set aside when it was entered: {sentence(self.reason)}")
@@ -175,7 +176,7 @@ class FiledRun(Model):
     reason: str = ""  # for setting it aside
     blank: Count | None = None  # the position of the one just before it
     times: dict[Name, float] = Field(default_factory=dict)  # of a standard's peaks, by compound
-    results: dict[Name, Result] = Field(default_factory=dict)  # likewise. A sample's are in its case
+    results: dict[Name, SurveyOutcome] = Field(default_factory=dict)  # likewise. A sample's are in its case
     evidence: Evidence | None = None  # the whole run, where it can be read
     files: tuple[StoredFile, ...]  # those that are read, the data file first
     vendor_files: tuple[StoredFile, ...] = ()  # the rest of its folder, where the lab keeps that

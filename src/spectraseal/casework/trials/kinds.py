@@ -15,7 +15,7 @@ from pydantic import Field
 from spectraseal.casework.records.body import Body, Count, Id, Name, Sha256, When
 from spectraseal.methods.error_rates import Basis
 from spectraseal.methods.retention import RetentionRule
-from spectraseal.methods.survey.results import Result
+from spectraseal.methods.survey.results import SurveyOutcome
 from spectraseal.model import Model
 
 TRIALS_PREFIX = "trials/"
@@ -38,7 +38,7 @@ class Reading(Model):
     """What was found of a compound that a run is known to hold. The figures are null where no peak was compared."""
 
     compound: Name
-    result: Result
+    result: SurveyOutcome
     minutes: float | None = None  # its retention time
     statistic: float | None = None  # of the deciding test
     counts: float | None = None  # of its base peak
@@ -53,7 +53,7 @@ class KnownRun(Model):
     set_aside: bool
     present: tuple[Reading, ...]  # less any compound for which the run could be compared only with itself
     holds: tuple[Name, ...]  # every compound that it is known to hold. It is known to lack the others sought
-    signs: dict[Name, Result]  # of those others: each result but "not-detected"
+    signs: dict[Name, SurveyOutcome]  # of those others: each result but "not-detected"
 
 
 class Outcomes(Model):
@@ -67,7 +67,7 @@ class Outcomes(Model):
     def trials(self) -> int:
         return self.detected + self.inconclusive + self.not_detected
 
-    def plus(self, results: Iterable[Result]) -> "Outcomes":
+    def plus(self, results: Iterable[SurveyOutcome]) -> "Outcomes":
         seen = Counter(results)
         return Outcomes(
             detected=self.detected + seen["detected"],

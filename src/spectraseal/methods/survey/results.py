@@ -8,7 +8,7 @@ from spectraseal.methods.isomers.choice import RUNS_NEEDED
 from spectraseal.methods.isomers.results import LookAlike, LookAlikes
 from spectraseal.model import Model
 
-Result = Literal["detected", "not-detected", "inconclusive"]
+SurveyOutcome = Literal["detected", "not-detected", "inconclusive"]
 Cause = Literal[
     "match",  # detected
     "no-peak",  # not detected, with the limit that the background allows
@@ -21,7 +21,7 @@ Cause = Literal[
     "not-covered",  # nothing shows that the instrument was looking. `Finding.blind` says why
     "internal-standard",  # is missing, so the injection may have failed
 ]
-RESULT_OF: dict[Cause, Result] = {
+RESULT_OF: dict[Cause, SurveyOutcome] = {
     "match": "detected",
     "no-peak": "not-detected",
     "other-compound": "not-detected",
@@ -112,7 +112,7 @@ class Finding(Model):
     """`amount` and `limit` are heights of the base peak over the standard's own. They are no quantitation."""
 
     compound: str
-    result: Result
+    result: SurveyOutcome
     cause: Cause
     reason: str
     expected_time: float | None = None  # minutes, in this run

@@ -18,7 +18,7 @@ from spectraseal.formats.sources.spectra import Source
 from spectraseal.formats.tables.worklist import Row, RunRole, role_of
 from spectraseal.formats.tables.worklist.sample_names import role_in
 from spectraseal.methods.base import Note
-from spectraseal.methods.survey.results import Result, Survey
+from spectraseal.methods.survey.results import Survey, SurveyOutcome
 from spectraseal.spectra.acquisition import Acquisition
 
 USED: tuple[RunRole, ...] = ("blank", "standard", "control", "sample")
@@ -107,7 +107,7 @@ class Injected:
         return (times.earliest(self.acquired or "") + self.clock_lag).timestamp() / 60 if known else None
 
     @property
-    def results(self) -> dict[str, Result]:
+    def results(self) -> dict[str, SurveyOutcome]:
         return {finding.compound: finding.result for finding in self.survey.findings} if self.survey else {}
 
     @property
