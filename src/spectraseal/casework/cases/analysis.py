@@ -114,7 +114,7 @@ class _Work:
             basis=surveyed.basis,
             table_digest=surveyed.table_digest,
             id=result_id,
-            item=case.spectra[run].item,
+            item=case.spectra[run].item or "",
             library=library,
         )
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Literal
 
+from spectraseal.arguments import as_list
 from spectraseal.casework.cases import kinds
 from spectraseal.casework.cases.kinds import CaseSpectrum, Item
 from spectraseal.casework.cases.material_rules import next_spectrum_id
@@ -49,7 +50,7 @@ def open_case(
             customer=customer,
             request=request,
             received=_date(session, received, "The date received"),
-            items=items,
+            items=tuple(items),
             simulated=simulated,
         )
     )
@@ -64,7 +65,7 @@ def add_item(
     while str(number) in case.items:
         number += 1
     values = {"id": item or str(number), "description": description, "condition": condition}
-    return session.append(kinds.ItemAdded.of(case=case.id, item=values))
+    return session.append(kinds.ItemAdded.of(case=case.id, item=Item.parse(values, "Cannot record the item")))
 
 
 def correct_case(
@@ -82,13 +83,18 @@ def correct_case(
     """Give new values for details of the case or of one item. The old ones stay in its history."""
     _, case = session.case(case_id, kinds.CaseCorrected)
     changes = {k: v for k, v in (("description", description), ("condition", condition)) if v is not None}
+    corrected = None
+    if changes:
+        corrected = Item.parse(
+            case.items[case.choose_item(item)].to_json() | changes, "Cannot correct the item"
+        )
     return session.append(
         kinds.CaseCorrected.of(
             case=case.id,
             customer=customer,
             request=request,
             received=_date(session, received, "The date received"),
-            item=case.items[case.choose_item(item)].to_json() | changes if changes else None,
+            item=corrected,
             reason=reason,
         )
     )
@@ -109,7 +115,7 @@ def record_custody(
     return session.append(
         kinds.CustodyRecorded.of(
             case=case.id,
-            items=items or list(case.items) or [case.choose_item(None)],
+            items=tuple(as_list(items or list(case.items) or [case.choose_item(None)])),
             at=_date(session, at, "The time") or now(),
             released_by=released_by,
             received_by=received_by,

@@ -47,7 +47,7 @@ def record_technique(
         reference=reference,
         supports=_as_sought(as_list(supports), lab, case),
         no_compound=no_compound,
-        files=[_keep(Path(path), intake) for path in as_list(files)],
+        files=tuple(_keep(Path(path), intake) for path in as_list(files)),
     )
     return session.append(body, intake.files)
 
@@ -58,7 +58,7 @@ def _keep(path: Path, intake: Intake) -> StoredFile:
     return intake.keep(path.name, data)
 
 
-def _as_sought(names: Iterable[str], lab: Governance, case: Case | None) -> list[str]:
+def _as_sought(names: Iterable[str], lab: Governance, case: Case | None) -> tuple[str, ...]:
     """Each name as the lab's standard spells it, so that a salt or a registered synonym is no other compound."""
     spelling = {
         key_of(name): entry.body.compound
@@ -67,7 +67,7 @@ def _as_sought(names: Iterable[str], lab: Governance, case: Case | None) -> list
     }
     sought = (spectrum.standard or "" for spectrum in (case.active("reference") if case else ()))
     spelling |= {key_of(name): name for name in sought}
-    return list(dict.fromkeys(spelling.get(key_of(name), name.strip()) for name in names))
+    return tuple(dict.fromkeys(spelling.get(key_of(name), name.strip()) for name in names))
 
 
 def technique_of(

@@ -77,7 +77,7 @@ def standard_doubts(
             doubted.setdefault((member.standard, why), []).append(member)
     return [
         StandardDoubted.of(
-            case=added.case, spectra=[member.id for member in group], text=doubt_text(group, why)
+            case=added.case, spectra=tuple(member.id for member in group), text=doubt_text(group, why)
         )
         for (_, why), group in doubted.items()
     ]

@@ -33,7 +33,7 @@ def set_policy(
 ) -> Entry[PolicySet]:
     """Make cautions into refusals: by default those that a sequence refuses, and with () none."""
     codes = strict_policy().refuse if refuse is None else known_codes(refuse)
-    return session.append(PolicySet.of(refuse=sorted(codes), review_code=review_code, reason=reason))
+    return session.append(PolicySet.of(refuse=tuple(sorted(codes)), review_code=review_code, reason=reason))
 
 
 def case_cautions(lab: Lab, case_id: str, before: int | None = None) -> list[Caution]:
@@ -72,7 +72,7 @@ def _goes_by(caution: Caution, codes: Sequence[str]) -> bool:
 
 def override_body(lab: Governance, case: Case, codes: str | Sequence[str], reason: str) -> CautionsOverridden:
     chosen = [Overridden(code=c.code, about=c.about, text=c.text) for c in to_override(lab, case, codes)]
-    return CautionsOverridden.of(case=case.id, cautions=chosen, reason=reason)
+    return CautionsOverridden.of(case=case.id, cautions=tuple(chosen), reason=reason)
 
 
 def override_caution(

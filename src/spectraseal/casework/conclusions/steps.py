@@ -51,7 +51,7 @@ def define_scheme(
     """
     body = SchemeDefined.of(
         gcms_alone=gcms_alone,
-        techniques=as_list(techniques),
+        techniques=tuple(as_list(techniques)),
         needs_blank=needs_blank,
         highest_limit=highest_limit,
         sampling_confidence=sampling_confidence,
@@ -155,10 +155,10 @@ def draft_conclusions(
             case=case.id,
             item=item_id,
             scheme=chosen.hash,
-            statements=[
+            statements=tuple(
                 statement(outcome, finding, chosen.body, case, judged.get(finding.standard.casefold()))
                 for outcome, finding in zip(outcomes, item_findings, strict=True)
-            ],
+            ),
             grounds=case.grounds(item_id),
             unknowns=stated_unknowns(
                 case,

@@ -57,7 +57,7 @@ def unknowns(case: Case, item: str, judged: Collection[str] | None = None) -> li
 
 def stated_unknowns(
     case: Case, item: str, tentative: Sequence[str], judged: Collection[str] = ()
-) -> list[UnknownPeak]:
+) -> tuple[UnknownPeak, ...]:
     """The item's unknowns for its conclusion. Each of `tentative` is NAME or NAME@TIME; @TIME takes a name back."""
     found = unknowns(case, item, judged)
     given: dict[int, str | None] = {}
@@ -67,10 +67,10 @@ def stated_unknowns(
             raise InputError(
                 f"The peak at {found[place].peak.retention_time} min is given two names. Give it one."
             )
-    return [
+    return tuple(
         UnknownPeak.of(unknown.component, given.get(place, unknown.tentative))
         for place, unknown in enumerate(found)
-    ]
+    )
 
 
 def _meant(typed: str, found: Sequence[Unknown], whose: str) -> tuple[str | None, int]:

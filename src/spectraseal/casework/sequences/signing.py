@@ -220,7 +220,9 @@ def conclude_sequence(session: Session, shown: Round, *, remarks: str = "") -> l
             batch.append_all(due.drafts)
             signatures.append(sign_case(batch, due.case.id).hash)
         if signatures and remarks.strip():
-            batch.append(ReviewerTold.of(sequence=shown.sequence, signatures=signatures, remarks=remarks))
+            batch.append(
+                ReviewerTold.of(sequence=shown.sequence, signatures=tuple(signatures), remarks=remarks)
+            )
     return [due.case.id for due in shown.due]
 
 

@@ -29,7 +29,7 @@ class Trials:
         """With the count so far. A run that an earlier sequence counted is left out."""
         newest = next(counts_of(view, self.conditions.key), None)
         counted = self._counted_before(view)
-        runs = [run for run in self.runs if run.mark not in counted]
+        runs = tuple(run for run in self.runs if run.mark not in counted)
         unscored = {mark: position for mark, position in self.unscored.items() if mark not in counted}
         positions = {run.mark: run.position for run in self.runs} | self.unscored
         return TrialsCounted.of(
@@ -39,7 +39,7 @@ class Trials:
             sought=self.sought,
             runs=runs,
             unscored=unscored,
-            repeated=sorted(position for mark, position in positions.items() if mark in counted),
+            repeated=tuple(sorted(position for mark, position in positions.items() if mark in counted)),
             count=(newest.body.count if newest else RunningCount()).after(self.sought, runs, len(unscored)),
         )
 

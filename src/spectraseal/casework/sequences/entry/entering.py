@@ -1,7 +1,7 @@
 """Enter a sequence: its account, its standards' runs and all its cases, in one transaction."""
 
 import secrets
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from spectraseal.casework.cases import runs as case_runs
@@ -162,7 +162,9 @@ class _Entry:
             lims=checked.intake.keep(lims.name, lims.data) if (lims := checked.worklist.lims) else None,
             failed_tunes=tuple(failed.tune.file for failed in checked.failed_tunes),
             tunes=checked.tunes,
-            runs=[self._filed(injection, side_files.get(injection, ())) for injection in checked.injections],
+            runs=tuple(
+                self._filed(injection, side_files.get(injection, ())) for injection in checked.injections
+            ),
             problems=checked.problems,
         )
         session.append(filed, self.files)
@@ -181,14 +183,19 @@ class _Entry:
             )
             role = "set-aside" if injection in self.plan.earlier else injection.role
             found = sorted(set(codes.get(injection.name, ())))
-            injections.append(
-                {"role": role, "acquired": injection.acquired, "data": data, "tag": tag, "problems": found}
-            )
+            values = {
+                "role": role,
+                "acquired": injection.acquired,
+                "data": data,
+                "tag": tag,
+                "problems": found,
+            }
+            injections.append(kinds.Injection.parse(values, injection.name))
         return kinds.SequenceEntered.of(
             sequence=self.plan.id,
             instrument=self.prepared.instrument,
             method=self.prepared.method.hash,
-            injections=injections,
+            injections=tuple(injections),
         )
 
     def _standards(self) -> None:
@@ -200,7 +207,7 @@ class _Entry:
                     method=self.prepared.method.body.name,
                     instrument=self.prepared.instrument,
                     sequence=self.plan.id,
-                    runs=runs,
+                    runs=tuple(runs),
                     lot=lot.basis,
                     concentrations=reference.concentrations,
                 )
@@ -214,9 +221,15 @@ class _Entry:
         if filing.known:
             self.session.append_all([ItemAdded.of(case=filing.id, item=item) for item in filing.new_items])
         else:
-            details = {"customer": filing.customer or NOT_STATED, "received": filing.received}
             items = sorted(filing.new_items, key=lambda item: (len(item.id), item.id))
-            self.session.append(CaseOpened.of(case=filing.id, items=items, simulated=simulated, **details))
+            opened = CaseOpened.of(
+                case=filing.id,
+                customer=filing.customer or NOT_STATED,
+                received=filing.received,
+                items=tuple(items),
+                simulated=simulated,
+            )
+            self.session.append(opened)
         if filing.analyst:
             self.session.append(kinds.CaseAssigned.of(case=filing.id, analyst=filing.analyst))
         for item, (weight, units) in filing.measures.items():
@@ -237,27 +250,16 @@ class _Entry:
             key=self.keys[filing.id],
             instrument=prepared.instrument,
             method=prepared.method.hash,
-            standards=list(dict.fromkeys(lot.entry.hash for lot in lots if lot.basis != "unknown")),
-            earlier=[spectrum.id for spectrum in added if spectrum.evidence in earlier],
+            standards=tuple(dict.fromkeys(lot.entry.hash for lot in lots if lot.basis != "unknown")),
+            earlier=tuple(spectrum.id for spectrum in added if spectrum.evidence in earlier),
             tunes=checked.tunes,
-            controls=[control for control in checked.controls if control.position in relied_on],
-            runs=runs,
-            set_aside=[
-                {
-                    "position": aside.position,
-                    "item": aside.item,
-                    "reason": aside.row.reason,
-                    "files": aside.files,
-                    "evidence": aside.evidence,
-                    "results": aside.results,
-                }
-                for aside in filing.injections
-                if aside.row and aside.role == "set-aside"
-            ],
+            controls=tuple(control for control in checked.controls if control.position in relied_on),
+            runs=tuple(runs),
+            set_aside=tuple(_set_aside(filing.injections)),
         )
         entry = self.session.append(body, self.files)
         if described := particulars.descriptions(samples, runs):
-            self.session.append(RunsDescribed.of(case=filing.id, runs=described))
+            self.session.append(RunsDescribed.of(case=filing.id, runs=tuple(described)))
         for technique in filing.techniques:
             self.session.append(technique, self.files)
         if samples:
@@ -315,6 +317,20 @@ class _Entry:
             "vendor_files": side_files,
         }
         return kinds.FiledRun.parse(values, injection.row.place)
+
+
+def _set_aside(injections: Sequence[Injected]) -> Iterator[kinds.SetAside]:
+    for aside in injections:
+        if aside.row and aside.role == "set-aside":
+            values = {
+                "position": aside.position,
+                "item": aside.item,
+                "reason": aside.row.reason,
+                "files": aside.files,
+                "evidence": aside.evidence,
+                "results": aside.results,
+            }
+            yield kinds.SetAside.parse(values, aside.row.place)
 
 
 def _item_runs(samples: Sequence[Injected], added: Sequence[CaseSpectrum]) -> list[kinds.ItemRun]:
