@@ -1,7 +1,8 @@
 """Read the manual's pages, and type their commands as a reader would.
 
 A `console` block holds commands, and `# exits with 1` marks one that is meant to fail. A `text` block straight after it
-holds lines of its output, in which `...` stands for anything. An `ini NAME` block is a file that the reader writes.
+holds lines of its output, in which `...` stands for anything. An `ini NAME` or `csv NAME` block is a file that
+the reader writes.
 """
 
 import io
@@ -57,7 +58,7 @@ class Reader:
                 for line in filter(None, map(str.split, body.splitlines())):
                     pattern = re.escape(" ".join(line)).replace(re.escape("..."), ".*")
                     assert re.search(pattern, " ".join(output.split())), f"{page.name}: {line}\n{output}"
-            elif info.startswith("ini "):
+            elif info.startswith(("ini ", "csv ")):
                 (self.folder / info.split()[1]).write_text(body, "utf-8")
             output = None
 

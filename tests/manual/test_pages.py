@@ -5,6 +5,7 @@ import shlex
 import shutil
 
 import pytest
+from pypdf import PdfReader
 
 from spectraseal.casework.lab import Lab
 from tests.ledger.test_timestamp import Authority
@@ -22,10 +23,24 @@ def test_the_readmes_commands_run(tmp_path):
     assert list(tmp_path.glob("*/sequence.html"))
 
 
-def test_the_tutorial_runs_and_prints_what_it_shows(tmp_path):
+def test_the_tutorial_and_then_the_analysts_tasks_run_and_print_what_they_show(tmp_path):
     reader = Reader(tmp_path)
     reader.follow(ROOT / "docs" / "tutorial.md")
     assert (tmp_path / "SIM-102-R1.pdf").is_file()
+
+    reader.follow(ROOT / "docs" / "tasks.md")
+    promised = {
+        "SIM-106-C2": "SIM-106-C1",
+        "SIM-201-C1": "contains Simulated E",
+        "SIM-202-C1": "concentrated 20-fold",
+        "SIM-203-C1": "Simulated M",
+        "SIM-204-C1": "in 1 of the 2 units tested",
+        "SIM-205-C1": "under 0.01 min outside the window",
+        "SIM-206-C2": "was 12.50 g",
+    }
+    for certificate, words in promised.items():
+        pages = PdfReader(tmp_path / "certificates" / f"{certificate}.pdf").pages
+        assert words in " ".join(word for page in pages for word in page.extract_text().split()), certificate
 
 
 def test_the_procedures_run_in_order_and_meet_their_criteria(tmp_path, cli):
@@ -56,7 +71,7 @@ def test_the_procedures_run_in_order_and_meet_their_criteria(tmp_path, cli):
     assert "SIM-101-C1" in (tmp_path / "notify.csv").read_text("utf-8")
     assert "key-compromised" in {caution["code"] for caution in case["cautions"]}
     procedure = cli("method", "show", "routine@1", *lab).json["procedure"]
-    assert (procedure["document"], procedure["version"]) == ("SOP-06", "2")
+    assert (procedure["document"], procedure["version"]) == ("SOP-06", "3")
     with Lab(tmp_path / "restored-lab") as restored:
         assert restored.governance().fingerprint == reader.noted["FINGERPRINT"]
 

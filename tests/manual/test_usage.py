@@ -14,7 +14,7 @@ import typer
 from tests.manual.commands import COMMANDS, LEAVES, options_of, problem_with, split
 
 # These neither sign nor report on anything: they make files or a lab.
-_MAKERS = {"demo", "completion", "init", "key request", "sequence worklist", "lab recover", "lab rebuild"}
+_MAKERS = {"demo", "completion", "init", "key request", "lab recover", "lab rebuild"}
 
 
 @pytest.mark.parametrize("name", COMMANDS)

@@ -1,7 +1,7 @@
-"""Simulated sequences of single injections: a night of casework, and a day of standards to validate on."""
+"""Simulated sequences of single injections: three nights of casework, and a day of standards to validate on."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -80,6 +80,7 @@ class _Vial:
     case: str = ""
     item: str = ""
     description: str = ""
+    cells: Mapping[str, str] = field(default_factory=dict)  # further columns of its row in the worklist
 
     @property
     def compound(self) -> str:
@@ -116,6 +117,47 @@ def _casework(compounds: Sequence[Compound], cutting_agent: Compound) -> Iterato
     yield from (blank, *controls)
 
 
+def _bracketed(drugs: Sequence[Compound], samples: Sequence[_Vial]) -> Iterator[_Vial]:
+    """The standards, and then the samples between controls, with a blank before each sample."""
+    blank = _Vial("blank")
+    controls = [_Vial("control", [_scaled(drug, 0.5)]) for drug in drugs]
+    yield from (blank, *(_Vial("standard", [drug]) for drug in drugs), blank, *controls)
+    for sample in samples:
+        yield from (blank, sample)
+    yield from (blank, *controls)
+
+
+def _tuesday(compounds: Sequence[Compound]) -> Iterator[_Vial]:
+    """One case for each task of docs/tasks.md."""
+    a, e, other = (compounds[number] for number in (0, 4, 12))
+    tablets = {"units": "2", "tested": "2"}
+    mistyped = {"weight": "12.50 g", "uncertainty": "0.02 g"}
+    samples = [
+        _Vial("sample", [_scaled(a, 0.005)], "SIM-202", "1", "Simulated swab"),
+        _Vial("sample", [other], "SIM-203", "1", "Simulated crystals"),
+        _Vial("sample", [e], "SIM-204", "1", "Simulated tablets", tablets | {"unit": "A"}),
+        _Vial("sample", [], "SIM-204", "1", "Simulated tablets", tablets | {"unit": "B"}),
+        _Vial("sample", [replace(e, time=e.time + 0.068)], "SIM-205", "1", "Simulated resin"),
+        _Vial("sample", [_scaled(e, 0.7)], "SIM-206", "1", "Simulated white powder", mistyped),
+        _Vial("sample", [_scaled(e, 0.5)], "SIM-106", "2", "Simulated second paper"),
+    ]
+    yield from _bracketed((a, e), samples)
+    yield from (_Vial("blank"), _Vial("sample", [e], "SIM-201", "1", "Simulated capsule"), _Vial("blank"))
+    # The last control has dried out. A compound with no height keeps the control's name, and gives no peak.
+    yield from (_Vial("control", [_scaled(a, 0.5)]), _Vial("control", [_scaled(e, 0)]))
+
+
+def _wednesday(compounds: Sequence[Compound]) -> Iterator[_Vial]:
+    """The items that have to be injected again after Tuesday's sequence."""
+    a, e = compounds[0], compounds[4]
+    concentrated = {"preparation": "concentrated 20x"}
+    samples = [
+        _Vial("sample", [e], "SIM-201", "1", "Simulated capsule"),
+        _Vial("sample", [_scaled(a, 0.1)], "SIM-202", "1", "Simulated swab", concentrated),
+    ]
+    return _bracketed((a, e), samples)
+
+
 def _standards(compounds: Sequence[Compound]) -> Iterator[_Vial]:
     for share in (1, 0.4):
         yield _Vial("blank")
@@ -126,7 +168,9 @@ def _sequence(
     name: str, vials: Iterator[_Vial], start: datetime, internal: Compound, random: np.random.Generator
 ) -> dict[str, bytes]:
     files, rows = {}, []
-    for number, vial in enumerate(vials, 1):
+    tray = list(vials)
+    further = list(dict.fromkeys(column for vial in tray for column in vial.cells))
+    for number, vial in enumerate(tray, 1):
         stated = {
             "experiment_date_time_stamp": f"{start + (number - 1) * _CYCLE:%Y%m%d%H%M%S}+0000",
             "instrument_name": "SIMULATED GC-MS",
@@ -137,13 +181,17 @@ def _sequence(
         file = f"{start:%y%m%d}{number:03}.cdf"
         files[f"{name}/{file}"] = inject(vial.name, [*vial.holds, internal], random, stated)
         receipt = ("Demo Customer", _RECEIVED) if vial.case else ("", "")
-        rows.append((file, vial.role, vial.case, vial.item, vial.compound, vial.description, *receipt))
-    return files | {f"{name}-worklist.csv": csv_bytes([_COLUMNS, *rows])}
+        cells = (vial.cells.get(column, "") for column in further)
+        rows.append(
+            (file, vial.role, vial.case, vial.item, vial.compound, vial.description, *receipt, *cells)
+        )
+    return files | {f"{name}-worklist.csv": csv_bytes([(*_COLUMNS, *further), *rows])}
 
 
 def write_practice_sequences(folder: str | Path) -> None:
-    """Write the folders `night` and `standards`, a worklist for each, a tune report, a library and `lab.ini`.
+    """Write the folders `night`, `tuesday`, `wednesday` and `standards`, and the files that go with them.
 
+    Those are a worklist for each folder, the tune reports, a library and `lab.ini`.
     The internal standard, Simulated IS, is in every vial, and elutes at 8.10 min.
     """
     compounds = made_up_compounds(np.random.default_rng(SEED))
@@ -153,6 +201,10 @@ def write_practice_sequences(folder: str | Path) -> None:
     cutting_agent = replace(others[2], name="Simulated cutting agent", time=3.028)
     files = _sequence("night", _casework(compounds, cutting_agent), _NIGHT, internal, random)
     files |= _sequence("standards", _standards(compounds), _DAY_OF_STANDARDS, internal, random)
+    for days, (name, vials) in enumerate({"tuesday": _tuesday, "wednesday": _wednesday}.items(), 1):
+        start = _NIGHT + timedelta(days=days)
+        files |= _sequence(name, vials(compounds), start, internal, random)
+        files[f"{name}-tune.txt"] = f"SIMULATED tune report\nTune date: {start:%Y-%m-%d} 20:45\n".encode()
     files["night-tune.txt"] = f"SIMULATED tune report of {_NIGHT:%Y-%m-%d}\n".encode()
     files["sequence-library.msp"] = library_of([*compounds, internal, cutting_agent])
     files["lab.ini"] = _ANSWERS.encode()
