@@ -128,7 +128,7 @@ def test_once_one_item_is_concluded_every_item_needs_a_current_conclusion():
     ("signer", "stated", "why"),
     [
         ("analyst", {}, None),
-        ("analyst", {"surveys": ()}, "must cover every analysis"),
+        ("analyst", {"surveys": ()}, "must cover every current analysis"),
         ("senior", {}, "must say truly"),
         ("senior", {"performed": "none"}, None),
     ],
@@ -150,7 +150,7 @@ def test_a_signature_covers_all_results_and_says_who_did_the_work(signer, stated
         ("signed", "reviewer", {"signature": digest("an earlier signature")}, "signed again meanwhile"),
         ("signed", "reviewer", {"decision": "returned", "reason": " "}, "Say why the case is returned"),
         ("signed", "reviewer", {"decision": "returned", "reason": "No blank"}, None),
-        ("signed", "reviewer", {"code": "0000-0000-0000"}, "is no review code"),
+        ("signed", "reviewer", {"code": "0000-0000-0000"}, "is not a review code"),
     ],
 )
 def test_a_review_is_another_persons_and_of_the_signature_in_force(status, reviewer, stated, why):

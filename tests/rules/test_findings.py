@@ -53,7 +53,7 @@ def test_items_are_kept_apart_and_in_the_cases_order():
 def test_a_held_run_is_inconclusive_whatever_it_showed(cause, alone):
     found = finding(Records().survey(cause, held=True))
     assert (found.result, found.holds) == ("inconclusive", (FAILED_CONTROL,))
-    assert found.reason == f"Its run is held. A control failed. Taken alone, the run gave: {alone}."
+    assert found.reason == f"Its run is on hold. A control failed. Taken alone, the run gave: {alone}."
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from spectraseal.errors import RefusedError
 from tests.rules.records import FAILED_CONTROL, digest, evidence, method, refused, stored
 from tests.rules.sequence import Sequence, changed, control, injection, set_aside
 
-NOT_HELD = "Q1 failed a check, and is not held"
+NOT_HELD = "Q1 failed a check, but is not on hold"
 
 
 def tune(at):

@@ -55,13 +55,13 @@ def test_an_analysis_from_before_the_check_for_gross_differences_must_be_run_aga
 def test_contains_is_refused_when_the_blank_holds_the_drug_whatever_else_supports_it(needs_blank):
     for records in (Records().survey(in_blank=True), Records().pick(blanks=(False, True))):
         records.technique("FTIR", DRUG)
-        assert "The blank holds it too" in obstacle("contains", records, needs_blank=needs_blank)
+        assert "also in the blank" in obstacle("contains", records, needs_blank=needs_blank)
 
 
 @pytest.mark.parametrize("blanks", [(), (None,)], ids=["no blank", "a blank that cannot tell"])
 def test_contains_needs_a_clean_blank_only_where_the_scheme_asks(blanks):
     records = Records().pick(blanks=blanks)
-    assert "needs a blank that shows it absent" in obstacle("contains", records)
+    assert "needs a blank that shows the compound to be absent" in obstacle("contains", records)
     assert obstacle("contains", records, needs_blank=False) is None
 
 
@@ -119,7 +119,7 @@ def test_the_strongest_outcome_is_the_findings_own_unless_something_stands_in_it
     assert strongest(*grounds(Records().survey())) == ("contains", None)
     assert strongest(*grounds(Records().survey("no-peak"))) == ("not-detected", None)
     for records, words in (
-        (Records().survey(in_blank=True), "The blank holds it too"),
+        (Records().survey(in_blank=True), "also in the blank"),
         (Records().pick("distinguishable"), "Only a picked peak"),
     ):
         outcome, why = strongest(*grounds(records))

@@ -112,7 +112,7 @@ def test_only_the_last_blank_before_a_sample_is_its_blank(file):
         entering.claim({"blank": blank})
 
 
-@pytest.mark.parametrize(("earlier", "why"), [((), "R3 is no standard of the sequence"), (("R3",), None)])
+@pytest.mark.parametrize(("earlier", "why"), [((), "R3 is not a standard in the sequence"), (("R3",), None)])
 def test_a_standard_from_outside_the_sequence_must_be_marked_as_earlier(earlier, why):
     entering = Entering()
     entering.spectrum("reference", evidence("control 3"), standard=DRUG, serves=("Q1",))

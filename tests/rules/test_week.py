@@ -88,7 +88,7 @@ def test_a_statement_says_how_many_units_held_the_drug(second, extent, sampled):
         ("undecided", {}, {"gcms_alone": False}, "second technique"),
         ("undecided", {"comparison": comparison("inconclusive", NO_RULE)}, {}, "retention rule"),
         ("undecided", {"held": True}, {}, "failed a quality check"),
-        ("undecided", {"in_blank": True}, {}, "The blank holds it too"),
+        ("undecided", {"in_blank": True}, {}, "also in the blank"),
         ("undecided", {"in_blank": None}, {}, "needs a blank"),
         ("undecided", {"component": None}, {}, "no peak"),
         ("in-blank", {}, {}, "no peak"),

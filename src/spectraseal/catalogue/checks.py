@@ -37,14 +37,14 @@ CHECKS = by_code(
         Effect.RECORDED,
         "The files' numbers skip, so a run may be missing.",
         "Give each missing run a row, set aside if its file is lost.",
-        detail="A gap between a sample and its blank holds the sample, as `blank-missing`.",
+        detail="A gap between a sample and its blank puts the sample on hold, as `blank-missing`.",
     ),
     Declared(
         "gap-in-time",
         Effect.RECORDED,
         "A pause was long enough for another injection.",
         "Check the instrument's log, and say what happened in the sample's `explanation` column.",
-        detail="A pause between a sample and its blank holds the sample, as `blank-missing`, unless it is "
+        detail="A pause between a sample and its blank puts the sample on hold, as `blank-missing`, unless it is "
         "explained.",
     ),
     Declared(
@@ -85,7 +85,7 @@ CHECKS = by_code(
         "A run's own file gives it another role than its row does.",
         "Correct the row. If the run was misnamed at the instrument, say so in that row's `explanation`.",
         detail="For example, a run named as a check standard is entered as a blank or as an item. The "
-        "samples that would have relied on that control are held.",
+        "samples that would have relied on that control are put on hold.",
     ),
     Declared(
         "item-undeclared",
@@ -168,7 +168,7 @@ CHECKS = by_code(
     Declared(
         "carry-over",
         Effect.HOLDS,
-        "The blank before the sample holds a compound that is searched for.",
+        "The blank before the sample contains a compound that is searched for.",
         "Inject blanks until one is clean, and then the item again.",
     ),
     Declared(

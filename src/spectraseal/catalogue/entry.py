@@ -9,10 +9,10 @@ class Effect(Enum):
     """What happens to the work. Each value is the wording of the manual."""
 
     STOPS_ENTRY = "Nothing is entered"
-    HOLDS = "Holds the samples that it touches"
-    HOLDS_UNLESS_EXPLAINED = "Holds the sample, unless its row has an explanation"
+    HOLDS = "Puts the samples that rely on it on hold"
+    HOLDS_UNLESS_EXPLAINED = "Puts the sample on hold, unless its row has an explanation"
     RECORDED = "Is recorded"
-    STOPS_CASE = "Stops the case until it is mended or overridden"
+    STOPS_CASE = "Stops the case until it is corrected or overridden"
     WARNS = "Warns"
     NOTED = "Is printed with the result"
 

@@ -210,7 +210,7 @@ NOTES = by_code(
     ),
     _note(
         "library-tolerance",
-        "The stated confidence does not hold against a library spectrum.",
+        "The stated confidence does not apply to a library spectrum.",
         "Inject a reference standard.",
     ),
     _note(

@@ -104,7 +104,9 @@ def ladder_mismatch(run: Run, ladder_run: Run) -> list[str]:
         for what, (own, other) in mine.differences(theirs).items()
     ]
     if not (mine.method and theirs.method):
-        warnings.append("The files do not both name their method. Indices hold only if it was the same.")
+        warnings.append(
+            "The files do not both name their method. The indices are valid only if it was the same."
+        )
     return warnings
 
 

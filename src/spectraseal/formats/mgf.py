@@ -50,7 +50,7 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
             limits.require_within(len(warnings), 1000, "lines above the first spectrum", files[0].name)
         else:
             raise InputError(
-                f"{where} {number}: {quoted(line)} stands outside BEGIN IONS and END IONS. "
+                f"{where} {number}: {quoted(line)} is outside BEGIN IONS and END IONS. "
                 "The file may be cut short. Export it again."
             )
     if block:

@@ -83,7 +83,7 @@ class _Reader:
     def _peaks(self, element: Element) -> None:
         scan, self._scan, place = self._scan, None, self._place
         if scan is None:
-            raise damaged(place, "a peak list stands outside any scan")
+            raise damaged(place, "a peak list is outside any scan")
         stated = scan.get("peaksCount")
         size = xml_stream.whole_number(stated, "peak count", place) if stated else None
         self._scans.reserve(size or 0, place)

@@ -104,7 +104,7 @@ def _spectrum(rows: list[Row], header: Header, options: ReadOptions, where: str)
         if len(row.cells) != len(headings):
             raise InputError(
                 f"{where} {row.line}: {quoted(row.text)} does not have the {len(headings)} values of a "
-                "peak. The file is cut short, or its separator also stands inside numbers. Export it "
+                "peak. The file is cut short, or its separator also appears inside numbers. Export it "
                 "again, with tabs."
             )
     if window := _WINDOW.match(given.get("Raw Spectrum", "")):

@@ -62,7 +62,7 @@ def not_full_scan_ei(spectrum: Spectrum) -> str | None:
         return "is profile data, so its points are not ion abundances. Export it centroided"
     if acquisition.ionisation not in (None, "EI"):
         return (
-            f"was ionised by {acquisition.ionisation}, and these methods hold for electron ionisation (EI) "
+            f"was ionised by {acquisition.ionisation}, and these methods are valid for electron ionisation (EI) "
             "only. Acquire it by EI"
         )
     return None

@@ -16,11 +16,12 @@ HOW_IT_WORKS = (
     "and records their pattern: its mass spectrum."
 )
 HOW_A_SURVEY_WORKS = (
-    "Gas chromatography–mass spectrometry (GC-MS) parts a mixture into its compounds, each a peak at its own "
+    "Gas chromatography–mass spectrometry (GC-MS) separates a mixture into its compounds, each a peak at its own "
     "retention time, and records the pattern of each one’s fragments: its mass spectrum."
 )
 SURVEY_MEANS = (
-    "A survey parts a run into its components, and seeks each standard at its own retention time. “Detected” "
+    "A whole-run analysis separates a run into its components, and looks for each standard at its own "
+    "retention time. “Detected” "
     "means that a component there is indistinguishable from the standard. “Not detected” means that none is, and "
     "that more than the stated limit would have been seen; where another peak, a saturated detector or the scan "
     "range could hide the compound, the finding is inconclusive instead. A limit is a share of the signal of the "

@@ -35,7 +35,7 @@ def test_an_approval_with_the_code_of_an_earlier_draft_is_refused(bench, cli):
     reverse_the_verdict(bench)
     review = ("review", "C-1", "--approve", "--as", "reviewer", "--code")
     assert "not what you read. Since then: Reopened" in cli(*review, read, code=2).err
-    assert "no review code of case C-1" in cli(*review, "1234", code=2).err
+    assert "not a review code of case C-1" in cli(*review, "1234", code=2).err
     now = bench.state().code
     cli(*review, now.lower().replace("-", " "))
     assert bench.state().review.body.code == now == bench.state().code

@@ -56,7 +56,7 @@ def test_a_new_standard_needs_no_reason_but_a_repeat_does(singles):
         "Another standard was added.",
         {A: "detected", E: "detected"},
     )
-    with refused(singles.bench, "W2 already surveys Q1"):
+    with refused(singles.bench, "W2 already analyses the whole run Q1"):
         api.analyse(singles.analyst, "C-1")
 
 

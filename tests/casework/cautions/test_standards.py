@@ -157,7 +157,9 @@ def test_a_result_that_is_dropped_with_its_item(day):
     day.do("analyse", "A")
     reject_all(day, "Q1", "Q2", "Q3")
     day.add("A", "--item", "2", q=day.spectra("a", 1, 2, 3))
-    assert "ended distinguishable, and no longer stands. Nothing replaces it." in day.do("analyse", "A").err
+    assert (
+        "ended distinguishable, and is no longer current. Nothing replaces it." in day.do("analyse", "A").err
+    )
 
 
 def test_a_repeat_that_agrees_raises_nothing(day):

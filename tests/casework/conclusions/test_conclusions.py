@@ -120,7 +120,7 @@ def test_a_held_run_supports_nothing_even_when_added_again(singles, monkeypatch)
     api.reject_spectrum(singles.analyst, "C-1", "Q1", "Held")
     singles.add(questioned=singles.run("item", "A"))
     api.analyse(singles.analyst, "C-1")
-    with refused(singles.bench, "Its run is held. A control failed."):
+    with refused(singles.bench, "Its run is on hold. A control failed."):
         conclude(singles, contains=A)
     singles.add(questioned=singles.run("again", "A"))
     api.analyse(singles.analyst, "C-1")

@@ -230,7 +230,7 @@ def sequence_breaks(bench):
             "analyst",
             tie.model_copy(update={"runs": (unheld,)}),
             {},
-            "failed a check, and is not held",
+            "failed a check, but is not on hold",
         ),
         "entered by a reviewer": ("reviewer", account, {}, "needs the role analyst"),
     }

@@ -155,7 +155,7 @@ def test_an_index_cannot_be_rewritten_along_with_its_hash(worked, bundle, tmp_pa
     hashes = [sha256(data).hexdigest().encode() for data in (members["index.html"], page)]
     edited = members | {"index.html": page, "manifest.json": members["manifest.json"].replace(*hashes)}
     [problem] = both_refuse(pack(tmp_path / "b.zip", edited), worked.bench.fingerprint)
-    assert "does not bear the signature" in problem.text
+    assert "does not have the signature" in problem.text
 
 
 def test_a_damaged_zip_file_fails_or_reads_the_same(bundle, tmp_path):

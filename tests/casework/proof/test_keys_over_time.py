@@ -123,7 +123,7 @@ def test_an_analysis_cannot_drop_the_methods_noise_model(bench):
     cases.amend_case(bench["senior"], "C-2", "Second thoughts")
     [real] = bench.state("C-2").all(AnalysisRecorded)
     changes = {"id": "A2", "supersedes": real.hash, "reason": "Again", "noise_model": None}
-    with pytest.raises(RefusedError, match="noise model exactly if"):
+    with pytest.raises(RefusedError, match="must use a noise model if"):
         bench["senior"].append(real.body.model_copy(update=changes))
 
 

@@ -86,7 +86,7 @@ def test_voiding_a_case_and_entering_its_run_again_lifts_no_hold(ready):
     night.file(6).unlink()
     del night.rows[5]
     night.rows[4]["case"] = "K/100"
-    with pytest.raises(RefusedError, match=r"was held .*\(control-failed\)"):
+    with pytest.raises(RefusedError, match=r"was put on hold .*\(control-failed\)"):
         nights.enter(ready, night.save())
 
 
@@ -190,7 +190,7 @@ def test_the_rules_refuse_a_lapsed_standard_that_the_checks_let_through(entered,
     night = later(entered, "next", [control(), blank(), sample("K-300", A), control()], days=40)
     for module in (preparing, quality):
         monkeypatch.setattr(module, "why_not_serving", lambda *_: None)
-    with pytest.raises(RefusedError, match="Q1 failed a check, and is not held"):
+    with pytest.raises(RefusedError, match="Q1 failed a check, but is not on hold"):
         nights.enter(entered, night)
 
 
@@ -260,7 +260,7 @@ def test_the_worklist_carries_receipt_weight_and_units(ready, own_night):
         "random": "yes",
     }
     own_night.rows[4] |= measures | {"uncertainty": ""}
-    with pytest.raises(InputError, match="line 6: a weight goes with its uncertainty"):
+    with pytest.raises(InputError, match="line 6: a weight needs its uncertainty"):
         nights.enter(ready, own_night.save())
     own_night.rows[4] |= {"received": "2025-03-07"} | measures
     nights.enter(ready, own_night.save())

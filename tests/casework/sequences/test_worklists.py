@@ -54,7 +54,7 @@ def test_a_batch_table_and_a_lims_table_are_entered_and_kept(bench, night, tmp_p
 @pytest.mark.parametrize(
     ("cells", "words"),
     [
-        ({"weight": "1.2 g"}, "a weight goes with its uncertainty"),
+        ({"weight": "1.2 g"}, "a weight needs its uncertainty"),
         ({"units": "3", "tested": "5"}, "more units were tested than received"),
         ({"received": "2999-01-01"}, "is in the future"),
         ({"received": "25-Mar-07"}, "could be 2007-03-25 or 2025-03-07"),

@@ -36,7 +36,7 @@ def test_rates_under_one_noise_model_are_not_claimed_for_another(bench):
     # A report that engine 1 issued may hold such a quote, and the witness's papers print from it.
     stored = Rates(results(bench), before.quote).whose
     assert SAME not in stored
-    assert "another noise model than this case, so its figures do not hold here" in stored
+    assert "another noise model than this case, so its figures do not apply here" in stored
 
 
 def test_a_study_that_shares_runs_with_a_failed_one_says_so_wherever_it_is_quoted(bench):

@@ -22,7 +22,7 @@ def test_a_reviewer_goes_through_a_sequence_by_keyboard(opened, signed):
     assert tab.page.evaluate("document.documentElement.scrollWidth") <= 1366
     assert "Simulated A: not detected" in tab.press("n", "run-6")
     held = tab.press("n", "run-8")
-    assert "Simulated A: inconclusive" in held and "It is held" in held
+    assert "Simulated A: inconclusive" in held and "It is on hold" in held
     assert "Sample 3 of 3" in tab.press("n", "run-8")
     tab.press("k", "run-7")
     tab.press("p", "run-6")

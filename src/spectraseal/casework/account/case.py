@@ -121,7 +121,7 @@ class CaseAccount:
         }
         stated = dict.fromkeys(
             f"{brief(standard.compound)}, {brief(standard.schedule, 120)}"
-            + " (which may not hold for the compounds that were not ruled out)"
+            + " (which may not be true of the compounds that were not ruled out)"
             * (standard.compound in uncertain)
             for standard in self.registered
             if standard.compound in present and standard.schedule

@@ -411,7 +411,7 @@ def _bench_reason(finding: FindingAccount) -> str:
     """A held run has one reason for all its standards, so that a signer reads it once."""
     holds = " ".join(note.text for note in finding.found.holds)
     advice = finding.found.surveyed.advice if finding.found.surveyed else ""
-    return f"its run is held. {holds}" if holds else f"{finding.found.reason} {advice}".strip()
+    return f"its run is on hold. {holds}" if holds else f"{finding.found.reason} {advice}".strip()
 
 
 def _were(names: Sequence[str]) -> str:

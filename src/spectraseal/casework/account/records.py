@@ -87,7 +87,7 @@ def _of_survey(body: SurveyRecorded) -> RecordAccount:
         for peak in sorted(by_size[:_MOST_COMPONENTS], key=lambda peak: peak.number)
     )
     return RecordAccount(
-        f"item {body.item}, survey of {body.questioned[0]}",
+        f"item {body.item}, whole-run analysis of {body.questioned[0]}",
         tally({finding.compound: finding.result for finding in survey.findings}),
         facts,
         components=components,

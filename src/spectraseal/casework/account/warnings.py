@@ -34,7 +34,7 @@ def of_record(account: CaseAccount) -> Facts:
     warnings = [("This case was voided.", brief(entry.body.reason, _LONGEST)) for entry in voided]
     for first, *rest in alike.values():
         repeated = rest and first.code in _OF_EACH_RECORD
-        more = f" The same holds for {count(len(rest), 'more record')}." if repeated else ""
+        more = f" The same is true of {count(len(rest), 'more record')}." if repeated else ""
         warnings.append((headline_of(first.code), brief(first.text, _LONGEST) + more))
     return warnings
 

@@ -221,7 +221,7 @@ def _as_added(case: Case, spectrum_ids: Ids, open_as: Taken | None = None) -> tu
 
 def _held(finding: ItemFinding) -> ItemFinding:
     causes = " ".join(note.text for note in finding.holds)
-    reason = f"Its run is held. {causes} Taken alone, the run gave: {finding.words}."
+    reason = f"Its run is on hold. {causes} Taken alone, the run gave: {finding.words}."
     return replace(finding, result="inconclusive", reason=reason)
 
 

@@ -43,7 +43,7 @@ def describe(body: Body, lab: Governance) -> str:
             outcomes = (
                 f"{finding.compound} {finding.result.replace('-', ' ')}" for finding in body.result.findings
             )
-            return f"Survey {body.id} of item {body.item} ({body.questioned[0]}): {', '.join(outcomes)}"
+            return f"Whole-run analysis {body.id} of item {body.item} ({body.questioned[0]}): {', '.join(outcomes)}"
         case kinds.SearchRecorded():
             part = f" ({body.component})" if body.component else ""
             return f"Search {body.id} of item {body.item}{part}: {count(len(body.hits), 'candidate')}"

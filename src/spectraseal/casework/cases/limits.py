@@ -40,7 +40,9 @@ def limits(inputs: Inputs, checks: Sequence[BlankCheck], lab: Governance, case: 
 def survey_limits(inputs: Inputs, lab: Governance, case: Case) -> Iterator[Note]:
     for blank in (case.spectra[blank_id] for blank_id in inputs.blanks):
         if not blank.evidence.is_run:
-            text = f"{blank.id} is a single spectrum, and a survey can use only a blank's whole run."
+            text = (
+                f"{blank.id} is a single spectrum, and a whole-run analysis needs the blank's whole run too."
+            )
             yield Note(code="blank-unclear", text=text)
     yield from limits(inputs, (), lab, case)
 

@@ -41,7 +41,7 @@ def _spectra_added(body: cases.SpectraAdded, step: Step) -> None:
         for served in spectrum.serves:
             require(
                 any(earlier.id == served and earlier.role == "questioned" for earlier in known),
-                f"{spectrum.id} serves {served}, which is no questioned spectrum of the case.",
+                f"{spectrum.id} is assigned to {served}, which is not a questioned spectrum of the case.",
             )
         own = spectrum.evidence.run_marks()
         for earlier in known if own & marks else ():
@@ -56,13 +56,15 @@ def _require_well_described(spectrum: CaseSpectrum, step: Step) -> None:
     _require_todays(evidence.engine)
     is_reference = spectrum.role == "reference"
     require(
-        is_reference == (spectrum.standard is not None), "A reference, and nothing else, names a standard."
+        is_reference == (spectrum.standard is not None),
+        "Every reference must name a standard, and no other spectrum may name one.",
     )
     require(spectrum.item or spectrum.role != "questioned", "A questioned spectrum needs an item.")
     require(spectrum.instrument or is_reference, "Only a reference can come from outside the lab.")
     step.require_past(evidence.acquired if evidence.acquired_declared else None, "The time of acquisition")
     require(
-        not spectrum.serves or spectrum.role != "questioned", "Only a blank or a reference serves others."
+        not spectrum.serves or spectrum.role != "questioned",
+        "Only a blank or a reference can be assigned to other spectra.",
     )
     if spectrum.item:
         step.case.item(spectrum.item)
@@ -108,7 +110,8 @@ def instrument_of(case: Case, questioned: Ids) -> str:
     require(
         len(instruments) == 1,
         f"The questioned spectra {', '.join(questioned)} are from different instruments "
-        f"({', '.join(instruments)}), so they are not replicates. Reject those of all but one.",
+        f"({', '.join(instruments)}), so they are not replicates. Keep the spectra from one instrument, "
+        "and reject the others.",
     )
     return instruments[0]
 
@@ -134,16 +137,18 @@ def _surveyed(body: SurveyRecorded, step: Step) -> None:
         body.id == f"W{len(case.all(SurveyRecorded)) + 1}"
         and (run, body.item) in ((run.id, run.item) for run in case.runs())
         and not case.is_stale(body),
-        "A survey must use every standard and blank of its run that is not rejected. "
+        "A whole-run analysis must use every standard and blank of its run that is not rejected. "
         "If the case changed meanwhile, run the command again.",
     )
     standards = dict.fromkeys(case.spectra[reference_id].standard for reference_id in body.reference)
     require(
         [finding.compound for finding in body.result.findings] == list(standards),
-        "A survey must give one finding for each standard.",
+        "A whole-run analysis must give one finding for each standard.",
     )
     _require_by_the_method(body, step)
-    _require_repeat_explained(body, case.surveyed.get(run), f"surveys {run}, of item {body.item}")
+    _require_repeat_explained(
+        body, case.surveyed.get(run), f"analyses the whole run {run}, of item {body.item}"
+    )
 
 
 def _require_by_the_method(body: AnalysisRecorded | SurveyRecorded, step: Step) -> None:
@@ -172,7 +177,7 @@ def _require_by_the_method(body: AnalysisRecorded | SurveyRecorded, step: Step) 
     require_calibration_for(lab, method, instrument)
     require(
         (body.noise_model is not None) == settings.uses_noise_model(available=True),
-        f"It must use a noise model exactly if the method {method.title} does.",
+        f"It must use a noise model if the method {method.title} does, and not otherwise.",
     )
     if body.noise_model:
         require_model_for_runs(lab, body.noise_model, instrument, case, body.questioned + body.reference)

@@ -32,7 +32,10 @@ def compute_chosen(
         return chosen, results[chosen], ()
     how = "is at the standard's time" if at_time == [chosen] else "is the most like the standard"
     others = ", ".join(_name(pair) for pair in choices if pair != chosen)
-    text = f"Of the item's picked peaks, {_name(chosen)} {how}, and the result is of it alone. The rest: {others}."
+    text = (
+        f"Of the item's picked peaks, {_name(chosen)} {how}, and the result is for that peak "
+        f"alone. The rest: {others}."
+    )
     return chosen, results[chosen], (Note(code="peak-chosen", text=text),)
 
 

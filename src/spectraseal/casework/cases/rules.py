@@ -130,7 +130,7 @@ def _signed(body: cases.CaseSigned, step: Step) -> None:
     require(
         (body.analyses, body.surveys, body.conclusions)
         == tuple(tuple(entry.hash for entry in entries) for entries in standing),
-        "A signature must cover every analysis that stands. If the case changed, run the command again.",
+        "A signature must cover every current analysis. If the case changed, run the command again.",
     )
     require(
         body.performed == case.share_of(step.signer),
@@ -159,7 +159,7 @@ def require_code(lab: Governance, case: Case, code: str | None, *, approving: bo
         )
     elif code != case.code:
         codes = {code_of(entry): entry.record.seq for entry in case.marks}
-        require(code in codes, f"{code} is no review code of case {case.id}. Check the case and the code.")
+        require(code in codes, f"{code} is not a review code of case {case.id}. Check the case and the code.")
         since = [entry for entry in case.entries if entry.record.seq > codes[code]]
         changes = "; ".join(describe(entry.body, lab) for entry in since[:_MOST_CHANGES])
         more = "; and more" if len(since) > _MOST_CHANGES else ""
@@ -197,7 +197,7 @@ def require_voidable(case: Case) -> None:
     require_not_void(case)
     require(
         not case.all(cases.CaseSigned),
-        f"Case {case.id} has been signed, so it was no mere mistake and cannot be voided. Correct it instead.",
+        f"Case {case.id} has been signed, so it cannot be voided. Correct it instead.",
     )
 
 

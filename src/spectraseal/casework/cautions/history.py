@@ -14,5 +14,5 @@ def describe(body: Body, lab: Governance) -> str:
         case kinds.CautionsOverridden():
             return f"Overrode {', '.join(dict.fromkeys(caution.code for caution in body.cautions))}"
         case kinds.StandardDoubted():
-            return f"Doubt of {', '.join(body.spectra)}: {body.text.rstrip('.')}"
+            return f"Query about {', '.join(body.spectra)}: {body.text.rstrip('.')}"
     return ""

@@ -66,7 +66,7 @@ def _not_a_backup(body: LabRestored, step: Step) -> None:
 @rule(StandardDoubted)
 def _doubted(body: StandardDoubted, step: Step) -> None:
     references = {spectrum.id for spectrum in step.case.active("reference")}
-    require(references.issuperset(body.spectra), "It doubts spectra that are no references of its case.")
+    require(references.issuperset(body.spectra), "It queries spectra that are not references of its case.")
 
 
 @rule(PolicySet)

@@ -157,7 +157,7 @@ class Watch:
         if not result.ok:
             return
         result.not_checked += [
-            f"Whatever the lab's original took after its first {entry.body.log_size:,} records. Record "
+            f"Whatever was recorded in the original lab after its first {entry.body.log_size:,} records. Record "
             f"{entry.record.seq}, by {entry.record.name}: {describe(entry.body, lab)}."
             for entry in lab.all(LabRestored)
         ]

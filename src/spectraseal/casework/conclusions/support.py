@@ -46,9 +46,12 @@ def _why_not_contains(
             f"Run it again: spectraseal analyse {case.id} --item {finding.item} --reason TEXT"
         )
     if finding.in_blank:
-        return "The blank holds it too. Inject the item again, after a clean blank."
+        return "The compound is also in the blank. Inject the item again, after a clean blank."
     if scheme.needs_blank and finding.in_blank is None:
-        return f"The scheme {scheme.title} needs a blank that shows it absent, and none does. Add the blank's run."
+        return (
+            f"The scheme {scheme.title} needs a blank that shows the compound to be absent, and there is "
+            "none. Add the blank's run."
+        )
     retention = finding.comparison and finding.comparison.retention
     timed = retention and retention.passed is not None and (retention.passed or judged)
     if _techniques(finding, scheme, case) or (scheme.gcms_alone and timed):

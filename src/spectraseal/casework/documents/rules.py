@@ -123,7 +123,7 @@ def _quotes_truly(body: reports.Issued, step: Step) -> None:
         else:
             require(
                 quote.validation is None and quote.passed is None,
-                "It passes off public figures as the lab's.",
+                "It presents public error rates as the lab's own.",
             )
 
 

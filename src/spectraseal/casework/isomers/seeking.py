@@ -89,7 +89,7 @@ def add_standard_to_cases(
     seeking, recorded = _Seeking.of(session.lab, standard, method, instrument), []
     why = (
         reason
-        or f"The lab has since run a standard of {seeking.lot.compound}, which was sought in the stored runs."
+        or f"The lab has since run a standard of {seeking.lot.compound}, and the stored runs were searched for it."
     )
     with session.batch() as batch:
         for case in seeking.cases_to_add(cases):

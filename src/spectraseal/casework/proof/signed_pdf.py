@@ -142,7 +142,7 @@ def _examine(data: bytes, result: Verification) -> tuple[SignedPdf, SignedResult
     try:
         signed = read_attachment(pdf.attachments[ATTACHMENT_NAME])
     except RefusedError as error:
-        result.fail(f"The signed result that the PDF carries does not hold. {error}")
+        result.fail(f"The signed result that the PDF carries is not valid. {error}")
         return pdf, None
     issuer, attachment = signed.issuer_key.credential, signed.attachment
     if to_base64(pdf.certificate) == issuer.certificate:
@@ -203,7 +203,7 @@ def _check_with_lab(
                 check_against_log(kept, view, lab, result)
             case = _check_record(view, lab, sha256(data).hexdigest(), signed, result) if result.ok else None
         except (StoreError, RefusedError) as error:
-            result.fail(f"The lab's records of it do not hold. {error}")
+            result.fail(f"The lab's records of it are not valid. {error}")
             return
     if case and replay:
         report_replays(replay_case(opened, case.id), result)

@@ -82,7 +82,7 @@ class StampCheck:
                 raise RefusedError(f"Its reply is of {stamp.time}, from {stamp.authority}.")
             size = parse_checkpoint(body.note).size
         except SpectrasealError as error:
-            text = f"The time-stamp in record {record.seq} does not hold. {error}"
+            text = f"The time-stamp in record {record.seq} is not valid. {error}"
             self._result.fail(text, record.seq, record.hash)
             return
         self._count += 1

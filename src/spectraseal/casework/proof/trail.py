@@ -66,7 +66,7 @@ def audit_entries(
                 and signed_by(record, key.credential.public_key)
             ):
                 raise StoreError(
-                    f"The signature of record {record.seq} does not hold. Next: spectraseal verify"
+                    f"The signature of record {record.seq} is not valid. Next: spectraseal verify"
                 )
             yield entry_of(record)
 

@@ -31,7 +31,7 @@ def require_may_sign(lab: Governance, person_id: str, kind: type[Body] | None = 
     if person.key.compromise:
         raise RefusedError(
             f"The key of '{person_id}' was declared compromised. "
-            f"A manager must bind a new one: spectraseal key recover {person_id}"
+            f"A manager must register a new key: spectraseal key recover {person_id}"
         )
     if kind and kind.roles and set(kind.roles).isdisjoint(person.roles):
         raise RefusedError(

@@ -165,7 +165,7 @@ def _approved(body: resources.Approved, step: Step) -> None:
         )
         require(
             not validation.shortfalls,
-            f"The validation {plan.id} did not meet its criteria. Mend the method, or record a --waiver.",
+            f"The validation {plan.id} did not meet its criteria. Change the method, or record a --waiver.",
         )
 
 

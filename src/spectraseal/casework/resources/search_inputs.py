@@ -29,7 +29,7 @@ def queries_on_ladder(
     queries = []
     for source in each_source(sources):
         document = read_document(source.files, reading)
-        doubts = ["It is not from a whole run. The ladder holds only if the GC method was the same."]
+        doubts = ["It is not from a whole run. The ladder applies only if the GC method was the same."]
         if document.run is not None:
             doubts = [] if standard is None else ladder_mismatch(document.run, standard)
         for query in named(select(document, source.selector, extraction, source.label), source):

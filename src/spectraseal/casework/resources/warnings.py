@@ -13,7 +13,7 @@ from spectraseal.methods.noise.model import PUBLISHED, NoiseModel, published_mod
 
 _COUNTS = np.array([1e3, 1e4, 1e5])  # where models are compared
 _NOISIER, _QUIETER = 1.5, 10.0
-_TOO_NOISY = "A noisier model lets different compounds pass as one."
+_TOO_NOISY = "A noisier model can let different compounds match."
 
 
 def before_approval(lab: Governance, entry: Entry[Resource]) -> list[str]:

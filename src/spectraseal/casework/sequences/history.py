@@ -17,7 +17,7 @@ def describe(body: Body, lab: Governance) -> str:
             return f"Entered the sequence {body.sequence}, from {body.instrument}: {', '.join(parts)}"
         case kinds.InjectionsRecorded():
             runs = (
-                f"injection {run.position} of item {run.item}{', held' if run.holds else ''}"
+                f"injection {run.position} of item {run.item}{', on hold' if run.holds else ''}"
                 for run in body.runs
             )
             aside = (

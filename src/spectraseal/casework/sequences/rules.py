@@ -54,7 +54,7 @@ def _injections(body: InjectionsRecorded, step: Step) -> None:
         )
         require(
             run.holds or (_passed_checks(run, body, routine) and not any(lapses(run, body, lab, case))),
-            f"{run.spectrum} failed a check, and is not held.",
+            f"{run.spectrum} failed a check, but is not on hold.",
         )
 
 

@@ -111,7 +111,7 @@ def _require_checks_in(account: SequenceEntered, body: InjectionsRecorded, case:
         for standard in case.serving("reference", run.item, (run.spectrum,)):
             require(
                 not standard.serves or standard.id in body.earlier or _data(case, standard.id) in own,
-                f"{standard.id} is no standard of the sequence's account, and is not marked as an earlier one.",
+                f"{standard.id} is not a standard in the sequence's account, and is not marked as an earlier one.",
             )
     for control in body.controls:
         require(

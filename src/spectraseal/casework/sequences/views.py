@@ -85,7 +85,7 @@ class SequenceRun:
                 "rivals": list(found.rivals),
             }
         if self.holds:
-            reason = " ".join(("It is held.", *(note.text for note in self.holds)))
+            reason = " ".join(("It is on hold.", *(note.text for note in self.holds)))
             values |= {"result": "inconclusive", "alone": alone, "reason": reason}
         return values
 

@@ -142,6 +142,6 @@ def _warnings(fit: Fit, time: float, unmixed: float) -> Iterator[str]:
         )
     if unmixed < _ONE_COMPOUND:
         yield (
-            f"The component at {time:.3f} min may be two compounds that are too close to be parted: its ions do not "
+            f"The component at {time:.3f} min may be two compounds that are too close to be separated: its ions do not "
             "all follow one smooth peak. Check the ion chromatograms, or improve the separation."
         )

@@ -223,7 +223,7 @@ def _telling_type(*stated: str | None) -> str | None:
 
 def _with_sample_info(acquisition: Acquisition, content: str, warnings: list[str]) -> Acquisition:
     if (root := small_document(content)) is None:
-        warnings.append("The sample details in sample_info.xml were not read, since it is not sound XML.")
+        warnings.append("The sample details in sample_info.xml were not read, since it is not valid XML.")
         return acquisition
     fields = _sample_fields(root)
     sample = fields.get("SampleName")

@@ -181,7 +181,7 @@ class _Reader:
         if end is None and has_body:
             if "count" not in roles:
                 raise InputError(
-                    f"{self.where} {line}: {quoted(lines[0])} stands in the middle of a list of peaks. "
+                    f"{self.where} {line}: {quoted(lines[0])} is in the middle of a list of peaks. "
                     "Move it above the peaks, or start the next record with an empty line and a Name line."
                 )
             if record.header.count is None:
@@ -203,8 +203,7 @@ class _Reader:
         record = self.record
         record.header.add(("comment", text.strip()) for text in record.body.splitlines())
         record.header.warnings.append(
-            f"The numbers from line {record.body_line} stand above the peak count, and were kept as a "
-            "comment."
+            f"The numbers from line {record.body_line} are above the peak count, and were kept as a comment."
         )
         record.body = ""
 

@@ -211,7 +211,7 @@ def _unheaded(loose: list[Row], first: Row, where: str) -> Table:
 
 def _not_a_peak(row: Row, where: str) -> InputError:
     return InputError(
-        f"{where} {row.line}: {quoted(row.text)} stands among the peaks but does not give m/z as a finite "
+        f"{where} {row.line}: {quoted(row.text)} is among the peaks but does not give m/z as a finite "
         "number. Correct or remove it. If another spectrum starts here, give it its own row of headings."
     )
 

@@ -132,7 +132,7 @@ def calibration_notes(
         text = (
             f"The calibration was fitted at bin boundary {calibration.bin_boundary:g} over m/z "
             f"{calibration.mz_range[0]}-{calibration.mz_range[1]}, but this comparison uses {boundary:g} over "
-            f"{mz_range[0]}-{mz_range[1]}. Its limits hold only approximately."
+            f"{mz_range[0]}-{mz_range[1]}. Its limits apply only approximately."
         )
         notes.append(Note(code="binning-differs-from-calibration", text=text))
     ways = set(extractions) - {UNKNOWN_EXTRACTION, calibration.extraction}

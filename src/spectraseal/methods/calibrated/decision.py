@@ -220,7 +220,7 @@ def _rule_notes(rule: Rule, parameters: CalibratedParameters, context: Context) 
         yield Note(code="shipped-calibration", text=text)
     if rule.library:
         text = (
-            f"With a library spectrum, {only_past}. The stated false-exclusion rate does not hold here: the "
+            f"With a library spectrum, {only_past}. The stated false-exclusion rate does not apply here: the "
             "test excludes about one in seven of MassBank's pairs of records of one compound."
         )
         yield Note(code="library-tolerance", text=text)

@@ -31,9 +31,7 @@ def explain_outcome(outcome: Outcome, parameters: CalibratedParameters) -> Expla
     if not (details := outcome.details):
         return Explanation(setting, meaning, ())
     if max(details["injections"]) == 1:
-        meaning += (
-            " Two single injections are held to a stricter association limit, so more are inconclusive."
-        )
+        meaning += " Two single injections must meet a stricter association limit, so more are inconclusive."
     # An exclusion rests on the differences left after the tolerance, and any other verdict on the plain ones.
     key = "z_tolerant" if outcome.verdict == "distinguishable" else "z"
     order = sorted(range(len(details["ions"]["mz"])), key=lambda i: -abs(details["ions"][key][i]))

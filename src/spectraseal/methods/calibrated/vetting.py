@@ -31,7 +31,7 @@ def vet_ratio(outcome: Outcome, first: Injections, second: Injections, context: 
     if likelihood is None or likelihood["log10_ratio"] is None:
         return outcome
     if raw:
-        reason = "the shipped calibration is of exported spectra, and its ratio does not hold on raw runs"
+        reason = "the shipped calibration is of exported spectra, and its ratio does not apply to raw runs"
     elif likelihood["log10_ratio"] > 0 and not _close(first, second, context):
         reason = "the spectra differ, or are too weak, for their agreement to be more than noise"
     else:

@@ -36,7 +36,7 @@ def fit_noise_model(
     if len(instruments) > 1:
         raise RefusedError(
             f"The spectra come from more than one instrument ({', '.join(sorted(instruments))}). "
-            "A noise model belongs to one: fit one for each."
+            "Fit a separate noise model for each instrument."
         )
     extractions = {spectrum.extraction for spectrum in spectra}
     extraction = extractions.pop() if len(extractions) == 1 else MIXED_EXTRACTION

@@ -58,7 +58,7 @@ class ScoreThreshold(ComparisonTest[ScoreThresholdParameters]):
     name = "score-threshold"
     title = "similarity-score threshold"
     summary = (
-        "The two mean spectra get one similarity score, which is held against a fixed threshold. "
+        "The two mean spectra get one similarity score, which is compared with a fixed threshold. "
         "A score in the gray area just under the threshold decides nothing."
     )
     source = MOORTHY_SISCO

@@ -199,7 +199,7 @@ class Absence:
             return target.finding("internal-standard", _NO_MARKER, remedy="inject-again")
         if target.time_scale == "other":
             reason = (
-                "The standard is from another instrument or method, so its time may not hold in this run."
+                "The standard is from another instrument or method, so its time may not apply to this run."
             )
             return target.finding("not-covered", reason, blind="other-method", remedy="standard-beside")
         if target.time_scale == "unknown":

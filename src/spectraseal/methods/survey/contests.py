@@ -66,11 +66,13 @@ class Contest:
         runs = min(len(other.standard.spectra) for other in (target, *rivals))
         remedy: Remedy = "replicate-standards"
         if runs < RUNS_NEEDED:
-            why = f"To choose between them takes {RUNS_NEEDED} runs of each, and one has only {runs}."
+            why = (
+                f"To choose between them takes {RUNS_NEEDED} runs of each, and one standard has only {runs}."
+            )
         elif not all(self._is_of_its_series(other) for other in (target, *rivals)):
             why = f"To choose between them takes {RUNS_NEEDED} runs of each from the sample's own sequence."
         else:
-            why = "The standards' own runs do not settle which it is, and it may hold more than one."
+            why = "The standards' own runs do not settle which it is, and the peak may be a mixture of them."
             remedy = "separate"
         reason = (
             f"The component at {match.component.time:.3f} min matches the standard, but could as well be "

@@ -106,13 +106,14 @@ def _notes(verdict: Verdict, found: Differences, rule: Rule) -> Iterator[Note]:
         yield Note(code="ions-in-doubt", text=text)
     if verdict != "distinguishable" and abs(tilt := found.tilt[0]) > OTHER_TUNE:
         text = (
-            f"The spectra lean differently with mass, by {2**tilt - 1:+.0%} for a doubling of m/z, which was "
-            "taken out. Tunes can differ so much, but injections of one day seldom do."
+            f"The ratio of the two spectra changes steadily with mass, by {2**tilt - 1:+.0%} for a "
+            "doubling of m/z, and that trend was taken out. Tunes can differ so much, but injections "
+            "of one day seldom do."
         )
         yield Note(code="strong-tilt", text=text)
     if verdict == "distinguishable" and rule.margin == LIBRARY:
         text = (
-            "The stated confidence does not hold against a library spectrum: the tolerance test excludes about "
+            "The stated confidence does not apply to a library spectrum: the tolerance test excludes about "
             "one in eleven of MassBank's pairs of records of one compound."
         )
         yield Note(code="library-tolerance", text=text)

@@ -44,12 +44,12 @@ def _facts(outcome: Outcome, parameters: ToleranceParameters) -> tuple[tuple[str
         "For an exclusion": f"{details['exclusion_statistic']:.2f}, allowing for {details['allowing']} and a "
         f"co-eluting compound (exclusion limit {details['exclusion_limit']:.2f})",
         DETECTION_LIMIT: f"one ion of {details['detection_limit']:.1f}% of the base peak that the other side "
-        "lacks would rule out an association, unless it were in doubt or background",
+        "lacks would rule out an association, unless it were unreliable or background",
         "Ions seen down to": "{:.2g}% of the questioned base peak, and {:.2g}% of the reference's".format(
             *(min(floor, 99.0) for floor in details["floors"])
         ),
         "Tilt taken out": f"{2 ** details['tilt'] - 1:+z.0%} for a doubling of m/z, near m/z 150",
-        "Ions in doubt": mz_list(details["in_doubt"]) if details["in_doubt"] else "",
+        "Unreliable ions": mz_list(details["in_doubt"]) if details["in_doubt"] else "",
         "Molecular ion": _molecular_ion(details),
         "What to try": ADVICE.get(details.get("cause") or "", ""),
         LIKELIHOOD_RATIO: "not given: none has been shown to be calibrated on raw runs",

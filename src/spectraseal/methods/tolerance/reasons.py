@@ -57,7 +57,7 @@ def _in_doubt(found: Differences) -> tuple[Cause, str] | None:
     if found.excused_share[0] <= MOST_EXCUSED:
         return None
     return "in-doubt", (
-        f"too much of the signal is in doubt: {mz_list(found.mz[found.excused[0]].tolist(), 6)} may belong to "
+        f"too much of the signal is unreliable: {mz_list(found.mz[found.excused[0]].tolist(), 6)} may belong to "
         "another compound, or be clipped or lost"
     )
 

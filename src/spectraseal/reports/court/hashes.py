@@ -36,7 +36,7 @@ def data_files(case: Case) -> list[tuple[str, list[tuple[str, str, str]]]]:
 def record_hashes(dossier: Dossier) -> Facts:
     case, lab = dossier.case, dossier.governance
     named: list[tuple[str, Entry[Body] | None]] = [
-        *((f"Survey {entry.body.id}", entry) for entry in case.surveys()),
+        *((f"Whole-run analysis {entry.body.id}", entry) for entry in case.surveys()),
         *((f"Analysis {entry.body.id}", entry) for entry in case.current()),
         *(("Conclusion", entry) for entry in case.conclusions()),
         ("Signature", case.signature),

@@ -165,7 +165,9 @@ class Particulars:
         for entry in self.dossier.other_analyses():
             body = entry.body
             successor = next((later for later in bodies if later.supersedes == entry.hash), None)
-            fate = "It does not stand: its spectra were rejected, or a later analysis chose another peak."
+            fate = (
+                "It is no longer current: its spectra were rejected, or a later analysis chose another peak."
+            )
             if successor:
                 fate = f"Superseded by {successor.id}. Reason: {successor.reason or 'none recorded'}"
             told = record_account(body)

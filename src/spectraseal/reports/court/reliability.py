@@ -201,7 +201,8 @@ class Reliability:
         kinds = {result.found.surveyed is not None for result in self.results} or {False}
         said = {
             False: "Only the peak or spectrum that the analyst chose was compared.",
-            True: "A survey seeks only the named standards, and sees only what dissolves and passes the column.",
+            True: "A whole-run analysis searches only for the named standards, and sees only "
+            "what dissolves and passes the column.",
         }
         return " ".join((*(said[kind] for kind in sorted(kinds)), "An item may hold other compounds."))
 

@@ -209,7 +209,7 @@ class Rates:
         has_rule = self.findings[0].method.settings.retention is not None
         said = {
             _NOT_OF_FINDINGS: any(result.found.surveyed for result in self.findings),
-            "The study used another noise model than this case, so its figures do not hold here.": self._other_model,
+            "The study used another noise model than this case, so its figures do not apply here.": self._other_model,
             "The rates include the method’s check of retention times.": has_rule and timed,
             "The rates cover the spectral test alone, without the method’s check of retention times.": has_rule
             and not timed,

@@ -43,7 +43,7 @@ class Surveyed:
 
     @property
     def heading(self) -> str:
-        return f"{self.id}: survey of the run of item {self.body.item}"
+        return f"{self.id}: whole-run analysis of item {self.body.item}"
 
     def _trace(self, spectrum_id: str) -> Trace | None:
         run = self.dossier.run(spectrum_id)

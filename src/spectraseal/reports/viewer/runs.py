@@ -51,7 +51,7 @@ def detail_of(
     components = find_components(shown.run)
     if len(listed) != len(components):
         raise RefusedError(
-            f"The survey of {shown.label} does not follow from its run. Next: spectraseal replay"
+            f"The whole-run analysis of {shown.label} does not follow from its run. Next: spectraseal replay"
         )
     detected = {finding["standard"] for finding in findings if finding["result"] == "detected"}
     by_weight = sorted(range(len(listed)), key=lambda n: (not listed[n].explained, -listed[n].height))
@@ -103,7 +103,7 @@ def _component(run: Run, listed: ListedComponent, component: Component, detected
         "facts": [
             ("Area", f"{listed.area:,.0f}, which is {share} of the run"),
             ("Width at half height", f"{listed.width:.3f} min"),
-            ("Purity", percent(listed.purity) + ", parted from a neighbour" * listed.deconvolved),
+            ("Purity", percent(listed.purity) + ", separated from a neighbour" * listed.deconvolved),
             ("Shape taken from", "m/z " + ", ".join(map(str, component.model_ions[:8]))),
         ],
         "candidates": [(candidate.name, f"{candidate.score:.3f}") for candidate in listed.candidates],

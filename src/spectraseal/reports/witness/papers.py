@@ -69,7 +69,7 @@ def jury_exhibit(
     if not chosen:
         standing = ", ".join(page.id for page, _, _ in pages)
         raise InputError(
-            f"Case {dossier.case.id} has no comparison '{analysis}' that stands. It has: {standing}."
+            f"Case {dossier.case.id} has no comparison '{analysis}' that is current. It has: {standing}."
         )
     values = {**view, "exhibits": chosen, "meanings": _meanings}
     steps = [0] * len(chosen)

@@ -135,7 +135,7 @@ def _of_record(case: Reliability) -> Iterator[Question]:
     particulars = Particulars(dossier)
     others = [f"{label}. {text}" for label, text in (*particulars.other_analyses, *particulars.rejected)]
     short = (
-        f"Analyses and conclusions that no longer stand: {len(particulars.other_analyses) or 'none'}. "
+        f"Analyses and conclusions that are no longer current: {len(particulars.other_analyses) or 'none'}. "
         f"Spectra rejected or set aside: {len(particulars.rejected) or 'none'}."
     )
     unseen = (

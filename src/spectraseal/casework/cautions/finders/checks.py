@@ -20,7 +20,7 @@ _FAILED_CHECKS = CHECKS.keys() - NOTES.keys()
     Effect.STOPS_CASE,
     rank=25,
     headline="A run failed a quality check.",
-    detail="A run that was added with `case add` fails a check that would have held the sample in a sequence. "
+    detail="A run that was added with `case add` fails a check that would have put the sample on hold in a sequence. "
     "For example, its file is named for another case or says that it is a check standard, it stopped early, or "
     "the standard's run is too old.",
     remedy="Reject the run and add the right one, or inject the item again in a sequence.",

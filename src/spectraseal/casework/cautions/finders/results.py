@@ -23,7 +23,7 @@ _EXPLAINED_BY = {"detected": "carry-over", "not-detected": "internal-standard"}
     Effect.STOPS_CASE,
     rank=50,
     headline="An earlier analysis gave another result.",
-    detail="A result for the same item or runs was held, set aside or replaced, and it either differs "
+    detail="A result for the same item or runs was put on hold, set aside or replaced, and it either differs "
     "from the present result or has no replacement.",
     remedy="Find out why they differ, and give that as the reason for an override.",
 )
@@ -45,7 +45,7 @@ def _held(case: Case) -> Iterator[Cause]:
         for new in findings(case, old.item):
             if new.standard == old.standard and {gave, new.result} == _EXPLAINED_BY.keys():
                 text = (
-                    f"Item {old.item} was also injected in a run that was held ({old.entry.body.id}), and gave: "
+                    f"Item {old.item} was also injected in a run that was put on hold ({old.entry.body.id}), and gave: "
                     f"{old.standard} {gave.replace('-', ' ')}. {old.holds[0].text}"
                 )
                 yield Cause(about=old.key, text=text, records=(new.entry.record.seq,))
@@ -83,11 +83,9 @@ def _no_longer_standing(lab: Governance, case: Case) -> Iterator[Cause]:
         successors = _successors(old, present, lab, case)
         contrary = (n for n in successors if _sense(n) != _sense(old) and not _of_another_peak(old, n, case))
         if new := next(contrary, None):
-            text = (
-                f"An earlier analysis gave another result. {_told(old)}, and no longer stands. {_told(new)}."
-            )
+            text = f"An earlier analysis gave another result. {_told(old)}, and is no longer current. {_told(new)}."
         elif not successors:
-            text = f"A result was dropped. {_told(old)}, and no longer stands. Nothing replaces it."
+            text = f"A result was dropped. {_told(old)}, and is no longer current. Nothing replaces it."
         else:
             continue
         records = ((new or old).entry.record.seq,)
@@ -141,7 +139,7 @@ def _why(old: ItemFinding, new: ItemFinding | None, case: Case) -> str:
     rank=80,
     headline="A check of the sequence failed.",
     detail="Every run of an item failed a check of its sequence, so the item's result is inconclusive.",
-    remedy="Mend the cause, and inject the item again.",
+    remedy="Correct the cause, and inject the item again.",
 )
 def held_samples(lab: Governance, case: Case) -> Iterator[Cause]:
     """The failed checks of each item whose runs are all held."""
@@ -152,7 +150,7 @@ def held_samples(lab: Governance, case: Case) -> Iterator[Cause]:
             case.holds_on((spectrum.id,)) for spectrum in case.active("questioned") if spectrum.item == item
         ]
         for entry, note in holds[-1] if holds and all(holds) else ():
-            text = f"The run of item {item} is held, and supports no conclusion. {note.text}"
+            text = f"The run of item {item} is on hold, and supports no conclusion. {note.text}"
             about = f"{item} {note.code} {entry.record.seq}"
             yield Cause(about=about, text=text, records=(entry.record.seq,))
 

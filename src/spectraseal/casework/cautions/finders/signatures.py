@@ -36,7 +36,7 @@ def clock_note(record: Record, earlier: Record) -> Caution | None:
         return None
     text = (
         f"Record {record.seq} ({record.kind}) is dated {record.time}, before record {earlier.seq} "
-        f"({earlier.time}). A clock ran backwards; the order of the log still holds."
+        f"({earlier.time}). A clock ran backwards; the order of the log is not affected."
     )
     return backward_clocks.caution(Cause(str(record.seq), text, (record.seq,)))
 
@@ -78,7 +78,7 @@ def compromised_keys(lab: Governance, case: Case) -> Iterator[Caution]:
     Effect.WARNS,
     rank=140,
     headline="A clock ran backwards.",
-    detail="A record is dated before an earlier record. The order of the log still holds.",
+    detail="A record is dated before an earlier record. The order of the log is not affected.",
     remedy="Set the computer's clock right.",
     scope=Scope.LAB,
 )

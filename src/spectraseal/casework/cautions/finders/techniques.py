@@ -73,7 +73,7 @@ def disagreeing_techniques(lab: Governance, case: Case) -> Iterator[Cause]:
     Effect.WARNS,
     rank=82,
     headline="A second technique showed another compound.",
-    detail="The technique showed a compound that GC-MS did not find in the item, or did not seek.",
+    detail="The technique showed a compound that GC-MS did not find in the item, or did not search for.",
     remedy="The signer and the reviewer judge whether both results can be true, as they can for a drug in a "
     "diluent.",
 )

@@ -188,7 +188,7 @@ class _Bundle:
             )
         if not self.members.are_signed_by(public_key):
             result.fail(
-                f"The manifest does not bear the signature of {last.record.name}, who disclosed the case: "
+                f"The manifest does not have the signature of {last.record.name}, who disclosed the case: "
                 f"{layout.MANIFEST} or {layout.SIGNATURE} was changed after the export."
             )
         if (self.manifest.lab_fingerprint, self.manifest.case) != (self.lab.fingerprint, case.id):

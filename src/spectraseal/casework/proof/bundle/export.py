@@ -116,7 +116,7 @@ def _write(
             raise
         raise InputError(
             f"The bundle could not be finished ({error.strerror}), though record {disclosure.record.seq} notes "
-            "the export. Mend the cause, and export again."
+            "the export. Correct the cause, and export again."
         ) from None
 
 

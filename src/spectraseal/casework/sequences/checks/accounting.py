@@ -32,7 +32,9 @@ def _rows_and_runs(injections: Sequence[Injected], problems: Problems) -> None:
         if injection.row is None:
             named = f" (sample name '{name}')" if (name := injection.acquisition.sample) else ""
             problems.add(
-                "run-unaccounted", injection.name, f"This run{named} is on no row. Give it one, or {aside}."
+                "run-unaccounted",
+                injection.name,
+                f"This run{named} is not in the worklist. Give it a row, or {aside}.",
             )
         elif injection.role == "set-aside":
             continue

@@ -68,7 +68,8 @@ def _not_an_item(
     is_loose &= parts(name) != parts(PurePosixPath(injection.name).stem)
     if ((bears and injection.case not in bears) or is_loose) and not injection.row.explanation:
         text = (
-            f"Its sample name is '{name}', but its row does not give that case. Give it, or an explanation."
+            f"Its sample name is '{name}', but its row does not give that case. Give the case, or fill in the "
+            "column 'explanation'."
         )
         problems.add("item-undeclared", injection.name, text)
 

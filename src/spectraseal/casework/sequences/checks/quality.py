@@ -22,7 +22,7 @@ def check_blank_run(blank: Injected, searched: Sequence[Reference], bench: Bench
 
 
 def _carried(compound: str) -> str:
-    return f"The blank holds {compound}, by carry-over or contamination."
+    return f"The blank contains {compound}, by carry-over or contamination."
 
 
 def check_control(

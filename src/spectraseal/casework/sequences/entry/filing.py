@@ -109,7 +109,7 @@ def _add_measures(filing: CaseFiling, item: str, rows: Sequence[Row]) -> None:
     place = rows[0].place
     if bool(value) != bool(spread) or bool(received) != bool(tested):
         raise InputError(
-            f"{place}: a weight goes with its uncertainty, and units received with units tested."
+            f"{place}: a weight needs its uncertainty, and the number of units received needs the number tested."
         )
     try:
         weight = weight_of(value, spread, float(factor or USUAL_COVERAGE_FACTOR)) if value else None

@@ -129,8 +129,8 @@ def _require_not_shed(injection: Injected, stored: Stored, role: str, run: Filed
     then |= {"set-aside"} & {role}
     if shed := then - _MENDED_BY_A_ROW - {note.code for note in injection.holds}:
         raise RefusedError(
-            f"{injection.name} was held in the sequence {stored.id} ({', '.join(sorted(shed))}), and entering it again "
-            "cannot lift that. Set its row aside, and inject the item again."
+            f"{injection.name} was put on hold in the sequence {stored.id} ({', '.join(sorted(shed))}), "
+            "and entering it again cannot lift the hold. Set its row aside, and inject the item again."
         )
 
 
@@ -149,5 +149,5 @@ def _require_same_roles(injections: Sequence[Injected], before: dict[Injected, l
             stored, role, _ = before[injection][-1]
             raise RefusedError(
                 f"These runs are already entered, as the sequence {stored.id}, where {injection.name} has the role "
-                f"{role}. That cannot be changed. Inject any held sample again."
+                f"{role}. That cannot be changed. If a sample is on hold, inject it again."
             )

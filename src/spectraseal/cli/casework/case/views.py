@@ -176,7 +176,7 @@ def _show_results(case: "Case") -> None:
     results: list[Entry[Any]] = [*case.all(kinds.SurveyRecorded), *case.all(kinds.AnalysisRecorded)]
     for entry in results:
         body = entry.body
-        state = "" if entry.hash in standing else " [no longer stands]"
+        state = "" if entry.hash in standing else " [no longer current]"
         state = state or (" [its spectra have changed]" if case.is_stale(body) else "")
         told = record_account(body)
         say()

@@ -144,7 +144,9 @@ def enter(
     without: options.WithoutOption = None,
     reason: Annotated[
         str,
-        option("TEXT", "Why you leave out the cases named by --without. Their runs are set aside for good."),
+        option(
+            "TEXT", "Why you leave out the cases named by --without. Their runs are set aside permanently."
+        ),
     ] = "",
     whole_folders: options.WholeFoldersOption = False,
     sequence_id: Annotated[
@@ -255,7 +257,9 @@ def _show_plan(plan: "Plan", prepared: "Prepared") -> None:
     if prepared.new_wording:
         say("It also records your worklist headings, for later sequences.")
     if plan.cases:
-        say("To set a case's runs aside for good, stop here (Ctrl+C) and add: --without CASE --reason TEXT")
+        say(
+            "To set a case's runs aside permanently, stop here (Ctrl+C) and add: --without CASE --reason TEXT"
+        )
 
 
 def _report_dry_run(

@@ -44,7 +44,7 @@ def demo(
         bool,
         option(
             "--sequence",
-            "Demonstrate a night's sequence of single injections, in place of a case of triplicates.",
+            "Demonstrate a sequence of single injections, in place of a case of triplicates.",
         ),
     ] = False,
     data: Annotated[

@@ -48,7 +48,7 @@ def _by_compound(row: TypedRow, key: str, compounds: Sequence[str], warnings: li
     if len(entries) == 1:
         entries *= len(compounds)
     if entries and len(entries) != len(compounds):
-        warnings.append(_left_out(row, key, "Give one for each compound, parted by semicolons."))
+        warnings.append(_left_out(row, key, "Give one for each compound, separated by semicolons."))
         return {}
     return {
         name: entry for name, entry in zip(compounds, entries, strict=False) if plain(entry) not in _NOTHING
