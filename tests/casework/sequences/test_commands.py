@@ -84,7 +84,7 @@ def test_a_review_is_of_what_was_read(entered, cli):
     api.correct_case(entered["analyst"], "K22/0049", "Mistyped", description="Tablets")
     nights.conclude(entered)
     assert (
-        "one has changed"
+        "a case has changed"
         in cli("sequence", "review", "--approve", "--code", read.code, *REVIEWER, code=2).err
     )
     with pytest.raises(RefusedError, match="K22/0049"):

@@ -164,7 +164,7 @@ def test_a_held_sample_is_settled_by_a_later_sequence_on_the_earlier_standard(re
 
 def test_a_held_case_is_signed_only_when_named_and_then_as_inconclusive(ready):
     nights.enter(ready, later(ready, "night", bracketed(sample("K-100", A))))
-    assert "held (blank-missing)" in api.to_conclude(ready.lab).left["K-100"]
+    assert "on hold (blank-missing)" in api.to_conclude(ready.lab).left["K-100"]
     assert nights.conclude(ready, include=["k-100"]) == ["K-100"]
     assert ready.state("K-100").conclusions()[0].body.statements[0].outcome == "inconclusive"
 

@@ -105,7 +105,9 @@ class _Work:
         try:
             surveyed = compute_survey(inputs, library, self.lab, case, self.reader)
         except RefusedError as error:
-            raise RefusedError(f"Cannot survey {case.spectra[run].evidence.label}. {error}") from None
+            raise RefusedError(
+                f"Cannot analyse the whole run {case.spectra[run].evidence.label}. {error}"
+            ) from None
         earlier = case.surveyed.get(run)
         reason = _standard_added(earlier.body, inputs, case) if earlier else None
         return SurveyRecorded.of(

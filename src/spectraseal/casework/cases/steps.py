@@ -170,7 +170,7 @@ def add_spectra(
             if evidence.is_whole_run and values.get("component"):
                 raise InputError(
                     f"{evidence.label} is a whole run, and --component names one peak. Add the peak's time, as "
-                    "in FILE@2.26, or leave out --component to survey all of the run."
+                    "in FILE@2.26, or leave out --component to analyse the whole run."
                 )
             is_peak = evidence.is_run and evidence.time is not None
             common: dict[str, object] = {

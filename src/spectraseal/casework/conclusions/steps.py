@@ -210,7 +210,7 @@ def _said(
     for outcome, names in named.items():
         for name in as_list(names):
             if said.setdefault(name.strip().casefold(), outcome) != outcome:
-                raise InputError(f"{name} is given two conclusions. Give it one.")
+                raise InputError(f"{name} is given two conclusions. Give only one.")
     return said
 
 

@@ -65,7 +65,7 @@ def stated_unknowns(
         name, place = _meant(typed, found, f"Item {item} of case {case.id}")
         if given.setdefault(place, name) != name:
             raise InputError(
-                f"The peak at {found[place].peak.retention_time} min is given two names. Give it one."
+                f"The peak at {found[place].peak.retention_time} min is given two names. Give only one."
             )
     return tuple(
         UnknownPeak.of(unknown.component, given.get(place, unknown.tentative))

@@ -196,11 +196,11 @@ def _unsettled(case: Case, scheme: SchemeDefined) -> Iterator[str]:
     for item in case.unconcluded():
         for finding in findings(case, item):
             if finding.holds:
-                yield f"Item {item} is held ({', '.join(dict.fromkeys(note.code for note in finding.holds))})."
+                yield f"Item {item} is on hold ({', '.join(dict.fromkeys(note.code for note in finding.holds))})."
                 break
             units = units_of(finding, case) if any(run.holds for run in finding.others) else []
             if held := [portion.unit for portion, own in units if portion.is_own_unit and own.holds]:
-                yield f"Of item {item}, {', '.join(held)} is held."
+                yield f"Of item {item}, {', '.join(held)} is on hold."
                 break
             outcome, why = strongest(finding, scheme, case)
             if outcome == "inconclusive" and finding.result != "inconclusive":

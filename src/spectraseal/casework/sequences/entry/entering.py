@@ -81,7 +81,7 @@ def _require_method_current(checked: Checked) -> None:
     for problem in checked.problems:
         if problem.code == "internal-standard-moved" and problem.holds:
             raise RefusedError(
-                f"Nothing was entered, since its samples would be held for good. {problem.text} Enter the "
+                f"Nothing was entered, since its samples would stay on hold permanently. {problem.text} Enter the "
                 "sequence under that version. To give these runs up instead, add: --without CASE --reason TEXT"
             )
 
