@@ -195,12 +195,19 @@ def test_the_worklist_gives_each_runs_lot(ready, cli, enter):
     night = written(
         ready, [blank(), standard(), standard(), control(), blank(), sample("K-100", A), control()]
     )
-    night.rows[1]["lot"], night.rows[2]["lot"] = "L2", "512"
-    assert "line 3: The lot 'L2' is not an approved lot" in enter(night.save(), code=2).err
-    night.rows[1]["lot"] = "L10"
+    night.rows[1]["lot"], night.rows[2]["lot"] = "L10", "512"
     assert "renamed" not in enter(night.save()).err
     assert lots(ready, "K-100") == ["Demo Supplier, lot L10", "Demo Supplier, lot 0512"]
     assert "run003.cdf" in cautions(cli, "K-100")["standard-expired"]
+    assert cli("verify", "--json").json["problems"] == []
+
+
+def test_a_lot_that_is_not_registered_is_warned_of_and_no_other_lot_is_named(ready, cli, enter):
+    """Release 2 entered such a worklist, so it is still entered."""
+    night = written(ready, [blank(), standard(), control(), blank(), sample("K-100", A), control()])
+    night.rows[1]["lot"] = "L2"
+    assert "line 3: The lot 'L2' names no single approved lot" in enter(night.save()).err
+    assert (lots(ready, "K-100"), list(cautions(cli, "K-100"))) == ([""], ["lot-unknown"])
     assert cli("verify", "--json").json["problems"] == []
 
 

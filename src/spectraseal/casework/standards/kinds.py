@@ -75,7 +75,7 @@ def runs_stream(instrument: str, method: str, standard: str) -> str:
 
 
 # How a run's lot is known. It is "assumed" where the only lot was registered after the run, and "unknown" where
-# there are several and neither the worklist nor the dates tell which.
+# the worklist names a lot that is not registered, or where there are several and nothing tells which.
 LotBasis = Literal["known", "assumed", "unknown"]
 
 

@@ -36,7 +36,8 @@ def lot_injected(lab: Governance, current: Registered, stated: str, acquired: st
     # A lot may be registered again to correct its details, and its newest record then counts.
     lots = {folded(entry.body.origin): entry for entry in versions}
     if stated:
-        return Lot(_stated(lab, list(lots.values()), stated))
+        named = _stated(lab, list(lots.values()), stated)
+        return Lot(named) if named else Lot(current, "unknown")
     if earlier := registered_before(versions, acquired):
         lot = lots[folded(earlier[-1].body.origin)]
         return Lot(current, "unknown") if lab.standing[lot.hash] == "withdrawn" else Lot(lot)
@@ -61,16 +62,12 @@ def _words(text: str) -> str:
     return f" {' '.join(word.lstrip('0') or '0' for word in words)} "
 
 
-def _stated(lab: Governance, lots: list[Registered], stated: str) -> Registered:
+def _stated(lab: Governance, lots: list[Registered], stated: str) -> Registered | None:
+    """None where the text names no approved lot, or could mean several."""
     compound, found = lots[-1].body.compound, named_in(stated, lots)
     found = [entry for entry in found if folded(entry.body.supplier) in folded(stated)] or found
     if len(found) != 1:
-        known = "; ".join(entry.body.origin for entry in lots)
-        fault = "could be several lots" if found else "is not an approved lot"
-        raise RefusedError(
-            f"The lot '{stated}' {fault} of {compound}. The register has: {known}. "
-            "Correct the row, or register the lot: spectraseal standard add"
-        )
+        return None
     if lab.standing[found[0].hash] == "withdrawn":
         raise RefusedError(
             f"The lot '{stated}' of {compound} was withdrawn. Set its run aside, and inject a current lot."

@@ -131,9 +131,9 @@ def expired_standards(lab: Governance, case: Case) -> Iterator[Cause]:
     Effect.WARNS,
     rank=88,
     headline="The lot of a reference standard is not known.",
-    detail="The worklist gives no lot, the register has several, and their dates do not show which was "
-    "injected.",
-    remedy="Give the lot in the worklist's `lot` column when you enter a sequence.",
+    detail="The worklist gives a lot that is not in the register. Or it gives no lot, the register has "
+    "several, and their dates do not show which was injected.",
+    remedy="Register the lot, and give it in the worklist's `lot` column, before you enter a sequence.",
 )
 def unknown_lots(lab: Governance, case: Case) -> Iterator[Cause]:
     by_name: dict[str, list[str]] = {}
