@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from spectraseal.casework.sequences.views import SequenceRun
 
 _NAMED = 6  # held samples in one problem's line
+_LISTED = 3  # compounds of a mixed vial that fit in a row of the table; --json has them all
 
 
 def show_sequence(view: "SequenceView") -> None:
@@ -33,7 +34,8 @@ def show_sequence(view: "SequenceView") -> None:
     held = sum(bool(run.holds) for run in view.runs)
     say(f"\n{count(len(view.runs), 'injection')}: {', '.join(parts)}. Samples held: {held or 'none'}.")
     tunes = ", ".join(f"{shown(tune.at)} ({tune.file.name})" for tune in view.tunes)
-    say(one_line(f"Tune: {tunes or 'none that passed was given'}."))
+    has_failed = any(problem.code == "tune-failed" for problem in view.problems)
+    say(one_line(f"Tune: {tunes or ('none passed' if has_failed else 'none was given')}."))
     for text in of_sequence(view):
         say(one_line(text))
     for problem in view.problems:
@@ -52,7 +54,11 @@ def show_sequence(view: "SequenceView") -> None:
 
 
 def _what(run: "SequenceRun") -> str:
-    return f"{run.case} item {run.item}" if run.case else "; ".join(run.compounds) or run.sample
+    if run.case:
+        return f"{run.case} item {run.item}"
+    if len(run.compounds) > _LISTED:
+        return f"{run.compounds[0]} and {len(run.compounds) - 1} more"
+    return "; ".join(run.compounds) or run.sample
 
 
 def _found(run: "SequenceRun") -> str:
@@ -61,7 +67,10 @@ def _found(run: "SequenceRun") -> str:
     if run.evidence is None or (run.role == "set-aside" and not run.results):
         return run.reason or "no run could be read"
     if run.role == "standard":
-        return ", ".join(f"peak at {time:.3f} min" for time in run.times.values()) or "not used"
+        times = list(run.times.values())
+        if len(times) > _LISTED:
+            return f"{len(times)} peaks, from {min(times):.3f} to {max(times):.3f} min"
+        return ", ".join(f"peak at {time:.3f} min" for time in times) or "not used"
     told = {
         name: result
         for name, result in run.results.items()
