@@ -4,6 +4,7 @@ import pytest
 
 from spectraseal import api
 from spectraseal.casework.account.case import CaseAccount
+from spectraseal.casework.account.changes import changes, visible
 from spectraseal.casework.cases.findings import findings
 from spectraseal.errors import RefusedError
 from spectraseal.reports.viewer.sequences import sequence_page
@@ -85,6 +86,15 @@ def test_an_unknown_is_named_tentatively_and_keeps_its_name(lab):
         conclude(tentative=[f"@{OTHER.time}"])
     assert conclude(tentative=[f"@{OTHER.time}"], reason="The library match is poor") is None
     assert replays(lab)
+
+
+def test_an_amendment_gives_the_tentative_name_that_was_replaced(lab):
+    def seen_with(name):
+        api.conclude(lab["analyst"], "K-2", item="1", as_found=True, tentative=[name], reason="A better hit")
+        return visible(CaseAccount(*lab.lab.case("K-2")))
+
+    (change,) = changes(seen_with("First name"), seen_with("Second name"))
+    assert str(change).endswith("in item 1 was “First name”, and is now “Second name”.")
 
 
 @pytest.mark.parametrize("column_changed", [False, True])

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from spectraseal.casework.account.case import CaseAccount, weaknesses
 from spectraseal.casework.account.item import ItemAccount
 from spectraseal.casework.account.wording import LONGEST_TYPED, brief, sentence
+from spectraseal.methods.wording import percent
 
 # A "statement" is whole sentences, and a "particular" is a value, such as a weight or a name.
 Kind = Literal["conclusion", "finding", "particular", "statement", "limit"]
@@ -88,6 +89,10 @@ def _of_item(account: ItemAccount) -> Iterator[tuple[Kind, str, str]]:
             )
         yield "finding", f"the result for {where}", finding.found.words
         yield "limit", f"the detection limit of {where}", finding.limit.figure if finding.limit else ""
+    for peak in account.unknown_peaks:
+        where = f"the unknown peak at {peak.retention_time:.2f} min in {item}"
+        yield "particular", f"the tentative name of {where}", quoted(peak.tentative or "")
+        yield "particular", f"the share of the signal of {where}", percent(peak.share)
     for part in account.sentences:
         yield "statement", f"for {item}, the statement on {part.topic}", part.text
     yield "statement", f"the analyst’s remark on {item}", account.remark
