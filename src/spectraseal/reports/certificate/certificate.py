@@ -59,6 +59,7 @@ def render_certificate(dossier: Dossier, *, paper: Paper | None = None) -> Docum
     particulars = view["particulars"]
     overrides, attachments = overrides_of(dossier.lab, dossier.governance.profile), attachments_of(dossier)
     brief = len(contents.rows) == 1 and not (contents.warnings or contents.amendment or view["simulated"])
+    pages_wanted = 1 if brief and not contents.sought else _MOST_PAGES
     for layout in ("plain",) * brief + ("snug", "tight"):
         made = typeset(
             "certificate.html",
@@ -68,7 +69,7 @@ def render_certificate(dossier: Dossier, *, paper: Paper | None = None) -> Docum
             attachments=attachments,
             overrides=overrides,
         )
-        if len(made.pages) <= (1 if layout == "plain" and not contents.sought else _MOST_PAGES):
+        if len(made.pages) <= pages_wanted:
             break
     warnings = (
         *issuing.overstatements([*particulars.remarks, *particulars.techniques]),
