@@ -158,7 +158,7 @@ def _say_rebuilt(report_id: str, same: bool, as_json: bool) -> None:
         say(f"Typesetting the records again gives exactly the signed document {one_line(report_id)}.")
     else:
         say(
-            f"The new copy differs from the signed document {one_line(report_id)}. That is expected if"
+            f"The new copy differs from the signed document {one_line(report_id)}. That is expected if "
             "spectraseal, its libraries or the fonts differ from those that issued it. "
             "To check the records themselves: spectraseal verify"
         )
