@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from hashlib import sha256
 from typing import Any
 
-from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cases.state import Case, as_code
 from spectraseal.casework.cautions.caution import Caution
 from spectraseal.casework.cautions.gather import cautions
 from spectraseal.casework.conclusions.kinds import Weight
@@ -161,8 +161,8 @@ class SequenceView:
 
 
 def code_of_all(cases: Sequence[Case]) -> str:
-    digits = sha256(" ".join(f"{case.id}={case.code}" for case in cases).encode()).hexdigest().upper()
-    return "-".join(digits[start : start + 4] for start in (0, 4, 8))
+    digits = sha256(" ".join(f"{case.id}={case.code}" for case in cases).encode()).hexdigest()
+    return as_code(digits[:12])
 
 
 def view_of(checked: Checked) -> SequenceView:

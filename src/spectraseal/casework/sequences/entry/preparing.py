@@ -108,7 +108,11 @@ def prepare_sequence(
         look_up=partial(_look_up, governance),
         earlier=partial(_earlier, lab, reader, governance, chosen.body, here, in_hand.injections),
     )
-    mapped = ColumnsMapped.of(columns=wanted.columns, role_words=wanted.roles) if wanted != known else None
+    mapped = (
+        ColumnsMapped.of(columns=dict(wanted.columns), role_words=dict(wanted.roles))
+        if wanted != known
+        else None
+    )
     checked = check(in_hand, bench, progress, processes)
     _credit_lots(governance, checked)
     intake.warnings += _doubts(lab, governance, checked)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from spectraseal.casework.records.times import shown
 from spectraseal.cli.terminal.output import one_line, say, table, warn
-from spectraseal.methods.wording import count
+from spectraseal.methods.wording import count, first_few
 
 if TYPE_CHECKING:
     from spectraseal.api import SequenceView
@@ -40,10 +40,9 @@ def show_sequence(view: "SequenceView") -> None:
         say(one_line(text))
     for problem in view.problems:
         names = [_what(view.runs[position - 1]) for position in problem.holds]
-        more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
         stated = (run.sample for run in view.runs if run.file == problem.file)
         name = f" It is '{next(stated)}'." if problem.code == "sample-name-differs" else ""
-        holds = f" Held: {', '.join(names[:_NAMED])}{more}." if names else ""
+        holds = f" Held: {first_few(names, _NAMED)}." if names else ""
         say(
             one_line(
                 f"Problem ({problem.code}){problem.file and f', {problem.file}'}: {problem.text}{name}{holds}"
