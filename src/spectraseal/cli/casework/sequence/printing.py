@@ -66,7 +66,7 @@ def _found(run: "SequenceRun") -> str:
     if run.evidence is None or (run.role == "set-aside" and not run.results):
         return run.reason or "no run could be read"
     if run.role == "standard":
-        times = list(run.times.values())
+        times = [time for time in run.times.values() if time is not None]
         if len(times) > _LISTED:
             return f"{len(times)} peaks, from {min(times):.3f} to {max(times):.3f} min"
         return ", ".join(f"peak at {time:.3f} min" for time in times) or "not used"
