@@ -224,3 +224,16 @@ def test_a_lab_needs_a_second_pair_of_eyes(cli, tmp_path):
 
 def test_with_no_terminal_it_asks_for_a_file(cli):
     assert "--answers" in cli("setup", code=2).err
+
+
+def test_limits_that_the_worklist_cannot_meet_are_refused_unsigned_and_those_offered_pass(
+    cli, tmp_path, night
+):
+    study = ANSWERS.replace(
+        "waiver = For training", f"[validation]\nsequence = {night.folder}\nworklist = {night.worklist}"
+    )
+    said = " ".join(cli(*answers(tmp_path, study + "false exclusion = 5\n"), code=2).err.split())
+    assert "A study of 1 compound cannot meet a limit of 5% on false exclusions" in said
+    assert not (tmp_path / "lab").exists()
+    cli(*answers(tmp_path, study))
+    assert cli("method", "show", "routine", "--json").json["status"] == "approved"

@@ -119,13 +119,8 @@ def of_comparisons(rates: ErrorRates, lead: str) -> Told:
             f"Different compounds were wrongly called the same {in_trials(different)}"
             f"{_undecided(rates.inconclusive_different)}."
         )
-        texts.append(
-            f"Among isomers and other close relatives, that happened {in_trials(similar)}."
-            if similar
-            else "No compounds in the study were marked as isomers, so it gives no rate for them."
-        )
-    else:
-        texts.append("The study had one compound, so it does not show how often two are confused.")
+    if similar:
+        texts.append(f"Among isomers and other close relatives, that happened {in_trials(similar)}.")
     errors = {"false matches": different, "false exclusions": same, "confusion of close relatives": similar}
     labelled: Sequence[tuple[str, Rate | None, Rate | None]] = (
         ("False association: different compounds called the same", different, rates.inconclusive_different),

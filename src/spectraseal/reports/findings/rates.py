@@ -213,6 +213,10 @@ class Rates:
             "The rates include the method’s check of retention times.": has_rule and timed,
             "The rates cover the spectral test alone, without the method’s check of retention times.": has_rule
             and not timed,
+            "With one compound, the study does not show how often two are confused.": rates.compounds == 1,
+            "The study gives no separate rate for isomers, which are the most easily confused.": rates.compounds
+            > 1
+            and rates.hard_false_association is None,
             _SIMULATED: rates.simulated,
             _FAILED: quote.passed is False,
             "The study used fewer injections than this case, so the rates here may differ.": not quote.same_injections,
