@@ -14,6 +14,7 @@ from spectraseal.reports.pdf.house_style import overrides_of
 from spectraseal.reports.pdf.required import unseen
 from spectraseal.reports.pdf.typesetting import Paper, typeset
 
+_ITEMS_ON_ONE_PAGE = 2  # with more, the smallest type seldom saves the second page
 _MOST_PAGES = 2
 _NO_ADDRESS = (
     "The laboratory has no address on record, and ISO/IEC 17025 asks for one on every certificate. "
@@ -52,14 +53,16 @@ def rebuild_certificate(lab: Lab, case_id: str, certificate: str | None = None) 
 
 
 def render_certificate(dossier: Dossier, *, paper: Paper | None = None) -> Document:
-    """The unsigned PDF, in smaller type where it would otherwise run over two pages, or over one for a single item."""
+    """The unsigned PDF, in smaller type where it would otherwise run over two pages, or over one for a short case."""
     title = f"{dossier.title} of analysis"
     view = frame(dossier, title, dossier.document_id + ("" if dossier.issuance else "-DRAFT"))
     contents = Contents(dossier, view["rates"])
     particulars = view["particulars"]
     overrides, attachments = overrides_of(dossier.lab, dossier.governance.profile), attachments_of(dossier)
-    brief = len(contents.rows) == 1 and not (contents.warnings or contents.amendment or view["simulated"])
-    pages_wanted = 1 if brief and not contents.sought else _MOST_PAGES
+    is_ordinary = not (contents.warnings or contents.amendment or view["simulated"])
+    brief = is_ordinary and len(contents.rows) == 1
+    is_short = is_ordinary and len(contents.rows) <= _ITEMS_ON_ONE_PAGE and not contents.sought
+    pages_wanted = 1 if is_short else _MOST_PAGES
     for layout in ("plain",) * brief + ("snug", "tight"):
         made = typeset(
             "certificate.html",
