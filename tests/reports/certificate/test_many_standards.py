@@ -71,6 +71,9 @@ def test_a_limit_in_the_vial_is_the_standards_concentration_times_the_share_of_i
     for drug in STATED:
         assert limits[drug.name].concentration == pytest.approx(50 * limits[drug.name].share, rel=0.1)
     assert limits[UNSTATED.name].concentration is None
+    assert limits[STATED[0].name].sentence.endswith("should have been seen.")
+    assert limits[UNSTATED.name].sentence.endswith("would have been seen.")
+    assert "the true limit may be several times higher" in text_of(mixture[1].pdf)
 
 
 def test_a_corrected_weight_is_listed_with_its_old_value_and_nothing_else_is(mixture):

@@ -10,6 +10,7 @@ from functools import cached_property
 
 from spectraseal.casework.account import alternatives, solutions
 from spectraseal.casework.account.finding import FindingAccount, match_of, references_of
+from spectraseal.casework.account.limits import DetectionLimit
 from spectraseal.casework.account.weights import reported_weight
 from spectraseal.casework.account.wording import (
     LONGEST_TYPED,
@@ -316,12 +317,10 @@ class ItemAccount:
                 if in_headline
                 else f"The {len(absent)} other substances that were sought were not detected."
             )
+        limits = {finding.standard: finding.limit or DetectionLimit(None, None) for finding in absent}
         if in_headline and len(absent) == 1:
-            return f"More than {absent[0].limit} would have been seen."
-        return " ".join(
-            f"{finding.standard} was not detected; more than {finding.limit} would have been seen."
-            for finding in absent
-        )
+            return limits[absent[0].standard].sentence
+        return " ".join(f"{name} was not detected; {limit.clause}." for name, limit in limits.items())
 
     def _other_results(self) -> Iterator[str]:
         """The item's other runs, where any gave another result that no unit or preparation accounts for."""

@@ -31,8 +31,8 @@ LIMIT_AS_SHARE = (
     "It is not a share of the item."
 )
 LIMIT_IN_THE_VIAL = (
-    "A detection limit in µg/mL is for the solution that was injected, not for the item. It is estimated from the "
-    "signal of a standard of known concentration."
+    "A detection limit in µg/mL is for the solution that was injected, not for the item. It is estimated from a "
+    "stronger standard. Traces often give less signal than expected, so the true limit may be several times higher."
 )
 UNDECIDED = "“Inconclusive” is no evidence either that the compound is present or that it is absent."
 NO_IDENTIFICATION = (
@@ -99,8 +99,13 @@ class DetectionLimit:
         )
 
     @property
+    def clause(self) -> str:
+        """A limit in signal was observed, but a concentration is extrapolated, and so promises less."""
+        return f"more than {self} {'would' if self.concentration is None else 'should'} have been seen"
+
+    @property
     def sentence(self) -> str:
-        return f"More than {self} would have been seen."
+        return f"{self.clause[0].upper()}{self.clause[1:]}."
 
 
 def meanings(findings: Sequence[ItemFinding]) -> Iterator[str]:

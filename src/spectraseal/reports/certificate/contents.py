@@ -20,7 +20,7 @@ WEIGHTS = (
     "A net weight is that of the whole material, not of a compound in it. The figure after ± is its expanded "
     "uncertainty, and k is the coverage factor."
 )
-SOUGHT_KEY = "ND means not detected. The figure beside it is the detection limit: more would have been seen."
+SOUGHT_KEY = "ND means not detected. The figure beside it is the estimated detection limit."
 NOT_THE_WHOLE_RECORD = (
     "This certificate is not the whole record. The laboratory can supply the full report, and the raw files and "
     "signed records from which anyone can recompute the results."
