@@ -252,7 +252,8 @@ def require_code(shown: Round, code: str) -> None:
     if as_code(code) != shown.code:
         raise RefusedError(
             f"The cases of the sequence {shown.sequence} are not as they were under the code {as_code(code)}: "
-            f"one has changed, or the code is mistyped. Read them again: spectraseal sequence review {shown.sequence}"
+            "a case has changed, or the code is mistyped. Read them again: spectraseal sequence "
+            f"review {shown.sequence}"
         )
 
 

@@ -32,7 +32,7 @@ def show_sequence(view: "SequenceView") -> None:
         f"{n} {role}" if role in ("set-aside", "unaccounted") else count(n, role) for role, n in roles.items()
     )
     held = sum(bool(run.holds) for run in view.runs)
-    say(f"\n{count(len(view.runs), 'injection')}: {', '.join(parts)}. Samples held: {held or 'none'}.")
+    say(f"\n{count(len(view.runs), 'injection')}: {', '.join(parts)}. Samples on hold: {held or 'none'}.")
     tunes = ", ".join(f"{shown(tune.at)} ({tune.file.name})" for tune in view.tunes)
     has_failed = any(problem.code == "tune-failed" for problem in view.problems)
     say(one_line(f"Tune: {tunes or ('none passed' if has_failed else 'none was given')}."))
@@ -42,7 +42,7 @@ def show_sequence(view: "SequenceView") -> None:
         names = [_what(view.runs[position - 1]) for position in problem.holds]
         stated = (run.sample for run in view.runs if run.file == problem.file)
         name = f" It is '{next(stated)}'." if problem.code == "sample-name-differs" else ""
-        holds = f" Held: {first_few(names, _NAMED)}." if names else ""
+        holds = f" On hold: {first_few(names, _NAMED)}." if names else ""
         say(
             one_line(
                 f"Problem ({problem.code}){problem.file and f', {problem.file}'}: {problem.text}{name}{holds}"
@@ -78,7 +78,7 @@ def _found(run: "SequenceRun") -> str:
     words = tally(told) + (_others(run) if run.role == "sample" else "")
     if run.reason:
         return f"{run.reason} (alone: {words or 'none detected'})"
-    return f"HELD (alone: {words})" if run.holds else words
+    return f"ON HOLD (taken alone: {words})" if run.holds else words
 
 
 def _others(run: "SequenceRun") -> str:
