@@ -119,7 +119,7 @@ def load_nist(data: Path, progress: Progress = silent) -> Standards:
     """The 144 standards in the order of their codes, each with its 10 replicates in order."""
     notes = shipped_toml("nist-standards.toml")
     compound = {code: codes[0] for codes in notes["same_compound"] for code in codes}
-    family = {code: formula for formula, codes in notes["isomers"].items() for code in codes}
+    family = nist_families()
     names = _names(data / NIST / "compounds.csv") | notes["names"]
     files = list(checksums(NIST))
     replicates = defaultdict(list)
@@ -145,6 +145,12 @@ def with_synonyms(standards: Standards) -> Standards:
         for member in standards.members
     )
     return replace(standards, members=tuple(members))
+
+
+def nist_families() -> dict[str, str]:
+    """The formula of each standard that has an isomer among the others, by its code. They are model-labelled."""
+    isomers = shipped_toml("nist-standards.toml")["isomers"]
+    return {code: formula for formula, codes in isomers.items() for code in codes}
 
 
 def nist_compounds(folder: Path) -> dict[str, str]:

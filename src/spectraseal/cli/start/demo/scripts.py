@@ -136,7 +136,7 @@ _CASE_COMPOUNDS = ("CM1/28", "CM1/09", "Isomers/13", "Isomers/09")
 
 def copy_nist_data(source: Path, folder: Path) -> None:
     """Copy the injections that the demo uses, and write the manifests of the noise model and the validation."""
-    from spectraseal.validation.datasets.public import nist_compounds
+    from spectraseal.validation.datasets.public import nist_compounds, nist_families
 
     if not all((source / f"{code}-01.txt").is_file() for code in _CASE_COMPOUNDS):
         raise InputError(
@@ -153,11 +153,12 @@ def copy_nist_data(source: Path, folder: Path) -> None:
     write_bytes(
         folder / "noise.csv", csv_bytes([("compound", "source"), *((c, f"{c}-0[789].txt") for c in codes)])
     )
-    names = nist_compounds(source)
+    names, families = nist_compounds(source), nist_families()
     # NIST injected the standards of the series "Isomers" as mixtures, so they share their runs with the case.
     others = (code for code in codes if code not in _CASE_COMPOUNDS and not code.startswith("Isomers/"))
-    studied = {names.get(code, code): f"{code}-0[1-6].txt" for code in others}
-    write_bytes(folder / "validation.csv", csv_bytes([("compound", "source"), *studied.items()]))
+    studied = {names.get(code, code): (f"{code}-0[1-6].txt", families.get(code, "")) for code in others}
+    rows = ((name, *cells) for name, cells in studied.items())
+    write_bytes(folder / "validation.csv", csv_bytes([("compound", "source", "family"), *rows]))
 
 
 def copy_real_sequence(source: Path, folder: Path) -> None:
