@@ -59,6 +59,7 @@ def changes(lab, case="SIM-1"):
     return [
         (c.kind, c.recorded.split()[0], c.today.split()[0], c.documents)
         for c in api.changed_verdicts(lab, case)
+        if c.standard
     ]
 
 
@@ -84,6 +85,13 @@ def test_a_tightened_rule_unsettles_nothing_and_the_changes_are_listed(lab, tmp_
     assert_all_verifies(lab, tmp_path)
     assert changes(lab) == [("conclusion", "contains", "inconclusive", documents(lab))]
     assert "techniques" in cli("replay", "SIM-1", "--changed", "--lab", lab.store.location).out
+
+
+def test_a_conclusion_that_would_now_name_a_look_alike_is_listed(tmp_path):
+    with api.Lab(shutil.copytree(FIXTURE.with_name("lab-v2-wide") / "lab", tmp_path / "lab")) as wide:
+        [change] = api.changed_verdicts(wide, "CAUTIONS")
+    assert change.recorded == "contains Simulated E" and "isomer not determined" in change.today
+    assert "Simulated A" in change.reason and change.documents
 
 
 def test_a_row_of_the_query_table_may_be_as_its_own_release_wrote_it(lab, monkeypatch):

@@ -29,6 +29,10 @@ def test_it_verifies_and_replays_with_its_bundle_and_documents(real_lab_v2, cli,
     assert reproduced.format(SAMPLES) in whole["checked"]
     outside = ("--fingerprint", whole["fingerprint"], "--json")
     assert reproduced.format(2) in cli("verify", real_lab_v2 / "bundle.zip", *outside).json["checked"]
+    changed = cli("replay", "--changed", "--lab", lab, "--json").json["changed"]
+    assert [(row["recorded"], bool(row["documents"])) for row in changed] == [
+        ("no unknown peak stated", True)
+    ] * 11
     certificates = sorted((real_lab_v2 / "certificates").glob("*.pdf"))
     assert len(certificates) == CASES
     for document in (*certificates, real_lab_v2 / "report.pdf"):

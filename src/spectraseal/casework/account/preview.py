@@ -59,8 +59,8 @@ def preview(
     attention = [
         (
             "UPGRADED",
-            f"An earlier release gave '{change.recorded}' for {change.standard or 'the weight'} in item {change.item} "
-            f"({change.id}). Today's gives '{change.today}'. {change.reason}",
+            f"An earlier release gave '{change.recorded}' for {change.standard or 'the ' + change.kind} "
+            f"in item {change.item} ({change.id}). Today's gives '{change.today}'. {change.reason}",
         )
         for change in upgrade
         if change.stands

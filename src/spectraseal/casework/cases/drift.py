@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from spectraseal.casework.cases.analysis import choose_library
 from spectraseal.casework.cases.findings import ItemFinding, findings
 from spectraseal.casework.cases.kinds import CaseReviewed, CaseSigned, SurveyRecorded
 from spectraseal.casework.cases.misread import misread_weights
@@ -18,9 +19,12 @@ from spectraseal.casework.conclusions.support import statement, strongest, why_n
 from spectraseal.casework.documents.standing import issued
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader
+from spectraseal.casework.isomers.consulted import Consulted, look_alikes_of_peak
+from spectraseal.casework.isomers.unknowns import unknowns
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.proof.replay import inputs_of
 from spectraseal.casework.records.body import Entry
+from spectraseal.casework.resources.kinds import MethodDefined
 from spectraseal.errors import SpectrasealError
 from spectraseal.progress import Progress, silent
 from spectraseal.version import ENGINE
@@ -33,7 +37,7 @@ class ChangedVerdict:
     case: str
     id: str  # of the analysis or survey; for a conclusion or a weight, "record N"
     item: str
-    standard: str  # "" for a weight
+    standard: str  # "" for a weight or an unknown peak
     engine: int  # that gave the recorded finding, or judged the conclusion
     recorded: str
     today: str  # a verdict, a finding, a conclusion or a weight; or "refused"
@@ -119,11 +123,16 @@ class _Review:
                 )
 
     def _recompute(self, entry: ResultEntry) -> ResultEntry:
-        body, given = entry.body, (self._lab, self._case, self._reader)
+        """With the library that it would consult today, since look-alikes change what a conclusion may say."""
+        body, lab, case, reader = entry.body, self._lab, self._case, self._reader
+        inputs = inputs_of(body)
+        library = body.library or choose_library(lab, lab.get(MethodDefined, body.method).body, None)
         if isinstance(body, SurveyRecorded):
-            survey = compute_survey(inputs_of(body), None, *given)
+            survey = compute_survey(inputs, library, lab, case, reader)
             return Entry(entry.record, body.model_copy(update=vars(survey)))
-        return Entry(entry.record, body.model_copy(update=vars(compute(inputs_of(body), *given))))
+        computed = compute(inputs, lab, case, reader)
+        named = look_alikes_of_peak(inputs, computed.result, Consulted.of(lab, library), case, reader)
+        return Entry(entry.record, body.model_copy(update=vars(computed) | {"look_alikes": named}))
 
     def statements_of(self, entry: Entry[ItemConcluded]) -> Iterator[ChangedVerdict]:
         """The statements of a conclusion that would change if its results were computed again today."""
@@ -136,18 +145,37 @@ class _Review:
         before = {finding.standard: finding for finding in findings(then, body.item)}
         after = {finding.standard: finding for finding in findings(now, body.item)}
         scheme = self._lab.get(SchemeDefined, body.scheme).body
+        changes = []  # each as the standard, the recorded words, today's words, and the reason
         for stated in body.statements:
             today, reason = self._restate(
                 stated, before[stated.compound], after[stated.compound], scheme, now
             )
-            if today != stated:
-                yield ChangedVerdict(
-                    *(self._case.id, f"record {entry.record.seq}", body.item, stated.compound, engine),
-                    *(str(stated), str(today), reason),
-                    stands=any(entry.hash == conclusion.hash for conclusion in self._case.conclusions()),
-                    documents=_documents_on(self._case, {entry.hash}),
-                    kind="conclusion",
-                )
+            if (str(today), today.techniques, today.sampling) != (
+                str(stated),
+                stated.techniques,
+                stated.sampling,
+            ):
+                changes.append((stated.compound, str(stated), str(today), reason))
+        if not body.unknowns:
+            reason = "A large peak that nothing explains is now part of the conclusion."
+            peaks = (unknown.peak for unknown in unknowns(now, body.item, body.judged))
+            changes += (("", "no unknown peak stated", str(peak), reason) for peak in peaks)
+        for standard, recorded, words, reason in changes:
+            yield ChangedVerdict(
+                *(
+                    self._case.id,
+                    f"record {entry.record.seq}",
+                    body.item,
+                    standard,
+                    engine,
+                    recorded,
+                    words,
+                    reason,
+                ),
+                stands=any(entry.hash == conclusion.hash for conclusion in self._case.conclusions()),
+                documents=_documents_on(self._case, {entry.hash}),
+                kind="conclusion",
+            )
 
     def _restate(
         self, stated: Statement, before: ItemFinding, after: ItemFinding, scheme: SchemeDefined, case: Case
@@ -155,13 +183,18 @@ class _Review:
         """What the analyst's statement would be today, and why."""
         if refusal := self._refused.get(after.entry.hash):
             return statement("inconclusive", after, scheme, case), refusal
-        if obstacle := why_not(stated.outcome, after, scheme, case):
+        if obstacle := why_not(stated.outcome, after, scheme, case, judged=stated.judgement is not None):
             return statement(strongest(after, scheme, case)[0], after, scheme, case), obstacle
         # An analyst may choose to say less than a finding supports, so that is left alone if the finding is.
         if stated.outcome == "inconclusive" and after.result != before.result:
             return statement(strongest(after, scheme, case)[0], after, scheme, case), after.reason
-        reason = "The outcome is the same, but today's rules add something else to the statement."
-        return statement(stated.outcome, after, scheme, case), reason
+        today = statement(stated.outcome, after, scheme, case, stated.judgement)
+        if today.not_ruled_out:
+            return today, f"These look-alikes were not ruled out: {', '.join(today.not_ruled_out)}."
+        return (
+            today,
+            "The outcome is the same, but today's rules say something else of its units or techniques.",
+        )
 
 
 def _documents_on(case: Case, hashes: set[str]) -> tuple[str, ...]:
