@@ -73,16 +73,24 @@ class IonTree(Model):
         return chance
 
     @cached_property
-    def _leaves_first(self) -> list[tuple[int, int, float, float]]:
-        """Each ion but the root, with its parent and its two chances."""
-        without, with_it = self._chance.tolist()
-        return [(ion, self.parent[ion], without[ion], with_it[ion]) for ion in self._root_first()[:0:-1]]
+    def _leaves_first(self) -> tuple[Ints, Ints, Floats, Floats]:
+        """The ions other than the root, with their parents and their two chances."""
+        ions = np.array(self._root_first()[:0:-1], dtype=np.int64)
+        return ions, np.array(self.parent)[ions], self._chance[0, ions], self._chance[1, ions]
 
     def log_probability(self, present: NDArray[np.bool_], absent: NDArray[np.bool_]) -> float:
-        """`log_probabilities` for one pattern, where plain numbers are fifty times as fast as arrays of one."""
+        """`log_probabilities` for one pattern, and far faster.
+
+        An ion that was seen, and whose parent was seen, gives a plain factor. Only the few others need summing out.
+        """
+        ions, parents, *chances = self._leaves_first
+        seen = present | absent
+        plain = seen[ions] & seen[parents]
+        chance = np.where(present[parents], chances[1], chances[0])
+        logs = float(np.log(np.where(present[ions], chance, 1 - chance)[plain]).sum())
         off, on = (~present).astype(float).tolist(), (~absent).astype(float).tolist()
-        logs = 0.0
-        for ion, parent, without, with_it in self._leaves_first:
+        others = (column[~plain].tolist() for column in self._leaves_first)
+        for ion, parent, without, with_it in zip(*others, strict=True):
             lacking, having = off[ion], on[ion]
             if lacking == having == 1:
                 continue  # nothing was seen at or under this ion

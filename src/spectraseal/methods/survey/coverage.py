@@ -184,26 +184,24 @@ class Coverage:
         blocks = len(abundances) // _BLOCK
         common = abundances[: blocks * _BLOCK, (abundances > 0).mean(axis=0) >= _BACKGROUND_SHARE]
         levels = common.reshape(blocks, _BLOCK, common.shape[1]).mean(axis=1)
-        lost = np.zeros(blocks)
-        for level in levels.T:
-            lost += np.maximum(self._level_lost(level), self._level_lost(level[::-1])[::-1])
+        lost = np.maximum(self._levels_lost(levels), self._levels_lost(levels[::-1])[::-1]).sum(axis=1)
         due = lost + abundances[: blocks * _BLOCK].sum(axis=1).reshape(blocks, _BLOCK).mean(axis=1)
         return lost / np.where(due > 0, due, 1), bool(levels.any())
 
-    def _level_lost(self, level: Floats) -> Floats:
-        """For one ion in each block after it has vanished abruptly, its level before that. Otherwise 0."""
-        lost = np.zeros(len(level))
-        if len(level) < _STEADY_BLOCKS + 2 or not level.any():
+    def _levels_lost(self, levels: Floats) -> Floats:
+        """For each block (a row) after an ion (a column) has vanished abruptly, its level before that. Otherwise 0."""
+        lost = np.zeros(levels.shape)
+        if len(levels) < _STEADY_BLOCKS + 2:
             return lost
-        before = np.lib.stride_tricks.sliding_window_view(level[:-2], _STEADY_BLOCKS)
-        low, high = before.min(axis=1), before.max(axis=1)
-        # The flat top of a saturated peak is steady too, so the ion must fall far below its usual level.
-        due = np.minimum(low, np.median(level[level > 0]))
+        before = np.lib.stride_tricks.sliding_window_view(levels[:-2], _STEADY_BLOCKS, axis=0)
+        low, high = before.min(axis=2), before.max(axis=2)
         steady = (high <= _STEADY_FACTOR * low) & (low >= _STEADY_LEVEL * self.noise.threshold)
-        for place in np.flatnonzero(steady & (level[_STEADY_BLOCKS + 1 :] < due / _LOSS)).tolist():
-            first = place + _STEADY_BLOCKS + 1
-            back = np.flatnonzero(level[first:] >= due[place] / _LOSS)
-            lost[first : first + back[0] if back.size else None] = due[place]
+        for place, ion in np.argwhere(steady & (levels[_STEADY_BLOCKS + 1 :] < low / _LOSS)).tolist():
+            level, first = levels[:, ion], place + _STEADY_BLOCKS + 1
+            # The flat top of a saturated peak is steady too, so the ion must fall far below its usual level.
+            due = min(low[place, ion], np.median(level[level > 0]))
+            back = np.flatnonzero(level[first:] >= due / _LOSS)
+            lost[first : first + back[0] if back.size else None, ion] = due
         return lost
 
 

@@ -73,7 +73,8 @@ class SearchedRun:
     @cached_property
     def all_traces(self) -> tuple[Ints, Floats]:
         """The run's nominal masses, and their abundances with a row for each scan."""
-        return ion_traces(self.run, 0, len(self.run) - 1)
+        masses, abundances = ion_traces(self.run, 0, len(self.run) - 1)
+        return masses, np.ascontiguousarray(abundances)  # or `take` would copy every mass, to pick a few
 
     def traces(self, scans: slice, mz: Ints) -> Floats:
         """A row for each scan and a column for each m/z, which may be in any order or never occur in the run."""

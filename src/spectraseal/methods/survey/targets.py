@@ -105,17 +105,16 @@ class Target:
         """The numbers of the components within `reach` minutes that are at least so alike, the most alike first."""
         if self.place is None or not self.searched.components:
             return []
-        return [number for number, likeness, away in self._ranked if likeness >= least and away <= reach]
+        searched, places = self.searched, np.flatnonzero(self._likeness >= least)
+        if not places.size:  # as for most standards
+            return []
+        away = np.abs(searched.times[places] - self.place[0]) - SKEWED_REACH * searched.widths[places]
+        return sorted((places[away <= reach] + 1).tolist(), key=lambda number: -self._likeness[number - 1])
 
     @cached_property
-    def _ranked(self) -> list[tuple[int, float, float]]:
-        """Each component's number, likeness and minutes from the standard's time, the most alike first."""
-        assert self.place is not None
-        searched = self.searched
-        away = np.abs(searched.times - self.place[0]) - SKEWED_REACH * searched.widths
-        likeness = searched.likeness(self.spectrum, slice(None))
-        order = np.argsort(-likeness, kind="stable")
-        return list(zip((order + 1).tolist(), likeness[order].tolist(), away[order].tolist(), strict=True))
+    def _likeness(self) -> Floats:
+        """Of each component."""
+        return self.searched.likeness(self.spectrum, slice(None))
 
     @cached_property
     def attempts(self) -> list[Attempt]:
