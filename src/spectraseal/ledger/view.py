@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from sqlalchemy import ColumnElement, func, select
@@ -17,6 +18,9 @@ from spectraseal.ledger.tables import INDEX, LOG, MERKLE, RAW_FILE, STREAMS
 
 # A subquery, not a join, so that neither database can choose to read the whole log for a few records.
 _INDEXED = select(INDEX, select(LOG.c.envelope).where(LOG.c.seq == INDEX.c.seq).scalar_subquery())
+_RECORDS_KEPT = (
+    16  # parsed, in one view. It is room for a case as a sequence enters it, and for the last records
+)
 _UNSTORABLE = re.compile(r"[\x00\ud800-\udfff]")
 
 
@@ -75,6 +79,8 @@ class View:
     def __init__(self, session: Session, *, is_current: bool = True) -> None:
         self.session = session
         self.is_current = is_current  # whether the store has this version's schema
+        # A writer reads its case again before each record. The bytes are still fetched and checked each time.
+        self._record_at = lru_cache(_RECORDS_KEPT)(record_at)
 
     def size(self) -> int:
         """How many records the log holds."""
@@ -85,7 +91,7 @@ class View:
 
     def head(self) -> Record | None:
         rows = self.session.run(select(LOG).order_by(LOG.c.seq.desc()).limit(1))
-        return record_at(*rows[0]) if rows else None
+        return self._record_at(*rows[0]) if rows else None
 
     def record(self, seq: int) -> Record:
         rows = self.session.run(select(LOG).where(LOG.c.seq == seq)) if 0 <= seq < 2**53 else []
@@ -216,7 +222,7 @@ class View:
     def _checked(self, row: Row) -> Record:
         if row[-1] is None:
             raise damaged(f"Record {row[0]} is missing.")
-        record = record_at(row[0], row[-1])
+        record = self._record_at(row[0], row[-1])
         if index_row(record) != tuple(row[:-1]):
             raise damaged(f"Record {record.seq} does not match its index row.")
         return record
