@@ -90,10 +90,15 @@ class Lab:
         with self.store.read() as view:
             return _set_up(load(view)[0])
 
-    def case(self, case_id: str, before: int | None = None) -> tuple[Governance, Case]:
-        """A case, with the governance of the same moment: now, or when the log had `before` records."""
+    def case(
+        self, case_id: str, before: int | None = None, *, elsewhere: bool = True
+    ) -> tuple[Governance, Case]:
+        """A case, with the governance of the same moment: now, or when the log had `before` records.
+
+        Only cautions need to know where else the case's runs were used, and `elsewhere=False` saves that slow look-up.
+        """
         with self.store.read() as view:
-            lab, case = load(view, case_stream(case_id), before)
+            lab, case = (load if elsewhere else _state)(view, case_stream(case_id), before)
         if case is None:
             raise RefusedError(f"The lab has no case '{case_id}'. See: spectraseal case list")
         return lab, case

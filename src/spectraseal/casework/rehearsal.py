@@ -52,15 +52,18 @@ class _RehearsedLab(Lab):
         self._files |= {digest: files[digest] for digest in body.cited_files() if digest in files}
         return Entry(record, body)
 
-    def case(self, case_id: str, before: int | None = None) -> tuple[Governance, Case]:
+    def case(
+        self, case_id: str, before: int | None = None, *, elsewhere: bool = True
+    ) -> tuple[Governance, Case]:
         stream = case_stream(case_id)
         if before is not None or stream not in self._entries:
-            return super().case(case_id, before)
+            return super().case(case_id, before, elsewhere=elsewhere)
         with self.store.read() as view:
             lab, case = load(view, stream)
             for entry in self._entries[stream]:
                 case = advance(entry, lab, case)
-            run_index.recall(view, lab, case)
+            if elsewhere:
+                run_index.recall(view, lab, case)
         assert case is not None
         return lab, case
 

@@ -20,6 +20,7 @@ from spectraseal.casework.intake import FIT, Reader
 from spectraseal.casework.isomers.consulted import Consulted, look_alikes_of_peak
 from spectraseal.casework.lab import Lab, Session
 from spectraseal.casework.records.body import Entry
+from spectraseal.casework.records.judge import require_may_sign
 from spectraseal.casework.resources.kinds import LibraryAdded, MethodDefined, NoiseModelAdded
 from spectraseal.casework.resources.rules import require_approved
 from spectraseal.casework.sequences.checks.single_case import run_notes
@@ -49,7 +50,8 @@ def analyse(
     What has no result, or whose spectra have changed, goes first. If there is none, all is run again, which
     needs a `reason`. The method, noise model and library may be left out where only one is approved.
     """
-    lab, case = session.case(case_id, AnalysisRecorded)
+    lab, case = session.lab.case(case_id, elsewhere=False)
+    require_may_sign(lab, session.person, AnalysisRecorded)
     require_open(case)
     chosen = choose_method(lab, method)
     require_approved(lab, MethodDefined, chosen.hash)

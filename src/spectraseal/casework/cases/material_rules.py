@@ -1,5 +1,7 @@
 """Rules for adding and rejecting spectra, and for the results that are drawn from them."""
 
+from itertools import compress
+
 from spectraseal.casework.cases import kinds as cases
 from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseSpectrum, ResultBody, SurveyRecorded
 from spectraseal.casework.cases.state import Case, Ids, Pair
@@ -31,7 +33,7 @@ def next_spectrum_id(role: str, earlier: list[CaseSpectrum]) -> str:
 def _spectra_added(body: cases.SpectraAdded, step: Step) -> None:
     case = step.case
     known = list(case.spectra.values())
-    marks = {mark for earlier in known for mark in earlier.evidence.run_marks()}
+    marks = [earlier.evidence.run_marks() for earlier in known]
     for spectrum in body.spectra:
         require(
             spectrum.id == next_spectrum_id(spectrum.role, known),
@@ -44,11 +46,11 @@ def _spectra_added(body: cases.SpectraAdded, step: Step) -> None:
                 f"{spectrum.id} is assigned to {served}, which is not a questioned spectrum of the case.",
             )
         own = spectrum.evidence.run_marks()
-        for earlier in known if own & marks else ():
+        for earlier in compress(known, map(own.intersection, marks)):  # those from the same run
             if earlier.id not in case.rejections and (purpose := _why_separate(earlier, spectrum)):
                 require_separate_runs([earlier.evidence, spectrum.evidence], purpose)
         known.append(spectrum)
-        marks |= own
+        marks.append(own)
 
 
 def _require_well_described(spectrum: CaseSpectrum, step: Step) -> None:
