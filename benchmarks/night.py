@@ -83,15 +83,7 @@ def constructed(folder, data, runs, standards):
     sequence = construct_sequence(
         parts, names, street_items(parts, drugs, [], (runs - others + 1) // 2, random), 1
     )
-    sequence = replace(sequence, injections=tuple(map(distinct, sequence.injections)))
     return Night(*sequence.write(folder / f"night-{runs}"), names, len(sequence.injections))
-
-
-def distinct(injection):
-    """There are only 20 real blanks, and a sequence refuses a copy. So each blank gets a slight tilt of its own."""
-    run = injection.run
-    tilted = np.rint(run.abundance * (run.mz / 40) ** (run.acquisition.position / 5000))
-    return replace(injection, run=replace(run, abundance=tilted)) if injection.role == "blank" else injection
 
 
 def checking(night, processes):

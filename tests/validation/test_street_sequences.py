@@ -54,6 +54,13 @@ def test_a_written_sequence_passes_its_checks_and_is_labelled_as_constructed(par
     assert "CONSTRUCTED" in tablet.description and b"CONSTRUCTED" in (tmp_path / "README.txt").read_bytes()
 
 
+def test_blanks_that_are_made_from_one_real_blank_are_not_taken_for_copies(parts, tmp_path):
+    parts = replace(parts, instrument=replace(parts.instrument, blanks=parts.instrument.blanks[:1]))
+    items = [Item("tablet", {"Fentanyl": 0.02})] * 8
+    runs, worklist = construct_sequence(parts, ["Fentanyl"], items, seed=1).write(tmp_path)
+    assert "run-duplicated" not in {problem.code for problem in api.check_sequence(runs, worklist).problems}
+
+
 def test_each_finding_is_scored_against_what_the_item_held(parts):
     standards = ["Fentanyl", "4-ANPP", "Methamphetamine"]
     item = Item("powder", {"Fentanyl": 0.02, "2-Ethylmethcathinone": 0.1, "4'-methyl Acetyl Fentanyl": 0.1})
