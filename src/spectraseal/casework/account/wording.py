@@ -69,7 +69,7 @@ def tally(results: Mapping[str, str]) -> str:
     """Each compound's result in one line, such as "Fentanyl detected; 59 not detected"."""
     groups = by_text(results.items())
     absent = groups.pop("not-detected", [])
-    parts = [f"{', '.join(groups[result])} {result}" for result in sorted(groups)]
+    parts = [f"{listed(groups[result])} {result}" for result in sorted(groups)]
     if absent:
-        parts.append(f"{', '.join(absent) if len(absent) <= MOST_NAMED else len(absent)} not detected")
+        parts.append(f"{listed(absent) if len(absent) <= MOST_NAMED else len(absent)} not detected")
     return "; ".join(parts)
