@@ -73,7 +73,7 @@ def test_the_rmp_comes_with_its_caveat_and_the_detection_limit(cli):
         ("--noise-slope 700 --noise-intercept 0", "slope"),
         ("--noise-model alkanes --noise-n 2", "either"),
         ("--threshold 0", "threshold"),
-        ("--bin-boundary 1.5", "bin_boundary"),
+        ("--bin-boundary 1.5", "the bin boundary, 1.5, must be less than 1"),
         ("--mz-range 550-40", "low to high"),
         ("--mz-range wide", "40-550"),
         ("--retention 2", "1.5% or 0.2min"),

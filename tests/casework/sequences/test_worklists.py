@@ -58,13 +58,19 @@ def test_a_batch_table_and_a_lims_table_are_entered_and_kept(bench, night, tmp_p
         ({"units": "3", "tested": "5"}, "more units were tested than received"),
         ({"received": "2999-01-01"}, "is in the future"),
         ({"received": "25-Mar-07"}, "could be 2007-03-25 or 2025-03-07"),
-        ({"technique": "FTIR", "result": "Matches", "technique file": "lost.pdf"}, "lost.pdf"),
     ],
 )
 def test_check_refuses_what_enter_would(night, tmp_path, cli, cells, words):
     rows = [row | cells if row.get("case") == "K22/0049" else row for row in night.rows]
     faulty = nights.Night(night.folder, tmp_path / "list.csv", rows).save()
     assert words in cli("sequence", "check", *faulty.arguments, code=2).err
+
+
+def test_check_warns_of_a_missing_file_as_enter_would(night, tmp_path, cli):
+    cells = {"technique": "FTIR", "result": "Matches", "technique file": "lost.pdf"}
+    rows = [row | cells if row.get("case") == "K22/0049" else row for row in night.rows]
+    faulty = nights.Night(night.folder, tmp_path / "list.csv", rows).save()
+    assert "lost.pdf" in cli("sequence", "check", *faulty.arguments).err
 
 
 @pytest.mark.parametrize(("written", "meant"), [("07-Mar-25", "2025-03-07"), ("28-Feb-25", "2025-02-28")])

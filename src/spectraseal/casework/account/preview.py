@@ -88,11 +88,12 @@ def _is_issued(account: ItemAccount) -> bool:
 def _row(account: ItemAccount) -> ItemRow:
     item, measured = account.item, account.case.measured.get(account.item.id)
     weight, units = (measured.body.weight, measured.body.units) if measured else (None, None)
+    weighed = f"{rounded_weight(weight)} (k = {weight.coverage_factor:g})" if weight else None
     largest = account.largest_unidentified
     return ItemRow(
         item.id,
         item.description + f" ({item.condition})" * bool(item.condition),
-        "; ".join(str(amount) for amount in (weight and rounded_weight(weight), units) if amount),
+        "; ".join(str(amount) for amount in (weighed, units) if amount),
         account.in_short
         + " (not concluded)" * bool(account.findings and not account.concluded)
         + " (already issued)" * _is_issued(account),

@@ -76,10 +76,10 @@ def check_sequence(
         tuned=tuned,
         progress=progress,
     )
-    for filing in filings(
-        None, in_hand.injections
-    ):  # refuses, before the slow work, what could not be entered
+    # This refuses, before the slow work, what could not be entered.
+    for filing in filings(None, in_hand.injections):
         techniques(filing, Path(worklist or folder).parent, Governance(), intake)
+        intake.warnings += filing.warnings
     tools = Tools(settings, {"table": shipped_table()}, basis_of(settings), "", routine.unknown_share)
     return view_of(check(in_hand, Bench(tools, routine, reader, library=consulted), progress, processes))
 
