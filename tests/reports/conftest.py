@@ -47,7 +47,12 @@ def _certified(_equipped, tmp_path_factory):  # noqa: F811
     location = shutil.copytree(_equipped.location, folder / "lab")
     a, e, other, blank, sample = nights.A, nights.E, nights.OTHER, nights.blank, nights.sample
     vials = [
-        *(blank(), nights.standard(), nights.standard(e), nights.control()),
+        *(
+            blank(),
+            nights.standard(row={"compound": a.name, "lot": "L1"}),
+            nights.standard(e),
+            nights.control(),
+        ),
         *(blank(), sample("K/1", nights.scaled(a, 0.3), e, other)),
         *(blank(), sample("K/1", other, item="2", description="Simulated paper")),
         *(blank(nights.scaled(a, 0.1)), sample("K/2", a)),

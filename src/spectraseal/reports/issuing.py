@@ -39,12 +39,12 @@ def issue(
 
 
 def reprint(kind: type[Issued], lab: Lab, case_id: str, document_id: str | None) -> Document:
-    _, case = lab.case(case_id)
+    governance, case = lab.case(case_id)
     entry, newest = find_issued(case, kind, document_id), find_issued(case, kind)
     pdf = lab.file(entry.body.pdf.sha256)
     warnings: tuple[str, ...] = ()
     if entry.hash not in case.withdrawn_by:
-        warnings = tuple(filter(None, [supplemented(entry, case)]))
+        warnings = tuple(filter(None, [supplemented(entry, case, governance.profile.time_zone)]))
     elif entry.hash != newest.hash and newest.record.seq > case.withdrawn_by[entry.hash].record.seq:
         warnings = (f"This {kind.noun} was replaced by {newest.body.issuance.report_id}.",)
     else:

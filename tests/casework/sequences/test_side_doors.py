@@ -317,12 +317,12 @@ def test_a_standard_whose_file_does_not_name_the_samples_method_holds_them(tmp_p
     assert (code, "run005.cdf", [5]) in problems(cli("sequence", "check", *night.arguments, "--json", code=1))
 
 
-def test_documents_say_what_a_sequences_files_left_unstated_and_that_a_lot_is_assumed(entered, cli):
+def test_documents_say_what_a_sequences_files_left_unstated_and_name_no_lot_registered_later(entered, cli):
     for document in ("certificate", "report"):
         cli(document, "K22/009", "--draft", "--out", f"{document}.pdf")
         text = pdf_text(entered.folder / f"{document}.pdf")
         assert "could not be checked: instrument, GC-MS method" in text
-    assert "Demo Supplier, lot L1 (assumed" in text
+    assert "Supplier and lot: not stated" in text and "lot L1" not in text
 
 
 def test_a_warning_about_a_standards_peak_shows_on_every_route(ready, cli, enter):

@@ -68,14 +68,14 @@ def find_issued(case: Case, kind: type[D], document_id: str | None = None) -> En
     raise RefusedError(f"Case {case.id} has no {kind.noun} '{document_id}'. It has: {', '.join(ids)}.")
 
 
-def superseded(document: Entry[Issued], case: Case) -> str | None:
+def superseded(document: Entry[Issued], case: Case, zone: str = "") -> str | None:
     """A warning, if an amendment has withdrawn an issued document."""
     body, amendment = document.body, case.withdrawn_by.get(document.hash)
     if amendment is None:
         return None
     text = (
         f"The {body.noun} {body.issuance.report_id} is NO LONGER IN FORCE. Its case was reopened on "
-        f"{times.shown(amendment.record.time)} (record {amendment.record.seq}): {amendment.body.reason}"
+        f"{times.shown(amendment.record.time, zone)} (record {amendment.record.seq}): {amendment.body.reason}"
     )
     since = [entry.body for entry in issued(case) if entry.record.seq > amendment.record.seq]
     if not since:
@@ -84,7 +84,7 @@ def superseded(document: Entry[Issued], case: Case) -> str | None:
     return f"{text.rstrip('.')}. The newest {newest.noun} is {newest.issuance.report_id}."
 
 
-def supplemented(document: Entry[Issued], case: Case) -> str | None:
+def supplemented(document: Entry[Issued], case: Case, zone: str = "") -> str | None:
     """A notice, if a document is in force but the case has since been reopened for more items."""
     body, seq = document.body, document.record.seq
     later = [entry for entry in case.all(CaseSupplemented) if entry.record.seq > seq]
@@ -96,7 +96,7 @@ def supplemented(document: Entry[Issued], case: Case) -> str | None:
     )
     return (
         f"The {body.noun} {body.issuance.report_id} stays in force. More items were added to its case on "
-        f"{times.shown(later[0].record.time)}. {where}"
+        f"{times.shown(later[0].record.time, zone)}. {where}"
     )
 
 

@@ -254,12 +254,12 @@ def _check_record(
     )
     about = entry.body.report if isinstance(entry.body, StatementSigned) else entry.hash
     document = next(document for document in issued(case) if document.hash == about)
-    if warning := superseded(document, case):
+    if warning := superseded(document, case, lab.profile.time_zone):
         result.warnings.append(warning)
         result.about += ", since amended"
     else:
         result.checked.append(
-            supplemented(document, case)
+            supplemented(document, case, lab.profile.time_zone)
             or f"The {document.body.noun} is the one in force: the case has not been amended since."
         )
     result.warnings += [caution.coded for caution in cautions(lab, case)]

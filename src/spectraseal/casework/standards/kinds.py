@@ -74,9 +74,10 @@ def runs_stream(instrument: str, method: str, standard: str) -> str:
     return f"standard/{instrument}:{method}:{standard}"
 
 
-# How a run's lot is known. It is "assumed" where the only lot was registered after the run, and "unknown" where
-# the worklist names a lot that is not registered, or where there are several and nothing tells which.
-LotBasis = Literal["known", "assumed", "unknown"]
+# Whether a run's lot is known. It is "unstated" where the worklist gives none and the only lot was registered after
+# the run, as in a new lab. It is "unknown", which raises a caution, where the worklist names a lot that is not
+# registered, or where there are several and nothing tells which. Documents name a lot only if it is "known".
+LotBasis = Literal["known", "unstated", "unknown"]
 
 
 class StandardInjected(Body):

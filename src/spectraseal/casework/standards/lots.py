@@ -13,7 +13,7 @@ Registered = Entry[StandardRegistered]
 
 
 class Lot(NamedTuple):
-    """The lot to which a run is credited. If that is unknown, `entry` says only which standard it is."""
+    """The lot to which a run is credited. If that is not known, `entry` says only which standard it is."""
 
     entry: Registered
     basis: LotBasis = "known"
@@ -21,9 +21,8 @@ class Lot(NamedTuple):
     @property
     def origin(self) -> str:
         """What a case records as the supplier and lot."""
-        origin = self.entry.body.origin
-        assumed = f"{origin} (assumed: it is the only lot registered, but was registered after this run)"
-        return {"known": origin, "assumed": assumed, "unknown": ""}[self.basis]
+        unstated = "not stated, and none had been registered when the standard was injected"
+        return {"known": self.entry.body.origin, "unstated": unstated, "unknown": ""}[self.basis]
 
 
 def lot_injected(lab: Governance, current: Registered, stated: str, acquired: str | None) -> Lot:
@@ -41,7 +40,7 @@ def lot_injected(lab: Governance, current: Registered, stated: str, acquired: st
     if earlier := registered_before(versions, acquired):
         lot = lots[folded(earlier[-1].body.origin)]
         return Lot(current, "unknown") if lab.standing[lot.hash] == "withdrawn" else Lot(lot)
-    return Lot(current, "assumed" if len(lots) == 1 else "unknown")
+    return Lot(current, "unstated" if len(lots) == 1 else "unknown")
 
 
 def registered_before(lots: list[Registered], acquired: str | None) -> list[Registered]:

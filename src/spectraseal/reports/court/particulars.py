@@ -23,8 +23,8 @@ from spectraseal.search.options import SearchOptions
 
 
 def _lot(recorded: str, register: list[StandardRegistered]) -> str:
-    """A lot as the case records it, which may say that it is assumed, with its entry in the register."""
-    standard = next((lot for lot in register if f"{recorded} (".startswith(f"{lot.origin} (")), None)
+    """A lot as the case records it, with its entry in the register."""
+    standard = next((lot for lot in register if recorded == lot.origin), None)
     if standard is None:
         return f"Supplier and lot: {recorded}."
     parts = (

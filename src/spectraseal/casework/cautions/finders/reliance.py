@@ -69,7 +69,8 @@ def withdrawals(lab: Governance, case: Case) -> Iterator[Cause]:
             subject = lab.get(resources.Resource, entry.body.subject).body
             when = "after" if user.record.seq < entry.record.seq else "before"
             text = (
-                f"The {subject.noun} {subject.title} was withdrawn on {times.shown(entry.record.time)}, "
+                f"The {subject.noun} {subject.title} was withdrawn on "
+                f"{times.shown(entry.record.time, lab.profile.time_zone)}, "
                 f"{when} it was used here: {sentence(entry.body.reason)}"
             )
             yield Cause(about=entry.hash[:12], text=text, records=(user.record.seq,))
@@ -179,6 +180,7 @@ def work_in_backup(lab: Governance, case: Case) -> Iterator[Cause]:
         if first is not None and (end is None or first < end.record.seq):
             text = (
                 f"This case was worked on in a backup of the laboratory's records, made on "
-                f"{times.shown(start.body.made)}. The laboratory's own records may lack this work, or differ."
+                f"{times.shown(start.body.made, lab.profile.time_zone)}. "
+                f"The laboratory's own records may lack this work, or differ."
             )
             yield Cause(about=start.hash[:12], text=text, records=(first,))

@@ -101,6 +101,6 @@ def recovered_keys(lab: Governance, case: Case) -> Iterator[Cause]:
         if isinstance(body, people.KeyRecovered | people.LabRecovered):
             text = (
                 f"The key of {key.credential.name} was replaced by {record.name} on "
-                f"{times.shown(record.time)} (record {record.seq}): {sentence(body.reason)}"
+                f"{times.shown(record.time, lab.profile.time_zone)} (record {record.seq}): {sentence(body.reason)}"
             )
             yield Cause(about=str(record.seq), text=text, records=(record.seq,))

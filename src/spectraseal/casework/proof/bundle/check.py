@@ -214,11 +214,12 @@ class _Bundle:
 
     def _describe(self) -> None:
         result, case, record = self.result, self.case, self.disclosure.record
+        disclosed = times.shown(record.time, self.lab.profile.time_zone)
         result.about = f"case {case.id} of {self.lab.profile.name}"
         result.checked += [
             f"Every record's signature, place in the log and rules; {len(self.files):,} raw files; the index.",
             f"No record of the case, or of the lab's governance, is left out up to the disclosure by "
-            f"{record.name} on {times.shown(record.time)}.",
+            f"{record.name} on {disclosed}.",
         ]
         result.checked += (
             f"No injection of the case's items in the sequence {entry.body.sequence} is left out."
@@ -236,7 +237,7 @@ class _Bundle:
         if not documents_in_force(case):
             result.warnings.append(f"The case has no report in force: it was {case.status} when disclosed.")
         result.not_checked.append(
-            f"Whatever the lab recorded after {times.shown(record.time)}, such as an amendment or a "
+            f"Whatever the lab recorded after {disclosed}, such as an amendment or a "
             "compromised key; and its other cases, control checks and replays."
         )
 
@@ -276,4 +277,5 @@ class _Bundle:
         self.result.checked.append(
             f"{kept.source or 'The report'} is the file of record {report.record.seq}."
         )
-        self.result.warnings += filter(None, [superseded(report, self.case), supplemented(report, self.case)])
+        about = report, self.case, self.lab.profile.time_zone
+        self.result.warnings += filter(None, [superseded(*about), supplemented(*about)])

@@ -141,13 +141,6 @@ def _credit_lots(lab: Governance, checked: Checked) -> None:
                     "Compare the row with the register: spectraseal standard list"
                 )
                 continue
-            if lot.basis == "unknown" and row.lots.get(name):
-                checked.intake.warnings.append(
-                    f"{row.place}: The lot '{row.lots[name]}' names no single approved lot of "
-                    f"{reference.compound}, so no lot will be named, and each case gets a caution. "
-                    "Compare the row with the register: spectraseal standard list"
-                )
-                continue
             if lot.basis == "unknown":
                 doubt = "could be of any of its lots, so no lot will be named"
             elif lot.entry != current and name not in row.lots:
