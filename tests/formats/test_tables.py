@@ -141,7 +141,7 @@ def test_closely_spaced_points_are_profile_data():
         (f"m/z,Intensity\n{ROWS}{ROWS}", "line 5: m/z starts again"),
         ("310,41\n9000,58\n1200,91\n", "either may be m/z"),
         ("Wavenumber,Absorbance\n400,1\n901,2\n", "not a mass spectrum"),
-        ("Dear colleague,\nhere is the result.\n", "holds no spectrum"),
+        ("Dear colleague,\nhere is the result.\n", "contains no spectrum"),
     ],
 )
 def test_refusals_name_the_line_and_cause(content, message):

@@ -135,7 +135,7 @@ def test_massbank_is_taken_as_it_publishes_itself(cli, served, tmp_path, monkeyp
 def test_slips_are_refused(cli, served, tmp_path):
     (other := tmp_path / "holiday.zip").write_bytes(packed({"a.jpg": b""}))
     for arguments, words in (
-        ((tmp_path, "--archive", other), "holds no file of"),
+        ((tmp_path, "--archive", other), "contains no file of"),
         ((tmp_path, "--archive", tmp_path / "none.zip"), "cannot be read"),
         ((tmp_path, "--only", "nist"), "no dataset 'nist'"),
         ((tmp_path, "--mirror", tmp_path), "not an https or http address"),

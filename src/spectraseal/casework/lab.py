@@ -137,7 +137,7 @@ def _first_records(view: View) -> list[Body]:
 
 def _set_up(lab: Governance) -> Governance:
     if not lab.fingerprint:
-        raise StoreError("The store holds no lab: its first record is missing. Next: spectraseal verify")
+        raise StoreError("The store has no lab: its first record is missing. Next: spectraseal verify")
     return lab
 
 

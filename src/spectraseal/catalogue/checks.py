@@ -29,7 +29,7 @@ CHECKS = by_code(
     Declared(
         "run-duplicated",
         Effect.STOPS_ENTRY,
-        "Two files hold the same injection.",
+        "Two files contain the same injection.",
         "Find the true run, or set the copy aside.",
     ),
     Declared(

@@ -356,7 +356,7 @@ NOTES = by_code(
     _note(
         "unusual-slope",
         "The noise model's slope is not what an instrument usually gives.",
-        "Check that each group holds injections of one solution.",
+        "Check that each group contains injections of one solution.",
     ),
     _note(
         "mixed-extraction",

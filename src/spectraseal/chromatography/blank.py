@@ -105,7 +105,7 @@ def _check_run(blank: Run, target: Spectrum, ions: Ints, expected: Floats, windo
         return _cannot_tell(f"it has too few scans near {time:.3f} min")
     floor = smallest_signal(blank)
     if not floor:
-        return _cannot_tell("it holds no signal at all, so the detector may have been off")
+        return _cannot_tell("it has no signal at all, so the detector may have been off")
     _, traces = ion_traces(blank, first, stop - 1, ions)
     lead = int(np.argmax(expected))
     counts = target.has_counts and not blank.relative
@@ -156,14 +156,16 @@ def _check_spectrum(
     ratio = float(seen[lead] / expected[lead]) if target.has_counts and blank.has_counts else None
     agrees = bool(seen[lead]) and _agrees(seen, expected, float(blank.abundance[blank.abundance > 0].min()))
     if agrees:
-        return _found(f"The blank's spectrum holds {_named(ions)} in about the target's ratios", ratio)
+        return _found(f"The blank's spectrum contains {_named(ions)} in about the target's ratios", ratio)
     if agrees is None:
         return _cannot_tell(
-            f"its spectrum holds m/z {ions[lead]}, too weak for the other main ions to be seen"
+            f"its spectrum contains m/z {ions[lead]}, too weak for the other main ions to be seen"
         )
     unchecked = " Its retention time could not be checked." if at is None or time is None else ""
     return BlankFinding(
-        False, ratio, f"The blank's spectrum does not hold {_named(ions)} in the target's ratios.{unchecked}"
+        False,
+        ratio,
+        f"The blank's spectrum does not contain {_named(ions)} in the target's ratios.{unchecked}",
     )
 
 

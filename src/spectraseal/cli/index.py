@@ -29,7 +29,7 @@ SECTIONS: dict[str, tuple[tuple[str, str, str], ...]] = {
         ("completion", "start.completion", "Print the tab-completion script for a shell."),
     ),
     "With no lab": (
-        ("inspect", "no_lab.spectrum_files", "Show what a file holds."),
+        ("inspect", "no_lab.spectrum_files", "Show what a file contains."),
         ("convert", "no_lab.spectrum_files", "Write spectra as MSP, JCAMP-DX or CSV."),
         ("peaks", "no_lab.runs.commands", "List the chromatographic peaks of a run."),
         ("components", "no_lab.components", "Find every compound in a run, and look for standards in it."),

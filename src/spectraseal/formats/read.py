@@ -75,7 +75,9 @@ def _read_by_format(files: Sequence[RawFile], options: ReadOptions) -> Document:
     if document is None or (
         document.run is None and not any(found.base_abundance for found in document.spectra)
     ):
-        raise InputError(f"{file.name}: holds no peak with an abundance above 0. Export the spectrum again.")
+        raise InputError(
+            f"{file.name}: contains no peak with an abundance above 0. Export the spectrum again."
+        )
     return document
 
 

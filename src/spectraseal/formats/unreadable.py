@@ -55,7 +55,7 @@ _SIGNATURES = (
     *(
         (
             start,
-            "from an Agilent FID or UV detector, so it holds only a chromatogram. Give the run's data.ms.",
+            "from an Agilent FID or UV detector, so it contains only a chromatogram. Give the run's data.ms.",
         )
         for start in (
             b"\x018\0",
@@ -76,7 +76,7 @@ _SIGNATURES = (
         for start in (b"\x89PNG", b"\xff\xd8\xff")
     ),
     *(
-        (start, "a compressed archive. Unpack it, and name what it holds.")
+        (start, "a compressed archive. Unpack it, and name what it contains.")
         for start in (b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ", b"BZh91AY")
     ),
 )
@@ -147,5 +147,9 @@ def explain_folder(names: Iterable[str]) -> str:
         if name in FOLDER_SIGNS:
             return f"is {FOLDER_SIGNS[name]}"
     if any(name.endswith((".ch", ".uv")) for name in names):
-        return "holds only a chromatogram from another detector, and no mass spectra. Choose the GC-MS run."
-    return "has no data.ms, so it holds no mass spectra. Copy the whole .D folder from the instrument again."
+        return (
+            "contains only a chromatogram from another detector, and no mass spectra. Choose the GC-MS run."
+        )
+    return (
+        "has no data.ms, so it contains no mass spectra. Copy the whole .D folder from the instrument again."
+    )

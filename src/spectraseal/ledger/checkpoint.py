@@ -86,7 +86,7 @@ def _parse_verifier_key(vkey: str) -> tuple[str, bytes, str]:
 @lru_cache(maxsize=4)
 def _split(note: str) -> tuple[Checkpoint, str, tuple[NoteSignature, ...]]:
     if re.search(r"[\x00-\x09\x0b-\x1f\ud800-\udfff]", note):
-        raise _malformed("it holds a control character, perhaps from an editor that changed its line ends")
+        raise _malformed("it contains a control character, perhaps from an editor that changed its line ends")
     text, _, block = note.rpartition("\n\n")
     lines = text.split("\n")
     if len(lines) < 3 or not all(lines):

@@ -222,7 +222,7 @@ class _Walk:
             self._add("unreadable records", seq, f"Record {seq} cannot be read. {error}")
             return None
         if record.seq != seq:
-            text = f"Record {seq} is not in its place, which holds the one signed as record {record.seq}."
+            text = f"Record {seq} is not in its place, which contains the one signed as record {record.seq}."
             self.findings.add("records out of order", Problem(seq, record.hash, text))
         return record
 

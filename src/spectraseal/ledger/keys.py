@@ -182,7 +182,7 @@ class KeyFolder:
         if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises in a folder that is closed to us)
             raise RefusedError(
                 f"There is no key file {path}. Copy it from the computer where the key was made, "
-                "or set SPECTRASEAL_KEYS to the folder that holds it."
+                "or set SPECTRASEAL_KEYS to the folder that contains it."
             )
         data = read_bytes(path)
         try:
@@ -190,7 +190,7 @@ class KeyFolder:
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
         if identity.key.key_id != key_id:
-            raise InputError(f"{path} holds another key than its name says. Put back the right file.")
+            raise InputError(f"{path} contains another key than its name says. Put back the right file.")
         return identity
 
 

@@ -83,6 +83,6 @@ def _query(text: str) -> list[tuple[str, str, str]]:
 
 def _malformed() -> StoreError:
     return StoreError(
-        "The lab's address cannot be read (it is not repeated here, in case it holds a password). Write it "
+        "The lab's address cannot be read (it is not repeated here, in case it contains a password). Write it "
         "as postgresql://USER@HOST:PORT/DATABASE. In a password, write @ as %40, / as %2F and & as %26."
     )

@@ -58,9 +58,9 @@ def load_pkcs12(data: bytes, passphrase: str, name: str = "The PKCS#12 file") ->
     except ValueError:
         raise InputError(f"{name}: the passphrase is wrong, or this is not a PKCS#12 file.") from None
     if key is None or certificate is None:
-        raise InputError(f"{name} must hold a private key and its certificate. Export it again with both.")
+        raise InputError(f"{name} must contain a private key and its certificate. Export it again with both.")
     if not isinstance(key, ec.EllipticCurvePrivateKey | rsa.RSAPrivateKey):
-        raise InputError(f"{name} holds a kind of key that PDF readers do not accept. Use ECDSA or RSA.")
+        raise InputError(f"{name} contains a kind of key that PDF readers do not accept. Use ECDSA or RSA.")
     if fault := _unfit_to_sign(certificate, key):
         raise RefusedError(f"{name}: its certificate {fault} Nothing was signed.")
     chain = tuple(other.public_bytes(Encoding.DER) for other in others)

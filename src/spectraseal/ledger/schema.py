@@ -40,7 +40,7 @@ def create_schema(session: Session) -> None:
         if session.run("SELECT 1 FROM log LIMIT 1"):
             raise StoreError(f"There is already a lab at {where}. Choose another place.")
     elif session.table_names() & set(METADATA.tables) or (session.sqlite and session.table_names()):
-        raise StoreError(f"The database at {where} holds other tables. Choose an empty one.")
+        raise StoreError(f"The database at {where} contains other tables. Choose an empty one.")
     if not session.sqlite and session.run("SHOW server_encoding")[0][0] != "UTF8":
         raise StoreError(f"The database at {where} is not in UTF-8. Create one with ENCODING 'UTF8'.")
     migrate(session)

@@ -183,7 +183,7 @@ def fetch_reply(url: str, request: bytes) -> bytes:
 
     if not url.lower().startswith(("http://", "https://")) or "@" in url:
         raise TimestampError(
-            "An authority's address must start with http:// or https:// and hold no password."
+            "An authority's address must start with http:// or https:// and contain no password."
         )
 
     class NoRedirects(urllib.request.HTTPRedirectHandler):

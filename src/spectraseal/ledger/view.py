@@ -64,7 +64,7 @@ def record_at(seq: int, envelope: object) -> Record:
     except DamagedRecordError as error:
         raise damaged(f"Record {seq} cannot be read. {error}") from None
     if record.seq != seq:
-        raise damaged(f"Place {seq} in the log holds record {record.seq}.")
+        raise damaged(f"Place {seq} in the log contains record {record.seq}.")
     return record
 
 
@@ -99,7 +99,7 @@ class View:
             return record_at(*rows[0])
         if 0 <= seq < self.size():
             raise damaged(f"Record {seq} is missing.")
-        raise StoreError(f"There is no record {seq}: the log holds {self.size()}, numbered from 0.")
+        raise StoreError(f"There is no record {seq}: the log has {self.size()}, numbered from 0.")
 
     def find(self, hash: str) -> Record | None:
         rows = self.session.run(_INDEXED.where(INDEX.c.hash == _key(hash)))
@@ -203,7 +203,7 @@ class View:
 
     def _hashes(self, spans: Sequence[merkle.Span], size: int) -> list[bytes]:
         if not 0 <= size <= self.size():
-            raise InputError(f"The log holds {self.size()} records, not {size}.")
+            raise InputError(f"The log has {self.size()} records, not {size}.")
         parts = [merkle.subtrees(*span) for span in spans]
         nodes = self._nodes([subtree for part in parts for subtree in part])
         return [merkle.fold([nodes[subtree] for subtree in part]) for part in parts]

@@ -44,7 +44,7 @@ def evaluate_library(
 ) -> Evaluation:
     """Where only one of the two sets is given, each compound's first spectrum is its entry."""
     if not (queries or references):
-        raise InputError("Give the replicates to search for, or a library that holds replicates.")
+        raise InputError("Give the replicates to search for, or a library that contains replicates.")
     if grid is not None and grid not in _GRIDS:
         raise InputError(f"There is no grid '{grid}'. Choose coarse or full.")
     by = by or choose_identity(queries, references)

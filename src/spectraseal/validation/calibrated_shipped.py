@@ -39,7 +39,7 @@ def fit_shipped(standards: Standards) -> calibration.Calibration:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description="Rebuild the shipped calibration and leading-ion digests.")
-    parser.add_argument("data", type=Path, help="the folder that holds nist-minmax and massbank")
+    parser.add_argument("data", type=Path, help="the folder that contains nist-minmax and massbank")
     parser.add_argument("out", type=Path, help="the folder to write to")
     given = parser.parse_args(arguments)
     try:

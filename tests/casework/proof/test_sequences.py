@@ -190,7 +190,7 @@ def test_an_audit_outlasts_the_loss_of_any_one_record(routine):
             auditor.finish()
         assert all(problem.seq is None or problem.seq > lost for problem in problems)
         invalid |= {problem.text.partition("not valid. ")[2] for problem in problems}
-    assert "It relies on something that the records before it do not hold." in invalid
+    assert "It relies on something that the records before it do not contain." in invalid
 
 
 def test_a_killed_entry_leaves_nothing_and_racing_ones_enter_once(lab, location):

@@ -52,7 +52,7 @@ def test_andi_places_for_scans_that_were_never_taken():
 def test_a_whole_mzml_file_with_spectra_taken_out_is_read_with_a_warning():
     document = read(builders.mzml_bytes(RUN).replace(b'count="40"', b'count="900"'))
     assert len(document.spectra) == 40
-    assert "states 900 spectra but holds 40" in document.warnings[0]
+    assert "states 900 spectra but has 40" in document.warnings[0]
 
 
 @pytest.mark.parametrize("write", [builders.mzml_bytes, builders.jcamp_bytes, andi_bytes])

@@ -113,7 +113,7 @@ REFUSED = {
     "3 values where NPOINTS states 8": block(EVEN + "50A0B0C0\n"),
     "only a chromatogram": block("##XUNITS=MINUTES\n" + TABLE, kind="GAS CHROMATOGRAM"),
     "INFRARED SPECTRUM": block(TABLE, kind="INFRARED SPECTRUM"),
-    "states 4 blocks but holds 1": block(f"##BLOCKS=4\n{block(TABLE)}", kind="LINK"),
+    "states 4 blocks but has 1": block(f"##BLOCKS=4\n{block(TABLE)}", kind="LINK"),
     "no ##END=": block(TABLE) + block(TABLE).removesuffix("##END=\n"),
     "limit of 1,000,000": block(TABLE.replace("=3", "=999999999")),
 }

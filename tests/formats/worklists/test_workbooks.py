@@ -75,7 +75,7 @@ def unit_by_rule(sheet):
         (sample(weight=(512, ";;;")), None, "cell F2 .* its number format hides"),
         (sample(weight=(512, "0 mg")), None, "cell F2 .* not understood"),
         (sample(weight=512), unit_by_rule, "cell F2 .* conditional number format"),
-        (sample(uncertainty=(0.004, "0.00")), None, "shows an uncertainty of 0.00, but holds 0.004"),
+        (sample(uncertainty=(0.004, "0.00")), None, "shows an uncertainty of 0.00, but has 0.004"),
         (
             sample(item=date(2026, 2, 1)),
             None,
@@ -131,5 +131,5 @@ def test_what_is_out_of_sight_is_read_and_told():
         "these rows are hidden or filtered out in Excel, and were read like the others: 3.",
         "these rows are struck through in Excel, and were read like the others: 2.",
         "these columns are hidden in Excel, and were read like the others: weight.",
-        "The weight is read as Excel shows it. Its cell holds further digits.",
+        "The weight is read as Excel shows it. Its cell has further digits.",
     ]

@@ -63,5 +63,5 @@ def test_a_lab_s_own_limits_part_isomers_that_the_shipped_ones_confuse(cli, data
 @pytest.mark.parametrize("text", ["", "[1]", '{"choice": {"test": "welch", "parameters": {}}}', "\xff"])
 def test_a_file_that_holds_no_limits_is_refused(tmp_path, text):
     (path := tmp_path / "own.json").write_bytes(text.encode("latin-1"))
-    with pytest.raises(api.InputError, match="holds no tolerance limits"):
+    with pytest.raises(api.InputError, match="contains no tolerance limits"):
         api.load_tolerance(path)

@@ -55,7 +55,7 @@ def test_the_analyst_who_is_an_expert_reports_item_by_item_and_testifies(certifi
         said in sheet for said in ("What else is in the item?", "Was the instrument working that day?")
     )
     (exhibit,) = pages_of(api.jury_exhibit(bench.lab, "K/1", "w2").pdf)
-    assert "Item 2 holds a substance" in exhibit and "were not detected" in exhibit
+    assert "Item 2 contains a substance" in exhibit and "were not detected" in exhibit
     assert "Simulated E expected" in exhibit
     assert not wording.OVERSTATED.search(rest + statement + sheet + exhibit)
 

@@ -64,7 +64,7 @@ def what_else_could_match(found: ItemFinding) -> str:
     ]
     if look_alikes is None:
         return " ".join([*texts, NOT_CONSIDERED])
-    texts = texts or ["The library holds no other compound that this method could take for the standard."]
+    texts = texts or ["The library contains no other compound that this method could take for the standard."]
     if compounds and not look_alikes.recognised:
         texts.append(
             "The library has no entry under the standard’s name, so one of these may be the standard itself."
@@ -73,7 +73,7 @@ def what_else_could_match(found: ItemFinding) -> str:
 
 
 def unknown_headline(peaks: Sequence[UnknownPeak], subject: str, *, further: bool) -> str:
-    """`subject` is such as "Item 1 holds". With `further`, something else has already been said of the item."""
+    """`subject` is such as "Item 1 contains". With `further`, something else has already been said of the item."""
     texts: list[str] = []
     unnamed = [peak for peak in peaks if not peak.tentative]
     for group in (*([peak] for peak in peaks if peak.tentative), *([unnamed] if unnamed else [])):

@@ -42,7 +42,7 @@ _MOST_UNRESOLVED = 6  # inconclusive substances that a headline names. A failed 
 @dataclass(frozen=True)
 class Sentence:
     topic: str  # an amendment says "the statement on {topic}"
-    text: str  # for the customer, so it holds no advice. Empty where there is nothing to say
+    text: str  # for the customer, so it contains no advice. Empty where there is nothing to say
     routine: bool = False  # otherwise a signer is asked to think about it
     bench: str = ""  # what the lab's own screens say instead, where that is more
 
@@ -293,7 +293,7 @@ class ItemAccount:
 
     @property
     def others(self) -> str:
-        """That the item holds more than its standards explain."""
+        """That the item contains more than its standards explain."""
         stated = [unknown.component for unknown in self._unknowns]
         peaks = [
             peak for peak in self.unidentified if not any(is_same_unknown(peak, other) for other in stated)
@@ -428,9 +428,9 @@ def _headline(
     """What is present, then unknown peaks, then what is unresolved, and only with none but unknowns what is absent."""
     where, texts = f" in {items_named(items)}", [f"{lead}{present}."] * bool(present)
     if unknown:
-        holds = f"{lead}{items_named(items)} hold{'s' * (len(items) == 1)}"
+        subject = f"{lead}{items_named(items)} contain{'s' * (len(items) == 1)}"
         texts.append(
-            alternatives.unknown_headline(unknown, holds[0].upper() + holds[1:], further=bool(present))
+            alternatives.unknown_headline(unknown, subject[0].upper() + subject[1:], further=bool(present))
         )
         where, lead = "", ""
     if undecided:

@@ -47,7 +47,7 @@ ONLY_THE_ITEMS = (
     "The results relate only to the items tested, as received. They say nothing of how much of a compound "
     "there is, or of its purity or origin."
 )
-ONLY_THE_STANDARDS = "Only the named compounds were sought, and an item may hold others."
+ONLY_THE_STANDARDS = "Only the named compounds were sought, and an item may contain others."
 NO_RETENTION = "Retention times, which can separate similar compounds, were not compared."
 
 

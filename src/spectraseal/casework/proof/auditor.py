@@ -27,7 +27,7 @@ from spectraseal.version import ENGINE
 
 _CASES_IN_MEMORY = 256
 _BATCH = 128
-_ABSENT = "It relies on something that the records before it do not hold."
+_ABSENT = "It relies on something that the records before it do not contain."
 
 
 def _require_usable_key(body: Body) -> None:

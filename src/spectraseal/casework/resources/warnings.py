@@ -34,7 +34,7 @@ def _unusual(model: NoiseModel) -> Iterator[str]:
         yield (
             f"This model is far outside the usual range: at {_COUNTS[over.argmax()]:,.0f} counts it allows "
             f"{over.max():.1f} times the scatter of the noisiest published model. {_TOO_NOISY} "
-            "Check that each group holds injections of one solution, at one amount."
+            "Check that each group contains injections of one solution, at one amount."
         )
     elif under.max() > _QUIETER:
         yield (

@@ -17,7 +17,7 @@ def _counted(body: TrialsCounted, step: Step) -> None:
     for run in body.runs:
         require(
             {reading.compound for reading in run.present} <= set(run.holds) - run.signs.keys(),
-            f"Injection {run.position} is counted as holding a compound and as lacking it.",
+            f"Injection {run.position} is counted as containing a compound and as lacking it.",
         )
 
 

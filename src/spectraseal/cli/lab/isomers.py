@@ -68,7 +68,7 @@ def look_alikes(
             if row.look_alikes
             for alike in row.look_alikes.compounds
         ),
-        "The library holds no look-alike.",
+        "The library contains no look-alike.",
     )
     _show_gaps(found)
     if any(row.look_alikes and row.look_alikes.not_ruled_out for row in found):

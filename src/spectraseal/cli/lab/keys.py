@@ -28,7 +28,7 @@ def request_key(
     name: Annotated[str, option("Your name, as signatures print it.")],
     out: Annotated[Path, option("FILE", "The request file to write, which you then hand to a manager.")],
 ) -> None:
-    """Make your key on your own computer, with a request that holds nothing secret."""
+    """Make your key on your own computer, with a request that contains nothing secret."""
     from spectraseal.casework.people.steps import trial_key
     from spectraseal.files import require_new, write_bytes
 

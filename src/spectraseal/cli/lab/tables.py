@@ -82,7 +82,7 @@ def import_table(
     ],
     signer: Signer,
     total: Annotated[
-        int | None, option("How many spectra the library holds, if the file has no Total row.")
+        int | None, option("How many spectra the library has, if the file has no Total row.")
     ] = None,
     credit: CreditOption = "",
     out: OutOption = None,

@@ -56,7 +56,7 @@ def inspect(
     show_all: Annotated[bool, option("--all", "List every spectrum or scan.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Show what a file holds, as it is stored and before binning.
+    """Show what a file contains, as it is stored and before binning.
 
     The format is told from the content. Runs: Agilent .D (data.ms or AcqData), ANDI netCDF, mzML, mzXML,
     JCAMP-DX and Xcalibur text. Spectra: MSP, SDF, AMDIS MSL and ELU, JCAMP-DX, MassBank, MGF, ANDI libraries,

@@ -13,7 +13,7 @@ from spectraseal.errors import InputError
 if TYPE_CHECKING:
     from spectraseal.api import Wording
 
-FolderArgument = Annotated[Path, argument("FOLDER", "The folder that holds the runs.")]
+FolderArgument = Annotated[Path, argument("FOLDER", "The folder that contains the runs.")]
 SequenceArgument = Annotated[str | None, argument("[SEQUENCE]", "Its id. By default, the one entered last.")]
 WorklistOption = Annotated[
     Path | None,

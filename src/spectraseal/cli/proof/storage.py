@@ -69,11 +69,11 @@ def _copy(
 
 @app.command("backup", epilog=example("backup backups/2026-03-14 --lab lab"))
 def backup(
-    folder: Annotated[str, argument("FOLDER", "A folder that holds no lab yet.")],
+    folder: Annotated[str, argument("FOLDER", "A folder that contains no lab yet.")],
     lab: LabOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Write a backup and verify it. It holds no private key, and is not encrypted."""
+    """Write a backup and verify it. It contains no private key, and is not encrypted."""
     from spectraseal.ledger.location import parse_location
 
     if parse_location(folder).folder is None:
@@ -91,7 +91,7 @@ def restore(
     checkpoints: CheckpointsOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Restore a backup to the place that --lab names, and verify it. That place must hold no lab yet.
+    """Restore a backup to the place that --lab names, and verify it. That place must contain no lab yet.
 
     With --checkpoint, a backup that lacks any record of that checkpoint is not restored. Documents issued
     afterwards have a tag in their ids, so that none can pass for one that the backup lacks.
@@ -102,7 +102,7 @@ def restore(
 @app.command("copy", epilog=example("copy lab postgresql://lab_owner@server/lab"))
 def copy(
     source: Annotated[str, argument("SOURCE", "A lab's folder or postgresql:// URL.")],
-    destination: Annotated[str, argument("DESTINATION", "A folder or a database that holds no lab yet.")],
+    destination: Annotated[str, argument("DESTINATION", "A folder or a database that contains no lab yet.")],
     as_json: JsonFlag = False,
 ) -> None:
     """Copy a lab between SQLite and PostgreSQL with every hash unchanged, and verify the copy."""

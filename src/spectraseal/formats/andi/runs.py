@@ -37,7 +37,7 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
     if not dataset.has("mass_values"):
         if dataset.has("ordinate_values") or dataset.has("total_intensity"):
             raise scans.chromatogram_only(name)
-        raise InputError(f"{name}: is netCDF, but holds no mass spectra. Export the run as ANDI-MS (AIA).")
+        raise InputError(f"{name}: is netCDF, but contains no mass spectra. Export the run as ANDI-MS (AIA).")
     mz, abundance = dataset.numbers("mass_values"), dataset.numbers("intensity_values")
     if len(mz) != len(abundance):
         raise damaged(name, f"it has {len(mz):,} mass_values but {len(abundance):,} intensity_values")

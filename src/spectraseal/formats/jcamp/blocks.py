@@ -164,7 +164,7 @@ def _close(block: _Block, name: str, *, ended: bool = True) -> Iterator[Part]:
     stated = block.value("BLOCKS")
     # Some programs count the LINK block itself.
     if block.is_link and stated.isdecimal() and block.children < int(stated[:9]) - ended:
-        raise damaged(place, f"it states {stated} blocks but holds {block.children}")
+        raise damaged(place, f"it states {stated} blocks but has {block.children}")
     if block.value("NTUPLES") and "ENDNTUPLES" not in rest and not ended:
         raise damaged(place, "its pages have no ##END NTUPLES=")
     many = len(block.tables) > 1 or any(not _SCAN_STARTS.isdisjoint(own) for _, _, own in block.tables)

@@ -68,10 +68,10 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
         is_series &= part.is_scan or _is_plain_scan(spectrum, gathered.spectra[0])
     if others and not gathered.spectra:
         raise InputError(
-            f"{name}: holds {others[0]}, and no mass spectrum. Export the mass spectra themselves."
+            f"{name}: contains {others[0]}, and no mass spectrum. Export the mass spectra themselves."
         )
     if others:
-        warnings.append(f"{len(others):,} of the tables were not read; the first holds {others[0]}.")
+        warnings.append(f"{len(others):,} of the tables were not read; the first contains {others[0]}.")
     return gathered.document(FORMAT, list(dict.fromkeys(warnings)), may_be_run=is_series)
 
 

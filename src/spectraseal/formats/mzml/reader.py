@@ -96,7 +96,7 @@ class _Reader:
         skipped = [f"{self._optical:,} UV spectra were not read."] if self._optical else []
         if self._seen < self._stated:  # the XML is whole, so spectra were removed on purpose
             skipped.append(
-                f"The file states {self._stated:,} spectra but holds {self._seen:,}, so it is probably an "
+                f"The file states {self._stated:,} spectra but has {self._seen:,}, so it is probably an "
                 "extract. Compare it with the instrument's copy."
             )
         return self._scans.document(FORMAT, skipped)
@@ -117,7 +117,7 @@ class _Reader:
     def _group(self, element: Element) -> None:
         terms = self._groups[element.get("id", "")] = self._terms(element)
         if len(terms) > 1000:
-            raise damaged(self._file.name, "a parameter group holds over 1,000 terms")
+            raise damaged(self._file.name, "a parameter group has over 1,000 terms")
 
     def _sample(self, element: Element) -> None:
         self._samples[element.get("id", "")] = element.get("name", "")

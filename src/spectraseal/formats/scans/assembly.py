@@ -42,7 +42,7 @@ def at_ceiling(abundance: Floats) -> NDArray[np.bool_]:
 
 def chromatogram_only(name: str) -> InputError:
     return InputError(
-        f"{name}: holds only a chromatogram, and no mass spectra. Export the run again with its spectra, "
+        f"{name}: contains only a chromatogram, and no mass spectra. Export the run again with its spectra, "
         "as ANDI-MS netCDF or mzML."
     )
 
@@ -148,7 +148,7 @@ def _settled(run: Run, mode_is_known: bool) -> tuple[Run, list[str]]:
         low, high = acquisition.scan_range
         if seen.min() < low - 1 or seen.max() > high + 1:
             warnings.append(
-                f"The stated scan range, m/z {low:g}-{high:g}, was set aside, because the run holds ions from "
+                f"The stated scan range, m/z {low:g}-{high:g}, was set aside, because the run contains ions from "
                 f"{seen.min():g} to {seen.max():g}."
             )
             acquisition = replace(acquisition, scan_range=None)
@@ -233,7 +233,7 @@ class ScanList:
         """A run, if there are enough scans of one kind in order of time. Otherwise separate spectra."""
         if not any(spectrum.mz.size for spectrum in self.spectra):
             raise InputError(
-                f"{self.file.name}: holds no mass spectrum with any peaks, so at most a chromatogram. "
+                f"{self.file.name}: contains no mass spectrum with any peaks, so at most a chromatogram. "
                 "Export the data again with its spectra."
             )
         chosen = self._run_scans() if may_be_run else []

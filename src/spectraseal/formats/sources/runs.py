@@ -36,7 +36,7 @@ def read_run(path: Path, options: ReadOptions = NO_OPTIONS) -> tuple[Run, tuple[
     document = read_document(source.files, options)
     if document.run is None:
         raise InputError(
-            f"{source.label}: holds separate spectra ({len(document.spectra):,}), not a whole run, so it has no "
+            f"{source.label}: contains separate spectra ({len(document.spectra):,}), not a whole run, so it has no "
             "chromatogram. Give a .D folder, or a run as ANDI netCDF, mzML, mzXML or JCAMP-DX."
         )
     return document.run, source.warnings + document.warnings

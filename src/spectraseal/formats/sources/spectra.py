@@ -98,7 +98,9 @@ def locate(source: str | Path) -> tuple[list[Path], Selector, tuple[str, ...]]:
     names = ", ".join(path.name for path in passed[:8]) + (", ..." if len(passed) > 8 else "")
     if not paths:
         hint = f", only sub-folders or hidden files ({names})" if passed else ""
-        raise InputError(f"{typed}: holds no file to read{hint}. Name the folder that holds the spectra.")
+        raise InputError(
+            f"{typed}: contains no file to read{hint}. Name the folder that contains the spectra."
+        )
     warnings = (f"In {typed}, hidden files and sub-folders were not read: {names}.",) if passed else ()
     return paths, selector, warnings
 
@@ -116,7 +118,7 @@ def open_source(path: Path, selector: Selector = Selector(), warnings: tuple[str
         inside |= {f"acqdata/{entry.name.lower()}": entry for entry in _entries(inside["acqdata"])}
     data = [] if in_acq_data else _ms_files(inside) if path.is_dir() else [path]
     warnings += tuple(
-        f"{path} also holds {other.name}, which was not read. Name that file to read it."
+        f"{path} also contains {other.name}, which was not read. Name that file to read it."
         for other in data[1:]
     )
     if not data and not all(name in inside for name in _MASSHUNTER):
@@ -222,7 +224,7 @@ def _several_runs(document: Document, time: float, label: str) -> InputError:
         nearest[run] = min(nearest.get(run, (gap, number)), (gap, number))
     choices = [f"#{nearest[run][1]} for {quoted(run)}" for run in document.runs[:6]]
     return InputError(
-        f"{label}: holds spectra of {len(document.runs):,} runs, so a time does not say which is meant. Choose one by "
+        f"{label}: contains spectra of {len(document.runs):,} runs, so a time does not say which is meant. Choose one by "
         f"its number, as in FILE#1. Nearest to {time:g} min are {', '.join(choices)}. `spectraseal inspect` lists all."
     )
 

@@ -84,7 +84,7 @@ def kind_of(heading: str | float) -> str:
 
 def chromatogram_only(place: str, why: str) -> InputError:
     return InputError(
-        f"{place}: holds only a chromatogram and no mass spectrum ({why}). "
+        f"{place}: contains only a chromatogram and no mass spectrum ({why}). "
         "Export the peak's mass spectrum, or give the whole run."
     )
 
@@ -154,7 +154,7 @@ def from_numbers(headings: list[str], rows: list[Row], place: str) -> Layout:
     width = max(len(headings), len(rows[0].cells))
     columns = [column for column in range(width) if any(is_number(row.cell(column)) for row in rows)]
     texts = [c + 1 for c in range(width) if c not in columns and any(row.cell(c) != "" for row in rows)]
-    warnings = [f"Column {texts[0]} holds text, and was not read."] if texts else []
+    warnings = [f"Column {texts[0]} contains text, and was not read."] if texts else []
     values = {column: _rough(rows, column) for column in columns[:200]}
     if len(columns) > 2 and len(rows) > 1 and _counts_rows(values[columns[0]]):
         columns.pop(0)
@@ -163,7 +163,7 @@ def from_numbers(headings: list[str], rows: list[Row], place: str) -> Layout:
     mz, *others = columns
     headings = headings + [""] * (width - len(headings))
     if kind_of(headings[mz]) in ("abundance", "relative"):
-        raise InputError(f"{place}: it is not clear which column holds m/z. {_ADD_HEADINGS}")
+        raise InputError(f"{place}: it is not clear which column contains m/z. {_ADD_HEADINGS}")
     _require_masses(values[mz], values[others[0]], place)
     if any(headings):
         warnings.append(f"No column is headed m/z, so column {mz + 1} was taken as m/z.")
@@ -182,7 +182,7 @@ def from_numbers(headings: list[str], rows: list[Row], place: str) -> Layout:
         ):
             raise InputError(
                 f"{place}: has {len(columns)} columns of numbers and no m/z heading, so it is not clear "
-                f"what they hold. Commas may be both separators and decimal marks here. {_ADD_HEADINGS}"
+                f"what they contain. Commas may be both separators and decimal marks here. {_ADD_HEADINGS}"
             )
         warnings.append(f"The {len(series)} columns after m/z were read as replicates.")
     return Layout(series, width, warnings=tuple(warnings))

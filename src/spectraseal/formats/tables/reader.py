@@ -63,7 +63,7 @@ def read_rows(rows: list[Row], options: ReadOptions, where: str, *, point_is_dec
     if not tables:
         place = where.rpartition(",")[0]
         raise InputError(
-            f"{place}: holds no spectrum that can be read. A table needs a column of m/z and one of "
+            f"{place}: contains no spectrum that can be read. A table needs a column of m/z and one of "
             "abundances. `spectraseal inspect --help` lists the other formats."
         )
     spectra: list[Spectrum] = []

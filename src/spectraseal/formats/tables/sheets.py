@@ -79,7 +79,7 @@ def _add_row(sheet: Sheet, layout: "_Layout", line: int, cells: Iterable[Any]) -
     for column, stored in enumerate(cells):
         cell = None
         if (address := getattr(stored, "coordinate", "")) in layout.uncalculated:
-            fault = "holds a formula that was never calculated. Open the workbook in Excel, and save it."
+            fault = "contains a formula that was never calculated. Open the workbook in Excel, and save it."
             cell = Cell(address, "", "", fault=fault)
         elif stored.value is not None:
             cell = _cell(stored, layout.is_reformatted(line, column))
@@ -122,7 +122,7 @@ def _cell(source: Any, is_reformatted: bool) -> Cell:
     if number is not None and is_reformatted:
         fault = "has a conditional number format, so what it shows is not known. Remove that rule, or type it as text."
     elif number and not text:
-        fault = f"holds {stored}, which its number format hides. Clear the cell, or change its format."
+        fault = f"contains {stored}, which its number format hides. Clear the cell, or change its format."
     return Cell(address, text if stored else "", stored, number, fault=fault)
 
 

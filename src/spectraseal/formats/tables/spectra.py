@@ -154,7 +154,7 @@ def _finish(
         falls = np.flatnonzero(np.diff(written) < 0)
         if falls.size and np.count_nonzero(np.diff(mz) == 0) > mz.size / 5:
             raise InputError(
-                f"{where} {mz_cells[falls[0] + 1][0]}: m/z starts again here, so the table seems to hold "
+                f"{where} {mz_cells[falls[0] + 1][0]}: m/z starts again here, so the table seems to contain "
                 'several spectra. Give each its own column or row of headings, or add a column "Sample".'
             )
         header.warnings += repeated_mz(mz)

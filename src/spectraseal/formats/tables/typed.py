@@ -310,7 +310,7 @@ def _data_rows(
         if len(row.cells) > len(keys):
             raise InputError(
                 f"{typed.place}: {quoted(row.text)} has more cells than the header. Put quotes round a cell that "
-                "holds a comma, and give every column a heading."
+                "contains a comma, and give every column a heading."
             )
         inner = [line for cell in row.cells for line in str(cell).split("\n")[1:]]
         if not cut.sheet and any(line.count(row.separator) >= max(1, len(keys) // 2) for line in inner):

@@ -103,7 +103,7 @@ def _check_package(file: RawFile) -> list[str]:
         if not any(part.filename == "xl/workbook.xml" for part in parts):
             raise InputError(
                 f"{file.name}: is a compressed archive or a document, and not an .xlsx workbook. "
-                "Unpack an archive and name what it holds; save a spreadsheet as .xlsx or CSV."
+                "Unpack an archive and name what it contains; save a spreadsheet as .xlsx or CSV."
             )
         limits.require_within(len(parts), limits.MAX_WORKBOOK_PARTS, "parts in a workbook", file.name)
         unpacked = sum(part.file_size for part in parts)

@@ -60,7 +60,7 @@ def pieces(file: RawFile, options: ReadOptions, warnings: list[str]) -> Iterator
         if (zero := text.find("\0")) >= 0:
             line += text.count("\n", 0, zero)
             raise InputError(
-                f"{file.name}, line {line}: holds binary data among the text, as a copy that failed can. "
+                f"{file.name}, line {line}: contains binary data among the text, as a copy that failed can. "
                 "Copy or export it again."
             )
         if not text.isascii():

@@ -99,7 +99,7 @@ def fit_notes(model: NoiseModel) -> tuple[Note, ...]:
     if not 0 < model.slope <= _STEEPEST_EXPECTED_SLOPE:
         text = (
             f"The slope is {model.slope:.2f}, where about 0.5 to 1 is expected. "
-            "Check that each group holds injections of one solution."
+            "Check that each group contains injections of one solution."
         )
         notes.append(Note(code="unusual-slope", text=text))
     return tuple(notes)

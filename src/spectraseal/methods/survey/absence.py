@@ -66,7 +66,7 @@ class Absence:
         if target.place is None:
             return target.finding("internal-standard", _NO_MARKER, remedy="inject-again")
         if self.coverage is None:
-            reason = "The run holds no signal."
+            reason = "The run has no signal."
             return target.finding("not-covered", reason, blind="no-signal", remedy="inject-again")
         start, end = self._window
         scanned = self.coverage.scanned(target.ions, start, end)
@@ -178,7 +178,7 @@ class Absence:
         for place in places[searched.likeness(self.target.spectrum * held, places) >= _BROADLY]:
             reason = (
                 f"The component at {searched.times[place]:.3f} min is like the standard in the ions that the run "
-                "holds there, and may lack the others only because they were not scanned."
+                "contains there, and may lack the others only because they were not scanned."
             )
             yield self.target.finding("undecided", reason, remedy="full-scan")
 

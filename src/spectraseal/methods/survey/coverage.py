@@ -68,7 +68,7 @@ class Coverage:
         suspect = unexplained_change or stated is None or self._lists_few_masses_throughout
         if suspect and len(held) < _FEW_MASSES and not np.isin(main, held).all():
             where = "" if stretch is None else " there"
-            return Blind("masses", f"it holds only {len(held)} masses{where}, as selected-ion data does")
+            return Blind("masses", f"it has only {len(held)} masses{where}, as selected-ion data does")
         if stated and not unexplained_change:
             return ions.within(*stated)
         # With no stated range, the masses that occur show only the least of it, so most of the ions will do.
@@ -135,7 +135,7 @@ class Coverage:
             )
             return Blind("detector-off", words)
         if not steady and not self.searched.components:
-            words = "it holds no peak and no steady background, so nothing shows that the detector was on"
+            words = "it has no peak and no steady background, so nothing shows that the detector was on"
             return Blind("detector-off", words)
         return None
 

@@ -31,7 +31,7 @@ def load_tolerance(path: str | Path) -> Choice:
     except (ValueError, KeyError, TypeError, RecursionError):
         pass
     raise InputError(
-        f"{path}: this file holds no tolerance limits. Make them with 'spectraseal tolerance fit'."
+        f"{path}: this file contains no tolerance limits. Make them with 'spectraseal tolerance fit'."
     )
 
 

@@ -26,7 +26,7 @@ SURVEY = (
     "form of it, and the limit of detection, are this software’s own, and unpublished."
 )
 _BY_NAME = (
-    "The validation’s list of confused compounds is matched to a standard by name only, and may hold just the "
+    "The validation’s list of confused compounds is matched to a standard by name only, and may contain just the "
     "commonest pairs. A standard’s absence from it does not show that it has no look-alike."
 )
 ISOMERS = (
@@ -204,7 +204,7 @@ class Reliability:
             True: "A whole-run analysis searches only for the named standards, and sees only "
             "what dissolves and passes the column.",
         }
-        return " ".join((*(said[kind] for kind in sorted(kinds)), "An item may hold other compounds."))
+        return " ".join((*(said[kind] for kind in sorted(kinds)), "An item may contain other compounds."))
 
 
 def _outcome(study: Entry[ValidationRecorded] | None) -> str:

@@ -19,7 +19,7 @@ from spectraseal.reports.wording import in_words
 _NAMES_SHOWN = 40
 _CONFUSIONS_NAMED = 5
 _IN_BLANK = {
-    True: "It holds the standard’s ions at that time.",
+    True: "It contains the standard’s ions at that time.",
     False: "The standard’s ions do not rise in it at that time.",
     None: "It does not show whether the compound was there.",
 }

@@ -57,7 +57,9 @@ def read_templates(folder: str | Path) -> dict[str, bytes]:
     top = Path(folder)
     paths = [path for path in sorted(top.glob("*")) if path.is_file() and not path.name.startswith(".")]
     if not paths:
-        raise InputError(f"{top}: holds no templates. Copy some from {data_dir('templates')} and edit them.")
+        raise InputError(
+            f"{top}: contains no templates. Copy some from {data_dir('templates')} and edit them."
+        )
     templates = {path.name: read_bytes(path) for path in paths}
     decode_templates(templates)
     return templates

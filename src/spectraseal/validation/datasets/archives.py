@@ -56,7 +56,9 @@ def get_datasets(
         with _opened(archive, str(archive)) as opened:
             held = [name for name in names if _holds(opened, name)]
             if not held:
-                raise InputError(f"{archive} holds no file of {', '.join(names)}. Check what was downloaded.")
+                raise InputError(
+                    f"{archive} contains no file of {', '.join(names)}. Check what was downloaded."
+                )
             for name in held:
                 if checks[name].state != "verified":
                     checks[name] = _lay_out(opened, str(archive), checks[name], data, progress)

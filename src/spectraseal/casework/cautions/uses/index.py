@@ -46,7 +46,7 @@ def keep_up(tx: Transaction) -> None:
     """Enter the runs of the records that the index does not cover yet."""
     start, size = marks.covered(tx), tx.size()
     if start > size:
-        raise damaged("The index of runs covers more records than the log holds.")
+        raise damaged("The index of runs covers more records than the log has.")
     if tx.is_current and start < size:
         marks.extend(tx, marks_from(tx, start), size, runs.is_listed)
 

@@ -41,7 +41,7 @@ class Archive:
         try:
             for name, size in self._folder_members() if path.is_dir() else self._zip_members():
                 if name in self.sizes:
-                    raise DamagedBundleError(f"It holds two members named {name!r}.")
+                    raise DamagedBundleError(f"It has two members named {name!r}.")
                 self.sizes[name] = size
                 self.require_within(len(self.sizes), MAX_MEMBERS, "members")
                 self.require_within(size, MAX_MEMBER, f"bytes in {name!r}")

@@ -268,7 +268,7 @@ class _Bundle:
             result.fail(f"{text} {claim.size - 1}.", claim.size - 1)
         else:
             result.fail(
-                f"{kept.title} cannot be tied to the bundle, which holds no proof for it. Either the log was "
+                f"{kept.title} cannot be tied to the bundle, which has no proof for it. Either the log was "
                 "rewritten, or the lab did not know that you hold it: ask for an export with --checkpoint."
             )
 

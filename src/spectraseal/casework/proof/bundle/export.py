@@ -136,7 +136,7 @@ def _libraries_passed_on(lab: Governance, case: Case, withheld: Collection[str])
     for entry in relied_on(lab, case):
         if isinstance(library := entry.body, LibraryAdded) and library.file.sha256 not in withheld:
             yield (
-                f"The bundle holds the whole library {library.title}. If its licence forbids passing it on, "
+                f"The bundle contains the whole library {library.title}. If its licence forbids passing it on, "
                 f"export again with --withhold {library.name}."
             )
 
@@ -158,7 +158,7 @@ def _other_cases_named(store: Lab, case: Case) -> Iterator[str]:
                 else []
             )
             if named:
-                yield f"The bundle holds {run.file}, whose own name or sample name gives the case {named[0]}."
+                yield f"The bundle contains {run.file}, whose own name or sample name gives the case {named[0]}."
 
 
 class _Packer:

@@ -42,10 +42,12 @@ def read_folder(
         progress("Reading runs", done, len(found))
     documents = [injection for injection in found if _is_document(injection)]
     if documents:
-        intake.warnings.append(f"These files hold no run, and were passed over: {_some(documents)}.")
+        intake.warnings.append(f"These files contain no run, and were passed over: {_some(documents)}.")
     injections = in_order([injection for injection in found if not _is_document(injection)], intake, reader)
     if not any(injection.path for injection in injections):
-        raise InputError(f"{top}: holds no GC-MS run. Name the folder into which the instrument wrote them.")
+        raise InputError(
+            f"{top}: contains no GC-MS run. Name the folder into which the instrument wrote them."
+        )
     for position, injection in enumerate(injections, 1):
         injection.position = position
     return injections
@@ -53,9 +55,11 @@ def read_folder(
 
 def _paths(top: Path, besides: Collection[Path]) -> list[Path]:
     if not top.is_dir():
-        raise InputError(f"{top}: there is no such folder. Name the folder that holds the sequence's runs.")
+        raise InputError(
+            f"{top}: there is no such folder. Name the folder that contains the sequence's runs."
+        )
     if top.suffix.lower() == ".d":
-        raise InputError(f"{top}: is one run. Name the folder that holds the sequence's runs.")
+        raise InputError(f"{top}: is one run. Name the folder that contains the sequence's runs.")
     if not any(top.iterdir()):
         return []
     known = {path.resolve() for path in besides}
@@ -97,7 +101,7 @@ def _merged(rows: Sequence[Row]) -> list[Row]:
             if not is_mixed:
                 raise InputError(f"{row.place}: {row.file} already has a row ({first.place}). Keep one.")
             if None in first.times + row.times:
-                raise InputError(f"{row.place}: {row.file} holds several standards. Give each one's time.")
+                raise InputError(f"{row.place}: {row.file} contains several standards. Give each one's time.")
             row = replace(
                 first,
                 compounds=first.compounds + row.compounds,
@@ -139,7 +143,7 @@ def _read(injection: Injected, path: Path, intake: Intake, reader: Reader) -> No
         document = read_document(source.files, intake.options)
         if document.run is None or len(document.run) < 2:
             raise InputError(
-                f"{injection.name}: holds separate spectra, not a whole run. Export the whole run."
+                f"{injection.name}: contains separate spectra, not a whole run. Export the whole run."
             )
         injection.reader, injection.evidence = reader, intake.read_run(source, document)
         reader.remember(injection.evidence, document)

@@ -90,7 +90,7 @@ def conclude(
     ] = None,
     scheme: Annotated[str | None, option("NAME", "The scheme to use, if the lab has several.")] = None,
     remarks: Annotated[
-        str, option("TEXT", "Remarks for the reviewer. No certificate, report or bundle holds them.")
+        str, option("TEXT", "Remarks for the reviewer. No certificate, report or bundle contains them.")
     ] = "",
     reason: Annotated[
         str | None, option("TEXT", "Why you are changing an item's earlier conclusion.")

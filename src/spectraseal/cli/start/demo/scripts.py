@@ -80,7 +80,7 @@ verify
 SIMULATED_SEQUENCE = f"""
 # The quality manager sets up the lab, and validates its method on a sequence of standards. All data is SIMULATED.
 setup --answers data/lab.ini --simulated
-# The library holds an isomer of each standard. The manager sets one aside, and the other will be named on certificates.
+# The library contains an isomer of each standard. The manager sets one aside, and the other will be named on certificates.
 standard look-alikes
 standard set-aside "Simulated E" "Simulated F" --reason "A simulated decision: it has never been made" --as qm
 # The analyst enters the night's sequence.
@@ -140,7 +140,7 @@ def copy_nist_data(source: Path, folder: Path) -> None:
 
     if not all((source / f"{code}-01.txt").is_file() for code in _CASE_COMPOUNDS):
         raise InputError(
-            f"{source}: is not the nist-minmax folder, which holds CM1/28-01.txt and Isomers/13-01.txt. "
+            f"{source}: is not the nist-minmax folder, which contains CM1/28-01.txt and Isomers/13-01.txt. "
             "docs/validation.md says how to get it."
         )
     codes = sorted(
@@ -166,7 +166,7 @@ def copy_real_sequence(source: Path, folder: Path) -> None:
     worklist = source / "etizolam-worklist.csv"
     if not (worklist.is_file() and (source / "etizolam").is_dir()):
         raise InputError(
-            f"{source}: is not the sequences folder, which holds etizolam and {worklist.name}. "
+            f"{source}: is not the sequences folder, which contains etizolam and {worklist.name}. "
             "See: spectraseal datasets --help"
         )
     for file in (worklist, *filter(Path.is_file, (source / "etizolam").rglob("*"))):

@@ -224,7 +224,7 @@ def _library(answers: Answers) -> Path | None:
         unregistered_library(answers.path(text), intake, intake.reader())
         return answers.path(text)
 
-    prompt = "Which file holds your spectral library, as MSP or JCAMP-DX?"
+    prompt = "Which file contains your spectral library, as MSP or JCAMP-DX?"
     return answers.ask(Question("library", "file", "Library", prompt, "", ON_LIBRARIES), check)
 
 

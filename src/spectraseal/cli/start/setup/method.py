@@ -30,7 +30,7 @@ def ask_method(answers: Answers, draft: MethodDefined | None, *, can_waive: bool
     rule = draft and draft.settings.retention
     earlier = rule.internal_standard if rule and answers.is_keyboard else None
     if candidates is None and not earlier:
-        prompt = "If you add an internal standard, which folder holds a sequence of yours with blanks?"
+        prompt = "If you add an internal standard, which folder contains a sequence of yours with blanks?"
         hint = "The internal standard's peak is then found for you."
         question = Question("method", "blanks", "Sequence with blanks", prompt, "", hint)
         candidates = answers.ask(question, lambda text: _candidates(answers.path(text)) if text else None)
@@ -77,10 +77,10 @@ def _study(answers: Answers) -> tuple[Study, list[api.InternalStandard]]:
 
     def folder_of(text: str) -> Path:
         if not answers.path(text).is_dir():
-            raise InputError(f"{text} is a file. Name the folder that holds the sequence's runs.")
+            raise InputError(f"{text} is a file. Name the folder that contains the sequence's runs.")
         return answers.path(text)
 
-    question = Question("validation", "sequence", "  on the sequence", "Which folder holds that sequence?")
+    question = Question("validation", "sequence", "  on the sequence", "Which folder contains that sequence?")
     folder = answers.ask(question, folder_of)
     worklist, candidates, reach = answers.ask(
         Question("validation", "worklist", "  with the worklist", "Which file is its worklist?"),

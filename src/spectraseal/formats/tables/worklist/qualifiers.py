@@ -165,7 +165,7 @@ class Qualifiers:
             and key not in owners.values()
         ):
             raise InputError(
-                f"{row.place}: several columns could hold the weight's unit. Head the right one 'Weight unit'."
+                f"{row.place}: several columns could contain the weight's unit. Head the right one 'Weight unit'."
             )
 
     def _above(self, key: str) -> str:

@@ -134,7 +134,7 @@ class Weigher:
         cell = row.in_sheet.get(key)
         if cell and cell.number is not None:
             if _hides_digits(cell.number, digits) and key in ("weight", "uncertainty"):
-                self._note(row, f"The {key} is read as Excel shows it. Its cell holds further digits.")
+                self._note(row, f"The {key} is read as Excel shows it. Its cell has further digits.")
             if "," not in digits and (shown := _decimal(digits)) is not None:
                 return shown
         if _THOUSANDS_OR_DECIMALS.fullmatch(digits):
@@ -192,7 +192,7 @@ class Weigher:
         cell = row.in_sheet.get("uncertainty")
         if not uncertainty.value and cell and cell.number:
             raise InputError(
-                f"{row.place}: the cell {cell.address} shows an uncertainty of {cell.text}, but holds "
+                f"{row.place}: the cell {cell.address} shows an uncertainty of {cell.text}, but has "
                 f"{general(cell.number)}. Make it show more decimals."
             )
         if uncertainty.grams >= weight.grams > 0:
