@@ -6,7 +6,8 @@ from functools import cached_property
 
 from spectraseal.casework.account import limits
 from spectraseal.casework.account.finding import FindingAccount
-from spectraseal.casework.account.item import ItemAccount, set_aside
+from spectraseal.casework.account.item import ItemAccount
+from spectraseal.casework.account.runs import set_aside
 from spectraseal.casework.account.wording import (
     LONGEST_TYPED,
     brief,

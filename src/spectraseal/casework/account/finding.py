@@ -292,6 +292,17 @@ def without_code(name: str) -> str:
     return name.rpartition(" (")[0] or name
 
 
+def with_result(
+    findings: Sequence[FindingAccount], result: str, *, picked: bool | None = None
+) -> list[FindingAccount]:
+    """The findings with this result: of peaks that the analyst picked, of surveys, or of both."""
+    return [
+        finding
+        for finding in findings
+        if finding.found.result == result and picked in (None, finding.found.picked is not None)
+    ]
+
+
 def match_of(detected: Sequence[FindingAccount]) -> str:
     """What a survey's "detected" rests on, for one compound or several."""
     checks = (finding.found.comparison and finding.found.comparison.retention for finding in detected)

@@ -8,8 +8,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from spectraseal.casework.account import alternatives, solutions
-from spectraseal.casework.account.finding import FindingAccount, match_of, references_of
+from spectraseal.casework.account import alternatives, runs, solutions
+from spectraseal.casework.account.finding import FindingAccount, match_of, with_result
+from spectraseal.casework.account.headline import MOST_UNRESOLVED, headline_of, of_picked_peaks, were
 from spectraseal.casework.account.limits import DetectionLimit
 from spectraseal.casework.account.weights import reported_weight
 from spectraseal.casework.account.wording import (
@@ -23,20 +24,16 @@ from spectraseal.casework.account.wording import (
     sentence,
     tally,
 )
-from spectraseal.casework.cases.findings import ItemFinding, may_differ
+from spectraseal.casework.cases.findings import ItemFinding, on_hold
 from spectraseal.casework.cases.kinds import Item
-from spectraseal.casework.cases.portions import portions
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.conclusions import sampling
 from spectraseal.casework.conclusions.kinds import ItemConcluded, SchemeDefined, UnknownPeak
 from spectraseal.casework.conclusions.support import may_be_judged, strongest, why_no_sampling
 from spectraseal.casework.isomers.unknowns import Unknown, unknowns
-from spectraseal.casework.sequences.kinds import InjectionsRecorded, SetAside
 from spectraseal.methods.isomers.unknowns import is_same_unknown
 from spectraseal.methods.survey.results import ListedComponent, Survey
-from spectraseal.methods.wording import count, percent
-
-_MOST_UNRESOLVED = 6  # inconclusive substances that a headline names. A failed check leaves every one so
+from spectraseal.methods.wording import percent
 
 
 @dataclass(frozen=True)
@@ -55,12 +52,7 @@ class ItemAccount:
     concluded: ItemConcluded | None = None
 
     def _found(self, result: str, *, picked: bool | None = None) -> list[FindingAccount]:
-        """The findings with this result: of peaks that the analyst picked, of surveys, or of both."""
-        return [
-            finding
-            for finding in self.findings
-            if finding.found.result == result and picked in (None, finding.found.picked is not None)
-        ]
+        return with_result(self.findings, result, picked=picked)
 
     def with_outcome(self, outcome: str) -> list[FindingAccount]:
         return [finding for finding in self.findings if finding.outcome == outcome]
@@ -83,35 +75,17 @@ class ItemAccount:
         subject = items_named(items) if lead else sentence(items_named(items))[:-1]
         contains = present and f"{subject} contain{'s' * (len(items) == 1)} {present}"
         undecided, absent = self.with_outcome("inconclusive"), self.with_outcome("not-detected")
-        return _headline(contains, self.unknown_peaks, undecided, absent, items, lead)
+        return headline_of(contains, self.unknown_peaks, undecided, absent, items, lead)
 
     def shown(self, items: Sequence[str] = ()) -> str:
         """What the instrument showed, whatever was concluded."""
         items = items or [self.item.id]
         present = self._found("detected", picked=False)
         names = [finding.as_found for finding in present]
-        detected = f"{_were(names)} detected in {items_named(items)}" if present else ""
+        detected = f"{were(names)} detected in {items_named(items)}" if present else ""
         undecided, absent = self._found("inconclusive", picked=False), self._found("not-detected")
-        surveyed = _headline(detected, self.unknown_peaks, undecided, absent, items)
-        return " ".join(filter(None, (surveyed, *self._of_picked_peaks(items))))
-
-    def _of_picked_peaks(self, items: Sequence[str]) -> Iterator[str]:
-        """A peak that the analyst picked says nothing of the rest of the item."""
-        named, many = items_named(items), len(items) > 1
-        peaks = f"{'each of ' * many}{named}" if any(finding.component for finding in self.findings) else ""
-        whole = sentence(f"{named} {'are' if many else 'is'}").removesuffix(".")
-        if alike := self._found("detected", picked=True):
-            several = len({finding.component for finding in alike}) > 1
-            part = f"Separate peaks of {peaks} are" if several else f"A peak of {peaks} is"
-            subject = part if peaks else whole
-            yield f"{subject} indistinguishable from {references_of(alike)}: no difference was found."
-        if (unlike := self._found("differs")) and peaks:
-            yield f"Against {references_of(unlike)}, each peak of {named} that was compared is distinguishable."
-        elif unlike:
-            subject = ("They are" if many else "It is") if alike else whole
-            yield f"{subject} distinguishable from {references_of(unlike)}."
-        if undecided := self._found("inconclusive", picked=True):
-            yield f"The comparison of {named} with {references_of(undecided)} is inconclusive."
+        surveyed = headline_of(detected, self.unknown_peaks, undecided, absent, items)
+        return " ".join(filter(None, (surveyed, *of_picked_peaks(self.findings, items))))
 
     @property
     def in_short(self) -> str:
@@ -132,7 +106,7 @@ class ItemAccount:
             self._unknown,
             self._inconclusive,
             self._withheld,
-            Sentence("an overloaded detector", self._saturated),
+            Sentence("an overloaded detector", runs.saturated(self._surveys)),
             Sentence("unidentified substances", self.others, routine=True),
             Sentence("what was not detected", self._not_detected, routine=True),
             Sentence("the units that differ", " ".join(solutions.by_unit(self.findings))),
@@ -140,8 +114,14 @@ class ItemAccount:
                 "the item’s solutions",
                 " ".join(solutions.preparations(self.case, self.item.id, self.findings)),
             ),
-            Sentence("the item’s other results", " ".join(self._other_results())),
-            Sentence("the item’s injections", " ".join(self._injections())),
+            Sentence(
+                "the item’s other results",
+                " ".join(runs.other_results(self.case, self.item.id, self.findings)),
+            ),
+            Sentence(
+                "the item’s injections",
+                " ".join(runs.injections(self.case, self.item.id, examined=bool(self.findings))),
+            ),
             Sentence("other techniques", " ".join(self._techniques())),
             self._sampling,
         )
@@ -241,7 +221,7 @@ class ItemAccount:
                 yield f"The scheme allows your own judgement on {listed(names)}: see --judgement."
 
     def _some(self, names: Sequence[str]) -> str:
-        every = len(names) == len(self.findings) > _MOST_UNRESOLVED
+        every = len(names) == len(self.findings) > MOST_UNRESOLVED
         return f"all {len(names)} substances sought" if every else listed(names)
 
     @property
@@ -263,26 +243,10 @@ class ItemAccount:
         return list(filter(None, surveys.values()))
 
     @property
-    def _saturated(self) -> str:
-        peaks = [
-            f"{peak.retention_time:.2f} min"
-            + f" ({listed(map(brief, peak.standards))})" * bool(peak.standards)
-            for survey in self._surveys
-            for peak in survey.components
-            if peak.saturated
-        ]
-        if not peaks:
-            return ""
-        return (
-            f"The signal at {listed(peaks)} was too strong for the detector (saturated), which distorts a "
-            "spectrum and understates its share of the signal."
-        )
-
-    @property
     def unidentified(self) -> list[ListedComponent]:
         """Those of the run that shows the most."""
         judged = [finding.found.component for finding in self.findings if finding.judgement]
-        peaks = max(map(unidentified, self._surveys), key=len, default=[])
+        peaks = max(map(runs.unidentified, self._surveys), key=len, default=[])
         return [peak for peak in peaks if peak not in judged]
 
     @property
@@ -321,46 +285,6 @@ class ItemAccount:
         if in_headline and len(absent) == 1:
             return limits[absent[0].standard].sentence
         return " ".join(f"{name} was not detected; {limit.clause}." for name, limit in limits.items())
-
-    def _other_results(self) -> Iterator[str]:
-        """The item's other runs, where any gave another result that no unit or preparation accounts for."""
-        of_item = portions(self.case, self.item.id)
-        for held in (False, True):
-            differing = {
-                finding.standard: other.surveyed.result
-                for finding in self.findings
-                for other in finding.found.others
-                if other.surveyed and bool(other.holds) == held and finding.found.result != "inconclusive"
-                if other.surveyed.result != finding.found.result
-                if held
-                or not (
-                    may_differ(finding.found, other, of_item) or may_differ(other, finding.found, of_item)
-                )
-            }
-            if differing:
-                failed = " That run failed a quality check, and supports no conclusion." * held
-                yield f"Another run of the item gave: {tally(differing)}.{failed}"
-
-    def _injections(self) -> Iterator[str]:
-        """Nothing, where the item was injected once and that run was used."""
-        case, item = self.case, self.item.id
-        runs = [entry.body for entry in case.surveys() if entry.body.item == item]
-        if (used := sum(not case.holds_on(run.questioned) for run in runs)) > 1:
-            contents = {(portion.unit, portion.preparation) for portion in portions(case, item).values()}
-            yield (
-                f"The result rests on {used} injections."
-                if len(contents) == 1
-                else f"The item was injected {used} times."
-            )
-        rejected = (case.spectra[spectrum_id] for spectrum_id in case.rejections)
-        unused = {
-            "rejected": sum(spectrum.item == item and spectrum.role == "questioned" for spectrum in rejected),
-            "set aside": sum(injection.item == item for _, injection in set_aside(case)),
-        }
-        for fate, number in unused.items():
-            if number:
-                injections = count(number, "other injection" if self.findings else "injection")
-                yield f"{injections} of the item {'was' if number == 1 else 'were'} {fate}, with the reason on record."
 
     def _techniques(self) -> Iterator[str]:
         for body in (entry.body for entry in self.case.techniques(self.item.id)):
@@ -408,51 +332,7 @@ class ItemAccount:
 
 def _bench_reason(finding: FindingAccount) -> str:
     """A held run has one reason for all its standards, so that a signer reads it once."""
-    holds = " ".join(note.text for note in finding.found.holds)
+    if finding.found.holds:
+        return on_hold(finding.found.holds, "its run")
     advice = finding.found.surveyed.advice if finding.found.surveyed else ""
-    return f"its run is on hold. {holds}" if holds else f"{finding.found.reason} {advice}".strip()
-
-
-def _were(names: Sequence[str]) -> str:
-    return f"{listed(names)} {'was' if len(names) == 1 else 'were'}"
-
-
-def _headline(
-    present: str,
-    unknown: Sequence[UnknownPeak],
-    undecided: Sequence[FindingAccount],
-    absent: Sequence[FindingAccount],
-    items: Sequence[str],
-    lead: str = "",
-) -> str:
-    """What is present, then unknown peaks, then what is unresolved, and only with none but unknowns what is absent."""
-    where, texts = f" in {items_named(items)}", [f"{lead}{present}."] * bool(present)
-    if unknown:
-        subject = f"{lead}{items_named(items)} contain{'s' * (len(items) == 1)}"
-        texts.append(
-            alternatives.unknown_headline(unknown, subject[0].upper() + subject[1:], further=bool(present))
-        )
-        where, lead = "", ""
-    if undecided:
-        names = listed(finding.standard for finding in undecided)
-        names = names if len(undecided) <= _MOST_UNRESOLVED else count(len(undecided), "substance")
-        unresolved = f"the result for {names}" if present else f"{lead}the result for {names}{where}"
-        texts.append(sentence(f"{unresolved} is inconclusive"))
-    if present or undecided or not absent:
-        return " ".join(texts)
-    if len(absent) > MOST_NAMED:
-        return " ".join(
-            [*texts, sentence(f"{lead}none of the {len(absent)} substances sought was detected{where}")]
-        )
-    return " ".join([*texts, f"{lead}{_were([finding.standard for finding in absent])} not detected{where}."])
-
-
-def unidentified(survey: Survey) -> list[ListedComponent]:
-    """The components that no standard, no blank and no column bleed explains."""
-    return [peak for peak in survey.unexplained if peak.is_from_the_item or not (peak.in_blank or peak.bleed)]
-
-
-def set_aside(case: Case) -> list[tuple[str, SetAside]]:
-    """The injections of the case's items that were not analysed, each with its sequence."""
-    entered = (entry.body for entry in case.all(InjectionsRecorded))
-    return [(body.sequence, injection) for body in entered for injection in body.set_aside]
+    return f"{finding.found.reason} {advice}".strip()

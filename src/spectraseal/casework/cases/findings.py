@@ -1,6 +1,6 @@
 """The findings that stand: one for each item and standard, from surveys and analyses alike. Pure."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import permutations
 from typing import Literal, NamedTuple
@@ -219,9 +219,13 @@ def _as_added(case: Case, spectrum_ids: Ids, open_as: Taken | None = None) -> tu
     return tuple(sorted(ways))
 
 
+def on_hold(holds: Iterable[Note], run: str = "Its run") -> str:
+    """That a run is on hold, and which checks it failed. `run` is what the sentence calls the run."""
+    return " ".join((f"{run} is on hold.", *(note.text for note in holds)))
+
+
 def _held(finding: ItemFinding) -> ItemFinding:
-    causes = " ".join(note.text for note in finding.holds)
-    reason = f"Its run is on hold. {causes} Taken alone, the run gave: {finding.words}."
+    reason = f"{on_hold(finding.holds)} Taken alone, the run gave: {finding.words}."
     return replace(finding, result="inconclusive", reason=reason)
 
 

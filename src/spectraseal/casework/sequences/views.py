@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from hashlib import sha256
 from typing import Any
 
+from spectraseal.casework.cases.findings import on_hold
 from spectraseal.casework.cases.state import Case, as_code
 from spectraseal.casework.cautions.caution import Caution
 from spectraseal.casework.cautions.gather import cautions
@@ -67,9 +68,9 @@ class SequenceRun:
         """Of a sample: the large components that no standard, blank or bleed explains."""
         return self.survey.unknowns if self.survey and self.role == "sample" else ()
 
-    def _finding(self, compound: str) -> dict[str, Any]:
+    def _finding(self, compound: str) -> dict[str, object]:
         alone = self.results[compound]
-        values: dict[str, Any] = {"compound": compound, "result": alone, "not_ruled_out": []}
+        values: dict[str, object] = {"compound": compound, "result": alone, "not_ruled_out": []}
         if self.survey:
             found = self.survey.finding(compound)
             time = self.survey.components[found.component - 1].retention_time if found.component else None
@@ -85,7 +86,7 @@ class SequenceRun:
                 "rivals": list(found.rivals),
             }
         if self.holds:
-            reason = " ".join(("It is on hold.", *(note.text for note in self.holds)))
+            reason = on_hold(self.holds, "It")
             values |= {"result": "inconclusive", "alone": alone, "reason": reason}
         return values
 

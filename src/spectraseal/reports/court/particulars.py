@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from spectraseal.casework.account.finding import FindingAccount
-from spectraseal.casework.account.item import set_aside
 from spectraseal.casework.account.records import record_account
+from spectraseal.casework.account.runs import set_aside
 from spectraseal.casework.account.wording import Facts, by_text, listed, sentence, subject_of, versioned, when
 from spectraseal.casework.cases import kinds as cases
 from spectraseal.casework.conclusions.kinds import ItemConcluded, ItemMeasured

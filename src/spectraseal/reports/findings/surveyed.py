@@ -6,7 +6,7 @@ from functools import cached_property
 from markupsafe import Markup
 
 from spectraseal.casework.account.finding import FindingAccount
-from spectraseal.casework.account.item import unidentified
+from spectraseal.casework.account.runs import unidentified
 from spectraseal.casework.account.wording import Facts, brief, listed, versioned, when
 from spectraseal.casework.cases.kinds import SurveyRecorded
 from spectraseal.casework.cases.state import Case

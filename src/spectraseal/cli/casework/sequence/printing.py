@@ -83,7 +83,7 @@ def _found(run: "SequenceRun") -> str:
 
 def _others(run: "SequenceRun") -> str:
     """What no standard, no blank and no bleed explains."""
-    from spectraseal.casework.account.item import unidentified
+    from spectraseal.casework.account.runs import unidentified
 
     others = unidentified(run.survey) if run.survey else []
     if not others:
