@@ -224,7 +224,7 @@ def _several_runs(document: Document, time: float, label: str) -> InputError:
         nearest[run] = min(nearest.get(run, (gap, number)), (gap, number))
     choices = [f"#{nearest[run][1]} for {quoted(run)}" for run in document.runs[:6]]
     return InputError(
-        f"{label}: contains spectra of {len(document.runs):,} runs, so a time does not say which is meant. Choose one by "
+        f"{label}: has spectra of {len(document.runs):,} runs, so a time does not say which is meant. Choose one by "
         f"its number, as in FILE#1. Nearest to {time:g} min are {', '.join(choices)}. `spectraseal inspect` lists all."
     )
 

@@ -91,7 +91,7 @@ class OwnCount:
         if not self.text:
             return []
         caption = (
-            f"The laboratory’s running count, as its record {(self.quoted.record or '')[:16]} has it. Of the runs "
+            f"The laboratory’s running count, as its record {(self.quoted.record or '')[:16]} gives it. Of the runs "
             f"counted, {total.set_aside:,} had been set aside. A standard is never compared with itself. A compound "
             f"found where it should be absent may be carry-over or an impurity. {ABOUT_BOUNDS}"
         )

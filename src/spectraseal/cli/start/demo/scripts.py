@@ -80,7 +80,7 @@ verify
 SIMULATED_SEQUENCE = f"""
 # The quality manager sets up the lab, and validates its method on a sequence of standards. All data is SIMULATED.
 setup --answers data/lab.ini --simulated
-# The library contains an isomer of each standard. The manager sets one aside, and the other will be named on certificates.
+# The library has an isomer of each standard. The manager sets one aside, and the other will be named on certificates.
 standard look-alikes
 standard set-aside "Simulated E" "Simulated F" --reason "A simulated decision: it has never been made" --as qm
 # The analyst enters the night's sequence.

@@ -228,7 +228,7 @@ def _role(row: TypedRow, wording: Wording) -> RunRole:
     role = role_of(row.need("role"), wording.roles)
     if role is None:
         raise InputError(
-            f"{row.place}: the role {quoted(row['role'])} is not known. Write blank (for any run that should contain no "
+            f"{row.place}: the role {quoted(row['role'])} is not known. Write blank (for any run that should have no "
             "drug, such as a negative control), standard, control (for a run that must show a known drug), sample or "
             f'set-aside. Or say which of these the lab\'s word means, with --role "{row["role"][:40]}=ROLE".'
         )
