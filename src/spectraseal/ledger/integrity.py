@@ -37,7 +37,9 @@ from spectraseal.ledger.tables import (
 from spectraseal.ledger.view import View, index_row, stream_row
 from spectraseal.progress import Progress, silent
 
-__all__ = ["Problem", "guard_warnings", "walk"]
+__all__ = ["CHECKING_RECORDS", "Problem", "guard_warnings", "walk"]
+
+CHECKING_RECORDS = "Checking records"  # the task under which `walk` reports its progress through the log
 
 _UNCITED, _CITED, _ALTERED = "uncited", "cited", "altered"
 
@@ -188,7 +190,7 @@ class _Walk:
                 self._gap(self.tree.size, seq - 1)
                 before = None
             if not seq & 1023:
-                self.progress("Checking records", seq, total)
+                self.progress(CHECKING_RECORDS, seq, total)
             row, stored_nodes = index.take(seq), nodes.take(seq)
             record = self._parse(seq, envelope)
             if record is not None and record.seq == seq:
@@ -207,7 +209,7 @@ class _Walk:
                 yield record
         index.finish()
         nodes.finish()
-        self.progress("Checking records", total, total)
+        self.progress(CHECKING_RECORDS, total, total)
 
     def _gap(self, first: int, last: int) -> None:
         which = f"Record {first} is" if first == last else f"Records {first} to {last} are"

@@ -11,7 +11,7 @@ from pathlib import Path
 from spectraseal.errors import StoreError
 from spectraseal.files import rename
 from spectraseal.ledger.database import Database
-from spectraseal.ledger.integrity import Problem, walk
+from spectraseal.ledger.integrity import CHECKING_RECORDS, Problem, walk
 from spectraseal.ledger.location import DATABASE_FILE, Location, parse_location
 from spectraseal.ledger.record import DamagedRecordError
 from spectraseal.ledger.schema import create_schema
@@ -104,7 +104,7 @@ def _fill(source: Store, tx: Transaction, progress: Progress) -> int:
             )
 
     def copying(task: str, done: int, total: int) -> None:
-        progress("Copying records" if task == "Checking records" else task, done, total)
+        progress("Copying records" if task == CHECKING_RECORDS else task, done, total)
 
     create_schema(tx.session)
     with source.read() as view:

@@ -221,20 +221,24 @@ def _candidates(run: Run, time: float, window: float, extraction: Extraction) ->
 
 def _test_peak(peak: _Candidate, test: Callable[[Spectrum], Comparison]) -> ScreenedPeak:
     spectrum = peak.spectrum
-    found: dict[str, Any]
+
+    def screened(verdict: Verdict, reason: str, result: Comparison | None = None) -> ScreenedPeak:
+        return ScreenedPeak(
+            retention_time=peak.time,
+            area=peak.area,
+            signal_to_noise=peak.signal_to_noise,
+            base_mz=spectrum.base_mz,
+            warnings=spectrum.warnings,
+            verdict=verdict,
+            reason=reason,
+            discriminating_mz=result.discriminating_mz if result else (),
+            log10_rmp=result.log10_rmp if result else None,
+            disagreeing=result.disagreeing if result else (),
+            notes=result.notes if result else (),
+        )
+
     try:
         result = test(spectrum)
-        found = {key: getattr(result, key) for key in _FROM_COMPARISON}
     except RefusedError as refusal:
-        found = {"verdict": "inconclusive", "reason": str(refusal)}
-    return ScreenedPeak(
-        retention_time=peak.time,
-        area=peak.area,
-        signal_to_noise=peak.signal_to_noise,
-        base_mz=spectrum.base_mz,
-        warnings=spectrum.warnings,
-        **found,
-    )
-
-
-_FROM_COMPARISON = ("verdict", "reason", "discriminating_mz", "log10_rmp", "disagreeing", "notes")
+        return screened("inconclusive", str(refusal))
+    return screened(result.verdict, result.reason, result)

@@ -14,7 +14,9 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 UNKNOWN_EXTRACTION = "not stated"
-FIT_EXTRACTION = "fit of the peak, background subtracted"
+# The two terms of an extraction label that are read back from files, so they must never be reworded.
+_AVERAGED, _SUBTRACTED = "mean", "background subtracted"
+FIT_EXTRACTION = f"fit of the peak, {_SUBTRACTED}"
 
 # Base peaks to which libraries and data systems scale a spectrum.
 _SCALES = (99.9, 99.99, 100.0, 999.0, 999.9, 1000.0, 9999.0, 10000.0)
@@ -22,10 +24,15 @@ _SCALES = (99.9, 99.99, 100.0, 999.0, 999.9, 1000.0, 9999.0, 10000.0)
 
 def extraction_label(*, averaged: bool, subtracted: bool | None) -> str:
     """The fixed words for how a spectrum was taken from its run. Noise depends on both choices."""
-    scans = "mean of scans" if averaged else "single scan"
+    scans = f"{_AVERAGED} of scans" if averaged else "single scan"
     if subtracted is None:
         return f"{scans}, subtraction not stated"
-    return f"{scans}, {'background subtracted' if subtracted else 'not subtracted'}"
+    return f"{scans}, {_SUBTRACTED if subtracted else 'not subtracted'}"
+
+
+def is_processed(extraction: str) -> bool:
+    """Whether a label that a file carries says that scans were averaged, or that a background was subtracted."""
+    return extraction.startswith(_AVERAGED) or _SUBTRACTED in extraction
 
 
 class Landmark(NamedTuple):

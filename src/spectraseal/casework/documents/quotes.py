@@ -1,7 +1,7 @@
 """Which measured error rates a document may quote for a verdict, and what must be said beside them."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -230,7 +230,7 @@ def _public(use: Use, rule: RetentionRule | None) -> list[ErrorRates]:
     return sorted(nearest.values(), key=lambda rates: (rates.taken != use.taken, rates.taken == "exported"))
 
 
-def _same_window(measured: dict[str, Any], rule: RetentionRule | None) -> bool:
+def _same_window(measured: Mapping[str, object], rule: RetentionRule | None) -> bool:
     """Whether the rates were measured with this rule's retention window, under any internal standard."""
     return rule is not None and all(
         value == measured.get(name) for name, value in rule.to_json().items() if name != "internal_standard"

@@ -40,7 +40,7 @@ def sequence_results(lab: Lab, sequence_id: str | None = None) -> list[dict[str,
     return rows
 
 
-def _result(case: Case, item: str, finding: ItemFinding | None) -> dict[str, Any]:
+def _result(case: Case, item: str, finding: ItemFinding | None) -> dict[str, object]:
     said = [
         stated
         for entry in case.conclusions()
@@ -78,7 +78,7 @@ def _alternatives(case: Case, item: str, finding: ItemFinding | None) -> dict[st
     }
 
 
-def _standing(case: Case, item: str) -> dict[str, Any]:
+def _standing(case: Case, item: str) -> dict[str, object]:
     """An item keeps its certificate, analyst and reviewer when its case is reopened for more items."""
     status = case.status
     if document := reporting(case, CertificateIssued, item):

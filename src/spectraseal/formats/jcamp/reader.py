@@ -16,7 +16,7 @@ from spectraseal.formats.scans.assembly import damaged
 from spectraseal.formats.text import decoding as text
 from spectraseal.formats.text.header import Header, iso_date, stated_ionisation
 from spectraseal.formats.text.numbers import to_number
-from spectraseal.spectra.spectrum import Floats, Spectrum
+from spectraseal.spectra.spectrum import Floats, Spectrum, is_processed
 
 FORMAT = "jcamp-dx"
 
@@ -82,10 +82,7 @@ def _is_plain_scan(spectrum: Spectrum, first: Spectrum) -> bool:
         return re.sub(r"[0-9.]+", "", spectrum.name)
 
     named = not {"cas", "formula", "inchikey"}.isdisjoint(spectrum.fields)
-    one_scan = (
-        not spectrum.extraction.startswith("mean") and "background subtracted" not in spectrum.extraction
-    )
-    return not named and one_scan and pattern(spectrum) == pattern(first)
+    return not named and not is_processed(spectrum.extraction) and pattern(spectrum) == pattern(first)
 
 
 def _layout(part: Part) -> re.Match[str] | None:

@@ -1,7 +1,7 @@
 """The pictures of one comparison: its spectra, and its chromatograms where whole runs were stored."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TypedDict, Unpack
 
 from markupsafe import Markup
 
@@ -15,7 +15,17 @@ _NEAR = 0.1  # minutes either side of the peaks, in the close view
 _ROW, _GAP = 42.0, 15.0
 
 
-def spectra_svg(finding: Compared, **options: Any) -> Markup:
+class _Layout(TypedDict, total=False):
+    """What a template may set of `head_to_tail_svg`."""
+
+    labels: tuple[str, str]
+    titles: tuple[str, str]
+    width: float
+    height: float
+    size: float
+
+
+def spectra_svg(finding: Compared, **options: Unpack[_Layout]) -> Markup:
     result = finding.result
     first, second = (dict(zip(s.mz, s.abundance, strict=True)) for s in (result.questioned, result.reference))
     return Markup(head_to_tail_svg(first, second, result.discriminating_mz, **options))
