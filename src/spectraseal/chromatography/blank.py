@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from spectraseal.chromatography.extraction import require_window
+from spectraseal.chromatography.extraction import USUAL_WINDOW, require_window
 from spectraseal.chromatography.ion_traces import ion_traces
 from spectraseal.chromatography.peaks import MIN_SCANS, smallest_signal, trace_peaks
 from spectraseal.chromatography.run import Run
@@ -39,7 +39,7 @@ def any_found(findings: Iterable[bool | None]) -> bool | None:
     return True if True in found else False if False in found else None
 
 
-def check_blank(blank: Run | Spectrum, target: Spectrum, window: float = 0.05) -> BlankFinding:
+def check_blank(blank: Run | Spectrum, target: Spectrum, window: float = USUAL_WINDOW) -> BlankFinding:
     """Look for `target` in a blank run, or in one spectrum of a blank, within `window` minutes."""
     require_window(window)
     ions, expected = _main_ions(target)

@@ -17,6 +17,9 @@ _CLEARLY_NEARER = 2.0  # a peak of like size is ruled out if it is this many tim
 _APEX_SHARE = 0.25  # of a peak's width to each side of its apex, where it is still above 84% of its height
 _WIDER_SEARCH = 2.0  # windows, within which a far larger peak is noticed when the time fits no peak well
 _MOST_LISTED = 6
+# How far, in minutes, a typed time may be from a listed time and still be taken for it. Each is half of the last
+# decimal, and a little more for floating-point error.
+_SAME_TO_THREE_DECIMALS, _SAME_TO_FOUR_DECIMALS = 0.00051, 0.000051
 
 
 class PeakInDoubtError(InputError):
@@ -53,7 +56,9 @@ class _TypedTime:
 
         A rounded time agrees with that by chance now and then, so for bleed it must agree to four.
         """
-        return self.gap(peak) <= (0.000051 if peak.bleed and not self.is_precise else 0.00051)
+        return self.gap(peak) <= (
+            _SAME_TO_FOUR_DECIMALS if peak.bleed and not self.is_precise else _SAME_TO_THREE_DECIMALS
+        )
 
     def is_rounded_from(self, peak: Candidate) -> bool:
         return self.minutes == round(peak.time, 3)

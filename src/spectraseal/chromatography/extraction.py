@@ -21,6 +21,10 @@ from spectraseal.spectra.spectrum import FIT_EXTRACTION, Floats, Spectrum, extra
 
 # A time this many widths from a component's apex draws a warning: the peak is down to 64% of its height there.
 _OFF_APEX = 0.4
+# How many of its largest ions describe a peak. The project's own choice.
+_MAIN_IONS = 3
+# How far, in minutes, a peak is sought from the time that was asked for. The project's own choice.
+USUAL_WINDOW = 0.05
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +34,7 @@ class Extraction:
     # The highest scan, the mean of those above half height, or a fit of the whole peak.
     scans: Literal["apex", "mean", "fit"] = "apex"
     background: bool = True
-    window: float = 0.05  # minutes that the apex may lie from the time asked for
+    window: float = USUAL_WINDOW  # minutes that the apex may lie from the time asked for
 
     def __post_init__(self) -> None:
         if self.scans not in ("apex", "mean", "fit"):
@@ -176,7 +180,9 @@ def _plain_candidates(
 
 
 def _main_ions(spectrum: Spectrum) -> tuple[int, ...]:
-    return tuple(nominal_mz(spectrum.mz[np.argsort(-spectrum.abundance, kind="stable")[:3]]).tolist())
+    return tuple(
+        nominal_mz(spectrum.mz[np.argsort(-spectrum.abundance, kind="stable")[:_MAIN_IONS]]).tolist()
+    )
 
 
 def _mean_of_scans(run: Run, first: int, last: int) -> tuple[Floats, Floats]:

@@ -26,6 +26,8 @@ _NOISE_SCANS = 100  # over which the noise is taken to be steady
 _MIN_DIP = 0.05  # two maxima are two peaks if the trace dips by this share of the lower one's height
 _FOOT = 0.005  # a peak ends where it falls to this share of its height or into the noise, or levels off
 _SPIKE = 0.1  # a maximum with both neighbours under this share of its height is an electrical spike
+# The fewest scans over which a peak's flank is examined for a further fall. The project's own choice.
+_LEAST_REACH = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -143,7 +145,7 @@ def _measure(
 ) -> Peak | None:
     foot = max(_FOOT * level[top], noise)
     upper = _span_above(level, level[top] / 2, top, limits)
-    reach = max(3, upper[1] - upper[0] + 1)
+    reach = max(_LEAST_REACH, upper[1] - upper[0] + 1)
     first = upper[0] - _descent(level[limits[0] : upper[0] + 1][::-1], foot, noise, reach)
     last = upper[1] + _descent(level[upper[1] : limits[1] + 1], foot, noise, reach)
     apex = top - 1 + int(np.argmax(net[top - 1 : top + 2]))

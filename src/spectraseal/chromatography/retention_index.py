@@ -27,6 +27,15 @@ _LEAST_MOLECULAR = 0.001  # of the base peak, for the ion of the unbroken molecu
 _ALKYL_SHARE = 0.8  # of the ion current, in the series CnH2n-1 to CnH2n+2
 _LEAST_HEIGHT = 0.03  # of the median of the five tallest alkanes; lower peaks are impurities
 _STEP_RATIO = 1.45  # the most by which one carbon's step in time may differ from the last
+# The masses that an alkane's largest ion may have. They are the fragments C3H7 to C6H13.
+_ALKANE_BASE_PEAKS = (43, 57, 71, 85)
+# How many of the tallest alkanes set the height that the others are judged by. The project's own choice.
+_TALLEST = 5
+# The lowest mass that is tried as a molecular ion, which is that of pentane. The project's own choice.
+_LIGHTEST_ALKANE = 72
+# A molecular ion is this many times the fragment one mass below it, and this many times any heavier ion of the two
+# series. The project's own choice.
+_OVER_FRAGMENT, _OVER_HEAVIER = 2, 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,10 +128,10 @@ def _alkane_peaks(run: Run) -> list[_Candidate]:
         spectrum = extract_peak(run, peak, Extraction(scans="mean"), checks=checks)
         ions = nominal_matrix([spectrum], (int(_MZ[0]), int(_MZ[-1])))[0]
         alkyl = ions[np.isin(_MZ % 14, (13, 0, 1, 2))].sum()
-        is_alkyl = _MZ[np.argmax(ions)] in (43, 57, 71, 85) and alkyl >= _ALKYL_SHARE * ions.sum()
+        is_alkyl = _MZ[np.argmax(ions)] in _ALKANE_BASE_PEAKS and alkyl >= _ALKYL_SHARE * ions.sum()
         if ions.any() and is_alkyl and min(ions[57 - _MZ[0]], ions[71 - _MZ[0]]) >= _LEAST_ALKYL * ions.max():
             found.append((peak, _carbons(ions)))
-    tallest = sorted(peak.height for peak, _ in found)[-5:]
+    tallest = sorted(peak.height for peak, _ in found)[-_TALLEST:]
     return [
         (peak, carbons) for peak, carbons in found if peak.height >= _LEAST_HEIGHT * float(np.median(tallest))
     ]
@@ -135,11 +144,16 @@ def _carbons(ions: Floats) -> int | None:
     """
     even, alkyl = ions[_MZ % 14 == 2], ions[_MZ % 14 == 1]
     masses = _MZ[_MZ % 14 == 2]
-    for at in np.flatnonzero((even > 2 * alkyl) & (even >= _LEAST_MOLECULAR * ions.max()) & (masses >= 72))[
-        ::-1
-    ]:
+    for at in np.flatnonzero(
+        (even > _OVER_FRAGMENT * alkyl)
+        & (even >= _LEAST_MOLECULAR * ions.max())
+        & (masses >= _LIGHTEST_ALKANE)
+    )[::-1]:
         ethyl_lost = alkyl[at - 2] > 0
-        if ethyl_lost and max(alkyl[at + 1 :].max(initial=0), even[at + 1 :].max(initial=0)) < even[at] / 3:
+        if (
+            ethyl_lost
+            and max(alkyl[at + 1 :].max(initial=0), even[at + 1 :].max(initial=0)) < even[at] / _OVER_HEAVIER
+        ):
             return int(masses[at] - 2) // 14
     return None
 

@@ -26,6 +26,12 @@ _LONGEST_MEMORY = 5  # scans. Readings that far apart were independent in the on
 _AVERAGED = 0.5  # a correlation between neighbouring scans. That run has 0.9, and drift alone gave up to 0.3
 _BACKGROUND_RANGE = 4.0  # a trace that changes by more than this factor within a few scans is in a peak
 _FEWEST_STEADY = 1000  # readings of background, for a correlation that is good to about 0.05
+# Where a run has too few readings to measure the gain, the threshold is taken to be this many times the gain. It is
+# so on the Agilent instruments that we have runs of.
+_THRESHOLD_IN_GAINS = 10
+# The averaging between scans is measured on a sample this many times smaller than the gain's. The project's own
+# choice, for speed.
+_MEMORY_THINNING = 20
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,7 +67,7 @@ def measure_noise(
     strong = strong[scans[strong] % (1 + len(strong) // _SAMPLE) == 0]
     gain = _gain(flat[cells[strong]], flat[cells[strong] + 1], scans[strong], threshold)
     # Averaging over n scans shrinks the variance of a step from one scan to the next n times, and the gain with it.
-    memory = _memory(flat, some[:: 1 + 20 * len(some) // _SAMPLE])
+    memory = _memory(flat, some[:: 1 + _MEMORY_THINNING * len(some) // _SAMPLE])
     return Noise(threshold, gain * memory, memory)
 
 
@@ -71,7 +77,7 @@ def _gain(now: Floats, following: Floats, scans: NDArray[np.int32], threshold: f
     now, following, scans = now[kept], following[kept], scans[kept]
     pairs = scans[1:] == scans[:-1]
     if np.count_nonzero(pairs) < _FEWEST:
-        return threshold / 10  # as on the Agilent instruments that we have runs of
+        return threshold / _THRESHOLD_IN_GAINS
     upper, lower = (now[1:] * following[:-1])[pairs], (now[:-1] * following[1:])[pairs]
     inverse = 1 / now + 1 / following
     spread = (inverse[1:] + inverse[:-1])[pairs]  # the variance of the log of upper / lower, for a gain of 1

@@ -12,6 +12,8 @@ _FOOT = 0.02  # of the height, where the peak is taken to begin and end
 _BEYOND_NOISE = 2.0  # times the noise, as a root mean square across the peak
 _UPPER_PART = 0.2  # of the height. Below this a real peak's tail bends outwards, as a shoulder does
 _NOTCH, _NOTCH_SDS = 0.1, 4.0  # a notch must be this share of the signal deep, and this far beyond the noise
+# A notch is sought between scans that are the peak's width divided by this apart. The project's own choice.
+_NOTCH_STEPS = 4
 
 
 def out_of_step(stretch: Stretch, solution: Solution, noise: Noise) -> float:
@@ -38,7 +40,7 @@ def second_hump(shape: Shape, noise: Noise) -> float:
     Two compounds with one spectrum, such as isomers, show in no ion's timing. But the logarithm of a single
     peak bends only downwards, whether it tails or fronts, so a notch is a second peak.
     """
-    values, step = shape.values, max(1, round(shape.width / 4))
+    values, step = shape.values, max(1, round(shape.width / _NOTCH_STEPS))
     before, middle, after = values[: -2 * step], values[step:-step], values[2 * step :]
     bridge = np.sqrt(before * after)
     needed = _NOTCH * bridge + _NOTCH_SDS * noise.sd(shape.height * bridge) / shape.height

@@ -27,6 +27,8 @@ _FEWEST_PAIRS = 20  # of them that peak together. With fewer, no skew is assumed
 _SHAPE_PLAY = 0.01  # widths by which the ions of one compound differ in time, skew apart
 _TIME_ERRORS, _WIDTH_ERRORS = 2, 4  # standard errors, within which two ions are of one compound
 _WORST_TIMING = 0.5  # scans. Skew is less than a scan, so a pair that is timed worse says nothing
+# Moving a reading in time may divide its square root by at most this. The project's own choice.
+_MOST_ROOT_SHRINK = 4
 
 
 def fill_clipped(traces: Traces) -> None:
@@ -144,4 +146,4 @@ def remove_skew(traces: Traces, delays: Floats) -> None:
                 np.repeat(weight[first : first + len(counts)], counts) * padded[place : place + len(where)]
             )
         # A reading keeps at least a sixteenth of its size, and a scan with no reading stays empty.
-        flat[where] = np.maximum(moved, roots / 4) ** 2 * (roots > 0)
+        flat[where] = np.maximum(moved, roots / _MOST_ROOT_SHRINK) ** 2 * (roots > 0)

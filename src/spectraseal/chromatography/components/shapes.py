@@ -18,6 +18,12 @@ _STEEPER = 1.5  # a tail under another peak is taken to fall this many times as 
 _FALL_A_SCAN = (0.05, 0.7)  # the least and the most share that it then loses in each scan
 _SMOOTHED_FROM = 6  # scans. A narrower peak would be flattened by smoothing
 _SMOOTHING_PARTS = 5  # smoothing reaches over one of this many parts of the width, to each side
+# Further scans that are taken before and after a peak, whatever its width. The project's own choice.
+_SPARE_BEFORE, _SPARE_AFTER = 2, 4
+# The apex is kept this many scans inside the two points at half height. The project's own choice.
+_LEAST_HALF_WIDTH = 0.1
+# Half height is put no higher than this share of the tallest scan. The project's own choice.
+_HIGHEST_HALF = 0.9
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -55,8 +61,8 @@ class Shape:
 def model_shape(traces: Traces, rows: Ints, heights: Floats, centre: float, width: float) -> Shape | None:
     """The shape of the peak that these ions share at `centre`, less their background and any other peak."""
     first, stop = traces.unbroken(centre)
-    first = max(first, math.floor(centre - _BEFORE * width) - 2)
-    stop = min(stop, math.ceil(centre + _AFTER * width) + 4)
+    first = max(first, math.floor(centre - _BEFORE * width) - _SPARE_BEFORE)
+    stop = min(stop, math.ceil(centre + _AFTER * width) + _SPARE_AFTER)
     weights = heights / traces.noise.variance(heights)
     weights /= (weights * heights).sum()
     ions = traces.window(first, stop)[rows]
@@ -109,12 +115,12 @@ def make_shape(first: int, values: Floats, models: Ints, height: float) -> Shape
     front, back = _half_height(smooth, top, highest)
     inside = np.flatnonzero(values > 1e-6 * highest)
     kept = np.maximum(values[inside[0] : inside[-1] + 1], 0) / highest
-    apex = min(max(top + offset, front + 0.1), back - 0.1)
+    apex = min(max(top + offset, front + _LEAST_HALF_WIDTH), back - _LEAST_HALF_WIDTH)
     return Shape(first + int(inside[0]), kept, first + apex, first + front, first + back, models, height)
 
 
 def _half_height(values: Floats, top: int, highest: float) -> tuple[float, float]:
-    half, reach = min(highest / 2, 0.9 * values[top]), []
+    half, reach = min(highest / 2, _HIGHEST_HALF * values[top]), []
     for side in (values[top::-1], values[top:]):
         under = int((side <= half).argmax())
         reach.append(

@@ -30,6 +30,8 @@ _LEAST_HOST = 50.0  # times the least signal. Under a smaller peak, a shoulder o
 _LEAST_ION = 4.0  # times the least signal
 _BULGE_SDS, _BULGE_SHARE = 3.0, 0.05  # a bulge stands this far above the noise, and is this share of its ion
 _EXPLAINED = 0.75  # of an ion's misfit, which the new shape must remove
+# A bulge is sought this many peak widths beyond the furthest shift that is tried. The project's own choice.
+_BEYOND_SHIFTS = 0.2
 
 
 def shoulder_of(traces: Traces, host: Shape, others: list[Shape]) -> Shape | None:
@@ -46,7 +48,11 @@ def shoulder_of(traces: Traces, host: Shape, others: list[Shape]) -> Shape | Non
     )
     excess = values - solve(stretch.terms, values, weights).fitted
     scans = np.arange(stretch.first, stretch.stop, dtype=np.float64)
-    sds = excess * np.sqrt(weights) * (np.abs(scans - host.centre) <= (_SHIFTS[-1] + 0.2) * host.width)
+    sds = (
+        excess
+        * np.sqrt(weights)
+        * (np.abs(scans - host.centre) <= (_SHIFTS[-1] + _BEYOND_SHIFTS) * host.width)
+    )
     bulges = (sds > _BULGE_SDS) & (excess > _BULGE_SHARE * np.ptp(values, axis=1, keepdims=True))
     bulging = bulges.any(axis=1)
     if not bulging.any():

@@ -41,6 +41,13 @@ _SEED = 1
 _USUAL_EXTRACTION_SHARE = 0.95  # a calibration is "mixed" unless this share of its spectra were taken alike
 _SERIES_DRAWS = 20  # at most this many draws are used to fit the tolerance between series
 _SERIES_ASSOCIATED = 0.95  # the share of same-compound comparisons across series that should be associated
+# The multiples of the default allowance between series that are tried: the least, the most and how many. The
+# project's own choice.
+_SERIES_FACTORS = (0.003, 3, 31)
+# Between series, an exclusion is allowed this many times what the worst comparison needed. The project's own choice.
+_SERIES_MARGIN = 2
+# Between series, an association is allowed less than the default divided by this. The project's own choice.
+_SERIES_NARROWING = 3
 
 
 def fit_calibration(
@@ -189,7 +196,7 @@ def _fit_series(standards: _Standards, calibration: Calibration) -> SeriesTerm:
     design = calibration.limits[-1].injections
     association, exclusion = limits_of(calibration, design, CalibratedParameters())
     tolerance = Allowance(default.of_ion, default.of_base, background=True)
-    factors = np.geomspace(0.003, 3, 31)
+    factors = np.geomspace(*_SERIES_FACTORS)
 
     def within(differences: Differences, limit: float) -> Floats:
         return np.array(
@@ -205,9 +212,9 @@ def _fit_series(standards: _Standards, calibration: Calibration) -> SeriesTerm:
         shares.append([within(same, association), within(same, exclusion), within(other, association)])
     associated, kept, confused = np.mean(shares, axis=0)
     # An exclusion gets twice what the worst comparison needed, and never less than the default.
-    widening = max(1.0, 2 * factors[min(int((kept < 1).sum()), len(factors) - 1)])
+    widening = max(1.0, _SERIES_MARGIN * factors[min(int((kept < 1).sum()), len(factors) - 1)])
     # An association gets what 19 comparisons in 20 needed, up to about a third of the default.
-    step = min(int((associated < _SERIES_ASSOCIATED).sum()), int((factors < 1 / 3).sum()) - 1)
+    step = min(int((associated < _SERIES_ASSOCIATED).sum()), int((factors < 1 / _SERIES_NARROWING).sum()) - 1)
     return SeriesTerm(
         of_ion=_rounded(default.of_ion * widening),
         of_base=_rounded(default.of_base * widening),

@@ -19,6 +19,8 @@ _FIT_STEPS = 8
 _TAIL_DF = 4.0  # an ion's scatter is taken as heavy-tailed, so that one wild ion cannot lift the curve
 _START_WEIGHT = 0.5  # in ions; keeps a term that the data say nothing about from falling to zero
 _SMALLEST_PEAK_SD = 0.3  # a peak that is cut off or rounded away is uncertain by this share of itself
+# A side's noise is quoted for an ion of the base peak divided by this. The project's own choice.
+_NOISE_ION_DIVISOR = 10
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ class Sides:
     @property
     def noise(self) -> Floats:
         """The relative standard deviation of an ion at a tenth of the base peak, in one injection."""
-        tenth = self.base / 10
+        tenth = self.base / _NOISE_ION_DIVISOR
         return np.asarray((np.sqrt(variance_at(self.curve, tenth)) / tenth)[:, 0])
 
 

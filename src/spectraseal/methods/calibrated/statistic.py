@@ -33,6 +33,8 @@ _OUTLIER = 3.0  # standard errors at which an ion has half its weight in the ali
 _CENTRE_MZ = 120.0  # the mass about which the alignment tilts the reference
 _LEADING_IONS = 8  # how many of a side's largest ions are tried first, to prove an exclusion cheaply
 _CHUNK = 48  # pairs at a time: the arrays then stay in the processor's cache
+# How many chunks of pairs are taken together, which bounds memory. The project's own choice.
+_CHUNKS_AT_ONCE = 32
 
 
 @dataclass(frozen=True)
@@ -251,8 +253,8 @@ class Pairing:
         for axis, side in enumerate((self.questioned, self.reference)):
             leading = np.argsort(-side.mean, axis=1)[:, :_LEADING_IONS]
             pending = np.argwhere(bounds <= beyond)
-            for start in range(0, len(pending), 32 * _CHUNK):
-                part = pending[start : start + 32 * _CHUNK].T
+            for start in range(0, len(pending), _CHUNKS_AT_ONCE * _CHUNK):
+                part = pending[start : start + _CHUNKS_AT_ONCE * _CHUNK].T
                 lower_bounds = self.at(part[0], part[1], leading[part[axis]]).lower_bound(freedom, allowance)
                 bounds[part[0], part[1]] = np.maximum(bounds[part[0], part[1]], lower_bounds)
         return np.where(self.late_start > 0, 0.0, bounds)

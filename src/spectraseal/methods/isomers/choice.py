@@ -26,6 +26,13 @@ _LEAST_SCATTER = 0.02  # of an ion's logarithm: five runs can agree more closely
 _COUNTING = 22.0  # variance per count, as on an Agilent 5977, for spectra that bring no errors of their own
 _TIME_SCATTER = 0.0015  # of the time. Davidson et al. 2018 found 0.1% within a month
 _UNSURE = Doubt.SHARED | Doubt.CLIPPED | Doubt.DROPPED | Doubt.EDGE
+# An ion is used if it reaches this many times the floor in either standard. The project's own choice.
+_LEAST_FLOORS = 2
+# An ion is left out if it is unreliable in this share of the standards' injections, or more. The project's own
+# choice.
+_MOST_UNSURE = 0.5
+# How many of the ions that best separate two standards a result names. The project's own choice.
+_IONS_NAMED = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -118,7 +125,7 @@ class _Ions:
         is_first = (row > 0) & (row <= of_first)
         largest = np.maximum(shares[is_first].mean(axis=0), shares[row > of_first].mean(axis=0))
         unsure = doubts & _UNSURE > 0
-        used = (largest >= 2 * floor) & ~unsure[0] & (unsure[1:].mean(axis=0) < 0.5)
+        used = (largest >= _LEAST_FLOORS * floor) & ~unsure[0] & (unsure[1:].mean(axis=0) < _MOST_UNSURE)
         if used.sum() < _LEAST_IONS:
             return None
         shares = np.maximum(shares[:, used], floor)
@@ -147,7 +154,7 @@ class _Ions:
         separation = float(weight @ gap)
         place = 2 * float(weight @ offset) / separation
         misfit = float(np.mean((offset - place * gap / 2) ** 2 / variance))
-        best = np.argsort(-weight * gap, kind="stable")[: min(3, int(telling.sum()))]
+        best = np.argsort(-weight * gap, kind="stable")[: min(_IONS_NAMED, int(telling.sum()))]
         return _Lean(place, 2 * (max(misfit, 1) / separation) ** 0.5), tuple(map(int, self.mz[best]))
 
     def _levelled(self, differences: Floats, variance: Floats) -> Floats:

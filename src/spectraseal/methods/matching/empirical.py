@@ -33,6 +33,10 @@ LEADING, AMONG, BASE_AMONG = 5, 12, 2
 
 _ROWS = 2_000  # library spectra binned at a time
 NAMES_IN_TEXT = 5  # how many matching compounds the sentence names
+# The level of the one-sided upper bound, which the sentence on the count also states. It is the conventional level.
+_CONFIDENCE = 0.95
+# Only spectra taken at this electron energy, in eV, are counted. It is the usual energy of electron ionisation.
+_STANDARD_ENERGY = 70
 
 
 class EmpiricalMatch(Model):
@@ -120,7 +124,7 @@ def empirical_match(
 def _upper_bound(count: int, trials: int) -> float:
     from scipy.special import betaincinv
 
-    return 1.0 if count >= trials else float(f"{betaincinv(count + 1, trials - count, 0.95):.6g}")
+    return 1.0 if count >= trials else float(f"{betaincinv(count + 1, trials - count, _CONFIDENCE):.6g}")
 
 
 def _name_label(name: str) -> str:
@@ -209,7 +213,7 @@ def digest_library(spectra: Iterable[Spectrum], credit: str) -> bytes:
     mz = np.arange(DEFAULT_RANGE[0], DEFAULT_RANGE[1] + 1)
     by_compound: dict[str, tuple[str, set[str]]] = {}
     for spectrum in spectra:
-        if (key := compound_key(spectrum)) and spectrum.acquisition.electron_energy == 70:
+        if (key := compound_key(spectrum)) and spectrum.acquisition.electron_energy == _STANDARD_ENERGY:
             digests = by_compound.setdefault(key, (spectrum.name, set()))[1]
             if (row := nominal_matrix([spectrum])[0]).any():
                 digests.add(leading_digest(row, mz))

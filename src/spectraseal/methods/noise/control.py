@@ -18,6 +18,8 @@ from spectraseal.spectra.spectrum import Floats, Spectrum
 # Both are the project's own choices.
 DEFAULT_LIMIT = 3.0  # the factor by which a control's noise may differ from the model's
 _FEWEST_IONS = 5  # a control with fewer ions above the threshold is refused
+# The fewest injections from which a control's scatter is judged. The project's own choice.
+_LEAST_REPLICATES = 3
 
 
 class ControlResult(Model):
@@ -46,7 +48,7 @@ def check_control(
     """
     if not 1 < limit < math.inf:
         raise InputError(f"The control limit is a factor above 1, such as {DEFAULT_LIMIT:g}, not {limit:g}.")
-    (group,) = bin_standards([replicates], mz_range, boundary, least=3)
+    (group,) = bin_standards([replicates], mz_range, boundary, least=_LEAST_REPLICATES)
     mean, sd = noise_points([group.matrix], noise_model.threshold)
     if len(mean) < _FEWEST_IONS:
         raise RefusedError(

@@ -24,6 +24,11 @@ from spectraseal.spectra.spectrum import Floats
 
 _LOADINGS = 10  # ions kept for the table
 _SIDES = ("questioned", "reference")
+# The fewest injections on each side. The project's own choice.
+_LEAST_INJECTIONS = 3
+# Power iteration, with this many steps, replaces the full solver where one entry has this share of the trace. The
+# project's own choice, for speed.
+_DOMINANT, _POWER_STEPS = 0.95, 9
 
 
 class PcaParameters(Model):
@@ -48,7 +53,7 @@ class Pca(ComparisonTest[PcaParameters]):
     def run(
         self, questioned: Floats, reference: Floats, parameters: PcaParameters, context: Context
     ) -> Outcome:
-        require_injections(self.name, 3, questioned, reference)
+        require_injections(self.name, _LEAST_INJECTIONS, questioned, reference)
         n1, n2 = len(questioned), len(reference)
         df = n1 + n2 - 2
         spectra = np.vstack([questioned, reference])
@@ -102,7 +107,7 @@ class Pca(ComparisonTest[PcaParameters]):
         Row 0 is the difference of the means, and the others span the scatter within the sides. The leading
         eigenvector then splits the first component's variance into between and within.
         """
-        require_injections(self.name, 3, questioned, reference)
+        require_injections(self.name, _LEAST_INJECTIONS, questioned, reference)
         (a, n1, width), (b, n2, _) = questioned.shape, reference.shape
         (m1, w1), (m2, w2) = _contrasts(questioned), _contrasts(reference)
         scale, df = np.sqrt(n1 * n2 / (n1 + n2)), n1 + n2 - 2
@@ -179,11 +184,11 @@ def _leading(gram: Floats) -> tuple[Floats, Floats]:
     Where the first diagonal entry is over 95% of the trace, power iteration gains more than a digit a step.
     That covers nearly all pairs of different compounds, at a fraction of the full solver's cost.
     """
-    plain = gram[0, 0] > np.maximum(0.95 * np.trace(gram), ROUNDING**2)
+    plain = gram[0, 0] > np.maximum(_DOMINANT * np.trace(gram), ROUNDING**2)
     value, vector = np.empty(gram.shape[-1]), np.empty(gram.shape[1:])
     easy = gram.compress(plain, axis=-1)
     guess = easy[0]
-    for _ in range(9):
+    for _ in range(_POWER_STEPS):
         guess = np.einsum("ijp,jp->ip", easy, guess / guess[0])
     value[plain], vector[:, plain] = guess[0], guess / np.linalg.norm(guess, axis=0)
     values, vectors = np.linalg.eigh(gram[..., ~plain].transpose(2, 0, 1))

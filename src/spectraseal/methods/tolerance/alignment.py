@@ -13,6 +13,11 @@ _UNSURE = Doubt.SHARED | Doubt.CLIPPED | Doubt.DROPPED
 # Prior standard deviations for the slope and the curvature of ln(scale) against ln(m/z).
 _TILT, _BEND = 0.5, 0.3
 _REACH = 4.0  # the factor by which the two can move an ion
+# The weight in the alignment of an ion that is marked as unreliable. The project's own choice (see docs/tuning.md).
+_UNSURE_WEIGHT = 0.02
+# The scatter by which ions are weighted, about a third of the shipped tolerance. The project's own choice (see
+# docs/tuning.md).
+_SCATTER_OF_ION, _SCATTER_OF_ROOT, _SCATTER_OF_BASE = 0.05, 0.05, 0.0013
 
 
 def align(q: Sides, r: Sides, mz: Ints) -> tuple[Floats, Floats]:
@@ -23,7 +28,7 @@ def align(q: Sides, r: Sides, mz: Ints) -> tuple[Floats, Floats]:
     totals = np.log(q.mean.sum(axis=1) / r.mean.sum(axis=1))
     shared = np.minimum(q.mean, r.mean) > _SMALLEST
     used = np.flatnonzero(shared.any(axis=0))
-    trust = np.asarray(np.where(q.marked(_UNSURE) | r.marked(_UNSURE), 0.02, 1.0) * shared)[:, used]
+    trust = np.asarray(np.where(q.marked(_UNSURE) | r.marked(_UNSURE), _UNSURE_WEIGHT, 1.0) * shared)[:, used]
     first, second = q.mean[:, used], r.mean[:, used]
     powers = np.asarray(np.log(mz / _CENTRE_MZ)[:, None] ** np.arange(5), dtype=np.float64)
     fitted = np.zeros((len(totals), 3))
@@ -45,7 +50,7 @@ def _step(first: Floats, second: Floats, trust: Floats, fitted: Floats, powers: 
     even = np.exp(-fitted[:, :1] / 2)
     first, second = even * first, even * _scale(fitted, powers) * second
     level, difference = (first + second) / 2, first - second
-    scatter = level * (0.05**2 * level + 0.05**2) + 0.0013**2  # about a third of the shipped tolerance
+    scatter = level * (_SCATTER_OF_ION**2 * level + _SCATTER_OF_ROOT**2) + _SCATTER_OF_BASE**2
     weight = trust * np.minimum(first, second) / (scatter + (difference / 2) ** 2)
     precision = np.array([1e-6, _TILT**-2, _BEND**-2])
     normal = ((weight * level) @ powers)[:, [[0, 1, 2], [1, 2, 3], [2, 3, 4]]] + np.diag(precision)

@@ -20,6 +20,11 @@ LEAST_COMPOUNDS, LEAST_INJECTIONS = 5, 3
 HELD = 97.0  # percent of same-compound pairs that the association limit holds
 TIGHTEST, LOOSEST = 0.25, 2.0  # association limits
 _ROOM = 1.2  # the exclusion limit over the statistic that its share of same-compound pairs reaches
+# The highest exclusion limit that a lab's fit may give. The project's own choice.
+_LOOSEST_EXCLUSION = 5.0
+# How many of its largest ions identify a fitted spectrum. Stored limits carry such digests, so it must not change.
+# The project's own choice.
+_DIGEST_IONS = 8
 
 
 class Count(Model):
@@ -91,7 +96,7 @@ def was_fitted_to(settings: Settings, spectra: Iterable[Spectrum]) -> bool:
 
 def _digest(spectrum: Spectrum) -> str:
     """Of the peaks, rounded so that another processor's fit of the same run gives the same."""
-    top = np.argsort(-spectrum.abundance, kind="stable")[:8]
+    top = np.argsort(-spectrum.abundance, kind="stable")[:_DIGEST_IONS]
     rounded = Spectrum(np.round(spectrum.mz[top]), np.round(spectrum.abundance[top]))
     return hashlib.sha256(peak_bytes(rounded)).hexdigest()[:10]
 
@@ -101,7 +106,7 @@ def _limits(statistics: Floats, owner: Ints) -> ToleranceParameters:
     weights = 1 / np.bincount(owner)[owner]
     association = min(max(_quantile(statistics[:, 0], weights, HELD), TIGHTEST), LOOSEST)
     reached = _ROOM * _quantile(statistics[:, 1], weights, USUAL_CONFIDENCE)
-    exclusion = min(max(ToleranceParameters().exclusion, reached, association), 5.0)
+    exclusion = min(max(ToleranceParameters().exclusion, reached, association), _LOOSEST_EXCLUSION)
     return ToleranceParameters(association=round(association, 3), exclusion=round(exclusion, 3))
 
 

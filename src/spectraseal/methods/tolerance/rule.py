@@ -28,6 +28,8 @@ MOST_EXCUSED = 0.2  # of a spectrum's signal
 _PLAIN_LEVELS = np.array([0.1, 0.2, 0.4, 0.7])[:, None, None]  # of the base peak
 _PLAIN_FOLD = 10.0
 _CHUNK = 48  # pairs at a time: the arrays then stay in the processor's cache
+# How many times the estimate of the detection limit is refined. The project's own choice.
+_LIMIT_STEPS = 40
 
 
 class Rule:
@@ -93,7 +95,7 @@ class Rule:
             sparseness((found.questioned + found.reference) / 2, self.parameters.rich).item(),
         )
         share, reach = 1.0, self.parameters.association * TOP_IONS**0.5
-        for _ in range(40):
+        for _ in range(_LIMIT_STEPS):
             share = min(
                 1.0, floor + reach * float(self.parameters.tolerance(np.array(share / 2), of_root=sparse))
             )

@@ -16,6 +16,9 @@ TOP_IONS = (
     3  # the statistic rests on this many ions. It was chosen with the tolerances, as docs/tuning.md says
 )
 OTHER_TUNE = 0.75  # a tilt that shows the tunes to differ, whatever the files say
+# Background is asked to explain only the part of a difference beyond the routine tolerance divided by this. The
+# project's own choice.
+_ROUTINE_DIVISOR = 4
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,7 @@ def measure(q: Sides, r: Sides, mz: Ints, parameters: ToleranceParameters, margi
     left = ~lost * allowances.after_doubts(seen, q, r, errors)
 
     routine = parameters.tolerance(level, of_root=sparseness(level, parameters.rich))
-    added = background.allowance(np.maximum(np.abs(first - second) - routine / 4, 0), mz) ** 2
+    added = background.allowance(np.maximum(np.abs(first - second) - routine / _ROUTINE_DIVISOR, 0), mz) ** 2
     added += (allowances.SPILL * allowances.beside(level, mz)) ** 2
     tolerance = np.sqrt(routine**2 + added)
     wider = parameters.tolerance(level, *_factors(margin, tilt)) ** 2 + added

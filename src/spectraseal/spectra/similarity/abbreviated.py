@@ -12,6 +12,11 @@ from spectraseal.spectra.similarity.base import Parameters
 from spectraseal.spectra.similarity.table import PeakTable, places
 from spectraseal.spectra.spectrum import Floats, Ints
 
+# Hertz's weights for ions over these shares of the base peak. A smaller ion has the weight 1. They follow Bodnar
+# Willard 2013, 1.2.1.
+_LARGE, _LARGE_WEIGHT = 0.1, 12
+_MIDDLE, _MIDDLE_WEIGHT = 0.01, 4
+
 
 class Abbreviation(NamedTuple):
     """Keep the `ions` most abundant ions of each interval. Intervals are `width` wide, one from `start`."""
@@ -71,14 +76,16 @@ def hertz(x: Floats, y: Floats, mz: Ints, parameters: Parameters) -> float:
     for column in sorted(in_x | in_y):
         low, high = sorted((x[column] * (column in in_x), y[column] * (column in in_y)))
         ratios.append(low / high)
-        weights.append(12 if high > 0.1 else 4 if high >= 0.01 else 1)
+        weights.append(_LARGE_WEIGHT if high > _LARGE else _MIDDLE_WEIGHT if high >= _MIDDLE else 1)
     unmatched = math.fsum(x[column] for column in in_x - in_y) / math.fsum(x[column] for column in in_x)
     return float(np.average(ratios, weights=weights)) / (1 + unmatched)
 
 
 def hertz_fast(x: Floats, table: PeakTable, parameters: Parameters) -> Floats:
     def weight(abundance: Floats) -> Floats:
-        return np.asarray(1.0 * (abundance > 0) + 3 * (abundance >= 0.01) + 8 * (abundance > 0.1))
+        middle = (_MIDDLE_WEIGHT - 1) * (abundance >= _MIDDLE)
+        large = (_LARGE_WEIGHT - _MIDDLE_WEIGHT) * (abundance > _LARGE)
+        return np.asarray(1.0 * (abundance > 0) + middle + large)
 
     table = _abbreviated(table, HERTZ)
     x = x * (_query_places(x, table.axis, HERTZ) < HERTZ.ions)

@@ -14,6 +14,9 @@ from spectraseal.spectra.similarity.cosine import cosine
 from spectraseal.spectra.similarity.table import PeakTable, ratio
 from spectraseal.spectra.spectrum import Floats, Ints
 
+# An ion's weight in a fit is the product of its two abundances to this power. The project's own choice.
+_TRUST_POWER = 0.25
+
 
 class Disagreements(NamedTuple):
     """Each is 0 for identical spectra, and 1 for spectra that share no ion."""
@@ -58,7 +61,7 @@ def disagreements(x: Floats, y: Floats, mz: Ints) -> Disagreements:
 def _pattern(x: Floats, y: Floats, mz: Ints) -> float:
     """The tilt is the slope of the shared ions' log ratio against log m/z. Each side gives up half of it."""
     both = (x > 0) & (y > 0)
-    trust, log_mz = x[both] ** 0.25 * y[both] ** 0.25, np.log(mz[both])
+    trust, log_mz = x[both] ** _TRUST_POWER * y[both] ** _TRUST_POWER, np.log(mz[both])
     log_mz -= np.average(log_mz, weights=trust)
     rise = np.average(log_mz * np.log(x[both] / y[both]), weights=trust)
     turn = (mz / 100) ** (rise / (np.average(log_mz**2, weights=trust) + _TILT_RIDGE) / 2)
@@ -68,7 +71,7 @@ def _pattern(x: Floats, y: Floats, mz: Ints) -> float:
 def _ratios(x: Floats, y: Floats, mz: Ints) -> float:
     """Fit the log ratio to log m/z and log abundance, heeding stray ions less each time. See what is left."""
     columns = np.column_stack((np.log(mz), np.log(x * y), np.log(x / y)))
-    trust = say = (x * y) ** 0.25
+    trust = say = (x * y) ** _TRUST_POWER
     for _ in range(FITS):
         centred = columns - np.average(columns, axis=0, weights=say)
         moments = centred.T @ (centred * say[:, None]) / say.sum()
@@ -134,7 +137,7 @@ def disagreements_fast(query: Floats, table: PeakTable) -> Floats:
     pattern = 1 - ratio(total(a * b), np.sqrt(total(a * a) * total(b * b)))
 
     log_x, log_y = (np.log(np.maximum(side, UNSEEN * cutoff[row])) for side in (x, y))
-    trust = say = shares(np.exp((log_x + log_y) / 4))
+    trust = say = shares(np.exp((log_x + log_y) * _TRUST_POWER))
     for _ in range(FITS):
         mass, size, left = (
             column - total(say * column)[row] for column in (log_mz, log_x + log_y, log_x - log_y)

@@ -13,6 +13,9 @@ from spectraseal.spectra.similarity.cosine import cosine, weighted_cosine, weigh
 from spectraseal.spectra.similarity.table import PeakTable, ratio
 from spectraseal.spectra.spectrum import Floats, Ints
 
+# The highest m/z of the signal that is transformed. It is from Koo, Kim & Zhang 2013.
+_SIGNAL_LENGTH = 1000
+
 
 def _blend(x: Floats, y: Floats, mz: Ints, parameters: Parameters, second: float) -> float:
     in_query, in_both = int(np.count_nonzero(x)), int(np.count_nonzero((x > 0) & (y > 0)))
@@ -43,7 +46,7 @@ def stein_scott_fast(x: Floats, table: PeakTable, parameters: Parameters) -> Flo
 
 def _signal(x: Floats, mz: Ints) -> Floats:
     """The paper's signal, which runs from m/z 1 to 1000. A higher range makes it longer."""
-    signal = np.zeros(max(1000, int(mz[-1])))
+    signal = np.zeros(max(_SIGNAL_LENGTH, int(mz[-1])))
     signal[mz - 1] = x
     return signal
 

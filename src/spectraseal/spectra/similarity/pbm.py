@@ -18,6 +18,9 @@ LIMITS = (0.5, 0.19, 0.071, 0.027, 0.01)
 FLOOR = 0.0038
 # W is the number of these factors within which the query's ion agrees with the abundance expected.
 WINDOWS = (1.2, 1.5, 2.0)
+# An ion's uniqueness where no library gives it. Bodnar Willard 2013, 1.2.1, reports values around 7 up to m/z 150,
+# and that the chance of an ion halves about every 130 mass units. Joining the two in one line is the project's own.
+_TYPICAL_UNIQUENESS, _RARER_FROM, _MASSES_A_STEP = 7, 150, 130
 
 
 def counted_uniqueness(strong: Ints, entries: int) -> Floats:
@@ -30,7 +33,11 @@ def _uniqueness(mz: Ints, parameters: Parameters) -> Floats:
 
     The estimate is the source's typical 7, plus 1 for each 130 mass units past m/z 150.
     """
-    return 7 + np.maximum(mz - 150, 0) / 130 if parameters.uniqueness is None else parameters.uniqueness
+    return (
+        _TYPICAL_UNIQUENESS + np.maximum(mz - _RARER_FROM, 0) / _MASSES_A_STEP
+        if parameters.uniqueness is None
+        else parameters.uniqueness
+    )
 
 
 def pbm(x: Floats, y: Floats, mz: Ints, parameters: Parameters) -> float:
