@@ -14,6 +14,12 @@ from spectraseal.spectra.spectrum import Floats
 
 Rounding = Literal["down", "up", "none"]
 _DF_TOLERANCE = 1e-9
+# Critical values are tabulated at this many points for each degree of freedom. The project's own choice, for speed.
+_DF_STEPS = 64
+# The detection limit is sought on a grid of shares of the base peak, which is then refined several times. The
+# project's own choice.
+_SMALLEST_SIZE, _LARGEST_SIZE, _SIZES = 1e-11, 1e4, 1500
+_REFINEMENTS, _FINER_SIZES = 7, 65
 
 
 @dataclass(frozen=True)
@@ -94,7 +100,7 @@ class TTest:
         squared, total, padded = np.empty_like(m2), np.empty_like(m2), v2 + 1e-200
         rows = np.arange(len(m2))
         # Limits on a grid of df. Each, rounded up the grid, is a lower bound for any df just below it.
-        steps = 64
+        steps = _DF_STEPS
         grid = critical_t(np.arange(steps, steps * self.most_df + 2) / steps, self.confidence)
         largest = np.empty((len(m1), len(m2)))
         for i, best in enumerate(largest):
@@ -146,12 +152,14 @@ def detection_limits(
             if side.n > 1:
                 rsd = float(100 * np.sqrt(side.n) / critical_t(side.n - 1, test.confidence))
         else:
-            reach = 1.0 if fails(np.ones(1))[0] else 1e4  # look past the base peak only if it is too small
-            sizes, size = np.geomspace(1e-11, reach, 1500), None
+            reach = (
+                1.0 if fails(np.ones(1))[0] else _LARGEST_SIZE
+            )  # look past the base peak only if it is too small
+            sizes, size = np.geomspace(_SMALLEST_SIZE, reach, _SIZES), None
             if fails(sizes[-1:])[0]:
-                for _ in range(7):
+                for _ in range(_REFINEMENTS):
                     last = min(np.flatnonzero(~fails(sizes)).max(initial=0), len(sizes) - 2)
-                    sizes = np.linspace(sizes[last], sizes[last + 1], 65)
+                    sizes = np.linspace(sizes[last], sizes[last + 1], _FINER_SIZES)
                 size = float(sizes[-1])
         return DetectionLimit(
             percent=None if size is None else 100 * size,
