@@ -248,6 +248,12 @@ def test_two_names_for_one_peak_are_noticed_with_no_lab(tmp_path, cli):
     assert "standard Heroin (run003.cdf@" in warning
 
 
+def test_a_case_on_hold_is_told_to_inject_again_before_it_is_told_to_conclude(ready, cli, enter):
+    enter(written(ready, bracketed(blank(A), sample("K-100", A), blank(), sample("K-200", A))))
+    assert "On hold: item 1. Inject it again" in cli("case", "show", "K-100").out
+    assert "On hold" not in cli("case", "show", "K-200").out
+
+
 def test_a_column_change_that_is_recorded_late_is_called_what_it_is(entered, cli):
     api.record_maintenance(entered["qm"], "GCMS-1", "Trim", at="2025-03-10T23:30+00:00", column_changed=True)
     cli("certificate", "K22/009", "--draft", "--out", "draft.pdf")

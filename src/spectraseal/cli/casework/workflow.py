@@ -180,5 +180,7 @@ def amend(
         say(
             f"The {document.title} {'is withdrawn' if document.entry.hash in withdrawn else 'stays in force'}."
         )
-    say("Make the change, with a command such as `case correct` or `case add`, before signing.")
+    say(
+        "Make the change, with a command such as `case correct`, `case measure` or `case add`, before signing."
+    )
     return point_on(session, case)

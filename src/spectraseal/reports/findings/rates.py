@@ -38,7 +38,7 @@ _CONSTRUCTED = (
     "material, and the test was tuned with those spectra in view, so the figures may be optimistic."
 )
 _FAILED = "The laboratory’s study did not meet its own acceptance criteria."
-_SIMULATED = "The study’s spectra are simulated, so the figures say nothing of real errors."
+_SIMULATED = "That validation used simulated spectra, so its figures say nothing of real errors."
 _OF_CRITERIA = ("shares-failed-runs", "other-study-failed")
 
 

@@ -205,6 +205,7 @@ def _show_events(governance: "Governance", case: "Case") -> None:
 
 def name_next_step(governance: "Governance", case: "Case") -> None:
     """A reviewer is sent to read the case first, and is shown both decisions."""
+    from spectraseal.casework.cases.findings import findings
     from spectraseal.casework.cases.waiting import next_command
 
     if case.stage == "review":
@@ -216,6 +217,12 @@ def name_next_step(governance: "Governance", case: "Case") -> None:
             f"spectraseal review {case.id} --approve --code CODE --as REVIEWER, or --return --reason TEXT"
         )
     elif command := next_command(case, governance):
+        on_hold = dict.fromkeys(finding.item for finding in findings(case) if finding.holds)
+        if on_hold and case.status == "open":
+            say(
+                f"On hold: item {', '.join(on_hold)}. Inject it again in a new sequence. If you go on without "
+                "that, its result will be inconclusive."
+            )
         next_step(command)
 
 
