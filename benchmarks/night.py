@@ -3,7 +3,7 @@
     python -m benchmarks.night [night] [cores] [dense] [large] [--data ../shared/data]
 
 night  `sequence check` and `sequence enter` on 61 runs with 60 standards, against the CPU time of deconvolution.
-cores  `sequence check` on that night, in one process and on every core.
+cores  `sequence check` on 200 runs with 60 standards, in one process and on every core.
 dense  A real run that was acquired with no threshold, against an ordinary one.
 large  `sequence check` on 600 runs with 200 standards, against the night. It takes minutes, so it must be named.
 
@@ -36,7 +36,7 @@ from spectraseal.validation.street.items import street_items
 from spectraseal.validation.street.sequences import Parts, construct_sequence
 
 MOST_OVER_DECONVOLUTION, MOST_FOR_DENSE, MOST_MEGABYTES = 1.5, 3, 2000
-NIGHT, LARGE = (61, 60), (600, 200)  # runs and standards
+NIGHT, LONG, LARGE = (61, 60), (200, 60), (600, 200)  # runs and standards
 COPY_LATER = 0.37  # minutes. There are too few real drugs, so some come again, this much later
 
 
@@ -150,7 +150,7 @@ def night(folder, data):
 
 
 def cores(folder, data):
-    alone, shared = cost_of(checking, folder, data, NIGHT), cost_of(checking, folder, data, NIGHT, None)
+    alone, shared = cost_of(checking, folder, data, LONG), cost_of(checking, folder, data, LONG, None)
     return {
         "every core gives the same results as one": alone.result == shared.result,
         "every core is faster than one": shared.waited < alone.waited,

@@ -23,9 +23,10 @@ from spectraseal.methods.survey.results import Survey
 from spectraseal.parallel import in_order, processes_for
 from spectraseal.progress import Progress
 
-# On the night of benchmarks/night.py, each of these takes about as long as a process takes to start.
-_RUNS_A_PROCESS = 16  # deconvolved
-_SEARCHES_A_PROCESS = 800  # of one run for one standard
+# On the sequences of benchmarks/night.py, each of these takes about twice as long as a process takes to start,
+# which is 1.5 s. With less work for each, several processes finished later than one.
+_RUNS_A_PROCESS = 80  # deconvolved
+_SEARCHES_A_PROCESS = 2500  # of one run for one standard
 _POINTS_A_PROCESS = 2_000_000  # of parsed runs that another process holds: a few dense runs
 
 
