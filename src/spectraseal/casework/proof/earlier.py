@@ -9,16 +9,18 @@ from base64 import b64encode
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from itertools import count
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.governance import Governance
-from spectraseal.casework.intake import Reader
 from spectraseal.errors import SpectrasealError
 from spectraseal.ledger.record import Record
 from spectraseal.releases.process import Needs, ask
 from spectraseal.releases.sealed import releases
 from spectraseal.version import ENGINE, UNSTATED_ENGINE
+
+if TYPE_CHECKING:  # it loads every file reader, which `verify` does not need
+    from spectraseal.casework.intake import Reader
 
 Scope = Literal["lab", "bundle", "case"]
 
@@ -43,7 +45,7 @@ def recompute(
     question: Literal["replay", "check_spectra"],
     lab: Governance,
     case: Case,
-    reader: Reader,
+    reader: "Reader",
     **arguments: object,
 ) -> list[str]:
     """The differences that an earlier release finds between a case's records and its raw files."""

@@ -109,7 +109,10 @@ def lots_of(spectrum: CaseSpectrum, lab: Governance, case: Case) -> list[Entry[S
 )
 def expired_standards(lab: Governance, case: Case) -> Iterator[Cause]:
     late: dict[str, list[str]] = {}
-    for spectrum in case.active("reference") if lab.all(StandardRegistered) else ():
+    dated = [lot for lot in lab.all(StandardRegistered) if lot.body.expires]
+    for spectrum in case.active("reference"):
+        if not any(_had_expired(lot, spectrum, case) for lot in dated):
+            continue  # which is usual, and saves working out the run's lot
         lots = lots_of(spectrum, lab, case)
         if lots and all(_had_expired(lot, spectrum, case) for lot in lots):
             late.setdefault(lots[-1].hash, []).append(spectrum.id)
