@@ -81,7 +81,7 @@ def test_whatever_weakens_the_quoted_rates_is_said_beside_them(finding):
     weakened = {
         "did not meet": replace(plain, quote=quote.model_copy(update={"source": "lab", "passed": False})),
         "fewer injections": replace(plain, quote=quote.model_copy(update={"same_injections": False})),
-        "are simulated": replace(plain, quote=quote.model_copy(update={"rates": simulated})),
+        "used simulated spectra": replace(plain, quote=quote.model_copy(update={"rates": simulated})),
         "was not so here": replace(plain, findings=[with_result(finding, same_series=False)]),
     }
     for said, rates in weakened.items():
