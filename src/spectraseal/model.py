@@ -1,12 +1,21 @@
 """The base of every value that goes into a record."""
 
-from collections.abc import Mapping
-from typing import Any, Self
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Self, TypeAlias
 
-from pydantic import BaseModel, ConfigDict, ValidationError
-from pydantic_core import ErrorDetails
+from pydantic import BaseModel, ConfigDict, GetPydanticSchema, ValidationError
+from pydantic_core import ErrorDetails, core_schema
+from typing_extensions import TypeAliasType
 
 from spectraseal.errors import InputError
+
+_Json = TypeAliasType("_Json", "bool | int | float | str | Sequence[_Json] | Mapping[str, _Json] | None")
+
+# A value whose shape is not known where it is held, such as a record's body before it is parsed. mypy checks what
+# is put in, and makes a reader narrow the value or parse it into a model before using it. pydantic is told not to
+# walk through the value again, because that is slow and would change the published schemas of released records.
+Json: TypeAlias = Annotated[_Json, GetPydanticSchema(lambda _type, _handler: core_schema.any_schema())]
+JsonObject: TypeAlias = dict[str, Json]
 
 
 class Model(BaseModel):
@@ -15,7 +24,7 @@ class Model(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     @classmethod
-    def parse(cls, values: Mapping[str, Any], what: str) -> Self:
+    def parse(cls, values: Mapping[str, object], what: str) -> Self:
         """Build from a user's values; `what` names them in the error."""
         try:
             return cls.model_validate(values)
