@@ -60,7 +60,7 @@ import sys
 from spectraseal.cli.app import run
 from spectraseal.cli.index import SECTIONS
 assert run(["--help"]) == 0
-assert not any(run([name, "--help"]) for rows in SECTIONS.values() for name, _, _ in rows)
+assert not any(run([name, "--help"]) for section in SECTIONS.values() for name in section)
 heavy = {"numpy", "scipy", "pydantic", "sqlalchemy", "cryptography", "weasyprint", "rich"} & set(sys.modules)
 sys.exit(", ".join(heavy) or None)
 """

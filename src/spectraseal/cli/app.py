@@ -13,13 +13,14 @@ from typer.completion import completion_init  # type: ignore[attr-defined]
 from spectraseal.cli.index import DAILY, SECTIONS
 from spectraseal.cli.options.session import close_labs
 from spectraseal.cli.terminal.console import set_encodings
-from spectraseal.cli.terminal.output import example, one_line
+from spectraseal.cli.terminal.declaring import DECLARED
+from spectraseal.cli.terminal.output import one_line
 from spectraseal.cli.terminal.secrecy import passwords_hidden
-from spectraseal.cli.terminal.usage import COMPLETING, Group
+from spectraseal.cli.terminal.usage import COMPLETING, Group, build, example
 from spectraseal.errors import SpectrasealError
 from spectraseal.version import ENGINE, VERSION
 
-_COMMANDS = {name: (module, summary) for rows in SECTIONS.values() for name, module, summary in rows}
+_COMMANDS = {name: row for section in SECTIONS.values() for name, row in section.items()}
 _SPELLINGS = {"analyze": "analyse", "enroll": "enrol"}
 
 
@@ -31,11 +32,12 @@ class _LazyGroup(Group):
         if cmd_name not in _COMMANDS:
             self.commands = dict.fromkeys(_COMMANDS, self)  # Typer suggests a near name from these keys
             return None
-        module, summary = _COMMANDS[cmd_name]
-        commands = importlib.import_module(f"spectraseal.cli.{module}").app
-        command = typer.main.get_group(commands).commands[cmd_name]
-        command.short_help = summary  # which shells show beside a completion
-        return command
+        summary, *modules = _COMMANDS[cmd_name]
+        homes = [importlib.import_module(f"spectraseal.cli.{module}").__name__ for module in modules]
+        declared = [each for each in DECLARED if each.name.split()[0] == cmd_name]
+        # Subcommands are listed module by module. The shared ones, which `lab.approvals` defines, come last.
+        declared.sort(key=lambda each: [*homes, each.function.__module__].index(each.function.__module__))
+        return build(cmd_name, summary, declared)
 
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         with formatter.section("Daily work"):
@@ -43,7 +45,7 @@ class _LazyGroup(Group):
         for title, commands in SECTIONS.items():
             with formatter.section(title):
                 formatter.write_dl(
-                    [(name.ljust(11), text) for name, _, text in commands if name not in DAILY]
+                    [(name.ljust(11), row[0]) for name, row in commands.items() if name not in DAILY]
                 )
 
 

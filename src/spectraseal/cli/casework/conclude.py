@@ -1,105 +1,81 @@
 """`conclude`."""
 
-import sys
-from contextlib import redirect_stdout
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, TypedDict
 
+from spectraseal import api
 from spectraseal.cli.casework.case.views import finish, show_preview
-from spectraseal.cli.options.session import CaseArgument, ItemOption, Signer, open_lab
+from spectraseal.cli.options.lab import CaseArgument, ChangeReasonOption, ItemOption, SchemeName
+from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.options.sequences import shown_beside_json
+from spectraseal.cli.options.session import Signer, open_lab
+from spectraseal.cli.terminal.declaring import OptionalText, command
 from spectraseal.cli.terminal.explanations import show_facts
-from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, next_step, one_line, say
-from spectraseal.cli.terminal.usage import option
+from spectraseal.cli.terminal.output import emit_json, next_step, one_line, say
 
 if TYPE_CHECKING:
     from spectraseal.operations.casework.conclusions import Supported
 
-app = group()
+
+class _Opinion(TypedDict):
+    item: ItemOption
+    contains: Annotated[list[str], "--contains COMPOUND  The item contains this compound."]
+    not_detected: Annotated[list[str], "--not-detected COMPOUND  This compound was not detected."]
+    inconclusive: Annotated[
+        list[str], "--inconclusive COMPOUND  The result for this compound is inconclusive."
+    ]
+    tentative: Annotated[
+        list[str],
+        "--tentative NAME[@TIME]  Name an unknown peak tentatively, with no standard. Give its time in "
+        "minutes if the item has several. A peak that you do not name is reported as not identified, and "
+        "@TIME alone takes a name back.",
+    ]
+    as_found: Annotated[
+        bool,
+        "--as-found  For each compound that you do not name, adopt the conclusion that the records support.",
+    ]
+    scheme: SchemeName
+    remarks: Annotated[
+        OptionalText, "--remarks TEXT  A remark on the item, which the certificate will print."
+    ]
+    reason: ChangeReasonOption
 
 
-def _compounds(flag: str, says: str) -> Any:
-    return option(f"{flag} COMPOUND", says)
-
-
-@app.command(
+@command(
     "conclude",
-    epilog=example(
-        "conclude 2026-001",
-        "conclude 2026-001 --item 1 --contains Etizolam --not-detected Fentanyl --as analyst",
-        "conclude 2026-001 --as-found --as analyst",
-        "conclude 2026-001 --item 2 --as-found --tentative N-Ethylpentylone --as analyst",
-    ),
+    "2026-001",
+    "2026-001 --item 1 --contains Etizolam --not-detected Fentanyl --as analyst",
+    "2026-001 --as-found --as analyst",
+    "2026-001 --item 2 --as-found --tentative N-Ethylpentylone --as analyst",
 )
 def conclude(
     case: CaseArgument,
     signer: Signer,
-    item: ItemOption = None,
-    contains: Annotated[
-        list[str] | None, _compounds("--contains", "The item contains this compound.")
-    ] = None,
-    not_detected: Annotated[
-        list[str] | None, _compounds("--not-detected", "This compound was not detected.")
-    ] = None,
-    inconclusive: Annotated[
-        list[str] | None, _compounds("--inconclusive", "The result for this compound is inconclusive.")
-    ] = None,
-    tentative: Annotated[
-        list[str] | None,
-        option(
-            "--tentative NAME[@TIME]",
-            "Name an unknown peak tentatively, with no standard. Give its time in minutes if the item has several. "
-            "A peak that you do not name is reported as not identified, and @TIME alone takes a name back.",
-        ),
-    ] = None,
+    opinion: _Opinion,
     judgement: Annotated[
         str | None,
-        option(
-            "REASON",
-            "Why you conclude --contains although the finding is inconclusive. The certificate states this reason. "
-            "The lab's scheme must allow it.",
-        ),
-    ] = None,
-    as_found: Annotated[
-        bool,
-        option(
-            "--as-found",
-            "For each compound that you do not name, adopt the conclusion that the records support.",
-        ),
-    ] = False,
-    scheme: Annotated[
-        str | None, option("NAME", "The approved scheme to use, if the lab has several.")
-    ] = None,
-    remarks: Annotated[str, option("A remark on the item, which the certificate will print.")] = "",
-    reason: Annotated[str | None, option("TEXT", "Why you are changing an earlier conclusion.")] = None,
-    as_json: JsonFlag = False,
+        "--judgement REASON  Why you conclude --contains although the finding is inconclusive. The "
+        "certificate states this reason. The lab's scheme must allow it.",
+    ],
+    as_json: JsonFlag,
 ) -> None:
     """State your opinion on an item. A conclusion that the records do not support is refused.
 
     If you give no conclusion, the command lists what the records support under the lab's scheme, and signs nothing.
     """
-    from spectraseal import api
     from spectraseal.casework.conclusions.kinds import ItemConcluded
-    from spectraseal.operations.casework.conclusions import Said, judged, supported, to_conclude
+    from spectraseal.operations.casework.conclusions import judged, supported, to_conclude
 
-    if not (contains or not_detected or inconclusive or tentative or as_found or judgement):
-        return _list(case, list(supported(open_lab(signer.lab), case, item, scheme)), as_json)
+    item, contains = opinion["item"], opinion["contains"]
+    names_more = opinion["not_detected"] or opinion["inconclusive"] or opinion["tentative"]
+    if not (contains or names_more or opinion["as_found"] or judgement):
+        return _list(case, list(supported(open_lab(signer.lab), case, item, opinion["scheme"])), as_json)
     signing = signer.check(ItemConcluded)
-    said: Said = {
-        "item": item,
-        "contains": contains or (),
-        "not_detected": not_detected or (),
-        "inconclusive": inconclusive or (),
-        "tentative": tentative or (),
-        "as_found": as_found,
-        "scheme": scheme,
-        "remarks": remarks,
-        "reason": reason,
-        "judgements": {} if judgement is None else judged(signing.lab, case, item, contains or (), judgement),
-    }
-    shown = to_conclude(signing.lab, case, said)
-    with redirect_stdout(sys.stderr if as_json else sys.stdout):
+    judgements = {} if judgement is None else judged(signing.lab, case, item, contains, judgement)
+    shown = to_conclude(signing.lab, case, judgements=judgements, **opinion)
+    with shown_beside_json(as_json):
         show_preview(shown, "You are concluding on")
         session = signing.unlock()
-        entries = api.conclude(session, case, shown=shown.code, **said)
+        entries = api.conclude(session, case, shown=shown.code, judgements=judgements, **opinion)
         finish(session, *entries)
     return emit_json({"conclusions": [entry.body.to_json() for entry in entries]}) if as_json else None
 

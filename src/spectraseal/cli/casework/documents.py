@@ -1,154 +1,163 @@
-"""What `report`, `certificate` and `witness` share: their options, and how a document is handed over."""
+"""`certificate` and `report`, and the options that they share with the witness's papers."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from spectraseal import api
+from spectraseal.cli.options.lab import CaseArgument
+from spectraseal.cli.options.output import JsonFlag, OutOption, PaperOption
 from spectraseal.cli.options.session import Signer, open_lab, secret
-from spectraseal.cli.proof.cautions import show_cautions
-from spectraseal.cli.terminal.output import JsonFlag, emit_json, next_step, one_line, say, warn
-from spectraseal.cli.terminal.usage import option
+from spectraseal.cli.terminal.cautions import show_cautions
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.output import emit_json, next_step, one_line, say, warn
 from spectraseal.errors import InputError
+from spectraseal.files import read_bytes, write_bytes
+from spectraseal.methods.wording import count
 
 if TYPE_CHECKING:
-    from spectraseal.casework.lab import Lab
+    from spectraseal.api import Document, Lab
     from spectraseal.ledger.pades import PdfSigner
-    from spectraseal.reports.findings.frame import Document
-    from spectraseal.reports.pdf.typesetting import Paper
 
-
-class PaperSize(StrEnum):
-    LETTER = "letter"
-    A4 = "a4"
-
-
-OutOption = Annotated[
-    Path,
-    option(
-        "--out -o FILE",
-        "A new file or a folder. By default, the file is named after the document and put here.",
-        show_default=False,
-    ),
-]
-PaperOption = Annotated[
-    PaperSize | None, option("--paper", "The paper size. By default it is the lab's.", case_sensitive=False)
-]
+DraftFlag = Annotated[bool, "--draft  Write a watermarked draft. Nothing is signed."]
 Pkcs12Option = Annotated[
     Path | None,
-    option(
-        "--pkcs12 FILE",
-        "Sign the PDF with the agency's certificate. Its passphrase is asked for, or is read from "
-        "SPECTRASEAL_PKCS12_PASSPHRASE or the file named in SPECTRASEAL_PKCS12_PASSPHRASE_FILE.",
-    ),
+    "--pkcs12 FILE  Sign the PDF with the agency's certificate. Its passphrase is asked for, or is read from "
+    "SPECTRASEAL_PKCS12_PASSPHRASE or the file named in SPECTRASEAL_PKCS12_PASSPHRASE_FILE.",
 ]
-
-
-def paper_named(size: PaperSize | None) -> "Paper | None":
-    return None if size is None else "a4" if size is PaperSize.A4 else "letter"
 
 
 def agency_signer(path: Path | None) -> "PdfSigner | None":
-    from spectraseal.operations.casework.documents import is_locked
+    from spectraseal.ledger.pades import needs_passphrase
 
     if path is None:
         return None
-    passphrase = secret("PKCS12_PASSPHRASE", f"Passphrase of {path.name}") if is_locked(path) else ""
-    return api.load_pkcs12(path, passphrase)
-
-
-def announce(did: str, document: "Document", out: Path, as_json: bool) -> None:
-    from hashlib import sha256
-
-    path = document.path_in(out)
-    for text in document.warnings:
-        warn(text)
-    if as_json:
-        facts = {"id": document.id, "file": str(path), "pages": document.pages, "warnings": document.warnings}
-        emit_json(
-            facts | {"sha256": sha256(document.pdf).hexdigest(), "review_code": document.review_code or None}
-        )
-    else:
-        say(f"{did} {document.id}: {one_line(path)} ({document.pages} page{'s' * (document.pages != 1)}).")
-        if document.review_code:
-            say(f"It shows the case at the review code {document.review_code}.")
+    is_locked = needs_passphrase(read_bytes(path))
+    return api.load_pkcs12(
+        path, secret("PKCS12_PASSPHRASE", f"Passphrase of {path.name}") if is_locked else ""
+    )
 
 
 @dataclass(frozen=True)
-class Calls:
+class Output:
+    out: OutOption
+    paper: PaperOption
+    as_json: JsonFlag
+
+    def save(self, document: "Document") -> None:
+        """Write a document that is not being issued. Only an unsigned document replaces its earlier copy."""
+        replaces = self.out.is_dir() and not document.signed
+        write_bytes(document.path_in(self.out), document.pdf, overwrite=replaces)
+
+    def announce(self, verb: str, document: "Document", then: str | None) -> None:
+        """Say where the document was written, and that the step `then` comes next."""
+        from hashlib import sha256
+
+        path = document.path_in(self.out)
+        for text in document.warnings:
+            warn(text)
+        if self.as_json:
+            file = {
+                "id": document.id,
+                "file": str(path),
+                "pages": document.pages,
+                "warnings": document.warnings,
+            }
+            proof = {"sha256": sha256(document.pdf).hexdigest(), "review_code": document.review_code or None}
+            emit_json(file | proof)
+            return
+        say(f"{verb} {document.id}: {one_line(path)} ({count(document.pages, 'page')}).")
+        if document.review_code:
+            say(f"It shows the case at the review code {document.review_code}.")
+        if then:
+            next_step(then)
+
+
+@dataclass(frozen=True)
+class _Request:
+    """The options of `certificate` and of `report`."""
+
+    draft: DraftFlag
+    reprint: Annotated[
+        str | None, "--reprint ID  Write an exact copy of the issued document that has this id."
+    ]
+    rebuild: Annotated[
+        str | None,
+        "--rebuild ID  Typeset this issued document again, and check that it matches what was signed.",
+    ]
+    output: Output
+    pkcs12: Pkcs12Option
+    signer: Signer
+
+
+@command(
+    "certificate",
+    "2026-0142 --draft",
+    "2026-0142 --as analyst --out certificates",
+    "2026-0142 --reprint 2026-0142-C1",
+)
+def certificate(case: CaseArgument, request: _Request) -> None:
+    """Issue a reviewed case's certificate as a signed PDF. The analyst who signed the case does this."""
+    calls = _Calls(
+        api.draft_certificate, api.issue_certificate, api.reprint_certificate, api.rebuild_certificate
+    )
+    then = f"spectraseal case close {case}, or for a hearing: spectraseal report {case}"
+    _make("certificate", calls, case, request, then)
+
+
+@command(
+    "report",
+    "2026-0142 --draft",
+    "2026-0142 --as expert --out reports/2026-0142.pdf",
+    "2026-0142 --reprint 2026-0142-R1",
+)
+def report(case: CaseArgument, request: _Request) -> None:
+    """Issue a reviewed case's report as a signed PDF, and record it. You need the expert role."""
+    calls = _Calls(api.draft_report, api.issue_report, api.reprint_report, api.rebuild_report)
+    then = f"spectraseal witness prepare {case}, or for disclosure: spectraseal export {case}"
+    _make("report", calls, case, request, then)
+
+
+@dataclass(frozen=True)
+class _Calls:
     """The API's four calls for one kind of document."""
 
-    noun: str
     draft: Callable[..., "Document"]
     issue: Callable[..., "Document"]
     reprint: Callable[["Lab", str, str], "Document"]
     rebuild: Callable[["Lab", str, str], tuple["Document", bool]]
-    then: str  # what follows its issue
 
 
-@dataclass(frozen=True)
-class Asked(Signer):
-    """The options of `report` and of `certificate`."""
-
-    draft: Annotated[bool, option("--draft", "Write a watermarked draft. Nothing is signed.")] = False
-    reprint: Annotated[
-        str | None, option("ID", "Write an exact copy of the issued document that has this id.")
-    ] = None
-    rebuild: Annotated[
-        str | None,
-        option("ID", "Typeset this issued document again, and check that it matches what was signed."),
-    ] = None
-    out: OutOption = Path()
-    paper: PaperOption = None
-    pkcs12: Pkcs12Option = None
-    as_json: JsonFlag = False
-
-
-def make(calls: Calls, case: str, asked: Asked) -> None:
-    modes = asked.draft + (asked.reprint is not None) + (asked.rebuild is not None)
-    if modes > 1:
-        raise InputError("Give only one of --draft, --reprint and --rebuild.")
-    if asked.pkcs12 and modes:
-        raise InputError(f"--pkcs12 signs a {calls.noun} when it is issued. Leave it out here.")
-    if asked.paper and modes and not asked.draft:
-        raise InputError(f"An issued {calls.noun} keeps its paper size. Leave out --paper.")
-    if asked.rebuild is not None:
-        same = calls.rebuild(open_lab(asked.lab), case, asked.rebuild)[1]
-        _say_rebuilt(asked.rebuild, same, asked.as_json)
-    elif modes:
-        _copy(calls, case, asked)
-    else:
-        _issue(calls, case, asked)
-
-
-def _copy(calls: Calls, case: str, asked: Asked) -> None:
-    from spectraseal.operations.casework.documents import save, what_follows
-
-    lab = open_lab(asked.lab)
-    if asked.reprint is None:
-        document = calls.draft(lab, case, paper=paper_named(asked.paper))
-    else:
-        document = calls.reprint(lab, case, asked.reprint)
-    save(document, asked.out)
-    announce("Drafted" if asked.draft else "Copied", document, asked.out, asked.as_json)
-    if not asked.as_json and (command := what_follows(lab, case)):
-        next_step(command)
-
-
-def _issue(calls: Calls, case: str, asked: Asked) -> None:
+def _make(noun: str, calls: _Calls, case: str, request: _Request, after_issue: str) -> None:
+    from spectraseal.casework.cases.waiting import next_command
     from spectraseal.operations.casework.documents import check_issue
 
-    show_cautions(check_issue(open_lab(asked.lab), case, calls.noun, asked.person, asked.out))
-    signer = agency_signer(asked.pkcs12)
-    session = asked.unlock()
-    document = calls.issue(session, case, out=asked.out, paper=paper_named(asked.paper), signer=signer)
-    announce("Issued", document, asked.out, asked.as_json)
-    if not asked.as_json:
-        next_step(calls.then)
+    output, signer = request.output, request.signer
+    modes = request.draft + (request.reprint is not None) + (request.rebuild is not None)
+    if modes > 1:
+        raise InputError("Give only one of --draft, --reprint and --rebuild.")
+    if request.pkcs12 and modes:
+        raise InputError(f"--pkcs12 signs a {noun} when it is issued. Leave it out here.")
+    if output.paper and modes and not request.draft:
+        raise InputError(f"An issued {noun} keeps its paper size. Leave out --paper.")
+    lab = open_lab(signer.lab)
+    if request.rebuild is not None:
+        _say_rebuilt(request.rebuild, calls.rebuild(lab, case, request.rebuild)[1], output.as_json)
+    elif modes:
+        if request.reprint is None:
+            document = calls.draft(lab, case, paper=output.paper)
+        else:
+            document = calls.reprint(lab, case, request.reprint)
+        output.save(document)
+        output.announce("Drafted" if request.draft else "Copied", document, next_command(lab.case(case)[1]))
+    else:
+        show_cautions(check_issue(lab, case, noun, signer.person, output.out))
+        agency = agency_signer(request.pkcs12)
+        document = calls.issue(signer.unlock(), case, out=output.out, paper=output.paper, signer=agency)
+        output.announce("Issued", document, after_issue)
 
 
 def _say_rebuilt(report_id: str, same: bool, as_json: bool) -> None:

@@ -4,42 +4,30 @@ from pathlib import Path
 from typing import Annotated
 
 from spectraseal import api
-from spectraseal.cli.casework.documents import (
-    OutOption,
-    PaperOption,
-    Pkcs12Option,
-    agency_signer,
-    announce,
-    paper_named,
-)
+from spectraseal.cli.casework.documents import DraftFlag, Output, Pkcs12Option, agency_signer
+from spectraseal.cli.options.lab import CaseArgument
 from spectraseal.cli.options.reading import EncodingOption
-from spectraseal.cli.options.session import CaseArgument, LabOption, Signer, open_lab
-from spectraseal.cli.terminal.output import JsonFlag, example, group, next_step, warn
-from spectraseal.cli.terminal.usage import option
+from spectraseal.cli.options.session import LabOption, Signer, open_lab
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.output import warn
 from spectraseal.errors import InputError
 
-app = group()
-witness = group("Write the expert witness's papers for a case.")
-app.add_typer(witness, name="witness", epilog=example("witness prepare 2026-0142"))
 
-
-@witness.command(
-    "statement",
-    epilog=example(
-        "witness statement 2026-0142 --qualifications cv.txt --as expert --draft",
-        "witness statement 2026-0142 --qualifications cv.txt --as expert",
-    ),
+@command(
+    "witness statement",
+    "2026-0142 --qualifications cv.txt --as expert --draft",
+    "2026-0142 --qualifications cv.txt --as expert",
 )
 def statement(
     case: CaseArgument,
-    qualifications: Annotated[Path, option("FILE", "A text file of your qualifications, laid out as above.")],
+    qualifications: Annotated[
+        Path, "--qualifications FILE  A text file of your qualifications, laid out as above."
+    ],
     signer: Signer,
-    draft: Annotated[bool, option("--draft", "Write a watermarked draft to read before you sign.")] = False,
-    out: OutOption = Path(),
-    paper: PaperOption = None,
-    pkcs12: Pkcs12Option = None,
-    encoding: EncodingOption = None,
-    as_json: JsonFlag = False,
+    draft: DraftFlag,
+    output: Output,
+    pkcs12: Pkcs12Option,
+    encoding: EncodingOption,
 ) -> None:
     """Sign and record a disclosure statement, after Fed. R. Crim. P. 16(a)(1)(G).
 
@@ -54,65 +42,48 @@ def statement(
       [Testimony]
       State v. Example, trial, 2025
     """
-    from spectraseal.operations.casework.documents import check_statement, save
+    from spectraseal.operations.casework.documents import check_statement
 
     supplied, warnings = api.read_qualifications(qualifications, encoding)
     for text in warnings:
         warn(text)
     if not draft:
-        check_statement(open_lab(signer.lab), case, signer.person, out)
+        check_statement(open_lab(signer.lab), case, signer.person, output.out)
         agency = agency_signer(pkcs12)
-        session = signer.unlock()
         document = api.sign_statement(
-            session, case, supplied, out=out, paper=paper_named(paper), signer=agency
+            signer.unlock(), case, supplied, out=output.out, paper=output.paper, signer=agency
         )
+        output.announce("Signed and recorded", document, f"spectraseal export {case}")
     elif not signer.person or pkcs12:
         raise InputError("A draft needs --as PERSON, to name the witness, and takes no --pkcs12.")
     else:
         document = api.draft_statement(
-            open_lab(signer.lab), case, signer.person, supplied, paper=paper_named(paper)
+            open_lab(signer.lab), case, signer.person, supplied, paper=output.paper
         )
-        save(document, out)
-    announce("Drafted" if draft else "Signed and recorded", document, out, as_json)
-    if not as_json:
-        next_step("read it, then run this again without --draft" if draft else f"spectraseal export {case}")
+        output.save(document)
+        output.announce("Drafted", document, "read it, then run this again without --draft")
 
 
-@witness.command("prepare", epilog=example("witness prepare 2026-0142"))
-def prepare(
-    case: CaseArgument,
-    out: OutOption = Path(),
-    paper: PaperOption = None,
-    lab: LabOption = None,
-    as_json: JsonFlag = False,
-) -> None:
+@command("witness prepare", "2026-0142")
+def prepare(case: CaseArgument, output: Output, lab: LabOption) -> None:
     """Write the questions to expect in court, answered from this case's own numbers."""
-    from spectraseal.operations.casework.documents import save
-
-    document = api.preparation_sheet(open_lab(lab), case, paper=paper_named(paper))
-    save(document, out)
-    announce("Wrote", document, out, as_json)
-    if not as_json:
-        next_step(f"spectraseal witness exhibit {case}")
+    document = api.preparation_sheet(open_lab(lab), case, paper=output.paper)
+    output.save(document)
+    output.announce("Wrote", document, f"spectraseal witness exhibit {case}")
 
 
-@witness.command("exhibit", epilog=example("witness exhibit 2026-0142 --analysis A1"))
+@command("witness exhibit", "2026-0142 --analysis A1")
 def exhibit(
     case: CaseArgument,
     analysis: Annotated[
         str | None,
-        option("ID", "Show only the result with this id, such as A1. By default each result has a page."),
-    ] = None,
-    out: OutOption = Path(),
-    paper: PaperOption = None,
-    lab: LabOption = None,
-    as_json: JsonFlag = False,
+        "--analysis ID  Show only the result with this id, such as A1. By default each result has a page.",
+    ],
+    output: Output,
+    lab: LabOption,
 ) -> None:
     """Write a one-page exhibit of the spectra for the jury."""
-    from spectraseal.operations.casework.documents import save
-
-    document = api.jury_exhibit(open_lab(lab), case, analysis, paper=paper_named(paper))
-    save(document, out)
-    announce("Wrote", document, out, as_json)
-    if not as_json:
-        next_step(f"spectraseal witness statement {case} --qualifications FILE --as EXPERT --draft")
+    document = api.jury_exhibit(open_lab(lab), case, analysis, paper=output.paper)
+    output.save(document)
+    then = f"spectraseal witness statement {case} --qualifications FILE --as EXPERT --draft"
+    output.announce("Wrote", document, then)

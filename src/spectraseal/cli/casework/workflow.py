@@ -1,70 +1,50 @@
 """`analyse`, `sign`, `review` and `amend`."""
 
-from typing import Annotated
+from typing import Annotated, TypedDict
 
+from spectraseal import api
 from spectraseal.cli.casework.case.views import finish, point_on, result_facts, show_preview
-from spectraseal.cli.options.session import CaseArgument, ReasonOption, Signer, open_lab, recorded
-from spectraseal.cli.proof.cautions import show_raised
-from spectraseal.cli.terminal.output import (
-    JsonFlag,
-    emit_json,
-    example,
-    group,
-    next_step,
-    one_line,
-    say,
-    warn,
+from spectraseal.cli.options.lab import (
+    CaseArgument,
+    CodeOption,
+    LibraryName,
+    MethodName,
+    NoiseModelName,
+    ReasonOption,
 )
-from spectraseal.cli.terminal.usage import option
+from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.options.session import Signer, open_lab, recorded
+from spectraseal.cli.terminal.cautions import show_raised
+from spectraseal.cli.terminal.declaring import OptionalText, command
+from spectraseal.cli.terminal.output import emit_json, next_step, one_line, say, warn
 from spectraseal.errors import InputError
 
-app = group()
 
-
-@app.command("analyse", epilog=example("analyse 2026-001 --as analyst"))
-def analyse(
-    case: CaseArgument,
-    signer: Signer,
-    method: Annotated[str | None, option("NAME", "The method to use, if the lab has several.")] = None,
-    item: Annotated[str | None, option("ID", "Analyse this item only.")] = None,
-    standard: Annotated[str | None, option("NAME", "Compare with this standard only.")] = None,
-    noise_model: Annotated[
-        str | None, option("NAME", "The noise model to use, if the instrument has several.")
-    ] = None,
+class _Analysis(TypedDict):
+    method: MethodName
+    item: Annotated[str | None, "--item ID  Analyse this item only."]
+    standard: Annotated[str | None, "--standard NAME  Compare with this standard only."]
+    noise_model: NoiseModelName
     other_series: Annotated[
-        bool,
-        option(
-            "--other-series", "The reference is from another day or tune, although the files do not say so."
-        ),
-    ] = False,
-    reason: Annotated[str | None, option("TEXT", "Why you are running an analysis again.")] = None,
-    library: Annotated[
-        str | None, option("NAME", "The library that suggests candidates, if the lab has several.")
-    ] = None,
-    as_json: JsonFlag = False,
-) -> None:
+        bool, "--other-series  The reference is from another day or tune, although the files do not say so."
+    ]
+    reason: Annotated[str | None, "--reason TEXT  Why you are running an analysis again."]
+    library: LibraryName
+
+
+@command("analyse", "2026-001 --as analyst")
+def analyse(case: CaseArgument, signer: Signer, choices: _Analysis, as_json: JsonFlag) -> None:
     """Compare each item with each standard by an approved method. Every result is kept and reported.
 
     A run that was added whole is searched for every standard. If you picked peaks yourself, the peak at the
     standard's retention time is compared.
     """
-    from spectraseal import api
     from spectraseal.casework.cases import kinds
     from spectraseal.casework.resources.studies import to_validate_again
     from spectraseal.operations.casework.cases import finding_json, result_json
 
     session = signer.check(kinds.AnalysisRecorded).unlock()
-    entries = api.analyse(
-        session,
-        case,
-        method=method,
-        item=item,
-        standard=standard,
-        noise_model=noise_model,
-        other_series=other_series,
-        reason=reason,
-        library=library,
-    )
+    entries = api.analyse(session, case, **choices)
     for text in to_validate_again(session.lab.governance()):
         warn(text)
     if as_json:
@@ -80,16 +60,16 @@ def analyse(
     return point_on(session, case)
 
 
-@app.command("sign", epilog=example("sign 2026-001 --as analyst"))
+@command("sign", "2026-001 --as analyst")
 def sign(
     case: CaseArgument,
     signer: Signer,
     remarks: Annotated[
-        str, option("A remark on the case, for the reviewer. The certificate and the report also print it.")
-    ] = "",
+        OptionalText,
+        "--remarks TEXT  A remark on the case, for the reviewer. The certificate and the report also print it.",
+    ],
 ) -> None:
     """Take responsibility for a case's results and conclusions. It can then change only by amendment."""
-    from spectraseal import api
     from spectraseal.casework.cases import kinds
     from spectraseal.operations.casework.cases import to_sign
 
@@ -101,29 +81,22 @@ def sign(
     finish(session, api.sign_case(session, case, remarks=remarks, shown=shown.code))
 
 
-@app.command(
+@command(
     "review",
-    epilog=example(
-        "review 2026-001 --approve --code 3F9A-07C2-B41E --as reviewer",
-        'review 2026-001 --return --reason "No blank" --as reviewer',
-    ),
+    "2026-001 --approve --code 3F9A-07C2-B41E --as reviewer",
+    '2026-001 --return --reason "No blank" --as reviewer',
 )
 def review(
     case: CaseArgument,
     signer: Signer,
     approve: Annotated[
-        bool, option("--approve", "Approve the case. Each result is first recomputed from the raw files.")
-    ] = False,
-    send_back: Annotated[
-        bool, option("--return", "Return the case to its analyst. Give a reason too.")
-    ] = False,
-    reason: Annotated[str, option("TEXT", "Why you return the case, or a comment on your approval.")] = "",
-    code: Annotated[
-        str | None, option("--code CODE", "The review code on the draft or page that you read.")
-    ] = None,
+        bool, "--approve  Approve the case. Each result is first recomputed from the raw files."
+    ],
+    send_back: Annotated[bool, "--return  Return the case to its analyst. Give a reason too."],
+    reason: Annotated[OptionalText, "--reason TEXT  Why you return the case, or a comment on your approval."],
+    code: CodeOption,
 ) -> None:
     """Approve a signed case, or return it. Nobody reviews their own work."""
-    from spectraseal import api
     from spectraseal.casework.cases import kinds
     from spectraseal.casework.sequences.remarks import remarks_for_reviewer
     from spectraseal.operations.casework.cases import to_review
@@ -149,24 +122,20 @@ def review(
     point_on(session, case)
 
 
-@app.command("amend", epilog=example('amend 2026-001 --reason "Item 1 was described wrongly" --as analyst'))
+@command("amend", '2026-001 --reason "Item 1 was described wrongly" --as analyst')
 def amend(
     case: CaseArgument,
     reason: ReasonOption,
     signer: Signer,
     item: Annotated[
         str | None,
-        option(
-            "ID", "In a case with a supplement, withdraw the certificate of this item, and every later one."
-        ),
-    ] = None,
+        "--item ID  In a case with a supplement, withdraw the certificate of this item, and every later one.",
+    ],
     supplement: Annotated[
-        bool, option("--supplement", "Reopen the case only for more items. Its certificates stay in force.")
-    ] = False,
+        bool, "--supplement  Reopen the case only for more items. Its certificates stay in force."
+    ],
 ) -> None:
     """Reopen a signed case. It must then be signed, reviewed and reported again."""
-    from spectraseal import api
-
     if supplement and item:
         raise InputError("Give --item to change an item, or --supplement to add items, but not both.")
     before = open_lab(signer.lab).case(case)[1].in_force

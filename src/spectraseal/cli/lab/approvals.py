@@ -2,26 +2,28 @@
 
 import os
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Annotated, Any
-
-import typer
+from typing import TYPE_CHECKING, Annotated, TypeVar, cast
 
 from spectraseal import api
 from spectraseal.casework.records import times
-from spectraseal.cli.options.session import LabOption, ReasonOption, Signer, open_lab, recorded
-from spectraseal.cli.proof.cautions import show_cautions
-from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, facts, listing, next_step, say, warn
-from spectraseal.cli.terminal.usage import argument, option
+from spectraseal.cli.options.lab import ReasonOption
+from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.options.session import LabOption, Signer, open_lab, recorded
+from spectraseal.cli.terminal.cautions import show_cautions
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.output import emit_json, facts, listing, next_step, say, warn
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
     from spectraseal.casework.governance import Governance
+    from spectraseal.casework.resources.kinds import FileResource, Resource
 
-Details = Callable[[Any, "Governance"], Iterator[tuple[str, object]]]
+Kind = TypeVar("Kind", bound="Resource")
+Details = Callable[[Kind, "Governance"], Iterator[tuple[str, object]]]
 
 
 def _not_a_file(name: str) -> str:
-    """With the name left out, the first of several files would be taken for it, and never read."""
+    """If the user leaves out the name, their first file would be taken as the name and would never be read."""
     if os.path.isfile(name):  # noqa: PTH113 (Path.is_file raises for a name that is too long)
         raise InputError(f"'{name}' is a file. Give a name first, and then the files.")
     return name
@@ -29,16 +31,10 @@ def _not_a_file(name: str) -> str:
 
 NameArgument = Annotated[
     str,
-    argument(
-        "NAME",
-        "A name of your choice. If the name exists, this becomes its next version.",
-        callback=_not_a_file,
-    ),
+    "NAME  A name of your choice. If the name exists, this becomes its next version.",
+    {"callback": _not_a_file},
 ]
-TitleArgument = Annotated[str, argument("NAME", "The name. Write NAME@VERSION for a particular version.")]
-OverrideOption = Annotated[
-    str | None, option("REASON", "Why you are waiving the validation of a method that you defined yourself.")
-]
+TitleArgument = Annotated[str, "NAME  The name. Write NAME@VERSION for a particular version."]
 
 
 def approve_resource(
@@ -46,10 +42,10 @@ def approve_resource(
     title: str,
     signer: Signer,
     first: "Callable[[api.Session], None] | None" = None,
-    /,
-    **grounds: str | None,
+    waiver: str | None = None,
+    override: str | None = None,
 ) -> None:
-    """Say what the manager should know, and only then ask for their passphrase. `first` is signed before it."""
+    """Warn the manager, ask for their passphrase, sign the step `first` if there is one, and then approve."""
     from spectraseal.casework.resources.studies import to_validate_again
     from spectraseal.operations.lab.governing import approval_cautions
 
@@ -59,7 +55,7 @@ def approve_resource(
     if first:
         first(session)
     stale = to_validate_again(session.lab.governance())
-    entry = api.approve(session, what, title, **grounds)
+    entry = api.approve(session, what, title, waiver=waiver, override=override)
     recorded(session, entry)
     governance = session.lab.governance()
     show_cautions(approval_cautions(governance, entry))
@@ -68,35 +64,35 @@ def approve_resource(
             warn(text)
 
 
-def add_approval(commands: typer.Typer, what: str, noun: str, sample: str, after: str) -> None:
-    @commands.command(
-        "approve",
-        help=f"Approve a {noun}, in place of its earlier versions.",
-        epilog=example(f"{what} approve {sample} --as qm"),
-    )
+def declare_approval(what: str, noun: str, sample: str, after: str) -> None:
+    """Declare `WHAT approve`. `sample` is a name for the example, and `after` is the step that comes next."""
+
+    @command(f"{what} approve", f"{sample} --as qm")
     def approve(title: TitleArgument, signer: Signer) -> None:
         approve_resource(what, title, signer)
         next_step(after.format(title))
 
+    approve.__doc__ = f"Approve a {noun}, in place of its earlier versions."
 
-def add_upkeep(commands: typer.Typer, what: str, noun: str, sample: str, details: Details) -> None:
-    """`details` gives the lines that `show` prints of one record's body."""
 
-    @commands.command(
-        "withdraw",
-        help=f"Stop the use of a {noun}. Every case that used it gets a caution.",
-        epilog=example(f'{what} withdraw {sample} --reason "Replaced" --as qm'),
-    )
+def declare_upkeep(what: str, noun: str, sample: str, details: Details[Kind]) -> None:
+    """Declare `WHAT withdraw`, `list` and `show`. `details` gives the lines that `show` prints of a version."""
+
+    @command(f"{what} withdraw", f'{sample} --reason "Replaced" --as qm')
     def withdraw(title: TitleArgument, reason: ReasonOption, signer: Signer) -> None:
         _withdraw(what, title, reason, signer)
 
-    @commands.command("list", help=f"List every version of every {noun}.", epilog=example(f"{what} list"))
-    def list_all(lab: LabOption = None, as_json: JsonFlag = False) -> None:
+    @command(f"{what} list")
+    def list_all(lab: LabOption, as_json: JsonFlag) -> None:
         _list(open_lab(lab).governance(), what, noun, as_json)
 
-    @commands.command("show", help=f"Show the details of a {noun}.", epilog=example(f"{what} show {sample}"))
-    def show(title: TitleArgument, lab: LabOption = None, as_json: JsonFlag = False) -> None:
+    @command(f"{what} show", sample)
+    def show(title: TitleArgument, lab: LabOption, as_json: JsonFlag) -> None:
         _show(open_lab(lab).governance(), what, title, details, as_json)
+
+    withdraw.__doc__ = f"Stop the use of a {noun}. Every case that used it gets a caution."
+    list_all.__doc__ = f"List every version of every {noun}."
+    show.__doc__ = f"Show the details of a {noun}."
 
 
 def _withdraw(what: str, title: str, reason: str, signer: Signer) -> None:
@@ -128,32 +124,25 @@ def _list(lab: "Governance", what: str, noun: str, as_json: bool) -> None:
         warn(text)
 
 
-def _show(lab: "Governance", what: str, title: str, details: Details, as_json: bool) -> None:
+def _show(lab: "Governance", what: str, title: str, details: Details[Kind], as_json: bool) -> None:
     from spectraseal.operations.lab.governing import approval_cautions, resource, resource_row
 
     entry = resource(lab, what, title)
-    row = resource_row(lab, entry)
+    row, approval, zone = resource_row(lab, entry), lab.approvals.get(entry.hash), lab.profile.time_zone
     if as_json:
-        emit_json(entry.body.to_json() | row)
+        emit_json({**entry.body.to_json(), **row})
         return
     say(f"{entry.body.noun.capitalize()} {entry.body.title}: {row['status']}")
-    lines = [
-        *details(entry.body, lab),
-        ("Added", f"{times.day(entry.record.time, lab.profile.time_zone)} by {entry.record.name}"),
-    ]
-    if approval := lab.approvals.get(entry.hash):
-        lines += [
-            (
-                "Approved",
-                f"{times.day(approval.record.time, lab.profile.time_zone)} by {approval.record.name}",
-            )
-        ]
-        lines += [("Validation waived", approval.body.waiver)]
+    lines = list(details(cast("Kind", entry.body), lab))
+    lines.append(("Added", f"{times.day(entry.record.time, zone)} by {entry.record.name}"))
+    if approval:
+        lines.append(("Approved", f"{times.day(approval.record.time, zone)} by {approval.record.name}"))
+        lines.append(("Validation waived", approval.body.waiver))
     facts((label, value) for label, value in [*lines, ("Record", entry.hash)] if value not in (None, ""))
     show_cautions(approval_cautions(lab, approval) if approval else ())
 
 
-def file_details(body: Any, lab: "Governance") -> Iterator[tuple[str, object]]:
+def file_details(body: "FileResource", lab: "Governance") -> Iterator[tuple[str, object]]:
     yield "Description", body.description
     yield "Spectra", getattr(body, "spectra", None)
     yield "Instrument", getattr(body, "instrument", None)

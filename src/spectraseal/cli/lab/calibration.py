@@ -4,52 +4,40 @@ from pathlib import Path
 from typing import Annotated
 
 from spectraseal import api
-from spectraseal.cli.lab.approvals import NameArgument, add_approval, add_upkeep, file_details
-from spectraseal.cli.lab.tables import OutOption
-from spectraseal.cli.options.intake import InstrumentOption, warn_of_intake
-from spectraseal.cli.options.method import Binning
-from spectraseal.cli.options.reading import PeakReading
+from spectraseal.cli.lab.approvals import NameArgument, declare_approval, declare_upkeep, file_details
+from spectraseal.cli.lab.tables import FileOnlyOption
+from spectraseal.cli.options.lab import CreditOption, InstrumentOption
+from spectraseal.cli.options.method import Binning, settings_from_options
+from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.options.reading import PeakReading, warn_of_intake
 from spectraseal.cli.options.session import LabOption, Signer, open_lab, recorded
+from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.explanations import show_facts, show_table
-from spectraseal.cli.terminal.output import (
-    JsonFlag,
-    emit_json,
-    example,
-    group,
-    next_step,
-    progress_bars,
-    say,
-    warn,
-)
-from spectraseal.cli.terminal.usage import argument, option
-
-app = group()
-calibration_app = group("Fit and approve calibrations for the calibrated test.", "calibration list")
-app.add_typer(calibration_app, name="calibration")
+from spectraseal.cli.terminal.output import emit_json, next_step, progress_bars, say, warn
 
 
-@calibration_app.command("fit", epilog=example("calibration fit own --manifest calibration.csv --as qm"))
+@command("calibration fit", "own --manifest calibration.csv --as qm")
 def fit(
     name: NameArgument,
     manifest: Annotated[
         Path,
-        option("CSV", "A table of the replicates, with the columns compound, source and (optional) series."),
+        "--manifest CSV  A table of the replicates, with the columns compound, source and (optional) series.",
     ],
     binning: Binning,
     reading: PeakReading,
     signer: Signer,
-    credit: Annotated[str, option("TEXT", "Who measured the data. Reports print this credit.")] = "",
-    instrument: InstrumentOption = None,
-    out: OutOption = None,
+    credit: CreditOption,
+    instrument: InstrumentOption,
+    out: FileOnlyOption,
 ) -> None:
     """Set the calibrated test's limits from your own standards. Give six injections of each."""
     from spectraseal.casework.resources.definitions import calibrate
     from spectraseal.casework.resources.replicates import read_groups
     from spectraseal.files import require_new, write_bytes
     from spectraseal.methods.calibrated.fit import fit_notes, limits_table
-    from spectraseal.operations.lab.calibrating import stored_calibration
+    from spectraseal.operations.lab.governing import stored_calibration
 
-    settings = binning.settings()
+    settings = settings_from_options(**binning)
     intake = reading.intake()
     if out is not None:
         require_new(out)
@@ -82,22 +70,19 @@ def fit(
     next_step(following)
 
 
-@calibration_app.command("limits", epilog=example("calibration limits own"))
+@command("calibration limits", "own")
 def limits(
     title: Annotated[
         str | None,
-        argument(
-            "[NAME]",
-            "The name, or NAME@VERSION. By default it is the calibration that comes with spectraseal.",
-        ),
-    ] = None,
-    lab: LabOption = None,
-    as_json: JsonFlag = False,
+        "[NAME]  The name, or NAME@VERSION. By default it is the calibration that comes with spectraseal.",
+    ],
+    lab: LabOption,
+    as_json: JsonFlag,
 ) -> None:
     """Show a calibration's limits and what it rests on, to read before approving it."""
     from spectraseal.methods.calibrated.calibration import shipped_calibration
     from spectraseal.methods.calibrated.fit import fit_notes, limits_table
-    from spectraseal.operations.lab.calibrating import stored_calibration
+    from spectraseal.operations.lab.governing import stored_calibration
 
     shown = shipped_calibration() if title is None else stored_calibration(open_lab(lab), title)
     notes = fit_notes(shown)
@@ -118,11 +103,7 @@ def limits(
         warn(note.text)
 
 
-add_approval(
-    calibration_app,
-    "calibration",
-    "calibration",
-    "own",
-    "spectraseal method define NAME --method calibrated --calibration {}",
+declare_approval(
+    "calibration", "calibration", "own", "spectraseal method define NAME --method calibrated --calibration {}"
 )
-add_upkeep(calibration_app, "calibration", "calibration", "own", file_details)
+declare_upkeep("calibration", "calibration", "own", file_details)

@@ -2,12 +2,14 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal, TypedDict
 
 from spectraseal import api
+from spectraseal.casework.records import times
+from spectraseal.cli.options.lab import ReasonOption, TimeZoneOption
+from spectraseal.cli.options.output import JsonFlag
 from spectraseal.cli.options.session import (
     LabOption,
-    ReasonOption,
     Signer,
     lab_location,
     new_passphrase,
@@ -16,26 +18,12 @@ from spectraseal.cli.options.session import (
     secret,
     setting_lab,
 )
-from spectraseal.cli.terminal.output import (
-    JsonFlag,
-    emit_json,
-    example,
-    facts,
-    group,
-    next_step,
-    one_line,
-    progress_bars,
-    say,
-)
-from spectraseal.cli.terminal.usage import argument, option
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.output import emit_json, facts, next_step, one_line, progress_bars, say
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
     from spectraseal.casework.people.steps import Founding
-
-app = group()
-lab_app = group("Show or change the lab's details, or recover a lab that has no manager.", "lab show")
-app.add_typer(lab_app, name="lab")
 
 
 def _show_recovery_code(code: str) -> None:
@@ -57,114 +45,92 @@ def show_founding(location: str, name: str, founding: "Founding") -> None:
         say(f"To save typing --lab in this window: {setting_lab(folder.resolve() if folder else 'URL')}")
 
 
-@app.command(
-    "init",
-    epilog=example('init --lab lab --name "County Crime Lab" --manager qm --manager-name "Demo Manager"'),
-)
+@command("init", '--lab lab --name "County Crime Lab" --manager qm --manager-name "Demo Manager"')
 def init(
-    name: Annotated[str, option("The lab's name, as reports print it.")],
-    manager: Annotated[str, option("ID", "A short id for you, the first quality manager.")],
-    manager_name: Annotated[str, option("NAME", "Your name, as signatures print it.")],
-    role: Annotated[
-        list[str] | None, option("--role ROLE", "Another role that you hold: analyst, reviewer or expert.")
-    ] = None,
-    lab: LabOption = None,
+    name: Annotated[str, "--name TEXT  The lab's name, as reports print it."],
+    manager: Annotated[str, "--manager ID  A short id for you, the first quality manager."],
+    manager_name: Annotated[str, "--manager-name NAME  Your name, as signatures print it."],
+    role: Annotated[list[str], "--role ROLE  Another role that you hold: analyst, reviewer or expert."],
+    lab: LabOption,
 ) -> None:
     """Create an empty lab, with you as its first quality manager. `spectraseal setup` does this and the rest."""
     location = lab_location(lab)
     passphrase = new_passphrase(manager_name, fallback=True)
     founding = api.create_lab(
-        location, name, manager=manager, manager_name=manager_name, passphrase=passphrase, roles=role or ()
+        location, name, manager=manager, manager_name=manager_name, passphrase=passphrase, roles=role
     )
     show_founding(location, name, founding)
     next_step(f'spectraseal person enrol ID --name "NAME" --role analyst --as {manager}')
 
 
-@lab_app.command("show", epilog=example("lab show"))
-def show(lab: LabOption = None, as_json: JsonFlag = False) -> None:
+@command("lab show")
+def show(lab: LabOption, as_json: JsonFlag) -> None:
     """Show the lab's fingerprint and details."""
-    from spectraseal.operations.lab.governing import lab_details
+    from spectraseal.casework.proof.restores import origin
 
-    details = lab_details(open_lab(lab))
+    opened = open_lab(lab)
+    with opened.store.read() as view:
+        governance, copied, size = opened.governance(), origin(view), view.size()
+    profile = governance.profile
+    store = {"location": opened.store.location, "fingerprint": governance.fingerprint, "records": size}
     if as_json:
-        return emit_json(details)
-    say(one_line(details["name"]))
-    logo, made = details["logo"], details["origin"]
-    shown = {
-        key: details[key]
-        for key in ("location", "fingerprint", "records", "address", "accreditation", "paper")
-    } | {
-        "time zone": details["time_zone"] or "not set, so dates are printed in UTC",
-        "logo": logo and logo["name"],
-        "template overrides": ", ".join(details["templates"]),
-        "made by": made and f"{made['made_by']}, on {made['made'][:10]}, with {made['log_size']:,} records",
+        return emit_json({**profile.to_json(), **store, "origin": copied and copied.to_json()})
+    say(one_line(profile.name))
+    shown = store | {
+        "address": profile.address,
+        "accreditation": profile.accreditation,
+        "paper": profile.paper,
+        "time zone": profile.time_zone or "not set, so dates are printed in UTC",
+        "logo": profile.logo and profile.logo.name,
+        "own templates": ", ".join(profile.templates),
     }
+    if copied:
+        day = times.day(copied.made, profile.time_zone)
+        shown["made by"] = f"{copied.made_by}, on {day}, with {copied.log_size:,} records"
     return facts((label.capitalize(), value) for label, value in shown.items() if value)
 
 
-@lab_app.command(
-    "set", epilog=example('lab set --accreditation "Certificate no. 0000" --logo logo.png --as qm')
-)
-def set_details(
-    signer: Signer,
-    name: Annotated[str | None, option("The lab's name.")] = None,
-    address: Annotated[str | None, option("The lab's address, as certificates print it.")] = None,
+class _Details(TypedDict):
+    name: Annotated[str | None, "--name TEXT  The lab's name."]
+    address: Annotated[str | None, "--address TEXT  The lab's address, as certificates print it."]
     accreditation: Annotated[
-        str | None, option("The lab's accreditation statement, in the lab's own words.")
-    ] = None,
-    paper: Annotated[Literal["letter", "a4"] | None, option("The paper size of reports.")] = None,
-    time_zone: Annotated[
-        str | None,
-        option(
-            "ZONE",
-            "The lab's time zone, such as Europe/Berlin. Dates are printed, and runs' clocks read, in it.",
-        ),
-    ] = None,
-    logo: Annotated[Path | None, option("The lab's logo, as a PNG or JPEG file.")] = None,
-    no_logo: Annotated[bool, option("--no-logo", "Remove the logo.")] = False,
+        str | None, "--accreditation TEXT  The lab's accreditation statement, in the lab's own words."
+    ]
+    paper: Annotated[Literal["letter", "a4"] | None, "--paper  The paper size of reports."]
+    time_zone: TimeZoneOption
+    logo: Annotated[Path | None, "--logo FILE  The lab's logo, as a PNG or JPEG file."]
+    remove_logo: Annotated[bool, "--no-logo  Remove the logo."]
     templates: Annotated[
         Path | None,
-        option("FOLDER", "A folder of templates, which replace the built-in templates of the same names."),
-    ] = None,
-    no_templates: Annotated[bool, option("--no-templates", "Go back to the built-in templates.")] = False,
-) -> None:
+        "--templates FOLDER  A folder of templates, which replace the built-in templates of the same names.",
+    ]
+    remove_templates: Annotated[bool, "--no-templates  Go back to the built-in templates."]
+
+
+@command("lab set", '--accreditation "Certificate no. 0000" --logo logo.png --as qm')
+def set_details(signer: Signer, changes: _Details) -> None:
     """Change the details of the lab that certificates and reports print."""
-    if all(
-        value is None for value in (name, address, accreditation, paper, time_zone, logo, templates)
-    ) and not (no_logo or no_templates):
+    if all(value is None or value is False for value in changes.values()):
         raise InputError("Say what to change. See: spectraseal lab set --help")
     session = signer.unlock()
-    entry = api.set_profile(
-        session,
-        name=name,
-        address=address,
-        accreditation=accreditation,
-        paper=paper,
-        logo=logo,
-        templates=templates,
-        remove_templates=no_templates,
-        remove_logo=no_logo,
-        time_zone=time_zone,
-    )
+    entry = api.set_profile(session, **changes)
     recorded(session, entry)
     next_step("spectraseal report CASE --draft, to see how it looks")
 
 
-@lab_app.command("recovery-code", epilog=example('lab recovery-code --reason "A manager left" --as qm'))
+@command("lab recovery-code", '--reason "A manager left" --as qm')
 def recovery_code(reason: ReasonOption, signer: Signer) -> None:
     """Replace the recovery code. The old code stops working."""
     _show_recovery_code(api.replace_recovery_code(signer.unlock(), reason))
     next_step("destroy every copy of the old code")
 
 
-@lab_app.command("recover", epilog=example('lab recover qm2 --name "Demo Deputy" --reason "Passphrase lost"'))
+@command("lab recover", 'qm2 --name "Demo Deputy" --reason "Passphrase lost"')
 def recover(
-    manager: Annotated[
-        str, argument("ID", "The id of the manager to appoint. It may be new or already enrolled.")
-    ],
-    name: Annotated[str, option("The manager's name, as signatures print it.")],
+    manager: Annotated[str, "ID  The id of the manager to appoint. It may be new or already enrolled."],
+    name: Annotated[str, "--name TEXT  The manager's name, as signatures print it."],
     reason: ReasonOption,
-    lab: LabOption = None,
+    lab: LabOption,
 ) -> None:
     """Appoint a manager with the recovery code, when no manager can sign."""
     from spectraseal.casework.people.steps import trial_key
@@ -181,8 +147,8 @@ def recover(
     next_step("spectraseal person list, and revoke whoever has left")
 
 
-@lab_app.command("rebuild", epilog=example("lab rebuild"))
-def rebuild(lab: LabOption = None) -> None:
+@command("lab rebuild")
+def rebuild(lab: LabOption) -> None:
     """Rebuild the tables that lists and searches use, from the signed records. No record changes."""
     with progress_bars() as progress:
         size = api.rebuild_projections(open_lab(lab), progress)

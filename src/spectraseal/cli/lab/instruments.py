@@ -3,38 +3,25 @@
 from typing import Annotated
 
 from spectraseal import api
+from spectraseal.cli.options.lab import AtOption
+from spectraseal.cli.options.output import JsonFlag
 from spectraseal.cli.options.session import LabOption, Signer, open_lab, recorded
-from spectraseal.cli.terminal.output import (
-    JsonFlag,
-    emit_json,
-    example,
-    group,
-    listing,
-    next_step,
-    one_line,
-    say,
-    table,
-)
-from spectraseal.cli.terminal.usage import argument, option
+from spectraseal.cli.terminal.declaring import OptionalText, command
+from spectraseal.cli.terminal.output import emit_json, listing, next_step, one_line, say, table
 
-app = group()
-instrument_app = group("Register instruments and record their maintenance.", "instrument list")
-app.add_typer(instrument_app, name="instrument")
-
-IdArgument = Annotated[str, argument("ID", "The instrument's id.")]
+IdArgument = Annotated[str, "ID  The instrument's id."]
 
 
-@instrument_app.command(
-    "register", epilog=example('instrument register GCMS-1 "Quadrupole GC-MS, room 2" --as qm')
-)
+@command("instrument register", 'GCMS-1 "Quadrupole GC-MS, room 2" --as qm')
 def register(
     instrument: IdArgument,
-    description: Annotated[str, argument("DESCRIPTION", "The instrument's make and model.")],
+    description: Annotated[str, "DESCRIPTION  The instrument's make and model."],
     signer: Signer,
-    serial: Annotated[str, option("The instrument's serial number.")] = "",
+    serial: Annotated[OptionalText, "--serial TEXT  The instrument's serial number."],
     name_in_files: Annotated[
-        str, option("NAME", "The instrument's name in its data files. A file with another name is refused.")
-    ] = "",
+        OptionalText,
+        "--name-in-files NAME  The instrument's name in its data files. A file with another name is refused.",
+    ],
 ) -> None:
     """Register an instrument."""
     session = signer.unlock()
@@ -45,26 +32,19 @@ def register(
     next_step(f"spectraseal noise fit NAME SOURCE... --instrument {instrument}")
 
 
-@instrument_app.command(
-    "maintain", epilog=example('instrument maintain GCMS-1 "Source cleaned" --vented --as analyst')
-)
+@command("instrument maintain", 'GCMS-1 "Source cleaned" --vented --as analyst')
 def maintain(
     instrument: IdArgument,
-    description: Annotated[str, argument("DESCRIPTION", "A description of the maintenance.")],
+    description: Annotated[str, "DESCRIPTION  A description of the maintenance."],
     signer: Signer,
     vented: Annotated[
         bool,
-        option(
-            "--vented",
-            "The instrument was vented. Earlier noise models and runs of standards no longer apply.",
-        ),
-    ] = False,
+        "--vented  The instrument was vented. Earlier noise models and runs of standards no longer apply.",
+    ],
     column_changed: Annotated[
-        bool, option("--column-changed", "The column was changed. The standards must be injected again.")
-    ] = False,
-    at: Annotated[
-        str | None, option("DATE", "The time of the maintenance, as 2026-03-14T09:30. By default it is now.")
-    ] = None,
+        bool, "--column-changed  The column was changed. The standards must be injected again."
+    ],
+    at: AtOption,
 ) -> None:
     """Record maintenance of an instrument."""
     session = signer.unlock()
@@ -81,8 +61,8 @@ def maintain(
         next_step("spectraseal noise check NAME SOURCE --standard NAME")
 
 
-@instrument_app.command("list", epilog=example("instrument list"))
-def list_instruments(lab: LabOption = None, as_json: JsonFlag = False) -> None:
+@command("instrument list")
+def list_instruments(lab: LabOption, as_json: JsonFlag) -> None:
     """List the instruments and their maintenance."""
     instruments = open_lab(lab).governance().instruments.values()
     if as_json:

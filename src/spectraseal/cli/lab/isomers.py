@@ -1,16 +1,15 @@
 """`standard look-alikes`, `set-aside`, `wanted` and `seek`."""
 
 from collections import Counter
-from typing import TYPE_CHECKING, Annotated
-
-import typer
+from typing import TYPE_CHECKING, Annotated, TypedDict
 
 from spectraseal import api
-from spectraseal.cli.options.session import LabOption, ReasonOption, Signer, open_lab, recorded
+from spectraseal.cli.options.lab import InstrumentOption, MethodName, Period, ReasonOption, SinceOption
+from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.options.session import LabOption, Signer, open_lab, recorded
+from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import (
-    JsonFlag,
     emit_json,
-    example,
     listing,
     next_step,
     one_line,
@@ -19,7 +18,6 @@ from spectraseal.cli.terminal.output import (
     say,
     table,
 )
-from spectraseal.cli.terminal.usage import argument, option
 from spectraseal.errors import InputError
 from spectraseal.methods.wording import count, first_few
 
@@ -27,37 +25,26 @@ if TYPE_CHECKING:
     from spectraseal.casework.isomers.overview import StandardsLookAlikes
     from spectraseal.casework.isomers.seeking import SoughtRun
 
-_Standard = Annotated[str, argument("STANDARD", "The standard, by any name that it has in the register.")]
-_Method = Annotated[str | None, option("--method NAME", "The method, if the lab has several.")]
-_Instrument = Annotated[str | None, option("--instrument ID", "The instrument, if the lab has several.")]
+_StandardArgument = Annotated[str, "STANDARD  The standard, by any name that it has in the register."]
+
+
 _CASES_SHOWN = 5
 
 
-def add_commands(app: typer.Typer) -> None:
-    app.command("look-alikes", epilog=example("standard look-alikes p-Fluorofentanyl"))(look_alikes)
-    set_aside_example = (
-        'standard set-aside Heroin "Acetylmorphine acetate" --reason "Heroin, by another name" --as qm'
-    )
-    app.command("set-aside", epilog=example(set_aside_example))(set_aside)
-    app.command("wanted", epilog=example("standard wanted --since 2026-01-01"))(wanted)
-    seek_examples = (
-        "standard seek N-Ethylpentylone --since 2026-01-01",
-        "standard seek N-Ethylpentylone --add 2026-014 --add 2026-031 --as analyst",
-    )
-    app.command("seek", epilog=example(*seek_examples))(seek)
+class _Scope(TypedDict):
+    method: MethodName
+    instrument: InstrumentOption
 
 
+@command("standard look-alikes", "p-Fluorofentanyl")
 def look_alikes(
-    standard: Annotated[
-        str | None, argument("[STANDARD]", "One standard. By default, all of the method's.")
-    ] = None,
-    method: _Method = None,
-    instrument: _Instrument = None,
-    lab: LabOption = None,
-    as_json: JsonFlag = False,
+    standard: Annotated[str | None, "[STANDARD]  One standard. By default, all of the method's."],
+    scope: _Scope,
+    lab: LabOption,
+    as_json: JsonFlag,
 ) -> None:
     """List the library's compounds that the method could take for a standard, and which are ruled out."""
-    found = api.look_alikes(open_lab(lab), standard, method=method, instrument=instrument)
+    found = api.look_alikes(open_lab(lab), standard, **scope)
     if as_json:
         return emit_json({"standards": [row.to_json() for row in found]})
     listing(
@@ -95,14 +82,13 @@ def _show_gaps(found: "list[StandardsLookAlikes]") -> None:
         )
 
 
+@command("standard set-aside", 'Heroin "Acetylmorphine acetate" --reason "Heroin, by another name" --as qm')
 def set_aside(
-    standard: _Standard,
-    look_alike: Annotated[str, argument("LOOK_ALIKE", "The library's name for the compound.")],
+    standard: _StandardArgument,
+    look_alike: Annotated[str, "LOOK_ALIKE  The library's name for the compound."],
     reason: ReasonOption,
     signer: Signer,
-    restore: Annotated[
-        bool, option("--restore", "Take the decision back, so that it is named again.")
-    ] = False,
+    restore: Annotated[bool, "--restore  Take the decision back, so that it is named again."],
 ) -> None:
     """Sign that a look-alike need not be named beside a standard. Reports print it with your reason."""
     from spectraseal.casework.standards.kinds import LookAlikeSetAside
@@ -114,12 +100,12 @@ def set_aside(
     )
 
 
-def wanted(
-    since: Annotated[str | None, option("DATE", "Count only the cases opened on or after this day.")] = None,
-    lab: LabOption = None,
-    as_json: JsonFlag = False,
-) -> None:
-    """List the standards to buy next, by the number of cases that each would settle."""
+@command("standard wanted", "--since 2026-01-01")
+def wanted(since: SinceOption, lab: LabOption, as_json: JsonFlag) -> None:
+    """List the standards to buy next, by the number of cases that each would settle.
+
+    --since refers to when the cases were opened.
+    """
     with progress_bars() as progress:
         rows = api.wanted_standards(open_lab(lab), since=since, progress=progress)
     if as_json:
@@ -144,41 +130,39 @@ def _some(cases: list[str]) -> str:
     return first_few(list(dict.fromkeys(cases)), _CASES_SHOWN)
 
 
+@command(
+    "standard seek",
+    "N-Ethylpentylone --since 2026-01-01",
+    "N-Ethylpentylone --add 2026-014 --add 2026-031 --as analyst",
+)
 def seek(
-    standard: _Standard,
+    standard: _StandardArgument,
     signer: Signer,
-    since: Annotated[str | None, option("DATE", "Search the runs acquired on or after this day.")] = None,
-    until: Annotated[str | None, option("DATE", "Search the runs acquired on or before this day.")] = None,
+    period: Period,
     add: Annotated[
-        list[str] | None,
-        option("CASE", "Add the finding to this case. A case that is signed is reopened by an amendment."),
-    ] = None,
-    reason: Annotated[str | None, option("TEXT", "With --add, your own words for the amendment.")] = None,
-    method: _Method = None,
-    instrument: _Instrument = None,
-    as_json: JsonFlag = False,
+        list[str],
+        "--add CASE  Add the finding to this case. A case that is signed is reopened by an amendment.",
+    ],
+    reason: Annotated[str | None, "--reason TEXT  With --add, your own words for the amendment."],
+    scope: _Scope,
+    as_json: JsonFlag,
 ) -> None:
-    """Seek a newly run standard in the stored runs of earlier cases. With no --add, nothing is recorded."""
+    """Search the stored runs of earlier cases for a new standard. With no --add, nothing is recorded.
+
+    --since and --until refer to when the runs were acquired.
+    """
     if add:
-        if since or until or as_json:
+        if any(period.values()) or as_json:
             raise InputError(
                 "--add names the cases itself and signs, so leave out --since, --until and --json."
             )
-        return _add(standard, add, signer, reason, method, instrument)
+        return _add(standard, add, signer, reason, scope)
     with progress_bars() as progress:
-        runs = api.seek_standard(
-            open_lab(signer.lab),
-            standard,
-            since=since,
-            until=until,
-            method=method,
-            instrument=instrument,
-            progress=progress,
-        )
-    return emit_json({"runs": [run.to_json() for run in runs]}) if as_json else _show_sought(standard, runs)
+        runs = api.seek_standard(open_lab(signer.lab), standard, progress=progress, **period, **scope)
+    return emit_json({"runs": [run.to_json() for run in runs]}) if as_json else _show_searched(standard, runs)
 
 
-def _show_sought(standard: str, runs: "list[SoughtRun]") -> None:
+def _show_searched(standard: str, runs: "list[SoughtRun]") -> None:
     from spectraseal.casework.account.wording import by_text
 
     if not runs:
@@ -210,28 +194,19 @@ def _peak(run: "SoughtRun") -> str:
     return f"{run.retention_time:.2f} min, {run.share:.0%} of the signal{now}"
 
 
-def _add(
-    standard: str,
-    cases: list[str],
-    signer: Signer,
-    reason: str | None,
-    method: str | None,
-    instrument: str | None,
-) -> None:
+def _add(standard: str, cases: list[str], signer: Signer, reason: str | None, scope: _Scope) -> None:
     from spectraseal.casework.cases.kinds import SurveyRecorded
     from spectraseal.casework.isomers.seeking import cases_to_add
 
     signing = signer.check(SurveyRecorded)
-    chosen = cases_to_add(signing.lab, standard, cases, method, instrument)
+    chosen = cases_to_add(signing.lab, standard, cases, **scope)
     say(one_line(f"You are adding the standard {standard} to: {', '.join(case.id for case in chosen)}."))
     if signed := [case.id for case in chosen if case.status != "open"]:
         say(
             f"This reopens {', '.join(signed)} by an amendment. Each must be signed, reviewed and issued again."
         )
     session = signing.unlock()
-    entries = api.add_standard_to_cases(
-        session, standard, cases, reason=reason, method=method, instrument=instrument
-    )
+    entries = api.add_standard_to_cases(session, standard, cases, reason=reason, **scope)
     recorded(session, *entries)
     for case in chosen:
         next_step(f"spectraseal conclude {case.id}")

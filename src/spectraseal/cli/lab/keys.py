@@ -6,27 +6,18 @@ from typing import Annotated
 from spectraseal import api
 from spectraseal.casework.records import times
 from spectraseal.cli.lab.people import IdArgument, RequestOption, credential_of
-from spectraseal.cli.options.session import (
-    LabOption,
-    ReasonOption,
-    Signer,
-    new_passphrase,
-    open_lab,
-    recorded,
-)
-from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, next_step, say, table
-from spectraseal.cli.terminal.usage import option
-
-app = group()
-key_app = group("Change a passphrase, or replace, recover or disown a signing key.", "key list")
-app.add_typer(key_app, name="key")
+from spectraseal.cli.options.lab import ReasonOption
+from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.options.session import LabOption, Signer, new_passphrase, open_lab, recorded
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.output import emit_json, next_step, say, table
 
 
-@key_app.command("request", epilog=example('key request reviewer --name "Demo Reviewer" --out reviewer.json'))
+@command("key request", 'reviewer --name "Demo Reviewer" --out reviewer.json')
 def request_key(
     own_id: IdArgument,
-    name: Annotated[str, option("Your name, as signatures print it.")],
-    out: Annotated[Path, option("FILE", "The request file to write, which you then hand to a manager.")],
+    name: Annotated[str, "--name TEXT  Your name, as signatures print it."],
+    out: Annotated[Path, "--out FILE  The request file to write, which you then hand to a manager."],
 ) -> None:
     """Make your key on your own computer, with a request that contains nothing secret."""
     from spectraseal.casework.people.steps import trial_key
@@ -39,7 +30,7 @@ def request_key(
     next_step(f"spectraseal person enrol {own_id} --request {out} --role ROLE --as MANAGER")
 
 
-@key_app.command("passphrase", epilog=example("key passphrase --as analyst"))
+@command("key passphrase", "--as analyst")
 def passphrase(signer: Signer) -> None:
     """Change your passphrase. The key stays the same."""
     session = signer.unlock()
@@ -48,7 +39,7 @@ def passphrase(signer: Signer) -> None:
     next_step("spectraseal key rotate --reason TEXT, if anyone may have the old passphrase and the key file")
 
 
-@key_app.command("rotate", epilog=example('key rotate --reason "Yearly rotation" --as analyst'))
+@command("key rotate", '--reason "Yearly rotation" --as analyst')
 def rotate(reason: ReasonOption, signer: Signer) -> None:
     """Replace your own key. What you signed with the old key stays valid."""
     session = signer.unlock()
@@ -56,8 +47,8 @@ def rotate(reason: ReasonOption, signer: Signer) -> None:
     next_step("spectraseal key list")
 
 
-@key_app.command("recover", epilog=example('key recover analyst --reason "Passphrase lost" --as qm'))
-def recover(subject: IdArgument, reason: ReasonOption, signer: Signer, request: RequestOption = None) -> None:
+@command("key recover", 'analyst --reason "Passphrase lost" --as qm')
+def recover(subject: IdArgument, reason: ReasonOption, signer: Signer, request: RequestOption) -> None:
     """As a manager, give a new key to someone who lost their key. Their reports will say so."""
     from spectraseal.casework.people.kinds import KeyRecovered
 
@@ -71,16 +62,13 @@ def recover(subject: IdArgument, reason: ReasonOption, signer: Signer, request: 
     )
 
 
-@key_app.command(
-    "compromised",
-    epilog=example('key compromised analyst --since 2026-03-14 --reason "Laptop stolen" --as qm'),
-)
+@command("key compromised", 'analyst --since 2026-03-14 --reason "Laptop stolen" --as qm')
 def compromised(
     subject: IdArgument,
-    since: Annotated[str, option("DATE", "The earliest date on which someone else could have had the key.")],
+    since: Annotated[str, "--since DATE  The earliest date on which someone else could have had the key."],
     reason: ReasonOption,
     signer: Signer,
-    key: Annotated[str | None, option("KEY_ID", "Disown this key only.")] = None,
+    key: Annotated[str | None, "--key KEY_ID  Disown this key only."],
 ) -> None:
     """Disown every key that a person held from a date on.
 
@@ -101,8 +89,8 @@ def compromised(
         next_step(f"spectraseal key recover {subject} --reason TEXT --as MANAGER")
 
 
-@key_app.command("list", epilog=example("key list"))
-def list_keys(lab: LabOption = None, as_json: JsonFlag = False) -> None:
+@command("key list")
+def list_keys(lab: LabOption, as_json: JsonFlag) -> None:
     """List every key that the lab has enrolled, and its status."""
     from spectraseal.operations.lab.governing import key_rows
 

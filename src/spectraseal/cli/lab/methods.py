@@ -2,38 +2,21 @@
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TypedDict
 
 from spectraseal import api
-from spectraseal.cli.lab.approvals import (
-    NameArgument,
-    OverrideOption,
-    TitleArgument,
-    add_upkeep,
-    approve_resource,
-)
+from spectraseal.cli.lab.approvals import NameArgument, TitleArgument, approve_resource, declare_upkeep
 from spectraseal.cli.lab.validation import show_study
-from spectraseal.cli.options import method as options
-from spectraseal.cli.options.method import Tests
-from spectraseal.cli.options.sequences import (
-    ControlsOption,
-    TuneHoursOption,
-    UnknownShareOption,
-    WholeFoldersOption,
-    routine_from,
-)
+from spectraseal.cli.options.method import NormalityFlag, Tests, settings_from_options
+from spectraseal.cli.options.sequences import RoutineOptions, routine_from
 from spectraseal.cli.options.session import Signer, open_lab, recorded
-from spectraseal.cli.terminal.output import example, facts, group, next_step, progress_bars, say, warn
-from spectraseal.cli.terminal.usage import option
+from spectraseal.cli.terminal.declaring import OptionalText, command
+from spectraseal.cli.terminal.output import facts, next_step, progress_bars, say, warn
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
     from spectraseal.casework.governance import Governance
     from spectraseal.casework.resources.kinds import MethodDefined
-
-app = group()
-method_app = group("Define and approve methods.", "method list")
-app.add_typer(method_app, name="method")
 
 
 def _details(body: "MethodDefined", lab: "Governance") -> Iterator[tuple[str, object]]:
@@ -76,13 +59,17 @@ def _details(body: "MethodDefined", lab: "Governance") -> Iterator[tuple[str, ob
     yield "Procedure", f"{body.procedure.document}, version {body.procedure.version}"
 
 
-@method_app.command(
-    "define",
-    epilog=example(
-        "method define routine --method tolerance --retention standard --standard etizolam --as qm",
-        "method define routine --from routine --standard heroin --drop cocaine --as qm",
-        "method define replicates --supporting minmax --agree --retention standard --as qm",
-    ),
+class _Procedure(TypedDict):
+    sop: Annotated[Path | None, "--sop FILE  The SOP that the method follows. By default it is SOP-06."]
+    sop_id: Annotated[str | None, "--sop-id ID  The SOP's id, if its file has no header."]
+    sop_version: Annotated[str | None, "--sop-version VERSION  The SOP's version, if its file has no header."]
+
+
+@command(
+    "method define",
+    "routine --method tolerance --retention standard --standard etizolam --as qm",
+    "routine --from routine --standard heroin --drop cocaine --as qm",
+    "replicates --supporting minmax --agree --retention standard --as qm",
 )
 def define(
     name: NameArgument,
@@ -90,48 +77,27 @@ def define(
     signer: Signer,
     start: Annotated[
         str | None,
-        option(
-            "--from NAME",
-            "Start from this method's last version, or from NAME@VERSION. Give only what changes.",
-        ),
-    ] = None,
+        "--from NAME  Start from this method's last version, or from NAME@VERSION. Give only what changes.",
+    ],
     drop: Annotated[
-        list[str] | None,
-        option("NAME", "With --from, a standard to take out, or an option such as tune-hours or library."),
-    ] = None,
+        list[str],
+        "--drop NAME  With --from, a standard to take out, or an option such as tune-hours or library.",
+    ],
     method: Annotated[
         str | None,
-        option(
-            "--method TEST",
-            "The deciding test, such as tolerance, welch or calibrated. The default is welch.",
-        ),
-    ] = None,
-    standard: Annotated[
-        list[str] | None, option("NAME", "A registered standard to search each sample for.")
-    ] = None,
-    standard_days: Annotated[
-        int | None,
-        option("DAYS", "For how many days a standard's injections may be used. The default is 30."),
-    ] = None,
-    tune_hours: TuneHoursOption = None,
-    controls: ControlsOption = None,
-    unknown_share: UnknownShareOption = None,
-    whole_folders: WholeFoldersOption = False,
-    normality: options.NormalityOption = False,
-    table: Annotated[str | None, option("NAME", "The approved ion-frequency table to use.")] = None,
-    calibration: Annotated[str | None, option("NAME", "The approved calibration to use.")] = None,
+        "--method TEST  The deciding test, such as tolerance, welch or calibrated. The default is welch.",
+    ],
+    standard: Annotated[list[str], "--standard NAME  A registered standard to search each sample for."],
+    checks: RoutineOptions,
+    normality: NormalityFlag,
+    table: Annotated[str | None, "--table NAME  The approved ion-frequency table to use."],
+    calibration: Annotated[str | None, "--calibration NAME  The approved calibration to use."],
     library: Annotated[
         str | None,
-        option("NAME", "The approved library that names the isomers of a standard, and unknown peaks."),
-    ] = None,
-    description: Annotated[str, option("A description of what the method is for.")] = "",
-    sop: Annotated[
-        Path | None, option("FILE", "The SOP that the method follows. By default it is SOP-06.")
-    ] = None,
-    sop_id: Annotated[str | None, option("ID", "The SOP's id, if its file has no header.")] = None,
-    sop_version: Annotated[
-        str | None, option("VERSION", "The SOP's version, if its file has no header.")
-    ] = None,
+        "--library NAME  The approved library that names the isomers of a standard, and unknown peaks.",
+    ],
+    description: Annotated[OptionalText, "--description TEXT  A description of what the method is for."],
+    procedure: _Procedure,
 ) -> None:
     """Define a method: its tests, their parameters, and what it asks of a sequence.
 
@@ -144,23 +110,10 @@ def define(
 
     if drop and not start:
         raise InputError("--drop takes something out of an earlier version. Name that method with --from.")
-    kept = kept_from(open_lab(signer.lab).governance(), start, drop or ()) if start else Kept()
-    if kept.settings:
-        settings = tests.changed(kept.settings, method, normality=normality)
-    else:
-        settings = tests.settings_for(method or "welch", normality=normality)
-    asked = {
-        "standard_days": standard_days,
-        "tune_hours": tune_hours,
-        "controls": controls,
-        "unknown_share": unknown_share and unknown_share / 100,
-        "whole_folders": whole_folders or None,
-    }
-    is_routine = method == "tolerance" or any(value is not None for value in asked.values())
-    values = (kept.routine.to_json() if kept.routine else {}) | {
-        key: value for key, value in asked.items() if value is not None
-    }
-    routine = routine_from(**values) if is_routine or kept.routine else None
+    kept = kept_from(open_lab(signer.lab).governance(), start, drop) if start else Kept()
+    deciding = method or (kept.settings.deciding.test if kept.settings else "welch")
+    settings = settings_from_options(deciding, normality=normality, base=kept.settings, **tests)
+    routine = routine_from(kept.routine or (api.Routine() if method == "tolerance" else None), **checks)
     if text := welch_alone(settings, public_rates()):
         warn(text)
     session = signer.unlock()
@@ -172,12 +125,10 @@ def define(
         table=table or kept.table,
         calibration=calibration or (kept.calibration if settings.uses_calibration() else None),
         library=library or kept.library,
-        sop=sop,
-        sop_id=sop_id,
-        sop_version=sop_version,
-        standards=standard or (),
+        standards=standard,
         routine=routine,
         sop_of=kept.title,
+        **procedure,
     )
     recorded(session, entry)
     _show_defined(session.lab.governance(), entry.body, kept.title)
@@ -222,29 +173,26 @@ def _revalidation(lab: "Governance", title: str) -> "Callable[[api.Session], Non
     return repeat
 
 
-@method_app.command(
-    "approve",
-    epilog=example(
-        "method approve routine --as qm",
-        "method approve routine --revalidate --as qm",
-        'method approve routine --waiver "For training only" --as qm',
-    ),
+@command(
+    "method approve",
+    "routine --as qm",
+    "routine --revalidate --as qm",
+    'routine --waiver "For training only" --as qm',
 )
 def approve(
     title: TitleArgument,
     signer: Signer,
     waiver: Annotated[
         str | None,
-        option("REASON", "Why the method is approved with no validation. Reports print this reason."),
-    ] = None,
-    override: OverrideOption = None,
+        "--waiver REASON  Why the method is approved with no validation. Reports print this reason.",
+    ],
+    override: Annotated[
+        str | None, "--override REASON  Why you are waiving the validation of a method that you defined."
+    ],
     revalidate: Annotated[
         bool,
-        option(
-            "--revalidate",
-            "First repeat the last version's validation on its stored runs, with this version.",
-        ),
-    ] = False,
+        "--revalidate  First repeat the last version's validation on its stored runs, with this version.",
+    ],
 ) -> None:
     """Approve a method, on a validation that met its criteria or on a recorded waiver."""
     if revalidate and waiver:
@@ -254,4 +202,4 @@ def approve(
     next_step("spectraseal sequence enter FOLDER --worklist FILE --as ANALYST")
 
 
-add_upkeep(method_app, "method", "method", "routine", _details)
+declare_upkeep("method", "method", "routine", _details)

@@ -1,44 +1,30 @@
 """`noise`."""
 
 from collections.abc import Iterator
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from spectraseal import api
-from spectraseal.cli.lab.approvals import NameArgument, TitleArgument, add_approval, add_upkeep
-from spectraseal.cli.options.intake import (
+from spectraseal.cli.lab.approvals import NameArgument, TitleArgument, declare_approval, declare_upkeep
+from spectraseal.cli.options.lab import InstrumentOption
+from spectraseal.cli.options.method import Binning, ThresholdOption, settings_from_options
+from spectraseal.cli.options.output import JsonFlag, PlotOption, require_outputs
+from spectraseal.cli.options.reading import (
     AcquiredOption,
     GroupsArgument,
-    InstrumentOption,
     ManifestOption,
+    PeakReading,
     warn_of_intake,
 )
-from spectraseal.cli.options.method import Binning, ThresholdOption
-from spectraseal.cli.options.reading import PeakReading
 from spectraseal.cli.options.session import LabOption, Signer, open_lab, recorded
-from spectraseal.cli.terminal.explanations import require_plot_path, write_plot
-from spectraseal.cli.terminal.output import (
-    JsonFlag,
-    emit_json,
-    example,
-    facts,
-    group,
-    next_step,
-    say,
-    table,
-    warn,
-)
-from spectraseal.cli.terminal.usage import argument, option
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.explanations import write_plot
+from spectraseal.cli.terminal.output import emit_json, facts, next_step, say, table, warn
 
 if TYPE_CHECKING:
     from spectraseal.casework.governance import Governance
     from spectraseal.casework.resources.kinds import NoiseModelAdded
-
-app = group()
-noise_app = group("Fit, approve and monitor noise models.", "noise list")
-app.add_typer(noise_app, name="noise")
 
 
 def _details(body: "NoiseModelAdded", lab: "Governance | None" = None) -> Iterator[tuple[str, object]]:
@@ -57,31 +43,25 @@ def _details(body: "NoiseModelAdded", lab: "Governance | None" = None) -> Iterat
         yield "Published as", f"{model.name}, n = {model.n}; not measured on this instrument"
 
 
-@noise_app.command(
-    "fit",
-    epilog=example(
-        "noise fit drugs --manifest noise.csv --as qm",
-        'noise fit alkanes "mix-*.D@2.26" "mix-*.D@3.10" --as qm',
-    ),
-)
+@command("noise fit", "drugs --manifest noise.csv --as qm", 'alkanes "mix-*.D@2.26" "mix-*.D@3.10" --as qm')
 def fit(
     name: NameArgument,
     binning: Binning,
     reading: PeakReading,
     signer: Signer,
-    groups: GroupsArgument = None,
-    manifest: ManifestOption = None,
-    instrument: InstrumentOption = None,
-    acquired: AcquiredOption = None,
+    groups: GroupsArgument,
+    manifest: ManifestOption,
+    instrument: InstrumentOption,
+    acquired: AcquiredOption,
 ) -> None:
     """Fit a noise model to replicate injections. Give at least five standards, with three injections of each."""
-    settings = binning.settings()
+    settings = settings_from_options(**binning)
     intake = reading.intake(acquired)
     session = signer.unlock()
     entry = api.fit_noise(
         session,
         name,
-        groups or (),
+        groups,
         manifest=manifest,
         instrument=instrument,
         threshold=settings.threshold,
@@ -97,19 +77,17 @@ def fit(
     next_step(f"spectraseal noise approve {entry.body.title} --as MANAGER")
 
 
-@noise_app.command("adopt", epilog=example("noise adopt borrowed alkanes --as qm"))
+@command("noise adopt", "borrowed alkanes --as qm")
 def adopt(
     name: NameArgument,
     published: Annotated[
         str,
-        argument(
-            "MODEL",
-            "The published model: alkanes, amphetamines, amphetamines-library, salvinorin or salvinorin-instruments.",
-        ),
+        "MODEL  The published model: alkanes, amphetamines, amphetamines-library, salvinorin or "
+        "salvinorin-instruments.",
     ],
     signer: Signer,
-    instrument: InstrumentOption = None,
-    threshold: ThresholdOption = None,
+    instrument: InstrumentOption,
+    threshold: ThresholdOption,
 ) -> None:
     """Take a published noise model. Reports then say that it was not measured on your instrument."""
     session = signer.unlock()
@@ -119,21 +97,17 @@ def adopt(
     next_step(f"spectraseal noise approve {entry.body.title} --as MANAGER")
 
 
-add_approval(
-    noise_app, "noise", "noise model", "drugs", "spectraseal method define NAME, unless a method exists"
-)
+declare_approval("noise", "noise model", "drugs", "spectraseal method define NAME, unless a method exists")
 
 
-@noise_app.command(
-    "check", epilog=example('noise check drugs "control/*.txt" --standard Caffeine --as analyst')
-)
+@command("noise check", 'drugs "control/*.txt" --standard Caffeine --as analyst')
 def check(
     title: TitleArgument,
-    replicates: Annotated[list[str], argument("SOURCE...", "New injections of the control standard.")],
-    standard: Annotated[str, option("NAME", "The name of the control standard.")],
+    replicates: Annotated[list[str], "SOURCE...  New injections of the control standard."],
+    standard: Annotated[str, "--standard NAME  The name of the control standard."],
     reading: PeakReading,
     signer: Signer,
-    acquired: AcquiredOption = None,
+    acquired: AcquiredOption,
 ) -> None:
     """Record whether a control standard still scatters as the model predicts. If not, the exit code is 1."""
     intake = reading.intake(acquired)
@@ -146,19 +120,14 @@ def check(
         raise typer.Exit(1)
 
 
-@noise_app.command("chart", epilog=example("noise chart drugs --plot chart.svg"))
-def chart(
-    title: TitleArgument,
-    plot: Annotated[Path | None, option("FILE.svg", "Draw the control chart in this file.")] = None,
-    lab: LabOption = None,
-    as_json: JsonFlag = False,
-) -> None:
+@command("noise chart", "drugs --plot chart.svg")
+def chart(title: TitleArgument, plot: PlotOption, lab: LabOption, as_json: JsonFlag) -> None:
     """Show a model's control checks over time."""
     from spectraseal.casework.resources.noise_models import control_chart
 
     checks = [entry.body for entry in api.noise_checks(open_lab(lab), title)]
     if plot is not None:
-        require_plot_path(plot)
+        require_outputs(plot)
         write_plot(plot, control_chart(checks))
     if as_json:
         emit_json(
@@ -178,4 +147,4 @@ def chart(
         say(f"Wrote {plot}.")
 
 
-add_upkeep(noise_app, "noise", "noise model", "drugs", _details)
+declare_upkeep("noise", "noise model", "drugs", _details)

@@ -7,16 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from spectraseal import api
 from spectraseal.cli.casework.case.handover import show_unfinished
-from spectraseal.cli.options.session import (
-    LabOption,
-    ReasonOption,
-    Signer,
-    new_passphrase,
-    open_lab,
-    recorded,
-)
-from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, next_step, say, table
-from spectraseal.cli.terminal.usage import argument, option
+from spectraseal.cli.options.lab import ReasonOption
+from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.options.session import LabOption, Signer, new_passphrase, open_lab, recorded
+from spectraseal.cli.terminal.declaring import REQUIRED, command
+from spectraseal.cli.terminal.output import emit_json, next_step, say, table
 from spectraseal.errors import InputError
 from spectraseal.methods.wording import count
 
@@ -24,18 +19,12 @@ if TYPE_CHECKING:
     from spectraseal.casework.lab import Session
     from spectraseal.casework.people.kinds import Credential
 
-app = group()
-person_app = group("Enrol people, change roles, and revoke leavers.", "person list")
-app.add_typer(person_app, name="person")
 
-IdArgument = Annotated[str, argument("ID", "The person's id.")]
-RolesOption = Annotated[list[str], option("--role ROLE", "A role: manager, analyst, reviewer or expert.")]
+IdArgument = Annotated[str, "ID  The person's id."]
+RolesOption = Annotated[list[str], "--role ROLE  A role: manager, analyst, reviewer or expert.", REQUIRED]
 RequestOption = Annotated[
     Path | None,
-    option(
-        "--request FILE",
-        "The file that `key request` wrote. Without it, the person chooses a passphrase here.",
-    ),
+    "--request FILE  The file that `key request` wrote. Without it, the person chooses a passphrase here.",
 ]
 
 
@@ -59,19 +48,17 @@ def credential_of(
             yield credential
 
 
-@person_app.command(
-    "enrol",
-    epilog=example(
-        'person enrol analyst --name "Demo Analyst" --role analyst --as qm',
-        "person enrol reviewer --request reviewer.json --role reviewer --as qm",
-    ),
+@command(
+    "person enrol",
+    'analyst --name "Demo Analyst" --role analyst --as qm',
+    "reviewer --request reviewer.json --role reviewer --as qm",
 )
 def enrol(
     new: IdArgument,
     roles: RolesOption,
     signer: Signer,
-    name: Annotated[str | None, option("The person's name, as signatures print it.")] = None,
-    request: RequestOption = None,
+    name: Annotated[str | None, "--name TEXT  The person's name, as signatures print it."],
+    request: RequestOption,
 ) -> None:
     """Enrol a person. They choose their own passphrase, so that nobody can sign for them."""
     from spectraseal.casework.people.kinds import PersonEnrolled
@@ -89,9 +76,7 @@ def enrol(
     )
 
 
-@person_app.command(
-    "roles", epilog=example('person roles analyst --role analyst --role expert --reason "Qualified" --as qm')
-)
+@command("person roles", 'analyst --role analyst --role expert --reason "Qualified" --as qm')
 def change_roles(subject: IdArgument, roles: RolesOption, reason: ReasonOption, signer: Signer) -> None:
     """Replace a person's roles."""
     session = signer.unlock()
@@ -99,7 +84,7 @@ def change_roles(subject: IdArgument, roles: RolesOption, reason: ReasonOption, 
     next_step("spectraseal person list")
 
 
-@person_app.command("revoke", epilog=example('person revoke analyst --reason "Left the lab" --as qm'))
+@command("person revoke", 'analyst --reason "Left the lab" --as qm')
 def revoke(subject: IdArgument, reason: ReasonOption, signer: Signer) -> None:
     """End a person's right to sign. What they signed before stays valid.
 
@@ -118,8 +103,8 @@ def revoke(subject: IdArgument, reason: ReasonOption, signer: Signer) -> None:
     next_step("spectraseal lab recovery-code --reason TEXT, if they could have seen the recovery code")
 
 
-@person_app.command("list", epilog=example("person list"))
-def list_people(lab: LabOption = None, as_json: JsonFlag = False) -> None:
+@command("person list")
+def list_people(lab: LabOption, as_json: JsonFlag) -> None:
     """List everyone, with their roles."""
     from spectraseal.operations.lab.governing import people_rows
 

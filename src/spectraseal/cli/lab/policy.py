@@ -3,40 +3,31 @@
 from typing import Annotated
 
 from spectraseal import api
-from spectraseal.cli.options.session import (
-    CaseArgument,
-    LabOption,
-    ReasonOption,
-    Signer,
-    open_lab,
-    recorded,
-)
-from spectraseal.cli.proof.cautions import show_cautions
-from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, next_step, say, table
-from spectraseal.cli.terminal.usage import argument, option
+from spectraseal.cli.options.lab import CaseArgument, ReasonOption
+from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.options.session import LabOption, Signer, open_lab, recorded
+from spectraseal.cli.terminal.cautions import show_cautions
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.output import emit_json, next_step, say, table
 from spectraseal.errors import InputError
 
-app = group()
-policy_app = group("Choose which cautions stop a case, and require the review code.", "policy show")
-app.add_typer(policy_app, name="policy")
 
-
-@policy_app.command(
-    "set",
-    epilog=example(
-        'policy set --reason "SOP-01" --as qm',
-        'policy set --refuse run-reused,withdrawn --no-review-code --reason "First step" --as qm',
-    ),
+@command(
+    "policy set",
+    '--reason "SOP-01" --as qm',
+    '--refuse run-reused,withdrawn --no-review-code --reason "First step" --as qm',
 )
 def set_policy(
     reason: ReasonOption,
     signer: Signer,
     refuse: Annotated[
-        list[str] | None,
-        option("CODE", "A caution that stops a case. By default, those that stop a case in a sequence do."),
-    ] = None,
-    refuse_none: Annotated[bool, option("--refuse-none", "Let every caution only warn.")] = False,
-    review_code: Annotated[bool, option("Whether an approval must cite the review code.")] = True,
+        list[str],
+        "--refuse CODE  A caution that stops a case. By default, those that stop a case in a sequence do.",
+    ],
+    refuse_none: Annotated[bool, "--refuse-none  Let every caution only warn."],
+    review_code: Annotated[
+        bool, "--review-code/--no-review-code  Whether an approval must cite the review code."
+    ] = True,
 ) -> None:
     """Sign the lab's policy, in place of the last. A case that it stops goes on only with a recorded reason."""
     from spectraseal.casework.cautions.steps import known_codes
@@ -49,8 +40,8 @@ def set_policy(
     next_step("spectraseal audit --flagged, to see which cases it stops")
 
 
-@policy_app.command("show", epilog=example("policy show"))
-def show(lab: LabOption = None, as_json: JsonFlag = False) -> None:
+@command("policy show")
+def show(lab: LabOption, as_json: JsonFlag) -> None:
     """List every caution, and what the lab's policy makes of it."""
     from spectraseal.casework.cautions.catalogue import declared_cautions
     from spectraseal.casework.cautions.policy import lab_policy, strict_policy
@@ -74,13 +65,10 @@ def show(lab: LabOption = None, as_json: JsonFlag = False) -> None:
     say(f"An approval must cite the review code {'always' if policy.review_code else 'in sequences only'}.")
 
 
-@app.command(
-    "override",
-    epilog=example('override 2026-001 blank-not-before --reason "Run 17 was a solvent wash" --as analyst'),
-)
+@command("override", '2026-001 blank-not-before --reason "Run 17 was a solvent wash" --as analyst')
 def override(
     case: CaseArgument,
-    codes: Annotated[list[str], argument("CODE...", "The cautions' codes, as `case show` prints them.")],
+    codes: Annotated[list[str], "CODE...  The cautions' codes, as `case show` prints them."],
     reason: ReasonOption,
     signer: Signer,
 ) -> None:

@@ -1,85 +1,78 @@
 """`scheme`."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, TypedDict
 
-from spectraseal.cli.lab.approvals import NameArgument, add_approval, add_upkeep
+from spectraseal import api
+from spectraseal.cli.lab.approvals import NameArgument, declare_approval, declare_upkeep
 from spectraseal.cli.options.session import Signer, recorded
-from spectraseal.cli.terminal.output import example, facts, group, next_step
-from spectraseal.cli.terminal.usage import option
+from spectraseal.cli.terminal.declaring import OptionalText, command
+from spectraseal.cli.terminal.output import facts, next_step
 from spectraseal.errors import InputError
 
-app = group()
-scheme_app = group("Define the evidence that each conclusion needs.", "scheme list")
-app.add_typer(scheme_app, name="scheme")
+if TYPE_CHECKING:
+    from spectraseal.casework.conclusions.kinds import SchemeDefined
 
 
-@scheme_app.command(
-    "define",
-    epilog=example(
-        "scheme define drugs --gcms-alone --as qm",
-        "scheme define drugs --second-technique FTIR --second-technique TLC --as qm",
-    ),
+class _Rules(TypedDict):
+    gcms_alone: Annotated[
+        bool, "--gcms-alone  Matching retention time and spectrum are enough to conclude 'contains'."
+    ]
+    judgement: Annotated[
+        bool,
+        "--judgement  An analyst who gives a reason may conclude 'contains' from an inconclusive finding.",
+    ]
+    description: Annotated[
+        OptionalText, "--description TEXT  A description, such as the SOP that the scheme follows."
+    ]
+    needs_blank: Annotated[
+        bool,
+        "--blank/--no-blank  Whether 'contains' needs a blank in which the compound is absent.",
+        {"default": True},
+    ]
+    sampling_confidence: Annotated[
+        float,
+        "--sampling-confidence PERCENT  The confidence level of statements about units that were not tested.",
+        {"default": 95.0},
+    ]
+
+
+@command(
+    "scheme define",
+    "drugs --gcms-alone --as qm",
+    "drugs --second-technique FTIR --second-technique TLC --as qm",
 )
 def define(
     name: NameArgument,
     signer: Signer,
-    gcms_alone: Annotated[
-        bool,
-        option("--gcms-alone", "Matching retention time and spectrum are enough to conclude 'contains'."),
-    ] = False,
+    rules: _Rules,
     techniques: Annotated[
-        list[str] | None,
-        option(
-            "--second-technique NAME", "A second technique on which 'contains' may rest, or the word 'any'."
-        ),
-    ] = None,
-    needs_blank: Annotated[
-        bool,
-        option("--blank/--no-blank", "Whether 'contains' needs a blank in which the compound is absent."),
-    ] = True,
+        list[str],
+        "--second-technique NAME  A second technique on which 'contains' may rest, or the word 'any'.",
+    ],
     highest_limit: Annotated[
         float | None,
-        option(
-            "PERCENT",
-            "The highest detection limit that allows 'not detected', as a share of the standard's signal.",
-        ),
-    ] = None,
-    sampling_confidence: Annotated[
-        float, option("PERCENT", "The confidence level of statements about units that were not tested.")
-    ] = 95.0,
-    judgement: Annotated[
-        bool,
-        option(
-            "--judgement",
-            "An analyst who gives a reason may conclude 'contains' from an inconclusive finding.",
-        ),
-    ] = False,
-    description: Annotated[str, option("A description, such as the SOP that the scheme follows.")] = "",
+        "--highest-limit PERCENT  The highest detection limit that allows 'not detected', as a share of the "
+        "standard's signal.",
+    ],
 ) -> None:
     """Define a scheme. Labs differ on whether GC-MS alone is enough, so you must choose."""
-    from spectraseal import api
-
-    if not (gcms_alone or techniques):
+    if not (rules["gcms_alone"] or techniques):
         raise InputError("Say what 'contains' needs: --gcms-alone, or --second-technique NAME (or 'any').")
     session = signer.unlock()
     entry = api.define_scheme(
         session,
         name,
-        gcms_alone=gcms_alone,
-        techniques=() if "any" in map(str.lower, techniques or ()) else techniques or (),
-        needs_blank=needs_blank,
+        techniques=() if "any" in map(str.lower, techniques) else techniques,
         highest_limit=None if highest_limit is None else highest_limit / 100,
-        sampling_confidence=sampling_confidence,
-        description=description,
-        judgement=judgement,
+        **rules,
     )
     recorded(session, entry)
-    facts(line for line in _details(entry.body, None) if line[1])
+    facts(line for line in _details(entry.body) if line[1])
     next_step(f"spectraseal scheme approve {entry.body.title}")
 
 
-def _details(body: Any, lab: object) -> Iterator[tuple[str, object]]:
+def _details(body: "SchemeDefined", lab: object = None) -> Iterator[tuple[str, object]]:
     second = "a second technique" + (f" ({' or '.join(body.techniques)})" if body.techniques else "")
     needs = f"either its retention time or {second}" if body.gcms_alone else second
     blank = ", with a blank that lacks it" if body.needs_blank else ""
@@ -97,5 +90,5 @@ def _details(body: Any, lab: object) -> Iterator[tuple[str, object]]:
     )
 
 
-add_approval(scheme_app, "scheme", "scheme", "drugs", "spectraseal conclude CASE")
-add_upkeep(scheme_app, "scheme", "scheme", "drugs", _details)
+declare_approval("scheme", "scheme", "drugs", "spectraseal conclude CASE")
+declare_upkeep("scheme", "scheme", "drugs", _details)

@@ -2,25 +2,21 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TypedDict
 
 from spectraseal import api
-from spectraseal.cli.lab import isomers
-from spectraseal.cli.lab.approvals import add_approval, add_upkeep
+from spectraseal.cli.lab.approvals import declare_approval, declare_upkeep
+from spectraseal.cli.options.reading import MolecularIonOption
 from spectraseal.cli.options.sequences import pairs
 from spectraseal.cli.options.session import Signer, recorded
-from spectraseal.cli.terminal.output import example, facts, group, next_step, quoted, warn
-from spectraseal.cli.terminal.usage import argument, option
+from spectraseal.cli.terminal.declaring import OptionalText, command
+from spectraseal.cli.terminal.output import facts, next_step, quoted, warn
 
 if TYPE_CHECKING:
     from spectraseal.casework.governance import Governance
     from spectraseal.casework.standards.kinds import StandardRegistered
 
 _DEFINE = "spectraseal method define NAME --method tolerance --retention standard --standard {}"
-
-app = group()
-standard_app = group("Keep the register of reference standards.", "standard list")
-app.add_typer(standard_app, name="standard")
 
 
 def _details(body: "StandardRegistered", lab: "Governance") -> Iterator[tuple[str, object]]:
@@ -36,33 +32,32 @@ def _details(body: "StandardRegistered", lab: "Governance") -> Iterator[tuple[st
     yield "Authentication", body.authentication
 
 
-@standard_app.command(
-    "add",
-    epilog=example('standard add Etizolam --supplier NAME --lot 0512 --authenticated-by "Lab QM" --as qm'),
-)
-def add(
-    compound: Annotated[str, argument("COMPOUND", "The compound's name, as certificates will print it.")],
-    supplier: Annotated[str, option("NAME", "The supplier of the standard.")],
-    lot: Annotated[str, option("TEXT", "The supplier's lot number.")],
-    authenticated_by: Annotated[str, option("NAME", "Who confirmed the standard's identity.")],
-    signer: Signer,
-    authentication: Annotated[str, option("TEXT", "How the standard's identity was confirmed.")] = "",
+class _Details(TypedDict):
+    supplier: Annotated[str, "--supplier NAME  The supplier of the standard."]
+    lot: Annotated[str, "--lot TEXT  The supplier's lot number."]
+    authenticated_by: Annotated[str, "--authenticated-by NAME  Who confirmed the standard's identity."]
+    authentication: Annotated[
+        OptionalText, "--authentication TEXT  How the standard's identity was confirmed."
+    ]
     expires: Annotated[
-        str | None, option("DATE", "The last day on which the lot may be used, as 2027-12-31.")
-    ] = None,
-    certificate: Annotated[Path | None, option("FILE", "The supplier's certificate of analysis.")] = None,
-    synonym: Annotated[list[str] | None, option("NAME", "Another name for the compound.")] = None,
-    identifier: Annotated[
-        list[str] | None, option("KIND=VALUE", "An identifier, such as CAS=40054-69-1.")
-    ] = None,
-    schedule: Annotated[
-        str | None, option("TEXT", "The compound's legal schedule, in your own words.")
-    ] = None,
-    molecular_ion: Annotated[int | None, option("MZ", "The m/z of the compound's molecular ion.")] = None,
+        str | None, "--expires DATE  The last day on which the lot may be used, as 2027-12-31."
+    ]
+    certificate: Annotated[Path | None, "--certificate FILE  The supplier's certificate of analysis."]
+    synonyms: Annotated[list[str], "--synonym NAME  Another name for the compound."]
+    schedule: Annotated[str | None, "--schedule TEXT  The compound's legal schedule, in your own words."]
+    molecular_ion: MolecularIonOption
     name: Annotated[
         str | None,
-        option("ID", "The standard's id in the register. By default it is made from the compound's name."),
-    ] = None,
+        "--name ID  The standard's id in the register. By default it is made from the compound's name.",
+    ]
+
+
+@command("standard add", 'Etizolam --supplier NAME --lot 0512 --authenticated-by "Lab QM" --as qm')
+def add(
+    compound: Annotated[str, "COMPOUND  The compound's name, as certificates will print it."],
+    details: _Details,
+    signer: Signer,
+    identifier: Annotated[list[str], "--identifier KIND=VALUE  An identifier, such as CAS=40054-69-1."],
 ) -> None:
     """Register a standard, or a new lot of one. A manager's entry is approved with it."""
     from spectraseal.casework.standards.kinds import StandardRegistered
@@ -70,21 +65,7 @@ def add(
 
     identifiers = pairs(identifier, "--identifier", "CAS=40054-69-1")
     session = signer.check(StandardRegistered).unlock()
-    entry = api.add_standard(
-        session,
-        compound,
-        supplier=supplier,
-        lot=lot,
-        authenticated_by=authenticated_by,
-        authentication=authentication,
-        expires=expires,
-        certificate=certificate,
-        synonyms=synonym or (),
-        identifiers=identifiers,
-        schedule=schedule,
-        molecular_ion=molecular_ion,
-        name=name,
-    )
+    entry = api.add_standard(session, compound, identifiers=identifiers, **details)
     recorded(session, entry)
     governance = session.lab.governance()
     facts((label, value) for label, value in _details(entry.body, governance) if value)
@@ -96,6 +77,5 @@ def add(
         next_step(f"spectraseal standard approve {entry.body.title} --as MANAGER")
 
 
-isomers.add_commands(standard_app)
-add_approval(standard_app, "standard", "standard", "etizolam", _DEFINE)
-add_upkeep(standard_app, "standard", "standard", "etizolam", _details)
+declare_approval("standard", "standard", "etizolam", _DEFINE)
+declare_upkeep("standard", "standard", "etizolam", _details)

@@ -1,29 +1,22 @@
 """`table`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TypedDict
 
 from spectraseal import api
-from spectraseal.cli.lab.approvals import NameArgument, add_approval, add_upkeep, file_details
+from spectraseal.cli.lab.approvals import NameArgument, declare_approval, declare_upkeep, file_details
+from spectraseal.cli.options.lab import CreditOption
 from spectraseal.cli.options.method import BinBoundaryOption, settings_from_options
 from spectraseal.cli.options.reading import Reading
 from spectraseal.cli.options.session import Signer, recorded
-from spectraseal.cli.terminal.output import example, group, next_step, one_line, quoted, say
-from spectraseal.cli.terminal.usage import argument, option
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.output import next_step, one_line, quoted, say
 
 if TYPE_CHECKING:
     from spectraseal.methods.matching.frequency import FrequencyTable
 
-app = group()
-table_app = group("Build, import and approve ion-frequency tables.", "table list")
-app.add_typer(table_app, name="table")
 
-CreditOption = Annotated[
-    str, option("--credit TEXT", "Who publishes the library. Reports print this credit.")
-]
-OutOption = Annotated[
-    Path | None, option("--out -o FILE.json", "Write this file, and record nothing in a lab.")
-]
+FileOnlyOption = Annotated[Path | None, "--out -o FILE.json  Write this file, and record nothing in a lab."]
 
 
 def _deliver(table: "FrequencyTable", name: str, out: Path | None, signer: Signer) -> None:
@@ -41,55 +34,52 @@ def _deliver(table: "FrequencyTable", name: str, out: Path | None, signer: Signe
     next_step(f"spectraseal table approve {entry.body.title} --as MANAGER")
 
 
-@table_app.command("build", epilog=example("table build own library.msp --one-per-compound --as qm"))
-def build(
-    name: NameArgument,
-    libraries: Annotated[list[str], argument("LIBRARY...", "The library's files, such as MSP files.")],
-    reading: Reading,
-    signer: Signer,
-    credit: CreditOption = "",
+class _Counting(TypedDict):
+    credit: CreditOption
     electron_energy: Annotated[
-        float | None, option("EV", "Count only the spectra that state this electron energy.")
-    ] = None,
+        float | None, "--electron-energy EV  Count only the spectra that state this electron energy."
+    ]
     one_per_compound: Annotated[
         bool,
-        option(
-            "--one-per-compound",
-            "Count only the first spectrum of each compound, going by the InChIKey's first block.",
-        ),
-    ] = False,
-    bin_boundary: BinBoundaryOption = None,
-    out: OutOption = None,
+        "--one-per-compound  Count only the first spectrum of each compound, going by the InChIKey's first block.",
+    ]
+
+
+@command("table build", "own library.msp --one-per-compound --as qm")
+def build(
+    name: NameArgument,
+    libraries: Annotated[list[str], "LIBRARY...  The library's files, such as MSP files."],
+    reading: Reading,
+    signer: Signer,
+    counting: _Counting,
+    bin_boundary: BinBoundaryOption,
+    out: FileOnlyOption,
 ) -> None:
     """Count how often each ion occurs in a library. The library's spectra are not stored."""
     table = api.table_from_library(
         libraries,
         name,
-        electron_energy=electron_energy,
-        one_per_compound=one_per_compound,
         bin_boundary=settings_from_options(bin_boundary=bin_boundary).bin_boundary,
-        credit=credit,
         options=reading.options,
+        **counting,
     )
     _deliver(table, name, out, signer)
 
 
-@table_app.command("import", epilog=example("table import licensed counts.csv --total 147198 --as qm"))
+@command("table import", "licensed counts.csv --total 147198 --as qm")
 def import_table(
     name: NameArgument,
-    file: Annotated[
-        Path, argument("CSV", "A table with two columns: the m/z, and how many spectra have that ion.")
-    ],
+    file: Annotated[Path, "CSV  A table with two columns: the m/z, and how many spectra have that ion."],
     signer: Signer,
     total: Annotated[
-        int | None, option("How many spectra the library has, if the file has no Total row.")
-    ] = None,
-    credit: CreditOption = "",
-    out: OutOption = None,
+        int | None, "--total N  How many spectra the library has, if the file has no Total row."
+    ],
+    credit: CreditOption,
+    out: FileOnlyOption,
 ) -> None:
     """Bring in counts made elsewhere, as from a licensed library."""
     _deliver(api.import_table(file, name, total=total, credit=credit), name, out, signer)
 
 
-add_approval(table_app, "table", "frequency table", "own", "spectraseal method define NAME --table {}")
-add_upkeep(table_app, "table", "frequency table", "own", file_details)
+declare_approval("table", "frequency table", "own", "spectraseal method define NAME --table {}")
+declare_upkeep("table", "frequency table", "own", file_details)

@@ -5,45 +5,30 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from spectraseal import api
-from spectraseal.cli.options.intake import GroupsArgument, ManifestOption
-from spectraseal.cli.options.method import Binning
-from spectraseal.cli.options.reading import Reading, ScansOption
+from spectraseal.cli.options.method import Binning, settings_from_options
+from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.options.reading import GroupsArgument, ManifestOption, Reading, ScansOption
+from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.explanations import show_facts
-from spectraseal.cli.terminal.output import (
-    JsonFlag,
-    emit_json,
-    example,
-    group,
-    next_step,
-    one_line,
-    say,
-    warn,
-)
-from spectraseal.cli.terminal.usage import option
+from spectraseal.cli.terminal.output import emit_json, next_step, one_line, say, warn
 from spectraseal.files import require_new, write_bytes
 
 if TYPE_CHECKING:
     from spectraseal.methods.tolerance.fit import Count, ToleranceFit
 
-app = group()
-tolerance_app = group(
-    "Fit the tolerance test to the lab's own standards.",
-    "tolerance fit --manifest standards.csv --out own.json",
-)
-app.add_typer(tolerance_app, name="tolerance")
 
 _MOST_PAIRS = 8
 
 
-@tolerance_app.command("fit", epilog=example("tolerance fit --manifest standards.csv --out own.json"))
+@command("tolerance fit", "--manifest standards.csv --out own.json")
 def fit(
-    out: Annotated[Path, option("FILE.json", "The file in which to write the limits.")],
+    out: Annotated[Path, "--out FILE.json  The file in which to write the limits."],
     binning: Binning,
     reading: Reading,
-    sources: GroupsArgument = None,
-    manifest: ManifestOption = None,
+    sources: GroupsArgument,
+    manifest: ManifestOption,
+    as_json: JsonFlag,
     scans: ScansOption = "fit",
-    as_json: JsonFlag = False,
 ) -> None:
     """Set the test's limits from at least five standards, with three injections or more of each.
 
@@ -51,9 +36,9 @@ def fit(
     """
     from spectraseal.operations.lab.tolerance import read_standards
 
-    settings = binning.settings()
+    settings = settings_from_options(**binning)
     require_new(out)
-    standards, warnings = read_standards(sources or (), manifest, reading.options, api.Extraction(scans))
+    standards, warnings = read_standards(sources, manifest, reading.options, api.Extraction(scans))
     fitted = api.fit_tolerance(standards, one_line(out.stem)[:100], settings)
     write_bytes(out, json.dumps(fitted.to_json(), indent=1).encode("ascii"))
     if as_json:

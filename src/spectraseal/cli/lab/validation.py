@@ -2,29 +2,21 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TypedDict
 
 import typer
 
+from spectraseal import api
 from spectraseal.cli.lab.approvals import TitleArgument
-from spectraseal.cli.options.intake import InstrumentOption, warn_of_intake
-from spectraseal.cli.options.reading import MethodReading
+from spectraseal.cli.options.lab import InstrumentOption, NoiseModelName, SimulatedFlag
+from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.options.reading import MethodReading, warn_of_intake
 from spectraseal.cli.options.session import LabOption, Signer, ask, open_lab, recorded
 from spectraseal.cli.terminal.console import is_terminal
-from spectraseal.cli.terminal.output import (
-    JsonFlag,
-    emit_json,
-    example,
-    facts,
-    group,
-    next_step,
-    progress_bars,
-    say,
-    table,
-    warn,
-)
-from spectraseal.cli.terminal.usage import argument, option
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.output import emit_json, facts, next_step, progress_bars, say, table, warn
 from spectraseal.errors import InputError
+from spectraseal.files import write_bytes
 from spectraseal.methods.wording import count
 
 if TYPE_CHECKING:
@@ -33,80 +25,64 @@ if TYPE_CHECKING:
     from spectraseal.casework.resources.kinds import ValidationRecorded
     from spectraseal.operations.lab.studies import StudyView
 
-app = group()
-validation_app = group("Validate a method on the lab's own standards.", "validation list")
-app.add_typer(validation_app, name="validation")
 
 _CONFUSIONS_SHOWN = 5
 
-IdArgument = Annotated[str, argument("ID", "The validation's id, such as V1.")]
-InjectionsOption = Annotated[
-    int | None,
-    option(
-        "N",
-        "How many injections a side has in casework. The default is 1 for tolerance, and otherwise 3.",
-        min=1,
-        max=100,
-    ),
-]
-NoiseModelOption = Annotated[
-    str | None, option("NAME", "The noise model to use, if the instrument has several.")
-]
-BoundOption = Annotated[
-    float | None,
-    option(
-        "PERCENT",
-        "The highest acceptable 95% upper bound on this rate, or 0 if no such error may be seen. "
-        "The default is 10 if the study is large enough to meet that, and otherwise 0.",
-        min=0,
-        max=100,
-    ),
-]
+_PERCENT = {"min": 0, "max": 100}
+_BOUND = (
+    "PERCENT  The highest acceptable 95% upper bound on this rate, or 0 if no such error may be seen. "
+    "The default is 10 if the study is large enough to meet that, and otherwise 0."
+)
+_INJECTIONS = (
+    "N  How many injections this side has in casework. The default is 1 for tolerance, and otherwise 3."
+)
 WorklistsOption = Annotated[
-    list[Path] | None, option("FILE", "The worklist of each --sequence, in the same order.")
-]
-SimulatedFlag = Annotated[
-    bool, option("--simulated", "Mark the data as simulated. No real case will quote the study.")
+    list[Path], "--worklist FILE  The worklist of each --sequence, in the same order."
 ]
 
 
-@validation_app.command(
-    "plan",
-    epilog=example(
-        "validation plan routine --compounds 2 --as qm",
-        "validation plan routine --false-association 10 --false-exclusion 5 --inconclusive 5 --compounds 60 --as qm",
-    ),
+IdArgument = Annotated[str, "ID  The validation's id, such as V1."]
+
+
+class _Design(TypedDict):
+    questioned_injections: Annotated[
+        int | None, f"--questioned-injections {_INJECTIONS}", {"min": 1, "max": 100}
+    ]
+    reference_injections: Annotated[
+        int | None, f"--reference-injections {_INJECTIONS}", {"min": 1, "max": 100}
+    ]
+    instrument: InstrumentOption
+    noise_model: NoiseModelName
+    draws: Annotated[
+        int,
+        "--draws N  How many times the injections are dealt at random to the two sides.",
+        {"min": 1, "max": 10_000, "default": 100},
+    ]
+
+
+@command(
+    "validation plan",
+    "routine --compounds 2 --as qm",
+    "routine --false-association 10 --false-exclusion 5 --inconclusive 5 --compounds 60 --as qm",
 )
 def plan(
     method: TitleArgument,
-    compounds: Annotated[int, option("N", "The fewest compounds that the study may have.")],
+    compounds: Annotated[int, "--compounds N  The fewest compounds that the study may have."],
     signer: Signer,
-    false_association: BoundOption = None,
-    false_exclusion: BoundOption = None,
+    false_association: Annotated[float | None, f"--false-association {_BOUND}", _PERCENT],
+    false_exclusion: Annotated[float | None, f"--false-exclusion {_BOUND}", _PERCENT],
     inconclusive: Annotated[
         float | None,
-        option(
-            "PERCENT",
-            "The highest acceptable rate of inconclusive results. The default is 10.",
-            min=0,
-            max=100,
-        ),
-    ] = None,
-    questioned_injections: InjectionsOption = None,
-    reference_injections: InjectionsOption = None,
-    draws: Annotated[
-        int,
-        option("N", "How many times the injections are dealt at random to the two sides.", min=1, max=10_000),
-    ] = 100,
-    instrument: InstrumentOption = None,
-    noise_model: NoiseModelOption = None,
+        "--inconclusive PERCENT  The highest acceptable rate of inconclusive results. The default is 10.",
+        _PERCENT,
+    ],
+    design: _Design,
 ) -> None:
     """Sign a study's acceptance criteria, before it is run.
 
     A study has wide bounds even with no errors: 30 compounds give about 18% for false association
     and 10% for false exclusion, and 60 give half of that.
     """
-    from spectraseal import api
     from spectraseal.validation.own.size import EXPLANATION, Reach, out_of_reach
 
     limits = {
@@ -124,16 +100,7 @@ def plan(
     if objections and is_terminal(sys.stdin) and ask(question, default="no").lower() not in ("y", "yes"):
         raise InputError("The plan was not signed.")
     session = signer.unlock()
-    entry = api.plan_validation(
-        session,
-        method,
-        criteria,
-        instrument=instrument,
-        noise_model=noise_model,
-        questioned_injections=questioned_injections,
-        reference_injections=reference_injections,
-        draws=draws,
-    )
+    entry = api.plan_validation(session, method, criteria, **design)
     recorded(session, entry)
     next_step(f"spectraseal validation run {entry.body.id} --sequence FOLDER --worklist FILE")
 
@@ -176,34 +143,30 @@ def _finish(session: "Session", entry: "Entry[ValidationRecorded]") -> None:
         next_step(f"spectraseal method approve {study.method}")
 
 
-@validation_app.command(
-    "run",
-    epilog=example(
-        "validation run V1 --sequence standards --worklist standards.csv --as qm",
-        "validation run V1 --manifest validation.csv --as qm",
-    ),
+@command(
+    "validation run",
+    "V1 --sequence standards --worklist standards.csv --as qm",
+    "V1 --manifest validation.csv --as qm",
 )
 def run(
     validation_id: IdArgument,
     reading: MethodReading,
     signer: Signer,
-    sequence: Annotated[list[Path] | None, option("FOLDER", "A folder of runs of standards.")] = None,
-    worklist: WorklistsOption = None,
+    sequence: Annotated[list[Path], "--sequence FOLDER  A folder of runs of standards."],
+    worklist: WorklistsOption,
     manifest: Annotated[
         Path | None,
-        option(
-            "CSV",
-            "In place of a sequence, a table with the columns compound, source and (optional) family and series.",
-        ),
-    ] = None,
-    simulated: SimulatedFlag = False,
+        "--manifest CSV  In place of a sequence, a table with the columns compound, source and (optional) "
+        "family and series.",
+    ],
+    simulated: SimulatedFlag,
 ) -> None:
     """Run a planned study and record its outcome. The exit code is 1 if it misses its criteria."""
-    from spectraseal import api
-    from spectraseal.operations.lab.studies import paired, usual_scans
+    from spectraseal.operations.lab.studies import paired
+    from spectraseal.validation.own.steps import usual_extraction
 
-    sequences = paired(sequence or [], worklist or [])
-    usual = usual_scans(open_lab(signer.lab), validation_id)  # a mistyped id is refused before the passphrase
+    sequences = paired(sequence, worklist)
+    usual = usual_extraction(open_lab(signer.lab).governance(), validation_id).scans
     intake = api.Intake(reading.options, reading.extraction(usual))
     session = signer.unlock()
     with progress_bars() as progress:
@@ -220,35 +183,31 @@ def run(
     _finish(session, entry)
 
 
-@validation_app.command(
-    "repeat",
-    epilog=example(
-        "validation repeat V1 --as qm",
-        "validation repeat V1 --method routine@2 --sequence new --worklist new.csv --as qm",
-    ),
-)
+@command("validation repeat", "V1 --as qm", "V1 --method routine@2 --sequence new --worklist new.csv --as qm")
 def repeat(
     validation_id: IdArgument,
     signer: Signer,
     method: Annotated[
-        str | None, option("NAME", "Measure this method or version, in place of the study's own.")
-    ] = None,
-    noise_model: NoiseModelOption = None,
+        str | None, "--method NAME  Measure this method or version, in place of the study's own."
+    ],
+    noise_model: NoiseModelName,
     sequence: Annotated[
-        list[Path] | None, option("FOLDER", "A folder of runs of new standards, to add to the stored runs.")
-    ] = None,
-    worklist: WorklistsOption = None,
-    simulated: SimulatedFlag = False,
+        list[Path], "--sequence FOLDER  A folder of runs of new standards, to add to the stored runs."
+    ],
+    worklist: WorklistsOption,
+    simulated: SimulatedFlag,
 ) -> None:
     """Measure a study's rates again, after a new standard, noise model or engine.
 
     It is recorded as a new study, with the same criteria. The exit code is 1 if it misses them.
     """
-    from spectraseal import api
-    from spectraseal.operations.lab.studies import paired, usual_scans
+    from spectraseal.operations.lab.studies import paired
+    from spectraseal.validation.own.steps import usual_extraction
 
-    sequences = paired(sequence or [], worklist or [])
-    intake = api.Intake(extraction=api.Extraction(usual_scans(open_lab(signer.lab), validation_id)))
+    sequences = paired(sequence, worklist)
+    intake = api.Intake(
+        extraction=api.Extraction(usual_extraction(open_lab(signer.lab).governance(), validation_id).scans)
+    )
     session = signer.unlock()
     with progress_bars() as progress:
         entry = api.repeat_validation(
@@ -265,13 +224,13 @@ def repeat(
     _finish(session, entry)
 
 
-@validation_app.command("list", epilog=example("validation list", "validation list --charts charts.pdf"))
+@command("validation list", "", "--charts charts.pdf")
 def list_all(
     charts: Annotated[
-        Path | None, option("FILE.pdf", "Write a control chart for each compound in this file.")
-    ] = None,
-    lab: LabOption = None,
-    as_json: JsonFlag = False,
+        Path | None, "--charts FILE.pdf  Write a control chart for each compound in this file."
+    ],
+    lab: LabOption,
+    as_json: JsonFlag,
 ) -> None:
     """List every study, and the running count of standards, controls and blanks."""
     from spectraseal.casework.resources.studies import to_validate_again
@@ -301,12 +260,12 @@ def list_all(
         say(f"Wrote {charts}.")
 
 
-@validation_app.command("show", epilog=example("validation show V1 --pdf V1.pdf"))
+@command("validation show", "V1 --pdf V1.pdf")
 def show(
     validation_id: IdArgument,
-    pdf: Annotated[Path | None, option("FILE", "Write the study as a report in this file.")] = None,
-    lab: LabOption = None,
-    as_json: JsonFlag = False,
+    pdf: Annotated[Path | None, "--pdf FILE  Write the study as a report in this file."],
+    lab: LabOption,
+    as_json: JsonFlag,
 ) -> None:
     """Show a study's criteria and measured error rates."""
     from spectraseal.operations.lab.studies import read_study
@@ -314,9 +273,7 @@ def show(
     opened = open_lab(lab)
     study = read_study(opened, validation_id)
     if pdf is not None:
-        from spectraseal.operations.no_lab.validating import write_validation_pdf
-
-        write_validation_pdf(opened, validation_id, pdf)
+        write_bytes(pdf, api.validation_pdf(opened, validation_id))
     if as_json:
         emit_json(study.to_json())
         return

@@ -4,34 +4,29 @@ from collections import Counter
 from dataclasses import asdict, astuple
 from typing import Annotated, Literal
 
+from spectraseal import api
 from spectraseal.casework.records import times
+from spectraseal.cli.options.lab import Period
+from spectraseal.cli.options.output import JsonFlag
 from spectraseal.cli.options.session import LabOption, open_lab
-from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, listing, say
-from spectraseal.cli.terminal.usage import option
-
-app = group()
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.output import emit_json, listing, say
 
 
-@app.command("workload", epilog=example("workload", "workload --by week --since 2026-01-01"))
+@command("workload", "", "--by week --since 2026-01-01")
 def workload(
-    period: Annotated[
-        Literal["day", "week", "month", "year"],
-        option("--by", "The period that each row of work done covers."),
+    period: Period,
+    lab: LabOption,
+    as_json: JsonFlag,
+    interval: Annotated[
+        Literal["day", "week", "month", "year"], "--by  The period that each row of work done covers."
     ] = "month",
-    since: Annotated[str | None, option("DATE", "Count the work done from this day on.")] = None,
-    until: Annotated[str | None, option("DATE", "Count the work done up to and including this day.")] = None,
-    lab: LabOption = None,
-    as_json: JsonFlag = False,
 ) -> None:
     """List the cases that are waiting, and how much each person has signed over time."""
-    from spectraseal import api
     from spectraseal.casework.cases.waiting import WAITING
 
     opened = open_lab(lab)
-    waiting, output = (
-        api.waiting_cases(opened),
-        api.output_by_person(opened, period=period, since=since, until=until),
-    )
+    waiting, output = (api.waiting_cases(opened), api.output_by_person(opened, period=interval, **period))
     if as_json:
         return emit_json({"waiting": list(map(asdict, waiting)), "output": list(map(asdict, output))})
     zone = opened.governance().profile.time_zone
@@ -45,7 +40,7 @@ def workload(
     say()
     return listing(
         (
-            period.capitalize(),
+            interval.capitalize(),
             "Person",
             "Cases signed",
             "Items concluded",

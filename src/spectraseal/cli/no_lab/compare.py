@@ -7,19 +7,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from spectraseal import api
-from spectraseal.cli.options import method as options
 from spectraseal.cli.options.comparing import Comparing
-from spectraseal.cli.options.reading import MethodReading
-from spectraseal.cli.terminal.explanations import (
-    paragraph,
-    require_plot_path,
-    show_facts,
-    show_notes,
-    show_table,
-    write_plot,
-)
-from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, one_line, say, warn
-from spectraseal.cli.terminal.usage import option
+from spectraseal.cli.options.method import NormalityFlag
+from spectraseal.cli.options.output import JsonFlag, PlotOption, require_outputs
+from spectraseal.cli.options.reading import MethodReading, QuestionedOption, ReferenceOption
+from spectraseal.cli.terminal.declaring import REQUIRED, command
+from spectraseal.cli.terminal.explanations import paragraph, show_facts, show_notes, show_table, write_plot
+from spectraseal.cli.terminal.output import emit_json, one_line, say, warn
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
@@ -32,35 +26,32 @@ if TYPE_CHECKING:
 
     Sides = tuple[list[Spectrum], list[Spectrum]]
 
-app = group()
 
 NOT_A_RECORD = (
     "This is not a case record: nothing was signed or stored. For casework, use `spectraseal case`."
 )
 _MOST_ROWS = 25
-_EXAMPLES = example(
-    "compare -q ITEM.D@10.26 -r STANDARD.D@10.26 --method tolerance --retention standard",
-    'compare -q "item/*.csv" -r "fentanyl/*.csv" --supporting minmax --agree',
-    "compare -q ITEM.D@2.26 -r STANDARD.D@2.26 --noise-model alkanes --retention standard",
-    'compare -q "item/*.csv" -r "fentanyl/*.csv" --method minmax --set score=identity',
+
+
+@command(
+    "compare",
+    "-q ITEM.D@10.26 -r STANDARD.D@10.26 --method tolerance --retention standard",
+    '-q "item/*.csv" -r "fentanyl/*.csv" --supporting minmax --agree',
+    "-q ITEM.D@2.26 -r STANDARD.D@2.26 --noise-model alkanes --retention standard",
+    '-q "item/*.csv" -r "fentanyl/*.csv" --method minmax --set score=identity',
 )
-
-
-@app.command("compare", epilog=_EXAMPLES)
 def compare(
-    questioned: Annotated[list[str], option("--questioned -q SOURCE", "The item's injections.")],
-    reference: Annotated[list[str], option("--reference -r SOURCE", "The standard's injections.")],
+    questioned: Annotated[QuestionedOption, REQUIRED],
+    reference: Annotated[ReferenceOption, REQUIRED],
     comparing: Comparing,
     reading: MethodReading,
-    normality: options.NormalityOption = False,
-    blank: Annotated[
-        list[str] | None, option("--blank -b SOURCE", "A blank in which to look for the same peak.")
-    ] = None,
+    normality: NormalityFlag,
+    blank: Annotated[list[str], "--blank -b SOURCE  A blank in which to look for the same peak."],
     library: Annotated[
-        list[str] | None, option("SOURCE", "A library in which to count the other compounds that also match.")
-    ] = None,
-    plot: Annotated[Path | None, option("FILE.svg", "Write the deciding test's plot to this file.")] = None,
-    as_json: JsonFlag = False,
+        list[str], "--library SOURCE  A library in which to count the other compounds that also match."
+    ],
+    plot: PlotOption,
+    as_json: JsonFlag,
 ) -> None:
     """Compare questioned and reference spectra. The result is not a case record.
 
@@ -73,7 +64,7 @@ def compare(
     settings = comparing.settings_for(comparing.named_test or "welch", normality=normality)
     instead = comparing.tolerance_instead(normality=normality)
     model = comparing.usable_model(settings, model)
-    require_plot_path(plot)
+    require_outputs(plot)
 
     def load(chosen: "Settings") -> "Sides":
         extraction = reading.extraction(chosen.scans)
@@ -82,7 +73,7 @@ def compare(
 
     settings, (first, second) = _settled(settings, instead, load)
     extraction = reading.extraction(settings.scans)
-    findings = api.check_blanks(blank or (), first, options=reading.options, extraction=extraction)
+    findings = api.check_blanks(blank, first, options=reading.options, extraction=extraction)
     result = api.compare(
         first,
         second,

@@ -6,26 +6,23 @@ from typing import TYPE_CHECKING, Annotated
 
 from spectraseal import api
 from spectraseal.cli.no_lab.compare import NOT_A_RECORD
-from spectraseal.cli.options import method as options
+from spectraseal.cli.options.method import StandardRetention, settings_from_options
+from spectraseal.cli.options.output import CsvOption, JsonFlag, PlotOption, require_outputs
 from spectraseal.cli.options.reading import Reading
 from spectraseal.cli.options.runs import (
     BlanksOption,
     CandidatesOption,
-    CsvOption,
-    FirstCarbonOption,
-    LadderOption,
-    PlotOption,
+    Ladder,
     ProcessesOption,
     StandardsOption,
     by_name,
 )
-from spectraseal.cli.options.search import LibraryLabOption
-from spectraseal.cli.terminal.explanations import paragraph, require_plot_path
+from spectraseal.cli.options.search import TopOption
+from spectraseal.cli.options.session import LabOption
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.explanations import paragraph
 from spectraseal.cli.terminal.output import (
-    JsonFlag,
     emit_json,
-    example,
-    group,
     next_step,
     one_line,
     progress_bars,
@@ -34,71 +31,60 @@ from spectraseal.cli.terminal.output import (
     table,
     warn,
 )
-from spectraseal.cli.terminal.usage import argument, option
 from spectraseal.errors import InputError
-from spectraseal.files import require_new, write_bytes
+from spectraseal.files import write_bytes
 
 if TYPE_CHECKING:
     from spectraseal.operations.no_lab.components.output import Row
 
-app = group()
 
 _IONS_SHOWN = 4
 
 
-@app.command(
+@command(
     "components",
-    epilog=example(
-        "components RUN.D --plot run.svg --msp spectra.msp",
-        "components RUN.D --blank BLANK.D --library drugs.msp",
-        "components SEQUENCE --standard Etizolam=STANDARD.D@10.26 --csv found.csv",
-    ),
+    "RUN.D --plot run.svg --msp spectra.msp",
+    "RUN.D --blank BLANK.D --library drugs.msp",
+    "SEQUENCE --standard Etizolam=STANDARD.D@10.26 --csv found.csv",
 )
 def components(
-    runs: Annotated[list[str], argument("RUN...", "Runs, folders of runs, or quoted patterns.")],
+    runs: Annotated[list[str], "RUN...  Runs, folders of runs, or quoted patterns."],
     reading: Reading,
-    standards: StandardsOption = None,
-    blanks: BlanksOption = None,
-    library: CandidatesOption = None,
-    top: Annotated[int, option("K", "How many library candidates to list for each component.", min=1)] = 3,
-    lab: LibraryLabOption = None,
-    ladder: LadderOption = None,
-    first_carbon: FirstCarbonOption = None,
-    retention: options.RetentionOption = "standard",
-    internal_standard: options.InternalStandardOption = None,
+    standards: StandardsOption,
+    blanks: BlanksOption,
+    library: CandidatesOption,
+    lab: LabOption,
+    ladder: Ladder,
+    retention: StandardRetention,
+    plot: PlotOption,
+    csv: CsvOption,
+    msp: Annotated[Path | None, "--msp FILE.msp  Write each component's deconvolved spectrum to this file."],
+    processes: ProcessesOption,
+    as_json: JsonFlag,
+    top: Annotated[TopOption, {"min": 1}] = 3,
     least: Annotated[
-        float, option("--min-sn RATIO", "List only the components with at least this signal-to-noise ratio.")
+        float, "--min-sn RATIO  List only the components with at least this signal-to-noise ratio."
     ] = 0,
-    plot: PlotOption = None,
-    csv: CsvOption = None,
-    msp: Annotated[
-        Path | None, option("FILE.msp", "Write each component's deconvolved spectrum to this file.")
-    ] = None,
-    processes: ProcessesOption = None,
-    as_json: JsonFlag = False,
 ) -> None:
     """Find every compound in a run, even where peaks overlap, and look for standards in it."""
     from spectraseal.operations.no_lab.components import output
 
     if not least >= 0:
         raise InputError("--min-sn must be a number, 0 or more.")
-    _require_outputs(plot, csv, msp)
+    require_outputs(plot, csv, msp)
     with progress_bars() as progress:
         found = api.list_components(
             runs,
-            by_name(standards or ()),
-            options.settings_from_options(
-                "tolerance", retention=retention, internal_standard=internal_standard
-            ),
-            blanks=blanks or (),
+            by_name(standards),
+            settings_from_options("tolerance", **retention),
+            blanks=blanks,
             library=library,
             top=top,
             lab=lab,
-            ladder=ladder,
-            first_carbon=first_carbon,
             options=reading.options,
             processes=processes,
             progress=progress,
+            **ladder,
         )
     if plot is not None:
         if len(found) > 1:
@@ -112,19 +98,11 @@ def components(
     if as_json:
         emit_json(output.as_json(found, least))
     else:
-        _show_all(found, least, [path for path in (plot, csv, msp) if path], indices=ladder is not None)
+        _show_all(
+            found, least, [path for path in (plot, csv, msp) if path], indices=ladder["ladder"] is not None
+        )
     if failed := [run.error for run in found if run.error]:
         raise InputError("\n".join([f"{len(failed)} of the {len(found)} files could not be used.", *failed]))
-
-
-def _require_outputs(plot: Path | None, *others: Path | None) -> None:
-    """Fail before any work is done."""
-    require_plot_path(plot)
-    paths = [path for path in (plot, *others) if path is not None]
-    if len({path.absolute() for path in paths}) < len(paths):
-        raise InputError("Two of the output files have the same name. Give each a name of its own.")
-    for path in paths:
-        require_new(path)
 
 
 def _show_all(

@@ -1,16 +1,16 @@
 """`datasets`: get the published data that `validate` needs."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TypedDict
 
 import typer
 
+from spectraseal import api
+from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import (
-    JsonFlag,
     emit_json,
-    example,
     facts,
-    group,
     next_step,
     progress_bars,
     quoted,
@@ -18,49 +18,30 @@ from spectraseal.cli.terminal.output import (
     table,
     warn,
 )
-from spectraseal.cli.terminal.usage import argument, option
-
-app = group()
 
 
-@app.command(
-    "datasets",
-    epilog=example(
-        "datasets data",
-        "datasets data --download",
-        "datasets data --archive hdcms-python.zip --archive MassBank-data.zip",
-    ),
-)
+class _Sources(TypedDict):
+    download_missing: Annotated[bool, "--download  Download the datasets that DIR lacks."]
+    mirror: Annotated[str | None, "--mirror URL  Download from your own server instead, as URL/NAME.zip."]
+    only: Annotated[list[str], "--only NAME  Get or check this dataset only."]
+
+
+@command("datasets", "data", "data --download", "data --archive hdcms-python.zip --archive MassBank-data.zip")
 def datasets(
-    folder: Annotated[
-        Path, argument("DIR", "The folder for the data, which you then give to validate as --data.")
-    ],
-    download: Annotated[bool, option("--download", "Download the datasets that DIR lacks.")] = False,
+    folder: Annotated[Path, "DIR  The folder for the data, which you then give to validate as --data."],
+    sources: _Sources,
     archive: Annotated[
-        list[Path] | None, option("ZIP", "A dataset's ZIP file that was downloaded on another computer.")
-    ] = None,
-    mirror: Annotated[
-        str | None, option("URL", "Download from your own server instead, as URL/NAME.zip.")
-    ] = None,
-    only: Annotated[list[str] | None, option("NAME", "Get or check this dataset only.")] = None,
-    as_json: JsonFlag = False,
+        list[Path], "--archive ZIP  A dataset's ZIP file that was downloaded on another computer."
+    ],
+    as_json: JsonFlag,
 ) -> None:
     """Download or unpack the published data that validate needs, and check every file.
 
     With no option, it checks DIR and gives the address of each archive that is still needed. Only --download
     and --mirror use a network. The exit code is 1 if a dataset in DIR has a missing or changed file.
     """
-    from spectraseal import api
-
     with progress_bars() as progress:
-        found = api.get_datasets(
-            folder,
-            archive or (),
-            download_missing=download,
-            mirror=mirror,
-            only=only or (),
-            progress=progress,
-        )
+        found = api.get_datasets(folder, archive, progress=progress, **sources)
     needed = [dataset for dataset in found if dataset.state != "verified"]
     if as_json:
         emit_json({"ok": not needed, "datasets": [dataset.to_json() for dataset in found]})

@@ -1,40 +1,28 @@
 """`normality`: are replicate abundances normally distributed?"""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 from spectraseal import api
 from spectraseal.cli.options.method import BinBoundaryOption, MzRangeOption, settings_from_options
+from spectraseal.cli.options.output import JsonFlag, PlotOption, require_outputs
 from spectraseal.cli.options.reading import PeakReading, warn_of
-from spectraseal.cli.terminal.explanations import (
-    paragraph,
-    require_plot_path,
-    show_notes,
-    show_table,
-    write_plot,
-)
-from spectraseal.cli.terminal.output import JsonFlag, emit_json, example, group, one_line, say
-from spectraseal.cli.terminal.usage import argument, option
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.explanations import paragraph, show_notes, show_table, write_plot
+from spectraseal.cli.terminal.output import emit_json, one_line, say
 from spectraseal.errors import InputError
 
-app = group()
 
-
-@app.command("normality", epilog=example('normality "decane/*.D@2.26" --mz 43,57,71,85 --plot normal.svg'))
+@command("normality", '"decane/*.D@2.26" --mz 43,57,71,85 --plot normal.svg')
 def normality(
-    sources: Annotated[list[str], argument("SOURCE...", "Replicate injections of the same solution.")],
+    sources: Annotated[list[str], "SOURCE...  Replicate injections of the same solution."],
     reading: PeakReading,
-    mz: Annotated[str | None, option("MZ,MZ", "The ions to check.")] = None,
-    ions: Annotated[
-        int | None, option("N", "Check the N largest ions, if you give no --mz. The default is 4.")
-    ] = None,
-    confidence: Annotated[float | None, option("PERCENT", "The confidence level. The default is 95.")] = None,
-    plot: Annotated[
-        Path | None, option("FILE.svg", "Write the normal probability plot to this file.")
-    ] = None,
-    mz_range: MzRangeOption = None,
-    bin_boundary: BinBoundaryOption = None,
-    as_json: JsonFlag = False,
+    mz: Annotated[str | None, "--mz MZ,MZ  The ions to check."],
+    ions: Annotated[int | None, "--ions N  Check the N largest ions, if you give no --mz. The default is 4."],
+    confidence: Annotated[float | None, "--confidence PERCENT  The confidence level. The default is 95."],
+    plot: PlotOption,
+    mz_range: MzRangeOption,
+    bin_boundary: BinBoundaryOption,
+    as_json: JsonFlag,
 ) -> None:
     """Check that replicate abundances are normally distributed, as the t-tests assume.
 
@@ -45,7 +33,7 @@ def normality(
         raise InputError("--mz names the ions and --ions takes the largest. Give one of them.")
     given: dict[str, Any] = {"mz": mz, "ions": ions, "confidence": confidence}
     settings = settings_from_options(mz_range=mz_range, bin_boundary=bin_boundary)
-    require_plot_path(plot)
+    require_outputs(plot)
     spectra = api.load_spectra(sources, options=reading.options, extraction=reading.extraction)
     warn_of(spectra)
     result = api.check_normality(spectra, settings, **{k: v for k, v in given.items() if v is not None})

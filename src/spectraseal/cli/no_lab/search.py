@@ -1,24 +1,15 @@
 """`spectraseal search`."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from spectraseal import api
+from spectraseal.cli.options.output import JsonFlag
 from spectraseal.cli.options.reading import PeakReading, warn_of
-from spectraseal.cli.options.runs import FirstCarbonOption
-from spectraseal.cli.options.search import LibraryLabOption, ShortlistRanking, TopOption
-from spectraseal.cli.terminal.output import (
-    JsonFlag,
-    emit_json,
-    example,
-    facts,
-    group,
-    one_line,
-    progress_bars,
-    say,
-    table,
-    warn,
-)
-from spectraseal.cli.terminal.usage import argument, option
+from spectraseal.cli.options.runs import Ladder
+from spectraseal.cli.options.search import RetentionIndexOption, ShortlistRanking, TopOption
+from spectraseal.cli.options.session import LabOption
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.output import emit_json, facts, one_line, progress_bars, say, table, warn
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -26,7 +17,6 @@ if TYPE_CHECKING:
     from spectraseal.search.ranking import Hit
     from spectraseal.spectra.spectrum import Spectrum
 
-app = group()
 
 NOTICE = (
     "This is not a case record. A score is not a probability, and the first hit is not an identification: "
@@ -34,46 +24,35 @@ NOTICE = (
 )
 
 
-@app.command(
+@command(
     "search",
-    epilog=example(
-        "search item1.D@2.26 --library drugs.msp",
-        "search unknowns.msp --library drugs.msp --measure identity --top 5 --json",
-        "search item1.D@2.26 --library drugs.msp --ladder alkanes.D --ri-window 30",
-    ),
+    "item1.D@2.26 --library drugs.msp",
+    "unknowns.msp --library drugs.msp --measure identity --top 5 --json",
+    "item1.D@2.26 --library drugs.msp --ladder alkanes.D --ri-window 30",
 )
 def search_library(
     sources: Annotated[
-        list[str],
-        argument("QUERY...", "The spectra to search for: files, folders, patterns, FILE@TIME or FILE#N."),
+        list[str], "QUERY...  The spectra to search for: files, folders, patterns, FILE@TIME or FILE#N."
     ],
     library: Annotated[
-        str, option("FILE", "A library file, or the name of a library that is registered in the lab.")
+        str, "--library FILE  A library file, or the name of a library that is registered in the lab."
     ],
     ranking: ShortlistRanking,
     reading: PeakReading,
+    retention_index: RetentionIndexOption,
+    ladder: Ladder,
+    lab: LabOption,
+    as_json: JsonFlag,
     top: TopOption = 10,
-    retention_index: Annotated[
-        float | None, option("RI", "The retention index of the spectra that you search for.")
-    ] = None,
-    ladder: Annotated[
-        str | None,
-        option("RUN", "A run or table of n-alkanes, from which to work out the retention indices."),
-    ] = None,
-    first_carbon: FirstCarbonOption = None,
     cache: Annotated[
-        bool, option("--cache/--no-cache", "Use the library's saved index, and save it for next time.")
+        bool, "--cache/--no-cache  Use the library's saved index, and save it for next time."
     ] = True,
-    lab: LibraryLabOption = None,
-    as_json: JsonFlag = False,
 ) -> None:
     """Search a library for the entries that are most like each of your spectra."""
     from spectraseal.operations.no_lab.searching import load_queries
 
     settings = ranking.options(top)
-    queries = load_queries(
-        sources, retention_index, ladder, first_carbon, reading.options, reading.extraction
-    )
+    queries = load_queries(sources, reading.options, reading.extraction, retention_index, **ladder)
     with progress_bars() as progress:
         result = api.search(
             queries, library, settings, lab=lab, cache=cache, options=reading.options, progress=progress
@@ -99,7 +78,7 @@ def search_library(
 
 def _as_json(
     queries: "Sequence[Spectrum]", result: "api.SearchResult", settings: "api.SearchOptions"
-) -> dict[str, Any]:
+) -> dict[str, object]:
     from dataclasses import asdict
 
     return {

@@ -5,22 +5,10 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from spectraseal import api
+from spectraseal.cli.options.output import JsonFlag
 from spectraseal.cli.options.reading import PeakReading, warn_each, warn_of
-from spectraseal.cli.terminal.output import (
-    JsonFlag,
-    emit_json,
-    example,
-    facts,
-    group,
-    next_step,
-    one_line,
-    say,
-    table,
-    warn,
-)
-from spectraseal.cli.terminal.usage import argument, option
-
-app = group()
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.output import emit_json, facts, next_step, one_line, say, table, warn
 
 _SHOWN = 20
 _LABELS = {
@@ -40,21 +28,16 @@ _LABELS = {
 }
 
 
-@app.command(
-    "inspect", epilog=example("inspect item-1.D", "inspect item-1.D@2.26 --peaks", 'inspect "library.msp#3"')
-)
+@command("inspect", "item-1.D", "item-1.D@2.26 --peaks", '"library.msp#3"')
 def inspect(
     source: Annotated[
         str,
-        argument(
-            "FILE",
-            "A file, folder or pattern. FILE@2.26 is the peak at 2.26 min, and FILE#3 is the third spectrum.",
-        ),
+        "FILE  A file, folder or pattern. FILE@2.26 is the peak at 2.26 min, and FILE#3 is the third spectrum.",
     ],
     reading: PeakReading,
-    peaks: Annotated[bool, option("--peaks", "List every m/z and abundance.")] = False,
-    show_all: Annotated[bool, option("--all", "List every spectrum or scan.")] = False,
-    as_json: JsonFlag = False,
+    peaks: Annotated[bool, "--peaks  List every m/z and abundance."],
+    show_all: Annotated[bool, "--all  List every spectrum or scan."],
+    as_json: JsonFlag,
 ) -> None:
     """Show what a file contains, as it is stored and before binning.
 
@@ -150,28 +133,20 @@ def _shown(value: object) -> str:
     return "" if value is None else str(value)
 
 
-@app.command(
-    "convert",
-    epilog=example("convert item-1.D@2.26 --out item-1.msp", 'convert "standards/*.csv" --out standards.jdx'),
-)
+@command("convert", "item-1.D@2.26 --out item-1.msp", '"standards/*.csv" --out standards.jdx')
 def convert(
     sources: Annotated[
         list[str],
-        argument(
-            "SOURCE...",
-            "Files, folders or patterns. FILE@2.26 is the peak at 2.26 min, and FILE#3 is the third spectrum.",
-        ),
+        "SOURCE...  Files, folders or patterns. FILE@2.26 is the peak at 2.26 min, and FILE#3 is the third spectrum.",
     ],
-    out: Annotated[
-        Path, option("--out -o FILE", "The file to write, whose name ends in .msp, .jdx or .csv.")
-    ],
+    out: Annotated[Path, "--out -o FILE  The file to write, whose name ends in .msp, .jdx or .csv."],
     reading: PeakReading,
     to: Annotated[
         Literal["msp", "jcamp", "csv"] | None,
-        option("--to", "The format to write, if the file's name does not show it."),
-    ] = None,
-    overwrite: Annotated[bool, option("--overwrite", "Replace the file if it exists.")] = False,
-    as_json: JsonFlag = False,
+        "--to  The format to write, if the file's name does not show it.",
+    ],
+    overwrite: Annotated[bool, "--overwrite  Replace the file if it exists."],
+    as_json: JsonFlag,
 ) -> None:
     """Write spectra as MSP, JCAMP-DX or CSV, with their numbers and fields unchanged.
 

@@ -1,57 +1,45 @@
 """`validate`: replay the published data, measure error rates, and write the report."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, TypedDict
 
 import typer
 
+from spectraseal import api
+from spectraseal.cli.options.output import JsonFlag, PaperOption
 from spectraseal.cli.options.session import Signer
-from spectraseal.cli.terminal.output import (
-    JsonFlag,
-    example,
-    group,
-    next_step,
-    one_line,
-    progress_bars,
-    say,
-    table,
-    warn,
-)
-from spectraseal.cli.terminal.usage import option
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.output import next_step, one_line, progress_bars, say, table, warn
 
 if TYPE_CHECKING:
     from spectraseal.casework.lab import Session
     from spectraseal.validation.suite.runner import SuiteResult
 
-app = group()
+
+class _Suite(TypedDict):
+    only: Annotated[list[str], "--only PROTOCOL  Run this protocol only."]
+    library: Annotated[
+        Path | None, "--library FILE  Also run Koo's search protocol on your own export of the NIST library."
+    ]
+    replicates: Annotated[Path | None, "--replicates FILE  The replicate spectra to search for in --library."]
+    write_rates: Annotated[
+        Path | None, "--write-rates FILE  Also write the measured rates, in the form of error-rates.json."
+    ]
+    paper: PaperOption
 
 
-@app.command(
+@command(
     "validate",
-    epilog=example(
-        "validate --data datasets --out validation",
-        "validate --data datasets --out validation --lab lab --as quality",
-        "validate --out nist --only koo --library mainlib.msp --replicates replib.msp",
-    ),
+    "--data datasets --out validation",
+    "--data datasets --out validation --lab lab --as quality",
+    "--out nist --only koo --library mainlib.msp --replicates replib.msp",
 )
 def validate(
-    out: Annotated[Path, option("DIR", "The folder in which to write validation.pdf and validation.json.")],
+    out: Annotated[Path, "--out DIR  The folder in which to write validation.pdf and validation.json."],
     signer: Signer,
-    data: Annotated[Path | None, option("DIR", "The folder that `spectraseal datasets` filled.")] = None,
-    only: Annotated[list[str] | None, option("PROTOCOL", "Run this protocol only.")] = None,
-    library: Annotated[
-        Path | None, option("FILE", "Also run Koo's search protocol on your own export of the NIST library.")
-    ] = None,
-    replicates: Annotated[
-        Path | None, option("FILE", "The replicate spectra to search for in --library.")
-    ] = None,
-    write_rates: Annotated[
-        Path | None, option("FILE", "Also write the measured rates, in the form of error-rates.json.")
-    ] = None,
-    paper: Annotated[
-        Literal["letter", "a4"] | None, option("The report's paper size. By default it is the lab's.")
-    ] = None,
-    as_json: JsonFlag = False,
+    data: Annotated[Path | None, "--data DIR  The folder that `spectraseal datasets` filled."],
+    suite: _Suite,
+    as_json: JsonFlag,
 ) -> None:
     """Replay the published data and measure error rates. It takes a few minutes.
 
@@ -59,23 +47,11 @@ def validate(
     and recorded in the lab. The exit code is 1 if a result has changed. A known difference that the report
     explains is not a failure.
     """
-    from spectraseal import api
     from spectraseal.operations.no_lab.validating import JSON_NAME, PDF_NAME, suite_json
 
     session = _session(signer)
     with progress_bars() as progress:
-        result = api.validate(
-            out,
-            data,
-            only=only or (),
-            library=library,
-            replicates=replicates,
-            paper=paper,
-            session=session,
-            progress=progress,
-            write_rates=write_rates,
-            warn=warn,
-        )
+        result = api.validate(out, data, session=session, progress=progress, warn=warn, **suite)
     pdf_path, json_path = out / PDF_NAME, out / JSON_NAME
     if as_json:
         print(suite_json(result), end="")

@@ -3,87 +3,79 @@
 import re
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TypedDict
 
 import typer
 
 from spectraseal import api
-from spectraseal.cli.options import method as options
+from spectraseal.cli.options.method import (
+    AgreeFlag,
+    InternalStandardOption,
+    RetentionOption,
+    SetOption,
+    SupportingOption,
+    settings_from_options,
+)
+from spectraseal.cli.options.output import JsonFlag
 from spectraseal.cli.options.proof import CheckpointsOption, FingerprintOption, read_kept
-from spectraseal.cli.options.reading import Reading
+from spectraseal.cli.options.reading import QuestionedOption, Reading, ReferenceOption
 from spectraseal.cli.options.runs import BlanksOption, CandidatesOption, StandardsOption, by_name
 from spectraseal.cli.options.sequences import WorklistOption
 from spectraseal.cli.options.session import LabOption, open_lab
 from spectraseal.cli.terminal.console import is_terminal
-from spectraseal.cli.terminal.output import (
-    JsonFlag,
-    emit_json,
-    example,
-    group,
-    one_line,
-    progress_bars,
-    say,
-    warn,
-)
-from spectraseal.cli.terminal.usage import argument, option
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.output import emit_json, one_line, progress_bars, say, warn
 from spectraseal.errors import InputError
 from spectraseal.files import write_bytes
 
-app = group()
-
 _OWN_PAGE = " · spectraseal</title>".encode()
-_EXAMPLES = example(
-    "view FL22/0049 --lab lab",
-    "view NIGHT --worklist night.csv",
-    "view RUN.D --blank BLANK.D --standard Etizolam=STANDARD.D",
-    "view -q ITEM.D@10.26 -r STANDARD.D@10.26",
-    "view bundle.zip --fingerprint FINGERPRINT",
+
+
+class _Tests(TypedDict):
+    supporting: SupportingOption
+    agree: AgreeFlag
+    assignments: SetOption
+    retention: RetentionOption
+    internal_standard: InternalStandardOption
+
+
+class _Shown(TypedDict):
+    worklist: WorklistOption
+    blanks: BlanksOption
+    library: CandidatesOption
+    questioned: QuestionedOption
+    reference: ReferenceOption
+    fingerprint: FingerprintOption
+
+
+@command(
+    "view",
+    "FL22/0049 --lab lab",
+    "NIGHT --worklist night.csv",
+    "RUN.D --blank BLANK.D --standard Etizolam=STANDARD.D",
+    "-q ITEM.D@10.26 -r STANDARD.D@10.26",
+    "bundle.zip --fingerprint FINGERPRINT",
 )
-
-
-@app.command("view", epilog=_EXAMPLES)
 def view(
     reading: Reading,
     source: Annotated[
         str | None,
-        argument(
-            "[SOURCE]",
-            "A run, a sequence's folder, a bundle, or a case's or sequence's id. By default, the last sequence.",
-        ),
-    ] = None,
+        "[SOURCE]  A run, a sequence's folder, a bundle, or a case's or sequence's id. By default, the last sequence.",
+    ],
     out: Annotated[
-        Path | None,
-        option("--out -o FILE.html", "The file to write. By default it is named after what it shows."),
-    ] = None,
-    lab: LabOption = None,
-    worklist: WorklistOption = None,
-    standards: StandardsOption = None,
-    blanks: BlanksOption = None,
-    library: CandidatesOption = None,
-    questioned: Annotated[
-        list[str] | None, option("--questioned -q SOURCE", "The item's injections, for a comparison.")
-    ] = None,
-    reference: Annotated[
-        list[str] | None, option("--reference -r SOURCE", "The standard's injections, for a comparison.")
-    ] = None,
-    method: Annotated[
-        str | None, option("TEST", "The test to use on files. The default is tolerance.")
-    ] = None,
-    supporting: options.SupportingOption = None,
-    agree: options.AgreeOption = False,
-    assignments: options.SetOption = None,
-    retention: options.RetentionOption = None,
-    internal_standard: options.InternalStandardOption = None,
-    fingerprint: FingerprintOption = None,
-    checkpoints: CheckpointsOption = None,
+        Path | None, "--out -o FILE.html  The file to write. By default it is named after what it shows."
+    ],
+    lab: LabOption,
+    shown: _Shown,
+    standards: StandardsOption,
+    method: Annotated[str | None, "--method TEST  The test to use on files. The default is tolerance."],
+    tests: _Tests,
+    checkpoints: CheckpointsOption,
     opens: Annotated[
         bool | None,
-        option(
-            "--open/--no-open",
-            "Whether to open the page in the browser. At a terminal it is opened by default.",
-        ),
-    ] = None,
-    as_json: JsonFlag = False,
+        "--open/--no-open  Whether to open the page in the browser. At a terminal it is opened by default.",
+    ],
+    as_json: JsonFlag,
 ) -> None:
     """Write one page that shows the data, and open it. It needs no network, and signs nothing.
 
@@ -93,31 +85,20 @@ def view(
     if out is not None:
         _require_replaceable(out)
     settings = None
-    if any((method, supporting, agree, assignments, retention, internal_standard)):
-        settings = options.settings_from_options(
-            method or "tolerance",
-            supporting=supporting,
-            agree=agree,
-            assignments=assignments,
-            retention=retention or "standard",
-            internal_standard=internal_standard,
-        )
-    needs_lab = lab and not (questioned or worklist or (source and Path(source).is_file()))
+    if method or any(tests.values()):
+        tests["retention"] = tests["retention"] or "standard"
+        settings = settings_from_options(method or "tolerance", **tests)
+    needs_lab = lab and not (shown["questioned"] or shown["worklist"] or (source and Path(source).is_file()))
     with progress_bars() as progress:
         page = api.view(
             source,
             lab=open_lab(lab) if needs_lab else None,
-            worklist=worklist,
-            standards=by_name(standards or ()),
-            questioned=questioned or (),
-            reference=reference or (),
-            blanks=blanks or (),
-            library=library,
+            standards=by_name(standards),
             settings=settings,
-            fingerprint=fingerprint,
             checkpoints=read_kept(checkpoints),
             options=reading.options,
             progress=progress,
+            **shown,
         )
     out = out or Path(re.sub(r"[^a-z0-9]+", "-", page.title.lower())[:80].strip("-") + ".html")
     _require_replaceable(out)

@@ -1,70 +1,61 @@
 """The options of `compare` and `screen`, which have no lab to take a method from."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from spectraseal import api
-from spectraseal.cli.options.method import Tests
+from spectraseal.cli.options.method import TESTS, Tests, settings_from_options
+from spectraseal.cli.options.reading import MolecularIonOption
+from spectraseal.cli.terminal.declaring import listed_under
 from spectraseal.cli.terminal.output import warn
-from spectraseal.cli.terminal.usage import option
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
     from spectraseal.api import Calibration, FrequencyTable, NoiseModel, Settings
 
 
+@listed_under("The deciding test, and what it needs")
 @dataclass(frozen=True)
-class Comparing(Tests, heading="The deciding test, and what it needs"):
+class Comparing:
+    tests: Tests
     method: Annotated[
         str | None,
-        option(
-            "TEST",
-            "The deciding test: tolerance, welch, minmax, pca, calibrated, score-threshold, ion-ratio or "
-            "ten-percent. The default is welch, or tolerance if there are no replicates and no noise model.",
-        ),
-    ] = None
+        f"--method TEST  The deciding test: {TESTS}. "
+        "The default is welch, or tolerance if there are no replicates and no noise model.",
+    ]
     noise_model: Annotated[
         str | None,
-        option(
-            "NAME",
-            "A published noise model: alkanes, amphetamines, amphetamines-library, salvinorin or "
-            "salvinorin-instruments.",
-        ),
-    ] = None
-    noise_slope: Annotated[float | None, option("NUMBER", "The slope of your own noise model.")] = None
-    noise_intercept: Annotated[float | None, option("NUMBER", "The intercept of your own noise model.")] = (
-        None
-    )
+        "--noise-model NAME  A published noise model: alkanes, amphetamines, amphetamines-library, "
+        "salvinorin or salvinorin-instruments.",
+    ]
+    noise_slope: Annotated[float | None, "--noise-slope NUMBER  The slope of your own noise model."]
+    noise_intercept: Annotated[
+        float | None, "--noise-intercept NUMBER  The intercept of your own noise model."
+    ]
     noise_n: Annotated[
         int | None,
-        option("N", "How many replicates of each standard the model was fitted to. The default is 3."),
-    ] = None
-    molecular_ion: Annotated[
-        int | None, option("MZ", "The m/z of the molecular ion, which the welch and ten-percent tests use.")
-    ] = None
-    other_series: Annotated[
-        bool, option("--other-series", "The reference is from another day, tune or instrument.")
-    ] = False
-    table: Annotated[Path | None, option("FILE", "Your own ion-frequency table, as a JSON or CSV file.")] = (
-        None
-    )
+        "--noise-n N  How many replicates of each standard the model was fitted to. The default is 3.",
+    ]
+    molecular_ion: MolecularIonOption
+    other_series: Annotated[bool, "--other-series  The reference is from another day, tune or instrument."]
+    table: Annotated[Path | None, "--table FILE  Your own ion-frequency table, as a JSON or CSV file."]
     calibration: Annotated[
-        Path | None, option("FILE.json", "Your own calibration, for the calibrated test.")
-    ] = None
+        Path | None, "--calibration FILE.json  Your own calibration, for the calibrated test."
+    ]
 
     @property
     def named_test(self) -> str | None:
-        return self.method or (None if self.tolerance is None else "tolerance")
+        return self.method or (None if self.tests.get("tolerance") is None else "tolerance")
 
     def settings_for(self, method: str, *, normality: bool = False) -> "Settings":
-        """A noise model brings the threshold that it was fitted at."""
+        """Make the settings for this deciding test. A noise model brings the threshold that it was fitted at."""
         model = self.chosen_noise_model()
-        given = self if model is None else replace(self, threshold=model.threshold)
-        return Tests.settings_for(given, method, normality=normality)
+        tests = self.tests if model is None else self.tests | {"threshold": model.threshold}
+        return settings_from_options(method, normality=normality, **tests)
 
     def tolerance_instead(self, *, normality: bool = False) -> "Settings | None":
-        """The tolerance test, for when welch lacks replicates. None if the options name a test or suit only welch."""
+        """Give the settings to use if welch lacks replicates, or None if the options name a test or need welch."""
         if self.named_test or self.chosen_noise_model() is not None:
             return None
         try:
@@ -73,18 +64,17 @@ class Comparing(Tests, heading="The deciding test, and what it needs"):
             return None
 
     def chosen_noise_model(self) -> "NoiseModel | None":
+        threshold = self.tests.get("threshold")
         own = {"slope": self.noise_slope, "intercept": self.noise_intercept, "n": self.noise_n}
         if all(value is None for value in own.values()):
-            return None if self.noise_model is None else api.published_model(self.noise_model, self.threshold)
+            return None if self.noise_model is None else api.published_model(self.noise_model, threshold)
         if self.noise_model is not None:
             raise InputError(
                 "Give either --noise-model or your own model's --noise-slope and --noise-intercept."
             )
         if self.noise_slope is None or self.noise_intercept is None:
             raise InputError("A noise model needs both --noise-slope and --noise-intercept. Give both.")
-        values = {
-            key: value for key, value in {**own, "threshold": self.threshold}.items() if value is not None
-        }
+        values = {key: value for key, value in {**own, "threshold": threshold}.items() if value is not None}
         return api.NoiseModel.parse(values, "The noise model")
 
     def usable_model(self, settings: "Settings", model: "NoiseModel | None") -> "NoiseModel | None":

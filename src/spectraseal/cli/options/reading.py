@@ -5,47 +5,62 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from spectraseal import api
+from spectraseal.cli.terminal.declaring import listed_under
 from spectraseal.cli.terminal.output import warn
-from spectraseal.cli.terminal.usage import OptionGroup, option
 
 if TYPE_CHECKING:
     from spectraseal.spectra.spectrum import Spectrum
 
 EncodingOption = Annotated[
-    str | None, option("--encoding NAME", "The encoding of text files that are not UTF-8, such as cp1251.")
+    str | None, "--encoding NAME  The encoding of text files that are not UTF-8, such as cp1251."
 ]
 ScansOption = Annotated[
     Literal["apex", "mean", "fit"],
-    option(
-        "--scans",
-        "For FILE@TIME, take the peak's top scan, the mean of its scans, or a fit to all its scans.",
-    ),
+    "--scans  For FILE@TIME, take the peak's top scan, the mean of its scans, or a fit to all its scans.",
 ]
 
 BackgroundOption = Annotated[
-    bool, option("--background/--no-background", "For FILE@TIME, whether to subtract the background.")
+    bool,
+    "--background/--no-background  For FILE@TIME, whether to subtract the background.",
+    {"default": True},
 ]
 
-_MOST_WARNINGS = 10
+AcquiredOption = Annotated[
+    str | None, "--acquired DATE  When the runs were acquired, as 2026-03-14T09:30, if the files do not say."
+]
+ManifestOption = Annotated[
+    str | None, "--manifest CSV  A table of replicates, with the columns compound and source."
+]
+GroupsArgument = Annotated[
+    list[str], "[SOURCE]...  A folder or a quoted pattern for each standard's replicates."
+]
+QuestionedOption = Annotated[list[str], "--questioned -q SOURCE  The injections of the item."]
+ReferenceOption = Annotated[list[str], "--reference -r SOURCE  The injections of the reference standard."]
+MolecularIonOption = Annotated[int | None, "--molecular-ion MZ  The m/z of the standard's molecular ion."]
 
 
+_MOST_WARNINGS = 10  # a choice: more would push the result off the screen
+
+
+@listed_under("Reading files")
 @dataclass(frozen=True)
-class Reading(OptionGroup, heading="Reading files"):
-    encoding: EncodingOption = None
+class Reading:
+    encoding: EncodingOption
     decimal: Annotated[
         Literal["point", "comma"] | None,
-        option("--decimal", "The decimal mark, for a file whose numbers could be read either way."),
-    ] = None
+        "--decimal  The decimal mark, for a file whose numbers could be read either way.",
+    ]
 
     @property
     def options(self) -> "api.ReadOptions":
         return api.ReadOptions(self.encoding, self.decimal)
 
 
+@listed_under("Reading files")
 @dataclass(frozen=True)
-class PeakReading(Reading, heading="Reading files"):
+class PeakReading(Reading):
+    background: BackgroundOption
     scans: ScansOption = "apex"
-    background: BackgroundOption = True
 
     @property
     def extraction(self) -> "api.Extraction":
@@ -55,19 +70,17 @@ class PeakReading(Reading, heading="Reading files"):
         return api.Intake(self.options, self.extraction, acquired)
 
 
+@listed_under("Reading files")
 @dataclass(frozen=True)
-class MethodReading(Reading, heading="Reading files"):
-    """For a command in which the method chooses a peak's scans, unless the user does."""
+class MethodReading(Reading):
+    """The options of a command in which the method chooses a peak's scans, unless the user does."""
 
     scans: Annotated[
         Literal["apex", "mean", "fit"] | None,
-        option(
-            "--scans",
-            "For FILE@TIME, take the peak's top scan, the mean of its scans, or a fit to all its scans. The "
-            "default is fit for the tolerance test, and otherwise apex.",
-        ),
-    ] = None
-    background: BackgroundOption = True
+        "--scans  For FILE@TIME, take the peak's top scan, the mean of its scans, or a fit to all its "
+        "scans. The default is fit for the tolerance test, and otherwise apex.",
+    ]
+    background: BackgroundOption
 
     def extraction(self, usual: Literal["apex", "mean", "fit"]) -> "api.Extraction":
         return api.Extraction(self.scans or usual, self.background)
@@ -78,13 +91,18 @@ class MethodReading(Reading, heading="Reading files"):
         return api.Intake(self.options, self.extraction("apex"), acquired)
 
 
+def warn_of_intake(intake: "api.Intake") -> None:
+    for text in dict.fromkeys(intake.warnings):
+        warn(text)
+
+
 def warn_of(spectra: Iterable["Spectrum"]) -> None:
     """Print the spectra's warnings, each wording once."""
     warn_each((spectrum.name, text) for spectrum in spectra for text in spectrum.warnings)
 
 
 def warn_each(warnings: Iterable[tuple[str, str]]) -> None:
-    """Print warnings that are given after their spectrum's name, each wording once."""
+    """Print pairs of a spectrum's name and its warning. Spectra with the same warning share a line."""
     names: dict[str, list[str]] = {}
     for name, text in warnings:
         names.setdefault(text, []).append(name or "The spectrum")

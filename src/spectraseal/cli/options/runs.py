@@ -1,52 +1,42 @@
 """The options of the commands that look through whole runs."""
 
 from collections.abc import Sequence
-from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TypedDict
 
-from spectraseal.cli.terminal.usage import option
 from spectraseal.errors import InputError
 
 ProcessesOption = Annotated[
     int | None,
-    option(
-        "--processes N", "How many runs to work on at once. By default every processor core is used.", min=1
-    ),
+    "--processes N  How many runs to work on at once. By default every processor core is used.",
+    {"min": 1},
 ]
-LadderOption = Annotated[
-    str | None,
-    option(
-        "--ladder FILE",
-        "To get retention indices, give a run of n-alkanes, or a CSV file with the columns Carbons and Time.",
-    ),
-]
-FirstCarbonOption = Annotated[
-    int | None,
-    option(
-        "--first-carbon N",
-        "The carbon number of the ladder's first alkane, if its molecular ion does not show.",
-    ),
-]
-PlotOption = Annotated[Path | None, option("--plot FILE.svg", "Write the chromatogram to this file.")]
-CsvOption = Annotated[Path | None, option("--csv FILE.csv", "Also write the table to this file.")]
+
+
 StandardsOption = Annotated[
-    list[str] | None,
-    option(
-        "--standard NAME=SOURCE",
-        "Look for this compound at its retention time. With no @TIME, the standard is the run's largest "
-        "component that is not in the blanks.",
-    ),
+    list[str],
+    "--standard NAME=SOURCE  Search for this compound at its retention time. With no @TIME, the standard "
+    "is the run's largest component that is not in the blanks.",
 ]
-BlanksOption = Annotated[
-    list[str] | None, option("--blank RUN", "A blank. Components that are also in the blank are marked.")
-]
+BlanksOption = Annotated[list[str], "--blank RUN  A blank. Components that are also in the blank are marked."]
 CandidatesOption = Annotated[
-    str | None, option("--library FILE", "A library in which to find candidates for each component.")
+    str | None, "--library FILE  A library in which to find candidates for each component."
 ]
+
+
+class Ladder(TypedDict):
+    ladder: Annotated[
+        str | None,
+        "--ladder FILE  To get retention indices, give a run of n-alkanes, or a CSV file with the columns Carbons "
+        "and Time.",
+    ]
+    first_carbon: Annotated[
+        int | None,
+        "--first-carbon N  The carbon number of the ladder's first alkane, if its molecular ion does not show.",
+    ]
 
 
 def by_name(standards: Sequence[str]) -> dict[str, list[str]]:
-    """The sources of each `--standard`."""
+    """Gather the sources that `--standard NAME=SOURCE` gives for each name."""
     named: dict[str, list[str]] = {}
     for text in standards:
         name, _, source = text.partition("=")

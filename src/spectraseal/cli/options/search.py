@@ -4,48 +4,42 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
 from spectraseal import api
-from spectraseal.cli.terminal.usage import OptionGroup, option
+from spectraseal.cli.options.method import parse_mz_range
+from spectraseal.cli.terminal.declaring import listed_under
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
     from spectraseal.search.options import SearchOptions
 
-_USUAL_CONTROLS = 50  # as in SearchOptions, which is too slow to import for --help
-
-TopOption = Annotated[int, option("--top K", "How many hits to list for each query.")]
-LibraryLabOption = Annotated[
-    str | None,
-    option("--lab PATH_OR_URL", "The lab in which the library is registered.", envvar="SPECTRASEAL_LAB"),
-]
+_USUAL_CONTROLS = 50  # the default of SearchOptions, which is too slow to import for --help
 
 
-@dataclass(frozen=True)
-class Ranking(OptionGroup, heading="Ranking the library"):
+TopOption = Annotated[int, "--top K  How many of the best hits to list for each spectrum."]
+RetentionIndexOption = Annotated[float | None, "--retention-index RI  The retention index of your spectra."]
+
+
+@listed_under("Ranking the library")
+@dataclass(frozen=True, kw_only=True)
+class Ranking:
     measure: Annotated[
         str,
-        option(
-            "NAME",
-            "The similarity measure: weighted-cosine, cosine, root-cosine, stein-scott, fourier, wavelet, "
-            "semi-partial, identity, identity-reverse, pearson, euclidean, absolute, hertz, knock-1 to "
-            "knock-4, pbm, wan, olson, or aligned, which is this project's own and unpublished.",
-        ),
+        "--measure NAME  The similarity measure: weighted-cosine, cosine, root-cosine, stein-scott, fourier, "
+        "wavelet, semi-partial, identity, identity-reverse, pearson, euclidean, absolute, hertz, knock-1 to "
+        "knock-4, pbm, wan, olson, or aligned, which is this project's own and unpublished.",
     ] = "weighted-cosine"
     weights: Annotated[
         str | None,
-        option("A,B", "The powers of intensity and m/z, such as 0.51,1.1, in place of the measure's own."),
-    ] = None
+        "--weights A,B  The powers of intensity and m/z, such as 0.51,1.1, in place of the measure's own.",
+    ]
     ri_window: Annotated[
         float | None,
-        option(
-            "UNITS",
-            "Leave out entries whose retention index differs from the query's by more than this. Entries with"
-            " no index are kept.",
-        ),
-    ] = None
+        "--ri-window UNITS  Leave out entries whose retention index differs from your spectrum's by more than "
+        "this. Entries with no index are kept.",
+    ]
     bin_boundary: Annotated[
-        float, option("B", "The fraction of an m/z from which it is rounded up to the next mass.")
+        float, "--bin-boundary B  The fraction of an m/z from which it is rounded up."
     ] = 0.649
-    mz_range: Annotated[str, option("LOW-HIGH", "The range of m/z to compare.")] = "1-1000"
+    mz_range: Annotated[str, "--mz-range LOW-HIGH  The range of m/z to compare."] = "1-1000"
 
     def options(self, top: int = 10) -> "SearchOptions":
         return self._options(top, shortlist=None, controls=_USUAL_CONTROLS)
@@ -57,10 +51,7 @@ class Ranking(OptionGroup, heading="Ranking the library"):
             raise InputError(
                 f"--weights {self.weights}: give two numbers with decimal points, such as 0.51,1.1."
             ) from None
-        try:
-            low, high = map(int, self.mz_range.split("-"))
-        except ValueError:
-            raise InputError(f"--mz-range {self.mz_range}: give two whole numbers, such as 40-550.") from None
+        low, high = parse_mz_range(self.mz_range)
         return api.SearchOptions(
             self.measure,
             top,
@@ -75,17 +66,16 @@ class Ranking(OptionGroup, heading="Ranking the library"):
         )
 
 
-@dataclass(frozen=True)
-class ShortlistRanking(Ranking, heading="Ranking the library"):
+@listed_under("Ranking the library")
+@dataclass(frozen=True, kw_only=True)
+class ShortlistRanking(Ranking):
     shortlist: Annotated[
         int | None,
-        option(
-            "N",
-            "How many of the best hits by weighted cosine Koo's composites and aligned score again. 0 means all.",
-        ),
-    ] = None
+        "--shortlist N  How many of the best hits by weighted cosine are scored again by the slower "
+        "measures, which are Koo's composites and aligned. 0 means all.",
+    ]
     controls: Annotated[
-        int, option("K", "How many of the leading entries the semi-partial measure holds constant.")
+        int, "--controls K  How many of the leading entries the semi-partial measure holds constant."
     ] = _USUAL_CONTROLS
 
     def options(self, top: int = 10) -> "SearchOptions":

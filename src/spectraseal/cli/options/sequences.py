@@ -4,69 +4,88 @@ import sys
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, redirect_stdout
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal, TypedDict, Unpack
 
 from spectraseal import api
-from spectraseal.cli.terminal.usage import argument, option
+from spectraseal.cli.options.reading import EncodingOption
+from spectraseal.cli.options.runs import ProcessesOption
+from spectraseal.cli.terminal.declaring import listed_under
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
     from spectraseal.api import Wording
 
-FolderArgument = Annotated[Path, argument("FOLDER", "The folder that contains the runs.")]
-SequenceArgument = Annotated[str | None, argument("[SEQUENCE]", "Its id. By default, the one entered last.")]
+FolderArgument = Annotated[Path, "FOLDER  The folder that contains the runs."]
+SequenceArgument = Annotated[str | None, "[SEQUENCE]  The sequence's id. By default it is the newest."]
 WorklistOption = Annotated[
     Path | None,
-    option(
-        "--worklist FILE",
-        "The worklist, with a row for each injection, or the instrument's own sequence table.",
-    ),
+    "--worklist FILE  The worklist, with a row for each injection, or the instrument's own sequence table.",
 ]
-LimsOption = Annotated[
-    Path | None,
-    option("--lims FILE", "A table of cases and items, which is joined to the worklist by sample name."),
-]
-TableEncodingOption = Annotated[
-    str | None,
-    option("--encoding NAME", "The code page of a CSV worklist that is not UTF-8, such as cp1251."),
-]
+
+
 ColumnOption = Annotated[
-    list[str] | None,
-    option("--column COLUMN=HEADING", 'Your worklist\'s heading for a column, as in case="Lab ref".'),
+    list[str], '--column COLUMN=HEADING  Your worklist\'s heading for a column, as in case="Lab ref".'
 ]
-RoleOption = Annotated[
-    list[str] | None, option("--role WORD=ROLE", "Your worklist's word for a role, as in CCV=control.")
-]
-TuneOption = Annotated[list[Path] | None, option("--tune FILE", "The report of a tune that passed.")]
-TunedOption = Annotated[
-    list[str] | None, option("--tuned TIME", "When that tune was made, if its report does not say.")
-]
-ControlsOption = Annotated[
-    Literal["before-and-after", "before", "none"] | None,
-    option("--controls", "Where a sample needs a passing control. The default is before-and-after."),
-]
-TuneHoursOption = Annotated[
-    float | None, option("--tune-hours HOURS", "Require a tune within this many hours before each run.")
-]
-UnknownShareOption = Annotated[
-    float | None,
-    option(
-        "--unknown-share PERCENT",
-        "Report an unknown peak that gives at least this percentage of a run's signal. The default is 10.",
-        min=0.1,
-        max=100,
-    ),
-]
-WholeFoldersOption = Annotated[
-    bool, option("--whole-folders", "Keep every file of each run's vendor folder.")
-]
-WithoutOption = Annotated[list[str] | None, option("--without CASE", "Leave this case out.")]
 
 
-def pairs(given: Sequence[str] | None, flag: str, sample: str) -> dict[str, str]:
-    """Values typed as KEY=VALUE."""
+WholeFoldersFlag = Annotated[bool, "--whole-folders  Keep every file of each run's vendor folder."]
+WithoutOption = Annotated[list[str], "--without CASE  Leave this case out."]
+
+
+RoleOption = Annotated[list[str], "--role WORD=ROLE  Your worklist's word for a role, as in CCV=control."]
+
+
+class SequenceFiles(TypedDict):
+    """What `sequence check` and `sequence enter` read, besides the runs and the worklist."""
+
+    lims: Annotated[
+        Path | None, "--lims FILE  A table of cases and items, to join to the worklist by sample name."
+    ]
+    tunes: Annotated[list[Path], "--tune FILE  The report of a tune that passed."]
+    tuned: Annotated[list[str], "--tuned TIME  When that tune was made, if its report does not say."]
+    encoding: EncodingOption
+    processes: ProcessesOption
+
+
+@listed_under("The quality checks")
+class QualityChecks(TypedDict, total=False):
+    controls: Annotated[
+        Literal["before-and-after", "before", "none"] | None,
+        "--controls  Where a sample needs a passing control. The default is before-and-after.",
+    ]
+    tune_hours: Annotated[
+        float | None, "--tune-hours HOURS  Require a tune within this time before each run."
+    ]
+    unknown_share: Annotated[
+        float | None,
+        "--unknown-share PERCENT  Report an unknown peak that gives at least this share of a run's signal. The "
+        "default is 10.",
+        {"min": 0.1, "max": 100},
+    ]
+
+
+@listed_under("The quality checks")
+class RoutineOptions(QualityChecks, total=False):
+    standard_days: Annotated[
+        int | None,
+        "--standard-days DAYS  For how long a standard's injections may be used. The default is 30.",
+    ]
+    whole_folders: WholeFoldersFlag
+
+
+def routine_from(base: "api.Routine | None" = None, **typed: Unpack[RoutineOptions]) -> "api.Routine | None":
+    """Change `base` by the options that were typed. With no base and no options, there is no routine."""
+    changes = {key: value for key, value in typed.items() if value is not None and value is not False}
+    if percent := typed.get("unknown_share"):
+        changes["unknown_share"] = percent / 100
+    values = {**(base.to_json() if base else {}), **changes}
+    return api.Routine.parse(values, "The method") if values else None
+
+
+def pairs(given: Sequence[str], flag: str, sample: str) -> dict[str, str]:
+    """Read the values of an option that is typed as KEY=VALUE. `sample` is an example for the error."""
     found: dict[str, str] = {}
-    for text in given or ():
+    for text in given:
         key, _, value = (part.strip() for part in text.partition("="))
         if not (key and value) or key in found:
             raise InputError(
@@ -76,17 +95,12 @@ def pairs(given: Sequence[str] | None, flag: str, sample: str) -> dict[str, str]
     return found
 
 
-def wording_from(columns: Sequence[str] | None, roles: Sequence[str] | None) -> "Wording":
+def wording_from(columns: Sequence[str], roles: Sequence[str] = ()) -> "Wording":
     from spectraseal.formats.tables.worklist import own_wording
 
     return own_wording(pairs(columns, "--column", '"case=Lab ref"'), pairs(roles, "--role", "CCV=control"))
 
 
-def routine_from(**values: object) -> "api.Routine":
-    """None leaves a default."""
-    return api.Routine.parse({key: value for key, value in values.items() if value is not None}, "The method")
-
-
 def shown_beside_json(as_json: bool) -> AbstractContextManager[object]:
-    """A signer sees what they sign, even where standard output is kept for JSON."""
+    """Print to standard error while standard output is kept for JSON, so that a signer still sees what they sign."""
     return redirect_stdout(sys.stderr if as_json else sys.stdout)

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
+from spectraseal import api
 from spectraseal.cli.options.typed import check_typed, note_command
-from spectraseal.cli.proof.cautions import show_raised, warn_of_copy
+from spectraseal.cli.terminal.cautions import show_raised, warn_of_copy
 from spectraseal.cli.terminal.console import is_terminal
+from spectraseal.cli.terminal.declaring import listed_under
 from spectraseal.cli.terminal.output import one_line, quoted, say, warn
-from spectraseal.cli.terminal.usage import OptionGroup, argument, option
 from spectraseal.errors import InputError, WrongPassphraseError
 
 if TYPE_CHECKING:
@@ -21,21 +22,14 @@ if TYPE_CHECKING:
     from spectraseal.casework.records.body import Body
 
 LabOption = Annotated[
-    str | None,
-    option("--lab PATH_OR_URL", "The lab's folder, or a postgresql:// URL.", envvar="SPECTRASEAL_LAB"),
+    str | None, "--lab PATH_OR_URL  The lab's folder, or a postgresql:// URL.", {"envvar": "SPECTRASEAL_LAB"}
 ]
 PersonOption = Annotated[
     str | None,
-    option(
-        "--as PERSON",
-        "Your id in the lab. If you leave it out, you are asked for it.",
-        envvar="SPECTRASEAL_USER",
-        callback=note_command,
-    ),
+    "--as PERSON  Your id in the lab. If you leave it out, you are asked for it.",
+    {"envvar": "SPECTRASEAL_USER", "callback": note_command},
 ]
-CaseArgument = Annotated[str, argument("CASE", "The case's id.")]
-ItemOption = Annotated[str | None, option("--item ID", "The item, if the case has several.")]
-ReasonOption = Annotated[str, option("--reason TEXT", "Your reason, which is recorded.")]
+
 
 _TRIES = 3  # of a passphrase at the keyboard
 _open_labs: list["Lab"] = []
@@ -56,8 +50,6 @@ def setting_lab(location: object) -> str:
 
 def open_lab(location: str | None) -> "Lab":
     """The lab, which stays open until the command ends."""
-    from spectraseal import api
-
     _open_labs.append(api.Lab(lab_location(location)))
     return _open_labs[-1]
 
@@ -106,10 +98,11 @@ def open_session(location: str | None, person: str | None) -> "Session":
     return who_signs(location, person).unlock()
 
 
+@listed_under("The lab, and who signs")
 @dataclass(frozen=True)
-class Signer(OptionGroup, heading="The lab, and who signs"):
-    lab: LabOption = None
-    person: PersonOption = None
+class Signer:
+    lab: LabOption
+    person: PersonOption
 
     def check(self, kind: "type[Body]") -> Signing:
         """For a command that shows what will be signed before it asks for the passphrase."""

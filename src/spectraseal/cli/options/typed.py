@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import typer
 
@@ -16,6 +16,7 @@ _READ = frozenset(
         "certificate",
         "checkpoints",
         "file",
+        "files",
         "folder",
         "logo",
         "manifest",
@@ -27,7 +28,7 @@ _READ = frozenset(
         "sequence",
         "sop",
         "templates",
-        "tune",
+        "tunes",
         "worklist",
     ]
 )
@@ -37,13 +38,13 @@ _running: list[typer.Context] = []
 
 
 def note_command(context: typer.Context, person: str | None) -> str | None:
-    """The callback of `--as`, which every command that signs has."""
+    """Remember the running command. Typer calls this for `--as`, which every command that signs has."""
     _running[:] = [context]
     return person
 
 
 def check_typed(lab: "Lab") -> None:
-    """Refuse what the running command's own step would, of the names that were typed."""
+    """Refuse a case or a file that was named on the command line and does not exist."""
     from spectraseal.formats.sources.spectra import locate
     from spectraseal.operations.casework.cases import require_case
 
@@ -52,8 +53,8 @@ def check_typed(lab: "Lab") -> None:
     context = _running.pop()
     command = context.command.name
     for name, metavar, value in _typed(context):
-        if name == "case" and metavar.strip("[]") == "CASE" and command != "audit":
-            require_case(lab, value, is_new=command == "open")
+        if name == "case" and metavar.strip("[]") == "CASE":
+            require_case(lab, str(value), is_new=command == "open")
         elif "SOURCE" in metavar:
             locate(value)
         elif name in _READ and (command, name) != ("timestamp", "request"):
@@ -62,9 +63,9 @@ def check_typed(lab: "Lab") -> None:
                 locate(value)  # it may be a pattern; if not, this says that there is no such file
 
 
-def _typed(context: typer.Context) -> Iterator[tuple[str, str, Any]]:
+def _typed(context: typer.Context) -> Iterator[tuple[str, str, str | Path]]:
     for parameter in context.command.params:
         value = context.params.get(parameter.name or "")
         for given in value if isinstance(value, list | tuple) else [value]:
-            if given is not None:
+            if isinstance(given, str | Path):
                 yield parameter.name or "", parameter.metavar or "", given

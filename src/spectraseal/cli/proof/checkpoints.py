@@ -4,47 +4,25 @@ from pathlib import Path
 from typing import Annotated
 
 from spectraseal import api
+from spectraseal.cli.options.output import JsonFlag, OutOption
 from spectraseal.cli.options.proof import RootsOption, read_kept, read_roots
 from spectraseal.cli.options.session import Signer, recorded
-from spectraseal.cli.terminal.output import (
-    JsonFlag,
-    emit_json,
-    example,
-    group,
-    next_step,
-    one_line,
-    quoted,
-    say,
-    warn,
-)
-from spectraseal.cli.terminal.usage import argument, option
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.output import emit_json, next_step, one_line, quoted, say, warn
 from spectraseal.errors import InputError
 
-app = group()
 
-
-@app.command("checkpoint", epilog=example("checkpoint --out checkpoint.txt --as qm"))
-def checkpoint(
-    signer: Signer,
-    out: Annotated[
-        Path,
-        option(
-            "--out -o FILE",
-            "A new file or a folder. By default it is checkpoint-SIZE.txt in this folder.",
-            show_default=False,
-        ),
-    ] = Path(),
-    as_json: JsonFlag = False,
-) -> None:
+@command("checkpoint", "--out checkpoint.txt --as qm")
+def checkpoint(signer: Signer, as_json: JsonFlag, out: OutOption = Path()) -> None:
     """Sign a checkpoint of the log. Kept outside the lab, it shows if records are later removed or changed.
 
     It says nothing about any case, so it may be published.
     """
-    from spectraseal.operations.proof.stamping import written_checkpoint
+    from spectraseal.casework.proof.checkpoints import Kept, checkpoint_path
 
     session = signer.unlock()
     entry = api.checkpoint(session, out)
-    path, size = written_checkpoint(entry, out)
+    path, size = checkpoint_path(entry.body.note, out), Kept(entry.body.note).claim.size
     if as_json:
         return emit_json({"file": str(path), "size": size, "note": entry.body.note, "seq": entry.record.seq})
     recorded(session, entry)
@@ -52,34 +30,28 @@ def checkpoint(
     return next_step(f"spectraseal verify --checkpoint {quoted(path)}, at any later time")
 
 
-@app.command(
+@command(
     "timestamp",
-    epilog=example(
-        "timestamp checkpoint.txt --request checkpoint.tsq",
-        "timestamp checkpoint.txt --request checkpoint.tsq --reply checkpoint.tsr --tsa-roots roots.pem --as qm",
-        "timestamp checkpoint.txt --authority https://tsa.example --tsa-roots roots.pem --as qm",
-    ),
+    "checkpoint.txt --request checkpoint.tsq",
+    "checkpoint.txt --request checkpoint.tsq --reply checkpoint.tsr --tsa-roots roots.pem --as qm",
+    "checkpoint.txt --authority https://tsa.example --tsa-roots roots.pem --as qm",
 )
 def timestamp(
-    file: Annotated[Path, argument("CHECKPOINT", "A checkpoint, or an issued report.")],
+    file: Annotated[Path, "CHECKPOINT  A checkpoint, or an issued report."],
     signer: Signer,
     request: Annotated[
         Path | None,
-        option("FILE", "The request file to write. With --reply, it is the request that the reply answers."),
-    ] = None,
-    reply: Annotated[
-        Path | None, option("FILE", "The authority's reply, to be checked and recorded.")
-    ] = None,
+        "--request FILE  The request file to write. With --reply, it is the request that the reply answers.",
+    ],
+    reply: Annotated[Path | None, "--reply FILE  The authority's reply, to be checked and recorded."],
     authority: Annotated[
         str | None,
-        option(
-            "URL",
-            "Ask this authority directly, and save its reply as CHECKPOINT.tsr. Give no --request or --reply.",
-            envvar="SPECTRASEAL_TSA_URL",
-        ),
-    ] = None,
-    roots: RootsOption = None,
-    as_json: JsonFlag = False,
+        "--authority URL  Ask this authority directly, and save its reply as CHECKPOINT.tsr. Give no "
+        "--request or --reply.",
+        {"envvar": "SPECTRASEAL_TSA_URL"},
+    ],
+    roots: RootsOption,
+    as_json: JsonFlag,
 ) -> None:
     """Have an RFC 3161 authority vouch that a checkpoint existed at a time. It sees only a hash.
 
@@ -87,7 +59,7 @@ def timestamp(
     """
     from spectraseal.files import read_bytes, require_new, write_bytes
     from spectraseal.ledger.timestamp import TimestampError
-    from spectraseal.operations.proof.stamping import stamp_warnings
+    from spectraseal.operations.proof.proving import stamp_warnings
 
     [kept], trusted = read_kept([file]), read_roots(roots)
     if reply is not None:

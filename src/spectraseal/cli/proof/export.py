@@ -4,47 +4,27 @@ from pathlib import Path
 from typing import Annotated
 
 from spectraseal import api
+from spectraseal.cli.options.lab import CaseArgument
+from spectraseal.cli.options.output import JsonFlag, OutOption
 from spectraseal.cli.options.proof import read_kept
-from spectraseal.cli.options.session import CaseArgument, Signer, recorded
-from spectraseal.cli.terminal.output import (
-    JsonFlag,
-    emit_json,
-    example,
-    group,
-    next_step,
-    one_line,
-    progress_bars,
-    quoted,
-    say,
-    warn,
-)
-from spectraseal.cli.terminal.usage import option
-
-app = group()
+from spectraseal.cli.options.session import Signer, recorded
+from spectraseal.cli.terminal.declaring import OptionalText, command
+from spectraseal.cli.terminal.output import emit_json, next_step, one_line, progress_bars, quoted, say, warn
 
 
-@app.command("export", epilog=example('export 2026-0142 --recipient "Defence expert" --as expert'))
+@command("export", '2026-0142 --recipient "Defence expert" --as expert')
 def export(
     case: CaseArgument,
     signer: Signer,
-    out: Annotated[
-        Path,
-        option(
-            "--out -o FILE",
-            "A new ZIP file or a folder. By default it is CASE-bundle-N.zip in this folder.",
-            show_default=False,
-        ),
-    ] = Path(),
-    recipient: Annotated[str, option("TEXT", "Who receives the bundle. The name is recorded.")] = "",
-    withhold: Annotated[list[str] | None, option("LIBRARY", "Leave out a licensed library's file.")] = None,
+    recipient: Annotated[OptionalText, "--recipient TEXT  Who receives the bundle. The name is recorded."],
+    withhold: Annotated[list[str], "--withhold LIBRARY  Leave out a licensed library's file."],
     checkpoints: Annotated[
-        list[Path] | None,
-        option(
-            "--checkpoint FILE",
-            "A report on another case that the recipient holds. The bundle gains a proof of its checkpoint.",
-        ),
-    ] = None,
-    as_json: JsonFlag = False,
+        list[Path],
+        "--checkpoint FILE  A report on another case that the recipient holds. The bundle gains a proof of "
+        "its checkpoint.",
+    ],
+    as_json: JsonFlag,
+    out: OutOption = Path(),
 ) -> None:
     """Write one case as a bundle that anyone can verify and replay, and record the disclosure.
 
@@ -54,13 +34,7 @@ def export(
     kept, session = read_kept(checkpoints), signer.unlock()
     with progress_bars() as progress:
         made = api.export_case(
-            session,
-            case,
-            out,
-            recipient=recipient,
-            withhold=withhold or (),
-            checkpoints=kept,
-            progress=progress,
+            session, case, out, recipient=recipient, withhold=withhold, checkpoints=kept, progress=progress
         )
     for text in made.warnings:
         warn(text)

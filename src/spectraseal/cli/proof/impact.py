@@ -5,52 +5,37 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
 
 from spectraseal import api
-from spectraseal.cli.options.proof import CsvOption, SinceOption, UntilOption
+from spectraseal.cli.options.lab import Period
+from spectraseal.cli.options.output import CsvOption, JsonFlag
 from spectraseal.cli.options.session import LabOption, open_lab
-from spectraseal.cli.terminal.output import (
-    JsonFlag,
-    emit_json,
-    example,
-    group,
-    one_line,
-    progress_bars,
-    say,
-    table,
-)
-from spectraseal.cli.terminal.usage import argument
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.output import emit_json, one_line, progress_bars, say, table
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
     from spectraseal.api import TouchedCase
 
-app = group()
 
 _COLUMNS = ("case", "customer", "status", "how", "document", "kind", "issued", "in force")
 
 
-@app.command(
+@command(
     "impact",
-    epilog=example(
-        "impact method routine@2",
-        "impact standard Fentanyl --csv notify.csv",
-        "impact instrument GCMS-1 --since 2026-03-01 --until 2026-03-14",
-        "impact person analyst",
-    ),
+    "method routine@2",
+    "standard Fentanyl --csv notify.csv",
+    "instrument GCMS-1 --since 2026-03-01 --until 2026-03-14",
+    "person analyst",
 )
 def impact(
     what: Annotated[
         str,
-        argument(
-            "WHAT",
-            "What was at fault: method, noise, standard, instrument, person, scheme, table, library or calibration.",
-        ),
+        "WHAT  What was at fault: method, noise, standard, instrument, person, scheme, table, library or calibration.",
     ],
-    name: Annotated[str, argument("NAME", "Its name or id. Write NAME@VERSION for a particular version.")],
-    since: SinceOption = None,
-    until: UntilOption = None,
-    csv: CsvOption = None,
-    lab: LabOption = None,
-    as_json: JsonFlag = False,
+    name: Annotated[str, "NAME  Its name or id. Write NAME@VERSION for a particular version."],
+    period: Period,
+    csv: CsvOption,
+    lab: LabOption,
+    as_json: JsonFlag,
 ) -> None:
     """List every case and issued document that a fault affects, including superseded work.
 
@@ -62,7 +47,7 @@ def impact(
     if not name.strip():
         raise InputError(f"Say which {what}.")
     with progress_bars() as progress:
-        cases = api.impact(open_lab(lab), what, name, since=since, until=until, progress=progress)
+        cases = api.impact(open_lab(lab), what, name, progress=progress, **period)
     if csv is not None:
         write_bytes(csv, csv_bytes([_COLUMNS, *_rows(cases)]))
     if as_json:
@@ -76,7 +61,7 @@ def impact(
     documents = sum(len(case.documents) for case in cases)
     written = f" Wrote {one_line(csv)}." if csv else ""
     say(f"Cases touched: {len(cases):,}. Documents issued on them: {documents:,}.{written}")
-    if not cases and what == "standard" and not (since or until):
+    if not cases and what == "standard" and not any(period.values()):
         say(f"No case has a standard called '{one_line(name)}'. Check the spelling.")
 
 

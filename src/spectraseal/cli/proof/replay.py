@@ -5,51 +5,33 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from spectraseal import api
+from spectraseal.cli.options.output import JsonFlag
 from spectraseal.cli.options.session import Signer, open_lab, recorded
-from spectraseal.cli.terminal.output import (
-    JsonFlag,
-    emit_json,
-    example,
-    group,
-    one_line,
-    progress_bars,
-    say,
-    table,
-    warn,
-)
-from spectraseal.cli.terminal.usage import argument, option
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.output import emit_json, one_line, progress_bars, say, table, warn
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
     from spectraseal.casework.cases.drift import ChangedVerdict
     from spectraseal.casework.proof.replay import Replayed
 
-app = group()
 
-
-@app.command("replay", epilog=example("replay 2026-001 A1", "replay --record --as qm", "replay --changed"))
+@command("replay", "2026-001 A1", "--record --as qm", "--changed")
 def replay(
     signer: Signer,
-    case: Annotated[str | None, argument("[CASE]", "Recompute this case only.")] = None,
-    only: Annotated[
-        str | None, argument("[ANALYSIS]", "Recompute only this result, such as A1 or W1.")
-    ] = None,
-    record: Annotated[
-        bool, option("--record", "Replay the whole lab and sign the outcome, as after an upgrade.")
-    ] = False,
+    case: Annotated[str | None, "[CASE]  Recompute this case only."],
+    only: Annotated[str | None, "[ANALYSIS]  Recompute only this result, such as A1 or W1."],
+    record: Annotated[bool, "--record  Replay the whole lab and sign the outcome, as after an upgrade."],
     changed: Annotated[
-        bool,
-        option(
-            "--changed", "Also list the findings, conclusions, weights and documents that would differ today."
-        ),
-    ] = False,
-    as_json: JsonFlag = False,
+        bool, "--changed  Also list the findings, conclusions, weights and documents that would differ today."
+    ],
+    as_json: JsonFlag,
 ) -> None:
     """Recompute the stored results and searches from their raw files. The exit code is 1 if any differs.
 
     Each result is recomputed by the release that made it. What --changed lists is advice, and is not a failure.
     """
-    from spectraseal import api
     from spectraseal.casework.resources.studies import to_validate_again
 
     if record and case:

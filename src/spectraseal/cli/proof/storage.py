@@ -1,28 +1,18 @@
 """`backup`, `restore` and `copy`."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
 from spectraseal import api
+from spectraseal.cli.options.output import JsonFlag
 from spectraseal.cli.options.proof import CheckpointsOption, FingerprintOption, print_findings, read_kept
 from spectraseal.cli.options.session import LabOption, lab_location, open_lab
-from spectraseal.cli.terminal.output import (
-    JsonFlag,
-    emit_json,
-    example,
-    group,
-    next_step,
-    one_line,
-    progress_bars,
-    say,
-)
-from spectraseal.cli.terminal.usage import argument
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.output import emit_json, next_step, one_line, progress_bars, say
 from spectraseal.errors import InputError
-
-app = group()
-
 
 Purpose = Literal["backup", "restore", "copy"]
 
@@ -40,7 +30,7 @@ def _copy(
     destination: str,
     as_json: bool,
     fingerprint: str | None = None,
-    checkpoints: list[Path] | None = None,
+    checkpoints: Sequence[Path] = (),
 ) -> None:
     from spectraseal.ledger.location import parse_location
 
@@ -54,9 +44,8 @@ def _copy(
         emit_json(result.to_json() | {"destination": shown})
     elif result.ok:
         say(f"{_DONE[purpose]} {result.records:,} records to {one_line(shown)}, and verified them there.")
-        if (
-            purpose != "restore"
-        ):  # a lab that is copied as it stands has nothing outside to be checked against
+        if purpose != "restore":
+            # Only a restore is checked against a fingerprint or a checkpoint, so their absence is not worth saying.
             result.checked, result.not_checked = [], []
         print_findings(result)
         next_step(_THEN[purpose])
@@ -67,11 +56,9 @@ def _copy(
     raise typer.Exit(0 if result.ok else 1)
 
 
-@app.command("backup", epilog=example("backup backups/2026-03-14 --lab lab"))
+@command("backup", "backups/2026-03-14 --lab lab")
 def backup(
-    folder: Annotated[str, argument("FOLDER", "A folder that contains no lab yet.")],
-    lab: LabOption = None,
-    as_json: JsonFlag = False,
+    folder: Annotated[str, "FOLDER  A folder that contains no lab yet."], lab: LabOption, as_json: JsonFlag
 ) -> None:
     """Write a backup and verify it. It contains no private key, and is not encrypted."""
     from spectraseal.ledger.location import parse_location
@@ -81,15 +68,13 @@ def backup(
     _copy("backup", lab, folder, as_json)
 
 
-@app.command(
-    "restore", epilog=example("restore backups/2026-03-14 --lab new-lab --checkpoint checkpoint-120.txt")
-)
+@command("restore", "backups/2026-03-14 --lab new-lab --checkpoint checkpoint-120.txt")
 def restore(
-    source: Annotated[str, argument("BACKUP", "The backup's folder.")],
-    lab: LabOption = None,
-    fingerprint: FingerprintOption = None,
-    checkpoints: CheckpointsOption = None,
-    as_json: JsonFlag = False,
+    source: Annotated[str, "BACKUP  The backup's folder."],
+    lab: LabOption,
+    fingerprint: FingerprintOption,
+    checkpoints: CheckpointsOption,
+    as_json: JsonFlag,
 ) -> None:
     """Restore a backup to the place that --lab names, and verify it. That place must contain no lab yet.
 
@@ -99,11 +84,11 @@ def restore(
     _copy("restore", source, lab_location(lab), as_json, fingerprint, checkpoints)
 
 
-@app.command("copy", epilog=example("copy lab postgresql://lab_owner@server/lab"))
+@command("copy", "lab postgresql://lab_owner@server/lab")
 def copy(
-    source: Annotated[str, argument("SOURCE", "A lab's folder or postgresql:// URL.")],
-    destination: Annotated[str, argument("DESTINATION", "A folder or a database that contains no lab yet.")],
-    as_json: JsonFlag = False,
+    source: Annotated[str, "SOURCE  A lab's folder or postgresql:// URL."],
+    destination: Annotated[str, "DESTINATION  A folder or a database that contains no lab yet."],
+    as_json: JsonFlag,
 ) -> None:
     """Copy a lab between SQLite and PostgreSQL with every hash unchanged, and verify the copy."""
     _copy("copy", source, destination, as_json)

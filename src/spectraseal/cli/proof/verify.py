@@ -1,11 +1,13 @@
 """`verify`."""
 
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, TypedDict
 
 import typer
 
 from spectraseal import api
+from spectraseal.cli.options.output import JsonFlag
 from spectraseal.cli.options.proof import (
     CheckpointsOption,
     FingerprintOption,
@@ -15,23 +17,20 @@ from spectraseal.cli.options.proof import (
     read_roots,
 )
 from spectraseal.cli.options.session import LabOption, lab_location, open_lab
-from spectraseal.cli.terminal.output import (
-    JsonFlag,
-    emit_json,
-    example,
-    group,
-    next_step,
-    one_line,
-    progress_bars,
-    say,
-)
-from spectraseal.cli.terminal.usage import argument, option
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.output import emit_json, next_step, one_line, progress_bars, say
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
+    from spectraseal.casework.proof.checkpoints import Kept
     from spectraseal.casework.proof.outcome import Verification
 
-app = group()
+
+class _Outside(TypedDict):
+    """The evidence that was kept outside the lab."""
+
+    fingerprint: str | None
+    checkpoints: list["Kept"]
 
 
 def _print(result: "Verification") -> None:
@@ -47,32 +46,26 @@ def _print(result: "Verification") -> None:
         next_step("keep the file as it is, and ask the lab about these problems and for a new copy")
 
 
-@app.command(
+@command(
     "verify",
-    epilog=example(
-        "verify --lab lab --fingerprint HASH --checkpoint checkpoint-120.txt",
-        "verify 2026-0142-R1.pdf --fingerprint HASH",
-        "verify 2026-0142-bundle-1.zip --fingerprint HASH --checkpoint 2026-0142-R1.pdf",
-    ),
+    "--lab lab --fingerprint HASH --checkpoint checkpoint-120.txt",
+    "2026-0142-R1.pdf --fingerprint HASH",
+    "2026-0142-bundle-1.zip --fingerprint HASH --checkpoint 2026-0142-R1.pdf",
 )
 def verify(
     target: Annotated[
         str | None,
-        argument(
-            "[BUNDLE_OR_PDF]", "A bundle or a signed PDF. If you give neither, the whole lab is checked."
-        ),
-    ] = None,
-    fingerprint: FingerprintOption = None,
-    checkpoints: CheckpointsOption = None,
+        "[BUNDLE_OR_PDF]  A bundle or a signed PDF. If you give neither, the whole lab is checked.",
+    ],
+    fingerprint: FingerprintOption,
+    checkpoints: CheckpointsOption,
     replay: Annotated[
-        bool, option("--replay", "Also recompute the results. The results in a bundle are always recomputed.")
-    ] = False,
-    libraries: Annotated[
-        list[Path] | None, option("--library FILE", "Your copy of a library that a bundle withholds.")
-    ] = None,
-    roots: RootsOption = None,
-    lab: LabOption = None,
-    as_json: JsonFlag = False,
+        bool, "--replay  Also recompute the results. The results in a bundle are always recomputed."
+    ],
+    libraries: Annotated[list[Path], "--library FILE  Your copy of a library that a bundle withholds."],
+    roots: RootsOption,
+    lab: LabOption,
+    as_json: JsonFlag,
 ) -> None:
     """Check a lab, a bundle or a signed PDF, and say what could not be checked.
 
@@ -84,16 +77,19 @@ def verify(
     subject = "lab" if target is None else subject_of(target)
     if libraries and subject != "bundle":
         raise InputError("--library supplies a file that a bundle withholds. Leave it out here.")
-    outside: dict[str, Any] = {"fingerprint": fingerprint, "checkpoints": read_kept(checkpoints)}
+    outside: _Outside = {"fingerprint": fingerprint, "checkpoints": read_kept(checkpoints)}
     with progress_bars() as progress:
         if target and subject == "pdf":
             result = api.verify_pdf(target, open_lab(lab) if lab else None, replay=replay, **outside)
         elif target and subject == "bundle":
-            outside["tsa_roots"] = read_roots(roots)
-            result = api.verify_bundle(target, libraries=libraries or (), progress=progress, **outside)
+            result = api.verify_bundle(
+                target, libraries=libraries, tsa_roots=read_roots(roots), progress=progress, **outside
+            )
         else:
-            outside["tsa_roots"] = read_roots(roots)
-            result = verify_at(lab_location(target or lab), replay=replay, progress=progress, **outside)
+            check = partial(
+                api.verify_lab, replay=replay, tsa_roots=read_roots(roots), progress=progress, **outside
+            )
+            result = verify_at(lab_location(target or lab), check)
     if as_json:
         emit_json(result.to_json())
     else:

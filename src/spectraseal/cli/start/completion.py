@@ -4,17 +4,14 @@ from typing import Annotated, Literal
 
 from typer.completion import get_completion_script  # type: ignore[attr-defined]
 
-from spectraseal.cli.terminal.output import example, group
-from spectraseal.cli.terminal.usage import COMPLETING, argument
-
-app = group()
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.usage import COMPLETING
 
 
-@app.command("completion", epilog=example("completion powershell"))
+@command("completion", "powershell")
 def completion(
     shell: Annotated[
-        Literal["powershell", "bash", "zsh", "fish"],
-        argument("SHELL", "Your shell: powershell, bash, zsh or fish."),
+        Literal["powershell", "bash", "zsh", "fish"], "SHELL  Your shell: powershell, bash, zsh or fish."
     ],
 ) -> None:
     """Print the script that makes the Tab key complete commands and options.

@@ -4,22 +4,12 @@ import re
 from pathlib import Path
 from typing import Annotated
 
-from spectraseal.cli.terminal.output import (
-    JsonFlag,
-    emit_json,
-    example,
-    group,
-    next_step,
-    one_line,
-    say,
-    table,
-)
-from spectraseal.cli.terminal.usage import argument, option
+from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.output import emit_json, next_step, one_line, say, table
 from spectraseal.errors import InputError
 from spectraseal.files import require_new, write_bytes
 from spectraseal.shipped import data_dir
-
-app = group()
 
 
 def _procedure(path: Path) -> dict[str, str]:
@@ -38,16 +28,14 @@ def _copy(folder: Path) -> list[str]:
     return [str(copy) for copy in copies]
 
 
-@app.command("sop", epilog=example("sop", "sop 6", "sop --out procedures"))
+@command("sop", "", "6", "--out procedures")
 def sop(
-    number: Annotated[
-        str | None, argument("[NUMBER]", "The procedure to print, such as 6 or SOP-06.")
-    ] = None,
+    number: Annotated[str | None, "[NUMBER]  The procedure to print, such as 6 or SOP-06."],
     out: Annotated[
         Path | None,
-        option("--out -o FOLDER", "Copy all the procedures to this folder, for your lab to adapt and adopt."),
-    ] = None,
-    as_json: JsonFlag = False,
+        "--out -o FOLDER  Copy all the procedures to this folder, for your lab to adapt and adopt.",
+    ],
+    as_json: JsonFlag,
 ) -> None:
     """List, print or copy the standard operating procedures."""
     if out is not None:

@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from spectraseal.cli.terminal.output import one_line, say, table
-from spectraseal.errors import InputError
-from spectraseal.files import require_new, write_bytes
+from spectraseal.files import write_bytes
 
 if TYPE_CHECKING:
     from spectraseal.methods.base import Note, Plot, Table
@@ -54,14 +53,6 @@ def show_notes(notes: Iterable["Note"]) -> None:
         say("\nLimits of this result:")
         for text in texts:
             paragraph(text, "  - ")
-
-
-def require_plot_path(path: Path | None) -> None:
-    """Fail before any work is done."""
-    if path is not None:
-        if path.suffix.lower() != ".svg":
-            raise InputError(f"{path}: a plot is written as SVG. Give a name that ends in .svg.")
-        require_new(path)
 
 
 def write_plot(path: Path, plot: "Plot") -> None:

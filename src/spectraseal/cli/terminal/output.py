@@ -5,15 +5,9 @@ import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Annotated, Any
-
-import typer
 
 from spectraseal.cli.terminal.console import is_terminal
-from spectraseal.cli.terminal.usage import Commands, Group, option
 from spectraseal.progress import Progress, silent
-
-JsonFlag = Annotated[bool, option("--json", "Print the result as JSON, for a program to read.")]
 
 # Control characters, and those that reorder the text around them.
 _UNSAFE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -46,7 +40,7 @@ def quoted(value: object) -> str:
     return text if re.fullmatch(r"[\w./:-]+", text) else f'"{text}"'
 
 
-def emit_json(value: Any) -> None:
+def emit_json(value: object) -> None:
     print(json.dumps(value, indent=2, allow_nan=False))
 
 
@@ -99,21 +93,3 @@ def progress_bars() -> Iterator[Progress]:
             live.update(tasks[task], completed=done, total=total)
 
         yield update
-
-
-def example(*commands: str) -> str:
-    """A help epilog. The \\b keeps the lines from being rewrapped."""
-    return "\b\nExample:\n" + "\n".join(f"  spectraseal {command}" for command in commands)
-
-
-def group(help_text: str | None = None, *examples: str) -> typer.Typer:
-    """A set of commands with plain-text help."""
-    epilog = example(*examples) if examples else None
-    return Commands(
-        cls=Group,
-        help=help_text,
-        epilog=epilog,
-        rich_markup_mode=None,
-        no_args_is_help=True,
-        add_completion=False,
-    )

@@ -1,7 +1,7 @@
 """What `conclude` shows before anything is signed."""
 
 from collections.abc import Iterator, Sequence
-from typing import TypedDict
+from typing import TypedDict, Unpack
 
 from spectraseal.casework.account.preview import Preview, preview
 from spectraseal.casework.cases.drift import changes_in
@@ -14,7 +14,7 @@ from spectraseal.casework.lab import Lab
 from spectraseal.errors import InputError, RefusedError
 
 
-class Said(TypedDict):
+class Opinion(TypedDict):
     """What the analyst typed, under the names of the arguments of `conclude`."""
 
     item: str | None
@@ -30,7 +30,7 @@ class Said(TypedDict):
 
 
 def judged(lab: Lab, case_id: str, item: str | None, contains: Sequence[str], reason: str) -> dict[str, str]:
-    """The reason, for each compound of `contains` that was not simply detected."""
+    """Attach the analyst's reason to each compound of `contains` that was not detected outright."""
     if not contains:
         raise InputError("Name the compound that your judgement is about, with --contains COMPOUND.")
     case = lab.case(case_id)[1]
@@ -44,10 +44,10 @@ def judged(lab: Lab, case_id: str, item: str | None, contains: Sequence[str], re
     )
 
 
-def to_conclude(lab: Lab, case_id: str, said: Said) -> Preview:
-    """The case with the conclusions that are about to be signed. Refuses what their rules would."""
+def to_conclude(lab: Lab, case_id: str, **opinion: Unpack[Opinion]) -> Preview:
+    """Preview the case with its new conclusions. A conclusion that could not be signed is refused here."""
     governance, case = lab.case(case_id)
-    drafts = draft_conclusions(governance, case, **said)
+    drafts = draft_conclusions(governance, case, **opinion)
     if not drafts:
         raise RefusedError(
             f"Each item of case {case.id} has its conclusion. To change a conclusion, give --item."
@@ -67,7 +67,7 @@ class Supported(TypedDict):
 
 
 def supported(lab: Lab, case_id: str, item: str | None, scheme: str | None) -> Iterator[Supported]:
-    """For each finding, the most that may be concluded, and why no more."""
+    """Give the strongest conclusion that each finding supports, and the reason why it supports no more."""
     governance, case = lab.case(case_id)
     chosen = choose_scheme(governance, scheme).body
     for item_id in [item] if item else case.examined() or [case.choose_item(None)]:

@@ -1,8 +1,7 @@
-"""The calls on documents that take less than the functions behind them, and what only commands need."""
+"""Load an agency's signing key, and check that a document can be issued before a passphrase is asked for."""
 
 from pathlib import Path
 
-from spectraseal.casework.cases.waiting import next_command
 from spectraseal.casework.cautions.caution import Caution
 from spectraseal.casework.cautions.gather import cautions
 from spectraseal.casework.cautions.rules import require_overridden
@@ -11,9 +10,8 @@ from spectraseal.casework.documents.rules import require_issuable, require_repor
 from spectraseal.casework.documents.standing import next_id
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.records.judge import require_may_sign
-from spectraseal.files import read_bytes, require_new, write_bytes
+from spectraseal.files import read_bytes, require_new
 from spectraseal.ledger import pades
-from spectraseal.reports.findings.frame import Document
 
 _KINDS: dict[str, type[Issued]] = {kind.noun: kind for kind in (ReportIssued, CertificateIssued)}
 
@@ -23,13 +21,8 @@ def load_pkcs12(path: str | Path, passphrase: str = "") -> pades.PdfSigner:
     return pades.load_pkcs12(read_bytes(Path(path)), passphrase, str(path))
 
 
-def is_locked(path: Path) -> bool:
-    """Whether a PKCS#12 file needs a passphrase."""
-    return pades.needs_passphrase(read_bytes(path))
-
-
 def check_issue(lab: Lab, case_id: str, noun: str, person: str | None, out: Path) -> list[Caution]:
-    """Refuse, before any passphrase, what issuing would refuse. Gives the cautions that will be printed."""
+    """Refuse a document that could not be issued. Otherwise give the cautions that it will print."""
     governance, case = lab.case(case_id)
     kind = _KINDS[noun]
     if person:
@@ -41,19 +34,10 @@ def check_issue(lab: Lab, case_id: str, noun: str, person: str | None, out: Path
 
 
 def check_statement(lab: Lab, case_id: str, person: str | None, out: Path) -> None:
-    """The same, for a disclosure statement."""
+    """Refuse, before any passphrase is asked for, a disclosure statement that could not be signed."""
     governance, case = lab.case(case_id)
     if person:
         require_may_sign(governance, person, StatementSigned)
     require_report(case)
     if not out.is_dir():
         require_new(out)
-
-
-def save(document: Document, out: Path) -> None:
-    """Under its own name, an unsigned document replaces an earlier copy. No other file is ever replaced."""
-    write_bytes(document.path_in(out), document.pdf, overwrite=out.is_dir() and not document.signed)
-
-
-def what_follows(lab: Lab, case_id: str) -> str | None:
-    return next_command(lab.case(case_id)[1])

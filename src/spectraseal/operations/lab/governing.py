@@ -1,30 +1,35 @@
-"""What only the commands need of a lab's people and resources: listings, previews and checks."""
+"""List a lab's people, keys and resources, and say what a manager should know before an approval."""
 
-from typing import Any
+from typing import TypedDict
 
 from spectraseal.casework.cautions.caution import Caution
 from spectraseal.casework.cautions.finders.reliance import self_approval
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.lab import Lab
-from spectraseal.casework.proof.restores import origin
 from spectraseal.casework.records.body import Entry
-from spectraseal.casework.resources.kinds import Approved, NoiseModelAdded, Resource
+from spectraseal.casework.resources.kinds import Approved, CalibrationAdded, NoiseModelAdded, Resource
 from spectraseal.casework.resources.steps import RESOURCES
 from spectraseal.casework.resources.warnings import before_approval
+from spectraseal.methods.calibrated.calibration import Calibration, read_calibration
 
 
-def lab_details(lab: Lab) -> dict[str, Any]:
-    with lab.store.read() as view:
-        governance, made = lab.governance(), origin(view)
-        values = {
-            "location": lab.store.location,
-            "fingerprint": governance.fingerprint,
-            "records": view.size(),
-        }
-    return governance.profile.to_json() | values | {"origin": made.to_json() if made else None}
+class PersonRow(TypedDict):
+    id: str
+    name: str
+    roles: list[str]
+    status: str
 
 
-def people_rows(lab: Governance) -> list[dict[str, Any]]:
+class ResourceRow(TypedDict):
+    name: str
+    version: int
+    status: str
+    added: str  # the time of the record
+    by: str
+    record: str  # its hash
+
+
+def people_rows(lab: Governance) -> list[PersonRow]:
     return [
         {
             "id": person.id,
@@ -57,11 +62,11 @@ def resource(lab: Governance, what: str, title: str) -> Entry[Resource]:
     return lab.named(RESOURCES[what], title)
 
 
-def resource_rows(lab: Governance, what: str) -> list[dict[str, Any]]:
+def resource_rows(lab: Governance, what: str) -> list[ResourceRow]:
     return [resource_row(lab, entry) for entry in lab.all(RESOURCES[what])]
 
 
-def resource_row(lab: Governance, entry: Entry[Resource]) -> dict[str, Any]:
+def resource_row(lab: Governance, entry: Entry[Resource]) -> ResourceRow:
     status: str = lab.standing[entry.hash]
     if isinstance(entry.body, NoiseModelAdded) and status != "withdrawn" and lab.ended_by(entry.body):
         status = "ended by a venting"
@@ -83,3 +88,8 @@ def approval_warnings(lab: Lab, what: str, title: str) -> list[str]:
 
 def approval_cautions(lab: Governance, approval: Entry[Approved]) -> list[Caution]:
     return [caution] if (caution := self_approval(approval, lab)) else []
+
+
+def stored_calibration(lab: Lab, title: str) -> Calibration:
+    file = lab.governance().named(CalibrationAdded, title).body.file
+    return read_calibration(lab.file(file.sha256), title)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.lab import Lab
@@ -19,7 +19,7 @@ from spectraseal.methods.error_rates import ErrorRates
 from spectraseal.methods.wording import percent
 from spectraseal.reports.validation.tables import design_of, named_rates
 from spectraseal.validation.own.sequences import Folder
-from spectraseal.validation.own.steps import find_plan, usual_extraction
+from spectraseal.validation.own.steps import find_plan
 
 
 @dataclass(frozen=True)
@@ -112,10 +112,6 @@ def write_control_charts(lab: Lab, path: Path) -> None:
             "Next: spectraseal sequence enter FOLDER"
         )
     write_bytes(path, control_charts_pdf(lab.governance(), every))
-
-
-def usual_scans(lab: Lab, validation_id: str) -> Literal["apex", "mean", "fit"]:
-    return usual_extraction(lab.governance(), validation_id).scans
 
 
 def paired(folders: Sequence[Path], worklists: Sequence[Path]) -> list[Folder]:

@@ -51,11 +51,11 @@ def search(
 
 def load_queries(
     sources: Sequence[str],
+    options: ReadOptions,
+    extraction: Extraction,
     retention_index: float | None,
     ladder: str | None,
     first_carbon: int | None,
-    options: ReadOptions,
-    extraction: Extraction,
 ) -> list[Spectrum]:
     """The spectra to search for, with the retention index that was typed or that a ladder gives."""
     require_retention_index(retention_index)

@@ -33,10 +33,6 @@ def validation_pdf(lab: Lab, validation_id: str) -> bytes:
     return lab_validation_pdf(governance, find_plan(governance, validation_id))
 
 
-def write_validation_pdf(lab: Lab, validation_id: str, path: Path) -> None:
-    write_bytes(path, validation_pdf(lab, validation_id))
-
-
 def validate(
     out: str | Path,
     data: str | Path | None = None,

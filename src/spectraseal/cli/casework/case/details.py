@@ -1,129 +1,93 @@
 """`case`: the commands for a case's items, custody and details, and those that end it."""
 
-from typing import Annotated
+from typing import Annotated, TypedDict
 
+from spectraseal import api
 from spectraseal.cli.casework.case.views import finish, show_preview
-from spectraseal.cli.options.session import CaseArgument, ItemOption, ReasonOption, Signer, recorded
-from spectraseal.cli.terminal.output import example, group, next_step, warn
-from spectraseal.cli.terminal.usage import argument, option
+from spectraseal.cli.options.lab import AtOption, CaseArgument, ChangeReasonOption, ItemOption, ReasonOption
+from spectraseal.cli.options.session import Signer, recorded
+from spectraseal.cli.terminal.declaring import OptionalText, command
+from spectraseal.cli.terminal.output import next_step, warn
 from spectraseal.errors import InputError
 
-app = group()
-
 ReceivedOption = Annotated[
-    str | None, option("DATE", "The date on which the items were received, as 2026-03-14.")
+    str | None, "--received DATE  The date on which the items were received, as 2026-03-14."
 ]
 
 
-@app.command("item", epilog=example('case item 2026-001 "Blue tablet" --condition Broken --as analyst'))
+@command("case item", '2026-001 "Blue tablet" --condition Broken --as analyst')
 def add_item(
     case: CaseArgument,
-    description: Annotated[str, argument("DESCRIPTION", "A description of the item.")],
+    description: Annotated[str, "DESCRIPTION  A description of the item."],
     signer: Signer,
-    condition: Annotated[str, option("The item's condition on receipt.")] = "",
-    item: Annotated[
-        str | None, option("--id ID", "The item's id. By default it is the next free number.")
-    ] = None,
+    condition: Annotated[OptionalText, "--condition TEXT  The item's condition on receipt."],
+    item: Annotated[str | None, "--id ID  The item's id. By default it is the next free number."],
 ) -> None:
     """Add an item to a case."""
-    from spectraseal import api
-
     session = signer.unlock()
     entry = api.add_item(session, case, description, condition=condition, item=item)
     recorded(session, entry)
     next_step(f"spectraseal case add {entry.body.case} --item {entry.body.item.id} -q SOURCE")
 
 
-@app.command(
-    "custody",
-    epilog=example('case custody 2026-001 --from "Evidence store" --to "Demo Analyst" --as analyst'),
-)
-def custody(
-    case: CaseArgument,
-    released_by: Annotated[str, option("--from NAME", "Who or what released the items.")],
-    received_by: Annotated[str, option("--to NAME", "Who or what received them.")],
-    signer: Signer,
-    items: Annotated[
-        list[str] | None, option("--item ID", "An item that was transferred. By default, all the items were.")
-    ] = None,
-    at: Annotated[
-        str | None, option("TIME", "The time of the transfer, as 2026-03-14T09:30. By default it is now.")
-    ] = None,
-    note: Annotated[str, option("The purpose of the transfer, or the state of the seals.")] = "",
-) -> None:
+class _Transfer(TypedDict):
+    released_by: Annotated[str, "--from NAME  Who or what released the items."]
+    received_by: Annotated[str, "--to NAME  Who or what received them."]
+    items: Annotated[list[str], "--item ID  An item that was transferred. By default, all the items were."]
+    at: AtOption
+    note: Annotated[OptionalText, "--note TEXT  The purpose of the transfer, or the state of the seals."]
+
+
+@command("case custody", '2026-001 --from "Evidence store" --to "Demo Analyst" --as analyst')
+def custody(case: CaseArgument, transfer: _Transfer, signer: Signer) -> None:
     """Record a transfer of custody."""
-    from spectraseal import api
-
     session = signer.unlock()
-    entry = api.record_custody(
-        session, case, released_by=released_by, received_by=received_by, items=items or (), at=at, note=note
-    )
+    entry = api.record_custody(session, case, **transfer)
     finish(session, entry)
 
 
-@app.command(
-    "correct",
-    epilog=example('case correct 2026-001 --customer "County Police" --reason Misfiled --as analyst'),
-)
-def correct(
-    case: CaseArgument,
-    reason: ReasonOption,
-    signer: Signer,
-    customer: Annotated[str | None, option("The correct customer.")] = None,
-    request: Annotated[str | None, option("The correct request.")] = None,
-    received: ReceivedOption = None,
-    item: ItemOption = None,
-    description: Annotated[str | None, option("The correct description of the item.")] = None,
-    condition: Annotated[str | None, option("The correct condition of the item.")] = None,
-) -> None:
+class _Corrections(TypedDict):
+    customer: Annotated[str | None, "--customer TEXT  The correct customer."]
+    request: Annotated[str | None, "--request TEXT  The correct request."]
+    received: ReceivedOption
+    item: ItemOption
+    description: Annotated[str | None, "--description TEXT  The correct description of the item."]
+    condition: Annotated[str | None, "--condition TEXT  The correct condition of the item."]
+
+
+@command("case correct", '2026-001 --customer "County Police" --reason Misfiled --as analyst')
+def correct(case: CaseArgument, reason: ReasonOption, signer: Signer, corrections: _Corrections) -> None:
     """Correct a case's details. The old values stay in its history."""
-    from spectraseal import api
-
     session = signer.unlock()
-    entry = api.correct_case(
-        session,
-        case,
-        reason,
-        customer=customer,
-        request=request,
-        received=received,
-        item=item,
-        description=description,
-        condition=condition,
-    )
+    entry = api.correct_case(session, case, reason, **corrections)
     finish(session, entry)
 
 
-@app.command(
-    "measure",
-    epilog=example(
-        'case measure 2026-001 --weight "12.40 g" --uncertainty "0.02 g" --as analyst',
-        "case measure 2026-001 --units 100 --tested 23 --at-random --as analyst",
-    ),
+@command(
+    "case measure",
+    '2026-001 --weight "12.40 g" --uncertainty "0.02 g" --as analyst',
+    "2026-001 --units 100 --tested 23 --at-random --as analyst",
 )
 def measure(
     case: CaseArgument,
     signer: Signer,
-    item: ItemOption = None,
-    weight: Annotated[str | None, option("The net weight with its unit, which is mg, g or kg.")] = None,
-    uncertainty: Annotated[str | None, option("The weight's expanded uncertainty, with its unit.")] = None,
-    coverage_factor: Annotated[float, option("K", "The coverage factor of that uncertainty.")] = 2.0,
-    units: Annotated[int | None, option("How many tablets, bags or papers were received.")] = None,
-    tested: Annotated[int | None, option("How many of those units were tested.")] = None,
+    item: ItemOption,
+    weight: Annotated[str | None, "--weight WEIGHT  The net weight with its unit, which is mg, g or kg."],
+    uncertainty: Annotated[
+        str | None, "--uncertainty WEIGHT  The weight's expanded uncertainty, with its unit."
+    ],
+    coverage_factor: Annotated[
+        float, "--coverage-factor K  The uncertainty's coverage factor.", {"default": 2.0}
+    ],
+    units: Annotated[int | None, "--units N  How many tablets, bags or papers were received."],
+    tested: Annotated[int | None, "--tested N  How many of those units were tested."],
     at_random: Annotated[
         bool,
-        option(
-            "--at-random",
-            "The tested units were chosen at random. Only then is anything inferred about the rest.",
-        ),
-    ] = False,
-    reason: Annotated[
-        str | None, option("TEXT", "Why you are changing a value that is already recorded.")
-    ] = None,
+        "--at-random  The tested units were chosen at random. Only then is anything inferred about the rest.",
+    ],
+    reason: ChangeReasonOption,
 ) -> None:
     """Record an item's net weight, or its units received and tested."""
-    from spectraseal import api
-
     if (weight is None) != (uncertainty is None):
         raise InputError("Give --weight and --uncertainty together.")
     if (units is None) != (tested is None) or (at_random and units is None):
@@ -140,41 +104,29 @@ def measure(
     )
 
 
-@app.command(
-    "vial",
-    epilog=example(
-        "case vial 2026-001 Q2 --unit B --as analyst",
-        "case vial 2026-001 Q3 --concentrated --factor 10 --as analyst",
-    ),
+class _Vial(TypedDict):
+    unit: Annotated[str | None, "--unit NAME  Which of the item's tablets, bags or papers it held."]
+    vial: Annotated[
+        str | None, "--vial LABEL  The vial's label, where several vials had one place in the tray."
+    ]
+    pooled: Annotated[bool | None, "--pooled/--not-pooled  Whether it held material from several units."]
+    reason: ChangeReasonOption
+
+
+@command(
+    "case vial", "2026-001 Q2 --unit B --as analyst", "2026-001 Q3 --concentrated --factor 10 --as analyst"
 )
 def vial(
     case: CaseArgument,
-    run: Annotated[str, argument("RUN", "The id of an item's run, such as Q2. `case show` lists them.")],
+    run: Annotated[str, "RUN  The id of an item's run, such as Q2. `case show` lists them."],
     signer: Signer,
-    unit: Annotated[
-        str | None, option("NAME", "Which of the item's tablets, bags or papers it held.")
-    ] = None,
-    label: Annotated[
-        str | None, option("--vial LABEL", "The vial's label, where several vials had one place in the tray.")
-    ] = None,
-    pooled: Annotated[
-        bool | None, option("--pooled/--not-pooled", "Whether it held material from several units.")
-    ] = None,
-    diluted: Annotated[bool, option("--diluted", "The solution was diluted before this run.")] = False,
-    concentrated: Annotated[
-        bool, option("--concentrated", "The solution was concentrated before this run.")
-    ] = False,
-    neat: Annotated[
-        bool, option("--as-prepared", "The solution was neither, despite an earlier record.")
-    ] = False,
-    factor: Annotated[float | None, option("N", "The factor of that change, such as 10 for tenfold.")] = None,
-    reason: Annotated[
-        str | None, option("TEXT", "Why you are changing a value that is already recorded.")
-    ] = None,
+    details: _Vial,
+    diluted: Annotated[bool, "--diluted  The solution was diluted before this run."],
+    concentrated: Annotated[bool, "--concentrated  The solution was concentrated before this run."],
+    neat: Annotated[bool, "--as-prepared  The solution was neither, despite an earlier record."],
+    factor: Annotated[float | None, "--factor N  The factor of that change, such as 10 for tenfold."],
 ) -> None:
     """Say what was in the vial of a run, if the worklist did not: which unit, and how it was prepared."""
-    from spectraseal import api
-
     if diluted + concentrated + neat > 1 or (factor is not None and not (diluted or concentrated)):
         raise InputError(
             "Give only one of --diluted, --concentrated and --as-prepared. --factor goes with the first two."
@@ -182,23 +134,13 @@ def vial(
     values = {"change": "diluted" if diluted else "concentrated", "factor": factor}
     changed = api.Preparation.parse(values, "The preparation") if diluted or concentrated else None
     session = signer.unlock()
-    entry = api.describe_run(
-        session,
-        case,
-        run,
-        unit=unit,
-        vial=label,
-        pooled=pooled,
-        preparation="none" if neat else changed,
-        reason=reason,
-    )
+    entry = api.describe_run(session, case, run, preparation="none" if neat else changed, **details)
     finish(session, entry)
 
 
-@app.command("void", epilog=example('case void 2026-001 --reason "Opened twice" --as analyst'))
+@command("case void", '2026-001 --reason "Opened twice" --as analyst')
 def void(case: CaseArgument, reason: ReasonOption, signer: Signer) -> None:
     """Void a case that was opened by mistake. Its records stay, and it cannot be reopened."""
-    from spectraseal import api
     from spectraseal.casework.account.preview import preview
     from spectraseal.casework.cases import kinds, rules
 
@@ -210,14 +152,13 @@ def void(case: CaseArgument, reason: ReasonOption, signer: Signer) -> None:
     recorded(session, api.void_case(session, case, reason))
 
 
-@app.command("close", epilog=example("case close 2026-001 --as analyst"))
+@command("case close", "2026-001 --as analyst")
 def close(
     case: CaseArgument,
     signer: Signer,
-    note: Annotated[str, option("A note, such as what became of the items.")] = "",
+    note: Annotated[OptionalText, "--note TEXT  A note, such as what became of the items."],
 ) -> None:
     """Close a case whose certificate or report is issued. An amendment reopens it."""
-    from spectraseal import api
     from spectraseal.casework.cases import kinds, rules
 
     signing = signer.check(kinds.CaseClosed)

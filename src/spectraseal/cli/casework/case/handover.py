@@ -4,16 +4,15 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated
 
 from spectraseal import api
-from spectraseal.cli.options.session import ReasonOption, Signer, recorded
-from spectraseal.cli.terminal.output import example, group, next_step, say, table
-from spectraseal.cli.terminal.usage import argument, option
+from spectraseal.cli.options.lab import ReasonOption
+from spectraseal.cli.options.session import Signer, recorded
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.output import next_step, say, table
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.methods.wording import count
 
 if TYPE_CHECKING:
     from spectraseal.casework.sequences.assigning import Unfinished
-
-app = group()
 
 
 def show_unfinished(cases: "Sequence[Unfinished]") -> None:
@@ -25,20 +24,16 @@ def show_unfinished(cases: "Sequence[Unfinished]") -> None:
     )
 
 
-@app.command(
-    "take-over",
-    epilog=example(
-        'case take-over --from leaver --reason "Left the lab" --as analyst',
-        'case take-over 2026-001 2026-002 --reason "A colleague is on leave" --as analyst',
-    ),
+@command(
+    "case take-over",
+    '--from leaver --reason "Left the lab" --as analyst',
+    '2026-001 2026-002 --reason "A colleague is on leave" --as analyst',
 )
 def take_over(
     reason: ReasonOption,
     signer: Signer,
-    cases: Annotated[list[str] | None, argument("[CASE]...", "The cases to take over.")] = None,
-    colleague: Annotated[
-        str | None, option("--from ID", "Take over all of this person's unfinished cases.")
-    ] = None,
+    cases: Annotated[list[str], "[CASE]...  The cases to take over."],
+    colleague: Annotated[str | None, "--from ID  Take over all of this person's unfinished cases."],
 ) -> None:
     """Take over a colleague's unfinished cases.
 
@@ -76,5 +71,5 @@ def take_over(
         commands.append(
             f"spectraseal sequence conclude {sequence}" if sequence else next_command(state, governance)
         )
-    for command in dict.fromkeys(filter(None, commands)):
-        next_step(command)
+    for line in dict.fromkeys(filter(None, commands)):
+        next_step(line)

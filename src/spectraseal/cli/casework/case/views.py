@@ -3,22 +3,14 @@
 from collections.abc import Container, Iterable, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-import typer
-
 from spectraseal.casework.records import times
-from spectraseal.cli.options.session import CaseArgument, LabOption, open_lab, recorded
-from spectraseal.cli.proof.cautions import caution_line
+from spectraseal.cli.options.lab import CaseArgument
+from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.options.session import LabOption, open_lab, recorded
+from spectraseal.cli.terminal.cautions import caution_line
+from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.explanations import paragraph, show_facts
-from spectraseal.cli.terminal.output import (
-    JsonFlag,
-    emit_json,
-    facts,
-    listing,
-    next_step,
-    one_line,
-    say,
-    table,
-)
+from spectraseal.cli.terminal.output import emit_json, facts, listing, next_step, one_line, say, table
 
 if TYPE_CHECKING:
     from spectraseal.api import Session
@@ -31,13 +23,14 @@ if TYPE_CHECKING:
 _DESCRIPTION_WIDTH = 32  # characters, where several cases share a table
 
 
+@command("case list", "--waiting-for review")
 def list_cases(
     waiting_for: Annotated[
         Literal["spectra", "analysis", "conclusion", "signature", "review", "report", "nothing"] | None,
-        typer.Option(help="Only the cases that wait for this."),
-    ] = None,
-    lab: LabOption = None,
-    as_json: JsonFlag = False,
+        "--waiting-for  List only the cases that are waiting for this.",
+    ],
+    lab: LabOption,
+    as_json: JsonFlag,
 ) -> None:
     """List the cases, and what each is waiting for."""
     from spectraseal.casework.cases.waiting import WAITING
@@ -143,7 +136,8 @@ def show_previews(previews: Sequence["Preview"]) -> None:
     say()
 
 
-def show(case_id: CaseArgument, lab: LabOption = None, as_json: JsonFlag = False) -> None:
+@command("case show", "2026-001")
+def show(case_id: CaseArgument, lab: LabOption, as_json: JsonFlag) -> None:
     """Show a case: its items, findings, conclusions and cautions, and what it is waiting for."""
     from spectraseal.casework.account.preview import preview
     from spectraseal.casework.cases.waiting import waiting_for
@@ -236,7 +230,8 @@ def finish(session: "Session", *entries: "Entry[Any]") -> None:
     point_on(session, entries[0].body.case)
 
 
-def history(case_id: CaseArgument, lab: LabOption = None, as_json: JsonFlag = False) -> None:
+@command("case history", "2026-001")
+def history(case_id: CaseArgument, lab: LabOption, as_json: JsonFlag) -> None:
     """Print every record of a case, in order."""
     from spectraseal.operations.casework.cases import history_rows
 

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from spectraseal.cli.options.session import Signing, ask
 from spectraseal.cli.terminal.console import is_terminal
 from spectraseal.cli.terminal.output import one_line, warn
-from spectraseal.cli.terminal.usage import argument
 from spectraseal.errors import InputError
 from spectraseal.methods.wording import count
 
@@ -15,8 +14,7 @@ if TYPE_CHECKING:
     from spectraseal.casework.sequences.assigning import Unfinished
 
 OwnSequenceArgument = Annotated[
-    str | None,
-    argument("[SEQUENCE]", "The sequence's id. By default it is the sequence that is waiting for you."),
+    str | None, "[SEQUENCE]  The sequence's id. By default it is the sequence that is waiting for you."
 ]
 Status = Literal["open", "signed", "approved"]  # of the cases that conclude, review and issue work on
 

@@ -1,28 +1,46 @@
 """`sequence worklist`, `check` and `enter`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TypedDict
 
 import typer
 
 from spectraseal import api
 from spectraseal.cli.casework.sequence.printing import show_sequence
-from spectraseal.cli.options import method as method_options
-from spectraseal.cli.options import sequences as options
-from spectraseal.cli.options.runs import ProcessesOption
-from spectraseal.cli.options.session import Signer
-from spectraseal.cli.proof.cautions import show_cautions
-from spectraseal.cli.terminal.output import (
-    JsonFlag,
-    emit_json,
-    next_step,
-    one_line,
-    progress_bars,
-    quoted,
-    say,
-    warn,
+from spectraseal.cli.options.lab import (
+    InstrumentOption,
+    LibraryName,
+    MethodName,
+    NoiseModelName,
+    SimulatedFlag,
+    TimeZoneOption,
 )
-from spectraseal.cli.terminal.usage import option
+from spectraseal.cli.options.method import (
+    TESTS,
+    ConfidenceOption,
+    SetOption,
+    StandardRetention,
+    ToleranceOption,
+    settings_from_options,
+)
+from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.options.sequences import (
+    ColumnOption,
+    FolderArgument,
+    QualityChecks,
+    RoleOption,
+    SequenceFiles,
+    WholeFoldersFlag,
+    WithoutOption,
+    WorklistOption,
+    routine_from,
+    shown_beside_json,
+    wording_from,
+)
+from spectraseal.cli.options.session import Signer
+from spectraseal.cli.terminal.cautions import show_cautions
+from spectraseal.cli.terminal.declaring import OptionalText, command
+from spectraseal.cli.terminal.output import emit_json, next_step, one_line, progress_bars, quoted, say, warn
 from spectraseal.errors import InputError
 from spectraseal.files import read_bytes, require_new, write_bytes
 from spectraseal.methods.wording import count
@@ -32,13 +50,13 @@ if TYPE_CHECKING:
     from spectraseal.casework.sequences.entry.preparing import Prepared
 
 
+@command("sequence worklist", "22FEB --out 22FEB.csv")
 def worklist(
-    folder: options.FolderArgument,
+    folder: FolderArgument,
     out: Annotated[
-        Path | None,
-        option("--out -o FILE", "The file to write. By default it is FOLDER-worklist.csv in this folder."),
-    ] = None,
-    as_json: JsonFlag = False,
+        Path | None, "--out -o FILE  The file to write. By default it is FOLDER-worklist.csv in this folder."
+    ],
+    as_json: JsonFlag,
 ) -> None:
     """Propose a worklist from the runs' own sample names and types, for you to correct."""
     path = _propose(folder, out)
@@ -61,51 +79,36 @@ def _propose(folder: Path, out: Path | None = None) -> Path:
     return path
 
 
+class _Tests(StandardRetention):
+    tolerance: ToleranceOption
+    confidence: ConfidenceOption
+    assignments: SetOption
+
+
+@command("sequence check", "22FEB --worklist 22FEB.csv")
 def check(
-    folder: options.FolderArgument,
-    worklist: options.WorklistOption = None,
-    lims: options.LimsOption = None,
-    method: method_options.MethodOption = "tolerance",
-    retention: method_options.RetentionOption = "standard",
-    internal_standard: method_options.InternalStandardOption = None,
-    tolerance: method_options.ToleranceOption = None,
-    confidence: method_options.ConfidenceOption = None,
-    assignments: method_options.SetOption = None,
+    folder: FolderArgument,
+    worklist: WorklistOption,
+    files: SequenceFiles,
+    tests: _Tests,
     library: Annotated[
         Path | None,
-        option("FILE", "A library, to name the isomers that are not ruled out and to suggest unknown peaks."),
-    ] = None,
-    unknown_share: options.UnknownShareOption = None,
-    controls: options.ControlsOption = None,
-    tune: options.TuneOption = None,
-    tuned: options.TunedOption = None,
-    tune_hours: options.TuneHoursOption = None,
-    time_zone: Annotated[
-        str | None,
-        option("ZONE", "The lab's time zone, such as Europe/Berlin, for files whose times state none."),
-    ] = None,
-    column: options.ColumnOption = None,
-    role: options.RoleOption = None,
-    encoding: options.TableEncodingOption = None,
-    processes: ProcessesOption = None,
-    as_json: JsonFlag = False,
+        "--library FILE  A library, to name the isomers that are not ruled out and to suggest unknown peaks.",
+    ],
+    checks: QualityChecks,
+    time_zone: TimeZoneOption,
+    column: ColumnOption,
+    role: RoleOption,
+    as_json: JsonFlag,
+    method: Annotated[str, f"--method TEST  The deciding test: {TESTS}."] = "tolerance",
 ) -> None:
     """Account for every injection, run the checks and search each sample, with no lab and no record.
 
     The exit code is 1 if a problem is found.
     """
-    settings = method_options.settings_from_options(
-        method,
-        retention=retention,
-        internal_standard=internal_standard,
-        tolerance=tolerance,
-        confidence=confidence,
-        assignments=assignments,
-    )
-    routine = options.routine_from(
-        controls=controls, tune_hours=tune_hours, unknown_share=unknown_share and unknown_share / 100
-    )
-    wording = options.wording_from(column, role)
+    settings = settings_from_options(method, **tests)
+    routine = routine_from(**checks)
+    wording = wording_from(column, role)
     with progress_bars() as progress:
         view = api.check_sequence(
             folder,
@@ -115,12 +118,8 @@ def check(
             library=library,
             wording=wording,
             time_zone=time_zone,
-            lims=lims,
-            encoding=encoding,
-            tunes=tune or (),
-            tuned=tuned or (),
-            processes=processes,
             progress=progress,
+            **files,
         )
     if as_json:
         emit_json(view.to_json())
@@ -131,43 +130,44 @@ def check(
         raise typer.Exit(1)
 
 
-def enter(
-    folder: options.FolderArgument,
-    signer: Signer,
-    worklist: options.WorklistOption = None,
-    lims: options.LimsOption = None,
-    tune: options.TuneOption = None,
-    tuned: options.TunedOption = None,
+class _Resources(TypedDict):
+    method: MethodName
+    instrument: InstrumentOption
+    library: LibraryName
+    noise_model: NoiseModelName
+
+
+class _Filing(TypedDict):
+    """How the sequence and its new cases are recorded."""
+
     customer: Annotated[
-        str, option("TEXT", "The customer of each new case for which the worklist names no customer.")
-    ] = "",
-    without: options.WithoutOption = None,
-    reason: Annotated[
-        str,
-        option(
-            "TEXT", "Why you leave out the cases named by --without. Their runs are set aside permanently."
-        ),
-    ] = "",
-    whole_folders: options.WholeFoldersOption = False,
+        OptionalText,
+        "--customer TEXT  The customer of each new case for which the worklist names no customer.",
+    ]
+    whole_folders: WholeFoldersFlag
     sequence_id: Annotated[
-        str | None,
-        option("--id ID", "The sequence's id. By default it is the date and time of the first run."),
-    ] = None,
-    method: Annotated[str | None, option("NAME", "The method to use, if the lab has several.")] = None,
-    instrument: Annotated[str | None, option("ID", "The instrument, if the lab has several.")] = None,
-    library: Annotated[str | None, option("NAME", "The library to use, if the lab has several.")] = None,
-    noise_model: Annotated[
-        str | None, option("NAME", "The noise model to use, if the instrument has several.")
-    ] = None,
-    column: options.ColumnOption = None,
-    role: options.RoleOption = None,
-    encoding: options.TableEncodingOption = None,
-    simulated: Annotated[bool, option("--simulated", "Mark the new cases as simulated.")] = False,
-    dry_run: Annotated[
-        bool, option("--dry-run", "Show the entry and its cautions, and record nothing.")
-    ] = False,
-    processes: ProcessesOption = None,
-    as_json: JsonFlag = False,
+        str | None, "--id ID  The sequence's id. By default it is the date and time of the first run."
+    ]
+    simulated: SimulatedFlag
+
+
+@command("sequence enter", "22FEB --worklist 22FEB.csv --tune tune.pdf --tuned 2026-03-14T08:30 --as analyst")
+def enter(
+    folder: FolderArgument,
+    signer: Signer,
+    worklist: WorklistOption,
+    files: SequenceFiles,
+    filing: _Filing,
+    without: WithoutOption,
+    reason: Annotated[
+        OptionalText,
+        "--reason TEXT  Why you leave out the cases named by --without. Their runs are set aside permanently.",
+    ],
+    resources: _Resources,
+    column: ColumnOption,
+    role: RoleOption,
+    dry_run: Annotated[bool, "--dry-run  Show the entry and its cautions, and record nothing."],
+    as_json: JsonFlag,
 ) -> None:
     """Record a sequence, open its cases, and run the approved method on every sample.
 
@@ -188,22 +188,17 @@ def enter(
             signing.lab,
             folder,
             worklist,
-            method=method,
-            instrument=instrument,
-            noise_model=noise_model,
-            library=library,
-            lims=lims,
-            encoding=encoding,
-            tunes=tune or (),
-            tuned=tuned or (),
-            wording=options.wording_from(column, role),
-            without=dict.fromkeys(without or (), reason),
-            processes=processes,
+            wording=wording_from(column, role),
+            without=dict.fromkeys(without, reason),
             progress=progress,
+            **files,
+            **resources,
         )
-    with options.shown_beside_json(as_json):
+    with shown_beside_json(as_json):
         show_sequence(view_of(prepared.checked))
-        plan = plan_entry(signing.lab, prepared, sequence_id=sequence_id, customer=customer)
+        plan = plan_entry(
+            signing.lab, prepared, sequence_id=filing["sequence_id"], customer=filing["customer"]
+        )
         _show_plan(plan, prepared)
     if plan.stored:
         return _report(signing.lab, plan.id, is_new=False, as_json=as_json)
@@ -212,15 +207,7 @@ def enter(
         return _report_dry_run(view_of(prepared.checked), cautions, as_json=as_json)
     session = signing.unlock()
     with progress_bars() as progress:
-        entered = api.enter_sequence(
-            session,
-            prepared,
-            sequence_id=sequence_id,
-            customer=customer,
-            whole_folders=whole_folders,
-            simulated=simulated,
-            progress=progress,
-        )
+        entered = api.enter_sequence(session, prepared, progress=progress, **filing)
     return _report(signing.lab, entered.id, is_new=entered.is_new, as_json=as_json)
 
 

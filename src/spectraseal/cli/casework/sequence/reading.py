@@ -4,14 +4,14 @@ import json
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from spectraseal import api
 from spectraseal.cli.casework.sequence.printing import show_sequence
+from spectraseal.cli.options.output import JsonFlag
 from spectraseal.cli.options.sequences import SequenceArgument
 from spectraseal.cli.options.session import LabOption, open_lab
-from spectraseal.cli.proof.cautions import caution_line
-from spectraseal.cli.terminal.output import JsonFlag, emit_json, listing, one_line, say, table, warn
+from spectraseal.cli.terminal.cautions import caution_line
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.output import emit_json, listing, one_line, say, table, warn
 from spectraseal.errors import RefusedError
 from spectraseal.files import csv_bytes, write_bytes
 from spectraseal.methods.wording import count
@@ -19,14 +19,15 @@ from spectraseal.methods.wording import count
 _SHOWN = ("case", "item", "compound", "finding", "conclusion", "status", "certificate")
 
 
+@command("sequence results", "--out results.csv")
 def results(
-    sequence_id: SequenceArgument = None,
+    sequence_id: SequenceArgument,
     out: Annotated[
         Path | None,
-        typer.Option("--out", "-o", metavar="FILE", help="A new CSV file, or JSON if it ends so."),
-    ] = None,
-    lab: LabOption = None,
-    as_json: JsonFlag = False,
+        "--out -o FILE  A new CSV file to write. If its name ends in .json, it is written as JSON.",
+    ],
+    lab: LabOption,
+    as_json: JsonFlag,
 ) -> None:
     """Give the results for a LIMS: a row for each item and compound, as its case stands now."""
     rows = api.sequence_results(open_lab(lab), sequence_id)
@@ -48,10 +49,11 @@ def results(
         listing([key.capitalize() for key in _SHOWN], cells, "The sequence has no sample.")
 
 
+@command("sequence list")
 def list_all(
-    last: Annotated[int, typer.Option("--last", min=1, metavar="N", help="How many.")] = 20,
-    lab: LabOption = None,
-    as_json: JsonFlag = False,
+    lab: LabOption,
+    as_json: JsonFlag,
+    last: Annotated[int, "--last N  How many sequences to list.", {"min": 1}] = 20,
 ) -> None:
     """List the sequences, the last entered first, with what their cases are waiting for."""
     rows = api.list_sequences(open_lab(lab), last)
@@ -68,7 +70,8 @@ def list_all(
     return listing(header, cells, "The lab has no sequence yet. Next: spectraseal sequence enter FOLDER")
 
 
-def show(sequence_id: SequenceArgument = None, lab: LabOption = None, as_json: JsonFlag = False) -> None:
+@command("sequence show", "20260314-0915")
+def show(sequence_id: SequenceArgument, lab: LabOption, as_json: JsonFlag) -> None:
     """Show a sequence: every injection, its problems, and where each case stands."""
     from spectraseal.casework.cases.waiting import waiting_for
 

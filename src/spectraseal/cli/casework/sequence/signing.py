@@ -8,22 +8,15 @@ import typer
 
 from spectraseal import api
 from spectraseal.cli.casework.case.views import show_previews
-from spectraseal.cli.casework.documents import PaperOption, Pkcs12Option, agency_signer, paper_named
+from spectraseal.cli.casework.documents import Pkcs12Option, agency_signer
 from spectraseal.cli.casework.sequence.choosing import OwnSequenceArgument, chosen_sequence
+from spectraseal.cli.options.lab import ChangeReasonOption, CodeOption, SchemeName
+from spectraseal.cli.options.output import JsonFlag, PaperOption
 from spectraseal.cli.options.sequences import WithoutOption, pairs, shown_beside_json
 from spectraseal.cli.options.session import Signer
 from spectraseal.cli.terminal.console import is_terminal
-from spectraseal.cli.terminal.output import (
-    JsonFlag,
-    emit_json,
-    next_step,
-    one_line,
-    progress_bars,
-    quoted,
-    say,
-    warn,
-)
-from spectraseal.cli.terminal.usage import option
+from spectraseal.cli.terminal.declaring import OptionalText, command
+from spectraseal.cli.terminal.output import emit_json, next_step, one_line, progress_bars, quoted, say, warn
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.methods.wording import count
 
@@ -69,33 +62,28 @@ def _agreed(shown: "Round", question: str, otherwise: str = "") -> "Round":
     raise InputError("Cancelled. Nothing was signed.")
 
 
+@command("sequence conclude", "--as analyst")
 def conclude(
     signer: Signer,
-    sequence_id: OwnSequenceArgument = None,
-    as_found: Annotated[
-        bool, option("--as-found", "Adopt the conclusions shown as your own, without being asked.")
-    ] = False,
-    without: WithoutOption = None,
+    sequence_id: OwnSequenceArgument,
+    as_found: Annotated[bool, "--as-found  Adopt the conclusions shown as your own, without being asked."],
+    without: WithoutOption,
     include: Annotated[
-        list[str] | None,
-        option("CASE", "Sign this case as it is, although it failed a check or lacks a second technique."),
-    ] = None,
+        list[str],
+        "--include CASE  Sign this case as it is, although it failed a check or lacks a second technique.",
+    ],
     judgement: Annotated[
-        list[str] | None,
-        option(
-            "--judgement CASE=REASON",
-            "Conclude 'contains' from this case's inconclusive finding, for a reason that the certificate states. "
-            "If the case has several, write CASE:ITEM:COMPOUND=REASON.",
-        ),
-    ] = None,
-    scheme: Annotated[str | None, option("NAME", "The scheme to use, if the lab has several.")] = None,
+        list[str],
+        "--judgement CASE=REASON  Conclude 'contains' from this case's inconclusive finding, for a reason "
+        "that the certificate states. If the case has several, write CASE:ITEM:COMPOUND=REASON.",
+    ],
+    scheme: SchemeName,
     remarks: Annotated[
-        str, option("TEXT", "Remarks for the reviewer. No certificate, report or bundle contains them.")
-    ] = "",
-    reason: Annotated[
-        str | None, option("TEXT", "Why you are changing an item's earlier conclusion.")
-    ] = None,
-    as_json: JsonFlag = False,
+        OptionalText,
+        "--remarks TEXT  Remarks for the reviewer. No certificate, report or bundle contains them.",
+    ],
+    reason: ChangeReasonOption,
+    as_json: JsonFlag,
 ) -> None:
     """Show the conclusions that the records support, and sign those that you adopt.
 
@@ -108,13 +96,13 @@ def conclude(
     shown = api.to_conclude(
         signing.lab,
         sequence_id,
-        include=include or (),
+        include=include,
         scheme=scheme,
         judgements=pairs(judgement, "--judgement", '"CASE=Why it contains the compound"'),
         reason=reason,
         analyst=signing.person,
     )
-    shown = shown.without(without or ())
+    shown = shown.without(without)
     _show(shown, "to conclude and sign", as_json)
     if not as_found:
         question = "Are these conclusions your own opinion?"
@@ -129,21 +117,17 @@ def conclude(
     return next_step(f"spectraseal sequence review {shown.sequence} --as REVIEWER")
 
 
+@command("sequence review", "--approve --code 3F9A-07C2-B41E --as reviewer")
 def review(
     signer: Signer,
-    sequence_id: OwnSequenceArgument = None,
-    approve: Annotated[
-        bool, option("--approve", "Approve every case that is shown, except those that you return.")
-    ] = False,
-    code: Annotated[
-        str | None,
-        option("--code CODE", "The sequence's review code, as printed on the page or list that you read."),
-    ] = None,
+    sequence_id: OwnSequenceArgument,
+    approve: Annotated[bool, "--approve  Approve every case that is shown, except those that you return."],
+    code: CodeOption,
     send_back: Annotated[
-        list[str] | None, option("--return CASE=REASON", "Return this case to its analyst, for this reason.")
-    ] = None,
-    without: WithoutOption = None,
-    as_json: JsonFlag = False,
+        list[str], "--return CASE=REASON  Return this case to its analyst, for this reason."
+    ],
+    without: WithoutOption,
+    as_json: JsonFlag,
 ) -> None:
     """Show the signed cases, and approve or return them. Each approval first recomputes its results.
 
@@ -155,7 +139,7 @@ def review(
 
     signing = signer.check(CaseReviewed)
     sequence_id = sequence_id or chosen_sequence(signing, "signed")
-    shown = api.to_review(signing.lab, signing.person, sequence_id).without(without or ())
+    shown = api.to_review(signing.lab, signing.person, sequence_id).without(without)
     returned = returned_of(shown, pairs(send_back, "--return", '"CASE=The blank is not clean"'))
     shown = shown.decided(returned)
     if returned and not approve:
@@ -190,17 +174,17 @@ def review(
     )
 
 
+@command("sequence issue", "--out certificates --as analyst")
 def issue(
     signer: Signer,
-    sequence_id: OwnSequenceArgument = None,
+    sequence_id: OwnSequenceArgument,
+    without: WithoutOption,
+    paper: PaperOption,
+    pkcs12: Pkcs12Option,
+    as_json: JsonFlag,
     out: Annotated[
-        Path,
-        option("--out -o FOLDER", "The folder for the certificates. It is created if it does not exist."),
+        Path, "--out -o FOLDER  The folder for the certificates. It is created if it does not exist."
     ] = Path("certificates"),
-    without: WithoutOption = None,
-    paper: PaperOption = None,
-    pkcs12: Pkcs12Option = None,
-    as_json: JsonFlag = False,
 ) -> None:
     """Sign and record a certificate for each reviewed case that you signed."""
     from spectraseal.casework.documents.kinds import CertificateIssued
@@ -208,15 +192,13 @@ def issue(
 
     signing = signer.check(CertificateIssued)
     sequence_id = sequence_id or chosen_sequence(signing, "approved")
-    shown = api.to_issue(signing.lab, signing.person, sequence_id).without(without or ())
+    shown = api.to_issue(signing.lab, signing.person, sequence_id).without(without)
     require_room(shown, out, signing.lab.governance())
     _show(shown, "to certify", as_json)
     shown = _agreed(shown, "Issue these certificates?")
     agency, session = agency_signer(pkcs12), signing.unlock()
     with progress_bars() as progress:
-        issued = api.issue_sequence(
-            session, shown, out, paper=paper_named(paper), signer=agency, progress=progress
-        )
+        issued = api.issue_sequence(session, shown, out, paper=paper, signer=agency, progress=progress)
     for text in dict.fromkeys(text for document in issued for text in document.warnings):
         warn(text)
     if as_json:

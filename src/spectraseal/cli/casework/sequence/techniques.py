@@ -4,37 +4,35 @@ from pathlib import Path
 from typing import Annotated
 
 from spectraseal import api
-from spectraseal.cli.options import sequences as options
+from spectraseal.cli.options.sequences import ColumnOption, wording_from
 from spectraseal.cli.options.session import Signer
-from spectraseal.cli.proof.cautions import show_cautions
+from spectraseal.cli.terminal.cautions import show_cautions
+from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import listing, next_step, say
-from spectraseal.cli.terminal.usage import argument
 from spectraseal.methods.wording import count
 
 
+@command("sequence techniques", "ftir.csv --as analyst")
 def techniques(
     table: Annotated[
         Path,
-        argument(
-            "TABLE",
-            "A spreadsheet or CSV file with the columns case, item, technique, result, supports and file. "
-            "The worklist will do, with the last of these headed 'technique file'.",
-        ),
+        "TABLE  A spreadsheet or CSV file with the columns case, item, technique, result, supports and "
+        "file. The worklist will do, with the last of these headed 'technique file'.",
     ],
     signer: Signer,
-    column: options.ColumnOption = None,
+    column: ColumnOption,
 ) -> None:
     """Record the second techniques of many items, with their files, under one passphrase.
 
-    Under 'supports', list every compound that the technique showed, parted by semicolons, or write 'none'.
+    Under 'supports', list every compound that the technique showed, separated by semicolons, or write 'none'.
     """
     from spectraseal.casework.cases.kinds import TechniqueRecorded
     from spectraseal.casework.cautions.gather import cautions
 
     signing = signer.check(TechniqueRecorded)
-    plan = api.read_technique_table(signing.lab, table, wording=options.wording_from(column, None))
+    plan = api.read_technique_table(signing.lab, table, wording=wording_from(column))
     if plan.on_record:
-        say(f"Already on record, and passed over: {count(plan.on_record, 'row')}.")
+        say(f"Already on record, and so skipped: {count(plan.on_record, 'row')}.")
     listing(
         ("Case", "Item", "Technique", "Result", "Showed", "Files"),
         (

@@ -7,56 +7,39 @@ from spectraseal import api
 from spectraseal.cli.no_lab.compare import NOT_A_RECORD
 from spectraseal.cli.no_lab.runs import views as run_views
 from spectraseal.cli.options.comparing import Comparing
-from spectraseal.cli.options.reading import EncodingOption, MethodReading
-from spectraseal.cli.options.runs import CsvOption, FirstCarbonOption, LadderOption, PlotOption
-from spectraseal.cli.terminal.explanations import require_plot_path, write_plot
-from spectraseal.cli.terminal.output import (
-    JsonFlag,
-    emit_json,
-    example,
-    group,
-    next_step,
-    one_line,
-    progress_bars,
-    say,
-    warn,
-)
-from spectraseal.cli.terminal.usage import argument, option
+from spectraseal.cli.options.output import CsvOption, JsonFlag, PlotOption, require_outputs
+from spectraseal.cli.options.reading import EncodingOption, MethodReading, ReferenceOption
+from spectraseal.cli.options.runs import Ladder
+from spectraseal.cli.terminal.declaring import REQUIRED, command
+from spectraseal.cli.terminal.explanations import write_plot
+from spectraseal.cli.terminal.output import emit_json, next_step, one_line, progress_bars, say, warn
 from spectraseal.errors import InputError
-from spectraseal.files import csv_bytes, require_new, write_bytes
+from spectraseal.files import csv_bytes, write_bytes
 
 if TYPE_CHECKING:
     from spectraseal.chromatography.run import Run
 
-app = group()
 
-
-@app.command("peaks", epilog=example("peaks RUN.D", "peaks RUN.D --ladder ALKANES.D --plot run.svg"))
+@command("peaks", "RUN.D", "RUN.D --ladder ALKANES.D --plot run.svg")
 def peaks(
-    file: Annotated[
-        str, argument("FILE", "The run, as a .D folder or an ANDI, mzML, mzXML or JCAMP-DX file.")
-    ],
-    ladder: LadderOption = None,
-    first_carbon: FirstCarbonOption = None,
+    file: Annotated[str, "FILE  The run, as a .D folder or an ANDI, mzML, mzXML or JCAMP-DX file."],
+    ladder: Ladder,
+    plot: PlotOption,
+    csv: CsvOption,
+    encoding: EncodingOption,
+    as_json: JsonFlag,
     least: Annotated[
-        float,
-        option("--min-sn RATIO", "List only the peaks with at least this signal-to-noise ratio.", min=5),
+        float, "--min-sn RATIO  List only the peaks with at least this signal-to-noise ratio.", {"min": 5}
     ] = 5,
-    plot: PlotOption = None,
-    csv: CsvOption = None,
-    encoding: EncodingOption = None,
-    as_json: JsonFlag = False,
 ) -> None:
     """List the chromatographic peaks of a run, with retention time, area and signal-to-noise."""
-    if first_carbon is not None and ladder is None:
+    if ladder["first_carbon"] is not None and ladder["ladder"] is None:
         raise InputError("--first-carbon describes the alkane ladder. Give that too, with --ladder.")
     if not least >= 5:
         raise InputError("--min-sn must be a number, 5 or more.")
-    require_plot_path(plot)
-    if csv is not None:
-        require_new(csv)
+    require_outputs(plot, csv)
     reading = api.ReadOptions(encoding=encoding)
-    found = api.list_peaks(file, ladder=ladder, first_carbon=first_carbon, options=reading)
+    found = api.list_peaks(file, options=reading, **ladder)
     run, alkanes = cast("Run", found.run), found.ladder
     listed = [peak for peak in found.peaks if peak.signal_to_noise >= least]
     if plot is not None:
@@ -85,27 +68,25 @@ def peaks(
         )
 
 
-@app.command(
+@command(
     "screen",
-    epilog=example(
-        "screen SEQUENCE -r STANDARD.D@10.26 --retention standard",
-        "screen extracts -r STANDARD.D@17.15 --noise-model salvinorin --csv screen.csv",
-        'screen "runs/*.D" -r "standard/*.csv" --time 2.26 --window 0.1',
-    ),
+    "SEQUENCE -r STANDARD.D@10.26 --retention standard",
+    "extracts -r STANDARD.D@17.15 --noise-model salvinorin --csv screen.csv",
+    '"runs/*.D" -r "standard/*.csv" --time 2.26 --window 0.1',
 )
 def screen(
-    folders: Annotated[list[str], argument("FOLDER...", "Folders of runs, runs, or quoted patterns.")],
-    reference: Annotated[list[str], option("--reference -r SOURCE", "The standard of the target compound.")],
+    folders: Annotated[list[str], "FOLDER...  Folders of runs, runs, or quoted patterns."],
+    reference: Annotated[ReferenceOption, REQUIRED],
     comparing: Comparing,
     reading: MethodReading,
     time: Annotated[
-        float | None, option("MINUTES", "The target's retention time. By default it is the reference's.")
-    ] = None,
+        float | None, "--time MINUTES  The target's retention time. By default it is the reference's."
+    ],
+    csv: CsvOption,
+    as_json: JsonFlag,
     window: Annotated[
-        float, option("MINUTES", "Test the peaks that are within this time of the target's.")
+        float, "--window MINUTES  Test the peaks that are within this time of the target's."
     ] = 0.2,
-    csv: CsvOption = None,
-    as_json: JsonFlag = False,
 ) -> None:
     """Test every peak in a target's retention window, in every run, against the reference.
 
@@ -116,8 +97,7 @@ def screen(
 
     model, instead = comparing.chosen_noise_model(), comparing.tolerance_instead()
     settings = instead or comparing.settings_for(comparing.named_test or "welch")
-    if csv is not None:
-        require_new(csv)
+    require_outputs(None, csv)
     extraction = reading.extraction(settings.scans)
     with progress_bars() as progress:
         result = api.screen(

@@ -5,11 +5,7 @@ from dataclasses import asdict, fields
 from typing import TYPE_CHECKING
 
 from spectraseal.cli.terminal.explanations import paragraph, show_notes
-from spectraseal.cli.terminal.output import (
-    one_line,
-    say,
-    table,
-)
+from spectraseal.cli.terminal.output import one_line, say, table
 
 if TYPE_CHECKING:
     from spectraseal.chromatography.peak_list import ListedPeak

@@ -10,11 +10,9 @@ from typing import Annotated
 
 from spectraseal import api
 from spectraseal.cli.start.demo import scripts as demo_scripts
-from spectraseal.cli.terminal.output import example, group, next_step, quoted, say
-from spectraseal.cli.terminal.usage import argument, option
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.output import next_step, quoted, say
 from spectraseal.errors import InputError, SpectrasealError
-
-app = group()
 
 PASSPHRASE = "demo passphrase"
 
@@ -34,52 +32,42 @@ _SCRIPTS = {  # by whether it is a sequence, and whether the data is real
 }
 
 
-@app.command(
-    "demo",
-    epilog=example("demo first-try --sequence", "demo real --sequence --data sequences", "demo triplicates"),
-)
+@command("demo", "first-try --sequence", "real --sequence --data sequences", "triplicates")
 def demo(
-    folder: Annotated[Path, argument("DIR", "A new or empty folder.")],
+    folder: Annotated[Path, "DIR  A new or empty folder."],
     sequence: Annotated[
-        bool,
-        option(
-            "--sequence",
-            "Demonstrate a sequence of single injections, in place of a case of triplicates.",
-        ),
-    ] = False,
+        bool, "--sequence  Demonstrate a sequence of single injections, in place of a case of triplicates."
+    ],
     data: Annotated[
         Path | None,
-        option(
-            "DATA_DIR",
-            "Use real public data. Give the nist-minmax folder, or with --sequence the sequences folder.",
-        ),
-    ] = None,
+        "--data DATA_DIR  Use real public data. Give the nist-minmax folder, or with --sequence the sequences folder.",
+    ],
     files_only: Annotated[
-        bool, option("--files-only", "Write the simulated practice files into DIR, and do nothing else.")
-    ] = False,
+        bool, "--files-only  Write the simulated practice files into DIR, and do nothing else."
+    ],
 ) -> None:
     """Play every role in a practice lab. It writes DIR/lab, a signed report, and a sequence's certificates."""
-    from spectraseal.operations.start.practice import write_practice_files
     from spectraseal.reports.pdf.libraries import load_weasyprint
+    from spectraseal.validation.practice import write_practice_data, write_practice_sequences
 
+    write_practice_files = write_practice_sequences if sequence else write_practice_data
+    copy_real_files = demo_scripts.copy_real_sequence if sequence else demo_scripts.copy_nist_data
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder} is not empty. Give a new folder.")
     if files_only and data:
         raise InputError("--files-only writes simulated files, so it takes no --data.")
     if files_only:
         with _whole_or_nothing(folder):
-            write_practice_files(folder, sequences=sequence)
+            write_practice_files(folder)
         say(f"Wrote simulated practice files to {folder}.")
         run = quoted(folder / ("night/250310012.cdf" if sequence else "item-1-a.cdf"))
         return next_step(f"spectraseal {'components' if sequence else 'peaks'} {run}")
     load_weasyprint()
     with _whole_or_nothing(folder):
         if data:
-            (demo_scripts.copy_real_sequence if sequence else demo_scripts.copy_nist_data)(
-                data, folder / "data"
-            )
+            copy_real_files(data, folder / "data")
         else:
-            write_practice_files(folder / "data", sequences=sequence)
+            write_practice_files(folder / "data")
         say(f"In {folder}, with these set. In a real lab each person types a passphrase of their own.")
         for name, value in _SETTINGS.items():
             say(f"  SPECTRASEAL_{name}={quoted(value)}")

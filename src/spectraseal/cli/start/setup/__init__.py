@@ -8,27 +8,23 @@ from typing import Annotated
 import typer
 
 from spectraseal import api
+from spectraseal.cli.options.lab import SimulatedFlag
 from spectraseal.cli.options.reading import EncodingOption
 from spectraseal.cli.options.session import Signer, lab_location, who_signs
 from spectraseal.cli.start.setup.questions import FileAnswers, KeyboardAnswers
 from spectraseal.cli.terminal.console import is_terminal
-from spectraseal.cli.terminal.output import example, group
-from spectraseal.cli.terminal.usage import option
+from spectraseal.cli.terminal.declaring import command
 from spectraseal.errors import InputError
 
-app = group()
 
-
-@app.command("setup", epilog=example("setup --lab lab", "setup --lab lab --answers lab.ini"))
+@command("setup", "--lab lab", "--lab lab --answers lab.ini")
 def setup(
     signer: Signer,
     answers_file: Annotated[
-        Path | None, option("--answers FILE.ini", "Take the answers from this file, and ask no questions.")
-    ] = None,
-    encoding: EncodingOption = None,
-    simulated: Annotated[
-        bool, option("--simulated", "Mark the validation's runs as simulated. No real case will quote them.")
-    ] = False,
+        Path | None, "--answers FILE.ini  Take the answers from this file, and ask no questions."
+    ],
+    encoding: EncodingOption,
+    simulated: SimulatedFlag,
 ) -> None:
     """Set up a lab's details, people, instrument, standards and scheme, and approve its first method.
 

@@ -6,7 +6,7 @@ from spectraseal import api
 from spectraseal.cli.lab.founding import show_founding
 from spectraseal.cli.lab.people import credential_of
 from spectraseal.cli.lab.validation import show_study
-from spectraseal.cli.options.intake import warn_of_intake
+from spectraseal.cli.options.reading import warn_of_intake
 from spectraseal.cli.options.session import new_passphrase, open_lab, open_session, recorded
 from spectraseal.cli.start.setup.interview import ON_LIBRARIES
 from spectraseal.cli.start.setup.plan import Colleague, Details, Method, Plan

@@ -80,14 +80,7 @@ def list_components(
             for text in spectrum.warnings
         )
     )
-    job = _Job(
-        sought,
-        settings,
-        blank_runs,
-        ladder,
-        first_carbon,
-        options,
-    )
+    job = _Job(sought, settings, blank_runs, ladder, first_carbon, options)
     found = []
     for listed_run in in_order(job, paths, processes_for(len(paths), processes, _RUNS_A_PROCESS)):
         found.append(listed_run)

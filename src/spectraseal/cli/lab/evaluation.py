@@ -1,71 +1,60 @@
 """`spectraseal library evaluate`."""
 
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal, TypedDict
 
 from spectraseal import api
+from spectraseal.cli.options.output import JsonFlag
 from spectraseal.cli.options.reading import PeakReading, warn_of
-from spectraseal.cli.options.search import LibraryLabOption, ShortlistRanking
-from spectraseal.cli.terminal.output import (
-    JsonFlag,
-    emit_json,
-    example,
-    facts,
-    progress_bars,
-    say,
-    table,
-    warn,
-)
-from spectraseal.cli.terminal.usage import argument, option
+from spectraseal.cli.options.search import ShortlistRanking
+from spectraseal.cli.options.session import LabOption
+from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.output import emit_json, facts, progress_bars, say, table, warn
 
 if TYPE_CHECKING:
     from spectraseal.search.evaluation import SizeCurve, TopK, WeightSearch
     from spectraseal.search.study import Evaluation
 
-EXAMPLE = example(
-    "library evaluate replicates.msp --library drugs.msp",
-    'library evaluate --library drugs.msp --compound "Cocaine=runs/cocaine*.D@7.41"',
-    "library evaluate all-standards.msp --grid coarse --by-size",
+
+class _Study(TypedDict):
+    grid: Annotated[
+        Literal["coarse", "full"] | None, "--grid  Search for the best weights, among 36 pairs or Koo's 280."
+    ]
+    by_size: Annotated[bool, "--by-size  Measure how accuracy changes with the size of the library."]
+    draws: Annotated[
+        int, "--draws N  How many random libraries of each size to draw.", {"max": 10_000, "default": 100}
+    ]
+    seed: Annotated[
+        int,
+        "--seed N  The seed of the random numbers, so that a study can be repeated.",
+        {"min": 0, "default": 0},
+    ]
+
+
+@command(
+    "library evaluate",
+    "replicates.msp --library drugs.msp",
+    '--library drugs.msp --compound "Cocaine=runs/cocaine*.D@7.41"',
+    "all-standards.msp --grid coarse --by-size",
 )
-
-
 def evaluate(
     ranking: ShortlistRanking,
     reading: PeakReading,
-    sources: Annotated[list[str] | None, argument("[REPLICATES]...", "Spectra of known compounds.")] = None,
+    sources: Annotated[list[str], "[REPLICATES]...  Spectra of known compounds."],
     library: Annotated[
-        list[str] | None,
-        option(
-            "FILE",
-            "A library file, or the name of a registered library. By default, each compound's first replicate"
-            " is used.",
-        ),
-    ] = None,
+        list[str],
+        "--library FILE  A library file, or the name of a registered library. By default, each compound's "
+        "first replicate is used.",
+    ],
     compound: Annotated[
-        list[str] | None,
-        option("NAME=SOURCE", "The compound's name, for replicates whose files do not give it."),
-    ] = None,
+        list[str], "--compound NAME=SOURCE  The compound's name, for replicates whose files do not give it."
+    ],
     by: Annotated[
         Literal["inchikey", "cas", "name"] | None,
-        option(
-            "--by",
-            "How to tell that two spectra are of the same compound. By default, the first that most spectra have.",
-        ),
-    ] = None,
-    grid: Annotated[
-        Literal["coarse", "full"] | None,
-        option("--grid", "Search for the best weights, among 36 pairs or Koo's 280."),
-    ] = None,
-    by_size: Annotated[
-        bool, option("--by-size", "Measure how accuracy changes with the size of the library.")
-    ] = False,
-    draws: Annotated[
-        int, option("--draws", "How many random libraries of each size to draw.", max=10_000)
-    ] = 100,
-    seed: Annotated[
-        int, option("--seed", "The seed of the random numbers, so that a study can be repeated.", min=0)
-    ] = 0,
-    lab: LibraryLabOption = None,
-    as_json: JsonFlag = False,
+        "--by  How to tell that two spectra are of the same compound. By default, the first that most spectra have.",
+    ],
+    study: _Study,
+    lab: LabOption,
+    as_json: JsonFlag,
 ) -> None:
     """Measure how often a search finds the right compound, on replicates of known compounds."""
     from dataclasses import asdict
@@ -73,24 +62,14 @@ def evaluate(
     from spectraseal.operations.no_lab.searching import load_entries, load_replicates
 
     options = ranking.options()
-    queries = load_replicates(sources or [], compound or [], reading.options, reading.extraction)
+    queries = load_replicates(sources, compound, reading.options, reading.extraction)
     references = [
-        entry
-        for typed in library or []
-        for entry in load_entries(typed, lab, reading.options, reading.extraction)
+        entry for typed in library for entry in load_entries(typed, lab, reading.options, reading.extraction)
     ]
     warn_of(queries or references)
     with progress_bars() as progress:
         result = api.evaluate_library(
-            queries,
-            references,
-            options,
-            by=by or ("name" if compound else None),
-            grid=grid,
-            by_size=by_size,
-            draws=draws,
-            seed=seed,
-            progress=progress,
+            queries, references, options, by=by or ("name" if compound else None), progress=progress, **study
         )
     for note in result.warnings:
         warn(note)
