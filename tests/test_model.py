@@ -3,7 +3,9 @@
 import pytest
 
 from spectraseal.casework.conclusions.kinds import Units, Weight
-from spectraseal.errors import InputError
+from spectraseal.chromatography.extraction import Extraction
+from spectraseal.errors import InputError, RefusedError
+from spectraseal.model import parse_options
 
 WEIGHT = {"value": "1.2", "uncertainty": "0.1"}
 
@@ -28,3 +30,11 @@ def test_no_message_shows_a_pattern_or_a_fields_name(model, values, message):
     with pytest.raises(InputError) as refused:
         model.parse(values, "Item 1")
     assert str(refused.value) == f"Item 1: {message}."
+
+
+def test_recorded_options_are_checked_by_name_and_type():
+    assert parse_options(Extraction, {"scans": "mean", "window": 1}) == Extraction("mean", window=1.0)
+    with pytest.raises(RefusedError, match="'smoothing' is not known to this version"):
+        parse_options(Extraction, {"smoothing": 3})
+    with pytest.raises(RefusedError, match="the window, 'wide', must be a number"):
+        parse_options(Extraction, {"window": "wide"})

@@ -1,13 +1,15 @@
 """The base of every value that goes into a record."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Self, TypeAlias
+from functools import cache
+from inspect import signature
+from typing import Annotated, Any, Self, TypeAlias, TypeVar, cast
 
-from pydantic import BaseModel, ConfigDict, GetPydanticSchema, ValidationError
+from pydantic import BaseModel, ConfigDict, GetPydanticSchema, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails, core_schema
 from typing_extensions import TypeAliasType
 
-from spectraseal.errors import InputError
+from spectraseal.errors import InputError, RefusedError
 
 _Json = TypeAliasType("_Json", "bool | int | float | str | Sequence[_Json] | Mapping[str, _Json] | None")
 
@@ -16,6 +18,8 @@ _Json = TypeAliasType("_Json", "bool | int | float | str | Sequence[_Json] | Map
 # walk through the value again, because that is slow and would change the published schemas of released records.
 Json: TypeAlias = Annotated[_Json, GetPydanticSchema(lambda _type, _handler: core_schema.any_schema())]
 JsonObject: TypeAlias = dict[str, Json]
+
+_Options = TypeVar("_Options")
 
 
 class Model(BaseModel):
@@ -33,6 +37,22 @@ class Model(BaseModel):
 
     def to_json(self) -> dict[str, Any]:
         return self.model_dump(mode="json")
+
+
+def parse_options(kind: type[_Options], stored: Mapping[str, Json]) -> _Options:
+    """Build a dataclass of options from the JSON that a record keeps of it, checking each name and type."""
+    adapter, names = _adapter_of(cast("type", kind))
+    if unknown := stored.keys() - names:
+        raise RefusedError(f"The recorded option {min(unknown)!a} is not known to this version. Upgrade.")
+    try:
+        return cast("_Options", adapter.validate_python(stored))
+    except ValidationError as error:
+        raise RefusedError(f"The recorded options cannot be used: {explain(error)}.") from None
+
+
+@cache
+def _adapter_of(kind: type) -> tuple[TypeAdapter[object], set[str]]:
+    return TypeAdapter(kind), set(signature(kind).parameters)
 
 
 # What is wrong, by pydantic's name for the fault. Its own messages speak of strings, patterns and inputs.

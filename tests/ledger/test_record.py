@@ -5,9 +5,12 @@ import jsonschema
 import pytest
 import rfc8785
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from spectraseal.errors import InputError
 from spectraseal.ledger import record as records
+from spectraseal.ledger.canonical import canonical_json
 from spectraseal.ledger.record import DamagedRecordError, parse_record, signed_by, wrap
 from spectraseal.ledger.signatures import SigningKey
 from tests.ledger.logs import KEY, digest, make
@@ -30,6 +33,52 @@ def test_a_record_is_canonical_json_in_a_standard_dsse_envelope():
     assert envelope["signatures"][0]["keyid"] == digest(public)
     jsonschema.validate(envelope, records.envelope_schema())
     jsonschema.validate(json.loads(payload), records.record_schema())
+
+
+_EDGES = [
+    0.0,
+    -0.0,
+    1.0,
+    1e-4,
+    9.999e-5,
+    1e-6,
+    1e-7,
+    1e15,
+    1e16,
+    1e21,
+    2**53 - 1,
+    "\U0001f600",
+    "\uffff",
+    "\x7f",
+]
+_VALUES = st.recursive(
+    st.none()
+    | st.booleans()
+    | st.integers(1 - 2**53, 2**53 - 1)
+    | st.floats(allow_nan=False, allow_infinity=False)
+    | st.floats(-1e4, 1e4)
+    | st.text()
+    | st.sampled_from(_EDGES),
+    lambda inner: st.lists(inner) | st.dictionaries(st.text() | st.text("abAB_1\n"), inner),
+    max_leaves=12,
+)
+
+
+@settings(max_examples=200, deadline=None)
+@given(_VALUES)
+def test_the_quick_writer_gives_the_bytes_of_the_reference_implementation(value):
+    assert canonical_json(value) == rfc8785.dumps(value)
+
+
+def test_the_quick_writer_agrees_at_each_change_of_form():
+    value = [_EDGES, {"\uffff": 1, "\U0001f600": 2}, tuple(map(chr, range(160)))]
+    assert canonical_json(value) == rfc8785.dumps(value)
+
+
+@pytest.mark.parametrize("value", [float("nan"), float("inf"), 2**53, "\ud800", {1: 2}, {1}, b"bytes"])
+def test_the_quick_writer_refuses_what_has_no_canonical_form(value):
+    with pytest.raises(ValueError):
+        canonical_json({"key": [value]})
 
 
 def test_every_field_comes_back_under_its_own_name():

@@ -17,14 +17,19 @@ from spectraseal.version import UNSTATED_ENGINE
 
 class Governance(People, Resources):
     engine = UNSTATED_ENGINE  # whose rules bind the next record
-    recall: Callable[[], None] | None = None  # sets `elsewhere`, if that was put off until it is needed
+    _recall: Callable[[], None] | None = None
 
     @cached_property
     def elsewhere(self) -> Elsewhere | None:
         """What other records say of the runs of the case that was read with this, if the whole log is at hand."""
-        if self.recall is not None:
-            self.recall()
+        if self._recall is not None:
+            self._recall()
         return vars(self).get("elsewhere")
+
+    def recall_when_needed(self, recall: Callable[[], None]) -> None:
+        """Forget `elsewhere`, and have `recall` set it again if it is asked for. Few rules ask, and it is slow."""
+        self._recall = recall
+        vars(self).pop("elsewhere", None)
 
     def apply(self, entry: Entry[Body]) -> None:
         super().apply(entry)

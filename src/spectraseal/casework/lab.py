@@ -14,13 +14,13 @@ from spectraseal.casework.governance import Governance
 from spectraseal.casework.people.kinds import LabUpgraded
 from spectraseal.casework.proof.restores import unrecorded_restore
 from spectraseal.casework.records.body import CASE_PREFIX, GOVERNANCE, Body, Entry, case_stream
-from spectraseal.casework.records.judge import advance, citations, judge, require_may_sign
-from spectraseal.casework.records.reading import state_of
-from spectraseal.casework.records.registry import entry_of
+from spectraseal.casework.records.judge import advance, citations, require_may_sign
+from spectraseal.casework.records.reading import admit, state_of
 from spectraseal.casework.sequences.ties import Ties
 from spectraseal.errors import RefusedError, StoreError
 from spectraseal.ledger import record as records
 from spectraseal.ledger.keys import Identity, KeyFolder
+from spectraseal.ledger.marks import Mark
 from spectraseal.ledger.record import Record
 from spectraseal.ledger.signatures import SigningKey
 from spectraseal.ledger.store import Store, Transaction, View
@@ -33,27 +33,31 @@ Files = Mapping[str, bytes]  # by SHA-256
 _GOVERNANCE_READ: WeakKeyDictionary[View, list[Record]] = WeakKeyDictionary()
 
 
-def _governance(view: View, before: int | None = None) -> list[Record]:
-    """Read once in a snapshot, unless it has been added to."""
+def _governance(view: View) -> list[Record]:
+    """The governance records. They are read once in a snapshot, unless it has been added to."""
     known = _GOVERNANCE_READ.get(view)
     if not known or known[-1] != view.stream_head(GOVERNANCE):
         known = _GOVERNANCE_READ[view] = view.stream(GOVERNANCE)
-    return [record for record in known if before is None or record.seq < before]
+    return known
 
 
-def load(view: View, stream: str = GOVERNANCE, before: int | None = None) -> tuple[Governance, Case | None]:
-    """The governance and one case, as of `before` records.
+def load(
+    view: View, stream: str = GOVERNANCE, before: int | None = None, *, elsewhere: bool = True
+) -> tuple[Governance, Case | None]:
+    """The governance and one case, as of `before` records. See `Lab.case` for `elsewhere`.
 
     Every record is judged as it is read, so no step builds on an altered one.
     """
-    lab, case = _state(view, stream, before)
-    run_index.recall(view, lab, case, before)
+    governance = [record for record in _governance(view) if before is None or record.seq < before]
+    lab, case, _ = state_of(governance, view.stream(stream, before) if stream.startswith(CASE_PREFIX) else [])
+    if elsewhere:
+        run_index.recall(view, lab, case, before)
     return lab, case
 
 
-def _state(view: View, stream: str, before: int | None = None) -> tuple[Governance, Case | None]:
-    own = view.stream(stream, before) if stream.startswith(CASE_PREFIX) else []
-    return state_of(_governance(view, before), own)[:2]
+def find_case(view: View, case_id: str) -> Case | None:
+    stream = case_stream(case_id)
+    return load(view, stream, elsewhere=False)[1] if view.stream_head(stream) else None
 
 
 def entries_of(view: View, others: Iterable[Record]) -> list[Entry[Body]]:
@@ -88,7 +92,10 @@ class Lab:
 
     def governance(self) -> Governance:
         with self.store.read() as view:
-            return _set_up(load(view)[0])
+            lab = load(view)[0]
+        if not lab.fingerprint:
+            raise StoreError("The store has no lab: its first record is missing. Next: spectraseal verify")
+        return lab
 
     def case(
         self, case_id: str, before: int | None = None, *, elsewhere: bool = True
@@ -98,7 +105,7 @@ class Lab:
         Only cautions need to know where else the case's runs were used, and `elsewhere=False` saves that slow look-up.
         """
         with self.store.read() as view:
-            lab, case = (load if elsewhere else _state)(view, case_stream(case_id), before)
+            lab, case = load(view, case_stream(case_id), before, elsewhere=elsewhere)
         if case is None:
             raise RefusedError(f"The lab has no case '{case_id}'. See: spectraseal case list")
         return lab, case
@@ -107,7 +114,7 @@ class Lab:
         """Each case's id, customer, opening time, status and what it is waiting for."""
         with self.store.read() as view:
             for row in view.summaries(CASE_PREFIX):
-                yield row.summary
+                yield dict(row.summary)
 
     def file(self, sha256: str) -> bytes:
         with self.store.read() as view:
@@ -115,30 +122,23 @@ class Lab:
 
     def session(self, person: str, passphrase: str, keys: str | Path | None = None) -> "Session":
         """Unlock a person's key, from the folder `keys` or the default one."""
-        key = require_may_sign(self.governance(), person).key
+        with self.store.read() as view:
+            governance = self.governance()
+            is_due = bool(_first_records(view, governance))
+        key = require_may_sign(governance, person).key
         folder = KeyFolder(None if keys is None else Path(keys))
         session = Session(self, person, key.credential.name, folder.load(key.id, passphrase), folder)
-        with self.store.read() as view:
-            is_due = bool(_first_records(view))
         if is_due:
-            with self.store.write() as tx:
-                # Asked again under the write lock, since a colleague may have signed them meanwhile.
-                writer = Writer(tx, Signer(person, session.name, session.identity.key))
-                writer.append_all(_first_records(tx), {})
-                writer.finish()
+            # They are listed again under the write lock, since a colleague may have signed them meanwhile.
+            with session.batch() as batch, self.store.read() as view:
+                batch.append_all(_first_records(view, self.governance()))
         return session
 
 
-def _first_records(view: View) -> list[Body]:
+def _first_records(view: View, lab: Governance) -> list[Body]:
     """What must be on record before any work: that this release is now in use, and that the lab is a copy."""
-    upgrade = LabUpgraded(engine=ENGINE, software=VERSION) if load(view)[0].engine < ENGINE else None
+    upgrade = LabUpgraded(engine=ENGINE, software=VERSION) if lab.engine < ENGINE else None
     return [body for body in (upgrade, unrecorded_restore(view)) if body]
-
-
-def _set_up(lab: Governance) -> Governance:
-    if not lab.fingerprint:
-        raise StoreError("The store has no lab: its first record is missing. Next: spectraseal verify")
-    return lab
 
 
 @dataclass(frozen=True)
@@ -155,24 +155,35 @@ class Writer:
         self._tx, self._signer, self._lab_id = tx, signer, lab_id
         self._ties = Ties()
         self._stored: set[str] = set()  # files that came with an earlier record, and need no second check
+        self._marks: dict[tuple[str, str], Mark] = {}  # for the index of runs: the first record with each use
+        self._last: tuple[Governance, Case | None] | None = None  # the state after the last record written
 
-    def append_all(self, bodies: Sequence[B], files: Files) -> list[Entry[B]]:
-        entries = []
-        for body in bodies:
-            lab, case = _state(self._tx, body.stream)
-            # Looking up every run of the case is slow, and the rules of most kinds of record never ask.
-            lab.recall = partial(run_index.recall, self._tx, lab, case)
-            record = self._seal(body, lab)
-            # Judge what a verifier will read, not what was meant.
-            stored = entry_of(record)
-            judge(stored, lab, case)
-            self._ties.take(stored, case)
-            case = advance(stored, lab, case)
-            cited = {sha: files[sha] for sha in record.files if sha in files and sha not in self._stored}
-            self._tx.append(record, cited, case.summary() if case else {})
-            self._stored.update(cited)
-            entries.append(Entry(record, body))
-        return entries
+    def append(self, body: B, files: Files) -> Entry[B]:
+        lab, case = self._state_for(body.stream)
+        lab.recall_when_needed(partial(run_index.recall, self._tx, lab, case))
+        record = self._seal(body, lab)
+        # The signed bytes are parsed again, so that the rules judge what a verifier will read.
+        stored = admit(record, lab, case, afresh=True)
+        self._ties.take(stored, case)
+        case = advance(stored, lab, case)
+        cited = {sha: files[sha] for sha in record.files if sha in files and sha not in self._stored}
+        self._tx.append(record, cited, case.summary() if case else {})
+        self._stored.update(cited)
+        for mark in run_index.marks_in(stored):
+            self._marks.setdefault((mark.mark, mark.use), mark)
+        self._last = lab, case
+        return Entry(record, body)
+
+    def _state_for(self, stream: str) -> tuple[Governance, Case | None]:
+        """Nobody else can write meanwhile, so the state is read again only for another case, or after a failure."""
+        last, self._last = self._last, None
+        if last is not None:
+            lab, case = last
+            if not stream.startswith(CASE_PREFIX):
+                return lab, None
+            if case is not None and case.opening.record.stream == stream:
+                return lab, case
+        return load(self._tx, stream, elsewhere=False)
 
     def _seal(self, body: Body, lab: Governance) -> Record:
         head, stream_head = self._tx.head(), self._tx.stream_head(body.stream)
@@ -200,7 +211,7 @@ class Writer:
     def finish(self) -> None:
         for entry in self._ties.unfiled():
             raise RefusedError(f"The sequence {entry.body.sequence} must be entered whole, with its cases.")
-        run_index.keep_up(self._tx)
+        run_index.keep_up(self._tx, self._marks.values())
 
 
 @contextmanager
@@ -216,7 +227,7 @@ def append(
 ) -> list[Entry[B]]:
     """Sign and store records with their files: all of them or, if a rule refuses, none."""
     with writing(store, signer, lab_id) as writer:
-        return writer.append_all(bodies, files)
+        return [writer.append(body, files) for body in bodies]
 
 
 @dataclass(frozen=True)
@@ -236,9 +247,9 @@ class Session:
         require_may_sign(lab, self.person, kind)
         return lab
 
-    def case(self, case_id: str, kind: type[Body]) -> tuple[Governance, Case]:
-        """A case, if this person may sign `kind`."""
-        lab, case = self.lab.case(case_id)
+    def case(self, case_id: str, kind: type[Body], *, elsewhere: bool = True) -> tuple[Governance, Case]:
+        """A case, if this person may sign `kind`. See `Lab.case` for `elsewhere`."""
+        lab, case = self.lab.case(case_id, elsewhere=elsewhere)
         require_may_sign(lab, self.person, kind)
         return lab, case
 
@@ -248,7 +259,7 @@ class Session:
     def append_all(self, bodies: Sequence[B], files: Files | None = None) -> list[Entry[B]]:
         with self.batch() as session:
             assert session._writer is not None
-            return session._writer.append_all(bodies, files or {})
+            return [session._writer.append(body, files or {}) for body in bodies]
 
     @contextmanager
     def batch(self) -> Iterator[Self]:

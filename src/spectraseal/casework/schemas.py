@@ -1,7 +1,6 @@
 """The JSON Schemas in schemas/. To write them again: `python -m spectraseal.casework.schemas`."""
 
 import json
-from typing import Any
 
 from spectraseal.casework.documents.attachment import Attachment, Attachment2
 from spectraseal.casework.people.kinds import Credential
@@ -12,7 +11,7 @@ from spectraseal.files import write_bytes
 from spectraseal.ledger.record import envelope_schema, record_schema
 from spectraseal.methods.calibrated.calibration import Calibration
 from spectraseal.methods.matching.frequency import FrequencyTable
-from spectraseal.model import Model
+from spectraseal.model import JsonObject, Model
 from spectraseal.shipped import data_dir
 
 _EXPORTS: dict[str, type[Model]] = {
@@ -25,20 +24,15 @@ _EXPORTS: dict[str, type[Model]] = {
 }
 
 
-def _record(kind: type[Body]) -> dict[str, Any]:
+def _record(kind: type[Body]) -> JsonObject:
     """The whole signed payload of one kind."""
-    body, schema = kind.model_json_schema(), record_schema()
-    schema["$defs"] = body.pop("$defs", {})
-    schema["title"] = f"A spectraseal record of the kind {kind.kind}"
-    schema["properties"] |= {
-        "kind": {"const": kind.kind},
-        "schema": {"const": kind.schema_version},
-        "body": body,
-    }
-    return schema
+    body = kind.model_json_schema()
+    definitions = body.pop("$defs", {})
+    schema = record_schema(kind={"const": kind.kind}, schema={"const": kind.schema_version}, body=body)
+    return schema | {"title": f"A spectraseal record of the kind {kind.kind}", "$defs": definitions}
 
 
-def all_schemas() -> dict[str, dict[str, Any]]:
+def all_schemas() -> dict[str, JsonObject]:
     """Each schema that is written today, by its path under schemas/. Earlier ones stay there as released."""
     dialect = {"$schema": record_schema()["$schema"]}
     return {

@@ -14,15 +14,14 @@ from binascii import a2b_base64, b2a_base64
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from hashlib import sha256
-from typing import Any
 
-import rfc8785
 from pydantic_core import SchemaValidator, ValidationError, to_json
 from pydantic_core import core_schema as core
 
 from spectraseal.errors import InputError, StoreError
+from spectraseal.ledger.canonical import LARGEST_INTEGER, canonical_json
 from spectraseal.ledger.signatures import SigningKey, key_id, verify_signature
-from spectraseal.model import explain
+from spectraseal.model import Json, JsonObject, explain
 
 PAYLOAD_TYPE = "application/vnd.spectraseal.record.v1+json"
 
@@ -41,7 +40,7 @@ class Draft:
     signer: str
     name: str
     meaning: str
-    body: dict[str, Any]
+    body: JsonObject
     relies: tuple[str, ...] = ()
     files: tuple[str, ...] = ()
 
@@ -57,7 +56,7 @@ class Record:
     signature: bytes = field(repr=False)
     key_id: str
     # The payload's fields, in the order of RFC 8785.
-    body: dict[str, Any] = field(hash=False)
+    body: JsonObject = field(hash=False)
     files: tuple[str, ...]
     kind: str
     lab: str
@@ -77,13 +76,12 @@ _HASH = "^[0-9a-f]{64}$"
 _LABEL = r"^[^\x00-\x1f\x7f]+$"
 _LABEL_LENGTH = 255
 _TIME = r"^[0-9]{4}-[0-9]{2}-[0-9]{2}T([01][0-9]|2[0-3]):[0-9]{2}:[0-9]{2}\.[0-9]{6}Z$"
-_LARGEST = 2**53 - 1
 _SIGNATURE = "[A-Za-z0-9+/]{85}[AQgw]=="
 
 # Each type of field twice: for the fast validator, and as JSON Schema.
 _digest = core.str_schema(pattern=_HASH, strict=True)
 _digest_json = {"type": "string", "pattern": _HASH}
-_TYPES: dict[str, tuple[core.CoreSchema, dict[str, Any]]] = {
+_TYPES: dict[str, tuple[core.CoreSchema, JsonObject]] = {
     "object": (core.dict_schema(strict=True), {"type": "object"}),
     "hashes": (
         core.tuple_schema([_digest], variadic_item_index=0),
@@ -96,8 +94,8 @@ _TYPES: dict[str, tuple[core.CoreSchema, dict[str, Any]]] = {
     ),
     "text": (core.str_schema(min_length=1, strict=True), {"type": "string", "minLength": 1}),
     "count": (
-        core.int_schema(ge=0, le=_LARGEST, strict=True),
-        {"type": "integer", "minimum": 0, "maximum": _LARGEST},
+        core.int_schema(ge=0, le=LARGEST_INTEGER, strict=True),
+        {"type": "integer", "minimum": 0, "maximum": LARGEST_INTEGER},
     ),
     "time": (core.str_schema(pattern=_TIME, strict=True), {"type": "string", "pattern": _TIME}),
 }
@@ -147,12 +145,24 @@ def seal(
     key: SigningKey,
 ) -> Record:
     """Sign a draft for one place in the log."""
-    place = {"lab": lab, "seq": seq, "time": time, "previous": previous, "stream_previous": stream_previous}
-    values: dict[str, Any] = {
-        name: place[name] if name in place else getattr(draft, name) for name in _FIELDS
+    values: JsonObject = {
+        "body": draft.body,
+        "files": draft.files,
+        "kind": draft.kind,
+        "lab": lab,
+        "meaning": draft.meaning,
+        "name": draft.name,
+        "previous": previous,
+        "relies": draft.relies,
+        "schema": draft.schema,
+        "seq": seq,
+        "signer": draft.signer,
+        "stream": draft.stream,
+        "stream_previous": stream_previous,
+        "time": time,
     }
     try:
-        payload = rfc8785.dumps(values)
+        payload = canonical_json(values)
         return parse_record(wrap(payload, key))
     except (ValueError, RecursionError, DamagedRecordError) as error:
         raise InputError(f"This cannot be recorded: {error}") from None
@@ -204,7 +214,7 @@ def parse_record(envelope: object) -> Record:
 def _require_one_reading(payload: bytes) -> None:
     """Refuse JSON that two readers could understand differently."""
 
-    def unique(pairs: list[tuple[str, Any]]) -> None:
+    def unique(pairs: list[tuple[str, Json]]) -> None:
         if len(dict(pairs)) != len(pairs):
             raise ValueError("a key appears twice")
 
@@ -225,19 +235,19 @@ def signed_by(record: Record, public_key: str) -> bool:
     return verify_signature(public_key, record.signature, _SIGNED % (len(record.payload), record.payload))
 
 
-def record_schema() -> dict[str, Any]:
-    """The JSON Schema of a record's payload."""
+def record_schema(**narrowed: JsonObject) -> JsonObject:
+    """The JSON Schema of a record's payload. `narrowed` gives other schemas for some of its fields."""
     fields = {name: {**_TYPES[kind][1], "description": text} for name, (kind, text) in _FIELDS.items()}
-    return _document("The signed payload of a spectraseal record", fields)
+    return _document("The signed payload of a spectraseal record", {**fields, **narrowed})
 
 
-def envelope_schema() -> dict[str, Any]:
+def envelope_schema() -> JsonObject:
     """The JSON Schema of the envelope. On top of it, the stored bytes must be in RFC 8785 form."""
-    signature = {
+    signature: JsonObject = {
         "keyid": {**_digest_json, "description": "SHA-256 of the raw Ed25519 public key."},
         "sig": {"type": "string", "pattern": f"^{_SIGNATURE}$", "contentEncoding": "base64"},
     }
-    fields = {
+    fields: JsonObject = {
         "payload": {"type": "string", "contentEncoding": "base64", "contentMediaType": "application/json"},
         "payloadType": {"const": PAYLOAD_TYPE},
         "signatures": {"type": "array", "minItems": 1, "maxItems": 1, "items": _closed(signature)},
@@ -245,9 +255,9 @@ def envelope_schema() -> dict[str, Any]:
     return _document("The DSSE envelope of a spectraseal record", fields)
 
 
-def _document(title: str, fields: dict[str, Any]) -> dict[str, Any]:
+def _document(title: str, fields: JsonObject) -> JsonObject:
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": title, **_closed(fields)}
 
 
-def _closed(fields: dict[str, Any]) -> dict[str, Any]:
+def _closed(fields: JsonObject) -> JsonObject:
     return {"type": "object", "properties": fields, "required": list(fields), "additionalProperties": False}

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import islice
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from sqlalchemy import bindparam, delete, func, insert, literal, select, update
 
@@ -13,13 +13,12 @@ from spectraseal.ledger import facts, merkle
 from spectraseal.ledger.guards import guard_statements, unguarded_tables
 from spectraseal.ledger.record import Record
 from spectraseal.ledger.tables import ADDED_LATER, INDEX, LOG, MARKS, MERKLE, PROJECTIONS, RAW_FILE, STREAMS
-from spectraseal.ledger.view import View, damaged, index_row, record_at, summary_text
+from spectraseal.ledger.view import Summary, View, damaged, index_row, record_at, summary_text
 
 PART_SIZE = 1 << 20
 _BATCH = 500
 _BATCH_BYTES = 16 << 20
 
-Summary = dict[str, Any]
 Entry = tuple[Record, Mapping[str, bytes], Summary]
 Summaries = Mapping[str, Summary] | Iterable[tuple[str, Summary]]
 T = TypeVar("T")

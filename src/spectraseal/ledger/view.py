@@ -3,12 +3,11 @@
 import hashlib
 import json
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
-from sqlalchemy import ColumnElement, func, select
+from sqlalchemy import ColumnElement, bindparam, func, select
 
 from spectraseal.errors import InputError, StoreError
 from spectraseal.ledger import merkle
@@ -18,17 +17,26 @@ from spectraseal.ledger.tables import INDEX, LOG, MERKLE, RAW_FILE, STREAMS
 
 # A subquery, not a join, so that neither database can choose to read the whole log for a few records.
 _INDEXED = select(INDEX, select(LOG.c.envelope).where(LOG.c.seq == INDEX.c.seq).scalar_subquery())
-_RECORDS_KEPT = (
-    16  # parsed, in one view. It is room for a case as a sequence enters it, and for the last records
-)
+# A writer makes these queries for every record, and SQLAlchemy takes longer to build one than to run it.
+_LAST_SEQ = select(func.max(LOG.c.seq))
+_HEAD = select(LOG).order_by(LOG.c.seq.desc()).limit(1)
+_STREAM_FROM = _INDEXED.where(INDEX.c.stream == bindparam("name"), INDEX.c.seq >= bindparam("start"))
+_STREAM = _INDEXED.where(INDEX.c.stream == bindparam("name")).order_by(INDEX.c.seq)
+_LISTED_END = select(STREAMS.c.head_seq).where(STREAMS.c.stream == bindparam("name"))
+_FILE_PARTS = select(RAW_FILE.c.part).where(RAW_FILE.c.sha256 == bindparam("digest"))
+
+_RECORDS_KEPT = 16  # parsed records that a view remembers: enough for a new case and the end of the log
 _UNSTORABLE = re.compile(r"[\x00\ud800-\udfff]")
+
+
+Summary = Mapping[str, str]  # what a listing shows of a stream, such as a case's customer and status
 
 
 @dataclass(frozen=True, slots=True)
 class StreamRow:
     stream: str
     head_seq: int
-    summary: dict[str, Any]
+    summary: Summary
 
 
 def damaged(what: str) -> DamagedRecordError:
@@ -40,7 +48,7 @@ def index_row(record: Record) -> tuple[int, str, str, str, str, str]:
     return (record.seq, record.hash, record.stream, record.kind, record.signer, record.time)
 
 
-def summary_text(summary: dict[str, Any]) -> str:
+def summary_text(summary: Summary) -> str:
     return json.dumps(summary, sort_keys=True, separators=(",", ":"), allow_nan=False)
 
 
@@ -49,10 +57,10 @@ def stream_row(row: Row) -> StreamRow | None:
     stream, head_seq, text = row
     try:
         summary = json.loads(text)
-        sound = isinstance(summary, dict) and summary_text(summary) == text
+        is_intact = isinstance(summary, dict) and summary_text(summary) == text
     except (ValueError, TypeError, RecursionError):
         return None
-    if sound and isinstance(stream, str) and isinstance(head_seq, int) and not _UNSTORABLE.search(stream):
+    if is_intact and isinstance(stream, str) and isinstance(head_seq, int) and not _UNSTORABLE.search(stream):
         return StreamRow(stream, head_seq, summary)
     return None
 
@@ -69,7 +77,7 @@ def record_at(seq: int, envelope: object) -> Record:
 
 
 def _key(text: str) -> str:
-    """Text to look for. What a database cannot even be asked for becomes what no label holds."""
+    """Text to search for. A character that a database would refuse is replaced by one that no label contains."""
     return _UNSTORABLE.sub("\x01", text)
 
 
@@ -79,18 +87,18 @@ class View:
     def __init__(self, session: Session, *, is_current: bool = True) -> None:
         self.session = session
         self.is_current = is_current  # whether the store has this version's schema
-        # A writer reads its case again before each record. The bytes are still fetched and checked each time.
+        # A step reads the same few records many times. Their bytes are still fetched and compared each time.
         self._record_at = lru_cache(_RECORDS_KEPT)(record_at)
 
     def size(self) -> int:
         """How many records the log holds."""
-        last = self.session.run(select(func.max(LOG.c.seq)))[0][0]
+        last = self.session.run(_LAST_SEQ)[0][0]
         if not isinstance(last, int | None):
             raise damaged("A place in the log is not a number.")
         return 0 if last is None else last + 1
 
     def head(self) -> Record | None:
-        rows = self.session.run(select(LOG).order_by(LOG.c.seq.desc()).limit(1))
+        rows = self.session.run(_HEAD)
         return self._record_at(*rows[0]) if rows else None
 
     def record(self, seq: int) -> Record:
@@ -107,7 +115,7 @@ class View:
 
     def stream(self, name: str, before: int | None = None) -> list[Record]:
         """A stream's records in order, with no gap; only those with a lower seq than `before`, if given."""
-        rows = self.session.run(_INDEXED.where(INDEX.c.stream == _key(name)).order_by(INDEX.c.seq))
+        rows = self.session.run(_STREAM, {"name": _key(name)})
         records = [self._checked(row) for row in rows]
         expected = None
         for record in records:
@@ -121,7 +129,7 @@ class View:
         # Not ORDER BY seq DESC LIMIT 1, for which PostgreSQL may search backwards through the whole log.
         listed = self._listed_end(name)
         start = listed if isinstance(listed, int) else 0
-        rows = self.session.run(_INDEXED.where(INDEX.c.stream == _key(name), INDEX.c.seq >= start))
+        rows = self.session.run(_STREAM_FROM, {"name": _key(name), "start": start})
         head = self._checked(max(rows, key=lambda row: row[0])) if rows else None
         _require_end(name, head, listed)
         return head
@@ -153,7 +161,7 @@ class View:
         return map(self._checked, self.session.scan(wanted.order_by(INDEX.c.seq)))
 
     def has_file(self, sha256: str) -> bool:
-        return bool(self.session.run(select(RAW_FILE.c.part).where(RAW_FILE.c.sha256 == _key(sha256))))
+        return bool(self.session.run(_FILE_PARTS, {"digest": _key(sha256)}))
 
     def file(self, sha256: str) -> bytes:
         """A raw file, checked against its hash."""
@@ -228,7 +236,7 @@ class View:
         return record
 
     def _listed_end(self, name: str) -> object:
-        rows = self.session.run(select(STREAMS.c.head_seq).where(STREAMS.c.stream == _key(name)))
+        rows = self.session.run(_LISTED_END, {"name": _key(name)})
         return rows[0][0] if rows else None
 
 

@@ -4,7 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, TypedDict
 
-from spectraseal.casework.cases.kinds import AnalysisRecorded, ResultBody, SpectraAdded, SurveyRecorded
+from spectraseal.casework.cases.kinds import (
+    AnalysisRecorded,
+    AnyResult,
+    ResultBody,
+    SpectraAdded,
+    SurveyRecorded,
+)
 from spectraseal.casework.cases.limits import control_notes, limits, survey_limits
 from spectraseal.casework.cases.material_rules import instrument_of
 from spectraseal.casework.cases.peak_choice import compute_chosen
@@ -17,10 +23,9 @@ from spectraseal.casework.cautions.kinds import StandardDoubted
 from spectraseal.casework.computation import Inputs, molecular_ion_of, peak_of
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import FIT, Reader
-from spectraseal.casework.isomers.consulted import Consulted, look_alikes_of_peak
+from spectraseal.casework.isomers.consulted import Consulted
 from spectraseal.casework.lab import Lab, Session
 from spectraseal.casework.records.body import Entry
-from spectraseal.casework.records.judge import require_may_sign
 from spectraseal.casework.resources.kinds import LibraryAdded, MethodDefined, NoiseModelAdded
 from spectraseal.casework.resources.rules import require_approved
 from spectraseal.casework.sequences.checks.single_case import run_notes
@@ -50,8 +55,7 @@ def analyse(
     What has no result, or whose spectra have changed, goes first. If there is none, all is run again, which
     needs a `reason`. The method, noise model and library may be left out where only one is approved.
     """
-    lab, case = session.lab.case(case_id, elsewhere=False)
-    require_may_sign(lab, session.person, AnalysisRecorded)
+    lab, case = session.case(case_id, AnalysisRecorded, elsewhere=False)
     require_open(case)
     chosen = choose_method(lab, method)
     require_approved(lab, MethodDefined, chosen.hash)
@@ -61,14 +65,18 @@ def analyse(
     runs, subjects = _to_run(case, item, standard)
     source = choose_library(lab, chosen.body, library)
     first_survey, first_analysis = (len(case.all(kind)) + 1 for kind in (SurveyRecorded, AnalysisRecorded))
-    bodies: list[ResultBody] = [
+    bodies: list[AnyResult] = [
         *(work.survey(f"W{number}", run, source) for number, run in enumerate(runs, first_survey)),
         *(
             work.analysis(f"A{number}", pairs, source)
             for number, pairs in enumerate(subjects, first_analysis)
         ),
     ]
-    return session.append_all([*bodies, *work.doubts(bodies)])[: len(bodies)]
+    doubts = work.doubts(bodies)
+    with session.batch() as batch:
+        entries = batch.append_all(bodies)
+        batch.append_all(doubts)
+    return entries
 
 
 class _SharedFields(TypedDict):
@@ -126,7 +134,8 @@ class _Work:
         """Compare an item with one standard. `pairs` has an entry for each peak picked from the item."""
         case = self.case
         choices = {pair: self._inputs(*case.inputs(pair)) for pair in pairs}
-        pair, computed, chosen = compute_chosen(choices, self.lab, case, self.reader)
+        consulted = Consulted.of(self.lab, library)
+        pair, computed, look_alikes, chosen = compute_chosen(choices, consulted, self.lab, case, self.reader)
         inputs = choices[pair]
         notes = (*chosen, *limits(inputs, computed.blank_checks, self.lab, case))
         earlier = case.latest.get(pair)
@@ -139,9 +148,7 @@ class _Work:
             result=computed.result,
             blank_checks=computed.blank_checks,
             library=library,
-            look_alikes=look_alikes_of_peak(
-                inputs, computed.result, Consulted.of(self.lab, library), case, self.reader
-            ),
+            look_alikes=look_alikes,
             basis=computed.basis,
             table_digest=computed.table_digest,
             taken=computed.taken,
@@ -150,7 +157,7 @@ class _Work:
             passed_over=case.other_peaks(pair.item, pair.component),
         )
 
-    def doubts(self, results: list[ResultBody]) -> list[StandardDoubted]:
+    def doubts(self, results: list[AnyResult]) -> list[StandardDoubted]:
         """Check the standards that were added as whole runs, and return a record for each that looks wrong.
 
         They could not be checked when they were added, because their peaks are only chosen during analysis.
@@ -259,7 +266,7 @@ def _to_run(case: Case, item: str | None, standard: str | None) -> tuple[list[st
 
 
 def _is_due(pairs: list[Pair], case: Case) -> bool:
-    standing = [entry.body for entry in case.current() if Pair.of(entry.body) in pairs]
+    standing = [entry.body for entry in case.current() if entry.body.pair in pairs]
     chose = any(body.passed_over for body in standing)
     return any(map(case.is_stale, standing)) or not (chose or len(standing) == len(pairs))
 

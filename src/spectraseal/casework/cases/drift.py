@@ -9,20 +9,17 @@ from typing import Literal
 
 from spectraseal.casework.cases.analysis import choose_library
 from spectraseal.casework.cases.findings import ItemFinding, findings
-from spectraseal.casework.cases.kinds import CaseReviewed, CaseSigned, SurveyRecorded
+from spectraseal.casework.cases.kinds import CaseReviewed, CaseSigned
 from spectraseal.casework.cases.misread import misread_weights
 from spectraseal.casework.cases.state import Case, ResultEntry
-from spectraseal.casework.cases.surveying import compute_survey
-from spectraseal.casework.computation import compute
 from spectraseal.casework.conclusions.kinds import ItemConcluded, ItemMeasured, SchemeDefined, Statement
 from spectraseal.casework.conclusions.support import statement, strongest, why_not
 from spectraseal.casework.documents.standing import issued
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader
-from spectraseal.casework.isomers.consulted import Consulted, look_alikes_of_peak
 from spectraseal.casework.isomers.unknowns import unknowns
 from spectraseal.casework.lab import Lab
-from spectraseal.casework.proof.replay import inputs_of
+from spectraseal.casework.proof.replay import recompute
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.resources.kinds import MethodDefined
 from spectraseal.errors import SpectrasealError
@@ -105,34 +102,38 @@ class _Review:
         self._refused: dict[str, str] = {}  # likewise: why today's engine gives no result
 
     def findings_of(self, entry: ResultEntry) -> Iterator[ChangedVerdict]:
-        recorded, engine = entry.body, entry.body.result.engine
+        recorded, engine, lab, case = entry.body, entry.body.result.engine, self._lab, self._case
+        today = {}
         try:
-            again = self._recomputed[entry.hash] = self._recompute(entry)
+            # The library is the one that would be consulted today, since look-alikes limit what a conclusion says.
+            library = recorded.library or choose_library(
+                lab, lab.get(MethodDefined, recorded.method).body, None
+            )
+            again = recompute(entry, library, lab, case, self._reader)
         except SpectrasealError as error:
             self._refused[entry.hash] = str(error)
-            today = {}
         else:
-            today = again.body.outcomes()
-        for standard, (then, _) in recorded.outcomes().items():
-            now, reason = today.get(standard) or (REFUSED, self._refused[entry.hash])
-            if now != then:
+            self._recomputed[entry.hash] = Entry(entry.record, again)
+            today = {
+                outcome.standard: (outcome.recorded_as, outcome.reason) for outcome in again.outcomes(case)
+            }
+        for then in recorded.outcomes(case):
+            now, reason = today.get(then.standard) or (REFUSED, self._refused[entry.hash])
+            if now != then.recorded_as:
                 yield ChangedVerdict(
-                    *(self._case.id, recorded.id, recorded.item, standard, engine, then, now, reason),
-                    stands=any(entry.hash == result.hash for result in self._case.results()),
-                    documents=_documents_on(self._case, {entry.hash}),
+                    *(
+                        case.id,
+                        recorded.id,
+                        recorded.item,
+                        then.standard,
+                        engine,
+                        then.recorded_as,
+                        now,
+                        reason,
+                    ),
+                    stands=any(entry.hash == result.hash for result in case.results()),
+                    documents=_documents_on(case, {entry.hash}),
                 )
-
-    def _recompute(self, entry: ResultEntry) -> ResultEntry:
-        """With the library that it would consult today, since look-alikes change what a conclusion may say."""
-        body, lab, case, reader = entry.body, self._lab, self._case, self._reader
-        inputs = inputs_of(body)
-        library = body.library or choose_library(lab, lab.get(MethodDefined, body.method).body, None)
-        if isinstance(body, SurveyRecorded):
-            survey = compute_survey(inputs, library, lab, case, reader)
-            return Entry(entry.record, body.model_copy(update=vars(survey)))
-        computed = compute(inputs, lab, case, reader)
-        named = look_alikes_of_peak(inputs, computed.result, Consulted.of(lab, library), case, reader)
-        return Entry(entry.record, body.model_copy(update=vars(computed) | {"look_alikes": named}))
 
     def statements_of(self, entry: Entry[ItemConcluded]) -> Iterator[ChangedVerdict]:
         """The statements of a conclusion that would change if its results were computed again today."""

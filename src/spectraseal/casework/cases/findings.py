@@ -1,30 +1,21 @@
 """The findings that stand: one for each item and standard, from surveys and analyses alike. Pure."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import permutations
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from spectraseal.casework.cases.kinds import AnalysisRecorded, SurveyRecorded
+from spectraseal.casework.cases.kinds import RESULT_OF, AnalysisRecorded
+from spectraseal.casework.cases.kinds import ItemOutcome as ItemOutcome
 from spectraseal.casework.cases.portions import Portion, Portions, portions
 from spectraseal.casework.cases.state import Case, Ids, ResultEntry
-from spectraseal.casework.records.body import Entry
-from spectraseal.chromatography.blank import any_found
-from spectraseal.methods.base import Note, Verdict
+from spectraseal.methods.base import Note
 from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.error_rates import Basis, Taken
 from spectraseal.methods.isomers.names import key_of
 from spectraseal.methods.isomers.results import LookAlike, LookAlikes
 from spectraseal.methods.survey.results import Finding, ListedComponent, Survey
 
-# "differs" is said of a peak that the analyst picked. Unlike "not-detected", it says nothing of the rest.
-ItemOutcome = Literal["detected", "inconclusive", "not-detected", "differs"]
-
-_RESULT_OF: dict[Verdict, ItemOutcome] = {
-    "indistinguishable": "detected",
-    "distinguishable": "differs",
-    "inconclusive": "inconclusive",
-}
 # Of several results, one that decides is put before one that could not.
 _ORDER: tuple[ItemOutcome, ...] = ("detected", "not-detected", "inconclusive", "differs")
 _ABSENT: tuple[ItemOutcome, ...] = ("not-detected", "differs")
@@ -86,7 +77,7 @@ class ItemFinding:
     def words(self) -> str:
         """The outcome in words. For a picked peak this is the verdict, which claims less than "detected"."""
         if self.surveyed is None:
-            return next(verdict for verdict, result in _RESULT_OF.items() if result == self.result)
+            return next(verdict for verdict, result in RESULT_OF.items() if result == self.result)
         return self.result.replace("-", " ")
 
 
@@ -138,85 +129,48 @@ def findings_in(entry: ResultEntry, case: Case) -> list[ItemFinding]:
     """The findings of one survey or analysis, even if that record has been superseded."""
     body = entry.body
     holds = tuple(dict.fromkeys(note for _, note in case.holds_on(body.questioned)))
-    if isinstance(body, SurveyRecorded):
-        found = list(_of_survey(Entry(entry.record, body), case, holds))
-    else:
-        found = [_of_analysis(Entry(entry.record, body), case, holds)]
+    outcomes = body.outcomes(case)
+    ruled_out = _ruled_out(body.questioned, case) if any(outcome.look_alikes for outcome in outcomes) else {}
+    found = [
+        ItemFinding(
+            item=body.item,
+            standard=outcome.standard,
+            result=outcome.result,
+            reason=outcome.reason,
+            entry=entry,
+            comparison=outcome.comparison,
+            reference=outcome.reference,
+            taken=outcome.taken,
+            in_blank=outcome.in_blank,
+            holds=holds,
+            surveyed=outcome.surveyed,
+            component=outcome.component,
+            look_alikes=_marked(outcome.look_alikes, ruled_out),
+            survey=outcome.survey,
+            picked=outcome.picked,
+        )
+        for outcome in outcomes
+    ]
     return [_held(finding) if holds else finding for finding in found]
 
 
-def _of_analysis(entry: Entry[AnalysisRecorded], case: Case, holds: tuple[Note, ...]) -> ItemFinding:
-    body = entry.body
-    return ItemFinding(
-        item=body.item,
-        standard=body.standard,
-        result=_RESULT_OF[body.result.verdict],
-        reason=body.result.reason,
-        entry=entry,
-        comparison=body.result,
-        reference=body.reference,
-        taken=body.taken or _as_added(case, body.questioned + body.reference),
-        in_blank=any_found(check.found for check in body.blank_checks),
-        holds=holds,
-        look_alikes=body.look_alikes and _after_other_analyses(body, body.look_alikes, case),
-        picked=body,
-    )
-
-
-def _after_other_analyses(body: AnalysisRecorded, look_alikes: LookAlikes, case: Case) -> LookAlikes:
-    """A look-alike is ruled out if the same peak was compared with its standard, and differs."""
+def _ruled_out(questioned: Ids, case: Case) -> dict[str, dict[str, str]]:
+    """By compound: the changes to a look-alike whose standard was compared with the same peak, and differs."""
     ruled_out: dict[str, dict[str, str]] = {}
-    for other in (entry.body for entry in case.current()):
-        if other.questioned == body.questioned and other.result.verdict == "distinguishable":
+    for other in (entry.body for entry in case.current()) if case.latest else ():
+        if other.questioned == questioned and other.result.verdict == "distinguishable":
             status = "other-spectrum" if other.result.deciding.verdict == "distinguishable" else "other-time"
             ruled_out[key_of(other.standard)] = {"status": status, "standard": other.standard, "reason": ""}
+    return ruled_out
+
+
+def _marked(look_alikes: LookAlikes | None, ruled_out: dict[str, dict[str, str]]) -> LookAlikes | None:
+    if look_alikes is None or not ruled_out:
+        return look_alikes
     compounds = (
         alike.model_copy(update=ruled_out.get(key_of(alike.name))) for alike in look_alikes.compounds
     )
     return look_alikes.model_copy(update={"compounds": tuple(compounds)})
-
-
-def _of_survey(entry: Entry[SurveyRecorded], case: Case, holds: tuple[Note, ...]) -> Iterator[ItemFinding]:
-    body = entry.body
-    for finding in body.result.findings:
-        component = next(
-            (listed for listed in body.result.components if listed.number == finding.component), None
-        )
-        reference = tuple(
-            reference_id
-            for reference_id in body.reference
-            if case.spectra[reference_id].standard == finding.compound
-        )
-        own: Taken = "deconvolved" if component and component.deconvolved else "fit"
-        yield ItemFinding(
-            item=body.item,
-            standard=finding.compound,
-            result=finding.result,
-            reason=finding.reason,
-            entry=entry,
-            comparison=finding.comparison,
-            reference=reference,
-            taken=tuple(sorted({own, *_as_added(case, reference, open_as="fit")})),
-            in_blank=finding.in_blank,
-            holds=holds,
-            surveyed=finding,
-            component=component,
-            look_alikes=finding.look_alikes,
-            survey=body.result,
-        )
-
-
-def _as_added(case: Case, spectrum_ids: Ids, open_as: Taken | None = None) -> tuple[Taken, ...]:
-    ways: set[Taken] = set()
-    for spectrum in (case.spectra[spectrum_id] for spectrum_id in spectrum_ids):
-        evidence = spectrum.evidence
-        if not evidence.is_run:
-            ways.add("exported")
-        elif open_as and (spectrum.scans_open or spectrum.is_whole_run):
-            ways.add(open_as)
-        else:
-            ways.add(evidence.scans())
-    return tuple(sorted(ways))
 
 
 def on_hold(holds: Iterable[Note], run: str = "Its run") -> str:

@@ -1,7 +1,6 @@
 """This subject's records, each in one plain sentence."""
 
 from spectraseal.casework.cases import kinds
-from spectraseal.casework.cases.state import Pair
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.records.body import Body
 from spectraseal.casework.records.times import shown
@@ -38,7 +37,7 @@ def describe(body: Body, lab: Governance) -> str:
         case kinds.SpectrumRejected():
             return f"Rejected {body.spectrum}"
         case kinds.AnalysisRecorded():
-            return f"Analysis {body.id}, {Pair.of(body)}: {body.result.verdict}"
+            return f"Analysis {body.id}, {body.pair}: {body.result.verdict}"
         case kinds.SurveyRecorded():
             outcomes = (
                 f"{finding.compound} {finding.result.replace('-', ' ')}" for finding in body.result.findings

@@ -1,7 +1,9 @@
 """Records of a case's evidence, analyses and signatures."""
 
+from abc import abstractmethod
+from collections import defaultdict
 from collections.abc import Sequence
-from typing import Annotated, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple
 
 from pydantic import Field
 
@@ -21,12 +23,26 @@ from spectraseal.casework.records.body import (
     present,
 )
 from spectraseal.casework.records.evidence import Evidence, files_of
-from spectraseal.methods.base import Note
+from spectraseal.chromatography.blank import any_found
+from spectraseal.methods.base import Note, Verdict
 from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.error_rates import Basis, Taken
 from spectraseal.methods.isomers.results import LookAlikes
-from spectraseal.methods.survey.results import Survey
-from spectraseal.model import Model
+from spectraseal.methods.survey.results import Finding, ListedComponent, Survey
+from spectraseal.model import JsonObject, Model
+
+if TYPE_CHECKING:
+    from spectraseal.casework.cases.material import Material
+
+Ids = tuple[str, ...]
+# "differs" is said of a peak that the analyst picked. Unlike "not-detected", it says nothing of the rest.
+ItemOutcome = Literal["detected", "inconclusive", "not-detected", "differs"]
+
+RESULT_OF: dict[Verdict, ItemOutcome] = {
+    "indistinguishable": "detected",
+    "distinguishable": "differs",
+    "inconclusive": "inconclusive",
+}
 
 
 class CaseBody(Body):
@@ -178,6 +194,35 @@ class BlankCheck(Model):
     text: str
 
 
+class Pair(NamedTuple):
+    """What one analysis compares."""
+
+    item: str
+    component: str
+    standard: str
+
+    def __str__(self) -> str:
+        return f"item {self.item}{f' ({self.component})' if self.component else ''} against {self.standard}"
+
+
+class Outcome(NamedTuple):
+    """What one record says of one standard, before any failed quality check is applied. See `ItemFinding`."""
+
+    standard: str
+    result: ItemOutcome
+    recorded_as: str  # the result in the record's own word, which for a picked peak is a verdict
+    reason: str
+    comparison: Comparison | None
+    reference: Ids
+    taken: tuple[Taken, ...]
+    in_blank: bool | None
+    look_alikes: LookAlikes | None
+    surveyed: Finding | None = None
+    component: ListedComponent | None = None
+    survey: Survey | None = None
+    picked: "AnalysisRecorded | None" = None
+
+
 class ResultBody(CaseBody):
     """What an analysis and a survey share: all that they pin, so that they replay."""
 
@@ -197,6 +242,26 @@ class ResultBody(CaseBody):
     reason: Text | None  # for running it again
     notes: tuple[Note, ...]  # limits that the lab's records show, beyond those in the result
 
+    @property
+    def inputs(self) -> tuple[Ids, Ids, Ids]:
+        return self.questioned, self.reference, self.blanks
+
+    @property
+    def accounts_for(self) -> Ids:
+        """The questioned spectra that need no other result."""
+        return self.questioned
+
+    @abstractmethod
+    def is_stale_in(self, material: "Material") -> bool:
+        """Whether spectra have been added or rejected, so that it would now have other inputs."""
+
+    @abstractmethod
+    def outcomes(self, material: "Material") -> list[Outcome]: ...
+
+    def headline(self) -> JsonObject:
+        """The figures that `--json` gives before the whole record."""
+        return {}
+
     def cited_records(self) -> set[str]:
         return present(self.method, self.noise_model, self.supersedes, *self.spectra_records)
 
@@ -207,6 +272,7 @@ class AnalysisRecorded(ResultBody):
     kind = "case.analysis"
     schema_version = 3
     meaning = "ran an analysis"
+    is_of_whole_run: ClassVar[Literal[False]] = False
 
     component: Label
     standard: Name
@@ -219,9 +285,40 @@ class AnalysisRecorded(ResultBody):
     library: Sha256 | None = None  # that gave the look-alikes. These two are null before schema 3
     look_alikes: LookAlikes | None = None
 
-    def outcomes(self) -> dict[str, tuple[str, str]]:
-        """The verdict and its reason, under the standard's name. Failed quality checks are not applied."""
-        return {self.standard: (self.result.verdict, self.result.reason)}
+    @property
+    def pair(self) -> Pair:
+        return Pair(self.item, self.component, self.standard)
+
+    @property
+    def accounts_for(self) -> Ids:
+        return self.questioned + (self.passed_over or ())
+
+    def is_stale_in(self, material: "Material") -> bool:
+        others = material.other_peaks(self.item, self.component)
+        return material.inputs(self.pair) != self.inputs or self.passed_over not in (None, others)
+
+    def outcomes(self, material: "Material") -> list[Outcome]:
+        outcome = Outcome(
+            standard=self.standard,
+            result=RESULT_OF[self.result.verdict],
+            recorded_as=self.result.verdict,
+            reason=self.result.reason,
+            comparison=self.result,
+            reference=self.reference,
+            taken=self.taken or tuple(sorted(material.ways_taken(self.questioned + self.reference))),
+            in_blank=any_found(check.found for check in self.blank_checks),
+            look_alikes=self.look_alikes,
+            picked=self,
+        )
+        return [outcome]
+
+    def headline(self) -> JsonObject:
+        result = self.result
+        return {
+            "verdict": result.verdict,
+            "discriminating_mz": result.discriminating_mz,
+            "log10_rmp": result.log10_rmp,
+        }
 
     def cited_records(self) -> set[str]:
         return super().cited_records() | present(self.library)
@@ -239,17 +336,47 @@ class SurveyRecorded(ResultBody):
     kind = "case.survey"
     schema_version = 2
     meaning = "surveyed a run"
+    is_of_whole_run: ClassVar[Literal[True]] = True
 
     questioned: Annotated[tuple[Id, ...], Field(min_length=1, max_length=1)]
     result: Survey
     library: Sha256 | None  # that gave the candidates
 
-    def outcomes(self) -> dict[str, tuple[str, str]]:
-        """Each standard's finding and its reason. Failed quality checks are not applied."""
-        return {finding.compound: (finding.result, finding.reason) for finding in self.result.findings}
+    def is_stale_in(self, material: "Material") -> bool:
+        return material.survey_inputs(self.questioned[0]) != self.inputs
+
+    def outcomes(self, material: "Material") -> list[Outcome]:
+        components = {component.number: component for component in self.result.components}
+        references: dict[str | None, Ids] = defaultdict(tuple)
+        for spectrum_id in self.reference:
+            references[material.spectra[spectrum_id].standard] += (spectrum_id,)
+        outcomes = []
+        for finding in self.result.findings:
+            component, reference = components.get(finding.component or 0), references[finding.compound]
+            own: Taken = "deconvolved" if component and component.deconvolved else "fit"
+            outcomes.append(
+                Outcome(
+                    standard=finding.compound,
+                    result=finding.result,
+                    recorded_as=finding.result,
+                    reason=finding.reason,
+                    comparison=finding.comparison,
+                    reference=reference,
+                    taken=tuple(sorted({own, *material.ways_taken(reference, open_as="fit")})),
+                    in_blank=finding.in_blank,
+                    look_alikes=finding.look_alikes,
+                    surveyed=finding,
+                    component=component,
+                    survey=self.result,
+                )
+            )
+        return outcomes
 
     def cited_records(self) -> set[str]:
         return super().cited_records() | present(self.library)
+
+
+AnyResult = AnalysisRecorded | SurveyRecorded
 
 
 class SearchRecorded(CaseBody):

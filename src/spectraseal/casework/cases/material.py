@@ -1,27 +1,9 @@
 """A case's spectra, and which of them each result must use. Pure."""
 
-from typing import NamedTuple
-
 from spectraseal.casework.cases import kinds as cases
-from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseSpectrum
+from spectraseal.casework.cases.kinds import CaseSpectrum, Ids, Pair
 from spectraseal.casework.records.body import Body, Entry
-
-Ids = tuple[str, ...]
-
-
-class Pair(NamedTuple):
-    """What one analysis compares."""
-
-    item: str
-    component: str
-    standard: str
-
-    @classmethod
-    def of(cls, analysis: AnalysisRecorded) -> "Pair":
-        return cls(analysis.item, analysis.component, analysis.standard)
-
-    def __str__(self) -> str:
-        return f"item {self.item}{f' ({self.component})' if self.component else ''} against {self.standard}"
+from spectraseal.methods.error_rates import Taken
 
 
 class Material:
@@ -29,14 +11,6 @@ class Material:
         self.spectra: dict[str, CaseSpectrum] = {}
         self.added_by: dict[str, Entry[Body]] = {}  # by spectrum id
         self.rejections: dict[str, Entry[cases.SpectrumRejected]] = {}  # likewise
-
-    def _add_spectra(self, entry: Entry[cases.SpectraAdded]) -> None:
-        for spectrum in entry.body.spectra:
-            self.spectra[spectrum.id] = spectrum
-            self.added_by[spectrum.id] = entry
-
-    def _reject(self, entry: Entry[cases.SpectrumRejected]) -> None:
-        self.rejections[entry.body.spectrum] = entry
 
     def active(self, role: str) -> list[CaseSpectrum]:
         """The spectra of a role that are not rejected."""
@@ -83,6 +57,18 @@ class Material:
         """The ids of the questioned, reference and blank spectra that a survey of this run would use."""
         references, blanks = (self.serving(r, self.spectra[run].item, (run,)) for r in ("reference", "blank"))
         return (run,), tuple(reference.id for reference in references), tuple(blank.id for blank in blanks)
+
+    def ways_taken(self, spectrum_ids: Ids, open_as: Taken | None = None) -> set[Taken]:
+        """How these spectra were taken from their runs. `open_as` is for those that left that to the method."""
+        ways: set[Taken] = set()
+        for spectrum in (self.spectra[spectrum_id] for spectrum_id in spectrum_ids):
+            if not spectrum.evidence.is_run:
+                ways.add("exported")
+            elif open_as and (spectrum.scans_open or spectrum.is_whole_run):
+                ways.add(open_as)
+            else:
+                ways.add(spectrum.evidence.scans())
+        return ways
 
     def records_of(self, spectrum_ids: Ids) -> Ids:
         """The hashes of the records that added these spectra."""

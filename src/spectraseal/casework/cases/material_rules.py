@@ -1,10 +1,11 @@
 """Rules for adding and rejecting spectra, and for the results that are drawn from them."""
 
 from itertools import compress
+from operator import countOf
 
 from spectraseal.casework.cases import kinds as cases
 from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseSpectrum, ResultBody, SurveyRecorded
-from spectraseal.casework.cases.state import Case, Ids, Pair
+from spectraseal.casework.cases.state import Case, Ids
 from spectraseal.casework.cases.venting import require_model_for_runs
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.records.rule import Step, require, require_separate_runs, rule
@@ -26,7 +27,8 @@ def _require_todays(*engines: int) -> None:
 
 
 def next_spectrum_id(role: str, earlier: list[CaseSpectrum]) -> str:
-    return f"{role[0].upper()}{1 + sum(spectrum.role == role for spectrum in earlier)}"
+    """Q1, Q2, ... for questioned spectra, R1, R2, ... for references, and B1, B2, ... for blanks."""
+    return f"{role[0].upper()}{1 + countOf([spectrum.role for spectrum in earlier], role)}"
 
 
 @rule(cases.SpectraAdded)
@@ -129,7 +131,7 @@ def _analysed(body: AnalysisRecorded, step: Step) -> None:
         "If the case changed meanwhile, run the command again.",
     )
     _require_by_the_method(body, step)
-    _require_repeat_explained(body, case.latest.get(Pair.of(body)), f"compares {Pair.of(body)}")
+    _require_repeat_explained(body, case.latest.get(body.pair), f"compares {body.pair}")
 
 
 @rule(SurveyRecorded)
@@ -153,7 +155,7 @@ def _surveyed(body: SurveyRecorded, step: Step) -> None:
     )
 
 
-def _require_by_the_method(body: AnalysisRecorded | SurveyRecorded, step: Step) -> None:
+def _require_by_the_method(body: cases.AnyResult, step: Step) -> None:
     case, lab = step.case, step.lab
     _require_todays(body.result.engine, body.basis.engine)
     require(

@@ -3,40 +3,60 @@
 import math
 from collections.abc import Mapping
 from statistics import fmean
+from typing import NamedTuple
 
 from spectraseal.casework.cases.state import Case, Ids, Pair
 from spectraseal.casework.computation import Computed, Inputs, compute
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader
+from spectraseal.casework.isomers.consulted import Consulted, look_alikes_of_peak
 from spectraseal.casework.resources.kinds import MethodDefined
 from spectraseal.errors import RefusedError
 from spectraseal.methods.base import Note
 from spectraseal.methods.comparison import Comparison
+from spectraseal.methods.isomers.results import LookAlikes
 from spectraseal.methods.retention import RetentionRule
 
 _ORDER = ("indistinguishable", "inconclusive", "distinguishable")
 
 
-def compute_chosen(
-    choices: Mapping[Pair, Inputs], lab: Governance, case: Case, reader: Reader, *, library: bool = True
-) -> tuple[Pair, Computed, tuple[Note, ...]]:
-    """The peak at the standard's time, its result, and a note of the choice.
+class Chosen(NamedTuple):
+    pair: Pair
+    computed: Computed
+    look_alikes: LookAlikes | None
+    notes: tuple[Note, ...]  # of the choice, if there was one
 
-    Where the times settle nothing, it is the peak that is most like the standard, so that "distinguishable"
-    is said only if every peak is.
+
+def compute_chosen(
+    choices: Mapping[Pair, Inputs],
+    library: Consulted | None,
+    lab: Governance,
+    case: Case,
+    reader: Reader,
+    *,
+    withheld: bool = False,
+) -> Chosen:
+    """Analyse the peak at the standard's time, and name its look-alikes in `library`.
+
+    Where the times settle nothing, the peak that is most like the standard is chosen, so that "distinguishable"
+    is said only if every peak is. `withheld` says that the method's own library is not at hand.
     """
     at_time = [pair for pair, inputs in choices.items() if _at_its_time(inputs, lab, case)]
-    results = {pair: _compute(pair, choices[pair], lab, case, reader, library) for pair in at_time or choices}
+    results = {
+        pair: _compute(pair, choices[pair], lab, case, reader, not withheld) for pair in at_time or choices
+    }
     chosen = min(results, key=lambda pair: _unlikeness(results[pair].result))
-    if len(choices) == 1:
-        return chosen, results[chosen], ()
-    how = "is at the standard's time" if at_time == [chosen] else "is the most like the standard"
-    others = ", ".join(_name(pair) for pair in choices if pair != chosen)
-    text = (
-        f"Of the item's picked peaks, {_name(chosen)} {how}, and the result is for that peak "
-        f"alone. The rest: {others}."
-    )
-    return chosen, results[chosen], (Note(code="peak-chosen", text=text),)
+    computed, notes = results[chosen], []
+    if len(choices) > 1:
+        how = "is at the standard's time" if at_time == [chosen] else "is the most like the standard"
+        others = ", ".join(_name(pair) for pair in choices if pair != chosen)
+        text = (
+            f"Of the item's picked peaks, {_name(chosen)} {how}, and the result is for that peak "
+            f"alone. The rest: {others}."
+        )
+        notes.append(Note(code="peak-chosen", text=text))
+    look_alikes = look_alikes_of_peak(choices[chosen], computed.result, library, case, reader)
+    return Chosen(chosen, computed, look_alikes, tuple(notes))
 
 
 def _name(pair: Pair) -> str:

@@ -54,7 +54,7 @@ def add_runs(
 
     The blanks and standards apply only to these injections, so the case's earlier results stay current.
     """
-    lab, case = session.case(case_id, SpectraAdded)
+    lab, case = session.case(case_id, SpectraAdded, elsewhere=False)
     require_open(case)
     spectra = list(case.spectra.values())
 

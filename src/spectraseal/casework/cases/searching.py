@@ -23,6 +23,7 @@ from spectraseal.errors import InputError, RefusedError
 from spectraseal.methods.settings import Settings
 from spectraseal.methods.sides import require_full_scan
 from spectraseal.methods.survey.surveying import survey_run
+from spectraseal.model import parse_options
 from spectraseal.search.index import Index
 from spectraseal.search.options import SearchOptions, require_retention_index
 from spectraseal.search.ranking import search
@@ -129,10 +130,7 @@ def _of_whole_runs(case: Case, items: list[str], typed: str | None, reader: Read
 
 def recompute_search(body: SearchRecorded, lab: Governance, case: Case, reader: Reader) -> list[Candidate]:
     """The hits again, from the raw library and with no cached index."""
-    try:
-        options = SearchOptions(**body.options)
-    except TypeError:
-        raise RefusedError("its search options are not known to this version. Upgrade.") from None
+    options = parse_options(SearchOptions, body.options)
     index = index_of(lab.get(LibraryAdded, body.library).body, reader, options, cache=False)
     return _hits(
         _query(body.questioned, body.retention_time, body.retention_index, case, reader), index, options

@@ -1,7 +1,6 @@
 """A case as its records leave it. Pure."""
 
-from collections.abc import Callable
-from typing import Any, Literal, NamedTuple, TypeVar, cast
+from typing import Literal, NamedTuple, TypeVar, cast
 
 from spectraseal.casework.cases import kinds as cases
 from spectraseal.casework.cases.kinds import (
@@ -13,9 +12,9 @@ from spectraseal.casework.cases.kinds import (
     Share,
     SurveyRecorded,
 )
-from spectraseal.casework.cases.material import Ids as Ids
+from spectraseal.casework.cases.kinds import Ids as Ids
+from spectraseal.casework.cases.kinds import Pair as Pair
 from spectraseal.casework.cases.material import Material
-from spectraseal.casework.cases.material import Pair as Pair
 from spectraseal.casework.conclusions.kinds import ItemConcluded, ItemMeasured
 from spectraseal.casework.documents import kinds as reports
 from spectraseal.casework.records.body import Body, Entry
@@ -23,7 +22,7 @@ from spectraseal.errors import RefusedError
 from spectraseal.methods.base import Note
 
 B = TypeVar("B", bound=Body)
-ResultEntry = Entry[AnalysisRecorded] | Entry[SurveyRecorded]
+ResultEntry = Entry[cases.AnyResult]
 
 Status = Literal["open", "signed", "approved", "reported", "closed", "void"]
 Stage = Literal["spectra", "analysis", "conclusion", "signature", "review", "report", "nothing"]
@@ -80,7 +79,7 @@ class Case(Material):
         self.marks: list[Entry[Body]] = [opening]  # the records that change what a reviewer reads
         self.signature: Entry[cases.CaseSigned] | None = None  # the one in force
         self.review: Entry[cases.CaseReviewed] | None = None  # the approval in force
-        self._standing: tuple[ResultEntry, ...] | None = None
+        self._results: tuple[ResultEntry, ...] | None = None
 
     def apply(self, entry: Entry[Body]) -> None:
         """Take in a record that the rules have admitted."""
@@ -88,17 +87,49 @@ class Case(Material):
         body = cast("CaseBody", entry.body)
         is_work = body.is_work and not isinstance(body, _NOT_WORK)
         if is_work and not isinstance(body, cases.CaseSigned):
-            self._standing = None
+            self._results = None
         if is_work:
             self.authors.add(entry.record.signer)
         if is_work or isinstance(body, cases.CustodyRecorded | cases.Reopening):
             self.marks.append(entry)
-        if isinstance(body, reports.Issued) and self.status == "approved":
-            self.status = "reported"
-        if isinstance(body, reports.Issued) and self.signature:
-            self.in_force.append(InForce(Entry(entry.record, body), self.signature, tuple(self.examined())))
-        if change := _CHANGES.get(body.kind):
-            change(self, entry)
+        self._change(entry)
+
+    def _change(self, entry: Entry[Body]) -> None:
+        record = entry.record
+        match body := entry.body:
+            case cases.ItemAdded():
+                self.items[body.item.id] = body.item
+            case cases.CaseCorrected():
+                self._correct(body)
+            case cases.SpectraAdded():
+                for spectrum in body.spectra:
+                    self.spectra[spectrum.id], self.added_by[spectrum.id] = spectrum, entry
+            case cases.SpectrumRejected():
+                self.rejections[body.spectrum] = Entry(record, body)
+            case cases.RunsDescribed():
+                self.described |= {run.spectrum: run for run in body.runs}
+            case AnalysisRecorded():
+                self.latest[body.pair] = Entry(record, body)
+            case SurveyRecorded():
+                self.surveyed[body.questioned[0]] = Entry(record, body)
+            case ItemMeasured():
+                self.measured[body.item] = Entry(record, body)
+            case ItemConcluded():
+                self.concluded[body.item] = Entry(record, body)
+            case cases.CaseSigned():
+                self.status, self.signature = "signed", Entry(record, body)
+            case cases.CaseReviewed(decision="approved"):
+                self.status, self.review = "approved", Entry(record, body)
+            case cases.CaseReviewed() | cases.CaseSupplemented():
+                self._reopen()
+            case cases.CaseAmended():
+                self._amend(Entry(record, body))
+            case reports.Issued():
+                self._issue(Entry(record, body))
+            case cases.CaseVoided():
+                self.status = "void"
+            case cases.CaseClosed():
+                self.status = "closed"
 
     def before(self, entry: Entry[Body]) -> "Case":
         """The case as it stood just before one of its records."""
@@ -108,39 +139,20 @@ class Case(Material):
                 then.apply(earlier)
         return then
 
-    def _add_item(self, entry: Entry[cases.ItemAdded]) -> None:
-        self.items[entry.body.item.id] = entry.body.item
-
-    def _correct(self, entry: Entry[cases.CaseCorrected]) -> None:
-        body = entry.body
+    def _correct(self, body: cases.CaseCorrected) -> None:
         self.customer = body.customer or self.customer
         self.request = self.request if body.request is None else body.request
         self.received = body.received or self.received
         if body.item:
             self.items[body.item.id] = body.item
 
-    def _analyse(self, entry: Entry[AnalysisRecorded]) -> None:
-        self.latest[Pair.of(entry.body)] = entry
+    def _issue(self, entry: Entry[reports.Issued]) -> None:
+        if self.status == "approved":
+            self.status = "reported"
+        if self.signature:
+            self.in_force.append(InForce(entry, self.signature, tuple(self.examined())))
 
-    def _survey(self, entry: Entry[SurveyRecorded]) -> None:
-        self.surveyed[entry.body.questioned[0]] = entry
-
-    def _measure(self, entry: Entry[ItemMeasured]) -> None:
-        self.measured[entry.body.item] = entry
-
-    def _conclude(self, entry: Entry[ItemConcluded]) -> None:
-        self.concluded[entry.body.item] = entry
-
-    def _sign(self, entry: Entry[cases.CaseSigned]) -> None:
-        self.status, self.signature = "signed", entry
-
-    def _review(self, entry: Entry[cases.CaseReviewed]) -> None:
-        if entry.body.decision == "approved":
-            self.status, self.review = "approved", entry
-        else:
-            self._reopen(entry)
-
-    def _reopen(self, entry: Entry[Body]) -> None:
+    def _reopen(self) -> None:
         self.status, self.signature, self.review = "open", None, None
 
     def _amend(self, entry: Entry[cases.CaseAmended]) -> None:
@@ -149,13 +161,7 @@ class Case(Material):
         for document in [known for known in self.in_force if known.signature.record.seq >= cited.record.seq]:
             self.in_force.remove(document)
             self.withdrawn_by[document.entry.hash] = entry
-        self._reopen(entry)
-
-    def _describe(self, entry: Entry[cases.RunsDescribed]) -> None:
-        self.described |= {run.spectrum: run for run in entry.body.runs}
-
-    def _end(self, entry: Entry[cases.CaseVoided | cases.CaseClosed]) -> None:
-        self.status = "void" if isinstance(entry.body, cases.CaseVoided) else "closed"
+        self._reopen()
 
     @property
     def code(self) -> str:
@@ -228,9 +234,9 @@ class Case(Material):
 
     def results(self) -> list[ResultEntry]:
         """The current surveys and analyses. `findings.findings` gives what they found."""
-        if self._standing is None:  # every rule of a signature, review and document asks again
-            self._standing = (*self.surveys(), *self.current())
-        return list(self._standing)
+        if self._results is None:  # every rule of a signature, review and document asks again
+            self._results = (*self.surveys(), *self.current())
+        return list(self._results)
 
     def all_results(self) -> list[ResultEntry]:
         """Every survey and analysis on record, current or not."""
@@ -238,22 +244,15 @@ class Case(Material):
 
     def is_stale(self, result: ResultBody) -> bool:
         """Whether spectra were added or rejected after it ran."""
-        used = (result.questioned, result.reference, result.blanks)
-        if not isinstance(result, AnalysisRecorded):
-            return self.survey_inputs(result.questioned[0]) != used
-        others = self.other_peaks(result.item, result.component)
-        return self.inputs(Pair.of(result)) != used or result.passed_over not in (None, others)
+        return result.is_stale_in(self)
 
     def unanalysed(self) -> list[tuple[str, str]]:
-        """Each item and component with questioned spectra that no standing result has taken into account."""
-        results = [entry.body for entry in self.results()]
-        seen = set()
-        for analysis in (result for result in results if isinstance(result, AnalysisRecorded)):
-            seen.add((analysis.item, analysis.component))
-            seen |= {(analysis.item, self.spectra[other].component) for other in analysis.passed_over or ()}
-        surveyed = {result.questioned[0] for result in results}
-        runs = ((run.item or "", run.evidence.label) for run in self.runs() if run.id not in surveyed)
-        return [*(target for target in self.targets() if target not in seen), *runs]
+        """Each item and component with questioned spectra that no current result has taken into account."""
+        done = {spectrum_id for entry in self.results() for spectrum_id in entry.body.accounts_for}
+        spectra = (self.spectra[spectrum_id] for spectrum_id in done)
+        targets = {(peak.item, peak.component) for peak in spectra if not peak.is_whole_run}
+        runs = ((run.item or "", run.evidence.label) for run in self.runs() if run.id not in done)
+        return [*(target for target in self.targets() if target not in targets), *runs]
 
     def holds_on(self, questioned: Ids) -> list[tuple[Entry[Body], Note]]:
         """Each quality check that these spectra's runs failed, with the record that says so.
@@ -353,22 +352,3 @@ class Case(Material):
             "status": self.status,
             "waiting_for": self.stage,
         }
-
-
-_CHANGES: dict[str, Callable[[Case, Entry[Any]], None]] = {
-    cases.ItemAdded.kind: Case._add_item,
-    cases.CaseCorrected.kind: Case._correct,
-    cases.SpectraAdded.kind: Case._add_spectra,
-    cases.SpectrumRejected.kind: Case._reject,
-    AnalysisRecorded.kind: Case._analyse,
-    cases.CaseSigned.kind: Case._sign,
-    cases.CaseReviewed.kind: Case._review,
-    cases.CaseAmended.kind: Case._amend,
-    cases.CaseSupplemented.kind: Case._reopen,
-    cases.RunsDescribed.kind: Case._describe,
-    SurveyRecorded.kind: Case._survey,
-    ItemMeasured.kind: Case._measure,
-    ItemConcluded.kind: Case._conclude,
-    cases.CaseVoided.kind: Case._end,
-    cases.CaseClosed.kind: Case._end,
-}

@@ -85,9 +85,7 @@ def correct_case(
     changes = {k: v for k, v in (("description", description), ("condition", condition)) if v is not None}
     corrected = None
     if changes:
-        corrected = Item.parse(
-            case.items[case.choose_item(item)].to_json() | changes, "Cannot correct the item"
-        )
+        corrected = Item.parse(dict(case.items[case.choose_item(item)]) | changes, "Cannot correct the item")
     return session.append(
         kinds.CaseCorrected.of(
             case=case.id,

@@ -12,6 +12,7 @@ from spectraseal.casework.documents.kinds import CertificateIssued, ReportIssued
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import CASE_PREFIX
+from spectraseal.casework.records.registry import body_of
 from spectraseal.errors import InputError
 from spectraseal.ledger.record import Record, now
 from spectraseal.ledger.store import View
@@ -79,15 +80,17 @@ def _counted(record: Record, view: View) -> list[tuple[str, str, object]]:
     if record.kind == CaseSigned.kind:
         return [(record.signer, "cases_signed", record.stream)]
     if record.kind == ItemConcluded.kind:
-        item = (record.stream, record.body["item"])
-        judged = (stated["compound"] for stated in record.body["statements"] if stated.get("judgement"))
+        concluded = body_of(record, ItemConcluded)
+        item = (record.stream, concluded.item)
+        judged = (stated.compound for stated in concluded.statements if stated.judgement)
         return [
             (record.signer, "items_concluded", item),
             *((record.signer, "judgements", (item, compound)) for compound in judged),
         ]
     if record.kind != CaseReviewed.kind:
         return [(record.signer, "documents", record.seq)]
-    returned = view.find(record.body["signature"]) if record.body["decision"] == "returned" else None
+    review = body_of(record, CaseReviewed)
+    returned = view.find(review.signature) if review.decision == "returned" else None
     return [
         (record.signer, "reviews", record.seq),
         *([(returned.signer, "returned", record.seq)] if returned else []),

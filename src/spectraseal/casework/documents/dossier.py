@@ -2,13 +2,19 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from spectraseal.casework.account.case import CaseAccount
 from spectraseal.casework.cases.kinds import ResultBody
 from spectraseal.casework.cases.state import Case, InForce, ResultEntry
 from spectraseal.casework.documents.attachment import attachment_of
-from spectraseal.casework.documents.kinds import CertificateIssued, Issuance, Issued, Quote, ReportIssued
+from spectraseal.casework.documents.kinds import (
+    CertificateIssued,
+    Independence,
+    Issuance,
+    Issued,
+    Quote,
+    ReportIssued,
+)
 from spectraseal.casework.documents.quotes import (
     counts_to_quote,
     finding_rates_for,
@@ -104,7 +110,7 @@ class Dossier:
         with self.lab.store.read() as view:
             return counts_now(view, self.governance, self.case)
 
-    def independence(self) -> dict[str, Any] | None:
+    def independence(self) -> Independence | None:
         return self.issuance.independence if self.issuance else independence_measurement()
 
     @property

@@ -1,8 +1,9 @@
 """Records of what leaves the lab about a case: certificates, reports, disclosure statements and bundles."""
 
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
-from pydantic import Field
+from pydantic import ConfigDict, Field, with_config
+from typing_extensions import TypedDict
 
 from spectraseal.casework.cases.kinds import CaseBody
 from spectraseal.casework.cautions.caution import Caution
@@ -29,6 +30,21 @@ class Quote(Model):
     ] = ()  # public rates of the same basis on other data, for the expert's pages
 
 
+@with_config(ConfigDict(extra="allow"))
+class Prediction(TypedDict):
+    predicted_matches: float
+
+
+@with_config(ConfigDict(extra="allow"))
+class Independence(TypedDict):
+    """A test of the assumption that ions occur independently. These are the figures that documents quote."""
+
+    library: str
+    compounds: int
+    observed_matches: int  # times that a compound had exactly the ion pattern of another
+    independent: Prediction
+
+
 class Issuance(Model):
     """All that a document prints beyond the case's records, so that it can be printed again byte for byte."""
 
@@ -45,7 +61,7 @@ class Issuance(Model):
     paper: Paper
     templates: dict[str, Sha256]  # every template used, shipped or overridden
     quotes: dict[str, Quote | None]  # by `standing.quote_key`; null where no validation matches
-    independence: dict[str, Any] | None  # the shipped measurement behind the RMP's caveat
+    independence: Independence | None  # the shipped measurement behind the RMP's caveat
     software: str
     finding_rates: FindingRates | None = None  # of the signed statement, if they apply to any of the results
     own_counts: dict[Sha256, QuotedCount] = Field(default_factory=dict)  # by their conditions' key

@@ -1,14 +1,14 @@
 """Which measured error rates a document may quote for a verdict, and what must be said beside them."""
 
-import json
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+
+from pydantic import ConfigDict
 
 from spectraseal.casework.cases.findings import ItemFinding
 from spectraseal.casework.cases.state import Case
-from spectraseal.casework.documents.kinds import Quote
+from spectraseal.casework.documents.kinds import Independence, Quote
 from spectraseal.casework.documents.standing import each_finding
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.records.evidence import Evidence, spectra_of
@@ -19,39 +19,45 @@ from spectraseal.methods.base import Note
 from spectraseal.methods.error_rates import TAKEN_IN_WORDS, Basis, ErrorRates, Taken
 from spectraseal.methods.retention import RetentionRule
 from spectraseal.methods.survey.rates import FindingRates
+from spectraseal.model import JsonObject, Model
 from spectraseal.releases.sealed import ERROR_RATES, open_archive, release_of
 from spectraseal.shipped import data_dir
 from spectraseal.version import ENGINE
 
 
+class _Shipped(Model):
+    """The parts of a release's error-rates.json that documents quote."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    rates: list[ErrorRates]
+    rmp: Independence | None = None
+    findings: JsonObject | None = None  # as `FindingRates`, which only today's engine has
+
+
 @cache
-def _shipped(engine: int = ENGINE) -> dict[str, Any]:
+def _shipped(engine: int) -> _Shipped:
     if engine != ENGINE:
-        return dict(json.loads(open_archive(release_of(engine)).read(ERROR_RATES)))
-    return dict(json.loads((data_dir("validation") / "error-rates.json").read_bytes()))
+        return _Shipped.model_validate_json(open_archive(release_of(engine)).read(ERROR_RATES))
+    return _Shipped.model_validate_json((data_dir("validation") / "error-rates.json").read_bytes())
 
 
-@cache
 def public_rates(test: str | None = None, engine: int = ENGINE) -> list[ErrorRates]:
     """What the validation suite measured on public data: all of it, or where this test decides.
 
     A result of an earlier engine has the rates that were measured for that engine, which its sealed release holds.
     """
-    return [
-        ErrorRates.model_validate(rates)
-        for rates in _shipped(engine)["rates"]
-        if test in (None, rates["basis"]["test"])
-    ]
+    return [rates for rates in _shipped(engine).rates if test in (None, rates.basis.test)]
 
 
-def independence_measurement() -> dict[str, Any] | None:
+def independence_measurement() -> Independence | None:
     """What the validation suite measured of the RMP's assumption that ions are independent."""
-    return _shipped().get("rmp") or None
+    return _shipped(ENGINE).rmp
 
 
 def finding_rates_for(lab: Governance, case: Case) -> FindingRates | None:
     """The shipped rates of the signed statement, if they apply to any of the case's results."""
-    if not (shipped := _shipped().get("findings")):
+    if not (shipped := _shipped(ENGINE).findings):
         return None
     rates = FindingRates.model_validate(shipped)
     return rates if any(are_rates_of(rates, finding, lab) for finding in each_finding(case)) else None

@@ -5,7 +5,6 @@ from collections import OrderedDict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
-from typing import Any
 
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.finders.signatures import clock_note
@@ -23,6 +22,7 @@ from spectraseal.ledger.problems import LISTED, Findings, Problem
 from spectraseal.ledger.record import Record, signed_by
 from spectraseal.ledger.scratch import Scratch
 from spectraseal.ledger.signatures import key_id
+from spectraseal.ledger.view import Summary
 from spectraseal.version import ENGINE
 
 _CASES_IN_MEMORY = 256
@@ -169,12 +169,12 @@ class Auditor:
         earlier = self._earlier.unfiled() if self._earlier else []
         return [*map(self._fetch, earlier), *(entry.record for entry in self.ties.unfiled())]
 
-    def summary(self, stream: str) -> dict[str, Any]:
+    def summary(self, stream: str) -> Summary:
         """After `finish`: what the store's query table must say of a stream."""
         aside = self._aside.get(stream)
         return json.loads(aside)[0] if aside else {}
 
-    def summaries(self) -> Iterator[tuple[str, dict[str, Any]]]:
+    def summaries(self) -> Iterator[tuple[str, Summary]]:
         return ((stream, json.loads(aside)[0]) for stream, aside in self._aside.items())
 
     def close(self) -> None:

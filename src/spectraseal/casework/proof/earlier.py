@@ -6,15 +6,16 @@ whose stretch a record is in.
 """
 
 from base64 import b64encode
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from itertools import count
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal, TypedDict, cast
 
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.governance import Governance
 from spectraseal.errors import SpectrasealError
 from spectraseal.ledger.record import Record
+from spectraseal.model import Json
 from spectraseal.releases.process import Needs, ask
 from spectraseal.releases.sealed import releases
 from spectraseal.version import ENGINE, UNSTATED_ENGINE
@@ -27,6 +28,13 @@ Scope = Literal["lab", "bundle", "case"]
 _FIRST_ENGINE = 1
 _BATCH = 128
 _tokens = count()
+
+
+class _Judged(TypedDict):
+    """A sealed release's answer about a batch of records."""
+
+    refused: list[tuple[int, str]]  # each record's number, and the reason
+    unknown: int | None  # the first record of a kind that the release does not know
 
 
 def _envelopes(records: Iterable[Record]) -> list[str]:
@@ -46,7 +54,7 @@ def recompute(
     lab: Governance,
     case: Case,
     reader: "Reader",
-    **arguments: object,
+    **arguments: Json,
 ) -> list[str]:
     """The differences that an earlier release finds between a case's records and its raw files."""
     needs = {"file": lambda sha256: b64encode(reader.fetch(sha256)).decode()}
@@ -106,21 +114,21 @@ class EarlierJudges:
             self._first_unknown = answer["unknown"]
         return self._first_unknown is None and seq not in self._first_release_refuses
 
-    def _judge(self, engine: int, records: list[Record]) -> Any:
+    def _judge(self, engine: int, records: list[Record]) -> _Judged:
         if engine not in self._begun:
             # Release 1 had no rule that looked across cases.
             self._ask(engine, "begin_audit", scope="case" if engine == _FIRST_ENGINE else self._scope)
             self._begun.add(engine)
-        return self._ask(engine, "judge", envelopes=_envelopes(records))
+        return cast("_Judged", self._ask(engine, "judge", envelopes=_envelopes(records)))
 
-    def _ask(self, engine: int, question: str, **arguments: object) -> Any:
+    def _ask(self, engine: int, question: str, **arguments: Json) -> object:
         return ask(engine, question, self._needs, token=self._token, **arguments)
 
     def unfiled(self) -> list[int]:
         """The records that began to enter a sequence which was never filed under its cases."""
-        return [seq for engine in self.last_judged for seq in self._ask(engine, "unfiled")]
+        return [seq for engine in self.last_judged for seq in cast("list[int]", self._ask(engine, "unfiled"))]
 
-    def wrote_summary(self, stream: str, last_record: int, summary: dict[str, Any]) -> bool:
+    def wrote_summary(self, stream: str, last_record: int, summary: Mapping[str, str]) -> bool:
         """Whether a row of the query table is as the release that last wrote in its stream left it."""
         engine = next((engine for engine, last in self.last_judged.items() if last_record <= last.seq), None)
         return engine is not None and self._ask(engine, "summary", stream=stream) == summary

@@ -2,10 +2,11 @@
 
 import re
 from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from typing import Literal
 
 from spectraseal.errors import InputError
 from spectraseal.ledger.problems import Problem
+from spectraseal.model import JsonObject
 
 
 @dataclass
@@ -40,7 +41,7 @@ class Verification:
             found = self.fingerprint or "none"
             self.fail(f"Record 0 is not that lab's: expected the fingerprint {expected}, found {found}.", 0)
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> JsonObject:
         return {"ok": self.ok, **asdict(self)}
 
 

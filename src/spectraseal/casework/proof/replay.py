@@ -8,23 +8,24 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import TypeGuard
 
-from spectraseal.casework.cases.kinds import AnalysisRecorded, ResultBody, SearchRecorded, SurveyRecorded
+from spectraseal.casework.cases.kinds import AnyResult, SearchRecorded
 from spectraseal.casework.cases.peak_choice import compute_chosen
 from spectraseal.casework.cases.searching import recompute_search
-from spectraseal.casework.cases.state import Case, Pair, ResultEntry
+from spectraseal.casework.cases.state import Case, ResultEntry
 from spectraseal.casework.cases.surveying import compute_survey
-from spectraseal.casework.computation import Inputs, compute
+from spectraseal.casework.computation import Inputs
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Reader, findings_of
-from spectraseal.casework.isomers.consulted import Consulted, look_alikes_of_peak
+from spectraseal.casework.isomers.consulted import Consulted
 from spectraseal.casework.lab import Lab, Session
 from spectraseal.casework.proof import earlier
 from spectraseal.casework.proof.kinds import ReplayFailure, ReplayRecorded
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.records.evidence import Evidence
 from spectraseal.errors import RefusedError, SetupError, SpectrasealError
+from spectraseal.model import Json
 from spectraseal.progress import Progress, silent
 from spectraseal.version import ENGINE, UNSTATED_ENGINE, VERSION
 
@@ -49,8 +50,8 @@ class Replayed:
     engine: int = ENGINE  # that made it
 
 
-def differences(recorded: Any, recomputed: Any, place: str = "") -> Iterator[str]:
-    """Where two JSON values differ. Keys that only `found` has are additions of a later version."""
+def differences(recorded: object, recomputed: object, place: str = "") -> Iterator[str]:
+    """Where two JSON values differ. Keys that only `recomputed` has are additions of a later version."""
     if isinstance(recorded, dict) and isinstance(recomputed, dict):
         for key, value in recorded.items():
             if key not in _PROSE:
@@ -62,13 +63,17 @@ def differences(recorded: Any, recomputed: Any, place: str = "") -> Iterator[str
         yield f"{place} was recorded as {_brief(recorded)}, and is now {_brief(recomputed)}."
 
 
-def _agree(recorded: Any, recomputed: Any) -> bool:
-    if type(recorded) in (int, float) and type(recomputed) in (int, float):
+def _agree(recorded: object, recomputed: object) -> bool:
+    if _is_number(recorded) and _is_number(recomputed):
         return math.isclose(recorded, recomputed, rel_tol=RELATIVE_TOLERANCE, abs_tol=_ROUNDING_ERROR)
     return type(recorded) is type(recomputed) and bool(recorded == recomputed)
 
 
-def _brief(value: Any) -> str:
+def _is_number(value: object) -> TypeGuard[float]:
+    return type(value) in (int, float)  # and not bool
+
+
+def _brief(value: object) -> str:
     text = repr(value)
     return text if len(text) <= 120 else text[:117] + "..."
 
@@ -121,21 +126,44 @@ def _replay(
         return
     # The signed bytes are compared, and not the parsed body.
     recorded = entry.record.body if candidates else _without_library(entry.record.body)
-    inputs, library, seq = inputs_of(body), body.library if candidates else None, entry.record.seq
-    if isinstance(body, SurveyRecorded):
-        recomputed = vars(compute_survey(inputs, library, lab, case, reader, cache=False, before=seq))
-    else:
-        if body.passed_over:
-            then = case.before(entry)
-            pair, computed, _ = compute_chosen(_choices(body, then), lab, then, reader, library=candidates)
-            recomputed = vars(computed) | {"component": pair.component}
-        else:
-            computed = compute(inputs, lab, case, reader, library=candidates)
-            recomputed = vars(computed)
-        named = look_alikes_of_peak(inputs, computed.result, Consulted.of(lab, library, seq), case, reader)
-        recomputed = recomputed | {"look_alikes": named}
+    library = body.library if candidates else None
+    again = recompute(
+        Entry(entry.record, body), library, lab, case, reader, entry.record.seq, withheld=not candidates
+    )
+    yield from differences(recorded, again.to_json())
+
+
+def recompute(
+    entry: ResultEntry,
+    library: str | None,
+    lab: Governance,
+    case: Case,
+    reader: Reader,
+    before: int | None = None,
+    *,
+    withheld: bool = False,
+) -> AnyResult:
+    """The record's body, with every computed field as today's engine gives it when it consults `library`.
+
+    A replay gives the record's number as `before`, so that neither later records nor a cached index have a part
+    in it. `withheld` says that the method's own library is not at hand.
+    """
+    body = entry.body
+    inputs = Inputs(*body.inputs, body.method, body.noise_model, None, body.same_series)
     # `vars` takes every computed field, so that a field added later cannot be left out of the comparison.
-    yield from differences(recorded, body.model_copy(update=recomputed).to_json())
+    if body.is_of_whole_run:
+        surveyed = compute_survey(inputs, library, lab, case, reader, cache=before is None, before=before)
+        return body.model_copy(update=vars(surveyed))
+    inputs = replace(inputs, molecular_ion=body.molecular_ion)
+    choices = {body.pair: inputs}
+    if body.passed_over:
+        case = case.before(entry)
+        pairs = (pair for pair in case.pairs() if (pair.item, pair.standard) == (body.item, body.standard))
+        choices = {pair: replace(inputs, questioned=case.inputs(pair)[0]) for pair in pairs}
+    consulted = Consulted.of(lab, library, before)
+    pair, computed, look_alikes, _ = compute_chosen(choices, consulted, lab, case, reader, withheld=withheld)
+    peak = {"component": pair.component, "questioned": choices[pair].questioned, "look_alikes": look_alikes}
+    return body.model_copy(update=vars(computed) | peak)
 
 
 def _spectra_by_engine(entry: Replayable, case: Case) -> dict[int, tuple[str, ...]]:
@@ -153,19 +181,7 @@ def _spectra_by_engine(entry: Replayable, case: Case) -> dict[int, tuple[str, ..
     return grouped
 
 
-def inputs_of(body: ResultBody) -> Inputs:
-    ion = body.molecular_ion if isinstance(body, AnalysisRecorded) else None
-    pins = (body.method, body.noise_model, ion, body.same_series)
-    return Inputs(body.questioned, body.reference, body.blanks, *pins)
-
-
-def _choices(body: AnalysisRecorded, case: Case) -> dict[Pair, Inputs]:
-    """Each peak that an analysis chose among. `case` is as it stood then."""
-    pairs = [pair for pair in case.pairs() if (pair.item, pair.standard) == (body.item, body.standard)]
-    return {pair: replace(inputs_of(body), questioned=case.inputs(pair)[0]) for pair in pairs}
-
-
-def _without_library(recorded: Any) -> Any:
+def _without_library(recorded: Json) -> Json:
     """A result's JSON, less all that a library gave to it."""
     if isinstance(recorded, dict):
         return {key: _without_library(value) for key, value in recorded.items() if key not in _FROM_LIBRARY}
@@ -188,7 +204,7 @@ def _found(evidence: Evidence, reader: Reader) -> dict[str, object]:
 
 
 def replayable(case: Case) -> list[Replayable]:
-    return [*case.all(SurveyRecorded), *case.all(AnalysisRecorded), *case.all(SearchRecorded)]
+    return [*case.all_results(), *case.all(SearchRecorded)]
 
 
 def replay(

@@ -12,7 +12,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from spectraseal.casework.cases.kinds import AnalysisRecorded, SurveyRecorded
-from spectraseal.casework.cases.state import Case, Pair
+from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.finders.signatures import compromise_note
 from spectraseal.casework.cautions.gather import cautions
 from spectraseal.casework.conclusions.kinds import ItemConcluded
@@ -170,7 +170,7 @@ def _examine(data: bytes, result: Verification) -> tuple[SignedPdf, SignedResult
 def _outcome(body: Body) -> str:
     match body:
         case AnalysisRecorded():
-            return f"{body.id}, {Pair.of(body)}: {body.result.verdict}"
+            return f"{body.id}, {body.pair}: {body.result.verdict}"
         case SurveyRecorded():
             outcomes = ", ".join(
                 f"{finding.compound} {finding.result.replace('-', ' ')}" for finding in body.result.findings

@@ -7,8 +7,9 @@ from pydantic import Field
 
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Count, Name, Sha256, StoredFile, When
+from spectraseal.chromatography.extraction import Extraction
 from spectraseal.methods.error_rates import Taken
-from spectraseal.model import Model
+from spectraseal.model import Model, parse_options
 
 
 class Evidence(Model):
@@ -41,15 +42,19 @@ class Evidence(Model):
     def is_whole_run(self) -> bool:
         return self.is_run and self.time is None and self.index is None
 
+    @property
+    def peak_extraction(self) -> Extraction:
+        """How the peak was turned into a spectrum. Evidence that is not a peak has the default options."""
+        return parse_options(Extraction, self.extraction_options or {})
+
     def scans(self, unstated: Taken = "apex") -> Taken:
         """Which scans of its run the spectrum was taken from."""
-        scans: Taken = (self.extraction_options or {}).get("scans", unstated)
-        return scans
+        return self.peak_extraction.scans if self.extraction_options else unstated
 
     @property
     def is_subtracted(self) -> bool:
         """False only if the analyst asked for a peak's background to be left in."""
-        return bool((self.extraction_options or {}).get("background", True))
+        return self.peak_extraction.background
 
     def run_marks(self) -> set[tuple[str, ...]]:
         """Marks of the injection. Two spectra that share one come from the same run."""

@@ -26,11 +26,11 @@ class _Admitted:
         self._entries: OrderedDict[tuple[str, str, str], Entry[Body]] = OrderedDict()
         self._lock = threading.Lock()
 
-    def entry(self, record: Record, lab: Governance, case: Case | None) -> Entry[Body]:
+    def entry(self, record: Record, lab: Governance, case: Case | None, *, afresh: bool) -> Entry[Body]:
         key = (record.hash, lab.head, case.head if case else "")
         with self._lock:
             entry = self._entries.pop(key, None)
-        if entry is None:
+        if entry is None or afresh:
             entry = entry_of(record)
             judge(entry, lab, case)
         with self._lock:
@@ -43,16 +43,14 @@ class _Admitted:
 _OF_GOVERNANCE, _OF_OTHERS = _Admitted(20_000), _Admitted(512)
 
 
-def admitted(record: Record, lab: Governance, case: Case | None) -> Entry[Body]:
-    """The record's entry, if it may follow `lab` and `case`."""
-    try:
-        if record.stream == GOVERNANCE:
-            return _OF_GOVERNANCE.entry(record, lab, None)
-        return _OF_OTHERS.entry(record, lab, case)
-    except RefusedError as error:
-        raise StoreError(
-            f"Record {record.seq} ({record.kind}) cannot be trusted. {error} Next: spectraseal verify"
-        ) from None
+def admit(record: Record, lab: Governance, case: Case | None, *, afresh: bool = False) -> Entry[Body]:
+    """The record's entry, if it may follow `lab` and `case`. Otherwise, raise RefusedError.
+
+    A new record is judged `afresh`, because its writer also knows where else the case's runs were used.
+    """
+    if record.stream == GOVERNANCE:
+        return _OF_GOVERNANCE.entry(record, lab, None, afresh=afresh)
+    return _OF_OTHERS.entry(record, lab, case, afresh=afresh)
 
 
 def state_of(
@@ -61,7 +59,12 @@ def state_of(
     """The state after the governance and some records of one other stream, and those records' entries."""
     lab, case, entries = Governance(), None, []
     for record in heapq.merge(governance, others, key=lambda record: record.seq):
-        entry = admitted(record, lab, case)
+        try:
+            entry = admit(record, lab, case)
+        except RefusedError as error:
+            raise StoreError(
+                f"Record {record.seq} ({record.kind}) cannot be trusted. {error} Next: spectraseal verify"
+            ) from None
         case = advance(entry, lab, case)
         if record.stream != GOVERNANCE:
             entries.append(entry)

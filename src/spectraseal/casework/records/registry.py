@@ -2,7 +2,7 @@
 
 from pydantic import ValidationError
 
-from spectraseal.casework.records.body import Body, Entry
+from spectraseal.casework.records.body import B_co, Body, Entry
 from spectraseal.casework.records.subjects import parts
 from spectraseal.errors import RefusedError
 from spectraseal.ledger.record import Record
@@ -24,7 +24,11 @@ def entry_of(record: Record) -> Entry[Body]:
             f"This version of spectraseal does not know '{record.kind}' records of schema {record.schema}. "
             "If a later version wrote this one, upgrade."
         )
+    return Entry(record, body_of(record, kind))
+
+
+def body_of(record: Record, kind: type[B_co]) -> B_co:
     try:
-        return Entry(record, kind.model_validate(record.body))
+        return kind.model_validate(record.body)
     except ValidationError as error:
         raise RefusedError(f"Its body does not fit its schema: {explain(error)}.") from None

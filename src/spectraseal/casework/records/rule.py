@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TypeVar, cast
 
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.governance import Governance
@@ -35,8 +35,9 @@ class Step:
             raise RefusedError(f"{what} {when} is in the future. Check the date, and this computer's clock.")
 
 
-RULES: dict[type[Body], list[Callable[[Any, Step], None]]] = {}
-PERMANENT_RULES: dict[type[Body], list[Callable[[Any, Step], None]]] = {}
+_Rules = dict[type[Body], list[Callable[[Body, Step], None]]]  # a rule is called only with its own kinds
+RULES: _Rules = {}
+PERMANENT_RULES: _Rules = {}
 
 
 def rule(
@@ -50,9 +51,8 @@ def rule(
 
     def register(check: Callable[[B, Step], None]) -> Callable[[B, Step], None]:
         for kind in kinds:
-            RULES.setdefault(kind, []).append(check)
-            if permanent:
-                PERMANENT_RULES.setdefault(kind, []).append(check)
+            for rules in (RULES, PERMANENT_RULES) if permanent else (RULES,):
+                rules.setdefault(kind, []).append(cast("Callable[[Body, Step], None]", check))
         return check
 
     return register

@@ -171,7 +171,7 @@ def define_method(
     if sop_of and not sop:
         kept = lab.named(MethodDefined, sop_of).body.procedure
         renamed = {"document": sop_id or kept.document, "version": sop_version or kept.version}
-        procedure = Procedure.parse(kept.to_json() | renamed, "The SOP")
+        procedure = Procedure.parse(dict(kept) | renamed, "The SOP")
     else:
         procedure = _procedure(intake, Path(sop or data_dir("SOP") / CASEWORK_SOP), sop_id, sop_version)
     body = MethodDefined.of(

@@ -36,6 +36,7 @@ class Resources(Entries):
         self.instruments: dict[str, Instrument] = {}
         self.standing: dict[str, Standing] = {}  # of each resource, by its record's hash
         self.approvals: dict[str, Entry[resources.Approved]] = {}  # likewise
+        self._last_approved: dict[tuple[type[Resource], str], str] = {}  # a hash, by kind and name
 
     def apply(self, entry: Entry[Body]) -> None:
         super().apply(entry)
@@ -48,9 +49,10 @@ class Resources(Entries):
                 self.standing[entry.hash] = "awaiting approval"
             case resources.Approved():
                 subject = self.get(Resource, body.subject).body
-                for other in self.approved(type(subject)):
-                    if other.body.name == subject.name:
-                        self.standing[other.hash] = "superseded"
+                earlier = self._last_approved.get((type(subject), subject.name))
+                if earlier and self.standing[earlier] == "approved":
+                    self.standing[earlier] = "superseded"
+                self._last_approved[type(subject), subject.name] = body.subject
                 self.standing[body.subject] = "approved"
                 self.approvals[body.subject] = Entry(entry.record, body)
             case resources.Withdrawn():

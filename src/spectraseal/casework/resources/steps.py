@@ -45,7 +45,7 @@ def set_profile(
     time_zone: str | None = None,
 ) -> Entry[LabProfile]:
     """Change what reports print of the lab. None keeps a value; `templates` replaces all overrides."""
-    values = session.require(LabProfile).profile.to_json()
+    values: dict[str, object] = dict(session.require(LabProfile).profile)
     intake = Intake()
     given = {"name": name, "address": address, "accreditation": accreditation, "paper": paper}
     values |= {key: value for key, value in given.items() if value is not None}
@@ -57,7 +57,7 @@ def set_profile(
         values["logo"] = intake.keep(Path(logo).name, _picture(Path(logo)))
     if templates is not None:
         values["templates"] = {key: intake.keep(key, data).sha256 for key, data in templates.items()}
-    return session.append(LabProfile.of(**values), intake.files)
+    return session.append(LabProfile.parse(values, f"Cannot record {LabProfile.kind}"), intake.files)
 
 
 def _picture(path: Path) -> bytes:

@@ -14,6 +14,7 @@ from spectraseal.casework.cases.steps import amend_case
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.lab import Lab, Session
 from spectraseal.casework.records.body import CASE_PREFIX, Entry
+from spectraseal.casework.records.registry import body_of
 from spectraseal.casework.records.rule import require
 from spectraseal.casework.sequences.kinds import CaseAssigned, InjectionsRecorded
 from spectraseal.casework.standards.kinds import folded
@@ -51,15 +52,16 @@ def unfinished_cases(lab: Lab) -> list[Unfinished]:
         rows = [row for row in view.summaries(CASE_PREFIX) if row.summary["waiting_for"] != "nothing"]
         for row in sorted(rows, key=lambda row: row.head_seq):
             records = view.stream(row.stream)
-            injected = [record.body for record in records if record.kind == InjectionsRecorded.kind]
+            injected = [record for record in records if record.kind == InjectionsRecorded.kind]
+            last = body_of(injected[-1], InjectionsRecorded) if injected else None
             found.append(
                 Unfinished(
                     case=row.summary["case"],
                     status=row.summary["status"],
                     waiting_for=row.summary["waiting_for"],
                     analyst=analyst_of(records),
-                    sequence=injected[-1]["sequence"] if injected else None,
-                    is_held=bool(injected) and any(run["holds"] for run in injected[-1]["runs"]),
+                    sequence=last.sequence if last else None,
+                    is_held=last is not None and any(run.holds for run in last.runs),
                 )
             )
     return found

@@ -24,6 +24,7 @@ from spectraseal.methods.base import Note
 from spectraseal.methods.isomers.unknowns import is_same_unknown
 from spectraseal.methods.settings import Settings
 from spectraseal.methods.survey.results import ListedComponent, Survey
+from spectraseal.model import JsonObject
 
 
 @dataclass(frozen=True)
@@ -51,15 +52,26 @@ class SequenceRun:
     weight: Weight | None = None  # the net weight of its item
 
     def to_json(self) -> dict[str, Any]:
-        """A held sample's findings are inconclusive, as in its case. `alone` is what its run gave."""
-        plain = ("position", "file", "role", "case", "item", "compounds", "description", "sample", "vial")
-        return {key: getattr(self, key) for key in (*plain, "acquired", "reason", "blank")} | {
+        """The findings of a sample on hold are inconclusive, as in its case. `alone` is what its run gave."""
+        return {
+            "position": self.position,
+            "file": self.file,
+            "role": self.role,
+            "case": self.case,
+            "item": self.item,
+            "compounds": self.compounds,
+            "description": self.description,
+            "sample": self.sample,
+            "vial": self.vial,
+            "acquired": self.acquired,
+            "reason": self.reason,
+            "blank": self.blank,
             "times": dict(self.times),
-            "weight": self.weight and self.weight.to_json(),
-            "weight_g": self.weight and float(self.weight.grams),
+            "weight": self.weight.to_json() if self.weight else None,
+            "weight_g": float(self.weight.grams) if self.weight else None,
             "held": bool(self.holds),
             "holds": [note.to_json() for note in self.holds],
-            "findings": [self._finding(compound) for compound in self.results],
+            "findings": [self.finding_json(compound) for compound in self.results],
             "unexplained": [_unknown(peak) for peak in self.unknowns],
         }
 
@@ -68,9 +80,9 @@ class SequenceRun:
         """Of a sample: the large components that no standard, blank or bleed explains."""
         return self.survey.unknowns if self.survey and self.role == "sample" else ()
 
-    def _finding(self, compound: str) -> dict[str, object]:
+    def finding_json(self, compound: str) -> JsonObject:
         alone = self.results[compound]
-        values: dict[str, object] = {"compound": compound, "result": alone, "not_ruled_out": []}
+        values: JsonObject = {"compound": compound, "result": alone, "not_ruled_out": []}
         if self.survey:
             found = self.survey.finding(compound)
             time = self.survey.components[found.component - 1].retention_time if found.component else None
@@ -81,8 +93,9 @@ class SequenceRun:
                 "amount": found.amount,
                 "limit": found.limit,
                 "not_ruled_out": [compound.name for compound in found.not_ruled_out],
-                "look_alikes": found.look_alikes
-                and [alike.to_json() for alike in found.look_alikes.compounds],
+                "look_alikes": [alike.to_json() for alike in found.look_alikes.compounds]
+                if found.look_alikes
+                else None,
                 "rivals": list(found.rivals),
             }
         if self.holds:
@@ -91,7 +104,7 @@ class SequenceRun:
         return values
 
 
-def _unknown(peak: ListedComponent) -> dict[str, object]:
+def _unknown(peak: ListedComponent) -> JsonObject:
     return {
         "retention_time": peak.retention_time,
         "share": peak.area_percent / 100,
@@ -136,16 +149,20 @@ class SequenceView:
             )
         ]
 
-    def _run_to_json(self, run: SequenceRun) -> dict[str, Any]:
-        values = run.to_json()
-        for listed, unknown in zip(values["unexplained"], run.unknowns, strict=True):
-            listed["also_in"] = [other.file for other in self.holding(unknown, run)]
-        return values
+    def _run_to_json(self, run: SequenceRun) -> JsonObject:
+        unknowns = [
+            _unknown(peak) | {"also_in": [other.file for other in self.holding(peak, run)]}
+            for peak in run.unknowns
+        ]
+        return run.to_json() | {"unexplained": unknowns}
 
-    def to_json(self) -> dict[str, Any]:
-        cases = [
-            case.summary()
-            | {"code": case.code, "cautions": [caution.to_json() for caution in self.cautions[name]]}
+    def to_json(self) -> JsonObject:
+        cases: list[JsonObject] = [
+            {
+                **case.summary(),
+                "code": case.code,
+                "cautions": [caution.to_json() for caution in self.cautions[name]],
+            }
             for name, case in self.cases.items()
         ]
         return {

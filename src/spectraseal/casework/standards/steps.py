@@ -41,7 +41,7 @@ def add_standard(
     known = registered(lab, compound)
     before = known.body if known and name in (None, known.body.name) else None
     name = before.name if before else name or name_for(compound)
-    facts = before.to_json() if before else {"compound": compound}
+    facts: dict[str, object] = dict(before) if before else {"compound": compound}
     given = {
         "synonyms": [synonyms] if isinstance(synonyms, str) else synonyms,
         "identifiers": identifiers,
@@ -60,7 +60,9 @@ def add_standard(
         "authentication": authentication,
     }
     with session.batch() as batch:
-        entry = batch.append(StandardRegistered.of(**facts), intake.files)
+        entry = batch.append(
+            StandardRegistered.parse(facts, f"Cannot record {StandardRegistered.kind}"), intake.files
+        )
         if "manager" in lab.person(session.person).roles:
             batch.append(Approved.of(subject=entry.hash))
     return entry

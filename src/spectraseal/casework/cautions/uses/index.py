@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import cache, partial
+from itertools import chain, takewhile
 
 from spectraseal.casework.cases.kinds import CaseOpened, CaseSigned, CaseSpectrum
 from spectraseal.casework.cases.state import Case
@@ -36,19 +37,25 @@ def marks_in(entry: Entry[Body]) -> Iterator[Mark]:
     )
 
 
-def marks_from(view: View, start: int) -> Iterator[Mark]:
-    for record in view.since(start, KINDS_WITH_RUNS):
+def marks_from(view: View, start: int, end: int | None = None) -> Iterator[Mark]:
+    end = view.size() if end is None else end
+    records = view.since(start, KINDS_WITH_RUNS) if start < end else ()
+    for record in takewhile(lambda record: record.seq < end, records):
         with suppress(RefusedError):  # a body that cannot be read is for `verify` to report
             yield from marks_in(entry_of(record))
 
 
-def keep_up(tx: Transaction) -> None:
-    """Enter the runs of the records that the index does not cover yet."""
+def keep_up(tx: Transaction, written: Collection[Mark] = ()) -> None:
+    """Enter the runs of the records that the index does not cover yet.
+
+    A writer gives the marks of the records that it has `written`, in order, so that those are not read again.
+    """
     start, size = marks.covered(tx), tx.size()
     if start > size:
         raise damaged("The index of runs covers more records than the log has.")
     if tx.is_current and start < size:
-        marks.extend(tx, marks_from(tx, start), size, runs.is_listed)
+        first_written = min((mark.seq for mark in written), default=size)
+        marks.extend(tx, chain(marks_from(tx, start, first_written), written), size, runs.is_listed)
 
 
 def look_up(view: View, wanted: Collection[str], before: int | None = None) -> Rows:

@@ -1,12 +1,12 @@
 """Which raw files belong in a case's bundle. Pure."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.finders.reliance import relied_on
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.records.body import Body, Entry
+from spectraseal.model import Json
 
 
 def files_owed(lab: Governance, case: Case) -> dict[str, Entry[Body]]:
@@ -28,7 +28,7 @@ def file_names(entry: Entry[Body]) -> dict[str, str]:
     return dict(_stored_files(entry.record.body))
 
 
-def _stored_files(value: Any) -> Iterator[tuple[str, str]]:
+def _stored_files(value: Json) -> Iterator[tuple[str, str]]:
     if isinstance(value, dict) and value.keys() == {"name", "sha256"}:
         yield str(value["sha256"]), str(value["name"])
     elif isinstance(value, dict | list):

@@ -4,10 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from hashlib import sha256
 from pathlib import Path
-from typing import Any
 
-from spectraseal.casework.cases.findings import findings_in
-from spectraseal.casework.cases.kinds import AnalysisRecorded, SurveyRecorded
+from spectraseal.casework.cases.kinds import SearchRecorded
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.documents.kinds import CaseDisclosed
 from spectraseal.casework.governance import Governance
@@ -15,7 +13,7 @@ from spectraseal.casework.intake import Reader
 from spectraseal.casework.proof.bundle.archive import DamagedBundleError
 from spectraseal.casework.proof.bundle.members import Members
 from spectraseal.casework.proof.outcome import Verification
-from spectraseal.casework.proof.replay import Replayed, replay_entry, replayable
+from spectraseal.casework.proof.replay import Replayable, Replayed, replay_entry, replayable
 from spectraseal.casework.proof.whole_lab import report_replays
 from spectraseal.casework.records.body import Entry
 from spectraseal.errors import InputError, SetupError
@@ -71,17 +69,18 @@ class Disclosed:
                 yield Replayed(self.case.id, name, record.hash, record.seq, (f"It fails with {error!r}.",))
             self.members.progress("Recomputing results", done, len(wanted))
 
-    def _replay(self, entry: Entry[Any], reader: Reader, result: Verification) -> Replayed:
+    def _replay(self, entry: Replayable, reader: Reader, result: Verification) -> Replayed:
         """A finding does not need the library, which gave only its look-alikes and the candidates."""
+        body = entry.body
         try:
             return replay_entry(entry, self.lab, self.case, reader)
         except _WithheldError:
-            if not (isinstance(entry.body, SurveyRecorded | AnalysisRecorded) and entry.body.library):
+            if isinstance(body, SearchRecorded) or not body.library:  # a search has nothing else to check
                 raise
         replayed = replay_entry(entry, self.lab, self.case, reader, candidates=False)
         result.not_checked.append(
             f"The library candidates of {entry.body.id}, since the library is withheld."
         )
-        if any(finding.look_alikes for finding in findings_in(entry, self.case)):
+        if any(outcome.look_alikes for outcome in body.outcomes(self.case)):
             result.not_checked.append(f"The look-alikes that {entry.body.id} names, for the same reason.")
         return replayed

@@ -203,7 +203,7 @@ def _finish(
         )
         records = [
             RecordMember(
-                **packer.add(f"records/{record.seq:08}.json", record.envelope).to_json(),
+                **packer.add(f"records/{record.seq:08}.json", record.envelope).model_dump(),
                 seq=record.seq,
                 proof=encode_proof(view.inclusion(record.seq, size)),
             )

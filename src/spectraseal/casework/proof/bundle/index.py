@@ -7,13 +7,14 @@ from html import escape
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.finders.reliance import relied_on
 from spectraseal.casework.cautions.gather import cautions
-from spectraseal.casework.documents.kinds import Issued, StatementSigned
+from spectraseal.casework.documents.kinds import CaseDisclosed, Issued, StatementSigned
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.history import describe
 from spectraseal.casework.proof.bundle.contents import documents_in_force, file_names
 from spectraseal.casework.proof.bundle.manifest import Member
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Body, Entry
+from spectraseal.casework.records.registry import body_of
 
 _HEAD = """<!DOCTYPE html>
 <html lang="en"><meta charset="utf-8">
@@ -67,7 +68,9 @@ def index_page(
         _records("The case's records", case.entries, lab),
         _records("What the case relies on", relied, lab),
         _section(
-            "Raw files", ("File", "Record", "SHA-256"), _files(entries, files, disclosure.body["withheld"])
+            "Raw files",
+            ("File", "Record", "SHA-256"),
+            _files(entries, files, body_of(disclosure, CaseDisclosed).withheld),
         ),
         _records("The lab's other records", (entry for entry in entries if entry.hash not in shown), lab),
         "</html>\n",

@@ -10,9 +10,8 @@ from spectraseal.casework.cases.supplements import require_unsettled
 from spectraseal.casework.conclusions.kinds import USUAL_COVERAGE_FACTOR, Units, Weight
 from spectraseal.casework.conclusions.steps import weight_of
 from spectraseal.casework.governance import Governance
-from spectraseal.casework.lab import load
+from spectraseal.casework.lab import find_case
 from spectraseal.casework.records import times
-from spectraseal.casework.records.body import case_stream
 from spectraseal.casework.sequences.assigning import analyst_called, analyst_of_case
 from spectraseal.casework.sequences.checks.injected import Injected
 from spectraseal.errors import InputError, RefusedError
@@ -52,8 +51,7 @@ def filings(view: View | None, injections: Sequence[Injected], customer: str = "
         if injection.case:
             by_case.setdefault(injection.case, []).append(injection)
     return [
-        _filing(case, load(view, case_stream(case))[1] if view else None, own, customer)
-        for case, own in by_case.items()
+        _filing(case, find_case(view, case) if view else None, own, customer) for case, own in by_case.items()
     ]
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 
-from spectraseal.casework.lab import load
-from spectraseal.casework.records.body import Id, case_stream
+from spectraseal.casework.lab import find_case
+from spectraseal.casework.records.body import Id
 from spectraseal.casework.sequences.checks.injected import Injected
 from spectraseal.casework.sequences.checks.names import CaseFinder
 from spectraseal.casework.sequences.kinds import FiledRun, InjectionsRecorded, sequence_stream
@@ -80,7 +80,7 @@ def _related(
 ) -> tuple[list[Stored], str]:
     """The sequences of these cases, and those that began with the same minute. Then the first usual id that is free."""
     names = [given] if given else []
-    for case in filter(None, (load(view, case_stream(name))[1] for name in cases)):
+    for case in filter(None, (find_case(view, name) for name in cases)):
         names += (entry.body.sequence for entry in case.all(InjectionsRecorded))
     for free in _usual_ids(injections):
         if not view.summary(sequence_stream(free)):
@@ -135,7 +135,7 @@ def _require_not_shed(injection: Injected, stored: Stored, role: str, run: Filed
 
 
 def _is_in_use(view: View, run: FiledRun, role: str) -> bool:
-    case = load(view, case_stream(run.case or ""))[1]
+    case = find_case(view, run.case or "")
     if case is None or case.status == "void":
         return False
     return role == "set-aside" or any(
