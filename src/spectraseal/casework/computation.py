@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
-from typing import Any, TypedDict
+from typing import Any
 
 import rfc8785
 
@@ -19,7 +19,7 @@ from spectraseal.errors import InputError, RefusedError
 from spectraseal.formats.document import RawFile, ReadOptions
 from spectraseal.formats.read import read_document
 from spectraseal.methods.comparison import Comparison
-from spectraseal.methods.engine import compare
+from spectraseal.methods.engine import MethodData, compare
 from spectraseal.methods.error_rates import Basis, Taken
 from spectraseal.methods.matching.frequency import FrequencyTable, shipped_table
 from spectraseal.methods.noise.model import NoiseModel
@@ -83,15 +83,6 @@ def library_spectra(library: resources.LibraryAdded, reader: Reader) -> list[Spe
 def molecular_ion_of(reference: Sequence[CaseSpectrum]) -> int | None:
     """The mass of the standard's unbroken molecule, as last given with any of its spectra."""
     return next((spectrum.molecular_ion for spectrum in reversed(reference) if spectrum.molecular_ion), None)
-
-
-class MethodData(TypedDict, total=False):
-    """The data that a method uses besides its settings, under the names that `compare` and `survey_run` take."""
-
-    noise_model: NoiseModel | None
-    table: FrequencyTable
-    calibration: dict[str, Any] | None  # a JSON file, which the test that uses it validates
-    library: Sequence[Spectrum] | None
 
 
 @dataclass(frozen=True, eq=False)

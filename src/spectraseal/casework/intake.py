@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections import deque
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar, cast
@@ -29,6 +30,7 @@ T = TypeVar("T")
 _RESULTS_A_FILE = 64
 _POINTS = 25_000_000  # 400 MB, or some 500 ordinary runs
 _FEWEST_HELD = 4  # runs, however large: a sample and its blanks are needed together
+_FILES_A_RUN = 4  # that are usually read from an instrument's folder
 _DATA_FILE = re.compile(r"/(data\.ms|AcqData/MSScan\.bin)$", re.IGNORECASE)  # of a run's folder
 
 FIT = Extraction(scans="fit")
@@ -48,6 +50,9 @@ class Intake:
     files: Spool = field(default_factory=Spool)
     warnings: list[str] = field(default_factory=list)
     time_zone: str = ""  # the lab's, for times that have no UTC offset
+    _latest: deque[tuple[bytes, str]] = field(
+        default_factory=lambda: deque(maxlen=_FILES_A_RUN), init=False, repr=False
+    )
 
     @property
     def scans_open(self) -> bool:
@@ -55,8 +60,11 @@ class Intake:
         return self.extraction is USUAL_EXTRACTION
 
     def keep(self, name: str, data: bytes) -> StoredFile:
-        digest = sha256(data)
-        self.files.add(digest, data)
+        # A run is described once for each standard in it, and is hashed only for the first.
+        known = (digest for held, digest in self._latest if held is data)
+        if (digest := next(known, None)) is None:
+            self.files.add(digest := sha256(data), data)
+            self._latest.append((data, digest))
         return StoredFile(name=name, sha256=digest)
 
     def read(self, sources: Sources, *, whole_runs: bool = False) -> list[Evidence]:
@@ -158,10 +166,9 @@ def _usable_time(text: str | None) -> str | None:
 
 def _fingerprint(content: Spectrum | Run) -> str:
     """Rounded far enough that a copy in another format agrees, and finely enough that two injections do not."""
-    ions, column = np.unique(nominal_mz(content.mz), return_inverse=True)
-    sums = np.bincount(column, weights=content.abundance, minlength=ions.size)
+    sums = np.bincount(nominal_mz(content.mz), weights=content.abundance)
     parts = np.rint(1e5 * sums / (sums.max(initial=0) or 1)).astype(np.int64)
-    return sha256(np.stack([ions, parts])[:, parts > 0].astype("<i8").tobytes())
+    return sha256(np.array([parts.nonzero()[0], parts[parts > 0]]).astype("<i8").tobytes())
 
 
 class Outline(NamedTuple):
@@ -281,4 +288,4 @@ def _points(document: Document | None) -> int:
 
 
 def _file_key(evidence: Evidence) -> Hashable:
-    return evidence.files, tuple(sorted(evidence.read_options.items()))
+    return *(file.sha256 + file.name for file in evidence.files), tuple(sorted(evidence.read_options.items()))

@@ -70,13 +70,15 @@ def _qualified(absent: BlankFinding, blank: Acquisition, target: Acquisition) ->
 
 def _main_ions(target: Spectrum) -> tuple[Ints, Floats]:
     """The strongest ions, in ascending m/z: those above a tenth of the strongest, and at least three."""
-    ions, column = np.unique(nominal_mz(target.mz), return_inverse=True)
-    sums = np.bincount(column, weights=target.abundance).astype(np.float64)
-    usable = (sums > 0) & (ions >= LOWEST_MZ)
-    ions, sums = ions[usable], sums[usable]
-    count = np.clip(np.count_nonzero(sums >= _MAIN_SHARE * sums.max(initial=0)), _FEWEST_IONS, _MAIN_IONS)
-    main = np.sort(np.argsort(-sums, kind="stable")[:count])
-    return ions[main], sums[main]
+    sums = np.asarray(np.bincount(nominal_mz(target.mz), weights=target.abundance), dtype=np.float64)
+    ions = sums[LOWEST_MZ:].nonzero()[0] + LOWEST_MZ
+    strongest = ions[(-sums[ions]).argsort(kind="stable")[:_MAIN_IONS]].tolist()
+    main = sorted(
+        ion
+        for rank, ion in enumerate(strongest)
+        if rank < _FEWEST_IONS or sums[ion] >= _MAIN_SHARE * sums[strongest[0]]
+    )
+    return np.array(main, dtype=np.int64), sums[main]
 
 
 def _obstacle(acquisition: Acquisition, ions: Ints) -> str | None:
@@ -98,7 +100,7 @@ def _check_run(blank: Run, target: Spectrum, ions: Ints, expected: Floats, windo
         span = f"{blank.times[0]:.2f} to {blank.times[-1]:.2f} min" if len(blank) else "no time"
         return _cannot_tell(f"it covers {span}, and the target elutes at {time:.3f} min")
     reach = window + _SURROUNDINGS
-    first, stop = np.searchsorted(blank.times, [time - reach, time + reach]).tolist()
+    first, stop = blank.times.searchsorted([time - reach, time + reach]).tolist()
     times = blank.times[first:stop]
     near = np.abs(times - time) <= window + 1e-9
     if len(times) < MIN_SCANS or not near.any():
@@ -107,13 +109,11 @@ def _check_run(blank: Run, target: Spectrum, ions: Ints, expected: Floats, windo
     if not floor:
         return _cannot_tell("it has no signal at all, so the detector may have been off")
     _, traces = ion_traces(blank, first, stop - 1, ions)
-    lead = int(np.argmax(expected))
+    lead = int(expected.argmax())
     counts = target.has_counts and not blank.relative
 
     doubt = None
-    for peak in sorted(trace_peaks(times, traces[:, lead], floor), key=lambda peak: -peak.height):
-        if not near[peak.core[0] : peak.core[1] + 1].any():
-            continue
+    for peak in sorted(trace_peaks(times, traces[:, lead], floor, near), key=lambda peak: -peak.height):
         top = traces[max(0, peak.apex_scan - 1) : peak.apex_scan + 2].max(axis=0)
         net = top - np.minimum(traces[peak.scans[0]], traces[peak.scans[1]])
         agrees = _agrees(net, expected, floor)
@@ -152,7 +152,7 @@ def _check_spectrum(
         return _cannot_tell(f"its spectrum is from {at:.3f} min, and the target elutes at {time:.3f} min")
     bins = nominal_mz(blank.mz)
     seen = np.array([blank.abundance[bins == ion].sum() for ion in ions])
-    lead = int(np.argmax(expected))
+    lead = int(expected.argmax())
     ratio = float(seen[lead] / expected[lead]) if target.has_counts and blank.has_counts else None
     agrees = bool(seen[lead]) and _agrees(seen, expected, float(blank.abundance[blank.abundance > 0].min()))
     if agrees:
@@ -182,7 +182,7 @@ def _agrees(seen: Floats, expected: Floats, floor: float) -> bool | None:
 
 def _implied(seen: Floats, expected: Floats) -> Floats:
     """Each ion's abundance, if the strongest is all carry-over."""
-    implied: Floats = expected * seen[np.argmax(expected)] / expected.max()
+    implied: Floats = expected * seen[expected.argmax()] / expected.max()
     return implied
 
 

@@ -5,17 +5,19 @@ local noise and of its neighbours. The constants here decide which spectrum a ca
 to one of them makes a new engine version.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from spectraseal.chromatography.run import Run
-from spectraseal.spectra.spectrum import Floats
+from spectraseal.spectra.spectrum import Floats, Ints
 
 _MEDIAN_TO_SD = 1.4826  # the standard deviation of normal noise, over the median of its absolute values
+_SECOND_DIFFERENCE_SD = math.sqrt(6)  # of independent readings whose own standard deviation is 1
 # The rest are judgements, checked on the public runs.
 MIN_SIGNAL_TO_NOISE = 5.0
 MIN_SCANS = 5
@@ -66,66 +68,87 @@ def peaks_near(peaks: Sequence[Peak], time: float, window: float) -> list[Peak]:
     return sorted(near, key=lambda peak: (abs(peak.time - time), -peak.height))
 
 
-def trace_peaks(times: Floats, trace: Floats, floor: float) -> list[Peak]:
-    """The peaks of any trace. The noise is never taken as less than half of `floor`, the least signal."""
-    if len(trace) < MIN_SCANS or trace.max() <= 0 or times[-1] <= times[0]:
+def trace_peaks(
+    times: Floats, trace: Floats, floor: float, near: NDArray[np.bool_] | None = None
+) -> list[Peak]:
+    """The peaks of any trace. The noise is never taken as less than half of `floor`, the least signal.
+
+    With `near`, only those peaks are given whose upper half reaches one of the scans that it marks.
+    """
+    near = np.ones(len(trace), dtype=np.bool_) if near is None else near
+    if len(trace) < MIN_SCANS or (highest := float(trace.max())) <= 0 or times[-1] <= times[0]:
         return []
-    if trace.max() < MIN_SIGNAL_TO_NOISE * floor / 2:  # as most traces of a blank are
+    least_height = MIN_SIGNAL_TO_NOISE * floor / 2
+    if (
+        highest < least_height or trace[near].max(initial=0) <= least_height / 2
+    ):  # as most traces of a blank are
         return []
-    padded = np.pad(trace, 1, mode="edge")
+    padded = _with_ends(trace, 1)
     smooth = (padded[:-2] + 2 * trace + padded[2:]) / 4
-    noise = np.maximum(_noise(trace), max(floor / 2, float(trace.max()) * 1e-9))
+    noise = np.maximum(_noise(trace), max(floor / 2, highest * 1e-9))
     baseline = _baseline(times, smooth, noise)
     net, level = trace - baseline, smooth - baseline
-
-    tops = [
-        top
-        for top, prominence in _maxima(smooth)
-        if prominence >= max(MIN_SIGNAL_TO_NOISE * noise[top], _MIN_DIP * level[top])
-    ]
-    if not tops:
+    if not (net[near] > MIN_SIGNAL_TO_NOISE / 2 * noise.min()).any():
         return []
-    valleys = [left + int(np.argmin(smooth[left:right])) for left, right in pairwise(tops)]
-    limits = pairwise([0, *valleys, len(trace) - 1])
+    tops = _prominent_tops(smooth, np.maximum(MIN_SIGNAL_TO_NOISE * noise, _MIN_DIP * level))
+    valleys = [left + int(smooth[left:right].argmin()) for left, right in pairwise(tops.tolist())]
     peaks = (
-        _measure(times, net, level, float(noise[top]), top, span)
-        for top, span in zip(tops, limits, strict=True)
+        _measure(times, net, level, float(noise[top]), top, (first, last))
+        for top, (first, last) in zip(tops.tolist(), pairwise([0, *valleys, len(trace) - 1]), strict=False)
+        if (net[first : last + 1][near[first : last + 1]] > net[top] / 2).any()
     )
-    return [peak for peak in peaks if peak is not None]
+    return [peak for peak in peaks if peak is not None and near[peak.core[0] : peak.core[1] + 1].any()]
+
+
+def _with_ends(trace: Floats, scans: int) -> Floats:
+    """The trace, with its first and last values repeated for so many more scans."""
+    return np.concatenate([trace[:1].repeat(scans), trace, trace[-1:].repeat(scans)])
 
 
 def _noise(trace: Floats) -> Floats:
     """The standard deviation around each scan, from the median size of the second differences."""
-    steps = np.abs(np.diff(trace, 2))
-    blocks = np.array_split(np.arange(len(steps)), max(1, len(steps) // _NOISE_SCANS))
-    sd = [np.median(steps[block]) * _MEDIAN_TO_SD / np.sqrt(6) for block in blocks]
-    noise: Floats = np.interp(np.arange(len(trace)), [block.mean() + 1 for block in blocks], sd)
+    slopes = trace[1:] - trace[:-1]
+    steps = np.abs(slopes[1:] - slopes[:-1])
+    blocks = max(1, len(steps) // _NOISE_SCANS)
+    size, longer = divmod(len(steps), blocks)
+    centres, sd = [], []
+    for first, stop in pairwise(block * size + min(block, longer) for block in range(blocks + 1)):
+        steps[first:stop].sort()
+        median = (steps[(first + stop - 1) // 2] + steps[(first + stop) // 2]) / 2
+        centres.append((first + stop + 1) / 2)
+        sd.append(median * _MEDIAN_TO_SD / _SECOND_DIFFERENCE_SD)
+    noise: Floats = np.interp(np.arange(len(trace)), centres, sd)
     return noise
 
 
 def _baseline(times: Floats, smooth: Floats, noise: Floats) -> Floats:
     """A running minimum and then a running maximum, which cut off every peak. The noise is then added back."""
     step = (times[-1] - times[0]) / (len(times) - 1)
-    reach = int(np.clip(_BASELINE_MINUTES / 2 / max(step, 1e-9), *_BASELINE_SCANS))
-
-    lowest = sliding_window_view(np.pad(smooth, 2 * reach, mode="edge"), 2 * reach + 1).min(axis=1)
-    opened: Floats = sliding_window_view(lowest, 2 * reach + 1).max(axis=1)
+    reach = int(min(max(_BASELINE_MINUTES / 2 / max(step, 1e-9), _BASELINE_SCANS[0]), _BASELINE_SCANS[1]))
+    opened = _running(np.maximum, _running(np.minimum, _with_ends(smooth, 2 * reach), reach), reach)
     return opened + np.minimum(_NOISE_BOTTOM * noise, opened)
 
 
-def _maxima(values: Floats) -> list[tuple[int, float]]:
-    """Each local maximum, and how far the trace must fall from it before it reaches higher ground."""
-    tops = np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:])) + 1
+def _running(extreme: np.ufunc, values: Floats, reach: int) -> Floats:
+    """The extreme within `reach` of each value that has so many neighbours. The span doubles at each step."""
+    span = 1
+    while step := min(span, 2 * reach + 1 - span):
+        values, span = extreme(values[:-step], values[step:]), span + step
+    return values
+
+
+def _prominent_tops(values: Floats, least_fall: Floats) -> Ints:
+    """The local maxima from which the trace falls by at least so much before it reaches higher ground."""
+    tops = ((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:])).nonzero()[0] + 1
+    heights = values[tops]
+    # A top that is lower than all those which could pass is in the way of none of them.
+    tops = tops[heights >= heights[heights - values.min() >= least_fall[tops]].min(initial=np.inf)]
     # Only the tops and the lowest point between each pair of them matter.
     turns = np.empty(2 * len(tops) + 1)
-    turns[::2], turns[1::2] = np.minimum.reduceat(values, np.r_[0, tops]), values[tops]
-    heights = turns.tolist()
-    left = _lowest_since_higher(heights, ties_stop=True)
-    right = _lowest_since_higher(heights[::-1], ties_stop=False)[::-1]
-    return [
-        (top, heights[place] - max(left[place], right[place]))
-        for top, place in zip(tops.tolist(), range(1, len(heights), 2), strict=True)
-    ]
+    turns[::2], turns[1::2] = np.minimum.reduceat(values, np.concatenate([[0], tops])), values[tops]
+    left = _lowest_since_higher(turns.tolist(), ties_stop=True)
+    right = _lowest_since_higher(turns[::-1].tolist(), ties_stop=False)[::-1]
+    return np.asarray(tops[turns[1::2] - np.maximum(left[1::2], right[1::2]) >= least_fall[tops]])
 
 
 def _lowest_since_higher(heights: list[float], *, ties_stop: bool) -> list[float]:
@@ -148,7 +171,7 @@ def _measure(
     reach = max(_LEAST_REACH, upper[1] - upper[0] + 1)
     first = upper[0] - _descent(level[limits[0] : upper[0] + 1][::-1], foot, noise, reach)
     last = upper[1] + _descent(level[upper[1] : limits[1] + 1], foot, noise, reach)
-    apex = top - 1 + int(np.argmax(net[top - 1 : top + 2]))
+    apex = top - 1 + int(net[top - 1 : top + 2].argmax())
     height = float(net[apex])
     if not first < apex < last or height < MIN_SIGNAL_TO_NOISE * noise:
         return None
@@ -159,7 +182,7 @@ def _measure(
     def crossing(inside: int, outside: int) -> float:
         if not first <= outside <= last:
             return float(times[inside])
-        return float(np.interp(height / 2, net[[outside, inside]], times[[outside, inside]]))
+        return float(np.interp(height / 2, (net[outside], net[inside]), (times[outside], times[inside])))
 
     def valley(scan: int) -> float:
         cut_short = scan in limits and level[scan] > foot

@@ -42,7 +42,8 @@ class Run:
     @property
     def scan_interval(self) -> float:
         """The usual minutes from one scan to the next."""
-        return float(np.median(np.diff(self.times))) if len(self) > 1 else 0.0
+        steps = np.sort(self.times[1:] - self.times[:-1])  # several times faster than `np.median`
+        return float(steps[(len(steps) - 1) // 2] + steps[len(steps) // 2]) / 2 if steps.size else 0.0
 
     @property
     def restarts(self) -> Ints:

@@ -1,8 +1,9 @@
 """What every comparison test takes and gives. A new test is one file here and one line in `registry`."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Generic, Literal, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -97,6 +98,14 @@ class Context:
         None,
         None,
     )  # questioned and reference; None where none was fitted
+
+
+class Trial(NamedTuple):
+    """The arguments of one run of a test."""
+
+    questioned: Floats
+    reference: Floats
+    context: Context
 
 
 @dataclass(frozen=True)
@@ -201,6 +210,18 @@ class ComparisonTest(ABC, Generic[P]):
     def run(self, questioned: Floats, reference: Floats, parameters: P, context: Context) -> Outcome:
         """Compare the sides. Raises RefusedError where the test cannot be applied to them."""
 
+    def run_each(self, trials: Sequence[Trial], parameters: P) -> list[Outcome | RefusedError]:
+        """`run` for each trial, or its refusal. A test may override this with a faster form."""
+        outcomes: list[Outcome | RefusedError] = []
+        for questioned, reference, context in trials:
+            try:
+                if context.noise_model is not None and self.uses_noise_model(parameters, available=True):
+                    require_counts(len(reference), context)
+                outcomes.append(self.run(questioned, reference, parameters, context))
+            except RefusedError as refusal:
+                outcomes.append(refusal)
+        return outcomes
+
     @abstractmethod
     def explain(self, outcome: Outcome, parameters: P) -> Explanation:
         """Describe a stored outcome, from its details alone."""
@@ -229,4 +250,5 @@ class ComparisonTest(ABC, Generic[P]):
 
 def rounded(values: Floats) -> list[float]:
     """As an outcome's details hold them: to six places, and with no negative zero."""
-    return [round(value, 6) + 0.0 if value else 0.0 for value in np.asarray(values, dtype=float).tolist()]
+    numbers: list[float] = (np.asarray(values, dtype=float).round(6) + 0.0).tolist()
+    return numbers

@@ -1,13 +1,13 @@
 """Run a method on questioned and reference spectra. Pure: the same input gives the same `Comparison`."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict, TypeVar, Unpack
 
 import numpy as np
 
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.methods import notes as noting
-from spectraseal.methods.base import HIGHEST_MZ, Context, Note, Outcome, Verdict, require_counts
+from spectraseal.methods.base import HIGHEST_MZ, Context, Note, Outcome, Trial, Verdict
 from spectraseal.methods.calibrated.calibration import calibration_notes
 from spectraseal.methods.calibrated.vetting import vet_ratio
 from spectraseal.methods.comparison import Comparison, SideSummary
@@ -25,8 +25,37 @@ from spectraseal.methods.settings import Choice, Settings
 from spectraseal.methods.sides import Injections, bin_injections, fits_of, require_full_scan, scanned_range
 from spectraseal.methods.tolerance.rule import LEAST_IONS
 from spectraseal.methods.verdict import spectral_verdict, with_retention
+from spectraseal.model import JsonObject
 from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.version import ENGINE
+
+Answer = TypeVar("Answer", Outcome, Comparison)
+
+
+class MethodData(TypedDict, total=False):
+    """The data that a method uses besides its settings. Where one is not given, the shipped one is used."""
+
+    noise_model: NoiseModel | None
+    table: FrequencyTable | None
+    calibration: JsonObject | None  # a JSON file, which the test that uses it validates
+    library: Sequence[Spectrum] | None
+
+
+class Pair(NamedTuple):
+    """Two sides, with what is known of them besides their spectra. The fields are arguments of `compare`."""
+
+    questioned: Sequence[Spectrum]
+    reference: Sequence[Spectrum]
+    molecular_ion: int | None = None
+    same_series: bool | None = None
+    in_blank: bool | None = None
+
+
+class Prepared(NamedTuple):
+    questioned: Injections
+    reference: Injections
+    context: Context
+    series_notes: list[Note]
 
 
 def compare(
@@ -36,7 +65,7 @@ def compare(
     *,
     noise_model: NoiseModel | None = None,
     table: FrequencyTable | None = None,
-    calibration: dict[str, Any] | None = None,
+    calibration: JsonObject | None = None,
     library: Sequence[Spectrum] | None = None,
     molecular_ion: int | None = None,
     same_series: bool | None = None,
@@ -48,25 +77,51 @@ def compare(
     instruments and dates decide. `in_blank` is None where no blank was checked. Raises RefusedError where
     the spectra cannot be compared, or the deciding test cannot be applied to them.
     """
-    settings = settings or Settings()
-    first, second, context, series_notes = prepare(
-        questioned,
-        reference,
-        settings,
+    (result,) = compare_each(
+        [Pair(questioned, reference, molecular_ion, same_series, in_blank)],
+        settings or Settings(),
         noise_model=noise_model,
+        table=table,
         calibration=calibration,
-        molecular_ion=molecular_ion,
-        same_series=same_series,
-        in_blank=in_blank,
+        library=library,
     )
-    outcomes = [_run(settings.deciding, first, second, context)]
-    outcomes += [_support(choice, first, second, context) for choice in settings.supporting]
+    return _unless_refused(result)
+
+
+def compare_each(
+    pairs: Sequence[Pair], settings: Settings, *, rarity: bool = True, **data: Unpack[MethodData]
+) -> list[Comparison | RefusedError]:
+    """`compare` for each pair, or its refusal. The deciding test takes the pairs together, which can be faster.
+
+    Without `rarity`, an association gets no random-match probability and no count of the library's matches.
+    """
+    results: dict[int, Comparison | RefusedError] = {}
+    prepared: dict[int, Prepared] = {}
+    for place, pair in enumerate(pairs):
+        try:
+            prepared[place] = prepare(pair, settings, data.get("noise_model"), data.get("calibration"))
+        except RefusedError as refusal:
+            results[place] = refusal
+    outcomes = _run_each(settings.deciding, list(prepared.values()))
+    for (place, sides), outcome in zip(prepared.items(), outcomes, strict=True):
+        try:
+            result = _comparison(sides, _unless_refused(outcome), settings)
+            is_rated = rarity and result.verdict == "indistinguishable"
+            results[place] = _with_rarity(result, sides, settings, data) if is_rated else result
+        except RefusedError as refusal:
+            results[place] = refusal
+    return [results[place] for place in range(len(pairs))]
+
+
+def _comparison(sides: Prepared, decided: Outcome, settings: Settings) -> Comparison:
+    first, second, context, series_notes = sides
+    outcomes = [decided, *(_support(choice, sides) for choice in settings.supporting)]
     deciding, *supporting = (vet_ratio(outcome, first, second, context) for outcome in outcomes)
     retention = None
     if settings.retention is not None:
         same_instrument = all(note.code != "other-instrument" for note in series_notes)
         retention = compare_retention(
-            questioned, reference, settings.retention, same_instrument=same_instrument
+            first.spectra, second.spectra, settings.retention, same_instrument=same_instrument
         )
     associated = deciding.verdict == "indistinguishable"
     gross = gross_difference(first.matrix, second.matrix, context) if associated else None
@@ -84,7 +139,7 @@ def compare(
         *(note for outcome in (deciding, *supporting) for note in outcome.notes),
         *normality_notes,
     ]
-    result = Comparison(
+    return Comparison(
         engine=ENGINE,
         verdict=verdict,
         reason=reason,
@@ -102,30 +157,16 @@ def compare(
         must_agree=settings.agree,
         gross=gross,
     )
-    if verdict != "indistinguishable":
-        return result
-    return _with_rarity(result, first, second, settings, context, table or shipped_table(), library)
-
-
-class Prepared(NamedTuple):
-    questioned: Injections
-    reference: Injections
-    context: Context
-    series_notes: list[Note]
 
 
 def prepare(
-    questioned: Sequence[Spectrum],
-    reference: Sequence[Spectrum],
+    pair: Pair,
     settings: Settings,
-    *,
     noise_model: NoiseModel | None = None,
-    calibration: dict[str, Any] | None = None,
-    molecular_ion: int | None = None,
-    same_series: bool | None = None,
-    in_blank: bool | None = None,
+    calibration: JsonObject | None = None,
 ) -> Prepared:
     """The binned sides and the context, exactly as `compare` gives them to each test."""
+    questioned, reference, molecular_ion, same_series, in_blank = pair
     if molecular_ion is not None and not 1 <= molecular_ion <= HIGHEST_MZ:
         raise InputError(
             f"The molecular ion must be a nominal m/z from 1 to {HIGHEST_MZ}, not {molecular_ion}."
@@ -154,16 +195,10 @@ def prepare(
     return Prepared(first, second, context, series_notes)
 
 
-def _with_rarity(
-    result: Comparison,
-    first: Injections,
-    second: Injections,
-    settings: Settings,
-    context: Context,
-    table: FrequencyTable,
-    library: Sequence[Spectrum] | None,
-) -> Comparison:
+def _with_rarity(result: Comparison, sides: Prepared, settings: Settings, data: MethodData) -> Comparison:
     """An association, with its random-match probability and the library's compounds that also match."""
+    first, second, context, _ = sides
+    table, library = data.get("table") or shipped_table(), data.get("library")
     rmp = random_match_probability(first.mean, second.mean, table, settings.rmp, context)
     empirical = empirical_match(
         first.mean, first.mz, library=library, reference=second.spectra, boundary=settings.bin_boundary
@@ -172,16 +207,25 @@ def _with_rarity(
     return result.model_copy(update={"rmp": rmp, "empirical": empirical, "notes": notes})
 
 
-def _run(choice: Choice, first: Injections, second: Injections, context: Context) -> Outcome:
+def _run_each(choice: Choice, prepared: Sequence[Prepared]) -> list[Outcome | RefusedError]:
     test, parameters = choice.resolve()
-    if context.noise_model is not None and test.uses_noise_model(parameters, available=True):
-        require_counts(len(second.spectra), context)
-    return test.run(first.matrix, second.matrix, parameters, context)
+    trials = [Trial(first.matrix, second.matrix, context) for first, second, context, _ in prepared]
+    return test.run_each(trials, parameters)
 
 
-def _support(choice: Choice, first: Injections, second: Injections, context: Context) -> Outcome:
+def _run(choice: Choice, sides: Prepared) -> Outcome:
+    return _unless_refused(_run_each(choice, [sides])[0])
+
+
+def _unless_refused(result: Answer | RefusedError) -> Answer:
+    if isinstance(result, RefusedError):
+        raise result
+    return result
+
+
+def _support(choice: Choice, sides: Prepared) -> Outcome:
     try:
-        return _run(choice, first, second, context)
+        return _run(choice, sides)
     except RefusedError as refusal:
         note = Note(code="test-not-applied", text=f"The supporting {choice.test} test could not be applied.")
         return Outcome(test=choice.test, verdict="inconclusive", reason=str(refusal), notes=(note,))
@@ -203,8 +247,8 @@ def _unless_unscanned(
             continue
         if start < context.mz[-1] and other.mean[other.mz >= start].any():
             narrowed = settings.model_copy(update={"mz_range": (start, int(context.mz[-1]))})
-            above = prepare(first.spectra, second.spectra, narrowed, same_series=context.same_series)
-            if _run(settings.deciding, *above[:3]).verdict == "distinguishable":
+            above = prepare(Pair(first.spectra, second.spectra, same_series=context.same_series), narrowed)
+            if _run(settings.deciding, above).verdict == "distinguishable":
                 continue
         return "inconclusive", (
             f"The spectra differ in ions that the {side.role} side may not have scanned: it starts at m/z {start}, "
@@ -245,7 +289,7 @@ def _spectrum_notes(
     yield from noting.side_notes(second, weak_limit, by_scatter=by_scatter)
     yield from noting.pair_notes(first, second)
     yield from noting.range_notes(first, second, context.mz, settings.mz_range, settings.bin_boundary)
-    if settings.uses_calibration():
+    if by_scatter and settings.uses_calibration():
         ways = [spectrum.extraction for side in (first, second) for spectrum in side.spectra]
         compared = int(context.mz[0]), int(context.mz[-1])
         yield from calibration_notes(context.calibration, settings.bin_boundary, compared, ways)

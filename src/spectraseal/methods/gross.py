@@ -13,6 +13,7 @@ from spectraseal.methods.base import Context, Fits, relative_mean
 from spectraseal.methods.tolerance.background import EVERYWHERE
 from spectraseal.methods.wording import mz_list
 from spectraseal.model import Model
+from spectraseal.spectra.nominal import among
 from spectraseal.spectra.spectrum import Doubt, Floats, Ints
 
 Mask = NDArray[np.bool_]
@@ -96,11 +97,11 @@ def _in_doubt(side: Floats, fits: Fits | None) -> Mask:
 
 def _signs(first: Floats, second: Floats, mz: Ints, sure: Mask) -> _Signs:
     """The spectra are shares of their base peaks."""
-    lengths = np.linalg.norm(first, axis=-1) * np.linalg.norm(second, axis=-1)
+    lengths = np.sqrt((first * first).sum(axis=-1) * (second * second).sum(axis=-1))
     larger = np.maximum(first, second)
     major = sure & (larger > MAJOR) & (larger > FOLD * np.minimum(first, second))
     # Background or a co-eluting compound adds small ions to one side alone, so each side must have its own.
-    counted = sure & ~np.isin(mz, EVERYWHERE)
+    counted = sure & ~among(mz, EVERYWHERE)
     ours, theirs = counted & _minor_surplus(first, second), counted & _minor_surplus(second, first)
     dominated = DOMINANT * np.maximum(first.sum(axis=-1), second.sum(axis=-1)) < 1
     minor = (ours | theirs) & (dominated & ours.any(axis=-1) & theirs.any(axis=-1))[..., None]

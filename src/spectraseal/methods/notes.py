@@ -36,14 +36,13 @@ def side_notes(side: Injections, weak_limit: float, *, by_scatter: bool = True) 
         yield Note(code="weak-spectrum", text=text)
     if len(side.spectra) == 1:
         yield Note(code="single-injection", text=f"The {role} side is a single injection, with no replicate.")
-    totals = side.matrix.sum(axis=1)
-    if by_scatter and side.has_counts and totals.max() > _UNEVEN * totals.min():
+    if by_scatter and side.has_counts and (totals := side.matrix.sum(axis=1)).max() > _UNEVEN * totals.min():
         text = (
             f"The {role} replicates differ {totals.max() / totals.min():.1f}-fold in total signal. "
             "Scatter between replicates can hide a real difference."
         )
         yield Note(code="uneven-replicates", text=text)
-    cosine, pair = side.least_alike()
+    cosine, pair = side.least_alike
     if cosine < _UNLIKE:
         text = (
             f"The {pair} differ more than replicates should (cosine {cosine:.2f}), which can "
@@ -97,10 +96,7 @@ def range_notes(
         )
         yield Note(code="range-cut", text=text)
     for side, other in ((questioned, reference), (reference, questioned)):
-        bins = [nominal_mz(spectrum.mz, boundary) for spectrum in side.spectra]
-        tallest = [
-            int(ions[spectrum.abundance.argmax()]) for ions, spectrum in zip(bins, side.spectra, strict=True)
-        ]
+        tallest = nominal_mz(np.array([spectrum.base_mz for spectrum in side.spectra]), boundary).tolist()
         if outside := [ion for ion in tallest if not low <= ion <= high]:
             text = (
                 f"The largest {side.role} peak, at m/z {outside[0]}, is outside the range and "
@@ -118,9 +114,10 @@ def range_notes(
 
 def unstated_start(side: Injections, other: Injections, boundary: float) -> int | None:
     """The side's first m/z, if it states no scan range and the other has sizeable ions below that."""
+    if all(spectrum.acquisition.scan_range is not None for spectrum in side.spectra):
+        return None
     first = min(int(nominal_mz(spectrum.mz[:1], boundary)[0]) for spectrum in side.spectra)
-    unstated = any(spectrum.acquisition.scan_range is None for spectrum in side.spectra)
-    return first if unstated and (other.mean[other.mz < first] > _SIZEABLE * other.base_peak).any() else None
+    return first if (other.mean[other.mz < first] > _SIZEABLE * other.base_peak).any() else None
 
 
 def noise_notes(model: NoiseModel, questioned: Injections, reference: Injections) -> Iterator[Note]:

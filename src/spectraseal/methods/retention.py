@@ -7,12 +7,13 @@ peak moves with the amount, so a difference that the two peaks' sizes and shapes
 import math
 from collections.abc import Sequence
 from statistics import fmean
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from spectraseal.methods.time_scale import shares_a_peak
 from spectraseal.model import Model
+from spectraseal.spectra.acquisition import names_differ
 from spectraseal.spectra.spectrum import Fit, Landmark, Spectrum
 
 # These three were read from the seven standards of the etizolam sequence, which span a tenfold range of amounts.
@@ -33,10 +34,9 @@ class InternalStandard(Model):
     name: str = ""
 
     def time_in(self, landmarks: Sequence[Landmark]) -> float | None:
+        time, window, base_mz = self.time, self.window, self.base_mz
         near = [
-            peak
-            for peak in landmarks
-            if abs(peak.time - self.time) <= self.window and self.base_mz in (None, peak.base_mz)
+            peak for peak in landmarks if base_mz in (None, peak.base_mz) and abs(peak.time - time) <= window
         ]
         return max(near, key=lambda peak: peak.height).time if near else None
 
@@ -101,8 +101,8 @@ def compare_retention(
     """
     check = _corrected(questioned, reference, rule, same_instrument=same_instrument)
     pairs = [(ours, theirs) for ours in questioned for theirs in reference]
-    named = (ours.acquisition.differences(theirs.acquisition).get("method") for ours, theirs in pairs)
-    methods = next(filter(None, named), None)
+    named = ((ours.acquisition.method, theirs.acquisition.method) for ours, theirs in pairs)
+    methods = next((pair for pair in named if names_differ(*pair)), None)
     if methods is None or check.passed is None:
         return check
     if check.passed and all(shares_a_peak(ours.landmarks, theirs) for ours, theirs in pairs):
@@ -123,30 +123,31 @@ def _corrected(
 ) -> RetentionCheck:
     spectra, split = [*questioned, *reference], len(questioned)
     stated = [spectrum.retention_time for spectrum in spectra]
-    plain = check_retention(stated[:split], stated[split:], rule, same_instrument=same_instrument)
-    if plain.questioned is None or not same_instrument:
-        return plain
-    measured = levelled = [time or 0.0 for time in stated]
-    if (marker := rule.internal_standard) is not None:
-        markers = [marker.time_in(spectrum.landmarks) for spectrum in spectra]
-        if None in markers:
-            lacking = spectra[markers.index(None)]
-            return plain.model_copy(update={"passed": None, "text": _no_marker(marker, lacking)})
-        levelled = _levelled(measured, [time or 0.0 for time in markers], split)
-    fits = [spectrum.fit for spectrum in spectra if spectrum.fit is not None]
+    measured = levelled = [time for time in stated if time is not None]
+    marker, fits = rule.internal_standard, [spectrum.fit for spectrum in spectra if spectrum.fit is not None]
+    markers = [marker.time_in(spectrum.landmarks) for spectrum in spectra] if marker else []
     by_amount = rule.amount and len(fits) == len(spectra)
-    if marker is None and not by_amount:
+    comparable = same_instrument and 0 < split < len(measured) == len(stated)
+    if not comparable or None in markers or not (marker or by_amount):
+        plain = check_retention(stated[:split], stated[split:], rule, same_instrument=same_instrument)
+        if comparable and marker:
+            text = _no_marker(marker, spectra[markers.index(None)])
+            return plain.model_copy(update={"passed": None, "text": text})
         return plain
+    if marker is not None:
+        levelled = _levelled(measured, [time or 0.0 for time in markers], split)
     moved = _at_one_amount(levelled, fits, split) if by_amount else levelled
     as_measured, as_levelled, as_moved = (
         fmean(times[:split]) - fmean(times[split:]) for times in (measured, levelled, moved)
     )
-    corrected = plain.model_copy(
-        update={
-            "window": rule.window(fmean(moved[split:])),
-            "drift": None if marker is None else as_measured - as_levelled,
-            "amount_shift": as_levelled - as_moved if by_amount else None,
-        }
+    corrected = RetentionCheck(
+        passed=None,
+        questioned=fmean(measured[:split]),
+        reference=fmean(measured[split:]),
+        window=rule.window(fmean(moved[split:])),
+        text="",
+        drift=None if marker is None else as_measured - as_levelled,
+        amount_shift=as_levelled - as_moved if by_amount else None,
     )
     passed, text = _judge(moved[:split], moved[split:], rule, _figures(corrected))
     return corrected.model_copy(update={"passed": passed, "text": text})
@@ -174,27 +175,28 @@ def check_retention(
     return check.model_copy(update={"passed": passed, "text": text})
 
 
-def expected(
-    rule: RetentionRule, reference: Sequence[Spectrum], landmarks: Sequence[Landmark]
-) -> tuple[float, float] | None:
-    """Where to look for the reference in a run with those peaks: a time, and the minutes either side of it.
+class Expectation(NamedTuple):
+    """Where to look for a reference in another run."""
 
-    The span has room for the amount, so it is wider than the window. None where the reference states no time,
-    or a run lacks the internal standard.
-    """
-    times = [spectrum.retention_time for spectrum in reference if spectrum.retention_time is not None]
-    if not times or len(times) < len(reference):
-        return None
-    if (marker := rule.internal_standard) is not None:
-        here, theirs = (
-            marker.time_in(landmarks),
-            [marker.time_in(spectrum.landmarks) for spectrum in reference],
-        )
-        if here is None or None in theirs:
-            return None
-        times = [time * here / (there or here) for time, there in zip(times, theirs, strict=True)]
-    widths = [spectrum.fit.width for spectrum in reference if spectrum.fit is not None and rule.amount]
-    return fmean(times), rule.window(fmean(times)) + SKEWED_REACH * max(widths, default=0.0)
+    rule: RetentionRule
+    time: float  # in minutes, or as a multiple of the internal standard's time if the rule has one
+    room: float  # the minutes by which the amount can move its peak
+
+    @classmethod
+    def of(cls, rule: RetentionRule, reference: Sequence[Spectrum]) -> "Expectation | None":
+        """None where the reference states no time, or one of its runs lacks the internal standard."""
+        marker, times = rule.internal_standard, []
+        for spectrum in reference:
+            unit = 1.0 if marker is None else marker.time_in(spectrum.landmarks)
+            if spectrum.retention_time is None or not unit:
+                return None
+            times.append(spectrum.retention_time / unit)
+        widths = [spectrum.fit.width for spectrum in reference if spectrum.fit is not None and rule.amount]
+        return cls(rule, fmean(times), SKEWED_REACH * max(widths, default=0.0))
+
+    def place(self, unit: float) -> tuple[float, float]:
+        """A time, and the minutes either side of it. `unit` is the internal standard's time in that run, or 1."""
+        return self.time * unit, self.rule.window(self.time * unit) + self.room
 
 
 def _judge(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -26,17 +27,20 @@ class Injections:
     matrix: Floats
     has_counts: bool
 
-    @property
+    @cached_property
     def mean(self) -> Floats:
-        return np.asarray(self.matrix.mean(axis=0))
+        return np.asarray(self.matrix.sum(axis=0) / len(self.matrix))
 
-    @property
+    @cached_property
     def base_peak(self) -> float:
         return float(self.mean.max())
 
+    @cached_property
     def least_alike(self) -> tuple[float, str]:
         """The lowest cosine between the strongest injection and another, and the two in words."""
-        lengths = np.linalg.norm(self.matrix, axis=1)
+        if len(self.matrix) == 1:
+            return 1.0, ""
+        lengths = np.sqrt((self.matrix**2).sum(axis=1))
         strongest = int(lengths.argmax())
         cosines = self.matrix @ self.matrix[strongest] / (lengths * lengths[strongest])
         first, second = (
@@ -96,17 +100,15 @@ def bin_injections(
     require_full_scan(role, spectra)
     matrix = nominal_matrix(spectra, mz_range, boundary)
     first = spectra[0]
-    for index, (spectrum, row) in enumerate(zip(spectra, matrix, strict=True)):
+    for index, (spectrum, top) in enumerate(zip(spectra, matrix.max(axis=1).tolist(), strict=True)):
         name = label(role, index, spectrum)
-        if not row.any():
+        if not top:
             raise RefusedError(
                 f"The {name} has no ions within m/z {mz_range[0]}-{mz_range[1]}. Check the file "
                 "and the range."
             )
-        if not 1e-30 < row.max() < 1e30:
-            raise RefusedError(
-                f"The {name} has a base peak of {row.max():g}, which no detector gives. Check it."
-            )
+        if not 1e-30 < top < 1e30:
+            raise RefusedError(f"The {name} has a base peak of {top:g}, which no detector gives. Check it.")
         if spectrum.has_counts != first.has_counts:
             kinds = ("is in counts", "is scaled") if spectrum.has_counts else ("is scaled", "is in counts")
             raise RefusedError(
@@ -121,7 +123,7 @@ def bin_injections(
                 f"{first.base_abundance:g}, so they cannot be averaged as replicates. Export them alike."
             )
     side = Injections(role, spectra, np.arange(mz_range[0], mz_range[1] + 1), matrix, first.has_counts)
-    cosine, pair = side.least_alike()
+    cosine, pair = side.least_alike
     if cosine < _UNRELATED:
         raise RefusedError(
             f"The {pair} are too unlike to be replicates (cosine {cosine:.2f}), and their scatter "
@@ -154,14 +156,14 @@ def stack_sides(
 
 def fits_of(sides: Sequence[Sequence[Spectrum]], mz_range: tuple[int, int], boundary: float) -> Fits | None:
     """The peak fits of a stack of sides, laid out in the columns of `nominal_matrix`."""
-    floor = np.array(
-        [[np.nan if spectrum.fit is None else spectrum.fit.floor for spectrum in side] for side in sides]
-    )
-    if np.isnan(floor).all():
+    spectra, shape = [spectrum for side in sides for spectrum in side], (len(sides), -1)
+    if all(spectrum.fit is None for spectrum in spectra):
         return None
-    errors = [[nominal_errors(spectrum, mz_range, boundary) for spectrum in side] for side in sides]
-    error, doubt = (np.array([[pair[part] for pair in side] for side in errors]) for part in (0, 1))
-    return Fits(error, doubt, floor)
+    floor = np.array(
+        [np.nan if spectrum.fit is None else spectrum.fit.floor for spectrum in spectra]
+    ).reshape(shape)
+    error, doubt = zip(*(nominal_errors(spectrum, mz_range, boundary) for spectrum in spectra), strict=True)
+    return Fits(np.array(error).reshape(*floor.shape, -1), np.array(doubt).reshape(*floor.shape, -1), floor)
 
 
 def bin_standards(

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Literal
 
-from spectraseal.spectra.acquisition import Acquisition
+from spectraseal.spectra.acquisition import Acquisition, names_differ
 from spectraseal.spectra.spectrum import Landmark, Spectrum
 
 TimeScale = Literal[
@@ -35,8 +35,9 @@ def time_scale(
 
 def _time_scale(acquisition: Acquisition, landmarks: Sequence[Landmark], reference: Spectrum) -> TimeScale:
     theirs = reference.acquisition
-    differences = acquisition.differences(theirs)
-    if "instrument" in differences or "method" in differences:
+    if names_differ(acquisition.instrument, theirs.instrument) or names_differ(
+        acquisition.method, theirs.method
+    ):
         return "other"
     named = [bool(acquisition.instrument and theirs.instrument), bool(acquisition.method and theirs.method)]
     if all(named) or shares_a_peak(landmarks, reference):

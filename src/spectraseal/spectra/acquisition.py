@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Literal
 
 _DATE_LENGTH = len("YYYY-MM-DD")
-_CUT_NAME_LENGTHS = (9, 19)  # see `_same_name`
+_CUT_NAME_LENGTHS = (9, 19)  # see `names_differ`
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,7 +49,7 @@ class Acquisition:
         }
         if _within_a_day(self.acquired or "", other.acquired or ""):
             del facts["day"]
-        return {what: pair for what, pair in facts.items() if all(pair) and not _same_name(*pair)}
+        return {what: pair for what, pair in facts.items() if names_differ(*pair)}
 
 
 def _within_a_day(first_text: str, second_text: str) -> bool:
@@ -67,10 +67,12 @@ def _within_a_day(first_text: str, second_text: str) -> bool:
 
 
 @lru_cache(maxsize=256)  # every standard is set against every run of a sequence
-def _same_name(first: str, second: str) -> bool:
-    """Whether two names are equal, or the shorter is the longer one cut off by the instrument's software.
+def names_differ(first: str | None, second: str | None) -> bool:
+    """Whether both names are stated, and neither is the other, whole or cut off by the instrument's software.
 
     Old ChemStation headers cut an instrument's name at 9 letters and a method's at 19.
     """
+    if not (first and second):
+        return False
     short, long = sorted((" ".join(name.casefold().split()) for name in (first, second)), key=len)
-    return short == long or (len(short) in _CUT_NAME_LENGTHS and long.startswith(short))
+    return not (short == long or (len(short) in _CUT_NAME_LENGTHS and long.startswith(short)))

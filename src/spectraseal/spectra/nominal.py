@@ -6,6 +6,7 @@ The default boundary is that of AMDIS (Khrisanfov & Samokhin 2022).
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
 
@@ -21,6 +22,14 @@ def nominal_mz(mz: Floats, boundary: float = DEFAULT_BOUNDARY) -> Ints:
         return np.floor(mz + 0.5).astype(np.int64)
     # The allowance keeps a value typed exactly on the boundary from crossing it by rounding error.
     return np.ceil(mz - boundary - 1e-9).astype(np.int64)
+
+
+def among(mz: Ints, ions: Ints | Sequence[int]) -> NDArray[np.bool_]:
+    """Whether each nominal m/z is one of `ions`. It does what `np.isin` does, several times faster."""
+    listed = np.asarray(ions, dtype=np.int64)
+    table = np.zeros(listed.max(initial=0) + 2, dtype=np.bool_)
+    table[listed] = True
+    return table.take(mz, mode="clip")
 
 
 def nominal_matrix(

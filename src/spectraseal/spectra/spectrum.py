@@ -103,7 +103,7 @@ class Spectrum:
 
     @property
     def base_mz(self) -> float | None:
-        return float(self.mz[np.argmax(self.abundance)]) if self.mz.size else None
+        return float(self.mz[self.abundance.argmax()]) if self.mz.size else None
 
     @property
     def base_abundance(self) -> float:

@@ -23,7 +23,7 @@ from spectraseal.casework.standards.service import change_between
 from spectraseal.methods.error_rates import Basis
 from spectraseal.methods.survey.results import Candidate, Survey
 from spectraseal.methods.survey.standards import Standard
-from spectraseal.methods.survey.surveying import Search, survey_run
+from spectraseal.methods.survey.surveying import LibrarySearch, survey_run
 from spectraseal.search.cache import open_index
 from spectraseal.search.index import Index
 from spectraseal.search.options import SearchOptions
@@ -107,8 +107,25 @@ def survey_spectra(
 
     The reader keeps the result, so the same files are surveyed only once, even under other spectrum ids.
     """
-    order = SurveyOrder(sample, references, blanks, tools, library, same_series, cache, column_changes or {})
+    order = SurveyOrder(
+        sample, StandardRuns(references), blanks, tools, library, same_series, cache, column_changes or {}
+    )
     return order.result(reader)
+
+
+@dataclass(frozen=True)
+class StandardRuns:
+    """The runs of the standards. Orders that share one of these do not work out its digest again."""
+
+    spectra: Sequence[CaseSpectrum]
+
+    @cached_property
+    def digest(self) -> str:
+        return _digest(self.spectra)
+
+    @cached_property
+    def lack_a_time(self) -> bool:
+        return any(spectrum.is_whole_run for spectrum in self.spectra)
 
 
 @dataclass(frozen=True)
@@ -116,29 +133,33 @@ class SurveyOrder:
     """All that a survey depends on, besides the bytes of its files. It can be sent to another process."""
 
     sample: CaseSpectrum
-    references: Sequence[CaseSpectrum]
+    references: StandardRuns
     blanks: Sequence[CaseSpectrum]
     tools: Tools
     library: Consulted | None = None
     same_series: bool | None = None
     cache: bool = True
     column_changes: Mapping[str, str] = field(default_factory=dict)
+    rarity: bool = True  # as for `compare_each`. Only a case's documents quote those figures
 
     @property
     def key(self) -> Hashable:
         """Equal for two orders that must give the same survey."""
         return (
-            *("survey", self.tools, self.library and self.library.key, self.same_series, self.cache),
+            *(
+                "survey",
+                self.tools,
+                self.library and self.library.key,
+                self.same_series,
+                self.cache,
+                self.rarity,
+            ),
             *(
                 _digest([self.sample, *self._blank_runs]),
-                self._references_digest,
+                self.references.digest,
                 *self.column_changes.items(),
             ),
         )
-
-    @cached_property
-    def _references_digest(self) -> str:
-        return _digest(self.references)
 
     @property
     def _blank_runs(self) -> list[CaseSpectrum]:
@@ -149,11 +170,13 @@ class SurveyOrder:
         return reader.once(self.key, lambda: self.carry_out(reader))
 
     def carry_out(self, reader: Reader) -> Survey:
-        tools, library = self.tools, self.library
+        tools, library, changes = self.tools, self.library, self.column_changes
         return survey_run(
             reader.run(self.sample.evidence),
             [
-                replace(standard, column_change=self.column_changes.get(standard.name))
+                replace(standard, column_change=changes[standard.name])
+                if standard.name in changes
+                else standard
                 for standard in self._standards(reader)
             ],
             tools.settings,
@@ -161,6 +184,7 @@ class SurveyOrder:
             search=_search(library.library, reader, cache=self.cache) if library else None,
             naming=library.naming(reader, tools.settings.mz_range) if library else None,
             unknown_share=tools.unknown_share,
+            rarity=self.rarity,
             **tools.given,
         )
 
@@ -168,11 +192,11 @@ class SurveyOrder:
         """They are prepared once for all the samples of an instrument."""
         sample, blanks = self.sample, self._blank_runs
         # The blanks matter only where they help to find a standard's peak.
-        deciding = blanks if any(reference.is_whole_run for reference in self.references) else []
-        key = ("standards", self.tools, self.same_series, self._references_digest, _digest(deciding))
+        deciding = blanks if self.references.lack_a_time else []
+        key = ("standards", self.tools, self.same_series, self.references.digest, _digest(deciding))
         return reader.once(
             (*key, sample.instrument, sample.evidence.instrument),
-            lambda: _standards(self.references, sample, blanks, self.same_series, self.tools, reader),
+            lambda: _standards(self.references.spectra, sample, blanks, self.same_series, self.tools, reader),
         )
 
 
@@ -219,7 +243,7 @@ def _spectrum(
     return replace(spectrum, acquisition=elsewhere, retention_time=None)
 
 
-def _search(library: LibraryAdded, reader: Reader, *, cache: bool) -> Search:
+def _search(library: LibraryAdded, reader: Reader, *, cache: bool) -> LibrarySearch:
     def index() -> Index:
         reading = json.dumps(library.read_options, sort_keys=True)
         return open_index(

@@ -13,6 +13,7 @@ from spectraseal.methods.retention import RetentionRule
 from spectraseal.spectra.nominal import nominal_matrix
 from spectraseal.spectra.spectrum import Spectrum
 
+_USUAL_RULE = RetentionRule()
 _RANGE = (50, 550)  # above the ions of air, and where methods differ least in what they scan
 # Chosen with room below the least likeness of seven real runs of etizolam over a tenfold range, which is 0.976.
 _ALIKE = 0.85
@@ -49,7 +50,7 @@ def is_twin(new: NamedPeak, other: NamedPeak) -> bool:
     Isomers rightly share a spectrum and sometimes a time, so they are let through where that is known.
     """
     own, theirs = new.spectrum.retention_time, other.spectrum.retention_time
-    if own is None or theirs is None or abs(own - theirs) > RetentionRule().window(theirs):
+    if own is None or theirs is None or abs(own - theirs) > _USUAL_RULE.window(theirs):
         return False
     if new.molecular_ion and new.molecular_ion == other.molecular_ion:
         return False
@@ -79,12 +80,9 @@ def doubt_text(members: Sequence[CaseSpectrum], why: str) -> str:
 def twin_warnings(members: Sequence[CaseSpectrum], reader: Reader) -> Iterator[str]:
     """With no lab, the standards can be compared only with each other."""
     peaks = [named_peak(member, reader) for member in members]
-
-    def twin_of(member: CaseSpectrum) -> NamedPeak | None:
-        return twin_among(named_peak(member, reader), peaks)
-
+    twins = {id(member): twin_among(peak, peaks) for member, peak in zip(members, peaks, strict=True)}
     for member in members:
-        if (twin := twin_of(member)) and all(map(twin_of, from_one_vial(member, members))):
+        if (twin := twins[id(member)]) and all(twins[id(other)] for other in from_one_vial(member, members)):
             yield doubt_text([member], twin_text(twin))
 
 

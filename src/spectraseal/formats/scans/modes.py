@@ -10,6 +10,7 @@ from spectraseal.spectra.spectrum import Floats
 
 _MIN_SCANS = 20
 _MAX_SIM_IONS = 60
+_REPEATED = 0.95  # the share of SIM scans that list the same ions as the scan before. A judgement
 # Ions of water, air and the column's own coating. A scan with only these is an empty full scan, and is not SIM.
 _BACKGROUND = (14, 16, 17, 18, 28, 29, 32, 40, 44, 73, 96, 133, 147, 191, 193, 207, 208, 209, 221, 281, 355)
 
@@ -41,6 +42,8 @@ def _lists_same_ions(run: Run, first: int, step: int) -> bool:
     starts, ends = run.offsets[:-1][first::step], run.offsets[1:][first::step]
     if len(starts) < _MIN_SCANS or not 0 < (most := (ends - starts).max()) <= _MAX_SIM_IONS:
         return False
+    if np.mean(np.diff(ends - starts) == 0) < _REPEATED:  # lists of other lengths cannot be the same
+        return False
     lists = [run.mz[start:end] for start, end in zip(starts, ends, strict=True)]
     repeated = sum(
         bool(earlier) and earlier == later for earlier, later in pairwise(mz.tobytes() for mz in lists)
@@ -48,5 +51,7 @@ def _lists_same_ions(run: Run, first: int, step: int) -> bool:
     ions = np.concatenate(lists)
     is_scattered = most <= 4 or most < np.ptp(ions) / 2
     return bool(
-        repeated >= 0.95 * (len(lists) - 1) and is_scattered and not np.isin(ions.round(), _BACKGROUND).all()
+        repeated >= _REPEATED * (len(lists) - 1)
+        and is_scattered
+        and not np.isin(ions.round(), _BACKGROUND).all()
     )

@@ -6,7 +6,7 @@ Only counts are stored. Applying this to the random-match probability is this pr
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Self
 
@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from spectraseal.model import Model
+from spectraseal.spectra.nominal import among
 from spectraseal.spectra.spectrum import Floats, Ints
 
 # The library is split into groups, each with its own tree. Both limits are the project's own choices.
@@ -51,12 +52,14 @@ class IonTree(Model):
         return self
 
     def _root_first(self) -> list[int]:
+        """The ions, each followed at once by all that depend on it."""
         children: list[list[int]] = [[] for _ in self.parent]
         for ion, parent in enumerate(self.parent[1:], 1):
             children[parent].append(ion)
-        order = [0]
-        for ion in order:
-            order += children[ion]
+        order, waiting = [], [0]
+        while waiting:
+            order.append(ion := waiting.pop())
+            waiting += children[ion]
         return order
 
     @cached_property
@@ -78,22 +81,30 @@ class IonTree(Model):
         ions = np.array(self._root_first()[:0:-1], dtype=np.int64)
         return ions, np.array(self.parent)[ions], self._chance[0, ions], self._chance[1, ions]
 
+    @cached_property
+    def _branch_starts(self) -> Ints:
+        """For each ion of `_leaves_first`, the place there at which the ions that depend on it begin."""
+        ions, sizes = self._leaves_first[0].tolist(), [1] * len(self.parent)
+        for ion in ions:
+            sizes[self.parent[ion]] += sizes[ion]
+        return np.array([place + 1 - sizes[ion] for place, ion in enumerate(ions)], dtype=np.int64)
+
     def log_probability(self, present: NDArray[np.bool_], absent: NDArray[np.bool_]) -> float:
         """`log_probabilities` for one pattern, and far faster.
 
-        An ion that was seen, and whose parent was seen, gives a plain factor. Only the few others need summing out.
+        An ion that was seen, and whose parent was seen, gives a plain factor. A branch in which nothing was seen
+        gives a factor of 1. Only the few other ions need summing out.
         """
         ions, parents, *chances = self._leaves_first
         seen = present | absent
-        plain = seen[ions] & seen[parents]
+        plain, seen_before = seen[ions] & seen[parents], np.concatenate([[0], seen[ions].cumsum()])
+        summed = (~plain & (seen_before[1:] > seen_before[self._branch_starts])).nonzero()[0]
         chance = np.where(present[parents], chances[1], chances[0])
         logs = float(np.log(np.where(present[ions], chance, 1 - chance)[plain]).sum())
         off, on = (~present).astype(float).tolist(), (~absent).astype(float).tolist()
-        others = (column[~plain].tolist() for column in self._leaves_first)
+        others = (column[summed].tolist() for column in self._leaves_first)
         for ion, parent, without, with_it in zip(*others, strict=True):
             lacking, having = off[ion], on[ion]
-            if lacking == having == 1:
-                continue  # nothing was seen at or under this ion
             lacks = off[parent] * (lacking + without * (having - lacking))
             has = on[parent] * (lacking + with_it * (having - lacking))
             scale = lacks if lacks > has else has
@@ -132,13 +143,13 @@ class Dependence(Model):
         """For patterns given as rows, with a column for each of the model's ions."""
         return self._mixed([tree.log_probabilities(present, absent) for tree in self.trees])
 
-    def log10_probability(self, present_mz: Iterable[int], absent_mz: Iterable[int]) -> float:
+    def log10_probability(self, present_mz: Ints | Sequence[int], absent_mz: Ints | Sequence[int]) -> float:
         """Log10 of the probability that a library spectrum has the present ions and lacks the absent ions.
 
         Ions at any other m/z are ignored.
         """
         mz = self.first_mz + np.arange(len(self.trees[0].parent))
-        present, absent = (np.isin(mz, np.fromiter(ions, np.int64)) for ions in (present_mz, absent_mz))
+        present, absent = (among(mz, ions) for ions in (present_mz, absent_mz))
         if (present & absent).any():
             raise ValueError("an ion cannot be both present and absent")
         return float(self._mixed([tree.log_probability(present, absent) for tree in self.trees]))

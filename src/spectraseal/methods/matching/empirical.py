@@ -5,11 +5,11 @@ would tell a compound even from itself. The criteria here are looser ones, made 
 This is the project's own method, and unpublished.
 """
 
-import hashlib
 import json
 import math
 from collections.abc import Iterable, Sequence
 from functools import cache
+from hashlib import sha256
 from itertools import combinations
 from pathlib import Path
 from typing import Literal
@@ -31,6 +31,7 @@ LEAST_COSINE = 0.8
 # base peak among the BASE_AMONG largest.
 LEADING, AMONG, BASE_AMONG = 5, 12, 2
 
+_DIGITS = 12  # of a digest, as the shipped file has them
 _ROWS = 2_000  # library spectra binned at a time
 NAMES_IN_TEXT = 5  # how many matching compounds the sentence names
 # The level of the one-sided upper bound, which the sentence on the count also states. It is the conventional level.
@@ -183,15 +184,10 @@ def _largest(abundance: Floats, mz: Ints, count: int) -> list[int]:
     return [int(ion) for ion in mz[order[abundance[order] > 0]]]
 
 
-def _digest(masses: Iterable[bytes]) -> str:
-    """Of the base peak's mass, and then the other masses in ascending order."""
-    return hashlib.sha256(b" ".join(masses)).hexdigest()[:12]
-
-
 def leading_digest(abundance: Floats, mz: Ints) -> str:
     """A hash of the masses of a library spectrum's largest ion and its next largest ions, without sizes."""
     base, *others = _largest(abundance, mz, LEADING)
-    return _digest(b"%d" % ion for ion in (base, *sorted(others)))
+    return sha256(b" ".join(b"%d" % ion for ion in (base, *sorted(others)))).hexdigest()[:_DIGITS]
 
 
 def matching_digests(abundance: Floats, mz: Ints) -> dict[str, int]:
@@ -202,9 +198,12 @@ def matching_digests(abundance: Floats, mz: Ints) -> dict[str, int]:
     for base in range(min(BASE_AMONG, len(ions))):
         rest = sorted((place for place in range(len(ions)) if place != base), key=ions.__getitem__)
         masses, size = [b"%d" % ions[place] for place in rest], min(LEADING - 1, len(rest))
-        first = (b"%d" % ions[base],)
-        for places, others in zip(combinations(rest, size), combinations(masses, size), strict=True):
-            found[_digest(first + others)] = sum(places) + LEADING * base
+        first, offset = b"%d " % ions[base] if size else b"%d" % ions[base], LEADING * base
+        digests = [
+            sha256(first + listed).hexdigest()[:_DIGITS]
+            for listed in map(b" ".join, combinations(masses, size))
+        ]
+        found.update(zip(digests, map(offset.__add__, map(sum, combinations(rest, size))), strict=True))
     return found
 
 
@@ -237,9 +236,10 @@ def _shipped() -> tuple[_Compounds, dict[str, list[int]]]:
 
 def _match_shipped(mean: Floats, mz: Ints) -> tuple[_Compounds, list[int]]:
     compounds, having = _shipped()
+    ranks = matching_digests(mean, mz)
     matched = sorted(
-        (rank, compounds.names[index].casefold(), index)
-        for digest, rank in matching_digests(mean, mz).items()
-        for index in having.get(digest, ())
+        (ranks[digest], compounds.names[index].casefold(), index)
+        for digest in filter(having.__contains__, ranks)
+        for index in having[digest]
     )
     return compounds, list(dict.fromkeys(index for *_, index in matched))

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, cached_property
 from itertools import pairwise
 from pathlib import Path
 from typing import Self
@@ -17,7 +17,7 @@ from spectraseal.methods.matching.empirical import compound_key
 from spectraseal.methods.sides import not_full_scan_ei
 from spectraseal.model import Model, explain
 from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, nominal_mz
-from spectraseal.spectra.spectrum import Spectrum
+from spectraseal.spectra.spectrum import Ints, Spectrum
 
 # An ion counts as present above this share of the spectrum's largest ion. Bodnar Willard counts library spectra
 # so. To apply the same rule to a case's spectrum is the project's own choice.
@@ -67,6 +67,16 @@ class FrequencyTable(Model):
         if not any(self.counts):
             raise ValueError("every count is 0")
         return self
+
+    def counts_at(self, mz: Ints) -> Ints:
+        """The count for each m/z, or -1 where the table has none."""
+        return self._by_mz[mz]
+
+    @cached_property
+    def _by_mz(self) -> Ints:
+        counts = np.full(HIGHEST_MZ + 1, -1)
+        counts[list(self.mz)] = self.counts
+        return counts
 
     def to_bytes(self) -> bytes:
         """The table as a JSON file, one field a line."""

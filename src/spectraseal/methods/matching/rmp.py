@@ -9,6 +9,7 @@ from pydantic import Field
 from spectraseal.methods.base import Context, MzList
 from spectraseal.methods.matching.frequency import PRESENT, FrequencyTable
 from spectraseal.model import Model
+from spectraseal.spectra.nominal import among
 from spectraseal.spectra.spectrum import Floats
 
 CAVEAT = (
@@ -52,19 +53,18 @@ def random_match_probability(
     first = present_ions(questioned, context.threshold if context.questioned_has_counts else None)
     second = present_ions(reference, context.threshold if context.reference_has_counts else None)
     smaller = 100 * np.minimum(questioned / questioned.max(), reference / reference.max())
-    covered = np.isin(mz, table.mz)
-    background = covered & np.isin(mz, parameters.background_mz) & (smaller < parameters.background_limit)
+    counts = table.counts_at(mz)
+    covered = counts >= 0
+    background = covered & among(mz, parameters.background_mz) & (smaller < parameters.background_limit)
     usable = covered & ~background
     present, absent = usable & first & second, usable & ~first & ~second
     if not present.any():
         return None
-    counts = np.zeros(len(mz))
-    counts[covered] = np.array(table.counts)[np.isin(table.mz, mz)]
     clamped = np.clip(counts, 1, table.total - 1)
     factors = np.concatenate([clamped[present], table.total - clamped[absent]]) / table.total
     model = table.dependence
     return Rmp(
-        log10=math.fsum(np.log10(factors)),
+        log10=math.fsum(np.log10(factors).tolist()),
         log10_dependent=None if model is None else model.log10_probability(mz[present], mz[absent]),
         table=table.name,
         total=table.total,

@@ -6,19 +6,20 @@ peak that is another compound only raises the limit.
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from spectraseal.methods import wording
 from spectraseal.methods.gross import spectra_plainly_differ
-from spectraseal.methods.survey.ceiling import MAIN_IONS, Ceiling
+from spectraseal.methods.survey.ceiling import MAIN_IONS, Ceiling, Window, Windows
 from spectraseal.methods.survey.coverage import Blind, Coverage
 from spectraseal.methods.survey.results import Finding, Remedy
 from spectraseal.methods.survey.targets import Attempt, Target
 from spectraseal.methods.time_scale import on_one_day
+from spectraseal.spectra.nominal import among
 from spectraseal.spectra.spectrum import Floats
 
 # Cosines of root abundances, chosen on the first half of the etizolam sequence.
@@ -49,18 +50,45 @@ class Explanation:
     statistic: float | None = None  # of the comparison by which a standard matched it
 
 
-@dataclass(frozen=True, eq=False)
+def conclude_absences(absences: Sequence["Absence"], coverage: Coverage | None) -> list[Finding]:
+    """The finding of each standard. The limits of those that the run may lack are worked out together."""
+    opened = [absence.finding_or_window() for absence in absences]
+    windows = [window for window in opened if isinstance(window, Window)]
+    ceilings = iter(
+        Windows(coverage.searched, coverage.noise, windows).ceilings() if coverage and windows else ()
+    )
+    return [
+        absence.finding_under(next(ceilings)) if isinstance(first, Window) else first
+        for absence, first in zip(absences, opened, strict=True)
+    ]
+
+
 class Absence:
     """`explained` holds the components that are other compounds, by their numbers."""
 
-    target: Target
-    coverage: Coverage | None  # None for a run with no signal
-    explained: Mapping[int, Explanation]
-    marker_missing: bool = False  # the run lacks its internal standard
+    def __init__(
+        self,
+        target: Target,
+        coverage: Coverage | None,
+        explained: Mapping[int, Explanation],
+        *,
+        marker_missing: bool,
+    ) -> None:
+        self.target, self.explained = target, explained
+        self.coverage = coverage  # None for a run with no signal
+        self.marker_missing = marker_missing  # the run lacks its internal standard
+        centre, span = self._place = target.place or (0.0, 0.0)
+        # The minutes in which the standard's top could lie. An overloaded peak can be in time outside the usual.
+        self._start, self._end = centre - span, centre + span
+        for attempt in target.attempts:
+            if attempt.retention.passed:
+                self._start = min(self._start, attempt.component.time)
+                self._end = max(self._end, attempt.component.time)
 
-    def finding(self) -> Finding:
-        target = self.target
-        if target.standard.time is None:
+    def finding_or_window(self) -> Finding | Window:
+        """An inconclusive finding, or else the window whose traces must decide."""
+        target, start, end = self.target, self._start, self._end
+        if target.place is None and target.standard.time is None:
             reason = "The standard states no retention time."
             return target.finding("not-covered", reason, blind="no-time", remedy="standard-as-run")
         if target.place is None:
@@ -68,30 +96,20 @@ class Absence:
         if self.coverage is None:
             reason = "The run has no signal."
             return target.finding("not-covered", reason, blind="no-signal", remedy="inject-again")
-        start, end = self._window
         scanned = self.coverage.scanned(target.ions, start, end)
         if isinstance(scanned, Blind):
             reason = f"The run cannot show a peak {_between(start, end)}: {scanned.words}."
             remedy: Remedy = "inject-again" if scanned.kind == "scans-missing" else "full-scan"
             return target.finding("not-covered", reason, blind=scanned.kind, remedy=remedy)
-        if resemblance := next(self._resemblances(), None):
+        resemblance = next(self._resemblances(), None) if target.alike else None
+        if resemblance := resemblance or self._with_ions_unscanned():
             return resemblance
         if target.time_scale == "likely":  # the compound could then be anywhere in the run
-            start, end = (float(time) for time in target.searched.run.times[[0, -1]])
-        ceiling = Ceiling(target.searched, self.coverage.noise, scanned, start, end)
-        return self._obstacle(ceiling) or self.not_detected(ceiling)
+            start, end = target.searched.scan_times[0], target.searched.scan_times[-1]
+        return Window(scanned, start, end)
 
-    @cached_property
-    def _place(self) -> tuple[float, float]:
-        assert self.target.place is not None
-        return self.target.place
-
-    @cached_property
-    def _window(self) -> tuple[float, float]:
-        """The minutes in which the standard's top could lie. An overloaded peak can be in time outside the usual."""
-        centre, span = self._place
-        in_time = [attempt.component.time for attempt in self.target.attempts if attempt.retention.passed]
-        return min([centre - span, *in_time]), max([centre + span, *in_time])
+    def finding_under(self, ceiling: Ceiling) -> Finding:
+        return self._obstacle(ceiling) or self._not_detected(ceiling)
 
     def _resemblances(self) -> Iterator[Finding]:
         """A finding for each component that is like the standard, and that nothing else explains."""
@@ -114,7 +132,6 @@ class Absence:
                     None if attempt.spectrum_differs else attempt,
                     remedy="standard-beside",
                 )
-        yield from self._with_ions_unscanned()
 
     def _is_known(self, number: int) -> bool:
         return number in self.explained or self.target.searched.components[number - 1].bleed
@@ -161,39 +178,40 @@ class Absence:
         fixed = target.rule.internal_standard is not None or (same_day if stated is None else stated)
         return max(_DRIFT * span, 0 if fixed else _SHIFT * centre)
 
-    def _with_ions_unscanned(self) -> Iterator[Finding]:
+    def _with_ions_unscanned(self) -> Finding | None:
         """A component may be the standard with some of its ions cut off, by a scan range that no file states."""
-        searched, (start, end) = self.target.searched, self._window
-        places = np.flatnonzero((searched.times >= start) & (searched.times <= end))
-        places = np.array(
-            [place for place in places.tolist() if not self._is_known(place + 1)], dtype=np.int64
-        )
-        if not places.size or self.coverage is None:
-            return
+        searched = self.target.searched
+        inside = range(bisect_left(searched.times, self._start), bisect_right(searched.times, self._end))
+        if not (places := [place for place in inside if not self._is_known(place + 1)]):
+            return None
+        here = searched.traces.masses_in(searched.scans_between(self._start, self._end))
+        held = searched.traces.masses[
+            (searched.traces.masses >= here[0]) & (searched.traces.masses <= here[-1])
+        ]
+        if set(self.target.ions.mz[:MAIN_IONS]) <= set(held.tolist()):
+            return None
         low, high = searched.mz_range
-        masses, here = np.arange(low, high + 1), self.coverage.held_in(searched.scans_between(start, end))
-        held = np.isin(masses, self.coverage.held_masses) & (masses >= here[0]) & (masses <= here[-1])
-        if held[self.target.ions.mz[:MAIN_IONS] - low].all():
-            return
-        for place in places[searched.likeness(self.target.spectrum * held, places) >= _BROADLY]:
+        likeness = searched.likeness(self.target.spectrum[None] * among(np.arange(low, high + 1), held))[0]
+        for place in (place for place in places if likeness[place] >= _BROADLY):
             reason = (
                 f"The component at {searched.times[place]:.3f} min is like the standard in the ions that the run "
                 "contains there, and may lack the others only because they were not scanned."
             )
-            yield self.target.finding("undecided", reason, remedy="full-scan")
+            return self.target.finding("undecided", reason, remedy="full-scan")
+        return None
 
     def _obstacle(self, ceiling: Ceiling) -> Finding | None:
         """What stands against "not detected" where no component resembles the standard."""
-        target, where = self.target, _between(ceiling.start, ceiling.end)
-        if ceiling.rising() is not None and (rising := ceiling.rising(self._neighbours(ceiling))) is not None:
-            named = wording.mz_list(sorted(ceiling.ions.mz[:MAIN_IONS].tolist()))
+        target, (ions, start, end) = self.target, ceiling.window
+        if ceiling.rises and (rising := self._rising(ceiling.window)) is not None:
+            named = wording.mz_list(sorted(ions.mz[:MAIN_IONS]))
             reason = f"Its main ions ({named}) rise together at {rising:.3f} min, but no spectrum there matches it."
             return target.finding("trace", reason, remedy="more-sample")
         if math.isinf(ceiling.most):
-            reason = f"Its ions saturated the detector {where}, so any amount of it could be hidden."
+            reason = f"Its ions saturated the detector {_between(start, end)}, so any amount of it could be hidden."
             return target.finding("saturated", reason, remedy="dilute")
         if target.counts and ceiling.quiet > _USELESS * target.counts:
-            reason = f"The background {where} could hide {self._size(ceiling.quiet)}."
+            reason = f"The background {_between(start, end)} could hide {self._size(ceiling.quiet)}."
             return target.finding("hidden", reason, remedy="stronger-standard")
         if self.marker_missing:
             return target.finding("internal-standard", _NO_MARKER, remedy="inject-again")
@@ -210,28 +228,27 @@ class Absence:
             return target.finding("not-covered", reason, blind="unknown-method", remedy="standard-beside")
         return None
 
-    def _neighbours(self, ceiling: Ceiling) -> list[Floats]:
-        """The spectra of the compounds around the window that are not the standard.
+    def _rising(self, window: Window) -> float | None:
+        """The time at which the standard's main ions rise by more than the compounds around the window give them.
 
-        A component inside the window is among them only if another standard matches it or it was compared, since
-        the standard could be merged into it.
+        A component inside the window counts as such a compound only if another standard matches it or it was
+        compared, since the standard could be merged into it.
         """
-        searched, spectra = self.target.searched, []
-        reach = _TAIL * searched.widths
-        near = (searched.times + reach >= ceiling.start) & (searched.times - reach <= ceiling.end)
-        compared = {attempt.number for attempt in self.target.attempts}
-        for place in np.flatnonzero(near).tolist():
-            inside = ceiling.start <= searched.times[place] <= ceiling.end
+        searched, neighbours = self.target.searched, []
+        for place, (time, width) in enumerate(zip(searched.times, searched.widths, strict=True)):
+            if not window.start - _TAIL * width <= time <= window.end + _TAIL * width:
+                continue
             if (known := self.explained.get(place + 1)) and known.spectrum is not None:
-                spectra.append(known.spectrum)
-            elif not inside or place + 1 in compared:
-                spectra.append(searched.spectra[place])
-        return spectra
+                neighbours.append(known.spectrum)
+            elif not window.start <= time <= window.end or place + 1 in self.target.nearby:
+                neighbours.append(searched.spectra[place])
+        assert searched.noise is not None
+        return Windows(searched, searched.noise, [window]).rising(neighbours)
 
-    def not_detected(self, ceiling: Ceiling) -> Finding:
+    def _not_detected(self, ceiling: Ceiling) -> Finding:
         target = self.target
         neighbour = self._neighbour(ceiling)
-        sentences = [f"No component matches it {_between(ceiling.start, ceiling.end)}."]
+        sentences = [f"No component matches it {_between(ceiling.window.start, ceiling.window.end)}."]
         if neighbour is not None:
             known = self.explained.get(neighbour)
             peak = f"The peak at {target.searched.times[neighbour - 1]:.3f} min"
@@ -239,7 +256,7 @@ class Absence:
                 f"{peak}{f' ({known.name})' if known else ''} shares its ions, which raises the limit."
             )
         sentences.append(f"More than {self._size(ceiling.most)} would have been seen.")
-        if (elsewhere := self._look_alike_elsewhere()) is not None:
+        if target.alike and (elsewhere := self._look_alike_elsewhere()) is not None:
             sentences.append(f"A spectrum like its own lies outside its window, at {elsewhere:.3f} min.")
         return target.finding(
             "no-peak" if neighbour is None else "other-compound",
@@ -253,18 +270,20 @@ class Absence:
         searched = self.target.searched
         if ceiling.most <= _RAISED * ceiling.quiet or not searched.components:
             return None
-        away = np.abs(searched.times - ceiling.time_of_most) / searched.widths
-        given = searched.spectra[:, ceiling.ions.mz - searched.mz_range[0]].sum(axis=1)
-        weight = np.where(away <= _TAIL, given * np.exp2(-4 * away**2), 0)  # as if each peak were Gaussian
-        return int(weight.argmax()) + 1 if weight.any() else None
+        columns, weights = [mz - searched.mz_range[0] for mz in ceiling.window.ions.mz], {}
+        for place, (time, width) in enumerate(zip(searched.times, searched.widths, strict=True)):
+            if (away := abs(time - ceiling.time_of_most) / width) <= _TAIL:
+                given = searched.spectra[place].take(columns).sum()
+                weights[place + 1] = given * 2 ** (-4 * away**2)  # as if each peak were Gaussian
+        return max(weights, key=weights.__getitem__) if any(weights.values()) else None
 
     def _look_alike_elsewhere(self) -> float | None:
         """The time of an unexplained component that is closely like the standard, but too far off to be it."""
-        (start, end), times = self._window, self.target.searched.times
+        start, end, times = self._start, self._end, self.target.searched.times
         alike = (
             number for number in self.target.resembling(_CLOSELY, math.inf) if not self._is_known(number)
         )
-        return next((float(times[n - 1]) for n in alike if not start <= times[n - 1] <= end), None)
+        return next((times[n - 1] for n in alike if not start <= times[n - 1] <= end), None)
 
     def _size(self, counts: float) -> str:
         if self.target.counts:
@@ -278,5 +297,5 @@ def _between(start: float, end: float) -> str:
 
 def _percent(share: float) -> str:
     """Rounded up to two figures, since it is a limit."""
-    step = 10.0 ** (np.floor(np.log10(100 * share)) - 1)
-    return f"{np.ceil(100 * share / step) * step:,g}%"
+    step = 10.0 ** (math.floor(math.log10(100 * share)) - 1)
+    return f"{math.ceil(100 * share / step) * step:,g}%"

@@ -1,12 +1,8 @@
-"""A standard that was run on another column than the sample. Only its spectrum can be sought, anywhere in the run."""
-
-import numpy as np
+"""A standard that was run on another column than the sample. Only its spectrum can be looked for, at any time."""
 
 from spectraseal.methods.retention import RetentionCheck
 from spectraseal.methods.survey.results import Finding
-from spectraseal.methods.survey.targets import RESEMBLES, Target
-
-_COMPARED = 3  # of the run's components, those most like the standard
+from spectraseal.methods.survey.targets import COMPARED, Target
 
 
 def across_a_column_change(target: Target) -> Finding:
@@ -14,9 +10,7 @@ def across_a_column_change(target: Target) -> Finding:
     void = (
         f"{target.standard.column_change} between the standard and the sample, so retention proves nothing."
     )
-    likeness = target.searched.likeness(target.spectrum, np.arange(len(target.searched.components)))
-    most_alike = np.argsort(-likeness, kind="stable")[:_COMPARED]
-    for attempt in (target.attempt(int(place) + 1) for place in most_alike if likeness[place] >= RESEMBLES):
+    for attempt in map(target.attempt, list(target.alike)[:COMPARED]):
         compared = attempt.comparison
         if compared and compared.deciding.verdict == "indistinguishable" and compared.gross is None:
             at = f"{attempt.component.time:.3f} min"

@@ -114,10 +114,10 @@ def contests(targets: Sequence[Target]) -> dict[int, Contest]:
     """For each component that a standard matches, by its number."""
     matched: dict[int, list[Target]] = {}
     for target in targets:
-        if target.match is not None:
-            matched.setdefault(target.match.number, []).append(target)
+        if match := target.match:
+            matched.setdefault(match.number, []).append(target)
     near: dict[int, list[Target]] = {}
-    for target in (target for target in targets if target.match is None):
+    for target in (target for target in targets if target.nearby and target.match is None):
         for attempt in target.attempts:
             if attempt.retention.passed is not False and not attempt.spectrum_differs:
                 near.setdefault(attempt.number, []).append(target)

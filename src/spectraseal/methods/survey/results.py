@@ -143,6 +143,8 @@ class Finding(Model):
     def not_ruled_out(self) -> tuple[LookAlike, ...]:
         """What else the component could be: the library's compounds, then standards that the library lacks."""
         named = self.look_alikes.not_ruled_out if self.look_alikes else ()
+        if not self.rivals:
+            return named
         listed = {compound.standard for compound in named}
         others = (
             LookAlike(name=name, isomer=None, standard=name) for name in self.rivals if name not in listed
@@ -170,4 +172,7 @@ class Survey(Model):
         return tuple(component for component in self.components if not component.explained)
 
     def finding(self, compound: str) -> Finding:
-        return {finding.compound: finding for finding in self.findings}[compound]
+        for finding in self.findings:
+            if finding.compound == compound:
+                return finding
+        raise KeyError(compound)

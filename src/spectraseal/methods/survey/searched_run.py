@@ -1,95 +1,75 @@
 """A run as a survey reads it. Whatever does not depend on the standard is worked out here, once."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from spectraseal.chromatography.components.component import Component
+from spectraseal.chromatography.blank import BlankFinding, check_blank
 from spectraseal.chromatography.components.finding import deconvolved
-from spectraseal.chromatography.components.noise import Noise
-from spectraseal.chromatography.ion_traces import ion_traces
+from spectraseal.chromatography.ion_traces import RunTraces
 from spectraseal.chromatography.run import Run
 from spectraseal.spectra.nominal import nominal_matrix, nominal_mz
-from spectraseal.spectra.spectrum import Doubt, Floats, Ints, Landmark
+from spectraseal.spectra.spectrum import Doubt, Floats
+
+# A cosine of root abundances. No component that is less alike has matched its standard in the public raw runs or
+# in constructed ones, so none is compared.
+RESEMBLES = 0.6
 
 
-@dataclass(frozen=True, eq=False)
 class SearchedRun:
-    run: Run
-    mz_range: tuple[int, int]  # the method's
+    """Its components are in order of time, and a component's number is its place in that order plus 1."""
 
-    @cached_property
-    def components(self) -> Sequence[Component]:
-        """In order of time. A component's number is its place here plus 1."""
-        return deconvolved(self.run).components
+    def __init__(self, run: Run, mz_range: tuple[int, int], blanks: Sequence[Run]) -> None:
+        self.run, self.mz_range = run, mz_range
+        self.components, self.noise = deconvolved(run)  # a run with no signal has no noise
+        self.landmarks = self.components[0].spectrum.landmarks if self.components else ()
+        self.times = [component.time for component in self.components]
+        self.widths = [component.fit.width for component in self.components]
+        # One row for each component, over the method's range.
+        self.spectra = nominal_matrix([component.spectrum for component in self.components], mz_range)
+        # For each component, whether each blank has that peak too.
+        self.in_blanks: list[tuple[BlankFinding, ...]] = [
+            tuple(check_blank(blank, component.spectrum) for blank in blanks) for component in self.components
+        ]
+        self.scan_times: list[float] = run.times.tolist()
 
-    @property
-    def noise(self) -> Noise | None:
-        """None for a run with no signal."""
-        return deconvolved(self.run).noise
+    def likeness(self, references: Floats) -> Floats:
+        """The cosine of the root abundances of each reference (a row) with those of each component (a column).
 
-    @property
-    def landmarks(self) -> Sequence[Landmark]:
-        return self.components[0].spectrum.landmarks if self.components else ()
-
-    @cached_property
-    def times(self) -> Floats:
-        """Of the components."""
-        return np.array([component.time for component in self.components])
-
-    @cached_property
-    def widths(self) -> Floats:
-        return np.array([component.fit.width for component in self.components])
-
-    @cached_property
-    def spectra(self) -> Floats:
-        """One row for each component, over the method's range."""
-        return nominal_matrix([component.spectrum for component in self.components], self.mz_range)
-
-    @cached_property
-    def _roots(self) -> Floats:
-        return np.sqrt(self.spectra)
-
-    @cached_property
-    def _floors(self) -> Floats:
-        """For each component, the share of its base peak under which an ion would not have been seen."""
-        floors = np.array([component.fit.floor for component in self.components])
-        shares: Floats = floors / np.maximum(self.spectra.max(axis=1), np.finfo(float).tiny)
-        return shares
-
-    def likeness(self, reference: Floats, among: Ints | slice) -> Floats:
-        """For the components at those places, the cosine of their root abundances with the reference's.
-
-        Ions of the reference that would be too small to see in a component are not held against it.
+        Ions of a reference that would be too small to see in a component are not held against the component.
+        A cosine under `RESEMBLES` is given as 0.
         """
-        found = self.spectra[among]
-        visible = (found > 0) | (reference >= self._floors[among, None] * reference.max())
-        lengths = np.sqrt(found.sum(axis=1) * (visible @ reference))
-        cosines: Floats = self._roots[among] @ np.sqrt(reference) / np.where(lengths > 0, lengths, 1)
-        return cosines
+        found, tiny = self.spectra, np.finfo(float).tiny
+        floors = np.array([component.fit.floor for component in self.components])
+        floors = floors / np.maximum(found.max(axis=1), tiny)  # as shares of each component's base peak
+        tops, is_found = references.max(axis=1), found > 0
+        shared, totals = np.sqrt(references) @ np.sqrt(found).T, found.sum(axis=1)
+        visible = references @ is_found.T
+        # A reference's further ions only lower the cosine, so they are added only where it could still matter.
+        rows, columns = np.nonzero(shared**2 > RESEMBLES**2 * totals * visible)
+        unfound = references[rows] * ~is_found[columns]
+        visible[rows, columns] += (unfound * (unfound >= (tops[rows] * floors[columns])[:, None])).sum(axis=1)
+        cosines = shared / np.sqrt(np.maximum(totals * visible, tiny))
+        return np.where(cosines >= RESEMBLES, cosines, 0)
 
     @cached_property
-    def all_traces(self) -> tuple[Ints, Floats]:
-        """The run's nominal masses, and their abundances with a row for each scan."""
-        masses, abundances = ion_traces(self.run, 0, len(self.run) - 1)
-        return masses, np.ascontiguousarray(abundances)  # or `take` would copy every mass, to pick a few
-
-    def traces(self, scans: slice, mz: Ints) -> Floats:
-        """A row for each scan and a column for each m/z, which may be in any order or never occur in the run."""
-        masses, abundances = self.all_traces
-        columns = masses[:-1].searchsorted(mz)
-        chosen: Floats = abundances[scans].take(columns, axis=1) * (masses[columns] == mz)
-        return chosen
+    def traces(self) -> RunTraces:
+        return RunTraces(self.run)
 
     def scans_between(self, start: float, end: float) -> slice:
-        return slice(int(self.run.times.searchsorted(start)), int(self.run.times.searchsorted(end)))
+        return slice(bisect_left(self.scan_times, start), bisect_left(self.scan_times, end))
 
-    def clipped_ions(self, start: float, end: float) -> Ints:
+    def clipped_ions(self, start: float, end: float) -> set[int]:
         """The m/z that saturated the detector in those minutes, by the file's marks or by a flat top."""
-        clipped = [*self.run.saturated_ions(start, end)]
+        return {mz for mz, first, last in self._clipped if first <= end and last >= start}
+
+    @cached_property
+    def _clipped(self) -> list[tuple[int, float, float]]:
+        """Each m/z that was clipped, with the minutes from which and to which it was."""
+        marks = [(mz, time, time) for time, mz in self.run.saturated]
         for fit in (component.fit for component in self.components if component.saturated):
-            if fit.front <= end and fit.front + fit.width >= start:
-                clipped += fit.doubtful(Doubt.CLIPPED).tolist()
-        return nominal_mz(np.array(clipped, dtype=np.float64))
+            marks += ((mz, fit.front, fit.front + fit.width) for mz in fit.doubtful(Doubt.CLIPPED).tolist())
+        bins = nominal_mz(np.array([mark[0] for mark in marks])).tolist()
+        return [(mz, first, last) for mz, (_, first, last) in zip(bins, marks, strict=True)]

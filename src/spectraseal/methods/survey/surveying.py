@@ -2,38 +2,36 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
-import numpy as np
-
-from spectraseal.chromatography.blank import any_found, check_blank
+from spectraseal.chromatography.blank import any_found
 from spectraseal.chromatography.components.component import Component
 from spectraseal.chromatography.components.finding import find_components
 from spectraseal.chromatography.run import Run
 from spectraseal.errors import InputError
 from spectraseal.methods.base import Note
-from spectraseal.methods.comparison import Comparison
-from spectraseal.methods.engine import compare
+from spectraseal.methods.engine import MethodData, compare_each
 from spectraseal.methods.isomers.naming import Naming
 from spectraseal.methods.matching.frequency import FrequencyTable
 from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.retention import InternalStandard
 from spectraseal.methods.settings import Settings
-from spectraseal.methods.survey.absence import Absence, Explanation
+from spectraseal.methods.survey.absence import Absence, Explanation, conclude_absences
 from spectraseal.methods.survey.column_change import across_a_column_change
-from spectraseal.methods.survey.contests import contests
+from spectraseal.methods.survey.contests import Contest, contests
 from spectraseal.methods.survey.coverage import Coverage
 from spectraseal.methods.survey.look_alikes import with_look_alikes
 from spectraseal.methods.survey.results import UNKNOWN_SHARE, Candidate, Finding, ListedComponent, Survey
 from spectraseal.methods.survey.searched_run import SearchedRun
 from spectraseal.methods.survey.standards import Standard, find_internal_standard
-from spectraseal.methods.survey.targets import Target
+from spectraseal.methods.survey.targets import Search, Target
+from spectraseal.model import JsonObject
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.version import ENGINE
 
 # For each spectrum, the library's best entries.
-Search = Callable[[Sequence[Spectrum]], Sequence[Sequence[Candidate]]]
+LibrarySearch = Callable[[Sequence[Spectrum]], Sequence[Sequence[Candidate]]]
 
 _MAIN_IONS = 8  # that a record lists for each component, as an eight-peak index does
 
@@ -45,47 +43,41 @@ def survey_run(
     *,
     blanks: Sequence[Run] = (),
     internal_standard: InternalStandard | None = None,
-    search: Search | None = None,
+    search: LibrarySearch | None = None,
     naming: Naming | None = None,
     unknown_share: float = UNKNOWN_SHARE,
     noise_model: NoiseModel | None = None,
     table: FrequencyTable | None = None,
-    calibration: dict[str, Any] | None = None,
+    calibration: JsonObject | None = None,
     library: Sequence[Spectrum] | None = None,
+    rarity: bool = True,
 ) -> Survey:
     """List the run's components, and look for each standard at its own time.
 
     With no `internal_standard`, that of the method's retention rule is used. `search` and `naming` consult a library,
-    and change no result. The last four arguments go to `compare`.
+    and change no result. The last five arguments go to `compare_each`.
     """
     if len({standard.name for standard in standards}) < len(standards):
         raise InputError("Two standards have one name. Give each compound once, with all its injections.")
 
-    def comparer(spectrum: Spectrum, standard: Standard, in_blank: bool | None) -> Comparison:
-        return compare(
-            [spectrum],
-            standard.spectra,
-            settings,
-            noise_model=noise_model,
-            table=table,
-            calibration=calibration,
-            library=library,
-            molecular_ion=standard.molecular_ion,
-            same_series=standard.same_series,
-            in_blank=in_blank,
-        )
-
+    data: MethodData = {
+        "noise_model": noise_model,
+        "table": table,
+        "calibration": calibration,
+        "library": library,
+    }
     named = internal_standard or settings.internal_standard
     marker = find_internal_standard(run, named) if named else None
     missing = named is not None and marker is None
-    searched = SearchedRun(run, settings.mz_range)
-    targets = [Target(searched, standard, settings, blanks, comparer) for standard in standards]
+    searched = SearchedRun(run, settings.mz_range, blanks)
+    comparer = partial(compare_each, settings=settings, rarity=rarity, **data)
+    targets = Search(searched, standards, settings, comparer).targets
     findings = _findings(searched, targets, marker, marker_missing=missing)
     findings = with_look_alikes(findings, targets, naming)
     note = Note(code="internal-standard-missing", text="The run has no peak of the internal standard.")
     return Survey(
         engine=ENGINE,
-        components=tuple(_with_candidates(_list(run, findings, blanks, marker), run, search)),
+        components=tuple(_with_candidates(_list(searched, findings, marker), run, search)),
         findings=tuple(findings),
         internal_standard_time=marker.time if marker else None,
         notes=(note,) if missing else (),
@@ -106,34 +98,50 @@ def _findings(
             contest.matched, key=lambda target: target.attempt(number).statistic or 0
         )
         explained[number] = Explanation(best.standard.name, best.spectrum, best.attempt(number).statistic)
-    coverage = Coverage(searched, searched.noise) if searched.noise else None
-
-    def finding(target: Target) -> Finding:
+    findings: dict[Target, Finding] = {}
+    unmatched = []
+    for target in targets:
         if target.standard.column_change:
-            return across_a_column_change(target)
-        if target.match and not contested[target.match.number].loses(target):
-            return contested[target.match.number].finding(target, target.match)
-        known = dict(explained)
-        for number, contest in contested.items():
-            if contest.loses(target):
-                known[number] = replace(known[number], statistic=None)  # settled, however well it fits
-            elif target in contest.left:
-                del known[number]
-        absent = Absence(target, coverage, known, marker_missing).finding()
-        lost = [contest.why_lost(target) for contest in contested.values() if contest.loses(target)]
-        return absent.model_copy(update={"reason": " ".join([*lost, absent.reason])}) if lost else absent
+            findings[target] = across_a_column_change(target)
+        elif (match := target.match) and not contested[match.number].loses(target):
+            findings[target] = contested[match.number].finding(target, match)
+        else:
+            unmatched.append(target)
+    coverage = Coverage(searched, searched.noise) if searched.noise and unmatched else None
+    absences = [
+        Absence(target, coverage, _known_to(target, explained, contested), marker_missing=marker_missing)
+        for target in unmatched
+    ]
+    for target, absent in zip(unmatched, conclude_absences(absences, coverage), strict=True):
+        findings[target] = absent
+        if target.nearby and (lost := [c.why_lost(target) for c in contested.values() if c.loses(target)]):
+            findings[target] = absent.model_copy(update={"reason": " ".join([*lost, absent.reason])})
+    return [findings[target] for target in targets]
 
-    return [finding(target) for target in targets]
+
+def _known_to(
+    target: Target, explained: dict[int, Explanation], contested: dict[int, Contest]
+) -> dict[int, Explanation]:
+    """The components that count as other compounds for this standard. A peak that it could still be is not one."""
+    if not target.nearby:
+        return explained
+    known = dict(explained)
+    for number, contest in contested.items():
+        if contest.loses(target):
+            known[number] = replace(known[number], statistic=None)  # settled, however well it fits
+        elif target in contest.left:
+            del known[number]
+    return known
 
 
 def _list(
-    run: Run, findings: Sequence[Finding], blanks: Sequence[Run], marker: Component | None
+    searched: SearchedRun, findings: Sequence[Finding], marker: Component | None
 ) -> Iterator[ListedComponent]:
-    components = find_components(run)
+    components, explaining = searched.components, [finding for finding in findings if finding.component]
     total = sum(component.fit.area for component in components)
     for number, component in enumerate(components, 1):
-        main = np.argsort(-component.spectrum.abundance, kind="stable")[:_MAIN_IONS]
-        in_blanks = [check_blank(blank, component.spectrum) for blank in blanks]
+        main = (-component.spectrum.abundance).argsort(kind="stable")[:_MAIN_IONS]
+        in_blanks = searched.in_blanks[number - 1]
         ratios = [blank.ratio for blank in in_blanks if blank.found]
         yield ListedComponent(
             number=number,
@@ -154,14 +162,14 @@ def _list(
             internal_standard=component is marker,
             standards=tuple(
                 finding.compound
-                for finding in findings
+                for finding in explaining
                 if finding.component == number and finding.explains_its_component
             ),
         )
 
 
 def _with_candidates(
-    listed: Iterable[ListedComponent], run: Run, search: Search | None
+    listed: Iterable[ListedComponent], run: Run, search: LibrarySearch | None
 ) -> list[ListedComponent]:
     """For the components that nothing explains."""
     components = list(listed)

@@ -1,41 +1,28 @@
-"""One standard in one run: where it should be, and which components there match it."""
+"""Where each standard should be in a run, and which components there match it."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from spectraseal.chromatography.blank import BlankFinding, any_found, check_blank
+from spectraseal.chromatography.blank import BlankFinding, any_found
 from spectraseal.chromatography.components.component import Component
-from spectraseal.chromatography.run import Run
 from spectraseal.errors import RefusedError
 from spectraseal.methods.comparison import Comparison
-from spectraseal.methods.retention import (
-    SKEWED_REACH,
-    RetentionCheck,
-    RetentionRule,
-    compare_retention,
-    expected,
-)
+from spectraseal.methods.engine import Pair
+from spectraseal.methods.retention import SKEWED_REACH, RetentionCheck, RetentionRule, compare_retention
 from spectraseal.methods.settings import Settings
-from spectraseal.methods.survey.ceiling import OwnIons
+from spectraseal.methods.survey.profiles import Profile, profiles
 from spectraseal.methods.survey.results import RESULT_OF, Blindness, Cause, Finding, Remedy
 from spectraseal.methods.survey.searched_run import SearchedRun
 from spectraseal.methods.survey.standards import Standard
 from spectraseal.methods.time_scale import TimeScale, time_scale
-from spectraseal.spectra.nominal import nominal_matrix
-from spectraseal.spectra.spectrum import Floats, Spectrum
+from spectraseal.spectra.acquisition import names_differ
 
-# A component's spectrum, the standard, and whether the blank holds the peak.
-Comparer = Callable[[Spectrum, Standard, bool | None], Comparison]
+Comparer = Callable[[Sequence[Pair]], Sequence[Comparison | RefusedError]]
 
-# A cosine of root abundances. No component that is less alike has matched its standard in the public raw runs or
-# in constructed ones, so none is compared.
-RESEMBLES = 0.6
-_COMPARED = 3  # of the components at a standard's time, those most like it
+COMPARED = 3  # of the components that could be a standard, those most like it. A judgement
 _CARRY_OVER = 0.01  # a blank that holds this share of the peak may be its source. It is a convention
-_STANDARDS_KEPT = 1024  # binned spectra, so that a night's runs do not bin each standard again
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,97 +47,116 @@ class Attempt:
         return self.comparison.deciding.statistic if self.comparison else None
 
 
-@dataclass(frozen=True, eq=False)
+class Search:
+    """One run, searched for every standard. The comparisons that they call for are made together, for speed."""
+
+    def __init__(
+        self, searched: SearchedRun, standards: Sequence[Standard], settings: Settings, compare: Comparer
+    ) -> None:
+        self.searched, self.settings, self._compare = searched, settings, compare
+        self.rule = settings.retention or RetentionRule()  # a survey always holds a standard to its time
+        marker = self.rule.internal_standard
+        self.time_unit = 1.0 if marker is None else marker.time_in(searched.landmarks)
+        known = profiles(standards, settings.mz_range, self.rule)
+        alike: list[dict[int, float]] = [{} for _ in standards]
+        if standards and searched.components:
+            likeness = searched.likeness(np.array([profile.spectrum for profile in known]))
+            rows, columns = likeness.nonzero()
+            pairs = zip(likeness[rows, columns].tolist(), rows.tolist(), columns.tolist(), strict=True)
+            for cosine, row, column in sorted(pairs, key=lambda pair: -pair[0]):
+                alike[row][column + 1] = cosine
+        self.targets = [Target(self, *facts) for facts in zip(standards, known, alike, strict=True)]
+        self.attempts: dict[tuple[Target, int], Attempt] = {}
+        self.attempt((target, number) for target in self.targets for number in target.nearby)
+
+    def attempt(self, wanted: Iterable[tuple["Target", int]]) -> None:
+        """Compare each standard with the component of that number, and keep the attempts."""
+        keys, searched = list(wanted), self.searched
+        pairs = [
+            Pair(
+                [searched.components[number - 1].spectrum],
+                target.standard.spectra,
+                target.standard.molecular_ion,
+                target.standard.same_series,
+                any_found(blank.found for blank in searched.in_blanks[number - 1]),
+            )
+            for target, number in keys
+        ]
+        for (target, number), pair, result in zip(keys, pairs, self._compare(pairs), strict=True):
+            comparison = result if isinstance(result, Comparison) else None
+            retention = self._retention(pair, comparison)
+            self.attempts[target, number] = Attempt(
+                number,
+                searched.components[number - 1],
+                target.alike.get(number, 0.0),
+                searched.in_blanks[number - 1],
+                comparison,
+                retention,
+                _objection(comparison, retention) if comparison else str(result),
+            )
+
+    def _retention(self, pair: Pair, comparison: Comparison | None) -> RetentionCheck:
+        if comparison and comparison.retention and comparison.retention.passed is not None:
+            return comparison.retention
+        ours = pair.questioned[0].acquisition.instrument
+        elsewhere = any(names_differ(ours, run.acquisition.instrument) for run in pair.reference)
+        return compare_retention(pair.questioned, pair.reference, self.rule, same_instrument=not elsewhere)
+
+
 class Target:
-    searched: SearchedRun
-    standard: Standard
-    settings: Settings
-    blanks: Sequence[Run]
-    compare: Comparer
-    _attempts: dict[int, Attempt] = field(default_factory=dict, repr=False)
+    """One standard in one run."""
 
-    @property
-    def rule(self) -> RetentionRule:
-        """A survey always holds a standard to its time."""
-        return self.settings.retention or RetentionRule()
-
-    @cached_property
-    def place(self) -> tuple[float, float] | None:
-        """The standard's time in this run, and the minutes either side in which its top may lie."""
-        return expected(self.rule, self.standard.spectra, self.searched.landmarks)
-
-    @property
-    def spectrum(self) -> Floats:
-        """The standard's mean spectrum, over the method's range."""
-        return _binned(tuple(self.standard.spectra), self.settings.mz_range)[0]
-
-    @property
-    def ions(self) -> OwnIons:
-        return _binned(tuple(self.standard.spectra), self.settings.mz_range)[1]
-
-    @cached_property
-    def counts(self) -> float | None:
-        """Of the standard's base peak in its own runs. None unless those and this run are in counts."""
-        in_counts = not self.searched.run.relative and all(run.has_counts for run in self.standard.spectra)
-        return self._base_peak(self.spectrum) if in_counts else None
-
-    @cached_property
-    def time_scale(self) -> TimeScale:
-        """Whether the standard's time holds in this run. The lab's records or an internal standard can show it."""
-        shown = time_scale(self.searched.run.acquisition, self.searched.landmarks, self.standard.spectra)
-        vouched = self.standard.same_series or self.rule.internal_standard is not None
-        return "same" if vouched and shown != "other" else shown
+    def __init__(self, search: Search, standard: Standard, profile: Profile, alike: dict[int, float]) -> None:
+        self._search, self.searched, self.settings, self.rule = (
+            search,
+            search.searched,
+            search.settings,
+            search.rule,
+        )
+        self.standard, self.spectrum, self.ions = standard, profile.spectrum, profile.ions
+        # The likeness of each component that resembles the standard, by its number, the most alike first.
+        self.alike = alike
+        # The height of the standard's base peak in its own runs. None unless those and this run are in counts.
+        self.counts = None if self.searched.run.relative else profile.counts
+        # The standard's time in this run, and the minutes either side in which its top may lie.
+        self.place = None
+        if profile.expectation and search.time_unit is not None:
+            self.place = profile.expectation.place(search.time_unit)
+        # The numbers of the components near that time which resemble the standard, the most alike first.
+        self.nearby = self.resembling(0, self.place[1])[:COMPARED] if alike and self.place else []
+        # Whether the standard's time holds in this run. The lab's records or an internal standard can show it.
+        shown = time_scale(self.searched.run.acquisition, self.searched.landmarks, standard.spectra)
+        vouched = standard.same_series or self.rule.internal_standard is not None
+        self.time_scale: TimeScale = "same" if vouched and shown != "other" else shown
 
     def resembling(self, least: float, reach: float) -> list[int]:
         """The numbers of the components within `reach` minutes that are at least so alike, the most alike first."""
-        if self.place is None or not self.searched.components:
+        if self.place is None:
             return []
-        searched, places = self.searched, np.flatnonzero(self._likeness >= least)
-        if not places.size:  # as for most standards
-            return []
-        away = np.abs(searched.times[places] - self.place[0]) - SKEWED_REACH * searched.widths[places]
-        return sorted((places[away <= reach] + 1).tolist(), key=lambda number: -self._likeness[number - 1])
+        centre, times, widths = self.place[0], self.searched.times, self.searched.widths
+        return [
+            number
+            for number, likeness in self.alike.items()
+            if likeness >= least
+            and abs(times[number - 1] - centre) - SKEWED_REACH * widths[number - 1] <= reach
+        ]
 
-    @cached_property
-    def _likeness(self) -> Floats:
-        """Of each component."""
-        return self.searched.likeness(self.spectrum, slice(None))
-
-    @cached_property
+    @property
     def attempts(self) -> list[Attempt]:
-        """At the components near the standard's time that resemble it, the most alike first."""
-        numbers = self.resembling(RESEMBLES, self.place[1]) if self.place else []
-        return [self.attempt(number) for number in numbers[:_COMPARED]]
+        return [self.attempt(number) for number in self.nearby]
 
-    @cached_property
+    @property
     def match(self) -> Attempt | None:
         """Of the components that match in spectrum and in time, the nearest in time."""
-        matches = [attempt for attempt in self.attempts if attempt.objection is None]
-        centre = self.place[0] if self.place else 0.0
+        if not (self.nearby and self.place):
+            return None
+        matches, centre = [attempt for attempt in self.attempts if attempt.objection is None], self.place[0]
         return min(matches, key=lambda match: abs(match.component.time - centre), default=None)
 
     def attempt(self, number: int) -> Attempt:
-        if number not in self._attempts:
-            self._attempts[number] = self._attempt(number)
-        return self._attempts[number]
-
-    def _attempt(self, number: int) -> Attempt:
-        component = self.searched.components[number - 1]
-        spectrum = component.spectrum
-        likeness = float(self.searched.likeness(self.spectrum, np.array([number - 1]))[0])
-        blanks = tuple(check_blank(blank, spectrum) for blank in self.blanks)
-        acquisitions = (run.acquisition for run in self.standard.spectra)
-        same_instrument = all("instrument" not in spectrum.acquisition.differences(a) for a in acquisitions)
-        retention = compare_retention(
-            [spectrum], self.standard.spectra, self.rule, same_instrument=same_instrument
-        )
-        try:
-            comparison = self.compare(spectrum, self.standard, any_found(blank.found for blank in blanks))
-        except RefusedError as refusal:
-            return Attempt(number, component, likeness, blanks, None, retention, str(refusal))
-        return Attempt(
-            number, component, likeness, blanks, comparison, retention, _objection(comparison, retention)
-        )
+        if (self, number) not in self._search.attempts:
+            self._search.attempt([(self, number)])
+        return self._search.attempts[self, number]
 
     def matched(self, match: Attempt) -> Finding:
         at = f"The component at {match.component.time:.3f} min is indistinguishable from the standard"
@@ -175,7 +181,8 @@ class Target:
         amount = None
         if attempt is not None and self.counts and cause != "hidden":
             # There is no amount where the standard's base peak was not scanned.
-            amount = self._base_peak(self.searched.spectra[attempt.number - 1]) / self.counts or None
+            found = self.searched.spectra[attempt.number - 1]
+            amount = self.ions.base_peak_in(found, self.settings.mz_range[0]) / self.counts or None
         return Finding(
             compound=self.standard.name,
             result=RESULT_OF.get(cause, "inconclusive"),
@@ -192,16 +199,6 @@ class Target:
             neighbour=neighbour,
             remedy=remedy,
         )
-
-    def _base_peak(self, spectrum: Floats) -> float:
-        """A binned spectrum's abundance at the standard's base peak."""
-        return float(spectrum[self.ions.mz[:1] - self.settings.mz_range[0]].sum())
-
-
-@lru_cache(maxsize=_STANDARDS_KEPT)
-def _binned(spectra: tuple[Spectrum, ...], mz_range: tuple[int, int]) -> tuple[Floats, OwnIons]:
-    mean: Floats = nominal_matrix(spectra, mz_range).mean(axis=0)
-    return mean, OwnIons.of(mean, mz_range[0])
 
 
 def _objection(comparison: Comparison, retention: RetentionCheck) -> str | None:

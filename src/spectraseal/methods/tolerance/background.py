@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from spectraseal.spectra.nominal import among
 from spectraseal.spectra.spectrum import Floats, Ints
 
 EVERYWHERE = (40, 44, 73, 207, 281)  # argon, carbon dioxide, and the main ions of most septa and columns
@@ -28,9 +29,9 @@ def allowance(difference: Floats, mz: Ints) -> Floats:
     Bleed shows as a difference in many of a phase's ions at once. A look-alike that differs in a few of them
     gets no allowance.
     """
-    allowed = np.zeros(difference.shape) + _ALWAYS * np.isin(mz, EVERYWHERE)
+    allowed = np.zeros(difference.shape) + _ALWAYS * among(mz, EVERYWHERE)
     for ions in BLEED.values():
-        columns, rank = np.flatnonzero(np.isin(mz, ions)), int(_SHARE * len(ions))
+        columns, rank = among(mz, ions).nonzero()[0], int(_SHARE * len(ions))
         if len(columns) >= rank:
             typical = np.partition(difference[:, columns], -rank, axis=1)[:, -rank, None]
             allowed[:, columns] = np.maximum(

@@ -1,19 +1,23 @@
 """The tolerance test: this project's own, and unpublished. docs/tolerance.md gives the mathematics."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from spectraseal.errors import RefusedError
 from spectraseal.methods.base import (
     DISTINGUISHABLE,
     VERDICTS,
     ComparisonTest,
     Context,
     Explanation,
+    Fits,
     Note,
     Outcome,
+    Trial,
     Verdict,
     rounded,
 )
@@ -41,21 +45,21 @@ class Tolerance(ComparisonTest[ToleranceParameters]):
     def run(
         self, questioned: Floats, reference: Floats, parameters: ToleranceParameters, context: Context
     ) -> Outcome:
-        rule = Rule(questioned[None], reference[None], parameters, context)
-        only = np.zeros(1, dtype=np.int64)
-        ((_, found),) = rule.differences(only, only)
-        verdict: Verdict = VERDICTS[DISTINGUISHABLE if rule.outright()[0, 0] else rule.verdicts(found)[0]]
-        differing = _differing(verdict, found, parameters)
-        reason, cause = reason_for(verdict, found, rule, differing)
-        return Outcome(
-            test=self.name,
-            verdict=verdict,
-            reason=reason,
-            discriminating_mz=tuple(differing) if verdict == "distinguishable" else (),
-            statistic=rounded(found.statistic)[0],
-            details={"cause": cause, **_details(found, rule, context)},
-            notes=tuple(_notes(verdict, found, rule)),
-        )
+        return next(_outcomes([Trial(questioned, reference, context)], parameters))
+
+    def run_each(
+        self, trials: Sequence[Trial], parameters: ToleranceParameters
+    ) -> list[Outcome | RefusedError]:
+        """Trials of the same shape and conditions are stacked, and measured at once."""
+        alike: dict[Hashable, list[int]] = {}
+        for place, trial in enumerate(trials):
+            alike.setdefault(_kind_of(trial), []).append(place)
+        outcomes: dict[int, Outcome] = {}
+        for places in alike.values():
+            outcomes.update(
+                zip(places, _outcomes([trials[place] for place in places], parameters), strict=True)
+            )
+        return [outcomes[place] for place in range(len(trials))]
 
     def all_pairs(
         self, questioned: Floats, reference: Floats, parameters: ToleranceParameters, context: Context
@@ -64,6 +68,51 @@ class Tolerance(ComparisonTest[ToleranceParameters]):
 
     def explain(self, outcome: Outcome, parameters: ToleranceParameters) -> Explanation:
         return explain_outcome(outcome, parameters)
+
+
+def _kind_of(trial: Trial) -> Hashable:
+    """All that the rule takes from a trial besides its spectra and their fits."""
+    questioned, reference, context = trial
+    return (
+        (questioned.shape, reference.shape, context.mz.tobytes(), context.threshold, context.same_series),
+        (
+            context.questioned_has_counts,
+            context.reference_has_counts,
+            *(fits is None for fits in context.fits),
+        ),
+    )
+
+
+def _outcomes(trials: Sequence[Trial], parameters: ToleranceParameters) -> Iterator[Outcome]:
+    """For trials of one kind."""
+    questioned, reference, contexts = zip(*trials, strict=True)
+    fits = (
+        _stacked([context.fits[0] for context in contexts]),
+        _stacked([context.fits[1] for context in contexts]),
+    )
+    rule = Rule(np.array(questioned), np.array(reference), parameters, replace(contexts[0], fits=fits))
+    places = np.arange(len(trials))
+    outright = rule.outright_in_pairs()
+    for part, measured in rule.differences(places, places):
+        codes = np.where(outright[part], DISTINGUISHABLE, rule.verdicts(measured)).tolist()
+        for row, (code, context) in enumerate(zip(codes, contexts[part], strict=True)):
+            verdict, found = VERDICTS[code], measured.of_pair(row)
+            differing = [] if verdict == "indistinguishable" else _differing(verdict, found, parameters)
+            reason, cause = reason_for(verdict, found, rule, differing)
+            yield Outcome(
+                test=Tolerance.name,
+                verdict=verdict,
+                reason=reason,
+                discriminating_mz=tuple(differing) if verdict == "distinguishable" else (),
+                statistic=round(found.statistic.item(), 6),
+                details={"cause": cause, **_details(found, rule, context)},
+                notes=tuple(_notes(verdict, found, rule)),
+            )
+
+
+def _stacked(fits: Sequence[Fits | None]) -> Fits | None:
+    parts = zip(*((side.error, side.doubt, side.floor) for side in fits if side), strict=True)
+    return Fits(*map(np.array, parts)) if fits[0] else None
 
 
 def _differing(verdict: Verdict, found: Differences, parameters: ToleranceParameters) -> list[int]:
@@ -79,11 +128,11 @@ def _details(found: Differences, rule: Rule, context: Context) -> dict[str, Any]
     return {
         "association_limit": rule.parameters.association,
         "exclusion_limit": round(rule.parameters.exclusion_limit, 6),
-        "exclusion_statistic": rounded(found.exclusion_statistic)[0],
+        "exclusion_statistic": round(found.exclusion_statistic.item(), 6) + 0.0,
         "allowing": rule.margin.words,
         "detection_limit": round(100 * rule.detection_limit(found), 6),
         "floors": rounded(100 * found.floors[0]),
-        "tilt": rounded(found.tilt)[0],
+        "tilt": round(found.tilt.item(), 6) + 0.0,
         "in_doubt": found.mz[found.excused[0]].tolist(),
         "molecular_ion": context.molecular_ion,
         "ions": {

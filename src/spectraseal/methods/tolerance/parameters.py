@@ -2,14 +2,15 @@
 
 import math
 from statistics import NormalDist
-from typing import Annotated, NamedTuple, Self
+from typing import Annotated, NamedTuple, Self, TypeVar, cast
 
-import numpy as np
 from pydantic import Field, model_validator
 
 from spectraseal.methods.base import Confidence
 from spectraseal.model import Model
 from spectraseal.spectra.spectrum import Floats
+
+Level = TypeVar("Level", float, Floats)
 
 USUAL_CONFIDENCE = 99.7
 _TAIL = 0.6  # the statistic's upper tail is taken as log-normal, with this standard deviation
@@ -50,10 +51,10 @@ class ToleranceParameters(Model):
             raise ValueError("the exclusion limit cannot be under the association limit")
         return self
 
-    def tolerance(self, level: Floats, of_ion: float | Floats = 1.0, of_root: float | Floats = 1.0) -> Floats:
+    def tolerance(self, level: Level, of_ion: Level | float = 1.0, of_root: Level | float = 1.0) -> Level:
         """For ions at those shares of the base peak, as shares of it. The factors widen its two terms."""
         square = level * ((of_ion * self.of_ion) ** 2 * level + (of_root * self.of_root) ** 2)
-        return np.asarray(np.sqrt(square + self.of_base**2))
+        return cast("Level", (square + self.of_base**2) ** 0.5)
 
     @property
     def exclusion_limit(self) -> float:

@@ -9,13 +9,14 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from spectraseal.methods.base import DISTINGUISHABLE, INCONCLUSIVE, INDISTINGUISHABLE, Context
+from spectraseal.methods.base import DISTINGUISHABLE, INCONCLUSIVE, INDISTINGUISHABLE, ROUNDING, Context
 from spectraseal.methods.tolerance import allowances, background
 from spectraseal.methods.tolerance import parameters as margins
 from spectraseal.methods.tolerance.allowances import ERRORS, Mask
 from spectraseal.methods.tolerance.parameters import ToleranceParameters
 from spectraseal.methods.tolerance.sides import Sides, summarise
 from spectraseal.methods.tolerance.statistic import TOP_IONS, Differences, measure, sparseness
+from spectraseal.spectra.nominal import among
 from spectraseal.spectra.spectrum import Doubt, Floats, Ints
 
 # Past any of these, finding no difference says too little to call the spectra indistinguishable. They were
@@ -28,7 +29,7 @@ MOST_EXCUSED = 0.2  # of a spectrum's signal
 _PLAIN_LEVELS = np.array([0.1, 0.2, 0.4, 0.7])[:, None, None]  # of the base peak
 _PLAIN_FOLD = 10.0
 _CHUNK = 48  # pairs at a time: the arrays then stay in the processor's cache
-# How many times the estimate of the detection limit is refined. The project's own choice.
+# The most times that the estimate of the detection limit is refined. The project's own choice.
 _LIMIT_STEPS = 40
 
 
@@ -64,11 +65,11 @@ class Rule:
         excluded = ~within & (found.exclusion_statistic > self.parameters.exclusion_limit)
         sharp = (found.floors.max(axis=1) <= MOST_FLOOR) & (found.ions >= LEAST_IONS)
         sharp &= found.excused_share <= MOST_EXCUSED
-        codes = np.select([excluded, within & sharp], [DISTINGUISHABLE, INDISTINGUISHABLE], INCONCLUSIVE)
+        codes = np.where(excluded, DISTINGUISHABLE, np.where(within & sharp, INDISTINGUISHABLE, INCONCLUSIVE))
         return codes.astype(np.int8)
 
     def outright(self) -> Mask:
-        """For every pair: each side has a sizeable, sound ion that is ten times smaller on the other.
+        """For every pair: each side has a sizeable, reliable ion that is ten times smaller on the other.
 
         No alignment could mend that, so such a pair needs none.
         """
@@ -76,6 +77,14 @@ class Rule:
         found = (q_has @ r_lacks.T > 0) & (q_lacks @ r_has.T > 0)
         usual = self.parameters.exclusion_limit <= 2 * ToleranceParameters().exclusion
         return np.asarray(found & usual & (self.margin != margins.LIBRARY))
+
+    def outright_in_pairs(self) -> Mask:
+        """`outright`, for each questioned side against the reference in the same place."""
+        first, second = self.questioned.mean, self.reference.mean
+        possible = np.ones(len(first), dtype=np.bool_)
+        for side, other in ((first, second), (second, first)):
+            possible &= ((side > _PLAIN_LEVELS.min()) & (side > _PLAIN_FOLD * other)).any(axis=1)
+        return self.outright().diagonal() if possible.any() else possible
 
     def judge_all(self) -> tuple[NDArray[np.int8], Floats]:
         """Every pair's verdict and statistic. A pair that differs outright gets infinity."""
@@ -96,17 +105,20 @@ class Rule:
         )
         share, reach = 1.0, self.parameters.association * TOP_IONS**0.5
         for _ in range(_LIMIT_STEPS):
-            share = min(
-                1.0, floor + reach * float(self.parameters.tolerance(np.array(share / 2), of_root=sparse))
+            before, share = (
+                share,
+                min(1.0, floor + reach * self.parameters.tolerance(share / 2, of_root=sparse)),
             )
+            if abs(before - share) < ROUNDING:
+                break
         return share
 
     def _plain(self, side: Sides) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
         """At each level and m/z: whether the side surely has an ion that large, and whether it surely lacks one."""
-        sound, error = ~side.marked(~Doubt.WEAK), ERRORS * np.sqrt(side.variance)
-        least = side.mean - error - background.MOST * np.isin(self.mz, background.ALL)
+        reliable, error = ~side.marked(~Doubt.WEAK), ERRORS * np.sqrt(side.variance)
+        least = side.mean - error - background.MOST * among(self.mz, background.ALL)
         most = np.maximum(side.mean + error, side.floor)
         swamping = (side.mean == 0) * allowances.beside(side.mean, self.mz) / allowances.SWAMPING
-        has = sound & (least > _PLAIN_LEVELS)
-        lacks = sound & (np.maximum(_PLAIN_FOLD * most, swamping) < _PLAIN_LEVELS)
+        has = reliable & (least > _PLAIN_LEVELS)
+        lacks = reliable & (np.maximum(_PLAIN_FOLD * most, swamping) < _PLAIN_LEVELS)
         return np.hstack(list(has), dtype=np.float32), np.hstack(list(lacks), dtype=np.float32)

@@ -1,7 +1,6 @@
 """Each ion's difference against its tolerance, for many pairs at once."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -12,9 +11,8 @@ from spectraseal.methods.tolerance.parameters import OTHER_SERIES, Margin, Toler
 from spectraseal.methods.tolerance.sides import Sides
 from spectraseal.spectra.spectrum import Doubt, Floats, Ints
 
-TOP_IONS = (
-    3  # the statistic rests on this many ions. It was chosen with the tolerances, as docs/tuning.md says
-)
+# The statistic rests on this many ions. It was chosen with the tolerances, as docs/tuning.md says.
+TOP_IONS = 3
 OTHER_TUNE = 0.75  # a tilt that shows the tunes to differ, whatever the files say
 # Background is asked to explain only the part of a difference beyond the routine tolerance divided by this. The
 # project's own choice.
@@ -37,16 +35,28 @@ class Differences:
     tilt: Floats
     floors: Floats  # (pair, side), as shares of each side's own base peak
     ions: Ints  # on the side with fewer
+    statistic: Floats
+    exclusion_statistic: Floats
 
-    @cached_property
-    def statistic(self) -> Floats:
-        return of_largest(self.ratio)
-
-    @cached_property
-    def exclusion_statistic(self) -> Floats:
-        """No more than either side's largest surplus, since a co-eluting compound adds to one side alone."""
-        surplus = np.minimum(self.excluding.max(axis=1), -self.excluding.min(axis=1))
-        return np.asarray(np.clip(surplus, 0, of_largest(self.excluding)))
+    def of_pair(self, row: int) -> "Differences":
+        """One pair, with only the ions that either of its sides has."""
+        at, ions = slice(row, row + 1), (self.questioned[row] + self.reference[row]).nonzero()[0]
+        return Differences(
+            mz=self.mz[ions],
+            questioned=self.questioned[at].take(ions, axis=1),
+            reference=self.reference[at].take(ions, axis=1),
+            tolerance=self.tolerance[at].take(ions, axis=1),
+            ratio=self.ratio[at].take(ions, axis=1),
+            excluding=self.excluding[at].take(ions, axis=1),
+            excused=self.excused[at].take(ions, axis=1),
+            excused_share=self.excused_share[at],
+            noise=self.noise[at].take(ions, axis=1),
+            tilt=self.tilt[at],
+            floors=self.floors[at],
+            ions=self.ions[at],
+            statistic=self.statistic[at],
+            exclusion_statistic=self.exclusion_statistic[at],
+        )
 
 
 def measure(q: Sides, r: Sides, mz: Ints, parameters: ToleranceParameters, margin: Margin) -> Differences:
@@ -70,21 +80,26 @@ def measure(q: Sides, r: Sides, mz: Ints, parameters: ToleranceParameters, margi
     wider = parameters.tolerance(level, *_factors(margin, tilt)) ** 2 + added
     wider += (ERRORS * noise) ** 2 + np.maximum(*floors) ** 2
     wider *= (1 + np.maximum(_shared(q), _shared(r))) ** 2
-    sound = ~(q.marked(Doubt.SHARED | Doubt.CLIPPED) | r.marked(Doubt.SHARED | Doubt.CLIPPED))
+    reliable = ~(q.marked(Doubt.SHARED | Doubt.CLIPPED) | r.marked(Doubt.SHARED | Doubt.CLIPPED))
     excused = (np.abs(seen) > tolerance) & (np.abs(left) < np.abs(seen))
+    ratio, excluding = np.abs(left) / tolerance, reliable * left / np.sqrt(wider)
+    # An exclusion needs a surplus on each side, since a co-eluting compound adds to one side alone.
+    surplus = np.minimum(excluding.max(axis=1), -excluding.min(axis=1))
     return Differences(
         mz=mz,
         questioned=first,
         reference=second,
         tolerance=tolerance,
-        ratio=np.abs(left) / tolerance,
-        excluding=sound * left / np.sqrt(wider),
+        ratio=ratio,
+        excluding=excluding,
         excused=excused,
         excused_share=(excused * np.abs(seen)).sum(axis=1) / level.sum(axis=1),
         noise=noise,
         tilt=tilt,
-        floors=np.hstack([q.floor, r.floor]),
-        ions=np.minimum(np.count_nonzero(q.mean, axis=1), np.count_nonzero(r.mean, axis=1)),
+        floors=np.concatenate([q.floor, r.floor], axis=1),
+        ions=np.minimum((q.mean > 0).sum(axis=1), (r.mean > 0).sum(axis=1)),
+        statistic=of_largest(ratio),
+        exclusion_statistic=np.minimum(np.maximum(surplus, 0), of_largest(excluding)),
     )
 
 

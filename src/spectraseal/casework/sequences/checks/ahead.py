@@ -55,7 +55,7 @@ def survey_ahead(
     if count == 1:
         return
     orders, reader = list(_orders(runs, searched, bench)), bench.reader
-    shared = _Files.of((reference.evidence for reference in orders[0].references), reader)
+    shared = _Files.of((reference.evidence for reference in orders[0].references.spectra), reader)
     if bench.library:
         digest = bench.library.library.file.sha256
         shared.data[digest] = reader.fetch(digest)
@@ -68,14 +68,14 @@ def survey_ahead(
 
 
 def _orders(runs: Sequence[Injected], searched: Sequence[Reference], bench: Bench) -> Iterator[SurveyOrder]:
-    blank, references = None, bench.as_spectra(searched)
+    blank = None
     for run in runs:
         assert run.evidence is not None
         if run.role == "blank":
             blank = run.evidence
-            yield bench.order(blank, references)
+            yield bench.order(blank, searched)
         else:
-            yield bench.order(run.evidence, references, blank, named=True)
+            yield bench.order(run.evidence, searched, blank, named=True)
 
 
 @dataclass(frozen=True)
@@ -101,12 +101,13 @@ class _Task:
     sample: CaseSpectrum
     blanks: Sequence[CaseSpectrum]
     library: Consulted | None
+    rarity: bool
     files: _Files
 
     @classmethod
     def of(cls, order: SurveyOrder, reader: Reader) -> Self:
         files = _Files.of((spectrum.evidence for spectrum in (order.sample, *order.blanks)), reader)
-        return cls(order.sample, order.blanks, order.library, files)
+        return cls(order.sample, order.blanks, order.library, order.rarity, files)
 
 
 @dataclass
@@ -130,7 +131,9 @@ class _Surveyor:
         self.own = task.files.data
         for run, found in task.files.deconvolutions:
             self._reader.keep_deconvolution(run, found)
-        order = replace(self.order, sample=task.sample, blanks=task.blanks, library=task.library)
+        order = replace(
+            self.order, sample=task.sample, blanks=task.blanks, library=task.library, rarity=task.rarity
+        )
         try:
             return order.carry_out(self._reader)
         except SpectrasealError:

@@ -1,10 +1,10 @@
 """What a sequence is checked with: a method's tools, and whatever a lab knows of its standards."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass, field
 
 from spectraseal.casework.cases.kinds import CaseSpectrum
-from spectraseal.casework.cases.surveying import SurveyOrder
+from spectraseal.casework.cases.surveying import StandardRuns, SurveyOrder
 from spectraseal.casework.computation import Tools
 from spectraseal.casework.governance import Instrument
 from spectraseal.casework.intake import Reader
@@ -57,6 +57,7 @@ class Bench:
     look_up: Callable[[str], Reference] = Reference
     # For a compound that the sequence does not inject: its earlier runs that may still be used, or why there are none.
     earlier: Callable[[Reference], Reference | str] = lambda reference: ""
+    _standard_runs: dict[Hashable, StandardRuns] = field(default_factory=dict, init=False, repr=False)
 
     def survey(
         self,
@@ -66,20 +67,28 @@ class Bench:
         *,
         named: bool = False,
     ) -> Survey:
-        """Search a run exactly as its case's record will. `named` asks the library for candidates and look-alikes."""
-        return self.order(run, self.as_spectra(references), blank, named=named).result(self.reader)
+        """Search a run. With `named` it is searched exactly as its case's record will be.
+
+        That adds what only documents need: the library's candidates and look-alikes, and each match's rarity.
+        """
+        return self.order(run, references, blank, named=named).result(self.reader)
 
     def order(
         self,
         run: Evidence,
-        standards: Sequence[CaseSpectrum],
+        references: Sequence[Reference],
         blank: Evidence | None = None,
         *,
         named: bool = False,
     ) -> SurveyOrder:
         blanks = [CaseSpectrum(id="B", role="blank", instrument=self._here, evidence=blank)] if blank else []
         sample = CaseSpectrum(id="Q", role="questioned", instrument=self._here, evidence=run)
-        return SurveyOrder(sample, standards, blanks, self.tools, self.library if named else None)
+        # The runs are held by what is kept under the key, so no other run can take the identity of one of them.
+        key = tuple((reference.compound, *map(id, reference.runs)) for reference in references)
+        if key not in self._standard_runs:
+            self._standard_runs[key] = StandardRuns(self.as_spectra(references))
+        library = self.library if named else None
+        return SurveyOrder(sample, self._standard_runs[key], blanks, self.tools, library, rarity=named)
 
     @property
     def _here(self) -> str:

@@ -9,10 +9,10 @@ from spectraseal.chromatography.components.finding import find_components
 from spectraseal.methods.base import Note
 from spectraseal.methods.retention import InternalStandard
 from spectraseal.methods.survey.standards import find_internal_standard
-from spectraseal.spectra.acquisition import Acquisition
+from spectraseal.spectra.acquisition import Acquisition, names_differ
 from spectraseal.spectra.spectrum import Landmark
 
-# How far from its set time a moved internal standard is sought, as a share of that time. It only chooses a
+# How far from its set time a moved internal standard is searched for, as a share of that time. It only chooses a
 # message, and was set wide enough for a column that has lost a fifth of its length.
 _FURTHEST_MOVE = 0.25
 _SAME_MOVE = 0.01  # of the time: the peaks of different runs must agree this well, as in the retention rule
@@ -70,8 +70,9 @@ def _moved_to(lacking: Sequence[Injected], named: InternalStandard) -> Landmark 
 def check_sources(sample: Injected, searched: Sequence[Reference], bench: Bench, problems: Problems) -> None:
     """A file that names no instrument or method is not thereby from the same one as a file that does."""
     differing: dict[tuple[str, str], list[str]] = defaultdict(list)
+    own = sample.acquisition
     for description, acquisition in _relied_on(sample, searched, bench):
-        for code, fact in source_faults(sample.acquisition, acquisition):
+        for code, fact in source_faults(own, acquisition):
             differing[code, fact].append(description)
     for (code, fact), descriptions in differing.items():
         first, *more = dict.fromkeys(descriptions)
@@ -85,14 +86,17 @@ def _relied_on(
 ) -> Iterator[tuple[str, Acquisition]]:
     for run in filter(None, (sample.blank, *sample.controls)):
         yield f"its {run.role} (injection {run.position})", run.acquisition
+    by_file: dict[str, Acquisition] = {}  # many standards share a vial
     for reference in searched:
         for peak in reference.runs:
-            yield f"the standard {reference.compound}", bench.reader.outline(peak).acquisition
+            if (file := peak.files[0].sha256) not in by_file:
+                by_file[file] = bench.reader.outline(peak).acquisition
+            yield f"the standard {reference.compound}", by_file[file]
 
 
 def source_faults(sample: Acquisition, other: Acquisition) -> Iterator[tuple[str, str]]:
     """Each is a code and a sentence, in which {other} stands for the other run."""
-    if "method" in sample.differences(other):
+    if names_differ(sample.method, other.method):
         yield "other-method", "It was acquired with another GC-MS method than {other}."
     for what, own, theirs in (
         ("instrument", sample.instrument, other.instrument),
