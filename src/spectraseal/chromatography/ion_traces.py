@@ -34,7 +34,9 @@ class RunTraces:
     def __init__(self, run: Run) -> None:
         self._offsets, self._bins, self._abundance = run.offsets, nominal_mz(run.mz), run.abundance
         scans = np.arange(len(run)).repeat(np.diff(run.offsets))
-        self.totals = np.bincount(scans, run.abundance, len(run))  # the total ion current
+        self.totals = np.asarray(
+            np.bincount(scans, run.abundance, len(run)), np.float64
+        )  # the total ion current
         readings = np.bincount(self._bins, run.abundance > 0)
         self.masses: Ints = readings.nonzero()[0]
         self.readings = readings[self.masses]  # for each of those, at least the number of scans that show it

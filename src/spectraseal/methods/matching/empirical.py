@@ -194,7 +194,7 @@ def matching_digests(abundance: Floats, mz: Ints) -> dict[str, int]:
     """The digests of all library spectra that meet the criterion, each with a rank: lower is closer."""
     inside = (mz >= DEFAULT_RANGE[0]) & (mz <= DEFAULT_RANGE[1])
     ions = _largest(abundance[inside], mz[inside], AMONG)
-    found = {}
+    found: dict[str, int] = {}
     for base in range(min(BASE_AMONG, len(ions))):
         rest = sorted((place for place in range(len(ions)) if place != base), key=ions.__getitem__)
         masses, size = [b"%d" % ions[place] for place in rest], min(LEADING - 1, len(rest))

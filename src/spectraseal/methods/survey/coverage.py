@@ -174,7 +174,7 @@ class Coverage:
 def _block_means(traces: NDArray[np.floating]) -> Floats:
     blocks = traces.shape[-1] // _BLOCK
     in_blocks = traces[..., : blocks * _BLOCK].reshape(*traces.shape[:-1], blocks, _BLOCK)
-    return in_blocks @ np.full(_BLOCK, 1 / _BLOCK)
+    return np.asarray(in_blocks @ np.full(_BLOCK, 1 / _BLOCK))
 
 
 def _without_background(lost: Floats) -> list[slice]:

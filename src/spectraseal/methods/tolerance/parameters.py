@@ -2,7 +2,7 @@
 
 import math
 from statistics import NormalDist
-from typing import Annotated, NamedTuple, Self, TypeVar, cast
+from typing import Annotated, NamedTuple, Self, TypeVar
 
 from pydantic import Field, model_validator
 
@@ -54,7 +54,8 @@ class ToleranceParameters(Model):
     def tolerance(self, level: Level, of_ion: Level | float = 1.0, of_root: Level | float = 1.0) -> Level:
         """For ions at those shares of the base peak, as shares of it. The factors widen its two terms."""
         square = level * ((of_ion * self.of_ion) ** 2 * level + (of_root * self.of_root) ** 2)
-        return cast("Level", (square + self.of_base**2) ** 0.5)
+        root: Level = (square + self.of_base**2) ** 0.5
+        return root
 
     @property
     def exclusion_limit(self) -> float:
