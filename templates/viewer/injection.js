@@ -131,7 +131,7 @@ class Injection {
     this.point(time, closer, this.detail.findings.indexOf(finding), finding.component);
     this.show(
       [comparison && headToTail(comparison, standard), component ? shapePlot(component) : this.around(finding)],
-      comparison ? comparisonOf({ ...comparison, limits }) : section("Limits of this result", bullets(limits)),
+      comparison ? comparisonOf({ ...comparison, limits }) : section("Limitations of this result", bullets(limits)),
       this.about(component, finding.candidates),
     );
   }
@@ -148,7 +148,7 @@ class Injection {
       tone: `ion ion${n}`,
     }));
     const title = "The standard's largest ions, in this run";
-    const y_lines = limit ? [[limit, "limit of detection, for its base peak"]] : [];
+    const y_lines = limit ? [[limit, "detection limit, for its base peak"]] : [];
     return { title, series, x_lines: [[time, "standard's time"]], y_lines, x_label: "min", y_label: "Abundance" };
   }
 
@@ -179,7 +179,7 @@ class Injection {
 
   aside() {
     const { panel, detail, findings, components } = this;
-    const list = el("div", { class: "scroll" }, tableOf(["min", "Size", "S/N", ""], components));
+    const list = el("div", { class: "scroll" }, tableOf(["min", "Share", "S/N", ""], components));
     return el(
       "aside",
       {},

@@ -16,7 +16,7 @@ function link(index, text) {
   return el("a", { href: `#run-${index}` }, el("bdi", {}, text));
 }
 
-// A method may seek dozens of standards, so a long list of those that were not detected is only counted.
+// A method may search for dozens of standards, so a long list of those that were not detected is only counted.
 function findingLines(findings) {
   const absent = findings.filter(({ result }) => result === "not-detected");
   const counted = { standard: `${absent.length} standards`, result: "not-detected" };
@@ -74,7 +74,7 @@ function copyable(command) {
 function reviewOf({ code, text, command }) {
   return section(
     "Review",
-    el("p", {}, "Review code of the state shown: ", el("code", { class: "code" }, code)),
+    el("p", {}, "The review code for what this page shows is ", el("code", { class: "code" }, code)),
     el("p", { class: "quiet" }, text),
     command && copyable(command),
   );
@@ -97,7 +97,7 @@ export function caseView(index) {
     section("Items", tableOf(["Item", "Data", "Findings", "The analyst's conclusion"], items)),
     section("What the results do not mean", bullets(shown.limits)),
     section("History, and who signed what", el("div", { class: "history" }, plainTable(shown.history))),
-    others.length > 0 && section("Runs that it relied on", tableOf(["Run", "Role", "Compound", "Acquired"], others)),
+    others.length > 0 && section("Runs that the case relies on", tableOf(["Run", "Role", "Compound", "Acquired"], others)),
   ];
 }
 
@@ -108,6 +108,6 @@ export function sourceView() {
     el("p", {}, notice),
     verification && section("Verification", el("p", {}, verification.text), bullets(verification.details)),
     sources.map((table) => el("div", { class: "hashes" }, plainTable(table))),
-    section("Keys", factList(KEYS)),
+    section("Keyboard shortcuts", factList(KEYS)),
   ];
 }

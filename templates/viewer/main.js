@@ -44,7 +44,7 @@ function bar(name) {
     page.sequence && tab("sequence", "Sequence"),
     page.panels.length > 0 && tab("run", "Data", current < 0 ? (samples[0] ?? 0) : current),
     page.cases.length > 0 && tab("case", "Case", shownCase),
-    tab("source", "Source and keys"),
+    tab("source", "Sources and shortcuts"),
     samples.length > 1 && el("span", { class: "steps" }, steps),
   );
 }

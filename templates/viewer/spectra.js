@@ -27,7 +27,7 @@ export function spectrumPlot(title, spectrum) {
   const { mz, abundance } = spectrum;
   const series = [
     sticks(spectrum, abundance, (ion) => !doubtful.has(ion), { tone: "sample" }),
-    sticks(spectrum, abundance, (ion) => doubtful.has(ion), { tone: "doubtful", label: "Doubtful ion" }),
+    sticks(spectrum, abundance, (ion) => doubtful.has(ion), { tone: "doubtful", label: "Shared or unreliable ion" }),
   ];
   return { title, series, labels: ionLabels(mz, abundance), x_label: "m/z", y_label: "Abundance" };
 }
@@ -69,7 +69,7 @@ export function shapePlot({ times, shape, traces }) {
     series: [...ions, { label: "Shape", x: times, y: shape, style: "line", tone: "shape" }],
     y_range: [0, 1.5],
     x_label: "min",
-    y_label: "Over fitted height",
+    y_label: "Signal ÷ fitted height",
   };
 }
 
@@ -108,7 +108,7 @@ export function comparisonOf({ tests, retention, limits }) {
       "div",
       { class: "pair" },
       plot && enginePlot(plot, tests[0].name),
-      el("div", {}, retention && retentionFigure(retention), section("Limits of this result", bullets(limits))),
+      el("div", {}, retention && retentionFigure(retention), section("Limitations of this result", bullets(limits))),
     ),
     tests.map((test, n) => testOf(test, n === 0)),
   ];

@@ -18,8 +18,8 @@ up here to see what it means and what to do. A code never changes, so a script o
 
 ## The checks of a sequence
 
-`sequence check` and `sequence enter` make these checks. A sample that fails one is *held*: its result is inconclusive
-until the item is injected again. See [Sequences](sequences.md).
+`sequence check` and `sequence enter` make these checks. A sample that fails one is put *on hold*: its result is
+inconclusive until the item is injected again. See [Sequences](sequences.md).
 
 {checks}
 
@@ -27,13 +27,13 @@ until the item is injected again. See [Sequences](sequences.md).
 
 A caution is something that a case's readers should know, although every record is validly signed. A caution stops a
 case only if the case came from a sequence, or if the laboratory's policy says so. Otherwise it warns. Where the cause
-cannot be mended, record why the work may go on: see [Cautions](cautions.md#policy-and-overrides).
+cannot be corrected, record why the work may go on: see [Cautions](cautions.md#policy-and-overrides).
 
 {cautions}
 
 ## Notes on a result
 
-A note is a limit of one result, fit or study. It is printed with that result, and stops nothing.
+A note is a limitation of one result, fit or study. It is printed with that result, and stops nothing.
 
 {notes}
 """

@@ -13,7 +13,7 @@ from spectraseal.methods.retention import RetentionCheck
 from spectraseal.methods.settings import Settings, choose
 from spectraseal.methods.wording import percent
 from spectraseal.reports.findings.compared import compared_of
-from spectraseal.reports.findings.rates import Rates
+from spectraseal.reports.findings.rates import QuotedRates
 from spectraseal.reports.pdf.markup import polished
 from spectraseal.reports.wording import OVERSTATED, one_in
 from tests.reports.labs import use_method
@@ -76,7 +76,7 @@ def test_a_difference_in_retention_is_not_passed_off_as_one_in_the_spectra(findi
 
 
 def test_whatever_weakens_the_quoted_rates_is_said_beside_them(finding):
-    quote, plain = finding.quote, Rates([finding], finding.quote)
+    quote, plain = finding.quote, QuotedRates([finding], finding.quote)
     simulated = quote.rates.model_copy(update={"simulated": True})
     weakened = {
         "did not meet": replace(plain, quote=quote.model_copy(update={"source": "lab", "passed": False})),
@@ -92,9 +92,9 @@ def test_whatever_weakens_the_quoted_rates_is_said_beside_them(finding):
 def test_no_errors_seen_is_never_a_rate_of_zero(finding):
     quote = finding.quote
     none = quote.rates.false_association.model_copy(update={"events": 0, "upper": 0.041})
-    rates = Rates([finding], with_rates(finding, false_association=none))
+    rates = QuotedRates([finding], with_rates(finding, false_association=none))
     assert rates.headline.rows[0][2:] == ("none seen", "", "4.1%")
-    assert "cannot rule out rates of up to 4.1% for false matches" in rates.plainly
+    assert "cannot rule out rates of up to 4.1% for false associations" in rates.plainly
 
 
 def with_rates(finding, **changes):
@@ -109,9 +109,9 @@ def test_a_test_that_seldom_decides_does_not_pass_for_one_that_seldom_errs(findi
         cross_series_false_exclusion=apart.model_copy(update={"events": 0}),
         cross_series_inconclusive=apart.model_copy(update={"events": apart.comparisons}),
     )
-    rates = Rates([finding], quote)
-    assert rates.headline.rows[-1][0].endswith("100% inconclusive")
-    assert "100% inconclusive" in rates.sentence
+    rates = QuotedRates([finding], quote)
+    assert rates.headline.rows[-1][0].endswith("(100% were inconclusive)")
+    assert "100% were inconclusive" in rates.sentence
 
 
 def test_page_1_names_each_look_alike_beside_its_own_standard(finding):

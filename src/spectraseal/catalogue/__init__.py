@@ -1,5 +1,5 @@
 """What can be wrong. Each code is declared once, with its effect, headline and remedy.
 
-`notes` holds the limits of a result, and `checks` what the checks of a sequence can find. A caution is
+`notes` has the limitations of a result, and `checks` what the checks of a sequence can find. A caution is
 declared on the function that finds it, in `casework/cautions/finders/`.
 """

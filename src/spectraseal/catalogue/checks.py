@@ -1,6 +1,6 @@
 """What the checks of a sequence can find.
 
-The sequence records each finding as a `Problem`. A sample that it holds carries a `Note` of the same code,
+The sequence records each finding as a `Problem`. A sample that is put on hold carries a `Note` of the same code,
 and its case then has the caution `sample-held`.
 """
 
@@ -11,7 +11,7 @@ CHECKS = by_code(
     Declared(
         "run-unaccounted",
         Effect.STOPS_ENTRY,
-        "A run in the folder is on no row of the worklist.",
+        "A run in the folder has no row in the worklist.",
         "Give the run a row, or set it aside with a reason.",
     ),
     Declared(
@@ -24,25 +24,25 @@ CHECKS = by_code(
         "run-unreadable",
         Effect.STOPS_ENTRY,
         "A run's file cannot be read.",
-        "Copy it from the instrument again, or set it aside with a reason.",
+        "Copy the file from the instrument again, or set it aside with a reason.",
     ),
     Declared(
         "run-duplicated",
         Effect.STOPS_ENTRY,
         "Two files contain the same injection.",
-        "Find the true run, or set the copy aside.",
+        "Find the right file for that row, or set the copy aside.",
     ),
     Declared(
         "gap-in-numbers",
         Effect.RECORDED,
-        "The files' numbers skip, so a run may be missing.",
-        "Give each missing run a row, set aside if its file is lost.",
+        "There is a gap in the files' numbers, so a run may be missing.",
+        "Give each missing run a row. If its file is lost, set that row aside.",
         detail="A gap between a sample and its blank puts the sample on hold, as `blank-missing`.",
     ),
     Declared(
         "gap-in-time",
         Effect.RECORDED,
-        "A pause was long enough for another injection.",
+        "A pause between two runs was long enough for another injection.",
         "Check the instrument's log, and say what happened in the sample's `explanation` column.",
         detail="A pause between a sample and its blank puts the sample on hold, as `blank-missing`, unless it is "
         "explained.",
@@ -50,31 +50,32 @@ CHECKS = by_code(
     Declared(
         "time-out-of-order",
         Effect.RECORDED,
-        "A run's time contradicts its number.",
+        "The order of the runs' times is not the order of their files' numbers.",
         "Check the order against the instrument's log, and the instrument's clock.",
         detail="The runs are taken in the order of their times, unless by those times two runs would overlap. Then "
         "they are taken in the order of their numbers.",
     ),
     Declared(
-        "run-unfinished", Effect.HOLDS, "A run stopped early.", "Inject the items that rely on it again."
+        "run-unfinished", Effect.HOLDS, "A run stopped early.", "Inject again each item that was put on hold."
     ),
     Declared(
         "other-instrument",
         Effect.HOLDS,
-        "A run is from another instrument than the rest.",
-        "Set it aside, and enter it with its own sequence.",
+        "A run is from a different instrument from the other runs.",
+        "Set the run aside, and enter it with its own sequence.",
     ),
     Declared(
         "other-method",
         Effect.HOLDS_UNLESS_EXPLAINED,
-        "A sample was acquired with another GC-MS method than its blank, a control or a standard.",
+        "A sample was acquired with a different GC-MS method from that of its blank, a control or a standard.",
         "Inject them all with the same method. If the difference cannot matter, say why in the "
         "sample's `explanation`.",
     ),
     Declared(
         "source-unknown",
         Effect.HOLDS_UNLESS_EXPLAINED,
-        "Of a sample and a run that it relies on, only one file names its instrument or method.",
+        "A file does not name its instrument or GC-MS method, so a sample cannot be shown to have been run in the "
+        "same way as its blank, control or standard.",
         "Use the instrument's own files for both, or say in the sample's `explanation` where the "
         "other file came from.",
     ),
@@ -82,9 +83,9 @@ CHECKS = by_code(
     Declared(
         "role-differs",
         Effect.HOLDS_UNLESS_EXPLAINED,
-        "A run's own file gives it another role than its row does.",
+        "A run's file and its row in the worklist disagree on what was injected.",
         "Correct the row. If the run was misnamed at the instrument, say so in that row's `explanation`.",
-        detail="For example, a run named as a check standard is entered as a blank or as an item. The "
+        detail="For example, a run named as a control is entered as a blank or as an item. The "
         "samples that would have relied on that control are put on hold.",
     ),
     Declared(
@@ -96,7 +97,7 @@ CHECKS = by_code(
     Declared(
         "sample-name-differs",
         Effect.HOLDS_UNLESS_EXPLAINED,
-        "The sample name in the file is not that of the row's case and item.",
+        "The sample name in the file does not match the case and item in the worklist.",
         "Correct the row. If the name was mistyped at the instrument, say so in the row's `explanation`.",
     ),
     Declared(
@@ -109,7 +110,7 @@ CHECKS = by_code(
         "names-a-case",
         Effect.RECORDED,
         "The name of a blank, standard or control gives a case number.",
-        "Keep case numbers out of those names: other cases' bundles will show them.",
+        "Keep case numbers out of those names, because other cases' bundles will show them.",
     ),
     # The standards
     Declared(
@@ -127,11 +128,11 @@ CHECKS = by_code(
     Declared(
         "standard-in-doubt",
         Effect.STOPS_ENTRY,
-        "It is not clear which peak is the standard.",
+        "It is not clear which peak in a standard's run is the standard.",
         "Give the standard's `time` in the worklist.",
-        detail="For example, the run has two peaks that the blanks lack, and the one taken is in all of "
-        "three or more samples at a like size, as an unnamed internal standard would be. With fewer"
-        " samples that mistake is not seen.",
+        detail="For example, the run has two peaks that the blanks lack. The peak that was taken is also in every "
+        "sample, at a similar size, so it may be an internal standard that the method does not name. This mistake is "
+        "seen only in a sequence with three or more samples.",
     ),
     Declared(
         "standard-failed",
@@ -142,7 +143,7 @@ CHECKS = by_code(
     Declared(
         "standard-lapsed",
         Effect.HOLDS,
-        "The standard's run was too old, or maintenance lay between it and the sample.",
+        "The standard's run was too old, or the instrument had maintenance between that run and the sample's.",
         "Inject the standard and the item again.",
     ),
     # Quality control
@@ -174,8 +175,8 @@ CHECKS = by_code(
     Declared(
         "control-failed",
         Effect.HOLDS,
-        "A check standard did not show its compound.",
-        "Find the cause, and inject the items beside it again.",
+        "A control's compound was not detected in the control.",
+        "Find the cause, and inject again each item that was put on hold.",
         detail="A sample relies on the nearest controls before and after it.",
     ),
     Declared(
@@ -187,7 +188,7 @@ CHECKS = by_code(
     Declared(
         "tune-failed",
         Effect.HOLDS,
-        "A tune report states a failure, and no tune passed between it and the sample.",
+        "A tune report states a failure, and no tune passed between that failure and the sample's run.",
         "Give the report of the tune that then passed, with another `--tune`. If none did, tune and inject again.",
     ),
     Declared(
@@ -222,5 +223,5 @@ def effect_of(code: str) -> Effect:
 
 
 def stops_entry(code: str) -> bool:
-    """With such a problem the account of the sequence would be wrong, or nothing could be searched for."""
+    """Whether the problem would make the sequence's record wrong, or leaves no standard to search for."""
     return effect_of(code) is Effect.STOPS_ENTRY

@@ -19,15 +19,15 @@ class Effect(Enum):
 
 @dataclass(frozen=True)
 class Declared:
-    """A code is stored in records, so it never changes. Its wording may."""
+    """What a code means. The code is stored in records, so it never changes, but its wording may."""
 
     code: str
     effect: Effect
     headline: str  # one sentence, which must be true of every cause of the code
     remedy: str  # what the user can do about it
     detail: str = ""  # for the manual: exactly when it is raised, where the headline leaves that open
-    lay: str = ""  # a phrase for a report's first page, if a reader who is no chemist needs to hear of it
-    retired: bool = False  # nothing raises it any more, but old records hold it
+    lay: str = ""  # a sentence for certificates, if a reader who is not a chemist needs to know of it
+    retired: bool = False  # nothing raises it any more, but old records contain it
 
 
 class UndeclaredCodeError(LookupError):

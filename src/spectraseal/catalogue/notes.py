@@ -1,4 +1,4 @@
-"""The notes of a result: limits that its reader must know. A note stops nothing."""
+"""The notes of a result, which are limitations that its reader must know. A note stops nothing."""
 
 from spectraseal.catalogue.entry import Declared, Effect, by_code
 
@@ -13,25 +13,25 @@ NOTES = by_code(
         "other-instrument",
         "The sample and the reference were measured on different instruments.",
         "Inject the standard on the same instrument and day as the sample.",
-        lay="a reference from another instrument",
+        lay="A reference was measured on a different instrument from the item.",
     ),
     _note(
         "other-day",
         "The sample and the reference were measured on different days.",
         "Inject the standard on the same instrument and day as the sample.",
-        lay="a reference from another day",
+        lay="A reference was measured on a different day from the item.",
     ),
     _note(
         "other-series",
         "The reference is from another day, tune or instrument.",
         "Inject the standard on the same instrument and day as the sample.",
-        lay="a reference that was not measured with the item",
+        lay="A reference was not measured together with the item.",
     ),
     _note(
         "library-reference",
         "The reference is a library spectrum.",
         "Inject a reference standard.",
-        lay="a library spectrum as the reference",
+        lay="A reference was a library spectrum, and not a standard that the laboratory ran.",
     ),
     _note(
         "series-unknown",
@@ -46,7 +46,7 @@ NOTES = by_code(
     ),
     _note(
         "range-cut",
-        "Part of the method's mass range was not scanned on both sides, and was not compared.",
+        "Part of the method's mass range was not scanned for both spectra, so it was not compared.",
         "Scan the method's whole range.",
     ),
     _note(
@@ -57,25 +57,25 @@ NOTES = by_code(
     _note(
         "scan-range-unknown",
         "A file states no scan range, so ions that count as absent may not have been scanned.",
-        "Narrow the mass range to what both sides scanned.",
+        "Narrow the mass range to what was scanned for both spectra.",
     ),
     # The spectra and their replicates
     _note(
         "weak-spectrum",
         "A base peak is under the method's limit, which is 5,000 counts by default.",
         "Concentrate the extract and inject it again.",
-        lay="a weak spectrum",
+        lay="A spectrum had a weak signal.",
     ),
     _note(
         "scaled-spectrum",
-        "A spectrum is scaled, so the strength of its signal is unknown.",
+        "A spectrum was rescaled when it was exported, so the strength of its signal is unknown.",
         "Export it in counts, or use the raw run.",
     ),
     _note(
         "few-ions",
         "A spectrum has fewer than five ions.",
         "Check that it is a whole full-scan spectrum.",
-        lay="a spectrum with very few ions",
+        lay="A spectrum had very few fragments to compare.",
     ),
     _note(
         "spectrum-warning",
@@ -84,15 +84,15 @@ NOTES = by_code(
     ),
     _note(
         "single-injection",
-        "One side is a single injection.",
+        "The sample or the reference was injected only once.",
         "Inject replicates, if the method needs them.",
-        lay="a single injection",
+        lay="A comparison used a single injection of the item or of the reference, with no repeat.",
     ),
     _note(
         "same-spectrum-twice",
         "One spectrum was given twice.",
         "Replace the copy with a separate injection.",
-        lay="one spectrum used twice",
+        lay="One spectrum was used twice.",
     ),
     _note(
         "uneven-replicates",
@@ -101,9 +101,9 @@ NOTES = by_code(
     ),
     _note(
         "unlike-replicates",
-        "Two replicates have a cosine under 0.9.",
+        "Two replicates are unlike each other: their cosine similarity is under 0.9.",
         "Check that they are the same peak of one solution.",
-        lay="repeat injections that do not agree with each other",
+        lay="Some repeat injections did not agree with each other.",
     ),
     _note("not-normal", "The replicates failed a check of normality.", "Look for an outlying injection."),
     _note(
@@ -111,26 +111,26 @@ NOTES = by_code(
     ),
     _note(
         "peak-chosen",
-        "Several peaks of the item were picked, and the result is of one of them.",
+        "Several peaks of the item were picked, and the result is for only one of them.",
         "Check that the right peak was chosen.",
     ),
     # Retention, blanks and the internal standard
     _note(
         "retention-differs",
-        "The retention differs from the standard's.",
+        "The peak's retention time differs from the standard's.",
         "If the column has changed, inject the standard again.",
     ),
     _note(
         "retention-unchecked",
-        "Retention could not be compared.",
+        "The retention times could not be compared.",
         "Use raw runs of one instrument and method.",
-        lay="retention times that could not be compared",
+        lay="Some retention times could not be compared.",
     ),
     _note(
         "homologue-possible",
         "A homologue could give the same spectrum, and retention was not checked.",
         "Compare raw runs of one instrument and method, with a retention rule.",
-        lay="a spectrum that a related compound could also give",
+        lay="A related compound could give the same spectrum as one that was compared.",
     ),
     _note(
         "peak-in-blank", "The same peak is in the blank.", "Inject a clean blank, and then the sample again."
@@ -139,7 +139,7 @@ NOTES = by_code(
         "no-blank",
         "No blank was recorded.",
         "Add the blank that was injected just before the sample.",
-        lay="no blank run to check for contamination",
+        lay="A result has no blank (a run with no sample) to check for contamination.",
     ),
     _note("blank-unclear", "The blank could not be searched for the peak.", "Add the blank's whole run."),
     _note(
@@ -152,11 +152,11 @@ NOTES = by_code(
         "checks-not-made",
         "The item's data were added by hand, so some checks of a sequence could not be made.",
         "Enter the whole sequence with `sequence enter`.",
-        lay="data that did not pass through all the checks of a sequence",
+        lay="Some data were added by hand, and so missed some of the routine quality checks.",
     ),
     _note(
         "controls-not-shown",
-        "The method requires check standards or a tune that are not on record for this item.",
+        "The method requires controls or a tune that are not on record for this item.",
         "Enter the whole sequence with `sequence enter`.",
     ),
     _note(
@@ -182,9 +182,9 @@ NOTES = by_code(
     ),
     _note(
         "low-power",
-        "The t-test could have passed an ion as large as the base peak.",
+        "The replicates vary so much that the t-test could have missed an extra ion as large as the base peak.",
         "Inject more replicates, or use the tolerance test.",
-        lay="so much scatter that a large difference could be missed",
+        lay="Some measurements varied so much that a large difference could have been missed.",
     ),
     _note(
         "unequal-amounts",
@@ -195,7 +195,7 @@ NOTES = by_code(
     _note(
         "molecular-ion-unchecked",
         "The 10% rule did not check the molecular ion.",
-        "Give it with `--molecular-ion`.",
+        "Give the molecular ion's m/z with `--molecular-ion`.",
     ),
     _note(
         "ions-in-doubt",
@@ -205,7 +205,7 @@ NOTES = by_code(
     ),
     _note(
         "strong-tilt",
-        "The spectra differ steadily with mass, as those of two tunes do.",
+        "The difference between the spectra grows steadily with m/z, as it does after a change of tune.",
         "Check the tune, and inject the standard again.",
     ),
     _note(
@@ -233,11 +233,11 @@ NOTES = by_code(
         "noise-model-borrowed",
         "The noise model was not measured on this laboratory's instrument.",
         "Fit a noise model on this instrument.",
-        lay="a noise model from another instrument",
+        lay="The allowance for random variation (the noise model) was measured on another instrument.",
     ),
     _note(
         "noise-model-instrument",
-        "The sample's files name another instrument than the noise model's files.",
+        "The sample's files and the noise model's files name different instruments.",
         "Fit a noise model on this instrument.",
     ),
     _note(
@@ -249,16 +249,16 @@ NOTES = by_code(
         "control-failed",
         "The noise model failed its latest control check.",
         "Find the cause, and check the model again or fit a new one.",
-        lay="a noise model that failed its latest control check",
+        lay="The allowance for random variation (the noise model) had failed its latest check.",
     ),
     _note(
         "before-venting",
-        "A run was acquired before a venting, and the noise model after it.",
+        "A run was acquired before the instrument was vented, but the noise model was measured afterwards.",
         "Inject the sample and the standard again.",
     ),
     _note(
         "fewer-injections-than-model",
-        "One side has fewer injections than the noise model assumes.",
+        "The sample or the reference has fewer injections than the noise model assumes.",
         "Inject as many replicates as the model was fitted with.",
     ),
     _note(
@@ -268,7 +268,7 @@ NOTES = by_code(
     ),
     _note(
         "extraction-differs-from-model",
-        "The spectra were taken from their runs in another way than the noise model's.",
+        "The spectra were taken from their runs in a different way from the noise model's spectra.",
         "Take all the spectra from their runs in the same way.",
     ),
     _note(
@@ -279,20 +279,20 @@ NOTES = by_code(
     # The calibrated test
     _note(
         "shipped-calibration",
-        "The calibration is the shipped one, from public spectra of another instrument.",
+        "The calibration is the one that comes with spectraseal, from public spectra of another instrument.",
         "Fit a calibration to the laboratory's own standards.",
-        lay="a calibration from another instrument",
+        lay="The statistical test was calibrated on another instrument.",
     ),
     _note(
         "calibrated-on-raw-runs",
-        "The shipped calibration was not fitted to spectra from raw runs.",
+        "The calibration that comes with spectraseal was not fitted to spectra from raw runs.",
         "Use the tolerance test for raw runs.",
     ),
     _note(
         "high-detection-limit",
         "The noise could hide a large ion.",
         "Inject more replicates, or a stronger solution.",
-        lay="so much scatter that a large difference could be missed",
+        lay="Some measurements varied so much that a large difference could have been missed.",
     ),
     _note(
         "copies-counted-once",
@@ -316,7 +316,7 @@ NOTES = by_code(
     ),
     _note(
         "amounts-outside-calibration",
-        "The two sides differ more in amount than the calibration's injections did.",
+        "The sample and the reference differ more in amount than the calibration's injections did.",
         "Match the concentrations.",
     ),
     _note(
@@ -326,22 +326,23 @@ NOTES = by_code(
     ),
     _note(
         "extraction-differs-from-calibration",
-        "The spectra were taken from their runs in another way than the calibration's.",
+        "The spectra were taken from their runs in a different way from the calibration's spectra.",
         "Take all the spectra from their runs in the same way.",
     ),
     _note(
         "series-tolerance-fitted",
-        "The sides are from different series, so a wider, fitted tolerance was used.",
+        "The sample and the reference are from different series, so the wider tolerance that was fitted for that "
+        "was used.",
         "Inject the standard on the same instrument and day as the sample.",
     ),
     _note(
         "series-tolerance-default",
-        "The sides are from different series, so a wider, default tolerance was used.",
+        "The sample and the reference are from different series, so a wider default tolerance was used.",
         "Inject the standard on the same instrument and day as the sample.",
     ),
     _note(
         "noise-unknown",
-        "There are no replicates in counts to show the noise, so a fixed tolerance was used.",
+        "There are no replicates with unscaled abundances to show the noise, so a fixed tolerance was used.",
         "Inject replicates, and export them in counts.",
     ),
     _note(
@@ -379,13 +380,13 @@ NOTES = by_code(
     ),
     _note(
         "wider-than-shipped",
-        "The injections vary more than the shipped limit allows.",
+        "The injections vary more than spectraseal's default tolerances allow.",
         "Check the instrument before you use these tolerances.",
     ),
     # The error rates that a document quotes
     _note(
         "other-spectra",
-        "The study took its spectra in another way than this case did.",
+        "The study's spectra were taken from their runs in a different way from this case's.",
         "Validate the method on the kind of spectra that casework uses.",
     ),
     _note(

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
-from spectraseal.casework.account.wording import Facts, brief
+from spectraseal.casework.account.wording import brief
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.casework.documents.issuing import prepare_report
 from spectraseal.casework.documents.kinds import Issued
@@ -12,6 +12,7 @@ from spectraseal.casework.lab import Lab, Session
 from spectraseal.errors import RefusedError
 from spectraseal.ledger.pades import PdfSigner, check_pdf
 from spectraseal.reports import wording
+from spectraseal.reports.court.particulars import Particulars
 from spectraseal.reports.findings.frame import Document
 from spectraseal.reports.pdf.house_style import template_hashes
 from spectraseal.reports.pdf.typesetting import Paper
@@ -62,7 +63,7 @@ def rebuild(
 
 
 def objections(dossier: Dossier, overrides: Iterable[str], unseen: Iterator[str]) -> Iterator[str]:
-    """A warning for a draft, and a refusal at issue, where a lab's templates hide what must be seen."""
+    """Warn of a draft, and refuse to issue a document, if the lab's templates hide what a reader must see."""
     if (names := sorted(overrides)) and (missing := next(unseen, None)):
         noun = dossier.kind.noun
         problem = (
@@ -75,8 +76,8 @@ def objections(dossier: Dossier, overrides: Iterable[str], unseen: Iterator[str]
         yield problem
 
 
-def overstatements(typed: Facts) -> Iterator[str]:
-    """People's own words print as typed, so the most that can be done about them is to warn."""
-    for label, text in typed:
+def overstatements(particulars: Particulars) -> Iterator[str]:
+    """Warn of typed words that claim too much. They cannot be changed, because typed text is printed as it is."""
+    for label, text in (*particulars.remarks, *particulars.techniques):
         if claim := wording.OVERSTATED.search(text):
             yield f"{label}: the words '{claim[0]}' are printed as typed, but claim more than a comparison shows."

@@ -3,8 +3,9 @@
 import re
 from decimal import Decimal
 
+from spectraseal.casework.account.limits import LIMIT_AS_SHARE
 from spectraseal.casework.account.wording import seen
-from spectraseal.methods.error_rates import Rate
+from spectraseal.methods.error_rates import Band, ErrorRates, Rate
 from spectraseal.methods.matching import rmp
 from spectraseal.methods.wording import percent
 
@@ -12,20 +13,15 @@ from spectraseal.methods.wording import percent
 OVERSTATED = re.compile(r"\b(identified\s+as|certain(ty|ly)?|zero\s+error)\b", re.IGNORECASE)
 
 HOW_IT_WORKS = (
-    "Gas chromatography–mass spectrometry (GC-MS) breaks a substance’s molecules into fragments, called ions, "
+    "Gas chromatography–mass spectrometry (GC-MS) breaks a compound’s molecules into fragments, called ions, "
     "and records their pattern: its mass spectrum."
 )
-HOW_A_SURVEY_WORKS = (
-    "Gas chromatography–mass spectrometry (GC-MS) separates a mixture into its compounds, each a peak at its own "
-    "retention time, and records the pattern of each one’s fragments: its mass spectrum."
-)
 SURVEY_MEANS = (
-    "A whole-run analysis separates a run into its components, and looks for each standard at its own "
-    "retention time. “Detected” "
-    "means that a component there is indistinguishable from the standard. “Not detected” means that none is, and "
-    "that more than the stated limit would have been seen; where another peak, a saturated detector or the scan "
-    "range could hide the compound, the finding is inconclusive instead. A limit is a share of the signal of the "
-    "standard as it was injected, not a share of the item."
+    "A whole-run analysis separates a run into its peaks, and searches for each standard at that standard’s retention "
+    "time. “Detected” means that a peak at that time is indistinguishable from the standard. “Not detected” means "
+    "that there is no such peak. An amount below the stated detection limit could still have been missed. The result "
+    "is “inconclusive” if a peak only resembles the standard, or if another peak, a saturated detector or the scan "
+    f"range could have hidden the compound. {LIMIT_AS_SHARE}"
 )
 NO_PROBABILITY = "No figure in this report is the probability that a conclusion is right."
 WHAT_A_SETTING_GOVERNS = (
@@ -34,14 +30,14 @@ WHAT_A_SETTING_GOVERNS = (
 )
 RMP_CAVEAT = rmp.CAVEAT
 BOUND = (
-    "An upper bound is not a rate that was seen. It is the most that the study leaves plausible, at one-sided 95% "
-    "confidence, for compounds that were never tried."
+    "An upper bound is not a rate that was seen. It is the highest rate that the study cannot rule out, at one-sided "
+    "95% confidence, for compounds that were not in the study."
 )
 RATES_SCOPE = (
-    "A study’s rates are those of the tests that decide, on known compounds, and each is out of all comparisons of its "
-    "kind, the inconclusive ones included. They do not cover tests that only support, mixtures unless the design "
-    "says so, or mistakes in sampling, labelling and handling. They are averages over the compounds studied, and "
-    "are not the chance of an error in this case."
+    "A study’s rates are for the deciding tests, applied to known compounds. Each rate is out of all the trials of its "
+    "kind, including the inconclusive trials. The rates do not cover supporting tests, or mistakes in sampling, "
+    "labelling and handling. They cover mixtures only where the study says so. They are averages over the compounds "
+    "studied, and are not the chance of an error in this case."
 )
 RATES_DEPENDENCE = (
     "A study’s trials reuse the same compounds and injections, so they are not independent. Its bounds allow "
@@ -52,10 +48,12 @@ FROM_CUSTOMER = (
     "and either can affect the validity of the results."
 )
 SIMULATED = "The spectra in this case are simulated. It is a demonstration, and is evidence of nothing."
+SIMULATED_STUDY = "The validation used simulated spectra, so its figures say nothing of real errors."
+NOTHING_ELSE_CHANGED = "Nothing else that it states has changed."
 CHECKPOINT_LIMIT = (
     "A signature shows who made a record and that it has not changed since. It does not show that the record "
-    "was true when made. Records cut from the end of the log, or a log rewritten by the holders of the keys, "
-    "show only against a checkpoint kept outside the laboratory."
+    "was true when made. If records were cut from the end of the log, or the holders of the keys rewrote it, "
+    "only a checkpoint that was kept outside the laboratory would show that."
 )
 
 
@@ -67,6 +65,29 @@ def share_of(rate: Rate) -> str:
     return percent(rate.rate) if rate.events else "none seen"
 
 
+def bound_of(rate: Rate) -> str:
+    """A bound is rounded up, so that it never reads as tighter than it is."""
+    return percent(rate.upper, up=True)
+
+
+def counts_of(band: Band) -> str:
+    return f"{band.low:,} or more" if band.high is None else f"{band.low:,} to {band.high:,}"
+
+
+def named_rates(rates: ErrorRates) -> dict[str, Rate]:
+    """Each rate that a study measured, under the name that every table for an expert gives it."""
+    kinds = {
+        "False association": rates.false_association,
+        "False association, hard pairs": rates.hard_false_association,
+        "False exclusion": rates.false_exclusion,
+        "Inconclusive, same compound": rates.inconclusive_same,
+        "Inconclusive, different compounds": rates.inconclusive_different,
+        "Across series: false exclusion": rates.cross_series_false_exclusion,
+        "Across series: inconclusive": rates.cross_series_inconclusive,
+    }
+    return {name: rate for name, rate in kinds.items() if rate and rate.comparisons}
+
+
 def in_words(rate: Rate) -> str:
     share = f"{percent(rate.rate)}; " if rate.events else ""
-    return f"{seen(rate)} comparisons ({share}95% upper bound {percent(rate.upper, up=True)} for untried compounds)"
+    return f"{seen(rate)} trials ({share}95% upper bound {bound_of(rate)} for compounds not in the study)"

@@ -8,6 +8,7 @@ from spectraseal import api
 from spectraseal.casework.account.finding import CAUSES
 from spectraseal.casework.account.limits import DetectionLimit
 from spectraseal.casework.account.weights import reported_weight
+from spectraseal.casework.account.wording import minutes
 from spectraseal.methods.survey.results import RESULT_OF, Cause
 
 
@@ -29,8 +30,8 @@ def test_a_weight_ends_where_its_uncertainty_does_and_the_uncertainty_is_never_r
 @pytest.mark.parametrize(
     ("limit", "words"),
     [
-        (DetectionLimit(0.00401, 80, 0.2004), "about 0.21 µg/mL in the solution injected"),
-        (DetectionLimit(2.5, 5e4, 125), "about 130 µg/mL in the solution injected"),
+        (DetectionLimit(0.00401, 80, 0.2004), "an estimated 0.21 µg/mL in the solution injected"),
+        (DetectionLimit(2.5, 5e4, 125), "an estimated 130 µg/mL in the solution injected"),
         (DetectionLimit(0.00401, 80), "0.41% of the standard’s signal"),
         (DetectionLimit(None, 1200), "1,200 counts of the standard’s main ion"),
     ],
@@ -41,3 +42,7 @@ def test_a_detection_limit_is_rounded_up_in_the_plainest_unit_that_the_records_a
 
 def test_every_cause_of_an_inconclusive_result_has_words_for_the_customer():
     assert set(get_args(Cause)) - RESULT_OF.keys() <= CAUSES.keys()
+
+
+def test_a_peak_has_one_time_whether_it_is_read_from_the_run_or_from_the_conclusion():
+    assert minutes(4.9948) == minutes(round(4.9948, 3))

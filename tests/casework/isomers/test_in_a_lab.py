@@ -38,7 +38,7 @@ def test_a_check_with_no_lab_names_isomers_and_unknowns(night_and_library):
     assert first["unexplained"] == third["unexplained"] == []
     (flag,) = sequence_page("night", view, {}).sequence["attention"]
     assert flag["text"].startswith("K-2 item 1: Unknown peak at 5.0")
-    assert flag["text"].endswith("The same unknown is in K-3 item 1.")
+    assert flag["text"].endswith("The same unknown peak is in K-3 item 1.")
 
 
 def test_conclusions_say_what_else_it_could_be_and_nothing_of_other_cases(lab):
@@ -65,7 +65,10 @@ def test_a_look_alike_is_set_aside_only_for_later_results(lab, cli):
     api.analyse(lab["analyst"], "K-3", reason="The isomer was set aside")
     api.set_aside_look_alike(lab["qm"], A.name, ISOMER.name, "It has now been seized", restore=True)
     assert (open_names(lab, "K-1"), open_names(lab, "K-3")) == ([ISOMER.name], [])
-    assert f"set aside {ISOMER.name}" in " ".join(item_of(lab, "K-3").details)
+    assert (
+        f"could mistake {ISOMER.name} for {A.name}. The quality manager set that possibility aside"
+        in " ".join(item_of(lab, "K-3").details)
+    )
     assert replays(lab)
 
 

@@ -88,7 +88,7 @@ def test_a_saturated_sample_is_said_to_be_so_and_is_diluted(desk):
     desk.enter(desk.inject(sample("K1", A, preparation="diluted 1:60")))
     text = desk.finish()["K1-C1"]
     assert "Item 1 contains Simulated A." in text
-    assert "as first prepared overloaded the detector" in text
+    assert "as first prepared saturated the detector" in text
     assert "was diluted 60-fold, and then gave: Simulated A detected." in text
     assert desk.cautions("K1") == []
 

@@ -31,17 +31,17 @@ def test_it_gives_each_items_conclusion_with_its_grounds_and_limits(certified):
         "of the signal. Simulated A and Simulated E were not detected.",
         "Net weight: 1.200 g ± 0.004 g (about 95% confidence, k = 2)",
         "for the one unit tested, and says nothing of the rest",
-        "A further substance, which gives",
+        "A further compound, which gives",
         "Customer †",
         "1 other injection of the item was set aside",
         "No result. 1 injection of the item was set aside",
     ):
         assert said in pages[0]
-    assert re.search(r"Simulated E was not detected; more than [\d.]+% of the standard’s signal", text)
+    assert re.search(r"could have been missed: .* for Simulated E, [\d.]+% of the standard’s signal", text)
     rates = bench.state("K/1").entries[-1].body.issuance.finding_rates
     for said in (
-        f"was reported in {seen(rates.present.reported)} trials",
-        f"mistaken for the drug sought in {seen(rates.isomer_without_standard)} trials",
+        f"was detected in {seen(rates.present.reported)} trials",
+        f"mistaken for the drug in {seen(rates.isomer_without_standard)} trials",
         "on constructed runs",
         "The statistical test is unpublished",
         "as two techniques; laboratories differ on this",
@@ -139,7 +139,7 @@ def test_a_draft_of_a_held_sample_shows_the_hold_and_the_review_code(certified, 
     assert (made["review_code"], bench.size()) == (code, size)
     for said in (code, "DRAFT: NOT ISSUED", "A check of the sequence failed", "No conclusion has been drawn"):
         assert said in text
-    assert "was detected" not in text
+    assert "detected in item" not in text
 
 
 def test_a_restored_lab_never_gives_an_id_again(certified, tmp_path):

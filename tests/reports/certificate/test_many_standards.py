@@ -12,9 +12,10 @@ import pytest
 from spectraseal import api
 from spectraseal.casework.account.case import CaseAccount
 from spectraseal.casework.account.preview import preview
+from spectraseal.casework.account.records import reason_of
 from spectraseal.casework.lab import Lab
 from spectraseal.cli.casework.case.views import show_previews
-from spectraseal.reports.certificate.sought import sought
+from spectraseal.reports.certificate.searched import search_tables
 from spectraseal.validation.practice.instrument import SEED, made_up_compounds
 from tests.casework.sequences import nights
 from tests.reports.labs import finish
@@ -58,7 +59,7 @@ def test_the_headline_says_what_is_present_and_unresolved_and_a_table_lists_the_
     _, certificate = mixture
     front, text = pages_of(certificate.pdf)[0], text_of(certificate.pdf)
     assert "Item 1 contains Simulated A. The result for Simulated E is inconclusive." in front
-    assert "The 4 other substances that were sought were not detected" in front
+    assert "The 4 other compounds searched for were not detected" in front
     assert all(re.search(rf"{drug.name} ND [\d.]+ µg/mL", text) for drug in STATED)
     assert re.search(rf"{UNSTATED.name} ND [\d.]+%", text)
     assert not re.search(r"\b([WAQR]\d|scheme|Evaluated|survey)\b", text)
@@ -71,8 +72,8 @@ def test_a_limit_in_the_vial_is_the_standards_concentration_times_the_share_of_i
     for drug in STATED:
         assert limits[drug.name].concentration == pytest.approx(50 * limits[drug.name].share, rel=0.1)
     assert limits[UNSTATED.name].concentration is None
-    assert limits[STATED[0].name].sentence.endswith("should have been seen.")
-    assert limits[UNSTATED.name].sentence.endswith("would have been seen.")
+    assert "an estimated" in limits[STATED[0].name].sentence
+    assert "an estimated" not in limits[UNSTATED.name].sentence
     assert "the true limit may be several times higher" in text_of(mixture[1].pdf)
 
 
@@ -140,6 +141,26 @@ def test_the_table_does_not_call_an_isomer_present_that_the_conclusion_leaves_op
     left_open = present.statement.model_copy(
         update={"not_ruled_out": ("Simulated B",), "reported_as": "A or B"}
     )
-    (table,) = sought([item])
-    (qualified,) = sought([replace(item, findings=[replace(present, statement=left_open), *rest])])
+    (table,) = search_tables([item])
+    (qualified,) = search_tables([replace(item, findings=[replace(present, statement=left_open), *rest])])
     assert (dict(table.rows)[A.name], dict(qualified.rows)[A.name]) == ("Present", "See conclusion")
+
+
+def test_a_limit_above_the_standards_own_signal_is_called_weak_wherever_it_is_given(mixture):
+    (item,) = CaseAccount(*mixture[0].lab.case("M/1")).items
+    absent = item.with_outcome("not-detected")
+    firm = next(finding for finding in absent if finding.standard == UNSTATED.name)
+    beside_isomer = firm.found.surveyed.model_copy(update={"limit": 2.5, "cause": "other-compound"})
+    weak = replace(firm, found=replace(firm.found, surveyed=beside_isomer))
+    said = "This is a weak result: even an amount that gives 250% of the standard’s signal could have been missed"
+    assert "weak" not in " ".join((item.opinion(), *item.details))
+
+    mixed = replace(item, findings=[weak if finding is firm else finding for finding in item.findings])
+    (for_signer,) = (part for part in mixed.sentences if said in part.text)
+    assert for_signer.text.startswith(f"{UNSTATED.name} was not detected.") and not for_signer.routine
+    assert dict(next(search_tables([mixed])).rows)[UNSTATED.name] == "ND 250% (weak result)"
+    assert said in reason_of(beside_isomer)
+
+    alone = replace(item, findings=[weak])
+    assert f"The result for {UNSTATED.name} is weak" in alone.opinion()
+    assert " ".join(alone.details).count("250%") == 1

@@ -27,7 +27,7 @@ from spectraseal.reports import wording
 from spectraseal.reports.court import report as court
 from spectraseal.reports.court.report import draft_report, issue_report, reprint_report
 from spectraseal.reports.court.required import omissions
-from spectraseal.reports.court.summary import Summary
+from spectraseal.reports.court.summary import FrontPage
 from spectraseal.reports.pdf.markup import polished
 from tests.reports.labs import finish, use_method, validate
 from tests.reports.pages import issued_report, pages_of, tool
@@ -58,7 +58,7 @@ def test_an_issued_report_is_whole_signed_and_recorded(reported):
         "does not mean identical",
         "GC-IR",
         "99.9% confidence for each ion",
-        "no check of retention times",
+        "without comparing retention times",
         "Each line is one ion",
     ):
         assert said in pages[0]
@@ -187,7 +187,7 @@ def test_an_amended_report_says_what_changed_and_hides_nothing(reported, cli):
         "was indistinguishable, and is now distinguishable",
         "An earlier analysis gave another result",
         "A signing key was compromised",
-        "3 rejected spectra",
+        "rejected 3 spectra",
     ):
         assert said in pages[0]
     for said in (
@@ -328,7 +328,7 @@ def test_tests_that_disagree_on_real_isomers_are_on_page_1(bench, data_dir):
     cases.add_spectra(analyst, "C-1", standard="FIBF", **sides)
     analysis.analyse(analyst, "C-1")
     dossier = Dossier.current(bench.lab, "C-1")
-    summary = Summary(dossier, dossier.account.results)
+    summary = FrontPage(dossier, dossier.account.results)
     front = " ".join((summary.result, *map(" ".join, summary.warnings)))
     assert "could not tell them apart, but another test disagrees" in front
     assert "first principal component found them distinguishable" in front
@@ -349,5 +349,5 @@ def test_a_run_is_shown_as_a_chromatogram_and_a_dirty_blank_is_on_page_1(bench, 
     pages = pages_of(draft_report(bench.lab, "C-1").pdf)
     assert "The blank was not clean" in pages[0]
     assert "a single injection" in pages[0]
-    assert re.search(r"\d+ library compounds with a similar spectrum", pages[0])
+    assert re.search(r"library found \d+ compounds with a similar spectrum", pages[0])
     assert "A1: chromatograms" in " ".join(pages)

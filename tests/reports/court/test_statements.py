@@ -8,8 +8,8 @@ from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.casework.records.body import Entry
 from spectraseal.methods.base import Note
 from spectraseal.reports.court.particulars import Particulars
-from spectraseal.reports.court.summary import Summary
-from spectraseal.reports.findings.rates import NOT_MEASURED, Rates, rates_of
+from spectraseal.reports.court.summary import FrontPage
+from spectraseal.reports.findings.rates import NOT_MEASURED, QuotedRates, rates_of
 from tests.reports.labs import finish, validate
 
 SAME = "the same test, settings and instrument"
@@ -20,7 +20,7 @@ def results(bench, case="C-1"):
 
 
 def boxes(bench):
-    return dict(Summary(Dossier.current(bench.lab, "C-1"), results(bench)).warnings)
+    return dict(FrontPage(Dossier.current(bench.lab, "C-1"), results(bench)).warnings)
 
 
 def test_rates_under_one_noise_model_are_not_claimed_for_another(bench):
@@ -34,7 +34,7 @@ def test_rates_under_one_noise_model_are_not_claimed_for_another(bench):
     api.analyse(bench["analyst"], "C-1", reason="A new model")
     assert [group.whose for group in rates_of(results(bench))] == [NOT_MEASURED]
     # A report that engine 1 issued may hold such a quote, and the witness's papers print from it.
-    stored = Rates(results(bench), before.quote).whose
+    stored = QuotedRates(results(bench), before.quote).whose
     assert SAME not in stored
     assert "another noise model than this case, so its figures do not apply here" in stored
 
@@ -91,5 +91,5 @@ def test_a_tests_own_outcome_stays_visible_where_the_guard_sets_it_aside(bench, 
     gross = api.compare(*sides, noise_model=noise)
     finding = replace(sound, found=replace(sound.found, comparison=gross, result="inconclusive"))
     assert "is inconclusive" in finding.conclusion
-    said = dict(of_results([finding]))["The test’s own outcome was set aside."]
+    said = dict(of_results([finding]))["The test’s own outcome was overruled."]
     assert "By itself, the t-test at every m/z found the spectra indistinguishable." in said

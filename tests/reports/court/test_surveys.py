@@ -10,7 +10,7 @@ from spectraseal import api
 from spectraseal.casework.account.limits import finding_limits
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.reports import wording
-from spectraseal.reports.court.summary import Summary
+from spectraseal.reports.court.summary import FrontPage
 from spectraseal.reports.findings.surveyed import NO_CANDIDATE
 from tests.casework.sequences.nights import OTHER
 from tests.reports.pages import pages_of, text_of
@@ -28,13 +28,13 @@ def test_the_analyst_who_is_an_expert_reports_item_by_item_and_testifies(certifi
         "signatures in part 8",
     ):
         assert said in pages[0]
-    assert "of the standard’s signal would have been seen" in " ".join(pages[:2])
+    assert "detection limits could have been missed: for Simulated A, " in " ".join(pages[:2])
     for said in (
         "W1: the whole run, with a mark under each of its 4 components",
-        "components that no standard explains",
+        "unknown peaks, which no standard, blank or column bleed explains",
         NO_CANDIDATE,
         f"{OTHER.name} (",
-        "would have been seen",
+        "No component matches it from",
         "Simulated A passed in injection 4 (before) and 11 (after)",
         "Demo Supplier, lot L1",
         "Passed, as the analyst states: 2025-03-10 (tune.txt)",
@@ -54,8 +54,9 @@ def test_the_analyst_who_is_an_expert_reports_item_by_item_and_testifies(certifi
     assert all(
         said in sheet for said in ("What else is in the item?", "Was the instrument working that day?")
     )
+    assert "Item 2: It contains a compound that was not identified." in sheet
     (exhibit,) = pages_of(api.jury_exhibit(bench.lab, "K/1", "w2").pdf)
-    assert "Item 2 contains a substance" in exhibit and "were not detected" in exhibit
+    assert "Item 2 contains a compound" in exhibit and "were not detected" in exhibit
     assert "Simulated E expected" in exhibit
     assert not wording.OVERSTATED.search(rest + statement + sheet + exhibit)
 
@@ -73,17 +74,19 @@ def test_items_with_one_result_share_a_sentence_and_a_long_list_is_counted(certi
     dossier = Dossier.current(certified[0].lab, "K/1")
     first, second = dossier.account.examined
     dossier.account.items[1] = replace(first, item=second.item)
-    assert Summary(dossier, dossier.account.results).result.startswith(
+    assert FrontPage(dossier, dossier.account.results).result.startswith(
         "In the analyst’s opinion, items 1 and 2 contain Simulated A and Simulated E."
     )
     model = second.findings[0]
     absent = [replace(model, found=replace(model.found, standard=name)) for name in "PQRST"]
     many = replace(first, findings=[first.findings[0], *absent])
-    assert many.opinion().startswith("Item 1 contains Simulated A. A further substance")
+    assert many.opinion().startswith("Item 1 contains Simulated A. A further compound")
     assert "not detected" not in many.opinion()
-    assert "The 5 other substances that were sought were not detected" in " ".join(many.details)
+    assert "The 5 other compounds searched for were not detected" in " ".join(many.details)
     assert (
-        replace(second, findings=absent).opinion().endswith("None of the 5 substances sought was detected.")
+        replace(second, findings=absent)
+        .opinion()
+        .endswith("None of the 5 compounds searched for was detected.")
     )
     assert (
         replace(first, concluded=None)
@@ -91,4 +94,6 @@ def test_items_with_one_result_share_a_sentence_and_a_long_list_is_counted(certi
         .startswith("Simulated A and Simulated E were detected in item 1.")
     )
     (limit,) = finding_limits(second.findings[0].found.surveyed)
-    assert re.search(r"does not mean absent.*More than [\d.]+% of the standard’s signal", limit)
+    assert re.search(
+        r"does not mean absent.*detection limit, [\d.]+% of the standard’s signal, could have been", limit
+    )

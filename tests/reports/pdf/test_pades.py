@@ -13,13 +13,13 @@ from spectraseal.ledger.keys import Identity
 from spectraseal.ledger.pades import PdfSigner, check_pdf, load_pkcs12, sign_pdf
 from spectraseal.ledger.signatures import from_base64
 from spectraseal.reports.pdf.sealing import file_suite_report
-from spectraseal.reports.pdf.typesetting import Attachment
+from spectraseal.reports.pdf.typesetting import EmbeddedFile
 from tests.reports.pages import issued_report, small_document, tool
 
 
 @pytest.fixture(scope="module")
 def unsigned():
-    return small_document("<p>A page</p>", attachments=[Attachment("a.json", b'{"a": 1}')]).data
+    return small_document("<p>A page</p>", attachments=[EmbeddedFile("a.json", b'{"a": 1}')]).data
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,7 @@ from PIL import Image
 from spectraseal.errors import InputError, SetupError
 from spectraseal.reports.pdf import typesetting as pdf
 from spectraseal.reports.pdf.lettering import LEGEND
-from spectraseal.reports.pdf.typesetting import Attachment
+from spectraseal.reports.pdf.typesetting import EmbeddedFile
 from tests.reports.pages import pages_of, small_document, text_of, tool
 
 
@@ -50,7 +50,7 @@ def test_it_is_pdf_a_on_the_paper_asked_for_with_its_marks_on_every_page(paper, 
 
 def test_the_same_input_gives_the_same_bytes_with_either_font_subsetter(monkeypatch):
     def make():
-        return small_document("<p>a</p>", attachments=[Attachment("a.json", b"{}")]).data
+        return small_document("<p>a</p>", attachments=[EmbeddedFile("a.json", b"{}")]).data
 
     assert make() == make()
     monkeypatch.setattr("weasyprint.pdf.fonts.harfbuzz_subset", None)

@@ -88,8 +88,8 @@ def test_the_witnesss_papers_from_the_command_line(bench, cli, tmp_path, monkeyp
     for said in (
         "What does “99.9% confidence for each ion” mean?",
         "Why is the random-match probability not the error rate?",
-        f"called the same in none of {rates.false_association.comparisons} trials",
-        "78% for false matches",
+        f"called the same (a false association) in none of {rates.false_association.comparisons} trials",
+        "78% for false associations",
         "reflect its size, and are not rates that were seen",
         "Which other compounds would also match?",
         "Who could have changed the record?",

@@ -1,7 +1,6 @@
-"""One test of a comparison as it was applied, and how a document names and sets it."""
+"""One test of a comparison as it was applied, and how a document names it and lays it out."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from spectraseal.casework.account.wording import Facts, sentence
 from spectraseal.methods.base import (
@@ -12,32 +11,34 @@ from spectraseal.methods.base import (
     Explanation,
     Outcome,
 )
+from spectraseal.model import Model
 
 _DETECTION_LIMITS = {DETECTION_LIMIT, *DETECTION_LIMIT_OF.values()}
-_WEIGHT = {*_DETECTION_LIMITS, LIKELIHOOD_RATIO}
-_STANDING = {
+_WEIGHT = {*_DETECTION_LIMITS, LIKELIHOOD_RATIO}  # the facts that say how much weight a result can bear
+_MOST_CATEGORIES, _MOST_FACTS = 4, 8  # what fits when a plot and its facts share the width of a page
+_PUBLICATION = {
     "peer-reviewed": "published in a peer-reviewed journal",
     "not peer-reviewed": "described in public, but not in a peer-reviewed source that this report can cite",
     "unpublished": "unpublished",
 }
 
 
-def title_of(test: ComparisonTest[Any]) -> str:
+def title_of(test: ComparisonTest[Model]) -> str:
     return test.title + " (unpublished)" * (test.publication == "unpublished")
 
 
-def publication_of(test: ComparisonTest[Any]) -> str:
+def publication_of(test: ComparisonTest[Model]) -> str:
     lead = "" if test.publication == "unpublished" else "Source: "
-    return f"{_STANDING[test.publication]}. {lead}{test.source.rstrip('.')}."
+    return f"{_PUBLICATION[test.publication]}. {lead}{test.source.rstrip('.')}."
 
 
 @dataclass(frozen=True)
-class Applied:
-    test: ComparisonTest[Any]
+class AppliedTest:
+    test: ComparisonTest[Model]
     outcome: Outcome
     explanation: Explanation
     deciding: bool
-    must_agree: bool = False  # of a supporting test
+    must_agree: bool = False  # whether a supporting test must agree with the deciding test
 
     @property
     def title(self) -> str:
@@ -49,19 +50,19 @@ class Applied:
 
     @property
     def role(self) -> str:
-        return (
-            "Deciding test"
-            if self.deciding
-            else "Test that must agree"
-            if self.must_agree
-            else "Supporting test"
-        )
+        if self.deciding:
+            return "Deciding test"
+        return "Test that must agree" if self.must_agree else "Supporting test"
 
     @property
     def is_small(self) -> bool:
-        """Whether its one plot can stand beside its facts."""
+        """Whether the test has a single plot that is small enough to be set beside its facts."""
         plots = self.explanation.plots
-        return len(plots) == 1 and 0 < len(plots[0].x_categories) <= 4 and len(self.facts) <= 8
+        return (
+            len(plots) == 1
+            and 0 < len(plots[0].x_categories) <= _MOST_CATEGORIES
+            and len(self.facts) <= _MOST_FACTS
+        )
 
     @property
     def facts(self) -> Facts:

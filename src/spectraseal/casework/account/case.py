@@ -10,8 +10,10 @@ from spectraseal.casework.account.item import ItemAccount
 from spectraseal.casework.account.runs import set_aside
 from spectraseal.casework.account.wording import (
     LONGEST_TYPED,
+    NOTHING_COMPARED,
     brief,
     items_named,
+    legal_status_of,
     listed,
     sentence,
     versioned,
@@ -29,6 +31,11 @@ from spectraseal.casework.standards.kinds import StandardRegistered
 from spectraseal.catalogue.notes import NOTES
 from spectraseal.methods.wording import count
 
+HOW_A_RUN_IS_READ = (
+    "Gas chromatography–mass spectrometry (GC-MS) shows each compound in a mixture as a peak. It records how long the "
+    "compound takes to pass through the instrument (retention time) and the pattern of its fragments (mass spectrum)."
+)
+_OF_CHECKS_NOT_MADE = ("checks-not-made", "facts-not-stated")  # notes that a certificate prints in full
 _REMARKS_APART = 3  # the first engine to give a sequence's remarks a record of their own
 
 
@@ -69,7 +76,7 @@ class CaseAccount:
 
     @cached_property
     def results(self) -> list[FindingAccount]:
-        """One for each standard of each survey or analysis that stands."""
+        """A finding for each standard of each current analysis. An item's runs are not taken together here."""
         return [self._finding(found) for found in each_finding(self.case) if found.item not in self.left_out]
 
     @cached_property
@@ -92,7 +99,7 @@ class CaseAccount:
 
     @property
     def injected(self) -> str:
-        """The day or the period in which the items were injected. Empty where no file says."""
+        """The day or the period in which the items were injected. This is empty if no file states it."""
         spectra = (
             spectrum for result in self.results for spectrum in result.spectra(result.found.questioned)
         )
@@ -115,7 +122,7 @@ class CaseAccount:
 
     @property
     def legal_status(self) -> str:
-        """Of each compound that an item is said to contain, where the register states one."""
+        """The legal status of each compound that an item is said to contain, where the register states one."""
         present = {finding.found.standard for finding in self._concluded("contains")}
         uncertain = {
             finding.found.standard for finding in self._concluded("contains") if finding.found.not_ruled_out
@@ -127,21 +134,23 @@ class CaseAccount:
             for standard in self.registered
             if standard.compound in present and standard.schedule
         )
-        return sentence(f"legal status, as the laboratory states it: {'; '.join(stated)}") if stated else ""
+        return sentence(legal_status_of("; ".join(stated))) if stated else ""
 
     @property
     def method(self) -> str:
         if not self.results:
-            return "Nothing has been compared yet."
+            return NOTHING_COMPARED
         methods = listed(versioned(result.method) for result in self.results)
         outside = ", or an outside reference" * any(result.is_outside for result in self.results)
         text = (
-            f"Gas chromatography–mass spectrometry (GC-MS) against reference standards{outside}, by the "
-            f"laboratory’s method {methods}."
+            f"{HOW_A_RUN_IS_READ} The peaks were compared with reference standards{outside}, by the laboratory’s "
+            f"method {methods}."
         )
         if self.schemes:
             criteria = listed(map(versioned, self.schemes))
-            text += f" Each conclusion is the analyst’s opinion, under the criteria for reporting {criteria}."
+            text += (
+                f" Each conclusion is the analyst’s opinion, under the criteria for reporting ({criteria})."
+            )
         return f"{text} {unpublished(self.results)}".strip()
 
     @cached_property
@@ -162,20 +171,18 @@ class CaseAccount:
 
     @property
     def checks_not_made(self) -> list[str]:
-        """Which checks of a sequence could not be made, in the words that were recorded with the results."""
+        """Say which checks of a sequence could not be made, in the words that were recorded with the results."""
         notes = (note for result in self.results for note in result.analysis.notes)
-        return list(
-            dict.fromkeys(note.text for note in notes if note.code in ("checks-not-made", "facts-not-stated"))
-        )
+        return list(dict.fromkeys(note.text for note in notes if note.code in _OF_CHECKS_NOT_MADE))
 
     @property
     def limits_mean(self) -> str:
-        """What the units of the case's detection limits mean."""
+        """Explain the units of the case's detection limits."""
         return " ".join(sorted({result.limit.meaning for result in self.results if result.limit})).strip()
 
     @property
     def _second_technique(self) -> str:
-        """What "contains" rests on besides a spectral match, or else which techniques are on record."""
+        """Say what "contains" rests on besides a spectral match, or else which techniques are on record."""
         present = [(finding.found.item, finding.statement) for finding in self._concluded("contains")]
         used = [(item, name) for item, stated in present if stated for name in stated.techniques]
         alone = [item for item, stated in present if stated and not (stated.techniques or stated.judgement)]
@@ -190,13 +197,13 @@ class CaseAccount:
         techniques = (entry.body for entry in self.case.techniques())
         recorded = [(body.item, body.technique) for body in techniques if body.item not in self.left_out]
         if not recorded:
-            return "None is recorded in this case."
+            return "No second technique is recorded in this case."
         only = " only" * any(item.item.id not in dict(recorded) for item in self.examined)
         return f"The laboratory recorded {_techniques_for(recorded)}{only}."
 
 
 def _techniques_for(used: Sequence[tuple[str, str]]) -> str:
-    """From pairs of an item and a technique, such as "FTIR for items 1 and 2"."""
+    """Word pairs of an item and a technique, as in "FTIR for items 1 and 2"."""
     items, techniques = zip(*used, strict=True)
     return f"{brief(listed(techniques), 100)} for {brief(items_named(items), 60)}"
 
@@ -207,34 +214,37 @@ def period(moments: Sequence[str]) -> str:
 
 
 def unpublished(results: Sequence[FindingAccount]) -> str:
-    """Empty where every deciding test is published."""
+    """Say that a deciding test is unpublished. This is empty if every deciding test is published."""
     if not (novel := [result.found.item for result in results if result.unpublished]):
         return ""
     which = "" if len(novel) == len(results) else f" for some results of {brief(items_named(novel), 60)}"
-    return f"The statistical test{which} is unpublished: it is this software’s own, and has not been peer-reviewed."
+    return f"The statistical test{which} {limits.UNPUBLISHED}."
 
 
 def weaknesses(case: Case, results: Sequence[FindingAccount]) -> str:
-    """The limits of these results that a lay reader needs, in one sentence."""
+    """The limitations of these results that a reader who is not a chemist needs to know, a sentence for each."""
     compared = [(result, result.found.comparison) for result in results if result.found.comparison]
     codes = {note.code for result in results for note in result.analysis.notes}
     codes |= {note.code for _, comparison in compared for note in comparison.notes}
-    phrases = list(dict.fromkeys(note.lay for code, note in NOTES.items() if note.lay and code in codes))
+    texts = list(dict.fromkeys(note.lay for code, note in NOTES.items() if note.lay and code in codes))
     if any(result.found.component and result.found.component.deconvolved for result, _ in compared):
-        phrases.append("a spectrum that was separated by calculation from an overlapping peak")
+        texts.append("A spectrum had to be separated by calculation from an overlapping peak.")
     if any(result.is_match and not comparison.retention for result, comparison in compared):
-        phrases.append("no check of retention times")
-    if alike := [comparison.empirical.count for _, comparison in compared if comparison.empirical]:
-        phrases += [
-            f"{count(max(alike), 'library compound')} with a similar spectrum, in a rough screen"
-        ] * any(alike)
+        texts.append("A match was made without comparing retention times.")
+    if alike := max(
+        (comparison.empirical.count for _, comparison in compared if comparison.empirical), default=0
+    ):
+        texts.append(f"A rough search of a library found {count(alike, 'compound')} with a similar spectrum.")
     if levels := [level for result in results for level in result.contrary_levels]:
-        phrases.append(f"a different result at the {max(levels):g}% confidence level")
+        texts.append(
+            f"A comparison would have had a different result at the {max(levels):g}% confidence level."
+        )
     if any(result.waived for result in results):
-        phrases.append("a method approved without this laboratory’s own validation")
+        texts.append(limits.WAIVED)
     if rejected := len(case.rejections):
-        phrases.append(f"{rejected} rejected {'spectrum' if rejected == 1 else 'spectra'} in the case")
+        texts.append(
+            f"The analyst rejected {rejected} {'spectrum' if rejected == 1 else 'spectra'} in this case."
+        )
     if aside := len(set_aside(case)):
-        phrases.append(f"{count(aside, 'injection')} set aside")
-    where = "this result" if len(results) == 1 else "one or more results"
-    return f"Limits of {where} include: {'; '.join(phrases)}." if phrases else ""
+        texts.append(f"The analyst set aside {count(aside, 'injection')} in this case.")
+    return " ".join(texts)

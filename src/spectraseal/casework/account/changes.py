@@ -2,32 +2,31 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from spectraseal.casework.account.case import CaseAccount, weaknesses
 from spectraseal.casework.account.item import ItemAccount
-from spectraseal.casework.account.wording import LONGEST_TYPED, brief, sentence
+from spectraseal.casework.account.wording import LONGEST_TYPED, brief, minutes, sentence
 from spectraseal.methods.wording import percent
 
 # A "statement" is whole sentences, and a "particular" is a value, such as a weight or a name.
-Kind = Literal["conclusion", "finding", "particular", "statement", "limit"]
+ChangeKind = Literal["conclusion", "finding", "particular", "statement", "limit"]
 
-_MEASURES = {"Net weight": "net weight", "Units": "count of units"}
-_ORDER: tuple[Kind, ...] = ("conclusion", "finding", "particular", "statement", "limit")
+_ORDER = get_args(ChangeKind)
 
 
 class Subject(NamedTuple):
-    kind: Kind
+    kind: ChangeKind
     name: str  # such as "the description of item 1"
     item: str = ""
 
 
 @dataclass(frozen=True)
 class Change:
-    kind: Kind
+    kind: ChangeKind
     name: str
-    before: str  # empty if it was not stated
-    now: str  # empty if it is withdrawn
+    before: str  # is empty if nothing was stated
+    now: str  # is empty if the statement is withdrawn
 
     def __str__(self) -> str:
         if self.kind == "statement":  # the reader has the new text in front of them
@@ -41,7 +40,10 @@ class Change:
 
 
 def changes(before: Mapping[Subject, str], now: Mapping[Subject, str]) -> list[Change]:
-    """Conclusions first, and detection limits last. An item that is new shows only in the list of items."""
+    """List the changes, with conclusions first and detection limits last.
+
+    A new item shows only as a change to the list of items.
+    """
     known = {subject.item for subject in before}
     differing = (
         Change(subject.kind, subject.name, before.get(subject, ""), now.get(subject, ""))
@@ -52,7 +54,7 @@ def changes(before: Mapping[Subject, str], now: Mapping[Subject, str]) -> list[C
 
 
 def visible(account: CaseAccount) -> dict[Subject, str]:
-    """All that the account tells a customer."""
+    """Everything that the account tells a customer, by its subject."""
     case = account.case
     said = {
         Subject("particular", "the customer"): quoted(case.customer),
@@ -62,7 +64,7 @@ def visible(account: CaseAccount) -> dict[Subject, str]:
         Subject("particular", "the list of items"): quoted(", ".join(case.items)),
         Subject("statement", "the statement of legal status"): account.legal_status,
         Subject("statement", "the statement of the method"): account.method,
-        Subject("statement", "the statement of limits"): weaknesses(case, account.results),
+        Subject("statement", "the statement of limitations"): weaknesses(case, account.results),
         Subject("statement", "the analyst’s remark on the case"): account.remark,
     }
     for item in account.items:
@@ -70,12 +72,12 @@ def visible(account: CaseAccount) -> dict[Subject, str]:
     return said
 
 
-def _of_item(account: ItemAccount) -> Iterator[tuple[Kind, str, str]]:
+def _of_item(account: ItemAccount) -> Iterator[tuple[ChangeKind, str, str]]:
     item = f"item {account.item.id}"
     yield "particular", f"the description of {item}", quoted(account.item.description)
     yield "particular", f"the condition of {item}", quoted(account.item.condition)
-    for label, value in account.measures:
-        yield "particular", f"the {_MEASURES[label]} of {item}", value
+    yield "particular", f"the net weight of {item}", account.weight
+    yield "particular", f"the count of units of {item}", account.units
     for finding in account.findings:
         where = f"{finding.found.standard} in {item}"
         if finding.statement:
@@ -90,7 +92,7 @@ def _of_item(account: ItemAccount) -> Iterator[tuple[Kind, str, str]]:
         yield "finding", f"the result for {where}", finding.found.words
         yield "limit", f"the detection limit of {where}", finding.limit.figure if finding.limit else ""
     for peak in account.unknown_peaks:
-        where = f"the unknown peak at {peak.retention_time:.2f} min in {item}"
+        where = f"the unknown peak at {minutes(peak.retention_time)} min in {item}"
         yield "particular", f"the tentative name of {where}", quoted(peak.tentative or "")
         yield "particular", f"the share of the signal of {where}", percent(peak.share)
     for part in account.sentences:

@@ -1,13 +1,15 @@
-"""What one survey or analysis says of one standard in one item. Pure."""
+"""What one whole-run analysis or comparison says about one standard in one item. Pure."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from spectraseal.casework.account.applied import Applied, title_of
+from pydantic import TypeAdapter
+
+from spectraseal.casework.account.applied import AppliedTest, title_of
 from spectraseal.casework.account.limits import DetectionLimit
-from spectraseal.casework.account.wording import LONGEST_TYPED, brief, listed, subject_of
+from spectraseal.casework.account.wording import LONGEST_TYPED, brief, listed, minutes, subject_of
 from spectraseal.casework.cases.findings import ItemFinding
 from spectraseal.casework.cases.kinds import CaseSpectrum, ResultBody, TechniqueRecorded
 from spectraseal.casework.cases.state import Case
@@ -16,31 +18,41 @@ from spectraseal.casework.documents.kinds import Quote
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.resources.kinds import MethodDefined
+from spectraseal.methods.base import Verdict
 from spectraseal.methods.error_rates import Confusion
 from spectraseal.methods.isomers.results import reported_as
 from spectraseal.methods.survey import results as survey
 
-# A survey's own causes, and the three that only a case can have.
-Cause = survey.Cause | Literal["held", "runs-disagree", "comparison"]
+# The causes that a whole-run analysis can give, and three more that only a case can have.
+InconclusiveCause = survey.Cause | Literal["held", "runs-disagree", "comparison"]
 
-# Why a result is inconclusive, for the customer. The stored reason is for the bench: it also gives advice.
-CAUSES: dict[Cause, str] = {
+# Why a result is inconclusive, in words for the customer. The stored reason is for the analyst, and also gives advice.
+CAUSES: dict[InconclusiveCause, str] = {
     "held": "the run failed a quality check, so it supports no conclusion",
     "runs-disagree": "the item’s injections gave results that disagree",
     "comparison": "the comparison showed neither a match nor a difference that can be relied on",
     "undecided": "a peak resembles the standard, but a match was not established",
-    "trace": "there is a sign of it, but no spectrum that matches the standard",
-    "in-blank": "a peak matches the standard, but so does a peak in a run with no sample",
-    "hidden": "the signal of other substances could hide it",
-    "saturated": "the detector was overloaded (saturated) where it would appear",
-    "not-covered": "the run could not have shown it",
-    "internal-standard": "the compound that is added to check each injection was not found",
+    "trace": "there is a sign of the compound, but no spectrum that matches the standard",
+    "in-blank": "a peak matches the standard, but so does a peak in the blank (a run with no sample)",
+    "hidden": "the signal of other compounds could have hidden this one",
+    "saturated": "the signal was too strong for the detector (saturated) where the compound would appear",
+    "not-covered": "the run was not made in a way that could have shown the compound",
+    "internal-standard": "the internal standard, which is added to check each injection, was not detected",
 }
 _NEW_COLUMN = (
     "the instrument’s column was changed between the item and the standard, so retention times prove nothing"
 )
 _COLUMN_CHANGED = {True: f"a peak has the standard’s mass spectrum, but {_NEW_COLUMN}", False: _NEW_COLUMN}
-_UNSETTLED = "the run did not show whether it is present"
+_UNSETTLED = "the run did not show whether the compound is present"
+
+
+@dataclass(frozen=True)
+class VerdictAtLevel:
+    confidence: float  # in percent
+    verdict: Verdict
+
+
+_LEVELS = TypeAdapter(list[VerdictAtLevel])
 
 
 @dataclass(frozen=True)
@@ -57,12 +69,12 @@ class FindingAccount:
 
     @property
     def id(self) -> str:
-        """Such as A1 or W1; W1.2 for the comparison with a survey's second standard."""
+        """The finding's id, such as A1 or W1. W1.2 is the comparison with the second standard of the analysis W1."""
         found = self.found
         if not (found.survey and found.comparison):
             return self.analysis.id
-        sought = [finding.compound for finding in found.survey.findings]
-        return f"{self.analysis.id}.{sought.index(found.standard) + 1}"
+        searched = [finding.compound for finding in found.survey.findings]
+        return f"{self.analysis.id}.{searched.index(found.standard) + 1}"
 
     @property
     def component(self) -> str:
@@ -79,17 +91,17 @@ class FindingAccount:
 
     @property
     def named(self) -> str:
-        """The compound, as every conclusion that an item contains it names it."""
+        """The name under which a conclusion of "contains" reports the compound."""
         return brief(self.statement.named, LONGEST_TYPED) if self.statement else self.standard
 
     @property
     def as_found(self) -> str:
-        """The most that a match shows, whatever was concluded."""
+        """The most that a match shows, such as "Fentanyl or an isomer", whatever the analyst concluded."""
         return brief(reported_as(self.standard, self.found.not_ruled_out), LONGEST_TYPED)
 
     @property
     def qualified(self) -> str:
-        """With what limits the conclusion, such as "Heroin in 1 of the 2 units tested"."""
+        """The name with whatever restricts the conclusion, such as "Heroin in 1 of the 2 units tested"."""
         return self.named + self.qualifier
 
     @property
@@ -103,16 +115,15 @@ class FindingAccount:
 
     @property
     def verdict(self) -> str:
-        """Such as "not-detected". A picked peak's is the comparison's, which says nothing of the rest of the item."""
-        return self.found.result if self.found.surveyed else self.found.words
+        return verdict_of(self.found)
 
     @property
     def outcome(self) -> str:
-        """The analyst's conclusion if there is one, and otherwise the finding: "contains" or "detected"."""
+        """The analyst's conclusion, such as "contains". Until one is drawn it is the finding, such as "detected"."""
         return self.statement.outcome if self.statement else self.verdict
 
     @property
-    def cause(self) -> Cause:
+    def cause(self) -> InconclusiveCause:
         found = self.found
         if found.holds:
             return "held"
@@ -122,7 +133,7 @@ class FindingAccount:
 
     @property
     def why_inconclusive(self) -> str:
-        """A clause for the customer. Empty for any other result."""
+        """The cause of an inconclusive result, as a clause for the customer. It is empty for any other result."""
         surveyed = self.found.surveyed
         if self.found.result != "inconclusive":
             return ""
@@ -137,8 +148,19 @@ class FindingAccount:
         return CAUSES.get(self.cause, _UNSETTLED)
 
     @property
+    def unknown_at(self) -> str:
+        """The time of the peak that left this finding inconclusive, if that peak also counts as an unknown peak.
+
+        A peak that just misses the standard's retention window is both.
+        """
+        peak = self.found.component
+        if peak is None or self.cause not in ("undecided", "hidden") or self.found.result != "inconclusive":
+            return ""
+        return minutes(peak.retention_time) if peak.is_from_the_item and not peak.explained else ""
+
+    @property
     def limit(self) -> DetectionLimit | None:
-        """Only a survey's "not detected" has one."""
+        """The detection limit, which only a whole-run analysis gives, and only with "not detected"."""
         found = self.found
         if not (found.surveyed and found.result == "not-detected"):
             return None
@@ -149,7 +171,7 @@ class FindingAccount:
 
     @property
     def is_outside(self) -> bool:
-        """Whether the reference was measured elsewhere, and so must not pass for a standard that the lab ran."""
+        """Whether the reference was measured elsewhere, and so must not be called a standard that the lab ran."""
         return not all(spectrum.instrument for spectrum in self.spectra(self.found.reference))
 
     @property
@@ -162,7 +184,7 @@ class FindingAccount:
 
     @property
     def test_title(self) -> str:
-        """The deciding test, with any that must agree with it."""
+        """The title of the deciding test, with those of any tests that must agree with it."""
         deciding, *others = (title_of(choice.resolve()[0]) for choice in self.method.settings.choices)
         return " with the ".join((deciding, *others)) if self.analysis.basis.agreeing else deciding
 
@@ -190,21 +212,21 @@ class FindingAccount:
         return bool(self.found.comparison and self.found.comparison.verdict == "indistinguishable")
 
     @cached_property
-    def tests(self) -> list[Applied]:
-        """The deciding test first. Empty where a survey found nothing to compare."""
+    def tests(self) -> list[AppliedTest]:
+        """The tests, with the deciding test first. There are none if the run had no peak to compare."""
         comparison = self.found.comparison
         if comparison is None:
             return []
-        applied: list[Applied] = []
+        applied: list[AppliedTest] = []
         outcomes = (comparison.deciding, *comparison.supporting)
         for choice, outcome in zip(self.method.settings.choices, outcomes, strict=True):
             test, parameters = choice.resolve()
             explanation = test.explain(outcome, parameters)
-            applied.append(Applied(test, outcome, explanation, not applied, comparison.must_agree))
+            applied.append(AppliedTest(test, outcome, explanation, not applied, comparison.must_agree))
         return applied
 
     @property
-    def dissenters(self) -> list[Applied]:
+    def dissenters(self) -> list[AppliedTest]:
         disagreeing = self.found.comparison.disagreeing if self.found.comparison else ()
         return [test for test in self.tests if test.outcome.test in disagreeing] if disagreeing else []
 
@@ -239,7 +261,7 @@ class FindingAccount:
 
     @property
     def overruled(self) -> str:
-        """The deciding test's own outcome, where the guard against gross association set it aside."""
+        """Say that the deciding test found no difference between spectra that plainly differ, if it did."""
         comparison = self.found.comparison
         if not (comparison and comparison.gross):
             return ""
@@ -248,7 +270,7 @@ class FindingAccount:
 
     @property
     def disagreement(self) -> str:
-        """Empty where the tests agree."""
+        """Say which tests disagree with the deciding test. This is empty if they all agree."""
         if not self.dissenters:
             return ""
         others = [
@@ -262,17 +284,20 @@ class FindingAccount:
         return f"The deciding test, the {deciding.title}, {first}, but {', and '.join(others)}."
 
     @property
+    def levels(self) -> list[VerdictAtLevel]:
+        """The deciding test's verdict at each confidence level that it tried. Only the t-test tries several."""
+        comparison = self.found.comparison
+        return _LEVELS.validate_python(comparison.deciding.details.get("levels", ())) if comparison else []
+
+    @property
     def contrary_levels(self) -> list[float]:
         """The confidence levels at which the deciding test would have reached another verdict."""
-        if self.found.comparison is None:
-            return []
-        outcome = self.found.comparison.deciding
-        levels = outcome.details.get("levels", ())
-        return [level["confidence"] for level in levels if level["verdict"] != outcome.verdict]
+        verdict = self.found.comparison and self.found.comparison.deciding.verdict
+        return [level.confidence for level in self.levels if level.verdict != verdict]
 
     @cached_property
     def confusions(self) -> list[tuple[str, Confusion]]:
-        """The compounds that any quoted study confused with one of this standard's name, most often first."""
+        """The compounds that a quoted study confused with this standard. The most often confused is first."""
         return [
             (other, pair)
             for rates in ((self.quote.rates, *self.quote.beside) if self.quote else ())
@@ -288,14 +313,19 @@ class FindingAccount:
 
 
 def without_code(name: str) -> str:
-    """A study may put its own code for a compound after the name, in brackets."""
+    """Take off the code in brackets that a study may put after a compound's name."""
     return name.rpartition(" (")[0] or name
+
+
+def verdict_of(found: ItemFinding) -> str:
+    """The result, such as "not-detected". For a peak that the analyst picked, it is the comparison's verdict."""
+    return found.result if found.surveyed else found.words
 
 
 def with_result(
     findings: Sequence[FindingAccount], result: str, *, picked: bool | None = None
 ) -> list[FindingAccount]:
-    """The findings with this result: of peaks that the analyst picked, of surveys, or of both."""
+    """Choose the findings with this result. `picked` keeps only, or leaves out, peaks that the analyst picked."""
     return [
         finding
         for finding in findings
@@ -304,13 +334,13 @@ def with_result(
 
 
 def match_of(detected: Sequence[FindingAccount]) -> str:
-    """What a survey's "detected" rests on, for one compound or several."""
+    """Say what "detected" rests on, for one compound or for several."""
     checks = (finding.found.comparison and finding.found.comparison.retention for finding in detected)
     timed = all(check and check.passed for check in checks)
     how = "mass spectrum and retention time" if timed else "mass spectrum"
     peaks = [(finding, peak) for finding in detected if (peak := finding.found.component)]
     separated = ", separated by calculation from an overlapping peak"
-    times = [f"{peak.retention_time:.2f} min" + separated * peak.deconvolved for _, peak in peaks]
+    times = [f"{minutes(peak.retention_time)} min" + separated * peak.deconvolved for _, peak in peaks]
     if len(peaks) == 1:
         comma = "," * peaks[0][1].deconvolved
         return f"the peak at {times[0]}{comma} is indistinguishable from {detected[0].reference} in {how}"

@@ -6,18 +6,18 @@ from spectraseal.casework.account import alternatives
 from spectraseal.casework.account.finding import FindingAccount, references_of, with_result
 from spectraseal.casework.account.wording import (
     MOST_NAMED,
+    capital,
     items_named,
     listed,
+    minutes,
     sentence,
+    were,
 )
 from spectraseal.casework.conclusions.kinds import UnknownPeak
 from spectraseal.methods.wording import count
 
-MOST_UNRESOLVED = 6  # inconclusive substances that a headline names. A failed check leaves every one so
-
-
-def were(names: Sequence[str]) -> str:
-    return f"{listed(names)} {'was' if len(names) == 1 else 'were'}"
+# A headline names at most this many inconclusive compounds, since a failed check makes every compound inconclusive.
+MOST_UNRESOLVED = 6
 
 
 def headline_of(
@@ -28,33 +28,39 @@ def headline_of(
     items: Sequence[str],
     lead: str = "",
 ) -> str:
-    """What is present, then unknown peaks, then what is unresolved, and only with none but unknowns what is absent."""
+    """Say what is present, then which peaks are unknown, and then what is inconclusive.
+
+    The compounds that were not detected are mentioned only if nothing is present or inconclusive.
+    """
     where, texts = f" in {items_named(items)}", [f"{lead}{present}."] * bool(present)
     if unknown:
-        subject = f"{lead}{items_named(items)} contain{'s' * (len(items) == 1)}"
-        texts.append(
-            alternatives.unknown_headline(unknown, subject[0].upper() + subject[1:], further=bool(present))
-        )
+        subject = capital(f"{lead}{items_named(items)} contain{'s' * (len(items) == 1)}")
+        texts.append(alternatives.unknown_headline(unknown, subject, further=bool(present)))
         where, lead = "", ""
     if undecided:
         names = listed(finding.standard for finding in undecided)
-        names = names if len(undecided) <= MOST_UNRESOLVED else count(len(undecided), "substance")
+        names = names if len(undecided) <= MOST_UNRESOLVED else count(len(undecided), "compound")
         unresolved = f"the result for {names}" if present else f"{lead}the result for {names}{where}"
         texts.append(sentence(f"{unresolved} is inconclusive"))
+        peaks = {minutes(peak.retention_time) for peak in unknown}
+        if len(peaks) == 1 and peaks == {finding.unknown_at for finding in undecided}:
+            texts.append("These two statements are about the same peak.")
     if present or undecided or not absent:
         return " ".join(texts)
     if len(absent) > MOST_NAMED:
-        return " ".join(
-            [*texts, sentence(f"{lead}none of the {len(absent)} substances sought was detected{where}")]
-        )
-    return " ".join([*texts, f"{lead}{were([finding.standard for finding in absent])} not detected{where}."])
+        texts.append(sentence(f"{lead}none of the {len(absent)} compounds searched for was detected{where}"))
+    else:
+        texts.append(f"{lead}{were([finding.standard for finding in absent])} not detected{where}.")
+    if weak := [finding.standard for finding in absent if finding.limit and finding.limit.is_weak]:
+        texts.append(f"The result for {listed(weak)} is weak: a large amount could have been missed.")
+    return " ".join(texts)
 
 
 def of_picked_peaks(findings: Sequence[FindingAccount], items: Sequence[str]) -> Iterator[str]:
-    """A peak that the analyst picked says nothing of the rest of the item."""
+    """Word the results for peaks that the analyst picked, which say nothing about the rest of the item."""
     named, many = items_named(items), len(items) > 1
     peaks = f"{'each of ' * many}{named}" if any(finding.component for finding in findings) else ""
-    whole = sentence(f"{named} {'are' if many else 'is'}").removesuffix(".")
+    whole = capital(f"{named} {'are' if many else 'is'}")
     if alike := with_result(findings, "detected", picked=True):
         several = len({finding.component for finding in alike}) > 1
         part = f"Separate peaks of {peaks} are" if several else f"A peak of {peaks} is"

@@ -1,6 +1,6 @@
 """One item's result in plain sentences: the analyst's conclusion, and what the instrument showed. Pure.
 
-To say something new of an item, add a line to `ItemAccount.sentences`. The certificate, page 1 of the report and
+To say something new about an item, add a line to `ItemAccount.sentences`. The certificate, page 1 of the report and
 the witness's papers then print it, a signer is shown it, and an amendment says when it has changed.
 """
 
@@ -10,7 +10,7 @@ from functools import cached_property
 
 from spectraseal.casework.account import alternatives, runs, solutions
 from spectraseal.casework.account.finding import FindingAccount, match_of, with_result
-from spectraseal.casework.account.headline import MOST_UNRESOLVED, headline_of, of_picked_peaks, were
+from spectraseal.casework.account.headline import MOST_UNRESOLVED, headline_of, of_picked_peaks
 from spectraseal.casework.account.limits import DetectionLimit
 from spectraseal.casework.account.weights import reported_weight
 from spectraseal.casework.account.wording import (
@@ -19,10 +19,12 @@ from spectraseal.casework.account.wording import (
     Facts,
     brief,
     by_text,
+    capital,
     items_named,
     listed,
     sentence,
     tally,
+    were,
 )
 from spectraseal.casework.cases.findings import ItemFinding, on_hold
 from spectraseal.casework.cases.kinds import Item
@@ -39,16 +41,16 @@ from spectraseal.methods.wording import percent
 @dataclass(frozen=True)
 class Sentence:
     topic: str  # an amendment says "the statement on {topic}"
-    text: str  # for the customer, so it contains no advice. Empty where there is nothing to say
-    routine: bool = False  # otherwise a signer is asked to think about it
-    bench: str = ""  # what the lab's own screens say instead, where that is more
+    text: str  # is for the customer, so it contains no advice. It is empty if there is nothing to say
+    routine: bool = False  # a sentence that is not routine is shown to the signer under "Needs thought"
+    bench: str = ""  # what the lab's own screens say instead, if they have more to say
 
 
 @dataclass(frozen=True)
 class ItemAccount:
     case: Case
     item: Item
-    findings: Sequence[FindingAccount]  # one for each standard. Empty if the item was not examined
+    findings: Sequence[FindingAccount]  # one for each standard, or none if the item was not examined
     concluded: ItemConcluded | None = None
 
     def _found(self, result: str, *, picked: bool | None = None) -> list[FindingAccount]:
@@ -58,11 +60,11 @@ class ItemAccount:
         return [finding for finding in self.findings if finding.outcome == outcome]
 
     def headline(self, items: Sequence[str] = ()) -> str:
-        """The result, said of this item, or of `items` that have the same one."""
+        """Word the result for this item, or for several `items` that have the same result."""
         return self.opinion(items, "In the analyst’s opinion, ") if self.concluded else self.shown(items)
 
     def opinion(self, items: Sequence[str] = (), lead: str = "") -> str:
-        """What the analyst concludes that the item contains, and what is unresolved. `lead` opens it."""
+        """Say what the analyst concludes that the item contains, and what is unresolved. `lead` opens the text."""
         items = items or [self.item.id]
         # Each qualifier gets its own sentence, so that it cannot be read as applying to another compound.
         by_qualifier = by_text(
@@ -72,13 +74,13 @@ class ItemAccount:
         present = also.join(
             f"{listed(names)}{qualifier}".strip() for qualifier, names in sorted(by_qualifier.items())
         )
-        subject = items_named(items) if lead else sentence(items_named(items))[:-1]
+        subject = items_named(items) if lead else capital(items_named(items))
         contains = present and f"{subject} contain{'s' * (len(items) == 1)} {present}"
         undecided, absent = self.with_outcome("inconclusive"), self.with_outcome("not-detected")
         return headline_of(contains, self.unknown_peaks, undecided, absent, items, lead)
 
     def shown(self, items: Sequence[str] = ()) -> str:
-        """What the instrument showed, whatever was concluded."""
+        """Say what the instrument showed, whatever the analyst concluded."""
         items = items or [self.item.id]
         present = self._found("detected", picked=False)
         names = [finding.as_found for finding in present]
@@ -89,7 +91,7 @@ class ItemAccount:
 
     @property
     def in_short(self) -> str:
-        """For a row of a table, such as "contains Fentanyl; 59 not detected"."""
+        """The result for a row of a table, such as "contains Fentanyl; 59 not detected"."""
         present = ", ".join(finding.qualified for finding in self.with_outcome("contains"))
         rest = {
             finding.standard: finding.outcome for finding in self.findings if finding.outcome != "contains"
@@ -98,17 +100,18 @@ class ItemAccount:
 
     @cached_property
     def sentences(self) -> list[Sentence]:
-        """All that is said of the item below its headline, in order."""
+        """Everything that is said about the item below its headline, in order."""
         said = (
             Sentence("the matching peaks", " ".join(self._grounds()), routine=True),
             self._judged,
             Sentence("what else it could be", " ".join(alternatives.of_matches(self._matches)), routine=True),
             self._unknown,
+            Sentence("small unknown peaks", self.small_unknowns, routine=True),
             self._inconclusive,
             self._withheld,
-            Sentence("an overloaded detector", runs.saturated(self._surveys)),
-            Sentence("unidentified substances", self.others, routine=True),
+            Sentence("a saturated detector", runs.saturated(self._surveys)),
             Sentence("what was not detected", self._not_detected, routine=True),
+            Sentence("weak results", " ".join(self._weak())),
             Sentence("the units that differ", " ".join(solutions.by_unit(self.findings))),
             Sentence(
                 "the item’s solutions",
@@ -118,6 +121,7 @@ class ItemAccount:
                 "the item’s other results",
                 " ".join(runs.other_results(self.case, self.item.id, self.findings)),
             ),
+            Sentence("injections that failed a check", " ".join(runs.failed_injections(self.findings))),
             Sentence(
                 "the item’s injections",
                 " ".join(runs.injections(self.case, self.item.id, examined=bool(self.findings))),
@@ -133,7 +137,7 @@ class ItemAccount:
 
     @property
     def declared(self) -> list[str]:
-        """What rests on the analyst's word, for a page that shows the instrument's part in pictures."""
+        """The sentences that rest on the analyst's word, for the viewer, which shows the instrument's part in plots."""
         texts = (
             self._judged.text,
             *solutions.by_unit(self.findings),
@@ -160,7 +164,10 @@ class ItemAccount:
 
     @cached_property
     def unknown_peaks(self) -> Sequence[UnknownPeak]:
-        """As the conclusion states them. An earlier release's states none, so the runs' own are given for it."""
+        """The large unknown peaks that the conclusion states, or else those of the runs.
+
+        A conclusion that was drawn under an earlier release states none.
+        """
         if self.concluded and self.concluded.unknowns:
             return self.concluded.unknowns
         return [unknown.peak for unknown in self._unknowns]
@@ -174,7 +181,9 @@ class ItemAccount:
     def _unknown(self) -> Sentence:
         names = {peak.retention_time: peak.tentative for peak in self.unknown_peaks}
         bench = (
-            alternatives.unknown_for_the_bench(unknown.component, names.get(unknown.peak.retention_time))
+            alternatives.unknown_for_the_bench(
+                unknown.component, None, names.get(unknown.peak.retention_time)
+            )
             for unknown in self._unknowns
         )
         return Sentence(
@@ -204,12 +213,16 @@ class ItemAccount:
         undecided = [finding for finding in self._found("inconclusive") if not finding.judgement]
         causes = by_text((finding.standard, finding.why_inconclusive) for finding in undecided)
         reasons = by_text((finding.standard, _bench_reason(finding)) for finding in undecided)
-        text, bench = (
-            " ".join(sentence(f"inconclusive for {self._some(names)}: {why}") for why, names in group.items())
-            for group in (causes, reasons)
+        peaks = by_text((finding.standard, finding.unknown_at) for finding in undecided)
+        shared = [alternatives.same_peak(time, names) for time, names in peaks.items()]
+        text = (
+            f"The result for {self._some(names)} is inconclusive: {why}." for why, names in causes.items()
         )
+        bench = (sentence(f"inconclusive for {self._some(names)}: {why}") for why, names in reasons.items())
         return Sentence(
-            "what is inconclusive", text, bench=" ".join((bench, *self._open_to_judgement(undecided)))
+            "what is inconclusive",
+            " ".join((*text, *shared)),
+            bench=" ".join((*bench, *shared, *self._open_to_judgement(undecided))),
         )
 
     def _open_to_judgement(self, undecided: Sequence[FindingAccount]) -> Iterator[str]:
@@ -222,11 +235,11 @@ class ItemAccount:
 
     def _some(self, names: Sequence[str]) -> str:
         every = len(names) == len(self.findings) > MOST_UNRESOLVED
-        return f"all {len(names)} substances sought" if every else listed(names)
+        return f"all {len(names)} compounds searched for" if every else listed(names)
 
     @property
     def _withheld(self) -> Sentence:
-        """Where the analyst concluded less than the instrument showed."""
+        """Say where the analyst concluded less than the instrument showed."""
         less = [finding for finding in self.with_outcome("inconclusive") if not finding.why_inconclusive]
         if not (less and self.concluded):
             return Sentence("", "")
@@ -243,48 +256,62 @@ class ItemAccount:
         return list(filter(None, surveys.values()))
 
     @property
-    def unidentified(self) -> list[ListedComponent]:
-        """Those of the run that shows the most."""
+    def _all_unknowns(self) -> list[ListedComponent]:
+        """The unknown peaks of any size, from the item's run that has the most."""
         judged = [finding.found.component for finding in self.findings if finding.judgement]
         peaks = max(map(runs.unidentified, self._surveys), key=len, default=[])
         return [peak for peak in peaks if peak not in judged]
 
     @property
-    def largest_unidentified(self) -> float:
-        """As a share of its run's signal, or 0. An unknown peak counts in whichever run it is largest."""
-        peaks = (*self.unidentified, *(unknown.component for unknown in self._unknowns))
+    def largest_unknown(self) -> float:
+        """The largest share of a run's signal that an unknown peak gives, or 0 if there is no such peak."""
+        peaks = (*self._all_unknowns, *(unknown.component for unknown in self._unknowns))
         return max((peak.area_percent for peak in peaks), default=0) / 100
 
     @property
-    def others(self) -> str:
-        """That the item contains more than its standards explain."""
+    def small_unknowns(self) -> str:
+        """Count the unknown peaks that are too small for the headline."""
         stated = [unknown.component for unknown in self._unknowns]
         peaks = [
-            peak for peak in self.unidentified if not any(is_same_unknown(peak, other) for other in stated)
+            peak for peak in self._all_unknowns if not any(is_same_unknown(peak, other) for other in stated)
         ]
         if not peaks:
             return ""
         share = f"{percent(max(peak.area_percent for peak in peaks) / 100)} of the signal"
-        further = "further " * bool(stated or self._matches)
+        further = "further " * bool(stated)
         if len(peaks) == 1:
-            return f"A {further}peak, which gives {share}, was not identified."
-        return f"{len(peaks)} {further}peaks were not identified; the largest gives {share}."
+            return f"There is one {further}unknown peak, which gives {share}."
+        return f"There are {len(peaks)} {further}unknown peaks, of which the largest gives {share}."
+
+    @property
+    def every_unknown(self) -> str:
+        """Say what the headline and the details say of unknown peaks, large and small."""
+        large = alternatives.unknown_headline(self.unknown_peaks, "It contains", further=False)
+        return f"{large} {self.small_unknowns}".strip()
 
     @property
     def _not_detected(self) -> str:
-        """A few substances are named with their detection limits. Many are left to a table."""
+        """Name a few compounds with their detection limits. Many are counted, and a table has their limits."""
         absent = self.with_outcome("not-detected")
         in_headline = len(absent) == len(self.findings)
         if len(absent) > MOST_NAMED:
-            return (
-                ""
-                if in_headline
-                else f"The {len(absent)} other substances that were sought were not detected."
-            )
+            return "" if in_headline else f"The {len(absent)} other compounds searched for were not detected."
         limits = {finding.standard: finding.limit or DetectionLimit(None, None) for finding in absent}
-        if in_headline and len(absent) == 1:
-            return limits[absent[0].standard].sentence
-        return " ".join(f"{name} was not detected; {limit.clause}." for name, limit in limits.items())
+        limits = {name: limit for name, limit in limits.items() if not limit.is_weak}
+        if not limits:
+            return ""
+        said = f"{were(list(limits))} not detected."
+        if len(limits) > 1:
+            each = "; ".join(f"for {name}, {limit}" for name, limit in limits.items())
+            return f"{said} Amounts below their detection limits could have been missed: {each}."
+        (limit,) = limits.values()
+        return limit.sentence if len(self.findings) == 1 else f"{said} {limit.sentence}"
+
+    def _weak(self) -> Iterator[str]:
+        """Name each weak result of "not detected", however many compounds were searched for."""
+        for finding in self.with_outcome("not-detected"):
+            if finding.limit and finding.limit.is_weak:
+                yield f"{finding.standard} was not detected. {finding.limit.weakness}"
 
     def _techniques(self) -> Iterator[str]:
         for body in (entry.body for entry in self.case.techniques(self.item.id)):
@@ -293,7 +320,7 @@ class ItemAccount:
 
     @property
     def _sampling(self) -> Sentence:
-        """What can be said of the units that were not tested."""
+        """Say what the result shows about the units that were not tested."""
         topic, present = "the units that were not tested", self.with_outcome("contains")
         # An earlier release counted injections, so a statement that it recorded may not hold for separate vials.
         plans = [
@@ -312,7 +339,9 @@ class ItemAccount:
         if self.findings and not texts:
             texts = list(solutions.tested(self.case, self.item.id))
         elif not all(plans):
-            texts.append("Of the other compounds in the units that were not tested, nothing is said.")
+            texts.append(
+                "For the other compounds, the result says nothing about the units that were not tested."
+            )
         obstacles = dict.fromkeys(why_no_sampling(finding.found, self.case) for finding in present)
         return Sentence(topic, " ".join(texts), bench=" ".join((*texts, *filter(None, obstacles))))
 
@@ -323,15 +352,22 @@ class ItemAccount:
         return typed and f"The analyst’s remark: {brief(typed, LONGEST_TYPED)}"
 
     @property
-    def measures(self) -> Facts:
+    def weight(self) -> str:
         measured = self.case.measured.get(self.item.id)
-        weight, units = (measured.body.weight, measured.body.units) if measured else (None, None)
-        facts = (("Net weight", weight and reported_weight(weight)), ("Units", units and str(units)))
-        return [(label, value) for label, value in facts if value]
+        return reported_weight(measured.body.weight) if measured and measured.body.weight else ""
+
+    @property
+    def units(self) -> str:
+        measured = self.case.measured.get(self.item.id)
+        return str(measured.body.units or "") if measured else ""
+
+    @property
+    def measures(self) -> Facts:
+        return [fact for fact in (("Net weight", self.weight), ("Units", self.units)) if fact[1]]
 
 
 def _bench_reason(finding: FindingAccount) -> str:
-    """A held run has one reason for all its standards, so that a signer reads it once."""
+    """A run that is on hold has one reason for all its standards, so that a signer reads the reason once."""
     if finding.found.holds:
         return on_hold(finding.found.holds, "its run")
     advice = finding.found.surveyed.advice if finding.found.surveyed else ""

@@ -28,7 +28,7 @@ class ItemRow(NamedTuple):
     description: str
     amount: str  # its net weight and units
     result: str  # the conclusion, or the findings where none is drawn
-    unidentified: str  # the largest unidentified peak's share of the signal
+    unidentified: str  # the largest unknown peak's share of the signal
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Preview:
 
     @property
     def lines(self) -> tuple[Line, ...]:
-        """All but the cautions, for a program that lays out no table."""
+        """Everything but the cautions, for a program that does not lay out a table."""
         items = ((f"Item {row.item}", "; ".join(filter(None, row[1:-1]))) for row in self.rows)
         return (*self.attention, *items, *self.people)
 
@@ -50,10 +50,10 @@ class Preview:
 def preview(
     lab: Governance, case: Case, drafts: Sequence[ItemConcluded] = (), upgrade: Sequence[ChangedVerdict] = ()
 ) -> Preview:
-    """`drafts` are conclusions that are about to be signed.
+    """Gather what a signer is shown. `drafts` are conclusions that are about to be signed.
 
-    `upgrade` is what today's release would give otherwise. A case that was begun before an upgrade may rest on a
-    finding or a weight that is now known to be wrong.
+    `upgrade` lists the results that today's release would give differently. A case that was begun before an upgrade
+    may rest on a finding or a weight that is now known to be wrong.
     """
     account = CaseAccount(lab, case, drafts)
     attention = [
@@ -87,13 +87,13 @@ def _is_issued(account: ItemAccount) -> bool:
 
 def _row(account: ItemAccount) -> ItemRow:
     item, measured = account.item, account.case.measured.get(account.item.id)
-    weight, units = (measured.body.weight, measured.body.units) if measured else (None, None)
+    weight = measured.body.weight if measured else None
     weighed = f"{rounded_weight(weight)} (k = {weight.coverage_factor:g})" if weight else None
-    largest = account.largest_unidentified
+    largest = account.largest_unknown
     return ItemRow(
         item.id,
         item.description + f" ({item.condition})" * bool(item.condition),
-        "; ".join(str(amount) for amount in (weighed, units) if amount),
+        "; ".join(filter(None, (weighed, account.units))),
         account.in_short
         + " (not concluded)" * bool(account.findings and not account.concluded)
         + " (already issued)" * _is_issued(account),
@@ -113,7 +113,7 @@ def people_lines(case: Case) -> tuple[Line, ...]:
 
 
 def change_lines(account: CaseAccount) -> Iterator[Line]:
-    """For a case that was reopened: why, and all that an earlier signature had otherwise."""
+    """Say why a case was reopened, and what has changed since each earlier signature."""
     lab, case, zone = account.lab, account.case, account.lab.profile.time_zone
     for entry in case.entries:
         body = entry.body

@@ -1,23 +1,24 @@
-"""One survey or analysis as it was recorded, whether or not it still stands. Pure."""
+"""One whole-run analysis or comparison as it was recorded, whether or not it is still current. Pure."""
 
 from dataclasses import dataclass
 
+from spectraseal.casework.account.alternatives import IONS_NAMED, scored
 from spectraseal.casework.account.limits import DetectionLimit
 from spectraseal.casework.account.wording import MOST_NAMED, Facts, subject_of, tally
 from spectraseal.casework.cases.kinds import AnalysisRecorded, SurveyRecorded
 from spectraseal.methods.isomers.results import LookAlike, LookAlikes
 from spectraseal.methods.registry import get_test
-from spectraseal.methods.survey.results import ListedComponent, Survey
+from spectraseal.methods.survey.results import Finding, ListedComponent, Survey
 
-_MOST_COMPONENTS = 12
+_MOST_COMPONENTS = 12  # rows in the terminal's table of a run's components
 
 
 @dataclass(frozen=True)
 class RecordAccount:
     subject: str  # what was compared with what
     outcome: str
-    facts: Facts  # the reasons, and then the limits
-    reason: str = ""  # of an analysis
+    facts: Facts  # the reasons, and then the limitations
+    reason: str = ""  # the reason for a comparison's verdict
     tests: str = ""  # each test's own verdict
     components: tuple[tuple[str, str, str, str], ...] = ()  # the largest: time, area, main ions, what it is
     smaller: int = 0  # how many more components there are
@@ -25,6 +26,12 @@ class RecordAccount:
 
 def record_account(body: AnalysisRecorded | SurveyRecorded) -> RecordAccount:
     return _of_survey(body) if isinstance(body, SurveyRecorded) else _of_analysis(body)
+
+
+def reason_of(finding: Finding) -> str:
+    """A finding's recorded reason for the lab's own screens, with any advice, and with a warning if it is weak."""
+    weakness = DetectionLimit.of(finding).weakness if finding.result == "not-detected" else ""
+    return " ".join(filter(None, (finding.reason, finding.advice, weakness)))
 
 
 def _look_alikes(look_alikes: LookAlikes | None) -> tuple[LookAlike, ...]:
@@ -40,12 +47,12 @@ def _of_analysis(body: AnalysisRecorded) -> RecordAccount:
     facts.append(("Retention", result.retention.text if result.retention else ""))
     facts += [(f"Blank {check.blank}", check.text) for check in body.blank_checks if check.found is not None]
     if result.log10_rmp is not None:
-        caveat = "if ions occurred independently. They do not: it is no error rate."
+        caveat = "if ions occurred independently. They do not, so this is not an error rate."
         facts.append(("RMP", f"10^{result.log10_rmp:.1f} {caveat}"))
     facts.append(("Empirical match", result.empirical.text if result.empirical else ""))
     facts += [("Look-alike", f"{alike.name}: {alike.state}") for alike in _look_alikes(body.look_alikes)]
     shown = {text for _, text in facts}
-    facts += [("Limit", note.text) for note in (*result.notes, *body.notes) if note.text not in shown]
+    facts += [("Limitation", note.text) for note in (*result.notes, *body.notes) if note.text not in shown]
     outcomes = (result.deciding, *result.supporting)
     return RecordAccount(
         f"{subject_of(body.item, body.component)} against {body.standard}",
@@ -62,8 +69,7 @@ def _of_survey(body: SurveyRecorded) -> RecordAccount:
     counted = absent if len(absent) > MOST_NAMED else []
     told = [finding for finding in survey.findings if not counted or finding.result != "not-detected"]
     facts = [
-        (finding.compound, f"{finding.result.replace('-', ' ')}. {finding.reason} {finding.advice}".strip())
-        for finding in told
+        (finding.compound, f"{finding.result.replace('-', ' ')}. {reason_of(finding)}") for finding in told
     ]
     facts += [
         (f"Look-alike of {finding.compound}", f"{alike.name}: {alike.state}")
@@ -71,17 +77,17 @@ def _of_survey(body: SurveyRecorded) -> RecordAccount:
         for alike in _look_alikes(finding.look_alikes)
     ]
     if counted:
-        limits = (f"{finding.compound} {DetectionLimit.of(finding).figure}" for finding in counted)
-        facts.append(("Not detected", f"With the detection limit of each: {'; '.join(limits)}."))
+        limits = (f"{finding.compound} {DetectionLimit.of(finding).for_table}" for finding in counted)
+        facts.append(("Not detected", f"These are their detection limits: {'; '.join(limits)}."))
     compared = filter(None, (finding.comparison for finding in told if finding.result != "not-detected"))
     notes = (*survey.notes, *(note for comparison in compared for note in comparison.notes), *body.notes)
-    facts += [("Limit", text) for text in dict.fromkeys(note.text for note in notes)]
+    facts += [("Limitation", text) for text in dict.fromkeys(note.text for note in notes)]
     by_size = sorted(survey.components, key=lambda peak: (not peak.explained, peak.bleed, -peak.area))
     components = tuple(
         (
             f"{peak.retention_time:.3f}",
             f"{peak.area_percent:.1f}",
-            " ".join(map(str, peak.mz[:4])),
+            " ".join(map(str, peak.mz[:IONS_NAMED])),
             _what_it_is(peak, survey),
         )
         for peak in sorted(by_size[:_MOST_COMPONENTS], key=lambda peak: peak.number)
@@ -103,6 +109,5 @@ def _what_it_is(peak: ListedComponent, survey: Survey) -> str:
     if peak.bleed or (peak.in_blank and not peak.is_from_the_item):
         return "column bleed" if peak.bleed else "also in the blank"
     if not peak.candidates:
-        return "no standard explains it"
-    best = peak.candidates[0]
-    return f"no standard explains it; library candidate {best.name} ({best.score:.2f}), no identification"
+        return "unknown peak"
+    return f"unknown peak; library candidate {scored(peak.candidates[0])}, which is not an identification"

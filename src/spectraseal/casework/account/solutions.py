@@ -2,18 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 
-from spectraseal.casework.account.finding import FindingAccount
+from spectraseal.casework.account.finding import FindingAccount, verdict_of
 from spectraseal.casework.account.wording import brief, listed, sentence, tally
 from spectraseal.casework.cases.findings import ItemFinding, portion_of, units_of
 from spectraseal.casework.cases.portions import Portion, portions
 from spectraseal.casework.cases.state import Case
 from spectraseal.methods.wording import count
 
-_MOST_UNITS_NAMED = 8
+_MOST_NAMED = 8  # units or compounds in one sentence. More than this are counted
 
 
 def tested(case: Case, item: str) -> Iterator[str]:
-    """Which material the result is for, where that is less than each unit that the analyst calls tested."""
+    """Say which material the result is for, if that is less than all of the item's units."""
     usable = [portion for run, portion in portions(case, item).items() if not case.holds_on((run,))]
     units = case.measured[item].body.units if item in case.measured else None
     separate = len({portion.unit for portion in usable if portion.unit and not portion.pooled})
@@ -36,11 +36,11 @@ def tested(case: Case, item: str) -> Iterator[str]:
     else:
         return
     if units and units.tested < units.received:
-        yield "Nothing is said of the units that were not tested."
+        yield "The result says nothing about the units that were not tested."
 
 
 def by_unit(findings: Sequence[FindingAccount]) -> Iterator[str]:
-    """For each compound whose result is not the same in every unit."""
+    """Give the result in each unit, for each compound whose result is not the same in every unit."""
     by_result: dict[str, list[str]] = {}
     for finding in (finding for finding in findings if finding.found.others):
         names: dict[str, list[str]] = {}
@@ -51,16 +51,16 @@ def by_unit(findings: Sequence[FindingAccount]) -> Iterator[str]:
             told = "; ".join(f"{words} in {_some(units)}" for words, units in sorted(names.items()))
             by_result.setdefault(told, []).append(finding.standard)
     for told, standards in by_result.items():
-        which = listed(standards) if len(standards) <= _MOST_UNITS_NAMED else f"{len(standards)} substances"
-        yield f"The units differ. {which}: {told}."
+        which = listed(standards) if len(standards) <= _MOST_NAMED else count(len(standards), "compound")
+        yield f"The units gave different results for {which}: {told}."
 
 
 def _some(units: Sequence[str]) -> str:
-    return listed(units) if len(units) <= _MOST_UNITS_NAMED else count(len(units), "unit")
+    return listed(units) if len(units) <= _MOST_NAMED else count(len(units), "unit")
 
 
 def preparations(case: Case, item: str, findings: Sequence[FindingAccount]) -> Iterator[str]:
-    """What each solution gave, for the units of which a solution was diluted or concentrated."""
+    """Say what each solution gave, for the units whose solution was diluted or concentrated."""
     of_item = portions(case, item) if case.described else {}
     changed = {portion.unit for portion in of_item.values() if portion.preparation and portion.is_own_unit}
     if not any(portion.preparation for portion in of_item.values()):
@@ -72,9 +72,9 @@ def preparations(case: Case, item: str, findings: Sequence[FindingAccount]) -> I
         if portion and (portion.preparation or not changed or portion.unit in changed):
             by_solution.setdefault(_solution(portion), []).append(run)
     for solution, of_solution in by_solution.items():
-        results = tally({run.standard: run.words.replace(" ", "-") for run in reversed(of_solution)})
+        results = tally({run.standard: verdict_of(run) for run in reversed(of_solution)})
         saturated = any(peak.saturated for run in of_solution if run.survey for peak in run.survey.components)
-        yield f"{solution} {'overloaded the detector, and ' * saturated}gave: {results}."
+        yield f"{solution} {'saturated the detector, and ' * saturated}gave: {results}."
 
 
 def _solution(portion: Portion) -> str:

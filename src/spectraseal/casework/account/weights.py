@@ -9,13 +9,13 @@ _UNCERTAINTY_DIGITS = 2  # significant digits: the most that measurement practic
 
 
 def reported_weight(weight: Weight) -> str:
-    """Such as "12.346 g ± 0.035 g (about 95% confidence, k = 2)"."""
+    """Write a weight for a document, as in "12.346 g ± 0.035 g (about 95% confidence, k = 2)"."""
     k = weight.coverage_factor
     return f"{rounded_weight(weight)} ({_confidence(k)} confidence, k = {k:g})"
 
 
 def rounded_weight(weight: Weight) -> str:
-    """Such as "12.346 g ± 0.035 g".
+    """Write a weight with its uncertainty, as in "12.346 g ± 0.035 g".
 
     The uncertainty is rounded up, so that it never reads as smaller. The weight ends at the same decimal place.
     """

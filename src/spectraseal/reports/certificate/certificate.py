@@ -1,21 +1,22 @@
 """The certificate: draft it, issue it, and print an issued one again."""
 
-from collections.abc import Iterator
 from pathlib import Path
+from typing import Literal
 
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.casework.documents.kinds import CertificateIssued
 from spectraseal.casework.lab import Lab, Session
 from spectraseal.ledger.pades import PdfSigner
 from spectraseal.reports import issuing
-from spectraseal.reports.certificate.contents import Contents
+from spectraseal.reports.certificate.contents import CertificateContents
 from spectraseal.reports.findings.frame import Document, attachments_of, frame, made_at, paper_of
 from spectraseal.reports.pdf.house_style import overrides_of
 from spectraseal.reports.pdf.required import unseen
-from spectraseal.reports.pdf.typesetting import Paper, typeset
+from spectraseal.reports.pdf.typesetting import Paper, Typeset, typeset
 
-_ITEMS_ON_ONE_PAGE = 2  # with more, the smallest type seldom saves the second page
 _MOST_PAGES = 2
+# In points. If more than this is on the last page, smaller type seldom saves that page, and so is not tried.
+_LITTLE_LEFT_OVER = 230
 _NO_ADDRESS = (
     "The laboratory has no address on record, and ISO/IEC 17025 asks for one on every certificate. "
     "A quality manager can add it: spectraseal lab set --address TEXT"
@@ -23,7 +24,7 @@ _NO_ADDRESS = (
 
 
 def draft_certificate(lab: Lab, case_id: str, *, paper: Paper | None = None) -> Document:
-    """The case as it stands, watermarked and unsigned. Nothing is recorded."""
+    """Print the case in its present state, watermarked and unsigned. Nothing is recorded."""
     return render_certificate(Dossier.current(lab, case_id, CertificateIssued), paper=paper)
 
 
@@ -43,28 +44,24 @@ def issue_certificate(
 
 
 def reprint_certificate(lab: Lab, case_id: str, certificate: str | None = None) -> Document:
-    """The very PDF that was issued; by default, the case's newest."""
+    """Give an exact copy of a certificate that was issued. By default it is the case's newest."""
     return issuing.reprint(CertificateIssued, lab, case_id, certificate)
 
 
 def rebuild_certificate(lab: Lab, case_id: str, certificate: str | None = None) -> tuple[Document, bool]:
-    """As `rebuild_report`."""
+    """Typeset an issued certificate again from the records, as `rebuild_report` does for a report."""
     return issuing.rebuild(CertificateIssued, render_certificate, lab, case_id, certificate)
 
 
 def render_certificate(dossier: Dossier, *, paper: Paper | None = None) -> Document:
-    """The unsigned PDF, in smaller type where it would otherwise run over two pages, or over one for a short case."""
+    """Make the unsigned PDF. It is set in smaller type if that saves a page, or if it runs over two pages."""
     title = f"{dossier.title} of analysis"
     view = frame(dossier, title, dossier.document_id + ("" if dossier.issuance else "-DRAFT"))
-    contents = Contents(dossier, view["rates"])
-    particulars = view["particulars"]
+    contents = CertificateContents(dossier, view["rates"])
     overrides, attachments = overrides_of(dossier.lab, dossier.governance.profile), attachments_of(dossier)
-    is_ordinary = not (contents.warnings or contents.amendment or view["simulated"])
-    brief = is_ordinary and len(contents.rows) == 1
-    is_short = is_ordinary and len(contents.rows) <= _ITEMS_ON_ONE_PAGE and not contents.sought
-    pages_wanted = 1 if is_short else _MOST_PAGES
-    for layout in ("plain",) * brief + ("snug", "tight"):
-        made = typeset(
+
+    def set_in(layout: Literal["snug", "tight"]) -> Typeset:
+        return typeset(
             "certificate.html",
             {**view, "certificate": contents, "layout": layout},
             created=made_at(dossier),
@@ -72,17 +69,18 @@ def render_certificate(dossier: Dossier, *, paper: Paper | None = None) -> Docum
             attachments=attachments,
             overrides=overrides,
         )
-        if len(made.pages) <= pages_wanted:
-            break
+
+    made = set_in("snug")
+    if len(made.pages) > _MOST_PAGES:
+        made = set_in("tight")
+    elif len(made.pages) > 1 and made.room_used < _LITTLE_LEFT_OVER:
+        made = min(made, set_in("tight"), key=lambda tried: len(tried.pages))
+    pages = len(made.pages)
+    too_long = f"The case's items and cautions do not fit on two pages, so the certificate has {pages}."
     warnings = (
-        *issuing.overstatements([*particulars.remarks, *particulars.techniques]),
+        *issuing.overstatements(view["particulars"]),
         *issuing.objections(dossier, overrides, unseen(made, view, contents.front(), contents.required())),
         *[_NO_ADDRESS] * (not dossier.governance.profile.address.strip()),
-        *_too_long(len(made.pages)),
+        *[too_long] * (pages > _MOST_PAGES),
     )
     return Document.of(view, made, *warnings)
-
-
-def _too_long(pages: int) -> Iterator[str]:
-    if pages > _MOST_PAGES:
-        yield f"The case's items and cautions do not fit on two pages, so the certificate has {pages}."

@@ -11,16 +11,15 @@ from spectraseal.casework.account.wording import LONGEST_TYPED, Facts, brief
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.casework.records import times
 from spectraseal.reports import wording
-from spectraseal.reports.certificate.sought import TITLE, Sought, sought
+from spectraseal.reports.certificate.searched import KEY, TITLE, SearchTable, search_tables
 from spectraseal.reports.court.amendment import Amendment
-from spectraseal.reports.findings.rates import Rates
+from spectraseal.reports.findings.rates import QuotedRates
 from spectraseal.reports.findings.signers import performed_by, signers
 
 WEIGHTS = (
-    "A net weight is that of the whole material, not of a compound in it. The figure after ± is its expanded "
-    "uncertainty, and k is the coverage factor."
+    "A net weight is that of the whole material, not of a compound in it. The true weight lies within the ± "
+    "figure (the expanded uncertainty, with coverage factor k) at the confidence that is stated."
 )
-SOUGHT_KEY = "ND means not detected. The figure beside it is the estimated detection limit."
 NOT_THE_WHOLE_RECORD = (
     "This certificate is not the whole record. The laboratory can supply the full report, and the raw files and "
     "signed records from which anyone can recompute the results."
@@ -28,8 +27,8 @@ NOT_THE_WHOLE_RECORD = (
 
 
 @dataclass(frozen=True)
-class Row:
-    """One item."""
+class ItemEntry:
+    """One item's row in the certificate's table."""
 
     id: str
     description: str
@@ -38,7 +37,7 @@ class Row:
     details: list[str]  # paragraphs
 
     @classmethod
-    def of(cls, account: ItemAccount) -> "Row":
+    def of(cls, account: ItemAccount) -> "ItemEntry":
         item, details = account.item, account.details
         if account.concluded:
             conclusion = account.opinion()
@@ -53,22 +52,24 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Contents:
+class CertificateContents:
     dossier: Dossier
-    rates: list[Rates]
+    rates: list[QuotedRates]
 
     not_the_whole_record = NOT_THE_WHOLE_RECORD
-    sought_title = TITLE
-    sought_key = SOUGHT_KEY
+    search_title = TITLE
+    search_key = KEY
 
     @property
-    def case(self) -> Facts:
+    def case_lines(self) -> list[Facts]:
+        """The case's particulars in three lines: its number, its customer, and its dates."""
         case, issuance, account = self.dossier.case, self.dossier.issuance, self.dossier.account
         zone = account.lab.profile.time_zone
-        facts = [
-            ("Case", case.id),
+        customer = [
             ("Customer †", brief(case.customer, LONGEST_TYPED)),
             ("Request †", brief(case.request, LONGEST_TYPED)),
+        ]
+        dates = [
             ("Received", times.day(case.received, zone) if case.received else "not recorded"),
             ("Tested", account.injected),
             (
@@ -77,7 +78,12 @@ class Contents:
             ),
             ("Issued", times.day(issuance.issued, zone)) if issuance else ("Review code", case.code),
         ]
-        return [fact for fact in facts if fact[1]]
+        return [[fact for fact in line if fact[1]] for line in ([("Case", case.id)], customer, dates)]
+
+    @property
+    def case(self) -> Facts:
+        """The same particulars as one list, for a lab's copy of release 2's template."""
+        return [fact for line in self.case_lines for fact in line]
 
     @cached_property
     def _amendment(self) -> Amendment:
@@ -92,12 +98,12 @@ class Contents:
         return warnings.of_case(self.dossier.account)
 
     @cached_property
-    def rows(self) -> list[Row]:
-        return [Row.of(item) for item in self.dossier.account.items]
+    def rows(self) -> list[ItemEntry]:
+        return [ItemEntry.of(item) for item in self.dossier.account.items]
 
     @cached_property
-    def sought(self) -> list[Sought]:
-        return list(sought(self.dossier.account.items))
+    def searched(self) -> list[SearchTable]:
+        return list(search_tables(self.dossier.account.items))
 
     @property
     def remark(self) -> str:
@@ -113,7 +119,7 @@ class Contents:
 
     @property
     def error_rates(self) -> Facts:
-        """Paragraphs, each with its small print: the lab's own count, and then the study that applies."""
+        """Pairs of a paragraph and its small print: the lab's own count, and then the study that applies."""
         paragraphs = []
         for group in self.rates:
             about = f"{group.about}: " * (len(self.rates) > 1)
@@ -124,7 +130,7 @@ class Contents:
 
     @cached_property
     def notes(self) -> list[str]:
-        """What the results do not mean, and what limits them."""
+        """What the results do not mean, and their limitations."""
         account = self.dossier.account
         weighed = any(entry.body.weight for entry in account.case.measured.values())
         notes = (
@@ -139,30 +145,28 @@ class Contents:
 
     @property
     def limits(self) -> list[str]:
-        """For a lab's template that is older than `sought`: the notes, and then those tables as running text."""
-        tables = (
-            f"{TITLE} ({', '.join(t.header[1:])}): {'; '.join(t.lines)}. {SOUGHT_KEY}" for t in self.sought
-        )
+        """The notes, and then the tables of compounds as running text, for a lab's copy of release 2's template."""
+        tables = (f"{TITLE} ({', '.join(t.header[1:])}): {'; '.join(t.lines)}. {KEY}" for t in self.searched)
         return [*self.notes, *tables]
 
     @property
     def signatures(self) -> Facts:
         analyst, reviewer, issuer = signers(self.dossier)
         facts = [("Work done by", performed_by(self.dossier))] * bool(performed_by(self.dossier))
-        for role, name, time, meaning in (analyst, reviewer, ("Issued by", *issuer[1:])):
+        for role, name, time, meaning in (analyst, reviewer, issuer._replace(role="Issued by")):
             facts.append((role, f"{brief(name, 100)} {meaning}; signed {time}." if name else "Not signed."))
         return facts
 
     def front(self) -> Iterator[str]:
-        """What the first two pages must show, whatever the templates."""
+        """The passages that the first two pages must show, whatever the templates."""
         yield from (self._amendment.lead, *(" ".join(warning) for warning in self.warnings))
 
     def required(self) -> Iterator[str]:
-        """What some page must show."""
+        """The passages that some page must show."""
         yield from (self.amendment, self.remark)
         for row in self.rows:
             yield from (row.description, row.conclusion, *row.details, *(value for _, value in row.facts))
-        yield from (line for table in self.sought for line in (*table.lines, SOUGHT_KEY))
+        yield from (line for table in self.searched for line in (*table.lines, KEY))
         yield from (self.method, *map(" ".join, self.error_rates), *self.notes)
         yield from (text for _, text in self.signatures)
         yield from (wording.FROM_CUSTOMER, NOT_THE_WHOLE_RECORD, self.dossier.governance.fingerprint)

@@ -1,13 +1,12 @@
 """What an amended report or certificate changes, against the document that it replaces."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from spectraseal.casework.account import warnings
 from spectraseal.casework.account.case import CaseAccount
 from spectraseal.casework.account.changes import Change, Subject, changes, quoted, visible
-from spectraseal.casework.account.wording import Facts, brief, items_named, listed, sentence, when
+from spectraseal.casework.account.wording import Facts, brief, capital, items_named, listed, sentence, when
 from spectraseal.casework.cases import kinds as cases
 from spectraseal.casework.documents import kinds as reports
 from spectraseal.casework.documents.dossier import Dossier
@@ -18,7 +17,9 @@ from spectraseal.methods.base import Table
 from spectraseal.methods.wording import count
 from spectraseal.reports.findings.rates import rates_of
 from spectraseal.reports.findings.signers import signers
+from spectraseal.reports.wording import NOTHING_ELSE_CHANGED
 
+# The kinds of record that change nothing in what is reported.
 _NO_CHANGE = (
     cases.CaseSigned,
     cases.CaseReviewed,
@@ -27,12 +28,12 @@ _NO_CHANGE = (
     reports.StatementSigned,
     reports.CaseDisclosed,
 )
-_ON_PAGE_1 = 3  # changes, in the report. Its part 1 has them all
+_ON_PAGE_1 = 3  # the most changes that a report's first page gives. Part 1 has them all
 
 
 @dataclass(frozen=True)
 class Amendment:
-    """Everything is empty for a case's first document."""
+    """What a document changes. Everything is empty for a case's first document."""
 
     dossier: Dossier
 
@@ -47,17 +48,18 @@ class Amendment:
 
     @cached_property
     def _told(self) -> list[Change]:
-        """A conclusion speaks for the finding behind it. Detection limits are listed apart."""
+        """The changes to list. A changed conclusion stands for its finding, and detection limits are listed
+        separately.
+        """
         concluded = any(change.kind == "conclusion" for change in self.changed)
         left_out = ("limit", "finding") if concluded else ("limit",)
         return [change for change in self.changed if change.kind not in left_out]
 
     @property
     def old_limits(self) -> str:
-        olds = [
-            f"{change.name}, {change.before or 'none'}" for change in self.changed if change.kind == "limit"
-        ]
-        return f"Before this amendment, these were: {'; '.join(olds)}." if olds else ""
+        limits = (change for change in self.changed if change.kind == "limit")
+        olds = "; ".join(f"{change.name} was {change.before or 'not stated'}" for change in limits)
+        return olds and f"Before this amendment, {olds}."
 
     @property
     def lead(self) -> str:
@@ -93,25 +95,25 @@ class Amendment:
 
     @property
     def in_full(self) -> str:
-        """For the certificate: every change, with the old value."""
+        """Every change with its old value, for the certificate."""
         limits = sum(change.kind == "limit" for change in self.changed)
-        rest = f"{count(limits, 'detection limit')} changed: see “Limits” below." * bool(limits)
+        rest = f"{count(limits, 'detection limit')} changed: see “Limitations” below." * bool(limits)
         return self._with(self._told, rest)
 
     @property
     def in_brief(self) -> str:
-        """For page 1 of the report."""
+        """The first few changes, for page 1 of the report."""
         told = [change for change in self._told if change.kind != "statement"][:_ON_PAGE_1]
         more = len(self.changed) - len(told)
         return self._with(told, f"{count(more, 'further detail')} changed." * bool(more))
 
     def _with(self, told: list[Change], rest: str) -> str:
-        said = " ".join((*map(str, told), rest)).strip() or "Nothing else that it states has changed."
+        said = " ".join((*map(str, told), rest)).strip() or NOTHING_ELSE_CHANGED
         return f"{self.lead} {said}" if self._replaces else self.lead
 
     @property
     def table(self) -> Table:
-        rows = ((sentence(c.name)[:-1], c.before or "not stated", c.now or "withdrawn") for c in self.changed)
+        rows = ((capital(c.name), c.before or "not stated", c.now or "withdrawn") for c in self.changed)
         return Table("What changed", ("What", "Before", "Now"), tuple(rows))
 
     @property
@@ -130,29 +132,26 @@ def _dated(dossier: Dossier, documents: list[Entry[reports.Issued]]) -> str:
 
 
 def _printed(dossier: Dossier, account: CaseAccount) -> dict[Subject, str]:
-    """The account, and what a document adds to it."""
+    """Everything that a document tells a customer: the account, and what the document adds to it."""
     profile = dossier.governance.profile
     printed = visible(account)
     printed[Subject("particular", "the laboratory")] = quoted(
         ", ".join(filter(None, (profile.name, profile.address)))
     )
     printed[Subject("particular", "its accreditation")] = quoted(profile.accreditation)
-    for role, (_, name, _, _) in zip(("analyst", "reviewer"), signers(dossier), strict=False):
-        printed[Subject("particular", f"the {role}")] = name
+    for role, signer in zip(("analyst", "reviewer"), signers(dossier), strict=False):
+        printed[Subject("particular", f"the {role}")] = signer.name
     for lead, text in warnings.of_case(account):
         subject = Subject("statement", f"the warning “{lead.removesuffix('.')}”")
         printed[subject] = f"{printed.get(subject, '')} {text}".strip()
-    printed[Subject("statement", "the statement of error rates")] = " ".join(_rates(account, dossier))
+    # The lab's running count is left out, because it grows with every sequence and amends nothing.
+    rates = (group.line or group.grounds for group in rates_of(account.results, dossier))
+    printed[Subject("statement", "the statement of error rates")] = " ".join(rates)
     return printed
 
 
-def _rates(account: CaseAccount, dossier: Dossier) -> Iterator[str]:
-    """Without the lab's running count, which grows with every sequence and amends nothing."""
-    return (group.line or group.grounds for group in rates_of(account.results, dossier))
-
-
 def event(dossier: Dossier, entry: Entry[Body]) -> tuple[str, str]:
-    """When, and what was done by whom. A correction also gives the value that it replaced."""
+    """Say when a record was made, what was done and by whom. A correction also gives the value that it replaced."""
     text, body = describe(entry.body, dossier.governance), entry.body
     if isinstance(body, cases.CaseCorrected):
         old = dossier.case.before(entry)
@@ -162,6 +161,5 @@ def event(dossier: Dossier, entry: Entry[Body]) -> tuple[str, str]:
             item = old.items[body.item.id]
             values.append(f"{item.description} ({item.condition or 'condition not stated'})")
         text += f"\nBefore: {'; '.join(values)}"
-    return when(
-        entry.record.time, dossier.governance.profile.time_zone
-    ), f"{text}\n({entry.record.name}, record {entry.record.seq})"
+    time = when(entry.record.time, dossier.governance.profile.time_zone)
+    return time, f"{text}\n({entry.record.name}, record {entry.record.seq})"

@@ -22,7 +22,10 @@ def _kind(spectrum: CaseSpectrum, case: Case) -> str:
 
 
 def data_files(case: Case) -> list[tuple[str, list[tuple[str, str, str]]]]:
-    """Each kind of spectrum, then each one's id, name and data file's hash. Its record has those of side files."""
+    """Group the spectra by kind, each with its id, its name and the hash of its data file.
+
+    The hashes of a run's other files are in its record.
+    """
     kinds: dict[str, list[tuple[str, str, str]]] = {}
     for spectrum in case.spectra.values():
         evidence = spectrum.evidence
@@ -37,7 +40,7 @@ def record_hashes(dossier: Dossier) -> Facts:
     case, lab = dossier.case, dossier.governance
     named: list[tuple[str, Entry[Body] | None]] = [
         *((f"Whole-run analysis {entry.body.id}", entry) for entry in case.surveys()),
-        *((f"Analysis {entry.body.id}", entry) for entry in case.current()),
+        *((f"Comparison {entry.body.id}", entry) for entry in case.current()),
         *(("Conclusion", entry) for entry in case.conclusions()),
         ("Signature", case.signature),
         ("Review", case.review),

@@ -5,7 +5,16 @@ from dataclasses import dataclass
 from spectraseal.casework.account.finding import FindingAccount
 from spectraseal.casework.account.records import record_account
 from spectraseal.casework.account.runs import set_aside
-from spectraseal.casework.account.wording import Facts, by_text, listed, sentence, subject_of, versioned, when
+from spectraseal.casework.account.wording import (
+    Facts,
+    by_text,
+    legal_status_of,
+    listed,
+    sentence,
+    subject_of,
+    versioned,
+    when,
+)
 from spectraseal.casework.cases import kinds as cases
 from spectraseal.casework.conclusions.kinds import ItemConcluded, ItemMeasured
 from spectraseal.casework.documents import kinds as reports
@@ -17,13 +26,13 @@ from spectraseal.casework.standards.kinds import StandardRegistered
 from spectraseal.methods.base import Table
 from spectraseal.reports.court.amendment import event
 from spectraseal.reports.court.hashes import data_files, record_hashes
-from spectraseal.reports.findings.signers import Signer, performed_by, signers
+from spectraseal.reports.findings.signers import SignatureLine, performed_by, signers
 from spectraseal.reports.wording import FROM_CUSTOMER
 from spectraseal.search.options import SearchOptions
 
 
 def _lot(recorded: str, register: list[StandardRegistered]) -> str:
-    """A lot as the case records it, with its entry in the register."""
+    """Describe a lot as the case records it, with its entry in the register."""
     standard = next((lot for lot in register if recorded == lot.origin), None)
     if standard is None:
         return f"Supplier and lot: {recorded}."
@@ -33,7 +42,7 @@ def _lot(recorded: str, register: list[StandardRegistered]) -> str:
         f"expires {standard.expires[:10]}" if standard.expires else "no expiry recorded",
         f"authenticated by {standard.authenticated_by}",
         f"{'' if standard.certificate else 'no '}supplier’s certificate on record",
-        standard.schedule and f"legal status, as the laboratory states it: {standard.schedule}",
+        standard.schedule and legal_status_of(standard.schedule),
     )
     return "; ".join(filter(None, parts)) + "."
 
@@ -47,7 +56,11 @@ class Particulars:
         return self.dossier.governance.profile.time_zone
 
     def _by(self, entry: Entry[Body]) -> str:
-        """A word stands between name and date, or a name written from right to left would reverse the date."""
+        """Say who made a record and when.
+
+        A word must separate the name from the date, or a name that is written from right to left would reverse the
+        date.
+        """
         return f"by {entry.record.name} on {when(entry.record.time, self._zone)}"
 
     @property
@@ -69,7 +82,7 @@ class Particulars:
         )
         facts = [
             ("Laboratory", ", ".join(filter(None, (profile.name, *profile.address.splitlines())))),
-            ("Accreditation, as it states", profile.accreditation),
+            ("Accreditation, as stated", profile.accreditation),
             ("Case", case.id + ("" if issuance else f", at the review code {case.code}")),
             ("Customer †", case.customer),
             ("Request †", case.request),
@@ -131,7 +144,7 @@ class Particulars:
             ("Deciding test", first.test_title)
         ]
         preparation = (
-            f"m/z {settings.mz_range[0]}–{settings.mz_range[1]}, whole masses (boundary "
+            f"m/z {settings.mz_range[0]}–{settings.mz_range[1]}, rounded to whole masses (up from a fraction of "
             f"{settings.bin_boundary:g}); instrument threshold {first.analysis.basis.threshold:g} counts"
         )
         facts.append(("Spectra", preparation))
@@ -149,7 +162,7 @@ class Particulars:
             facts.append(("Instrument", f"{name}: {instrument.description}{serial}"))
         versions = (f"spectraseal {f.analysis.software}, engine {f.analysis.basis.engine}" for f in group)
         schemes = dict.fromkeys(entry.body.scheme for entry in self.dossier.case.conclusions())
-        facts += [("Scheme for conclusions", self.approved(lab.get(Resource, pin))) for pin in schemes]
+        facts += [("Criteria for reporting", self.approved(lab.get(Resource, pin))) for pin in schemes]
         return [*facts, ("Software", listed(versions))]
 
     def approved(self, entry: Entry[Resource]) -> str:
@@ -196,7 +209,7 @@ class Particulars:
                 + (
                     f"Replaced. Reason: {reasons[entry.hash]}"
                     if reasons.get(entry.hash)
-                    else "Its grounds changed."
+                    else "It lapsed when the results behind it changed."
                 ),
             )
             for entry in case.all(ItemConcluded)
@@ -277,15 +290,18 @@ class Particulars:
         return [fact for fact in facts if fact[1]]
 
     @property
-    def signers(self) -> list[Signer]:
-        """Whoever did the work comes first, where that is not the one who signed for it."""
+    def signers(self) -> list[SignatureLine]:
+        """The signatures, after the names of those who did the work if they are not the person who signed for it."""
         workers = performed_by(self.dossier)
-        return [("Work done by", workers, "", "")] * bool(workers) + signers(self.dossier)
+        return [SignatureLine("Work done by", workers)] * bool(workers) + signers(self.dossier)
 
     @property
     def signatures(self) -> Facts:
         facts = [
-            (role, f"{name} signed on {time}. Meaning: {meaning}." if time else name or "Not signed.")
+            (
+                role,
+                f"{name} signed on {time}. Meaning: {meaning}." if time else name or "Not signed.",
+            )
             for role, name, time, meaning in self.signers
         ]
         case = self.dossier.case
@@ -302,7 +318,7 @@ class Particulars:
 
     @property
     def inputs(self) -> list[tuple[str, str, list[tuple[str, str]]]]:
-        """`files`, a spectrum at a time, for a lab's own templates."""
+        """The same as `files`, a spectrum at a time, for a lab's copy of release 1's template."""
         return [
             (spectrum_id, f"{name}; {kind}", [(digest, "")])
             for kind, rows in self.files

@@ -1,11 +1,11 @@
-"""Parts 5 and 6 of the court report: the Daubert factors, and the limits that apply to this case."""
+"""Parts 5 and 6 of the court report: the Daubert factors, and the limitations that apply to this case."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
-from spectraseal.casework.account.applied import Applied, publication_of
+from spectraseal.casework.account.applied import AppliedTest, publication_of
 from spectraseal.casework.account.finding import FindingAccount
-from spectraseal.casework.account.limits import NO_IDENTIFICATION, NO_RETENTION
+from spectraseal.casework.account.limits import NO_IDENTIFICATION, NO_RETENTION, WAIVED
 from spectraseal.casework.account.wording import versioned
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.casework.records.body import Entry
@@ -13,7 +13,7 @@ from spectraseal.casework.resources.kinds import MethodDefined, ValidationPlanne
 from spectraseal.casework.resources.studies import same_settings
 from spectraseal.methods.wording import count
 from spectraseal.reports.findings.compared import Compared, compared_of, shared
-from spectraseal.reports.findings.rates import Rates
+from spectraseal.reports.findings.rates import QuotedRates
 
 ACCEPTANCE = (
     "Comparing GC-MS spectra with those of a standard is the usual practice of forensic drug laboratories, "
@@ -22,8 +22,8 @@ ACCEPTANCE = (
     "acceptance for them, because it has no source to cite for it."
 )
 SURVEY = (
-    "Parting a run into components follows the outline of Stein (J. Am. Soc. Mass Spectrom. 1999, 10, 770). This "
-    "form of it, and the limit of detection, are this software’s own, and unpublished."
+    "The separation of a run into components follows the outline of Stein (J. Am. Soc. Mass Spectrom. 1999, 10, 770). "
+    "This form of it, and the calculation of the detection limit, are this software’s own and are unpublished."
 )
 _BY_NAME = (
     "The validation’s list of confused compounds is matched to a standard by name only, and may contain just the "
@@ -31,14 +31,14 @@ _BY_NAME = (
 )
 ISOMERS = (
     "Isomers, which have the same atoms arranged differently, can give nearly the same spectrum. A compound "
-    "that was not in the validation or the library has not been ruled out by them."
+    "that was neither in the validation nor in the library has not been ruled out by either."
 )
 
 
 @dataclass(frozen=True)
 class Reliability:
     dossier: Dossier
-    rates: list[Rates]
+    rates: list[QuotedRates]
 
     @property
     def results(self) -> list[FindingAccount]:
@@ -49,9 +49,9 @@ class Reliability:
         return compared_of(self.results)
 
     @property
-    def tests(self) -> list[Applied]:
-        """One of each test and setting used."""
-        found: dict[tuple[str, str], Applied] = {}
+    def tests(self) -> list[AppliedTest]:
+        """Each test and setting that was used, once."""
+        found: dict[tuple[str, str], AppliedTest] = {}
         for applied in (test for finding in self.findings for test in finding.tests):
             found.setdefault((applied.test.name, applied.explanation.setting), applied)
         return list(found.values())
@@ -74,7 +74,7 @@ class Reliability:
         error_rates = [
             (
                 result,
-                f"{group.line} {group.bounds} Part 4 says whose data these are, and what limits them."
+                f"{group.line} {group.bounds} Part 4 says whose data these are, and what their limitations are."
                 if group.quote
                 else group.grounds,
             )
@@ -163,7 +163,7 @@ class Reliability:
 
     @property
     def limits(self) -> list[str]:
-        """Of this case, and then of any comparison of spectra."""
+        """The limitations of this case's own results."""
         pairs = []
         for finding in self.findings:
             texts = [
@@ -179,18 +179,17 @@ class Reliability:
                 if not finding.techniques:
                     texts.append("No second technique is recorded for the item.")
             pairs += [(finding, text) for text in texts]
-        waiver = "The method was approved without the laboratory’s own validation (part 5)."
         of_all = [
             (result, text)
             for result in self.results
-            for text in (*(n.text for n in result.analysis.notes), waiver * result.waived)
+            for text in (*(n.text for n in result.analysis.notes), f"{WAIVED} See part 5." * result.waived)
         ]
         return [*shared(pairs, self.findings), *shared(of_all, self.results)]
 
     @property
     def general_limits(self) -> list[str]:
         return [
-            f"{NO_IDENTIFICATION.removesuffix('.')} (Recommendations, revision 6, 2011).",
+            f"{NO_IDENTIFICATION} The source is its Recommendations, revision 6, 2011.",
             ISOMERS,
             *[_BY_NAME] * any(finding.quote for finding in self.findings),
             self._scope,
@@ -202,7 +201,7 @@ class Reliability:
         said = {
             False: "Only the peak or spectrum that the analyst chose was compared.",
             True: "A whole-run analysis searches only for the named standards, and sees only "
-            "what dissolves and passes the column.",
+            "what dissolves and passes through the instrument’s column.",
         }
         return " ".join((*(said[kind] for kind in sorted(kinds)), "An item may contain other compounds."))
 

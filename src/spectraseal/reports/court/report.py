@@ -13,7 +13,7 @@ from spectraseal.reports.court.required import omissions
 from spectraseal.reports.findings.figures import chromatogram_svg
 from spectraseal.reports.findings.frame import Document, attachments_of, frame, made_at, paper_of
 from spectraseal.reports.pdf.house_style import overrides_of
-from spectraseal.reports.pdf.typesetting import Attachment, Paper, Typeset, typeset
+from spectraseal.reports.pdf.typesetting import EmbeddedFile, Paper, Typeset, typeset
 from spectraseal.reports.plots.charts import LEAST_DRAWN
 
 # Page 1's spectra. Heights are in points.
@@ -21,10 +21,11 @@ _MOST_DRAWN = 3  # with more comparisons than this, page 1 draws none
 _LEAST_PLOT = {"plain": 72, "tight": 54}  # by layout
 _TALLEST_PLOT = 140
 _AROUND_PLOT = 48  # the room that a plot's axis and caption take
+_PLOT_TITLE = 12  # the room for a title, which each of several plots has
 
 
 def draft_report(lab: Lab, case_id: str, *, paper: Paper | None = None) -> Document:
-    """The case as it stands, watermarked and unsigned. Nothing is recorded."""
+    """Print the case in its present state, watermarked and unsigned. Nothing is recorded."""
     return render_report(Dossier.current(lab, case_id), paper=paper)
 
 
@@ -44,26 +45,27 @@ def issue_report(
 
 
 def reprint_report(lab: Lab, case_id: str, report: str | None = None) -> Document:
-    """The very PDF that was issued; by default, the case's newest."""
+    """Give an exact copy of a report that was issued. By default it is the case's newest."""
     return issuing.reprint(ReportIssued, lab, case_id, report)
 
 
 def rebuild_report(lab: Lab, case_id: str, report: str | None = None) -> tuple[Document, bool]:
-    """An issued report typeset again from the records, unsigned, and whether its bytes are those signed.
+    """Typeset an issued report again from the records, unsigned, and say whether its bytes are those that were
+    signed.
 
-    They are in the environment that issued it: the same versions of spectraseal, its libraries and fonts.
+    They are the same only with the versions of spectraseal, its libraries and its fonts that issued the report.
     """
     return issuing.rebuild(ReportIssued, render_report, lab, case_id, report)
 
 
 def render_report(dossier: Dossier, *, paper: Paper | None = None) -> Document:
-    """The unsigned PDF. Refuses to make an issued one whose templates drop or hide what must be seen."""
+    """Make the unsigned PDF. A report is not issued if the lab's templates leave out or hide what must be seen."""
     subject = "GC-MS analysis" if dossier.case.surveys() else "mass-spectral comparison"
     document_id = dossier.document_id + ("" if dossier.issuance else "-DRAFT")
     view, own = frame(dossier, f"{dossier.title} of a {subject}", document_id), _of_the_report(dossier)
     overrides = overrides_of(dossier.lab, dossier.governance.profile)
 
-    def lay_out(values: Mapping[str, object], *attachments: Attachment) -> Typeset:
+    def lay_out(values: Mapping[str, object], *attachments: EmbeddedFile) -> Typeset:
         return typeset(
             "report.html",
             {**view, **own, **values},
@@ -79,9 +81,8 @@ def render_report(dossier: Dossier, *, paper: Paper | None = None) -> Document:
         drawn, lambda values: lay_out(values | {"summary_only": True}), splits=bool(summary.results)
     )
     made = lay_out(front | {"summary_only": False}, *attachments_of(dossier))
-    typed = [*view["particulars"].remarks, *view["particulars"].techniques]
     warnings = (
-        *issuing.overstatements(typed),
+        *issuing.overstatements(view["particulars"]),
         *issuing.objections(dossier, overrides, omissions(made, view)),
     )
     return Document.of(view, made, *warnings)
@@ -90,7 +91,7 @@ def render_report(dossier: Dossier, *, paper: Paper | None = None) -> Document:
 def _front_page(
     comparisons: int, trial: Callable[[dict[str, object]], Typeset], *, splits: bool
 ) -> dict[str, object]:
-    """The largest type in which page 1 is one page, with the spectra in any room that is left.
+    """Choose the largest type in which the summary fits on page 1, and draw the spectra in any room that is left.
 
     Where the details of many items do not fit, they move to page 2.
     """
@@ -101,7 +102,7 @@ def _front_page(
             continue
         if not 1 <= comparisons <= _MOST_DRAWN:
             return {"layout": layout, "plot_height": 0}
-        height = made.room_left - _AROUND_PLOT - 12 * (comparisons > 1)
+        height = made.room_left - _AROUND_PLOT - _PLOT_TITLE * (comparisons > 1)
         if height >= least:
             return {"layout": layout, "plot_height": int(min(height, _TALLEST_PLOT))}
         fitting.append(layout)

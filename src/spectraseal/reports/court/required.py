@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from spectraseal.methods.base import Table
 from spectraseal.reports import wording
 from spectraseal.reports.court.amendment import Amendment
-from spectraseal.reports.court.summary import Summary
+from spectraseal.reports.court.summary import FrontPage
 from spectraseal.reports.findings.frame import Frame
-from spectraseal.reports.findings.rates import Rates
+from spectraseal.reports.findings.rates import QuotedRates
 from spectraseal.reports.pdf.required import unseen
 from spectraseal.reports.pdf.typesetting import Typeset
 
@@ -21,7 +21,7 @@ def _rows(table: Table | None) -> Iterator[str]:
     return (" ".join(row) for row in (table.rows if table else ()))
 
 
-def _front(summary: Summary, rates: list[Rates]) -> Iterator[str]:
+def _front(summary: FrontPage, rates: list[QuotedRates]) -> Iterator[str]:
     yield from (*(headline for headline, _ in summary.by_item), summary.amendment, *summary.does_not_mean)
     yield from (" ".join(warning) for warning in summary.warnings)
     for group in rates:

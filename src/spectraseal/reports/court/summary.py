@@ -5,10 +5,17 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from spectraseal.casework.account import warnings
-from spectraseal.casework.account.case import unpublished, weaknesses
+from spectraseal.casework.account.case import HOW_A_RUN_IS_READ, unpublished, weaknesses
 from spectraseal.casework.account.finding import FindingAccount, references_of
 from spectraseal.casework.account.item import ItemAccount
-from spectraseal.casework.account.wording import Facts, brief, items_named, sentence
+from spectraseal.casework.account.wording import (
+    NOTHING_COMPARED,
+    Facts,
+    brief,
+    capital,
+    items_named,
+    sentence,
+)
 from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.methods.base import Table
 from spectraseal.methods.wording import count
@@ -16,11 +23,11 @@ from spectraseal.reports import wording
 from spectraseal.reports.court.amendment import Amendment
 from spectraseal.reports.findings.compared import Compared, compared_of
 
-_NAMED = 3  # standards, in the sentence on what was compared
+_NAMED = 3  # the most standards that are named in the sentence on what was compared
 
 
 @dataclass(frozen=True)
-class Summary:
+class FrontPage:
     dossier: Dossier
     every: Sequence[FindingAccount]  # all of the case's, or those of one exhibit
 
@@ -30,14 +37,14 @@ class Summary:
 
     @property
     def only(self) -> Compared | None:
-        """A picked peak's comparison, where that is all there is to tell."""
+        """The comparison of a peak that the analyst picked, if that is the case's only result."""
         alone = len(self.every) == 1 and self.every[0].found.picked and not self.dossier.case.conclusions()
         return compared_of(self.every)[0] if alone else None
 
     @property
     def compared(self) -> str:
         if not self.every:
-            return "Nothing has been compared yet."
+            return NOTHING_COMPARED
         first, items = self.every[0], {result.found.item for result in self.every}
         standards = len({result.found.standard for result in self.every})
         noun = "known reference" if any(result.is_outside for result in self.every) else "reference standard"
@@ -48,11 +55,11 @@ class Summary:
         if len(items) > 1:
             what = f"the laboratory compared {len(items)} items with {against}"
         surveyed = any(result.found.surveyed for result in self.every)
-        return f"{sentence(what)} {wording.HOW_A_SURVEY_WORKS if surveyed else wording.HOW_IT_WORKS}"
+        return f"{sentence(what)} {HOW_A_RUN_IS_READ if surveyed else wording.HOW_IT_WORKS}"
 
     @property
     def test(self) -> str:
-        """The deciding test's setting. It stands with the error rates, since it is no chance of being right."""
+        """Explain the deciding test's setting, which is printed beside the error rates lest it be taken for one."""
         settings = {result.tests[0].explanation.setting for result in self.every if result.tests}
         if len(settings) != 1:
             return "Part\u00a01 names the tests and their settings." * bool(settings)
@@ -60,7 +67,7 @@ class Summary:
 
     @cached_property
     def by_item(self) -> list[tuple[str, list[tuple[str, list[str]]]]]:
-        """Each different result, then each item that has it: its name, and what the result rests on."""
+        """Each distinct headline, with the name and the grounds of each item that has it."""
         if only := self.only:
             return [(only.conclusion, [("", [only.because] * bool(only.because))])]
         alike: dict[str, list[ItemAccount]] = {}
@@ -85,21 +92,19 @@ class Summary:
 
     @property
     def because(self) -> str:
-        """All that `result` rests on, as one paragraph."""
+        """The grounds of `result` as one paragraph, for a lab's copy of release 1's template."""
         rows = (row for _, rows in self.by_item for row in rows)
         return " ".join(filter(None, (text for name, texts in rows if texts for text in (name, *texts))))
 
     @property
     def unexplained(self) -> str:
-        """For a summary that has no room for each item's grounds."""
-        items = [item.item.id for item in self.items if item.others]
-        return f"Peaks that were not identified were also seen in {brief(items_named(items), 80)}. " * bool(
-            items
-        )
+        """Mention the small unknown peaks, on a page that has no room for each item's grounds."""
+        items = [item.item.id for item in self.items if item.small_unknowns]
+        return f"There are also small unknown peaks in {brief(items_named(items), 80)}. " if items else ""
 
     @property
     def results(self) -> Table | None:
-        """For more than one item."""
+        """The table of the items' results. A case of one item has none."""
         rows = tuple(
             (item.item.id, brief(item.item.description, 100), " ".join((item.headline(), *item.details)))
             for item in self.items
@@ -112,10 +117,10 @@ class Summary:
 
     @cached_property
     def warnings(self) -> Facts:
-        """Each a lead and its explanation."""
+        """The warnings, each as a lead sentence and its explanation."""
         boxed = warnings.of_case(self.dossier.account)
         if left := [item.item.id for item in self.dossier.account.items if not item.findings]:
-            which = sentence(brief(items_named(left), 126))[:-1]
+            which = capital(brief(items_named(left), 126))
             boxed.append(
                 (f"{which}: not compared.", "This report gives no result for what was not compared.")
             )

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 from spectraseal.casework.account.alternatives import what_else_could_match
 from spectraseal.casework.account.finding import FindingAccount
-from spectraseal.casework.account.wording import Facts, brief, by_text, listed, seen
-from spectraseal.casework.cases.kinds import (
-    SearchRecorded,
-)
+from spectraseal.casework.account.warnings import of_tests
+from spectraseal.casework.account.wording import Facts, brief, by_text, listed, minutes, seen
+from spectraseal.casework.cases.kinds import SearchRecorded
 from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.matching.empirical import NAMES_IN_TEXT, EmpiricalMatch
 from spectraseal.methods.matching.rmp import format_rmp
@@ -16,12 +15,12 @@ from spectraseal.methods.noise.normality import Normality
 from spectraseal.methods.wording import count, mz_list
 from spectraseal.reports.wording import in_words
 
-_NAMES_SHOWN = 40
-_CONFUSIONS_NAMED = 5
+_NAMES_SHOWN = 40  # of the library compounds that also match
+_CONFUSIONS_NAMED = 5  # of the compounds that a study confused with the standard
 _IN_BLANK = {
-    True: "It contains the standard’s ions at that time.",
-    False: "The standard’s ions do not rise in it at that time.",
-    None: "It does not show whether the compound was there.",
+    True: "The blank has the standard’s ions at the peak’s retention time.",
+    False: "The standard’s ions do not rise in the blank at the peak’s retention time.",
+    None: "The blank does not show whether the compound was there.",
 }
 
 
@@ -40,8 +39,12 @@ class Compared(FindingAccount):
 
     @property
     def heading(self) -> str:
-        peak = f", peak at {part.retention_time:.2f} min," if (part := self.found.component) else ""
+        peak = f", peak at {minutes(part.retention_time)} min," if (part := self.found.component) else ""
         return f"{self.id}: {self.subject}{peak} against {self.standard}"
+
+    @property
+    def warnings(self) -> Facts:
+        return list(of_tests([self]))
 
     @property
     def because(self) -> str:
@@ -52,10 +55,8 @@ class Compared(FindingAccount):
 
     @property
     def other_levels(self) -> str:
-        """The deciding test's verdict at each confidence level that it tried. Empty if it tried only one."""
-        levels: dict[str, list[str]] = {}
-        for level in self.result.deciding.details.get("levels", ()):
-            levels.setdefault(level["verdict"], []).append(f"{level['confidence']:g}%")
+        """Give the deciding test's verdict at each confidence level, if it tried several."""
+        levels = by_text((f"{level.confidence:g}%", level.verdict) for level in self.levels)
         found = "; ".join(f"{verdict} at {listed(percents)}" for verdict, percents in levels.items())
         lead = (
             "depends on the confidence level" if self.contrary_levels else "is the same at each level tried"
@@ -64,7 +65,7 @@ class Compared(FindingAccount):
 
     @property
     def confused_with(self) -> str:
-        """Empty unless it bears on this result."""
+        """For a match, name the compounds that a study could not tell from this standard."""
         if not self.is_match or not self.confusions:
             return ""
         names = [f"{name} in {seen(pair)} trials" for name, pair in self.confusions[:_CONFUSIONS_NAMED]]
@@ -74,7 +75,7 @@ class Compared(FindingAccount):
 
     @property
     def outranked(self) -> str:
-        """Empty unless the result is a match, and the item's last library search put another name first."""
+        """For a match, say if the item's last library search ranked another compound first."""
         searches = (entry.body for entry in reversed(self.case.all(SearchRecorded)))
         target = (self.found.item, self.component)
         search = next((body for body in searches if (body.item, body.component) == target), None)
@@ -89,7 +90,7 @@ class Compared(FindingAccount):
 
     @property
     def overview(self) -> Facts:
-        """What went in, and the checks beside the spectra."""
+        """The spectra that were compared, and the checks of retention time and blanks."""
         found, result = self.found, self.result
         facts = []
         for label, side, ids in (
@@ -104,7 +105,9 @@ class Compared(FindingAccount):
             others = ", ".join(found.picked.passed_over)
             facts.append(("Other peaks", f"{others}: not at this standard’s time, so not compared with it."))
         if result.discriminating_mz:
-            facts.append(("Discriminating ions", mz_list(result.discriminating_mz, most=10_000)))
+            facts.append(
+                ("Discriminating ions", mz_list(result.discriminating_mz, len(result.discriminating_mz)))
+            )
         return [*facts, *self.checks]
 
     @property
@@ -137,7 +140,7 @@ class Compared(FindingAccount):
         """Detection limits and likelihood ratios, and why there is no random-match probability if there is none."""
         facts = list(self.tests[0].weight)
         if not self.tests[0].has_detection_limit:
-            facts.insert(0, ("Detection limit", "The deciding test states none for a single ion."))
+            facts.insert(0, ("Detection limit", "The deciding test does not state one for a single ion."))
         facts += [
             (f"{label}, by {test.test.name}", text) for test in self.tests[1:] for label, text in test.weight
         ]
@@ -149,7 +152,7 @@ class Compared(FindingAccount):
 
     @property
     def rmp(self) -> str:
-        """Such as "3.2e-41"; empty where there is none."""
+        """The random-match probability, such as "3.2e-41". This is empty if there is none."""
         return format_rmp(self.result.rmp.log10) if self.result.rmp else ""
 
     @property
@@ -168,7 +171,10 @@ class Compared(FindingAccount):
 
     @property
     def empirical(self) -> EmpiricalMatch | None:
-        """The count in MassBank, which holds few drugs, would only mislead beside the lab's own look-alikes."""
+        """The count of library compounds that also match.
+
+        The shipped library has few drugs, so its count is left out where the lab's own library gave look-alikes.
+        """
         empirical = self.result.empirical
         return None if empirical and empirical.library == "shipped" and self.found.look_alikes else empirical
 
@@ -196,7 +202,7 @@ class Compared(FindingAccount):
         left_out = [
             f"{why}: {mz_list(mz)}"
             for why, mz in (
-                ("on one side only", rmp.one_sided),
+                ("in only one of the spectra", rmp.one_sided),
                 ("common background", rmp.background),
                 ("not in the table", rmp.uncovered),
             )
@@ -205,18 +211,18 @@ class Compared(FindingAccount):
         if left_out:
             facts.append(("Ions left out", "; ".join(left_out)))
         if rmp.clamped:
-            why = "in none or all of the table’s spectra, so counted as in one or all but one"
-            facts.append(("Counts adjusted", f"{mz_list(rmp.clamped, most=10_000)}: {why}"))
+            why = "an ion in none of the table’s spectra counts as in one, and an ion in all counts as in all but one"
+            facts.append(("Counts adjusted", f"{mz_list(rmp.clamped, len(rmp.clamped))}: {why}"))
         return facts
 
 
 def compared_of(results: Sequence[FindingAccount]) -> list[Compared]:
-    """Those for which spectra were compared."""
+    """The results for which spectra were compared."""
     return [Compared(r.lab, r.case, r.found, r.quote) for r in results if r.found.comparison]
 
 
 def shared(pairs: Sequence[tuple[FindingAccount, str]], everything: Sequence[FindingAccount]) -> list[str]:
-    """Each text once, led by the comparisons that it applies to unless that is all of them."""
+    """Give each text once, after the ids of the results that it applies to, unless it applies to all of them."""
     ids = by_text((result.id, text) for result, text in pairs)
     general = [text for text, own in ids.items() if set(own) >= {result.id for result in everything}]
     return general + [f"{', '.join(own)}: {text}" for text, own in ids.items() if text not in general]

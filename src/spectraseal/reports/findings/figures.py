@@ -9,10 +9,10 @@ from spectraseal.casework.documents.dossier import Dossier
 from spectraseal.reports.findings.compared import Compared
 from spectraseal.reports.plots.canvas import INK, TINT, Axis, Canvas, span, tick_label
 from spectraseal.reports.plots.charts import FULL_WIDTH, head_to_tail_svg
-from spectraseal.reports.plots.chromatogram import Trace, thinned
+from spectraseal.reports.plots.chromatogram import Trace, counts_label, thinned
 
 _NEAR = 0.1  # minutes either side of the peaks, in the close view
-_ROW, _GAP = 42.0, 15.0
+_ROW, _GAP = 42.0, 15.0  # the height of one chromatogram and of the space above it, in points
 
 
 class _Layout(TypedDict, total=False):
@@ -32,9 +32,12 @@ def spectra_svg(finding: Compared, **options: Unpack[_Layout]) -> Markup:
 
 
 def chromatogram_svg(dossier: Dossier, finding: Compared) -> Markup:
-    """A row for each kind of run: its first in full, and all of them near the peak. Empty if there are none."""
+    """Draw a row for each kind of run: the first run in full, and then all of them close to the peak.
+
+    The result is empty if no whole run was stored.
+    """
     found = finding.found
-    if found.surveyed:  # its survey draws the whole run
+    if found.surveyed:  # the whole-run analysis has its own chromatogram
         return Markup()
     roles = {"Questioned": found.questioned, "Reference": found.reference, "Blank": finding.analysis.blanks}
     rows: dict[str, dict[str, Trace]] = {}
@@ -70,10 +73,9 @@ def chromatogram_svg(dossier: Dossier, finding: Compared) -> Markup:
 
 
 def _panel(canvas: Canvas, x_axis: Axis, rows: Mapping[str, Sequence[Trace]], peak: float) -> float:
-    """Rows on one vertical scale, so that a blank's height can be held against the item's. Gives the bottom."""
+    """Draw rows on one vertical scale, so that a blank can be compared with the item. Returns the panel's bottom."""
     shown = {label: [thinned(trace, x_axis) for trace in traces] for label, traces in rows.items()}
     tallest = max(signal.max(initial=1) for traces in shown.values() for _, signal in traces)
-    unit, suffix = (1e6, "M") if tallest >= 2e6 else (1e3, "k") if tallest >= 2e3 else (1, "")
     bottom = 0.0
     for label, traces in shown.items():
         top, bottom = bottom + _GAP, bottom + _GAP + _ROW
@@ -81,7 +83,7 @@ def _panel(canvas: Canvas, x_axis: Axis, rows: Mapping[str, Sequence[Trace]], pe
         canvas.stroke([((x_axis.at(peak), top), (x_axis.at(peak), bottom))], TINT, 4)
         lines = [[(x_axis.at(x), y_axis.at(y)) for x, y in zip(*trace, strict=True)] for trace in traces]
         canvas.stroke(lines, INK, 0.55)
-        ticks = [(value, tick_label(value / unit) + suffix * bool(value)) for value in y_axis.ticks(21)]
+        ticks = [(value, counts_label(value)) for value in y_axis.ticks(21)]
         canvas.left_axis(y_axis, x_axis.start, ticks)
         canvas.text(x_axis.end, top - 3.5, label, "end", bold=True)
     canvas.bottom_axis(x_axis, bottom + 2, [(value, tick_label(value)) for value in x_axis.ticks(26)])

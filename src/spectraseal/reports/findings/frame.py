@@ -9,6 +9,7 @@ from typing import TypedDict
 from markupsafe import Markup
 
 from spectraseal.casework.account import limits
+from spectraseal.casework.account import wording as phrases
 from spectraseal.casework.account.finding import FindingAccount
 from spectraseal.casework.account.wording import brief
 from spectraseal.casework.documents.attachment import ATTACHMENT_NAME
@@ -22,14 +23,14 @@ from spectraseal.ledger.pades import PdfSigner
 from spectraseal.reports import wording
 from spectraseal.reports.court.particulars import Particulars
 from spectraseal.reports.court.reliability import Reliability
-from spectraseal.reports.court.summary import Summary
+from spectraseal.reports.court.summary import FrontPage
 from spectraseal.reports.findings.compared import Compared, compared_of
 from spectraseal.reports.findings.figures import spectra_svg
-from spectraseal.reports.findings.rates import Rates, rates_of
-from spectraseal.reports.findings.surveyed import Surveyed, surveys_of
+from spectraseal.reports.findings.rates import QuotedRates, rates_of
+from spectraseal.reports.findings.surveyed import SurveyedRun, surveys_of
 from spectraseal.reports.pdf.house_style import logo_of
 from spectraseal.reports.pdf.sealing import seal
-from spectraseal.reports.pdf.typesetting import Attachment, Paper, Typeset
+from spectraseal.reports.pdf.typesetting import EmbeddedFile, Paper, Typeset
 
 
 class Frame(TypedDict):
@@ -52,9 +53,9 @@ class Frame(TypedDict):
     fingerprint: str
     results: list[FindingAccount]
     findings: list[Compared]
-    surveys: list[Surveyed]
-    rates: list[Rates]
-    summary: Summary
+    surveys: list[SurveyedRun]
+    rates: list[QuotedRates]
+    summary: FrontPage
     reliability: Reliability
     particulars: Particulars
     cautions: list[str]
@@ -72,7 +73,7 @@ class Document:
     pages: int
     warnings: tuple[str, ...] = ()
     signed: bool = False
-    review_code: str = ""  # of the case as a draft shows it. Empty once issued
+    review_code: str = ""  # is that of the case as a draft shows it, and is empty for an issued document
 
     @classmethod
     def of(cls, view: Frame, made: Typeset, *warnings: str) -> "Document":
@@ -84,7 +85,7 @@ class Document:
         return f"{self.id.replace('/', '-')}.pdf"
 
     def path_in(self, out: str | Path) -> Path:
-        """`out` itself, unless it is a folder."""
+        """The path to write to: `out` itself, or the document's file in `out` if that is a folder."""
         return Path(out) / self.file_name if Path(out).is_dir() else Path(out)
 
     def sealed(
@@ -95,14 +96,14 @@ class Document:
         out: str | Path | None,
         signer: PdfSigner | None,
     ) -> "Document":
-        """Signed, recorded as `kind`, and written to `out` if that is given."""
+        """Sign the document, record it as `kind`, and write it to `out` if that is given."""
         path = None if out is None else self.path_in(out)
         pdf = seal(session, self.pdf, self.file_name, kind, values, out=path, signer=signer)
         return replace(self, pdf=pdf, signed=True)
 
 
 def made_at(dossier: Dossier) -> datetime:
-    """From the records and never from the clock, so that the same records give the same bytes."""
+    """A document's time comes from the records and never from the clock, so the same records give the same bytes."""
     return times.earliest(
         dossier.issuance.issued if dossier.issuance else dossier.case.entries[-1].record.time
     )
@@ -112,9 +113,9 @@ def paper_of(dossier: Dossier, paper: Paper | None) -> Paper:
     return paper or (dossier.issuance or dossier.governance.profile).paper
 
 
-def attachments_of(dossier: Dossier) -> list[Attachment]:
+def attachments_of(dossier: Dossier) -> list[EmbeddedFile]:
     about = "The signed records of the result, with proofs that they are in the laboratory's log"
-    return [Attachment(ATTACHMENT_NAME, dossier.attachment(), about)] if dossier.issuance else []
+    return [EmbeddedFile(ATTACHMENT_NAME, dossier.attachment(), about)] if dossier.issuance else []
 
 
 def frame(dossier: Dossier, title: str, document_id: str) -> Frame:
@@ -141,7 +142,7 @@ def frame(dossier: Dossier, title: str, document_id: str) -> Frame:
         "findings": compared_of(results),
         "surveys": surveys_of(dossier),
         "rates": rates,
-        "summary": Summary(dossier, results),
+        "summary": FrontPage(dossier, results),
         "reliability": Reliability(dossier, rates),
         "particulars": Particulars(dossier),
         "cautions": [caution.text for caution in dossier.account.cautions],
@@ -149,7 +150,7 @@ def frame(dossier: Dossier, title: str, document_id: str) -> Frame:
         "brief": brief,
         "words": {
             name: text
-            for name, text in (vars(wording) | vars(limits)).items()
+            for name, text in (vars(wording) | vars(limits) | vars(phrases)).items()
             if name.isupper() and isinstance(text, str)
         },
     }

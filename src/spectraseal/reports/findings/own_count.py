@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from spectraseal.casework.account.wording import brief
+from spectraseal.casework.account.wording import brief, by_text, were
 from spectraseal.casework.trials.kinds import Outcomes, QuotedCount, RunningCount
 from spectraseal.methods.base import Table
 from spectraseal.methods.error_rates import USEFUL_BOUND, upper_bound
@@ -11,23 +11,23 @@ from spectraseal.methods.wording import count, percent
 
 HEADER = (
     "Compound",
-    "Known present: found",
+    "Known present: detected",
     "Inconclusive",
     "Missed",
     "Bound on misses",
-    "Known absent: found",
+    "Known absent: detected",
     "Inconclusive",
-    "Bound on false finds",
+    "Bound on false detections",
 )
 ABOUT_BOUNDS = (
     "Each bound is a one-sided 95% upper bound for further injections of that compound, in solutions like these. It "
-    "treats injections as independent, though those of one sequence are not wholly so."
+    "treats injections as independent, although those of one sequence are not fully independent."
 )
 
 
 @dataclass(frozen=True)
 class OwnCount:
-    """`named` are the compounds that get a sentence each. The case's other compounds are added together."""
+    """The compounds in `named` are counted one by one. The case's other compounds are added together."""
 
     quoted: QuotedCount
     named: Sequence[str]
@@ -39,50 +39,44 @@ class OwnCount:
             return ""
         since = f" since {total.first[:10]}" if total.first else ""
         lead = (
-            f"In this instrument’s standards, controls and blanks ({count(total.sequences, 'sequence')}{since}, "
-            "counting any that failed or were set aside),"
+            "The laboratory counts this instrument’s results on standards, controls and blanks, including any that "
+            f"failed or were set aside ({count(total.sequences, 'sequence')}{since})."
         )
         return " ".join((lead, *self._of_named(), *self._of_the_rest(), *self._limits()))
 
     def _of_named(self) -> Iterator[str]:
-        """The first sentence says what the two counts are, and the others follow its pattern."""
-        is_explained = False
-        for name in self.named:
-            own = self.quoted.count.compounds[name]
-            present, absent = own.present, own.absent
-            if not present.trials:
-                yield (
-                    f"{brief(name)} has had no trial when present, and was found in {_of(absent)} injections known "
-                    f"to lack it{_undecided(absent)}."
-                )
-            elif is_explained:
-                yield f"{brief(name)}: {_of(present)}{_failures(present)}, and {_of(absent)}{_undecided(absent)}."
-            else:
-                is_explained = True
-                yield (
-                    f"{brief(name)} was found in {_of(present)} injections known to contain it{_failures(present)}, "
-                    f"and in {_of(absent)} known to lack it{_undecided(absent)}."
-                )
+        """Compounds that have the same counts share a sentence."""
+        compounds = self.quoted.count.compounds
+        counted = (
+            (brief(name), _counts(compounds[name].present, compounds[name].absent)) for name in self.named
+        )
+        for counts, names in by_text(counted).items():
+            yield f"{were(names)}{' each' * (len(names) > 1)} {counts}."
 
     def _of_the_rest(self) -> Iterator[str]:
         rest = [own for name, own in self.quoted.count.compounds.items() if name not in self.named]
         if not rest:
             return
         present, absent = _added([own.present for own in rest]), _added([own.absent for own in rest])
-        which = count(len(rest), f"{'other ' * bool(self.named)}substance")
-        holding = f"in {_of(present)} trials when present{_failures(present)}, and " * bool(present.trials)
-        subject = f"{'The' if self.named else 'the'} {which} sought {'were' if len(rest) > 1 else 'was'}"
-        yield f"{subject} found {holding}in {_of(absent)} trials when absent{_undecided(absent)}."
+        other = "other " * bool(self.named)
+        if len(rest) == 1:
+            yield f"The {other}compound searched for was {_counts(present, absent)}."
+            return
+        lead = f"Taken together, the {len(rest):,} {other}compounds searched for were detected in"
+        when_present = f"{_of(present)} trials when present{_failures(present)}, and in " * bool(
+            present.trials
+        )
+        yield f"{lead} {when_present}{_of(absent)} trials when absent{_undecided(absent)}."
         if untried := sum(not own.present.trials for own in rest):
-            yield f"Of those, {untried:,} had no trial when present."
+            yield f"For {untried:,} of them, no injection known to contain the compound has been counted."
 
     def _limits(self) -> Iterator[str]:
         total = self.quoted.count
         if total.unscored:
-            yield f"{count(total.unscored, 'other run')} could not be scored."
+            yield f"{count(total.unscored, 'other injection')} could not be counted."
         shown = [total.compounds[name] for name in self.named or total.compounds]
         fewest = min(min(own.present.trials, own.absent.trials) for own in shown)
-        few = ", and too few to show that errors are rare" * (upper_bound(0, fewest) > USEFUL_BOUND)
+        few = ", and there are too few to show that errors are rare" * (upper_bound(0, fewest) > USEFUL_BOUND)
         yield f"These are clean solutions, not seized material{few}."
 
     @property
@@ -91,15 +85,15 @@ class OwnCount:
         if not self.text:
             return []
         caption = (
-            f"The laboratory’s running count, as its record {(self.quoted.record or '')[:16]} gives it. Of the runs "
-            f"counted, {total.set_aside:,} had been set aside. A standard is never compared with itself. A compound "
-            f"found where it should be absent may be carry-over or an impurity. {ABOUT_BOUNDS}"
+            f"The laboratory’s running count, from its record {(self.quoted.record or '')[:16]}. Of the runs "
+            f"counted, {total.set_aside or 'none'} had been set aside. A standard is never compared with itself. A "
+            f"compound detected where it should be absent may be carry-over or an impurity. {ABOUT_BOUNDS}"
         )
         return [Table(caption, HEADER, rows_of(total))]
 
 
 def rows_of(total: RunningCount) -> tuple[tuple[str, ...], ...]:
-    """Under `HEADER`."""
+    """The rows of the table whose columns are `HEADER`."""
 
     def bound(errors: int, of: Outcomes) -> str:
         return percent(upper_bound(errors / of.trials, of.trials), up=True) if of.trials else "–"
@@ -125,6 +119,13 @@ def _added(several: Sequence[Outcomes]) -> Outcomes:
         inconclusive=sum(outcomes.inconclusive for outcomes in several),
         not_detected=sum(outcomes.not_detected for outcomes in several),
     )
+
+
+def _counts(present: Outcomes, absent: Outcomes) -> str:
+    lacking = f"{_of(absent)} {'injections ' * (not present.trials)}known to lack it{_undecided(absent)}"
+    if not present.trials:
+        return f"detected in {lacking}; no injection known to contain it has been counted"
+    return f"detected in {_of(present)} injections known to contain it{_failures(present)}, and in {lacking}"
 
 
 def _of(outcomes: Outcomes) -> str:

@@ -4,12 +4,11 @@ from spectraseal.casework.account.wording import seen
 from spectraseal.casework.documents.kinds import Quote
 from spectraseal.methods.base import Table
 from spectraseal.methods.survey.rates import FindingRates
-from spectraseal.methods.wording import percent
 from spectraseal.reports.findings.compared import Compared
-from spectraseal.reports.wording import share_of
+from spectraseal.reports.wording import bound_of, counts_of, named_rates, share_of
 
-_COMMONEST = 3  # confusions of the whole study
-_CONFUSIONS_SHOWN = 8  # of each standard of the case
+# How many pairs of confused compounds are listed: the whole study's commonest, and those of each standard of the case.
+_COMMONEST, _CONFUSIONS_SHOWN = 3, 8
 
 
 def finding_table(rates: FindingRates) -> Table:
@@ -33,48 +32,37 @@ def finding_table(rates: FindingRates) -> Table:
             seen(rate),
             str(rate.units),
             share_of(rate),
-            "" if rate in successes else percent(rate.upper, up=True),
+            "" if rate in successes else bound_of(rate),
         )
         for label, rate in kinds
     )
     caption = (
-        f"Rates of the reported result, before any hold by a quality check, on constructed runs: {rates.items} items "
-        f"in {rates.sequences} sequences, under up to {rates.standards} standards, and further sequences for the "
-        "isomers. Each one-sided 95% upper bound is for compounds like these that were never tried."
+        f"Rates of the whole-run analysis on constructed runs. There were {rates.items} items in {rates.sequences} "
+        f"sequences, each searched for up to {rates.standards} standards, and further sequences for the isomers. "
+        "Results were counted before any quality check could put them on hold. Each one-sided 95% upper bound is for "
+        "similar compounds that were not in the study."
     )
     return Table(caption, ("Truth, and result", "Seen", "Compounds", "Rate", "Upper bound"), rows)
 
 
 def rate_tables(quote: Quote, compared: list[Compared]) -> list[Table]:
-    """For an expert: every rate, by signal strength too, and the compounds confused."""
+    """Every rate of a study of comparisons, its rates by strength of signal, and the compounds that it confused."""
     rates = quote.rates
-    kinds = (
-        ("False association", rates.false_association),
-        ("   isomers, nearest pairs", rates.hard_false_association),
-        ("False exclusion", rates.false_exclusion),
-        ("   across series", rates.cross_series_false_exclusion),
-        ("Inconclusive, same", rates.inconclusive_same),
-        ("   across series", rates.cross_series_inconclusive),
-        ("Inconclusive, different", rates.inconclusive_different),
-    )
+    named = named_rates(rates)
     rows = tuple(
-        (
-            label,
-            seen(rate),
-            str(rate.units),
-            share_of(rate),
-            percent(rate.upper, up=True),
-            rate.bound.split()[0],
-        )
-        for label, rate in kinds
-        if rate and rate.comparisons
+        (name, seen(rate), str(rate.units), share_of(rate), bound_of(rate)) for name, rate in named.items()
     )
-    header = ("Outcome", "Seen", "Compounds", "Rate", "Upper bound", "Bound")
     caption = (
-        f"Rates of comparing pairs of spectra, from {rates.data}. Each one-sided 95% upper bound is for compounds "
-        "like these that were never tried, so a study of few compounds has wide bounds even with no error."
+        f"Rates of comparing pairs of spectra, from {rates.data}. Each one-sided 95% upper bound is for similar "
+        "compounds that were not in the study, so a study of few compounds has high bounds even if it saw no error."
     )
-    tables = [Table(caption, header, rows)]
+    caption += " Hard pairs are isomers and other close relatives." * bool(rates.hard_false_association)
+    caption += " “Across series” is for spectra that were not measured together." * bool(
+        rates.cross_series_false_exclusion
+    )
+    if any(rate.bound != "exact on compounds" for rate in named.values()):
+        caption += " These bounds were found by an earlier rule, and may be too low."
+    tables = [Table(caption, ("Outcome", "Seen", "Compounds", "Rate", "Upper bound"), rows)]
     if quote.beside:
         tables.append(_beside(quote))
     if len(rates.by_abundance) > 1 and compared:
@@ -90,9 +78,9 @@ def _by_abundance(quote: Quote, compared: list[Compared]) -> Table:
     for band in quote.rates.by_abundance:
         if not any(band.low <= peak and (band.high is None or peak < band.high) for peak in peaks):
             continue
-        cells = [f"{band.low:,} or more" if band.high is None else f"{band.low:,} to {band.high:,}"]
+        cells = [counts_of(band)]
         for rate in (band.false_association, band.false_exclusion):
-            cells += [seen(rate), percent(rate.upper, up=True)] if rate.comparisons else ["–", "–"]
+            cells += [seen(rate), bound_of(rate)] if rate.comparisons else ["–", "–"]
         undecided = band.inconclusive_same
         rows.append((*cells, seen(undecided) if undecided.comparisons else "–"))
     header = (
@@ -101,9 +89,9 @@ def _by_abundance(quote: Quote, compared: list[Compared]) -> Table:
         "Upper bound",
         "False exclusions",
         "Upper bound",
-        "Inconclusive, same",
+        "Inconclusive, same compound",
     )
-    caption = "Rates where the base peak of the weaker side is as strong as in this case"
+    caption = "Rates for comparisons whose weaker spectrum was about as strong as in this case"
     return Table(caption, header, tuple(rows))
 
 
@@ -114,7 +102,9 @@ def _confused(quote: Quote, compared: list[Compared]) -> Table:
     total = max(quote.rates.confused_pairs, len(quote.rates.confused))
     caption = "Different compounds that the test called indistinguishable"
     caption += f": {len(pairs)} of {total:,} such pairs, most often first." if len(pairs) < total else "."
-    caption += f" Shaded rows name a standard of this case; the study has {len(own):,} that do." * bool(own)
+    caption += f" Shaded rows name a standard of this case; the study has {len(own):,} such pairs." * bool(
+        own
+    )
     rows = tuple((p.first, p.second, seen(p)) for p in pairs)
     marked = frozenset(row for row, pair in enumerate(pairs) if pair in own)
     return Table(caption, ("Compound", "Confused with", "Seen"), rows, marked)
@@ -127,7 +117,7 @@ def _beside(quote: Quote) -> Table:
             *(
                 cell
                 for rate in (rates.false_association, rates.false_exclusion)
-                for cell in (seen(rate), percent(rate.upper, up=True))
+                for cell in (seen(rate), bound_of(rate))
             ),
         )
         for rates in quote.beside

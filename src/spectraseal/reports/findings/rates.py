@@ -19,36 +19,45 @@ from spectraseal.methods.wording import count
 from spectraseal.reports.findings.compared import Compared, compared_of
 from spectraseal.reports.findings.own_count import OwnCount
 from spectraseal.reports.findings.rate_tables import finding_table, rate_tables
-from spectraseal.reports.findings.rate_words import Told, in_trials, of_comparisons, of_findings
+from spectraseal.reports.findings.rate_words import (
+    StudyInWords,
+    associated,
+    excluded,
+    in_trials,
+    of_comparisons,
+    of_findings,
+)
+from spectraseal.reports.wording import SIMULATED_STUDY
 
 NOT_MEASURED = (
-    "No error rate is given: there is no matching validation, that is, no study of this test with these "
+    "No error rate is given, because there is no matching validation: no study has measured this test with these "
     "settings and this kind of data. How often it errs here is not known."
 )
 _MEASURED_APART = (
-    "The main rates are for two sides measured together, which was not so here: false exclusions may be far "
-    "more common."
+    "The main rates are for an item and a reference that were measured together, which was not so here. False "
+    "exclusions may be far more common."
 )
 _NOT_OF_FINDINGS = (
-    "These are rates of comparing spectra. How often a drug in a mixture is missed or wrongly reported was not "
+    "These are rates of comparing spectra. How often a drug in a mixture is missed or wrongly detected was not "
     "measured for the settings and the version of the software that gave this result."
 )
 _CONSTRUCTED = (
-    "The software’s developers made the study, with this test and retention window, on {data}. It used no seized "
-    "material, and the test was tuned with those spectra in view, so the figures may be optimistic."
+    "The software’s developers made the study, with the same test and the same allowance for retention time, on "
+    "{data}. It used no seized material, and the test was developed on those spectra, so the figures may be optimistic."
 )
 _FAILED = "The laboratory’s study did not meet its own acceptance criteria."
-_SIMULATED = "That validation used simulated spectra, so its figures say nothing of real errors."
-_OF_CRITERIA = ("shares-failed-runs", "other-study-failed")
+_OF_CRITERIA = ("shares-failed-runs", "other-study-failed")  # the notes that tell of a failed study
 
 
 @dataclass(frozen=True)
-class Rates:
-    """What is known of errors in some results. A lay reader is told of the lab's count and of one study."""
+class QuotedRates:
+    """What is known of the errors in some results. A lay reader is told of the lab's count and of one study."""
 
     findings: list[FindingAccount]
-    quote: Quote | None  # of comparing spectra
-    of_statement: FindingRates | None = None  # where they apply, they are the study that is told
+    quote: Quote | None  # the rates of comparing pairs of spectra
+    of_statement: FindingRates | None = (
+        None  # the rates of a whole-run analysis, which go first if they apply
+    )
     own_count: QuotedCount | None = None
 
     @property
@@ -82,24 +91,24 @@ class Rates:
 
     @property
     def _other_model(self) -> bool:
-        """Reports that were issued by engine 1 may hold rates that were measured under another noise model."""
+        """Whether the rates were measured under another noise model, which release 1 allowed."""
         used = {result.analysis.noise_model for result in self.findings} - {None}
         return bool(used - {self._validation.plan.noise_model if self._validation else None})
 
     @property
     def _largest(self) -> ErrorRates:
-        """Of the studies of comparisons that apply, the lab's own, or else the public one with most compounds."""
+        """The study of comparisons to tell of: the lab's own, or else the public study with the most compounds."""
         assert self.quote is not None
         public = self.quote.beside * (self.quote.source == "public")
         return max((self.quote.rates, *public), key=lambda rates: rates.compounds)
 
     @cached_property
-    def _of_comparisons(self) -> Told:
+    def _of_comparisons(self) -> StudyInWords:
         lead = "In the laboratory’s validation" if self._validation else "In a study of the test"
         return of_comparisons(self._largest, lead)
 
     @cached_property
-    def _told(self) -> Told | None:
+    def _told(self) -> StudyInWords | None:
         if self.quote is None:
             return None
         return of_findings(self.of_statement) if self.of_statement else self._of_comparisons
@@ -108,17 +117,17 @@ class Rates:
     def _own(self) -> OwnCount | None:
         if self.own_count is None:
             return None
-        sought = dict.fromkeys(result.found.standard for result in self.findings)
+        searched = dict.fromkeys(result.found.standard for result in self.findings)
         seen = dict.fromkeys(
             result.found.standard for result in self.findings if result.found.result == "detected"
         )
-        named = list(sought if len(sought) <= MOST_NAMED else seen)
-        of_group = self.own_count.model_copy(update={"count": self.own_count.count.of_compounds(sought)})
+        named = list(searched if len(searched) <= MOST_NAMED else seen)
+        of_group = self.own_count.model_copy(update={"count": self.own_count.count.of_compounds(searched)})
         return OwnCount(of_group, named)
 
     @property
     def counted(self) -> str:
-        """The lab's own running count for these compounds. Empty where it has none."""
+        """The lab's own running count for these compounds. This is empty if the lab has none."""
         return self._own.text if self._own else ""
 
     @property
@@ -128,12 +137,12 @@ class Rates:
 
     @property
     def bounds(self) -> str:
-        """What the counts of `line` leave open."""
+        """The upper bounds on the counts in `line`."""
         return self._told.bounds if self._told else ""
 
     @property
     def headline(self) -> Table | None:
-        """The same, as a table."""
+        """The counts and their bounds, as a table."""
         return self._told.table if self._told else None
 
     @property
@@ -142,20 +151,25 @@ class Rates:
         return " ".join((self.source, *self.caveats))
 
     @property
-    def whose(self) -> str:
-        """All that must be read with `headline`."""
+    def introduction(self) -> str:
+        """Introduce the table in `headline`."""
         study = "The rates below are from a separate study. " * bool(self.counted and self.quote)
         study = study or "The rates below are from a study of the method. " * bool(self.of_statement)
-        return f"{self.counted} {study}{self.grounds}".strip()
+        return study + self.grounds
+
+    @property
+    def whose(self) -> str:
+        """Everything that must be read with the table in `headline`."""
+        return f"{self.counted} {self.introduction}".strip()
 
     @property
     def plainly(self) -> str:
-        """For a jury."""
+        """The counts, bounds and grounds in one paragraph, for a jury."""
         return " ".join(filter(None, (self.line, self.bounds, self.grounds)))
 
     @property
     def sentence(self) -> str:
-        """For the witness, who may be asked for a bound that the other documents give only in words."""
+        """Everything in one paragraph for the witness, with the bounds that other documents give only in words."""
         told = self._told
         study = (told.counts, told.further, told.bounds, told.figures) if told else ()
         return " ".join(filter(None, (self.counted, *study, self.grounds)))
@@ -171,8 +185,8 @@ class Rates:
         same = "test" if self._other_model else "test and settings"
         if self.quote.source == "public":
             return (
-                f"Measured on {known} with the same {same}, but not on this laboratory’s instrument: the source "
-                f"is {rates.data}."
+                f"The rates were measured on {known} with the same {same}, but not on this laboratory’s instrument. "
+                f"Their source is {rates.data}."
             )
         used = {
             spectrum.instrument
@@ -183,7 +197,7 @@ class Rates:
             same += ", on the instrument that ran the item"
         else:
             same = "test and instrument" if self._other_model else "test, settings and instrument"
-        return f"Measured by this laboratory on {known}, with the same {same}."
+        return f"The rates were measured by this laboratory on {known}, with the same {same}."
 
     @property
     def caveats(self) -> list[str]:
@@ -192,15 +206,15 @@ class Rates:
         return list(self._beside_statement(self.quote) if self.of_statement else self._weaknesses(self.quote))
 
     def _beside_statement(self, quote: Quote) -> Iterator[str]:
-        """The lab's own validation, and every failure of one, is never left out for the larger study."""
+        """Tell of the lab's own validation, and of any that failed, even where a larger study is quoted."""
         if quote.source == "lab":
             rates = quote.rates
-            confused = f"; two were confused {in_trials(rates.false_association)}" * (rates.compounds > 1)
+            confused = f", and {associated(rates.false_association)}" * (rates.compounds > 1)
             yield (
-                f"The laboratory validated the method on {count(rates.compounds, 'pure compound')}: a compound was "
-                f"called different from itself {in_trials(rates.false_exclusion)}{confused}."
+                f"In the laboratory’s own validation on {count(rates.compounds, 'pure compound')}, "
+                f"{excluded(rates.false_exclusion)}{confused}."
             )
-            yield from [_SIMULATED] * rates.simulated + [_FAILED] * (quote.passed is False)
+            yield from [SIMULATED_STUDY] * rates.simulated + [_FAILED] * (quote.passed is False)
         yield from (note.text for note in quote.caveats if note.code in _OF_CRITERIA)
 
     def _weaknesses(self, quote: Quote) -> Iterator[str]:
@@ -217,7 +231,7 @@ class Rates:
             "The study gives no separate rate for isomers, which are the most easily confused.": rates.compounds
             > 1
             and rates.hard_false_association is None,
-            _SIMULATED: rates.simulated,
+            SIMULATED_STUDY: rates.simulated,
             _FAILED: quote.passed is False,
             "The study used fewer injections than this case, so the rates here may differ.": not quote.same_injections,
             _MEASURED_APART: not all(compared.result.same_series for compared in self._compared),
@@ -238,25 +252,31 @@ class Rates:
 
     @property
     def study(self) -> Facts:
-        """Of the study of comparisons, for an expert."""
+        """The particulars of the study of comparisons, for an expert."""
         if self.quote is None:
             return []
         rates = self.quote.rates
-        draws = f"; {count(rates.draws, 'draw')} of replicates" * (rates.draws > 1)
+        draws = f"; {count(rates.draws, 'random draw')} of replicates" * (rates.draws > 1)
         setting = "".join(f"; {compared.tests[0].explanation.setting}" for compared in self._compared[:1])
-        design = rates.design_in_words.replace(
-            rates.design, f"{rates.design} injection{'s' * (rates.reference_injections > 1)}", 1
-        )
         facts = [("Test", self.test + setting)]
-        facts.append(("Study of pairs", f"{design}{draws}; {count(rates.compounds, 'compound')}"))
+        facts.append(
+            (
+                "Study of pairs",
+                f"{count(rates.compounds, 'compound')}; injections compared {rates.design_in_words}{draws}",
+            )
+        )
         if study := self._validation:
             record = study.result.record
             signed = f"signed by {record.name} on {when(record.time)} (record {record.seq})"
-            doubts = [note.text for note in self.quote.caveats if note.code in _OF_CRITERIA]
-            limits = study.plan.criteria.in_words + " They were set beforehand." * (not doubts)
-            outcome = "All met." if study.passed else " ".join(("Not met.", *study.result.body.shortfalls))
+            failures = [note.text for note in self.quote.caveats if note.code in _OF_CRITERIA]
+            limits = study.plan.criteria.in_words + " They were set beforehand." * (not failures)
+            outcome = (
+                "All were met."
+                if study.passed
+                else " ".join(("They were not met.", *study.result.body.shortfalls))
+            )
             facts += [("Validation", f"{study.plan.id} on {study.plan.instrument}, {signed}")]
-            facts += [("Acceptance criteria", " ".join((limits, outcome, *doubts)))]
+            facts += [("Acceptance criteria", " ".join((limits, outcome, *failures)))]
         return facts
 
     @property
@@ -268,12 +288,13 @@ class Rates:
         ]
 
 
-def rates_of(results: Sequence[FindingAccount], dossier: Dossier | None = None) -> list[Rates]:
-    """One for each study that applies. A search that found nothing to compare joins a study that is there.
+def rates_of(results: Sequence[FindingAccount], dossier: Dossier | None = None) -> list[QuotedRates]:
+    """Group the results by the study that applies to them.
 
-    The rates of the signed statement and the lab's running count come from the `dossier`.
+    A result for which no peak was compared joins another result's group, if it has the same method. The rates of the
+    whole-run analysis and the lab's running count come from the `dossier`.
     """
-    groups: dict[tuple[object, str], Rates] = {}
+    groups: dict[tuple[object, str], QuotedRates] = {}
     for result in sorted(results, key=lambda result: result.found.comparison is None):
         quote, body = result.quote, result.analysis
         shipped = dossier.finding_rates if dossier and quote else None
@@ -291,12 +312,12 @@ def rates_of(results: Sequence[FindingAccount], dossier: Dossier | None = None) 
             )
             key = next(alike, key)
         own_count = dossier.own_counts.get(counted) if dossier else None
-        groups.setdefault(key, Rates([], None, of_statement, own_count)).findings.append(result)
+        groups.setdefault(key, QuotedRates([], None, of_statement, own_count)).findings.append(result)
     return [replace(group, quote=_together(group.findings)) for group in groups.values()]
 
 
 def _together(group: list[FindingAccount]) -> Quote | None:
-    """One quote, the lab's own if there is one, with every caveat and every other study that these results have."""
+    """Merge these results' quotes. The lab's own study goes first, and every caveat and other study is kept."""
     if group[0].quote is None:
         return None
     every = [result.quote for result in group if result.quote]

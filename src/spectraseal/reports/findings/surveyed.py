@@ -1,13 +1,14 @@
-"""One survey that stands: its run's picture, findings and other components, and the sequence's checks."""
+"""One current whole-run analysis: its chromatogram, its findings, its unknown peaks, and the sequence's checks."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 from markupsafe import Markup
 
+from spectraseal.casework.account.alternatives import same_peak
 from spectraseal.casework.account.finding import FindingAccount
 from spectraseal.casework.account.runs import unidentified
-from spectraseal.casework.account.wording import Facts, brief, listed, versioned, when
+from spectraseal.casework.account.wording import Facts, brief, listed, minutes, versioned, when
 from spectraseal.casework.cases.kinds import SurveyRecorded
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.documents.dossier import Dossier
@@ -19,16 +20,20 @@ from spectraseal.methods.wording import percent
 from spectraseal.reports.plots.chromatogram import Kind, Mark, Trace, components_svg
 
 NO_CANDIDATE = (
-    "A library candidate is no identification: it was compared with no standard, and the right compound may "
-    "be missing from the library."
+    "A library candidate is not an identification: the peak was not compared with its standard, and the right "
+    "compound may be missing from the library."
 )
 _TABULATED = 12  # the largest components get a row each, and the rest are listed by their times
 _MOST_EXPECTED = 4  # with more absent standards than this, their expected times are not drawn
-_LEGEND: dict[Kind, str] = {"named": "explained by a standard", "other": "not explained"}
+_LEGEND: dict[Kind, str] = {"named": "a standard’s peak", "other": "unknown peak"}
+_MOSTLY_HIDDEN = (
+    0.5  # a peak that gives less than this share of the signal at its time is labelled as overlapped
+)
+_IONS_LISTED, _CANDIDATES_LISTED = 5, 2  # for each unknown peak
 
 
 @dataclass(frozen=True)
-class Surveyed:
+class SurveyedRun:
     dossier: Dossier
     body: SurveyRecorded
     results: list[FindingAccount]  # one for each standard
@@ -50,7 +55,9 @@ class Surveyed:
         return (run.times, run.total_ion_current()) if run is not None and len(run) > 1 else None
 
     def chromatogram(self, height: float = 120, size: float = 8.0, *, numbered: bool = True) -> Markup:
-        """Every component is marked. With `numbered`, those in the table carry their times."""
+        """Draw the run with a mark for every component. With `numbered`, the peaks in the table are given their
+        times.
+        """
         trace = self._trace(self.body.questioned[0])
         if trace is None:
             return Markup()
@@ -77,25 +84,26 @@ class Surveyed:
             return Mark(
                 peak.retention_time,
                 peak.height,
-                ", ".join(names) + ", under another" * (peak.deconvolved and peak.purity < 0.5),
+                ", ".join(names)
+                + ", under another peak" * (peak.deconvolved and peak.purity < _MOSTLY_HIDDEN),
                 "named",
             )
         if peak.internal_standard:
             return Mark(peak.retention_time, peak.height, "internal standard", "named")
         kind: Kind = "background" if peak.in_blank or peak.bleed else "other"
-        return Mark(peak.retention_time, peak.height, f"{peak.retention_time:.2f}" * timed, kind)
+        return Mark(peak.retention_time, peak.height, minutes(peak.retention_time) * timed, kind)
 
     @property
     def table(self) -> Table | None:
-        """None where it would only repeat the one comparison that follows."""
+        """The table of findings. There is none if it would only repeat the single comparison that follows it."""
         if [result.found.result for result in self.results] == ["detected"]:
             return None
         rows = tuple(
-            (r.standard, r.found.words, _minutes(r), r.limit.figure if r.limit else "–", _ground(r))
+            (r.standard, r.found.words, _expected_time(r), r.limit.figure if r.limit else "–", _reason(r))
             for r in sorted(self.results, key=lambda result: result.found.result == "not-detected")
         )
-        caption = f"{self.id}: one finding for each standard, from the component at that standard’s time"
-        return Table(caption, ("Standard", "Finding", "Expected (min)", "Detection limit", "Ground"), rows)
+        caption = f"{self.id}: the finding for each standard that was searched for"
+        return Table(caption, ("Standard", "Finding", "Expected (min)", "Detection limit", "Reason"), rows)
 
     @cached_property
     def _others(self) -> list[ListedComponent]:
@@ -108,27 +116,30 @@ class Surveyed:
 
     @property
     def others(self) -> Table | None:
-        """The components that no standard explains, but for the blank's and the column's."""
+        """The table of the largest unknown peaks."""
         if not self._others:
             return None
         header = ["Time (min)", "Share of signal", "Signal to noise", "Main ions (m/z)"]
         rows = [
             [
-                f"{peak.retention_time:.2f}",
+                minutes(peak.retention_time),
                 percent(peak.area_percent / 100),
                 f"{peak.signal_to_noise:,.0f}",
-                ", ".join(map(str, peak.mz[:5])),
+                ", ".join(map(str, peak.mz[:_IONS_LISTED])),
             ]
             for peak in self._tabulated
         ]
-        caption = f"{self.id}: components that no standard explains. "
+        caption = f"{self.id}: unknown peaks, which no standard, blank or column bleed explains. "
         if self.body.library:
             library = self.dossier.governance.get(LibraryAdded, self.body.library).body
             caption += f"Candidates are from the library {versioned(library)}. {NO_CANDIDATE}"
-            header.append("Candidates (score): no identification")
+            header.append("Library candidates (score)")
             for row, peak in zip(rows, self._tabulated, strict=True):
                 row.append(
-                    "; ".join(f"{brief(c.name, 40)} ({c.score:.2f})" for c in peak.candidates[:2]) or "none"
+                    "; ".join(
+                        f"{brief(c.name, 40)} ({c.score:.2f})" for c in peak.candidates[:_CANDIDATES_LISTED]
+                    )
+                    or "none"
                 )
         else:
             caption += "No library was searched for them."
@@ -136,30 +147,26 @@ class Surveyed:
 
     @property
     def rest(self) -> Facts:
-        """Every other component that no standard explains, by its time."""
+        """The times of the other components that match no standard."""
         groups = {
-            "Smaller components": [peak for peak in self._others if peak not in self._tabulated],
+            "Smaller unknown peaks": [peak for peak in self._others if peak not in self._tabulated],
             "Also in the blank": [
                 peak for peak in self.survey.unexplained if peak.in_blank and not peak.bleed
             ],
             "Column bleed": [peak for peak in self.survey.unexplained if peak.bleed],
         }
         facts = [
-            (label, f"{len(found)}, at {', '.join(f'{peak.retention_time:.2f}' for peak in found)} min")
+            (label, f"{len(found)}, at {', '.join(minutes(peak.retention_time) for peak in found)} min")
             for label, found in groups.items()
             if found
         ]
-        return (
-            facts
-            if self._others
-            else [("Other components", "None, beyond any that follow." if facts else "None."), *facts]
-        )
+        return facts if self._others else [("Unknown peaks", "None."), *facts]
 
     @property
     def checks(self) -> Facts:
         """The run, and the checks of its sequence that bear on it."""
         case, run_id = self.dossier.case, self.body.questioned[0]
-        entered, run = injection_of(case, run_id) or (None, None)
+        entered, run = _injection_of(case, run_id) or (None, None)
         place = f"; injection {run.position} of sequence {entered.sequence}" if entered and run else ""
         vial = f", vial {run.vial}" if run and run.vial else ""
         facts = [("Run", f"{_acquired(case, run_id)}{place}{vial}")]
@@ -167,28 +174,32 @@ class Surveyed:
             ("Blank", "; ".join(_acquired(case, blank) for blank in self.body.blanks) or "None was recorded.")
         )
         if self.survey.internal_standard_time is not None:
-            facts.append(("Internal standard", f"Found at {self.survey.internal_standard_time:.3f} min"))
+            facts.append(("Internal standard", f"Detected at {self.survey.internal_standard_time:.3f} min"))
         if entered and run:
             facts += _of_sequence(entered, run)
-        return facts + [("Note", note.text) for note in self.survey.notes]
+        return facts + [("Limitation", note.text) for note in self.survey.notes]
 
 
-def _minutes(result: FindingAccount) -> str:
+def _expected_time(result: FindingAccount) -> str:
     time = result.found.surveyed.expected_time if result.found.surveyed else None
     return "–" if time is None else f"{time:.3f}"
 
 
-def _ground(result: FindingAccount) -> str:
+def _reason(result: FindingAccount) -> str:
     found = result.found
     assert found.surveyed
     see = f" See {result.id}." * bool(found.comparison)
     if found.result == "detected":
         amount = found.surveyed.amount
         size = (
-            f" Its signal is {percent(amount)} of the standard’s, which is no quantitation." if amount else ""
+            f" Its signal is {percent(amount)} of the standard’s, which does not measure the amount."
+            if amount
+            else ""
         )
-        return f"A peak that is indistinguishable from the standard’s.{size}{see}"
-    return found.reason + see
+        return f"A peak is indistinguishable from the standard’s.{size}{see}"
+    weakness = result.limit.weakness if result.limit else ""
+    shared = same_peak(result.unknown_at, [result.standard]) if result.unknown_at else ""
+    return " ".join(filter(None, (found.reason, weakness, shared))) + see
 
 
 def _acquired(case: Case, spectrum_id: str) -> str:
@@ -216,18 +227,18 @@ def _of_sequence(entered: InjectionsRecorded, run: ItemRun) -> Facts:
     ]
     return (
         facts
-        + [("Held", note.text) for note in run.holds]
+        + [("On hold", note.text) for note in run.holds]
         + [("Explained", note.text) for note in run.explained]
     )
 
 
-def injection_of(case: Case, spectrum_id: str) -> tuple[InjectionsRecorded, ItemRun] | None:
+def _injection_of(case: Case, spectrum_id: str) -> tuple[InjectionsRecorded, ItemRun] | None:
     """A run's place in its sequence, if it was entered with one."""
     entered = (entry.body for entry in case.all(InjectionsRecorded))
     return next(((body, run) for body in entered for run in body.runs if run.spectrum == spectrum_id), None)
 
 
-def surveys_of(dossier: Dossier) -> list[Surveyed]:
+def surveys_of(dossier: Dossier) -> list[SurveyedRun]:
     order, results = list(dossier.case.items), dossier.account.results
     bodies = sorted((entry.body for entry in dossier.case.surveys()), key=lambda body: order.index(body.item))
-    return [Surveyed(dossier, body, [r for r in results if r.analysis.id == body.id]) for body in bodies]
+    return [SurveyedRun(dossier, body, [r for r in results if r.analysis.id == body.id]) for body in bodies]

@@ -31,7 +31,7 @@ TEMPLATES = (
 
 
 def decode_templates(templates: Mapping[str, bytes]) -> dict[str, str]:
-    """Overrides as text. Raises InputError for one that no report could use."""
+    """Decode a lab's templates as text. Raises InputError for a template that no document could use."""
     decoded = {}
     for name, data in templates.items():
         if name not in TEMPLATES:
@@ -53,7 +53,7 @@ def decode_templates(templates: Mapping[str, bytes]) -> dict[str, str]:
 
 
 def read_templates(folder: str | Path) -> dict[str, bytes]:
-    """The files of a folder of overrides, by name, once `decode_templates` has accepted them."""
+    """Read a folder of a lab's templates, by name, and check them with `decode_templates`."""
     top = Path(folder)
     paths = [path for path in sorted(top.glob("*")) if path.is_file() and not path.name.startswith(".")]
     if not paths:
@@ -75,13 +75,13 @@ def template_hashes(profile: LabProfile) -> dict[str, str]:
 
 
 def logo_of(lab: Lab, profile: LabProfile) -> str:
-    """As a data URL; empty where there is none."""
+    """The lab's logo as a data URL, or an empty string if the lab has none."""
     if profile.logo is None:
         return ""
     data = lab.file(profile.logo.sha256)
     with Image.open(io.BytesIO(data)) as picture:
         kind = (picture.format or "").lower()
-        if picture.mode == "CMYK":  # a printer's colours, which PDF/A with an sRGB intent forbids
+        if picture.mode == "CMYK":  # PDF/A with an sRGB output intent does not allow CMYK
             picture.convert("RGB").save(converted := io.BytesIO(), kind := "png")
             data = converted.getvalue()
     return f"data:image/{kind};base64,{base64.b64encode(data).decode()}"

@@ -9,7 +9,8 @@ from spectraseal.reports.pdf import lettering
 from spectraseal.reports.pdf.libraries import font_configuration, load_weasyprint
 from spectraseal.shipped import data_dir
 
-_STYLE = re.compile(r"<style>(.*?)</style>", re.DOTALL)  # users' text cannot match
+# What users typed is escaped in the HTML, so it cannot match the tags and quoted names that are searched for here.
+_STYLE = re.compile(r"<style>(.*?)</style>", re.DOTALL)
 _FACE = re.compile(r"@font-face\s*\{[^}]*\}", re.IGNORECASE)
 
 
@@ -18,7 +19,7 @@ def lay_out(html: str) -> Any:
     scripts = {f'"Seal {path.stem}"': path.name for path in lettering.script_fonts(html)}
     css = "".join(f'@font-face {{ font-family: {k}; src: url("font:{v}") }}' for k, v in scripts.items())
     if scripts:
-        html = html.replace('"Seal Scripts"', ", ".join(scripts))  # users' text cannot match
+        html = html.replace('"Seal Scripts"', ", ".join(scripts))
     faces = tuple(_FACE.findall(css + html))
     # A separate style sheet ranks below any in the page, so the page's is taken out only if it has no other.
     if html.lower().count("<style") == 1 and (style := _STYLE.search(html)):
@@ -38,7 +39,7 @@ def _parsed(css: str, faces: tuple[str, ...]) -> tuple[Any, Any, Any]:
 
 @lru_cache(maxsize=4)
 def _fonts(faces: tuple[str, ...]) -> Any:
-    """One store for each set of faces, so that no document's bytes depend on those made before it."""
+    """Keep a font store for each set of faces, so that no document's bytes depend on the documents made before it."""
     return font_configuration()
 
 

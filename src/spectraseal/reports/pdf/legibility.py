@@ -13,9 +13,15 @@ from typing import Any
 
 Rectangle = tuple[float, float, float, float]  # left, top, right, bottom, in CSS pixels
 
+LEAST_CONTRAST = 4.5  # the ratio that the Web Content Accessibility Guidelines ask of text
+# The rest are the project's own choices. Lengths are in CSS pixels, of which there are 96 to the inch.
 LEAST_SIZE = 7 * 96 / 72
-LEAST_CONTRAST = 4.5
-_LONGEST_SIDE = 12 * 96
+_LONGEST_SIDE = 12 * 96  # of a page
+_LEAST_OPACITY = 0.9
+_OVERLAP = 1.5  # two things that overlap by less than this do not cover each other
+_THICK_BORDER = 4  # a thicker border could cover text
+_WATERMARK_CONTRAST = 1.5  # fainter text behind the page covers nothing
+_TIGHTEST_LETTERS, _TIGHTEST_WORDS = -0.06, -0.1  # spacing, as a share of the type size
 _EXPONENT = 0.72  # an exponent may be this much smaller than other text
 _EVERYWHERE: Rectangle = (-1e9, -1e9, 1e9, 1e9)
 _IGNORED = re.compile("[\\s\u00ad\u200b\u2010-]")  # what breaking lines can add or take away
@@ -23,7 +29,7 @@ _IGNORED = re.compile("[\\s\u00ad\u200b\u2010-]")  # what breaking lines can add
 
 @dataclass(frozen=True)
 class _Piece:
-    """Some text, or with no text, something else that is drawn."""
+    """A piece of text, or if `text` is empty, something else that is drawn."""
 
     page: int
     area: Rectangle
@@ -71,8 +77,8 @@ class Pages:
     def _covered(self, piece: _Piece) -> bool:
         left, top, right, bottom = piece.area
         return any(
-            min(right, other.area[2]) - max(left, other.area[0]) > 1.5
-            and min(bottom, other.area[3]) - max(top, other.area[1]) > 1.5
+            min(right, other.area[2]) - max(left, other.area[0]) > _OVERLAP
+            and min(bottom, other.area[3]) - max(top, other.area[1]) > _OVERLAP
             for other in self._pieces[piece.page]
             if other is not piece and other.box not in piece.ancestors
         )
@@ -115,7 +121,10 @@ def _walk(box: Any, page: int, outer: _Setting) -> Iterator[_Piece]:
     moved = outer.moved or bool(style["transform"])
     colour = _colour(style, "background_color")
     pictured = any(layer != "none" for layer, _ in style["background_image"])
-    framed = max(getattr(box, f"border_{side}_width", 0) for side in ("left", "top", "right", "bottom")) > 4
+    framed = (
+        max(getattr(box, f"border_{side}_width", 0) for side in ("left", "top", "right", "bottom"))
+        > _THICK_BORDER
+    )
     if kind != "LineBox" and (colour.alpha or pictured or framed or "Replaced" in kind):
         yield _Piece(page, _EVERYWHERE if moved else area, id(box), outer.ancestors)
     if kind != "LineBox" and style["outline_style"] != "none":
@@ -131,7 +140,7 @@ def _walk(box: Any, page: int, outer: _Setting) -> Iterator[_Piece]:
         clip=clip,
         ancestors=outer.ancestors | {id(box)},
         ground=None if pictured else _over(colour, outer.ground),
-        faded=outer.faded or style["opacity"] < 0.9,
+        faded=outer.faded or style["opacity"] < _LEAST_OPACITY,
         moved=moved,
         behind=outer.behind or (style["position"] != "static" and str(style["z_index"]).startswith("-")),
         in_margin=outer.in_margin or kind == "MarginBox",
@@ -146,8 +155,8 @@ def _text_piece(box: Any, text: str, page: int, setting: _Setting) -> Iterator[_
     contrast = 1.0
     if ink is not None and setting.ground is not None:
         contrast = (max(ink, setting.ground) + 0.05) / (min(ink, setting.ground) + 0.05)
-    if setting.behind and contrast < 1.5:
-        return  # a watermark hides nothing
+    if setting.behind and contrast < _WATERMARK_CONTRAST:
+        return
     baseline = box.position_y + box.baseline
     area = (box.position_x, baseline - size * 0.7, box.position_x + box.width, baseline + size * 0.1)
     clip = setting.clip
@@ -157,8 +166,8 @@ def _text_piece(box: Any, text: str, page: int, setting: _Setting) -> Iterator[_
         and contrast >= LEAST_CONTRAST
         and not (setting.faded or setting.moved or setting.behind)
         and "line-through" not in style["text_decoration_line"]
-        and (style["letter_spacing"] == "normal" or style["letter_spacing"] > -0.06 * size)
-        and style["word_spacing"] > -0.1 * size
+        and (style["letter_spacing"] == "normal" or style["letter_spacing"] > _TIGHTEST_LETTERS * size)
+        and style["word_spacing"] > _TIGHTEST_WORDS * size
         and clip[0] - 1 <= area[0] <= area[2] <= clip[2] + 1
         and clip[1] - 1 <= area[1] <= area[3] <= clip[3] + 1
     )
@@ -178,5 +187,6 @@ def _over(colour: Any, ground: float | None) -> float | None:
         red, green, blue = (min(max(part or 0, 0), 1) for part in colour.to("srgb").coordinates)
     except NotImplementedError:
         return None
+    # These are sRGB's weights for luminance, with 2.2 for its gamma.
     grey = (0.2126 * red**2.2 + 0.7152 * green**2.2 + 0.0722 * blue**2.2) ** (1 / 2.2)
     return float((colour.alpha * grey + (1 - colour.alpha) * ground ** (1 / 2.2)) ** 2.2)

@@ -5,10 +5,13 @@ import unicodedata
 from collections.abc import Collection
 from pathlib import Path
 
+from spectraseal.methods.wording import first_few
 from spectraseal.shipped import data_dir
 
 # Control characters, those that reorder the text around them, and halves of surrogate pairs.
 _SHAPELESS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_AFTER_CYRILLIC = 0x530  # the main fonts cover the characters before this one
+_CHARACTERS_NAMED = 3  # in a warning of missing fonts
 LEGEND = "[U+…] is the Unicode number of a character that could not be printed."
 
 
@@ -28,9 +31,8 @@ def with_legend(html: str) -> str:
     """Have every page's foot explain the code points, if the document prints any."""
     if not re.search(r"\[U\+[0-9A-F]{4,6}\]", html):
         return html
-    return html.replace(
-        'data-legend=""', f'data-legend="{LEGEND}"'
-    )  # users' text cannot match: its quotes are escaped
+    # The quotes in what users typed are escaped, so their text cannot match.
+    return html.replace('data-legend=""', f'data-legend="{LEGEND}"')
 
 
 def _script(character: str) -> str:
@@ -40,19 +42,19 @@ def _script(character: str) -> str:
 def script_fonts(text: str) -> list[Path]:
     """The shipped fonts for the scripts in `text`, beyond Latin, Greek and Cyrillic."""
     folder = data_dir("templates") / "fonts" / "scripts"
-    scripts = {_script(character) for character in set(text) if ord(character) >= 0x530}
+    scripts = {_script(character) for character in set(text) if ord(character) >= _AFTER_CYRILLIC}
     return [
         path for script in sorted(scripts) if (path := folder / f"NotoSans{script}-Regular.ttf").is_file()
     ]
 
 
 def missing_font_warning(characters: Collection[str]) -> str:
-    shown = [f"{code_point(c)} {unicodedata.name(c, 'unassigned')}" for c in sorted(characters)[:3]]
-    more = f" and {len(characters) - 3} more" if len(characters) > 3 else ""
+    names = [f"{code_point(c)} {unicodedata.name(c, 'unassigned')}" for c in sorted(characters)]
+    shown = first_few(names, _CHARACTERS_NAMED)
     east_asian = {"Cjk", "Hangul", "Hiragana", "Katakana", "Bopomofo"}
     cjk = any(_script(character) in east_asian for character in characters)
     font = "Noto Sans CJK (Debian: fonts-noto-cjk)" if cjk else "Noto Sans (Debian: fonts-noto-core)"
     return (
-        f"No font on this computer has {', '.join(shown)}{more}, so the code point is printed in its place. "
+        f"No font on this computer has {shown}, so the code point is printed in its place. "
         f"To print the character, install a font that has it, such as {font}."
     )

@@ -26,6 +26,7 @@ _INSTALL = """Install Pango, which brings all the libraries that WeasyPrint need
   macOS:          brew install pango
 Then run `spectraseal doctor`."""
 _ON_WINDOWS = os.name == "nt"
+_JUST_MADE = 2  # seconds, in which a new folder's process may not yet have marked it as in use
 _FONT_FOLDERS = "spectraseal-fonts-"
 
 
@@ -51,7 +52,7 @@ def load_weasyprint() -> Any:
 
 
 def wheel_libraries() -> Path | None:
-    """Where the extra "windows" put Pango. None if it is absent, or the user has named other libraries."""
+    """The folder in which the extra "windows" put Pango, unless the user has named other libraries."""
     package = find_spec("gstreamer_libs") if _ON_WINDOWS else None
     if package is None or package.origin is None:
         return None
@@ -79,8 +80,7 @@ def font_configuration() -> Any:
 def _sweep() -> None:
     for old in Path(tempfile.gettempdir()).glob(f"{_FONT_FOLDERS}*"):
         with contextlib.suppress(OSError):
-            if time.time() - old.stat().st_mtime > 2:
-                (old / "in-use").unlink(
-                    missing_ok=True
-                )  # Windows refuses this while another process has the file open
+            if time.time() - old.stat().st_mtime > _JUST_MADE:
+                # Windows refuses this while another process has the file open.
+                (old / "in-use").unlink(missing_ok=True)
                 shutil.rmtree(old)

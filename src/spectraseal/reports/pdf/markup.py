@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any
 
 import jinja2
 from jinja2.sandbox import ImmutableSandboxedEnvironment
@@ -22,11 +21,15 @@ _NUMBER = re.compile(
 _EXPONENT = re.compile(r"(?<![\w.-])(\d(?:\.\d+)?)e([-+])0*(\d+)(?![\w-]|\.\w)")
 _MINUS = re.compile(r"(?<![^\s(])-(?=\d+\.\d|\d+$)")
 _POSSESSIVE = re.compile(r"((?<!\S)[a-z]+)'(?=s\s|\s)")
-_ROW_LENGTH = 110  # about the most characters in a line of a table
+# These lengths are in characters, and were chosen by looking at the printed pages.
+_ROW_LENGTH = 110  # about the most that fits in a line of a table
+_SHORT_TABLE = 1500  # a table with less text than this is kept on one page
+_LONGEST_BRIEF = 32  # a longer cell wraps
+_LONGEST_WORD = 22  # a longer word may be broken
 
 
 class _Sandbox(ImmutableSandboxedEnvironment):
-    def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
+    def is_safe_attribute(self, obj: object, attr: str, value: object) -> bool:
         # These lead to the lab's store or to its index of runs, and so to other cases.
         return not isinstance(value, Dossier | Governance) and super().is_safe_attribute(obj, attr, value)
 
@@ -51,7 +54,7 @@ def _environment(overrides: tuple[tuple[str, str], ...]) -> jinja2.Environment:
         svg=lambda plot, **size: Markup(plot_svg(plot, **size)),
         polished=polished,
         column_kinds=_column_kinds,
-        is_short=lambda table: sum(len(str(cell)) for row in table.rows for cell in row) < 1500,
+        is_short=lambda table: sum(len(str(cell)) for row in table.rows for cell in row) < _SHORT_TABLE,
     )
     environment.tests["fit_across"] = _fit_across
     return environment
@@ -75,16 +78,16 @@ def _column_kinds(table: Table) -> list[str]:
             kinds.append("number")
         elif all(re.fullmatch("[0-9a-f]{32,}", cell) for cell in cells):
             kinds.append("hash")
-        elif max(map(len, cells)) <= min(room, 32) and all(cell.isascii() for cell in cells):
+        elif max(map(len, cells)) <= min(room, _LONGEST_BRIEF) and all(cell.isascii() for cell in cells):
             kinds.append("brief")
         else:
             longest = max((len(word) for cell in cells for word in cell.split()), default=0)
-            kinds.append("prose unbroken" if longest > min(room, 22) else "prose")
+            kinds.append("prose unbroken" if longest > min(room, _LONGEST_WORD) else "prose")
     return kinds
 
 
 def polished(text: str) -> Markup:
-    """The software's own plain text, with raised exponents, minus signs and curly apostrophes."""
+    """Give the software's own text raised exponents, minus signs and curly apostrophes."""
     text = _POSSESSIVE.sub(r"\1’", _MINUS.sub("−", str(text)))
     return Markup(
         _EXPONENT.sub(

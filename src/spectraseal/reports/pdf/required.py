@@ -15,7 +15,7 @@ _FRONT = 2  # pages: a summary with many warnings can run over the first
 
 
 def unseen(made: Typeset, view: "Frame", front: Iterable[str], body: Iterable[str]) -> Iterator[str]:
-    """Each passage, and each page's mark, that a reader could not see. `front` must be on the first pages."""
+    """Give each passage or page mark that a reader could not see. Those in `front` must be on the first pages."""
     pages = Pages(made.pages)
 
     def shown(passage: str, within: int | None) -> bool:

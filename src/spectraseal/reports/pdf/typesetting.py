@@ -12,23 +12,23 @@ import threading
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Any, Literal
+from typing import Any, get_args
 
+from spectraseal.casework.people.kinds import Paper as Paper
 from spectraseal.errors import InputError, SpectrasealError
 from spectraseal.reports.pdf import lettering
 from spectraseal.reports.pdf.layout import lay_out
 from spectraseal.reports.pdf.libraries import load_weasyprint as load_weasyprint
 from spectraseal.reports.pdf.markup import render_html
 
-Paper = Literal["letter", "a4"]
-PAPERS: tuple[Paper, ...] = ("letter", "a4")
+POINTS_PER_PIXEL = 72 / 96  # WeasyPrint measures in CSS pixels
 
 # Typesetting changes the environment and a logger, which all threads share.
 _LOCK = threading.Lock()
 
 
 @dataclass(frozen=True)
-class Attachment:
+class EmbeddedFile:
     name: str
     data: bytes
     description: str = ""
@@ -41,10 +41,14 @@ class Typeset:
     missing: frozenset[str]  # characters that no font has, printed as their code points
 
     @property
+    def room_used(self) -> float:
+        """The height of the text on the last page, in points."""
+        return float(self.pages[-1]._page_box.children[0].margin_height()) * POINTS_PER_PIXEL
+
+    @property
     def room_left(self) -> float:
-        """On the last page, in points."""
-        page = self.pages[-1]._page_box
-        return float(page.height - page.children[0].margin_height()) * 72 / 96
+        """The height that is still free on the last page, in points."""
+        return float(self.pages[-1]._page_box.height) * POINTS_PER_PIXEL - self.room_used
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -57,9 +61,9 @@ def render_pdf(
     *,
     created: datetime,
     paper: Paper = "letter",
-    attachments: Sequence[Attachment] = (),
+    attachments: Sequence[EmbeddedFile] = (),
 ) -> bytes:
-    """The PDF of a file in templates/. See base.html for the values that every document takes."""
+    """Make the PDF of a file in templates/. See base.html for the values that every document takes."""
     return typeset(template, view, created=created, paper=paper, attachments=attachments).data
 
 
@@ -69,11 +73,11 @@ def typeset(
     *,
     created: datetime,
     paper: Paper = "letter",
-    attachments: Sequence[Attachment] = (),
+    attachments: Sequence[EmbeddedFile] = (),
     overrides: Mapping[str, str] | None = None,
 ) -> Typeset:
-    """As `render_pdf`, with the layout kept. `overrides` replace shipped templates, by name."""
-    if paper not in PAPERS:
+    """Do what `render_pdf` does, and keep the laid-out pages. `overrides` replace shipped templates, by name."""
+    if paper not in get_args(Paper):
         raise InputError(f"There is no paper size {paper!r}. Choose letter or a4.")
     weasyprint = load_weasyprint()
     created = created.astimezone(UTC) if created.tzinfo else created
@@ -92,7 +96,7 @@ def typeset(
         ) from None
 
 
-def _print(weasyprint: Any, html: str, attachments: Sequence[Attachment], created: datetime) -> Typeset:
+def _print(weasyprint: Any, html: str, attachments: Sequence[EmbeddedFile], created: datetime) -> Typeset:
     """Where a character turns out to have no font, start again with its code point in its place."""
     missing: set[str] = set()
     while True:

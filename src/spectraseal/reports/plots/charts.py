@@ -22,16 +22,15 @@ from spectraseal.reports.plots.canvas import (
 FULL_WIDTH = 468.0  # the text width of a Letter page, in points
 LEAST_DRAWN = 0.5  # percent of the base peak: a smaller ion does not stretch the axis of a spectrum
 
-# Series of the same style take these looks in turn.
-_DOTS = (
-    (2.6, GREY, False),
-    (4.2, INK, False),
-    (2.6, GREY, True),
-    (3.8, INK, True),
-)  # True draws a square marker
+# Series of the same style take these looks in turn. A dot has a diameter, a colour, and whether it is square.
+# A line has a colour, a width and a pattern of dashes.
+_DOTS = ((2.6, GREY, False), (4.2, INK, False), (2.6, GREY, True), (3.8, INK, True))
 _LINES = ((INK, 0.8, ""), (GREY, 1.6, ""), (INK, 0.8, "6 1.5 1 1.5"), (GREY, 1.6, "5 2"), (INK, 1.8, ""))
 _DASHES = ((INK, 0.7, "3 2"), (INK, 1.0, "1 1.6"), (GREY, 1.2, "7 2 1.5 2"), (INK, 0.7, "9 3"))
 _NAMED_AS = {"m/z": "g", "Retention time (min)": ".2f"}  # on these axes, a marked point is labelled
+_EMPTY_AXIS = [40, 100]  # the range of m/z that is drawn for spectra with no ions
+_LEAST_LABELLED = 5  # percent of the base peak: a smaller ion is labelled only if it is marked
+_MOST_IONS_LABELLED, _MOST_POINTS_LABELLED = 24, 40
 _AT_EDGE = "Values beyond an axis are drawn at its edge"
 
 
@@ -96,7 +95,7 @@ def _numbers(series: Series) -> list[Point]:
 
 
 def _stretches(series: Series) -> list[list[Point]]:
-    """A NaN is a gap in a line."""
+    """Split a series at each NaN, which stands for a gap in a line."""
     runs = groupby(zip(series.x, series.y, strict=True), key=lambda point: any(map(math.isnan, point)))
     return [list(points) for gap, points in runs if not gap]
 
@@ -204,7 +203,7 @@ def _name_marked(canvas: Canvas, plot: Plot, x_axis: Axis, y_axis: Axis) -> None
     places = [(at, x_axis.at(at), y_axis.at(y)) for at, y in sorted(marked, key=lambda point: -point[1])]
     for _, x, y in places:
         canvas.reserve(x - 2.6, y - 2.2, x + 2.6, y + 2.6)
-    for at, x, y in places[:40]:
+    for at, x, y in places[:_MOST_POINTS_LABELLED]:
         name = format(at, _NAMED_AS[plot.x_label])
         aside = text_width(name, canvas.size) / 2 + 3.8
         canvas.label([(x, y - 4), (x + aside, y + 2.5), (x - aside, y + 2.5), (x, y + 10)], name)
@@ -244,10 +243,8 @@ def head_to_tail_svg(
         {mz: 100 * value / max(side.values()) for mz, value in sorted(side.items()) if value > 0}
         for side in (questioned, reference)
     ]
-    seen = [mz for side in sides for mz, value in side.items() if value >= LEAST_DRAWN] + list(marked) or [
-        40,
-        100,
-    ]
+    drawn = [mz for side in sides for mz, value in side.items() if value >= LEAST_DRAWN]
+    seen = [*drawn, *marked] or _EMPTY_AXIS
     left, top = size * (4.2 if titles[1] else 2.6), size * 1.2
     x_axis = Axis((min(seen) - 4) // 10 * 10, -(-(max(seen) + 8) // 10) * 10, left, width - size)
     reach = 100 * height / (height - size * 2.8)  # leaves room for the label of the base peak
@@ -271,7 +268,9 @@ def head_to_tail_svg(
             canvas.reserve_line(foot, tip_at)
         offset = -size * 0.3 if sign > 0 else size * 0.95
         named = sorted(sticks, key=lambda mz: (side[mz] < 100, mz not in marked, -side[mz]))
-        for mz in [mz for mz in named if mz in marked or side[mz] >= 5][: min(24, int(width / size / 3))]:
+        for mz in [mz for mz in named if mz in marked or side[mz] >= _LEAST_LABELLED][
+            : min(_MOST_IONS_LABELLED, int(width / size / 3))
+        ]:
             x, tip = sticks[mz][1]
             shifts = (0, size * 0.6, -size * 0.6) if mz in marked else (0,)
             canvas.label([(x + shift, tip + offset) for shift in shifts], str(mz), bold=mz in marked)
@@ -295,7 +294,7 @@ def head_to_tail_svg(
 
 
 def _name_sides(canvas: Canvas, labels: tuple[str, str], x_axis: Axis, y_axis: Axis) -> None:
-    """One above the other, as far to the right as both are clear of the ions."""
+    """Label the two spectra, one above the other, as far to the right as both labels are clear of the ions."""
     size, widest = canvas.size, f" {max(labels, key=len)}  "
     rows = [y_axis.at(level) + size * 0.3 for level in (100, -100)]
     half = text_width(widest, size) / 2

@@ -40,7 +40,7 @@ def thinned(trace: Trace, axis: Axis) -> Trace:
 
 
 def counts_label(value: float) -> str:
-    """Such as "250k" or "1.5M"."""
+    """Write a count briefly, as in "250k" or "1.5M"."""
     unit, suffix = (1e6, "M") if value >= 1e6 else (1e3, "k") if value >= 1e3 else (1, "")
     return tick_label(value / unit) + suffix
 
@@ -57,7 +57,7 @@ def components_svg(
     absent: Sequence[tuple[float, str]] = (),
     size: float = 8.0,
 ) -> str:
-    """On a square-root scale, so that a peak of 1% shows beside the largest.
+    """Draw a run on a square-root scale, so that a peak of 1% shows beside the largest.
 
     `blank` is drawn in grey, and `absent` are the times and names of compounds that have no component.
     """
@@ -73,7 +73,7 @@ def components_svg(
     canvas.left_axis(
         y_axis, x_axis.start, [(v**0.5, counts_label(v)) for v in _root_ticks(tallest, y_axis, size)]
     )
-    canvas.text(size * 0.9, top + height / 2, "Ion current (root scale)", "middle", upright=True)
+    canvas.text(size * 0.9, top + height / 2, "Signal (square-root scale)", "middle", upright=True)
     canvas.reserve(0, 0, x_axis.start, y_axis.start)
 
     tops = [(x_axis.at(mark.time), y_axis.at(_top(times, signal, mark.time) ** 0.5)) for mark in marks]
@@ -102,7 +102,7 @@ def _top(times: Floats, signal: Floats, time: float) -> float:
 
 
 def _root_ticks(tallest: float, axis: Axis, size: float) -> list[float]:
-    """Round values, from the top down, that do not crowd each other."""
+    """Choose round values for the axis, from the top down, that do not crowd each other."""
     ticks: list[float] = []
     for value in (step * 10.0**power for power in range(12, -1, -1) for step in (5, 2, 1)):
         y = axis.at(value**0.5)
@@ -113,7 +113,7 @@ def _root_ticks(tallest: float, axis: Axis, size: float) -> list[float]:
 
 
 def _name(canvas: Canvas, mark: Mark, x: float, y: float) -> None:
-    """Above its peak or beside it. A named component is labelled even where no place is free."""
+    """Label a component above or beside its peak. A named component is labelled even where no place is free."""
     size, named = canvas.size, mark.kind == "named"
     aside = text_width(mark.label, size) / 2 + 2.5
     places = [(x, y - 3), (x + aside, y - 3), (x - aside, y - 3)]
@@ -129,7 +129,7 @@ def _name(canvas: Canvas, mark: Mark, x: float, y: float) -> None:
 
 
 def _expected(canvas: Canvas, x: float, y_axis: Axis, name: str) -> None:
-    """A dashed line, named at its top, or along it where there is no room."""
+    """Draw a dashed line where a compound was expected, and name it at the top or else along the line."""
     size, half = canvas.size, text_width(name, canvas.size) / 2 + 2
     canvas.stroke([((x, y_axis.end + size * 0.6), (x, y_axis.start))], GREY, 0.5, dash="2 2")
     beside = ((x + shift, y_axis.end + size * row) for row in (1.2, 2.4) for shift in (half, -half))
@@ -148,7 +148,7 @@ def _symbols(canvas: Canvas, kind: Kind, points: Sequence[tuple[float, float]]) 
 
 
 def _legend(canvas: Canvas, x: float, kinds: set[Kind], names: dict[Kind, str], blank: bool) -> float:
-    """One line, and where it ends."""
+    """Draw the key on one line, and give the bottom of that line."""
     size = canvas.size
     for kind in (kind for kind in _LEGEND if kind in kinds):
         _symbols(canvas, kind, [(x + 3, size * 0.7)])

@@ -14,19 +14,17 @@ from spectraseal.methods.wording import count
 from spectraseal.reports.findings.own_count import ABOUT_BOUNDS, HEADER, rows_of
 from spectraseal.reports.pdf.typesetting import render_pdf
 
-# These are choices.
-_BASELINE = (
-    20  # a compound's first runs in which it was found. Later runs do not move the lines, so a drift shows
-)
-_LEAST_BASELINE = 5  # for a standard deviation
+# These are the project's own choices. The lines are set by a compound's first good runs, so that a later drift shows.
+_BASELINE = 20
+_LEAST_BASELINE = 5  # runs, without which no standard deviation is drawn
 _MOST_DRAWN = 200  # the newest runs of a compound
-_MOST_LISTED = 10  # the newest runs in which it was not found
+_MOST_LISTED = 10  # the newest runs in which it was not detected
 
-Lines = tuple[tuple[float, str], ...]
+LimitLines = tuple[tuple[float, str], ...]
 
 
 @dataclass(frozen=True)
-class Point:
+class ChartedRun:
     sequence: str
     run: KnownRun
     reading: Reading
@@ -40,7 +38,7 @@ class Point:
 class Chart:
     compound: str
     conditions: Conditions
-    points: Sequence[Point]  # in the order of injection
+    points: Sequence[ChartedRun]  # in the order of injection
 
     @property
     def about(self) -> str:
@@ -68,7 +66,10 @@ class Chart:
         return [plot for plot in plots if plot.series]
 
     def _plot(
-        self, label: str, value_of: Callable[[Reading], float | None], lines: Callable[[list[float]], Lines]
+        self,
+        label: str,
+        value_of: Callable[[Reading], float | None],
+        lines: Callable[[list[float]], LimitLines],
     ) -> Plot:
         values = [
             (number, value, point.is_good)
@@ -76,7 +77,7 @@ class Chart:
             if (value := value_of(point.reading)) is not None
         ]
         series = []
-        for name, good in (("Found", True), ("Failed or set aside", False)):
+        for name, good in (("Detected", True), ("Failed or set aside", False)):
             if drawn := [
                 (number, value) for number, value, is_good in values[-_MOST_DRAWN:] if is_good == good
             ]:
@@ -85,20 +86,20 @@ class Chart:
         baseline = [value for _, value, is_good in values if is_good][:_BASELINE]
         return Plot(label, "Run", label, tuple(series), y_lines=lines(baseline))
 
-    def _window(self, baseline: list[float]) -> Lines:
+    def _window(self, baseline: list[float]) -> LimitLines:
         if not (baseline and self.conditions.retention):
             return ()
         centre = median(baseline)
         window = self.conditions.retention.window(centre)
         return (centre - window, "window"), (centre + window, "window")
 
-    def _limit_of_a_match(self, _: list[float]) -> Lines:
+    def _limit_of_a_match(self, _: list[float]) -> LimitLines:
         limit = self.conditions.basis.parameters.get("association")
         return ((limit, "limit of a match"),) if limit else ()
 
 
-def _three_sd(baseline: list[float]) -> Lines:
-    """On a logarithmic scale, since a signal varies in proportion to its size."""
+def _three_sd(baseline: list[float]) -> LimitLines:
+    """Three standard deviations either way, on a logarithmic scale, since a signal varies in proportion to its size."""
     if len(baseline) < _LEAST_BASELINE:
         return ()
     logs = [math.log(value) for value in baseline]
@@ -106,12 +107,12 @@ def _three_sd(baseline: list[float]) -> Lines:
 
 
 def charts_of(counts: Sequence[Entry[TrialsCounted]]) -> list[Chart]:
-    """From the records of one set of conditions."""
-    points: dict[str, list[Point]] = {}
+    """Make a chart for each compound, from the records of one set of conditions."""
+    points: dict[str, list[ChartedRun]] = {}
     for body in (entry.body for entry in counts):
         for run in body.runs:
             for reading in run.present:
-                points.setdefault(reading.compound, []).append(Point(body.sequence, run, reading))
+                points.setdefault(reading.compound, []).append(ChartedRun(body.sequence, run, reading))
     return [
         Chart(compound, counts[0].body.conditions, sorted(own, key=lambda point: point.run.acquired or ""))
         for compound, own in sorted(points.items())

@@ -15,10 +15,11 @@ from spectraseal.methods.error_rates import Criteria, ErrorRates
 from spectraseal.methods.registry import TESTS
 from spectraseal.methods.settings import Choice
 from spectraseal.methods.wording import percent
-from spectraseal.reports.pdf.typesetting import Attachment, render_pdf
+from spectraseal.reports.pdf.typesetting import EmbeddedFile, render_pdf
 from spectraseal.reports.validation import tables
+from spectraseal.reports.wording import SIMULATED_STUDY
 
-_MOST_CONFUSIONS = 100
+_MOST_CONFUSIONS = 100  # pairs of compounds in the table. The attached JSON has the rest
 
 
 def lab_validation_pdf(lab: Governance, planned: Entry[ValidationPlanned]) -> bytes:
@@ -37,6 +38,7 @@ def lab_validation_pdf(lab: Governance, planned: Entry[ValidationPlanned]) -> by
         "document_id": f"Validation {plan.id}, record {outcome.hash[:16]}",
         "running": f"Validation of the method {method.title}",
         "simulated": rates.simulated,
+        "simulated_study": SIMULATED_STUDY,
         "rates": rates,
         "particulars": [
             ("Laboratory", lab.profile.name),
@@ -46,7 +48,7 @@ def lab_validation_pdf(lab: Governance, planned: Entry[ValidationPlanned]) -> by
                 "Instrument",
                 f"{plan.instrument}: {lab.instrument(plan.instrument).registration.body.description}",
             ),
-            ("Other studies of it", _other_studies(lab, planned)),
+            ("Other studies of the method", _other_studies(lab, planned)),
         ],
         "shortfalls": outcome.body.shortfalls,
         "caveats": study_caveats(lab, study),
@@ -81,12 +83,12 @@ def lab_validation_pdf(lab: Governance, planned: Entry[ValidationPlanned]) -> by
         view,
         created=times.earliest(signed[-1].time),
         paper=lab.profile.paper,
-        attachments=[Attachment("method-validation.json", bodies, "The study's plan and result")],
+        attachments=[EmbeddedFile("method-validation.json", bodies, "The study's plan and result")],
     )
 
 
 def _other_studies(lab: Governance, planned: Entry[ValidationPlanned]) -> str:
-    """Of the method's other versions, and of its settings under any name, so that no failure drops out of sight."""
+    """List the studies of the method's other versions, and of its settings under any other name."""
     own, others = lab.get(MethodDefined, planned.body.method).body, []
     for entry in lab.all(ValidationPlanned):
         method = lab.get(MethodDefined, entry.body.method).body
@@ -136,10 +138,10 @@ def _criteria(criteria: Criteria, rates: ErrorRates) -> Table:
         )
         for what, value, limit in criteria.limited(rates)
     ]
-    if (
-        not rates.false_association.comparisons
-    ):  # with one compound, nothing tested the rows on different compounds
-        judged = [row for number, row in enumerate(judged) if number in (1, 2) or not row[-1]]
+    if not rates.false_association.comparisons:
+        # A study of one compound did not test the first and last criteria, which are about different compounds.
+        first, *of_one_compound, last = judged
+        judged = [*[first] * (not first[-1]), *of_one_compound, *[last] * (not last[-1])]
     enough = rates.compounds >= criteria.compounds
     judged.append(("Compounds", f"at least {criteria.compounds}", str(rates.compounds), enough))
     return Table(

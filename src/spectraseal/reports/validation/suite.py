@@ -6,18 +6,18 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pydantic import TypeAdapter
 
 from spectraseal.methods.base import Plot, Table
 from spectraseal.methods.error_rates import ErrorRates
-from spectraseal.reports.pdf.typesetting import Attachment, Paper, render_pdf
+from spectraseal.reports.pdf.typesetting import EmbeddedFile, Paper, render_pdf
 from spectraseal.reports.validation import tables
-from spectraseal.reports.validation.tables import Json, shown, status_of
+from spectraseal.reports.validation.tables import SuiteJson, shown, status_of
 from spectraseal.validation.targets import Scored
 
-_CONFUSIONS_A_TEST = 8
+_CONFUSIONS_LISTED = 8  # pairs of compounds, for each test
 
 
 class Signer(NamedTuple):
@@ -33,7 +33,7 @@ def suite_pdf(
     paper: Paper = "letter",
     created: datetime | None = None,
 ) -> bytes:
-    """From the suite's JSON, which is attached. `signer` is the person who will sign it."""
+    """Make the report from the suite's JSON, which is attached to it. `signer` is the person who will sign it."""
     result, digest = json.loads(result_json), hashlib.sha256(result_json).hexdigest()
     created = created or datetime.now(UTC)
     measured = [ErrorRates.model_validate(rates) for rates in result["error_rates"]]
@@ -69,11 +69,11 @@ def suite_pdf(
         "trace": _trace(result),
         "installation": _installation(installation),
     }
-    attachment = Attachment("validation.json", result_json, "The suite's full result")
+    attachment = EmbeddedFile("validation.json", result_json, "The suite's full result")
     return render_pdf("validation.html", view, created=created, paper=paper, attachments=[attachment])
 
 
-def _rates(measured: Sequence[ErrorRates], scores: Sequence[Scored]) -> dict[str, Any]:
+def _rates(measured: Sequence[ErrorRates], scores: Sequence[Scored]) -> dict[str, object]:
     triplicates = tables.three_against_three(measured)
     single = {rates.basis.test: rates for rates in reversed(triplicates)}  # each test's first setting
     firsts = [rates for rates in triplicates if single[rates.basis.test] is rates]
@@ -83,30 +83,34 @@ def _rates(measured: Sequence[ErrorRates], scores: Sequence[Scored]) -> dict[str
         "tables": tables.rate_tables(measured),
         "abundance": tables.abundance_table(firsts) if firsts else None,
         "confusions": [
-            tables.confusion_table(rates, _CONFUSIONS_A_TEST) for rates in firsts if rates.confused
+            tables.confusion_table(rates, _CONFUSIONS_LISTED) for rates in firsts if rates.confused
         ],
     }
 
 
-def _differences(checks: Sequence[Json]) -> Table | None:
+def _differences(checks: Sequence[SuiteJson]) -> Table | None:
     """Each reason for a known difference once, with the numbers of its checks."""
     numbers = defaultdict(list)
     for number, check in enumerate(checks, 1):
         if check["status"] == "differs" and not check["regression"]:
             numbers[check["id"].partition(".")[0], check["reason"]].append(number)
-    rows = tuple((protocol, _runs(some), reason) for (protocol, reason), some in numbers.items())
+    rows = tuple((protocol, _ranges(some), reason) for (protocol, reason), some in numbers.items())
     header = ("Protocol", "Checks", "Why the result differs from the source")
-    return Table("Known differences.", header, rows) if rows else None
+    return (
+        Table("Results that differ from their source, for a reason that is on record.", header, rows)
+        if rows
+        else None
+    )
 
 
-def _wanted(check: Json) -> str:
+def _wanted(check: SuiteJson) -> str:
     sign = {"equal": "", "at least": "≥ ", "at most": "≤ "}[check["compare"]]
     tolerance = f" (± {shown(check['tolerance'])})" if check["tolerance"] else ""
     return f"{sign}{shown(check['expected'])}{tolerance}"
 
 
-def _section(section: Json, checks: Sequence[Json]) -> dict[str, Any]:
-    """Checks under their sources, with each reason given once, as a numbered note."""
+def _section(section: SuiteJson, checks: Sequence[SuiteJson]) -> dict[str, object]:
+    """Group a protocol's checks by their source, and give each reason once, as a numbered note."""
     own = [{**c, "number": n} for n, c in enumerate(checks, 1) if c["id"].startswith(f"{section['id']}.")]
     notes = list(dict.fromkeys(check["reason"] for check in own if check["reason"]))
     groups = [
@@ -130,33 +134,37 @@ def _section(section: Json, checks: Sequence[Json]) -> dict[str, Any]:
         "groups": groups,
         "notes": notes,
         "all_skipped": all(check["status"] == "skipped" for check in own),
-        "numbers": _runs([check["number"] for check in own]),
+        "numbers": _ranges([check["number"] for check in own]),
         "tables": TypeAdapter(list[Table]).validate_python(section["tables"]),
         "plots": TypeAdapter(list[Plot]).validate_python(section["plots"]),
     }
 
 
-def _trace(result: Json) -> Table:
+def _trace(result: SuiteJson) -> Table:
     numbers = {check["id"]: number for number, check in enumerate(result["checks"], 1)}
     requirements = result["requirements"]
     return Table(
         "Each requirement, and the numbers of the checks that test it.",
         ("Requirement", "Checks", "Outcome"),
         tuple(
-            (requirement["text"], _runs([numbers[c] for c in requirement["checks"]]), requirement["outcome"])
+            (
+                requirement["text"],
+                _ranges([numbers[c] for c in requirement["checks"]]),
+                requirement["outcome"],
+            )
             for requirement in requirements
         ),
         frozenset(row for row, requirement in enumerate(requirements) if requirement["outcome"] == "failed"),
     )
 
 
-def _runs(numbers: Sequence[int]) -> str:
-    """Such as "1–4, 9"."""
+def _ranges(numbers: Sequence[int]) -> str:
+    """Write numbers as ranges, such as "1–4, 9"."""
     runs = ([number for _, number in run] for _, run in groupby(enumerate(numbers), lambda at: at[1] - at[0]))
     return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
-def _installation(installation: Json) -> list[tuple[str, str]]:
+def _installation(installation: SuiteJson) -> list[tuple[str, str]]:
     return [
         ("Software", f"spectraseal {installation['software']}, engine {installation['engine']}"),
         ("Platform", installation["platform"]),

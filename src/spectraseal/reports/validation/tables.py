@@ -4,19 +4,25 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from spectraseal.casework.account.wording import seen
 from spectraseal.methods.base import Table
-from spectraseal.methods.error_rates import Band, ErrorRates, Rate
-from spectraseal.methods.wording import count, percent
+from spectraseal.methods.error_rates import ErrorRates, Rate
+from spectraseal.methods.wording import count
+from spectraseal.reports.wording import bound_of, counts_of, share_of
+from spectraseal.reports.wording import named_rates as named_rates
 from spectraseal.validation.targets import Scored, recommended_table
 
-Json = Mapping[str, Any]
+SuiteJson = Mapping[str, Any]  # the suite's result as validation.json has it, or a part of that
 
-_EARLIER = {"resampled by compound": " r", "binomial floor": " f"}  # bounds in engine 1's records
+_EARLIER = {
+    "resampled by compound": " r",
+    "binomial floor": " f",
+}  # marks for the bounds in release 1's records
 _STATUSES = ("reproduced", "known difference", "REGRESSION", "not replayable", "skipped")
 
 
 def shown(value: object) -> str:
-    """A check's value for a reader."""
+    """Write a check's value for a reader."""
     if isinstance(value, list):
         return "; ".join(map(shown, value)) or "none"
     if isinstance(value, bool):
@@ -26,13 +32,13 @@ def shown(value: object) -> str:
     return "–" if value is None else str(value)
 
 
-def status_of(check: Json) -> str:
+def status_of(check: SuiteJson) -> str:
     if check["status"] == "differs":
         return "REGRESSION" if check["regression"] else "known difference"
     return str(check["status"]).replace("-", " ")
 
 
-def verdict_sentence(result: Json) -> str:
+def verdict_sentence(result: SuiteJson) -> str:
     failed, skipped = len(result["regressions"]), result["counts"]["skipped"]
     text = "Passed: no check shows a regression."
     if failed:
@@ -42,7 +48,7 @@ def verdict_sentence(result: Json) -> str:
     return text
 
 
-def status_counts(result: Json) -> Table:
+def status_counts(result: SuiteJson) -> Table:
     tallies: dict[str, Counter[str]] = {}
     for check in result["checks"]:
         for name in (check["id"].partition(".")[0], ""):
@@ -51,24 +57,35 @@ def status_counts(result: Json) -> Table:
     header = ("Protocol", "Reproduced", "Known differences", "Regressions", "Not replayable", "Skipped")
     rows = tuple((name, *(str(tally[status]) for status in _STATUSES)) for name, tally in tallies.items())
     failed = frozenset(row for row, tally in enumerate(tallies.values()) if tally["REGRESSION"])
-    return Table("Checks by protocol and status.", header, rows, failed)
+    return Table(
+        "The number of checks with each outcome. A protocol is the set of checks for one paper or one subject.",
+        header,
+        rows,
+        failed,
+    )
 
 
 def _bounded(rate: Rate | None) -> str:
     if rate is None or not rate.comparisons:
         return "–"
-    return f"{percent(rate.rate) if rate.events else 'none seen'} (≤ {percent(rate.upper, up=True)})"
+    return f"{share_of(rate)} (≤ {bound_of(rate)})"
+
+
+def _marked(rate: Rate) -> str:
+    return _bounded(rate) + _EARLIER.get(rate.bound, "")
 
 
 def _counted(rate: Rate | None) -> str:
-    if rate is None or not rate.comparisons:
-        return "–"
-    return f"{rate.events:,} of {rate.comparisons:,}\n{_bounded(rate)}{_EARLIER.get(rate.bound, '')}"
+    return f"{seen(rate)}\n{_marked(rate)}" if rate and rate.comparisons else "–"
+
+
+def _compares(rates: ErrorRates, injections: int) -> bool:
+    return rates.questioned_injections == rates.reference_injections == injections
 
 
 def three_against_three(measured: Sequence[ErrorRates]) -> list[ErrorRates]:
-    """By the spectra alone."""
-    return [rates for rates in measured if rates.design == "3 against 3" and not rates.retention]
+    """The studies that compared three injections with three, by their spectra alone."""
+    return [rates for rates in measured if _compares(rates, 3) and not rates.retention]
 
 
 def headline_table(measured: Sequence[ErrorRates]) -> Table:
@@ -77,7 +94,7 @@ def headline_table(measured: Sequence[ErrorRates]) -> Table:
         (
             rates.basis.label,
             *map(_bounded, (rates.false_association, rates.hard_false_association, rates.false_exclusion)),
-            percent(rates.inconclusive_same.rate) if rates.inconclusive_same.events else "none seen",
+            share_of(rates.inconclusive_same),
         )
         for rates in chosen
     )
@@ -90,7 +107,7 @@ def headline_table(measured: Sequence[ErrorRates]) -> Table:
 
 
 def headline_tables(measured: Sequence[ErrorRates], scores: Sequence[Scored]) -> list[Table]:
-    """Single injections under the recommended test, then replicates under every test, as far as they were measured."""
+    """The rates for single injections under the recommended test, and then for replicates under every test."""
     single = [recommended_table(scores)] if scores else []
     return [*single, headline_table(measured)] if three_against_three(measured) else single
 
@@ -144,51 +161,30 @@ def rate_tables(measured: Sequence[ErrorRates]) -> list[Table]:
 
 
 def design_of(rates: ErrorRates) -> str:
-    return (
-        f"{rates.design_in_words}; {'each pair once' if _exhaustive(rates) else count(rates.draws, 'draw')}"
-    )
-
-
-def _exhaustive(rates: ErrorRates) -> bool:
-    return rates.taken is not None and rates.draws == 1 and rates.design == "1 against 1"
-
-
-def named_rates(rates: ErrorRates) -> dict[str, Rate]:
-    kinds = {
-        "False association": rates.false_association,
-        "False association, hard pairs": rates.hard_false_association,
-        "False exclusion": rates.false_exclusion,
-        "Inconclusive, same compound": rates.inconclusive_same,
-        "Inconclusive, different compounds": rates.inconclusive_different,
-        "Across series: false exclusion": rates.cross_series_false_exclusion,
-        "Across series: inconclusive": rates.cross_series_inconclusive,
-    }
-    return {name: rate for name, rate in kinds.items() if rate and rate.comparisons}
+    is_exhaustive = rates.taken is not None and rates.draws == 1 and _compares(rates, 1)
+    return f"{rates.design_in_words}; {'each pair once' if is_exhaustive else count(rates.draws, 'draw')}"
 
 
 def own_table(rates: ErrorRates) -> Table:
-    rows = tuple((name, *_counted(rate).split("\n")) for name, rate in named_rates(rates).items())
+    rows = tuple((name, seen(rate), _marked(rate)) for name, rate in named_rates(rates).items())
     return Table(
         "Measured rates, with one-sided 95% upper bounds.", ("Outcome", "Seen", "Rate (bound)"), rows
     )
 
 
 def abundance_table(measured: Sequence[ErrorRates]) -> Table:
-    def counts(band: Band) -> str:
-        return f"{band.low:,} or more" if band.high is None else f"{band.low:,} to {band.high:,}"
-
     rows = tuple(
         (
             rates.basis.label,
-            counts(band),
+            counts_of(band),
             *map(_counted, (band.false_association, band.false_exclusion, band.inconclusive_same)),
         )
         for rates in measured
         for band in rates.by_abundance
     )
     return Table(
-        f"Rates by the base peak of the weaker side, at {measured[0].design}.",
-        ("Test", "Base peak (counts)", "False association", "False exclusion", "Same, inconclusive"),
+        f"Rates by the strength of the weaker spectrum. Injections were compared {measured[0].design}.",
+        ("Test", "Base peak (counts)", "False association", "False exclusion", "Inconclusive, same compound"),
         rows,
     )
 
@@ -200,5 +196,5 @@ def confusion_table(rates: ErrorRates, most: int) -> Table:
         f"{rates.basis.label}, {rates.design}: {which}{count(rates.confused_pairs, 'pair')} called "
         "indistinguishable at least once.",
         ("Compound", "Confused with", "Seen"),
-        tuple((pair.first, pair.second, f"{pair.events:,} of {pair.comparisons:,}") for pair in pairs),
+        tuple((pair.first, pair.second, seen(pair)) for pair in pairs),
     )

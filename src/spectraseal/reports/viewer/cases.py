@@ -1,12 +1,14 @@
-"""A case's page. It is made from that case's records alone, so it holds nothing of any other."""
+"""A case's page. It is made from that case's records alone, so it contains nothing from any other case."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from spectraseal.casework.account.alternatives import unknown_for_the_bench, with_look_alikes
 from spectraseal.casework.account.case import CaseAccount
 from spectraseal.casework.account.finding import FindingAccount
 from spectraseal.casework.account.item import ItemAccount
 from spectraseal.casework.account.preview import change_lines, people_lines
+from spectraseal.casework.account.records import reason_of
 from spectraseal.casework.cases.kinds import CaseSpectrum, SearchRecorded
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cases.waiting import waiting_for
@@ -17,10 +19,11 @@ from spectraseal.casework.records import times
 from spectraseal.casework.records.evidence import Evidence
 from spectraseal.casework.sequences.kinds import InjectionsRecorded
 from spectraseal.methods.base import Note, Table
+from spectraseal.model import JsonObject
 from spectraseal.progress import Progress, silent
 from spectraseal.reports.viewer import evidence as from_evidence
 from spectraseal.reports.viewer.findings import compared, surveyed
-from spectraseal.reports.viewer.page import Json, Page, Panel, notes_json, table_json
+from spectraseal.reports.viewer.page import DrawnFinding, Page, Panel, notes_json, table_json
 from spectraseal.reports.viewer.runs import Shown, component_at, detail_of
 
 SIMULATED = "SIMULATED DATA"
@@ -56,8 +59,8 @@ def case_page(lab: Governance, case: Case, reader: Reader, progress: Progress = 
     return page
 
 
-def case_json(account: CaseAccount, panels: Mapping[str, Sequence[int]]) -> Json:
-    """`panels` are each item's places among the page's."""
+def case_json(account: CaseAccount, panels: Mapping[str, Sequence[int]]) -> JsonObject:
+    """Lay out a case's account for the page. `panels` gives the places of each item's panels."""
     lab, case = account.lab, account.case
     rows = tuple(
         (
@@ -88,7 +91,7 @@ def case_json(account: CaseAccount, panels: Mapping[str, Sequence[int]]) -> Json
     }
 
 
-def review_json(code: str, command: str | None) -> Json:
+def review_json(code: str, command: str | None) -> JsonObject:
     """`command` is None where nothing is waiting for review."""
     return {
         "code": code,
@@ -102,16 +105,16 @@ def conclusions_of(account: CaseAccount, item_id: str) -> list[str]:
     return [text for item in concluded for text in (item.opinion(), *item.declared)]
 
 
-def unknowns_json(texts: Iterable[str]) -> list[Json]:
-    """The page flags an unknown peak as it does a caution."""
-    return [{"code": "unknown-peak", "text": text} for text in texts]
+def unknown_json(text: str) -> JsonObject:
+    """The page flags an unknown peak in the same way as a caution."""
+    return {"code": "unknown-peak", "text": text}
 
 
 def lab_table(lab: Governance) -> Table:
     rows = (
         ("Lab", lab.profile.name),
         ("Lab fingerprint", lab.fingerprint),
-        ("Last governance record", lab.head),
+        ("Last record of the lab's people and methods", lab.head),
     )
     return Table("The lab", ("What", "Value"), rows)
 
@@ -121,7 +124,7 @@ def records_table(case: Case) -> Table:
     return Table(f"Records of case {case.id}", ("Record", "Kind", "SHA-256"), rows)
 
 
-def _item(item: ItemAccount, panels: Sequence[int]) -> Json:
+def _item(item: ItemAccount, panels: Sequence[int]) -> JsonObject:
     return {
         "name": f"{item.item.id}: {item.item.description}",
         "panels": panels,
@@ -175,13 +178,14 @@ def _add_sample(page: Page, account: CaseAccount, member: CaseSpectrum, reader: 
     panel.cautions = panel.cautions + [
         note for note in notes_json(account.cautions) if note not in panel.cautions
     ]
-    panel.cautions += unknowns_json(map(unknown_for_the_bench, survey.unknowns if survey else ()))
+    if survey:
+        panel.cautions += (unknown_json(unknown_for_the_bench(peak, survey)) for peak in survey.unknowns)
     return page.add(panel, detail)
 
 
 def _finding(
     result: FindingAccount, member: CaseSpectrum, shown: Shown | None, standard: Evidence, reader: Reader
-) -> Json:
+) -> DrawnFinding:
     found, settings = result.found, result.method.settings
     if found.surveyed:
         drawn = surveyed(found.surveyed, settings, from_evidence.spectrum_of(standard, reader))
@@ -193,12 +197,9 @@ def _finding(
         drawn = compared(
             found.comparison, settings, found.standard, time=time, component=component, candidates=hits
         )
-    limits = [*drawn["limits"], *(note.text for note in result.analysis.notes)]
-    return drawn | {
-        "result": result.verdict,
-        "reason": with_look_alikes(found.reason, found),
-        "limits": list(dict.fromkeys(limits)),
-    }
+    limits = dict.fromkeys((*drawn.limits, *(note.text for note in result.analysis.notes)))
+    reason = reason_of(found.surveyed) if found.surveyed and not found.holds else found.reason
+    return replace(drawn, result=result.verdict, reason=with_look_alikes(reason, found), limits=list(limits))
 
 
 def _candidates(case: Case, member: CaseSpectrum) -> Iterator[tuple[str, float]]:

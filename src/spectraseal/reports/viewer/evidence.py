@@ -20,7 +20,7 @@ def run_name(evidence: Evidence) -> str:
 
 
 def shown_run(evidence: Evidence | None, reader: Reader, kind: str = "") -> Shown | None:
-    """None for an exported spectrum. `kind` goes before the run's name."""
+    """Read a run for a panel, with `kind` before its name. An exported spectrum has no run."""
     if evidence is None or not evidence.is_run or len(run := reader.run(evidence)) < 2:
         return None
     return Shown(f"{brief(kind, 24)} {brief(run_name(evidence), 32)}".strip(), evidence.files[0].sha256, run)
@@ -29,7 +29,7 @@ def shown_run(evidence: Evidence | None, reader: Reader, kind: str = "") -> Show
 def nearest_in_size(
     references: Mapping[str, Sequence[Evidence]], survey: Survey | None
 ) -> dict[str, Evidence]:
-    """Each standard's injection that is most like the item's peak in size, those that were found first."""
+    """Choose each standard's injection that is closest in size to the item's peak. Standards with a peak go first."""
     heights = {
         name: peak.abundance[0] for peak in (survey.components if survey else ()) for name in peak.standards
     }

@@ -8,11 +8,15 @@ import numpy as np
 from spectraseal.casework.account.alternatives import with_look_alikes
 from spectraseal.casework.account.applied import title_of
 from spectraseal.casework.account.limits import comparison_limits, finding_limits
+from spectraseal.casework.account.records import reason_of
+from spectraseal.casework.account.wording import capital
 from spectraseal.methods.base import Outcome
 from spectraseal.methods.comparison import Comparison, SideSummary
+from spectraseal.methods.retention import RetentionCheck
 from spectraseal.methods.settings import Choice, Settings
 from spectraseal.methods.survey.results import Finding
-from spectraseal.reports.viewer.page import Json, table_json
+from spectraseal.model import JsonObject
+from spectraseal.reports.viewer.page import DrawnFinding, table_json
 from spectraseal.reports.viewer.runs import rounded
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import Spectrum
@@ -20,20 +24,19 @@ from spectraseal.spectra.spectrum import Spectrum
 _TRACED = 3  # how many of a standard's ions are drawn where nothing was found at its time
 
 
-def surveyed(finding: Finding, settings: Settings, standard: Spectrum | None = None) -> Json:
+def surveyed(finding: Finding, settings: Settings, standard: Spectrum | None = None) -> DrawnFinding:
     largest = nominal_mz(standard.mz[np.argsort(-standard.abundance)[:_TRACED]]).tolist() if standard else []
-    return {
-        "standard": finding.compound,
-        "result": finding.result,
-        "reason": with_look_alikes(f"{finding.reason} {finding.advice}".strip(), finding),
-        "time": finding.expected_time,
-        "component": finding.component and finding.component - 1,
-        "ions": largest,
-        "limit": finding.limit_counts,
-        "comparison": finding.comparison and _comparison(finding.comparison, settings),
-        "limits": finding_limits(finding),
-        "candidates": [],
-    }
+    return DrawnFinding(
+        standard=finding.compound,
+        result=finding.result,
+        reason=with_look_alikes(reason_of(finding), finding),
+        time=finding.expected_time,
+        component=finding.component - 1 if finding.component else None,
+        comparison=_comparison(finding.comparison, settings) if finding.comparison else None,
+        limits=finding_limits(finding),
+        ions=largest,
+        limit=finding.limit_counts,
+    )
 
 
 def compared(
@@ -44,42 +47,43 @@ def compared(
     time: float | None = None,
     component: int | None = None,
     candidates: Sequence[tuple[str, float]] = (),
-) -> Json:
-    """Of a peak or a spectrum that the analyst picked."""
-    return {
-        "standard": standard,
-        "result": result.verdict,
-        "reason": result.reason,
-        "time": time,
-        "component": component,
-        "ions": [],
-        "comparison": _comparison(result, settings),
-        "limits": comparison_limits(result),
-        "candidates": [(name, f"{score:.3f}") for name, score in candidates],
-    }
+) -> DrawnFinding:
+    """The finding for a peak or a spectrum that the analyst picked."""
+    return DrawnFinding(
+        standard=standard,
+        result=result.verdict,
+        reason=result.reason,
+        time=time,
+        component=component,
+        comparison=_comparison(result, settings),
+        limits=comparison_limits(result),
+        candidates=[(name, f"{score:.3f}") for name, score in candidates],
+    )
 
 
-def _comparison(result: Comparison, settings: Settings) -> Json:
-    check = result.retention
+def _comparison(result: Comparison, settings: Settings) -> JsonObject:
     outcomes = zip(settings.choices, (result.deciding, *result.supporting), strict=True)
     return {
         "questioned": _side(result.questioned),
         "reference": _side(result.reference),
         "differing": result.discriminating_mz,
-        "retention": check
-        and {
-            "text": check.text,
-            "window": check.window,
-            "reference": check.reference,
-            "measured": check.questioned,
-            "corrected": check.questioned
-            and check.questioned - (check.drift or 0) - (check.amount_shift or 0),
-        },
+        "retention": _retention(result.retention) if result.retention else None,
         "tests": [_test(choice, outcome) for choice, outcome in outcomes],
     }
 
 
-def _side(side: SideSummary) -> Json:
+def _retention(check: RetentionCheck) -> JsonObject:
+    measured = check.questioned
+    return {
+        "text": check.text,
+        "window": check.window,
+        "reference": check.reference,
+        "measured": measured,
+        "corrected": measured and measured - (check.drift or 0) - (check.amount_shift or 0),
+    }
+
+
+def _side(side: SideSummary) -> JsonObject:
     abundance = np.array(side.abundance)
     return {
         "injections": side.injections,
@@ -89,13 +93,12 @@ def _side(side: SideSummary) -> Json:
     }
 
 
-def _test(choice: Choice, outcome: Outcome) -> Json:
+def _test(choice: Choice, outcome: Outcome) -> JsonObject:
     test, parameters = choice.resolve()
     explanation = test.explain(outcome, parameters)
-    title = title_of(test)
     return {
         "name": f"The {test.name} test",
-        "title": f"{title[:1].upper()}{title[1:]}: {outcome.verdict}",
+        "title": f"{capital(title_of(test))}: {outcome.verdict}",
         "facts": [("Rule", explanation.setting), ("Reason", outcome.reason), *explanation.facts],
         "meaning": explanation.meaning,
         "plots": [asdict(plot) for plot in explanation.plots],

@@ -3,21 +3,21 @@
 import base64
 import json
 import zlib
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spectraseal.chromatography.run import Run
+from spectraseal.model import Json
 from spectraseal.spectra.nominal import nominal_mz
 
 
-def packed_json(value: Any) -> str:
+def packed_json(value: Json) -> str:
     return _block(json.dumps(value, separators=(",", ":"), allow_nan=False).encode())
 
 
 def packed_run(run: Run) -> str:
-    """Every scan at nominal mass, ion by ion. Each ion's scan numbers are steps from the one before."""
+    """Pack every scan at nominal mass, ion by ion. An ion's scan numbers are stored as steps from one to the next."""
     scans = np.repeat(np.arange(len(run)), np.diff(run.offsets))
     cells, place = np.unique(nominal_mz(run.mz) * len(run) + scans, return_inverse=True)
     abundance = np.bincount(place, weights=run.abundance, minlength=cells.size)
@@ -37,8 +37,8 @@ def packed_run(run: Run) -> str:
     return _block(b"".join(map(_planes, arrays)))
 
 
-def _planes(array: NDArray[Any]) -> bytes:
-    """All first bytes, then all second bytes, and so on: like bytes together deflate far better."""
+def _planes(array: NDArray[np.generic]) -> bytes:
+    """Put all the first bytes together, then all the second bytes, and so on, because that compresses far better."""
     return array.view(np.uint8).reshape(-1, array.itemsize).T.tobytes()
 
 

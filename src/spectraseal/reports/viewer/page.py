@@ -4,9 +4,8 @@ import base64
 import hashlib
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field
-from typing import Any
 
 import jinja2
 from markupsafe import Markup
@@ -14,20 +13,20 @@ from markupsafe import Markup
 from spectraseal.casework.proof.outcome import Verification
 from spectraseal.chromatography.run import Run
 from spectraseal.methods.base import Note, Table
+from spectraseal.methods.wording import count
+from spectraseal.model import Json, JsonObject
 from spectraseal.reports.findings.surveyed import NO_CANDIDATE
 from spectraseal.reports.pdf.lettering import printable
 from spectraseal.reports.viewer.packing import packed_json, packed_run
 from spectraseal.shipped import data_dir
 from spectraseal.version import ENGINE, VERSION
 
-Json = dict[str, Any]
-
 NOT_ON_RECORD = "NOT ON RECORD"
 NOTICE = (
-    "This page is no evidence by itself: it is not signed, and anyone can edit it. "
-    f"spectraseal {VERSION}, engine {ENGINE}, made it to show the data."
+    "This page is not evidence by itself: it is not signed, and anyone can edit it. "
+    f"It was made by spectraseal {VERSION}, engine {ENGINE}, only to show the data."
 )
-# They are joined into one script, so each comes after those that it imports, and no two share a name.
+# These scripts are joined into one script, so each comes after those that it imports, and no two share a name.
 _SCRIPTS = ("dom", "store", "axes", "marks", "plot", "spectra", "injection", "lists", "main")
 _ABSENT = ("not-detected", "distinguishable")  # such findings are listed last
 _MODULE_WORDS = re.compile(r"^import [^;]*;\n|^export ", re.MULTILINE)
@@ -44,9 +43,38 @@ class Panel:
     acquired: str = ""
     is_sample: bool = False  # the keyboard shortcut "next sample" visits only these panels
     case: int | None = None  # its place among the page's cases
-    findings: list[Json] = field(default_factory=list)
-    cautions: list[Json] = field(default_factory=list)
+    findings: list[JsonObject] = field(default_factory=list)
+    cautions: list[JsonObject] = field(default_factory=list)
     conclusions: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class DrawnFinding:
+    """One standard's finding, with all that the page draws of it."""
+
+    standard: str
+    result: str
+    reason: str
+    time: float | None  # where the standard is expected, in minutes
+    component: int | None  # the peak's place among the run's components
+    comparison: JsonObject | None
+    limits: Sequence[str]  # what the result does not mean, and its limitations
+    ions: Sequence[int] = ()  # the standard's largest ions, which are drawn if the run has no peak there
+    limit: float | None = None  # the detection limit, in counts
+    candidates: Sequence[tuple[str, str]] = ()  # a library search's names and scores
+
+
+@dataclass(frozen=True)
+class PanelDetail:
+    """What a panel shows when it is opened. The browser unpacks it only then."""
+
+    findings: Sequence[DrawnFinding]
+    facts: Sequence[tuple[str, str]]
+    run: str | None = None  # the key that `Page.keep_run` gave
+    overlays: Sequence[JsonObject] = ()
+    components: Sequence[JsonObject] = ()
+    labelled: Sequence[int] = ()  # the components, in the order in which they get labels
+    largest: int | None = None  # the component that is shown first if there are no findings
 
 
 @dataclass
@@ -55,26 +83,25 @@ class Page:
     opens_on: str  # sequence, run, case or source
     marks: list[str] = field(default_factory=list)
     panels: list[Panel] = field(default_factory=list)
-    cases: list[Json] = field(default_factory=list)
-    sequence: Json | None = None
+    cases: list[JsonObject] = field(default_factory=list)
+    sequence: JsonObject | None = None
     sources: list[Table] = field(default_factory=list)
     verification: Verification | None = None
     _blocks: dict[str, str] = field(default_factory=dict)
 
     def keep_run(self, digest: str, run: Run) -> str:
-        """The key of a run, which is packed once however many panels show it."""
+        """Give the key of a run, which is packed once however many panels show it."""
         key = digest[:16]
         if f"run-{key}" not in self._blocks:
             self._blocks[f"run-{key}"] = packed_run(run)
         return key
 
-    def add(self, panel: Panel, detail: Json) -> int:
-        """`detail` is unpacked only when the panel is opened."""
-        detail["findings"] = sorted(detail["findings"], key=lambda finding: finding["result"] in _ABSENT)
-        panel.findings = [
-            {key: finding[key] for key in ("standard", "result")} for finding in detail["findings"]
-        ]
-        self._blocks[f"panel-{len(self.panels)}"] = packed_json(_legible(detail))
+    def add(self, panel: Panel, detail: PanelDetail) -> int:
+        """Add a panel, and give its place among the page's panels."""
+        findings = sorted(detail.findings, key=lambda finding: finding.result in _ABSENT)
+        panel.findings = [{"standard": finding.standard, "result": finding.result} for finding in findings]
+        unpacked = vars(detail) | {"findings": [vars(finding) for finding in findings]}
+        self._blocks[f"panel-{len(self.panels)}"] = packed_json(_legible(unpacked))
         self.panels.append(panel)
         return len(self.panels) - 1
 
@@ -101,14 +128,14 @@ class Page:
             blocks=[(name, Markup(block)) for name, block in self._blocks.items()],
         ).encode()
 
-    def _index(self) -> Json:
+    def _index(self) -> JsonObject:
         return {
             "title": self.title,
             "opens_on": self.opens_on,
             "marks": self.marks,
             "notice": NOTICE,
             "candidates_caveat": NO_CANDIDATE,
-            "verification": self.verification and _outcome(self.verification),
+            "verification": _outcome(self.verification) if self.verification else None,
             "sources": [table_json(table) for table in self.sources],
             "sequence": self.sequence,
             "panels": [asdict(panel) for panel in self.panels],
@@ -116,21 +143,21 @@ class Page:
         }
 
 
-def table_json(table: Table) -> Json:
+def table_json(table: Table) -> JsonObject:
     return asdict(table) | {"marked": sorted(table.marked)}
 
 
-def notes_json(notes: Iterable[Note]) -> list[Json]:
-    """Code and text alone. What a caution holds for the lab's own eyes may name another case."""
+def notes_json(notes: Iterable[Note]) -> list[JsonObject]:
+    """Keep only each note's code and text, because a caution's other fields may name another case."""
     return [
         {"code": code, "text": text} for code, text in dict.fromkeys((note.code, note.text) for note in notes)
     ]
 
 
-def _outcome(result: Verification) -> Json:
+def _outcome(result: Verification) -> JsonObject:
     text = (
-        f"The bundle passed verification when this page was made. Not checked: {len(result.not_checked)}; "
-        f"warnings: {len(result.warnings)}."
+        f"The bundle passed verification when this page was made, with {count(len(result.warnings), 'warning')} and "
+        f"{count(len(result.not_checked), 'point')} not checked."
         if result.ok
         else "The bundle FAILED verification, so none of its data is shown."
     )
@@ -147,7 +174,7 @@ def _allowed(source: str) -> str:
     return f"'sha256-{base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()}'"
 
 
-def _legible(value: Any) -> Any:
+def _legible(value: Json) -> Json:
     """Characters that have no shape, or that reorder the text around them, become their code points."""
     if isinstance(value, str):
         return printable(value)

@@ -2,14 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 from spectraseal.casework.account.alternatives import flagged_unknowns, unknowns_in_sequence
 from spectraseal.casework.account.case import CaseAccount
 from spectraseal.casework.account.wording import Facts
+from spectraseal.casework.cases.findings import on_hold
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.sequences.views import SequenceRun, SequenceView
 from spectraseal.methods.base import Note, Table
 from spectraseal.methods.wording import count
+from spectraseal.model import JsonObject
 from spectraseal.progress import Progress, silent
 from spectraseal.reports.viewer import evidence as from_evidence
 from spectraseal.reports.viewer.cases import (
@@ -19,17 +22,17 @@ from spectraseal.reports.viewer.cases import (
     lab_table,
     records_table,
     review_json,
-    unknowns_json,
+    unknown_json,
 )
 from spectraseal.reports.viewer.findings import surveyed
-from spectraseal.reports.viewer.page import NOT_ON_RECORD, Json, Page, Panel, notes_json
+from spectraseal.reports.viewer.page import NOT_ON_RECORD, Page, Panel, PanelDetail, notes_json
 from spectraseal.reports.viewer.runs import detail_of
 
 
 def sequence_page(
     name: str, view: SequenceView, governances: dict[str, Governance], progress: Progress = silent
 ) -> Page:
-    """`governances` has the lab as loaded with each of the view's cases. A checked folder has none."""
+    """Gather a sequence's page. `governances` has the lab as it was loaded with each of the view's cases."""
     marks = [NOT_ON_RECORD] * (view.id is None) + [SIMULATED] * any(
         case.simulated for case in view.cases.values()
     )
@@ -53,7 +56,9 @@ def sequence_page(
     page.sequence = {
         "facts": _facts(view),
         "attention": list(_attention(view)),
-        "review": view.code and review_json(view.code, f"sequence review {view.id}" if waiting else None),
+        "review": review_json(view.code, f"sequence review {view.id}" if waiting else None)
+        if view.code
+        else None,
     }
     page.sources += [lab_table(lab) for lab in list(governances.values())[:1]]
     if view.records:
@@ -88,22 +93,23 @@ def _panel(view: SequenceView, run: SequenceRun, accounts: list[CaseAccount]) ->
         acquired=from_evidence.acquired(run.acquired),
         is_sample=run.role == "sample",
         case=place,
-        cautions=notes_json(notes) + unknowns_json(unknowns_in_sequence(view, run)),
+        cautions=notes_json(notes) + list(map(unknown_json, unknowns_in_sequence(view, run))),
         conclusions=conclusions,
     )
 
 
-def _detail(page: Page, view: SequenceView, run: SequenceRun, blank: SequenceRun | None) -> Json:
+def _detail(page: Page, view: SequenceView, run: SequenceRun, blank: SequenceRun | None) -> PanelDetail:
     standards = from_evidence.nearest_in_size(run.references, run.survey)
     findings = [
         surveyed(
             finding, view.settings, from_evidence.spectrum_of(standards.get(finding.compound), view.reader)
         )
-        | {key: said[key] for key in ("result", "reason") if run.holds}
-        for finding, said in zip(
-            run.survey.findings if run.survey else (), run.to_json()["findings"], strict=False
-        )
+        for finding in (run.survey.findings if run.survey else ())
     ]
+    if run.holds:
+        findings = [
+            replace(finding, result="inconclusive", reason=on_hold(run.holds, "It")) for finding in findings
+        ]
     before = from_evidence.shown_run(blank.evidence if blank else None, view.reader, "Blank")
     facts = (("Sample name", run.sample), ("Vial", run.vial), ("Set aside", run.reason))
     return detail_of(
@@ -123,26 +129,26 @@ def _facts(view: SequenceView) -> Facts:
     facts = [
         ("Injections", ", ".join(count(number, role) for role, number in roles.items())),
         ("Instrument", view.instrument or ""),
-        ("Method", view.method or f"{view.settings.deciding.test}, with no approval"),
+        ("Method", view.method or f"the {view.settings.deciding.test} test, under no approved method"),
         ("Tune", tunes or "none recorded"),
     ]
     return [fact for fact in facts if fact[1]]
 
 
-def _attention(view: SequenceView) -> Iterator[Json]:
-    """Failures that hold samples, then the other problems, the cases' cautions, unknowns and inconclusives."""
+def _attention(view: SequenceView) -> Iterator[JsonObject]:
+    """List what needs attention: problems that put samples on hold, other problems, the cases' cautions, unknown
+    peaks, and inconclusive results, in that order.
+    """
     places = {run.file: n for n, run in enumerate(view.runs)}
     for problem in sorted(view.problems, key=lambda problem: not problem.holds):
         yield {"code": problem.code, "text": problem.text, "panel": places.get(problem.file)}
     for name, cautions in view.cautions.items():
         samples = (n for n, run in enumerate(view.runs) if run.case.lower() == name.lower())
         first = next(samples, None)
-        yield from (
-            {"code": caution.code, "text": f"Case {name}: {caution.text}", "panel": first}
-            for caution in cautions
-        )
+        for caution in cautions:
+            yield {"code": caution.code, "text": f"Case {name}: {caution.text}", "panel": first}
     for unknown in flagged_unknowns(view):
-        yield from (flag | {"panel": places[unknown.run.file]} for flag in unknowns_json([unknown.text]))
+        yield {**unknown_json(unknown.text), "panel": places[unknown.run.file]}
     for n, run in enumerate(view.runs):
         for finding in run.survey.findings if run.survey and run.role == "sample" and not run.holds else ():
             if finding.result == "inconclusive":

@@ -8,7 +8,7 @@ from pathlib import Path
 from spectraseal.casework.account.case import CaseAccount
 from spectraseal.casework.account.finding import FindingAccount
 from spectraseal.casework.account.item import ItemAccount
-from spectraseal.casework.account.limits import meanings
+from spectraseal.casework.account.limits import MATCH_ALONE, meanings
 from spectraseal.casework.account.wording import listed, when
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.documents.dossier import Dossier
@@ -21,25 +21,20 @@ from spectraseal.errors import InputError, RefusedError
 from spectraseal.ledger.pades import PdfSigner
 from spectraseal.ledger.record import now
 from spectraseal.reports import wording
-from spectraseal.reports.court.summary import Summary
+from spectraseal.reports.court.summary import FrontPage
 from spectraseal.reports.findings.compared import Compared
 from spectraseal.reports.findings.frame import Document, frame, made_at, paper_of
 from spectraseal.reports.findings.rates import rates_of
-from spectraseal.reports.findings.surveyed import Surveyed
+from spectraseal.reports.findings.surveyed import SurveyedRun
 from spectraseal.reports.pdf.typesetting import Paper, Typeset, typeset
 from spectraseal.reports.witness.preparation import questions
 
-_EXHIBIT_SIZES = (
-    (11, 240),
-    (10.5, 200),
-    (10, 160),
-    (9, 130),
-    (8, 90),
-)  # the type size and plot height to try, in points
+# The type sizes and plot heights to try for an exhibit, in points.
+_EXHIBIT_SIZES = ((11, 240), (10.5, 200), (10, 160), (9, 130), (8, 90))
 
 
 def preparation_sheet(lab: Lab, case_id: str, *, paper: Paper | None = None) -> Document:
-    """Questions to expect, with their true answers. A draft until the case's report is issued."""
+    """Print the questions to expect in court, with their answers. It is a draft until the case's report is issued."""
     dossier = _dossier(lab, case_id)
     view = frame(dossier, "Preparation for testimony", f"{dossier.document_id}-PREPARATION")
     values = {**view, "questions": questions(view["reliability"])}
@@ -49,12 +44,12 @@ def preparation_sheet(lab: Lab, case_id: str, *, paper: Paper | None = None) -> 
 def jury_exhibit(
     lab: Lab, case_id: str, analysis: str | None = None, *, paper: Paper | None = None
 ) -> Document:
-    """One page for the named comparison or survey, or for each. A draft until the case's report is issued."""
+    """Print a page for the named analysis, or for each. It is a draft until the case's report is issued."""
     dossier = _dossier(lab, case_id)
     suffix = f"-{analysis.upper()}" if analysis else ""
     view = frame(dossier, "Exhibit: two mass spectra compared", f"{dossier.document_id}-EXHIBIT{suffix}")
-    # Each exhibit: what it draws, the findings that it tells of, and for a survey what that run alone found.
-    pages: list[tuple[Surveyed | Compared, Sequence[FindingAccount], ItemAccount | None]] = [
+    # Each exhibit has what it draws, its findings, and for a whole-run analysis the account of that run alone.
+    pages: list[tuple[SurveyedRun | Compared, Sequence[FindingAccount], ItemAccount | None]] = [
         *(
             (page, page.results, ItemAccount(dossier.case, dossier.case.items[page.body.item], page.results))
             for page in view["surveys"]
@@ -62,7 +57,7 @@ def jury_exhibit(
         *((page, [page], None) for page in view["findings"]),
     ]
     chosen = [
-        (page, Summary(dossier, results), rates_of(results, dossier)[0], item)
+        (page, FrontPage(dossier, results), rates_of(results, dossier)[0], item)
         for page, results, item in pages
         if analysis is None or page.id == analysis.upper()
     ]
@@ -88,13 +83,13 @@ def jury_exhibit(
 def _meanings(results: list[FindingAccount]) -> str:
     found = [result.found for result in results]
     matched = any(finding.result == "detected" or not finding.surveyed for finding in found)
-    return " ".join((*meanings(found), *["A spectral match alone is no identification."] * matched))
+    return " ".join((*meanings(found), *[MATCH_ALONE] * matched))
 
 
 def draft_statement(
     lab: Lab, case_id: str, person: str, supplied: Qualifications, *, paper: Paper | None = None
 ) -> Document:
-    """The disclosure statement for its expert to read before signing. Nothing is recorded."""
+    """Print the disclosure statement for its expert to read before signing. Nothing is recorded."""
     return _statement(_reported(lab, case_id), person, supplied, paper, signed=None)
 
 
@@ -183,7 +178,7 @@ def _opinions(account: CaseAccount, person: str) -> list[str]:
 
 
 def _dossier(lab: Lab, case_id: str) -> Dossier:
-    """That of the report in force, with what the lab has learnt since, such as of a compromised key."""
+    """The dossier of the report in force, with what the lab has learnt since, such as that a key was compromised."""
     current = Dossier.current(lab, case_id)
     if not current.case.results():
         raise RefusedError(

@@ -18,7 +18,7 @@ _FORM = (
 
 
 def read_qualifications(path: str | Path, encoding: str | None = None) -> tuple[Qualifications, list[str]]:
-    """The file's lists, and any warning about its encoding. An empty list has to be stated, as "none"."""
+    """Read the file's lists, and give any warning about its encoding. An empty list must be stated as "none"."""
     file = RawFile(str(path), read_bytes(Path(path)))
     warnings: list[str] = []
     sections: dict[str, list[str]] = {}
