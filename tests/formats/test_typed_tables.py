@@ -174,7 +174,7 @@ def test_other_layouts_of_counts(text):
         ("Total,9999\n41,3\nforty-two,4", "line 3"),
         ("Total,9999\n4l,3\n43,4", "line 2"),
         ("Total,9999\nm/z,Count\n41,3\n#43,4", "line 4"),
-        ("", "no rows"),
+        ("", "is empty"),
         ("Total,9999\n41,67%\n43,69%", "line 2: the count"),
         *(
             (f"{heading}\n41;67\n43;69\nTotal;9999", "never taken as counts")

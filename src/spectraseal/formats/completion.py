@@ -1,7 +1,7 @@
 """The last step of reading, which is the same for every format.
 
-A reader takes the fields that its format defines, and keeps the others as text. This step fills the gaps from
-those others. It never replaces a value that the reader found.
+A reader interprets the fields that its format defines, and keeps the other fields as text. This step uses that text
+to fill in what the reader left unknown. It never replaces a value that the reader found.
 """
 
 import re
@@ -16,15 +16,19 @@ from spectraseal.chromatography.run import saturation_warning
 from spectraseal.formats.document import Document
 from spectraseal.formats.scans.assembly import SATURATED, LazySpectra, at_ceiling, offsets_of
 from spectraseal.formats.text import fit_field
-from spectraseal.formats.text.header import NEGATIVE, TANDEM, UNCLEAR_DATE, Header
+from spectraseal.formats.text.decoding import quoted
+from spectraseal.formats.text.header import NEGATIVE, NOTHING, TANDEM, Header, role_of
 from spectraseal.formats.text.spellings import translation_of
 from spectraseal.spectra.acquisition import Acquisition
 from spectraseal.spectra.spectrum import Floats, Spectrum
 
 # Libraries scale a spectrum's largest peak to 100, 999, 1000 or 9999. These values show scaling too: a program that
 # rounds down leaves 998 or 9998, and some use larger scales.
+_USUAL_BASES = (100, 999, 1000, 9999)
 _SCALED_BASES = (998, 9998, 99999, 999999)
+# These two are the project's own choices.
 _SAME_BASE = 10  # if this many spectra have largest peaks of one height, they have been scaled
+_SPECTRA_AT_ONCE = 20_000  # bounds the memory that a large library needs
 _NO_PEAKS = np.empty(0)
 
 
@@ -32,14 +36,14 @@ def complete(document: Document) -> Document:
     if document.run is not None or isinstance(document.spectra, LazySpectra):
         return _with_run_fields(document)
     spectra = [
-        _with_fields(spectrum) if _says_more(tuple(spectrum.fields)) else spectrum
+        _with_fields(spectrum) if _has_fields_to_interpret(tuple(spectrum.fields)) else spectrum
         for spectrum in document.spectra
     ]
     return replace(document, spectra=_judged_by_base_peak(spectra), runs=_runs(spectra))
 
 
 @lru_cache(maxsize=1024)
-def _says_more(keys: tuple[str, ...]) -> bool:
+def _has_fields_to_interpret(keys: tuple[str, ...]) -> bool:
     return any(key in (SATURATED, fit_field.KEY) or translation_of(key) for key in keys)
 
 
@@ -58,7 +62,7 @@ def _with_fields(spectrum: Spectrum) -> Spectrum:
     kept = {key: text for key, text in spectrum.fields.items() if "$" not in key or key not in understood}
     saturated = [float(mz) for mz in re.findall(r"[0-9]{1,6}(?:\.[0-9]+)?", kept.pop(SATURATED, ""))]
     fit, doubts = fit_field.parse(kept.pop(fit_field.KEY, ""), spectrum)
-    warnings = _date_warnings(spectrum.warnings, stated, acquisition)
+    warnings = (*spectrum.warnings, *_date_warnings(stated, acquisition))
     return replace(
         spectrum,
         name=spectrum.name or stated.name,
@@ -72,7 +76,7 @@ def _with_fields(spectrum: Spectrum) -> Spectrum:
 
 
 def _with_run_fields(document: Document) -> Document:
-    if not _says_more(tuple(document.fields)):
+    if not _has_fields_to_interpret(tuple(document.fields)):
         return document
     stated, run, scans = _stated(document.fields)[0], document.run, document.spectra
     seen = (
@@ -89,18 +93,26 @@ def _with_run_fields(document: Document) -> Document:
         document,
         spectra=LazySpectra(len(scans), scan),
         run=None if run is None else replace(run, acquisition=acquisition),
-        warnings=_date_warnings(document.warnings, stated, acquisition),
+        warnings=tuple(dict.fromkeys((*document.warnings, *_date_warnings(stated, acquisition)))),
     )
 
 
-def _date_warnings(warnings: Sequence[str], stated: Spectrum, acquisition: Acquisition) -> tuple[str, ...]:
+def _date_warnings(stated: Spectrum, acquisition: Acquisition) -> list[str]:
+    """A date that is still among the text fields could not be interpreted."""
     if acquisition.acquired:
-        return tuple(text for text in warnings if UNCLEAR_DATE not in text)
-    return tuple(dict.fromkeys((*warnings, *stated.warnings)))
+        return []
+    return [
+        f"The date {quoted(written)} is not plain enough to use, so the day of measurement is unknown. "
+        "Year-month-day, as in 2026-03-04, is always understood."
+        for key, lines in stated.fields.items()
+        if role_of(key) == "acquired"
+        for written in lines.split("\n")
+        if written.lower() not in NOTHING
+    ]
 
 
 def _filled(known: Acquisition, stated: Acquisition, mz: Floats) -> Acquisition:
-    """A scan range is taken only if the ions lie within it."""
+    """`known`, with its gaps filled from `stated`. A stated scan range is taken only if the ions lie within it."""
     gaps = [field.name for field in fields_of(known) if getattr(known, field.name) is None]
     found = replace(known, **{name: getattr(stated, name) for name in gaps})
     if found.scan_range and not known.scan_range:
@@ -113,15 +125,15 @@ def _filled(known: Acquisition, stated: Acquisition, mz: Floats) -> Acquisition:
 
 
 def _judged_by_base_peak(spectra: list[Spectrum]) -> list[Spectrum]:
-    """Mark the spectra whose base peak shows them to be scaled, or clipped."""
+    """Mark the spectra whose largest peak shows that they were scaled, or that the detector was saturated."""
     filled = [
         at for at, spectrum in enumerate(spectra) if spectrum.relative is not True and spectrum.abundance.size
     ]
-    for start in range(0, len(filled), 20_000):
-        part = filled[start : start + 20_000]
+    for start in range(0, len(filled), _SPECTRA_AT_ONCE):
+        part = filled[start : start + _SPECTRA_AT_ONCE]
         lists = [spectra[at].abundance for at in part]
         bases = np.maximum.reduceat(np.concatenate(lists), offsets_of(list(map(len, lists)))[:-1])
-        alike = len(bases) >= _SAME_BASE and bases.min() == bases.max() not in (100, 999, 1000, 9999)
+        alike = len(bases) >= _SAME_BASE and bases.min() == bases.max() not in _USUAL_BASES
         for position in np.flatnonzero(np.isin(bases, _SCALED_BASES) | at_ceiling(bases) | alike).tolist():
             spectrum = spectra[part[position]]
             if at_ceiling(bases[position]):

@@ -29,7 +29,7 @@ NO_OPTIONS = ReadOptions()
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Document:
-    """All that one file holds. For a run, `spectra` is a lazy sequence of its scans."""
+    """All that one file holds. For a run, `spectra` gives its scans, each made only when it is asked for."""
 
     format: str
     spectra: Sequence[Spectrum]
@@ -37,4 +37,4 @@ class Document:
     warnings: tuple[str, ...] = ()
     fields: Mapping[str, str] = field(default_factory=dict)  # the other fields of a run's header, as text
     runs: tuple[str, ...] = ()  # the runs that its separate spectra were taken from, where they name one
-    utc_offset: str | None = None  # that was added to the run's time, since the file gives none
+    utc_offset: str | None = None  # the offset that was added to the run's time, if the file gives none

@@ -1,4 +1,7 @@
-"""The most that a reader accepts. Each limit is far above real files, and is checked before the work."""
+"""The most that a reader accepts, so that a damaged file cannot use up the memory or run for hours.
+
+Each limit is the project's own choice, and is far above any real file. It is checked before the work is done.
+"""
 
 from spectraseal.errors import InputError
 
@@ -17,6 +20,12 @@ MAX_TITLE_LINES = 100_000  # between two tables
 MAX_TABLE_COLUMNS = 5_000
 MAX_TABLE_CELLS = 10_000_000
 MAX_WORKBOOK_PARTS = 2_000
+MAX_FIELDS = 1_000  # fields or lines of text that belong to a whole file, and not to one spectrum
+
+# Longer text is not refused. It is just not searched for a heading or a label, which bounds the work of the patterns.
+LONGEST_LABEL = 200
+# A line of more characters than this has its size checked before it is split. Shorter lines skip the check, for speed.
+LONG_LINE = 10_000
 
 
 def require_within(count: int, limit: int, what: str, place: str) -> None:

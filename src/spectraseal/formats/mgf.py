@@ -24,7 +24,7 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
     where = f"{files[0].name}, line"
     spectra: list[Spectrum] = []
     warnings: list[str] = []
-    shared: dict[str, str] = {}  # fields outside any block hold for every block after them
+    shared: dict[str, str] = {}  # a field outside any block applies to every block after it
     block: list[tuple[int, str]] = []
     has_comments = False
     for number, line in numbered_lines(files[0], options, warnings):
@@ -44,10 +44,14 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
             limits.require_within(len(block), limits.MAX_PEAKS, "peaks in one spectrum", f"{where} {number}")
         elif match := _FIELD.fullmatch(line):
             shared[match[1].strip()] = match[2].strip()
-            limits.require_within(len(shared), 1000, "fields outside any spectrum", files[0].name)
+            limits.require_within(
+                len(shared), limits.MAX_FIELDS, "fields outside any spectrum", files[0].name
+            )
         elif not spectra and line[0].isalpha() and mark != "END IONS":
             warnings.append(f"The text above the first spectrum, {quoted(line)}, was not read.")
-            limits.require_within(len(warnings), 1000, "lines above the first spectrum", files[0].name)
+            limits.require_within(
+                len(warnings), limits.MAX_FIELDS, "lines above the first spectrum", files[0].name
+            )
         else:
             raise InputError(
                 f"{where} {number}: {quoted(line)} is outside BEGIN IONS and END IONS. "
@@ -89,7 +93,7 @@ def _spectrum(
     if precursor and given.get("MSLEVEL") != "1" and not header.values.keys() & {"ionisation", "source_hint"}:
         header.default(ionisation=TANDEM)
         header.warnings.append(
-            "It has a precursor ion (PEPMASS), so it is taken as MS/MS. "
+            "The spectrum has a precursor ion (PEPMASS), so it is taken as MS/MS. "
             "If it is a full EI spectrum, add the line IONIZATION=EI."
         )
     peaks = read_peaks(mz, abundance, options, where)

@@ -1,4 +1,4 @@
-"""Tell a file's format from its content, and hand it to that format's reader."""
+"""Recognise a file's format from its content, and hand the file to that format's reader."""
 
 import importlib
 import re
@@ -6,16 +6,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from spectraseal.errors import InputError
-from spectraseal.formats import limits
-from spectraseal.formats import unreadable as closed
+from spectraseal.formats import limits, unreadable
 from spectraseal.formats.completion import complete
 from spectraseal.formats.document import NO_OPTIONS, Document, RawFile, ReadOptions
-from spectraseal.formats.text.decoding import preview, quoted, without_end_marks
+from spectraseal.formats.text.decoding import OPENING_BYTES, preview, quoted, without_end_marks
 
 Reader = Callable[[Sequence[RawFile], ReadOptions], Document]
 
 # Modules with `recognises` and `read`, the most distinctive first. Each is imported only when its turn comes.
-_SIGNED = (
+_WITH_SIGNATURE = (
     "agilent.chemstation",
     "agilent.masshunter",
     "andi.library",
@@ -47,7 +46,7 @@ def read_document(files: Sequence[RawFile], options: ReadOptions = NO_OPTIONS) -
 
 
 def with_utc_offset(document: Document, offset: str) -> Document:
-    """A run whose file gives the hour of its start, but no offset, gets this one."""
+    """Add a UTC offset to a run whose file gives the time of its start without one."""
     if not re.fullmatch(r"[-+](?:0[0-9]|1[0-4]):[0-5][0-9]", offset):
         raise InputError(f"The UTC offset {quoted(offset)} is not understood. Write it as +02:00.")
     run = document.run
@@ -65,11 +64,11 @@ def _read_by_format(files: Sequence[RawFile], options: ReadOptions) -> Document:
         raise InputError("There is no file to read.")
     file = files[0]
     limits.require_within(len(file.data), limits.MAX_FILE_BYTES, "bytes", file.name)
-    if len(file.data) < 4096 and not preview(file.data).strip():
+    if len(file.data) < OPENING_BYTES and not preview(file.data).strip():
         raise InputError(f"{file.name}: is empty. Export or copy it again.")
-    reader = _reader(_SIGNED, file)
+    reader = _reader(_WITH_SIGNATURE, file)
     if reader is None:
-        closed.refuse_unless_text(file)
+        unreadable.refuse_unless_text(file)
         reader = _reader(_TEXT, file)
     document = reader(files, options) if reader else None
     if document is None or (

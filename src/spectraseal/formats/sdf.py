@@ -75,7 +75,7 @@ def _spectrum(record: _Lines, start: int, options: ReadOptions, where: str) -> S
     mz, abundance, listed = any_peaks(peaks, header.count, options, where, header.warnings)
     if header.count not in (None, listed):
         raise InputError(
-            f"{where} {start}: the record {quoted(header.values.get('name', ''))} lists {listed} peaks where it "
+            f"{where} {start}: the record {quoted(header.values.get('name') or '')} lists {listed} peaks where it "
             f"declares {header.count}. Correct it, or export the library again."
         )
     return header.spectrum(mz, abundance)

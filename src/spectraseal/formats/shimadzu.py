@@ -7,9 +7,9 @@ from spectraseal.errors import InputError
 from spectraseal.formats import limits
 from spectraseal.formats.document import Document, RawFile, ReadOptions
 from spectraseal.formats.tables.columns import chromatogram_only, kind_of
-from spectraseal.formats.tables.grid import Row, split_rows
+from spectraseal.formats.tables.grid import CellRow, split_rows
 from spectraseal.formats.tables.titles import base_name, middle
-from spectraseal.formats.text.decoding import decode, preview, quoted
+from spectraseal.formats.text.decoding import decode, first_few, preview, quoted
 from spectraseal.formats.text.header import Header
 from spectraseal.formats.text.numbers import read_peaks
 from spectraseal.spectra.spectrum import Spectrum, extraction_label
@@ -70,11 +70,11 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
     if not spectra:
         raise chromatogram_only(name, f"this Shimadzu export has no {_SPECTRUM} section")
     if skipped:
-        warnings += (f"Only the spectra were read, and not {', '.join(list(skipped)[:8])}.",)
+        warnings += (f"Only the spectra were read, and not {first_few(list(skipped))}.",)
     return Document("shimadzu", spectra, warnings=warnings)
 
 
-def _sections(rows: list[Row], name: str) -> Iterator[tuple[str, list[Row]]]:
+def _sections(rows: list[CellRow], name: str) -> Iterator[tuple[str, list[CellRow]]]:
     if rows and re.fullmatch(r"\[[^\]]*", rows[-1].text):
         raise InputError(f"{name}, line {rows[-1].line}: the file is cut short here. Export it again.")
     starts = [at for at, row in enumerate(rows) if _SECTION.fullmatch(str(row.cells[0]))]
@@ -82,12 +82,12 @@ def _sections(rows: list[Row], name: str) -> Iterator[tuple[str, list[Row]]]:
         yield str(rows[start].cells[0]), rows[start:end]
 
 
-def _pair(row: Row) -> tuple[str, str]:
+def _pair(row: CellRow) -> tuple[str, str]:
     key = str(row.cells[0])
     return " ".join(key.split()), row.text[len(key) + 1 :].strip()
 
 
-def _spectrum(rows: list[Row], header: Header, options: ReadOptions, where: str) -> Spectrum:
+def _spectrum(rows: list[CellRow], header: Header, options: ReadOptions, where: str) -> Spectrum:
     top = next((at for at, row in enumerate(rows) if kind_of(row.cells[0]) == "mz"), len(rows) - 1)
     given = dict(map(_pair, rows[1:top]))
     header.add(given.items())

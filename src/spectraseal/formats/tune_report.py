@@ -13,6 +13,8 @@ from spectraseal.formats.document import RawFile
 from spectraseal.formats.text.dates import any_date
 from spectraseal.formats.text.decoding import preview
 
+# These limits are the project's own choices.
+_BINARY_ONE_IN = 50  # a file is not text if more than one character in this many is a control character
 _MOST_PAGES = 20
 _MOST_CHARACTERS = 200_000
 _LONGEST_LINE = 300
@@ -39,7 +41,7 @@ _FAILURE = re.compile(
     r"(?i)\b(?:fail(?:ed|s|ures?)?|not passed|did not pass|out of (?:range|limits?|spec\w*|tolerance)|"
     r"nicht bestanden|fehlgeschlagen|[ée]chec|[ée]chou[ée]e?|non conforme|fallid[oa])\b"
 )
-# Headings, counts of none, and the criteria that a report prints, which use those words of a tune that passed.
+# A tune that passed may use those words too: in a heading, in "0 failures", or in a statement of the criteria.
 _NO_FAILURE = re.compile(
     r"(?i)\bpass(?:ed)? ?(?:/|or|\|) ?fail(?:ed)?\b|\bfail(?:ed)? ?(?:/|or) ?pass(?:ed)?\b|"
     r"(?:\bno|\bnone|\bnot|\bwithout|(?:^|[,;(] ?)0) (?:\w+ ){0,2}?(?:fail\w*|out of \w+)|"
@@ -53,9 +55,7 @@ _NO_FAILURE = re.compile(
 class TuneReport:
     has_text: bool
     dates: tuple[str, ...] = ()  # in ISO 8601: each that could be the tune's. 3/4/2026 gives two
-    names_its_date: bool = (
-        False  # the report says that this is when the tune was made, and not when it was printed
-    )
+    names_its_date: bool = False  # the report calls it the date of the tune, so it is not the day of printing
     failure: str = ""  # the first line that reports one
 
 
@@ -91,7 +91,7 @@ def _text(file: RawFile) -> str:
         text = file.data[:_MOST_CHARACTERS].decode("cp1252", "replace")
     # A fixed-width export pads its lines with NUL. A picture or a workbook has other control characters too.
     controls = len(re.findall("[\x01-\x08\x0e-\x19]", text))
-    return "" if 50 * controls > len(text) else text.replace("\0", " ")
+    return "" if _BINARY_ONE_IN * controls > len(text) else text.replace("\0", " ")
 
 
 def _pdf_text(data: bytes) -> str:

@@ -1,4 +1,4 @@
-"""Files that cannot be read, told by their first bytes, each with the export to use in its place."""
+"""Recognise files that cannot be read, by their first bytes, and say how to export each in a form that can be."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -93,6 +93,8 @@ _STREAMS = (
     ),
 )
 _EXPORT = f"Export the run from the data system as {_ANDI} or mzML, or the spectra as MSP or CSV."
+# A file is not text if its first bytes have more than one control character in this many. The project's own choice.
+_START_BYTES, _BINARY_ONE_IN = 2048, 50
 
 
 def refuse_unless_text(file: RawFile) -> None:
@@ -101,10 +103,10 @@ def refuse_unless_text(file: RawFile) -> None:
     if file.data.startswith(_COMPOUND_FILE):
         streams = (text for name, text in _STREAMS if f"{name}\0".encode("utf-16-le") in file.data)
         what = next(streams, f"in a closed vendor format, such as Shimadzu .qgd or Sciex .wiff. {_EXPORT}")
-    start = preview(file.data, 2048)
+    start = preview(file.data, _START_BYTES)
     if (
         what is None
-        and sum(letter < " " and letter not in "\t\n\f\x1a" for letter in start) > len(start) / 50
+        and sum(letter < " " and letter not in "\t\n\f\x1a" for letter in start) > len(start) / _BINARY_ONE_IN
     ):
         what = _by_ending([file.name]) or f"in a closed or unknown binary format. {_EXPORT}"
     if what is None and re.search(r"<ACAML\b", start):
@@ -118,9 +120,9 @@ def refuse_unless_text(file: RawFile) -> None:
 
 
 def refuse_unless_table(file: RawFile) -> None:
-    """Stop at a file that is no typed table, since it is not text."""
+    """Refuse a file that cannot be a typed table, because it is not text."""
     is_marked = file.data.startswith((_COMPOUND_FILE, *(start for start, _ in _SIGNATURES)))
-    if is_marked or "\0" in preview(file.data, 2048):
+    if is_marked or "\0" in preview(file.data, _START_BYTES):
         what = "an old Excel workbook (.xls), or another file that is " * is_marked
         raise InputError(f"{file.name}: is {what}not text. Save the table as .xlsx or CSV.")
 

@@ -21,7 +21,7 @@ _RUN_KEYS = {
 
 
 def recognises(data: bytes) -> bool:
-    return preview(data, 200).lstrip().startswith(("RunHeaderInfo", "ScanHeader #"))
+    return preview(data, limits.LONGEST_LABEL).lstrip().startswith(("RunHeaderInfo", "ScanHeader #"))
 
 
 def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
@@ -46,7 +46,7 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
         scans.add(_scan(lines, about.copy(), options, name), f"{name}, line {lines[0][0]}")
     if not lines or expected not in (None, len(scans.spectra)):
         raise damaged(name, f"it has {len(scans.spectra):,} scans, where it declares {expected or 'some'}")
-    return scans.document("xcalibur-run", [*warnings, *about.warnings])
+    return scans.document("xcalibur-run", warnings)
 
 
 def _scan(lines: list[tuple[int, str]], header: Header, options: ReadOptions, name: str) -> Spectrum:
@@ -78,7 +78,6 @@ def _scan(lines: list[tuple[int, str]], header: Header, options: ReadOptions, na
     source = re.search(r"IonizationMode ([^,\n]*)", text)
     is_sim = re.search(r"\b(SIM|SRM|CRM) Scan Type", text)
     scan = re.search(r"[0-9]{1,9}", lines[0][1])
-    header.warnings.clear()  # warnings about the run are given once, not for each scan
     header.keep(SATURATED, " ".join(saturated))
     header.keep("Polarity", "negative" * ("Polarity negative" in text))
     header.default(
@@ -86,7 +85,7 @@ def _scan(lines: list[tuple[int, str]], header: Header, options: ReadOptions, na
         retention_time=stated("start_time"),
         scan_range=None if is_sim else stated_range(stated("start_mass"), stated("end_mass")),
         ionisation=ionisation_in(source[1]) if source else None,
-        level_hint=re.search(r"\bMS[2-9] Scan", text),
+        level_hint="tandem" if re.search(r"\bMS[2-9] Scan", text) else None,
         mode="sim" if is_sim else "profile" if "Profile Data" in text else "scan",
         extraction=extraction_label(averaged=False, subtracted=False),
         relative=False,

@@ -55,7 +55,7 @@ def test_a_comma_that_could_part_thousands_is_not_taken_for_a_point():
     ("text", "words"),
     [
         ("file,role,case,received\na,sample,K-1,3/4/2026", "could be two"),
-        ("file,role,case,units\na,sample,K-1,1.200", "no count of units"),
+        ("file,role,case,units\na,sample,K-1,1.200", "not a count of units"),
         ("file,role,compound\na,standard,Heroin; Codeine", "one time for each compound"),
         ("file,role,case,reason\na,sample,K-1,Poor peak", "its role is sample"),
     ],

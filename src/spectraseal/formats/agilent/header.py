@@ -1,4 +1,7 @@
-"""What a ChemStation MS header, and the files beside it in a .D folder, say about the run."""
+"""What Agilent's data.ms file, and the other files of its .D folder, say about how a run was made.
+
+The positions and lengths of the header's fields were found in real files, since Agilent does not publish them.
+"""
 
 import re
 from collections.abc import Sequence
@@ -10,6 +13,7 @@ from spectraseal.formats.document import RawFile, ReadOptions
 from spectraseal.formats.scans.assembly import stated_range
 from spectraseal.formats.tables.titles import base_name
 from spectraseal.formats.text import decoding as text
+from spectraseal.formats.text.dates import full_year
 from spectraseal.formats.text.xml_stream import small_document
 from spectraseal.spectra.acquisition import Acquisition
 
@@ -18,35 +22,54 @@ _DATE = re.compile(
     r"(\d{1,2})[ -]+([a-z]{3})[ -]+(\d{1,4}),? +(\d{1,2}):(\d\d)(?::(\d\d))? *([ap]m)? *([-+]\d{4})?", re.A
 )
 _NUMBER = r"(\d{1,6}(?:[.,]\d{1,9})?)"
-_COMPANION_BYTES = 1 << 20
+_COMPANION_BYTES = 1 << 20  # a larger file of the folder is data, and not a description of the run
+
+# The byte at which each text of the header starts, and the most characters that it can have.
+_FILE_TYPE, _SAMPLE, _OPERATOR, _STARTED = (0x04, 19), (0x18, 61), (0x94, 29), (0xB2, 29)
+_INSTRUMENT, _METHOD, _SIGNAL = (0xD0, 9), (0xE4, 19), (0x140, 80)
+# The bytes at which two 16-bit numbers start, and three UTF-16 texts that only newer headers have.
+_SEQUENCE_LINE, _VIAL = 0xFC, 0xFE
+_WIDE_INSTRUMENT, _WIDE_METHOD, _WIDE_TUNE_FILE = 0x1C0, 0x466, 0x862
+_WIDE_BYTES = 168
+
+# Every time zone is a whole number of quarter hours from UTC, and at most 14 hours.
+_ZONE_STEP, _FURTHEST_ZONE = timedelta(minutes=15), timedelta(hours=14)
+# How far two files of a folder may disagree on when the run began. The project's own choice.
+_CLOCK_SLACK = timedelta(minutes=2)
+_EMPTY_COMPANION = (
+    "One of the files that describe this run is empty, so details such as its scan range, tune or sample type may "
+    "be missing. Copy the whole .D folder again."
+)
 
 
 def describe(
     files: Sequence[RawFile], first_scan: int, options: ReadOptions, *, sim: bool
 ) -> tuple[Acquisition, list[str]]:
-    """The acquisition, and warnings. `first_scan` is the byte at which the header ends."""
+    """How the run was made, and warnings. `first_scan` is the byte at which the header ends."""
     header = files[0].data[:first_scan]
-    liquid = _short(header, 0x04, 19).startswith("MSD Spectral")
+    is_liquid_chromatography = _short(header, *_FILE_TYPE).startswith("MSD Spectral")
     acquisition = Acquisition(
-        sample=_short(header, 0x18, 61, options) or None,
-        operator=_short(header, 0x94, 29, options) or None,
-        acquired=_date(_short(header, 0xB2, 29)),
-        instrument=_whole(_short(header, 0xD0, 9, options), header, 0x1C0),
-        method=_whole(_short(header, 0xE4, 19, options), header, 0x466),
-        ionisation="API (LC-MS)" if liquid else _ionisation(_wide(header, 0x862)),
+        sample=_short(header, *_SAMPLE, options) or None,
+        operator=_short(header, *_OPERATOR, options) or None,
+        acquired=_date(_short(header, *_STARTED)),
+        instrument=_whole(_short(header, *_INSTRUMENT, options), header, _WIDE_INSTRUMENT),
+        method=_whole(_short(header, *_METHOD, options), header, _WIDE_METHOD),
+        ionisation="API (LC-MS)" if is_liquid_chromatography else _ionisation(_wide(header, _WIDE_TUNE_FILE)),
         mode="sim" if sim else "scan",
-        position=_counted(header, 0xFC),
-        vial=str(_counted(header, 0xFE) or "") or None,
-        tune_file=_wide(header, 0x862) or None,
+        position=_counted(header, _SEQUENCE_LINE),
+        vial=str(_counted(header, _VIAL) or "") or None,
+        tune_file=_wide(header, _WIDE_TUNE_FILE) or None,
     )
-    if liquid and (found := re.search(rf"Range={_NUMBER}-{_NUMBER}", _short(header, 0x140, 80))):
+    if is_liquid_chromatography and (
+        found := re.search(rf"Range={_NUMBER}-{_NUMBER}", _short(header, *_SIGNAL))
+    ):
         acquisition = replace(acquisition, scan_range=stated_range(*map(_number, found.groups())))
     acquisition, warnings = _with_companions(acquisition, files[1:])
     return replace(acquisition, scan_range=None) if sim else acquisition, warnings
 
 
 def describe_masshunter(companions: Sequence[RawFile]) -> tuple[Acquisition, list[str]]:
-    """A MassHunter run has no header, so the files beside it say all."""
+    """A MassHunter run has no header, so everything comes from the other files of its folder."""
     acquisition = Acquisition()
     for content in _texts(companions):
         if "<SampleInfo>" in content and (root := small_document(content)) is not None:
@@ -75,14 +98,16 @@ def _with_companions(
 ) -> tuple[Acquisition, list[str]]:
     warnings: list[str] = []
     for content in _texts(companions):
-        if "<SequenceTableDataSet" in content:
-            acquisition = _with_sequence_line(acquisition, content)
+        if not content.strip("\0 \t\n"):
+            warnings.append(_EMPTY_COMPANION)
+        elif "<SequenceTableDataSet" in content:
+            acquisition = _with_sequence_line(acquisition, content, warnings)
         elif "<SampleInfo" in content:
             acquisition = _with_sample_info(acquisition, content, warnings)
         elif re.search(r"(?im)^\[(?:POSTRUN|PRERUN|Sequence)\]", content):
             acquisition = _with_post_run(acquisition, content)
         elif not content.lstrip().startswith("<"):
-            acquisition = _with_method(acquisition, content)
+            acquisition = _with_method(acquisition, content.replace("\u00a0", " "))
     return acquisition, warnings
 
 
@@ -96,17 +121,17 @@ def _short(header: bytes, at: int, most: int, options: ReadOptions | None = None
 
 
 def _counted(header: bytes, at: int) -> int | None:
-    """A number from 1. Software that does not know it writes 0 or -1."""
+    """A number that counts from 1. Software that does not know the number writes 0 or -1."""
     number = int.from_bytes(header[at : at + 2], signed=True)
     return number if number > 0 else None
 
 
 def _wide(header: bytes, at: int) -> str:
-    return header[at : at + 168].decode("utf-16-le", "replace").split("\0")[0].strip()
+    return header[at : at + _WIDE_BYTES].decode("utf-16-le", "replace").split("\0")[0].strip()
 
 
 def _whole(short: str, header: bytes, at: int) -> str | None:
-    """Newer headers repeat in full the names that the old fields cut short."""
+    """A name in full. Newer headers repeat, as UTF-16, the names that the old fields cut short."""
     wide = _wide(header, at)
     return (wide if short and wide.startswith(short) else short) or None
 
@@ -116,13 +141,18 @@ def _date(written: str) -> str | None:
     if not found or found[2] not in _MONTHS:
         return None
     day, month, year, hour, minute, second, half, offset = found.groups()
-    # Old software counts years from 1900, so 2004 is "104".
-    years = int(year) + (0 if int(year) > 999 else 2000 if int(year) < 70 else 1900)
     hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
     try:
         zone = datetime.strptime(offset, "%z").tzinfo if offset else None
         moment = datetime(
-            years, _MONTHS.index(month) + 1, int(day), hours, int(minute), int(second or 0), 0, zone
+            full_year(int(year)),
+            _MONTHS.index(month) + 1,
+            int(day),
+            hours,
+            int(minute),
+            int(second or 0),
+            0,
+            zone,
         )
     except ValueError:
         return None
@@ -130,7 +160,7 @@ def _date(written: str) -> str | None:
 
 
 def _ionisation(tune_file: str) -> str | None:
-    """The standard tune files are named for their source."""
+    """Agilent names its standard tune files for the ion source that they are used with."""
     name = tune_file.lower().rsplit("\\", 1)[-1]
     if re.search(r"(?<![a-z])[pn]ci", name):
         return "CI"
@@ -142,7 +172,7 @@ def _number(written: str) -> float:
 
 
 def _with_method(acquisition: Acquisition, report: str) -> Acquisition:
-    """From acqmeth.txt. With several scan segments, the range is what all of them covered."""
+    """Add what acqmeth.txt says. If the scan range changes during the run, keep the part that was always scanned."""
 
     def values(label: str) -> list[float]:
         return [_number(value) for value in re.findall(rf"(?im)^{label}[ \t]*+:[ \t]*+{_NUMBER}", report)]
@@ -156,7 +186,7 @@ def _with_method(acquisition: Acquisition, report: str) -> Acquisition:
     acquisition = replace(
         acquisition,
         tune_file=acquisition.tune_file or (base_name(tune[1]) if tune else None) or None,
-        planned_minutes=_planned_minutes(report),
+        planned_minutes=acquisition.planned_minutes or _planned_minutes(report),
     )
     pattern = (
         rf"(?m)^[ \t]*+(?:{_NUMBER}[ \t]*+:[ \t]*+(?:ELE)?ENERGY|(?:ELE)?ENERGY[ \t]*+:[ \t]*+{_NUMBER})"
@@ -168,7 +198,10 @@ def _with_method(acquisition: Acquisition, report: str) -> Acquisition:
 
 
 def _planned_minutes(report: str) -> float | None:
-    """The GC's run time, as stated or as its oven program adds up. None if the detector is turned off early."""
+    """The planned length of the run, as the report states it or as the oven's heating steps add up.
+
+    It is None if the method turns the detector off, since the scans then end before the run does.
+    """
     if any(event in report for event in ("MS Off", "MSOff", "MS OFF", "Detector Off", "Detector OFF")):
         return None
     if stated := re.search(rf"(?im)^[ \t]*+Run Time[ \t:]++{_NUMBER} min", report):
@@ -187,10 +220,15 @@ def _planned_minutes(report: str) -> float | None:
     return round(minutes, 3) or None
 
 
-def _with_sequence_line(acquisition: Acquisition, content: str) -> Acquisition:
-    """From sequence.xml, if it is this sample's. It is written before the run, so its Completed says nothing."""
-    root = small_document(content)
-    lines = [] if root is None else root.findall("{*}Sequence")
+def _with_sequence_line(acquisition: Acquisition, content: str, warnings: list[str]) -> Acquisition:
+    """Add what sequence.xml says, if it is about this sample.
+
+    The file is written before the run starts, so its field "Completed" is not used.
+    """
+    if (root := small_document(content)) is None:
+        warnings.append("The sample type in sequence.xml was not read, since that file is not valid XML.")
+        return acquisition
+    lines = root.findall("{*}Sequence")
     if len(lines) != 1:
         return acquisition
     line = {field.tag.rpartition("}")[2]: (field.text or "").strip() for field in lines[0]}
@@ -204,7 +242,7 @@ def _with_sequence_line(acquisition: Acquisition, content: str) -> Acquisition:
 
 
 def _with_post_run(acquisition: Acquisition, content: str) -> Acquisition:
-    """From PRE_POST.INI."""
+    """Add what PRE_POST.INI says."""
     values = dict(re.findall(r"(?m)^(TuneName|TuneDate|RunType|ALS_Bottle)=(.*)", content))
     return replace(
         acquisition,
@@ -216,7 +254,7 @@ def _with_post_run(acquisition: Acquisition, content: str) -> Acquisition:
 
 
 def _telling_type(*stated: str | None) -> str | None:
-    """Data systems call a run a sample unless they are told otherwise, so any other type says more."""
+    """The most informative of the stated types. Data systems write "Sample" unless they are told otherwise."""
     types = [word for word in stated if word]
     return next((word for word in types if word.lower() != "sample"), types[0] if types else None)
 
@@ -250,14 +288,14 @@ def _with_sample_info(acquisition: Acquisition, content: str, warnings: list[str
 
 
 def _exact_time(header: str | None, stated: str) -> str | None:
-    """The header has local time and the companion UTC. Together they give the offset, and so the local day."""
+    """The run's start with its UTC offset. The header gives local time and sample_info.xml gives UTC."""
     try:
         exact = datetime.fromisoformat(stated)
         if header is None or exact.tzinfo is None:
             return header or exact.isoformat(timespec="seconds")
         gap = datetime.fromisoformat(header).replace(tzinfo=UTC) - exact
-        offset = timedelta(minutes=15) * round(gap / timedelta(minutes=15))
-        if abs(offset) > timedelta(hours=14) or abs(gap - offset) > timedelta(minutes=2):
+        offset = _ZONE_STEP * round(gap / _ZONE_STEP)
+        if abs(offset) > _FURTHEST_ZONE or abs(gap - offset) > _CLOCK_SLACK:
             return header
         return exact.astimezone(timezone(offset)).isoformat(timespec="seconds")
     except (ValueError, OverflowError):

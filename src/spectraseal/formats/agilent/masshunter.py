@@ -1,14 +1,13 @@
-"""The AcqData folder of a MassHunter run: MSScan.bin lists the scans, and MSPeak.bin holds their centroids.
+"""The AcqData folder of a MassHunter run: MSScan.bin lists the scans, and MSPeak.bin holds their peaks.
 
-Numbers are little-endian. MSScan.xsd gives the fields of a scan's record, and the first record's place is at
-0x58. A scan's peaks are all its m/z and then all its abundances. The format is not published, so every scan is
+Numbers are little-endian. MSScan.xsd gives the fields of a scan's record, and the first record's place is in
+the header. A scan's peaks are all its m/z and then all its abundances. The format is not published, so every scan is
 checked against the base peak that its record states, and any other layout is refused.
 """
 
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +18,7 @@ from spectraseal.formats import limits
 from spectraseal.formats.agilent.header import describe_masshunter
 from spectraseal.formats.document import Document, RawFile, ReadOptions
 from spectraseal.formats.scans import assembly as scans
-from spectraseal.formats.text.decoding import preview
+from spectraseal.formats.text.decoding import OPENING_BYTES, preview
 from spectraseal.formats.text.header import NEGATIVE
 from spectraseal.formats.text.xml_stream import small_document
 from spectraseal.spectra.acquisition import Acquisition
@@ -37,7 +36,9 @@ _FULL_SCAN = 1
 _BASE_MZ_SLACK, _BASE_SHARE_SLACK, _BASE_COUNT_SLACK = 0.25, 0.01, 1.0
 _SOURCES = {0: None, 2: "EI", 4: "CI"}
 
-_Records = NDArray[Any]
+_FIRST_RECORD_AT = 0x58  # the byte of MSScan.bin that says where the first record is
+_Records = NDArray[np.void]
+_Field = tuple[str, object] | tuple[str, object, tuple[int]]  # a field of a record, as NumPy describes one
 
 
 def recognises(data: bytes) -> bool:
@@ -47,7 +48,7 @@ def recognises(data: bytes) -> bool:
 def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
     name = files[0].name
     peaks = next((file for file in files if file.data.startswith(_PEAK_FILE)), None)
-    schema = next((file for file in files[1:] if "<xs:schema" in preview(file.data, 4096)), None)
+    schema = next((file for file in files[1:] if "<xs:schema" in preview(file.data, OPENING_BYTES)), None)
     if peaks is None or schema is None:
         raise _not_read(
             name, "MSPeak.bin or MSScan.xsd is missing beside it, as in a run of profile data only"
@@ -74,12 +75,12 @@ def _not_read(name: str, why: str) -> InputError:
 
 
 def _records(file: RawFile, schema: RawFile) -> _Records:
-    """A record describes its scan's spectrum once, or twice if a profile was stored too."""
-    first = int.from_bytes(file.data[0x58:0x5C], "little")
+    """A record for each scan. It describes the scan's spectrum once, or twice if profile data were stored too."""
+    first = int.from_bytes(file.data[_FIRST_RECORD_AT : _FIRST_RECORD_AT + 4], "little")
     size = len(file.data) - first
     for spectra in (1, 2):
         kind = _record_type(schema, spectra)
-        if first > 0x58 and size > 0 and not size % kind.itemsize:
+        if first > _FIRST_RECORD_AT and size > 0 and not size % kind.itemsize:
             limits.require_within(size // kind.itemsize, limits.MAX_SPECTRA, "scans", file.name)
             records = np.frombuffer(file.data, kind, offset=first)
             if np.isin(records["MSLevel"], (1, 2)).all() and (records["ScanType"] > 0).all():
@@ -89,12 +90,12 @@ def _records(file: RawFile, schema: RawFile) -> _Records:
     )
 
 
-def _record_type(schema: RawFile, spectra: int) -> np.dtype[Any]:
-    root = small_document(preview(schema.data, 1 << 20))
+def _record_type(schema: RawFile, spectra: int) -> np.dtype[np.void]:
+    root = small_document(preview(schema.data, limits.MAX_TYPED_BYTES))
     types = {} if root is None else {kind.get("name"): kind for kind in root.findall("{*}complexType")}
 
-    def fields(type_name: str, depth: int = 0) -> list[tuple[Any, ...]]:
-        found: list[tuple[Any, ...]] = []
+    def fields(type_name: str, depth: int = 0) -> list[_Field]:
+        found: list[_Field] = []
         for element in types[type_name].findall("{*}sequence/{*}element")[:100]:
             name, kind = element.get("name", ""), re.sub(".*:", "", element.get("type", ""))
             inner = fields(kind, 1) if kind in types and not depth else _TYPES[kind]
@@ -102,7 +103,7 @@ def _record_type(schema: RawFile, spectra: int) -> np.dtype[Any]:
         return found
 
     try:
-        kind = np.dtype(fields("ScanRecordType"))
+        kind: np.dtype[np.void] = np.dtype(fields("ScanRecordType"))
         stored = kind["SpectrumParamValues"].base.names or ()
         if {*(kind.names or ())} >= _NEEDED and {*stored} >= {"SpectrumOffset", "ByteCount", "PointCount"}:
             return kind
@@ -131,7 +132,7 @@ def _centroids(records: _Records, peaks: RawFile, name: str) -> tuple[Floats, Fl
     raise _not_read(name, "MSPeak.bin is cut short, or its peaks are not those that the list of scans states")
 
 
-def _values(data: bytes, starts: Ints, counts: Ints, kind: np.dtype[Any]) -> Floats:
+def _values(data: bytes, starts: Ints, counts: Ints, kind: np.dtype[np.generic]) -> Floats:
     view, ends = memoryview(data), starts + counts * kind.itemsize
     joined = b"".join([view[start:end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)])
     with np.errstate(invalid="ignore"):  # a NaN is refused later, where the scan can be named

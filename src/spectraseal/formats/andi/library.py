@@ -9,7 +9,7 @@ from spectraseal.formats.document import Document, RawFile, ReadOptions
 from spectraseal.formats.scans.assembly import ScanList, damaged
 from spectraseal.formats.text.header import Header
 
-_HEADER_BYTES = 32_768
+_HEADER_BYTES = 32_768  # how far the names of the variables are searched for; the project's own choice
 _TEXTS = {
     "entry_name": "Name",
     "CAS_name": "Name",

@@ -16,11 +16,13 @@ PER_SCAN |= {"BASEPEAKINTENSITY", "FIRSTX", "LASTX", "FIRSTY", "MINX", "MAXX", "
 
 _LABEL = re.compile(r"^[ \t]*+##([^=\n]{0,200}+)=?", re.M)
 _COMMENT = re.compile(r"\$\$[^\n]*+")
+# These two limits are the project's own choices.
 _MAX_LABELS = 5000  # different labels in one block
+_LONGEST_REPEATED = 100_000  # characters that are kept of a label that is repeated
 
 
 @dataclass(frozen=True, slots=True)
-class Record:
+class LabelledValue:
     key: str  # the label in capitals, without the marks that JCAMP-DX ignores
     label: str
     raw: str  # with its comments
@@ -37,15 +39,15 @@ class Record:
 
 @dataclass(frozen=True, slots=True)
 class Part:
-    """One table, with the labels that hold for its whole block and those for it alone."""
+    """One table of peaks. `shared` has the labels of its whole block, and `own` the labels of this table alone."""
 
-    table: Record
-    shared: dict[str, Record]
-    own: dict[str, Record]
+    table: LabelledValue
+    shared: dict[str, LabelledValue]
+    own: dict[str, LabelledValue]
     is_scan: bool  # one of several tables in its block, or numbered as a scan
     is_alone: bool  # the only table in its block
 
-    def record(self, key: str) -> Record | None:
+    def record(self, key: str) -> LabelledValue | None:
         return self.own.get(key) or self.shared.get(key)
 
     def value(self, *keys: str) -> str:
@@ -56,9 +58,11 @@ class Part:
 @dataclass(slots=True)
 class _Block:
     line: int
-    shared: dict[str, Record] = field(default_factory=dict)
-    since_table: dict[str, Record] = field(default_factory=dict)
-    tables: list[tuple[Record, dict[str, Record], dict[str, Record]]] = field(default_factory=list)
+    shared: dict[str, LabelledValue] = field(default_factory=dict)
+    since_table: dict[str, LabelledValue] = field(default_factory=dict)
+    tables: list[tuple[LabelledValue, dict[str, LabelledValue], dict[str, LabelledValue]]] = field(
+        default_factory=list
+    )
     children: int = 0
 
     def value(self, key: str) -> str:
@@ -116,7 +120,7 @@ def _mixed_tables(block: _Block) -> list[str]:
     ]
 
 
-def _records(text: str, name: str) -> Iterator[Record]:
+def _records(text: str, name: str) -> Iterator[LabelledValue]:
     labels = _LABEL.finditer(text)
     found, line, counted = next(labels, None), 1, 0
     while found:
@@ -126,7 +130,7 @@ def _records(text: str, name: str) -> Iterator[Record]:
         if end - counted > limits.MAX_RECORD_CHARACTERS:
             most = limits.MAX_RECORD_CHARACTERS
             limits.require_within(end - counted, most, "characters in one record", f"{name}, line {line:,}")
-        yield Record(_key(found[1]), found[1].strip(), text[found.end() : end], line)
+        yield LabelledValue(_key(found[1]), found[1].strip(), text[found.end() : end], line)
         found = following
 
 
@@ -135,19 +139,20 @@ def _key(label: str) -> str:
     return re.sub(r"[\s\-/_.]", "", _COMMENT.sub("", label)).upper()
 
 
-def _add(block: _Block, record: Record, place: str) -> None:
+def _add(block: _Block, record: LabelledValue, place: str) -> None:
     labels = block.since_table
     if record.key in _SCAN_STARTS and record.key in labels:
         if block.value("NPOINTS") != "0":
             raise damaged(place, "a scan starts before the last one has given its peaks")
-        _add(block, Record("XYDATA", "XYDATA", "", record.line), place)
+        _add(block, LabelledValue("XYDATA", "XYDATA", "", record.line), place)
         labels = block.since_table
     if record.key not in TABLES:
-        if record.key in labels and (
-            not record.key or record.key.startswith("$")
-        ):  # a label that is repeated adds lines to its value
+        # A comment, or a program's own label, adds lines to its value when it is repeated.
+        if record.key in labels and (not record.key or record.key.startswith("$")):
             earlier = labels[record.key]
-            record = Record(record.key, record.label, f"{earlier.raw[-100_000:]}{record.raw}", earlier.line)
+            record = LabelledValue(
+                record.key, record.label, f"{earlier.raw[-_LONGEST_REPEATED:]}{record.raw}", earlier.line
+            )
         labels[record.key] = record
         limits.require_within(len(labels) + len(block.shared), _MAX_LABELS, "labels in one block", place)
         return

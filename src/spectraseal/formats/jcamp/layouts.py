@@ -1,7 +1,8 @@
-"""The two layouts of a JCAMP-DX table: pairs, `(XY..XY)`, and evenly spaced ordinates, `(X++(Y..Y))`.
+"""The two layouts of a JCAMP-DX table: pairs of m/z and abundance, `(XY..XY)`, or abundances alone, `(X++(Y..Y))`.
 
-The second may be compressed (McDonald & Wilks 1988): a letter stands for a sign and a first digit, of a value
-(SQZ), of a difference from the value before (DIF), or of the number of times that the last item occurs (DUP).
+In the second layout the m/z are evenly spaced, and the abundances may be compressed (McDonald & Wilks 1988). A letter
+then replaces a number's sign and first digit. It also says whether the number is a value (SQZ), a difference from the
+value before (DIF), or a count of how often the last item occurs (DUP).
 """
 
 import math
@@ -29,6 +30,7 @@ _NOTE_START = re.compile(r'["<A-Za-z]')
 _NOTE = re.compile(r'"[^"\n]{0,200}+"|<[^>\n]{0,200}+>')
 _BARE_NOTE = re.compile(r"(?m)^([ \t]*+[0-9.]++[ \t,]++[0-9.]++)[ \t,]++\[?[A-Za-z]\S*+[ \t]*+$")
 _SEPARATORS = str.maketrans(",;()", "    ")
+_ROUNDING = 1e-9  # what adding up differences can lose
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +50,10 @@ class Rows:
 
 
 def without_notes(rows: Rows, *, is_counted: bool) -> Rows:
-    """Without the peaks' annotations. A bare word passes for one only where a count vouches for the peaks."""
+    """Remove the notes beside the peaks.
+
+    An unquoted word counts as a note only if the file states how many peaks it has.
+    """
     if not _NOTE_START.search(rows.text):
         return rows
     text = _NOTE.sub("", rows.text)
@@ -57,7 +62,7 @@ def without_notes(rows: Rows, *, is_counted: bool) -> Rows:
 
 
 def pairs(rows: Rows, stated: int | None, width: int = 2) -> tuple[Floats, Floats]:
-    """The first two of every `width` numbers. The stated count guards against decimal commas and lost lines."""
+    """The first two of every `width` numbers. The stated number of peaks reveals decimal commas and lost lines."""
     spaced = rows.text.translate(_SEPARATORS)
     words = spaced.split()
     if len(words) % width or (stated is not None and len(words) != width * stated):
@@ -84,7 +89,10 @@ def pairs(rows: Rows, stated: int | None, width: int = 2) -> tuple[Floats, Float
 
 
 def one_pair_a_line(rows: Rows, stated: int) -> tuple[Floats, Floats] | None:
-    """Some programs head a peak list (X++(Y..Y)). Where every value has its own x, that x holds."""
+    """Some programs label a list of pairs as (X++(Y..Y)).
+
+    If each line has one m/z and one abundance, read them as pairs.
+    """
     spaced = rows.text.translate(_SEPARATORS)
     words = spaced.split()
     values = _plain_values(spaced, words) if len(words) == 2 * stated and _has_pair_lines(spaced) else None
@@ -106,7 +114,7 @@ def _plain_values(spaced: str, words: list[str]) -> Floats | None:
 
 
 def ordinates(rows: Rows, x: Floats, x_factor: float) -> Floats:
-    """One value for each of `x`. Every line's own x, and its repeat of the last value, must agree."""
+    """The abundance at each m/z of `x`. Each line's first m/z, and any repeat of the last value, is checked."""
     if not re.search(r"[@%A-DF-Za-df-s]", rows.text):
         try:
             return _ordinates(rows, x, x_factor, _PLAIN_ITEM)
@@ -133,7 +141,7 @@ def _ordinates(rows: Rows, x: Floats, x_factor: float, item: re.Pattern[str]) ->
             raise damaged(
                 place, f"the line should start at m/z {x[position]:g}, so a line is lost or repeated"
             )
-        if repeats_last and not math.isclose(row[0], values[-1], rel_tol=1e-9, abs_tol=1e-9):
+        if repeats_last and not math.isclose(row[0], values[-1], rel_tol=_ROUNDING, abs_tol=_ROUNDING):
             raise damaged(
                 place, f"its check value is {row[0]:g}, but the line before ends with {values[-1]:g}"
             )

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from spectraseal.errors import InputError
+from spectraseal.formats import limits
 from spectraseal.formats.document import Document, RawFile, ReadOptions
 from spectraseal.formats.jcamp import layouts as jcamp_numbers
 from spectraseal.formats.jcamp.blocks import PER_SCAN, Part, parts
@@ -16,7 +17,7 @@ from spectraseal.formats.scans.assembly import damaged
 from spectraseal.formats.text import decoding as text
 from spectraseal.formats.text.header import Header, iso_date, stated_ionisation
 from spectraseal.formats.text.numbers import to_number
-from spectraseal.spectra.spectrum import Floats, Spectrum, is_processed
+from spectraseal.spectra.spectrum import FIT_EXTRACTION, Floats, Spectrum, extraction_label
 
 FORMAT = "jcamp-dx"
 
@@ -31,6 +32,16 @@ _READ_HERE = (
     "SAMPLEDESCRIPTION ACQUISITIONRANGE LONGDATE"
 )
 _STRUCTURE = (PER_SCAN - {"NAME"}) | frozenset(_READ_HERE.split())
+# The values of `Spectrum.extraction` that mark a spectrum as made from several scans. Every release writes them thus.
+_PROCESSED = frozenset(
+    (
+        FIT_EXTRACTION,
+        extraction_label(averaged=False, subtracted=True),
+        *(extraction_label(averaged=True, subtracted=subtracted) for subtracted in (True, False, None)),
+    )
+)
+# Points that are closer than this, in m/z, trace the shapes of peaks. The project's own choice.
+_PROFILE_STEP = 0.75
 
 
 def recognises(data: bytes) -> bool:
@@ -76,21 +87,23 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
 
 
 def _is_plain_scan(spectrum: Spectrum, first: Spectrum) -> bool:
-    """Whether a block is one scan of a run. A library's entries have times too, but differ in name."""
+    """Whether a block could be one scan of a run. A library's entries can have times too, but their names differ."""
 
     def pattern(spectrum: Spectrum) -> str:
         return re.sub(r"[0-9.]+", "", spectrum.name)
 
     named = not {"cas", "formula", "inchikey"}.isdisjoint(spectrum.fields)
-    return not named and not is_processed(spectrum.extraction) and pattern(spectrum) == pattern(first)
+    return not named and spectrum.extraction not in _PROCESSED and pattern(spectrum) == pattern(first)
 
 
 def _layout(part: Part) -> re.Match[str] | None:
-    return _LAYOUT.match(re.sub(r"\s", "", part.table.text[:200].partition("\n")[0]).upper() or "(XY..XY)")
+    return _LAYOUT.match(
+        re.sub(r"\s", "", part.table.text[: limits.LONGEST_LABEL].partition("\n")[0]).upper() or "(XY..XY)"
+    )
 
 
 def _of_axis(part: Part, axis: int, label: str, listed: str) -> str:
-    """An axis's property: from its own label, or in NTUPLES from its place in a list."""
+    """A property of the m/z axis (0) or the abundance axis (1). It has its own label, or a place in an NTUPLES list."""
     layout = _layout(part)
     symbol = (layout[1], layout[2] or layout[3])[axis] if layout else "XY"[axis]
     return part.value(label) or _of_symbol(part, symbol, listed)
@@ -169,7 +182,7 @@ def _peaks(part: Part, name: str, gathered: scans.ScanList) -> tuple[Floats, Flo
         if (listed := jcamp_numbers.one_pair_a_line(rows, int(count))) is not None:
             return listed[0] * x_factor, listed[1] * y_factor, is_profile
         x = np.linspace(first, last, int(count))
-        finer_than_nominal = abs(last - first) < 0.75 * (count - 1)
+        finer_than_nominal = abs(last - first) < _PROFILE_STEP * (count - 1)
         return x, jcamp_numbers.ordinates(rows, x, x_factor) * y_factor, is_profile or finer_than_nominal
 
 
@@ -187,7 +200,11 @@ def _describe(part: Part) -> Spectrum:
         for line in record.value.split("\n")
     )
     source = part.record("IONIZATIONMODE")
-    energy = re.search(r"(?<![0-9.])([0-9]{1,3}(?:\.[0-9]+)?) ?eV", source.raw[:200]) if source else None
+    energy = (
+        re.search(r"(?<![0-9.])([0-9]{1,3}(?:\.[0-9]+)?) ?eV", source.raw[: limits.LONGEST_LABEL])
+        if source
+        else None
+    )
     ends = [to_number(end.strip()) for end in part.value("ACQUISITIONRANGE").split(",")]
     known = [end for end in ends if end is not None]
     units = _of_axis(part, 1, "YUNITS", "UNITS").upper()
@@ -205,8 +222,8 @@ def _describe(part: Part) -> Spectrum:
         header.keep("Acquisition range", part.value("ACQUISITIONRANGE"))
     if "acquired" not in header.values and re.search("[A-Za-z]{3}", date := part.value("LONGDATE", "DATE")):
         header.keep("Acquired", date if ":" in date else f"{date} {part.value('TIME')}")
-    if part.value("MOLFORM") and "formula" in header.values:  # JCAMP-DX writes "C 3 H 8 O 1"
-        header.values["formula"] = re.sub(r"(?<=[A-Za-z]) ?1(?![0-9])| ", "", header.values["formula"])
+    if part.value("MOLFORM") and (formula := header.values.get("formula")):  # JCAMP-DX writes "C 3 H 8 O 1"
+        header.values["formula"] = re.sub(r"(?<=[A-Za-z]) ?1(?![0-9])| ", "", formula)
     return header.spectrum(np.empty(0), np.empty(0))
 
 

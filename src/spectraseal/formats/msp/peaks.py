@@ -1,7 +1,8 @@
-"""The peak lines of an MSP, MSL or ELU record.
+"""The lines of peaks in an MSP, MSL or ELU record.
 
-Pairs may stand one or many to a line, between spaces, tabs, commas, colons, semicolons or brackets, each
-with a note after it. A comma can part two numbers or stand inside one, so both readings are tried.
+A line may have one pair of m/z and abundance or many. Spaces, tabs, commas, colons, semicolons or brackets separate
+them, and each pair may be followed by a note. A comma can separate two numbers or be inside one number, so both
+readings are tried.
 """
 
 import re
@@ -14,7 +15,7 @@ from spectraseal.errors import InputError
 from spectraseal.formats import limits
 from spectraseal.formats.document import ReadOptions
 from spectraseal.formats.text.decoding import quoted
-from spectraseal.formats.text.numbers import Cell, is_number, read_peaks, repeated_mz, to_number
+from spectraseal.formats.text.numbers import Cell, is_number, read_peaks, repeated_mz, rough_number, to_number
 from spectraseal.spectra.spectrum import Floats
 
 _NUMBER = r"[0-9]++(?>\.[0-9]*+)?+"
@@ -63,7 +64,7 @@ def any_peaks(
     """The peaks of any numbered peak lines, and how many pairs they list."""
     if lines:
         # Check the limit before any slow work. A peak takes at most four words: two numbers and a short note.
-        words = sum(len(line.split()) for _, line in lines if len(line) > 10_000)
+        words = sum(len(line.split()) for _, line in lines if len(line) > limits.LONG_LINE)
         limits.require_within(
             max(len(lines), words // 4), limits.MAX_PEAKS, "peaks in one spectrum", f"{where} {lines[0][0]}"
         )
@@ -93,7 +94,10 @@ def any_peaks(
 
 
 def _free_form(lines: list[tuple[int, str]], count: int | None) -> _Reading | None:
-    """NIST lets any marks and line ends part the numbers. The count and rising m/z then vouch for the pairs."""
+    """NIST allows any separators and line ends between the numbers.
+
+    Such a list is accepted only if it has the stated number of peaks, in rising m/z.
+    """
     cells: list[Cell] = [(number, token) for number, line in lines for token in _FREE_TOKEN.findall(line)]
     if count is None or count < 2 or len(cells) != 2 * count or any(_is_open(line) for _, line in lines):
         return None
@@ -110,11 +114,9 @@ def _is_open(line: str) -> bool:
 
 
 def _require_rising(mz: list[Cell], where: str) -> None:
-    """Several numbers a line, with no count and no marks between the pairs, may be columns of a table."""
+    """Refuse several numbers on each line unless their m/z rise, because they may be the columns of a table."""
     for (_, before), (number, value) in pairwise(mz):
-        if (to_number(value) or to_number(value, ",") or 0) < (
-            to_number(before) or to_number(before, ",") or 0
-        ):
+        if rough_number(value) < rough_number(before):
             raise InputError(
                 f"{where} {number}: read as pairs, m/z falls from {before} to {value}, so these may be "
                 'columns. Put headings such as "m/z" above a table, or a correct Num Peaks line above '
@@ -133,7 +135,7 @@ def _without_notes(lines: list[tuple[int, str]], warnings: list[str]) -> list[tu
         noted |= notes > 0
         line, nulls = _NULL.subn(" ", line)
         if nulls:
-            warnings.append(f'The word "NULL" among the peaks on line {number} was passed over.')
+            warnings.append(f'The word "NULL" among the peaks on line {number} was skipped.')
         bare.append((number, line))
     if flagged:
         warnings.append("Peaks that AMDIS flags as uncertain are included.")
@@ -149,31 +151,31 @@ def _choose_reading(
     if inner is None:
         return _pairs(lines, True, count, where)
     readings, errors = [], []
-    for comma_parts in (True, False):
+    for comma_separates in (True, False):
         try:
-            readings.append(_pairs(lines, comma_parts, count, where))
+            readings.append(_pairs(lines, comma_separates, count, where))
         except InputError as error:
-            errors.append((error, comma_parts))
+            errors.append((error, comma_separates))
     if not readings:
-        # Report the error as the line was meant. If spaces part its numbers, its commas are inside the numbers.
+        # Report the error as the line was meant. If spaces separate its numbers, its commas are inside the numbers.
         raise errors[bool(re.search(r"[0-9]\s+[0-9]", inner[1]))][0]
     readings = [reading for reading in readings if len(reading.mz) == count] or readings
     if len(readings) == 1:
         return readings[0]
     if options.decimal is None:
         raise InputError(
-            f"{where} {inner[0]}: in {quoted(inner[1])} a comma may be a decimal mark or may part m/z from "
+            f"{where} {inner[0]}: in {quoted(inner[1])} a comma may be a decimal mark or may separate m/z from "
             "abundance. Give --decimal comma for the first, or --decimal point for the second."
         )
     return readings[options.decimal == "comma"]
 
 
-def _pairs(lines: list[tuple[int, str]], comma_parts: bool, count: int | None, where: str) -> _Reading:
-    reading, find = _Reading(), _TOKEN[comma_parts].findall
+def _pairs(lines: list[tuple[int, str]], comma_separates: bool, count: int | None, where: str) -> _Reading:
+    reading, find = _Reading(), _TOKEN[comma_separates].findall
     split = [[tokens for group in _GROUP_END.split(line) if (tokens := find(group))] for _, line in lines]
     if (
         len(lines) == count
-        and not (comma_parts and any("," in line and len(line.split()) == 2 for _, line in lines))
+        and not (comma_separates and any("," in line and len(line.split()) == 2 for _, line in lines))
         and all(len(groups) == 1 and len(groups[0]) == 3 for groups in split)
         # 9 000 is one number with a space between its thousands.
         and not all(
@@ -187,7 +189,7 @@ def _pairs(lines: list[tuple[int, str]], comma_parts: bool, count: int | None, w
             groups = [groups[0] + groups[1]]
         is_open = _is_open(line)
         for tokens in groups:
-            if is_open or len(tokens) % 2 or not (comma_parts or all(map(is_number, tokens))):
+            if is_open or len(tokens) % 2 or not (comma_separates or all(map(is_number, tokens))):
                 raise InputError(
                     f"{where} {number}: {quoted(line)} is not pairs of m/z and abundance. "
                     "The file may be cut short here. Correct the line, or export the file again."

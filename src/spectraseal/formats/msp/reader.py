@@ -1,7 +1,8 @@
-"""NIST MSP in its dialects, and AMDIS's MSL libraries and ELU component lists, which share its layout.
+"""NIST's MSP format in its dialects, and the MSL libraries and ELU component lists of AMDIS, which share its layout.
 
-The text is cut into blocks: some lines of fields, then some lines of numbers. A record is usually one block.
-It is more when a field or an empty line stands among its peaks, or when numbers stand among its fields.
+The text is cut into blocks, each of which has some lines of fields and then some lines of numbers. A record, which is
+one spectrum, is usually one block. It is several blocks if a field or an empty line comes among its peaks, or if
+numbers come among its fields.
 """
 
 import re
@@ -165,7 +166,7 @@ class _Reader:
         if body:
             record = self.record
             record.body, record.body_line, record.plain = body, line + len(lines), plain
-            record.closed = body.endswith("\n\n") or bool(_ENDS_EMPTY.search(body[-200:]))
+            record.closed = body.endswith("\n\n") or bool(_ENDS_EMPTY.search(body[-limits.LONGEST_LABEL :]))
 
     def _after_peaks(self, line: int, lines: list[str], has_body: bool) -> int:
         """Decide which of these lines still belong to the record whose peaks they follow."""
@@ -199,7 +200,7 @@ class _Reader:
         return end if record.closed else len(lines)
 
     def _numbers_were_text(self) -> None:
-        """The count is still to come, so the numbers so far were part of the header."""
+        """The number of peaks has not been declared yet, so the numbers that came before were part of the header."""
         record = self.record
         record.header.add(("comment", text.strip()) for text in record.body.splitlines())
         record.header.warnings.append(
@@ -265,7 +266,7 @@ class _Reader:
             if count is None and mz.size:
                 refuse_times(mz, abundance, f"{self.where} {record.body_line}")
             peaks = mz, abundance
-        if elu := _ELU_NAME.match(header.values.get("name", "")):
+        if elu := _ELU_NAME.match(header.values.get("name") or ""):
             header.default(
                 retention_time=float(elu[1][:20]), relative=True, extraction="deconvoluted by AMDIS"
             )
@@ -288,7 +289,7 @@ class _Reader:
     def _check_count(
         self, record: _Record, lines: list[tuple[int, str]], listed: int, last: bool, *, repeats: bool
     ) -> None:
-        """With no count to vouch for the peaks, look for the signs of damage that it would have shown."""
+        """The declared number of peaks is missing or wrong, so look for other signs that the record is damaged."""
         count, warnings = record.header.count, record.header.warnings
         place = f"{self.where} {record.line}"
         name = quoted(record.header.values.get("name", "with no name"))
@@ -328,7 +329,7 @@ def _restarts(lines: list[tuple[int, str]]) -> bool:
 
 
 def _field(text: str) -> tuple[str, str]:
-    """A line as a key and a value. A line that is no field is a comment."""
+    """A line's key and value. Any line that is not a field is taken as a comment."""
     text = text.strip()
     key, colon, value = text.partition(":")
     if nist := _NIST_COUNT.fullmatch(key):

@@ -8,7 +8,7 @@ from spectraseal.spectra.spectrum import Floats
 
 
 def linear(data: bytes) -> Floats:
-    """Two scaled values, then each one's distance from the line through the two before it."""
+    """Each value after the first two is stored as its distance from the straight line through the two before it."""
     scale = _scale(data)
     if len(data) < 16 and len(data) not in (8, 12):
         raise ValueError("cut short")
@@ -37,7 +37,11 @@ def _scale(data: bytes) -> float:
 
 
 def _integers(data: bytes) -> list[int]:
-    """32-bit values in half-bytes: a count of leading 0s (8 more for Fs), then the rest, lowest first."""
+    """32-bit values packed into hexadecimal digits.
+
+    Each starts with a digit that counts its leading 0s, or 8 plus its leading Fs. Its other digits follow, lowest
+    first.
+    """
     digits, at, values = data.hex(), 0, []
     while at < len(digits) and digits[at : at + 2] != "0":  # a last lone 0 is padding
         head = int(digits[at], 16)

@@ -1,4 +1,4 @@
-"""mzML, plain or indexed. Terms are told by their PSI-MS accession, since their names vary."""
+"""mzML, plain or indexed. Terms are recognised by their codes in the PSI-MS vocabulary, since their names vary."""
 
 import re
 from collections.abc import Sequence
@@ -116,8 +116,8 @@ class _Reader:
 
     def _group(self, element: Element) -> None:
         terms = self._groups[element.get("id", "")] = self._terms(element)
-        if len(terms) > 1000:
-            raise damaged(self._file.name, "a parameter group has over 1,000 terms")
+        if len(terms) > limits.MAX_FIELDS:
+            raise damaged(self._file.name, f"a parameter group has over {limits.MAX_FIELDS:,} terms")
 
     def _sample(self, element: Element) -> None:
         self._samples[element.get("id", "")] = element.get("name", "")

@@ -11,7 +11,7 @@ from dataclasses import astuple
 import numpy as np
 
 from spectraseal.formats.text import fit_field
-from spectraseal.formats.text.header import Header, role_of
+from spectraseal.formats.text.header import LONGEST_RUN_MINUTES, Header, role_of
 from spectraseal.formats.text.numbers import shortest
 from spectraseal.spectra.spectrum import UNKNOWN_EXTRACTION, Spectrum
 
@@ -33,8 +33,11 @@ def peak_texts(spectrum: Spectrum) -> Iterator[tuple[str, str]]:
 def header_fields(spectrum: Spectrum) -> Iterator[tuple[str, str]]:
     how, time, index = spectrum.acquisition, spectrum.retention_time, spectrum.retention_index
     stated = (
-        # A bare number is minutes to every program, but only up to the length of a real run.
-        ("RetentionTime", time is not None and shortest(time) + ("" if 0 < time <= 200 else " min")),
+        # Programs read a time with no unit as minutes, unless it is longer than any real run.
+        (
+            "RetentionTime",
+            time is not None and shortest(time) + ("" if 0 < time <= LONGEST_RUN_MINUTES else " min"),
+        ),
         ("RI", index is not None and shortest(index)),
         ("Sample", how.sample),
         ("Instrument", how.instrument),

@@ -21,6 +21,7 @@ _STANDARD_LABELS = {
     "OWNER": "OWNER",
 }
 _Y_UNITS = {True: "RELATIVE ABUNDANCE", False: "COUNTS", None: "ARBITRARY UNITS"}
+_LONGEST_LABEL = 150  # characters; it keeps a label within what the reader accepts
 
 
 def write(spectra: Sequence[Spectrum]) -> bytes:
@@ -48,7 +49,11 @@ def _block(spectrum: Spectrum, number: int | None) -> Iterator[str]:
     used = {"Name"}
     for key, value in header_fields(spectrum):
         if key != "Name":
-            label = _STANDARD_LABELS[key] if key in _STANDARD_LABELS and key not in used else f"${key[:150]}"
+            label = (
+                _STANDARD_LABELS[key]
+                if key in _STANDARD_LABELS and key not in used
+                else f"${key[:_LONGEST_LABEL]}"
+            )
             yield f"##{label}={_plain(value)}"
         used.add(key)
     if spectrum.acquisition.ionisation == "EI":

@@ -41,7 +41,7 @@ def _with_msp_warning(spectrum: Spectrum) -> Spectrum:
     if not spectrum.mz.size or spectrum.mz[0] >= 1:
         return spectrum
     text = (
-        f"It has a peak at m/z {spectrum.mz[0]:g}. NIST's Lib2NIST stops at an m/z under 1, so remove that peak "
-        "before you give it this file."
+        f"The spectrum has a peak at m/z {spectrum.mz[0]:g}. NIST's Lib2NIST stops at an m/z under 1, so "
+        "remove that peak before you give it this file."
     )
     return replace(spectrum, warnings=(*spectrum.warnings, text))

@@ -54,16 +54,19 @@ def load_run(source: str | Path, options: ReadOptions = NO_OPTIONS) -> tuple[Run
 def load_ladder(
     source: str | Path, run: Run, first_carbon: int | None = None, options: ReadOptions = NO_OPTIONS
 ) -> Ladder:
-    """The alkanes of a run or of a typed table, with whatever speaks against using them for `run`."""
+    """The alkanes of a run or of a typed table, with warnings if they do not suit `run`.
+
+    A "ladder" is a series of alkanes, whose retention times serve as a scale for other peaks.
+    """
     ladder, standard = read_ladder(source, first_carbon, options)
-    doubts = [] if standard is None else ladder_mismatch(run, standard)
+    mismatches = [] if standard is None else ladder_mismatch(run, standard)
     first, last = ladder.alkanes[0].time, ladder.alkanes[-1].time
     if len(run) and (first > run.times[-1] or last < run.times[0]):
-        doubts = [
-            *doubts,
+        mismatches = [
+            *mismatches,
             f"The alkanes, from {first:g} to {last:g} min, lie outside the run. Check their unit.",
         ]
-    return replace(ladder, warnings=(*ladder.warnings, *doubts))
+    return replace(ladder, warnings=(*ladder.warnings, *mismatches))
 
 
 def read_ladder(
@@ -71,8 +74,8 @@ def read_ladder(
 ) -> tuple[Ladder, Run | None]:
     """The alkanes, and their run unless they were typed."""
     paths, _ = find_runs([source])
-    small = len(paths) == 1 and paths[0].is_file() and paths[0].stat().st_size < ladder_table.MAX_BYTES
-    if small:
+    may_be_typed = len(paths) == 1 and paths[0].is_file() and paths[0].stat().st_size < ladder_table.MAX_BYTES
+    if may_be_typed:
         file = open_source(paths[0]).files[0]
         if ladder_table.recognises(file, options):
             if first_carbon is not None:
@@ -82,7 +85,7 @@ def read_ladder(
         standard, warnings = load_run(source, options)
     except InputError as error:
         hint = ' If it is a typed ladder, head its columns "Carbons" and "Time (min)".'
-        raise InputError(f"{error}{hint * small}") from None
+        raise InputError(f"{error}{hint * may_be_typed}") from None
     try:
         ladder = find_ladder(standard, first_carbon)
     except InputError as error:

@@ -1,7 +1,7 @@
-"""From what a user types to files and spectra. This is the only module here that touches the disk.
+"""From what a user types to files and spectra.
 
-A source is a file, an Agilent .D folder, a folder or a pattern. `@2.26` after it picks the chromatographic
-peak nearest 2.26 min, and `#3` the third spectrum. A name that exists as typed is always taken as typed.
+A source is a file, an Agilent .D folder, a folder or a pattern. `@2.26` after it picks the chromatographic peak
+nearest 2.26 min, and `#3` picks the third spectrum. If a file has exactly the typed name, that file is always meant.
 """
 
 import glob
@@ -17,11 +17,10 @@ from spectraseal.arguments import as_list
 from spectraseal.chromatography.extraction import USUAL_EXTRACTION, Extraction, extract
 from spectraseal.errors import InputError
 from spectraseal.files import read_bytes
-from spectraseal.formats import limits
-from spectraseal.formats import unreadable as closed
+from spectraseal.formats import limits, unreadable
 from spectraseal.formats.document import NO_OPTIONS, Document, RawFile, ReadOptions
 from spectraseal.formats.read import read_document
-from spectraseal.formats.text.decoding import preview, quoted
+from spectraseal.formats.text.decoding import first_few, preview, quoted
 from spectraseal.spectra.spectrum import Spectrum
 
 _SELECTOR = re.compile(r"(.+)(?:@([0-9]{1,6}(?:[.,][0-9]*)?|[.,][0-9]+)(?: ?min)?|#([0-9]{1,9}))", re.S)
@@ -33,6 +32,7 @@ _SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx", "$recycle.bin", "system
 
 
 Sources = str | Path | Sequence[str | Path]
+_TIME_ROUNDING = 1e-9  # minutes; it keeps a time that is typed exactly on the window's edge inside the window
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +50,7 @@ class Selector:
 
 @dataclass(frozen=True, slots=True)
 class Source:
-    """One data file with its companions. `warnings` tells what was passed over while finding it."""
+    """One data file, and then the other files of its .D folder. `warnings` says what was skipped to find it."""
 
     label: str
     files: tuple[RawFile, ...]
@@ -89,13 +89,13 @@ def locate(source: str | Path) -> tuple[list[Path], Selector, tuple[str, ...]]:
     passed: list[Path] = []
     for path in found:
         if path.is_dir() and not _is_run_folder(path):
-            closed.refuse_other_folder(path, (entry.name for entry in _entries(path)))
+            unreadable.refuse_other_folder(path, (entry.name for entry in _entries(path)))
             for entry in _entries(path):
                 wanted = not _is_system(entry) and (not entry.is_dir() or _is_run_folder(entry))
                 (paths if wanted else passed).append(entry)
         else:
             (passed if len(found) > 1 and _is_system(path) else paths).append(path)
-    names = ", ".join(path.name for path in passed[:8]) + (", ..." if len(passed) > 8 else "")
+    names = first_few([path.name for path in passed])
     if not paths:
         hint = f", only sub-folders or hidden files ({names})" if passed else ""
         raise InputError(
@@ -122,7 +122,7 @@ def open_source(path: Path, selector: Selector = Selector(), warnings: tuple[str
         for other in data[1:]
     )
     if not data and not all(name in inside for name in _MASSHUNTER):
-        raise InputError(f"{folder}: {closed.explain_folder(inside)}")
+        raise InputError(f"{folder}: {unreadable.explain_folder(inside)}")
     data = data[:1] or [inside[name] for name in _MASSHUNTER]
     top = folder.resolve().name if folder.name in ("", "..") else folder.name
     files = [*data, *(inside[name] for name in _COMPANIONS if name in inside)]
@@ -136,7 +136,7 @@ def _ms_files(inside: dict[str, Path]) -> list[Path]:
 
 
 def names_other_samples(file: RawFile) -> bool:
-    """Whether a file of a run folder may tell of the sequence's other injections, and so of other cases."""
+    """Whether a file in a run's folder may list the sequence's other injections, which belong to other cases."""
     name = file.name.lower().rpartition("/")[2]
     if name.endswith("sequence.xml"):
         return preview(file.data, len(file.data)).count("<Sequence>") > 1
@@ -171,7 +171,7 @@ def select(document: Document, selector: Selector, extraction: Extraction, label
 
 
 def unused(extraction: Extraction) -> tuple[str, ...]:
-    """For a spectrum that was not taken from a run here: a warning if the user said how to take it."""
+    """Warn that the user's choice of scans was ignored, because the spectrum was stored and not taken from a run."""
     if extraction.label in (USUAL_EXTRACTION.label, Extraction(scans="fit").label):
         return ()
     return ("It was used as stored: --scans and --no-background apply only to a run with @ and a time.",)
@@ -184,9 +184,9 @@ def load_spectra(
     *,
     whole_runs: bool = False,
 ) -> list[Spectrum]:
-    """Every spectrum that the sources name, in order. One with no name of its own gets its file's.
+    """Every spectrum that the sources name, in order. A spectrum with no name is given its file's name.
 
-    With `whole_runs`, a run with no selector gives every scan and is no error.
+    A run normally needs a selector. With `whole_runs`, a run that has none gives all its scans.
     """
     spectra = []
     for source in each_source(sources):
@@ -222,10 +222,11 @@ def _several_runs(document: Document, time: float, label: str) -> InputError:
         gap = math.inf if spectrum.retention_time is None else abs(spectrum.retention_time - time)
         run = spectrum.acquisition.run_label
         nearest[run] = min(nearest.get(run, (gap, number)), (gap, number))
-    choices = [f"#{nearest[run][1]} for {quoted(run)}" for run in document.runs[:6]]
+    choices = [f"#{nearest[run][1]} for {quoted(run)}" for run in document.runs]
     return InputError(
         f"{label}: has spectra of {len(document.runs):,} runs, so a time does not say which is meant. Choose one by "
-        f"its number, as in FILE#1. Nearest to {time:g} min are {', '.join(choices)}. `spectraseal inspect` lists all."
+        f"its number, as in FILE#1. Nearest to {time:g} min are {first_few(choices)}. "
+        "`spectraseal inspect` lists all."
     )
 
 
@@ -239,7 +240,7 @@ def _nearest(spectra: Sequence[Spectrum], time: float, window: float, label: str
     if not gaps:
         raise InputError(f"{label}: is not a run, and states no retention time. {advice}")
     gap, position = gaps[0]
-    if gap > window + 1e-9:
+    if gap > window + _TIME_ROUNDING:
         nearest = spectra[position].retention_time
         raise InputError(
             f"{label}: no spectrum is within {window:g} min of {time:g} min; the nearest is at {nearest:g}. "
@@ -268,7 +269,7 @@ def _matches(typed: str) -> list[Path]:
 
 
 def _outermost(paths: list[Path]) -> list[Path]:
-    """What a pattern of any depth matched, with each file once: no plain folders, and no parts of a run."""
+    """The files and runs that a `**` pattern matched, without plain folders or the files inside a run's folder."""
     runs = {path for path in paths if path.is_dir() and _is_run_folder(path)}
     return [path for path in paths if (path in runs or not path.is_dir()) and runs.isdisjoint(path.parents)]
 
@@ -300,7 +301,7 @@ def _is_run_folder(folder: Path) -> bool:
     if folder.suffix.lower() == ".d":
         return True
     names = {entry.name.lower() for entry in _entries(folder)}
-    return not names.isdisjoint((*_DATA_FILES, *closed.FOLDER_SIGNS))
+    return not names.isdisjoint((*_DATA_FILES, *unreadable.FOLDER_SIGNS))
 
 
 def _raw_file(path: Path, name: str) -> RawFile:

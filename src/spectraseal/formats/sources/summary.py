@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 
@@ -11,8 +11,49 @@ from spectraseal.chromatography.run import Run
 from spectraseal.formats.document import NO_OPTIONS, ReadOptions
 from spectraseal.formats.read import read_document
 from spectraseal.formats.sources.spectra import Selector, each_source, select, unused
+from spectraseal.formats.text.decoding import first_few
+from spectraseal.model import JsonObject
 from spectraseal.spectra.acquisition import Acquisition
 from spectraseal.spectra.spectrum import Spectrum
+
+
+class SpectrumSummary(TypedDict):
+    """One spectrum. A scan of a whole run has only the required keys, and any warnings."""
+
+    name: str
+    base_mz: float | None
+    base_abundance: float
+    peak_count: int
+    retention_time: float | None
+    retention_index: NotRequired[float | None]
+    mz_range: NotRequired[list[float] | None]
+    has_counts: NotRequired[bool]
+    extraction: NotRequired[str]
+    acquisition: NotRequired[JsonObject]  # the fields of `Acquisition` that the file states
+    fields: NotRequired[dict[str, str]]
+    warnings: NotRequired[list[str]]
+    peaks: NotRequired[list[list[float]]]
+
+
+class RunSummary(TypedDict):
+    scans: int
+    time_range: list[float] | None
+    acquisition: JsonObject
+    saturated_scans: list[int]  # counted from 1
+
+
+class FileSummary(TypedDict):
+    name: str
+    format: str
+    spectra: int
+    run: RunSummary | None
+
+
+class SourceSummary(TypedDict):
+    format: str
+    files: list[FileSummary]
+    warnings: list[str]
+    spectra: list[SpectrumSummary]
 
 
 def summarise(
@@ -22,11 +63,11 @@ def summarise(
     *,
     with_peaks: bool = False,
 ) -> dict[str, Any]:
-    """The `format`, `spectra` and `warnings` of all that `source` names, and a line on each of its `files`.
+    """Describe every file and spectrum that `source` names.
 
-    A whole run gives one entry a scan, and what the scans share stands once, under its file's `run`.
+    A whole run gives an entry for each scan. What its scans share is given once, under the file's `run`.
     """
-    files, spectra, warnings = [], [], list[str]()
+    files, spectra, warnings = list[FileSummary](), list[SpectrumSummary](), list[str]()
     for found in each_source(source):
         document = read_document(found.files, options)
         is_whole = found.selector == Selector()
@@ -44,12 +85,12 @@ def summarise(
         files.append(
             {"name": found.files[0].name, "format": document.format, "spectra": len(chosen), "run": run}
         )
-    formats = ", ".join(dict.fromkeys(str(file["format"]) for file in files))
-    return {"format": formats, "files": files, "warnings": warnings, "spectra": spectra}
+    formats = ", ".join(dict.fromkeys(file["format"] for file in files))
+    return dict(SourceSummary(format=formats, files=files, warnings=warnings, spectra=spectra))
 
 
-def _entry(spectrum: Spectrum, *, brief: bool, with_peaks: bool) -> dict[str, Any]:
-    entry: dict[str, Any] = {
+def _entry(spectrum: Spectrum, *, brief: bool, with_peaks: bool) -> SpectrumSummary:
+    entry: SpectrumSummary = {
         "name": spectrum.name,
         "base_mz": spectrum.base_mz,
         "base_abundance": spectrum.base_abundance,
@@ -75,7 +116,7 @@ def _entry(spectrum: Spectrum, *, brief: bool, with_peaks: bool) -> dict[str, An
     return entry
 
 
-def _run(run: Run) -> dict[str, Any]:
+def _run(run: Run) -> RunSummary:
     return {
         "scans": len(run),
         "time_range": run.times[[0, -1]].tolist() if len(run) else None,
@@ -93,12 +134,12 @@ def _saturation(scans: list[int]) -> str:
         f"{first}-{last}" if last > first else str(first) for first, last in zip(firsts, lasts, strict=True)
     ]
     return (
-        f"The detector was saturated in {'scans' if len(scans) > 1 else 'scan'} {', '.join(spans[:10])}"
-        f"{' and others' * (len(spans) > 10)}, so ion ratios are distorted there."
+        f"The detector was saturated in {'scans' if len(scans) > 1 else 'scan'} {first_few(spans)}, "
+        "so ion ratios are distorted there."
     )
 
 
-def _stated(acquisition: Acquisition) -> dict[str, Any]:
+def _stated(acquisition: Acquisition) -> JsonObject:
     values = asdict(acquisition).items()
     return {
         key: list(value) if isinstance(value, tuple) else value for key, value in values if value is not None

@@ -1,4 +1,4 @@
-"""What each column of a table holds, told from its heading or, failing that, from its numbers."""
+"""What each column of a table holds, judged from its heading or, if that says nothing, from its numbers."""
 
 import re
 import unicodedata
@@ -8,9 +8,10 @@ from functools import lru_cache
 import numpy as np
 
 from spectraseal.errors import InputError
-from spectraseal.formats.tables.grid import Row
-from spectraseal.formats.text.decoding import quoted
-from spectraseal.formats.text.numbers import is_number, to_number
+from spectraseal.formats import limits
+from spectraseal.formats.tables.grid import CellRow
+from spectraseal.formats.text.decoding import first_few, quoted
+from spectraseal.formats.text.numbers import is_number, rough_number
 from spectraseal.spectra.spectrum import Floats
 
 _MZ = r"m ?[/_.:-]? ?z|m/[eq]|mass(?:es|e|a)?|masa|mass[ _-]?(?:to|/)[ _-]?charge(?: ratio)?|amu|thomp?sons?"
@@ -52,9 +53,37 @@ _KINDS = (
 _MEASURES = ("abundance", "relative", "unknown", "area", "mean")
 _ADD_HEADINGS = 'If it is a mass spectrum, put the headings "m/z" and "Abundance" above its columns.'
 
+# The numbers below judge tables that have no m/z heading. All are the project's own choices.
+_MOST_COLUMNS = 200
+_LEAST_MZ_HEADINGS = 3  # with this many numbers as headings beside a time, the table is a whole run
+_REPLICATE_COSINE = 0.8  # columns that are less alike than this are not replicates of one spectrum
+_ROUND_BASES = (
+    1,
+    99.9,
+    99.99,
+    100,
+    999,
+    1000,
+    9999,
+    10000,
+)  # heights to which programs scale the largest peak
+_SCALED_WITHIN = 0.011  # of the largest peak; it allows for a copy that was rounded to whole percents
+# Profile data have at least this many points, and this share of their steps are at most this small in m/z.
+_PROFILE_POINTS, _PROFILE_SHARE, _PROFILE_STEP = 50, 0.85, 0.15
+# Every organic spectrum reaches m/z 12, the mass of carbon. Ions under m/z 11 lie this close to whole numbers.
+_CARBON_MZ, _LIGHT_MZ, _OFF_WHOLE = 12, 11, 0.2
+# Times rise evenly: of this many steps or more, this share is within about half of the usual step, and none is as
+# large as two steps.
+_LEAST_STEPS, _EVEN_SHARE, _EVEN_WITHIN, _LARGEST_STEP = 7, 0.95, 0.51, 1.9
+# A spectrum that lists every mass rises evenly too. Its steps are this close to 1, it ends by this m/z, and it either
+# starts after this m/z or has this share of zeros.
+_UNIT_STEP_WITHIN, _HIGHEST_MZ, _FIRST_MZ, _ZERO_SHARE = 0.1, 1200, 1.5, 0.05
+# Even steps of this size or more may be a short series of ions, unless there are this many of them.
+_MASS_STEP, _LONG_SERIES = 0.9, 20
+
 
 @dataclass(frozen=True, slots=True)
-class Series:
+class ColumnPair:
     """One m/z column and one abundance column."""
 
     mz: int
@@ -65,7 +94,7 @@ class Series:
 
 @dataclass(frozen=True, slots=True)
 class Layout:
-    series: tuple[Series, ...]
+    series: tuple[ColumnPair, ...]
     width: int
     groups: tuple[int, ...] = ()  # columns that may tell spectra apart in a long table
     time: int | None = None
@@ -74,7 +103,7 @@ class Layout:
 
 @lru_cache(maxsize=1024)
 def kind_of(heading: str | float) -> str:
-    if not isinstance(heading, str) or len(heading) > 200:
+    if not isinstance(heading, str) or len(heading) > limits.LONGEST_LABEL:
         return "unknown"
     text = " ".join(unicodedata.normalize("NFKC", heading).casefold().split())
     text = text.lstrip("#% ") if re.match(r"#|% ?m", text) else text
@@ -89,13 +118,13 @@ def chromatogram_only(place: str, why: str) -> InputError:
     )
 
 
-def from_headings(headings: list[str], rows: list[Row], place: str) -> Layout:
-    """The layout of a table with an m/z heading. Each m/z column serves the columns up to the next one."""
+def from_headings(headings: list[str], rows: list[CellRow], place: str) -> Layout:
+    """The layout of a table with an m/z heading. Each m/z column applies to the columns up to the next such column."""
     kinds = [kind_of(heading) for heading in headings]
     filled = [any(row.cell(column) != "" for row in rows) for column in range(len(headings))]
     numeric = [any(is_number(row.cell(column)) for row in rows) for column in range(len(headings))]
     starts = [column for column, kind in enumerate(kinds) if kind == "mz"]
-    series: list[Series] = []
+    series: list[ColumnPair] = []
     used = set(starts)
     for start, end in zip(starts, [*starts[1:], len(headings)], strict=True):
         if not filled[start] and len(starts) > 1:
@@ -118,7 +147,8 @@ def from_headings(headings: list[str], rows: list[Row], place: str) -> Layout:
                 'Add one, with the heading "Abundance".'
             )
         series += [
-            Series(start, column, headings[column], kind == "relative") for column in sorted(by_kind[kind])
+            ColumnPair(start, column, headings[column], kind == "relative")
+            for column in sorted(by_kind[kind])
         ]
         # Relative abundances beside the counts say nothing new.
         used.update(by_kind[kind], by_kind["relative"])
@@ -130,7 +160,7 @@ def from_headings(headings: list[str], rows: list[Row], place: str) -> Layout:
     ]
     empty = [quoted(heading) for heading, has in zip(headings, filled, strict=True) if heading and not has]
     warnings = tuple(
-        f"These columns {what}: {', '.join(names[:12])}."
+        f"These columns {what}: {first_few(names)}."
         for what, names in (("were not read", left), ("are empty", empty))
         if names
     )
@@ -138,10 +168,13 @@ def from_headings(headings: list[str], rows: list[Row], place: str) -> Layout:
     return Layout(tuple(series), len(headings), groups, time, warnings)
 
 
-def from_numbers(headings: list[str], rows: list[Row], place: str) -> Layout:
-    """The layout of a table with no m/z heading, which is taken only if it cannot well be anything else."""
+def from_numbers(headings: list[str], rows: list[CellRow], place: str) -> Layout:
+    """The layout of a table with no m/z heading.
+
+    It is refused unless its numbers can hardly be anything but a spectrum.
+    """
     kinds = [kind_of(heading) for heading in headings]
-    if "time" in kinds and sum(map(is_number, headings)) >= 3:
+    if "time" in kinds and sum(map(is_number, headings)) >= _LEAST_MZ_HEADINGS:
         raise InputError(
             f"{place}: is a whole run as a table of time by m/z, which is not read. Give the instrument's own "
             "file, or export the run as ANDI netCDF or mzML."
@@ -155,10 +188,10 @@ def from_numbers(headings: list[str], rows: list[Row], place: str) -> Layout:
     columns = [column for column in range(width) if any(is_number(row.cell(column)) for row in rows)]
     texts = [c + 1 for c in range(width) if c not in columns and any(row.cell(c) != "" for row in rows)]
     warnings = [f"Column {texts[0]} contains text, and was not read."] if texts else []
-    values = {column: _rough(rows, column) for column in columns[:200]}
+    values = {column: _rough(rows, column) for column in columns[:_MOST_COLUMNS]}
     if len(columns) > 2 and len(rows) > 1 and _counts_rows(values[columns[0]]):
         columns.pop(0)
-    if len(columns) < 2 or len(columns) > 200:
+    if len(columns) < 2 or len(columns) > _MOST_COLUMNS:
         raise InputError(f"{place}: does not have one column of m/z and one of abundances. {_ADD_HEADINGS}")
     mz, *others = columns
     headings = headings + [""] * (width - len(headings))
@@ -171,13 +204,15 @@ def from_numbers(headings: list[str], rows: list[Row], place: str) -> Layout:
         series = layout.series
         warnings += layout.warnings
     elif len(others) == 2 and (scaled := _scaled_copy(values[others[0]], values[others[1]])) is not None:
-        series = (Series(mz, others[1 - scaled]),)
+        series = (ColumnPair(mz, others[1 - scaled]),)
         warnings.append(f"Column {others[scaled] + 1} is a scaled copy of the abundances, and was not read.")
     else:
-        series = tuple(Series(mz, column, f"column {column + 1}" * (len(others) > 1)) for column in others)
+        series = tuple(
+            ColumnPair(mz, column, f"column {column + 1}" * (len(others) > 1)) for column in others
+        )
     if len(series) > 1:
         if any(
-            _cosine(values[series[0].abundance], values.get(replicate.abundance)) < 0.8
+            _cosine(values[series[0].abundance], values.get(replicate.abundance)) < _REPLICATE_COSINE
             for replicate in series
         ):
             raise InputError(
@@ -190,14 +225,13 @@ def from_numbers(headings: list[str], rows: list[Row], place: str) -> Layout:
 
 def is_profile(mz: Floats) -> bool:
     """Whether the points trace each peak's shape, at many to one unit of m/z."""
-    return mz.size >= 50 and float(np.mean(np.diff(mz) <= 0.15)) >= 0.85
+    return mz.size >= _PROFILE_POINTS and float(np.mean(np.diff(mz) <= _PROFILE_STEP)) >= _PROFILE_SHARE
 
 
-def _rough(rows: list[Row], column: int) -> Floats:
+def _rough(rows: list[CellRow], column: int) -> Floats:
     """A column's values, only to judge what it is. A cell that is no number is refused later."""
-    cells = (row.cell(column) for row in rows)
-    values = np.array([to_number(cell) or to_number(cell, ",") or 0.0 for cell in cells])
-    bounded: Floats = np.clip(np.nan_to_num(values), 0, 1e30)
+    values = np.array([rough_number(row.cell(column)) for row in rows])
+    bounded: Floats = np.clip(np.nan_to_num(values), 0, limits.MAX_ABUNDANCE)
     return bounded
 
 
@@ -209,14 +243,19 @@ def refuse_times(first: Floats, second: Floats, place: str) -> None:
     """Refuse unlabelled pairs of numbers that look like time and signal."""
     steps = np.diff(first)
     why = None
-    if first.max() < 12 or np.any((first < 11) & (np.abs(first - first.round()) > 0.2)):
+    if first.max() < _CARBON_MZ or np.any((first < _LIGHT_MZ) & (np.abs(first - first.round()) > _OFF_WHOLE)):
         why = "the first column looks like minutes"
-    elif steps.size >= 7 and (step := float(np.median(steps))) > 0:
-        even = np.mean(np.abs(steps - step) <= 0.51 * step) >= 0.95 and steps.max() < 1.9 * step
-        every_mass = (
-            abs(step - 1) <= 0.1 and first.max() <= 1200 and (first[0] > 1.5 or np.mean(second == 0) > 0.05)
+    elif steps.size >= _LEAST_STEPS and (step := float(np.median(steps))) > 0:
+        even = (
+            np.mean(np.abs(steps - step) <= _EVEN_WITHIN * step) >= _EVEN_SHARE
+            and steps.max() < _LARGEST_STEP * step
         )
-        if even and not every_mass and (step < 0.9 or steps.size >= 20):
+        every_mass = (
+            abs(step - 1) <= _UNIT_STEP_WITHIN
+            and first.max() <= _HIGHEST_MZ
+            and (first[0] > _FIRST_MZ or np.mean(second == 0) > _ZERO_SHARE)
+        )
+        if even and not every_mass and (step < _MASS_STEP or steps.size >= _LONG_SERIES):
             why = "the first column rises in even steps, as time does"
     if why:
         raise InputError(
@@ -233,12 +272,12 @@ def _require_masses(first: Floats, second: Floats, place: str) -> None:
 
 
 def _scaled_copy(first: Floats, second: Floats) -> int | None:
-    """Which of two columns is the other scaled to a round base peak, if one is."""
+    """Which of two columns is a copy of the other, scaled so that its largest value is round. None if neither is."""
     for position, (copy, original) in ((1, (second, first)), (0, (first, second))):
         top = copy.max()
-        if top in (1, 99.9, 99.99, 100, 999, 1000, 9999, 10000) and original.max() > 0:
+        if top in _ROUND_BASES and original.max() > 0:
             gaps = np.abs(original / original.max() - copy / top)
-            if gaps.max() <= 0.011:
+            if gaps.max() <= _SCALED_WITHIN:
                 return position
     return None
 

@@ -1,12 +1,13 @@
-"""A lab's own ion counts: for each m/z, how many of a library's spectra have it."""
+"""A table of ion counts, which says for each m/z how many of a library's spectra have that ion."""
 
 import re
 import unicodedata
 from dataclasses import replace
 
 from spectraseal.errors import InputError
+from spectraseal.formats import limits
 from spectraseal.formats.document import NO_OPTIONS, RawFile, ReadOptions
-from spectraseal.formats.tables.grid import Row
+from spectraseal.formats.tables.grid import CellRow
 from spectraseal.formats.tables.typed import Column, TypedRow, TypedTable, read_table
 from spectraseal.formats.text.decoding import quoted
 
@@ -39,6 +40,7 @@ _EXPONENT = re.compile(r"([0-9])[.,]([0-9]{1,15})[eE]\+?([0-9]{1,2})")
 _NEVER_SHARES = (
     "Percentages and fractions are never taken as counts. Give the number of spectra with each ion."
 )
+_LARGE_LIBRARY = 1000  # so many spectra always share some ion more than 100 times; the project's own choice
 
 
 def read_counts(
@@ -66,7 +68,12 @@ def read_counts(
             f"{file.name}: no rows of m/z and count were found. Save the table as two-column CSV."
         )
     total = _total(table.aside, total, counts, file.name)
-    if "count" not in table.headings and len(counts) > 2 and 0 < max(counts.values()) <= 100 < total / 10:
+    if (
+        "count" not in table.headings
+        and len(counts) > 2
+        and 0 < max(counts.values()) <= 100
+        and total > _LARGE_LIBRARY
+    ):
         raise InputError(
             f"{file.name}: no ion has more than {max(counts.values())} of {total:,} spectra, so these look like "
             f"percentages. {_NEVER_SHARES} If they are counts, head their column 'Count'."
@@ -74,8 +81,8 @@ def read_counts(
     return counts, total
 
 
-def _is_total(row: Row) -> bool:
-    return bool(_TOTAL.fullmatch(row.text[:200]))
+def _is_total(row: CellRow) -> bool:
+    return bool(_TOTAL.fullmatch(row.text[: limits.LONGEST_LABEL]))
 
 
 def _count_key(table: TypedTable, name: str) -> str:
@@ -83,7 +90,7 @@ def _count_key(table: TypedTable, name: str) -> str:
     key = next((key for key in ("count", "frequency") if key in table.headings), "")
     said = [table.units.get(key, "")] if key else [table.headings.get("share", ""), *table.units.values()]
     titles = [row.text for row in table.titles if not re.search(r"[0-9] ?%", row.text)]
-    # Above a column that is headed as counts, a title is believed only where it speaks of a unit.
+    # Above a column that is headed as counts, a title counts against them only if it names their unit.
     said += [text for text in titles if "count" not in table.headings or re.search(_AS_SHARES, text, re.I)]
     for text in said:
         if re.search(_SHARE, text, re.I):
@@ -95,7 +102,7 @@ def _count_key(table: TypedTable, name: str) -> str:
 
 
 def _without_thousands(table: TypedTable, key: str) -> TypedTable:
-    """A total cannot be a fraction, so one such as 147.198 shows which mark stands between thousands."""
+    """Remove the marks between thousands. A total such as 147.198 is no fraction, so it shows which mark that is."""
     for mark in ".,":
         grouped = re.compile(rf"(?<![0-9])[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})+$")
         marked = [row for row in table.rows if mark in row[key]]
@@ -113,7 +120,7 @@ def _without_thousands(table: TypedTable, key: str) -> TypedTable:
 def _total(rows: tuple[TypedRow, ...], given: int | None, counts: dict[int, int], name: str) -> int:
     total = given
     for row in rows:
-        match = _TOTAL.fullmatch(row.text[:200])
+        match = _TOTAL.fullmatch(row.text[: limits.LONGEST_LABEL])
         stated = _whole((match[1] or match[2]) if match else "", _COUNT, "total", row.place)
         if total not in (None, stated):
             raise InputError(f"{row.place}: the total is {stated} here, but was also given as {total}.")
@@ -140,7 +147,7 @@ def _whole(cell: str, pattern: re.Pattern[str], what: str, place: str) -> int:
         cell = f"{power[1]}{power[2][:places]}" + f".{power[2][places:]}" * bool(power[2][places:].strip("0"))
     if not (match := pattern.fullmatch(cell)):
         raise InputError(
-            f"{place}: the {what} '{cell[:40]}' is not a plain whole number. Give nominal m/z and numbers of "
+            f"{place}: the {what} {quoted(cell)} is not a plain whole number. Give nominal m/z and numbers of "
             "spectra, with no fractions, percentages or thousands separators."
         )
     return int(match[1])

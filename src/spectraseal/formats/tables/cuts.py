@@ -1,4 +1,7 @@
-"""Cut a typed table's file into rows and cells. Text can be cut in several ways, and its headings decide which."""
+"""Cut a typed table's file into rows and cells.
+
+Text is cut once at each separator that it contains. The caller then keeps the cut in which it finds its headings.
+"""
 
 import csv
 import io
@@ -10,7 +13,7 @@ from typing import TYPE_CHECKING
 from spectraseal.errors import InputError
 from spectraseal.formats import limits, unreadable
 from spectraseal.formats.document import RawFile, ReadOptions
-from spectraseal.formats.tables.grid import Row
+from spectraseal.formats.tables.grid import CellRow
 from spectraseal.formats.text.decoding import decode, quoted
 from spectraseal.formats.text.xml_stream import small_document
 
@@ -27,31 +30,34 @@ _SEQUENCE_XML = re.compile(r"\s*(?:<\?xml[^>]*>\s*)?<(?:SequenceTableDataSet|Sam
 class Cut:
     """One way to cut the file into cells: a sheet, or its text at one separator."""
 
-    where: str  # for messages, before a row's number: "list.csv, line"
-    rows: list[Row]
+    name: str  # for messages: the file, and the sheet if there is one
+    row_word: str  # for messages: "line" or "row"
+    rows: list[CellRow]
     sheet: "Sheet | None" = None
 
 
 def cuts_of(file: RawFile, options: ReadOptions) -> tuple[list[Cut], list[str]]:
-    """The cuts, and warnings."""
+    """Every way to cut the file, and warnings."""
     limits.require_within(len(file.data), limits.MAX_TYPED_BYTES, "bytes in a typed table", file.name)
     if file.data.startswith(b"PK\x03\x04"):
         from spectraseal.formats.tables.sheets import read_shown_sheets
 
         sheets, warnings = read_shown_sheets(file)
         return [
-            Cut(f"{file.name}, sheet {quoted(sheet.title)}, row", sheet.rows, sheet) for sheet in sheets
+            Cut(f"{file.name}, sheet {quoted(sheet.title)}", "row", sheet.rows, sheet) for sheet in sheets
         ], warnings
     unreadable.refuse_unless_table(file)
     text, found = decode(file, options)
+    if not text.strip():
+        raise InputError(f"{file.name}: is empty. Export or copy it again.")
     if _SEQUENCE_XML.match(text):
-        return [Cut(f"{file.name}, sequence line", _xml_rows(text, file.name))], list(found)
+        return [Cut(file.name, "sequence line", _xml_rows(text, file.name))], list(found)
     marks = [mark for mark in _SEPARATORS if mark in text] or [","]
     where = f"{file.name}, line"
-    return [Cut(where, list(_text_rows(text, mark, where))) for mark in marks], list(found)
+    return [Cut(file.name, "line", list(_text_rows(text, mark, where))) for mark in marks], list(found)
 
 
-def _xml_rows(text: str, name: str) -> list[Row]:
+def _xml_rows(text: str, name: str) -> list[CellRow]:
     """Each child of the root is a row, and the names of its own children are the headings."""
     if (root := small_document(text.lstrip())) is None:
         raise InputError(f"{name}: its XML is cut short or damaged. Save the sequence again.")
@@ -63,12 +69,13 @@ def _xml_rows(text: str, name: str) -> list[Row]:
     headings = list(dict.fromkeys(heading for line in lines for heading in line))
     limits.require_within(len(headings) * len(lines), limits.MAX_TABLE_CELLS, "cells", name)
     rows = [
-        Row(number, [line.get(heading, "") for heading in headings]) for number, line in enumerate(lines, 1)
+        CellRow(number, [line.get(heading, "") for heading in headings])
+        for number, line in enumerate(lines, 1)
     ]
-    return [Row(0, [*headings]), *(row for row in rows if any(row.cells))]
+    return [CellRow(0, [*headings]), *(row for row in rows if any(row.cells))]
 
 
-def _text_rows(text: str, separator: str, where: str) -> Iterator[Row]:
+def _text_rows(text: str, separator: str, where: str) -> Iterator[CellRow]:
     # Where columns are lined up with spaces, a single space may lie inside a cell.
     lined_up = separator == SPACE and all(
         "  " in line.strip() for line in text.strip().split("\n")[-2:] if line.strip()
@@ -85,14 +92,14 @@ def _text_rows(text: str, separator: str, where: str) -> Iterator[Row]:
             while cells and not cells[-1]:
                 cells.pop()
             if cells and not (line == 1 and str(cells[0]).lower().startswith("sep=")):
-                yield Row(line, cells, separator)
+                yield CellRow(line, cells, separator)
             line = reader.line_num + 1
     except csv.Error:
         raise InputError(f"{where} {line}: has a cell that is far too long. Check its quotes.") from None
 
 
 def _trimmed(cell: str) -> str:
-    """Without what a spreadsheet wraps text in: ="0012" keeps its zeros, and '=x is no formula."""
+    """A cell's text without the wrapping that a spreadsheet adds, as in ="0012" or '=x."""
     cell = cell.replace("\u200b", "").strip()
     if len(cell) > 2 and cell.startswith('="') and cell.endswith('"'):
         return cell[2:-1]

@@ -9,7 +9,7 @@ from spectraseal.formats import limits
 from spectraseal.formats.text.numbers import is_number
 
 
-class Row(NamedTuple):
+class CellRow(NamedTuple):
     """A row with something in it. Cells are trimmed, and empty ones at the end are dropped."""
 
     line: int
@@ -26,7 +26,10 @@ class Row(NamedTuple):
 
 _SPACE = " "
 _SEPARATORS = ("\t", ";", "|", _SPACE, ",")
-_SAMPLE_ROWS = 60
+# These choices, which are the project's own, govern how the separator is found.
+_SAMPLE_ROWS, _SAMPLE_CHARACTERS = 60, 2000  # how many lines are tried, and how much of each
+_NEARLY_BEST = 0.75  # an earlier separator wins if it splits this share as many lines as the best one does
+TITLE_ROWS = 50  # how far down a file its table is expected to start
 _TWO_NUMBERS = re.compile(r"[0-9][^0-9A-Za-z]+[0-9]")
 # Under single spaces, a heading such as "Rel. Intensity (%)" or "Rep 1" is still one cell.
 _HEADING = re.compile(
@@ -37,14 +40,14 @@ _HEADING = re.compile(
 _MASSHUNTER_HEADING = re.compile(r"#?(Point\W+)?X\(.*\)\W+Y\(.*\)", re.I)
 
 
-def split_rows(text: str, name: str, separator: str | None = None) -> tuple[list[Row], str]:
+def split_rows(text: str, name: str, separator: str | None = None) -> tuple[list[CellRow], str]:
     """The rows of `text`, and the separator that was found."""
     limits.require_within(text.count("\n"), limits.MAX_TABLE_ROWS, "rows", name)
     lines = text.split("\n")
     separator = separator or _find_separator(lines)
     rows, cells_seen = [], 0
     for number, line in enumerate(lines, 1):
-        if len(line) > 10_000:
+        if len(line) > limits.LONG_LINE:
             place = f"{name}, line {number}"
             limits.require_within(len(line), limits.MAX_RECORD_CHARACTERS, "characters in one line", place)
             limits.require_within(line.count(separator), limits.MAX_PEAKS, "cells in one line", place)
@@ -55,7 +58,7 @@ def split_rows(text: str, name: str, separator: str | None = None) -> tuple[list
         except csv.Error:
             raise InputError(f"{name}, line {number}: has a cell too long for a table of peaks.") from None
         if any(cells):
-            rows.append(Row(number, [*cells], separator))
+            rows.append(CellRow(number, [*cells], separator))
             cells_seen += len(cells)
             if cells_seen > limits.MAX_TABLE_CELLS:
                 limits.require_within(cells_seen, limits.MAX_TABLE_CELLS, "cells", name)
@@ -64,7 +67,7 @@ def split_rows(text: str, name: str, separator: str | None = None) -> tuple[list
 
 def _split(line: str, separator: str) -> list[str]:
     if line.startswith("#"):
-        if _MASSHUNTER_HEADING.match(line[:200]):
+        if _MASSHUNTER_HEADING.match(line[: limits.LONGEST_LABEL]):
             # Scripts that rewrite the numbers with another separator leave this line as it was.
             return [cell for cell in re.split(r'[,;\t"]+| +(?=[XY]\()', line.strip()) if cell.strip()]
         if line.startswith('#"'):
@@ -85,7 +88,7 @@ def _quoted_cells(line: str, separator: str) -> list[str]:
 def _split_at_spaces(line: str) -> list[str]:
     if '"' in line:
         return _quoted_cells(line.replace("\t", _SPACE), _SPACE)
-    # A no-break space stands between thousands, and does not part two cells.
+    # A no-break space separates thousands, and never two cells.
     cells = line.split() if line.isascii() else re.findall(r"[^ \t]+", line)
     if not cells or is_number(cells[0]):
         return cells
@@ -96,9 +99,11 @@ def _split_at_spaces(line: str) -> list[str]:
 
 
 def _find_separator(lines: list[str]) -> str:
-    """The separator that gives two numbers on most lines. A comma, being also a decimal mark, is last."""
+    """The separator that gives two numbers on the most lines. A comma is tried last, since it may be a decimal mark."""
     step = max(1, len(lines) // _SAMPLE_ROWS)
-    sample = [line[:2000] for line in lines[::step] if _TWO_NUMBERS.search(line[:2000])]
+    sample = [
+        line[:_SAMPLE_CHARACTERS] for line in lines[::step] if _TWO_NUMBERS.search(line[:_SAMPLE_CHARACTERS])
+    ]
 
     # Title lines may hold any marks, so they count only if no line starts with a number.
     sample = [line for line in sample if re.match(r'[\s",;|]*[0-9]', line)] or sample
@@ -113,5 +118,5 @@ def _find_separator(lines: list[str]) -> str:
     scores = {separator: rows_of_numbers(separator) for separator in _SEPARATORS}
     best = max(scores.values())
     if best == 0:
-        return next((mark for mark in "\t;," if any(mark in line for line in lines[:50])), _SPACE)
-    return next(separator for separator, score in scores.items() if score >= 0.75 * best)
+        return next((mark for mark in "\t;," if any(mark in line for line in lines[:TITLE_ROWS])), _SPACE)
+    return next(separator for separator, score in scores.items() if score >= _NEARLY_BEST * best)

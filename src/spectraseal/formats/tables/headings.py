@@ -5,6 +5,8 @@ import unicodedata
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
+from spectraseal.formats import limits
+
 _TIME_UNITS = (
     (1.0, "m mn min mins minute minutes minuten minuti minuto minutos minuty minuter мин 分 分钟"),
     (
@@ -37,12 +39,12 @@ def minutes_in(unit: str) -> float | None:
 
 
 def is_unit(cell: str) -> bool:
-    """Whether a cell could stand in a row of units, or in a rule under the headings."""
+    """Whether a cell could belong to a row of units, or to a line of dashes under the headings."""
     return plain(cell) in (*_UNITS, "#") or bool(re.fullmatch(r"[-–=:()\[\] ]*", cell))
 
 
 def unit_in(heading: str) -> str:
-    """The unit that is a heading's last word, or its brackets' text if that bears on a figure's meaning, or ""."""
+    """The unit that a heading gives in brackets or as its last word, or "" if it gives none."""
     if bracketed := re.search(r"[(\[{<](.*)[)\]}>]", heading):
         words = re.findall(r"[^\W\d_]+|%", bracketed[1])
         return (
@@ -61,7 +63,7 @@ class Column:
     key: str
     headings: tuple[str, ...] = ()  # case, accents, spaces and punctuation do not matter
     required: bool = False
-    pattern: str = ""  # any heading in which this is found is the column's too
+    pattern: str = ""  # a heading that matches this regular expression also names the column
     ranked: bool = False  # where a table has several of its headings, the earliest of `headings` is taken
 
     @cached_property
@@ -76,7 +78,7 @@ class Column:
 
     def unit_under(self, heading: str) -> str | None:
         """The unit that `heading` gives this column, "" for none, or None if it heads another column."""
-        if len(heading) > 200:
+        if len(heading) > limits.LONGEST_LABEL:
             return None
         heading = unicodedata.normalize("NFKC", heading.replace("º", "°")).strip()
         whole = plain(heading)

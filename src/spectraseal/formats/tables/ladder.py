@@ -1,4 +1,7 @@
-"""An alkane ladder as a chemist types it, or as AMDIS keeps it in a .cal file: one row an alkane."""
+"""An alkane ladder as a chemist types it, or as AMDIS keeps it in a .cal file.
+
+Each row has an alkane's number of carbon atoms and its retention time. These times are a scale for other peaks.
+"""
 
 import re
 import unicodedata
@@ -10,11 +13,14 @@ from spectraseal.errors import InputError
 from spectraseal.formats.document import RawFile, ReadOptions
 from spectraseal.formats.tables.headings import minutes_in, plain
 from spectraseal.formats.tables.typed import Column, TypedRow, TypedTable, has_headings, read_table
-from spectraseal.formats.text.decoding import preview, quoted
+from spectraseal.formats.text.decoding import OPENING_BYTES, preview, quoted
 from spectraseal.formats.text.numbers import to_number
 
-MAX_BYTES = 100_000
-_EARLIEST, _LATEST_FIRST, _LATEST = 0.1, 60, 200  # minutes, between which a ladder is credible
+# These limits are the project's own choices.
+MAX_BYTES = 100_000  # a larger file is taken to be a run, and not a typed table
+_MOST_CARBONS = 100
+_LARGEST_TIME = 1e8  # in any unit
+_EARLIEST, _LATEST_FIRST, _LATEST = 0.1, 60, 200  # the minutes between which a ladder's times are believed
 
 _CARBONS = (
     "carbon, carbon #, carbon atoms, carbon count, # of carbons, # of carbon atoms, # carbons, # C, C, C #, Cn, "
@@ -69,7 +75,7 @@ _STEMS = {
 
 
 def recognises(file: RawFile, options: ReadOptions) -> bool:
-    start = preview(file.data, 4096)
+    start = preview(file.data, OPENING_BYTES)
     if _AMDIS_ROW.match(start):
         return True
     if has_headings(file, [Column("m/z", required=True)], options):
@@ -86,15 +92,15 @@ def _is_bare(text: str) -> bool:
 
 
 def _with(identity: Column) -> list[Column]:
-    """A name is a common heading, and makes a ladder only beside a time."""
+    """The columns that make a table a ladder. A column of names, formulas or indices also needs a time beside it."""
     found = replace(identity, required=True)
     return [found] if identity.key == "carbons" else [found, _COLUMNS[0]]
 
 
 def read(file: RawFile, options: ReadOptions) -> Ladder:
-    if _AMDIS_ROW.match(preview(file.data, 4096)):
+    if _AMDIS_ROW.match(preview(file.data, OPENING_BYTES)):
         return Ladder(_in_order(_amdis(file), file.name), (_TYPED,))
-    if not _is_bare(preview(file.data, 4096)) and not has_headings(file, _COLUMNS, options):
+    if not _is_bare(preview(file.data, OPENING_BYTES)) and not has_headings(file, _COLUMNS, options):
         raise InputError(
             f'{file.name}: a table of alkanes needs two columns, headed "Carbons" and "Time (min)".'
         )
@@ -179,18 +185,22 @@ def _minutes(row: TypedRow, unit: float | None) -> float:
     if own and unit not in (None, own):
         raise InputError(f"{row.place}: {quoted(row['time'])} is not in the unit that heads its column.")
     time, unit = _number(cell), own or unit
-    if not time or not 0 < time < 1e8:
+    if not time or not 0 < time < _LARGEST_TIME:
         raise _not_an_alkane(row)
     return time / round(1 / unit) if unit and unit < 1 else time * (unit or 1)
 
 
 def _carbons(row: TypedRow) -> int:
-    """Every cell that tells the carbon number must tell the same one."""
+    """The row's number of carbon atoms. Its name, formula, index and number must all agree."""
     index = _number(row["index"].replace(",", "") if re.fullmatch(r"\d,\d00", row["index"]) else row["index"])
     told = [_carbons_in(row["carbons"])] if row["carbons"] else []
     told += [index and index / 100] if row["index"] else []
     told += filter(None, (_carbons_in(row["formula"]), _carbons_in(row["alkane"])))
-    if not told or _SUMMARY.match(row.text) or any(carbons not in range(1, 101) for carbons in told):
+    if (
+        not told
+        or _SUMMARY.match(row.text)
+        or any(carbons not in range(1, _MOST_CARBONS + 1) for carbons in told)
+    ):
         raise _not_an_alkane(row)
     if len(set(told)) > 1:
         raise InputError(f"{row.place}: {quoted(row.text)} gives two different carbon numbers. Correct one.")
@@ -198,7 +208,7 @@ def _carbons(row: TypedRow) -> int:
 
 
 def _carbons_in(cell: str) -> float | None:
-    """From 11, C11, nC11, C11H24 or an alkane's name. -1 for the formula of something else."""
+    """The number of carbon atoms in 11, C11, nC11, C11H24 or an alkane's name. A formula of anything else gives -1."""
     if (number := _number(cell)) is not None:
         return number
     for part in re.split(r"[()]", cell):
@@ -215,7 +225,8 @@ def _carbons_in(cell: str) -> float | None:
 
 def _not_an_alkane(row: TypedRow) -> InputError:
     return InputError(
-        f"{row.place}: {quoted(row.text)} is not a carbon number from 1 to 100 and a time. Correct or remove it."
+        f"{row.place}: {quoted(row.text)} is not a carbon number from 1 to {_MOST_CARBONS} and a time. "
+        "Correct or remove it."
     )
 
 

@@ -10,7 +10,7 @@ _PIECE = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]|[_*].|(?i:general)|[Ee][-+]|[^\W\d_
 _LOCALE = re.compile(r"\[\$-[^\]]*\]")
 _GROUPING = re.compile(r"(?<=[0#?]),(?=[0#?])")
 _SCIENTIFIC = re.compile(r"[0#.,]+[Ee][-+]0+")
-# xlfmt takes any slash for a fraction's, even the quoted one of a case number. This stands in for it meanwhile.
+# xlfmt takes any slash for a fraction, even a quoted slash in a case number. This character hides it from xlfmt.
 _SLASH = "\ue000"
 _GENERAL_DIGITS = 10  # as many as Excel's General format shows of a fraction
 _ONE_NUMBER = re.compile(r"([^0-9.]*)([0-9]*\.?[0-9]+)([^0-9]*)")
@@ -49,7 +49,7 @@ def unrounded(text: str, value: float) -> str:
 
 
 def has_digit_places(code: str) -> bool:
-    """Whether it is a format for numbers. The unquoted m of `0 mg` makes other readers take it for a date's."""
+    """Whether a format is for numbers. openpyxl takes `0 mg` for a date format, because m also stands for a month."""
     bare = "".join(piece for piece in _PIECE.findall(code) if piece[0] not in '"\\[_*')
     return bool(re.search("[0#?]", re.sub(r"(?i)(?<=s)\.0+", "", bare)))
 

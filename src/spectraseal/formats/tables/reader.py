@@ -15,15 +15,12 @@ from spectraseal.formats import limits
 from spectraseal.formats.document import Document, RawFile, ReadOptions
 from spectraseal.formats.tables import columns as table_columns
 from spectraseal.formats.tables.columns import Layout, chromatogram_only, kind_of
-from spectraseal.formats.tables.grid import Row, split_rows
-from spectraseal.formats.tables.spectra import Table, cell_text, line_word, spectra_of, starts_with_number
+from spectraseal.formats.tables.grid import TITLE_ROWS, CellRow, split_rows
+from spectraseal.formats.tables.spectra import TableRows, cell_text, spectra_of, starts_with_number
 from spectraseal.formats.tables.titles import TABLE, read_titles
 from spectraseal.formats.text.decoding import OPEN_END, TYPED_PEAKS, decode, ends_inside_number, quoted
 from spectraseal.formats.text.header import role_of
-from spectraseal.formats.text.numbers import (
-    is_number,
-    to_number,
-)
+from spectraseal.formats.text.numbers import is_number, rough_number, to_number
 from spectraseal.spectra.spectrum import Spectrum
 
 _CHROMATOGRAM_TITLE = re.compile(r"(?i)\b(?:TIC|BPC|EIC|chromatogram+e?)\b|tic\.csv|\.ch\b")
@@ -45,25 +42,27 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
     text, warnings = decode(file, options)
     rows, separator = split_rows(text, file.name)
     if not text.endswith("\n") and separator != " ":
-        *_, before, last = "", "", *text[-100_000:].rsplit("\n", 2)
+        *_, before, last = "", "", *text.rsplit("\n", 2)[-2:]
         if before[:1].isdigit() and last[:1].isdigit() and last.count(separator) < before.count(separator):
             raise InputError(
                 f"{file.name}, line {rows[-1].line}: the file ends in the middle of the row {quoted(last)}, "
                 "so it is cut short. Export it again."
             )
-    document = read_rows(rows, options, f"{file.name}, line", point_is_decimal=separator == ",")
+    document = read_rows(rows, options, file.name, "line", point_is_decimal=separator == ",")
     if ends_inside_number(file.data) and (document.format == "masshunter" or len(rows) > TYPED_PEAKS):
         warnings += (OPEN_END,)
     return replace(document, warnings=warnings + document.warnings)
 
 
-def read_rows(rows: list[Row], options: ReadOptions, where: str, *, point_is_decimal: bool) -> Document:
-    """The spectra in a file's or a sheet's rows. `where` is its name and its word for a line."""
+def read_rows(
+    rows: list[CellRow], options: ReadOptions, name: str, row_word: str, *, point_is_decimal: bool
+) -> Document:
+    """The spectra in the rows of a file or sheet. Messages call it `name`, and call each of its rows a `row_word`."""
+    where = f"{name}, {row_word}"
     tables, after = _tables(_upright(rows, where), where)
     if not tables:
-        place = where.rpartition(",")[0]
         raise InputError(
-            f"{place}: contains no spectrum that can be read. A table needs a column of m/z and one of "
+            f"{name}: contains no spectrum that can be read. A table needs a column of m/z and one of "
             "abundances. `spectraseal inspect --help` lists the other formats."
         )
     spectra: list[Spectrum] = []
@@ -75,8 +74,7 @@ def read_rows(rows: list[Row], options: ReadOptions, where: str, *, point_is_dec
         if is_headed and not table.mz_columns:
             # Where some tables say that they are spectra, the others are chromatograms or calculations.
             warnings.append(
-                f"The numbers from {line_word(where)} {table.rows[0].line} have no m/z heading, and were "
-                "not read."
+                f"The numbers from {row_word} {table.rows[0].line} have no m/z heading, and were not read."
             )
             continue
         kinds.append("masshunter" if table.headings and "X(" in table.headings.text.upper() else kind)
@@ -84,28 +82,41 @@ def read_rows(rows: list[Row], options: ReadOptions, where: str, *, point_is_dec
             header.warnings.append("The spectrum has no peaks.")
             spectra.append(header.spectrum(np.empty(0), np.empty(0)))
         else:
-            spectra += spectra_of(
-                table, _layout(table, where), header, kinds[-1], options, where, point_is_decimal
-            )
-        limits.require_within(len(spectra), limits.MAX_SPECTRA, "spectra", where.rpartition(",")[0])
+            layout = _layout(table, where)
+            header.warnings += [*layout.warnings, *_beyond_headings(table.rows, layout, where, row_word)]
+            spectra += spectra_of(table, layout, header, kinds[-1], options, where, point_is_decimal)
+        limits.require_within(len(spectra), limits.MAX_SPECTRA, "spectra", name)
     if after:
         warnings.append(
-            f"The text below the table, from {line_word(where)} {after[0].line}, was not read: "
+            f"The text below the table, from {row_word} {after[0].line}, was not read: "
             f"{quoted(after[0].text)}."
         )
     return Document(kinds[0], spectra, warnings=tuple(warnings))
 
 
-def has_mz_heading(rows: list[Row]) -> bool:
+def _beyond_headings(rows: list[CellRow], layout: Layout, where: str, row_word: str) -> list[str]:
+    """Warn of notes to the right of the table. A number there means that a value was cut in two, and is refused."""
+    wide = [row for row in rows if len(row.cells) > layout.width]
+    for row in wide:
+        if any(map(is_number, row.cells[layout.width :])):
+            raise InputError(
+                f"{where} {row.line}: {quoted(row.text)} has more values than the table has columns. A "
+                "comma may be both the separator and part of a number. Save the table with tabs or "
+                "semicolons, and head each column."
+            )
+    return [f"The notes beside the table, as in {row_word} {row.line}, were not read." for row in wide[:1]]
+
+
+def has_mz_heading(rows: list[CellRow]) -> bool:
     return any(map(_mz_columns, rows))
 
 
-def _upright(rows: list[Row], where: str) -> list[Row]:
+def _upright(rows: list[CellRow], where: str) -> list[CellRow]:
     """Turn a table that has m/z along one row and a replicate in each row below."""
-    for position, row in enumerate(rows[:50]):
+    for position, row in enumerate(rows[:TITLE_ROWS]):
         if len(row.cells) > 3 and kind_of(row.cells[0]) == "mz" and all(map(is_number, row.cells[1:])):
             below = rows[position + 1 :]
-            masses = [to_number(cell) or to_number(cell, ",") or 0 for cell in row.cells[1:]]
+            masses = list(map(rough_number, row.cells[1:]))
             if below and not any(map(starts_with_number, below)) and masses == sorted(masses):
                 width = max(len(later.cells) for later in rows[position:])
                 limits.require_within(
@@ -113,16 +124,16 @@ def _upright(rows: list[Row], where: str) -> list[Row]:
                 )
                 turned = ([later.cell(column) for later in rows[position:]] for column in range(width))
                 return rows[:position] + [
-                    Row(row.line, cells) for cells in turned if any(cell != "" for cell in cells)
+                    CellRow(row.line, cells) for cells in turned if any(cell != "" for cell in cells)
                 ]
     return rows
 
 
-def _tables(rows: list[Row], where: str) -> tuple[list[Table], list[Row]]:
+def _tables(rows: list[CellRow], where: str) -> tuple[list[TableRows], list[CellRow]]:
     """The tables, and any lines below the last."""
-    tables: list[Table] = []
-    table: Table | None = None
-    loose: list[Row] = []  # lines since the last row of numbers
+    tables: list[TableRows] = []
+    table: TableRows | None = None
+    loose: list[CellRow] = []  # lines since the last row of numbers
     for row in rows:
         if table and str(row.cells[0]).lower().rstrip(":") in ("total", "sum"):
             loose.append(row)
@@ -130,7 +141,7 @@ def _tables(rows: list[Row], where: str) -> tuple[list[Table], list[Row]]:
             table.rows.append(row)
         elif mz_columns := _mz_columns(row):
             _check_below(table, loose, where)
-            table, loose = Table(loose, row, mz_columns=mz_columns), []
+            table, loose = TableRows(loose, row, mz_columns=mz_columns), []
             tables.append(table)
         elif table and not table.rows and not loose and not table.units and _is_units(row):
             table.units = row
@@ -159,18 +170,18 @@ def _tables(rows: list[Row], where: str) -> tuple[list[Table], list[Row]]:
     return tables, loose
 
 
-def _mz_columns(row: Row) -> tuple[int, ...]:
+def _mz_columns(row: CellRow) -> tuple[int, ...]:
     columns = tuple(column for column, cell in enumerate(row.cells) if kind_of(cell) == "mz")
     # "Mass,303.15" is a field, but "m/z,1,2,3" heads three replicates.
     is_field = len(row.cells) == 2 and (is_number(row.cells[1]) or str(row.cells[0]).endswith(":"))
     return columns if len(row.cells) > 1 and not is_field else ()
 
 
-def _is_units(row: Row) -> bool:
+def _is_units(row: CellRow) -> bool:
     return all(isinstance(cell, str) and _UNITS.fullmatch(cell) for cell in row.cells)
 
 
-def _opens_table(table: Table, loose: list[Row]) -> bool:
+def _opens_table(table: TableRows, loose: list[CellRow]) -> bool:
     """Whether the lines after a table's numbers plainly start another, and are not a damaged row."""
     if not loose or not table.rows or any(map(is_number, loose[-1].cells)):
         return False
@@ -180,8 +191,8 @@ def _opens_table(table: Table, loose: list[Row]) -> bool:
     )
 
 
-def _check_below(table: Table | None, loose: list[Row], where: str) -> None:
-    """A line that touches a table and has a number where its abundances are is a damaged row."""
+def _check_below(table: TableRows | None, loose: list[CellRow], where: str) -> None:
+    """Refuse a line directly below a table if it has a number in it, because it is probably a damaged row."""
     if table is None or not loose:
         return
     row, above = loose[0], table.rows[-1] if table.rows else table.units or table.headings
@@ -192,7 +203,7 @@ def _check_below(table: Table | None, loose: list[Row], where: str) -> None:
         raise _not_a_peak(row, where)
 
 
-def _unheaded(loose: list[Row], first: Row, where: str) -> Table:
+def _unheaded(loose: list[CellRow], first: CellRow, where: str) -> TableRows:
     units = loose.pop() if len(loose) > 1 and _is_units(loose[-1]) else None
     above = loose[-1] if loose else None
     if (
@@ -201,22 +212,22 @@ def _unheaded(loose: list[Row], first: Row, where: str) -> Table:
         and role_of(str(above.cells[0]).rstrip(":")) in (None, "retention_time")
     ):
         if not any(map(is_number, above.cells)):
-            return Table(loose[:-1], above, units, [first])
+            return TableRows(loose[:-1], above, units, [first])
         if above.line + 1 == first.line and not _COMMENT.match(str(above.cells[0])):
             if kind_of(above.cells[0]) == "time":
-                return Table(loose[:-1], above, units, [first])
+                return TableRows(loose[:-1], above, units, [first])
             raise _not_a_peak(above, where)
-    return Table(loose, None, None, [first])
+    return TableRows(loose, None, None, [first])
 
 
-def _not_a_peak(row: Row, where: str) -> InputError:
+def _not_a_peak(row: CellRow, where: str) -> InputError:
     return InputError(
         f"{where} {row.line}: {quoted(row.text)} is among the peaks but does not give m/z as a finite "
         "number. Correct or remove it. If another spectrum starts here, give it its own row of headings."
     )
 
 
-def _move_percent_signs(table: Table) -> None:
+def _move_percent_signs(table: TableRows) -> None:
     """A spreadsheet may show every value of a column as "3.4%". The sign then goes to the heading."""
     if table.headings is None or not table.rows:
         return
@@ -230,7 +241,7 @@ def _move_percent_signs(table: Table) -> None:
                 row.cells[column] = str(row.cells[column])[:-1].strip()
 
 
-def _layout(table: Table, where: str) -> Layout:
+def _layout(table: TableRows, where: str) -> Layout:
     place = f"{where} {(table.headings or table.rows[0]).line}"
     headings = [cell_text(cell) for cell in table.headings.cells] if table.headings else []
     width = max(len(headings), len(table.rows[0].cells) if table.rows else 0)
@@ -262,7 +273,7 @@ def _layout(table: Table, where: str) -> Layout:
         first = [row.cells[0] for row in table.rows[:3]]
         if [to_number(cell) for cell in first] not in ([0, 1, 2][: len(first)], [1, 2, 3][: len(first)]):
             headings.pop(0)
-    # R numbers the rows, and gives that column no heading.
+    # The statistics program R numbers the rows, and gives that column no heading.
     elif (
         table.rows[0].separator != ","
         and len(table.rows) > 2

@@ -5,18 +5,21 @@ import zipfile
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
-from typing import Any
+from typing import TYPE_CHECKING
 from xml.parsers import expat
 
 from spectraseal.formats.document import RawFile
 from spectraseal.formats.tables import number_formats
-from spectraseal.formats.tables.grid import Row
+from spectraseal.formats.tables.grid import CellRow
 from spectraseal.formats.tables.workbook import empty_workbook, opened, sheet_rows
 from spectraseal.formats.text.decoding import quoted
 from spectraseal.formats.text.numbers import shortest
 
+if TYPE_CHECKING:
+    from openpyxl.cell.read_only import ReadOnlyCell
+
 _Area = tuple[range, range]  # row numbers from 1, and column positions from 0
-_LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384
+_LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384  # the size of a sheet in Excel
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +35,7 @@ class Cell:
 @dataclass
 class Sheet:
     title: str
-    rows: list[Row] = field(default_factory=list)
+    rows: list[CellRow] = field(default_factory=list)
     cells: dict[tuple[int, int], Cell] = field(default_factory=dict)  # by row number and column position
     merged: list[_Area] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
@@ -40,7 +43,10 @@ class Sheet:
     struck_rows: set[int] = field(default_factory=set)  # those with text that is struck through
 
     def cell(self, line: int, column: int, below: int) -> Cell | None:
-        """A cell that is merged down several rows is in each, if it starts under the row `below`."""
+        """The cell at this place.
+
+        A cell that is merged down several rows is in each, if it starts under the row `below`.
+        """
         if found := self.cells.get((line, column)):
             return found
         tops = (rows[0] for rows, columns in self.merged if column == columns[0] and line in rows)
@@ -74,7 +80,7 @@ def read_shown_sheets(file: RawFile) -> tuple[list[Sheet], list[str]]:
     return sheets, warnings
 
 
-def _add_row(sheet: Sheet, layout: "_Layout", line: int, cells: Iterable[Any]) -> None:
+def _add_row(sheet: Sheet, layout: "_Layout", line: int, cells: "Iterable[ReadOnlyCell]") -> None:
     texts: list[str | float] = []
     for column, stored in enumerate(cells):
         cell = None
@@ -91,10 +97,10 @@ def _add_row(sheet: Sheet, layout: "_Layout", line: int, cells: Iterable[Any]) -
     while texts and texts[-1] == "":
         texts.pop()
     if texts:
-        sheet.rows.append(Row(line, texts))
+        sheet.rows.append(CellRow(line, texts))
 
 
-def _cell(source: Any, is_reformatted: bool) -> Cell:
+def _cell(source: "ReadOnlyCell", is_reformatted: bool) -> Cell:
     address, value, code = source.coordinate, source.value, source.number_format or "General"
     unknown_format = f"has the number format {quoted(code)}, which is not understood. Type it as text."
     if isinstance(value, date | time | timedelta):

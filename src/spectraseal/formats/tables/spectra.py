@@ -12,8 +12,8 @@ from spectraseal.errors import InputError
 from spectraseal.formats.document import ReadOptions
 from spectraseal.formats.scans.assembly import SATURATED
 from spectraseal.formats.tables import columns as table_columns
-from spectraseal.formats.tables.columns import Layout, Series, kind_of
-from spectraseal.formats.tables.grid import Row
+from spectraseal.formats.tables.columns import ColumnPair, Layout, kind_of
+from spectraseal.formats.tables.grid import CellRow
 from spectraseal.formats.tables.headings import minutes_in, plain
 from spectraseal.formats.tables.titles import TABLE
 from spectraseal.formats.text.decoding import quoted
@@ -30,27 +30,27 @@ from spectraseal.formats.text.numbers import (
 from spectraseal.spectra.spectrum import Spectrum
 
 _TIME_AS_WRITTEN = "Time as written"  # the field that keeps a time column's heading and value
+# A table is taken for several spectra if more than one m/z in this many is a repeat. The project's own choice.
+_ONE_REPEAT_IN = 5
 
 
 @dataclass(slots=True)
-class Table:
-    titles: list[Row]
-    headings: Row | None = None
-    units: Row | None = None
-    rows: list[Row] = field(default_factory=list)
+class TableRows:
+    """One table of a file, with the lines of text above it."""
+
+    titles: list[CellRow]
+    headings: CellRow | None = None
+    units: CellRow | None = None
+    rows: list[CellRow] = field(default_factory=list)
     mz_columns: tuple[int, ...] = ()
 
-    def holds(self, row: Row) -> bool:
+    def holds(self, row: CellRow) -> bool:
         if not self.mz_columns:
             return starts_with_number(row)
         return any(map(is_number, map(row.cell, self.mz_columns)))
 
 
-def line_word(where: str) -> str:
-    return where.rpartition(" ")[2]
-
-
-def starts_with_number(row: Row) -> bool:
+def starts_with_number(row: CellRow) -> bool:
     return is_number(next(cell for cell in row.cells if cell != ""))
 
 
@@ -59,7 +59,7 @@ def cell_text(cell: str | float) -> str:
 
 
 def spectra_of(
-    table: Table,
+    table: TableRows,
     layout: Layout,
     header: Header,
     kind: str,
@@ -67,7 +67,6 @@ def spectra_of(
     where: str,
     point_is_decimal: bool,
 ) -> Iterator[Spectrum]:
-    header.warnings += [*layout.warnings, *_beyond_headings(table.rows, layout, where)]
     mark = decimal_mark(
         (
             (row.line, row.cell(column))
@@ -112,8 +111,8 @@ def _add_time(header: Header, heading: str, value: str) -> None:
         header.add([("RT (s)" if 1 / 60 in units else "RT (min)", value)])
 
 
-def _keep_marks(header: Header, headings: Row, rows: list[Row], series: Series) -> None:
-    """What other columns say of a spectrum: whose it is, and which of its ions are saturated."""
+def _keep_marks(header: Header, headings: CellRow, rows: list[CellRow], series: ColumnPair) -> None:
+    """Keep what other columns say of a spectrum: its sample, its file, and which of its ions saturated the detector."""
     for column, heading in enumerate(map(plain, map(str, headings.cells))):
         if heading in ("sample", "samplename", "sampleid"):
             header.keep("Sample", cell_text(rows[0].cell(column)))
@@ -131,7 +130,7 @@ def _keep_marks(header: Header, headings: Row, rows: list[Row], series: Series) 
 
 def _finish(
     header: Header,
-    series: Series,
+    series: ColumnPair,
     mz_cells: list[Cell],
     abundance_cells: list[Cell],
     mark: str,
@@ -152,7 +151,7 @@ def _finish(
     if kind == TABLE:
         written = np.array([to_number(value, mark) for _, value in mz_cells])
         falls = np.flatnonzero(np.diff(written) < 0)
-        if falls.size and np.count_nonzero(np.diff(mz) == 0) > mz.size / 5:
+        if falls.size and np.count_nonzero(np.diff(mz) == 0) > mz.size / _ONE_REPEAT_IN:
             raise InputError(
                 f"{where} {mz_cells[falls[0] + 1][0]}: m/z starts again here, so the table seems to contain "
                 'several spectra. Give each its own column or row of headings, or add a column "Sample".'
@@ -165,30 +164,13 @@ def _finish(
     return header.spectrum(mz, abundance)
 
 
-def _beyond_headings(rows: list[Row], layout: Layout, where: str) -> list[str]:
-    """Text to the right of the table is a note. A number there means that a value was cut in two."""
-    wide = [row for row in rows if len(row.cells) > layout.width]
-    for row in wide:
-        if any(map(is_number, row.cells[layout.width :])):
-            raise InputError(
-                f"{where} {row.line}: {quoted(row.text)} has more values than the table has columns. A "
-                "comma may be both the separator and part of a number. Save the table with tabs or "
-                "semicolons, and head each column."
-            )
-    return (
-        [f"The notes beside the table, as in {line_word(where)} {wide[0].line}, were not read."]
-        if wide
-        else []
-    )
-
-
 def _groups(
-    rows: list[Row], layout: Layout, mark: str, where: str, warnings: list[str]
-) -> list[tuple[str, list[Row]]]:
-    """The rows of each spectrum in a long table, where other columns say whose each peak is."""
+    rows: list[CellRow], layout: Layout, mark: str, where: str, warnings: list[str]
+) -> list[tuple[str, list[CellRow]]]:
+    """The rows of each spectrum, where a column such as "Sample" says which spectrum each peak belongs to."""
     if not layout.groups:
         return [("", rows)]
-    groups: dict[str, tuple[str, list[Row]]] = {}
+    groups: dict[str, tuple[str, list[CellRow]]] = {}
     key = ("",) * len(layout.groups)
     for row in rows:
         # A name is often typed only beside a spectrum's first peak.
@@ -198,7 +180,7 @@ def _groups(
         folded = unicodedata.normalize("NFKC", "\n".join(key)).casefold().rstrip(".")
         groups.setdefault(folded, (" ".join(key).strip(), []))[1].append(row)
 
-    def mass(row: Row) -> float:
+    def mass(row: CellRow) -> float:
         return to_number(row.cell(layout.series[0].mz), mark) or 0
 
     is_sparse = any(row.cell(column) == "" for row in rows for column in layout.groups)
@@ -223,7 +205,7 @@ def _groups(
     return list(groups.values())
 
 
-def _cells(rows: list[Row], series: Series, layout: Layout) -> tuple[list[Cell], list[Cell], int]:
+def _cells(rows: list[CellRow], series: ColumnPair, layout: Layout) -> tuple[list[Cell], list[Cell], int]:
     """A series' m/z and abundance cells, and how many abundances were left empty for absent ions."""
     is_replicate = sum(other.mz == series.mz for other in layout.series) > 1
     pairs = [(row.line, row.cell(series.mz), row.cell(series.abundance)) for row in rows]
@@ -250,14 +232,14 @@ def _is_wrapped(lists: list[tuple[list[Cell], list[Cell], int]], layout: Layout,
     )
 
 
-def _series_names(table: Table, layout: Layout) -> list[str]:
+def _series_names(table: TableRows, layout: Layout) -> list[str]:
     names = [series.heading for series in layout.series]
     if len(names) == 1:
         return ["" if kind_of(names[0]) != "unknown" else names[0]]
     if len(set(names)) == len(names) and all(names):
         return names
     # Repeated headings often have each sample's name in the row above.
-    above = table.titles[-1] if table.titles else Row(0, [])
+    above = table.titles[-1] if table.titles else CellRow(0, [])
     names = [cell_text(above.cell(series.abundance) or above.cell(series.mz)) for series in layout.series]
     if len(set(names)) == len(names) and all(names):
         return names

@@ -3,14 +3,17 @@
 import re
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Literal
 
-from spectraseal.formats.tables.grid import Row
+from spectraseal.formats import limits
+from spectraseal.formats.tables.grid import CellRow
 from spectraseal.formats.text.header import Header, ionisation_in, role_of
 from spectraseal.formats.text.numbers import shortest
 from spectraseal.formats.text.spellings import FILTER
 from spectraseal.spectra.spectrum import extraction_label
 
-TABLE = "table"
+TABLE = "table"  # the format of a table whose titles name no program
+_LONGEST_TITLE = 2000  # characters of a line that are read; the project's own choice
 
 _TIME = r"([0-9]{1,4}(?:[.,][0-9]{1,12})?)"
 # +EI Scan (rt: 2.610-2.680 min, 13 scans) CM1-1-1.D  Subtract
@@ -30,17 +33,18 @@ _QUAL_BROWSER = re.compile(rf"([^#]{{1,200}})#([0-9]+(?:-[0-9]+)?)\s+RT: *{_TIME
 _SCAN_FILTER = re.compile(r"(?:^|\s)[-+] ([cp]) (.{0,60}?)\b(Full|SIM|SRM|CRM|Z)(?: lock)? ms([0-9]*)\b(.*)")
 
 
-def read_titles(rows: Sequence[Row]) -> tuple[str, Header]:
+def read_titles(rows: Sequence[CellRow]) -> tuple[str, Header]:
     """The format that these lines show, and what they say of the spectrum below."""
-    header, kind, free = Header(), TABLE, []
+    header, kind, free, averaged = Header(), TABLE, [], list[bool]()
     for row in rows:
         cells = [_as_typed(cell) for cell in row.cells if cell != ""]
-        text = row.text[:2000].replace("\xa0", " ").lstrip("#").strip().strip('"').strip()
+        text = row.text[:_LONGEST_TITLE].replace("\xa0", " ").lstrip("#").strip().strip('"').strip()
         if len(cells) == 2 and re.fullmatch(r"[A-Za-z][^:]*:?", cells[0]) and _is_pair(cells, row):
             header.add([(cells[0].rstrip(": "), cells[1])])
         elif match := _CHEMSTATION.search(text):
             kind = "chemstation"
             _chemstation(match, text, header)
+            averaged.append(match[3] is None)
         elif match := _MASSHUNTER.search(text):
             kind = "masshunter"
             _masshunter(match, text, header)
@@ -66,15 +70,15 @@ def read_titles(rows: Sequence[Row]) -> tuple[str, Header]:
     if kind == "xcalibur":
         _xcalibur(header)
     if kind == "chemstation":
-        _modified(header)
+        _modified(header, averaged=averaged[0])
     if free and kind == TABLE and "name" not in header.values:
         header.default(name=free.pop(0))
     header.add(("comment", text) for text in free)
     return kind, header
 
 
-def _keep_loose_facts(rows: Sequence[Row], free: list[str], header: Header) -> None:
-    """A scan filter of any form, and a row of values under a row of their names, as ChemStation writes."""
+def _keep_loose_facts(rows: Sequence[CellRow], free: list[str], header: Header) -> None:
+    """Keep a line that describes the scan, and the row of values that ChemStation writes under a row of their names."""
     header.keep("Scan filter", next((text for text in free if FILTER.search(text)), ""))
     for names, values in pairwise(rows):
         if any(role_of(str(name)) == "acquired" for name in names.cells[1:]) and len(values.cells) > 1:
@@ -93,9 +97,9 @@ def middle(start: str, end: str | None) -> float:
     return round((low + high) / 2, 9)
 
 
-def _is_pair(cells: list[str], row: Row) -> bool:
+def _is_pair(cells: list[str], row: CellRow) -> bool:
     """Two cells are a key and a value, unless they are a sentence that the separator happened to cut."""
-    if len(cells[0]) > 200 or _MASSHUNTER.search(cells[0]) or _CHEMSTATION.search(cells[0]):
+    if len(cells[0]) > limits.LONGEST_LABEL or _MASSHUNTER.search(cells[0]) or _CHEMSTATION.search(cells[0]):
         return False
     return role_of(cells[0].rstrip(": ")) is not None or row.text != " ".join(cells)
 
@@ -123,7 +127,7 @@ def _masshunter(match: re.Match[str], title: str, header: Header) -> None:
         run_name=run_name[1] if run_name else None,
         ionisation=ionisation_in(match["source"]),
         mode="sim" if kind in ("sim", "mrm") else "scan",
-        level_hint=not (kind in ("scan", "sim") or is_derived) or None,
+        level_hint=None if kind in ("scan", "sim") or is_derived else "tandem",
         electron_energy=float(energy[1].replace(",", ".")) if energy else None,
         extraction="compound spectrum by MassHunter"
         if is_derived
@@ -151,11 +155,10 @@ def _chemstation(match: re.Match[str], title: str, header: Header) -> None:
     header.add([("Retention window", f"{start}-{end}" if end else "")])
 
 
-def _modified(header: Header) -> None:
+def _modified(header: Header, *, averaged: bool) -> None:
     """ChemStation says below the title what it did to the spectrum: "Modified:subtracted scaled"."""
     done = " ".join(header.fields.get("Modified", ())).lower()
     if "subtracted" in done:
-        averaged = header.values["extraction"].startswith("mean")
         header.values["extraction"] = extraction_label(averaged=averaged, subtracted=True)
     if "scaled" in done or "normalized" in done:
         header.values["relative"] = True
@@ -163,8 +166,12 @@ def _modified(header: Header) -> None:
 
 def _scan_filter(match: re.Match[str], text: str, header: Header) -> None:
     points, source, scan, level, rest = match.groups()
-    mode = "sim" if scan in ("SIM", "SRM", "CRM") else "profile" if points == "p" else "scan"
-    header.default(mode=mode, ionisation=ionisation_in(source), level_hint=level not in ("", "1") or None)
+    mode: Literal["scan", "sim", "profile"] = (
+        "sim" if scan in ("SIM", "SRM", "CRM") else "profile" if points == "p" else "scan"
+    )
+    header.default(
+        mode=mode, ionisation=ionisation_in(source), level_hint=None if level in ("", "1") else "tandem"
+    )
     header.add([("Scan filter", text)])
     if mode != "sim" and (scanned := re.search(r"\[ *([0-9.,]+ ?- ?[0-9.,]+)\]", rest)):
         header.add([("Scan range", scanned[1])])

@@ -14,14 +14,14 @@ from spectraseal.errors import InputError
 from spectraseal.formats import limits
 from spectraseal.formats.document import NO_OPTIONS, RawFile, ReadOptions
 from spectraseal.formats.tables.cuts import SPACE, Cut, cuts_of
-from spectraseal.formats.tables.grid import Row
+from spectraseal.formats.tables.grid import CellRow
 from spectraseal.formats.tables.headings import Column as Column
 from spectraseal.formats.tables.headings import is_unit, plain, unit_in
 from spectraseal.formats.tables.number_formats import unrounded
 from spectraseal.formats.tables.sheets import Cell
 from spectraseal.formats.text.decoding import quoted
 
-_TITLE_ROWS = 100
+_TITLE_ROWS = 100  # how far down the headings are searched for; the project's own choice
 _STARTS_AS_NUMBER = re.compile(r"\W*(?:n?-?C-?)?\d")
 # What a spreadsheet writes into a CSV file for a formula that failed, in English, German, French and Spanish, or
 # for a number that was too wide for its column.
@@ -48,9 +48,7 @@ class TypedRow:
     text: str
     by_position: tuple[str, ...] = ()  # every cell, also those of columns that have no key
     in_sheet: Mapping[str, Cell] = field(default_factory=dict)  # by key, if the table is a workbook's
-    faults: Mapping[str, str] = field(
-        default_factory=dict
-    )  # by key: the message for a cell that cannot be read
+    faults: Mapping[str, str] = field(default_factory=dict)  # why a cell cannot be read, by key
 
     def __getitem__(self, key: str) -> str:
         if key in self.faults:
@@ -70,7 +68,7 @@ class TypedRow:
         return replace(self, cells={**self.cells, **cells}, faults=faults)
 
     def with_all_digits(self, keys: Collection[str]) -> Self:
-        """For measurements, which a number format rounds only for the eye."""
+        """Restore the digits that a number format hides, in the cells under `keys`. This is for measurements."""
         numbers = ((key, cell) for key, cell in self.in_sheet.items() if key in keys and not cell.fault)
         return self.with_cells(
             {key: unrounded(cell.text, cell.number) for key, cell in numbers if cell.number is not None}
@@ -95,9 +93,9 @@ class TypedTable:
         return replace(self, rows=tuple(row.with_all_digits(keys) for row in self.rows))
 
 
-def _typed(cut: Cut, row: Row, keys: Sequence[str] = (), head: int = 0) -> TypedRow:
+def _typed(cut: Cut, row: CellRow, keys: Sequence[str] = (), head: int = 0) -> TypedRow:
     """`head` is the line of the headings."""
-    place, positions = f"{cut.where} {row.line}", range(max(len(keys), len(row.cells)))
+    place, positions = f"{cut.name}, {cut.row_word} {row.line}", range(max(len(keys), len(row.cells)))
     found = [cut.sheet.cell(row.line, at, head) if cut.sheet and keys else None for at in positions]
     texts = tuple(cell.text if cell else str(row.cell(at)) for at, cell in enumerate(found))
     keyed = [(key, text, cell) for key, text, cell in zip(keys, texts, found, strict=False) if key]
@@ -119,7 +117,7 @@ def read_table(
     *,
     own_headings: Mapping[str, str] | None = None,
     bare: Sequence[str] = (),
-    is_aside: Callable[[Row], object] = lambda row: False,
+    is_aside: Callable[[CellRow], object] = lambda row: False,
 ) -> TypedTable:
     """The table in `file`. A heading goes to the first of `columns` that knows it.
 
@@ -141,7 +139,7 @@ def read_table(
         needed = " and ".join(f"one column '{column.key}'" for column in columns if column.required)
         raise NoHeadingsError(f"{file.name}: no header row was found. It needs {needed or 'headings'}.")
     if cut.sheet and len(cuts) > 1:
-        warnings.append(f"Of {len(cuts)} sheets, only this one was read: {cut.where.removesuffix(', row')}.")
+        warnings.append(f"Of {len(cuts)} sheets, only this one was read: {cut.name}.")
     return replace(table, warnings=(*warnings, *table.warnings))
 
 
@@ -166,7 +164,7 @@ def _with_own(columns: Sequence[Column], own: Mapping[str, str]) -> list[Column]
 
 
 class _OwnColumn(Column):
-    """It is headed as the lab says, and where the table has no such heading, by its key."""
+    """A column under the lab's own heading. If the table lacks that heading, the column's key is its heading."""
 
     def within(self, cells: Sequence[str | float]) -> Column:
         return (
@@ -179,7 +177,7 @@ class _OwnColumn(Column):
         return unit_in(heading) if unit == "" else unit
 
 
-def _meanings(row: Row, columns: Sequence[Column]) -> list[tuple[str, str]]:
+def _meanings(row: CellRow, columns: Sequence[Column]) -> list[tuple[str, str]]:
     """Each cell's key and unit as a heading. The key is "" where no column knows it."""
     columns = [known.within(row.cells) if isinstance(known, _OwnColumn) else known for known in columns]
 
@@ -208,18 +206,19 @@ def _heading_row(cut: Cut, columns: Sequence[Column]) -> tuple[int, int] | None:
 
 
 def _merit(cut: Cut, named: int) -> tuple[bool, int]:
-    """Spaces come last: cut at them, "Sample Type" and "Analysis Type" would seem to name four columns."""
+    """How good a cut is. A cut at spaces comes last, since it takes "Sample Type" for two headings."""
     return named > 1 and cut.rows[0].separator != SPACE, named
 
 
 def _require_one_sheet(cuts: list[Cut]) -> None:
     if len(cuts) > 1 and cuts[0].sheet:
-        first, second = (cut.where.removesuffix(", row") for cut in cuts[:2])
-        raise InputError(f"{first} and {second} could each be the table. Keep one, or save it as CSV.")
+        raise InputError(
+            f"{cuts[0].name} and {cuts[1].name} could each be the table. Keep one, or save it as CSV."
+        )
 
 
 def _under_headings(
-    cut: Cut, position: int, columns: Sequence[Column], is_aside: Callable[[Row], object]
+    cut: Cut, position: int, columns: Sequence[Column], is_aside: Callable[[CellRow], object]
 ) -> TypedTable:
     head, below = cut.rows[position], cut.rows[position + 1 :]
     meanings = _without_outranked(_meanings(head, columns), head, columns)
@@ -252,7 +251,7 @@ def _under_headings(
 
 
 def _without_outranked(
-    meanings: list[tuple[str, str]], head: Row, columns: Sequence[Column]
+    meanings: list[tuple[str, str]], head: CellRow, columns: Sequence[Column]
 ) -> list[tuple[str, str]]:
     for column in columns:
         rivals = [at for at, (key, _) in enumerate(meanings) if key == column.key] if column.ranked else []
@@ -261,7 +260,7 @@ def _without_outranked(
     return meanings
 
 
-def _is_units(row: Row) -> bool:
+def _is_units(row: CellRow) -> bool:
     return all(is_unit(str(cell)) for cell in row.cells)
 
 
@@ -271,8 +270,11 @@ def _add_units(row: TypedRow, units: dict[str, str]) -> None:
             units[key] = f"{units[key]}; {unit}" if key in units else unit
 
 
-def _starts_data(row: Row) -> bool:
-    """A title may hold a number, but a mistyped first row must not pass for a title."""
+def _starts_data(row: CellRow) -> bool:
+    """Whether a row is the first row of data.
+
+    A title may contain a number, but a mistyped row must not pass as a title.
+    """
     cells = [str(cell) for cell in row.cells if cell != ""]
     if len(cells) == 1:
         return not re.search(r"[^\W\d]", cells[0]) and bool(_STARTS_AS_NUMBER.match(cells[0]))
@@ -280,11 +282,11 @@ def _starts_data(row: Row) -> bool:
     return numbers >= min(2, len(cells) / 2) and not cells[0].startswith("#")
 
 
-def _number_rows(cut: Cut, is_aside: Callable[[Row], object]) -> int:
+def _number_rows(cut: Cut, is_aside: Callable[[CellRow], object]) -> int:
     return sum(len(row.cells) > 1 and _starts_data(row) and not is_aside(row) for row in cut.rows)
 
 
-def _without_headings(cut: Cut, keys: Sequence[str], is_aside: Callable[[Row], object]) -> TypedTable:
+def _without_headings(cut: Cut, keys: Sequence[str], is_aside: Callable[[CellRow], object]) -> TypedTable:
     kept = [row for row in cut.rows if not is_aside(row)]
     first = next((at for at, row in enumerate(kept) if _starts_data(row)), len(kept))
     margin = min(([cell != "" for cell in row.cells].index(True) for row in kept[first:]), default=0)
@@ -297,7 +299,7 @@ def _without_headings(cut: Cut, keys: Sequence[str], is_aside: Callable[[Row], o
 
 
 def _data_rows(
-    cut: Cut, rows: list[Row], keys: list[str], head: int, warnings: list[str]
+    cut: Cut, rows: list[CellRow], keys: list[str], head: int, warnings: list[str]
 ) -> tuple[TypedRow, ...]:
     found = []
     for row in rows:
@@ -323,20 +325,19 @@ def _data_rows(
 
 
 def _out_of_sight(cut: Cut, rows: Sequence[TypedRow], keys: Sequence[str]) -> Iterator[str]:
-    """What was read although whoever looked at the sheet may have thought it gone."""
+    """Warn of hidden or struck-through rows and columns, which were read although the user may think them deleted."""
     if not (sheet := cut.sheet):
         return
-    name = cut.where.removesuffix(", row")
     for lines, state in (
         (sheet.hidden_rows, "hidden or filtered out"),
         (sheet.struck_rows, "struck through"),
     ):
         if listed := ", ".join(str(row.line) for row in rows if row.line in lines):
-            yield f"{name}: these rows are {state} in Excel, and were read like the others: {listed}."
+            yield f"{cut.name}: these rows are {state} in Excel, and were read like the others: {listed}."
     hidden = [key for at, key in enumerate(keys) if key and any(at in span for span in sheet.hidden_columns)]
     if hidden:
-        yield f"{name}: these columns are hidden in Excel, and were read like the others: {', '.join(hidden)}."
+        yield f"{cut.name}: these columns are hidden in Excel, and were read like the others: {', '.join(hidden)}."
 
 
-def _line(cut: Cut, row: Row) -> str:
-    return f"{'Row' if cut.sheet else 'Line'} {row.line}"
+def _line(cut: Cut, row: CellRow) -> str:
+    return f"{'CellRow' if cut.sheet else 'Line'} {row.line}"

@@ -13,7 +13,7 @@ from xml.parsers import expat
 from spectraseal.errors import InputError
 from spectraseal.formats import limits, unreadable
 from spectraseal.formats.document import Document, RawFile, ReadOptions
-from spectraseal.formats.tables.grid import Row
+from spectraseal.formats.tables.grid import CellRow
 from spectraseal.formats.tables.reader import has_mz_heading, read_rows
 from spectraseal.formats.text.decoding import quoted
 from spectraseal.spectra.spectrum import Spectrum
@@ -31,7 +31,9 @@ def opened(file: RawFile) -> Iterator[tuple[Any, list[str]]]:
     try:
         warnings = _check_package(file)
         with python_warnings.catch_warnings():
-            python_warnings.simplefilter("ignore")  # of styles and extensions, which hold no data
+            python_warnings.simplefilter(
+                "ignore"
+            )  # openpyxl warns of styles and extensions, which hold no data
             data = io.BytesIO(file.data)
             yield openpyxl.load_workbook(data, read_only=True, data_only=True, keep_links=False), warnings
     except InputError:
@@ -75,7 +77,7 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
         if title in wanted or not wanted:
             try:
                 document = read_rows(
-                    rows, options, f"{name}, sheet {quoted(title)}, row", point_is_decimal=False
+                    rows, options, f"{name}, sheet {quoted(title)}", "row", point_is_decimal=False
                 )
             except InputError as error:
                 if wanted or any(isinstance(row.cells[-1], float) for row in rows[1:]):
@@ -95,7 +97,7 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
 
 
 def _check_package(file: RawFile) -> list[str]:
-    """Refuse what would cost too much to open. zipfile never unpacks more than a part declares."""
+    """Refuse a workbook that would take too much memory to open. zipfile never unpacks more than a part declares."""
     with zipfile.ZipFile(io.BytesIO(file.data)) as package:
         parts = package.infolist()
         if any(part.filename.lower().endswith(unreadable.OPENLAB_PARTS) for part in parts):
@@ -154,12 +156,12 @@ def _check_xml(data: bytes, name: str) -> int:
     return uncalculated
 
 
-def _sheets(file: RawFile) -> tuple[dict[str, list[Row]], list[str]]:
+def _sheets(file: RawFile) -> tuple[dict[str, list[CellRow]], list[str]]:
     """The rows of each sheet that has any, and warnings. A spectrum's numbers keep the digits that a format hides."""
     sheets = {}
     with opened(file) as (book, warnings):
         for sheet, numbered in sheet_rows(book, file.name, values_only=True):
-            if rows := [Row(number, cells) for number, values in numbered if (cells := _cells(values))]:
+            if rows := [CellRow(number, cells) for number, values in numbered if (cells := _cells(values))]:
                 sheets[sheet.title] = rows
                 if sheet.sheet_state != "visible":
                     warnings.append(f"The sheet {quoted(sheet.title)} is hidden in Excel.")
@@ -168,7 +170,7 @@ def _sheets(file: RawFile) -> tuple[dict[str, list[Row]], list[str]]:
     return sheets, warnings
 
 
-def _cells(values: Iterable[Any]) -> list[str | float]:
+def _cells(values: Iterable[object]) -> list[str | float]:
     cells: list[str | float] = []
     for value in values:
         if isinstance(value, int | float) and not isinstance(value, bool):

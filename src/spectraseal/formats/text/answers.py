@@ -15,7 +15,7 @@ _COMMENT = r"(?:\s\s|\t)[#;]|\s[{marks}](?=\s+[^\W\d]|[^\W\d][a-z]+\b)|^[#;](?:\
 def read_answers(
     file: RawFile, options: ReadOptions = NO_OPTIONS, lists: frozenset[str] = frozenset()
 ) -> tuple[dict[str, dict[str, str]], list[str]]:
-    """The values by section and key, and warnings. In the keys named by `lists`, a semicolon parts items."""
+    """The values by section and key, and warnings. In the keys named by `lists`, a semicolon separates items."""
     text, found = decode(file, options)
     parser = configparser.ConfigParser(interpolation=None, default_section="")
     try:

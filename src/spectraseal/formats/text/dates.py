@@ -26,6 +26,8 @@ _CLOCK = re.compile(
 )
 _HALVES = {"AM": "上午|午前|오전|πμ|ص", "PM": "下午|午後|오후|μμ|م"}
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
+# Two digits mean 1970 to 2069. The project's own choice.
+_FIRST_TWO_DIGIT_YEAR, _FOUR_DIGITS = 70, 1000
 
 
 def any_date(written: str) -> str | None:
@@ -50,6 +52,13 @@ def any_date(written: str) -> str | None:
     return iso_date(f"{_numbered(day) or day}{clock}")
 
 
+def full_year(year: int) -> int:
+    """A year of two digits, or of three as old software counted them from 1900: 4 and 104 both mean 2004."""
+    if year >= _FOUR_DIGITS:
+        return year
+    return year + (2000 if year < _FIRST_TWO_DIGIT_YEAR else 1900)
+
+
 def with_year_first(written: str) -> str | None:
     """The other date that a form such as 22-Feb-15 can mean: 2022-02-15, where `any_date` gives 2015-02-22."""
     match = re.match(r"([0-9]{2})([-/. ]?[^\W\d_]{3,}\.?[-/. ]?)([0-9]{2})(?![0-9:])", written)
@@ -57,13 +66,11 @@ def with_year_first(written: str) -> str | None:
 
 
 def _numbered(day: str) -> str | None:
-    """Year-month-day, from a date that names its month. The day comes before the year."""
+    """Year-month-day, from a date that names its month. Of two short numbers, the first is taken as the day."""
     words = [word for word in re.findall("[a-z]+", day) if word != "de"]
     numbers = sorted(re.findall("[0-9]+", day), key=lambda number: len(number) == 4)
     if len(words) != 1 or len(numbers) != 2 or len(numbers[1]) not in (2, 4):
         return None
     month = next((number for number, starts in enumerate(_MONTHS, 1) if re.match(starts, words[0])), None)
     year = int(numbers[1])
-    return (
-        month and f"{year + (0 if year > 99 else 2000 if year < 70 else 1900)}-{month}-{numbers[0]}"
-    ) or None
+    return f"{year if year > 99 else full_year(year)}-{month}-{numbers[0]}" if month else None

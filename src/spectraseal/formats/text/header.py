@@ -1,6 +1,6 @@
-"""The named fields above a peak list, in their many spellings.
+"""The named fields above a list of peaks, such as "Name:" and "RT:", in their many spellings.
 
-A value is taken only where its meaning is beyond doubt. Every other field is kept as the file spells it.
+A value is interpreted only where its meaning is certain. Every other field is kept as text, as the file spells it.
 """
 
 import re
@@ -8,21 +8,20 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import lru_cache
-from itertools import takewhile
-from typing import Any
+from typing import Literal, TypedDict, Unpack, cast
 
-from spectraseal.formats.text.decoding import quoted
 from spectraseal.formats.text.numbers import to_number
 from spectraseal.spectra.acquisition import Acquisition
 from spectraseal.spectra.spectrum import UNKNOWN_EXTRACTION, Floats, Spectrum
 
-TANDEM = "MS/MS"
+# Values of `Acquisition.ionisation` for spectra that cannot be compared with electron-ionisation (EI) spectra.
+TANDEM = "MS/MS"  # the fragments of one selected ion
 NEGATIVE = "negative ion"
-UNCLEAR_DATE = "is not plain enough to use"
-STANDARD_FIELDS = ("id", "inchikey", "formula", "mw", "cas", "comment")
+_STANDARD_FIELDS = ("id", "inchikey", "formula", "mw", "cas", "comment")
 
-_NOTHING = frozenset(("", "na", "n/a", "nan", "none", "null", "unknown", "-"))
-_LONGEST_RUN_MINUTES = 200
+NOTHING = frozenset(("", "na", "n/a", "nan", "none", "null", "unknown", "-"))
+LONGEST_RUN_MINUTES = 200  # the project's own choice: a GC-MS run usually takes under an hour
+_LONGEST_COUNT = 15  # characters; a float holds a whole number of this many digits exactly
 _NUMBER = r"([0-9]{1,9}(?:[.,][0-9]+)?(?:e[-+]?[0-9]{1,2})?)"
 _IONISATIONS = {
     "EI": r"EI|electron[ _-]?(?:impact|ioni[sz]ation)",
@@ -33,8 +32,40 @@ _IONISATIONS = {
 }
 
 
+class StatedValues(TypedDict, total=False):
+    """What a spectrum's fields say, by meaning. A key is absent where no field says anything."""
+
+    name: str | None
+    count: int | None  # the number of peaks that the file declares
+    id: str | None
+    inchikey: str | None
+    formula: str | None
+    mw: str | None
+    cas: str | None
+    retention_time: float | None  # minutes
+    retention_index: float | None
+    sample: str | None
+    instrument: str | None
+    operator: str | None
+    method: str | None
+    acquired: str | None
+    run_name: str | None
+    scan_range: tuple[float, float] | None
+    ionisation: str | None
+    electron_energy: float | None
+    mode: Literal["scan", "sim", "profile"] | None
+    relative: bool | None
+    extraction: str | None
+    packed: str | None  # a comment that has further fields inside it
+    # A hint is used only where the keys above leave the question open.
+    source_hint: str | None
+    level_hint: Literal["tandem", "profile"] | None
+    energy_hint: float | None
+    adduct_hint: bool | None
+
+
 def _text(value: str) -> str | None:
-    return None if value.lower() in _NOTHING else value
+    return None if value.lower() in NOTHING else value
 
 
 def _quantity(value: str, units: str = "") -> float | None:
@@ -43,14 +74,14 @@ def _quantity(value: str, units: str = "") -> float | None:
 
 
 def _count(value: str) -> int | None:
-    number = to_number(value.rstrip(";, ").replace(",", "")) if len(value) < 16 else None
+    number = to_number(value.rstrip(";, ").replace(",", "")) if len(value) <= _LONGEST_COUNT else None
     return int(number) if number is not None and number >= 0 and number.is_integer() else None
 
 
 def _minutes(value: str) -> float | None:
     if (bare := _quantity(value)) is not None:
         # A time with no unit is in minutes by custom, but so large a value is more likely in seconds.
-        return bare if 0 < bare <= _LONGEST_RUN_MINUTES else None
+        return bare if 0 < bare <= LONGEST_RUN_MINUTES else None
     minutes = _quantity(value, r"m|mins?\.?|minutes?")
     return _seconds(value) if minutes is None else minutes
 
@@ -61,6 +92,7 @@ def _seconds(value: str) -> float | None:
 
 
 def _index(value: str) -> float | None:
+    """A retention index. "1,250" could be 1250 or 1.25, so it is not read."""
     return None if re.fullmatch(r"[0-9],[0-9]{3}", value) else _quantity(value) or None
 
 
@@ -80,6 +112,7 @@ def _range(value: str) -> tuple[float, float] | None:
 
 
 def _cas(value: str) -> str | None:
+    """A compound's CAS registry number, with its hyphens."""
     if re.fullmatch(r"[1-9][0-9]{1,6}-[0-9]{2}-[0-9]", value):
         return value
     digits = re.sub(r"[-;\s]", "", value).lstrip("0")
@@ -100,7 +133,7 @@ def ionisation_in(text: str) -> str | None:
 
 
 def stated_ionisation(value: str) -> str | None:
-    """A field that names the source. One that is not known here is kept, so that it is not taken for EI."""
+    """The ionisation that a field names. An unfamiliar name is kept, so that the spectrum is not taken for EI."""
     if value.endswith(TANDEM):
         return value
     is_polarity = re.fullmatch(r"(?i)pos(itive)?|[p+]|[0-9.]+ ?e?v?", value)
@@ -142,17 +175,20 @@ def iso_date(value: str) -> str | None:
     return text
 
 
-def _level(value: str) -> str | None:
-    """The same key gives the MS level in some libraries, and centroid or profile in others."""
-    return value.lower() if re.fullmatch(r"(?i)(ms)?[2-9]|ms/?ms|msn|profile", value) else None
+def _level(value: str) -> Literal["tandem", "profile"] | None:
+    """Some libraries use this field to mark MS/MS spectra, and others to mark profile data."""
+    if value.lower() == "profile":
+        return "profile"
+    return "tandem" if re.fullmatch(r"(?i)(ms)?[2-9]|ms/?ms|msn", value) else None
 
 
-def _one_of(**meanings: Any) -> Callable[[str], Any]:
+def _one_of(**meanings: str | bool) -> Callable[[str], str | bool | None]:
     return lambda value: meanings.get(value.lower().replace(" ", ""))
 
 
-# What a field means, how its value is read, and its spellings in lower case without punctuation.
-_MEANINGS: tuple[tuple[str, Callable[[str], Any], str], ...] = (
+# Each row has a field's meaning, the function that reads its value, and its spellings in lower case without
+# punctuation. The meaning is "comment", "warning" or a key of `StatedValues`.
+_MEANINGS: tuple[tuple[str, Callable[[str], object], str], ...] = (
     ("name", str, "name compoundname compound spectrumname"),
     (
         "count",
@@ -194,15 +230,16 @@ _MEANINGS: tuple[tuple[str, Callable[[str], Any], str], ...] = (
     ),
     (
         "adduct_hint",
-        lambda value: re.match(r"\[?[0-9]?M(\+(H|Na|K|NH4)|-H)\b", value),
+        lambda value: bool(re.match(r"\[?[0-9]?M(\+(H|Na|K|NH4)|-H)\b", value)) or None,
         "precursortype adduct",
     ),
 )
 _BY_SPELLING = {key: (role, parse) for role, parse, keys in _MEANINGS for key in keys.split()}
-_ACQUISITION = tuple(takewhile("vial".__ne__, Acquisition.__dataclass_fields__))
-# MoNA packs its fields into the comment, as "key=value" "key=value".
+# Most records of a library were measured alike, so they share one object.
+_shared_acquisition = cast(type[Acquisition], lru_cache(maxsize=1024)(Acquisition))
+# The public library MoNA packs its fields into the comment, as "key=value" "key=value".
 _PACKED = re.compile(r'"([^"=]{1,40})=([^"]*)"')
-# NIST's libraries hide numbered fields among the synonyms, and Golm's the retention index.
+# NIST's libraries keep numbered fields among a compound's synonyms. The Golm library keeps the retention index there.
 _IN_SYNONYM = re.compile(r"(?m)^(\$:(?:00|03|06|10|11)|RI:) ?(.+)")
 _SYNONYM_KEYS = {
     "$:00": "Spectrum type",
@@ -218,7 +255,7 @@ _NOT_UNPACKED = ("name", "count", "comment", "relative", "extraction", "warning"
 
 
 @lru_cache(maxsize=4096)
-def _meaning(key: str) -> tuple[str, Callable[[str], Any]] | None:
+def _meaning(key: str) -> tuple[str, Callable[[str], object]] | None:
     return _BY_SPELLING.get(re.sub(r"[\s_.\-/()\[\]]", "", key.lower()))
 
 
@@ -227,12 +264,6 @@ def role_of(key: str) -> str | None:
     """What a field of this name means, such as "name" or "count"."""
     meaning = _meaning(key)
     return meaning[0] if meaning else None
-
-
-@lru_cache(maxsize=1024)
-def _acquisition(*values: Any) -> Acquisition:
-    """A library's records mostly agree here, so they share one object."""
-    return Acquisition(*values)
 
 
 def _hidden_fields(name: str, synonyms: str) -> list[tuple[str, str]]:
@@ -244,10 +275,10 @@ def _hidden_fields(name: str, synonyms: str) -> list[tuple[str, str]]:
 
 @dataclass(slots=True)
 class Header:
-    """One spectrum's fields. The first value for a meaning holds; a repeated field gets a line a value."""
+    """One spectrum's fields. If two fields have the same meaning, the first is used and the second is kept as text."""
 
-    values: dict[str, Any] = field(default_factory=dict)
-    fields: dict[str, list[str]] = field(default_factory=dict)
+    values: StatedValues = field(default_factory=StatedValues)
+    fields: dict[str, list[str]] = field(default_factory=dict)  # those kept as text, each with all its lines
     warnings: list[str] = field(default_factory=list)
 
     @property
@@ -256,7 +287,7 @@ class Header:
         return self.values.get("count")
 
     def add(self, pairs: Iterable[tuple[str, str]]) -> "Header":
-        values, fields = self.values, self.fields
+        values, fields = cast(dict[str, object], self.values), self.fields
         for key, text in pairs:
             meaning = _meaning(key)
             if meaning and (value := meaning[1](text)) is not None:
@@ -266,15 +297,10 @@ class Header:
                     if text[0] == '"':
                         values.setdefault("packed", text)
                 elif role == "warning":
-                    self.warnings.append(value)
+                    self.warnings.append(text)
                     continue
                 elif values.setdefault(role, value) == value and not role.endswith("_hint"):
                     continue
-            elif meaning and meaning[0] == "acquired" and _text(text):
-                self.warnings.append(
-                    f"The date {quoted(text)} {UNCLEAR_DATE}, so the day of measurement is "
-                    "unknown. Year-month-day, as in 2026-03-04, is always understood."
-                )
             if key in fields:
                 fields[key].append(text)
             elif text:
@@ -288,51 +314,60 @@ class Header:
 
     def copy(self) -> "Header":
         fields = {key: list(lines) for key, lines in self.fields.items()}
-        return Header(dict(self.values), fields, list(self.warnings))
+        return Header(self.values.copy(), fields, list(self.warnings))
 
-    def default(self, **values: Any) -> None:
-        """Fill in what the fields have not said."""
-        for role, value in values.items():
-            if value is not None:
-                self.values.setdefault(role, value)
+    def default(self, **values: Unpack[StatedValues]) -> None:
+        """Fill in the values that no field has given. None gives no value."""
+        given = {key: value for key, value in values.items() if value is not None}
+        self.values = cast(StatedValues, given) | self.values
 
     def spectrum(self, mz: Floats, abundance: Floats) -> Spectrum:
         values = self.values
-        if "packed" in values:
-            pairs = [
-                pair for pair in _PACKED.findall(values["packed"]) if role_of(pair[0]) not in _NOT_UNPACKED
-            ]
+        if packed := values.get("packed"):
+            pairs = [pair for pair in _PACKED.findall(packed) if role_of(pair[0]) not in _NOT_UNPACKED]
             values = Header().add(pairs).values | values
         fields = {key: "\n".join(lines) for key, lines in self.fields.items()}
-        if hidden := _hidden_fields(values.get("name", ""), fields.get("Synon", "")):
+        if hidden := _hidden_fields(values.get("name") or "", fields.get("Synon", "")):
             values = Header().add(hidden).values | values
         ionisation = values.get("ionisation") or values.get("source_hint")
         if ionisation == NEGATIVE and values.get("source_hint") not in (None, "EI"):
             ionisation = values["source_hint"]
-        if values.get("level_hint") == "profile":
-            values["mode"] = "profile"
-        elif "level_hint" in values and not (ionisation or "").endswith(TANDEM):
+        is_profile = values.get("level_hint") == "profile"
+        if values.get("level_hint") == "tandem" and not (ionisation or "").endswith(TANDEM):
             ionisation = f"{ionisation} {TANDEM}" if ionisation else TANDEM
-        elif "adduct_hint" in values:
+        elif "adduct_hint" in values and not is_profile:
             ionisation = ionisation or TANDEM
-        values["ionisation"] = ionisation
-        if ionisation == "EI" and "energy_hint" in values:  # an EI source has no collision cell
-            values.setdefault("electron_energy", values["energy_hint"])
-        for key in STANDARD_FIELDS:
+        energy = values.get("electron_energy")
+        if (
+            ionisation == "EI" and energy is None
+        ):  # a "collision energy" of EI can only be the electrons' energy
+            energy = values.get("energy_hint")
+        for key in _STANDARD_FIELDS:
             if key in values:
-                fields[key] = values[key]
+                fields[key] = str(values.get(key))
             elif key in fields and key != "comment":
                 # The field's value could not be read, so it must not be passed on under the standard key.
                 fields[key.upper()] = fields.pop(key)
         return Spectrum(
             mz,
             abundance,
-            values.get("name", ""),
+            values.get("name") or "",
             values.get("retention_time"),
             values.get("retention_index"),
-            _acquisition(*map(values.get, _ACQUISITION)),
+            _shared_acquisition(
+                sample=values.get("sample"),
+                instrument=values.get("instrument"),
+                operator=values.get("operator"),
+                method=values.get("method"),
+                acquired=values.get("acquired"),
+                run_name=values.get("run_name"),
+                scan_range=values.get("scan_range"),
+                ionisation=ionisation,
+                electron_energy=energy,
+                mode="profile" if is_profile else values.get("mode"),
+            ),
             fields,
-            values.get("extraction", UNKNOWN_EXTRACTION),
+            values.get("extraction") or UNKNOWN_EXTRACTION,
             values.get("relative"),
             tuple(dict.fromkeys(self.warnings)) if self.warnings else (),
         )

@@ -22,6 +22,7 @@ _GROUPED = {
 }
 _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _MARKS = {"point": ".", "comma": ","}
+_SEVERAL = 3  # this many whole abundances are unlikely to be chance; the project's own choice
 
 
 def to_number(value: str | float, mark: str = ".") -> float | None:
@@ -41,6 +42,11 @@ def to_number(value: str | float, mark: str = ".") -> float | None:
     return float(value) if _PLAIN.fullmatch(value) else None
 
 
+def rough_number(value: str | float) -> float:
+    """The value under either decimal mark, or 0. It is only for judging what a column is, and never for a result."""
+    return to_number(value) or to_number(value, ",") or 0.0
+
+
 def is_number(value: str | float) -> bool:
     if not isinstance(value, str) or _PLAIN.fullmatch(value):
         return True
@@ -50,10 +56,10 @@ def is_number(value: str | float) -> bool:
 def decimal_mark(
     mz: Iterable[Cell], abundance: Iterable[Cell], options: ReadOptions, where: str, *, point_is_decimal: bool
 ) -> str:
-    """The decimal mark that these cells prove. `where` is the file and the word for a line, as "a.csv, line".
+    """The decimal mark that these cells show. `where` is the file and the word for a line, as in "a.csv, line".
 
-    1,204 and 1.204 prove nothing as abundances, so then the option decides, or the file is refused.
-    `point_is_decimal` is for formats that never put points between thousands.
+    An abundance such as 1,204 or 1.204 could have either mark. If nothing else settles it, the user's option decides,
+    or the file is refused. `point_is_decimal` is for formats that never put points between thousands.
     """
     proof: dict[str, Cell] = {}
     doubtful: dict[str, Cell] = {}
@@ -94,14 +100,14 @@ def decimal_mark(
 
 
 def _refuse_thousands(abundance: Sequence[Cell], mark: str, where: str) -> None:
-    """m/z proves the mark, but abundances such as 310 and 9,000 look as if it also stood between thousands."""
+    """Refuse abundances such as 310 and 9,000, which seem to have the m/z's decimal mark between their thousands."""
     texts = [(line, value) for line, value in abundance if isinstance(value, str) and value not in ("", "0")]
     whole = [value for _, value in texts if value.isdigit()]
     marked = [(line, value) for line, value in texts if not value.isdigit()]
     if not whole or max(map(len, whole)) > 3 or not all(_EITHER_WAY.fullmatch(value) for _, value in marked):
         return
-    # If 1.250 had three decimals, a plain 87 would have been written 87.000. So the mark may part thousands.
-    if len(whole) >= 3 or any(value.endswith("0") for _, value in marked):
+    # If 1.250 had three decimals, a plain 87 would have been written 87.000. So the mark may separate thousands.
+    if len(whole) >= _SEVERAL or any(value.endswith("0") for _, value in marked):
         (line, value), name = marked[0], "comma" if mark == "," else "point"
         raise InputError(
             f"{where} {line}: {quoted(value)} could be {to_number(value, mark):g}, since m/z has decimal "

@@ -21,8 +21,10 @@ from spectraseal.spectra.spectrum import Floats
 Handlers = Mapping[str, Callable[[Element], None]]
 
 _MARKS = ((b"\xef\xbb\xbf", "utf-8"), (b"\xff\xfe", "utf-16"), (b"\xfe\xff", "utf-16"))
-_GZIP = b"\x1f\x8b"
+_GZIP, _GZIP_WINDOW = b"\x1f\x8b", 31  # how a gzip file starts, and zlib's code for such a file
+# These sizes are the project's own choices.
 _PIECE_BYTES = 1 << 20
+_OPENING_BYTES = 16384
 _MAX_GZIP_RATIO = 200
 _MAX_ELEMENTS = 100_000  # inside one spectrum or other part that is held whole
 
@@ -31,10 +33,10 @@ def opening(data: bytes) -> str:
     """The start of an XML file, unpacked if need be. Empty if it is not XML."""
     if data.startswith(_GZIP):
         try:
-            data = zlib.decompressobj(31).decompress(data[:65536], 16384)
+            data = zlib.decompressobj(_GZIP_WINDOW).decompress(data[: text.PREVIEW_BYTES], _OPENING_BYTES)
         except zlib.error:
             return ""
-    start = text.preview(data, 16384).lstrip()
+    start = text.preview(data, _OPENING_BYTES).lstrip()
     return start if start.startswith("<") else ""
 
 
@@ -156,7 +158,7 @@ def binary(encoded: str | None, place: str, *, inflate_to: int | None = None) ->
 
 
 def array(data: bytes, dtype: str, count: int | None, place: str) -> Floats:
-    """With no stated `count`, the bytes give it."""
+    """Bytes as `count` numbers. If `count` is None, there are as many as the bytes hold."""
     count = len(data) // np.dtype(dtype).itemsize if count is None else count
     if len(data) != count * np.dtype(dtype).itemsize:
         raise damaged(place, f"it states {count:,} values, which do not fit its {len(data):,} bytes")

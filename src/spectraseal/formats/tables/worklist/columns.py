@@ -76,40 +76,11 @@ COLUMNS = (
 INSTRUMENT_COLUMNS = tuple(replace(column, required=column.key == "file") for column in COLUMNS)
 LIMS_COLUMNS = tuple(replace(column, required=column.key == "case") for column in COLUMNS)
 
+_ITEM_DETAILS = ("analyst", "unit", "pooled", "preparation", "dilution")
+_OF_A_TECHNIQUE = ("technique", "technique result", "supports", "technique file")
+_OF_A_RECEIPT = ("item", "description", "customer", "received")
+_MEASURES = ("weight", "uncertainty", "units", "tested", "random")
 # The keys that mean nothing on a row with no case.
-OF_AN_ITEM = [
-    "item",
-    "description",
-    "customer",
-    "received",
-    "weight",
-    "uncertainty",
-    "units",
-    "tested",
-    "random",
-    "analyst",
-    "unit",
-    "pooled",
-    "preparation",
-    "dilution",
-    "technique",
-    "technique result",
-    "supports",
-    "technique file",
-]
+OF_AN_ITEM = (*_OF_A_RECEIPT, *_MEASURES, *_ITEM_DETAILS, *_OF_A_TECHNIQUE)
 # The keys of cells that are left out with a warning if they cannot be read.
-DETAILS = [
-    "sample",
-    "lot",
-    "concentration",
-    "analyst",
-    "unit",
-    "vial",
-    "pooled",
-    "preparation",
-    "dilution",
-    "technique",
-    "technique result",
-    "supports",
-    "technique file",
-]
+DETAILS = ("sample", "lot", "concentration", "vial", *_ITEM_DETAILS, *_OF_A_TECHNIQUE)

@@ -20,7 +20,7 @@ NO = frozenset({"", "no", "n", "false", "0", "nein", "non", "falsch", "faux"})
 _NOTHING = frozenset({"", "na", "none", "nil", "no", "#"})  # as `plain` gives "-", "n/a" and the like
 _MICROGRAMS = {"pg": 1e-6, "ng": 1e-3, "µg": 1.0, "mg": 1e3, "g": 1e6}
 _MILLILITRES = {"µL": 1e-3, "mL": 1.0, "L": 1e3}
-# A comma before exactly three digits could part thousands, so "1,000" does not match.
+# A comma before exactly three digits could separate thousands, so "1,000" does not match.
 _NUMBER = r"([0-9]{1,9}(?:\.[0-9]{1,9})?|0,[0-9]{1,9}|[0-9]{1,9},(?![0-9]{3}(?![0-9]))[0-9]{1,9})"
 _CONCENTRATION = re.compile(rf"{_NUMBER} ?(?:([pnµm]?g) ?(?:/|per) ?([µm]?l)|(ppm))")
 _FACTOR = re.compile(
@@ -34,7 +34,7 @@ _UNCHANGED = _NOTHING | {"neat", "undiluted", "normal", "standard", "routine", "
 
 
 def parts(text: str) -> tuple[str, ...]:
-    """The entries of a cell that lists several, parted by semicolons."""
+    """The entries of a cell that lists several, separated by semicolons."""
     return tuple(filter(None, (" ".join(part.split()) for part in text.split(";"))))
 
 
@@ -43,7 +43,7 @@ def _left_out(row: TypedRow, key: str, advice: str) -> str:
 
 
 def _by_compound(row: TypedRow, key: str, compounds: Sequence[str], warnings: list[str]) -> dict[str, str]:
-    """A single entry is for every compound of a mixture."""
+    """A cell's entry for each compound of a mixed standard. A single entry applies to all of them."""
     entries, compounds = parts(row[key]), compounds or ("",)
     if len(entries) == 1:
         entries *= len(compounds)
@@ -62,7 +62,7 @@ def lots(row: TypedRow, compounds: Sequence[str], warnings: list[str]) -> dict[s
 def concentrations(
     row: TypedRow, compounds: Sequence[str], unit: str, warnings: list[str]
 ) -> dict[str, Concentration]:
-    """`unit` is for figures that have none of their own."""
+    """The concentration of each compound. `unit` applies to figures that have no unit of their own."""
     found = {}
     for compound, text in _by_compound(row, "concentration", compounds, warnings).items():
         if not (concentration := concentration_in(text) or concentration_in(f"{text} {unit}")):
@@ -82,7 +82,7 @@ def concentration_in(text: str) -> Concentration | None:
 
 
 def unit(row: TypedRow) -> str:
-    """A unit is known by a number or a letter. "Tablets" and "North Unit" say something else."""
+    """Which of the item's tablets or bags was injected, as a number or letter. Text such as "North Unit" is ignored."""
     text = row["unit"]
     return text if any(map(str.isdecimal, text)) or (len(text) == 1 and text.isalpha()) else ""
 

@@ -15,6 +15,7 @@ _ADVICE = "Format the column as Text, and type the value again."
 
 
 def require_as_typed(row: TypedRow, key: str, warnings: list[str]) -> None:
+    """Refuse an id that Excel has turned into a date or a rounded number."""
     text, cell = row[key], row.in_sheet.get(key)
     which = f"the {key}{f' in the cell {cell.address}' if cell else ''}"
     if (cell and cell.is_date) or _DAY_AND_MONTH.fullmatch(text):

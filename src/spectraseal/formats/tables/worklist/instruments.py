@@ -21,19 +21,19 @@ _ADVICE = (
 _NO_INJECTION = ("keyword", "pause", "command")
 
 
-def is_an_instruments(table: TypedTable) -> bool:
+def is_sequence_table(table: TypedTable) -> bool:
     return "case" not in table.headings and not {"sample", "name"}.isdisjoint(table.headings)
 
 
 def injections_of(table: TypedTable) -> list[TypedRow]:
-    """Its lines that inject something, each with its sample name under "sample"."""
+    """The table's lines that inject something, each with its sample name under the key "sample"."""
     lines = (row for row in table.rows if plain(row["role"]) not in _NO_INJECTION)
     has_only_ids = "name" in table.headings and plain(table.headings.get("sample", "sample id")) == "sampleid"
     return [row.with_cells({"sample": row["name"]}) if has_only_ids else row for row in lines]
 
 
 def completed(lines: Sequence[TypedRow], wording: Wording, warnings: list[str]) -> list[TypedRow]:
-    """With whatever is still missing taken from the sample names."""
+    """The lines, with any missing role, case, item or compound taken from the sample names."""
     unplaced = [line["sample"] for line in lines if not line["case"]]
     cases = [line["case"] for line in lines] + [
         sample_names.case_and_item(name)[0] for name in unplaced if sample_names.role_in(name) == "sample"
@@ -52,7 +52,7 @@ def completed(lines: Sequence[TypedRow], wording: Wording, warnings: list[str]) 
 
 
 def _role(line: TypedRow, wording: Wording, shapes: set[tuple[str, ...]]) -> str:
-    """Data systems call every run a sample unless they are told otherwise, so for those the name decides."""
+    """The line's role. Data systems write "Sample" unless they are told otherwise, so the name decides in that case."""
     stated, name = role_of(line["role"], wording.roles), line["sample"]
     if line["role"] and stated != "sample":
         return stated or line["role"]
@@ -87,7 +87,7 @@ def _with_names_content(row: TypedRow) -> TypedRow:
 
 
 def _with_controls_compounds(row: TypedRow, standards: Sequence[str]) -> TypedRow:
-    """A control whose name gives none of the standards is left without, and must then hold them all."""
+    """Give a control the compound that its name shows. If it shows none, the control must contain every standard."""
     if row["role"] != "control" or "compound" in row.cells:
         return row
     named = sample_names.parts(sample_names.compound_in(row["sample"]))

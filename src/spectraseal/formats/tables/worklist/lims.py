@@ -1,4 +1,7 @@
-"""Join a LIMS table, which has a row for each item, to the injections of a worklist, by their sample names."""
+"""Join a table from the lab's information system (LIMS) to a worklist.
+
+The LIMS table has a row for each item, and is matched to the injections by their sample names.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -9,7 +12,7 @@ from spectraseal.formats.tables.typed import TypedRow, TypedTable
 from spectraseal.formats.tables.worklist import sample_names
 from spectraseal.formats.tables.worklist.roles import role_of
 from spectraseal.formats.tables.worklist.rows import Wording
-from spectraseal.formats.text.decoding import quoted
+from spectraseal.formats.text.decoding import first_few, quoted
 
 _ITEM_WORDS = ("item", "exhibit", "ex")
 # A LIMS may have these columns too, but only the instrument's table knows them for an injection.
@@ -29,7 +32,7 @@ class Lims:
                 self._by_name[known].append(row)
 
     def row_for(self, line: TypedRow) -> TypedRow | None:
-        """An item's injection must have a row. Otherwise a mistyped sample name would open a case of its own."""
+        """The LIMS row for an injection. A sample must have one, or a mistyped name would open a case of its own."""
         wanted = f"{line['case']} {line['item']}".strip() or line["sample"]
         found = self._by_name.get(_spelt(wanted), [])
         if len(found) > 1:
@@ -81,7 +84,7 @@ class Lims:
 
     def warnings(self) -> Iterator[str]:
         if left := [str(row.line) for row in self._rows if row.line not in self._used]:
-            shown = ", ".join(left[:10]) + (", ..." if len(left) > 10 else "")
+            shown = first_few(left)
             yield f"{len(left)} rows of {self._name} have no injection in this sequence, and were not used: {shown}."
 
 

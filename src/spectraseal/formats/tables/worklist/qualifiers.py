@@ -11,7 +11,7 @@ from spectraseal.formats.text.decoding import quoted
 _UNIT_HEADING = re.compile(
     r"(?i)(?<![a-z])(?:units?|uom|u/m|unit[eéà]s?|unidad(?:es)?|eenheid)(?![a-z])|einheit|unit$"
 )
-# By these words a unit column's heading says whose unit it holds. The first that is found counts.
+# A heading such as "Weight unit" says which figure its unit belongs to. The first pattern that matches decides.
 _OWNERS = {
     "uncertainty": re.compile(r"(?i)unc|unsicher|incert"),
     "gross": re.compile(r"(?i)gross|brut"),
@@ -45,7 +45,7 @@ class Qualifiers:
         self._unit_columns = [(at, heading) for at, heading in self._free if self._holds_units(at, heading)]
 
     def remarks(self, row: TypedRow, key: str, *, has_own_unit: bool) -> list[Remark]:
-        """The remark of the figure's heading, and then those of the row's other cells."""
+        """What is said about the figure under `key`: first in its heading, and then in the row's other cells."""
         heading = remark_in(f"{self._above(key)} {self._table.units.get(key, '')}".strip())
         has_unit = has_own_unit or bool(heading.units)
         beside = [remark_in(unit) for unit in self._units_beside(row, key, has_unit=has_unit)]
@@ -57,6 +57,7 @@ class Qualifiers:
         return [heading, *beside]
 
     def of_coverage(self, row: TypedRow) -> Iterator[Remark]:
+        """Everything that states the coverage factor k: the number of standard deviations in an uncertainty."""
         yield from (
             remark_in(f"{self._above(key)} {self._table.units.get(key, '')}")
             for key in ("weight", "uncertainty")
@@ -80,7 +81,7 @@ class Qualifiers:
                 yield Remark(coverage_factors=remark_in(title.text).coverage_factors)
 
     def require_no_other_unit(self, row: TypedRow) -> None:
-        """Call before grams are assumed."""
+        """Refuse to assume grams if anything in the table suggests another unit."""
         for at, heading in self._free:
             if _UNIT_HEADING.search(heading) and row.at(at).startswith("#"):
                 raise InputError(
@@ -101,7 +102,7 @@ class Qualifiers:
                 yield f"the column {quoted(heading)} says {quoted(row.at(at))}"
 
     def without_units_of_measure(self, row: TypedRow) -> dict[str, str]:
-        """Empty cells in place of those under "Unit" and "Units" that say "mg" or the like."""
+        """Blank out a "Unit" or "Units" cell that says "mg" or the like, so that it is not read as a tablet."""
         return {
             self._keys[at]: ""
             for at, _ in self._unit_columns
@@ -109,12 +110,12 @@ class Qualifiers:
         }
 
     def unit_of_concentration(self, row: TypedRow) -> str:
-        """From any unit column that has an amount in a volume on this row."""
+        """A unit such as "µg/mL", from any column of units on this row."""
         cells = (row.at(at) for at, heading in self._free if _UNIT_HEADING.search(heading))
         return next((cell for cell in cells if "/" in cell or cell.lower() == "ppm"), "")
 
     def headings_read(self) -> set[str]:
-        """Of the columns that have no key, and are read here."""
+        """The headings that are read here although they have no key."""
         of_coverage = (heading for _, heading in self._free if _COVERAGE_HEADING.search(heading))
         return {*(heading for _, heading in self._unit_columns), *of_coverage}
 
@@ -141,11 +142,11 @@ class Qualifiers:
                     f"{row.place}: the {key}'s unit {quoted(cell)} is not known. Write mg, g or kg."
                 )
             if owner or len(unnamed) > 1:
-                is_its = (owner or before) == key
+                applies = (owner or before) == key
             elif RELATIVE in remark_in(cell).units:
-                is_its = before == key
+                applies = before == key
             elif at and before in ("", "concentration") and _is_amount(row.at(at - 1)):
-                is_its = False
+                applies = False
                 if not has_unit and key == "weight":
                     raise InputError(
                         f"{row.place}: {quoted(cell)} could be the unit of the weight or of "
@@ -154,8 +155,8 @@ class Qualifiers:
                     )
             else:
                 # A table's only unit column is the weight's. It is the uncertainty's too, unless that has its own.
-                is_its = key == "weight" or not (has_unit or key in owners.values())
-            if is_its:
+                applies = key == "weight" or not (has_unit or key in owners.values())
+            if applies:
                 yield cell
         if (
             key == "weight"

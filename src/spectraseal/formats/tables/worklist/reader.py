@@ -32,11 +32,11 @@ _SERIAL = re.compile(r"([345][0-9]{4})(?:[.,][0-9]+)?")
 
 
 def own_wording(columns: Mapping[str, str], roles: Mapping[str, str]) -> Wording:
-    """From typed words."""
+    """The lab's own headings and words for roles, from the options that the user typed."""
     meant = {}
     for word, typed in roles.items():
         if (role := role_of(typed)) is None:
-            raise InputError(f"{quoted(typed)} is no role. Choose from {', '.join(RUN_ROLES)}.")
+            raise InputError(f"{quoted(typed)} is not a role. Choose from {', '.join(RUN_ROLES)}.")
         meant[word] = role
     return Wording({key.lower(): heading for key, heading in columns.items()}, meant)
 
@@ -51,15 +51,15 @@ def read_worklist(
     """`file` may be an instrument's sequence table. `lims` is a table of items, which adds to their rows."""
     wording = wording or Wording()
     table = worklist_table(file, wording, options)
-    is_instruments = instruments.is_an_instruments(table)
-    warnings = [*table.warnings, *(() if is_instruments else _unread(table, file))]
-    lines = _settled(table, instruments.injections_of(table) if is_instruments else table.rows, warnings)
+    is_from_instrument = instruments.is_sequence_table(table)
+    warnings = [*table.warnings, *(() if is_from_instrument else _unread(table, file))]
+    lines = _settled(table, instruments.injections_of(table) if is_from_instrument else table.rows, warnings)
     if lims:
         lines = _with_lims(lines, lims, wording, options, warnings)
-    if is_instruments:
+    if is_from_instrument:
         lines = instruments.completed(lines, wording, warnings)
     require_own_measures(lines)
-    rows = tuple(_row(_without_idle_faults(line, wording, warnings), wording, warnings) for line in lines)
+    rows = tuple(_row(_without_harmless_faults(line, wording, warnings), wording, warnings) for line in lines)
     return Worklist(file, rows, tuple(warnings), lims)
 
 
@@ -72,7 +72,7 @@ def worklist_table(file: RawFile, wording: Wording, options: ReadOptions = NO_OP
             table = read_table(file, INSTRUMENT_COLUMNS, options, own_headings=wording.columns)
         except NoHeadingsError:
             table = None
-        if table is None or not instruments.is_an_instruments(table):
+        if table is None or not instruments.is_sequence_table(table):
             raise InputError(f'{error} Give the lab\'s own headings with --column file="HEADING".') from None
     if not table.rows:
         raise InputError(f"{file.name}: has no row under its headings. It needs one for each injection.")
@@ -88,10 +88,10 @@ def _unread(table: TypedTable, file: RawFile) -> list[str]:
 
 
 def _settled(table: TypedTable, rows: Sequence[TypedRow], warnings: list[str]) -> list[TypedRow]:
-    """With all that headings and other columns say of a figure put into its own cell."""
+    """The rows, with the units and factors from headings and other columns moved into each figure's own cell."""
     weigher, settled = Weigher(table), []
     for row in rows:
-        # A standard's row may give the weight that was dissolved, which is no item's.
+        # A standard's row may give the weight that was dissolved, which is not the weight of an item.
         is_an_item = row.cells.get("case") or role_of(row.cells.get("role") or "sample") == "sample"
         row = row.with_all_digits(("time",))
         unit = table.units.get("concentration") or weigher.qualifiers.unit_of_concentration(row)
@@ -124,7 +124,7 @@ def _lims_table(file: RawFile, wording: Wording, options: ReadOptions) -> TypedT
 
 
 def require_own_measures(rows: Sequence[TypedRow]) -> None:
-    """A weight that is merged down the rows of two items may be each one's, or that of both together."""
+    """Refuse a weight or count that is merged across two items. It could belong to each item, or to both together."""
     owners: dict[tuple[str, str], tuple[str, str]] = {}
     for row in rows:
         item = (row.cells.get("case", "").casefold(), row.cells.get("item", ""))
@@ -140,24 +140,27 @@ def require_own_measures(rows: Sequence[TypedRow]) -> None:
                 )
 
 
-def _without_idle_faults(row: TypedRow, wording: Wording, warnings: list[str]) -> TypedRow:
-    """A lookup that gives #N/A for a blank's customer does no harm. Nor does a detail stop a worklist."""
-    idle = set() if row["case"] else set(OF_AN_ITEM)
+def _without_harmless_faults(row: TypedRow, wording: Wording, warnings: list[str]) -> TypedRow:
+    """Blank out unreadable cells that the row does not need, such as #N/A for a blank's customer.
+
+    An unreadable detail, such as a lot, is blanked out too, but with a warning.
+    """
+    unused = set() if row["case"] else set(OF_AN_ITEM)
     role = role_of(row["role"], wording.roles)
     if role not in ("standard", "control"):
-        idle |= {"compound", "lot", "concentration"}
+        unused |= {"compound", "lot", "concentration"}
     if role != "standard":
-        idle.add("time")
+        unused.add("time")
     for key in DETAILS:
         try:
-            if key not in idle and key in ("lot", "unit", "sample"):
+            if key not in unused and key in ("lot", "unit", "sample"):
                 ids.require_as_typed(row, key, warnings)
-            elif key not in idle and key in row.faults:
+            elif key not in unused and key in row.faults:
                 raise InputError(row.faults[key])
         except InputError as error:
             warnings.append(f"{error} It was not used.")
             row = row.with_cells({key: ""})
-    return row.with_cells(dict.fromkeys(idle.intersection(row.faults), ""))
+    return row.with_cells(dict.fromkeys(unused.intersection(row.faults), ""))
 
 
 def _row(row: TypedRow, wording: Wording, warnings: list[str]) -> Row:
@@ -274,20 +277,20 @@ def _date(row: TypedRow) -> str:
         )
     found = any_date(text) if text else ""
     if found is None:
-        raise InputError(f"{row.place}: {quoted(text)} is no date, or could be two. Write it as 2026-03-14.")
-    return found.removesuffix(
-        "T00:00:00"
-    )  # a spreadsheet's date comes with midnight, which is no time of day
+        raise InputError(
+            f"{row.place}: {quoted(text)} is not a date, or could be two. Write it as 2026-03-14."
+        )
+    return found.removesuffix("T00:00:00")  # a spreadsheet adds midnight to a plain date
 
 
 def _count(row: TypedRow, key: str) -> int | None:
-    """A number format may add a word, as in "12 tablets", or decimals."""
+    """A number of units. A cell's number format may have added decimals, or a word as in "12 tablets"."""
     cell = row.in_sheet.get(key)
     if row[key] and cell and cell.number is not None and cell.stored.isdecimal() and "%" not in cell.text:
         return int(cell.stored)
     if row[key] and not re.fullmatch(r"[0-9]{1,9}(\.0)?", row[key]):
         raise InputError(
-            f"{row.place}: {quoted(row[key])} is no count of units. Write digits alone, as in 1200."
+            f"{row.place}: {quoted(row[key])} is not a count of units. Write digits alone, as in 1200."
         )
     return int(row[key].removesuffix(".0")) if row[key] else None
 

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
+from spectraseal.formats import limits
 from spectraseal.formats.tables.headings import Column, plain
 
 RELATIVE = "%"  # the unit of an uncertainty that is a share of its weight
@@ -85,10 +86,10 @@ def is_only_a_unit(text: str) -> bool:
 
 
 class RemarkedColumn(Column):
-    """A column of figures whose heading may go on, as "Uncertainty (g), k = 3" does. All the rest is its "unit"."""
+    """A column of figures whose heading may go on, as in "Uncertainty (g), k = 3". The rest is returned as its unit."""
 
     def unit_under(self, heading: str) -> str | None:
-        if (unit := super().unit_under(heading)) is not None or len(heading) > 200:
+        if (unit := super().unit_under(heading)) is not None or len(heading) > limits.LONGEST_LABEL:
             return unit
         for word in reversed(list(re.finditer(r"[^\W_]+", heading))):
             rest = heading[word.end() :]
@@ -101,7 +102,7 @@ class RemarkedColumn(Column):
 
 
 class GrossColumn(RemarkedColumn):
-    """Also a weight's column whose heading says that it is gross, as "Weight (g, gross)" does."""
+    """The column of gross weights, which include packaging. It also takes a heading such as "Weight (g, gross)"."""
 
     def unit_under(self, heading: str) -> str | None:
         if (rest := RemarkedColumn("weight", ("wt",)).unit_under(heading)) is not None:

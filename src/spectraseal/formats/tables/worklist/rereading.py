@@ -1,4 +1,4 @@
-"""Read the weights of a worklist that an earlier release took, to see whether it took what the cells showed."""
+"""Read again the weights of a worklist that an earlier release entered, to find any that it misread."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ class Reread:
     """One row's weight as it is read today, or why it is refused."""
 
     place: str  # with the weight's cell, in a workbook
-    # As release 2 read them, with no number format, since that is what their records bear.
+    # The case and item are given without their number format, because release 2 recorded them so.
     case: str
     item: str
     weight: str = ""

@@ -45,7 +45,7 @@ _PLUS = re.compile(r"\+ve\b", re.I)
 
 
 def role_of(word: str, own: Mapping[str, RunRole] | None = None) -> RunRole | None:
-    """The role that a worklist's cell or a run's stated type means. `own` are a lab's words, which come first."""
+    """The role that a worklist's cell or a run's stated type means. The lab's `own` words are tried first."""
     theirs = {_spelling(their_word): role for their_word, role in (own or {}).items()}
     shortened = (match[1] for pattern in (_CODED, _COUNTED) if (match := pattern.fullmatch(word.strip())))
     for spelling in map(_spelling, (word, *shortened)):

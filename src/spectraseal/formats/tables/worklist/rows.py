@@ -20,7 +20,7 @@ class Wording:
 
 @dataclass(frozen=True)
 class Concentration:
-    """Of a compound in the vial of a standard or control."""
+    """The concentration of a compound in the vial of a standard or control."""
 
     value: Decimal  # with the digits that were written
     unit: str  # such as "µg/mL"
@@ -52,7 +52,7 @@ class SecondTechnique:
     no_compound: bool = False  # the analyst wrote "none" under "supports"
 
     def paths(self, folder: Path) -> list[Path]:
-        """Semicolons part several files. A table that was typed on Windows is read on any system."""
+        """The paths of the result's files, which semicolons separate. A path typed on Windows works on any system."""
         names = filter(None, map(str.strip, self.file.split(";")))
         return [folder / PureWindowsPath(name).as_posix() for name in names]
 
@@ -77,12 +77,12 @@ class Row:
     units: int | None = None
     tested: int | None = None
     random: bool = False
-    reason: str = ""  # for setting it aside
-    explanation: str = ""  # of a sample name or a vial that fails a check
+    reason: str = ""  # why the run is set aside
+    explanation: str = ""  # why a sample name or a vial that fails a check does no harm
 
     received_if_year_first: str = ""  # the other date that a form such as 22-Feb-15 could mean
     coverage_factor: float | None = None  # of the uncertainty, where the worklist states it
-    # Of a standard or control, by compound as `compounds` spells it. The key is "" if the row names no compound.
+    # For a standard or control, these are keyed by compound. The key is "" if the row names no compound.
     lots: Mapping[str, str] = field(default_factory=dict, hash=False)
     concentrations: Mapping[str, Concentration] = field(default_factory=dict, hash=False)
     analyst: str = ""

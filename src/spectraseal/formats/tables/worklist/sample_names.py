@@ -12,17 +12,17 @@ CASE_ID = re.compile(r"(?=.*\d)[A-Za-z0-9][A-Za-z0-9._/-]{0,63}")
 
 
 def parts(text: str) -> tuple[str, ...]:
-    """Its words and numbers, whatever parts them."""
+    """The words and numbers of a text, in lower case and without whatever separates them."""
     return tuple(_PART.findall(text.casefold()))
 
 
 def shape_of(case: str) -> tuple[str, ...]:
-    """An id with its numbers blanked, which a lab's ids share: FL22/009 and FL21/1010 have one shape."""
+    """An id with its numbers blanked out. A lab's ids share a shape, as FL22/009 and FL21/1010 do."""
     return tuple("#" if part.isdigit() else part for part in parts(case))
 
 
 def role_in(name: str) -> str:
-    """A guess, or "" where there is nothing to go by."""
+    """The role that a sample name suggests, or "" if it suggests none."""
     words = name.replace("_", " ")
     if CONTROL_WORD.search(words):
         return "blank" if re.search(r"(?i)\bneg", words) else "control"

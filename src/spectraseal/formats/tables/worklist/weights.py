@@ -1,6 +1,6 @@
 """An item's net weight and its uncertainty, from wherever a table states their figures, units and coverage factor.
 
-Sentences depend on weights. So whatever could change a figure's meaning is either applied or refused.
+A court's sentence can depend on a weight. So anything that could change a figure's meaning is applied or refused.
 """
 
 import re
@@ -25,7 +25,8 @@ _PLAIN_NUMBER = re.compile(r"([0-9]{0,9})(?:([.,])([0-9]{1,40}))?")
 _GROUPED_NUMBER = re.compile(
     r"([1-9][0-9]{0,2}(?:([.,'’\s])[0-9]{3})(?:\2[0-9]{3})?)(?:(?!\2)([.,])([0-9]{1,9}))?"
 )
-_MOST_DECIMALS = 9  # that a record can hold
+_MOST_DECIMALS = 9  # as many as a record can hold
+_LARGEST_K = 10  # the largest coverage factor that a record can hold
 # A coverage factor of 2 gives about 95% confidence. Tables write that as 95% or as 95.45%.
 _USUAL_CONFIDENCE = (95.0, 95.5)
 _EXAMPLE = "Write it as 1.250 g or 84 mg."
@@ -45,15 +46,17 @@ class Figure:
 
 
 class Weigher:
-    """Reads the weights of one table. What the signer must know of them is in `warnings()` afterwards."""
+    """Reads the weights of one table. Afterwards, `warnings()` gives what the signer should know about them."""
 
     def __init__(self, table: TypedTable) -> None:
         self._table, self.qualifiers = table, Qualifiers(table)
         self._marks = {mark for row in table.rows for mark in _decimal_marks(row)}
-        self._notes: dict[str, list[str]] = {}  # each warning, and the rows that it is about
+        self._notes: dict[
+            str, dict[int, str]
+        ] = {}  # each warning, and the line and place of each row that it is about
 
     def settled(self, row: TypedRow) -> TypedRow:
-        """The row with a point and a unit in its weight and uncertainty, and any coverage factor under "k"."""
+        """The row, with its weight and uncertainty in the form "1.250 g", and any coverage factor under "k"."""
         value, spread = _cells(row)
         weight = self._figure(row, "weight", value) if value else None
         uncertainty = self._figure(row, "uncertainty", spread) if spread else None
@@ -62,9 +65,9 @@ class Weigher:
         else:
             weight = self._with_unit(row, weight, uncertainty)
             uncertainty = uncertainty and self._absolute(row, uncertainty, weight)
-            self._hold_against_gross(row, weight)
-            for doubt in self.qualifiers.mentions_of_gross(row):
-                self._note(row, f"The weight is recorded as net, although {doubt}.")
+            self._check_against_gross(row, weight)
+            for mention in self.qualifiers.mentions_of_gross(row):
+                self._note(row, f"The weight is recorded as net, although {mention}.")
         factor = self._coverage_factor(row, spread) if uncertainty else None
         return row.with_cells(
             {
@@ -77,18 +80,18 @@ class Weigher:
 
     def warnings(self) -> Iterator[str]:
         for text, places in self._notes.items():
-            more = ", ".join(place.rpartition(" ")[2] for place in places[1:])
-            yield f"{places[0]}{f' (and {more})' if more else ''}: {text}"
+            first, *others = places
+            more = f" (and {', '.join(map(str, others))})" if others else ""
+            yield f"{places[first]}{more}: {text}"
 
     def _note(self, row: TypedRow, text: str) -> None:
-        if row.place not in (places := self._notes.setdefault(text, [])):
-            places.append(row.place)
+        self._notes.setdefault(text, {})[row.line] = row.place
 
     def _figure(self, row: TypedRow, key: str, text: str) -> Figure:
         match = _FIGURE.fullmatch(text)
         own = remark_in(match[2] or "") if match else Remark()
         if not match or own.unknown or len(own.units) > 1 or (RELATIVE in own.units and key != "uncertainty"):
-            advice = f"{_EXAMPLE[:-1]}, or as a percentage." if key == "uncertainty" else _EXAMPLE
+            advice = "Write it as 1.250 g or 84 mg, or as a percentage." if key == "uncertainty" else _EXAMPLE
             raise InputError(f"{row.place}: the {key} {quoted(text)} is not understood. {advice}")
         around = self.qualifiers.remarks(row, key, has_own_unit=bool(own.units))
         for remark in (own, *around):
@@ -114,7 +117,7 @@ class Weigher:
         return figure
 
     def _unit(self, row: TypedRow, key: str, own: Remark, around: Sequence[Remark]) -> str:
-        """A cell's own unit is taken over its heading's, which speaks for many rows. Nothing else may disagree."""
+        """The figure's unit. The cell's unit overrides the heading's, with a warning. Other conflicts are refused."""
         heading, *beside = around
         stated = own.units.union(*(remark.units for remark in beside))
         if own.units and heading.units - own.units:
@@ -141,12 +144,12 @@ class Weigher:
             self._require_decimal_mark(row, key, digits)
         if (number := _decimal(digits)) is None:
             raise InputError(
-                f"{row.place}: the {key} {quoted(digits)} is no number that can be recorded. {_EXAMPLE}"
+                f"{row.place}: the {key} {quoted(digits)} is not a number that can be recorded. {_EXAMPLE}"
             )
         return number
 
     def _require_decimal_mark(self, row: TypedRow, key: str, digits: str) -> None:
-        """1.250 and 1,250 are each 1¼ in one country and 1250 in another. The row decides, or else the table."""
+        """Refuse 1.250 or 1,250 unless the row, or else the table, shows that its mark is a decimal mark."""
         mark = digits[-4]
         marks = _decimal_marks(row) or self._marks
         # With nothing to go by, a point is a decimal point. But 1.250 g ± 5 g must be over a kilogram.
@@ -206,9 +209,9 @@ class Weigher:
         if len(factors) > 1:
             stated = " and as ".join(f"{factor:g}" for factor in factors)
             raise InputError(f"{row.place}: the coverage factor k is given as {stated}. Keep one.")
-        if factors and not 1 <= factors[0] <= 10:
+        if factors and not 1 <= factors[0] <= _LARGEST_K:
             raise InputError(
-                f"{row.place}: a coverage factor k lies between 1 and 10, and {factors[0]:g} does not."
+                f"{row.place}: a coverage factor k lies between 1 and {_LARGEST_K}, and {factors[0]:g} does not."
             )
         lowest, highest = _USUAL_CONFIDENCE
         for level in (remark.confidence for remark in remarks if remark.confidence and not factors):
@@ -225,7 +228,7 @@ class Weigher:
         if row.cells.get("gross"):
             self._note(row, "Only a gross weight is given, so no weight is recorded.")
 
-    def _hold_against_gross(self, row: TypedRow, weight: Figure) -> None:
+    def _check_against_gross(self, row: TypedRow, weight: Figure) -> None:
         gross, tare = (self._beside(row, key, weight.unit) for key in ("gross", "tare"))
         if gross and tare:
             # Each of the three may have been rounded by half of its last digit.
@@ -238,7 +241,7 @@ class Weigher:
             self._note(row, "A tare is given, and nothing was subtracted. Check that the weight is net.")
 
     def _beside(self, row: TypedRow, key: str, unit: str) -> Figure | None:
-        """A gross weight or a tare only checks the net weight, so one that cannot be read stops nothing."""
+        """The gross weight or the tare, which is the weight of the packaging. None if it cannot be read."""
         try:
             figure = self._figure(row, key, row[key]) if row[key] else None
         except InputError:
@@ -286,16 +289,15 @@ def _decimal(digits: str) -> Decimal | None:
     if not (parsed := _parsed(digits)):
         return None
     whole, _, decimals = parsed
-    if (
-        len(decimals) > _MOST_DECIMALS
-    ):  # a program's arithmetic, such as 1.1999999999999997, may have been exported
+    # A program may have exported the result of its arithmetic, such as 1.1999999999999997 for 1.2.
+    if len(decimals) > _MOST_DECIMALS:
         rounded = Decimal(general(float(f"{whole}.{decimals}")))
         return rounded if -int(rounded.as_tuple().exponent) < _MOST_DECIMALS else None
     return Decimal(f"{whole}.{decimals}")
 
 
 def _hides_digits(stored: float, shown: str) -> bool:
-    """Whatever power of ten the format scales it by."""
+    """Whether the stored number has digits that the cell does not show. A format may scale it by a power of ten."""
     return re.sub(r"\D", "", general(stored)).strip("0") not in re.sub(r"\D", "", shown)
 
 
