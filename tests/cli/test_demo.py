@@ -89,7 +89,7 @@ def test_real_spectra_go_from_files_to_a_signed_report(real_demo, cli):
     assert not any("SIMULATED" in page for page in (front, *rest))
     for said in (
         "99.9% confidence for each ion",
-        "Measured by this laboratory",
+        "measured by this laboratory",
         "False association",
         "False exclusion",
     ):

@@ -10,14 +10,14 @@ from typing import Annotated, Any
 import typer
 from typer.completion import completion_init  # type: ignore[attr-defined]
 
-from spectraseal.cli.index import DAILY, SECTIONS
+from spectraseal.cli.index import DAILY, MEANT, SECTIONS
 from spectraseal.cli.options.session import close_labs
 from spectraseal.cli.terminal.console import set_encodings
 from spectraseal.cli.terminal.declaring import DECLARED
 from spectraseal.cli.terminal.output import one_line
 from spectraseal.cli.terminal.secrecy import passwords_hidden
 from spectraseal.cli.terminal.usage import COMPLETING, Group, build, example
-from spectraseal.errors import SpectrasealError
+from spectraseal.errors import InputError, SpectrasealError
 from spectraseal.version import ENGINE, VERSION
 
 _COMMANDS = {name: row for section in SECTIONS.values() for name, row in section.items()}
@@ -39,6 +39,11 @@ class _LazyGroup(Group):
         declared.sort(key=lambda each: [*homes, each.function.__module__].index(each.function.__module__))
         return build(cmd_name, summary, declared)
 
+    def resolve_command(self, ctx: Any, args: list[str]) -> Any:
+        if args[0] not in _COMMANDS and (meant := MEANT.get(args[0])) and not ctx.resilient_parsing:
+            raise InputError(f"There is no command '{args[0]}'. You may mean: spectraseal {meant}")
+        return super().resolve_command(ctx, args)
+
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         with formatter.section("Daily work"):
             formatter.write_dl(list(DAILY.items()))
@@ -54,7 +59,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
-    add_completion=False,  # see `completion`
+    add_completion=False,  # the command `completion` does this
     context_settings={
         "help_option_names": ["--help", "-h"],
         "max_content_width": 100,
@@ -122,9 +127,10 @@ def _exit_code(arguments: Sequence[str]) -> int:
 
 def main() -> None:
     set_encodings()
-    # Most matrices here are small, and idle BLAS threads that spin cost more than they give.
+    # Most matrices here are small, so BLAS threads that wait for work would waste more time than they save.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
-    gc.set_threshold(50_000)  # most objects here live to the end, so frequent collections find nothing
+    gc.set_threshold(50_000)  # most objects live until the command ends, so collecting often gains nothing
     code = run(sys.argv[1:])
-    gc.freeze()  # all is written and closed, and the collection at exit takes longer than a search
+    # Everything is written and closed by now. Python's last collection would take longer than a library search.
+    gc.freeze()
     sys.exit(code)

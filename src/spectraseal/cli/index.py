@@ -16,6 +16,11 @@ DAILY = {
     "report": "Issue a case's full report for court, or print a draft.",
 }
 
+# The command that a user probably means when they type only its verb.
+MEANT = {name.split()[1]: name for name in DAILY if " " in name} | {
+    "approve": "sequence review, or for a method: spectraseal method approve"
+}
+
 SECTIONS: dict[str, dict[str, tuple[str, ...]]] = {
     "Start here": {
         "demo": ("Play every role in a practice lab, and write its documents.", "start.demo.command"),
@@ -28,8 +33,8 @@ SECTIONS: dict[str, dict[str, tuple[str, ...]]] = {
         "inspect": ("Show what a file contains.", "no_lab.spectrum_files"),
         "convert": ("Write spectra as MSP, JCAMP-DX or CSV.", "no_lab.spectrum_files"),
         "peaks": ("List the chromatographic peaks of a run.", "no_lab.runs.commands"),
-        "components": ("Find every compound in a run, and look for standards in it.", "no_lab.components"),
-        "screen": ("Look through a folder of runs for a target.", "no_lab.runs.commands"),
+        "components": ("Find every compound in a run, and search it for standards.", "no_lab.components"),
+        "screen": ("Search a folder of runs for one compound.", "no_lab.runs.commands"),
         "compare": ("Compare questioned and reference spectra.", "no_lab.compare"),
         "view": ("Show a run, comparison, case, sequence or bundle in a browser.", "no_lab.view"),
         "normality": ("Check that replicate abundances are normally distributed.", "no_lab.normality"),

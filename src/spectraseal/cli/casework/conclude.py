@@ -9,8 +9,7 @@ from spectraseal.cli.options.output import JsonFlag
 from spectraseal.cli.options.sequences import shown_beside_json
 from spectraseal.cli.options.session import Signer, open_lab
 from spectraseal.cli.terminal.declaring import OptionalText, command
-from spectraseal.cli.terminal.explanations import show_facts
-from spectraseal.cli.terminal.output import emit_json, next_step, one_line, say
+from spectraseal.cli.terminal.output import emit_json, facts, next_step, say
 
 if TYPE_CHECKING:
     from spectraseal.operations.casework.conclusions import Supported
@@ -84,7 +83,5 @@ def _list(case: str, rows: list["Supported"], as_json: bool) -> None:
     if as_json:
         return emit_json({"supported": rows})
     say("These are the strongest conclusions that the records support. Nothing has been concluded yet.")
-    show_facts(
-        (f"Item {row['item']}", one_line(f"{row['text']}. {row['reason'] or ''}").strip()) for row in rows
-    )
+    facts((f"Item {row['item']}", f"{row['text']}. {row['reason'] or ''}".strip()) for row in rows)
     return next_step(f"spectraseal conclude {case} --as-found, or --item ID --contains COMPOUND")

@@ -3,7 +3,7 @@
 from typing import Annotated, TypedDict
 
 from spectraseal import api
-from spectraseal.cli.casework.case.views import finish, point_on, result_facts, show_preview
+from spectraseal.cli.casework.case.views import finish, name_next_step, result_facts, show_preview
 from spectraseal.cli.options.lab import (
     CaseArgument,
     CodeOption,
@@ -51,13 +51,14 @@ def analyse(case: CaseArgument, signer: Signer, choices: _Analysis, as_json: Jso
         show_raised(session.lab, entries)
         groups = {"analyses": kinds.AnalysisRecorded, "surveys": kinds.SurveyRecorded}
         results = {
-            key: [result_json(e) for e in entries if type(e.body) is kind] for key, kind in groups.items()
+            key: [result_json(entry) for entry in entries if type(entry.body) is kind]
+            for key, kind in groups.items()
         }
         return emit_json(
             results | {"findings": list(map(finding_json, api.read_case(session.lab, case).findings))}
         )
     recorded(session, *entries, details=result_facts)
-    return point_on(session, case)
+    return name_next_step(*session.lab.case(case))
 
 
 @command("sign", "2026-001 --as analyst")
@@ -119,7 +120,7 @@ def review(
     recorded(session, entry)
     if send_back:
         say("The case is open again, so that its analyst can correct it and sign it again.")
-    point_on(session, case)
+    name_next_step(*session.lab.case(case))
 
 
 @command("amend", '2026-001 --reason "Item 1 was described wrongly" --as analyst')
@@ -152,4 +153,4 @@ def amend(
     say(
         "Make the change, with a command such as `case correct`, `case measure` or `case add`, before signing."
     )
-    return point_on(session, case)
+    return name_next_step(*session.lab.case(case))

@@ -115,8 +115,14 @@ def _list(lab: "Governance", what: str, noun: str, as_json: bool) -> None:
         emit_json({"versions": rows})
         return
     cells = (
-        (r["name"], r["version"], r["status"], times.day(r["added"], lab.profile.time_zone), r["by"])
-        for r in rows
+        (
+            row["name"],
+            row["version"],
+            row["status"],
+            times.day(row["added"], lab.profile.time_zone),
+            row["by"],
+        )
+        for row in rows
     )
     if_none = f"The lab has no {noun} of its own yet. See: spectraseal {what} --help"
     listing(("Name", "Version", "Status", "Added", "By"), cells, if_none)

@@ -12,8 +12,8 @@ from spectraseal.cli.options.output import JsonFlag
 from spectraseal.cli.options.reading import PeakReading, warn_of_intake
 from spectraseal.cli.options.session import LabOption, Signer, open_lab, recorded
 from spectraseal.cli.terminal.declaring import command
-from spectraseal.cli.terminal.explanations import show_facts, show_table
-from spectraseal.cli.terminal.output import emit_json, next_step, progress_bars, say, warn
+from spectraseal.cli.terminal.explanations import show_table
+from spectraseal.cli.terminal.output import emit_json, facts, next_step, progress_bars, say, warn
 
 
 @command("calibration fit", "own --manifest calibration.csv --as qm")
@@ -89,7 +89,7 @@ def limits(
     if as_json:
         emit_json({"calibration": shown.to_json(), "notes": [note.to_json() for note in notes]})
         return
-    facts = {
+    lines = {
         "Calibration": shown.name,
         "Data": shown.credit,
         "Standards": f"{len(shown.standards)}, with {shown.injections:,} injections in all",
@@ -97,7 +97,7 @@ def limits(
         "Base peaks": f"{shown.base_peak[0]:,.0f} to {shown.base_peak[2]:,.0f} counts",
         "Other series": f"{shown.series.of_ion:.0%} of an ion and {shown.series.of_base:.0%} of the base peak",
     }
-    show_facts(fact for fact in facts.items() if fact[1])
+    facts((label, value) for label, value in lines.items() if value)
     show_table(limits_table(shown))
     for note in notes:
         warn(note.text)

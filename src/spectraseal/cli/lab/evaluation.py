@@ -83,7 +83,7 @@ def _print_evaluation(result: "Evaluation", measure: str) -> None:
     facts(
         [
             ("Library", f"{result.entries:,} entries"),
-            ("Queries", f"{result.queries:,}, of {result.compounds:,} compounds told by {result.by}"),
+            ("Queries", f"{result.queries:,}, of {result.compounds:,} compounds, told apart by {result.by}"),
             ("Measure", measure),
         ]
     )
@@ -107,8 +107,8 @@ def _print_weights(tuned: "WeightSearch") -> None:
     say(f"\nWeights: the best of {len(tuned.grid)} pairs is --weights {tuned.best[0]:g},{tuned.best[1]:g}")
     facts(
         [
-            ("Top-1 with weights chosen on other compounds", _share(tuned.cross_validated)),
-            (f"Top-1 with {tuned.start[0]:g},{tuned.start[1]:g}", _share(tuned.at_start)),
+            ("Right first hit with weights chosen on other compounds", _share(tuned.cross_validated)),
+            (f"Right first hit with {tuned.start[0]:g},{tuned.start[1]:g}", _share(tuned.at_start)),
         ]
     )
     if tuned.cross_validated.correct <= tuned.at_start.correct:
@@ -116,7 +116,9 @@ def _print_weights(tuned: "WeightSearch") -> None:
 
 
 def _print_curve(curve: "SizeCurve") -> None:
-    say(f"\nTop-1 against library size, over {len(curve.points[0].accuracies)} draws:")
+    say(
+        f"\nHow often the first hit is right, by the size of the library, over {len(curve.points[0].accuracies)} draws:"
+    )
     table(
         ("Compounds", "Mean", "SD", "Fitted"),
         (
@@ -130,4 +132,4 @@ def _print_curve(curve: "SizeCurve") -> None:
         ),
     )
     b0, b1, b2 = curve.coefficients
-    say(f"Fit: {b0:.4f} {b1:+.3e} n {b2:+.3e} n^2. It does not hold beyond these sizes.")
+    say(f"Fit: {b0:.4f} {b1:+.3e} n {b2:+.3e} n^2. It does not apply beyond these sizes.")

@@ -50,7 +50,7 @@ def init(
     name: Annotated[str, "--name TEXT  The lab's name, as reports print it."],
     manager: Annotated[str, "--manager ID  A short id for you, the first quality manager."],
     manager_name: Annotated[str, "--manager-name NAME  Your name, as signatures print it."],
-    role: Annotated[list[str], "--role ROLE  Another role that you hold: analyst, reviewer or expert."],
+    role: Annotated[list[str], "--role ROLE  Another role that you have: analyst, reviewer or expert."],
     lab: LabOption,
 ) -> None:
     """Create an empty lab, with you as its first quality manager. `spectraseal setup` does this and the rest."""

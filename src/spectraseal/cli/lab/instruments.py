@@ -3,11 +3,14 @@
 from typing import Annotated
 
 from spectraseal import api
+from spectraseal.casework.records import times
 from spectraseal.cli.options.lab import AtOption
 from spectraseal.cli.options.output import JsonFlag
 from spectraseal.cli.options.session import LabOption, Signer, open_lab, recorded
 from spectraseal.cli.terminal.declaring import OptionalText, command
 from spectraseal.cli.terminal.output import emit_json, listing, next_step, one_line, say, table
+
+_FIT_NOISE = "spectraseal noise fit NAME SOURCE... --instrument {}"
 
 IdArgument = Annotated[str, "ID  The instrument's id."]
 
@@ -29,7 +32,9 @@ def register(
         session,
         api.register_instrument(session, instrument, description, serial=serial, name_in_files=name_in_files),
     )
-    next_step(f"spectraseal noise fit NAME SOURCE... --instrument {instrument}")
+    next_step(
+        f"spectraseal standard add COMPOUND, or for the published t-test: {_FIT_NOISE.format(instrument)}"
+    )
 
 
 @command("instrument maintain", 'GCMS-1 "Source cleaned" --vented --as analyst')
@@ -47,24 +52,30 @@ def maintain(
     at: AtOption,
 ) -> None:
     """Record maintenance of an instrument."""
+    from spectraseal.casework.resources.kinds import NoiseModelAdded
+
     session = signer.unlock()
-    recorded(
-        session,
-        api.record_maintenance(
-            session, instrument, description, vented=vented, at=at, column_changed=column_changed
-        ),
+    entry = api.record_maintenance(
+        session, instrument, description, vented=vented, at=at, column_changed=column_changed
     )
+    recorded(session, entry)
     if vented:
         say("Later runs cannot use the noise models or the injections of standards from before the venting.")
-        next_step(f"spectraseal noise fit NAME SOURCE... --instrument {instrument}")
+    if session.lab.governance().approved(NoiseModelAdded):
+        next_step(
+            _FIT_NOISE.format(instrument) if vented else "spectraseal noise check NAME SOURCE --standard NAME"
+        )
+    elif vented or column_changed:
+        next_step("inject the standards again in the next sequence")
     else:
-        next_step("spectraseal noise check NAME SOURCE --standard NAME")
+        next_step("check that the controls pass in the next sequence")
 
 
 @command("instrument list")
 def list_instruments(lab: LabOption, as_json: JsonFlag) -> None:
     """List the instruments and their maintenance."""
-    instruments = open_lab(lab).governance().instruments.values()
+    governance = open_lab(lab).governance()
+    instruments, zone = governance.instruments.values(), governance.profile.time_zone
     if as_json:
         rows = [
             instrument.registration.body.to_json()
@@ -83,7 +94,11 @@ def list_instruments(lab: LabOption, as_json: JsonFlag) -> None:
         if instrument.maintenance:
             say(f"\nMaintenance of {one_line(instrument.registration.body.instrument)}")
             events = (
-                (e.body.at[:16], "yes" if e.body.vented else "no", e.body.description)
-                for e in instrument.maintenance
+                (
+                    times.shown(event.body.at, zone),
+                    "yes" if event.body.vented else "no",
+                    event.body.description,
+                )
+                for event in instrument.maintenance
             )
             table(("When", "Vented", "What"), events)

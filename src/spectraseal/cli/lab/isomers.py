@@ -43,7 +43,7 @@ def look_alikes(
     lab: LabOption,
     as_json: JsonFlag,
 ) -> None:
-    """List the library's compounds that the method could take for a standard, and which are ruled out."""
+    """List the library's compounds that the method could mistake for a standard, and which are ruled out."""
     found = api.look_alikes(open_lab(lab), standard, **scope)
     if as_json:
         return emit_json({"standards": [row.to_json() for row in found]})
@@ -70,7 +70,7 @@ def _show_gaps(found: "list[StandardsLookAlikes]") -> None:
     if unrun := [row.standard for row in found if row.look_alikes is None]:
         say(
             one_line(
-                f"Not yet run, and not in the library by name, so nothing can be said of: {'; '.join(unrun)}."
+                f"No look-alikes can be listed until these are run, or are in the library by name: {'; '.join(unrun)}."
             )
         )
     if strangers := [row.standard for row in found if row.look_alikes and not row.look_alikes.recognised]:
@@ -95,9 +95,7 @@ def set_aside(
 
     session = signer.check(LookAlikeSetAside).unlock()
     recorded(session, api.set_aside_look_alike(session, standard, look_alike, reason, restore=restore))
-    say(
-        "This holds for results from now on. To bring it into an open case: spectraseal analyse CASE --reason TEXT"
-    )
+    say("This applies to new results. To apply it to an open case: spectraseal analyse CASE --reason TEXT")
 
 
 @command("standard wanted", "--since 2026-01-01")
@@ -110,8 +108,10 @@ def wanted(since: SinceOption, lab: LabOption, as_json: JsonFlag) -> None:
         rows = api.wanted_standards(open_lab(lab), since=since, progress=progress)
     if as_json:
         return emit_json({"wanted": [row.to_json() for row in rows]})
+    if rows:
+        say("Each number counts the cases in which the compound is what the heading says.")
     return listing(
-        ("Compound", "The only look-alike in", "A look-alike in", "Likely unknown in", "Cases"),
+        ("Compound", "The only look-alike", "A look-alike", "Likely an unknown peak", "Cases"),
         (
             (
                 row.name,
@@ -167,7 +167,7 @@ def _show_searched(standard: str, runs: "list[SoughtRun]") -> None:
 
     if not runs:
         return say(
-            "The period has no run of this instrument and method that was not examined for the standard."
+            "This instrument and method have no run in that period that has yet to be searched for the standard."
         )
     if shown := [run for run in runs if run.share is not None]:
         table(

@@ -99,9 +99,9 @@ def list_keys(lab: LabOption, as_json: JsonFlag) -> None:
     if as_json:
         return emit_json({"keys": rows})
     return table(
-        ("Person", "Key", "Bound", "By", "Status"),
+        ("Person", "Key", "Enrolled", "By", "Status"),
         (
-            (r["person"], r["key_id"][:16], times.day(r["bound"], zone), r["bound_by"], r["status"])
-            for r in rows
+            (row["person"], row["key_id"][:16], times.day(row["bound"], zone), row["bound_by"], row["status"])
+            for row in rows
         ),
     )

@@ -51,9 +51,9 @@ def _details(body: "MethodDefined", lab: "Governance") -> Iterator[tuple[str, ob
         yield "Tune", f"within {routine.tune_hours:g} hours" if routine.tune_hours else "not required"
         yield "Controls", routine.controls.replace("-", " ")
         yield "Vendor folders", "kept whole" if routine.whole_folders else "only the files that are read"
-    yield "Frequency table", title(body.table, "shipped (MassBank)")
+    yield "Frequency table", title(body.table, "built in (MassBank)")
     if settings.uses_calibration():
-        yield "Calibration", title(body.calibration, "shipped")
+        yield "Calibration", title(body.calibration, "built in")
     if body.library:
         yield "Library", title(body.library, "")
     yield "Procedure", f"{body.procedure.document}, version {body.procedure.version}"
@@ -145,17 +145,22 @@ def _show_defined(lab: "Governance", method: "MethodDefined", started_from: str 
         before = list(_details(earlier, lab))
         changes = [(f"{label}, before", value) for label, value in before if (label, value) not in now]
         changes += [(f"{label}, now", value) for label, value in now if (label, value) not in before]
-        say(f"It differs from {earlier.title} in these:" if changes else f"These are as in {earlier.title}.")
+        say(
+            f"It differs from {earlier.title} in these:"
+            if changes
+            else f"These are the same as in {earlier.title}."
+        )
         facts(sorted(changes, key=lambda change: change[0]))
         if changes and not started_from:
             say(f"To keep all that you do not type, define the method again with --from {earlier.title}.")
     if method.library is None:
         say(
-            "It names no library. Unless the lab has just one, documents will say that isomers were not considered."
+            "The method names no library. Unless the lab has exactly one, documents will say that "
+            "isomers were not considered."
         )
     elif method.routine:
         say(
-            f"To see what it could take for its standards: spectraseal standard look-alikes --method {method.title}"
+            f"To list the look-alikes of its standards: spectraseal standard look-alikes --method {method.title}"
         )
     next_step(way_to_approval(lab, lab.named(MethodDefined, method.title)))
 
@@ -168,7 +173,7 @@ def _revalidation(lab: "Governance", title: str) -> "Callable[[api.Session], Non
     def repeat(session: "api.Session") -> None:
         with progress_bars() as progress:
             entry = api.repeat_validation(session, study, method=title, progress=progress)
-        show_study(session, entry)  # it exits with 1, and so approves nothing, if the criteria were missed
+        show_study(session, entry)  # if the criteria were missed, this exits before the approval
 
     return repeat
 

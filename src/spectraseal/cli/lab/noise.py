@@ -133,14 +133,20 @@ def chart(title: TitleArgument, plot: PlotOption, lab: LabOption, as_json: JsonF
         emit_json(
             {
                 "checks": [
-                    {"measured": c.measured, "standard": c.standard, **c.result.to_json()} for c in checks
+                    {"measured": check.measured, "standard": check.standard, **check.result.to_json()}
+                    for check in checks
                 ]
             }
         )
         return
     rows = (
-        (c.measured[:16], c.standard, f"{c.result.ratio:.2f}", "yes" if c.result.passed else "NO")
-        for c in checks
+        (
+            check.measured[:16],
+            check.standard,
+            f"{check.result.ratio:.2f}",
+            "yes" if check.result.passed else "NO",
+        )
+        for check in checks
     )
     table(("Measured", "Standard", "Observed/predicted sd", "Fits"), rows)
     if plot is not None:

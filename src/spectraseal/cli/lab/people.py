@@ -113,5 +113,5 @@ def list_people(lab: LabOption, as_json: JsonFlag) -> None:
         return emit_json({"people": rows})
     return table(
         ("Id", "Name", "Roles", "Status"),
-        ((r["id"], r["name"], ", ".join(r["roles"]), r["status"]) for r in rows),
+        ((row["id"], row["name"], ", ".join(row["roles"]), row["status"]) for row in rows),
     )

@@ -29,7 +29,7 @@ def set_policy(
         bool, "--review-code/--no-review-code  Whether an approval must cite the review code."
     ] = True,
 ) -> None:
-    """Sign the lab's policy, in place of the last. A case that it stops goes on only with a recorded reason."""
+    """Choose which cautions stop a case. Such a case can go on only with a recorded reason."""
     from spectraseal.casework.cautions.steps import known_codes
 
     if refuse and refuse_none:
@@ -42,7 +42,7 @@ def set_policy(
 
 @command("policy show")
 def show(lab: LabOption, as_json: JsonFlag) -> None:
-    """List every caution, and what the lab's policy makes of it."""
+    """List every caution, and whether it stops a case under the lab's policy."""
     from spectraseal.casework.cautions.catalogue import declared_cautions
     from spectraseal.casework.cautions.policy import lab_policy, strict_policy
 
@@ -53,16 +53,17 @@ def show(lab: LabOption, as_json: JsonFlag) -> None:
         return
 
     def effect(code: str) -> str:
-        return (
-            "refuses"
-            if policy.refuses(code)
-            else "refuses in sequences"
-            if strict_policy().refuses(code)
-            else "warns"
-        )
+        if policy.refuses(code):
+            return "stops the case"
+        return "stops a case in a sequence" if strict_policy().refuses(code) else "warns"
 
-    table(("Caution", "Effect", "When"), ((code, effect(code), text) for code, text in headlines.items()))
-    say(f"An approval must cite the review code {'always' if policy.review_code else 'in sequences only'}.")
+    table(
+        ("Caution", "Effect", "What it means"),
+        ((code, effect(code), text) for code, text in headlines.items()),
+    )
+    say(
+        f"{'Every approval' if policy.review_code else 'An approval in a sequence'} must give the review code."
+    )
 
 
 @command("override", '2026-001 blank-not-before --reason "Run 17 was a solvent wash" --as analyst')

@@ -9,15 +9,14 @@ from spectraseal.cli.options.method import Binning, settings_from_options
 from spectraseal.cli.options.output import JsonFlag
 from spectraseal.cli.options.reading import GroupsArgument, ManifestOption, Reading, ScansOption
 from spectraseal.cli.terminal.declaring import command
-from spectraseal.cli.terminal.explanations import show_facts
-from spectraseal.cli.terminal.output import emit_json, next_step, one_line, say, warn
+from spectraseal.cli.terminal.output import emit_json, facts, next_step, one_line, say, warn
 from spectraseal.files import require_new, write_bytes
 
 if TYPE_CHECKING:
     from spectraseal.methods.tolerance.fit import Count, ToleranceFit
 
 
-_MOST_PAIRS = 8
+_MOST_PAIRS = 8  # how many pairs of confused compounds the summary names
 
 
 @command("tolerance fit", "--manifest standards.csv --out own.json")
@@ -59,11 +58,11 @@ def _show(fitted: "ToleranceFit") -> None:
     limits, shipped = fitted.choice.parameters, api.choose("tolerance").parameters
     confused = [f"{compound} with {other}" for compound, other in fitted.confused[:_MOST_PAIRS]]
     confused += [f"{len(fitted.confused) - _MOST_PAIRS} more"] * (len(fitted.confused) > _MOST_PAIRS)
-    show_facts(
+    facts(
         [
             ("Fitted to", limits["fitted_to"]),
-            ("Association limit", f"{limits['association']:g} (shipped: {shipped['association']:g})"),
-            ("Exclusion limit", f"{limits['exclusion']:g} (shipped: {shipped['exclusion']:g})"),
+            ("Association limit", f"{limits['association']:g} (built in: {shipped['association']:g})"),
+            ("Exclusion limit", f"{limits['exclusion']:g} (built in: {shipped['exclusion']:g})"),
             ("Same compound", f"{counted(fitted.same)}, each by limits fitted without its compound"),
             ("Different compounds", counted(fitted.different)),
             ("Confused", "; ".join(confused) or "none"),

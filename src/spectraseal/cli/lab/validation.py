@@ -111,8 +111,11 @@ def _show_rates(study: "StudyView") -> None:
     say(
         f"{'SIMULATED data: ' if rates.simulated else ''}{count(rates.compounds, 'compound')}, {study.design}"
     )
-    table(("", "Count", "Of", "Rate", "95% upper bound"), study.rows)
-    say("The bounds are for compounds that were never tried, so a small study has wide bounds with no error.")
+    table(("Error", "Seen", "Out of", "Rate", "95% upper bound"), study.rows)
+    say(
+        "An upper bound allows for compounds that were never tried, so a small study has high bounds "
+        "even with no errors."
+    )
     if not rates.false_association.comparisons:
         say("With one compound, false associations were not measured.")
     facts(
@@ -120,7 +123,7 @@ def _show_rates(study: "StudyView") -> None:
         for pair in rates.confused[:_CONFUSIONS_SHOWN]
     )
     if rates.confused_pairs > _CONFUSIONS_SHOWN:
-        say(f"  {rates.confused_pairs:,} pairs were confused in all. validation show --json lists them.")
+        say(f"  {rates.confused_pairs:,} pairs were confused in all. To list them: validation show --json")
     facts(("Not met", text) for text in study.shortfalls)
     facts(("Caution", note.text) for note in study.caveats)
 

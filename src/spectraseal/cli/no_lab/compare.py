@@ -12,8 +12,8 @@ from spectraseal.cli.options.method import NormalityFlag
 from spectraseal.cli.options.output import JsonFlag, PlotOption, require_outputs
 from spectraseal.cli.options.reading import MethodReading, QuestionedOption, ReferenceOption
 from spectraseal.cli.terminal.declaring import REQUIRED, command
-from spectraseal.cli.terminal.explanations import paragraph, show_facts, show_notes, show_table, write_plot
-from spectraseal.cli.terminal.output import emit_json, one_line, say, warn
+from spectraseal.cli.terminal.explanations import show_notes, show_table, write_plot
+from spectraseal.cli.terminal.output import emit_json, facts, one_line, paragraph, say, warn
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ def compare(
         read = partial(api.load_spectra, options=reading.options, extraction=extraction)
         return read(questioned), read(reference)
 
-    settings, (first, second) = _settled(settings, instead, load)
+    settings, (first, second) = _choose_and_load(settings, instead, load)
     extraction = reading.extraction(settings.scans)
     findings = api.check_blanks(blank, first, options=reading.options, extraction=extraction)
     result = api.compare(
@@ -96,10 +96,10 @@ def compare(
     return None
 
 
-def _settled(
+def _choose_and_load(
     settings: "Settings", instead: "Settings | None", load: Callable[["Settings"], "Sides"]
 ) -> tuple["Settings", "Sides"]:
-    """The method, and the spectra as it takes them. `instead` stands in where welch would lack replicates."""
+    """Choose the settings and load both sides for them. `instead` is chosen if welch would lack replicates."""
     from spectraseal.methods.defaults import lacks_replicates
 
     try:
@@ -173,17 +173,17 @@ def _show(
     lines += [("Retention", result.retention.text)] if result.retention else []
     lines += [("Blank", finding.text) for finding in blanks]
     lines += [
-        (f"Normality, {side}", " ".join([n.text, *(note.text for note in n.notes)]))
-        for side, n in result.normality.items()
+        (f"Normality, {side}", " ".join([check.text, *(note.text for note in check.notes)]))
+        for side, check in result.normality.items()
     ]
     say()
-    show_facts(lines)
+    facts(lines)
 
     for choice, outcome in zip(settings.choices, (result.deciding, *result.supporting), strict=True):
         explanation, deciding = _explain(choice, outcome), outcome is result.deciding
         say(f"\n{'Deciding' if deciding else 'Supporting'} test, {choice.test}: {outcome.verdict}")
         reason = [] if outcome.reason == result.reason else [("Reason", outcome.reason)]
-        show_facts([("Rule", explanation.setting), *reason, *explanation.facts])
+        facts([("Rule", explanation.setting), *reason, *explanation.facts])
         if deciding:
             say()
             paragraph(explanation.meaning)
@@ -216,4 +216,4 @@ def _show_rmp(result: "Comparison") -> None:
         lines += [("With dependent ions", dependent)]
     if rmp.clamped:
         lines += [("Counts clamped", f"{mz_list(rmp.clamped)}, which the table has in no spectrum or in all")]
-    show_facts(lines)
+    facts(lines)

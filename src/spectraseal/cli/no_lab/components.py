@@ -20,11 +20,11 @@ from spectraseal.cli.options.runs import (
 from spectraseal.cli.options.search import TopOption
 from spectraseal.cli.options.session import LabOption
 from spectraseal.cli.terminal.declaring import command
-from spectraseal.cli.terminal.explanations import paragraph
 from spectraseal.cli.terminal.output import (
     emit_json,
     next_step,
     one_line,
+    paragraph,
     progress_bars,
     quoted,
     say,
@@ -66,7 +66,7 @@ def components(
         float, "--min-sn RATIO  List only the components with at least this signal-to-noise ratio."
     ] = 0,
 ) -> None:
-    """Find every compound in a run, even where peaks overlap, and look for standards in it."""
+    """Find every compound in a run, even where peaks overlap, and search it for standards."""
     from spectraseal.operations.no_lab.components import output
 
     if not least >= 0:

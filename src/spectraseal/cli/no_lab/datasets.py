@@ -48,7 +48,7 @@ def datasets(
     else:
         table(
             ("Dataset", "State", "Files", "Licence"),
-            ((d.name, d.state, f"{d.files:,}", d.licence) for d in found),
+            ((dataset.name, dataset.state, f"{dataset.files:,}", dataset.licence) for dataset in found),
         )
         if needed:
             say("Still needed:")

@@ -1,14 +1,14 @@
 """`normality`: are replicate abundances normally distributed?"""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from spectraseal import api
 from spectraseal.cli.options.method import BinBoundaryOption, MzRangeOption, settings_from_options
 from spectraseal.cli.options.output import JsonFlag, PlotOption, require_outputs
 from spectraseal.cli.options.reading import PeakReading, warn_of
 from spectraseal.cli.terminal.declaring import command
-from spectraseal.cli.terminal.explanations import paragraph, show_notes, show_table, write_plot
-from spectraseal.cli.terminal.output import emit_json, one_line, say
+from spectraseal.cli.terminal.explanations import show_notes, show_table, write_plot
+from spectraseal.cli.terminal.output import emit_json, one_line, paragraph, say
 from spectraseal.errors import InputError
 
 
@@ -29,14 +29,21 @@ def normality(
     Runs the Shapiro-Wilk, Anderson-Darling, Lilliefors and Jarque-Bera checks on each ion's counts. They need
     about 20 replicates to find much. The exit code is 0 whatever they find.
     """
+    from spectraseal.methods.noise.normality import NormalityParameters
+
     if mz is not None and ions is not None:
         raise InputError("--mz names the ions and --ions takes the largest. Give one of them.")
-    given: dict[str, Any] = {"mz": mz, "ions": ions, "confidence": confidence}
+    typed = {"mz": mz, "ions": ions, "confidence": confidence}
+    chosen = NormalityParameters.parse(
+        {key: value for key, value in typed.items() if value is not None}, "Normality"
+    )
     settings = settings_from_options(mz_range=mz_range, bin_boundary=bin_boundary)
     require_outputs(plot)
     spectra = api.load_spectra(sources, options=reading.options, extraction=reading.extraction)
     warn_of(spectra)
-    result = api.check_normality(spectra, settings, **{k: v for k, v in given.items() if v is not None})
+    result = api.check_normality(
+        spectra, settings, confidence=chosen.confidence, ions=chosen.ions, mz=chosen.mz
+    )
     if plot is not None:
         write_plot(plot, result.plot())
     if as_json:

@@ -9,7 +9,10 @@ ItemOption = Annotated[str | None, "--item ID  The item, if the case has several
 ReasonOption = Annotated[str, "--reason TEXT  Your reason, which is recorded."]
 ChangeReasonOption = Annotated[str | None, "--reason TEXT  Why you are changing what is already recorded."]
 CodeOption = Annotated[str | None, "--code CODE  The review code on the page, list or draft that you read."]
-SimulatedFlag = Annotated[bool, "--simulated  Mark the data as simulated. Every document will say so."]
+SimulatedFlag = Annotated[
+    bool,
+    "--simulated  Mark the data as simulated. Documents will say so, and no real case will rely on them.",
+]
 AtOption = Annotated[str | None, "--at TIME  When it happened, as 2026-03-14T09:30. By default it is now."]
 CreditOption = Annotated[OptionalText, "--credit TEXT  Who provided the data. Reports print this credit."]
 TimeZoneOption = Annotated[

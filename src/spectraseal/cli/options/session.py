@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated, NamedTuple, TypeVar
 
 import typer
 
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from spectraseal.api import Entry, Lab, Session
     from spectraseal.casework.records.body import Body
 
+Kind = TypeVar("Kind", bound="Body")
+
 LabOption = Annotated[
     str | None, "--lab PATH_OR_URL  The lab's folder, or a postgresql:// URL.", {"envvar": "SPECTRASEAL_LAB"}
 ]
@@ -31,25 +33,27 @@ PersonOption = Annotated[
 ]
 
 
-_TRIES = 3  # of a passphrase at the keyboard
+_TRIES = 3  # how often a passphrase may be typed at the keyboard
 _open_labs: list["Lab"] = []
 
 
 def lab_location(location: str | None) -> str:
     if not location:
-        raise InputError(f"Say which lab, with --lab FOLDER, or for this window: {setting_lab('FOLDER')}")
+        raise InputError(
+            f"Say which lab, with --lab FOLDER. To name it once for this window: {setting_lab('FOLDER')}"
+        )
     return location
 
 
 def setting_lab(location: object) -> str:
-    """The line that sets SPECTRASEAL_LAB, in this system's usual shell."""
+    """Give the line that sets SPECTRASEAL_LAB, in this system's usual shell."""
     if sys.platform == "win32":
         return f'$env:SPECTRASEAL_LAB = "{one_line(location)}"'
     return f"export SPECTRASEAL_LAB={quoted(location)}"
 
 
 def open_lab(location: str | None) -> "Lab":
-    """The lab, which stays open until the command ends."""
+    """Open the lab. It stays open until the command ends."""
     _open_labs.append(api.Lab(lab_location(location)))
     return _open_labs[-1]
 
@@ -67,9 +71,9 @@ class Signing(NamedTuple):
     name: str
 
     def unlock(self) -> "Session":
-        sys.stdout.flush()  # what they are signing comes before the prompt, also in a log of both streams
+        sys.stdout.flush()  # so that what is being signed comes before the prompt, even in a log file
         prompt = f"Passphrase of {self.name}"
-        # Someone who mistypes it will type it again, and must not be at the shell's prompt by then.
+        # Someone who mistypes a passphrase types it again at once. It must not end up in the shell's history.
         for _ in range(_TRIES - 1 if _from_environment("PASSPHRASE") is None else 0):
             try:
                 return self.lab.session(self.person, secret("PASSPHRASE", prompt))
@@ -93,11 +97,6 @@ def who_signs(location: str | None, person: str | None, kind: "type[Body] | None
     return Signing(lab, person, name)
 
 
-def open_session(location: str | None, person: str | None) -> "Session":
-    """Ask for the signer's passphrase, and unlock their key."""
-    return who_signs(location, person).unlock()
-
-
 @listed_under("The lab, and who signs")
 @dataclass(frozen=True)
 class Signer:
@@ -105,15 +104,15 @@ class Signer:
     person: PersonOption
 
     def check(self, kind: "type[Body]") -> Signing:
-        """For a command that shows what will be signed before it asks for the passphrase."""
+        """Check the signer without unlocking their key, for a command that first shows what will be signed."""
         return who_signs(self.lab, self.person, kind)
 
     def unlock(self) -> "Session":
-        return open_session(self.lab, self.person)
+        return who_signs(self.lab, self.person).unlock()
 
 
 def new_passphrase(name: str, *, fallback: bool = False) -> str:
-    """The passphrase of a new key. `fallback` suits a command in which nobody else signs."""
+    """Ask for a new key's passphrase. With `fallback`, a script may give it in SPECTRASEAL_PASSPHRASE too."""
     from spectraseal.ledger.keys import MIN_PASSPHRASE
 
     variable = "PASSPHRASE" if fallback and _from_environment("NEW_PASSPHRASE") is None else "NEW_PASSPHRASE"
@@ -126,7 +125,7 @@ def new_passphrase(name: str, *, fallback: bool = False) -> str:
 
 
 def secret(variable: str, prompt: str, *, confirm: bool = False) -> str:
-    """From SPECTRASEAL_<variable>, from the file that SPECTRASEAL_<variable>_FILE names, or from the keyboard."""
+    """Read a secret from the file SPECTRASEAL_<variable>_FILE, from SPECTRASEAL_<variable>, or from the keyboard."""
     if (given := _from_environment(variable)) is not None:
         return given
     if not is_terminal(sys.stdin):
@@ -134,13 +133,17 @@ def secret(variable: str, prompt: str, *, confirm: bool = False) -> str:
             f"There is no terminal to ask at ({one_line(prompt)}). "
             f"Set SPECTRASEAL_{variable}, or name a file in SPECTRASEAL_{variable}_FILE."
         )
-    return ask(prompt, hide_input=True, confirmation_prompt=confirm)
+    return ask(prompt, hidden=True, twice=confirm)
 
 
-def ask(prompt: str, **options: Any) -> str:
+def ask(prompt: str, default: str | None = None, *, hidden: bool = False, twice: bool = False) -> str:
     try:
-        return str(typer.prompt(one_line(prompt), err=True, **options))
-    except typer.Abort:  # it would exit with 1, which means that a check failed
+        return str(
+            typer.prompt(
+                one_line(prompt), default=default, err=True, hide_input=hidden, confirmation_prompt=twice
+            )
+        )
+    except typer.Abort:  # Typer would exit with 1, which here means that a check failed
         raise InputError("Cancelled. This step was not signed.") from None
 
 
@@ -150,17 +153,15 @@ def _from_environment(variable: str) -> str | None:
     if path := os.environ.get(f"SPECTRASEAL_{variable}_FILE"):
         data = read_bytes(Path(path))
         try:
-            # PowerShell's `>` writes UTF-16.
-            return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig").rstrip(
-                "\r\n"
-            )
+            is_utf16 = data[:2] in (b"\xff\xfe", b"\xfe\xff")  # which is what PowerShell's `>` writes
+            return data.decode("utf-16" if is_utf16 else "utf-8-sig").rstrip("\r\n")
         except UnicodeDecodeError:
             raise InputError(f"{path}: is not UTF-8 text. Save it as UTF-8.") from None
     return os.environ.get(f"SPECTRASEAL_{variable}") or None
 
 
 def recorded(
-    session: "Session", *entries: "Entry[Any]", details: Callable[[Any], None] | None = None
+    session: "Session", *entries: "Entry[Kind]", details: Callable[[Kind], None] | None = None
 ) -> None:
     """Say what was signed and what cautions it raised, and warn if this computer's clock is behind the log.
 

@@ -42,10 +42,8 @@ def audit(
         emit_json({"records": rows})
     elif csv is not None:
         say(f"Wrote {len(rows):,} records to {one_line(csv)}.")
-    elif rows:
-        records_table(rows)
+    else:
+        records_table(opened, rows)
         for row in rows if only_flagged else ():
             if row["caution"]:
                 say(one_line(f"Record {row['seq']}: {row['caution']}"))
-    else:
-        say("No record matches.")

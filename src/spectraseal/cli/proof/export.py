@@ -20,7 +20,7 @@ def export(
     withhold: Annotated[list[str], "--withhold LIBRARY  Leave out a licensed library's file."],
     checkpoints: Annotated[
         list[Path],
-        "--checkpoint FILE  A report on another case that the recipient holds. The bundle gains a proof of "
+        "--checkpoint FILE  A report on another case that the recipient has. The bundle gains a proof of "
         "its checkpoint.",
     ],
     as_json: JsonFlag,
@@ -28,8 +28,8 @@ def export(
 ) -> None:
     """Write one case as a bundle that anyone can verify and replay, and record the disclosure.
 
-    It holds the case's records, raw files, certificates and reports, and the lab's governance records. It holds
-    nothing of other cases.
+    The bundle contains the case's records, raw files, certificates and reports, and the lab's records of its people,
+    instruments and methods. It contains nothing of other cases.
     """
     kept, session = read_kept(checkpoints), signer.unlock()
     with progress_bars() as progress:
@@ -43,6 +43,6 @@ def export(
         return emit_json({"file": str(made.path), "seq": made.disclosure.record.seq, **counts})
     recorded(session, made.disclosure)
     say(
-        f"Wrote {one_line(made.path)}: {made.records:,} records and {made.files:,} files. Its guide is index.html."
+        f"Wrote {one_line(made.path)}: {made.records:,} records and {made.files:,} files. Read index.html in it first."
     )
     return next_step(f"spectraseal verify {quoted(made.path)}, as its recipient will")

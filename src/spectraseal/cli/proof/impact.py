@@ -56,7 +56,7 @@ def impact(
     if cases and csv is None:
         table(
             ("Case", "Status", "Documents", "How"),
-            ((c.case, c.status, _named(c), "; ".join(c.how)) for c in cases),
+            ((case.case, case.status, _named(case), "; ".join(case.how)) for case in cases),
         )
     documents = sum(len(case.documents) for case in cases)
     written = f" Wrote {one_line(csv)}." if csv else ""
@@ -67,7 +67,10 @@ def impact(
 
 def _named(case: "TouchedCase") -> str:
     return (
-        ", ".join(f"{d.kind} {d.id}{'' if d.in_force else ' (amended since)'}" for d in case.documents)
+        ", ".join(
+            f"{document.kind} {document.id}{'' if document.in_force else ' (amended since)'}"
+            for document in case.documents
+        )
         or "none"
     )
 
@@ -75,6 +78,9 @@ def _named(case: "TouchedCase") -> str:
 def _rows(cases: Sequence["TouchedCase"]) -> Iterator[tuple[str, ...]]:
     """One for each document, and one for a case that has none."""
     for case in cases:
-        documents = [(d.id, d.kind, d.issued, "yes" if d.in_force else "no") for d in case.documents]
+        documents = [
+            (document.id, document.kind, document.issued, "yes" if document.in_force else "no")
+            for document in case.documents
+        ]
         for cells in documents or [("",) * 4]:
             yield (case.case, case.customer, case.status, "; ".join(case.how), *cells)

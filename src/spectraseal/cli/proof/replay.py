@@ -67,7 +67,11 @@ def _print_outcomes(outcomes: list["Replayed"]) -> None:
     if failed:
         table(
             ("Case", "Result", "Record", "Difference"),
-            ((o.case, o.id, o.seq, d) for o in failed for d in o.differences),
+            (
+                (outcome.case, outcome.id, outcome.seq, difference)
+                for outcome in failed
+                for difference in outcome.differences
+            ),
         )
 
 
@@ -110,9 +114,14 @@ def _print_changed(verdicts: list["ChangedVerdict"] | None, outcomes: list["Repl
             ("Case", "Result", "Item", "Standard", "Recorded", "Today", "Documents", "Why"),
             (
                 (
-                    *(v.case, v.id + ("" if v.stands else " (superseded)"), v.item, v.standard),
-                    *(v.recorded, v.today, ", ".join(v.documents), v.reason),
+                    *(
+                        verdict.case,
+                        verdict.id + ("" if verdict.stands else " (superseded)"),
+                        verdict.item,
+                        verdict.standard,
+                    ),
+                    *(verdict.recorded, verdict.today, ", ".join(verdict.documents), verdict.reason),
                 )
-                for v in verdicts
+                for verdict in verdicts
             ),
         )

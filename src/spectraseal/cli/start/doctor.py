@@ -17,12 +17,12 @@ def doctor(as_json: JsonFlag) -> None:
     checks = api.check_installation()
     ok = all(check.status != "failed" for check in checks)
     if as_json:
-        emit_json({"ok": ok, "version": VERSION, "engine": ENGINE, "checks": [asdict(c) for c in checks]})
+        emit_json({"ok": ok, "version": VERSION, "engine": ENGINE, "checks": list(map(asdict, checks))})
     else:
         say(f"spectraseal {VERSION}, engine {ENGINE}")
         for check in checks:
             say(f"  {'FAILED' if check.status == 'failed' else check.status:6}  {check.name}: {check.detail}")
-        say("The installation is in order." if ok else "Mend what failed, then run this again.")
+        say("The installation is in order." if ok else "Fix what failed, then run this again.")
         if ok:
             next_step("spectraseal demo first-try, or to set up a lab: spectraseal setup --lab FOLDER")
     if not ok:

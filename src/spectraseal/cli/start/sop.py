@@ -56,5 +56,8 @@ def sop(
         return emit_json({"procedures": procedures})
     if number is not None:
         return say(procedures[0]["text"].rstrip())
-    table(("Document", "Version", "Title"), ((p["document"], p["version"], p["title"]) for p in procedures))
+    table(
+        ("Document", "Version", "Title"),
+        ((procedure["document"], procedure["version"], procedure["title"]) for procedure in procedures),
+    )
     return next_step("spectraseal sop NUMBER, or copy them all: spectraseal sop --out FOLDER")

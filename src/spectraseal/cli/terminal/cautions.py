@@ -2,16 +2,17 @@
 
 import sys
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from spectraseal.cli.terminal.output import one_line, warn
 
 if TYPE_CHECKING:
     from spectraseal.api import Caution, Entry, Lab
+    from spectraseal.casework.records.body import Body
 
 
 def caution_line(caution: "Caution", case_id: str = "") -> str:
-    """For the lab's own terminal, where another case may be named."""
+    """Word a caution for the lab's own terminal. Unlike a document, the terminal may name another case."""
     where = f", case {case_id}" if case_id else ""
     return one_line(f"Caution ({caution.code}{where}): {caution.text} {caution.inside}".rstrip())
 
@@ -21,8 +22,8 @@ def show_cautions(cautions: Iterable["Caution"], case_id: str = "") -> None:
         print(caution_line(caution, case_id), file=sys.stderr)
 
 
-def show_raised(lab: "Lab", entries: Sequence["Entry[Any]"]) -> None:
-    """The cautions that these new records raised."""
+def show_raised(lab: "Lab", entries: Sequence["Entry[Body]"]) -> None:
+    """Show the cautions that these new records raised."""
     from spectraseal.casework.cautions.steps import raised_by
 
     raised = raised_by(lab, entries)
@@ -31,7 +32,7 @@ def show_raised(lab: "Lab", entries: Sequence["Entry[Any]"]) -> None:
 
 
 def warn_of_copy(lab: "Lab") -> None:
-    """Before a passphrase is asked for."""
+    """Warn someone who is about to sign in a backup, before their passphrase is asked for."""
     from spectraseal.casework.cautions.steps import copy_warning
 
     if text := copy_warning(lab):

@@ -2,13 +2,16 @@
 
 import json
 import re
+import shutil
 import sys
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from spectraseal.cli.terminal.console import is_terminal
 from spectraseal.progress import Progress, silent
 
+_NARROWEST, _WIDEST = 60, 110  # characters in a line of wrapped text: a choice, for ease of reading
 # Control characters, and those that reorder the text around them.
 _UNSAFE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -18,7 +21,7 @@ def printable(text: str) -> str:
 
 
 def one_line(value: object) -> str:
-    """A user's value for use inside a line, where a line break could pass for the program's own output."""
+    """Make a user's value safe to print inside a line, where a line break could pass for the program's own output."""
     return printable("" if value is None else str(value)).replace("\n", "\\n")
 
 
@@ -35,7 +38,7 @@ def next_step(command: str) -> None:
 
 
 def quoted(value: object) -> str:
-    """A value as it is typed in a command. Double quotes mean the same in every common shell."""
+    """Give a value as it is typed in a command. Double quotes mean the same in every common shell."""
     text = one_line(value)
     return text if re.fullmatch(r"[\w./:-]+", text) else f'"{text}"'
 
@@ -45,7 +48,7 @@ def emit_json(value: object) -> None:
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Aligned columns. Nothing is cut to fit the window."""
+    """Print aligned columns. Nothing is cut to fit the window."""
     cells = [list(header), *([one_line(cell) for cell in row] for row in rows)]
     widths = [max(len(row[column]) for row in cells) for column in range(len(header))]
     for row in cells:
@@ -53,24 +56,40 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 
 
 def listing(header: Sequence[str], rows: Iterable[Sequence[object]], if_none: str) -> None:
-    """A table, or a sentence in place of an empty one."""
+    """Print a table, or the sentence `if_none` if it has no rows."""
     if rows := list(rows):
         table(header, rows)
     else:
         say(if_none)
 
 
+def paragraph(text: str, first: str = "", indent: int | None = None) -> None:
+    """Print text that is wrapped to the window. `first` begins its first line, and the other lines are indented."""
+    width = max(_NARROWEST, min(shutil.get_terminal_size((_WIDEST, 0)).columns - 1, _WIDEST))
+    hanging = " " * (len(first) if indent is None else indent)
+    say(
+        textwrap.fill(
+            one_line(text),
+            width,
+            initial_indent=first,
+            subsequent_indent=hanging,
+            break_on_hyphens=False,
+            break_long_words=False,
+        )
+    )
+
+
 def facts(pairs: Iterable[tuple[str, object]]) -> None:
-    """Labels and values, one pair a line."""
-    lines = [(f"{one_line(label)}:", one_line(value)) for label, value in pairs]
+    """Print labels and their values, with the values aligned and wrapped."""
+    lines = [(f"{one_line(label)}:", value) for label, value in pairs]
     width = max((len(label) for label, _ in lines), default=0)
     for label, value in lines:
-        print(f"  {label.ljust(width)} {value}")
+        paragraph(one_line(value), f"  {label.ljust(width)} ")
 
 
 @contextmanager
 def progress_bars() -> Iterator[Progress]:
-    """A progress callback that draws one bar a task on standard error, if that is a terminal."""
+    """Give a progress callback that draws a bar for each task on standard error, if that is a terminal."""
     if not is_terminal(sys.stderr):
         yield silent
         return

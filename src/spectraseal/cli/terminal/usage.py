@@ -2,38 +2,74 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import typer
-from typer.core import TyperArgument, TyperCommand, TyperGroup
+from typer.core import TyperArgument, TyperCommand, TyperGroup, TyperOption
 
 from spectraseal.cli.terminal.declaring import Declared, for_typer
 from spectraseal.errors import InputError
 
 COMPLETING = "_SPECTRASEAL_COMPLETE"  # the environment variable in which a shell asks for completions
-_REPEATABLE = " It can be repeated."
-_LISTED_LAST = ("--lab", "--as", "--json", "--help")  # which nearly every command has
+_LISTED_LAST = frozenset(["--lab", "--json", "--help"])  # which nearly every command has
+
+
+def _described(option: TyperOption) -> Iterator[str]:
+    """Give an option's help in sentences, where Typer would add notes such as [default: 3; x>=1]."""
+    yield option.help or ""
+    if option.required:
+        yield "It is required."
+    if option.multiple:
+        yield "It can be repeated."
+    if limits := [
+        f"at {end} {value:,}" for end, value in (("least", option.min), ("most", option.max)) if value
+    ]:
+        yield f"It must be {' and '.join(limits)}."
+    if option.secondary_opts and option.default is not None:
+        yield f"The default is {(option.opts if option.default else option.secondary_opts)[0]}."
+    elif option.default and option.show_default:
+        yield f"The default is {option.default}."
+    if option.envvar:
+        yield f"The variable {option.envvar} can give it instead."
+
+
+def _explained(error: typer.BadParameter) -> str:
+    """Say what is wrong with a value, where Typer would speak of integers and strings."""
+    from pydantic import ValidationError
+
+    from spectraseal.model import explain
+
+    param = error.param
+    if not isinstance(param, TyperOption | TyperArgument):
+        return error.format_message()
+    name = param.opts[0] if isinstance(param, TyperOption) else param.display_name_raw
+    if not error.message:  # Typer has no message for a value that was left out
+        about = param.help or ""
+        return f"{name} is missing: {about[:1].lower()}{about[1:]}"
+    cause = explain(error.__cause__) if isinstance(error.__cause__, ValidationError) else error.message
+    return f"The value of {name} cannot be used: {cause.rstrip('.')}."
 
 
 class Command(TyperCommand):
-    # Left-over words reach `parse_args`, which says how they usually come about.
+    # Words that belong to no option then reach `parse_args`, which explains their usual cause.
     allow_extra_args = True
 
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
-        names = [p.display_name_raw for p in self.params if isinstance(p, TyperArgument)]
+        names = [param.display_name_raw for param in self.params if isinstance(param, TyperArgument)]
         return [*names, "[OPTIONS]"]
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         sections: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
-        for param in sorted(self.get_params(ctx), key=lambda param: param.opts[0] in _LISTED_LAST):
+        for param in sorted(
+            self.get_params(ctx), key=lambda param: bool(_LISTED_LAST.intersection(param.opts))
+        ):
             if isinstance(param, TyperArgument):
                 sections["Arguments"].append((param.display_name_raw, param.help or ""))
-            elif record := param.get_help_record(ctx):
-                rows = sections.setdefault(getattr(param, "rich_help_panel", None) or "Options", [])
-                text, gap, default = record[1].partition("  [")
+            elif isinstance(param, TyperOption) and (record := param.get_help_record(ctx)):
+                rows = sections.setdefault(param.rich_help_panel or "Options", [])
                 usage = re.sub("[<>]", "", record[0])  # Typer puts angle brackets around a list of choices
-                rows.append((usage, text + _REPEATABLE * param.multiple + gap + default))
+                rows.append((usage, " ".join(_described(param))))
         for title, rows in sections.items():
             if rows:
                 with formatter.section(title):
@@ -41,7 +77,10 @@ class Command(TyperCommand):
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         typed = list(args)
-        left_over = super().parse_args(ctx, args)
+        try:
+            left_over = super().parse_args(ctx, args)
+        except typer.BadParameter as error:
+            raise InputError(f"{_explained(error)} See: {ctx.command_path} --help") from None
         if ctx.resilient_parsing:  # the shell is completing a word
             return left_over
         if left_over:
@@ -72,7 +111,9 @@ class Group(TyperGroup):
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         """List each command with the whole first paragraph of its help, which Typer would cut short."""
         with formatter.section("Commands"):
-            formatter.write_dl([(name, (c.help or "").split("\n\n")[0]) for name, c in self.commands.items()])
+            formatter.write_dl(
+                [(name, (command.help or "").split("\n\n")[0]) for name, command in self.commands.items()]
+            )
 
 
 def example(*commands: str) -> str:

@@ -1,8 +1,7 @@
 """A case as a script reads it, and what the commands show or check before they ask for a passphrase."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from spectraseal.casework.account.preview import Preview, preview
 from spectraseal.casework.cases import kinds, rules
@@ -20,6 +19,7 @@ from spectraseal.casework.intake import Reader
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.records.body import Body, Entry, case_stream
 from spectraseal.errors import RefusedError
+from spectraseal.model import JsonObject
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,17 +33,17 @@ class CaseView:
     items: Mapping[str, Item]
     spectra: Mapping[str, CaseSpectrum]
     rejected: Mapping[str, str]  # each rejected spectrum's id, with the reason
-    analyses: tuple[Entry[AnalysisRecorded], ...]  # those that stand
+    analyses: tuple[Entry[AnalysisRecorded], ...]  # the current ones, which no later analysis has replaced
     history: tuple[Entry[Body], ...]  # every record
     warnings: tuple[str, ...]
     findings: tuple[ItemFinding, ...] = ()  # one for each item and standard
-    surveys: tuple[Entry[SurveyRecorded], ...] = ()  # those that stand, as do the conclusions
-    conclusions: tuple[Entry[ItemConcluded], ...] = ()
+    surveys: tuple[Entry[SurveyRecorded], ...] = ()  # the current whole-run analyses
+    conclusions: tuple[Entry[ItemConcluded], ...] = ()  # the current ones
     review_code: str = ""
 
 
 def read_case(lab: Lab, case_id: str) -> CaseView:
-    """A case, with each of its records checked."""
+    """Read a case, and check each of its records."""
     governance, case = lab.case(case_id)
     return CaseView(
         id=case.id,
@@ -72,24 +72,40 @@ def require_case(lab: Lab, case_id: str, *, is_new: bool = False) -> None:
         raise RefusedError(f"The lab has no case '{case_id}'. See: spectraseal case list")
 
 
-def clock_warning(lab: Lab, entry: Entry[Any]) -> str | None:
+def clock_warning(lab: Lab, entry: Entry[Body]) -> str | None:
     with lab.store.read() as view:
         note = clock_note(entry.record, view.record(entry.record.seq - 1))
     return note.text if note else None
 
 
+def bench_advice(case: Case) -> list[tuple[str, str]]:
+    """List what the analyst can do about the inconclusive findings that await a conclusion, each with its item.
+
+    An item that is on hold is left out, because it has to be injected again whatever its run showed.
+    """
+    advice = (
+        (item, finding.surveyed.advice)
+        for item in case.unconcluded()
+        for finding in findings(case, item)
+        if finding.result == "inconclusive"
+        and finding.surveyed
+        and finding.surveyed.advice
+        and not finding.holds
+    )
+    return list(dict.fromkeys(advice))
+
+
 def to_sign(lab: Lab, case_id: str, analyst: str) -> tuple[Preview, str]:
-    """What the analyst is about to sign, and what their signature will mean. Refuses what its rules would."""
+    """Preview the case, and say what the analyst's signature will mean. A case that is not ready is refused."""
     governance, case = lab.case(case_id)
     rules.require_ready_to_sign(case)
     require_overridden(governance, case)
-    return preview(
-        governance, case, upgrade=changes_in(lab, governance, case, Reader(lab.file))
-    ), kinds.MEANING_OF[case.share_of(analyst)]
+    shown = preview(governance, case, upgrade=changes_in(lab, governance, case, Reader(lab.file)))
+    return shown, kinds.MEANING_OF[case.share_of(analyst)]
 
 
 def to_review(lab: Lab, case_id: str, reviewer: str, *, approve: bool, code: str | None) -> Preview:
-    """What the reviewer is about to approve or return. Refuses what the review's rules would."""
+    """Preview the case for its reviewer. A review that the rules would not allow is refused."""
     governance, case = lab.case(case_id)
     rules.require_reviewable(case, reviewer)
     rules.require_code(governance, case, None if code is None else as_code(code), approving=approve)
@@ -98,16 +114,11 @@ def to_review(lab: Lab, case_id: str, reviewer: str, *, approve: bool, code: str
     return preview(governance, case, upgrade=changes_in(lab, governance, case, Reader(lab.file)))
 
 
-def result_json(entry: ResultEntry) -> dict[str, Any]:
-    whole = {"record": entry.hash, **entry.body.to_json()}
-    if isinstance(entry.body, SurveyRecorded):
-        return whole
-    result = entry.body.result
-    headline = {"verdict": result.verdict, "discriminating_mz": result.discriminating_mz}
-    return headline | {"log10_rmp": result.log10_rmp} | whole
+def result_json(entry: ResultEntry) -> JsonObject:
+    return {**entry.body.headline(), "record": entry.hash, **entry.body.to_json()}
 
 
-def finding_json(finding: ItemFinding) -> dict[str, Any]:
+def finding_json(finding: ItemFinding) -> JsonObject:
     return {
         "item": finding.item,
         "compound": finding.standard,
@@ -119,11 +130,11 @@ def finding_json(finding: ItemFinding) -> dict[str, Any]:
     }
 
 
-def case_json(lab: Governance, case: Case) -> dict[str, Any]:
-    standing = {entry.hash for entry in (*case.results(), *case.conclusions())}
+def case_json(lab: Governance, case: Case) -> JsonObject:
+    current = {entry.hash for entry in (*case.results(), *case.conclusions())}
 
-    def results(kind: Any) -> list[dict[str, Any]]:
-        return [result_json(entry) | {"stands": entry.hash in standing} for entry in case.all(kind)]
+    def results(entries: Iterable[ResultEntry]) -> list[JsonObject]:
+        return [result_json(entry) | {"stands": entry.hash in current} for entry in entries]
 
     return {
         **case.summary(),
@@ -136,10 +147,12 @@ def case_json(lab: Governance, case: Case) -> dict[str, Any]:
             spectrum.to_json() | {"rejected": spectrum.id in case.rejections}
             for spectrum in case.spectra.values()
         ],
-        "analyses": results(AnalysisRecorded),
-        "surveys": results(SurveyRecorded),
+        "analyses": results(case.all(AnalysisRecorded)),
+        "surveys": results(case.all(SurveyRecorded)),
         "findings": [finding_json(finding) for finding in findings(case)],
-        "conclusions": [e.body.to_json() | {"stands": e.hash in standing} for e in case.all(ItemConcluded)],
+        "conclusions": [
+            entry.body.to_json() | {"stands": entry.hash in current} for entry in case.all(ItemConcluded)
+        ],
         "searches": [entry.body.to_json() for entry in case.all(kinds.SearchRecorded)],
         "performed_by": list(case.performers()),
         "reports": [entry.body.issuance.report_id for entry in case.all(ReportIssued)],
@@ -148,7 +161,7 @@ def case_json(lab: Governance, case: Case) -> dict[str, Any]:
     }
 
 
-def history_rows(lab: Lab, case_id: str) -> list[dict[str, Any]]:
+def history_rows(lab: Lab, case_id: str) -> list[dict[str, str | int]]:
     from spectraseal.casework.proof.trail import audit_row, flagged_records
 
     governance, case = lab.case(case_id)

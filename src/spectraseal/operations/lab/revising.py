@@ -21,7 +21,7 @@ DROPPABLE = (
 
 @dataclass(frozen=True)
 class Kept:
-    """The default is a method that starts from nothing."""
+    """What a new version keeps. `Kept()` keeps nothing, for a method that starts afresh."""
 
     title: str | None = None
     description: str = ""
@@ -33,12 +33,12 @@ class Kept:
 
 
 def kept_from(lab: Governance, title: str, dropped: Sequence[str]) -> Kept:
-    """A method without what is `dropped`: its standards, or any of `DROPPABLE`."""
+    """Take the parts of an earlier version, except those in `dropped`: standards, or any of `DROPPABLE`."""
     method = lab.named(MethodDefined, title).body
     parts = {word.lstrip("-").lower() for word in dropped} & set(DROPPABLE)
     settings = method.settings.to_json()
-    if "internal-standard" in parts and settings["retention"]:
-        settings["retention"]["internal_standard"] = None
+    if "internal-standard" in parts and (rule := method.settings.retention):
+        settings["retention"] = rule.to_json() | {"internal_standard": None}
     fields = {part.replace("-", "_") for part in parts | ({"agree"} if "supporting" in parts else set())}
     standards = _remaining(lab, method, [word for word in dropped if word.lstrip("-").lower() not in parts])
     routine = method.routine and method.routine.model_dump(exclude=fields) | {"standards": standards}

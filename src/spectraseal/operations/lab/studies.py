@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.lab import Lab
@@ -17,7 +16,9 @@ from spectraseal.files import write_bytes
 from spectraseal.methods.base import Note
 from spectraseal.methods.error_rates import ErrorRates
 from spectraseal.methods.wording import percent
-from spectraseal.reports.validation.tables import design_of, named_rates
+from spectraseal.model import JsonObject
+from spectraseal.reports.validation.tables import design_of
+from spectraseal.reports.wording import named_rates
 from spectraseal.validation.own.sequences import Folder
 from spectraseal.validation.own.steps import find_plan
 
@@ -66,11 +67,14 @@ class StudyView:
             for name, rate in (named_rates(self.rates).items() if self.rates else ())
         ]
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> JsonObject:
         measured = self.result.model_dump(mode="json", exclude={"groups", "plan"}) if self.result else {}
-        return (
-            self.plan.to_json() | self.row | measured | {"caveats": [note.to_json() for note in self.caveats]}
-        )
+        return {
+            **self.plan.to_json(),
+            **self.row,
+            **measured,
+            "caveats": [note.to_json() for note in self.caveats],
+        }
 
 
 def read_studies(lab: Lab) -> list[StudyView]:

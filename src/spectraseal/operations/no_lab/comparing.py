@@ -42,16 +42,16 @@ def compare(
 ) -> Comparison:
     """Compare two sets of replicate injections. Read the result's `notes` with its verdict.
 
-    With no `table`, `calibration` or `library`, the shipped one is used. `blanks` are from `check_blanks`.
+    With no `table`, `calibration` or `library`, the built-in one is used. `blanks` are from `check_blanks`.
     Where the settings name no test, it is welch, or tolerance if welch lacks replicates and a noise model.
     Load runs for tolerance with `Extraction(scans="fit")`.
     """
     single = defaults.lacks_replicates(len(checked(questioned)), checked(reference), noise_model)
-    stands_in = single and defaults.names_no_test(settings)
+    uses_tolerance = single and defaults.names_no_test(settings)
     result = engine.compare(
         questioned,
         reference,
-        defaults.with_tolerance(settings) if stands_in else settings,
+        defaults.with_tolerance(settings) if uses_tolerance else settings,
         noise_model=noise_model,
         table=table,
         calibration=None if calibration is None else calibration.to_json(),
@@ -60,7 +60,7 @@ def compare(
         same_series=False if other_series else None,
         in_blank=any_found(blank.found for blank in blanks),
     )
-    return defaults.noted(result) if stands_in else result
+    return defaults.noted(result) if uses_tolerance else result
 
 
 def plot_comparison(result: Comparison, settings: Settings | None = None) -> list[str]:
@@ -108,8 +108,8 @@ def screen(
     Where the settings name no test, it is welch with a noise model and tolerance without. With no `extraction`,
     tolerance fits each peak, and the other tests take its top scan.
     """
-    stands_in = noise_model is None and defaults.names_no_test(settings)
-    settings = defaults.with_tolerance(settings) if stands_in else settings or Settings()
+    uses_tolerance = noise_model is None and defaults.names_no_test(settings)
+    settings = defaults.with_tolerance(settings) if uses_tolerance else settings or Settings()
     if extraction is USUAL_EXTRACTION:
         extraction = Extraction(settings.scans)
     paths, passed_over = find_runs(runs)
@@ -128,7 +128,7 @@ def screen(
         passed_over=passed_over,
         progress=progress,
     )
-    return defaults.noted(result) if stands_in else result
+    return defaults.noted(result) if uses_tolerance else result
 
 
 def check_normality(

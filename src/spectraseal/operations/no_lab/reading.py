@@ -72,12 +72,17 @@ def make_spectrum(
 
 
 def checked(spectra: Sequence[Spectrum]) -> Sequence[Spectrum]:
-    """A program can alter a spectrum after it was read, or pass a path in its place."""
+    """Refuse anything but valid spectra. A program may have altered a spectrum, or passed a path in its place."""
     if not isinstance(spectra, Sequence) or not all(isinstance(spectrum, Spectrum) for spectrum in spectra):
         raise InputError("Give a list of spectra, from load_spectra or make_spectrum.")
     for spectrum in spectra:
-        sound = spectrum.mz.shape == spectrum.abundance.shape and bool(np.all(np.diff(spectrum.mz) >= 0))
-        if not (sound and all(np.all(np.isfinite(v) & (v >= 0)) for v in (spectrum.mz, spectrum.abundance))):
+        is_ordered = spectrum.mz.shape == spectrum.abundance.shape and bool(np.all(np.diff(spectrum.mz) >= 0))
+        if not (
+            is_ordered
+            and all(
+                np.all(np.isfinite(values) & (values >= 0)) for values in (spectrum.mz, spectrum.abundance)
+            )
+        ):
             raise InputError(
                 f"{spectrum.name or 'A spectrum'}: its values are negative, not finite, or out of order. "
                 "Build it with make_spectrum."
@@ -153,5 +158,5 @@ def list_peaks(
         raise InputError("first_carbon describes the alkane ladder. Give the ladder too.")
     loaded, warnings = run_sources.load_run(run, options)
     alkanes = None if ladder is None else run_sources.load_ladder(ladder, loaded, first_carbon, options)
-    doubts = alkanes.warnings if alkanes else ()
-    return PeakList(tuple(peak_list.list_peaks(loaded, alkanes)), (*warnings, *doubts), loaded, alkanes)
+    of_ladder = alkanes.warnings if alkanes else ()
+    return PeakList(tuple(peak_list.list_peaks(loaded, alkanes)), (*warnings, *of_ladder), loaded, alkanes)

@@ -62,7 +62,7 @@ def view(
     """`source` is a run, a sequence's folder or a bundle; or, in `lab`, the id of a case or a sequence.
 
     With no `source`, it compares `questioned` with `reference`, or shows the lab's last sequence. Files are
-    judged by `settings`, by default tolerance with the standard retention rule. Records show as they stand.
+    judged by `settings`, by default tolerance with the standard retention rule. Records are shown as they were signed.
     """
     kind = kind_of(source, lab, compares=bool(questioned or reference), from_files=worklist is not None)
     given = {
@@ -138,8 +138,8 @@ def _bundle(
 ) -> Page:
     with open_bundle(path, fingerprint=fingerprint, checkpoints=checkpoints, progress=progress) as bundle:
         page = Page(f"Bundle {path.name}", "source")
-        if held := bundle.contents:
-            page = case_page(held.lab, held.case, Reader(held.fetch), progress)
+        if contents := bundle.contents:
+            page = case_page(contents.lab, contents.case, Reader(contents.fetch), progress)
         page.verification = bundle.result
     return page
 

@@ -14,11 +14,12 @@ from spectraseal.casework.resources.studies import to_validate_again
 from spectraseal.casework.sequences.assigning import Unfinished, unfinished_cases
 from spectraseal.casework.standards.kinds import StandardRegistered
 from spectraseal.methods.wording import count
+from spectraseal.operations.casework.cases import bench_advice
 
 _NOTICE_OF_EXPIRY = timedelta(days=30)  # a choice: about the time that it takes to order a new lot
-_MOST_NAMED = 4  # cases in one line
-_MOST_SINGLE_CASES = 10  # lines for cases that are in no sequence
-# By the status of a sequence's cases: what they wait for, and the step of `sequence` that gives it.
+_MOST_NAMED = 4  # how many cases one line names
+_MOST_SINGLE_CASES = 10  # how many cases that are in no sequence get a line of their own
+# For each status of a sequence's cases, what they are waiting for and the command of `sequence` that does it.
 _SEQUENCE_STEPS = {
     "open": ("to be concluded and signed", "conclude"),
     "signed": ("to be reviewed", "review"),
@@ -37,11 +38,11 @@ def waiting_tasks(lab: Lab, person: str | None = None) -> list[Task]:
     governance = lab.governance()
     cases = sorted(unfinished_cases(lab), key=lambda case: case.analyst != person)
     leavers = {person.id for person in governance.people.values() if person.revoked}
-    served = [case for case in cases if case.analyst not in leavers]
+    of_staff = [case for case in cases if case.analyst not in leavers]
     return [
         *_of_leavers([case for case in cases if case.analyst in leavers]),
-        *_of_sequences([case for case in served if case.sequence]),
-        *_of_single_cases(lab, [case for case in served if not case.sequence]),
+        *_of_sequences(lab, [case for case in of_staff if case.sequence]),
+        *_of_single_cases(lab, [case for case in of_staff if not case.sequence]),
         *_of_the_manager(governance),
     ]
 
@@ -60,21 +61,36 @@ def _of_leavers(cases: Sequence[Unfinished]) -> Iterator[Task]:
         )
 
 
-def _of_sequences(cases: Sequence[Unfinished]) -> Iterator[Task]:
-    groups: dict[tuple[str | None, str, str, bool], list[Unfinished]] = defaultdict(list)
+def _of_sequences(lab: Lab, cases: Sequence[Unfinished]) -> Iterator[Task]:
+    groups: dict[tuple[str | None, str, str], list[Unfinished]] = defaultdict(list)
     for case in cases:
-        groups[case.sequence, case.status, case.analyst, case.is_held and case.status == "open"].append(case)
-    for (sequence, status, analyst, is_held), members in groups.items():
-        whose = f"Sequence {sequence} has {_named(members)} of '{analyst}'"
-        if is_held:
+        groups[case.sequence, case.status, case.analyst].append(case)
+    for (sequence, status, analyst), members in groups.items():
+        is_open = status == "open"
+        on_hold = [case for case in members if is_open and case.is_held]
+        others = [case for case in members if case not in on_hold]
+        advice = {case.case: bench_advice(lab.case(case.case)[1]) for case in others if is_open}
+        inconclusive = [case.case for case in others if advice.get(case.case)]
+        if ready := [case for case in others if case.case not in inconclusive]:
+            need, step = _SEQUENCE_STEPS[status]
+            left_out = "".join(f" --without {case}" for case in inconclusive)
             yield Task(
-                f"{whose} in which an injection failed a quality check. Inject those items again.",
+                f"Sequence {sequence} has {_named(ready)} of '{analyst}' {need}.",
+                f"spectraseal sequence {step} {sequence}{left_out} --as {'REVIEWER' if step == 'review' else analyst}",
+            )
+        if on_hold:
+            yield Task(
+                f"Sequence {sequence} has {_named(on_hold)} of '{analyst}' on hold, because a quality check "
+                "failed. Inject those items again.",
                 f"spectraseal sequence show {sequence}",
             )
-        else:
-            need, step = _SEQUENCE_STEPS[status]
-            signer = "REVIEWER" if step == "review" else analyst
-            yield Task(f"{whose} {need}.", f"spectraseal sequence {step} {sequence} --as {signer}")
+        for name in inconclusive:
+            remedies = " ".join(f"Item {item}: {text}" for item, text in advice[name])
+            yield Task(
+                f"Case {name} of '{analyst}' has an inconclusive finding. {remedies} If you conclude the case "
+                "without a new injection, that result stays inconclusive.",
+                f"spectraseal case show {name}",
+            )
 
 
 def _of_single_cases(lab: Lab, cases: Sequence[Unfinished]) -> Iterator[Task]:

@@ -5,7 +5,7 @@ from typing import Annotated, TypedDict
 
 from spectraseal import api
 from spectraseal.cli.casework.case.details import ReceivedOption
-from spectraseal.cli.casework.case.views import finish, point_on, spectra_table
+from spectraseal.cli.casework.case.views import finish, name_next_step, spectra_table
 from spectraseal.cli.options.lab import (
     CaseArgument,
     InstrumentOption,
@@ -55,9 +55,10 @@ def open_case(
         raise InputError("Give --condition once for all items, or once for each --item.")
     described = [
         api.Item.parse(
-            {"id": str(n + 1), "description": text, "condition": conditions[n % len(conditions)]}, "--item"
+            {"id": str(number + 1), "description": text, "condition": conditions[number % len(conditions)]},
+            "--item",
         )
-        for n, text in enumerate(items)
+        for number, text in enumerate(items)
     ]
     session = signer.unlock()
     entry = api.open_case(session, case, items=described, **details)
@@ -99,7 +100,7 @@ def add(
     entry = api.add_spectra(session, case, intake=intake, **spectra)
     recorded(session, entry, details=lambda body: spectra_table(body.spectra))
     warn_of_intake(intake)
-    point_on(session, case)
+    name_next_step(*session.lab.case(case))
 
 
 @command("case reject", '2026-001 Q2 --reason "Autosampler fault" --as analyst')
@@ -161,10 +162,10 @@ def search_case(
     session = signer.unlock()
     for entry in api.search_case(session, case, options=options, **search):
         recorded(session, entry)
-        say(options.describe())
+        say(f"Measure: {options.describe()}")
         table(
             ("Rank", "Score", "Name"),
-            ((n, f"{hit.score:.4f}", hit.name) for n, hit in enumerate(entry.body.hits, 1)),
+            ((number, f"{hit.score:.4f}", hit.name) for number, hit in enumerate(entry.body.hits, 1)),
         )
         say()
-    point_on(session, case)
+    name_next_step(*session.lab.case(case))

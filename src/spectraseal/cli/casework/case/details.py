@@ -105,11 +105,11 @@ def measure(
 
 
 class _Vial(TypedDict):
-    unit: Annotated[str | None, "--unit NAME  Which of the item's tablets, bags or papers it held."]
+    unit: Annotated[str | None, "--unit NAME  Which of the item's tablets, bags or papers was in the vial."]
     vial: Annotated[
         str | None, "--vial LABEL  The vial's label, where several vials had one place in the tray."
     ]
-    pooled: Annotated[bool | None, "--pooled/--not-pooled  Whether it held material from several units."]
+    pooled: Annotated[bool | None, "--pooled/--not-pooled  Whether the vial had several units in it."]
     reason: ChangeReasonOption
 
 

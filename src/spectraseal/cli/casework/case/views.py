@@ -1,7 +1,7 @@
 """`case list`, `case show` and `case history`, and how the other commands show a case."""
 
 from collections.abc import Container, Iterable, Sequence
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from spectraseal.casework.records import times
 from spectraseal.cli.options.lab import CaseArgument
@@ -9,18 +9,26 @@ from spectraseal.cli.options.output import JsonFlag
 from spectraseal.cli.options.session import LabOption, open_lab, recorded
 from spectraseal.cli.terminal.cautions import caution_line
 from spectraseal.cli.terminal.declaring import command
-from spectraseal.cli.terminal.explanations import paragraph, show_facts
-from spectraseal.cli.terminal.output import emit_json, facts, listing, next_step, one_line, say, table
+from spectraseal.cli.terminal.output import (
+    emit_json,
+    facts,
+    listing,
+    next_step,
+    one_line,
+    paragraph,
+    say,
+    table,
+)
 
 if TYPE_CHECKING:
-    from spectraseal.api import Session
+    from spectraseal.api import Lab, Session
     from spectraseal.casework.account.preview import Preview
-    from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseSpectrum, SurveyRecorded
-    from spectraseal.casework.cases.state import Case
+    from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseBody, CaseSpectrum, SurveyRecorded
+    from spectraseal.casework.cases.state import Case, ResultEntry
     from spectraseal.casework.governance import Governance
     from spectraseal.casework.records.body import Entry
 
-_DESCRIPTION_WIDTH = 32  # characters, where several cases share a table
+_DESCRIPTION_WIDTH = 32  # the most characters of an item's description in a table of several cases
 
 
 @command("case list", "--waiting-for review")
@@ -41,13 +49,19 @@ def list_cases(
         return emit_json({"cases": rows})
     zone = opened.governance().profile.time_zone
     cells = (
-        (r["case"], times.day(r["opened"], zone), r["status"], WAITING[r["waiting_for"]][0], r["customer"])
-        for r in rows
+        (
+            row["case"],
+            times.day(row["opened"], zone),
+            row["status"],
+            WAITING[row["waiting_for"]][0],
+            row["customer"],
+        )
+        for row in rows
     )
     if_none = (
-        f"No case waits for: {waiting_for}."
+        f"No case is waiting for {WAITING[waiting_for][0]}."
         if waiting_for
-        else "No case yet. See: spectraseal case open --help"
+        else "The lab has no case yet. See: spectraseal case open --help"
     )
     return listing(("Case", "Opened", "Status", "Waiting for", "Customer"), cells, if_none)
 
@@ -68,14 +82,14 @@ def spectra_table(spectra: Iterable["CaseSpectrum"], rejected: Container[str] = 
         role = spectrum.role + (", rejected" if spectrum.id in rejected else "")
         return spectrum.id, role, subject, evidence.label, time, base
 
-    table(("Id", "Role", "Of", "Source", "Minutes", "Base peak"), map(row, spectra))
+    table(("Id", "Role", "Item or standard", "Source", "Minutes", "Base peak"), map(row, spectra))
 
 
 def result_facts(body: "AnalysisRecorded | SurveyRecorded") -> None:
     from spectraseal.casework.account.records import record_account
 
     told = record_account(body)
-    show_facts(told.facts)
+    facts(told.facts)
     if told.components:
         say()
         table(("Minutes", "Area %", "Main ions", "What it is"), told.components)
@@ -84,13 +98,13 @@ def result_facts(body: "AnalysisRecorded | SurveyRecorded") -> None:
 
 
 def show_preview(preview: "Preview", doing: str = "") -> None:
-    """A case as its signer sees it before the passphrase. `doing` is such as "You are signing"."""
+    """Show a case to its signer before the passphrase. `doing` begins the heading, as in "You are signing"."""
     say(f"{f'{doing} case' if doing else 'Case'} {preview.case} (review code {preview.code})")
     show_previews([preview])
 
 
 def show_previews(previews: Sequence["Preview"]) -> None:
-    """What needs thought, and then one table with a row for each item."""
+    """Show what needs thought in these cases, and then one table with a row for each item."""
     from spectraseal.casework.account.wording import brief, by_text
 
     several = len(previews) > 1
@@ -104,15 +118,15 @@ def show_previews(previews: Sequence["Preview"]) -> None:
     say("Needs thought:" if attention or cautions else "Nothing is flagged.")
     for text in (*cautions, *(f"{', '.join(where)}: {text}" for text, where in attention.items())):
         paragraph(text, "  - ")
-    header = ("Case", "Item", "Description", "Net weight, units", "Unidentified peak", "Result")
+    header = ("Case", "Item", "Description", "Net weight, units", "Unknown peak", "Result")
     rows = [
         (
-            *(
-                shown.case,
-                row.item,
-                brief(row.description, _DESCRIPTION_WIDTH) if several else row.description,
-            ),
-            *(row.amount, row.unidentified, row.result),
+            shown.case,
+            row.item,
+            brief(row.description, _DESCRIPTION_WIDTH) if several else row.description,
+            row.amount,
+            row.unidentified,
+            row.result,
         )
         for shown in previews
         for row in shown.rows
@@ -147,7 +161,8 @@ def show(case_id: CaseArgument, lab: LabOption, as_json: JsonFlag) -> None:
     if as_json:
         return emit_json(case_json(governance, case))
     simulated = " (SIMULATED data)" if case.simulated else ""
-    say(f"Case {case.id}{simulated}: {case.status}, waiting for {waiting_for(case)}")
+    waiting = "" if case.stage == "nothing" else f", waiting for {waiting_for(case)}"
+    say(f"Case {case.id}{simulated}: {case.status}{waiting}")
     facts(
         (label, value) for label, value in (("Request", case.request), ("Received", case.received)) if value
     )
@@ -165,24 +180,26 @@ def show(case_id: CaseArgument, lab: LabOption, as_json: JsonFlag) -> None:
 def _show_results(case: "Case") -> None:
     from spectraseal.casework.account.records import record_account
     from spectraseal.casework.cases import kinds
+    from spectraseal.casework.cases.findings import findings
 
-    standing = {entry.hash for entry in case.results()}
-    results: list[Entry[Any]] = [*case.all(kinds.SurveyRecorded), *case.all(kinds.AnalysisRecorded)]
+    current = {entry.hash for entry in case.results()}
+    on_hold = {run.entry.hash for finding in findings(case) for run in finding.runs if run.holds}
+    results: list[ResultEntry] = [*case.all(kinds.SurveyRecorded), *case.all(kinds.AnalysisRecorded)]
     for entry in results:
         body = entry.body
-        state = "" if entry.hash in standing else " [no longer current]"
+        state = "" if entry.hash in current else " [no longer current]"
         state = state or (" [its spectra have changed]" if case.is_stale(body) else "")
+        state = state or (" [ON HOLD, so this supports no conclusion]" if entry.hash in on_hold else "")
         told = record_account(body)
         say()
         say(one_line(f"{body.id}, {told.subject}: {told.outcome}{state}"))
-        if entry.hash in standing:
+        if entry.hash in current:
             result_facts(body)
 
 
 def _show_events(governance: "Governance", case: "Case") -> None:
     from spectraseal.casework.cases import kinds
     from spectraseal.casework.history import describe
-    from spectraseal.casework.records.times import day
 
     zone = governance.profile.time_zone
     shown_above = (kinds.CaseOpened, kinds.ItemAdded, kinds.SpectraAdded, kinds.ResultBody)
@@ -191,16 +208,17 @@ def _show_events(governance: "Governance", case: "Case") -> None:
         table(
             ("Date", "By", "What"),
             (
-                (day(event.record.time, zone), event.record.name, describe(event.body, governance))
+                (times.day(event.record.time, zone), event.record.name, describe(event.body, governance))
                 for event in events
             ),
         )
 
 
 def name_next_step(governance: "Governance", case: "Case") -> None:
-    """A reviewer is sent to read the case first, and is shown both decisions."""
+    """Say what comes next in a case. A reviewer is told to read it first, and is shown both decisions."""
     from spectraseal.casework.cases.findings import findings
     from spectraseal.casework.cases.waiting import next_command
+    from spectraseal.operations.casework.cases import bench_advice
 
     if case.stage == "review":
         document = "report" if case.unconcluded() else "certificate"
@@ -217,17 +235,17 @@ def name_next_step(governance: "Governance", case: "Case") -> None:
                 f"On hold: item {', '.join(on_hold)}. Inject it again in a new sequence. If you go on without "
                 "that, its result will be inconclusive."
             )
+        for item, advice in bench_advice(case) if case.status == "open" else ():
+            say(
+                f"Inconclusive: item {item}. {advice} If you go on without that, the result stays inconclusive."
+            )
         next_step(command)
 
 
-def point_on(session: "Session", case_id: str) -> None:
-    name_next_step(*session.lab.case(case_id))
-
-
-def finish(session: "Session", *entries: "Entry[Any]") -> None:
+def finish(session: "Session", *entries: "Entry[CaseBody]") -> None:
     """Say what was recorded in a case, and what comes next."""
     recorded(session, *entries)
-    point_on(session, entries[0].body.case)
+    name_next_step(*session.lab.case(entries[0].body.case))
 
 
 @command("case history", "2026-001")
@@ -235,17 +253,18 @@ def history(case_id: CaseArgument, lab: LabOption, as_json: JsonFlag) -> None:
     """Print every record of a case, in order."""
     from spectraseal.operations.casework.cases import history_rows
 
-    rows = history_rows(open_lab(lab), case_id)
+    opened = open_lab(lab)
+    rows = history_rows(opened, case_id)
     if as_json:
         return emit_json({"records": rows})
-    return records_table(rows)
+    return records_table(opened, rows)
 
 
-def records_table(rows: Iterable[dict[str, Any]]) -> None:
-    def cells(row: dict[str, Any]) -> tuple[object, ...]:
+def records_table(lab: "Lab", rows: Iterable[dict[str, str | int]]) -> None:
+    zone = lab.governance().profile.time_zone
+
+    def cells(row: dict[str, str | int]) -> tuple[object, ...]:
         what = f"[{row['flag']}] {row['what']}" if row["flag"] else row["what"]
-        return row["seq"], row["time"][:19].replace("T", " "), row["name"], row["kind"], row["case"], what
+        return row["seq"], times.shown(str(row["time"]), zone), row["name"], row["kind"], row["case"], what
 
-    listing(
-        ("Record", "Time (UTC)", "Signed by", "Kind", "Case", "What"), map(cells, rows), "No record matches."
-    )
+    listing(("Record", "Time", "Signed by", "Kind", "Case", "What"), map(cells, rows), "No record matches.")

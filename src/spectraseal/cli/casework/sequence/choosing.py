@@ -16,13 +16,13 @@ if TYPE_CHECKING:
 OwnSequenceArgument = Annotated[
     str | None, "[SEQUENCE]  The sequence's id. By default it is the sequence that is waiting for you."
 ]
-Status = Literal["open", "signed", "approved"]  # of the cases that conclude, review and issue work on
+Status = Literal["open", "signed", "approved"]  # which conclude, review and issue work on, in that order
 
-_RECENT = 50  # sequences among which to look for one that the signer entered: a few weeks of a busy lab
+_RECENT = 50  # how many of the newest sequences to search for the signer's own: a few weeks of a busy lab
 
 
 def chosen_sequence(signing: Signing, status: Status) -> str | None:
-    """The sequence in which the signer has cases of this status. None means the sequence entered last.
+    """Find the sequence in which the signer has cases of this status. None means the sequence entered last.
 
     Where there is a choice, a terminal asks. A script gets the newest, with a warning that names the others.
     """

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, TypedDict
 import typer
 
 from spectraseal import api
+from spectraseal.casework.records import times
 from spectraseal.cli.casework.sequence.printing import show_sequence
 from spectraseal.cli.options.lab import (
     InstrumentOption,
@@ -93,7 +94,7 @@ def check(
     tests: _Tests,
     library: Annotated[
         Path | None,
-        "--library FILE  A library, to name the isomers that are not ruled out and to suggest unknown peaks.",
+        "--library FILE  A library, to name the isomers that are not ruled out and to suggest names for unknown peaks.",
     ],
     checks: QualityChecks,
     time_zone: TimeZoneOption,
@@ -124,7 +125,7 @@ def check(
     if as_json:
         emit_json(view.to_json())
     else:
-        show_sequence(view)
+        show_sequence(view, times.zone_named(time_zone).key if time_zone else "")
         say("This is not a case record.")
     if view.problems:
         raise typer.Exit(1)
@@ -195,7 +196,7 @@ def enter(
             **resources,
         )
     with shown_beside_json(as_json):
-        show_sequence(view_of(prepared.checked))
+        show_sequence(view_of(prepared.checked), signing.lab.governance().profile.time_zone)
         plan = plan_entry(
             signing.lab, prepared, sequence_id=filing["sequence_id"], customer=filing["customer"]
         )
@@ -235,9 +236,7 @@ def _show_plan(plan: "Plan", prepared: "Prepared") -> None:
         for text in filing.warnings:
             warn(text)
     if unnamed := sum(not filing.customer for filing in new):
-        say(
-            f"No customer is stated for {count(unnamed, 'case')}. To name one: --customer, or a column 'customer'."
-        )
+        say(f"No customer is stated for {count(unnamed, 'case')}. Give --customer, or a column 'customer'.")
     if plan.earlier:
         where = ", ".join(dict.fromkeys(plan.earlier.values()))
         say(f"It leaves out {count(len(plan.earlier), 'injection')} of items, already entered in {where}.")

@@ -1,4 +1,4 @@
-"""A sequence on the terminal."""
+"""Show a sequence in the terminal."""
 
 from collections import Counter
 from typing import TYPE_CHECKING
@@ -11,35 +11,36 @@ if TYPE_CHECKING:
     from spectraseal.api import SequenceView
     from spectraseal.casework.sequences.views import SequenceRun
 
-_NAMED = 6  # held samples in one problem's line
-_LISTED = 3  # compounds of a mixed vial that fit in a row of the table; --json has them all
+_NAMED = 6  # how many samples on hold a problem's line names
+_LISTED = 3  # how many compounds of a mixed vial fit in a row of the table
 
 
-def show_sequence(view: "SequenceView") -> None:
+def show_sequence(view: "SequenceView", zone: str) -> None:
     from spectraseal.casework.account.alternatives import of_sequence
 
     for text in view.warnings:
         warn(text)
     table(
-        ("", "File", "Role", "What", "Found"),
-        ((run.position, run.file, run.role, _what(run), _found(run)) for run in view.runs),
+        ("", "File", "Role", "Contents", "Result"),
+        ((run.position, run.file, run.role, _contents(run), _result(run)) for run in view.runs),
     )
-    if weights := {_what(run): run.weight for run in view.runs if run.weight}:
+    if weights := {_contents(run): run.weight for run in view.runs if run.weight}:
         say()
         table(("Item", "Net weight"), weights.items())
     roles = Counter(run.role for run in view.runs)
     parts = (
-        f"{n} {role}" if role in ("set-aside", "unaccounted") else count(n, role) for role, n in roles.items()
+        f"{number} {role}" if role in ("set-aside", "unaccounted") else count(number, role)
+        for role, number in roles.items()
     )
     held = sum(bool(run.holds) for run in view.runs)
     say(f"\n{count(len(view.runs), 'injection')}: {', '.join(parts)}. Samples on hold: {held or 'none'}.")
-    tunes = ", ".join(f"{shown(tune.at)} ({tune.file.name})" for tune in view.tunes)
+    tunes = ", ".join(f"{shown(tune.at, zone)} ({tune.file.name})" for tune in view.tunes)
     has_failed = any(problem.code == "tune-failed" for problem in view.problems)
     say(one_line(f"Tune: {tunes or ('none passed' if has_failed else 'none was given')}."))
     for text in of_sequence(view):
         say(one_line(text))
     for problem in view.problems:
-        names = [_what(view.runs[position - 1]) for position in problem.holds]
+        names = [_contents(view.runs[position - 1]) for position in problem.holds]
         stated = (run.sample for run in view.runs if run.file == problem.file)
         name = f" It is '{next(stated)}'." if problem.code == "sample-name-differs" else ""
         holds = f" On hold: {first_few(names, _NAMED)}." if names else ""
@@ -52,7 +53,7 @@ def show_sequence(view: "SequenceView") -> None:
         say("Every injection is accounted for, and every check passed.")
 
 
-def _what(run: "SequenceRun") -> str:
+def _contents(run: "SequenceRun") -> str:
     if run.case:
         return f"{run.case} item {run.item}"
     if len(run.compounds) > _LISTED:
@@ -60,7 +61,7 @@ def _what(run: "SequenceRun") -> str:
     return "; ".join(run.compounds) or run.sample
 
 
-def _found(run: "SequenceRun") -> str:
+def _result(run: "SequenceRun") -> str:
     from spectraseal.casework.account.wording import tally
 
     if run.evidence is None or (run.role == "set-aside" and not run.results):
@@ -75,18 +76,19 @@ def _found(run: "SequenceRun") -> str:
         for name, result in run.results.items()
         if run.role != "blank" or result != "not-detected"
     }
-    words = tally(told) + (_others(run) if run.role == "sample" else "")
+    words = tally(told) + (_unknown_peaks(run) if run.role == "sample" else "")
     if run.reason:
-        return f"{run.reason} (alone: {words or 'none detected'})"
+        return f"{run.reason} (taken alone: {words or 'none detected'})"
     return f"ON HOLD (taken alone: {words})" if run.holds else words
 
 
-def _others(run: "SequenceRun") -> str:
-    """What no standard, no blank and no bleed explains."""
+def _unknown_peaks(run: "SequenceRun") -> str:
+    """Count the peaks that no standard, no blank and no column bleed explains, and give the largest."""
     from spectraseal.casework.account.runs import unidentified
 
     others = unidentified(run.survey) if run.survey else []
     if not others:
         return ""
     largest = max(others, key=lambda peak: peak.area)
-    return f"; {len(others)} unexplained (largest: {largest.area_percent:.2g}% at {largest.retention_time:.2f} min)"
+    where = f"{largest.area_percent:.2g}% at {largest.retention_time:.2f} min"
+    return f"; {count(len(others), 'unknown peak')} ({'largest: ' * (len(others) > 1)}{where})"

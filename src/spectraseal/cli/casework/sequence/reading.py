@@ -16,8 +16,6 @@ from spectraseal.errors import RefusedError
 from spectraseal.files import csv_bytes, write_bytes
 from spectraseal.methods.wording import count
 
-_SHOWN = ("case", "item", "compound", "finding", "conclusion", "status", "certificate")
-
 
 @command("sequence results", "--out results.csv")
 def results(
@@ -29,7 +27,7 @@ def results(
     lab: LabOption,
     as_json: JsonFlag,
 ) -> None:
-    """Give the results for a LIMS: a row for each item and compound, as its case stands now."""
+    """Give the current results for a LIMS, with a row for each item and compound."""
     rows = api.sequence_results(open_lab(lab), sequence_id)
     if out is not None:
         if not rows:
@@ -39,14 +37,29 @@ def results(
         else:
             write_bytes(out, csv_bytes([list(rows[0]), *(list(row.values()) for row in rows)]))
         if pending := {row["case"] for row in rows if not row["final"]}:
-            warn(f"No certificate is issued for {count(len(pending), 'case')}: see the column 'final'.")
+            warn(
+                f"No certificate has been issued yet for {count(len(pending), 'case')}. See the column 'final'."
+            )
     if as_json:
         emit_json({"results": rows})
     elif out is not None:
         say(f"Wrote {one_line(out)}: {count(len(rows), 'row')}.")
     else:
-        cells = ([row[key] for key in _SHOWN] for row in rows)
-        listing([key.capitalize() for key in _SHOWN], cells, "The sequence has no sample.")
+        # Without the isomers and the qualifier, "contains" would claim more than the analyst did.
+        cells = (
+            (
+                row["case"],
+                row["item"],
+                row["reported_as"],
+                row["finding"],
+                f"{row['conclusion'] or ''} {row['qualifier']}",
+                row["status"],
+                row["certificate"],
+            )
+            for row in rows
+        )
+        header = ("Case", "Item", "Compound", "Finding", "Conclusion", "Status", "Certificate")
+        listing(header, cells, "The sequence has no sample.")
 
 
 @command("sequence list")
@@ -55,35 +68,39 @@ def list_all(
     as_json: JsonFlag,
     last: Annotated[int, "--last N  How many sequences to list.", {"min": 1}] = 20,
 ) -> None:
-    """List the sequences, the last entered first, with what their cases are waiting for."""
+    """List the sequences, newest first, with what their cases are waiting for."""
     rows = api.list_sequences(open_lab(lab), last)
     if as_json:
         return emit_json({"sequences": rows})
     cells = (
         (
-            *(row[key] for key in ("sequence", "instrument", "by", "runs", "cases", "held")),
-            ", ".join(f"{stage} ({n})" for stage, n in row["waiting_for"].items() if stage != "nothing"),
+            *(row["sequence"], row["instrument"], row["by"], row["runs"], row["cases"], row["held"]),
+            ", ".join(
+                f"{stage} ({number})" for stage, number in row["waiting_for"].items() if stage != "nothing"
+            ),
         )
         for row in rows
     )
-    header = ("Sequence", "Instrument", "By", "Runs", "Cases", "Held", "Waiting for")
+    header = ("Sequence", "Instrument", "By", "Runs", "Cases", "On hold", "Waiting for")
     return listing(header, cells, "The lab has no sequence yet. Next: spectraseal sequence enter FOLDER")
 
 
 @command("sequence show", "20260314-0915")
 def show(sequence_id: SequenceArgument, lab: LabOption, as_json: JsonFlag) -> None:
-    """Show a sequence: every injection, its problems, and where each case stands."""
+    """Show a sequence: every injection, its problems, and what each case is waiting for."""
     from spectraseal.casework.cases.waiting import waiting_for
 
-    view = api.read_sequence(open_lab(lab), sequence_id)
+    opened = open_lab(lab)
+    view = api.read_sequence(opened, sequence_id)
     if as_json:
         return emit_json(view.to_json())
     say(f"Sequence {view.id}, from {view.instrument}, under the method {view.method}\n")
-    show_sequence(view)
+    show_sequence(view, opened.governance().profile.time_zone)
     if view.cases:
         say()
         table(
-            ("Case", "Status", "Waiting for"), ((c.id, c.status, waiting_for(c)) for c in view.cases.values())
+            ("Case", "Status", "Waiting for"),
+            ((case.id, case.status, waiting_for(case)) for case in view.cases.values()),
         )
         say(f"Review code of the sequence: {view.code}")
     for case, cautions in view.cautions.items():

@@ -39,7 +39,7 @@ def _show(shown: "Round", step: str, as_json: bool) -> None:
 
 
 def _agreed(shown: "Round", question: str, otherwise: str = "") -> "Round":
-    """Ask at the terminal, where cases can still be left out. With none, refuse in the words of `otherwise`."""
+    """Ask the signer to agree, or to leave cases out. With no terminal, refuse if `otherwise` says how to go on."""
     if not is_terminal(sys.stdin):
         if otherwise:
             raise InputError(f"Nothing was signed. {otherwise}")

@@ -64,7 +64,7 @@ def peaks(
         say(f"Wrote {one_line(path)}")
     if listed:
         next_step(
-            f'spectraseal inspect "{one_line(file)}@{max(listed, key=lambda p: p.area).retention_time:.3f}"'
+            f'spectraseal inspect "{one_line(file)}@{max(listed, key=lambda peak: peak.area).retention_time:.3f}"'
         )
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, fields
 from typing import TYPE_CHECKING
 
-from spectraseal.cli.terminal.explanations import paragraph, show_notes
-from spectraseal.cli.terminal.output import one_line, say, table
+from spectraseal.cli.terminal.explanations import show_notes
+from spectraseal.cli.terminal.output import one_line, paragraph, say, table
 
 if TYPE_CHECKING:
     from spectraseal.chromatography.peak_list import ListedPeak
@@ -133,7 +133,11 @@ def show_screening(result: "Screening", method: str) -> None:
     )
     for run in result.runs:
         texts = [run.reason] if run.finding in ("unreadable", "not screened") else []
-        texts += [f"{p.retention_time:.3f} min: {p.reason}" for p in run.peaks if p.verdict == "inconclusive"]
+        texts += [
+            f"{peak.retention_time:.3f} min: {peak.reason}"
+            for peak in run.peaks
+            if peak.verdict == "inconclusive"
+        ]
         for text in (*texts, *run.warnings, *(text for peak in run.peaks for text in peak.warnings)):
             paragraph(f"{run.label}: {text}", "  - ")
     excluded = [{note.code for note in peak.notes} for peak in tested if peak.verdict == "distinguishable"]

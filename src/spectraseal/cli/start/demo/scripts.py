@@ -151,7 +151,8 @@ def copy_nist_data(source: Path, folder: Path) -> None:
             name = f"{code}-{injection:02}.txt"
             write_bytes(folder / name, read_bytes(source / name))
     write_bytes(
-        folder / "noise.csv", csv_bytes([("compound", "source"), *((c, f"{c}-0[789].txt") for c in codes)])
+        folder / "noise.csv",
+        csv_bytes([("compound", "source"), *((code, f"{code}-0[789].txt") for code in codes)]),
     )
     names, families = nist_compounds(source), nist_families()
     # NIST injected the standards of the series "Isomers" as mixtures, so they share their runs with the case.

@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Callable, Container
-from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -13,15 +12,15 @@ from spectraseal.errors import InputError
 from spectraseal.model import explain
 
 
-def _held_to(kind: Any, text: str) -> str:
+def _checked_as(kind: TypeAdapter[str], text: str) -> str:
     try:
-        return str(TypeAdapter(kind).validate_python(text))
+        return kind.validate_python(text)
     except ValidationError as error:
         raise InputError(f"'{text}' cannot be used: {explain(error)}.") from None
 
 
 def name(text: str) -> str:
-    return _held_to(Name, " ".join(text.split()))
+    return _checked_as(TypeAdapter(Name), " ".join(text.split()))
 
 
 def optional_text(text: str) -> str:
@@ -29,11 +28,11 @@ def optional_text(text: str) -> str:
 
 
 def identifier(text: str) -> str:
-    return _held_to(Id, text)
+    return _checked_as(TypeAdapter(Id), text)
 
 
 def person_id(taken: Container[str]) -> Callable[[str], str]:
-    """`taken` holds other people's ids, in lower case."""
+    """Make a check of a new person's id. `taken` has the other people's ids, in lower case."""
 
     def check(text: str) -> str:
         if text.lower() in taken or text.lower() == RECOVERY_SIGNER:

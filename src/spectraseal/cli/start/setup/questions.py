@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
-# What an answers file may hold. A section in `_NAMED` has a name too, as in [person analyst].
+# The sections of an answers file, and the keys of each. A section in `_NAMED` has a name too, as in [person analyst].
 _KEYS = {
     "lab": "name, address, time zone, paper, manager, manager name",
     "people": "analysts, reviewers",
@@ -41,12 +41,10 @@ _WIDTH = 100
 
 @dataclass(frozen=True)
 class Question:
-    section: str  # with `key`, its place in an answers file
+    section: str  # `section` and `key` say where the answer is in an answers file
     key: str
-    label: str  # in the summary
-    prompt: str = (
-        ""  # with none, the keyboard is not asked: the default shows in the summary, to be changed there
-    )
+    label: str  # what the summary calls the answer
+    prompt: str = ""  # if it is empty, the question is not asked, and the summary shows the default
     default: str | None = None  # None where an answer is needed, and "" where the answer is optional
     hint: str = ""
 
@@ -65,10 +63,10 @@ class Answers(ABC):
 
     @abstractmethod
     def ask(self, question: Question, check: Callable[[str], T]) -> T:
-        """The answer, as `check` reads it. `check` raises InputError for an answer that cannot be used."""
+        """Give the answer, as `check` reads it. `check` raises InputError for an answer that cannot be used."""
 
     def sections(self, subject: str) -> dict[str, dict[str, str]]:
-        """A file's sections on this subject, by their names."""
+        """Give a file's sections on this subject, such as each [person NAME], by their names."""
         return {}
 
     def offer(self, question: Question, text: str) -> None:  # noqa: B027 (a file has no use for it)
@@ -100,7 +98,7 @@ class Answers(ABC):
 
 class FileAnswers(Answers):
     def __init__(self, file: Path, reading: "ReadOptions") -> None:
-        """A slip in a heading or a key is refused at once."""
+        """Read the file. A mistyped section or key is refused at once."""
         from spectraseal.files import read_bytes
         from spectraseal.formats.document import RawFile
         from spectraseal.formats.text.answers import read_answers
@@ -130,7 +128,8 @@ class FileAnswers(Answers):
             value = check(text)
         except (InputError, RefusedError) as error:
             raise InputError(f"{place}, '{question.key}': {error}") from None
-        self._note(question, text, value)
+        if text or question.section != "people":  # a file usually has a section for each person instead
+            self._note(question, text, value)
         return value
 
 

@@ -7,7 +7,7 @@ from spectraseal.cli.lab.founding import show_founding
 from spectraseal.cli.lab.people import credential_of
 from spectraseal.cli.lab.validation import show_study
 from spectraseal.cli.options.reading import warn_of_intake
-from spectraseal.cli.options.session import new_passphrase, open_lab, open_session, recorded
+from spectraseal.cli.options.session import new_passphrase, open_lab, recorded, who_signs
 from spectraseal.cli.start.setup.interview import ON_LIBRARIES
 from spectraseal.cli.start.setup.plan import Colleague, Details, Method, Plan
 from spectraseal.cli.start.setup.questions import Answers
@@ -37,9 +37,8 @@ def show_plan(plan: Plan, answers: Answers, reached: Reached) -> None:
         say("The method is the tolerance test, which is this project's own and is unpublished.")
         say(one_line(f"Retention times must agree {plan.method.settings.retention.describe()}."))
     if not reached.has_policy:
-        say(
-            "A serious caution will stop a case until a reason is recorded, and a review must cite what was read."
-        )
+        say("A serious caution, such as an expired standard, will stop a case until a reason is recorded.")
+        say("To approve a case, a reviewer must give the review code of what they read.")
     for body in (standard.body for standard in plan.standards):
         if body.expires and body.expires < date.today().isoformat():
             warn(f"Lot {body.lot} of {body.compound} expired on {body.expires}.")
@@ -64,7 +63,7 @@ def found_lab(location: str, plan: Plan) -> api.Session:
 
 
 def sign_plan(session: api.Session, location: str, plan: Plan, simulated: bool) -> None:
-    """The steps that need nobody but the manager come first, so that an absent colleague holds up the least."""
+    """Sign each step. Those that need only the manager come first, so that an absent colleague delays the least."""
     _set_details(session, plan.details)
     if plan.instrument:
         recorded(session, api.register_instrument(session, *plan.instrument))
@@ -87,7 +86,8 @@ def sign_plan(session: api.Session, location: str, plan: Plan, simulated: bool) 
         )
         recorded(session, scheme, api.approve(session, "scheme", scheme.body.title))
     if not reached_by(session.lab).has_policy:
-        recorded(session, api.set_policy(session, _REASON))
+        api.set_policy(session, _REASON)
+        say("Set the policy on which cautions stop a case. To read it: spectraseal policy show")
     for colleague in plan.colleagues:
         _enrol(session, colleague)
     if plan.method:
@@ -116,14 +116,14 @@ def _enrol(session: api.Session, colleague: Colleague) -> None:
 
 
 def _define(session: api.Session, location: str, method: Method) -> str:
-    """Give the method's title. A waiver takes two people, so an analyst then signs the definition."""
+    """Define the method, and give its title. A waiver takes two people, so an analyst then signs the definition."""
     reached, author = reached_by(session.lab), session
     draft = reached.draft
     routine = method.routine.model_copy(update={"standards": tuple(body.name for body in reached.standards)})
     if method.waiver:
         analyst = next(person for person in reached.holders("analyst") if person != session.person)
         say(f"A waiver takes two people: '{analyst}' signs the method's definition, and you approve it.")
-        author = open_session(location, analyst)
+        author = who_signs(location, analyst).unlock()
     elif draft and (draft.settings, draft.routine, bool(draft.library)) == (
         method.settings,
         routine,

@@ -23,8 +23,8 @@ from spectraseal.parallel import in_order, processes_for, require_processes
 from spectraseal.progress import Progress, silent
 from spectraseal.spectra.spectrum import Floats, Spectrum
 
-_RUNS_A_PROCESS = 4  # fewer do not repay the start of a process
-_MOST_GAPS = 6  # that a warning names
+_RUNS_A_PROCESS = 4  # starting a process for fewer runs would cost more time than it saves
+_MOST_GAPS = 6  # how many gaps in a run's scans a warning lists
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -36,9 +36,8 @@ class ComponentList:
     components: tuple[Component, ...] = ()
     warnings: tuple[str, ...] = ()
     error: str | None = None
-    trace: tuple[Floats, Floats] | None = field(
-        default=None, repr=False
-    )  # minutes, and the total ion current
+    # The chromatogram: the time of each scan in minutes, and its total ion current.
+    trace: tuple[Floats, Floats] | None = field(default=None, repr=False)
 
 
 def list_components(
@@ -69,18 +68,18 @@ def list_components(
         raise InputError("There is no run. Give at least one.")
     settings = settings or Settings(deciding=choose("tolerance"), retention=RetentionRule())
     blank_runs = [read_run(path, options)[0] for path in find_runs(blanks)[0]]
-    sought = [
+    targets = [
         _standard(name, sources, blank_runs, settings, options) for name, sources in (standards or {}).items()
     ]
     passed_over += tuple(
         dict.fromkeys(
             f"The standard {standard.name}: {text}"
-            for standard in sought
+            for standard in targets
             for spectrum in standard.spectra
             for text in spectrum.warnings
         )
     )
-    job = _Job(sought, settings, blank_runs, ladder, first_carbon, options)
+    job = _Job(targets, settings, blank_runs, ladder, first_carbon, options)
     found = []
     for listed_run in in_order(job, paths, processes_for(len(paths), processes, _RUNS_A_PROCESS)):
         found.append(listed_run)
@@ -88,8 +87,8 @@ def list_components(
     if len(found) == 1 and found[0].error:
         raise InputError(found[0].error)
     if library is not None:
-        found, doubts = _with_candidates(found, library, top, lab, options, progress)
-        passed_over += doubts
+        found, library_warnings = _with_candidates(found, library, top, lab, options, progress)
+        passed_over += library_warnings
     return [replace(found[0], warnings=(*passed_over, *found[0].warnings)), *found[1:]]
 
 

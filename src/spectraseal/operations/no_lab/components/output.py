@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from spectraseal.chromatography.components.component import Component
 from spectraseal.files import csv_bytes
 from spectraseal.formats.output.write import write_msp
 from spectraseal.methods.survey.results import ListedComponent
+from spectraseal.model import JsonObject
 from spectraseal.operations.no_lab.components.listing import ComponentList
 from spectraseal.reports.plots.chromatogram import Kind, Mark, components_svg
 from spectraseal.spectra.nominal import nominal_mz
@@ -17,27 +17,9 @@ from spectraseal.spectra.spectrum import Doubt
 Row = tuple[ComponentList, ListedComponent, Component]
 
 _COLUMNS = (
-    *(
-        "file",
-        "number",
-        "retention_time",
-        "retention_index",
-        "area",
-        "area_percent",
-        "height",
-        "width",
-        "tailing",
-    ),
-    *(
-        "signal_to_noise",
-        "purity",
-        "base_mz",
-        "deconvolved",
-        "saturated",
-        "bleed",
-        "in_blank",
-        "internal_standard",
-    ),
+    *("file", "number", "retention_time", "retention_index", "area", "area_percent", "height", "width"),
+    *("tailing", "signal_to_noise", "purity", "base_mz", "deconvolved", "saturated", "bleed", "in_blank"),
+    "internal_standard",
 )
 
 
@@ -51,7 +33,7 @@ def rows(found: Sequence[ComponentList], least: float) -> Iterator[Row]:
                 yield run, listed, component
 
 
-def as_json(found: Sequence[ComponentList], least: float) -> dict[str, Any]:
+def as_json(found: Sequence[ComponentList], least: float) -> JsonObject:
     surveyed = [(run.file, run.survey) for run in found if run.survey]
     return {
         "components": [_described(*row) for row in rows(found, least)],
@@ -62,7 +44,7 @@ def as_json(found: Sequence[ComponentList], least: float) -> dict[str, Any]:
     }
 
 
-def _described(run: ComponentList, listed: ListedComponent, component: Component) -> dict[str, Any]:
+def _described(run: ComponentList, listed: ListedComponent, component: Component) -> JsonObject:
     spectrum, fit = component.spectrum, component.fit
     errors = dict(zip(fit.mz.tolist(), fit.error.tolist(), strict=True))
     return {

@@ -15,17 +15,19 @@ from spectraseal.progress import Progress, silent
 from spectraseal.spectra.nominal import nominal_mz
 
 # These are choices. The manager sees the proposal, and confirms it by naming the compound.
-_MOST_RUNS = 5  # of blanks, and of other runs: enough to outvote one bad injection
+_MOST_RUNS = 5  # how many blanks, and how many other runs, are examined: enough to outvote a bad injection
 _LEAST_SIGNAL_TO_NOISE = 100  # an internal standard is added at a level far above the noise
-_LEAST_SHARE = 0.2  # of its height in the blanks, in another run; and of the largest candidate's height
+# In a sample or a standard, a candidate must reach this share of its height in the blanks. It must also reach
+# this share of the height of the largest candidate.
+_LEAST_SHARE = 0.2
 
 
 def shared_peaks(
     folder: Path, worklist: Path | None = None, progress: Progress = silent
 ) -> list[InternalStandard]:
-    """The large peaks that most of a sequence's blanks and most of its other runs hold, the largest first.
+    """Find the large peaks that are in most of a sequence's blanks and most of its other runs, largest first.
 
-    A peak that only the blanks hold, or that is column bleed, is no candidate.
+    A peak that is only in the blanks, or that is column bleed, is not a candidate.
     """
     intake = Intake()
     if worklist:

@@ -14,7 +14,7 @@ from spectraseal.errors import StoreError
 
 @dataclass(frozen=True)
 class Reached:
-    """The default is that there is no lab yet."""
+    """What a lab already has. `Reached()` means that there is no lab yet."""
 
     profile: LabProfile | None = None
     people: dict[str, Person] = field(default_factory=dict)  # by id, without those who have left
@@ -50,7 +50,7 @@ def reached_by(lab: Lab) -> Reached:
 
 
 def holds_lab(location: str) -> bool:
-    """A store that cannot be opened for another cause is refused with that cause when the lab is founded."""
+    """Whether there is a lab here. If the store is faulty, the attempt to create a lab will report the fault."""
     try:
         Lab(location).close()
     except StoreError:
