@@ -5,12 +5,12 @@ from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.registry import TESTS
 from spectraseal.methods.settings import Settings, basis_of, choose
 from spectraseal.shipped import data_dir
-from spectraseal.validation.suite.protocol import Expectation, Group, agrees, judge, load_protocol
+from spectraseal.validation.suite.protocol import CheckGroup, Expectation, agrees, judge, load_protocol
 from spectraseal.validation.suite.protocol_files import shipped_toml
 from spectraseal.validation.suite.runner import PROTOCOLS, STUDIES
 from spectraseal.validation.suite.shipped_rates import key_of, load_shipped
 
-GROUP = Group(source="A paper", requirement="welch", check=())
+GROUP = CheckGroup(source="A paper", requirement="welch", check=())
 PLAIN = Expectation(id="x", title="X", expected=1.0, tolerance=0.1)
 KNOWN = PLAIN.model_copy(update={"recorded": 2.0, "reason": "Explained."})
 

@@ -39,8 +39,8 @@ def bin_spectra(spectra: Sequence[Spectrum], options: SearchOptions) -> tuple[Pe
     mz = np.concatenate([np.empty(0), *(spectrum.mz for spectrum in spectra)])
     abundance = np.concatenate([np.empty(0), *(spectrum.abundance for spectrum in spectra)])
     row = np.repeat(np.arange(len(spectra)), [spectrum.mz.size for spectrum in spectra])
-    if not (sound := np.isfinite(mz + abundance) & (abundance >= 0)).all():
-        name = spectra[row[np.argmin(sound)]].name
+    if not (valid := np.isfinite(mz + abundance) & (abundance >= 0)).all():
+        name = spectra[row[np.argmin(valid)]].name
         raise InputError(
             f"Spectrum {name!r} has a peak that is negative or not a number. Correct or remove it."
         )

@@ -17,17 +17,19 @@ from spectraseal.errors import InputError
 from spectraseal.files import read_bytes, write_bytes
 from spectraseal.search.index import Index, pack_library
 from spectraseal.search.options import DEFAULTS, SearchOptions
-from spectraseal.search.store import DamagedIndexError, MappedStore, Store
+from spectraseal.search.store import DamagedIndexError, IndexStore, MappedStore
 from spectraseal.spectra.similarity.registry import MEASURES
 from spectraseal.spectra.similarity.table import Weights
 from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.version import ENGINE, VERSION
 
-LAYOUT = 1
-# A smaller library is hashed at every search.
+LAYOUT = 1  # the version of the index files
+# A smaller library is hashed at every search. The project's own choice.
 VOUCH_FROM_BYTES = 32 * 1024**2
 # Some file systems keep times to 2 s, so a file younger than that could change and keep its time.
 SETTLED_SECONDS = 3.0
+
+_LIBRARY_DIGITS, _PART_DIGITS, _STAMP_DIGITS = 20, 12, 32  # how much of each digest goes into a file's name
 
 Loader = Callable[[], Iterable[Spectrum]]
 
@@ -66,11 +68,11 @@ class _CachedIndex(Index):
         self._key = json.dumps([LAYOUT, VERSION, ENGINE, sha256, options.binning, reading])
         self._pack = lambda: pack_library(load(), options)
         self._trust_disk = True
-        super().__init__(Store({}, {}), options, sha256)
+        super().__init__(IndexStore({}, {}), options, sha256)
         self.store = self._obtain(self._key, self._pack)
 
-    def _obtain(self, key: str, build: Callable[[], Store]) -> Store:
-        path = cache_folder() / f"{_digest(self._key)[:20]}-{_digest(key)[:12]}.index"
+    def _obtain(self, key: str, build: Callable[[], IndexStore]) -> IndexStore:
+        path = cache_folder() / f"{_digest(self._key)[:_LIBRARY_DIGITS]}-{_digest(key)[:_PART_DIGITS]}.index"
         if self._trust_disk:
             try:
                 return MappedStore(path, key)
@@ -88,7 +90,7 @@ class _CachedIndex(Index):
             )
         return store
 
-    def _obtain_screen(self, weights: Weights, build: Callable[[], Store]) -> Store:
+    def _obtain_screen(self, weights: Weights, build: Callable[[], IndexStore]) -> IndexStore:
         # Trying out weights must not fill the disk, so only the measures' own are kept.
         if any(weights == measure.weights for measure in MEASURES.values()):
             return self._obtain(self._key + json.dumps(weights), build)
@@ -99,7 +101,7 @@ class _CachedIndex(Index):
         self._trust_disk = False
         self._screens.clear()
         error.__traceback__ = None  # its frames hold the files open, and Windows replaces no open file
-        self.store = Store({}, {})
+        self.store = IndexStore({}, {})
         self.store = self._obtain(self._key, self._pack)
 
     def _note(self, text: str) -> None:
@@ -120,9 +122,9 @@ def open_library_file(
     A large file is not hashed again while its size, times and place on the disk are those noted when it was.
     """
     before = _stamp(path)
-    note = cache_folder() / f"{_digest(json.dumps(str(path.resolve())))[:32]}.stamp"
+    note = cache_folder() / f"{_digest(json.dumps(str(path.resolve())))[:_STAMP_DIGITS]}.stamp"
     large = cache and before[0] >= VOUCH_FROM_BYTES
-    sha256 = _vouched(note, before) if large else None
+    sha256 = _noted_hash(note, before) if large else None
     hashed = sha256 is None
     if sha256 is None:
         settled = time.time_ns() - max(before[1:3]) > SETTLED_SECONDS * 1e9
@@ -158,12 +160,14 @@ def _stamp_text(sha256: str, stamp: tuple[int, ...]) -> str:
     return f"{sha256} {_digest(f'{sha256} {stamp}')}"
 
 
-def _vouched(note: Path, stamp: tuple[int, ...]) -> str | None:
+def _noted_hash(note: Path, stamp: tuple[int, ...]) -> str | None:
+    """The hash that was noted for a file, if the file's size, times and place on the disk are unchanged since."""
     try:
         text = note.read_text("ascii")
     except (OSError, ValueError):
         return None
-    return text[:64] if text == _stamp_text(text[:64], stamp) else None
+    sha256 = text.partition(" ")[0]
+    return sha256 if text == _stamp_text(sha256, stamp) else None
 
 
 def _digest(text: str) -> str:

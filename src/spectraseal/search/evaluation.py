@@ -13,19 +13,28 @@ from spectraseal.errors import InputError
 from spectraseal.progress import Progress, silent
 from spectraseal.search.options import SearchOptions
 from spectraseal.search.ranking import rank
-from spectraseal.search.trial import SPLIT_OPTIONS, Trial
+from spectraseal.search.trial import SPLIT_OPTIONS, SearchTrial
 from spectraseal.spectra.similarity.table import Flags
 from spectraseal.spectra.spectrum import Floats, Ints
 
 Grid = Sequence[tuple[float, float]]
 
+# The weights that Koo, Kim & Zhang 2013 tried: the powers of abundance, and the powers of m/z.
 _INTENSITY = (0.1, 0.2, 0.3, 0.4, *(n / 100 for n in range(45, 62, 2)), 0.65, 0.7, 0.8, 0.9, 1, 2, 3)
 KOO_GRID: Grid = tuple(product(_INTENSITY, (0.1, 0.5, 0.8, 0.9, 1.0, 1.1, 1.2, 1.3, 1.4, 1.5, 2, 3, 4, 5)))
+KOO_DRAWS = 100  # how many random libraries of each size the paper draws
+_Z_95 = 1.959964  # 95% of a normal distribution lies within this many standard deviations
+_CENTRAL_95 = (0.025, 0.975)
+
+# The rest are the project's own choices.
 COARSE_GRID: Grid = tuple(product((0.3, 0.4, 0.51, 0.61, 0.8, 1), (0.1, 0.5, 1.1, 1.5, 2, 3)))
 TOPS = (1, 2, 3, 5, 10)
-_DEPTH = 100
-_Z_95 = 1.959964  # 95% of a normal distribution lies within this many standard deviations
-_RESAMPLES = 1000  # the project's own choice
+FOLDS = 5
+_RESAMPLES = 1000
+_DEPTH = 100  # hits kept of each query, so that a smaller library seldom needs a search of its own
+_SIZE_EIGHTHS = (1, 2, 4, 6, 8)  # the sizes of library that are tried, in eighths of the whole
+# In the distance between two pairs of weights, the power of abundance counts this many times as much as that of m/z.
+_INTENSITY_COUNTS, _DISTANCE_DECIMALS = 5, 9
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,7 +50,7 @@ class TopK:
 
 @dataclass(frozen=True, slots=True)
 class WeightSearch:
-    """`cross_validated` is the accuracy to expect. Those in `grid` are from the data that chose the best."""
+    """The best weights. `cross_validated` is the accuracy to expect, since those in `grid` are optimistic."""
 
     best: tuple[float, float]
     cross_validated: TopK
@@ -65,12 +74,12 @@ class SizeCurve:
     coefficients: tuple[float, float, float]  # β0, β1 and β2 of equation 21
 
     def fitted(self, compounds: float) -> float:
-        """A parabola turns upward in the end, so this means little beyond the sizes measured."""
+        """The fitted accuracy for a library of this size. It is valid only within the sizes that were measured."""
         b0, b1, b2 = self.coefficients
         return b0 + b1 * compounds + b2 * compounds**2
 
 
-def found(trial: Trial, options: SearchOptions = SPLIT_OPTIONS, progress: Progress = silent) -> Flags:
+def found(trial: SearchTrial, options: SearchOptions = SPLIT_OPTIONS, progress: Progress = silent) -> Flags:
     """For each query and each k up to `options.top`, whether its compound is among the first k hits."""
     entries = rank(trial.queries, trial.index, options, trial.centres, progress).entries
     right = (trial.entry_compound[entries] == trial.query_compound[:, None]) & (entries >= 0)
@@ -78,7 +87,7 @@ def found(trial: Trial, options: SearchOptions = SPLIT_OPTIONS, progress: Progre
 
 
 def top_k_accuracy(
-    trial: Trial,
+    trial: SearchTrial,
     options: SearchOptions = SPLIT_OPTIONS,
     tops: Sequence[int] = TOPS,
     progress: Progress = silent,
@@ -87,10 +96,10 @@ def top_k_accuracy(
     return tuple(summarise(trial, right[:, min(k, right.shape[1]) - 1], k) for k in tops)
 
 
-def summarise(trial: Trial, right: Flags, k: int = 1) -> TopK:
+def summarise(trial: SearchTrial, right: Flags, k: int = 1) -> TopK:
     low, high = resampled_interval(trial, right.astype(float))
-    # Resampling cannot show errors that never occurred, so never be narrower than Wilson's interval. With
-    # one outcome only, it takes a trial for each compound.
+    # Resampling cannot show errors that never occurred, so the interval is at least as wide as Wilson's. If every query
+    # had the same outcome, Wilson's interval counts compounds and not queries.
     share = float(right.mean())
     n = len(right) if 0 < share < 1 else len(np.unique(trial.query_compound))
     z2 = _Z_95**2 / n
@@ -99,17 +108,17 @@ def summarise(trial: Trial, right: Flags, k: int = 1) -> TopK:
     return TopK(k, int(right.sum()), len(right), share, low, high)
 
 
-def resampled_interval(trial: Trial, values: Floats) -> tuple[float, float]:
+def resampled_interval(trial: SearchTrial, values: Floats) -> tuple[float, float]:
     """The central 95% of the mean of one value a query, over 1,000 seeded draws of compounds."""
     _, compound = np.unique(trial.query_compound, return_inverse=True)
     totals, counts = np.bincount(compound, values), np.bincount(compound)
     rng = np.random.default_rng(0)
     draws = (rng.integers(len(totals), size=len(totals)) for _ in range(_RESAMPLES))
-    low, high = np.quantile([totals[draw].sum() / counts[draw].sum() for draw in draws], (0.025, 0.975))
+    low, high = np.quantile([totals[draw].sum() / counts[draw].sum() for draw in draws], _CENTRAL_95)
     return float(low), float(high)
 
 
-def folds_by_compound(trial: Trial, folds: int = 5, seed: int = 0) -> Ints:
+def folds_by_compound(trial: SearchTrial, folds: int = FOLDS, seed: int = 0) -> Ints:
     """Each query's fold. All the replicates of a compound share one."""
     compounds, compound = np.unique(trial.query_compound, return_inverse=True)
     if not 2 <= folds <= len(compounds):
@@ -121,15 +130,15 @@ def folds_by_compound(trial: Trial, folds: int = 5, seed: int = 0) -> Ints:
 
 
 def search_weights(
-    trial: Trial,
+    trial: SearchTrial,
     options: SearchOptions = SPLIT_OPTIONS,
     grid: Grid = KOO_GRID,
     *,
-    folds: int = 5,
+    folds: int = FOLDS,
     seed: int = 0,
     progress: Progress = silent,
 ) -> WeightSearch:
-    """Choose weights by top-1 accuracy, and mark each fold with the weights that the other folds chose.
+    """Choose weights by top-1 accuracy, and score each fold with the weights that the other folds chose.
 
     Of equally good weights, those nearest the options' own win.
     """
@@ -137,7 +146,10 @@ def search_weights(
     start = (*options.similarity().weights,)
     pairs = sorted(
         {start, *((float(a), float(b)) for a, b in grid)},
-        key=lambda pair: (round(5 * abs(pair[0] - start[0]) + abs(pair[1] - start[1]), 9), pair),
+        key=lambda pair: (
+            round(_INTENSITY_COUNTS * abs(pair[0] - start[0]) + abs(pair[1] - start[1]), _DISTANCE_DECIMALS),
+            pair,
+        ),
     )
     right = np.empty((len(pairs), len(fold)), bool)
     for done, (intensity, mz) in enumerate(pairs):
@@ -155,11 +167,11 @@ def search_weights(
 
 
 def accuracy_by_size(
-    trial: Trial,
+    trial: SearchTrial,
     options: SearchOptions = SPLIT_OPTIONS,
     sizes: Sequence[int] | None = None,
     *,
-    draws: int = 100,
+    draws: int = KOO_DRAWS,
     seed: int = 0,
     progress: Progress = silent,
 ) -> SizeCurve:
@@ -170,7 +182,7 @@ def accuracy_by_size(
     whose scores depend on the library needs one for each draw and size: give it fewer draws.
     """
     total = int(trial.entry_compound.max()) + 1
-    sizes = sorted(set(sizes or (total * eighths // 8 for eighths in (1, 2, 4, 6, 8))))
+    sizes = sorted(set(sizes or (total * eighths // 8 for eighths in _SIZE_EIGHTHS)))
     if len(sizes) < 3 or sizes[0] < 2 or sizes[-1] > total or draws < 2:
         raise InputError(
             f"The fit needs at least 2 draws, and three sizes from 2 to the library's {total:,} compounds. "
@@ -202,7 +214,7 @@ def accuracy_by_size(
 
 
 def _first_hits(
-    trial: Trial, options: SearchOptions, queries: Ints, held: Flags, ranked: Ints | None
+    trial: SearchTrial, options: SearchOptions, queries: Ints, held: Flags, ranked: Ints | None
 ) -> Ints:
     """Each query's best entry among those held: from its ranking in the whole library, or else by searching."""
     first, unsettled = np.full(len(queries), -1), np.arange(len(queries))

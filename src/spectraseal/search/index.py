@@ -13,16 +13,17 @@ from spectraseal.errors import InputError
 from spectraseal.search.binning import axis_of, bin_spectra, unsuitable
 from spectraseal.search.options import DEFAULTS, SearchOptions
 from spectraseal.search.shortlist import build_screen
-from spectraseal.search.store import DamagedIndexError, Store
+from spectraseal.search.store import DamagedIndexError, IndexStore
 from spectraseal.spectra.similarity.table import PeakTable, Weights, offsets_of, spans
 from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
 
-PART = 2048  # entries handled at once
+PART = 2048  # how many entries are handled at once; the project's own choice
+_STRONG = 0.5  # of the largest ion: the top band of Bodnar Willard 2013, table 1.1
 FIELDS = ("formula", "mw", "cas", "inchikey", "id")
-_WARNINGS_KEPT = 5
+_WARNINGS_KEPT = _ENTRIES_NAMED = 5  # how many of each a note lists
 
 
-class Entry(NamedTuple):
+class LibraryEntry(NamedTuple):
     name: str
     number: int  # its place in the library's file, from 1, as in FILE#3
     retention_index: float | None
@@ -30,14 +31,16 @@ class Entry(NamedTuple):
 
 
 class Index:
-    """`notes` tells what was left out of the library. `cache_notes` tells of trouble with the cache."""
+    """A library that can be searched. `notes` says what was left out of it, and `cache_notes` what
+    failed in the cache.
+    """
 
-    def __init__(self, store: Store, options: SearchOptions, sha256: str | None = None) -> None:
+    def __init__(self, store: IndexStore, options: SearchOptions, sha256: str | None = None) -> None:
         self.store, self.sha256 = store, sha256
         self.options, self.axis = options, axis_of(options)
         self.cache_notes: list[str] = []
-        self._screens: dict[Weights, Store] = {}
-        self._entries: dict[int, Entry] = {}
+        self._screens: dict[Weights, IndexStore] = {}
+        self._entries: dict[int, LibraryEntry] = {}
 
     def __len__(self) -> int:
         return int(self.store.facts["entries"])
@@ -51,14 +54,16 @@ class Index:
         """NaN where an entry has none."""
         return self.store.whole("retention_index")
 
-    def entries(self, rows: Ints) -> Mapping[int, Entry]:
+    def entries(self, rows: Ints) -> Mapping[int, LibraryEntry]:
         """The descriptions of at least these rows."""
         if new := list(set(rows.tolist()).difference(self._entries)):
             ends = self.store.whole("text_offsets")
             starts, stops = ends[new], ends[1:][new]
             text = self.store.part("text", starts, stops).data
             joined = b",".join([text[a:b] for a, b in zip(starts.tolist(), stops.tolist(), strict=True)])
-            self._entries.update(zip(new, map(Entry._make, json.loads(b"[" + joined + b"]")), strict=True))
+            self._entries.update(
+                zip(new, map(LibraryEntry._make, json.loads(b"[" + joined + b"]")), strict=True)
+            )
         return self._entries
 
     def table(self, rows: Ints, weights: Weights | None = None) -> PeakTable:
@@ -84,13 +89,13 @@ class Index:
             "retention_index": self.retention_indices[rows],
             "strong": _strong_ions(table),
         }
-        return Index(Store(arrays, {"entries": len(rows), "notes": []}), self.options)
+        return Index(IndexStore(arrays, {"entries": len(rows), "notes": []}), self.options)
 
     def parts(self) -> Iterator[Ints]:
         return (np.arange(start, min(start + PART, len(self))) for start in range(0, len(self), PART))
 
-    def screen(self, weights: Weights) -> Store:
-        """The weighted form of the library. Only the latest few are held, since each is large."""
+    def screen(self, weights: Weights) -> IndexStore:
+        """The library with these weights applied, in the form that `shortlist` searches. Only the last two are kept."""
         if weights not in self._screens:
             if len(self._screens) == 2:
                 del self._screens[next(iter(self._screens))]
@@ -99,7 +104,7 @@ class Index:
             )
         return self._screens[weights]
 
-    def _obtain_screen(self, weights: Weights, build: Callable[[], Store]) -> Store:
+    def _obtain_screen(self, weights: Weights, build: Callable[[], IndexStore]) -> IndexStore:
         return build()
 
     def repair(self, error: DamagedIndexError) -> None:
@@ -112,7 +117,7 @@ def build_index(spectra: Iterable[Spectrum], options: SearchOptions = DEFAULTS) 
     return Index(pack_library(spectra, options), options)
 
 
-def pack_library(spectra: Iterable[Spectrum], options: SearchOptions) -> Store:
+def pack_library(spectra: Iterable[Spectrum], options: SearchOptions) -> IndexStore:
     """Bin and describe every usable entry. The spectra are taken a part at a time, and none is held."""
     parts: dict[str, list[NDArray[Any]]] = {
         name: [] for name in ("offsets", "column", "abundance", "retention_index", "text_offsets", "text")
@@ -156,20 +161,24 @@ def pack_library(spectra: Iterable[Spectrum], options: SearchOptions) -> Store:
     arrays = {name: np.concatenate(parts.pop(name)) for name in list(parts)}
     for name in ("offsets", "text_offsets"):
         arrays[name] = offsets_of(arrays[name])
-    return Store(arrays | {"strong": strong}, {"entries": count, "notes": notes})
+    return IndexStore(arrays | {"strong": strong}, {"entries": count, "notes": notes})
 
 
 def _strong_ions(table: PeakTable) -> Ints:
     """How many entries have each m/z above half their base peak, which probability-based matching needs."""
-    return np.bincount(table.column[table.abundance > 0.5], minlength=table.axis.size)
+    return np.bincount(table.column[table.abundance > _STRONG], minlength=table.axis.size)
 
 
-def _describe(number: int, spectrum: Spectrum) -> Entry:
+def _describe(number: int, spectrum: Spectrum) -> LibraryEntry:
     fields = {key: spectrum.fields[key] for key in FIELDS if key in spectrum.fields}
     index = spectrum.retention_index
-    return Entry(spectrum.name or f"#{number}", number, None if index is None else float(index), fields)
+    return LibraryEntry(
+        spectrum.name or f"#{number}", number, None if index is None else float(index), fields
+    )
 
 
 def _left_out_note(reason: str, numbers: list[int]) -> str:
-    listed = ", ".join(f"#{number}" for number in numbers[:5]) + (", ..." if len(numbers) > 5 else "")
+    listed = ", ".join(f"#{number}" for number in numbers[:_ENTRIES_NAMED]) + ", ..." * (
+        len(numbers) > _ENTRIES_NAMED
+    )
     return f"Library entries left out for {reason}: {len(numbers):,} ({listed})."

@@ -8,8 +8,10 @@ from spectraseal.spectra.nominal import DEFAULT_BOUNDARY
 from spectraseal.spectra.similarity.base import DEFAULT_CONTROLS, Measure
 from spectraseal.spectra.similarity.registry import MEASURES, get_measure
 
-MAX_MZ = 5000
-MAX_CONTROLS = 500
+# The ranges that are accepted. They are the project's own choices, and only catch mistyped values.
+MAX_MZ, MAX_CONTROLS, _MOST_HITS = 5000, 500, 1_000_000
+_BOUNDARIES, _INTENSITY_POWERS, _MZ_POWERS = (0.01, 0.99), (0.01, 5), (0, 10)
+_INDEX_WINDOWS, _INDICES = (0, 10_000), (1, 20_000)
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,21 +24,21 @@ class SearchOptions:
     mz_power: float | None = None
     ri_window: float | None = None  # retention-index units, either side of the query's
     bin_boundary: float = DEFAULT_BOUNDARY
-    mz_low: int = 1
+    mz_low: int = 1  # the default range is that of Koo, Kim & Zhang 2013
     mz_high: int = 1000
     shortlist: int | None = None  # how many of the best by weighted cosine are re-ranked; 0 is all
     controls: int = DEFAULT_CONTROLS  # Koo's k, for the semi-partial correlation
 
     def __post_init__(self) -> None:
         measure = get_measure(self.measure)
-        _require("The number of hits", self.top, 1, 1_000_000)
-        _require("The bin boundary", self.bin_boundary, 0.01, 0.99)
+        _require("The number of hits", self.top, 1, _MOST_HITS)
+        _require("The bin boundary", self.bin_boundary, *_BOUNDARIES)
         _require("The lowest m/z", self.mz_low, 1, MAX_MZ - 1)
         _require("The highest m/z", self.mz_high, self.mz_low + 1, MAX_MZ)
-        _require("The intensity power", self.intensity_power, 0.01, 5)
-        _require("The m/z power", self.mz_power, 0, 10)
-        _require("The retention-index window", self.ri_window, 0, 10_000)
-        _require("The shortlist", self.shortlist, 0, 1_000_000)
+        _require("The intensity power", self.intensity_power, *_INTENSITY_POWERS)
+        _require("The m/z power", self.mz_power, *_MZ_POWERS)
+        _require("The retention-index window", self.ri_window, *_INDEX_WINDOWS)
+        _require("The shortlist", self.shortlist, 0, _MOST_HITS)
         _require("The number of controls", self.controls, 1, MAX_CONTROLS)
         if not measure.takes_weights and (self.intensity_power, self.mz_power) != (None, None):
             names = ", ".join(name for name, other in MEASURES.items() if other.takes_weights)
@@ -88,7 +90,7 @@ class SearchOptions:
 
 
 def require_retention_index(index: float | None) -> None:
-    _require("The retention index", index, 1, 20_000)
+    _require("The retention index", index, *_INDICES)
 
 
 def _require(what: str, value: float | None, low: float, high: float) -> None:

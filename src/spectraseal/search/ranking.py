@@ -5,11 +5,12 @@ A query's hits never depend on the other queries or on the number of threads.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from spectraseal.errors import InputError
+from spectraseal.model import JsonObject
 from spectraseal.progress import Progress, silent
 from spectraseal.search.binning import bin_queries, query_label
 from spectraseal.search.index import Index
@@ -22,7 +23,11 @@ from spectraseal.spectra.similarity.pbm import counted_uniqueness
 from spectraseal.spectra.similarity.table import Flags, PeakTable
 from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
 
-BATCH = 256
+BATCH, _HITS_A_BATCH = (
+    256,
+    256_000,
+)  # the most queries, and hits, that are handled at once; the project's own choices
+_INDEX_ROUNDING = 1e-9  # keeps a retention index that is exactly on a window's edge inside the window
 _TASK = "Searching"
 
 
@@ -34,12 +39,12 @@ class Hit(NamedTuple):
     fields: Mapping[str, str]  # those of formula, mw, cas, inchikey and id that the library gives
     disagreements: Disagreements | None = None  # why the aligned score is what it is
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> JsonObject:
         why = self.disagreements and self.disagreements._asdict()
         return self._asdict() | {"fields": dict(self.fields), "disagreements": why}
 
 
-class Ranking(NamedTuple):
+class RankedEntries(NamedTuple):
     """One row a query, best first. Where a window leaves too few entries, the rest are -1."""
 
     entries: Ints
@@ -67,7 +72,9 @@ def check_queries(queries: Sequence[Spectrum], options: SearchOptions) -> None:
     window_centres(queries, options)
 
 
-def _hits(queries: PeakTable, index: Index, options: SearchOptions, ranking: Ranking) -> list[list[Hit]]:
+def _hits(
+    queries: PeakTable, index: Index, options: SearchOptions, ranking: RankedEntries
+) -> list[list[Hit]]:
     known = index.entries(ranking.entries[ranking.entries >= 0])
     hits = [
         [
@@ -115,14 +122,14 @@ def rank(
     options: SearchOptions,
     centres: Floats | None = None,
     progress: Progress = silent,
-) -> Ranking:
+) -> RankedEntries:
     """Do what `search` does, but take queries that are already binned and return rows of the index."""
     if options.binning != index.options.binning:
         raise InputError(
             "The index was built with another bin boundary or m/z range. Open it with these options."
         )
     top = min(options.top, len(index))
-    ranking = Ranking(np.full((len(queries), top), -1), np.full((len(queries), top), -np.inf))
+    ranking = RankedEntries(np.full((len(queries), top), -1), np.full((len(queries), top), -np.inf))
     job = _Job(queries, index, options, centres, ranking)
     measure = job.measure
     if measure.screen == "same order":
@@ -137,7 +144,7 @@ def rank(
 
 
 class _Job:
-    """The three ways to fill a ranking. Each yields how many queries' worth of work is done."""
+    """The three ways to fill a ranking. Each yields its progress, as a number of queries."""
 
     def __init__(
         self,
@@ -145,7 +152,7 @@ class _Job:
         index: Index,
         options: SearchOptions,
         centres: Floats | None,
-        ranking: Ranking,
+        ranking: RankedEntries,
     ) -> None:
         self.queries, self.index, self.centres, self.ranking = queries, index, centres, ranking
         self.window, self.top = options.ri_window or 0.0, ranking.entries.shape[1]
@@ -197,10 +204,13 @@ class _Job:
             yield done
 
     def _screened(self, k: int, *, scored: bool) -> Iterator[tuple[int, Ints, tuple[Ints, Ints, Floats]]]:
-        """Batches of queries of like mass, which need the same m/z, each with its best by weighted cosine."""
+        """Batches of queries, each with its best entries by weighted cosine.
+
+        Queries of similar mass are batched together.
+        """
         queries, weights = self.queries, self.measure.weights
         order = np.argsort(queries.column[queries.offsets[1:] - 1], kind="stable")
-        size = max(1, min(BATCH, BATCH * 1000 // k))
+        size = max(1, min(BATCH, _HITS_A_BATCH // k))
         for start in range(0, len(order), size):
             rows = order[start : start + size]
             batch = queries.take(rows)
@@ -213,7 +223,10 @@ class _Job:
 
     def _inside(self, rows: Ints, entries: Ints) -> Flags:
         assert self.centres is not None
-        return ~(abs(self.index.retention_indices[entries] - self.centres[rows, None]) > self.window + 1e-9)
+        return ~(
+            abs(self.index.retention_indices[entries] - self.centres[rows, None])
+            > self.window + _INDEX_ROUNDING
+        )
 
     def _score(self, row: int, table: PeakTable) -> Floats:
         return self.measure.fast(self.queries.spectrum(row), table, self.parameters).round(DECIMALS) + 0.0

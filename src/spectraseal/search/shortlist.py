@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spectraseal.search.store import Store
+from spectraseal.search.store import IndexStore
 from spectraseal.spectra.similarity.table import Flags, PeakTable, Weights, offsets_of, spans
 from spectraseal.spectra.spectrum import Floats, Ints
 
@@ -22,13 +22,20 @@ Rough = NDArray[np.float32]
 # Given entries, says for each query of the batch which of them it may match.
 Allowed = Callable[[Ints], Flags]
 
-BLOCK = 4096
-DECIMALS = 12  # scores are rounded to this, so that those equal but for rounding error tie
-_LEVELS = 65535
+DECIMALS = 12  # scores are rounded to this, so that two scores tie if they differ only by rounding error
+_LEVELS = 65535  # the largest 16-bit number
+# These bound the error of a rough score: float32's relative step, steps to spare, and a factor to spare.
+_FLOAT32_STEP, _SPARE_STEPS, _SPARE_FACTOR = 2.0**-23, 16, 1.01
+_LEAST_ROUGH = 1e-30  # well above the smallest float32
+
+# These are the project's own choices. They affect only speed and memory.
+BLOCK, _BLOCK_MULTIPLE = 4096, 64  # a block has at most so many entries, and a multiple of so many
 _PAIRS_AT_ONCE = 512
+_CROWD = 3  # the candidates are thinned out when there are this many times as many as are wanted
+_GROUP_SIZES = (32, 16, 8, 4, 2)
 
 
-def build_screen(library: Store, tables: Iterable[PeakTable], weights: Weights) -> Store:
+def build_screen(library: IndexStore, tables: Iterable[PeakTable], weights: Weights) -> IndexStore:
     """`tables` are the library's entries in order, a part at a time."""
     offsets, column = library.whole("offsets"), library.whole("column")
     unit, at = np.empty(len(column)), 0
@@ -39,7 +46,7 @@ def build_screen(library: Store, tables: Iterable[PeakTable], weights: Weights) 
     widths = column[offsets[1:] - 1].astype(np.int64) + 1
     order = np.argsort(widths, kind="stable")
     blocks = -(-len(order) // BLOCK)
-    size = -(-len(order) // (blocks * 64)) * 64
+    size = -(-len(order) // (blocks * _BLOCK_MULTIPLE)) * _BLOCK_MULTIPLE
     members = [order[start : start + size] for start in range(0, len(order), size)]
     starts = offsets_of(np.array([widths[entries[-1]] for entries in members]))
     levels = np.zeros((starts[-1], size), np.uint16)
@@ -47,11 +54,11 @@ def build_screen(library: Store, tables: Iterable[PeakTable], weights: Weights) 
         ends, peaks = spans(offsets[entries], offsets[entries + 1])
         place = np.repeat(np.arange(len(entries)), np.diff(ends))
         levels[start:][column[peaks], place] = np.minimum(np.ceil(unit[peaks] * _LEVELS), _LEVELS)
-    return Store({"unit": unit, "order": order, "starts": starts, "levels": levels}, {"block": size})
+    return IndexStore({"unit": unit, "order": order, "starts": starts, "levels": levels}, {"block": size})
 
 
 def best_entries(
-    library: Store, screen: Store, queries: Floats, k: int, allowed: Allowed | None, *, scored: bool
+    library: IndexStore, screen: IndexStore, queries: Floats, k: int, allowed: Allowed | None, *, scored: bool
 ) -> tuple[Ints, Ints, Floats]:
     """The k best entries of each unit-length query, as flat arrays of query, entry and weighted cosine.
 
@@ -59,10 +66,14 @@ def best_entries(
     """
     # Rounding up adds under one level at each ion. Summing n terms of one sign in float32 errs by at most
     # n + 2 half-steps either way, and the rest covers the comparisons below.
-    margin = queries.sum(axis=1) / _LEVELS + (np.count_nonzero(queries, axis=1) + 16) * 2.0**-23 * 1.01
+    margin = (
+        queries.sum(axis=1) / _LEVELS
+        + (np.count_nonzero(queries, axis=1) + _SPARE_STEPS) * _FLOAT32_STEP * _SPARE_FACTOR
+    )
     query, entry, rough, kth = _candidates(screen, queries, k, margin.astype(np.float32), allowed)
 
-    # Entries that share no ion score exactly 0 and were passed over. If one can be a hit, it is an early one.
+    # Entries that share no ion with the query score 0, and were skipped. Ties go to the earliest, so only those are
+    # added.
     if (short := np.flatnonzero(kth <= margin)).size:
         everything = np.arange(len(screen.whole("order")))
         may = allowed(everything) if allowed else None
@@ -85,18 +96,18 @@ def best_entries(
 
 
 def _candidates(
-    screen: Store, queries: Floats, k: int, margin: Rough, allowed: Allowed | None
+    screen: IndexStore, queries: Floats, k: int, margin: Rough, allowed: Allowed | None
 ) -> tuple[Ints, Ints, Rough, Rough]:
     """Each pair whose rough score is above 0 and within the margin of its query's k-th best, and that best."""
     order, starts, size = screen.whole("order"), screen.whole("starts"), screen.facts["block"]
     columns = np.flatnonzero(queries.any(axis=0))
     used = queries[:, columns]
     # No product may underflow, for a rough score of 0 must mean that no ion is shared.
-    rough_queries = np.where(used > 0, np.maximum(used / _LEVELS, 1e-30), 0).astype(np.float32)
+    rough_queries = np.where(used > 0, np.maximum(used / _LEVELS, _LEAST_ROUGH), 0).astype(np.float32)
     floor = np.zeros(len(queries), np.float32)
     tile, above = np.empty((len(queries), size), np.float32), np.empty((len(queries), size), bool)
     pool: list[tuple[NDArray[Any], ...]] = []
-    crowd = 3 * k * len(queries)
+    crowd = _CROWD * k * len(queries)
 
     def prune() -> Rough:
         query, entry, rough = (np.concatenate(parts) for parts in zip(*pool, strict=True))
@@ -131,7 +142,7 @@ def _candidates(
 
 def _under_kth_best(tile: Rough, k: int) -> Rough:
     """A value that k scores of each row reach: the k-th best of the maxima of small groups."""
-    depth = next((depth for depth in (32, 16, 8, 4, 2) if tile.shape[1] >= 2 * k * depth), 1)
+    depth = next((depth for depth in _GROUP_SIZES if tile.shape[1] >= 2 * k * depth), 1)
     maxima = tile.reshape(len(tile), depth, -1).max(axis=1)
     return np.partition(maxima, -k, axis=1)[:, -k]
 
@@ -145,7 +156,7 @@ def _kth_best(query: Ints, rough: Rough, k: int, queries: int) -> Rough:
     return kth.view(np.float32)
 
 
-def _exact(library: Store, screen: Store, queries: Floats, query: Ints, entry: Ints) -> Floats:
+def _exact(library: IndexStore, screen: IndexStore, queries: Floats, query: Ints, entry: Ints) -> Floats:
     offsets, scores = library.whole("offsets"), np.empty(len(entry))
     starts, stops = offsets[entry], offsets[entry + 1]
     column, unit = library.part("column", starts, stops), screen.part("unit", starts, stops)

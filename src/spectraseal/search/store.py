@@ -13,7 +13,7 @@ import mmap
 import zlib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,18 +23,25 @@ from spectraseal.files import write_bytes
 from spectraseal.spectra.similarity.table import spans
 from spectraseal.spectra.spectrum import Ints
 
-PAGE = 8192
-_TRAILER = 8 + 32
+PAGE = 8192  # bytes; the project's own choice
+_LENGTH_BYTES, _DIGEST_BYTES, _CHECKSUM_BYTES = 8, 32, 4
+_TRAILER = _LENGTH_BYTES + _DIGEST_BYTES
 
 
 class DamagedIndexError(StoreError):
     """A cached index is not as it was written."""
 
 
-class Store:
+class IndexFacts(TypedDict, total=False):
+    entries: int
+    notes: list[str]
+    block: int  # how many entries a block of a screen holds
+
+
+class IndexStore:
     """Arrays in memory, with a few plain facts about them."""
 
-    def __init__(self, arrays: Mapping[str, NDArray[Any]], facts: Mapping[str, Any]) -> None:
+    def __init__(self, arrays: Mapping[str, NDArray[Any]], facts: IndexFacts) -> None:
         self._arrays, self.facts = arrays, facts
 
     def whole(self, name: str) -> NDArray[Any]:
@@ -59,11 +66,11 @@ class Store:
             pieces += [data[:full], last]
         header = json.dumps({"key": key, "layout": layout, "facts": self.facts}).encode("ascii")
         tail = np.array(checksums, "<u4").tobytes() + header
-        pieces += [tail, len(header).to_bytes(8, "little"), hashlib.sha256(tail).digest()]
+        pieces += [tail, len(header).to_bytes(_LENGTH_BYTES, "little"), hashlib.sha256(tail).digest()]
         write_bytes(path, b"".join(pieces), overwrite=True, private=True)
 
 
-class MappedStore(Store):
+class MappedStore(IndexStore):
     """Raises FileNotFoundError if there is no file, and DamagedIndexError at any read that finds a fault."""
 
     def __init__(self, path: Path, key: str) -> None:
@@ -73,9 +80,9 @@ class MappedStore(Store):
             if size < PAGE:
                 raise self._damaged()
             self._data = data = memoryview(mmap.mmap(handle.fileno(), 0, access=mmap.ACCESS_READ))
-        header_start = len(data) - _TRAILER - int.from_bytes(data[-_TRAILER:-32], "little")
-        pages = header_start // (PAGE + 4)
-        if pages < 1 or hashlib.sha256(data[pages * PAGE : -_TRAILER]).digest() != data[-32:]:
+        header_start = len(data) - _TRAILER - int.from_bytes(data[-_TRAILER:-_DIGEST_BYTES], "little")
+        pages = header_start // (PAGE + _CHECKSUM_BYTES)
+        if pages < 1 or hashlib.sha256(data[pages * PAGE : -_TRAILER]).digest() != data[-_DIGEST_BYTES:]:
             raise self._damaged()
         header = json.loads(bytes(data[header_start:-_TRAILER]))
         if header["key"] != key:
@@ -83,7 +90,7 @@ class MappedStore(Store):
         self._checksums = np.frombuffer(data, "<u4", pages, pages * PAGE)
         self._unchecked = np.ones(pages, bool)
         self._starts = {name: start for name, (start, _, _) in header["layout"].items()}
-        self._sound: set[str] = set()
+        self._checked: set[str] = set()
         arrays = {
             name: np.ndarray(shape, dtype, data, start)
             for name, (start, dtype, shape) in header["layout"].items()
@@ -92,12 +99,12 @@ class MappedStore(Store):
 
     def whole(self, name: str) -> NDArray[Any]:
         array = self.part(name, np.array([0]), np.array([len(self._arrays[name])]))
-        self._sound.add(name)
+        self._checked.add(name)
         return array
 
     def part(self, name: str, starts: Ints, stops: Ints) -> NDArray[Any]:
         array, at = self._arrays[name], self._starts[name]
-        if name in self._sound:
+        if name in self._checked:
             return array
         step = array.strides[0]
         _, pages = spans((at + starts * step) // PAGE, (at + stops * step + PAGE - 1) // PAGE)

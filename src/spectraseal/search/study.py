@@ -38,7 +38,7 @@ def evaluate_library(
     by: Identity | None = None,
     grid: Literal["coarse", "full"] | None = None,
     by_size: bool = False,
-    draws: int = 100,
+    draws: int = evaluation.KOO_DRAWS,
     seed: int = 0,
     progress: Progress = silent,
 ) -> Evaluation:

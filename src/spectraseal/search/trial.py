@@ -1,4 +1,4 @@
-"""A library with queries whose compounds are known, on which a search can be marked."""
+"""A library, and queries whose compounds are known, with which the accuracy of a search is measured."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
 
 Identity = Literal["inchikey", "cas", "name"]
 
-# The binning of the published search split.
+# The "search split" divides MassBank into a library and queries. Its masses are rounded at 0.5, as the papers do.
 SPLIT_OPTIONS = SearchOptions(bin_boundary=0.5)
 
 _KEYS: dict[Identity, Callable[[Spectrum], str]] = {
@@ -24,6 +24,7 @@ _KEYS: dict[Identity, Callable[[Spectrum], str]] = {
     "cas": lambda spectrum: spectrum.fields.get("cas", "").replace("-", "").strip().lstrip("0"),
     "name": lambda spectrum: " ".join(spectrum.name.casefold().split()),
 }
+STANDARD_EV = 70  # the electron energy at which library spectra are measured, by convention
 _NO_KEY = ("", "N/A", "NA", "NONE", "UNKNOWN")
 
 
@@ -51,7 +52,9 @@ def choose_identity(*sets: Sequence[Spectrum]) -> Identity:
 def split_replicates(
     spectra: Sequence[Spectrum], by: Identity = "inchikey"
 ) -> tuple[list[Spectrum], list[Spectrum]]:
-    """References and queries: a compound's first spectrum, and its others. An unnamed one is a reference."""
+    """Each compound's first spectrum as a reference, and its others as queries. A spectrum with no
+    key is a reference.
+    """
     seen: set[str | None] = set()
     references: list[Spectrum] = []
     queries: list[Spectrum] = []
@@ -71,13 +74,13 @@ def search_split(spectra: Sequence[Spectrum]) -> tuple[list[Spectrum], list[Spec
         [
             spectrum
             for spectrum in spectra
-            if spectrum.acquisition.electron_energy == 70 and compound_of(spectrum)
+            if spectrum.acquisition.electron_energy == STANDARD_EV and compound_of(spectrum)
         ]
     )
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Trial:
+class SearchTrial:
     """Compounds are numbered. The arrays give that of each entry of the index, and of each query."""
 
     index: Index
@@ -93,8 +96,8 @@ def make_trial(
     queries: Sequence[Spectrum],
     options: SearchOptions = SPLIT_OPTIONS,
     by: Identity = "inchikey",
-) -> Trial:
-    """Queries that cannot be marked fairly are left out, and `notes` counts them."""
+) -> SearchTrial:
+    """Queries that cannot be scored fairly are left out, and the trial's `notes` count them."""
     index = build_index(references, options)
     rows = np.arange(len(index))
     described = index.entries(rows)
@@ -133,7 +136,7 @@ def make_trial(
         notes.append(
             f"Queries that are exact copies of their library entry, which flatters accuracy: {same:,}."
         )
-    return Trial(
+    return SearchTrial(
         index,
         np.array(entry_compound),
         bin_queries(kept, options),

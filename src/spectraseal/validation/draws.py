@@ -10,6 +10,7 @@ import numpy as np
 from spectraseal.spectra.spectrum import Floats, Ints
 
 SEED = 2418  # the number of NIST's data record, chosen before any study was run
+REPLICATES = 3  # the injections on each side of a comparison of replicates, as in Bodnar Willard 2014
 
 
 def uniform(shape: tuple[int, ...], *seed: int) -> Floats:
@@ -31,8 +32,8 @@ def shuffled(count: int, *seed: int) -> Ints:
 def replicate_order(sizes: Sequence[int], draw: int, seed: int = SEED) -> Ints:
     """One draw: row `i` starts with the replicates of standard `i` in a random order.
 
-    A study deals the questioned side from the start of a row, then the reference side, then the replicates
-    to which it fits a noise model. So no spectrum has two parts in one draw.
+    A study takes the questioned side from the start of a row, then the reference side, and then the replicates to
+    which it fits a noise model. So no spectrum is used twice in one draw.
     """
     keys = uniform((len(sizes), max(sizes)), seed, draw)
     keys[np.arange(max(sizes)) >= np.asarray(sizes)[:, None]] = 2.0

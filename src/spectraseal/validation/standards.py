@@ -65,7 +65,7 @@ class Standards:
         return np.asarray(self.compounds[:, None] != self.compounds)
 
     def cross_series_pairs(self) -> NDArray[np.bool_]:
-        """Two standards of one compound, unless both state the same series."""
+        """Which pairs are two standards of one compound that are not known to be from the same series."""
         series = _numbered([member.series or f"of {member.code}" for member in self.members])
         return np.asarray(~self.different_pairs() & (series[:, None] != series))
 

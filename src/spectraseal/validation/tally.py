@@ -13,7 +13,9 @@ from spectraseal.spectra.spectrum import Floats, Ints
 from spectraseal.validation.bounds import compound_rate, pair_rate
 from spectraseal.validation.standards import Standards
 
-BAND_EDGES = (0, 5_000, 50_000, 500_000)  # base peaks, in counts
+# These three are the project's own choices.
+_CURVE_POINTS = 60
+BAND_EDGES = (0, 5_000, 50_000, 500_000)  # rates are also given by these bands of the largest ion, in counts
 MOST_CONFUSIONS = 2000  # listed in one set of rates; the rest are only counted
 
 
@@ -73,7 +75,7 @@ class Tally:
         np.add.at(self._counts.reshape(-1), cells.ravel() if among is None else cells[among], 1)
 
     def add_statistics(self, statistics: Floats) -> None:
-        """Of one draw, standard by standard, for `trade_off`."""
+        """Keep the statistics of one draw, standard against standard, for `trade_off`."""
         self._same_statistics.append(statistics[self._same])
         self._different_statistics.append(statistics[self._different])
 
@@ -129,7 +131,7 @@ class Tally:
         """
         same = np.sort(np.concatenate(self._same_statistics))
         different = np.sort(np.concatenate(self._different_statistics))
-        above = np.unique(np.geomspace(1, max(1, len(same) // 2), 60).astype(int))
+        above = np.unique(np.geomspace(1, max(1, len(same) // 2), _CURVE_POINTS).astype(int))
         limits = np.unique(same[np.maximum(len(same) - 1 - above, 0)])
         associated = np.searchsorted(different, limits, side="right") / len(different)
         excluded = 1 - np.searchsorted(same, limits, side="right") / len(same)
@@ -173,14 +175,14 @@ class Tally:
     def _lapses(self, counts: Ints) -> list[Lapse]:
         own = (counts * self._same).sum(axis=2)
         undecided = counts[INCONCLUSIVE] * self._different
-        unparted = undecided.sum(axis=0) + undecided.sum(axis=1)
+        not_told_apart = undecided.sum(axis=0) + undecided.sum(axis=1)
         found = (
             Lapse(
                 compound=member.label,
                 comparisons=int(own[:, i].sum()),
                 excluded=int(own[DISTINGUISHABLE, i]),
                 inconclusive=int(own[INCONCLUSIVE, i]),
-                unparted=int(unparted[i]),
+                unparted=int(not_told_apart[i]),
             )
             for i, member in enumerate(self._standards.members)
         )

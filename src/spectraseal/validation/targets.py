@@ -80,7 +80,7 @@ def _cells(counts: Counts) -> tuple[str, ...]:
 
 
 def _share(seen: int, total: int) -> str:
-    """A share that is not whole never reads as 100%."""
+    """A share in words or percent. One that is just under all is never rounded to 100%."""
     if seen in (0, total):
         return "all" if seen else "none"
     share = 100 * seen / total

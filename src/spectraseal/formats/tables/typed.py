@@ -340,4 +340,4 @@ def _out_of_sight(cut: Cut, rows: Sequence[TypedRow], keys: Sequence[str]) -> It
 
 
 def _line(cut: Cut, row: CellRow) -> str:
-    return f"{'CellRow' if cut.sheet else 'Line'} {row.line}"
+    return f"{'Row' if cut.sheet else 'Line'} {row.line}"

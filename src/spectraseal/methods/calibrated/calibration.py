@@ -1,12 +1,12 @@
-"""A calibration: what the calibrated test's statistic came to on known compounds."""
+"""A calibration records how large the calibrated test's statistic was when known compounds were compared."""
 
 import json
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, ValidationError, model_validator
@@ -14,11 +14,12 @@ from pydantic import Field, ValidationError, model_validator
 from spectraseal.errors import InputError
 from spectraseal.methods.base import NominalMz, Note
 from spectraseal.methods.calibrated.likelihood import LikelihoodCurve
-from spectraseal.model import Model, explain
+from spectraseal.model import JsonObject, Model, explain
 from spectraseal.spectra.spectrum import UNKNOWN_EXTRACTION
 
 SHIPPED_FILE = Path(__file__).parents[1] / "data" / "nist-calibration.json"
-LEAST_COMPOUNDS = 5
+LEAST_COMPOUNDS = 5  # the fewest that a calibration may rest on; the project's own choice
+_BOUND_ROUNDING = 1e-4  # the bound on the likelihood ratio is stored to four decimals
 
 Positive = Annotated[float, Field(gt=1e-70, lt=1e70)]
 
@@ -42,12 +43,12 @@ class Limits(Model):
             raise ValueError("a rarer tail cannot have a smaller statistic")
         if self.injections[0] > self.injections[1]:
             raise ValueError("the smaller number of injections comes first")
-        if self.likelihood.bound > math.log10(self.compounds + 1) + 1e-4:
+        if self.likelihood.bound > math.log10(self.compounds + 1) + _BOUND_ROUNDING:
             raise ValueError("the likelihood ratio's bound is more than its number of compounds supports")
         return self
 
     def passed_by(self, percent: float) -> float:
-        """The statistic that this share of same-compound comparisons passes."""
+        """The value of the statistic that this percentage of same-compound comparisons exceeds."""
         return math.exp(np.interp(math.log(percent), np.log(self.tail), np.log(self.statistic)))
 
 
@@ -58,6 +59,7 @@ class SeriesTerm(Model):
     back an exclusion, as long as `associating` is 0.
     """
 
+    # The two defaults are the project's own choices. docs/tuning.md says which data were in view.
     of_ion: float = Field(default=0.6, gt=0, le=10)
     of_base: float = Field(default=0.06, gt=0, le=1)
     associating: float = Field(default=0.0, ge=0, le=1)  # the share of the tolerance that an association gets
@@ -117,15 +119,15 @@ def shipped_calibration() -> Calibration:
     return read_calibration(SHIPPED_FILE.read_bytes(), SHIPPED_FILE.name)
 
 
-def calibration_of(values: Mapping[str, Any] | None) -> Calibration:
+def calibration_of(values: JsonObject | None) -> Calibration:
     """A lab's calibration from its recorded form, or the shipped one for None."""
     return shipped_calibration() if values is None else Calibration.parse(values, "The calibration")
 
 
 def calibration_notes(
-    values: Mapping[str, Any] | None, boundary: float, mz_range: tuple[int, int], extractions: Iterable[str]
+    values: JsonObject | None, boundary: float, mz_range: tuple[int, int], extractions: Iterable[str]
 ) -> tuple[Note, ...]:
-    """Where the spectra of a comparison were prepared otherwise than those of the calibration."""
+    """Notes on any way in which a comparison's spectra were prepared differently from the calibration's."""
     calibration = calibration_of(values)
     notes = []
     if (boundary, tuple(mz_range)) != (calibration.bin_boundary, calibration.mz_range):

@@ -1,21 +1,21 @@
 """The calibrated test: this project's own, and unpublished. docs/calibrated.md gives the mathematics."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spectraseal.methods import wording
 from spectraseal.methods.base import VERDICTS, ComparisonTest, Context, Explanation, Note, Outcome, rounded
+from spectraseal.methods.calibrated.details import AlignedIons, CalibratedDetails, LikelihoodRatio
 from spectraseal.methods.calibrated.explanation import explain_outcome
 from spectraseal.methods.calibrated.rule import (
     LEAST_IONS,
     MOST_SCATTER,
     SHARP_DETECTION_LIMIT,
     CalibratedParameters,
+    CalibratedRule,
     Judged,
-    Rule,
     prepare,
 )
 from spectraseal.methods.calibrated.statistic import TOP_IONS
@@ -26,6 +26,9 @@ from spectraseal.spectra.spectrum import Floats
 _NOISE_MARGIN = 1.5  # three injections give the noise only to about this factor
 _COUNT_MARGIN = 2.0  # for the size of the largest ion
 _AMOUNT_MARGIN = 1.5  # for the ratio between the two sides' total signals
+
+_COPY_WITHIN = 1e-9  # of the largest ion: injections that differ by less are copies of one another
+_DECIMALS = 6  # of the statistic, as it is stored
 
 
 class CalibratedTest(ComparisonTest[CalibratedParameters]):
@@ -64,38 +67,38 @@ class CalibratedTest(ComparisonTest[CalibratedParameters]):
             text = "Some replicates are copies of one another. The calibrated test counted each only once."
             notes.append(Note(code="copies-counted-once", text=text))
         curve, differences = rule.limits.likelihood, judged.differences
-        details: dict[str, Any] = {
-            "calibration": rule.calibration.name,
-            "compounds": rule.limits.compounds,
-            "injections": [len(first), len(second)],
-            "calibrated_injections": list(rule.limits.injections),
-            "association_limit": rule.association,
-            "exclusion_limit": rule.exclusion,
-            "exclusion_statistic": rounded(judged.tolerant)[0],
-            "tolerance": [rule.tolerance.of_ion, rule.tolerance.of_base],
-            "excluding_from_mz": int(rule.pairing.late_start[0, 0]) or None,
-            "detection_limit": rounded(100 * judged.detection_limit)[0],
-            "tilt": rounded(differences.tilt)[0],
-            "likelihood": {
-                "log10_ratio": None if withheld else rounded(curve.log10_ratio(judged.statistic))[0],
-                "bound": curve.bound,
-                "reason": withheld,
-            },
-            "ions": {
-                "mz": pairs.mz.tolist(),
-                "questioned": rounded(100 * differences.questioned[0] / pairs.q.base[0]),
-                "reference": rounded(100 * differences.reference[0] / pairs.q.base[0]),
-                "z": rounded(differences.standardised(rule.associating)[0]),
-                "z_tolerant": rounded(tolerant),
-            },
-        }
+        details = CalibratedDetails(
+            calibration=rule.calibration.name,
+            compounds=rule.limits.compounds,
+            injections=(len(first), len(second)),
+            calibrated_injections=rule.limits.injections,
+            association_limit=rule.association,
+            exclusion_limit=rule.exclusion,
+            exclusion_statistic=rounded(judged.tolerant)[0],
+            tolerance=(rule.tolerance.of_ion, rule.tolerance.of_base),
+            excluding_from_mz=int(rule.pairing.late_start[0, 0]) or None,
+            detection_limit=rounded(100 * judged.detection_limit)[0],
+            tilt=rounded(differences.tilt)[0],
+            likelihood=LikelihoodRatio(
+                log10_ratio=None if withheld else rounded(curve.log10_ratio(judged.statistic))[0],
+                bound=curve.bound,
+                reason=withheld,
+            ),
+            ions=AlignedIons(
+                mz=pairs.mz.tolist(),
+                questioned=rounded(100 * differences.questioned[0] / pairs.q.base[0]),
+                reference=rounded(100 * differences.reference[0] / pairs.q.base[0]),
+                z=rounded(differences.standardised(rule.associating)[0]),
+                z_tolerant=rounded(tolerant),
+            ),
+        )
         return Outcome(
             test=self.name,
             verdict=verdict,
             reason=_reason(rule, judged, beyond),
             discriminating_mz=tuple(beyond),
-            statistic=round(statistic, 6),
-            details=details,
+            statistic=round(statistic, _DECIMALS),
+            details=details.to_json(),
             notes=tuple(notes),
         )
 
@@ -115,13 +118,13 @@ class CalibratedTest(ComparisonTest[CalibratedParameters]):
 
 
 def _without_copies(side: Floats) -> Floats:
-    """A copy of an injection, at any scale, would pass for a replicate with no noise."""
+    """The side without copies of an injection, at any scale. A copy would look like a replicate with no noise."""
     shapes = side / np.maximum(side.max(axis=1, keepdims=True), np.finfo(float).tiny)
-    alike = np.abs(shapes[:, None] - shapes).max(axis=2) < 1e-9
+    alike = np.abs(shapes[:, None] - shapes).max(axis=2) < _COPY_WITHIN
     return np.asarray(side[~np.tril(alike, -1).any(axis=1)])
 
 
-def _too_blunt(rule: Rule, judged: Judged) -> str | None:
+def _why_insensitive(rule: CalibratedRule, judged: Judged) -> str | None:
     """Why these spectra could hide a large difference, if they could."""
     if not rule.can_associate:
         return "two single spectra of different series can hide a difference of compound. Add replicates"
@@ -140,7 +143,7 @@ def _too_blunt(rule: Rule, judged: Judged) -> str | None:
     return None
 
 
-def _reason(rule: Rule, judged: Judged, beyond: list[int]) -> str:
+def _reason(rule: CalibratedRule, judged: Judged, beyond: list[int]) -> str:
     statistic, tolerant = judged.statistic[0], judged.tolerant[0]
     allowed, remedy = "trace impurities", "Check for co-elution and background, or add replicates"
     if rule.library:
@@ -152,16 +155,20 @@ def _reason(rule: Rule, judged: Judged, beyond: list[int]) -> str:
     if start := int(rule.pairing.late_start[0, 0]):
         allowed += f" and a scan from m/z {start}"
         remedy = f"One side has no ion under m/z {start}: if its scan began there, narrow the m/z range"
-    lead = f"The {TOP_IONS} ions that differ most average"
+    average = f"{TOP_IONS} ions that differ most average"
     if beyond:
         return (
-            f"After allowing for {allowed}, t{lead[1:]} {tolerant:.1f} standard errors, over the exclusion "
+            f"After allowing for {allowed}, the {average} {tolerant:.1f} standard errors, over the exclusion "
             f"limit of {rule.exclusion:.1f} ({wording.mz_list(beyond)})."
         )
-    lead = f"{lead} {statistic:.1f} standard errors"
+    lead = f"The {average} {statistic:.1f} standard errors"
     if statistic <= rule.association:
         within = f"{lead}, within the association limit of {rule.association:.1f}"
-        return f"{within}, but {blunt}." if (blunt := _too_blunt(rule, judged)) else f"{within}."
+        return (
+            f"{within}, but {insensitive}."
+            if (insensitive := _why_insensitive(rule, judged))
+            else f"{within}."
+        )
     return (
         f"{lead}, over the association limit of {rule.association:.1f}. After allowing for {allowed} that is "
         f"{tolerant:.1f}, within the exclusion limit of {rule.exclusion:.1f}. One compound can differ this "
@@ -169,7 +176,7 @@ def _reason(rule: Rule, judged: Judged, beyond: list[int]) -> str:
     )
 
 
-def _outside_calibration(rule: Rule, context: Context) -> Iterator[Note]:
+def _outside_calibration(rule: CalibratedRule, context: Context) -> Iterator[Note]:
     calibration, pairing = rule.calibration, rule.pairing
     least, _, most = calibration.base_peak
     for role, side, counted in (
@@ -206,7 +213,7 @@ def _outside_calibration(rule: Rule, context: Context) -> Iterator[Note]:
         yield Note(code="amounts-outside-calibration", text=text)
 
 
-def _rule_notes(rule: Rule, parameters: CalibratedParameters, context: Context) -> Iterator[Note]:
+def _rule_notes(rule: CalibratedRule, parameters: CalibratedParameters, context: Context) -> Iterator[Note]:
     series = rule.calibration.series
     only_past = (
         f"the calibrated test excludes only past a tolerance of {rule.tolerance.of_ion:.0%} of an ion and "
@@ -251,8 +258,8 @@ def _rule_notes(rule: Rule, parameters: CalibratedParameters, context: Context) 
         yield Note(code="limit-extrapolated", text=text)
 
 
-def _why_no_ratio(rule: Rule, judged: Judged, outside: list[Note]) -> str | None:
-    """A likelihood ratio is given only for comparisons like those that calibrated it."""
+def _why_no_ratio(rule: CalibratedRule, judged: Judged, outside: list[Note]) -> str | None:
+    """Why no likelihood ratio is given, if the comparison is unlike those from which the ratio was calibrated."""
     if rule.other_series:
         return "it is calibrated within one series only"
     if rule.pairing.late_start.any():
@@ -265,5 +272,5 @@ def _why_no_ratio(rule: Rule, judged: Judged, outside: list[Note]) -> str | None
         return "the differences may be impurities or background, which the calibration did not vary"
     if judged.tolerant[0] > rule.exclusion and rule.limits.likelihood.log10_ratio(judged.statistic)[0] > 0:
         return "no two of the calibration's compounds are alike enough to weigh so small a difference"
-    blunt = judged.detection_limit[0] > SHARP_DETECTION_LIMIT or _too_blunt(rule, judged)
-    return "these spectra could hide a large difference" if blunt else None
+    insensitive = judged.detection_limit[0] > SHARP_DETECTION_LIMIT or _why_insensitive(rule, judged)
+    return "these spectra could hide a large difference" if insensitive else None

@@ -19,7 +19,13 @@ from spectraseal.methods.calibrated.calibration import LEAST_COMPOUNDS, Calibrat
 from spectraseal.methods.calibrated.likelihood import fit_curve
 from spectraseal.methods.calibrated.rule import CalibratedParameters, limits_of
 from spectraseal.methods.calibrated.scatter import measure
-from spectraseal.methods.calibrated.statistic import ACROSS_SERIES, Allowance, Borrowing, Differences, Pairing
+from spectraseal.methods.calibrated.statistic import (
+    ACROSS_SERIES,
+    AlignedDifferences,
+    Allowance,
+    Borrowing,
+    SidePairing,
+)
 from spectraseal.methods.noise.fit import MIXED_EXTRACTION
 from spectraseal.methods.noise.model import DEFAULT_THRESHOLD
 from spectraseal.methods.sides import bin_standards, scanned_range
@@ -27,11 +33,11 @@ from spectraseal.progress import Progress, silent
 from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, DEFAULT_RANGE
 from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
 
-DESIGNS = ((1, 1), (1, 2), (1, 3), (2, 2), (2, 3), (3, 3))
-DRAWS = 100
-LEAST_REPLICATES = 3
-
 # The constants below are the project's own choices.
+DESIGNS = ((1, 1), (1, 2), (1, 3), (2, 2), (2, 3), (3, 3))  # the numbers of injections on the two sides
+DRAWS, _MOST_DRAWS = 100, 10_000  # how often each standard's injections are divided into two sides
+LEAST_REPLICATES = 3
+_LEAST_SCATTER = 1e-9  # replicates that scatter less are copies of one another
 # The error rates, in percent, at which the limit of the statistic is recorded.
 _TAILS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1.0, 1.5, 2.0, 2.3, 3.0, 5.0, 10.0, 20.0, 50.0)
 _TAIL_INDEX = 0.4  # past the data, an error 10 times rarer needs a limit 10^0.4 times higher
@@ -41,13 +47,15 @@ _SEED = 1
 _USUAL_EXTRACTION_SHARE = 0.95  # a calibration is "mixed" unless this share of its spectra were taken alike
 _SERIES_DRAWS = 20  # at most this many draws are used to fit the tolerance between series
 _SERIES_ASSOCIATED = 0.95  # the share of same-compound comparisons across series that should be associated
-# The multiples of the default allowance between series that are tried: the least, the most and how many. The
-# project's own choice.
-_SERIES_FACTORS = (0.003, 3, 31)
-# Between series, an exclusion is allowed this many times what the worst comparison needed. The project's own choice.
-_SERIES_MARGIN = 2
-# Between series, an association is allowed less than the default divided by this. The project's own choice.
-_SERIES_NARROWING = 3
+_SERIES_FACTORS = (
+    0.003,
+    3,
+    31,
+)  # the multiples of the default tolerance that are tried: least, most, and how many
+_SERIES_MARGIN = 2  # between series, an exclusion allows for this many times what the worst comparison needed
+_SERIES_NARROWING = (
+    3  # between series, an association allows for less than the default tolerance divided by this
+)
 
 
 def fit_calibration(
@@ -69,8 +77,10 @@ def fit_calibration(
     fit the term for other series. Six injections a group calibrate every design, up to 3 against 3.
     """
     compounds = _compounds(groups, names)
-    if not 0 < threshold < math.inf or not 1 <= draws <= 10_000:
-        raise InputError("The instrument threshold must be above 0 counts, and the draws from 1 to 10,000.")
+    if not 0 < threshold < math.inf or not 1 <= draws <= _MOST_DRAWS:
+        raise InputError(
+            f"The instrument threshold must be above 0 counts, and the draws from 1 to {_MOST_DRAWS:,}."
+        )
     spectra = [spectrum for group in groups for spectrum in group]
     mz_range = scanned_range(spectra, mz_range)
     matrices = [group.matrix for group in bin_standards(groups, mz_range, boundary, least=LEAST_REPLICATES)]
@@ -131,8 +141,8 @@ class _Standards:
 
     def deals(
         self, chosen: Ints, design: tuple[int, int], draws: int, *, apart: bool = True
-    ) -> Iterator[Pairing]:
-        """Two sides of each chosen standard. With `apart`, they share no injection."""
+    ) -> Iterator[SidePairing]:
+        """In each draw, two random sides from the injections of each chosen standard. With `apart`, they share none."""
         sizes = np.array([len(self.matrices[i]) for i in chosen])
         stack = np.zeros((len(chosen), sizes.max(), len(self.mz)))
         for rows, i in zip(stack, chosen, strict=True):
@@ -143,7 +153,7 @@ class _Standards:
             keys[np.arange(sizes.max()) >= sizes[:, None]] = 2**63
             dealt = stack[np.arange(len(chosen))[:, None], np.argsort(keys, axis=1, kind="stable")]
             first, second = dealt[:, : design[0]], dealt[:, design[0] * apart :][:, : design[1]]
-            yield Pairing(
+            yield SidePairing(
                 measure(first, self.threshold),
                 measure(second, self.threshold),
                 self.mz,
@@ -168,7 +178,7 @@ def _fit_limits(standards: _Standards, design: tuple[int, int], draws: int) -> L
         for p in standards.deals(chosen, design, draws)
     ]
     same, different = (np.concatenate(part) for part in zip(*statistics, strict=True))
-    # One odd injection spoils every deal that it is in, so the injections set how rare an error can be seen.
+    # A bad injection spoils every draw that it is in, so the number of injections limits how rare an error can show.
     measured_to = 100 / min(sum(len(standards.matrices[i]) for i in chosen), len(same))
     tails = np.array(_TAILS)
     seen = np.maximum(tails, measured_to)
@@ -198,7 +208,7 @@ def _fit_series(standards: _Standards, calibration: Calibration) -> SeriesTerm:
     tolerance = Allowance(default.of_ion, default.of_base, background=True)
     factors = np.geomspace(*_SERIES_FACTORS)
 
-    def within(differences: Differences, limit: float) -> Floats:
+    def within(differences: AlignedDifferences, limit: float) -> Floats:
         return np.array(
             [np.mean(differences.statistic(tolerance.times(factor / limit)) <= limit) for factor in factors]
         )
@@ -297,7 +307,7 @@ def _compounds(groups: Sequence[object], names: Sequence[str]) -> Ints:
 
 def _require_replicates(scatters: Sequence[float], names: Sequence[str]) -> None:
     for number, (scatter, label) in enumerate(zip(scatters, names, strict=True), 1):
-        if scatter > _MOST_SCATTER or scatter < 1e-9:
+        if scatter > _MOST_SCATTER or scatter < _LEAST_SCATTER:
             fault = "differ grossly" if scatter > _MOST_SCATTER else "are scaled copies of one another"
             raise RefusedError(
                 f"The injections of group {number} ({label}) {fault}. Check that they are separate injections "

@@ -1,4 +1,7 @@
-"""Turn a statistic into a likelihood ratio, and measure how good such ratios are."""
+"""Turn a statistic into a likelihood ratio, and measure how good such ratios are.
+
+The ratio says how much more probable the statistic is for one compound than for two similar compounds.
+"""
 
 import math
 
@@ -12,7 +15,9 @@ ALTERNATIVE = "a calibration standard and the other standard most like it"
 
 _SMALLEST_STATISTIC = 1e-6  # keeps the logarithm finite for identical spectra
 _SLOPE_PENALTY = 0.005  # see `fit_curve`; the project's own choice
-_FIT_STEPS = 50
+_LEVEL_PENALTY = 1e-9  # only keeps the equations solvable
+_FIT_STEPS, _LONGEST_STEP = 50, 2  # of Newton's method; the project's own choices
+_DECIMALS = 4  # the curve is rounded, so that a platform's last bits do not reach a signed record
 
 
 class LikelihoodCurve(Model):
@@ -31,25 +36,26 @@ def fit_curve(same: Floats, different: Floats, compounds: int) -> LikelihoodCurv
     """Logistic regression with the two classes weighted equally, so that its odds are a likelihood ratio.
 
     N compounds cannot show that an error is rarer than about 1 in N + 1, however often they are drawn.
-    So that bounds the ratio. A penalty that fades with N keeps the slope finite where the classes part.
+    The ratio is therefore limited to N + 1. A penalty, which shrinks as N grows, keeps the slope finite if the two
+    classes do not overlap.
     """
     x = np.log10(np.maximum(np.concatenate([same, different]), _SMALLEST_STATISTIC))
     truth = np.repeat([1.0, 0.0], [len(same), len(different)])
     weight = np.where(truth, 0.5 / len(same), 0.5 / len(different))
     centre = float(weight @ x)
     design = np.stack([np.ones_like(x), x - centre], axis=1)
-    penalty = np.array([1e-9, _SLOPE_PENALTY / compounds])
+    penalty = np.array([_LEVEL_PENALTY, _SLOPE_PENALTY / compounds])
     fitted = np.zeros(2)
     for _ in range(_FIT_STEPS):
         chance = 0.5 + 0.5 * np.tanh(design @ fitted / 2)
         curvature = design.T @ (design * (weight * chance * (1 - chance))[:, None]) + np.diag(penalty)
         step = np.linalg.solve(curvature, design.T @ (weight * (truth - chance)) - penalty * fitted)
-        fitted = fitted + step / max(1.0, np.abs(step).max() / 2)
+        fitted = fitted + step / max(1.0, np.abs(step).max() / _LONGEST_STEP)
     level, slope = fitted / math.log(10) if fitted[1] < 0 else (0.0, 0.0)
     return LikelihoodCurve(
-        intercept=round(float(level - slope * centre), 4),
-        slope=round(float(slope), 4),
-        bound=round(math.log10(compounds + 1), 4),
+        intercept=round(float(level - slope * centre), _DECIMALS),
+        slope=round(float(slope), _DECIMALS),
+        bound=round(math.log10(compounds + 1), _DECIMALS),
     )
 
 

@@ -1,8 +1,8 @@
 """How the calibrated test gets from statistics to a verdict.
 
-There are two limits. At or under the association limit the spectra are indistinguishable, over the exclusion
-limit they are distinguishable, and between the two the result is inconclusive. Doubt only ever widens that
-zone: a tolerance for what was not measured holds back an exclusion and never helps an association.
+There are two limits. At or under the association limit the spectra are indistinguishable, over the exclusion limit
+they are distinguishable, and between the two the result is inconclusive. An allowance for something that was not
+measured only widens that middle zone. It can prevent an exclusion, and by default never helps an association.
 """
 
 from collections.abc import Iterator
@@ -16,28 +16,29 @@ from pydantic import Field
 from spectraseal.errors import RefusedError
 from spectraseal.methods.base import DISTINGUISHABLE, INCONCLUSIVE, INDISTINGUISHABLE, Confidence, Context
 from spectraseal.methods.calibrated.calibration import Calibration, Limits, calibration_of
-from spectraseal.methods.calibrated.scatter import Sides, measure
+from spectraseal.methods.calibrated.scatter import MeasuredSides, measure
 from spectraseal.methods.calibrated.statistic import (
     ACROSS_SERIES,
     TOP_IONS,
     WITHIN_SERIES,
+    AlignedDifferences,
     Allowance,
     Borrowing,
-    Differences,
     Freedom,
-    Pairing,
     Pairs,
+    SidePairing,
     mean_of_largest,
 )
 from spectraseal.model import Model
 from spectraseal.spectra.spectrum import Floats, Ints
 
 # The constants below are the project's own choices. docs/tuning.md says which data were in view.
-# Past any of the first four limits, finding no difference is too little to call spectra indistinguishable.
+# Spectra that are past any of the first four limits could hide a difference, so they are never associated.
 MOST_DETECTION_LIMIT = 0.10  # of the base peak
 SHARP_DETECTION_LIMIT = 0.05  # the most with a single injection, whose noise is borrowed and not measured
 MOST_SCATTER = 0.25  # of the base peak
 LEAST_IONS = TOP_IONS + 1
+_ONE_AGAINST_THREE = (1, 3)  # two single injections get no higher an association limit than these numbers do
 
 _TRACES = Allowance(0.0, 0.005, background=True)  # two solutions of one compound hold different impurities
 _UNKNOWN_NOISE = Allowance(0.2, 0.02, background=True)  # about the ion-ratio tolerances of 2002/657/EC
@@ -63,16 +64,16 @@ def limits_of(
     limits = calibration.limits_for(*injections)
     association = limits.passed_by(excluded + parameters.inconclusive)
     if max(injections) == 1:
-        association = min(association, limits_of(calibration, (1, 3), parameters)[0])
+        association = min(association, limits_of(calibration, _ONE_AGAINST_THREE, parameters)[0])
     return association, limits.passed_by(excluded)
 
 
 @dataclass(frozen=True)
 class Judged:
-    """Arrays with one entry a pair."""
+    """The verdicts on several pairs, and the figures behind them. Each array has an entry for each pair."""
 
     pairs: Pairs
-    differences: Differences
+    differences: AlignedDifferences
     statistic: Floats  # against the association limit
     tolerated: Floats  # (pair, m/z): each ion's standardised difference after the tolerance
     tolerant: Floats  # their statistic, against the exclusion limit
@@ -83,7 +84,7 @@ class Judged:
 
 
 @dataclass(frozen=True)
-class Rule:
+class CalibratedRule:
     """The test as it applies to given numbers of injections, under a given context."""
 
     calibration: Calibration
@@ -93,7 +94,7 @@ class Rule:
     other_series: bool
     noise_unknown: bool  # a single injection whose noise the other side's replicates cannot supply
     library: bool  # a side is one scaled spectrum of another series, so from an unknown instrument
-    pairing: Pairing
+    pairing: SidePairing
 
     @property
     def freedom(self) -> Freedom:
@@ -168,11 +169,14 @@ class Rule:
         )
 
     def judge_all(self) -> tuple[NDArray[np.int8], Floats]:
-        """Every pair. One whose leading ions already prove an exclusion gets a lower bound as its statistic."""
+        """The verdict and statistic of every pair.
+
+        For speed, a pair whose largest ions already prove an exclusion gets only a lower bound as its statistic.
+        """
         statistics = self.pairing.lower_bounds(self.freedom, self.excluding, self.exclusion)
         verdicts = np.full(statistics.shape, DISTINGUISHABLE, dtype=np.int8)
         rows, columns = np.nonzero(statistics <= self.exclusion)
-        # Pairs with a late start are aligned twice, and so is all that is judged along with them.
+        # A batch is aligned twice if any scan in it may have started late, so such pairs are put together.
         order = np.argsort(self.pairing.late_start[rows, columns] > 0, kind="stable")
         rows, columns = rows[order], columns[order]
         for part, judged in self.judge(rows, columns):
@@ -181,7 +185,9 @@ class Rule:
         return verdicts, statistics
 
 
-def measure_sides(questioned: Floats, reference: Floats, context: Context) -> tuple[Sides, Sides]:
+def measure_sides(
+    questioned: Floats, reference: Floats, context: Context
+) -> tuple[MeasuredSides, MeasuredSides]:
     """Measure the noise in two stacks shaped (side, injection, m/z). No calibration is used."""
     if not (questioned.any(axis=2).all() and reference.any(axis=2).all()):
         raise RefusedError("An injection has no ions in the compared range. Check the files and the range.")
@@ -192,26 +198,29 @@ def measure_sides(questioned: Floats, reference: Floats, context: Context) -> tu
 
 
 def rule_for(
-    sides: tuple[Sides, Sides], parameters: CalibratedParameters, context: Context, calibration: Calibration
-) -> Rule:
+    sides: tuple[MeasuredSides, MeasuredSides],
+    parameters: CalibratedParameters,
+    context: Context,
+    calibration: Calibration,
+) -> CalibratedRule:
     fewer, more = sorted(side.injections for side in sides)
     counted = context.questioned_has_counts, context.reference_has_counts
     counts = all(counted)
     lone = any(side.injections == 1 and not has for side, has in zip(sides, counted, strict=True))
     borrowing = Borrowing(np.array(calibration.curve), None if counts else calibration.base_peak[1])
-    return Rule(
+    return CalibratedRule(
         calibration,
         calibration.limits_for(fewer, more),
         *limits_of(calibration, (fewer, more), parameters),
         other_series=not context.same_series,
         noise_unknown=more == 1 or (fewer == 1 and not counts),
         library=lone and not context.same_series,
-        pairing=Pairing(*sides, context.mz, borrowing),
+        pairing=SidePairing(*sides, context.mz, borrowing),
     )
 
 
 def prepare(
     questioned: Floats, reference: Floats, parameters: CalibratedParameters, context: Context
-) -> Rule:
+) -> CalibratedRule:
     sides = measure_sides(questioned, reference, context)
     return rule_for(sides, parameters, context, calibration_of(context.calibration))

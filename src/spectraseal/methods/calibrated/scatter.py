@@ -13,9 +13,15 @@ from numpy.typing import NDArray
 from spectraseal.spectra.spectrum import Floats, Ints
 
 # The constants below are the project's own choices. docs/tuning.md says which data were in view.
-_HIGHEST_SMALLEST_PEAK = 0.01  # of the largest ion: caps the smallest peak, unless the threshold is higher
+_HIGHEST_SMALLEST_PEAK = (
+    0.01  # of the largest ion; the smallest peak counts as at most this, or the threshold
+)
 _CUTOFF_RANGE = (3, 15)  # the threshold is believed only between these multiples of the smallest ions' noise
-_FIT_STEPS = 8
+_FIT_STEPS = 8  # how often the fit of the noise curve is improved
+# The fit starts with b at the median ion's variance per count, in units where the largest ion is 1. The term a starts
+# at the smaller of these multiples of b² and of b, and c starts at a scatter of 1% of the ion.
+_START_A_OF_SQUARE, _START_A_OF_B, _START_C = 10, 0.01, 1e-4
+_LEAST_SLOPE = 1e-12  # keeps b above zero where the replicates are identical
 _TAIL_DF = 4.0  # an ion's scatter is taken as heavy-tailed, so that one wild ion cannot lift the curve
 _START_WEIGHT = 0.5  # in ions; keeps a term that the data say nothing about from falling to zero
 _SMALLEST_PEAK_SD = 0.3  # a peak that is cut off or rounded away is uncertain by this share of itself
@@ -24,7 +30,7 @@ _NOISE_ION_DIVISOR = 10
 
 
 @dataclass(frozen=True)
-class Sides:
+class MeasuredSides:
     """Many sides with equally many injections. The first axis of every array is the side."""
 
     injections: int
@@ -36,10 +42,10 @@ class Sides:
     total: Floats  # (side, 1)
     base: Floats  # (side, 1)
 
-    def take(self, rows: Ints, columns: Ints) -> "Sides":
+    def take(self, rows: Ints, columns: Ints) -> "MeasuredSides":
         """The given sides at the given ions: one list of ions for all, or one list a side."""
         at = rows[:, None], columns
-        return Sides(
+        return MeasuredSides(
             self.injections,
             self.mean[at],
             self.variance[at],
@@ -50,8 +56,8 @@ class Sides:
             self.base[rows],
         )
 
-    def only(self, kept: NDArray[np.bool_]) -> "Sides":
-        """As if nothing but these ions had been scanned. Each side must have one of them."""
+    def only(self, kept: NDArray[np.bool_]) -> "MeasuredSides":
+        """These sides as if only the ions `kept` had been scanned. Each side must have at least one of them."""
         mean = self.mean * kept
         total, base = mean.sum(axis=1, keepdims=True), mean.max(axis=1, keepdims=True)
         return replace(self, mean=mean, variance=self.variance * kept, total=total, base=base)
@@ -72,7 +78,7 @@ def variance_at(curve: Floats, abundance: Floats) -> Floats:
     return curve[:, :1] + abundance * (curve[:, 1:2] + curve[:, 2:] * abundance)
 
 
-def measure(stack: Floats, threshold: float) -> Sides:
+def measure(stack: Floats, threshold: float) -> MeasuredSides:
     """Summarise a stack shaped (side, injection, m/z), in which no injection is empty.
 
     `threshold` is the instrument's, or 0 for spectra that are not in counts.
@@ -87,7 +93,7 @@ def measure(stack: Floats, threshold: float) -> Sides:
     if injections > 1:
         variance = scaled.var(axis=1, ddof=1)
         curve = _fit_curve(mean / base, variance / base**2, injections - 1) * base ** np.array([2, 1, 0])
-        # The stated threshold counts only as far as the noise of the smallest ions bears it out.
+        # The stated threshold is kept within the range that the noise of the smallest ions makes plausible.
         floor = np.sqrt(curve[:, :1])
         cutoff = np.clip(threshold, _CUTOFF_RANGE[0] * floor, _CUTOFF_RANGE[1] * floor)
     else:
@@ -95,7 +101,7 @@ def measure(stack: Floats, threshold: float) -> Sides:
         cutoff = np.full_like(base, threshold)
     curve[:, :1] += (_SMALLEST_PEAK_SD * least) ** 2
     total = mean.sum(axis=1, keepdims=True)
-    return Sides(injections, mean, variance, curve, np.maximum(cutoff, least), smallest, total, base)
+    return MeasuredSides(injections, mean, variance, curve, np.maximum(cutoff, least), smallest, total, base)
 
 
 def _fit_curve(mean: Floats, variance: Floats, df: int) -> Floats:
@@ -104,9 +110,9 @@ def _fit_curve(mean: Floats, variance: Floats, df: int) -> Floats:
     mean, variance = mean[:, used], variance[:, used]
     present = mean > 0
     ratios = np.sort(np.where(present, variance / np.where(present, mean, 1.0), np.inf), axis=1)
-    slope = np.maximum(ratios[np.arange(len(mean)), present.sum(axis=1) // 2], 1e-12)
-    # The start: the median ion's variance per count, with a floor and a proportional term to match.
-    start = np.stack([np.minimum(10 * slope**2, 0.01 * slope), slope, np.full_like(slope, 1e-4)], axis=1)
+    slope = np.maximum(ratios[np.arange(len(mean)), present.sum(axis=1) // 2], _LEAST_SLOPE)
+    constant = np.minimum(_START_A_OF_SQUARE * slope**2, _START_A_OF_B * slope)
+    start = np.stack([constant, slope, np.full_like(slope, _START_C)], axis=1)
     curve = start
     for _ in range(_FIT_STEPS):
         fitted = variance_at(curve, mean)

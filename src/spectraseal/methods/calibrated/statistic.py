@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from spectraseal.methods.calibrated.scatter import Sides, variance_at
+from spectraseal.methods.calibrated.scatter import MeasuredSides, variance_at
 from spectraseal.spectra.spectrum import Floats, Ints
 
 # The constants below are the project's own choices. docs/tuning.md says which data were in view.
@@ -23,18 +23,20 @@ BACKGROUND_MZ = (40, 44, 73, 207, 208, 209, 281, 282, 355, 429)
 
 _CURVE_DF = 4.0  # the weight of the fitted curve against an ion's own scatter, in degrees of freedom
 _DRIFT = 0.01  # the part of an abundance that more injections do not average away
-_BACKGROUND_SD = 0.005  # of the base peak
+_BACKGROUND_SD = 0.005  # of the base peak: the further scatter at each of `BACKGROUND_MZ`
 _CUTOFF_SD = 0.25  # of the gap between the two sides' cut-offs
-_DOUBTED_BACKGROUND_SD = 0.025  # of the base peak, for an exclusion
+_EXCLUDING_BACKGROUND_SD = 0.025  # of the base peak: the scatter that an exclusion allows for at those masses
 _HIGHEST_CUTOFF = 0.1  # of the base peak: a smallest peak above this is no sign of a cut-off
 _LATEST_START = 100  # m/z: a first ion above this is no sign of where the scan began
-_SIZEABLE = 0.01  # of the base peak
+_SIZEABLE = 0.01  # of the base peak: a smaller ion does not show that its mass was scanned
 _OUTLIER = 3.0  # standard errors at which an ion has half its weight in the alignment
 _CENTRE_MZ = 120.0  # the mass about which the alignment tilts the reference
 _LEADING_IONS = 8  # how many of a side's largest ions are tried first, to prove an exclusion cheaply
 _CHUNK = 48  # pairs at a time: the arrays then stay in the processor's cache
 # How many chunks of pairs are taken together, which bounds memory. The project's own choice.
 _CHUNKS_AT_ONCE = 32
+# These three only keep the arithmetic finite, and are too small to affect a result.
+_LEAST_SHARE, _SCALE_PRECISION, _LEAST_SQUARE = 1e-9, 1e-6, 1e-12
 
 
 @dataclass(frozen=True)
@@ -44,9 +46,10 @@ class Freedom:
     tilt: float  # prior standard deviation of the slope
     bend: float  # and of the curvature
     reach: float  # no ion's scale leaves the ratio of the totals by more than this factor
-    steps: int
+    steps: int  # how often the fit is improved
 
 
+# A series is a spell of work on one instrument. Both settings are the project's own choices.
 WITHIN_SERIES = Freedom(tilt=0.05, bend=0.02, reach=2.0, steps=3)
 ACROSS_SERIES = Freedom(tilt=0.5, bend=0.3, reach=4.0, steps=8)
 
@@ -57,9 +60,10 @@ class Allowance:
 
     of_ion: float = 0.0
     of_base: float = 0.0
-    # The weaker side's cut-off explains a shortfall there. With this, it excuses an excess too, as background.
+    # A cut-off always excuses an ion that is too small on the weaker side. With this, it also excuses one that is too
+    # large there, as background.
     background: bool = False
-    # With this, it also excuses much air and bleed, and ions under a side's smallest peak.
+    # With this, large ions of air and bleed are excused too, and so are ions under a side's smallest peak.
     unstated: bool = False
 
     def times(self, factor: float) -> "Allowance":
@@ -71,14 +75,14 @@ class Allowance:
 
 @dataclass(frozen=True)
 class Borrowing:
-    """A single injection has no noise curve of its own. It takes the other side's, or else a typical one."""
+    """Where a single injection gets its noise curve: from the other side's replicates, or else a typical curve."""
 
     typical_curve: Floats
     # Only where a side is scaled, so that amounts cannot be compared: the base peak to which the typical
     # curve belongs. The single injection is then taken to be as strong as the lender.
     typical_base: float | None = None
 
-    def curve_for(self, side: Sides, other: Sides) -> Floats:
+    def curve_for(self, side: MeasuredSides, other: MeasuredSides) -> Floats:
         if side.injections > 1:
             return side.curve
         curve = other.curve if other.injections > 1 else self.typical_curve
@@ -89,7 +93,7 @@ class Borrowing:
 
 
 @dataclass(frozen=True)
-class Differences:
+class AlignedDifferences:
     """Pairs laid over each other, in the questioned side's units. Arrays are (pair, m/z)."""
 
     questioned: Floats
@@ -115,7 +119,9 @@ class Differences:
 class Pairs:
     """Each questioned side against the reference side in the same row."""
 
-    def __init__(self, questioned: Sides, reference: Sides, mz: Ints, borrowing: Borrowing) -> None:
+    def __init__(
+        self, questioned: MeasuredSides, reference: MeasuredSides, mz: Ints, borrowing: Borrowing
+    ) -> None:
         q, r = self.q, self.r = questioned, reference
         self.mz, self._borrowing = mz, borrowing
         self.q_curve, self.r_curve = borrowing.curve_for(q, r), borrowing.curve_for(r, q)
@@ -138,29 +144,34 @@ class Pairs:
         return Pairs(self.q.only(kept), self.r.only(kept), self.mz, self._borrowing)
 
     def _unstated(self, q_lacks: NDArray[np.bool_] | bool, r_lacks: NDArray[np.bool_] | bool) -> Floats:
-        """The variance owed to background, and to a cut-off as high as the smallest peak of the side that lacks."""
+        """The variance that allows for background, and for a cut-off as high as the smallest peak of a side that lacks
+        the ion.
+        """
         q, r = (np.minimum(side.smallest, _HIGHEST_CUTOFF * side.base) for side in (self.q, self.r))
         cutoff = np.maximum(q_lacks * q, r_lacks * self.ratio * r)
-        return np.asarray((_CUTOFF_SD * cutoff) ** 2 + _DOUBTED_BACKGROUND_SD**2 * self._bleed)
+        return np.asarray((_CUTOFF_SD * cutoff) ** 2 + _EXCLUDING_BACKGROUND_SD**2 * self._bleed)
 
     def _variance(self, level: Floats, scale: Floats) -> Floats:
-        """Of the difference if both sides truly stood at `level`, cut-offs apart. Both arguments raise it."""
+        """The variance of the difference if the ion's true size were `level` on both sides.
+
+        It grows with both arguments.
+        """
         q, r = self.q_curve / self.q.injections, self.r_curve / self.r.injections
         noise = q[:, :1] + scale * scale * r[:, :1]
         noise = noise + level * (q[:, 1:2] + scale * r[:, 1:2] + level * (q[:, 2:] + r[:, 2:]))
         return np.asarray(self.excess * noise + (_DRIFT * level) ** 2 + self.bleed_variance)
 
     def _shared_shift(self) -> Floats:
-        """ln(scale) over the ratio of the totals, from the ions that both sides have: the fit's start."""
+        """Where the fit starts: the logarithm of the scale that matches the ions that both sides have, over `ratio`."""
         both = (self.q.mean > 0) & (self.r.mean > 0)
-        q, r = ((side.mean * both).sum(axis=1) / side.total[:, 0] + 1e-9 for side in (self.q, self.r))
+        q, r = ((side.mean * both).sum(axis=1) / side.total[:, 0] + _LEAST_SHARE for side in (self.q, self.r))
         return np.asarray(np.log(q / r))
 
-    def align(self, freedom: Freedom, allowance: Allowance | None = None) -> Differences:
-        """`allowance` only weights the ions in the fit."""
+    def align(self, freedom: Freedom, allowance: Allowance | None = None) -> AlignedDifferences:
+        """Scale and tilt the reference to fit the questioned side. `allowance` only weights the ions in that fit."""
         powers = np.log(np.maximum(self.mz, 1) / _CENTRE_MZ)[:, None] ** np.arange(5)
         basis = powers[:, :3]
-        precision = np.array([1e-6, freedom.tilt**-2, freedom.bend**-2])
+        precision = np.array([_SCALE_PRECISION, freedom.tilt**-2, freedom.bend**-2])
         fitted, most = np.zeros((len(self.ratio), 3)), np.log(freedom.reach)
         fitted[:, 0] = np.clip(self._shared_shift(), -most, most)
         scale = self.ratio * np.exp(fitted[:, :1])
@@ -184,10 +195,10 @@ class Pairs:
         half = np.log(2) / 2
         low, high = (np.clip(fitted @ [1, x, x * x], -most, most) for x in (-half, half))
         tilt = (high - low) / (2 * half)
-        return Differences(self.q.mean, reference, variance, excess, unstated, self.base, tilt)
+        return AlignedDifferences(self.q.mean, reference, variance, excess, unstated, self.base, tilt)
 
     def lower_bound(self, freedom: Freedom, allowance: Allowance) -> Floats:
-        """No alignment within reach gives a smaller statistic, on these ions or on more."""
+        """A value that the statistic cannot fall below, under any permitted alignment and with any further ions."""
         high = self.ratio * freedom.reach
         most, least = high * self.r.mean, self.ratio / freedom.reach * self.r.mean
         gap = np.maximum(0.0, np.maximum(self.q.mean - most, least - self.q.mean))
@@ -205,25 +216,28 @@ class Pairs:
         constant = q[:, 0] + ratio**2 * r[:, 0] + self.cutoff_variance[:, 0]
         constant += (allowance.of_base * self.base[:, 0]) ** 2
         linear = (q[:, 1] + ratio * r[:, 1]) / 2
-        square = np.maximum(limit**-2 - (q[:, 2] + r[:, 2] + _DRIFT**2 + allowance.of_ion**2) / 4, 1e-12)
+        square = np.maximum(
+            limit**-2 - (q[:, 2] + r[:, 2] + _DRIFT**2 + allowance.of_ion**2) / 4, _LEAST_SQUARE
+        )
         abundance = (linear + np.sqrt(linear**2 + 4 * square * constant)) / (2 * square)
         return np.asarray(np.minimum(abundance / self.base[:, 0], 1.0))
 
 
 @dataclass(frozen=True)
-class Pairing:
+class SidePairing:
     """Two collections of sides, from which pairs are drawn by row number."""
 
-    questioned: Sides
-    reference: Sides
+    questioned: MeasuredSides
+    reference: MeasuredSides
     mz: Ints
     borrowing: Borrowing
 
     @cached_property
     def late_start(self) -> Ints:
-        """For every pair, the m/z under which one side may not have been scanned. Mostly 0.
+        """For every pair, the m/z under which one side may not have been scanned. It is usually 0.
 
-        Most files state no scan range. So a side is doubted where it has nothing and the other has much.
+        Most files state no scan range. So a late start is suspected where one side has no ions and the other has
+        large ones.
         """
         first, second = self.questioned, self.reference
         return np.maximum(
@@ -260,8 +274,8 @@ class Pairing:
         return np.where(self.late_start > 0, 0.0, bounds)
 
 
-def _unscanned_under(sides: Sides, others: Sides, mz: Ints) -> Ints:
-    """Shaped (side, other): a side's first m/z if the other has ions on both sides of it, or else 0."""
+def _unscanned_under(sides: MeasuredSides, others: MeasuredSides, mz: Ints) -> Ints:
+    """For each side and each other side: the side's first m/z if the other has ions below and above it, or else 0."""
     first = (sides.mean > 0).argmax(axis=1)
     sizeable = (others.mean > _SIZEABLE * others.base) & ~np.isin(mz, BACKGROUND_MZ)
     low = np.where(sizeable.any(axis=1), sizeable.argmax(axis=1), len(mz))

@@ -1,9 +1,10 @@
-"""Withhold the calibrated test's likelihood ratio where it has not been shown to hold.
+"""Withhold the calibrated test's likelihood ratio where it has not been shown to be valid.
 
-The statistic is in standard errors, so noise lowers it and raises the ratio, for a look-alike too.
+The statistic is measured in standard errors. So more noise lowers it and raises the ratio, even for two compounds.
 """
 
 from spectraseal.methods.base import Context, Note, Outcome
+from spectraseal.methods.calibrated.details import LikelihoodRatio
 from spectraseal.methods.sides import Injections
 from spectraseal.methods.tolerance.decision import Tolerance
 from spectraseal.methods.tolerance.parameters import ToleranceParameters
@@ -22,21 +23,23 @@ def vet_ratio(outcome: Outcome, first: Injections, second: Injections, context: 
 
     The outcome of any other test is returned unchanged.
     """
-    likelihood = outcome.details.get("likelihood")
+    if outcome.test != "calibrated":
+        return outcome
     raw = context.calibration is None and any(
         spectrum.landmarks for spectrum in (*first.spectra, *second.spectra)
     )
-    if raw and outcome.test == "calibrated" and outcome.verdict != "indistinguishable":
+    if raw and outcome.verdict != "indistinguishable":
         outcome = outcome.model_copy(update={"notes": (*outcome.notes, _ON_RAW_RUNS)})
-    if likelihood is None or likelihood["log10_ratio"] is None:
+    likelihood = LikelihoodRatio.model_validate(outcome.details["likelihood"]) if outcome.details else None
+    if likelihood is None or likelihood.log10_ratio is None:
         return outcome
     if raw:
         reason = "the shipped calibration is of exported spectra, and its ratio does not apply to raw runs"
-    elif likelihood["log10_ratio"] > 0 and not _close(first, second, context):
+    elif likelihood.log10_ratio > 0 and not _close(first, second, context):
         reason = "the spectra differ, or are too weak, for their agreement to be more than noise"
     else:
         return outcome
-    withheld = {**likelihood, "log10_ratio": None, "reason": reason}
+    withheld = LikelihoodRatio(log10_ratio=None, bound=likelihood.bound, reason=reason).to_json()
     return outcome.model_copy(update={"details": {**outcome.details, "likelihood": withheld}})
 
 

@@ -25,7 +25,7 @@ _LEAST_REPLICATES = 3
 class ControlResult(Model):
     passed: bool
     ratio: float  # observed over predicted sd, as a geometric mean over the ions
-    limit: float  # passes from 1 / limit to limit
+    limit: float  # the control passes if the ratio is from 1 / limit to limit
     replicates: int
     ions: int
     base_mz: int
@@ -78,7 +78,10 @@ def check_control(
 
 
 def scatter_ratio(mean: Floats, sd: Floats, replicates: int, model: NoiseModel) -> float:
-    """The log of a sample sd runs low, the more so the fewer the replicates. Both sides are corrected."""
+    """The observed standard deviations over the predicted ones, as a geometric mean.
+
+    The logarithm of a standard deviation from few replicates is too low on average. Both are corrected for that.
+    """
     from scipy.special import digamma
 
     def bias(n: int) -> float:

@@ -14,11 +14,13 @@ from spectraseal.spectra.spectrum import Floats, Spectrum
 MIXED_EXTRACTION = "mixed"
 
 # A fit gets a warning if it rests on fewer groups of replicates, or fewer injections in a group, than these.
-# The minimum is the project's own choice.
+# Bodnar Willard's dissertation fits a model to five samples of three replicates. Making that the minimum is our choice.
 _ADVISED_GROUPS, _ADVISED_INJECTIONS = 5, 3
 # Counting noise alone gives a slope of 0.5, and noise in proportion to the signal gives 1. The margin above 1
 # is the project's own choice.
 _STEEPEST_EXPECTED_SLOPE = 1.1
+# A line with a standard error needs three points, whose logarithms differ by more than rounding error.
+_LEAST_IONS, _LEAST_SPREAD = 3, 1e-9
 
 
 def fit_noise_model(
@@ -27,7 +29,7 @@ def fit_noise_model(
     mz_range: tuple[int, int] = DEFAULT_RANGE,
     boundary: float = DEFAULT_BOUNDARY,
 ) -> NoiseModel:
-    """Each group is replicate injections of one solution. With unequal groups, n is the smallest."""
+    """Fit a model to groups of replicate injections, each of one solution. Its n is the size of the smallest group."""
     binned = bin_standards(groups, mz_range, boundary, least=2)
     spectra = [spectrum for group in groups for spectrum in group]
     instruments = {
@@ -62,7 +64,7 @@ def fit_matrices(groups: Sequence[Floats] | Floats, threshold: float = DEFAULT_T
         raise InputError(f"The instrument threshold must be above 0 counts, and it is {threshold:g}.")
     mean, sd = noise_points(groups, threshold)
     x, y = np.log10(mean), np.log10(sd)
-    if x.size < 3 or np.ptp(x) < 1e-9 or np.ptp(y) < 1e-9:
+    if x.size < _LEAST_IONS or min(np.ptp(x), np.ptp(y)) < _LEAST_SPREAD:
         raise RefusedError(
             f"Too few different ions ({x.size}) are above the threshold of {threshold:g} counts in every "
             "replicate to fit a line. Use stronger standards, or more of them."

@@ -24,7 +24,11 @@ CHECKS = {
     "lilliefors": "Lilliefors D",
     "jarque-bera": "Jarque-Bera JB",
 }
-FEWEST, ADVISED, MOST = 3, 20, 500  # numbers of replicates
+FEWEST, ADVISED, MOST = (
+    3,
+    20,
+    500,
+)  # replicates; Shapiro-Wilk needs three, and the others are the project's own choices
 # How many normal samples are simulated to find a p-value, and their seed. Both are the project's own choices.
 _SIMULATED = 19_999
 _SEED = 2014
@@ -199,7 +203,10 @@ def _statistics(deviates: Floats) -> dict[str, Floats]:
 
 @lru_cache(maxsize=8)
 def _null(n: int) -> dict[str, Floats]:
-    """The statistics of simulated normal samples. Numpy keeps PCG64's raw bits fixed, not its normals."""
+    """The statistics of simulated normal samples.
+
+    They are made from the generator's raw bits, which NumPy promises not to change between its releases.
+    """
     from scipy.special import ndtri
 
     bits = np.random.PCG64(_SEED).random_raw(_SIMULATED * n).reshape(_SIMULATED, n)

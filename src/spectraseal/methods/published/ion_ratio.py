@@ -35,6 +35,15 @@ class IonRatioParameters(Model):
     mz: MzList = ()  # named ions, checked instead of the largest
 
 
+class _CheckedIons(Model):
+    """Parallel lists. Sizes are shares of the largest ion, and a tolerance is a share of the reference's size."""
+
+    mz: list[int]
+    questioned: list[float]
+    reference: list[float]
+    tolerance: list[float]
+
+
 class IonRatio(ComparisonTest[IonRatioParameters]):
     name = "ion-ratio"
     title = "ion-ratio windows"
@@ -64,14 +73,19 @@ class IonRatio(ComparisonTest[IonRatioParameters]):
         reason = f"All {count(len(mz), 'ion')} checked are within tolerance ({mz_list(mz.tolist())})."
         if outside:
             reason = f"Outside tolerance: {mz_list(outside)}, of {count(len(mz), 'ion')} checked."
-        ions = {"mz": mz, "questioned": observed, "reference": expected, "tolerance": _tolerance(expected)}
+        ions = _CheckedIons(
+            mz=mz.tolist(),
+            questioned=observed.tolist(),
+            reference=expected.tolist(),
+            tolerance=_tolerance(expected).tolist(),
+        )
         return Outcome(
             test=self.name,
             verdict="distinguishable" if outside else "indistinguishable",
             reason=reason,
             discriminating_mz=outside,
             statistic=float(used.max()),
-            details={"ions": {key: values.tolist() for key, values in ions.items()}},
+            details={"ions": ions.to_json()},
         )
 
     def all_pairs(
@@ -90,17 +104,15 @@ class IonRatio(ComparisonTest[IonRatioParameters]):
         which = mz_list(parameters.mz) if parameters.mz else f"the reference's {parameters.ions} largest ions"
         setting = f"tolerance windows on {which}"
         meaning = (
-            "The relative tolerance is 10% for an ion above 50% of the base peak, 15% above 20%, "
-            "20% above 10%, "
-            "and 50% for the rest. The windows are a convention with no confidence level, and no "
-            "other ion is "
-            "looked at."
+            "The relative tolerance is 10% for an ion above 50% of the base peak, 15% above 20%, 20% above 10%, "
+            "and 50% for the rest. The windows are a convention with no confidence level, and no other "
+            "ion is looked at."
         )
         if not outcome.details:
             return Explanation(setting, meaning, ())
-        ions = outcome.details["ions"]
-        listed = list(zip(ions["mz"], ions["questioned"], ions["reference"], ions["tolerance"], strict=True))
-        fails = [mz in outcome.discriminating_mz for mz in ions["mz"]]
+        ions = _CheckedIons.model_validate(outcome.details["ions"])
+        listed = list(zip(ions.mz, ions.questioned, ions.reference, ions.tolerance, strict=True))
+        fails = [mz in outcome.discriminating_mz for mz in ions.mz]
         rows = tuple(
             (
                 str(mz),
@@ -119,7 +131,7 @@ class IonRatio(ComparisonTest[IonRatioParameters]):
 
         def series(label: str, failed: bool) -> Series:
             kept = [row for row in range(len(listed)) if fails[row] == failed]
-            x, y = tuple(float(ions["mz"][row]) for row in kept), tuple(shifts[row] for row in kept)
+            x, y = tuple(float(ions.mz[row]) for row in kept), tuple(shifts[row] for row in kept)
             return Series(label, x, y, "marked" if failed else "points")
 
         plot = Plot(

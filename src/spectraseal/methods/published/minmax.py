@@ -23,12 +23,21 @@ from spectraseal.spectra.similarity.registry import score_matrix
 from spectraseal.spectra.spectrum import Floats, Ints
 
 _SETS = {"questioned": "Within questioned", "reference": "Within reference", "between": "Between the sides"}
+_PRINTS_AS_ONE = 0.999999  # an index from here up needs more than six decimals
 
 
 class MinMaxParameters(Model):
     score: SymmetricScore = "cosine"
-    within: Literal["min", "median"] = "min"  # which of a side's own scores stands for it
+    within: Literal["min", "median"] = "min"  # which of the scores among a side's own replicates is used
     threshold: float = Field(default=1.0, gt=0, le=1)
+
+
+class _Details(Model):
+    scores: dict[str, list[float]]  # under the keys of `_SETS`
+    within: float
+    between: float
+    delta: float
+    index: float
 
 
 class MinMax(ComparisonTest[MinMaxParameters]):
@@ -52,6 +61,10 @@ class MinMax(ComparisonTest[MinMaxParameters]):
         delta = float(_delta(np.asarray(within), between.max()))
         index = 1 - max(0.0, delta)
         differ = index < parameters.threshold
+        scores = {"questioned": own[0].tolist(), "reference": own[1].tolist(), "between": between.tolist()}
+        details = _Details(
+            scores=scores, within=within, between=float(between.max()), delta=delta, index=index
+        )
         position = "under" if differ else "not under"
         return Outcome(
             test=self.name,
@@ -59,17 +72,7 @@ class MinMax(ComparisonTest[MinMaxParameters]):
             reason=f"The min-max index is {_index(index)}, {position} the threshold of "
             f"{parameters.threshold:g}.",
             statistic=delta,
-            details={
-                "scores": {
-                    "questioned": own[0].tolist(),
-                    "reference": own[1].tolist(),
-                    "between": between.tolist(),
-                },
-                "within": within,
-                "between": float(between.max()),
-                "delta": delta,
-                "index": index,
-            },
+            details=details.to_json(),
         )
 
     def all_pairs(
@@ -93,25 +96,25 @@ class MinMax(ComparisonTest[MinMaxParameters]):
         setting = f"min-max index of {parameters.score} scores, threshold {parameters.threshold:g}"
         setting += ", median variant" if parameters.within == "median" else ""
         meaning = (
-            "The index is 1 when some questioned injection matches a reference injection at "
-            "least as well as the "
+            "The index is 1 when some questioned injection matches a reference injection at least as well as the "
             f"{word} score within a side, and falls as the sides move apart. It is not a probability. "
             "One poor replicate can make different compounds indistinguishable."
         )
-        if not (details := outcome.details):
+        if not outcome.details:
             return Explanation(setting, meaning, ())
+        details = _Details.model_validate(outcome.details)
         facts = (
-            (f"{word.capitalize()} score within a side", f"{details['within']:.6f}"),
-            ("Highest score between the sides", f"{details['between']:.6f}"),
-            ("Index", _index(details["index"])),
+            (f"{word.capitalize()} score within a side", f"{details.within:.6f}"),
+            ("Highest score between the sides", f"{details.between:.6f}"),
+            ("Index", _index(details.index)),
         )
-        sets = [(title, details["scores"][key]) for key, title in _SETS.items()]
+        sets = [(title, details.scores[key]) for key, title in _SETS.items()]
         plot = Plot(
             caption="Similarity scores within each side and between the sides.",
             x_label="",
             y_label=f"Score ({parameters.score})",
             series=tuple(Series(title, (float(x),) * len(y), tuple(y)) for x, (title, y) in enumerate(sets)),
-            y_lines=((details["within"] - (1 - parameters.threshold), "limit"),),
+            y_lines=((details.within - (1 - parameters.threshold), "limit"),),
             x_categories=tuple(_SETS.values()),
         )
         rows = tuple(
@@ -135,4 +138,4 @@ def _delta(within: Floats, between: Floats) -> Floats:
 
 def _index(index: float) -> str:
     """With enough digits that an index under 1 never prints as 1."""
-    return f"{index:.6f}" if index < 0.999999 or index == 1 else f"{index:.12f}"
+    return f"{index:.6f}" if index < _PRINTS_AS_ONE or index == 1 else f"{index:.12f}"

@@ -22,10 +22,12 @@ from spectraseal.methods.published.student import critical_t, p_value
 from spectraseal.model import Model
 from spectraseal.spectra.spectrum import Floats
 
-_LOADINGS = 10  # ions kept for the table
+# The table lists this many ions, if their weights are above rounding error. Weights are ranked to this many decimals.
+_LOADINGS, _LEAST_LOADING, _LOADING_DECIMALS = 10, 1e-6, 9
 _SIDES = ("questioned", "reference")
-# The fewest injections on each side. The project's own choice.
+# Samokhin and Revelsky ask for at least three injections on each side, of about the same amount.
 _LEAST_INJECTIONS = 3
+_UNEQUAL_AMOUNTS = 2  # a larger ratio between amounts draws a warning; the project's own choice
 # Power iteration, with this many steps, replaces the full solver where one entry has this share of the trace. The
 # project's own choice, for speed.
 _DOMINANT, _POWER_STEPS = 0.95, 9
@@ -33,6 +35,22 @@ _DOMINANT, _POWER_STEPS = 0.95, 9
 
 class PcaParameters(Model):
     confidence: Confidence = 99.9
+
+
+class _Loadings(Model):
+    mz: list[int]
+    weight: list[float]
+
+
+class PcaDetails(Model):
+    t: float | None  # None stands for infinity
+    df: int
+    limit: float
+    p: float
+    scores: dict[str, list[float]]  # under each of `_SIDES`
+    variance_share: float | None
+    loadings: _Loadings
+    amount_ratio: float | None
 
 
 class Pca(ComparisonTest[PcaParameters]):
@@ -43,8 +61,7 @@ class Pca(ComparisonTest[PcaParameters]):
         "The spectra are distinguishable if the two sides lie further apart than their scatter explains."
     )
     source = (
-        "A. S. Samokhin and I. A. Revelsky, Identification of unknown organic compounds based on "
-        "comparison of "
+        "A. S. Samokhin and I. A. Revelsky, Identification of unknown organic compounds based on comparison of "
         "electron ionization mass spectra (presentation slides, Lomonosov Moscow State University)"
     )
     publication = "not peer-reviewed"
@@ -71,14 +88,14 @@ class Pca(ComparisonTest[PcaParameters]):
         totals = spectra.sum(axis=1)
         ratio = float(totals.max() / totals.min()) if all(counted) else None
         notes = []
-        if ratio is not None and ratio > 2:
+        if ratio is not None and ratio > _UNEQUAL_AMOUNTS:
             text = (
                 f"The injections differ {ratio:.1f}-fold in total signal. The pca test assumes about equal "
                 "amounts, because a spectrum changes with the amount injected."
             )
             notes.append(Note(code="unequal-amounts", text=text))
-        heaviest = np.sort(np.argsort(-np.abs(axis).round(9), kind="stable")[:_LOADINGS])
-        heaviest = heaviest[np.abs(axis[heaviest]) > 1e-6]
+        heaviest = np.sort(np.argsort(-np.abs(axis).round(_LOADING_DECIMALS), kind="stable")[:_LOADINGS])
+        heaviest = heaviest[np.abs(axis[heaviest]) > _LEAST_LOADING]
         return Outcome(
             test=self.name,
             verdict="distinguishable" if t > limit else "indistinguishable",
@@ -86,16 +103,16 @@ class Pca(ComparisonTest[PcaParameters]):
             f"{'over' if t > limit else 'within'} the limit of {limit:.2f} at "
             f"{parameters.confidence:g}% confidence.",
             statistic=finite(t),
-            details={
-                "t": finite(t),
-                "df": df,
-                "limit": limit,
-                "p": float(p_value(t, df)),
-                "scores": {"questioned": first.tolist(), "reference": second.tolist()},
-                "variance_share": float(singular[0] ** 2 / (singular**2).sum()) if axis.any() else None,
-                "loadings": {"mz": context.mz[heaviest].tolist(), "weight": axis[heaviest].tolist()},
-                "amount_ratio": ratio,
-            },
+            details=PcaDetails(
+                t=finite(t),
+                df=df,
+                limit=limit,
+                p=float(p_value(t, df)),
+                scores={"questioned": first.tolist(), "reference": second.tolist()},
+                variance_share=float(singular[0] ** 2 / (singular**2).sum()) if axis.any() else None,
+                loadings=_Loadings(mz=context.mz[heaviest].tolist(), weight=axis[heaviest].tolist()),
+                amount_ratio=ratio,
+            ).to_json(),
             notes=tuple(notes),
         )
 
@@ -131,21 +148,20 @@ class Pca(ComparisonTest[PcaParameters]):
     def explain(self, outcome: Outcome, parameters: PcaParameters) -> Explanation:
         setting = f"{parameters.confidence:g}% confidence on the first principal component"
         meaning = (
-            "The level sets how far apart the sides must lie. It is not the probability that the "
-            "conclusion is "
-            "right. The component is chosen from the same injections that are then tested, so "
-            "the level and the "
+            "The level sets how far apart the sides must lie. It is not the probability that the conclusion is "
+            "right. The component is chosen from the same injections that are then tested, so the level and the "
             "P-value are approximate."
         )
-        if not (details := outcome.details):
+        if not outcome.details:
             return Explanation(setting, meaning, ())
-        share = details["variance_share"]
+        details = PcaDetails.model_validate(outcome.details)
+        share = details.variance_share
         facts = (
-            ("t", f"{wording.statistic(details['t'])} (limit {details['limit']:.2f}, df {details['df']})"),
-            ("P-value", wording.probability(details["p"])),
+            ("t", f"{wording.statistic(details.t)} (limit {details.limit:.2f}, df {details.df})"),
+            ("P-value", wording.probability(details.p)),
             ("Variance on the component", "the injections do not vary" if share is None else f"{share:.1%}"),
         )
-        scores = [tuple(100 * score for score in details["scores"][side]) for side in _SIDES]
+        scores = [tuple(100 * score for score in details.scores[side]) for side in _SIDES]
         names = tuple(side.capitalize() for side in _SIDES)
         plot = Plot(
             caption="Each injection's score on the first principal component.",
@@ -154,7 +170,7 @@ class Pca(ComparisonTest[PcaParameters]):
             series=tuple(Series(names[x], (float(x),) * len(y), y) for x, y in enumerate(scores)),
             x_categories=names,
         )
-        loadings = zip(details["loadings"]["mz"], details["loadings"]["weight"], strict=True)
+        loadings = zip(details.loadings.mz, details.loadings.weight, strict=True)
         rows = tuple((str(mz), f"{weight:+.3f}") for mz, weight in loadings)
         table = Table("The ions that weigh most in the component", ("m/z", "Loading"), rows)
         return Explanation(setting, meaning, facts, (plot,), (table,))

@@ -1,6 +1,6 @@
 """The plain similarity-score test, with the gray area of Moorthy & Sisco 2021."""
 
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,7 +35,7 @@ class ScoreThresholdParameters(Model):
 
     @model_validator(mode="before")
     @classmethod
-    def _own_threshold(cls, values: Any) -> Any:
+    def _own_threshold(cls, values: object) -> object:
         """If the user gives a threshold but no `gray_from`, leave no inconclusive range below the threshold."""
         if not isinstance(values, dict):
             return values
@@ -52,6 +52,10 @@ class ScoreThresholdParameters(Model):
         if self.score != "olson" and not 0 < self.threshold <= 1:
             raise ValueError("scores go up to 1, so the threshold must be above 0 and at most 1")
         return self
+
+
+class _Details(Model):
+    score: float
 
 
 class ScoreThreshold(ComparisonTest[ScoreThresholdParameters]):
@@ -82,7 +86,7 @@ class ScoreThreshold(ComparisonTest[ScoreThresholdParameters]):
             verdict=VERDICTS[code],
             reason=f"The {parameters.score} score is {score:.5f}, {where}.",
             statistic=-score,
-            details={"score": score},
+            details=_Details(score=score).to_json(),
         )
 
     def all_pairs(
@@ -102,7 +106,7 @@ class ScoreThreshold(ComparisonTest[ScoreThresholdParameters]):
         )
         if not outcome.details:
             return Explanation(setting, meaning, ())
-        score = outcome.details["score"]
+        score = _Details.model_validate(outcome.details).score
         gray = low < high
         plot = Plot(
             caption="The score of the two mean spectra against the threshold.",

@@ -34,6 +34,20 @@ class TenPercentParameters(Model):
     limit: float = Field(default=10.0, gt=1, lt=100)  # percent of the base peak
 
 
+class _CheckedIons(Model):
+    mz: list[int]
+    questioned: list[float]  # as shares of the largest ion
+    reference: list[float]
+
+
+class _Details(Model):
+    ions: _CheckedIons
+    missing_mz: list[int]
+    extra_mz: list[int]
+    molecular_ion_present: bool | None  # None if it was not checked
+    in_blank: bool | None
+
+
 @dataclass(frozen=True)
 class _Ions:
     """What the rule sees in each side of a stack."""
@@ -61,8 +75,7 @@ class TenPercent(ComparisonTest[TenPercentParameters]):
         "ion must be present where it is expected, and the peak must not be in the blank."
     )
     source = (
-        "A laboratory procedure described in M. A. Bodnar Willard, Development and application "
-        "of a statistical "
+        "A laboratory procedure described in M. A. Bodnar Willard, Development and application of a statistical "
         "approach to establish equivalence of unabbreviated mass spectra, dissertation, Michigan State "
         "University, 2013, section 1.1"
     )
@@ -103,23 +116,24 @@ class TenPercent(ComparisonTest[TenPercentParameters]):
             text = f"The 10% rule did not check the molecular ion, because {cause}."
             notes.append(Note(code="molecular-ion-unchecked", text=text))
         shown = (first.major | second.major)[0] | ((context.mz == context.molecular_ion) & expected)
+        ions = _CheckedIons(
+            mz=context.mz[shown].tolist(),
+            questioned=first.size[0, shown].tolist(),
+            reference=second.size[0, shown].tolist(),
+        )
         return Outcome(
             test=self.name,
             verdict=VERDICTS[codes.item()],
             reason=reason,
             discriminating_mz=tuple(failing),
             statistic=failures.item(),
-            details={
-                "ions": {
-                    "mz": context.mz[shown].tolist(),
-                    "questioned": first.size[0, shown].tolist(),
-                    "reference": second.size[0, shown].tolist(),
-                },
-                "missing_mz": missing,
-                "extra_mz": extra,
-                "molecular_ion_present": not lacking if expected else None,
-                "in_blank": context.in_blank,
-            },
+            details=_Details(
+                ions=ions,
+                missing_mz=missing,
+                extra_mz=extra,
+                molecular_ion_present=not lacking if expected else None,
+                in_blank=context.in_blank,
+            ).to_json(),
             notes=tuple(notes),
         )
 
@@ -132,31 +146,27 @@ class TenPercent(ComparisonTest[TenPercentParameters]):
         limit = f"{parameters.limit:g}%"
         setting = f"every ion above {limit} of the base peak is present on both sides"
         meaning = (
-            "An ion is present if it is above 1% of the base peak and above the instrument "
-            "threshold. The rule "
-            "does not compare heights and has no confidence level, so compounds with the same "
-            "fragments pass it."
+            "An ion is present if it is above 1% of the base peak and above the instrument threshold. The rule "
+            "does not compare heights and has no confidence level, so compounds with the same fragments pass it."
         )
-        if not (details := outcome.details):
+        if not outcome.details:
             return Explanation(setting, meaning, ())
+        details = _Details.model_validate(outcome.details)
         facts = (
             (
                 "Missing from the questioned spectrum",
-                mz_list(details["missing_mz"]) if details["missing_mz"] else "none",
+                mz_list(details.missing_mz) if details.missing_mz else "none",
             ),
-            (
-                "Extra in the questioned spectrum",
-                mz_list(details["extra_mz"]) if details["extra_mz"] else "none",
-            ),
+            ("Extra in the questioned spectrum", mz_list(details.extra_mz) if details.extra_mz else "none"),
             (
                 "Molecular ion",
-                {True: "present", False: "missing", None: "not checked"}[details["molecular_ion_present"]],
+                {True: "present", False: "missing", None: "not checked"}[details.molecular_ion_present],
             ),
-            ("Peak in the blank", {True: "yes", False: "no", None: "not checked"}[details["in_blank"]]),
+            ("Peak in the blank", {True: "yes", False: "no", None: "not checked"}[details.in_blank]),
         )
-        mz = details["ions"]["mz"]
+        mz = details.ions.mz
         first, second = (
-            [100 * size for size in details["ions"][side]] for side in ("questioned", "reference")
+            [100 * size for size in side] for side in (details.ions.questioned, details.ions.reference)
         )
         marked = [row for row, ion in enumerate(mz) if ion in outcome.discriminating_mz]
         x = tuple(map(float, mz))
@@ -196,9 +206,10 @@ def _too_weak(first: _Ions, second: _Ions, parameters: TenPercentParameters) -> 
 
 
 def _molecular_ion(first: _Ions, second: _Ions, context: Context) -> tuple[Flags, Flags, Flags]:
-    """For each pair: whether it is expected, is lacking, and would be under the threshold anyway.
+    """For each pair: whether the molecular ion is expected, whether it is lacking, and whether it was too small to see.
 
-    It is often under 1% of the base peak, so it need only pass the instrument threshold.
+    The molecular ion is that of the unbroken molecule. It is often under 1% of the largest ion, so it counts as
+    present if it merely passes the instrument's threshold.
     """
     column = context.mz == context.molecular_ion
     observed, wanted = first.size[:, column].sum(axis=1), second.size[:, column].sum(axis=1)

@@ -59,7 +59,7 @@ def disagreements(x: Floats, y: Floats, mz: Ints) -> Disagreements:
 
 
 def _pattern(x: Floats, y: Floats, mz: Ints) -> float:
-    """The tilt is the slope of the shared ions' log ratio against log m/z. Each side gives up half of it."""
+    """One minus the cosine, after removing the tilt: the slope of the shared ions' log ratio against log m/z."""
     both = (x > 0) & (y > 0)
     trust, log_mz = x[both] ** _TRUST_POWER * y[both] ** _TRUST_POWER, np.log(mz[both])
     log_mz -= np.average(log_mz, weights=trust)
@@ -69,15 +69,18 @@ def _pattern(x: Floats, y: Floats, mz: Ints) -> float:
 
 
 def _ratios(x: Floats, y: Floats, mz: Ints) -> float:
-    """Fit the log ratio to log m/z and log abundance, heeding stray ions less each time. See what is left."""
+    """The share of ions that are still off after their log ratio is fitted to log m/z and log abundance.
+
+    The fit is repeated, and each time the ions that were far off get less weight.
+    """
     columns = np.column_stack((np.log(mz), np.log(x * y), np.log(x / y)))
-    trust = say = (x * y) ** _TRUST_POWER
+    trust = weight = (x * y) ** _TRUST_POWER
     for _ in range(FITS):
-        centred = columns - np.average(columns, axis=0, weights=say)
-        moments = centred.T @ (centred * say[:, None]) / say.sum()
+        centred = columns - np.average(columns, axis=0, weights=weight)
+        moments = centred.T @ (centred * weight[:, None]) / weight.sum()
         slopes = np.linalg.solve(moments[:2, :2] + np.diag((_TILT_RIDGE, _CONTRAST_RIDGE)), moments[:2, 2])
         left = centred[:, 2] - centred[:, :2] @ slopes
-        say = trust / (1 + (left / STRAY) ** 2)
+        weight = trust / (1 + (left / STRAY) ** 2)
     return float(np.average(left**2 / (left**2 + OFF**2), weights=trust))
 
 
@@ -137,17 +140,17 @@ def disagreements_fast(query: Floats, table: PeakTable) -> Floats:
     pattern = 1 - ratio(total(a * b), np.sqrt(total(a * a) * total(b * b)))
 
     log_x, log_y = (np.log(np.maximum(side, UNSEEN * cutoff[row])) for side in (x, y))
-    trust = say = shares(np.exp((log_x + log_y) * _TRUST_POWER))
+    trust = weight = shares(np.exp((log_x + log_y) * _TRUST_POWER))
     for _ in range(FITS):
         mass, size, left = (
-            column - total(say * column)[row] for column in (log_mz, log_x + log_y, log_x - log_y)
+            column - total(weight * column)[row] for column in (log_mz, log_x + log_y, log_x - log_y)
         )
-        by_mass, by_size = say * mass, say * size
+        by_mass, by_size = weight * mass, weight * size
         mm, ss = total(by_mass * mass) + _TILT_RIDGE, total(by_size * size) + _CONTRAST_RIDGE
         ms, ml, sl = total(by_mass * size), total(by_mass * left), total(by_size * left)
         tilt, contrast = (ml * ss - sl * ms) / (mm * ss - ms**2), (sl * mm - ml * ms) / (mm * ss - ms**2)
         squares = (left - tilt[row] * mass - contrast[row] * size) ** 2
-        say = shares(trust / (1 + squares / STRAY**2))
+        weight = shares(trust / (1 + squares / STRAY**2))
     ratios = total(trust * squares / (squares + OFF**2))
 
     terms = np.stack((pattern, ratios, abs(last(x) - last(y)) > ISOTOPES), axis=1)

@@ -15,7 +15,7 @@ from spectraseal.spectra.similarity.table import PeakTable, Weights, to_base_pea
 from spectraseal.spectra.spectrum import Floats, Ints
 
 UNWEIGHTED = Weights(1.0, 0.0)
-DEFAULT_CONTROLS = 50
+DEFAULT_CONTROLS = 50  # the k of the semi-partial correlation; the project's own choice
 
 
 class Parameters(NamedTuple):

@@ -15,6 +15,9 @@ from spectraseal.spectra.spectrum import Floats, Ints
 
 # The highest m/z of the signal that is transformed. It is from Koo, Kim & Zhang 2013.
 _SIGNAL_LENGTH = 1000
+_DETAILS_REACHED = (
+    4  # a filter of 8 taps, of which every second output is kept, spreads a peak over four outputs
+)
 
 
 def _blend(x: Floats, y: Floats, mz: Ints, parameters: Parameters, second: float) -> float:
@@ -107,10 +110,10 @@ def wavelet_fast(x: Floats, table: PeakTable, parameters: Parameters) -> Floats:
     def squares() -> Floats:
         # Each entry gets a stretch of one long signal. A peak adds to the four details that it reaches.
         point = table.mz - 1
-        stretches = np.concatenate(([0], np.cumsum(point[table.offsets[1:] - 1] // 2 + 4)))
+        stretches = np.concatenate(([0], np.cumsum(point[table.offsets[1:] - 1] // 2 + _DETAILS_REACHED)))
         first, odd = stretches[table.row] + (point >> 1), point & 1
         total = np.zeros(stretches[-1])
-        for step in range(4):
+        for step in range(_DETAILS_REACHED):
             taps = _taps()[[2 * step + 1, 2 * step]]
             total += np.bincount(first + step, table.abundance * taps[odd], minlength=total.size)
         return np.asarray(np.add.reduceat(total * total, stretches[:-1]))

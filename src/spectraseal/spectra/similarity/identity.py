@@ -14,9 +14,11 @@ from spectraseal.spectra.similarity.cosine import cosine
 from spectraseal.spectra.similarity.table import PeakTable, ratio
 from spectraseal.spectra.spectrum import Floats, Ints
 
+_BASE_PEAK = 999  # NIST's libraries scale the largest ion to this, and round the others to whole numbers
+
 
 def _to_999(abundance: Floats) -> Floats:
-    return np.floor(abundance * 999 + 0.5)
+    return np.floor(abundance * _BASE_PEAK + 0.5)
 
 
 def identity(x: Floats, y: Floats, mz: Ints, parameters: Parameters, *, reverse: bool = False) -> float:
@@ -57,7 +59,7 @@ def identity_fast(x: Floats, table: PeakTable, parameters: Parameters, *, revers
     if reverse:
         x_square = table.sum_at(row, mz * x)
     else:
-        # The query's ions above 1 are kept whatever the entry has, and so can part two shared ions.
+        # The query's ions above 1 are kept whatever the entry has, and so can come between two shared ions.
         from_here = np.cumsum((table.axis * query * (query > 1))[::-1])[::-1]
         x_square = from_here[table.column[table.offsets[:-1]]] + table.sum_at(row, mz * x * (x == 1))
         so_far = np.cumsum(query > 1)

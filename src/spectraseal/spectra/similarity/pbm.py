@@ -15,8 +15,10 @@ from spectraseal.spectra.spectrum import Floats, Ints
 IONS = 15  # how many of an entry's ions are looked for; the project's own choice
 # Table 1.1: A and D are the number of these limits that a relative abundance falls under.
 LIMITS = (0.5, 0.19, 0.071, 0.027, 0.01)
-FLOOR = 0.0038
-# W is the number of these factors within which the query's ion agrees with the abundance expected.
+FLOOR = 0.0038  # the bottom of that table; a smaller ion is ignored
+_DECIMALS = 9  # ions are ranked to this many decimals, so that rounding error breaks no tie
+# W is the number of these factors within which the query's ion agrees with the abundance expected. The factors are
+# the project's own choices.
 WINDOWS = (1.2, 1.5, 2.0)
 # An ion's uniqueness where no library gives it. Bodnar Willard 2013, 1.2.1, reports values around 7 up to m/z 150,
 # and that the chance of an ion halves about every 130 mass units. Joining the two in one line is the project's own.
@@ -44,7 +46,7 @@ def pbm(x: Floats, y: Floats, mz: Ints, parameters: Parameters) -> float:
     """The sum of U - A - D + W over the ions found, as a share of the sum that the entry itself gets."""
     u = _uniqueness(mz, parameters)
     telling = {j: u[j] - sum(y[j] < limit for limit in LIMITS) for j in np.flatnonzero(y >= FLOOR)}
-    ions = sorted(telling, key=lambda j: -round(telling[j], 9))[:IONS]
+    ions = sorted(telling, key=lambda j: -round(telling[j], _DECIMALS))[:IONS]
     amount = x[np.argmax(y)]
     if amount < FLOOR:
         return 0.0
@@ -68,7 +70,7 @@ def pbm_fast(x: Floats, table: PeakTable, parameters: Parameters) -> Floats:
     def prepare() -> tuple[PeakTable, Floats, Ints]:
         seen = table.keep(table.abundance >= FLOOR)
         telling = u[seen.column] - steps(seen.abundance)
-        chosen = places(seen.row, telling.round(9)) < IONS
+        chosen = places(seen.row, telling.round(_DECIMALS)) < IONS
         return seen.keep(chosen), telling[chosen], seen.column[places(seen.row, seen.abundance) == 0]
 
     ions, telling, base_column = table.derived(("pbm", u.tobytes()), prepare)

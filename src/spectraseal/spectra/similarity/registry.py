@@ -1,4 +1,8 @@
-"""Every similarity measure, by name. Default weights are the NIST11 column of Koo's table 1."""
+"""Every similarity measure, by name.
+
+The default weights are from the NIST11 column of table 1 in Koo, Kim & Zhang 2013. The lengths of the shortlists are
+the project's own choices.
+"""
 
 from dataclasses import replace
 from functools import partial

@@ -21,13 +21,16 @@ from spectraseal.spectra.similarity.table import (
 from spectraseal.spectra.spectrum import Floats, Ints
 
 MIXTURE = 0.1  # the weight w of Koo et al. 2013
+# These are the project's own choices, and only deal with rounding error.
+_DECIMALS = 12  # the leading entries are ranked to this many decimals
+_RANK_CUTOFF, _LEAST_PART = 1e-8, 1e-6  # under these, a control adds nothing new, and is no part of another
 
 
 def semi_partial(x: Floats, y: Floats, mz: Ints, parameters: Parameters) -> float:
     library, own = parameters.context or (y[None], 0)
     library = to_base_peak(library)
     scores = [weighted_cosine(x, entry, mz, parameters) for entry in library]
-    leading = sorted(np.flatnonzero(library.any(axis=1)), key=lambda i: -round(scores[i], 12))
+    leading = sorted(np.flatnonzero(library.any(axis=1)), key=lambda i: -round(scores[i], _DECIMALS))
     del leading[parameters.controls :]
 
     def centred(spectrum: Floats) -> Floats:
@@ -37,7 +40,7 @@ def semi_partial(x: Floats, y: Floats, mz: Ints, parameters: Parameters) -> floa
     query, residual = centred(x), centred(y)
     if controls := [centred(library[i]) for i in leading if i != own]:
         z = np.array(controls).T
-        residual = residual - z @ np.linalg.lstsq(z, residual, rcond=1e-8)[0]
+        residual = residual - z @ np.linalg.lstsq(z, residual, rcond=_RANK_CUTOFF)[0]
     correlation = cosine(query, residual) if min(query @ query, residual @ residual) > FLAT else 0.0
     return (1 - MIXTURE) * scores[own] + MIXTURE * correlation
 
@@ -45,7 +48,7 @@ def semi_partial(x: Floats, y: Floats, mz: Ints, parameters: Parameters) -> floa
 def semi_partial_fast(x: Floats, table: PeakTable, parameters: Parameters) -> Floats:
     """One elimination over the controls serves every entry, in place of one regression an entry."""
     scores = weighted_cosine_fast(x, table, parameters)
-    leading = np.argsort(-scores.round(12), kind="stable")[: parameters.controls]
+    leading = np.argsort(-scores.round(_DECIMALS), kind="stable")[: parameters.controls]
     unit, query = table.unit(parameters.weights), unit_length(weighted(x, table.axis, parameters.weights))
     root_n = math.sqrt(table.axis.size)
     level, query_level = table.sum(unit) / root_n, query.sum() / root_n
@@ -78,7 +81,7 @@ def _correlations(covariance: Floats, leading: Ints, with_query: Floats, varianc
             row /= math.sqrt(row[entry])
         else:
             # This control is a mixture of earlier ones. Each of those is then a mixture of the rest too.
-            redundant |= abs(row[entries + 1 :]) > 1e-6
+            redundant |= abs(row[entries + 1 :]) > _LEAST_PART
             row[:] = 0
     along, query_along, make_up = work[:, :entries], work[:, entries, None], work[:, entries + 1 :]
 

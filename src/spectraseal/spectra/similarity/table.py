@@ -1,6 +1,7 @@
-"""Many nominal spectra in flat arrays, and the arithmetic that the fast forms share.
+"""Many spectra in flat arrays, and the arithmetic that the fast forms of the measures share.
 
-No result here depends on thread count, or on which other spectra are computed at the same time.
+The spectra are "nominal": their m/z have been rounded to whole numbers. No result here depends on the number of
+threads, or on which other spectra are computed at the same time.
 """
 
 from collections.abc import Callable, Hashable
@@ -55,11 +56,11 @@ class PeakTable:
         return self.axis[self.column]
 
     def sum(self, values: Floats | Flags) -> Floats:
-        """Add up one value a peak into one value a spectrum."""
+        """Add up a value for each peak into a value for each spectrum."""
         return np.add.reduceat(values, self.offsets[:-1], dtype=np.float64)
 
     def sum_at(self, rows: Ints, values: NDArray[Any] | None = None) -> Floats:
-        """The same for only some peaks, given their rows. With no values, count them."""
+        """As `sum`, for only some peaks, whose spectra `rows` gives. With no values, it counts the peaks."""
         return np.bincount(rows, values, minlength=len(self)).astype(np.float64, copy=False)
 
     def derived(self, key: Hashable, compute: Callable[[], T]) -> T:

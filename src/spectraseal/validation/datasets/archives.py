@@ -15,6 +15,7 @@ from tempfile import TemporaryDirectory
 from spectraseal.arguments import as_list
 from spectraseal.errors import InputError
 from spectraseal.files import rename
+from spectraseal.formats.text.decoding import first_few
 from spectraseal.progress import Progress, silent
 from spectraseal.validation.datasets import massbank_records
 from spectraseal.validation.datasets.download import download
@@ -26,11 +27,10 @@ from spectraseal.validation.datasets.public import (
     digest,
     folder_of,
     manifest,
-    some,
 )
 
 _LARGEST_FILE = 64 * 2**20  # bytes; no file of a dataset comes near
-_OPTIONAL = ("compounds.csv", "LICENSE", "LICENSE.txt", "LICENSE.md")  # taken unchecked, and in no figure
+_OPTIONAL = ("compounds.csv", "LICENSE", "LICENSE.txt", "LICENSE.md")  # copied unchecked; no figure uses them
 
 Form = tuple[Mapping[str, str], Callable[[str, bytes], str]]  # each file's checksum, and how it is taken
 
@@ -139,7 +139,7 @@ def _lay_out(
     sums, checksum = max(_forms(name), key=lambda form: sum(file in endings for file in form[0]))
     if missing := [file for file in sums if file not in endings]:
         raise InputError(
-            f"{label} lacks {len(missing):,} of the {len(sums):,} files of {name} ({some(missing)}). "
+            f"{label} lacks {len(missing):,} of the {len(sums):,} files of {name} ({first_few(missing)}). "
             f"None was written. Get {dataset.archive}"
         )
     with _scratch(data) as scratch:
@@ -196,7 +196,7 @@ def _read(archive: zipfile.ZipFile, member: zipfile.ZipInfo, label: str) -> byte
 
 
 def _require_free(dataset: Dataset, data: Path) -> None:
-    """Nothing that is already there is replaced."""
+    """Refuse to replace anything that is already in the dataset's folder."""
     folder = folder_of(data, dataset.name)
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{dataset.problem} Move {folder} away, and run this again.")

@@ -10,8 +10,9 @@ from spectraseal.errors import InputError
 from spectraseal.progress import Progress
 
 _MEGABYTE = 2**20
+# These two limits are the project's own choices.
 _LARGEST = 8192  # megabytes
-_SILENCE = 60  # seconds
+_SILENCE = 60  # how many seconds a server may take to answer
 
 
 def download(address: str, path: Path, task: str, progress: Progress) -> None:
@@ -29,7 +30,7 @@ def download(address: str, path: Path, task: str, progress: Progress) -> None:
 
 
 def _blocks(address: str) -> Iterator[tuple[bytes, int]]:
-    """Each with the size that the server states, or 0."""
+    """Each block of the download, with the total size that the server states, or 0."""
     try:
         with urlopen(address, timeout=_SILENCE) as response:
             size = response.length or 0

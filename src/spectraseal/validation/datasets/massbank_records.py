@@ -1,7 +1,7 @@
-"""MassBank as it publishes itself, one file a record, for users who do not have its conversion to MSP.
+"""MassBank in its own form, with a file for each record, for users who do not have its conversion to MSP.
 
-The listing names the records that the studies use, in order. Each has a short digest of all that the studies
-read from it, so the two forms are held to the same content.
+The listing names the records that the studies use, in order. Each has a short digest of all that the studies read
+from it, which shows that the two forms have the same content.
 """
 
 import hashlib
@@ -9,16 +9,18 @@ from pathlib import Path
 
 from spectraseal.errors import InputError
 from spectraseal.files import read_bytes
+from spectraseal.search.trial import STANDARD_EV
 from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.validation.suite.protocol_files import shipped_text
 
 LISTING = "checksums/massbank-records.txt"
+_DIGEST_DIGITS = 16  # as many as the listing has
 
 
 def digest(record: Spectrum) -> str:
-    stated = f"{record.fields.get('inchikey')} {record.acquisition.electron_energy == 70}"
+    stated = f"{record.fields.get('inchikey')} {record.acquisition.electron_energy == STANDARD_EV}"
     peaks = record.mz.astype("<f8").tobytes() + record.abundance.astype("<f8").tobytes()
-    return hashlib.sha256(stated.encode() + peaks).hexdigest()[:16]
+    return hashlib.sha256(stated.encode() + peaks).hexdigest()[:_DIGEST_DIGITS]
 
 
 def listed() -> dict[str, str]:
@@ -31,10 +33,6 @@ def listed() -> dict[str, str]:
             number, short = line.split()
             records[f"{contributor}/MSBNK-{contributor}-{number}.txt"] = short
     return records
-
-
-def files() -> list[str]:
-    return list(listed())
 
 
 def is_original(folder: Path) -> bool:

@@ -4,7 +4,6 @@ import csv
 import hashlib
 import io
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -12,6 +11,8 @@ from typing import Literal
 
 from spectraseal.errors import InputError
 from spectraseal.files import read_bytes
+from spectraseal.formats.document import RawFile
+from spectraseal.formats.text.decoding import first_few
 from spectraseal.model import Model
 from spectraseal.progress import Progress, silent
 from spectraseal.spectra.spectrum import Spectrum
@@ -47,15 +48,11 @@ class Dataset(Model):
         if self.state == "not supplied":
             return f"The dataset {self.name} was not supplied."
         faults = [
-            f"{len(names)} of its {self.files} files {what} ({some(names)})"
+            f"{len(names)} of its {self.files} files {what} ({first_few(names)})"
             for names, what in ((self.altered, "failed the checksum"), (self.missing, "could not be found"))
             if names
         ]
         return f"The dataset {self.name} was not used: {' and '.join(faults)}." if faults else ""
-
-
-def some(names: Sequence[str]) -> str:
-    return ", ".join(names[:3]) + (" and others" if len(names) > 3 else "")
 
 
 @cache
@@ -78,7 +75,7 @@ def check_dataset(name: str, data: Path | None) -> Dataset:
     original = data is not None and name == MASSBANK and massbank_records.is_original(folder)
     listing = shipped_text(massbank_records.LISTING if original else f"checksums/{name}.sha256")
     sums = checksums(name)
-    files = massbank_records.files() if original else list(sums)
+    files = list(massbank_records.listed()) if original else list(sums)
     how = f"spectraseal datasets DIR --download, or fetch {entry['archive']} and give it with --archive."
     known = {
         **entry,
@@ -100,7 +97,8 @@ def check_dataset(name: str, data: Path | None) -> Dataset:
 
 
 def checksums(name: str) -> dict[str, str]:
-    return {line[66:]: line[:64] for line in shipped_text(f"checksums/{name}.sha256").splitlines()}
+    lines = (line.partition("  ") for line in shipped_text(f"checksums/{name}.sha256").splitlines())
+    return {file: sha256 for sha256, _, file in lines}
 
 
 def digest(file: str, data: bytes) -> str:
@@ -109,7 +107,6 @@ def digest(file: str, data: bytes) -> str:
 
 
 def read_spectra(path: Path) -> list[Spectrum]:
-    from spectraseal.formats.document import RawFile
     from spectraseal.formats.read import read_document
 
     return list(read_document([RawFile(path.name, read_bytes(path))]).spectra)
@@ -136,7 +133,7 @@ def load_nist(data: Path, progress: Progress = silent) -> Standards:
 
 
 def with_synonyms(standards: Standards) -> Standards:
-    """For error rates: two names of one compound are one compound, and each standard knows its series."""
+    """The standards as error rates count them: two names of one compound are merged, and each has its series."""
     first = {code: codes[0] for codes in shipped_toml("nist-standards.toml")["synonyms"] for code in codes}
     members = (
         replace(
@@ -178,5 +175,5 @@ def load_massbank(data: Path) -> list[Spectrum]:
     From MassBank's own files, only those that the studies use are read: 70 eV, with an InChIKey.
     """
     folder = data / MASSBANK
-    files = massbank_records.files() if massbank_records.is_original(folder) else _MASSBANK_FILES
+    files = list(massbank_records.listed()) if massbank_records.is_original(folder) else _MASSBANK_FILES
     return [spectrum for file in files for spectrum in read_spectra(folder / file)]

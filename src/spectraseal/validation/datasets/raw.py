@@ -31,7 +31,7 @@ def labelled_peaks() -> list[LabelledPeak]:
 
 
 def are_neighbours(first: str, second: str) -> bool:
-    """In a homologous series, such as "alkane C15" and "alkane C16"."""
+    """Whether two compounds are consecutive members of a series, as "alkane C15" and "alkane C16" are."""
     first_parts, second_parts = (re.fullmatch(r"(\D+)(\d+)", name) for name in (first, second))
     return bool(
         first_parts
@@ -42,7 +42,7 @@ def are_neighbours(first: str, second: str) -> bool:
 
 
 def load_runs(data: Path, dataset: str, progress: Progress = silent) -> list[Run]:
-    """From the checked files alone, so a vendor folder's side files cannot change a figure."""
+    """Read only the files that have checksums, so that the other files of a run's folder cannot change a figure."""
     from spectraseal.formats.document import RawFile
     from spectraseal.formats.read import read_document
 

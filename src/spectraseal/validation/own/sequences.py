@@ -34,9 +34,9 @@ def groups_of_sequences(
     reader: Reader,
     progress: Progress,
 ) -> tuple[Group, ...]:
-    """Every sound run of a standard or control, by compound. A compound's runs on several days form one group.
+    """Every run of a standard or control that passed its checks, grouped by compound across all the sequences.
 
-    No run is left out for disagreeing with its fellows, since that is the very error being counted.
+    No run is left out for disagreeing with the other runs of its compound, since that is the error being counted.
     """
     intake.time_zone = lab.profile.time_zone
     runs, spell = defaultdict(list), Speller()

@@ -11,10 +11,8 @@ from spectraseal.methods.wording import count, percent
 from spectraseal.validation.bounds import compound_rate, pair_rate, units_for
 from spectraseal.validation.own.study import compares_every_pair
 
-USUAL_DRAWS = 100
-USUAL_INCONCLUSIVE = (
-    0.1  # a choice: on public spectra of drugs, about 5% of same-compound pairs are inconclusive
-)
+# Both are the project's own choices. On public spectra of drugs, about 5% of same-compound pairs are inconclusive.
+USUAL_DRAWS, USUAL_INCONCLUSIVE = 100, 0.1
 EXPLANATION = (
     "A limit of 0 means that no such error may be seen, and suits a study of any size. Any other limit is on the "
     "95% upper bound for compounds that were never tried, which only many compounds can bring down."
@@ -31,7 +29,7 @@ class Reach:
 
     @classmethod
     def of(cls, compounds: int) -> Self:
-        """At best, which is with as many runs of each compound."""
+        """The best case, in which every compound has the same number of runs."""
         return cls(compounds, upper_bound(0, compounds // 2), upper_bound(0, compounds))
 
     @classmethod
@@ -45,7 +43,9 @@ class Reach:
 
     @property
     def offered(self) -> Criteria:
-        """A useful bound where the study is large enough to meet it, and otherwise that no error is seen."""
+        """The limits that `setup` suggests: a useful bound if the study is large enough to meet it,
+        and else no errors.
+        """
         return Criteria(
             false_association=USEFUL_BOUND * (self.false_association <= USEFUL_BOUND),
             false_exclusion=USEFUL_BOUND * (self.false_exclusion <= USEFUL_BOUND),

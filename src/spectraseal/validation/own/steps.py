@@ -24,6 +24,7 @@ from spectraseal.errors import InputError, RefusedError
 from spectraseal.methods.error_rates import Criteria, ErrorRates, shortfalls
 from spectraseal.methods.settings import basis_of
 from spectraseal.progress import Progress, silent
+from spectraseal.validation.draws import REPLICATES
 from spectraseal.validation.own.sequences import Folder, groups_of_sequences
 from spectraseal.validation.own.size import USUAL_DRAWS
 from spectraseal.validation.own.study import measure
@@ -48,8 +49,8 @@ def plan_validation(
     *,
     instrument: str | None = None,
     noise_model: str | None = None,
-    questioned_injections: int | None = 3,
-    reference_injections: int | None = 3,
+    questioned_injections: int | None = REPLICATES,
+    reference_injections: int | None = REPLICATES,
     draws: int = USUAL_DRAWS,
     seed: int = 1,
 ) -> Entry[ValidationPlanned]:
@@ -59,7 +60,7 @@ def plan_validation(
     """
     lab = session.require(ValidationPlanned)
     chosen = lab.named(MethodDefined, method)
-    usual = 1 if _takes_single_injections(chosen.body) else 3
+    usual = 1 if _takes_single_injections(chosen.body) else REPLICATES
     design: _StudyDesign = {
         "criteria": criteria,
         "questioned_injections": usual if questioned_injections is None else questioned_injections,
@@ -130,7 +131,9 @@ def run_validation(
     _require_instrument(lab, planned.body.instrument, groups)
     rates = _measured(session, lab, planned.body, groups, reader, simulated, progress)
     body = _outcome(planned, groups, rates)
-    return session.append(body, {sha: intake.files[sha] for sha in body.cited_files()})  # no sample or blank
+    return session.append(
+        body, {sha: intake.files[sha] for sha in body.cited_files()}
+    )  # only the standards' runs
 
 
 def usual_extraction(lab: Governance, validation_id: str) -> Extraction:
@@ -181,7 +184,8 @@ def repeat_validation(
     for done in studies(lab):
         if done.plan == plan.model_copy(update={"id": done.plan.id}) and done.result.body.groups == groups:
             raise RefusedError(
-                f"{done.plan.id} measured these runs with this method, engine and noise model, so its rates stand."
+                f"{done.plan.id} measured these runs with this method, engine and noise model, "
+                "so its rates still apply."
             )
     rates = _measured(session, lab, plan, groups, reader, simulated, progress)
     with session.batch() as both:

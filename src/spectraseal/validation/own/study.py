@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from spectraseal.methods.series import apart
 from spectraseal.methods.settings import Settings, basis_of
 from spectraseal.methods.sides import bin_injections, peak_bytes, scanned_range
 from spectraseal.methods.tolerance.fit import was_fitted_to
+from spectraseal.model import JsonObject
 from spectraseal.progress import Progress, silent
 from spectraseal.spectra.nominal import nominal_matrix
 from spectraseal.spectra.spectrum import Ints, Spectrum
@@ -26,7 +26,7 @@ _MOST_DRAWS = 10_000  # the project's own choice: it stops a mistyped number fro
 
 
 @dataclass(frozen=True)
-class Sides:
+class DrawnSides:
     """The injections of each side, and the number of its standard."""
 
     spectra: list[list[Spectrum]]
@@ -43,14 +43,14 @@ def measure(
     design: Design,
     *,
     noise_model: NoiseModel | None = None,
-    calibration: dict[str, Any] | None = None,
+    calibration: JsonObject | None = None,
     seed: int = SEED,
     progress: Progress = silent,
 ) -> ErrorRates:
     """Compare every standard with every standard, in each of the design's random splits of the replicates.
 
-    Where single injections have fewer pairs than the draws would deal, each pair is compared once instead, as
-    one draw. The caller must see to it that neither the noise model nor the calibration was fitted on these spectra.
+    If single injections have fewer pairs than the draws would try, each pair is compared once instead. The caller
+    must make sure that neither the noise model nor the calibration was fitted to these spectra.
     """
     members = tuple(sorted(standards.members, key=lambda member: member.code))
     standards = Standards(members, standards.data, standards.simulated)
@@ -61,7 +61,7 @@ def measure(
     tally = Tally(standards, settings.mz_range, settings.bin_boundary)
     if design.questioned == design.reference == 1 and compares_every_pair(standards.sizes, design.draws):
         design, (spectra, standard) = replace(design, draws=1), standards.singly()
-        singles = Sides([[spectrum] for spectrum in spectra], standard)
+        singles = DrawnSides([[spectrum] for spectrum in spectra], standard)
         verdicts, dealt = judge(singles, singles), singles.dealt(settings)
         tally.add(verdicts, dealt, dealt, among=~np.eye(len(spectra), dtype=bool))
     else:
@@ -73,7 +73,7 @@ def measure(
 
 
 def compares_every_pair(runs: Sequence[int], draws: int) -> bool:
-    """Whether so many single injections of each standard have no more pairs than the draws would deal."""
+    """Whether trying every pair of these single injections takes no more comparisons than the draws would."""
     return sum(runs) ** 2 <= draws * len(runs) ** 2
 
 
@@ -102,12 +102,12 @@ def _check(standards: Standards, settings: Settings, design: Design, seed: int) 
                 )
 
 
-def _draws(standards: Standards, design: Design, seed: int) -> Iterator[tuple[Sides, Sides]]:
-    def sides(order: Ints) -> Sides:
+def _draws(standards: Standards, design: Design, seed: int) -> Iterator[tuple[DrawnSides, DrawnSides]]:
+    def sides(order: Ints) -> DrawnSides:
         spectra = [
             [member.replicates[i] for i in row] for member, row in zip(standards.members, order, strict=True)
         ]
-        return Sides(spectra, np.arange(len(standards)))
+        return DrawnSides(spectra, np.arange(len(standards)))
 
     for draw in range(design.draws):
         order = replicate_order(standards.sizes, draw, seed)[:, : design.questioned + design.reference]
@@ -115,12 +115,12 @@ def _draws(standards: Standards, design: Design, seed: int) -> Iterator[tuple[Si
 
 
 def _verdicts(
-    questioned: Sides,
-    reference: Sides,
+    questioned: DrawnSides,
+    reference: DrawnSides,
     standards: Standards,
     settings: Settings,
     noise_model: NoiseModel | None,
-    calibration: dict[str, Any] | None,
+    calibration: JsonObject | None,
 ) -> Codes:
     """The verdict of each questioned side against each reference side.
 

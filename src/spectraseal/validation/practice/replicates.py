@@ -7,7 +7,7 @@ import numpy as np
 from spectraseal.files import csv_bytes, write_bytes
 from spectraseal.validation.practice.instrument import NOTICE, SEED, inject, library_of, made_up_compounds
 
-# Injections of the mixed standard, by their use. No injection serves twice.
+# Injections of the mixed standard, by their use. No injection is used twice.
 _USES = {
     "noise": range(1, 4),
     "validation": range(4, 10),

@@ -1,4 +1,7 @@
-"""Simulated sequences of single injections: three nights of casework, and a day of standards to validate on."""
+"""Simulated sequences of single injections: three nights of casework, and a day of standards to validate on.
+
+Every amount and time here is made up, to produce the situations that the tutorial and the page of tasks describe.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace

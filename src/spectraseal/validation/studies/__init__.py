@@ -1,1 +1,1 @@
-"""The studies that protocols name, one a file: a protocol's inputs in, findings out."""
+"""The studies that protocols name. Each takes a protocol's inputs, and returns what it observed."""

@@ -5,6 +5,7 @@ the folds of both its standards: one fold for a standard against itself or an is
 """
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import combinations_with_replacement, product
 
@@ -17,22 +18,22 @@ from spectraseal.methods.calibrated.fit import fit_calibration, nearest_other
 from spectraseal.methods.calibrated.likelihood import ALTERNATIVE, cllr, least_cllr
 from spectraseal.methods.calibrated.rule import CalibratedParameters, measure_sides, rule_for
 from spectraseal.methods.calibrated.scatter import measure
-from spectraseal.methods.calibrated.statistic import Borrowing, Pairing
+from spectraseal.methods.calibrated.statistic import Borrowing, SidePairing
 from spectraseal.methods.settings import Settings
 from spectraseal.progress import Progress, silent
 from spectraseal.spectra.spectrum import Floats, Ints
 from spectraseal.validation.bounds import compound_rate
-from spectraseal.validation.draws import deal, replicate_order
+from spectraseal.validation.draws import REPLICATES, deal, replicate_order
 from spectraseal.validation.standards import Standards
 from spectraseal.validation.suite.findings import Findings
 
-FOLDS = 5
+FOLDS = 5  # the project's own choice
 RATIO_DESIGNS = ((3, 3), (1, 3))  # two single injections get no likelihood ratio
 
-# By the number of folds left out. Fewer than a real fit takes, to keep the suite short. Only different
-# compounds are judged without two folds, and the common tails that decide them need fewer draws.
+# The draws of a fit, by the number of folds that it leaves out. They are fewer than in a real fit, to keep the suite
+# short. Two folds are left out only for different compounds, whose verdicts depend less on rare values.
 _FIT_DRAWS = {1: 30, 2: 10}
-_REFERENCE = 3  # where the reference side starts in a draw's order
+_PLOT_POINTS, _PLOT_MARGIN = 121, 0.1
 
 
 def family_folds(families: Ints, count: int = FOLDS) -> Ints:
@@ -42,6 +43,25 @@ def family_folds(families: Ints, count: int = FOLDS) -> Ints:
         folds[families == family] = fold = filled.index(min(filled))
         filled[fold] += size
     return folds
+
+
+Verdicts = tuple[NDArray[np.int8], Floats]  # the verdict and the statistic of every pair
+
+
+def judge_by_folds(
+    folds: Ints, rows: Ints | None, judge: Callable[[Ints, Ints, int, int], Verdicts]
+) -> Verdicts:
+    """Judge every pair of standards, one pair of folds at a time. `rows` limits this to some of the standards.
+
+    `judge` gets the places of the questioned and of the reference standards, and then their two folds.
+    """
+    folds = folds if rows is None else folds[rows]
+    verdicts, statistics = np.empty((len(folds),) * 2, dtype=np.int8), np.empty((len(folds),) * 2)
+    for fold, other in product(np.unique(folds).tolist(), repeat=2):
+        first, second = np.flatnonzero(folds == fold), np.flatnonzero(folds == other)
+        block = np.ix_(first, second)
+        verdicts[block], statistics[block] = judge(first, second, fold, other)
+    return verdicts, statistics
 
 
 @dataclass(frozen=True)
@@ -54,19 +74,15 @@ class CrossValidated:
 
     def __call__(
         self, questioned: Floats, reference: Floats, context: Context, *, rows: Ints | None = None
-    ) -> tuple[NDArray[np.int8], Floats]:
+    ) -> Verdicts:
         parameters = CalibratedParameters.model_validate(self.settings.deciding.parameters)
-        folds = self.folds if rows is None else self.folds[rows]
-        first, second = measure_sides(questioned, reference, context)
-        verdicts = np.empty((len(questioned), len(reference)), dtype=np.int8)
-        statistics = np.empty(verdicts.shape)
-        held, ions = {fold: np.flatnonzero(folds == fold) for fold in set(folds)}, np.arange(len(context.mz))
-        for row_fold, column_fold in product(held, repeat=2):
-            sides = first.take(held[row_fold], ions), second.take(held[column_fold], ions)
-            rule = rule_for(sides, parameters, context, self.calibrations[frozenset((row_fold, column_fold))])
-            block = np.ix_(held[row_fold], held[column_fold])
-            verdicts[block], statistics[block] = rule.judge_all()
-        return verdicts, statistics
+        sides, ions = measure_sides(questioned, reference, context), np.arange(len(context.mz))
+
+        def judge(first: Ints, second: Ints, *folds: int) -> Verdicts:
+            taken = sides[0].take(first, ions), sides[1].take(second, ions)
+            return rule_for(taken, parameters, context, self.calibrations[frozenset(folds)]).judge_all()
+
+        return judge_by_folds(self.folds, rows, judge)
 
 
 def scorer(standards: Standards, settings: Settings, progress: Progress = silent) -> CrossValidated:
@@ -90,7 +106,7 @@ def scorer(standards: Standards, settings: Settings, progress: Progress = silent
 
 
 def likelihood_ratios(
-    standards: Standards, score: CrossValidated, progress: Progress = silent, draws: int = 100
+    standards: Standards, score: CrossValidated, progress: Progress = silent, *, draws: int
 ) -> Findings:
     """Each standard against itself and against the most similar other compound, in every draw."""
     findings, rows = Findings(), []
@@ -139,9 +155,9 @@ def _log10_ratios(
     found = np.empty((2, draws, len(standards)))
     for draw in range(draws):
         order = replicate_order(standards.sizes, draw)
-        sides = deal(stack, order, 0, design[0]), deal(stack, order, _REFERENCE, design[1])
+        sides = deal(stack, order, 0, design[0]), deal(stack, order, REPLICATES, design[1])
         first, second = (measure(side, settings.threshold) for side in sides)
-        pairing = Pairing(first, second, mz, Borrowing(np.zeros(3)))  # the reference lends its curve
+        pairing = SidePairing(first, second, mz, Borrowing(np.zeros(3)))  # the reference lends its curve
         found[:, draw] = pairing.statistics(rows, rows), pairing.statistics(rows, nearest)
         progress(f"Likelihood ratios, {design[0]} against {design[1]}", draw + 1, draws)
     for kind, row in product(range(2), rows):
@@ -155,7 +171,9 @@ def _by_compound(standards: Standards, marked: NDArray[np.bool_]) -> Ints:
 
 
 def _tippett(same: Floats, different: Floats, label: str) -> Plot:
-    grid = np.linspace(-1, 1, 121) * (max(np.abs(same).max(), np.abs(different).max()) + 0.1)
+    grid = np.linspace(-1, 1, _PLOT_POINTS) * (
+        max(np.abs(same).max(), np.abs(different).max()) + _PLOT_MARGIN
+    )
 
     def at_least(ratios: Floats) -> tuple[tuple[float, ...], tuple[float, ...]]:
         shares = 100 * (1 - np.searchsorted(np.sort(ratios), grid) / len(ratios))

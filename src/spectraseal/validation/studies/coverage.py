@@ -1,7 +1,7 @@
 """How often the upper bounds hold, in simulated studies of populations whose true rates are known.
 
 The populations put their errors where bounds fail: in a few compounds, which a study may happen to lack.
-Each is tried over a ladder of rates and of study sizes, and the worst coverage is the one reported.
+Each is tried over a range of rates and of study sizes, and the worst coverage is the one reported.
 """
 
 from collections.abc import Callable
@@ -17,9 +17,10 @@ from spectraseal.validation.draws import SEED, uniform
 from spectraseal.validation.suite.findings import Findings, Inputs
 from spectraseal.validation.suite.materials import Materials
 
-_DRAWS = 10
+_DRAWS, _MOST_INJECTIONS = 10, 5  # of a simulated study; the project's own choices
 
-# From each compound's place in the population (0 to 1), further random numbers and the true rate, a study's rate.
+# Gives the rate that one simulated study observes. It takes each compound's place in the population (0 to 1), a
+# further random number for each compound, and the true rate.
 Population = Callable[[Floats, Floats, float], Rate]
 
 
@@ -43,7 +44,7 @@ def _kinds(place: Floats, _: Floats, rate: float) -> Rate:
 
 
 def _unequal_hubs(place: Floats, other: Floats, rate: float) -> Rate:
-    weak, injections = place < 1 - np.sqrt(1 - rate), np.ceil(5 * other)
+    weak, injections = place < 1 - np.sqrt(1 - rate), np.ceil(_MOST_INJECTIONS * other)
     return _pairs(np.logical_or.outer(weak, weak).astype(float), np.outer(injections, injections))
 
 
@@ -52,7 +53,7 @@ def _fragile(place: Floats, _: Floats, rate: float) -> Rate:
 
 
 def _unequal_fragile(place: Floats, other: Floats, rate: float) -> Rate:
-    comparisons = np.ceil(5 * other).astype(np.int64) ** 2
+    comparisons = np.ceil(_MOST_INJECTIONS * other).astype(np.int64) ** 2
     return compound_rate(comparisons * (place < rate), comparisons)
 
 

@@ -28,14 +28,14 @@ from spectraseal.methods.settings import Settings, basis_of, choose, published_p
 from spectraseal.progress import Progress
 from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, DEFAULT_RANGE
 from spectraseal.validation.datasets.public import with_synonyms
-from spectraseal.validation.draws import deal, replicate_order
+from spectraseal.validation.draws import REPLICATES, deal, replicate_order
 from spectraseal.validation.standards import Standards
 from spectraseal.validation.studies.thresholds import HeldOutThresholds
 from spectraseal.validation.studies.tolerance_folds import HeldOutTolerance
 from spectraseal.validation.studies.trials import (
+    DealtStandards,
     Draw,
     Judge,
-    Trial,
     Variant,
     context_of,
     measure,
@@ -46,7 +46,9 @@ from spectraseal.validation.suite.materials import Materials
 from spectraseal.validation.tally import Design, Tally
 from spectraseal.validation.targets import RECOMMENDED, Scored
 
-_NOISE = 6  # where that part starts in a draw's order
+_NOISE = 2 * REPLICATES  # where the noise model's replicates start in a draw's order
+# These four only shape the study's checks and exhibits, and are the project's own choices.
+_TYPICAL_COUNTS = 10_000.0  # the abundance at which noise models are compared
 _SAMPLED = 4  # pairs of each kind that are also compared one at a time, from their spectra
 _CURVES_A_PLOT = 3
 _LAPSES = 10  # compounds listed in a shipped set of rates
@@ -63,8 +65,8 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
     standards, threshold = with_synonyms(materials.nist), Settings().threshold
     stack, rule = standards.stack(DEFAULT_RANGE, DEFAULT_BOUNDARY), RetentionRule(**inputs["retention"])
     orders = (replicate_order(standards.sizes, draw) for draw in range(inputs["draws"]))
-    draws = [Draw(order, fit_matrices(deal(stack, order, _NOISE, 3), threshold)) for order in orders]
-    trials = [Trial(standards, Design(q, r, len(draws)), draws, rule) for q, r in inputs["designs"]]
+    draws = [Draw(order, fit_matrices(deal(stack, order, _NOISE, REPLICATES), threshold)) for order in orders]
+    trials = [DealtStandards(standards, Design(q, r, len(draws)), draws, rule) for q, r in inputs["designs"]]
 
     thresholds, tolerance = HeldOutThresholds.choose(materials.nist), HeldOutTolerance.choose(standards)
     judge = Judge({"calibrated": lambda: materials.cross_validated, "score-threshold": lambda: thresholds})
@@ -96,7 +98,7 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
         "agreement": disagreements,
         "unmeasured": sorted(set(TESTS) - {rates.basis.test for rates in measured}),
     }
-    consecutive = fit_matrices(stack[:, _NOISE : _NOISE + 3], threshold)
+    consecutive = fit_matrices(stack[:, _NOISE : _NOISE + REPLICATES], threshold)
     findings.tables += [tolerance.table(), thresholds.table(), _noise_table(draws, consecutive)]
     findings.plots += [
         _det_plot(curves[at : at + _CURVES_A_PLOT]) for at in range(0, len(curves), _CURVES_A_PLOT)
@@ -138,8 +140,8 @@ def _scores(test: str, standards: Standards, tallies: tuple[Tally, Tally]) -> li
     return scores + _outside_development(standards, tallies) if test == RECOMMENDED else scores
 
 
-def _held_out(trial: Trial, tolerance: HeldOutTolerance, progress: Progress) -> list[Scored]:
-    """The rates that ship are those of the shipped constants. These are for constants that never saw the pair."""
+def _held_out(trial: DealtStandards, tolerance: HeldOutTolerance, progress: Progress) -> list[Scored]:
+    """Scores of the tolerance test under constants that were chosen without the pair that they judge."""
     variant = Variant(Settings(deciding=choose(RECOMMENDED)), with_model=False)
     tallies = measure(trial, variant, Judge({RECOMMENDED: lambda: tolerance}), progress)
     return [
@@ -154,7 +156,7 @@ def _held_out(trial: Trial, tolerance: HeldOutTolerance, progress: Progress) -> 
 
 
 def _outside_development(standards: Standards, tallies: tuple[Tally, Tally]) -> list[Scored]:
-    """Among the families that had no part in choosing the form of tolerance."""
+    """Scores among the isomer families that were not used in designing the tolerance test."""
     first = {member.family: member.code for member in reversed(standards.members)}
     unseen = np.array([not re.fullmatch(_DEVELOPMENT, first[member.family]) for member in standards.members])
     test, among = (
@@ -167,8 +169,8 @@ def _outside_development(standards: Standards, tallies: tuple[Tally, Tally]) -> 
     ]
 
 
-def _disagreements(trial: Trial, variant: Variant) -> int:
-    """Put the least alike same-compound pairs and the most alike different ones through single comparisons."""
+def _disagreements(trial: DealtStandards, variant: Variant) -> int:
+    """How often the fast form of a test disagrees with `compare`, on the pairs that are nearest to an error."""
     standards, settings, draw = trial.standards, variant.settings, trial.draws[0]
     context, stacks = context_of(variant, draw), trial.stacks(draw)
     found = [plain_scorer(choice)(*stacks, context) for choice in (settings.deciding, *settings.agreeing)]
@@ -208,7 +210,7 @@ def _against_published(measured: list[ErrorRates], design: Design) -> dict[str, 
 
 def _noise_table(draws: list[Draw], consecutive: NoiseModel) -> Table:
     def figures(model: NoiseModel) -> list[float]:
-        return [model.slope, model.intercept, float(model.sd(np.array(10_000.0)))]
+        return [model.slope, model.intercept, float(model.sd(np.array(_TYPICAL_COUNTS)))]
 
     drawn = np.array([figures(draw.model) for draw in draws])
     rows = {
@@ -219,7 +221,7 @@ def _noise_table(draws: list[Draw], consecutive: NoiseModel) -> Table:
     }
     return Table(
         "The noise models behind the rates. A model that predicts more scatter lets more differences pass.",
-        ("Replicates fitted", "Slope", "Intercept", "Predicted sd at 10,000 counts"),
+        ("Replicates fitted", "Slope", "Intercept", f"Predicted sd at {_TYPICAL_COUNTS:,.0f} counts"),
         tuple(
             (name, f"{slope:.3f}", f"{intercept:.3f}", f"{sd:.0f}")
             for name, (slope, intercept, sd) in rows.items()

@@ -6,6 +6,7 @@ from spectraseal.methods.base import DISTINGUISHABLE, INDISTINGUISHABLE, Context
 from spectraseal.methods.engine import compare
 from spectraseal.methods.noise.fit import fit_noise_model
 from spectraseal.methods.noise.model import NoiseModel
+from spectraseal.methods.published.pca import PcaDetails
 from spectraseal.methods.settings import Settings, choose
 from spectraseal.spectra.nominal import DEFAULT_RANGE
 from spectraseal.validation.suite.findings import Findings, Inputs
@@ -39,7 +40,8 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
         first, second = (standards.members[standards.index(code)].replicates for code in codes)
         result = compare(first[_QUESTIONED], second[_REFERENCE], settings, noise_model=printed)
         findings.observed[f"{name}.ions"] = list(result.discriminating_mz)
-        findings.observed[f"{name}.pca"] = result.supporting[0].details["t"]
+        t = PcaDetails.model_validate(result.supporting[0].details).t
+        findings.observed[f"{name}.pca"] = np.inf if t is None else t
     return findings
 
 

@@ -7,7 +7,7 @@ fitted to have that very pattern. Those predictions are summed and set against t
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import Any
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,16 +18,20 @@ from spectraseal.methods.matching import empirical
 from spectraseal.methods.matching.dependence import MOST_TREES, fit_dependence
 from spectraseal.methods.matching.rmp import present_ions
 from spectraseal.progress import Progress, silent
+from spectraseal.search.trial import STANDARD_EV
 from spectraseal.spectra.nominal import DEFAULT_RANGE, nominal_matrix
 from spectraseal.spectra.similarity.registry import score_matrix
 from spectraseal.spectra.spectrum import Floats, Spectrum
 from spectraseal.validation.draws import SEED, shuffled
 from spectraseal.validation.suite.findings import Findings
+from spectraseal.validation.suite.shipped_rates import IndependenceFigures
 
+# These two are the project's own choices.
 FOLDS = 5
+_UNDERSTATES_BY = 3  # a model is said to understate the matches if there are over this many times as many
 
 _MZ = np.arange(DEFAULT_RANGE[0], DEFAULT_RANGE[1] + 1)
-_MODELS = {
+_MODELS: dict[Literal["independent", "one_tree", "dependent"], str] = {
     "independent": "Independent ions (published)",
     "one_tree": "One Chow-Liu tree",
     "dependent": f"Mixture of {MOST_TREES} trees (the dependent model)",
@@ -36,11 +40,11 @@ _MODELS = {
 
 def run(
     library: Sequence[Spectrum], progress: Progress = silent, name: str = "MassBank"
-) -> tuple[Findings, dict[str, Any]]:
+) -> tuple[Findings, IndependenceFigures]:
     """The findings, and the figures that a report's caveat quotes. Uses 70 eV records with an InChIKey."""
     records = defaultdict(list)
     for spectrum in library:
-        if (key := empirical.compound_key(spectrum)) and spectrum.acquisition.electron_energy == 70:
+        if (key := empirical.compound_key(spectrum)) and spectrum.acquisition.electron_energy == STANDARD_EV:
             records[key].append(spectrum)
     first = nominal_matrix([spectra[0] for spectra in records.values()])
     # Empty patterns would all collide.
@@ -52,27 +56,30 @@ def run(
         )
     scores, observed, others = _held_out(present_ions(first, None), progress)
 
-    figures: dict[str, Any] = {"library": name, "compounds": len(first), "folds": FOLDS}
+    figures: IndependenceFigures = {"library": name, "compounds": len(first), "folds": FOLDS}
     figures["observed_matches"] = int(observed.sum())
-    for model, log10 in scores.items():
-        predicted = float(f"{(others * 10.0**log10).sum():.2g}")
-        figures[model] = {"mean_log10": round(float(log10.mean()), 2), "predicted_matches": predicted}
+    for model in _MODELS:
+        predicted = float(f"{(others * 10.0 ** scores[model]).sum():.2g}")
+        figures[model] = {"mean_log10": round(float(scores[model].mean()), 2), "predicted_matches": predicted}
     figures["dependent_likelier"] = round(float((scores["dependent"] > scores["independent"]).mean()), 3)
     figures["text"] = _caveat(figures)
 
     findings = Findings(tables=[_table(figures)], plots=[_plot(scores)])
     findings.observed = {key: figures[key] for key in ("compounds", "observed_matches", "dependent_likelier")}
-    findings.observed |= {
-        f"{model}.{key}": value for model in _MODELS for key, value in figures[model].items()
-    }
+    for model in _MODELS:
+        findings.observed |= {
+            f"{model}.{key}": figures[model][key] for key in ("mean_log10", "predicted_matches")
+        }
     _add_screens(findings, first, groups)
     return findings, figures
 
 
 def _held_out(patterns: NDArray[np.bool_], progress: Progress) -> tuple[dict[str, Floats], Floats, Floats]:
-    """For each compound: its log10 probability by model, its matches in the other folds, and their size."""
+    """For each compound: its log10 probability under each model, its matches in the other folds,
+    and those folds' size.
+    """
     folds = shuffled(len(patterns), SEED) % FOLDS
-    scores = {model: np.empty(len(patterns)) for model in _MODELS}
+    scores: dict[str, Floats] = {model: np.empty(len(patterns)) for model in _MODELS}
     observed, others = np.empty(len(patterns)), np.empty(len(patterns))
     for fold in range(FOLDS):
         held = folds == fold
@@ -91,19 +98,19 @@ def _held_out(patterns: NDArray[np.bool_], progress: Progress) -> tuple[dict[str
     return scores, observed, others
 
 
-def _caveat(figures: dict[str, Any]) -> str:
+def _caveat(figures: IndependenceFigures) -> str:
     independent, dependent = (figures[model]["predicted_matches"] for model in ("independent", "dependent"))
     text = (
         f"This was measured on {figures['compounds']:,} {figures['library']} compounds, a fifth held out at a time. A "
         f"held-out compound had exactly the ion pattern of another compound {figures['observed_matches']:,} times. "
         f"Independent ions predicted {independent:g} such matches, and the model with dependent ions {dependent:g}."
     )
-    if 3 * max(independent, dependent) < figures["observed_matches"]:
+    if _UNDERSTATES_BY * max(independent, dependent) < figures["observed_matches"]:
         text += " So both models understate the chance of a coincidental match."
     return text
 
 
-def _table(figures: dict[str, Any]) -> Table:
+def _table(figures: IndependenceFigures) -> Table:
     rows = tuple(
         (
             title,
@@ -140,7 +147,7 @@ def _plot(scores: dict[str, Floats]) -> Plot:
 
 
 def _add_screens(findings: Findings, first: Floats, groups: Sequence[Sequence[Spectrum]]) -> None:
-    """A criterion that cannot find a compound from its own second record misses look-alikes as well."""
+    """Test whether each criterion finds a compound from its own second record. If not, it misses look-alikes too."""
     own = np.array([row for row, spectra in enumerate(groups) for _ in spectra[1:]], dtype=np.int64)
     if not own.size:
         return

@@ -29,6 +29,7 @@ from spectraseal.validation.suite.materials import Materials
 
 _MZ = np.arange(DEFAULT_RANGE[0], DEFAULT_RANGE[1] + 1)
 _HALVES = (range(RUNS_NEEDED), range(RUNS_NEEDED, 2 * RUNS_NEEDED))
+_TILT_CENTRE = 150  # the m/z about which the constructed library is tilted; the project's own choice
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class _Trial:
     peak: Spectrum
     isomer: Standard
     half: range  # the injections that play the standards
-    matches_own: bool  # by the spectra alone, as is the next
+    matches_own: bool  # this and the next are judged by the spectra alone
     matches_isomer: bool
 
     def runs_of(self, standard: Standard) -> list[Spectrum]:
@@ -55,13 +56,13 @@ class _Trial:
 
 
 @dataclass(frozen=True)
-class Study:
+class IsomerStudy:
     nist: Standards
     inputs: Inputs
 
     @cached_property
     def trials(self) -> list[_Trial]:
-        """Of each two standards of one formula and series. One compound under two names is among them."""
+        """A trial for each two standards of one formula and series. This includes one compound under two names."""
         members, stack = self.nist.members, self.nist.stack(DEFAULT_RANGE, DEFAULT_BOUNDARY)
         groups = np.array([f"{member.family} {member.series}" for member in members])
         rows, others = np.nonzero(groups[:, None] == groups)
@@ -87,7 +88,7 @@ class Study:
         entries: list[Spectrum] = []
         for member in self.nist.members:
             run = member.replicates[-1]
-            factor = (run.mz / 150) ** random.normal(0, self.inputs["tilt"])
+            factor = (run.mz / _TILT_CENTRE) ** random.normal(0, self.inputs["tilt"])
             factor *= random.lognormal(0, self.inputs["scatter"], run.mz.size)
             # A family is named by its formula. A compound with no isomer here gets a formula of its own.
             formula = member.family if member.family != member.code else f"C{100 + len(entries)}"
@@ -105,7 +106,9 @@ class Study:
         return {code: {alike.name for alike in screened.alike} for code, screened in screens}
 
     def outcomes(self, *, timed: bool) -> Iterator[tuple[_Trial, str]]:
-        """With both standards in the method. Unless `timed`, the two are taken to elute at the very same time."""
+        """Whether each trial chose the right standard of two. Unless `timed`, both are given the
+        same retention time.
+        """
         for trial in self.trials:
             if timed and not trial.is_in_window(trial.isomer):
                 continue
@@ -124,7 +127,7 @@ class Study:
 
 
 def run(inputs: Inputs, materials: Materials) -> Findings:
-    study, findings = Study(with_synonyms(materials.nist), inputs), Findings()
+    study, findings = IsomerStudy(with_synonyms(materials.nist), inputs), Findings()
     _naming(study, findings)
     _choosing(study, findings)
     return findings
@@ -134,7 +137,7 @@ def _is_of_two_compounds(trial: _Trial) -> bool:
     return trial.item.compound != trial.isomer.compound
 
 
-def _naming(study: Study, findings: Findings) -> None:
+def _naming(study: IsomerStudy, findings: Findings) -> None:
     passing = [
         trial
         for trial in study.trials
@@ -174,7 +177,7 @@ def _naming(study: Study, findings: Findings) -> None:
     findings.tables.append(Table(title, columns, tuple(rows)))
 
 
-def _choosing(study: Study, findings: Findings) -> None:
+def _choosing(study: IsomerStudy, findings: Findings) -> None:
     folds = dict(
         zip((member.code for member in study.nist.members), family_folds(study.nist.families), strict=True)
     )

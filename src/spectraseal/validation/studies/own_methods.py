@@ -6,10 +6,14 @@ from spectraseal.validation.suite.findings import Findings, Inputs
 from spectraseal.validation.suite.materials import Materials
 from spectraseal.validation.suite.shipped_rates import load_shipped
 
+_FAR_TOO_FEW = (
+    1000  # the check asks that the prediction be too small by this factor; the project's own choice
+)
+
 
 def run_likelihood(inputs: Inputs, materials: Materials) -> Findings:
     return calibrated_study.likelihood_ratios(
-        materials.nist, materials.cross_validated, materials.progress, inputs["draws"]
+        materials.nist, materials.cross_validated, materials.progress, draws=inputs["draws"]
     )
 
 
@@ -18,7 +22,8 @@ def run_dependence(inputs: Inputs, materials: Materials) -> Findings:
     materials.rmp, shipped = figures, load_shipped().rmp
     findings.observed |= {
         "likelihood-gain": figures["dependent"]["mean_log10"] - figures["independent"]["mean_log10"],
-        "understated": figures["independent"]["predicted_matches"] < figures["observed_matches"] / 1000,
+        "understated": figures["independent"]["predicted_matches"]
+        < figures["observed_matches"] / _FAR_TOO_FEW,
         "shipped": sorted(key for key in figures | shipped if figures.get(key) != shipped.get(key)),
     }
     return findings

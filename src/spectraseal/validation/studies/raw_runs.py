@@ -40,7 +40,7 @@ _SAMPLED = 12  # pairs of each verdict that are also compared one at a time
 
 @dataclass(frozen=True)
 class Peaks:
-    """The labelled peaks as one choice of scans takes them. Those of a dataset and a compound stand together."""
+    """The labelled peaks, with their spectra taken in one way. They are ordered by dataset, and then by compound."""
 
     labels: list[LabelledPeak]
     spectra: list[Spectrum]
@@ -174,7 +174,9 @@ def _judge(
 
 
 def _balanced(peaks: Peaks, most: int) -> Pairs:
-    """At most `most` pairs of any two compounds, so that the one in every vial does not make the rate alone."""
+    """At most `most` pairs of any two compounds, so that a compound that is in every vial does not
+    dominate the rate.
+    """
     spectra, standard = peaks.standards().singly()
     compared = (peaks.alike("dataset") | peaks.alike("compound")) & ~np.eye(len(spectra), dtype=bool)
     cell = (standard[:, None] * len(spectra) + standard).ravel()

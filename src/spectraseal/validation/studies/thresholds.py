@@ -9,13 +9,12 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spectraseal.methods.base import Context, Table
 from spectraseal.methods.published.score_threshold import ScoreThreshold, ScoreThresholdParameters
 from spectraseal.spectra.spectrum import Floats, Ints
 from spectraseal.validation.standards import Standards
-from spectraseal.validation.studies.calibrated import family_folds
+from spectraseal.validation.studies.calibrated import Verdicts, family_folds, judge_by_folds
 from spectraseal.validation.studies.papers import authors_scores
 from spectraseal.validation.studies.papers.min_max import thresholds_from
 from spectraseal.validation.suite.protocol import load_protocol
@@ -41,16 +40,13 @@ class HeldOutThresholds:
 
     def __call__(
         self, questioned: Floats, reference: Floats, context: Context, *, rows: Ints | None = None
-    ) -> tuple[NDArray[np.int8], Floats]:
-        folds = self.folds if rows is None else self.folds[rows]
-        verdicts = np.empty((len(questioned), len(reference)), dtype=np.int8)
-        statistics = np.empty(verdicts.shape)
-        for fold in np.unique(folds):
-            held = folds == fold
-            verdicts[held], statistics[held] = ScoreThreshold().all_pairs(
-                questioned[held], reference, self.parameters[fold], context
+    ) -> Verdicts:
+        def judge(first: Ints, second: Ints, fold: int, _: int) -> Verdicts:
+            return ScoreThreshold().all_pairs(
+                questioned[first], reference[second], self.parameters[fold], context
             )
-        return verdicts, statistics
+
+        return judge_by_folds(self.folds, rows, judge)
 
     def table(self) -> Table:
         chosen = {f"Without fold {fold + 1}": parameters for fold, parameters in self.parameters.items()}

@@ -1,17 +1,16 @@
-"""The tolerance test, cross-validated: its two most telling constants never saw the families that they judge.
+"""The tolerance test, cross-validated: two of its constants are chosen without the families that they then judge.
 
-The shipped association limit and `rich` were chosen with the NIST standards in view. So both are chosen again
-without each fold of isomer families and each two folds, by one fixed rule. For each value of `rich` on a grid, the
-limit holds a set share of same-compound pairs. The value that then associates the fewest hard pairs is taken.
-The test's form, and its other constants, cannot be chosen again in this way.
+The shipped association limit and `rich` were chosen with the NIST standards in view. So both are chosen again without
+each fold of isomer families, and without each two folds, by one fixed rule. For each value of `rich` on a grid, the
+limit is set so that a fixed share of same-compound pairs pass. The value that then associates the fewest similar
+compounds is taken. The test's form, and its other constants, cannot be chosen again in this way.
 """
 
 from dataclasses import dataclass
-from itertools import combinations_with_replacement, product
+from itertools import combinations_with_replacement
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spectraseal.methods.base import Context, Table
 from spectraseal.methods.tolerance.parameters import ToleranceParameters
@@ -20,10 +19,11 @@ from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, DEFAULT_RANGE
 from spectraseal.spectra.spectrum import Floats, Ints
 from spectraseal.validation.draws import SEED, deal, replicate_order
 from spectraseal.validation.standards import Standards
-from spectraseal.validation.studies.calibrated import family_folds
+from spectraseal.validation.studies.calibrated import Verdicts, family_folds, judge_by_folds
 
+# These three are the project's own choices.
 _GRID = (1.0, 1.5, 2.0, 2.5, 3.0, 4.0)  # 1 turns the factor off
-_HELD = 0.96  # of same-compound pairs of single injections, as for the shipped limit
+_PASSING = 0.96  # the share of same-compound pairs of single injections that pass, as under the shipped limit
 _DRAWS = 20
 
 
@@ -43,7 +43,7 @@ class HeldOutTolerance:
         parameters = {}
         for without in combinations_with_replacement(np.unique(folds).tolist(), 2):
             kept = ~np.isin(folds[rows], without) & ~np.isin(folds[others], without)
-            limits = np.quantile(statistics[..., kept & (rows == others)], _HELD, axis=(1, 2)).round(3)
+            limits = np.quantile(statistics[..., kept & (rows == others)], _PASSING, axis=(1, 2)).round(3)
             confused = (statistics[..., kept & (rows != others)] <= limits[:, None, None]).sum(axis=(1, 2))
             best = int(confused.argmin())
             limit = min(float(limits[best]), ToleranceParameters().exclusion)
@@ -52,18 +52,13 @@ class HeldOutTolerance:
 
     def __call__(
         self, questioned: Floats, reference: Floats, context: Context, *, rows: Ints | None = None
-    ) -> tuple[NDArray[np.int8], Floats]:
-        folds = self.folds if rows is None else self.folds[rows]
-        verdicts = np.empty((len(questioned), len(reference)), dtype=np.int8)
-        statistics = np.empty(verdicts.shape)
-        for fold, other in product(np.unique(folds).tolist(), repeat=2):
-            first, second = folds == fold, folds == other
-            rule = Rule(
-                questioned[first], reference[second], self.parameters[frozenset((fold, other))], context
-            )
-            block = np.ix_(first, second)
-            verdicts[block], statistics[block] = rule.judge_all()
-        return verdicts, statistics
+    ) -> Verdicts:
+        def judge(first: Ints, second: Ints, *folds: int) -> Verdicts:
+            return Rule(
+                questioned[first], reference[second], self.parameters[frozenset(folds)], context
+            ).judge_all()
+
+        return judge_by_folds(self.folds, rows, judge)
 
     def table(self) -> Table:
         chosen = {
@@ -82,7 +77,7 @@ class HeldOutTolerance:
 
 
 def _statistics(standards: Standards, rows: Ints, others: Ints, rich: float) -> Floats:
-    """Of those pairs, one injection against one, shaped (draw, pair)."""
+    """The statistics of those pairs, one injection against one, shaped (draw, pair)."""
     stack = standards.stack(DEFAULT_RANGE, DEFAULT_BOUNDARY)
     context, found = Context(np.arange(DEFAULT_RANGE[0], DEFAULT_RANGE[1] + 1)), []
     for draw in range(_DRAWS):

@@ -19,13 +19,12 @@ from spectraseal.methods.settings import Choice, Settings
 from spectraseal.progress import Progress
 from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, DEFAULT_RANGE
 from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
-from spectraseal.validation.draws import deal
+from spectraseal.validation.draws import REPLICATES, deal
 from spectraseal.validation.standards import Standards
 from spectraseal.validation.tally import Dealt, Design, Tally
 
-_REFERENCE = 3  # where that side starts in a draw's order
 _UNKNOWN = -1
-_PAIRED = ("welch", "minmax")
+_PAIRED = ("welch", "minmax")  # these are measured both alone and in agreement with each other
 
 
 class Scorer(Protocol):
@@ -49,12 +48,12 @@ class Draw:
     model: NoiseModel
 
 
-class Trial:
+class DealtStandards:
     """The standards dealt for one design, in every draw. All the methods are measured on these same deals."""
 
     def __init__(self, standards: Standards, design: Design, draws: list[Draw], rule: RetentionRule) -> None:
         self.standards, self.design, self.draws, self.rule = standards, design, draws, rule
-        self._parts = (0, design.questioned), (_REFERENCE, design.reference)
+        self._parts = (0, design.questioned), (REPLICATES, design.reference)
         self._stack = standards.stack(DEFAULT_RANGE, DEFAULT_BOUNDARY)
         series = np.array([member.series for member in standards.members])
         self.one_series = series[:, None] == series  # times from two series cannot be compared
@@ -74,7 +73,9 @@ class Trial:
         ]
 
     def with_retention(self, number: int, verdicts: Codes) -> Codes:
-        """Each pair's times are checked once a draw, and only if some method has not excluded it."""
+        """The verdicts of a draw once retention times count too. Each pair's times are checked only
+        once, when needed.
+        """
         known, open_ = self._by_time[number], (verdicts != DISTINGUISHABLE) & self.one_series
         if (new := open_ & (known == _UNKNOWN)).any():
             sides = (self.spectra(self.draws[number], side) for side in (0, 1))
@@ -98,7 +99,7 @@ def plain_scorer(choice: Choice) -> Scorer:
 
 
 class Judge:
-    """Each test's own verdicts on a draw. Those of the agreeing pair's tests are kept, so none is found twice."""
+    """Gives a test's verdicts on a draw. Those of the tests in `_PAIRED` are kept, so that none is computed twice."""
 
     def __init__(self, held_out: dict[str, Callable[[], Scorer]]) -> None:
         """`held_out` makes the cross-validated form of each test whose defaults were chosen on these spectra."""
@@ -109,7 +110,12 @@ class Judge:
         return self._held_out[choice.test]() if choice.test in self._held_out else plain_scorer(choice)
 
     def __call__(
-        self, choice: Choice, trial: Trial, number: int, stacks: tuple[Floats, Floats], context: Context
+        self,
+        choice: Choice,
+        trial: DealtStandards,
+        number: int,
+        stacks: tuple[Floats, Floats],
+        context: Context,
     ) -> tuple[Codes, Floats | None]:
         modelled = context.noise_model is not None and choice.uses_noise_model(available=True)
         key = choice.model_dump_json(), modelled, trial.design, number
@@ -125,8 +131,8 @@ class Judge:
         return verdicts, statistics
 
 
-def measure(trial: Trial, variant: Variant, judge: Judge, progress: Progress) -> tuple[Tally, Tally]:
-    """By the spectra alone, and with retention."""
+def measure(trial: DealtStandards, variant: Variant, judge: Judge, progress: Progress) -> tuple[Tally, Tally]:
+    """Count a method's verdicts over all the draws: by the spectra alone, and with retention times."""
     settings = variant.settings
     alone, timed = (Tally(trial.standards, settings.mz_range, settings.bin_boundary) for _ in range(2))
     for number, draw in enumerate(trial.draws):

@@ -1,4 +1,7 @@
-"""Cases whose answers follow from the definitions of the methods."""
+"""Cases whose answers follow from the definitions of the methods.
+
+The numbers here are the cases' made-up inputs. validation/protocols/engine.toml gives the expected answers.
+"""
 
 from collections.abc import Mapping
 

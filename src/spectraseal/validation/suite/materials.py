@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 from spectraseal.chromatography.run import Run
 from spectraseal.files import read_bytes
@@ -20,7 +20,7 @@ from spectraseal.validation.datasets.raw import RAW_DATASETS, load_runs
 from spectraseal.validation.standards import Standards
 from spectraseal.validation.studies.calibrated import CrossValidated, scorer
 from spectraseal.validation.suite.findings import Findings
-from spectraseal.validation.suite.shipped_rates import against_shipped
+from spectraseal.validation.suite.shipped_rates import IndependenceFigures, against_shipped
 from spectraseal.validation.targets import Scored, percentages, tables_by_kind
 
 
@@ -53,13 +53,15 @@ class Materials:
     library: OwnLibrary | None = None
     rates: list[ErrorRates] = field(default_factory=list)
     scores: list[Scored] = field(default_factory=list)
-    rmp: dict[str, Any] = field(default_factory=dict)
+    rmp: IndependenceFigures = field(default_factory=IndependenceFigures)
     findings: FindingRates | None = None
 
     def publish(
         self, rates: Sequence[ErrorRates], taken: Collection[str], scores: Sequence[Scored] = ()
     ) -> Findings:
-        """Keep a study's figures for the result, and hold them to the shipped ones of spectra so taken."""
+        """Keep a study's figures for the result, and compare them with the shipped figures for
+        spectra `taken` alike.
+        """
         self.rates += rates
         self.scores += scores
         return Findings(against_shipped(rates, taken, scores) | percentages(scores), tables_by_kind(scores))

@@ -15,6 +15,7 @@ Comparator = Literal["equal", "at least", "at most"]
 
 # A recorded value has six significant figures, and must come back within this share of itself.
 _PINNED = 1e-4
+_ROUNDING = 1e-12  # any fraction may differ from the expected value by this share of itself
 
 
 class Expectation(Model):
@@ -36,13 +37,13 @@ class Expectation(Model):
         return agrees(observed, self.expected, self.tolerance, self.compare)
 
 
-class Group(Model):
+class CheckGroup(Model):
     """Checks that share a study, a source and a requirement."""
 
     study: str | None = None  # None where there is nothing to run
     source: str
     requirement: str
-    needs: str | None = None  # datasets, parted by spaces
+    needs: str | None = None  # the datasets, separated by spaces
     simulated: bool = False
     not_replayable: str = ""  # why not, unless a lab supplies what `needs` names
     check: tuple[Expectation, ...]
@@ -53,7 +54,7 @@ class Protocol(Model):
     citation: str
     summary: str
     inputs: Inputs = {}  # noqa: RUF012 - pydantic copies defaults
-    group: tuple[Group, ...]
+    group: tuple[CheckGroup, ...]
 
 
 class Check(Model):
@@ -76,7 +77,9 @@ def load_protocol(name: str) -> Protocol:
     return Protocol.parse(shipped_toml(f"protocols/{name}.toml"), f"validation/protocols/{name}.toml")
 
 
-def judge(protocol: str, group: Group, item: Expectation, found: Mapping[str, Value], cause: str) -> Check:
+def judge(
+    protocol: str, group: CheckGroup, item: Expectation, found: Mapping[str, Value], cause: str
+) -> Check:
     """Give a check its status. `cause` is what to say of a regression, where the cause is known."""
     observed = _rounded(found[item.id]) if item.id in found else None
     status: Status = "differs"
@@ -96,7 +99,7 @@ def judge(protocol: str, group: Group, item: Expectation, found: Mapping[str, Va
     return _check(protocol, group, item, status, reason, observed, regression)
 
 
-def not_run(protocol: str, group: Group, item: Expectation, why: str) -> Check:
+def not_run(protocol: str, group: CheckGroup, item: Expectation, why: str) -> Check:
     if group.not_replayable:
         return _check(protocol, group, item, "not-replayable", group.not_replayable, None, False)
     return _check(protocol, group, item, "skipped", why, None, False)
@@ -104,7 +107,7 @@ def not_run(protocol: str, group: Group, item: Expectation, why: str) -> Check:
 
 def _check(
     protocol: str,
-    group: Group,
+    group: CheckGroup,
     item: Expectation,
     status: Status,
     reason: str,
@@ -135,7 +138,7 @@ def agrees(
         return observed is wanted
     if not isinstance(observed, int | float) or not isinstance(wanted, int | float):
         return observed == wanted
-    allowed = tolerance + abs(wanted) * (max(relative, 1e-12) if isinstance(wanted, float) else 0)
+    allowed = tolerance + abs(wanted) * (max(relative, _ROUNDING) if isinstance(wanted, float) else 0)
     too_low, too_high = wanted - observed > allowed, observed - wanted > allowed
     return not ((too_low and compare != "at most") or (too_high and compare != "at least"))
 

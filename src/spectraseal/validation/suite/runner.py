@@ -6,7 +6,7 @@ The result holds no time and no path, so two runs of one installation give the s
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 from spectraseal.errors import InputError
 from spectraseal.methods.base import Plot, Table
@@ -39,15 +39,15 @@ from spectraseal.validation.suite.findings import Findings, Inputs
 from spectraseal.validation.suite.materials import Materials, OwnLibrary
 from spectraseal.validation.suite.protocol import (
     Check,
+    CheckGroup,
     Expectation,
-    Group,
     Status,
     judge,
     load_protocol,
     not_run,
 )
 from spectraseal.validation.suite.protocol_files import shipped_toml
-from spectraseal.validation.suite.shipped_rates import ShippedRates, shipped_checks
+from spectraseal.validation.suite.shipped_rates import IndependenceFigures, ShippedRates, shipped_checks
 from spectraseal.validation.targets import Scored
 
 PROTOCOLS = (
@@ -117,7 +117,7 @@ class SuiteResult(Model):
     sections: tuple[Section, ...]
     error_rates: tuple[ErrorRates, ...]
     scores: tuple[Scored, ...]
-    rmp: dict[str, Any]
+    rmp: IndependenceFigures
     findings: FindingRates | None = None
 
     @property
@@ -174,10 +174,10 @@ def run_suite(
 
 
 def _setup_checks(installation: Installation, datasets: Sequence[Dataset]) -> Iterator[Check]:
-    group = Group(source="The package's own requirements", requirement="installation", check=())
+    group = CheckGroup(source="The package's own requirements", requirement="installation", check=())
     item = Expectation(id="libraries", title="Required libraries that are missing or too old", expected=[])
     yield judge("setup", group, item, {item.id: list(installation.missing)}, "Install spectraseal again.")
-    group = Group(source="datasets.toml", requirement="data", check=())
+    group = CheckGroup(source="datasets.toml", requirement="data", check=())
     for dataset in datasets:
         title = f"Files of {dataset.name} that match their checksums"
         item = Expectation(id=dataset.name, title=title, expected=dataset.files)
@@ -216,8 +216,8 @@ def _run_protocol(
     return section, checks
 
 
-def _run_study(group: Group, inputs: Inputs, materials: Materials) -> tuple[Findings, str]:
-    """On checked data, a study can only stop because the software is faulty. That is a finding too."""
+def _run_study(group: CheckGroup, inputs: Inputs, materials: Materials) -> tuple[Findings, str]:
+    """The data have been checked, so a study can stop only through a fault in the software. That is reported too."""
     try:
         return STUDIES[group.study or ""](inputs, materials), ""
     except Exception as error:

@@ -2,28 +2,51 @@
 
 import json
 from collections.abc import Collection, Sequence
-from typing import Any
+
+from typing_extensions import TypedDict
 
 from spectraseal.errors import SetupError
 from spectraseal.methods.error_rates import ErrorRates
 from spectraseal.methods.survey.rates import FindingRates
 from spectraseal.model import Model
 from spectraseal.validation.suite.findings import Value
-from spectraseal.validation.suite.protocol import Expectation, Group
+from spectraseal.validation.suite.protocol import CheckGroup, Expectation
 from spectraseal.validation.suite.protocol_files import shipped_text
 from spectraseal.validation.targets import Scored
 
 FILE = "error-rates.json"
 
 
+class PatternModelScore(TypedDict):
+    mean_log10: float
+    predicted_matches: float
+
+
+class IndependenceFigures(TypedDict, total=False):
+    """How far it is from true that ions occur independently, as the random-match probability assumes.
+
+    It is empty if the study was not run.
+    """
+
+    library: str
+    compounds: int
+    folds: int
+    observed_matches: int
+    independent: PatternModelScore
+    one_tree: PatternModelScore
+    dependent: PatternModelScore
+    dependent_likelier: float
+    text: str
+
+
 class ShippedRates(Model):
     rates: tuple[ErrorRates, ...]
     scores: tuple[Scored, ...] = ()
-    rmp: dict[str, Any]  # how far the independence behind the random-match probability is from the truth
-    findings: FindingRates | None = None  # the rates of the signed statement
+    rmp: IndependenceFigures
+    findings: FindingRates | None = None  # the error rates of the findings that a certificate states
 
     def to_bytes(self) -> bytes:
-        """One set of rates a line, so that a change shows where it is."""
+        """The file, with each set of rates on its own line, so that a change is easy to locate."""
         rates, scores = (
             ",\n".join(json.dumps(rates.to_json()) for rates in some) for some in (self.rates, self.scores)
         )
@@ -67,7 +90,7 @@ def same_figures(first: ErrorRates | None, second: ErrorRates | None) -> bool:
 def against_shipped(
     measured: Sequence[ErrorRates], taken: Collection[str], scores: Sequence[Scored] = ()
 ) -> dict[str, Value]:
-    """What the checks of `shipped_checks` observe, and under "shipped" all that differs in any figure."""
+    """The values that `shipped_checks` judges. The key "shipped" lists every set of figures that differs."""
     file = load_shipped()
     shipped = {key_of(rates): rates for rates in file.rates if rates.taken in taken}
     observed = {key_of(rates): rates for rates in measured}
@@ -76,7 +99,7 @@ def against_shipped(
     return {**{key: counts_of(rates) for key, rates in observed.items()}, "shipped": differing}
 
 
-def shipped_checks(like: Group, taken: Collection[str]) -> Group:
+def shipped_checks(like: CheckGroup, taken: Collection[str]) -> CheckGroup:
     """A group with one check for each shipped set of rates whose spectra were taken in one of these ways."""
     checks = (
         Expectation(
@@ -90,4 +113,6 @@ def shipped_checks(like: Group, taken: Collection[str]) -> Group:
     )
     title = "Sets of figures in which any count, bound or confused pair differs from the shipped file"
     whole = Expectation(id="shipped", title=title, expected=[])
-    return Group(study=like.study, source=FILE, requirement="rates", needs=like.needs, check=(whole, *checks))
+    return CheckGroup(
+        study=like.study, source=FILE, requirement="rates", needs=like.needs, check=(whole, *checks)
+    )

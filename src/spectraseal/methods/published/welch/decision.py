@@ -1,7 +1,7 @@
 """An unequal-variance t-test at every m/z (Bodnar Willard, Waddell Smith & McGuffin 2014)."""
 
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,18 +22,23 @@ from spectraseal.methods.base import (
 )
 from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.published.student import p_value
+from spectraseal.methods.published.welch.details import (
+    HIGH_MASS,
+    LEVELS,
+    LOW_ABUNDANCE,
+    DiscriminatingIons,
+    LevelVerdict,
+    TestedIons,
+    WelchDetails,
+)
 from spectraseal.methods.published.welch.explanation import explain_welch
 from spectraseal.methods.published.welch.statistics import Rounding, Side, TTest, detection_limits, summarise
 from spectraseal.methods.wording import count, mz_list
 from spectraseal.model import Model
 from spectraseal.spectra.spectrum import Floats, Ints
 
-LEVELS = (80.0, 90.0, 95.0, 98.0, 99.0, 99.9)
 # Bodnar Willard 2014 could not reliably match or tell apart spectra whose largest ion was under this many counts.
 WEAK_BASE_PEAK = 5000.0
-# These two only describe the ions that differ, and have no part in the verdict.
-_LOW_ABUNDANCE = 0.05  # as a share of the largest ion
-_HIGH_MASS = 130  # m/z
 
 _TOO_WEAK = "A base peak of {:,.0f} counts is under the limit of {:,.0f}, too weak for this test to decide."
 _LOW_POWER = Note(
@@ -85,27 +90,33 @@ class Welch(ComparisonTest[WelchParameters]):
         failures = {
             level: int((t / replace(test, confidence=level).limits(df) > 1).sum()) for level in LEVELS
         }
-        details = {
-            "form": "one-sample" if second.n == 1 else "two-sample",
-            "sd": "replicates" if model is None else "model",
-            "n": [first.n, second.n],
-            "base_peaks": [float(first.base), float(second.base)],
-            "ions": {
-                "mz": mz.tolist(),
-                "questioned": m1.tolist(),
-                "reference": m2.tolist(),
-                "questioned_sd": first.sd[seen].tolist(),
-                "reference_sd": second.sd[seen].tolist(),
-                "t": [finite(value) for value in t],
-                "df": df.tolist(),
-                "limit": limit.tolist(),
-                "p": p.tolist(),
-            },
-            **_levels(failures, weak),
-            "p_range": [float(p.min()), float(p.max())],
-            "discriminating": _character(mz[failing], np.maximum(m1, m2)[failing], context),
-            "detection_limit": {"questioned": limits[0].to_json(), "reference": limits[1].to_json()},
-        }
+        verdicts = {level: _verdict(number, weak) for level, number in failures.items()}
+        details = WelchDetails(
+            form="one-sample" if second.n == 1 else "two-sample",
+            sd="replicates" if model is None else "model",
+            n=(first.n, second.n),
+            base_peaks=(float(first.base), float(second.base)),
+            ions=TestedIons(
+                mz=mz.tolist(),
+                questioned=m1.tolist(),
+                reference=m2.tolist(),
+                questioned_sd=first.sd[seen].tolist(),
+                reference_sd=second.sd[seen].tolist(),
+                t=[finite(value) for value in t],
+                df=df.tolist(),
+                limit=limit.tolist(),
+                p=p.tolist(),
+            ),
+            levels=[
+                LevelVerdict(confidence=level, verdict=verdicts[level], discriminating_ions=failures[level])
+                for level in LEVELS
+            ],
+            lowest_associating=min((c for c in LEVELS if verdicts[c] == "indistinguishable"), default=None),
+            highest_discriminating=max((c for c in LEVELS if verdicts[c] == "distinguishable"), default=None),
+            p_range=(float(p.min()), float(p.max())),
+            discriminating=_character(mz[failing], np.maximum(m1, m2)[failing], context),
+            detection_limit={"questioned": limits[0], "reference": limits[1]},
+        )
 
         reason = _reason(discriminating, len(mz), parameters)
         if weak:
@@ -120,7 +131,7 @@ class Welch(ComparisonTest[WelchParameters]):
             reason=reason,
             discriminating_mz=discriminating,
             statistic=finite((t / limit).max()),
-            details=details,
+            details=details.to_json(),
             notes=(_LOW_POWER,) * powerless,
         )
 
@@ -175,29 +186,17 @@ def _verdict(failures: int, weak: bool) -> Verdict:
     return "inconclusive" if weak else "distinguishable" if failures else "indistinguishable"
 
 
-def _levels(failures: dict[float, int], weak: bool) -> dict[str, Any]:
-    verdicts = {level: _verdict(number, weak) for level, number in failures.items()}
-    return {
-        "levels": [
-            {"confidence": level, "verdict": verdicts[level], "discriminating_ions": number}
-            for level, number in failures.items()
-        ],
-        "lowest_associating": min((c for c in LEVELS if verdicts[c] == "indistinguishable"), default=None),
-        "highest_discriminating": max((c for c in LEVELS if verdicts[c] == "distinguishable"), default=None),
-    }
-
-
-def _character(mz: Ints, size: Floats, context: Context) -> dict[str, Any] | None:
-    """What kind of ions discriminate. An ion's size is the larger of its two."""
+def _character(mz: Ints, size: Floats, context: Context) -> DiscriminatingIons | None:
+    """What kind of ions tell the spectra apart. Each ion's `size` is that on the side where it is larger."""
     if not mz.size:
         return None
     compared = context.molecular_ion is not None and context.molecular_ion in context.mz
-    return {
-        "even_share": float(np.mean(mz % 2 == 0)),
-        "low_abundance_share": float(np.mean(size <= _LOW_ABUNDANCE)),
-        "high_mass_share": float(np.mean(mz >= _HIGH_MASS)),
-        "molecular_ion": context.molecular_ion in mz.tolist() if compared else None,
-    }
+    return DiscriminatingIons(
+        even_share=float(np.mean(mz % 2 == 0)),
+        low_abundance_share=float(np.mean(size <= LOW_ABUNDANCE)),
+        high_mass_share=float(np.mean(mz >= HIGH_MASS)),
+        molecular_ion=context.molecular_ion in mz.tolist() if compared else None,
+    )
 
 
 def _reason(discriminating: tuple[int, ...], ions: int, parameters: WelchParameters) -> str:

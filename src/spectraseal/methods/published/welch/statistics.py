@@ -1,4 +1,4 @@
-"""The arithmetic of the t-test at every m/z: each ion's statistic, the detection limit, and many pairs."""
+"""The arithmetic of the t-test at every m/z. "df" is the degrees of freedom, and "sd" the standard deviation."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 from spectraseal.methods.base import ROUNDING
 from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.published.student import critical_t
-from spectraseal.model import Model
+from spectraseal.methods.published.welch.details import OneSidedLimit
 from spectraseal.spectra.spectrum import Floats
 
 Rounding = Literal["down", "up", "none"]
-_DF_TOLERANCE = 1e-9
+_DF_TOLERANCE = 1e-9  # a df this close to a whole number is that number, whichever way it is rounded
+_TINY_VARIANCE = 1e-200  # added to a variance, so that nothing is divided by zero
 # Critical values are tabulated at this many points for each degree of freedom. The project's own choice, for speed.
 _DF_STEPS = 64
 # The detection limit is sought on a grid of shares of the base peak, which is then refined several times. The
@@ -37,7 +38,9 @@ class Side:
 
 
 def summarise(injections: Floats, model: NoiseModel | None) -> Side:
-    """A side whose sd comes from the model, or with no model from its replicates."""
+    """One side's means and variances. The sd comes from the noise model if there is one, and else
+    from the replicates.
+    """
     mean = injections.mean(axis=-2)
     base = mean.max(axis=-1, keepdims=True)
     if model is not None:
@@ -88,16 +91,16 @@ class TTest:
         return t / self.limits(df)
 
     def largest_ratios(self, first: Side, second: Side) -> Floats:
-        """The largest ratio of every pair from two stacks.
+        """The largest of `ratios` for every pair of sides from two stacks.
 
-        The ion with the largest t gives a floor, and df is worked out only for ions that could beat it.
+        For speed, the ion with the largest t is tested first, and df is worked out only for ions that could beat it.
         """
         used = first.mean.any(axis=0) | second.mean.any(axis=0)
         m1, v1, m2, v2 = (
             np.ascontiguousarray(values[:, used])
             for values in (first.mean, first.variance, second.mean, second.variance)
         )
-        squared, total, padded = np.empty_like(m2), np.empty_like(m2), v2 + 1e-200
+        squared, total, padded = np.empty_like(m2), np.empty_like(m2), v2 + _TINY_VARIANCE
         rows = np.arange(len(m2))
         # Limits on a grid of df. Each, rounded up the grid, is a lower bound for any df just below it.
         steps = _DF_STEPS
@@ -116,17 +119,9 @@ class TTest:
         return largest
 
 
-class DetectionLimit(Model):
-    """How large an ion of one side must be to discriminate, where the other side lacks it altogether."""
-
-    percent: float | None  # of that side's base peak; None where no size is enough
-    counts: float | None  # None also where that side is scaled
-    largest_rsd_percent: float | None = None  # with replicate sd: the scatter under which any such ion fails
-
-
 def detection_limits(
     test: TTest, first: Side, second: Side, model: NoiseModel | None, has_counts: tuple[bool, bool]
-) -> tuple[DetectionLimit, DetectionLimit]:
+) -> tuple[OneSidedLimit, OneSidedLimit]:
     """The limits for an ion only in the first side, and for one only in the second.
 
     A rounded df steps down as the ion grows, so a small ion can fail where a larger one passes. The limit
@@ -138,30 +133,29 @@ def detection_limits(
             return np.zeros_like(size)
         return np.asarray((model.sd(size * side.base) / side.base) ** 2 / side.n)
 
-    def limit(side: Side, other: Side, counted: bool) -> DetectionLimit:
+    def limit(side: Side, other: Side, counted: bool) -> OneSidedLimit:
         def fails(size: Floats, own: Floats | None = None) -> NDArray[np.bool_]:
             both = [variance(side, size) if own is None else own, variance(other, np.zeros_like(size))]
             return test.ratios(size, *(both if side is first else reversed(both))) > 1
 
         rsd = None
         if model is None:
-            # Replicates say nothing of ions that they lack, so the limit comes from the side's own ions.
+            # Replicates give no scatter for an ion that they lack, so the limit comes from the ions that the side has.
             sizes = side.mean[side.mean > 0]
             passing = sizes[~fails(sizes, side.variance[side.mean > 0])].max(initial=0.0)
             size = float(passing) if passing < 1 else None
             if side.n > 1:
                 rsd = float(100 * np.sqrt(side.n) / critical_t(side.n - 1, test.confidence))
         else:
-            reach = (
-                1.0 if fails(np.ones(1))[0] else _LARGEST_SIZE
-            )  # look past the base peak only if it is too small
+            # Sizes above the largest ion are tried only if an ion as large as that would pass.
+            reach = 1.0 if fails(np.ones(1))[0] else _LARGEST_SIZE
             sizes, size = np.geomspace(_SMALLEST_SIZE, reach, _SIZES), None
             if fails(sizes[-1:])[0]:
                 for _ in range(_REFINEMENTS):
                     last = min(np.flatnonzero(~fails(sizes)).max(initial=0), len(sizes) - 2)
                     sizes = np.linspace(sizes[last], sizes[last + 1], _FINER_SIZES)
                 size = float(sizes[-1])
-        return DetectionLimit(
+        return OneSidedLimit(
             percent=None if size is None else 100 * size,
             counts=size * float(side.base) if size is not None and counted else None,
             largest_rsd_percent=rsd,

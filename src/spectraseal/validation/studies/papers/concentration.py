@@ -12,7 +12,7 @@ from spectraseal.methods.base import Table
 from spectraseal.methods.noise.fit import fit_noise_model
 from spectraseal.methods.noise.model import published_model
 from spectraseal.spectra.spectrum import Spectrum
-from spectraseal.validation.draws import SEED, normal
+from spectraseal.validation.draws import REPLICATES, SEED, normal
 from spectraseal.validation.studies.papers.constructed import method, outcome
 from spectraseal.validation.suite.findings import Findings, Inputs
 from spectraseal.validation.suite.materials import Materials
@@ -24,7 +24,10 @@ _CLUSTER = ((-4, 0.01), (-3, 0.01), (-2, 0.18), (-1, 0.2), (0, 1.0))
 
 
 def idealised_alkane(carbons: int) -> dict[int, float]:
-    """Alkyl ions that fall away from m/z 57, more slowly in a longer chain, and a 5% molecular ion."""
+    """A made-up spectrum of an alkane, whose numbers are the project's own rough imitation of real ones.
+
+    Its fragments fall away from m/z 57, more slowly in a longer chain. Its molecular ion is 5% of the largest ion.
+    """
     ions = {14 * carbons + 2: 0.05}
     for length in range(3, carbons - 1):
         size = {3: 0.9, 4: 1.0, 5: 0.05 * carbons - 0.1, 6: 0.035 * carbons - 0.08}.get(length)
@@ -50,7 +53,7 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
     first, second = (
         {
             (int(carbons), level): simulate(
-                idealised_alkane(int(carbons)), base, 3, number, int(carbons), level
+                idealised_alkane(int(carbons)), base, REPLICATES, number, int(carbons), level
             )
             for carbons, strong in peaks.items()
             for level, base in enumerate([*weak, *strong])

@@ -12,19 +12,19 @@ import numpy as np
 from spectraseal.methods.base import Table
 from spectraseal.methods.noise.model import published_model
 from spectraseal.methods.settings import Settings
-from spectraseal.search.trial import compound_of
+from spectraseal.search.trial import STANDARD_EV, compound_of
 from spectraseal.spectra.nominal import DEFAULT_RANGE, nominal_matrix
 from spectraseal.spectra.similarity.registry import score_matrix
 from spectraseal.validation.studies.papers.constructed import outcome
 from spectraseal.validation.suite.findings import Findings, Inputs
 from spectraseal.validation.suite.materials import Materials
 
-_COUNTS = 150_000.0
+_COUNTS = 150_000.0  # the assumed height of the largest ion; the project's own choice
 
 
 def run(inputs: Inputs, materials: Materials) -> Findings:
     findings, rows, model = Findings(), [], published_model("alkanes")
-    at_70_ev = [record for record in materials.massbank if record.acquisition.electron_energy == 70]
+    at_70_ev = [record for record in materials.massbank if record.acquisition.electron_energy == STANDARD_EV]
     for series in ("alkanes", "alkylbenzenes"):
         records = [record for record in at_70_ev if compound_of(record) in inputs[series]]
         names = np.array([inputs[series][compound_of(record)] for record in records])

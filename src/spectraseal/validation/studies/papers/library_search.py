@@ -17,14 +17,14 @@ from spectraseal.search.evaluation import (
 )
 from spectraseal.search.options import SearchOptions
 from spectraseal.search.reranking import cross_validated, shortlists
-from spectraseal.search.trial import Trial, choose_identity, make_trial, search_split
+from spectraseal.search.trial import SearchTrial, choose_identity, make_trial, search_split
 from spectraseal.spectra.similarity import aligned
 from spectraseal.spectra.spectrum import Floats
 from spectraseal.validation.draws import SEED, shuffled
 from spectraseal.validation.suite.findings import Findings, Inputs
 from spectraseal.validation.suite.materials import Materials
 
-_TOPS = (1, 3, 10)
+_TOPS = (1, 3, 10)  # the table says how often the right compound is among this many first hits
 
 
 def run(inputs: Inputs, materials: Materials) -> Findings:
@@ -49,13 +49,13 @@ def _options(inputs: Inputs) -> SearchOptions:
     return SearchOptions(bin_boundary=inputs["bin_boundary"], mz_high=inputs["highest_mz"])
 
 
-def _sample(trial: Trial, most: int) -> Trial:
+def _sample(trial: SearchTrial, most: int) -> SearchTrial:
     """The weight grid and the library sizes take hundreds of searches, so they get no more queries than this."""
     some = np.sort(shuffled(len(trial.query_compound), SEED)[:most])
     return replace(trial, queries=trial.queries.take(some), query_compound=trial.query_compound[some])
 
 
-def _study(trial: Trial, library: str, inputs: Inputs, progress: Progress) -> Findings:
+def _study(trial: SearchTrial, library: str, inputs: Inputs, progress: Progress) -> Findings:
     options, published = _options(inputs), inputs["measures"]
     compounds = int(trial.entry_compound.max()) + 1
     sizes = [round(share * compounds) for share in inputs["library_shares"]]
@@ -106,7 +106,7 @@ def _study(trial: Trial, library: str, inputs: Inputs, progress: Progress) -> Fi
     return findings
 
 
-def _add_reranking(findings: Findings, trial: Trial, options: SearchOptions) -> None:
+def _add_reranking(findings: Findings, trial: SearchTrial, options: SearchOptions) -> None:
     lists = shortlists(trial, options)
     before, after = found(trial, replace(options, top=1))[:, 0], cross_validated(trial, lists)
     low, high = resampled_interval(trial, after - before.astype(float))
@@ -138,7 +138,12 @@ def _rounded(values: list[float]) -> tuple[float, ...]:
 
 
 def _measures(
-    trial: Trial, sample: Trial, sizes: list[int], library: str, inputs: Inputs, progress: Progress
+    trial: SearchTrial,
+    sample: SearchTrial,
+    sizes: list[int],
+    library: str,
+    inputs: Inputs,
+    progress: Progress,
 ) -> tuple[dict[str, list[float]], dict[str, list[float]]]:
     """Each measure's accuracy at every rank of `_TOPS`, and on `sample` at every size of library."""
     options, published = _options(inputs), inputs["measures"]

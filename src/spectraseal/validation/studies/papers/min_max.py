@@ -15,13 +15,17 @@ from spectraseal.methods.base import DISTINGUISHABLE, Context, Plot, Series, Tab
 from spectraseal.methods.settings import choose
 from spectraseal.spectra.similarity.registry import score_matrix
 from spectraseal.spectra.spectrum import Floats, Ints
-from spectraseal.validation.draws import SEED, deal, replicate_order, uniform
+from spectraseal.validation.draws import REPLICATES, SEED, deal, replicate_order, uniform
 from spectraseal.validation.studies.papers import authors_scores
 from spectraseal.validation.suite.findings import Findings, Inputs, Value
 from spectraseal.validation.suite.materials import Materials
 
 _STEPS = 1000  # thresholds are tried at every 0.001, as the paper prints them
-_GRAY_FROM = 0.88
+_GRAY_FROM = 0.88  # the paper's lower limit of the gray area
+# The thresholds that the paper discusses, in steps, for each test.
+_DISCUSSED = {"score": (700, 900), "minmax": (977, 1000)}
+_ROUNDING = 1e-9  # keeps a score that is exactly on a threshold from falling to the step below
+_PLOT_FALSE, _PLOT_RECALL = 0.05, 0.9  # the corner of the ROC curves that is drawn
 _GOALS = ("accuracy", "youden")
 _TESTS = {"score": "Score test", "minmax": "Min-max test"}
 _SCORES = {
@@ -79,7 +83,7 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
         studied[score, "minmax"] = Indices(_steps(indices[:, same]), _steps(indices[:, ~same]))
         if score.startswith("own-"):
             test, parameters = choose("minmax", {"score": score.removeprefix("own-")}).resolve()
-            sides = deal(stack, orders[0], 0, 3), deal(stack, orders[0], 3, 3)
+            sides = deal(stack, orders[0], 0, REPLICATES), deal(stack, orders[0], REPLICATES, REPLICATES)
             verdicts, _ = test.all_pairs(*sides, parameters, Context(mz))
             disagreements += int(
                 ((verdicts == DISTINGUISHABLE).ravel() != (_steps(indices[0]) < _STEPS)).sum()
@@ -124,7 +128,7 @@ def _of_scores(scores: Floats, same: NDArray[np.bool_]) -> Indices:
 
 
 def _steps(values: Floats) -> Ints:
-    return np.clip(np.floor(values.ravel() * _STEPS + 1e-9), 0, _STEPS).astype(np.int64)
+    return np.clip(np.floor(values.ravel() * _STEPS + _ROUNDING), 0, _STEPS).astype(np.int64)
 
 
 def _min_max(scores: Floats, order: Ints) -> Floats:
@@ -186,7 +190,7 @@ def _table(studied: dict[tuple[str, str], Indices]) -> Table:
     rows = []
     for (score, kind), values in studied.items():
         measures = values.measures()
-        for step in (700, 900) if kind == "score" else (977, 1000):
+        for step in _DISCUSSED[kind]:
             figures = (f"{measures[name][step]:.2%}" for name in names)
             rows.append((_TESTS[kind], _SCORES[score], f"{step / _STEPS:.3f}", *figures))
     header = ("Test", "Score", "Threshold", *(name.capitalize() for name in names))
@@ -212,7 +216,7 @@ def _plot(studied: dict[tuple[str, str], Indices]) -> Plot:
     for (score, kind), values in studied.items():
         measures = values.measures()
         x, y = 1 - measures["specificity"], measures["recall"]
-        shown = (x > 0) & (x < 0.05) & (y >= 0.9)
+        shown = (x > 0) & (x < _PLOT_FALSE) & (y >= _PLOT_RECALL)
         points = (tuple(float(f"{100 * value:.5g}") for value in axis[shown]) for axis in (x, y))
         label = f"{_TESTS[kind]}, {score}"
         series.append(Series(label, next(points), next(points), "line" if kind == "minmax" else "dashed"))

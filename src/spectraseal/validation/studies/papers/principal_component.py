@@ -1,9 +1,13 @@
-"""Samokhin and Revelsky's critical values, decisions and ion-ratio windows."""
+"""Samokhin and Revelsky's critical values, decisions and ion-ratio windows.
+
+The spectra here are made up, to have the statistics that the slides print.
+"""
 
 import math
 from bisect import bisect_left
 
 from spectraseal.methods.engine import compare
+from spectraseal.methods.published.pca import PcaDetails
 from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.validation.studies.papers.constructed import method, outcome, spectrum, triplicate
 from spectraseal.validation.suite.findings import Findings, Inputs
@@ -16,8 +20,9 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
         sides = _sides_with(t)
         results = [compare(*sides, method("pca", confidence=level)) for level in inputs["levels"]]
         findings.observed[name] = " and ".join(dict.fromkeys(result.verdict for result in results))
-        findings.observed["critical"] = [result.deciding.details["limit"] for result in results]
-        statistics.append(results[0].deciding.details["t"])
+        details = [PcaDetails.model_validate(result.deciding.details) for result in results]
+        findings.observed["critical"] = [at_level.limit for at_level in details]
+        statistics.append(math.inf if details[0].t is None else details[0].t)
     findings.observed["statistics"] = statistics
     findings.observed["windows"] = [_widest_passing(size) for size in (0.6, 0.3, 0.15, 0.08)]
     return findings

@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 from itertools import permutations
-from typing import Any
 
 import numpy as np
 
+from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.engine import compare
 from spectraseal.methods.noise.model import published_model
+from spectraseal.methods.published.welch.details import WelchDetails
 from spectraseal.methods.retention import RetentionRule, check_retention
+from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.validation.studies.papers.constructed import method, spectrum, triplicate
 from spectraseal.validation.suite.findings import Findings, Inputs, Value
 from spectraseal.validation.suite.materials import Materials
@@ -19,6 +21,10 @@ _TRIDECANE_BASE = 154_944  # printed for Set 2 only
 
 def run(inputs: Inputs, materials: Materials) -> Findings:
     return Findings({**_tridecane(inputs), **_decane(inputs), **_even_ions(inputs), **_retention(inputs)})
+
+
+def _details(result: Comparison) -> WelchDetails:
+    return WelchDetails.model_validate(result.deciding.details)
 
 
 def _tridecane(inputs: Inputs) -> dict[str, Value]:
@@ -34,7 +40,7 @@ def _tridecane(inputs: Inputs) -> dict[str, Value]:
 
 
 def _decane(inputs: Inputs) -> dict[str, Value]:
-    def side(number: int) -> Any:
+    def side(number: int) -> list[Spectrum]:
         ions = {int(mz): sets[number] for mz, sets in inputs["decane_ions"].items()}
         means = {_BASE_MZ: inputs["decane_base_peaks"][number], **{mz: ion[0] for mz, ion in ions.items()}}
         return triplicate(means, {mz: ion[1] for mz, ion in ions.items()})
@@ -42,14 +48,12 @@ def _decane(inputs: Inputs) -> dict[str, Value]:
     found: dict[str, Value] = {}
     for rounding in ("down", "up", "none"):
         settings = method("welch", df_rounding=rounding)
-        details = compare(side(0), side(1), settings).deciding.details
-        for mz, p in zip(details["ions"]["mz"], details["ions"]["p"], strict=True):
+        details = _details(compare(side(0), side(1), settings))
+        for mz, p in zip(details.ions.mz, details.ions.p, strict=True):
             found[f"p-{mz}-{rounding}"] = p
-        found[f"lowest-level-{rounding}"] = details["lowest_associating"] or "none"
+        found[f"lowest-level-{rounding}"] = details.lowest_associating or "none"
         modelled = compare(side(0), side(0), settings, noise_model=published_model("alkanes"))
-        found[f"limit-{rounding}"] = (
-            modelled.deciding.details["detection_limit"]["questioned"]["counts"] or "none"
-        )
+        found[f"limit-{rounding}"] = _details(modelled).detection_limit["questioned"].counts or "none"
     return found
 
 
@@ -60,7 +64,8 @@ def _even_ions(inputs: Inputs) -> Mapping[str, Value]:
         plain, extra = spectrum({_BASE_MZ: 1e6}), spectrum({_BASE_MZ: 1e6, **dict.fromkeys(ions, 4e5)})
         result = compare([extra], [plain], noise_model=published_model("alkanes"))
         counts.append(len(result.discriminating_mz))
-        shares.append(100 * result.deciding.details["discriminating"]["even_share"])
+        kinds = _details(result).discriminating
+        shares.append(100 * kinds.even_share if kinds else 0.0)
     return {
         "even-shares": [round(share, 1) for share in shares],
         "even-total": float(np.average(shares, weights=counts)),
