@@ -54,10 +54,8 @@ def test_every_code_in_the_source_is_declared(nodes):
 
 
 def test_every_declared_code_is_raised_somewhere(nodes):
-    """A code that only old records hold is marked `retired`."""
     written = {code for _, node in nodes for code in _strings(node)} | BUILT_FROM_PARTS
-    declared = {line.code for line in (*NOTES.values(), *CHECKS.values()) if not line.retired}
-    assert declared - written == set()
+    assert (NOTES.keys() | CHECKS.keys()) - written == set()
 
 
 def test_only_the_catalogue_makes_a_caution(nodes):

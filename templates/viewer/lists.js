@@ -97,7 +97,7 @@ export function caseView(index) {
     section("Items", tableOf(["Item", "Data", "Findings", "The analyst's conclusion"], items)),
     section("What the results do not mean", bullets(shown.limits)),
     section("History, and who signed what", el("div", { class: "history" }, plainTable(shown.history))),
-    others.length > 0 && section("Runs that the case relies on", tableOf(["Run", "Role", "Compound", "Acquired"], others)),
+    others.length > 0 && section("Runs that it relies on", tableOf(["Run", "Role", "Compound", "Acquired"], others)),
   ];
 }
 

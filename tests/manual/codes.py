@@ -42,8 +42,9 @@ A note is a limitation of one result, fit or study. It is printed with that resu
 def _table(lines: Iterable[Declared], *, with_effect: bool = True) -> str:
     rows = [["Code", "What it means", "Effect", "What to do"], ["---"] * 4]
     for line in lines:
-        meaning = (line.headline, line.detail, "Only records of earlier releases have it." * line.retired)
-        rows.append([f"`{line.code}`", " ".join(filter(None, meaning)), line.effect.value, line.remedy])
+        rows.append(
+            [f"`{line.code}`", f"{line.headline} {line.detail}".strip(), line.effect.value, line.remedy]
+        )
     return "\n".join(f"| {' | '.join(row if with_effect else row[:2] + row[3:])} |" for row in rows)
 
 

@@ -27,7 +27,6 @@ class Declared:
     remedy: str  # what the user can do about it
     detail: str = ""  # for the manual: exactly when it is raised, where the headline leaves that open
     lay: str = ""  # a sentence for certificates, if a reader who is not a chemist needs to know of it
-    retired: bool = False  # nothing raises it any more, but old records contain it
 
 
 class UndeclaredCodeError(LookupError):

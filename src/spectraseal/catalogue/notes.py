@@ -3,8 +3,8 @@
 from spectraseal.catalogue.entry import Declared, Effect, by_code
 
 
-def _note(code: str, headline: str, remedy: str, lay: str = "", *, retired: bool = False) -> Declared:
-    return Declared(code, Effect.NOTED, headline, remedy, lay=lay, retired=retired)
+def _note(code: str, headline: str, remedy: str, lay: str = "") -> Declared:
+    return Declared(code, Effect.NOTED, headline, remedy, lay=lay)
 
 
 NOTES = by_code(

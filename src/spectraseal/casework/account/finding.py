@@ -345,13 +345,12 @@ def match_of(detected: Sequence[FindingAccount]) -> str:
         comma = "," * peaks[0][1].deconvolved
         return f"the peak at {times[0]}{comma} is indistinguishable from {detected[0].reference} in {how}"
     outside = any(finding.is_outside for finding in detected)
+    standards = "the reference standards of " * (not outside)
     names = listed(
         f"{finding.reference if outside else finding.standard} ({time})"
         for (finding, _), time in zip(peaks, times, strict=True)
     )
-    return (
-        f"peaks are indistinguishable, in {how}, from {'the reference standards of ' * (not outside)}{names}"
-    )
+    return f"there are peaks that are indistinguishable, in {how}, from {standards}{names}"
 
 
 def references_of(findings: Sequence[FindingAccount]) -> str:

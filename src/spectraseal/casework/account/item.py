@@ -136,16 +136,9 @@ class ItemAccount:
         return [part.text for part in self.sentences]
 
     @property
-    def declared(self) -> list[str]:
-        """The sentences that rest on the analyst's word, for the viewer, which shows the instrument's part in plots."""
-        texts = (
-            self._judged.text,
-            *solutions.by_unit(self.findings),
-            *solutions.preparations(self.case, self.item.id, self.findings),
-            *self._techniques(),
-            self._sampling.text,
-        )
-        return list(filter(None, texts))
+    def notable(self) -> list[Sentence]:
+        """The sentences that a signer and a reviewer should think about."""
+        return [part for part in self.sentences if not part.routine]
 
     def _grounds(self) -> Iterator[str]:
         if detected := self._found("detected", picked=False):

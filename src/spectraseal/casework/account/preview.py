@@ -68,7 +68,7 @@ def preview(
     attention += change_lines(account)
     attention += (("Warning", " ".join(warning)) for warning in warnings.of_results(account.results))
     for item in (item for item in account.items if not _is_issued(item)):
-        texts = (*(part.bench or part.text for part in item.sentences if not part.routine), item.remark)
+        texts = (*(part.bench or part.text for part in item.notable), item.remark)
         attention += ((f"Item {item.item.id}", text) for text in texts if text)
     if case.signature and case.signature.body.remarks:
         attention.append(("Remarks", case.signature.body.remarks))

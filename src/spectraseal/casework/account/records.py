@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 from spectraseal.casework.account.alternatives import IONS_NAMED, scored
 from spectraseal.casework.account.limits import DetectionLimit
+from spectraseal.casework.account.runs import is_unknown
 from spectraseal.casework.account.wording import MOST_NAMED, Facts, subject_of, tally
-from spectraseal.casework.cases.kinds import AnalysisRecorded, SurveyRecorded
+from spectraseal.casework.cases.kinds import AnalysisRecorded, AnyResult, SurveyRecorded
 from spectraseal.methods.isomers.results import LookAlike, LookAlikes
 from spectraseal.methods.registry import get_test
 from spectraseal.methods.survey.results import Finding, ListedComponent, Survey
@@ -24,8 +25,8 @@ class RecordAccount:
     smaller: int = 0  # how many more components there are
 
 
-def record_account(body: AnalysisRecorded | SurveyRecorded) -> RecordAccount:
-    return _of_survey(body) if isinstance(body, SurveyRecorded) else _of_analysis(body)
+def record_account(body: AnyResult) -> RecordAccount:
+    return _of_survey(body) if body.is_of_whole_run else _of_analysis(body)
 
 
 def reason_of(finding: Finding) -> str:
@@ -106,7 +107,7 @@ def _what_it_is(peak: ListedComponent, survey: Survey) -> str:
         return ", ".join(f"{name} ({survey.finding(name).result})" for name in peak.standards)
     if peak.internal_standard:
         return "the internal standard"
-    if peak.bleed or (peak.in_blank and not peak.is_from_the_item):
+    if not is_unknown(peak):
         return "column bleed" if peak.bleed else "also in the blank"
     if not peak.candidates:
         return "unknown peak"

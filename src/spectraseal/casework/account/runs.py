@@ -92,9 +92,13 @@ def saturated(surveys: Sequence[Survey]) -> str:
     )
 
 
+def is_unknown(peak: ListedComponent) -> bool:
+    """Whether this is an unknown peak, of any size: one that no standard, blank or column bleed explains."""
+    return not peak.explained and (peak.is_from_the_item or not (peak.in_blank or peak.bleed))
+
+
 def unidentified(survey: Survey) -> list[ListedComponent]:
-    """The unknown peaks of any size: the components that no standard, blank or column bleed explains."""
-    return [peak for peak in survey.unexplained if peak.is_from_the_item or not (peak.in_blank or peak.bleed)]
+    return list(filter(is_unknown, survey.components))
 
 
 def set_aside(case: Case) -> list[tuple[str, SetAside]]:

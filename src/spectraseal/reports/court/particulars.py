@@ -24,6 +24,7 @@ from spectraseal.casework.records.body import Body, Entry
 from spectraseal.casework.resources.kinds import LibraryAdded, Resource
 from spectraseal.casework.standards.kinds import StandardRegistered
 from spectraseal.methods.base import Table
+from spectraseal.model import parse_options
 from spectraseal.reports.court.amendment import event
 from spectraseal.reports.court.hashes import data_files, record_hashes
 from spectraseal.reports.findings.signers import SignatureLine, performed_by, signers
@@ -239,13 +240,13 @@ class Particulars:
         for entry in self.dossier.case.all(cases.SearchRecorded):
             body = entry.body
             library = self.dossier.governance.get(LibraryAdded, body.library).body
-            options = SearchOptions(**body.options).describe()
+            options = parse_options(SearchOptions, body.options)
             index = "" if body.retention_index is None else f"; retention index {body.retention_index:g}"
-            index += ". Entries that state no retention index were kept" * bool(body.options.get("ri_window"))
+            index += ". Entries that state no retention index were kept" * bool(options.ri_window)
             caption = (
                 f"Search {body.id}: {subject_of(body.item, body.component)} ({', '.join(body.questioned)}) in the "
                 f"library {versioned(library)}, of {library.spectra:,} spectra, "
-                f"on {when(entry.record.time, self._zone)}. Score: {options}{index}."
+                f"on {when(entry.record.time, self._zone)}. Score: {options.describe()}{index}."
             )
             rows = tuple((str(rank), hit.name, f"{hit.score:.4f}") for rank, hit in enumerate(body.hits, 1))
             tables.append(Table(caption, ("Rank", "Candidate", "Score"), rows or (("–", "none found", "–"),)))

@@ -127,12 +127,9 @@ class FrontPage:
         return boxed
 
     @property
-    def comparison_warnings(self) -> Facts:
-        return list(warnings.of_results(self.every))
-
-    @property
-    def record_warnings(self) -> Facts:
-        return warnings.of_record(self.dossier.account)
+    def own_warnings(self) -> Facts:
+        """The warnings on these results alone, and then the case's cautions, for an exhibit."""
+        return [*warnings.of_results(self.every), *warnings.of_record(self.dossier.account)]
 
     @cached_property
     def does_not_mean(self) -> list[str]:

@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from spectraseal.casework.account.alternatives import same_peak
 from spectraseal.casework.account.finding import FindingAccount
-from spectraseal.casework.account.runs import unidentified
+from spectraseal.casework.account.runs import is_unknown, unidentified
 from spectraseal.casework.account.wording import Facts, brief, listed, minutes, versioned, when
 from spectraseal.casework.cases.kinds import SurveyRecorded
 from spectraseal.casework.cases.state import Case
@@ -25,7 +25,7 @@ NO_CANDIDATE = (
 )
 _TABULATED = 12  # the largest components get a row each, and the rest are listed by their times
 _MOST_EXPECTED = 4  # with more absent standards than this, their expected times are not drawn
-_LEGEND: dict[Kind, str] = {"named": "a standard’s peak", "other": "unknown peak"}
+_LEGEND: dict[Kind, str] = {"named": "explained by a standard", "other": "unknown peak"}
 _MOSTLY_HIDDEN = (
     0.5  # a peak that gives less than this share of the signal at its time is labelled as overlapped
 )
@@ -79,18 +79,14 @@ class SurveyedRun:
 
     def _mark(self, peak: ListedComponent, timed: bool) -> Mark:
         if peak.standards:
-            results = {result.found.standard: result.found.result for result in self.results}
-            names = (brief(name, 24) + "?" * (results.get(name) != "detected") for name in peak.standards)
-            return Mark(
-                peak.retention_time,
-                peak.height,
-                ", ".join(names)
-                + ", under another peak" * (peak.deconvolved and peak.purity < _MOSTLY_HIDDEN),
-                "named",
+            label = ", ".join(
+                _label(result) for result in self.results if result.found.standard in peak.standards
             )
+            label += ", under another peak" * (peak.deconvolved and peak.purity < _MOSTLY_HIDDEN)
+            return Mark(peak.retention_time, peak.height, label, "named")
         if peak.internal_standard:
             return Mark(peak.retention_time, peak.height, "internal standard", "named")
-        kind: Kind = "background" if peak.in_blank or peak.bleed else "other"
+        kind: Kind = "other" if is_unknown(peak) else "background"
         return Mark(peak.retention_time, peak.height, minutes(peak.retention_time) * timed, kind)
 
     @property
@@ -151,7 +147,7 @@ class SurveyedRun:
         groups = {
             "Smaller unknown peaks": [peak for peak in self._others if peak not in self._tabulated],
             "Also in the blank": [
-                peak for peak in self.survey.unexplained if peak.in_blank and not peak.bleed
+                peak for peak in self.survey.unexplained if not (peak.bleed or is_unknown(peak))
             ],
             "Column bleed": [peak for peak in self.survey.unexplained if peak.bleed],
         }
@@ -183,6 +179,16 @@ class SurveyedRun:
 def _expected_time(result: FindingAccount) -> str:
     time = result.found.surveyed.expected_time if result.found.surveyed else None
     return "–" if time is None else f"{time:.3f}"
+
+
+def _label(result: FindingAccount) -> str:
+    """Name a peak on the chromatogram, claiming no more than its finding does."""
+    name = brief(result.standard, 24)
+    return (
+        name + " or similar" * bool(result.found.not_ruled_out)
+        if result.found.result == "detected"
+        else f"{name}?"
+    )
 
 
 def _reason(result: FindingAccount) -> str:

@@ -55,18 +55,6 @@ class Typeset:
         return (lettering.missing_font_warning(self.missing),) if self.missing else ()
 
 
-def render_pdf(
-    template: str,
-    view: Mapping[str, object],
-    *,
-    created: datetime,
-    paper: Paper = "letter",
-    attachments: Sequence[EmbeddedFile] = (),
-) -> bytes:
-    """Make the PDF of a file in templates/. See base.html for the values that every document takes."""
-    return typeset(template, view, created=created, paper=paper, attachments=attachments).data
-
-
 def typeset(
     template: str,
     view: Mapping[str, object],
@@ -76,7 +64,10 @@ def typeset(
     attachments: Sequence[EmbeddedFile] = (),
     overrides: Mapping[str, str] | None = None,
 ) -> Typeset:
-    """Do what `render_pdf` does, and keep the laid-out pages. `overrides` replace shipped templates, by name."""
+    """Make the PDF of a file in templates/. See base.html for the values that every document takes.
+
+    `overrides` replace shipped templates, by name.
+    """
     if paper not in get_args(Paper):
         raise InputError(f"There is no paper size {paper!r}. Choose letter or a4.")
     weasyprint = load_weasyprint()

@@ -12,7 +12,7 @@ from spectraseal.casework.trials.kinds import Conditions, KnownRun, Reading, Tri
 from spectraseal.methods.base import Plot, Series, Table
 from spectraseal.methods.wording import count
 from spectraseal.reports.findings.own_count import ABOUT_BOUNDS, HEADER, rows_of
-from spectraseal.reports.pdf.typesetting import render_pdf
+from spectraseal.reports.pdf.typesetting import typeset
 
 # These are the project's own choices. The lines are set by a compound's first good runs, so that a later drift shows.
 _BASELINE = 20
@@ -138,6 +138,6 @@ def control_charts_pdf(lab: Governance, every: Sequence[Sequence[Entry[TrialsCou
         "baseline": _BASELINE,
         "parts": parts,
     }
-    return render_pdf(
+    return typeset(
         "control-charts.html", view, created=times.earliest(newest.record.time), paper=lab.profile.paper
-    )
+    ).data

@@ -15,7 +15,7 @@ from spectraseal.methods.error_rates import Criteria, ErrorRates
 from spectraseal.methods.registry import TESTS
 from spectraseal.methods.settings import Choice
 from spectraseal.methods.wording import percent
-from spectraseal.reports.pdf.typesetting import EmbeddedFile, render_pdf
+from spectraseal.reports.pdf.typesetting import EmbeddedFile, typeset
 from spectraseal.reports.validation import tables
 from spectraseal.reports.wording import SIMULATED_STUDY
 
@@ -78,13 +78,13 @@ def lab_validation_pdf(lab: Governance, planned: Entry[ValidationPlanned]) -> by
         ],
     }
     bodies = json.dumps({"plan": plan.to_json(), "result": outcome.body.to_json()}, indent=1).encode()
-    return render_pdf(
+    return typeset(
         "validation-own.html",
         view,
         created=times.earliest(signed[-1].time),
         paper=lab.profile.paper,
         attachments=[EmbeddedFile("method-validation.json", bodies, "The study's plan and result")],
-    )
+    ).data
 
 
 def _other_studies(lab: Governance, planned: Entry[ValidationPlanned]) -> str:

@@ -4,15 +4,18 @@ import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import groupby
 from typing import NamedTuple
 
 from pydantic import TypeAdapter
 
+from spectraseal.casework.account.wording import by_text, listed
 from spectraseal.methods.base import Plot, Table
 from spectraseal.methods.error_rates import ErrorRates
-from spectraseal.reports.pdf.typesetting import EmbeddedFile, Paper, render_pdf
+from spectraseal.methods.registry import TESTS
+from spectraseal.reports.pdf.typesetting import EmbeddedFile, Paper, typeset
 from spectraseal.reports.validation import tables
 from spectraseal.reports.validation.tables import SuiteJson, shown, status_of
 from spectraseal.validation.targets import Scored
@@ -38,6 +41,7 @@ def suite_pdf(
     created = created or datetime.now(UTC)
     measured = [ErrorRates.model_validate(rates) for rates in result["error_rates"]]
     installation = result["installation"]
+    datasets = by_text((dataset["name"], dataset["state"]) for dataset in result["datasets"])
     view = {
         "title": "Validation of spectraseal against published data",
         "document_id": f"Validation {digest[:16]}",
@@ -49,13 +53,10 @@ def suite_pdf(
         "summary": [
             ("Software", f"spectraseal {installation['software']}, engine {installation['engine']}"),
             ("Run on", f"{created.astimezone(UTC):%Y-%m-%d %H:%M} UTC"),
-            (
-                "Datasets",
-                "; ".join(f"{dataset['name']}: {dataset['state']}" for dataset in result["datasets"]),
-            ),
+            *((f"Datasets {state}", listed(names)) for state, names in datasets.items()),
             ("Signature", f"{signer.name}, {signer.lab}" if signer else "None: this report is unsigned."),
         ],
-        "counts": tables.status_counts(result),
+        "counts": _counts(result),
         "regressions": [
             {**check, "values": f"Expected {_wanted(check)}, observed {shown(check['observed'])}."}
             for check in result["checks"]
@@ -70,7 +71,14 @@ def suite_pdf(
         "installation": _installation(installation),
     }
     attachment = EmbeddedFile("validation.json", result_json, "The suite's full result")
-    return render_pdf("validation.html", view, created=created, paper=paper, attachments=[attachment])
+    return typeset("validation.html", view, created=created, paper=paper, attachments=[attachment]).data
+
+
+def _counts(result: SuiteJson) -> Table:
+    """The number of checks with each outcome, with each protocol's title beside its name."""
+    titles = {section["id"]: f"{section['title']} ({section['id']})" for section in result["sections"]}
+    table = tables.status_counts(result)
+    return replace(table, rows=tuple((titles.get(name, name), *cells) for name, *cells in table.rows))
 
 
 def _rates(measured: Sequence[ErrorRates], scores: Sequence[Scored]) -> dict[str, object]:
@@ -79,6 +87,7 @@ def _rates(measured: Sequence[ErrorRates], scores: Sequence[Scored]) -> dict[str
     firsts = [rates for rates in triplicates if single[rates.basis.test] is rates]
     return {
         "nist": triplicates[0] if triplicates else None,
+        "tests": "; ".join(f"{name}, the {test.title}" for name, test in TESTS.items()),
         "headlines": tables.headline_tables(measured, scores),
         "tables": tables.rate_tables(measured),
         "abundance": tables.abundance_table(firsts) if firsts else None,

@@ -6,7 +6,6 @@ from dataclasses import replace
 from spectraseal.casework.account.alternatives import unknown_for_the_bench, with_look_alikes
 from spectraseal.casework.account.case import CaseAccount
 from spectraseal.casework.account.finding import FindingAccount
-from spectraseal.casework.account.item import ItemAccount
 from spectraseal.casework.account.preview import change_lines, people_lines
 from spectraseal.casework.account.records import reason_of
 from spectraseal.casework.cases.kinds import CaseSpectrum, SearchRecorded
@@ -83,7 +82,18 @@ def case_json(account: CaseAccount, panels: Mapping[str, Sequence[int]]) -> Json
         "id": case.id,
         "facts": [fact for fact in facts if fact[1]],
         "cautions": notes_json(account.cautions),
-        "items": [_item(item, panels.get(item.item.id, ())) for item in account.items],
+        "items": [
+            {
+                "name": f"{item.item.id}: {item.item.description}",
+                "panels": panels.get(item.item.id, ()),
+                "findings": [
+                    {"standard": finding.found.standard, "result": finding.verdict}
+                    for finding in item.findings
+                ],
+                "conclusions": conclusions_of(account, item.item.id),
+            }
+            for item in account.items
+        ],
         "limits": account.does_not_mean,
         "history": table_json(Table("", ("Record", "Time", "Signed by", "Meaning", "What"), rows)),
         "review": review_json(case.code, f"review {case.id}" if case.status == "signed" else None),
@@ -101,8 +111,9 @@ def review_json(code: str, command: str | None) -> JsonObject:
 
 
 def conclusions_of(account: CaseAccount, item_id: str) -> list[str]:
+    """The analyst's opinion on an item, and what is notable about it. The plots show the routine part."""
     concluded = (item for item in account.items if item.item.id == item_id and item.concluded)
-    return [text for item in concluded for text in (item.opinion(), *item.declared)]
+    return [text for item in concluded for text in (item.opinion(), *(part.text for part in item.notable))]
 
 
 def unknown_json(text: str) -> JsonObject:
@@ -122,17 +133,6 @@ def lab_table(lab: Governance) -> Table:
 def records_table(case: Case) -> Table:
     rows = tuple((str(entry.record.seq), entry.record.kind, entry.hash) for entry in case.entries)
     return Table(f"Records of case {case.id}", ("Record", "Kind", "SHA-256"), rows)
-
-
-def _item(item: ItemAccount, panels: Sequence[int]) -> JsonObject:
-    return {
-        "name": f"{item.item.id}: {item.item.description}",
-        "panels": panels,
-        "findings": [
-            {"standard": finding.found.standard, "result": finding.verdict} for finding in item.findings
-        ],
-        "conclusions": [item.opinion(), *item.declared] if item.concluded else [],
-    }
 
 
 def _panel(account: CaseAccount, member: CaseSpectrum) -> Panel:

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 from spectraseal.casework.account.alternatives import flagged_unknowns, unknowns_in_sequence
 from spectraseal.casework.account.case import CaseAccount
+from spectraseal.casework.account.limits import DetectionLimit
+from spectraseal.casework.account.records import reason_of
 from spectraseal.casework.account.wording import Facts
 from spectraseal.casework.cases.findings import on_hold
 from spectraseal.casework.governance import Governance
@@ -137,7 +139,7 @@ def _facts(view: SequenceView) -> Facts:
 
 def _attention(view: SequenceView) -> Iterator[JsonObject]:
     """List what needs attention: problems that put samples on hold, other problems, the cases' cautions, unknown
-    peaks, and inconclusive results, in that order.
+    peaks, and inconclusive or weak results, in that order.
     """
     places = {run.file: n for n, run in enumerate(view.runs)}
     for problem in sorted(view.problems, key=lambda problem: not problem.holds):
@@ -153,3 +155,5 @@ def _attention(view: SequenceView) -> Iterator[JsonObject]:
         for finding in run.survey.findings if run.survey and run.role == "sample" and not run.holds else ():
             if finding.result == "inconclusive":
                 yield {"code": "inconclusive", "text": f"{finding.compound}: {finding.reason}", "panel": n}
+            elif finding.result == "not-detected" and DetectionLimit.of(finding).is_weak:
+                yield {"code": "weak-result", "text": f"{finding.compound}: {reason_of(finding)}", "panel": n}

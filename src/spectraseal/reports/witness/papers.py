@@ -157,22 +157,22 @@ def _involvement(case: Case, person: str, issuer: str) -> str:
 
 
 def _opinions(account: CaseAccount, person: str) -> list[str]:
-    """A conclusion is the witness's own only where they drew it or signed for it."""
-    case, results, texts = account.case, account.results, []
+    """A conclusion is the witness's own only if they drew it or signed for it.
+
+    Otherwise the witness relies on the conclusion, and their own opinion is what the instrument showed.
+    """
+    case, texts = account.case, []
     for item in account.examined:
+        signed = (case.concluded.get(item.item.id), case.signature)
+        is_own = bool(item.concluded) and any(entry and entry.record.signer == person for entry in signed)
         if item.concluded:
-            own = {
-                case.concluded[item.item.id].record.signer,
-                case.signature.record.signer if case.signature else "",
-            }
-            texts.append(
-                item.opinion(
-                    lead="In my opinion, " if person in own else "I rely on the analyst’s conclusion that "
-                )
-            )
+            lead = "In my opinion, " if is_own else "I rely on the analyst’s conclusion that "
+            texts.append(item.opinion(lead=lead))
         if any(finding.found.surveyed for finding in item.findings):
-            texts.append(" ".join((item.shown(), *item.details)))
-        picked = (result for result in results if result.found.item == item.item.id and result.found.picked)
+            texts.append(" ".join((texts.pop() if is_own else item.shown(), *item.details)))
+        picked = (
+            result for result in account.results if result.found.item == item.item.id and result.found.picked
+        )
         texts += [f"{finding.conclusion} {finding.disagreement}".strip() for finding in picked]
     return texts
 

@@ -46,7 +46,7 @@ def _of_result(case: Reliability) -> Iterator[ExpectedQuestion]:
     found = [" ".join((item.headline(), *item.details)) for item in items]
     yield ExpectedQuestion("What did you find?", found + shared(picked, case.findings), 2)
     yield ExpectedQuestion(
-        "Does this comparison tell us what the substance is?", ["Not by itself.", *account.does_not_mean], 6
+        "Does this comparison tell us what the compound is?", ["Not by itself.", *account.does_not_mean], 6
     )
     if any(result.found.surveyed for result in case.results):
         yield from _of_surveys(case)
@@ -72,7 +72,9 @@ def _of_surveys(case: Reliability) -> Iterator[ExpectedQuestion]:
         f"Item {item.item.id}: {item.every_unknown or 'There is no unknown peak.'}"
         for item in case.dossier.account.examined
     ]
-    yield ExpectedQuestion("What else is in the item?", ["It was not established.", *others, NO_CANDIDATE], 2)
+    yield ExpectedQuestion(
+        "What else is in the item?", ["The analysis does not establish that.", *others, NO_CANDIDATE], 2
+    )
     checks = [
         f"{survey.id}: " + " ".join(sentence(f"{k}: {v}") for k, v in survey.checks) for survey in surveys
     ]
@@ -87,7 +89,7 @@ def _of_numbers(case: Reliability) -> Iterator[ExpectedQuestion]:
         yield ExpectedQuestion("Would another confidence level have changed the result?", levels, 2)
     if limits := _each(case, lambda f: [f"{label}. {text}" for label, text in f.tests[0].weight]):
         yield ExpectedQuestion(
-            "How large a difference could the test miss, and what does the result weigh?", limits, 3
+            "How large a difference could the test miss, and how strong is the evidence?", limits, 3
         )
     rates = shared([(f, group.sentence) for group in case.rates for f in group.findings], case.results)
     quoted = any(group.quote for group in case.rates)
