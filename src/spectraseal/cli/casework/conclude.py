@@ -4,8 +4,7 @@ from typing import TYPE_CHECKING, Annotated, TypedDict
 
 from spectraseal import api
 from spectraseal.cli.casework.case.views import finish, show_preview
-from spectraseal.cli.options.lab import CaseArgument, ChangeReasonOption, ItemOption, SchemeName
-from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.options import shared
 from spectraseal.cli.options.sequences import shown_beside_json
 from spectraseal.cli.options.session import Signer, open_lab
 from spectraseal.cli.terminal.declaring import OptionalText, command
@@ -16,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class _Opinion(TypedDict):
-    item: ItemOption
+    item: shared.Item
     contains: Annotated[list[str], "--contains COMPOUND  The item contains this compound."]
     not_detected: Annotated[list[str], "--not-detected COMPOUND  This compound was not detected."]
     inconclusive: Annotated[
@@ -32,11 +31,11 @@ class _Opinion(TypedDict):
         bool,
         "--as-found  For each compound that you do not name, adopt the conclusion that the records support.",
     ]
-    scheme: SchemeName
+    scheme: shared.SchemeName
     remarks: Annotated[
         OptionalText, "--remarks TEXT  A remark on the item, which the certificate will print."
     ]
-    reason: ChangeReasonOption
+    reason: shared.ChangeReason
 
 
 @command(
@@ -47,7 +46,7 @@ class _Opinion(TypedDict):
     "2026-001 --item 2 --as-found --tentative N-Ethylpentylone --as analyst",
 )
 def conclude(
-    case: CaseArgument,
+    case: shared.Case,
     signer: Signer,
     opinion: _Opinion,
     judgement: Annotated[
@@ -55,7 +54,7 @@ def conclude(
         "--judgement REASON  Why you conclude --contains although the finding is inconclusive. The "
         "certificate states this reason. The lab's scheme must allow it.",
     ],
-    as_json: JsonFlag,
+    as_json: shared.Json,
 ) -> None:
     """State your opinion on an item. A conclusion that the records do not support is refused.
 

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from spectraseal import api
-from spectraseal.cli.options.lab import CaseArgument
-from spectraseal.cli.options.output import JsonFlag, OutOption, PaperOption
+from spectraseal.cli.options import shared
 from spectraseal.cli.options.session import Signer, open_lab, secret
 from spectraseal.cli.terminal.cautions import show_cautions
 from spectraseal.cli.terminal.declaring import command
@@ -43,9 +42,9 @@ def agency_signer(path: Path | None) -> "PdfSigner | None":
 
 @dataclass(frozen=True)
 class Output:
-    out: OutOption
-    paper: PaperOption
-    as_json: JsonFlag
+    out: shared.Out
+    paper: shared.Paper
+    as_json: shared.Json
 
     def save(self, document: "Document") -> None:
         """Write a document that is not being issued. Only an unsigned document replaces its earlier copy."""
@@ -99,7 +98,7 @@ class _Request:
     "2026-0142 --as analyst --out certificates",
     "2026-0142 --reprint 2026-0142-C1",
 )
-def certificate(case: CaseArgument, request: _Request) -> None:
+def certificate(case: shared.Case, request: _Request) -> None:
     """Issue a reviewed case's certificate as a signed PDF. The analyst who signed the case does this."""
     calls = _Calls(
         api.draft_certificate, api.issue_certificate, api.reprint_certificate, api.rebuild_certificate
@@ -114,7 +113,7 @@ def certificate(case: CaseArgument, request: _Request) -> None:
     "2026-0142 --as expert --out reports/2026-0142.pdf",
     "2026-0142 --reprint 2026-0142-R1",
 )
-def report(case: CaseArgument, request: _Request) -> None:
+def report(case: shared.Case, request: _Request) -> None:
     """Issue a reviewed case's report as a signed PDF, and record it. You need the expert role."""
     calls = _Calls(api.draft_report, api.issue_report, api.reprint_report, api.rebuild_report)
     then = f"spectraseal witness prepare {case}, or for disclosure: spectraseal export {case}"

@@ -5,9 +5,8 @@ from typing import Annotated
 
 from spectraseal import api
 from spectraseal.cli.casework.documents import DraftFlag, Output, Pkcs12Option, agency_signer
-from spectraseal.cli.options.lab import CaseArgument
-from spectraseal.cli.options.reading import EncodingOption
-from spectraseal.cli.options.session import LabOption, Signer, open_lab
+from spectraseal.cli.options import shared
+from spectraseal.cli.options.session import Signer, open_lab
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import warn
 from spectraseal.errors import InputError
@@ -19,7 +18,7 @@ from spectraseal.errors import InputError
     "2026-0142 --qualifications cv.txt --as expert",
 )
 def statement(
-    case: CaseArgument,
+    case: shared.Case,
     qualifications: Annotated[
         Path, "--qualifications FILE  A text file of your qualifications, laid out as above."
     ],
@@ -27,7 +26,7 @@ def statement(
     draft: DraftFlag,
     output: Output,
     pkcs12: Pkcs12Option,
-    encoding: EncodingOption,
+    encoding: shared.Encoding,
 ) -> None:
     """Sign and record a disclosure statement, after Fed. R. Crim. P. 16(a)(1)(G).
 
@@ -65,7 +64,7 @@ def statement(
 
 
 @command("witness prepare", "2026-0142")
-def prepare(case: CaseArgument, output: Output, lab: LabOption) -> None:
+def prepare(case: shared.Case, output: Output, lab: shared.Lab) -> None:
     """Write the questions to expect in court, answered from this case's own numbers."""
     document = api.preparation_sheet(open_lab(lab), case, paper=output.paper)
     output.save(document)
@@ -74,13 +73,13 @@ def prepare(case: CaseArgument, output: Output, lab: LabOption) -> None:
 
 @command("witness exhibit", "2026-0142 --analysis A1")
 def exhibit(
-    case: CaseArgument,
+    case: shared.Case,
     analysis: Annotated[
         str | None,
         "--analysis ID  Show only the result with this id, such as A1. By default each result has a page.",
     ],
     output: Output,
-    lab: LabOption,
+    lab: shared.Lab,
 ) -> None:
     """Write a one-page exhibit of the spectra for the jury."""
     document = api.jury_exhibit(open_lab(lab), case, analysis, paper=output.paper)

@@ -4,15 +4,7 @@ from typing import Annotated, TypedDict
 
 from spectraseal import api
 from spectraseal.cli.casework.case.views import finish, name_next_step, result_facts, show_preview
-from spectraseal.cli.options.lab import (
-    CaseArgument,
-    CodeOption,
-    LibraryName,
-    MethodName,
-    NoiseModelName,
-    ReasonOption,
-)
-from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.options import shared
 from spectraseal.cli.options.session import Signer, open_lab, recorded
 from spectraseal.cli.terminal.cautions import show_raised
 from spectraseal.cli.terminal.declaring import OptionalText, command
@@ -21,19 +13,19 @@ from spectraseal.errors import InputError
 
 
 class _Analysis(TypedDict):
-    method: MethodName
+    method: shared.MethodName
     item: Annotated[str | None, "--item ID  Analyse this item only."]
     standard: Annotated[str | None, "--standard NAME  Compare with this standard only."]
-    noise_model: NoiseModelName
+    noise_model: shared.NoiseModelName
     other_series: Annotated[
         bool, "--other-series  The reference is from another day or tune, although the files do not say so."
     ]
     reason: Annotated[str | None, "--reason TEXT  Why you are running an analysis again."]
-    library: LibraryName
+    library: shared.LibraryName
 
 
 @command("analyse", "2026-001 --as analyst")
-def analyse(case: CaseArgument, signer: Signer, choices: _Analysis, as_json: JsonFlag) -> None:
+def analyse(case: shared.Case, signer: Signer, choices: _Analysis, as_json: shared.Json) -> None:
     """Compare each item with each standard by an approved method. Every result is kept and reported.
 
     A run that was added whole is searched for every standard. If you picked peaks yourself, the peak at the
@@ -63,7 +55,7 @@ def analyse(case: CaseArgument, signer: Signer, choices: _Analysis, as_json: Jso
 
 @command("sign", "2026-001 --as analyst")
 def sign(
-    case: CaseArgument,
+    case: shared.Case,
     signer: Signer,
     remarks: Annotated[
         OptionalText,
@@ -88,14 +80,14 @@ def sign(
     '2026-001 --return --reason "No blank" --as reviewer',
 )
 def review(
-    case: CaseArgument,
+    case: shared.Case,
     signer: Signer,
     approve: Annotated[
         bool, "--approve  Approve the case. Each result is first recomputed from the raw files."
     ],
     send_back: Annotated[bool, "--return  Return the case to its analyst. Give a reason too."],
     reason: Annotated[OptionalText, "--reason TEXT  Why you return the case, or a comment on your approval."],
-    code: CodeOption,
+    code: shared.Code,
 ) -> None:
     """Approve a signed case, or return it. Nobody reviews their own work."""
     from spectraseal.casework.cases import kinds
@@ -125,8 +117,8 @@ def review(
 
 @command("amend", '2026-001 --reason "Item 1 was described wrongly" --as analyst')
 def amend(
-    case: CaseArgument,
-    reason: ReasonOption,
+    case: shared.Case,
+    reason: shared.Reason,
     signer: Signer,
     item: Annotated[
         str | None,

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Annotated, TypeVar, cast
 
 from spectraseal import api
 from spectraseal.casework.records import times
-from spectraseal.cli.options.lab import ReasonOption
-from spectraseal.cli.options.output import JsonFlag
-from spectraseal.cli.options.session import LabOption, Signer, open_lab, recorded
+from spectraseal.cli.options import shared
+from spectraseal.cli.options.session import Signer, open_lab, recorded
 from spectraseal.cli.terminal.cautions import show_cautions
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import emit_json, facts, listing, next_step, say, warn
@@ -79,15 +78,15 @@ def declare_upkeep(what: str, noun: str, sample: str, details: Details[Kind]) ->
     """Declare `WHAT withdraw`, `list` and `show`. `details` gives the lines that `show` prints of a version."""
 
     @command(f"{what} withdraw", f'{sample} --reason "Replaced" --as qm')
-    def withdraw(title: TitleArgument, reason: ReasonOption, signer: Signer) -> None:
+    def withdraw(title: TitleArgument, reason: shared.Reason, signer: Signer) -> None:
         _withdraw(what, title, reason, signer)
 
     @command(f"{what} list")
-    def list_all(lab: LabOption, as_json: JsonFlag) -> None:
+    def list_all(lab: shared.Lab, as_json: shared.Json) -> None:
         _list(open_lab(lab).governance(), what, noun, as_json)
 
     @command(f"{what} show", sample)
-    def show(title: TitleArgument, lab: LabOption, as_json: JsonFlag) -> None:
+    def show(title: TitleArgument, lab: shared.Lab, as_json: shared.Json) -> None:
         _show(open_lab(lab).governance(), what, title, details, as_json)
 
     withdraw.__doc__ = f"Stop the use of a {noun}. Every case that used it gets a caution."

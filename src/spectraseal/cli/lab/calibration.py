@@ -6,11 +6,10 @@ from typing import Annotated
 from spectraseal import api
 from spectraseal.cli.lab.approvals import NameArgument, declare_approval, declare_upkeep, file_details
 from spectraseal.cli.lab.tables import FileOnlyOption
-from spectraseal.cli.options.lab import CreditOption, InstrumentOption
+from spectraseal.cli.options import shared
 from spectraseal.cli.options.method import Binning, settings_from_options
-from spectraseal.cli.options.output import JsonFlag
 from spectraseal.cli.options.reading import PeakReading, warn_of_intake
-from spectraseal.cli.options.session import LabOption, Signer, open_lab, recorded
+from spectraseal.cli.options.session import Signer, open_lab, recorded
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.explanations import show_table
 from spectraseal.cli.terminal.output import emit_json, facts, next_step, progress_bars, say, warn
@@ -26,8 +25,8 @@ def fit(
     binning: Binning,
     reading: PeakReading,
     signer: Signer,
-    credit: CreditOption,
-    instrument: InstrumentOption,
+    credit: shared.Credit,
+    instrument: shared.Instrument,
     out: FileOnlyOption,
 ) -> None:
     """Set the calibrated test's limits from your own standards. Give six injections of each."""
@@ -76,8 +75,8 @@ def limits(
         str | None,
         "[NAME]  The name, or NAME@VERSION. By default it is the calibration that comes with spectraseal.",
     ],
-    lab: LabOption,
-    as_json: JsonFlag,
+    lab: shared.Lab,
+    as_json: shared.Json,
 ) -> None:
     """Show a calibration's limits and what it rests on, to read before approving it."""
     from spectraseal.methods.calibrated.calibration import shipped_calibration

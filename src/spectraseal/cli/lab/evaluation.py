@@ -3,10 +3,9 @@
 from typing import TYPE_CHECKING, Annotated, Literal, TypedDict
 
 from spectraseal import api
-from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.options import shared
 from spectraseal.cli.options.reading import PeakReading, warn_of
 from spectraseal.cli.options.search import ShortlistRanking
-from spectraseal.cli.options.session import LabOption
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import emit_json, facts, progress_bars, say, table, warn
 
@@ -53,8 +52,8 @@ def evaluate(
         "--by  How to tell that two spectra are of the same compound. By default, the first that most spectra have.",
     ],
     study: _Study,
-    lab: LabOption,
-    as_json: JsonFlag,
+    lab: shared.Lab,
+    as_json: shared.Json,
 ) -> None:
     """Measure how often a search finds the right compound, on replicates of known compounds."""
     from dataclasses import asdict

@@ -6,10 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Literal, TypedDict
 
 from spectraseal import api
 from spectraseal.casework.records import times
-from spectraseal.cli.options.lab import ReasonOption, TimeZoneOption
-from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.options import shared
 from spectraseal.cli.options.session import (
-    LabOption,
     Signer,
     lab_location,
     new_passphrase,
@@ -51,7 +49,7 @@ def init(
     manager: Annotated[str, "--manager ID  A short id for you, the first quality manager."],
     manager_name: Annotated[str, "--manager-name NAME  Your name, as signatures print it."],
     role: Annotated[list[str], "--role ROLE  Another role that you have: analyst, reviewer or expert."],
-    lab: LabOption,
+    lab: shared.Lab,
 ) -> None:
     """Create an empty lab, with you as its first quality manager. `spectraseal setup` does this and the rest."""
     location = lab_location(lab)
@@ -64,7 +62,7 @@ def init(
 
 
 @command("lab show")
-def show(lab: LabOption, as_json: JsonFlag) -> None:
+def show(lab: shared.Lab, as_json: shared.Json) -> None:
     """Show the lab's fingerprint and details."""
     from spectraseal.casework.proof.restores import origin
 
@@ -97,7 +95,7 @@ class _Details(TypedDict):
         str | None, "--accreditation TEXT  The lab's accreditation statement, in the lab's own words."
     ]
     paper: Annotated[Literal["letter", "a4"] | None, "--paper  The paper size of reports."]
-    time_zone: TimeZoneOption
+    time_zone: shared.TimeZone
     logo: Annotated[Path | None, "--logo FILE  The lab's logo, as a PNG or JPEG file."]
     remove_logo: Annotated[bool, "--no-logo  Remove the logo."]
     templates: Annotated[
@@ -119,7 +117,7 @@ def set_details(signer: Signer, changes: _Details) -> None:
 
 
 @command("lab recovery-code", '--reason "A manager left" --as qm')
-def recovery_code(reason: ReasonOption, signer: Signer) -> None:
+def recovery_code(reason: shared.Reason, signer: Signer) -> None:
     """Replace the recovery code. The old code stops working."""
     _show_recovery_code(api.replace_recovery_code(signer.unlock(), reason))
     next_step("destroy every copy of the old code")
@@ -129,8 +127,8 @@ def recovery_code(reason: ReasonOption, signer: Signer) -> None:
 def recover(
     manager: Annotated[str, "ID  The id of the manager to appoint. It may be new or already enrolled."],
     name: Annotated[str, "--name TEXT  The manager's name, as signatures print it."],
-    reason: ReasonOption,
-    lab: LabOption,
+    reason: shared.Reason,
+    lab: shared.Lab,
 ) -> None:
     """Appoint a manager with the recovery code, when no manager can sign."""
     from spectraseal.casework.people.steps import trial_key
@@ -148,7 +146,7 @@ def recover(
 
 
 @command("lab rebuild")
-def rebuild(lab: LabOption) -> None:
+def rebuild(lab: shared.Lab) -> None:
     """Rebuild the tables that lists and searches use, from the signed records. No record changes."""
     with progress_bars() as progress:
         size = api.rebuild_projections(open_lab(lab), progress)

@@ -4,9 +4,8 @@ from typing import Annotated
 
 from spectraseal import api
 from spectraseal.casework.records import times
-from spectraseal.cli.options.lab import AtOption
-from spectraseal.cli.options.output import JsonFlag
-from spectraseal.cli.options.session import LabOption, Signer, open_lab, recorded
+from spectraseal.cli.options import shared
+from spectraseal.cli.options.session import Signer, open_lab, recorded
 from spectraseal.cli.terminal.declaring import OptionalText, command
 from spectraseal.cli.terminal.output import emit_json, listing, next_step, one_line, say, table
 
@@ -49,7 +48,7 @@ def maintain(
     column_changed: Annotated[
         bool, "--column-changed  The column was changed. The standards must be injected again."
     ],
-    at: AtOption,
+    at: shared.At,
 ) -> None:
     """Record maintenance of an instrument."""
     from spectraseal.casework.resources.kinds import NoiseModelAdded
@@ -72,7 +71,7 @@ def maintain(
 
 
 @command("instrument list")
-def list_instruments(lab: LabOption, as_json: JsonFlag) -> None:
+def list_instruments(lab: shared.Lab, as_json: shared.Json) -> None:
     """List the instruments and their maintenance."""
     governance = open_lab(lab).governance()
     instruments, zone = governance.instruments.values(), governance.profile.time_zone

@@ -4,9 +4,8 @@ from collections import Counter
 from typing import TYPE_CHECKING, Annotated, TypedDict
 
 from spectraseal import api
-from spectraseal.cli.options.lab import InstrumentOption, MethodName, Period, ReasonOption, SinceOption
-from spectraseal.cli.options.output import JsonFlag
-from spectraseal.cli.options.session import LabOption, Signer, open_lab, recorded
+from spectraseal.cli.options import shared
+from spectraseal.cli.options.session import Signer, open_lab, recorded
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import (
     emit_json,
@@ -32,16 +31,16 @@ _CASES_SHOWN = 5
 
 
 class _Scope(TypedDict):
-    method: MethodName
-    instrument: InstrumentOption
+    method: shared.MethodName
+    instrument: shared.Instrument
 
 
 @command("standard look-alikes", "p-Fluorofentanyl")
 def look_alikes(
     standard: Annotated[str | None, "[STANDARD]  One standard. By default, all of the method's."],
     scope: _Scope,
-    lab: LabOption,
-    as_json: JsonFlag,
+    lab: shared.Lab,
+    as_json: shared.Json,
 ) -> None:
     """List the library's compounds that the method could mistake for a standard, and which are ruled out."""
     found = api.look_alikes(open_lab(lab), standard, **scope)
@@ -86,7 +85,7 @@ def _show_gaps(found: "list[StandardsLookAlikes]") -> None:
 def set_aside(
     standard: _StandardArgument,
     look_alike: Annotated[str, "LOOK_ALIKE  The library's name for the compound."],
-    reason: ReasonOption,
+    reason: shared.Reason,
     signer: Signer,
     restore: Annotated[bool, "--restore  Take the decision back, so that it is named again."],
 ) -> None:
@@ -99,7 +98,7 @@ def set_aside(
 
 
 @command("standard wanted", "--since 2026-01-01")
-def wanted(since: SinceOption, lab: LabOption, as_json: JsonFlag) -> None:
+def wanted(since: shared.Since, lab: shared.Lab, as_json: shared.Json) -> None:
     """List the standards to buy next, by the number of cases that each would settle.
 
     --since refers to when the cases were opened.
@@ -138,14 +137,14 @@ def _some(cases: list[str]) -> str:
 def seek(
     standard: _StandardArgument,
     signer: Signer,
-    period: Period,
+    period: shared.Period,
     add: Annotated[
         list[str],
         "--add CASE  Add the finding to this case. A case that is signed is reopened by an amendment.",
     ],
     reason: Annotated[str | None, "--reason TEXT  With --add, your own words for the amendment."],
     scope: _Scope,
-    as_json: JsonFlag,
+    as_json: shared.Json,
 ) -> None:
     """Search the stored runs of earlier cases for a new standard. With no --add, nothing is recorded.
 

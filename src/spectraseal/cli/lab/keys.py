@@ -6,9 +6,8 @@ from typing import Annotated
 from spectraseal import api
 from spectraseal.casework.records import times
 from spectraseal.cli.lab.people import IdArgument, RequestOption, credential_of
-from spectraseal.cli.options.lab import ReasonOption
-from spectraseal.cli.options.output import JsonFlag
-from spectraseal.cli.options.session import LabOption, Signer, new_passphrase, open_lab, recorded
+from spectraseal.cli.options import shared
+from spectraseal.cli.options.session import Signer, new_passphrase, open_lab, recorded
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import emit_json, next_step, say, table
 
@@ -40,7 +39,7 @@ def passphrase(signer: Signer) -> None:
 
 
 @command("key rotate", '--reason "Yearly rotation" --as analyst')
-def rotate(reason: ReasonOption, signer: Signer) -> None:
+def rotate(reason: shared.Reason, signer: Signer) -> None:
     """Replace your own key. What you signed with the old key stays valid."""
     session = signer.unlock()
     recorded(session, api.rotate_key(session, new_passphrase(session.name), reason))
@@ -48,7 +47,7 @@ def rotate(reason: ReasonOption, signer: Signer) -> None:
 
 
 @command("key recover", 'analyst --reason "Passphrase lost" --as qm')
-def recover(subject: IdArgument, reason: ReasonOption, signer: Signer, request: RequestOption) -> None:
+def recover(subject: IdArgument, reason: shared.Reason, signer: Signer, request: RequestOption) -> None:
     """As a manager, give a new key to someone who lost their key. Their reports will say so."""
     from spectraseal.casework.people.kinds import KeyRecovered
 
@@ -66,7 +65,7 @@ def recover(subject: IdArgument, reason: ReasonOption, signer: Signer, request: 
 def compromised(
     subject: IdArgument,
     since: Annotated[str, "--since DATE  The earliest date on which someone else could have had the key."],
-    reason: ReasonOption,
+    reason: shared.Reason,
     signer: Signer,
     key: Annotated[str | None, "--key KEY_ID  Disown this key only."],
 ) -> None:
@@ -90,7 +89,7 @@ def compromised(
 
 
 @command("key list")
-def list_keys(lab: LabOption, as_json: JsonFlag) -> None:
+def list_keys(lab: shared.Lab, as_json: shared.Json) -> None:
     """List every key that the lab has enrolled, and its status."""
     from spectraseal.operations.lab.governing import key_rows
 

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, TypedDict
 from spectraseal import api
 from spectraseal.cli.lab.approvals import NameArgument, TitleArgument, approve_resource, declare_upkeep
 from spectraseal.cli.lab.validation import show_study
-from spectraseal.cli.options.method import NormalityFlag, Tests, settings_from_options
+from spectraseal.cli.options import shared
+from spectraseal.cli.options.method import Tests, settings_from_options
 from spectraseal.cli.options.sequences import RoutineOptions, routine_from
 from spectraseal.cli.options.session import Signer, open_lab, recorded
 from spectraseal.cli.terminal.declaring import OptionalText, command
@@ -89,7 +90,7 @@ def define(
     ],
     standard: Annotated[list[str], "--standard NAME  A registered standard to search each sample for."],
     checks: RoutineOptions,
-    normality: NormalityFlag,
+    normality: shared.Normality,
     table: Annotated[str | None, "--table NAME  The approved ion-frequency table to use."],
     calibration: Annotated[str | None, "--calibration NAME  The approved calibration to use."],
     library: Annotated[

@@ -7,19 +7,12 @@ import typer
 
 from spectraseal import api
 from spectraseal.cli.lab.approvals import NameArgument, TitleArgument, declare_approval, declare_upkeep
-from spectraseal.cli.options.lab import InstrumentOption
-from spectraseal.cli.options.method import Binning, ThresholdOption, settings_from_options
-from spectraseal.cli.options.output import JsonFlag, PlotOption, require_outputs
-from spectraseal.cli.options.reading import (
-    AcquiredOption,
-    GroupsArgument,
-    ManifestOption,
-    PeakReading,
-    warn_of_intake,
-)
-from spectraseal.cli.options.session import LabOption, Signer, open_lab, recorded
+from spectraseal.cli.options import shared
+from spectraseal.cli.options.method import Binning, settings_from_options
+from spectraseal.cli.options.reading import PeakReading, warn_of_intake
+from spectraseal.cli.options.session import Signer, open_lab, recorded
 from spectraseal.cli.terminal.declaring import command
-from spectraseal.cli.terminal.explanations import write_plot
+from spectraseal.cli.terminal.explanations import require_outputs, write_plot
 from spectraseal.cli.terminal.output import emit_json, facts, next_step, say, table, warn
 
 if TYPE_CHECKING:
@@ -49,10 +42,10 @@ def fit(
     binning: Binning,
     reading: PeakReading,
     signer: Signer,
-    groups: GroupsArgument,
-    manifest: ManifestOption,
-    instrument: InstrumentOption,
-    acquired: AcquiredOption,
+    groups: shared.Replicates,
+    manifest: shared.Manifest,
+    instrument: shared.Instrument,
+    acquired: shared.Acquired,
 ) -> None:
     """Fit a noise model to replicate injections. Give at least five standards, with three injections of each."""
     settings = settings_from_options(**binning)
@@ -86,8 +79,8 @@ def adopt(
         "salvinorin-instruments.",
     ],
     signer: Signer,
-    instrument: InstrumentOption,
-    threshold: ThresholdOption,
+    instrument: shared.Instrument,
+    threshold: shared.Threshold,
 ) -> None:
     """Take a published noise model. Reports then say that it was not measured on your instrument."""
     session = signer.unlock()
@@ -107,7 +100,7 @@ def check(
     standard: Annotated[str, "--standard NAME  The name of the control standard."],
     reading: PeakReading,
     signer: Signer,
-    acquired: AcquiredOption,
+    acquired: shared.Acquired,
 ) -> None:
     """Record whether a control standard still scatters as the model predicts. If not, the exit code is 1."""
     intake = reading.intake(acquired)
@@ -121,7 +114,7 @@ def check(
 
 
 @command("noise chart", "drugs --plot chart.svg")
-def chart(title: TitleArgument, plot: PlotOption, lab: LabOption, as_json: JsonFlag) -> None:
+def chart(title: TitleArgument, plot: shared.Plot, lab: shared.Lab, as_json: shared.Json) -> None:
     """Show a model's control checks over time."""
     from spectraseal.casework.resources.noise_models import control_chart
 

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from spectraseal import api
 from spectraseal.cli.casework.case.handover import show_unfinished
-from spectraseal.cli.options.lab import ReasonOption
-from spectraseal.cli.options.output import JsonFlag
-from spectraseal.cli.options.session import LabOption, Signer, new_passphrase, open_lab, recorded
+from spectraseal.cli.options import shared
+from spectraseal.cli.options.session import Signer, new_passphrase, open_lab, recorded
 from spectraseal.cli.terminal.declaring import REQUIRED, command
 from spectraseal.cli.terminal.output import emit_json, next_step, say, table
 from spectraseal.errors import InputError
@@ -77,7 +76,7 @@ def enrol(
 
 
 @command("person roles", 'analyst --role analyst --role expert --reason "Qualified" --as qm')
-def change_roles(subject: IdArgument, roles: RolesOption, reason: ReasonOption, signer: Signer) -> None:
+def change_roles(subject: IdArgument, roles: RolesOption, reason: shared.Reason, signer: Signer) -> None:
     """Replace a person's roles."""
     session = signer.unlock()
     recorded(session, api.set_roles(session, subject, roles, reason))
@@ -85,7 +84,7 @@ def change_roles(subject: IdArgument, roles: RolesOption, reason: ReasonOption, 
 
 
 @command("person revoke", 'analyst --reason "Left the lab" --as qm')
-def revoke(subject: IdArgument, reason: ReasonOption, signer: Signer) -> None:
+def revoke(subject: IdArgument, reason: shared.Reason, signer: Signer) -> None:
     """End a person's right to sign. What they signed before stays valid.
 
     Their unfinished cases are listed, for a colleague to take over.
@@ -104,7 +103,7 @@ def revoke(subject: IdArgument, reason: ReasonOption, signer: Signer) -> None:
 
 
 @command("person list")
-def list_people(lab: LabOption, as_json: JsonFlag) -> None:
+def list_people(lab: shared.Lab, as_json: shared.Json) -> None:
     """List everyone, with their roles."""
     from spectraseal.operations.lab.governing import people_rows
 

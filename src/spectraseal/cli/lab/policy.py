@@ -3,9 +3,8 @@
 from typing import Annotated
 
 from spectraseal import api
-from spectraseal.cli.options.lab import CaseArgument, ReasonOption
-from spectraseal.cli.options.output import JsonFlag
-from spectraseal.cli.options.session import LabOption, Signer, open_lab, recorded
+from spectraseal.cli.options import shared
+from spectraseal.cli.options.session import Signer, open_lab, recorded
 from spectraseal.cli.terminal.cautions import show_cautions
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import emit_json, next_step, say, table
@@ -18,7 +17,7 @@ from spectraseal.errors import InputError
     '--refuse run-reused,withdrawn --no-review-code --reason "First step" --as qm',
 )
 def set_policy(
-    reason: ReasonOption,
+    reason: shared.Reason,
     signer: Signer,
     refuse: Annotated[
         list[str],
@@ -41,7 +40,7 @@ def set_policy(
 
 
 @command("policy show")
-def show(lab: LabOption, as_json: JsonFlag) -> None:
+def show(lab: shared.Lab, as_json: shared.Json) -> None:
     """List every caution, and whether it stops a case under the lab's policy."""
     from spectraseal.casework.cautions.catalogue import declared_cautions
     from spectraseal.casework.cautions.policy import lab_policy, strict_policy
@@ -68,9 +67,9 @@ def show(lab: LabOption, as_json: JsonFlag) -> None:
 
 @command("override", '2026-001 blank-not-before --reason "Run 17 was a solvent wash" --as analyst')
 def override(
-    case: CaseArgument,
+    case: shared.Case,
     codes: Annotated[list[str], "CODE...  The cautions' codes, as `case show` prints them."],
-    reason: ReasonOption,
+    reason: shared.Reason,
     signer: Signer,
 ) -> None:
     """Record why a case may go on despite a caution. Its documents print both the caution and the reason."""

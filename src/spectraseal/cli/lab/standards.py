@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, TypedDict
 
 from spectraseal import api
 from spectraseal.cli.lab.approvals import declare_approval, declare_upkeep
-from spectraseal.cli.options.reading import MolecularIonOption
+from spectraseal.cli.options import shared
 from spectraseal.cli.options.sequences import pairs
 from spectraseal.cli.options.session import Signer, recorded
 from spectraseal.cli.terminal.declaring import OptionalText, command
@@ -45,7 +45,7 @@ class _Details(TypedDict):
     certificate: Annotated[Path | None, "--certificate FILE  The supplier's certificate of analysis."]
     synonyms: Annotated[list[str], "--synonym NAME  Another name for the compound."]
     schedule: Annotated[str | None, "--schedule TEXT  The compound's legal schedule, in your own words."]
-    molecular_ion: MolecularIonOption
+    molecular_ion: shared.MolecularIon
     name: Annotated[
         str | None,
         "--name ID  The standard's id in the register. By default it is made from the compound's name.",

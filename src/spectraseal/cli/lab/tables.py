@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated, TypedDict
 
 from spectraseal import api
 from spectraseal.cli.lab.approvals import NameArgument, declare_approval, declare_upkeep, file_details
-from spectraseal.cli.options.lab import CreditOption
-from spectraseal.cli.options.method import BinBoundaryOption, settings_from_options
+from spectraseal.cli.options import shared
+from spectraseal.cli.options.method import settings_from_options
 from spectraseal.cli.options.reading import Reading
 from spectraseal.cli.options.session import Signer, recorded
 from spectraseal.cli.terminal.declaring import command
@@ -35,7 +35,7 @@ def _deliver(table: "FrequencyTable", name: str, out: Path | None, signer: Signe
 
 
 class _Counting(TypedDict):
-    credit: CreditOption
+    credit: shared.Credit
     electron_energy: Annotated[
         float | None, "--electron-energy EV  Count only the spectra that state this electron energy."
     ]
@@ -52,7 +52,7 @@ def build(
     reading: Reading,
     signer: Signer,
     counting: _Counting,
-    bin_boundary: BinBoundaryOption,
+    bin_boundary: shared.BinBoundary,
     out: FileOnlyOption,
 ) -> None:
     """Count how often each ion occurs in a library. The library's spectra are not stored."""
@@ -74,7 +74,7 @@ def import_table(
     total: Annotated[
         int | None, "--total N  How many spectra the library has, if the file has no Total row."
     ],
-    credit: CreditOption,
+    credit: shared.Credit,
     out: FileOnlyOption,
 ) -> None:
     """Bring in counts made elsewhere, as from a licensed library."""

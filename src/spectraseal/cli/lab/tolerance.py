@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from spectraseal import api
+from spectraseal.cli.options import shared
 from spectraseal.cli.options.method import Binning, settings_from_options
-from spectraseal.cli.options.output import JsonFlag
-from spectraseal.cli.options.reading import GroupsArgument, ManifestOption, Reading, ScansOption
+from spectraseal.cli.options.reading import Reading
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import emit_json, facts, next_step, one_line, say, warn
 from spectraseal.files import require_new, write_bytes
@@ -24,10 +24,10 @@ def fit(
     out: Annotated[Path, "--out FILE.json  The file in which to write the limits."],
     binning: Binning,
     reading: Reading,
-    sources: GroupsArgument,
-    manifest: ManifestOption,
-    as_json: JsonFlag,
-    scans: ScansOption = "fit",
+    sources: shared.Replicates,
+    manifest: shared.Manifest,
+    as_json: shared.Json,
+    scans: shared.Scans = "fit",
 ) -> None:
     """Set the test's limits from at least five standards, with three injections or more of each.
 

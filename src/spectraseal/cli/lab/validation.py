@@ -8,10 +8,9 @@ import typer
 
 from spectraseal import api
 from spectraseal.cli.lab.approvals import TitleArgument
-from spectraseal.cli.options.lab import InstrumentOption, NoiseModelName, SimulatedFlag
-from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.options import shared
 from spectraseal.cli.options.reading import MethodReading, warn_of_intake
-from spectraseal.cli.options.session import LabOption, Signer, ask, open_lab, recorded
+from spectraseal.cli.options.session import Signer, ask, open_lab, recorded
 from spectraseal.cli.terminal.console import is_terminal
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import emit_json, facts, next_step, progress_bars, say, table, warn
@@ -51,8 +50,8 @@ class _Design(TypedDict):
     reference_injections: Annotated[
         int | None, f"--reference-injections {_INJECTIONS}", {"min": 1, "max": 100}
     ]
-    instrument: InstrumentOption
-    noise_model: NoiseModelName
+    instrument: shared.Instrument
+    noise_model: shared.NoiseModelName
     draws: Annotated[
         int,
         "--draws N  How many times the injections are dealt at random to the two sides.",
@@ -162,7 +161,7 @@ def run(
         "--manifest CSV  In place of a sequence, a table with the columns compound, source and (optional) "
         "family and series.",
     ],
-    simulated: SimulatedFlag,
+    simulated: shared.Simulated,
 ) -> None:
     """Run a planned study and record its outcome. The exit code is 1 if it misses its criteria."""
     from spectraseal.operations.lab.studies import paired
@@ -193,12 +192,12 @@ def repeat(
     method: Annotated[
         str | None, "--method NAME  Measure this method or version, in place of the study's own."
     ],
-    noise_model: NoiseModelName,
+    noise_model: shared.NoiseModelName,
     sequence: Annotated[
         list[Path], "--sequence FOLDER  A folder of runs of new standards, to add to the stored runs."
     ],
     worklist: WorklistsOption,
-    simulated: SimulatedFlag,
+    simulated: shared.Simulated,
 ) -> None:
     """Measure a study's rates again, after a new standard, noise model or engine.
 
@@ -232,8 +231,8 @@ def list_all(
     charts: Annotated[
         Path | None, "--charts FILE.pdf  Write a control chart for each compound in this file."
     ],
-    lab: LabOption,
-    as_json: JsonFlag,
+    lab: shared.Lab,
+    as_json: shared.Json,
 ) -> None:
     """List every study, and the running count of standards, controls and blanks."""
     from spectraseal.casework.resources.studies import to_validate_again
@@ -267,8 +266,8 @@ def list_all(
 def show(
     validation_id: IdArgument,
     pdf: Annotated[Path | None, "--pdf FILE  Write the study as a report in this file."],
-    lab: LabOption,
-    as_json: JsonFlag,
+    lab: shared.Lab,
+    as_json: shared.Json,
 ) -> None:
     """Show a study's criteria and measured error rates."""
     from spectraseal.operations.lab.studies import read_study

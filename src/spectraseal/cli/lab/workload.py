@@ -6,9 +6,8 @@ from typing import Annotated, Literal
 
 from spectraseal import api
 from spectraseal.casework.records import times
-from spectraseal.cli.options.lab import Period
-from spectraseal.cli.options.output import JsonFlag
-from spectraseal.cli.options.session import LabOption, open_lab
+from spectraseal.cli.options import shared
+from spectraseal.cli.options.session import open_lab
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import emit_json, listing, say
 from spectraseal.methods.wording import count
@@ -16,9 +15,9 @@ from spectraseal.methods.wording import count
 
 @command("workload", "", "--by week --since 2026-01-01")
 def workload(
-    period: Period,
-    lab: LabOption,
-    as_json: JsonFlag,
+    period: shared.Period,
+    lab: shared.Lab,
+    as_json: shared.Json,
     interval: Annotated[
         Literal["day", "week", "month", "year"], "--by  The period that each row of work done covers."
     ] = "month",

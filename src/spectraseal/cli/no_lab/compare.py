@@ -7,12 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from spectraseal import api
+from spectraseal.cli.options import shared
 from spectraseal.cli.options.comparing import Comparing
-from spectraseal.cli.options.method import NormalityFlag
-from spectraseal.cli.options.output import JsonFlag, PlotOption, require_outputs
-from spectraseal.cli.options.reading import MethodReading, QuestionedOption, ReferenceOption
+from spectraseal.cli.options.reading import MethodReading
 from spectraseal.cli.terminal.declaring import REQUIRED, command
-from spectraseal.cli.terminal.explanations import show_notes, show_table, write_plot
+from spectraseal.cli.terminal.explanations import require_outputs, show_notes, show_table, write_plot
 from spectraseal.cli.terminal.output import emit_json, facts, one_line, paragraph, say, warn
 from spectraseal.errors import InputError
 
@@ -41,17 +40,17 @@ _MOST_ROWS = 25
     '-q "item/*.csv" -r "fentanyl/*.csv" --method minmax --set score=identity',
 )
 def compare(
-    questioned: Annotated[QuestionedOption, REQUIRED],
-    reference: Annotated[ReferenceOption, REQUIRED],
+    questioned: Annotated[shared.Questioned, REQUIRED],
+    reference: Annotated[shared.Reference, REQUIRED],
     comparing: Comparing,
     reading: MethodReading,
-    normality: NormalityFlag,
+    normality: shared.Normality,
     blank: Annotated[list[str], "--blank -b SOURCE  A blank in which to look for the same peak."],
     library: Annotated[
         list[str], "--library SOURCE  A library in which to count the other compounds that also match."
     ],
-    plot: PlotOption,
-    as_json: JsonFlag,
+    plot: shared.Plot,
+    as_json: shared.Json,
 ) -> None:
     """Compare questioned and reference spectra. The result is not a case record.
 

@@ -6,20 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from spectraseal import api
 from spectraseal.cli.no_lab.compare import NOT_A_RECORD
+from spectraseal.cli.options import shared
 from spectraseal.cli.options.method import StandardRetention, settings_from_options
-from spectraseal.cli.options.output import CsvOption, JsonFlag, PlotOption, require_outputs
 from spectraseal.cli.options.reading import Reading
-from spectraseal.cli.options.runs import (
-    BlanksOption,
-    CandidatesOption,
-    Ladder,
-    ProcessesOption,
-    StandardsOption,
-    by_name,
-)
-from spectraseal.cli.options.search import TopOption
-from spectraseal.cli.options.session import LabOption
+from spectraseal.cli.options.runs import Ladder, by_name
 from spectraseal.cli.terminal.declaring import command
+from spectraseal.cli.terminal.explanations import require_outputs
 from spectraseal.cli.terminal.output import (
     emit_json,
     next_step,
@@ -50,18 +42,18 @@ _IONS_SHOWN = 4
 def components(
     runs: Annotated[list[str], "RUN...  Runs, folders of runs, or quoted patterns."],
     reading: Reading,
-    standards: StandardsOption,
-    blanks: BlanksOption,
-    library: CandidatesOption,
-    lab: LabOption,
+    standards: shared.Standards,
+    blanks: shared.Blanks,
+    library: shared.CandidateLibrary,
+    lab: shared.Lab,
     ladder: Ladder,
     retention: StandardRetention,
-    plot: PlotOption,
-    csv: CsvOption,
+    plot: shared.Plot,
+    csv: shared.Csv,
     msp: Annotated[Path | None, "--msp FILE.msp  Write each component's deconvolved spectrum to this file."],
-    processes: ProcessesOption,
-    as_json: JsonFlag,
-    top: Annotated[TopOption, {"min": 1}] = 3,
+    processes: shared.Processes,
+    as_json: shared.Json,
+    top: Annotated[shared.Top, {"min": 1}] = 3,
     least: Annotated[
         float, "--min-sn RATIO  List only the components with at least this signal-to-noise ratio."
     ] = 0,

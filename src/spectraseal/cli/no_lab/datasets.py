@@ -6,7 +6,7 @@ from typing import Annotated, TypedDict
 import typer
 
 from spectraseal import api
-from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.options import shared
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import (
     emit_json,
@@ -33,7 +33,7 @@ def datasets(
     archive: Annotated[
         list[Path], "--archive ZIP  A dataset's ZIP file that was downloaded on another computer."
     ],
-    as_json: JsonFlag,
+    as_json: shared.Json,
 ) -> None:
     """Download or unpack the published data that validate needs, and check every file.
 

@@ -3,11 +3,11 @@
 from typing import Annotated
 
 from spectraseal import api
-from spectraseal.cli.options.method import BinBoundaryOption, MzRangeOption, settings_from_options
-from spectraseal.cli.options.output import JsonFlag, PlotOption, require_outputs
+from spectraseal.cli.options import shared
+from spectraseal.cli.options.method import settings_from_options
 from spectraseal.cli.options.reading import PeakReading, warn_of
 from spectraseal.cli.terminal.declaring import command
-from spectraseal.cli.terminal.explanations import show_notes, show_table, write_plot
+from spectraseal.cli.terminal.explanations import require_outputs, show_notes, show_table, write_plot
 from spectraseal.cli.terminal.output import emit_json, one_line, paragraph, say
 from spectraseal.errors import InputError
 
@@ -19,10 +19,10 @@ def normality(
     mz: Annotated[str | None, "--mz MZ,MZ  The ions to check."],
     ions: Annotated[int | None, "--ions N  Check the N largest ions, if you give no --mz. The default is 4."],
     confidence: Annotated[float | None, "--confidence PERCENT  The confidence level. The default is 95."],
-    plot: PlotOption,
-    mz_range: MzRangeOption,
-    bin_boundary: BinBoundaryOption,
-    as_json: JsonFlag,
+    plot: shared.Plot,
+    mz_range: shared.MzRange,
+    bin_boundary: shared.BinBoundary,
+    as_json: shared.Json,
 ) -> None:
     """Check that replicate abundances are normally distributed, as the t-tests assume.
 

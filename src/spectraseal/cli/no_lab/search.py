@@ -3,11 +3,10 @@
 from typing import TYPE_CHECKING, Annotated
 
 from spectraseal import api
-from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.options import shared
 from spectraseal.cli.options.reading import PeakReading, warn_of
 from spectraseal.cli.options.runs import Ladder
-from spectraseal.cli.options.search import RetentionIndexOption, ShortlistRanking, TopOption
-from spectraseal.cli.options.session import LabOption
+from spectraseal.cli.options.search import ShortlistRanking
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import emit_json, facts, one_line, progress_bars, say, table, warn
 
@@ -39,11 +38,11 @@ def search_library(
     ],
     ranking: ShortlistRanking,
     reading: PeakReading,
-    retention_index: RetentionIndexOption,
+    retention_index: shared.RetentionIndex,
     ladder: Ladder,
-    lab: LabOption,
-    as_json: JsonFlag,
-    top: TopOption = 10,
+    lab: shared.Lab,
+    as_json: shared.Json,
+    top: shared.Top = 10,
     cache: Annotated[
         bool, "--cache/--no-cache  Use the library's saved index, and save it for next time."
     ] = True,

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from spectraseal import api
-from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.options import shared
 from spectraseal.cli.options.reading import PeakReading, warn_each, warn_of
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import emit_json, facts, next_step, one_line, say, table, warn
@@ -37,7 +37,7 @@ def inspect(
     reading: PeakReading,
     peaks: Annotated[bool, "--peaks  List every m/z and abundance."],
     show_all: Annotated[bool, "--all  List every spectrum or scan."],
-    as_json: JsonFlag,
+    as_json: shared.Json,
 ) -> None:
     """Show what a file contains, as it is stored and before binning.
 
@@ -146,7 +146,7 @@ def convert(
         "--to  The format to write, if the file's name does not show it.",
     ],
     overwrite: Annotated[bool, "--overwrite  Replace the file if it exists."],
-    as_json: JsonFlag,
+    as_json: shared.Json,
 ) -> None:
     """Write spectra as MSP, JCAMP-DX or CSV, with their numbers and fields unchanged.
 

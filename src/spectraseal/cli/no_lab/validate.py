@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, TypedDict
 import typer
 
 from spectraseal import api
-from spectraseal.cli.options.output import JsonFlag, PaperOption
+from spectraseal.cli.options import shared
 from spectraseal.cli.options.session import Signer
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import next_step, one_line, progress_bars, say, table, warn
@@ -25,7 +25,7 @@ class _Suite(TypedDict):
     write_rates: Annotated[
         Path | None, "--write-rates FILE  Also write the measured rates, in the form of error-rates.json."
     ]
-    paper: PaperOption
+    paper: shared.Paper
 
 
 @command(
@@ -39,7 +39,7 @@ def validate(
     signer: Signer,
     data: Annotated[Path | None, "--data DIR  The folder that `spectraseal datasets` filled."],
     suite: _Suite,
-    as_json: JsonFlag,
+    as_json: shared.Json,
 ) -> None:
     """Replay the published data and measure error rates. It takes a few minutes.
 

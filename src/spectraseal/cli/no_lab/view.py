@@ -8,20 +8,12 @@ from typing import Annotated, TypedDict
 import typer
 
 from spectraseal import api
-from spectraseal.cli.options.method import (
-    AgreeFlag,
-    InternalStandardOption,
-    RetentionOption,
-    SetOption,
-    SupportingOption,
-    settings_from_options,
-)
-from spectraseal.cli.options.output import JsonFlag
-from spectraseal.cli.options.proof import CheckpointsOption, FingerprintOption, read_kept
-from spectraseal.cli.options.reading import QuestionedOption, Reading, ReferenceOption
-from spectraseal.cli.options.runs import BlanksOption, CandidatesOption, StandardsOption, by_name
-from spectraseal.cli.options.sequences import WorklistOption
-from spectraseal.cli.options.session import LabOption, open_lab
+from spectraseal.cli.options import shared
+from spectraseal.cli.options.method import settings_from_options
+from spectraseal.cli.options.proof import read_kept
+from spectraseal.cli.options.reading import Reading
+from spectraseal.cli.options.runs import by_name
+from spectraseal.cli.options.session import open_lab
 from spectraseal.cli.terminal.console import is_terminal
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import emit_json, one_line, progress_bars, say, warn
@@ -32,20 +24,20 @@ _OWN_PAGE = " · spectraseal</title>".encode()
 
 
 class _Tests(TypedDict):
-    supporting: SupportingOption
-    agree: AgreeFlag
-    assignments: SetOption
-    retention: RetentionOption
-    internal_standard: InternalStandardOption
+    supporting: shared.Supporting
+    agree: shared.Agree
+    assignments: shared.Assignments
+    retention: shared.Retention
+    internal_standard: shared.InternalStandard
 
 
 class _Shown(TypedDict):
-    worklist: WorklistOption
-    blanks: BlanksOption
-    library: CandidatesOption
-    questioned: QuestionedOption
-    reference: ReferenceOption
-    fingerprint: FingerprintOption
+    worklist: shared.Worklist
+    blanks: shared.Blanks
+    library: shared.CandidateLibrary
+    questioned: shared.Questioned
+    reference: shared.Reference
+    fingerprint: shared.Fingerprint
 
 
 @command(
@@ -65,17 +57,17 @@ def view(
     out: Annotated[
         Path | None, "--out -o FILE.html  The file to write. By default it is named after what it shows."
     ],
-    lab: LabOption,
+    lab: shared.Lab,
     shown: _Shown,
-    standards: StandardsOption,
+    standards: shared.Standards,
     method: Annotated[str | None, "--method TEST  The test to use on files. The default is tolerance."],
     tests: _Tests,
-    checkpoints: CheckpointsOption,
+    checkpoints: shared.Checkpoints,
     opens: Annotated[
         bool | None,
         "--open/--no-open  Whether to open the page in the browser. At a terminal it is opened by default.",
     ],
-    as_json: JsonFlag,
+    as_json: shared.Json,
 ) -> None:
     """Write one page that shows the data, and open it. It needs no network, and signs nothing.
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from spectraseal import api
-from spectraseal.cli.options.method import TESTS, Tests, settings_from_options
-from spectraseal.cli.options.reading import MolecularIonOption
+from spectraseal.cli.options import shared
+from spectraseal.cli.options.method import Tests, settings_from_options
 from spectraseal.cli.terminal.declaring import listed_under
 from spectraseal.cli.terminal.output import warn
 from spectraseal.errors import InputError
@@ -21,7 +21,7 @@ class Comparing:
     tests: Tests
     method: Annotated[
         str | None,
-        f"--method TEST  The deciding test: {TESTS}. "
+        f"--method TEST  The deciding test: {shared.TESTS}. "
         "The default is welch, or tolerance if there are no replicates and no noise model.",
     ]
     noise_model: Annotated[
@@ -37,7 +37,7 @@ class Comparing:
         int | None,
         "--noise-n N  How many replicates of each standard the model was fitted to. The default is 3.",
     ]
-    molecular_ion: MolecularIonOption
+    molecular_ion: shared.MolecularIon
     other_series: Annotated[bool, "--other-series  The reference is from another day, tune or instrument."]
     table: Annotated[Path | None, "--table FILE  Your own ion-frequency table, as a JSON or CSV file."]
     calibration: Annotated[

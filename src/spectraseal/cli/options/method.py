@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypedDict, Unpack
 
 from spectraseal import api
+from spectraseal.cli.options import shared
 from spectraseal.cli.terminal.declaring import listed_under
 from spectraseal.errors import InputError
 
@@ -13,75 +13,34 @@ if TYPE_CHECKING:
     from spectraseal.methods.settings import Settings
     from spectraseal.model import JsonObject
 
-TESTS = "tolerance, welch, minmax, pca, calibrated, score-threshold, ion-ratio or ten-percent"
-
-SupportingOption = Annotated[list[str], "--supporting TEST  A test to run beside the deciding test."]
-AgreeFlag = Annotated[bool, "--agree  Make the result inconclusive unless all the tests agree."]
-NormalityFlag = Annotated[
-    bool, "--normality  Also check that each side's replicates are normally distributed."
-]
-ConfidenceOption = Annotated[
-    float | None,
-    "--confidence PERCENT  The confidence level. The default is 99.9, or 99.7 for calibrated and tolerance.",
-]
-SetOption = Annotated[
-    list[str],
-    "--set [TEST.]KEY=VALUE  Set a parameter of the deciding test, of a test that you name, or of the "
-    "random-match probability (rmp).",
-]
-ToleranceOption = Annotated[
-    Path | None,
-    "--tolerance FILE.json  Your own limits for the tolerance test, as `tolerance fit` wrote them.",
-]
-RetentionOption = Annotated[
-    str | None,
-    "--retention RULE  Require matching retention times. Give standard (2% up to 3 min, then 1%), a percentage "
-    "such as 1.5%, or a window such as 0.2min. A fitted peak may also move with its amount, unless you add +fixed.",
-]
-InternalStandardOption = Annotated[
-    str | None,
-    "--internal-standard [NAME:]MZ@MINUTES  Measure retention against this peak in each run. Give its base peak "
-    "and time, as in 140@6.51.",
-]
-ThresholdOption = Annotated[
-    float | None, "--threshold COUNTS  The instrument's threshold, in counts. The default is 150."
-]
-BinBoundaryOption = Annotated[
-    float | None,
-    "--bin-boundary FRACTION  The fraction of an m/z from which it is rounded up. The default is 0.649.",
-]
-MzRangeOption = Annotated[
-    str | None, "--mz-range LOW-HIGH  The range of m/z to compare. The default is 40-550."
-]
-
 
 class StandardRetention(TypedDict):
     """The options of a command that searches whole runs, where retention is always checked."""
 
-    retention: Annotated[RetentionOption, {"default": "standard"}]
-    internal_standard: InternalStandardOption
+    retention: Annotated[shared.Retention, {"default": "standard"}]
+    internal_standard: shared.InternalStandard
 
 
 @listed_under("The ions that are compared")
 class Binning(TypedDict, total=False):
-    threshold: ThresholdOption
-    bin_boundary: BinBoundaryOption
-    mz_range: MzRangeOption
+    threshold: shared.Threshold
+    bin_boundary: shared.BinBoundary
+    mz_range: shared.MzRange
 
 
 @listed_under("The tests")
 class Tests(Binning, total=False):
-    supporting: SupportingOption
-    agree: AgreeFlag
-    confidence: ConfidenceOption
+    supporting: shared.Supporting
+    agree: shared.Agree
+    confidence: shared.Confidence
     df_rounding: Annotated[
         str | None,
         "--df-rounding down|up|none  How the welch test rounds its degrees of freedom. The default is down.",
     ]
-    assignments: SetOption
-    tolerance: ToleranceOption
-    retention: RetentionOption
-    internal_standard: InternalStandardOption
+    assignments: shared.Assignments
+    tolerance: shared.Tolerance
+    retention: shared.Retention
+    internal_standard: shared.InternalStandard
 
 
 def settings_from_options(

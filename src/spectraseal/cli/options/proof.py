@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 from spectraseal import api
 from spectraseal.cli.terminal.output import one_line, say
@@ -12,20 +12,6 @@ from spectraseal.files import read_bytes
 if TYPE_CHECKING:
     from spectraseal.casework.proof.checkpoints import Kept
     from spectraseal.casework.proof.outcome import Verification
-
-FingerprintOption = Annotated[
-    str | None, "--fingerprint HASH  The lab's fingerprint, taken from a source outside the lab."
-]
-CheckpointsOption = Annotated[
-    list[Path], "--checkpoint FILE  A checkpoint or an issued report that was kept outside the lab."
-]
-
-
-RootsOption = Annotated[
-    Path | None,
-    "--tsa-roots FILE  The root certificates of the time-stamp authorities that you trust, in PEM form.",
-    {"envvar": "SPECTRASEAL_TSA_ROOTS"},
-]
 
 
 def read_kept(paths: Sequence[Path]) -> list["Kept"]:

@@ -5,38 +5,19 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from spectraseal import api
+from spectraseal.cli.options import shared
 from spectraseal.cli.terminal.declaring import listed_under
 from spectraseal.cli.terminal.output import warn
 
 if TYPE_CHECKING:
     from spectraseal.spectra.spectrum import Spectrum
 
-EncodingOption = Annotated[
-    str | None, "--encoding NAME  The encoding of text files that are not UTF-8, such as cp1251."
-]
-ScansOption = Annotated[
-    Literal["apex", "mean", "fit"],
-    "--scans  For FILE@TIME, take the peak's top scan, the mean of its scans, or a fit to all its scans.",
-]
 
 BackgroundOption = Annotated[
     bool,
     "--background/--no-background  For FILE@TIME, whether to subtract the background.",
     {"default": True},
 ]
-
-AcquiredOption = Annotated[
-    str | None, "--acquired DATE  When the runs were acquired, as 2026-03-14T09:30, if the files do not say."
-]
-ManifestOption = Annotated[
-    str | None, "--manifest CSV  A table of replicates, with the columns compound and source."
-]
-GroupsArgument = Annotated[
-    list[str], "[SOURCE]...  A folder or a quoted pattern for each standard's replicates."
-]
-QuestionedOption = Annotated[list[str], "--questioned -q SOURCE  The injections of the item."]
-ReferenceOption = Annotated[list[str], "--reference -r SOURCE  The injections of the reference standard."]
-MolecularIonOption = Annotated[int | None, "--molecular-ion MZ  The m/z of the standard's molecular ion."]
 
 
 _MOST_WARNINGS = 10  # a choice: more would push the result off the screen
@@ -45,7 +26,7 @@ _MOST_WARNINGS = 10  # a choice: more would push the result off the screen
 @listed_under("Reading files")
 @dataclass(frozen=True)
 class Reading:
-    encoding: EncodingOption
+    encoding: shared.Encoding
     decimal: Annotated[
         Literal["point", "comma"] | None,
         "--decimal  The decimal mark, for a file whose numbers could be read either way.",
@@ -60,7 +41,7 @@ class Reading:
 @dataclass(frozen=True)
 class PeakReading(Reading):
     background: BackgroundOption
-    scans: ScansOption = "apex"
+    scans: shared.Scans = "apex"
 
     @property
     def extraction(self) -> "api.Extraction":

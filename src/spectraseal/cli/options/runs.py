@@ -5,23 +5,6 @@ from typing import Annotated, TypedDict
 
 from spectraseal.errors import InputError
 
-ProcessesOption = Annotated[
-    int | None,
-    "--processes N  How many runs to work on at once. By default every processor core is used.",
-    {"min": 1},
-]
-
-
-StandardsOption = Annotated[
-    list[str],
-    "--standard NAME=SOURCE  Search for this compound at its retention time. With no @TIME, the standard "
-    "is the run's largest component that is not in the blanks.",
-]
-BlanksOption = Annotated[list[str], "--blank RUN  A blank. Components that are also in the blank are marked."]
-CandidatesOption = Annotated[
-    str | None, "--library FILE  A library in which to find candidates for each component."
-]
-
 
 class Ladder(TypedDict):
     ladder: Annotated[

@@ -14,10 +14,6 @@ if TYPE_CHECKING:
 _USUAL_CONTROLS = 50  # the default of SearchOptions, which is too slow to import for --help
 
 
-TopOption = Annotated[int, "--top K  How many of the best hits to list for each spectrum."]
-RetentionIndexOption = Annotated[float | None, "--retention-index RI  The retention index of your spectra."]
-
-
 @listed_under("Ranking the library")
 @dataclass(frozen=True, kw_only=True)
 class Ranking:

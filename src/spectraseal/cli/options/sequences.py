@@ -7,32 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal, TypedDict, Unpack
 
 from spectraseal import api
-from spectraseal.cli.options.reading import EncodingOption
-from spectraseal.cli.options.runs import ProcessesOption
+from spectraseal.cli.options import shared
 from spectraseal.cli.terminal.declaring import listed_under
 from spectraseal.errors import InputError
 
 if TYPE_CHECKING:
     from spectraseal.api import Wording
-
-FolderArgument = Annotated[Path, "FOLDER  The folder that contains the runs."]
-SequenceArgument = Annotated[str | None, "[SEQUENCE]  The sequence's id. By default it is the newest."]
-WorklistOption = Annotated[
-    Path | None,
-    "--worklist FILE  The worklist, with a row for each injection, or the instrument's own sequence table.",
-]
-
-
-ColumnOption = Annotated[
-    list[str], '--column COLUMN=HEADING  Your worklist\'s heading for a column, as in case="Lab ref".'
-]
-
-
-WholeFoldersFlag = Annotated[bool, "--whole-folders  Keep every file of each run's vendor folder."]
-WithoutOption = Annotated[list[str], "--without CASE  Leave this case out."]
-
-
-RoleOption = Annotated[list[str], "--role WORD=ROLE  Your worklist's word for a role, as in CCV=control."]
 
 
 class SequenceFiles(TypedDict):
@@ -43,8 +23,8 @@ class SequenceFiles(TypedDict):
     ]
     tunes: Annotated[list[Path], "--tune FILE  The report of a tune that passed."]
     tuned: Annotated[list[str], "--tuned TIME  When that tune was made, if its report does not say."]
-    encoding: EncodingOption
-    processes: ProcessesOption
+    encoding: shared.Encoding
+    processes: shared.Processes
 
 
 @listed_under("The quality checks")
@@ -70,7 +50,7 @@ class RoutineOptions(QualityChecks, total=False):
         int | None,
         "--standard-days DAYS  For how long a standard's injections may be used. The default is 30.",
     ]
-    whole_folders: WholeFoldersFlag
+    whole_folders: shared.WholeFolders
 
 
 def routine_from(base: "api.Routine | None" = None, **typed: Unpack[RoutineOptions]) -> "api.Routine | None":

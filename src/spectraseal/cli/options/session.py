@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple, TypeVar
 import typer
 
 from spectraseal import api
+from spectraseal.cli.options import shared
 from spectraseal.cli.options.typed import check_typed, note_command
 from spectraseal.cli.terminal.cautions import show_raised, warn_of_copy
 from spectraseal.cli.terminal.console import is_terminal
@@ -23,9 +24,7 @@ if TYPE_CHECKING:
 
 Kind = TypeVar("Kind", bound="Body")
 
-LabOption = Annotated[
-    str | None, "--lab PATH_OR_URL  The lab's folder, or a postgresql:// URL.", {"envvar": "SPECTRASEAL_LAB"}
-]
+
 PersonOption = Annotated[
     str | None,
     "--as PERSON  Your id in the lab. If you leave it out, you are asked for it.",
@@ -100,7 +99,7 @@ def who_signs(location: str | None, person: str | None, kind: "type[Body] | None
 @listed_under("The lab, and who signs")
 @dataclass(frozen=True)
 class Signer:
-    lab: LabOption
+    lab: shared.Lab
     person: PersonOption
 
     def check(self, kind: "type[Body]") -> Signing:

@@ -4,9 +4,8 @@ from typing import Annotated
 
 from spectraseal import api
 from spectraseal.cli.casework.case.views import records_table
-from spectraseal.cli.options.lab import Period
-from spectraseal.cli.options.output import CsvOption, JsonFlag
-from spectraseal.cli.options.session import LabOption, open_lab
+from spectraseal.cli.options import shared
+from spectraseal.cli.options.session import open_lab
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import emit_json, one_line, say
 
@@ -19,13 +18,13 @@ def audit(
         str | None,
         "--kind TEXT  List only this kind of record, such as case.signed, or case for every kind in a case.",
     ],
-    period: Period,
+    period: shared.Period,
     only_flagged: Annotated[
         bool, "--flagged  List only overrides, voids, restores and records that raised a caution."
     ],
-    csv: CsvOption,
-    lab: LabOption,
-    as_json: JsonFlag,
+    csv: shared.Csv,
+    lab: shared.Lab,
+    as_json: shared.Json,
 ) -> None:
     """List the log's records by person, case, kind and date."""
     from spectraseal.casework.proof.trail import COLUMNS

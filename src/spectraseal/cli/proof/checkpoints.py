@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Annotated
 
 from spectraseal import api
-from spectraseal.cli.options.output import JsonFlag, OutOption
-from spectraseal.cli.options.proof import RootsOption, read_kept, read_roots
+from spectraseal.cli.options import shared
+from spectraseal.cli.options.proof import read_kept, read_roots
 from spectraseal.cli.options.session import Signer, recorded
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import emit_json, next_step, one_line, quoted, say, warn
@@ -13,7 +13,7 @@ from spectraseal.errors import InputError
 
 
 @command("checkpoint", "--out checkpoint.txt --as qm")
-def checkpoint(signer: Signer, as_json: JsonFlag, out: OutOption = Path()) -> None:
+def checkpoint(signer: Signer, as_json: shared.Json, out: shared.Out = Path()) -> None:
     """Sign a checkpoint of the log. Kept outside the lab, it shows if records are later removed or changed.
 
     It says nothing about any case, so it may be published.
@@ -50,8 +50,8 @@ def timestamp(
         "--request or --reply.",
         {"envvar": "SPECTRASEAL_TSA_URL"},
     ],
-    roots: RootsOption,
-    as_json: JsonFlag,
+    roots: shared.Roots,
+    as_json: shared.Json,
 ) -> None:
     """Have an RFC 3161 authority vouch that a checkpoint existed at a time. It sees only a hash.
 

@@ -4,8 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 from spectraseal import api
-from spectraseal.cli.options.lab import CaseArgument
-from spectraseal.cli.options.output import JsonFlag, OutOption
+from spectraseal.cli.options import shared
 from spectraseal.cli.options.proof import read_kept
 from spectraseal.cli.options.session import Signer, recorded
 from spectraseal.cli.terminal.declaring import OptionalText, command
@@ -14,7 +13,7 @@ from spectraseal.cli.terminal.output import emit_json, next_step, one_line, prog
 
 @command("export", '2026-0142 --recipient "Defence expert" --as expert')
 def export(
-    case: CaseArgument,
+    case: shared.Case,
     signer: Signer,
     recipient: Annotated[OptionalText, "--recipient TEXT  Who receives the bundle. The name is recorded."],
     withhold: Annotated[list[str], "--withhold LIBRARY  Leave out a licensed library's file."],
@@ -23,8 +22,8 @@ def export(
         "--checkpoint FILE  A report on another case that the recipient has. The bundle gains a proof of "
         "its checkpoint.",
     ],
-    as_json: JsonFlag,
-    out: OutOption = Path(),
+    as_json: shared.Json,
+    out: shared.Out = Path(),
 ) -> None:
     """Write one case as a bundle that anyone can verify and replay, and record the disclosure.
 

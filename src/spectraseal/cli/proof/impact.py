@@ -5,9 +5,8 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
 
 from spectraseal import api
-from spectraseal.cli.options.lab import Period
-from spectraseal.cli.options.output import CsvOption, JsonFlag
-from spectraseal.cli.options.session import LabOption, open_lab
+from spectraseal.cli.options import shared
+from spectraseal.cli.options.session import open_lab
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import emit_json, one_line, progress_bars, say, table
 from spectraseal.errors import InputError
@@ -32,10 +31,10 @@ def impact(
         "WHAT  What was at fault: method, noise, standard, instrument, person, scheme, table, library or calibration.",
     ],
     name: Annotated[str, "NAME  Its name or id. Write NAME@VERSION for a particular version."],
-    period: Period,
-    csv: CsvOption,
-    lab: LabOption,
-    as_json: JsonFlag,
+    period: shared.Period,
+    csv: shared.Csv,
+    lab: shared.Lab,
+    as_json: shared.Json,
 ) -> None:
     """List every case and issued document that a fault affects, including superseded work.
 

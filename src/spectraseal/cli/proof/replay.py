@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from spectraseal import api
-from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.options import shared
 from spectraseal.cli.options.session import Signer, open_lab, recorded
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import emit_json, one_line, progress_bars, say, table, warn
@@ -26,7 +26,7 @@ def replay(
     changed: Annotated[
         bool, "--changed  Also list the findings, conclusions, weights and documents that would differ today."
     ],
-    as_json: JsonFlag,
+    as_json: shared.Json,
 ) -> None:
     """Recompute the stored results and searches from their raw files. The exit code is 1 if any differs.
 

@@ -7,9 +7,9 @@ from typing import Annotated, Literal
 import typer
 
 from spectraseal import api
-from spectraseal.cli.options.output import JsonFlag
-from spectraseal.cli.options.proof import CheckpointsOption, FingerprintOption, print_findings, read_kept
-from spectraseal.cli.options.session import LabOption, lab_location, open_lab
+from spectraseal.cli.options import shared
+from spectraseal.cli.options.proof import print_findings, read_kept
+from spectraseal.cli.options.session import lab_location, open_lab
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import emit_json, next_step, one_line, progress_bars, say
 from spectraseal.errors import InputError
@@ -58,7 +58,9 @@ def _copy(
 
 @command("backup", "backups/2026-03-14 --lab lab")
 def backup(
-    folder: Annotated[str, "FOLDER  A folder that contains no lab yet."], lab: LabOption, as_json: JsonFlag
+    folder: Annotated[str, "FOLDER  A folder that contains no lab yet."],
+    lab: shared.Lab,
+    as_json: shared.Json,
 ) -> None:
     """Write a backup and verify it. It contains no private key, and is not encrypted."""
     from spectraseal.ledger.location import parse_location
@@ -71,10 +73,10 @@ def backup(
 @command("restore", "backups/2026-03-14 --lab new-lab --checkpoint checkpoint-120.txt")
 def restore(
     source: Annotated[str, "BACKUP  The backup's folder."],
-    lab: LabOption,
-    fingerprint: FingerprintOption,
-    checkpoints: CheckpointsOption,
-    as_json: JsonFlag,
+    lab: shared.Lab,
+    fingerprint: shared.Fingerprint,
+    checkpoints: shared.Checkpoints,
+    as_json: shared.Json,
 ) -> None:
     """Restore a backup to the place that --lab names, and verify it. That place must contain no lab yet.
 
@@ -88,7 +90,7 @@ def restore(
 def copy(
     source: Annotated[str, "SOURCE  A lab's folder or postgresql:// URL."],
     destination: Annotated[str, "DESTINATION  A folder or a database that contains no lab yet."],
-    as_json: JsonFlag,
+    as_json: shared.Json,
 ) -> None:
     """Copy a lab between SQLite and PostgreSQL with every hash unchanged, and verify the copy."""
     _copy("copy", source, destination, as_json)

@@ -7,19 +7,13 @@ from typing import TYPE_CHECKING, Annotated, TypedDict
 import typer
 
 from spectraseal import api
-from spectraseal.cli.options.output import JsonFlag
-from spectraseal.cli.options.proof import (
-    CheckpointsOption,
-    FingerprintOption,
-    RootsOption,
-    print_findings,
-    read_kept,
-    read_roots,
-)
-from spectraseal.cli.options.session import LabOption, lab_location, open_lab
+from spectraseal.cli.options import shared
+from spectraseal.cli.options.proof import print_findings, read_kept, read_roots
+from spectraseal.cli.options.session import lab_location, open_lab
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import emit_json, next_step, one_line, progress_bars, say
 from spectraseal.errors import InputError
+from spectraseal.methods.wording import count
 
 if TYPE_CHECKING:
     from spectraseal.casework.proof.checkpoints import Kept
@@ -34,8 +28,8 @@ class _Outside(TypedDict):
 
 
 def _print(result: "Verification") -> None:
-    count, subject = len(result.problems), "PDF" if result.subject == "pdf" else result.subject
-    outcome = "verifies" if result.ok else f"DOES NOT VERIFY: {count} problem{'s' * (count > 1)}"
+    subject = "PDF" if result.subject == "pdf" else result.subject
+    outcome = "verifies" if result.ok else f"DOES NOT VERIFY: {count(len(result.problems), 'problem')}"
     about = f" ({one_line(result.about)})" if result.about else ""
     records = f" Records: {result.records:,}." if result.records else ""
     say(f"The {subject}{about} {outcome}.{records}")
@@ -57,15 +51,15 @@ def verify(
         str | None,
         "[BUNDLE_OR_PDF]  A bundle or a signed PDF. If you give neither, the whole lab is checked.",
     ],
-    fingerprint: FingerprintOption,
-    checkpoints: CheckpointsOption,
+    fingerprint: shared.Fingerprint,
+    checkpoints: shared.Checkpoints,
     replay: Annotated[
         bool, "--replay  Also recompute the results. The results in a bundle are always recomputed."
     ],
     libraries: Annotated[list[Path], "--library FILE  Your copy of a library that a bundle withholds."],
-    roots: RootsOption,
-    lab: LabOption,
-    as_json: JsonFlag,
+    roots: shared.Roots,
+    lab: shared.Lab,
+    as_json: shared.Json,
 ) -> None:
     """Check a lab, a bundle or a signed PDF, and say what could not be checked.
 

@@ -5,14 +5,14 @@ from dataclasses import asdict
 import typer
 
 from spectraseal import api
-from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.options import shared
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import emit_json, next_step, say
 from spectraseal.version import ENGINE, VERSION
 
 
 @command("doctor", "", "--json")
-def doctor(as_json: JsonFlag) -> None:
+def doctor(as_json: shared.Json) -> None:
     """Check Python, libraries, fonts, built-in data, PDFs and the key folder. The exit code is 1 if any fails."""
     checks = api.check_installation()
     ok = all(check.status != "failed" for check in checks)

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Annotated
 
-from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.options import shared
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import emit_json, next_step, one_line, say, table
 from spectraseal.errors import InputError
@@ -35,7 +35,7 @@ def sop(
         Path | None,
         "--out -o FOLDER  Copy all the procedures to this folder, for your lab to adapt and adopt.",
     ],
-    as_json: JsonFlag,
+    as_json: shared.Json,
 ) -> None:
     """List, print or copy the standard operating procedures."""
     if out is not None:

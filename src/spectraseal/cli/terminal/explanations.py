@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from spectraseal.cli.terminal.output import paragraph, say, table
-from spectraseal.files import write_bytes
+from spectraseal.errors import InputError
+from spectraseal.files import require_new, write_bytes
 
 if TYPE_CHECKING:
     from spectraseal.methods.base import Note, Plot, Table
@@ -33,3 +34,14 @@ def write_plot(path: Path, plot: "Plot") -> None:
     from spectraseal.reports.plots.charts import plot_svg
 
     write_bytes(path, plot_svg(plot).encode("utf-8"))
+
+
+def require_outputs(plot: Path | None, *others: Path | None) -> None:
+    """Refuse a file that could not be written, before any work is done."""
+    if plot is not None and plot.suffix.lower() != ".svg":
+        raise InputError(f"{plot}: a plot is written as SVG. Give a name that ends in .svg.")
+    paths = [path for path in (plot, *others) if path is not None]
+    if len({path.absolute() for path in paths}) < len(paths):
+        raise InputError("Two of the output files have the same name. Give each a name of its own.")
+    for path in paths:
+        require_new(path)

@@ -146,6 +146,11 @@ class PeakList:
     ladder: Ladder | None = field(default=None, repr=False, compare=False)
 
 
+def require_ladder(ladder: str | Path | None, first_carbon: int | None) -> None:
+    if first_carbon is not None and ladder is None:
+        raise InputError("--first-carbon describes the alkane ladder. Give that too, with --ladder.")
+
+
 def list_peaks(
     run: str | Path,
     *,
@@ -154,8 +159,7 @@ def list_peaks(
     options: ReadOptions = NO_OPTIONS,
 ) -> PeakList:
     """A run's chromatographic peaks. An alkane `ladder` gives them retention indices."""
-    if first_carbon is not None and ladder is None:
-        raise InputError("first_carbon describes the alkane ladder. Give the ladder too.")
+    require_ladder(ladder, first_carbon)
     loaded, warnings = run_sources.load_run(run, options)
     alkanes = None if ladder is None else run_sources.load_ladder(ladder, loaded, first_carbon, options)
     of_ladder = alkanes.warnings if alkanes else ()

@@ -10,7 +10,7 @@ from spectraseal.chromatography.extraction import Extraction
 from spectraseal.errors import InputError
 from spectraseal.formats.document import NO_OPTIONS, ReadOptions
 from spectraseal.formats.sources.spectra import load_spectra
-from spectraseal.operations.no_lab.reading import checked
+from spectraseal.operations.no_lab.reading import checked, require_ladder
 from spectraseal.progress import Progress, silent
 from spectraseal.search import ranking
 from spectraseal.search.options import DEFAULTS, SearchOptions, require_retention_index
@@ -61,8 +61,7 @@ def load_queries(
     require_retention_index(retention_index)
     if retention_index is not None and ladder is not None:
         raise InputError("Give --retention-index or --ladder, not both.")
-    if first_carbon is not None and ladder is None:
-        raise InputError("--first-carbon describes the alkane ladder. Give that too, with --ladder.")
+    require_ladder(ladder, first_carbon)
     if ladder is not None:
         return queries_on_ladder(sources, ladder, first_carbon, options, extraction)
     queries = load_spectra(sources, options, extraction)

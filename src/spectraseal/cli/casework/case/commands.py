@@ -6,23 +6,9 @@ from typing import Annotated, TypedDict
 from spectraseal import api
 from spectraseal.cli.casework.case.details import ReceivedOption
 from spectraseal.cli.casework.case.views import finish, name_next_step, spectra_table
-from spectraseal.cli.options.lab import (
-    CaseArgument,
-    InstrumentOption,
-    ItemOption,
-    LibraryName,
-    ReasonOption,
-    SimulatedFlag,
-)
-from spectraseal.cli.options.reading import (
-    AcquiredOption,
-    MethodReading,
-    MolecularIonOption,
-    QuestionedOption,
-    ReferenceOption,
-    warn_of_intake,
-)
-from spectraseal.cli.options.search import Ranking, RetentionIndexOption
+from spectraseal.cli.options import shared
+from spectraseal.cli.options.reading import MethodReading, warn_of_intake
+from spectraseal.cli.options.search import Ranking
 from spectraseal.cli.options.session import Signer, recorded
 from spectraseal.cli.terminal.declaring import OptionalText, command
 from spectraseal.cli.terminal.output import say, table
@@ -33,14 +19,14 @@ class _Details(TypedDict):
     customer: Annotated[str, "--customer TEXT  The customer's name, and how to reach them."]
     request: Annotated[OptionalText, "--request TEXT  The examination that the customer asks for."]
     received: ReceivedOption
-    simulated: SimulatedFlag
+    simulated: shared.Simulated
 
 
 @command(
     "case open", '2026-001 --customer "City Police" --item "White powder" --condition Sealed --as analyst'
 )
 def open_case(
-    case: CaseArgument,
+    case: shared.Case,
     details: _Details,
     signer: Signer,
     items: Annotated[list[str], "--item TEXT  The description of an item. Items are numbered from 1."],
@@ -66,18 +52,18 @@ def open_case(
 
 
 class _Spectra(TypedDict):
-    questioned: QuestionedOption
-    reference: ReferenceOption
+    questioned: shared.Questioned
+    reference: shared.Reference
     blank: Annotated[
         list[str], "--blank -b SOURCE  A blank. It applies to every item unless you give --item."
     ]
-    item: ItemOption
+    item: shared.Item
     component: Annotated[OptionalText, "--component NAME  A name for this peak, if the item is a mixture."]
     standard: Annotated[str | None, "--standard NAME  The reference standard's name."]
     lot: Annotated[OptionalText, "--lot TEXT  The standard's supplier and lot."]
-    molecular_ion: MolecularIonOption
+    molecular_ion: shared.MolecularIon
     external: Annotated[bool, "--external  The reference was not measured in this lab."]
-    instrument: InstrumentOption
+    instrument: shared.Instrument
 
 
 @command(
@@ -86,7 +72,7 @@ class _Spectra(TypedDict):
     '2026-001 -q "item1-*.D@8.05" -r "std-*.D@8.05" --standard Fentanyl --blank blank.D --as analyst',
 )
 def add(
-    case: CaseArgument, reading: MethodReading, signer: Signer, spectra: _Spectra, acquired: AcquiredOption
+    case: shared.Case, reading: MethodReading, signer: Signer, spectra: _Spectra, acquired: shared.Acquired
 ) -> None:
     """Add questioned, reference and blank spectra. The raw files are stored byte for byte.
 
@@ -105,9 +91,9 @@ def add(
 
 @command("case reject", '2026-001 Q2 --reason "Autosampler fault" --as analyst')
 def reject(
-    case: CaseArgument,
+    case: shared.Case,
     spectrum: Annotated[str, "SPECTRUM  The spectrum's id in the case, such as Q2."],
-    reason: ReasonOption,
+    reason: shared.Reason,
     signer: Signer,
 ) -> None:
     """Keep a spectrum out of analyses. It stays in the record, and the report lists it."""
@@ -116,7 +102,7 @@ def reject(
 
 
 class _Technique(TypedDict):
-    item: ItemOption
+    item: shared.Item
     reference: Annotated[OptionalText, "--location TEXT  Where the technique's data is kept."]
     supports: Annotated[
         list[str],
@@ -128,7 +114,7 @@ class _Technique(TypedDict):
 
 @command("case technique", '2026-001 FTIR "Agrees with the standard" --as analyst')
 def technique(
-    case: CaseArgument,
+    case: shared.Case,
     name: Annotated[str, "TECHNIQUE  The technique's name, such as FTIR."],
     result: Annotated[str, "RESULT  What the technique showed, in your own words."],
     signer: Signer,
@@ -141,17 +127,17 @@ def technique(
 
 
 class _Search(TypedDict):
-    library: LibraryName
+    library: shared.LibraryName
     item: Annotated[str | None, "--item ID  Search for this item only."]
     component: Annotated[
         str | None, "--component LABEL  Search for this peak only: its label, or its time in a whole run."
     ]
-    retention_index: RetentionIndexOption
+    retention_index: shared.RetentionIndex
 
 
 @command("case search", "2026-001 --library drugs --top 5 --as analyst")
 def search_case(
-    case: CaseArgument,
+    case: shared.Case,
     ranking: Ranking,
     signer: Signer,
     search: _Search,

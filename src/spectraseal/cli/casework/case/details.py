@@ -4,7 +4,7 @@ from typing import Annotated, TypedDict
 
 from spectraseal import api
 from spectraseal.cli.casework.case.views import finish, show_preview
-from spectraseal.cli.options.lab import AtOption, CaseArgument, ChangeReasonOption, ItemOption, ReasonOption
+from spectraseal.cli.options import shared
 from spectraseal.cli.options.session import Signer, recorded
 from spectraseal.cli.terminal.declaring import OptionalText, command
 from spectraseal.cli.terminal.output import next_step, warn
@@ -17,7 +17,7 @@ ReceivedOption = Annotated[
 
 @command("case item", '2026-001 "Blue tablet" --condition Broken --as analyst')
 def add_item(
-    case: CaseArgument,
+    case: shared.Case,
     description: Annotated[str, "DESCRIPTION  A description of the item."],
     signer: Signer,
     condition: Annotated[OptionalText, "--condition TEXT  The item's condition on receipt."],
@@ -34,12 +34,12 @@ class _Transfer(TypedDict):
     released_by: Annotated[str, "--from NAME  Who or what released the items."]
     received_by: Annotated[str, "--to NAME  Who or what received them."]
     items: Annotated[list[str], "--item ID  An item that was transferred. By default, all the items were."]
-    at: AtOption
+    at: shared.At
     note: Annotated[OptionalText, "--note TEXT  The purpose of the transfer, or the state of the seals."]
 
 
 @command("case custody", '2026-001 --from "Evidence store" --to "Demo Analyst" --as analyst')
-def custody(case: CaseArgument, transfer: _Transfer, signer: Signer) -> None:
+def custody(case: shared.Case, transfer: _Transfer, signer: Signer) -> None:
     """Record a transfer of custody."""
     session = signer.unlock()
     entry = api.record_custody(session, case, **transfer)
@@ -50,13 +50,13 @@ class _Corrections(TypedDict):
     customer: Annotated[str | None, "--customer TEXT  The correct customer."]
     request: Annotated[str | None, "--request TEXT  The correct request."]
     received: ReceivedOption
-    item: ItemOption
+    item: shared.Item
     description: Annotated[str | None, "--description TEXT  The correct description of the item."]
     condition: Annotated[str | None, "--condition TEXT  The correct condition of the item."]
 
 
 @command("case correct", '2026-001 --customer "County Police" --reason Misfiled --as analyst')
-def correct(case: CaseArgument, reason: ReasonOption, signer: Signer, corrections: _Corrections) -> None:
+def correct(case: shared.Case, reason: shared.Reason, signer: Signer, corrections: _Corrections) -> None:
     """Correct a case's details. The old values stay in its history."""
     session = signer.unlock()
     entry = api.correct_case(session, case, reason, **corrections)
@@ -69,9 +69,9 @@ def correct(case: CaseArgument, reason: ReasonOption, signer: Signer, correction
     "2026-001 --units 100 --tested 23 --at-random --as analyst",
 )
 def measure(
-    case: CaseArgument,
+    case: shared.Case,
     signer: Signer,
-    item: ItemOption,
+    item: shared.Item,
     weight: Annotated[str | None, "--weight WEIGHT  The net weight with its unit, which is mg, g or kg."],
     uncertainty: Annotated[
         str | None, "--uncertainty WEIGHT  The weight's expanded uncertainty, with its unit."
@@ -85,7 +85,7 @@ def measure(
         bool,
         "--at-random  The tested units were chosen at random. Only then is anything inferred about the rest.",
     ],
-    reason: ChangeReasonOption,
+    reason: shared.ChangeReason,
 ) -> None:
     """Record an item's net weight, or its units received and tested."""
     if (weight is None) != (uncertainty is None):
@@ -110,14 +110,14 @@ class _Vial(TypedDict):
         str | None, "--vial LABEL  The vial's label, where several vials had one place in the tray."
     ]
     pooled: Annotated[bool | None, "--pooled/--not-pooled  Whether the vial had several units in it."]
-    reason: ChangeReasonOption
+    reason: shared.ChangeReason
 
 
 @command(
     "case vial", "2026-001 Q2 --unit B --as analyst", "2026-001 Q3 --concentrated --factor 10 --as analyst"
 )
 def vial(
-    case: CaseArgument,
+    case: shared.Case,
     run: Annotated[str, "RUN  The id of an item's run, such as Q2. `case show` lists them."],
     signer: Signer,
     details: _Vial,
@@ -139,7 +139,7 @@ def vial(
 
 
 @command("case void", '2026-001 --reason "Opened twice" --as analyst')
-def void(case: CaseArgument, reason: ReasonOption, signer: Signer) -> None:
+def void(case: shared.Case, reason: shared.Reason, signer: Signer) -> None:
     """Void a case that was opened by mistake. Its records stay, and it cannot be reopened."""
     from spectraseal.casework.account.preview import preview
     from spectraseal.casework.cases import kinds, rules
@@ -154,7 +154,7 @@ def void(case: CaseArgument, reason: ReasonOption, signer: Signer) -> None:
 
 @command("case close", "2026-001 --as analyst")
 def close(
-    case: CaseArgument,
+    case: shared.Case,
     signer: Signer,
     note: Annotated[OptionalText, "--note TEXT  A note, such as what became of the items."],
 ) -> None:

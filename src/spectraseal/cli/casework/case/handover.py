@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated
 
 from spectraseal import api
-from spectraseal.cli.options.lab import ReasonOption
+from spectraseal.cli.options import shared
 from spectraseal.cli.options.session import Signer, recorded
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import next_step, say, table
@@ -30,7 +30,7 @@ def show_unfinished(cases: "Sequence[Unfinished]") -> None:
     '2026-001 2026-002 --reason "A colleague is on leave" --as analyst',
 )
 def take_over(
-    reason: ReasonOption,
+    reason: shared.Reason,
     signer: Signer,
     cases: Annotated[list[str], "[CASE]...  The cases to take over."],
     colleague: Annotated[str | None, "--from ID  Take over all of this person's unfinished cases."],

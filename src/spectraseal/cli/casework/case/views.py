@@ -4,9 +4,8 @@ from collections.abc import Container, Iterable, Sequence
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from spectraseal.casework.records import times
-from spectraseal.cli.options.lab import CaseArgument
-from spectraseal.cli.options.output import JsonFlag
-from spectraseal.cli.options.session import LabOption, open_lab, recorded
+from spectraseal.cli.options import shared
+from spectraseal.cli.options.session import open_lab, recorded
 from spectraseal.cli.terminal.cautions import caution_line
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import (
@@ -37,8 +36,8 @@ def list_cases(
         Literal["spectra", "analysis", "conclusion", "signature", "review", "report", "nothing"] | None,
         "--waiting-for  List only the cases that are waiting for this.",
     ],
-    lab: LabOption,
-    as_json: JsonFlag,
+    lab: shared.Lab,
+    as_json: shared.Json,
 ) -> None:
     """List the cases, and what each is waiting for."""
     from spectraseal.casework.cases.waiting import WAITING
@@ -151,7 +150,7 @@ def show_previews(previews: Sequence["Preview"]) -> None:
 
 
 @command("case show", "2026-001")
-def show(case_id: CaseArgument, lab: LabOption, as_json: JsonFlag) -> None:
+def show(case_id: shared.Case, lab: shared.Lab, as_json: shared.Json) -> None:
     """Show a case: its items, findings, conclusions and cautions, and what it is waiting for."""
     from spectraseal.casework.account.preview import preview
     from spectraseal.casework.cases.waiting import waiting_for
@@ -249,7 +248,7 @@ def finish(session: "Session", *entries: "Entry[CaseBody]") -> None:
 
 
 @command("case history", "2026-001")
-def history(case_id: CaseArgument, lab: LabOption, as_json: JsonFlag) -> None:
+def history(case_id: shared.Case, lab: shared.Lab, as_json: shared.Json) -> None:
     """Print every record of a case, in order."""
     from spectraseal.operations.casework.cases import history_rows
 

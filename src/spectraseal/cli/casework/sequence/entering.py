@@ -8,32 +8,11 @@ import typer
 from spectraseal import api
 from spectraseal.casework.records import times
 from spectraseal.cli.casework.sequence.printing import show_sequence
-from spectraseal.cli.options.lab import (
-    InstrumentOption,
-    LibraryName,
-    MethodName,
-    NoiseModelName,
-    SimulatedFlag,
-    TimeZoneOption,
-)
-from spectraseal.cli.options.method import (
-    TESTS,
-    ConfidenceOption,
-    SetOption,
-    StandardRetention,
-    ToleranceOption,
-    settings_from_options,
-)
-from spectraseal.cli.options.output import JsonFlag
+from spectraseal.cli.options import shared
+from spectraseal.cli.options.method import StandardRetention, settings_from_options
 from spectraseal.cli.options.sequences import (
-    ColumnOption,
-    FolderArgument,
     QualityChecks,
-    RoleOption,
     SequenceFiles,
-    WholeFoldersFlag,
-    WithoutOption,
-    WorklistOption,
     routine_from,
     shown_beside_json,
     wording_from,
@@ -53,11 +32,11 @@ if TYPE_CHECKING:
 
 @command("sequence worklist", "22FEB --out 22FEB.csv")
 def worklist(
-    folder: FolderArgument,
+    folder: shared.Folder,
     out: Annotated[
         Path | None, "--out -o FILE  The file to write. By default it is FOLDER-worklist.csv in this folder."
     ],
-    as_json: JsonFlag,
+    as_json: shared.Json,
 ) -> None:
     """Propose a worklist from the runs' own sample names and types, for you to correct."""
     path = _propose(folder, out)
@@ -81,15 +60,15 @@ def _propose(folder: Path, out: Path | None = None) -> Path:
 
 
 class _Tests(StandardRetention):
-    tolerance: ToleranceOption
-    confidence: ConfidenceOption
-    assignments: SetOption
+    tolerance: shared.Tolerance
+    confidence: shared.Confidence
+    assignments: shared.Assignments
 
 
 @command("sequence check", "22FEB --worklist 22FEB.csv")
 def check(
-    folder: FolderArgument,
-    worklist: WorklistOption,
+    folder: shared.Folder,
+    worklist: shared.Worklist,
     files: SequenceFiles,
     tests: _Tests,
     library: Annotated[
@@ -97,11 +76,11 @@ def check(
         "--library FILE  A library, to name the isomers that are not ruled out and to suggest names for unknown peaks.",
     ],
     checks: QualityChecks,
-    time_zone: TimeZoneOption,
-    column: ColumnOption,
-    role: RoleOption,
-    as_json: JsonFlag,
-    method: Annotated[str, f"--method TEST  The deciding test: {TESTS}."] = "tolerance",
+    time_zone: shared.TimeZone,
+    column: shared.Column,
+    role: shared.Role,
+    as_json: shared.Json,
+    method: Annotated[str, f"--method TEST  The deciding test: {shared.TESTS}."] = "tolerance",
 ) -> None:
     """Account for every injection, run the checks and search each sample, with no lab and no record.
 
@@ -132,10 +111,10 @@ def check(
 
 
 class _Resources(TypedDict):
-    method: MethodName
-    instrument: InstrumentOption
-    library: LibraryName
-    noise_model: NoiseModelName
+    method: shared.MethodName
+    instrument: shared.Instrument
+    library: shared.LibraryName
+    noise_model: shared.NoiseModelName
 
 
 class _Filing(TypedDict):
@@ -145,30 +124,30 @@ class _Filing(TypedDict):
         OptionalText,
         "--customer TEXT  The customer of each new case for which the worklist names no customer.",
     ]
-    whole_folders: WholeFoldersFlag
+    whole_folders: shared.WholeFolders
     sequence_id: Annotated[
         str | None, "--id ID  The sequence's id. By default it is the date and time of the first run."
     ]
-    simulated: SimulatedFlag
+    simulated: shared.Simulated
 
 
 @command("sequence enter", "22FEB --worklist 22FEB.csv --tune tune.pdf --tuned 2026-03-14T08:30 --as analyst")
 def enter(
-    folder: FolderArgument,
+    folder: shared.Folder,
     signer: Signer,
-    worklist: WorklistOption,
+    worklist: shared.Worklist,
     files: SequenceFiles,
     filing: _Filing,
-    without: WithoutOption,
+    without: shared.Without,
     reason: Annotated[
         OptionalText,
         "--reason TEXT  Why you leave out the cases named by --without. Their runs are set aside permanently.",
     ],
     resources: _Resources,
-    column: ColumnOption,
-    role: RoleOption,
+    column: shared.Column,
+    role: shared.Role,
     dry_run: Annotated[bool, "--dry-run  Show the entry and its cautions, and record nothing."],
-    as_json: JsonFlag,
+    as_json: shared.Json,
 ) -> None:
     """Record a sequence, open its cases, and run the approved method on every sample.
 

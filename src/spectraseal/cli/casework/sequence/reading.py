@@ -6,9 +6,8 @@ from typing import Annotated
 
 from spectraseal import api
 from spectraseal.cli.casework.sequence.printing import show_sequence
-from spectraseal.cli.options.output import JsonFlag
-from spectraseal.cli.options.sequences import SequenceArgument
-from spectraseal.cli.options.session import LabOption, open_lab
+from spectraseal.cli.options import shared
+from spectraseal.cli.options.session import open_lab
 from spectraseal.cli.terminal.cautions import caution_line
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import emit_json, listing, one_line, say, table, warn
@@ -19,13 +18,13 @@ from spectraseal.methods.wording import count
 
 @command("sequence results", "--out results.csv")
 def results(
-    sequence_id: SequenceArgument,
+    sequence_id: shared.Sequence,
     out: Annotated[
         Path | None,
         "--out -o FILE  A new CSV file to write. If its name ends in .json, it is written as JSON.",
     ],
-    lab: LabOption,
-    as_json: JsonFlag,
+    lab: shared.Lab,
+    as_json: shared.Json,
 ) -> None:
     """Give the current results for a LIMS, with a row for each item and compound."""
     rows = api.sequence_results(open_lab(lab), sequence_id)
@@ -64,8 +63,8 @@ def results(
 
 @command("sequence list")
 def list_all(
-    lab: LabOption,
-    as_json: JsonFlag,
+    lab: shared.Lab,
+    as_json: shared.Json,
     last: Annotated[int, "--last N  How many sequences to list.", {"min": 1}] = 20,
 ) -> None:
     """List the sequences, newest first, with what their cases are waiting for."""
@@ -86,7 +85,7 @@ def list_all(
 
 
 @command("sequence show", "20260314-0915")
-def show(sequence_id: SequenceArgument, lab: LabOption, as_json: JsonFlag) -> None:
+def show(sequence_id: shared.Sequence, lab: shared.Lab, as_json: shared.Json) -> None:
     """Show a sequence: every injection, its problems, and what each case is waiting for."""
     from spectraseal.casework.cases.waiting import waiting_for
 

@@ -10,9 +10,8 @@ from spectraseal import api
 from spectraseal.cli.casework.case.views import show_previews
 from spectraseal.cli.casework.documents import Pkcs12Option, agency_signer
 from spectraseal.cli.casework.sequence.choosing import OwnSequenceArgument, chosen_sequence
-from spectraseal.cli.options.lab import ChangeReasonOption, CodeOption, SchemeName
-from spectraseal.cli.options.output import JsonFlag, PaperOption
-from spectraseal.cli.options.sequences import WithoutOption, pairs, shown_beside_json
+from spectraseal.cli.options import shared
+from spectraseal.cli.options.sequences import pairs, shown_beside_json
 from spectraseal.cli.options.session import Signer
 from spectraseal.cli.terminal.console import is_terminal
 from spectraseal.cli.terminal.declaring import OptionalText, command
@@ -67,7 +66,7 @@ def conclude(
     signer: Signer,
     sequence_id: OwnSequenceArgument,
     as_found: Annotated[bool, "--as-found  Adopt the conclusions shown as your own, without being asked."],
-    without: WithoutOption,
+    without: shared.Without,
     include: Annotated[
         list[str],
         "--include CASE  Sign this case as it is, although it failed a check or lacks a second technique.",
@@ -77,13 +76,13 @@ def conclude(
         "--judgement CASE=REASON  Conclude 'contains' from this case's inconclusive finding, for a reason "
         "that the certificate states. If the case has several, write CASE:ITEM:COMPOUND=REASON.",
     ],
-    scheme: SchemeName,
+    scheme: shared.SchemeName,
     remarks: Annotated[
         OptionalText,
         "--remarks TEXT  Remarks for the reviewer. No certificate, report or bundle contains them.",
     ],
-    reason: ChangeReasonOption,
-    as_json: JsonFlag,
+    reason: shared.ChangeReason,
+    as_json: shared.Json,
 ) -> None:
     """Show the conclusions that the records support, and sign those that you adopt.
 
@@ -122,12 +121,12 @@ def review(
     signer: Signer,
     sequence_id: OwnSequenceArgument,
     approve: Annotated[bool, "--approve  Approve every case that is shown, except those that you return."],
-    code: CodeOption,
+    code: shared.Code,
     send_back: Annotated[
         list[str], "--return CASE=REASON  Return this case to its analyst, for this reason."
     ],
-    without: WithoutOption,
-    as_json: JsonFlag,
+    without: shared.Without,
+    as_json: shared.Json,
 ) -> None:
     """Show the signed cases, and approve or return them. Each approval first recomputes its results.
 
@@ -178,10 +177,10 @@ def review(
 def issue(
     signer: Signer,
     sequence_id: OwnSequenceArgument,
-    without: WithoutOption,
-    paper: PaperOption,
+    without: shared.Without,
+    paper: shared.Paper,
     pkcs12: Pkcs12Option,
-    as_json: JsonFlag,
+    as_json: shared.Json,
     out: Annotated[
         Path, "--out -o FOLDER  The folder for the certificates. It is created if it does not exist."
     ] = Path("certificates"),

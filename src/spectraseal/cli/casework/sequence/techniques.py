@@ -4,7 +4,8 @@ from pathlib import Path
 from typing import Annotated
 
 from spectraseal import api
-from spectraseal.cli.options.sequences import ColumnOption, wording_from
+from spectraseal.cli.options import shared
+from spectraseal.cli.options.sequences import wording_from
 from spectraseal.cli.options.session import Signer
 from spectraseal.cli.terminal.cautions import show_cautions
 from spectraseal.cli.terminal.declaring import command
@@ -20,7 +21,7 @@ def techniques(
         "file. The worklist will do, with the last of these headed 'technique file'.",
     ],
     signer: Signer,
-    column: ColumnOption,
+    column: shared.Column,
 ) -> None:
     """Record the second techniques of many items, with their files, under one passphrase.
 

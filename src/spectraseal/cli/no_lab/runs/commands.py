@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated, cast
 from spectraseal import api
 from spectraseal.cli.no_lab.compare import NOT_A_RECORD
 from spectraseal.cli.no_lab.runs import views as run_views
+from spectraseal.cli.options import shared
 from spectraseal.cli.options.comparing import Comparing
-from spectraseal.cli.options.output import CsvOption, JsonFlag, PlotOption, require_outputs
-from spectraseal.cli.options.reading import EncodingOption, MethodReading, ReferenceOption
+from spectraseal.cli.options.reading import MethodReading
 from spectraseal.cli.options.runs import Ladder
 from spectraseal.cli.terminal.declaring import REQUIRED, command
-from spectraseal.cli.terminal.explanations import write_plot
+from spectraseal.cli.terminal.explanations import require_outputs, write_plot
 from spectraseal.cli.terminal.output import emit_json, next_step, one_line, progress_bars, say, warn
 from spectraseal.errors import InputError
 from spectraseal.files import csv_bytes, write_bytes
@@ -24,17 +24,15 @@ if TYPE_CHECKING:
 def peaks(
     file: Annotated[str, "FILE  The run, as a .D folder or an ANDI, mzML, mzXML or JCAMP-DX file."],
     ladder: Ladder,
-    plot: PlotOption,
-    csv: CsvOption,
-    encoding: EncodingOption,
-    as_json: JsonFlag,
+    plot: shared.Plot,
+    csv: shared.Csv,
+    encoding: shared.Encoding,
+    as_json: shared.Json,
     least: Annotated[
         float, "--min-sn RATIO  List only the peaks with at least this signal-to-noise ratio.", {"min": 5}
     ] = 5,
 ) -> None:
     """List the chromatographic peaks of a run, with retention time, area and signal-to-noise."""
-    if ladder["first_carbon"] is not None and ladder["ladder"] is None:
-        raise InputError("--first-carbon describes the alkane ladder. Give that too, with --ladder.")
     if not least >= 5:
         raise InputError("--min-sn must be a number, 5 or more.")
     require_outputs(plot, csv)
@@ -76,14 +74,14 @@ def peaks(
 )
 def screen(
     folders: Annotated[list[str], "FOLDER...  Folders of runs, runs, or quoted patterns."],
-    reference: Annotated[ReferenceOption, REQUIRED],
+    reference: Annotated[shared.Reference, REQUIRED],
     comparing: Comparing,
     reading: MethodReading,
     time: Annotated[
         float | None, "--time MINUTES  The target's retention time. By default it is the reference's."
     ],
-    csv: CsvOption,
-    as_json: JsonFlag,
+    csv: shared.Csv,
+    as_json: shared.Json,
     window: Annotated[
         float, "--window MINUTES  Test the peaks that are within this time of the target's."
     ] = 0.2,

@@ -8,8 +8,7 @@ from typing import Annotated
 import typer
 
 from spectraseal import api
-from spectraseal.cli.options.lab import SimulatedFlag
-from spectraseal.cli.options.reading import EncodingOption
+from spectraseal.cli.options import shared
 from spectraseal.cli.options.session import Signer, lab_location, who_signs
 from spectraseal.cli.start.setup.questions import FileAnswers, KeyboardAnswers
 from spectraseal.cli.terminal.console import is_terminal
@@ -23,8 +22,8 @@ def setup(
     answers_file: Annotated[
         Path | None, "--answers FILE.ini  Take the answers from this file, and ask no questions."
     ],
-    encoding: EncodingOption,
-    simulated: SimulatedFlag,
+    encoding: shared.Encoding,
+    simulated: shared.Simulated,
 ) -> None:
     """Set up a lab's details, people, instrument, standards and scheme, and approve its first method.
 

@@ -19,6 +19,7 @@ from spectraseal.methods.sides import not_full_scan_ei
 from spectraseal.methods.survey.results import Candidate, Survey
 from spectraseal.methods.survey.standards import Standard, standard_peak
 from spectraseal.methods.survey.surveying import survey_run
+from spectraseal.operations.no_lab.reading import require_ladder
 from spectraseal.parallel import in_order, processes_for, require_processes
 from spectraseal.progress import Progress, silent
 from spectraseal.spectra.spectrum import Floats, Spectrum
@@ -60,8 +61,7 @@ def list_components(
     Among several runs, one that cannot be read does not stop the rest. `processes=None` uses every core; a script
     that asks for more than one must make this call under `if __name__ == "__main__":`.
     """
-    if first_carbon is not None and ladder is None:
-        raise InputError("The first carbon number describes an alkane ladder. Give the ladder too.")
+    require_ladder(ladder, first_carbon)
     require_processes(processes)
     paths, passed_over = find_runs(runs)
     if not paths:
