@@ -34,7 +34,7 @@ def _show_recovery_code(code: str) -> None:
 def show_founding(location: str, name: str, founding: "Founding") -> None:
     from spectraseal.ledger.location import parse_location
 
-    say(f"Set up {one_line(name)}.")
+    say(f"Created the lab {one_line(name)}.")
     say(f"Lab fingerprint: {founding.fingerprint}")
     say("  Publish it outside the lab. It is how others know that records are yours.")
     _show_recovery_code(founding.recovery_code)

@@ -4,6 +4,7 @@ from collections import Counter
 from typing import TYPE_CHECKING, Annotated, TypedDict
 
 from spectraseal import api
+from spectraseal.casework.records import times
 from spectraseal.cli.options import shared
 from spectraseal.cli.options.session import Signer, open_lab, recorded
 from spectraseal.cli.terminal.declaring import command
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 _StandardArgument = Annotated[str, "STANDARD  The standard, by any name that it has in the register."]
 
 
-_CASES_SHOWN = 5
+_CASES_SHOWN = 5  # how many cases one line names
 
 
 class _Scope(TypedDict):
@@ -172,7 +173,7 @@ def _show_searched(standard: str, runs: "list[SoughtRun]") -> None:
         table(
             ("Case", "Item", "State", "Acquired", "Finding", "Peak"),
             (
-                (run.case, run.item, run.status, (run.acquired or "")[:10], run.result, _peak(run))
+                (run.case, run.item, run.status, times.day(run.acquired or ""), run.result, _peak(run))
                 for run in shown
             ),
         )

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from spectraseal import api
+from spectraseal.casework.records import times
 from spectraseal.cli.lab.approvals import NameArgument, TitleArgument, declare_approval, declare_upkeep
 from spectraseal.cli.options import shared
 from spectraseal.cli.options.method import Binning, settings_from_options
@@ -31,7 +32,10 @@ def _details(body: "NoiseModelAdded", lab: "Governance | None" = None) -> Iterat
         yield "Fit", f"r² {fit.r_squared:.4f} over {fit.ions:,} ions of {low:,.0f} to {high:,.0f} counts"
         yield "Injections", f"{fit.groups} groups of at least {model.n}; {model.extraction}"
         dated = any(spectrum.acquired for standard in body.groups for spectrum in standard.spectra)
-        yield "Measured", body.measured[:16] + ("" if dated else " (the files give no date; see --acquired)")
+        yield (
+            "Measured",
+            times.shown(body.measured) + ("" if dated else " (the files give no date; see --acquired)"),
+        )
     else:
         yield "Published as", f"{model.name}, n = {model.n}; not measured on this instrument"
 
@@ -134,7 +138,7 @@ def chart(title: TitleArgument, plot: shared.Plot, lab: shared.Lab, as_json: sha
         return
     rows = (
         (
-            check.measured[:16],
+            times.shown(check.measured),
             check.standard,
             f"{check.result.ratio:.2f}",
             "yes" if check.result.passed else "NO",

@@ -31,7 +31,7 @@ RequestOption = Annotated[
 def credential_of(
     session: "Session", person: str, name: str | None, request: Path | None
 ) -> Iterator["Credential"]:
-    """Someone else's new public keys: from their request, or made now with them at the keyboard."""
+    """Give another person's new public keys, from their request file or from a passphrase that they type now."""
     from spectraseal.casework.people.steps import trial_key
 
     if request is not None:

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from spectraseal.operations.lab.studies import StudyView
 
 
-_CONFUSIONS_SHOWN = 5
+_CONFUSIONS_SHOWN = 5  # how many pairs of confused compounds the summary names
 
 _PERCENT = {"min": 0, "max": 100}
 _BOUND = (

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 NOT_A_RECORD = (
     "This is not a case record: nothing was signed or stored. For casework, use `spectraseal case`."
 )
-_MOST_ROWS = 25
+_MOST_ROWS = 25  # how many rows of a test's table fit on a screen
 
 
 @command(
@@ -106,7 +106,7 @@ def _choose_and_load(
     except InputError:
         if instead is None:
             raise
-        first, second = load(instead)  # a fit finds a peak that is hidden under another
+        first, second = load(instead)  # the tolerance test fits peaks, and so may find a hidden one
         if not lacks_replicates(len(first), second, None):
             raise
     if instead is not None and lacks_replicates(len(first), second, None):

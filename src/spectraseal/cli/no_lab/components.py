@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from spectraseal.operations.no_lab.components.output import Row
 
 
-_IONS_SHOWN = 4
+_IONS_SHOWN = 4  # how many main ions fit in a row of the table
 
 
 @command(

@@ -1,8 +1,8 @@
 """`inspect` and `convert`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from spectraseal import api
 from spectraseal.cli.options import shared
@@ -10,7 +10,10 @@ from spectraseal.cli.options.reading import PeakReading, warn_each, warn_of
 from spectraseal.cli.terminal.declaring import command
 from spectraseal.cli.terminal.output import emit_json, facts, next_step, one_line, say, table, warn
 
-_SHOWN = 20
+if TYPE_CHECKING:
+    from spectraseal.formats.sources.summary import SourceSummary, SpectrumSummary
+
+_SHOWN = 20  # how many spectra of a file are listed without --all
 _LABELS = {
     "run_name": "Run",
     "id": "Id",
@@ -53,11 +56,13 @@ def inspect(
         _show(found, source, show_all or peaks)
     for text in found["warnings"]:
         warn(text)
-    separate = (entry for entry in found["spectra"] if "fields" in entry)  # a run's are summed up above
+    separate = (
+        entry for entry in found["spectra"] if "fields" in entry
+    )  # the warnings of a run's scans are already summarised
     warn_each((entry["name"], text) for entry in separate for text in entry["warnings"])
 
 
-def _show(found: dict[str, Any], source: str, show_all: bool) -> None:
+def _show(found: "SourceSummary", source: str, show_all: bool) -> None:
     files, spectra = found["files"], found["spectra"]
     run = files[0]["run"] if len(files) == 1 else None
     count = len(spectra)
@@ -79,23 +84,35 @@ def _show(found: dict[str, Any], source: str, show_all: bool) -> None:
         next_step(f'spectraseal peaks "{one_line(source)}"')
 
 
-def _list(found: dict[str, Any], most: int | None) -> None:
+def _list(found: "SourceSummary", most: int | None) -> None:
     files, spectra = found["files"], found["spectra"]
-    places = [f"{file['name'] * (len(files) > 1)}#{n + 1}" for file in files for n in range(file["spectra"])]
-    columns = ("retention_time", "peak_count", "base_mz", "base_abundance", "name")
+    names = [file["name"] if len(files) > 1 else "" for file in files]
+    places = (
+        f"{name}#{index + 1}"
+        for name, file in zip(names, files, strict=True)
+        for index in range(file["spectra"])
+    )
+    rows = (
+        (
+            place,
+            entry["retention_time"],
+            entry["peak_count"],
+            entry["base_mz"],
+            entry["base_abundance"],
+            entry["name"],
+        )
+        for place, entry in zip(places, spectra[:most], strict=False)
+    )
     say()
     table(
         ("Spectrum", "Time (min)", "Peaks", "Base m/z", "Abundance", "Name"),
-        [
-            [place, *(_shown(entry[key]) for key in columns)]
-            for place, entry in zip(places, spectra[:most], strict=False)
-        ],
+        (list(map(_shown, row)) for row in rows),
     )
     if most is not None and len(spectra) > most:
         say(f"... and {len(spectra) - most:,} more. Add --all to list them.")
 
 
-def _spectrum_facts(entry: dict[str, Any]) -> Iterator[tuple[str, str]]:
+def _spectrum_facts(entry: "SpectrumSummary") -> Iterator[tuple[str, str]]:
     scale = (
         "detector counts"
         if entry["has_counts"]
@@ -117,7 +134,7 @@ def _spectrum_facts(entry: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield from _labelled(entry["fields"])
 
 
-def _labelled(values: dict[str, Any]) -> Iterator[tuple[str, str]]:
+def _labelled(values: Mapping[str, object]) -> Iterator[tuple[str, str]]:
     for key, value in values.items():
         for line in _shown(value).split("\n"):
             yield _LABELS.get(key, key[:1].upper() + key[1:]), line

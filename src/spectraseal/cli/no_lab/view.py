@@ -103,7 +103,7 @@ def view(
 
 
 def _require_replaceable(path: Path) -> None:
-    """An earlier page is replaced, so that nobody reviews a stale one. Any other file is left alone."""
+    """Refuse to replace any file but an earlier page. That page is replaced, so that nobody reviews old data."""
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path}: a page's name must end in .html.")
     if path.exists():

@@ -68,7 +68,7 @@ class MethodReading(Reading):
 
     def intake(self, acquired: str | None = None) -> "api.Intake":
         if self.scans is None and self.background:
-            return api.Intake(self.options, acquired=acquired)  # the method that is run later chooses
+            return api.Intake(self.options, acquired=acquired)  # the method will choose the scans later
         return api.Intake(self.options, self.extraction("apex"), acquired)
 
 

@@ -75,7 +75,7 @@ def _named(case: "TouchedCase") -> str:
 
 
 def _rows(cases: Sequence["TouchedCase"]) -> Iterator[tuple[str, ...]]:
-    """One for each document, and one for a case that has none."""
+    """Give a row for each document, and a row for each case that has no document."""
     for case in cases:
         documents = [
             (document.id, document.kind, document.issued, "yes" if document.in_force else "no")

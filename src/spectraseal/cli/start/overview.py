@@ -8,7 +8,7 @@ from spectraseal.cli.terminal.output import next_step, one_line, say
 
 
 def lab_at_hand() -> str | None:
-    """The lab that SPECTRASEAL_LAB names, or else the current folder or its folder `lab`, if that is a lab."""
+    """Find the lab that SPECTRASEAL_LAB names, or else a lab in the current folder or in its folder `lab`."""
     from spectraseal.ledger.location import DATABASE_FILE
 
     nearby = (str(folder) for folder in (Path(), Path("lab")) if (folder / DATABASE_FILE).is_file())

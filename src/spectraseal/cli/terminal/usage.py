@@ -117,7 +117,7 @@ class Group(TyperGroup):
 
 
 def example(*commands: str) -> str:
-    """The last part of a command's help. The \\b keeps the lines from being rewrapped."""
+    """Make the last part of a command's help. The \\b keeps the lines from being rewrapped."""
     return "\b\nExample:\n" + "\n".join(f"  spectraseal {command}" for command in commands)
 
 

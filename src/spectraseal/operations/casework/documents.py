@@ -17,7 +17,7 @@ _KINDS: dict[str, type[Issued]] = {kind.noun: kind for kind in (ReportIssued, Ce
 
 
 def load_pkcs12(path: str | Path, passphrase: str = "") -> pades.PdfSigner:
-    """An agency's key and certificate, to sign a report, a certificate or a statement with."""
+    """Load an agency's key and certificate, with which to sign a report, a certificate or a statement."""
     return pades.load_pkcs12(read_bytes(Path(path)), passphrase, str(path))
 
 

@@ -113,7 +113,7 @@ def issue_sequence(
 
 
 def require_room(shown: Round, out: str | Path, lab: Governance) -> None:
-    """No certificate would find its file's name taken."""
+    """Refuse to start if the file name of any certificate is already taken."""
     if Path(out).is_file():
         raise InputError(f"{out}: is a file. Name a folder for the certificates.")
     taken: dict[str, str] = {}

@@ -81,7 +81,7 @@ def resource_row(lab: Governance, entry: Entry[Resource]) -> ResourceRow:
 
 
 def approval_warnings(lab: Lab, what: str, title: str) -> list[str]:
-    """What a manager should know before `approve`, such as that a noise model is far outside the usual range."""
+    """List what a manager should know before `approve`, such as that a noise model is far from the usual range."""
     governance = lab.governance()
     return before_approval(governance, resource(governance, what, title))
 

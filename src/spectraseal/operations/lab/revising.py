@@ -70,7 +70,7 @@ def _remaining(lab: Governance, method: MethodDefined, dropped: Sequence[str]) -
 
 
 def study_to_repeat(lab: Governance, method: MethodDefined) -> str | None:
-    """The id of the newest study of another version of this method, if that study met its criteria."""
+    """Find the newest study of another version of this method that met its criteria, and give its id."""
     earlier = [
         study
         for study in studies(lab)
@@ -82,7 +82,7 @@ def study_to_repeat(lab: Governance, method: MethodDefined) -> str | None:
 
 
 def way_to_approval(lab: Governance, method: Entry[MethodDefined]) -> str:
-    """The command that comes next for a method that was just defined, with the least new work."""
+    """Give the command that leads to a new method's approval with the least new work."""
     title, kept = method.body.title, study_for(lab, method)
     if kept and kept.passed:
         return (

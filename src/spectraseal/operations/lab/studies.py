@@ -100,7 +100,7 @@ def _view(lab: Governance, planned: Entry[ValidationPlanned]) -> StudyView:
 
 
 def running_counts(lab: Lab) -> list[TrialsCounted]:
-    """The newest count for each instrument and set of settings."""
+    """Give the newest running count for each instrument and each set of settings."""
     with lab.store.read() as view:
         return [next(counts_of(view, key)).body for key in keys_counted(view)]
 

@@ -23,7 +23,7 @@ def fit_tolerance(
 
 
 def load_tolerance(path: str | Path) -> Choice:
-    """The test with the limits that `spectraseal tolerance fit` wrote."""
+    """Load the tolerance test with the limits that `spectraseal tolerance fit` wrote."""
     try:
         stored = json.loads(read_bytes(Path(path)))["choice"]
         if stored["test"] == "tolerance":
@@ -38,7 +38,7 @@ def load_tolerance(path: str | Path) -> Choice:
 def read_standards(
     sources: Sequence[str], manifest: str | None, options: ReadOptions, extraction: Extraction
 ) -> tuple[dict[str, list[Spectrum]], list[str]]:
-    """Each compound's injections, of all its series, and the warnings that reading gave."""
+    """Read each compound's injections from all its series. Also give the warnings from reading them."""
     from spectraseal.casework.intake import Intake
     from spectraseal.casework.resources.replicates import read_groups
 

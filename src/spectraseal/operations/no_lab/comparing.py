@@ -64,7 +64,7 @@ def compare(
 
 
 def plot_comparison(result: Comparison, settings: Settings | None = None) -> list[str]:
-    """The deciding test's plots, each an SVG document. Give the settings that the comparison had."""
+    """Draw the deciding test's plots, each as an SVG document. Pass the settings that the comparison had."""
     if defaults.BY_DEFAULT in result.notes and defaults.names_no_test(settings):
         settings = defaults.with_tolerance(settings)
     choice = (settings or Settings()).deciding
@@ -148,7 +148,7 @@ def check_normality(
 
 
 def fit_noise_model(groups: Sequence[Sequence[Spectrum]], settings: Settings | None = None) -> NoiseModel:
-    """Each group is replicate injections of one solution. `settings` gives the threshold and the binning."""
+    """Fit a noise model to groups of replicate injections. `settings` gives the threshold and the binning."""
     settings = settings or Settings()
     return noise_fit.fit_noise_model(
         [checked(group) for group in groups], settings.threshold, settings.mz_range, settings.bin_boundary
@@ -178,5 +178,5 @@ def fit_calibration(
 
 
 def load_calibration(path: str | Path) -> Calibration:
-    """From the JSON that `Calibration.to_bytes` gives."""
+    """Load a calibration from the JSON file that `Calibration.to_bytes` wrote."""
     return read_calibration(read_bytes(Path(path)), Path(path).name)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,7 +20,7 @@ from spectraseal.formats.sources import runs as run_sources
 from spectraseal.formats.sources import spectra as sources
 from spectraseal.formats.sources.convert import convert_files
 from spectraseal.formats.sources.spectra import Sources
-from spectraseal.formats.sources.summary import summarise
+from spectraseal.formats.sources.summary import SourceSummary, summarise
 from spectraseal.formats.text import numbers
 from spectraseal.spectra.spectrum import Spectrum
 
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 def load_spectra(
     source: Sources, *, options: ReadOptions = NO_OPTIONS, extraction: Extraction = USUAL_EXTRACTION
 ) -> list[Spectrum]:
-    """Every spectrum that one source or several name, in order. Read each one's `warnings`."""
+    """Load every spectrum that the sources name, in order. Read each spectrum's `warnings`."""
     return sources.load_spectra(source, options, extraction)
 
 
@@ -44,7 +44,7 @@ def make_spectrum(
     retention_time: float | None = None,
     retention_index: float | None = None,
 ) -> Spectrum:
-    """A spectrum from your own numbers, checked as a file's are.
+    """Make a spectrum from your own numbers, which are checked as those of a file are.
 
     `counts` says whether the abundances are detector counts. Left out, it is judged from the base peak.
     """
@@ -93,7 +93,7 @@ def checked(spectra: Sequence[Spectrum]) -> Sequence[Spectrum]:
 def import_table(
     path: str | Path, name: str, *, total: int | None = None, credit: str = ""
 ) -> "FrequencyTable":
-    """From a table of m/z and count, as CSV or xlsx. The number of spectra is `total`, or a Total row."""
+    """Read a CSV or xlsx table of m/z and count. The number of spectra comes from `total`, or from a Total row."""
     from spectraseal.formats.tables.counts import read_counts
     from spectraseal.methods.matching.frequency import FrequencyTable, SourceFile
 
@@ -105,7 +105,7 @@ def import_table(
 
 
 def load_table(path: str | Path) -> "FrequencyTable":
-    """From the JSON that `FrequencyTable.to_bytes` gives, or from counts with a Total row."""
+    """Load a table from the JSON that `FrequencyTable.to_bytes` wrote, or from counts with a Total row."""
     from spectraseal.methods.matching.frequency import read_table
 
     data = read_bytes(Path(path))
@@ -120,8 +120,8 @@ def inspect(
     peaks: bool = False,
     options: ReadOptions = NO_OPTIONS,
     extraction: Extraction = USUAL_EXTRACTION,
-) -> dict[str, Any]:
-    """What `spectraseal inspect --json` prints."""
+) -> SourceSummary:
+    """Describe a file, as `spectraseal inspect --json` does."""
     return summarise(source, options, extraction, with_peaks=peaks)
 
 
@@ -148,7 +148,7 @@ class PeakList:
 
 def require_ladder(ladder: str | Path | None, first_carbon: int | None) -> None:
     if first_carbon is not None and ladder is None:
-        raise InputError("--first-carbon describes the alkane ladder. Give that too, with --ladder.")
+        raise InputError("--first-carbon describes the alkane ladder. Give the ladder too, with --ladder.")
 
 
 def list_peaks(
@@ -158,7 +158,7 @@ def list_peaks(
     first_carbon: int | None = None,
     options: ReadOptions = NO_OPTIONS,
 ) -> PeakList:
-    """A run's chromatographic peaks. An alkane `ladder` gives them retention indices."""
+    """List a run's chromatographic peaks. A `ladder` of alkanes gives them retention indices."""
     require_ladder(ladder, first_carbon)
     loaded, warnings = run_sources.load_run(run, options)
     alkanes = None if ladder is None else run_sources.load_ladder(ladder, loaded, first_carbon, options)

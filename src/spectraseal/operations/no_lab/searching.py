@@ -57,7 +57,7 @@ def load_queries(
     ladder: str | None,
     first_carbon: int | None,
 ) -> list[Spectrum]:
-    """The spectra to search for, with the retention index that was typed or that a ladder gives."""
+    """Load the spectra to search for, with the retention index that was typed or that a ladder gives."""
     require_retention_index(retention_index)
     if retention_index is not None and ladder is not None:
         raise InputError("Give --retention-index or --ladder, not both.")
@@ -75,7 +75,7 @@ def load_queries(
 def load_replicates(
     sources: Sequence[str], compounds: Sequence[str], options: ReadOptions, extraction: Extraction
 ) -> list[Spectrum]:
-    """Each of `compounds` is NAME=SOURCE, for files that do not name their compound."""
+    """Load spectra of known compounds. Each of `compounds` is NAME=SOURCE, for files that name no compound."""
     spectra = load_spectra(sources, options, extraction)
     for typed in compounds:
         name, _, source = typed.partition("=")
@@ -90,7 +90,7 @@ def load_replicates(
 def load_entries(
     library: str, lab: str | None, options: ReadOptions, extraction: Extraction
 ) -> list[Spectrum]:
-    """The spectra of a library file, or of a library that is registered in the lab."""
+    """Load the spectra of a library file, or of a library that is registered in the lab."""
     if lab and is_registered(library, lab):
         from spectraseal.casework.resources.libraries import find_library
 
@@ -110,7 +110,10 @@ def evaluate_library(
     seed: int = 0,
     progress: Progress = silent,
 ) -> "Evaluation":
-    """How often a search finds the right compound. With no `library`, each compound's first is its entry."""
+    """Measure how often a search finds the right compound.
+
+    With no `library`, each compound's first replicate is used as its entry.
+    """
     from spectraseal.search import study
 
     return study.evaluate_library(

@@ -28,7 +28,7 @@ def suite_json(result: suite.SuiteResult) -> str:
 
 
 def validation_pdf(lab: Lab, validation_id: str) -> bytes:
-    """The report of one of the lab's own studies."""
+    """Typeset the report of one of the lab's own studies."""
     governance = lab.governance()
     return lab_validation_pdf(governance, find_plan(governance, validation_id))
 
@@ -87,7 +87,7 @@ def validate(
 
 
 def _require_place(pdf_path: Path, json_path: Path) -> None:
-    """An unsigned report of an earlier run is replaced. A signed one never is."""
+    """Check that the report can be written. It may replace an earlier report only if that one is unsigned."""
     for path in (pdf_path, json_path):
         if path.is_dir():
             raise InputError(
@@ -101,7 +101,7 @@ def _require_place(pdf_path: Path, json_path: Path) -> None:
 
 
 def suite_summary(result: suite.SuiteResult) -> tuple[list[Table], list[str]]:
-    """For a terminal: the main tables, then a line for each regression and the outcome."""
+    """Give the main tables for the terminal, then a line for each regression and a line for the outcome."""
     values = result.to_json()
     lines = [
         f"REGRESSION {check.id}: expected {tables.shown(check.expected)}, "

@@ -59,7 +59,7 @@ def view(
     options: ReadOptions = NO_OPTIONS,
     progress: Progress = silent,
 ) -> View:
-    """`source` is a run, a sequence's folder or a bundle; or, in `lab`, the id of a case or a sequence.
+    """Make the page of a run, a sequence's folder or a bundle, or of the case or sequence in `lab` with that id.
 
     With no `source`, it compares `questioned` with `reference`, or shows the lab's last sequence. Files are
     judged by `settings`, by default tolerance with the standard retention rule. Records are shown as they were signed.
@@ -100,7 +100,7 @@ _TAKES = {
 
 
 def kind_of(source: str | Path | None, lab: Lab | None, *, compares: bool, from_files: bool) -> str:
-    """A sequence is often named after its folder, and its records are then what a reviewer must see."""
+    """Tell what `source` is. If it names both a folder and a recorded sequence, a reviewer must see the records."""
     if compares:
         if source is not None:
             raise InputError(f"Give either {source}, or the two sides of a comparison.")

@@ -31,7 +31,7 @@ class Check:
 
 
 def check_installation() -> list[Check]:
-    """Every check is run, whatever the others found. No lab is opened, and nothing is left behind."""
+    """Run every check, even after one has failed. No lab is opened, and no file is left behind."""
     checks: dict[str, Callable[[], CheckOutcome]] = {
         "Python": _python,
         "Libraries": _libraries,

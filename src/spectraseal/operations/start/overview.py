@@ -34,7 +34,7 @@ class Task:
 
 
 def waiting_tasks(lab: Lab, person: str | None = None) -> list[Task]:
-    """Casework comes before the manager's tasks, and `person`'s own cases come first."""
+    """List what is waiting. `person`'s own cases come first, and the manager's tasks come last."""
     governance = lab.governance()
     cases = sorted(unfinished_cases(lab), key=lambda case: case.analyst != person)
     leavers = {person.id for person in governance.people.values() if person.revoked}

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 OwnSequenceArgument = Annotated[
     str | None, "[SEQUENCE]  The sequence's id. By default it is the sequence that is waiting for you."
 ]
-Status = Literal["open", "signed", "approved"]  # which conclude, review and issue work on, in that order
+Status = Literal["open", "signed", "approved"]  # the cases to conclude, to review and to issue
 
 _RECENT = 50  # how many of the newest sequences to search for the signer's own: a few weeks of a busy lab
 

@@ -39,7 +39,8 @@ def worklist(
     as_json: shared.Json,
 ) -> None:
     """Propose a worklist from the runs' own sample names and types, for you to correct."""
-    path = _propose(folder, out)
+    path = out or _usual_worklist(folder)
+    _propose(folder, path)
     if as_json:
         from spectraseal.casework.sequences.proposal import proposed_rows
 
@@ -51,12 +52,14 @@ def worklist(
     next_step(f"spectraseal sequence check {quoted(folder)} --worklist {quoted(path)}")
 
 
-def _propose(folder: Path, out: Path | None = None) -> Path:
-    path = out or Path(f"{folder.resolve().name}-worklist.csv")
+def _usual_worklist(folder: Path) -> Path:
+    return Path(f"{folder.resolve().name}-worklist.csv")
+
+
+def _propose(folder: Path, path: Path) -> None:
     require_new(path)
     with progress_bars() as progress:
         write_bytes(path, api.propose_worklist(folder, progress))
-    return path
 
 
 class _Tests(StandardRetention):
@@ -106,6 +109,12 @@ def check(
     else:
         show_sequence(view, times.zone_named(time_zone).key if time_zone else "")
         say("This is not a case record.")
+        if worklist and not view.problems:
+            has_more = files["tunes"] or files["lims"] or column or role
+            same = ", with the same --tune, --tuned, --lims, --column and --role" if has_more else ""
+            next_step(
+                f"spectraseal sequence enter {quoted(folder)} --worklist {quoted(worklist)} --as ANALYST{same}"
+            )
     if view.problems:
         raise typer.Exit(1)
 
@@ -159,9 +168,10 @@ def enter(
 
     signing = signer.check(SequenceEntered)
     if worklist is None:
-        path = _propose(folder)
+        if not (path := _usual_worklist(folder)).exists():
+            _propose(folder, path)
         raise InputError(
-            f"A sequence needs a worklist. Correct the proposed {path}, and give it with --worklist."
+            f"A sequence needs a worklist. Check each row of {path}, and give it with --worklist."
         )
     with progress_bars() as progress:
         prepared = api.prepare_sequence(

@@ -22,13 +22,20 @@ from spectraseal.methods.wording import count
 if TYPE_CHECKING:
     from spectraseal.casework.sequences.signing import Round
 
+_LISTED_SINGLY = 3  # if more cases than this are left out for the same reason, they share a line
+
 
 def _show(shown: "Round", step: str, as_json: bool) -> None:
+    from spectraseal.casework.account.wording import by_text
+
     with shown_beside_json(as_json):
         for text in shown.notes:
             say(one_line(text))
-        for case, why in shown.left.items():
-            say(one_line(f"Left out: {case}. {why}"))
+        for why, cases in by_text(shown.left.items()).items():
+            if len(cases) > _LISTED_SINGLY:
+                say(one_line(f"Left out: {', '.join(cases)}. Each has the same reason: {why}"))
+            else:
+                say("\n".join(one_line(f"Left out: {case}. {why}") for case in cases))
         if not shown.due:
             raise RefusedError(
                 f"No case of the sequence {shown.sequence} is ready {step}. Nothing was signed."

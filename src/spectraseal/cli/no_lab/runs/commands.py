@@ -19,6 +19,8 @@ from spectraseal.files import csv_bytes, write_bytes
 if TYPE_CHECKING:
     from spectraseal.chromatography.run import Run
 
+_LEAST_RATIO = 5  # MIN_SIGNAL_TO_NOISE of chromatography.peaks, which is too slow to import for --help
+
 
 @command("peaks", "RUN.D", "RUN.D --ladder ALKANES.D --plot run.svg")
 def peaks(
@@ -29,12 +31,14 @@ def peaks(
     encoding: shared.Encoding,
     as_json: shared.Json,
     least: Annotated[
-        float, "--min-sn RATIO  List only the peaks with at least this signal-to-noise ratio.", {"min": 5}
-    ] = 5,
+        float,
+        "--min-sn RATIO  List only the peaks with at least this signal-to-noise ratio.",
+        {"min": _LEAST_RATIO},
+    ] = _LEAST_RATIO,
 ) -> None:
     """List the chromatographic peaks of a run, with retention time, area and signal-to-noise."""
-    if not least >= 5:
-        raise InputError("--min-sn must be a number, 5 or more.")
+    if not least >= _LEAST_RATIO:  # Typer's own check lets NaN through
+        raise InputError(f"--min-sn must be a number, {_LEAST_RATIO} or more.")
     require_outputs(plot, csv)
     reading = api.ReadOptions(encoding=encoding)
     found = api.list_peaks(file, options=reading, **ladder)

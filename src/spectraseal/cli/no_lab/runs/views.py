@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from spectraseal.methods.base import Plot
     from spectraseal.methods.screening import Screening
 
-_MOST_IONS = 8
+_MOST_IONS = 8  # how many discriminating ions fit in a row of the table
 # The notes that can turn a true match into an exclusion.
 _UNLIKE = {
     "other-day": "were measured on another day than the reference",

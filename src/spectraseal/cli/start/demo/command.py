@@ -116,7 +116,7 @@ def _whole_or_nothing(folder: Path) -> Iterator[None]:
 
 @contextmanager
 def _environment(settings: Mapping[str, str]) -> Iterator[None]:
-    """Only these settings, so that the demo cannot touch the user's own lab or keys."""
+    """Hide the user's own variables while the demo runs, so that it cannot touch their lab or their keys."""
     own = {name: os.environ.pop(name) for name in list(os.environ) if name.startswith("SPECTRASEAL_")}
     os.environ.update({f"SPECTRASEAL_{name}": value for name, value in settings.items()})
     try:

@@ -43,7 +43,7 @@ def person_id(taken: Container[str]) -> Callable[[str], str]:
 
 
 def id_for(full_name: str, taken: Container[str]) -> str:
-    """The first initial and the last name, such as danalyst for Demo Analyst, with a number if that is taken."""
+    """Propose an id from a name, such as danalyst for Demo Analyst. A number is added if that id is taken."""
     letters = unicodedata.normalize("NFKD", full_name.lower()).encode("ascii", "ignore").decode()
     *others, last = re.findall("[a-z0-9]+", re.sub("['-]", "", letters)) or ["person"]
     stem = (others[0][0] if others else "") + last[:40]
@@ -57,7 +57,7 @@ def names(text: str) -> list[str]:
 
 
 def choice(*words: str) -> Callable[[str], str]:
-    """A word may be shortened to its first letters."""
+    """Make a check that accepts one of these words, or its first letters."""
 
     def check(text: str) -> str:
         meant = [word for word in words if text and word.startswith(text.lower())]
@@ -73,7 +73,7 @@ def is_yes(text: str) -> bool:
 
 
 def number(text: str, unit: str, low: float, high: float) -> float:
-    """`unit` is a pattern for what may follow the number."""
+    """Read a number from `low` to `high`. `unit` is a pattern for the text that may follow it."""
     match = re.fullmatch(rf"([0-9]*[.,]?[0-9]+) ?(?:{unit})?", text, re.IGNORECASE)
     if not (match and low <= (value := float(match[1].replace(",", "."))) <= high):
         raise InputError(f"'{text}' is not a number from {low:g} to {high:g}.")

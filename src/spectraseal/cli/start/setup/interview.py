@@ -28,7 +28,7 @@ ON_LIBRARIES = (
 
 
 def interview(answers: Answers, reached: Reached, signer: str | None) -> Plan:
-    """`signer` is the manager who carries on the set-up of a lab that exists."""
+    """Ask for whatever the lab still lacks. `signer` is the manager who carries on, if the lab already exists."""
     details = _details(answers, reached)
     people = {
         person.id: Colleague(person.id, person.name, person.roles) for person in reached.people.values()
@@ -144,7 +144,7 @@ def _ids(people: Mapping[str, Colleague]) -> set[str]:
 
 
 def _named(answers: Answers, people: Mapping[str, Colleague]) -> dict[str, list[str]]:
-    """The roles of each person who is named as an analyst or a reviewer."""
+    """Ask who the analysts and the reviewers are, and give the roles of each person who is named."""
     named: dict[str, list[str]] = {}
     prompts = {
         "analyst": "Who are the analysts? Give their names, with a semicolon between two people.",
@@ -182,7 +182,7 @@ def _standards(answers: Answers, reached: Reached) -> tuple[NewStandard, ...]:
     ]
 
     def with_rows(text: str, authenticated_by: str) -> tuple[list[NewStandard], bool]:
-        """The standards that are new, and whether any row lacks its own 'authenticated by'."""
+        """Read the spreadsheet. Give the new standards, and whether any row lacks 'authenticated by'."""
         path = answers.path(text) if text else None
         table = path and read_standards(RawFile(str(path), read_bytes(path)), answers.reading)
         rows = [(row, path.parent) for row in table.rows] if table and path else []

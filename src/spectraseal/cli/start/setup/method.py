@@ -16,11 +16,11 @@ from spectraseal.operations.start.setup.internal_standard import shared_peaks
 from spectraseal.validation.own.sequences import runs_by_compound
 from spectraseal.validation.own.size import EXPLANATION, Reach
 
-_HOURS_A_YEAR = 8784
+_HOURS_A_YEAR = 366 * 24
 
 
 def ask_method(answers: Answers, draft: MethodDefined | None, *, can_waive: bool) -> Method:
-    """`draft` is a method that an earlier set-up defined and did not approve. Its values are offered again."""
+    """Ask about the method. If an earlier set-up left an unapproved `draft`, its values are offered again."""
     approval = _approval(answers, can_waive)
     study, candidates = _study(answers) if approval == "validate" else (None, None)
     waiver = ""
@@ -73,7 +73,7 @@ def _candidates(folder: Path, worklist: Path | None = None) -> list[api.Internal
 
 
 def _study(answers: Answers) -> tuple[Study, list[api.InternalStandard]]:
-    """The study, and the candidates for the internal standard in its blanks."""
+    """Ask about the validation. Also give the peaks in its blanks that could be the internal standard."""
 
     def folder_of(text: str) -> Path:
         if not answers.path(text).is_dir():
@@ -143,7 +143,7 @@ def _written(marker: api.InternalStandard) -> str:
 def _with_internal_standard(
     answers: Answers, candidates: Sequence[api.InternalStandard] | None, earlier: api.InternalStandard | None
 ) -> api.Settings:
-    """`candidates` is None where no blanks were looked at."""
+    """Ask for the internal standard, and make the settings. `candidates` is None if no blanks were examined."""
 
     def check(text: str) -> api.Settings:
         if text and "@" not in text:

@@ -36,7 +36,7 @@ _NAMED = ("person", "standard")
 _WITH_SEMICOLONS = frozenset(
     ["analysts", "reviewers", "roles", "synonyms", "second techniques", "waiver", "address"]
 )
-_WIDTH = 100
+_WIDTH = 100  # characters in a line of a question
 
 
 @dataclass(frozen=True)
@@ -53,11 +53,11 @@ class Answers(ABC):
     """One pass through the interview. `given` collects what the summary shows."""
 
     is_keyboard = False
-    place = ""  # how a message that names a section begins
+    place = ""  # the name of the answers file, with which a message about a section begins
 
     def __init__(self, folder: Path, reading: "ReadOptions") -> None:
-        self.reading = reading  # for the answers file and the spreadsheet of standards
-        self.folder = folder  # in which the files that answers name are looked for
+        self.reading = reading  # how to read the answers file and the spreadsheet of standards
+        self.folder = folder  # the folder that a file name in an answer starts from
         self.given: list[tuple[Question, str]] = []
         self._warned: set[str] = set()
 
@@ -86,7 +86,7 @@ class Answers(ABC):
                 warn(text)
 
     def _note(self, question: Question, text: str, value: object) -> None:
-        """The summary gives an answer as it was understood: Europe/London for london, and yes for y."""
+        """Keep an answer for the summary as it was understood, such as Europe/London for london."""
         understood = ("yes" if value else "no") if isinstance(value, bool) else value
         self.given.append((question, understood if isinstance(understood, str) else text))
 
@@ -163,7 +163,7 @@ class KeyboardAnswers(Answers):
                     return plan
             except _GoingBack:
                 self._forget_last()
-            except InputError as error:  # answers that do not go together
+            except InputError as error:  # some answers contradict each other
                 warn(str(error))
                 self._forget_last()
 

@@ -163,7 +163,7 @@ def _with_candidates(
     options: ReadOptions,
     progress: Progress,
 ) -> tuple[list[ComponentList], tuple[str, ...]]:
-    """One search for all the runs, so that the library is opened once."""
+    """Add library candidates to each component. All the runs share one search, so the library is opened once."""
     from spectraseal.operations.no_lab.searching import search
     from spectraseal.search.options import SearchOptions
 

@@ -24,7 +24,7 @@ _COLUMNS = (
 
 
 def rows(found: Sequence[ComponentList], least: float) -> Iterator[Row]:
-    """The components with a signal-to-noise of `least`, and any that is a standard's finding."""
+    """List the components whose signal-to-noise ratio reaches `least`, and any that a standard explains."""
     for run in found:
         for listed, component in zip(
             run.survey.components if run.survey else (), run.components, strict=True
@@ -74,7 +74,7 @@ def as_csv(found: Sequence[ComponentList], least: float) -> bytes:
 
 
 def findings_of(run: ComponentList, listed: ListedComponent) -> list[str]:
-    """Such as "Etizolam: detected"."""
+    """Word the finding of each standard that this component resembles, such as "Etizolam: detected"."""
     return [f"{name}: {run.survey.finding(name).result}" for name in listed.standards if run.survey]
 
 

@@ -79,6 +79,6 @@ def _is_at(peak: Component, marker: InternalStandard) -> bool:
 
 
 def _in_each(runs: Sequence[Sequence[Component]], marker: InternalStandard) -> list[Component]:
-    """The largest such peak of each run that has any."""
+    """From each run that has a peak at the marker's time and base m/z, take the largest such peak."""
     matches = ([peak for peak in peaks if _is_at(peak, marker)] for peaks in runs)
     return [max(peaks, key=lambda peak: peak.fit.height) for peaks in matches if peaks]

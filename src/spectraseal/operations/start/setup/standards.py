@@ -42,7 +42,7 @@ class NewStandard:
 def new_standard(
     place: str, cells: Mapping[str, str], folder: Path, authenticated_by: str = ""
 ) -> NewStandard:
-    """`cells` are under the keys of the spreadsheet's columns. A certificate's file is looked for in `folder`."""
+    """Check a row of the spreadsheet, whose `cells` are keyed by column. Its certificate is a file in `folder`."""
     given = {key: " ".join(text.split()) for key, text in cells.items()}
     given["authenticated by"] = given.get("authenticated by") or authenticated_by
     for key in ("compound", "supplier", "lot", "authenticated by"):
@@ -89,7 +89,7 @@ def _expiry(text: str | None) -> str | None:
 def not_yet_registered(
     standards: Iterable[NewStandard], registered: Iterable[StandardRegistered]
 ) -> tuple[list[NewStandard], list[str]]:
-    """The standards that are new to the lab, and a warning for each other lot of a compound that it has."""
+    """Pick the standards that are new to the lab, and warn of each other lot of a compound that it has."""
     known = {name: standard for standard in registered for name in standard.names}
     taken = dict.fromkeys(known, "the register")
     new, warnings = [], []
