@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any, NotRequired, TypedDict
+from typing import NotRequired, TypedDict
 
 import numpy as np
 
@@ -62,7 +62,7 @@ def summarise(
     extraction: Extraction = USUAL_EXTRACTION,
     *,
     with_peaks: bool = False,
-) -> dict[str, Any]:
+) -> SourceSummary:
     """Describe every file and spectrum that `source` names.
 
     A whole run gives an entry for each scan. What its scans share is given once, under the file's `run`.
@@ -86,7 +86,7 @@ def summarise(
             {"name": found.files[0].name, "format": document.format, "spectra": len(chosen), "run": run}
         )
     formats = ", ".join(dict.fromkeys(file["format"] for file in files))
-    return dict(SourceSummary(format=formats, files=files, warnings=warnings, spectra=spectra))
+    return SourceSummary(format=formats, files=files, warnings=warnings, spectra=spectra)
 
 
 def _entry(spectrum: Spectrum, *, brief: bool, with_peaks: bool) -> SpectrumSummary:
