@@ -1,4 +1,4 @@
-"""The lab as its governance records leave it: people, keys, instruments and approved resources. Pure."""
+"""The lab's people, keys, instruments and approved resources, worked out from its governance records. Pure."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -16,12 +16,15 @@ from spectraseal.version import UNSTATED_ENGINE
 
 
 class Governance(People, Resources):
-    engine = UNSTATED_ENGINE  # whose rules bind the next record
+    engine = UNSTATED_ENGINE  # the engine whose rules apply to the next record
     _recall: Callable[[], None] | None = None
 
     @cached_property
     def elsewhere(self) -> Elsewhere | None:
-        """What other records say of the runs of the case that was read with this, if the whole log is at hand."""
+        """What other records say of the runs of the case that was loaded.
+
+        None without the whole log, as in a bundle.
+        """
         if self._recall is not None:
             self._recall()
         return vars(self).get("elsewhere")

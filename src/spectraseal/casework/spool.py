@@ -12,7 +12,10 @@ _IN_MEMORY = 256 * 2**20  # bytes. An ordinary night is under a quarter of this
 
 
 class Spool(Mapping[str, bytes]):
-    """Files by their hashes. Those beyond `in_memory` bytes go into one temporary file, which vanishes with this."""
+    """Files by their hashes.
+
+    Beyond `in_memory` bytes they go into a temporary file, which is deleted with the spool.
+    """
 
     def __init__(self, in_memory: int = _IN_MEMORY) -> None:
         self._room = in_memory

@@ -130,7 +130,7 @@ class Session:
 
     def change(self, statement: Executable | str, parameters: Parameters = None) -> None:
         # After an error SQLite may have rolled back by itself, and would commit this statement alone.
-        self._require_sound()
+        self._require_not_failed()
         self.run(statement, parameters)
 
     def scan(self, statement: Executable, batch: int = 200) -> Iterator[Row]:
@@ -176,7 +176,7 @@ class Session:
             self.run(f"SELECT {_USE_INDEXES}")  # takes the snapshot
 
     def commit(self) -> None:
-        self._require_sound()
+        self._require_not_failed()
         self._release(*self._results)
         try:
             if self.sqlite:
@@ -201,7 +201,7 @@ class Session:
                 with suppress(SQLAlchemyError):
                     result.close()
 
-    def _require_sound(self) -> None:
+    def _require_not_failed(self) -> None:
         if self.failed:
             raise StoreError("Nothing was recorded, because an earlier part of this step failed.")
 

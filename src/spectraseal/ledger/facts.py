@@ -1,4 +1,4 @@
-"""What a store knows of itself. None of it is signed, and a copy of the store takes none of it along."""
+"""A few named values that a store keeps about itself. They are not signed, and are not copied with the store."""
 
 from sqlalchemy import bindparam, insert, select, update
 

@@ -1,6 +1,6 @@
 """Check everything about a store that needs no knowledge of people or kinds of record.
 
-1. The database file is sound, and has its tables.
+1. The database file is intact, and has its tables.
 2. Every raw file has the hash that it is kept under.
 3. Each record parses, sits in its place, is of this lab, and links to the log and to its stream; what it
    cites comes before it; its index row and Merkle nodes are right.
@@ -120,7 +120,8 @@ class _Walk:
         self.tables = view.session.table_names()
         self.tree = tree
         self.lab: str | None = None
-        self.last_fault = -1  # a Merkle node over this place must differ too, which is not news
+        # The place of the last fault. Merkle nodes over it must differ, so are not reported.
+        self.last_fault = -1
         self.last_hole = -1  # the last place whose record is missing, unreadable or out of order
 
     def run(self) -> Iterator[Record]:
@@ -165,23 +166,23 @@ class _Walk:
             return
         total, done = self.view.session.run(select(func.count()).select_from(RAW_FILE))[0][0], 0
         for name, parts in groupby(self._rows(RAW_FILE, batch=8), key=lambda row: row[0]):
-            digest, sound = hashlib.sha256(), True
+            digest, intact = hashlib.sha256(), True
             for expected, (_, part, data) in enumerate(parts):
                 if part == expected and isinstance(data, bytes) and (data or part == 0):
                     digest.update(data)
                 else:
-                    sound = False
+                    intact = False
                 done += 1
                 self.progress("Checking raw files", done, total)
             if not (isinstance(name, str) and re.fullmatch("[0-9a-f]{64}", name)):
                 name = ascii(name)
-            self.files.put(name, _UNCITED if sound and digest.hexdigest() == name else _ALTERED + _UNCITED)
+            self.files.put(name, _UNCITED if intact and digest.hexdigest() == name else _ALTERED + _UNCITED)
 
     def _records(self) -> Iterator[Record]:
         total = self.view.size()
         index = _Beside(self._rows(INDEX), "an index row", self.findings)
         nodes = _Beside(self._rows(MERKLE), "a Merkle node", self.findings)
-        before: Record | None = None  # the record in the place before, if it is sound
+        before: Record | None = None  # the record in the place before, if it is intact
         for seq, envelope in self._rows(LOG):
             if not isinstance(seq, int) or seq < self.tree.size:
                 self._add("rows out of place", None, f"The log has a row at the impossible place {seq!r}.")
@@ -244,7 +245,8 @@ class _Walk:
         end = self.ends.get(record.stream)
         if record.stream_previous != (end and end[:64]):
             end_seq = int(end[64:]) if end else -1
-            if self.last_hole < 0 or self.last_hole < end_seq:  # else the hole, already reported, explains it
+            # Otherwise the gap, which is already reported, explains it.
+            if self.last_hole < 0 or self.last_hole < end_seq:
                 found = f"record {end_seq}" if end else "nothing"
                 text = f"Record {seq} does not link to what comes before it in {record.stream!r}: {found}."
                 self._add("broken links in streams", record, text)

@@ -1,7 +1,7 @@
-"""An index of marks: texts that the caller finds in records, and that mean nothing here.
+"""An index of marks, which are short texts that the caller makes from records, such as the hash of a run.
 
-For each mark and each use of it, the index keeps the first record. So a mark that a million records use
-in the same way is one row. The index covers the log up to a place, and the caller reads the rest.
+For each mark and each use of it, the index keeps the first record. So a mark that a million records use in the same
+way is one row. The index covers the log up to some record, and the caller reads the later records.
 """
 
 from collections import defaultdict

@@ -1,6 +1,6 @@
 """Sign a PDF so that PDF readers can check it (PAdES B-B), and check such a signature.
 
-The check says whether the file is as its signer left it. Whose certificate that is, the lab's log says.
+The check says whether the file is as its signer left it. Only the lab's log says whose certificate signed it.
 """
 
 import io
@@ -32,7 +32,7 @@ class PdfSigner:
 
 @dataclass(frozen=True)
 class SignedPdf:
-    """What a PDF holds. Nothing in it can be relied on unless `problems` is empty."""
+    """What a PDF contains. Nothing in it can be relied on unless `problems` is empty."""
 
     problems: tuple[str, ...]
     certificate: bytes | None = None  # DER
@@ -40,7 +40,7 @@ class SignedPdf:
     attachments: dict[str, bytes] = field(default_factory=dict)
     unsigned: bytes = b""  # the file as it was before it was signed
     pages: int = 0
-    endorsement: str = ""  # the issuer's, of a certificate that is not their own
+    endorsement: str = ""  # the issuer's endorsement of a certificate that is not their own
 
 
 def needs_passphrase(data: bytes) -> bool:
@@ -131,14 +131,14 @@ def sign_pdf(
         md_algorithm="sha256",
         subfilter=fields.SigSeedSubFilter.PADES,
     )
-    # With the room for it stated, in hex digits, pyHanko makes no trial signature to measure.
+    # If the room for the signature is stated, in hex digits, pyHanko does not make a trial signature to measure it.
     room = 2 * (2 * len(signer.certificate) + sum(map(len, signer.chain)) + 4096)
     signed: io.BytesIO = signers.sign_pdf(Writer(io.BytesIO(pdf)), about, signer=simple, bytes_reserved=room)
     return signed.getvalue()
 
 
 def check_pdf(pdf: bytes) -> SignedPdf:
-    """Check that a PDF has one signature, that it holds, and that it covers the whole file."""
+    """Check that a PDF has one signature, which is valid and covers the whole file."""
     _load_pyhanko()
     try:
         return _check(pdf)

@@ -48,7 +48,7 @@ class Draft:
 # Not frozen, only because setting 19 frozen fields is a twentieth of the cost of verifying a log.
 @dataclass(slots=True, unsafe_hash=True)
 class Record:
-    """A well-formed record. Whether its signature holds is a separate question: see `signed_by`."""
+    """A well-formed record. Its signature has not been checked: see `signed_by`."""
 
     envelope: bytes = field(repr=False)
     hash: str

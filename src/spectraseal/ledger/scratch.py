@@ -10,7 +10,7 @@ IN_MEMORY = 20_000  # entries in each of the two generations
 
 
 class Scratch:
-    """Text to text. Recent entries, and those asked for recently, stay in memory."""
+    """A mapping from text to text. Entries that were recently added or read stay in memory."""
 
     def __init__(self) -> None:
         self._young: dict[str, str] = {}

@@ -42,8 +42,8 @@ def key_id(public_key: str) -> str:
     return sha256(_public(public_key).public_bytes_raw()).hexdigest()
 
 
-def is_sound_key(public_key: str) -> bool:
-    """False for what is no key, and for a point of small order, for which anyone can make a signature."""
+def is_usable_key(public_key: str) -> bool:
+    """Whether this is a usable public key. A point of small order is not, since anyone can sign for it."""
     try:
         raw = _public(public_key).public_bytes_raw()
     except InputError:
@@ -53,7 +53,7 @@ def is_sound_key(public_key: str) -> bool:
 
 
 def verify_signature(public_key: str, signature: bytes, message: bytes) -> bool:
-    """OpenSSL's verdict. libsodium is quicker and accepts only what OpenSSL does, so it is asked first."""
+    """Whether OpenSSL accepts a signature. libsodium is quicker and accepts nothing more, so it is asked first."""
     try:
         key = _public(public_key)
         if not _sodium_accepts(key.public_bytes_raw(), signature, message):
@@ -64,7 +64,7 @@ def verify_signature(public_key: str, signature: bytes, message: bytes) -> bool:
 
 
 def _sodium_accepts(key: bytes, signature: bytes, message: bytes) -> bool:
-    if len(signature) != 64:  # it takes the two joined, and parts them at 64 bytes
+    if len(signature) != 64:  # libsodium joins signature and message, and splits them at 64 bytes
         return False
     try:
         crypto_sign_open(signature + message, key)
@@ -87,7 +87,7 @@ class SigningKey:
 
     @classmethod
     def from_seed(cls, seed: bytes) -> Self:
-        """The key that 32 secret bytes stand for."""
+        """The key that is derived from 32 secret bytes."""
         return cls(Ed25519PrivateKey.from_private_bytes(seed))
 
     def sign(self, message: bytes) -> bytes:

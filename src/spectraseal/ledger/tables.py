@@ -1,4 +1,7 @@
-"""The tables. `log` and `raw_file` are the truth. All but `store_fact` of the rest are remade from the log."""
+"""The tables. `log` and `raw_file` are the originals. The rest, except `store_fact`, are remade from the log.
+
+A table that is remade from the log is called a projection.
+"""
 
 from typing import Any
 

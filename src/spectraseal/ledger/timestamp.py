@@ -1,4 +1,4 @@
-"""RFC 3161 time-stamps: an outside authority's word that some bytes existed at a time.
+"""RFC 3161 time-stamps, by which an outside authority confirms that some bytes existed at a time.
 
 Only `fetch_reply` uses a network. Revocation of an authority's certificate is not checked.
 """
@@ -30,7 +30,7 @@ _MALFORMED = (
 
 
 class TimestampError(InputError):
-    """A time-stamp could not be had, or does not hold."""
+    """A time-stamp could not be obtained, or is not valid."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,7 +63,7 @@ def check_reply(
         if not isinstance(time, datetime) or time.tzinfo is None:
             raise ValueError("no time zone")
         _check_certificate(certificate, time)
-        # As at the stamped time, so that a stamp outlives its certificates.
+        # The chain is checked as of the stamped time, so that a stamp stays valid after its certificates expire.
         if roots is not None and (why := why_untrusted(certificate, others, roots, time)):
             raise TimestampError(
                 f"The time-stamp's authority, {certificate.subject.rfc4514_string()!r}, {why}."

@@ -19,6 +19,15 @@ PART_SIZE = 1 << 20
 _BATCH = 500
 _BATCH_BYTES = 16 << 20
 
+# SQLAlchemy takes longer to build these statements than to run them, so they are built once.
+_NAMES = bindparam("names", type_=STREAMS.c.stream.type, expanding=True)
+_LAST_INDEXED = select(func.max(INDEX.c.seq))
+_HASH_OF_HEAD = select(INDEX.c.hash).where(INDEX.c.seq == STREAMS.c.head_seq).scalar_subquery()
+_STREAM_ENDS = select(STREAMS.c.stream, _HASH_OF_HEAD).where(STREAMS.c.stream.in_(_NAMES))
+_IN_STREAMS = select(literal(1)).where(INDEX.c.stream.in_(_NAMES))
+_DELETE_STREAMS = delete(STREAMS).where(STREAMS.c.stream.in_(_NAMES))
+_STORED_HASHES = select(INDEX.c.hash).where(INDEX.c.hash.in_(bindparam("hashes", expanding=True)))
+
 Entry = tuple[Record, Mapping[str, bytes], Summary]
 Summaries = Mapping[str, Summary] | Iterable[tuple[str, Summary]]
 T = TypeVar("T")
@@ -38,7 +47,7 @@ class Transaction(View):
         """`append` for many records, with the same checks, in bounded memory."""
         head = self.head()
         size = head.seq + 1 if head else 0
-        if self.session.run(select(func.max(INDEX.c.seq)))[0][0] != (head.seq if head else None):
+        if self.session.run(_LAST_INDEXED)[0][0] != (head.seq if head else None):
             raise damaged("The log and its index do not end at the same record.")
         peaks = self._nodes(merkle.subtrees(0, size))
         tree = merkle.Frontier(size, list(peaks.values()))
@@ -55,6 +64,7 @@ class Transaction(View):
                     self._write_file(sha256, data)
                 self._project(records, tree, summaries)
             head = records[-1]
+            self._remember(head)
 
     def rebuild(self, summaries: Summaries) -> None:
         """Remake every projection from the log, and put back any missing guard.
@@ -119,24 +129,19 @@ class Transaction(View):
             head, ends[record.stream] = record, record.hash
 
     def _stream_ends(self, names: set[str]) -> dict[str, str]:
-        last = select(INDEX.c.hash).where(INDEX.c.seq == STREAMS.c.head_seq).scalar_subquery()
-        rows = self.session.run(select(STREAMS.c.stream, last).where(STREAMS.c.stream.in_(names)))
+        rows = self.session.run(_STREAM_ENDS, {"names": sorted(names)})
         ends: dict[str, str] = {row[0]: row[1] for row in rows}
         if None in ends.values():
             raise damaged("The list of streams points to a record that is not in the index.")
-        if new := names - ends.keys():
-            found = select(literal(1)).where(INDEX.c.stream.in_(new))
-            if self.session.run(found):
-                raise damaged("A stream is missing from the list of streams.")
+        if (new := names - ends.keys()) and self.session.run(_IN_STREAMS, {"names": sorted(new)}):
+            raise damaged("A stream is missing from the list of streams.")
         return ends
 
     def _check_citations(self, records: Sequence[Record]) -> None:
         # A record cannot hold the hash of a later one, so any in this batch are earlier.
         cited = {hash: record for record in records for hash in record.relies}
         for hashes in batches(cited.keys() - {record.hash for record in records}):
-            stored_hashes = {
-                row[0] for row in self.session.run(select(INDEX.c.hash).where(INDEX.c.hash.in_(hashes)))
-            }
+            stored_hashes = {row[0] for row in self.session.run(_STORED_HASHES, {"hashes": hashes})}
             for hash in sorted(set(hashes) - stored_hashes):
                 raise _misfit(cited[hash], f"it relies on {hash}, which is not in the log")
 
@@ -172,7 +177,7 @@ class Transaction(View):
         rows = [{"seq": r.seq, "hashes": tree.add(merkle.leaf_hash(r.envelope))} for r in records]
         self.session.change(insert(MERKLE), rows)
         heads = {record.stream: record.seq for record in records}
-        self.session.change(delete(STREAMS).where(STREAMS.c.stream.in_(heads)))
+        self.session.change(_DELETE_STREAMS, {"names": list(heads)})
         rows = [{"stream": name, "head_seq": seq, "summary": summaries[name]} for name, seq in heads.items()]
         self.session.change(insert(STREAMS), rows)
 

@@ -32,7 +32,7 @@ def copy_store(
     `complete` adds to the copy what only the caller knows.
     `check` gets the written copy before anyone else can see it, and raises to reject it. It must read
     through the store that it is given, on this thread. After any failure there is no lab at the
-    destination. A damaged source is refused, since its copy would look sound.
+    destination. A damaged source is refused, since its copy would look intact.
     """
 
     def fill(tx: Transaction) -> int:
@@ -96,7 +96,7 @@ def _flush_folder(path: Path) -> None:
 def _fill(source: Store, tx: Transaction, progress: Progress) -> int:
     problems: list[Problem] = []
 
-    def require_sound() -> None:
+    def require_intact() -> None:
         if problems:
             raise DamagedRecordError(
                 f"Nothing was copied, because the lab at {source.location} is damaged. {problems[0].text} "
@@ -111,13 +111,13 @@ def _fill(source: Store, tx: Transaction, progress: Progress) -> int:
 
         def entries() -> Iterator[Entry]:
             for record in walk(view, problems.append, copying):
-                require_sound()
+                require_intact()
                 yield (
                     record,
                     {sha256: view.file(sha256) for sha256 in record.files if not tx.has_file(sha256)},
                     {},
                 )
-            require_sound()
+            require_intact()
 
         tx.extend(entries())
         tx.set_summaries((row.stream, row.summary) for row in view.summaries())

@@ -5,7 +5,6 @@ import json
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 from sqlalchemy import ColumnElement, bindparam, func, select
 
@@ -23,6 +22,7 @@ _HEAD = select(LOG).order_by(LOG.c.seq.desc()).limit(1)
 _STREAM_FROM = _INDEXED.where(INDEX.c.stream == bindparam("name"), INDEX.c.seq >= bindparam("start"))
 _STREAM = _INDEXED.where(INDEX.c.stream == bindparam("name")).order_by(INDEX.c.seq)
 _LISTED_END = select(STREAMS.c.head_seq).where(STREAMS.c.stream == bindparam("name"))
+_NODES = select(MERKLE).where(MERKLE.c.seq.in_(bindparam("places", expanding=True)))
 _FILE_PARTS = select(RAW_FILE.c.part).where(RAW_FILE.c.sha256 == bindparam("digest"))
 
 _RECORDS_KEPT = 16  # parsed records that a view remembers: enough for a new case and the end of the log
@@ -87,8 +87,20 @@ class View:
     def __init__(self, session: Session, *, is_current: bool = True) -> None:
         self.session = session
         self.is_current = is_current  # whether the store has this version's schema
-        # A step reads the same few records many times. Their bytes are still fetched and compared each time.
-        self._record_at = lru_cache(_RECORDS_KEPT)(record_at)
+        self._parsed: dict[int, Record] = {}  # by number
+
+    def _record_at(self, seq: int, envelope: object) -> Record:
+        """`record_at`, which is skipped if the same bytes were just parsed. A step reads a few records many times."""
+        record = self._parsed.get(seq)
+        if record is None or record.envelope != envelope:
+            record = record_at(seq, envelope)
+            self._remember(record)
+        return record
+
+    def _remember(self, record: Record) -> None:
+        self._parsed[record.seq] = record
+        if len(self._parsed) > _RECORDS_KEPT:
+            del self._parsed[next(iter(self._parsed))]
 
     def size(self) -> int:
         """How many records the log holds."""
@@ -217,7 +229,7 @@ class View:
         return [merkle.fold([nodes[subtree] for subtree in part]) for part in parts]
 
     def _nodes(self, subtrees: Sequence[merkle.Subtree]) -> dict[merkle.Subtree, bytes]:
-        rows = self.session.run(select(MERKLE).where(MERKLE.c.seq.in_({seq for seq, _ in subtrees})))
+        rows = self.session.run(_NODES, {"places": sorted({seq for seq, _ in subtrees})})
         stored = {seq: hashes for seq, hashes in rows if isinstance(hashes, bytes)}
         nodes = {}
         for seq, height in subtrees:

@@ -47,7 +47,7 @@ def test_a_case_runs_on_either_database(location, tmp_path):  # noqa: F811
 
 def test_each_step_needs_its_role(bench):
     bench.case(until="signed")
-    with refused(bench, "needs the role analyst; 'reviewer' has the role reviewer"):
+    with refused(bench, "needs the role analyst. 'reviewer' has the role reviewer"):
         cases.open_case(bench["reviewer"], "C-2", customer="Demo Customer")
     with refused(bench, "needs the role reviewer"):
         cases.review_case(bench["qm"], "C-1", approve=True)

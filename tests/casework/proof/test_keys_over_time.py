@@ -17,7 +17,7 @@ from spectraseal.casework.proof.whole_lab import verify_lab
 from spectraseal.errors import RefusedError
 from spectraseal.ledger import record
 from spectraseal.ledger.keys import recovery_key
-from spectraseal.ledger.signatures import SigningKey, is_sound_key, to_base64, verify_signature
+from spectraseal.ledger.signatures import SigningKey, is_usable_key, to_base64, verify_signature
 from tests.casework.bench import PASSPHRASE
 from tests.casework.proof.labs import force
 
@@ -101,7 +101,7 @@ def test_the_recovery_code_is_always_a_new_and_usable_key(bench):
     for key in ("lost for ever", anyones, retired, bench["analyst"].identity.key.public_key):
         with pytest.raises(RefusedError, match=r"not a usable public key|used in this lab before"):
             bench["qm"].append(kinds.RecoveryReplaced(recovery_key=key, reason="Why not"))
-    assert all(is_sound_key(SigningKey.generate().public_key) for _ in range(50))
+    assert all(is_usable_key(SigningKey.generate().public_key) for _ in range(50))
 
 
 def test_an_enrolment_with_no_real_key_is_a_problem_and_not_a_crash(bench):

@@ -18,7 +18,7 @@ from spectraseal.casework.cases.rules import require_open
 from spectraseal.casework.cases.state import Case, Ids, Pair
 from spectraseal.casework.cases.surveying import compute_survey
 from spectraseal.casework.cases.venting import ended_after, require_model_for_runs
-from spectraseal.casework.cautions.doubts import standard_doubts
+from spectraseal.casework.cautions.doubts import contradicted_standards
 from spectraseal.casework.cautions.kinds import StandardDoubted
 from spectraseal.casework.computation import Inputs, molecular_ion_of, peak_of
 from spectraseal.casework.governance import Governance
@@ -47,13 +47,14 @@ def analyse(
     library: str | None = None,
     reader: Reader | None = None,
 ) -> list[Entry[Any]]:
-    """Give each item one finding for each standard, or only those named.
+    """Give each item one finding for each standard, or only for the `item` and `standard` named.
 
-    A run that was added whole is surveyed for every standard, and `library` names look-alikes and suggests its other
-    components. Of peaks that the analyst picked, the one at the standard's time is compared.
+    A run that was added whole is searched for every standard, and `library` names look-alikes and suggests what its
+    other components are. Of the peaks that the analyst picked, the one at the standard's time is compared.
 
-    What has no result, or whose spectra have changed, goes first. If there is none, all is run again, which
-    needs a `reason`. The method, noise model and library may be left out where only one is approved.
+    Only what has no result, or has had spectra added or rejected, is analysed. If there is nothing of that kind,
+    everything is analysed again, which needs a `reason`. The method, noise model and library may be left out where
+    only one is approved.
     """
     lab, case = session.case(case_id, AnalysisRecorded, elsewhere=False)
     require_open(case)
@@ -72,10 +73,10 @@ def analyse(
             for number, pairs in enumerate(subjects, first_analysis)
         ),
     ]
-    doubts = work.doubts(bodies)
+    contradictions = work.contradictions(bodies)
     with session.batch() as batch:
         entries = batch.append_all(bodies)
-        batch.append_all(doubts)
+        batch.append_all(contradictions)
     return entries
 
 
@@ -157,7 +158,7 @@ class _Work:
             passed_over=case.other_peaks(pair.item, pair.component),
         )
 
-    def doubts(self, results: list[AnyResult]) -> list[StandardDoubted]:
+    def contradictions(self, results: list[AnyResult]) -> list[StandardDoubted]:
         """Check the standards that were added as whole runs, and return a record for each that looks wrong.
 
         They could not be checked when they were added, because their peaks are only chosen during analysis.
@@ -179,7 +180,7 @@ class _Work:
                     peaks[member.id] = member.model_copy(update={"evidence": peak})
         if not peaks:
             return []
-        return standard_doubts(
+        return contradicted_standards(
             self.store, self.lab, SpectraAdded(case=case.id, spectra=tuple(peaks.values())), self.reader
         )
 
@@ -195,7 +196,7 @@ class _Work:
     def _common(
         self, inputs: Inputs, earlier: Entry[ResultBody] | None, reason: str | None, notes: Iterable[Note]
     ) -> _SharedFields:
-        """`reason` is for a repeat that only adds to what was compared, and so needs no reason typed."""
+        """The fields that both kinds of result share. `reason` explains a repeat that only adds spectra."""
         return {
             "questioned": inputs.questioned,
             "reference": inputs.reference,
@@ -266,9 +267,9 @@ def _to_run(case: Case, item: str | None, standard: str | None) -> tuple[list[st
 
 
 def _is_due(pairs: list[Pair], case: Case) -> bool:
-    standing = [entry.body for entry in case.current() if entry.body.pair in pairs]
-    chose = any(body.passed_over for body in standing)
-    return any(map(case.is_stale, standing)) or not (chose or len(standing) == len(pairs))
+    current = [entry.body for entry in case.current() if entry.body.pair in pairs]
+    chose = any(body.passed_over for body in current)
+    return any(map(case.is_stale, current)) or not (chose or len(current) == len(pairs))
 
 
 def choose_library(lab: Governance, method: MethodDefined, title: str | None) -> str | None:
@@ -292,9 +293,9 @@ def choose_noise_model(
     case: Case | None = None,
     runs: Ids = (),
 ) -> str | None:
-    """The hash of the noise model that `method` is to use on `instrument`, if it uses one.
+    """The hash of the noise model that `method` is to use on `instrument`, if the method uses one.
 
-    A case's `runs` from before a venting may use a model that the venting ended.
+    Venting an instrument ends its noise model, but `runs` that were acquired earlier may still use that model.
     """
     if not method.settings.uses_noise_model(available=True):
         if title is not None:

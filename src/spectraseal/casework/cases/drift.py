@@ -1,6 +1,6 @@
-"""What today's release would say otherwise of an earlier release's case.
+"""Where today's release would give another result than an earlier release recorded.
 
-This is advice. Nothing is recorded, and no record is at fault for being listed.
+This is advice. Nothing is recorded, and a record is not invalid because it is listed.
 """
 
 from collections.abc import Iterator
@@ -38,7 +38,7 @@ class ChangedVerdict:
     engine: int  # that gave the recorded finding, or judged the conclusion
     recorded: str
     today: str  # a verdict, a finding, a conclusion or a weight; or "refused"
-    reason: str  # today's
+    reason: str  # today's reason
     stands: bool
     documents: tuple[str, ...]  # the ids of the reports and certificates that rest on it
     kind: Literal["finding", "conclusion", "weight"] = "finding"
@@ -47,7 +47,7 @@ class ChangedVerdict:
 def changed_verdicts(
     lab: Lab, case_id: str | None = None, only: str | None = None, *, progress: Progress = silent
 ) -> list[ChangedVerdict]:
-    """Every finding, conclusion and weight of an earlier release that today's would give otherwise."""
+    """Every finding, conclusion and weight of an earlier release that would be different today."""
     case_ids = [case_id] if case_id else [summary["case"] for summary in lab.cases()]
     reader = Reader(lab.file)
     changed: list[ChangedVerdict] = []
@@ -80,7 +80,7 @@ def _weight_changes(lab: Lab, governance: Governance, case: Case) -> Iterator[Ch
 def changes_in(
     lab: Lab, governance: Governance, case: Case, reader: Reader, only: str | None = None
 ) -> list[ChangedVerdict]:
-    """The verdicts of a case that today's engine would change, or only those of a result such as "W1"."""
+    """The results of a case that today's engine would change. `only` names a single result, such as "W1"."""
     review = _Review(governance, case, reader)
     changed = [
         change
@@ -158,7 +158,7 @@ class _Review:
             ):
                 changes.append((stated.compound, str(stated), str(today), reason))
         if not body.unknowns:
-            reason = "A large peak that nothing explains is now part of the conclusion."
+            reason = "A large unknown peak must now be stated in the conclusion."
             peaks = (unknown.peak for unknown in unknowns(now, body.item, body.judged))
             changes += (("", "no unknown peak stated", str(peak), reason) for peak in peaks)
         for standard, recorded, words, reason in changes:
@@ -186,7 +186,7 @@ class _Review:
             return statement("inconclusive", after, scheme, case), refusal
         if obstacle := why_not(stated.outcome, after, scheme, case, judged=stated.judgement is not None):
             return statement(strongest(after, scheme, case)[0], after, scheme, case), obstacle
-        # An analyst may choose to say less than a finding supports, so that is left alone if the finding is.
+        # An analyst may say less than a finding supports. So "inconclusive" changes only if the finding changes.
         if stated.outcome == "inconclusive" and after.result != before.result:
             return statement(strongest(after, scheme, case)[0], after, scheme, case), after.reason
         today = statement(stated.outcome, after, scheme, case, stated.judgement)
@@ -194,7 +194,7 @@ class _Review:
             return today, f"These look-alikes were not ruled out: {', '.join(today.not_ruled_out)}."
         return (
             today,
-            "The outcome is the same, but today's rules say something else of its units or techniques.",
+            "The outcome is the same, but under today's rules its units or techniques would be stated differently.",
         )
 
 

@@ -1,4 +1,4 @@
-"""The findings that stand: one for each item and standard, from surveys and analyses alike. Pure."""
+"""A case's current findings: one for each item and standard, from surveys and analyses alike. Pure."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -16,14 +16,14 @@ from spectraseal.methods.isomers.names import key_of
 from spectraseal.methods.isomers.results import LookAlike, LookAlikes
 from spectraseal.methods.survey.results import Finding, ListedComponent, Survey
 
-# Of several results, one that decides is put before one that could not.
+# Where an item has several results for a standard, the result that comes first in this order decides.
 _ORDER: tuple[ItemOutcome, ...] = ("detected", "not-detected", "inconclusive", "differs")
 _ABSENT: tuple[ItemOutcome, ...] = ("not-detected", "differs")
 
 
 @dataclass(frozen=True)
 class ItemFinding:
-    """What the records say of one standard in one item. It is no conclusion: only an analyst draws that."""
+    """What the records say of one standard in one item. It is not a conclusion, which only an analyst draws."""
 
     item: str
     standard: str
@@ -33,14 +33,14 @@ class ItemFinding:
     comparison: Comparison | None  # None where a survey found nothing to compare
     reference: Ids  # this standard's spectra
     taken: tuple[Taken, ...]  # each way in which the compared spectra were taken
-    in_blank: bool | None  # None with no blank, or where it cannot tell
+    in_blank: bool | None  # None if there is no blank, or the blank cannot tell
     holds: tuple[Note, ...]  # failed checks of its run. With any, `result` is inconclusive
-    surveyed: Finding | None = None  # a survey's own finding, with its limit
-    component: ListedComponent | None = None  # the one that a survey compared
+    surveyed: Finding | None = None  # a survey's own finding, with its detection limit
+    component: ListedComponent | None = None  # the component that a survey compared
     look_alikes: LookAlikes | None = None  # None where isomers were not considered
-    others: tuple["ItemFinding", ...] = ()  # from the item's other runs and peaks. They stand too
+    others: tuple["ItemFinding", ...] = ()  # the current findings of the item's other runs and peaks
     alone: "ItemFinding | None" = None  # the deciding run's own finding, where there are others
-    contradicted: bool = False  # by one of the others, which makes it inconclusive
+    contradicted: bool = False  # True if one of `others` disagrees, which makes it inconclusive
     # Exactly one of these two is given: the whole of the survey, or the analysis of a peak that was picked.
     survey: Survey | None = None
     picked: AnalysisRecorded | None = None
@@ -60,12 +60,12 @@ class ItemFinding:
 
     @property
     def runs(self) -> tuple["ItemFinding", ...]:
-        """What each of the item's runs or peaks gave by itself, the deciding one first."""
+        """The finding of each of the item's runs or peaks by itself, beginning with the finding that decided."""
         return (self.alone or self, *self.others)
 
     @property
     def not_ruled_out(self) -> tuple[LookAlike, ...]:
-        """What else the peak could be, by any run of the item that gave the same result."""
+        """The look-alikes that the peak could also be, according to any run of the item with the same result."""
         named: dict[str, LookAlike] = {}
         for finding in (self, *(other for other in self.others if other.result == self.result)):
             of_peak = finding.look_alikes.not_ruled_out if finding.look_alikes else ()
@@ -113,13 +113,16 @@ def units_of(finding: ItemFinding, case: Case) -> list[UnitFinding]:
 
 
 def portion_of(run: ItemFinding, of_item: Portions) -> Portion | None:
-    """None for a comparison of replicates from several vials, and for a run that was rejected."""
+    """What was in a run's vial. None if the run was rejected, or its replicates came from several vials."""
     own = {of_item.get(spectrum) for spectrum in run.questioned}
     return own.pop() if len(own) == 1 else None
 
 
 def may_differ(first: ItemFinding, second: ItemFinding, of_item: Portions) -> bool:
-    """Whether two runs are of different units, or the one that shows no sign of the compound is the weaker."""
+    """Whether two runs can rightly disagree.
+
+    They can if they are of different units, or if the run with no sign of the compound is the weaker solution.
+    """
     shows, lacks = (second, first) if first.result in _ABSENT else (first, second)
     strong, weak = portion_of(shows, of_item), portion_of(lacks, of_item)
     return bool(strong and weak and (strong.is_other_unit_than(weak) or strong.is_stronger_than(weak)))
@@ -174,7 +177,7 @@ def _marked(look_alikes: LookAlikes | None, ruled_out: dict[str, dict[str, str]]
 
 
 def on_hold(holds: Iterable[Note], run: str = "Its run") -> str:
-    """That a run is on hold, and which checks it failed. `run` is what the sentence calls the run."""
+    """A sentence that says that a run is on hold, and which checks it failed. `run` is its subject."""
     return " ".join((f"{run} is on hold.", *(note.text for note in holds)))
 
 
@@ -207,20 +210,23 @@ def _together(several: list[ItemFinding], of_item: Portions) -> ItemFinding:
 
 
 def _rank(run: ItemFinding, of_item: Portions) -> tuple[bool, int, bool, float]:
-    """Among like results, a peak that did not overload the detector goes first, and then the strongest solution."""
+    """The order of runs: usable runs first, then by result, then unsaturated peaks, then stronger solutions."""
     portion = portion_of(run, of_item)
     saturated = bool(run.component and run.component.saturated)
     return bool(run.holds), _ORDER.index(run.result), saturated, -(portion.strength if portion else 1)
 
 
 def _settles(run: ItemFinding, undecided: ItemFinding, of_item: Portions) -> bool:
-    """A clear detection answers the question that a weaker sign in the same unit left open."""
+    """Whether `run` detected the compound in the same unit in which `undecided` showed only a sign of it."""
     own, other = portion_of(run, of_item), portion_of(undecided, of_item)
     return run.result == "detected" and not (own and other and own.is_other_unit_than(other))
 
 
 def _deciding(ranked: list[ItemFinding], of_item: Portions) -> ItemFinding:
-    """ "Not detected" is said of an item only if it holds for every unit, with the highest of the units' limits."""
+    """The finding that decides for the item.
+
+    "Not detected" needs that result in every unit, and takes the highest of the units' detection limits.
+    """
     first = ranked[0]
     if first.result != "not-detected":
         return first
@@ -231,7 +237,7 @@ def _deciding(ranked: list[ItemFinding], of_item: Portions) -> ItemFinding:
         if _contradicts(run, first):  # a sign of the compound
             return run
     if len(best_of_unit) > 1 and best_of_unit.get("", first).result != "not-detected":
-        del best_of_unit[""]  # a run of no stated unit, which decides nothing
+        del best_of_unit[""]  # a run with no stated unit cannot decide
     return max(
         best_of_unit.values(),
         key=lambda run: (run.result == "inconclusive", (run.surveyed and run.surveyed.limit) or 0),
@@ -239,7 +245,11 @@ def _deciding(ranked: list[ItemFinding], of_item: Portions) -> ItemFinding:
 
 
 def _contradicts(other: ItemFinding, first: ItemFinding) -> bool:
-    """A sign of the compound contradicts "not detected". A peak that differs may be another of a mixture."""
+    """Whether `other` contradicts `first`.
+
+    Any sign of the compound contradicts "not detected". A picked peak that differs from the standard usually does not
+    contradict "detected", since it may be another compound of a mixture.
+    """
     if first.result == "not-detected" and other.result == "inconclusive" and not other.holds:
         cause = other.surveyed and other.surveyed.cause
         return cause in (None, "trace", "undecided") or (cause == "saturated" and other.component is not None)

@@ -29,7 +29,7 @@ def describe(body: Body, lab: Governance) -> str:
             )
         case kinds.CustodyRecorded():
             hands = f"from {body.released_by} to {body.received_by}"
-            return f"Item {', '.join(body.items)} passed {hands}, {shown(body.at)}"
+            return f"Item {', '.join(body.items)} passed {hands}, {shown(body.at, lab.profile.time_zone)}"
         case kinds.SpectraAdded():
             return "Added " + ", ".join(
                 f"{spectrum.id} ({spectrum.evidence.label})" for spectrum in body.spectra

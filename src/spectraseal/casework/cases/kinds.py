@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from spectraseal.casework.cases.material import Material
 
 Ids = tuple[str, ...]
-# "differs" is said of a peak that the analyst picked. Unlike "not-detected", it says nothing of the rest.
+# "differs" is said of one peak that the analyst picked. "not-detected" is said of a whole run.
 ItemOutcome = Literal["detected", "inconclusive", "not-detected", "differs"]
 
 RESULT_OF: dict[Verdict, ItemOutcome] = {
@@ -56,7 +56,7 @@ class CaseBody(Body):
         return case_stream(self.case)
 
     def holds(self) -> Sequence[tuple[Evidence, Note]]:
-        """The runs that failed a check of quality, each with the failure. They support no conclusion."""
+        """The runs that this record puts on hold, each with the quality check that it failed."""
         return ()
 
 
@@ -125,9 +125,9 @@ class CaseSpectrum(Model):
     molecular_ion: Count | None = None
     instrument: Id | None  # null for a reference that was measured outside the lab
     evidence: Evidence
-    serves: tuple[Id, ...] = ()  # a blank or a reference may be for these questioned spectra alone
+    serves: tuple[Id, ...] = ()  # if given, the only questioned spectra that this blank or reference is for
     scans_open: bool = False  # the analyst chose no scans for this peak, so each method takes its own
-    vial: Label = ""  # of an item's run that was added by itself: its place in the tray, as its file states
+    vial: Label = ""  # the place in the tray, as the file states it, of an item's run that was added by hand
 
     @property
     def is_whole_run(self) -> bool:
@@ -190,7 +190,7 @@ class SpectrumRejected(CaseBody):
 class BlankCheck(Model):
     blank: Id
     found: bool | None  # null where this blank cannot tell
-    ratio: float | None  # the blank's signal over the questioned item's
+    ratio: float | None  # the blank's signal divided by the item's
     text: str
 
 
@@ -235,12 +235,12 @@ class ResultBody(CaseBody):
     method: Sha256  # the record, which pins the parameters and the lab's table, calibration and library
     noise_model: Sha256 | None
     table_digest: Sha256  # of the frequency table's RFC 8785 JSON, the shipped one included
-    same_series: bool | None  # null: as the files say
+    same_series: bool | None  # null leaves it to the files
     software: str
     basis: Basis
     supersedes: Sha256 | None
     reason: Text | None  # for running it again
-    notes: tuple[Note, ...]  # limits that the lab's records show, beyond those in the result
+    notes: tuple[Note, ...]  # limitations that the lab's records show, beyond those in the result
 
     @property
     def inputs(self) -> tuple[Ids, Ids, Ids]:
@@ -282,7 +282,7 @@ class AnalysisRecorded(ResultBody):
     # The spectra of the item's other peaks, which are not at the standard's time. Null in schema 1.
     passed_over: tuple[Id, ...] | None = None
     taken: tuple[Taken, ...] = ()  # each way in which its spectra were taken. Empty in schema 1
-    library: Sha256 | None = None  # that gave the look-alikes. These two are null before schema 3
+    library: Sha256 | None = None  # the library that gave the look-alikes. Null before schema 3
     look_alikes: LookAlikes | None = None
 
     @property
@@ -340,7 +340,7 @@ class SurveyRecorded(ResultBody):
 
     questioned: Annotated[tuple[Id, ...], Field(min_length=1, max_length=1)]
     result: Survey
-    library: Sha256 | None  # that gave the candidates
+    library: Sha256 | None  # the library that gave the candidates
 
     def is_stale_in(self, material: "Material") -> bool:
         return material.survey_inputs(self.questioned[0]) != self.inputs

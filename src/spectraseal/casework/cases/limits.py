@@ -1,4 +1,4 @@
-"""Limits of a result that only the lab's records show."""
+"""Limitations of a result that only the lab's records show."""
 
 from collections.abc import Iterator, Sequence
 from itertools import islice

@@ -34,8 +34,8 @@ class Material:
     def other_peaks(self, item: str, component: str) -> Ids:
         return tuple(peak.id for peak in self.peaks() if peak.item == item and peak.component != component)
 
-    def serving(self, role: str, item: str | None, questioned: Ids) -> list[CaseSpectrum]:
-        """The references or the blanks that these questioned spectra of an item are held against."""
+    def applying_to(self, role: str, item: str | None, questioned: Ids) -> list[CaseSpectrum]:
+        """The references or the blanks that apply to these questioned spectra of an item."""
         return [
             spectrum
             for spectrum in self.active(role)
@@ -46,20 +46,22 @@ class Material:
     def inputs(self, pair: Pair) -> tuple[Ids, Ids, Ids]:
         """The ids of the questioned, reference and blank spectra that an analysis of `pair` must use."""
         questioned = self.questioned(pair.item, pair.component)
-        references = self.serving("reference", pair.item, questioned)
+        references = self.applying_to("reference", pair.item, questioned)
         return (
             questioned,
             tuple(reference.id for reference in references if reference.standard == pair.standard),
-            tuple(blank.id for blank in self.serving("blank", pair.item, questioned)),
+            tuple(blank.id for blank in self.applying_to("blank", pair.item, questioned)),
         )
 
     def survey_inputs(self, run: str) -> tuple[Ids, Ids, Ids]:
         """The ids of the questioned, reference and blank spectra that a survey of this run would use."""
-        references, blanks = (self.serving(r, self.spectra[run].item, (run,)) for r in ("reference", "blank"))
+        references, blanks = (
+            self.applying_to(r, self.spectra[run].item, (run,)) for r in ("reference", "blank")
+        )
         return (run,), tuple(reference.id for reference in references), tuple(blank.id for blank in blanks)
 
     def ways_taken(self, spectrum_ids: Ids, open_as: Taken | None = None) -> set[Taken]:
-        """How these spectra were taken from their runs. `open_as` is for those that left that to the method."""
+        """How these spectra were taken from their runs. `open_as` is for peaks whose scans the method chose."""
         ways: set[Taken] = set()
         for spectrum in (self.spectra[spectrum_id] for spectrum_id in spectrum_ids):
             if not spectrum.evidence.is_run:
@@ -79,7 +81,7 @@ class Material:
         return list(dict.fromkeys((peak.item or "", peak.component) for peak in self.peaks()))
 
     def pairs(self) -> list[Pair]:
-        """All that could be analysed."""
+        """Every pair of a picked peak and a standard that could be compared."""
         references = self.active("reference")
         standards = dict.fromkeys(reference.standard or "" for reference in references)
         pairs = [Pair(*target, standard) for target in self.targets() for standard in standards]

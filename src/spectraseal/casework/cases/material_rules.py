@@ -20,7 +20,7 @@ from spectraseal.version import ENGINE
 
 
 def _require_todays(*engines: int) -> None:
-    """Else an earlier release would be asked to replay it, and today's checks would be escaped."""
+    """Refuse a record that names an earlier engine, which would escape today's checks when it is replayed."""
     require(
         set(engines) == {ENGINE}, f"It claims another engine than {ENGINE}, which the lab has taken into use."
     )
@@ -42,10 +42,10 @@ def _spectra_added(body: cases.SpectraAdded, step: Step) -> None:
             "Someone else added spectra to this case meanwhile. Run the command again.",
         )
         _require_well_described(spectrum, step)
-        for served in spectrum.serves:
+        for run_id in spectrum.serves:
             require(
-                any(earlier.id == served and earlier.role == "questioned" for earlier in known),
-                f"{spectrum.id} is assigned to {served}, which is not a questioned spectrum of the case.",
+                any(earlier.id == run_id and earlier.role == "questioned" for earlier in known),
+                f"{spectrum.id} is assigned to {run_id}, which is not a questioned spectrum of the case.",
             )
         own = spectrum.evidence.run_marks()
         for earlier in compress(known, map(own.intersection, marks)):  # those from the same run
@@ -82,7 +82,10 @@ def _require_well_described(spectrum: CaseSpectrum, step: Step) -> None:
 
 
 def _why_separate(first: CaseSpectrum, second: CaseSpectrum) -> str | None:
-    """Why two spectra may not share a run. A mixture, or a mixed standard, rightly gives several peaks."""
+    """What to call two spectra that must come from separate runs, or None if they may share a run.
+
+    A mixture, or a mixed standard, rightly gives several peaks in one run.
+    """
     if first.role != second.role:
         return f"The {first.role} and the {second.role} spectra"
     if first.serves and second.serves and set(first.serves).isdisjoint(second.serves):

@@ -1,4 +1,4 @@
-"""Weights that an earlier release recorded otherwise than its worklist showed them. Nothing is recorded here.
+"""Weights that an earlier release read wrongly from a worklist. Nothing is recorded here.
 
 Release 2 ignored number formats, unit columns and remarks in headings, so a cell that showed 512 mg could be signed
 as 512 g. Each sequence keeps its worklist, which is read again as today's release would read it.
@@ -42,7 +42,7 @@ def misread_weights(lab: Lab, governance: Governance, case: Case) -> Iterator[Mi
 
 
 def _worklist_rows(lab: Lab, governance: Governance, sequence: Stored) -> list[Reread] | str:
-    """Its weights, or why it cannot be read."""
+    """The rows of a sequence's stored worklist, or the reason that it cannot be read."""
     wording = lab_wording(governance, before=sequence.filed.record.seq)
     stored = sequence.filed.body.worklist
     try:

@@ -1,4 +1,4 @@
-"""Of several peaks that an analyst picked from one item, the one that answers for a standard."""
+"""Choose which of an item's picked peaks to compare with a standard, and compare it."""
 
 import math
 from collections.abc import Mapping
@@ -73,7 +73,10 @@ def _compute(
 
 
 def _at_its_time(inputs: Inputs, lab: Governance, case: Case) -> bool:
-    """Under a retention rule the comparison checks the time itself, and more closely."""
+    """Whether the peak is at the standard's retention time.
+
+    Always False if the method has a retention rule, because the comparison then checks the time more closely.
+    """
     if lab.get(MethodDefined, inputs.method).body.settings.retention:
         return False
     instruments = {

@@ -1,7 +1,7 @@
 """What was in the vial of each of an item's runs: which unit, and how it was prepared. Pure.
 
-A unit is one tablet, bag or paper. Runs of one solution must agree. Runs of two units need not, and nor need a
-weak solution and the same solution concentrated.
+A unit is one tablet, bag or paper. Runs of one solution must agree. Runs of two units may differ, and so may a weak
+solution and the same solution after it was concentrated.
 """
 
 from collections import Counter
@@ -16,9 +16,9 @@ from spectraseal.casework.sequences.kinds import InjectionsRecorded
 @dataclass(frozen=True)
 class Portion:
     sequence: str  # empty for a run that was added by itself
-    vial: str  # its label or its place in the tray. Where neither is known, the run stands for its vial
+    vial: str  # its label or its place in the tray. If neither is known, the run counts as a vial of its own
     unit: str = ""  # such as "unit B" or "vial 12". Empty if the run cannot be counted as a unit of its own
-    is_own_unit: bool = False  # False where the vial may be a second one of another vial's unit
+    is_own_unit: bool = False  # False if this may be a second vial of a unit that is already counted
     pooled: bool = False
     preparation: Preparation | None = None
 
@@ -30,7 +30,7 @@ class Portion:
 
     @property
     def strength(self) -> float:
-        """Against the first solution. If no factor was stated, it shows only the direction of the change."""
+        """The concentration relative to the first solution. With no stated factor, only its direction is right."""
         if self.preparation is None:
             return 1.0
         factor = self.preparation.factor or _UNSTATED_FACTOR
@@ -39,11 +39,11 @@ class Portion:
 
 Portions = Mapping[str, Portion]  # by the id of a questioned spectrum
 
-_UNSTATED_FACTOR = 1.001  # it puts such a solution between the first one and any with a stated factor
+_UNSTATED_FACTOR = 1.001  # ranks a change with no stated factor below any change that has one
 
 
 def portions(case: Case, item: str) -> Portions:
-    """Of the item's questioned spectra that are not rejected."""
+    """What was in the vial of each of the item's questioned spectra that is not rejected."""
     entered = {
         run.spectrum: (entry.body.sequence, run.vial)
         for entry in case.all(InjectionsRecorded)
@@ -72,7 +72,7 @@ def _as_stated(sequence: str, vial: str, described: RunDescription) -> Portion:
 
 
 def _one_content_for_each_vial(stated: Portions) -> Portions:
-    """Two injections of one vial are of one unit, whatever each is called. So are "unit a" and "unit A"."""
+    """Give every injection of a vial the same unit. Names that differ only in letter case are the same unit."""
     spelt: dict[str, str] = {}
     content: dict[tuple[str, str], Portion] = {}
     for portion in sorted(stated.values(), key=lambda portion: (not portion.pooled, not portion.unit)):
@@ -85,16 +85,17 @@ def _one_content_for_each_vial(stated: Portions) -> Portions:
 
 
 def _by_vial(stated: Portions, tested: int) -> Portions:
-    """Where no run names its unit, count the vials of one sequence, since another night may have the same vials.
+    """Where no run names its unit, count the vials as units.
 
-    Each vial is a unit of its own only if there are as many vials as the analyst says that units were tested.
+    Only one sequence's vials are counted, since the same vials may be injected again on another night. The vials
+    count as separate units only if there are as many as the units that the analyst says were tested.
     """
     vials = dict.fromkeys(
         (portion.sequence, portion.vial)
         for portion in stated.values()
         if not (portion.pooled or portion.preparation)
     )
-    # If every solution was diluted or concentrated, none is a second solution of another's unit.
+    # If every solution was diluted or concentrated, then none of them is a second solution of the same unit.
     vials = vials or dict.fromkeys((p.sequence, p.vial) for p in stated.values() if not p.pooled)
     if not vials:
         return stated

@@ -72,7 +72,7 @@ def _custody(body: cases.CustodyRecorded, step: Step) -> None:
     for item in body.items:
         step.case.item(item)
     step.require_past(body.at, "The time of the transfer")
-    # Items move on after the work is signed. That changes nothing that was signed; an earlier transfer would.
+    # A transfer after the signature changes nothing that was signed. A transfer dated before it would.
     signature = step.case.signature
     if signature and times.latest(body.at) < times.earliest(signature.record.time):
         require_open(step.case)
@@ -126,10 +126,10 @@ def require_fresh(case: Case, result: ResultBody) -> None:
 def _signed(body: cases.CaseSigned, step: Step) -> None:
     case = step.case
     require_ready_to_sign(case)
-    standing = (case.current(), case.surveys(), case.conclusions())
+    current = (case.current(), case.surveys(), case.conclusions())
     require(
         (body.analyses, body.surveys, body.conclusions)
-        == tuple(tuple(entry.hash for entry in entries) for entries in standing),
+        == tuple(tuple(entry.hash for entry in entries) for entries in current),
         "A signature must cover every current analysis. If the case changed, run the command again.",
     )
     require(

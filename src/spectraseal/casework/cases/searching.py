@@ -36,7 +36,7 @@ _MOST_COMPONENTS = 10
 
 
 class _Peak(NamedTuple):
-    """What one search is of: picked spectra, or the component of a whole run at a time."""
+    """The subject of one search: picked spectra, or the component of a whole run at one retention time."""
 
     item: str
     component: str
@@ -140,7 +140,7 @@ def recompute_search(body: SearchRecorded, lab: Governance, case: Case, reader: 
 def _query(
     questioned: tuple[str, ...], time: float | None, retention_index: float | None, case: Case, reader: Reader
 ) -> Spectrum:
-    """One spectrum that holds the peaks of all the injections. Binning it by mass gives their mean."""
+    """One spectrum that contains the ions of all the injections. Binning it by mass gives their mean."""
     evidence = [case.spectra[spectrum].evidence for spectrum in questioned]
     if time is None:
         spectra = reader.spectra(evidence)

@@ -1,4 +1,4 @@
-"""A case as its records leave it. Pure."""
+"""The state of a case, worked out from its records. Pure."""
 
 from typing import Literal, NamedTuple, TypeVar, cast
 
@@ -33,7 +33,7 @@ _NOT_WORK = (reports.Issued, reports.StatementSigned, reports.CaseDisclosed)
 
 
 def code_of(entry: Entry[Body]) -> str:
-    """Twelve hex digits that stand for a case up to this record, such as 3F9A-07C2-B41E."""
+    """The review code of a case up to this record: twelve hex digits, such as 3F9A-07C2-B41E."""
     return as_code(entry.hash[:12])
 
 
@@ -47,8 +47,8 @@ class InForce(NamedTuple):
     """A certificate or report that no amendment has withdrawn."""
 
     entry: Entry[reports.Issued]
-    signature: Entry[cases.CaseSigned]  # on which it rests
-    items: Ids  # those that had a result when it was issued
+    signature: Entry[cases.CaseSigned]  # the signature on which the document rests
+    items: Ids  # the items that had a result when it was issued
 
     @property
     def title(self) -> str:
@@ -72,12 +72,12 @@ class Case(Material):
         self.latest: dict[Pair, Entry[AnalysisRecorded]] = {}
         self.surveyed: dict[str, Entry[SurveyRecorded]] = {}  # the newest, by its run's id
         self.measured: dict[str, Entry[ItemMeasured]] = {}  # the newest, by item
-        self.concluded: dict[str, Entry[ItemConcluded]] = {}  # likewise
+        self.concluded: dict[str, Entry[ItemConcluded]] = {}  # the newest, by item
         self.described: dict[str, cases.RunDescription] = {}  # the newest, by questioned spectrum
         self.in_force: list[InForce] = []  # the oldest first
         self.withdrawn_by: dict[str, Entry[cases.CaseAmended]] = {}  # by the hash of a document's record
         self.marks: list[Entry[Body]] = [opening]  # the records that change what a reviewer reads
-        self.signature: Entry[cases.CaseSigned] | None = None  # the one in force
+        self.signature: Entry[cases.CaseSigned] | None = None  # the signature in force
         self.review: Entry[cases.CaseReviewed] | None = None  # the approval in force
         self._results: tuple[ResultEntry, ...] | None = None
 
@@ -132,7 +132,7 @@ class Case(Material):
                 self.status = "closed"
 
     def before(self, entry: Entry[Body]) -> "Case":
-        """The case as it stood just before one of its records."""
+        """The case as it was just before one of its records."""
         then = Case(self.opening)
         for earlier in self.entries[1:]:
             if earlier.record.seq < entry.record.seq:
@@ -156,7 +156,7 @@ class Case(Material):
         self.status, self.signature, self.review = "open", None, None
 
     def _amend(self, entry: Entry[cases.CaseAmended]) -> None:
-        """It withdraws the documents that rest on the signature that it cites, or on a later one."""
+        """Withdraw the documents that rest on the signature that the amendment cites, or on a later signature."""
         cited = next(signed for signed in self.all(cases.CaseSigned) if signed.hash == entry.body.signature)
         for document in [known for known in self.in_force if known.signature.record.seq >= cited.record.seq]:
             self.in_force.remove(document)
@@ -165,7 +165,7 @@ class Case(Material):
 
     @property
     def code(self) -> str:
-        """The review code. It changes with all that a reviewer reads, and not with approval or issue."""
+        """The review code. It changes whenever what a reviewer reads changes, but not on approval or issue."""
         return code_of(self.marks[-1])
 
     @property
@@ -175,7 +175,7 @@ class Case(Material):
 
     @property
     def settled(self) -> Ids:
-        """The items that a document in force reports. They cannot change, though the case is open for others."""
+        """The items that a document in force reports. They cannot change, even if the case is reopened for others."""
         return self.in_force[-1].items if self.in_force else ()
 
     @property
@@ -208,9 +208,9 @@ class Case(Material):
         return next(iter(self.items))
 
     def current(self) -> list[Entry[AnalysisRecorded]]:
-        """The analyses that stand: the newest of each pair that still has spectra on both sides.
+        """The current analyses: the newest for each pair that still has questioned and reference spectra.
 
-        One that chose among an item's peaks stands in place of earlier ones of that item and standard.
+        An analysis that chose among an item's peaks replaces the earlier analyses of that item and standard.
         """
         newest = [self.latest[pair] for pair in self.pairs() if pair in self.latest]
         chosen_at = {
@@ -234,7 +234,7 @@ class Case(Material):
 
     def results(self) -> list[ResultEntry]:
         """The current surveys and analyses. `findings.findings` gives what they found."""
-        if self._results is None:  # every rule of a signature, review and document asks again
+        if self._results is None:  # kept, because every rule for a signature, review or document asks
             self._results = (*self.surveys(), *self.current())
         return list(self._results)
 
@@ -243,7 +243,7 @@ class Case(Material):
         return [*self.all(SurveyRecorded), *self.all(AnalysisRecorded)]
 
     def is_stale(self, result: ResultBody) -> bool:
-        """Whether spectra were added or rejected after it ran."""
+        """Whether spectra were added or rejected after the result was computed."""
         return result.is_stale_in(self)
 
     def unanalysed(self) -> list[tuple[str, str]]:
@@ -270,7 +270,10 @@ class Case(Material):
         ]
 
     def techniques(self, item: str | None = None) -> list[Entry[cases.TechniqueRecorded]]:
-        """Of one item, or of all. A result that was recorded again, to add its compounds or files, counts once."""
+        """The second techniques of one item, or of all items.
+
+        A result that was recorded again, to add its compounds or files, is listed once.
+        """
         recorded = [entry for entry in self.all(cases.TechniqueRecorded) if item in (None, entry.body.item)]
         stated = {entry.body.subject for entry in recorded if entry.body.is_stated}
         newest = {
@@ -281,7 +284,7 @@ class Case(Material):
         return list(newest.values())
 
     def grounds(self, item: str) -> Ids:
-        """The hashes of all that a conclusion on an item rests on."""
+        """The hashes of all the records that a conclusion on an item rests on."""
         results = [entry for entry in self.results() if entry.body.item == item]
         holds = [record for entry in results for record, _ in self.holds_on(entry.body.questioned)]
         techniques = [entry for entry in self.all(cases.TechniqueRecorded) if entry.body.item == item]
@@ -309,7 +312,7 @@ class Case(Material):
         return [item for item in self.examined() if item not in done]
 
     def performers(self) -> dict[str, str]:
-        """The id and name of each person who added the spectra of a standing result, or ran it."""
+        """The id and name of each person who ran a current analysis or survey, or added its spectra."""
         work: list[Entry[Body]] = []
         for entry in self.results():
             body = entry.body
@@ -326,7 +329,7 @@ class Case(Material):
         }
 
     def share_of(self, person: str) -> Share:
-        """How much of that work is this person's."""
+        """How much of the work behind the current results is this person's."""
         performers = self.performers()
         return "none" if person not in performers else "all" if len(performers) == 1 else "some"
 

@@ -17,7 +17,7 @@ from spectraseal.casework.cases.rules import (
     require_reviewable,
 )
 from spectraseal.casework.cases.state import Case, as_code
-from spectraseal.casework.cautions.doubts import standard_doubts
+from spectraseal.casework.cautions.doubts import contradicted_standards
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import FIT, Intake, Reader
 from spectraseal.casework.lab import Files, Session
@@ -138,11 +138,11 @@ def add_spectra(
     external: bool = False,
     intake: Intake | None = None,
 ) -> Entry[kinds.SpectraAdded]:
-    """Store raw files and say what they are. A blank serves every item unless `item` is given.
+    """Store raw files and say what they are. A blank applies to every item unless `item` is given.
 
-    A run with no time is added whole. An item's is then surveyed, and a standard's peak is its largest
-    component that the blanks lack. `external` marks the reference as measured outside the lab, as a library
-    spectrum is.
+    A run with no time is added whole. An item's whole run is later searched for each standard. In a standard's whole
+    run, the standard's peak is the largest component that the blanks lack. `external` says that the reference was
+    measured outside the lab, as a library spectrum is.
     """
     lab, case = session.case(case_id, kinds.SpectraAdded)
     require_open(case)
@@ -160,7 +160,7 @@ def add_spectra(
     if blank:
         described.append(("blank", blank, {"item": item}))
 
-    # The copy keeps its files and warnings in the same places.
+    # A copy of the intake shares the original's lists of files and warnings.
     reading = replace(intake, extraction=FIT) if intake.scans_open and _methods_fit(lab) else intake
     spectra, reader = list(case.spectra.values()), intake.reader()
     for role, sources, values in described:
@@ -188,7 +188,10 @@ def add_spectra(
 
 
 def _of_new_items(spectra: Sequence[CaseSpectrum], case: Case) -> list[str]:
-    """In a supplement, a standard or blank serves only these, so that the earlier items' results stay as they are."""
+    """The questioned spectra of a supplement's new items.
+
+    A new standard or blank applies only to these, so that the earlier items' results stay as they are.
+    """
     new = [new.id for new in spectra if new.role == "questioned" and new.item not in case.settled]
     if not new:
         raise RefusedError(f"Case {case.id} is open only for new items. Add a new item's run first, with -q.")
@@ -198,8 +201,8 @@ def _of_new_items(spectra: Sequence[CaseSpectrum], case: Case) -> list[str]:
 def store_spectra(
     session: Session, lab: Governance, added: kinds.SpectraAdded, files: Files, reader: Reader
 ) -> Entry[kinds.SpectraAdded]:
-    """Store them together with any doubt of a standard's name."""
-    entries = session.append_all([added, *standard_doubts(session.lab, lab, added, reader)], files)
+    """Store spectra, with a record for each standard whose name the lab's other records contradict."""
+    entries = session.append_all([added, *contradicted_standards(session.lab, lab, added, reader)], files)
     return Entry(entries[0].record, added)
 
 
@@ -264,7 +267,7 @@ def describe_run(
 
 
 def require_as_shown(case: Case, shown: str | None) -> None:
-    """`shown` is the case's review code when it was put before the signer."""
+    """Refuse if the case has changed since it was shown to the signer with the review code `shown`."""
     if shown not in (None, case.code):
         raise RefusedError(
             f"Case {case.id} changed after it was shown. Nothing was signed. Run the command again."
@@ -305,8 +308,8 @@ def review_case(
 ) -> Entry[kinds.CaseReviewed]:
     """Approve a signed case, or return it. Approval first recomputes each result from its raw bytes.
 
-    `code` is the review code of the draft or page that the reviewer read. The record cites it, and is refused
-    if the case has changed since. `shown` refuses likewise, and is not recorded.
+    `code` is the review code of the draft or page that the reviewer read. The record cites it, and is refused if the
+    case has changed since. `shown` is a review code that is checked in the same way, but is not recorded.
     """
     lab, case = session.case(case_id, kinds.CaseReviewed)
     code = None if code is None else as_code(code)
@@ -327,7 +330,7 @@ def review_case(
 
 
 def require_reproduced(lab: Governance, case: Case, reader: Reader) -> None:
-    """Recompute a case's results. Called again with the same `reader`, it costs nothing."""
+    """Refuse unless each result follows from its raw files. A second call with the same `reader` costs nothing."""
     for entry in replayable(case):
         replayed = reader.once(("replay", entry.hash), partial(replay_entry, entry, lab, case, reader))
         if replayed.differences:

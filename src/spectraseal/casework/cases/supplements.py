@@ -9,7 +9,7 @@ from spectraseal.errors import RefusedError
 
 
 def require_unsettled(case: Case, item: str | None) -> None:
-    """Refuse a change to an item that a document in force reports. `item` None stands for every item."""
+    """Refuse a change to an item that a document in force reports. If `item` is None, every item is meant."""
     for document in case.in_force:
         for reported in (reported for reported in document.items if item in (None, reported)):
             raise RefusedError(
@@ -19,12 +19,15 @@ def require_unsettled(case: Case, item: str | None) -> None:
 
 
 def _require_for_new_items(spectrum: cases.CaseSpectrum, case: Case) -> None:
-    """A standard or blank that names no item and serves no particular run is used for every item."""
+    """Refuse a standard or blank that would apply to an item which a document in force reports.
+
+    A standard or blank that names no item and no particular run applies to every item.
+    """
     if spectrum.item or not spectrum.serves:
         require_unsettled(case, spectrum.item)
-    for served in spectrum.serves:
-        if served in case.spectra:  # otherwise it is being added, and is checked for itself
-            require_unsettled(case, case.spectra[served].item)
+    for run_id in spectrum.serves:
+        if run_id in case.spectra:  # otherwise it is being added now, and has its own check
+            require_unsettled(case, case.spectra[run_id].item)
 
 
 @rule(cases.CaseSupplemented, permanent=True)

@@ -32,8 +32,9 @@ def record_technique(
     no_compound: bool = False,
     files: Sequence[str | Path] = (),
 ) -> Entry[TechniqueRecorded]:
-    """`supports` names every compound that the technique showed, and a conclusion counts it for those alone.
+    """Record the result of a second technique, such as FTIR, as the analyst states it.
 
+    `supports` names every compound that the technique showed, and a conclusion counts the technique for those alone.
     `no_compound` states that it showed no particular compound. With neither, the case gets a caution, since the
     software does not read `result`. `files` are kept with the case, and go into its bundle.
     """
@@ -45,7 +46,7 @@ def record_technique(
         technique=technique,
         result=result,
         reference=reference,
-        supports=_as_sought(as_list(supports), lab, case),
+        supports=_as_the_lab_spells(as_list(supports), lab, case),
         no_compound=no_compound,
         files=tuple(_keep(Path(path), intake) for path in as_list(files)),
     )
@@ -58,15 +59,15 @@ def _keep(path: Path, intake: Intake) -> StoredFile:
     return intake.keep(path.name, data)
 
 
-def _as_sought(names: Iterable[str], lab: Governance, case: Case | None) -> tuple[str, ...]:
-    """Each name as the lab's standard spells it, so that a salt or a registered synonym is no other compound."""
+def _as_the_lab_spells(names: Iterable[str], lab: Governance, case: Case | None) -> tuple[str, ...]:
+    """Each name as the lab's standard spells it, so that a salt or a synonym is not taken for another compound."""
     spelling = {
         key_of(name): entry.body.compound
         for entry in lab.all(StandardRegistered)
         for name in (entry.body.compound, *entry.body.synonyms)
     }
-    sought = (spectrum.standard or "" for spectrum in (case.active("reference") if case else ()))
-    spelling |= {key_of(name): name for name in sought}
+    searched = (spectrum.standard or "" for spectrum in (case.active("reference") if case else ()))
+    spelling |= {key_of(name): name for name in searched}
     return tuple(dict.fromkeys(spelling.get(key_of(name), name.strip()) for name in names))
 
 
@@ -81,7 +82,7 @@ def technique_of(
             "item": row.item,
             "technique": stated.name,
             "result": stated.result,
-            "supports": _as_sought(stated.supports, lab, case),
+            "supports": _as_the_lab_spells(stated.supports, lab, case),
             "no_compound": stated.no_compound,
             "files": [_keep(path, intake) for path in stated.paths(folder)],
         }
@@ -104,7 +105,7 @@ class Techniques:
 
 
 def plan_techniques(lab: Lab, rows: Sequence[TechniqueRow], folder: Path) -> Techniques:
-    """`folder` is the table's, from which its files are found."""
+    """The records that a table of techniques calls for. Its files are looked for in `folder`."""
     plan = Techniques()
     for row in rows:
         try:

@@ -1,4 +1,4 @@
-"""A venting ends a noise model for later runs, and not for those acquired before it. Pure."""
+"""Venting an instrument ends its noise model for later runs, but not for runs acquired earlier. Pure."""
 
 from datetime import UTC, datetime, timedelta
 
@@ -12,7 +12,7 @@ _FURTHEST_WEST = timedelta(hours=12)
 
 
 def acquired_before(case: Case, spectrum_id: str, when: str) -> bool:
-    """Whether a spectrum is surely older than `when`: by its own time, or because it was on record by then."""
+    """Whether a spectrum is certainly older than `when`, by its time of acquisition or the time of its record."""
     moment = times.earliest(when)
     if times.earliest(case.added_by[spectrum_id].record.time) < moment:
         return True
@@ -20,7 +20,8 @@ def acquired_before(case: Case, spectrum_id: str, when: str) -> bool:
     if acquired is None:
         return False
     if datetime.fromisoformat(acquired).tzinfo is None:
-        # An instrument writes the local time. A typed time tells the local zone; the log's own does not.
+        # An instrument writes local time. A time that a person typed shows the local zone, but the log's times do
+        # not.
         moment = moment - _FURTHEST_WEST if when.endswith("Z") else moment.replace(tzinfo=UTC)
     return times.latest(acquired) < moment
 

@@ -10,7 +10,7 @@ def waiting_for(case: Case) -> str:
 
 
 def next_command(case: Case, lab: Governance | None = None) -> str | None:
-    """Given the `lab`, it leads to conclusions where there is a scheme for them."""
+    """The command that takes a case further. With `lab`, that includes `conclude` if the lab has a scheme."""
     command = WAITING[case.stage][1]
     if case.stage == "analysis" and any(case.is_stale(entry.body) for entry in case.results()):
         command += " --reason TEXT"

@@ -38,7 +38,7 @@ class Output:
     person: str
     cases_signed: int = 0
     items_concluded: int = 0
-    returned: int = 0  # of the person's cases, by a reviewer
+    returned: int = 0  # the person's cases that a reviewer returned
     reviews: int = 0
     documents: int = 0  # certificates and reports
     judgements: int = 0  # conclusions of "contains" from an inconclusive finding
@@ -62,7 +62,7 @@ def waiting_cases(lab: Lab) -> list[Waiting]:
 def output_by_person(
     lab: Lab, *, period: Period = "month", since: str | None = None, until: str | None = None
 ) -> list[Output]:
-    """`since` and `until` are dates, and are included."""
+    """What each person did in each period. `since` and `until` are dates, and both are included."""
     span = {"since": _date(since, "--since"), "until": _date(until, "--until")}
     done: dict[tuple[str, str], set[tuple[str, object]]] = defaultdict(set)
     with lab.store.read() as view:
@@ -76,7 +76,7 @@ def output_by_person(
 
 
 def _counted(record: Record, view: View) -> list[tuple[str, str, object]]:
-    """Whose column a record counts in, and as which piece of work."""
+    """For each count that a record adds to: the person, the field of `Output`, and the piece of work."""
     if record.kind == CaseSigned.kind:
         return [(record.signer, "cases_signed", record.stream)]
     if record.kind == ItemConcluded.kind:

@@ -29,7 +29,7 @@ class Scope(Enum):
     """Where the cause lies, which tells `verify` how to look for it in a large log."""
 
     CASE = auto()  # in the case's own records, and the governance that came before them
-    ELSEWHERE = auto()  # in other cases or later governance, so `Watch` must note which cases it may touch
+    ELSEWHERE = auto()  # in other cases or later governance, so `Watch` notes the cases it may affect
     LAB = auto()  # in a record that many cases rely on, so `verify` reports it once, for the lab
 
 
@@ -96,6 +96,6 @@ def declared_cautions() -> Mapping[str, DeclaredCaution]:
 
 
 def headline_of(code: str) -> str:
-    """A record of a later release may hold a code that this release does not know."""
+    """A caution's headline. A later release's record may have a code that this release does not know."""
     declared = declared_cautions().get(code)
     return declared.headline if declared else "Caution."

@@ -8,10 +8,10 @@ from spectraseal.methods.base import Note
 class Caution(Note):
     """`text` is whole sentences, with any override, and names no other case: it may leave the lab."""
 
-    about: str = ""  # tells it from others of its code, and stays the same while its cause does
+    about: str = ""  # tells apart cautions of one code, and stays the same while the cause does
     records: tuple[int, ...] = ()  # the numbers of the records that raise it
     override: str | None = None  # the recorded reason
-    inside: str = Field("", exclude=True)  # more, for the lab's own eyes: it may name other cases
+    inside: str = Field("", exclude=True)  # further detail for use inside the lab, which may name other cases
 
     @property
     def key(self) -> tuple[str, str]:
@@ -26,6 +26,6 @@ class Caution(Note):
 
 
 def sentence(text: str) -> str:
-    """A person's words, closed so that more can follow."""
+    """A person's words, ended with a full stop if need be, so that another sentence can follow."""
     text = text.strip()
     return text if text.endswith((".", "!", "?")) else f"{text}."

@@ -1,6 +1,6 @@
-"""Compare new reference spectra with what the lab already knows under their name.
+"""Compare new reference spectra with what the lab already has under the same name.
 
-This needs the raw files, so it is done once, as they are added, and a contradiction becomes a record.
+This needs the raw files, so it is done once, when the spectra are added. A contradiction becomes a record.
 """
 
 import re
@@ -40,10 +40,10 @@ PLAINLY_OTHER = 0.6  # a likeness under this is another compound, whatever the i
 _MAY_BE_BASE = 0.5  # of the base peak: an ion this large may be the base peak of another run of the compound
 
 
-def standard_doubts(
+def contradicted_standards(
     lab: Lab, governance: Governance, added: SpectraAdded, reader: Reader
 ) -> list[StandardDoubted]:
-    """The records to append with `added`: none unless a standard is contradicted. `reader` reads the new files."""
+    """A record for each standard in `added` that the lab's records contradict. `reader` reads the new files."""
     members = [member for member in added.spectra if member.standard and not member.is_whole_run]
 
     @cache
@@ -63,7 +63,7 @@ def standard_doubts(
         why = as_another(member)
         return why if why and all(map(as_another, from_one_vial(member, members))) else None
 
-    doubted: dict[tuple[str | None, str], list[CaseSpectrum]] = {}
+    contradicted: dict[tuple[str | None, str], list[CaseSpectrum]] = {}
     for member in members:
         # Every case of a sequence has the same standards, so each is judged only once for a reader.
         key = (
@@ -74,12 +74,12 @@ def standard_doubts(
             member.evidence.fingerprint,
         )
         if why := reader.once(key, partial(contradiction, member)):
-            doubted.setdefault((member.standard, why), []).append(member)
+            contradicted.setdefault((member.standard, why), []).append(member)
     return [
         StandardDoubted.of(
             case=added.case, spectra=tuple(member.id for member in group), text=doubt_text(group, why)
         )
-        for (_, why), group in doubted.items()
+        for (_, why), group in contradicted.items()
     ]
 
 
@@ -98,7 +98,7 @@ class Known:
         self._first_seq, self._first = self._first_run()
 
     def against(self, evidence: Evidence, reader: Reader) -> str | None:
-        """How the lab's records contradict this spectrum's name, as the rest of a sentence about it."""
+        """How the lab's records contradict this spectrum's name, as the end of a sentence. None if they do not."""
         if other := self._other_name(evidence):
             return f"is called '{other}' in its own file"
         first = self._first if self._first and self._first.fingerprint != evidence.fingerprint else None
@@ -106,7 +106,7 @@ class Known:
             return None
         spectrum = reader.spectrum(evidence)
         if self._entries:
-            # An entry that agrees settles it, whatever was once put on record under this name.
+            # A library entry that agrees is enough, whatever runs were recorded under this name before.
             alike = max(likeness(spectrum, entry) for entry in self._entries) >= PLAINLY_OTHER
             return None if alike else f"is unlike the entry for {self._name} in the laboratory's library"
         with suppress(InputError):
@@ -115,13 +115,13 @@ class Known:
         return None
 
     def as_another(self, member: CaseSpectrum, added: list[NamedPeak], reader: Reader) -> str | None:
-        """The same, if its spectrum and time are those of another standard, on record or `added` with it."""
+        """As `against`, if the peak has the spectrum and time of another standard, on record or `added` with it."""
         if self._entries or member.instrument is None or member.evidence.retention_time is None:
-            return None  # an entry in the library has agreed already, and a time from elsewhere says nothing
+            return None  # a library entry has agreed already, or the time cannot be compared
         new = named_peak(member, reader)
         rivals = [peak for peak in added if compound_key(peak.name) not in self._keys]
         for seq, peak in self._other_standards(new.spectrum, member.instrument):
-            # The name that came first is believed, unless only the other's file bears its name out.
+            # The name that was recorded first is believed, unless only the later run's file confirms its name.
             if (
                 self._first is None
                 or seq < self._first_seq
@@ -132,7 +132,7 @@ class Known:
         return twin_text(twin) if twin else None
 
     def _other_standards(self, spectrum: Spectrum, instrument: str) -> list[tuple[int, NamedPeak]]:
-        """The first and the latest runs on this instrument of other standards with a like base peak.
+        """The first and the latest runs on this instrument of the other standards that have a similar base peak.
 
         Each comes with the number of the record that first used its name.
         """
@@ -151,7 +151,7 @@ class Known:
                     if key in keys_of(entry.body)
                 ]
                 uses = [
-                    use for use in holdings.at(row.seq)[1] if (use.role, use.holder) == ("reference", key)
+                    use for use in holdings.at(row.seq).uses if (use.role, use.holder) == ("reference", key)
                 ]
                 runs = [use.evidence for use in uses if use.instrument == instrument][:1]
                 for method in (
@@ -176,19 +176,19 @@ class Known:
             rows = index.look_up(view, set(map(standard_mark, self._keys)))
             holdings = index.Holdings(view, None)
             for seq in sorted(row.seq for listed in rows.values() for row in listed):
-                for use in holdings.at(seq)[1]:
+                for use in holdings.at(seq).uses:
                     if use.role == "reference" and use.holder in self._keys and not use.evidence.is_whole_run:
                         return seq, use.evidence
         return 0, None
 
     def _other_name(self, evidence: Evidence) -> str | None:
-        """The file's name for it, if that names another compound that the lab knows, and not this one."""
+        """The sample name in the file, if it names another compound that the lab knows and not this standard."""
         stated = (evidence.sample if evidence.is_run else evidence.name or evidence.sample) or ""
         rest = whole = compound_key(stated)
         others = self._compounds_in(stated) | {whole for names in self._libraries if whole in names}
         others -= self._keys | _internal_standards(self._governance)
         for other in others:
-            if any(own in other for own in self._keys):  # as fentanyl is in acetyl fentanyl
+            if any(own in other for own in self._keys):  # as "fentanyl" is part of "acetyl fentanyl"
                 rest = rest.replace(other, " ")
         return stated if others and not any(own in rest for own in self._keys) else None
 

@@ -12,7 +12,7 @@ from spectraseal.casework.governance import Governance
 def cautions(lab: Governance, case: Case) -> list[Caution]:
     """A case's cautions, as of the moment at which `lab` and `case` were read. Most cases have none.
 
-    A bundle holds no other case, so there the lab-wide cautions come from the record that disclosed it.
+    A bundle contains no other case, so its lab-wide cautions come from the record that disclosed it.
     """
     own = found(lab, case)
     carried = getattr(case.entries[-1].body, "cautions", ()) if lab.elsewhere is None else ()
@@ -31,7 +31,7 @@ def found(lab: Governance, case: Case, codes: Collection[str] | None = None) -> 
 
 
 def _stored_keys(caution: Caution) -> set[tuple[str, str]]:
-    """How a record may name this caution, which an earlier release may have given another code."""
+    """The keys by which a record may name this caution. An earlier release may have given it another code."""
     return {(code, caution.about) for code in declared_cautions()[caution.code].codes}
 
 

@@ -9,8 +9,13 @@ def describe(body: Body, lab: Governance) -> str:
     """Empty for a record of another subject."""
     match body:
         case kinds.PolicySet():
-            code = "required" if body.review_code else "optional"
-            return f"Set the policy: refuse {', '.join(body.refuse) or 'no caution'}; review code {code}"
+            stops = (
+                f"these cautions stop a case: {', '.join(body.refuse)}"
+                if body.refuse
+                else "no caution stops a case"
+            )
+            must = "must" if body.review_code else "need not"
+            return f"Set the policy: {stops}; an approval {must} cite the review code"
         case kinds.CautionsOverridden():
             return f"Overrode {', '.join(dict.fromkeys(caution.code for caution in body.cautions))}"
         case kinds.StandardDoubted():

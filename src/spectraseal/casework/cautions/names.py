@@ -1,4 +1,4 @@
-"""When two names are one compound's. Pure."""
+"""Whether two names mean the same compound. Pure."""
 
 import re
 from functools import lru_cache
@@ -6,7 +6,7 @@ from functools import lru_cache
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.standards.kinds import StandardRegistered
 
-# A salt leaves the column as its base, so both have one spectrum.
+# A drug's salt and its free base give the same spectrum, so words for the salt are dropped from a name.
 _FORM = re.compile(
     r"(?<=\S)[\s.,·(-]+(?:(?:di|mono)?(?:hcl|hbr|hydrochloride|hydrobromide|hydrate)|sul(?:f|ph)ate|citrate"
     r"|(?:bi)?tartrate|phosphate|oxalate|fumarate|maleate|(?:free\s?)?base|salt|standard|std)\b\)?"

@@ -1,4 +1,4 @@
-"""Which cautions are refusals, for the lab and for one case. Pure."""
+"""Which cautions stop work, in the whole lab and in one case. Pure."""
 
 from typing import NamedTuple
 
@@ -34,7 +34,7 @@ def lab_policy(lab: Governance) -> Policy:
 
 
 def policy_for(lab: Governance, case: Case) -> Policy:
-    """The lab's policy. A case with runs that a sequence entered is under the strict one as well."""
+    """The policy that applies to a case: the lab's, with the strict policy added if a sequence entered its runs."""
     policy = lab_policy(lab)
     if case.all(InjectionsRecorded):
         return Policy(policy.refuse | strict_policy().refuse, review_code=True)

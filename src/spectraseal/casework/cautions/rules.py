@@ -16,7 +16,7 @@ from spectraseal.casework.records.rule import Step, require, rule
 from spectraseal.casework.resources.kinds import Approved, Resource
 from spectraseal.errors import RefusedError
 
-GATES = (CaseSigned, CaseReviewed, ReportIssued, CertificateIssued)  # what a caution can stop
+GATES = (CaseSigned, CaseReviewed, ReportIssued, CertificateIssued)  # the steps that a caution can stop
 
 
 def blocking(lab: Governance, case: Case) -> list[Caution]:
@@ -56,15 +56,16 @@ def _second_person(body: Approved, step: Step) -> None:
 
 @rule(LabRestored)
 def _not_a_backup(body: LabRestored, step: Step) -> None:
+    made = times.shown(body.made, step.lab.profile.time_zone)
     require(
         body.made_by != "backup" or "worked-in-backup" not in lab_policy(step.lab).refuse,
-        f"This is a backup, made on {times.shown(body.made)}, and the lab's policy lets nobody sign in one. "
+        f"This is a backup, made on {made}, and the lab's policy lets nobody sign in one. "
         "Check --lab and SPECTRASEAL_LAB. If the lab itself is lost: spectraseal restore BACKUP --lab NEW_LAB",
     )
 
 
 @rule(StandardDoubted)
-def _doubted(body: StandardDoubted, step: Step) -> None:
+def _contradicted(body: StandardDoubted, step: Step) -> None:
     references = {spectrum.id for spectrum in step.case.active("reference")}
     require(references.issuperset(body.spectra), "It queries spectra that are not references of its case.")
 

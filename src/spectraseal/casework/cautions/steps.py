@@ -31,7 +31,7 @@ def known_codes(codes: str | Sequence[str]) -> tuple[str, ...]:
 def set_policy(
     session: Session, reason: str, *, refuse: Sequence[str] | None = None, review_code: bool = True
 ) -> Entry[PolicySet]:
-    """Make cautions into refusals: by default those that a sequence refuses, and with () none."""
+    """Choose the cautions that stop a case. By default they are those that stop a sequence's cases."""
     codes = strict_policy().refuse if refuse is None else known_codes(refuse)
     return session.append(PolicySet.of(refuse=tuple(sorted(codes)), review_code=review_code, reason=reason))
 
@@ -78,7 +78,7 @@ def override_body(lab: Governance, case: Case, codes: str | Sequence[str], reaso
 def override_caution(
     session: Session, case_id: str, codes: str | Sequence[str], reason: str
 ) -> Entry[CautionsOverridden]:
-    """Record why a case may go on despite its present cautions of these codes. Later ones are not covered."""
+    """Record why a case may go on despite its current cautions of these codes. Later cautions are not covered."""
     return session.append(override_body(*session.case(case_id, CautionsOverridden), codes, reason))
 
 
@@ -86,14 +86,17 @@ def copy_warning(lab: Lab) -> str | None:
     """What whoever is about to sign should know, if this store is a backup or a copy that is not yet in use."""
     with lab.store.read() as view:
         made, is_new = origin(view), unrecorded_restore(view) is not None
-    if made and made.made_by == "backup":
+    if made is None:
+        return None
+    when = times.shown(made.made, lab.governance().profile.time_zone)
+    if made.made_by == "backup":
         return (
-            f"{lab.store.location} is a BACKUP, made on {times.shown(made.made)}. What you sign here is not in "
+            f"{lab.store.location} is a BACKUP, made on {when}. What you sign here is not in "
             "the lab, and it stops being a true backup. Check --lab and SPECTRASEAL_LAB."
         )
-    if made and is_new:
+    if is_new:
         return (
-            f"{lab.store.location} is a copy, made on {times.shown(made.made)}. You are the first to sign in it, "
+            f"{lab.store.location} is a copy, made on {when}. You are the first to sign in it, "
             "which is recorded. Nobody should write to the original again."
         )
     return None

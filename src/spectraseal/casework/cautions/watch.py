@@ -1,4 +1,4 @@
-"""Cautions over a whole log, in memory that does not grow with it."""
+"""Find the cautions of a whole log, in memory that does not grow with the log."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -35,7 +35,7 @@ from spectraseal.ledger.record import Record
 from spectraseal.ledger.scratch import Scratch
 from spectraseal.ledger.store import View
 
-MOST_CASES = 50  # whose cautions `verify` prints
+MOST_CASES = 50  # the most cases whose cautions `verify` prints
 
 _GATES = frozenset(kind.kind for kind in GATES)
 _USING_RESOURCES = frozenset(
@@ -48,7 +48,7 @@ def _codes_of(*scopes: Scope) -> set[str]:
     return {code for code, declared in declared_cautions().items() if declared.scope in scopes}
 
 
-def _in_doubt(lab: Governance) -> set[str]:
+def _unreliable(lab: Governance) -> set[str]:
     """The resources that were withdrawn or ended, the methods that pin them, and such standards' names."""
     gone = {entry.body.subject for entry in lab.all(Withdrawn)}
     gone |= {entry.hash for entry in lab.all(NoiseModelAdded) if lab.ended_by(entry.body)}
@@ -64,7 +64,7 @@ class Watch:
     def __init__(self, view: View) -> None:
         self._view = view
         self._known = LogIndex()
-        self._suspects = Scratch()  # streams
+        self._suspects = Scratch()  # the streams of cases that may have cautions
         self._gaps = Scratch()  # by stream: between each blank and its sample
         self._spans = Scratch()  # by stream: from a sequence's first run or standard to its last
         self._users: dict[str, dict[str, None]] = defaultdict(dict)  # the first cases to use each resource
@@ -72,7 +72,7 @@ class Watch:
         self._settled: set[object] = set()  # standards and blanks that need no second look
 
     def prepare(self, entry: Entry[Body], lab: Governance, case: Case | None) -> None:
-        """Before a record is judged. A policy may hold it to what other cases had by then."""
+        """Call this before a record is judged, since the policy may depend on what other cases had recorded by then."""
         lab.elsewhere = None
         if case and entry.record.kind in _GATES and policy_for(lab, case).refuse:
             index.recall(self._view, lab, case, entry.record.seq, self._known.look_up)
@@ -111,7 +111,7 @@ class Watch:
             earlier = self._known.add(mark, label, record.seq)
             if earlier and runs.is_of_a_run(mark):
                 rivals.update(by_minute(earlier).get(Label.read(label).minute, ()))
-        for mark in runs.also_sought(evidence):
+        for mark in runs.also_looked_up(evidence):
             rivals.update(
                 (label.role, label.holder) for label in (Label.read(r.use) for r in self._known.of(mark))
             )
@@ -122,7 +122,7 @@ class Watch:
             self._settled.add(key)
 
     def _contest(self, use: Use, stream: str, rivals: set[tuple[str, str]]) -> bool:
-        """Note the cases that other uses of a run may bear on. Gives whether there are any."""
+        """Note the cases that other uses of a run may affect, and return whether there are any."""
         roles = {role for role, holder in rivals if holder or role != "reference" or use.role != "reference"}
         if not (rivals and ("questioned" in {use.role, *roles} or (use.role in roles & {"reference"}))):
             return False
@@ -165,7 +165,7 @@ class Watch:
         result.lab_cautions += [caution.coded for caution in alone if caution]
         flagged = list(islice(self._flagged(lab), MOST_CASES + 1))
         result.warnings += [text for texts in flagged[:MOST_CASES] for text in texts]
-        crowded = any(len(self._users[resource]) > MOST_CASES for resource in _in_doubt(lab))
+        crowded = any(len(self._users[resource]) > MOST_CASES for resource in _unreliable(lab))
         if crowded or len(flagged) > MOST_CASES:
             result.warnings.append(
                 "More cases may have cautions. To list them all: spectraseal audit --flagged"
@@ -179,7 +179,7 @@ class Watch:
             result.problems.append(Problem(None, None, text, projection=True))
 
     def _flagged(self, lab: Governance) -> Iterator[list[str]]:
-        for stream in (stream for resource in _in_doubt(lab) for stream in self._users[resource]):
+        for stream in (stream for resource in _unreliable(lab) for stream in self._users[resource]):
             self._suspects.put(stream, "")
         for stream, span in self._spans.items():
             first, last = span.partition("\t")[0], span.rpartition("\t")[2]

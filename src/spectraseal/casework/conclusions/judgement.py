@@ -1,7 +1,7 @@
 """When an analyst may conclude "contains" although the finding is inconclusive. Pure.
 
-The judgement stands in for the software's comparison of spectrum and retention time, and for nothing else. The
-scheme's blank and second technique are needed as usual.
+The judgement replaces the software's comparison of spectrum and retention time, and nothing else. The scheme's blank
+and second technique are needed as usual.
 """
 
 from spectraseal.casework.cases.findings import ItemFinding

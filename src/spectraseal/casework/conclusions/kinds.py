@@ -12,7 +12,7 @@ from spectraseal.methods.survey.results import ListedComponent
 from spectraseal.model import Model
 
 Outcome = Literal["contains", "not-detected", "inconclusive"]
-# As typed, since a final zero tells the balance's resolution.
+# A weight is kept as typed, since a final zero shows the balance's resolution.
 Figure = Annotated[str, StringConstraints(pattern=r"^[0-9]{1,9}(\.[0-9]{1,9})?$")]
 MOST_UNITS = 10_000_000
 USUAL_COVERAGE_FACTOR = 2.0  # for about 95% confidence
@@ -32,7 +32,7 @@ class SchemeDefined(Resource):
     gcms_alone: bool  # whether retention and spectrum from one injection count as two techniques
     techniques: tuple[Name, ...] = ()  # those accepted as the second. Empty accepts any
     needs_blank: bool = True
-    # "Not detected" needs a limit this low, as a fraction of the standard's signal.
+    # "Not detected" needs a detection limit this low, as a fraction of the standard's signal.
     highest_limit: float | None = Field(default=None, gt=0)
     sampling_confidence: float = Field(default=95.0, ge=50, lt=100)  # percent
     judgement: bool = False  # whether an analyst may conclude "contains" from an inconclusive finding
@@ -133,7 +133,8 @@ class UnknownPeak(Model):
 
     @classmethod
     def of(cls, component: ListedComponent, tentative: str | None) -> Self:
-        time, share = round(component.retention_time, 3), round(component.area_percent / 100, 4)
+        # These are not rounded, or the conclusion could show another last digit than the analysis does.
+        time, share = component.retention_time, component.area_percent / 100
         return cls.parse(
             {"retention_time": time, "share": share, "tentative": tentative}, "The tentative name"
         )
@@ -157,7 +158,7 @@ class ItemConcluded(CaseBody):
     unknowns: tuple[UnknownPeak, ...] = ()  # the largest first. Schema 1 did not state them
     remarks: Remark = ""
     supersedes: Sha256 | None = None
-    reason: Text | None = None  # for concluding otherwise than before
+    reason: Text | None = None  # why the conclusion differs from the earlier one
 
     @property
     def judged(self) -> tuple[str, ...]:

@@ -20,10 +20,10 @@ def _only_while_open(body: CaseBody, step: Step) -> None:
 
 @rule(ItemMeasured)
 def _measured(body: ItemMeasured, step: Step) -> None:
-    require_sound_measurement(body, step.case)
+    require_valid_measurement(body, step.case)
 
 
-def require_sound_measurement(body: ItemMeasured, case: Case) -> None:
+def require_valid_measurement(body: ItemMeasured, case: Case) -> None:
     require_open(case)
     case.item(body.item)
     require(
@@ -101,7 +101,7 @@ def _require_change_explained(body: ItemConcluded, case: Case) -> None:
             f'Case {case.id} has the conclusion "item {body.item}: {old}". Both will be kept: '
             "say why it changes, with --reason TEXT.",
         )
-    # A peak that a new standard has since explained is no longer among the unknowns, which needs no reason.
+    # If a new standard has since identified an unknown peak, leaving that peak out needs no reason.
     names = {peak.retention_time: peak.tentative for peak in body.unknowns}
     for peak in earlier.body.unknowns if earlier else ():
         require(

@@ -1,4 +1,4 @@
-"""The hypergeometric statement, for units that were drawn at random and all held the compound. Pure and exact."""
+"""What may be inferred of all the units, if those drawn at random all contained the compound. Pure and exact."""
 
 from bisect import bisect_right
 from fractions import Fraction
@@ -8,9 +8,9 @@ from spectraseal.casework.conclusions.kinds import Sampling
 
 
 def at_least(received: int, tested: int, confidence: float) -> int:
-    """The fewest units that can hold the compound, at a confidence in percent.
+    """The fewest units that can contain the compound, at a confidence in percent, by the hypergeometric distribution.
 
-    With one unit fewer, a random draw would have found it in every tested unit too rarely.
+    With one unit fewer, a random draw would too rarely have found the compound in every tested unit.
     """
     rare = int(comb(received, tested) * (1 - Fraction(str(confidence)) / 100))  # this many of all the draws
     return bisect_right(range(received), rare, key=lambda holding: comb(holding, tested))

@@ -16,7 +16,7 @@ _FIRST_ENGINE_WITH_GUARD = 2  # before it, a noisy instrument could pass grossly
 def why_not(
     outcome: Outcome, finding: ItemFinding, scheme: SchemeDefined, case: Case, *, judged: bool = False
 ) -> str | None:
-    """Why the records do not support an outcome, with the remedy. "Inconclusive" is always open."""
+    """Why the records do not support an outcome, with the remedy. "Inconclusive" is always allowed."""
     if judged and outcome != "contains":
         return "A judgement can support only 'contains'."
     if judged:
@@ -96,7 +96,7 @@ def _techniques(finding: ItemFinding, scheme: SchemeDefined, case: Case) -> tupl
 
 
 def strongest(finding: ItemFinding, scheme: SchemeDefined, case: Case) -> tuple[Outcome, str | None]:
-    """The most that may be said, and why no more if that is "inconclusive"."""
+    """The strongest outcome that the records support. If that is "inconclusive", the reason comes with it."""
     outcome: Outcome = "not-detected" if finding.result in ("not-detected", "differs") else "contains"
     obstacle = why_not(outcome, finding, scheme, case)
     return ("inconclusive" if obstacle else outcome), obstacle
@@ -105,7 +105,7 @@ def strongest(finding: ItemFinding, scheme: SchemeDefined, case: Case) -> tuple[
 def statement(
     outcome: Outcome, finding: ItemFinding, scheme: SchemeDefined, case: Case, judgement: str | None = None
 ) -> Statement:
-    """An outcome with what the records add to it."""
+    """The statement of an outcome, with the techniques, look-alikes and units that the records add to it."""
     if outcome != "contains":
         return Statement(compound=finding.standard, outcome=outcome, judgement=judgement)
     others = finding.not_ruled_out
@@ -122,14 +122,14 @@ def statement(
 
 
 def _extent(finding: ItemFinding, case: Case) -> Extent | None:
-    """For a judgement, only the unit whose peak was judged is counted."""
+    """In how many of the tested units the compound was detected. A judgement counts only for the unit judged."""
     units = [unit for unit in units_of(finding, case) if unit.portion.is_own_unit and not unit.portion.pooled]
     holding = sum(unit.finding.result == "detected" or unit.finding.entry is finding.entry for unit in units)
     return Extent(detected=holding, tested=len(units)) if 0 < holding < len(units) else None
 
 
 def why_no_sampling(finding: ItemFinding, case: Case) -> str | None:
-    """Why nothing may be inferred of untested units. Empty where there are none."""
+    """Why nothing may be inferred about the untested units. Empty if every unit was tested."""
     units = case.measured[finding.item].body.units if finding.item in case.measured else None
     if units is None or units.tested == units.received:
         return ""

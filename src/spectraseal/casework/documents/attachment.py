@@ -1,7 +1,7 @@
-"""The signed result that an issued report carries, and what it proves with no lab at hand.
+"""The signed result that is attached to an issued report, and what it proves without access to the lab.
 
-It holds the result's records and the records that lead from the lab's first one to each signer's key and
-role. A checkpoint cannot stand in for that chain: anyone can build a tree around a lab's real first record.
+It contains the result's records, and the records that lead from the lab's first record to each signer's key and role.
+A checkpoint cannot replace that chain, since anyone can build a tree around a lab's real first record.
 """
 
 import json
@@ -69,7 +69,7 @@ class Attachment2(Attachment):
 
 @dataclass(frozen=True)
 class SignedResult:
-    """An attachment whose signatures and proofs hold."""
+    """An attachment whose signatures and proofs are valid."""
 
     attachment: Attachment
     kind: type[Issued]
@@ -223,7 +223,9 @@ def _reviewed_result(
 
 
 def endorse(key: SigningKey, certificate: bytes, unsigned_pdf: bytes) -> str:
-    """A person's word that a certificate which the log does not know, such as an agency's, signs this PDF."""
+    """A person's signed statement that this PDF is signed with a certificate from outside the log, such as an
+    agency's.
+    """
     return _ENDORSEMENT + to_base64(key.sign(_endorsed(certificate, unsigned_pdf)))
 
 

@@ -45,7 +45,7 @@ from spectraseal.methods.survey.rates import FindingRates
 
 @dataclass(frozen=True)
 class Dossier:
-    """`issuance` is None for a draft. With one, the rest is as it stood when the report was issued."""
+    """A case as one document sees it: as it is now for a draft, or as it was at the time of `issuance`."""
 
     lab: Lab
     governance: Governance
@@ -72,8 +72,8 @@ class Dossier:
 
     def other_analyses(self) -> list[ResultEntry]:
         """The surveys and analyses that were superseded, or that used spectra which were later rejected."""
-        standing = {entry.hash for entry in self.case.results()}
-        return [entry for entry in self.case.all_results() if entry.hash not in standing]
+        current = {entry.hash for entry in self.case.results()}
+        return [entry for entry in self.case.all_results() if entry.hash not in current]
 
     def run(self, spectrum_id: str) -> Run | None:
         """The whole run behind a spectrum, for its chromatogram."""
@@ -116,8 +116,8 @@ class Dossier:
     @property
     def document_id(self) -> str:
         """The id that the document has, or that it would have."""
-        standing = in_force(self.case, self.kind)
-        issuance = self.issuance or (standing.body.issuance if standing else None)
+        current = in_force(self.case, self.kind)
+        issuance = self.issuance or (current.body.issuance if current else None)
         return issuance.report_id if issuance else next_id(self.kind, self.governance, self.case)
 
     def replaced_reports(self) -> list[Entry[Issued]]:
@@ -133,7 +133,7 @@ class Dossier:
         return [entry for entry in withdrawn if isinstance(entry.body, self.kind)] or withdrawn[-1:]
 
     def replaced_report(self) -> Entry[Issued] | None:
-        """The newest of those, which stated the case as it last stood."""
+        """The newest of the replaced documents."""
         return next(reversed(self.replaced_reports()), None)
 
     @property

@@ -1,4 +1,4 @@
-"""Fix all that a report will print beyond its case's records. The reports package renders and files it."""
+"""Settle everything that a report will print beyond its case's records. The reports package renders and files it."""
 
 from collections.abc import Mapping
 
@@ -57,6 +57,6 @@ def prepare_report(
         finding_rates=finding_rates_for(lab, case),
         own_counts=own_counts,
     )
-    # Through canonical JSON, so that the first print sees the very values that a reprint will.
+    # The values go through canonical JSON, so that the first print uses exactly the values that a reprint will.
     stored = Issuance.model_validate_json(rfc8785.dumps(issuance.to_json()))
     return Dossier.of_issuance(session.lab, case.id, stored, kind)

@@ -48,7 +48,7 @@ class Independence(TypedDict):
 class Issuance(Model):
     """All that a document prints beyond the case's records, so that it can be printed again byte for byte."""
 
-    report_id: str  # a certificate's too
+    report_id: str  # also the id of a certificate
     replaces: Sha256 | None  # the record of the document of its kind before it
     review: Sha256
     case_head: Sha256
@@ -63,7 +63,8 @@ class Issuance(Model):
     quotes: dict[str, Quote | None]  # by `standing.quote_key`; null where no validation matches
     independence: Independence | None  # the shipped measurement behind the RMP's caveat
     software: str
-    finding_rates: FindingRates | None = None  # of the signed statement, if they apply to any of the results
+    # The error rates of whole-run findings, if they apply to any result.
+    finding_rates: FindingRates | None = None
     own_counts: dict[Sha256, QuotedCount] = Field(default_factory=dict)  # by their conditions' key
 
 

@@ -64,7 +64,9 @@ def finding_rates_for(lab: Governance, case: Case) -> FindingRates | None:
 
 
 def are_rates_of(rates: FindingRates, finding: ItemFinding, lab: Governance) -> bool:
-    """Whether a whole run was searched with standards' whole peaks, by the study's engine and settings."""
+    """Whether the shipped rates apply to a finding: a whole run, with the study's engine, settings and kind of
+    spectra.
+    """
     rule = lab.get(MethodDefined, finding.entry.body.method).body.settings.retention
     return (
         finding.surveyed is not None
@@ -75,7 +77,7 @@ def are_rates_of(rates: FindingRates, finding: ItemFinding, lab: Governance) -> 
 
 
 def conditions_of(finding: ItemFinding, lab: Governance, case: Case) -> Conditions | None:
-    """Those of the running count that bears on a finding. Only whole runs' searches by today's engine have one."""
+    """The conditions of the running count that applies to a finding. Only today's whole-run analyses have a count."""
     instrument = case.spectra[finding.questioned[0]].instrument
     if not (finding.surveyed and instrument and finding.basis.engine == ENGINE):
         return None
@@ -110,7 +112,7 @@ class Use:
 
 
 def taken_of(spectra: Iterable[Evidence]) -> Taken:
-    """How these spectra were obtained, short of whether they had to be deconvolved."""
+    """How these spectra were taken from their runs. It does not say whether they had to be deconvolved."""
     ways: set[Taken] = {
         evidence.scans("exported") if evidence.is_subtracted else "other" for evidence in spectra
     }
@@ -118,7 +120,7 @@ def taken_of(spectra: Iterable[Evidence]) -> Taken:
 
 
 def quote_for_finding(finding: ItemFinding, lab: Governance, case: Case) -> Quote | None:
-    """None for a library spectrum too, since the studies compare injections with injections."""
+    """The error rates to quote for a finding. A library spectrum has none, since the studies compare injections."""
     body, comparison = finding.entry.body, finding.comparison
     spectra = [case.spectra[spectrum_id].evidence for spectrum_id in finding.questioned + finding.reference]
     if not all(evidence.has_counts for evidence in spectra):
@@ -143,11 +145,11 @@ def quote_for_finding(finding: ItemFinding, lab: Governance, case: Case) -> Quot
 
 
 def quote_of(use: Use, lab: Governance) -> Quote | None:
-    """The lab's own study on this instrument, else the shipped figures, else None.
+    """The lab's own study on this instrument, or else the shipped figures, or else None.
 
-    The basis must be equal, and a lab's study must have used this very noise model and retention rule. A study
-    with more injections would flatter the case, so is never quoted. For deconvolved spectra, rates that were
-    measured on such spectra come before the lab's, which are of pure standards.
+    The basis must be equal, and a lab's study must have used the same noise model and retention rule. A study with
+    more injections than the case would understate the errors, so it is never quoted. For deconvolved spectra, rates
+    that were measured on such spectra come before the lab's rates, which are of pure standards.
     """
     method = lab.get(MethodDefined, use.method).body
     rule = method.settings.retention
@@ -204,7 +206,7 @@ def _taken_in(study: Study) -> Taken:
 
 
 def _own(use: Use, rule: RetentionRule | None, lab: Governance) -> Study | None:
-    """Real data first, then spectra taken alike, then the nearest in injections, then the newest."""
+    """The lab's closest study: real data first, then spectra taken alike, then the most injections, then the newest."""
 
     def closeness(study: Study) -> tuple[bool, bool, int, int]:
         rates = study.result.body.rates
@@ -253,7 +255,10 @@ def _other_spectra(measured: Taken | None, had: Taken) -> Iterator[Note]:
 
 
 def _failures(method: MethodDefined, own: Study | None, lab: Governance) -> Iterator[Note]:
-    """Public figures never hide a failed study of the lab's own. The caveats of `own` name all but itself."""
+    """Notes of the lab's failed studies, so that public figures never hide one.
+
+    The caveats of `own` already name every failed study other than `own` itself.
+    """
     for study in failed_alike(lab, method):
         if own is None or study.result.hash == own.result.hash:
             text = f"The laboratory’s study {study.plan.id}, of these settings, did not meet its criteria."

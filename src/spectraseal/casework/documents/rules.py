@@ -24,10 +24,10 @@ _TIME_TO_TYPESET = timedelta(hours=1)
 
 
 def require_issuable(kind: type[reports.Issued], case: Case, issuer: str | None) -> None:
-    """Refuse unless `issuer` may issue the document now. With no `issuer`, refuse unless anyone may."""
+    """Refuse unless `issuer` may issue the document now. With no `issuer`, only the state of the case is checked."""
     noun = kind.noun
-    if standing := in_force(case, kind):
-        document_id = standing.body.issuance.report_id
+    if current := in_force(case, kind):
+        document_id = current.body.issuance.report_id
         raise RefusedError(
             f"The {noun} {document_id} is already issued. For a copy: spectraseal {noun} {case.id} "
             f"--reprint {document_id}. To change it: spectraseal amend {case.id} --reason TEXT"

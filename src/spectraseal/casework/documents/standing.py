@@ -33,7 +33,7 @@ def report_in_force(case: Case) -> Entry[ReportIssued] | None:
 
 
 def next_id(kind: type[Issued], lab: Governance, case: Case) -> str:
-    """A restored lab adds its tag, since the lab that it came from may have used the plain id."""
+    """The id of the next document. A restored lab adds its tag, since the original lab may have used the plain id."""
     tag = f"-{lab.restore_tag}" if lab.restore_tag else ""
     return f"{case.id}-{kind.letter}{len(case.all(kind)) + 1}{tag}"
 
@@ -46,7 +46,7 @@ def each_finding(case: Case) -> list[ItemFinding]:
 
 
 def quote_key(finding: ItemFinding) -> str:
-    """Such as "A1", or "W1/fit/2": a survey's findings share their rates where their design is the same."""
+    """The key of a finding's quoted rates, such as "A1" or "W1/fit/2". Findings with the same design share a key."""
     design = f"/{'+'.join(finding.taken)}/{len(finding.reference)}" if finding.surveyed else ""
     return finding.entry.body.id + design
 

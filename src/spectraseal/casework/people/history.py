@@ -15,7 +15,8 @@ def describe(body: Body, lab: Governance) -> str:
         case kinds.LabUpgraded():
             return f"Took spectraseal {body.software} into use, with engine {body.engine}"
         case kinds.LabProfile():
-            return f"Set the details of {body.name}, with {count(len(body.templates), 'template override')}"
+            own = f", with {count(len(body.templates), 'template')} of its own" if body.templates else ""
+            return f"Set the details of {body.name}{own}"
         case kinds.RecoveryReplaced():
             return "Replaced the recovery code"
         case kinds.LabRecovered():

@@ -7,7 +7,7 @@ from spectraseal.casework.people import kinds as people
 from spectraseal.casework.people.kinds import RECOVERY_SIGNER, Credential
 from spectraseal.casework.records import times
 from spectraseal.casework.records.rule import Step, require, rule
-from spectraseal.ledger.signatures import is_sound_key, key_id, verify_signature
+from spectraseal.ledger.signatures import is_usable_key, key_id, verify_signature
 
 
 def _require_new_key(credential: Credential, step: Step) -> None:
@@ -37,8 +37,8 @@ def _require_new_key(credential: Credential, step: Step) -> None:
 
 
 def _require_unused(public_key: str, step: Step) -> None:
-    """Never a person's key or a recovery code's before, so no retired secret comes back into force."""
-    require(is_sound_key(public_key), "That is not a usable public key. Make a new one.")
+    """Refuse a key that was ever a person's or a recovery code's, so that no retired secret comes back into use."""
+    require(is_usable_key(public_key), "That is not a usable public key. Make a new one.")
     codes = (getattr(entry.body, "recovery_key", None) for entry in step.lab.entries.values())
     require(
         key_id(public_key) not in step.lab.keys and public_key not in codes,
@@ -53,7 +53,7 @@ def _require_another_manager(person_id: str, step: Step) -> None:
     require(others, f"'{person_id}' is the only manager who can sign. Enrol another manager first.")
 
 
-def _require_serving(person_id: str, step: Step) -> None:
+def _require_not_revoked(person_id: str, step: Step) -> None:
     require(not step.lab.person(person_id).revoked, f"'{person_id}' has been revoked.")
 
 
@@ -93,14 +93,14 @@ def _enrolled(body: people.PersonEnrolled, step: Step) -> None:
 
 @rule(people.RolesChanged, permanent=True)
 def _roles_changed(body: people.RolesChanged, step: Step) -> None:
-    _require_serving(body.person, step)
+    _require_not_revoked(body.person, step)
     if "manager" not in body.granted:
         _require_another_manager(body.person, step)
 
 
 @rule(people.PersonRevoked, permanent=True)
 def _revoked(body: people.PersonRevoked, step: Step) -> None:
-    _require_serving(body.person, step)
+    _require_not_revoked(body.person, step)
     _require_another_manager(body.person, step)
 
 
@@ -112,7 +112,7 @@ def _rotated(body: people.KeyRotated, step: Step) -> None:
 
 @rule(people.KeyRecovered, permanent=True)
 def _key_recovered(body: people.KeyRecovered, step: Step) -> None:
-    _require_serving(body.credential.person, step)
+    _require_not_revoked(body.credential.person, step)
     require(body.credential.person != step.signer, "To replace your own key, use: spectraseal key rotate")
     _require_new_key(body.credential, step)
 

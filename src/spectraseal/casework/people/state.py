@@ -1,4 +1,4 @@
-"""The lab's identity, its people and their keys, as the records leave them. Pure."""
+"""The lab's identity, its people and their keys, worked out from the records. Pure."""
 
 from dataclasses import dataclass, field
 

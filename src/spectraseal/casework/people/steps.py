@@ -155,9 +155,9 @@ def recover_key(session: Session, credential: Credential, reason: str) -> Entry[
 def declare_compromised(
     session: Session, person: str, since: str, reason: str, *, key: str | None = None
 ) -> list[Entry[kinds.KeyCompromised]]:
-    """Disown every key that a person held from `since` on, or only the one whose id starts with `key`.
+    """Disown every key that a person held from `since` on, or only the key whose id starts with `key`.
 
-    Every one, since a thief can rotate a stolen key to another of their own.
+    The default is every key, since a thief can replace a stolen key with another of their own.
     """
     owner = session.require(kinds.KeyCompromised).person(person)
     since = _first_moment(times.typed(since, "The date"))
@@ -175,7 +175,7 @@ def declare_compromised(
 
 
 def _first_moment(since: str) -> str:
-    """A bare date is read as UTC, which east of Greenwich would leave out the first hours of the day meant."""
+    """The earliest moment that a typed date can mean. Read as UTC, a date would start too late east of Greenwich."""
     local = datetime.fromisoformat(since).astimezone() if since >= "1971" else times.earliest(since)
     return local.isoformat() if local < times.earliest(since) else since
 

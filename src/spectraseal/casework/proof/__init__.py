@@ -1,1 +1,1 @@
-"""Show that the records are whole: verification, replay, checkpoints, bundles and backups."""
+"""Show that the records are complete and unaltered: verification, replay, checkpoints, bundles and backups."""

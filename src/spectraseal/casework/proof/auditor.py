@@ -36,10 +36,10 @@ def _require_usable_key(body: Body) -> None:
 
 
 class Auditor:
-    """Feed it the records in order. `fetch` gives a record again by its seq, for a case that was put aside.
+    """Judges the records that it is given, in order.
 
-    With no `earlier` judges, the records of earlier releases are checked for their integrity alone. Only a
-    whole log has the records that `counts` needs.
+    `fetch` gives a record again by its number, for a case that was dropped from memory. With no `earlier` judges, the
+    records of earlier releases are checked only for their integrity. `counts` needs the whole log.
     """
 
     def __init__(
@@ -128,7 +128,7 @@ class Auditor:
             self._keep(stream, case)
         if self._newest is None or record.time >= self._newest.time:
             self._newest = record
-        elif note := clock_note(record, self._newest):
+        elif note := clock_note(record, self._newest, self.lab.profile.time_zone):
             self._early += 1
             if self._early <= LISTED:
                 self.warnings.append(note.text)
@@ -143,7 +143,7 @@ class Auditor:
 
     def _keep(self, stream: str, case: Case) -> None:
         if isinstance(case.entries[-1].body, Issued):
-            # Most cases end here, and holding their results would only slow the rest down.
+            # Most cases end with a document, and keeping their results in memory would only slow the rest down.
             self._cases.pop(stream, None)
             self._put_aside(stream, case)
             return

@@ -28,9 +28,9 @@ def copy_lab(
     progress: Progress = silent,
     purpose: Purpose = "copy",
 ) -> Verification:
-    """Copy a lab to a place that holds none, with every hash unchanged. Unless it is `ok`, nothing is there.
+    """Copy a lab to a place that has none, with every hash unchanged. If the outcome is not `ok`, no copy is left.
 
-    The copy remembers its `purpose`, "backup", "restore" or "copy", and its first signer records that.
+    The copy remembers its `purpose`, which is "backup", "restore" or "copy". Its first signer records that.
     """
     result, expected = Verification("lab"), parse_fingerprint(fingerprint)
 

@@ -55,7 +55,7 @@ def signed_note(session: Session, lab: Governance, view: View, size: int | None 
 
 
 def checkpoint(session: Session, out: str | Path | None = None) -> Entry[CheckpointSigned]:
-    """Sign the log as it stands, and record having done so. The note is the entry's `body.note`.
+    """Sign the log's present size and root, and record having done so. The note is the entry's `body.note`.
 
     With `out`, the note is also written to that new file, or under its own name in that folder.
     """

@@ -1,4 +1,4 @@
-"""What a declared compromise casts doubt on, in a whole log."""
+"""The records of a whole log that someone else may have signed with a compromised key."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -12,11 +12,11 @@ from spectraseal.ledger.record import Record
 _LISTED = 200
 
 
-class Doubts:
-    """Feed it records in order, with the lab as it stands at their end.
+class Suspects:
+    """Give it the records in order, with the lab as it is after the last of them.
 
-    Whoever holds a stolen key also sets the date of what it signs. So a record counts as signed no sooner
-    than any record before it, and a key that a flagged record bound is in doubt as well.
+    Whoever holds a stolen key also sets the date of what it signs. So a record counts as signed no sooner than any
+    record before it, and a key that a flagged record registered is flagged as well.
     """
 
     def __init__(self, lab: Governance) -> None:
@@ -44,14 +44,14 @@ def any_compromise(lab: Governance) -> bool:
     return any(key.compromise for key in lab.keys.values())
 
 
-def report_doubts(records: Iterable[Record], lab: Governance, result: Verification) -> None:
-    """Flag what a compromised key may have signed, and say which earlier dates only that key vouches for."""
-    doubts, flagged = Doubts(lab), 0
+def report_compromised(records: Iterable[Record], lab: Governance, result: Verification) -> None:
+    """Flag what a compromised key may have signed, and say which earlier dates rest on that key alone."""
+    suspects, flagged = Suspects(lab), 0
     unvouched: Counter[str] = Counter()
     first: dict[str, int] = {}
     for record in records:
         key = lab.keys.get(record.key_id)
-        if text := doubts.of(record):
+        if text := suspects.of(record):
             flagged += 1
             if flagged <= _LISTED:
                 result.warnings.append(text)

@@ -68,7 +68,7 @@ def files_owed_by(engine: int, lab: Governance, case: Case) -> dict[str, int]:
 
 
 class EarlierJudges:
-    """Goes with one audit. Give it each record of an earlier release, in order, with its stretch's engine."""
+    """Asks the sealed releases during one audit. Give it each of their records in order, with its engine."""
 
     def __init__(
         self,

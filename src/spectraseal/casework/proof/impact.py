@@ -1,4 +1,4 @@
-"""Every case and issued document that a fault touches. Superseded and rejected work counts too."""
+"""Every case and issued document that a fault affects. Superseded and rejected work counts too."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -146,7 +146,7 @@ def _by_instrument(instrument: str, period: _Period, lab: Governance, case: Case
 
 
 def _standard_finder(lab: Governance, name: str) -> Finder:
-    """By a compound's name or synonym, on the register or not; or by NAME@VERSION for one lot."""
+    """Finds the uses of a standard by its name or a synonym, registered or not, or of one lot by NAME@VERSION."""
     lot = next((entry for entry in lab.all(StandardRegistered) if entry.body.title == name), None)
     keys = aliases(lab, lot.body.compound if lot else name)
 

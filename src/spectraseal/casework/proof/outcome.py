@@ -29,7 +29,7 @@ class Verification:
         self.problems.append(Problem(seq, record_hash, text))
 
     def expect_fingerprint(self, expected: str | None) -> None:
-        """`expected` is from `parse_fingerprint`."""
+        """Check the lab's fingerprint against `expected`, which is from `parse_fingerprint`."""
         if expected is None:
             self.not_checked.append(
                 "No lab fingerprint was given (--fingerprint), so nothing shows that this is the lab that "
@@ -46,7 +46,7 @@ class Verification:
 
 
 def parse_fingerprint(typed: str | None) -> str | None:
-    """A slip in typing is bad input, and must not pass for a sign of tampering."""
+    """A typed fingerprint in its standard form. A typing slip is bad input, and must not look like tampering."""
     if typed is None:
         return None
     digits = re.sub(r"[\s:-]", "", typed.lower())

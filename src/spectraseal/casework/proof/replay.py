@@ -87,10 +87,10 @@ def replay_entry(
     candidates: bool = True,
     earlier_spectra: bool = True,
 ) -> Replayed:
-    """With no `candidates`, a result is recomputed without the library that gave them and its look-alikes.
+    """Recompute one result. With no `candidates`, the library that gave its candidates and look-alikes is not used.
 
-    Spectra that were added under another release than the result's are checked by that release. A release that is
-    itself sealed cannot start another, so it is called with no `earlier_spectra`, and its caller checks them.
+    Spectra that were added under another release than the result's are checked by that release. A sealed release
+    cannot start another, so it is called with no `earlier_spectra`, and its caller checks them.
     """
     try:
         found = list(_replay(entry, lab, case, reader, candidates))
@@ -189,7 +189,7 @@ def _without_library(recorded: Json) -> Json:
 
 
 def _evidence_differences(spectrum_ids: tuple[str, ...], case: Case, reader: Reader) -> Iterator[str]:
-    """The rules went by what each spectrum's record says of it, so that must be true too."""
+    """Check what each spectrum's record says of it against the raw files, since the rules relied on that."""
     for spectrum_id in spectrum_ids:
         evidence = case.spectra[spectrum_id].evidence
         found = dict(reader.once(("findings", evidence.model_dump_json()), partial(_found, evidence, reader)))

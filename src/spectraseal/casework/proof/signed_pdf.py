@@ -3,7 +3,7 @@
 1. Its PAdES signature holds and covers the whole file.
 2. A report's attachment holds: its records lead from the lab's first one to the issuer's key.
 3. The certificate that signed the pages is the issuer's own, or one that the issuer endorsed for them.
-4. With the lab: a record of a sound case cites this very file, and whether it is still in force.
+4. With the lab: a record of a valid case cites this very file, and whether it is still in force.
 """
 
 from collections.abc import Sequence
@@ -267,7 +267,7 @@ def _check_record(
 
 
 def _require_valid_when_signed(view: View, lab: Governance, own: Sequence[Entry[Body]]) -> None:
-    """Reading a lab checks only the integrity of an earlier release's records. That release judges the rest."""
+    """Ask an earlier release whether its records kept its rules. Loading a case checks only their integrity."""
     records = sorted((entry.record for entry in (*lab.entries.values(), *own)), key=lambda record: record.seq)
     with closing(EarlierJudges("case", view.record)) as earlier:
         for text in earlier.refusals([(record, lab.engine_at(record.seq)) for record in records]).values():

@@ -1,4 +1,4 @@
-"""Time-stamps on checkpoints: an outside authority's word that the log had those records by then."""
+"""Time-stamps on checkpoints, by which an outside authority confirms that the log had those records by then."""
 
 from collections.abc import Callable
 from contextlib import nullcontext
@@ -48,8 +48,8 @@ def fetch_stamp(
         return file_stamp(session, kept, reply, request=request, roots=roots)
 
 
-def clock_warning(entry: Entry[CheckpointStamped], last_covered: Record) -> str | None:
-    """The authority's time must lie between the last record stamped and the record that files the stamp."""
+def clock_warning(entry: Entry[CheckpointStamped], last_covered: Record, zone: str = "") -> str | None:
+    """A warning, unless the authority's time lies between the last record stamped and the record of the stamp."""
     stamped = times.earliest(entry.body.time)
     if times.earliest(last_covered.time) > stamped + _CLOCK_SLACK:
         record, fault = last_covered, "after the time-stamp that covers it"
@@ -58,8 +58,8 @@ def clock_warning(entry: Entry[CheckpointStamped], last_covered: Record) -> str 
     else:
         return None
     return (
-        f"Record {record.seq} is dated {times.shown(record.time)}, {fault} "
-        f"({times.shown(entry.body.time)}). The lab's clock or the authority's was wrong."
+        f"Record {record.seq} is dated {times.shown(record.time, zone)}, {fault} "
+        f"({times.shown(entry.body.time, zone)}). The lab's clock or the authority's was wrong."
     )
 
 
@@ -89,7 +89,7 @@ class StampCheck:
         if self._widest is None or size > self._widest[0]:
             self._widest = size, body
 
-    def finish(self) -> None:
+    def finish(self, zone: str) -> None:
         if self._widest is None:
             self._result.not_checked.append(
                 "There is no time-stamp, so every date rests on the lab's own clocks."
@@ -98,7 +98,7 @@ class StampCheck:
         size, body = self._widest
         self._result.checked.append(
             f"Time-stamps: {self._count:,}. According to {body.authority}, the first {size:,} records "
-            f"existed by {times.shown(body.time)}."
+            f"existed by {times.shown(body.time, zone)}."
         )
         if self._roots is None:
             self._result.not_checked.append(

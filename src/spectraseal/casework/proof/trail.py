@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from datetime import date, timedelta
 
 from spectraseal.casework.cases.kinds import CaseVoided
 from spectraseal.casework.cases.state import Case
@@ -14,7 +15,7 @@ from spectraseal.casework.governance import Governance
 from spectraseal.casework.history import describe
 from spectraseal.casework.lab import Lab, load
 from spectraseal.casework.people.kinds import RECOVERY_SIGNER
-from spectraseal.casework.proof.compromise import Doubts, any_compromise
+from spectraseal.casework.proof.compromise import Suspects, any_compromise
 from spectraseal.casework.proof.kinds import LabRestored
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Body, Entry, case_stream
@@ -35,9 +36,10 @@ def audit_entries(
     since: str | None = None,
     until: str | None = None,
 ) -> Iterator[Entry[Body]]:
-    """Records in order, each with its signature checked. `since` and `until` are UTC dates, both included.
+    """Records in order, each with its signature checked.
 
-    `kind` is a whole kind, or the part before its dot.
+    `since` and `until` are dates in the lab's time zone, and both are included. `kind` is a whole kind, or the part
+    before its dot.
     """
     for bound in (since, until):
         if bound is not None and not (
@@ -56,8 +58,11 @@ def audit_entries(
             governance.person(person or "")
         stream = None if case is None else case_stream(case)
         exact = kinds[0] if len(kinds) == 1 else None
-        for record in view.query(signer=person, stream=stream, kind=exact, since=since, until=until):
-            if kind is not None and record.kind not in kinds:
+        # The log's times are in UTC, where the date may be a day earlier or later than in the lab.
+        first, last = _days_after(since, -1), _days_after(until, 1)
+        for record in view.query(signer=person, stream=stream, kind=exact, since=first, until=last):
+            day = times.day(record.time, governance.profile.time_zone) if since or until else ""
+            if (kind and record.kind not in kinds) or not (since or day) <= day <= (until or day):
                 continue
             key = governance.keys.get(record.key_id)
             if record.hash not in governance.entries and not (
@@ -69,6 +74,10 @@ def audit_entries(
                     f"The signature of record {record.seq} is not valid. Next: spectraseal verify"
                 )
             yield entry_of(record)
+
+
+def _days_after(day: str | None, days: int) -> str | None:
+    return None if day is None else (date.fromisoformat(day) + timedelta(days=days)).isoformat()
 
 
 Flags = Mapping[int, Sequence[tuple[str, str]]]  # by record number: each flag, with its explanation
@@ -88,9 +97,9 @@ def flagged_records(lab: Lab, cases: Collection[str] | None = None) -> Flags:
 def _flags(
     view: View, lab: Governance, cases: Iterable[tuple[Case, list[Caution]]]
 ) -> Iterator[tuple[int, str, str]]:
-    doubts = Doubts(lab)
+    suspects = Suspects(lab)
     for record in view.query() if any_compromise(lab) else ():
-        if text := doubts.of(record):
+        if text := suspects.of(record):
             yield record.seq, "key compromised", text
     for approval in lab.approvals.values():
         if caution := self_approval(approval, lab):
@@ -100,7 +109,8 @@ def _flags(
         yield from ((entry.record.seq, "override", "") for entry in case.all(CautionsOverridden))
         yield from ((entry.record.seq, "void", "") for entry in case.all(CaseVoided))
         for raised in cautions:
-            if raised.code != "key-compromised":  # flagged above, with what no case relies on
+            # Those are flagged above, whether or not a case relies on them.
+            if raised.code != "key-compromised":
                 yield from (
                     (seq, raised.code, f"{raised.text} {raised.inside}".strip()) for seq in raised.records
                 )

@@ -19,7 +19,7 @@ from spectraseal.casework.governance import Governance
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.proof.auditor import Auditor
 from spectraseal.casework.proof.checkpoints import Kept, as_kept, check_against_log
-from spectraseal.casework.proof.compromise import any_compromise, report_doubts
+from spectraseal.casework.proof.compromise import any_compromise, report_compromised
 from spectraseal.casework.proof.earlier import EarlierJudges
 from spectraseal.casework.proof.kinds import CheckpointSigned, CheckpointStamped
 from spectraseal.casework.proof.outcome import Verification, parse_fingerprint
@@ -95,7 +95,7 @@ def verify_store(
                 )
                 result.checked += earlier.account()
             if any_compromise(auditor.lab):
-                report_doubts(view.query(), auditor.lab, result)
+                report_compromised(view.query(), auditor.lab, result)
             _check_outside(as_kept(checkpoints), view, auditor.lab, result)
         except DamagedRecordError as error:
             result.fail(f"The check could not be finished. {error}")
@@ -107,7 +107,7 @@ def verify_store(
             "backup, or a history rewritten by the key holders would not show."
         )
     if result.ok:
-        stamps.finish()
+        stamps.finish(auditor.lab.profile.time_zone)
     return result
 
 
@@ -128,12 +128,9 @@ def report_replays(outcomes: Iterable["Replayed"], result: Verification) -> None
 
 def note_in(body: Body) -> str | None:
     """The checkpoint that a record holds, if it holds one."""
-    kind = body.kind
-    if kind.endswith(".issued") and isinstance(body, Issued):
+    if isinstance(body, Issued):
         return body.issuance.checkpoint
-    if kind.startswith("checkpoint.") and isinstance(body, CheckpointSigned | CheckpointStamped):
-        return body.note
-    return None
+    return body.note if isinstance(body, CheckpointSigned | CheckpointStamped) else None
 
 
 def _audit(
@@ -147,7 +144,7 @@ def _audit(
             result.fingerprint = record.hash
         if entry is None or (note := note_in(entry.body)) is None:
             continue
-        # Once there is damage the tree cannot be trusted, and would make sound checkpoints look false.
+        # After any damage the tree cannot be trusted, and would make valid checkpoints look false.
         if len(result.problems) > own_problems:
             continue
         if (size := _size_if_own(note, view, tree)) is None:
@@ -156,14 +153,14 @@ def _audit(
         elif type(entry.body) is CheckpointStamped:
             stamp = Entry(record, entry.body)
             stamps.take(stamp)
-            if warning := clock_warning(stamp, view.record(size - 1)):
+            if warning := clock_warning(stamp, view.record(size - 1), auditor.lab.profile.time_zone):
                 result.warnings.append(warning)
         own_problems = len(result.problems)
     auditor.finish()
     last_damaged = max(
         (problem.seq for problem in result.problems if problem.seq and not problem.projection), default=0
     )
-    # Damage after a sequence may have taken its filing, and is then the cause to name.
+    # Damage later in the log may have destroyed the record that filed a sequence. The damage is then the cause.
     for entered in (record for record in auditor.unfiled() if record.seq >= last_damaged):
         text = (
             f"The sequence {entered.body['sequence']} (record {entered.seq}) was never filed under its cases."
@@ -179,9 +176,9 @@ def _audit(
 
 
 def _check_outside(checkpoints: list[Kept], view: View, lab: Governance, result: Verification) -> None:
-    sound = result.ok
+    intact = result.ok
     for kept in checkpoints:
-        if sound or kept.claim.size > view.size():
+        if intact or kept.claim.size > view.size():
             check_against_log(kept, view, lab, result)
         else:
             result.not_checked.append(f"{kept.title}, since the roots of a damaged store prove nothing.")
@@ -210,7 +207,7 @@ def _check_summaries(view: View, auditor: Auditor, earlier: EarlierJudges, resul
 
 
 def rebuild_projections(lab: Lab, progress: Progress = silent) -> int:
-    """Remake the query tables from the log, and give the number of records. The log itself must be sound."""
+    """Remake the query tables from the log, and return the number of records. The log itself must be intact."""
     result = Verification("lab")
     with (
         lab.store.write() as tx,

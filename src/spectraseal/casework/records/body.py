@@ -64,9 +64,11 @@ _Built = TypeVar("_Built")
 
 class Body(Model):
     kind: ClassVar[str]
-    schema_version: ClassVar[int] = 1  # the one written. The class reads every earlier one too
+    # The version that is written. The class also reads every earlier version.
+    schema_version: ClassVar[int] = 1
     meaning: ClassVar[str]  # of the signature
-    roles: ClassVar[tuple[Role, ...]] = ("manager",)  # any one may sign; () leaves it to the kind's rule
+    # A signer needs any one of these. If empty, a rule decides.
+    roles: ClassVar[tuple[Role, ...]] = ("manager",)
 
     @classmethod
     def of(cls: Callable[_Fields, _Built], /, *_: _Fields.args, **values: _Fields.kwargs) -> _Built:

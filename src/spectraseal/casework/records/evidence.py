@@ -20,12 +20,12 @@ class Evidence(Model):
     read_options: dict[str, Any]
     is_run: bool
     index: Count | None  # which of the file's spectra
-    time: float | None  # minutes: the peak nearest this. With no index either, a whole run
+    time: float | None  # in minutes: the peak nearest to this time. With no index either, the whole run
     extraction_options: dict[str, Any] | None  # for a peak
 
-    # What was found, for lists and for the rules. Replay checks it against the raw bytes.
+    # The remaining fields say what was found in the files. Replay checks them against the raw bytes.
     name: str
-    fingerprint: Sha256  # of the relative abundances, so a scaled or converted copy has the same one
+    fingerprint: Sha256  # a hash of the relative abundances, which a scaled or converted copy shares
     base_mz: float | None
     base_abundance: float | None
     has_counts: bool
@@ -36,7 +36,7 @@ class Evidence(Model):
     operator: str | None
     run_name: str | None
     acquired: When | None
-    acquired_declared: bool  # typed by the signer, since the file does not say
+    acquired_declared: bool  # True if the signer typed the time, because the file does not give it
 
     @property
     def is_whole_run(self) -> bool:
@@ -57,7 +57,7 @@ class Evidence(Model):
         return self.peak_extraction.background
 
     def run_marks(self) -> set[tuple[str, ...]]:
-        """Marks of the injection. Two spectra that share one come from the same run."""
+        """Facts that identify the injection. Two spectra that have any one of them in common come from the same run."""
         marks: set[tuple[str, ...]] = {("abundances", self.fingerprint)}
         if self.is_run:
             marks.add(("file", self.files[0].sha256))
@@ -74,7 +74,7 @@ class Group(Model):
     """Replicate injections of one standard."""
 
     name: Name
-    family: str = ""  # isomers share one
+    family: str = ""  # the same for groups that are isomers of each other
     series: str = ""  # tells apart one compound's groups from other days or tunes
     spectra: Annotated[tuple[Evidence, ...], Field(min_length=1)]
 

@@ -35,8 +35,8 @@ def require_may_sign(lab: Governance, person_id: str, kind: type[Body] | None = 
         )
     if kind and kind.roles and set(kind.roles).isdisjoint(person.roles):
         raise RefusedError(
-            f"This step ({kind.kind}) needs the role {' or '.join(kind.roles)}; "
-            f"'{person_id}' has the role {', '.join(person.roles)}."
+            f"This step needs the role {' or '.join(kind.roles)}. "
+            f"'{person_id}' has the role{'s' * (len(person.roles) > 1)} {' and '.join(person.roles)}."
         )
     return person
 

@@ -1,4 +1,4 @@
-"""Turn a stream's records into state, judging each one as `judge` does. Pure, with a memory of what it has judged."""
+"""Turn a stream's records into state, judging each record. Pure, apart from a memory of what it has judged."""
 
 import heapq
 import threading

@@ -64,7 +64,7 @@ def require(holds: object, reason: str) -> None:
 
 
 def shared_run(first: Sequence[Evidence], second: Sequence[Evidence]) -> tuple[Evidence, Evidence] | None:
-    """A spectrum from each list that come from one injection, if there are any."""
+    """A spectrum from each list, such that both come from the same injection. None if there is no such pair."""
     seen = {mark: spectrum for spectrum in first for mark in spectrum.run_marks()}
     for spectrum in second:
         for mark in spectrum.run_marks():

@@ -22,5 +22,5 @@ SUBJECTS = (
 
 @cache
 def parts(name: Literal["kinds", "rules", "history"]) -> tuple[ModuleType, ...]:
-    """That module of every subject."""
+    """The module with this name from every subject's folder."""
     return tuple(importlib.import_module(f"spectraseal.casework.{subject}.{name}") for subject in SUBJECTS)

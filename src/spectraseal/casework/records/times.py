@@ -57,7 +57,7 @@ def computer_zone() -> tzinfo:
 
 
 def typed(text: str, what: str, zone: str = "") -> str:
-    """A typed date as it is. A typed time with no UTC offset gets the lab's `zone`'s, or else this computer's."""
+    """A typed date or time, ready to record. A time with no UTC offset gets that of `zone`, or of this computer."""
     try:
         checked(text)
     except ValueError:
@@ -92,7 +92,7 @@ def latest(text: str, clock_of: str | None = None) -> datetime:
 
 
 def surely_before(first: str, second: str, by: timedelta = timedelta()) -> bool:
-    """Whether `first` is more than `by` before `second`. Unless both have a zone, their clocks are compared."""
+    """Whether `first` is more than `by` before `second`. Unless both have a zone, their clock readings are compared."""
     return latest(first, second) + by < earliest(second, first)
 
 

@@ -18,7 +18,7 @@ def describe(body: Body, lab: Governance) -> str:
             return f"Registered {body.instrument}: {body.description}"
         case kinds.InstrumentMaintained():
             done = ("vented" if body.vented else "maintained") + (", with a new column" * body.column_changed)
-            return f"{body.instrument} {done}, {shown(body.at)}: {body.description}"
+            return f"{body.instrument} {done}, {shown(body.at, lab.profile.time_zone)}: {body.description}"
         case kinds.Resource():
             return f"Added the {body.noun} {body.title}"
         case kinds.Approved():

@@ -151,7 +151,7 @@ class MethodDefined(Resource):
     calibration: Sha256 | None
     library: Sha256 | None
     procedure: Procedure
-    routine: Routine | None = None  # what it asks of a sequence
+    routine: Routine | None = None  # what the method requires of a sequence
 
     def cited_records(self) -> set[str]:
         return present(self.table, self.calibration, self.library)
@@ -170,7 +170,7 @@ class Approved(Body):
     subject: Sha256
     validation: Sha256 | None = None
     waiver: Text | None = None
-    override: Text | None = None  # why whoever defined the method also waives its validation
+    override: Text | None = None  # why the person who defined the method also waives its validation
 
     def cited_records(self) -> set[str]:
         return present(self.subject, self.validation)

@@ -1,4 +1,4 @@
-"""Fit noise models, and watch whether they still hold."""
+"""Fit noise models, and check whether they still describe the instrument."""
 
 from collections.abc import Sequence
 from datetime import timedelta

@@ -14,19 +14,17 @@ from spectraseal.methods.error_rates import shortfalls
 
 def require_approved(lab: Governance, kind: type[Resource], record_hash: str) -> None:
     body = lab.get(kind, record_hash).body
-    standing = lab.standing[record_hash]
-    if standing == "awaiting approval":
+    status = lab.standing[record_hash]
+    if status == "awaiting approval":
         raise RefusedError(
             f"The {body.noun} {body.title} is not approved. "
             f"A manager must first run: spectraseal {body.command} approve {body.title}"
         )
-    require(
-        standing == "approved", f"The {body.noun} {body.title} is {standing}, so it is no longer approved."
-    )
+    require(status == "approved", f"The {body.noun} {body.title} is {status}, so it is no longer approved.")
 
 
 def require_usable_method(lab: Governance, method: MethodDefined) -> None:
-    """All that the method pins is approved."""
+    """Refuse unless every table, calibration and library that the method names is approved."""
     pins: tuple[tuple[type[Resource], str | None], ...] = (
         (resources.TableAdded, method.table),
         (resources.CalibrationAdded, method.calibration),
@@ -47,7 +45,7 @@ def require_not_vented(lab: Governance, model: NoiseModelAdded) -> None:
 
 
 def require_model_for(lab: Governance, record_hash: str, instrument: str) -> None:
-    """The noise model is approved, is this instrument's, and has not been ended by a venting."""
+    """Refuse unless the noise model is approved, is this instrument's, and has not been ended by a venting."""
     model = lab.get(NoiseModelAdded, record_hash).body
     require(
         model.instrument == instrument,
@@ -129,8 +127,8 @@ def _approved(body: resources.Approved, step: Step) -> None:
     lab = step.lab
     subject = lab.get(Resource, body.subject).body
     name = f"The {subject.noun} {subject.title}"
-    standing = lab.standing[body.subject]
-    require(standing == "awaiting approval", f"{name} is already {standing}.")
+    status = lab.standing[body.subject]
+    require(status == "awaiting approval", f"{name} is already {status}.")
     newer = [entry.body for entry in lab.approved(type(subject)) if entry.body.name == subject.name]
     require(
         all(other.version < subject.version for other in newer), f"{name} is older than the approved one."
@@ -187,7 +185,7 @@ def _planned(body: resources.ValidationPlanned, step: Step) -> None:
 
 
 def require_fresh_data(lab: Governance, plan_hash: str, groups: tuple[Group, ...]) -> None:
-    """The plan has not been run, and nothing that it tests was fitted on these spectra."""
+    """Refuse if the plan has been run, or if anything that it tests was fitted on these spectra."""
     plan = lab.get(resources.ValidationPlanned, plan_hash).body
     require(not lab.validation_of(plan_hash), f"The validation {plan.id} has been run. Plan a new one.")
     for group in groups:

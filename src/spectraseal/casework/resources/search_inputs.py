@@ -29,9 +29,9 @@ def queries_on_ladder(
     queries = []
     for source in each_source(sources):
         document = read_document(source.files, reading)
-        doubts = ["It is not from a whole run. The ladder applies only if the GC method was the same."]
+        warnings = ["It is not from a whole run. The ladder applies only if the GC method was the same."]
         if document.run is not None:
-            doubts = [] if standard is None else ladder_mismatch(document.run, standard)
+            warnings = [] if standard is None else ladder_mismatch(document.run, standard)
         for query in named(select(document, source.selector, extraction, source.label), source):
             if (time := query.retention_time) is None:
                 raise InputError(
@@ -43,7 +43,9 @@ def queries_on_ladder(
                     f"{alkanes.alkanes[0].time:.3f} to {alkanes.alkanes[-1].time:.3f} min. Leave out --ladder."
                 )
             queries.append(
-                replace(query, retention_index=index, warnings=(*query.warnings, *alkanes.warnings, *doubts))
+                replace(
+                    query, retention_index=index, warnings=(*query.warnings, *alkanes.warnings, *warnings)
+                )
             )
     return queries
 
@@ -53,10 +55,10 @@ class Library:
     name: str  # the file as typed, or NAME@VERSION
     index: Index
     hashed_now: bool = True
-    status: str | None = None  # a registered library's standing in its lab
+    status: str | None = None  # whether a registered library is approved, superseded and so on
 
     def warnings(self, options: SearchOptions) -> list[str]:
-        """Ask after searching, when the index has been read."""
+        """The library's warnings. Call this after searching, when the index has been read."""
         notes = [*self.index.notes, *window_notes(self.index, options), *self.index.cache_notes]
         if self.status not in (None, "approved"):
             notes.append(f"The library {self.name} is not approved for casework. Its status: {self.status}.")
@@ -64,7 +66,7 @@ class Library:
 
 
 def is_registered(library: str, lab: str | None) -> bool:
-    """A file of that name comes first."""
+    """Whether the name means a library of the lab's. If a file has that name, it means the file."""
     return bool(lab) and not os.path.isfile(os.path.expanduser(library))  # noqa: PTH111, PTH113 (Path may raise)
 
 

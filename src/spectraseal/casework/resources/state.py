@@ -1,4 +1,4 @@
-"""The lab's instruments, and the standing of its resources, as the records leave them. Pure."""
+"""The lab's instruments, and the status of its resources, worked out from the records. Pure."""
 
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -13,7 +13,7 @@ from spectraseal.errors import RefusedError
 
 R = TypeVar("R", bound=Resource)
 
-Standing = Literal["awaiting approval", "approved", "superseded", "withdrawn"]
+Status = Literal["awaiting approval", "approved", "superseded", "withdrawn"]
 
 
 @dataclass
@@ -34,8 +34,8 @@ class Resources(Entries):
     def __init__(self) -> None:
         super().__init__()
         self.instruments: dict[str, Instrument] = {}
-        self.standing: dict[str, Standing] = {}  # of each resource, by its record's hash
-        self.approvals: dict[str, Entry[resources.Approved]] = {}  # likewise
+        self.standing: dict[str, Status] = {}  # of each resource, by its record's hash
+        self.approvals: dict[str, Entry[resources.Approved]] = {}  # by the hash of the resource's record
         self._last_approved: dict[tuple[type[Resource], str], str] = {}  # a hash, by kind and name
 
     def apply(self, entry: Entry[Body]) -> None:

@@ -33,7 +33,7 @@ class Study:
 
     @property
     def rates(self) -> ErrorRates:
-        """As recorded, less the rate among isomers if no two of its compounds were marked as isomers."""
+        """The recorded rates, without the rate among isomers if no two of the compounds were marked as isomers."""
         body = self.result.body
         families = Counter(
             family for family, _ in {(group.family, group.name) for group in body.groups} if family
@@ -77,7 +77,7 @@ def _standards(method: MethodDefined) -> tuple[str, ...]:
 
 
 def studies_of_settings(lab: Governance, method: MethodDefined) -> list[Study]:
-    """Of any version of the method that has these settings, on today's engine. Oldest first."""
+    """The studies, on today's engine, of any version of the method that has these settings. The oldest is first."""
     return [
         study
         for study in studies(lab)
@@ -110,7 +110,7 @@ def study_caveats(lab: Governance, study: Study) -> list[Note]:
 
 
 def _other_failures(lab: Governance, study: Study) -> Iterator[Note]:
-    """A failure follows the settings, and also the runs, whose marks survive a new name or a converted copy."""
+    """Other failed studies with the same settings or the same runs. A renamed or converted run still counts."""
     groups = study.result.body.groups
     for failed in studies(lab):
         if failed.passed or failed.result.hash == study.result.hash:
@@ -144,7 +144,7 @@ def _other_failures(lab: Governance, study: Study) -> Iterator[Note]:
 
 
 def _earlier_bound(study: Study) -> Iterator[Note]:
-    """A bound that was found by resampling could fall as errors rose. Signed figures stay, and this corrects them."""
+    """A corrected bound for an earlier release's study. Its bound, found by resampling, could fall as errors rose."""
     rates = study.result.body.rates
     association, exclusion = rates.false_association, rates.false_exclusion
     if association.bound == exclusion.bound == "exact on compounds":

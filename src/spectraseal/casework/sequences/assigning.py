@@ -1,7 +1,7 @@
-"""Whose each unfinished case is, and how a colleague takes cases over.
+"""Which analyst has each unfinished case, and how a colleague takes cases over.
 
-The listings here read records without judging them, as the query tables do. They only choose what to offer:
-each step that signs loads its case through the rules.
+The listings here read records without checking them by the rules. They only choose what to offer, and each step that
+signs loads its case through the rules.
 """
 
 from collections.abc import Iterable, Sequence
@@ -46,7 +46,7 @@ def analyst_of_case(case: Case) -> str:
 
 
 def unfinished_cases(lab: Lab) -> list[Unfinished]:
-    """In the order of their last records."""
+    """The unfinished cases, in the order of their last records."""
     found = []
     with lab.store.read() as view:
         rows = [row for row in view.summaries(CASE_PREFIX) if row.summary["waiting_for"] != "nothing"]
@@ -68,7 +68,7 @@ def unfinished_cases(lab: Lab) -> list[Unfinished]:
 
 
 def analyst_called(lab: Governance, name: str) -> str | None:
-    """The id of the only serving analyst who has this id or this name, in any letter case."""
+    """The id of the only current analyst who has this id or this name, in any letter case."""
     wanted = folded(name)
     matches = [
         person.id
@@ -86,7 +86,7 @@ def require_open_to_take_over(case: Case, analyst: str) -> None:
 
 
 def must_sign_again(case: Case) -> bool:
-    """A certificate states the opinion of whoever signed the case, so nobody else can issue it as it stands."""
+    """Whether a new analyst must sign the case again. A certificate states the opinion of whoever signed it."""
     return case.signature is not None and not case.unconcluded()
 
 

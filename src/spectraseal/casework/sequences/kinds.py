@@ -100,9 +100,10 @@ class ItemRun(Model):
     evidence: Evidence
     vial: str = ""
     blank: Id | None
-    controls: tuple[Count, ...]  # the positions of those before and after it
-    holds: tuple[Note, ...]  # failures that touch it, in words that name no other case
-    explained: tuple[Note, ...] = ()  # doubts that hold nothing, each with the analyst's explanation
+    controls: tuple[Count, ...]  # the positions of the controls before and after it
+    holds: tuple[Note, ...]  # the failed checks that affect it, in words that name no other case
+    # Warnings that the analyst has explained, so that they put nothing on hold.
+    explained: tuple[Note, ...] = ()
 
 
 class SetAside(Model):
@@ -131,7 +132,7 @@ class InjectionsRecorded(CaseBody):
     key: Sha256  # random, and this case's alone
     instrument: Id
     method: Sha256
-    standards: tuple[Sha256, ...]  # their records in the register
+    standards: tuple[Sha256, ...]  # the hashes of their records in the register
     earlier: tuple[Id, ...]  # the standards' spectra that are from another sequence
     tunes: tuple[Tune, ...]
     controls: tuple[Control, ...]
@@ -174,9 +175,10 @@ class FiledRun(Model):
     compounds: tuple[Name, ...] = ()
     description: str = ""
     reason: str = ""  # for setting it aside
-    blank: Count | None = None  # the position of the one just before it
+    blank: Count | None = None  # the position of the blank just before it
     times: dict[Name, float] = Field(default_factory=dict)  # of a standard's peaks, by compound
-    results: dict[Name, SurveyOutcome] = Field(default_factory=dict)  # likewise. A sample's are in its case
+    # By compound. A sample's results are in its case.
+    results: dict[Name, SurveyOutcome] = Field(default_factory=dict)
     evidence: Evidence | None = None  # the whole run, where it can be read
     files: tuple[StoredFile, ...]  # those that are read, the data file first
     vendor_files: tuple[StoredFile, ...] = ()  # the rest of its folder, where the lab keeps that
@@ -188,7 +190,7 @@ class SequenceFiled(SequenceBody):
     meaning = "filed a sequence's runs under their cases"
 
     entered: Sha256
-    cases: dict[Id, Sha256]  # each one's record of its injections
+    cases: dict[Id, Sha256]  # by case: the hash of the record of its injections
     worklist: StoredFile
     tunes: tuple[Tune, ...]
     runs: tuple[FiledRun, ...]
@@ -247,5 +249,5 @@ class ColumnsMapped(Body):
     meaning = "mapped the lab's worklist columns"
     roles = ("manager", "analyst")
 
-    columns: dict[Name, Name]  # ours: theirs
+    columns: dict[Name, Name]  # the lab's heading, by our name for the column
     role_words: dict[Name, RunRole]

@@ -57,7 +57,7 @@ def _rows(folder: str | Path, progress: Progress) -> list[dict[str, str]]:
 
 
 def _row(injection: Injected) -> dict[str, str]:
-    """`sample` is left empty: it is what the analyst expects the file to say, so the file cannot supply it."""
+    """One proposed row. `sample` is left empty, because it is a check on the file and so cannot come from the file."""
     name = injection.acquisition.sample or ""
     row = dict.fromkeys(_HEADINGS, "") | {
         "file": injection.name,

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any, TypedDict
+from typing import TypedDict
 
 from spectraseal.casework.cases.findings import ItemFinding, findings
 from spectraseal.casework.cases.state import Case
@@ -58,7 +58,7 @@ class SequenceRow(TypedDict):
     waiting_for: dict[str, int]  # how many of its cases wait for each step
 
 
-def sequence_results(lab: Lab, sequence_id: str | None = None) -> list[Any]:
+def sequence_results(lab: Lab, sequence_id: str | None = None) -> list[ResultRow]:
     """A row for each item and compound, as its case is now. `final` is true once a document is issued."""
     view = read_sequence(lab, sequence_id)
     items = dict.fromkeys((run.case, run.item) for run in view.runs if run.case)

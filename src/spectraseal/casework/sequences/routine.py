@@ -1,4 +1,4 @@
-"""What a method asks of a sequence: its standards, tune and controls. Its settings name the internal standard."""
+"""What a method requires of a sequence: its standards, tune and controls."""
 
 from collections.abc import Sequence
 from datetime import timedelta
@@ -16,8 +16,10 @@ Controls = Literal["before-and-after", "before", "none"]
 
 class Routine(Model):
     standards: tuple[Id, ...] = ()  # names in the register. With none, those that the sequence injects
-    standard_days: int = Field(default=30, ge=0, le=3660)  # how long a standard's runs serve later sequences
-    tune_hours: float | None = Field(default=None, gt=0, le=8784)  # how long a tune is current. Null: unasked
+    # How long later sequences may use a standard's runs.
+    standard_days: int = Field(default=30, ge=0, le=3660)
+    # How long a tune is current. Null requires no tune.
+    tune_hours: float | None = Field(default=None, gt=0, le=8784)
     controls: Controls = "before-and-after"
     whole_folders: bool = False  # keep every file of each vendor folder, beyond those that are read
     unknown_share: float = Field(

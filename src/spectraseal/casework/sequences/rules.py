@@ -1,4 +1,4 @@
-"""Rules for a sequence's records, each taken alone. `ties` holds them against one another."""
+"""Rules for a sequence's records, each taken alone. `ties` checks them against one another."""
 
 from collections.abc import Iterator
 
@@ -70,7 +70,7 @@ def _assigned(body: CaseAssigned, step: Step) -> None:
 def lapses(run: ItemRun, body: InjectionsRecorded, lab: Governance, case: Case) -> Iterator[str]:
     """For each standard's run that was entered with this sample and cannot be used for it, the reason."""
     routine = lab.get(MethodDefined, body.method).body.routine or Routine()
-    for standard in case.serving("reference", run.item, (run.spectrum,)):
+    for standard in case.applying_to("reference", run.item, (run.spectrum,)):
         days = routine.standard_days if standard.id in body.earlier else None
         acquired = standard.evidence.acquired, run.evidence.acquired
         if standard.serves and (why := why_not_serving(lab.instrument(body.instrument), days, *acquired)):

@@ -56,7 +56,7 @@ class Round:
     sequence: str
     code: str  # the review code of all its cases together
     due: tuple[Due, ...]
-    left: Mapping[str, str]  # each other case, and why
+    left: Mapping[str, str]  # the reason that each other case is left out
     notes: tuple[str, ...]  # of the sequence as a whole: its problems, and the runs that are set aside
 
     def spelt(self, names: Collection[str]) -> list[str]:
@@ -64,7 +64,7 @@ class Round:
         return _spelt(names, [*(due.case.id for due in self.due), *self.left], self.sequence)
 
     def decided(self, returned: Collection[str]) -> "Round":
-        """The round without the cases that a caution stops, unless the reviewer returns them."""
+        """The round without the cases that a caution stops, unless the reviewer returns those cases."""
         out = {due.case.id: due.stopped for due in self.due if due.stopped and due.case.id not in returned}
         return replace(
             self, due=tuple(due for due in self.due if due.case.id not in out), left={**self.left, **out}
@@ -88,7 +88,7 @@ def _spelt(names: Collection[str], cases: Sequence[str], sequence: str) -> list[
 def _round(
     lab: Lab, sequence_id: str | None, ready: Callable[[Governance, Case], Sequence[ItemConcluded] | None]
 ) -> Round:
-    """`ready` raises RefusedError for a case that is not ready for the step."""
+    """Sort a sequence's cases into those that are ready for a step and the rest. `ready` refuses the rest."""
     due, left, cases, reader = [], {}, [], Reader(lab.file)
     with lab.store.read():
         stored = stored_sequence(lab, sequence_id)
@@ -141,12 +141,14 @@ def to_conclude(
     analyst: str | None = None,
     judgements: Mapping[str, str] | None = None,
 ) -> Round:
-    """For each item with no conclusion, a draft of the most that its records support. It is no opinion yet.
+    """For each item with no conclusion, a draft of the strongest conclusion that its records support.
 
-    A case that may still be settled, by another injection or a second technique, is left out unless `include`
-    names it. `reason` is for items that were concluded otherwise before. Given the `analyst`, their
-    colleagues' cases are left out. `judgements` gives the analyst's reason
-    for concluding "contains" from an inconclusive finding, under "CASE", "CASE:ITEM" or "CASE:ITEM:COMPOUND".
+    A case that another injection or a second technique may still decide is left out, unless `include` names it.
+    `reason` is for items that had a different conclusion before. If `analyst` is given, their colleagues' cases are
+    left out.
+
+    `judgements` gives the analyst's reason for concluding "contains" from an inconclusive finding, under "CASE",
+    "CASE:ITEM" or "CASE:ITEM:COMPOUND".
     """
     chosen = choose_scheme(lab.governance(), scheme).body
     stored = stored_sequence(lab, sequence_id)
@@ -265,10 +267,10 @@ def review_sequence(
     returned: Mapping[str, str] | None = None,
     progress: Progress = silent,
 ) -> list[str]:
-    """Approve the cases from `to_review`, save those `returned`, each with its reason. Gives those approved.
+    """Approve the cases from `to_review`, except those `returned` with a reason. Return the ids of those approved.
 
-    `code` is the sequence's review code on what the reviewer read. Each approval cites its own case's code,
-    and first recomputes its results from the raw bytes.
+    `code` is the sequence's review code on what the reviewer read. Each approval cites its own case's code, and first
+    recomputes the case's results from the raw bytes.
     """
     session.require(CaseReviewed)
     require_code(shown, code)
@@ -276,7 +278,7 @@ def review_sequence(
     shown = shown.decided(reasons)
     approved = [due.case.id for due in shown.due if due.case.id not in reasons]
     reader = Reader(session.lab.file, size=_RUNS_IN_MEMORY)
-    for done, name in enumerate(approved, 1):  # before other writers are made to wait
+    for done, name in enumerate(approved, 1):  # this is slow, so it is done before taking the write lock
         require_reproduced(*session.lab.case(name), reader)
         progress("Recomputing results", done, len(approved))
     with session.batch() as batch:
@@ -308,8 +310,8 @@ def to_issue(lab: Lab, analyst: str, sequence_id: str | None = None) -> Round:
     """The reviewed cases whose certificates this analyst may issue."""
 
     def ready(governance: Governance, case: Case) -> None:
-        if standing := in_force(case, CertificateIssued):
-            raise RefusedError(f"Its certificate {standing.body.issuance.report_id} is issued.")
+        if current := in_force(case, CertificateIssued):
+            raise RefusedError(f"Its certificate {current.body.issuance.report_id} is issued.")
         if case.review is None:
             _require_status(case, "approved")
         require_issuable(CertificateIssued, case, analyst)

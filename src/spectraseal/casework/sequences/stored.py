@@ -31,7 +31,7 @@ class Stored:
 
     @property
     def cases(self) -> list[str]:
-        """In the order of injection."""
+        """The ids of the sequence's cases, in the order of injection."""
         return list(dict.fromkeys(run.case for run in self.filed.body.runs if run.case))
 
 
@@ -77,5 +77,5 @@ def lab_wording(lab: Governance, before: int | None = None) -> Wording:
 def runs_of_standard(
     view: View, instrument: str, method: str, name: str
 ) -> Iterator[Entry[StandardInjected]]:
-    """The most recently entered first."""
+    """The records of a standard's runs on an instrument under a method, the most recently entered first."""
     return newest_first(view, runs_stream(instrument, method, name), StandardInjected)

@@ -1,4 +1,4 @@
-"""The rules that run across streams: a sequence's account against its cases' records. Pure.
+"""Check a sequence's list of injections against the records of its cases. Pure.
 
 The same code guards a transaction, judges a whole log, and checks a bundle.
 """
@@ -25,7 +25,7 @@ class _Entering:
 
 
 class Ties:
-    """Feed it the records in order. It holds only the sequences that are not yet filed."""
+    """Give it the records in order. It remembers only the sequences that are not yet filed."""
 
     def __init__(self) -> None:
         self._open: dict[str, _Entering] = {}
@@ -108,7 +108,7 @@ def _require_checks_in(account: SequenceEntered, body: InjectionsRecorded, case:
             )
     own = {data for role, data in runs.values() if role == "standard"}
     for run in body.runs:
-        for standard in case.serving("reference", run.item, (run.spectrum,)):
+        for standard in case.applying_to("reference", run.item, (run.spectrum,)):
             require(
                 not standard.serves or standard.id in body.earlier or _data(case, standard.id) in own,
                 f"{standard.id} is not a standard in the sequence's account, and is not marked as an earlier one.",

@@ -77,7 +77,7 @@ class SequenceRun:
 
     @property
     def unknowns(self) -> tuple[ListedComponent, ...]:
-        """Of a sample: the large components that no standard, blank or bleed explains."""
+        """A sample's large unknown peaks: those that are not a standard, not in the blank, and not column bleed."""
         return self.survey.unknowns if self.survey and self.role == "sample" else ()
 
     def finding_json(self, compound: str) -> JsonObject:
@@ -115,7 +115,7 @@ def _unknown(peak: ListedComponent) -> JsonObject:
 
 @dataclass(frozen=True)
 class SequenceView:
-    """With no `id`, it was checked and is no record."""
+    """A sequence and its results. If it has no `id`, it was only checked and is not on record."""
 
     runs: tuple[SequenceRun, ...]
     problems: tuple[Problem, ...]
@@ -127,7 +127,7 @@ class SequenceView:
     instrument: str | None = None
     method: str | None = None
     records: Mapping[int, str] = field(default_factory=dict)  # the hashes of its own records, by number
-    cases: Mapping[str, Case] = field(default_factory=dict)  # as they stand now
+    cases: Mapping[str, Case] = field(default_factory=dict)  # as they are now
     cautions: Mapping[str, Sequence[Caution]] = field(default_factory=dict)  # by case
 
     @property
@@ -136,9 +136,9 @@ class SequenceView:
         return code_of_all(list(self.cases.values())) if self.cases else None
 
     def holding(self, unknown: ListedComponent, run: SequenceRun) -> list[SequenceRun]:
-        """The other samples that hold a run's unknown, at any size.
+        """The other samples that contain a run's unknown peak, at any size.
 
-        They are of other cases too, so this is worked out for the lab's screens and is in no case's records.
+        They may be of other cases, so this is shown only inside the lab and is in no case's records.
         """
         return [
             other
@@ -238,7 +238,7 @@ def _results(survey: Survey | None) -> dict[str, str]:
 
 
 def read_sequence(lab: Lab, sequence_id: str | None = None) -> SequenceView:
-    """A sequence on record, with its cases as they stand. By default, the one that was entered last."""
+    """A sequence on record, with its cases as they are now. By default, the one that was entered last."""
     with lab.store.read():
         stored, governance = stored_sequence(lab, sequence_id), lab.governance()
         loaded = {name: lab.case(name) for name in stored.cases}

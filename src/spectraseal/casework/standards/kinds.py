@@ -38,7 +38,7 @@ class StandardRegistered(Resource):
     expires: When | None = None
     certificate: StoredFile | None = None  # the supplier's
     authenticated_by: Name
-    authentication: Remark = ""  # how
+    authentication: Remark = ""  # how it was authenticated
 
     def cited_files(self) -> set[str]:
         return {self.certificate.sha256} if self.certificate else set()
@@ -70,7 +70,7 @@ def folded(name: str) -> str:
 
 
 def runs_stream(instrument: str, method: str, standard: str) -> str:
-    """A stream for each, so that a standard's newest runs are found without a search of the log."""
+    """The stream of a standard's runs on one instrument and method, so that the newest are found without a search."""
     return f"standard/{instrument}:{method}:{standard}"
 
 
@@ -90,7 +90,7 @@ class StandardInjected(Body):
 
     standard: Sha256
     name: Id
-    method: Id  # its name: a new version keeps the runs
+    method: Id  # the method's name, since a new version of it can use the same runs
     instrument: Id
     sequence: Id
     runs: Annotated[tuple[Evidence, ...], Field(min_length=1)]  # each at the standard's peak

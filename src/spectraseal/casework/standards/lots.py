@@ -48,7 +48,7 @@ def registered_before(lots: list[Registered], acquired: str | None) -> list[Regi
 
 
 def named_in(text: str, lots: list[Registered]) -> list[Registered]:
-    """The lots whose number stands whole in a text such as "Cayman, lot 0512". Lot 51 is not in that text."""
+    """The lots whose whole number is in a text such as "Cayman, lot 0512". Lot 51 is not in that text."""
     words = _words(text)
     found = [entry for entry in lots if _words(entry.body.lot) in words]
     longest = max((len(_words(entry.body.lot)) for entry in found), default=0)
@@ -56,13 +56,13 @@ def named_in(text: str, lots: list[Registered]) -> list[Registered]:
 
 
 def _words(text: str) -> str:
-    """Without leading zeros, which a spreadsheet drops, and with a space at each end."""
+    """The words of a text, with a space at each end and without the leading zeros that a spreadsheet drops."""
     words = re.findall(r"[^\W_]+(?:[-./][^\W_]+)*", text.casefold())
     return f" {' '.join(word.lstrip('0') or '0' for word in words)} "
 
 
 def _stated(lab: Governance, lots: list[Registered], stated: str) -> Registered | None:
-    """None where the text names no approved lot, or could mean several."""
+    """The approved lot that the text names. None if it names none, or could mean several."""
     compound, found = lots[-1].body.compound, named_in(stated, lots)
     found = [entry for entry in found if folded(entry.body.supplier) in folded(stated)] or found
     if len(found) != 1:

@@ -18,15 +18,15 @@ from spectraseal.progress import Progress, silent
 
 @dataclass(frozen=True)
 class Trials:
-    """One sequence's, before anything is recorded."""
+    """One sequence's trials, before anything is recorded."""
 
     conditions: Conditions
-    sought: tuple[str, ...]
+    searched: tuple[str, ...]
     runs: list[KnownRun]
     unscored: dict[str, int]
 
     def record(self, view: View, sequence: str, entered: str) -> TrialsCounted:
-        """With the count so far. A run that an earlier sequence counted is left out."""
+        """The record of these trials, with the totals so far. A run that an earlier sequence counted is left out."""
         newest = next(counts_of(view, self.conditions.key), None)
         counted = self._counted_before(view)
         runs = tuple(run for run in self.runs if run.mark not in counted)
@@ -36,15 +36,15 @@ class Trials:
             sequence=sequence,
             entered=entered,
             conditions=self.conditions,
-            sought=self.sought,
+            sought=self.searched,
             runs=runs,
             unscored=unscored,
             repeated=tuple(sorted(position for mark, position in positions.items() if mark in counted)),
-            count=(newest.body.count if newest else RunningCount()).after(self.sought, runs, len(unscored)),
+            count=(newest.body.count if newest else RunningCount()).after(self.searched, runs, len(unscored)),
         )
 
     def _counted_before(self, view: View) -> set[str]:
-        """It reads back only to the last count whose runs were all injected before these."""
+        """The marks of runs that are already counted. Records whose runs are all older than these are not read."""
         earliest = min((run.acquired or "" for run in self.runs), default="")
         marks: set[str] = set()
         for body in (entry.body for entry in counts_of(view, self.conditions.key)):
@@ -55,8 +55,8 @@ class Trials:
 
 
 def trials_in(checked: Checked, instrument: str, *, simulated: bool, progress: Progress = silent) -> Trials:
-    """Every run of no case is a trial, whatever checks it failed, and whether or not it was set aside."""
-    bench, sought = checked.bench, checked.searched
+    """Search each run that belongs to no case, even if it failed a check or was set aside."""
+    bench, searched = checked.bench, checked.searched
     conditions = Conditions(
         instrument=instrument,
         basis=bench.tools.basis,
@@ -66,41 +66,41 @@ def trials_in(checked: Checked, instrument: str, *, simulated: bool, progress: P
     known = [injection for injection in checked.injections if not injection.case and injection.files]
     runs, unscored = [], {}
     for done, injection in enumerate(known, 1):
-        holds = _holds(injection, sought, bench)
-        if holds is not None and (run := _searched(injection, holds, sought, bench)):
+        holds = _holds(injection, searched, bench)
+        if holds is not None and (run := _searched(injection, holds, searched, bench)):
             runs.append(run)
         else:
             unscored[injection.files[0].sha256] = injection.position
         progress("Counting blanks, standards and controls", done, len(known))
-    return Trials(conditions, tuple(reference.compound for reference in sought), runs, unscored)
+    return Trials(conditions, tuple(reference.compound for reference in searched), runs, unscored)
 
 
-def _holds(injection: Injected, sought: Sequence[Reference], bench: Bench) -> list[str] | None:
-    """The compounds that a run is known to hold, or None where nothing says. A blank holds none."""
+def _holds(injection: Injected, searched: Sequence[Reference], bench: Bench) -> list[str] | None:
+    """The compounds that a run is known to contain, or None if nothing says. A blank contains none."""
     if injection.row and injection.row.compounds:
         return [bench.look_up(name).compound for name in injection.row.compounds]
-    if injection.role == "control":  # one that names no compound must hold every standard
-        return [reference.compound for reference in sought]
+    if injection.role == "control":  # a control that names no compound must contain every standard
+        return [reference.compound for reference in searched]
     if "blank" in (injection.role, injection.stated_role):
         return []
     if injection.stated_role not in ("standard", "control"):
         return None
     named = folded(compound_in(injection.acquisition.sample or ""))
-    return [ref.compound for ref in sought if ref.registered and named in ref.registered.body.names] or None
+    return [ref.compound for ref in searched if ref.registered and named in ref.registered.body.names] or None
 
 
 def _searched(
-    injection: Injected, holds: Sequence[str], sought: Sequence[Reference], bench: Bench
+    injection: Injected, holds: Sequence[str], searched: Sequence[Reference], bench: Bench
 ) -> KnownRun | None:
-    """None if the run cannot be searched."""
+    """What a run of known contents gives when it is searched as a sample is. None if it cannot be searched."""
     if (evidence := injection.evidence) is None:
         return None
-    others = {ref.compound: _without(injection, ref, bench) for ref in sought if ref.compound in holds}
+    others = {ref.compound: _without(injection, ref, bench) for ref in searched if ref.compound in holds}
     try:
         if injection.role == "blank" and injection.survey:
             survey = injection.survey
         else:
-            survey = bench.survey(evidence, [others.get(ref.compound) or ref for ref in sought])
+            survey = bench.survey(evidence, [others.get(ref.compound) or ref for ref in searched])
     except (InputError, RefusedError):
         return None
     return KnownRun(
@@ -119,7 +119,7 @@ def _searched(
 
 
 def _without(injection: Injected, reference: Reference, bench: Bench) -> Reference | None:
-    """The standard less this very run, since a run that is compared with itself cannot fail.
+    """The standard without this run, since a run that is compared with itself cannot fail.
 
     A standard's only run in a sequence is compared with its newest earlier run. None if there is no such run.
     """

@@ -48,12 +48,12 @@ class KnownRun(Model):
     """A blank, a standard or a control, searched as a sample is."""
 
     position: Count
-    mark: Sha256  # of its abundances, so that a run which is entered again is counted once
+    mark: Sha256  # the fingerprint of its abundances, so that a run is counted only once
     acquired: When | None
     set_aside: bool
-    present: tuple[Reading, ...]  # less any compound for which the run could be compared only with itself
-    holds: tuple[Name, ...]  # every compound that it is known to hold. It is known to lack the others sought
-    signs: dict[Name, SurveyOutcome]  # of those others: each result but "not-detected"
+    present: tuple[Reading, ...]  # leaves out a compound that has no other run to be compared with
+    holds: tuple[Name, ...]  # every compound that it is known to contain. It lacks the others searched for
+    signs: dict[Name, SurveyOutcome]  # of the compounds that it lacks: each result other than "not-detected"
 
 
 class Outcomes(Model):
@@ -93,10 +93,10 @@ class RunningCount(Model):
     unscored: int = 0  # runs of no case that could not be read, or whose contents are not stated
     compounds: dict[Name, CompoundCount] = Field(default_factory=dict)
 
-    def after(self, sought: Sequence[str], runs: Sequence[KnownRun], unscored: int) -> "RunningCount":
-        """With one more sequence."""
+    def after(self, searched: Sequence[str], runs: Sequence[KnownRun], unscored: int) -> "RunningCount":
+        """The totals after one more sequence."""
         compounds = dict(self.compounds)
-        for name in sought:
+        for name in searched:
             before = compounds.get(name, CompoundCount())
             present = (read.result for run in runs for read in run.present if read.compound == name)
             absent = (run.signs.get(name, "not-detected") for run in runs if name not in run.holds)
@@ -141,7 +141,7 @@ class TrialsCounted(Body):
 
     @property
     def title(self) -> str:
-        """Tells this running count from the lab's others."""
+        """A name that tells this running count from the lab's others."""
         conditions, count = self.conditions, self.count
         retention = f", retention {conditions.retention.describe()}" if conditions.retention else ""
         days = f", {count.first[:10]} to {count.last[:10]}" if count.first and count.last else ""
@@ -155,5 +155,5 @@ class TrialsCounted(Body):
 class QuotedCount(Model):
     """The running count that a document quotes, for the compounds of its own case."""
 
-    record: Sha256 | None  # that held the count at issue. Null if nothing had been counted
+    record: Sha256 | None  # the record that had the count at issue. Null if nothing had been counted
     count: RunningCount

@@ -16,7 +16,7 @@ from spectraseal.casework.records.evidence import Evidence
 from spectraseal.casework.sequences.kinds import InjectionsRecorded
 from spectraseal.catalogue.entry import Effect
 
-LONGEST_WAIT = timedelta(hours=2)  # from one run's start to the next. More leaves room for others
+LONGEST_WAIT = timedelta(hours=2)  # between the starts of two runs. A longer wait leaves room for another run
 
 _NUMBERED = re.compile(r"(.*?)(\d{3,})(\.\w+)")
 
@@ -26,16 +26,16 @@ class Pairing(NamedTuple):
 
     sample: CaseSpectrum
     blank: CaseSpectrum
-    fault: str | None  # as far as the case's own records show
+    fault: str | None  # what is wrong with the pair, as far as the case's own records show
 
 
 def pairings(case: Case) -> Iterator[Pairing]:
-    """Leaves out the samples of a sequence, whose blanks were checked when it was entered."""
+    """Each injection of an item with its blank, except in a sequence, whose blanks were checked on entry."""
     if not any(spectrum.role == "blank" for spectrum in case.spectra.values()):
         return
     accounted = {run.spectrum for entry in case.all(InjectionsRecorded) for run in entry.body.runs}
     for sample in case.active("questioned"):
-        blanks = [] if sample.id in accounted else case.serving("blank", sample.item, (sample.id,))
+        blanks = [] if sample.id in accounted else case.applying_to("blank", sample.item, (sample.id,))
         if judged := [Pairing(sample, blank, _fault(sample, blank, case)) for blank in blanks]:
             yield max(judged, key=_merit)
 
@@ -75,7 +75,7 @@ def _between(first: Evidence, middle: Evidence, last: Evidence) -> bool:
 
 
 def _place(evidence: Evidence) -> tuple[str, int] | None:
-    """The series and the number in a run's name, such as 220223018.D, as instruments count their runs."""
+    """The series and the serial number in a run's name, such as 220223 and 018 in 220223018.D."""
     name = evidence.files[0].name.removesuffix("/data.ms") if evidence.is_run else evidence.run_name or ""
     match = _NUMBERED.fullmatch(name.lower())
     return (f"{match[1]}{len(match[2])}", int(match[2])) if match else None

@@ -21,7 +21,7 @@ _FAILED_CHECKS = CHECKS.keys() - NOTES.keys()
     rank=25,
     headline="A run failed a quality check.",
     detail="A run that was added with `case add` fails a check that would have put the sample on hold in a sequence. "
-    "For example, its file is named for another case or says that it is a check standard, it stopped early, or "
+    "For example, its file is named for another case or says that it is a control, it stopped early, or "
     "the standard's run is too old.",
     remedy="Reject the run and add the right one, or inject the item again in a sequence.",
 )
@@ -34,7 +34,7 @@ def failed_checks(lab: Governance, case: Case) -> Iterator[Cause]:
     Effect.WARNS,
     rank=85,
     headline="The method's quality controls are not on record.",
-    detail="The method requires check standards or a tune, but the item's run was added with `case add`, which "
+    detail="The method requires controls or a tune, but the item's run was added with `case add`, which "
     "records neither.",
     remedy="Enter the run's whole sequence with `sequence enter`.",
 )
@@ -47,6 +47,7 @@ def _noted(case: Case, codes: Container[str]) -> Iterator[Cause]:
         body = entry.body
         for note in body.notes:
             if note.code in codes:
-                # The same for each standard and each repeat of the analysis, so that one override covers them.
+                # This is the same for each standard and each repeat of the analysis, so that one override covers them
+                # all.
                 about = f"{','.join(body.questioned)} {note.code} {note.text}"
                 yield Cause(about, f"Item {body.item}: {note.text}", (entry.record.seq,))

@@ -1,4 +1,4 @@
-"""What a case relies on in the lab's governance, and what has put that in doubt. Pure."""
+"""The governance records that a case relies on, and later events that make them unreliable. Pure."""
 
 from collections.abc import Iterable, Iterator
 
@@ -38,7 +38,7 @@ def behind(lab: Governance, hashes: Iterable[str]) -> list[Entry[Body]]:
 
 
 def pins(lab: Governance, case: Case) -> dict[str, Entry[Body]]:
-    """The methods, lots and other resources behind the present results, by hash, each with a record that used it."""
+    """The methods, lots and other resources behind the current results, by hash, each with a record that used it."""
     work: list[Entry[Body]] = [*case.all(SearchRecorded), *case.results(), *case.conclusions()]
     found = {pin: entry for entry in work for pin in entry.body.cited_records() if pin in lab.standing}
     for pin, entry in list(found.items()):
@@ -94,7 +94,10 @@ def late_ventings(lab: Governance, case: Case) -> Iterator[Cause]:
 
 
 def _parted_standards(lab: Governance, case: Case) -> Iterator[Cause]:
-    """Maintenance that was on record at entry would have held the sample, so this was recorded later."""
+    """Standards whose runs are separated from the sample's by a venting or a column change.
+
+    That maintenance was recorded after the sequence was entered, or it would have put the sample on hold.
+    """
     for entry in case.all(InjectionsRecorded):
         for run in entry.body.runs:
             is_used = not run.holds and run.spectrum not in case.rejections
@@ -108,7 +111,7 @@ def _parted_standards(lab: Governance, case: Case) -> Iterator[Cause]:
 
 
 def _ended_models(lab: Governance, case: Case) -> Iterator[Cause]:
-    """A venting ends a model only for the runs that may have been acquired after it."""
+    """The noise models that a venting ended before the case's runs may have been acquired."""
     for result in case.results():
         body = result.body
         model = lab.get(resources.NoiseModelAdded, body.noise_model).body if body.noise_model else None

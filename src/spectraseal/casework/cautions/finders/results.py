@@ -1,4 +1,4 @@
-"""Earlier results that contradict the present ones, and samples that failed a check. Pure."""
+"""Earlier results that contradict the current results, and samples that failed a check. Pure."""
 
 from collections.abc import Iterator
 
@@ -28,13 +28,13 @@ _EXPLAINED_BY = {"detected": "carry-over", "not-detected": "internal-standard"}
     remedy="Find out why they differ, and give that as the reason for an override.",
 )
 def earlier_results(lab: Governance, case: Case) -> Iterator[Cause]:
-    yield from _no_longer_standing(lab, case)
+    yield from _superseded(lab, case)
     yield from _set_aside(case)
     yield from _held(case)
 
 
 def _held(case: Case) -> Iterator[Cause]:
-    """A held run that gave the opposite of the present finding, where the failed check cannot explain that."""
+    """Runs on hold that gave the opposite of the current finding, where the failed check cannot explain that."""
     surveys = case.all(SurveyRecorded)
     for old in (
         (finding for entry in surveys for finding in findings_in(entry, case)) if len(surveys) > 1 else ()
@@ -52,7 +52,7 @@ def _held(case: Case) -> Iterator[Cause]:
 
 
 def _set_aside(case: Case) -> Iterator[Cause]:
-    """A sequence records what an injection gave, though it was set aside."""
+    """Injections that were set aside, and gave a result that contradicts the current finding."""
     for entry in case.all(InjectionsRecorded):
         for aside in entry.body.set_aside:
             for found in findings(case, aside.item):
@@ -66,17 +66,20 @@ def _set_aside(case: Case) -> Iterator[Cause]:
                     yield Cause(about=about, text=text, records=(entry.record.seq,))
 
 
-def _no_longer_standing(lab: Governance, case: Case) -> Iterator[Cause]:
-    """Results are matched by item and by run, so that renaming either cannot hide a contrary result."""
+def _superseded(lab: Governance, case: Case) -> Iterator[Cause]:
+    """Superseded results that contradict the current findings.
+
+    Results are matched by item and also by run, so that renaming either cannot hide a contrary result.
+    """
     recorded: list[Entry[SurveyRecorded] | Entry[AnalysisRecorded]] = [
         *case.all(SurveyRecorded),
         *case.all(AnalysisRecorded),
     ]
     if len(recorded) < 2:
         return
-    standing = {entry.hash for entry in case.results()}
+    current = {entry.hash for entry in case.results()}
     dropped = [
-        finding for entry in recorded if entry.hash not in standing for finding in findings_in(entry, case)
+        finding for entry in recorded if entry.hash not in current for finding in findings_in(entry, case)
     ]
     present = findings(case) if dropped else []
     for old in (finding for finding in dropped if present and not finding.holds):
@@ -103,7 +106,7 @@ def _sense(finding: ItemFinding) -> str:
 def _successors(
     old: ItemFinding, present: list[ItemFinding], lab: Governance, case: Case
 ) -> list[ItemFinding]:
-    """The present findings that replace `old`: those of its standard, or else any that came after it."""
+    """The current findings that replace `old`: those of its standard, or else any that came after it."""
 
     def shared(first: tuple[str, ...], second: tuple[str, ...], peak: bool) -> bool:
         uses, others = ([use_in_case(case.spectra[s], case.id) for s in ids] for ids in (first, second))
@@ -120,7 +123,7 @@ def _successors(
 
 
 def _of_another_peak(old: ItemFinding, new: ItemFinding, case: Case) -> bool:
-    """That one peak of a mixture differs from a standard says nothing against another peak."""
+    """Whether the findings are of different peaks. One peak of a mixture may differ while another matches."""
     kept = [spectrum_id for spectrum_id in old.questioned if spectrum_id not in case.rejections]
     return old.result == "differs" and bool(kept) and set(kept).isdisjoint(new.questioned)
 
@@ -142,7 +145,7 @@ def _why(old: ItemFinding, new: ItemFinding | None, case: Case) -> str:
     remedy="Correct the cause, and inject the item again.",
 )
 def held_samples(lab: Governance, case: Case) -> Iterator[Cause]:
-    """The failed checks of each item whose runs are all held."""
+    """The failed checks of each item whose runs are all on hold."""
     if not case.all(InjectionsRecorded):
         return
     for item in case.items:

@@ -1,4 +1,4 @@
-"""One run in two places. Pure."""
+"""A run that was used twice, in ways that contradict each other. Pure."""
 
 from collections.abc import Iterable, Iterator
 

@@ -31,12 +31,12 @@ def compromise_note(record: Record, lab: Governance, not_before: str = "") -> Ca
     return compromised_keys.caution(Cause(str(record.seq), text, (record.seq,)))
 
 
-def clock_note(record: Record, earlier: Record) -> Caution | None:
+def clock_note(record: Record, earlier: Record, zone: str = "") -> Caution | None:
     if record.time >= earlier.time:
         return None
     text = (
-        f"Record {record.seq} ({record.kind}) is dated {record.time}, before record {earlier.seq} "
-        f"({earlier.time}). A clock ran backwards; the order of the log is not affected."
+        f"Record {record.seq} ({record.kind}) is dated {times.shown(record.time, zone)}, before record {earlier.seq} "
+        f"({times.shown(earlier.time, zone)}). A clock ran backwards; the order of the log is not affected."
     )
     return backward_clocks.caution(Cause(str(record.seq), text, (record.seq,)))
 
@@ -46,7 +46,7 @@ def _keys(lab: Governance, case: Case) -> list[Key]:
 
 
 def _behind(lab: Governance, case: Case) -> Iterator[tuple[Record, Record]]:
-    """Each record that the case rests on, with the latest dated of the records before it."""
+    """Each record that the case rests on, with the earlier record that has the latest date."""
     bindings = (key.bound_by for key in _keys(lab, case))
     relevant = {entry.hash for entry in (*case.entries, *relied_on(lab, case), *bindings)}
     records = sorted((entry.record for entry in (*lab.entries.values(), *case.entries)), key=lambda r: r.seq)
@@ -83,7 +83,9 @@ def compromised_keys(lab: Governance, case: Case) -> Iterator[Caution]:
     scope=Scope.LAB,
 )
 def backward_clocks(lab: Governance, case: Case) -> Iterator[Caution]:
-    return filter(None, (clock_note(record, newest) for record, newest in _behind(lab, case)))
+    return filter(
+        None, (clock_note(record, newest, lab.profile.time_zone) for record, newest in _behind(lab, case))
+    )
 
 
 @declare_caution(

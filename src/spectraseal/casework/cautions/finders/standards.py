@@ -60,7 +60,7 @@ def _renamed(lab: Governance, case: Case) -> Iterator[Cause]:
 
 
 def _renamed_here(lab: Governance, case: Case) -> Iterator[Sighting]:
-    """Within the case a rejection does not undo the first name, so that no name is changed unseen."""
+    """Peaks that the case has under two names. Rejected spectra count too, so that no name changes unseen."""
     references = [spectrum for spectrum in case.spectra.values() if spectrum.role == "reference"]
     if len({reference.standard for reference in references}) < 2:
         return
@@ -112,7 +112,7 @@ def expired_standards(lab: Governance, case: Case) -> Iterator[Cause]:
     dated = [lot for lot in lab.all(StandardRegistered) if lot.body.expires]
     for spectrum in case.active("reference"):
         if not any(_had_expired(lot, spectrum, case) for lot in dated):
-            continue  # which is usual, and saves working out the run's lot
+            continue  # this is usual, and saves working out the run's lot
         lots = lots_of(spectrum, lab, case)
         if lots and all(_had_expired(lot, spectrum, case) for lot in lots):
             late.setdefault(lots[-1].hash, []).append(spectrum.id)

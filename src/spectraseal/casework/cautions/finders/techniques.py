@@ -20,7 +20,7 @@ from spectraseal.methods.isomers.names import key_of
 
 
 class _Compared(NamedTuple):
-    """One technique's record, beside what GC-MS found in its item."""
+    """One technique's record, beside what GC-MS detected in its item."""
 
     entry: Entry[TechniqueRecorded]
     found: list[str]  # detected, or matched by a peak on which the analyst may give a judgement
@@ -73,7 +73,7 @@ def disagreeing_techniques(lab: Governance, case: Case) -> Iterator[Cause]:
     Effect.WARNS,
     rank=82,
     headline="A second technique showed another compound.",
-    detail="The technique showed a compound that GC-MS did not find in the item, or did not search for.",
+    detail="The technique showed a compound that GC-MS did not detect in the item, or did not search for.",
     remedy="The signer and the reviewer judge whether both results can be true, as they can for a drug in a "
     "diluent.",
 )
@@ -88,7 +88,7 @@ def other_compounds(lab: Governance, case: Case) -> Iterator[Cause]:
     Effect.WARNS,
     rank=84,
     headline="A second technique may not agree with GC-MS.",
-    detail="GC-MS found a compound in the item, and the analyst has not stated which compounds the technique "
+    detail="GC-MS detected a compound in the item, and the analyst has not stated which compounds the technique "
     "showed.",
     remedy="Record the same result again, with --supports COMPOUND for each compound that it showed, or with "
     "--no-compound.",

@@ -8,9 +8,9 @@ class Sighting(NamedTuple):
     """One of the case's runs, in a use that contradicts its use here."""
 
     spectrum: str
-    role: str  # there
+    role: str  # the run's role in the other place
     name: str  # the other case, or the other name of a standard
-    place: str  # such as "case 2026-014", for the lab's own eyes
+    place: str  # such as "case 2026-014". It is shown only inside the lab
     seq: int
 
 

@@ -1,13 +1,14 @@
 """Where the lab's runs were used. The store keeps an index, so that a look-up does not read the log."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import cache, partial
 from itertools import chain, takewhile
+from typing import NamedTuple
 
-from spectraseal.casework.cases.kinds import CaseOpened, CaseSigned, CaseSpectrum
+from spectraseal.casework.cases.kinds import CaseOpened, CaseSigned, CaseSpectrum, SpectraAdded
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.finders.blanks import LONGEST_WAIT, Pairing, pairings
 from spectraseal.casework.cautions.names import aliases
@@ -86,33 +87,45 @@ def standards_on_record(view: View) -> list[Mark]:
     return sorted([*known, *marks.firsts(known, late, runs.is_listed)], key=lambda row: row.seq)
 
 
+class Holding(NamedTuple):
+    """The runs that one record used."""
+
+    place: str  # for messages, such as "case 2026-014"
+    uses: list[Use]
+    case: str | None = None
+    held: Sequence[Use] = ()  # the case's runs that are on hold
+
+
 class Holdings:
-    """The uses that a record made, and that still count among the first `before` records."""
+    """Finds the runs that a record used, leaving out uses that were undone within the first `before` records."""
 
     def __init__(self, view: View, before: int | None) -> None:
         self._view, self._before = view, before
-        self._known: dict[int, tuple[str, list[Use]]] = {}
-        self.held: dict[int, list[Use]] = {}  # after `at`: the case's runs that their sequence held
+        self._known: dict[int, Holding] = {}
 
-    def at(self, seq: int) -> tuple[str, list[Use]]:
-        """Where the record is, such as 'case 2026-014', and its uses of runs."""
+    def at(self, seq: int) -> Holding:
         if seq not in self._known:
-            record = self._view.record(seq)
-            uses = runs.uses_in(entry_of(record).body)
-            if not record.stream.startswith(CASE_PREFIX):
-                self._known[seq] = f"record {seq} ({record.kind})", uses
-            else:
-                case = read_case(self._view, record.stream, self._before)
-                controls = [] if record.kind == "case.spectra-added" else uses
-                standing = [runs.use_in_case(spectrum, case.id) for spectrum in _ever_relied_on(case)]
-                self._known[seq] = f"case {case.id}", standing + controls
-                held = (spectrum for spectrum in case.spectra.values() if case.holds_on((spectrum.id,)))
-                self.held[seq] = [runs.use_in_case(spectrum, case.id) for spectrum in held]
+            self._known[seq] = self._read(seq)
         return self._known[seq]
+
+    def _read(self, seq: int) -> Holding:
+        record = self._view.record(seq)
+        uses = runs.uses_in(entry_of(record).body)
+        if not record.stream.startswith(CASE_PREFIX):
+            return Holding(f"record {seq} ({record.kind})", uses)
+        case = read_case(self._view, record.stream, self._before)
+        controls = [] if record.kind == SpectraAdded.kind else uses
+        relied_on = [runs.use_in_case(spectrum, case.id) for spectrum in _ever_relied_on(case)]
+        held = [
+            runs.use_in_case(spectrum, case.id)
+            for spectrum in case.spectra.values()
+            if case.holds_on((spectrum.id,))
+        ]
+        return Holding(f"case {case.id}", relied_on + controls, case.id, held)
 
 
 def read_case(view: View, stream: str, before: int | None = None) -> Case:
-    """A case to look through. Its records are linked but not judged, so no step may build on it."""
+    """A case for look-ups only. Its records are not checked by the rules, so no step may build on it."""
     entries = [entry_of(record) for record in view.stream(stream, before)]
     if not (entries and isinstance(opening := entries[0].body, CaseOpened)):
         raise damaged(f"{stream!r} does not begin with the opening of a case.")
@@ -123,7 +136,7 @@ def read_case(view: View, stream: str, before: int | None = None) -> Case:
 
 
 def _ever_relied_on(case: Case) -> Iterator[CaseSpectrum]:
-    """A run that was added by mistake, and rejected or voided before anyone signed, does not count as used."""
+    """The spectra that count as used. A run that was rejected or voided before anyone signed does not."""
     signatures = [entry.record.seq for entry in case.all(CaseSigned)]
     for spectrum in case.spectra.values():
         added, rejection = case.added_by[spectrum.id].record.seq, case.rejections.get(spectrum.id)
@@ -143,14 +156,14 @@ def gaps_of(blanks: Iterable[Pairing]) -> dict[str, Gap]:
 
 
 def hours_of(gap: Gap) -> list[str]:
-    """The marks of the hours that end a gap. An item's own replicates can make it any length."""
+    """The marks of the last hours of a gap. Only those are needed, however long an item's replicates made it."""
     last = datetime.fromisoformat(gap[2])
     hours = (last - timedelta(hours=back) for back in range(LONGEST_WAIT // timedelta(hours=1) + 1))
     return [mark for hour in hours if (mark := runs.hour_mark(hour.isoformat())) >= runs.hour_mark(gap[1])]
 
 
 def within(gap: Gap, case_id: str, rows_of: Callable[[str], Iterable[Mark]]) -> Iterator[tuple[Mark, str]]:
-    """The rows of other cases' samples, and of standards, that began inside a gap. Each with its minute."""
+    """The index's rows for standards and other cases' samples that began inside a gap, each with its minute."""
     for mark in hours_of(gap):
         for row in rows_of(mark):
             label = Label.read(row.use)
@@ -167,9 +180,9 @@ def recall(
     source: Callable[[Collection[str]], Rows] | None = None,
     holdings: Holdings | None = None,
 ) -> None:
-    """Tell `lab` what the first `before` records, or all, say of the runs of `case`.
+    """Set `lab.elsewhere` to what the first `before` records, or all records, say of the runs of `case`.
 
-    `source` stands in for the store's index, and `holdings` may be shared among cases.
+    `source` is used in place of the store's index, and `holdings` may be shared among cases.
     """
     if case is None:
         return
@@ -177,9 +190,9 @@ def recall(
     active = [spectrum for spectrum in case.spectra.values() if spectrum.id not in case.rejections]
     if not active:
         return
-    sought = {spectrum.id: runs.sought_under(spectrum.evidence) for spectrum in active}
+    looked_up = {spectrum.id: runs.looked_up_under(spectrum.evidence) for spectrum in active}
     gaps = gaps_of(pairings(case))
-    wanted = {mark for pairs in sought.values() for mark, _ in pairs}.union(*map(hours_of, gaps.values()))
+    wanted = {mark for pairs in looked_up.values() for mark, _ in pairs}.union(*map(hours_of, gaps.values()))
     rows = source(wanted) if source else look_up(view, wanted, before)
     holdings = holdings or Holdings(view, before)
     accounted = {run.spectrum for entry in case.all(InjectionsRecorded) for run in entry.body.runs}
@@ -192,45 +205,48 @@ def recall(
     names_of = cache(partial(aliases, lab))
     for spectrum in active:
         own = runs.use_in_case(spectrum, case.id)
-        others = sorted({other for pair in sought[spectrum.id] for other in others_at(*pair)})
-        reused = _reuses(spectrum.id, own, others, holdings, f"case {case.id}")
+        others = sorted({other for pair in looked_up[spectrum.id] for other in others_at(*pair)})
+        reused = _reuses(spectrum.id, own, others, holdings, case.id)
         found.reused += (seen for seen in reused if seen.role != "held" or spectrum.id not in accounted)
         if spectrum.role == "reference":
-            found.renamed += _renamings(
-                spectrum.id, own, others, holdings, f"case {case.id}", names_of(own.name)
-            )
+            found.renamed += _renamings(spectrum.id, own, others, holdings, case.id, names_of(own.name))
     for sample, gap in gaps.items():
         for row, minute in within(gap, case.id, rows.__getitem__):
-            if any(runs.minutes_of(use.evidence)[:1] == [minute] for use in holdings.at(row.seq)[1]):
+            if any(runs.minutes_of(use.evidence)[:1] == [minute] for use in holdings.at(row.seq).uses):
                 found.interrupted.add(sample)
 
 
 Others = list[tuple[int, tuple[str, str]]]  # records that may use a run, each with the role and its holder
 
 
-def _reuses(spectrum: str, own: Use, others: Others, holdings: Holdings, here: str) -> Iterator[Sighting]:
-    """Many cases may share a standard or a blank. An item's run belongs to a single case, in that role only."""
+def _reuses(spectrum: str, own: Use, others: Others, holdings: Holdings, case_id: str) -> Iterator[Sighting]:
+    """Other uses that contradict `own`.
+
+    Many cases may share a standard or a blank, but an item's run belongs to one case and has no other role.
+    """
     seen = {(own.role, own.holder)}
     for seq, (role, holder) in others:
         if "questioned" in (role, own.role) and (role, holder) not in seen:
-            place, uses = holdings.at(seq)
-            same = (u for u in uses if (u.role, u.holder) == (role, holder) and runs.same_run(u, own))
-            if place != here and (use := next(same, None)):
+            place, uses, case, held = holdings.at(seq)
+            same = (
+                use for use in uses if (use.role, use.holder) == (role, holder) and runs.same_run(use, own)
+            )
+            if case != case_id and (use := next(same, None)):
                 seen.add((role, holder))
                 yield Sighting(spectrum, role, use.name, place, seq)
-            elif place != here and any(runs.same_run(held, own) for held in holdings.held.get(seq, ())):
-                seen.add((role, holder))  # a hold is not shed by voiding the case, or rejecting the run
+            elif case != case_id and any(runs.same_run(run, own) for run in held):
+                seen.add((role, holder))  # voiding the case or rejecting the run does not lift a hold
                 yield Sighting(spectrum, "held", holder, place, seq)
 
 
 def _renamings(
-    spectrum: str, own: Use, others: Others, holdings: Holdings, here: str, names: set[str]
+    spectrum: str, own: Use, others: Others, holdings: Holdings, case_id: str, names: set[str]
 ) -> Iterator[Sighting]:
-    """A peak keeps the name under which it was first recorded, until that first record is rejected."""
+    """An earlier record of this peak under another name. The first name counts until its record is rejected."""
     named = sorted((seq, key not in names, key) for seq, (role, key) in others if role == "reference" and key)
     for seq, differs, key in named if any(differs for _, differs, _ in named) else ():
-        place, uses = holdings.at(seq)
-        if use := next((u for u in uses if u.holder == key and runs.same_peak(u, own)), None):
-            if differs and place != here:  # within the case, its own records say more
+        place, uses, case, _ = holdings.at(seq)
+        if use := next((use for use in uses if use.holder == key and runs.same_peak(use, own)), None):
+            if differs and case != case_id:  # another finder reports a renaming within the case
                 yield Sighting(spectrum, "reference", use.name, place, seq)
             return

@@ -26,7 +26,7 @@ class LogIndex:
         self._rows = Scratch()  # by mark: a line for each label, with its first record
 
     def add(self, mark: str, label: str, seq: int) -> tuple[str, ...]:
-        """Gives the labels that the mark had before."""
+        """Add a label to a mark, and return the labels that the mark had before."""
         lines = self._rows.get(mark) or ""
         labels = _labels(lines) if lines else ()
         if label not in labels and runs.is_listed(label, labels):

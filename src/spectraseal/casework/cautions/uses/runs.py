@@ -1,7 +1,8 @@
-"""How records use runs, and how one injection is known again in another file. Pure.
+"""How records use runs, and how the same injection is recognised in another file. Pure.
 
-A use has marks, under which the store's index lists it. A shared mark only says where to look:
-`same_run` decides. The index is checked against these marks, so to change them takes a migration.
+A mark is a short text made from a run, such as the start of its file's hash or the hour at which it began. The
+store's index lists each use of a run under its marks. Two uses with the same mark may be the same run, and `same_run`
+decides whether they are. The index is verified against these marks, so changing them needs a migration.
 """
 
 import re
@@ -42,12 +43,12 @@ class Use(NamedTuple):
 
 
 class Label(NamedTuple):
-    """What the index says of a use. All the cases that one standard serves share one."""
+    """What the index says of a use. All the cases that use the same standard's run share one label."""
 
     role: str
     holder: str
     minute: str = ""  # only under the mark of an hour
-    instrument: str = ""  # likewise
+    instrument: str = ""  # only under the mark of an hour
 
     @classmethod
     def read(cls, text: str) -> "Label":
@@ -109,7 +110,7 @@ def base_label(mz: float) -> str:
 
 
 def is_of_a_run(mark: str) -> bool:
-    """Whether the uses under a mark, for one minute, may be the same run. A folder's name is no such mark."""
+    """Whether two uses with this mark and the same minute may be one run. A folder's name is too weak a sign."""
     return mark[0] not in "sd"
 
 
@@ -126,7 +127,10 @@ def _content_marks(evidence: Evidence) -> list[str]:
 
 
 def _name_marks(evidence: Evidence) -> tuple[list[str], list[str]]:
-    """The marks that a run is listed under, and those that it is sought under. Two folders may share a name."""
+    """The marks that a run's name is listed under, and the marks that are looked up for it.
+
+    Two run folders can have the same name, so a folder is looked up only among exported spectra.
+    """
     if not (name := _run_name(evidence)):
         return [], []
     digest = blake2b(name.encode(errors="replace"), digest_size=8).hexdigest()
@@ -146,20 +150,23 @@ def listed_under(use: Use) -> Iterator[tuple[str, str]]:
 
 
 def is_listed(label: str, earlier: Collection[str]) -> bool:
-    """Whether a new label joins a mark's. A run that many cases gave as evidence is listed for the first few."""
+    """Whether the index adds a new label to a mark.
+
+    If many cases use a run as evidence, only the first few are listed.
+    """
     if len(earlier) < _MOST_CASES or not label.startswith(_QUESTIONED):
         return True
     end = label[len(_QUESTIONED) :].partition(" ")[2]
     return sum(other.startswith(_QUESTIONED) and other.endswith(end) for other in earlier) < _MOST_CASES
 
 
-def also_sought(evidence: Evidence) -> list[str]:
-    """The marks of `sought_under` that its own use is not listed under."""
-    listed, sought = _name_marks(evidence)
-    return [mark for mark in sought if mark not in listed]
+def also_looked_up(evidence: Evidence) -> list[str]:
+    """The marks that are looked up for a run, other than those that the run is listed under."""
+    listed, looked_up = _name_marks(evidence)
+    return [mark for mark in looked_up if mark not in listed]
 
 
-def sought_under(evidence: Evidence) -> list[tuple[str, str]]:
+def looked_up_under(evidence: Evidence) -> list[tuple[str, str]]:
     """Where other uses of this run would be listed: each a mark, and the minute that its label must give."""
     timeless = [(mark, "") for mark in _content_marks(evidence) + _name_marks(evidence)[1]]
     return timeless + [(hour_mark(minute), minute[14:]) for minute in minutes_of(evidence)]
@@ -175,7 +182,8 @@ def same_run(first: Use, second: Use) -> bool:
         named = _run_name(this) == _run_name(other) != ""
         return named and len(days) < 2 and not (this.is_run and other.is_run)
     starts = [datetime.fromisoformat(started(evidence) or "") for evidence in (this, other)]
-    # Only a converter changes a time's zone. In two files of one format, like clocks with unlike offsets are two times.
+    # Only a converter changes a time's zone. So if two files of one format show the same clock time with different
+    # offsets, they are two different runs.
     if (
         all(start.tzinfo for start in starts)
         and this.format == other.format
@@ -193,9 +201,9 @@ def same_run(first: Use, second: Use) -> bool:
 
 
 def same_peak(first: Use, second: Use) -> bool:
-    """Whether they are of one compound in one injection. A mixed standard rightly gives several.
+    """Whether two uses are of the same compound in the same injection. A mixed standard has several peaks.
 
-    A standard that is given as a whole run stands for its largest peak, which may be any that was picked.
+    A standard that is given as a whole run means its largest peak, which could be any peak that was picked.
     """
     this, other = first.evidence, second.evidence
     if this.is_whole_run or other.is_whole_run:

@@ -28,7 +28,7 @@ from spectraseal.casework.proof.bundle.contents import documents_in_force, files
 from spectraseal.casework.proof.bundle.disclosed import Disclosed
 from spectraseal.casework.proof.bundle.members import Members
 from spectraseal.casework.proof.checkpoints import Kept, as_kept, signer_of
-from spectraseal.casework.proof.compromise import report_doubts
+from spectraseal.casework.proof.compromise import report_compromised
 from spectraseal.casework.proof.earlier import EarlierJudges, files_owed_by
 from spectraseal.casework.proof.kinds import CheckpointStamped
 from spectraseal.casework.proof.merkle_paths import is_consistent
@@ -142,7 +142,7 @@ class _Bundle:
                 stamps.take(Entry(entry.record, entry.body))
         if result.ok:
             self._describe()
-            stamps.finish()
+            stamps.finish(self.lab.profile.time_zone)
         return disclosed if result.ok else None
 
     def _judge(self, records: list[Record]) -> Case | None:
@@ -225,7 +225,7 @@ class _Bundle:
             f"No injection of the case's items in the sequence {entry.body.sequence} is left out."
             for entry in case.all(InjectionsRecorded)
         )
-        report_doubts((entry.record for entry in self.entries), self.lab, result)
+        report_compromised((entry.record for entry in self.entries), self.lab, result)
         coded = {
             caution.text: caution.coded
             for caution in cautions(self.lab, case)
@@ -262,7 +262,7 @@ class _Bundle:
         elif self._extends(claim):
             result.checked.append(f"{kept.title}, signed by {signer}: the bundle's log begins with those.")
             if own_report:
-                self._check_standing(kept)
+                self._check_in_force(kept)
         elif claim.size == size or claim.size in self.proofs:
             text = f"{kept.title} does not match the bundle's log: history was rewritten at or before record"
             result.fail(f"{text} {claim.size - 1}.", claim.size - 1)
@@ -272,7 +272,7 @@ class _Bundle:
                 "rewritten, or the lab did not know that you hold it: ask for an export with --checkpoint."
             )
 
-    def _check_standing(self, kept: Kept) -> None:
+    def _check_in_force(self, kept: Kept) -> None:
         report = next(entry for entry in issued(self.case) if kept.is_issued_by(entry.record))
         self.result.checked.append(
             f"{kept.source or 'The report'} is the file of record {report.record.seq}."

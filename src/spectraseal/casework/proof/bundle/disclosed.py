@@ -1,4 +1,4 @@
-"""What a sound bundle holds, and its results recomputed from that alone."""
+"""The contents of a verified bundle, and its results recomputed from those contents alone."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -21,7 +21,7 @@ from spectraseal.files import read_bytes
 
 
 class _WithheldError(Exception):
-    """Not a SpectrasealError, which a replay would report as a difference."""
+    """A withheld file was asked for. It is not a SpectrasealError, which a replay would report as a difference."""
 
 
 @dataclass
@@ -65,12 +65,15 @@ class Disclosed:
                 )
             except SetupError:
                 raise
-            except Exception as error:  # a stranger's options reach every reader and method
+            except Exception as error:  # options in someone else's bundle can make any reader or method fail
                 yield Replayed(self.case.id, name, record.hash, record.seq, (f"It fails with {error!r}.",))
             self.members.progress("Recomputing results", done, len(wanted))
 
     def _replay(self, entry: Replayable, reader: Reader, result: Verification) -> Replayed:
-        """A finding does not need the library, which gave only its look-alikes and the candidates."""
+        """Replay a result, without its library if that is withheld.
+
+        The library gave only look-alikes and candidates.
+        """
         body = entry.body
         try:
             return replay_entry(entry, self.lab, self.case, reader)

@@ -38,7 +38,7 @@ from spectraseal.ledger.signatures import to_base64
 from spectraseal.ledger.store import View
 from spectraseal.progress import Progress, silent
 
-_MOST_CHECKPOINTS = 5_000  # the newest of the lab's, for which a bundle holds a proof unasked
+_MOST_CHECKPOINTS = 5_000  # a bundle has proofs for this many of the lab's newest checkpoints
 
 
 @dataclass(frozen=True)
@@ -142,7 +142,7 @@ def _libraries_passed_on(lab: Governance, case: Case, withheld: Collection[str])
 
 
 def _other_cases_named(store: Lab, case: Case) -> Iterator[str]:
-    """Raw files go byte for byte, so a name that the lab typed into one cannot be taken out."""
+    """Warn of raw files that name another case. Files are disclosed byte for byte, so the name cannot be removed."""
     own = {file.sha256 for spectrum in case.spectra.values() for file in spectrum.evidence.files}
     for entry in case.all(InjectionsRecorded):
         stored, shown = stored_sequence(store, entry.body.sequence), own.union(entry.record.files)

@@ -62,7 +62,7 @@ def index_page(
         _section("Cautions", (), [(note,) for note in notes]),
         _section(
             "Certificates, reports and statements",
-            ("Document", "Signed", "Standing"),
+            ("Document", "Signed", "Status"),
             _documents(lab, case, files),
         ),
         _records("The case's records", case.entries, lab),

@@ -1,4 +1,4 @@
-"""A bundle's members, each held against the manifest as it is read."""
+"""A bundle's files, each checked against the manifest as it is read."""
 
 import json
 import zipfile

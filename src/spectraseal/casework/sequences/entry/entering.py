@@ -1,4 +1,4 @@
-"""Enter a sequence: its account, its standards' runs and all its cases, in one transaction."""
+"""Enter a sequence in one transaction: its list of injections, its standards' runs and all its cases."""
 
 import secrets
 from collections.abc import Iterator, Sequence
@@ -37,7 +37,7 @@ from spectraseal.progress import Progress, silent
 
 @dataclass(frozen=True)
 class Plan:
-    """What `enter_sequence` would record. With `stored`, it would record nothing."""
+    """What `enter_sequence` would record. If `stored` is set, the sequence is on record and nothing would be added."""
 
     id: str
     cases: list[CaseFiling]
@@ -77,7 +77,7 @@ def plan_entry(lab: Lab, prepared: Prepared, *, sequence_id: str | None = None, 
 
 
 def _require_method_current(checked: Checked) -> None:
-    """A held run stays held once it is entered, so good runs must not be entered under an outdated method."""
+    """Refuse to enter good runs under an outdated method, since a run that is entered on hold stays on hold."""
     for problem in checked.problems:
         if problem.code == "internal-standard-moved" and problem.holds:
             raise RefusedError(
@@ -335,7 +335,7 @@ def _set_aside(injections: Sequence[Injected]) -> Iterator[kinds.SetAside]:
 
 def _item_runs(samples: Sequence[Injected], added: Sequence[CaseSpectrum]) -> list[kinds.ItemRun]:
     blanks = {
-        served: spectrum.id for spectrum in added if spectrum.role == "blank" for served in spectrum.serves
+        run_id: spectrum.id for spectrum in added if spectrum.role == "blank" for run_id in spectrum.serves
     }
     return [
         kinds.ItemRun(

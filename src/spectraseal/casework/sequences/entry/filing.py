@@ -24,7 +24,7 @@ NOT_STATED = "Not stated"
 
 @dataclass
 class CaseFiling:
-    """One case's part of a sequence. `known` is the case as it stands, if it is open already."""
+    """One case's part of a sequence. `known` is the case as it is now, if it has been opened before."""
 
     id: str
     known: Case | None
@@ -45,7 +45,10 @@ class CaseFiling:
 
 
 def filings(view: View | None, injections: Sequence[Injected], customer: str = "") -> list[CaseFiling]:
-    """`customer` is for cases whose rows name none. With no `view` of a lab, every case is new."""
+    """Each case's part of a sequence. `customer` is for cases whose rows name none.
+
+    With no `view` of a lab, every case is new.
+    """
     by_case: dict[str, list[Injected]] = {}
     for injection in injections:
         if injection.case:
@@ -142,7 +145,10 @@ def assign_analysts(lab: Governance, cases: Sequence[CaseFiling]) -> None:
 
 
 def require_enterable(cases: Sequence[CaseFiling]) -> None:
-    """New items reopen a signed case. Another run of an item that is signed for needs an amendment first."""
+    """Refuse a run that cannot go into its case.
+
+    New items reopen a signed case, but another run of an item that is already signed for needs an amendment first.
+    """
     for filing in cases:
         for injection in filing.injections if filing.known else ():
             assert filing.known is not None
@@ -167,10 +173,10 @@ def _require_open_to(case: Case, item: str) -> None:
 def notices(filing: CaseFiling) -> Iterator[str]:
     """What the analyst should know of a case before entering it, though nothing is wrong with the worklist."""
     if filing.known and filing.reopens:
-        if standing := [document.title for document in filing.known.in_force]:
+        if titles := [document.title for document in filing.known.in_force]:
             yield (
                 f"Case {filing.id} is reopened for its new items, which get a supplementary certificate. "
-                f"Still in force: {', '.join(standing)}."
+                f"Still in force: {', '.join(titles)}."
             )
         else:
             yield (

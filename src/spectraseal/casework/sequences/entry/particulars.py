@@ -16,7 +16,7 @@ from spectraseal.formats.tables.worklist.techniques import TechniqueRow
 
 
 def descriptions(samples: Sequence[Injected], runs: Sequence[ItemRun]) -> list[RunDescription]:
-    """For each sample whose row says more than its file does."""
+    """A description of the vial of each sample whose row says more than its file does."""
     described = []
     for row, run in zip((sample.row for sample in samples), runs, strict=True):
         if row and (row.unit or row.pooled or row.preparation or row.vial not in ("", run.vial)):
@@ -32,9 +32,9 @@ def descriptions(samples: Sequence[Injected], runs: Sequence[ItemRun]) -> list[R
 
 
 def techniques(filing: CaseFiling, folder: Path, lab: Governance, intake: Intake) -> list[TechniqueRecorded]:
-    """Each once, although every row of an item may repeat it. `folder` is the worklist's.
+    """The case's second techniques, each once although every row of an item may repeat it.
 
-    A file that is missing does not stop the night's entry, and its result is still recorded.
+    Their files are looked for in `folder`. If a file is missing, the sequence and the result are still recorded.
     """
     bodies: dict[TechniqueRecorded, None] = {}
     for row in (injection.row for injection in filing.injections):

@@ -1,4 +1,4 @@
-"""What of a sequence is on record already, and the id for the rest. An item's injection is entered once."""
+"""Find what is already on record of a sequence, and choose an id for the rest. An injection is entered only once."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ _Seen = tuple[Stored, str, FiledRun]  # a run on record: its sequence, its role 
 @dataclass(frozen=True)
 class Place:
     id: str
-    stored: Stored | None  # where all of it is on record
+    stored: Stored | None  # the sequence on record, if nothing is new
     earlier: dict[Injected, str]  # items' injections that their cases already have, with the sequence
 
 
@@ -78,7 +78,10 @@ def _marks(injection: Injected) -> list[tuple[str, ...]]:
 def _related(
     view: View, injections: Sequence[Injected], cases: Sequence[str], given: str | None
 ) -> tuple[list[Stored], str]:
-    """The sequences of these cases, and those that began with the same minute. Then the first usual id that is free."""
+    """The sequences that these runs could already be in, and the first free id for a new sequence.
+
+    Those are the sequences of these cases, and the sequences that began in the same minute.
+    """
     names = [given] if given else []
     for case in filter(None, (find_case(view, name) for name in cases)):
         names += (entry.body.sequence for entry in case.all(InjectionsRecorded))
@@ -108,7 +111,7 @@ def _entered_in(view: View, injection: Injected, before: Sequence[_Seen]) -> str
             injection.case.lower(),
             injection.item,
         ):
-            # A row with no file says nothing of other days, unless it is the very same row.
+            # A row with no file matches an earlier row only if it also gives the same reason.
             if injection.files or (injection.row and injection.row.reason == run.reason):
                 own = stored.id
         elif run.case and run.evidence and injection.role != "set-aside" and _is_in_use(view, run, role):
@@ -123,7 +126,7 @@ def _entered_in(view: View, injection: Injected, before: Sequence[_Seen]) -> str
 
 
 def _require_not_shed(injection: Injected, stored: Stored, role: str, run: FiledRun) -> None:
-    """A corrected row can lift a hold that an explanation would have prevented, but no other hold."""
+    """Refuse to lift a hold by entering a run again, unless an explanation in its row would have prevented the hold."""
     position = stored.filed.body.runs.index(run) + 1
     then = {problem.code for problem in stored.filed.body.problems if position in problem.holds}
     then |= {"set-aside"} & {role}

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from spectraseal.casework.cases.analysis import choose_library, choose_method, choose_noise_model
 from spectraseal.casework.cases.kinds import SpectraAdded
-from spectraseal.casework.cautions.doubts import standard_doubts
+from spectraseal.casework.cautions.doubts import contradicted_standards
 from spectraseal.casework.computation import tools_of
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Intake, Reader
@@ -115,12 +115,12 @@ def prepare_sequence(
     )
     checked = check(in_hand, bench, progress, processes)
     _credit_lots(governance, checked)
-    intake.warnings += _doubts(lab, governance, checked)
+    intake.warnings += _standard_warnings(lab, governance, checked)
     return Prepared(checked, here, chosen, noise_model, library, mapped, Path(worklist).parent)
 
 
 def _credit_lots(lab: Governance, checked: Checked) -> None:
-    """Settle the lot of each standard's run, and warn wherever it is not simply the current lot."""
+    """Decide the lot of each standard's run, and warn wherever it is not simply the current lot."""
     for standard in checked.injections:
         row = standard.row
         for name in row.compounds if row and standard.peaks else ():
@@ -142,26 +142,28 @@ def _credit_lots(lab: Governance, checked: Checked) -> None:
                 )
                 continue
             if lot.basis == "unknown":
-                doubt = "could be of any of its lots, so no lot will be named"
+                problem = "could be of any of its lots, so no lot will be named"
             elif lot.entry != current and name not in row.lots:
-                doubt = f"is credited to {lot.origin}, because the current lot was registered after it"
+                problem = f"is credited to {lot.origin}, because the current lot was registered after it"
             else:
                 continue
             checked.intake.warnings.append(
-                f"The run of {reference.compound} ({standard.name}) {doubt}. "
+                f"The run of {reference.compound} ({standard.name}) {problem}. "
                 "To say which lot was injected, give it in the worklist's column 'lot'."
             )
 
 
-def _doubts(lab: Lab, governance: Governance, checked: Checked) -> Iterator[str]:
-    """What every case would be cautioned for, while the worklist can still be mended."""
+def _standard_warnings(lab: Lab, governance: Governance, checked: Checked) -> Iterator[str]:
+    """The cautions about standards that every case would get, in time for the worklist to be corrected."""
     if spectra := checked.bench.as_spectra(checked.references):
         unfiled = SpectraAdded(case="unfiled", spectra=tuple(spectra))
-        yield from (doubt.text for doubt in standard_doubts(lab, governance, unfiled, checked.bench.reader))
+        yield from (
+            record.text for record in contradicted_standards(lab, governance, unfiled, checked.bench.reader)
+        )
 
 
 def _without_earlier_runs(in_hand: InHand, lab: Lab) -> InHand:
-    """An instrument may write many days into one folder. Runs on record, before or after these, need no row."""
+    """Leave out runs before or after this sequence that are already on record, since one folder may span days."""
     injections = in_hand.injections
     with lab.store.read() as view:
         new = [
@@ -225,7 +227,7 @@ def _earlier(
     injections: Sequence[Injected],
     wanted: Reference,
 ) -> Reference | str:
-    """The most recently entered runs of a standard that may be used for the first sample or the last."""
+    """The latest entered runs of a standard that the first or last sample may use, or the reason that there are none."""
     assert wanted.registered is not None
     days, machine = (method.routine or Routine()).standard_days, governance.instrument(instrument)
     dated = [
@@ -253,7 +255,7 @@ def _earlier(
                 lots = {run.files[0].sha256: lot for run in runs}
                 return replace(wanted, runs=runs, lots=lots, concentrations=body.concentrations)
             why = why or f"Its run in the sequence {body.sequence} cannot be used: {reasons[0]}."
-            # No run is entered before it is acquired, so all that came before this record are too old.
+            # A run is acquired before it is entered, so the runs of all earlier records are too old as well.
             if times.earliest(entry.record.time) < times.earliest(dated[0]) - timedelta(days=days + 1):
                 break
     return why
