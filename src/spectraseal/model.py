@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import cache
 from inspect import signature
-from typing import Annotated, Any, Self, TypeAlias, TypeVar, cast
+from typing import Annotated, Self, TypeAlias, TypeVar, cast
 
 from pydantic import BaseModel, ConfigDict, GetPydanticSchema, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails, core_schema
@@ -35,7 +35,7 @@ class Model(BaseModel):
         except ValidationError as error:
             raise InputError(f"{what}: {explain(error)}.") from None
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> JsonObject:
         return self.model_dump(mode="json")
 
 

@@ -29,8 +29,8 @@ _WRITER_LOCK = int.from_bytes(b"specseal")
 # yet, which makes the time of a copy grow with the square of the log.
 _USE_INDEXES = "set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true)"
 
-Row = Sequence[Any]
-Parameters = Mapping[str, Any] | Sequence[Mapping[str, Any]] | None
+Row = Sequence[Any]  # a damaged database can hold any type in any column, so each reader checks what it gets
+Parameters = Mapping[str, object] | Sequence[Mapping[str, object]] | None
 
 _BUSY = "is busy: another program has held it for too long. Try again when that has finished"
 _FULL = "cannot be written: the disk is full. Free some space and try again"

@@ -1,6 +1,7 @@
 """Each refusal gives its reason, and leaves the log as it was."""
 
 from contextlib import contextmanager
+from datetime import date, timedelta
 
 import pytest
 
@@ -11,6 +12,7 @@ from spectraseal.casework.cases.kinds import AnalysisRecorded
 from spectraseal.casework.documents.issuing import prepare_report
 from spectraseal.casework.intake import Intake
 from spectraseal.casework.proof.whole_lab import verify_lab
+from spectraseal.casework.records import times
 from spectraseal.casework.resources import definitions, noise_models
 from spectraseal.casework.resources import steps as resources
 from spectraseal.errors import InputError, RefusedError
@@ -55,6 +57,34 @@ def test_each_step_needs_its_role(bench):
         resources.withdraw(bench["analyst"], "method", "routine", "No reason")
     with refused(bench, "needs the role expert"):
         prepare_report(bench["analyst"], "C-1", templates={})
+
+
+def test_a_batch_judges_each_record_against_those_before_it_and_survives_a_refusal(bench):
+    """The writer keeps its state between records, and indexes their runs without reading them again."""
+    with bench["analyst"].batch() as batch:
+        for case in ("C-1", "C-2"):
+            cases.open_case(batch, case, customer="Demo Customer")
+        cases.add_item(batch, "C-2", "A powder")
+        with pytest.raises(RefusedError, match="already has an item 1"):
+            cases.add_item(batch, "C-2", "A tablet", item="1")
+        cases.add_item(batch, "C-1", "A tablet", item="1")
+        for case in ("C-1", "C-2"):
+            cases.add_spectra(batch, case, questioned=bench.files("a", "shared"))
+    assert [caution.code for caution in api.case_cautions(bench.lab, "C-2")] == ["run-reused"]
+    assert verify_lab(bench.lab).problems == []
+
+
+def test_the_audit_filters_by_the_date_in_the_labs_zone(bench):
+    for zone in (
+        "Pacific/Kiritimati",
+        "Pacific/Pago_Pago",
+    ):  # at any hour, one of them has another date than UTC
+        record = resources.set_profile(bench["qm"], time_zone=zone).record
+        day = date.fromisoformat(times.day(record.time, zone))
+        for shift, is_listed in ((-1, False), (0, True), (1, False)):
+            wanted = (day + timedelta(days=shift)).isoformat()
+            listed = api.audit_entries(bench.lab, since=wanted, until=wanted)
+            assert (record.hash in {entry.hash for entry in listed}) is is_listed
 
 
 def test_nobody_reviews_their_own_work(bench):

@@ -185,7 +185,9 @@ class Known:
         """The sample name in the file, if it names another compound that the lab knows and not this standard."""
         stated = (evidence.sample if evidence.is_run else evidence.name or evidence.sample) or ""
         rest = whole = compound_key(stated)
-        others = self._compounds_in(stated) | {whole for names in self._libraries if whole in names}
+        # The standards of one vial have the same sample name.
+        named = self._cache.once(("compounds in", stated), partial(self._compounds_in, stated))
+        others = named | {whole for names in self._libraries if whole in names}
         others -= self._keys | _internal_standards(self._governance)
         for other in others:
             if any(own in other for own in self._keys):  # as "fentanyl" is part of "acetyl fentanyl"

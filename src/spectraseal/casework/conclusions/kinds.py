@@ -139,6 +139,11 @@ class UnknownPeak(Model):
             {"retention_time": time, "share": share, "tentative": tentative}, "The tentative name"
         )
 
+    @property
+    def key(self) -> float:
+        """Its time to a thousandth of a minute, by which the same peak is known in another conclusion."""
+        return round(self.retention_time, 3)
+
     def __str__(self) -> str:
         named = f"tentatively {self.tentative}" if self.tentative else "not identified"
         return f"the peak at {self.retention_time:.2f} min ({self.share:.0%} of the signal) is {named}"

@@ -102,10 +102,10 @@ def _require_change_explained(body: ItemConcluded, case: Case) -> None:
             "say why it changes, with --reason TEXT.",
         )
     # If a new standard has since identified an unknown peak, leaving that peak out needs no reason.
-    names = {peak.retention_time: peak.tentative for peak in body.unknowns}
+    names = {peak.key: peak.tentative for peak in body.unknowns}
     for peak in earlier.body.unknowns if earlier else ():
         require(
-            body.reason or peak.tentative in (None, names.get(peak.retention_time, peak.tentative)),
+            body.reason or peak.tentative in (None, names.get(peak.key, peak.tentative)),
             f'Case {case.id} has the conclusion "item {body.item}: {peak}". Both will be kept: '
             "say why it changes, with --reason TEXT.",
         )

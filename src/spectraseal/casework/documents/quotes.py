@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
+from typing import Annotated
 
-from pydantic import ConfigDict
+from pydantic import BeforeValidator, ConfigDict
 
 from spectraseal.casework.cases.findings import ItemFinding
 from spectraseal.casework.cases.state import Case
@@ -31,7 +32,8 @@ class _Shipped(Model):
     model_config = ConfigDict(extra="ignore")
 
     rates: list[ErrorRates]
-    rmp: Independence | None = None
+    # The file has an empty object here if the study was not run.
+    rmp: Annotated[Independence | None, BeforeValidator(lambda figures: figures or None)] = None
     findings: JsonObject | None = None  # as `FindingRates`, which only today's engine has
 
 

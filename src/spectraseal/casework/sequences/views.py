@@ -4,7 +4,6 @@ import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from hashlib import sha256
-from typing import Any
 
 from spectraseal.casework.cases.findings import on_hold
 from spectraseal.casework.cases.state import Case, as_code
@@ -51,7 +50,7 @@ class SequenceRun:
     references: Mapping[str, Sequence[Evidence]]  # of a sample: each compound's standard peaks
     weight: Weight | None = None  # the net weight of its item
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> JsonObject:
         """The findings of a sample on hold are inconclusive, as in its case. `alone` is what its run gave."""
         return {
             "position": self.position,

@@ -4,10 +4,12 @@ import secrets
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from spectraseal.casework.cases import runs as case_runs
+from pydantic import ValidationError
+
 from spectraseal.casework.cases.analysis import analyse
-from spectraseal.casework.cases.kinds import CaseOpened, CaseSpectrum, ItemAdded, RunsDescribed
-from spectraseal.casework.cases.steps import supplement_case
+from spectraseal.casework.cases.kinds import CaseOpened, CaseSpectrum, ItemAdded, RunsDescribed, SpectraAdded
+from spectraseal.casework.cases.material_rules import next_spectrum_id
+from spectraseal.casework.cases.steps import as_spelt, store_spectra, supplement_case
 from spectraseal.casework.cautions.caution import Caution
 from spectraseal.casework.cautions.steps import case_cautions
 from spectraseal.casework.conclusions.steps import record_measurement
@@ -31,7 +33,8 @@ from spectraseal.casework.sequences.entry.preparing import Prepared
 from spectraseal.casework.sequences.stored import Stored
 from spectraseal.casework.standards.kinds import StandardInjected
 from spectraseal.casework.trials.counting import Trials, trials_in
-from spectraseal.errors import RefusedError
+from spectraseal.errors import InputError, RefusedError
+from spectraseal.model import explain
 from spectraseal.progress import Progress, silent
 
 
@@ -238,7 +241,10 @@ class _Entry:
     def _injections(self, filing: CaseFiling, entered: str) -> Entry[kinds.InjectionsRecorded]:
         checked, prepared = self.checked, self.prepared
         samples = [injection for injection in filing.injections if injection.role == "sample"]
-        added = self._add_runs(filing, samples) if samples else ()
+        try:
+            added = self._add_runs(filing, samples) if samples else ()
+        except ValidationError as error:
+            raise InputError(f"Cannot add the runs of case {filing.id}: {explain(error)}.") from None
         runs = _item_runs(samples, added)
         earlier = [run for reference in checked.searched if reference.is_earlier for run in reference.runs]
         lots = [lot for reference in checked.searched for lot, _ in reference.by_lot()] if samples else []
@@ -274,27 +280,49 @@ class _Entry:
         return entry
 
     def _add_runs(self, filing: CaseFiling, samples: Sequence[Injected]) -> Sequence[CaseSpectrum]:
-        injections = [
-            case_runs.Injection(sample.item, sample.evidence, sample.blank.evidence if sample.blank else None)
-            for sample in samples
-            if sample.evidence
-        ]
-        standards = [
-            case_runs.Standard(
-                reference.compound, lot.origin, runs, reference.molecular_ion, reference.concentrations
+        """Add the samples to their case, each with its own blank, and then the standards.
+
+        The blanks and standards apply only to these samples, so the case's earlier results stay current.
+        """
+        lab, case = self.session.case(filing.id, SpectraAdded, elsewhere=False)
+        spectra, here = list(case.spectra.values()), self.prepared.instrument
+        own = []
+        for sample in samples:
+            assert sample.evidence is not None
+            own.append(next_spectrum_id("questioned", spectra))
+            spectra.append(
+                CaseSpectrum(
+                    id=own[-1], role="questioned", item=sample.item, instrument=here, evidence=sample.evidence
+                )
             )
-            for reference in self.checked.searched
-            for lot, runs in reference.by_lot()
-        ]
-        return case_runs.add_runs(
-            self.session,
-            filing.id,
-            injections,
-            standards,
-            instrument=self.prepared.instrument,
-            files=self.files,
-            reader=self.checked.bench.reader,
-        ).body.spectra
+        for sample_id, sample in zip(own, samples, strict=True):
+            if sample.blank and sample.blank.evidence:
+                blank = CaseSpectrum(
+                    id=next_spectrum_id("blank", spectra),
+                    role="blank",
+                    item=sample.item,
+                    instrument=here,
+                    evidence=sample.blank.evidence,
+                    serves=(sample_id,),
+                )
+                spectra.append(blank)
+        for reference in self.checked.searched:
+            name = as_spelt(case, reference.compound)
+            for lot, peak in ((lot, peak) for lot, peaks in reference.by_lot() for peak in peaks):
+                standard = CaseSpectrum(
+                    id=next_spectrum_id("reference", spectra),
+                    role="reference",
+                    standard=name,
+                    lot=lot.origin,
+                    concentration=reference.concentrations.get(peak.files[0].sha256),
+                    molecular_ion=reference.molecular_ion,
+                    instrument=here,
+                    evidence=peak,
+                    serves=tuple(own),
+                )
+                spectra.append(standard)
+        added = SpectraAdded.of(case=case.id, spectra=tuple(spectra[len(case.spectra) :]))
+        return store_spectra(self.session, lab, added, self.files, self.checked.bench.reader).body.spectra
 
     def _filed(self, injection: Injected, side_files: tuple[StoredFile, ...]) -> kinds.FiledRun:
         assert injection.row is not None

@@ -227,7 +227,7 @@ def _earlier(
     injections: Sequence[Injected],
     wanted: Reference,
 ) -> Reference | str:
-    """The latest entered runs of a standard that the first or last sample may use, or the reason that there are none."""
+    """The latest entered runs of a standard that the first or last sample may use, or why there are none."""
     assert wanted.registered is not None
     days, machine = (method.routine or Routine()).standard_days, governance.instrument(instrument)
     dated = [
