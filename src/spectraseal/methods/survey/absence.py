@@ -255,7 +255,9 @@ class Absence:
             sentences.append(
                 f"{peak}{f' ({known.name})' if known else ''} shares its ions, which raises the limit."
             )
-        sentences.append(f"More than {self._size(ceiling.most)} would have been seen.")
+        sentences.append(
+            f"An amount below the detection limit, {self._size(ceiling.most)}, could have been missed."
+        )
         if target.alike and (elsewhere := self._look_alike_elsewhere()) is not None:
             sentences.append(f"A spectrum like its own lies outside its window, at {elsewhere:.3f} min.")
         return target.finding(

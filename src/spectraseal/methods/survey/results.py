@@ -65,7 +65,9 @@ _ADVICE: dict[Remedy, str] = {
 
 UNKNOWN_SHARE = 0.10  # of a run's signal, unless the lab's method sets another
 _LEAST_SIGNAL_TO_NOISE = 10  # of an unknown peak. In an empty run, a ripple may be most of the signal
-_FROM_BLANK = 0.25  # a blank with less than this share of a peak does not account for it
+FROM_BLANK = (
+    0.25  # a blank with less than this share of a peak or an ion does not account for it. A judgement
+)
 
 
 class Candidate(Model):
@@ -104,7 +106,7 @@ class ListedComponent(Model):
     @property
     def is_from_the_item(self) -> bool:
         """It is a real peak, and neither the column nor the blank accounts for it."""
-        from_blank = self.in_blank and (self.blank_ratio is None or self.blank_ratio >= _FROM_BLANK)
+        from_blank = self.in_blank and (self.blank_ratio is None or self.blank_ratio >= FROM_BLANK)
         return self.signal_to_noise >= _LEAST_SIGNAL_TO_NOISE and not (self.bleed or from_blank)
 
 

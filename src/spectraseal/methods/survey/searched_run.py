@@ -2,16 +2,19 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from spectraseal.chromatography.blank import BlankFinding, check_blank
-from spectraseal.chromatography.components.finding import deconvolved
+from spectraseal.chromatography.components.component import Component
+from spectraseal.chromatography.components.finding import Deconvolution, deconvolved, try_to_deconvolve
 from spectraseal.chromatography.ion_traces import RunTraces
 from spectraseal.chromatography.run import Run
-from spectraseal.spectra.nominal import nominal_matrix, nominal_mz
-from spectraseal.spectra.spectrum import Doubt, Floats
+from spectraseal.methods.survey.results import FROM_BLANK
+from spectraseal.spectra.nominal import among, nominal_matrix, nominal_mz
+from spectraseal.spectra.spectrum import Doubt, Floats, Spectrum
 
 # A cosine of root abundances. No component that is less alike has matched its standard in the public raw runs or
 # in constructed ones, so none is compared.
@@ -22,7 +25,7 @@ class SearchedRun:
     """Its components are in order of time, and a component's number is its place in that order plus 1."""
 
     def __init__(self, run: Run, mz_range: tuple[int, int], blanks: Sequence[Run]) -> None:
-        self.run, self.mz_range = run, mz_range
+        self.run, self.mz_range, self._blanks = run, mz_range, blanks
         self.components, self.noise = deconvolved(run)  # a run with no signal has no noise
         self.landmarks = self.components[0].spectrum.landmarks if self.components else ()
         self.times = [component.time for component in self.components]
@@ -34,6 +37,34 @@ class SearchedRun:
             tuple(check_blank(blank, component.spectrum) for blank in blanks) for component in self.components
         ]
         self.scan_times: list[float] = run.times.tolist()
+
+    def spectrum_of(self, number: int) -> Spectrum:
+        """A component's spectrum, with the ions that a peak of the blank could give it marked as shared.
+
+        A septum or a vial's cap gives peaks in every run. Deconvolution cannot part one of those from a compound
+        that elutes at the very same time, but the blank shows which ions are its.
+        """
+        component = self.components[number - 1]
+        spectrum, fit = component.spectrum, component.fit
+        beneath = [
+            peak.spectrum for peak in self._blank_peaks if abs(peak.time - component.time) <= fit.width
+        ]
+        if not beneath:
+            return spectrum
+        own, given = self.spectra[number - 1], nominal_matrix(beneath, self.mz_range).max(axis=0)
+        shared = (own > 0) & (given >= FROM_BLANK * own)
+        if shared[own.argmax()]:  # the component is the blank's peak, and is compared as it is
+            return spectrum
+        marked = among(nominal_mz(fit.mz), shared.nonzero()[0] + self.mz_range[0])
+        return replace(spectrum, fit=replace(fit, doubt=fit.doubt | int(Doubt.SHARED) * marked))
+
+    @cached_property
+    def _blank_peaks(self) -> list[Component]:
+        return [
+            peak
+            for blank in self._blanks
+            for peak in (try_to_deconvolve(blank) or Deconvolution((), None)).components
+        ]
 
     def likeness(self, references: Floats) -> Floats:
         """The cosine of the root abundances of each reference (a row) with those of each component (a column).

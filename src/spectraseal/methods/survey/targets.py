@@ -74,7 +74,7 @@ class Search:
         keys, searched = list(wanted), self.searched
         pairs = [
             Pair(
-                [searched.components[number - 1].spectrum],
+                [searched.spectrum_of(number)],
                 target.standard.spectra,
                 target.standard.molecular_ion,
                 target.standard.same_series,

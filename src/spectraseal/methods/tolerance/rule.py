@@ -15,7 +15,7 @@ from spectraseal.methods.tolerance import parameters as margins
 from spectraseal.methods.tolerance.allowances import ERRORS, Mask
 from spectraseal.methods.tolerance.parameters import ToleranceParameters
 from spectraseal.methods.tolerance.sides import Sides, summarise
-from spectraseal.methods.tolerance.statistic import TOP_IONS, Differences, measure, sparseness
+from spectraseal.methods.tolerance.statistic import TOP_IONS, Differences, fragmentation, measure
 from spectraseal.spectra.nominal import among
 from spectraseal.spectra.spectrum import Doubt, Floats, Ints
 
@@ -99,15 +99,13 @@ class Rule:
 
     def detection_limit(self, found: Differences) -> float:
         """The share of the base peak at which one ion that the other side lacks rules out an association."""
-        floor, sparse = (
-            float(found.floors.max()),
-            sparseness((found.questioned + found.reference) / 2, self.parameters.rich).item(),
-        )
+        floor = float(found.floors.max())
+        spread = fragmentation(found.questioned, found.reference, self.parameters.rich).item()
         share, reach = 1.0, self.parameters.association * TOP_IONS**0.5
         for _ in range(_LIMIT_STEPS):
             before, share = (
                 share,
-                min(1.0, floor + reach * self.parameters.tolerance(share / 2, of_root=sparse)),
+                min(1.0, floor + reach * self.parameters.tolerance(share / 2, of_root=spread)),
             )
             if abs(before - share) < ROUNDING:
                 break

@@ -17,6 +17,8 @@ OTHER_TUNE = 0.75  # a tilt that shows the tunes to differ, whatever the files s
 # Background is asked to explain only the part of a difference beyond the routine tolerance divided by this. The
 # project's own choice.
 _ROUTINE_DIVISOR = 4
+# The multiple of `rich` from which a spectrum's tolerance widens again. It was chosen as docs/tuning.md says.
+_VERY_RICH = 2.0
 
 
 @dataclass(frozen=True)
@@ -73,11 +75,13 @@ def measure(q: Sides, r: Sides, mz: Ints, parameters: ToleranceParameters, margi
     lost = allowances.swamped(first, second, mz) | allowances.swamped(second, first, mz)
     left = ~lost * allowances.after_doubts(seen, q, r, errors)
 
-    routine = parameters.tolerance(level, of_root=sparseness(level, parameters.rich))
+    spread = fragmentation(first, second, parameters.rich)
+    routine = parameters.tolerance(level, of_root=spread)
     added = background.allowance(np.maximum(np.abs(first - second) - routine / _ROUTINE_DIVISOR, 0), mz) ** 2
     added += (allowances.SPILL * allowances.beside(level, mz)) ** 2
     tolerance = np.sqrt(routine**2 + added)
-    wider = parameters.tolerance(level, *_factors(margin, tilt)) ** 2 + added
+    of_ion, of_root = _factors(margin, tilt)
+    wider = parameters.tolerance(level, of_ion, of_root * np.maximum(spread, 1)) ** 2 + added
     wider += (ERRORS * noise) ** 2 + np.maximum(*floors) ** 2
     wider *= (1 + np.maximum(_shared(q), _shared(r))) ** 2
     reliable = ~(q.marked(Doubt.SHARED | Doubt.CLIPPED) | r.marked(Doubt.SHARED | Doubt.CLIPPED))
@@ -103,12 +107,15 @@ def measure(q: Sides, r: Sides, mz: Ints, parameters: ToleranceParameters, margi
     )
 
 
-def sparseness(level: Floats, rich: float) -> Floats:
-    """A factor on `of_root`, under 1 where one ion holds most of the signal.
+def fragmentation(first: Floats, second: Floats, rich: float) -> Floats:
+    """A factor on `of_root`, for how far the compound's signal is spread over its ions.
 
-    At a given amount of compound such a base peak is taller, and the small ions vary by a smaller share of it.
+    At a given amount of compound, the base peak is tall if it holds most of the signal, and the small ions then
+    vary by a small share of it. If the compound breaks into very many ions, its base peak is short, and they vary
+    by a large share of it. The poorer side decides that, so that one side's noise cannot widen the tolerance.
     """
-    return np.asarray(np.sqrt(np.minimum(level.sum(axis=1, keepdims=True) / rich, 1.0)))
+    ours, theirs = first.sum(axis=1, keepdims=True) / rich, second.sum(axis=1, keepdims=True) / rich
+    return np.sqrt(np.maximum(np.minimum((ours + theirs) / 2, 1.0), np.minimum(ours, theirs) / _VERY_RICH))
 
 
 def of_largest(values: Floats) -> Floats:
