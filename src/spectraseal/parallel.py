@@ -3,16 +3,16 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, islice
-from typing import Any, TypeVar
+from contextlib import suppress
+from typing import Any, TypeVar, cast
 
-from spectraseal.errors import InputError
+from spectraseal.errors import InputError, SpectrasealError
 
 Task = TypeVar("Task")
 Value = TypeVar("Value")
 
 _MOST_PROCESSES = 61  # that Windows allows
-_WAITING = 2  # tasks for each process. More would only fill memory with runs that wait their turn
+_WAITING = 3  # tasks for each process. More would only fill memory with runs that wait their turn
 
 _jobs: list[Callable[[Any], Any]] = []  # in a worker process, its one job
 
@@ -31,34 +31,49 @@ def processes_for(tasks: int, asked: int | None, tasks_each: float) -> int:
 
 
 def in_order(job: Callable[[Task], Value], tasks: Iterable[Task], processes: int) -> Iterator[Value]:
-    """`job` of each task. The job is sent to each process once, and a task is drawn only shortly before its turn.
+    """`job` of each task, on so many processes, this one among them. A task is drawn only shortly before its turn.
 
-    Processes are spawned on every system, as they must be on Windows.
+    The others are spawned on every system, as they must be on Windows, and the job is sent to each of them once.
+    They take a while to start, so this process takes the next task itself whenever they have enough waiting.
     """
-    tasks, unfinished = iter(tasks), deque[Task]()
-    if processes > 1:
-        from concurrent.futures import Future
-        from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
-        from multiprocessing import get_context
+    if processes == 1:
+        yield from map(job, tasks)
+        return
+    from concurrent.futures import Future
+    from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
+    from multiprocessing import get_context
 
-        pool, futures = None, deque[Future[Value]]()
-        try:
-            pool = ProcessPoolExecutor(processes, get_context("spawn"), _begin, (job,))
-            while True:
-                for task in islice(tasks, _WAITING * processes - len(futures)):
-                    unfinished.append(task)
-                    futures.append(pool.submit(_work, task))
-                if not futures:
-                    break
-                result = futures.popleft().result()
-                unfinished.popleft()
-                yield result
-        except (BrokenProcessPool, OSError, NotImplementedError):
-            pass  # A locked-down PC may forbid new processes. The rest is done here, with the same results.
-        finally:
-            if pool is not None:
-                pool.shutdown(cancel_futures=True)
-    yield from map(job, chain(unfinished, tasks))
+    # A locked-down PC may forbid new processes. Their tasks are then done here, with the same results.
+    failures = (BrokenProcessPool, OSError, NotImplementedError)
+    pool, begun = None, deque[tuple[Task | None, Future[Value]]]()
+
+    def first_result() -> Value:
+        task, future = begun.popleft()
+        with suppress(*failures):
+            return future.result()
+        return job(cast("Task", task))
+
+    try:
+        with suppress(*failures):
+            pool = ProcessPoolExecutor(processes - 1, get_context("spawn"), _begin, (job,))
+        for task in tasks:
+            sent = None
+            if pool and sum(not future.done() for _, future in begun) < _WAITING * (processes - 1):
+                with suppress(*failures):
+                    sent = pool.submit(_work, task)
+            begun.append((task, sent) if sent else (None, Future()))
+            if not sent:
+                try:
+                    begun[-1][1].set_result(job(task))
+                except SpectrasealError as error:  # it is raised in its turn, after the earlier results
+                    begun[-1][1].set_exception(error)
+            while begun and begun[0][1].done():
+                yield first_result()
+        while begun:
+            yield first_result()
+    finally:
+        if pool is not None:
+            pool.shutdown(cancel_futures=True)
 
 
 def _begin(job: Callable[[Any], Any]) -> None:

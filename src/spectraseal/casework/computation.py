@@ -3,7 +3,6 @@
 import json
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
-from typing import Any
 
 import rfc8785
 
@@ -26,6 +25,7 @@ from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.settings import Settings, basis_of
 from spectraseal.methods.survey.results import UNKNOWN_SHARE
 from spectraseal.methods.survey.standards import standard_peak
+from spectraseal.model import JsonObject, parse_options
 from spectraseal.spectra.spectrum import Spectrum
 
 
@@ -64,7 +64,7 @@ def table_of(lab: Governance, record_hash: str | None, reader: Reader) -> Freque
     return FrequencyTable.parse(json.loads(reader.fetch(file.sha256)), file.name)
 
 
-def calibration_of(lab: Governance, record_hash: str | None, reader: Reader) -> dict[str, Any] | None:
+def calibration_of(lab: Governance, record_hash: str | None, reader: Reader) -> JsonObject | None:
     if record_hash is None:
         return None
     file = lab.get(resources.CalibrationAdded, record_hash).body.file
@@ -73,9 +73,8 @@ def calibration_of(lab: Governance, record_hash: str | None, reader: Reader) -> 
 
 def library_spectra(library: resources.LibraryAdded, reader: Reader) -> list[Spectrum]:
     def read() -> list[Spectrum]:
-        options: dict[str, Any] = library.read_options
         file = RawFile(library.file.name, reader.fetch(library.file.sha256))
-        return list(read_document([file], ReadOptions(**options)).spectra)
+        return list(read_document([file], parse_options(ReadOptions, library.read_options)).spectra)
 
     return reader.once(("library", library.title), read)
 
@@ -154,6 +153,8 @@ def peak_of(
     If the analyst did not give the peak's time, or say which scans to use, those are decided here.
     """
     evidence = member.evidence
+    if not (member.is_whole_run or member.scans_open):
+        return evidence
     settled: dict[str, object] = {"extraction_options": asdict(scans)}
     if member.is_whole_run:
         runs = [reader.run(blank.evidence) for blank in blanks if blank.evidence.is_run]
@@ -162,7 +163,7 @@ def peak_of(
         except InputError as error:
             remedy = "For a time, reject the run and add it as FILE@TIME."
             raise RefusedError(f"{member.id} ({evidence.label}): {error} {remedy}") from None
-    return evidence.model_copy(update=settled) if member.is_whole_run or member.scans_open else evidence
+    return evidence.model_copy(update=settled)
 
 
 def _taken(evidence: Evidence, spectrum: Spectrum) -> Taken:

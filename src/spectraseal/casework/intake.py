@@ -5,7 +5,7 @@ import re
 from collections import deque
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import asdict, dataclass, field, replace
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from spectraseal.errors import InputError
 from spectraseal.formats.document import Document, RawFile, ReadOptions
 from spectraseal.formats.read import read_document
 from spectraseal.formats.sources.spectra import Selector, Source, Sources, each_source, select
+from spectraseal.model import parse_options
 from spectraseal.spectra.acquisition import Acquisition
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import UNKNOWN_EXTRACTION, Spectrum
@@ -189,7 +190,7 @@ class Reader:
         self.fetch = fetch
         self._size, self._room = size, points
         self._documents: dict[Hashable, Document] = {}
-        self._results: dict[Hashable, Any] = {}
+        self._results: dict[Hashable, object] = {}
 
     def once(self, key: Hashable, work: Callable[[], T]) -> T:
         """The result of `work`, which is done only the first time that `key` is asked for."""
@@ -210,7 +211,8 @@ class Reader:
             adopt_deconvolution(document.run, found)
 
     def kept_deconvolution(self, evidence: Evidence) -> Deconvolution | None:
-        return self._results.get(("deconvolution", _file_key(evidence)))
+        found = self._results.get(("deconvolution", _file_key(evidence)))
+        return found if isinstance(found, Deconvolution) else None
 
     def remember(self, evidence: Evidence, document: Document) -> None:
         """Hold a file that the caller has parsed."""
@@ -230,7 +232,9 @@ class Reader:
     def document(self, evidence: Evidence) -> Document:
         document = self._documents.get(_file_key(evidence))
         if document is None:
-            document = read_document(self.raw_files(evidence), ReadOptions(**evidence.read_options))
+            document = read_document(
+                self.raw_files(evidence), parse_options(ReadOptions, evidence.read_options)
+            )
         self.remember(evidence, document)
         return document
 
@@ -242,7 +246,7 @@ class Reader:
 
     def content(self, evidence: Evidence) -> Spectrum | Run:
         """The spectrum that the evidence names, or the whole run if no peak was picked."""
-        extraction = Extraction(**evidence.extraction_options or {})
+        extraction = evidence.peak_extraction
         selector = Selector(evidence.time, evidence.index)
 
         def take() -> Spectrum | Run:

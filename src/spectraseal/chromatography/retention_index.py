@@ -28,6 +28,7 @@ _ALKYL_SHARE = 0.8  # of the ion current, in the series CnH2n-1 to CnH2n+2
 _LEAST_HEIGHT = 0.03  # of the median of the five tallest alkanes; lower peaks are impurities
 _STEP_RATIO = 1.45  # the most by which one carbon's step in time may differ from the last
 # The masses that an alkane's largest ion may have. They are the fragments C3H7 to C6H13.
+_METHYLENE = 14  # the mass of a CH2 group, by which one alkane differs from the next
 _ALKANE_BASE_PEAKS = (43, 57, 71, 85)
 # How many of the tallest alkanes set the height that the others are judged by. The project's own choice.
 _TALLEST = 5
@@ -127,7 +128,7 @@ def _alkane_peaks(run: Run) -> list[_Candidate]:
     for peak in find_peaks(run):
         spectrum = extract_peak(run, peak, Extraction(scans="mean"), checks=checks)
         ions = nominal_matrix([spectrum], (int(_MZ[0]), int(_MZ[-1])))[0]
-        alkyl = ions[np.isin(_MZ % 14, (13, 0, 1, 2))].sum()
+        alkyl = ions[np.isin(_MZ % _METHYLENE, (13, 0, 1, 2))].sum()
         is_alkyl = _MZ[np.argmax(ions)] in _ALKANE_BASE_PEAKS and alkyl >= _ALKYL_SHARE * ions.sum()
         if ions.any() and is_alkyl and min(ions[57 - _MZ[0]], ions[71 - _MZ[0]]) >= _LEAST_ALKYL * ions.max():
             found.append((peak, _carbons(ions)))
@@ -142,8 +143,8 @@ def _carbons(ions: Floats) -> int | None:
 
     Every alkyl ion has an isotope peak at the same mass as a molecular ion, but a smaller one.
     """
-    even, alkyl = ions[_MZ % 14 == 2], ions[_MZ % 14 == 1]
-    masses = _MZ[_MZ % 14 == 2]
+    even, alkyl = ions[_MZ % _METHYLENE == 2], ions[_MZ % _METHYLENE == 1]
+    masses = _MZ[_MZ % _METHYLENE == 2]
     for at in np.flatnonzero(
         (even > _OVER_FRAGMENT * alkyl)
         & (even >= _LEAST_MOLECULAR * ions.max())
@@ -154,7 +155,7 @@ def _carbons(ions: Floats) -> int | None:
             ethyl_lost
             and max(alkyl[at + 1 :].max(initial=0), even[at + 1 :].max(initial=0)) < even[at] / _OVER_HEAVIER
         ):
-            return int(masses[at] - 2) // 14
+            return int(masses[at] - 2) // _METHYLENE
     return None
 
 

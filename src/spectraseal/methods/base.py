@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
+from typing import Annotated, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ from spectraseal.catalogue.entry import UndeclaredCodeError
 from spectraseal.catalogue.notes import NOTES
 from spectraseal.errors import RefusedError
 from spectraseal.methods.noise.model import DEFAULT_THRESHOLD, NoiseModel
-from spectraseal.model import Model
+from spectraseal.model import JsonObject, Model
 from spectraseal.spectra.spectrum import Floats, Ints
 
 Verdict = Literal["indistinguishable", "distinguishable", "inconclusive"]
@@ -23,6 +23,9 @@ INDISTINGUISHABLE, DISTINGUISHABLE, INCONCLUSIVE = range(3)  # positions in VERD
 
 # A difference this small, on a scale where the base peak is 1, is rounding error and not measurement.
 ROUNDING = 1e-12
+_DECIMALS = (
+    6  # of the numbers in an outcome's details. Later digits would differ from one processor to another
+)
 
 
 def _confidence(level: float) -> float:
@@ -68,7 +71,7 @@ class Outcome(Model):
     reason: str
     discriminating_mz: tuple[int, ...] = ()
     statistic: float | None = None  # larger means more different; None where infinite or not computed
-    details: dict[str, Any] = Field(default_factory=dict)
+    details: JsonObject = Field(default_factory=dict)
     notes: tuple[Note, ...] = ()
 
 
@@ -88,7 +91,7 @@ class Context:
     mz: Ints
     threshold: float = DEFAULT_THRESHOLD  # the instrument's, in counts
     noise_model: NoiseModel | None = None
-    calibration: dict[str, Any] | None = None  # a lab's own; None means the shipped one
+    calibration: JsonObject | None = None  # a lab's own; None means the shipped one
     questioned_has_counts: bool = True
     reference_has_counts: bool = True
     molecular_ion: int | None = None
@@ -248,7 +251,7 @@ class ComparisonTest(ABC, Generic[P]):
         return verdicts, statistics
 
 
-def rounded(values: Floats) -> list[float]:
-    """As an outcome's details hold them: to six places, and with no negative zero."""
-    numbers: list[float] = (np.asarray(values, dtype=float).round(6) + 0.0).tolist()
+def rounded(values: Floats | Sequence[float]) -> list[float]:
+    """As an outcome's details hold them: rounded, and with no negative zero."""
+    numbers: list[float] = (np.asarray(values, dtype=float).round(_DECIMALS) + 0.0).tolist()
     return numbers

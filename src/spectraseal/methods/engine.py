@@ -283,7 +283,8 @@ def _homologue_notes(first: Injections, second: Injections) -> Iterator[Note]:
 def _spectrum_notes(
     first: Injections, second: Injections, settings: Settings, context: Context
 ) -> Iterator[Note]:
-    weak_limit = settings.deciding.parameters.get("weak_limit") or WEAK_BASE_PEAK
+    stated = settings.deciding.parameters.get("weak_limit")
+    weak_limit = stated if stated and isinstance(stated, int | float) else WEAK_BASE_PEAK
     by_scatter = any(choice.test != "tolerance" for choice in settings.choices)
     yield from noting.side_notes(first, weak_limit, by_scatter=by_scatter)
     yield from noting.side_notes(second, weak_limit, by_scatter=by_scatter)

@@ -2,11 +2,11 @@
 
 import math
 from collections import Counter
-from typing import Any, Literal
+from typing import Literal
 
 from pydantic import Field
 
-from spectraseal.model import Model
+from spectraseal.model import JsonObject, Model
 
 # How the spectra were obtained: as exported files, from raw runs by one choice of scans, or from under a neighbour.
 Taken = Literal["exported", "apex", "mean", "fit", "deconvolved", "other"]
@@ -19,9 +19,9 @@ TAKEN_IN_WORDS: dict[Taken, str] = {
     "other": "spectra taken in several ways, or with their background left in",
 }
 LEVEL = 0.95
-USEFUL_BOUND = (
-    0.1  # a choice: a bound above this, from a study with few errors, is told to a lay reader in words
-)
+# A bound above this, from a study with few errors, is told to a lay reader in words. The project's own choice.
+USEFUL_BOUND = 0.1
+_STEPS = 1e7  # between 0 and 1, to one of which a bound is rounded up
 _NAMED = 10  # compounds in one sentence
 
 
@@ -33,15 +33,15 @@ class Basis(Model):
 
     engine: int
     test: str
-    parameters: dict[str, Any]  # in full, defaults included
+    parameters: JsonObject  # in full, defaults included
     bin_boundary: float
     mz_range: tuple[int, int]
     threshold: float
     noise: str  # "none", "fitted, n=3", "published: NAME" or "given: SLOPE, INTERCEPT, n=3"
     calibration: str  # "none", "shipped", or the SHA-256 of a lab's own
-    agreeing: tuple[dict[str, Any], ...] = ()  # each further test that must agree, with its parameters
+    agreeing: tuple[JsonObject, ...] = ()  # each further test that must agree, with its parameters
     # The noise model's numbers. Null with a model in engine 1's records, and where each draw fitted its own.
-    noise_values: dict[str, Any] | None = None
+    noise_values: JsonObject | None = None
 
     @property
     def label(self) -> str:
@@ -49,7 +49,7 @@ class Basis(Model):
         from spectraseal.methods.registry import TESTS
 
         defaults = TESTS[self.test].parameters().to_json() if self.test in TESTS else {}
-        words = ["+".join((self.test, *(agreeing_test["test"] for agreeing_test in self.agreeing)))]
+        words = ["+".join((self.test, *(str(agreeing_test["test"]) for agreeing_test in self.agreeing)))]
         if self.noise != "none":
             words.append("noise model")
         elif "sd" in self.parameters:
@@ -84,7 +84,7 @@ def upper_bound(rate: float, units: float) -> float:
     if rate >= 1 or not units:
         return 1.0
     bound = float(betaincinv(rate * units + 1, units - rate * units, LEVEL))
-    return min(1.0, math.ceil(bound * 1e7 - 1e-6) / 1e7)
+    return min(1.0, math.ceil(bound * _STEPS - 1e-6) / _STEPS)
 
 
 class Confusion(Model):
@@ -138,7 +138,7 @@ class ErrorRates(Model):
     confused_pairs: int = 0  # in all: `confused` may hold only the first of them
     lapses: tuple[Lapse, ...] = ()  # most often first
     taken: Taken | None = None  # null in engine 1's records, as is the next
-    retention: dict[str, Any] | None = None  # the rule whose check the rates include
+    retention: JsonObject | None = None  # the rule whose check the rates include
 
     @property
     def design(self) -> str:

@@ -35,7 +35,10 @@ def side_notes(side: Injections, weak_limit: float, *, by_scatter: bool = True) 
         )
         yield Note(code="weak-spectrum", text=text)
     if len(side.spectra) == 1:
-        yield Note(code="single-injection", text=f"The {role} side is a single injection, with no replicate.")
+        yield Note(
+            code="single-injection",
+            text=f"The {role} spectrum is from a single injection, with no replicate.",
+        )
     if by_scatter and side.has_counts and (totals := side.matrix.sum(axis=1)).max() > _UNEVEN * totals.min():
         text = (
             f"The {role} replicates differ {totals.max() / totals.min():.1f}-fold in total signal. "

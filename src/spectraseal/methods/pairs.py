@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import product
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +16,7 @@ from spectraseal.methods.series import apart
 from spectraseal.methods.settings import Settings
 from spectraseal.methods.sides import stack_sides
 from spectraseal.methods.verdict import with_retention
+from spectraseal.model import JsonObject
 from spectraseal.spectra.spectrum import Floats, Spectrum
 
 Sides = Sequence[Sequence[Spectrum]]
@@ -45,7 +45,7 @@ def judge_sides(
     settings: Settings,
     *,
     noise_model: NoiseModel | None = None,
-    calibration: dict[str, Any] | None = None,
+    calibration: JsonObject | None = None,
     same_series: bool | None = None,
 ) -> Codes:
     """The verdict of each questioned side against each reference side, with the retention rule applied.

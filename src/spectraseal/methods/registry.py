@@ -12,6 +12,7 @@ from spectraseal.methods.published.score_threshold import ScoreThreshold
 from spectraseal.methods.published.ten_percent import TenPercent
 from spectraseal.methods.published.welch.decision import Welch
 from spectraseal.methods.tolerance.decision import Tolerance
+from spectraseal.model import Model
 
 _ALL: tuple[ComparisonTest[Any], ...] = (
     Welch(),
@@ -23,10 +24,11 @@ _ALL: tuple[ComparisonTest[Any], ...] = (
     CalibratedTest(),
     Tolerance(),
 )
-TESTS: dict[str, ComparisonTest[Any]] = {test.name: test for test in _ALL}
+# Each test takes only its own model of parameters, which `Choice.resolve` gives with it.
+TESTS: dict[str, ComparisonTest[Model]] = {test.name: test for test in _ALL}
 
 
-def get_test(name: str) -> ComparisonTest[Any]:
+def get_test(name: str) -> ComparisonTest[Model]:
     if name not in TESTS:
         raise InputError(f"There is no test '{name}'. Choose from: {', '.join(TESTS)}.")
     return TESTS[name]

@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from statistics import fmean
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from spectraseal.chromatography.blank import check_blank
 from spectraseal.chromatography.components.finding import find_components
@@ -23,7 +23,7 @@ from spectraseal.methods.matching.frequency import FrequencyTable
 from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.settings import Settings
 from spectraseal.methods.sides import not_full_scan_ei
-from spectraseal.model import Model
+from spectraseal.model import JsonObject, Model
 from spectraseal.progress import Progress, silent
 from spectraseal.spectra.spectrum import Spectrum
 
@@ -91,7 +91,7 @@ def screen(
     extraction: Extraction = USUAL_EXTRACTION,
     noise_model: NoiseModel | None = None,
     table: FrequencyTable | None = None,
-    calibration: dict[str, Any] | None = None,
+    calibration: JsonObject | None = None,
     molecular_ion: int | None = None,
     same_series: bool | None = None,
     passed_over: Sequence[str] = (),

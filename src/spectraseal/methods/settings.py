@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -13,7 +13,7 @@ from spectraseal.methods.matching.rmp import RmpParameters
 from spectraseal.methods.noise.model import DEFAULT_THRESHOLD, NoiseModel
 from spectraseal.methods.registry import get_test
 from spectraseal.methods.retention import InternalStandard, RetentionRule
-from spectraseal.model import Model
+from spectraseal.model import JsonObject, Model
 from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, DEFAULT_RANGE
 from spectraseal.version import ENGINE
 
@@ -22,9 +22,9 @@ class Choice(Model):
     """A test and its parameters. Make one with `choose`, which writes every default out."""
 
     test: str
-    parameters: dict[str, Any]
+    parameters: JsonObject
 
-    def resolve(self) -> tuple[ComparisonTest[Any], Any]:
+    def resolve(self) -> tuple[ComparisonTest[Model], Model]:
         """The test, and the parameters as its own model."""
         test = get_test(self.test)
         known = test.parameters.model_fields
@@ -36,7 +36,7 @@ class Choice(Model):
         return test, test.parameters.parse(self.parameters, f"The {self.test} test")
 
     @property
-    def shown(self) -> dict[str, Any]:
+    def shown(self) -> JsonObject:
         """The parameters that a reader needs to see."""
         return {
             key: value for key, value in self.parameters.items() if value != "" and key != "fitted_spectra"
@@ -51,9 +51,9 @@ class Choice(Model):
         return test.uses_calibration(parameters)
 
 
-def choose(test: str, parameters: Mapping[str, Any] | None = None) -> Choice:
+def choose(test: str, parameters: Mapping[str, object] | None = None) -> Choice:
     """Check the parameters and fill in the defaults. Values may be strings, as typed on a command line."""
-    _, parsed = Choice(test=test, parameters=dict(parameters or {})).resolve()
+    _, parsed = Choice.model_validate({"test": test, "parameters": dict(parameters or {})}).resolve()
     return Choice(test=test, parameters=parsed.to_json())
 
 
@@ -120,7 +120,7 @@ _NOISE_VALUES = ("slope", "intercept", "n", "threshold")  # all that a test uses
 
 
 def basis_of(
-    settings: Settings, noise_model: NoiseModel | None = None, calibration: Mapping[str, Any] | None = None
+    settings: Settings, noise_model: NoiseModel | None = None, calibration: JsonObject | None = None
 ) -> Basis:
     """What decides the verdict on the spectra, for matching an analysis to measured error rates."""
     import rfc8785

@@ -14,7 +14,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 UNKNOWN_EXTRACTION = "not stated"
-# The two terms of an extraction label that are read back from files, so they must never be reworded.
+# Extraction labels are read back from files, so their terms must never be reworded.
 _AVERAGED, _SUBTRACTED = "mean", "background subtracted"
 FIT_EXTRACTION = f"fit of the peak, {_SUBTRACTED}"
 
@@ -28,11 +28,6 @@ def extraction_label(*, averaged: bool, subtracted: bool | None) -> str:
     if subtracted is None:
         return f"{scans}, subtraction not stated"
     return f"{scans}, {_SUBTRACTED if subtracted else 'not subtracted'}"
-
-
-def is_processed(extraction: str) -> bool:
-    """Whether a label that a file carries says that scans were averaged, or that a background was subtracted."""
-    return extraction.startswith(_AVERAGED) or _SUBTRACTED in extraction
 
 
 class Landmark(NamedTuple):

@@ -9,7 +9,7 @@ from spectraseal.casework.cases.analysis import analyse, choose_method
 from spectraseal.casework.cases.kinds import CaseSpectrum, SpectraAdded, SurveyRecorded
 from spectraseal.casework.cases.material_rules import next_spectrum_id
 from spectraseal.casework.cases.rules import require_not_void
-from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cases.state import Case, ResultEntry
 from spectraseal.casework.cases.steps import amend_case, store_spectra
 from spectraseal.casework.cases.surveying import column_changes, survey_spectra
 from spectraseal.casework.computation import tools_of
@@ -80,7 +80,7 @@ def add_standard_to_cases(
     reason: str | None = None,
     method: str | None = None,
     instrument: str | None = None,
-) -> list[Entry[SurveyRecorded]]:
+) -> list[ResultEntry]:
     """Add the standard's newest runs to each case, and record its runs' findings anew: in all cases, or in none.
 
     A signed case is reopened by an amendment. Each must then be concluded, signed, reviewed and issued again.

@@ -5,8 +5,10 @@ import numpy as np
 from spectraseal.methods.tolerance.sides import Sides
 from spectraseal.spectra.spectrum import Doubt, Floats, Ints
 
-_CENTRE_MZ = 150.0
-_STEPS = 5
+_CENTRE_MZ = 150.0  # where the tilt is stated: about the middle of a drug's spectrum
+_STEPS = 5  # of the fit. The project's own choice
+_TERMS = 3  # that are fitted: the scale, its slope with ln(m/z), and its curvature
+_NO_PRIOR = 1e-6  # the precision that is given to the scale, only so that its equation can always be solved
 _SMALLEST = 0.003  # of the base peak: an ion has a part in the fit only if it is larger on both sides
 _DILUTION = 5.0  # either spectrum must account for at least one part in this many of the other
 _UNSURE = Doubt.SHARED | Doubt.CLIPPED | Doubt.DROPPED
@@ -30,8 +32,8 @@ def align(q: Sides, r: Sides, mz: Ints) -> tuple[Floats, Floats]:
     used = np.flatnonzero(shared.any(axis=0))
     trust = np.asarray(np.where(q.marked(_UNSURE) | r.marked(_UNSURE), _UNSURE_WEIGHT, 1.0) * shared)[:, used]
     first, second = q.mean[:, used], r.mean[:, used]
-    powers = np.asarray(np.log(mz / _CENTRE_MZ)[:, None] ** np.arange(5), dtype=np.float64)
-    fitted = np.zeros((len(totals), 3))
+    powers = np.asarray(np.log(mz / _CENTRE_MZ)[:, None] ** np.arange(2 * _TERMS - 1), dtype=np.float64)
+    fitted = np.zeros((len(totals), _TERMS))
     fitted[:, 0] = _typical_ratio(first, second, trust)
     for step in range(_STEPS + 1):
         fitted[:, 0] = np.clip(fitted[:, 0], totals - np.log(_DILUTION), totals + np.log(_DILUTION))
@@ -41,7 +43,7 @@ def align(q: Sides, r: Sides, mz: Ints) -> tuple[Floats, Floats]:
 
 
 def _scale(fitted: Floats, powers: Floats) -> Floats:
-    bent = np.clip(fitted[:, 1:] @ powers[:, 1:3].T, -np.log(_REACH), np.log(_REACH))
+    bent = np.clip(fitted[:, 1:] @ powers[:, 1:_TERMS].T, -np.log(_REACH), np.log(_REACH))
     return np.asarray(np.exp(fitted[:, :1] + bent))
 
 
@@ -52,9 +54,9 @@ def _step(first: Floats, second: Floats, trust: Floats, fitted: Floats, powers: 
     level, difference = (first + second) / 2, first - second
     scatter = level * (_SCATTER_OF_ION**2 * level + _SCATTER_OF_ROOT**2) + _SCATTER_OF_BASE**2
     weight = trust * np.minimum(first, second) / (scatter + (difference / 2) ** 2)
-    precision = np.array([1e-6, _TILT**-2, _BEND**-2])
+    precision = np.array([_NO_PRIOR, _TILT**-2, _BEND**-2])
     normal = ((weight * level) @ powers)[:, [[0, 1, 2], [1, 2, 3], [2, 3, 4]]] + np.diag(precision)
-    gradient = (weight * difference) @ powers[:, :3] - precision * fitted
+    gradient = (weight * difference) @ powers[:, :_TERMS] - precision * fitted
     return np.asarray(np.linalg.solve(normal, gradient[..., None])[..., 0])
 
 

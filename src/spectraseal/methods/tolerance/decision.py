@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,9 +20,10 @@ from spectraseal.methods.base import (
     Verdict,
     rounded,
 )
+from spectraseal.methods.tolerance.details import ComparedIons, ToleranceDetails
 from spectraseal.methods.tolerance.explanation import explain_outcome
 from spectraseal.methods.tolerance.parameters import LIBRARY, ToleranceParameters
-from spectraseal.methods.tolerance.reasons import reason_for
+from spectraseal.methods.tolerance.reasons import Cause, reason_for
 from spectraseal.methods.tolerance.rule import Rule
 from spectraseal.methods.tolerance.statistic import OTHER_TUNE, Differences
 from spectraseal.methods.wording import mz_list
@@ -104,8 +104,8 @@ def _outcomes(trials: Sequence[Trial], parameters: ToleranceParameters) -> Itera
                 verdict=verdict,
                 reason=reason,
                 discriminating_mz=tuple(differing) if verdict == "distinguishable" else (),
-                statistic=round(found.statistic.item(), 6),
-                details={"cause": cause, **_details(found, rule, context)},
+                statistic=rounded(found.statistic)[0],
+                details=_details(found, cause, rule, context).to_json(),
                 notes=tuple(_notes(verdict, found, rule)),
             )
 
@@ -123,27 +123,37 @@ def _differing(verdict: Verdict, found: Differences, parameters: ToleranceParame
     return [int(ion) for ion in found.mz[beyond]]
 
 
-def _details(found: Differences, rule: Rule, context: Context) -> dict[str, Any]:
-    """Abundances, tolerances, floors and the detection limit are in percent of the base peak."""
-    return {
-        "association_limit": rule.parameters.association,
-        "exclusion_limit": round(rule.parameters.exclusion_limit, 6),
-        "exclusion_statistic": round(found.exclusion_statistic.item(), 6) + 0.0,
-        "allowing": rule.margin.words,
-        "detection_limit": round(100 * rule.detection_limit(found), 6),
-        "floors": rounded(100 * found.floors[0]),
-        "tilt": round(found.tilt.item(), 6) + 0.0,
-        "in_doubt": found.mz[found.excused[0]].tolist(),
-        "molecular_ion": context.molecular_ion,
-        "ions": {
-            "mz": found.mz.tolist(),
-            "questioned": rounded(100 * found.questioned[0]),
-            "reference": rounded(100 * found.reference[0]),
-            "tolerance": rounded(100 * found.tolerance[0]),
-            "ratio": rounded(found.ratio[0]),
-            "excluding": rounded(found.excluding[0]),
-        },
-    }
+def _details(found: Differences, cause: Cause | None, rule: Rule, context: Context) -> ToleranceDetails:
+    in_percent = 100 * np.concatenate([found.questioned, found.reference, found.tolerance])
+    questioned, reference, tolerance = map(rounded, in_percent)
+    exclusion_limit, exclusion_statistic, detection_limit, tilt = rounded(
+        [
+            rule.parameters.exclusion_limit,
+            *found.exclusion_statistic,
+            100 * rule.detection_limit(found),
+            *found.tilt,
+        ]
+    )
+    return ToleranceDetails(
+        cause=cause,
+        association_limit=rule.parameters.association,
+        exclusion_limit=exclusion_limit,
+        exclusion_statistic=exclusion_statistic,
+        allowing=rule.margin.words,
+        detection_limit=detection_limit,
+        floors=rounded(100 * found.floors[0]),
+        tilt=tilt,
+        in_doubt=found.mz[found.excused[0]].tolist(),
+        molecular_ion=context.molecular_ion,
+        ions=ComparedIons(
+            mz=found.mz.tolist(),
+            questioned=questioned,
+            reference=reference,
+            tolerance=tolerance,
+            ratio=rounded(found.ratio[0]),
+            excluding=rounded(found.excluding[0]),
+        ),
+    )
 
 
 def _notes(verdict: Verdict, found: Differences, rule: Rule) -> Iterator[Note]:

@@ -22,9 +22,9 @@ TIGHTEST, LOOSEST = 0.25, 2.0  # association limits
 _ROOM = 1.2  # the exclusion limit over the statistic that its share of same-compound pairs reaches
 # The highest exclusion limit that a lab's fit may give. The project's own choice.
 _LOOSEST_EXCLUSION = 5.0
-# How many of its largest ions identify a fitted spectrum. Stored limits carry such digests, so it must not change.
-# The project's own choice.
-_DIGEST_IONS = 8
+# How many of its largest ions identify a fitted spectrum, and how many digits of their hash are kept. Stored limits
+# carry such digests, so neither may change. The project's own choices.
+_DIGEST_IONS, _DIGEST_DIGITS = 8, 10
 
 
 class Count(Model):
@@ -89,7 +89,9 @@ def fit_tolerance(standards: Mapping[str, Sequence[Spectrum]], name: str, settin
 def was_fitted_to(settings: Settings, spectra: Iterable[Spectrum]) -> bool:
     """Whether the method's limits rest on any of these spectra, which then cannot validate it."""
     used = {
-        part for choice in settings.choices for part in choice.parameters.get("fitted_spectra", "").split()
+        part
+        for choice in settings.choices
+        for part in str(choice.parameters.get("fitted_spectra", "")).split()
     }
     return bool(used) and not used.isdisjoint(map(_digest, spectra))
 
@@ -98,7 +100,7 @@ def _digest(spectrum: Spectrum) -> str:
     """Of the peaks, rounded so that another processor's fit of the same run gives the same."""
     top = np.argsort(-spectrum.abundance, kind="stable")[:_DIGEST_IONS]
     rounded = Spectrum(np.round(spectrum.mz[top]), np.round(spectrum.abundance[top]))
-    return hashlib.sha256(peak_bytes(rounded)).hexdigest()[:10]
+    return hashlib.sha256(peak_bytes(rounded)).hexdigest()[:_DIGEST_DIGITS]
 
 
 def _limits(statistics: Floats, owner: Ints) -> ToleranceParameters:

@@ -115,7 +115,8 @@ def fragmentation(first: Floats, second: Floats, rich: float) -> Floats:
     by a large share of it. The poorer side decides that, so that one side's noise cannot widen the tolerance.
     """
     ours, theirs = first.sum(axis=1, keepdims=True) / rich, second.sum(axis=1, keepdims=True) / rich
-    return np.sqrt(np.maximum(np.minimum((ours + theirs) / 2, 1.0), np.minimum(ours, theirs) / _VERY_RICH))
+    sparse, very_rich = np.minimum((ours + theirs) / 2, 1.0), np.minimum(ours, theirs) / _VERY_RICH
+    return np.asarray(np.sqrt(np.maximum(sparse, very_rich)))
 
 
 def of_largest(values: Floats) -> Floats:

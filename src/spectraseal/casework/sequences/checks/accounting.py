@@ -10,6 +10,8 @@ from spectraseal.casework.sequences.checks.injected import USED, Injected, Probl
 from spectraseal.casework.sequences.checks.names import number_in
 
 _NEW_SERIES = 500  # a larger step in the files' numbers is a change of date or prefix
+_ENOUGH = 3  # runs or pauses, for their median to show what is usual. A judgement
+_RECORDED = 0.9  # of a method's planned length, for which its detector is taken to be on. A judgement
 _ROOM = 0.7  # of the usual cycle: a pause this long could have held an injection
 _SHORT = 0.02  # of the usual length of the method's runs
 
@@ -94,7 +96,7 @@ def _time_gaps(injections: Sequence[Injected], problems: Problems) -> None:
         for earlier, later in pairwise(made)
         if earlier.outline is not None and earlier.started is not None and later.started is not None
     ]
-    if len(steps) < 3:
+    if len(steps) < _ENOUGH:
         return
     cycle, rest = median(step for _, step, _ in steps), median(step - length for _, step, length in steps)
     for injection, step, length in steps:
@@ -113,10 +115,12 @@ def check_finished(used: Sequence[Injected], problems: Problems) -> None:
     by_method = defaultdict(list)
     for injection, end in ends.items():
         by_method[injection.acquisition.method].append(end)
-    usual = {method: median(found) for method, found in by_method.items() if len(found) > 2}
+    usual = {method: median(found) for method, found in by_method.items() if len(found) >= _ENOUGH}
     for injection, end in ends.items():
         # A detector may be switched off before the oven's programme ends, so prefer the other runs' length.
-        full = usual.get(injection.acquisition.method) or 0.9 * (injection.acquisition.planned_minutes or 0)
+        full = usual.get(injection.acquisition.method) or _RECORDED * (
+            injection.acquisition.planned_minutes or 0
+        )
         if end < (1 - _SHORT) * full:
             problems.fault(
                 injection, "run-unfinished", f"The run stops at {end:.2f} min, short of {full:.2f} min."

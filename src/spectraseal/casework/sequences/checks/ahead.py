@@ -23,10 +23,10 @@ from spectraseal.methods.survey.results import Survey
 from spectraseal.parallel import in_order, processes_for
 from spectraseal.progress import Progress
 
-# On the sequences of benchmarks/night.py, each of these takes about twice as long as a process takes to start,
-# which is 1.5 s. With less work for each, several processes finished later than one.
-_RUNS_A_PROCESS = 80  # deconvolved
-_SEARCHES_A_PROCESS = 2500  # of one run for one standard
+# On the sequences of benchmarks/night.py, each of these takes about twice as long as a process for that work takes
+# to start. With less work for each, more processes saved no time.
+_RUNS_A_PROCESS = 20  # deconvolved
+_SEARCHED_A_PROCESS = 150  # runs
 _POINTS_A_PROCESS = 2_000_000  # of parsed runs that another process holds: a few dense runs
 
 
@@ -51,7 +51,7 @@ def survey_ahead(
 ) -> None:
     """Search each blank, and each sample with the last blank before it."""
     runs = read_with_role(injections, "blank", "sample")
-    count = processes_for(len(runs), processes, _SEARCHES_A_PROCESS / max(len(searched), 1))
+    count = processes_for(len(runs), processes, _SEARCHED_A_PROCESS)
     if count == 1:
         return
     orders, reader = list(_orders(runs, searched, bench)), bench.reader

@@ -188,7 +188,7 @@ def check(sequence: InHand, bench: Bench, progress: Progress = silent, processes
     ):
         sequence.intake.warnings.insert(
             0,
-            f"Samples' files do not state these facts, so they could not be checked: {', '.join(unstated)}.",
+            f"The samples' data files do not state their {' or '.join(unstated)}, so that could not be checked.",
         )
     doubt_peaks(injections, references, problems)
     for injection in read_with_role(injections, "set-aside"):

@@ -24,6 +24,8 @@ _SURELY_BLANK = re.compile(
 _INTERNAL_STANDARD = re.compile(r"\b(?:istd|internal)\b|(?-i:\bIS\b)", re.I)
 # Two ids that share this much of their characters may be one id, mistyped. It takes in one slip in four.
 _MISTYPED = 0.75
+_SHORTEST_ID = 4  # letters and digits. An id as short as "12" is in too much innocent text to tell
+_LONGEST_TEXT = 1000  # characters of a name or a remark that are read for ids, to bound the time
 
 
 def number_in(name: str) -> tuple[str, int] | None:
@@ -87,14 +89,14 @@ def reads_as_a_case(name: str, case: str) -> bool:
         spelt = "".join(parts(word))
         # A bare number has no form but its length.
         same_form = shape_of(word) == shape_of(case) and (len(parts(case)) > 1 or len(spelt) == len(own))
-        if len(own) > 3 and (same_form or SequenceMatcher(None, spelt, own).ratio() >= _MISTYPED):
+        if len(own) >= _SHORTEST_ID and (same_form or SequenceMatcher(None, spelt, own).ratio() >= _MISTYPED):
             return True
     return False
 
 
 def ids_in(text: str) -> set[str]:
     """Each word that could be a case's id, with and without an item at its end."""
-    words = [word.strip(".") for word in re.findall(r"[A-Za-z0-9._/-]+", text[:1000])]
+    words = [word.strip(".") for word in re.findall(r"[A-Za-z0-9._/-]+", text[:_LONGEST_TEXT])]
     return {found for word in words if CASE_ID.fullmatch(word) for found in (word, case_and_item(word)[0])}
 
 
@@ -102,8 +104,7 @@ class CaseFinder:
     """Finds which of many cases a text names, at a cost that does not grow with their number."""
 
     def __init__(self, cases: Iterable[str]) -> None:
-        # An id as short as "12" is in too much innocent text to tell.
-        self._cases = {parts(case): case for case in cases if len("".join(parts(case))) > 3}
+        self._cases = {parts(case): case for case in cases if len("".join(parts(case))) >= _SHORTEST_ID}
         self._lengths = sorted({len(key) for key in self._cases})
 
     def named_in(self, text: str) -> list[str]:

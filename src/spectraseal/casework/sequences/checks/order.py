@@ -13,6 +13,8 @@ from spectraseal.formats.read import with_utc_offset
 
 _SET_ZONE = "Give the lab's time zone, with: spectraseal lab set --time-zone, or sequence check --time-zone."
 
+_MOST_BACKWARD = 1 / 3  # of the steps from one numbered run to the next. A judgement
+
 
 def in_order(injections: Sequence[Injected], intake: Intake, reader: Reader) -> list[Injected]:
     """By the times in the files, unless they are impossible. A run with none goes by its number, or else its row."""
@@ -26,7 +28,7 @@ def in_order(injections: Sequence[Injected], intake: Intake, reader: Reader) -> 
     by_time = sorted(listed, key=starts.__getitem__)
     backward = [(earlier, later) for earlier, later in pairwise(timed) if starts[later] < starts[earlier]]
     # Where as many steps go back as forward, the numbers count something else, such as cases or vials.
-    if numbered is None or not backward or 3 * len(backward) > len(timed):
+    if numbered is None or not backward or len(backward) > _MOST_BACKWARD * len(timed):
         return by_time
     is_impossible = clocks.overlap([_start(injection) for injection in timed])
     outcome = (

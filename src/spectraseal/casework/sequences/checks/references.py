@@ -16,8 +16,9 @@ from spectraseal.methods.settings import Settings
 from spectraseal.methods.survey.standards import rival_times, standard_peak
 from spectraseal.spectra.spectrum import Spectrum
 
-_NEAREST_BLANKS = 3
+_NEAREST_BLANKS = 3  # that show which peaks of a standard's run are background. A judgement
 _MOST_RUNS = 8  # of one standard. More add little, and every case would have to hold them all
+_FEWEST_FOR_A_MAJORITY = 3  # runs of one standard
 _SAME_PEAK = 0.01  # minutes: two fits of one peak in one run agree far better than this
 _TELLING_SAMPLES = 3  # with fewer, a like amount in every sample could be chance
 _LIKE_AMOUNT = 3  # times the standard's own peak, either way
@@ -189,7 +190,7 @@ def _odd_ones_out(runs: Sequence[Injected], reference: Reference, bench: Bench) 
     A wrong run spoils the mean with which each of the others is searched for, so pairs are compared.
     """
     compound = reference.compound
-    if len(runs) < 3 or all(run.results.get(compound) == "detected" for run in runs):
+    if len(runs) < _FEWEST_FOR_A_MAJORITY or all(run.results.get(compound) == "detected" for run in runs):
         return []
 
     def contradicts(run: Injected, other: Injected) -> bool:

@@ -146,17 +146,17 @@ def _not_made(
     unstated = dict.fromkeys(fact for sample in samples for fact in conditions.unstated(sample.acquisition))
     if not by_hand:
         if unstated:
-            text = f"An item's file does not state these facts, so they could not be checked: {', '.join(unstated)}."
+            text = f"An item's data file does not state its {' or '.join(unstated)}, so that could not be checked."
             yield Note(code="facts-not-stated", text=text)
         return
-    left = ["that every injection is accounted for", "the vial", "the check standards", "the tune"]
+    left = ["that every injection is accounted for", "the vial", "the controls", "the tune"]
     if not all(is_its_name(sample, set(case.items), CaseFinder([case.id])) for sample in by_hand):
         left.append("that the sample name in the file is the item's")
     left += (f"the {fact}" for fact in unstated if fact not in ("sample name", "vial"))
     text = f"Data were added by hand and not as part of a sequence, so these were not checked: {'; '.join(left)}."
     yield Note(code="checks-not-made", text=text)
     if routine and (
-        required := ["check standards"] * (routine.controls != "none")
+        required := ["controls"] * (routine.controls != "none")
         + ["a current tune"] * bool(routine.tune_hours)
     ):
         text = f"The method requires {' and '.join(required)}, which the records of this item do not show."
