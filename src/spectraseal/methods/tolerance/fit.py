@@ -78,7 +78,7 @@ def fit_tolerance(standards: Mapping[str, Sequence[Spectrum]], name: str, settin
         "fitted_spectra": " ".join(sorted(map(_digest, spectra))),
     }
     return ToleranceFit(
-        choice=choose("tolerance", fitted.to_json() | described),
+        choice=choose("tolerance", {**fitted.to_json(), **described}),
         same=_count(np.concatenate(held_out)),
         different=_count(codes[different]),
         confused=tuple((names[i], names[j]) for i, j in sorted(confused)),
