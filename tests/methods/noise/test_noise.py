@@ -1,5 +1,7 @@
 """The noise model, its fit, the control check and the normality checks."""
 
+from contextlib import suppress
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -124,3 +126,12 @@ def test_normality_finds_the_skewed_ion():
     assert codes(check_normality(injections[:5])) == {"few-replicates"}
     with pytest.raises(RefusedError, match="nothing to check at m/z 71"):
         check_normality(injections, NormalityParameters(mz="43,71"))
+
+
+def test_how_many_real_controls_fail_as_the_manual_says(nist):
+    model = fit_noise_model([nine[6:] for nine in nist.spectra.values()])
+    passed = []
+    for nine in nist.spectra.values():
+        with suppress(RefusedError):
+            passed.append(check_control(nine[:3], model).passed)
+    assert (passed.count(False), len(passed)) == (18, 143)

@@ -59,6 +59,7 @@ def test_with_replicate_sd_the_limit_is_a_relative_sd():
         return run("welch", with_sd((97000, 900), (10000, sd)), with_sd((97000, 900), (0, 0)))
 
     rsd = against_nothing(1).details["detection_limit"]["questioned"]["largest_rsd_percent"]
+    assert rsd == pytest.approx(5.48, abs=0.005)
     assert [bool(against_nothing(100 * rsd * f).discriminating_mz) for f in (0.999, 1.001)] == [True, False]
     assert against_nothing(900).details["detection_limit"]["questioned"]["counts"] == pytest.approx(10000)
 

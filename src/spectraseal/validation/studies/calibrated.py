@@ -25,7 +25,7 @@ from spectraseal.spectra.spectrum import Floats, Ints
 from spectraseal.validation.bounds import compound_rate
 from spectraseal.validation.draws import REPLICATES, deal, replicate_order
 from spectraseal.validation.standards import Standards
-from spectraseal.validation.suite.findings import Findings
+from spectraseal.validation.suite.findings import Observations
 
 FOLDS = 5  # the project's own choice
 RATIO_DESIGNS = ((3, 3), (1, 3))  # two single injections get no likelihood ratio
@@ -107,9 +107,9 @@ def scorer(standards: Standards, settings: Settings, progress: Progress = silent
 
 def likelihood_ratios(
     standards: Standards, score: CrossValidated, progress: Progress = silent, *, draws: int
-) -> Findings:
+) -> Observations:
     """Each standard against itself and against the most similar other compound, in every draw."""
-    findings, rows = Findings(), []
+    observations, rows = Observations(), []
     for design in RATIO_DESIGNS:
         same, different = _log10_ratios(standards, score, design, draws, progress)
         key, label = f"{design[0]}v{design[1]}", f"{design[0]} against {design[1]}"
@@ -118,7 +118,7 @@ def likelihood_ratios(
             compound_rate(_by_compound(standards, wrong), _by_compound(standards, np.ones_like(wrong)))
             for wrong in (same < 0, different > 0)
         ]
-        findings.observed |= {
+        observations.observed |= {
             f"cllr.{key}": costs[0],
             f"least-cllr.{key}": costs[1],
             f"misleading-same.{key}": misleading[0].events,
@@ -128,7 +128,7 @@ def likelihood_ratios(
             f"{r.events:,} of {r.comparisons:,} ({r.rate:.2%}; at most {r.upper:.1%})" for r in misleading
         )
         rows.append((label, f"{costs[0]:.3f}", f"{costs[1]:.3f}", *shares))
-        findings.plots.append(_tippett(same.ravel(), different.ravel(), label))
+        observations.plots.append(_tippett(same.ravel(), different.ravel(), label))
     caption = (
         f"Likelihood ratios of the calibrated test, cross-validated. The alternative is {ALTERNATIVE}. "
         "Cllr is 0 for perfect ratios and 1 for useless ones. Bounds are one-sided 95%, by compound."
@@ -140,8 +140,8 @@ def likelihood_ratios(
         "Same compound, ratio under 1",
         "Other compound, ratio over 1",
     )
-    findings.tables.append(Table(caption, header, tuple(rows)))
-    return findings
+    observations.tables.append(Table(caption, header, tuple(rows)))
+    return observations
 
 
 def _log10_ratios(

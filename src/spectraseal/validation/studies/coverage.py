@@ -14,7 +14,7 @@ from spectraseal.methods.error_rates import Rate
 from spectraseal.spectra.spectrum import Floats
 from spectraseal.validation.bounds import compound_rate, pair_rate
 from spectraseal.validation.draws import SEED, uniform
-from spectraseal.validation.suite.findings import Findings, Inputs
+from spectraseal.validation.suite.findings import Inputs, Observations
 from spectraseal.validation.suite.materials import Materials
 
 _DRAWS, _MOST_INJECTIONS = 10, 5  # of a simulated study; the project's own choices
@@ -67,8 +67,8 @@ POPULATIONS: dict[str, tuple[str, Population]] = {
 }
 
 
-def run(inputs: Inputs, materials: Materials) -> Findings:
-    findings, rows, settings = Findings(), [], inputs["coverage"]
+def run(inputs: Inputs, materials: Materials) -> Observations:
+    observations, rows, settings = Observations(), [], inputs["coverage"]
     for name, (title, population) in POPULATIONS.items():
         found = {}
         for compounds, rate in product(settings["compounds"], settings["rates"]):
@@ -77,11 +77,11 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
                 np.mean([population(place, other, rate).upper >= rate for place, other in studies])
             )
         (compounds, rate), worst = min(found.items(), key=lambda item: item[1])
-        findings.observed[f"simulated.coverage.{name}"] = worst
+        observations.observed[f"simulated.coverage.{name}"] = worst
         rows.append((title, f"{worst:.1%}", f"{compounds} compounds, true rate {rate:.1%}"))
     caption = (
         f"Simulated: the least share of {settings['studies']:,} studies whose 95% upper bound was at or above the "
         "true rate, over all sizes and rates tried."
     )
-    findings.tables.append(Table(caption, ("Population", "Coverage", "Least at"), tuple(rows)))
-    return findings
+    observations.tables.append(Table(caption, ("Population", "Coverage", "Least at"), tuple(rows)))
+    return observations

@@ -41,7 +41,7 @@ from spectraseal.validation.studies.trials import (
     measure,
     plain_scorer,
 )
-from spectraseal.validation.suite.findings import Findings, Inputs, Value
+from spectraseal.validation.suite.findings import Inputs, Observations, Value
 from spectraseal.validation.suite.materials import Materials
 from spectraseal.validation.tally import Design, Tally
 from spectraseal.validation.targets import RECOMMENDED, Scored
@@ -61,7 +61,7 @@ _PROVISOS = {
 }
 
 
-def run(inputs: Inputs, materials: Materials) -> Findings:
+def run(inputs: Inputs, materials: Materials) -> Observations:
     standards, threshold = with_synonyms(materials.nist), Settings().threshold
     stack, rule = standards.stack(DEFAULT_RANGE, DEFAULT_BOUNDARY), RetentionRule(**inputs["retention"])
     orders = (replicate_order(standards.sizes, draw) for draw in range(inputs["draws"]))
@@ -90,20 +90,20 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
     for trial in trials:
         if trial.design.questioned == trial.design.reference == 1:
             scores += _held_out(trial, tolerance, materials.progress)
-    findings = materials.publish(measured, inputs["ships"], scores)
-    findings.observed |= _against_published(
+    observations = materials.publish(measured, inputs["ships"], scores)
+    observations.observed |= _against_published(
         [rates for rates in measured if not rates.retention], trials[0].design
     )
-    findings.observed |= {
+    observations.observed |= {
         "agreement": disagreements,
         "unmeasured": sorted(set(TESTS) - {rates.basis.test for rates in measured}),
     }
     consecutive = fit_matrices(stack[:, _NOISE : _NOISE + REPLICATES], threshold)
-    findings.tables += [tolerance.table(), thresholds.table(), _noise_table(draws, consecutive)]
-    findings.plots += [
+    observations.tables += [tolerance.table(), thresholds.table(), _noise_table(draws, consecutive)]
+    observations.plots += [
         _det_plot(curves[at : at + _CURVES_A_PLOT]) for at in range(0, len(curves), _CURVES_A_PLOT)
     ]
-    return findings
+    return observations
 
 
 def _variants(inputs: Inputs) -> Iterator[Variant]:

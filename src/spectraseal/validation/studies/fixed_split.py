@@ -9,17 +9,17 @@ from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.published.pca import PcaDetails
 from spectraseal.methods.settings import Settings, choose
 from spectraseal.spectra.nominal import DEFAULT_RANGE
-from spectraseal.validation.suite.findings import Findings, Inputs
+from spectraseal.validation.suite.findings import Inputs, Observations
 from spectraseal.validation.suite.materials import Materials
 
 _QUESTIONED, _REFERENCE, _NOISE = slice(0, 3), slice(3, 6), slice(6, 9)
 
 
-def run(inputs: Inputs, materials: Materials) -> Findings:
+def run(inputs: Inputs, materials: Materials) -> Observations:
     standards, boundary = materials.nist, inputs["bin_boundary"]
     model = fit_noise_model([member.replicates[_NOISE] for member in standards.members], boundary=boundary)
     assert model.fit is not None
-    findings = Findings(
+    observations = Observations(
         {"noise": [model.slope, model.intercept, model.fit.r_squared], "noise-ions": model.fit.ions}
     )
 
@@ -30,7 +30,7 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
         test, parameters = choice.resolve()
         verdicts, _ = test.all_pairs(stack[:, _QUESTIONED], stack[:, _REFERENCE], parameters, context)
         errors = verdicts[same] == DISTINGUISHABLE, verdicts[~same] == INDISTINGUISHABLE
-        findings.observed[name] = [int(kind.sum()) for kind in errors]
+        observations.observed[name] = [int(kind.sum()) for kind in errors]
 
     printed = NoiseModel(slope=inputs["slope"], intercept=inputs["intercept"])
     settings = Settings(
@@ -39,13 +39,13 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
     for name, codes in inputs["pairs"].items():
         first, second = (standards.members[standards.index(code)].replicates for code in codes)
         result = compare(first[_QUESTIONED], second[_REFERENCE], settings, noise_model=printed)
-        findings.observed[f"{name}.ions"] = list(result.discriminating_mz)
+        observations.observed[f"{name}.ions"] = list(result.discriminating_mz)
         t = PcaDetails.model_validate(result.supporting[0].details).t
-        findings.observed[f"{name}.pca"] = np.inf if t is None else t
-    return findings
+        observations.observed[f"{name}.pca"] = np.inf if t is None else t
+    return observations
 
 
-def run_design(inputs: Inputs, materials: Materials) -> Findings:
+def run_design(inputs: Inputs, materials: Materials) -> Observations:
     """Bodnar Willard's design at the product's defaults: Set 1 against Set 2, then the RMP of each match."""
     standards, settings = materials.nist, Settings(deciding=choose("welch"))
     model = fit_noise_model([member.replicates[_NOISE] for member in standards.members])
@@ -59,7 +59,7 @@ def run_design(inputs: Inputs, materials: Materials) -> Findings:
     )
     context = Context(mz=np.arange(settings.mz_range[0], settings.mz_range[1] + 1), noise_model=model)
     verdicts, _ = test.all_pairs(stack[:, _QUESTIONED], stack[:, _REFERENCE], parameters, context)
-    return Findings(
+    return Observations(
         {
             "drugs.associated": float(np.mean([result.verdict == "indistinguishable" for result in same])),
             "drugs.discriminated": float(np.mean(verdicts[standards.different_pairs()] == DISTINGUISHABLE)),

@@ -23,7 +23,7 @@ from spectraseal.spectra.nominal import DEFAULT_RANGE, nominal_matrix
 from spectraseal.spectra.similarity.registry import score_matrix
 from spectraseal.spectra.spectrum import Floats, Spectrum
 from spectraseal.validation.draws import SEED, shuffled
-from spectraseal.validation.suite.findings import Findings
+from spectraseal.validation.suite.findings import Observations
 from spectraseal.validation.suite.shipped_rates import IndependenceFigures
 
 # These two are the project's own choices.
@@ -40,8 +40,8 @@ _MODELS: dict[Literal["independent", "one_tree", "dependent"], str] = {
 
 def run(
     library: Sequence[Spectrum], progress: Progress = silent, name: str = "MassBank"
-) -> tuple[Findings, IndependenceFigures]:
-    """The findings, and the figures that a report's caveat quotes. Uses 70 eV records with an InChIKey."""
+) -> tuple[Observations, IndependenceFigures]:
+    """The observations, and the figures that a report's caveat quotes. Uses 70 eV records with an InChIKey."""
     records = defaultdict(list)
     for spectrum in library:
         if (key := empirical.compound_key(spectrum)) and spectrum.acquisition.electron_energy == STANDARD_EV:
@@ -64,14 +64,16 @@ def run(
     figures["dependent_likelier"] = round(float((scores["dependent"] > scores["independent"]).mean()), 3)
     figures["text"] = _caveat(figures)
 
-    findings = Findings(tables=[_table(figures)], plots=[_plot(scores)])
-    findings.observed = {key: figures[key] for key in ("compounds", "observed_matches", "dependent_likelier")}
+    observations = Observations(tables=[_table(figures)], plots=[_plot(scores)])
+    observations.observed = {
+        key: figures[key] for key in ("compounds", "observed_matches", "dependent_likelier")
+    }
     for model in _MODELS:
-        findings.observed |= {
+        observations.observed |= {
             f"{model}.{key}": figures[model][key] for key in ("mean_log10", "predicted_matches")
         }
-    _add_screens(findings, first, groups)
-    return findings, figures
+    _add_screens(observations, first, groups)
+    return observations, figures
 
 
 def _held_out(patterns: NDArray[np.bool_], progress: Progress) -> tuple[dict[str, Floats], Floats, Floats]:
@@ -146,7 +148,7 @@ def _plot(scores: dict[str, Floats]) -> Plot:
     )
 
 
-def _add_screens(findings: Findings, first: Floats, groups: Sequence[Sequence[Spectrum]]) -> None:
+def _add_screens(observations: Observations, first: Floats, groups: Sequence[Sequence[Spectrum]]) -> None:
     """Test whether each criterion finds a compound from its own second record. If not, it misses look-alikes too."""
     own = np.array([row for row, spectra in enumerate(groups) for _ in spectra[1:]], dtype=np.int64)
     if not own.size:
@@ -162,10 +164,10 @@ def _add_screens(findings: Findings, first: Floats, groups: Sequence[Sequence[Sp
     for criterion, matched in screens.items():
         found = matched[np.arange(len(own)), own]
         alike = matched.sum(axis=1) - found
-        findings.observed[f"{criterion}.finds_itself"] = round(float(found.mean()), 3)
+        observations.observed[f"{criterion}.finds_itself"] = round(float(found.mean()), 3)
         rows.append((criterion, f"{found.mean():.1%}", f"{(alike > 0).mean():.1%}", f"{np.median(alike):g}"))
     caption = (
         f"The criteria of the empirical match, tried with {len(own):,} further records of the same compounds."
     )
     header = ("Criterion", "Finds the compound itself", "Finds another compound", "Median count of others")
-    findings.tables.append(Table(caption, header, tuple(rows)))
+    observations.tables.append(Table(caption, header, tuple(rows)))

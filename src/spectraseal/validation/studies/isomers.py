@@ -24,7 +24,7 @@ from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.validation.datasets.public import with_synonyms
 from spectraseal.validation.standards import Standard, Standards
 from spectraseal.validation.studies.calibrated import family_folds
-from spectraseal.validation.suite.findings import Findings, Inputs
+from spectraseal.validation.suite.findings import Inputs, Observations
 from spectraseal.validation.suite.materials import Materials
 
 _MZ = np.arange(DEFAULT_RANGE[0], DEFAULT_RANGE[1] + 1)
@@ -126,18 +126,18 @@ class IsomerStudy:
             yield trial, "undecided" if chosen is None else "right" if chosen == trial.item.code else "wrong"
 
 
-def run(inputs: Inputs, materials: Materials) -> Findings:
-    study, findings = IsomerStudy(with_synonyms(materials.nist), inputs), Findings()
-    _naming(study, findings)
-    _choosing(study, findings)
-    return findings
+def run(inputs: Inputs, materials: Materials) -> Observations:
+    study, observations = IsomerStudy(with_synonyms(materials.nist), inputs), Observations()
+    _naming(study, observations)
+    _choosing(study, observations)
+    return observations
 
 
 def _is_of_two_compounds(trial: _Trial) -> bool:
     return trial.item.compound != trial.isomer.compound
 
 
-def _naming(study: IsomerStudy, findings: Findings) -> None:
+def _naming(study: IsomerStudy, observations: Observations) -> None:
     passing = [
         trial
         for trial in study.trials
@@ -156,7 +156,7 @@ def _naming(study: IsomerStudy, findings: Findings) -> None:
         with_isomer = [
             len(named[member.code]) for member in study.nist.members if member.family != member.code
         ]
-        findings.observed |= {
+        observations.observed |= {
             f"named.{key}": 100 * found[1] / len(passing),
             f"named.{key}.in-window": 100 * found[0] / len(in_window),
             f"listed.{key}": float(median(lengths)),
@@ -174,10 +174,10 @@ def _naming(study: IsomerStudy, findings: Findings) -> None:
     title = (
         "An item's isomer passed as the standard. How often the library named it, and how long the lists are."
     )
-    findings.tables.append(Table(title, columns, tuple(rows)))
+    observations.tables.append(Table(title, columns, tuple(rows)))
 
 
-def _choosing(study: IsomerStudy, findings: Findings) -> None:
+def _choosing(study: IsomerStudy, observations: Observations) -> None:
     folds = dict(
         zip((member.code for member in study.nist.members), family_folds(study.nist.families), strict=True)
     )
@@ -190,13 +190,17 @@ def _choosing(study: IsomerStudy, findings: Findings) -> None:
         for key in (part, "together") if _is_of_two_compounds(trial) else ("one-compound",):
             tallies[key][outcome] += 1
     for key, tally in tallies.items():
-        findings.observed |= {f"choice.{key}.{name}": 100 * tally[name] / tally.total() for name in _OUTCOMES}
+        observations.observed |= {
+            f"choice.{key}.{name}": 100 * tally[name] / tally.total() for name in _OUTCOMES
+        }
     rows = (
         (title, str(tallies[key].total()), *(str(tallies[key][name]) for name in _OUTCOMES))
         for key, title in _CHOICES.items()
     )
     title = "The lab ran both isomers five times, and the item was injected once."
-    findings.tables.append(Table(title, ("Pairs", "Trials", "Right", "Wrong", "Inconclusive"), tuple(rows)))
+    observations.tables.append(
+        Table(title, ("Pairs", "Trials", "Right", "Wrong", "Inconclusive"), tuple(rows))
+    )
 
 
 _OUTCOMES = ("right", "wrong", "undecided")

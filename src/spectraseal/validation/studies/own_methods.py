@@ -2,7 +2,7 @@
 
 from spectraseal.validation.studies import calibrated as calibrated_study
 from spectraseal.validation.studies import ion_patterns as rmp_study
-from spectraseal.validation.suite.findings import Findings, Inputs
+from spectraseal.validation.suite.findings import Inputs, Observations
 from spectraseal.validation.suite.materials import Materials
 from spectraseal.validation.suite.shipped_rates import load_shipped
 
@@ -11,19 +11,19 @@ _FAR_TOO_FEW = (
 )
 
 
-def run_likelihood(inputs: Inputs, materials: Materials) -> Findings:
+def run_likelihood(inputs: Inputs, materials: Materials) -> Observations:
     return calibrated_study.likelihood_ratios(
         materials.nist, materials.cross_validated, materials.progress, draws=inputs["draws"]
     )
 
 
-def run_dependence(inputs: Inputs, materials: Materials) -> Findings:
-    findings, figures = rmp_study.run(materials.massbank, materials.progress)
+def run_dependence(inputs: Inputs, materials: Materials) -> Observations:
+    observations, figures = rmp_study.run(materials.massbank, materials.progress)
     materials.rmp, shipped = figures, load_shipped().rmp
-    findings.observed |= {
+    observations.observed |= {
         "likelihood-gain": figures["dependent"]["mean_log10"] - figures["independent"]["mean_log10"],
         "understated": figures["independent"]["predicted_matches"]
         < figures["observed_matches"] / _FAR_TOO_FEW,
         "shipped": sorted(key for key in figures | shipped if figures.get(key) != shipped.get(key)),
     }
-    return findings
+    return observations

@@ -26,7 +26,7 @@ from spectraseal.spectra.spectrum import Ints, Spectrum
 from spectraseal.validation.datasets.raw import LabelledPeak, are_neighbours, labelled_peaks
 from spectraseal.validation.draws import SEED, shuffled
 from spectraseal.validation.standards import Standard, Standards
-from spectraseal.validation.suite.findings import Findings, Inputs
+from spectraseal.validation.suite.findings import Inputs, Observations
 from spectraseal.validation.suite.materials import Materials
 from spectraseal.validation.tally import Dealt, Design, Tally
 from spectraseal.validation.targets import Scored
@@ -68,7 +68,7 @@ class Peaks:
         return Standards(tuple(members), _DATA)
 
 
-def run(inputs: Inputs, materials: Materials) -> Findings:
+def run(inputs: Inputs, materials: Materials) -> Observations:
     rule, model = RetentionRule(**inputs["retention"]), published_model(inputs["noise_model"])
     taken = {scans: take_peaks(materials.runs, Extraction(scans), inputs) for scans in ("fit", "apex")}
     rows, together = _rows(taken["fit"], inputs["strong"]), taken["fit"].alike("dataset")
@@ -93,9 +93,9 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
             for key, title, cells in rows
         )
     materials.progress("Comparing raw runs", len(TESTS), len(TESTS))
-    findings = materials.publish(measured, inputs["ships"], scores)
-    findings.observed["agreement"] = disagreements
-    return findings
+    observations = materials.publish(measured, inputs["ships"], scores)
+    observations.observed["agreement"] = disagreements
+    return observations
 
 
 def take_peaks(runs: dict[str, list[Run]], extraction: Extraction, inputs: Inputs) -> Peaks:

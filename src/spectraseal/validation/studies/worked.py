@@ -14,13 +14,13 @@ from spectraseal.methods.noise.model import published_model
 from spectraseal.methods.settings import Settings
 from spectraseal.validation.bounds import compound_rate
 from spectraseal.validation.studies.papers.constructed import spectrum
-from spectraseal.validation.suite.findings import Findings, Inputs
+from spectraseal.validation.suite.findings import Inputs, Observations
 from spectraseal.validation.suite.materials import Materials
 
 _BASE, _EXTRA = 1e6, 4e5  # counts; the extra ion is far above the detection limit
 
 
-def run(inputs: Inputs, materials: Materials) -> Findings:
+def run(inputs: Inputs, materials: Materials) -> Observations:
     def named(mz: list[float], boundary: float) -> list[int]:
         extra = dict.fromkeys(mz, _EXTRA)
         return list(_compare({43: _BASE, **extra}, {43: _BASE}, bin_boundary=boundary).discriminating_mz)
@@ -34,7 +34,7 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
     rmp = compare(
         three, three, Settings(mz_range=(40, 44)), noise_model=published_model("alkanes"), table=table
     )
-    return Findings(
+    return Observations(
         {
             "bin-default": named([57.649, 71.65, 85.4], Settings().bin_boundary),
             "bin-half": named([57.5, 71.49, 85.6], 0.5),

@@ -10,9 +10,12 @@ Inputs = dict[str, Any]  # the [inputs] table of a protocol
 
 
 @dataclass
-class Findings:
-    """Observed values by key, which the protocol's checks judge, and exhibits for the report."""
+class Observations:
+    """What a study observed, by key, for the protocol's checks to judge, and its tables and plots for the report."""
 
     observed: dict[str, Value] = field(default_factory=dict)
     tables: list[Table] = field(default_factory=list)
     plots: list[Plot] = field(default_factory=list)
+
+
+Findings = Observations

@@ -19,7 +19,7 @@ from spectraseal.validation.datasets.public import load_massbank, load_nist, rea
 from spectraseal.validation.datasets.raw import RAW_DATASETS, load_runs
 from spectraseal.validation.standards import Standards
 from spectraseal.validation.studies.calibrated import CrossValidated, scorer
-from spectraseal.validation.suite.findings import Findings
+from spectraseal.validation.suite.findings import Observations
 from spectraseal.validation.suite.shipped_rates import IndependenceFigures, against_shipped
 from spectraseal.validation.targets import Scored, percentages, tables_by_kind
 
@@ -58,13 +58,15 @@ class Materials:
 
     def publish(
         self, rates: Sequence[ErrorRates], taken: Collection[str], scores: Sequence[Scored] = ()
-    ) -> Findings:
+    ) -> Observations:
         """Keep a study's figures for the result, and compare them with the shipped figures for
         spectra `taken` alike.
         """
         self.rates += rates
         self.scores += scores
-        return Findings(against_shipped(rates, taken, scores) | percentages(scores), tables_by_kind(scores))
+        return Observations(
+            against_shipped(rates, taken, scores) | percentages(scores), tables_by_kind(scores)
+        )
 
     @cached_property
     def nist(self) -> Standards:

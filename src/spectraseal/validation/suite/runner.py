@@ -35,7 +35,7 @@ from spectraseal.validation.studies.papers import (
     printed,
 )
 from spectraseal.validation.suite.environment import Installation, check_installation
-from spectraseal.validation.suite.findings import Findings, Inputs
+from spectraseal.validation.suite.findings import Inputs, Observations
 from spectraseal.validation.suite.materials import Materials, OwnLibrary
 from spectraseal.validation.suite.protocol import (
     Check,
@@ -64,7 +64,7 @@ PROTOCOLS = (
     "error-rates",
     "own-methods",
 )
-STUDIES: dict[str, Callable[[Inputs, Materials], Findings]] = {
+STUDIES: dict[str, Callable[[Inputs, Materials], Observations]] = {
     "worked": worked.run,
     "min_max": min_max.run,
     "printed": printed.run,
@@ -195,7 +195,7 @@ def _run_protocol(
     groups = list(protocol.group)
     if taken := protocol.inputs.get("ships"):
         groups.append(shipped_checks(groups[-1], taken))
-    ran: dict[str, tuple[Findings, str]] = {}
+    ran: dict[str, tuple[Observations, str]] = {}
     checks = []
     for group in groups:
         why = " ".join(lacking[need] for need in (group.needs or "").split() if need in lacking)
@@ -205,25 +205,25 @@ def _run_protocol(
             continue
         if group.study not in ran:
             ran[group.study] = _run_study(group, protocol.inputs, materials)
-        findings, failure = ran[group.study]
-        checks += [judge(name, group, item, findings.observed, failure) for item in group.check]
+        observations, failure = ran[group.study]
+        checks += [judge(name, group, item, observations.observed, failure) for item in group.check]
     section = Section(
         id=name,
         **protocol.model_dump(include={"title", "citation", "summary"}),
-        tables=tuple(table for findings, _ in ran.values() for table in findings.tables),
-        plots=tuple(plot for findings, _ in ran.values() for plot in findings.plots),
+        tables=tuple(table for observed, _ in ran.values() for table in observed.tables),
+        plots=tuple(plot for observed, _ in ran.values() for plot in observed.plots),
     )
     return section, checks
 
 
-def _run_study(group: CheckGroup, inputs: Inputs, materials: Materials) -> tuple[Findings, str]:
+def _run_study(group: CheckGroup, inputs: Inputs, materials: Materials) -> tuple[Observations, str]:
     """The data have been checked, so a study can stop only through a fault in the software. That is reported too."""
     try:
         return STUDIES[group.study or ""](inputs, materials), ""
     except Exception as error:
         if group.needs == _OWN_LIBRARY:
             raise
-        return Findings(), f"The study stopped ({type(error).__name__}: {error})."
+        return Observations(), f"The study stopped ({type(error).__name__}: {error})."
 
 
 def _trace(checks: Sequence[Check]) -> Iterator[Requirement]:

@@ -14,7 +14,7 @@ from spectraseal.methods.noise.model import published_model
 from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.validation.draws import REPLICATES, SEED, normal
 from spectraseal.validation.studies.papers.constructed import method, outcome
-from spectraseal.validation.suite.findings import Findings, Inputs
+from spectraseal.validation.suite.findings import Inputs, Observations
 from spectraseal.validation.suite.materials import Materials
 
 _MILLIMOLAR = ("0.05", "0.1", "0.5", "1.0", "5.0")
@@ -47,7 +47,7 @@ def simulate(ions: dict[int, float], base_peak: float, injections: int, *seed: i
     ]
 
 
-def run(inputs: Inputs, materials: Materials) -> Findings:
+def run(inputs: Inputs, materials: Materials) -> Observations:
     peaks, model = dict(inputs["base_peaks"]), published_model("alkanes")
     weak = peaks.pop("weak")
     first, second = (
@@ -60,7 +60,7 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
         }
         for number in (1, 2)
     )
-    findings = Findings({"simulated.slope": fit_noise_model(list(first.values())).slope})
+    observations = Observations({"simulated.slope": fit_noise_model(list(first.values())).slope})
     ions = {}
     for rounding in ("down", "up"):
         settings, same, different = method("welch", df_rounding=rounding), [], []
@@ -71,17 +71,17 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
                 same.append(result.verdict == "indistinguishable")
             else:
                 different.append(result.verdict == "distinguishable")
-        findings.observed[f"simulated.associated-{rounding}"] = float(np.mean(same))
-        findings.observed[f"simulated.discriminated-{rounding}"] = float(np.mean(different))
+        observations.observed[f"simulated.associated-{rounding}"] = float(np.mean(same))
+        observations.observed[f"simulated.discriminated-{rounding}"] = float(np.mean(different))
 
     totals = [sum(count for (_, a, b), count in ions.items() if a[1] == b[1] == level) for level in _STRONG]
-    findings.observed["simulated.trend"] = totals[0] < totals[1] < totals[2]
+    observations.observed["simulated.trend"] = totals[0] < totals[1] < totals[2]
     faint = product([key for key in first if key[1] in _WEAK], repeat=2)
     verdicts = [outcome(first[a], second[b], method("welch"), model).verdict for a, b in faint]
-    findings.observed["simulated.weak"] = verdicts.count("inconclusive") / len(verdicts)
+    observations.observed["simulated.weak"] = verdicts.count("inconclusive") / len(verdicts)
 
     columns = list(product(("down", "up"), _STRONG))
-    findings.tables.append(
+    observations.tables.append(
         Table(
             "Simulated data. Discriminating ions between decane and each alkane at the same concentration, with "
             "degrees of freedom rounded down and up (compare the paper's Table 5).",
@@ -92,4 +92,4 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
             ),
         )
     )
-    return findings
+    return observations

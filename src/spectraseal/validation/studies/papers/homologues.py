@@ -16,21 +16,24 @@ from spectraseal.search.trial import STANDARD_EV, compound_of
 from spectraseal.spectra.nominal import DEFAULT_RANGE, nominal_matrix
 from spectraseal.spectra.similarity.registry import score_matrix
 from spectraseal.validation.studies.papers.constructed import outcome
-from spectraseal.validation.suite.findings import Findings, Inputs
+from spectraseal.validation.suite.findings import Inputs, Observations
 from spectraseal.validation.suite.materials import Materials
 
 _COUNTS = 150_000.0  # the assumed height of the largest ion; the project's own choice
 
 
-def run(inputs: Inputs, materials: Materials) -> Findings:
-    findings, rows, model = Findings(), [], published_model("alkanes")
+def run(inputs: Inputs, materials: Materials) -> Observations:
+    observations, rows, model = Observations(), [], published_model("alkanes")
     at_70_ev = [record for record in materials.massbank if record.acquisition.electron_energy == STANDARD_EV]
     for series in ("alkanes", "alkylbenzenes"):
         records = [record for record in at_70_ev if compound_of(record) in inputs[series]]
         names = np.array([inputs[series][compound_of(record)] for record in records])
         matrix, mz = nominal_matrix(records), np.arange(DEFAULT_RANGE[0], DEFAULT_RANGE[1] + 1)
         correlations = score_matrix("pearson", matrix, matrix, mz)[names[:, None] != names]
-        findings.observed[f"{series}.correlation"] = [float(correlations.min()), float(correlations.max())]
+        observations.observed[f"{series}.correlation"] = [
+            float(correlations.min()),
+            float(correlations.max()),
+        ]
 
         same, different = [], []
         for (first, a), (second, b) in permutations(zip(records, names, strict=True), 2):
@@ -42,11 +45,11 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
                 same.append(verdict == "indistinguishable")
             else:
                 different.append(verdict == "distinguishable")
-        findings.observed[f"{series}.associated"] = float(np.mean(same))
-        findings.observed[f"{series}.discriminated"] = float(np.mean(different))
+        observations.observed[f"{series}.associated"] = float(np.mean(same))
+        observations.observed[f"{series}.discriminated"] = float(np.mean(different))
         shares = (f"{sum(right)} of {len(right)}" for right in (same, different))
         rows.append((series.capitalize(), str(len(set(names))), str(len(records)), *shares))
-    findings.tables.append(
+    observations.tables.append(
         Table(
             f"MassBank records at 70 eV, from several instruments. Each is scaled to {_COUNTS:,.0f} counts, which "
             "are assumed and not measured, and compared with each other record as a library spectrum.",
@@ -54,4 +57,4 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
             tuple(rows),
         )
     )
-    return findings
+    return observations

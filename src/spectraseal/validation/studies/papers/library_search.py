@@ -21,28 +21,28 @@ from spectraseal.search.trial import SearchTrial, choose_identity, make_trial, s
 from spectraseal.spectra.similarity import aligned
 from spectraseal.spectra.spectrum import Floats
 from spectraseal.validation.draws import SEED, shuffled
-from spectraseal.validation.suite.findings import Findings, Inputs
+from spectraseal.validation.suite.findings import Inputs, Observations
 from spectraseal.validation.suite.materials import Materials
 
 _TOPS = (1, 3, 10)  # the table says how often the right compound is among this many first hits
 
 
-def run(inputs: Inputs, materials: Materials) -> Findings:
+def run(inputs: Inputs, materials: Materials) -> Observations:
     trial = make_trial(*search_split(materials.massbank), _options(inputs))
-    findings = _study(trial, "MassBank", inputs, materials.progress)
-    _add_reranking(findings, trial, _options(inputs))
-    return findings
+    observations = _study(trial, "MassBank", inputs, materials.progress)
+    _add_reranking(observations, trial, _options(inputs))
+    return observations
 
 
-def run_own(inputs: Inputs, materials: Materials) -> Findings:
+def run_own(inputs: Inputs, materials: Materials) -> Observations:
     library = materials.library
     assert library is not None
     by = choose_identity(library.references, library.queries)
     trial = make_trial(library.references, library.queries, _options(inputs), by)
-    findings = _study(trial, "the lab's library", inputs, materials.progress)
+    observations = _study(trial, "the lab's library", inputs, materials.progress)
     source = [("Files", library.description), ("Compounds told by", by), *(("Note", n) for n in trial.notes)]
-    findings.tables.insert(0, Table("The lab's library.", ("Item", "Value"), tuple(source)))
-    return findings
+    observations.tables.insert(0, Table("The lab's library.", ("Item", "Value"), tuple(source)))
+    return observations
 
 
 def _options(inputs: Inputs) -> SearchOptions:
@@ -55,7 +55,7 @@ def _sample(trial: SearchTrial, most: int) -> SearchTrial:
     return replace(trial, queries=trial.queries.take(some), query_compound=trial.query_compound[some])
 
 
-def _study(trial: SearchTrial, library: str, inputs: Inputs, progress: Progress) -> Findings:
+def _study(trial: SearchTrial, library: str, inputs: Inputs, progress: Progress) -> Observations:
     options, published = _options(inputs), inputs["measures"]
     compounds = int(trial.entry_compound.max()) + 1
     sizes = [round(share * compounds) for share in inputs["library_shares"]]
@@ -68,8 +68,8 @@ def _study(trial: SearchTrial, library: str, inputs: Inputs, progress: Progress)
     row, column = powers[0].index(weights.best[0]), powers[1].index(weights.best[1])
     first = {measure: accuracy[measure][0] for measure in published}
 
-    findings = Findings({f"nist.{measure}": value for measure, value in first.items()})
-    findings.observed |= {
+    observations = Observations({f"nist.{measure}": value for measure, value in first.items()})
+    observations.observed |= {
         "split": [compounds, len(trial.query_compound)],
         "weighted-cosine": accuracy["weighted-cosine"],
         "cosine": accuracy["cosine"][0],
@@ -82,7 +82,7 @@ def _study(trial: SearchTrial, library: str, inputs: Inputs, progress: Progress)
         "sensitivity": bool(np.ptp(grid[:, column]) > np.ptp(grid[row])),
         "size": sum(all(a > b for a, b in pairwise(curve)) for curve in curves.values()),
     }
-    findings.tables.append(
+    observations.tables.append(
         Table(
             f"Accuracy on {library} ({compounds:,} compounds, {len(trial.query_compound):,} queries) at the "
             "paper's NIST11 weights, beside the paper's top-1 accuracy on its three libraries.",
@@ -93,7 +93,7 @@ def _study(trial: SearchTrial, library: str, inputs: Inputs, progress: Progress)
             ),
         )
     )
-    findings.plots += [
+    observations.plots += [
         _weights_plot(library, powers, grid, weights, len(sample.query_compound)),
         Plot(
             f"Top-1 accuracy in random parts of {library}: the mean of {inputs['draws']} draws, or of "
@@ -103,21 +103,21 @@ def _study(trial: SearchTrial, library: str, inputs: Inputs, progress: Progress)
             tuple(Series(name, tuple(sizes), _rounded(curve), "line") for name, curve in curves.items()),
         ),
     ]
-    return findings
+    return observations
 
 
-def _add_reranking(findings: Findings, trial: SearchTrial, options: SearchOptions) -> None:
+def _add_reranking(observations: Observations, trial: SearchTrial, options: SearchOptions) -> None:
     lists = shortlists(trial, options)
     before, after = found(trial, replace(options, top=1))[:, 0], cross_validated(trial, lists)
     low, high = resampled_interval(trial, after - before.astype(float))
     as_searched = found(trial, replace(options, measure="aligned", top=1))[:, 0]
-    findings.observed |= {
+    observations.observed |= {
         "aligned.accuracy": float(after.mean()),
         "aligned.wins": low > 0,
         "aligned.weights": lists.fit().round(2).tolist() == list(aligned.WEIGHTS),
         "aligned.same-code": bool((as_searched == lists.first_is_right(np.array(aligned.WEIGHTS))).all()),
     }
-    findings.tables.append(
+    observations.tables.append(
         Table(
             "The aligned score, which is this project's own and unpublished, on the same queries. Its weights "
             "are fitted to other compounds, in five folds. Its form was chosen on half of these compounds.",

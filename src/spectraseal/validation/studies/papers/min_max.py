@@ -17,7 +17,7 @@ from spectraseal.spectra.similarity.registry import score_matrix
 from spectraseal.spectra.spectrum import Floats, Ints
 from spectraseal.validation.draws import REPLICATES, SEED, deal, replicate_order, uniform
 from spectraseal.validation.studies.papers import authors_scores
-from spectraseal.validation.suite.findings import Findings, Inputs, Value
+from spectraseal.validation.suite.findings import Inputs, Observations, Value
 from spectraseal.validation.suite.materials import Materials
 
 _STEPS = 1000  # thresholds are tried at every 0.001, as the paper prints them
@@ -59,7 +59,7 @@ class Indices:
         }
 
 
-def run(inputs: Inputs, materials: Materials) -> Findings:
+def run(inputs: Inputs, materials: Materials) -> Observations:
     standards, (low, high) = materials.nist, inputs["mz_range"]
     stack, mz = standards.stack((low, high), inputs["bin_boundary"]), np.arange(low, high + 1)
     count, replicates, _ = stack.shape
@@ -74,8 +74,8 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
         "own-identity": lambda: score_matrix("identity", spectra, spectra, mz),
     }
 
-    findings, studied, disagreements = Findings(), {}, 0
-    found = findings.observed
+    observations, studied, disagreements = Observations(), {}, 0
+    found = observations.observed
     for done, (score, compute) in enumerate(scoring.items(), 1):
         scores = compute()
         indices = np.array([_min_max(scores, order) for order in orders])
@@ -90,7 +90,7 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
             )
         if score == "cosine":
             highest = scores.reshape(count, replicates, count, replicates).max(axis=(1, 3))
-            _gray_area(findings, (indices < 1).mean(axis=0)[(highest >= _GRAY_FROM) & ~same])
+            _gray_area(observations, (indices < 1).mean(axis=0)[(highest >= _GRAY_FROM) & ~same])
         if score == "own-identity":
             fentanyl, acetyl = (replicates * standards.index(code) for code in ("CM1/28", "CM1/09"))
             found["identity.same"] = float(scores[fentanyl, fentanyl + 1])
@@ -106,11 +106,11 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
             if (score, kind) == ("cosine", "score"):
                 found["cosine.gray.threshold"] = ranges["youden"][0]
     found["agreement"] = disagreements
-    findings.tables[:0] = [_table(studied), _best_table(studied)]
-    findings.plots.append(
+    observations.tables[:0] = [_table(studied), _best_table(studied)]
+    observations.plots.append(
         _plot({key: study for key, study in studied.items() if not key[0].startswith("own-")})
     )
-    return findings
+    return observations
 
 
 def thresholds_from(cosines: Floats, standard: Ints, inputs: Inputs) -> tuple[float, float]:
@@ -145,12 +145,12 @@ def _min_max(scores: Floats, order: Ints) -> Floats:
     return np.asarray(1 - np.maximum(0, np.minimum.outer(first, second) - between))
 
 
-def _gray_area(findings: Findings, told_apart: Floats) -> None:
+def _gray_area(observations: Observations, told_apart: Floats) -> None:
     """`told_apart` has, for each ordered pair in the gray area, the share of draws that told it apart."""
     kinds = {"every draw": told_apart == 1, "most draws": told_apart > 0.5, "any draw": told_apart > 0}
-    findings.observed["cosine.gray.pairs"] = len(told_apart)
-    findings.observed["cosine.gray.resolved"] = float(kinds["most draws"].mean())
-    findings.tables.append(
+    observations.observed["cosine.gray.pairs"] = len(told_apart)
+    observations.observed["cosine.gray.resolved"] = float(kinds["most draws"].mean())
+    observations.tables.append(
         Table(
             f"The gray area: pairs of different compounds, in both orders, with a cosine of {_GRAY_FROM} or more.",
             ("The min-max test tells them apart in", "Pairs"),

@@ -10,22 +10,22 @@ from spectraseal.methods.engine import compare
 from spectraseal.methods.published.pca import PcaDetails
 from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.validation.studies.papers.constructed import method, outcome, spectrum, triplicate
-from spectraseal.validation.suite.findings import Findings, Inputs
+from spectraseal.validation.suite.findings import Inputs, Observations
 from spectraseal.validation.suite.materials import Materials
 
 
-def run(inputs: Inputs, materials: Materials) -> Findings:
-    findings, statistics = Findings(), []
+def run(inputs: Inputs, materials: Materials) -> Observations:
+    observations, statistics = Observations(), []
     for name, t in inputs["statistics"].items():
         sides = _sides_with(t)
         results = [compare(*sides, method("pca", confidence=level)) for level in inputs["levels"]]
-        findings.observed[name] = " and ".join(dict.fromkeys(result.verdict for result in results))
+        observations.observed[name] = " and ".join(dict.fromkeys(result.verdict for result in results))
         details = [PcaDetails.model_validate(result.deciding.details) for result in results]
-        findings.observed["critical"] = [at_level.limit for at_level in details]
+        observations.observed["critical"] = [at_level.limit for at_level in details]
         statistics.append(math.inf if details[0].t is None else details[0].t)
-    findings.observed["statistics"] = statistics
-    findings.observed["windows"] = [_widest_passing(size) for size in (0.6, 0.3, 0.15, 0.08)]
-    return findings
+    observations.observed["statistics"] = statistics
+    observations.observed["windows"] = [_widest_passing(size) for size in (0.6, 0.3, 0.15, 0.08)]
+    return observations
 
 
 def _sides_with(t: float) -> tuple[list[Spectrum], list[Spectrum]]:

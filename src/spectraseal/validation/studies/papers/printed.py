@@ -12,15 +12,15 @@ from spectraseal.methods.published.welch.details import WelchDetails
 from spectraseal.methods.retention import RetentionRule, check_retention
 from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.validation.studies.papers.constructed import method, spectrum, triplicate
-from spectraseal.validation.suite.findings import Findings, Inputs, Value
+from spectraseal.validation.suite.findings import Inputs, Observations, Value
 from spectraseal.validation.suite.materials import Materials
 
 _BASE_MZ = 57  # of every n-alkane
 _TRIDECANE_BASE = 154_944  # printed for Set 2 only
 
 
-def run(inputs: Inputs, materials: Materials) -> Findings:
-    return Findings({**_tridecane(inputs), **_decane(inputs), **_even_ions(inputs), **_retention(inputs)})
+def run(inputs: Inputs, materials: Materials) -> Observations:
+    return Observations({**_tridecane(inputs), **_decane(inputs), **_even_ions(inputs), **_retention(inputs)})
 
 
 def _details(result: Comparison) -> WelchDetails:
