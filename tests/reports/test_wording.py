@@ -141,9 +141,15 @@ def test_a_look_alike_from_the_other_public_study_is_named_too(finding):
     assert "Near A in 3 of 4 trials" in finding.confused_with
 
 
-def test_page_1_says_when_another_confidence_level_gives_another_result(finding):
+def test_page_1_says_when_another_confidence_level_gives_another_result(bench):
+    bench.case(until="analysed")
+    (finding,) = compared_of(Dossier.current(bench.lab, "C-1").account.results)
+
     def limits(*verdicts):
-        levels = [{"confidence": c, "verdict": v} for c, v in zip((95, 99, 99.9), verdicts, strict=True)]
+        levels = [
+            {"confidence": confidence, "verdict": verdict, "discriminating_ions": 0}
+            for confidence, verdict in zip((95, 99, 99.9), verdicts, strict=True)
+        ]
         details = finding.result.deciding.details | {"levels": levels}
         changed = with_result(
             finding, deciding=finding.result.deciding.model_copy(update={"details": details})

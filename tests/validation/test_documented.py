@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from spectraseal.reports.findings.rate_tables import finding_table
-from spectraseal.reports.validation.tables import headline_table, markdown
+from spectraseal.reports.validation.tables import headline_table
 from spectraseal.validation.suite.shipped_rates import load_shipped
 from spectraseal.validation.targets import recommended_table
 
@@ -23,7 +23,8 @@ def test_a_page_s_table_holds_only_shipped_rows(page, design):
         "single": recommended_table(shipped.scores),
         "triple": headline_table(shipped.rates),
     }
-    table = markdown(tables[design])
+    header, rows = tables[design].header, tables[design].rows
+    table = "".join(f"| {' | '.join(line)} |\n" for line in (header, ["---"] * len(header), *rows))
     header, text = table.partition("\n")[0], (ROOT / page).read_text(encoding="utf-8")
     assert header in text, f"{page} should hold rows of:\n{table}"
     printed = text[text.index(header) :].partition("\n\n")[0].splitlines()

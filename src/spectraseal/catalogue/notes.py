@@ -2,6 +2,10 @@
 
 from spectraseal.catalogue.entry import Declared, Effect, by_code
 
+_SAME_SERIES = "Inject the standard on the same instrument and day as the sample."
+_SAME_WAY = "Take all the spectra from their runs in the same way."
+_OWN_MODEL = "Fit a noise model on this instrument."
+
 
 def _note(code: str, headline: str, remedy: str, lay: str = "") -> Declared:
     return Declared(code, Effect.NOTED, headline, remedy, lay=lay)
@@ -12,19 +16,19 @@ NOTES = by_code(
     _note(
         "other-instrument",
         "The sample and the reference were measured on different instruments.",
-        "Inject the standard on the same instrument and day as the sample.",
+        _SAME_SERIES,
         lay="A reference was measured on a different instrument from the item.",
     ),
     _note(
         "other-day",
         "The sample and the reference were measured on different days.",
-        "Inject the standard on the same instrument and day as the sample.",
+        _SAME_SERIES,
         lay="A reference was measured on a different day from the item.",
     ),
     _note(
         "other-series",
         "The reference is from another day, tune or instrument.",
-        "Inject the standard on the same instrument and day as the sample.",
+        _SAME_SERIES,
         lay="A reference was not measured together with the item.",
     ),
     _note(
@@ -39,11 +43,7 @@ NOTES = by_code(
         "Use the instrument's own files, which state both.",
     ),
     _note("not-70-ev", "A spectrum was not taken at 70 eV.", "Acquire it again at 70 eV."),
-    _note(
-        "extraction-differs",
-        "The spectra were taken from their runs in different ways.",
-        "Take all the spectra from their runs in the same way.",
-    ),
+    _note("extraction-differs", "The spectra were taken from their runs in different ways.", _SAME_WAY),
     _note(
         "range-cut",
         "Part of the method's mass range was not scanned for both spectra, so it was not compared.",
@@ -224,21 +224,17 @@ NOTES = by_code(
         "Use a table that covers the mass range.",
     ),
     # The noise model
-    _note(
-        "published-noise-model",
-        "The noise model was published for another instrument.",
-        "Fit a noise model on this instrument.",
-    ),
+    _note("published-noise-model", "The noise model was published for another instrument.", _OWN_MODEL),
     _note(
         "noise-model-borrowed",
         "The noise model was not measured on this laboratory's instrument.",
-        "Fit a noise model on this instrument.",
+        _OWN_MODEL,
         lay="The allowance for random variation (the noise model) was measured on another instrument.",
     ),
     _note(
         "noise-model-instrument",
         "The sample's files and the noise model's files name different instruments.",
-        "Fit a noise model on this instrument.",
+        _OWN_MODEL,
     ),
     _note(
         "noise-model-overlap",
@@ -269,7 +265,7 @@ NOTES = by_code(
     _note(
         "extraction-differs-from-model",
         "The spectra were taken from their runs in a different way from the noise model's spectra.",
-        "Take all the spectra from their runs in the same way.",
+        _SAME_WAY,
     ),
     _note(
         "threshold-differs",
@@ -327,18 +323,18 @@ NOTES = by_code(
     _note(
         "extraction-differs-from-calibration",
         "The spectra were taken from their runs in a different way from the calibration's spectra.",
-        "Take all the spectra from their runs in the same way.",
+        _SAME_WAY,
     ),
     _note(
         "series-tolerance-fitted",
         "The sample and the reference are from different series, so the wider tolerance that was fitted for that "
         "was used.",
-        "Inject the standard on the same instrument and day as the sample.",
+        _SAME_SERIES,
     ),
     _note(
         "series-tolerance-default",
         "The sample and the reference are from different series, so a wider default tolerance was used.",
-        "Inject the standard on the same instrument and day as the sample.",
+        _SAME_SERIES,
     ),
     _note(
         "noise-unknown",
@@ -360,9 +356,7 @@ NOTES = by_code(
         "Check that each group contains injections of one solution.",
     ),
     _note(
-        "mixed-extraction",
-        "The spectra of the fit were taken from their runs in different ways.",
-        "Take all the spectra from their runs in the same way.",
+        "mixed-extraction", "The spectra of the fit were taken from their runs in different ways.", _SAME_WAY
     ),
     _note("few-replicates", "There are fewer replicates than recommended.", "Add injections."),
     _note(

@@ -175,3 +175,12 @@ def styled(folder, style):
     (folder / "look").mkdir(exist_ok=True)
     (folder / "look" / "lab.css").write_text(style)
     return folder / "look"
+
+
+def test_the_closing_small_print_never_has_a_page_to_itself(certified):
+    bench, _ = certified
+    one_page = api.draft_certificate(bench.lab, "K/2")
+    api.set_profile(bench["qm"], templates=styled(bench.folder, ".closing { padding-top: 300pt }"))
+    *_, last = pages_of(api.draft_certificate(bench.lab, "K/2").pdf)
+    assert one_page.pages == 1
+    assert "Page 2 of 2" in last and "Reviewer Not signed." in last

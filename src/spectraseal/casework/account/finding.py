@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from pydantic import TypeAdapter
-
 from spectraseal.casework.account.applied import AppliedTest, title_of
 from spectraseal.casework.account.limits import DetectionLimit
 from spectraseal.casework.account.wording import LONGEST_TYPED, brief, listed, minutes, subject_of
@@ -18,9 +16,9 @@ from spectraseal.casework.documents.kinds import Quote
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.records.body import Entry
 from spectraseal.casework.resources.kinds import MethodDefined
-from spectraseal.methods.base import Verdict
 from spectraseal.methods.error_rates import Confusion
 from spectraseal.methods.isomers.results import reported_as
+from spectraseal.methods.published.welch.details import verdicts_by_level
 from spectraseal.methods.survey import results as survey
 
 # The causes that a whole-run analysis can give, and three more that only a case can have.
@@ -44,15 +42,6 @@ _NEW_COLUMN = (
 )
 _COLUMN_CHANGED = {True: f"a peak has the standard’s mass spectrum, but {_NEW_COLUMN}", False: _NEW_COLUMN}
 _UNSETTLED = "the run did not show whether the compound is present"
-
-
-@dataclass(frozen=True)
-class VerdictAtLevel:
-    confidence: float  # in percent
-    verdict: Verdict
-
-
-_LEVELS = TypeAdapter(list[VerdictAtLevel])
 
 
 @dataclass(frozen=True)
@@ -284,16 +273,12 @@ class FindingAccount:
         return f"The deciding test, the {deciding.title}, {first}, but {', and '.join(others)}."
 
     @property
-    def levels(self) -> list[VerdictAtLevel]:
-        """The deciding test's verdict at each confidence level that it tried. Only the t-test tries several."""
-        comparison = self.found.comparison
-        return _LEVELS.validate_python(comparison.deciding.details.get("levels", ())) if comparison else []
-
-    @property
     def contrary_levels(self) -> list[float]:
         """The confidence levels at which the deciding test would have reached another verdict."""
-        verdict = self.found.comparison and self.found.comparison.deciding.verdict
-        return [level.confidence for level in self.levels if level.verdict != verdict]
+        if self.found.comparison is None:
+            return []
+        outcome = self.found.comparison.deciding
+        return [level.confidence for level in verdicts_by_level(outcome) if level.verdict != outcome.verdict]
 
     @cached_property
     def confusions(self) -> list[tuple[str, Confusion]]:

@@ -92,7 +92,7 @@ class ItemAccount:
     @property
     def in_short(self) -> str:
         """The result for a row of a table, such as "contains Fentanyl; 59 not detected"."""
-        present = ", ".join(finding.qualified for finding in self.with_outcome("contains"))
+        present = listed(finding.qualified for finding in self.with_outcome("contains"))
         rest = {
             finding.standard: finding.outcome for finding in self.findings if finding.outcome != "contains"
         }

@@ -14,7 +14,7 @@ from spectraseal.reports.pdf.sealing import file_suite_report
 from spectraseal.reports.pdf.typesetting import Paper, load_weasyprint
 from spectraseal.reports.validation import tables
 from spectraseal.reports.validation.lab_study import lab_validation_pdf
-from spectraseal.reports.validation.suite import Signer, suite_pdf
+from spectraseal.reports.validation.suite import SuiteSigner, suite_pdf
 from spectraseal.validation.datasets.public import check_datasets
 from spectraseal.validation.own.steps import find_plan
 from spectraseal.validation.suite import runner as suite
@@ -62,7 +62,10 @@ def validate(
     signer = None
     if session:
         lab = session.require(SuiteRecorded)
-        signer, paper = Signer(session.name, lab.profile.name, lab.fingerprint), paper or lab.profile.paper
+        signer, paper = (
+            SuiteSigner(session.name, lab.profile.name, lab.fingerprint),
+            paper or lab.profile.paper,
+        )
     own = OwnLibrary.read(Path(library), Path(replicates) if replicates else None) if library else None
     folder = Path(data) if data else None
     datasets = check_datasets(folder)

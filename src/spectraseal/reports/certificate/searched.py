@@ -9,7 +9,7 @@ from spectraseal.casework.account.item import ItemAccount
 from spectraseal.casework.account.wording import MOST_NAMED
 
 TITLE = "Compounds searched for"
-KEY = "ND means not detected. The figure beside it is the detection limit: a smaller amount could have been missed."
+KEY = "ND means not detected. The figure is the estimated detection limit: a smaller amount could have been missed."
 
 # These are what fits across a page.
 _MOST_ITEMS = 6  # columns of one table

@@ -175,7 +175,7 @@ class Particulars:
     @property
     def other_analyses(self) -> Facts:
         case, facts = self.dossier.case, []
-        bodies = [entry.body for entry in case.entries if isinstance(entry.body, cases.ResultBody)]
+        bodies = [entry.body for entry in case.all_results()]
         for entry in self.dossier.other_analyses():
             body = entry.body
             successor = next((later for later in bodies if later.supersedes == entry.hash), None)

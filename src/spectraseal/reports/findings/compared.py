@@ -12,6 +12,7 @@ from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.matching.empirical import NAMES_IN_TEXT, EmpiricalMatch
 from spectraseal.methods.matching.rmp import format_rmp
 from spectraseal.methods.noise.normality import Normality
+from spectraseal.methods.published.welch.details import verdicts_by_level
 from spectraseal.methods.wording import count, mz_list
 from spectraseal.reports.wording import in_words
 
@@ -56,7 +57,9 @@ class Compared(FindingAccount):
     @property
     def other_levels(self) -> str:
         """Give the deciding test's verdict at each confidence level, if it tried several."""
-        levels = by_text((f"{level.confidence:g}%", level.verdict) for level in self.levels)
+        levels = by_text(
+            (f"{level.confidence:g}%", level.verdict) for level in verdicts_by_level(self.result.deciding)
+        )
         found = "; ".join(f"{verdict} at {listed(percents)}" for verdict, percents in levels.items())
         lead = (
             "depends on the confidence level" if self.contrary_levels else "is the same at each level tried"

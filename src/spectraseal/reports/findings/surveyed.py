@@ -17,7 +17,7 @@ from spectraseal.casework.sequences.kinds import InjectionsRecorded, ItemRun
 from spectraseal.methods.base import Table
 from spectraseal.methods.survey.results import ListedComponent, Survey
 from spectraseal.methods.wording import percent
-from spectraseal.reports.plots.chromatogram import Kind, Mark, Trace, components_svg
+from spectraseal.reports.plots.chromatogram import MarkKind, PeakMark, Trace, components_svg
 
 NO_CANDIDATE = (
     "A library candidate is not an identification: the peak was not compared with its standard, and the right "
@@ -25,7 +25,7 @@ NO_CANDIDATE = (
 )
 _TABULATED = 12  # the largest components get a row each, and the rest are listed by their times
 _MOST_EXPECTED = 4  # with more absent standards than this, their expected times are not drawn
-_LEGEND: dict[Kind, str] = {"named": "explained by a standard", "other": "unknown peak"}
+_LEGEND: dict[MarkKind, str] = {"named": "explained by a standard", "other": "unknown peak"}
 _MOSTLY_HIDDEN = (
     0.5  # a peak that gives less than this share of the signal at its time is labelled as overlapped
 )
@@ -77,17 +77,17 @@ class SurveyedRun:
             )
         )
 
-    def _mark(self, peak: ListedComponent, timed: bool) -> Mark:
+    def _mark(self, peak: ListedComponent, timed: bool) -> PeakMark:
         if peak.standards:
             label = ", ".join(
                 _label(result) for result in self.results if result.found.standard in peak.standards
             )
             label += ", under another peak" * (peak.deconvolved and peak.purity < _MOSTLY_HIDDEN)
-            return Mark(peak.retention_time, peak.height, label, "named")
+            return PeakMark(peak.retention_time, peak.height, label, "named")
         if peak.internal_standard:
-            return Mark(peak.retention_time, peak.height, "internal standard", "named")
-        kind: Kind = "other" if is_unknown(peak) else "background"
-        return Mark(peak.retention_time, peak.height, minutes(peak.retention_time) * timed, kind)
+            return PeakMark(peak.retention_time, peak.height, "internal standard", "named")
+        kind: MarkKind = "other" if is_unknown(peak) else "background"
+        return PeakMark(peak.retention_time, peak.height, minutes(peak.retention_time) * timed, kind)
 
     @property
     def table(self) -> Table | None:

@@ -1,1 +1,1 @@
-"""From a template to a signed PDF/A file."""
+"""Turn a template into a signed PDF/A file."""

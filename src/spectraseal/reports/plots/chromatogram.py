@@ -11,21 +11,21 @@ from spectraseal.reports.plots.charts import FULL_WIDTH
 from spectraseal.spectra.spectrum import Floats
 
 Trace = tuple[Floats, Floats]  # minutes, and the total ion current
-Kind = Literal["named", "other", "background"]
+MarkKind = Literal["named", "other", "background"]
 
 _COLUMNS = 300  # a trace is thinned to about one value for each point of the page
-_LEGEND: dict[Kind, str] = {
+_LEGEND: dict[MarkKind, str] = {
     "named": "named",
     "other": "other component",
     "background": "in the blank, or bleed",
 }
 
 
-class Mark(NamedTuple):
+class PeakMark(NamedTuple):
     time: float
     height: float  # larger components get their labels first
     label: str
-    kind: Kind = "other"
+    kind: MarkKind = "other"
 
 
 def thinned(trace: Trace, axis: Axis) -> Trace:
@@ -48,12 +48,12 @@ def counts_label(value: float) -> str:
 def components_svg(
     times: Floats,
     signal: Floats,
-    marks: Sequence[Mark],
+    marks: Sequence[PeakMark],
     width: float = FULL_WIDTH,
     height: float = 150.0,
     *,
     blank: Trace | None = None,
-    legend: dict[Kind, str] | None = None,
+    legend: dict[MarkKind, str] | None = None,
     absent: Sequence[tuple[float, str]] = (),
     size: float = 8.0,
 ) -> str:
@@ -112,7 +112,7 @@ def _root_ticks(tallest: float, axis: Axis, size: float) -> list[float]:
     return [*ticks, 0]
 
 
-def _name(canvas: Canvas, mark: Mark, x: float, y: float) -> None:
+def _name(canvas: Canvas, mark: PeakMark, x: float, y: float) -> None:
     """Label a component above or beside its peak. A named component is labelled even where no place is free."""
     size, named = canvas.size, mark.kind == "named"
     aside = text_width(mark.label, size) / 2 + 2.5
@@ -137,7 +137,7 @@ def _expected(canvas: Canvas, x: float, y_axis: Axis, name: str) -> None:
         canvas.text(x - 2.5, y_axis.start - size, name, upright=True)
 
 
-def _symbols(canvas: Canvas, kind: Kind, points: Sequence[tuple[float, float]]) -> None:
+def _symbols(canvas: Canvas, kind: MarkKind, points: Sequence[tuple[float, float]]) -> None:
     if kind == "named":
         canvas.triangles(points, 2.8, down=False)
     elif kind == "other":
@@ -147,7 +147,7 @@ def _symbols(canvas: Canvas, kind: Kind, points: Sequence[tuple[float, float]]) 
         canvas.dots(points, 2.6, GREY, square=True)
 
 
-def _legend(canvas: Canvas, x: float, kinds: set[Kind], names: dict[Kind, str], blank: bool) -> float:
+def _legend(canvas: Canvas, x: float, kinds: set[MarkKind], names: dict[MarkKind, str], blank: bool) -> float:
     """Draw the key on one line, and give the bottom of that line."""
     size = canvas.size
     for kind in (kind for kind in _LEGEND if kind in kinds):

@@ -23,7 +23,7 @@ from spectraseal.validation.targets import Scored
 _CONFUSIONS_LISTED = 8  # pairs of compounds, for each test
 
 
-class Signer(NamedTuple):
+class SuiteSigner(NamedTuple):
     name: str
     lab: str
     fingerprint: str
@@ -32,7 +32,7 @@ class Signer(NamedTuple):
 def suite_pdf(
     result_json: bytes,
     *,
-    signer: Signer | None = None,
+    signer: SuiteSigner | None = None,
     paper: Paper = "letter",
     created: datetime | None = None,
 ) -> bytes:

@@ -112,12 +112,6 @@ def headline_tables(measured: Sequence[ErrorRates], scores: Sequence[Scored]) ->
     return [*single, headline_table(measured)] if three_against_three(measured) else single
 
 
-def markdown(table: Table) -> str:
-    """A table as the documentation prints it."""
-    lines = (table.header, ["---"] * len(table.header), *table.rows)
-    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
-
-
 def _brief_design(rates: ErrorRates) -> str:
     source = "NIST" if rates.taken == "exported" else f"raw, {rates.taken}"
     return f"{rates.design}, {source}" + ", retention" * bool(rates.retention)

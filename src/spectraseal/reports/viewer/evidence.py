@@ -1,4 +1,4 @@
-"""From recorded evidence to the runs that a panel shows, and to the list of what a page was made from."""
+"""Read recorded evidence into the runs that a panel shows, and list the files that a page was made from."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence

@@ -10,7 +10,7 @@ from spectraseal.formats.output.write import write_msp
 from spectraseal.methods.survey.results import ListedComponent
 from spectraseal.model import JsonObject
 from spectraseal.operations.no_lab.components.listing import ComponentList
-from spectraseal.reports.plots.chromatogram import Kind, Mark, components_svg
+from spectraseal.reports.plots.chromatogram import MarkKind, PeakMark, components_svg
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import Doubt
 
@@ -95,7 +95,9 @@ def as_svg(run: ComponentList, least: float) -> bytes:
     for _, listed, _ in rows([run], least):
         names = [name for name in listed.standards if run.survey.finding(name).result == "detected"]
         names += ["internal standard"] * listed.internal_standard
-        kind: Kind = "named" if names else "background" if listed.bleed or listed.in_blank else "other"
-        marks.append(Mark(listed.retention_time, listed.height, " ".join([str(listed.number), *names]), kind))
-    legend: dict[Kind, str] = {"named": "standard"}
+        kind: MarkKind = "named" if names else "background" if listed.bleed or listed.in_blank else "other"
+        marks.append(
+            PeakMark(listed.retention_time, listed.height, " ".join([str(listed.number), *names]), kind)
+        )
+    legend: dict[MarkKind, str] = {"named": "standard"}
     return components_svg(*run.trace, marks, 720, 260, legend=legend).encode("utf-8")
