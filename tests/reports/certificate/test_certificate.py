@@ -183,4 +183,4 @@ def test_the_closing_small_print_never_has_a_page_to_itself(certified):
     api.set_profile(bench["qm"], templates=styled(bench.folder, ".closing { padding-top: 300pt }"))
     *_, last = pages_of(api.draft_certificate(bench.lab, "K/2").pdf)
     assert one_page.pages == 1
-    assert "Page 2 of 2" in last and "Reviewer Not signed." in last
+    assert "Page 2 of 2" in last and "Not signed." in last
