@@ -95,7 +95,7 @@ class Chart:
 
     def _limit_of_a_match(self, _: list[float]) -> LimitLines:
         limit = self.conditions.basis.parameters.get("association")
-        return ((limit, "limit of a match"),) if limit else ()
+        return ((limit, "limit for a match"),) if isinstance(limit, int | float) else ()
 
 
 def _three_sd(baseline: list[float]) -> LimitLines:

@@ -115,7 +115,7 @@ def _settings(lab: Governance, plan: ValidationPlanned, method: MethodDefined) -
                 for key, value in Choice(test=basis.test, parameters=basis.parameters).shown.items()
             ),
         ),
-        ("Tests that must agree", ", ".join(other["test"] for other in basis.agreeing) or "none"),
+        ("Tests that must agree", ", ".join(str(other["test"]) for other in basis.agreeing) or "none"),
         ("Engine version", str(basis.engine)),
         (
             "Range and binning",
