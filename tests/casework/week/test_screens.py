@@ -20,3 +20,16 @@ def test_the_table_of_results_keeps_the_qualifier_of_a_conclusion(desk, cli):
     desk.enter(desk.inject(sample("W-1", A, unit="A"), sample("W-1", OTHER, unit="B")))
     cli("sequence", "conclude", "--as-found", "--as", "analyst")
     assert "contains in 1 of the 2 units tested" in cli("sequence", "results").out
+
+
+def test_entering_with_no_worklist_points_to_the_proposal_each_time_and_keeps_its_corrections(
+    desk, cli, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    folder = desk.inject(sample("W-1", A)).folder
+    proposal = tmp_path / f"{folder.name}-worklist.csv"
+    advice = f"Check each row of {proposal.name}, and give it with --worklist."
+    assert advice in cli("sequence", "enter", folder, "--as", "analyst", code=2).err
+    proposal.write_text("corrected")
+    assert advice in cli("sequence", "enter", folder, "--as", "analyst", code=2).err
+    assert proposal.read_text() == "corrected"

@@ -1,4 +1,4 @@
-"""`conclude`."""
+"""`conclude`: state what the items of a single case contain."""
 
 from typing import TYPE_CHECKING, Annotated, TypedDict
 

@@ -1,4 +1,4 @@
-"""`analyse`, `sign`, `review` and `amend`."""
+"""The commands `analyse`, `sign`, `review` and `amend`."""
 
 from typing import Annotated, TypedDict
 

@@ -1,4 +1,4 @@
-"""`calibration`."""
+"""`calibration`: fit and approve calibrations for the calibrated test."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""`spectraseal library evaluate`."""
+"""The command `library evaluate`."""
 
 from typing import TYPE_CHECKING, Annotated, Literal, TypedDict
 

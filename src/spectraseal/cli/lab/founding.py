@@ -1,4 +1,4 @@
-"""`init` and `lab`."""
+"""The commands `init` and `lab`."""
 
 import os
 from pathlib import Path

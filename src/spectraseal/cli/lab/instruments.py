@@ -1,4 +1,4 @@
-"""`instrument`."""
+"""`instrument`: register instruments and record their maintenance."""
 
 from typing import Annotated
 

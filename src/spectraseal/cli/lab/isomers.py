@@ -1,4 +1,4 @@
-"""`standard look-alikes`, `set-aside`, `wanted` and `seek`."""
+"""The commands `standard look-alikes`, `set-aside`, `wanted` and `seek`."""
 
 from collections import Counter
 from typing import TYPE_CHECKING, Annotated, TypedDict

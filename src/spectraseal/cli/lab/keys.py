@@ -1,4 +1,4 @@
-"""`key`."""
+"""`key`: change a passphrase, or replace, recover or disown a signing key."""
 
 from pathlib import Path
 from typing import Annotated

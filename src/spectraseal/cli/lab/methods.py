@@ -1,4 +1,4 @@
-"""`method`."""
+"""`method`: define and approve methods."""
 
 from collections.abc import Callable, Iterator
 from pathlib import Path

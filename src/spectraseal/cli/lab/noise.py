@@ -1,4 +1,4 @@
-"""`noise`."""
+"""`noise`: fit, approve and monitor noise models."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated
@@ -77,11 +77,7 @@ def fit(
 @command("noise adopt", "borrowed alkanes --as qm")
 def adopt(
     name: NameArgument,
-    published: Annotated[
-        str,
-        "MODEL  The published model: alkanes, amphetamines, amphetamines-library, salvinorin or "
-        "salvinorin-instruments.",
-    ],
+    published: Annotated[str, f"MODEL  The published model: {shared.NOISE_MODELS}."],
     signer: Signer,
     instrument: shared.Instrument,
     threshold: shared.Threshold,

@@ -1,4 +1,4 @@
-"""`person`."""
+"""`person`: enrol people, change roles, and revoke leavers."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,4 +1,4 @@
-"""`policy` and `override`."""
+"""The commands `policy` and `override`."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""`scheme`."""
+"""`scheme`: define the evidence that each conclusion needs."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, TypedDict

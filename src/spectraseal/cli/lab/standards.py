@@ -1,4 +1,4 @@
-"""`standard`."""
+"""`standard`: keep the register of reference standards."""
 
 from collections.abc import Iterator
 from pathlib import Path

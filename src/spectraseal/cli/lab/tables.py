@@ -1,4 +1,4 @@
-"""`table`."""
+"""`table`: build, import and approve ion-frequency tables."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypedDict

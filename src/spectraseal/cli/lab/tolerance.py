@@ -1,4 +1,4 @@
-"""`tolerance`."""
+"""`tolerance`: fit the tolerance test to the lab's own standards."""
 
 import json
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`workload`."""
+"""`workload`: list what is waiting, and each analyst's output."""
 
 from collections import Counter
 from dataclasses import asdict, astuple

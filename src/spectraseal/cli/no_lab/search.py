@@ -1,4 +1,4 @@
-"""`spectraseal search`."""
+"""`search`: search a library for the spectra most like your own."""
 
 from typing import TYPE_CHECKING, Annotated
 

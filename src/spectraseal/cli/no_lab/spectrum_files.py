@@ -1,4 +1,4 @@
-"""`inspect` and `convert`."""
+"""The commands `inspect` and `convert`."""
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path

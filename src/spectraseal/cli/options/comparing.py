@@ -24,11 +24,7 @@ class Comparing:
         f"--method TEST  The deciding test: {shared.TESTS}. "
         "The default is welch, or tolerance if there are no replicates and no noise model.",
     ]
-    noise_model: Annotated[
-        str | None,
-        "--noise-model NAME  A published noise model: alkanes, amphetamines, amphetamines-library, "
-        "salvinorin or salvinorin-instruments.",
-    ]
+    noise_model: Annotated[str | None, f"--noise-model NAME  A published noise model: {shared.NOISE_MODELS}."]
     noise_slope: Annotated[float | None, "--noise-slope NUMBER  The slope of your own noise model."]
     noise_intercept: Annotated[
         float | None, "--noise-intercept NUMBER  The intercept of your own noise model."

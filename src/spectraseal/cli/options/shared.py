@@ -100,6 +100,7 @@ Top = Annotated[int, "--top K  How many of the best hits to list for each spectr
 RetentionIndex = Annotated[float | None, "--retention-index RI  The retention index of your spectra."]
 
 # Methods
+NOISE_MODELS = "alkanes, amphetamines, amphetamines-library, salvinorin or salvinorin-instruments"
 TESTS = "tolerance, welch, minmax, pca, calibrated, score-threshold, ion-ratio or ten-percent"
 Supporting = Annotated[list[str], "--supporting TEST  A test to run beside the deciding test."]
 Agree = Annotated[bool, "--agree  Make the result inconclusive unless all the tests agree."]

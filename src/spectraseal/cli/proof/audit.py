@@ -1,4 +1,4 @@
-"""`audit`."""
+"""`audit`: list records by person, case, kind and date."""
 
 from typing import Annotated
 

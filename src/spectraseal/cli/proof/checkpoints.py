@@ -1,4 +1,4 @@
-"""`checkpoint` and `timestamp`."""
+"""The commands `checkpoint` and `timestamp`."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""`export`."""
+"""`export`: write one case as a disclosure bundle."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""`impact`."""
+"""`impact`: list the cases and documents that a fault affects."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict

@@ -1,4 +1,4 @@
-"""`replay`."""
+"""`replay`: recompute stored results from their raw files."""
 
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated

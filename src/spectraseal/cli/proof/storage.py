@@ -1,4 +1,4 @@
-"""`backup`, `restore` and `copy`."""
+"""The commands `backup`, `restore` and `copy`."""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`verify`."""
+"""`verify`: check a lab, a disclosure bundle or a report."""
 
 from functools import partial
 from pathlib import Path

@@ -2,12 +2,14 @@
 
 from pathlib import Path
 
+from spectraseal.casework.cases.state import Case
 from spectraseal.casework.cautions.caution import Caution
 from spectraseal.casework.cautions.gather import cautions
 from spectraseal.casework.cautions.rules import require_overridden
 from spectraseal.casework.documents.kinds import CertificateIssued, Issued, ReportIssued, StatementSigned
 from spectraseal.casework.documents.rules import require_issuable, require_report
 from spectraseal.casework.documents.standing import next_id
+from spectraseal.casework.governance import Governance
 from spectraseal.casework.lab import Lab
 from spectraseal.casework.records.judge import require_may_sign
 from spectraseal.files import read_bytes, require_new
@@ -21,6 +23,11 @@ def load_pkcs12(path: str | Path, passphrase: str = "") -> pades.PdfSigner:
     return pades.load_pkcs12(read_bytes(Path(path)), passphrase, str(path))
 
 
+def next_file_name(kind: type[Issued], lab: Governance, case: Case) -> str:
+    """Give the name of the file that the case's next document of this kind will be written to."""
+    return f"{next_id(kind, lab, case).replace('/', '-')}.pdf"
+
+
 def check_issue(lab: Lab, case_id: str, noun: str, person: str | None, out: Path) -> list[Caution]:
     """Refuse a document that could not be issued. Otherwise give the cautions that it will print."""
     governance, case = lab.case(case_id)
@@ -29,7 +36,7 @@ def check_issue(lab: Lab, case_id: str, noun: str, person: str | None, out: Path
         require_may_sign(governance, person, kind)
     require_issuable(kind, case, person)
     require_overridden(governance, case)
-    require_new(out / f"{next_id(kind, governance, case).replace('/', '-')}.pdf" if out.is_dir() else out)
+    require_new(out / next_file_name(kind, governance, case) if out.is_dir() else out)
     return cautions(governance, case)
 
 

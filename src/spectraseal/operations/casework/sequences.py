@@ -1,4 +1,4 @@
-"""A sequence with no lab, its certificates, and what only the commands need."""
+"""Check a sequence without a lab, and issue the certificates of a recorded sequence."""
 
 import sys
 from collections.abc import Sequence
@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from spectraseal.casework.cases.steps import require_as_shown
 from spectraseal.casework.computation import Tools
 from spectraseal.casework.documents.kinds import CertificateIssued
-from spectraseal.casework.documents.standing import next_id
 from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import Intake, Reader
 from spectraseal.casework.isomers.consulted import Consulted
@@ -28,6 +27,7 @@ from spectraseal.formats.tables.worklist import Wording
 from spectraseal.methods.matching.frequency import shipped_table
 from spectraseal.methods.retention import RetentionRule
 from spectraseal.methods.settings import Settings, basis_of, choose
+from spectraseal.operations.casework.documents import next_file_name
 from spectraseal.progress import Progress, silent
 
 if TYPE_CHECKING:
@@ -118,7 +118,7 @@ def require_room(shown: Round, out: str | Path, lab: Governance) -> None:
         raise InputError(f"{out}: is a file. Name a folder for the certificates.")
     taken: dict[str, str] = {}
     for case in (due.case for due in shown.due):
-        name = f"{next_id(CertificateIssued, lab, case).replace('/', '-')}.pdf"
+        name = next_file_name(CertificateIssued, lab, case)
         require_new(Path(out, name))
         if (first := taken.setdefault(name.lower(), case.id)) != case.id:
             raise InputError(

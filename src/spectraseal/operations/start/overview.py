@@ -13,7 +13,7 @@ from spectraseal.casework.resources.steps import RESOURCES
 from spectraseal.casework.resources.studies import to_validate_again
 from spectraseal.casework.sequences.assigning import Unfinished, unfinished_cases
 from spectraseal.casework.standards.kinds import StandardRegistered
-from spectraseal.methods.wording import count
+from spectraseal.methods.wording import count, first_few
 from spectraseal.operations.casework.cases import bench_advice
 
 _NOTICE_OF_EXPIRY = timedelta(days=30)  # a choice: about the time that it takes to order a new lot
@@ -48,8 +48,7 @@ def waiting_tasks(lab: Lab, person: str | None = None) -> list[Task]:
 
 
 def _named(cases: Sequence[Unfinished]) -> str:
-    names = ", ".join(case.case for case in cases[:_MOST_NAMED])
-    return f"{count(len(cases), 'case')} ({names}{', ...' if len(cases) > _MOST_NAMED else ''})"
+    return f"{count(len(cases), 'case')} ({first_few([case.case for case in cases], _MOST_NAMED)})"
 
 
 def _of_leavers(cases: Sequence[Unfinished]) -> Iterator[Task]:

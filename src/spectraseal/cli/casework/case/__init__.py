@@ -1,1 +1,1 @@
-"""`case`."""
+"""`case`: open a case, add spectra and details to it, or read it."""

@@ -1,4 +1,4 @@
-"""`sequence worklist`, `check` and `enter`."""
+"""The commands `sequence worklist`, `check` and `enter`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypedDict

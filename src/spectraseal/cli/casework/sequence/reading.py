@@ -1,4 +1,4 @@
-"""`sequence results`, `list` and `show`."""
+"""The commands `sequence results`, `list` and `show`."""
 
 import json
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`sequence techniques`."""
+"""The command `sequence techniques`."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,1 +1,1 @@
-"""`peaks` and `screen`."""
+"""The commands `peaks` and `screen`."""

@@ -1,1 +1,1 @@
-"""`demo`."""
+"""`demo`: play every role in a practice lab, and write its documents."""
