@@ -62,6 +62,13 @@ def test_an_ion_that_drops_out_at_the_top_is_fitted_on_the_flanks_and_marked():
     assert found.fit.doubtful(Doubt.DROPPED).tolist() == [154]
 
 
+def test_one_stray_reading_on_a_flank_does_not_become_a_hidden_peaks_ion():
+    signal = traces((CUT, 200, 2e6), (DRUG, 196, 1e5))
+    signal[199, 181] = 2e4
+    drug = extract(measured(signal), minutes(196), FIT)
+    assert shares(drug, {182: 1, 181: 0})[181] < 0.01
+
+
 def test_an_ion_that_crosses_the_edge_of_its_bin_stays_whole_and_is_marked():
     run = mixture((DRUG, 200, 1e6))
     wavering = 241.64 + 0.06 * (-1) ** np.repeat(np.arange(len(run)), np.diff(run.offsets))

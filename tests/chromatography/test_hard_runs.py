@@ -8,8 +8,10 @@ from scipy.ndimage import uniform_filter1d
 
 from spectraseal import api
 from spectraseal.chromatography.components.finding import deconvolve, find_components
+from spectraseal.chromatography.components.purity import purity_in_words
 from spectraseal.chromatography.run import Run
 from spectraseal.formats.sources.runs import load_run
+from spectraseal.validation.studies.overlaps.constructed import overlaps, real_peak, root_cosine
 from tests.chromatography.mixtures import CUT, DRUG, HIGH, SCAN, measured, minutes, mixture, shares, traces
 
 
@@ -135,3 +137,44 @@ def test_two_compounds_that_merge_do_not_claim_to_be_pure(second):
     (found,) = find_components(mixture((DRUG, 200, 1e6, 4), second))
     assert found.fit.purity < 0.95
     assert "may be two compounds" in found.spectrum.warnings[-1]
+
+
+def test_two_compounds_a_fourteenth_of_a_width_apart_are_far_from_pure():
+    other = {mz + 3: share for mz, share in DRUG.items()}
+    (found,) = find_components(mixture((DRUG, 200, 1e6, 4), (other, 200.67, 7e5, 4)))
+    assert found.fit.purity == pytest.approx(1 / 1.7, abs=0.1)
+
+
+def test_compounds_at_one_time_look_like_one_so_no_purity_is_worded_as_100_percent():
+    (found,) = find_components(mixture((DRUG, 200, 1e6, 4), (CUT, 200, 1e6, 4)))
+    assert purity_in_words(found.fit.purity) == "no mixture seen"
+    assert [purity_in_words(purity) for purity in (0.991, 0.99, 0.561, 0.56)] == [
+        "no mixture seen",
+        "at most 99%",
+        "at most 57%",
+        "at most 56%",
+    ]
+
+
+def test_etizolam_is_not_taken_for_a_mixture_because_its_heavy_ions_tail(data_dir):
+    found = find_components(load_run(data_dir / "sequences/etizolam/220223014.D")[0])
+    (etizolam,) = (component for component in found if 10.1 < component.time < 10.4)
+    assert (etizolam.fit.purity > 0.99, etizolam.spectrum.warnings) == (True, ())
+
+
+@pytest.mark.parametrize(
+    ("file", "large", "small", "scans"),
+    [
+        ("faults/runs/solvents-00.D", 6.05, 1.45, 2.2),
+        ("formats/andi_cdf/agilent-gcms.cdf", 4.18, 11.33, 2.3),
+    ],
+    ids=["a shared ion peaks between the two", "a trace of a third compound seems the purest ion"],
+)
+def test_a_real_peak_is_not_split_by_a_small_one_that_is_added_to_it(data_dir, file, large, small, scans):
+    run = load_run(data_dir / file)[0]
+    peaks = real_peak("large", run, large), real_peak("small", run, small)
+    overlap = next(overlaps(peaks, 1, 0, [0.05]))
+    overlap = replace(overlap, shift=round(peaks[0].apex + scans - peaks[1].apex))
+    spectra = [component.spectrum for component in find_components(overlap.build())]
+    assert sum(root_cosine(spectrum, peaks[0].spectrum) > 0.85 for spectrum in spectra) == 1
+    assert overlap.recovered(spectra) is not None

@@ -14,7 +14,7 @@ class Component:
 
     time: float  # of the apex, in minutes
     spectrum: Spectrum
-    fit: Fit  # the same as `spectrum.fit`: area, height, width, signal-to-noise, purity and doubtful ions
+    fit: Fit  # the same as `spectrum.fit`: area, height, width, signal-to-noise, purity and unreliable ions
     first_scan: int
     shape: Floats  # 1 at the apex
     model_ions: tuple[int, ...]  # the m/z from which the shape was read, the strongest first

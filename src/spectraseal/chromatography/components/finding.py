@@ -25,8 +25,12 @@ from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import FIT_EXTRACTION, Doubt, Fit, Landmark, Spectrum
 
 _CLEAR = 3.0  # standard errors by which a component's ions must exceed zero in its final fit. A usual limit
-_ONE_COMPOUND = 0.95  # a purity. Below the same figure, a component is said to overlap its neighbour
-_WEAK_PEAK_IONS = 3  # that give the shape of a peak which is no component
+# A component gets a warning if less than this share of it behaves as one compound. The project's own choice, to match
+# the 5% at which a neighbour is said to overlap.
+ONE_COMPOUND = 0.95
+# A peak that is no component takes its shape from this many ions, and is taken to be this many scans wider than the
+# distance between the first and last scans of its top. Both are the project's own choices.
+_WEAK_PEAK_IONS, _WEAK_PEAK_SPARE = 3, 2
 
 
 class Deconvolution(NamedTuple):
@@ -83,7 +87,9 @@ def fit_peak(run: Run, peak: Peak) -> Spectrum | None:
     rise = traces.window(first, last + 1).mean(axis=1) - traces.window(start, end + 1).min(axis=1)
     rows = np.argsort(-rise, kind="stable")[:_WEAK_PEAK_IONS]
     shape = (
-        model_shape(traces, rows, rise[rows], (first + last) / 2, last - first + 2) if rise.any() else None
+        model_shape(traces, rows, rise[rows], (first + last) / 2, last - first + _WEAK_PEAK_SPARE)
+        if rise.any()
+        else None
     )
     if shape is None:
         return None
@@ -137,10 +143,10 @@ def _warnings(fit: Fit, time: float, unmixed: float) -> Iterator[str]:
     yield from saturation_warning(nominal_mz(fit.doubtful(Doubt.CLIPPED)).tolist())
     if fit.deconvolved:
         yield (
-            f"The component at {time:.3f} min overlaps another, and gives {fit.purity:.0%} of the signal across its "
-            "top. Its spectrum was deconvolved, and the ions that the two share are less sure."
+            f"The component at {time:.3f} min overlaps another, and gives about {fit.purity:.0%} of the signal across "
+            "its top. Its spectrum was deconvolved, and the ions that the two share are less sure."
         )
-    if unmixed < _ONE_COMPOUND:
+    if unmixed < ONE_COMPOUND:
         yield (
             f"The component at {time:.3f} min may be two compounds that are too close to be separated: its ions do not "
             "all follow one smooth peak. Check the ion chromatograms, or improve the separation."

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spectraseal.chromatography.components.noise import Noise
-from spectraseal.chromatography.components.traces import PAD, Traces, near_signal
+from spectraseal.chromatography.components.traces import PAD, ROUNDING, Traces, near_signal
 from spectraseal.spectra.spectrum import Floats, Ints
 
 # These were chosen by trial on the development runs. See this package's docstring.
@@ -15,10 +15,17 @@ _SPIKE = 0.05  # a maximum with both neighbours under this share of it is an ele
 _BROADEST_MINUTES = 0.6  # at half height. Anything broader is background
 _BROADEST_SCANS = (20, 2000)  # the limits of that, for very slow and very fast scanning
 _STRONG = 10.0  # times the noise, for the maxima that show how broad the run's peaks are
-_NARROW_QUANTILE = 0.25  # of their widths
-_SCANS_A_WIDTH = 8  # where the run's peaks are broader than this, the traces are smoothed more
+_NARROW_QUANTILE = 0.25  # the quantile of those maxima's widths that is taken as the run's peak width
+_SCANS_A_REACH = 4  # smoothing reaches one scan to each side for every so many scans of that width
 _FOOT = 1.5  # half-widths from the top, within which a filled-in value spoils a maximum's timing
 _TIMING = 0.35  # a maximum's time is uncertain by this share of its width, over its signal-to-noise ratio
+_SMOOTHED_AGAIN = (
+    2  # scans. The maxima are sought again only if the run's peaks call for more smoothing than this
+)
+# These two are the project's own choices, for speed.
+# The baseline is sought at these distances from a top, in sixteenths of the broadest peak's width.
+_BASELINE_SIXTEENTHS = (1, 2, 3, 4, 6, 8, 12, 16)
+_STRIDE = 4  # scans that are first searched for half height. Each further search goes this many times as far
 
 
 class Maxima(NamedTuple):
@@ -35,14 +42,15 @@ class Maxima(NamedTuple):
 def find_maxima(traces: Traces) -> Maxima:
     maxima = _with_smoothing(traces, 1)
     strong = maxima.width[maxima.clearance > _STRONG]
-    reach = int(np.quantile(strong, _NARROW_QUANTILE) / _SCANS_A_WIDTH * 2) if strong.size else 1
-    return _with_smoothing(traces, min(reach, PAD - 2)) if reach > 2 else maxima
+    reach = int(np.quantile(strong, _NARROW_QUANTILE) / _SCANS_A_REACH) if strong.size else 1
+    # Smoothing must not reach through the padding into the next trace.
+    return _with_smoothing(traces, min(reach, PAD - 2)) if reach > _SMOOTHED_AGAIN else maxima
 
 
 def _with_smoothing(traces: Traces, reach: int) -> Maxima:
     times, width = traces.run.times, traces.padded.shape[1]
     broadest = int(
-        np.clip(_BROADEST_MINUTES * len(times) / max(times[-1] - times[0], 1e-9), *_BROADEST_SCANS)
+        np.clip(_BROADEST_MINUTES * len(times) / max(times[-1] - times[0], ROUNDING), *_BROADEST_SCANS)
     )
     parts = []
     for first, flat in traces.blocks():
@@ -106,7 +114,7 @@ def _clear_turns(values: Floats, noise: Noise) -> Ints:
 
 def _lowest(values: Floats, tops: Ints, valleys: Ints, broadest: int) -> Floats:
     """The baseline to one side of each top: the lowest of a few places on the way to its valley."""
-    steps = np.array([broadest * eighth // 16 for eighth in (1, 2, 3, 4, 6, 8, 12, 16)])
+    steps = np.array([broadest * sixteenths // 16 for sixteenths in _BASELINE_SIXTEENTHS])
     way = (valleys - tops)[:, None]
     lowest: Floats = values[tops[:, None] + np.sign(way) * np.minimum(np.abs(way), steps)].min(axis=1)
     return lowest
@@ -115,7 +123,7 @@ def _lowest(values: Floats, tops: Ints, valleys: Ints, broadest: int) -> Floats:
 def _reach(values: Floats, tops: Ints, level: Floats, step: int, broadest: int) -> Floats:
     """How many scans each trace takes to fall from its top to `level`, going in the direction `step`."""
     reach = np.full(len(tops), float(broadest))
-    waiting, gone, stride = np.flatnonzero(values[tops] > level), 0, 4
+    waiting, gone, stride = np.flatnonzero(values[tops] > level), 0, _STRIDE
     while waiting.size and gone < broadest:
         places = tops[waiting, None] + step * np.arange(gone, gone + stride + 1)
         above = values.take(places, mode="clip") - level[waiting, None]
@@ -123,5 +131,5 @@ def _reach(values: Floats, tops: Ints, level: Floats, step: int, broadest: int) 
         found = np.flatnonzero(under > 0)
         inner, outer = above[found, under[found] - 1], above[found, under[found]]
         reach[waiting[found]] = gone + under[found] - 1 + inner / (inner - outer)
-        waiting, gone, stride = waiting[under == 0], gone + stride, 4 * stride
+        waiting, gone, stride = waiting[under == 0], gone + stride, _STRIDE * stride
     return reach

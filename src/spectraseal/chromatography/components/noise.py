@@ -12,18 +12,24 @@ from numpy.typing import NDArray
 
 from spectraseal.spectra.spectrum import Floats
 
+# Where a comment gives no source, the figure is the project's own choice.
 _PROPORTIONAL = 0.01  # of the signal. The etizolam peaks scatter by about this much beyond counting noise
 _MEDIAN_SQUARE = 0.455  # the median of the square of a standard normal deviate
-_SAMPLE = 100_000  # readings that are enough for a median
-_FEWEST = 20  # readings that are too few for one
+_SAMPLE = 100_000  # no more than about this many readings are used for a median
+_FEWEST = 20  # and no median is taken of fewer than this many
+_THRESHOLD_SD = 0.5  # of the threshold. A reading is at least this uncertain, since smaller readings are lost
+_LEAST_GAINS = 2  # a reading is reliable if it exceeds the threshold by this many times the gain
 _DYNAMIC_RANGE = 1e6  # about the most that a detector spans, which bounds the threshold of noise-free data
 # Gain is measured on readings this many thresholds high, so that the threshold cuts off none of their scatter.
 _CLEAR_OF_THRESHOLD = 4.0
+_NEXT_CLEAR_OF_THRESHOLD = 2.0  # the same ion's reading in the next scan must be this many thresholds high
 # Above this many thresholds a reading counts for no more, since tall peaks scatter for other reasons too.
 # With this limit the solvent runs give the gain that other instruments of their model do.
 _FULL_WEIGHT = 20.0
 _LONGEST_MEMORY = 5  # scans. Readings that far apart were independent in the one averaged run that we have
-_AVERAGED = 0.5  # a correlation between neighbouring scans. That run has 0.9, and drift alone gave up to 0.3
+# Scans were averaged if neighbouring readings correlate by more than this. That run has 0.9, and drift alone gave
+# up to 0.3.
+_AVERAGED = 0.5
 _BACKGROUND_RANGE = 4.0  # a trace that changes by more than this factor within a few scans is in a peak
 _FEWEST_STEADY = 1000  # readings of background, for a correlation that is good to about 0.05
 # Where a run has too few readings to measure the gain, the threshold is taken to be this many times the gain. It is
@@ -43,11 +49,11 @@ class Noise:
     @property
     def least(self) -> float:
         """The smallest abundance that a scan shows with any reliability."""
-        return self.threshold + 2 * self.gain
+        return self.threshold + _LEAST_GAINS * self.gain
 
     def variance(self, level: Floats) -> Floats:
         """Of a reading at `level`. It is raised where scans err together, so that their sum has its true error."""
-        floor = self.memory * (self.threshold**2 / 4 + self.gain**2)
+        floor = self.memory * ((_THRESHOLD_SD * self.threshold) ** 2 + self.gain**2)
         return floor + level * (self.memory * self.gain + _PROPORTIONAL**2 * level)
 
     def sd(self, level: Floats) -> Floats:
@@ -73,7 +79,7 @@ def measure_noise(
 
 def _gain(now: Floats, following: Floats, scans: NDArray[np.int32], threshold: float) -> float:
     """From one scan to the next, two ions of one compound change by the same factor. What differs is noise."""
-    kept = following >= _CLEAR_OF_THRESHOLD / 2 * threshold
+    kept = following >= _NEXT_CLEAR_OF_THRESHOLD * threshold
     now, following, scans = now[kept], following[kept], scans[kept]
     pairs = scans[1:] == scans[:-1]
     if np.count_nonzero(pairs) < _FEWEST:
@@ -81,6 +87,7 @@ def _gain(now: Floats, following: Floats, scans: NDArray[np.int32], threshold: f
     upper, lower = (now[1:] * following[:-1])[pairs], (now[:-1] * following[1:])[pairs]
     inverse = 1 / now + 1 / following
     spread = (inverse[1:] + inverse[:-1])[pairs]  # the variance of the log of upper / lower, for a gain of 1
+    # A spread is a sum over four readings, so this adds the spread of four readings at the limit of full weight.
     weights = 1 / np.sqrt(spread + 4 / (_FULL_WEIGHT * threshold))
     return weighted_quantile((2 * (upper - lower) / (upper + lower)) ** 2 / spread, weights) / _MEDIAN_SQUARE
 

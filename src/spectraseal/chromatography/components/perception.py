@@ -2,7 +2,8 @@
 
 1. Ions that peak at one time, with one width, propose a shape. The clearest proposal is tried first.
 2. The shape is kept if several ions cannot be explained without it.
-3. Overlapping shapes are cleaned of each other, and shapes that belong to one compound are joined.
+3. A shape that is only the sum of two others is dropped. Overlapping shapes are cleaned of each other, and shapes
+   that belong to one compound are joined.
 4. Each large peak is searched for a shoulder that no maximum revealed.
 """
 
@@ -22,27 +23,32 @@ from spectraseal.spectra.spectrum import Floats, Ints
 
 # These were chosen by trial on the development runs. See this package's docstring.
 _LONE_SEED = 5.0  # times the noise. A maximum this clear proposes a shape even if no other ion peaks with it
-_AGREEING_ERRORS = 2.5  # standard errors, within which two ions peak at one time
-_AGREEING_SCANS, _AGREEING_WIDTHS = 0.2, 0.06  # and the larger of these besides, since ions differ a little
+# Two ions peak together if their times differ by no more than this many standard errors, plus an allowance, since
+# the ions of one compound differ a little. The allowance is the larger of so many scans and so many widths.
+_AGREEING_ERRORS = 2.5
+_AGREEING_SCANS, _AGREEING_WIDTHS = 0.2, 0.06
 _WIDTH_PLAY = 2.5  # their widths may differ by this many times as much as their times
-_FEWEST_IONS = 3
-_NEEDED, _BEYOND_DOUBT = 4.0, 20.0  # standard errors above zero, for an ion to support a shape
-_OWN_SHARE = 0.2  # of an ion's rise, which must be explained by the new shape and by nothing else
-_MASKED_OWN, _MASKED_THIRD = 5.0, 3.0  # standard errors, for the two own ions and the third of a masked peak
+_FEWEST_IONS = 3  # that must support a shape
+# An ion supports a shape if it is the first number of standard errors above zero. Above the second, it counts twice.
+_NEEDED, _BEYOND_DOUBT = 4.0, 20.0
+_OWN_SHARE = 0.2  # the share of a supporting ion's rise that the new shape must explain, and nothing else can
+_MASKED_OWN_SHARE = 0.4  # the same share, for the two ions on which a masked peak rests
+_MASKED_OWN, _MASKED_THIRD = 5.0, 3.0  # standard errors above zero, for those two ions and for a third
 _MOST_SCATTER = 9.0  # times the expected variance. A worse misfit is another compound, and is not noise
 _FOOT = 0.02  # of a shape's height, where the peak is taken to begin and end
-_CLOSEST, _CLOSEST_SCANS = 0.2, 0.5  # widths and scans. Two compounds that are closer cannot be parted
-_OTHER_WIDTH = 1.8  # unless the first is this many times as broad as the second
-_TAILING_IONS = (
-    0.01  # of a peak's height. Ions that form on the walls of the ion source are smaller, and tail
-)
-_SAME_FRONT_SCANS = 0.2  # to spare, where two shapes are said to rise together
-# Squaring halves the width of a triangular peak. These leave room around that, and fit the ion-trap runs.
+_BLEND = 0.1  # of its height. A shape that the sum of its neighbours follows this closely is tested again
+_CLOSEST, _CLOSEST_SCANS = 0.2, 0.5  # widths and scans. Two compounds that are closer cannot be separated
+_OTHER_WIDTH = 1.8  # unless one of them is this many times as broad as the other
+# Some ions form on the walls of the ion source, and tail. They are smaller than this share of their peak's height.
+_TAILING_IONS = 0.01
+_SAME_FRONT_SCANS = 0.2  # added to the distance within which two shapes are said to rise together
+# The two shapes of an overloaded peak may differ by these factors. Squaring halves the width of a triangular peak,
+# so the first leaves room around 2. Both fit the ion-trap runs.
 _SQUARED_WIDTH, _SQUARED_HEIGHT = 2.5, 10.0
 _FRONTING = 2.0  # an overloaded peak takes at least this many times as long to rise as to fall
-# These two only make the search for neighbours fast.
-_BUCKET = 64  # scans
-_NEAR_WIDTHS, _NEAR_SCANS = 4, 8
+# These only make the search for neighbours fast.
+_BUCKET = 64  # shapes are filed by blocks of this many scans
+_NEAR_WIDTHS, _NEAR_SCANS = 4, 8  # neighbours are sought this many widths, plus this many scans, to each side
 
 
 class Shapes:
@@ -51,7 +57,7 @@ class Shapes:
     def __init__(self) -> None:
         self._buckets: defaultdict[int, list[Shape]] = defaultdict(list)
         self._all: dict[Shape, None] = {}
-        # Where one compound has two shapes, this gives the shape that is listed for the shape that is not.
+        # An overloaded compound can have two shapes. This maps the unlisted shape to the listed shape.
         self.hosts: dict[Shape, Shape] = {}
 
     def __iter__(self) -> Iterator[Shape]:
@@ -84,6 +90,9 @@ def perceive(traces: Traces, maxima: Maxima) -> Shapes:
         shape = model_shape(traces, maxima.row[group], heights, maxima.centre[seed], maxima.width[seed])
         if shape is not None and _is_needed(traces, shape, shapes.near(shape)):
             shapes.add(shape)
+    for shape in reversed(list(shapes)):
+        if _is_blend(traces, shape, shapes.near(shape)):
+            shapes.remove(shape)
     for shape in shapes:
         _clean(traces, shapes, shape)
     for shape in reversed(list(shapes)):
@@ -154,10 +163,25 @@ def _is_needed(traces: Traces, shape: Shape, known: list[Shape]) -> bool:
     clearance = own / fit.errors / scatter * stretch.measured.all(axis=1)
     if enough_ions(clearance[share > _OWN_SHARE]):
         return True
-    # A large neighbour masks most of a small compound's ions. Two that are plainly its own will do, with a third.
-    plainly_own = np.count_nonzero((clearance > _MASKED_OWN) & (share > 2 * _OWN_SHARE))
+    # A large neighbour masks most of a small compound's ions. Two ions of its own are then enough, if a third shows.
+    plainly_own = np.count_nonzero((clearance > _MASKED_OWN) & (share > _MASKED_OWN_SHARE))
     supporting = np.count_nonzero(clearance > _MASKED_THIRD)
     return bool(stretch.neighbours and plainly_own >= _FEWEST_IONS - 1 and supporting >= _FEWEST_IONS)
+
+
+def _is_blend(traces: Traces, shape: Shape, others: list[Shape]) -> bool:
+    """Whether the shape is only the sum of its neighbours' shapes.
+
+    An ion that two compounds share peaks between them. If that ion is clearer than the smaller compound's own ions,
+    its shape is tried first, and is kept because nothing yet explains it.
+    """
+    close = [other for other in others if abs(other.centre - shape.centre) < shape.width]
+    if len(close) < 2:
+        return False
+    span = math.floor(shape.centre - shape.width), math.ceil(shape.centre + shape.width) + 1
+    own, theirs = shape.over(*span)[None], np.array([other.over(*span) for other in close])
+    imitated = solve(theirs, own, np.ones_like(own), positive=True).fitted
+    return bool(np.abs(own - imitated).max() <= _BLEND) and not _is_needed(traces, shape, others)
 
 
 def _is_erratic(traces: Traces, shape: Shape) -> bool:

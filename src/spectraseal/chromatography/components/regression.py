@@ -14,14 +14,17 @@ from spectraseal.spectra.spectrum import Floats, Ints
 # The terms of a fit are the peak's own shape, its neighbours' shapes, and the baseline's height at both ends.
 NEIGHBOURS, BASELINE = slice(1, -2), slice(-2, None)
 # These were chosen by trial on the development runs. See this package's docstring.
-ION_SLACK = 0.015  # of its top, by which an ion may stray from its compound's shape while shapes are sought
-_WIDTHS_BEFORE, _SCANS_BEFORE = 1.5, 2  # of baseline that a fit takes in before the peak
+ION_SLACK = 0.015  # the share of its height by which an ion may stray from the shape, while shapes are sought
+_WIDTHS_BEFORE, _SCANS_BEFORE = (
+    1.5,
+    2,
+)  # a fit takes in this many widths, plus this many scans, before the peak
 _WIDTHS_AFTER, _SCANS_AFTER = 2, 3  # and after it, where peaks tail
 _CLOSE = 0.05  # a neighbour with this share of its height under the peak's top is fitted whole
 _NEGLIGIBLE = 0.002  # a neighbour with less than this share of the peak's height in the stretch is left out
 # These two only keep the equations solvable.
 _RIDGE = 1e-6  # added to the diagonal, for shapes that are nearly alike
-_FILLED_WEIGHT = 1e-6  # of a value that was filled in, for an ion that has no other
+_FILLED_WEIGHT = 1e-6  # the weight of a filled-in value, in case an ion has no measured value at all
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -62,6 +65,7 @@ def stretch_around(traces: Traces, shape: Shape, others: Sequence[Shape], least:
     near = [
         (other, values) for other, values in near if values.max() * other.height > _NEGLIGIBLE * shape.height
     ]
+    # The baseline is two terms: one falls from 1 to 0 across the stretch, and the other rises.
     ramp = np.arange(stop - first) / (stop - first - 1)
     terms = np.array([shape.over(first, stop), *(values for _, values in near), 1 - ramp, ramp])
     rows = np.flatnonzero(traces.window(*top).T.copy().max(axis=0) > least)

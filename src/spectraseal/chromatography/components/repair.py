@@ -11,7 +11,7 @@ import numpy as np
 
 from spectraseal.chromatography.components.maxima import Maxima
 from spectraseal.chromatography.components.noise import weighted_quantile
-from spectraseal.chromatography.components.traces import PAD, Traces, near_signal
+from spectraseal.chromatography.components.traces import PAD, ROUNDING, TINY, Traces, near_signal
 from spectraseal.chromatography.peak_quality import FLAT_TOP, is_agilent_ceiling
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import Doubt, Floats
@@ -21,12 +21,15 @@ _OVERSHOOT = 1.05  # a flat top is clipped if the other ions say that it should 
 _OVERSHOOT_SDS = 4.0  # and this many standard deviations higher still
 _ABRUPT = 2.5  # times the least signal. A trace that falls from here to nothing may have dropped out
 _MISSED = 2.0  # times the least signal. A smaller ion may be absent by chance, and is not filled in
-_LONGEST_GAP = 60  # scans
+_MASKING = 0.5  # an ion drops out only if the ion at the next mass is at least this share of its size
+_LONGEST_GAP = 60  # scans. No longer drop-out is filled in
 _SKEW_IONS = 160  # the best-timed maxima, from which the skew is measured
-_FEWEST_PAIRS = 20  # of them that peak together. With fewer, no skew is assumed
-_SHAPE_PLAY = 0.01  # widths by which the ions of one compound differ in time, skew apart
-_TIME_ERRORS, _WIDTH_ERRORS = 2, 4  # standard errors, within which two ions are of one compound
+_FEWEST_PAIRS = 20  # if fewer pairs of those maxima peak together, the skew is taken to be zero
+_PAIR_SCANS = 2  # maxima that are further apart are no pair, since skew moves a maximum by less than a scan
+_SHAPE_PLAY = 0.01  # widths by which the ions of one compound differ in time, even with no skew
+_TIME_ERRORS, _WIDTH_ERRORS = 2, 4  # standard errors, within which the times and widths of a pair must agree
 _WORST_TIMING = 0.5  # scans. Skew is less than a scan, so a pair that is timed worse says nothing
+_SKEW_REACH = 2  # scans to each side, from which a reading is moved in time. The project's own choice
 # Moving a reading in time may divide its square root by at most this. The project's own choice.
 _MOST_ROOT_SHRINK = 4
 
@@ -41,8 +44,8 @@ def fill_clipped(traces: Traces) -> None:
     if run.saturated:
         times, mz = np.array(run.saturated).T
         rows = np.searchsorted(traces.ions[1:-1], nominal_mz(mz)) + 1
-        scans = np.searchsorted(run.times, times - 1e-9)
-        inside = (times >= run.times[0] - 1e-9) & (scans < len(run))
+        scans = np.searchsorted(run.times, times - ROUNDING)
+        inside = (times >= run.times[0] - ROUNDING) & (scans < len(run))
         stated = np.union1d(stated, (rows * width + PAD + scans)[inside])
     cells = np.union1d(level, stated)
     if len(cells) < 2 and not stated.size:
@@ -64,7 +67,7 @@ def fill_clipped(traces: Traces) -> None:
 
 def _carried(trace: Floats, others: Floats) -> Floats:
     """What `trace` should be between its two ends, if it keeps the ratio to `others` that it has there."""
-    ratios = trace[[0, -1]] / np.maximum(others[[0, -1]], 1e-300)
+    ratios = trace[[0, -1]] / np.maximum(others[[0, -1]], TINY)
     if not (others[0] > 0 and others[-1] > 0):
         return trace[1:-1]
     carried: Floats = (np.linspace(ratios[0], ratios[1], len(trace)) * others)[1:-1]
@@ -81,7 +84,7 @@ def fill_dropouts(traces: Traces) -> None:
     below = np.where(ions[rows - 1] == ions[rows] - 1, flat[cells - width], 0)
     above = np.where(ions[rows + 1] == ions[rows] + 1, flat[cells + width], 0)
     larger, beside = np.maximum(below, above), np.where(above > below, width, -width)
-    going = larger > flat[cells] / 2
+    going = larger > _MASKING * flat[cells]
     ratios = flat[cells] / np.maximum(larger, least)
     gaps, values = [], []
     for _ in range(_LONGEST_GAP):
@@ -108,7 +111,7 @@ def measure_skew(traces: Traces, maxima: Maxima) -> Floats:
     sweep = max(high - low, ions[-1] - ions[0], 1)
     best = np.argsort(maxima.error, kind="stable")[:_SKEW_IONS]
     after = maxima.centre[best] - maxima.centre[best, None]
-    early, late = (best[side] for side in np.nonzero((after > 0) & (after < 2)))
+    early, late = (best[side] for side in np.nonzero((after > 0) & (after < _PAIR_SCANS)))
     apart = (traces.ions[maxima.row[late]] - traces.ions[maxima.row[early]]) / sweep
     later = maxima.centre[late] - maxima.centre[early]
     spread = np.sqrt(
@@ -119,6 +122,7 @@ def measure_skew(traces: Traces, maxima: Maxima) -> Floats:
     if np.count_nonzero(together) < _FEWEST_PAIRS:
         return np.zeros(len(traces.ions))
     slope = weighted_quantile(later[together] / apart[together], (apart / spread)[together] ** 2)
+    # The whole sweep takes at most one scan, so no mass is more than half a scan from the middle mass.
     delays: Floats = np.clip(min(max(slope, -1), 1) * (traces.ions - (low + high) / 2) / sweep, -0.5, 0.5)
     return delays
 
@@ -129,7 +133,7 @@ def remove_skew(traces: Traces, delays: Floats) -> None:
     A polynomial through five scans gives the value between them. It is fitted to the square root of the trace,
     in which a peak is broader and so is followed more closely.
     """
-    nodes = range(-2, 3)
+    nodes = range(-_SKEW_REACH, _SKEW_REACH + 1)
     weights = np.ones((len(nodes), len(delays)))
     for weight, node in zip(weights, nodes, strict=True):
         for other in set(nodes) - {node}:
@@ -137,10 +141,10 @@ def remove_skew(traces: Traces, delays: Floats) -> None:
     traces.smoothing[:] = (weights**2).sum(axis=0)
     width = traces.padded.shape[1]
     for first, flat in traces.blocks():
-        where = near_signal(flat, 2)
+        where = near_signal(flat, _SKEW_REACH)
         roots = np.sqrt(flat[where])
         counts = np.diff(np.searchsorted(where, np.arange(0, len(flat) + 1, width)))
-        padded, moved = np.pad(roots, 2), np.zeros(len(where))
+        padded, moved = np.pad(roots, _SKEW_REACH), np.zeros(len(where))
         for place, weight in enumerate(weights):
             moved += (
                 np.repeat(weight[first : first + len(counts)], counts) * padded[place : place + len(where)]

@@ -5,25 +5,29 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spectraseal.chromatography.components.traces import Traces
+from spectraseal.chromatography.components.traces import ROUNDING, Traces
 from spectraseal.spectra.spectrum import Floats, Ints
 
 # These were chosen by trial on the development runs. See this package's docstring.
 MODEL_IONS = 12  # the most ions from which a shape is read
-_BEFORE, _AFTER = 4, 8  # widths over which a shape is followed. Peaks tail, so the second is larger
+_BEFORE, _AFTER = 4, 8  # widths before and after its top, over which a shape is followed. Peaks tail
 _RISE = 4.0  # standard deviations by which the trace must rise again for another peak to begin
 _DIP = 0.12  # and it must rise by this share of its level besides
 _NOISE_BOTTOM = 0.8  # standard deviations by which the lowest smoothed point lies below the true baseline
 _STEEPER = 1.5  # a tail under another peak is taken to fall this many times as fast as it was last seen to
-_FALL_A_SCAN = (0.05, 0.7)  # the least and the most share that it then loses in each scan
+_FALL_A_SCAN = (0.05, 0.7)  # the least and the greatest share that such a tail loses in each scan
 _SMOOTHED_FROM = 6  # scans. A narrower peak would be flattened by smoothing
-_SMOOTHING_PARTS = 5  # smoothing reaches over one of this many parts of the width, to each side
+_SMOOTHING_PARTS = 5  # smoothing reaches the peak's width divided by this, to each side
 # Further scans that are taken before and after a peak, whatever its width. The project's own choice.
 _SPARE_BEFORE, _SPARE_AFTER = 2, 4
 # The apex is kept this many scans inside the two points at half height. The project's own choice.
 _LEAST_HALF_WIDTH = 0.1
 # Half height is put no higher than this share of the tallest scan. The project's own choice.
 _HIGHEST_HALF = 0.9
+# The baseline is raised to at most this many times the lowest point, so an empty trace keeps a baseline of zero.
+# The project's own choice.
+_MOST_RAISED = 2
+_NOTHING = 1e-6  # of the height. Smaller values are cut from a shape's ends. The project's own choice
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -76,7 +80,9 @@ def model_shape(traces: Traces, rows: Ints, heights: Floats, centre: float, widt
     ends = [int(top - 1 - smooth[:top][::-1].argmin()), int(top + 1 + smooth[top + 1 :].argmin())]
     # The lowest points lie at the bottom of the noise, so the baseline is raised to its middle.
     baseline = np.interp(
-        np.arange(len(trace)), ends, np.minimum(smooth[ends] + _NOISE_BOTTOM * sd[ends], 2 * smooth[ends])
+        np.arange(len(trace)),
+        ends,
+        np.minimum(smooth[ends] + _NOISE_BOTTOM * sd[ends], _MOST_RAISED * smooth[ends]),
     )
     net, level = trace - baseline, smooth - baseline
     for side in (slice(top, None), slice(top, None, -1)):
@@ -110,10 +116,10 @@ def make_shape(first: int, values: Floats, models: Ints, height: float) -> Shape
     if at <= 0:
         return None
     # The apex lies between scans, at the top of a parabola through the highest three.
-    offset = min(max((after - before) / (2 * max(2 * at - before - after, 1e-9 * at)), -0.5), 0.5)
+    offset = min(max((after - before) / (2 * max(2 * at - before - after, ROUNDING * at)), -0.5), 0.5)
     highest = at + (after - before) * offset / 4
     front, back = _half_height(smooth, top, highest)
-    inside = np.flatnonzero(values > 1e-6 * highest)
+    inside = np.flatnonzero(values > _NOTHING * highest)
     kept = np.maximum(values[inside[0] : inside[-1] + 1], 0) / highest
     apex = min(max(top + offset, front + _LEAST_HALF_WIDTH), back - _LEAST_HALF_WIDTH)
     return Shape(first + int(inside[0]), kept, first + apex, first + front, first + back, models, height)

@@ -21,15 +21,16 @@ from spectraseal.chromatography.components.shapes import Shape, make_shape
 from spectraseal.chromatography.components.traces import Traces
 from spectraseal.spectra.spectrum import Floats
 
-# These only limit the search. Whether the shape that is found is a compound is tested as for any other shape.
+# These were chosen by trial on the development runs, and only limit the search.
+# Whether the shape that is found is a compound is tested as for any other shape.
 _SHIFTS = (0.35, 0.45, 0.55, 0.65, 0.8, 0.95, 1.1, 1.3)  # widths to each side, for a copy of full width
-_NARROWER = (1.5, 2.2, 3.3, 5.0)  # times
+_NARROWER = (1.5, 2.2, 3.3, 5.0)  # the factors by which copies are narrowed
 _NUDGES = (-0.2, 0.0, 0.2)  # of a narrower copy's width, from the top of the bulge
 _NARROWEST = 2.0  # scans at half height. Real peaks are seldom recorded with fewer
 _LEAST_HOST = 50.0  # times the least signal. Under a smaller peak, a shoulder of 5% would have no clear ion
-_LEAST_ION = 4.0  # times the least signal
+_LEAST_ION = 4.0  # times the least signal. A smaller ion is not searched for a bulge
 _BULGE_SDS, _BULGE_SHARE = 3.0, 0.05  # a bulge stands this far above the noise, and is this share of its ion
-_EXPLAINED = 0.75  # of an ion's misfit, which the new shape must remove
+_EXPLAINED = 0.75  # an ion belongs to the shoulder if the new shape removes this share of the ion's misfit
 # A bulge is sought this many peak widths beyond the furthest shift that is tried. The project's own choice.
 _BEYOND_SHIFTS = 0.2
 
@@ -73,7 +74,7 @@ def shoulder_of(traces: Traces, host: Shape, others: list[Shape]) -> Shape | Non
 
 
 def _copies(host: Shape, bulge: float, scans: Floats) -> Iterator[Floats]:
-    """For each copy, the place in the host that each scan shows: moved aside, or narrowed and put at `bulge`."""
+    """For each copy of the host, where in the host each scan falls. A copy is moved, or is narrowed to `bulge`."""
     for shift in _SHIFTS:
         for side in (-1, 1):
             yield scans - side * shift * host.width

@@ -15,12 +15,15 @@ from spectraseal.spectra.spectrum import Floats, Ints
 
 Flags = NDArray[np.bool_]
 
+# These are the project's own choices.
 PAD = 16  # empty scans at both ends of a trace, so that a step past the end finds nothing
+TINY = 1e-300  # takes the place of a divisor of zero
+ROUNDING = 1e-9  # a difference this small, in minutes or as a share, is floating-point error
+_NO_ION = -2  # the m/z of the two empty rows. No real m/z is next to it
 _BLOCK = 300_000  # values worked on at once. This bounds the memory, and was the fastest size on dense runs
 _MOST_CELLS = 200_000_000  # 1.6 GB of traces
-_EDGE = (
-    0.15  # m/z. Masses are rounded to whole numbers, and a reading this near the limit could go either way
-)
+# Masses are rounded to whole numbers. A reading that is this near the limit, in m/z, could be rounded either way.
+_EDGE = 0.15
 _SAME_ION_SCANS = 2  # readings near one limit are of one ion, unless more scans than this lie between them
 
 
@@ -73,7 +76,7 @@ def build_traces(run: Run) -> Traces:
     marks = np.zeros(padded.shape, dtype=np.uint8)
     return Traces(
         run,
-        np.r_[-2, ions, -2],
+        np.r_[_NO_ION, ions, _NO_ION],
         rows,
         padded,
         marks,

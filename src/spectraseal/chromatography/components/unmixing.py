@@ -19,17 +19,19 @@ from spectraseal.spectra.spectrum import Floats
 # These were chosen by trial on the development runs. See this package's docstring.
 _REACHES = 0.1  # a neighbour matters if it has this share of its own height within a width of the peak
 _MATTERS = 0.005  # and this share of the peak's height
-_SLACK = 0.002  # of its top, by which an ion may stray from the shape
-_CLEAR = 8.0  # standard errors above zero, for an ion that can tell how pure it is
-_LEAST_OVERLAP = (
-    0.5  # of the most that two shapes could overlap. It keeps a narrow neighbour from counting as none
-)
+_LEAST_ION = 2.0  # times the least signal. A smaller ion is not fitted
+_SLACK = 0.002  # the share of its height by which an ion may stray from the shape
+_CLEAR = 8.0  # standard errors above zero, for an ion to be used in judging the shape
+# Such an ion must also be this share of the tallest. A smaller ion may belong to a third compound that has no shape,
+# and would then seem the purest of all.
+_MAIN_ION = 0.02
+# Two shapes count as overlapping by at least this share of the most that they could, so that a narrow neighbour is
+# not overlooked.
+_LEAST_OVERLAP = 0.5
 _ION_PLAY = 0.01  # the least error of the share of an ion that is a neighbour's
-_PURE_SHARE = 0.2  # of a compound's ions, by weight, are taken to belong to it alone
-_PLAINLY, _PLAINLY_ERRORS = (
-    0.1,
-    3,
-)  # unless an ion is purer than those by this share and these standard errors
+_PURE_SHARE = 0.2  # this share of a compound's ions, by weight, is taken to belong to that compound alone
+# If a single ion is purer than those ions by this share and by these standard errors, it is taken instead.
+_PLAINLY, _PLAINLY_ERRORS = 0.1, 3
 _AS_PURE_ERRORS = 2  # standard errors, within which two ions are equally pure
 
 
@@ -40,7 +42,7 @@ def without_neighbours(traces: Traces, shape: Shape, others: list[Shape]) -> Sha
         other.over(*top).max() > max(_REACHES, _MATTERS * shape.height / other.height) for other in others
     ):
         return None
-    stretch = stretch_around(traces, shape, others, 2 * traces.noise.least)
+    stretch = stretch_around(traces, shape, others, _LEAST_ION * traces.noise.least)
     if len(stretch.rows) < 2:
         return None
     weights = weights_for(traces, stretch, stretch.values, _SLACK)
@@ -49,6 +51,7 @@ def without_neighbours(traces: Traces, shape: Shape, others: list[Shape]) -> Sha
     clear = np.flatnonzero((own > _CLEAR * fit.errors) & stretch.measured.all(axis=1))
     if not clear.size:
         return None
+    clear = clear[own[clear] > _MAIN_ION * own[clear].max()]
     profile, theirs = stretch.terms[0], stretch.terms[NEIGHBOURS]
     most = np.linalg.norm(theirs, axis=1) / np.linalg.norm(profile)
     overlap = np.maximum(theirs @ profile / (profile @ profile), _LEAST_OVERLAP * most)

@@ -15,16 +15,26 @@ from spectraseal.spectra.nominal import nominal_matrix, nominal_mz
 from spectraseal.validation.datasets.raw import labelled_peaks
 from spectraseal.validation.studies.overlaps.constructed import Overlap, root_cosine
 
-_SAME = 0.7  # a plain cosine, which a weak spectrum can reach though it lacks its small ions
-_SPLIT = 0.9  # a cosine of root abundances
-_PURE_REACH = 3  # widths to each side of a pure peak
-_ITS_ION = 0.005  # of its base peak. A component with most main ions under this is another compound
+# These are the project's own choices. They were made with the scored runs in view, as docs/tuning.md says.
+# Two components are one compound at this plain cosine, which a weak spectrum can reach without its small ions.
+_SAME = 0.7
+# A component is part of a larger one if it has this cosine of root abundances, and is within this many widths.
+_SPLIT, _SPLIT_WIDTHS = 0.9, 2
+_PURE_REACH = 3  # parts of a pure peak are sought this many widths to each side
+_MAIN_IONS = 5  # a component's tallest ions, by which it is judged
+_ITS_ION = (
+    0.005  # of a pure peak's base peak. If most of a component's main ions are smaller there, it is no part
+)
+_CONFIRMING_IONS = 2  # this many of the main ions must each show a peak of their own
+_CONFIRMING_PARTS = 3  # and that peak must be within the component's width divided by this
+_TRACE_MINUTES = 1  # an ion's trace is searched this far to each side
+_MZ_RANGE = (1, 1000)  # wider than any of the runs
 
 
 def _again(component: Component, time: float, others: Sequence[Component]) -> list[Component]:
     """Those of `others` that are at `time`, and have the spectrum of `component`."""
     near = [other for other in others if abs(other.time - time) <= max(component.fit.width, other.fit.width)]
-    rows = nominal_matrix([component.spectrum, *(other.spectrum for other in near)], (1, 1000))
+    rows = nominal_matrix([component.spectrum, *(other.spectrum for other in near)], _MZ_RANGE)
     rows /= np.linalg.norm(rows, axis=1, keepdims=True)
     return [other for other, cosine in zip(near, rows[1:] @ rows[0], strict=True) if cosine >= _SAME]
 
@@ -33,7 +43,7 @@ def _is_split(component: Component, components: Sequence[Component]) -> bool:
     """A part of a larger component that it overlaps."""
     return any(
         other.fit.height > component.fit.height
-        and abs(other.time - component.time) <= 2 * other.fit.width
+        and abs(other.time - component.time) <= _SPLIT_WIDTHS * other.fit.width
         and root_cosine(component.spectrum, other.spectrum) >= _SPLIT
         for other in components
     )
@@ -42,15 +52,19 @@ def _is_split(component: Component, components: Sequence[Component]) -> bool:
 def _ions_peak(component: Component, run: Run, floor: float) -> bool:
     """Whether the finder of plain peaks sees two of its main ions peak at its time, each in its own trace."""
     main = np.sort(
-        nominal_mz(component.spectrum.mz[np.argsort(-component.spectrum.abundance, kind="stable")[:5]])
+        nominal_mz(
+            component.spectrum.mz[np.argsort(-component.spectrum.abundance, kind="stable")[:_MAIN_IONS]]
+        )
     )
-    first, stop = np.searchsorted(run.times, [component.time - 1, component.time + 1]).tolist()
-    near = max(component.fit.width / 3, run.times[1] - run.times[0])
+    first, stop = np.searchsorted(
+        run.times, [component.time - _TRACE_MINUTES, component.time + _TRACE_MINUTES]
+    ).tolist()
+    near = max(component.fit.width / _CONFIRMING_PARTS, run.times[1] - run.times[0])
     found = (
         trace_peaks(run.times[first:stop], trace, floor)
         for trace in ion_traces(run, first, stop - 1, main)[1].T
     )
-    return sum(bool(peaks_near(peaks, component.time, near)) for peaks in found) >= 2
+    return sum(bool(peaks_near(peaks, component.time, near)) for peaks in found) >= _CONFIRMING_IONS
 
 
 def of_runs(scored: Sequence[Run], series: Sequence[Run]) -> Counter[str]:
@@ -108,8 +122,8 @@ def of_pure_peaks(
 
 
 def _has_ions_of(main: Component, other: Component) -> bool:
-    ours, theirs = nominal_matrix([main.spectrum, other.spectrum], (1, 1000))
-    strongest = np.argsort(-theirs, kind="stable")[:5]
+    ours, theirs = nominal_matrix([main.spectrum, other.spectrum], _MZ_RANGE)
+    strongest = np.argsort(-theirs, kind="stable")[:_MAIN_IONS]
     return bool(np.median(ours[strongest]) >= _ITS_ION * ours.max())
 
 

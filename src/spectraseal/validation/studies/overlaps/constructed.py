@@ -17,13 +17,15 @@ from spectraseal.chromatography.run import Run
 from spectraseal.spectra.nominal import nominal_matrix, nominal_mz
 from spectraseal.spectra.spectrum import Spectrum
 
+# These define the trial, and are the project's own choices. docs/components.md states them beside the results.
 SIZES = (0.05, 0.1, 0.25, 0.5, 1.0)  # of the neighbour's height
-APART = (0.5, 1.0)  # the least and the most, in the neighbour's widths at half height
-ALIKE = (
-    0.8  # two compounds whose spectra have this cosine are counted apart, since either would pass for both
-)
-WITHIN_SCANS, LEAST_COSINE = 2, 0.9
-REACH = 60  # scans to each side of the neighbour
+APART = (0.5, 1.0)  # the least and the greatest distance, in the neighbour's widths at half height
+# Pairs whose spectra have this cosine of root abundances are counted separately, since either would pass for both.
+ALIKE = 0.8
+WITHIN_SCANS, LEAST_COSINE = 2, 0.9  # how near and how similar a component must be to the hidden compound
+REACH = 60  # a constructed run holds this many scans to each side of the neighbour
+_NEAR_MINUTES = 0.04  # a real peak is sought this far from the time that the protocol gives
+_MASSES = 10_000  # more than any m/z, so that a scan and a mass can be packed into one number
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -38,7 +40,7 @@ class RealPeak:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Overlap:
-    """`hidden` is moved by `shift` scans into the run of `neighbour`. One of the two is scaled down."""
+    """`hidden` is moved by `shift` scans into the run of `neighbour`. One of the two peaks is scaled down."""
 
     neighbour: RealPeak
     hidden: RealPeak
@@ -47,13 +49,13 @@ class Overlap:
 
     @property
     def scales(self) -> tuple[float, float]:
-        """Of the neighbour and of the hidden peak."""
+        """The factors by which the neighbour and the hidden peak are multiplied."""
         factor = self.size * self.neighbour.height / self.hidden.height
         return (1.0, factor) if factor <= 1 else (1 / factor, 1.0)
 
     @property
     def times(self) -> tuple[float, float]:
-        """Of the neighbour and of the hidden peak, in the constructed run."""
+        """The times of the neighbour and of the hidden peak, in the constructed run."""
         return self.time_of(self.neighbour.apex), self.time_of(self.hidden.apex + self.shift)
 
     @property
@@ -63,7 +65,7 @@ class Overlap:
 
     @property
     def scan(self) -> float:
-        """In minutes."""
+        """The minutes from one scan to the next."""
         return self.time_of(self.neighbour.apex + 1) - self.time_of(self.neighbour.apex)
 
     @property
@@ -86,10 +88,10 @@ class Overlap:
             scans = np.repeat(np.arange(stop - first), np.diff(offsets))
             parts.append((scans, run.mz[points], scale * run.abundance[points]))
         scans, mz, abundance = (np.concatenate(column) for column in zip(*parts, strict=True))
-        cells, place = np.unique(scans * 10_000 + nominal_mz(mz), return_inverse=True)
+        cells, place = np.unique(scans * _MASSES + nominal_mz(mz), return_inverse=True)
         sums = np.bincount(place, abundance).astype(np.float64)
         kept = sums >= smallest_signal(host)
-        offsets = np.searchsorted(cells[kept] // 10_000, np.arange(stop - first + 1))
+        offsets = np.searchsorted(cells[kept] // _MASSES, np.arange(stop - first + 1))
         masses = np.bincount(place, mz * abundance)[kept] / sums[kept]
         return Run(host.times[first:stop], offsets, masses, sums[kept], host.acquisition)
 
@@ -112,7 +114,7 @@ def root_cosine(spectrum: Spectrum, other: Spectrum) -> float:
 
 def real_peak(compound: str, run: Run, time: float) -> RealPeak:
     """The highest peak of the total ion current near `time` minutes."""
-    peak = max(peaks_near(find_peaks(run), time, 0.04), key=lambda peak: peak.height)
+    peak = max(peaks_near(find_peaks(run), time, _NEAR_MINUTES), key=lambda peak: peak.height)
     before, at, after = run.total_ion_current()[peak.apex_scan - 1 : peak.apex_scan + 2]
     apex = peak.apex_scan + float((after - before) / (2 * (2 * at - before - after)))
     width = peak.width * (len(run) - 1) / float(run.times[-1] - run.times[0])
@@ -127,7 +129,7 @@ def overlaps(
     sizes: Sequence[float] = SIZES,
     apart: tuple[float, float] = APART,
 ) -> Iterator[Overlap]:
-    """`each` for every ordered pair of different compounds, with the sizes in turn and the distance drawn."""
+    """`each` overlaps for every ordered pair of different compounds. Sizes go in turn, and distances are random."""
     random, made = np.random.default_rng(seed), 0
     for neighbour, hidden in permutations(peaks, 2):
         level = round(neighbour.apex - hidden.apex)

@@ -16,7 +16,7 @@ from spectraseal.methods.settings import Settings, basis_of, choose
 from spectraseal.spectra.nominal import nominal_matrix
 from spectraseal.spectra.spectrum import Spectrum
 from spectraseal.validation.standards import Standard, Standards
-from spectraseal.validation.studies.overlaps import artefacts, targets
+from spectraseal.validation.studies.overlaps import artefacts, merged, targets
 from spectraseal.validation.studies.overlaps.constructed import (
     SIZES,
     WITHIN_SCANS,
@@ -26,13 +26,20 @@ from spectraseal.validation.studies.overlaps.constructed import (
     real_peak,
     root_cosine,
 )
-from spectraseal.validation.suite.findings import Findings, Inputs
+from spectraseal.validation.suite.findings import Inputs, Observations
 from spectraseal.validation.suite.materials import Materials
 from spectraseal.validation.tally import Dealt, Design, Tally
 
 _DATA = "constructed overlaps, made by adding real peaks of three instruments that are mostly not drugs"
-_TRACES = (0.001, 0.005, 0.02)  # sizes that try the stated limit, from no distance at all to a width apart
-_FEWER = 3  # one overlap in so many is also searched for targets
+# These are the project's own choices.
+_TRACES = (0.001, 0.005, 0.02)  # of the neighbour's height: sizes near the stated detection limit
+_TRACES_APART = (0, 1)  # widths
+# To save time, only one overlap in so many is also searched for targets, and one trace in so many is constructed.
+_FEWER, _FEWER_TRACES = 3, 2
+_RECOGNISABLE = (
+    0.5  # a cosine of root abundances, above which a poor spectrum is still taken for a compound's
+)
+_OUTCOMES = ("Recovered", "Listed, with a poorer spectrum", "Not listed")
 
 
 @dataclass
@@ -44,11 +51,13 @@ class Series:
     standards: dict[str, Spectrum]  # by compound
     independent: set[str]  # the compounds whose standard is from another injection
     recovered: Counter[tuple[str, bool]] = field(default_factory=Counter)  # by the row of the table
+    smallest: Counter[tuple[bool, str]] = field(default_factory=Counter)  # by `Overlap.alike` and outcome
     parted: list[tuple[str, Spectrum]] = field(default_factory=list)
 
 
-def run(inputs: Inputs, materials: Materials) -> Findings:
+def run(inputs: Inputs, materials: Materials) -> Observations:
     part, counts, every = inputs[inputs["part"]], Counter[str](), []
+    purities = Counter[tuple[str, str]]()
     for done, (name, design) in enumerate(inputs["design"].items()):
         materials.progress("Deconvolving overlaps", done, len(inputs["design"]))
         runs = materials.runs[name]
@@ -59,8 +68,14 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
             counts += artefacts.of_overlap(overlap, made)
             if number % _FEWER == 0:
                 counts += targets.in_overlap(overlap, made, series.standards, series.independent)
-        for overlap in list(overlaps(series.peaks, 1, inputs["seed"], _TRACES, (0, 1)))[::2]:
+        for overlap in list(overlaps(series.peaks, 1, inputs["seed"], _TRACES, _TRACES_APART))[
+            ::_FEWER_TRACES
+        ]:
             counts += targets.trace(overlap, series.standards)
+        for overlap in overlaps(series.peaks, 1, inputs["seed"], SIZES[:1]):
+            if overlap.counts >= design["least"]:
+                series.smallest[overlap.alike, _outcome(overlap)] += 1
+        purities.update(merged.purities(series.peaks, inputs["seed"]))
         first, last = part[name]["runs"]
         counts += artefacts.of_runs(runs[first - 1 : last], runs)
         counts += artefacts.of_pure_peaks(name, runs, range(first, last + 1), design["pure"])
@@ -70,7 +85,8 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
     rates = _tolerance(every)
     findings = materials.publish([rates], inputs["ships"])
     findings.observed |= _observed(every, counts, rates)
-    findings.tables += [_recovery(every), targets.table(counts), artefacts.table(counts)]
+    findings.tables += [_recovery(every), _smallest(every), merged.table(purities)]
+    findings.tables += [targets.table(counts), artefacts.table(counts)]
     return findings
 
 
@@ -90,6 +106,15 @@ def _score(series: Series, overlap: Overlap, made: Run, least: float) -> None:
     series.parted += _parted(overlap, spectra)
 
 
+def _outcome(overlap: Overlap) -> str:
+    """Whether the hidden compound was recovered and, if not, whether it was listed at all."""
+    spectra = [component.spectrum for component in find_components(overlap.build())]
+    if overlap.recovered(spectra) is not None:
+        return _OUTCOMES[0]
+    listed = any(compound == overlap.hidden.compound for compound, _ in _parted(overlap, spectra))
+    return _OUTCOMES[1 if listed else 2]
+
+
 def _parted(overlap: Overlap, spectra: Sequence[Spectrum]) -> Iterator[tuple[str, Spectrum]]:
     """Each deconvolved spectrum at either compound's time, however poor, under that compound's name."""
     pair = list(zip((overlap.neighbour, overlap.hidden), overlap.times, strict=True))
@@ -101,7 +126,7 @@ def _parted(overlap: Overlap, spectra: Sequence[Spectrum]) -> Iterator[tuple[str
             spectrum.fit
             and spectrum.fit.deconvolved
             and gaps[which] <= WITHIN_SCANS
-            and likeness[which] > 0.5
+            and likeness[which] > _RECOGNISABLE
         ):
             yield pair[which][0].compound, spectrum
 
@@ -172,5 +197,17 @@ def _recovery(every: Sequence[Series]) -> Table:
         tuple(
             (title, *(cell(column, row) for column in (*columns, sum(columns, Counter()))))
             for row, title in titles.items()
+        ),
+    )
+
+
+def _smallest(every: Sequence[Series]) -> Table:
+    counts = sum((series.smallest for series in every), Counter[tuple[bool, str]]())
+    rows = {False: "A different spectrum", True: "Nearly the same spectrum"}
+    return Table(
+        f"CONSTRUCTED overlaps of every pair of peaks, with the hidden compound at {SIZES[0]:.0%} of its neighbour.",
+        ("The neighbour has", *_OUTCOMES),
+        tuple(
+            (title, *(str(counts[alike, outcome]) for outcome in _OUTCOMES)) for alike, title in rows.items()
         ),
     )

@@ -26,6 +26,10 @@ _ROWS = {
     "absent": "Absent; the most similar compound of the instrument but a homologue, sought at the hidden peak's time",
 }
 _RESULTS = ("detected", "inconclusive", "not-detected")
+_MEAN_OF_TOP = 0.8  # the mean of a Gaussian peak above half height, as a share of its height
+# To take an alkane out of the ladder, these scans before and after its apex are replaced by a loop of so many scans
+# of background. The project's own choices, to cover the ladder's tailing peaks.
+_CUT_BEFORE, _CUT_AFTER, _BACKGROUND_SCANS = 12, 25, 8
 
 
 @cache
@@ -40,8 +44,7 @@ def _find(run: Run, spectrum: Spectrum, time: float) -> Finding:
 
 def _present(row: str | None, overlap: Overlap, made: Run, standards: Mapping[str, Spectrum]) -> Counter[str]:
     finding = _find(made, standards[overlap.hidden.compound], overlap.times[1])
-    # The mean over a peak's top is about 0.8 of its height.
-    denied = finding.result == "not-detected" and overlap.counts / 0.8 > (finding.limit_counts or 0)
+    denied = finding.result == "not-detected" and overlap.counts / _MEAN_OF_TOP > (finding.limit_counts or 0)
     return Counter({f"{row}: {finding.result}": row is not None, "denied above the limit": denied})
 
 
@@ -67,7 +70,7 @@ def trace(overlap: Overlap, standards: Mapping[str, Spectrum]) -> Counter[str]:
 
 
 def homologues(runs: Sequence[Run]) -> Counter[str]:
-    """In the ladder, which is the last of the runs."""
+    """Search for each alkane after it was taken out of the ladder, which is the last of the runs."""
     times = sorted(peak.time for peak in labelled_peaks() if peak.dataset == "runs" and peak.run == len(runs))
     alkanes = [extract(runs[-1], time, Extraction(scans="fit")) for time in times]
     counts = Counter[str]()
@@ -82,7 +85,8 @@ def _without(run: Run, peaks: Sequence[Spectrum]) -> Run:
     scans = np.arange(len(run))
     for peak in peaks:
         apex = int(np.searchsorted(run.times, peak.retention_time or 0))
-        scans[apex - 12 : apex + 25] = apex - 13 - np.arange(37) % 8
+        first, stop = apex - _CUT_BEFORE, apex + _CUT_AFTER
+        scans[first:stop] = first - 1 - np.arange(stop - first) % _BACKGROUND_SCANS
     points = np.concatenate([np.arange(run.offsets[scan], run.offsets[scan + 1]) for scan in scans])
     offsets = np.r_[0, np.cumsum(np.diff(run.offsets)[scans])]
     return replace(run, offsets=offsets, mz=run.mz[points], abundance=run.abundance[points])
