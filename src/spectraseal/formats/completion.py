@@ -4,7 +4,6 @@ A reader interprets the fields that its format defines, and keeps the other fiel
 to fill in what the reader left unknown. It never replaces a value that the reader found.
 """
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import fields as fields_of
 from dataclasses import replace
@@ -14,12 +13,13 @@ import numpy as np
 
 from spectraseal.chromatography.run import saturation_warning
 from spectraseal.formats.document import Document
-from spectraseal.formats.scans.assembly import SATURATED, LazySpectra, at_ceiling, offsets_of
+from spectraseal.formats.scans.assembly import SATURATED, LazySpectra, at_ceiling, saturated_mz
 from spectraseal.formats.text import fit_field
 from spectraseal.formats.text.decoding import quoted
 from spectraseal.formats.text.header import NEGATIVE, NOTHING, TANDEM, Header, role_of
 from spectraseal.formats.text.spellings import translation_of
 from spectraseal.spectra.acquisition import Acquisition
+from spectraseal.spectra.similarity.table import offsets_of
 from spectraseal.spectra.spectrum import Floats, Spectrum
 
 # Libraries scale a spectrum's largest peak to 100, 999, 1000 or 9999. These values show scaling too: a program that
@@ -60,8 +60,8 @@ def _with_fields(spectrum: Spectrum) -> Spectrum:
     stated, understood = _stated(spectrum.fields)
     acquisition = _filled(spectrum.acquisition, stated.acquisition, spectrum.mz[spectrum.abundance > 0])
     kept = {key: text for key, text in spectrum.fields.items() if "$" not in key or key not in understood}
-    saturated = [float(mz) for mz in re.findall(r"[0-9]{1,6}(?:\.[0-9]+)?", kept.pop(SATURATED, ""))]
-    fit, doubts = fit_field.parse(kept.pop(fit_field.KEY, ""), spectrum)
+    saturated = saturated_mz(kept.pop(SATURATED, ""))
+    fit, fit_warnings = fit_field.parse(kept.pop(fit_field.KEY, ""), spectrum)
     warnings = (*spectrum.warnings, *_date_warnings(stated, acquisition))
     return replace(
         spectrum,
@@ -70,7 +70,7 @@ def _with_fields(spectrum: Spectrum) -> Spectrum:
         retention_index=spectrum.retention_index or stated.retention_index,
         acquisition=acquisition,
         fields={**stated.fields, **kept} if any("$" in key for key in understood) else kept,
-        warnings=tuple(dict.fromkeys((*warnings, *saturation_warning(saturated), *doubts))),
+        warnings=tuple(dict.fromkeys((*warnings, *saturation_warning(saturated), *fit_warnings))),
         fit=fit,
     )
 
@@ -132,7 +132,7 @@ def _judged_by_base_peak(spectra: list[Spectrum]) -> list[Spectrum]:
     for start in range(0, len(filled), _SPECTRA_AT_ONCE):
         part = filled[start : start + _SPECTRA_AT_ONCE]
         lists = [spectra[at].abundance for at in part]
-        bases = np.maximum.reduceat(np.concatenate(lists), offsets_of(list(map(len, lists)))[:-1])
+        bases = np.maximum.reduceat(np.concatenate(lists), offsets_of(np.array(list(map(len, lists))))[:-1])
         alike = len(bases) >= _SAME_BASE and bases.min() == bases.max() not in _USUAL_BASES
         for position in np.flatnonzero(np.isin(bases, _SCALED_BASES) | at_ceiling(bases) | alike).tolist():
             spectrum = spectra[part[position]]

@@ -23,10 +23,8 @@ from spectraseal.spectra.similarity.pbm import counted_uniqueness
 from spectraseal.spectra.similarity.table import Flags, PeakTable
 from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
 
-BATCH, _HITS_A_BATCH = (
-    256,
-    256_000,
-)  # the most queries, and hits, that are handled at once; the project's own choices
+# The most queries, and the most hits, that are handled at once. Both are the project's own choices.
+BATCH, _HITS_A_BATCH = 256, 256_000
 _INDEX_ROUNDING = 1e-9  # keeps a retention index that is exactly on a window's edge inside the window
 _TASK = "Searching"
 

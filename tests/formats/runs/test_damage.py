@@ -109,3 +109,39 @@ def test_no_truncation_loses_data_silently(name):
             # That dialect has no end mark and no count of scans, so a cut exactly between two cannot show.
             between_scans = name == "jcamp scans" and re.match(rb"##SCAN_NUMBER", data[size:])
             assert found == (whole[: len(found)] if between_scans else whole), size
+
+
+@pytest.mark.parametrize("name", ["agilent", "andi"])
+@pytest.mark.parametrize(
+    "copied",
+    [
+        lambda data: data.replace(b"\n", b"\r\n"),
+        lambda data: data.replace(b"\r", b"\n"),
+        lambda data: data.decode("latin-1").encode("utf-8"),
+        lambda data: data + b"\r\n",
+        lambda data: data + bytes(512),
+    ],
+    ids=["crlf", "lf", "utf-8", "line end added", "padded"],
+)
+def test_a_binary_run_that_was_copied_as_text_is_read_whole_or_refused(name, copied):
+    reader, data = FILES[name]
+    whole, found = (spectra_or_error(reader, some) for some in (data, copied(data)))
+    assert found is None or found.warnings or _peaks(found) == _peaks(whole)
+
+
+def test_an_andi_run_that_a_failed_copy_filled_with_zeros_is_not_read_as_an_empty_sample():
+    run = builders.simulate([builders.Elution(1.6, {43: 9000, 57: 20_000})], end=1.7, background={207: 900})
+
+    def read_with_zeros(first, last):
+        values = run.abundance.astype("f4")
+        values[run.offsets[first] : run.offsets[last]] = 0
+        return andi.read([RawFile("run", builders.andi_bytes(run, intensity_values=values))], ReadOptions())
+
+    assert not read_with_zeros(5, 5).warnings
+    assert read_with_zeros(5, 8).warnings[0].startswith("3 scans have only zeros")
+    with pytest.raises(InputError, match="run: 12 scans have only zeros"):
+        read_with_zeros(len(run) - 12, len(run))
+
+
+def _peaks(document):
+    return [(scan.retention_time, scan.mz.tolist(), scan.abundance.tolist()) for scan in document.spectra]

@@ -20,17 +20,16 @@ from spectraseal.errors import InputError
 from spectraseal.formats import limits
 from spectraseal.formats.agilent.header import describe
 from spectraseal.formats.document import Document, RawFile, ReadOptions
-from spectraseal.formats.scans.assembly import CEILING, damaged, offsets_of, run_document
+from spectraseal.formats.scans.assembly import CEILING, damaged, run_document
+from spectraseal.spectra.similarity.table import offsets_of
 from spectraseal.spectra.spectrum import Floats, Ints
 
 FORMAT = "agilent-ms"
 
 _MS_VERSIONS = (b"\x012\0\0", b"\x0220\0")
 _HEADER_BYTES = 0x11A
-_POSITIONS_AT, _SCAN_COUNT_AT = (
-    0x104,
-    0x116,
-)  # the bytes that give the directory's and first scan's place, and the count
+_POSITIONS_AT = 0x104  # the bytes that say where the directory and the first scan are
+_SCAN_COUNT_AT = 0x116
 _KIND_AT, _PEAK_COUNT_AT = 4, 6  # words from the start of a scan
 _DIRECTORY_ENTRY = 6  # words
 _MZ_STEPS = 20  # in one unit of m/z

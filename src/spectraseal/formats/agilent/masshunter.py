@@ -22,6 +22,7 @@ from spectraseal.formats.text.decoding import OPENING_BYTES, preview
 from spectraseal.formats.text.header import NEGATIVE
 from spectraseal.formats.text.xml_stream import small_document
 from spectraseal.spectra.acquisition import Acquisition
+from spectraseal.spectra.similarity.table import offsets_of
 from spectraseal.spectra.spectrum import Floats, Ints
 
 FORMAT = "agilent-masshunter"
@@ -126,7 +127,7 @@ def _centroids(records: _Records, peaks: RawFile, name: str) -> tuple[Floats, Fl
         mz_type, abundance_type = map(np.dtype, _POINT_TYPES[width])
         mz = _values(peaks.data, starts, counts, mz_type)
         abundance = _values(peaks.data, starts + counts * mz_type.itemsize, counts, abundance_type)
-        offsets = scans.offsets_of(counts)
+        offsets = offsets_of(counts)
         if _has_stated_base_peaks(records, mz, abundance, offsets):
             return mz, abundance, offsets
     raise _not_read(name, "MSPeak.bin is cut short, or its peaks are not those that the list of scans states")

@@ -1,4 +1,4 @@
-"""An ANDI-MS file's variables: all points end to end, with each scan's first point and count."""
+"""The variables of an ANDI-MS file. The peaks of all scans are stored end to end, with each scan's start and count."""
 
 import io
 from typing import Any
@@ -12,9 +12,12 @@ from spectraseal.formats.scans.assembly import damaged
 from spectraseal.spectra.spectrum import Floats, Ints
 
 CLASSIC = (b"CDF\x01", b"CDF\x02")
+# These three are the project's own choices.
+_LARGEST_ID, _LONGEST_TEXT = 2e9, 255  # a larger number is a filler, and a longer text is cut
+_TOTAL_SLACK = 1e-3  # the share by which a scan's stored total may differ from the sum of its peaks
 
 
-class Dataset:
+class AndiFile:
     def __init__(self, file: RawFile) -> None:
         from scipy.io import netcdf_file
 
@@ -49,7 +52,9 @@ class Dataset:
         data = self._variables[variable].data
         if data.dtype.kind == "S":
             return [_text(row.tobytes()) for row in data] if data.ndim == 2 else []
-        return [f"{value:.12g}" if 0 < value < 2e9 else "" for value in self.numbers(variable).tolist()]
+        return [
+            f"{value:.12g}" if 0 < value < _LARGEST_ID else "" for value in self.numbers(variable).tolist()
+        ]
 
     def numbers(self, variable: str, *, scaled: bool = True) -> Floats:
         """A variable's values, with its scale factor and offset applied."""
@@ -75,7 +80,7 @@ class Dataset:
     def text(self, key: str) -> str | None:
         """A global attribute, or the first entry of a variable of characters."""
         if self.has(key) and self._variables[key].data.dtype.kind == "S":
-            return _text(self._variables[key].data.tobytes()[:255]) or None
+            return _text(self._variables[key].data.tobytes()[:_LONGEST_TEXT]) or None
         return _text(self._attributes.get(key)) or None
 
     def label(self, key: str) -> str | None:
@@ -104,7 +109,7 @@ def _number(value: object) -> float | None:
     return None
 
 
-def layout(dataset: Dataset, abundance: Floats) -> tuple[Ints, Ints]:
+def layout(dataset: AndiFile, abundance: Floats) -> tuple[Ints, Ints]:
     """Each scan's first point and count. Where they leave gaps, the stored totals must confirm them."""
     name, size = dataset.name, len(abundance)
     if dataset.has("scan_index") or not dataset.has("point_count"):
@@ -134,17 +139,17 @@ def layout(dataset: Dataset, abundance: Floats) -> tuple[Ints, Ints]:
     )
 
 
-def flag_counts(dataset: Dataset, scans: int) -> Ints:
-    """After a scan's points may come so many flags: a point's number as a mass, and bits as its intensity."""
+def flag_counts(dataset: AndiFile, scans: int) -> Ints:
+    """How many flags follow each scan's peaks. A flag stores a peak's number as its mass, and bits as its intensity."""
     counts = dataset.numbers("flag_count") if dataset.has_numbers("flag_count") else np.zeros(scans)
-    sound = len(counts) == scans and ((counts >= 0) & (counts <= limits.MAX_PEAKS)).all()
-    return counts.astype(np.int64) if sound else np.zeros(scans, dtype=np.int64)
+    is_usable = len(counts) == scans and ((counts >= 0) & (counts <= limits.MAX_PEAKS)).all()
+    return counts.astype(np.int64) if is_usable else np.zeros(scans, dtype=np.int64)
 
 
-def _totals_agree(dataset: Dataset, abundance: Floats, starts: Ints, counts: Ints) -> bool:
+def _totals_agree(dataset: AndiFile, abundance: Floats, starts: Ints, counts: Ints) -> bool:
     if not dataset.has("total_intensity"):
         return False
     totals = dataset.numbers("total_intensity")
     with np.errstate(all="ignore"):
         sums = [abundance[start : start + count].sum() for start, count in zip(starts, counts, strict=True)]
-        return len(totals) == len(sums) and bool(np.allclose(sums, totals, rtol=1e-3))
+        return len(totals) == len(sums) and bool(np.allclose(sums, totals, rtol=_TOTAL_SLACK))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from spectraseal.formats.andi import runs
-from spectraseal.formats.andi.dataset import CLASSIC, Dataset, layout
+from spectraseal.formats.andi.dataset import CLASSIC, AndiFile, layout
 from spectraseal.formats.document import Document, RawFile, ReadOptions
 from spectraseal.formats.scans.assembly import ScanList, damaged
 from spectraseal.formats.text.header import Header
@@ -31,7 +31,7 @@ def recognises(data: bytes) -> bool:
 
 
 def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
-    dataset = Dataset(files[0])
+    dataset = AndiFile(files[0])
     columns = [(key, dataset.entries(variable)) for variable, key in _TEXTS.items() if dataset.has(variable)]
     if not any(any(values) for key, values in columns if key == "Name"):
         return runs.read(files, options)  # some programs declare these variables in every file

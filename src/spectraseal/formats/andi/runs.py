@@ -1,4 +1,4 @@
-"""A run as ANDI-MS."""
+"""A run in the ANDI-MS format, which is the netCDF export that most GC-MS programs offer."""
 
 import re
 from collections.abc import Sequence
@@ -12,18 +12,19 @@ from numpy.typing import NDArray
 from spectraseal.chromatography.run import Run
 from spectraseal.chromatography.segments import Segment
 from spectraseal.errors import InputError
-from spectraseal.formats.andi.dataset import CLASSIC, Dataset, flag_counts, layout
+from spectraseal.formats.andi.dataset import CLASSIC, AndiFile, flag_counts, layout
 from spectraseal.formats.document import Document, RawFile, ReadOptions
 from spectraseal.formats.scans import assembly as scans
 from spectraseal.formats.scans.assembly import damaged
 from spectraseal.formats.text.decoding import quoted
 from spectraseal.formats.text.header import NEGATIVE, stated_ionisation
 from spectraseal.spectra.acquisition import Acquisition
+from spectraseal.spectra.similarity.table import offsets_of, spans
 from spectraseal.spectra.spectrum import Floats, Ints
 
 FORMAT = "andi-netcdf"
 
-_SATURATED_FLAG = 64
+_SATURATED_FLAG = 64  # the bit of a point's flags that marks it as saturated
 _OTHER_NETCDF = (b"CDF\x05", b"\x89HDF\r\n\x1a\n")
 
 
@@ -33,7 +34,7 @@ def recognises(data: bytes) -> bool:
 
 def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
     name = files[0].name
-    dataset = Dataset(files[0])
+    dataset = AndiFile(files[0])
     if not dataset.has("mass_values"):
         if dataset.has("ordinate_values") or dataset.has("total_intensity"):
             raise scans.chromatogram_only(name)
@@ -42,30 +43,52 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
     if len(mz) != len(abundance):
         raise damaged(name, f"it has {len(mz):,} mass_values but {len(abundance):,} intensity_values")
     starts, counts = layout(dataset, abundance)
-    points = scans.point_indices(starts, counts)
+    points = spans(starts, starts + counts)[1]
     times = _minutes(dataset)
     if len(times) != len(counts):
         raise damaged(name, f"it has {len(times):,} scan times for {len(counts):,} scans")
     # Some exports keep a place for a scan that was never taken: a negative index, and a filler for its time.
     has_place = dataset.numbers("scan_index") >= 0 if dataset.has("scan_index") else True
     taken = (counts > 0) | has_place | ((times > 0) & (times < scans.MAX_MINUTES))
-    run = Run(times[taken], scans.offsets_of(counts[taken]), mz[points], abundance[points], describe(dataset))
+    run = Run(times[taken], offsets_of(counts[taken]), mz[points], abundance[points], describe(dataset))
     gaps = f"{np.count_nonzero(~taken):,} scans have neither points nor a time, and were left out."
     run = replace(run, saturated=_saturated(dataset, starts, counts, times, mz))
     if run.acquisition.mode != "sim" and run.acquisition.scan_range is None:
         run = replace(run, segments=_segments(dataset, times, taken))
-    document = scans.run_document(FORMAT, name, run, [] if taken.all() else [gaps])
+    warnings = [*([] if taken.all() else [gaps]), *_check_for_zeros(dataset, run, taken)]
+    document = scans.run_document(FORMAT, name, run, warnings)
     date = dataset.text("experiment_date_time_stamp") or dataset.text("injection_date_time_stamp")
     return replace(document, fields={"Acquired": date} if date and not run.acquisition.acquired else {})
 
 
+def _check_for_zeros(dataset: AndiFile, run: Run, taken: NDArray[np.bool_]) -> list[str]:
+    """Find scans whose stored total is above 0 although all their abundances are 0.
+
+    A copy that fails can leave a file of the right size whose end is zeros. Those scans would look like an empty
+    sample, so such a file is refused. Zeros in other scans may be the work of a program, and draw a warning.
+    """
+    if run.abundance.all() or not dataset.has_numbers("total_intensity"):
+        return []
+    totals = dataset.numbers("total_intensity")
+    if len(totals) != len(taken):
+        return []
+    has_signal = (totals[taken] > 0) & (np.diff(run.offsets) > 0)
+    zeroed = (np.diff(offsets_of((run.abundance != 0).astype(np.int64))[run.offsets]) == 0)[has_signal]
+    if not zeroed.any():
+        return []
+    cause = f"{zeroed.sum():,} scans have only zeros as abundances, although their stored totals are above 0"
+    if len(zeroed) >= scans.MIN_RUN_SCANS and zeroed[-scans.MIN_RUN_SCANS :].all():
+        raise damaged(dataset.name, cause)
+    return [f"{cause}. The file may be damaged: compare it with the instrument's copy."]
+
+
 def _saturated(
-    dataset: Dataset, starts: Ints, counts: Ints, times: Floats, mz: Floats
+    dataset: AndiFile, starts: Ints, counts: Ints, times: Floats, mz: Floats
 ) -> tuple[tuple[float, float], ...]:
     flags, ends = flag_counts(dataset, len(counts)), starts + counts
     if not flags.any() or (ends + flags > np.append(starts[1:], len(mz)))[flags > 0].any():
         return ()
-    places, scan = scans.point_indices(ends, flags), np.repeat(np.arange(len(flags)), flags)
+    places, scan = spans(ends, ends + flags)[1], np.repeat(np.arange(len(flags)), flags)
     point, bits = (dataset.numbers(key, scaled=False)[places] for key in ("mass_values", "intensity_values"))
     with np.errstate(all="ignore"):
         marked = (bits // _SATURATED_FLAG % 2 == 1) & (point >= 0) & (point < counts[scan])
@@ -73,7 +96,7 @@ def _saturated(
     return tuple(zip(times[scan[marked]].tolist(), ions.tolist(), strict=True))
 
 
-def _minutes(dataset: Dataset) -> Floats:
+def _minutes(dataset: AndiFile) -> Floats:
     times = dataset.numbers("scan_acquisition_time")
     unit = dataset.unit("scan_acquisition_time").lower()
     if unit.startswith("min"):
@@ -85,7 +108,7 @@ def _minutes(dataset: Dataset) -> Floats:
     return times / 60
 
 
-def describe(dataset: Dataset) -> Acquisition:
+def describe(dataset: AndiFile) -> Acquisition:
     kind = f"{dataset.text('experiment_type')} {dataset.text('test_scan_function')}".lower()
     mode: Literal["scan", "sim", "profile"] | None = "scan" if "centroid" in kind else None
     if "selected ion" in kind:
@@ -119,8 +142,10 @@ def describe(dataset: Dataset) -> Acquisition:
     )
 
 
-def _scan_range(dataset: Dataset) -> tuple[float, float] | None:
-    """Only a range that is the same for every scan is a setting. Many exports store observed extremes."""
+def _scan_range(dataset: AndiFile) -> tuple[float, float] | None:
+    """The scan range, if it is the same for every scan. Many exports store each scan's lowest and
+    highest ion instead.
+    """
     if not (dataset.has("mass_range_min") and dataset.has("mass_range_max")):
         return None
     low, high = dataset.numbers("mass_range_min"), dataset.numbers("mass_range_max")
@@ -129,7 +154,7 @@ def _scan_range(dataset: Dataset) -> tuple[float, float] | None:
     return scans.stated_range(float(low[0]), float(high[0]))
 
 
-def _segments(dataset: Dataset, times: Floats, taken: NDArray[np.bool_]) -> tuple[Segment, ...]:
+def _segments(dataset: AndiFile, times: Floats, taken: NDArray[np.bool_]) -> tuple[Segment, ...]:
     if not (dataset.has("mass_range_min") and dataset.has("mass_range_max")):
         return ()
     low, high = dataset.numbers("mass_range_min"), dataset.numbers("mass_range_max")

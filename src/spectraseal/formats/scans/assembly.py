@@ -17,12 +17,18 @@ from spectraseal.formats.document import Document, RawFile
 from spectraseal.formats.scans.modes import interleaved_sim, looks_like_profile, looks_like_sim
 from spectraseal.formats.text.header import TANDEM
 from spectraseal.spectra.acquisition import Acquisition
+from spectraseal.spectra.similarity.table import offsets_of
 from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
 
-MIN_RUN_SCANS = 10  # fewer show no chromatogram, and are read as separate spectra
+CEILING = 16383 * 8**3  # the largest abundance that a ChemStation file can hold
+SATURATED = "Saturated m/z"  # the field in which a reader lists the ions that the file marks as saturated
+
+# These numbers are the project's own choices.
+MIN_RUN_SCANS = 10  # fewer scans show no chromatogram, and are read as separate spectra
 MAX_MINUTES = 1e6
-CEILING = 16383 * 8**3  # the most that a ChemStation file can hold
-SATURATED = "Saturated m/z"  # the field in which a reader lists the ions that a file marks so
+# A method changes its scan range only a few times, or once in this many scans.
+_FEW_RANGES, _SCANS_A_RANGE = 3, 100
+_SAME_MZ = 1e-3  # a stated range this close to a scan's lowest and highest ion merely repeats them
 # A limit on compressed data: it may unpack to this many peaks for each byte of the file, plus MAX_PEAKS.
 _POINTS_A_BYTE = 10
 _PROFILE = "The points trace the shape of each peak, so this is taken to be profile data."
@@ -36,8 +42,12 @@ def damaged(place: str, cause: str) -> InputError:
 
 
 def at_ceiling(abundance: Floats) -> NDArray[np.bool_]:
-    """Where an Agilent detector clips. Exports of its runs keep these values."""
+    """Which abundances are the highest that an Agilent detector reports, and so may be too low. Exports keep these."""
     return (abundance >= CEILING) & (abundance <= 2**23)
+
+
+def saturated_mz(field: str) -> list[float]:
+    return [float(mz) for mz in re.findall(r"[0-9]{1,6}(?:\.[0-9]+)?", field)]
 
 
 def chromatogram_only(name: str) -> InputError:
@@ -64,17 +74,6 @@ class LazySpectra(Sequence[Spectrum]):
         if isinstance(index, slice):
             return [self._make(position) for position in self._positions[index]]
         return self._make(self._positions[index])
-
-
-def offsets_of(counts: Ints | Sequence[int]) -> Ints:
-    return np.concatenate(([0], np.cumsum(counts, dtype=np.int64)))
-
-
-def point_indices(starts: Ints, counts: Ints) -> Ints:
-    """The positions of `counts[i]` points from each `starts[i]`, end to end."""
-    offsets = offsets_of(counts)
-    indices: Ints = np.repeat(starts - offsets[:-1], counts) + np.arange(offsets[-1])
-    return indices
 
 
 def check_points(mz: Floats, abundance: Floats, place_of: Callable[[int], str]) -> None:
@@ -111,7 +110,7 @@ def run_document(
     if (untimed := _never_taken(run.times, counts)).any():
         run = replace(run, times=run.times[~untimed], offsets=offsets_of(counts[~untimed]))
         warnings = (*warnings, _left_out(untimed))
-    run, found = _settled(run, mode_is_known)
+    run, found = _checked_against_data(run, mode_is_known)
     if len(run) < MIN_RUN_SCANS or run.times[0] == run.times[-1]:
         return Document(format_name, LazySpectra(len(run), run.scan), None, (*warnings, *found))
     for scan in np.flatnonzero(np.diff(run.times) < 0)[:1].tolist():
@@ -140,8 +139,8 @@ def _left_out(untimed: NDArray[np.bool_]) -> str:
     )
 
 
-def _settled(run: Run, mode_is_known: bool) -> tuple[Run, list[str]]:
-    """The run with whatever its own data show the header to have wrong."""
+def _checked_against_data(run: Run, mode_is_known: bool) -> tuple[Run, list[str]]:
+    """Correct whatever the run's own data show its header to have wrong, and warn of each correction."""
     acquisition, warnings = run.acquisition, []
     seen = run.mz if run.abundance.all() else run.mz[run.abundance > 0]
     if acquisition.scan_range and seen.size:
@@ -179,7 +178,7 @@ def _with_clipping(run: Run) -> Run:
 
 
 def _without_sim(run: Run, warnings: list[str]) -> Run:
-    """SIM scans among the full ones would spoil the chromatogram, the background and any mean."""
+    """The run without any SIM scans that alternate with its full scans. They would spoil the chromatogram."""
     is_sim = interleaved_sim(run)
     if run.acquisition.mode not in (None, "scan") or not is_sim.any():
         return run
@@ -255,25 +254,25 @@ class ScanList:
         acquisition = replace(chosen[0].acquisition, scan_range=_common_range(chosen))
         packed = Run(
             times,
-            offsets_of([len(scan.mz) for scan in chosen]),
+            offsets_of(np.array([len(scan.mz) for scan in chosen])),
             np.concatenate([scan.mz for scan in chosen]),
             np.concatenate([scan.abundance for scan in chosen]),
             acquisition,
             chosen[0].relative,
             tuple(
-                (scan.retention_time or 0.0, float(mz))
+                (scan.retention_time or 0.0, mz)
                 for scan in chosen
-                for mz in re.findall(r"[0-9]{1,6}(?:\.[0-9]+)?", scan.fields.get(SATURATED, ""))
+                for mz in saturated_mz(scan.fields.get(SATURATED, ""))
             ),
         )
         if len({scan.acquisition.scan_range for scan in chosen}) > 1:
             # The scans differ in range, so ions outside the range that all share do not show it to be wrong.
             segments = scan_segments(times, [scan.acquisition.scan_range for scan in chosen])
             packed = replace(packed, acquisition=replace(acquisition, scan_range=None), segments=segments)
-            run, found = _settled(packed, mode_is_known=acquisition.scan_range is not None)
+            run, found = _checked_against_data(packed, mode_is_known=acquisition.scan_range is not None)
             run = replace(run, acquisition=replace(run.acquisition, scan_range=acquisition.scan_range))
         else:
-            run, found = _settled(packed, mode_is_known=False)
+            run, found = _checked_against_data(packed, mode_is_known=False)
         others = len(self.spectra) - len(chosen)
         full = _without_sim(run, found)
         if not others:
@@ -303,7 +302,7 @@ _Kind = tuple[str | None, str | None, float | None]
 
 
 def ionisation_at(level: int, ionisation: str | None) -> str | None:
-    """Product-ion spectra are no EI spectra, whatever the source was, and their ionisation says so."""
+    """The ionisation of a scan at this MS level. Above level 1 it is marked as MS/MS, whatever the ion source was."""
     return f"{ionisation or ''} {TANDEM}".strip() if level > 1 else ionisation
 
 
@@ -323,18 +322,18 @@ def _kind(scan: Spectrum) -> _Kind:
 
 
 def _common_range(scans: Sequence[Spectrum]) -> tuple[float, float] | None:
-    """What every scan covered. Some converters state each scan's observed extremes, which say nothing."""
+    """The range that every scan covered. None if the ranges change so often that they cannot be settings."""
     ranges = {scan.acquisition.scan_range for scan in scans}
     stated = [scanned for scanned in ranges if scanned]
-    if len(stated) < len(ranges) or len(ranges) > max(3, len(scans) // 100):
+    if len(stated) < len(ranges) or len(ranges) > max(_FEW_RANGES, len(scans) // _SCANS_A_RANGE):
         return None
     return stated_range(max(low for low, _ in stated), min(high for _, high in stated))
 
 
 def scan_segments(times: Floats, ranges: Sequence[tuple[float, float] | None]) -> tuple[Segment, ...]:
-    """From each scan's stated range, where a method changes it part-way through the run.
+    """The parts of a run in which its method scanned different ranges of m/z.
 
-    Ranges that change every few scans are each scan's observed extremes, which say nothing.
+    A range that changes every few scans is only each scan's lowest and highest ion, and is ignored.
     """
     starts = [scan for scan, stated in enumerate(ranges) if scan == 0 or stated != ranges[scan - 1]]
     if len(starts) < 2 or None in ranges or np.median(np.diff([*starts, len(ranges)])) < MIN_RUN_SCANS:
@@ -352,7 +351,7 @@ def without_extremes(acquisition: Acquisition, mz: Floats) -> Acquisition:
     if (
         stated
         and 0 < mz.size < (stated[1] - stated[0])
-        and np.allclose(stated, (mz.min(), mz.max()), atol=1e-3)
+        and np.allclose(stated, (mz.min(), mz.max()), atol=_SAME_MZ)
     ):
         return replace(acquisition, scan_range=None)
     return acquisition

@@ -57,16 +57,8 @@ _ADD_HEADINGS = 'If it is a mass spectrum, put the headings "m/z" and "Abundance
 _MOST_COLUMNS = 200
 _LEAST_MZ_HEADINGS = 3  # with this many numbers as headings beside a time, the table is a whole run
 _REPLICATE_COSINE = 0.8  # columns that are less alike than this are not replicates of one spectrum
-_ROUND_BASES = (
-    1,
-    99.9,
-    99.99,
-    100,
-    999,
-    1000,
-    9999,
-    10000,
-)  # heights to which programs scale the largest peak
+# The heights to which programs scale the largest peak.
+_ROUND_BASES = (1, 99.9, 99.99, 100, 999, 1000, 9999, 10000)
 _SCALED_WITHIN = 0.011  # of the largest peak; it allows for a copy that was rounded to whole percents
 # Profile data have at least this many points, and this share of their steps are at most this small in m/z.
 _PROFILE_POINTS, _PROFILE_SHARE, _PROFILE_STEP = 50, 0.85, 0.15

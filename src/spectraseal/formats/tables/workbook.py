@@ -31,9 +31,7 @@ def opened(file: RawFile) -> Iterator[tuple[Any, list[str]]]:
     try:
         warnings = _check_package(file)
         with python_warnings.catch_warnings():
-            python_warnings.simplefilter(
-                "ignore"
-            )  # openpyxl warns of styles and extensions, which hold no data
+            python_warnings.simplefilter("ignore")  # its warnings are about styles, and not about data
             data = io.BytesIO(file.data)
             yield openpyxl.load_workbook(data, read_only=True, data_only=True, keep_links=False), warnings
     except InputError:

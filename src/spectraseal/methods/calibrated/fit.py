@@ -47,15 +47,10 @@ _SEED = 1
 _USUAL_EXTRACTION_SHARE = 0.95  # a calibration is "mixed" unless this share of its spectra were taken alike
 _SERIES_DRAWS = 20  # at most this many draws are used to fit the tolerance between series
 _SERIES_ASSOCIATED = 0.95  # the share of same-compound comparisons across series that should be associated
-_SERIES_FACTORS = (
-    0.003,
-    3,
-    31,
-)  # the multiples of the default tolerance that are tried: least, most, and how many
-_SERIES_MARGIN = 2  # between series, an exclusion allows for this many times what the worst comparison needed
-_SERIES_NARROWING = (
-    3  # between series, an association allows for less than the default tolerance divided by this
-)
+# The multiples of the default tolerance between series that are tried: the least, the most, and how many.
+_SERIES_FACTORS = (0.003, 3, 31)
+_SERIES_MARGIN = 2  # an exclusion then allows for this many times what the worst comparison needed
+_SERIES_NARROWING = 3  # an association then allows for less than the default tolerance divided by this
 
 
 def fit_calibration(

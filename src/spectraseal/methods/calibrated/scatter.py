@@ -13,9 +13,8 @@ from numpy.typing import NDArray
 from spectraseal.spectra.spectrum import Floats, Ints
 
 # The constants below are the project's own choices. docs/tuning.md says which data were in view.
-_HIGHEST_SMALLEST_PEAK = (
-    0.01  # of the largest ion; the smallest peak counts as at most this, or the threshold
-)
+# A side's smallest peak counts as at most this share of its largest ion, unless the threshold is higher.
+_HIGHEST_SMALLEST_PEAK = 0.01
 _CUTOFF_RANGE = (3, 15)  # the threshold is believed only between these multiples of the smallest ions' noise
 _FIT_STEPS = 8  # how often the fit of the noise curve is improved
 # The fit starts with b at the median ion's variance per count, in units where the largest ion is 1. The term a starts

@@ -24,11 +24,8 @@ CHECKS = {
     "lilliefors": "Lilliefors D",
     "jarque-bera": "Jarque-Bera JB",
 }
-FEWEST, ADVISED, MOST = (
-    3,
-    20,
-    500,
-)  # replicates; Shapiro-Wilk needs three, and the others are the project's own choices
+# Numbers of replicates. Shapiro-Wilk's test needs three, and the other two numbers are the project's own choices.
+FEWEST, ADVISED, MOST = 3, 20, 500
 # How many normal samples are simulated to find a p-value, and their seed. Both are the project's own choices.
 _SIMULATED = 19_999
 _SEED = 2014

@@ -15,9 +15,8 @@ from spectraseal.spectra.spectrum import Floats, Ints
 
 # The highest m/z of the signal that is transformed. It is from Koo, Kim & Zhang 2013.
 _SIGNAL_LENGTH = 1000
-_DETAILS_REACHED = (
-    4  # a filter of 8 taps, of which every second output is kept, spreads a peak over four outputs
-)
+# A filter of 8 taps, of which every second output is kept, spreads a peak over this many outputs.
+_DETAILS_REACHED = 4
 
 
 def _blend(x: Floats, y: Floats, mz: Ints, parameters: Parameters, second: float) -> float:

@@ -131,9 +131,8 @@ def run_validation(
     _require_instrument(lab, planned.body.instrument, groups)
     rates = _measured(session, lab, planned.body, groups, reader, simulated, progress)
     body = _outcome(planned, groups, rates)
-    return session.append(
-        body, {sha: intake.files[sha] for sha in body.cited_files()}
-    )  # only the standards' runs
+    # Only the standards' runs are stored, and not the sequence's samples or blanks.
+    return session.append(body, {sha: intake.files[sha] for sha in body.cited_files()})
 
 
 def usual_extraction(lab: Governance, validation_id: str) -> Extraction:

@@ -6,9 +6,8 @@ from spectraseal.validation.suite.findings import Inputs, Observations
 from spectraseal.validation.suite.materials import Materials
 from spectraseal.validation.suite.shipped_rates import load_shipped
 
-_FAR_TOO_FEW = (
-    1000  # the check asks that the prediction be too small by this factor; the project's own choice
-)
+# The check asks that the prediction be too small by this factor. The project's own choice.
+_FAR_TOO_FEW = 1000
 
 
 def run_likelihood(inputs: Inputs, materials: Materials) -> Observations:
