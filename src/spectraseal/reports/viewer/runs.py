@@ -8,6 +8,7 @@ import numpy as np
 from spectraseal.casework.account.wording import Facts, brief, minutes
 from spectraseal.chromatography.components.component import Component
 from spectraseal.chromatography.components.finding import find_components
+from spectraseal.chromatography.components.purity import purity_in_words
 from spectraseal.chromatography.ion_traces import ion_traces
 from spectraseal.chromatography.run import Run
 from spectraseal.errors import RefusedError
@@ -103,7 +104,7 @@ def _component(run: Run, listed: ListedComponent, component: Component, detected
         "facts": [
             ("Area", f"{listed.area:,.0f}, which is {share} of the signal"),
             ("Width at half height", f"{listed.width:.3f} min"),
-            ("Purity", f"{percent(listed.purity)} of the signal at its top{separated}"),
+            ("Purity of the peak", purity_in_words(listed.purity) + separated),
             ("Shape taken from", "m/z " + ", ".join(map(str, component.model_ions[:_MODEL_IONS_NAMED]))),
         ],
         "candidates": [(candidate.name, f"{candidate.score:.3f}") for candidate in listed.candidates],
