@@ -230,3 +230,34 @@ def test_a_drug_that_is_merged_into_the_internal_standard_is_not_denied():
     for height in (4e4, 1e6):
         merged = mixture((MARKER, 200, 2e6), (DRUG, 200, height))
         assert finding(merged, internal_standard=named).result == "inconclusive"
+
+
+def test_a_peak_of_the_blank_at_the_drugs_own_time_does_not_prevent_a_match():
+    septum = ({237: 1.0, 223: 0.5, 325: 0.4}, 200, 6e4)
+    sample, blank = mixture((DRUG, 200, 3e5), septum), mixture(septum, seed=3)
+    assert outcome(sample, blanks=[BLANK]) == ("inconclusive", "undecided")
+    found = finding(sample, blanks=[blank])
+    assert found.result == "detected"
+    assert found.comparison.deciding.details["in_doubt"] == [223, 237, 325]
+
+
+def test_a_peak_of_the_blank_excuses_only_its_own_ions():
+    septum = ({237: 1.0, 223: 0.5, 325: 0.4}, 200, 6e4)
+    look_alike = DRUG | {118: 0.4, 241: 0.7}
+    assert finding(mixture((look_alike, 200, 3e5), septum), blanks=[mixture(septum)]).result == "inconclusive"
+
+
+def test_each_standard_gets_the_finding_that_it_would_get_alone():
+    compounds = {
+        "Cut": (CUT, 120),
+        "Absent": ({77: 1.0, 105: 0.8, 210: 0.3, 51: 0.2, 182: 0.1}, 203),
+        "Two": ({58: 1.0, 91: 0.1}, 330),
+    }
+    standards = [STANDARD] + [
+        Standard(name, [standard_peak(mixture((shares, scan, 5e5), seed=scan)).spectrum])
+        for name, (shares, scan) in compounds.items()
+    ]
+    run = mixture((CUT, 120, 4e6), (DRUG, 200, 2e5))
+    together = survey_run(run, standards, SETTINGS).findings
+    assert [found.result for found in together] == ["detected", "detected", "not-detected", "not-detected"]
+    assert list(together) == [finding(run, standard) for standard in standards]

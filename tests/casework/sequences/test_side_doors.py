@@ -70,7 +70,7 @@ def test_the_documents_of_a_case_worked_by_hand_say_which_checks_were_not_made(r
     for document in ("certificate", "report"):
         cli(document, "K22/0049", "--draft", "--out", f"{document}.pdf")
         text = pdf_text(ready.folder / f"{document}.pdf")
-        assert "The method requires check standards" in text
+        assert "The method requires controls" in text
         assert "not as part of a sequence, so these were not checked" in text
 
 

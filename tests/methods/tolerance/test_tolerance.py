@@ -209,3 +209,19 @@ def test_the_more_of_a_spectrum_is_shared_the_more_an_exclusion_needs():
 def test_limits_in_the_wrong_order_are_refused():
     with pytest.raises(InputError, match="exclusion limit cannot be under"):
         choose("tolerance", {"association": 1.5, "exclusion": 1.2})
+
+
+def test_small_ions_may_vary_more_in_a_compound_that_breaks_into_very_many():
+    fragments = {mz: 20 for mz in range(400, 540, 2)}
+    varying = {65: 19, 105: 14.5, 246: 26}
+    assert judge(injection(SHARES | varying)).verdict == "inconclusive"
+    rich = judge(injection(SHARES | fragments | varying), injection(SHARES | fragments))
+    assert rich.verdict == "indistinguishable"
+
+
+def test_ions_that_only_one_side_has_do_not_widen_the_tolerance():
+    noise = {mz: 2 for mz in range(340, 550)}
+    clean, noisy = (judge(injection(SHARES | extra)).deciding.details["ions"] for extra in ({}, noise))
+    assert noisy["tolerance"][noisy["mz"].index(91)] == pytest.approx(
+        clean["tolerance"][clean["mz"].index(91)], rel=0.02
+    )
