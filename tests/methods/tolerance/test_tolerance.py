@@ -212,7 +212,7 @@ def test_limits_in_the_wrong_order_are_refused():
 
 
 def test_small_ions_may_vary_more_in_a_compound_that_breaks_into_very_many():
-    fragments = {mz: 20 for mz in range(400, 540, 2)}
+    fragments = dict.fromkeys(range(400, 540, 2), 20)
     varying = {65: 19, 105: 14.5, 246: 26}
     assert judge(injection(SHARES | varying)).verdict == "inconclusive"
     rich = judge(injection(SHARES | fragments | varying), injection(SHARES | fragments))
@@ -220,7 +220,7 @@ def test_small_ions_may_vary_more_in_a_compound_that_breaks_into_very_many():
 
 
 def test_ions_that_only_one_side_has_do_not_widen_the_tolerance():
-    noise = {mz: 2 for mz in range(340, 550)}
+    noise = dict.fromkeys(range(340, 550), 2)
     clean, noisy = (judge(injection(SHARES | extra)).deciding.details["ions"] for extra in ({}, noise))
     assert noisy["tolerance"][noisy["mz"].index(91)] == pytest.approx(
         clean["tolerance"][clean["mz"].index(91)], rel=0.02
