@@ -17,7 +17,7 @@ from spectraseal.methods.settings import Choice
 from spectraseal.methods.wording import percent
 from spectraseal.reports.pdf.typesetting import EmbeddedFile, typeset
 from spectraseal.reports.validation import tables
-from spectraseal.reports.wording import SIMULATED_STUDY
+from spectraseal.reports.wording import SIMULATED_STUDY, named_rates
 
 _MOST_CONFUSIONS = 100  # pairs of compounds in the table. The attached JSON has the rest
 
@@ -53,9 +53,7 @@ def lab_validation_pdf(lab: Governance, planned: Entry[ValidationPlanned]) -> by
         "shortfalls": outcome.body.shortfalls,
         "caveats": study_caveats(lab, study),
         "design": tables.design_of(rates),
-        "earlier_bounds": any(
-            rate.bound != "exact on compounds" for rate in tables.named_rates(rates).values()
-        ),
+        "earlier_bounds": any(rate.bound != "exact on compounds" for rate in named_rates(rates).values()),
         "criteria": _criteria(plan.criteria, rates),
         "retention": method.settings.retention,
         "settings": _settings(lab, plan, method),

@@ -8,8 +8,7 @@ from spectraseal.casework.account.wording import seen
 from spectraseal.methods.base import Table
 from spectraseal.methods.error_rates import ErrorRates, Rate
 from spectraseal.methods.wording import count
-from spectraseal.reports.wording import bound_of, counts_of, share_of
-from spectraseal.reports.wording import named_rates as named_rates
+from spectraseal.reports.wording import bound_of, counts_of, named_rates, share_of
 from spectraseal.validation.targets import Scored, recommended_table
 
 SuiteJson = Mapping[str, Any]  # the suite's result as validation.json has it, or a part of that
