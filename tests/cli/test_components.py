@@ -55,7 +55,7 @@ def test_every_output_of_a_real_sample(cli, run, tmp_path):
 def test_a_negative_states_its_limit(cli, run):
     text = " ".join(cli("components", run(16), "--standard", f"Etizolam={run(5)}@10.26").out.split())
     assert "Etizolam: not detected." in text
-    assert "More than 0.4" in text
+    assert "the detection limit, 0.4" in text
     assert "not a case record" in text
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, TypedDict
 
 import pytest
 
-from spectraseal.cli.terminal.declaring import REQUIRED, Declared, OptionalText, listed_under
+from spectraseal.cli.terminal.declaring import REQUIRED, DeclaredCommand, OptionalText, listed_under
 from spectraseal.cli.terminal.usage import build
 from spectraseal.errors import InputError
 
@@ -35,7 +35,7 @@ def typed(*words):
     ) -> None:
         received.update(case=case, runs=runs, blanks=blanks, item=item, injection=injection, hours=hours)
 
-    command = build("inject", "Inject.", [Declared("inject", ("inject C-1 -r a.D",), inject)])
+    command = build("inject", "Inject.", [DeclaredCommand("inject", ("inject C-1 -r a.D",), inject)])
     command.main(list(words), "inject", standalone_mode=False)
     return received
 

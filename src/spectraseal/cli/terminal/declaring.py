@@ -37,13 +37,13 @@ _HEADING = "rich_help_panel"  # the setting in which Typer keeps an option's hea
 
 
 @dataclass(frozen=True)
-class Declared:
+class DeclaredCommand:
     name: str  # the words that call it, such as "case reject"
     examples: tuple[str, ...]
     function: Callable[..., None]
 
 
-DECLARED: list[Declared] = []  # the commands of every module that has been imported
+DECLARED: list[DeclaredCommand] = []  # the commands of every module that has been imported
 
 
 def command(name: str, *examples: str) -> Callable[[Function], Function]:
@@ -51,7 +51,7 @@ def command(name: str, *examples: str) -> Callable[[Function], Function]:
 
     def declare(function: Function) -> Function:
         DECLARED.append(
-            Declared(name, tuple(f"{name} {rest}".strip() for rest in examples or [""]), function)
+            DeclaredCommand(name, tuple(f"{name} {rest}".strip() for rest in examples or [""]), function)
         )
         return function
 

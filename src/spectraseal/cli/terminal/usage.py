@@ -8,7 +8,7 @@ from typing import Any
 import typer
 from typer.core import TyperArgument, TyperCommand, TyperGroup, TyperOption
 
-from spectraseal.cli.terminal.declaring import Declared, for_typer
+from spectraseal.cli.terminal.declaring import DeclaredCommand, for_typer
 from spectraseal.errors import InputError
 
 COMPLETING = "_SPECTRASEAL_COMPLETE"  # the environment variable in which a shell asks for completions
@@ -121,7 +121,7 @@ def example(*commands: str) -> str:
     return "\b\nExample:\n" + "\n".join(f"  spectraseal {command}" for command in commands)
 
 
-def build(name: str, summary: str, declared: Sequence[Declared]) -> object:
+def build(name: str, summary: str, declared: Sequence[DeclaredCommand]) -> object:
     """Make the top-level command `name` from its declaration, or from those of its subcommands."""
     app = typer.Typer(
         name=name,
