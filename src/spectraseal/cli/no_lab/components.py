@@ -145,6 +145,7 @@ def _show(run: "api.ComponentList", listed: "Sequence[Row]", *, indices: bool) -
 
 
 def _cells(row: "Row", indices: bool) -> Iterator[str]:
+    from spectraseal.chromatography.components.purity import purity_in_words
     from spectraseal.operations.no_lab.components.output import findings_of
 
     run, peak, component = row
@@ -156,7 +157,7 @@ def _cells(row: "Row", indices: bool) -> Iterator[str]:
         f"{peak.area:13,.0f}",
         f"{peak.area_percent:6.2f}",
         f"{peak.signal_to_noise:7,.0f}",
-        f"{peak.purity:6.0%}",
+        purity_in_words(peak.purity),
     )
     yield " ".join(map(str, peak.mz[:_IONS_SHOWN]))
     marks = {
