@@ -142,8 +142,7 @@ def test_the_attachment_leads_back_through_any_history_of_keys_and_roles(bench):
 def test_an_analyst_cannot_make_themselves_the_issuer_in_a_private_copy(bench, monkeypatch, kind):
     cases.review_case(bench["reviewer"], "C-2", approve=True)
     with monkeypatch.context() as no_rules:
-        for module in ("lab", "records.reading"):
-            no_rules.setattr(f"spectraseal.casework.{module}.judge", lambda *_: None)
+        no_rules.setattr("spectraseal.casework.records.reading.judge", lambda *_: None)
         credential = people.make_key("expert", "Demo Expert", PASSPHRASE)
         bench["analyst"].append(kind(credential=credential, reason="Mine now"))
         bench.sessions.pop("expert")

@@ -47,7 +47,9 @@ def test_failures_and_runs_set_aside_are_counted_quoted_and_charted(entered, cli
     )
     assert (count.sequences, count.set_aside, count.unscored) == (2, 2, 1)
     text = text_of(api.draft_certificate(entered.lab, "K22/009").pdf)
-    assert "found in 5 of 6 injections known to contain it (1 missed), and in 2 of 8 known to lack it" in text
+    assert (
+        "detected in 5 of 6 injections known to contain it (1 missed), and in 2 of 8 known to lack it" in text
+    )
     assert "5 of 6" in cli("validation", "list", "--charts", "charts.pdf").out
     charts = text_of((tmp_path / "charts.pdf").read_bytes())
     assert "not detected, set aside" in charts and "Retention time" in charts

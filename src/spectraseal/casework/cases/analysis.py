@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, TypedDict
+from typing import TypedDict
 
 from spectraseal.casework.cases.kinds import (
     AnalysisRecorded,
@@ -15,7 +15,7 @@ from spectraseal.casework.cases.limits import control_notes, limits, survey_limi
 from spectraseal.casework.cases.material_rules import instrument_of
 from spectraseal.casework.cases.peak_choice import compute_chosen
 from spectraseal.casework.cases.rules import require_open
-from spectraseal.casework.cases.state import Case, Ids, Pair
+from spectraseal.casework.cases.state import Case, Ids, Pair, ResultEntry
 from spectraseal.casework.cases.surveying import compute_survey
 from spectraseal.casework.cases.venting import ended_after, require_model_for_runs
 from spectraseal.casework.cautions.doubts import contradicted_standards
@@ -46,7 +46,7 @@ def analyse(
     reason: str | None = None,
     library: str | None = None,
     reader: Reader | None = None,
-) -> list[Entry[Any]]:
+) -> list[ResultEntry]:
     """Give each item one finding for each standard, or only for the `item` and `standard` named.
 
     A run that was added whole is searched for every standard, and `library` names look-alikes and suggests what its

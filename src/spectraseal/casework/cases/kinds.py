@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, NamedTuple
 
 from pydantic import Field
 
@@ -393,7 +393,7 @@ class SearchRecorded(CaseBody):
     spectra_records: tuple[Sha256, ...]
     library: Sha256
     engine: int
-    options: dict[str, Any]
+    options: JsonObject  # a `SearchOptions`, which `parse_options` checks when the search is repeated
     retention_index: float | None
     hits: tuple[Candidate, ...]
     retention_time: float | None = None  # minutes: of the component that was searched, in a whole run

@@ -1,21 +1,26 @@
 """What a case is waiting for, in words, and the command that comes next."""
 
-from spectraseal.casework.cases.state import Case
+from spectraseal.casework.cases.state import Case, Stage
 from spectraseal.casework.conclusions.kinds import SchemeDefined
 from spectraseal.casework.governance import Governance
 
 
-def waiting_for(case: Case) -> str:
-    return WAITING[case.stage][0]
+def _next_stage(case: Case, lab: Governance | None) -> Stage:
+    """A case may be signed with no conclusions. But if `lab` has a scheme for them, they come first."""
+    if case.stage == "signature" and case.unconcluded() and lab and lab.approved(SchemeDefined):
+        return "conclusion"
+    return case.stage
+
+
+def waiting_for(case: Case, lab: Governance | None = None) -> str:
+    return WAITING[_next_stage(case, lab)][0]
 
 
 def next_command(case: Case, lab: Governance | None = None) -> str | None:
-    """The command that takes a case further. With `lab`, that includes `conclude` if the lab has a scheme."""
-    command = WAITING[case.stage][1]
+    """The command that takes a case further."""
+    command = WAITING[_next_stage(case, lab)][1]
     if case.stage == "analysis" and any(case.is_stale(entry.body) for entry in case.results()):
         command += " --reason TEXT"
-    elif case.stage == "signature" and case.unconcluded() and lab and lab.approved(SchemeDefined):
-        command = WAITING["conclusion"][1]
     elif case.stage == "report" and case.signature and not case.unconcluded():
         command = f"certificate {{}} --as {case.signature.record.signer}"
     return f"spectraseal {command.format(case.id)}" if command else None

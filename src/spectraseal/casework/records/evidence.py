@@ -1,7 +1,7 @@
 """How a record points at a spectrum: the raw files, and the replayable steps that take it from them."""
 
 from collections.abc import Iterable
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
@@ -9,7 +9,7 @@ from spectraseal.casework.records import times
 from spectraseal.casework.records.body import Count, Name, Sha256, StoredFile, When
 from spectraseal.chromatography.extraction import Extraction
 from spectraseal.methods.error_rates import Taken
-from spectraseal.model import Model, parse_options
+from spectraseal.model import JsonObject, Model, parse_options
 
 
 class Evidence(Model):
@@ -17,11 +17,11 @@ class Evidence(Model):
     files: Annotated[tuple[StoredFile, ...], Field(min_length=1)]  # the data file first
     engine: int
     format: str
-    read_options: dict[str, Any]
+    read_options: JsonObject  # a `ReadOptions`, which `parse_options` checks when the files are read
     is_run: bool
     index: Count | None  # which of the file's spectra
     time: float | None  # in minutes: the peak nearest to this time. With no index either, the whole run
-    extraction_options: dict[str, Any] | None  # for a peak
+    extraction_options: JsonObject | None  # for a peak: see `peak_extraction`
 
     # The remaining fields say what was found in the files. Replay checks them against the raw bytes.
     name: str
