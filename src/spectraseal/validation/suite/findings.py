@@ -16,6 +16,3 @@ class Observations:
     observed: dict[str, Value] = field(default_factory=dict)
     tables: list[Table] = field(default_factory=list)
     plots: list[Plot] = field(default_factory=list)
-
-
-Findings = Observations

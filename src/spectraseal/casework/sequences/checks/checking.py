@@ -161,7 +161,7 @@ def check(sequence: InHand, bench: Bench, progress: Progress = silent, processes
             for reference in references.all()
             if reference.runs and not reference.is_earlier and reference not in searched
         )
-    if bench.instrument is None:  # in a lab, `standard_doubts` makes this comparison and more
+    if bench.instrument is None:  # in a lab, `contradicted_standards` makes this comparison and more
         sequence.intake.warnings += twin_warnings(bench.as_spectra(references.all()), bench.reader)
     survey_ahead(injections, searched, bench, processes, progress)
     controls = []

@@ -19,7 +19,7 @@ from spectraseal.validation.street.scoring import Trial, surveys_of, trials_of
 from spectraseal.validation.street.sequences import Item, Parts, construct_sequence
 from spectraseal.validation.studies.findings import tallies
 from spectraseal.validation.studies.findings.real_runs import results_by_dataset
-from spectraseal.validation.suite.findings import Findings, Inputs, Value
+from spectraseal.validation.suite.findings import Inputs, Observations, Value
 from spectraseal.validation.suite.materials import Materials
 from spectraseal.validation.suite.shipped_rates import load_shipped
 
@@ -48,7 +48,7 @@ class Night:
     trials: Sequence[Trial]
 
 
-def run(inputs: Inputs, materials: Materials) -> Findings:
+def run(inputs: Inputs, materials: Materials) -> Observations:
     design = Design.parse(inputs, "validation/protocols/findings.toml")
     parts = Parts(street_drugs(materials.nist, materials.massbank), Instrument.of(materials.runs["etizolam"]))
     seeds = [*design.held_out_seeds, *design.development_drug_seeds, *design.isomer_seeds]
@@ -80,7 +80,7 @@ def run(inputs: Inputs, materials: Materials) -> Findings:
         _table("CONSTRUCTED sequences of the drugs that the rules were developed on.", development, design),
         tallies.results_table(caption, "Data set", real),
     ]
-    return Findings(observed, tables)
+    return Observations(observed, tables)
 
 
 def _settings() -> Settings:
