@@ -95,7 +95,7 @@ def _of_sequences(lab: Lab, cases: Sequence[Unfinished]) -> Iterator[Task]:
 def _of_single_cases(lab: Lab, cases: Sequence[Unfinished]) -> Iterator[Task]:
     for unfinished in cases[:_MOST_SINGLE_CASES]:
         governance, case = lab.case(unfinished.case)
-        text = f"Case {case.id} of '{unfinished.analyst}' is waiting for {waiting_for(case)}."
+        text = f"Case {case.id} of '{unfinished.analyst}' is waiting for {waiting_for(case, governance)}."
         to_read_first = None if case.stage == "review" else next_command(case, governance)
         yield Task(text, to_read_first or f"spectraseal case show {case.id}")
     if more := cases[_MOST_SINGLE_CASES:]:

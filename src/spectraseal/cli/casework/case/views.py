@@ -160,7 +160,7 @@ def show(case_id: shared.Case, lab: shared.Lab, as_json: shared.Json) -> None:
     if as_json:
         return emit_json(case_json(governance, case))
     simulated = " (SIMULATED data)" if case.simulated else ""
-    waiting = "" if case.stage == "nothing" else f", waiting for {waiting_for(case)}"
+    waiting = "" if case.stage == "nothing" else f", waiting for {waiting_for(case, governance)}"
     say(f"Case {case.id}{simulated}: {case.status}{waiting}")
     facts(
         (label, value) for label, value in (("Request", case.request), ("Received", case.received)) if value

@@ -94,12 +94,13 @@ def show(sequence_id: shared.Sequence, lab: shared.Lab, as_json: shared.Json) ->
     if as_json:
         return emit_json(view.to_json())
     say(f"Sequence {view.id}, from {view.instrument}, under the method {view.method}\n")
-    show_sequence(view, opened.governance().profile.time_zone)
+    governance = opened.governance()
+    show_sequence(view, governance.profile.time_zone)
     if view.cases:
         say()
         table(
             ("Case", "Status", "Waiting for"),
-            ((case.id, case.status, waiting_for(case)) for case in view.cases.values()),
+            ((case.id, case.status, waiting_for(case, governance)) for case in view.cases.values()),
         )
         say(f"Review code of the sequence: {view.code}")
     for case, cautions in view.cautions.items():
