@@ -1,8 +1,13 @@
-"""The account of a whole case. Pure."""
+"""The account of a whole case. Pure.
+
+To say something new about a case, add a line to `CaseAccount.sentences`. The certificate then prints it, and an
+amendment says when it has changed.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
 
 from spectraseal.casework.account import limits
 from spectraseal.casework.account.finding import FindingAccount
@@ -37,6 +42,17 @@ HOW_A_RUN_IS_READ = (
 )
 _OF_CHECKS_NOT_MADE = ("checks-not-made", "facts-not-stated")  # notes that a certificate prints in full
 _REMARKS_APART = 3  # the first engine to give a sequence's remarks a record of their own
+
+# The parts of a certificate, in order. "remark" and "result" are paragraphs below the table of items.
+CertificatePart = Literal["remark", "result", "method", "limitations"]
+
+
+@dataclass(frozen=True)
+class CaseSentence:
+    part: CertificatePart
+    name: str  # an amendment says "{name} is new", or gives the old text under this name
+    text: str  # is for the customer. It is empty if there is nothing to say
+    required: bool = True  # no certificate is issued if a lab's template leaves out a required sentence
 
 
 @dataclass(frozen=True)
@@ -82,6 +98,17 @@ class CaseAccount:
     @cached_property
     def cautions(self) -> list[Caution]:
         return cautions(self.lab, self.case)
+
+    @cached_property
+    def sentences(self) -> list[CaseSentence]:
+        """What a certificate states about the whole case."""
+        said = (
+            CaseSentence("result", "the statement of legal status", self.legal_status, required=False),
+            CaseSentence("method", "the statement of the method", self.method),
+            CaseSentence("limitations", "the statement of limitations", weaknesses(self.case, self.results)),
+            CaseSentence("remark", "the analyst’s remark on the case", self.remark),
+        )
+        return [stated for stated in said if stated.text]
 
     def _concluded(self, outcome: str) -> list[FindingAccount]:
         return [finding for item in self.items if item.concluded for finding in item.with_outcome(outcome)]

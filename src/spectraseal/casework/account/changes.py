@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, get_args
 
-from spectraseal.casework.account.case import CaseAccount, weaknesses
+from spectraseal.casework.account.case import CaseAccount
 from spectraseal.casework.account.item import ItemAccount
 from spectraseal.casework.account.wording import LONGEST_TYPED, brief, minutes, sentence
 from spectraseal.methods.wording import percent
@@ -62,11 +62,8 @@ def visible(account: CaseAccount) -> dict[Subject, str]:
         Subject("particular", "the date of receipt"): (case.received or "")[:10],
         Subject("particular", "the date of testing"): account.injected,
         Subject("particular", "the list of items"): quoted(", ".join(case.items)),
-        Subject("statement", "the statement of legal status"): account.legal_status,
-        Subject("statement", "the statement of the method"): account.method,
-        Subject("statement", "the statement of limitations"): weaknesses(case, account.results),
-        Subject("statement", "the analyst’s remark on the case"): account.remark,
     }
+    said |= {Subject("statement", stated.name): stated.text for stated in account.sentences}
     for item in account.items:
         said |= {Subject(kind, name, item.item.id): text for kind, name, text in _of_item(item)}
     return said

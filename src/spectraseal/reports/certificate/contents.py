@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from spectraseal.casework.account import warnings
-from spectraseal.casework.account.case import period, weaknesses
+from spectraseal.casework.account.case import CertificatePart, period
 from spectraseal.casework.account.item import ItemAccount
 from spectraseal.casework.account.wording import LONGEST_TYPED, Facts, brief
 from spectraseal.casework.documents.dossier import Dossier
@@ -105,17 +105,25 @@ class CertificateContents:
     def searched(self) -> list[SearchTable]:
         return list(search_tables(self.dossier.account.items))
 
+    def _texts(self, part: CertificatePart) -> list[str]:
+        return [stated.text for stated in self.dossier.account.sentences if stated.part == part]
+
     @property
     def remark(self) -> str:
-        return self.dossier.account.remark
+        return " ".join(self._texts("remark"))
+
+    @property
+    def paragraphs(self) -> list[str]:
+        return self._texts("result")
 
     @property
     def schedules(self) -> str:
-        return self.dossier.account.legal_status
+        """The same paragraphs as one, for a lab's copy of release 2's template."""
+        return " ".join(self.paragraphs)
 
     @property
     def method(self) -> str:
-        return self.dossier.account.method
+        return " ".join(self._texts("method"))
 
     @property
     def error_rates(self) -> Facts:
@@ -137,7 +145,7 @@ class CertificateContents:
             *account.does_not_mean,
             account.limits_mean,
             WEIGHTS * weighed,
-            weaknesses(account.case, account.results),
+            *self._texts("limitations"),
             *account.checks_not_made,
             self._amendment.old_limits,
         )
@@ -163,11 +171,12 @@ class CertificateContents:
 
     def required(self) -> Iterator[str]:
         """The passages that some page must show."""
-        yield from (self.amendment, self.remark)
+        yield self.amendment
         for row in self.rows:
             yield from (row.description, row.conclusion, *row.details, *(value for _, value in row.facts))
         yield from (line for table in self.searched for line in (*table.lines, KEY))
-        yield from (self.method, *map(" ".join, self.error_rates), *self.notes)
+        yield from (stated.text for stated in self.dossier.account.sentences if stated.required)
+        yield from (*map(" ".join, self.error_rates), *self.notes)
         yield from (text for _, text in self.signatures)
         yield from (wording.FROM_CUSTOMER, NOT_THE_WHOLE_RECORD, self.dossier.governance.fingerprint)
         yield "End of certificate"
