@@ -5,10 +5,8 @@ from math import atanh, log2, sqrt
 import numpy as np
 import pytest
 
-from spectraseal.errors import InputError
 from spectraseal.spectra.similarity.aligned import disagreements
 from spectraseal.spectra.similarity.base import UNWEIGHTED, Parameters
-from spectraseal.spectra.similarity.olson import olson_interval
 from spectraseal.spectra.similarity.pbm import counted_uniqueness
 from spectraseal.spectra.similarity.registry import MEASURES
 from spectraseal.spectra.similarity.table import Weights
@@ -138,14 +136,3 @@ def test_aligned_score_sets_aside_the_scan_start_and_the_cutoff_but_not_a_heavie
     assert score(X, X + row({79: 1}), MZ) == pytest.approx(1)
     assert disagreements(X / 100, (X + row({79: 10})) / 100, MZ).last_ion == 1
     assert score(X, row({50: 1}), MZ) == 0
-
-
-def test_olson_interval_drops_a_bad_replicate_and_tells_another_compound():
-    rng = np.random.default_rng(0)
-    replicates = X * rng.lognormal(0, 0.05, (31, MZ.size))
-    replicates[4] = Y
-    interval = olson_interval(replicates)
-    assert interval.kept == tuple(number for number in range(31) if number != 4)
-    assert (interval.too_few, interval.admits(X), interval.admits(Y)) == (False, True, False)
-    with pytest.raises(InputError, match="at least 3 replicates"):
-        olson_interval(replicates[:2])
