@@ -75,7 +75,7 @@ def case_json(account: CaseAccount, panels: Mapping[str, Sequence[int]]) -> Json
     facts = [
         *people_lines(case),
         ("Received", from_evidence.acquired(case.received)),
-        ("Status", f"{case.status}; waiting for {waiting_for(case)}"),
+        ("Status", f"{case.status}; waiting for {waiting_for(case, lab)}"),
         *change_lines(account),
     ]
     return {
