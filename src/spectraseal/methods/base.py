@@ -132,6 +132,7 @@ class Plot:
     x_categories: tuple[str, ...] = ()  # tick labels for x = 0, 1, ...
     log_x: bool = False
     log_y: bool = False
+    x_quantity: Literal["mz", "retention-time"] | None = None  # if given, each marked point is labelled
 
 
 @dataclass(frozen=True)

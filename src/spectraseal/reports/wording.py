@@ -43,10 +43,11 @@ RATES_DEPENDENCE = (
     "A study’s trials reuse the same compounds and injections, so they are not independent. Its bounds allow "
     "for that by counting compounds, not trials. Errors are possible even where none was seen."
 )
-FROM_CUSTOMER = (
-    "† Supplied by the customer. The laboratory has not checked it, nor how the items were seized or chosen, "
+SUPPLIED_BY_CUSTOMER = (
+    "Supplied by the customer. The laboratory has not checked it, nor how the items were seized or chosen, "
     "and either can affect the validity of the results."
 )
+FROM_CUSTOMER = f"† {SUPPLIED_BY_CUSTOMER}"
 SIMULATED = "The spectra in this case are simulated. It is a demonstration, and is evidence of nothing."
 SIMULATED_STUDY = "The validation used simulated spectra, so its figures say nothing of real errors."
 NOTHING_ELSE_CHANGED = "Nothing else that it states has changed."

@@ -23,6 +23,18 @@ def test_axes_place_values_and_choose_round_ticks():
     assert Axis(0.5, 2000, 0, 200, log=True).ticks(36) == [1, 10, 100, 1000]
 
 
+def test_the_quantity_and_not_the_title_of_an_axis_decides_labels_and_italics():
+    def styles(title, quantity):
+        series = (Series("", (40, 90), (0, 9)), Series("", (57.5,), (4,), "marked"))
+        svg = plot_svg(Plot("", title, "y", series, x_quantity=quantity))
+        return {node.text: node.get("font-style") for node in texts(svg)}
+
+    assert styles("Ion", "mz").items() >= {"Ion": "italic", "57.5": None}.items()
+    assert styles("Time", "retention-time").items() >= {"Time": None, "57.50": None}.items()
+    assert styles("m/z", None)["m/z"] is None
+    assert "57.5" not in styles("m/z", None)
+
+
 def test_labels_are_text_and_colours_are_greys():
     label = '<b> & "x"'
     styles = ("points", "marked", "line", "dashed", "sticks") * 3
@@ -75,6 +87,9 @@ numbers = st.one_of(st.floats(-1e12, 1e12), st.sampled_from([0.0, 1e-162, math.i
 def test_any_numbers_give_a_finite_drawing(points, log_x, log_y, categories):
     xs, ys = tuple(x for x, _ in points), tuple(y for _, y in points)
     series = (Series("a", xs, ys, "sticks"), Series("b", xs, ys, "marked"))
-    svg = plot_svg(Plot("", "m/z", "y", series, x_categories=("c",) * categories, log_x=log_x, log_y=log_y))
+    names = ("c",) * categories
+    svg = plot_svg(
+        Plot("", "m/z", "y", series, x_categories=names, log_x=log_x, log_y=log_y, x_quantity="mz")
+    )
     for node in ElementTree.fromstring(svg):
         assert not re.search("nan|inf", node.get("d", "") + node.get("x", "") + node.get("y", ""))

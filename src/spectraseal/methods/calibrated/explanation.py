@@ -84,6 +84,7 @@ def _plot(details: CalibratedDetails, sizes: list[float], order: list[int], *, a
         caption=f"Each ion's difference{', after the tolerance' * after_tolerance}. The limits apply to the "
         f"mean of the {TOP_IONS} largest, not to one ion. Values under {_LOWEST_PLOTTED} are drawn there.",
         x_label="m/z",
+        x_quantity="mz",
         y_label="Difference (standard errors)",
         series=(
             Series("Other ions", *points(order[TOP_IONS:])),

@@ -35,7 +35,7 @@ class IonRatioParameters(Model):
     mz: MzList = ()  # named ions, checked instead of the largest
 
 
-class _CheckedIons(Model):
+class _IonRatios(Model):
     """Parallel lists. Sizes are shares of the largest ion, and a tolerance is a share of the reference's size."""
 
     mz: list[int]
@@ -73,7 +73,7 @@ class IonRatio(ComparisonTest[IonRatioParameters]):
         reason = f"All {count(len(mz), 'ion')} checked are within tolerance ({mz_list(mz.tolist())})."
         if outside:
             reason = f"Outside tolerance: {mz_list(outside)}, of {count(len(mz), 'ion')} checked."
-        ions = _CheckedIons(
+        ions = _IonRatios(
             mz=mz.tolist(),
             questioned=observed.tolist(),
             reference=expected.tolist(),
@@ -110,7 +110,7 @@ class IonRatio(ComparisonTest[IonRatioParameters]):
         )
         if not outcome.details:
             return Explanation(setting, meaning, ())
-        ions = _CheckedIons.model_validate(outcome.details["ions"])
+        ions = _IonRatios.model_validate(outcome.details["ions"])
         listed = list(zip(ions.mz, ions.questioned, ions.reference, ions.tolerance, strict=True))
         fails = [mz in outcome.discriminating_mz for mz in ions.mz]
         rows = tuple(
@@ -137,6 +137,7 @@ class IonRatio(ComparisonTest[IonRatioParameters]):
         plot = Plot(
             caption="Each ion's difference from the reference, in units of its tolerance.",
             x_label="m/z",
+            x_quantity="mz",
             y_label="Difference / tolerance",
             series=tuple(points for points in (series("Within", False), series("Outside", True)) if points.x),
             y_lines=((1.0, "upper limit"), (-1.0, "lower limit")),

@@ -32,7 +32,7 @@ class MinMaxParameters(Model):
     threshold: float = Field(default=1.0, gt=0, le=1)
 
 
-class _Details(Model):
+class _MinMaxDetails(Model):
     scores: dict[str, list[float]]  # under the keys of `_SETS`
     within: float
     between: float
@@ -62,7 +62,7 @@ class MinMax(ComparisonTest[MinMaxParameters]):
         index = 1 - max(0.0, delta)
         differ = index < parameters.threshold
         scores = {"questioned": own[0].tolist(), "reference": own[1].tolist(), "between": between.tolist()}
-        details = _Details(
+        details = _MinMaxDetails(
             scores=scores, within=within, between=float(between.max()), delta=delta, index=index
         )
         position = "under" if differ else "not under"
@@ -102,7 +102,7 @@ class MinMax(ComparisonTest[MinMaxParameters]):
         )
         if not outcome.details:
             return Explanation(setting, meaning, ())
-        details = _Details.model_validate(outcome.details)
+        details = _MinMaxDetails.model_validate(outcome.details)
         facts = (
             (f"{word.capitalize()} score within a side", f"{details.within:.6f}"),
             ("Highest score between the sides", f"{details.between:.6f}"),

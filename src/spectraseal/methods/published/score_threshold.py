@@ -54,7 +54,7 @@ class ScoreThresholdParameters(Model):
         return self
 
 
-class _Details(Model):
+class _ScoreDetails(Model):
     score: float
 
 
@@ -86,7 +86,7 @@ class ScoreThreshold(ComparisonTest[ScoreThresholdParameters]):
             verdict=VERDICTS[code],
             reason=f"The {parameters.score} score is {score:.5f}, {where}.",
             statistic=-score,
-            details=_Details(score=score).to_json(),
+            details=_ScoreDetails(score=score).to_json(),
         )
 
     def all_pairs(
@@ -106,7 +106,7 @@ class ScoreThreshold(ComparisonTest[ScoreThresholdParameters]):
         )
         if not outcome.details:
             return Explanation(setting, meaning, ())
-        score = _Details.model_validate(outcome.details).score
+        score = _ScoreDetails.model_validate(outcome.details).score
         gray = low < high
         plot = Plot(
             caption="The score of the two mean spectra against the threshold.",

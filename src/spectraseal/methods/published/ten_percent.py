@@ -40,7 +40,7 @@ class _CheckedIons(Model):
     reference: list[float]
 
 
-class _Details(Model):
+class _TenPercentDetails(Model):
     ions: _CheckedIons
     missing_mz: list[int]
     extra_mz: list[int]
@@ -49,7 +49,7 @@ class _Details(Model):
 
 
 @dataclass(frozen=True)
-class _Ions:
+class _IonsSeen:
     """What the rule sees in each side of a stack."""
 
     size: Floats  # relative to the base peak
@@ -60,7 +60,7 @@ class _Ions:
     @classmethod
     def of(
         cls, stack: Floats, has_counts: bool, parameters: TenPercentParameters, context: Context
-    ) -> "_Ions":
+    ) -> "_IonsSeen":
         mean, size = stack.mean(axis=1), relative_mean(stack)
         threshold = context.threshold if has_counts else 0.0
         major = size > parameters.limit / 100 + ROUNDING
@@ -127,7 +127,7 @@ class TenPercent(ComparisonTest[TenPercentParameters]):
             reason=reason,
             discriminating_mz=tuple(failing),
             statistic=failures.item(),
-            details=_Details(
+            details=_TenPercentDetails(
                 ions=ions,
                 missing_mz=missing,
                 extra_mz=extra,
@@ -151,7 +151,7 @@ class TenPercent(ComparisonTest[TenPercentParameters]):
         )
         if not outcome.details:
             return Explanation(setting, meaning, ())
-        details = _Details.model_validate(outcome.details)
+        details = _TenPercentDetails.model_validate(outcome.details)
         facts = (
             (
                 "Missing from the questioned spectrum",
@@ -179,6 +179,7 @@ class TenPercent(ComparisonTest[TenPercentParameters]):
         plot = Plot(
             caption=f"The ions above {limit} on either side: questioned upwards, reference downwards.",
             x_label="m/z",
+            x_quantity="mz",
             y_label="% of the base peak",
             series=series if marked else series[:2],
             y_lines=((parameters.limit, limit), (-parameters.limit, limit)),
@@ -194,18 +195,18 @@ class TenPercent(ComparisonTest[TenPercentParameters]):
 
 def _sides(
     questioned: Floats, reference: Floats, parameters: TenPercentParameters, context: Context
-) -> tuple[_Ions, _Ions]:
+) -> tuple[_IonsSeen, _IonsSeen]:
     return (
-        _Ions.of(questioned, context.questioned_has_counts, parameters, context),
-        _Ions.of(reference, context.reference_has_counts, parameters, context),
+        _IonsSeen.of(questioned, context.questioned_has_counts, parameters, context),
+        _IonsSeen.of(reference, context.reference_has_counts, parameters, context),
     )
 
 
-def _too_weak(first: _Ions, second: _Ions, parameters: TenPercentParameters) -> Flags:
+def _too_weak(first: _IonsSeen, second: _IonsSeen, parameters: TenPercentParameters) -> Flags:
     return np.asarray(np.maximum.outer(first.floor, second.floor) >= parameters.limit / 100)
 
 
-def _molecular_ion(first: _Ions, second: _Ions, context: Context) -> tuple[Flags, Flags, Flags]:
+def _molecular_ion(first: _IonsSeen, second: _IonsSeen, context: Context) -> tuple[Flags, Flags, Flags]:
     """For each pair: whether the molecular ion is expected, whether it is lacking, and whether it was too small to see.
 
     The molecular ion is that of the unbroken molecule. It is often under 1% of the largest ion, so it counts as
@@ -219,7 +220,7 @@ def _molecular_ion(first: _Ions, second: _Ions, context: Context) -> tuple[Flags
 
 
 def _decide(
-    first: _Ions, second: _Ions, parameters: TenPercentParameters, context: Context
+    first: _IonsSeen, second: _IonsSeen, parameters: TenPercentParameters, context: Context
 ) -> tuple[NDArray[np.int8], Floats]:
     """Verdict codes, and the number of ions above the limit that the other side lacks."""
     one_sided = (~first.present).astype(float) @ second.major.T + first.major.astype(

@@ -85,6 +85,7 @@ def _plot(details: ToleranceDetails, order: list[int]) -> Plot:
         caption=f"Each ion's difference over its own tolerance. The limit applies to the {TOP_IONS} largest "
         f"together. Values under {_LOWEST_PLOTTED} are drawn there.",
         x_label="m/z",
+        x_quantity="mz",
         y_label="Difference (tolerances)",
         series=(
             Series("Other ions", *points(order[TOP_IONS:])),

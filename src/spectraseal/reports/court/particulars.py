@@ -28,7 +28,7 @@ from spectraseal.model import parse_options
 from spectraseal.reports.court.amendment import event
 from spectraseal.reports.court.hashes import data_files, record_hashes
 from spectraseal.reports.findings.signers import SignatureLine, performed_by, signers
-from spectraseal.reports.wording import FROM_CUSTOMER
+from spectraseal.reports.wording import SUPPLIED_BY_CUSTOMER
 from spectraseal.search.options import SearchOptions
 
 
@@ -87,7 +87,7 @@ class Particulars:
             ("Case", case.id + ("" if issuance else f", at the review code {case.code}")),
             ("Customer †", case.customer),
             ("Request †", case.request),
-            ("†", FROM_CUSTOMER.removeprefix("† ")),
+            ("†", SUPPLIED_BY_CUSTOMER),
             ("Dates", sentence("; ".join(filter(None, dates)))),
         ]
         return [fact for fact in facts if fact[1]]

@@ -151,6 +151,7 @@ class Canvas:
         anchor: str = "start",
         *,
         bold: bool = False,
+        italic: bool = False,
         upright: bool = False,
     ) -> None:
         """Text with its baseline at y. `upright` turns it to read from the bottom up."""
@@ -158,7 +159,7 @@ class Canvas:
             return
         turn = f' transform="rotate(-90 {x:.2f} {y:.2f})"' if upright else ""
         weight = ' font-weight="600"' if bold else ""
-        slant = ' font-style="italic"' if text == "m/z" else ""
+        slant = ' font-style="italic"' if italic else ""
         self._parts.append(
             f'<text x="{x:.2f}" y="{y:.2f}" text-anchor="{anchor}"{turn}{weight}{slant}>'
             f"{escape(printable(text))}</text>"

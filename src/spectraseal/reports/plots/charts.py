@@ -27,7 +27,7 @@ LEAST_DRAWN = 0.5  # percent of the base peak: a smaller ion does not stretch th
 _DOTS = ((2.6, GREY, False), (4.2, INK, False), (2.6, GREY, True), (3.8, INK, True))
 _LINES = ((INK, 0.8, ""), (GREY, 1.6, ""), (INK, 0.8, "6 1.5 1 1.5"), (GREY, 1.6, "5 2"), (INK, 1.8, ""))
 _DASHES = ((INK, 0.7, "3 2"), (INK, 1.0, "1 1.6"), (GREY, 1.2, "7 2 1.5 2"), (INK, 0.7, "9 3"))
-_NAMED_AS = {"m/z": "g", "Retention time (min)": ".2f"}  # on these axes, a marked point is labelled
+_LABEL_FORMATS = {"mz": "g", "retention-time": ".2f"}  # of a marked point, by the quantity on the x axis
 _EMPTY_AXIS = [40, 100]  # the range of m/z that is drawn for spectra with no ions
 _LEAST_LABELLED = 5  # percent of the base peak: a smaller ion is labelled only if it is marked
 _MOST_IONS_LABELLED, _MOST_POINTS_LABELLED = 24, 40
@@ -69,8 +69,8 @@ def plot_svg(plot: Plot, *, width: float = FULL_WIDTH, height: float = 150.0) ->
                 points = _spread(points, room=0.6 * (x_axis.end - left) / len(plot.x_categories))
             _draw(canvas, series.style, look, points, y_axis.at(0))
     unplaced = _limits(canvas, plot, x_axis, y_axis)
-    if plot.x_label in _NAMED_AS and not plot.x_categories:
-        _name_marked(canvas, plot, x_axis, y_axis)
+    if plot.x_quantity and not plot.x_categories:
+        _name_marked(canvas, plot, x_axis, y_axis, _LABEL_FORMATS[plot.x_quantity])
 
     canvas.left_axis(y_axis, left, y_ticks)
     for number, line in enumerate(y_title):
@@ -80,13 +80,10 @@ def plot_svg(plot: Plot, *, width: float = FULL_WIDTH, height: float = 150.0) ->
     else:
         canvas.bottom_axis(x_axis, y_axis.start, [(v, tick_label(v)) for v in x_axis.ticks(42)])
         bottom = y_axis.start + 4 + size
-    for line in (
-        part
-        for text in filter(None, (plot.x_label, *unplaced))
-        for part in wrap(text, size, width - left - 8)
-    ):
-        bottom += size * 1.35
-        canvas.text((left + x_axis.end) / 2, bottom, line, "middle")
+    for text, italic in ((plot.x_label, plot.x_quantity == "mz"), *((limit, False) for limit in unplaced)):
+        for line in wrap(text, size, width - left - 8) if text else ():
+            bottom += size * 1.35
+            canvas.text((left + x_axis.end) / 2, bottom, line, "middle", italic=italic)
     return canvas.svg(bottom + 4, plot.caption)
 
 
@@ -198,13 +195,13 @@ def _limits(canvas: Canvas, plot: Plot, x_axis: Axis, y_axis: Axis) -> list[str]
     return unplaced
 
 
-def _name_marked(canvas: Canvas, plot: Plot, x_axis: Axis, y_axis: Axis) -> None:
+def _name_marked(canvas: Canvas, plot: Plot, x_axis: Axis, y_axis: Axis, label_format: str) -> None:
     marked = [point for series in plot.series if series.style == "marked" for point in _numbers(series)]
     places = [(at, x_axis.at(at), y_axis.at(y)) for at, y in sorted(marked, key=lambda point: -point[1])]
     for _, x, y in places:
         canvas.reserve(x - 2.6, y - 2.2, x + 2.6, y + 2.6)
     for at, x, y in places[:_MOST_POINTS_LABELLED]:
-        name = format(at, _NAMED_AS[plot.x_label])
+        name = format(at, label_format)
         aside = text_width(name, canvas.size) / 2 + 3.8
         canvas.label([(x, y - 4), (x + aside, y + 2.5), (x - aside, y + 2.5), (x, y + 10)], name)
 
@@ -232,20 +229,21 @@ def head_to_tail_svg(
     marked: Collection[int] = (),
     *,
     labels: tuple[str, str] = ("Questioned", "Reference"),
-    titles: tuple[str, str] = ("m/z", "Abundance (% of base peak)"),
+    titles: tuple[str, str] | None = None,
     width: float = FULL_WIDTH,
     height: float = 190.0,
     size: float = 8.0,
 ) -> str:
     """Two spectra (m/z to abundance), the reference pointing down, each scaled to its own base peak."""
     canvas = Canvas(width, size)
+    x_title, y_title = titles or ("m/z", "Abundance (% of base peak)")
     sides = [
         {mz: 100 * value / max(side.values()) for mz, value in sorted(side.items()) if value > 0}
         for side in (questioned, reference)
     ]
     drawn = [mz for side in sides for mz, value in side.items() if value >= LEAST_DRAWN]
     seen = [*drawn, *marked] or _EMPTY_AXIS
-    left, top = size * (4.2 if titles[1] else 2.6), size * 1.2
+    left, top = size * (4.2 if y_title else 2.6), size * 1.2
     x_axis = Axis((min(seen) - 4) // 10 * 10, -(-(max(seen) + 8) // 10) * 10, left, width - size)
     reach = 100 * height / (height - size * 2.8)  # leaves room for the label of the base peak
     y_axis = Axis(-reach, reach, top + height, top)
@@ -284,11 +282,11 @@ def head_to_tail_svg(
         left,
         [(value, str(abs(value))) for value in range(-100, 101, 50 if height > 9 * size else 100)],
     )
-    canvas.text(size * 0.9, zero, titles[1], "middle", upright=True)
+    canvas.text(size * 0.9, zero, y_title, "middle", upright=True)
     canvas.bottom_axis(x_axis, y_axis.start, [(v, tick_label(v)) for v in x_axis.ticks(size * 3.6)])
-    canvas.text((left + x_axis.end) / 2, y_axis.start + 4 + size * 2.3, titles[0], "middle")
+    canvas.text((left + x_axis.end) / 2, y_axis.start + 4 + size * 2.3, x_title, "middle", italic=not titles)
     return canvas.svg(
-        y_axis.start + 4 + size * (2.8 if titles[0] else 1.3),
+        y_axis.start + 4 + size * (2.8 if x_title else 1.3),
         "Head-to-tail spectra: the questioned above, the reference below",
     )
 

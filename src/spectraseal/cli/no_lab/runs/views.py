@@ -33,7 +33,9 @@ def chromatogram(name: str, run: "Run", listed: Sequence["ListedPeak"]) -> "Plot
         Series("Total ion current", tuple(times), tuple(current), "line"),
         Series("Peak", *tops, "marked"),
     )
-    return Plot(f"Chromatogram of {name}", "Retention time (min)", "Abundance", series)
+    return Plot(
+        f"Chromatogram of {name}", "Retention time (min)", "Abundance", series, x_quantity="retention-time"
+    )
 
 
 def show_peaks(name: str, run: "Run", listed: Sequence["ListedPeak"], ladder: "Ladder | None") -> None:

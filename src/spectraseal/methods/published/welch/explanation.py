@@ -108,6 +108,7 @@ def _plot(mz: list[int], ratios: list[float]) -> Plot:
         caption="Each ion's t statistic divided by its limit. An ion above the line discriminates. "
         f"Values beyond {low:g} to {high:,.0f} are drawn at those ends.",
         x_label="m/z",
+        x_quantity="mz",
         y_label="t / limit",
         series=tuple(
             points
