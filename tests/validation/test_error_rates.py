@@ -9,7 +9,7 @@ from spectraseal.validation.studies import error_rates, thresholds
 from spectraseal.validation.suite.materials import Materials
 from spectraseal.validation.suite.protocol import load_protocol
 from spectraseal.validation.suite.shipped_rates import key_of, load_shipped, same_figures
-from spectraseal.validation.tally import Dealt, Design, Tally
+from spectraseal.validation.tally import Dealt, DrawDesign, Tally
 from tests.validation.standards import alkanes, standards_of
 
 
@@ -22,7 +22,7 @@ def test_each_verdict_is_counted_under_its_kind_of_pair():
     verdicts[2, :] = INCONCLUSIVE
     tally, stack = Tally(standards, (40, 550), 0.649), standards.stack((40, 550), 0.649)
     tally.add(verdicts, Dealt.of(stack), Dealt.of(stack))
-    rates = tally.rates(basis_of(Settings()), Design(draws=1))
+    rates = tally.rates(basis_of(Settings()), DrawDesign(draws=1))
 
     def seen(rate):
         return rate.events, rate.comparisons

@@ -17,7 +17,7 @@ from spectraseal.validation.bounds import pair_rate, units_for
 from spectraseal.validation.draws import replicate_order
 from spectraseal.validation.own.size import out_of_reach
 from spectraseal.validation.own.study import measure
-from spectraseal.validation.tally import Design
+from spectraseal.validation.tally import DrawDesign
 from tests.validation.standards import alkanes, standards_of
 
 MODEL = published_model("alkanes")
@@ -25,7 +25,7 @@ MODEL = published_model("alkanes")
 
 def study(groups, settings=None, design=(3, 3, 3), noise_model=MODEL, **relations):
     standards = standards_of(groups, **relations)
-    return measure(standards, settings or Settings(), Design(*design), noise_model=noise_model)
+    return measure(standards, settings or Settings(), DrawDesign(*design), noise_model=noise_model)
 
 
 def untidy():

@@ -5,13 +5,13 @@ from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.registry import TESTS
 from spectraseal.methods.settings import Settings, basis_of, choose
 from spectraseal.shipped import data_dir
-from spectraseal.validation.suite.protocol import CheckGroup, Expectation, agrees, judge, load_protocol
+from spectraseal.validation.suite.protocol import CheckGroup, ExpectedValue, agrees, judge, load_protocol
 from spectraseal.validation.suite.protocol_files import shipped_toml
 from spectraseal.validation.suite.runner import PROTOCOLS, STUDIES
 from spectraseal.validation.suite.shipped_rates import key_of, load_shipped
 
 GROUP = CheckGroup(source="A paper", requirement="welch", check=())
-PLAIN = Expectation(id="x", title="X", expected=1.0, tolerance=0.1)
+PLAIN = ExpectedValue(id="x", title="X", expected=1.0, tolerance=0.1)
 KNOWN = PLAIN.model_copy(update={"recorded": 2.0, "reason": "Explained."})
 
 
@@ -40,7 +40,7 @@ def test_a_value_that_the_study_did_not_give_is_a_regression():
 
 def test_a_difference_cannot_be_recorded_without_a_reason():
     with pytest.raises(InputError, match="gives no reason"):
-        Expectation.parse({**PLAIN.to_json(), "recorded": 2.0}, "A check")
+        ExpectedValue.parse({**PLAIN.to_json(), "recorded": 2.0}, "A check")
 
 
 def test_how_values_are_compared():

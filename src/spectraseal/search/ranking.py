@@ -128,7 +128,7 @@ def rank(
         )
     top = min(options.top, len(index))
     ranking = RankedEntries(np.full((len(queries), top), -1), np.full((len(queries), top), -np.inf))
-    job = _Job(queries, index, options, centres, ranking)
+    job = _RankingJob(queries, index, options, centres, ranking)
     measure = job.measure
     if measure.screen == "same order":
         steps = job.by_cosine()
@@ -141,7 +141,7 @@ def rank(
     return ranking
 
 
-class _Job:
+class _RankingJob:
     """The three ways to fill a ranking. Each yields its progress, as a number of queries."""
 
     def __init__(

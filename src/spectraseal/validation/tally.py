@@ -20,7 +20,7 @@ MOST_CONFUSIONS = 2000  # listed in one set of rates; the rest are only counted
 
 
 @dataclass(frozen=True)
-class Design:
+class DrawDesign:
     questioned: int = 3  # injections
     reference: int = 3
     draws: int = 100
@@ -79,7 +79,7 @@ class Tally:
         self._same_statistics.append(statistics[self._same])
         self._different_statistics.append(statistics[self._different])
 
-    def rates(self, basis: Basis, design: Design, retention: RetentionRule | None = None) -> ErrorRates:
+    def rates(self, basis: Basis, design: DrawDesign, retention: RetentionRule | None = None) -> ErrorRates:
         counts = self._counts.sum(axis=0)
         same, cross = self._same, self._standards.cross_series_pairs()
         if not (counts * cross).any():

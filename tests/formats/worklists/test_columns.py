@@ -8,7 +8,7 @@ from openpyxl import Workbook
 
 from spectraseal.errors import InputError
 from spectraseal.formats.document import RawFile
-from spectraseal.formats.tables.worklist import Preparation, SecondTechnique, read_worklist, role_of
+from spectraseal.formats.tables.worklist import SecondTechnique, SolutionChange, read_worklist, role_of
 
 
 def only_row(text):
@@ -90,11 +90,11 @@ def test_a_sample_has_its_analyst_unit_and_second_technique():
 @pytest.mark.parametrize(
     ("heading", "cell", "meant"),
     [
-        ("Preparation", "diluted 1:10", Preparation("diluted", 10)),
-        ("Prep", "5x conc.", Preparation("concentrated", 5)),
-        ("Prep", "Concentrated", Preparation("concentrated")),
+        ("Preparation", "diluted 1:10", SolutionChange("diluted", 10)),
+        ("Prep", "5x conc.", SolutionChange("concentrated", 5)),
+        ("Prep", "Concentrated", SolutionChange("concentrated")),
         ("Prep", "not diluted", None),
-        ("Dil.", "20", Preparation("diluted", 20)),
+        ("Dil.", "20", SolutionChange("diluted", 20)),
         ("Dil.", "1", None),
     ],
 )

@@ -75,7 +75,7 @@ def _has_headings(text: str) -> bool:
 
 def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
     file = files[0]
-    reader = _Reader(f"{file.name}, line", options)
+    reader = _MspReader(f"{file.name}, line", options)
     for line, head, body, plain in _blocks(file, options, reader.warnings):
         reader.take(line, head, body, plain)
     record = reader.record
@@ -139,7 +139,7 @@ class _Record:
         return key[:1].isdigit() and bool(_NIST_COUNT.match(key))
 
 
-class _Reader:
+class _MspReader:
     def __init__(self, where: str, options: ReadOptions) -> None:
         self.where, self.options = where, options
         self.spectra: list[Spectrum] = []

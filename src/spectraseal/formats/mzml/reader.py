@@ -67,10 +67,10 @@ def recognises(data: bytes) -> bool:
 
 
 def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
-    return _Reader(files[0]).read()
+    return _MzmlReader(files[0]).read()
 
 
-class _Reader:
+class _MzmlReader:
     def __init__(self, file: RawFile) -> None:
         self._file = file
         self._scans = scans.ScanList(file, [])

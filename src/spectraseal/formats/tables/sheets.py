@@ -63,7 +63,7 @@ def read_shown_sheets(file: RawFile) -> tuple[list[Sheet], list[str]]:
         for worksheet, rows in sheet_rows(book, file.name, values_only=False):
             sheet = Sheet(worksheet.title)
             # openpyxl gives a sheet's layout only if it loads every cell, which a damaged file could make endless.
-            layout = _Layout(sheet, reformatting, package.read(worksheet._worksheet_path))
+            layout = _SheetLayout(sheet, reformatting, package.read(worksheet._worksheet_path))
             for line, cells in rows:
                 _add_row(sheet, layout, line, cells)
             if sheet.rows and layout.uncalculated:
@@ -80,7 +80,7 @@ def read_shown_sheets(file: RawFile) -> tuple[list[Sheet], list[str]]:
     return sheets, warnings
 
 
-def _add_row(sheet: Sheet, layout: "_Layout", line: int, cells: "Iterable[ReadOnlyCell]") -> None:
+def _add_row(sheet: Sheet, layout: "_SheetLayout", line: int, cells: "Iterable[ReadOnlyCell]") -> None:
     texts: list[str | float] = []
     for column, stored in enumerate(cells):
         cell = None
@@ -132,7 +132,7 @@ def _cell(source: "ReadOnlyCell", is_reformatted: bool) -> Cell:
     return Cell(address, text if stored else "", stored, number, fault=fault)
 
 
-class _Layout:
+class _SheetLayout:
     """What a sheet's XML says besides its values. Merged and hidden cells are put straight into `sheet`."""
 
     def __init__(self, sheet: Sheet, reformatting: set[int], data: bytes) -> None:

@@ -15,7 +15,7 @@ _NEAR = 0.1  # minutes either side of the peaks, in the close view
 _ROW, _GAP = 42.0, 15.0  # the height of one chromatogram and of the space above it, in points
 
 
-class _Layout(TypedDict, total=False):
+class _FigureOptions(TypedDict, total=False):
     """What a template may set of `head_to_tail_svg`."""
 
     labels: tuple[str, str]
@@ -25,7 +25,7 @@ class _Layout(TypedDict, total=False):
     size: float
 
 
-def spectra_svg(finding: Compared, **options: Unpack[_Layout]) -> Markup:
+def spectra_svg(finding: Compared, **options: Unpack[_FigureOptions]) -> Markup:
     result = finding.result
     first, second = (dict(zip(s.mz, s.abundance, strict=True)) for s in (result.questioned, result.reference))
     return Markup(head_to_tail_svg(first, second, result.discriminating_mz, **options))

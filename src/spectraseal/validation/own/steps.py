@@ -29,7 +29,7 @@ from spectraseal.validation.own.sequences import Folder, groups_of_sequences
 from spectraseal.validation.own.size import USUAL_DRAWS
 from spectraseal.validation.own.study import measure
 from spectraseal.validation.standards import Standard, Standards
-from spectraseal.validation.tally import Design
+from spectraseal.validation.tally import DrawDesign
 
 
 class _StudyDesign(TypedDict):
@@ -223,7 +223,7 @@ def _measured(
     return measure(
         Standards(_standards(groups, reader), data, simulated),
         method.settings,
-        Design(plan.questioned_injections, plan.reference_injections, plan.draws, taken),
+        DrawDesign(plan.questioned_injections, plan.reference_injections, plan.draws, taken),
         noise_model=noise_model_of(lab, plan.noise_model),
         calibration=calibration_of(lab, method.calibration, Reader(session.lab.file)),
         seed=plan.seed,

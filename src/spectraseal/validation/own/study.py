@@ -20,7 +20,7 @@ from spectraseal.spectra.nominal import nominal_matrix
 from spectraseal.spectra.spectrum import Ints, Spectrum
 from spectraseal.validation.draws import SEED, replicate_order
 from spectraseal.validation.standards import Standards
-from spectraseal.validation.tally import Dealt, Design, Tally
+from spectraseal.validation.tally import Dealt, DrawDesign, Tally
 
 _MOST_DRAWS = 10_000  # the project's own choice: it stops a mistyped number from running for days
 
@@ -40,7 +40,7 @@ class DrawnSides:
 def measure(
     standards: Standards,
     settings: Settings,
-    design: Design,
+    design: DrawDesign,
     *,
     noise_model: NoiseModel | None = None,
     calibration: JsonObject | None = None,
@@ -77,7 +77,7 @@ def compares_every_pair(runs: Sequence[int], draws: int) -> bool:
     return sum(runs) ** 2 <= draws * len(runs) ** 2
 
 
-def _check(standards: Standards, settings: Settings, design: Design, seed: int) -> None:
+def _check(standards: Standards, settings: Settings, design: DrawDesign, seed: int) -> None:
     if min(design.questioned, design.reference) < 1 or not 1 <= design.draws <= _MOST_DRAWS or seed < 0:
         raise InputError(
             f"A study needs at least one injection a side, 1 to {_MOST_DRAWS:,} draws, and a seed that is not negative."
@@ -102,7 +102,7 @@ def _check(standards: Standards, settings: Settings, design: Design, seed: int) 
                 )
 
 
-def _draws(standards: Standards, design: Design, seed: int) -> Iterator[tuple[DrawnSides, DrawnSides]]:
+def _draws(standards: Standards, design: DrawDesign, seed: int) -> Iterator[tuple[DrawnSides, DrawnSides]]:
     def sides(order: Ints) -> DrawnSides:
         spectra = [
             [member.replicates[i] for i in row] for member, row in zip(standards.members, order, strict=True)

@@ -43,7 +43,7 @@ from spectraseal.validation.studies.trials import (
 )
 from spectraseal.validation.suite.findings import Inputs, Observations, Value
 from spectraseal.validation.suite.materials import Materials
-from spectraseal.validation.tally import Design, Tally
+from spectraseal.validation.tally import DrawDesign, Tally
 from spectraseal.validation.targets import RECOMMENDED, Scored
 
 _NOISE = 2 * REPLICATES  # where the noise model's replicates start in a draw's order
@@ -66,7 +66,9 @@ def run(inputs: Inputs, materials: Materials) -> Observations:
     stack, rule = standards.stack(DEFAULT_RANGE, DEFAULT_BOUNDARY), RetentionRule(**inputs["retention"])
     orders = (replicate_order(standards.sizes, draw) for draw in range(inputs["draws"]))
     draws = [Draw(order, fit_matrices(deal(stack, order, _NOISE, REPLICATES), threshold)) for order in orders]
-    trials = [DealtStandards(standards, Design(q, r, len(draws)), draws, rule) for q, r in inputs["designs"]]
+    trials = [
+        DealtStandards(standards, DrawDesign(q, r, len(draws)), draws, rule) for q, r in inputs["designs"]
+    ]
 
     thresholds, tolerance = HeldOutThresholds.choose(materials.nist), HeldOutTolerance.choose(standards)
     judge = Judge({"calibrated": lambda: materials.cross_validated, "score-threshold": lambda: thresholds})
@@ -188,7 +190,7 @@ def _disagreements(trial: DealtStandards, variant: Variant) -> int:
     )
 
 
-def _against_published(measured: list[ErrorRates], design: Design) -> dict[str, Value]:
+def _against_published(measured: list[ErrorRates], design: DrawDesign) -> dict[str, Value]:
     """The calibrated test beside the published test and setting that makes the fewest errors, of both kinds."""
     rates = [study for study in measured if study.design == str(design)]
     own = next(study for study in rates if study.basis.test == "calibrated")

@@ -28,7 +28,7 @@ from spectraseal.validation.draws import SEED, shuffled
 from spectraseal.validation.standards import Standard, Standards
 from spectraseal.validation.suite.findings import Inputs, Observations
 from spectraseal.validation.suite.materials import Materials
-from spectraseal.validation.tally import Dealt, Design, Tally
+from spectraseal.validation.tally import Dealt, DrawDesign, Tally
 from spectraseal.validation.targets import Scored
 
 Pairs = NDArray[np.bool_]
@@ -197,7 +197,7 @@ def _rates(
     )
     dealt = Dealt.of(nominal_matrix(peaks.spectra, *binning)[:, None], standards.singly()[1])
     tally.add(codes, dealt, dealt, among)
-    rates = tally.rates(basis_of(settings, noise), Design(1, 1, 1, settings.scans), settings.retention)
+    rates = tally.rates(basis_of(settings, noise), DrawDesign(1, 1, 1, settings.scans), settings.retention)
     return rates.model_copy(update={"data": _DATA + _IN_VIEW * (settings.deciding.test == "tolerance")})
 
 

@@ -21,7 +21,7 @@ from spectraseal.spectra.nominal import DEFAULT_BOUNDARY, DEFAULT_RANGE
 from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
 from spectraseal.validation.draws import REPLICATES, deal
 from spectraseal.validation.standards import Standards
-from spectraseal.validation.tally import Dealt, Design, Tally
+from spectraseal.validation.tally import Dealt, DrawDesign, Tally
 
 _UNKNOWN = -1
 _PAIRED = ("welch", "minmax")  # these are measured both alone and in agreement with each other
@@ -51,7 +51,9 @@ class Draw:
 class DealtStandards:
     """The standards dealt for one design, in every draw. All the methods are measured on these same deals."""
 
-    def __init__(self, standards: Standards, design: Design, draws: list[Draw], rule: RetentionRule) -> None:
+    def __init__(
+        self, standards: Standards, design: DrawDesign, draws: list[Draw], rule: RetentionRule
+    ) -> None:
         self.standards, self.design, self.draws, self.rule = standards, design, draws, rule
         self._parts = (0, design.questioned), (REPLICATES, design.reference)
         self._stack = standards.stack(DEFAULT_RANGE, DEFAULT_BOUNDARY)
@@ -104,7 +106,7 @@ class Judge:
     def __init__(self, held_out: dict[str, Callable[[], Scorer]]) -> None:
         """`held_out` makes the cross-validated form of each test whose defaults were chosen on these spectra."""
         self._held_out = held_out
-        self._kept: dict[tuple[str, bool, Design, int], Codes] = {}
+        self._kept: dict[tuple[str, bool, DrawDesign, int], Codes] = {}
 
     def scorer(self, choice: Choice) -> Scorer:
         return self._held_out[choice.test]() if choice.test in self._held_out else plain_scorer(choice)

@@ -18,7 +18,7 @@ _PINNED = 1e-4
 _ROUNDING = 1e-12  # any fraction may differ from the expected value by this share of itself
 
 
-class Expectation(Model):
+class ExpectedValue(Model):
     id: str
     title: str
     expected: Value
@@ -46,7 +46,7 @@ class CheckGroup(Model):
     needs: str | None = None  # the datasets, separated by spaces
     simulated: bool = False
     not_replayable: str = ""  # why not, unless a lab supplies what `needs` names
-    check: tuple[Expectation, ...]
+    check: tuple[ExpectedValue, ...]
 
 
 class Protocol(Model):
@@ -57,7 +57,7 @@ class Protocol(Model):
     group: tuple[CheckGroup, ...]
 
 
-class Check(Model):
+class JudgedCheck(Model):
     id: str
     status: Status
     expected: Value
@@ -78,8 +78,8 @@ def load_protocol(name: str) -> Protocol:
 
 
 def judge(
-    protocol: str, group: CheckGroup, item: Expectation, found: Mapping[str, Value], cause: str
-) -> Check:
+    protocol: str, group: CheckGroup, item: ExpectedValue, found: Mapping[str, Value], cause: str
+) -> JudgedCheck:
     """Give a check its status. `cause` is what to say of a regression, where the cause is known."""
     observed = _rounded(found[item.id]) if item.id in found else None
     status: Status = "differs"
@@ -99,7 +99,7 @@ def judge(
     return _check(protocol, group, item, status, reason, observed, regression)
 
 
-def not_run(protocol: str, group: CheckGroup, item: Expectation, why: str) -> Check:
+def not_run(protocol: str, group: CheckGroup, item: ExpectedValue, why: str) -> JudgedCheck:
     if group.not_replayable:
         return _check(protocol, group, item, "not-replayable", group.not_replayable, None, False)
     return _check(protocol, group, item, "skipped", why, None, False)
@@ -108,13 +108,13 @@ def not_run(protocol: str, group: CheckGroup, item: Expectation, why: str) -> Ch
 def _check(
     protocol: str,
     group: CheckGroup,
-    item: Expectation,
+    item: ExpectedValue,
     status: Status,
     reason: str,
     observed: Value | None,
     regression: bool,
-) -> Check:
-    return Check(
+) -> JudgedCheck:
+    return JudgedCheck(
         **item.model_dump(exclude={"id", "reason"}),
         **group.model_dump(include={"source", "requirement", "simulated"}),
         id=f"{protocol}.{item.id}",

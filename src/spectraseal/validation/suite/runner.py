@@ -38,9 +38,9 @@ from spectraseal.validation.suite.environment import Installation, check_install
 from spectraseal.validation.suite.findings import Inputs, Observations
 from spectraseal.validation.suite.materials import Materials, OwnLibrary
 from spectraseal.validation.suite.protocol import (
-    Check,
     CheckGroup,
-    Expectation,
+    ExpectedValue,
+    JudgedCheck,
     Status,
     judge,
     load_protocol,
@@ -112,7 +112,7 @@ class SuiteResult(Model):
     left_out: tuple[str, ...]  # protocols that this run was told not to run
     installation: Installation
     datasets: tuple[Dataset, ...]
-    checks: tuple[Check, ...]
+    checks: tuple[JudgedCheck, ...]
     requirements: tuple[Requirement, ...]
     sections: tuple[Section, ...]
     error_rates: tuple[ErrorRates, ...]
@@ -173,14 +173,14 @@ def run_suite(
     )
 
 
-def _setup_checks(installation: Installation, datasets: Sequence[Dataset]) -> Iterator[Check]:
+def _setup_checks(installation: Installation, datasets: Sequence[Dataset]) -> Iterator[JudgedCheck]:
     group = CheckGroup(source="The package's own requirements", requirement="installation", check=())
-    item = Expectation(id="libraries", title="Required libraries that are missing or too old", expected=[])
+    item = ExpectedValue(id="libraries", title="Required libraries that are missing or too old", expected=[])
     yield judge("setup", group, item, {item.id: list(installation.missing)}, "Install spectraseal again.")
     group = CheckGroup(source="datasets.toml", requirement="data", check=())
     for dataset in datasets:
         title = f"Files of {dataset.name} that match their checksums"
-        item = Expectation(id=dataset.name, title=title, expected=dataset.files)
+        item = ExpectedValue(id=dataset.name, title=title, expected=dataset.files)
         if dataset.state == "not supplied":
             yield not_run("setup", group, item, dataset.problem)
         else:
@@ -190,7 +190,7 @@ def _setup_checks(installation: Installation, datasets: Sequence[Dataset]) -> It
 
 def _run_protocol(
     name: str, materials: Materials, lacking: dict[str, str], *, wanted: bool
-) -> tuple[Section, list[Check]]:
+) -> tuple[Section, list[JudgedCheck]]:
     protocol = load_protocol(name)
     groups = list(protocol.group)
     if taken := protocol.inputs.get("ships"):
@@ -226,7 +226,7 @@ def _run_study(group: CheckGroup, inputs: Inputs, materials: Materials) -> tuple
         return Observations(), f"The study stopped ({type(error).__name__}: {error})."
 
 
-def _trace(checks: Sequence[Check]) -> Iterator[Requirement]:
+def _trace(checks: Sequence[JudgedCheck]) -> Iterator[Requirement]:
     for name, text in shipped_toml("requirements.toml").items():
         own = [check for check in checks if check.requirement == name]
         statuses = {check.status for check in own} - {"not-replayable"}

@@ -10,7 +10,7 @@ from spectraseal.methods.error_rates import ErrorRates
 from spectraseal.methods.survey.rates import FindingRates
 from spectraseal.model import Model
 from spectraseal.validation.suite.findings import Value
-from spectraseal.validation.suite.protocol import CheckGroup, Expectation
+from spectraseal.validation.suite.protocol import CheckGroup, ExpectedValue
 from spectraseal.validation.suite.protocol_files import shipped_text
 from spectraseal.validation.targets import Scored
 
@@ -102,7 +102,7 @@ def against_shipped(
 def shipped_checks(like: CheckGroup, taken: Collection[str]) -> CheckGroup:
     """A group with one check for each shipped set of rates whose spectra were taken in one of these ways."""
     checks = (
-        Expectation(
+        ExpectedValue(
             id=key_of(rates),
             title=f"{rates.basis.label}, {rates.design_in_words}: false associations, false exclusions, "
             "and inconclusives for different and same compounds",
@@ -112,7 +112,7 @@ def shipped_checks(like: CheckGroup, taken: Collection[str]) -> CheckGroup:
         if rates.taken in taken
     )
     title = "Sets of figures in which any count, bound or confused pair differs from the shipped file"
-    whole = Expectation(id="shipped", title=title, expected=[])
+    whole = ExpectedValue(id="shipped", title=title, expected=[])
     return CheckGroup(
         study=like.study, source=FILE, requirement="rates", needs=like.needs, check=(whole, *checks)
     )

@@ -4,9 +4,9 @@ from spectraseal.formats.tables.worklist.reader import own_wording, read_worklis
 from spectraseal.formats.tables.worklist.roles import ROLE_WORDS, RUN_ROLES, RunRole, role_of
 from spectraseal.formats.tables.worklist.rows import (
     Concentration,
-    Preparation,
     Row,
     SecondTechnique,
+    SolutionChange,
     Wording,
     Worklist,
 )
@@ -15,10 +15,10 @@ __all__ = [
     "ROLE_WORDS",
     "RUN_ROLES",
     "Concentration",
-    "Preparation",
     "Row",
     "RunRole",
     "SecondTechnique",
+    "SolutionChange",
     "Wording",
     "Worklist",
     "own_wording",

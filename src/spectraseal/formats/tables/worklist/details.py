@@ -11,7 +11,7 @@ from decimal import Decimal
 
 from spectraseal.formats.tables.headings import plain
 from spectraseal.formats.tables.typed import TypedRow
-from spectraseal.formats.tables.worklist.rows import Concentration, Preparation, SecondTechnique
+from spectraseal.formats.tables.worklist.rows import Concentration, SecondTechnique, SolutionChange
 from spectraseal.formats.text.decoding import quoted
 
 YES = frozenset({"yes", "y", "true", "1", "x", "ja", "oui", "si", "wahr", "vrai"})
@@ -98,7 +98,7 @@ def is_pooled(row: TypedRow, warnings: list[str]) -> bool:
     return pooled
 
 
-def preparation(row: TypedRow, warnings: list[str]) -> Preparation | None:
+def preparation(row: TypedRow, warnings: list[str]) -> SolutionChange | None:
     """From words such as "diluted 1:10", or from a data system's column of dilution factors."""
     text = row["preparation"].casefold()
     diluted, concentrated = _DILUTED.search(text), _CONCENTRATED.search(text)
@@ -109,13 +109,13 @@ def preparation(row: TypedRow, warnings: list[str]) -> Preparation | None:
         and not re.search(r"\bno[nt]?\b", text)
     ):
         factor = _factor(text.replace(word[0], " ")) or (dilution if diluted else None)
-        return Preparation(
+        return SolutionChange(
             "diluted" if diluted else "concentrated", factor if factor and factor > 1 else None
         )
     if plain(text) not in _UNCHANGED:
         warnings.append(_left_out(row, "preparation", "Write diluted or concentrated, as in 'diluted 10x'."))
     if dilution and dilution > 1:
-        return Preparation("diluted", dilution)
+        return SolutionChange("diluted", dilution)
     if dilution not in (0, 1) and plain(row["dilution"]) not in _UNCHANGED:
         warnings.append(_left_out(row, "dilution", "Write 10 for a tenfold dilution."))
     return None

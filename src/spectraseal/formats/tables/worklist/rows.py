@@ -31,7 +31,7 @@ class Concentration:
 
 
 @dataclass(frozen=True)
-class Preparation:
+class SolutionChange:
     """How a sample's solution was changed before it was injected again."""
 
     change: Literal["diluted", "concentrated"]
@@ -89,7 +89,7 @@ class Row:
     unit: str = ""  # which of the item's tablets, bags or papers was injected. Never a unit of weight
     vial: str = ""
     pooled: bool = False  # the vial holds material from several of the item's units
-    preparation: Preparation | None = None
+    preparation: SolutionChange | None = None
     technique: SecondTechnique | None = None
 
 

@@ -28,7 +28,7 @@ from spectraseal.validation.studies.overlaps.constructed import (
 )
 from spectraseal.validation.suite.findings import Inputs, Observations
 from spectraseal.validation.suite.materials import Materials
-from spectraseal.validation.tally import Dealt, Design, Tally
+from spectraseal.validation.tally import Dealt, DrawDesign, Tally
 
 _DATA = "constructed overlaps, made by adding real peaks of three instruments that are mostly not drugs"
 # These are the project's own choices.
@@ -158,7 +158,7 @@ def _tolerance(every: Sequence[Series]) -> ErrorRates:
             for name, _ in series.parted
         ]
         tally.add(codes, questioned, reference, np.array(among))
-    return tally.rates(basis_of(settings, None), Design(1, 1, 1, "deconvolved"))
+    return tally.rates(basis_of(settings, None), DrawDesign(1, 1, 1, "deconvolved"))
 
 
 def _observed(every: Sequence[Series], counts: Counter[str], rates: ErrorRates) -> dict[str, float]:
