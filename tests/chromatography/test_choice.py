@@ -88,3 +88,12 @@ def test_of_two_components_with_the_typed_time_the_larger_is_meant():
     )
     assert choose_peak([small, large], 7.501, 0.05, 0.005)[0] is large
     assert choose_peak([small, large], 7.5009, 0.05, 0.005)[0] is small
+
+
+def test_the_time_of_a_large_peaks_top_scan_does_not_take_a_trace_under_it():
+    trace = Candidate(7.501028, 7.48, 7.525, 1.5e4, (253,), False)
+    drug = Candidate(7.5023, 7.49, 7.514, 1.3e6, (109,), False)
+    chosen, (warning,) = choose_peak([trace, drug], 7.501, 0.05, 0.0048)
+    assert chosen is drug
+    offered = float(re.search(r"small peak at ([\d.]+) min", warning)[1])
+    assert choose_peak([trace, drug], offered, 0.05, 0.0048)[0] is trace

@@ -60,6 +60,16 @@ class _TypedTime:
             _SAME_TO_FOUR_DECIMALS if peak.bleed and not self.is_precise else _SAME_TO_THREE_DECIMALS
         )
 
+    def may_mean_the_larger(self, large: Candidate, small: Candidate) -> bool:
+        """A data system lists only the large peak, by the scan at its top. A trace under it may share that time."""
+        is_as_listed = self.minutes == round(self.minutes, 3)
+        return (
+            is_as_listed
+            and large.height >= _FAR_LARGER * small.height
+            and self.is_at_apex(large)
+            and not large.bleed
+        )
+
     def is_rounded_from(self, peak: Candidate) -> bool:
         return self.minutes == round(peak.time, 3)
 
@@ -90,7 +100,7 @@ def choose_peak(
     if not near:
         return None
     chosen = min(near, key=typed.gap)
-    if typed.names(chosen):
+    if typed.names(chosen) and not any(typed.may_mean_the_larger(peak, chosen) for peak in near):
         # Two components can have the same time to as many decimals as were typed, and then the larger is meant.
         chosen = max(filter(typed.is_rounded_from, near), key=lambda peak: peak.height, default=chosen)
     else:
@@ -147,7 +157,7 @@ def _warnings(typed: _TypedTime, chosen: Candidate, near: Sequence[Candidate]) -
     elif nearest is not chosen and not nearest.bleed:
         yield (
             f"The peak taken for {typed.minutes:g} min is the large one at {chosen.time:.3f} min. If the small "
-            f"peak at {_exact(nearest.time)} min was meant, give its time."
+            f"peak at {_finely(nearest.time)} min was meant, give its time."
         )
     if chosen.bleed:
         yield f"The peak at {chosen.time:.3f} min has the spectrum of column or septum bleed. Check the time."
@@ -173,3 +183,9 @@ def _has_two_decimals(minutes: float) -> bool:
 def _exact(minutes: float) -> str:
     """A time that names this peak when it is typed. 5.100 might not, since it is read as the rounded 5.1."""
     return f"{minutes:.{4 if _has_two_decimals(round(minutes, 3)) else 3}f}"
+
+
+def _finely(minutes: float) -> str:
+    """A time that names a small peak even at the top of a large one, since it never has only three decimals."""
+    decimals = next((count for count in (4, 5) if round(minutes, count) != round(minutes, 3)), 6)
+    return f"{minutes:.{decimals}f}"

@@ -41,7 +41,7 @@ class MethodData(TypedDict, total=False):
     library: Sequence[Spectrum] | None
 
 
-class Pair(NamedTuple):
+class SidesToCompare(NamedTuple):
     """Two sides, with what is known of them besides their spectra. The fields are arguments of `compare`."""
 
     questioned: Sequence[Spectrum]
@@ -51,7 +51,7 @@ class Pair(NamedTuple):
     in_blank: bool | None = None
 
 
-class Prepared(NamedTuple):
+class BinnedSides(NamedTuple):
     questioned: Injections
     reference: Injections
     context: Context
@@ -78,7 +78,7 @@ def compare(
     the spectra cannot be compared, or the deciding test cannot be applied to them.
     """
     (result,) = compare_each(
-        [Pair(questioned, reference, molecular_ion, same_series, in_blank)],
+        [SidesToCompare(questioned, reference, molecular_ion, same_series, in_blank)],
         settings or Settings(),
         noise_model=noise_model,
         table=table,
@@ -89,14 +89,14 @@ def compare(
 
 
 def compare_each(
-    pairs: Sequence[Pair], settings: Settings, *, rarity: bool = True, **data: Unpack[MethodData]
+    pairs: Sequence[SidesToCompare], settings: Settings, *, rarity: bool = True, **data: Unpack[MethodData]
 ) -> list[Comparison | RefusedError]:
     """`compare` for each pair, or its refusal. The deciding test takes the pairs together, which can be faster.
 
     Without `rarity`, an association gets no random-match probability and no count of the library's matches.
     """
     results: dict[int, Comparison | RefusedError] = {}
-    prepared: dict[int, Prepared] = {}
+    prepared: dict[int, BinnedSides] = {}
     for place, pair in enumerate(pairs):
         try:
             prepared[place] = prepare(pair, settings, data.get("noise_model"), data.get("calibration"))
@@ -113,7 +113,7 @@ def compare_each(
     return [results[place] for place in range(len(pairs))]
 
 
-def _comparison(sides: Prepared, decided: Outcome, settings: Settings) -> Comparison:
+def _comparison(sides: BinnedSides, decided: Outcome, settings: Settings) -> Comparison:
     first, second, context, series_notes = sides
     outcomes = [decided, *(_support(choice, sides) for choice in settings.supporting)]
     deciding, *supporting = (vet_ratio(outcome, first, second, context) for outcome in outcomes)
@@ -160,11 +160,11 @@ def _comparison(sides: Prepared, decided: Outcome, settings: Settings) -> Compar
 
 
 def prepare(
-    pair: Pair,
+    pair: SidesToCompare,
     settings: Settings,
     noise_model: NoiseModel | None = None,
     calibration: JsonObject | None = None,
-) -> Prepared:
+) -> BinnedSides:
     """The binned sides and the context, exactly as `compare` gives them to each test."""
     questioned, reference, molecular_ion, same_series, in_blank = pair
     if molecular_ion is not None and not 1 <= molecular_ion <= HIGHEST_MZ:
@@ -192,10 +192,10 @@ def prepare(
             fits_of([reference], mz_range, settings.bin_boundary),
         ),
     )
-    return Prepared(first, second, context, series_notes)
+    return BinnedSides(first, second, context, series_notes)
 
 
-def _with_rarity(result: Comparison, sides: Prepared, settings: Settings, data: MethodData) -> Comparison:
+def _with_rarity(result: Comparison, sides: BinnedSides, settings: Settings, data: MethodData) -> Comparison:
     """An association, with its random-match probability and the library's compounds that also match."""
     first, second, context, _ = sides
     table, library = data.get("table") or shipped_table(), data.get("library")
@@ -207,13 +207,13 @@ def _with_rarity(result: Comparison, sides: Prepared, settings: Settings, data: 
     return result.model_copy(update={"rmp": rmp, "empirical": empirical, "notes": notes})
 
 
-def _run_each(choice: Choice, prepared: Sequence[Prepared]) -> list[Outcome | RefusedError]:
+def _run_each(choice: Choice, prepared: Sequence[BinnedSides]) -> list[Outcome | RefusedError]:
     test, parameters = choice.resolve()
     trials = [Trial(first.matrix, second.matrix, context) for first, second, context, _ in prepared]
     return test.run_each(trials, parameters)
 
 
-def _run(choice: Choice, sides: Prepared) -> Outcome:
+def _run(choice: Choice, sides: BinnedSides) -> Outcome:
     return _unless_refused(_run_each(choice, [sides])[0])
 
 
@@ -223,7 +223,7 @@ def _unless_refused(result: Answer | RefusedError) -> Answer:
     return result
 
 
-def _support(choice: Choice, sides: Prepared) -> Outcome:
+def _support(choice: Choice, sides: BinnedSides) -> Outcome:
     try:
         return _run(choice, sides)
     except RefusedError as refusal:
@@ -247,7 +247,9 @@ def _unless_unscanned(
             continue
         if start < context.mz[-1] and other.mean[other.mz >= start].any():
             narrowed = settings.model_copy(update={"mz_range": (start, int(context.mz[-1]))})
-            above = prepare(Pair(first.spectra, second.spectra, same_series=context.same_series), narrowed)
+            above = prepare(
+                SidesToCompare(first.spectra, second.spectra, same_series=context.same_series), narrowed
+            )
             if _run(settings.deciding, above).verdict == "distinguishable":
                 continue
         return "inconclusive", (

@@ -48,5 +48,10 @@ def test_time_alone_chooses_only_if_the_standards_are_well_apart(late_by, expect
     assert chosen(ORTHO, ORTHO, late_by=late_by) == expected
 
 
+@pytest.mark.parametrize(("runs", "expected"), [(1, None), (2, "para")])
+def test_two_runs_of_each_are_enough_for_a_choice_by_time(runs, expected):
+    assert chosen(ORTHO, ORTHO, runs=runs, late_by=(0.08, 0.0)) == expected
+
+
 def test_time_and_ions_that_disagree_choose_nothing():
     assert chosen(ORTHO, late_by=(0.08, 0.0)) is None

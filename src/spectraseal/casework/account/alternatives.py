@@ -153,7 +153,7 @@ def unknowns_in_sequence(view: "SequenceView", run: "SequenceRun") -> Iterator[s
     for peak in run.unknowns:
         others = [f"{other.case} item {other.item}" for other in view.holding(peak, run)]
         elsewhere = f" The same unknown peak is in {first_few(others, _SAMPLES_NAMED)}." * bool(others)
-        yield unknown_for_the_bench(peak, run.survey) + elsewhere
+        yield unknown_for_the_bench(peak, run.searched) + elsewhere
 
 
 class FlaggedUnknown(NamedTuple):
@@ -180,7 +180,7 @@ def flagged_unknowns(view: "SequenceView") -> Iterator[FlaggedUnknown]:
 def of_sequence(view: "SequenceView") -> Iterator[str]:
     """For the terminal, describe each unknown peak and look-alike once, however many samples have it."""
     yield from (flag.text for flag in flagged_unknowns(view) if flag.is_first)
-    surveys = (run.survey for run in view.runs if run.role == "sample" and run.survey)
+    surveys = (run.searched for run in view.runs if run.role == "sample" and run.searched)
     matches = [finding for survey in surveys for finding in survey.findings if finding.result == "detected"]
     yield from dict.fromkeys(
         filter(None, (not_ruled_out(match.compound, match.not_ruled_out) for match in matches))

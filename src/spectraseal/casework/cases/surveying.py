@@ -3,14 +3,13 @@
 import json
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from spectraseal.casework.cases.kinds import CaseSpectrum
 from spectraseal.casework.cases.state import Case
 from spectraseal.casework.computation import (
     Inputs,
     Tools,
-    library_spectra,
     molecular_ion_of,
     peak_of,
     tools_of,
@@ -19,13 +18,12 @@ from spectraseal.casework.governance import Governance
 from spectraseal.casework.intake import FIT, Reader, sha256
 from spectraseal.casework.isomers.consulted import Consulted
 from spectraseal.casework.resources.kinds import LibraryAdded
+from spectraseal.casework.resources.libraries import index_of
 from spectraseal.casework.standards.service import change_between
 from spectraseal.methods.error_rates import Basis
 from spectraseal.methods.survey.results import Candidate, Survey
 from spectraseal.methods.survey.standards import Standard
 from spectraseal.methods.survey.surveying import LibrarySearch, survey_run
-from spectraseal.search.cache import open_index
-from spectraseal.search.index import Index
 from spectraseal.search.options import SearchOptions
 from spectraseal.search.ranking import search
 from spectraseal.spectra.spectrum import Spectrum
@@ -244,15 +242,7 @@ def _spectrum(
 
 
 def _search(library: LibraryAdded, reader: Reader, *, cache: bool) -> LibrarySearch:
-    def index() -> Index:
-        reading = json.dumps(library.read_options, sort_keys=True)
-        return open_index(
-            library.file.sha256,
-            lambda: library_spectra(library, reader),
-            _CANDIDATES,
-            reading=reading,
-            cache=cache,
-        )
+    index = partial(index_of, library, reader, _CANDIDATES, cache=cache)
 
     def candidates(spectra: Sequence[Spectrum]) -> list[list[Candidate]]:
         found = (

@@ -1,8 +1,9 @@
 """A sequence as plain values, whether it was only checked or is on record."""
 
 import sys
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 from hashlib import sha256
 
 from spectraseal.casework.cases.findings import on_hold
@@ -46,9 +47,15 @@ class SequenceRun:
     results: Mapping[str, str]  # by compound, as the run alone gave them
     holds: tuple[Note, ...]
     evidence: Evidence | None
-    survey: Survey | None  # on record, only a sample has one
+    searched: Survey | None  # its whole-run analysis. On record, only a sample has one
     references: Mapping[str, Sequence[Evidence]]  # of a sample: each compound's standard peaks
     weight: Weight | None = None  # the net weight of its item
+    with_rarity: Callable[[], Survey] | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def survey(self) -> Survey | None:
+        """`searched`, with each match's random-match probability. A check shows none, so it works none out."""
+        return self.with_rarity() if self.with_rarity else self.searched
 
     def to_json(self) -> JsonObject:
         """The findings of a sample on hold are inconclusive, as in its case. `alone` is what its run gave."""
@@ -77,14 +84,14 @@ class SequenceRun:
     @property
     def unknowns(self) -> tuple[ListedComponent, ...]:
         """A sample's large unknown peaks: those that are not a standard, not in the blank, and not column bleed."""
-        return self.survey.unknowns if self.survey and self.role == "sample" else ()
+        return self.searched.unknowns if self.searched and self.role == "sample" else ()
 
     def finding_json(self, compound: str) -> JsonObject:
         alone = self.results[compound]
         values: JsonObject = {"compound": compound, "result": alone, "not_ruled_out": []}
-        if self.survey:
-            found = self.survey.finding(compound)
-            time = self.survey.components[found.component - 1].retention_time if found.component else None
+        if self.searched:
+            found = self.searched.finding(compound)
+            time = self.searched.components[found.component - 1].retention_time if found.component else None
             values |= {
                 "reason": found.reason,
                 "advice": found.advice,
@@ -142,9 +149,10 @@ class SequenceView:
         return [
             other
             for other in self.runs
-            if other is not run and other.role == "sample" and other.survey
+            if other is not run and other.role == "sample" and other.searched
             if any(
-                peak.is_from_the_item and is_same_unknown(unknown, peak) for peak in other.survey.unexplained
+                peak.is_from_the_item and is_same_unknown(unknown, peak)
+                for peak in other.searched.unexplained
             )
         ]
 
@@ -209,6 +217,7 @@ def view_of(checked: Checked) -> SequenceView:
 def _checked_run(
     injection: Injected, references: Mapping[str, Sequence[Evidence]], weight: Weight | None
 ) -> SequenceRun:
+    order, reader = injection.order, injection.reader
     return SequenceRun(
         position=injection.position,
         file=injection.name,
@@ -226,7 +235,8 @@ def _checked_run(
         results=injection.results,
         holds=tuple(injection.holds),
         evidence=injection.evidence,
-        survey=injection.survey,
+        searched=injection.survey,
+        with_rarity=partial(replace(order, rarity=True).result, reader) if order and reader else None,
         weight=weight,
         references=references,
     )
@@ -296,7 +306,7 @@ def _stored_run(stored: Stored, position: int, cases: Mapping[str, Case]) -> Seq
         results=_results(survey) or run.results,
         holds=holds,
         evidence=run.evidence,
-        survey=survey,
+        searched=survey,
         weight=measured.body.weight if measured else None,
         references=references,
     )

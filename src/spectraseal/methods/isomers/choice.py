@@ -14,7 +14,9 @@ import numpy as np
 from spectraseal.spectra.nominal import nominal_errors, nominal_matrix
 from spectraseal.spectra.spectrum import Doubt, Floats, Spectrum
 
-RUNS_NEEDED = 5  # of each standard: the design that the validation suite measures
+# The runs of each standard that a choice by the spectra needs, and a choice by the time alone. They are the designs
+# that the validation suite measures.
+RUNS_NEEDED, RUNS_FOR_TIME = 5, 2
 
 _CLEAR = 3.0  # standard errors from the point midway between the standards
 _NEAR = 0.3  # of the way to the other standard. A peak that lies further along may hold both
@@ -24,7 +26,9 @@ _SMALLEST_ION = 0.003  # of the base peak
 _LEAST_IONS = 5
 _LEAST_SCATTER = 0.02  # of an ion's logarithm: five runs can agree more closely than a sixth will
 _COUNTING = 22.0  # variance per count, as on an Agilent 5977, for spectra that bring no errors of their own
-_TIME_SCATTER = 0.0015  # of the time. Davidson et al. 2018 found 0.1% within a month
+_TIME_SCATTER = (
+    0.001  # the least that is assumed, as a share of the time. Davidson et al. 2018 found so in a month
+)
 _UNSURE = Doubt.SHARED | Doubt.CLIPPED | Doubt.DROPPED | Doubt.EDGE
 # An ion is used if it reaches this many times the floor in either standard. The project's own choice.
 _LEAST_FLOORS = 2
@@ -57,10 +61,10 @@ class _Lean(NamedTuple):
 
 
 def choose(peak: Spectrum, first: Contender, second: Contender, mz_range: tuple[int, int]) -> Choice:
-    """Each standard needs `RUNS_NEEDED` runs, from the peak's own series."""
-    if min(len(first.runs), len(second.runs)) < RUNS_NEEDED:
+    """The runs must be from the peak's own series. With fewer than `RUNS_NEEDED` of each, only the time can decide."""
+    if (runs := min(len(first.runs), len(second.runs))) < RUNS_FOR_TIME:
         return Choice(None)
-    by_ions, mz = _by_ions(peak, first.runs, second.runs, mz_range)
+    by_ions, mz = _by_ions(peak, first.runs, second.runs, mz_range) if runs >= RUNS_NEEDED else (None, ())
     by_time = _by_time(peak, first, second)
     leans = [lean for lean in (by_ions, by_time) if lean is not None]
     if not leans:
@@ -107,7 +111,7 @@ def _by_ions(
 
 @dataclass(frozen=True)
 class _Ions:
-    """The ions that are sound in every spectrum. Row 0 is the peak, and the standards' runs follow."""
+    """The ions that are reliable in every spectrum. Row 0 is the peak, and the standards' runs follow."""
 
     mz: Floats
     logs: Floats

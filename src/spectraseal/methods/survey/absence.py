@@ -41,7 +41,7 @@ _NO_MARKER = (
 
 
 @dataclass(frozen=True, slots=True)
-class Explanation:
+class KnownPeak:
     """What a component is known to be."""
 
     name: str
@@ -70,7 +70,7 @@ class Absence:
         self,
         target: Target,
         coverage: Coverage | None,
-        explained: Mapping[int, Explanation],
+        explained: Mapping[int, KnownPeak],
         *,
         marker_missing: bool,
     ) -> None:

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import combinations
 
 from spectraseal.methods import wording
-from spectraseal.methods.isomers.choice import RUNS_NEEDED, Choice, Contender, choose
+from spectraseal.methods.isomers.choice import RUNS_FOR_TIME, RUNS_NEEDED, Choice, Contender, choose
 from spectraseal.methods.survey.results import Finding, Remedy
 from spectraseal.methods.survey.targets import Attempt, Target
 
@@ -66,9 +66,12 @@ class Contest:
         runs = min(len(other.standard.spectra) for other in (target, *rivals))
         remedy: Remedy = "replicate-standards"
         if runs < RUNS_NEEDED:
-            why = (
-                f"To choose between them takes {RUNS_NEEDED} runs of each, and one standard has only {runs}."
+            by_time = (
+                "Its time does not settle which"
+                if runs >= RUNS_FOR_TIME
+                else f"A choice by time takes {RUNS_FOR_TIME} runs of each"
             )
+            why = f"{by_time}. A choice by spectrum takes {RUNS_NEEDED} runs of each, and one standard has only {runs}."
         elif not all(self._is_of_its_series(other) for other in (target, *rivals)):
             why = f"To choose between them takes {RUNS_NEEDED} runs of each from the sample's own sequence."
         else:

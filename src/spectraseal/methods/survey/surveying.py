@@ -16,7 +16,7 @@ from spectraseal.methods.matching.frequency import FrequencyTable
 from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.retention import InternalStandard
 from spectraseal.methods.settings import Settings
-from spectraseal.methods.survey.absence import Absence, Explanation, conclude_absences
+from spectraseal.methods.survey.absence import Absence, KnownPeak, conclude_absences
 from spectraseal.methods.survey.column_change import across_a_column_change
 from spectraseal.methods.survey.contests import Contest, contests
 from spectraseal.methods.survey.coverage import Coverage
@@ -89,15 +89,15 @@ def _findings(
     searched: SearchedRun, targets: Sequence[Target], marker: Component | None, *, marker_missing: bool
 ) -> list[Finding]:
     """Every match is made first, since a peak that one standard explains is no open question for another."""
-    explained: dict[int, Explanation] = {}
+    explained: dict[int, KnownPeak] = {}
     if marker is not None:
-        explained[searched.components.index(marker) + 1] = Explanation("the internal standard")
+        explained[searched.components.index(marker) + 1] = KnownPeak("the internal standard")
     contested = contests([target for target in targets if not target.standard.column_change])
     for number, contest in contested.items():
         best = contest.winner or min(
             contest.matched, key=lambda target: target.attempt(number).statistic or 0
         )
-        explained[number] = Explanation(best.standard.name, best.spectrum, best.attempt(number).statistic)
+        explained[number] = KnownPeak(best.standard.name, best.spectrum, best.attempt(number).statistic)
     findings: dict[Target, Finding] = {}
     unmatched = []
     for target in targets:
@@ -120,8 +120,8 @@ def _findings(
 
 
 def _known_to(
-    target: Target, explained: dict[int, Explanation], contested: dict[int, Contest]
-) -> dict[int, Explanation]:
+    target: Target, explained: dict[int, KnownPeak], contested: dict[int, Contest]
+) -> dict[int, KnownPeak]:
     """The components that count as other compounds for this standard. A peak that it could still be is not one."""
     if not target.nearby:
         return explained

@@ -9,7 +9,7 @@ from spectraseal.chromatography.blank import BlankFinding, any_found
 from spectraseal.chromatography.components.component import Component
 from spectraseal.errors import RefusedError
 from spectraseal.methods.comparison import Comparison
-from spectraseal.methods.engine import Pair
+from spectraseal.methods.engine import SidesToCompare
 from spectraseal.methods.retention import SKEWED_REACH, RetentionCheck, RetentionRule, compare_retention
 from spectraseal.methods.settings import Settings
 from spectraseal.methods.survey.profiles import Profile, profiles
@@ -19,7 +19,7 @@ from spectraseal.methods.survey.standards import Standard
 from spectraseal.methods.time_scale import TimeScale, time_scale
 from spectraseal.spectra.acquisition import names_differ
 
-Comparer = Callable[[Sequence[Pair]], Sequence[Comparison | RefusedError]]
+Comparer = Callable[[Sequence[SidesToCompare]], Sequence[Comparison | RefusedError]]
 
 COMPARED = 3  # of the components that could be a standard, those most like it. A judgement
 _CARRY_OVER = 0.01  # a blank that holds this share of the peak may be its source. It is a convention
@@ -73,7 +73,7 @@ class Search:
         """Compare each standard with the component of that number, and keep the attempts."""
         keys, searched = list(wanted), self.searched
         pairs = [
-            Pair(
+            SidesToCompare(
                 [searched.spectrum_of(number)],
                 target.standard.spectra,
                 target.standard.molecular_ion,
@@ -95,7 +95,7 @@ class Search:
                 _objection(comparison, retention) if comparison else str(result),
             )
 
-    def _retention(self, pair: Pair, comparison: Comparison | None) -> RetentionCheck:
+    def _retention(self, pair: SidesToCompare, comparison: Comparison | None) -> RetentionCheck:
         if comparison and comparison.retention and comparison.retention.passed is not None:
             return comparison.retention
         ours = pair.questioned[0].acquisition.instrument

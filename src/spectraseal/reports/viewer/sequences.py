@@ -44,7 +44,7 @@ def sequence_page(
     for done, run in enumerate(view.runs, 1):
         panel = _panel(view, run, accounts)
         page.add(panel, _detail(page, view, run, by_file.get(run.blank or "")))
-        if run.role == "control" and not run.survey:
+        if run.role == "control" and not run.searched:
             panel.findings = [
                 {"standard": compound, "result": result} for compound, result in run.results.items()
             ]
@@ -101,12 +101,12 @@ def _panel(view: SequenceView, run: SequenceRun, accounts: list[CaseAccount]) ->
 
 
 def _detail(page: Page, view: SequenceView, run: SequenceRun, blank: SequenceRun | None) -> PanelDetail:
-    standards = from_evidence.nearest_in_size(run.references, run.survey)
+    standards = from_evidence.nearest_in_size(run.references, run.searched)
     findings = [
         surveyed(
             finding, view.settings, from_evidence.spectrum_of(standards.get(finding.compound), view.reader)
         )
-        for finding in (run.survey.findings if run.survey else ())
+        for finding in (run.searched.findings if run.searched else ())
     ]
     if run.holds:
         findings = [
@@ -117,7 +117,7 @@ def _detail(page: Page, view: SequenceView, run: SequenceRun, blank: SequenceRun
     return detail_of(
         page,
         from_evidence.shown_run(run.evidence, view.reader),
-        run.survey,
+        run.searched,
         findings=findings,
         blanks=[before] if before else [],
         standards=from_evidence.standard_runs(standards, view.reader),
@@ -152,7 +152,9 @@ def _attention(view: SequenceView) -> Iterator[JsonObject]:
     for unknown in flagged_unknowns(view):
         yield {**unknown_json(unknown.text), "panel": places[unknown.run.file]}
     for n, run in enumerate(view.runs):
-        for finding in run.survey.findings if run.survey and run.role == "sample" and not run.holds else ():
+        for finding in (
+            run.searched.findings if run.searched and run.role == "sample" and not run.holds else ()
+        ):
             if finding.result == "inconclusive":
                 yield {"code": "inconclusive", "text": f"{finding.compound}: {finding.reason}", "panel": n}
             elif finding.result == "not-detected" and DetectionLimit.of(finding).is_weak:

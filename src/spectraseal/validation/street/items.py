@@ -9,9 +9,6 @@ import numpy as np
 from spectraseal.validation.street.drugs import CUTTING_AGENTS, Drug
 from spectraseal.validation.street.sequences import Item, Parts
 
-DEVELOPMENT_SEEDS = range(1, 100)
-SCORING_SEEDS = range(1001, 1100)  # never used while a rule is written
-
 _STRENGTHS = (1.0, 0.2, 0.04)  # the usual solution, and two fivefold dilutions of it
 _WITHHELD = 0.12  # of the drugs have no standard, which leaves about 60 standards
 

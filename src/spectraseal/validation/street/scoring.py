@@ -22,7 +22,7 @@ _APART = 0.5  # of the wider peak's width at half height, from which two peaks c
 
 
 @dataclass(frozen=True, slots=True)
-class Trial:
+class ScoredSearch:
     """One standard, sought in one item."""
 
     drug: Drug
@@ -55,7 +55,7 @@ def surveys_of(sequence: StreetSequence, settings: Settings) -> dict[str, Survey
 
 def trials_of(
     sequence: StreetSequence, surveys: Mapping[str, Survey], drugs: Mapping[str, Drug]
-) -> Iterator[Trial]:
+) -> Iterator[ScoredSearch]:
     for sample in sequence.with_role("sample"):
         findings = {finding.compound: finding for finding in surveys[sample.file].findings}
         peaks = {peak.compound: peak for peak in sample.peaks}
@@ -63,7 +63,7 @@ def trials_of(
             drug, peak = drugs[name], peaks.get(name)
             isomers = (drugs[held] for held in peaks if held != name and drugs[held].family == drug.family)
             resolved = peak is not None and _is_resolved(peak, sample.peaks)
-            yield Trial(drug, findings.get(name), peak, resolved, tuple(isomers), sample.case)
+            yield ScoredSearch(drug, findings.get(name), peak, resolved, tuple(isomers), sample.case)
 
 
 def _is_resolved(peak: TruePeak, peaks: Sequence[TruePeak]) -> bool:

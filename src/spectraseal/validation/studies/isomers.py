@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spectraseal.methods.base import INDISTINGUISHABLE, Context, Table
-from spectraseal.methods.isomers.choice import RUNS_NEEDED, Contender, choose
+from spectraseal.methods.isomers.choice import RUNS_FOR_TIME, RUNS_NEEDED, Contender, choose
 from spectraseal.methods.isomers.identity import Known
 from spectraseal.methods.isomers.library import LookAlikeLibrary
 from spectraseal.methods.retention import RetentionRule
@@ -125,6 +125,18 @@ class IsomerStudy:
                 chosen = trial.item.code if own else trial.isomer.code if trial.matches_isomer else None
             yield trial, "undecided" if chosen is None else "right" if chosen == trial.item.code else "wrong"
 
+    def outcomes_by_time(self) -> Iterator[str]:
+        """With too few runs for a choice by spectrum, as if the spectra of all isomers in one window matched."""
+        for trial in filter(_is_of_two_compounds, self.trials):
+            few = replace(trial, half=trial.half[:RUNS_FOR_TIME])
+            if few.is_in_window(few.item) and few.is_in_window(few.isomer):
+                sides = (
+                    Contender(side.code, few.runs_of(side), few.late_by(side))
+                    for side in (few.item, few.isomer)
+                )
+                chosen = choose(few.peak, next(sides), next(sides), DEFAULT_RANGE).chosen
+                yield "undecided" if chosen is None else "right" if chosen == few.item.code else "wrong"
+
 
 def run(inputs: Inputs, materials: Materials) -> Observations:
     study, observations = IsomerStudy(with_synonyms(materials.nist), inputs), Observations()
@@ -189,6 +201,7 @@ def _choosing(study: IsomerStudy, observations: Observations) -> None:
         part = "developed" if folds[trial.item.code] in study.inputs["developed_on"] else "held-out"
         for key in (part, "together") if _is_of_two_compounds(trial) else ("one-compound",):
             tallies[key][outcome] += 1
+    tallies["by-time"].update(study.outcomes_by_time())
     for key, tally in tallies.items():
         observations.observed |= {
             f"choice.{key}.{name}": 100 * tally[name] / tally.total() for name in _OUTCOMES
@@ -197,7 +210,7 @@ def _choosing(study: IsomerStudy, observations: Observations) -> None:
         (title, str(tallies[key].total()), *(str(tallies[key][name]) for name in _OUTCOMES))
         for key, title in _CHOICES.items()
     )
-    title = "The lab ran both isomers five times, and the item was injected once."
+    title = "The lab ran both isomers five times, except in the last row, and the item was injected once."
     observations.tables.append(
         Table(title, ("Pairs", "Trials", "Right", "Wrong", "Inconclusive"), tuple(rows))
     )
@@ -210,4 +223,5 @@ _CHOICES = {
     "developed": "Of those, the families on which the method was developed",
     "held-out": "Of those, the other families",
     "one-compound": "One compound under two names, which should stay inconclusive",
+    "by-time": "Within one window, but with only two runs of each standard, so by the time alone",
 }

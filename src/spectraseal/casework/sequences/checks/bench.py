@@ -59,19 +59,8 @@ class Bench:
     earlier: Callable[[Reference], Reference | str] = lambda reference: ""
     _standard_runs: dict[Hashable, StandardRuns] = field(default_factory=dict, init=False, repr=False)
 
-    def survey(
-        self,
-        run: Evidence,
-        references: Sequence[Reference],
-        blank: Evidence | None = None,
-        *,
-        named: bool = False,
-    ) -> Survey:
-        """Search a run. With `named` it is searched exactly as its case's record will be.
-
-        That adds what only documents need: the library's candidates and look-alikes, and each match's rarity.
-        """
-        return self.order(run, references, blank, named=named).result(self.reader)
+    def survey(self, run: Evidence, references: Sequence[Reference]) -> Survey:
+        return self.order(run, references).result(self.reader)
 
     def order(
         self,
@@ -81,6 +70,11 @@ class Bench:
         *,
         named: bool = False,
     ) -> SurveyOrder:
+        """With `named`, the run is searched exactly as its case's record will be.
+
+        That adds the library's candidates and look-alikes. In a lab it also adds each match's rarity, which only a
+        case's report quotes.
+        """
         blanks = [CaseSpectrum(id="B", role="blank", instrument=self._here, evidence=blank)] if blank else []
         sample = CaseSpectrum(id="Q", role="questioned", instrument=self._here, evidence=run)
         # The runs are held by what is kept under the key, so no other run can take the identity of one of them.
@@ -88,7 +82,14 @@ class Bench:
         if key not in self._standard_runs:
             self._standard_runs[key] = StandardRuns(self.as_spectra(references))
         library = self.library if named else None
-        return SurveyOrder(sample, self._standard_runs[key], blanks, self.tools, library, rarity=named)
+        return SurveyOrder(
+            sample,
+            self._standard_runs[key],
+            blanks,
+            self.tools,
+            library,
+            rarity=named and self.instrument is not None,
+        )
 
     @property
     def _here(self) -> str:

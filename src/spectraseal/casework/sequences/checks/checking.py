@@ -175,10 +175,7 @@ def check(sequence: InHand, bench: Bench, progress: Progress = silent, processes
     quality.bracket(injections, bench, problems)
     quality.disclose_set_aside_controls(injections)
     for done, injection in enumerate(samples := read_with_role(injections, "sample"), 1):
-        assert injection.evidence is not None
-        injection.survey = bench.survey(
-            injection.evidence, searched, injection.blank.evidence if injection.blank else None, named=True
-        )
+        injection.search(bench, searched, named=True)
         quality.check_carry_over(injection, problems)
         conditions.check_sources(injection, searched, bench, problems)
         quality.check_currency(injection, searched, sequence.tunes, bench, problems)
@@ -196,7 +193,7 @@ def check(sequence: InHand, bench: Bench, progress: Progress = silent, processes
             injection.case and injection.evidence
         ):  # so that a result cannot be hidden by setting its run aside
             with suppress(InputError, RefusedError):
-                injection.survey = bench.survey(injection.evidence, searched)
+                injection.search(bench, searched)
     return Checked(
         **vars(sequence),
         bench=bench,

@@ -17,6 +17,8 @@ from spectraseal.spectra.spectrum import Landmark
 _FURTHEST_MOVE = 0.25
 _SAME_MOVE = 0.01  # of the time: the peaks of different runs must agree this well, as in the retention rule
 
+SAMPLE_NAME, VIAL = "sample name", "vial"  # two of the facts that `unstated` can name
+
 
 def check_internal_standards(
     injections: Sequence[Injected], named: InternalStandard | None, problems: Problems
@@ -111,10 +113,10 @@ def source_faults(sample: Acquisition, other: Acquisition) -> Iterator[tuple[str
 def unstated(acquisition: Acquisition) -> list[str]:
     """The facts that a check needs and the run's file does not give."""
     facts = {
-        "sample name": acquisition.sample,
+        SAMPLE_NAME: acquisition.sample,
         "instrument": acquisition.instrument,
         "GC-MS method": acquisition.method,
         "time of injection": acquisition.acquired,
-        "vial": acquisition.vial,
+        VIAL: acquisition.vial,
     }
     return [fact for fact, value in facts.items() if not value]

@@ -6,10 +6,12 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Literal
 
+from spectraseal.casework.cases.surveying import SurveyOrder
 from spectraseal.casework.intake import Outline, Reader
 from spectraseal.casework.records import times
 from spectraseal.casework.records.body import StoredFile
 from spectraseal.casework.records.evidence import Evidence
+from spectraseal.casework.sequences.checks.bench import Bench, Reference
 from spectraseal.casework.sequences.kinds import Problem
 from spectraseal.catalogue.checks import effect_of
 from spectraseal.catalogue.entry import Effect
@@ -51,6 +53,16 @@ class Injected:
     controls: list["Injected"] = field(default_factory=list)
     peaks: dict[str, Evidence] = field(default_factory=dict)  # of a standard, by compound
     survey: Survey | None = None
+    order: SurveyOrder | None = None  # by which the survey was made
+
+    def search(self, bench: Bench, references: Sequence[Reference], *, named: bool = False) -> Survey:
+        """Search the run, with its blank if it has one, and keep the result. `named` is as for `Bench.order`."""
+        assert self.evidence is not None
+        self.order = bench.order(
+            self.evidence, references, self.blank.evidence if self.blank else None, named=named
+        )
+        self.survey = self.order.result(bench.reader)
+        return self.survey
 
     @property
     def role(self) -> RunRole | Literal["unaccounted"]:

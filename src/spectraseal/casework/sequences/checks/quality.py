@@ -14,9 +14,7 @@ from spectraseal.methods.base import Note
 
 
 def check_blank_run(blank: Injected, searched: Sequence[Reference], bench: Bench, problems: Problems) -> None:
-    assert blank.evidence is not None
-    blank.survey = bench.survey(blank.evidence, searched)
-    for finding in blank.survey.findings:
+    for finding in blank.search(bench, searched).findings:
         if finding.result == "detected":
             problems.fault(blank, "carry-over", _carried(finding.compound))
 
@@ -31,15 +29,15 @@ def check_control(
     """A control passes if its compound is detected in it. With none named, it must hold every standard."""
     assert control.evidence is not None
     expected = references.of(control) or [reference for reference in references.all() if reference.runs]
-    control.survey = bench.survey(control.evidence, [reference for reference in expected if reference.runs])
-    findings, own = {finding.compound: finding for finding in control.survey.findings}, list(control.faults)
+    survey = control.search(bench, [reference for reference in expected if reference.runs])
+    findings, own = {finding.compound: finding for finding in survey.findings}, list(control.faults)
     results = []
     for compound in (reference.compound for reference in expected):
         finding = findings.get(compound)
         if finding is None:
-            text = f"There is no standard of {compound} to check it with."
+            text = f"There is no standard of {compound} to check the control with."
         else:
-            text = f"{compound}: {finding.result.replace('-', ' ')}. {finding.reason}"
+            text = f"{compound} is {finding.result.replace('-', ' ')} in the control. {finding.reason}"
         detected = finding is not None and finding.result == "detected"
         if not detected and (finding or not own):  # a faulty run with no standard needs no second message
             problems.fault(control, "control-failed", text)

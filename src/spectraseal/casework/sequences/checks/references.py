@@ -179,9 +179,7 @@ def _search_each_other(standards: Sequence[Injected], references: References, be
         files = standard.evidence.files
         own = (reference for reference in references.of(standard) if reference.compound in standard.peaks)
         others = [replace(ref, runs=[run for run in ref.runs if run.files != files]) for ref in own]
-        standard.survey = bench.survey(
-            standard.evidence, [reference for reference in others if reference.runs]
-        )
+        standard.search(bench, [reference for reference in others if reference.runs])
 
 
 def _odd_ones_out(runs: Sequence[Injected], reference: Reference, bench: Bench) -> list[Injected]:

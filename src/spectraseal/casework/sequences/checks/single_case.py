@@ -152,7 +152,7 @@ def _not_made(
     left = ["that every injection is accounted for", "the vial", "the controls", "the tune"]
     if not all(is_its_name(sample, set(case.items), CaseFinder([case.id])) for sample in by_hand):
         left.append("that the sample name in the file is the item's")
-    left += (f"the {fact}" for fact in unstated if fact not in ("sample name", "vial"))
+    left += (f"the {fact}" for fact in unstated if fact not in (conditions.SAMPLE_NAME, conditions.VIAL))
     text = f"Data were added by hand and not as part of a sequence, so these were not checked: {'; '.join(left)}."
     yield Note(code="checks-not-made", text=text)
     if routine and (

@@ -86,7 +86,7 @@ def _unknown_peaks(run: "SequenceRun") -> str:
     """Count the peaks that no standard, no blank and no column bleed explains, and give the largest."""
     from spectraseal.casework.account.runs import unidentified
 
-    others = unidentified(run.survey) if run.survey else []
+    others = unidentified(run.searched) if run.searched else []
     if not others:
         return ""
     largest = max(others, key=lambda peak: peak.area)

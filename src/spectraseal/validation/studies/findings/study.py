@@ -15,7 +15,7 @@ from spectraseal.model import Model
 from spectraseal.validation.street.drugs import CUTTING_AGENTS, street_drugs
 from spectraseal.validation.street.instrument import Instrument
 from spectraseal.validation.street.items import choose_standards, isomer_items, split_isomers, street_items
-from spectraseal.validation.street.scoring import Trial, surveys_of, trials_of
+from spectraseal.validation.street.scoring import ScoredSearch, surveys_of, trials_of
 from spectraseal.validation.street.sequences import Item, Parts, construct_sequence
 from spectraseal.validation.studies.findings import tallies
 from spectraseal.validation.studies.findings.real_runs import results_by_dataset
@@ -45,7 +45,7 @@ class Night:
     """One constructed sequence, scored."""
 
     standards: Sequence[str]
-    trials: Sequence[Trial]
+    trials: Sequence[ScoredSearch]
 
 
 def run(inputs: Inputs, materials: Materials) -> Observations:
@@ -114,12 +114,12 @@ def _night(parts: Parts, standards: Sequence[str], items: Sequence[Item], seed: 
 class _Sorted:
     """The trials of some sequences, by their truth."""
 
-    present: list[Trial]
-    clearly_present: list[Trial]
-    by_class: dict[str, list[Trial]]
-    absent: list[Trial]
-    unrelated: list[Trial]  # absent, and the item holds no isomer of it
-    beside_isomer: list[Trial]  # absent, and the item holds isomers of it that are all standards
+    present: list[ScoredSearch]
+    clearly_present: list[ScoredSearch]
+    by_class: dict[str, list[ScoredSearch]]
+    absent: list[ScoredSearch]
+    unrelated: list[ScoredSearch]  # absent, and the item holds no isomer of it
+    beside_isomer: list[ScoredSearch]  # absent, and the item holds isomers of it that are all standards
 
 
 def _sorted(nights: Sequence[Night], least_counts: int) -> _Sorted:

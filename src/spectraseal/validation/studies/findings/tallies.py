@@ -9,7 +9,7 @@ from spectraseal.methods.base import Table
 from spectraseal.methods.error_rates import Rate
 from spectraseal.methods.survey.rates import PresentRates
 from spectraseal.validation.bounds import compound_rate
-from spectraseal.validation.street.scoring import Trial
+from spectraseal.validation.street.scoring import ScoredSearch
 
 _RESULTS = ("detected", "inconclusive", "not-detected")
 
@@ -25,20 +25,20 @@ def rate_of(outcomes: Iterable[tuple[str, bool]]) -> Rate:
     return compound_rate(events, events + others)
 
 
-def share_with(trials: Sequence[Trial], happened: Callable[[Trial], bool]) -> Rate:
+def share_with(trials: Sequence[ScoredSearch], happened: Callable[[ScoredSearch], bool]) -> Rate:
     return rate_of((trial.drug.name, happened(trial)) for trial in trials)
 
 
-def share_ending(trials: Sequence[Trial], result: str) -> Rate:
+def share_ending(trials: Sequence[ScoredSearch], result: str) -> Rate:
     return share_with(trials, lambda trial: trial.result == result)
 
 
-def present_rates(trials: Sequence[Trial]) -> PresentRates:
+def present_rates(trials: Sequence[ScoredSearch]) -> PresentRates:
     reported, inconclusive, denied = (share_ending(trials, result) for result in _RESULTS)
     return PresentRates(reported=reported, inconclusive=inconclusive, denied=denied)
 
 
-def isomers_passing(trials: Sequence[Trial], standards: Sequence[str]) -> list[tuple[str, bool]]:
+def isomers_passing(trials: Sequence[ScoredSearch], standards: Sequence[str]) -> list[tuple[str, bool]]:
     """For each drug in each item that is no standard but an isomer of one: was an absent isomer of it reported?"""
     passed: dict[tuple[str, str], bool] = {}
     for trial in trials:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from spectraseal.methods.base import Outcome
-from spectraseal.methods.engine import Pair, prepare
+from spectraseal.methods.engine import SidesToCompare, prepare
 from spectraseal.methods.noise.model import NoiseModel
 from spectraseal.methods.settings import Settings, choose
 from spectraseal.spectra.spectrum import Spectrum
@@ -32,6 +32,6 @@ def outcome(
     model: NoiseModel | None = None,
 ) -> Outcome:
     """The deciding test's part of `compare`, for studies that have no use for hundreds of match probabilities."""
-    first, second, context, _ = prepare(Pair(questioned, reference), settings, model)
+    first, second, context, _ = prepare(SidesToCompare(questioned, reference), settings, model)
     test, parameters = settings.deciding.resolve()
     return test.run(first.matrix, second.matrix, parameters, context)
