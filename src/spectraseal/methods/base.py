@@ -166,8 +166,8 @@ def finite(value: float) -> float | None:
 
 def relative_mean(side: Floats) -> Floats:
     """The mean of a side's injections over its base peak. Also takes a stack of sides."""
-    mean = side.mean(axis=-2)
-    return np.asarray(mean / mean.max(axis=-1, keepdims=True))
+    total = side.sum(axis=-2)
+    return np.asarray(total / total.max(axis=-1, keepdims=True))
 
 
 def require_injections(test: str, least: int, questioned: Floats, reference: Floats) -> None:

@@ -101,10 +101,11 @@ def _signs(first: Floats, second: Floats, mz: Ints, sure: Mask) -> _Signs:
     larger = np.maximum(first, second)
     major = sure & (larger > MAJOR) & (larger > FOLD * np.minimum(first, second))
     # Background or a co-eluting compound adds small ions to one side alone, so each side must have its own.
-    counted = sure & ~among(mz, EVERYWHERE)
-    ours, theirs = counted & _minor_surplus(first, second), counted & _minor_surplus(second, first)
     dominated = DOMINANT * np.maximum(first.sum(axis=-1), second.sum(axis=-1)) < 1
-    minor = (ours | theirs) & (dominated & ours.any(axis=-1) & theirs.any(axis=-1))[..., None]
+    minor = sure & dominated[..., None] & ~among(mz, EVERYWHERE)
+    if minor.any():
+        ours, theirs = minor & _minor_surplus(first, second), minor & _minor_surplus(second, first)
+        minor = (ours | theirs) & (ours.any(axis=-1) & theirs.any(axis=-1))[..., None]
     return _Signs((first * second).sum(axis=-1) / lengths, major, minor)
 
 

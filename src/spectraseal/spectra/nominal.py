@@ -39,9 +39,7 @@ def nominal_matrix(
     low, high = mz_range
     matrix = np.zeros((len(spectra), high - low + 1))
     for row, spectrum in zip(matrix, spectra, strict=True):
-        bins = nominal_mz(spectrum.mz, boundary)
-        inside = (bins >= low) & (bins <= high)
-        row[:] = np.bincount(bins[inside] - low, weights=spectrum.abundance[inside], minlength=row.size)
+        row[:] = np.bincount(_bins(spectrum.mz, high, boundary), spectrum.abundance, high + 1)[low : high + 1]
     return matrix
 
 
@@ -50,10 +48,15 @@ def nominal_errors(
 ) -> tuple[Floats, Ints]:
     """A fitted spectrum's standard errors and doubts, in the columns of `nominal_matrix`. Else zeros."""
     low, high = mz_range
-    variance, doubt = np.zeros(high - low + 1), np.zeros(high - low + 1, dtype=np.int64)
-    if (fit := spectrum.fit) is not None:
-        bins = nominal_mz(fit.mz, boundary)
-        inside = (bins >= low) & (bins <= high)
-        np.add.at(variance, bins[inside] - low, fit.error[inside] ** 2)
-        np.bitwise_or.at(doubt, bins[inside] - low, fit.doubt[inside])
-    return np.sqrt(variance), doubt
+    if (fit := spectrum.fit) is None:
+        return np.zeros(high - low + 1), np.zeros(high - low + 1, dtype=np.int64)
+    bins = _bins(fit.mz, high, boundary)
+    variance = np.bincount(bins, fit.error**2, high + 1)
+    doubt = np.zeros(len(variance), dtype=np.int64)
+    np.bitwise_or.at(doubt, bins, fit.doubt)
+    return np.sqrt(variance[low : high + 1]), doubt[low : high + 1]
+
+
+def _bins(mz: Floats, highest: int, boundary: float) -> Ints:
+    """Every m/z above the range goes into the bin just above it, so that a wild value needs no memory."""
+    return np.minimum(np.maximum(nominal_mz(mz, boundary), 0), highest + 1)

@@ -80,7 +80,12 @@ def doubt_text(members: Sequence[CaseSpectrum], why: str) -> str:
 def twin_warnings(members: Sequence[CaseSpectrum], reader: Reader) -> Iterator[str]:
     """With no lab, the standards can be compared only with each other."""
     peaks = [named_peak(member, reader) for member in members]
-    twins = {id(member): twin_among(peak, peaks) for member, peak in zip(members, peaks, strict=True)}
+    times = np.array([peak.spectrum.retention_time for peak in peaks], dtype=np.float64)
+    near = np.abs(times[:, None] - times) <= [_USUAL_RULE.window(time) for time in times.tolist()]
+    twins = {
+        id(member): twin_among(peak, [peaks[place] for place in row.nonzero()[0].tolist()])
+        for member, peak, row in zip(members, peaks, near, strict=True)
+    }
     for member in members:
         if (twin := twins[id(member)]) and all(twins[id(other)] for other in from_one_vial(member, members)):
             yield doubt_text([member], twin_text(twin))

@@ -17,6 +17,7 @@ from spectraseal.methods.gross import spectra_plainly_differ
 from spectraseal.methods.survey.ceiling import MAIN_IONS, Ceiling, Window, Windows
 from spectraseal.methods.survey.coverage import Blind, Coverage
 from spectraseal.methods.survey.results import Finding, Remedy
+from spectraseal.methods.survey.searched_run import ReferenceStack
 from spectraseal.methods.survey.targets import Attempt, Target
 from spectraseal.methods.time_scale import on_one_day
 from spectraseal.spectra.nominal import among
@@ -191,7 +192,9 @@ class Absence:
         if set(self.target.ions.mz[:MAIN_IONS]) <= set(held.tolist()):
             return None
         low, high = searched.mz_range
-        likeness = searched.likeness(self.target.spectrum[None] * among(np.arange(low, high + 1), held))[0]
+        likeness = searched.likeness(
+            ReferenceStack(self.target.spectrum[None] * among(np.arange(low, high + 1), held))
+        )[0]
         for place in (place for place in places if likeness[place] >= _BROADLY):
             reason = (
                 f"The component at {searched.times[place]:.3f} min is like the standard in the ions that the run "

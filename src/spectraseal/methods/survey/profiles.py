@@ -1,6 +1,5 @@
 """The standards that runs are searched for. Whatever does not depend on the run is worked out here, once a sequence."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from spectraseal.methods.retention import Expectation, RetentionRule
 from spectraseal.methods.survey.ceiling import OwnIons
-from spectraseal.methods.survey.standards import Standard
+from spectraseal.methods.survey.searched_run import ReferenceStack
 from spectraseal.spectra.nominal import nominal_matrix
 from spectraseal.spectra.spectrum import Floats, Spectrum
 
@@ -25,15 +24,13 @@ class Profile:
     expectation: Expectation | None  # None if its runs give no time at which to look
 
 
-def profiles(standards: Sequence[Standard], mz_range: tuple[int, int], rule: RetentionRule) -> list[Profile]:
-    return list(_profiles(tuple(tuple(standard.spectra) for standard in standards), mz_range, rule))
-
-
 @lru_cache(maxsize=2)  # a sequence's samples and blanks are all searched for the same standards
-def _profiles(
+def profiles(
     standards: tuple[tuple[Spectrum, ...], ...], mz_range: tuple[int, int], rule: RetentionRule
-) -> list[Profile]:
-    return [_profile(spectra, mz_range, rule) for spectra in standards]
+) -> tuple[tuple[Profile, ...], ReferenceStack]:
+    """Of one or more standards, each given as the spectra of its runs."""
+    found = tuple(_profile(spectra, mz_range, rule) for spectra in standards)
+    return found, ReferenceStack(np.array([profile.spectrum for profile in found]))
 
 
 @lru_cache(maxsize=_STANDARDS_KEPT)

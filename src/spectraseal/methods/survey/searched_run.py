@@ -16,9 +16,16 @@ from spectraseal.methods.survey.results import FROM_BLANK
 from spectraseal.spectra.nominal import among, nominal_matrix, nominal_mz
 from spectraseal.spectra.spectrum import Doubt, Floats, Spectrum
 
-# A cosine of root abundances. No component that is less alike has matched its standard in the public raw runs or
-# in constructed ones, so none is compared.
-RESEMBLES = 0.6
+
+class ReferenceStack:
+    """Binned spectra as shares of their base peaks, laid out so that many can be set against a run at once."""
+
+    def __init__(self, spectra: Floats) -> None:
+        shares = spectra / np.maximum(spectra.max(axis=1, keepdims=True), np.finfo(float).tiny)
+        self.roots = np.sqrt(shares)
+        # Their ions, end to end. The first column is always listed, so that no spectrum's part is empty.
+        rows, self.columns = np.nonzero((shares > 0) | (np.arange(shares.shape[1]) == 0))
+        self.shares, self.starts = shares[rows, self.columns], (self.columns == 0).nonzero()[0]
 
 
 class SearchedRun:
@@ -66,24 +73,18 @@ class SearchedRun:
             for peak in (try_to_deconvolve(blank) or Deconvolution((), None)).components
         ]
 
-    def likeness(self, references: Floats) -> Floats:
+    def likeness(self, references: ReferenceStack) -> Floats:
         """The cosine of the root abundances of each reference (a row) with those of each component (a column).
 
         Ions of a reference that would be too small to see in a component are not held against the component.
-        A cosine under `RESEMBLES` is given as 0.
         """
         found, tiny = self.spectra, np.finfo(float).tiny
         floors = np.array([component.fit.floor for component in self.components])
         floors = floors / np.maximum(found.max(axis=1), tiny)  # as shares of each component's base peak
-        tops, is_found = references.max(axis=1), found > 0
-        shared, totals = np.sqrt(references) @ np.sqrt(found).T, found.sum(axis=1)
-        visible = references @ is_found.T
-        # A reference's further ions only lower the cosine, so they are added only where it could still matter.
-        rows, columns = np.nonzero(shared**2 > RESEMBLES**2 * totals * visible)
-        unfound = references[rows] * ~is_found[columns]
-        visible[rows, columns] += (unfound * (unfound >= (tops[rows] * floors[columns])[:, None])).sum(axis=1)
-        cosines = shared / np.sqrt(np.maximum(totals * visible, tiny))
-        return np.where(cosines >= RESEMBLES, cosines, 0)
+        is_visible = (found > 0).take(references.columns, axis=1) | (references.shares >= floors[:, None])
+        visible = np.add.reduceat(is_visible * references.shares, references.starts, axis=1).T
+        lengths = np.sqrt(np.maximum(found.sum(axis=1) * visible, tiny))
+        return np.asarray(references.roots @ np.sqrt(found).T / lengths)
 
     @cached_property
     def traces(self) -> RunTraces:

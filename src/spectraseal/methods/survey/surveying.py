@@ -71,7 +71,7 @@ def survey_run(
     missing = named is not None and marker is None
     searched = SearchedRun(run, settings.mz_range, blanks)
     comparer = partial(compare_each, settings=settings, rarity=rarity, **data)
-    targets = Search(searched, standards, settings, comparer).targets
+    targets = Search(searched, settings, comparer).targets(standards)
     findings = _findings(searched, targets, marker, marker_missing=missing)
     findings = with_look_alikes(findings, targets, naming)
     note = Note(code="internal-standard-missing", text="The run has no peak of the internal standard.")

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from spectraseal.chromatography.blank import BlankFinding, any_found
 from spectraseal.chromatography.components.component import Component
 from spectraseal.errors import RefusedError
@@ -21,6 +19,9 @@ from spectraseal.spectra.acquisition import names_differ
 
 Comparer = Callable[[Sequence[SidesToCompare]], Sequence[Comparison | RefusedError]]
 
+# A cosine of root abundances. No component that is less alike has matched its standard in the public raw runs or
+# in constructed ones, so none is compared.
+_RESEMBLES = 0.6
 COMPARED = 3  # of the components that could be a standard, those most like it. A judgement
 _CARRY_OVER = 0.01  # a blank that holds this share of the peak may be its source. It is a convention
 
@@ -50,27 +51,30 @@ class Attempt:
 class Search:
     """One run, searched for every standard. The comparisons that they call for are made together, for speed."""
 
-    def __init__(
-        self, searched: SearchedRun, standards: Sequence[Standard], settings: Settings, compare: Comparer
-    ) -> None:
+    def __init__(self, searched: SearchedRun, settings: Settings, compare: Comparer) -> None:
         self.searched, self.settings, self._compare = searched, settings, compare
         self.rule = settings.retention or RetentionRule()  # a survey always holds a standard to its time
         marker = self.rule.internal_standard
         self.time_unit = 1.0 if marker is None else marker.time_in(searched.landmarks)
-        known = profiles(standards, settings.mz_range, self.rule)
+
+    def targets(self, standards: Sequence[Standard]) -> list["Target"]:
+        """One for each standard, already compared with the components near its time."""
+        if not standards:
+            return []
+        runs = tuple(tuple(standard.spectra) for standard in standards)
+        known, stack = profiles(runs, self.settings.mz_range, self.rule)
         alike: list[dict[int, float]] = [{} for _ in standards]
-        if standards and searched.components:
-            likeness = searched.likeness(np.array([profile.spectrum for profile in known]))
-            rows, columns = likeness.nonzero()
-            pairs = zip(likeness[rows, columns].tolist(), rows.tolist(), columns.tolist(), strict=True)
-            for cosine, row, column in sorted(pairs, key=lambda pair: -pair[0]):
-                alike[row][column + 1] = cosine
-        self.targets = [Target(self, *facts) for facts in zip(standards, known, alike, strict=True)]
-        self.attempts: dict[tuple[Target, int], Attempt] = {}
-        self.attempt((target, number) for target in self.targets for number in target.nearby)
+        likeness = self.searched.likeness(stack)
+        rows, columns = (likeness >= _RESEMBLES).nonzero()
+        pairs = zip(likeness[rows, columns].tolist(), rows.tolist(), columns.tolist(), strict=True)
+        for cosine, row, column in sorted(pairs, key=lambda pair: -pair[0]):
+            alike[row][column + 1] = cosine
+        targets = [Target(self, *facts) for facts in zip(standards, known, alike, strict=True)]
+        self.attempt((target, number) for target in targets for number in target.nearby)
+        return targets
 
     def attempt(self, wanted: Iterable[tuple["Target", int]]) -> None:
-        """Compare each standard with the component of that number, and keep the attempts."""
+        """Compare each standard with the component of that number, and leave the attempt with the standard."""
         keys, searched = list(wanted), self.searched
         pairs = [
             SidesToCompare(
@@ -85,7 +89,7 @@ class Search:
         for (target, number), pair, result in zip(keys, pairs, self._compare(pairs), strict=True):
             comparison = result if isinstance(result, Comparison) else None
             retention = self._retention(pair, comparison)
-            self.attempts[target, number] = Attempt(
+            target.tried[number] = Attempt(
                 number,
                 searched.components[number - 1],
                 target.alike.get(number, 0.0),
@@ -107,12 +111,9 @@ class Target:
     """One standard in one run."""
 
     def __init__(self, search: Search, standard: Standard, profile: Profile, alike: dict[int, float]) -> None:
-        self._search, self.searched, self.settings, self.rule = (
-            search,
-            search.searched,
-            search.settings,
-            search.rule,
-        )
+        self._search, self.searched = search, search.searched
+        self.settings, self.rule = search.settings, search.rule
+        self.tried: dict[int, Attempt] = {}  # by the component's number
         self.standard, self.spectrum, self.ions = standard, profile.spectrum, profile.ions
         # The likeness of each component that resembles the standard, by its number, the most alike first.
         self.alike = alike
@@ -154,9 +155,9 @@ class Target:
         return min(matches, key=lambda match: abs(match.component.time - centre), default=None)
 
     def attempt(self, number: int) -> Attempt:
-        if (self, number) not in self._search.attempts:
+        if number not in self.tried:
             self._search.attempt([(self, number)])
-        return self._search.attempts[self, number]
+        return self.tried[number]
 
     def matched(self, match: Attempt) -> Finding:
         at = f"The component at {match.component.time:.3f} min is indistinguishable from the standard"

@@ -24,7 +24,6 @@ from spectraseal.casework.sequences.views import SequenceView, view_of
 from spectraseal.errors import InputError
 from spectraseal.files import require_new
 from spectraseal.formats.tables.worklist import Wording
-from spectraseal.methods.matching.frequency import shipped_table
 from spectraseal.methods.retention import RetentionRule
 from spectraseal.methods.settings import Settings, basis_of, choose
 from spectraseal.operations.casework.documents import next_file_name
@@ -80,7 +79,7 @@ def check_sequence(
     for filing in filings(None, in_hand.injections):
         techniques(filing, Path(worklist or folder).parent, Governance(), intake)
         intake.warnings += filing.warnings
-    tools = Tools(settings, {"table": shipped_table()}, basis_of(settings), "", routine.unknown_share)
+    tools = Tools(settings, {}, basis_of(settings), "", routine.unknown_share)
     return view_of(check(in_hand, Bench(tools, routine, reader, library=consulted), progress, processes))
 
 

@@ -11,7 +11,6 @@ from spectraseal.casework.intake import Intake, Reader
 from spectraseal.casework.sequences.checks.bench import Bench
 from spectraseal.casework.sequences.checks.checking import check, take_in_hand
 from spectraseal.casework.sequences.routine import Routine
-from spectraseal.methods.matching.frequency import shipped_table
 from spectraseal.methods.settings import Settings, basis_of
 from spectraseal.methods.survey.results import Finding, Survey
 from spectraseal.validation.street.drugs import Drug
@@ -48,7 +47,7 @@ def surveys_of(sequence: StreetSequence, settings: Settings) -> dict[str, Survey
     reader = Reader(intake.files.__getitem__, size=sys.maxsize)
     with TemporaryDirectory() as folder:
         in_hand = take_in_hand(*sequence.write(Path(folder)), intake, reader)
-    tools = Tools(settings, {"table": shipped_table()}, basis_of(settings), "")
+    tools = Tools(settings, {}, basis_of(settings), "")
     checked = check(in_hand, Bench(tools, Routine(), reader))
     return {run.name: run.survey for run in checked.injections if run.role == "sample" and run.survey}
 
