@@ -3,11 +3,13 @@
     python -m benchmarks.night [night] [cores] [dense] [large] [--data ../shared/data]
 
 night  `sequence check` and `sequence enter` on 61 runs with 60 standards, against the CPU time of deconvolution.
-cores  `sequence check` on 200 runs with 60 standards, in one process and on every core.
+cores  `sequence check` on that night and on 200 runs, in one process and on every core.
 dense  A real run that was acquired with no threshold, against an ordinary one.
 large  `sequence check` on 600 runs with 200 standards, against the night. It takes minutes, so it must be named.
 
-Each sequence is measured in a new process, through the calls that its command makes. Memory needs POSIX.
+Each sequence is measured in a new process, through the calls that its command makes. The first night that a process
+checks also pays for loading code that is needed only once, so `night` gives the check both with and without that.
+Memory needs POSIX.
 """
 
 import argparse
@@ -37,6 +39,7 @@ from spectraseal.validation.street.sequences import Parts, construct_sequence
 
 MOST_OVER_DECONVOLUTION, MOST_FOR_DENSE, MOST_MEGABYTES = 1.5, 3, 2000
 NIGHT, LONG, LARGE = (61, 60), (200, 60), (600, 200)  # runs and standards
+REPEATS = 5
 COPY_LATER = 0.37  # minutes. There are too few real drugs, so some come again, this much later
 
 
@@ -114,6 +117,7 @@ def measure(prepare, night, processes):
     before, started = os.times(), time.perf_counter()
     result = work()
     waited, after = time.perf_counter() - started, os.times()
+    finding.deconvolve = deconvolve
     return Cost(sum(after[:4]) - sum(before[:4]), sum(spent), waited, peak_megabytes(), result)
 
 
@@ -139,21 +143,32 @@ def cost_of(prepare, folder, data, size, processes=1):
 
 
 def night(folder, data):
-    claims = {}
+    ratios = {}
     for prepare in (checking, entering):
         cost = cost_of(prepare, folder, data, NIGHT)
-        ratio = cost.seconds / cost.deconvolution
-        print(f"That is {ratio:.1f} times its deconvolution, which took {cost.deconvolution:.1f} s.")
-        claim = f"{prepare.__name__} costs at most {MOST_OVER_DECONVOLUTION} times the deconvolution"
-        claims[claim] = ratio <= MOST_OVER_DECONVOLUTION
-    return claims
+        ratios[prepare.__name__] = ratio = cost.seconds / cost.deconvolution
+        print(f"That is {ratio:.2f} times its deconvolution, which took {cost.deconvolution:.1f} s.")
+    _, *again = (measure(checking, constructed(folder, data, *NIGHT), 1) for _ in range(1 + REPEATS))
+    ratio = sum(cost.seconds for cost in again) / sum(cost.deconvolution for cost in again)
+    print(f"With its code already loaded, checking takes {ratio:.2f} times its deconvolution.")
+    ratios["checking with its code already loaded"] = ratio
+    return {
+        f"{work} costs at most {MOST_OVER_DECONVOLUTION} times the deconvolution": ratio
+        <= MOST_OVER_DECONVOLUTION
+        for work, ratio in ratios.items()
+    }
 
 
 def cores(folder, data):
-    alone, shared = cost_of(checking, folder, data, LONG), cost_of(checking, folder, data, LONG, None)
+    pairs = [
+        (cost_of(checking, folder, data, size), cost_of(checking, folder, data, size, None))
+        for size in (NIGHT, LONG)
+    ]
     return {
-        "every core gives the same results as one": alone.result == shared.result,
-        "every core is faster than one": shared.waited < alone.waited,
+        "every core gives the same results as one": all(
+            alone.result == shared.result for alone, shared in pairs
+        ),
+        "every core is faster than one": all(shared.waited < alone.waited for alone, shared in pairs),
     }
 
 

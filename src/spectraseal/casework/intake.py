@@ -28,7 +28,7 @@ from spectraseal.version import ENGINE
 
 T = TypeVar("T")
 
-_RESULTS_A_FILE = 64
+_RESULTS_A_FILE = 256  # a vial has 15 standards or so, and each has several results
 _POINTS = 25_000_000  # 400 MB, or some 500 ordinary runs
 _FEWEST_HELD = 4  # runs, however large: a sample and its blanks are needed together
 _FILES_A_RUN = 4  # that are usually read from an instrument's folder
@@ -276,8 +276,12 @@ class Reader:
         content = self.content(evidence)
         if not isinstance(content, Spectrum):
             raise InputError(f"{evidence.label} is a whole run, not a spectrum.")
-        acquisition = replace(content.acquisition, acquired=evidence.acquired)
-        return replace(content, name=evidence.label, acquisition=acquisition)
+
+        def labelled() -> Spectrum:
+            acquisition = replace(content.acquisition, acquired=evidence.acquired)
+            return replace(content, name=evidence.label, acquisition=acquisition)
+
+        return self.once((content, evidence.label, evidence.acquired), labelled)
 
     def spectra(self, evidence: Iterable[Evidence]) -> list[Spectrum]:
         return [self.spectrum(piece) for piece in evidence]

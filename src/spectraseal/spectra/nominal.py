@@ -4,16 +4,18 @@ The default boundary is that of AMDIS (Khrisanfov & Samokhin 2022).
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from spectraseal.spectra.spectrum import Floats, Ints, Spectrum
+from spectraseal.spectra.spectrum import Fit, Floats, Ints, Spectrum
 
 # A measured mass (m/z) is rounded up only if its fraction is above this: 91.6 becomes 91, and 91.7 becomes 92.
 # The value is that of NIST's AMDIS program (Khrisanfov & Samokhin 2022).
 DEFAULT_BOUNDARY = 0.649
 DEFAULT_RANGE = (40, 550)  # the masses compared by default, which are those scanned in Bodnar Willard 2014
+_FITS_KEPT = 1024  # since each run of a standard is compared many times in a sequence
 
 
 def nominal_mz(mz: Floats, boundary: float = DEFAULT_BOUNDARY) -> Ints:
@@ -46,10 +48,18 @@ def nominal_matrix(
 def nominal_errors(
     spectrum: Spectrum, mz_range: tuple[int, int] = DEFAULT_RANGE, boundary: float = DEFAULT_BOUNDARY
 ) -> tuple[Floats, Ints]:
-    """A fitted spectrum's standard errors and doubts, in the columns of `nominal_matrix`. Else zeros."""
+    """A fitted spectrum's standard errors and doubts, in the columns of `nominal_matrix`, or else zeros.
+
+    The arrays are shared between callers, and must not be changed.
+    """
     low, high = mz_range
     if (fit := spectrum.fit) is None:
         return np.zeros(high - low + 1), np.zeros(high - low + 1, dtype=np.int64)
+    return _binned_errors(fit, low, high, boundary)
+
+
+@lru_cache(maxsize=_FITS_KEPT)
+def _binned_errors(fit: Fit, low: int, high: int, boundary: float) -> tuple[Floats, Ints]:
     bins = _bins(fit.mz, high, boundary)
     variance = np.bincount(bins, fit.error**2, high + 1)
     doubt = np.zeros(len(variance), dtype=np.int64)

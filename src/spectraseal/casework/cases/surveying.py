@@ -231,14 +231,17 @@ def _spectrum(
 ) -> Spectrum:
     """A standard's spectrum, with what the lab's records know: its name, and whose instrument it is from."""
     spectrum = reader.spectrum(peak_of(member, FIT, blanks, tools.settings, reader))
-    if member.instrument == sample.instrument:
-        known = replace(spectrum.acquisition, sample=member.standard, instrument=sample.evidence.instrument)
-        return replace(spectrum, acquisition=known)
-    # Its time on another instrument says nothing of where to look in this run.
-    elsewhere = replace(
-        spectrum.acquisition, sample=member.standard, instrument=member.instrument or "outside the lab"
-    )
-    return replace(spectrum, acquisition=elsewhere, retention_time=None)
+    is_here = member.instrument == sample.instrument
+    instrument = sample.evidence.instrument if is_here else member.instrument or "outside the lab"
+
+    def described() -> Spectrum:
+        known = replace(spectrum.acquisition, sample=member.standard, instrument=instrument)
+        # Its time on another instrument says nothing of where to look in this run.
+        return replace(
+            spectrum, acquisition=known, retention_time=spectrum.retention_time if is_here else None
+        )
+
+    return reader.once((spectrum, member.standard, instrument, is_here), described)
 
 
 def _search(library: LibraryAdded, reader: Reader, *, cache: bool) -> LibrarySearch:

@@ -71,8 +71,8 @@ class AndiFile:
         if scale is None or scale <= 0 or offset is None:
             raise damaged(self.name, f"the scale factor or offset of {variable} is not usable")
         with np.errstate(all="ignore"):  # infinity and NaN are refused later, where the scan can be named
-            values: Floats = data.astype(np.float64) * scale + offset if scaled else data.astype(np.float64)
-        return values
+            values: Floats = data.astype(np.float64)
+            return values * scale + offset if scaled and (scale, offset) != (1, 0) else values
 
     def unit(self, variable: str) -> str:
         return _text(self._variables[variable]._attributes.get("units"))

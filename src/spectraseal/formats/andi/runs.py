@@ -43,7 +43,9 @@ def read(files: Sequence[RawFile], options: ReadOptions) -> Document:
     if len(mz) != len(abundance):
         raise damaged(name, f"it has {len(mz):,} mass_values but {len(abundance):,} intensity_values")
     starts, counts = layout(dataset, abundance)
-    points = spans(starts, starts + counts)[1]
+    points = (
+        slice(None) if counts.sum() == len(mz) else spans(starts, starts + counts)[1]
+    )  # most leave no gaps
     times = _minutes(dataset)
     if len(times) != len(counts):
         raise damaged(name, f"it has {len(times):,} scan times for {len(counts):,} scans")

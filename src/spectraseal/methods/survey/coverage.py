@@ -157,7 +157,7 @@ class Coverage:
     def _levels_lost(self, levels: Floats) -> Floats:
         """For each block (a row) after an ion (a column) has vanished abruptly, its level before that. Otherwise 0."""
         lost = np.zeros(levels.shape)
-        if len(levels) < _STEADY_BLOCKS + 2:
+        if len(levels) < _STEADY_BLOCKS + 2 or not levels.size:
             return lost
         before = [levels[step : step - _STEADY_BLOCKS - 1] for step in range(_STEADY_BLOCKS)]
         low, high = reduce(np.minimum, before), reduce(np.maximum, before)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from spectraseal.methods.base import DISTINGUISHABLE, INCONCLUSIVE, INDISTINGUISHABLE, ROUNDING, Context
+from spectraseal.methods.base import DISTINGUISHABLE, INCONCLUSIVE, INDISTINGUISHABLE, Context
 from spectraseal.methods.tolerance import allowances, background
 from spectraseal.methods.tolerance import parameters as margins
 from spectraseal.methods.tolerance.allowances import ERRORS, Mask
@@ -31,6 +31,7 @@ _PLAIN_FOLD = 10.0
 _CHUNK = 48  # pairs at a time: the arrays then stay in the processor's cache
 # The most times that the estimate of the detection limit is refined. The project's own choice.
 _LIMIT_STEPS = 40
+_LIMIT_SETTLED = 1e-9  # a change that is too small to show in the recorded limit
 
 
 class Rule:
@@ -107,7 +108,7 @@ class Rule:
                 share,
                 min(1.0, floor + reach * self.parameters.tolerance(share / 2, of_root=spread)),
             )
-            if abs(before - share) < ROUNDING:
+            if abs(before - share) < _LIMIT_SETTLED:
                 break
         return share
 
