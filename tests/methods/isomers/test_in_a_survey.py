@@ -127,3 +127,19 @@ def test_a_likely_candidate_is_named_once_and_not_as_its_salt():
     hits = {"Eutylone HCl": 0.99, "Eutylone-d5": 0.98, "Eutylone": 0.97, "Pentylone": 0.9, "Strychnine": 0.6}
     unknown = ListedComponent.model_construct(candidates=[Candidate(name=n, score=hits[n]) for n in hits])
     assert [candidate.name for candidate in likely(unknown)] == ["Eutylone", "Pentylone"]
+
+
+def test_a_peak_that_just_matches_one_standard_and_just_misses_another_is_neither():
+    def standard_with(name, share):
+        return Standard(name, [standard_peak(mixture((DRUG | {118: share}, 200, 5e5), seed=5)).spectrum])
+
+    passes, misses = standard_with("passes", 0.205), standard_with("misses", 0.25)
+    assert [survey(DRUG, alone).findings[0].result for alone in (passes, misses)] == [
+        "detected",
+        "inconclusive",
+    ]
+    together = survey(DRUG, passes, misses).findings
+    assert [(found.result, found.rivals) for found in together] == [
+        ("inconclusive", ("misses",)),
+        ("inconclusive", ("passes",)),
+    ]

@@ -15,6 +15,7 @@ import numpy as np
 from spectraseal.methods import wording
 from spectraseal.methods.gross import spectra_plainly_differ
 from spectraseal.methods.survey.ceiling import MAIN_IONS, Ceiling, Window, Windows
+from spectraseal.methods.survey.contests import BETTER_FIT
 from spectraseal.methods.survey.coverage import Blind, Coverage
 from spectraseal.methods.survey.results import Finding, Remedy
 from spectraseal.methods.survey.searched_run import ReferenceStack
@@ -32,9 +33,6 @@ _SHIFT = 0.1  # of its time, where the column may have been trimmed since the st
 _RAISED = 4.0  # times the limit of a quiet stretch, from which a neighbour is said to have raised it
 _USELESS = 0.5  # where the background alone could hide this share of the standard, the run shows nothing
 _TAIL = 6.0  # widths at half height over which a large peak still adds to its ions
-# A standard explains a peak away from another only if the other's statistic is this many times its own. Chosen on
-# the development drugs of the constructed street sequences.
-_BETTER_FIT = 1.5
 
 _NO_MARKER = (
     "The internal standard is missing from this run or from the standard's, so an injection may have failed."
@@ -146,7 +144,7 @@ class Absence:
             return attempt.spectrum_differs
         if attempt.spectrum_differs or known.statistic is None or attempt.statistic is None:
             return True
-        return attempt.statistic > _BETTER_FIT * known.statistic
+        return attempt.statistic > BETTER_FIT * known.statistic
 
     def _plainly_differs(self, attempt: Attempt) -> bool:
         """A spectrum that was parted from a neighbour's may have lost or gained ions, so it never does."""

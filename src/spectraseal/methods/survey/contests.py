@@ -10,6 +10,10 @@ from spectraseal.methods.isomers.choice import RUNS_FOR_TIME, RUNS_NEEDED, Choic
 from spectraseal.methods.survey.results import Finding, Remedy
 from spectraseal.methods.survey.targets import Attempt, Target
 
+# A standard explains a peak away from another only if the other's statistic is this many times its own. Chosen on
+# the development drugs of the constructed street sequences.
+BETTER_FIT = 1.5
+
 
 @dataclass(frozen=True, eq=False)
 class Contest:
@@ -34,8 +38,16 @@ class Contest:
         beaten = {loser for winner, loser in self.choices if winner in self.matched}
         left = [target for target in self.matched if target not in beaten] or list(self.matched)
         return left + [
-            target for target in self.near if any((target, other) in self.choices for other in left)
+            rival
+            for rival in self.near
+            if any((rival, target) in self.choices for target in left)
+            or (rival not in beaten and all(self._fits_nearly_as_well(rival, target) for target in left))
         ]
+
+    def _fits_nearly_as_well(self, rival: Target, target: Target) -> bool:
+        """A weak peak can just miss its own standard and just match an isomer, and then it may be either."""
+        theirs, ours = rival.attempt(self.number).statistic, target.attempt(self.number).statistic
+        return theirs is not None and ours is not None and theirs <= BETTER_FIT * ours
 
     @cached_property
     def winner(self) -> Target | None:

@@ -24,6 +24,7 @@ from spectraseal.casework.sequences.views import SequenceView, view_of
 from spectraseal.errors import InputError
 from spectraseal.files import require_new
 from spectraseal.formats.tables.worklist import Wording
+from spectraseal.garbage import fewer_collections
 from spectraseal.methods.retention import RetentionRule
 from spectraseal.methods.settings import Settings, basis_of, choose
 from spectraseal.operations.casework.documents import next_file_name
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
     from spectraseal.reports.findings.frame import Document
 
 
+@fewer_collections()
 def check_sequence(
     folder: str | Path,
     worklist: str | Path | None = None,

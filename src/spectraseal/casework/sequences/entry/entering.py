@@ -34,6 +34,7 @@ from spectraseal.casework.sequences.stored import Stored
 from spectraseal.casework.standards.kinds import StandardInjected
 from spectraseal.casework.trials.counting import Trials, trials_in
 from spectraseal.errors import InputError, RefusedError
+from spectraseal.garbage import fewer_collections
 from spectraseal.model import explain
 from spectraseal.progress import Progress, silent
 
@@ -89,6 +90,7 @@ def _require_method_current(checked: Checked) -> None:
             )
 
 
+@fewer_collections()
 def enter_sequence(
     session: Session,
     prepared: Prepared,

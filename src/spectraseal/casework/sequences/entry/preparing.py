@@ -31,6 +31,7 @@ from spectraseal.casework.standards.rules import registered
 from spectraseal.casework.standards.service import why_not_serving
 from spectraseal.errors import InputError, RefusedError
 from spectraseal.formats.tables.worklist import Wording
+from spectraseal.garbage import fewer_collections
 from spectraseal.progress import Progress, silent
 
 
@@ -47,6 +48,7 @@ class Prepared:
     worklist_folder: Path = Path()  # from which the files of second techniques are found
 
 
+@fewer_collections()
 def prepare_sequence(
     lab: Lab,
     folder: str | Path,
