@@ -10,6 +10,7 @@ import pytest
 from spectraseal import api
 from spectraseal.validation.practice import write_practice_data
 from tests.casework.bench import spectrum_text
+from tests.casework.sequences import nights
 from tests.manual.pages import ROOT, blocks
 
 ITEM, ISOMER, STANDARD = "runs/item-1-*.cdf@2.00", "runs/item-2-*.cdf@2.25", "runs/standard-*.cdf@2.00"
@@ -89,6 +90,18 @@ def test_files_are_inspected_converted_and_screened_as_by_the_commands(cli):
     model = api.published_model("alkanes")
     screened = api.screen("runs/item-*.cdf", api.load_spectra(STANDARD), window=0.3, noise_model=model)
     assert [run.finding for run in screened.runs] == ["indistinguishable"] * 3 + ["distinguishable"] * 3
+
+
+def test_a_checked_sequence_gives_the_random_match_probability_of_each_match(tmp_path):
+    vials = nights.bracketed(nights.blank(), nights.sample("K-1", nights.A))
+    night = nights.write_night(tmp_path / "night", vials)
+    runs = api.check_sequence(night.folder, night.worklist, nights.settings()).runs
+    searched = [run for run in runs if run.role in ("sample", "control")]
+    assert [run.role for run in searched] == ["control", "sample", "control"]
+    for run in searched:
+        (finding,) = run.survey.findings
+        assert finding.result == "detected"
+        assert finding.comparison.rmp is not None
 
 
 def test_a_library_is_searched_and_evaluated_as_by_the_commands(cli):
