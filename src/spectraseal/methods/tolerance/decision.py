@@ -173,6 +173,6 @@ def _notes(verdict: Verdict, found: Differences, rule: Rule) -> Iterator[Note]:
     if verdict == "distinguishable" and rule.margin == LIBRARY:
         text = (
             "The stated confidence does not apply to a library spectrum: the tolerance test excludes about "
-            "one in eleven of MassBank's pairs of records of one compound."
+            "one in fourteen of MassBank's pairs of records of one compound."
         )
         yield Note(code="library-tolerance", text=text)

@@ -70,7 +70,7 @@ class Drug:
     time: float  # minutes, of a small peak
     for_standards: Floats
     for_samples: Floats
-    held_out: bool = False  # kept for scoring: no rule of the survey was developed on it
+    held_out: bool = False  # kept for scoring. docs/tuning.md says which rules were written with it in view
 
 
 def street_drugs(nist: Standards, massbank: Sequence[Spectrum] = ()) -> dict[str, Drug]:

@@ -76,7 +76,7 @@ def run(inputs: Inputs, materials: Materials) -> Observations:
         f"Real runs: a peak of {design.least_counts:,} counts or more, with another run's as the standard."
     )
     tables = [
-        _table("CONSTRUCTED sequences of the held-out drugs.", held_out, design),
+        _table("CONSTRUCTED sequences of the scored drugs.", held_out, design),
         _table("CONSTRUCTED sequences of the drugs that the rules were developed on.", development, design),
         tallies.results_table(caption, "Data set", real),
     ]
