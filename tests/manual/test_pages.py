@@ -35,7 +35,7 @@ def test_the_tutorial_and_then_the_analysts_tasks_run_and_print_what_they_show(t
         "SIM-202-C1": "concentrated 20-fold",
         "SIM-203-C1": "Simulated M",
         "SIM-204-C1": "in 1 of the 2 units tested",
-        "SIM-205-C1": "under 0.01 min outside the window",
+        "SIM-205-C1": "about 0.01 min outside the window",
         "SIM-206-C2": "was 12.50 g",
     }
     for certificate, words in promised.items():
