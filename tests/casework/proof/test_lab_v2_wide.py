@@ -10,11 +10,11 @@ from pathlib import Path
 import pytest
 
 from spectraseal import api
+from tests.casework.proof.released_labs import open_copy
 
 FIXTURE = Path(__file__).parents[2] / "fixtures" / "lab-v2-wide"
 FINGERPRINT = (FIXTURE / "fingerprint.txt").read_text().strip()
 OUTSIDE = ("--fingerprint", FINGERPRINT, "--checkpoint", FIXTURE / "checkpoint.txt", "--json")
-PASSPHRASE = "fixture passphrase"
 REPRODUCED = "Analyses and searches reproduced from their raw files: {}."
 
 CAUSES = {
@@ -56,13 +56,7 @@ def stored(tmp_path_factory):
 
 @pytest.fixture
 def lab(tmp_path, monkeypatch):
-    """A copy, which commands use too."""
-    location = shutil.copytree(FIXTURE / "lab", tmp_path / "lab")
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("SPECTRASEAL_LAB", str(location))
-    monkeypatch.setenv("SPECTRASEAL_KEYS", str(shutil.copytree(FIXTURE / "keys", tmp_path / "keys")))
-    monkeypatch.setenv("SPECTRASEAL_PASSPHRASE", PASSPHRASE)
-    with api.Lab(location) as opened:
+    with open_copy(FIXTURE, tmp_path, monkeypatch) as opened:
         yield opened
 
 

@@ -7,6 +7,7 @@ import pytest
 
 from spectraseal import api
 from tests.casework.proof import independent_verifier
+from tests.casework.proof.released_labs import open_copy
 
 FIXTURE = Path(__file__).parents[2] / "fixtures" / "lab-v3"
 FINGERPRINT = (FIXTURE / "fingerprint.txt").read_text().strip()
@@ -33,13 +34,7 @@ CASES = {
 
 @pytest.fixture
 def lab(tmp_path, monkeypatch):
-    """A copy, which commands use too."""
-    location = shutil.copytree(FIXTURE / "lab", tmp_path / "lab")
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("SPECTRASEAL_LAB", str(location))
-    monkeypatch.setenv("SPECTRASEAL_KEYS", str(shutil.copytree(FIXTURE / "keys", tmp_path / "keys")))
-    monkeypatch.setenv("SPECTRASEAL_PASSPHRASE", "fixture passphrase")
-    with api.Lab(location) as opened:
+    with open_copy(FIXTURE, tmp_path, monkeypatch) as opened:
         yield opened
 
 
