@@ -254,8 +254,8 @@ def require_code(shown: Round, code: str) -> None:
     if as_code(code) != shown.code:
         raise RefusedError(
             f"The cases of the sequence {shown.sequence} are not as they were under the code {as_code(code)}: "
-            "a case has changed, or the code is mistyped. Read them again: spectraseal sequence "
-            f"review {shown.sequence}"
+            "a case has changed, or the code is mistyped or is another sequence's. Read them again: "
+            f"spectraseal sequence review {shown.sequence}"
         )
 
 

@@ -85,10 +85,11 @@ def _result(run: "SequenceRun") -> str:
 def _unknown_peaks(run: "SequenceRun") -> str:
     """Count the peaks that no standard, no blank and no column bleed explains, and give the largest."""
     from spectraseal.casework.account.runs import unidentified
+    from spectraseal.casework.account.wording import minutes
 
     others = unidentified(run.searched) if run.searched else []
     if not others:
         return ""
     largest = max(others, key=lambda peak: peak.area)
-    where = f"{largest.area_percent:.2g}% at {largest.retention_time:.2f} min"
+    where = f"{largest.area_percent:.2g}% at {minutes(largest.retention_time)} min"
     return f"; {count(len(others), 'unknown peak')} ({'largest: ' * (len(others) > 1)}{where})"
