@@ -175,7 +175,7 @@ CHECKS = by_code(
     Declared(
         "control-failed",
         Effect.HOLDS,
-        "A control's compound was not detected in the control.",
+        "A control failed, because its compound was not detected.",
         "Find the cause, and inject again each item that was put on hold.",
         detail="A sample relies on the nearest controls before and after it.",
     ),

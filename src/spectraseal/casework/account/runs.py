@@ -62,7 +62,7 @@ def injections(case: Case, item: str, *, examined: bool) -> Iterator[str]:
         yield (
             f"The result rests on {used} injections."
             if len(contents) == 1
-            else f"The item was injected {'twice' if used == 2 else f'{used} times'}."
+            else f"Different units or solutions of the item were injected, in {used} injections in all."
         )
     rejected = (case.spectra[spectrum_id] for spectrum_id in case.rejections)
     unused = {
