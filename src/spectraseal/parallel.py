@@ -4,6 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from copy import copy
 from typing import Any, TypeVar, cast
 
 from spectraseal.errors import InputError, SpectrasealError
@@ -45,13 +46,14 @@ def in_order(job: Callable[[Task], Value], tasks: Iterable[Task], processes: int
 
     # A locked-down PC may forbid new processes. Their tasks are then done here, with the same results.
     failures = (BrokenProcessPool, OSError, NotImplementedError)
+    here = copy(job)  # what a job keeps as it works must not be sent to a process that starts later
     pool, begun = None, deque[tuple[Task | None, Future[Value]]]()
 
     def first_result() -> Value:
         task, future = begun.popleft()
         with suppress(*failures):
             return future.result()
-        return job(cast("Task", task))
+        return here(cast("Task", task))
 
     try:
         with suppress(*failures):
@@ -64,7 +66,7 @@ def in_order(job: Callable[[Task], Value], tasks: Iterable[Task], processes: int
             begun.append((task, sent) if sent else (None, Future()))
             if not sent:
                 try:
-                    begun[-1][1].set_result(job(task))
+                    begun[-1][1].set_result(here(task))
                 except SpectrasealError as error:  # it is raised in its turn, after the earlier results
                     begun[-1][1].set_exception(error)
             while begun and begun[0][1].done():

@@ -42,7 +42,7 @@ def test_criteria_eased_after_a_miss_need_new_injections_and_the_miss_stays_in_s
         return cli("validation", "run", study, "--manifest", manifest, "--simulated", "--as", "qm", code=code)
 
     assert "needs 118 compounds" in plan(5).err
-    assert "over the limit of 5%" in run("V1", first, 1).out
+    assert "over the limit of 5%" in " ".join(run("V1", first, 1).out.split())
     assert "did not meet" in cli("method", "approve", "new", "--as", "qm", code=2).err
     assert not plan(80).err
     assert "missed criteria that V2 has eased" in run("V2", first, 2).err

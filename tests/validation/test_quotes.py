@@ -101,7 +101,7 @@ def test_rates_are_not_quoted_under_a_noisier_model_until_they_are_measured_agai
     assert (pair.first, pair.second, pair.events, pair.comparisons) == ("a", "isomer", 4, 4)
     assert quoted(bench, "OLD").validation == first.hash
     assert not to_validate_again(bench.lab.governance())
-    assert "so its rates stand" in cli("validation", "repeat", "V1", "--as", "qm", code=2).err
+    assert "so its rates still apply" in cli("validation", "repeat", "V1", "--as", "qm", code=2).err
     assert cli("verify", "--json").json["ok"]
 
 

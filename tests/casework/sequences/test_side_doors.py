@@ -327,7 +327,7 @@ def test_documents_say_what_a_sequences_files_left_unstated_and_name_no_lot_regi
     for document in ("certificate", "report"):
         cli(document, "K22/009", "--draft", "--out", f"{document}.pdf")
         text = pdf_text(entered.folder / f"{document}.pdf")
-        assert "could not be checked: instrument, GC-MS method" in text
+        assert "does not state its instrument or GC-MS method" in text
     assert "Supplier and lot: not stated" in text and "lot L1" not in text
 
 

@@ -43,6 +43,8 @@ class Material:
             and (not spectrum.serves or not set(spectrum.serves).isdisjoint(questioned))
         ]
 
+    serving = applying_to  # its name in release 2, which programs may call
+
     def inputs(self, pair: Pair) -> tuple[Ids, Ids, Ids]:
         """The ids of the questioned, reference and blank spectra that an analysis of `pair` must use."""
         questioned = self.questioned(pair.item, pair.component)
