@@ -5,7 +5,7 @@
 night  `sequence check` and `sequence enter` on 61 runs with 60 standards, against the CPU time of deconvolution.
 cores  `sequence check` on that night and on 200 runs, in one process and on every core.
 dense  A real run that was acquired with no threshold, against an ordinary one.
-large  `sequence check` on 600 runs with 200 standards, against the night. It takes minutes, so it must be named.
+large  Both commands on 600 runs with 200 standards, against the night. It takes minutes, so it must be named.
 
 Each sequence is measured in a new process, through the calls that its command makes. The first night that a process
 checks also pays for loading code that is needed only once, so `night` gives the check both with and without that.
@@ -196,6 +196,7 @@ def large(folder, data):
     return {
         "time grows no faster than the work": big.seconds <= due * small.seconds,
         f"memory stays under {MOST_MEGABYTES} MB": big.megabytes < MOST_MEGABYTES,
+        "and does so while entering": cost_of(entering, folder, data, LARGE).megabytes < MOST_MEGABYTES,
     }
 
 

@@ -29,7 +29,7 @@ from spectraseal.version import ENGINE
 T = TypeVar("T")
 
 _RESULTS_A_FILE = 256  # a vial has 15 standards or so, and each has several results
-_POINTS = 25_000_000  # 400 MB, or some 500 ordinary runs
+_POINTS = 10_000_000  # 160 MB, or some 200 ordinary runs
 _FEWEST_HELD = 4  # runs, however large: a sample and its blanks are needed together
 _FILES_A_RUN = 4  # that are usually read from an instrument's folder
 _DATA_FILE = re.compile(r"/(data\.ms|AcqData/MSScan\.bin)$", re.IGNORECASE)  # of a run's folder

@@ -8,7 +8,7 @@ from typing import IO
 
 from spectraseal.errors import InputError
 
-_IN_MEMORY = 256 * 2**20  # bytes. An ordinary night is under a quarter of this
+_IN_MEMORY = 64 * 2**20  # bytes, which hold an ordinary night
 
 
 class Spool(Mapping[str, bytes]):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +12,10 @@ from spectraseal.casework.cautions.names import compound_key
 from spectraseal.casework.intake import Reader
 from spectraseal.methods.retention import RetentionRule
 from spectraseal.spectra.nominal import nominal_matrix
-from spectraseal.spectra.spectrum import Spectrum
+from spectraseal.spectra.spectrum import Floats, Spectrum
 
+_LEAST_SHARE = 0.01  # of the base peak. Old libraries list no smaller ion
+_KEPT = 1024  # results, since each run of a standard is set against every run of its neighbours
 _USUAL_RULE = RetentionRule()
 _RANGE = (50, 550)  # above the ions of air, and where methods differ least in what they scan
 # Chosen with room below the least likeness of seven real runs of etizolam over a tenfold range, which is 0.976.
@@ -39,9 +42,14 @@ def named_peak(member: CaseSpectrum, reader: Reader) -> NamedPeak:
 
 def likeness(first: Spectrum, second: Spectrum) -> float:
     """The cosine of root abundances, without ions under 1% of the base peak, which old libraries lack."""
-    rows = nominal_matrix([first, second], _RANGE)
-    left, right = np.sqrt(np.where(rows >= 0.01 * rows.max(axis=1, keepdims=True), rows, 0))
-    return float(left @ right / (np.linalg.norm(left) * np.linalg.norm(right) or 1))
+    return float(_roots(first) @ _roots(second))
+
+
+@lru_cache(maxsize=_KEPT)
+def _roots(spectrum: Spectrum) -> Floats:
+    row = nominal_matrix([spectrum], _RANGE)[0]
+    roots = np.sqrt(np.where(row >= _LEAST_SHARE * row.max(), row, 0))
+    return np.asarray(roots / (np.linalg.norm(roots) or 1))
 
 
 def is_twin(new: NamedPeak, other: NamedPeak) -> bool:
@@ -100,6 +108,7 @@ def from_one_vial(member: CaseSpectrum, members: Sequence[CaseSpectrum]) -> list
     return [other for other in members if other.evidence.files[0] == member.evidence.files[0]]
 
 
+@lru_cache(maxsize=_KEPT)
 def _are_related(first: str, second: str) -> bool:
     matcher = SequenceMatcher(None, compound_key(first), compound_key(second))
     return matcher.find_longest_match().size >= _SHARED_LETTERS
