@@ -121,7 +121,6 @@ from spectraseal.methods.settings import published_pair as published_pair
 from spectraseal.operations.casework.cases import CaseView as CaseView
 from spectraseal.operations.casework.cases import read_case as read_case
 from spectraseal.operations.casework.documents import load_pkcs12 as load_pkcs12
-from spectraseal.operations.casework.sequences import check_sequence as check_sequence
 from spectraseal.operations.casework.sequences import issue_sequence as issue_sequence
 from spectraseal.operations.casework.techniques import read_technique_table as read_technique_table
 from spectraseal.operations.lab.governing import approval_warnings as approval_warnings
@@ -149,6 +148,7 @@ from spectraseal.operations.no_lab.reading import make_spectrum as make_spectrum
 from spectraseal.operations.no_lab.searching import SearchResult as SearchResult
 from spectraseal.operations.no_lab.searching import evaluate_library as evaluate_library
 from spectraseal.operations.no_lab.searching import search as search
+from spectraseal.operations.no_lab.sequences import check_sequence as check_sequence
 from spectraseal.operations.no_lab.validating import validate as validate
 from spectraseal.operations.no_lab.validating import validation_pdf as validation_pdf
 from spectraseal.operations.no_lab.viewing import View as View

@@ -2,7 +2,6 @@
 
 import hashlib
 import re
-from collections import deque
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import asdict, dataclass, field, replace
 from typing import NamedTuple, TypeVar, cast
@@ -20,7 +19,7 @@ from spectraseal.errors import InputError
 from spectraseal.formats.document import Document, RawFile, ReadOptions
 from spectraseal.formats.read import read_document
 from spectraseal.formats.sources.spectra import Selector, Source, Sources, each_source, select
-from spectraseal.model import parse_options
+from spectraseal.model import JsonObject, parse_options
 from spectraseal.spectra.acquisition import Acquisition
 from spectraseal.spectra.nominal import nominal_mz
 from spectraseal.spectra.spectrum import UNKNOWN_EXTRACTION, Spectrum
@@ -31,7 +30,6 @@ T = TypeVar("T")
 _RESULTS_A_FILE = 256  # a vial has 15 standards or so, and each has several results
 _POINTS = 10_000_000  # 160 MB, or some 200 ordinary runs
 _FEWEST_HELD = 4  # runs, however large: a sample and its blanks are needed together
-_FILES_A_RUN = 4  # that are usually read from an instrument's folder
 _DATA_FILE = re.compile(r"/(data\.ms|AcqData/MSScan\.bin)$", re.IGNORECASE)  # of a run's folder
 
 FIT = Extraction(scans="fit")
@@ -51,9 +49,6 @@ class Intake:
     files: Spool = field(default_factory=Spool)
     warnings: list[str] = field(default_factory=list)
     time_zone: str = ""  # the lab's, for times that have no UTC offset
-    _latest: deque[tuple[bytes, str]] = field(
-        default_factory=lambda: deque(maxlen=_FILES_A_RUN), init=False, repr=False
-    )
 
     @property
     def scans_open(self) -> bool:
@@ -61,11 +56,7 @@ class Intake:
         return self.extraction is USUAL_EXTRACTION
 
     def keep(self, name: str, data: bytes) -> StoredFile:
-        # A run is described once for each standard in it, and is hashed only for the first.
-        known = (digest for held, digest in self._latest if held is data)
-        if (digest := next(known, None)) is None:
-            self.files.add(digest := sha256(data), data)
-            self._latest.append((data, digest))
+        self.files.add(digest := sha256(data), data)
         return StoredFile(name=name, sha256=digest)
 
     def read(self, sources: Sources, *, whole_runs: bool = False) -> list[Evidence]:
@@ -110,13 +101,21 @@ class Intake:
             "label": _DATA_FILE.sub("", first) + ("" if single else str(selector)),
             "files": [self.keep(file.name, file.data) for file in source.files],
             "engine": ENGINE,
-            "read_options": asdict(replace(self.options, utc_offset=document.utc_offset)),
+            "read_options": _as_stored(replace(self.options, utc_offset=document.utc_offset)),
             "index": selector.index,
             "time": selector.time,
-            "extraction_options": None if selector.time is None else asdict(extraction),
+            "extraction_options": None if selector.time is None else _as_stored(extraction),
             "acquired_declared": declared,
         }
         return Evidence.parse(values | findings, source.label)
+
+
+def _as_stored(options: ReadOptions | Extraction) -> JsonObject:
+    """With its keys in the order that a record gives them, so that it is written alike before and after signing."""
+    return dict(sorted(asdict(options).items()))
+
+
+_FIT_AS_STORED = _as_stored(FIT)
 
 
 def _selectors(source: Source, document: Document, whole_runs: bool) -> list[Selector]:
@@ -246,15 +245,22 @@ class Reader:
 
     def content(self, evidence: Evidence) -> Spectrum | Run:
         """The spectrum that the evidence names, or the whole run if no peak was picked."""
-        extraction = evidence.peak_extraction
-        selector = Selector(evidence.time, evidence.index)
+        if evidence.is_whole_run:
+            return self.run(evidence)
+        return self._selected(evidence, Selector(evidence.time, evidence.index), evidence.peak_extraction)
 
-        def take() -> Spectrum | Run:
-            return _content(self.document(evidence), selector, extraction, evidence.label)
-
-        return (
-            take() if evidence.is_whole_run else self.once((_file_key(evidence), selector, extraction), take)
+    def _selected(self, evidence: Evidence, selector: Selector, extraction: Extraction) -> Spectrum | Run:
+        return self.once(
+            (_file_key(evidence), selector, extraction),
+            lambda: _content(self.document(evidence), selector, extraction, evidence.label),
         )
+
+    def peak(self, run: Evidence, time: float) -> Evidence:
+        """The fitted peak at `time` in a whole run, as a record cites it."""
+        selector = Selector(time)
+        picked = {"label": f"{run.label}{selector}", "time": time, "extraction_options": _FIT_AS_STORED}
+        found = findings_of(self.document(run), self._selected(run, selector, FIT))
+        return Evidence.parse(vars(run) | picked | found | {"acquired": run.acquired}, run.label)
 
     def described_today(self, evidence: Evidence) -> Evidence:
         """Evidence that an earlier release recorded, as today's engine describes it, for use in a new record."""

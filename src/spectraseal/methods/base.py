@@ -97,10 +97,9 @@ class Context:
     molecular_ion: int | None = None
     same_series: bool = True  # False where the two sides are from other days, tunes or instruments
     in_blank: bool | None = None  # None where no blank was checked
-    fits: tuple[Fits | None, Fits | None] = (
-        None,
-        None,
-    )  # questioned and reference; None where none was fitted
+    # Of the questioned side and of the reference. None for a side with no fitted spectrum.
+    fits: tuple[Fits | None, Fits | None] = (None, None)
+    brief: bool = False  # the outcome will not be shown, so a test may leave out its details and its notes
 
 
 class Trial(NamedTuple):

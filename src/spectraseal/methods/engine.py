@@ -22,7 +22,7 @@ from spectraseal.methods.published.welch.decision import WEAK_BASE_PEAK
 from spectraseal.methods.retention import RetentionCheck, compare_retention
 from spectraseal.methods.series import series_of
 from spectraseal.methods.settings import Choice, Settings
-from spectraseal.methods.sides import Injections, bin_injections, fits_of, require_full_scan, scanned_range
+from spectraseal.methods.sides import Injections, Side, require_full_scan, scanned_range
 from spectraseal.methods.tolerance.rule import LEAST_IONS
 from spectraseal.methods.verdict import spectral_verdict, with_retention
 from spectraseal.model import JsonObject
@@ -44,11 +44,17 @@ class MethodData(TypedDict, total=False):
 class SidesToCompare(NamedTuple):
     """Two sides, with what is known of them besides their spectra. The fields are arguments of `compare`."""
 
-    questioned: Sequence[Spectrum]
-    reference: Sequence[Spectrum]
+    questioned: Side
+    reference: Side
     molecular_ion: int | None = None
     same_series: bool | None = None
     in_blank: bool | None = None
+
+    @classmethod
+    def of(
+        cls, questioned: Sequence[Spectrum], reference: Sequence[Spectrum], same_series: bool | None = None
+    ) -> "SidesToCompare":
+        return cls(Side("questioned", questioned), Side("reference", reference), same_series=same_series)
 
 
 class BinnedSides(NamedTuple):
@@ -77,8 +83,9 @@ def compare(
     instruments and dates decide. `in_blank` is None where no blank was checked. Raises RefusedError where
     the spectra cannot be compared, or the deciding test cannot be applied to them.
     """
+    sides = Side("questioned", questioned), Side("reference", reference)
     (result,) = compare_each(
-        [SidesToCompare(questioned, reference, molecular_ion, same_series, in_blank)],
+        [SidesToCompare(*sides, molecular_ion, same_series, in_blank)],
         settings or Settings(),
         noise_model=noise_model,
         table=table,
@@ -89,24 +96,28 @@ def compare(
 
 
 def compare_each(
-    pairs: Sequence[SidesToCompare], settings: Settings, *, rarity: bool = True, **data: Unpack[MethodData]
+    pairs: Sequence[SidesToCompare], settings: Settings, *, brief: bool = False, **data: Unpack[MethodData]
 ) -> list[Comparison | RefusedError]:
     """`compare` for each pair, or its refusal. The deciding test takes the pairs together, which can be faster.
 
-    Without `rarity`, an association gets no random-match probability and no count of the library's matches.
+    A `brief` comparison has the same verdict, reason, statistic and retention check, and is much quicker to make. It
+    lacks what only a document quotes: the notes, the spectra, the table of ions and the rarity of a match. So it must
+    never be recorded or shown.
     """
     results: dict[int, Comparison | RefusedError] = {}
     prepared: dict[int, BinnedSides] = {}
     for place, pair in enumerate(pairs):
         try:
-            prepared[place] = prepare(pair, settings, data.get("noise_model"), data.get("calibration"))
+            prepared[place] = prepare(
+                pair, settings, data.get("noise_model"), data.get("calibration"), brief=brief
+            )
         except RefusedError as refusal:
             results[place] = refusal
     outcomes = _run_each(settings.deciding, list(prepared.values()))
     for (place, sides), outcome in zip(prepared.items(), outcomes, strict=True):
         try:
             result = _comparison(sides, _unless_refused(outcome), settings)
-            is_rated = rarity and result.verdict == "indistinguishable"
+            is_rated = not brief and result.verdict == "indistinguishable"
             results[place] = _with_rarity(result, sides, settings, data) if is_rated else result
         except RefusedError as refusal:
             results[place] = refusal
@@ -130,15 +141,22 @@ def _comparison(sides: BinnedSides, decided: Outcome, settings: Settings) -> Com
         spectral = _unless_unscanned(first, second, settings, context) or spectral
     verdict, reason = with_retention(*spectral, retention)
 
-    normality, normality_notes = _normality((first, second) if settings.normality else (), settings)
-    notes = [
-        *_check_notes(retention, gross, context),
-        *(_homologue_notes(first, second) if verdict == "indistinguishable" and retention is None else ()),
-        *series_notes,
-        *_spectrum_notes(first, second, settings, context),
-        *(note for outcome in (deciding, *supporting) for note in outcome.notes),
-        *normality_notes,
-    ]
+    normality: dict[str, Normality] = {}
+    notes = []
+    if not context.brief:
+        normality, normality_notes = _normality((first, second) if settings.normality else (), settings)
+        notes = [
+            *_check_notes(retention, gross, context),
+            *(
+                _homologue_notes(first, second)
+                if verdict == "indistinguishable" and retention is None
+                else ()
+            ),
+            *series_notes,
+            *_spectrum_notes(first, second, settings, context),
+            *(note for outcome in (deciding, *supporting) for note in outcome.notes),
+            *normality_notes,
+        ]
     return Comparison(
         engine=ENGINE,
         verdict=verdict,
@@ -149,8 +167,8 @@ def _comparison(sides: BinnedSides, decided: Outcome, settings: Settings) -> Com
         disagreeing=tuple(o.test for o in supporting if o.verdict not in (deciding.verdict, "inconclusive")),
         mz_range=(int(context.mz[0]), int(context.mz[-1])),
         same_series=context.same_series,
-        questioned=_summary(first),
-        reference=_summary(second),
+        questioned=_summary(first, with_spectrum=not context.brief),
+        reference=_summary(second, with_spectrum=not context.brief),
         retention=retention,
         normality=normality,
         notes=tuple(notes),
@@ -164,6 +182,8 @@ def prepare(
     settings: Settings,
     noise_model: NoiseModel | None = None,
     calibration: JsonObject | None = None,
+    *,
+    brief: bool = False,
 ) -> BinnedSides:
     """The binned sides and the context, exactly as `compare` gives them to each test."""
     questioned, reference, molecular_ion, same_series, in_blank = pair
@@ -171,11 +191,10 @@ def prepare(
         raise InputError(
             f"The molecular ion must be a nominal m/z from 1 to {HIGHEST_MZ}, not {molecular_ion}."
         )
-    require_full_scan("questioned", questioned)
-    require_full_scan("reference", reference)
-    mz_range = scanned_range([*questioned, *reference], settings.mz_range)
-    first = bin_injections("questioned", questioned, mz_range, settings.bin_boundary)
-    second = bin_injections("reference", reference, mz_range, settings.bin_boundary)
+    for side in (questioned, reference):
+        require_full_scan(side.role, side.spectra)
+    mz_range = scanned_range([*questioned.spectra, *reference.spectra], settings.mz_range)
+    first, second = (side.binned(mz_range, settings.bin_boundary) for side in (questioned, reference))
     same_series, series_notes = series_of(first, second, same_series)
     context = Context(
         mz=first.mz,
@@ -187,10 +206,8 @@ def prepare(
         molecular_ion=molecular_ion,
         same_series=same_series,
         in_blank=in_blank,
-        fits=(
-            fits_of([questioned], mz_range, settings.bin_boundary),
-            fits_of([reference], mz_range, settings.bin_boundary),
-        ),
+        fits=(first.fits, second.fits),
+        brief=brief,
     )
     return BinnedSides(first, second, context, series_notes)
 
@@ -247,9 +264,7 @@ def _unless_unscanned(
             continue
         if start < context.mz[-1] and other.mean[other.mz >= start].any():
             narrowed = settings.model_copy(update={"mz_range": (start, int(context.mz[-1]))})
-            above = prepare(
-                SidesToCompare(first.spectra, second.spectra, same_series=context.same_series), narrowed
-            )
+            above = prepare(SidesToCompare.of(first.spectra, second.spectra, context.same_series), narrowed)
             if _run(settings.deciding, above).verdict == "distinguishable":
                 continue
         return "inconclusive", (
@@ -292,7 +307,7 @@ def _spectrum_notes(
     yield from noting.side_notes(second, weak_limit, by_scatter=by_scatter)
     yield from noting.pair_notes(first, second)
     yield from noting.range_notes(first, second, context.mz, settings.mz_range, settings.bin_boundary)
-    if by_scatter and settings.uses_calibration():
+    if settings.uses_calibration():
         ways = [spectrum.extraction for side in (first, second) for spectrum in side.spectra]
         compared = int(context.mz[0]), int(context.mz[-1])
         yield from calibration_notes(context.calibration, settings.bin_boundary, compared, ways)
@@ -337,14 +352,14 @@ def _rmp_notes(rmp: Rmp | None, table: FrequencyTable) -> Iterator[Note]:
         yield Note(code="table-incomplete", text=text)
 
 
-def _summary(side: Injections) -> SideSummary:
+def _summary(side: Injections, *, with_spectrum: bool) -> SideSummary:
     mz, mean = side.mz, side.mean
     return SideSummary(
         injections=len(side.spectra),
         has_counts=side.has_counts,
         base_mz=int(mz[mean.argmax()]),
         base_abundance=side.base_peak,
-        mz=mz[mean > 0].tolist(),
-        abundance=mean[mean > 0].tolist(),
+        mz=mz[mean > 0].tolist() if with_spectrum else (),
+        abundance=mean[mean > 0].tolist() if with_spectrum else (),
         deconvolved=any(spectrum.fit is not None and spectrum.fit.deconvolved for spectrum in side.spectra),
     )

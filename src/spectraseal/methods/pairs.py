@@ -55,7 +55,7 @@ def judge_sides(
     codes = np.empty((len(questioned), len(reference)), dtype=np.int8)
     for rows, columns in product(_acquired_alike(questioned), _acquired_alike(reference)):
         first, second = [questioned[i] for i in rows], [reference[j] for j in columns]
-        pair = SidesToCompare(first[0], second[0], same_series=same_series)
+        pair = SidesToCompare.of(first[0], second[0], same_series)
         _, _, context, notes = prepare(pair, settings, noise_model, calibration)
         q, r, context = stack_sides(first, second, context, settings.bin_boundary)
         block = judge_stacks(q, r, settings, context)

@@ -36,7 +36,7 @@ class InternalStandard(Model):
     def time_in(self, landmarks: Sequence[Landmark]) -> float | None:
         time, window, base_mz = self.time, self.window, self.base_mz
         near = [
-            peak for peak in landmarks if base_mz in (None, peak.base_mz) and abs(peak.time - time) <= window
+            peak for peak in landmarks if abs(peak.time - time) <= window and base_mz in (None, peak.base_mz)
         ]
         return max(near, key=lambda peak: peak.height).time if near else None
 
@@ -240,13 +240,15 @@ def _no_marker(marker: InternalStandard, spectrum: Spectrum) -> str:
 
 def _levelled(times: Sequence[float], markers: Sequence[float], split: int) -> list[float]:
     """As if the internal standard had come at the reference's mean time in every run."""
-    return [time * fmean(markers[split:]) / marker for time, marker in zip(times, markers, strict=True)]
+    usual = fmean(markers[split:])
+    return [time * usual / marker for time, marker in zip(times, markers, strict=True)]
 
 
 def _at_one_amount(times: Sequence[float], fits: Sequence[Fit], split: int) -> list[float]:
     """Each time moved toward that of the reference nearest in size, as far as its own size could explain."""
     sizes = [math.log(max(fit.area, 1e-30)) for fit in fits]
-    anchor = min(range(split, len(fits)), key=lambda i: abs(sizes[i] - fmean(sizes[:split])))
+    questioned = fmean(sizes[:split])
+    anchor = min(range(split, len(fits)), key=lambda i: abs(sizes[i] - questioned))
     moved = []
     for time, fit in zip(times, fits, strict=True):
         earliest, latest = _reach(fit, fits[anchor])

@@ -19,13 +19,18 @@ _SAME_SCALE = 0.01  # scaled spectra can be averaged only if their largest ions 
 
 @dataclass(frozen=True)
 class Injections:
-    """The replicates of one side, or of one group of standards."""
+    """The replicates of one side, or of one group of standards, as a matrix with one column for each m/z."""
 
     role: str  # "questioned", "reference", "group 2"
     spectra: Sequence[Spectrum]
     mz: Ints
     matrix: Floats
     has_counts: bool
+    boundary: float  # at which masses were rounded up
+
+    @cached_property
+    def fits(self) -> Fits | None:
+        return fits_of([self.spectra], (int(self.mz[0]), int(self.mz[-1])), self.boundary)
 
     @cached_property
     def mean(self) -> Floats:
@@ -47,6 +52,19 @@ class Injections:
             label(self.role, i, self.spectra[i]) for i in sorted((strongest, int(cosines.argmin())))
         )
         return float(cosines.min()), f"{first} and the {second}"
+
+
+class Side:
+    """The spectra of one side. A side that is compared many times, as a standard's is, is binned only once."""
+
+    def __init__(self, role: str, spectra: Sequence[Spectrum]) -> None:
+        self.role, self.spectra = role, spectra
+        self._binned: dict[tuple[tuple[int, int], float], Injections] = {}
+
+    def binned(self, mz_range: tuple[int, int], boundary: float) -> Injections:
+        if (key := (mz_range, boundary)) not in self._binned:
+            self._binned[key] = bin_injections(self.role, self.spectra, mz_range, boundary)
+        return self._binned[key]
 
 
 def label(role: str, index: int, spectrum: Spectrum) -> str:
@@ -122,7 +140,9 @@ def bin_injections(
                 f"The {name} is scaled to {spectrum.base_abundance:g}, but the {label(role, 0, first)} to "
                 f"{first.base_abundance:g}, so they cannot be averaged as replicates. Export them alike."
             )
-    side = Injections(role, spectra, np.arange(mz_range[0], mz_range[1] + 1), matrix, first.has_counts)
+    side = Injections(
+        role, spectra, np.arange(mz_range[0], mz_range[1] + 1), matrix, first.has_counts, boundary
+    )
     cosine, pair = side.least_alike
     if cosine < _UNRELATED:
         raise RefusedError(

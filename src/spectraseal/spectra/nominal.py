@@ -23,7 +23,9 @@ def nominal_mz(mz: Floats, boundary: float = DEFAULT_BOUNDARY) -> Ints:
     if boundary == 0.5:
         return np.floor(mz + 0.5).astype(np.int64)
     # The allowance keeps a value typed exactly on the boundary from crossing it by rounding error.
-    return np.ceil(mz - boundary - 1e-9).astype(np.int64)
+    shifted = np.asarray(mz - boundary)
+    shifted -= 1e-9
+    return np.ceil(shifted, out=shifted).astype(np.int64)
 
 
 def among(mz: Ints, ions: Ints | Sequence[int]) -> NDArray[np.bool_]:
@@ -41,8 +43,16 @@ def nominal_matrix(
     low, high = mz_range
     matrix = np.zeros((len(spectra), high - low + 1))
     for row, spectrum in zip(matrix, spectra, strict=True):
-        row[:] = np.bincount(_bins(spectrum.mz, high, boundary), spectrum.abundance, high + 1)[low : high + 1]
+        row[:] = (_binned if spectrum.fit is None else _binned_once)(spectrum, low, high, boundary)
     return matrix
+
+
+def _binned(spectrum: Spectrum, low: int, high: int, boundary: float) -> Floats:
+    sums = np.bincount(_bins(spectrum.mz, high, boundary), spectrum.abundance, high + 1)
+    return np.asarray(sums[low : high + 1], dtype=np.float64)
+
+
+_binned_once = lru_cache(maxsize=_FITS_KEPT)(_binned)
 
 
 def nominal_errors(

@@ -1,7 +1,7 @@
 """Rules for adding and rejecting spectra, and for the results that are drawn from them."""
 
-from itertools import compress
-from operator import countOf
+from collections import Counter, defaultdict
+from collections.abc import Callable
 
 from spectraseal.casework.cases import kinds as cases
 from spectraseal.casework.cases.kinds import AnalysisRecorded, CaseSpectrum, ResultBody, SurveyRecorded
@@ -26,19 +26,33 @@ def _require_todays(*engines: int) -> None:
     )
 
 
-def next_spectrum_id(role: str, earlier: list[CaseSpectrum]) -> str:
-    """Q1, Q2, ... for questioned spectra, R1, R2, ... for references, and B1, B2, ... for blanks."""
-    return f"{role[0].upper()}{1 + countOf([spectrum.role for spectrum in earlier], role)}"
+def spectrum_ids(case: Case) -> Callable[[str], str]:
+    """Gives the case's next id for a role each time that it is called.
+
+    They are Q1, Q2, ... for questioned spectra, R1, R2, ... for references, and B1, B2, ... for blanks.
+    """
+    counts: Counter[str] = Counter(spectrum.role for spectrum in case.spectra.values())
+
+    def next_id(role: str) -> str:
+        counts[role] += 1
+        return f"{role[0].upper()}{counts[role]}"
+
+    return next_id
 
 
 @rule(cases.SpectraAdded)
 def _spectra_added(body: cases.SpectraAdded, step: Step) -> None:
     case = step.case
-    known = list(case.spectra.values())
-    marks = [earlier.evidence.run_marks() for earlier in known]
+    next_id, known = spectrum_ids(case), list(case.spectra.values())
+    places: defaultdict[tuple[str, ...], list[int]] = defaultdict(
+        list
+    )  # in `known`, by the marks of their runs
+    for place, earlier in enumerate(known):
+        for mark in earlier.evidence.run_marks():
+            places[mark].append(place)
     for spectrum in body.spectra:
         require(
-            spectrum.id == next_spectrum_id(spectrum.role, known),
+            spectrum.id == next_id(spectrum.role),
             "Someone else added spectra to this case meanwhile. Run the command again.",
         )
         _require_well_described(spectrum, step)
@@ -48,11 +62,12 @@ def _spectra_added(body: cases.SpectraAdded, step: Step) -> None:
                 f"{spectrum.id} is assigned to {run_id}, which is not a questioned spectrum of the case.",
             )
         own = spectrum.evidence.run_marks()
-        for earlier in compress(known, map(own.intersection, marks)):  # those from the same run
+        for earlier in (known[place] for place in sorted({at for mark in own for at in places[mark]})):
             if earlier.id not in case.rejections and (purpose := _why_separate(earlier, spectrum)):
                 require_separate_runs([earlier.evidence, spectrum.evidence], purpose)
+        for mark in own:
+            places[mark].append(len(known))
         known.append(spectrum)
-        marks.append(own)
 
 
 def _require_well_described(spectrum: CaseSpectrum, step: Step) -> None:

@@ -8,7 +8,7 @@ from typing import Literal
 from spectraseal.arguments import as_list
 from spectraseal.casework.cases import kinds
 from spectraseal.casework.cases.kinds import CaseSpectrum, Item
-from spectraseal.casework.cases.material_rules import next_spectrum_id
+from spectraseal.casework.cases.material_rules import spectrum_ids
 from spectraseal.casework.cases.rules import (
     require_code,
     require_not_void,
@@ -162,7 +162,7 @@ def add_spectra(
 
     # A copy of the intake shares the original's lists of files and warnings.
     reading = replace(intake, extraction=FIT) if intake.scans_open and _methods_fit(lab) else intake
-    spectra, reader = list(case.spectra.values()), intake.reader()
+    spectra, reader, next_id = list(case.spectra.values()), intake.reader(), spectrum_ids(case)
     for role, sources, values in described:
         for evidence in reading.read(sources, whole_runs=True):
             if evidence.is_whole_run and values.get("component"):
@@ -172,7 +172,7 @@ def add_spectra(
                 )
             is_peak = evidence.is_run and evidence.time is not None
             common: dict[str, object] = {
-                "id": next_spectrum_id(role, spectra),
+                "id": next_id(role),
                 "role": role,
                 "instrument": here,
                 "evidence": evidence,

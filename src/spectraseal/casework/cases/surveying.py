@@ -1,9 +1,11 @@
 """A survey as a function of records and raw bytes. Recording and replay both call it."""
 
-import json
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from operator import attrgetter
+
+from pydantic_core import to_json
 
 from spectraseal.casework.cases.kinds import CaseSpectrum
 from spectraseal.casework.cases.state import Case
@@ -29,7 +31,7 @@ from spectraseal.search.ranking import search
 from spectraseal.spectra.spectrum import Spectrum
 
 _CANDIDATES = SearchOptions(top=3)
-_DECIDING = {"role", "standard", "molecular_ion", "instrument", "evidence", "scans_open"}
+_DECIDING = attrgetter("role", "standard", "molecular_ion", "instrument", "evidence", "scans_open")
 
 
 @dataclass(frozen=True)
@@ -138,7 +140,7 @@ class SurveyOrder:
     same_series: bool | None = None
     cache: bool = True
     column_changes: Mapping[str, str] = field(default_factory=dict)
-    rarity: bool = True  # as for `compare_each`. Only a case's documents quote those figures
+    brief: bool = False  # as for `compare_each`. A survey that is recorded or drawn is never brief
 
     @property
     def key(self) -> Hashable:
@@ -150,7 +152,7 @@ class SurveyOrder:
                 self.library and self.library.key,
                 self.same_series,
                 self.cache,
-                self.rarity,
+                self.brief,
             ),
             *(
                 _digest([self.sample, *self._blank_runs]),
@@ -182,7 +184,7 @@ class SurveyOrder:
             search=_search(library.library, reader, cache=self.cache) if library else None,
             naming=library.naming(reader, tools.settings.mz_range) if library else None,
             unknown_share=tools.unknown_share,
-            rarity=self.rarity,
+            brief=self.brief,
             **tools.given,
         )
 
@@ -199,9 +201,8 @@ class SurveyOrder:
 
 
 def _digest(spectra: Iterable[CaseSpectrum]) -> str:
-    """Of all in them that can change a survey. A record that was read back has its keys in another order."""
-    described = [spectrum.model_dump(mode="json", include=_DECIDING) for spectrum in spectra]
-    return sha256(json.dumps(described, sort_keys=True).encode())
+    """Of all in them that can change a survey."""
+    return sha256(to_json(list(map(_DECIDING, spectra))))
 
 
 def _standards(

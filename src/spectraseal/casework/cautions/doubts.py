@@ -64,17 +64,13 @@ def contradicted_standards(
         return why if why and all(map(as_another, from_one_vial(member, members))) else None
 
     contradicted: dict[tuple[str | None, str], list[CaseSpectrum]] = {}
-    for member in members:
-        # Every case of a sequence has the same standards, so each is judged only once for a reader.
-        key = (
-            "doubt",
-            member.standard,
-            member.instrument,
-            member.evidence.label,
-            member.evidence.fingerprint,
-        )
-        if why := reader.once(key, partial(contradiction, member)):
-            contradicted.setdefault((member.standard, why), []).append(member)
+    with lab.store.read():  # one snapshot serves all the look-ups
+        for member in members:
+            # Every case of a sequence has the same standards, so each is judged only once for a reader.
+            evidence = member.evidence
+            key = ("doubt", member.standard, member.instrument, evidence.label, evidence.fingerprint)
+            if why := reader.once(key, partial(contradiction, member)):
+                contradicted.setdefault((member.standard, why), []).append(member)
     return [
         StandardDoubted.of(
             case=added.case, spectra=tuple(member.id for member in group), text=doubt_text(group, why)

@@ -62,11 +62,11 @@ def is_twin(new: NamedPeak, other: NamedPeak) -> bool:
         return False
     if new.molecular_ion and new.molecular_ion == other.molecular_ion:
         return False
+    if likeness(new.spectrum, other.spectrum) < _ALIKE:
+        return False
     # Either of these explains a twin whose file names its compound. A mixture's file names none, and needs both.
     explanations = (_are_related(new.name, other.name), not _is_telling(new.spectrum))
-    if any(explanations) if new.is_named_by_file else all(explanations):
-        return False
-    return likeness(new.spectrum, other.spectrum) >= _ALIKE
+    return not (any(explanations) if new.is_named_by_file else all(explanations))
 
 
 def twin_among(new: NamedPeak, others: list[NamedPeak]) -> NamedPeak | None:
@@ -114,5 +114,6 @@ def _are_related(first: str, second: str) -> bool:
     return matcher.find_longest_match().size >= _SHARED_LETTERS
 
 
+@lru_cache(maxsize=_KEPT)
 def _is_telling(spectrum: Spectrum) -> bool:
     return int((spectrum.abundance >= _TELLING_SHARE * spectrum.base_abundance).sum()) >= _TELLING_IONS

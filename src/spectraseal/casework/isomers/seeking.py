@@ -7,7 +7,7 @@ from functools import cached_property
 from spectraseal.arguments import as_list
 from spectraseal.casework.cases.analysis import analyse, choose_method
 from spectraseal.casework.cases.kinds import CaseSpectrum, SpectraAdded, SurveyRecorded
-from spectraseal.casework.cases.material_rules import next_spectrum_id
+from spectraseal.casework.cases.material_rules import spectrum_ids
 from spectraseal.casework.cases.rules import require_not_void
 from spectraseal.casework.cases.state import Case, ResultEntry
 from spectraseal.casework.cases.steps import amend_case, store_spectra
@@ -174,21 +174,18 @@ class _Seeking:
         return cases
 
     def references(self, case: Case, runs: tuple[str, ...]) -> Iterator[CaseSpectrum]:
-        spectra = list(case.spectra.values())
+        next_id = spectrum_ids(case)
         for evidence in self.injected.runs:
-            spectra.append(
-                CaseSpectrum(
-                    id=next_spectrum_id("reference", spectra),
-                    role="reference",
-                    standard=self.lot.compound,
-                    lot=self.lot.origin,
-                    molecular_ion=self.lot.molecular_ion,
-                    instrument=self.instrument,
-                    evidence=self.reader.described_today(evidence),
-                    serves=runs,
-                )
+            yield CaseSpectrum(
+                id=next_id("reference"),
+                role="reference",
+                standard=self.lot.compound,
+                lot=self.lot.origin,
+                molecular_ion=self.lot.molecular_ion,
+                instrument=self.instrument,
+                evidence=self.reader.described_today(evidence),
+                serves=runs,
             )
-            yield spectra[-1]
 
     def sought(self, case: Case, earlier: SurveyRecorded) -> SoughtRun:
         """With the new standard alone, which costs a fraction of a search for all of the case's."""

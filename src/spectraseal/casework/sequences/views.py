@@ -23,7 +23,7 @@ from spectraseal.casework.sequences.stored import Stored, stored_sequence
 from spectraseal.methods.base import Note
 from spectraseal.methods.isomers.unknowns import is_same_unknown
 from spectraseal.methods.settings import Settings
-from spectraseal.methods.survey.results import ListedComponent, Survey
+from spectraseal.methods.survey.results import Finding, ListedComponent, Survey
 from spectraseal.model import JsonObject
 
 
@@ -47,18 +47,20 @@ class SequenceRun:
     results: Mapping[str, str]  # by compound, as the run alone gave them
     holds: tuple[Note, ...]
     evidence: Evidence | None
-    searched: Survey | None  # its whole-run analysis. On record, only a sample has one
+    # Its whole-run analysis, whose comparisons may be brief. On record, only a sample has one.
+    searched: Survey | None
     references: Mapping[str, Sequence[Evidence]]  # of a sample: each compound's standard peaks
     weight: Weight | None = None  # the net weight of its item
-    with_rarity: Callable[[], Survey] | None = field(default=None, repr=False, compare=False)
+    in_full: Callable[[], Survey] | None = field(default=None, repr=False, compare=False)
 
     @property
     def survey(self) -> Survey | None:
-        """`searched`, with each match's random-match probability. A check shows none, so it works none out."""
-        return self.with_rarity() if self.with_rarity else self.searched
+        """`searched`, with its comparisons in full. A check prints none, so they are made when they are asked for."""
+        return self.in_full() if self.in_full else self.searched
 
     def to_json(self) -> JsonObject:
         """The findings of a sample on hold are inconclusive, as in its case. `alone` is what its run gave."""
+        found = {finding.compound: finding for finding in self.searched.findings} if self.searched else {}
         return {
             "position": self.position,
             "file": self.file,
@@ -77,7 +79,7 @@ class SequenceRun:
             "weight_g": float(self.weight.grams) if self.weight else None,
             "held": bool(self.holds),
             "holds": [note.to_json() for note in self.holds],
-            "findings": [self.finding_json(compound) for compound in self.results],
+            "findings": [self._finding_json(compound, found.get(compound)) for compound in self.results],
             "unexplained": [_unknown(peak) for peak in self.unknowns],
         }
 
@@ -87,10 +89,12 @@ class SequenceRun:
         return self.searched.unknowns if self.searched and self.role == "sample" else ()
 
     def finding_json(self, compound: str) -> JsonObject:
+        return self._finding_json(compound, self.searched.finding(compound) if self.searched else None)
+
+    def _finding_json(self, compound: str, found: Finding | None) -> JsonObject:
         alone = self.results[compound]
         values: JsonObject = {"compound": compound, "result": alone, "not_ruled_out": []}
-        if self.searched:
-            found = self.searched.finding(compound)
+        if self.searched and found:
             time = self.searched.components[found.component - 1].retention_time if found.component else None
             values |= {
                 "reason": found.reason,
@@ -236,7 +240,7 @@ def _checked_run(
         holds=tuple(injection.holds),
         evidence=injection.evidence,
         searched=injection.survey,
-        with_rarity=partial(replace(order, rarity=True).result, reader) if order and reader else None,
+        in_full=partial(replace(order, brief=False).result, reader) if order and reader else None,
         weight=weight,
         references=references,
     )

@@ -26,7 +26,7 @@ _LAST_WORD = re.compile(r"(.+?)(?:[\s_]+(?:in|en))?[\s_/,.:-]+([^\W\d_]+|[%‰])
 _NUMBERED = re.compile(r"(?:#|\bn[°º]|\b(?:no|nr|num|number|nummer|numero)\b)")
 
 
-@lru_cache(maxsize=1024)  # a cell is tried against every column in turn
+@lru_cache(maxsize=1024)
 def plain(text: str) -> str:
     """Only the letters and digits, with no case or accents. Every way to write "number" becomes "#"."""
     text = _NUMBERED.sub("#", text.casefold().replace("_", " ").replace("é", "e").replace("ú", "u"))
@@ -80,15 +80,24 @@ class Column:
         """The unit that `heading` gives this column, "" for none, or None if it heads another column."""
         if len(heading) > limits.LONGEST_LABEL:
             return None
-        heading = unicodedata.normalize("NFKC", heading.replace("º", "°")).strip()
-        whole = plain(heading)
-        if whole in self.spellings or (self.pattern and re.search(self.pattern, heading, re.I)):
+        if self.pattern and re.search(self.pattern, _normalised(heading), re.I):
             return ""
-        if (match := _BRACKETED.fullmatch(heading)) and plain(match[1]) in self.spellings:
-            return match[2].strip()
-        match = _LAST_WORD.fullmatch(heading)
-        if match and plain(match[2]) in _UNITS and plain(match[1]) in self.spellings:
-            return match[2]
-        # A unit may be joined on, as in "RTmin". A single letter, as in "Times", is a plural and not seconds.
-        glued = (unit for unit in _GLUED if whole.endswith(unit)) if whole.endswith(_GLUED) else ()
-        return next((unit for unit in glued if whole.removesuffix(unit) in self.spellings), None)
+        return next((unit for name, unit in _readings(heading) if name in self.spellings), None)
+
+
+def _normalised(heading: str) -> str:
+    return unicodedata.normalize("NFKC", heading.replace("º", "°")).strip()
+
+
+@lru_cache(maxsize=1024)  # a cell is tried against every column in turn
+def _readings(heading: str) -> list[tuple[str, str]]:
+    """Each way to read a heading as a name and a unit, the likeliest first."""
+    heading = _normalised(heading)
+    whole = plain(heading)
+    readings = [(whole, "")]
+    if match := _BRACKETED.fullmatch(heading):
+        readings.append((plain(match[1]), match[2].strip()))
+    if (match := _LAST_WORD.fullmatch(heading)) and plain(match[2]) in _UNITS:
+        readings.append((plain(match[1]), match[2]))
+    # A unit may be joined on, as in "RTmin". A single letter, as in "Times", is a plural and not seconds.
+    return readings + [(whole.removesuffix(unit), unit) for unit in _GLUED if whole.endswith(unit)]

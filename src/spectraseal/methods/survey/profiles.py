@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from spectraseal.methods.retention import Expectation, RetentionRule
+from spectraseal.methods.sides import Side
 from spectraseal.methods.survey.ceiling import OwnIons
 from spectraseal.methods.survey.searched_run import ReferenceStack
 from spectraseal.spectra.nominal import nominal_matrix
@@ -18,6 +19,7 @@ _STANDARDS_KEPT = 1024  # several times the standards of the largest method that
 class Profile:
     """What a standard's own runs show of its compound."""
 
+    side: Side  # its runs, as the reference of a comparison
     spectrum: Floats  # the mean of its runs, over the method's range
     ions: OwnIons
     counts: float | None  # of its base peak, or None if the runs are not in counts
@@ -39,4 +41,4 @@ def _profile(spectra: tuple[Spectrum, ...], mz_range: tuple[int, int], rule: Ret
     ions = OwnIons.of(mean, mz_range[0])
     in_counts = all(spectrum.has_counts for spectrum in spectra)
     counts = ions.base_peak_in(mean, mz_range[0]) if in_counts else None
-    return Profile(mean, ions, counts, Expectation.of(rule, spectra))
+    return Profile(Side("reference", spectra), mean, ions, counts, Expectation.of(rule, spectra))

@@ -50,7 +50,7 @@ def survey_run(
     table: FrequencyTable | None = None,
     calibration: JsonObject | None = None,
     library: Sequence[Spectrum] | None = None,
-    rarity: bool = True,
+    brief: bool = False,
 ) -> Survey:
     """List the run's components, and look for each standard at its own time.
 
@@ -70,7 +70,7 @@ def survey_run(
     marker = find_internal_standard(run, named) if named else None
     missing = named is not None and marker is None
     searched = SearchedRun(run, settings.mz_range, blanks)
-    comparer = partial(compare_each, settings=settings, rarity=rarity, **data)
+    comparer = partial(compare_each, settings=settings, brief=brief, **data)
     targets = Search(searched, settings, comparer).targets(standards)
     findings = _findings(searched, targets, marker, marker_missing=missing)
     findings = with_look_alikes(findings, targets, naming)

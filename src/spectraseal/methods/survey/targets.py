@@ -10,6 +10,7 @@ from spectraseal.methods.comparison import Comparison
 from spectraseal.methods.engine import SidesToCompare
 from spectraseal.methods.retention import SKEWED_REACH, RetentionCheck, RetentionRule, compare_retention
 from spectraseal.methods.settings import Settings
+from spectraseal.methods.sides import Side
 from spectraseal.methods.survey.profiles import Profile, profiles
 from spectraseal.methods.survey.results import RESULT_OF, Blindness, Cause, Finding, Remedy
 from spectraseal.methods.survey.searched_run import SearchedRun
@@ -76,10 +77,12 @@ class Search:
     def attempt(self, wanted: Iterable[tuple["Target", int]]) -> None:
         """Compare each standard with the component of that number, and leave the attempt with the standard."""
         keys, searched = list(wanted), self.searched
+        numbers = {number for _, number in keys}
+        questioned = {number: Side("questioned", [searched.spectrum_of(number)]) for number in numbers}
         pairs = [
             SidesToCompare(
-                [searched.spectrum_of(number)],
-                target.standard.spectra,
+                questioned[number],
+                target.side,
                 target.standard.molecular_ion,
                 target.standard.same_series,
                 any_found(blank.found for blank in searched.in_blanks[number - 1]),
@@ -102,9 +105,10 @@ class Search:
     def _retention(self, pair: SidesToCompare, comparison: Comparison | None) -> RetentionCheck:
         if comparison and comparison.retention and comparison.retention.passed is not None:
             return comparison.retention
-        ours = pair.questioned[0].acquisition.instrument
-        elsewhere = any(names_differ(ours, run.acquisition.instrument) for run in pair.reference)
-        return compare_retention(pair.questioned, pair.reference, self.rule, same_instrument=not elsewhere)
+        questioned, reference = pair.questioned.spectra, pair.reference.spectra
+        ours = questioned[0].acquisition.instrument
+        elsewhere = any(names_differ(ours, run.acquisition.instrument) for run in reference)
+        return compare_retention(questioned, reference, self.rule, same_instrument=not elsewhere)
 
 
 class Target:
@@ -114,7 +118,12 @@ class Target:
         self._search, self.searched = search, search.searched
         self.settings, self.rule = search.settings, search.rule
         self.tried: dict[int, Attempt] = {}  # by the component's number
-        self.standard, self.spectrum, self.ions = standard, profile.spectrum, profile.ions
+        self.standard, self.side, self.spectrum, self.ions = (
+            standard,
+            profile.side,
+            profile.spectrum,
+            profile.ions,
+        )
         # The likeness of each component that resembles the standard, by its number, the most alike first.
         self.alike = alike
         # The height of the standard's base peak in its own runs. None unless those and this run are in counts.

@@ -105,8 +105,8 @@ def _outcomes(trials: Sequence[Trial], parameters: ToleranceParameters) -> Itera
                 reason=reason,
                 discriminating_mz=tuple(differing) if verdict == "distinguishable" else (),
                 statistic=rounded(found.statistic)[0],
-                details=_details(found, cause, rule, context).to_json(),
-                notes=tuple(_notes(verdict, found, rule)),
+                details={} if context.brief else _details(found, cause, rule, context).to_json(),
+                notes=() if context.brief else tuple(_notes(verdict, found, rule)),
             )
 
 

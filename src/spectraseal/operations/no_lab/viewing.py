@@ -21,10 +21,10 @@ from spectraseal.formats.sources.runs import find_runs
 from spectraseal.formats.sources.spectra import Sources
 from spectraseal.methods.retention import RetentionRule
 from spectraseal.methods.settings import Settings, choose
-from spectraseal.operations.casework.sequences import check_sequence
 from spectraseal.operations.no_lab.comparing import check_blanks, compare
 from spectraseal.operations.no_lab.components.listing import list_components
 from spectraseal.operations.no_lab.searching import search
+from spectraseal.operations.no_lab.sequences import check_sequence
 from spectraseal.progress import Progress, silent
 from spectraseal.reports.viewer import evidence as from_evidence
 from spectraseal.reports.viewer import findings

@@ -101,12 +101,13 @@ def _panel(view: SequenceView, run: SequenceRun, accounts: list[CaseAccount]) ->
 
 
 def _detail(page: Page, view: SequenceView, run: SequenceRun, blank: SequenceRun | None) -> PanelDetail:
-    standards = from_evidence.nearest_in_size(run.references, run.searched)
+    survey = run.survey
+    standards = from_evidence.nearest_in_size(run.references, survey)
     findings = [
         surveyed(
             finding, view.settings, from_evidence.spectrum_of(standards.get(finding.compound), view.reader)
         )
-        for finding in (run.searched.findings if run.searched else ())
+        for finding in (survey.findings if survey else ())
     ]
     if run.holds:
         findings = [
@@ -117,7 +118,7 @@ def _detail(page: Page, view: SequenceView, run: SequenceRun, blank: SequenceRun
     return detail_of(
         page,
         from_evidence.shown_run(run.evidence, view.reader),
-        run.searched,
+        survey,
         findings=findings,
         blanks=[before] if before else [],
         standards=from_evidence.standard_runs(standards, view.reader),

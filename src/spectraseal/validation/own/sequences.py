@@ -101,7 +101,7 @@ def _peaks(
             try:
                 time = time or peak_time(injection, blanks, settings)
                 if intake.extraction.scans == "fit":
-                    yield name, intake.read_run(injection.source, reader.document(injection.evidence), time)
+                    yield name, reader.peak(injection.evidence, time)
                 else:
                     yield name, intake.read([f"{injection.path}@{time}"])[0]
             except InputError as error:

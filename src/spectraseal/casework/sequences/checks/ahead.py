@@ -101,13 +101,13 @@ class _Task:
     sample: CaseSpectrum
     blanks: Sequence[CaseSpectrum]
     library: Consulted | None
-    rarity: bool
+    brief: bool
     files: _Files
 
     @classmethod
     def of(cls, order: SurveyOrder, reader: Reader) -> Self:
         files = _Files.of((spectrum.evidence for spectrum in (order.sample, *order.blanks)), reader)
-        return cls(order.sample, order.blanks, order.library, order.rarity, files)
+        return cls(order.sample, order.blanks, order.library, order.brief, files)
 
 
 @dataclass
@@ -132,7 +132,7 @@ class _Surveyor:
         for run, found in task.files.deconvolutions:
             self._reader.keep_deconvolution(run, found)
         order = replace(
-            self.order, sample=task.sample, blanks=task.blanks, library=task.library, rarity=task.rarity
+            self.order, sample=task.sample, blanks=task.blanks, library=task.library, brief=task.brief
         )
         try:
             return order.carry_out(self._reader)

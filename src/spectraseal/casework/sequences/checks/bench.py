@@ -58,6 +58,7 @@ class Bench:
     # For a compound that the sequence does not inject: its earlier runs that may still be used, or why there are none.
     earlier: Callable[[Reference], Reference | str] = lambda reference: ""
     _standard_runs: dict[Hashable, StandardRuns] = field(default_factory=dict, init=False, repr=False)
+    _spectra: dict[Hashable, CaseSpectrum] = field(default_factory=dict, init=False, repr=False)
 
     def survey(self, run: Evidence, references: Sequence[Reference]) -> Survey:
         return self.order(run, references).result(self.reader)
@@ -72,23 +73,21 @@ class Bench:
     ) -> SurveyOrder:
         """With `named`, the run is searched exactly as its case's record will be.
 
-        That adds the library's candidates and look-alikes. In a lab it also adds each match's rarity, which only a
-        case's report quotes.
+        That adds the library's candidates and look-alikes. Only such a search in a lab is recorded, so every
+        other search is brief.
         """
         blanks = [CaseSpectrum(id="B", role="blank", instrument=self._here, evidence=blank)] if blank else []
         sample = CaseSpectrum(id="Q", role="questioned", instrument=self._here, evidence=run)
-        # The runs are held by what is kept under the key, so no other run can take the identity of one of them.
-        key = tuple((reference.compound, *map(id, reference.runs)) for reference in references)
-        if key not in self._standard_runs:
-            self._standard_runs[key] = StandardRuns(self.as_spectra(references))
+        spectra = self.as_spectra(references)
+        standards = self._standard_runs.setdefault(tuple(map(id, spectra)), StandardRuns(spectra))
         library = self.library if named else None
         return SurveyOrder(
             sample,
-            self._standard_runs[key],
+            standards,
             blanks,
             self.tools,
             library,
-            rarity=named and self.instrument is not None,
+            brief=not named or self.instrument is None,
         )
 
     @property
@@ -97,15 +96,17 @@ class Bench:
 
     def as_spectra(self, references: Sequence[Reference]) -> list[CaseSpectrum]:
         """The standards' runs, in the form in which a case stores them."""
-        return [
-            CaseSpectrum(
+        return [self._as_spectrum(reference, run) for reference in references for run in reference.runs]
+
+    def _as_spectrum(self, reference: Reference, run: Evidence) -> CaseSpectrum:
+        # The run is held by what is kept under the key, so no other run can take its identity.
+        if (key := (reference.compound, id(run))) not in self._spectra:
+            self._spectra[key] = CaseSpectrum(
                 id="R",
                 role="reference",
                 standard=reference.compound,
                 molecular_ion=reference.molecular_ion,
                 instrument=self._here,
-                evidence=evidence,
+                evidence=run,
             )
-            for reference in references
-            for evidence in reference.runs
-        ]
+        return self._spectra[key]

@@ -150,7 +150,7 @@ def check(sequence: InHand, bench: Bench, progress: Progress = silent, processes
     find_components_ahead(injections, bench.reader, processes, progress)
     conditions.check_internal_standards(injections, bench.tools.settings.internal_standard, problems)
     roles.check_roles(injections, problems, sequence.wording.roles)
-    take_peaks(injections, references, bench, sequence.intake, problems)
+    take_peaks(injections, references, bench, problems)
     cross_check(injections, references, bench, problems)
     sequence.intake.warnings += peak_warnings(injections, bench)
     roles.check_controls_as_standards(injections, problems)

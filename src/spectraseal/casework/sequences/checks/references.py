@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from spectraseal.casework.intake import Intake
 from spectraseal.casework.records.evidence import Evidence
 from spectraseal.casework.sequences.checks.bench import Bench, Reference
 from spectraseal.casework.sequences.checks.injected import Injected, Problems, read_with_role
@@ -45,20 +44,19 @@ class References:
 
 
 def take_peaks(
-    injections: Sequence[Injected], references: References, bench: Bench, intake: Intake, problems: Problems
+    injections: Sequence[Injected], references: References, bench: Bench, problems: Problems
 ) -> None:
     """Find the peak in each standard's run that passed its checks, and collect them by compound."""
     blanks = _good_blanks(injections)
     for standard in read_with_role(injections, "standard"):
         assert standard.row is not None and standard.evidence is not None
-        source, document = standard.source, bench.reader.document(standard.evidence)
         for name, time in zip(standard.row.compounds, standard.row.times, strict=True):
             reference = references[name]
             if standard.faults:
                 continue
             try:
-                peak = intake.read_run(
-                    source, document, time or peak_time(standard, blanks, bench.tools.settings)
+                peak = bench.reader.peak(
+                    standard.evidence, time or peak_time(standard, blanks, bench.tools.settings)
                 )
             except InputError as error:
                 problems.add(

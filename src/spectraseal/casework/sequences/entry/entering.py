@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from spectraseal.casework.cases.analysis import analyse
 from spectraseal.casework.cases.kinds import CaseOpened, CaseSpectrum, ItemAdded, RunsDescribed, SpectraAdded
-from spectraseal.casework.cases.material_rules import next_spectrum_id
+from spectraseal.casework.cases.material_rules import spectrum_ids
 from spectraseal.casework.cases.steps import as_spelt, store_spectra, supplement_case
 from spectraseal.casework.cautions.caution import Caution
 from spectraseal.casework.cautions.steps import case_cautions
@@ -287,11 +287,11 @@ class _Entry:
         The blanks and standards apply only to these samples, so the case's earlier results stay current.
         """
         lab, case = self.session.case(filing.id, SpectraAdded, elsewhere=False)
-        spectra, here = list(case.spectra.values()), self.prepared.instrument
-        own = []
+        next_id, here = spectrum_ids(case), self.prepared.instrument
+        spectra, own = [], []
         for sample in samples:
             assert sample.evidence is not None
-            own.append(next_spectrum_id("questioned", spectra))
+            own.append(next_id("questioned"))
             spectra.append(
                 CaseSpectrum(
                     id=own[-1], role="questioned", item=sample.item, instrument=here, evidence=sample.evidence
@@ -300,7 +300,7 @@ class _Entry:
         for sample_id, sample in zip(own, samples, strict=True):
             if sample.blank and sample.blank.evidence:
                 blank = CaseSpectrum(
-                    id=next_spectrum_id("blank", spectra),
+                    id=next_id("blank"),
                     role="blank",
                     item=sample.item,
                     instrument=here,
@@ -312,7 +312,7 @@ class _Entry:
             name = as_spelt(case, reference.compound)
             for lot, peak in ((lot, peak) for lot, peaks in reference.by_lot() for peak in peaks):
                 standard = CaseSpectrum(
-                    id=next_spectrum_id("reference", spectra),
+                    id=next_id("reference"),
                     role="reference",
                     standard=name,
                     lot=lot.origin,
@@ -323,7 +323,7 @@ class _Entry:
                     serves=tuple(own),
                 )
                 spectra.append(standard)
-        added = SpectraAdded.of(case=case.id, spectra=tuple(spectra[len(case.spectra) :]))
+        added = SpectraAdded.of(case=case.id, spectra=tuple(spectra))
         return store_spectra(self.session, lab, added, self.files, self.checked.bench.reader).body.spectra
 
     def _filed(self, injection: Injected, side_files: tuple[StoredFile, ...]) -> kinds.FiledRun:

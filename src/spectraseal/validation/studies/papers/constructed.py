@@ -32,6 +32,6 @@ def outcome(
     model: NoiseModel | None = None,
 ) -> Outcome:
     """The deciding test's part of `compare`, for studies that have no use for hundreds of match probabilities."""
-    first, second, context, _ = prepare(SidesToCompare(questioned, reference), settings, model)
+    first, second, context, _ = prepare(SidesToCompare.of(questioned, reference), settings, model)
     test, parameters = settings.deciding.resolve()
     return test.run(first.matrix, second.matrix, parameters, context)
