@@ -279,15 +279,16 @@ class Reader:
 
     def spectrum(self, evidence: Evidence) -> Spectrum:
         """The spectrum under its label, with the time of acquisition that was recorded for it."""
-        content = self.content(evidence)
-        if not isinstance(content, Spectrum):
-            raise InputError(f"{evidence.label} is a whole run, not a spectrum.")
 
         def labelled() -> Spectrum:
+            content = self.content(evidence)
+            if not isinstance(content, Spectrum):
+                raise InputError(f"{evidence.label} is a whole run, not a spectrum.")
             acquisition = replace(content.acquisition, acquired=evidence.acquired)
             return replace(content, name=evidence.label, acquisition=acquisition)
 
-        return self.once((content, evidence.label, evidence.acquired), labelled)
+        taken = evidence.time, evidence.index, *(evidence.extraction_options or {}).items()
+        return self.once((_file_key(evidence), taken, evidence.label, evidence.acquired), labelled)
 
     def spectra(self, evidence: Iterable[Evidence]) -> list[Spectrum]:
         return [self.spectrum(piece) for piece in evidence]

@@ -152,12 +152,12 @@ def _warnings(typed: _TypedTime, chosen: Candidate, near: Sequence[Candidate]) -
     if largest.height > chosen.height * (_LARGER if typed.is_at_apex(chosen) else 1):
         yield (
             f"The peak taken for {typed.minutes:g} min is at {chosen.time:.3f} min, but a larger one is close by, "
-            f"at {_exact(largest.time)} min. If the larger peak was meant, give its time."
+            f"at {_exact(largest, near)} min. If the larger peak was meant, give its time."
         )
     elif nearest is not chosen and not nearest.bleed:
         yield (
             f"The peak taken for {typed.minutes:g} min is the large one at {chosen.time:.3f} min. If the small "
-            f"peak at {_finely(nearest.time)} min was meant, give its time."
+            f"peak at {_exact(nearest, near)} min was meant, give its time."
         )
     if chosen.bleed:
         yield f"The peak at {chosen.time:.3f} min has the spectrum of column or septum bleed. Check the time."
@@ -171,7 +171,7 @@ def list_candidates(peaks: Sequence[Candidate]) -> str:
         share = 100 * peak.height / by_size[0].height
         size = "the largest" if peak is by_size[0] else f"{share:.{0 if share >= 1 else 2}f}% of the largest"
         ions = ", ".join(map(str, peak.main_ions))
-        return f"{_exact(peak.time)} min (m/z {ions}; {size}{'; bleed' if peak.bleed else ''})"
+        return f"{_exact(peak, peaks)} min (m/z {ions}; {size}{'; bleed' if peak.bleed else ''})"
 
     return "; ".join(map(described, sorted(by_size, key=lambda peak: peak.time)))
 
@@ -180,12 +180,17 @@ def _has_two_decimals(minutes: float) -> bool:
     return abs(minutes - round(minutes, 2)) < 1e-9
 
 
-def _exact(minutes: float) -> str:
-    """A time that names this peak when it is typed. 5.100 might not, since it is read as the rounded 5.1."""
-    return f"{minutes:.{4 if _has_two_decimals(round(minutes, 3)) else 3}f}"
+def _exact(peak: Candidate, others: Sequence[Candidate]) -> str:
+    """A time that names this peak when it is typed.
 
-
-def _finely(minutes: float) -> str:
-    """A time that names a small peak even at the top of a large one, since it never has only three decimals."""
-    decimals = next((count for count in (4, 5) if round(minutes, count) != round(minutes, 3)), 6)
-    return f"{minutes:.{decimals}f}"
+    Three decimals usually do. But 5.100 is read as the rounded 5.1, and three decimals at the top of a far larger peak
+    are read as that peak's. Such a time is given with more decimals.
+    """
+    listed = round(peak.time, 3)
+    is_under_larger = any(
+        other.height >= _FAR_LARGER * peak.height and abs(other.time - listed) <= other.back - other.front
+        for other in others
+    )
+    if is_under_larger:
+        return f"{peak.time:.{next((count for count in (4, 5) if round(peak.time, count) != listed), 6)}f}"
+    return f"{peak.time:.{4 if _has_two_decimals(listed) else 3}f}"

@@ -140,11 +140,11 @@ def _chosen_component(run: Run, time: float, window: float) -> Spectrum | None:
             and not any(peak.start <= component.time <= peak.end for component in components)
         ]
         candidates += _plain_candidates(run, unlisted, PeakChecks(run, unlisted), time, window)
-    choice = choose_peak(candidates, time, window, run.scan_interval)
+    choice = choose_peak(candidates, time, window, scan := run.scan_interval)
     if choice is None or choice[0] not in offered:
         return None
     component, warnings = offered[choice[0]], choice[1]
-    if not warnings and abs(component.time - time) > max(_OFF_APEX * component.fit.width, run.scan_interval):
+    if not warnings and abs(component.time - time) > max(_OFF_APEX * component.fit.width, scan):
         warnings = (
             f"No component has its top at {time:g} min. This is the spectrum of the one at {component.time:.3f} min.",
         )

@@ -18,6 +18,7 @@ from spectraseal.cli.terminal.output import one_line
 from spectraseal.cli.terminal.secrecy import passwords_hidden
 from spectraseal.cli.terminal.usage import COMPLETING, Group, build, example
 from spectraseal.errors import InputError, SpectrasealError
+from spectraseal.garbage import fewer_collections
 from spectraseal.version import ENGINE, VERSION
 
 _COMMANDS = {name: row for section in SECTIONS.values() for name, row in section.items()}
@@ -129,8 +130,8 @@ def main() -> None:
     set_encodings()
     # Most matrices here are small, so BLAS threads that wait for work would waste more time than they save.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
-    gc.set_threshold(50_000)  # most objects live until the command ends, so collecting often gains nothing
-    code = run(sys.argv[1:])
-    # Everything is written and closed by now. Python's last collection would take longer than a library search.
-    gc.freeze()
+    with fewer_collections():
+        code = run(sys.argv[1:])
+        # Everything is written and closed by now. Python's last collection would take longer than a library search.
+        gc.freeze()
     sys.exit(code)

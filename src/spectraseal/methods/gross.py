@@ -99,11 +99,13 @@ def _signs(first: Floats, second: Floats, mz: Ints, sure: Mask) -> _Signs:
     """The spectra are shares of their base peaks."""
     lengths = np.sqrt((first * first).sum(axis=-1) * (second * second).sum(axis=-1))
     larger = np.maximum(first, second)
-    major = sure & (larger > MAJOR) & (larger > FOLD * np.minimum(first, second))
+    apart = sure & (larger > FOLD * np.minimum(first, second))
+    major = apart & (larger > MAJOR)
     # Background or a co-eluting compound adds small ions to one side alone, so each side must have its own.
     dominated = DOMINANT * np.maximum(first.sum(axis=-1), second.sum(axis=-1)) < 1
-    minor = sure & dominated[..., None] & ~among(mz, EVERYWHERE)
+    minor = apart & (larger > MINOR) & dominated[..., None]
     if minor.any():
+        minor &= ~among(mz, EVERYWHERE)
         ours, theirs = minor & _minor_surplus(first, second), minor & _minor_surplus(second, first)
         minor = (ours | theirs) & (ours.any(axis=-1) & theirs.any(axis=-1))[..., None]
     return _Signs((first * second).sum(axis=-1) / lengths, major, minor)

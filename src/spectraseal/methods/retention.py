@@ -5,7 +5,9 @@ peak moves with the amount, so a difference that the two peaks' sizes and shapes
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
+from operator import attrgetter
 from statistics import fmean
 from typing import Literal, NamedTuple, Self
 
@@ -24,6 +26,8 @@ _EVEN_REACH = 0.5  # the same for a symmetric peak
 # The standard rule, as shares of the time. It is from Bodnar Willard's dissertation.
 _EARLY_MINUTES, _EARLY_WINDOW, _LATE_WINDOW = 3.0, 0.02, 0.01
 
+_TIME = attrgetter("time")
+
 
 class InternalStandard(Model):
     """The compound that is added to every vial. Its peak is the largest one near `time` with that base peak."""
@@ -35,8 +39,12 @@ class InternalStandard(Model):
 
     def time_in(self, landmarks: Sequence[Landmark]) -> float | None:
         time, window, base_mz = self.time, self.window, self.base_mz
+        # The peaks are in order of time, and this is asked for every run of every standard in each comparison.
+        first, stop = (bisect_left(landmarks, time + reach * window, key=_TIME) for reach in (-2, 2))
         near = [
-            peak for peak in landmarks if abs(peak.time - time) <= window and base_mz in (None, peak.base_mz)
+            peak
+            for peak in landmarks[first:stop]
+            if abs(peak.time - time) <= window and base_mz in (None, peak.base_mz)
         ]
         return max(near, key=lambda peak: peak.height).time if near else None
 

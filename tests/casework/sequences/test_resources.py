@@ -10,7 +10,7 @@ from spectraseal.casework.cases.surveying import SurveyOrder
 from spectraseal.casework.intake import Intake, Reader
 from spectraseal.casework.spool import Spool
 from spectraseal.chromatography.components import finding
-from spectraseal.operations.casework import sequences
+from spectraseal.operations.no_lab import sequences
 from tests.casework.sequences import nights
 
 

@@ -88,9 +88,6 @@ class SequenceRun:
         """A sample's large unknown peaks: those that are not a standard, not in the blank, and not column bleed."""
         return self.searched.unknowns if self.searched and self.role == "sample" else ()
 
-    def finding_json(self, compound: str) -> JsonObject:
-        return self._finding_json(compound, self.searched.finding(compound) if self.searched else None)
-
     def _finding_json(self, compound: str, found: Finding | None) -> JsonObject:
         alone = self.results[compound]
         values: JsonObject = {"compound": compound, "result": alone, "not_ruled_out": []}

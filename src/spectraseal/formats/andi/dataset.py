@@ -1,17 +1,14 @@
 """The variables of an ANDI-MS file. The peaks of all scans are stored end to end, with each scan's start and count."""
 
-import io
-from typing import Any
-
 import numpy as np
 
 from spectraseal.errors import InputError
 from spectraseal.formats import limits
+from spectraseal.formats.andi.netcdf import CLASSIC, read_netcdf
 from spectraseal.formats.document import RawFile
 from spectraseal.formats.scans.assembly import damaged
 from spectraseal.spectra.spectrum import Floats, Ints
 
-CLASSIC = (b"CDF\x01", b"CDF\x02")
 # These three are the project's own choices.
 _LARGEST_ID, _LONGEST_TEXT = 2e9, 255  # a larger number is a filler, and a longer text is cut
 _TOTAL_SLACK = 1e-3  # the share by which a scan's stored total may differ from the sum of its peaks
@@ -19,23 +16,16 @@ _TOTAL_SLACK = 1e-3  # the share by which a scan's stored total may differ from 
 
 class AndiFile:
     def __init__(self, file: RawFile) -> None:
-        from scipy.io import netcdf_file
-
         self.name = file.name
         if not file.data.startswith(CLASSIC):
             raise InputError(
                 f"{file.name}: is netCDF-4, CDF-5 or other HDF5 data, but ANDI-MS is classic netCDF. Export the "
                 "run as ANDI-MS (AIA) or mzML, or convert it with `nccopy -k classic`."
             )
-        stream = io.BytesIO(file.data)
         try:
-            with np.errstate(all="ignore"):
-                opened: Any = netcdf_file(stream, mmap=False)
-            self._attributes, self._variables = dict(opened._attributes), dict(opened.variables)
-        except Exception:  # scipy fails on damaged bytes with whatever error its parsing happens to meet
+            self._attributes, self._variables = read_netcdf(file.data)
+        except ValueError:
             raise damaged(file.name, f"its netCDF header does not fit its {len(file.data):,} bytes") from None
-        finally:
-            stream.close()
 
     def has(self, variable: str) -> bool:
         return variable in self._variables
@@ -60,7 +50,7 @@ class AndiFile:
         """A variable's values, with its scale factor and offset applied."""
         if not self.has(variable):
             raise damaged(self.name, f"it lacks the variable {variable}")
-        data, attributes = self._variables[variable].data, self._variables[variable]._attributes
+        data, attributes = self._variables[variable].data, self._variables[variable].attributes
         if data.ndim != 1 or data.dtype.kind not in "if":
             raise damaged(self.name, f"{variable} is not a list of numbers")
         limits.require_within(len(data), limits.MAX_POINTS, "values", f"{self.name}, {variable}")
@@ -75,7 +65,7 @@ class AndiFile:
             return values * scale + offset if scaled and (scale, offset) != (1, 0) else values
 
     def unit(self, variable: str) -> str:
-        return _text(self._variables[variable]._attributes.get("units"))
+        return _text(self._variables[variable].attributes.get("units"))
 
     def text(self, key: str) -> str | None:
         """A global attribute, or the first entry of a variable of characters."""

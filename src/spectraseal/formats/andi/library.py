@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from spectraseal.formats.andi import runs
-from spectraseal.formats.andi.dataset import CLASSIC, AndiFile, layout
+from spectraseal.formats.andi.dataset import AndiFile, layout
+from spectraseal.formats.andi.netcdf import CLASSIC
 from spectraseal.formats.document import Document, RawFile, ReadOptions
 from spectraseal.formats.scans.assembly import ScanList, damaged
 from spectraseal.formats.text.header import Header

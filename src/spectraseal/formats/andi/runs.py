@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from spectraseal.chromatography.run import Run
 from spectraseal.chromatography.segments import Segment
 from spectraseal.errors import InputError
-from spectraseal.formats.andi.dataset import CLASSIC, AndiFile, flag_counts, layout
+from spectraseal.formats.andi.dataset import AndiFile, flag_counts, layout
+from spectraseal.formats.andi.netcdf import CLASSIC
 from spectraseal.formats.document import Document, RawFile, ReadOptions
 from spectraseal.formats.scans import assembly as scans
 from spectraseal.formats.scans.assembly import damaged

@@ -1,6 +1,6 @@
 """Where one component could be more than one of the lab's standards, at most one of them is detected."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
@@ -8,7 +8,7 @@ from itertools import combinations
 from spectraseal.methods import wording
 from spectraseal.methods.isomers.choice import RUNS_FOR_TIME, RUNS_NEEDED, Choice, Contender, choose
 from spectraseal.methods.survey.results import Finding, Remedy
-from spectraseal.methods.survey.targets import Attempt, Target
+from spectraseal.methods.survey.targets import Target
 
 # A standard explains a peak away from another only if the other's statistic is this many times its own. Chosen on
 # the development drugs of the constructed street sequences.
@@ -65,12 +65,17 @@ class Contest:
             f"two standards give that component to {self.winner.standard.name}."
         )
 
-    def finding(self, target: Target, match: Attempt) -> Finding:
+    def finding(self, target: Target) -> Finding:
         """Of a standard that matched the component, and did not lose it."""
+        match = target.attempt(self.number)
         finding = target.matched(match)
         if target is self.winner:
-            chosen = (self._chosen_over(loser) for loser in self.matched if loser is not target)
-            return finding.model_copy(update={"reason": " ".join([finding.reason, *chosen])})
+            chosen = [self._chosen_over(loser) for loser in self.matched if loser is not target]
+            return (
+                finding.model_copy(update={"reason": " ".join([finding.reason, *chosen])})
+                if chosen
+                else finding
+            )
         rivals = [other for other in dict.fromkeys([*self.matched, *self.left]) if other is not target]
         names = tuple(other.standard.name for other in rivals)
         if finding.cause != "match":
@@ -126,14 +131,32 @@ class Contest:
 
 
 def contests(targets: Sequence[Target]) -> dict[int, Contest]:
-    """For each component that a standard matches, by its number."""
-    matched: dict[int, list[Target]] = {}
-    for target in targets:
-        if match := target.match:
-            matched.setdefault(match.number, []).append(target)
+    """For each component that a standard claims, by its number.
+
+    A standard claims the nearest component that it matches. Two isomers in one sample give two peaks, and the same
+    peak can be the nearest to both standards. So a standard that does not win a component may claim its next.
+    """
+    matches = {target: target.matches for target in targets if target.nearby}
     near: dict[int, list[Target]] = {}
-    for target in (target for target in targets if target.nearby and target.match is None):
+    for target in (target for target, own in matches.items() if not own):
         for attempt in target.attempts:
             if attempt.retention.passed is not False and not attempt.spectrum_differs:
                 near.setdefault(attempt.number, []).append(target)
-    return {number: Contest(number, own, near.get(number, ())) for number, own in matched.items()}
+
+    contested: dict[int, Contest] = {}
+    while True:
+        claims: dict[int, list[Target]] = {}
+        winners = {contest.winner for contest in contested.values()}
+        for target in (target for target in matches if target not in winners):
+            if unclaimed := [match.number for match in matches[target] if match.number not in contested]:
+                claims.setdefault(unclaimed[0], []).append(target)
+        if not claims:
+            return contested
+        contested |= {number: Contest(number, own, near.get(number, ())) for number, own in claims.items()}
+
+
+def best_claim(target: Target, contested: Mapping[int, Contest]) -> Contest | None:
+    """The contest that the standard won, or else the first that it did not lose."""
+    claims = [contested[match.number] for match in target.matches if match.number in contested]
+    standing = [contest for contest in claims if target in contest.matched and not contest.loses(target)]
+    return min(standing, key=lambda contest: contest.winner is not target, default=None)

@@ -25,7 +25,8 @@ def with_look_alikes(
         look_alikes = naming and naming.look_alikes(
             standard.name, standard.spectra, standard.molecular_ion, list(others), judge
         )
-        described.append(finding.model_copy(update={"rivals": rivals, "look_alikes": look_alikes}))
+        update = {"rivals": rivals, "look_alikes": look_alikes}
+        described.append(finding.model_copy(update=update) if rivals or look_alikes else finding)
     return described
 
 

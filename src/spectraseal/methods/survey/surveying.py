@@ -18,7 +18,7 @@ from spectraseal.methods.retention import InternalStandard
 from spectraseal.methods.settings import Settings
 from spectraseal.methods.survey.absence import Absence, KnownPeak, conclude_absences
 from spectraseal.methods.survey.column_change import across_a_column_change
-from spectraseal.methods.survey.contests import Contest, contests
+from spectraseal.methods.survey.contests import Contest, best_claim, contests
 from spectraseal.methods.survey.coverage import Coverage
 from spectraseal.methods.survey.look_alikes import with_look_alikes
 from spectraseal.methods.survey.results import UNKNOWN_SHARE, Candidate, Finding, ListedComponent, Survey
@@ -103,8 +103,8 @@ def _findings(
     for target in targets:
         if target.standard.column_change:
             findings[target] = across_a_column_change(target)
-        elif (match := target.match) and not contested[match.number].loses(target):
-            findings[target] = contested[match.number].finding(target, match)
+        elif target.nearby and (claim := best_claim(target, contested)):
+            findings[target] = claim.finding(target)
         else:
             unmatched.append(target)
     coverage = Coverage(searched, searched.noise) if searched.noise and unmatched else None

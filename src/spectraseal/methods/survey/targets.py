@@ -156,12 +156,12 @@ class Target:
         return [self.attempt(number) for number in self.nearby]
 
     @property
-    def match(self) -> Attempt | None:
-        """Of the components that match in spectrum and in time, the nearest in time."""
+    def matches(self) -> list[Attempt]:
+        """The components that match in spectrum and in time, the nearest in time first."""
         if not (self.nearby and self.place):
-            return None
+            return []
         matches, centre = [attempt for attempt in self.attempts if attempt.objection is None], self.place[0]
-        return min(matches, key=lambda match: abs(match.component.time - centre), default=None)
+        return sorted(matches, key=lambda match: abs(match.component.time - centre))
 
     def attempt(self, number: int) -> Attempt:
         if number not in self.tried:

@@ -137,9 +137,9 @@ def _paired(rows: Sequence[Row], paths: Sequence[Path], top: Path) -> list[Injec
 
 
 def _read(injection: Injected, path: Path, intake: Intake, reader: Reader) -> None:
+    source = None
     try:
         source = open_source(path)
-        injection.files = tuple(intake.keep(file.name, file.data) for file in source.files)
         document = read_document(source.files, intake.options)
         if document.run is None or len(document.run) < 2:
             raise InputError(
@@ -152,6 +152,10 @@ def _read(injection: Injected, path: Path, intake: Intake, reader: Reader) -> No
         injection.error = str(error)
     except OSError as error:
         injection.error = f"{injection.name}: cannot be read ({error.strerror})."
+    if injection.evidence:
+        injection.files = injection.evidence.files
+    elif source:  # a file that cannot be read is kept too
+        injection.files = tuple(intake.keep(file.name, file.data) for file in source.files)
 
 
 def _is_document(injection: Injected) -> bool:
