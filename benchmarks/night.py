@@ -2,14 +2,14 @@
 
     python -m benchmarks.night [night] [cores] [dense] [large] [--data ../shared/data]
 
-night  `sequence check` and `sequence enter` on 61 runs with 60 standards, against the CPU time of deconvolution.
+night  `sequence check` and `sequence enter` on 61 runs with 60 standards, against the CPU time of deconvolution. One
+       night has two runs of each standard, and another has five.
 cores  `sequence check` on that night and on 200 runs, in one process and on every core.
 dense  A real run that was acquired with no threshold, against an ordinary one.
 large  Both commands on 600 runs with 200 standards, against the night. It takes minutes, so it must be named.
 
-Each sequence is measured in a new process, through the calls that its command makes. The first night that a process
-checks also pays for loading code that is needed only once, so `night` gives the check both with and without that.
-Memory needs POSIX.
+Each measurement is made in a new process, through the calls that the command makes, and leaves out the program's start.
+A machine's speed drifts within one measurement, so `night` adds up several. Memory needs POSIX.
 """
 
 import argparse
@@ -21,7 +21,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import cache
-from itertools import count, islice
+from itertools import count, islice, product
 from multiprocessing import get_context
 from pathlib import Path
 from typing import NamedTuple
@@ -33,13 +33,14 @@ from benchmarks.sequence import new_lab
 from spectraseal import api
 from spectraseal.chromatography.components import finding
 from spectraseal.formats.sources.runs import load_run
+from spectraseal.garbage import fewer_collections
 from spectraseal.validation.street.instrument import INTERNAL_STANDARD
 from spectraseal.validation.street.items import street_items
 from spectraseal.validation.street.sequences import Parts, construct_sequence
 
 MOST_OVER_DECONVOLUTION, MOST_FOR_DENSE, MOST_MEGABYTES = 1.5, 3, 2000
 NIGHT, LONG, LARGE = (61, 60), (200, 60), (600, 200)  # runs and standards
-REPEATS = 5
+REPEATS, STANDARD_RUNS = 7, (2, 5)
 COPY_LATER = 0.37  # minutes. There are too few real drugs, so some come again, this much later
 
 
@@ -70,7 +71,7 @@ def parts_of(data):
 
 
 @cache
-def constructed(folder, data, runs, standards):
+def constructed(folder, data, runs, standards, each=2):
     parts, random = parts_of(data), np.random.default_rng(1)
     real = sorted(parts.drugs.values(), key=lambda drug: drug.held_out)
     copies = (
@@ -82,11 +83,11 @@ def constructed(folder, data, runs, standards):
     drugs = real[:standards] + list(islice(copies, max(standards - len(real), 0)))
     parts = replace(parts, drugs={**parts.drugs, **{drug.name: drug for drug in drugs}})
     names = [drug.name for drug in drugs]
-    others = len(construct_sequence(parts, names, [], 1).injections)
+    others = len(construct_sequence(parts, names, [], 1, standard_runs=each).injections)
     sequence = construct_sequence(
-        parts, names, street_items(parts, drugs, [], (runs - others + 1) // 2, random), 1
+        parts, names, street_items(parts, drugs, [], (runs - others + 1) // 2, random), 1, standard_runs=each
     )
-    return Night(*sequence.write(folder / f"night-{runs}"), names, len(sequence.injections))
+    return Night(*sequence.write(folder / f"night-{runs}-{each}"), names, len(sequence.injections))
 
 
 def checking(night, processes):
@@ -94,7 +95,7 @@ def checking(night, processes):
 
 
 def entering(night, processes):
-    place = night.runs.parent
+    place = Path(tempfile.mkdtemp(dir=night.runs.parent))
     bench = new_lab(place / "lab", place, standards=night.standards, method_settings=settings())
 
     def enter():
@@ -115,8 +116,9 @@ def measure(prepare, night, processes):
 
     finding.deconvolve = timed
     before, started = os.times(), time.perf_counter()
-    result = work()
-    waited, after = time.perf_counter() - started, os.times()
+    with fewer_collections():  # as every command does
+        result = work()
+        waited, after = time.perf_counter() - started, os.times()
     finding.deconvolve = deconvolve
     return Cost(sum(after[:4]) - sum(before[:4]), sum(spent), waited, peak_megabytes(), result)
 
@@ -128,11 +130,15 @@ def peak_megabytes():
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
+def in_new_process(prepare, night, processes=1):
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(measure, prepare, night, processes).result()
+
+
 @cache
 def cost_of(prepare, folder, data, size, processes=1):
     night = constructed(folder, data, *size)
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        cost = pool.submit(measure, prepare, night, processes).result()
+    cost = in_new_process(prepare, night, processes)
     print(
         f"{prepare.__name__.capitalize()} {night.count} runs with {len(night.standards)} standards, "
         f"{'in one process' if processes == 1 else 'on every core'}: {cost.seconds:.1f} s of CPU time, "
@@ -143,20 +149,25 @@ def cost_of(prepare, folder, data, size, processes=1):
 
 
 def night(folder, data):
-    ratios = {}
-    for prepare in (checking, entering):
-        cost = cost_of(prepare, folder, data, NIGHT)
-        ratios[prepare.__name__] = ratio = cost.seconds / cost.deconvolution
-        print(f"That is {ratio:.2f} times its deconvolution, which took {cost.deconvolution:.1f} s.")
-    _, *again = (measure(checking, constructed(folder, data, *NIGHT), 1) for _ in range(1 + REPEATS))
-    ratio = sum(cost.seconds for cost in again) / sum(cost.deconvolution for cost in again)
-    print(f"With its code already loaded, checking takes {ratio:.2f} times its deconvolution.")
-    ratios["checking with its code already loaded"] = ratio
-    return {
-        f"{work} costs at most {MOST_OVER_DECONVOLUTION} times the deconvolution": ratio
-        <= MOST_OVER_DECONVOLUTION
-        for work, ratio in ratios.items()
-    }
+    claims = {}
+    for each, prepare in product(STANDARD_RUNS, (checking, entering)):
+        made = constructed(folder, data, *NIGHT, each)
+        costs = [in_new_process(prepare, made) for _ in range(REPEATS)]
+        seconds = sum(cost.seconds for cost in costs)
+        ratio = seconds / sum(cost.deconvolution for cost in costs)
+        singly = [cost.seconds / cost.deconvolution for cost in costs]
+        work = (
+            f"{prepare.__name__} {made.count} runs, with {each} of each of {len(made.standards)} standards,"
+        )
+        print(
+            f"{work.capitalize()} took {seconds / REPEATS:.1f} s of CPU time and {costs[0].megabytes:.0f} MB. That is "
+            f"{ratio:.2f} times its deconvolution (from {min(singly):.2f} to {max(singly):.2f}).",
+            flush=True,
+        )
+        claims[f"{work} costs at most {MOST_OVER_DECONVOLUTION} times the deconvolution"] = (
+            ratio <= MOST_OVER_DECONVOLUTION
+        )
+    return claims
 
 
 def cores(folder, data):

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from spectraseal.chromatography.choice import Candidate, PeakInDoubtError, choose_peak
+from spectraseal.chromatography.choice import Candidate, PeakInDoubtError, choose_peak, list_candidates
 from spectraseal.chromatography.extraction import Extraction, extract
 from spectraseal.methods.survey.standards import standard_peak
 from tests.chromatography.mixtures import CUT, DRUG, MARKER, mixture
@@ -97,3 +97,10 @@ def test_the_time_of_a_large_peaks_top_scan_does_not_take_a_trace_under_it():
     assert chosen is drug
     offered = float(re.search(r"small peak at ([\d.]+) min", warning)[1])
     assert choose_peak([trace, drug], offered, 0.05, 0.0048)[0] is trace
+
+
+def test_a_listed_time_names_a_trace_at_the_top_of_a_large_peak():
+    trace = Candidate(7.501028, 7.48, 7.525, 1.5e4, (253,), False)
+    drug = Candidate(7.5023, 7.49, 7.514, 1.3e6, (109,), False)
+    times = re.findall(r"([\d.]+) min \(m/z", list_candidates([trace, drug]))
+    assert [choose_peak([trace, drug], float(time), 0.05, 0.0048)[0] for time in times] == [trace, drug]

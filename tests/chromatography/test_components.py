@@ -188,3 +188,22 @@ def test_the_siloxanes_of_a_blank_are_bleed(data_dir):
     found = find_components(load_run(data_dir / "sequences/etizolam/220223023.D")[0])
     assert [round(component.time, 1) for component in found if component.bleed][:3] == [3.5, 4.2, 4.8]
     assert [round(component.spectrum.base_mz) for component in found if not component.bleed] == [140]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_small_relative_in_front_of_a_large_peak_keeps_the_ions_that_they_share(seed):
+    common = {
+        42: 0.1,
+        55: 0.3,
+        77: 0.15,
+        91: 0.25,
+        96: 0.1,
+        105: 0.2,
+        118: 0.08,
+        132: 0.1,
+        146: 0.45,
+        189: 0.15,
+    }
+    small, large = common | {231: 1.0, 232: 0.15}, common | {243: 1.0}
+    found, _ = find_components(mixture((small, 190, 3e4, 2.5), (large, 200, 6e5, 3.5), seed=seed))
+    assert shares(found.spectrum, small)[146] == pytest.approx(0.45, rel=0.2)

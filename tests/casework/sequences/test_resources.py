@@ -2,12 +2,13 @@
 
 import sys
 from functools import partial
+from pathlib import Path
 
 import pytest
 
 from spectraseal import api
 from spectraseal.casework.cases.surveying import SurveyOrder
-from spectraseal.casework.intake import Intake, Reader
+from spectraseal.casework.intake import FIT, Intake, Reader
 from spectraseal.casework.spool import Spool
 from spectraseal.chromatography.components import finding
 from spectraseal.operations.no_lab import sequences
@@ -88,3 +89,30 @@ def test_entering_searches_each_run_once(ready, short_night, monkeypatch):
     searched = counted(monkeypatch, SurveyOrder, "carry_out")
     nights.enter(ready, short_night)
     assert len(searched) == len(short_night.rows)
+
+
+def test_a_brief_search_decides_as_a_full_one_does(short_night):
+    runs = api.check_sequence(short_night.folder, short_night.worklist, nights.settings()).runs
+    left_out = dict.fromkeys(("notes", "rmp", "empirical", "normality"), True)
+    left_out |= {
+        "deciding": {"details", "notes"},
+        "questioned": {"mz", "abundance"},
+        "reference": {"mz", "abundance"},
+    }
+    without = {"findings": {"__all__": {"comparison": left_out}}}
+    for run in runs:
+        assert run.searched.model_dump(exclude=without) == run.survey.model_dump(exclude=without)
+    brief, full = (
+        [found.comparison for run in runs for found in getattr(run, way).findings if found.comparison]
+        for way in ("searched", "survey")
+    )
+    assert full and all(made.deciding.details and made.notes and made.questioned.mz for made in full)
+    assert not any(made.deciding.details or made.notes for made in brief)
+
+
+def test_a_peak_of_a_run_in_hand_is_cited_as_if_it_had_been_read_from_its_file(short_night):
+    view = api.check_sequence(short_night.folder, short_night.worklist, nights.settings())
+    sample = next(run for run in view.runs if run.role == "sample")
+    peak = next(iter(sample.references.values()))[0]
+    path = Path(short_night.folder, peak.label.rpartition("@")[0])
+    assert Intake(extraction=FIT).read([f"{path}@{peak.time}"]) == [peak]

@@ -143,3 +143,18 @@ def test_a_peak_that_just_matches_one_standard_and_just_misses_another_is_neithe
         ("inconclusive", ("misses",)),
         ("inconclusive", ("passes",)),
     ]
+
+
+@pytest.mark.parametrize("runs", [1, 5])
+def test_a_standard_that_does_not_win_its_nearest_peak_is_found_in_another(runs):
+    # The ortho peak is nearest to both standards. The para peak is in time for the para standard alone.
+    standards = standard("ortho", runs, scan=192), standard("para", runs, scan=200)
+    run = mixture((IONS["ortho"], 195, 4e5), (IONS["para"], 210, 4e5))
+    ortho, para = survey_run(run, standards, SETTINGS).findings
+    assert (para.result, para.component, para.rivals) == ("detected", 2, ())
+    assert (ortho.component, ortho.result) == (1, "detected" if runs == 5 else "inconclusive")
+
+
+def test_a_standard_that_wins_its_peak_leaves_a_second_like_it_unexplained():
+    surveyed = survey_run(mixture((DRUG, 197, 4e5), (DRUG, 210, 4e5)), [standard("para")], SETTINGS)
+    assert [peak.standards for peak in surveyed.components] == [("para",), ()]

@@ -28,8 +28,12 @@ _MAIN_ION = 0.02
 # Two shapes count as overlapping by at least this share of the most that they could, so that a narrow neighbour is
 # not overlooked.
 _LEAST_OVERLAP = 0.5
-_ION_PLAY = 0.01  # the least error of the share of an ion that is a neighbour's
-_PURE_SHARE = 0.2  # this share of a compound's ions, by weight, is taken to belong to that compound alone
+# The ions of one compound differ a little in shape, and that can pass for a neighbour's part of an ion. This is the
+# least error of that part where the two peaks coincide. It falls with their overlap, down to the second figure.
+_ION_PLAY, _LEAST_PLAY = 0.01, 0.002
+# This share of a compound's ions, by weight, is taken to belong to that compound alone. It is small, because
+# related drugs, such as two fentanyls, have most of their ions in common.
+_PURE_SHARE = 0.07
 # If a single ion is purer than those ions by this share and by these standard errors, it is taken instead.
 _PLAINLY, _PLAINLY_ERRORS = 0.1, 3
 _AS_PURE_ERRORS = 2  # standard errors, within which two ions are equally pure
@@ -54,10 +58,11 @@ def without_neighbours(traces: Traces, shape: Shape, others: list[Shape]) -> Sha
     clear = clear[own[clear] > _MAIN_ION * own[clear].max()]
     profile, theirs = stretch.terms[0], stretch.terms[NEIGHBOURS]
     most = np.linalg.norm(theirs, axis=1) / np.linalg.norm(profile)
-    overlap = np.maximum(theirs @ profile / (profile @ profile), _LEAST_OVERLAP * most)
-    foreign = fit.amounts[clear, NEIGHBOURS] @ overlap / own[clear]
+    overlap = theirs @ profile / (profile @ profile) / most  # as a share of the most that it could be
+    foreign = fit.amounts[clear, NEIGHBOURS] @ (np.maximum(overlap, _LEAST_OVERLAP) * most) / own[clear]
+    play = max(_ION_PLAY * overlap.max(initial=0), _LEAST_PLAY)
     misfit = fit.misfit(stretch.values, weights)[clear] / (stretch.stop - stretch.first)
-    error = np.hypot(fit.errors[clear] * np.sqrt(np.maximum(misfit, 1)) / own[clear], _ION_PLAY)
+    error = np.hypot(fit.errors[clear] * np.sqrt(np.maximum(misfit, 1)) / own[clear], play)
     chosen = _purest(foreign, error)
     pure, trust = clear[chosen], 1 / error[chosen] ** 2
     held = np.minimum(trust @ (fit.amounts[pure, NEIGHBOURS] / own[pure, None]) / trust.sum(), 0)
