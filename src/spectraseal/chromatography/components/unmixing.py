@@ -28,12 +28,11 @@ _MAIN_ION = 0.02
 # Two shapes count as overlapping by at least this share of the most that they could, so that a narrow neighbour is
 # not overlooked.
 _LEAST_OVERLAP = 0.5
-# The ions of one compound differ a little in shape, and that can pass for a neighbour's part of an ion. This is the
-# least error of that part where the two peaks coincide. It falls with their overlap, down to the second figure.
-_ION_PLAY, _LEAST_PLAY = 0.01, 0.002
-# This share of a compound's ions, by weight, is taken to belong to that compound alone. It is small, because
-# related drugs, such as two fentanyls, have most of their ions in common.
-_PURE_SHARE = 0.07
+_ION_PLAY = 0.01  # the least error of the share of an ion that is a neighbour's
+_PURE_SHARE = 0.2  # this share of a compound's ions, by weight, is taken to belong to that compound alone
+# Those two allow for the ions of one compound differing a little in shape. That cannot imitate a neighbour which lies
+# well apart, so both shrink with the overlap, down to this share. Related drugs have few ions of their own.
+_LEAST_ALLOWED = 0.2
 # If a single ion is purer than those ions by this share and by these standard errors, it is taken instead.
 _PLAINLY, _PLAINLY_ERRORS = 0.1, 3
 _AS_PURE_ERRORS = 2  # standard errors, within which two ions are equally pure
@@ -60,10 +59,10 @@ def without_neighbours(traces: Traces, shape: Shape, others: list[Shape]) -> Sha
     most = np.linalg.norm(theirs, axis=1) / np.linalg.norm(profile)
     overlap = theirs @ profile / (profile @ profile) / most  # as a share of the most that it could be
     foreign = fit.amounts[clear, NEIGHBOURS] @ (np.maximum(overlap, _LEAST_OVERLAP) * most) / own[clear]
-    play = max(_ION_PLAY * overlap.max(initial=0), _LEAST_PLAY)
+    allowed = max(float(overlap.max(initial=0)), _LEAST_ALLOWED)
     misfit = fit.misfit(stretch.values, weights)[clear] / (stretch.stop - stretch.first)
-    error = np.hypot(fit.errors[clear] * np.sqrt(np.maximum(misfit, 1)) / own[clear], play)
-    chosen = _purest(foreign, error)
+    error = np.hypot(fit.errors[clear] * np.sqrt(np.maximum(misfit, 1)) / own[clear], allowed * _ION_PLAY)
+    chosen = _purest(foreign, error, allowed * _PURE_SHARE)
     pure, trust = clear[chosen], 1 / error[chosen] ** 2
     held = np.minimum(trust @ (fit.amounts[pure, NEIGHBOURS] / own[pure, None]) / trust.sum(), 0)
     values = shape.values.copy()
@@ -73,9 +72,9 @@ def without_neighbours(traces: Traces, shape: Shape, others: list[Shape]) -> Sha
     return make_shape(shape.first - 1, np.r_[0, values, 0], stretch.rows[best], shape.height)
 
 
-def _purest(foreign: Floats, error: Floats) -> Flags:
+def _purest(foreign: Floats, error: Floats, pure_share: float) -> Flags:
     """`foreign` is the neighbours' part of each ion over the compound's own part, and `error` is its error."""
-    lowest = weighted_quantile(foreign + error, 1 / error**2, _PURE_SHARE)
+    lowest = weighted_quantile(foreign + error, 1 / error**2, pure_share)
     at_most = foreign + _PLAINLY_ERRORS * error
     if at_most.min() < lowest - _PLAINLY:
         lowest = float((foreign + error)[at_most.argmin()])
