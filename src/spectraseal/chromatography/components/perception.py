@@ -2,14 +2,15 @@
 
 1. Ions that peak at one time, with one width, propose a shape. The clearest proposal is tried first.
 2. The shape is kept if several ions cannot be explained without it.
-3. A shape that is only the sum of two others is dropped. Overlapping shapes are cleaned of each other, and shapes
-   that belong to one compound are joined.
+3. A shape that is only the top of another, or the sum of two others, is dropped. Overlapping shapes are cleaned of
+   each other, and shapes that belong to one compound are joined.
 4. Each large peak is searched for a shoulder that no maximum revealed.
 """
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -39,6 +40,8 @@ _FOOT = 0.02  # of a shape's height, where the peak is taken to begin and end
 _BLEND = 0.1  # of its height. A shape that the sum of its neighbours follows this closely is tested again
 _CLOSEST, _CLOSEST_SCANS = 0.2, 0.5  # widths and scans. Two compounds that are closer cannot be separated
 _OTHER_WIDTH = 1.8  # unless one of them is this many times as broad as the other
+# A whole shape stands in for one that was cut if it is this many times the least signal, and at most so much wider.
+_LEAST_WHOLE, _CUT_WIDTH = 10.0, 2.5
 # Some ions form on the walls of the ion source, and tail. They are smaller than this share of their peak's height.
 _TAILING_IONS = 0.01
 _SAME_FRONT_SCANS = 0.2  # added to the distance within which two shapes are said to rise together
@@ -90,6 +93,9 @@ def perceive(traces: Traces, maxima: Maxima) -> Shapes:
         shape = model_shape(traces, maxima.row[group], heights, maxima.centre[seed], maxima.width[seed])
         if shape is not None and _is_needed(traces, shape, shapes.near(shape)):
             shapes.add(shape)
+    for shape in shapes:
+        if shape.is_cut:
+            _prefer_whole(traces, shapes, shape)
     for shape in reversed(list(shapes)):
         if _is_blend(traces, shape, shapes.near(shape)):
             shapes.remove(shape)
@@ -105,6 +111,22 @@ def perceive(traces: Traces, maxima: Maxima) -> Shapes:
             if _overloaded_together(other, shape):
                 shapes.hosts[other] = shape
     return shapes
+
+
+def _prefer_whole(traces: Traces, shapes: Shapes, cut: Shape) -> None:
+    """Drop a shape whose foot was cut off, if ions that the large neighbour lacks show the same peak whole."""
+    whole = [
+        other
+        for other in shapes.near(cut)
+        if not other.is_cut
+        and other.height > _LEAST_WHOLE * traces.noise.least
+        and cut.width < other.width < _CUT_WIDTH * cut.width
+        and abs(other.centre - cut.centre) < max(_CLOSEST_SCANS, _CLOSEST * other.width)
+    ]
+    if best := max(whole, key=lambda other: other.height, default=None):
+        shapes.remove(cut)
+        shapes.remove(best)
+        shapes.add(replace(best, height=max(best.height, cut.height)))
 
 
 def _clean(traces: Traces, shapes: Shapes, shape: Shape) -> None:

@@ -1,7 +1,7 @@
 """The shape of one compound's peak. It is taken from the run's own ions, so any tailing or fronting is in it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -41,6 +41,9 @@ class Shape:
     back: float
     models: Ints  # the rows of the ions that it was read from, the strongest first
     height: float  # of the strongest of those ions
+    # Its baseline climbs by more than the peak's height, as on the flank of a large peak with the same ions. Such a
+    # baseline cuts off the peak's foot, and leaves a shape that is too narrow.
+    is_cut: bool = False
 
     @property
     def stop(self) -> int:
@@ -87,7 +90,8 @@ def model_shape(traces: Traces, rows: Ints, heights: Floats, centre: float, widt
     net, level = trace - baseline, smooth - baseline
     for side in (slice(top, None), slice(top, None, -1)):
         _end_flank(net[side], level[side], sd[side])
-    return make_shape(first, net, rows, float(heights[0]))
+    shape = make_shape(first, net, rows, float(heights[0]))
+    return replace(shape, is_cut=True) if shape and np.ptp(baseline) > level[top] else shape
 
 
 def _end_flank(net: Floats, level: Floats, sd: Floats) -> None:
