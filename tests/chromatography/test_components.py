@@ -207,3 +207,25 @@ def test_a_small_relative_in_front_of_a_large_peak_keeps_the_ions_that_they_shar
     small, large = common | {231: 1.0, 232: 0.15}, common | {243: 1.0}
     found, _ = find_components(mixture((small, 190, 3e4, 2.5), (large, 200, 6e5, 3.5), seed=seed))
     assert shares(found.spectrum, small)[146] == pytest.approx(0.45, rel=0.2)
+
+
+AMINE = {42: 0.05, 65: 0.06, 86: 1.0, 87: 0.06, 149: 0.05}
+SMALL_AMINE, LARGE_AMINE = AMINE | {57: 0.03, 58: 0.08, 100: 0.02, 164: 0.02}, AMINE | {71: 0.1, 121: 0.04}
+
+
+@pytest.mark.parametrize(("apex", "tail"), [(182, 4), (178, 8)])
+def test_a_relative_far_out_on_a_large_peaks_flank_keeps_its_base_peak(apex, tail):
+    found, _ = find_components(
+        measured(traces((SMALL_AMINE, 200, 6e5), (LARGE_AMINE, apex, 7e6, 3, tail))[::-1])
+    )
+    assert found.spectrum.base_abundance == pytest.approx(6e5, rel=0.05)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_relative_on_the_front_of_an_overloaded_peak_keeps_its_width(seed):
+    signal, scans = traces((SMALL_AMINE | {44: 0.17}, 200, 6e5, 1.5), skew=0), np.arange(400)
+    overloaded = np.interp(scans, [198, 219], [0, 1]) ** 2 * np.exp(-(np.maximum(scans - 219, 0) ** 2) / 18)
+    for mz, share in (LARGE_AMINE | {44: 0.02}).items():
+        signal[:, mz] += 7e6 * share * overloaded
+    found, _ = find_components(measured(signal, seed))
+    assert found.fit.width == pytest.approx(2.355 * 1.5 * SCAN, rel=0.1)

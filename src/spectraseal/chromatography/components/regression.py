@@ -51,13 +51,20 @@ class Solution(NamedTuple):
         return squares
 
 
-def stretch_around(traces: Traces, shape: Shape, others: Sequence[Shape], least: float) -> Stretch:
-    """The scans to fit for `shape`, with the ions that exceed `least` across its top."""
+def stretch_around(
+    traces: Traces, shape: Shape, others: Sequence[Shape], least: float, whole: Sequence[Shape] = ()
+) -> Stretch:
+    """The scans to fit for `shape`, with the ions that exceed `least` across its top.
+
+    They take in all of each close neighbour, and all of each neighbour in `whole`.
+    """
     first = shape.front - _WIDTHS_BEFORE * shape.width - _SCANS_BEFORE
     stop = shape.back + _WIDTHS_AFTER * shape.width + _SCANS_AFTER
     top = max(0, math.floor(shape.front)), math.ceil(shape.back) + 1
     for other in others:
-        if other.first < top[1] and other.stop > top[0] and other.over(*top).max() > _CLOSE:
+        if other in whole or (
+            other.first < top[1] and other.stop > top[0] and other.over(*top).max() > _CLOSE
+        ):
             first, stop = min(first, other.front - other.width), max(stop, other.back + other.width)
     earliest, latest = traces.unbroken(shape.apex)
     first, stop = max(earliest, math.floor(first)), min(latest, math.ceil(stop))

@@ -19,6 +19,7 @@ from spectraseal.spectra.spectrum import Floats
 # These were chosen by trial on the development runs. See this package's docstring.
 _REACHES = 0.1  # a neighbour matters if it has this share of its own height within a width of the peak
 _MATTERS = 0.005  # and this share of the peak's height
+_RIDING = 0.2  # it matters further out too, if the peak's flank there is this share of the neighbour's height
 _LEAST_ION = 2.0  # times the least signal. A smaller ion is not fitted
 _SLACK = 0.002  # the share of its height by which an ion may stray from the shape
 _CLEAR = 8.0  # standard errors above zero, for an ion to be used in judging the shape
@@ -41,11 +42,12 @@ _AS_PURE_ERRORS = 2  # standard errors, within which two ions are equally pure
 def without_neighbours(traces: Traces, shape: Shape, others: list[Shape]) -> Shape | None:
     """The cleaned shape, or None if there is nothing to take out."""
     top = math.floor(shape.front - shape.width), math.ceil(shape.back + shape.width)
-    if not any(
+    riding = [other for other in others if _rides_on(other, shape)]
+    if not riding and not any(
         other.over(*top).max() > max(_REACHES, _MATTERS * shape.height / other.height) for other in others
     ):
         return None
-    stretch = stretch_around(traces, shape, others, _LEAST_ION * traces.noise.least)
+    stretch = stretch_around(traces, shape, others, _LEAST_ION * traces.noise.least, riding)
     if len(stretch.rows) < 2:
         return None
     weights = weights_for(traces, stretch, stretch.values, _SLACK)
@@ -70,6 +72,13 @@ def without_neighbours(traces: Traces, shape: Shape, others: list[Shape]) -> Sha
         values += share * other.over(shape.first, shape.stop)
     best = pure[np.argsort(-own[pure], kind="stable")[:MODEL_IONS]]
     return make_shape(shape.first - 1, np.r_[0, values, 0], stretch.rows[best], shape.height)
+
+
+def _rides_on(other: Shape, shape: Shape) -> bool:
+    """Whether a neighbour stands on the peak's flank, however far out. The shape may then hold it as a bump."""
+    apex = round(other.apex)
+    beneath = shape.height * shape.over(apex, apex + 1)[0]
+    return bool(other.height > _MATTERS * shape.height and beneath > _RIDING * other.height)
 
 
 def _purest(foreign: Floats, error: Floats, pure_share: float) -> Flags:
