@@ -80,7 +80,7 @@ def test_the_manual_gives_the_shipped_counts_of_findings():
     page = (Path(__file__).resolve().parents[2] / "docs" / "findings.md").read_text(encoding="utf-8")
     for row in (rates.present, rates.clearly_present, *rates.by_class.values()):
         counts = (row.reported.comparisons, row.reported.events, row.inconclusive.events, row.denied.events)
-        assert "| {} | {} | {} | {} |".format(*counts) in page
+        assert "| {:,} | {:,} | {:,} | {:,} |".format(*counts) in page
     assert f"| {rates.absent_reported.comparisons:,} | {rates.absent_reported.events} |" in page
     isomers = rates.isomer_without_standard
     assert f"{isomers.events} of {isomers.comparisons} trials, on {isomers.units} compounds" in page
