@@ -287,7 +287,7 @@ class Reader:
             acquisition = replace(content.acquisition, acquired=evidence.acquired)
             return replace(content, name=evidence.label, acquisition=acquisition)
 
-        taken = evidence.time, evidence.index, *(evidence.extraction_options or {}).items()
+        taken = evidence.time, evidence.index, repr(evidence.extraction_options)
         return self.once((_file_key(evidence), taken, evidence.label, evidence.acquired), labelled)
 
     def spectra(self, evidence: Iterable[Evidence]) -> list[Spectrum]:

@@ -145,13 +145,10 @@ def _comparison(sides: BinnedSides, decided: Outcome, settings: Settings) -> Com
     notes = []
     if not context.brief:
         normality, normality_notes = _normality((first, second) if settings.normality else (), settings)
+        by_spectra_alone = verdict == "indistinguishable" and retention is None
         notes = [
             *_check_notes(retention, gross, context),
-            *(
-                _homologue_notes(first, second)
-                if verdict == "indistinguishable" and retention is None
-                else ()
-            ),
+            *(_homologue_notes(first, second) if by_spectra_alone else ()),
             *series_notes,
             *_spectrum_notes(first, second, settings, context),
             *(note for outcome in (deciding, *supporting) for note in outcome.notes),

@@ -44,9 +44,8 @@ def spectrum_ids(case: Case) -> Callable[[str], str]:
 def _spectra_added(body: cases.SpectraAdded, step: Step) -> None:
     case = step.case
     next_id, known = spectrum_ids(case), list(case.spectra.values())
-    places: defaultdict[tuple[str, ...], list[int]] = defaultdict(
-        list
-    )  # in `known`, by the marks of their runs
+    # For each mark of a run, the places in `known` of the spectra that have it.
+    places: defaultdict[tuple[str, ...], list[int]] = defaultdict(list)
     for place, earlier in enumerate(known):
         for mark in earlier.evidence.run_marks():
             places[mark].append(place)
