@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from spectraseal.cli.app import run
+from spectraseal.garbage import fewer_collections
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already run on every core
 
@@ -31,6 +32,13 @@ def _own_settings(tmp_path_factory):
         patch.setattr("spectraseal.ledger.keys.SCRYPT_LOG_N", 4)  # the real cost would be most of the run
         patch.setenv("SPECTRASEAL_KEYS", str(home / "keys"))
         patch.setenv("SPECTRASEAL_CACHE", str(home / "cache"))
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _collect_garbage_as_the_command_does():
+    """At Python's usual rate, collecting takes a tenth of the tests' time."""
+    with fewer_collections():
         yield
 
 
