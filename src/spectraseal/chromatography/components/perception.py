@@ -40,7 +40,8 @@ _FOOT = 0.02  # of a shape's height, where the peak is taken to begin and end
 _BLEND = 0.1  # of its height. A shape that the sum of its neighbours follows this closely is tested again
 _CLOSEST, _CLOSEST_SCANS = 0.2, 0.5  # widths and scans. Two compounds that are closer cannot be separated
 _OTHER_WIDTH = 1.8  # unless one of them is this many times as broad as the other
-# A whole shape stands in for one that was cut if it is this many times the least signal, and at most so much wider.
+# A whole shape replaces a cut shape only if its height is over the first figure times the least signal, and its
+# width is under the second figure times the cut shape's.
 _LEAST_WHOLE, _CUT_WIDTH = 10.0, 2.5
 # Some ions form on the walls of the ion source, and tail. They are smaller than this share of their peak's height.
 _TAILING_IONS = 0.01
@@ -121,7 +122,7 @@ def _prefer_whole(traces: Traces, shapes: Shapes, cut: Shape) -> None:
         if not other.is_cut
         and other.height > _LEAST_WHOLE * traces.noise.least
         and cut.width < other.width < _CUT_WIDTH * cut.width
-        and abs(other.centre - cut.centre) < max(_CLOSEST_SCANS, _CLOSEST * other.width)
+        and _coincide(cut, other)
     ]
     if best := max(whole, key=lambda other: other.height, default=None):
         shapes.remove(cut)
@@ -234,13 +235,15 @@ def _overloaded_together(narrow: Shape, broad: Shape) -> bool:
     )
 
 
+def _coincide(first: Shape, second: Shape) -> bool:
+    """Whether two shapes are too close in time to be told apart by their times."""
+    return abs(first.centre - second.centre) < max(_CLOSEST_SCANS, _CLOSEST * max(first.width, second.width))
+
+
 def _is_part(shape: Shape, larger: Shape) -> bool:
     """Whether the shape is too close to the larger shape to be parted, or rises with it and only tails more."""
     narrow, broad = sorted((shape.width, larger.width))
-    if (
-        abs(shape.centre - larger.centre) < max(_CLOSEST_SCANS, _CLOSEST * broad)
-        and broad < _OTHER_WIDTH * narrow
-    ):
+    if _coincide(shape, larger) and broad < _OTHER_WIDTH * narrow:
         return True
     return (
         abs(shape.front - larger.front) < _CLOSEST * narrow + _SAME_FRONT_SCANS

@@ -31,8 +31,9 @@ _MAIN_ION = 0.02
 _LEAST_OVERLAP = 0.5
 _ION_PLAY = 0.01  # the least error of the share of an ion that is a neighbour's
 _PURE_SHARE = 0.2  # this share of a compound's ions, by weight, is taken to belong to that compound alone
-# Those two allow for the ions of one compound differing a little in shape. That cannot imitate a neighbour which lies
-# well apart, so both shrink with the overlap, down to this share. Related drugs have few ions of their own.
+# `_ION_PLAY` and `_PURE_SHARE` allow for the ions of one compound differing a little in shape. Such differences cannot
+# imitate a neighbour that lies well apart. So both are multiplied by the overlap, but by no less than this. That
+# matters for related drugs, which have few ions of their own.
 _LEAST_ALLOWED = 0.2
 # If a single ion is purer than those ions by this share and by these standard errors, it is taken instead.
 _PLAINLY, _PLAINLY_ERRORS = 0.1, 3
